@@ -1,0 +1,1 @@
+//! Reading and writing shops and schedules, a file per format.

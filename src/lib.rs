@@ -1,0 +1,17 @@
+//! Flexible job shop and hybrid flow shop scheduling.
+
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod formats;
+mod pipeline;
+mod report;
+mod run;
+mod script;
+mod search;
+mod shop;
+mod text;
+mod tui;
+
+pub use error::Error;
+pub use shop::{Schedule, Shop};

@@ -1,0 +1,1 @@
+//! Schedules laid out for people.

@@ -1,0 +1,1 @@
+//! The Rhai engine, expressions, and the blocks as scripts see them.

@@ -1,0 +1,47 @@
+//! How much more the blocks may do.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// Evaluations are allotted in index order before each batch, so a limit is met exactly.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    spent: u64,
+    /// The count of evaluations that may not be passed.
+    pub limit: Option<u64>,
+    pub interrupt: Interrupt,
+}
+
+impl Budget {
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Takes as many of the `wanted` evaluations as are left.
+    pub fn allot(&mut self, wanted: u64) -> u64 {
+        let granted =
+            self.limit.map_or(wanted, |limit| limit.saturating_sub(self.spent).min(wanted));
+        self.spent += granted;
+        granted
+    }
+
+    /// Gives back what a batch was allotted and did not use.
+    pub fn refund(&mut self, unused: u64) {
+        self.spent -= unused;
+    }
+}
+
+/// Cuts long work short, on request or by the clock.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt {
+    pub requested: Arc<AtomicBool>,
+    pub deadline: Option<Instant>,
+}
+
+impl Interrupt {
+    pub fn is_due(&self) -> bool {
+        self.requested.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}

@@ -1,0 +1,68 @@
+//! What every block of one run shares.
+
+use std::sync::Arc;
+
+use super::{Budget, Measures, Objective, Problem, Solution, Streams};
+
+pub struct Context {
+    pub problem: Arc<Problem>,
+    /// What the current phase searches under; it may move from step to step.
+    pub objective: Objective,
+    pub budget: Budget,
+    pub streams: Streams,
+    goal: Objective,
+    best: Option<Arc<Solution>>,
+    phase_best: Option<Arc<Solution>>,
+}
+
+impl Context {
+    /// `goal` is the run's fixed objective, which judges its best.
+    pub fn new(problem: Arc<Problem>, goal: Objective, seed: u64) -> Self {
+        Self {
+            problem,
+            objective: goal.clone(),
+            budget: Budget::default(),
+            streams: Streams::new(seed),
+            goal,
+            best: None,
+            phase_best: None,
+        }
+    }
+
+    pub fn goal(&self) -> &Objective {
+        &self.goal
+    }
+
+    pub fn best(&self) -> Option<&Arc<Solution>> {
+        self.best.as_ref()
+    }
+
+    /// The best under the phase's own objective since the phase began.
+    pub fn phase_best(&self) -> Option<&Arc<Solution>> {
+        self.phase_best.as_ref()
+    }
+
+    pub fn begin_phase(&mut self) {
+        self.phase_best = None;
+    }
+
+    /// Whether a solution with these measures is worth building and offering.
+    pub fn wants(&self, measures: &Measures) -> bool {
+        beats(&self.goal, measures, &self.best)
+            || beats(&self.objective, measures, &self.phase_best)
+    }
+
+    /// Keeps the solution if it is the best of the run or of the phase.
+    pub fn offer(&mut self, solution: &Arc<Solution>) {
+        if beats(&self.goal, &solution.measures, &self.best) {
+            self.best = Some(Arc::clone(solution));
+        }
+        if beats(&self.objective, &solution.measures, &self.phase_best) {
+            self.phase_best = Some(Arc::clone(solution));
+        }
+    }
+}
+
+fn beats(objective: &Objective, measures: &Measures, holder: &Option<Arc<Solution>>) -> bool {
+    holder.as_ref().is_none_or(|held| objective.score(measures) < objective.score(&held.measures))
+}

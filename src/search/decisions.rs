@@ -1,0 +1,93 @@
+//! The two things that a search decides: the order of the operations, and their machines.
+
+use super::Problem;
+use crate::shop::{Alternative, JobId, OperationId, Schedule, Ticks};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Decisions {
+    /// Every operation once, each behind its predecessors. Machines work in this order.
+    pub sequence: Vec<OperationId>,
+    /// For each operation, an index into its [`Problem::options`].
+    pub choices: Vec<u32>,
+}
+
+impl Decisions {
+    /// The decisions behind a schedule, which may lack operations or use machines that are gone.
+    pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
+        let shop = &problem.shop;
+        let quickest = |id| {
+            let options = (0..).zip(problem.options(id));
+            options.min_by_key(|(_, option)| option.duration).map_or(0, |(choice, _)| choice)
+        };
+        let mut choices: Vec<u32> = shop.operation_ids().map(quickest).collect();
+        // Work that the schedule does not know goes last.
+        let mut keys = vec![(Ticks::MAX, Ticks::MAX, 0); choices.len()];
+        for (listed, placement) in schedule.placements.iter().enumerate() {
+            let id = placement.operation;
+            keys[id.index()] = (placement.start, placement.end, listed);
+            let mut options = problem.options(id).iter();
+            if let Some(choice) = options.position(|option| option.machine == placement.machine) {
+                choices[id.index()] = choice as u32;
+            }
+        }
+        let mut decisions = Self { sequence: shop.operation_ids().collect(), choices };
+        decisions.sort_by_key(problem, |id| keys[id.index()]);
+        decisions
+    }
+
+    #[inline]
+    pub fn option(&self, problem: &Problem, operation: OperationId) -> Alternative {
+        problem.option(operation, self.choices[operation.index()])
+    }
+
+    /// Sets the sequence from job labels, one for each of a job's operations, in any order.
+    ///
+    /// The k-th label of a job stands for its k-th operation. An assembly's labels are held back
+    /// until its parts are complete.
+    pub fn set_sequence(&mut self, problem: &Problem, labels: impl IntoIterator<Item = JobId>) {
+        struct Progress {
+            next: usize,
+            missing_parts: usize,
+            held: usize,
+        }
+        let shop = &problem.shop;
+        let mut jobs: Vec<_> = (shop.jobs.iter())
+            .map(|job| Progress {
+                next: job.operations.start,
+                missing_parts: job.after.len(),
+                held: 0,
+            })
+            .collect();
+        let mut freed = Vec::new();
+        self.sequence.clear();
+        for label in labels {
+            let mut label = Some(label);
+            while let Some(job) = label.take().or_else(|| freed.pop()) {
+                let progress = &mut jobs[job.index()];
+                if progress.missing_parts > 0 {
+                    progress.held += 1;
+                    continue;
+                }
+                self.sequence.push(OperationId::new(progress.next));
+                progress.next += 1;
+                if progress.next == shop[job].operations.end {
+                    for &assembly in problem.assemblies(job) {
+                        let waiting = &mut jobs[assembly.index()];
+                        waiting.missing_parts -= 1;
+                        if waiting.missing_parts == 0 {
+                            freed.extend(std::iter::repeat_n(assembly, waiting.held));
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sorts the sequence, stably, as far as precedence allows.
+    pub fn sort_by_key<K: Ord>(&mut self, problem: &Problem, key: impl Fn(OperationId) -> K) {
+        let mut wished = std::mem::take(&mut self.sequence);
+        wished.sort_by_key(|&id| key(id));
+        self.sequence.reserve(wished.len());
+        self.set_sequence(problem, wished.into_iter().map(|id| problem.step(id).job));
+    }
+}

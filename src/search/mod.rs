@@ -1,0 +1,20 @@
+//! The native blocks of a search. Each can be seeded from solutions and gives solutions back.
+
+mod budget;
+mod context;
+mod decisions;
+mod decoder;
+mod objective;
+mod problem;
+mod solution;
+pub mod starts;
+mod streams;
+
+pub use budget::{Budget, Interrupt};
+pub use context::Context;
+pub use decisions::Decisions;
+pub use decoder::{Decoder, Decoding};
+pub use objective::{Level, Measures, Objective, Score};
+pub use problem::Problem;
+pub use solution::Solution;
+pub use streams::{Rng, Streams};

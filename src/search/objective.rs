@@ -1,0 +1,128 @@
+//! What a search minimises.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use crate::shop::{Metric, Metrics, Ticks};
+
+/// All that an objective needs to know of a schedule, so a kept one can be scored again.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measures {
+    pub metrics: Metrics,
+    /// How far the schedule is from keeping its pins, and from fitting the work that cannot
+    /// pause. A schedule is valid when this is 0.
+    pub infeasibility: Ticks,
+}
+
+/// One expression of an objective.
+#[derive(Clone)]
+pub enum Level {
+    Weighted { weights: Metrics, constant: f64 },
+    Formula(Arc<dyn Fn(&Metrics) -> f64 + Send + Sync>),
+}
+
+impl Level {
+    pub fn of(metric: Metric) -> Self {
+        let mut weights = Metrics::default();
+        weights[metric] = 1.0;
+        Self::Weighted { weights, constant: 0.0 }
+    }
+
+    fn value(&self, metrics: &Metrics) -> f64 {
+        let value = match self {
+            Self::Weighted { weights, constant } => {
+                metrics.iter().fold(*constant, |sum, (metric, value)| sum + weights[metric] * value)
+            }
+            Self::Formula(formula) => formula(metrics),
+        };
+        // Scripts and JSON can hold neither NaN nor infinity; adding 0 turns -0 into 0.
+        if value.is_nan() { f64::MAX } else { value.clamp(f64::MIN, f64::MAX) + 0.0 }
+    }
+
+    /// The weights, if the level can only rise when a metric does.
+    fn rising_weights(&self) -> Option<&Metrics> {
+        match self {
+            Self::Weighted { weights, .. } if weights.iter().all(|(_, w)| w >= 0.0) => {
+                Some(weights)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Levels to minimise, of which later ones break ties.
+#[derive(Clone)]
+pub struct Objective {
+    levels: Vec<Level>,
+}
+
+impl Objective {
+    pub const MAX_LEVELS: usize = 6;
+
+    pub fn new(levels: Vec<Level>) -> Self {
+        assert!((1..=Self::MAX_LEVELS).contains(&levels.len()));
+        Self { levels }
+    }
+
+    pub fn score(&self, measures: &Measures) -> Score {
+        let mut values = [0.0; Self::MAX_LEVELS];
+        for (value, level) in values.iter_mut().zip(&self.levels) {
+            *value = level.value(&measures.metrics);
+        }
+        Score { infeasibility: measures.infeasibility, values }
+    }
+
+    /// The least that the first level can be, given bounds on the metrics.
+    pub fn lower_bound(&self, bounds: &Metrics) -> Option<f64> {
+        self.levels[0].rising_weights().map(|_| self.levels[0].value(bounds))
+    }
+
+    /// Whether the bounds prove that nothing scores better, on any level.
+    pub fn is_optimal(&self, measures: &Measures, bounds: &Metrics) -> bool {
+        let at_bound = |level: &Level| {
+            level.rising_weights().is_some()
+                && level.value(&measures.metrics) <= level.value(bounds)
+        };
+        measures.infeasibility == 0 && self.levels.iter().all(at_bound)
+    }
+
+    /// Whether the first level depends on the makespan and on nothing else.
+    pub fn is_makespan(&self) -> bool {
+        self.levels[0].rising_weights().is_some_and(|weights| {
+            weights.iter().all(|(metric, weight)| (weight > 0.0) == (metric == Metric::Makespan))
+        })
+    }
+}
+
+/// An objective's verdict on a schedule; less is better.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Score {
+    /// The hidden first level.
+    pub infeasibility: Ticks,
+    pub values: [f64; Objective::MAX_LEVELS],
+}
+
+impl Score {
+    /// The first expression's value.
+    pub fn value(&self) -> f64 {
+        self.values[0]
+    }
+}
+
+impl Eq for Score {}
+
+impl Ord for Score {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let levels = self.values.iter().zip(&other.values);
+        let first_difference = levels.map(|(a, b)| a.total_cmp(b)).find(|order| order.is_ne());
+        self.infeasibility
+            .cmp(&other.infeasibility)
+            .then(first_difference.unwrap_or(Ordering::Equal))
+    }
+}
+
+impl PartialOrd for Score {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}

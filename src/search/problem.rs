@@ -1,0 +1,167 @@
+//! A shop laid out flat for the hot loops.
+
+use std::sync::Arc;
+
+use crate::shop::{Alternative, FamilyId, JobId, MachineId, OperationId, Shop, Ticks};
+
+/// Above this many cells, setups are looked up in the rules instead of a table.
+const MAX_SETUP_TABLE: usize = 1 << 21;
+
+pub struct Problem {
+    pub shop: Arc<Shop>,
+    steps: Vec<Step>,
+    options: Vec<Alternative>,
+    assemblies: Vec<Vec<JobId>>,
+    /// The operations with a pinned start, earliest first.
+    pinned: Vec<OperationId>,
+    setup_table: Vec<Ticks>,
+    plain: bool,
+}
+
+/// What timing needs to know of an operation.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// The earliest start, whatever comes before.
+    pub release: Ticks,
+    pub wait: Ticks,
+    pub job: JobId,
+    pub family: Option<FamilyId>,
+    pub opens_job: bool,
+    pub closes_job: bool,
+    pub pausable: bool,
+    pub pinned: bool,
+    first_option: u32,
+    option_count: u32,
+}
+
+impl Problem {
+    pub fn new(shop: Arc<Shop>) -> Self {
+        let (mut steps, mut options) = (Vec::with_capacity(shop.operations.len()), Vec::new());
+        for id in shop.operation_ids() {
+            let (operation, first_option) = (&shop[id], options.len());
+            let (job, pinned) = (&shop[operation.job], operation.pin.start.is_some());
+            options.extend(shop.usable(id));
+            steps.push(Step {
+                release: job.release.max(if pinned { 0 } else { shop.now }).max(0),
+                wait: operation.wait,
+                job: operation.job,
+                family: operation.family,
+                opens_job: id == job.first(),
+                closes_job: id == job.last(),
+                pausable: operation.pausable,
+                pinned,
+                first_option: first_option as u32,
+                option_count: (options.len() - first_option) as u32,
+            });
+        }
+        let mut pinned: Vec<_> =
+            shop.operation_ids().filter(|id| steps[id.index()].pinned).collect();
+        pinned.sort_by_key(|&id| shop[id].pin.start);
+        let plain = pinned.is_empty()
+            && steps.iter().all(|step| step.wait == 0)
+            && shop.jobs.iter().all(|job| job.after.is_empty())
+            && shop.machines.iter().all(|m| m.calendar.always_works() && m.setups.rules.is_empty());
+        let (assemblies, setup_table) = (shop.assemblies(), setup_table(&shop));
+        Self { shop, steps, options, assemblies, pinned, setup_table, plain }
+    }
+
+    pub fn operation_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Whether the shop has no calendars, setups, waits, assembly or pinned starts.
+    pub fn is_plain(&self) -> bool {
+        self.plain
+    }
+
+    /// The mean number of machines that an operation can use.
+    pub fn flexibility(&self) -> f64 {
+        self.options.len() as f64 / self.steps.len().max(1) as f64
+    }
+
+    /// The evaluations that one core is expected to make in a second, without reading a clock.
+    pub fn nominal_rate(&self) -> f64 {
+        let operations_per_second = if self.plain { 1.2e8 } else { 6e7 };
+        operations_per_second / (self.steps.len() + 20) as f64
+    }
+
+    #[inline]
+    pub fn step(&self, operation: OperationId) -> &Step {
+        &self.steps[operation.index()]
+    }
+
+    /// The alternatives that the operation can really use; never empty. A choice indexes them.
+    #[inline]
+    pub fn options(&self, operation: OperationId) -> &[Alternative] {
+        let step = self.step(operation);
+        &self.options[step.first_option as usize..][..step.option_count as usize]
+    }
+
+    #[inline]
+    pub fn option(&self, operation: OperationId, choice: u32) -> Alternative {
+        self.options[(self.step(operation).first_option + choice) as usize]
+    }
+
+    /// The jobs that wait for this one.
+    pub fn assemblies(&self, part: JobId) -> &[JobId] {
+        &self.assemblies[part.index()]
+    }
+
+    /// The operations that must end before this one starts.
+    #[inline]
+    pub fn predecessors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
+        let step = self.step(operation);
+        let parts = if step.opens_job { &self.shop[step.job].after[..] } else { &[] };
+        let previous = (!step.opens_job).then(|| OperationId::new(operation.index() - 1));
+        previous.into_iter().chain(parts.iter().map(|&part| self.shop[part].last()))
+    }
+
+    /// The operations that cannot start before this one ends.
+    #[inline]
+    pub fn successors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
+        let step = self.step(operation);
+        let assemblies = if step.closes_job { self.assemblies(step.job) } else { &[] };
+        let next = (!step.closes_job).then(|| OperationId::new(operation.index() + 1));
+        next.into_iter().chain(assemblies.iter().map(|&job| self.shop[job].first()))
+    }
+
+    pub fn pinned(&self) -> &[OperationId] {
+        &self.pinned
+    }
+
+    /// The setup before `next`, when `previous` is the operation before it on the machine.
+    #[inline]
+    pub fn setup(
+        &self,
+        machine: MachineId,
+        previous: Option<OperationId>,
+        next: OperationId,
+    ) -> Ticks {
+        let (setups, to) = (&self.shop[machine].setups, self.step(next).family);
+        if setups.rules.is_empty() {
+            return 0;
+        }
+        let Some(from) = previous.map(|previous| self.step(previous).family) else {
+            return setups.first(to);
+        };
+        let side = self.shop.families.len() + 1;
+        let place = |family: Option<FamilyId>| family.map_or(0, |family| family.index() + 1);
+        let cell = (machine.index() * side + place(from)) * side + place(to);
+        self.setup_table.get(cell).copied().unwrap_or_else(|| setups.between(from, to))
+    }
+}
+
+/// Setup times by machine, old family and new family, where "no family" comes first.
+fn setup_table(shop: &Shop) -> Vec<Ticks> {
+    let named = (0..shop.families.len()).map(|index| Some(FamilyId::new(index)));
+    let families: Vec<_> = std::iter::once(None).chain(named).collect();
+    let mut table = Vec::new();
+    if shop.machines.len().saturating_mul(families.len().pow(2)) <= MAX_SETUP_TABLE {
+        for machine in &shop.machines {
+            for &from in &families {
+                table.extend(families.iter().map(|&to| machine.setups.between(from, to)));
+            }
+        }
+    }
+    table
+}

@@ -1,0 +1,28 @@
+//! The common currency of the blocks.
+
+use super::{Decisions, Decoder, Measures, Problem};
+use crate::shop::{Schedule, Ticks};
+
+/// Decisions with the times that they lead to when every operation starts as early as it can.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    pub decisions: Decisions,
+    /// By operation.
+    pub starts: Vec<Ticks>,
+    pub measures: Measures,
+}
+
+impl Solution {
+    pub fn new(problem: &Problem, decisions: Decisions) -> Self {
+        let mut decoder = Decoder::new(problem);
+        let measures = decoder.time(problem, &decisions);
+        Self { decisions, starts: decoder.starts(), measures }
+    }
+
+    /// The operations in order of their starts. It is valid unless the solution is infeasible.
+    pub fn schedule(&self, problem: &Problem) -> Schedule {
+        let mut decoder = Decoder::new(problem);
+        decoder.time(problem, &self.decisions);
+        decoder.schedule(problem, &self.decisions)
+    }
+}

@@ -1,0 +1,21 @@
+//! What a shop is, what a valid schedule of it is, and how good one can be.
+
+mod bounds;
+mod calendar;
+mod clock;
+mod ids;
+mod metrics;
+mod model;
+mod schedule;
+mod setups;
+#[cfg(test)]
+pub mod testing;
+
+pub use bounds::lower_bounds;
+pub use calendar::{Calendar, Span};
+pub use clock::{Clock, Ticks, Unit};
+pub use ids::{FamilyId, JobId, MachineId, OperationId};
+pub use metrics::{Metric, Metrics, Tally};
+pub use model::{Alternative, Job, Machine, Operation, Pin, Shop};
+pub use schedule::{Placement, Schedule};
+pub use setups::{SetupRule, Setups};

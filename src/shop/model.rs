@@ -1,0 +1,186 @@
+//! The shop: machines, and jobs whose operations each choose one of them.
+
+use std::ops::{Index, Range};
+
+use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Setups, Span, Ticks};
+
+/// A scheduling problem. Every shop has passed the checks of its reader.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shop {
+    pub(crate) name: String,
+    pub(crate) clock: Clock,
+    /// Only pinned work lies before this time.
+    pub(crate) now: Ticks,
+    pub(crate) machines: Vec<Machine>,
+    pub(crate) jobs: Vec<Job>,
+    /// Job after job, each job's in their order.
+    pub(crate) operations: Vec<Operation>,
+    pub(crate) families: Vec<String>,
+    /// The [`Job::weight`] that stands for a weight of 1, so that decimal weights stay exact.
+    pub(crate) unit_weight: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Machine {
+    pub name: String,
+    pub calendar: Calendar,
+    pub setups: Setups,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Job {
+    pub name: String,
+    pub release: Ticks,
+    pub due: Option<Ticks>,
+    pub weight: i64,
+    /// The parts that must be complete before this job starts.
+    pub after: Vec<JobId>,
+    /// Indices into the shop's operations; never empty.
+    pub operations: Range<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Operation {
+    pub job: JobId,
+    pub name: Option<String>,
+    pub on: Vec<Alternative>,
+    /// Its own family, else its job's.
+    pub family: Option<FamilyId>,
+    /// Clock time that must pass before the job's next operation.
+    pub wait: Ticks,
+    pub pausable: bool,
+    pub pin: Pin,
+}
+
+/// A machine that can do an operation, and the working time that it takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Alternative {
+    pub machine: MachineId,
+    pub duration: Ticks,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pin {
+    pub machine: Option<MachineId>,
+    pub start: Option<Ticks>,
+    /// What really happened, whatever the calendar says. Comes only with a start.
+    pub end: Option<Ticks>,
+}
+
+impl Job {
+    pub fn first(&self) -> OperationId {
+        OperationId::new(self.operations.start)
+    }
+
+    pub fn last(&self) -> OperationId {
+        OperationId::new(self.operations.end - 1)
+    }
+
+    pub fn operation_ids(&self) -> impl DoubleEndedIterator<Item = OperationId> + use<> {
+        self.operations.clone().map(OperationId::new)
+    }
+}
+
+impl Operation {
+    /// An operation with nothing but its machines, as benchmark files have them.
+    pub fn plain(job: JobId, on: Vec<Alternative>) -> Self {
+        Self { job, name: None, on, family: None, wait: 0, pausable: true, pin: Pin::default() }
+    }
+
+    pub fn duration_on(&self, machine: MachineId) -> Option<Ticks> {
+        self.on.iter().find(|on| on.machine == machine).map(|on| on.duration)
+    }
+}
+
+impl Shop {
+    pub(crate) fn job_ids(&self) -> impl DoubleEndedIterator<Item = JobId> + use<> {
+        (0..self.jobs.len()).map(JobId::new)
+    }
+
+    pub(crate) fn machine_ids(&self) -> impl DoubleEndedIterator<Item = MachineId> + use<> {
+        (0..self.machines.len()).map(MachineId::new)
+    }
+
+    pub(crate) fn operation_ids(&self) -> impl DoubleEndedIterator<Item = OperationId> + use<> {
+        (0..self.operations.len()).map(OperationId::new)
+    }
+
+    /// The operation's place in its job, from 1.
+    pub(crate) fn number(&self, operation: OperationId) -> usize {
+        operation.index() - self[self[operation].job].operations.start + 1
+    }
+
+    pub(crate) fn has_due_dates(&self) -> bool {
+        self.jobs.iter().any(|job| job.due.is_some())
+    }
+
+    /// The operation's alternatives, less those that its pin or a calendar rules out.
+    pub(crate) fn usable(&self, id: OperationId) -> impl Iterator<Item = Alternative> {
+        let operation = &self[id];
+        let earliest = self[operation.job].release.max(self.now).max(0);
+        operation.on.iter().copied().filter(move |&on| {
+            let calendar = &self[on.machine].calendar;
+            operation.pin.machine.is_none_or(|pinned| pinned == on.machine)
+                && match operation.pin.start {
+                    Some(_) => self.pinned_span(id, on).is_some(),
+                    None => calendar.earliest(earliest, on.duration, operation.pausable).is_some(),
+                }
+        })
+    }
+
+    /// When an operation with a pinned start would run on this alternative, if it can.
+    pub(crate) fn pinned_span(&self, id: OperationId, on: Alternative) -> Option<Span> {
+        let Operation { pin, pausable, .. } = self[id];
+        let start = pin.start?;
+        if let Some(end) = pin.end {
+            return Some(Span::new(start, end));
+        }
+        let span = self[on.machine].calendar.earliest(start, on.duration, pausable)?;
+        (span.start == start).then_some(span)
+    }
+
+    /// The jobs, each behind its parts. Jobs on or behind a cycle of `after` are left out.
+    pub(crate) fn parts_first(&self) -> Vec<JobId> {
+        let assemblies = self.assemblies();
+        let mut missing: Vec<usize> = self.jobs.iter().map(|job| job.after.len()).collect();
+        let mut order: Vec<JobId> =
+            self.job_ids().filter(|job| missing[job.index()] == 0).collect();
+        let mut done = 0;
+        while let Some(part) = order.get(done) {
+            for &assembly in &assemblies[part.index()] {
+                missing[assembly.index()] -= 1;
+                if missing[assembly.index()] == 0 {
+                    order.push(assembly);
+                }
+            }
+            done += 1;
+        }
+        order
+    }
+
+    /// For each job, the jobs that come `after` it.
+    pub(crate) fn assemblies(&self) -> Vec<Vec<JobId>> {
+        let mut assemblies = vec![Vec::new(); self.jobs.len()];
+        for assembly in self.job_ids() {
+            for part in &self[assembly].after {
+                assemblies[part.index()].push(assembly);
+            }
+        }
+        assemblies
+    }
+}
+
+macro_rules! index {
+    ($($id:ty => $field:ident: $item:ty),*) => {$(
+        #[doc(hidden)]
+        impl Index<$id> for Shop {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+    )*};
+}
+
+index!(JobId => jobs: Job, MachineId => machines: Machine, OperationId => operations: Operation);

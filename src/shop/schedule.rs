@@ -1,0 +1,65 @@
+//! A schedule: where and when each operation runs.
+
+use super::{MachineId, Metrics, OperationId, Shop, Tally, Ticks};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Placement {
+    pub operation: OperationId,
+    pub machine: MachineId,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+/// Where and when the operations of a shop run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Schedule {
+    /// Each machine's placements are in processing order, which settles ties.
+    pub(crate) placements: Vec<Placement>,
+}
+
+impl Schedule {
+    /// Each placement with the length of the setup before it.
+    pub(crate) fn with_setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, Ticks)> {
+        let mut last = vec![None; shop.machines.len()];
+        self.placements.iter().map(move |&placement| {
+            let (setups, family) =
+                (&shop[placement.machine].setups, shop[placement.operation].family);
+            let setup = match last[placement.machine.index()].replace(family) {
+                Some(previous) => setups.between(previous, family),
+                None => setups.first(family),
+            };
+            (placement, setup)
+        })
+    }
+
+    /// When each job's last operation ends.
+    pub(crate) fn completions(&self, shop: &Shop) -> Vec<Ticks> {
+        let mut completions = vec![0; shop.jobs.len()];
+        for placement in &self.placements {
+            let job = shop[placement.operation].job;
+            if placement.operation == shop[job].last() {
+                completions[job.index()] = placement.end;
+            }
+        }
+        completions
+    }
+
+    /// The metrics of a schedule that has every operation once, on one of its machines.
+    pub(crate) fn metrics(&self, shop: &Shop) -> Metrics {
+        let mut tally = Tally::default();
+        let mut machines = vec![(0, 0); shop.machines.len()];
+        for (placement, setup) in self.with_setups(shop) {
+            let (workload, last_end) = &mut machines[placement.machine.index()];
+            *workload += shop[placement.operation].duration_on(placement.machine).unwrap_or(0);
+            *last_end = placement.end.max(*last_end);
+            tally.add_setups(setup);
+        }
+        for (workload, last_end) in machines {
+            tally.add_machine(workload, last_end);
+        }
+        for (job, completion) in shop.jobs.iter().zip(self.completions(shop)) {
+            tally.add_job(job, completion);
+        }
+        tally.metrics(shop)
+    }
+}

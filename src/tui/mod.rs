@@ -1,0 +1,1 @@
+//! The dashboard, drawn from snapshots of a run folder.
