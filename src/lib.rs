@@ -14,4 +14,4 @@ mod text;
 mod tui;
 
 pub use error::Error;
-pub use shop::{Schedule, Shop};
+pub use shop::{Schedule, Shop, Violation, verify};

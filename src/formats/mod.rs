@@ -1,1 +1,73 @@
-//! Reading and writing shops and schedules, a file per format.
+//! Reading and writing shops and schedules.
+
+mod benchmark;
+mod number;
+mod output;
+mod result;
+mod samples;
+mod source;
+
+use std::fmt;
+use std::path::Path;
+
+use clap::ValueEnum;
+pub use output::{check_output, write_atomically};
+pub use result::{RunFacts, result_json};
+pub use samples::open_shop;
+pub use source::read_source;
+
+use crate::error::{Error, Result, Source};
+use crate::shop::Shop;
+
+/// The `format` of the shop files and results that this release reads and writes.
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// Flexible job shop text
+    Fjs,
+    /// Job shop text
+    Jsp,
+    /// Hybrid flow shop text
+    Hfs,
+    /// A shop file in JSON
+    Json,
+    /// A shop file in TOML
+    Toml,
+}
+
+impl Format {
+    /// The format that the path's extension names.
+    pub fn of(path: &Path) -> Option<Self> {
+        Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+pub fn read_shop(path: &Path, format: Option<Format>) -> Result<Shop> {
+    parse_shop(&read_source(path)?, format)
+}
+
+/// Reads a shop in the given format, or else in the one that its content shows.
+pub fn parse_shop(source: &Source, format: Option<Format>) -> Result<Shop> {
+    if source.text.trim().is_empty() {
+        return Err(Error::input(format!("`{}` is empty", source.name))
+            .help("`swarmshop generate` writes a shop to start from"));
+    }
+    benchmark::read(source, format, Format::of(Path::new(&source.name)))
+}
+
+/// What a shop is called when its file does not say.
+fn stem(source: &Source) -> String {
+    Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A string as both JSON and TOML write it.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
+}

@@ -66,6 +66,11 @@ impl Calendar {
         &self.week.shifts
     }
 
+    /// After how long the shifts repeat; 0 without shifts.
+    pub fn week(&self) -> Ticks {
+        self.week.length
+    }
+
     pub fn extra(&self) -> &[Span] {
         &self.extra
     }

@@ -16,6 +16,17 @@ pub enum Unit {
 }
 
 impl Unit {
+    pub const ALL: [Self; 4] = [Self::Second, Self::Minute, Self::Hour, Self::Day];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Second => "second",
+            Self::Minute => "minute",
+            Self::Hour => "hour",
+            Self::Day => "day",
+        }
+    }
+
     pub fn seconds(self) -> i64 {
         match self {
             Self::Second => 1,
@@ -52,5 +63,18 @@ impl Clock {
             / i128::from(self.ticks_per_unit);
         let elapsed = jiff::SignedDuration::try_from_nanos_i128(nanoseconds)?;
         self.start?.checked_add(elapsed).ok()
+    }
+
+    /// The date as files write it: `2027-01-04 06:00`, with seconds only if there are any.
+    pub fn date_text(&self, ticks: Ticks) -> Option<String> {
+        let date = self.date(ticks)?;
+        let on_the_minute = date.second() == 0 && date.subsec_nanosecond() == 0;
+        Some(date.strftime(if on_the_minute { "%F %R" } else { "%F %T%.f" }).to_string())
+    }
+
+    /// A time for a message: the number, and in a dated shop the date too.
+    pub fn describe(&self, ticks: Ticks) -> String {
+        let date = self.date_text(ticks).map(|date| format!(" ({date})"));
+        format!("{}{}", self.in_units(ticks), date.unwrap_or_default())
     }
 }

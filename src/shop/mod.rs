@@ -1,8 +1,11 @@
 //! What a shop is, what a valid schedule of it is, and how good one can be.
 
 mod bounds;
+mod build;
 mod calendar;
+mod check;
 mod clock;
+mod earliest;
 mod ids;
 mod metrics;
 mod model;
@@ -10,12 +13,15 @@ mod schedule;
 mod setups;
 #[cfg(test)]
 pub mod testing;
+mod verify;
 
 pub use bounds::lower_bounds;
 pub use calendar::{Calendar, Span};
+pub use check::{Flaw, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place};
 pub use clock::{Clock, Ticks, Unit};
 pub use ids::{FamilyId, JobId, MachineId, OperationId};
 pub use metrics::{Metric, Metrics, Tally};
 pub use model::{Alternative, Job, Machine, Operation, Pin, Shop};
 pub use schedule::{Placement, Schedule};
 pub use setups::{SetupRule, Setups};
+pub use verify::{Violation, verify};

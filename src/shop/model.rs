@@ -110,6 +110,19 @@ impl Shop {
         operation.index() - self[self[operation].job].operations.start + 1
     }
 
+    /// The operation as a message names it.
+    pub(crate) fn describe(&self, operation: OperationId) -> String {
+        format!("`{}` operation {}", self[self[operation].job].name, self.number(operation))
+    }
+
+    /// The operations that must end, and wait, before this one starts.
+    pub(crate) fn predecessors(&self, id: OperationId) -> impl Iterator<Item = OperationId> {
+        let job = &self[self[id].job];
+        let parts = if id == job.first() { &job.after[..] } else { &[] };
+        let previous = (id != job.first()).then(|| OperationId::new(id.index() - 1));
+        previous.into_iter().chain(parts.iter().map(|&part| self[part].last()))
+    }
+
     pub(crate) fn has_due_dates(&self) -> bool {
         self.jobs.iter().any(|job| job.due.is_some())
     }

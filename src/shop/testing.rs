@@ -23,7 +23,7 @@ pub fn random_spans(rng: &mut Rng, until: Ticks) -> Vec<Span> {
 
 /// A shop of jobs `J1…` on machines `M1…`, from each operation's `(machine, duration)` pairs.
 pub fn shop_of(machines: usize, routes: &[&[&[(usize, Ticks)]]]) -> Shop {
-    let mut shop = empty_shop(machines);
+    let mut shop = Shop::with_machines(machines);
     for route in routes {
         add_job(&mut shop, route.iter().map(|on| on.to_vec()).collect());
     }
@@ -34,7 +34,7 @@ pub fn shop_of(machines: usize, routes: &[&[&[(usize, Ticks)]]]) -> Shop {
 pub fn plain_shop(rng: &mut Rng) -> Shop {
     let machines = rng.random_range(1..6);
     let share_of_zeros = [0.0, 0.2, 0.8][rng.random_range(0..3)];
-    let mut shop = empty_shop(machines);
+    let mut shop = Shop::with_machines(machines);
     for job in 0..rng.random_range(1..8) {
         let length = rng.random_range(1..6);
         let operation = |_| {
@@ -84,28 +84,8 @@ pub fn real_shop(rng: &mut Rng) -> Shop {
     shop
 }
 
-fn empty_shop(machines: usize) -> Shop {
-    Shop {
-        name: "test".into(),
-        clock: Clock::default(),
-        now: 0,
-        machines: (1..=machines)
-            .map(|number| Machine { name: format!("M{number}"), ..Machine::default() })
-            .collect(),
-        jobs: vec![],
-        operations: vec![],
-        families: vec![],
-        unit_weight: 1,
-    }
-}
-
 fn add_job(shop: &mut Shop, route: Vec<Vec<(usize, Ticks)>>) {
-    let (id, first) = (JobId::new(shop.jobs.len()), shop.operations.len());
     let alternative =
         |(machine, duration)| Alternative { machine: MachineId::new(machine), duration };
-    for on in route {
-        shop.operations.push(Operation::plain(id, on.into_iter().map(alternative).collect()));
-    }
-    let (name, operations) = (format!("J{}", id.index() + 1), first..shop.operations.len());
-    shop.jobs.push(Job { name, weight: 1, operations, ..Job::default() });
+    shop.add_plain_job(route.into_iter().map(|on| on.into_iter().map(alternative).collect()));
 }

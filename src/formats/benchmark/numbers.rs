@@ -1,0 +1,229 @@
+//! A benchmark file as a stream of numbers that remembers its lines.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::error::{Error, Result, Source};
+use crate::formats::number::{Grid, exact, parse_number};
+use crate::shop::{MachineId, Shop, Ticks};
+
+/// The words of a file, less its comments, titles and labels.
+pub struct Words<'a> {
+    source: &'a Source,
+    words: Vec<Word>,
+    header: usize,
+    labels: Vec<&'a str>,
+}
+
+#[derive(Clone, Copy)]
+struct Word {
+    start: u32,
+    end: u32,
+    line: u32,
+}
+
+impl Word {
+    fn span(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl<'a> Words<'a> {
+    pub fn of(source: &'a Source) -> Result<Self> {
+        let (mut words, mut labels) = (Vec::new(), Vec::new());
+        for (line, text) in (1..).zip(source.text.lines()) {
+            let text = ["#", "//"].iter().fold(text, |text, mark| before(text, mark)).trim();
+            let opening = text.split_whitespace().next().unwrap_or_default();
+            let is_title = words.is_empty() && parse_number(opening).is_none();
+            if is_title || !text.contains(|c: char| c.is_ascii_digit()) {
+                labels.push(text);
+                continue;
+            }
+            words.extend(text.split_whitespace().map(|word| {
+                let start = (word.as_ptr().addr() - source.text.as_ptr().addr()) as u32;
+                Word { start, end: start + word.len() as u32, line }
+            }));
+        }
+        let Some(&first) = words.first() else {
+            return Err(Error::input("there is no shop in this file").at(source, 0..0).help(
+                "a shop is a TOML or JSON shop file, or benchmark text: numbers and spaces",
+            ));
+        };
+        let header = words.partition_point(|word| word.line == first.line);
+        Ok(Self { source, words, header, labels })
+    }
+
+    pub fn at_header(&self, error: Error) -> Error {
+        error.at(self.source, self.words[0].span().start..self.words[self.header - 1].span().end)
+    }
+}
+
+fn before<'a>(text: &'a str, mark: &str) -> &'a str {
+    text.split_once(mark).map_or(text, |(before, _)| before)
+}
+
+/// One reading of the words, from first to last.
+pub struct Numbers<'a> {
+    all: &'a Words<'a>,
+    grid: &'a mut Grid,
+    title: &'static str,
+    taken: usize,
+    row_start: usize,
+    lowest_machine: usize,
+    highest_machine: usize,
+}
+
+impl<'a> Numbers<'a> {
+    pub fn new(all: &'a Words, grid: &'a mut Grid, title: &'static str) -> Self {
+        let (lowest_machine, highest_machine) = (usize::MAX, 0);
+        Self { all, grid, title, taken: 0, row_start: 0, lowest_machine, highest_machine }
+    }
+
+    pub fn taken(&self) -> usize {
+        self.taken
+    }
+
+    /// How many numbers the first line has.
+    pub fn header(&self) -> usize {
+        self.all.header
+    }
+
+    pub fn has_label(&self, label: &str) -> bool {
+        let bare = |text: &'a str| text.trim_end_matches([':', ' ']);
+        self.all.labels.iter().any(|text| bare(text).eq_ignore_ascii_case(label))
+    }
+
+    pub fn ends_with(&self, texts: &[&str]) -> bool {
+        self.reads(self.all.words.len().saturating_sub(texts.len()), texts)
+    }
+
+    /// Takes the next words if they are `texts`.
+    pub fn accept(&mut self, texts: &[&str]) -> bool {
+        let found = self.reads(self.taken, texts);
+        self.taken += if found { texts.len() } else { 0 };
+        found
+    }
+
+    /// Ends the first line, ignoring up to `spare` more numbers on it.
+    pub fn end_header(&mut self, spare: usize) -> Result<()> {
+        if self.taken > self.header() {
+            let error = Error::input("the first line must give the numbers of jobs and machines");
+            return Err(self.all.at_header(error.help(self.advice("put both on that line"))));
+        }
+        self.taken = self.header().min(self.taken + spare);
+        self.end_row(format_args!("the first line"))
+    }
+
+    /// A count of things, of which there must be at least one.
+    pub fn count(&mut self, what: &str) -> Result<usize> {
+        self.whole(what, 1..=usize::MAX)
+    }
+
+    pub fn whole(&mut self, what: &str, range: RangeInclusive<usize>) -> Result<usize> {
+        let text = self.take(what)?;
+        let number = text.trim_end_matches(".0").parse().ok();
+        number.filter(|number| range.contains(number)).ok_or_else(|| {
+            let remedy = match range.into_inner() {
+                (least, usize::MAX) => format!("write a whole number from {least} up"),
+                (least, most) => format!("write a whole number from {least} to {most}"),
+            };
+            self.refuse(format!("expected {what}, found `{text:.40}`"), &remedy)
+        })
+    }
+
+    /// A machine by its number in the file, where they count from either 0 or 1.
+    pub fn machine(&mut self, machines: usize) -> Result<MachineId> {
+        let least = usize::from(self.highest_machine == machines);
+        let most = machines - usize::from(self.lowest_machine == 0);
+        let number = self.whole("a machine", least..=most)?;
+        self.lowest_machine = self.lowest_machine.min(number);
+        self.highest_machine = self.highest_machine.max(number);
+        Ok(MachineId::new(number))
+    }
+
+    /// Makes the shop's machines count from 0. The file's count from `usual`, unless it shows not.
+    pub fn renumber_machines(&self, shop: &mut Shop, usual: usize) {
+        if self.lowest_machine > 0 && (usual == 1 || self.highest_machine == shop.machines.len()) {
+            for on in shop.operations.iter_mut().flat_map(|operation| &mut operation.on) {
+                on.machine = MachineId::new(on.machine.index() - 1);
+            }
+        }
+    }
+
+    pub fn duration(&mut self) -> Result<Ticks> {
+        let text = self.take("a time")?;
+        let Some(time) = parse_number(text).filter(|&time| time >= 0.0) else {
+            let cause = format!("expected a time, found `{text:.40}`");
+            return Err(self.refuse(cause, "write a number from 0 up, such as 12 or 2.5"));
+        };
+        exact(time).and_then(|time| self.grid.ticks(time)).map_err(|error| self.at_last(error))
+    }
+
+    /// A block of times, with a row for each job or stage.
+    pub fn durations(&mut self, row: &str, rows: usize, columns: usize) -> Result<Vec<Vec<Ticks>>> {
+        let read_row = |number| {
+            let times = (0..columns).map(|_| self.duration()).collect::<Result<_>>()?;
+            self.end_row(format_args!("the times of {row} {number}"))?;
+            Ok(times)
+        };
+        (1..=rows).map(read_row).collect()
+    }
+
+    /// A row may run over several lines, but ends with one: a slip is caught where it is made.
+    pub fn end_row(&mut self, row: std::fmt::Arguments) -> Result<()> {
+        let words = &self.all.words;
+        let first = words[std::mem::replace(&mut self.row_start, self.taken)];
+        let has_no_rows =
+            self.taken > self.header() && words[self.header()].line == words[words.len() - 1].line;
+        match words.get(self.taken) {
+            Some(next) if next.line == words[self.taken - 1].line && !has_no_rows => {
+                self.taken += 1;
+                let remedy =
+                    format!("look for a missing or stray number from line {} on", first.line);
+                Err(self.refuse(format!("this number lies past the end of {row}"), &remedy))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn finish(&mut self, mut shop: Shop) -> Result<Shop> {
+        if self.taken < self.all.words.len() {
+            self.taken += 1;
+            let cause = format!("the file goes on after its {} jobs", shop.jobs.len());
+            return Err(self.refuse(cause, "correct the first line, and keep one shop in a file"));
+        }
+        shop.name = crate::formats::stem(self.all.source);
+        shop.clock.ticks_per_unit = self.grid.per_unit();
+        Ok(shop)
+    }
+
+    /// An error at the number last taken.
+    pub fn refuse(&self, cause: impl AsRef<str>, remedy: &str) -> Error {
+        self.at_last(Error::input(cause).help(self.advice(remedy)))
+    }
+
+    fn advice(&self, remedy: &str) -> String {
+        format!("{remedy} (read as {}; `--format` chooses another layout)", self.title)
+    }
+
+    fn at_last(&self, error: Error) -> Error {
+        error.at(self.all.source, self.all.words[self.taken - 1].span())
+    }
+
+    fn take(&mut self, what: &str) -> Result<&'a str> {
+        let Some(&word) = self.all.words.get(self.taken) else {
+            let cause = format!("the file ends where {what} should follow");
+            return Err(self.refuse(cause, "add what is cut off, or correct the first line"));
+        };
+        self.taken += 1;
+        Ok(self.text(word))
+    }
+
+    fn reads(&self, from: usize, texts: &[&str]) -> bool {
+        let words = self.all.words[from..].iter().take(texts.len());
+        words.map(|&word| self.text(word)).eq(texts.iter().copied())
+    }
+
+    fn text(&self, word: Word) -> &'a str {
+        &self.all.source.text[word.span()]
+    }
+}

@@ -1,0 +1,1 @@
+//! The layouts, on small texts.

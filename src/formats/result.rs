@@ -1,0 +1,124 @@
+//! The result of a run as JSON, with a line for each job and each operation.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{VERSION, quoted};
+use crate::shop::{Placement, Schedule, Shop, Ticks};
+
+/// What a result says about the run that found its schedule.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RunFacts {
+    pub config: String,
+    pub seed: u64,
+    pub objective: f64,
+    pub lower_bound: Option<f64>,
+    pub iterations: u64,
+    pub evaluations: u64,
+    pub seconds: f64,
+}
+
+pub fn result_json(shop: &Shop, schedule: &Schedule, facts: &RunFacts) -> String {
+    let jobs = shop.jobs.iter().map(|job| quoted(&job.name)).collect();
+    let machines = shop.machines.iter().map(|machine| quoted(&machine.name)).collect();
+    ResultJson { shop, schedule, facts, jobs, machines }.to_string()
+}
+
+struct ResultJson<'a> {
+    shop: &'a Shop,
+    schedule: &'a Schedule,
+    facts: &'a RunFacts,
+    /// Names, quoted once rather than on every line.
+    jobs: Vec<String>,
+    machines: Vec<String>,
+}
+
+impl Display for ResultJson<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { shop, schedule, facts, .. } = *self;
+        writeln!(f, "{{\n  \"format\": {VERSION},")?;
+        for (key, value) in [
+            ("shop", quoted(&shop.name)),
+            ("config", quoted(&facts.config)),
+            ("seed", facts.seed.to_string()),
+            ("objective", number(facts.objective)),
+            ("lower_bound", number(facts.lower_bound.unwrap_or(f64::NAN))),
+            ("iterations", facts.iterations.to_string()),
+            ("evaluations", facts.evaluations.to_string()),
+            ("seconds", number((facts.seconds * 1e3).round() / 1e3)),
+        ] {
+            writeln!(f, "  \"{key}\": {value},")?;
+        }
+        let metrics: Vec<String> = (schedule.metrics(shop).iter())
+            .map(|(metric, value)| format!("\"{}\": {}", metric.name(), number(value)))
+            .collect();
+        writeln!(f, "  \"metrics\": {{{}}},", metrics.join(", "))?;
+
+        let completions = schedule.completions(shop).into_iter().enumerate();
+        list(f, "jobs", completions, |f, (job, completion)| self.job(f, job, completion))?;
+        f.write_str(",\n")?;
+        let placements = schedule.with_setups(shop);
+        list(f, "operations", placements, |f, (placement, setup)| {
+            self.operation(f, placement, setup)
+        })?;
+        f.write_str("\n}\n")
+    }
+}
+
+impl ResultJson<'_> {
+    fn job(&self, f: &mut Formatter, index: usize, completion: Ticks) -> fmt::Result {
+        write!(f, "\"job\": {}", self.jobs[index])?;
+        self.time(f, "completion", completion)?;
+        match self.shop.jobs[index].due {
+            Some(due) => self.time(f, "lateness", completion - due)?,
+            None => f.write_str(", \"lateness\": null")?,
+        }
+        self.date(f, "completion_at", completion)
+    }
+
+    fn operation(&self, f: &mut Formatter, placement: Placement, setup: Ticks) -> fmt::Result {
+        let Placement { operation, machine, start, end } = placement;
+        let (job, number) =
+            (&self.jobs[self.shop[operation].job.index()], self.shop.number(operation));
+        let name = &self.machines[machine.index()];
+        write!(f, "\"job\": {job}, \"operation\": {number}, \"machine\": {name}")?;
+        self.time(f, "start", start)?;
+        self.time(f, "end", end)?;
+        if setup > 0 {
+            self.time(f, "setup_start", self.shop[machine].calendar.latest_start(start, setup))?;
+        }
+        self.date(f, "start_at", start)?;
+        self.date(f, "end_at", end)
+    }
+
+    fn time(&self, f: &mut Formatter, key: &str, ticks: Ticks) -> fmt::Result {
+        match self.shop.clock.ticks_per_unit {
+            1 => write!(f, ", \"{key}\": {ticks}"),
+            _ => write!(f, ", \"{key}\": {}", self.shop.clock.in_units(ticks)),
+        }
+    }
+
+    fn date(&self, f: &mut Formatter, key: &str, ticks: Ticks) -> fmt::Result {
+        let date = self.shop.clock.date_text(ticks);
+        date.map_or(Ok(()), |date| write!(f, ", \"{key}\": \"{date}\""))
+    }
+}
+
+fn list<T>(
+    f: &mut Formatter,
+    key: &str,
+    items: impl Iterator<Item = T>,
+    fields: impl Fn(&mut Formatter, T) -> fmt::Result,
+) -> fmt::Result {
+    write!(f, "  \"{key}\": [")?;
+    for (index, item) in items.enumerate() {
+        f.write_str(if index == 0 { "\n    {" } else { ",\n    {" })?;
+        fields(f, item)?;
+        f.write_str("}")?;
+    }
+    f.write_str("\n  ]")
+}
+
+/// Whole numbers come without a point, and JSON has no infinity.
+fn number(value: f64) -> String {
+    if value.is_finite() { value.to_string() } else { "null".into() }
+}

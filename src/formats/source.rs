@@ -1,0 +1,118 @@
+//! The one way that text gets from a file into the program, however it was saved.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, Source};
+use crate::text::closest;
+
+const MAX_BYTES: u64 = 1 << 28;
+
+/// A file's text, with `\n` for every kind of line ending.
+pub fn read_source(path: &Path) -> Result<Source> {
+    let name = path.display().to_string();
+    let bytes = read_bytes(path).map_err(|error| unreadable(path, &error))?;
+    let Some(text) = decode(&bytes) else {
+        return Err(Error::input(format!("`{name}` is not a text file"))
+            .help("unpack it, or save it as UTF-8 text"));
+    };
+    if text.contains('\r') {
+        return Ok(Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n")));
+    }
+    Ok(Source::new(name, text))
+}
+
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    // A pipe does not know its length, so the reading is limited too.
+    if file.metadata()?.len() > MAX_BYTES
+        || file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES
+    {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}
+
+/// Unicode with or without a byte order mark, else what Windows saves in the West.
+fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    let unmarked = || match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    (!text.contains('\0')).then_some(text)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    let name = path.display();
+    match error.kind() {
+        ErrorKind::NotFound => {
+            Error::input(format!("there is no file `{name}`")).help(match neighbour(path) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => "check the path, which counts from the current folder".into(),
+            })
+        }
+        ErrorKind::IsADirectory => {
+            Error::input(format!("`{name}` is a folder")).help("name a file in it")
+        }
+        ErrorKind::FileTooLarge => {
+            Error::input(format!("`{name}` is larger than {} MB", MAX_BYTES >> 20))
+                .help("check that it is the right file")
+        }
+        _ => Error::input(format!("cannot read `{name}`: {error}")),
+    }
+}
+
+/// The file beside a missing one that was probably meant.
+fn neighbour(path: &Path) -> Option<String> {
+    let wanted = path.file_name()?.to_str()?;
+    let entries = fs::read_dir(Path::new(".").join(path.parent()?)).ok()?;
+    let mut names: Vec<String> =
+        entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    names.sort();
+    let names = || names.iter().map(String::as_str);
+    let meant = names()
+        .find(|name| Path::new(name).file_stem().is_some_and(|stem| stem == wanted))
+        .or_else(|| closest(wanted, names()))?;
+    Some(path.with_file_name(meant).display().to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: &[u8]) -> Result<String> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, bytes).unwrap();
+        read_source(file.path()).map(|source| source.text.to_string())
+    }
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        for bytes in [
+            "\u{feff}Fräse\r\n1\r".into(),
+            b"Fr\xe4se\n1\n".into(),
+            utf16("\u{feff}Fräse\r\n1\r\n", u16::to_le_bytes),
+            utf16("\u{feff}Fräse\n1\n", u16::to_be_bytes),
+            utf16("Fräse\n1\n", u16::to_le_bytes),
+        ] {
+            assert_eq!(read(&bytes).unwrap(), "Fräse\n1\n");
+        }
+    }
+
+    #[test]
+    fn an_archive_is_not_text() {
+        let error = read(b"PK\x03\x04\0\0\x08\0").unwrap_err();
+        assert!(error.to_string().contains("not a text file"));
+    }
+}

@@ -1,0 +1,190 @@
+//! What every shop must satisfy before anything is scheduled in it.
+
+mod pins;
+
+use std::collections::HashSet;
+
+use super::{JobId, Machine, MachineId, OperationId, Shop, Ticks};
+use crate::error::Error;
+
+/// No time reaches this, so each is exact as a float and sums of a few do not overflow.
+pub const MAX_TICKS: Ticks = 1 << 53;
+/// Limits for files and flags in which a small number stands for many things.
+pub const MAX_MACHINES: usize = 100_000;
+pub const MAX_ALTERNATIVES: usize = 20_000_000;
+
+/// Why a shop cannot be scheduled. Its reader knows where the place lies in the file.
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub place: Place,
+    cause: String,
+    remedy: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Jobs,
+    Now,
+    Machine(MachineId),
+    Job(JobId),
+    Weight(JobId),
+    After(JobId),
+    Operation(OperationId),
+    Pin(OperationId),
+}
+
+impl From<Flaw> for Error {
+    fn from(flaw: Flaw) -> Self {
+        Self::input(flaw.cause).help(flaw.remedy)
+    }
+}
+
+type Checked = Result<(), Flaw>;
+
+fn flaw(place: Place, cause: impl Into<String>, remedy: &'static str) -> Checked {
+    Err(Flaw { place, cause: cause.into(), remedy })
+}
+
+impl Shop {
+    /// Finds the first flaw. Each check relies on those before it.
+    pub(crate) fn check(&self) -> Checked {
+        if self.jobs.is_empty() {
+            return flaw(Place::Jobs, "the shop has no jobs", "add a job with an operation");
+        }
+        if self.now < 0 {
+            return flaw(
+                Place::Now,
+                "`now` lies before time 0",
+                "move `now` later or `start` earlier",
+            );
+        }
+        self.check_names()?;
+        self.job_ids().try_for_each(|job| self.check_job(job))?;
+        self.check_alternatives()?;
+        self.check_assembly()?;
+        if self.horizon() >= MAX_TICKS as f64 {
+            let cause = "the shop's times add up to more than can be kept exactly";
+            return flaw(Place::Jobs, cause, "round the finest times, or use a larger unit");
+        }
+        pins::check(self)
+    }
+
+    /// A time in ticks that no date of the shop reaches, nor a schedule without needless delay.
+    pub(crate) fn horizon(&self) -> f64 {
+        let exceptions = (self.machines.iter())
+            .flat_map(|machine| machine.calendar.extra().iter().chain(machine.calendar.down()));
+        let pins = self.operations.iter().flat_map(|step| [step.pin.start, step.pin.end]);
+        let dates = self.jobs.iter().flat_map(|job| [Some(job.release), job.due]).chain(pins);
+        let dates = dates.flatten().chain(exceptions.map(|span| span.end));
+        let latest = dates.map(Ticks::abs).fold(self.now, Ticks::max);
+
+        let paces: Vec<Pace> = self.machines.iter().map(Pace::of).collect();
+        let longest = self.operations.iter().map(|operation| {
+            let lengths =
+                operation.on.iter().map(|on| paces[on.machine.index()].at_worst(on.duration));
+            lengths.fold(0.0, f64::max) + operation.wait as f64
+        });
+        latest as f64 + longest.sum::<f64>()
+    }
+
+    fn check_names(&self) -> Checked {
+        const REMEDY: &str = "give each its own name";
+        if let Some(id) = repeated(self.machine_ids(), |id| &self[id].name) {
+            return flaw(
+                Place::Machine(id),
+                format!("two machines are named `{}`", self[id].name),
+                REMEDY,
+            );
+        }
+        if let Some(id) = repeated(self.job_ids(), |id| &self[id].name) {
+            return flaw(Place::Job(id), format!("two jobs are named `{}`", self[id].name), REMEDY);
+        }
+        Ok(())
+    }
+
+    fn check_job(&self, id: JobId) -> Checked {
+        let (job, name) = (&self[id], &self[id].name);
+        if job.operations.is_empty() {
+            let cause = format!("`{name}` has no operations");
+            return flaw(Place::Job(id), cause, "add an operation, or remove the job");
+        }
+        if job.weight < 0 {
+            let cause = format!("`{name}` has a negative weight");
+            return flaw(Place::Weight(id), cause, "use 0 for a job whose lateness is free");
+        }
+        if let Some(&part) = repeated(&job.after, |part| part) {
+            let cause = format!("`{name}` comes after `{}` twice", self[part].name);
+            return flaw(Place::After(id), cause, "name each part once");
+        }
+        Ok(())
+    }
+
+    fn check_alternatives(&self) -> Checked {
+        let mut last_named_by = vec![None; self.machines.len()];
+        for id in self.operation_ids() {
+            if self[id].on.is_empty() {
+                let cause = format!("{} has no machine", self.describe(id));
+                return flaw(Place::Operation(id), cause, "give `on` a machine and its duration");
+            }
+            for on in &self[id].on {
+                if last_named_by[on.machine.index()].replace(id) == Some(id) {
+                    let cause =
+                        format!("{} names `{}` twice", self.describe(id), self[on.machine].name);
+                    return flaw(Place::Operation(id), cause, "give one duration for each machine");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_assembly(&self) -> Checked {
+        const SHOWN: usize = 12;
+        let mut blocked = vec![true; self.jobs.len()];
+        self.parts_first().into_iter().for_each(|job| blocked[job.index()] = false);
+        // Every blocked job has a blocked part, so a walk along them comes round.
+        let is_blocked = |job: &JobId| blocked[job.index()];
+        let part = |job: &JobId| self[*job].after.iter().copied().find(is_blocked);
+        let walk = std::iter::successors(self.job_ids().find(is_blocked), part);
+        let Some(first) = repeated(walk, |job| job) else { return Ok(()) };
+
+        let others = std::iter::successors(part(&first), part).take_while(|&job| job != first);
+        let mut names: Vec<String> =
+            others.take(SHOWN + 1).map(|job| format!("`{}` after ", self[job].name)).collect();
+        if let Some(beyond) = names.get_mut(SHOWN) {
+            *beyond = "… after ".into();
+        }
+        let cause =
+            format!("`after` has a cycle: `{0}` after {1}`{0}`", self[first].name, names.concat());
+        flaw(Place::After(first), cause, "take one of these jobs out of an `after`")
+    }
+}
+
+/// The first item whose key an earlier one had.
+fn repeated<T: Copy, K: Eq + std::hash::Hash>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(T) -> K,
+) -> Option<T> {
+    let mut seen = HashSet::new();
+    items.into_iter().find(|&item| !seen.insert(key(item)))
+}
+
+/// How slowly a machine can get through work, once its exceptions are past.
+struct Pace {
+    clock_per_work: f64,
+    overhead: f64,
+}
+
+impl Pace {
+    fn of(Machine { calendar, setups, .. }: &Machine) -> Self {
+        let week = calendar.week() as f64;
+        let worked: Ticks = calendar.shifts().iter().map(|shift| shift.length()).sum();
+        let clock_per_work = if worked == 0 { 1.0 } else { week / worked as f64 };
+        let setup = setups.rules.iter().map(|rule| rule.time).max().unwrap_or(0);
+        // The setup and the operation may each have to wait for next week's shift.
+        Self { clock_per_work, overhead: setup as f64 * clock_per_work + 2.0 * week }
+    }
+
+    fn at_worst(&self, work: Ticks) -> f64 {
+        work as f64 * self.clock_per_work + self.overhead
+    }
+}

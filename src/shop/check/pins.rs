@@ -1,0 +1,140 @@
+//! Pins, and work that cannot pause, that no schedule can honour.
+//!
+//! Only certain contradictions are refused. Whether the other work fits between the pins is a
+//! scheduling problem, which the search answers.
+
+use super::{Checked, Place, flaw};
+use crate::shop::earliest::Stuck;
+use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
+
+pub fn check(shop: &Shop) -> Checked {
+    if shop.operations.iter().all(|step| step.pausable && step.pin == Pin::default()) {
+        return Ok(());
+    }
+    shop.operation_ids().try_for_each(|id| check_alone(shop, id))?;
+    shop.earliest_spans().map(drop).or_else(|stuck| too_late(shop, stuck))?;
+    check_neighbours(shop)
+}
+
+fn check_alone(shop: &Shop, id: OperationId) -> Checked {
+    let pin = shop[id].pin;
+    let refuse = |cause: &str, remedy| {
+        flaw(Place::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
+    };
+    if let Some(machine) = pin.machine.filter(|&machine| shop[id].duration_on(machine).is_none()) {
+        let cause =
+            format!("is pinned to `{}`, which is not one of its machines", shop[machine].name);
+        return refuse(&cause, "pin it to a machine in its `on`, or add this one there");
+    }
+    match (pin.start, pin.end) {
+        (None, Some(_)) => refuse("has a pin with an `end` but no `start`", "say when it started"),
+        (Some(..0), _) => refuse("is pinned before time 0", "move the shop's `start` earlier"),
+        (Some(start), Some(end)) if end < start => {
+            refuse("is pinned to end before it starts", "correct the pin's `start` or `end`")
+        }
+        _ if shop.usable(id).next().is_some() => Ok(()),
+        (Some(start), _) => {
+            let how = if shop[id].pausable { "start" } else { "run without a pause" };
+            refuse(
+                &format!(
+                    "is pinned at {}, when no machine's calendar lets it {how}",
+                    shop.clock.describe(start)
+                ),
+                "move the pin into working time, or give it an `end` if it really happened",
+            )
+        }
+        (None, _) => never_fits(shop, id),
+    }
+}
+
+fn never_fits(shop: &Shop, id: OperationId) -> Checked {
+    flaw(
+        Place::Operation(id),
+        format!(
+            "{} cannot pause, and none of its machines works long enough at a stretch",
+            shop.describe(id)
+        ),
+        "let it pause, lengthen a shift, or add `extra` time after the job is ready",
+    )
+}
+
+fn too_late(shop: &Shop, Stuck { operation, ready }: Stuck) -> Checked {
+    let Some(start) = shop[operation].pin.start else { return never_fits(shop, operation) };
+    let (start, ready) = (shop.clock.describe(start), shop.clock.describe(ready));
+    let binding =
+        shop.predecessors(operation).map(|before| format!(" behind {}", shop.describe(before)));
+    let behind = binding.reduce(|_, _| " behind its parts".into()).unwrap_or_default();
+    flaw(
+        Place::Pin(operation),
+        format!(
+            "{} is pinned at {start}, but{behind} cannot be ready before {ready}",
+            shop.describe(operation)
+        ),
+        "move the pin later, or check the release, `now` and the pins of the work before it",
+    )
+}
+
+/// Checks the operations whose machine and times are both settled against each other.
+fn check_neighbours(shop: &Shop) -> Checked {
+    let mut settled = Vec::new();
+    let mut fillers = vec![Filler::NONE; shop.machines.len()];
+    for id in shop.operation_ids() {
+        let is_only = shop.usable(id).nth(1).is_none();
+        for on in shop.usable(id) {
+            match shop.pinned_span(id, on) {
+                Some(span) if is_only => settled.push((on.machine, span, id)),
+                Some(span) => fillers[on.machine.index()].admit(span.start, 0),
+                None => fillers[on.machine.index()].admit(shop.now, on.duration),
+            }
+        }
+    }
+    settled.sort_unstable();
+    settled
+        .chunk_by(|one, other| one.0 == other.0)
+        .try_for_each(|queue| check_queue(shop, queue, fillers[queue[0].0.index()]))
+}
+
+fn check_queue(shop: &Shop, queue: &[(MachineId, Span, OperationId)], filler: Filler) -> Checked {
+    let machine = &shop[queue[0].0];
+    // Operations of no length at one instant may go in any order, so their setups are open.
+    let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
+    let mut previous: Option<(Ticks, OperationId)> = None;
+    for &(_, span, id) in queue {
+        let (free, family) = (previous.map_or(0, |(end, _)| end), shop[id].family);
+        let setup = match previous {
+            Some((_, before)) => machine.setups.between(shop[before].family, family),
+            None => machine.setups.first(family),
+        };
+        let room = machine.calendar.worked(span.start) - machine.calendar.worked(free);
+        // Another operation in between could shorten the setup.
+        let may_change = has_ties || (filler.from <= span.start && filler.shortest <= room);
+        let clash = if span.start < free {
+            Some("overlaps")
+        } else {
+            (room < setup && !may_change).then_some("leaves no time for its setup after")
+        };
+        if let Some(clash) = clash {
+            let before = previous.map_or("time 0".into(), |(_, before)| shop.describe(before));
+            let cause =
+                format!("pinned on `{}`, {} {clash} {before}", machine.name, shop.describe(id));
+            return flaw(Place::Pin(id), cause, "move or remove a pin");
+        }
+        previous = Some((span.end, id));
+    }
+    Ok(())
+}
+
+/// The most favourable of the unsettled operations that a machine might do.
+#[derive(Clone, Copy)]
+struct Filler {
+    from: Ticks,
+    shortest: Ticks,
+}
+
+impl Filler {
+    const NONE: Self = Self { from: Ticks::MAX, shortest: Ticks::MAX };
+
+    fn admit(&mut self, from: Ticks, work: Ticks) {
+        *self = Self { from: self.from.min(from), shortest: self.shortest.min(work) };
+    }
+}

@@ -1,0 +1,1 @@
+//! Each rule, broken on its own.
