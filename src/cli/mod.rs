@@ -1,6 +1,8 @@
 //! The command line, a file per command.
 
+mod convert;
 mod output;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -17,11 +19,19 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Check a schedule against its shop, and list every violation
+    Verify(verify::Args),
+    /// Write a shop in another format
+    Convert(convert::Args),
+}
 
 impl Command {
     fn execute(self) -> Result<ExitCode> {
-        match self {}
+        match self {
+            Self::Verify(args) => verify::execute(args),
+            Self::Convert(args) => convert::execute(args),
+        }
     }
 }
 

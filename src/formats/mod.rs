@@ -1,11 +1,16 @@
 //! Reading and writing shops and schedules.
 
 mod benchmark;
+mod document;
 mod number;
 mod output;
 mod result;
 mod samples;
+mod schedule;
+mod shifts;
+mod shop_file;
 mod source;
+mod times;
 
 use std::fmt;
 use std::path::Path;
@@ -14,6 +19,8 @@ use clap::ValueEnum;
 pub use output::{check_output, write_atomically};
 pub use result::{RunFacts, result_json};
 pub use samples::open_shop;
+pub use schedule::{Verified, read_schedule, read_start};
+pub use shop_file::shop_json;
 pub use source::read_source;
 
 use crate::error::{Error, Result, Source};
@@ -59,7 +66,35 @@ pub fn parse_shop(source: &Source, format: Option<Format>) -> Result<Shop> {
         return Err(Error::input(format!("`{}` is empty", source.name))
             .help("`swarmshop generate` writes a shop to start from"));
     }
-    benchmark::read(source, format, Format::of(Path::new(&source.name)))
+    let hinted = Format::of(Path::new(&source.name));
+    match format.or_else(|| shop_file_syntax(&source.text, hinted)) {
+        Some(Format::Json) => shop_file::read(&document::parse_json(source)?, &stem(source)),
+        Some(Format::Toml) => shop_file::read(&document::parse_toml(source)?, &stem(source)),
+        _ => benchmark::read(source, format, hinted),
+    }
+}
+
+/// JSON or TOML, by the first line that is not a comment; none for benchmark text.
+fn shop_file_syntax(text: &str, hinted: Option<Format>) -> Option<Format> {
+    let mut lines = text.lines().map(str::trim);
+    let opening = lines.find(|line| !line.is_empty() && !line.starts_with('#'))?;
+    let is_key = |text: &str| !text.is_empty() && !text.trim().contains(' ');
+    match opening.as_bytes() {
+        [b'{', ..] => Some(Format::Json),
+        [b'0'..=b'9', ..] => None,
+        [b'[', b'[', ..] => Some(Format::Toml),
+        _ if opening.split_once('=').is_some_and(|(key, _)| is_key(key)) => Some(Format::Toml),
+        _ => hinted.filter(|format| matches!(format, Format::Json | Format::Toml)),
+    }
+}
+
+/// The shop in a format, unless that has no room for something that bears on its schedules.
+pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
+    match format {
+        Format::Json => Ok(shop_json(shop)),
+        Format::Toml => Ok(shop_file::shop_toml(shop)),
+        Format::Fjs | Format::Jsp | Format::Hfs => benchmark::write(shop, format),
+    }
 }
 
 /// What a shop is called when its file does not say.

@@ -66,7 +66,7 @@ impl Grid {
     pub fn fit<const N: usize, T>(mut read: impl FnMut(&mut [Self; N]) -> Result<T>) -> Result<T> {
         let mut grids = [Self { per_unit: 1, needed: 1 }; N];
         let rough = read(&mut grids)?;
-        if grids.iter().all(|grid| grid.needed == 1) {
+        if grids.iter().all(Self::is_fine_enough) {
             return Ok(rough);
         }
         drop(rough);
@@ -75,6 +75,11 @@ impl Grid {
 
     pub fn per_unit(&self) -> i64 {
         self.per_unit
+    }
+
+    /// Whether the ticks given so far are exact. If not, the reading will be repeated.
+    pub fn is_fine_enough(&self) -> bool {
+        self.needed == self.per_unit
     }
 
     pub fn ticks(&mut self, value: Exact) -> Result<Ticks> {

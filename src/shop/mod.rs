@@ -17,7 +17,7 @@ mod verify;
 
 pub use bounds::lower_bounds;
 pub use calendar::{Calendar, Span};
-pub use check::{Flaw, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place};
+pub use check::{MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place};
 pub use clock::{Clock, Ticks, Unit};
 pub use ids::{FamilyId, JobId, MachineId, OperationId};
 pub use metrics::{Metric, Metrics, Tally};

@@ -58,7 +58,7 @@ pub fn read(source: &Source, given: Option<Format>, hinted: Option<Format>) -> R
 }
 
 fn sound(shop: Shop, words: &Words) -> Result<Shop> {
-    shop.check().map_err(|flaw| words.at_header(flaw.into()))?;
+    shop.check().map_err(|flaw| words.at_header(flaw.error()))?;
     Ok(shop)
 }
 

@@ -33,9 +33,9 @@ pub enum Place {
     Pin(OperationId),
 }
 
-impl From<Flaw> for Error {
-    fn from(flaw: Flaw) -> Self {
-        Self::input(flaw.cause).help(flaw.remedy)
+impl Flaw {
+    pub fn error(&self) -> Error {
+        Error::input(&self.cause).help(self.remedy)
     }
 }
 
@@ -84,7 +84,8 @@ impl Shop {
                 operation.on.iter().map(|on| paces[on.machine.index()].at_worst(on.duration));
             lengths.fold(0.0, f64::max) + operation.wait as f64
         });
-        latest as f64 + longest.sum::<f64>()
+        let slowest = paces.iter().map(|pace| pace.overhead).fold(0.0, f64::max);
+        latest as f64 + slowest.max(longest.sum())
     }
 
     fn check_names(&self) -> Checked {

@@ -1,0 +1,53 @@
+//! `convert`: write a shop in another format.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::output;
+use crate::error::{Error, Result};
+use crate::formats::{self, Format};
+use crate::shop::Shop;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A shop file, a benchmark file, or the name of a built-in shop
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The file to write, in the format of its extension; `-` for standard output
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The format of IN, where its content is ambiguous
+    #[arg(long)]
+    format: Option<Format>,
+    /// The format of OUT, where its extension does not say
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<Format>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let shop = formats::open_shop(&args.input, args.format)?;
+    let file = Some(args.output.as_path()).filter(|&path| path != "-");
+    if let Some(file) = file {
+        formats::check_output(file, [args.input.as_path()])?;
+    }
+    let format = args.to.or(file.map_or(Some(Format::Json), Format::of));
+    write_shop(&shop, file, format)
+}
+
+/// Writes to the file, or else to standard output.
+pub(super) fn write_shop(
+    shop: &Shop,
+    file: Option<&Path>,
+    format: Option<Format>,
+) -> Result<ExitCode> {
+    let format = format.ok_or_else(|| {
+        Error::input("the output's extension names no format")
+            .help("end it in .toml, .json, .fjs, .jsp or .hfs, or add `--to FORMAT`")
+    })?;
+    let text = formats::shop_text(shop, format)?;
+    match file {
+        Some(file) => formats::write_atomically(file, text)?,
+        None => output::print(text)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,36 @@
+//! `verify`: check a schedule against its shop.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output;
+use crate::error::Result;
+use crate::formats::{self, Format, Verified};
+
+#[derive(clap::Args)]
+#[command(after_help = "Exit status: 0 valid, 1 invalid, 2 a file could not be read.")]
+pub struct Args {
+    /// A shop file, a benchmark file, or the name of a built-in shop
+    shop: PathBuf,
+    /// A result in JSON, from this program or any other
+    schedule: PathBuf,
+    /// The shop's format, where its content is ambiguous
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let shop = formats::open_shop(&args.shop, args.format)?;
+    let Verified { shop, schedule, violations } = formats::read_schedule(&args.schedule, &shop)?;
+    if violations.is_empty() {
+        let metrics: String = (schedule.metrics(&shop).iter())
+            .map(|(metric, value)| format!("\n  {:<20}{value}", metric.name()))
+            .collect();
+        output::print(format!("valid{metrics}"))?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let plural = if violations.len() == 1 { "" } else { "s" };
+    let lines: String = violations.iter().map(|violation| format!("\n  {violation}")).collect();
+    output::print(format!("invalid: {} violation{plural}{lines}", violations.len()))?;
+    Ok(ExitCode::FAILURE)
+}

@@ -1,0 +1,41 @@
+//! TOML into nodes.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Node, Value};
+use crate::error::{Error, Result, Source};
+
+pub fn parse_toml(source: &Source) -> Result<Node<'_>> {
+    let table = DeTable::parse(&source.text).map_err(|error| {
+        Error::input(format!("invalid TOML: {}", error.message()))
+            .at(source, error.span().unwrap_or_default())
+            .help("texts, and keys with spaces, need quotes; each key is given once")
+    })?;
+    Ok(node(source, Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+}
+
+fn node<'a>(source: &'a Source, spanned: Spanned<DeValue<'a>>) -> Node<'a> {
+    let span = spanned.span();
+    let value = match spanned.into_inner() {
+        DeValue::Boolean(flag) => Value::Bool(flag),
+        DeValue::Integer(integer) => {
+            let integer = i64::from_str_radix(integer.as_str(), integer.radix());
+            Value::Number(integer.map_or(f64::INFINITY, |integer| integer as f64))
+        }
+        DeValue::Float(float) => Value::Number(float.as_str().parse().unwrap_or(f64::NAN)),
+        DeValue::String(text) => Value::Text(text),
+        DeValue::Datetime(date) => Value::Text(date.to_string().into()),
+        DeValue::Array(items) => {
+            Value::List(items.into_iter().map(|item| node(source, item)).collect())
+        }
+        DeValue::Table(table) => {
+            let entries = table.into_iter().map(|(key, item)| {
+                let key = Node { source, span: key.span(), value: Value::Text(key.into_inner()) };
+                (key, node(source, item))
+            });
+            Value::Table(entries.collect())
+        }
+    };
+    Node { source, span, value }
+}

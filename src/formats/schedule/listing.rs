@@ -1,0 +1,107 @@
+//! A schedule as a file lists it, before it is held against a shop.
+
+use std::collections::HashMap;
+
+use crate::error::Result;
+use crate::formats::document::{Node, Value};
+use crate::formats::number::nearest_float;
+use crate::formats::times::Date;
+use crate::shop::{Clock, JobId, MAX_TICKS, MachineId, OperationId, Shop};
+
+/// One line of a schedule. Times are in the shop's unit.
+pub struct Entry<'a> {
+    job: &'a str,
+    number: f64,
+    machine: &'a str,
+    pub start: f64,
+    pub end: f64,
+    /// The date fields that say something else than the numbers beside them.
+    pub wrong_dates: Vec<&'static str>,
+}
+
+impl Entry<'_> {
+    pub fn describe(&self) -> String {
+        format!("`{}` operation {}", self.job, self.number)
+    }
+}
+
+/// The entries of a result, or of a bare list of operations.
+pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<Entry<'a>>> {
+    root.check_version()?;
+    let operations = match root.value {
+        Value::List(_) => root,
+        _ => root.known_fields(["operations"])?[0].ok_or_else(|| {
+            let remedy = "a schedule is a result as `swarmshop run --json` prints it";
+            root.refuse("this is not a schedule: it has no `operations`", remedy)
+        })?,
+    };
+    operations.list()?.iter().map(|node| entry(node, clock)).collect()
+}
+
+fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
+    let [job, number, machine, start, end, start_at, end_at] =
+        node.known_fields(["job", "operation", "machine", "start", "end", "start_at", "end_at"])?;
+    let mut wrong_dates = Vec::new();
+    let mut time = |key, number: Option<&Node>, date_key, date: Option<&Node>| {
+        let dated = date.zip(clock.start).map(|(date, zero)| -> Result<f64> {
+            let parsed = Date::parse(date.text()?).map_err(|error| date.locate(error))?;
+            Ok(nearest_float(parsed.since(zero, clock.unit)))
+        });
+        let dated = dated.transpose()?;
+        let time = match (number, dated) {
+            (None, Some(dated)) => dated,
+            _ => node.require(number, key)?.number()?,
+        };
+        if time.abs() * clock.ticks_per_unit as f64 >= MAX_TICKS as f64 {
+            let remedy = "give times in the shop's unit, counted from its time 0";
+            return Err(number
+                .unwrap_or(node)
+                .refuse("this time is too large to keep exactly", remedy));
+        }
+        // A date may leave out its seconds.
+        if dated.is_some_and(|dated| (dated - time).abs() * clock.unit.seconds() as f64 >= 59.999) {
+            wrong_dates.push(date_key);
+        }
+        Ok(time)
+    };
+    Ok(Entry {
+        job: node.require(job, "job")?.name()?,
+        number: node.require(number, "operation")?.number()?,
+        machine: node.require(machine, "machine")?.name()?,
+        start: time("start", start, "start_at", start_at)?,
+        end: time("end", end, "end_at", end_at)?,
+        wrong_dates,
+    })
+}
+
+/// Finds what entries name in a shop.
+pub struct Directory<'a> {
+    shop: &'a Shop,
+    jobs: HashMap<&'a str, JobId>,
+    machines: HashMap<&'a str, MachineId>,
+}
+
+impl<'a> Directory<'a> {
+    pub fn of(shop: &'a Shop) -> Self {
+        Self {
+            shop,
+            jobs: shop.job_ids().map(|id| (&*shop[id].name, id)).collect(),
+            machines: shop.machine_ids().map(|id| (&*shop[id].name, id)).collect(),
+        }
+    }
+
+    /// The entry's operation and machine, or why the shop has none such.
+    pub fn find(&self, entry: &Entry) -> Result<(OperationId, MachineId), String> {
+        let job = self.jobs.get(entry.job).ok_or("is of a job that the shop does not have")?;
+        let operations = &self.shop[*job].operations;
+        if entry.number.fract() != 0.0 || !(1.0..=operations.len() as f64).contains(&entry.number) {
+            return Err(format!(
+                "does not exist: the job has operations 1 to {}",
+                operations.len()
+            ));
+        }
+        let unknown = || format!("is on `{}`, which the shop does not have", entry.machine);
+        let machine = self.machines.get(entry.machine).ok_or_else(unknown)?;
+        Ok((OperationId::new(operations.start + entry.number as usize - 1), *machine))
+    }
+}

@@ -1,0 +1,132 @@
+//! Reading schedules: strictly, to judge them, or leniently, to start a search from them.
+
+mod listing;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use num_integer::Integer;
+
+use self::listing::{Directory, Entry, entries};
+use super::document::{Node, parse_json};
+use super::number::exact;
+use super::read_source;
+use crate::error::{Error, Result, Source};
+use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
+
+/// A schedule from anywhere, and all that is wrong with it.
+#[derive(Clone, Debug)]
+pub struct Verified {
+    /// The shop, on a clock that is fine enough for the schedule's times.
+    pub shop: Shop,
+    /// As listed, less the operations that the shop does not know.
+    pub schedule: Schedule,
+    /// Broken rules, unknown names and false claims; none for a valid schedule.
+    pub violations: Vec<Violation>,
+}
+
+pub fn read_schedule(path: &Path, shop: &Shop) -> Result<Verified> {
+    parse_schedule(&read_source(path)?, shop)
+}
+
+pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
+    let root = parse_json(source)?;
+    let entries = entries(&root, &shop.clock)?;
+    let (directory, mut shop) = (Directory::of(shop), shop.clone());
+    shop.refine_clock(parts_needed(&shop, &entries));
+
+    let (mut schedule, mut violations) = (Schedule::default(), Vec::new());
+    for entry in &entries {
+        let mut report =
+            |what| violations.push(Violation::new(format!("{} {what}", entry.describe())));
+        for key in &entry.wrong_dates {
+            report(format!("has a date in `{key}` that disagrees with its number"));
+        }
+        let [start, end] = [entry.start, entry.end].map(|time| {
+            if !is_on_tick(&shop.clock, time) {
+                report(format!("has the time {time}, with too many decimals to be exact"));
+            }
+            nearest_tick(&shop.clock, time)
+        });
+        match directory.find(entry) {
+            Ok((operation, machine)) => {
+                schedule.placements.push(Placement { operation, machine, start, end })
+            }
+            Err(unknown) => report(unknown),
+        }
+    }
+    violations.extend(verify(&shop, &schedule));
+    if violations.is_empty() {
+        violations = false_claims(&root, &shop, &schedule)?;
+    }
+    Ok(Verified { shop, schedule, violations })
+}
+
+/// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
+pub fn read_start(path: &Path, shop: &Shop) -> Result<(Schedule, usize)> {
+    parse_start(&read_source(path)?, shop)
+}
+
+fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
+    let root = parse_json(source)?;
+    let mut entries = entries(&root, &shop.clock)?;
+    entries.sort_by(|one, other| {
+        one.start.total_cmp(&other.start).then(one.end.total_cmp(&other.end))
+    });
+
+    let (directory, mut seen) = (Directory::of(shop), vec![false; shop.operations.len()]);
+    let usable = entries.iter().filter_map(|entry| {
+        let (operation, machine) = directory.find(entry).ok()?;
+        shop[operation].duration_on(machine)?;
+        let [start, end] = [entry.start, entry.end].map(|time| nearest_tick(&shop.clock, time));
+        let is_first = !std::mem::replace(&mut seen[operation.index()], true);
+        is_first.then_some(Placement { operation, machine, start, end })
+    });
+    let placements: Vec<Placement> = usable.collect();
+    if placements.is_empty() {
+        return Err(Error::input(format!("`{}` has no operation of this shop", source.name))
+            .help("start from a schedule with the same names of jobs and machines"));
+    }
+    let dropped = entries.len() - placements.len();
+    Ok((Schedule { placements }, dropped))
+}
+
+/// Into how many parts a tick must be split to hold the entries' times, as far as there is room.
+fn parts_needed(shop: &Shop, entries: &[Entry]) -> i64 {
+    let (clock, times) = (&shop.clock, entries.iter().flat_map(|entry| [entry.start, entry.end]));
+    let latest = times.clone().fold(1.0, |latest, time| time.abs().max(latest));
+    let room = MAX_TICKS as f64 / shop.horizon().max(latest * clock.ticks_per_unit as f64);
+    let between_ticks = times.filter(|&time| !is_on_tick(clock, time));
+    between_ticks.filter_map(|time| exact(time).ok()).fold(1, |parts, time| {
+        let own = time.denom() / time.denom().gcd(&clock.ticks_per_unit.into());
+        let needed = own.lcm(&parts.into());
+        if (needed as f64) < room { needed as i64 } else { parts }
+    })
+}
+
+fn nearest_tick(clock: &Clock, time: f64) -> Ticks {
+    (time * clock.ticks_per_unit as f64).round() as Ticks
+}
+
+fn is_on_tick(clock: &Clock, time: f64) -> bool {
+    clock.in_units(nearest_tick(clock, time)) == time
+}
+
+fn false_claims(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Violation>> {
+    /// Other programs add their metrics up in floats.
+    const TOLERANCE: f64 = 1e-12;
+    let Some(claims) = root.get("metrics") else { return Ok(vec![]) };
+    let claims = claims.known_fields(Metric::ALL.map(Metric::name))?;
+    let mut violations = Vec::new();
+    for ((metric, actual), claim) in schedule.metrics(shop).iter().zip(claims) {
+        let claimed = claim.map_or(Ok(actual), Node::number)?;
+        if (claimed - actual).abs() > TOLERANCE * actual.abs().max(1.0) {
+            violations.push(Violation::new(format!(
+                "{} is {actual}, not {claimed} as claimed",
+                metric.name()
+            )));
+        }
+    }
+    Ok(violations)
+}

@@ -1,0 +1,13 @@
+//! The shop file: one schema, in TOML or in JSON.
+
+mod read;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod write;
+
+pub use read::read;
+pub use write::{shop_json, shop_toml};
+
+/// In a setup rule, any family or none.
+const ANY_FAMILY: &str = "*";

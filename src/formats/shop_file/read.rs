@@ -1,0 +1,198 @@
+//! From the nodes of a shop file to a checked shop.
+
+use std::collections::HashMap;
+
+use super::ANY_FAMILY;
+use super::timing::Timing;
+use crate::error::{Error, Result};
+use crate::formats::document::{Node, items};
+use crate::formats::number::{Grid, exact};
+use crate::shop::{
+    Alternative, FamilyId, Job, JobId, Machine, MachineId, Operation, OperationId, Pin, Place,
+    SetupRule, Setups, Shop,
+};
+
+/// Reads a shop that is called `unnamed` unless it has a name of its own.
+pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
+    root.check_version()?;
+    if root.get("operations").is_some() && root.get("metrics").is_some() {
+        return Err(root.refuse("this is a schedule, not a shop", "name the shop that it is for"));
+    }
+    // `$schema` is for editors.
+    let [_, name, start, unit, now, machines, jobs, _] =
+        root.fields(["format", "name", "start", "unit", "now", "machines", "jobs", "$schema"])?;
+    let (machines, jobs) = (root.require(machines, "machines")?, root.require(jobs, "jobs")?);
+    let (machines, jobs) = (machines.list()?, jobs.list()?);
+
+    let mut shop = Grid::fit(|[time_grid, weights]| {
+        let mut reader = Reader {
+            timing: Timing::new(start, unit, time_grid)?,
+            weights,
+            machines: Names::of("machine", machines)?,
+            jobs: Names::of("job", jobs)?,
+            families: HashMap::new(),
+            shop: Shop::with_machines(0),
+        };
+        machines.iter().try_for_each(|machine| reader.machine(machine))?;
+        jobs.iter().try_for_each(|job| reader.job(job))?;
+        Ok(Shop {
+            name: name.map_or(Ok(unnamed), |name| name.text().or(name.name()))?.into(),
+            now: now.map_or(Ok(0), |now| reader.timing.time(now))?,
+            clock: reader.timing.clock,
+            unit_weight: reader.weights.per_unit(),
+            ..reader.shop
+        })
+    })?;
+    shop.coarsen_clock();
+    shop.check()
+        .map_err(|flaw| find(root, &shop, flaw.place).unwrap_or(root).locate(flaw.error()))?;
+    Ok(shop)
+}
+
+fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: Place) -> Option<&'n Node<'a>> {
+    let nth = |table: &'n Node<'a>, key, index: usize| table.get(key)?.list().ok()?.get(index);
+    let job = |id: JobId| nth(root, "jobs", id.index());
+    let operation = |id: OperationId| nth(job(shop[id].job)?, "operations", shop.number(id) - 1);
+    match place {
+        Place::Jobs => root.get("jobs"),
+        Place::Now => root.get("now"),
+        Place::Machine(id) => nth(root, "machines", id.index())?.get("name"),
+        Place::Job(id) => job(id)?.get("name"),
+        Place::Weight(id) => job(id)?.get("weight"),
+        Place::After(id) => job(id)?.get("after"),
+        Place::Operation(id) => operation(id)?.get("on"),
+        Place::Pin(id) => operation(id)?.get("pin"),
+    }
+}
+
+struct Reader<'a> {
+    timing: Timing<'a>,
+    weights: &'a mut Grid,
+    machines: Names<'a>,
+    jobs: Names<'a>,
+    families: HashMap<&'a str, FamilyId>,
+    shop: Shop,
+}
+
+impl<'a> Reader<'a> {
+    fn machine(&mut self, node: &'a Node) -> Result<()> {
+        let [name, shifts, extra, down, family, setups] =
+            node.fields(["name", "shifts", "extra", "down", "family", "setups"])?;
+        let machine = Machine {
+            name: node.require(name, "name")?.name()?.into(),
+            calendar: self.timing.calendar([shifts, extra, down])?,
+            setups: Setups {
+                initial: self.family(family)?,
+                rules: items(setups)?.iter().map(|rule| self.setup(rule)).collect::<Result<_>>()?,
+            },
+        };
+        self.shop.machines.push(machine);
+        Ok(())
+    }
+
+    fn setup(&mut self, node: &'a Node) -> Result<SetupRule> {
+        let [from, to, time] = node.fields(["from", "to", "time"])?;
+        Ok(SetupRule {
+            from: self.pattern(node.require(from, "from")?)?,
+            to: self.pattern(node.require(to, "to")?)?,
+            time: self.timing.duration(node.require(time, "time")?)?,
+        })
+    }
+
+    fn job(&mut self, node: &'a Node) -> Result<()> {
+        let [name, release, due, weight, family, after, operations] =
+            node.fields(["name", "release", "due", "weight", "family", "after", "operations"])?;
+        let first = self.shop.operations.len();
+        for operation in node.require(operations, "operations")?.list()? {
+            self.operation(operation, family)?;
+        }
+        let part = |part| self.jobs.index(part).map(JobId::new);
+        let job = Job {
+            name: node.require(name, "name")?.name()?.into(),
+            release: release.map_or(Ok(0), |release| self.timing.time(release))?,
+            due: due.map(|due| self.timing.due(due)).transpose()?,
+            after: items(after)?.iter().map(part).collect::<Result<_>>()?,
+            weight: weight.map_or(Ok(self.weights.per_unit()), |weight| self.weight(weight))?,
+            operations: first..self.shop.operations.len(),
+        };
+        self.shop.jobs.push(job);
+        Ok(())
+    }
+
+    fn weight(&mut self, node: &Node) -> Result<i64> {
+        let weight = exact(node.number()?).and_then(|weight| self.weights.ticks(weight));
+        weight.map_err(|error| node.locate(error))
+    }
+
+    fn operation(&mut self, node: &'a Node, job_family: Option<&'a Node>) -> Result<()> {
+        let [name, on, family, wait, pausable, pin] =
+            node.fields(["name", "on", "family", "wait", "pausable", "pin"])?;
+        let alternatives = node.require(on, "on")?.entries()?.map(|(machine, duration)| {
+            let machine = MachineId::new(self.machines.index(machine)?);
+            Ok(Alternative { machine, duration: self.timing.duration(duration)? })
+        });
+        let operation = Operation {
+            on: alternatives.collect::<Result<_>>()?,
+            job: JobId::new(self.shop.jobs.len()),
+            name: name.map(|name| name.text().or(name.name())).transpose()?.map(String::from),
+            family: self.family(family.or(job_family))?,
+            wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
+            pausable: pausable.map_or(Ok(true), Node::flag)?,
+            pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
+        };
+        self.shop.operations.push(operation);
+        Ok(())
+    }
+
+    fn pin(&mut self, node: &Node) -> Result<Pin> {
+        let [machine, start, end] = node.fields(["machine", "start", "end"])?;
+        let machine = machine.map(|machine| self.machines.index(machine)).transpose()?;
+        let [start, end] =
+            [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());
+        Ok(Pin { machine: machine.map(MachineId::new), start: start?, end: end? })
+    }
+
+    fn family(&mut self, node: Option<&'a Node>) -> Result<Option<FamilyId>> {
+        let Some(node) = node else { return Ok(None) };
+        let wildcard = || node.refuse("`*` is a family only in a setup rule", "leave `family` out");
+        self.pattern(node)?.ok_or_else(wildcard).map(Some)
+    }
+
+    /// A family, or none for the wildcard.
+    fn pattern(&mut self, node: &'a Node) -> Result<Option<FamilyId>> {
+        let name = node.name()?;
+        Ok((name != ANY_FAMILY).then(|| {
+            *self.families.entry(name).or_insert_with(|| {
+                self.shop.families.push(name.into());
+                FamilyId::new(self.shop.families.len() - 1)
+            })
+        }))
+    }
+}
+
+/// The names of the machines or of the jobs, which may be used before they are defined.
+struct Names<'a> {
+    kind: &'static str,
+    listed: Vec<&'a str>,
+    indices: HashMap<&'a str, usize>,
+}
+
+impl<'a> Names<'a> {
+    fn of(kind: &'static str, tables: &'a [Node]) -> Result<Self> {
+        let name = |table: &'a Node| match table.known_fields(["name"])? {
+            [Some(name)] => name.name(),
+            [None] => Err(table.refuse(format!("this {kind} has no `name`"), "add `name` here")),
+        };
+        let listed: Vec<&str> = tables.iter().map(name).collect::<Result<_>>()?;
+        Ok(Self { kind, indices: listed.iter().copied().zip(0..).collect(), listed })
+    }
+
+    fn index(&self, node: &Node) -> Result<usize> {
+        let (kind, name) = (self.kind, node.name()?);
+        self.indices.get(name).copied().ok_or_else(|| {
+            let error = Error::input(format!("unknown {kind} `{name:.40}`"));
+            let error = error.help(format!("add it to `{kind}s`"));
+            node.locate(error.suggest(name, self.listed.iter().copied()))
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! Durations and dates in words, as exact numbers of a shop's unit.
+
+use jiff::SignedDuration;
+use jiff::civil::{DateTime, Time};
+use jiff::fmt::temporal::Pieces;
+
+use super::number::{Exact, exact};
+use crate::error::{Error, Result};
+use crate::shop::Unit;
+
+/// A date on the wall clock, which may come without a time of day.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Date {
+    pub at: DateTime,
+    pub has_time: bool,
+}
+
+impl Date {
+    /// Reads `2027-01-04`, `2027-01-04 06:00` or `2027-01-04T06:00:30`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let pieces = Pieces::parse(text.trim()).map_err(|_| {
+            Error::input(format!("`{text:.40}` is not a date"))
+                .help("write year, month and day, then any time of day: \"2027-01-04 06:00\"")
+        })?;
+        if pieces.offset().is_some() || pieces.time_zone_annotation().is_some() {
+            return Err(Error::input(format!("the date `{text:.40}` has a time zone"))
+                .help("dates are wall-clock time: write the shop's local time, without a zone"));
+        }
+        let at = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
+        Ok(Self { at, has_time: pieces.time().is_some() })
+    }
+
+    pub fn since(self, start: DateTime, unit: Unit) -> Exact {
+        in_units(self.at.duration_since(start), unit)
+    }
+}
+
+pub fn in_units(duration: SignedDuration, unit: Unit) -> Exact {
+    Exact::new(duration.as_nanos(), i128::from(unit.seconds()) * 1_000_000_000)
+}
+
+/// Reads `minute`, `minutes`, `min` or `m`, and likewise for the other units.
+pub fn parse_unit(word: &str) -> Option<Unit> {
+    match word.to_lowercase().as_str() {
+        "s" | "sec" | "secs" | "second" | "seconds" => Some(Unit::Second),
+        "m" | "min" | "mins" | "minute" | "minutes" => Some(Unit::Minute),
+        "h" | "hr" | "hrs" | "hour" | "hours" => Some(Unit::Hour),
+        "d" | "day" | "days" => Some(Unit::Day),
+        _ => None,
+    }
+}
+
+/// Reads amounts with units, such as `1h30m` or `1.5 days`.
+pub fn parse_duration(text: &str, unit: Unit) -> Option<Exact> {
+    /// Keeps sums of fractions far from overflow.
+    const FINEST: i128 = 1_000_000_000;
+    let (mut rest, mut seconds) = (text.trim(), None);
+    while !rest.is_empty() {
+        let (amount, tail) = split_while(rest, |c| c.is_ascii_digit() || c == '.');
+        let (word, tail) = split_while(tail, char::is_alphabetic);
+        let amount =
+            exact(amount.parse().ok()?).ok().filter(|amount| FINEST % amount.denom() == 0)?;
+        *seconds.get_or_insert(Exact::ZERO) += amount * i128::from(parse_unit(word)?.seconds());
+        rest = tail;
+    }
+    Some(seconds? / i128::from(unit.seconds()))
+}
+
+fn split_while(text: &str, belongs: impl Fn(char) -> bool) -> (&str, &str) {
+    let (head, tail) = text.split_at(text.find(|c| !belongs(c)).unwrap_or(text.len()));
+    (head, tail.trim_start())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_duration_is_exact_in_any_unit() {
+        assert_eq!(parse_duration("1h30m", Unit::Minute), Some(90.into()));
+        assert_eq!(parse_duration(" 1.5 Days 20 min", Unit::Hour), Some(Exact::new(109, 3)));
+        for text in ["", "90", "1h30", "-5m", "1,5h", "h", "3 weeks", "1:30"] {
+            assert_eq!(parse_duration(text, Unit::Minute), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_date_is_wall_clock_time() {
+        assert_eq!(
+            Date::parse("2027-01-04T06:00:00").unwrap(),
+            Date::parse("2027-01-04 06:00").unwrap()
+        );
+        assert!(!Date::parse("2027-01-04").unwrap().has_time);
+        for text in ["2027-01-04 06:00Z", "2027-01-04 06:00+01:00", "1/4/2027", "2027-02-30"] {
+            assert!(Date::parse(text).is_err(), "{text}");
+        }
+    }
+}
