@@ -4,6 +4,7 @@
 pub mod cli;
 mod error;
 mod formats;
+mod library;
 mod pipeline;
 mod report;
 mod run;
@@ -14,4 +15,5 @@ mod text;
 mod tui;
 
 pub use error::Error;
+pub use library::Scheduled;
 pub use shop::{Schedule, Shop, Violation, verify};

@@ -1,6 +1,7 @@
 //! The command line, a file per command.
 
 mod convert;
+mod generate;
 mod output;
 mod verify;
 
@@ -24,6 +25,8 @@ enum Command {
     Verify(verify::Args),
     /// Write a shop in another format
     Convert(convert::Args),
+    /// Make a random shop
+    Generate(generate::Args),
 }
 
 impl Command {
@@ -31,6 +34,7 @@ impl Command {
         match self {
             Self::Verify(args) => verify::execute(args),
             Self::Convert(args) => convert::execute(args),
+            Self::Generate(args) => generate::execute(args),
         }
     }
 }

@@ -30,6 +30,17 @@ pub fn shop_of(machines: usize, routes: &[&[&[(usize, Ticks)]]]) -> Shop {
     shop
 }
 
+/// A schedule from `(operation, machine, start, end)`, with both counted from 0.
+pub fn schedule_of(placements: &[(usize, usize, Ticks, Ticks)]) -> Schedule {
+    let placement = |&(operation, machine, start, end)| Placement {
+        operation: OperationId::new(operation),
+        machine: MachineId::new(machine),
+        start,
+        end,
+    };
+    Schedule { placements: placements.iter().map(placement).collect() }
+}
+
 /// A small flexible job shop with releases, revisits and operations of no length.
 pub fn plain_shop(rng: &mut Rng) -> Shop {
     let machines = rng.random_range(1..6);

@@ -1,1 +1,108 @@
-//! The layouts, on small texts.
+//! The layouts, on texts small enough to read.
+
+use rand::RngExt;
+
+use crate::error::{Result, Source};
+use crate::formats::{Format, parse_shop, shop_text};
+use crate::shop::testing::{seeded, shop_of};
+use crate::shop::{Recipe, Shop};
+
+fn read(text: &str) -> Result<Shop> {
+    parse_shop(&Source::new("shop.txt", text), None)
+}
+
+#[test]
+fn a_flexible_shop_may_count_its_machines_from_either_end() {
+    let shop = shop_of(2, &[&[&[(0, 3), (1, 4)], &[(1, 5)]], &[&[(0, 6)]]]);
+    for text in [
+        "2 2 1.33\n2  2 1 3 2 4  1 2 5\n1  1 1 6\n",
+        "2 2\n2  2 0 3 1 4  1 1 5\n1  1 0 6",
+        "A title, 2x2\n2 2 1,33 # sizes\n\n2  2 1 3.0 2 4\n   1 2 5\n1  1 1 6\nEOF\n",
+        "2 2 1\n2 2 1 3 2 4 1 2 5 1 1 1 6",
+    ] {
+        assert_eq!(read(text).unwrap(), shop, "{text}");
+    }
+}
+
+#[test]
+fn the_job_shop_layouts_agree() {
+    let shop = shop_of(2, &[&[&[(0, 3)], &[(1, 5)]], &[&[(1, 2)], &[(0, 4)]]]);
+    for text in [
+        "2 2\n0 3 1 5\n1 2 0 4\n",
+        "2 2\n1 3 2 5\n2 2 1 4\n",
+        "2 2\n0 3 1 5 -1 -1\n1 2 0 4 -1 -1\n",
+        "Nb of jobs, Nb of Machines\n2 2 11 12 9 9\nTimes\n3 5\n2 4\nMachines\n1 2\n2 1\n",
+    ] {
+        assert_eq!(read(text).unwrap(), shop, "{text}");
+    }
+}
+
+#[test]
+fn the_flow_shop_layouts_are_each_other_s_transpose() {
+    let by_stage = read("3 2\n2 1\n4 5 6\n7 8 9\n").unwrap();
+    assert_eq!(by_stage, read("3\n2\n2 1\n4 7\n5 8\n6 9\n").unwrap());
+    assert_eq!(
+        by_stage.operations[2..4],
+        shop_of(3, &[&[&[(0, 0)]], &[&[(0, 5), (1, 5)], &[(2, 8)]]]).operations[1..]
+    );
+}
+
+#[test]
+fn decimal_times_are_kept() {
+    let shop = read("1 2 1\n2  1 1 0.25  1 2 3\n").unwrap();
+    assert_eq!((shop.clock.ticks_per_unit, shop.operations[1].on[0].duration), (4, 12));
+}
+
+#[test]
+fn an_ambiguous_file_is_settled_by_its_extension_or_the_flag() {
+    let text = "1 2\n1 2\n1\n4\n";
+    assert!(
+        read(text).unwrap_err().to_string().contains("both as a job shop and as a hybrid flow")
+    );
+    let machines =
+        |name, format| parse_shop(&Source::new(name, text), format).unwrap().machines.len();
+    assert_eq!(machines("shop.hfs", None), 3);
+    assert_eq!(machines("shop.hfs", Some(Format::Jsp)), 2);
+}
+
+#[test]
+fn each_layout_reads_back_what_it_wrote() {
+    let (jobs, machines) = (6, 5);
+    let mut ragged = shop_of(3, &[&[&[(2, 5)]], &[&[(1, 1)], &[(2, 0)], &[(1, 7)], &[(2, 2)]]]);
+    ragged.clock.ticks_per_unit = 3;
+    for (shop, format) in [
+        (
+            Recipe::Flexible { jobs, machines, operations: 3, flexibility: 4 }.generate(1),
+            Format::Fjs,
+        ),
+        (Recipe::JobShop { jobs, machines }.generate(1), Format::Jsp),
+        (Recipe::HybridFlow { jobs, machines, stages: 3 }.generate(1), Format::Hfs),
+        (ragged, Format::Jsp),
+    ] {
+        assert_eq!(read(&shop_text(&shop, format).unwrap()).unwrap(), shop);
+    }
+}
+
+#[test]
+fn a_lost_or_stray_number_is_never_read_as_another_shop() {
+    for (seed, mut rng) in (0..).zip(seeded(600)) {
+        let (jobs, machines) = (5, 4);
+        let (recipe, format) = [
+            (Recipe::Flexible { jobs, machines, operations: 3, flexibility: 2 }, Format::Fjs),
+            (Recipe::JobShop { jobs, machines }, Format::Jsp),
+            (Recipe::HybridFlow { jobs, machines, stages: 3 }, Format::Hfs),
+        ][seed as usize % 3];
+        let text = shop_text(&recipe.generate(seed), format).unwrap();
+        let mut lines: Vec<Vec<&str>> =
+            text.lines().map(|line| line.split_whitespace().collect()).collect();
+        let line = rng.random_range(1..lines.len());
+        let place = rng.random_range(0..lines[line].len());
+        if rng.random() {
+            lines[line].remove(place);
+        } else {
+            lines[line].insert(place, "2");
+        }
+        let slipped: Vec<String> = lines.iter().map(|line| line.join(" ")).collect();
+        assert!(read(&slipped.join("\n")).is_err(), "{slipped:#?}");
+    }
+}

@@ -1,6 +1,8 @@
 //! What every shop must satisfy before anything is scheduled in it.
 
 mod pins;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashSet;
 

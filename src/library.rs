@@ -1,0 +1,90 @@
+//! What a program that uses this crate can ask of a shop and a schedule.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::shop::{Metric, Schedule, Shop};
+
+impl Shop {
+    /// Reads a shop file or a benchmark file, whose format is recognised by its content.
+    ///
+    /// ```
+    /// let shop = swarmshop::Shop::read("instances/sample.fjs")?;
+    /// assert_eq!((shop.name(), shop.operation_count()), ("sample", 300));
+    /// # Ok::<(), swarmshop::Error>(())
+    /// ```
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        formats::read_shop(path.as_ref(), None)
+    }
+
+    /// The name in the shop's file, else the name of that file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the jobs, in the file's order.
+    pub fn job_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.jobs.iter().map(|job| job.name.as_str())
+    }
+
+    /// The names of the machines, in the file's order.
+    pub fn machine_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.machines.iter().map(|machine| machine.name.as_str())
+    }
+
+    /// How many operations the jobs have in all.
+    pub fn operation_count(&self) -> usize {
+        self.operations.len()
+    }
+}
+
+/// Where and when one operation runs. Times are in the shop's unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scheduled<'a> {
+    pub job: &'a str,
+    /// The operation's place in its job, from 1.
+    pub operation: usize,
+    pub machine: &'a str,
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Schedule {
+    /// The operations, each machine's in processing order. `shop` must be the schedule's own.
+    pub fn operations<'a>(&self, shop: &'a Shop) -> impl ExactSizeIterator<Item = Scheduled<'a>> {
+        self.placements.iter().map(|placement| Scheduled {
+            job: &shop[shop[placement.operation].job].name,
+            operation: shop.number(placement.operation),
+            machine: &shop[placement.machine].name,
+            start: shop.clock.in_units(placement.start),
+            end: shop.clock.in_units(placement.end),
+        })
+    }
+
+    /// A metric by its name in a result, such as `makespan`. `shop` must be the schedule's own.
+    pub fn metric(&self, shop: &Shop, name: &str) -> Result<f64> {
+        let metric = Metric::named(name).ok_or_else(|| {
+            Error::input(format!("unknown metric `{name}`"))
+                .suggest(name, Metric::ALL.map(Metric::name))
+        })?;
+        Ok(self.metrics(shop)[metric])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::shop::testing::{schedule_of, shop_of};
+
+    #[test]
+    fn a_schedule_is_told_in_the_shop_s_names_and_unit() {
+        let mut shop = shop_of(2, &[&[&[(0, 3)], &[(1, 2)]]]);
+        shop.clock.ticks_per_unit = 2;
+        let schedule = schedule_of(&[(0, 0, 0, 3), (1, 1, 3, 5)]);
+        let last = schedule.operations(&shop).last().unwrap();
+        assert_eq!((last.job, last.operation, last.machine, last.start), ("J1", 2, "M2", 1.5));
+        assert_eq!(schedule.metric(&shop, "makespan").unwrap(), 2.5);
+        assert!(schedule.metric(&shop, "makespam").is_err());
+    }
+}

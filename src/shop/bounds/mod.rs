@@ -1,0 +1,129 @@
+//! Values below which no valid schedule's metrics can lie.
+//!
+//! Each comes from a relaxation: jobs that have the shop to themselves, or machines that only
+//! have to get through the work that no other machine can take.
+
+mod load;
+mod pools;
+mod setups;
+#[cfg(test)]
+mod tests;
+
+use self::load::Task;
+use self::pools::{Pool, pools};
+use super::{Job, Metric, Metrics, OperationId, Shop, Span, Tally, Ticks};
+
+/// A lower bound on each metric.
+pub fn lower_bounds(shop: &Shop) -> Metrics {
+    let Ok(earliest) = shop.earliest_spans() else { return Metrics::default() };
+    let relaxed = Relaxation::new(shop, earliest);
+
+    let mut tally = Tally::default();
+    for job in &shop.jobs {
+        tally.add_job(job, relaxed.earliest[job.last().index()].end);
+    }
+    tally.add_setups(setups::least_setup_time(shop));
+    let mut bounds = tally.metrics(shop);
+
+    let makespan = relaxed.latest_delivery(|_| Some(0));
+    let max_tardiness = relaxed.latest_delivery(|job| job.due.map(|due| -due));
+    for (metric, ticks) in [
+        (Metric::Makespan, makespan),
+        (Metric::TotalWorkload, relaxed.shortest.iter().sum()),
+        (Metric::MaxWorkload, relaxed.max_workload()),
+        (Metric::MachineFlowtime, relaxed.machine_flowtime().max(makespan)),
+        (Metric::MaxTardiness, max_tardiness),
+        (Metric::Tardiness, max_tardiness),
+    ] {
+        bounds[metric] = bounds[metric].max(shop.clock.in_units(ticks));
+    }
+
+    // Some job is that late, even if it is only the lightest.
+    if let Some(lightest) =
+        shop.jobs.iter().filter(|job| job.due.is_some()).min_by_key(|job| job.weight)
+    {
+        let mut tally = Tally::default();
+        tally.add_job(lightest, lightest.due.unwrap_or(0) + max_tardiness);
+        for metric in [Metric::WeightedTardiness, Metric::LateJobs] {
+            bounds[metric] = bounds[metric].max(tally.metrics(shop)[metric]);
+        }
+    }
+    bounds
+}
+
+/// What holds of each operation in every schedule.
+struct Relaxation<'a> {
+    shop: &'a Shop,
+    earliest: Vec<Span>,
+    /// The least duration, which is what workloads count.
+    shortest: Vec<Ticks>,
+    pools: Vec<Pool>,
+}
+
+impl<'a> Relaxation<'a> {
+    fn new(shop: &'a Shop, earliest: Vec<Span>) -> Self {
+        let shortest = |id| shop.usable(id).map(|on| on.duration).min().unwrap_or(0);
+        let shortest: Vec<Ticks> = shop.operation_ids().map(shortest).collect();
+        Self { shop, earliest, pools: pools(shop, &shortest), shortest }
+    }
+
+    /// The least clock time from start to end. A recorded fact may have beaten its duration.
+    fn length(&self, id: OperationId) -> Ticks {
+        match self.shop[id].pin.end {
+            Some(_) => self.earliest[id.index()].length(),
+            None => self.shortest[id.index()],
+        }
+    }
+
+    /// A bound, from 0 up, on the greatest completion + `delivery` of the jobs that have one.
+    fn latest_delivery(&self, delivery: impl Fn(&Job) -> Option<Ticks>) -> Ticks {
+        let tails = self.tails(delivery);
+        let chains =
+            self.earliest.iter().zip(&tails).filter_map(|(span, &tail)| Some(span.end + tail?));
+        let loads = self.pools.iter().map(|pool| {
+            let tasks = pool.operations.iter().filter_map(|&id| self.task(id, tails[id.index()]?));
+            load::latest_delivery(self.shop, &pool.machines, tasks.collect())
+        });
+        chains.chain(loads).fold(0, Ticks::max)
+    }
+
+    /// By operation, the least time from its end to a delivery.
+    fn tails(&self, delivery: impl Fn(&Job) -> Option<Ticks>) -> Vec<Option<Ticks>> {
+        let shop = self.shop;
+        let mut tails = vec![None; shop.operations.len()];
+        for job in shop.parts_first().into_iter().rev().map(|job| &shop[job]) {
+            tails[job.last().index()] = tails[job.last().index()].max(delivery(job));
+            for id in job.operation_ids().rev() {
+                let from_start = tails[id.index()].map(|tail| self.length(id) + tail);
+                for before in shop.predecessors(id) {
+                    let tail = from_start.map(|tail| shop[before].wait + tail);
+                    tails[before.index()] = tails[before.index()].max(tail);
+                }
+            }
+        }
+        tails
+    }
+
+    /// None for an operation that need not use any working time.
+    fn task(&self, id: OperationId, tail: Ticks) -> Option<Task> {
+        let (head, work) = (self.earliest[id.index()].start, self.shortest[id.index()]);
+        (work > 0 && self.shop[id].pin.end.is_none()).then_some(Task { head, work, tail })
+    }
+
+    fn max_workload(&self) -> Ticks {
+        let shares = self.pools.iter().map(|pool| {
+            let work: Ticks = pool.operations.iter().map(|id| self.shortest[id.index()]).sum();
+            load::share(work, pool.machines.len())
+        });
+        shares.chain(self.shortest.iter().copied()).fold(0, Ticks::max)
+    }
+
+    fn machine_flowtime(&self) -> Ticks {
+        let alone = self.pools.iter().filter(|pool| pool.machines.len() == 1).map(|pool| {
+            let tasks = pool.operations.iter().filter_map(|&id| self.task(id, 0));
+            load::latest_delivery(self.shop, &pool.machines, tasks.collect())
+        });
+        let busy: Ticks = self.shop.operation_ids().map(|id| self.length(id)).sum();
+        alone.fold(0, Ticks::saturating_add).max(busy)
+    }
+}

@@ -1,0 +1,61 @@
+//! Sets of machines that must do some of the work among themselves.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::load::share;
+use crate::shop::{MachineId, OperationId, Shop, Ticks};
+
+/// Pools of several machines are tried until this many operations and machines were looked at.
+const EFFORT: usize = 500_000;
+
+pub struct Pool {
+    pub machines: Vec<MachineId>,
+    /// Every operation that can use no machine outside the pool.
+    pub operations: Vec<OperationId>,
+}
+
+/// Each machine with work of its own, the whole shop, and the busiest of the sets of machines
+/// that operations choose from. In a flow shop those are the stages.
+pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
+    let choices = by_choice_of_machines(shop);
+    let mut shared: Vec<&Pool> =
+        choices.iter().filter(|choice| choice.machines.len() > 1).collect();
+    shared.sort_by_cached_key(|choice| {
+        let work = choice.operations.iter().map(|id| shortest[id.index()]).sum();
+        Reverse(share(work, choice.machines.len()))
+    });
+    let mut in_use: Vec<MachineId> =
+        choices.iter().flat_map(|choice| choice.machines.clone()).collect();
+    let scan = in_use.len() + shop.machines.len();
+    in_use.sort_unstable();
+    in_use.dedup();
+
+    let (mut pools, mut spent) = (Vec::new(), 0);
+    let candidates = shared.iter().map(|choice| &choice.machines);
+    for machines in (!shared.is_empty()).then_some(&in_use).into_iter().chain(candidates) {
+        let mut inside = vec![false; shop.machines.len()];
+        machines.iter().for_each(|machine| inside[machine.index()] = true);
+        let confined =
+            choices.iter().filter(|choice| choice.machines.iter().all(|m| inside[m.index()]));
+        let operations: Vec<_> = confined.flat_map(|choice| &choice.operations).copied().collect();
+        spent += scan + operations.len();
+        pools.push(Pool { machines: machines.clone(), operations });
+        if spent > EFFORT {
+            break;
+        }
+    }
+    pools.extend(choices.into_iter().filter(|choice| choice.machines.len() == 1));
+    pools
+}
+
+/// The operations, grouped by exactly which machines they can use.
+fn by_choice_of_machines(shop: &Shop) -> Vec<Pool> {
+    let mut groups: BTreeMap<Vec<MachineId>, Vec<OperationId>> = BTreeMap::new();
+    for id in shop.operation_ids() {
+        let mut machines: Vec<MachineId> = shop.usable(id).map(|on| on.machine).collect();
+        machines.sort_unstable();
+        groups.entry(machines).or_default().push(id);
+    }
+    groups.into_iter().map(|(machines, operations)| Pool { machines, operations }).collect()
+}
