@@ -46,9 +46,13 @@ impl Error {
 
     /// Work that was begun on good input and failed.
     pub(crate) fn failure(cause: impl AsRef<str>) -> Self {
-        let mut error = Self::input(cause);
-        error.0.bad_input = false;
-        error
+        Self::input(cause).into_failure()
+    }
+
+    /// The same error, met after the work had begun.
+    pub(crate) fn into_failure(mut self) -> Self {
+        self.0.bad_input = false;
+        self
     }
 
     /// Points at a range of bytes in `source`.

@@ -33,6 +33,8 @@ pub struct Progress {
     pub best: Option<f64>,
     /// The same for what the search is looking at now.
     pub current: Option<f64>,
+    /// No valid schedule is below this on that level; none if the objective has no known bound.
+    pub lower_bound: Option<f64>,
     pub phases: Vec<PhaseProgress>,
     /// The latest value of each `run.plot`.
     pub plots: Vec<(String, f64)>,

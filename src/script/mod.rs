@@ -1,1 +1,28 @@
-//! The Rhai engine, expressions, and the blocks as scripts see them.
+//! The Rhai engine and what scripts see of a run, and the expressions of configs.
+
+mod arguments;
+mod bindings;
+mod checks;
+mod expression;
+mod faults;
+mod handle;
+mod host;
+mod imports;
+mod library;
+mod numbers;
+mod place;
+mod program;
+mod runtime;
+mod state;
+mod variables;
+mod watchdog;
+
+pub use expression::{Expression, Kind, Vocabulary};
+pub use host::Host;
+pub use library::{Document, Library, Reader, Shelf};
+pub use numbers::whole_if_possible;
+pub use place::Place;
+pub use program::{Called, Hook, Script};
+pub use runtime::Runtime;
+pub use state::State;
+pub use variables::{Pace, Variables};

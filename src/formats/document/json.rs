@@ -118,7 +118,7 @@ mod tests {
 
     #[test]
     fn deep_nesting_is_refused_without_using_up_the_stack() {
-        let source = Source::new("a.json", "[".repeat(100_000) + &"]".repeat(100_000));
+        let source = Source::new("a.json", "[".repeat(100_000) + "]".repeat(100_000).as_str());
         assert!(parse_json(&source).is_err_and(|error| error.to_string().contains("too deeply")));
     }
 }

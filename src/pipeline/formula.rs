@@ -1,0 +1,54 @@
+//! An objective as it is written: expressions over metrics, separated by commas.
+
+use crate::error::Result;
+use crate::script::{Expression, Kind, Pace, Place, Variables, Vocabulary};
+use crate::search::Objective;
+use crate::shop::{Metric, Shop};
+
+pub struct Formula {
+    pub text: String,
+    levels: Vec<Expression>,
+}
+
+impl Formula {
+    pub fn default_text(shop: &Shop) -> &'static str {
+        if shop.has_due_dates() { "weighted_tardiness, makespan" } else { "makespan" }
+    }
+
+    pub fn parse(text: &str, place: &Place, pace: Pace) -> Result<Self> {
+        let (mut depth, mut start, mut levels) = (0, 0, Vec::new());
+        let separates = |c| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            c == ',' && depth == 0
+        };
+        for part in text.split(separates) {
+            let place = place.narrow(text, start..start + part.len());
+            start += part.len() + 1;
+            if levels.len() == Objective::MAX_LEVELS {
+                let most = Objective::MAX_LEVELS;
+                return Err(
+                    place.error(format!("an objective may have {most} expressions at most"))
+                );
+            }
+            let vocabulary = Vocabulary { pace, metrics: true };
+            let level =
+                Expression::parse(part.trim(), &place, vocabulary)?.of_kind(Kind::Number)?;
+            if !level.uses_metrics() {
+                let error = level.place().error("this is the same for every schedule");
+                return Err(error.suggest("", Metric::ALL.map(Metric::name)));
+            }
+            levels.push(level);
+        }
+        Ok(Self { text: text.trim().into(), levels })
+    }
+
+    /// Whether it can change from one step to the next.
+    pub fn moves(&self) -> bool {
+        self.levels.iter().any(Expression::moves)
+    }
+
+    pub fn objective(&self, variables: &Variables) -> Result<Objective> {
+        let levels = self.levels.iter().map(|level| level.level(variables));
+        levels.collect::<Result<_>>().map(Objective::new)
+    }
+}

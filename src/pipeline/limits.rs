@@ -1,0 +1,109 @@
+//! When a run stops.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// A run stops at the first of these that it reaches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Limits {
+    pub time: Option<TimeLimit>,
+    pub iterations: Option<u64>,
+    pub evaluations: Option<u64>,
+    /// A value of the objective's first level that is good enough.
+    pub target: Option<f64>,
+}
+
+impl Limits {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TimeLimit {
+    After(Duration),
+    Forever,
+}
+
+impl TimeLimit {
+    const CENTURY: f64 = 100.0 * 365.25 * 86_400.0;
+
+    pub fn duration(self) -> Option<Duration> {
+        match self {
+            Self::After(duration) => Some(duration),
+            Self::Forever => None,
+        }
+    }
+
+    pub(super) fn from_seconds(seconds: f64) -> Result<Self> {
+        if (0.0..=Self::CENTURY).contains(&seconds) {
+            return Ok(Self::After(Duration::from_secs_f64(seconds)));
+        }
+        Err(Error::input("a time limit lies between 0 and 100 years")
+            .help("for none, say `forever`"))
+    }
+}
+
+impl FromStr for TimeLimit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim();
+        if text == "forever" {
+            return Ok(Self::Forever);
+        }
+        let with_units = || {
+            let span: jiff::Span = text.parse().ok()?;
+            Some(span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok()?.as_secs_f64())
+        };
+        let seconds = text.parse().ok().or_else(with_units).ok_or_else(|| {
+            Error::input(format!("`{text}` is not a time such as 500ms, 10s, 1h30m or 2d"))
+                .help("a bare number is seconds, and `forever` is no limit")
+        })?;
+        Self::from_seconds(seconds)
+    }
+}
+
+impl fmt::Display for TimeLimit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.duration().and_then(|time| jiff::SignedDuration::try_from(time).ok()) {
+            Some(time) => f.pad(&format!("{time:#}").replace(' ', "")),
+            None => f.pad("forever"),
+        }
+    }
+}
+
+/// Whether `value` is at or below `target`, but for the rounding of a weighted sum.
+pub(super) fn meets(value: f64, target: f64) -> bool {
+    value <= target + target.abs() * 1e-14
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_are_read_with_or_without_units() {
+        let cases =
+            [("10s", 10.0), ("1h30m", 5400.0), ("500ms", 0.5), ("2.5", 2.5), ("2d", 172_800.0)];
+        for (text, seconds) in cases {
+            let limit: TimeLimit = text.parse().unwrap();
+            assert_eq!(limit, TimeLimit::After(Duration::from_secs_f64(seconds)), "{text}");
+            assert_eq!(limit.to_string().parse::<TimeLimit>().unwrap(), limit);
+        }
+        assert_eq!("forever".parse::<TimeLimit>().unwrap(), TimeLimit::Forever);
+    }
+
+    #[test]
+    fn what_is_no_time_is_refused() {
+        for text in ["", "soon", "-1", "-5s", "nan", "inf", "1e30", "3 months"] {
+            assert!(text.parse::<TimeLimit>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! `--set KEY=VALUE`: edits to a config before it is read, so they are checked like the rest.
+
+use super::phase::{self, Phase};
+use super::settings::{Key, Setting, Table, Value};
+use crate::error::{Result, Source};
+use crate::script::Place;
+
+/// The keys of a config that are not its phases'.
+const OF_THE_RUN: [&str; 2] = ["objective", "stop"];
+
+pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
+    let source = Source::new("--set", assignment);
+    let Some((path, value)) = assignment.split_once('=') else {
+        return Err(Place::whole(&source).error("expected KEY=VALUE").help("as in `pso.size=40`"));
+    };
+    let setting = Setting::parse_tail(&source, assignment.len() - value.trim_start().len())?;
+    let mut start = 0;
+    let keys = Vec::from_iter(path.split('.').map(|name| {
+        let place = Place::new(&source, start..start + name.len());
+        start += name.len() + 1;
+        Key { name: name.trim().into(), place }
+    }));
+    let (first, rest) = (&keys[0], &keys[1..]);
+    if OF_THE_RUN.contains(&first.name.as_str()) {
+        return insert(config, &keys, &setting);
+    }
+
+    let names = Vec::from_iter(tables(config, "phase").filter_map(|phase| name(phase, "script")));
+    if rest.is_empty() {
+        let example = names.first().map_or("pso", String::as_str);
+        let error = first.place.error(format!("`{}` does not name a setting", first.name));
+        return Err(error.help(format!("say which phase and which setting: `{example}.NAME=…`")));
+    }
+    if !names.contains(&first.name) {
+        let error = first.place.error(format!("unknown phase `{}`", first.name));
+        return Err(error.suggest(&first.name, names.iter().map(String::as_str)));
+    }
+    named(config, "phase", "script", first).try_for_each(|phase| in_phase(phase, rest, &setting))
+}
+
+fn in_phase(phase: &mut Table, keys: &[Key], setting: &Setting) -> Result<()> {
+    let (first, rest) = (&keys[0], &keys[1..]);
+    if rest.is_empty() || Phase::KEYS.contains(&first.name.as_str()) {
+        return key_or_parameter(phase, &Phase::KEYS, keys, setting);
+    }
+    let rules = Vec::from_iter(tables(phase, "rules").filter_map(|rule| name(rule, "apply")));
+    if !rules.contains(&first.name) {
+        let error = first.place.error(format!("unknown rule or table `{}`", first.name));
+        let known = rules.iter().map(String::as_str).chain(["until", "params"]);
+        return Err(error.suggest(&first.name, known));
+    }
+    named(phase, "rules", "apply", first)
+        .try_for_each(|rule| key_or_parameter(rule, &phase::Rule::KEYS, rest, setting))
+}
+
+/// What is not one of a table's own keys is one of its `params`.
+fn key_or_parameter(
+    table: &mut Table,
+    own: &[&str],
+    keys: &[Key],
+    setting: &Setting,
+) -> Result<()> {
+    if own.contains(&keys[0].name.as_str()) {
+        return insert(table, keys, setting);
+    }
+    let params = Key { name: "params".into(), place: keys[0].place.clone() };
+    insert(table, &[&[params], keys].concat(), setting)
+}
+
+fn insert(table: &mut Table, keys: &[Key], setting: &Setting) -> Result<()> {
+    let (key, rest) = (&keys[0], &keys[1..]);
+    let index = table.0.iter().position(|(known, _)| known.name == key.name).unwrap_or_else(|| {
+        let empty = Setting { value: Value::Table(Table::default()), place: key.place.clone() };
+        table.0.push((key.clone(), empty));
+        table.0.len() - 1
+    });
+    match &mut table.0[index].1 {
+        slot if rest.is_empty() => *slot = setting.clone(),
+        Setting { value: Value::Table(inner), .. } => insert(inner, rest, setting)?,
+        _ => return Err(key.place.error(format!("`{}` is not a table", key.name))),
+    }
+    Ok(())
+}
+
+/// The tables in the list under `key`. Whatever else is there is refused when the config is read.
+fn tables<'a>(table: &'a mut Table, key: &str) -> impl Iterator<Item = &'a mut Table> + use<'a> {
+    let items = match table.0.iter_mut().find(|(known, _)| known.name == key) {
+        Some((_, Setting { value: Value::List(items), .. })) => items.as_mut_slice(),
+        _ => &mut [],
+    };
+    items.iter_mut().filter_map(|item| match &mut item.value {
+        Value::Table(table) => Some(table),
+        _ => None,
+    })
+}
+
+fn named<'a>(
+    table: &'a mut Table,
+    list: &str,
+    script_key: &str,
+    wanted: &Key,
+) -> impl Iterator<Item = &'a mut Table> {
+    tables(table, list).filter(move |item| name(item, script_key).as_ref() == Some(&wanted.name))
+}
+
+fn name(table: &Table, script_key: &str) -> Option<String> {
+    phase::name(table, script_key).ok().flatten()
+}

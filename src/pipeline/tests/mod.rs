@@ -1,0 +1,180 @@
+//! Whole pipelines, run on configs and scripts that are held in memory.
+
+mod budgets;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use super::*;
+use crate::error::{Error, Result, Source};
+use crate::shop::testing::shop_of;
+use crate::shop::{Schedule, Shop, Ticks, verify};
+
+/// Ten jobs of six operations on five machines, which no short run solves to the bound.
+fn shop() -> Shop {
+    let on = |n: usize| {
+        [
+            (n * n / 3 % 5, (n * 37 % 23 + 2) as Ticks),
+            ((n * n / 3 + 2) % 5, (n * 11 % 19 + 3) as Ticks),
+        ]
+    };
+    let options = Vec::from_iter((0..60).map(on));
+    let operations = Vec::from_iter(options.iter().map(|on| &on[..]));
+    shop_of(5, &Vec::from_iter(operations.chunks(6)))
+}
+
+struct Trial {
+    shop: Shop,
+    request: Request,
+    files: Vec<(String, String)>,
+    start_from: Option<Schedule>,
+}
+
+impl Trial {
+    /// A config, with seed 1 and one thread.
+    fn of(config: &str) -> Self {
+        let request = Request {
+            config: "my.toml".into(),
+            seed: Some(1),
+            threads: Some(1),
+            ..Request::default()
+        };
+        Self { shop: shop(), request, files: vec![], start_from: None }.file("my.toml", config)
+    }
+
+    fn pso() -> Self {
+        Self::of("[[phase]]\nscript = 'pso'")
+    }
+
+    /// One phase of this script, for one iteration.
+    fn script(text: &str) -> Self {
+        Self::of("[[phase]]\nscript = 'my'").file("my.rhai", text).iterations(1)
+    }
+
+    /// A script whose `step` has this body, from line 2 on.
+    fn step(body: &str) -> Self {
+        Self::script(&format!("fn step(run, p) {{\n{body}\n}}"))
+    }
+
+    fn file(mut self, path: &str, text: &str) -> Self {
+        self.files.push((path.into(), text.into()));
+        self
+    }
+
+    fn set(mut self, assignment: &str) -> Self {
+        self.request.overrides.push(assignment.into());
+        self
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
+    }
+
+    fn limits(self, limits: Limits) -> Self {
+        self.with(|trial| trial.request.limits = limits)
+    }
+
+    fn iterations(self, count: u64) -> Self {
+        self.limits(Limits { iterations: Some(count), ..Limits::default() })
+    }
+
+    fn evaluations(self, count: u64) -> Self {
+        self.limits(Limits { evaluations: Some(count), ..Limits::default() })
+    }
+
+    fn time(self, time: &str) -> Self {
+        self.limits(Limits { time: Some(time.parse().unwrap()), ..Limits::default() })
+    }
+
+    fn resolve(&self) -> Result<Recipe> {
+        Recipe::resolve(&self.request, &self.shop, &|path: &Path| {
+            let found = self.files.iter().find(|(name, _)| Path::new(name) == path);
+            let (name, text) =
+                found.ok_or_else(|| Error::input(format!("no {}", path.display())))?;
+            Ok(Source::new(name, text.as_str()))
+        })
+    }
+
+    /// The error that keeps the run from starting, with its remedy.
+    fn refusal(&self) -> String {
+        in_full(&self.resolve().unwrap_err())
+    }
+
+    /// Runs the recipe as a worker would get it, and checks any schedule. Printing `stop` stops it.
+    fn run(&self) -> Ran {
+        let json = serde_json::to_string(&self.resolve().unwrap()).unwrap();
+        let (recipe, mut seen) = (&serde_json::from_str(&json).unwrap(), Seen::default());
+        let (shop, start_from) = (Arc::new(self.shop.clone()), self.start_from.clone());
+        let task =
+            Task { shop, recipe, start_from, began: Instant::now(), stop: seen.stop.clone() };
+        let Outcome { ending, best, progress } = solve(task, &mut seen);
+        if let Some(best) = &best {
+            assert_eq!(verify(&self.shop, &best.schedule()), []);
+            assert_eq!(best.metrics, best.schedule().metrics(&self.shop));
+        }
+        Ran { ending, best, progress, log: seen.log, improvements: seen.improvements }
+    }
+}
+
+#[derive(Default)]
+struct Seen {
+    log: Vec<String>,
+    improvements: Vec<f64>,
+    stop: Arc<AtomicBool>,
+}
+
+impl Observer for Seen {
+    fn notice(&mut self, event: Event) {
+        match event {
+            Event::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
+            Event::Log(line) => self.log.push(line),
+            Event::Improved(finding) => self.improvements.push(finding.objective),
+            Event::Progress(_) => {}
+        }
+    }
+}
+
+struct Ran {
+    ending: Ending,
+    best: Option<Finding>,
+    progress: Progress,
+    log: Vec<String>,
+    improvements: Vec<f64>,
+}
+
+impl Ran {
+    fn best(&self) -> &Finding {
+        assert!(!matches!(self.ending, Ending::Failed(_)), "{}", self.failure());
+        self.best.as_ref().unwrap()
+    }
+
+    fn schedule(&self) -> Schedule {
+        self.best().schedule()
+    }
+
+    /// What the scripts printed, without the note of a run that evaluated nothing.
+    fn printed(&self) -> Vec<&str> {
+        self.best();
+        self.log.iter().map(String::as_str).filter(|line| !line.contains("dispatch rule")).collect()
+    }
+
+    fn failure(&self) -> String {
+        let Ending::Failed(error) = &self.ending else { panic!("it ended {:?}", self.ending) };
+        assert!(!error.is_bad_input());
+        in_full(error)
+    }
+
+    fn by_phase(&self, count: fn(&PhaseProgress) -> u64) -> Vec<u64> {
+        self.progress.phases.iter().map(count).collect()
+    }
+}
+
+fn in_full(error: &Error) -> String {
+    match miette::Diagnostic::help(error) {
+        Some(remedy) => format!("{error} | {remedy}"),
+        None => error.to_string(),
+    }
+}

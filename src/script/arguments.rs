@@ -1,0 +1,89 @@
+//! Reading what a script passes to a native function.
+
+use std::ops::RangeInclusive;
+
+use rhai::{Dynamic, EvalAltResult, Map, Position};
+
+use crate::error::Error;
+
+/// What a native function returns. An [`Error`] converts, and is given the place of the call.
+pub type Fallible<T> = Result<T, Box<EvalAltResult>>;
+
+impl From<Error> for Box<EvalAltResult> {
+    fn from(error: Error) -> Self {
+        Box::new(EvalAltResult::ErrorRuntime(Dynamic::from(error), Position::NONE))
+    }
+}
+
+/// An integer or a finite float.
+pub fn number(value: &Dynamic) -> Fallible<f64> {
+    named_number(value, "this")
+}
+
+/// A number within `range`, rounded, since an expression seldom gives a whole one.
+pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> Fallible<usize> {
+    let (rounded, (least, most)) = (named_number(value, name)?.round(), range.into_inner());
+    if !(least as f64..=most as f64).contains(&rounded) {
+        return Err(expected(name, &format!("from {least} to {most}"), value));
+    }
+    Ok(rounded as usize)
+}
+
+fn named_number(value: &Dynamic, name: &str) -> Fallible<f64> {
+    let number = value.as_float().or_else(|_| value.as_int().map(|whole| whole as f64));
+    number.ok().filter(|number| number.is_finite()).ok_or_else(|| expected(name, "a number", value))
+}
+
+fn expected(name: &str, what: &str, found: &Dynamic) -> Box<EvalAltResult> {
+    let found = match found {
+        _ if found.is_int() || found.is_float() || found.is_bool() => found.to_string(),
+        _ if found.is_string() => format!("{found:?}"),
+        _ => format!("a value of type `{}`", short_type_name(found)),
+    };
+    Error::input(format!("{name} must be {what}, not {found}")).into()
+}
+
+/// The name of a value's type, without Rust's paths and wrappers.
+pub fn short_type_name(value: &Dynamic) -> &'static str {
+    value.type_name().rsplit("::").next().unwrap_or_default().trim_end_matches('>')
+}
+
+/// A map of options, such as the last argument of `run.swarm(30, #{ decoding: "active" })`.
+pub struct Options(Map);
+
+impl Options {
+    /// Refuses any key that is not `known`.
+    pub fn new(map: Map, known: &[&str]) -> Fallible<Self> {
+        match map.keys().find(|key| !known.contains(&key.as_str())) {
+            None => Ok(Self(map)),
+            Some(key) => {
+                let error = Error::input(format!("unknown option `{key}`"));
+                Err(error.suggest(key, known.iter().copied()).into())
+            }
+        }
+    }
+
+    pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> Fallible<Option<f64>> {
+        let Some(value) = self.0.get(key) else { return Ok(None) };
+        let name = format!("`{key}`");
+        let number = named_number(value, &name)?;
+        if !range.contains(&number) {
+            return Err(expected(
+                &name,
+                &format!("from {} to {}", range.start(), range.end()),
+                value,
+            ));
+        }
+        Ok(Some(number))
+    }
+
+    /// The meaning of the word under `key`.
+    pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Fallible<Option<T>> {
+        let Some(word) = self.0.get(key).map(Dynamic::to_string) else { return Ok(None) };
+        let unknown = || {
+            Error::input(format!("unknown {key} `{word}`"))
+                .suggest(&word, named.iter().map(|&(name, _)| name))
+        };
+        Ok(Some(named.iter().find(|(name, _)| *name == word).ok_or_else(unknown)?.1))
+    }
+}

@@ -1,0 +1,56 @@
+//! `run`: where the phase stands, what it was handed, and how it speaks to the dashboard.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rhai::{Array, Dynamic};
+
+use super::Api;
+use crate::error::Error;
+use crate::script::arguments::{Fallible, count, number};
+use crate::script::{Host, Variables, whole_if_possible};
+use crate::search::Solution;
+use crate::text::printable;
+
+const MAX_PLOTS: usize = 16;
+const MAX_PLOT_NAME: usize = 40;
+
+pub fn register(api: &mut Api) {
+    let engine = api.engine.register_type_with_name::<Host>("Run");
+    for variable in Variables::ALL {
+        engine.register_get(variable.name, |run: &mut Host| {
+            whole_if_possible((variable.read)(&run.board().variables))
+        });
+    }
+    engine
+        .register_get("seeds", |run: &mut Host| -> Array {
+            run.board().seeds.iter().cloned().map(Dynamic::from).collect()
+        })
+        .register_get("best", |run: &mut Host| {
+            run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from)
+        })
+        .register_fn("show", |run: Host, current: Arc<Solution>| run.show_current(current.measures))
+        .register_fn("random", |run: Host| run.board().rng.random::<f64>())
+        .register_fn("random", |run: Host, below: Dynamic| -> Fallible<i64> {
+            let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
+            Ok(run.board().rng.random_range(0..below as i64))
+        })
+        .register_fn("plot", plot)
+        .register_fn("finish", |run: Host| run.board().finished = true);
+}
+
+fn plot(run: Host, name: &str, value: Dynamic) -> Fallible<()> {
+    let (name, value) = (printable(name), number(&value)?);
+    let plots = &mut run.board().plots;
+    if let Some((_, latest)) = plots.iter_mut().find(|(known, _)| *known == name) {
+        *latest = value;
+    } else if name.chars().count() > MAX_PLOT_NAME {
+        let cause = format!("a plot's name may have {MAX_PLOT_NAME} characters at most");
+        return Err(Error::input(cause).into());
+    } else if plots.len() == MAX_PLOTS {
+        return Err(Error::input(format!("a phase may have {MAX_PLOTS} plots at most")).into());
+    } else {
+        plots.push((name.into_owned(), value));
+    }
+    Ok(())
+}

@@ -1,0 +1,189 @@
+//! The formulas of configs and objectives. Rhai parses them, and they run as native code.
+
+mod term;
+mod translate;
+
+use std::sync::Arc;
+
+use self::term::Term;
+use super::{Pace, Place, Variables};
+use crate::error::Result;
+use crate::search::Level;
+use crate::shop::Metrics;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Condition,
+}
+
+/// The names that an expression may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Vocabulary {
+    /// The variables that change at most this often.
+    pub pace: Pace,
+    pub metrics: bool,
+}
+
+impl From<Pace> for Vocabulary {
+    fn from(pace: Pace) -> Self {
+        Self { pace, metrics: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Expression {
+    term: Arc<Term>,
+    kind: Kind,
+    pace: Pace,
+    uses_metrics: bool,
+    place: Place,
+}
+
+impl Expression {
+    /// Compiles `text`, which stands at `place`.
+    pub fn parse(text: &str, place: &Place, vocabulary: impl Into<Vocabulary>) -> Result<Self> {
+        translate::expression(text, place, vocabulary.into())
+    }
+
+    pub fn constant(value: f64, kind: Kind, place: &Place) -> Self {
+        let term = Arc::new(Term::Constant(value));
+        Self { term, kind, pace: Pace::Run, uses_metrics: false, place: place.clone() }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The expression, if it is of this kind.
+    pub fn of_kind(self, kind: Kind) -> Result<Self> {
+        if self.kind == kind { Ok(self) } else { Err(translate::mismatch(&self.place, kind)) }
+    }
+
+    pub fn place(&self) -> &Place {
+        &self.place
+    }
+
+    /// Whether it can change from one step to the next.
+    pub fn moves(&self) -> bool {
+        self.pace == Pace::Step
+    }
+
+    pub fn uses_metrics(&self) -> bool {
+        self.uses_metrics
+    }
+
+    /// A finite number; a condition is 1 or 0.
+    pub fn value(&self, variables: &Variables) -> Result<f64> {
+        let value = self.term.value(variables, &Metrics::default());
+        if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
+    }
+
+    pub fn holds(&self, variables: &Variables) -> bool {
+        self.term.value(variables, &Metrics::default()) != 0.0
+    }
+
+    /// A level of an objective, with the variables fixed as they are now.
+    pub fn level(&self, variables: &Variables) -> Result<Level> {
+        match self.term.linear(variables) {
+            Some(sum) if sum.is_finite() => {
+                Ok(Level::Weighted { weights: sum.weights, constant: sum.constant })
+            }
+            Some(_) => Err(self.not_finite()),
+            None => {
+                let (term, variables) = (Arc::clone(&self.term), *variables);
+                Ok(Level::Formula(Arc::new(move |metrics| term.value(&variables, metrics))))
+            }
+        }
+    }
+
+    fn not_finite(&self) -> crate::Error {
+        self.place
+            .error("this does not give a finite number")
+            .help("look for a division by zero, or the root or logarithm of a number below zero")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Source;
+    use crate::shop::Metric;
+
+    const NOW: Variables = Variables {
+        jobs: 10,
+        machines: 5,
+        operations: 36,
+        flexibility: 2.5,
+        threads: 2,
+        effort: 1e6,
+        progress: 0.25,
+        iteration: 50,
+        stall: 10,
+    };
+
+    fn parse(text: &str) -> Result<Expression> {
+        let place = Place::whole(&Source::new("x", text));
+        Expression::parse(text, &place, Vocabulary { pace: Pace::Step, metrics: true })
+    }
+
+    #[test]
+    fn arithmetic_is_real_and_comparisons_are_exact() {
+        for (text, expected) in [
+            ("1/2", 0.5),
+            ("1 - 2*progress", 0.5),
+            ("2 * round((10 + 2*sqrt(operations)) / 2)", 22.0),
+            ("abs(sin(2*pi*iteration/200))", 1.0),
+            ("2 ** -1", 0.5),
+            ("iteration % 7", 1.0),
+            ("clamp(effort, 10, 30) + min(jobs, machines, 3)", 33.0),
+            ("if stall > 10 { 1 } else if jobs == 10 { 2 } else { 3 }", 2.0),
+            ("1e-17 > 0", 1.0),
+            ("0.1 + 0.2 == 0.3", 0.0),
+            ("stall >= 10 && !(threads == 1 || false)", 1.0),
+        ] {
+            assert_eq!(parse(text).unwrap().value(&NOW).unwrap(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_weighted_sum_is_recognised_however_it_is_written() {
+        let text = "(makespan*flexibility - -flowtime) / 2 + sqrt(progress) * (1 + makespan)";
+        let Level::Weighted { weights, constant } = parse(text).unwrap().level(&NOW).unwrap()
+        else {
+            panic!("not weighted");
+        };
+        assert_eq!(
+            [weights[Metric::Makespan], weights[Metric::Flowtime], constant],
+            [1.75, 0.5, 0.5]
+        );
+    }
+
+    #[test]
+    fn any_other_objective_is_a_formula() {
+        let level = parse("max(makespan, 40) * late_jobs").unwrap().level(&NOW).unwrap();
+        let Level::Formula(formula) = level else { panic!("not a formula") };
+        let mut metrics = Metrics::default();
+        (metrics[Metric::Makespan], metrics[Metric::LateJobs]) = (30.0, 2.0);
+        assert_eq!(formula(&metrics), 80.0);
+    }
+
+    #[test]
+    fn a_fault_is_named_at_its_column() {
+        for (text, expected) in [
+            ("1 - progres", "x:1:5: unknown name `progres`"),
+            ("2 * sqr(4)", "x:1:5: unknown function `sqr`"),
+            ("sqrt(4, 2)", "x:1:1: `sqrt` takes 1 argument"),
+            ("jobs ^ 2", "x:1:6: `^` is not an operator"),
+            ("exp(-progress ** 2)", "x:1:15: the sign of this power is ambiguous"),
+            ("1 + (jobs > 2)", "x:1:11: expected a number"),
+            ("jobs && true", "x:1:1: expected a condition"),
+            ("if jobs > 2 { 1 }", "x:1:1: this `if` needs an `else`"),
+            ("", "x:1:1: the expression is empty"),
+            ("1 / (stall - 10)", "x:1:1: this does not give a finite number"),
+        ] {
+            let error = parse(text).and_then(|expression| expression.value(&NOW)).unwrap_err();
+            assert!(error.to_string().starts_with(expected), "{text}: {error}");
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! From Rhai's syntax tree to terms, checking names and kinds on the way.
+
+use std::sync::Arc;
+
+use rhai::{Engine, Expr, FlowControl, FnCallExpr, OptimizationLevel, Position, Stmt};
+
+use super::{Expression, Kind, Term, Vocabulary};
+use crate::error::{Error, Result};
+use crate::script::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
+use crate::script::place::word_at;
+use crate::script::{Pace, Place, Variables, faults};
+use crate::shop::Metric;
+
+const MAX_DEPTH: usize = 128;
+/// A chain of operators nests as deep as it is long, and terms are evaluated by recursion.
+const MAX_LENGTH: usize = 2_000;
+
+pub fn expression(text: &str, place: &Place, vocabulary: Vocabulary) -> Result<Expression> {
+    if text.trim().is_empty() {
+        return Err(place.error("the expression is empty"));
+    }
+    if text.len() > MAX_LENGTH {
+        return Err(place.error(format!("an expression may have {MAX_LENGTH} characters at most")));
+    }
+    let mut parser = Engine::new_raw();
+    parser.set_optimization_level(OptimizationLevel::None);
+    parser.set_max_expr_depths(MAX_DEPTH, MAX_DEPTH);
+    let mut translator = Translator { text, place, vocabulary, pace: Pace::Run, metrics: false };
+    let tree = parser
+        .compile_expression(text)
+        .map_err(|error| translator.place(error.1).mark(faults::syntax(&error.0)))?;
+    let (term, kind) = translator.block(tree.statements(), Position::START)?;
+    let Translator { pace, metrics: uses_metrics, .. } = translator;
+    let place = place.narrow(text, 0..text.len());
+    Ok(Expression { term: Arc::new(term), kind, pace, uses_metrics, place })
+}
+
+pub fn mismatch(place: &Place, expected: Kind) -> Error {
+    match expected {
+        Kind::Number => place
+            .error("expected a number, found a condition")
+            .help("turn it into a number with `if CONDITION { 1 } else { 0 }`"),
+        Kind::Condition => place
+            .error("expected a condition, found a number")
+            .help("compare it with something, as in `stall >= 10`"),
+    }
+}
+
+struct Translator<'a> {
+    text: &'a str,
+    place: &'a Place,
+    vocabulary: Vocabulary,
+    /// The quickest pace of the variables met so far.
+    pace: Pace,
+    /// Whether a metric was met.
+    metrics: bool,
+}
+
+type Typed = (Term, Kind);
+
+impl Translator<'_> {
+    fn block(&mut self, statements: &[Stmt], at: Position) -> Result<Typed> {
+        match statements {
+            [Stmt::Expr(expression)] => self.any(expression),
+            [Stmt::FnCall(call, at)] => self.call(call, *at),
+            [Stmt::If(choice, at)] => self.choice(choice, *at),
+            [Stmt::Block(block)] => self.block(block.statements(), at),
+            _ => Err(self.unsupported(at)),
+        }
+    }
+
+    fn any(&mut self, expression: &Expr) -> Result<Typed> {
+        match expression {
+            Expr::IntegerConstant(value, _) => Ok((Term::Constant(*value as f64), Kind::Number)),
+            Expr::FloatConstant(value, _) => Ok((Term::Constant(**value), Kind::Number)),
+            Expr::BoolConstant(value, _) => Ok((Term::Constant((*value).into()), Kind::Condition)),
+            Expr::Variable(variable, _, at) if variable.2.is_empty() => {
+                Ok((self.name(&variable.1, *at)?, Kind::Number))
+            }
+            Expr::FnCall(call, at) => self.call(call, *at),
+            Expr::And(all, _) => Ok((self.fold(all, Kind::Condition, f64::min)?, Kind::Condition)),
+            Expr::Or(any, _) => Ok((self.fold(any, Kind::Condition, f64::max)?, Kind::Condition)),
+            Expr::Stmt(block) => self.block(block.statements(), expression.position()),
+            _ => Err(self.unsupported(expression.position())),
+        }
+    }
+
+    fn of_kind(&mut self, expression: &Expr, expected: Kind) -> Result<Term> {
+        let (term, kind) = self.any(expression)?;
+        let mismatch = || mismatch(&self.place(expression.position()), expected);
+        (kind == expected).then_some(term).ok_or_else(mismatch)
+    }
+
+    fn number(&mut self, expression: &Expr) -> Result<Term> {
+        self.of_kind(expression, Kind::Number)
+    }
+
+    fn pair(&mut self, left: &Expr, right: &Expr) -> Result<Box<[Term; 2]>> {
+        Ok(Box::new([self.number(left)?, self.number(right)?]))
+    }
+
+    fn fold(&mut self, operands: &[Expr], kind: Kind, join: fn(f64, f64) -> f64) -> Result<Term> {
+        let first = self.of_kind(&operands[0], kind)?;
+        operands[1..].iter().try_fold(first, |joined, next| {
+            Ok(Term::Binary(join, Box::new([joined, self.of_kind(next, kind)?])))
+        })
+    }
+
+    fn choice(&mut self, choice: &FlowControl, at: Position) -> Result<Typed> {
+        if choice.branch.is_empty() {
+            return Err(self.place(at).error("this `if` needs an `else`"));
+        }
+        let condition = self.of_kind(&choice.expr, Kind::Condition)?;
+        let (then, kind) = self.block(choice.body.statements(), at)?;
+        let (otherwise, other_kind) = self.block(choice.branch.statements(), at)?;
+        if other_kind != kind {
+            return Err(mismatch(&self.place(choice.branch.position()), kind));
+        }
+        Ok((Term::Choice(Box::new([condition, then, otherwise])), kind))
+    }
+
+    fn call(&mut self, call: &FnCallExpr, at: Position) -> Result<Typed> {
+        let name = call.name.as_str();
+        let comparison = COMPARISONS.iter().find(|(symbol, _)| *symbol == name);
+        let function = FUNCTIONS.iter().chain(ROUNDINGS).find(|(known, _)| *known == name);
+        let term = match (name, &call.args[..]) {
+            _ if !call.namespace.is_empty() => return Err(self.unsupported(at)),
+            (_, [a, b]) if let Some(&(_, compare)) = comparison => {
+                return Ok((Term::Binary(compare, self.pair(a, b)?), Kind::Condition));
+            }
+            ("!", [a]) => {
+                let condition = Box::new(self.of_kind(a, Kind::Condition)?);
+                return Ok((Term::Unary(|holds| 1.0 - holds, condition), Kind::Condition));
+            }
+            (_, [a]) if let Some(&(_, function)) = function => {
+                Term::Unary(function, Box::new(self.number(a)?))
+            }
+            ("+", [a]) => self.number(a)?,
+            ("-", [a]) => self.number(a)?.negated(),
+            ("+", [a, b]) => Term::Sum(self.pair(a, b)?),
+            ("-", [a, b]) => Term::Sum(Box::new([self.number(a)?, self.number(b)?.negated()])),
+            ("*", [a, b]) => Term::Product(self.pair(a, b)?),
+            ("/", [a, b]) => Term::Quotient(self.pair(a, b)?),
+            ("%", [a, b]) => Term::Binary(|a, b| a % b, self.pair(a, b)?),
+            // Rhai reads -x ** 2 as (-x) ** 2, and mathematics does not.
+            ("**", [base, _]) if is_negation(base) => {
+                let error = self.place(at).error("the sign of this power is ambiguous");
+                return Err(error.help("write `-(a ** b)` or `(0 - a) ** b`"));
+            }
+            ("**", [a, b]) => Term::Binary(f64::powf, self.pair(a, b)?),
+            ("min", all @ [_, _, ..]) => self.fold(all, Kind::Number, f64::min)?,
+            ("max", all @ [_, _, ..]) => self.fold(all, Kind::Number, f64::max)?,
+            ("clamp", [value, low, high]) => {
+                let raised = Term::Binary(f64::max, self.pair(value, low)?);
+                Term::Binary(f64::min, Box::new([raised, self.number(high)?]))
+            }
+            _ => return Err(self.place(at).mark(bad_call(call, function.is_some()))),
+        };
+        Ok((term, Kind::Number))
+    }
+
+    fn name(&mut self, name: &str, at: Position) -> Result<Term> {
+        let Vocabulary { pace, metrics } = self.vocabulary;
+        let variable = Variables::named(name);
+        if let Some(variable) = variable.filter(|variable| variable.pace <= pace) {
+            self.pace = self.pace.max(variable.pace);
+            return Ok(Term::Variable(variable.read));
+        }
+        if let Some(metric) = Metric::named(name).filter(|_| metrics) {
+            self.metrics = true;
+            return Ok(Term::Metric(metric));
+        }
+        if name == "pi" {
+            return Ok(Term::Constant(std::f64::consts::PI));
+        }
+        let cause = match (variable, Metric::named(name)) {
+            (Some(_), _) => format!("`{name}` changes during the run, and this value is fixed"),
+            (_, Some(_)) => format!("`{name}` is a metric, which only an objective can use"),
+            _ => format!("unknown name `{name}`"),
+        };
+        let variables = Variables::ALL.iter().filter(|variable| variable.pace <= pace);
+        let metrics = Metric::ALL.into_iter().filter(|_| metrics).map(Metric::name);
+        let known = metrics.chain(variables.map(|variable| variable.name));
+        Err(self.place(at).error(cause).suggest(name, known))
+    }
+
+    fn unsupported(&self, at: Position) -> Error {
+        self.place(at)
+            .error("this has no meaning in an expression")
+            .help("use numbers, names, arithmetic, comparisons, `if`, and calls such as `sqrt(x)`")
+    }
+
+    fn place(&self, at: Position) -> Place {
+        self.place.narrow(self.text, word_at(self.text, at))
+    }
+}
+
+fn is_negation(expression: &Expr) -> bool {
+    match expression {
+        Expr::IntegerConstant(value, _) => *value < 0,
+        Expr::FloatConstant(value, _) => **value < 0.0,
+        Expr::FnCall(call, _) => call.name == "-" && call.args.len() == 1,
+        _ => false,
+    }
+}
+
+fn bad_call(call: &FnCallExpr, is_unary: bool) -> Error {
+    match call.name.as_str() {
+        name if is_unary => Error::input(format!("`{name}` takes 1 argument")),
+        name @ ("min" | "max") => Error::input(format!("`{name}` takes 2 arguments or more")),
+        "clamp" => Error::input("`clamp` takes 3 arguments: a value, the least and the most"),
+        symbol if call.op_token.is_some() => {
+            Error::input(format!("`{symbol}` is not an operator of expressions"))
+                .help("use `**` for a power, `&&` for and, `||` for or")
+        }
+        name => {
+            let unary = FUNCTIONS.iter().chain(ROUNDINGS).map(|&(name, _)| name);
+            Error::input(format!("unknown function `{name}`"))
+                .suggest(name, unary.chain(["min", "max", "clamp"]))
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Native blocks as a script holds them.
+
+use std::cell::{RefCell, RefMut};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Host;
+use crate::search::{Context, Solution};
+
+/// A swarm, a population or the like, which a script may keep in `this`.
+pub trait Block: 'static {
+    /// The type's name in scripts.
+    const NAME: &str;
+
+    /// Its best solutions, in any order, for the next phase. No more than `most` will be kept.
+    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>>;
+}
+
+/// Every clone is the same block, so `let s = this.swarm` is the swarm and not a copy.
+pub struct Handle<B> {
+    block: Rc<RefCell<B>>,
+    host: Host,
+}
+
+impl<B> Clone for Handle<B> {
+    fn clone(&self) -> Self {
+        Self { block: Rc::clone(&self.block), host: self.host.clone() }
+    }
+}
+
+impl<B: Block> Handle<B> {
+    pub fn new(host: &Host, block: B) -> Self {
+        Self { block: Rc::new(RefCell::new(block)), host: host.clone() }
+    }
+
+    pub fn block(&self) -> RefMut<'_, B> {
+        self.block.borrow_mut()
+    }
+
+    /// Lends the block together with the context of its run.
+    pub fn with<T>(&self, work: impl FnOnce(&mut B, &mut Context) -> T) -> T {
+        work(&mut self.block(), &mut self.host.context())
+    }
+}

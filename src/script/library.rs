@@ -1,0 +1,132 @@
+//! Finding configs and scripts by name, and keeping a copy of each one found.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result, Source};
+
+macro_rules! built_in {
+    ($folder:literal, $extension:literal: $($name:literal),* $(,)?) => {
+        Shelf {
+            extension: $extension,
+            built_in: &[$(
+                ($name, include_str!(concat!("../../", $folder, "s/", $name, ".", $extension)))
+            ),*],
+            noun: $folder,
+        }
+    };
+}
+
+/// One kind of document, with those of its kind that are compiled in.
+pub struct Shelf {
+    noun: &'static str,
+    extension: &'static str,
+    built_in: &'static [(&'static str, &'static str)],
+}
+
+impl Shelf {
+    pub const CONFIGS: Self = built_in!("config", "toml": "default", "pso");
+    pub const SCRIPTS: Self = built_in!("script", "rhai": "pso", "shake");
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.built_in.iter().map(|&(name, _)| name)
+    }
+}
+
+/// The text of a config or a script.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Document {
+    /// The path that it was read from, or the file name of a built-in one.
+    pub path: String,
+    pub built_in: bool,
+    pub text: String,
+}
+
+impl Document {
+    pub fn source(&self) -> Source {
+        let folder = if self.built_in { "<built-in>/" } else { "" };
+        Source::new(format!("{folder}{}", self.path), self.text.as_str())
+    }
+
+    /// Where the names in this document are looked up first.
+    fn folder(&self) -> Option<&Path> {
+        Path::new(&self.path).parent().filter(|_| !self.built_in)
+    }
+}
+
+pub type Reader<'a> = &'a dyn Fn(&Path) -> Result<Source>;
+
+pub struct Library<'a> {
+    read: Option<Reader<'a>>,
+    kept: Vec<Document>,
+}
+
+impl<'a> Library<'a> {
+    pub fn open(read: Reader<'a>) -> Self {
+        Self { read: Some(read), kept: Vec::new() }
+    }
+
+    /// A library that gives what an open one gave before, whatever has become of the files.
+    pub fn sealed(kept: Vec<Document>) -> Self {
+        Self { read: None, kept }
+    }
+
+    pub fn into_documents(self) -> Vec<Document> {
+        self.kept
+    }
+
+    /// A name with an extension or a slash is a file. Any other is looked for beside the document
+    /// that it is `named_in`, and then among the built-in ones.
+    pub fn find(
+        &mut self,
+        shelf: &Shelf,
+        name: &str,
+        named_in: Option<&Document>,
+    ) -> Result<Document> {
+        let folder = named_in.and_then(Document::folder);
+        if name.contains(['.', '/']) {
+            return self.file(&folder.unwrap_or(Path::new("")).join(name));
+        }
+        let file_name = format!("{name}.{}", shelf.extension);
+        if let Some(path) = folder.map(|folder| folder.join(&file_name)) {
+            let found = self.file(&path);
+            // A file that cannot be read must not give way to a built-in namesake in silence.
+            if found.is_ok() || (self.read.is_some() && path.exists()) {
+                return found;
+            }
+        }
+        if let Some(document) = self.kept(&file_name, true) {
+            return Ok(document);
+        }
+        match shelf.built_in.iter().find(|(known, _)| *known == name) {
+            Some((_, text)) => Ok(self.keep(file_name, true, text)),
+            None => {
+                let beside = folder.map(|_| format!(": no `{file_name}` lies beside this file"));
+                let cause =
+                    format!("unknown {} `{name}`{}", shelf.noun, beside.unwrap_or_default());
+                Err(Error::input(cause).suggest(name, shelf.names()))
+            }
+        }
+    }
+
+    fn file(&mut self, path: &Path) -> Result<Document> {
+        let name = path.to_string_lossy();
+        if let Some(document) = self.kept(&name, false) {
+            return Ok(document);
+        }
+        let missing = || Error::input(format!("the run has no copy of `{name}`"));
+        let source = self.read.ok_or_else(missing)?(path)?;
+        Ok(self.keep(name.into(), false, source.text.trim_start_matches('\u{feff}')))
+    }
+
+    fn kept(&self, path: &str, built_in: bool) -> Option<Document> {
+        self.kept.iter().find(|kept| kept.path == path && kept.built_in == built_in).cloned()
+    }
+
+    fn keep(&mut self, path: String, built_in: bool, text: &str) -> Document {
+        let document = Document { path, built_in, text: text.into() };
+        self.kept.push(document.clone());
+        document
+    }
+}

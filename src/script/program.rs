@@ -1,0 +1,192 @@
+//! A compiled script, and the calls that a pipeline makes into it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rhai::{
+    AST, ASTNode, Caches, Dynamic, EvalAltResult, EvalContext, Expr, GlobalRuntimeState,
+    ImmutableString, Map, Position, Scope, StmtBlock,
+};
+
+use super::imports::{self, Compiled};
+use super::watchdog::Verdict;
+use super::{Document, Library, Place, Runtime, State, checks, faults};
+use crate::error::{Error, Result, Source};
+
+/// A function that the pipeline calls with `run` and the parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hook {
+    Start,
+    Step,
+    /// What a rule does.
+    Apply,
+}
+
+impl Hook {
+    const ALL: [Self; 3] = [Self::Start, Self::Step, Self::Apply];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Start => "start",
+            Self::Step => "step",
+            Self::Apply => "apply",
+        }
+    }
+}
+
+pub enum Called {
+    Returned(Dynamic),
+    /// The phase was over and the call went on, so it was dropped. The note says where.
+    Dropped(Error),
+}
+
+pub struct Script {
+    /// The script's own, and then those of its imports.
+    sources: Vec<Source>,
+    defaults: Map,
+    hooks: [Option<Entry>; Hook::ALL.len()],
+    /// Kept from call to call, so that each operator is looked up once.
+    interpreter: RefCell<(GlobalRuntimeState, Caches)>,
+}
+
+/// A function's body, run as a block. Called as a function, it would lose the line of any error
+/// that is about a limit.
+struct Entry {
+    arguments: Vec<ImmutableString>,
+    body: Expr,
+    /// The function alone, for checks.
+    tree: AST,
+    place: Place,
+}
+
+impl Script {
+    /// Compiles and checks a script, and asks it for its parameters.
+    pub fn load(runtime: &mut Runtime, library: &mut Library, document: &Document) -> Result<Self> {
+        let Compiled { tree, imports, sources } =
+            imports::compile(runtime, library, document, &[])?;
+        let mut global = runtime.engine.new_global_runtime_state();
+        global.lib.push(Rc::clone(tree.shared_lib()));
+        global.source = Some(sources[0].name.as_str().into());
+        imports.into_iter().for_each(|import| global.push_import(import.alias, import.module));
+
+        let params = Entry::find(&tree, &sources[0], "params", &[])?;
+        let [start, step, apply] =
+            Hook::ALL.map(|hook| Entry::find(&tree, &sources[0], hook.name(), &["run", "p"]));
+        let mut script = Self {
+            sources,
+            defaults: Map::new(),
+            hooks: [start?, step?, apply?],
+            interpreter: RefCell::new((global, Caches::new())),
+        };
+        if let Some(params) = params {
+            let returned = match script.enter(runtime, &params, None, [])? {
+                Called::Returned(value) => value.try_cast(),
+                Called::Dropped(note) => return Err(note),
+            };
+            script.defaults = returned.ok_or_else(|| {
+                let error = params.place.error("`params` must return a map");
+                error.help("as in `fn params() { #{ size: 30 } }`")
+            })?;
+        }
+        script.check_properties(runtime)?;
+        Ok(script)
+    }
+
+    pub fn has(&self, hook: Hook) -> bool {
+        self.hooks[hook as usize].is_some()
+    }
+
+    /// The parameters, each with its default.
+    pub fn defaults(&self) -> &Map {
+        &self.defaults
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.sources[0]
+    }
+
+    /// Calls a hook, if the script has it.
+    pub fn call(
+        &self,
+        runtime: &Runtime,
+        hook: Hook,
+        state: &mut State,
+        params: Map,
+    ) -> Result<Called> {
+        let Some(entry) = &self.hooks[hook as usize] else {
+            return Ok(Called::Returned(Dynamic::UNIT));
+        };
+        let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
+        let called = self.enter(runtime, entry, Some(&mut state.0), arguments)?;
+        runtime.natives.check(state).map_err(|error| entry.place.mark(error))?;
+        Ok(called)
+    }
+
+    fn enter<const N: usize>(
+        &self,
+        runtime: &Runtime,
+        entry: &Entry,
+        this: Option<&mut Dynamic>,
+        arguments: [Dynamic; N],
+    ) -> Result<Called> {
+        let mut scope = Scope::new();
+        for (name, value) in entry.arguments.iter().zip(arguments) {
+            scope.push_dynamic(name.clone(), value);
+        }
+        let (global, caches) = &mut *self.interpreter.borrow_mut();
+        runtime.watchdog.begin_call();
+        let result = EvalContext::new(&runtime.engine, global, caches, &mut scope, this)
+            .eval_expression_tree(&(&entry.body).into());
+        let (result, place) = match result.map_err(|fault| *fault) {
+            Ok(value) | Err(EvalAltResult::Return(value, _)) => (Ok(value), None),
+            Err(fault) => {
+                let (fault, place) = faults::innermost(fault, &self.sources, &entry.place);
+                (Err(fault), Some(place))
+            }
+        };
+        let place = place.as_ref().unwrap_or(&entry.place);
+        match (runtime.watchdog.verdict(), result) {
+            (None, Ok(value)) => Ok(Called::Returned(value)),
+            (None, Err(fault)) => Err(place.mark(faults::explain(fault))),
+            (Some(Verdict::Endless), _) => Err(place.mark(faults::endless())),
+            (Some(Verdict::Overdue), _) => {
+                Ok(Called::Dropped(place.error("an unfinished step was dropped here")))
+            }
+        }
+    }
+
+    fn check_properties(&self, runtime: &Runtime) -> Result<()> {
+        let of_run = Vec::from_iter(runtime.functions.run_properties.iter().map(String::as_str));
+        let params = Vec::from_iter(self.defaults.keys().map(|key| key.as_str()));
+        for Entry { tree, arguments, .. } in self.hooks.iter().flatten() {
+            checks::properties(tree, self.source(), &arguments[0], "property", &of_run)?;
+            checks::properties(tree, self.source(), &arguments[1], "parameter", &params)?;
+        }
+        Ok(())
+    }
+}
+
+impl Entry {
+    /// The function of this name, which must take these arguments, by whatever names.
+    fn find(tree: &AST, source: &Source, name: &str, takes: &[&str]) -> Result<Option<Self>> {
+        let namesakes = || tree.iter_fn_def().filter(|function| function.name == name);
+        let fitting = namesakes().find(|function| function.params.len() == takes.len());
+        let Some(function) = fitting.or_else(|| namesakes().next()) else { return Ok(None) };
+        let place = Place::at(source, function.body.start_position());
+        if fitting.is_none() {
+            let error = place.error(format!("`{name}` must take {} arguments", takes.len()));
+            return Err(error.help(format!("write `fn {name}({})`", takes.join(", "))));
+        }
+        let mut tree = tree.clone_functions_only();
+        tree.retain_functions(|_, _, other, arity| other == name && arity == takes.len());
+        let mut statements = Vec::new();
+        tree.walk(&mut |path| {
+            if let [ASTNode::Stmt(statement)] = path {
+                statements.push((*statement).clone());
+            }
+            true
+        });
+        let body = Expr::Stmt(Box::new(StmtBlock::new(statements, Position::NONE, Position::NONE)));
+        Ok(Some(Self { arguments: function.params.to_vec(), body, tree, place }))
+    }
+}

@@ -1,0 +1,84 @@
+//! The engine of one run, with every limit set and nothing that reaches outside.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rhai::module_resolvers::DummyModuleResolver;
+use rhai::packages::{self, Package};
+use rhai::{Dynamic, Engine, OptimizationLevel};
+
+use super::bindings::{self, Api};
+use super::checks::Functions;
+use super::state::Natives;
+use super::watchdog::Watchdog;
+use super::{Host, State, numbers};
+use crate::search::Solution;
+
+/// Low enough for the 2 MiB stack of an ordinary thread, on which `params` may run.
+pub const MAX_CALL_DEPTH: usize = 64;
+const MAX_EXPRESSION_DEPTH: usize = 128;
+/// Rhai counts an array's items again at each of its method calls, so long ones are slow anyway.
+pub const MAX_ITEMS: usize = 250_000;
+pub const MAX_TEXT_BYTES: usize = 1 << 20;
+const MAX_NAMES: usize = 10_000;
+
+pub struct Runtime {
+    pub(super) engine: Engine,
+    pub(super) host: Host,
+    pub(super) natives: Natives,
+    pub(super) functions: Functions,
+    pub(super) watchdog: Rc<Watchdog>,
+}
+
+impl Runtime {
+    pub fn new(host: &Host) -> Self {
+        let mut api = Api { engine: language(), host: host.clone(), natives: Natives::default() };
+        bindings::register(&mut api);
+        let Api { mut engine, host, natives } = api;
+
+        let watchdog = Rc::<Watchdog>::default();
+        let (dog, watched) = (Rc::clone(&watchdog), host.clone());
+        engine.on_progress(move |_| dog.tick(&watched).map(|_| Dynamic::UNIT));
+        let (printer, debugger) = (host.clone(), host.clone());
+        engine.on_print(move |line| printer.print(line));
+        engine.on_debug(move |line, _, _| debugger.print(line));
+
+        Self { functions: Functions::of(&engine), engine, host, natives, watchdog }
+    }
+
+    /// The solutions that a state holds, with up to `most` from each block.
+    pub fn solutions(&self, state: &State, most: usize) -> Vec<Arc<Solution>> {
+        self.natives.solutions(state, most)
+    }
+}
+
+/// Rhai without its clock, `sleep`, `eval` and files.
+fn language() -> Engine {
+    let mut engine = Engine::new_raw();
+    packages::ArithmeticPackage::new().register_into_engine(&mut engine);
+    packages::LogicPackage::new().register_into_engine(&mut engine);
+    packages::BasicMathPackage::new().register_into_engine(&mut engine);
+    packages::BasicIteratorPackage::new().register_into_engine(&mut engine);
+    packages::BasicFnPackage::new().register_into_engine(&mut engine);
+    packages::BasicStringPackage::new().register_into_engine(&mut engine);
+    packages::MoreStringPackage::new().register_into_engine(&mut engine);
+    packages::BasicArrayPackage::new().register_into_engine(&mut engine);
+    packages::BasicMapPackage::new().register_into_engine(&mut engine);
+    numbers::register(&mut engine);
+    engine
+        .disable_symbol("eval")
+        .set_module_resolver(DummyModuleResolver)
+        // The checks must see every branch as it was written.
+        .set_optimization_level(OptimizationLevel::None)
+        .set_strict_variables(true)
+        .set_fail_on_invalid_map_property(true)
+        .set_max_call_levels(MAX_CALL_DEPTH)
+        .set_max_expr_depths(MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_DEPTH)
+        .set_max_array_size(MAX_ITEMS)
+        .set_max_map_size(MAX_ITEMS)
+        .set_max_string_size(MAX_TEXT_BYTES)
+        .set_max_variables(MAX_NAMES)
+        .set_max_functions(MAX_NAMES)
+        .set_max_modules(MAX_NAMES);
+    engine
+}
