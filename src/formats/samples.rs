@@ -22,7 +22,20 @@ struct Sample {
     text: &'static str,
 }
 
-static SAMPLES: &[Sample] = &samples!["sample"."fjs"];
+static SAMPLES: &[Sample] = &samples![
+    "sample"."fjs",
+    "flexible-small"."fjs",
+    "flexible-large"."fjs",
+    "job-shop-small"."jsp",
+    "job-shop"."jsp",
+    "job-shop-large"."jsp",
+    "hybrid-flow-small"."hfs",
+    "hybrid-flow"."hfs",
+    "hybrid-flow-large"."hfs",
+    "machine-shop-small"."toml",
+    "machine-shop"."toml",
+    "machine-shop-large"."toml",
+];
 
 /// A built-in shop by its bare name, such as `sample`, or else a file.
 pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {

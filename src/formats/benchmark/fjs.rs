@@ -27,6 +27,7 @@ fn read(numbers: &mut Numbers) -> Result<Shop> {
                 }
                 on.push(Alternative { machine, duration: numbers.duration()? });
             }
+            on.sort_unstable_by_key(|on| on.machine);
             route.push(on);
         }
         numbers.end_row(format_args!("job {job}"))?;

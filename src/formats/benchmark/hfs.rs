@@ -29,10 +29,13 @@ fn read(numbers: &mut Numbers) -> Result<Shop> {
         return Err(numbers.refuse(cause, "check the numbers of machines per stage"));
     }
 
+    let time = |job: usize, stage: usize| {
+        if row_per_stage { times[stage][job] } else { times[job][stage] }
+    };
     let mut shop = Shop::with_machines(machines);
     for job in 0..jobs {
         shop.add_plain_job(stages.iter().enumerate().map(|(stage, machines)| {
-            let duration = if row_per_stage { times[stage][job] } else { times[job][stage] };
+            let duration = time(job, stage);
             let on = |index| Alternative { machine: MachineId::new(index), duration };
             machines.clone().map(on).collect()
         }));

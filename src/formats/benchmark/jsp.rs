@@ -12,8 +12,9 @@ const END_MARK: &str = "-1";
 fn read(numbers: &mut Numbers) -> Result<Shop> {
     let jobs = numbers.count("the number of jobs")?;
     let machines = numbers.whole("the number of machines", 1..=MAX_MACHINES)?;
-    // Taillard's first line adds two seeds and two bounds.
-    numbers.end_header(4)?;
+    // Taillard's first line adds two seeds and two bounds. A single row is too little evidence
+    // to overlook them: it could be a damaged file of another layout.
+    numbers.end_header(if jobs > 1 { 4 } else { 0 })?;
     if numbers.has_label("Times") {
         read_blocks(numbers, jobs, machines)
     } else {

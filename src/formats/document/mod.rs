@@ -70,7 +70,7 @@ impl<'a> Node<'a> {
     pub fn text(&self) -> Result<&str> {
         match &self.value {
             Value::Text(text) => Ok(text),
-            _ => Err(self.expected("text", "\"Lathe 1\"")),
+            _ => Err(self.expected("text", "words in \"quotes\"")),
         }
     }
 
@@ -81,6 +81,11 @@ impl<'a> Node<'a> {
             Value::Number(_) => Ok(self.spelling()),
             _ => Err(self.expected("a name", "\"Lathe 1\"")),
         }
+    }
+
+    /// A name that nothing refers to, and that may therefore be blank.
+    pub fn label(&self) -> Result<&str> {
+        if let Value::Text(text) = &self.value { Ok(text) } else { self.name() }
     }
 
     pub fn list(&self) -> Result<&[Self]> {

@@ -36,7 +36,7 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         machines.iter().try_for_each(|machine| reader.machine(machine))?;
         jobs.iter().try_for_each(|job| reader.job(job))?;
         Ok(Shop {
-            name: name.map_or(Ok(unnamed), |name| name.text().or(name.name()))?.into(),
+            name: name.map_or(Ok(unnamed), Node::label)?.into(),
             now: now.map_or(Ok(0), |now| reader.timing.time(now))?,
             clock: reader.timing.clock,
             unit_weight: reader.weights.per_unit(),
@@ -131,10 +131,13 @@ impl<'a> Reader<'a> {
             let machine = MachineId::new(self.machines.index(machine)?);
             Ok(Alternative { machine, duration: self.timing.duration(duration)? })
         });
+        let mut on: Vec<Alternative> = alternatives.collect::<Result<_>>()?;
+        // The order of a table's keys means nothing, so it must not steer a seeded search.
+        on.sort_unstable_by_key(|on| on.machine);
         let operation = Operation {
-            on: alternatives.collect::<Result<_>>()?,
+            on,
             job: JobId::new(self.shop.jobs.len()),
-            name: name.map(|name| name.text().or(name.name())).transpose()?.map(String::from),
+            name: name.map(Node::label).transpose()?.map(String::from),
             family: self.family(family.or(job_family))?,
             wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,

@@ -80,6 +80,20 @@ fn json_has_plain_numbers_and_shifts_in_words() {
 }
 
 #[test]
+fn the_order_of_an_operation_s_machines_does_not_matter() {
+    let swapped =
+        EVERYTHING.replace(r#""Lathe 1" = 1_0, Oven = "1h30m""#, r#"Oven = 1.5, "Lathe 1" = 10"#);
+    assert_ne!(swapped, EVERYTHING);
+    assert_eq!(read(&swapped).unwrap(), read(EVERYTHING).unwrap());
+}
+
+#[test]
+fn the_example_in_the_docs_is_a_shop() {
+    let (_, example) = include_str!("../../../docs/formats.md").split_once("```toml").unwrap();
+    assert_eq!(read(example.split_once("```").unwrap().0).unwrap().name, "Pump shop");
+}
+
+#[test]
 fn null_means_left_out() {
     let job = r#"{"name": "A", "due": null, "operations": [{"on": {"M": 1, "N": null}}]}"#;
     let shop = read(&format!(r#"{{"machines": [{{"name": "M"}}], "jobs": [{job}]}}"#)).unwrap();

@@ -130,5 +130,5 @@ impl<'a> Timing<'a> {
 
 /// Whoever writes one bare date twice means that day, not an empty interval.
 fn is_whole_day(node: &Node) -> bool {
-    node.text().and_then(Date::parse).is_ok_and(|date| !date.has_time)
+    matches!(&node.value, Value::Text(text) if Date::parse(text).is_ok_and(|date| !date.has_time))
 }

@@ -1,0 +1,90 @@
+//! Shops with known answers: each gives its proved optimum, or its error.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use rayon::prelude::*;
+
+use crate::support::{Ran, Sandbox, repository};
+
+#[test]
+fn each_case_gives_its_optimum_or_its_error() {
+    let cases = PathBuf::from(repository("tests/cases"));
+    let answers = rows(&cases.join("answers.csv"));
+    let files = ["rules", "files"].map(|folder| fs::read_dir(cases.join(folder)).unwrap().count());
+    assert_eq!(answers.len(), files.iter().sum::<usize>());
+
+    for [file, objective, optimum, note] in answers {
+        let (sandbox, shop) = (Sandbox::new(), cases.join(&file));
+        let ran = solve(&sandbox, &shop, &objective, 3_000);
+        if optimum == "error" {
+            note.split(' ').fold(ran.exits(2), Ran::notes);
+        } else {
+            assert_eq!(ran.exits(0).json()["objective"].to_string(), optimum, "{file}: {note}");
+            sandbox.swarmshop(&["verify", shop.to_str().unwrap(), "result.json"]).exits(0);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_benchmark_s_result_passes_the_independent_checker() {
+    let benchmarks = shared().join("benchmarks");
+    let files: Vec<[String; 2]> = rows(&benchmarks.join("bounds.csv"));
+    assert_eq!(files.len(), 308);
+    files
+        .par_iter()
+        .for_each(|[file, _]| check_independently(&benchmarks.join(file), "makespan", 20));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_case_s_result_passes_the_independent_checker() {
+    let cases = shared().join("cases");
+    let mut answers: Vec<[String; 4]> = rows(&cases.join("answers.csv"));
+    answers.retain(|[file, _, optimum, _]| optimum != "error" && !file.starts_with("tables/"));
+    assert!(answers.len() > 50);
+    answers
+        .par_iter()
+        .for_each(|[file, objective, ..]| check_independently(&cases.join(file), objective, 300));
+}
+
+fn solve(sandbox: &Sandbox, shop: &Path, objective: &str, evaluations: u32) -> Ran {
+    let mut run =
+        sandbox.command(&["run", "--json", "--seed", "1", "--threads", "2", "--dir", "run"]);
+    run.arg(shop).args(["--objective", objective, "--evaluations", &evaluations.to_string()]);
+    let ran = Ran::from(run.output().unwrap());
+    sandbox.write("result.json", &ran.stdout);
+    ran
+}
+
+fn check_independently(shop: &Path, objective: &str, evaluations: u32) {
+    let sandbox = Sandbox::new();
+    let solved = solve(&sandbox, shop, objective, evaluations);
+    assert_eq!(solved.code, Some(0), "{}\n{}", shop.display(), solved.stderr);
+
+    let mut checker = Command::new("python3");
+    checker
+        .arg("-B")
+        .arg(shared().join("tools/verify.py"))
+        .arg(shop)
+        .arg(sandbox.path("result.json"));
+    let checked = Ran::from(checker.output().unwrap());
+    assert_eq!(checked.code, Some(0), "{}\n{checked}", shop.display());
+}
+
+/// The folder with the public benchmarks and the checker, which are not part of this repository.
+fn shared() -> PathBuf {
+    let folder = std::env::var("SWARMSHOP_SHARED").unwrap_or("../shared".into());
+    fs::canonicalize(&folder)
+        .unwrap_or_else(|error| panic!("{folder}: {error}; set SWARMSHOP_SHARED"))
+}
+
+/// The rows of a CSV file without quotes. The last column takes the rest of its line.
+fn rows<const COLUMNS: usize>(csv: &Path) -> Vec<[String; COLUMNS]> {
+    let row = |line: &str| {
+        Vec::from_iter(line.splitn(COLUMNS, ',').map(String::from)).try_into().unwrap()
+    };
+    fs::read_to_string(csv).unwrap().lines().skip(1).map(row).collect()
+}
