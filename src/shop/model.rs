@@ -43,6 +43,7 @@ pub struct Job {
 pub struct Operation {
     pub job: JobId,
     pub name: Option<String>,
+    /// Readers give these in the order of the shop's machines.
     pub on: Vec<Alternative>,
     /// Its own family, else its job's.
     pub family: Option<FamilyId>,

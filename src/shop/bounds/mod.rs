@@ -77,6 +77,9 @@ impl<'a> Relaxation<'a> {
 
     /// A bound, from 0 up, on the greatest completion + `delivery` of the jobs that have one.
     fn latest_delivery(&self, delivery: impl Fn(&Job) -> Option<Ticks>) -> Ticks {
+        if self.shop.jobs.iter().all(|job| delivery(job).is_none()) {
+            return 0;
+        }
         let tails = self.tails(delivery);
         let chains =
             self.earliest.iter().zip(&tails).filter_map(|(span, &tail)| Some(span.end + tail?));

@@ -1,13 +1,13 @@
 //! Sets of machines that must do some of the work among themselves.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::load::share;
 use crate::shop::{MachineId, OperationId, Shop, Ticks};
 
 /// Pools of several machines are tried until this many operations and machines were looked at.
-const EFFORT: usize = 500_000;
+const EFFORT: usize = 300_000;
 
 pub struct Pool {
     pub machines: Vec<MachineId>,
@@ -26,7 +26,7 @@ pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
         Reverse(share(work, choice.machines.len()))
     });
     let mut in_use: Vec<MachineId> =
-        choices.iter().flat_map(|choice| choice.machines.clone()).collect();
+        choices.iter().flat_map(|choice| &choice.machines).copied().collect();
     let scan = in_use.len() + shop.machines.len();
     in_use.sort_unstable();
     in_use.dedup();
@@ -51,11 +51,16 @@ pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
 
 /// The operations, grouped by exactly which machines they can use.
 fn by_choice_of_machines(shop: &Shop) -> Vec<Pool> {
-    let mut groups: BTreeMap<Vec<MachineId>, Vec<OperationId>> = BTreeMap::new();
+    let (mut groups, mut places, mut machines) = (Vec::new(), HashMap::new(), Vec::new());
     for id in shop.operation_ids() {
-        let mut machines: Vec<MachineId> = shop.usable(id).map(|on| on.machine).collect();
-        machines.sort_unstable();
-        groups.entry(machines).or_default().push(id);
+        machines.clear();
+        machines.extend(shop.usable(id).map(|on| on.machine));
+        let place = places.get(&machines).copied().unwrap_or(groups.len());
+        if place == groups.len() {
+            places.insert(machines.clone(), place);
+            groups.push(Pool { machines: machines.clone(), operations: vec![] });
+        }
+        groups[place].operations.push(id);
     }
-    groups.into_iter().map(|(machines, operations)| Pool { machines, operations }).collect()
+    groups
 }
