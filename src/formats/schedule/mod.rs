@@ -68,7 +68,7 @@ pub fn read_start(path: &Path, shop: &Shop) -> Result<(Schedule, usize)> {
     parse_start(&read_source(path)?, shop)
 }
 
-fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
+pub fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
     let root = parse_json(source)?;
     let mut entries = entries(&root, &shop.clock)?;
     entries.sort_by(|one, other| {

@@ -1,0 +1,56 @@
+//! A file that a result is written to, in the form that its extension names.
+
+use std::path::{Path, PathBuf};
+
+use super::page;
+use crate::error::{Error, Result};
+use crate::formats::write_atomically;
+use crate::shop::{Schedule, Shop};
+
+#[derive(Clone, Debug)]
+pub struct Export {
+    path: PathBuf,
+    form: Form,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Form {
+    Result,
+    Chart { width: usize },
+}
+
+impl Export {
+    /// The width of a chart that no terminal or flag gives one.
+    pub const WIDTH: usize = 120;
+
+    /// Refuses an unknown extension. A chart will be `width` columns wide.
+    pub fn new(path: &Path, width: usize) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let form = match extension.to_str() {
+            Some("json") => Form::Result,
+            Some("txt") => Form::Chart { width },
+            _ => {
+                let cause = format!("cannot tell what to write to `{}`", path.display());
+                return Err(Error::input(cause)
+                    .help("end the name in .json for the result, or in .txt for a chart"));
+            }
+        };
+        Ok(Self { path: path.into(), form })
+    }
+
+    /// Writes a valid schedule. `result` gives its result JSON, if that is the form.
+    pub fn write(
+        &self,
+        shop: &Shop,
+        schedule: &Schedule,
+        result: impl FnOnce() -> Result<String>,
+    ) -> Result<()> {
+        let text = match self.form {
+            Form::Result => result()?,
+            Form::Chart { width } => {
+                page(shop, schedule, width).iter().map(|line| format!("{line}\n")).collect()
+            }
+        };
+        write_atomically(&self.path, text)
+    }
+}

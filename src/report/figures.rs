@@ -1,0 +1,77 @@
+//! Numbers as people like to read them.
+
+/// A value without the noise of floating point: `198`, `5.8`, `0.000123`.
+pub fn number(value: f64) -> String {
+    significant(value, 9)
+}
+
+/// A value rounded to `digits` significant digits, or to a whole number if that has more.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    if !(1e-4..1e15).contains(&value.abs()) {
+        return format!("{value:.2e}");
+    }
+    let whole_digits = value.abs().log10().floor() as isize + 1;
+    let decimals = digits.saturating_add_signed(-whole_digits);
+    let text = format!("{value:.decimals$}");
+    if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// A large count in brief: `950`, `12.3k`, `4.56M`.
+pub fn count(value: f64) -> String {
+    let units = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+    let (size, suffix) =
+        units.into_iter().find(|&(size, _)| value >= size * 0.9995).unwrap_or((1.0, ""));
+    format!("{}{suffix}", significant(value / size, 3))
+}
+
+/// `1 job`, `2 jobs`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A length of time in its two largest units: `4.2s`, `3m05s`, `2h10m`, `3d04h`.
+pub fn duration(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    match whole {
+        0..60 => format!("{seconds:.1}s"),
+        60..3_600 => format!("{}m{:02}s", whole / 60, whole % 60),
+        3_600..86_400 => format!("{}h{:02}m", whole / 3_600, whole / 60 % 60),
+        _ => format!("{}d{:02}h", whole / 86_400, whole / 3_600 % 24),
+    }
+}
+
+/// How far `value` lies above `bound`, as a share of the bound; none where that means nothing.
+pub fn gap(value: f64, bound: f64) -> Option<String> {
+    if value <= bound {
+        return Some("0%".into());
+    }
+    (bound > 0.0).then(|| format!("{}%", significant(100.0 * (value - bound) / bound, 3)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_lose_their_noise_and_keep_their_whole_part() {
+        let shown = [0.1 + 0.2, 1200.0, -5.8, 12_345_678_901.0, 3e-7, -0.0].map(number);
+        assert_eq!(shown, ["0.3", "1200", "-5.8", "12345678901", "3.00e-7", "0"]);
+    }
+
+    #[test]
+    fn counts_and_durations_change_unit_where_they_round_up() {
+        assert_eq!([950.0, 12_345.0, 999_999.0].map(count), ["950", "12.3k", "1M"]);
+        let shown = [4.24, 59.97, 7_800.0, 273_600.0].map(duration);
+        assert_eq!(shown, ["4.2s", "1m00s", "2h10m", "3d04h"]);
+    }
+
+    #[test]
+    fn a_bound_of_zero_gives_a_gap_only_when_it_is_met() {
+        assert_eq!(gap(198.0, 175.0).unwrap(), "13.1%");
+        assert_eq!(gap(0.0, 0.0).unwrap(), "0%");
+        assert_eq!(gap(5.0, 0.0), None);
+    }
+}

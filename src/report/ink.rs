@@ -1,0 +1,126 @@
+//! Lines of text whose pieces know their colours, for any kind of screen.
+
+use std::fmt::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::shop::JobId;
+use crate::text::printable;
+
+/// A job's colour: its index among the 256 that terminals share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hue(u8);
+
+impl Hue {
+    /// Light enough for black labels, and dark enough for a white screen.
+    const PALETTE: [u8; 20] = [
+        75, 215, 114, 204, 141, 221, 80, 174, 111, 149, 176, 209, 37, 180, 69, 218, 71, 178, 152,
+        168,
+    ];
+
+    pub fn of(job: JobId) -> Self {
+        Self(Self::PALETTE[job.index() % Self::PALETTE.len()])
+    }
+}
+
+/// How a piece of text is coloured. The text alone always carries the meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ink {
+    Plain,
+    Faint,
+    /// A solid block of a job's colour, whatever the glyph.
+    Solid(Hue),
+    /// Black on a job's colour.
+    Label(Hue),
+    /// A glyph in a job's colour.
+    Stroke(Hue),
+}
+
+impl Ink {
+    /// The foreground and the background among the 256 colours; none is the terminal's own.
+    pub fn colours(self) -> (Option<u8>, Option<u8>) {
+        const BLACK: u8 = 16;
+        const GREY: u8 = 244;
+        match self {
+            Self::Plain => (None, None),
+            Self::Faint => (Some(GREY), None),
+            Self::Solid(Hue(hue)) => (Some(hue), Some(hue)),
+            Self::Label(Hue(hue)) => (Some(BLACK), Some(hue)),
+            Self::Stroke(Hue(hue)) => (Some(hue), None),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Line(Vec<(String, Ink)>);
+
+impl Line {
+    pub fn of(text: &str, ink: Ink) -> Self {
+        let mut line = Self::default();
+        line.push(text, ink);
+        line
+    }
+
+    pub fn push(&mut self, text: &str, ink: Ink) {
+        match self.0.last_mut() {
+            Some((last, same)) if *same == ink => last.push_str(text),
+            _ => self.0.push((text.into(), ink)),
+        }
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = (&str, Ink)> {
+        self.0.iter().map(|(text, ink)| (text.as_str(), *ink))
+    }
+
+    /// The columns that the line takes on a screen.
+    pub fn width(&self) -> usize {
+        self.pieces().map(|(text, _)| text.width()).sum()
+    }
+
+    /// The line with the escape sequences that colour it.
+    pub fn coloured(&self) -> String {
+        let mut coloured = String::new();
+        for (text, ink) in self.pieces() {
+            // Writing to a string cannot fail.
+            let _ = match ink.colours() {
+                (Some(fore), Some(back)) => {
+                    write!(coloured, "\x1b[38;5;{fore};48;5;{back}m{text}\x1b[0m")
+                }
+                (Some(fore), None) => write!(coloured, "\x1b[38;5;{fore}m{text}\x1b[0m"),
+                (None, _) => write!(coloured, "{text}"),
+            };
+        }
+        coloured
+    }
+}
+
+/// The text alone, without trailing blanks.
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.pieces().map(|(text, _)| text).collect::<String>().trim_end())
+    }
+}
+
+/// A user's text made safe to print, and cut with `…` to at most `width` columns.
+pub fn clipped(text: &str, width: usize) -> String {
+    let text = printable(text);
+    if text.width() <= width {
+        return text.into_owned();
+    }
+    let prefixes = text.char_indices().map(|(end, _)| &text[..end]);
+    let kept = prefixes.take_while(|prefix| prefix.width() < width).last();
+    kept.map_or_else(String::new, |kept| format!("{kept}…"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clipping_counts_columns_and_never_splits_a_wide_character() {
+        assert_eq!(clipped("旋盤一号", 8), "旋盤一号");
+        assert_eq!(clipped("旋盤一号", 6), "旋盤…");
+        assert_eq!(clipped("Lathe", 1), "…");
+        assert_eq!(clipped("Lathe", 0), "");
+    }
+}

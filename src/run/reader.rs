@@ -1,0 +1,137 @@
+//! Snapshots of a run folder. Taking one costs little, since only what has changed is read again.
+
+use std::os::unix::fs::MetadataExt;
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use super::folder::{HISTORY, LOG, SHOP, STATUS};
+use super::journal::Tail;
+use super::lock::Lock;
+use super::manifest::unix_time;
+use super::status::this_host;
+use super::{Folder, Manifest, Sample, State, Status};
+use crate::error::{Error, Result};
+use crate::formats::{Format, read_shop, read_start};
+use crate::shop::{Schedule, Shop};
+
+/// A run at one moment. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub manifest: Arc<Manifest>,
+    pub shop: Arc<Shop>,
+    pub status: Status,
+    /// The same allocation for as long as it is the same schedule.
+    pub best: Option<Arc<Schedule>>,
+    pub history: Arc<Vec<Sample>>,
+    pub log: Arc<Vec<String>>,
+}
+
+pub struct Reader {
+    folder: Folder,
+    manifest: Arc<Manifest>,
+    shop: Arc<Shop>,
+    best: Option<(Stamp, Arc<Schedule>)>,
+    next_best: Instant,
+    history: Tail<Sample>,
+    log: Tail<String>,
+}
+
+/// What tells one version of a file from the next.
+type Stamp = (u64, u64, Option<SystemTime>);
+
+impl Reader {
+    pub fn open(folder: &Folder) -> Result<Self> {
+        Ok(Self {
+            manifest: Arc::new(Manifest::read(folder)?),
+            shop: Arc::new(read_shop(&folder.file(SHOP), Some(Format::Json))?),
+            best: None,
+            next_best: Instant::now(),
+            history: Tail::new(folder.file(HISTORY)),
+            log: Tail::new(folder.file(LOG)),
+            folder: folder.clone(),
+        })
+    }
+
+    pub fn snapshot(&mut self) -> Result<Snapshot> {
+        // The status is written last, so it is read first: an ended run comes with its result.
+        let status = self.folder.status()?;
+        if status.state.has_ended() || Instant::now() >= self.next_best {
+            self.read_best()?;
+        }
+        Ok(Snapshot {
+            manifest: Arc::clone(&self.manifest),
+            shop: Arc::clone(&self.shop),
+            status,
+            best: self.best.as_ref().map(|(_, schedule)| Arc::clone(schedule)),
+            history: self.history.entries(),
+            log: self.log.entries(),
+        })
+    }
+
+    /// A huge schedule is read so seldom that it takes 1% of a core.
+    fn read_best(&mut self) -> Result<()> {
+        let path = self.folder.best_file();
+        let Ok(file) = path.metadata() else { return Ok(()) };
+        let stamp = (file.ino(), file.len(), file.modified().ok());
+        if self.best.as_ref().is_none_or(|(seen, _)| *seen != stamp) {
+            let began = Instant::now();
+            self.best = Some((stamp, Arc::new(read_start(&path, &self.shop)?.0)));
+            self.next_best = began + (began.elapsed() * 100).min(Duration::from_secs(30));
+        }
+        Ok(())
+    }
+}
+
+impl Folder {
+    /// Listings of a network disk can be a minute old, so a shorter silence means nothing.
+    const SECONDS_UNTIL_UNREACHABLE: f64 = 90.0;
+
+    /// The run's status, put right if its solver is no longer there to do so.
+    pub fn status(&self) -> Result<Status> {
+        // In this order: a solver writes its last status before it lets go of the lock.
+        let is_held = Lock::is_held(self);
+        let mut status: Status = self.read(STATUS).map_err(|error| match self.path().exists() {
+            true => error,
+            false => Error::failure(format!("the run `{}` is gone", self.path().display())),
+        })?;
+        if status.state == State::Running {
+            let is_silent = unix_time() - status.heartbeat > Self::SECONDS_UNTIL_UNREACHABLE;
+            status.state = match is_held.filter(|_| status.host == this_host()) {
+                Some(false) => State::Dead,
+                None if is_silent => State::Unreachable,
+                Some(true) | None => State::Running,
+            };
+        }
+        Ok(status)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn state_of(status: &Status, is_locked: bool) -> State {
+        let root = tempfile::tempdir().unwrap();
+        let folder = Folder::at(root.path());
+        let lock = is_locked.then(|| Lock::create(&folder).unwrap());
+        if lock.is_none() {
+            std::fs::write(folder.file(super::super::folder::LOCK), "").unwrap();
+        }
+        folder.write(STATUS, status).unwrap();
+        folder.status().unwrap().state
+    }
+
+    #[test]
+    fn on_this_host_the_lock_tells_life_from_death_whoever_has_the_pid() {
+        let of_a_live_process = Status { heartbeat: 0.0, ..Status::starting() };
+        assert_eq!(state_of(&of_a_live_process, true), State::Running);
+        assert_eq!(state_of(&of_a_live_process, false), State::Dead);
+    }
+
+    #[test]
+    fn on_another_host_only_the_heartbeat_counts() {
+        let elsewhere = Status { host: "another host".into(), ..Status::starting() };
+        assert_eq!(state_of(&elsewhere, false), State::Running);
+        assert_eq!(state_of(&Status { heartbeat: 0.0, ..elsewhere }, false), State::Unreachable);
+    }
+}
