@@ -1,19 +1,29 @@
 //! The command line, a file per command.
 
+mod attach;
 mod convert;
 mod generate;
+mod narrator;
 mod output;
+mod run;
+mod show;
+mod stop;
+mod summary;
 mod verify;
+mod watching;
+mod worker;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::error::Result;
+use crate::run::Worker;
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
 #[command(version, max_term_width = 100)]
+#[command(after_help = "With no arguments, `swarmshop` solves a sample shop on the dashboard.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -21,27 +31,44 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Solve a shop
+    Run(Box<run::Args>),
+    /// Watch a run on the dashboard
+    Attach(attach::Args),
+    /// Stop a run, and wait for its result
+    Stop(stop::Args),
+    /// Print a schedule as a Gantt chart
+    Show(show::Args),
     /// Check a schedule against its shop, and list every violation
     Verify(verify::Args),
     /// Write a shop in another format
     Convert(convert::Args),
     /// Make a random shop
     Generate(generate::Args),
+    #[command(name = Worker::COMMAND, hide = true)]
+    Worker(worker::Args),
 }
 
 impl Command {
     fn execute(self) -> Result<ExitCode> {
         match self {
+            Self::Run(args) => run::execute(*args),
+            Self::Attach(args) => attach::execute(args),
+            Self::Stop(args) => stop::execute(args),
+            Self::Show(args) => show::execute(args),
             Self::Verify(args) => verify::execute(args),
             Self::Convert(args) => convert::execute(args),
             Self::Generate(args) => generate::execute(args),
+            Self::Worker(args) => worker::execute(args),
         }
     }
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    Cli::parse().command.execute().unwrap_or_else(|error| {
+    let has_arguments = std::env::args_os().len() > 1;
+    let cli = if has_arguments { Cli::parse() } else { Cli::parse_from(["swarmshop", "run"]) };
+    cli.command.execute().unwrap_or_else(|error| {
         output::error(&error);
         ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
     })

@@ -3,7 +3,13 @@
 mod bad_shops;
 mod cases;
 mod convert;
+mod dashboard;
 mod generate;
+mod live;
+mod run;
+mod show;
+mod stop;
 mod support;
+mod terminal;
 mod usage;
 mod verify;

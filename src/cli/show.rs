@@ -1,0 +1,95 @@
+//! `show`: print a schedule as a Gantt chart.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::output;
+use crate::error::{Error, Result};
+use crate::formats::{Format, Verified, check_output, open_shop, read_schedule, read_source};
+use crate::report::figures::counted;
+use crate::report::{Export, Line, page};
+use crate::run::{Folder, Reader, Snapshot};
+use crate::shop::{Schedule, Shop};
+use crate::text::shell_word;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A run's name or folder [default: the newest run]; or, with SCHEDULE, a shop
+    #[arg(value_name = "RUN|SHOP")]
+    subject: Option<PathBuf>,
+    /// A result in JSON, from this program or any other
+    schedule: Option<PathBuf>,
+    /// The shop's format, where its content is ambiguous
+    #[arg(long, requires = "schedule")]
+    format: Option<Format>,
+    /// The chart's width [default: the terminal's, else 120]
+    #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
+    width: Option<u16>,
+    /// Write to a file instead: `.txt` the chart, `.json` a run's result
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    match (&args.subject, &args.schedule) {
+        (Some(shop), Some(schedule)) => args.show_files(shop, schedule)?,
+        (run, _) => args.show_run(run.as_deref())?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Args {
+    fn show_run(&self, run: Option<&Path>) -> Result<()> {
+        let folder = Folder::find(run).map_err(|error| match run.is_some_and(Path::is_file) {
+            true => error.help("to show a schedule from a file, give both: `show SHOP SCHEDULE`"),
+            false => error,
+        })?;
+        let Snapshot { shop, best, status, .. } = Reader::open(&folder)?.snapshot()?;
+        let Some(best) = best else {
+            let cause = format!("the run `{}` has no schedule ({})", folder.name(), status.state);
+            return Err(status.error().unwrap_or_else(|| Error::failure(cause)));
+        };
+        self.show(&shop, &best, || Ok(read_source(&folder.best_file())?.text.to_string()))
+    }
+
+    fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
+        let shop = open_shop(shop_file, self.format)?;
+        let Verified { shop, schedule, violations } = read_schedule(schedule_file, &shop)?;
+        if let Some(first) = violations.first() {
+            let [shop, schedule] = [shop_file, schedule_file]
+                .map(|file| shell_word(&file.to_string_lossy()).into_owned());
+            let violations = counted(violations.len(), "violation");
+            return Err(Error::failure(format!("the schedule is invalid: {first}"))
+                .help(format!("`swarmshop verify {shop} {schedule}` lists its {violations}")));
+        }
+        self.show(&shop, &schedule, || {
+            Err(Error::input("only a run has a result to write as JSON")
+                .help("end the name in .txt for the chart"))
+        })
+    }
+
+    fn show(
+        &self,
+        shop: &Shop,
+        schedule: &Schedule,
+        result: impl FnOnce() -> Result<String>,
+    ) -> Result<()> {
+        let width = self.width.map(usize::from);
+        if let Some(path) = &self.output {
+            let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
+            Folder::protect(path)?;
+            check_output(path, self.subject.iter().chain(&self.schedule).map(PathBuf::as_path))?;
+            return export.write(shop, schedule, result);
+        }
+        let paint =
+            if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
+        let lines = page(shop, schedule, width.or_else(terminal_width).unwrap_or(Export::WIDTH));
+        output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+fn terminal_width() -> Option<usize> {
+    let size = io::stdout().is_terminal().then(crossterm::terminal::window_size)?.ok()?;
+    (size.columns > 0).then_some(size.columns.into())
+}

@@ -1,0 +1,184 @@
+//! The dashboard in a pseudo-terminal: what it shows, and every way out of it.
+
+use std::collections::HashSet;
+
+use rustix::process::Signal;
+
+use crate::live::{LONG_RUN, LongRun, long_run, signal, wait_until_free};
+use crate::support::Sandbox;
+use crate::terminal::{COLUMNS, ROWS, Terminal};
+
+const CTRL_C: &str = "\x03";
+/// The last thing in a frame of a running run.
+const KEY_BAR: &str = "q leave running";
+
+fn attached(sandbox: &Sandbox) -> Terminal {
+    let terminal = Terminal::open(sandbox, &["attach"]);
+    terminal.shows(KEY_BAR);
+    terminal
+}
+
+fn started(sandbox: &Sandbox) -> (Terminal, LongRun<'_>) {
+    let terminal = Terminal::open(sandbox, &LONG_RUN);
+    let run = LongRun::awaited(sandbox);
+    terminal.shows(KEY_BAR);
+    (terminal, run)
+}
+
+/// The blocks in the row that `label` begins.
+fn sparkline(screen: &str, label: &str) -> Option<String> {
+    let row = screen.lines().rfind(|row| row.trim_start().starts_with(label))?;
+    Some(row.chars().filter(|c| ('▁'..='█').contains(c)).collect())
+}
+
+fn first_lane(screen: &str) -> Option<String> {
+    screen.lines().find(|row| row.starts_with(" M1 ") && row.ends_with('%')).map(String::from)
+}
+
+#[test]
+fn the_sparklines_and_the_chart_follow_the_search() {
+    let sandbox = Sandbox::new();
+    let (terminal, _run) = started(&sandbox);
+    let mut seen: [HashSet<String>; 3] = Default::default();
+    terminal.until(|screen| {
+        let now = [sparkline(screen, "best"), sparkline(screen, "current"), first_lane(screen)];
+        for (seen, now) in seen.iter_mut().zip(now) {
+            seen.extend(now.filter(|row| row.chars().count() > 50));
+        }
+        seen.iter().all(|versions| versions.len() > 1).then_some(())
+    });
+    for text in ["sample", "● running", "pso", "seed", "bound", "gap", "rate", "diversity"] {
+        terminal.shows(text);
+    }
+}
+
+#[test]
+fn q_leaves_the_run_going_and_says_how_to_come_back() {
+    let sandbox = Sandbox::new();
+    let (mut terminal, run) = started(&sandbox);
+    terminal.press("q");
+    terminal.exits_restored(0);
+    terminal.shows("swarmshop attach long");
+    run.assert_goes_on();
+}
+
+#[test]
+fn an_interrupt_stops_a_run_that_was_started_here() {
+    let interrupts: [fn(&mut Terminal); 2] =
+        [|terminal| terminal.press(CTRL_C), |terminal| terminal.signal(Signal::TERM)];
+    for interrupt in interrupts {
+        let sandbox = Sandbox::new();
+        let (mut terminal, run) = started(&sandbox);
+        interrupt(&mut terminal);
+        terminal.exits_restored(0);
+        terminal.shows("Run long stopped");
+        assert_eq!(run.status()["state"], "stopped");
+    }
+}
+
+#[test]
+fn no_way_out_of_attach_touches_the_run() {
+    let sandbox = Sandbox::new();
+    let run = LongRun::detached(&sandbox, &[]);
+    let ways: [fn(&mut Terminal); 5] = [
+        |terminal| terminal.press("q"),
+        |terminal| terminal.press(CTRL_C),
+        |terminal| terminal.signal(Signal::INT),
+        |terminal| terminal.signal(Signal::TERM),
+        |terminal| terminal.signal(Signal::HUP),
+    ];
+    for leave in ways {
+        let mut terminal = attached(&sandbox);
+        leave(&mut terminal);
+        terminal.exits_restored(0);
+    }
+    run.assert_goes_on();
+}
+
+#[test]
+fn a_lost_terminal_ends_the_viewer_and_the_run_still_writes_its_output() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open(&sandbox, &long_run(&["-o", "plan.json"]));
+    let run = LongRun::awaited(&sandbox);
+    terminal.shows(KEY_BAR);
+    terminal.hang_up();
+    terminal.exits(0);
+    run.assert_goes_on();
+    sandbox.swarmshop(&["stop"]).exits(0);
+    assert_eq!(sandbox.read("plan.json"), sandbox.read("runs/long/best.json"));
+}
+
+#[test]
+fn an_error_restores_the_terminal_and_can_be_read() {
+    let sandbox = Sandbox::new();
+    let run = LongRun::detached(&sandbox, &[]);
+    let (mut terminal, lock) = (attached(&sandbox), run.lock());
+    std::fs::rename(sandbox.path("runs/long"), sandbox.path("moved")).unwrap();
+    terminal.exits_restored(1);
+    terminal.shows("is gone");
+    std::fs::rename(sandbox.path("moved"), sandbox.path("runs/long")).unwrap();
+    drop(run);
+    wait_until_free(&lock);
+}
+
+#[test]
+fn the_dashboard_stays_when_the_run_ends_and_leaving_prints_the_summary() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open(&sandbox, &["run", "--evaluations", "500", "--threads", "1"]);
+    terminal.shows("✓ finished");
+    terminal.shows("q quit");
+    assert!(terminal.screen().alternate_screen());
+    terminal.press("q");
+    terminal.exits_restored(0);
+    terminal.shows("runs/sample-1/best.json");
+}
+
+#[test]
+fn a_killed_solver_shows_as_dead() {
+    let sandbox = Sandbox::new();
+    let (mut terminal, run) = started(&sandbox);
+    signal(run.pid(), Signal::KILL);
+    terminal.shows("× dead");
+    terminal.press("q");
+    terminal.exits_restored(1);
+}
+
+#[test]
+fn bad_input_is_reported_before_the_screen_is_taken() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open(&sandbox, &["run", "-c", "psoo"]);
+    terminal.exits_restored(2);
+    terminal.shows("did you mean `pso`?");
+    assert!(!sandbox.path("runs").exists());
+}
+
+#[test]
+fn a_terminal_may_shrink_to_nothing_and_grow_again() {
+    let sandbox = Sandbox::new();
+    let (mut terminal, _run) = started(&sandbox);
+    for (columns, rows) in [(0, 0), (1, 1), (60, 14)] {
+        terminal.resize(columns, rows);
+        terminal.press("j");
+    }
+    terminal.until(|screen| screen.lines().nth(13)?.contains(KEY_BAR).then_some(()));
+    terminal.press("g");
+    terminal.shows("machines 1–");
+    terminal.press("q");
+    terminal.exits_restored(0);
+}
+
+#[test]
+fn no_color_leaves_every_cell_in_the_terminal_s_own_colours() {
+    let sandbox = Sandbox::new();
+    sandbox.swarmshop(&["run", "--evaluations", "100", "--threads", "1"]).exits(0);
+    for (no_color, is_coloured) in [("", true), ("1", false)] {
+        let terminal = Terminal::with_environment(&sandbox, &["attach"], &[("NO_COLOR", no_color)]);
+        terminal.shows("q quit");
+        let screen = terminal.screen();
+        let cells = (0..ROWS).flat_map(|row| (0..COLUMNS).map(move |column| (row, column)));
+        let mut colours = cells
+            .filter_map(|(row, column)| screen.cell(row, column))
+            .flat_map(|cell| [cell.fgcolor(), cell.bgcolor()]);
+        assert_eq!(colours.any(|colour| colour != vt100::Color::Default), is_coloured);
+    }
+}
