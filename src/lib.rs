@@ -11,9 +11,11 @@ mod run;
 mod script;
 mod search;
 mod shop;
+mod solve;
 mod text;
 mod tui;
 
 pub use error::Error;
 pub use library::Scheduled;
 pub use shop::{Schedule, Shop, Violation, verify};
+pub use solve::{Options, Solved, solve};

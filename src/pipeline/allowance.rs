@@ -47,21 +47,18 @@ impl Allowance {
         *self == Self::default()
     }
 
-    pub fn less(self, spent: Spent) -> Self {
+    /// Part by part, the share that `take` asks for when told the share that is left. A count is at
+    /// least 1 while any is left.
+    pub fn portion(self, spent: Spent, take: impl Fn(f64) -> f64) -> Self {
+        let amount = |all: f64, left: f64| if left > 0.0 { all * take(left / all) } else { 0.0 };
+        let count = |all: u64, spent: u64| {
+            let left = all.saturating_sub(spent);
+            (amount(all as f64, left as f64).round() as u64).max(1).min(left)
+        };
         Self {
-            seconds: self.seconds.map(|all| (all - spent.seconds).max(0.0)),
-            iterations: self.iterations.map(|all| all.saturating_sub(spent.iterations)),
-            evaluations: self.evaluations.map(|all| all.saturating_sub(spent.evaluations)),
-        }
-    }
-
-    /// A share of each part. A count is at least 1 while there is any.
-    pub fn share(self, share: f64) -> Self {
-        let count = |all: u64| ((all as f64 * share).round() as u64).max(1).min(all);
-        Self {
-            seconds: self.seconds.map(|all| all * share),
-            iterations: self.iterations.map(count),
-            evaluations: self.evaluations.map(count),
+            seconds: self.seconds.map(|all| amount(all, all - spent.seconds)),
+            iterations: self.iterations.map(|all| count(all, spent.iterations)),
+            evaluations: self.evaluations.map(|all| count(all, spent.evaluations)),
         }
     }
 

@@ -45,7 +45,7 @@ impl Phase {
         let table = setting.table()?.only(&Self::KEYS, "a phase")?;
         let (Some(script), Some(name)) = (table.get("script"), name(table, "script")?) else {
             let error = setting.place.error("this phase has no `script`");
-            return Err(error.suggest("", Shelf::SCRIPTS.names()));
+            return Err(error.help("name a built-in script or a file, as in `script = \"pso\"`"));
         };
         let script = loader.script(script, &[Hook::Step, Hook::Start], "a phase")?;
         let rules = table.read("rules", Setting::list)?.unwrap_or_default();

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::allowance::{Allowance, Spent};
 use super::plan::Plan;
@@ -12,6 +12,7 @@ use super::round::Round;
 use super::stint::Stint;
 use super::{Ending, Observer, Outcome, PhaseState, Progress, Recipe, last_resort};
 use crate::error::{Error, Result};
+use crate::script::Host;
 use crate::search::{Decisions, Problem, Solution};
 use crate::shop::{Schedule, Shop, verify};
 
@@ -50,8 +51,6 @@ struct Runner<'a> {
     stop: Arc<AtomicBool>,
     iterations: u64,
     round: Round,
-    /// The slot of the round that is running.
-    slot: usize,
     stint: Stint,
 }
 
@@ -60,15 +59,15 @@ impl<'a> Runner<'a> {
         let Task { shop, recipe, start_from, began, stop } = task;
         let plan = recipe.plan(Arc::new(Problem::new(shop)))?;
         plan.host.context().budget.interrupt.requested = Arc::clone(&stop);
-        let (round, reporter) =
-            (Round::first(&plan)?, Reporter::new(observer, &plan.host, plan.limits));
-        let stint = Stint::new(&plan, &round.slots[0], Allowance::default(), Spent::default());
-        let mut runner = Self { plan, reporter, began, stop, iterations: 0, round, slot: 0, stint };
+        let mut reporter = Reporter::new(observer, &plan.host, plan.limits);
+        let now = Spent { seconds: began.elapsed().as_secs_f64(), ..Spent::default() };
         if let Some(schedule) = start_from {
-            runner.warm_start(schedule);
+            warm_start(&plan.host, &mut reporter, schedule, now);
         }
-        runner.begin_round();
-        Ok(runner)
+        let round = Round::first(&plan)?;
+        reporter.begin_round(round.names(&plan));
+        let stint = Stint::new(&plan, &round, 0, now, began);
+        Ok(Self { plan, reporter, began, stop, iterations: 0, round, stint })
     }
 
     fn run(mut self) -> Outcome {
@@ -114,46 +113,19 @@ impl<'a> Runner<'a> {
     }
 
     fn next_phase(&mut self, now: Spent) -> Result<ControlFlow<Ending>> {
-        let is_last = self.slot + 1 == self.round.slots.len();
+        let next = (self.stint.slot + 1) % self.round.slots.len();
         let was_fruitless = now.evaluations == self.round.began.evaluations;
-        if is_last && (!self.round.doubles || was_fruitless) {
+        if next == 0 && (!self.round.doubles || was_fruitless) {
             return Ok(Break(Ending::Spent));
         }
         self.report_phase(PhaseState::Done, 1.0, now);
         self.stint.hand_over(&self.plan);
-        if is_last {
+        if next == 0 {
             self.round = self.round.doubled(&self.plan, now)?;
-            self.begin_round();
-        } else {
-            self.begin_phase(self.slot + 1);
+            self.reporter.begin_round(self.round.names(&self.plan));
         }
+        self.stint = Stint::new(&self.plan, &self.round, next, self.spent(), self.began);
         Ok(Continue(()))
-    }
-
-    fn begin_round(&mut self) {
-        let names = self.round.slots.iter().map(|slot| self.plan.phases[slot.phase].name.clone());
-        self.reporter.begin_round(names);
-        self.begin_phase(0);
-    }
-
-    fn begin_phase(&mut self, index: usize) {
-        let (now, slot) = (self.spent(), &self.round.slots[index]);
-        let rest = self.round.allowance.less(now - self.round.began);
-        let allowance = rest.share(slot.share_of_rest).within(slot.ends.limits.into());
-        let deadline = |seconds| self.began + Duration::from_secs_f64(now.seconds + seconds);
-        self.plan.host.context().budget.interrupt.deadline = allowance.seconds.map(deadline);
-        (self.slot, self.stint) = (index, Stint::new(&self.plan, slot, allowance, now));
-    }
-
-    fn warm_start(&mut self, schedule: Schedule) {
-        let problem = Arc::clone(&self.plan.host.context().problem);
-        let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, &schedule)));
-        self.plan.host.context().offer(&seed);
-        self.plan.host.board().seeds = vec![seed];
-        match verify(&problem.shop, &schedule).first() {
-            None => self.reporter.adopt(schedule, self.spent()),
-            Some(fault) => self.reporter.note(format!("the warm start is only a guide: {fault}")),
-        }
     }
 
     fn ensure_schedule(&mut self, ending: Ending) -> Ending {
@@ -171,7 +143,7 @@ impl<'a> Runner<'a> {
     }
 
     fn report_phase(&mut self, state: PhaseState, progress: f64, now: Spent) {
-        self.reporter.update_phase(self.slot, state, progress, now - self.stint.began);
+        self.reporter.update_phase(self.stint.slot, state, progress, now - self.stint.began);
     }
 
     fn spent(&self) -> Spent {
@@ -180,5 +152,17 @@ impl<'a> Runner<'a> {
             iterations: self.iterations,
             evaluations: self.plan.host.context().budget.spent(),
         }
+    }
+}
+
+/// Seeds the first phase with the schedule, and if it is valid makes it the one to beat.
+fn warm_start(host: &Host, reporter: &mut Reporter, schedule: Schedule, now: Spent) {
+    let problem = Arc::clone(&host.context().problem);
+    let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, &schedule)));
+    host.context().offer(&seed);
+    host.board().seeds = vec![seed];
+    match verify(&problem.shop, &schedule).first() {
+        None => reporter.adopt(schedule, now),
+        Some(fault) => reporter.note(format!("the warm start is only a guide: {fault}")),
     }
 }

@@ -1,13 +1,14 @@
 //! A phase while it runs.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::allowance::{Allowance, Spent};
 use super::limits::meets;
 use super::params::Params;
 use super::phase::Phase;
 use super::plan::Plan;
-use super::round::Slot;
+use super::round::Round;
 use super::until::Ends;
 use crate::error::Result;
 use crate::script::{Called, Hook, Script, State, Variables};
@@ -19,6 +20,8 @@ const MAX_IDLE_STEPS: u64 = 10_000;
 const MAX_SEEDS: usize = 100;
 
 pub struct Stint {
+    /// Its place in the round.
+    pub slot: usize,
     phase: usize,
     ends: Ends,
     pub allowance: Allowance,
@@ -31,16 +34,21 @@ pub struct Stint {
 }
 
 impl Stint {
-    pub fn new(plan: &Plan, slot: &Slot, allowance: Allowance, now: Spent) -> Self {
+    /// `origin` is the instant that the run's seconds count from.
+    pub fn new(plan: &Plan, round: &Round, index: usize, now: Spent, origin: Instant) -> Self {
+        let (slot, allowance) = (&round.slots[index], round.allowance_of(index, now));
         let (mut context, mut board) = (plan.host.context(), plan.host.board());
         context.begin_phase();
         context.objective = context.goal().clone();
         context.budget.limit =
             allowance.evaluations.map(|more| now.evaluations.saturating_add(more));
+        context.budget.interrupt.deadline =
+            allowance.seconds.map(|more| origin + Duration::from_secs_f64(now.seconds + more));
         board.variables.effort = slot.effort;
         board.finished = false;
         board.plots.clear();
         Self {
+            slot: index,
             phase: slot.phase,
             ends: slot.ends,
             allowance,

@@ -17,7 +17,7 @@ impl From<Error> for Box<EvalAltResult> {
 
 /// An integer or a finite float.
 pub fn number(value: &Dynamic) -> Fallible<f64> {
-    named_number(value, "this")
+    named_number(value, "the value")
 }
 
 /// A number within `range`, rounded, since an expression seldom gives a whole one.
@@ -43,9 +43,10 @@ fn expected(name: &str, what: &str, found: &Dynamic) -> Box<EvalAltResult> {
     Error::input(format!("{name} must be {what}, not {found}")).into()
 }
 
-/// The name of a value's type, without Rust's paths and wrappers.
+/// The name of a value's type, without Rust's paths and type arguments.
 pub fn short_type_name(value: &Dynamic) -> &'static str {
-    value.type_name().rsplit("::").next().unwrap_or_default().trim_end_matches('>')
+    let outer = value.type_name().split('<').next().unwrap_or_default();
+    outer.rsplit("::").next().unwrap_or_default()
 }
 
 /// A map of options, such as the last argument of `run.swarm(30, #{ decoding: "active" })`.

@@ -86,3 +86,61 @@ fn sortable(key: f64) -> u64 {
     let bits = (key as f32).to_bits();
     u64::from(if key.is_sign_negative() { !bits } else { bits | 1 << 31 })
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::search::{Decoder, Decoding, Rng, starts};
+    use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
+    use crate::shop::verify;
+
+    fn problems() -> impl Iterator<Item = (Problem, Rng)> {
+        let with = |shop: fn(&mut Rng) -> _| {
+            seeded(300).map(move |mut rng| (Problem::new(std::sync::Arc::new(shop(&mut rng))), rng))
+        };
+        with(plain_shop).chain(with(real_shop))
+    }
+
+    #[test]
+    fn the_papers_example_of_ranked_order_values() {
+        let on: &[_] = &[(0, 1)];
+        let problem = Problem::new(shop_of(1, &[&[on; 3], &[on; 2]]).into());
+        let keys = [[2.9, 0.6, 3.7, 1.8, 1.2], [0.0; 5]].concat();
+        let sequence = Keys::new(&problem).decode(&problem, &keys).sequence.clone();
+        let named = |&id| (problem.step(id).job.index() + 1, problem.shop.number(id));
+        assert_eq!(
+            Vec::from_iter(sequence.iter().map(named)),
+            [(2, 1), (1, 1), (2, 2), (1, 2), (1, 3)]
+        );
+    }
+
+    #[test]
+    fn any_keys_decode_to_a_valid_schedule() {
+        const ODD: [f64; 6] = [0.0, -0.0, 1.0, -7.0, f64::INFINITY, f64::NAN];
+        for (problem, mut rng) in problems() {
+            let (mut reader, mut decoder) = (Keys::new(&problem), Decoder::new(&problem));
+            for decoding in [Decoding::SemiActive, Decoding::Active] {
+                let key = |_| ODD.get(rng.random_range(0..20)).copied().unwrap_or(rng.random());
+                let keys = Vec::from_iter((0..Keys::dimensions(&problem)).map(key));
+                let decisions = reader.decode(&problem, &keys);
+                let measures = decoder.measure(&problem, decisions, decoding);
+                let schedule =
+                    decoder.keep(&problem, decisions.clone(), decoding).schedule(&problem);
+                assert_eq!(verify(&problem.shop, &schedule), []);
+                assert_eq!(measures.metrics, schedule.metrics(&problem.shop));
+            }
+        }
+    }
+
+    #[test]
+    fn encoded_decisions_decode_to_themselves() {
+        for (problem, mut rng) in problems() {
+            let decisions = starts::balanced(&problem, 1.0, &mut rng);
+            let mut keys = vec![0.0; Keys::dimensions(&problem)];
+            Keys::encode(&problem, &decisions, &mut keys);
+            assert_eq!(Keys::new(&problem).decode(&problem, &keys), &decisions);
+        }
+    }
+}

@@ -35,10 +35,12 @@ fn phases_divide_the_budget() {
         (["share = 0.3", "share = 0.3", ""], [30, 30, 40]),
         (["", "share = '1/5'", ""], [40, 20, 40]),
         (["share = 0.1", "share = 0.2", "share = 0.3"], [10, 20, 30]),
-        // What the first leaves goes to the others, in proportion.
-        (["share = 0.6, iterations = 20", "share = 0.1", ""], [20, 20, 60]),
+        // What the first leaves goes to phases without a share, or else to the shares.
+        (["share = 0.6, iterations = 20", "share = 0.1", ""], [20, 10, 70]),
+        (["share = 0.6, iterations = 20", "share = 0.1", "share = 0.3"], [20, 20, 60]),
         // A phase with an end of its own takes what it needs, short of the shares behind it.
         (["iterations = '7*jobs'", "", ""], [70, 15, 15]),
+        (["iterations = 70", "share = 0.1", ""], [70, 10, 20]),
         (["iterations = 500", "share = 0.1", "share = 0.2"], [70, 10, 20]),
     ] {
         let ran = three_phases(untils).iterations(100).run();

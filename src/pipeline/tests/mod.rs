@@ -1,6 +1,12 @@
 //! Whole pipelines, run on configs and scripts that are held in memory.
 
+mod bad_configs;
+mod bad_scripts;
 mod budgets;
+mod hand_over;
+mod language;
+mod settings;
+mod swarms;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,0 +1,101 @@
+//! Where scripts differ from plain Rhai, and what keeps them from running away.
+
+use super::*;
+
+#[test]
+fn numbers_behave_as_in_mathematics() {
+    let cases = [
+        ("1/2", "0.5"),
+        ("{ let x = 1; x /= 2; x }", "0.5"),
+        ("sqrt(4)", "2.0"),
+        ("2 ** -1", "0.5"),
+        ("4 ** 0.5", "2.0"),
+        ("[10, 20, 30][floor(3/2)]", "20"),
+        ("max(1, 2.5) + clamp(7, 0, 1.5)", "4.0"),
+        ("1e-17 > 0.0", "true"),
+        ("1e-17 == 0", "false"),
+        ("5.0 < exp(1000)", "true"),
+        ("\"a\" < \"b\" && 1 < 2", "true"),
+        ("run.swarm(2.6).size", "3"),
+        ("run.random() < 1 && run.random(1) == 0", "true"),
+    ];
+    let body = cases.map(|(expression, _)| format!("print({expression});")).concat();
+    assert_eq!(Trial::step(&body).run().printed(), cases.map(|(_, value)| value));
+}
+
+#[test]
+fn an_import_is_found_beside_the_script_and_travels_with_the_recipe() {
+    let main =
+        "import \"moves\" as m;\nfn own(x) { m::twice(x) }\nfn step(run, p) { print(own(2)); }";
+    let trial = Trial::script(main)
+        .file("moves.rhai", "import \"sums\" as s;\nfn twice(x) { s::add(x, x) }")
+        .file("sums.rhai", "fn add(a, b) { a + b }");
+    assert_eq!(trial.run().printed(), ["4"]);
+}
+
+#[test]
+fn a_script_can_build_on_a_built_in_one() {
+    let script =
+        "import \"pso\" as pso;\nfn params() { pso::params() }\nfn step(run, p) { print(p.size); }";
+    assert_eq!(Trial::script(script).run().printed(), ["30"]);
+}
+
+#[test]
+fn an_endless_loop_ends_with_the_budget_and_keeps_the_best() {
+    let ran = Trial::step("let s = run.swarm(5);\nloop { s.fly(); run.evaluate(s); }");
+    let ran = ran.evaluations(52).run();
+    assert_eq!((ran.progress.evaluations, ran.progress.best), (52, Some(ran.best().objective)));
+    assert!(
+        ran.log[0].starts_with("my.rhai:3:") && ran.log[0].contains("dropped"),
+        "{:?}",
+        ran.log
+    );
+}
+
+#[test]
+fn a_deadline_or_a_stop_reaches_into_any_loop() {
+    let loops = [
+        "loop { s.random(); }",
+        "loop { try { [2, 1].sort(|a, b| { loop { s.random(); } }); } catch {} }",
+    ];
+    for endless in loops {
+        let trial = Trial::step(&format!("let s = run.swarm(500);\n{endless}"));
+        let ran = trial.time("300ms").run();
+        assert!(matches!(ran.ending, Ending::Spent) && ran.best.is_some());
+    }
+    // The stop comes from outside, once the run is under way.
+    let trial = Trial::step(&format!("let s = run.swarm(500);\n{}", loops[0])).time("forever");
+    let (recipe, mut seen) = (&trial.resolve().unwrap(), Seen::default());
+    let stop = Arc::clone(&seen.stop);
+    let task = Task { shop: shop().into(), recipe, start_from: None, began: Instant::now(), stop };
+    let stop = Arc::clone(&seen.stop);
+    std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        stop.store(true, Ordering::Relaxed);
+    });
+    let outcome = solve(task, &mut seen);
+    assert!(matches!(outcome.ending, Ending::Stopped) && outcome.best.is_some());
+}
+
+#[test]
+fn an_endless_loop_with_no_limit_to_end_it_is_an_error_even_in_a_comparator() {
+    let ran = Trial::step("run.swarm(5);\n[2, 1].sort(|a, b| { loop {} })").run();
+    assert!(ran.failure().contains("this call has not returned"), "{}", ran.failure());
+    assert_eq!(ran.best.unwrap().evaluations, 5);
+}
+
+#[test]
+fn a_flood_of_prints_is_cut_and_counted() {
+    let ran = Trial::step("run.swarm(1); for i in 0..5000 { print(\"a\\x1b[2J\"); }").run();
+    assert_eq!((ran.log.len(), ran.log[0].as_str()), (1_001, "a\u{fffd}[2J"));
+    assert_eq!(ran.log[1_000], "4000 lines were printed too fast to be logged");
+}
+
+#[test]
+fn plots_and_the_current_solution_reach_the_dashboard() {
+    let trial = Trial::step(
+        "run.swarm(9); run.swarm(1); run.show(run.best); run.plot(\"n\", run.iteration);",
+    );
+    let progress = trial.iterations(3).run().progress;
+    assert_eq!((progress.plots, progress.current), (vec![("n".into(), 2.0)], progress.best));
+}
