@@ -35,6 +35,12 @@ impl Decisions {
         decisions
     }
 
+    /// Becomes a copy of decisions of the same shop, without allocating.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.sequence.copy_from_slice(&other.sequence);
+        self.choices.copy_from_slice(&other.choices);
+    }
+
     #[inline]
     pub fn option(&self, problem: &Problem, operation: OperationId) -> Alternative {
         problem.option(operation, self.choices[operation.index()])

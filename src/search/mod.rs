@@ -6,18 +6,25 @@ mod decisions;
 mod decoder;
 mod encoding;
 mod matrix;
+mod exact;
+mod graph;
 mod objective;
+pub mod population;
 mod problem;
 mod solution;
 pub mod starts;
 mod streams;
 mod swarm;
+#[cfg(test)]
+pub mod testing;
+mod timetable;
+pub mod walk;
 
 pub use budget::{Budget, Interrupt};
 pub use context::Context;
 pub use decisions::Decisions;
-pub use decoder::{Decoder, Decoding};
 pub use matrix::Matrix;
+pub use decoder::{Decoder, Decoding, Timed};
 pub use objective::{Level, Measures, Objective, Score};
 pub use problem::Problem;
 pub use solution::Solution;

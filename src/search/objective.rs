@@ -86,6 +86,22 @@ impl Objective {
         measures.infeasibility == 0 && self.levels.iter().all(at_bound)
     }
 
+    /// For each level, how much it rises with each metric near these values.
+    pub fn slopes(&self, at: &Metrics) -> impl Iterator<Item = Metrics> {
+        self.levels.iter().map(move |level| match level {
+            Level::Weighted { weights, .. } => *weights,
+            Level::Formula(_) => {
+                let (mut slopes, here) = (Metrics::default(), level.value(at));
+                for metric in Metric::ALL {
+                    let (mut lower, step) = (*at, at[metric].abs().max(1.0) / 1024.0);
+                    lower[metric] -= step;
+                    slopes[metric] = (here - level.value(&lower)) / step;
+                }
+                slopes
+            }
+        })
+    }
+
     /// Whether the first level depends on the makespan and on nothing else.
     pub fn is_makespan(&self) -> bool {
         self.levels[0].rising_weights().is_some_and(|weights| {

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use super::timetable::Timetable;
 use crate::shop::{Alternative, FamilyId, JobId, MachineId, OperationId, Shop, Ticks};
 
 /// Above this many cells, setups are looked up in the rules instead of a table.
 const MAX_SETUP_TABLE: usize = 1 << 21;
+/// Shared out among the machines.
+const MAX_TIMETABLE_STRETCHES: usize = 1 << 18;
 
 pub struct Problem {
     pub shop: Arc<Shop>,
@@ -15,6 +18,7 @@ pub struct Problem {
     /// The operations with a pinned start, earliest first.
     pinned: Vec<OperationId>,
     setup_table: Vec<Ticks>,
+    timetables: Vec<Timetable>,
     plain: bool,
 }
 
@@ -62,7 +66,10 @@ impl Problem {
             && shop.jobs.iter().all(|job| job.after.is_empty())
             && shop.machines.iter().all(|m| m.calendar.always_works() && m.setups.rules.is_empty());
         let (assemblies, setup_table) = (shop.assemblies(), setup_table(&shop));
-        Self { shop, steps, options, assemblies, pinned, setup_table, plain }
+        let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(1_024) as u16;
+        let timetables =
+            shop.machines.iter().map(|m| Timetable::new(&m.calendar, stretches)).collect();
+        Self { shop, steps, options, assemblies, pinned, setup_table, timetables, plain }
     }
 
     pub fn operation_count(&self) -> usize {
@@ -123,6 +130,11 @@ impl Problem {
         let assemblies = if step.closes_job { self.assemblies(step.job) } else { &[] };
         let next = (!step.closes_job).then(|| OperationId::new(operation.index() + 1));
         next.into_iter().chain(assemblies.iter().map(|&job| self.shop[job].first()))
+    }
+
+    #[inline]
+    pub fn timetable(&self, machine: MachineId) -> &Timetable {
+        &self.timetables[machine.index()]
     }
 
     pub fn pinned(&self) -> &[OperationId] {

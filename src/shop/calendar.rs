@@ -121,6 +121,23 @@ impl Calendar {
         if work == 0 { end } else { self.tick_after((self.worked(end) - work).max(0)) }
     }
 
+    /// Spans that make up the working time, in order. Some may touch, and the last may be endless.
+    pub fn stretches(&self) -> impl Iterator<Item = Span> {
+        let from = |time: Ticks| {
+            let start = self.next_working(time);
+            let ended = self.exceptions.partition_point(|exception| exception.span.end <= start);
+            let end = match self.exceptions.get(ended) {
+                Some(within) if within.span.start <= start => within.span.end,
+                Some(next) => next.span.start.min(self.week.shift_end(start)),
+                None => self.week.shift_end(start),
+            };
+            Span::new(start, end)
+        };
+        std::iter::successors(Some(from(0)), move |last| {
+            (last.end < Ticks::MAX / 2).then(|| from(last.end))
+        })
+    }
+
     /// The first span from `ready` on that holds `work`; none if it cannot pause and never fits.
     pub fn earliest(&self, mut ready: Ticks, work: Ticks, pausable: bool) -> Option<Span> {
         if work == 0 {
@@ -180,6 +197,13 @@ impl Week {
         let begun = self.shifts.partition_point(|shift| shift.start < rest);
         let to_come = self.shifts[..begun].last().map_or(0, |shift| (shift.end - rest).max(0));
         weeks * per_week + self.worked_before[begun] - to_come
+    }
+
+    /// The end of the shift that holds `time`.
+    fn shift_end(&self, time: Ticks) -> Ticks {
+        let rest = time.checked_rem(self.length).unwrap_or(0);
+        let shift = self.shifts.iter().find(|shift| rest < shift.end);
+        shift.map_or(Ticks::MAX / 2, |shift| time - rest + shift.end)
     }
 
     fn tick_after(&self, work: Ticks) -> Ticks {

@@ -6,6 +6,8 @@
 mod active;
 mod placing;
 mod semi_active;
+#[cfg(test)]
+mod tests;
 
 use self::active::Lanes;
 use self::semi_active::{Front, Pins};

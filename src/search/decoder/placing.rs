@@ -65,7 +65,17 @@ impl Arrival {
             let span = Span::new(start, start + duration);
             return Landing { span, setup, queued: start > self.ready, infeasibility: 0 };
         }
-        let calendar = &problem.shop[machine].calendar;
+        let (calendar, table) = (&problem.shop[machine].calendar, problem.timetable(machine));
+        let (set_up, arrived) =
+            (table.worked(calendar, free) + setup, table.worked(calendar, self.ready));
+        let begin = set_up.max(arrived);
+        if duration > 0 {
+            let last_tick = table.tick_after(calendar, begin + duration - 1);
+            let span = Span::new(table.tick_after(calendar, begin), last_tick + 1);
+            if problem.step(self.operation).pausable || span.length() == duration {
+                return Landing { span, setup, queued: set_up > arrived, infeasibility: 0 };
+            }
+        }
         let from = self.ready.max(calendar.finish(free, setup));
         let fitted = calendar.earliest(from, duration, problem.step(self.operation).pausable);
         Landing {

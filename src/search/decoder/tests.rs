@@ -1,0 +1,97 @@
+use rand::RngExt;
+
+use super::*;
+use crate::search::Solution;
+use crate::search::starts::{DispatchRule, dispatch};
+use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions};
+use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
+use crate::shop::{Metric, verify};
+
+const DECODINGS: [Decoding; 2] = [Decoding::SemiActive, Decoding::Active];
+
+#[test]
+fn any_decisions_decode_to_a_valid_schedule_with_the_measured_metrics() {
+    for mut rng in seeded(400) {
+        for problem in [plain_shop(&mut rng), real_shop(&mut rng)].map(problem_of) {
+            let mut decoder = Decoder::new(&problem);
+            for how in DECODINGS {
+                let decisions = random_decisions(&problem, &mut rng);
+                let measures = decoder.measure(&problem, &decisions, how);
+                let solution = decoder.keep(&problem, decisions, how);
+                assert_valid(&problem, &solution);
+                assert_eq!(solution.measures, measures);
+            }
+        }
+    }
+}
+
+#[test]
+fn with_pins_a_schedule_is_valid_exactly_when_it_is_measured_feasible() {
+    let mut seen = [0, 0];
+    for mut rng in seeded(600) {
+        let problem = problem_of(pinned_shop(&mut rng).0);
+        let mut decoder = Decoder::new(&problem);
+        for how in DECODINGS {
+            let solution = decoder.keep(&problem, random_decisions(&problem, &mut rng), how);
+            let valid = verify(&problem.shop, &solution.schedule(&problem)).is_empty();
+            assert_eq!(valid, solution.measures.infeasibility == 0);
+            seen[usize::from(valid)] += 1;
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 200), "{seen:?}");
+}
+
+#[test]
+fn following_a_valid_schedule_starts_nothing_later() {
+    for mut rng in seeded(600) {
+        let (shop, schedule) = pinned_shop(&mut rng);
+        // Operations of no length that meet at one instant have no order across machines.
+        if schedule.placements.iter().all(|placement| placement.end > placement.start) {
+            let problem = problem_of(shop);
+            let solution = Solution::new(&problem, Decisions::following(&problem, &schedule));
+            assert_valid(&problem, &solution);
+            for placement in &schedule.placements {
+                assert!(solution.starts[placement.operation.index()] <= placement.start);
+            }
+        }
+    }
+}
+
+#[test]
+fn retiming_from_a_change_equals_timing_afresh() {
+    for mut rng in seeded(200) {
+        let problem = problem_of(pinned_shop(&mut rng).0);
+        let mut decisions = random_decisions(&problem, &mut rng);
+        let mut decoder = Decoder::new(&problem);
+        for _ in 0..20 {
+            let place = rng.random_range(0..decisions.sequence.len());
+            let id = decisions.sequence[place];
+            decisions.choices[id.index()] = rng.random_range(0..problem.options(id).len() as u32);
+            let measures = decoder.retime(&problem, &decisions, place);
+            let afresh = Solution::new(&problem, decisions.clone());
+            assert_eq!((measures, decoder.starts()), (afresh.measures, afresh.starts));
+        }
+    }
+}
+
+#[test]
+fn only_the_active_decoder_fills_a_gap() {
+    // J1 reaches M2 at 3, and J2 needs M2 for just 2.
+    let problem = problem_of(shop_of(2, &[&[&[(0, 3)], &[(1, 4)]], &[&[(1, 2)]]]));
+    let sequence = problem.shop.operation_ids().collect();
+    let decisions = Decisions { sequence, choices: vec![0; 3] };
+    let makespan =
+        |how| Decoder::new(&problem).measure(&problem, &decisions, how).metrics[Metric::Makespan];
+    assert_eq!(DECODINGS.map(makespan), [9.0, 7.0]);
+}
+
+#[test]
+fn every_dispatch_rule_gives_a_valid_schedule() {
+    for mut rng in seeded(100) {
+        let problem = problem_of(real_shop(&mut rng));
+        for (_, rule) in DispatchRule::NAMED {
+            let decisions = dispatch(&problem, rule, 0.2, &mut rng);
+            assert_valid(&problem, &Solution::new(&problem, decisions));
+        }
+    }
+}

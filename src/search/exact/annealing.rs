@@ -1,0 +1,84 @@
+//! Simulated annealing with a thermostat, so that it needs no scale for the objective.
+
+use rand::RngExt;
+
+use super::neighbourhood::Neighbourhood;
+use crate::search::walk::{Method, Stride, Walker};
+use crate::search::{Decisions, Measures, Objective, Problem, Rng, Score};
+use crate::shop::Metrics;
+
+/// How strongly one accepted worse move cools its level.
+const GAIN: f64 = 0.02;
+
+pub struct Annealing {
+    neighbourhood: Neighbourhood,
+    best: (Decisions, Measures),
+    rng: Rng,
+    /// The share of worse moves to accept.
+    acceptance: f64,
+    /// For infeasibility and for each level; unset until a move is worse on it.
+    temperatures: [Option<f64>; Objective::MAX_LEVELS + 1],
+}
+
+impl Annealing {
+    pub fn new(problem: &Problem, objective: &Objective, start: &Decisions, rng: Rng) -> Self {
+        let neighbourhood = Neighbourhood::new(problem, objective, start);
+        let best = (start.clone(), neighbourhood.measures);
+        Self { neighbourhood, best, rng, acceptance: 0.0, temperatures: [None; _] }
+    }
+
+    /// Judges a move by the first level that it changes.
+    fn accepts(&mut self, old: &Score, new: &Score) -> bool {
+        let infeasibility = (new.infeasibility - old.infeasibility) as f64;
+        let changes = new.values.iter().zip(&old.values).map(|(new, old)| new - old);
+        let mut changes = std::iter::once(infeasibility).chain(changes).enumerate();
+        let Some((level, change)) = changes.find(|&(_, change)| change != 0.0) else { return true };
+        if change < 0.0 {
+            return true;
+        }
+        if level == 0 && old.infeasibility == 0 {
+            return false;
+        }
+        let temperature =
+            self.temperatures[level].get_or_insert(change.min(1e300) * self.acceptance);
+        let accepted = change < -*temperature * self.rng.random::<f64>().ln();
+        *temperature *= 1.0 + GAIN * (self.acceptance - f64::from(accepted));
+        *temperature = temperature.clamp(f64::MIN_POSITIVE, f64::MAX);
+        accepted
+    }
+}
+
+impl Walker for Annealing {
+    fn walk(&mut self, problem: &Problem, objective: &Objective, stride: &mut Stride) {
+        let mut current = objective.score(&self.neighbourhood.measures);
+        let mut record = objective.score(&self.best.1);
+        while stride.goes_on() {
+            let measures = self.neighbourhood.propose(problem, &mut self.rng);
+            let score = objective.score(&measures);
+            if self.accepts(&current, &score) {
+                self.neighbourhood.accept(problem, objective, measures);
+                current = score;
+            }
+            let improved = current < record;
+            if improved {
+                self.best.0.copy_from(&self.neighbourhood.current);
+                (self.best.1, record) = (measures, current);
+            }
+            stride.count(improved);
+        }
+    }
+
+    fn best(&self) -> Decisions {
+        self.best.0.clone()
+    }
+
+    fn current(&self, _: &Problem, _: &Metrics) -> Metrics {
+        self.neighbourhood.measures.metrics
+    }
+
+    fn adjust(&mut self, method: &Method) {
+        if let Method::Anneal { acceptance } = *method {
+            self.acceptance = acceptance;
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Local search that times each move exactly, and so serves any shop and any objective.
+
+mod annealing;
+mod carry;
+mod culprits;
+mod neighbourhood;
+mod sampled_tabu;
+
+pub use annealing::Annealing;
+pub use sampled_tabu::SampledTabu;

@@ -1,0 +1,53 @@
+//! What recent moves forbid.
+
+/// Few arcs are forbidden at a time, so a small hash table without keys rarely errs.
+const ARC_BITS: u32 = 12;
+
+#[derive(Clone, Debug)]
+pub struct TabuList {
+    now: u32,
+    /// Until when one operation may not be put back before another, by a hash of the two.
+    arcs: Box<[u32; 1 << ARC_BITS]>,
+    /// Until when each node keeps its machine.
+    machines: Vec<u32>,
+}
+
+impl TabuList {
+    pub fn new(nodes: usize) -> Self {
+        Self { now: 0, arcs: Box::new([0; _]), machines: vec![0; nodes] }
+    }
+
+    #[inline(always)]
+    pub fn tick(&mut self) {
+        self.now += 1;
+        if self.now == u32::MAX / 2 {
+            *self = Self::new(self.machines.len());
+        }
+    }
+
+    #[inline(always)]
+    pub fn forbid_order(&mut self, first: u32, second: u32, tenure: u32) {
+        self.arcs[hash(first, second)] = self.now + tenure;
+    }
+
+    #[inline(always)]
+    pub fn allows_order(&self, first: u32, second: u32) -> bool {
+        self.arcs[hash(first, second)] < self.now
+    }
+
+    #[inline(always)]
+    pub fn forbid_reassigning(&mut self, node: u32, tenure: u32) {
+        self.machines[node as usize] = self.now + tenure;
+    }
+
+    #[inline(always)]
+    pub fn allows_reassigning(&self, node: u32) -> bool {
+        self.machines[node as usize] < self.now
+    }
+}
+
+#[inline(always)]
+fn hash(first: u32, second: u32) -> usize {
+    let pair = u64::from(first) << 24 ^ u64::from(second);
+    (pair.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - ARC_BITS)) as usize
+}

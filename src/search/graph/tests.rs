@@ -1,0 +1,138 @@
+use rand::RngExt;
+
+use super::blocks::ShiftVisitor;
+use super::*;
+use crate::search::testing::{problem_of, random_decisions};
+use crate::search::walk::{TabuSettings, Walker};
+use crate::search::{Rng, Solution};
+use crate::shop::testing::{plain_shop, seeded, shop_of};
+use crate::shop::{Metric, Ticks};
+
+impl<T: Word> Graph<T> {
+    fn lane_nodes(&self, lane: Lane) -> &[u32] {
+        &self.slot_node[lane.base as usize + 1..][..lane.len as usize]
+    }
+
+    /// A cycle cannot have a topological order, and the times must be those of a fresh graph.
+    fn assert_sound(&self, problem: &Problem) {
+        for (rank, &v) in (0..).zip(&self.order) {
+            assert_eq!(self.node(v).rank, rank);
+            assert!(self.node(v - 1).option_count == 0 || self.node(v - 1).rank < rank);
+        }
+        for &lane in &self.lanes {
+            assert!(self.lane_nodes(lane).is_sorted_by_key(|&v| self.node(v).rank));
+        }
+        let sequence = self.order.iter().map(|&v| self.operations[v as usize]).collect();
+        let decisions = Decisions { sequence, choices: self.choices.clone() };
+        let fresh = Self::new(problem, &decisions);
+        assert_eq!(self.nodes, fresh.nodes);
+        assert_eq!(self.slot_node, fresh.slot_node);
+        assert_eq!(self.slot_completion, fresh.slot_completion);
+        assert_eq!(self.slot_tail, fresh.slot_tail);
+
+        let metrics = Solution::new(problem, decisions).measures.metrics;
+        assert_eq!(self.makespan().real(), metrics[Metric::Makespan]);
+        assert_eq!(self.workload as f64, metrics[Metric::TotalWorkload]);
+    }
+}
+
+impl<T> ShiftVisitor<T> for Vec<(u32, u32, T)> {
+    fn visit(&mut self, from: u32, to: u32, estimate: T) {
+        self.push((from, to, estimate));
+    }
+}
+
+fn random_graph(rng: &mut Rng) -> (Problem, Graph<i32>) {
+    let problem = problem_of(plain_shop(rng));
+    let graph = Graph::new(&problem, &random_decisions(&problem, rng));
+    (problem, graph)
+}
+
+#[test]
+fn incremental_times_equal_a_full_recomputation_along_a_search() {
+    for mut rng in seeded(150) {
+        let problem = problem_of(plain_shop(&mut rng));
+        let start = random_decisions(&problem, &mut rng);
+        let mut search = GraphTabu::<i32>::new(&problem, &start, TabuSettings::default(), rng);
+        for _ in 0..60 {
+            search.step();
+            search.graph.assert_sound(&problem);
+        }
+    }
+}
+
+#[test]
+fn no_shift_on_offer_makes_a_cycle() {
+    let mut tried = 0;
+    for mut rng in seeded(300) {
+        let (problem, graph) = random_graph(&mut rng);
+        let (mut path, mut shifts) = (Vec::new(), Vec::new());
+        graph.critical_path(graph.makespan(), &mut rng, &mut path);
+        for &block in path.iter().filter(|block| block.first < block.last) {
+            graph.front_shifts(block, &mut shifts);
+            graph.back_shifts(block, &mut shifts);
+        }
+        for (from, to, _) in shifts {
+            let mut moved = graph.clone();
+            moved.shift(from, to);
+            moved.assert_sound(&problem);
+            tried += 1;
+        }
+    }
+    assert!(tried > 1_000);
+}
+
+#[test]
+fn no_reassignment_makes_a_cycle_and_each_takes_the_gap_that_was_estimated() {
+    for mut rng in seeded(150) {
+        let (problem, graph) = random_graph(&mut rng);
+        for &v in &graph.order {
+            let node = graph.node(v);
+            let option = node.first_option + rng.random_range(0..node.option_count);
+            let (machine, _) = graph.options[option as usize];
+            if machine != node.machine {
+                let (head, tail) = (graph.node(v - 1).completion, graph.node(v + 1).tail);
+                let gap = graph.best_gap(v, machine, &mut rng);
+                assert_eq!(graph.gap_cost(gap, head, tail), graph.least_gap(machine, head, tail));
+                let mut moved = graph.clone();
+                moved.reassign(v, option, gap);
+                moved.assert_sound(&problem);
+            }
+        }
+    }
+}
+
+#[test]
+fn gap_scans_find_the_least_on_lanes_of_any_length() {
+    for (jobs, mut rng) in (1..130).step_by(3).zip(seeded(u64::MAX)) {
+        let route: &[&[(usize, Ticks)]] = &[&[(0, 3), (1, 4)], &[(0, 2)], &[(1, 5), (2, 1)]];
+        let problem = problem_of(shop_of(3, &vec![route; jobs]));
+        let graph = Graph::<i32>::new(&problem, &random_decisions(&problem, &mut rng));
+        for (machine, lane) in (0..).zip(&graph.lanes) {
+            let [head, tail] = [(); 2].map(|()| rng.random_range(0..graph.makespan()));
+            let gaps = lane.base..=lane.base + lane.len;
+            let least = gaps.map(|gap| graph.gap_cost(gap, head, tail)).min();
+            assert_eq!(Some(graph.least_gap(machine, head, tail)), least);
+        }
+    }
+}
+
+#[test]
+fn both_word_sizes_walk_the_same_way() {
+    fn best<T: Word>(problem: &Problem, start: &Decisions, rng: &Rng) -> Decisions {
+        let mut search = GraphTabu::<T>::new(problem, start, TabuSettings::default(), rng.clone());
+        (0..100).for_each(|_| _ = search.step());
+        search.best()
+    }
+    for mut rng in seeded(30) {
+        let problem = problem_of(plain_shop(&mut rng));
+        let start = random_decisions(&problem, &mut rng);
+        assert_eq!(best::<i32>(&problem, &start, &rng), best::<i64>(&problem, &start, &rng));
+    }
+}
+
+#[test]
+fn long_times_take_64_bits() {
+    assert!(fits_32_bits(&problem_of(shop_of(1, &[&[&[(0, 1_000_000)]]]))));
+    assert!(!fits_32_bits(&problem_of(shop_of(1, &[&[&[(0, 1_000_000_000)]]]))));
+}

@@ -1,0 +1,194 @@
+//! Solutions kept both good and apart, and the children that they have.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::{Decisions, Objective, Problem, Rng, Solution};
+use crate::shop::Metric;
+
+/// Members may carry a `Tag`: whatever a strategy wants their children to inherit.
+#[derive(Clone, Debug)]
+pub struct Population<Tag> {
+    members: Vec<Member<Tag>>,
+    /// Between each two members.
+    distances: Vec<Vec<u64>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member<Tag> {
+    pub solution: Arc<Solution>,
+    pub tag: Tag,
+    layout: Layout,
+}
+
+impl<Tag> Default for Population<Tag> {
+    fn default() -> Self {
+        Self { members: Vec::new(), distances: Vec::new() }
+    }
+}
+
+impl<Tag> Population<Tag> {
+    pub fn members(&self) -> &[Member<Tag>] {
+        &self.members
+    }
+
+    pub fn add(&mut self, problem: &Problem, solution: Arc<Solution>, tag: Tag) {
+        let layout = Layout::new(problem, &solution.decisions);
+        let mut row: Vec<u64> =
+            self.members.iter().map(|other| layout.distance(&other.layout)).collect();
+        self.distances.iter_mut().zip(&row).for_each(|(other, &distance)| other.push(distance));
+        row.push(0);
+        self.distances.push(row);
+        self.members.push(Member { solution, tag, layout });
+    }
+
+    /// The mean distance between two members.
+    pub fn spread(&self) -> f64 {
+        let pairs = self.members.len() * self.members.len().saturating_sub(1);
+        self.distances.iter().flatten().sum::<u64>() as f64 / pairs.max(1) as f64
+    }
+
+    /// Drops members until `size` are left: the worse of the closest pair while that pair is
+    /// nearer than `spacing`, else the worst.
+    pub fn cull(&mut self, objective: &Objective, size: usize, spacing: f64) {
+        while self.members.len() > size {
+            let badness = |&index: &usize| {
+                let measures = &self.members[index].solution.measures;
+                // Among equals, less work leaves more room; after that, the newcomer stays.
+                let workload = measures.metrics[Metric::TotalWorkload].to_bits();
+                (objective.score(measures), workload, std::cmp::Reverse(index))
+            };
+            let pairs = (0..self.members.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
+            let loser = match pairs.min_by_key(|&[a, b]| self.distances[a][b]) {
+                Some([a, b]) if (self.distances[a][b] as f64) < spacing => {
+                    std::cmp::max_by_key(a, b, badness)
+                }
+                _ => (0..self.members.len()).max_by_key(badness).unwrap_or(0),
+            };
+            self.members.remove(loser);
+            self.distances.remove(loser);
+            for row in &mut self.distances {
+                row.remove(loser);
+            }
+        }
+    }
+}
+
+/// A child that takes the share `lean` of its start times and of its machines from `a`.
+///
+/// Both parents start each operation after its predecessors, so any blend of their starts does.
+pub fn blend(problem: &Problem, a: &Solution, b: &Solution, lean: f64, rng: &mut Rng) -> Decisions {
+    let mut child = a.decisions.clone();
+    for (choice, &other) in child.choices.iter_mut().zip(&b.decisions.choices) {
+        if *choice != other && !rng.random_bool(lean) {
+            *choice = other;
+        }
+    }
+    // Starts are never negative, so the bits of their blend sort as the number does.
+    let start = |id: usize| lean * a.starts[id] as f64 + (1.0 - lean) * b.starts[id] as f64;
+    child.sort_by_key(problem, |id| start(id.index()).to_bits());
+    child
+}
+
+/// A solution as what each machine does, for measuring distances.
+#[derive(Clone, Debug)]
+struct Layout {
+    /// The operations, machine after machine, each machine's in order.
+    listing: Vec<u32>,
+    /// Each operation's machine, and its place in the listing.
+    places: Vec<(u32, u32)>,
+}
+
+impl Layout {
+    fn new(problem: &Problem, decisions: &Decisions) -> Self {
+        let machine = |id| decisions.option(problem, id).machine.index() as u32;
+        let mut listing = decisions.sequence.clone();
+        listing.sort_by_key(|&id| machine(id));
+        let mut places = vec![(0, 0); listing.len()];
+        for (place, &id) in (0..).zip(&listing) {
+            places[id.index()] = (machine(id), place);
+        }
+        Self { listing: listing.iter().map(|id| id.index() as u32).collect(), places }
+    }
+
+    /// 2 for each operation on another machine, plus the pairs that a machine does in the other order.
+    fn distance(&self, other: &Self) -> u64 {
+        // An insertion sort counts inversions, and costs little between relatives.
+        let mut sorted: Vec<u32> = Vec::with_capacity(self.listing.len());
+        let mut distance = 0;
+        for &operation in &self.listing {
+            let (machine, place) = other.places[operation as usize];
+            if machine != self.places[operation as usize].0 {
+                distance += 2;
+                continue;
+            }
+            let mut hole = sorted.len();
+            sorted.push(place);
+            while hole > 0 && sorted[hole - 1] > place {
+                sorted[hole] = sorted[hole - 1];
+                hole -= 1;
+                distance += 1;
+            }
+            sorted[hole] = place;
+        }
+        distance
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::Level;
+    use crate::search::testing::{assert_valid, problem_of, random_decisions};
+    use crate::shop::OperationId;
+    use crate::shop::testing::{real_shop, seeded, shop_of};
+
+    /// Three jobs of 1, 2 and 3, each on M1 or M2, by their order and machines.
+    fn family(members: &[([usize; 3], [u32; 3])]) -> Population<usize> {
+        let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
+        let problem = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
+        let mut population = Population::default();
+        for (tag, (order, choices)) in members.iter().enumerate() {
+            let decisions =
+                Decisions { sequence: order.map(OperationId::new).into(), choices: choices.into() };
+            population.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag);
+        }
+        population
+    }
+
+    #[test]
+    fn distance_counts_two_for_a_machine_and_one_for_an_inverted_pair() {
+        let population =
+            family(&[([0, 1, 2], [0, 0, 0]), ([2, 1, 0], [0, 0, 0]), ([1, 0, 2], [0, 0, 1])]);
+        assert_eq!(population.distances, [[0, 3, 3], [3, 0, 2], [3, 2, 0]]);
+    }
+
+    #[test]
+    fn culling_drops_a_near_twin_before_the_worst() {
+        // Flowtimes 10, 11 and 14; the first two are one swap apart.
+        let population = family(&[([0, 1, 2], [0; 3]), ([1, 0, 2], [0; 3]), ([2, 1, 0], [0; 3])]);
+        let survivors = |spacing| {
+            let mut population = population.clone();
+            population.cull(&Objective::new(vec![Level::of(Metric::Flowtime)]), 2, spacing);
+            population.members().iter().map(|member| member.tag).collect::<Vec<_>>()
+        };
+        assert_eq!(survivors(2.0), [0, 2]);
+        assert_eq!(survivors(1.0), [0, 1]);
+    }
+
+    #[test]
+    fn any_child_is_valid_and_a_full_lean_gives_the_parent() {
+        for mut rng in seeded(200) {
+            let problem = problem_of(real_shop(&mut rng));
+            let [a, b] =
+                [(); 2].map(|()| Solution::new(&problem, random_decisions(&problem, &mut rng)));
+            let child = blend(&problem, &a, &b, rng.random(), &mut rng);
+            assert_valid(&problem, &Solution::new(&problem, child));
+            assert_eq!(
+                Solution::new(&problem, blend(&problem, &a, &b, 1.0, &mut rng)).starts,
+                a.starts
+            );
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Advancing many walks at once, so that every core is busy until the last move.
+
+use std::sync::Mutex;
+
+use super::Walk;
+use crate::search::{Context, Interrupt, Objective, Problem};
+
+/// The shortest turn of a walk on a core, and the longest time between looks at the interrupt.
+const TURN_SECONDS: f64 = 100e-6;
+
+struct Task<'a> {
+    walk: &'a mut Walk,
+    moves_left: u64,
+}
+
+/// Gives each walk that is not done `moves` more moves, and offers their bests to the context.
+///
+/// Moves differ in cost, so the walks take turns: a free core takes the walk with the most left
+/// and does half of it. Each walk has its own random stream, so the turns do not change results.
+pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
+    let mut tasks = Vec::with_capacity(walks.len());
+    for walk in walks.iter_mut().filter(|walk| !walk.is_done()) {
+        tasks.push(Task { walk, moves_left: context.budget.allot(moves) });
+    }
+    let crew = Crew {
+        problem: &context.problem,
+        objective: &context.objective,
+        interrupt: &context.budget.interrupt,
+        turn: (context.problem.nominal_rate() * TURN_SECONDS).ceil() as u64,
+        unused: Mutex::new(0),
+    };
+    let helpers = rayon::current_num_threads().min(tasks.len()).saturating_sub(1);
+    let waiting = Mutex::new(tasks);
+    rayon::in_place_scope(|scope| {
+        (0..helpers).for_each(|_| scope.spawn(|_| crew.work(&waiting)));
+        crew.work(&waiting);
+    });
+    drop(waiting);
+    let unused = crew.unused.into_inner().expect("no walk panics");
+    context.budget.refund(unused);
+    walks.iter().for_each(|walk| context.offer(walk.best()));
+}
+
+struct Crew<'a> {
+    problem: &'a Problem,
+    objective: &'a Objective,
+    interrupt: &'a Interrupt,
+    turn: u64,
+    unused: Mutex<u64>,
+}
+
+impl Crew<'_> {
+    fn work<'a>(&self, waiting: &Mutex<Vec<Task<'a>>>) {
+        let exchange = |unfinished: Option<Task<'a>>| {
+            let mut waiting = waiting.lock().expect("no walk panics");
+            waiting.extend(unfinished);
+            let longest = (0..waiting.len()).max_by_key(|&index| waiting[index].moves_left)?;
+            Some(waiting.swap_remove(longest))
+        };
+        let mut unfinished = None;
+        while let Some(task) = exchange(unfinished) {
+            unfinished = self.take_turn(task);
+        }
+    }
+
+    /// Hands the task back if it has more to do.
+    fn take_turn<'a>(&self, mut task: Task<'a>) -> Option<Task<'a>> {
+        let half = task.moves_left / 2;
+        while task.moves_left > 0 && !task.walk.is_done() && !self.interrupt.is_due() {
+            task.moves_left -=
+                task.walk.go(self.problem, self.objective, task.moves_left.min(self.turn));
+            if (1..=half).contains(&task.moves_left) {
+                return Some(task);
+            }
+        }
+        task.walk.harvest(self.problem);
+        *self.unused.lock().expect("no walk panics") += task.moves_left;
+        None
+    }
+}
