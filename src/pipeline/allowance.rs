@@ -6,7 +6,7 @@ use super::{Limits, TimeLimit};
 use crate::search::Problem;
 
 /// The work of one core that an iteration is taken to be worth, for `effort`.
-const NOMINAL_STEP_SECONDS: f64 = 0.05;
+const NOMINAL_STEP_SECONDS: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spent {

@@ -10,6 +10,7 @@ use super::until::Until;
 use super::{Limits, Request};
 use crate::error::{Result, Source};
 use crate::script::{Host, Library, Pace, Place, Runtime, Shelf, Variables};
+use crate::search::walk::Walk;
 use crate::search::{Context, Problem};
 
 const KEYS: [&str; 5] = ["format", "about", "objective", "stop", "phase"];
@@ -46,11 +47,12 @@ impl Plan {
             overrides::apply(&mut config, assignment)?;
         }
 
-        let variables = Variables::new(&problem, threads);
+        let mut variables = Variables::new(&problem, threads);
         let formula = objective(request, &config, &problem)?;
+        let goal = formula.objective(&variables)?;
+        variables.estimable = Walk::can_estimate(&problem, &goal);
         let stop = config.read("stop", Until::of_run)?.unwrap_or_default().ends(&variables)?;
-        let host =
-            Host::new(Context::new(problem, formula.objective(&variables)?, seed), variables);
+        let host = Host::new(Context::new(problem, goal, seed), variables);
         let mut runtime = Runtime::new(&host);
         let mut loader = Loader { runtime: &mut runtime, library, config: &document };
         let phases = config.read("phase", phase_list)?.unwrap_or_default().iter();

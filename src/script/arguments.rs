@@ -29,6 +29,23 @@ pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> Falli
     Ok(rounded as usize)
 }
 
+pub fn number_within(value: &Dynamic, name: &str, range: RangeInclusive<f64>) -> Fallible<f64> {
+    let number = named_number(value, name)?;
+    if !range.contains(&number) {
+        return Err(expected(name, &format!("from {} to {}", range.start(), range.end()), value));
+    }
+    Ok(number)
+}
+
+/// What `word`, which is one of a few `noun`s, stands for.
+pub fn meaning<T: Copy>(word: &str, noun: &str, named: &[(&str, T)]) -> Fallible<T> {
+    let unknown = || {
+        Error::input(format!("unknown {noun} `{word}`"))
+            .suggest(word, named.iter().map(|&(name, _)| name))
+    };
+    Ok(named.iter().find(|(name, _)| *name == word).ok_or_else(unknown)?.1)
+}
+
 fn named_number(value: &Dynamic, name: &str) -> Fallible<f64> {
     let number = value.as_float().or_else(|_| value.as_int().map(|whole| whole as f64));
     number.ok().filter(|number| number.is_finite()).ok_or_else(|| expected(name, "a number", value))
@@ -65,26 +82,11 @@ impl Options {
     }
 
     pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> Fallible<Option<f64>> {
-        let Some(value) = self.0.get(key) else { return Ok(None) };
-        let name = format!("`{key}`");
-        let number = named_number(value, &name)?;
-        if !range.contains(&number) {
-            return Err(expected(
-                &name,
-                &format!("from {} to {}", range.start(), range.end()),
-                value,
-            ));
-        }
-        Ok(Some(number))
+        self.0.get(key).map(|value| number_within(value, &format!("`{key}`"), range)).transpose()
     }
 
     /// The meaning of the word under `key`.
     pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Fallible<Option<T>> {
-        let Some(word) = self.0.get(key).map(Dynamic::to_string) else { return Ok(None) };
-        let unknown = || {
-            Error::input(format!("unknown {key} `{word}`"))
-                .suggest(&word, named.iter().map(|&(name, _)| name))
-        };
-        Ok(Some(named.iter().find(|(name, _)| *name == word).ok_or_else(unknown)?.1))
+        self.0.get(key).map(|word| meaning(&word.to_string(), key, named)).transpose()
     }
 }

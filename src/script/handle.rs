@@ -37,6 +37,11 @@ impl<B: Block> Handle<B> {
         self.block.borrow_mut()
     }
 
+    /// None while it is lent already.
+    pub fn try_block(&self) -> Option<RefMut<'_, B>> {
+        self.block.try_borrow_mut().ok()
+    }
+
     /// Lends the block together with the context of its run.
     pub fn with<T>(&self, work: impl FnOnce(&mut B, &mut Context) -> T) -> T {
         work(&mut self.block(), &mut self.host.context())

@@ -1,5 +1,6 @@
 //! The numbers that expressions know by name, and scripts as properties of `run`.
 
+use super::Kind;
 use crate::search::Problem;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -8,6 +9,8 @@ pub struct Variables {
     pub machines: usize,
     pub operations: usize,
     pub flexibility: f64,
+    /// Whether tabu search can estimate its moves, for this shop and the run's objective.
+    pub estimable: bool,
     pub threads: usize,
     /// The evaluations that the budget is expected to buy.
     pub effort: f64,
@@ -29,21 +32,32 @@ pub enum Pace {
 
 pub struct Variable {
     pub name: &'static str,
+    pub kind: Kind,
     pub pace: Pace,
     pub read: fn(&Variables) -> f64,
 }
 
+impl Variable {
+    const fn number(name: &'static str, pace: Pace, read: fn(&Variables) -> f64) -> Self {
+        Self { name, kind: Kind::Number, pace, read }
+    }
+}
+
 impl Variables {
     pub const ALL: &[Variable] = &[
-        Variable { name: "jobs", pace: Pace::Run, read: |v| v.jobs as f64 },
-        Variable { name: "machines", pace: Pace::Run, read: |v| v.machines as f64 },
-        Variable { name: "operations", pace: Pace::Run, read: |v| v.operations as f64 },
-        Variable { name: "flexibility", pace: Pace::Run, read: |v| v.flexibility },
-        Variable { name: "threads", pace: Pace::Run, read: |v| v.threads as f64 },
-        Variable { name: "effort", pace: Pace::Phase, read: |v| v.effort },
-        Variable { name: "progress", pace: Pace::Step, read: |v| v.progress },
-        Variable { name: "iteration", pace: Pace::Step, read: |v| v.iteration as f64 },
-        Variable { name: "stall", pace: Pace::Step, read: |v| v.stall as f64 },
+        Variable::number("jobs", Pace::Run, |v| v.jobs as f64),
+        Variable::number("machines", Pace::Run, |v| v.machines as f64),
+        Variable::number("operations", Pace::Run, |v| v.operations as f64),
+        Variable::number("flexibility", Pace::Run, |v| v.flexibility),
+        Variable {
+            kind: Kind::Condition,
+            ..Variable::number("estimable", Pace::Run, |v| v.estimable.into())
+        },
+        Variable::number("threads", Pace::Run, |v| v.threads as f64),
+        Variable::number("effort", Pace::Phase, |v| v.effort),
+        Variable::number("progress", Pace::Step, |v| v.progress),
+        Variable::number("iteration", Pace::Step, |v| v.iteration as f64),
+        Variable::number("stall", Pace::Step, |v| v.stall as f64),
     ];
 
     /// As they are before the first phase.

@@ -7,33 +7,32 @@ use rand::RngExt;
 use super::{Decisions, Objective, Problem, Rng, Solution};
 use crate::shop::Metric;
 
-/// Members may carry a `Tag`: whatever a strategy wants their children to inherit.
-#[derive(Clone, Debug)]
-pub struct Population<Tag> {
-    members: Vec<Member<Tag>>,
+#[derive(Clone, Debug, Default)]
+pub struct Population {
+    members: Vec<Member>,
     /// Between each two members.
     distances: Vec<Vec<u64>>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Member<Tag> {
+pub struct Member {
     pub solution: Arc<Solution>,
-    pub tag: Tag,
+    /// Whatever a strategy wants the member's children to inherit.
+    pub tag: f64,
     layout: Layout,
 }
 
-impl<Tag> Default for Population<Tag> {
-    fn default() -> Self {
-        Self { members: Vec::new(), distances: Vec::new() }
+impl Population {
+    /// Keeps a population within about a gigabyte.
+    pub fn max_size(problem: &Problem) -> usize {
+        (30_000_000 / problem.operation_count()).clamp(16, 2_000)
     }
-}
 
-impl<Tag> Population<Tag> {
-    pub fn members(&self) -> &[Member<Tag>] {
+    pub fn members(&self) -> &[Member] {
         &self.members
     }
 
-    pub fn add(&mut self, problem: &Problem, solution: Arc<Solution>, tag: Tag) {
+    pub fn add(&mut self, problem: &Problem, solution: Arc<Solution>, tag: f64) {
         let layout = Layout::new(problem, &solution.decisions);
         let mut row: Vec<u64> =
             self.members.iter().map(|other| layout.distance(&other.layout)).collect();
@@ -44,9 +43,21 @@ impl<Tag> Population<Tag> {
     }
 
     /// The mean distance between two members.
-    pub fn spread(&self) -> f64 {
+    pub fn diversity(&self) -> f64 {
         let pairs = self.members.len() * self.members.len().saturating_sub(1);
         self.distances.iter().flatten().sum::<u64>() as f64 / pairs.max(1) as f64
+    }
+
+    /// The best of some members drawn at random.
+    pub fn tournament(
+        &self,
+        objective: &Objective,
+        entrants: usize,
+        rng: &mut Rng,
+    ) -> Option<usize> {
+        let entrants = if self.members.is_empty() { 0 } else { entrants };
+        let drawn = (0..entrants).map(|_| rng.random_range(0..self.members.len()));
+        drawn.min_by_key(|&index| objective.score(&self.members[index].solution.measures))
     }
 
     /// Drops members until `size` are left: the worse of the closest pair while that pair is
@@ -145,14 +156,14 @@ mod tests {
     use crate::shop::testing::{real_shop, seeded, shop_of};
 
     /// Three jobs of 1, 2 and 3, each on M1 or M2, by their order and machines.
-    fn family(members: &[([usize; 3], [u32; 3])]) -> Population<usize> {
+    fn family(members: &[([usize; 3], [u32; 3])]) -> Population {
         let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
         let problem = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
         let mut population = Population::default();
         for (tag, (order, choices)) in members.iter().enumerate() {
             let decisions =
                 Decisions { sequence: order.map(OperationId::new).into(), choices: choices.into() };
-            population.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag);
+            population.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag as f64);
         }
         population
     }
@@ -171,7 +182,7 @@ mod tests {
         let survivors = |spacing| {
             let mut population = population.clone();
             population.cull(&Objective::new(vec![Level::of(Metric::Flowtime)]), 2, spacing);
-            population.members().iter().map(|member| member.tag).collect::<Vec<_>>()
+            population.members().iter().map(|member| member.tag as usize).collect::<Vec<_>>()
         };
         assert_eq!(survivors(2.0), [0, 2]);
         assert_eq!(survivors(1.0), [0, 1]);

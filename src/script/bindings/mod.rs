@@ -1,9 +1,12 @@
 //! The native types and functions of scripts, a file per block.
 
 mod matrix;
+mod population;
 mod run;
 mod solution;
+mod starts;
 mod swarm;
+mod walk;
 
 use rhai::Engine;
 
@@ -16,6 +19,9 @@ pub fn register(api: &mut Api) {
     solution::register(api);
     matrix::register(api);
     swarm::register(api);
+    starts::register(api);
+    walk::register(api);
+    population::register(api);
 }
 
 /// An engine that is being given its bindings.

@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic};
 use super::Api;
 use crate::error::Error;
 use crate::script::arguments::{Fallible, count, number};
-use crate::script::{Host, Variables, whole_if_possible};
+use crate::script::{Host, Kind, Variables, whole_if_possible};
 use crate::search::Solution;
 use crate::text::printable;
 
@@ -19,7 +19,11 @@ pub fn register(api: &mut Api) {
     let engine = api.engine.register_type_with_name::<Host>("Run");
     for variable in Variables::ALL {
         engine.register_get(variable.name, |run: &mut Host| {
-            whole_if_possible((variable.read)(&run.board().variables))
+            let value = (variable.read)(&run.board().variables);
+            match variable.kind {
+                Kind::Number => whole_if_possible(value),
+                Kind::Condition => (value != 0.0).into(),
+            }
         });
     }
     engine

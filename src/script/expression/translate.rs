@@ -75,7 +75,8 @@ impl Translator<'_> {
             Expr::FloatConstant(value, _) => Ok((Term::Constant(**value), Kind::Number)),
             Expr::BoolConstant(value, _) => Ok((Term::Constant((*value).into()), Kind::Condition)),
             Expr::Variable(variable, _, at) if variable.2.is_empty() => {
-                Ok((self.name(&variable.1, *at)?, Kind::Number))
+                let kind = Variables::named(&variable.1).map_or(Kind::Number, |known| known.kind);
+                Ok((self.name(&variable.1, *at)?, kind))
             }
             Expr::FnCall(call, at) => self.call(call, *at),
             Expr::And(all, _) => Ok((self.fold(all, Kind::Condition, f64::min)?, Kind::Condition)),

@@ -7,6 +7,14 @@ use super::culprits::Culprits;
 use crate::search::{Decisions, Decoder, Measures, Objective, Problem, Rng, Timed};
 use crate::shop::{OperationId, Ticks};
 
+/// The chances that a move's operation is a critical one, that it changes its machine, and that
+/// otherwise its whole job moves.
+const ON_CRITICAL_PATH: f64 = 0.65;
+const REASSIGN: f64 = 0.35;
+const WHOLE_JOB: f64 = 0.2;
+/// The most operations of one machine that a move passes.
+const MAX_REACH: f64 = 10.0;
+
 /// A solution, and a trial that differs from it by one move.
 pub struct Neighbourhood {
     /// In order of starts, so that a place in the sequence is a time.
@@ -108,13 +116,15 @@ impl Neighbourhood {
     }
 
     fn change(&mut self, problem: &Problem, rng: &mut Rng) {
-        let culprit = rng.random_bool(0.7).then(|| self.culprits.draw(problem, &self.timed, rng));
+        let culprit = rng
+            .random_bool(ON_CRITICAL_PATH)
+            .then(|| self.culprits.draw(problem, &self.timed, rng));
         self.mover = culprit
             .flatten()
             .unwrap_or_else(|| OperationId::new(rng.random_range(0..self.places.len())));
-        if problem.options(self.mover).len() > 1 && rng.random_bool(0.3) {
+        if problem.options(self.mover).len() > 1 && rng.random_bool(REASSIGN) {
             self.reassign(problem, rng);
-        } else if rng.random_bool(0.2) {
+        } else if rng.random_bool(WHOLE_JOB) {
             self.move_job(problem, rng);
         } else {
             self.hop(problem, rng);
@@ -126,7 +136,7 @@ impl Neighbourhood {
         let choice = &mut self.trial.choices[self.mover.index()];
         *choice = (*choice + rng.random_range(1..count)) % count;
         self.changed = self.places[self.mover.index()];
-        if rng.random_bool(0.6) {
+        if rng.random() {
             self.hop(problem, rng);
         }
     }
@@ -134,8 +144,7 @@ impl Neighbourhood {
     /// Takes the mover past a few of its machine's operations.
     fn hop(&mut self, problem: &Problem, rng: &mut Rng) {
         if let Some(to) = self.landing_place(problem, rng) {
-            let bystanders =
-                if rng.random_bool(0.5) { Bystanders::Yield } else { Bystanders::Follow };
+            let bystanders = if rng.random() { Bystanders::Yield } else { Bystanders::Follow };
             self.carry(problem, self.places[self.mover.index()], to, bystanders);
         }
     }
@@ -169,7 +178,7 @@ impl Neighbourhood {
         let machine = |operation| self.trial.option(problem, operation).machine;
         let (from, wanted) = (self.places[self.mover.index()], machine(self.mover));
         let shares_machine = |&place: &usize| machine(self.current.sequence[place]) == wanted;
-        let reach = (rng.random::<f64>().powi(2) * 4.0).exp2() as usize;
+        let reach = MAX_REACH.powf(rng.random::<f64>().powi(2)) as usize;
         if rng.random() {
             (0..from).rev().filter(shares_machine).take(reach).last()
         } else {

@@ -1,11 +1,12 @@
 //! Tabu search where moves cannot be estimated: time a sample of them, and make the best.
 
-use rand::RngExt;
-
 use super::neighbourhood::Neighbourhood;
-use crate::search::walk::{Stride, TabuSettings, Walker};
+use crate::search::walk::{Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng};
 use crate::shop::{Metrics, OperationId};
+
+/// A worse move is made only when this many in a row have brought no gain.
+const SAMPLE_SIZE: usize = 32;
 
 pub struct SampledTabu {
     neighbourhood: Neighbourhood,
@@ -71,7 +72,7 @@ impl SampledTabu {
 
     fn begin_sample(&mut self, mover: OperationId) {
         self.moves_made += 1;
-        let tenure = self.rng.random_range(self.settings.tenure.clone());
+        let tenure = draw_tenure(self.settings.tenure, &mut self.rng);
         self.resting[mover.index()] = self.moves_made + u64::from(tenure);
         (self.leader, self.sampled) = (None, 0);
     }
@@ -79,9 +80,8 @@ impl SampledTabu {
 
 impl Walker for SampledTabu {
     fn walk(&mut self, problem: &Problem, objective: &Objective, stride: &mut Stride) {
-        let sample_size = 32;
         while stride.goes_on() {
-            if self.sampled < sample_size {
+            if self.sampled < SAMPLE_SIZE {
                 self.sampled += 1;
                 stride.count(self.sample(problem, objective));
                 continue;

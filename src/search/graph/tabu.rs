@@ -1,14 +1,13 @@
 //! Tabu search for the makespan: estimate every move on a critical path, and make the best.
 
 use multiversion::multiversion;
-use rand::RngExt;
 
 use super::blocks::ShiftVisitor;
 use super::moves::{Move, Picker};
 use super::path::Block;
 use super::tabu_list::TabuList;
 use super::{Graph, Word};
-use crate::search::walk::{Stride, TabuSettings, Walker};
+use crate::search::walk::{Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Objective, Problem, Rng};
 use crate::shop::{Metric, Metrics};
 
@@ -92,7 +91,7 @@ impl<T: Word> GraphTabu<T> {
 
     #[inline(always)]
     fn shift(&mut self, from: u32, to: u32) {
-        let tenure = self.rng.random_range(self.settings.tenure.clone());
+        let tenure = draw_tenure(self.settings.tenure, &mut self.rng);
         self.graph.reversed_arcs(from, to, |first, second| {
             self.tabu.forbid_order(first, second, tenure);
             true
@@ -102,7 +101,7 @@ impl<T: Word> GraphTabu<T> {
 
     #[inline(always)]
     fn reassign(&mut self, node: u32, option: u32) {
-        let tenure = self.rng.random_range(self.settings.machine_tenure.clone());
+        let tenure = draw_tenure(self.settings.machine_tenure, &mut self.rng);
         self.tabu.forbid_reassigning(node, tenure);
         let (machine, _) = self.graph.options[option as usize];
         let gap = self.graph.best_gap(node, machine, &mut self.rng);

@@ -4,8 +4,9 @@ mod batch;
 #[cfg(test)]
 mod tests;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+use rand::RngExt;
 
 pub use self::batch::advance;
 use super::exact::{Annealing, SampledTabu};
@@ -24,18 +25,24 @@ pub enum Method {
 
 #[derive(Clone, Debug)]
 pub struct TabuSettings {
-    /// For how many moves a changed order may not be restored.
-    pub tenure: RangeInclusive<u32>,
-    /// For how many moves a reassigned operation keeps its machine.
-    pub machine_tenure: RangeInclusive<u32>,
+    /// For about how many moves a changed order may not be restored.
+    pub tenure: f64,
+    /// For about how many moves a reassigned operation keeps its machine.
+    pub machine_tenure: f64,
     /// What a unit of added work costs a move, in units of makespan.
     pub thrift: f64,
 }
 
 impl Default for TabuSettings {
     fn default() -> Self {
-        Self { tenure: 4..=10, machine_tenure: 2..=10, thrift: 0.5 }
+        Self { tenure: 8.0, machine_tenure: 5.0, thrift: 0.5 }
     }
+}
+
+/// A tenure from half of `mean` to one and a half times it. A fixed one lets a walk go in circles.
+#[inline(always)]
+pub(super) fn draw_tenure(mean: f64, rng: &mut Rng) -> u32 {
+    (mean * (0.5 + rng.random::<f64>()) + 0.5) as u32
 }
 
 /// One way of walking.
@@ -115,10 +122,6 @@ impl Walk {
     /// The moves since the last improvement.
     pub fn stall(&self) -> u64 {
         self.stride.moves - self.stride.improved_at
-    }
-
-    pub fn set_patience(&mut self, patience: u64) {
-        self.stride.patience = patience;
     }
 
     pub fn is_done(&self) -> bool {

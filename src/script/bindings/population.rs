@@ -1,0 +1,76 @@
+//! A population, whose members a script reaches by their number.
+
+use std::sync::Arc;
+
+use rhai::Dynamic;
+
+use super::Api;
+use crate::error::Error;
+use crate::script::Host;
+use crate::script::arguments::{Fallible, count, number, number_within};
+use crate::script::handle::{Block, Handle};
+use crate::search::population::{Member, Population};
+use crate::search::{Context, Solution};
+
+impl Block for Population {
+    const NAME: &str = "Population";
+
+    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+        let mut all: Vec<_> =
+            self.members().iter().map(|member| Arc::clone(&member.solution)).collect();
+        all.sort_by_key(|solution| context.objective.score(&solution.measures));
+        all.truncate(most);
+        all
+    }
+}
+
+type Held = Handle<Population>;
+
+pub fn register(api: &mut Api) {
+    api.block::<Population>()
+        .register_fn("population", |run: Host| Handle::new(&run, Population::default()))
+        .register_fn("add", add)
+        .register_fn("add", |to: Held, solution: Arc<Solution>| add(to, solution, 0.0.into()))
+        .register_fn("cull", |all: Held, size: Dynamic, spacing: Dynamic| -> Fallible<()> {
+            let size = count(&size, "the size", 1..=usize::MAX >> 16)?;
+            let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
+            all.with(|all, context| all.cull(&context.objective, size, spacing));
+            Ok(())
+        })
+        .register_fn("tournament", |all: Held, entrants: Dynamic| -> Fallible<i64> {
+            let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
+            let winner = all.with(|all, context| {
+                all.tournament(&context.objective, entrants, &mut context.streams.fresh())
+            });
+            Ok(winner.ok_or_else(empty)? as i64)
+        })
+        .register_fn("tag", |all: Held, index: Dynamic| member(&all, &index, |member| member.tag))
+        .register_indexer_get(|all: &mut Held, index: Dynamic| {
+            member(all, &index, |member| Arc::clone(&member.solution))
+        })
+        .register_get("size", |all: &mut Held| all.block().members().len() as i64)
+        .register_get("diversity", |all: &mut Held| all.block().diversity());
+}
+
+fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
+    let tag = number(&tag)?;
+    to.with(|population, context| {
+        let most = Population::max_size(&context.problem);
+        if population.members().len() >= most {
+            let error = Error::input(format!("a population on this shop may have {most} members"));
+            return Err(error.help("make room with `cull`").into());
+        }
+        population.add(&context.problem, solution, tag);
+        Ok(())
+    })
+}
+
+fn member<T>(of: &Held, index: &Dynamic, read: impl FnOnce(&Member) -> T) -> Fallible<T> {
+    let population = of.block();
+    let last = population.members().len().checked_sub(1).ok_or_else(empty)?;
+    Ok(read(&population.members()[count(index, "a member's number", 0..=last)?]))
+}
+
+fn empty() -> Error {
+    Error::input("the population is empty").help("give it members with `add`")
+}
