@@ -115,6 +115,7 @@ mod tests {
         machines: 5,
         operations: 36,
         flexibility: 2.5,
+        estimable: true,
         threads: 2,
         effort: 1e6,
         progress: 0.25,
