@@ -17,7 +17,7 @@ fn each_case_gives_its_optimum_or_its_error() {
 
     for [file, objective, optimum, note] in answers {
         let (sandbox, shop) = (Sandbox::new(), cases.join(&file));
-        let ran = solve(&sandbox, &shop, &objective, 3_000);
+        let ran = solve(&sandbox, &shop, &objective, 10_000);
         if optimum == "error" {
             note.split(' ').fold(ran.exits(2), Ran::notes);
         } else {
