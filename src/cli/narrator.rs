@@ -3,7 +3,7 @@
 use super::output;
 use crate::pipeline::{PhaseState, Progress};
 use crate::report::clipped;
-use crate::report::figures::{count, duration, gap, number};
+use crate::report::figures::{counted_briefly, duration, gap, number};
 use crate::run::{State, Status};
 
 #[derive(Default)]
@@ -37,11 +37,11 @@ fn line(progress: &Progress) -> String {
     let best = progress.best.map(number).unwrap_or_default();
     let gap = progress.best.zip(progress.lower_bound).and_then(|(best, bound)| gap(best, bound));
     format!(
-        "{:>7}  {:<10} best {best:<8} {}{} evaluations",
+        "{:>7}  {:<10} best {best:<8} {}{}",
         duration(progress.seconds),
         clipped(phase(progress), 24),
         gap.map(|gap| format!("gap {gap:<7} ")).unwrap_or_default(),
-        count(progress.evaluations as f64),
+        counted_briefly(progress.evaluations, "evaluation"),
     )
 }
 

@@ -1,7 +1,6 @@
 //! `run`: solve a shop.
 
 use std::cell::RefCell;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Arc, mpsc};
@@ -50,7 +49,7 @@ pub struct Args {
     seed: Option<u64>,
     /// How many threads search [default: every core]
     #[arg(long, value_name = "N", help_heading = "Search")]
-    threads: Option<NonZeroUsize>,
+    threads: Option<usize>,
     /// Begin from this schedule, which may be of a slightly different shop
     #[arg(long, value_name = "SCHEDULE", help_heading = "Search")]
     start_from: Option<PathBuf>,
@@ -126,14 +125,14 @@ impl Args {
     }
 
     fn request(&self) -> Request {
-        let Self { time, iterations, evaluations, target, seed, .. } = *self;
+        let Self { time, iterations, evaluations, target, seed, threads, .. } = *self;
         Request {
             config: self.config.clone(),
             overrides: self.overrides.clone(),
             objective: self.objective.clone(),
             limits: Limits { time, iterations, evaluations, target },
             seed,
-            threads: self.threads.map(NonZeroUsize::get),
+            threads,
         }
     }
 

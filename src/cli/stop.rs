@@ -19,14 +19,13 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let folder = Folder::find(args.run.as_deref())?;
-    let mut reader = Reader::open(&folder)?;
     let state = folder.status()?.state;
     if state.has_ended() {
         output::print(printable(&format!("Run {} has already ended: {state}.", folder.name())))?;
         return Ok(ExitCode::SUCCESS);
     }
     wait_for_the_end(&folder, &inbox::send(&folder, &Command::Stop)?)?;
-    watching::take_leave(&folder, &reader.snapshot()?)
+    watching::take_leave(&folder, &Reader::open(&folder)?.snapshot()?)
 }
 
 fn wait_for_the_end(folder: &Folder, ticket: &Ticket) -> Result<()> {

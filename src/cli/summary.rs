@@ -1,6 +1,6 @@
 //! What is said about a run before and after it.
 
-use crate::report::figures::{count, counted, duration, gap, number};
+use crate::report::figures::{counted, counted_briefly, duration, gap, number};
 use crate::report::headline_metrics;
 use crate::run::{Folder, Manifest, State, Status};
 use crate::shop::{Schedule, Shop};
@@ -49,9 +49,9 @@ pub fn closing(
     let metrics = metrics.map(|(metric, value)| format!("{} = {}", metric.name(), number(value)));
     rows.push(("metrics", metrics.collect::<Vec<_>>().join(", ")));
 
-    let [evaluations, iterations] =
-        [progress.evaluations, progress.iterations].map(|n| count(n as f64));
-    rows.push(("effort", format!("{evaluations} evaluations in {iterations} iterations")));
+    let evaluations = counted_briefly(progress.evaluations, "evaluation");
+    let iterations = counted_briefly(progress.iterations, "iteration");
+    rows.push(("effort", format!("{evaluations} in {iterations}")));
     rows.push(("config", format!("{}, seed {}", manifest.config, manifest.seed)));
     if folder.best_file().exists() {
         rows.push(("result", folder.best_file().display().to_string()));

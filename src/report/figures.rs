@@ -32,6 +32,11 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// `1 evaluation`, `12.3k evaluations`.
+pub fn counted_briefly(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
+}
+
 /// A length of time in its two largest units: `4.2s`, `3m05s`, `2h10m`, `3d04h`.
 pub fn duration(seconds: f64) -> String {
     let whole = seconds.round() as u64;

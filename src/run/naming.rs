@@ -51,13 +51,15 @@ impl Folder {
         let Some(run) = run else { return newest() };
         let is_name = !run.as_os_str().as_encoded_bytes().contains(&b'/');
         let candidates = is_name.then(|| runs_folder().join(run)).into_iter().chain([run.into()]);
-        candidates.map(Self::at).find(Self::is_run).ok_or_else(|| {
+        let folder = candidates.map(Self::at).find(Self::is_run).ok_or_else(|| {
             let run = run.to_string_lossy();
             let names: Vec<String> = every_run().map(|folder| folder.name()).collect();
             let error = Error::input(format!("there is no run `{run}`"));
             let help = format!("name a run in `{}`, or a run's folder", runs_folder().display());
             error.help(help).suggest(&run, names.iter().map(String::as_str))
-        })
+        })?;
+        // Nothing else in a folder can be trusted until its format is known.
+        Manifest::read(&folder).map(|_| folder)
     }
 
     pub fn name(&self) -> String {
@@ -146,7 +148,7 @@ pub(super) fn occupied(folder: &Folder) -> Error {
 }
 
 pub(super) fn unusable(path: &Path, error: &std::io::Error) -> Error {
-    Error::input(format!("cannot keep a run in `{}`: {}", path.display(), error.kind()))
+    Error::input(format!("cannot keep a run in `{}`: {error}", path.display()))
         .help("give --dir or $SWARMSHOP_RUNS a folder that you may write to")
 }
 

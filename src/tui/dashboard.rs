@@ -93,7 +93,7 @@ impl Plan {
         };
         let trend_height = 1 + afford(trends);
         let breath = afford(3);
-        let lane_height = 1 + afford(lanes.saturating_sub(1));
+        let lane_height = 1 + afford(lanes);
         let taller: usize = (trend_height..Self::TALLEST_TREND).map(|_| afford(trends)).sum();
         Self { trends, trend_height: trend_height + taller, lanes, lane_height, breath }
     }

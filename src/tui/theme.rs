@@ -1,6 +1,6 @@
 //! Styles by role. Glyphs carry every meaning, so the colourless theme loses none.
 
-use ratatui::style::{Color, Style};
+use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 
 use crate::report;
@@ -45,7 +45,12 @@ impl Theme {
     /// A line of a report, in this theme.
     pub(super) fn paint<'a>(&self, line: &'a report::Line) -> Line<'a> {
         let span = |(text, ink): (&'a str, report::Ink)| {
-            let (fore, back) = if self.has_colour { ink.colours() } else { (None, None) };
+            if !self.has_colour {
+                // Otherwise a label would look like a hole in its bar.
+                let is_label = matches!(ink, report::Ink::Label(_));
+                return if is_label { Span::raw(text).reversed() } else { Span::raw(text) };
+            }
+            let (fore, back) = ink.colours();
             let (fg, bg) = (fore.map(Color::Indexed), back.map(Color::Indexed));
             Span::styled(text, Style { fg, bg, ..Style::new() })
         };

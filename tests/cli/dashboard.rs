@@ -53,6 +53,16 @@ fn the_sparklines_and_the_chart_follow_the_search() {
 }
 
 #[test]
+fn without_arguments_the_sample_is_solved_on_the_dashboard() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open(&sandbox, &[]);
+    terminal.shows("sample · default");
+    terminal.press(CTRL_C);
+    terminal.exits_restored(0);
+    sandbox.swarmshop(&["verify", "sample", "runs/sample-1/best.json"]).exits(0);
+}
+
+#[test]
 fn q_leaves_the_run_going_and_says_how_to_come_back() {
     let sandbox = Sandbox::new();
     let (mut terminal, run) = started(&sandbox);

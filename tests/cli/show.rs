@@ -20,7 +20,17 @@ fn with_a_plan() -> Sandbox {
 #[test]
 fn a_schedule_from_a_file_is_drawn_with_its_metrics() {
     let ran = with_a_plan().swarmshop(&["show", "two.fjs", "plan.json", "--width", "58"]).exits(0);
-    insta::assert_snapshot!(ran.stdout, @"");
+    insta::assert_snapshot!(ran.stdout, @r"
+    two   2 jobs   2 machines   4 operations
+
+    M1 │██████████J1█████████       ▒▒▒▒▒▒▒▒▒▒J2▒▒▒▒▒▒▒▒▒  86%
+    M2 │▒▒▒▒▒▒▒▒▒▒▒▒▒J2▒▒▒▒▒▒▒▒▒▒▒▒▒██████J1██████         86%
+       ├──────┬──────┬──────┬──────┬──────┬──────┬──────┬
+       0      1      2      3      4      5      6      7
+
+    makespan 7   total_workload 12   max_workload 6
+    flowtime 13   machine_flowtime 13
+    ");
 }
 
 #[test]

@@ -77,8 +77,8 @@ impl Chart {
         canvas.rule("Schedule", metrics.iter().map(metric), &remark);
 
         let corner = gantt.axis[0].to_string().chars().take_while(|&c| c == ' ').count();
-        for (index, lane) in gantt.lanes[shown].iter().enumerate() {
-            for _ in 1..if index == 0 { 1 } else { lane_height } {
+        for lane in &gantt.lanes[shown] {
+            for _ in 1..lane_height {
                 canvas.line(Span::styled(format!("{:corner$}│", ""), theme.faint).into());
             }
             canvas.line(theme.paint(lane));

@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 use super::{Canvas, meter, row_of};
 use crate::pipeline::{PhaseProgress, PhaseState};
 use crate::report::clipped;
-use crate::report::figures::{count, duration, number};
+use crate::report::figures::{counted_briefly, duration, number};
 use crate::run::{Snapshot, State};
 use crate::tui::Theme;
 
@@ -65,8 +65,8 @@ fn detail(phase: &PhaseProgress, width: usize, theme: &Theme) -> Line<'static> {
     let facts = [
         format!("  best {}", number(best)),
         duration(phase.seconds),
-        format!("{} evaluations", count(phase.evaluations as f64)),
-        format!("{} iterations", count(phase.iterations as f64)),
+        counted_briefly(phase.evaluations, "evaluation"),
+        counted_briefly(phase.iterations, "iteration"),
     ];
     row_of(facts.map(Line::from), " · ", theme.faint, width)
 }

@@ -57,7 +57,7 @@ pub fn render(canvas: &mut Canvas, snapshot: &Snapshot, trend: &Trend, height: u
             Span::styled(name, theme.faint),
             Span::styled(format!("{value:>padding$} "), Style::new()),
             Span::styled(blocks, style),
-            Span::styled(format!(" {remark}"), theme.faint),
+            Span::styled(format!(" {}", clipped(&remark, REMARK)), theme.faint),
         ]));
     }
 }
