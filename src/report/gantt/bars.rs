@@ -22,17 +22,20 @@ struct Look {
     hue: Hue,
     /// Whether the first column shows its texture, to part two bars of one colour.
     seam: bool,
+    /// Whether the label reaches the last column. In reverse video it looks like a solid fill.
+    ends_in_label: bool,
 }
 
 impl Look {
-    fn new(job: JobId, neighbour: Option<Self>) -> Self {
+    fn new(job: JobId, ends_in_label: bool, neighbour: Option<Self>) -> Self {
         let hue = Hue::of(job);
         let seam = neighbour.is_some_and(|neighbour| neighbour.hue == hue);
+        let needs_texture = seam || neighbour.is_some_and(|neighbour| neighbour.ends_in_label);
         let differs = |fill: &&str| neighbour.is_none_or(|neighbour| neighbour.fill != *fill);
         let has_texture = |fill: &&str| *fill != FILLS[0];
         let mut fills = FILLS.into_iter().cycle().skip(job.index() % FILLS.len());
-        let fill = fills.find(|fill| differs(fill) && (!seam || has_texture(fill)));
-        Self { fill: fill.unwrap_or(FILLS[0]), hue, seam }
+        let fill = fills.find(|fill| differs(fill) && (!needs_texture || has_texture(fill)));
+        Self { fill: fill.unwrap_or(FILLS[0]), hue, seam, ends_in_label }
     }
 }
 
@@ -41,8 +44,10 @@ pub fn draw(cells: &[Cell], labels: &Labels, line: &mut Line) {
     for stretch in cells.chunk_by(PartialEq::eq) {
         let (glyph, ink) = match stretch[0] {
             Cell::Work(bar) => {
-                let look = Look::new(bar.job, neighbour);
-                draw_bar(look, labels.inside(bar.job, stretch.len()), stretch.len(), line);
+                let (label, width) = (labels.inside(bar.job, stretch.len()), stretch.len());
+                let look =
+                    Look::new(bar.job, !label.is_empty() && label.width() + 1 == width, neighbour);
+                draw_bar(look, label, width, line);
                 neighbour = Some(look);
                 continue;
             }
@@ -58,7 +63,7 @@ pub fn draw(cells: &[Cell], labels: &Labels, line: &mut Line) {
 }
 
 /// The first column is always fill, so that two labels never run together.
-fn draw_bar(Look { fill, hue, seam }: Look, label: &str, width: usize, line: &mut Line) {
+fn draw_bar(Look { fill, hue, seam, .. }: Look, label: &str, width: usize, line: &mut Line) {
     let spare = width - label.width();
     let before = spare.div_ceil(2);
     line.push(fill, if seam { Ink::Stroke(hue) } else { Ink::Solid(hue) });

@@ -44,6 +44,12 @@ fn neighbours_of_one_fill_and_colour_do_not_merge() {
 }
 
 #[test]
+fn a_label_at_a_bar_s_end_is_not_followed_by_a_solid_fill() {
+    let chart = one_machine(&[(0, 4), (4, 8), (8, 11), (11, 15)]);
+    assert_eq!(lane(&chart, 15), "█J1█▒J2▒▓J3▒J4▒");
+}
+
+#[test]
 fn back_to_back_operations_show_no_gap_at_any_scale() {
     for mut rng in seeded(300) {
         let longest = [2, 10, 1_000][rng.random_range(0..3)];
