@@ -55,13 +55,17 @@ impl Args {
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
         let shop = open_shop(shop_file, self.format)?;
-        let Verified { shop, schedule, violations } = read_schedule(schedule_file, &shop)?;
+        let Verified { shop, schedule, violations, false_claims } =
+            read_schedule(schedule_file, &shop)?;
         if let Some(first) = violations.first() {
             let [shop, schedule] = [shop_file, schedule_file]
                 .map(|file| shell_word(&file.to_string_lossy()).into_owned());
             let violations = counted(violations.len(), "violation");
             return Err(Error::failure(format!("the schedule is invalid: {first}"))
                 .help(format!("`swarmshop verify {shop} {schedule}` lists its {violations}")));
+        }
+        if let Some(first) = false_claims.first() {
+            output::note(format!("Drawn from `start` and `end`, although {first}."));
         }
         self.show(&shop, &schedule, || {
             Err(Error::input("only a run has a result to write as JSON")

@@ -21,7 +21,9 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let shop = formats::open_shop(&args.shop, args.format)?;
-    let Verified { shop, schedule, violations } = formats::read_schedule(&args.schedule, &shop)?;
+    let Verified { shop, schedule, mut violations, false_claims } =
+        formats::read_schedule(&args.schedule, &shop)?;
+    violations.extend(false_claims);
     if violations.is_empty() {
         let metrics: String = (schedule.metrics(&shop).iter())
             .map(|(metric, value)| format!("\n  {:<20}{value}", metric.name()))

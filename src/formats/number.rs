@@ -8,7 +8,8 @@ use crate::shop::{MAX_TICKS, Ticks};
 pub type Exact = num_rational::Ratio<i128>;
 
 const MAX_DENOMINATOR: i128 = 1_000_000;
-const MAX_DECIMALS: usize = 20;
+/// Enough for a second in days, which prints with 21.
+const MAX_DECIMALS: usize = 22;
 const MAX_TICKS_PER_UNIT: i128 = 1_000_000_000_000;
 
 /// The number meant: 2.9 is 29/10, and the float nearest to a third is 1/3.
@@ -117,6 +118,7 @@ mod tests {
             (2.9, 29, 10),
             (-0.5, -1, 2),
             (1.0 / 3.0, 1, 3),
+            (1.0 / 86_400.0, 1, 86_400),
             (360_000_007.0 / 3600.0, 360_000_007, 3600),
             (123_456.123_456_7, 1_234_561_234_567, 10_000_000),
             (5.800_000_000_000_001, 5_800_000_000_000_001, 1_000_000_000_000_000),

@@ -52,7 +52,11 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
         return Ok(());
     }
     draft_beside(output).map(drop).map_err(|error| {
-        Error::input(format!("cannot write `{name}`: {}", error.kind()))
+        let why = match error.kind() {
+            std::io::ErrorKind::NotFound => "its folder does not exist".into(),
+            kind => kind.to_string(),
+        };
+        Error::input(format!("cannot write `{name}`: {why}"))
             .help("choose a folder that exists and that you may write to")
     })
 }

@@ -120,5 +120,10 @@ fn list<T>(
 
 /// Whole numbers come without a point, and JSON has no infinity.
 fn number(value: f64) -> String {
-    if value.is_finite() { value.to_string() } else { "null".into() }
+    match value.abs() {
+        size if size < crate::shop::MAX_TICKS as f64 => value.to_string(),
+        // All its digits would claim an exactness that a float has lost by here.
+        size if size.is_finite() => format!("{value:e}"),
+        _ => "null".into(),
+    }
 }

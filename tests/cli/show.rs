@@ -34,6 +34,15 @@ fn a_schedule_from_a_file_is_drawn_with_its_metrics() {
 }
 
 #[test]
+fn an_edited_schedule_is_drawn_despite_its_stale_metrics() {
+    let sandbox = with_a_plan();
+    sandbox.write("edited.json", PLAN.replacen('{', r#"{"metrics": {"makespan": 6},"#, 1));
+    let ran = sandbox.swarmshop(&["show", "two.fjs", "edited.json"]).exits(0);
+    ran.prints("makespan 7").notes("makespan is 7, not 6 as claimed");
+    sandbox.swarmshop(&["verify", "two.fjs", "edited.json"]).exits(1);
+}
+
+#[test]
 fn an_invalid_schedule_is_not_drawn() {
     let sandbox = with_a_plan();
     sandbox.write("my plan.json", PLAN.replace("\"end\": 7", "\"end\": 8"));

@@ -23,7 +23,8 @@ fn a_valid_schedule_exits_0_with_its_metrics() {
 fn every_violation_is_listed_and_exits_1() {
     verify(&[("J1", 0.0, 3.0), ("J2", 2.0, 5.0), ("J3", 5.0, 6.0)], 6.0)
         .exits(1)
-        .prints("invalid: 3 violations")
+        .prints("invalid: 4 violations")
+        .prints("makespan is 5, not 6")
         .prints("`J3` operation 1 is of a job that the shop does not have")
         .prints("takes 2 on `M1`, but gets 3")
         .prints("overlaps `J1` operation 1");

@@ -9,7 +9,7 @@ use std::path::Path;
 use num_integer::Integer;
 
 use self::listing::{Directory, Entry, entries};
-use super::document::{Node, parse_json};
+use super::document::{Node, items, parse_json};
 use super::number::exact;
 use super::read_source;
 use crate::error::{Error, Result, Source};
@@ -22,8 +22,10 @@ pub struct Verified {
     pub shop: Shop,
     /// As listed, less the operations that the shop does not know.
     pub schedule: Schedule,
-    /// Broken rules, unknown names and false claims; none for a valid schedule.
+    /// Broken rules and unknown names.
     pub violations: Vec<Violation>,
+    /// What else the file gets wrong: its metrics, its dates, and the points of its front.
+    pub false_claims: Vec<Violation>,
 }
 
 pub fn read_schedule(path: &Path, shop: &Shop) -> Result<Verified> {
@@ -32,17 +34,26 @@ pub fn read_schedule(path: &Path, shop: &Shop) -> Result<Verified> {
 
 pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
     let root = parse_json(source)?;
-    let entries = entries(&root, &shop.clock)?;
+    let mut verified = judge(&root, shop)?;
+    for (number, point) in (1..).zip(items(root.get("front"))?) {
+        let Verified { violations, false_claims, .. } = judge(point, shop)?;
+        let of_point = |fault| Violation::new(format!("front {number}: {fault}"));
+        verified.false_claims.extend(violations.into_iter().chain(false_claims).map(of_point));
+    }
+    Ok(verified)
+}
+
+fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
+    let entries = entries(result, &shop.clock)?;
     let (directory, mut shop) = (Directory::of(shop), shop.clone());
     shop.refine_clock(parts_needed(&shop, &entries));
 
-    let (mut schedule, mut violations) = (Schedule::default(), Vec::new());
+    let (mut schedule, mut violations, mut false_claims) = (Schedule::default(), vec![], vec![]);
     for entry in &entries {
-        let mut report =
-            |what| violations.push(Violation::new(format!("{} {what}", entry.describe())));
-        for key in &entry.wrong_dates {
-            report(format!("has a date in `{key}` that disagrees with its number"));
-        }
+        let fault = |what| Violation::new(format!("{} {what}", entry.describe()));
+        let disagrees = |key| format!("has a date in `{key}` that disagrees with its number");
+        false_claims.extend(entry.wrong_dates.iter().map(disagrees).map(fault));
+        let mut report = |what| violations.push(fault(what));
         let [start, end] = [entry.start, entry.end].map(|time| {
             if !is_on_tick(&shop.clock, time) {
                 report(format!("has the time {time}, with too many decimals to be exact"));
@@ -57,10 +68,21 @@ pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
         }
     }
     violations.extend(verify(&shop, &schedule));
-    if violations.is_empty() {
-        violations = false_claims(&root, &shop, &schedule)?;
+    if has_metrics(&shop, &schedule) {
+        false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
-    Ok(Verified { shop, schedule, violations })
+    Ok(Verified { shop, schedule, violations, false_claims })
+}
+
+/// Only a schedule with every operation once, on one of its machines, has metrics.
+fn has_metrics(shop: &Shop, schedule: &Schedule) -> bool {
+    let mut seen = vec![false; shop.operations.len()];
+    schedule.placements.len() == seen.len()
+        && schedule.placements.iter().all(|placed| {
+            shop[placed.operation].duration_on(placed.machine).is_some()
+                && placed.end.unsigned_abs() < MAX_TICKS.unsigned_abs()
+                && !std::mem::replace(&mut seen[placed.operation.index()], true)
+        })
 }
 
 /// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
@@ -113,7 +135,7 @@ fn is_on_tick(clock: &Clock, time: f64) -> bool {
     clock.in_units(nearest_tick(clock, time)) == time
 }
 
-fn false_claims(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Violation>> {
+fn false_metrics(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Violation>> {
     /// Other programs add their metrics up in floats.
     const TOLERANCE: f64 = 1e-12;
     let Some(claims) = root.get("metrics") else { return Ok(vec![]) };

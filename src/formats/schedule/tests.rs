@@ -26,7 +26,7 @@ fn violations(edit: impl FnOnce(&mut Value)) -> Vec<String> {
     let mut result = result();
     edit(&mut result);
     let read = parse_schedule(&Source::new("plan.json", result.to_string()), &shop(SHOP)).unwrap();
-    read.violations.iter().map(Violation::to_string).collect()
+    read.violations.iter().chain(&read.false_claims).map(Violation::to_string).collect()
 }
 
 #[test]
@@ -85,6 +85,14 @@ fn unknown_names_and_false_claims_are_violations() {
         violations(|result| result["metrics"]["setup_time"] = json!(0)),
         ["setup_time is 2, not 0 as claimed"]
     );
+}
+
+#[test]
+fn each_point_of_a_front_is_checked() {
+    let found =
+        violations(|result| result["front"] = json!([result.clone(), { "operations": [] }]));
+    assert_eq!(found.len(), 2);
+    assert!(found.iter().all(|fault| fault.starts_with("front 2: ")), "{found:?}");
 }
 
 #[test]
