@@ -80,6 +80,18 @@ def duels(scores: Scores) -> Iterator[list[str]]:
             yield [f"{ours} against {theirs}", *map(str, counts)]
 
 
+def speed_ups(runs: list[Run]) -> Iterator[list[str]]:
+    """The product's rate on several threads over its rate on one, in runs of equal length."""
+    rates = defaultdict(list)
+    for run in runs:
+        if run.evaluations_per_second:
+            rates[run.shop, run.seconds, run.threads].append(run.evaluations_per_second)
+    for (shop, seconds, threads), shared in rates.items():
+        if threads > 1 and (alone := rates.get((shop, seconds, 1))):
+            ratio = mean(shared) / mean(alone)
+            yield [Path(shop).stem, f"{seconds:g}", str(threads), f"{ratio:.2f}"]
+
+
 def report(runs: list[Run], bounds: dict[str, float]) -> str:
     scores = score(runs)
     best = {shop: best_known(shop, runs, bounds) for shop in dict.fromkeys(r.shop for r in runs)}
@@ -97,6 +109,8 @@ def report(runs: list[Run], bounds: dict[str, float]) -> str:
     ]
     if counts := list(duels(scores)):
         parts.append(markdown(["Shops", "Better", "Equal", "Worse"], counts))
+    if ratios := list(speed_ups(runs)):
+        parts.append(markdown(["Shop", "Seconds", "Threads", "Speed-up"], ratios))
     return "\n\n".join(parts)
 
 

@@ -113,8 +113,8 @@ def isolated(measure: Callable[[], Run]) -> Run:
 def measure_shop(shop: Path, args: argparse.Namespace) -> Iterator[Run]:
     bench = Bench(args.binary, shop, args.config)
     if args.skip != "product":
-        for seconds, seed in product(args.times, args.seeds):
-            yield isolated(partial(bench.run_product, seconds, args.threads, seed))
+        for settings in product(args.times, args.threads, args.seeds):
+            yield isolated(partial(bench.run_product, *settings))
     if args.skip != "peer":
         try:
             for settings in product(args.peer_times, args.workers, args.peer_seeds):
@@ -147,7 +147,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--skip", choices=("product", "peer"), help="leave out one solver")
     add("--binary", type=Path, default=TARGET / "release/swarmshop", help="(%(default)s)")
     add("--config", default="default", help="swarmshop's config; keep a CSV file for each")
-    add("--threads", type=int, default=2, help="swarmshop's threads (%(default)s)")
+    numbers("--threads", int, "2", "swarmshop's threads; `1,2` also gives the speed-up")
     numbers("--times", float, "1,10", "swarmshop's limits in seconds")
     numbers("--seeds", int, "1,2,3", "swarmshop's seeds")
     numbers("--peer-times", float, "60", "CP-SAT's limits in seconds")

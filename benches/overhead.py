@@ -1,0 +1,84 @@
+#!/usr/bin/env python3
+"""Measure what scripts, events and the dashboard cost beside the search. Needs Linux's `perf`.
+
+The real binary runs with its dashboard on a 120×40 pseudo-terminal, and `perf` samples all of its
+processes. A sample counts as search only if it falls in `swarmshop::search`, so the allocator, the
+kernel and the sorts that the search calls are charged to the rest: the figure is an upper bound.
+
+    cargo build --release && benches/overhead.py benchmarks/fjsp/brandimarte/mk10.fjs
+"""
+
+import argparse
+import os
+import pty
+import select
+import subprocess
+import termios
+import time
+from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from versus_cpsat import TARGET
+
+SEARCH, IDLE = "search", "threads that wait for work"
+
+
+def record(command: list[str], seconds: float, samples: Path) -> None:
+    """Plays the terminal until the run is over, and then leaves the dashboard."""
+    terminal, device = pty.openpty()
+    termios.tcsetwinsize(device, (40, 120))
+    perf = ["perf", "record", "--quiet", "--output", str(samples), "--", *command]
+    process = subprocess.Popen(
+        perf, stdin=device, stdout=device, stderr=device, start_new_session=True
+    )
+    leave_at = time.monotonic() + seconds + 1
+    while process.poll() is None:
+        if select.select([terminal], [], [], 0.2)[0]:
+            os.read(terminal, 1 << 16)
+        elif time.monotonic() > leave_at:
+            os.write(terminal, b"q")
+    if process.returncode != 0:
+        raise SystemExit(f"`{' '.join(perf)}` failed; try it by hand")
+
+
+def shares(samples: Path) -> Counter[str]:
+    script = ["perf", "script", "--input", str(samples), "--fields", "pid,ip,sym"]
+    lines = subprocess.run(script, capture_output=True, text=True, check=True).stdout.splitlines()
+    solver = Counter(line.split()[0] for line in lines).most_common(1)[0][0]
+
+    def part(line: str) -> str:
+        if line.split()[0] != solver:
+            return "dashboard"
+        if "swarmshop::search" in line:
+            return SEARCH
+        if any(name in line for name in ("rayon_core", "crossbeam", "sched_yield")):
+            return IDLE
+        return "scripts" if "rhai" in line or "::script" in line else "events, files and the rest"
+
+    return Counter(map(part, lines))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("shop", help="a shop that is not solved to its bound in the time")
+    parser.add_argument("--binary", type=Path, default=TARGET / "release/swarmshop")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--threads", type=int, default=2)
+    args = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        samples = Path(folder, "perf.data")
+        flags = f"--time {args.seconds:g}s --threads {args.threads} --seed 1".split()
+        command = [str(args.binary), "run", args.shop, *flags, "--dir", f"{folder}/run"]
+        record(command, args.seconds, samples)
+        counts = shares(samples)
+    for name, count in counts.most_common():
+        print(f"{100 * count / counts.total():6.2f}%  {name}")
+    overhead = counts.total() - counts[SEARCH] - counts[IDLE]
+    print(f"{100 * overhead / counts.total():6.2f}%  overhead in all")
+
+
+if __name__ == "__main__":
+    main()
