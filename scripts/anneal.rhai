@@ -2,7 +2,7 @@
 
 fn params() {
     #{
-        walks: "max(4, threads)",
+        walks: "threads",
         // A walk with few moves for each operation cannot afford to lose its start.
         hot: "clamp(sqrt(effort / threads / operations) / 1000, 0.004, 0.15)",
         cold: 0.003,

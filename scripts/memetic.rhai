@@ -2,7 +2,7 @@
 
 fn params() {
     #{
-        size: "clamp(sqrt(effort / operations) / 4, 6, 100)",
+        size: "round(clamp(sqrt(effort / operations) / 4, 6, 100))",
         // The least distance between two members, as a share of the founders' mean distance.
         spacing: "0.6 * (1 - progress) ** 1.4",
         // Reordering needs long walks; reassigning gains more from many children.
@@ -38,7 +38,7 @@ fn step(run, p) {
 
     for walk in this.walks.drain(|| this.done) {
         population.add(walk.best, walk.thrift);
-        if population.size < p.size + 1 {
+        if population.size <= round(p.size) {
             this.first_diversity = population.diversity;
         }
         population.cull(p.size, max(2, p.spacing * this.first_diversity));

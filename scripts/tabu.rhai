@@ -2,20 +2,22 @@
 
 fn params() {
     #{
-        walks: "max(4, threads)",
+        walks: 4,              // "threads" uses every core
         tenure: 8.0,           // for about how many moves a changed order may not be restored
         machine_tenure: 5.0,   // and a reassigned operation keeps its machine
         thrift: 0.5,           // what a unit of added work costs a move
         patience: 20000,       // the moves without a gain after which a walk has stalled
-        moves: "300000 / operations + 5",   // of each walk in a step
+        moves: "200000 / operations + 30",   // of each walk in a step
     }
 }
 
 fn start(run, p) {
+    if run.seeds.is_empty() {
+        for haste in [4, 16, 100] { run.dispatch("most_work_remaining", haste); }
+    }
     this.walks = [];
     for i in 0..ceil(p.walks) {
-        let solution = run.seeds.get(i) ?? run.dispatch("most_work_remaining", min(0.02 * i, 1));
-        this.walks.push(walk(run, p, solution));
+        this.walks.push(walk(run, p, run.seeds.get(i) ?? run.best));
     }
 }
 

@@ -38,6 +38,11 @@ pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
     named(config, "phase", "script", first).try_for_each(|phase| in_phase(phase, rest, &setting))
 }
 
+/// The phase, or the key of the config, that an assignment is for.
+pub fn first_key(assignment: &str) -> &str {
+    assignment.split(['.', '=']).next().unwrap_or_default().trim()
+}
+
 fn in_phase(phase: &mut Table, keys: &[Key], setting: &Setting) -> Result<()> {
     let (first, rest) = (&keys[0], &keys[1..]);
     if rest.is_empty() || Phase::KEYS.contains(&first.name.as_str()) {

@@ -8,7 +8,7 @@ use super::phase::{Loader, Phase};
 use super::settings::{Setting, Table, Value};
 use super::until::Until;
 use super::{Limits, Request};
-use crate::error::{Result, Source};
+use crate::error::{Error, Result, Source};
 use crate::script::{Host, Library, Pace, Place, Runtime, Shelf, Variables};
 use crate::search::walk::Walk;
 use crate::search::{Context, Problem};
@@ -36,6 +36,12 @@ impl Plan {
     ) -> Result<Self> {
         let document = library.find(&Shelf::CONFIGS, &request.config, None)?;
         let source = document.source();
+        if document.path.ends_with(".rhai") {
+            let error = Error::input(format!("`{}` is a script, not a config", document.path));
+            return Err(
+                error.help("name it in a config: `[[phase]]`, and below it `script = \"NAME\"`")
+            );
+        }
         let mut config = Table::parse(&source)?;
         config.read("format", check_format)?;
         config.only(&KEYS, "a config")?;
@@ -51,6 +57,7 @@ impl Plan {
         let formula = objective(request, &config, &problem)?;
         let goal = formula.objective(&variables)?;
         variables.estimable = Walk::can_estimate(&problem, &goal);
+        variables.tie_breakers = goal.level_count() - 1;
         let stop = config.read("stop", Until::of_run)?.unwrap_or_default().ends(&variables)?;
         let host = Host::new(Context::new(problem, goal, seed), variables);
         let mut runtime = Runtime::new(&host);

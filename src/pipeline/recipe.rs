@@ -109,20 +109,12 @@ impl Recipe {
         Path::new(&self.config).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.config)
     }
 
-    pub fn about(&self) -> &str {
-        &self.about
-    }
-
-    pub fn overrides(&self) -> &[String] {
+    pub(super) fn overrides(&self) -> &[String] {
         &self.overrides
     }
 
     pub fn objective(&self) -> &str {
         &self.objective
-    }
-
-    pub fn limits(&self) -> Limits {
-        self.limits
     }
 
     pub fn seed(&self) -> u64 {

@@ -8,6 +8,7 @@ use super::limits::meets;
 use super::{
     Ending, Event, Finding, Limits, Observer, Outcome, PhaseProgress, PhaseState, Progress,
 };
+use crate::error::Error;
 use crate::script::Host;
 use crate::search::{Measures, Score};
 use crate::shop::{Metrics, Schedule, lower_bounds};
@@ -142,7 +143,16 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub fn conclude(mut self, ending: Ending, now: Spent) -> Outcome {
+    pub fn conclude(mut self, mut ending: Ending, now: Spent) -> Outcome {
+        // Scores hold NaN and infinity as the largest number.
+        if !matches!(ending, Ending::Failed(_))
+            && self.best_value().is_some_and(|best| best.abs() == f64::MAX)
+        {
+            let error =
+                Error::failure("the objective is not a finite number for the best schedule");
+            ending =
+                Ending::Failed(error.help("look for a division by zero, or the logarithm of zero"));
+        }
         if self.unlogged > 0 {
             self.note(format!("{} lines were printed too fast to be logged", self.unlogged));
         }

@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::reporter::Reporter;
 use super::round::Round;
 use super::stint::Stint;
-use super::{Ending, Observer, Outcome, PhaseState, Progress, Recipe, last_resort};
+use super::{Ending, Observer, Outcome, PhaseState, Progress, Recipe, last_resort, overrides};
 use crate::error::{Error, Result};
 use crate::script::Host;
 use crate::search::{Decisions, Problem, Solution};
@@ -66,6 +66,16 @@ impl<'a> Runner<'a> {
         }
         let round = Round::first(&plan)?;
         reporter.begin_round(round.names(&plan));
+        for assignment in recipe.overrides() {
+            let names_it = |name: &str| overrides::first_key(assignment) == name;
+            if plan.phases.iter().any(|phase| names_it(&phase.name))
+                && !round.names(&plan).any(|name| names_it(&name))
+            {
+                reporter.note(format!(
+                    "`--set {assignment}` has no effect: that phase does not run here"
+                ));
+            }
+        }
         let stint = Stint::new(&plan, &round, 0, now, began);
         Ok(Self { plan, reporter, began, stop, iterations: 0, round, stint })
     }

@@ -23,8 +23,12 @@ impl Best {
         progress: &Progress,
     ) -> Result<Self> {
         let schedule = finding.schedule();
-        if let Some(violation) = verify(shop, &schedule).first() {
-            return Err(Error::failure(format!("the solver's schedule is invalid: {violation}"))
+        let violation = verify(shop, &schedule).first().map(ToString::to_string);
+        let mismeasured = || {
+            (schedule.metrics(shop) != finding.metrics).then(|| "its metrics are wrong".to_owned())
+        };
+        if let Some(fault) = violation.or_else(mismeasured) {
+            return Err(Error::failure(format!("the solver's schedule is invalid: {fault}"))
                 .help("this is a bug in swarmshop; please report it with the run's folder"));
         }
         let facts = RunFacts {

@@ -109,6 +109,24 @@ fn bad_call(call: &FnCallExpr, candidates: &[(&Functions, usize)]) -> Option<Err
     )))
 }
 
+/// Finds a function that nothing mentions, and whose name is nearly that of a missing hook.
+pub fn hook_names(tree: &AST, source: &Source, hooks: &[&str]) -> Result<()> {
+    let names = || tree.iter_functions().map(|function| function.name);
+    for &hook in hooks.iter().filter(|&&hook| names().all(|name| name != hook)) {
+        let mentions = |name: &str| {
+            let words = source.text.split(|c: char| !c.is_alphanumeric() && c != '_');
+            words.filter(|&word| word == name).count()
+        };
+        if let Some(name) = crate::text::closest(hook, names().filter(|name| mentions(name) == 1)) {
+            return Err(Place::whole(source)
+                .narrow(name, 0..name.len())
+                .error(format!("nothing calls `{name}`"))
+                .help(format!("did you mean `{hook}`?")));
+        }
+    }
+    Ok(())
+}
+
 /// Finds properties of the argument `variable` that are not `known`, in a tree of one function.
 pub fn properties(
     function: &AST,

@@ -9,6 +9,9 @@ use crate::error::{Error, Source};
 
 pub fn syntax(fault: &ParseErrorType) -> Error {
     match fault {
+        ParseErrorType::VariableUndefined(name) if name == "pi" => {
+            Error::input("unknown variable `pi`").help("in a script, write `PI()`")
+        }
         ParseErrorType::VariableUndefined(name) => {
             Error::input(format!("unknown variable `{name}`"))
                 .help("a function sees only its arguments, its own variables and `this`")
@@ -49,6 +52,12 @@ pub fn explain(mut fault: Fault) -> Error {
         Fault::ErrorMismatchDataType(expected, found, _) if expected == "i64" && found == "f64" => {
             Error::input("expected a whole number, found a float").help("use `floor` or `round`")
         }
+        Fault::ErrorMismatchDataType(expected, found, _) if found.ends_with("Matrix") => {
+            Error::input(format!("expected {expected}, found a matrix"))
+                .help("choose cell by cell with `select(mask, a, b)`, or read one with `at`")
+        }
+        Fault::ErrorUnboundThis(_) => Error::input("this function was called without a `this`")
+            .help("call it as `this.name(…)`"),
         Fault::ErrorStackOverflow(_) => {
             Error::input(format!("calls are nested more than {MAX_CALL_DEPTH} deep"))
                 .help("look for a function that calls itself without end")

@@ -106,7 +106,14 @@ impl<'a> Library<'a> {
                 let beside = folder.map(|_| format!(": no `{file_name}` lies beside this file"));
                 let cause =
                     format!("unknown {} `{name}`{}", shelf.noun, beside.unwrap_or_default());
-                Err(Error::input(cause).suggest(name, shelf.names()))
+                let error = Error::input(cause).suggest(name, shelf.names());
+                let is_at_hand = folder.is_none()
+                    && self.read.is_some_and(|read| read(Path::new(&file_name)).is_ok());
+                Err(if is_at_hand {
+                    error.help(format!("for your own file, write `{file_name}`"))
+                } else {
+                    error
+                })
             }
         }
     }

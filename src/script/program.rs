@@ -69,6 +69,7 @@ impl Script {
         global.source = Some(sources[0].name.as_str().into());
         imports.into_iter().for_each(|import| global.push_import(import.alias, import.module));
 
+        checks::hook_names(&tree, &sources[0], &["params", "start", "step", "apply"])?;
         let params = Entry::find(&tree, &sources[0], "params", &[])?;
         let [start, step, apply] =
             Hook::ALL.map(|hook| Entry::find(&tree, &sources[0], hook.name(), &["run", "p"]));

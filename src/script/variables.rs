@@ -11,6 +11,8 @@ pub struct Variables {
     pub flexibility: f64,
     /// Whether tabu search can estimate its moves, for this shop and the run's objective.
     pub estimable: bool,
+    /// The expressions of the run's objective after the first.
+    pub tie_breakers: usize,
     pub threads: usize,
     /// The evaluations that the budget is expected to buy.
     pub effort: f64,
@@ -53,6 +55,7 @@ impl Variables {
             kind: Kind::Condition,
             ..Variable::number("estimable", Pace::Run, |v| v.estimable.into())
         },
+        Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64),
         Variable::number("threads", Pace::Run, |v| v.threads as f64),
         Variable::number("effort", Pace::Phase, |v| v.effort),
         Variable::number("progress", Pace::Step, |v| v.progress),

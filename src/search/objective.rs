@@ -22,6 +22,7 @@ pub enum Level {
 }
 
 impl Level {
+    #[cfg(test)]
     pub fn of(metric: Metric) -> Self {
         let mut weights = Metrics::default();
         weights[metric] = 1.0;
@@ -62,6 +63,10 @@ impl Objective {
     pub fn new(levels: Vec<Level>) -> Self {
         assert!((1..=Self::MAX_LEVELS).contains(&levels.len()));
         Self { levels }
+    }
+
+    pub fn level_count(&self) -> usize {
+        self.levels.len()
     }
 
     pub fn score(&self, measures: &Measures) -> Score {

@@ -88,8 +88,13 @@ impl Problem {
 
     /// The evaluations that one core is expected to make in a second, without reading a clock.
     pub fn nominal_rate(&self) -> f64 {
-        let operations_per_second = if self.plain { 1.2e8 } else { 6e7 };
-        operations_per_second / (self.steps.len() + 20) as f64
+        let (operations, options) = (self.steps.len() as f64, self.options.len() as f64);
+        let nanoseconds = if self.plain {
+            2.4 * operations + 1.2 * (options - operations)
+        } else {
+            25.0 * operations
+        };
+        1e9 / (500.0 + nanoseconds)
     }
 
     #[inline]
@@ -114,7 +119,7 @@ impl Problem {
         &self.assemblies[part.index()]
     }
 
-    /// The operations that must end before this one starts.
+    /// Like [`Shop::predecessors`], but from the flat steps, which spares the hot loops a cache miss.
     #[inline]
     pub fn predecessors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
         let step = self.step(operation);
@@ -165,15 +170,40 @@ impl Problem {
 
 /// Setup times by machine, old family and new family, where "no family" comes first.
 fn setup_table(shop: &Shop) -> Vec<Ticks> {
-    let named = (0..shop.families.len()).map(|index| Some(FamilyId::new(index)));
-    let families: Vec<_> = std::iter::once(None).chain(named).collect();
-    let mut table = Vec::new();
-    if shop.machines.len().saturating_mul(families.len().pow(2)) <= MAX_SETUP_TABLE {
-        for machine in &shop.machines {
-            for &from in &families {
-                table.extend(families.iter().map(|&to| machine.setups.between(from, to)));
+    let side = shop.families.len() + 1;
+    let cells = shop.machines.len().saturating_mul(side * side);
+    let mut table = vec![0; if cells <= MAX_SETUP_TABLE { cells } else { 0 }];
+    let places = |named: Option<FamilyId>| named.map_or(0..side, |f| f.index() + 1..f.index() + 2);
+    for (machine, square) in shop.machines.iter().zip(table.chunks_mut(side * side)) {
+        // Rule by rule, since there may be one for every cell. The first to match is written last.
+        for rule in machine.setups.rules.iter().rev() {
+            let names_both = rule.from.is_some() && rule.to.is_some();
+            for from in places(rule.from) {
+                for to in places(rule.to).filter(|&to| names_both || from == 0 || from != to) {
+                    square[from * side + to] = rule.time;
+                }
             }
         }
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::search::testing::problem_of;
+    use crate::shop::testing::{real_shop, seeded};
+
+    #[test]
+    fn the_setup_table_agrees_with_the_rules() {
+        for mut rng in seeded(100) {
+            let problem = problem_of(real_shop(&mut rng));
+            let shop = &problem.shop;
+            for machine in shop.machine_ids() {
+                for (a, b) in shop.operation_ids().zip(shop.operation_ids().rev()) {
+                    let by_rule = shop[machine].setups.between(shop[a].family, shop[b].family);
+                    assert_eq!(problem.setup(machine, Some(a), b), by_rule);
+                }
+            }
+        }
+    }
 }

@@ -4,6 +4,9 @@
 
 use super::Ticks;
 
+/// The end of a stretch of work that has none.
+const ENDLESS: Ticks = Ticks::MAX / 2;
+
 /// The half-open interval `[start, end)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
@@ -123,19 +126,21 @@ impl Calendar {
 
     /// Spans that make up the working time, in order. Some may touch, and the last may be endless.
     pub fn stretches(&self) -> impl Iterator<Item = Span> {
-        let from = |time: Ticks| {
-            let start = self.next_working(time);
-            let ended = self.exceptions.partition_point(|exception| exception.span.end <= start);
-            let end = match self.exceptions.get(ended) {
-                Some(within) if within.span.start <= start => within.span.end,
-                Some(next) => next.span.start.min(self.week.shift_end(start)),
-                None => self.week.shift_end(start),
-            };
-            Span::new(start, end)
-        };
-        std::iter::successors(Some(from(0)), move |last| {
-            (last.end < Ticks::MAX / 2).then(|| from(last.end))
+        std::iter::successors(Some(self.stretch_from(0)), |last| {
+            (last.end < ENDLESS).then(|| self.stretch_from(last.end))
         })
+    }
+
+    /// From the first working time at or after `time`, until the next shift or exception ends it.
+    fn stretch_from(&self, time: Ticks) -> Span {
+        let start = self.next_working(time);
+        let ended = self.exceptions.partition_point(|exception| exception.span.end <= start);
+        let end = match self.exceptions.get(ended) {
+            Some(within) if within.span.start <= start => within.span.end,
+            Some(next) => next.span.start.min(self.week.shift_end(start)),
+            None => self.week.shift_end(start),
+        };
+        Span::new(start, end)
     }
 
     /// The first span from `ready` on that holds `work`; none if it cannot pause and never fits.
@@ -149,7 +154,8 @@ impl Calendar {
             if pausable || span.length() == work {
                 return Some(span);
             }
-            ready = span.end - work;
+            // Any later start in this stretch would meet the same gap.
+            ready = (span.end - work).max(self.stretch_from(span.start).end);
             if work > self.week.longest_stretch {
                 // Only overtime can make a long enough stretch, so go straight to the next.
                 let next = self.extra.iter().find(|extra| extra.end + work > ready)?;
@@ -203,7 +209,7 @@ impl Week {
     fn shift_end(&self, time: Ticks) -> Ticks {
         let rest = time.checked_rem(self.length).unwrap_or(0);
         let shift = self.shifts.iter().find(|shift| rest < shift.end);
-        shift.map_or(Ticks::MAX / 2, |shift| time - rest + shift.end)
+        shift.map_or(ENDLESS, |shift| time - rest + shift.end)
     }
 
     fn tick_after(&self, work: Ticks) -> Ticks {
@@ -242,6 +248,13 @@ mod tests {
     use crate::shop::testing::{random_spans, seeded};
 
     const WEEK: Ticks = 20;
+
+    #[test]
+    fn long_work_gets_past_a_short_gap_in_one_stride() {
+        const LONG: Ticks = 1_000_000_000_000;
+        let calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(LONG, LONG + 1)]);
+        assert_eq!(calendar.earliest(1, LONG, false), Some(Span::new(LONG + 1, 2 * LONG + 1)));
+    }
 
     #[test]
     fn the_arithmetic_agrees_with_counting_tick_by_tick() {

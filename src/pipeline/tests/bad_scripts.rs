@@ -6,6 +6,7 @@ use super::*;
 fn found_before_the_run() {
     let scripts = [
         "fn step(run) {}",
+        "fn start(run, p) {}\nfn stpe(run, p) {}",
         "const SIZE = 3;\nfn step(run, p) {}",
         "fn params() { 3 }\nfn step(run, p) {}",
         "fn params() { #{ size: \"2*job\" } }\nfn step(run, p) {}",

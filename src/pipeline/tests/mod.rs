@@ -6,6 +6,7 @@ mod budgets;
 mod hand_over;
 mod language;
 mod settings;
+mod solvers;
 mod swarms;
 
 use std::path::Path;

@@ -14,6 +14,9 @@ pub fn register(api: &mut Api) {
     binary(engine, "-", |a, b| a - b);
     binary(engine, "*", |a, b| a * b);
     binary(engine, "/", |a, b| a / b);
+    binary(engine, "%", |a, b| a % b);
+    binary(engine, "&", |a, b| (a != 0.0 && b != 0.0).into());
+    binary(engine, "|", |a, b| (a != 0.0 || b != 0.0).into());
     binary(engine, "**", f64::powf);
     binary(engine, "min", f64::min);
     binary(engine, "max", f64::max);

@@ -30,13 +30,13 @@ pub fn register(api: &mut Api) {
         );
 }
 
-fn dispatched(run: Host, rule: &str, noise: Dynamic) -> Fallible<Shared> {
+fn dispatched(run: Host, rule: &str, haste: Dynamic) -> Fallible<Shared> {
     let rule = meaning(rule, "dispatch rule", &DispatchRule::NAMED)?;
-    let noise = number_within(&noise, "the noise", 0.0..=1.0)?;
-    Ok(build(&run, |problem, rng| dispatch(problem, rule, noise, rng)))
+    let haste = number_within(&haste, "the haste", 0.0..=1e6)?;
+    Ok(build(&run, |problem, rng| dispatch(problem, rule, haste, rng)))
 }
 
-/// Timing it is one evaluation. With none left, the script has its solution but the run does not.
+/// Timing it is one evaluation. With none left, it is built but not offered to the run.
 fn build(run: &Host, decide: impl FnOnce(&Problem, &mut Rng) -> Decisions) -> Shared {
     let context = &mut *run.context();
     let decisions = decide(&context.problem, &mut context.streams.fresh());

@@ -116,6 +116,7 @@ mod tests {
         operations: 36,
         flexibility: 2.5,
         estimable: true,
+        tie_breakers: 0,
         threads: 2,
         effort: 1e6,
         progress: 0.25,

@@ -14,7 +14,7 @@ pub struct Annealing {
     neighbourhood: Neighbourhood,
     best: (Decisions, Measures),
     rng: Rng,
-    /// The share of worse moves to accept.
+    /// The share of worse moves to accept, which is adjusted before each stride.
     acceptance: f64,
     /// For infeasibility and for each level; unset until a move is worse on it.
     temperatures: [Option<f64>; Objective::MAX_LEVELS + 1],
@@ -28,7 +28,7 @@ impl Annealing {
     }
 
     /// Judges a move by the first level that it changes.
-    fn accepts(&mut self, old: &Score, new: &Score) -> bool {
+    fn accepts(&mut self, problem: &Problem, old: &Score, new: &Score) -> bool {
         let infeasibility = (new.infeasibility - old.infeasibility) as f64;
         let changes = new.values.iter().zip(&old.values).map(|(new, old)| new - old);
         let mut changes = std::iter::once(infeasibility).chain(changes).enumerate();
@@ -36,7 +36,10 @@ impl Annealing {
         if change < 0.0 {
             return true;
         }
-        if level == 0 && old.infeasibility == 0 {
+        // Only pins that trade machines have to pass through an overlap.
+        let mover = self.neighbourhood.mover;
+        let may_break = problem.step(mover).pinned && problem.options(mover).len() > 1;
+        if level == 0 && old.infeasibility == 0 && !may_break {
             return false;
         }
         let temperature =
@@ -55,14 +58,14 @@ impl Walker for Annealing {
         while stride.goes_on() {
             let measures = self.neighbourhood.propose(problem, &mut self.rng);
             let score = objective.score(&measures);
-            if self.accepts(&current, &score) {
+            if self.accepts(problem, &current, &score) {
                 self.neighbourhood.accept(problem, objective, measures);
                 current = score;
             }
             let improved = current < record;
             if improved {
                 self.best.0.copy_from(&self.neighbourhood.current);
-                (self.best.1, record) = (measures, current);
+                (self.best.1, record) = (self.neighbourhood.measures, current);
             }
             stride.count(improved);
         }

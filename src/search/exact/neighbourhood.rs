@@ -17,7 +17,7 @@ const MAX_REACH: f64 = 10.0;
 
 /// A solution, and a trial that differs from it by one move.
 pub struct Neighbourhood {
-    /// In order of starts, so that a place in the sequence is a time.
+    /// Once feasible, in order of starts, so that a place in the sequence is a time.
     pub current: Decisions,
     pub measures: Measures,
     timed: Vec<Timed>,
@@ -100,7 +100,7 @@ impl Neighbourhood {
     fn sort_trial(&mut self) {
         let sequence = &mut self.trial.sequence;
         let start = |operation: OperationId| self.timed[operation.index()].span.start;
-        if self.changed == 0 {
+        if self.changed == 0 || self.measures.infeasibility > 0 {
             sequence.sort_by_key(|&operation| start(operation));
             self.stale = 0;
         }

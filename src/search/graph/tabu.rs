@@ -11,6 +11,9 @@ use crate::search::walk::{Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Objective, Problem, Rng};
 use crate::shop::{Metric, Metrics};
 
+/// A shift past hundreds of operations would flood the tabu list, so its middle is left out.
+const ARCS_AT_EACH_END: usize = 16;
+
 pub struct GraphTabu<T> {
     pub(super) graph: Graph<T>,
     settings: TabuSettings,
@@ -149,16 +152,17 @@ impl<T: Word> Graph<T> {
         }
     }
 
-    /// Whether `test` holds for all pairs of nodes, in their present order, that a shift reverses.
+    /// Whether `test` holds for the pairs of nodes, in their present order, that a shift reverses.
     #[inline(always)]
     fn reversed_arcs(&self, from: u32, to: u32, mut test: impl FnMut(u32, u32) -> bool) -> bool {
         let (from, to) = (from as usize, to as usize);
         let mover = self.slot_node[from];
-        if from < to {
-            self.slot_node[from + 1..=to].iter().all(|&passed| test(mover, passed))
-        } else {
-            self.slot_node[to..from].iter().all(|&passed| test(passed, mover))
-        }
+        let passed =
+            if from < to { &self.slot_node[from + 1..=to] } else { &self.slot_node[to..from] };
+        let (front, rest) = passed.split_at(passed.len().min(ARCS_AT_EACH_END));
+        let back = &rest[rest.len().saturating_sub(ARCS_AT_EACH_END)..];
+        let mut holds = |&w: &u32| if from < to { test(mover, w) } else { test(w, mover) };
+        front.iter().all(&mut holds) && back.iter().all(holds)
     }
 }
 

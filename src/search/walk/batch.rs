@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::Walk;
 use crate::search::{Context, Interrupt, Objective, Problem};
 
-/// The shortest turn of a walk on a core, and the longest time between looks at the interrupt.
+/// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
 
 struct Task<'a> {

@@ -91,13 +91,22 @@ pub struct Walk {
     rng: Rng,
     /// Built on the first advance, so that it is built in parallel.
     walker: Option<Box<dyn Walker>>,
+    estimates: bool,
 }
 
 impl Walk {
     /// The walk is done once `patience` moves in a row have found nothing better.
     pub fn new(context: &mut Context, start: Arc<Solution>, method: Method, patience: u64) -> Self {
         let stride = Stride { moves: 0, pause_at: 0, improved_at: 0, patience };
-        Self { method, best: start, best_at: 0, stride, rng: context.streams.fresh(), walker: None }
+        Self {
+            method,
+            best: start,
+            best_at: 0,
+            stride,
+            rng: context.streams.fresh(),
+            walker: None,
+            estimates: false,
+        }
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
@@ -130,11 +139,18 @@ impl Walk {
 
     /// Makes up to `moves` moves, and returns how many.
     fn go(&mut self, problem: &Problem, objective: &Objective, moves: u64) -> u64 {
+        let estimates =
+            matches!(self.method, Method::Tabu(_)) && Self::can_estimate(problem, objective);
+        // An objective that has moved away from the makespan needs another kind of walker.
+        if std::mem::replace(&mut self.estimates, estimates) && !estimates {
+            self.harvest(problem);
+            self.walker = None;
+        }
         let walker = self.walker.get_or_insert_with(|| {
             let (start, rng) = (&self.best.decisions, self.rng.clone());
             match self.method.clone() {
                 Method::Anneal { .. } => Box::new(Annealing::new(problem, objective, start, rng)),
-                Method::Tabu(tabu) if !Self::can_estimate(problem, objective) => {
+                Method::Tabu(tabu) if !estimates => {
                     Box::new(SampledTabu::new(problem, objective, start, tabu, rng))
                 }
                 Method::Tabu(tabu) if fits_32_bits(problem) => {

@@ -1,0 +1,132 @@
+//! The shipped solvers, and the blocks that they are made of.
+
+use super::*;
+use crate::script::Shelf;
+use crate::search::testing::pinned_shop;
+use crate::shop::testing::{plain_shop, real_shop, seeded};
+
+fn built_in(config: &str) -> Trial {
+    Trial::pso().with(|trial| trial.request.config = config.into())
+}
+
+#[test]
+fn every_config_solves_every_kind_of_shop() {
+    for config in Shelf::CONFIGS.names() {
+        for mut rng in seeded(4) {
+            for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
+                let ran =
+                    built_in(config).evaluations(10_000).with(|trial| trial.shop = shop).run();
+                assert!(ran.best().evaluations <= 10_000, "{config}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_seed_repeats_its_schedule_on_one_thread_and_on_two() {
+    for config in Shelf::CONFIGS.names() {
+        let run = |threads, seed| {
+            let trial = built_in(config).evaluations(30_000);
+            let ran = trial
+                .with(|t| (t.request.threads, t.request.seed) = (Some(threads), Some(seed)))
+                .run();
+            assert_eq!(ran.progress.evaluations, 30_000, "{config}");
+            ran.schedule()
+        };
+        let first = run(1, 1);
+        assert_eq!(first, run(2, 1), "{config}");
+        assert_ne!(first, run(1, 2), "{config}");
+    }
+}
+
+#[test]
+fn the_default_suits_itself_to_the_objective_and_the_budget() {
+    let phases = |objective: &str, evaluations| {
+        let trial = built_in("default").evaluations(evaluations);
+        let ran = trial.with(|trial| trial.request.objective = Some(objective.into())).run();
+        Vec::from_iter(ran.progress.phases.into_iter().map(|phase| phase.name))
+    };
+    assert_eq!(phases("makespan", 30_000), ["memetic"]);
+    assert_eq!(phases("makespan", 1_000), ["tabu"]);
+    assert_eq!(phases("makespan, flowtime", 1_000), ["tabu", "ties"]);
+    assert_eq!(phases("flowtime", 1_000), ["anneal"]);
+}
+
+#[test]
+fn tabu_search_improves_on_the_swarm_under_any_objective() {
+    for objective in ["makespan", "0.4*makespan + 0.2*total_workload + 0.4*max_workload"] {
+        let trial = built_in("pso-tabu").evaluations(10_000);
+        let ran = trial.with(|trial| trial.request.objective = Some(objective.into())).run();
+        assert!(ran.progress.phases[1].best < ran.progress.phases[0].best, "{objective}");
+    }
+}
+
+#[test]
+fn each_local_search_starts_from_the_phase_before() {
+    let tabu = "[[phase]]\nscript = 'tabu'\nuntil = { evaluations = 8000 }\n";
+    let reached = Trial::of(tabu).run().best().objective;
+    for script in ["tabu", "memetic", "anneal"] {
+        // One move can meet the first phase's result only by starting from it.
+        let until = format!("until = {{ target = {reached}, iterations = 5 }}");
+        let config = format!("{tabu}[[phase]]\nscript = '{script}'\nname = 'next'\n{until}");
+        let ran = Trial::of(&config).set("next.moves=1").run();
+        assert_eq!(ran.by_phase(|phase| phase.iterations)[1], 1, "{script}");
+    }
+}
+
+#[test]
+fn a_walk_counts_its_moves_and_ends_when_patience_does() {
+    let ran = Trial::step(
+        "let walk = run.tabu(run.balanced(8), #{ patience: 50 });
+         run.advance(walk, 30); print(walk.moves); print(walk.done);
+         run.advance(walk, 100000); print(walk.stall); print(walk.done); print(walk.best == run.best);",
+    );
+    assert_eq!(ran.run().printed(), ["30", "false", "50", "true", "true"]);
+}
+
+#[test]
+fn misuse_of_a_block_is_an_error_with_its_line() {
+    let steps = [
+        "run.dispatch(\"earliest_du\");",
+        "run.tabu(run.balanced(1), #{ tenur: 3 });",
+        "run.anneal(run.balanced(1), #{ acceptance: 2 });",
+        "run.advance([1], 5);",
+        "let w = run.tabu(run.balanced(1)); run.advance([w, w], 5);",
+        "let w = run.tabu(run.balanced(1)); w.acceptance = 0.1;",
+        "run.blend(run.balanced(1), run.balanced(1), 1.5);",
+        "run.population().tournament(2);",
+        "let all = run.population(); all.add(run.balanced(1)); all[1];",
+    ];
+    insta::assert_snapshot!(steps.map(|step| Trial::step(step).run().failure()).join("\n"));
+}
+
+#[test]
+fn two_pins_can_trade_machines() {
+    let mut shop = shop_of(2, &[&[&[(0, 10), (1, 11)]], &[&[(0, 6), (1, 15)]]]);
+    shop.operations.iter_mut().for_each(|operation| operation.pin.start = Some(0));
+    let ran = built_in("default").evaluations(20_000).with(|trial| trial.shop = shop).run();
+    assert_eq!(ran.best().objective, 11.0);
+}
+
+#[test]
+fn a_walk_follows_an_objective_that_moves_away_from_the_makespan() {
+    let flowtime = |objective: &str| {
+        let config = format!(
+            "objective = 'flowtime'\n[[phase]]\nscript = 'tabu'\nobjective = '{objective}'"
+        );
+        Trial::of(&config).set("tabu.moves=100").evaluations(12_000).run().best().objective
+    };
+    assert!(flowtime("makespan + 100*progress*flowtime") < flowtime("makespan"));
+}
+
+#[test]
+fn a_setting_of_a_phase_that_does_not_run_is_noted() {
+    let ran = built_in("default").set("memetic.size=5").evaluations(100).run();
+    assert_eq!(ran.log, ["`--set memetic.size=5` has no effect: that phase does not run here"]);
+}
+
+#[test]
+fn an_objective_without_a_value_fails_the_run() {
+    let trial = built_in("default").set("objective=makespan/late_jobs").evaluations(100);
+    assert!(trial.run().failure().starts_with("the objective is not a finite number"));
+}
