@@ -2,8 +2,9 @@
 """Measure what scripts, events and the dashboard cost beside the search. Needs Linux's `perf`.
 
 The real binary runs with its dashboard on a 120×40 pseudo-terminal, and `perf` samples all of its
-processes. A sample counts as search only if it falls in `swarmshop::search`, so the allocator, the
-kernel and the sorts that the search calls are charged to the rest: the figure is an upper bound.
+processes. On the search threads, all user time outside `swarmshop::search` is charged to scripts,
+even the allocations and sorts that the search asks for, so that share is an upper bound. Their
+kernel time is sleeping, waking and interrupts, and is listed apart.
 
     cargo build --release && benches/overhead.py benchmarks/fjsp/brandimarte/mk10.fjs
 """
@@ -21,7 +22,7 @@ from tempfile import TemporaryDirectory
 
 from versus_cpsat import TARGET
 
-SEARCH, IDLE = "search", "threads that wait for work"
+SEARCH, IDLE = "search", "search threads in the kernel or waiting"
 
 
 def record(command: list[str], seconds: float, samples: Path) -> None:
@@ -42,19 +43,21 @@ def record(command: list[str], seconds: float, samples: Path) -> None:
         raise SystemExit(f"`{' '.join(perf)}` failed; try it by hand")
 
 
-def shares(samples: Path) -> Counter[str]:
-    script = ["perf", "script", "--input", str(samples), "--fields", "pid,ip,sym"]
+def shares(samples: Path, threads: int) -> Counter[str]:
+    script = ["perf", "script", "--input", str(samples), "--fields", "pid,tid,ip,sym,dso"]
     lines = subprocess.run(script, capture_output=True, text=True, check=True).stdout.splitlines()
-    solver = Counter(line.split()[0] for line in lines).most_common(1)[0][0]
+    busiest = Counter(line.split()[0] for line in lines).most_common(threads)
+    searching = {thread for thread, _ in busiest}
+    solver = busiest[0][0].split("/")[0]
 
     def part(line: str) -> str:
-        if line.split()[0] != solver:
-            return "dashboard"
+        thread = line.split()[0]
+        if thread not in searching:
+            return "events and files" if thread.split("/")[0] == solver else "dashboard"
         if "swarmshop::search" in line:
             return SEARCH
-        if any(name in line for name in ("rayon_core", "crossbeam", "sched_yield")):
-            return IDLE
-        return "scripts" if "rhai" in line or "::script" in line else "events, files and the rest"
+        waits = ("[kernel", "rayon_core", "crossbeam", "sched_yield")
+        return IDLE if any(name in line for name in waits) else "scripts and their host"
 
     return Counter(map(part, lines))
 
@@ -73,7 +76,7 @@ def main() -> None:
         flags = f"--time {args.seconds:g}s --threads {args.threads} --seed 1".split()
         command = [str(args.binary), "run", args.shop, *flags, "--dir", f"{folder}/run"]
         record(command, args.seconds, samples)
-        counts = shares(samples)
+        counts = shares(samples, args.threads)
     for name, count in counts.most_common():
         print(f"{100 * count / counts.total():6.2f}%  {name}")
     overhead = counts.total() - counts[SEARCH] - counts[IDLE]

@@ -113,8 +113,9 @@ def isolated(measure: Callable[[], Run]) -> Run:
 def measure_shop(shop: Path, args: argparse.Namespace) -> Iterator[Run]:
     bench = Bench(args.binary, shop, args.config)
     if args.skip != "product":
-        for settings in product(args.times, args.threads, args.seeds):
-            yield isolated(partial(bench.run_product, *settings))
+        # Thread counts alternate, so that a machine's slow spells hit them alike.
+        for seconds, seed, threads in product(args.times, args.seeds, args.threads):
+            yield isolated(partial(bench.run_product, seconds, threads, seed))
     if args.skip != "peer":
         try:
             for settings in product(args.peer_times, args.workers, args.peer_seeds):
