@@ -4,8 +4,8 @@ fn params() {
     #{
         walks: "threads",
         // A walk with few moves for each operation cannot afford to lose its start.
-        hot: "clamp(sqrt(effort / threads / operations) / 1000, 0.004, 0.15)",
-        cold: 0.003,
+        hot: "clamp(sqrt(effort / threads / operations) / 600, 0.01, 0.15)",
+        cold: 0.008,
         // How often to go from hot to cold: a small shop gains more from many tries.
         cycles: "max(1, floor(effort / threads / (50 * operations ** 2 + 20000)))",
         moves: "200000 / operations + 5",   // of each walk in a step

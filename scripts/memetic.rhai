@@ -9,7 +9,7 @@ fn params() {
         patience: "clamp(sqrt(effort) * 1.5 / flexibility, 400, 100000)",
         tenure: 8.0,
         machine_tenure: 5.0,
-        walks: "max(4, 2 * threads)",
+        walks: "max(6, 2 * threads)",
         moves: "250000 / operations + 20",   // of each walk in a step
     }
 }

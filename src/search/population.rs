@@ -125,23 +125,18 @@ impl Layout {
 
     /// 2 for each operation on another machine, plus the pairs that a machine does in the other order.
     fn distance(&self, other: &Self) -> u64 {
-        // An insertion sort counts inversions, and costs little between relatives.
-        let mut sorted: Vec<u32> = Vec::with_capacity(self.listing.len());
-        let mut distance = 0;
+        // Both listings go machine by machine, so a higher place already met is an inverted pair.
+        let mut met = vec![0_u64; self.listing.len().div_ceil(64)];
+        let (mut distance, mut top) = (0, 0);
         for &operation in &self.listing {
             let (machine, place) = other.places[operation as usize];
-            if machine != self.places[operation as usize].0 {
-                distance += 2;
-                continue;
-            }
-            let mut hole = sorted.len();
-            sorted.push(place);
-            while hole > 0 && sorted[hole - 1] > place {
-                sorted[hole] = sorted[hole - 1];
-                hole -= 1;
-                distance += 1;
-            }
-            sorted[hole] = place;
+            let stays = machine == self.places[operation as usize].0;
+            // An operation that has moved marks nothing, which is quicker than a branch.
+            let (word, bit) = if stays { (place as usize / 64, place % 64) } else { (top, 0) };
+            top = top.max(word);
+            let beyond: u32 = met[word + 1..top + 1].iter().map(|bits| bits.count_ones()).sum();
+            distance += u64::from(if stays { (met[word] >> bit).count_ones() + beyond } else { 2 });
+            met[word] |= u64::from(stays) << bit;
         }
         distance
     }
@@ -173,6 +168,16 @@ mod tests {
         let population =
             family(&[([0, 1, 2], [0, 0, 0]), ([2, 1, 0], [0, 0, 0]), ([1, 0, 2], [0, 0, 1])]);
         assert_eq!(population.distances, [[0, 3, 3], [3, 0, 2], [3, 2, 0]]);
+    }
+
+    #[test]
+    fn a_reversed_machine_has_every_pair_inverted() {
+        let route: &[&[(usize, i64)]] = &[&[(0, 1)]];
+        let problem = problem_of(shop_of(1, &[route; 150]));
+        let layout =
+            |sequence| Layout::new(&problem, &Decisions { sequence, choices: vec![0; 150] });
+        let ids = || problem.shop.operation_ids();
+        assert_eq!(layout(ids().collect()).distance(&layout(ids().rev().collect())), 150 * 149 / 2);
     }
 
     #[test]
