@@ -3,7 +3,7 @@
 use super::path::Block;
 use super::{Graph, Word};
 
-/// A closure would do, but could not be forced inline, which costs a twentieth of the speed.
+/// A closure would do, but could not be forced inline into each instruction set's copy of the loop.
 pub trait ShiftVisitor<T> {
     /// `estimate` is the longest path through the operations that the shift reorders.
     fn visit(&mut self, from: u32, to: u32, estimate: T);
