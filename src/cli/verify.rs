@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::output;
 use crate::error::Result;
 use crate::formats::{self, Format, Verified};
+use crate::report::figures::counted;
 
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0 valid, 1 invalid, 2 a file could not be read.")]
@@ -31,8 +32,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         output::print(format!("valid{metrics}"))?;
         return Ok(ExitCode::SUCCESS);
     }
-    let plural = if violations.len() == 1 { "" } else { "s" };
     let lines: String = violations.iter().map(|violation| format!("\n  {violation}")).collect();
-    output::print(format!("invalid: {} violation{plural}{lines}", violations.len()))?;
+    output::print(format!("invalid: {}{lines}", counted(violations.len(), "violation")))?;
     Ok(ExitCode::FAILURE)
 }

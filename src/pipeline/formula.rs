@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::script::{Expression, Kind, Pace, Place, Variables, Vocabulary};
 use crate::search::Objective;
 use crate::shop::{Metric, Shop};
+use crate::text::split_at_outer_commas;
 
 pub struct Formula {
     pub text: String,
@@ -16,12 +17,8 @@ impl Formula {
     }
 
     pub fn parse(text: &str, place: &Place, pace: Pace) -> Result<Self> {
-        let (mut depth, mut start, mut levels) = (0, 0, Vec::new());
-        let separates = |c| {
-            depth += i32::from(c == '(') - i32::from(c == ')');
-            c == ',' && depth == 0
-        };
-        for part in text.split(separates) {
+        let (mut start, mut levels) = (0, Vec::new());
+        for part in split_at_outer_commas(text) {
             let place = place.narrow(text, start..start + part.len());
             start += part.len() + 1;
             if levels.len() == Objective::MAX_LEVELS {

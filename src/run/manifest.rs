@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::MANIFEST;
 use super::{FORMAT, Folder};
 use crate::error::{Error, Result};
+use crate::text::split_at_outer_commas;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -44,12 +45,7 @@ impl Manifest {
 
     /// The objective's first expression, whose value a run reports.
     pub fn first_objective(&self) -> &str {
-        let mut depth = 0;
-        let ends_it = |c| {
-            depth += i32::from(c == '(') - i32::from(c == ')');
-            c == ',' && depth == 0
-        };
-        self.objective.split(ends_it).next().unwrap_or_default().trim()
+        split_at_outer_commas(&self.objective).next().unwrap_or_default().trim()
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Host;
 
-/// Rhai's operations in one call. A step of a shipped script takes about a hundred.
+/// Rhai's operations in one call. Native blocks do the heavy work, so a step needs far fewer.
 pub const MAX_OPERATIONS: u64 = 20_000_000;
 /// How long a step may take to wind up after a stop or a deadline.
 const GRACE: Duration = Duration::from_millis(100);

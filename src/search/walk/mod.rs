@@ -70,7 +70,17 @@ pub(super) struct Stride {
 impl Stride {
     #[inline(always)]
     pub fn goes_on(&self) -> bool {
-        self.moves < self.pause_at && self.moves - self.improved_at < self.patience
+        self.moves < self.pause_at && !self.is_done()
+    }
+
+    #[inline(always)]
+    fn stall(&self) -> u64 {
+        self.moves - self.improved_at
+    }
+
+    #[inline(always)]
+    fn is_done(&self) -> bool {
+        self.stall() >= self.patience
     }
 
     #[inline(always)]
@@ -130,11 +140,11 @@ impl Walk {
 
     /// The moves since the last improvement.
     pub fn stall(&self) -> u64 {
-        self.stride.moves - self.stride.improved_at
+        self.stride.stall()
     }
 
     pub fn is_done(&self) -> bool {
-        self.stall() >= self.stride.patience
+        self.stride.is_done()
     }
 
     /// Makes up to `moves` moves, and returns how many.
