@@ -121,8 +121,14 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
         return Err(Error::input("the schedule to start from belongs to another shop"));
     }
     let recipe = &Recipe::resolve(&options.request, shop, &read_source)?;
-    let task =
-        Task { shop: Arc::new(shop.clone()), recipe, start_from, began, stop: Arc::default() };
+    let task = Task {
+        shop: Arc::new(shop.clone()),
+        recipe,
+        start_from,
+        began,
+        stop: Arc::default(),
+        steering: Default::default(),
+    };
     let outcome = pipeline::solve(task, &mut Unwatched);
     if let Ending::Failed(error) = outcome.ending {
         return Err(error);

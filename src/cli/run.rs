@@ -130,6 +130,7 @@ impl Args {
             config: self.config.clone(),
             overrides: self.overrides.clone(),
             objective: self.objective.clone(),
+            pareto: None,
             limits: Limits { time, iterations, evaluations, target },
             seed,
             threads,

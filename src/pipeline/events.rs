@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Answer, Checkpoint};
 use crate::error::Error;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metrics, Schedule};
@@ -20,6 +21,15 @@ pub enum Event {
     Improved(Finding),
     /// A line that a script printed, or a note of the host's.
     Log(String),
+    /// The whole Pareto front, best by the first metric first. Sent when it has changed, at most a
+    /// few times a second, and before each checkpoint and the end.
+    Front(Vec<Finding>),
+    /// Sent by the clock, around each command, and when the run ends on a whole step.
+    Checkpoint(Box<Checkpoint>),
+    Answered(Answer),
+    /// The search waits for an order, with the error that an edit caused if there is one.
+    Paused(Option<Error>),
+    Resumed,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,10 +48,31 @@ pub struct Progress {
     pub phases: Vec<PhaseProgress>,
     /// The latest value of each `run.plot`.
     pub plots: Vec<(String, f64)>,
+    /// The weights of the phase's objective and the parameters that move, as they are now.
+    #[serde(default)]
+    pub weights: Vec<(String, f64)>,
+    /// What the running phase keeps in `this`.
+    #[serde(default)]
+    pub blocks: Vec<BlockProgress>,
+    /// How often any rule has fired in the whole run.
+    #[serde(default)]
+    pub firings: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct BlockProgress {
+    /// Where the script keeps it, as in `swarms[2]`, behind the name of its island or strategy.
+    pub path: String,
+    pub kind: String,
+    pub figures: Vec<(String, f64)>,
+}
+
+/// A row of the pipeline's outline. A group's phases, islands and strategies follow it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct PhaseProgress {
+    /// How many groups it lies in.
+    pub depth: usize,
     pub name: String,
     pub state: PhaseState,
     /// From 0 to 1.
@@ -51,11 +82,38 @@ pub struct PhaseProgress {
     pub seconds: f64,
     /// The run's best when the phase ended, or now.
     pub best: Option<f64>,
+    /// How far it has lowered the run's best, with its rules and members.
+    pub gain: f64,
+    pub parameters: Vec<Parameter>,
+    pub rules: Vec<RuleProgress>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RuleProgress {
+    pub name: String,
+    pub firings: u64,
+    pub evaluations: u64,
+    pub seconds: f64,
+    /// How far the run's best fell while it fired, and in the step after.
+    pub gain: f64,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Parameter {
+    /// What `set` calls it, as in `pso.shake.eta`.
+    pub key: String,
+    /// As `set` would take it: a value or an expression.
+    pub written: String,
+    /// What an expression came to at the last call.
+    pub value: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PhaseState {
+    #[default]
     Waiting,
     Running,
     Done,

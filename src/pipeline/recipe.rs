@@ -25,6 +25,8 @@ pub struct Request {
     /// Each is `KEY=VALUE`.
     pub overrides: Vec<String>,
     pub objective: Option<String>,
+    /// The metrics whose front is kept, separated by commas.
+    pub pareto: Option<String>,
     /// If there are any, they replace all of the config's.
     pub limits: Limits,
     pub seed: Option<u64>,
@@ -37,6 +39,7 @@ impl Default for Request {
             config: "default".into(),
             overrides: Vec::new(),
             objective: None,
+            pareto: None,
             limits: Limits::default(),
             seed: None,
             threads: None,
@@ -102,6 +105,30 @@ impl Recipe {
         };
         let mut library = Library::sealed(self.documents.clone());
         Plan::load(&request, self.seed, self.threads, problem, &mut library)
+    }
+
+    /// The request that this answers.
+    pub fn request(&self) -> Request {
+        Request {
+            config: self.config.clone(),
+            overrides: self.overrides.clone(),
+            objective: Some(self.objective.clone()),
+            pareto: None,
+            limits: self.limits,
+            seed: Some(self.seed),
+            threads: Some(self.threads),
+        }
+    }
+
+    /// The recipe of a fork, from a changed [`Self::request`]. It keeps the copies of the config
+    /// and the scripts unless another config is asked for.
+    pub fn branch(&self, request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
+        Self::resolve(request, shop, read)
+    }
+
+    /// The metrics whose front the run keeps; none if it keeps no front.
+    pub fn pareto(&self) -> &[String] {
+        &[]
     }
 
     /// The config's name, without folder or extension.

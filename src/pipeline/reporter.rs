@@ -112,15 +112,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn begin_round(&mut self, names: impl Iterator<Item = String>) {
-        let waiting = |name| PhaseProgress {
-            name,
-            state: PhaseState::Waiting,
-            progress: 0.0,
-            iterations: 0,
-            evaluations: 0,
-            seconds: 0.0,
-            best: None,
-        };
+        let waiting = |name| PhaseProgress { name, ..PhaseProgress::default() };
         self.phases = names.map(waiting).collect();
     }
 
@@ -177,6 +169,7 @@ impl<'a> Reporter<'a> {
             lower_bound: context.goal().lower_bound(&self.bounds),
             phases: self.phases.clone(),
             plots: board.plots.clone(),
+            ..Progress::default()
         }
     }
 }

@@ -28,6 +28,7 @@ pub struct Task<'a> {
     pub began: Instant,
     /// Set it to end the run with its best so far.
     pub stop: Arc<AtomicBool>,
+    pub steering: super::Steering,
 }
 
 /// Runs the recipe to its end, on a thread pool of its own.
@@ -56,7 +57,7 @@ struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     fn new(task: Task, observer: &'a mut dyn Observer) -> Result<Self> {
-        let Task { shop, recipe, start_from, began, stop } = task;
+        let Task { shop, recipe, start_from, began, stop, .. } = task;
         let plan = recipe.plan(Arc::new(Problem::new(shop)))?;
         plan.host.context().budget.interrupt.requested = Arc::clone(&stop);
         let mut reporter = Reporter::new(observer, &plan.host, plan.limits);

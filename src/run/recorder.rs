@@ -44,6 +44,7 @@ impl Observer for &Recorder {
                 }
                 news.log.push_back(line);
             }
+            _ => {}
         }
     }
 }

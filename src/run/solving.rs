@@ -85,6 +85,7 @@ impl Run {
             start_from: start_from.as_ref().map(|start| start.schedule.clone()),
             began: self.began,
             stop: Arc::clone(&stop),
+            steering: Default::default(),
         };
 
         let recorder = Recorder::default();

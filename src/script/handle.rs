@@ -14,6 +14,14 @@ pub trait Block: 'static {
 
     /// Its best solutions, in any order, for the next phase. No more than `most` will be kept.
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>>;
+
+    /// Takes in solutions from elsewhere, best first, in place of its worst. It evaluates nothing.
+    fn welcome(&mut self, _context: &mut Context, _migrants: &[Arc<Solution>]) {}
+
+    /// A few cheap numbers that say how it is doing, such as `size` and `best`.
+    fn figures(&self, _context: &Context) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
 }
 
 /// Every clone is the same block, so `let s = this.swarm` is the swarm and not a copy.

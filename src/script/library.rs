@@ -26,9 +26,19 @@ pub struct Shelf {
 }
 
 impl Shelf {
-    pub const CONFIGS: Self = built_in!("config", "toml": "default", "pso", "pso-tabu", "tabu");
-    pub const SCRIPTS: Self =
-        built_in!("script", "rhai": "anneal", "memetic", "pso", "shake", "tabu");
+    pub const CONFIGS: Self = built_in!("config", "toml":
+        "default",
+        "pso",
+        "pso-tabu",
+        "tabu",
+    );
+    pub const SCRIPTS: Self = built_in!("script", "rhai":
+        "anneal",
+        "memetic",
+        "pso",
+        "shake",
+        "tabu",
+    );
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.built_in.iter().map(|&(name, _)| name)

@@ -1,5 +1,6 @@
 //! The Rhai engine and what scripts see of a run, and the expressions of configs.
 
+mod api;
 mod arguments;
 mod bindings;
 mod checks;

@@ -32,9 +32,9 @@ pub struct Runtime {
 
 impl Runtime {
     pub fn new(host: &Host) -> Self {
-        let mut api = Api { engine: language(), host: host.clone(), natives: Natives::default() };
+        let mut api = Api::new(language(), host);
         bindings::register(&mut api);
-        let Api { mut engine, host, natives } = api;
+        let Api { mut engine, host, natives, .. } = api;
 
         let watchdog = Rc::<Watchdog>::default();
         let (dog, watched) = (Rc::clone(&watchdog), host.clone());

@@ -3,24 +3,19 @@
 use super::Kind;
 use crate::search::Problem;
 
+/// [`Variables::ALL`] says what each means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Variables {
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
     pub flexibility: f64,
-    /// Whether tabu search can estimate its moves, for this shop and the run's objective.
     pub estimable: bool,
-    /// The expressions of the run's objective after the first.
     pub tie_breakers: usize,
     pub threads: usize,
-    /// The evaluations that the budget is expected to buy.
     pub effort: f64,
-    /// The spent share of the phase's budget.
     pub progress: f64,
-    /// The steps that the phase has made.
     pub iteration: u64,
-    /// The steps since the phase's best improved.
     pub stall: u64,
 }
 
@@ -34,6 +29,7 @@ pub enum Pace {
 
 pub struct Variable {
     pub name: &'static str,
+    pub about: &'static str,
     pub kind: Kind,
     pub pace: Pace,
     pub read: fn(&Variables) -> f64,
@@ -41,26 +37,40 @@ pub struct Variable {
 
 impl Variable {
     const fn number(name: &'static str, pace: Pace, read: fn(&Variables) -> f64) -> Self {
-        Self { name, kind: Kind::Number, pace, read }
+        Self { name, about: "", kind: Kind::Number, pace, read }
+    }
+
+    const fn about(self, about: &'static str) -> Self {
+        Self { about, ..self }
     }
 }
 
 impl Variables {
     pub const ALL: &[Variable] = &[
-        Variable::number("jobs", Pace::Run, |v| v.jobs as f64),
-        Variable::number("machines", Pace::Run, |v| v.machines as f64),
-        Variable::number("operations", Pace::Run, |v| v.operations as f64),
-        Variable::number("flexibility", Pace::Run, |v| v.flexibility),
+        Variable::number("jobs", Pace::Run, |v| v.jobs as f64).about("How many jobs the shop has."),
+        Variable::number("machines", Pace::Run, |v| v.machines as f64)
+            .about("How many machines it has."),
+        Variable::number("operations", Pace::Run, |v| v.operations as f64)
+            .about("How many operations it has."),
+        Variable::number("flexibility", Pace::Run, |v| v.flexibility)
+            .about("The mean number of machines that an operation can use."),
         Variable {
             kind: Kind::Condition,
             ..Variable::number("estimable", Pace::Run, |v| v.estimable.into())
+                .about("Whether tabu search can estimate its moves for this shop and objective.")
         },
-        Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64),
-        Variable::number("threads", Pace::Run, |v| v.threads as f64),
-        Variable::number("effort", Pace::Phase, |v| v.effort),
-        Variable::number("progress", Pace::Step, |v| v.progress),
-        Variable::number("iteration", Pace::Step, |v| v.iteration as f64),
-        Variable::number("stall", Pace::Step, |v| v.stall as f64),
+        Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64)
+            .about("How many expressions the run's objective has after the first."),
+        Variable::number("threads", Pace::Run, |v| v.threads as f64)
+            .about("The threads that the search may use."),
+        Variable::number("effort", Pace::Phase, |v| v.effort)
+            .about("The evaluations that the phase's budget is expected to buy."),
+        Variable::number("progress", Pace::Step, |v| v.progress)
+            .about("The spent share of the phase's budget, from 0 to 1."),
+        Variable::number("iteration", Pace::Step, |v| v.iteration as f64)
+            .about("The steps that the phase has made."),
+        Variable::number("stall", Pace::Step, |v| v.stall as f64)
+            .about("The steps since the phase's best improved."),
     ];
 
     /// As they are before the first phase.

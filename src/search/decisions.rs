@@ -1,9 +1,11 @@
 //! The two things that a search decides: the order of the operations, and their machines.
 
+use serde::{Deserialize, Serialize};
+
 use super::Problem;
 use crate::shop::{Alternative, JobId, OperationId, Schedule, Ticks};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Decisions {
     /// Every operation once, each behind its predecessors. Machines work in this order.
     pub sequence: Vec<OperationId>,

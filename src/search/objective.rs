@@ -3,10 +3,12 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::shop::{Metric, Metrics, Ticks};
 
 /// All that an objective needs to know of a schedule, so a kept one can be scored again.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measures {
     pub metrics: Metrics,
     /// How far the schedule is from keeping its pins, and from fitting the work that cannot

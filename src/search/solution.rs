@@ -1,10 +1,12 @@
 //! The common currency of the blocks.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Decisions, Decoder, Measures, Problem};
 use crate::shop::{Schedule, Ticks};
 
 /// Decisions with the times that they lead to when every operation starts as early as it can.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
     pub decisions: Decisions,
     /// By operation.

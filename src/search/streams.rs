@@ -1,11 +1,12 @@
 //! Random streams, handed out in a fixed order so that threads cannot change a result.
 
 use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
 
 /// Portable and stable across releases, which `StdRng` and `SmallRng` are not.
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Streams(Rng);
 
 impl Streams {

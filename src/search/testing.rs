@@ -46,3 +46,9 @@ pub fn assert_valid(problem: &Problem, solution: &Solution) {
     assert_eq!(solution.measures.metrics, schedule.metrics(&problem.shop));
     assert_eq!(solution.measures.infeasibility, 0);
 }
+
+/// The block after a journey through a checkpoint's bytes.
+pub fn revived<B: super::Durable>(block: &B, context: &super::Context) -> B {
+    let bytes = rmp_serde::to_vec_named(&block.save()).unwrap();
+    B::restore(rmp_serde::from_slice(&bytes).unwrap(), context)
+}

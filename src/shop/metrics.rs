@@ -1,6 +1,9 @@
 //! The figures by which a schedule is judged.
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Job, Shop, Ticks};
 
@@ -59,6 +62,20 @@ pub struct Metrics([f64; Metric::ALL.len()]);
 impl Metrics {
     pub fn iter(&self) -> impl Iterator<Item = (Metric, f64)> + use<> {
         Metric::ALL.into_iter().zip(self.0)
+    }
+}
+
+/// Stored by name, so that a later release may add a metric.
+impl Serialize for Metrics {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter().map(|(metric, value)| (metric.name(), value)))
+    }
+}
+
+impl<'de> Deserialize<'de> for Metrics {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let named = BTreeMap::<String, f64>::deserialize(deserializer)?;
+        Ok(Self(Metric::ALL.map(|metric| named.get(metric.name()).copied().unwrap_or_default())))
     }
 }
 

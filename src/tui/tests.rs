@@ -80,6 +80,7 @@ fn running(shop: Shop) -> Snapshot {
         evaluations: 600_000,
         seconds: 3.0,
         best: Some(best),
+        ..PhaseProgress::default()
     };
     let progress = Progress {
         seconds: 6.0,
@@ -95,6 +96,7 @@ fn running(shop: Shop) -> Snapshot {
             phase("polish", PhaseState::Waiting, 0.0),
         ],
         plots: sample(120).plots,
+        ..Progress::default()
     };
     let manifest = Manifest {
         name: "pumps-1".into(),

@@ -67,7 +67,14 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
     let trial = Trial::step(&format!("let s = run.swarm(500);\n{}", loops[0])).time("forever");
     let (recipe, mut seen) = (&trial.resolve().unwrap(), Seen::default());
     let stop = Arc::clone(&seen.stop);
-    let task = Task { shop: shop().into(), recipe, start_from: None, began: Instant::now(), stop };
+    let task = Task {
+        shop: shop().into(),
+        recipe,
+        start_from: None,
+        began: Instant::now(),
+        stop,
+        steering: Steering::default(),
+    };
     let stop = Arc::clone(&seen.stop);
     std::thread::spawn(move || {
         std::thread::sleep(std::time::Duration::from_millis(300));

@@ -115,8 +115,14 @@ impl Trial {
         let json = serde_json::to_string(&self.resolve().unwrap()).unwrap();
         let (recipe, mut seen) = (&serde_json::from_str(&json).unwrap(), Seen::default());
         let (shop, start_from) = (Arc::new(self.shop.clone()), self.start_from.clone());
-        let task =
-            Task { shop, recipe, start_from, began: Instant::now(), stop: seen.stop.clone() };
+        let task = Task {
+            shop,
+            recipe,
+            start_from,
+            began: Instant::now(),
+            stop: seen.stop.clone(),
+            steering: Steering::default(),
+        };
         let Outcome { ending, best, progress } = solve(task, &mut seen);
         if let Some(best) = &best {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
@@ -139,7 +145,7 @@ impl Observer for Seen {
             Event::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
             Event::Log(line) => self.log.push(line),
             Event::Improved(finding) => self.improvements.push(finding.objective),
-            Event::Progress(_) => {}
+            _ => {}
         }
     }
 }

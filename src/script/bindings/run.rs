@@ -16,31 +16,54 @@ const MAX_PLOTS: usize = 16;
 const MAX_PLOT_NAME: usize = 40;
 
 pub fn register(api: &mut Api) {
-    let engine = api.engine.register_type_with_name::<Host>("Run");
+    api.engine.register_type_with_name::<Host>("Run");
+    api.topic("The run", "Every hook gets `run`. Its figures are as at the start of the call.");
     for variable in Variables::ALL {
-        engine.register_get(variable.name, |run: &mut Host| {
-            let value = (variable.read)(&run.board().variables);
-            match variable.kind {
-                Kind::Number => whole_if_possible(value),
-                Kind::Condition => (value != 0.0).into(),
-            }
-        });
+        let kind = if variable.kind == Kind::Number { "number" } else { "bool" };
+        api.property(
+            &format!("run.{} -> {kind}", variable.name),
+            variable.about,
+            |run: &mut Host| {
+                let value = (variable.read)(&run.board().variables);
+                match variable.kind {
+                    Kind::Number => whole_if_possible(value),
+                    Kind::Condition => (value != 0.0).into(),
+                }
+            },
+        );
     }
-    engine
-        .register_get("seeds", |run: &mut Host| -> Array {
-            run.board().seeds.iter().cloned().map(Dynamic::from).collect()
-        })
-        .register_get("best", |run: &mut Host| {
-            run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from)
-        })
-        .register_fn("show", |run: Host, current: Arc<Solution>| run.show_current(current.measures))
-        .register_fn("random", |run: Host| run.board().rng.random::<f64>())
-        .register_fn("random", |run: Host, below: Dynamic| -> Fallible<i64> {
-            let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
-            Ok(run.board().rng.random_range(0..below as i64))
-        })
-        .register_fn("plot", plot)
-        .register_fn("finish", |run: Host| run.board().finished = true);
+    api.property(
+        "run.seeds -> array",
+        "The solutions of the phases before and of the warm start, best first.",
+        |run: &mut Host| Array::from_iter(run.board().seeds.iter().cloned().map(Dynamic::from)),
+    )
+    .property(
+        "run.best -> Solution",
+        "The run's best solution, or `()` before the first.",
+        |run: &mut Host| run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
+    )
+    .function(
+        "run.random() -> number",
+        "A float from 0 up to 1, or an integer from 0 up to `below`.",
+        |run: Host| run.board().rng.random::<f64>(),
+    )
+    .overload("run.random(below) -> number", |run: Host, below: Dynamic| -> Fallible<i64> {
+        let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
+        Ok(run.board().rng.random_range(0..below as i64))
+    })
+    .function(
+        "run.plot(name: string, value)",
+        "Adds to a sparkline on the dashboard; 16 names at most.",
+        plot,
+    )
+    .function(
+        "run.show(solution: Solution)",
+        "Makes it the dashboard's current value. Blocks do this themselves.",
+        |run: Host, current: Arc<Solution>| run.show_current(current.measures),
+    )
+    .function("run.finish()", "Ends the phase after this call.", |run: Host| {
+        run.board().finished = true;
+    });
 }
 
 fn plot(run: Host, name: &str, value: Dynamic) -> Fallible<()> {

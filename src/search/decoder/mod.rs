@@ -9,12 +9,15 @@ mod semi_active;
 #[cfg(test)]
 mod tests;
 
+use serde::{Deserialize, Serialize};
+
 use self::active::Lanes;
 use self::semi_active::{Front, Pins};
 use super::{Decisions, Measures, Problem};
 use crate::shop::{OperationId, Placement, Schedule, Span, Tally, Ticks};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Decoding {
     /// Each operation goes behind the last one on its machine.
     SemiActive,

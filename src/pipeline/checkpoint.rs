@@ -1,0 +1,28 @@
+//! A run between two steps, as plain data.
+
+use serde::{Deserialize, Serialize};
+
+use super::Recipe;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Checkpoint {
+    /// With every change that was made while the run went on.
+    pub recipe: Recipe,
+    pub seconds: f64,
+    pub iterations: u64,
+    pub evaluations: u64,
+    /// Whether it can go on only if it is given more.
+    pub is_finished: bool,
+}
+
+impl Checkpoint {
+    /// MessagePack with named fields.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        rmp_serde::to_vec_named(self).map_err(|error| Error::failure(error.to_string()))
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        rmp_serde::from_slice(bytes).map_err(|error| Error::input(error.to_string()))
+    }
+}
