@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use rand::RngExt;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::encoding::Keys;
-use super::{Context, Decoder, Decoding, Matrix, Measures, Objective, Problem, Rng, Solution};
+use super::{
+    Context, Decoder, Decoding, Durable, Matrix, Measures, Objective, Problem, Solution, Streams,
+};
 use crate::error::{Error, Result};
 
 /// A step holds about six matrices at once, and this keeps each below 256 MB.
@@ -15,6 +18,7 @@ const MAX_SIZE: usize = 100_000;
 /// With fewer cells, waking another thread costs more than its help saves.
 const WORTH_SHARING: usize = 2_000;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Swarm {
     positions: Matrix,
     velocities: Matrix,
@@ -23,11 +27,12 @@ pub struct Swarm {
     decoding: Decoding,
     max_speed: f64,
     /// One for each thread.
+    #[serde(skip)]
     benches: Vec<Bench>,
 }
 
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Particle {
-    rng: Rng,
     /// At its position, if the last evaluation reached it.
     now: Option<Measures>,
     /// Measures rather than a score, since the objective may move.
@@ -56,16 +61,14 @@ impl Swarm {
         seeds: &[Arc<Solution>],
     ) -> Self {
         let (problem, streams) = (&context.problem, &mut context.streams);
-        let particle = |_| Particle { rng: streams.fresh(), now: None, best: None, seed: None };
-        let mut particles: Vec<_> = (0..size).map(particle).collect();
-        let mut positions = uniform(&mut particles, Keys::dimensions(problem));
-        let velocities = uniform(&mut particles, positions.columns());
+        let mut particles = vec![Particle::default(); size];
+        let mut positions = uniform(streams, size, Keys::dimensions(problem));
+        let velocities = uniform(streams, size, positions.columns());
         for (index, seed) in seeds.iter().take(size.div_ceil(2)).enumerate() {
             Keys::encode(problem, &seed.decisions, positions.row_mut(index));
             particles[index].best = Some(seed.measures);
             particles[index].seed = Some(Arc::clone(seed));
         }
-        let bench = Bench { keys: Keys::new(problem), decoder: Decoder::new(problem) };
         Self {
             best_positions: positions.clone(),
             positions,
@@ -73,7 +76,7 @@ impl Swarm {
             particles,
             decoding,
             max_speed,
-            benches: vec![bench; rayon::current_num_threads().min(size)],
+            benches: Bench::for_each_thread(problem),
         }
     }
 
@@ -121,8 +124,25 @@ impl Swarm {
     }
 
     /// Draws from 0 to 1, each row from its particle's own stream.
-    pub fn random(&mut self) -> Matrix {
-        uniform(&mut self.particles, self.positions.columns())
+    pub fn random(&self, streams: &mut Streams) -> Matrix {
+        uniform(streams, self.particles.len(), self.positions.columns())
+    }
+
+    /// Up to half of the particles, the worst first, begin again at the migrants.
+    pub fn adopt(&mut self, context: &Context, migrants: &[Arc<Solution>]) {
+        let mut ranked = Vec::from_iter(0..self.particles.len());
+        let score = |best: Measures| std::cmp::Reverse(context.objective.score(&best));
+        ranked.sort_by_key(|&index| self.particles[index].best.map(score));
+        for (&index, migrant) in ranked.iter().zip(migrants).take(ranked.len().div_ceil(2)) {
+            Keys::encode(&context.problem, &migrant.decisions, self.positions.row_mut(index));
+            self.best_positions.row_mut(index).copy_from_slice(self.positions.row(index));
+            let (best, seed) = (Some(migrant.measures), Some(Arc::clone(migrant)));
+            self.particles[index] = Particle { now: None, best, seed };
+        }
+    }
+
+    pub fn best_value(&self, objective: &Objective) -> Option<f64> {
+        Some(objective.score(&self.first_by(objective, |particle| particle.best)?.1).value())
     }
 
     /// Caps the velocities and adds them to the positions, which stay in the unit cube.
@@ -220,17 +240,35 @@ impl Swarm {
     }
 }
 
+impl Durable for Swarm {
+    type Saved = Self;
+
+    fn save(&self) -> Self {
+        self.clone()
+    }
+
+    fn restore(saved: Self, context: &Context) -> Self {
+        Self { benches: Bench::for_each_thread(&context.problem), ..saved }
+    }
+}
+
 impl Bench {
+    fn for_each_thread(problem: &Problem) -> Vec<Self> {
+        let bench = Self { keys: Keys::new(problem), decoder: Decoder::new(problem) };
+        vec![bench; rayon::current_num_threads()]
+    }
+
     fn solution(&mut self, problem: &Problem, keys: &[f64], decoding: Decoding) -> Arc<Solution> {
         let decisions = self.keys.decode(problem, keys).clone();
         Arc::new(self.decoder.keep(problem, decisions, decoding))
     }
 }
 
-fn uniform(particles: &mut [Particle], columns: usize) -> Matrix {
-    let mut cells = Vec::with_capacity(particles.len() * columns);
-    for particle in particles {
-        cells.extend((0..columns).map(|_| particle.rng.random::<f64>()));
+fn uniform(streams: &mut Streams, rows: usize, columns: usize) -> Matrix {
+    let mut cells = Vec::with_capacity(rows * columns);
+    for _ in 0..rows {
+        let mut rng = streams.fresh();
+        cells.extend((0..columns).map(|_| rng.random::<f64>()));
     }
     Matrix::new(columns, cells)
 }

@@ -20,6 +20,15 @@ impl Block for Swarm {
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
         self.best_solutions(context, most)
     }
+
+    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+        self.adopt(context, migrants);
+    }
+
+    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+        let best = self.best_value(&context.objective).map(|best| ("best", best));
+        [("size", self.positions().rows() as f64)].into_iter().chain(best).collect()
+    }
 }
 
 type Held = Handle<Swarm>;
@@ -30,7 +39,7 @@ pub fn register(api: &mut Api) {
         .register_fn("swarm", |run: Host, size: Dynamic| create(run, size, Map::new()))
         .register_fn("evaluate", |run: Host, s: Held| evaluate(&run, &s))
         .register_fn("fly", |s: Held| s.block().fly())
-        .register_fn("random", |s: Held| s.block().random())
+        .register_fn("random", |s: Held| s.with(|s, context| s.random(&mut context.streams)))
         .register_get("x", |s: &mut Held| s.block().positions().clone())
         .register_set("x", |s: &mut Held, x: Dynamic| -> Fallible<()> {
             Ok(s.block().set_positions(operand(x)?)?)
