@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::output;
-use crate::error::{Error, Result};
-use crate::formats::{Format, Verified, check_output, open_shop, read_schedule, read_source};
+use crate::error::{Error, Result, Source};
+use crate::formats::{
+    Format, ListedFront, Verified, check_output, open_shop, parse_front, parse_schedule,
+    read_source,
+};
 use crate::report::figures::counted;
-use crate::report::{Export, Line, page};
+use crate::report::{Export, Line, front_table, page};
 use crate::run::{Folder, Reader, Snapshot};
 use crate::shop::{Schedule, Shop};
 use crate::text::shell_word;
@@ -23,10 +26,13 @@ pub struct Args {
     /// The shop's format, where its content is ambiguous
     #[arg(long, requires = "schedule")]
     format: Option<Format>,
+    /// Draw this point of a Pareto front, from 1
+    #[arg(long, value_name = "N")]
+    point: Option<usize>,
     /// The chart's width [default: the terminal's, else 120]
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
     width: Option<u16>,
-    /// Write to a file instead: `.txt` the chart, `.json` a run's result
+    /// Write to a file instead: `.txt` the chart, `.json` a run's result or the point
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -50,33 +56,67 @@ impl Args {
             let cause = format!("the run `{}` has no schedule ({})", folder.name(), status.state);
             return Err(status.error().unwrap_or_else(|| Error::failure(cause)));
         };
-        self.show(&shop, &best, || Ok(read_source(&folder.best_file())?.text.to_string()))
+        let result = read_source(&folder.best_file())?;
+        let front = parse_front(&result, &shop)?;
+        match self.point {
+            Some(number) => self.show_point(&shop, &front, number),
+            None => self.show(&shop, &best, &front, || Ok(result.text.to_string())),
+        }
     }
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
         let shop = open_shop(shop_file, self.format)?;
-        let Verified { shop, schedule, violations, false_claims } =
-            read_schedule(schedule_file, &shop)?;
-        if let Some(first) = violations.first() {
-            let [shop, schedule] = [shop_file, schedule_file]
-                .map(|file| shell_word(&file.to_string_lossy()).into_owned());
-            let violations = counted(violations.len(), "violation");
-            return Err(Error::failure(format!("the schedule is invalid: {first}"))
-                .help(format!("`swarmshop verify {shop} {schedule}` lists its {violations}")));
+        let result = read_source(schedule_file)?;
+        let front = parse_front(&result, &shop)?;
+        if let Some(number) = self.point {
+            return self.show_point(&shop, &front, number);
         }
-        if let Some(first) = false_claims.first() {
-            output::note(format!("Drawn from `start` and `end`, although {first}."));
-        }
-        self.show(&shop, &schedule, || {
+        let Verified { shop, schedule, .. } = self.drawable(&result, &shop)?;
+        self.show(&shop, &schedule, &front, || {
             Err(Error::input("only a run has a result to write as JSON")
                 .help("end the name in .txt for the chart"))
         })
+    }
+
+    fn show_point(&self, shop: &Shop, front: &ListedFront, number: usize) -> Result<()> {
+        let point = number.checked_sub(1).and_then(|index| front.points.get(index));
+        let point = point.ok_or_else(|| match front.points.len() {
+            0 => Error::input("this result has no front to pick a point from")
+                .help("`swarmshop run SHOP --pareto makespan,total_workload` keeps one"),
+            count => Error::input(format!("the front has no point {number}"))
+                .help(format!("its points are numbered from 1 to {count}")),
+        })?;
+        let source = Source::new(format!("point {number}"), point.json.as_str());
+        let Verified { shop, schedule, .. } = self.drawable(&source, shop)?;
+        self.show(&shop, &schedule, front, || Ok(point.json.clone()))
+    }
+
+    /// Refuses a schedule that breaks a rule.
+    fn drawable(&self, source: &Source, shop: &Shop) -> Result<Verified> {
+        let read = parse_schedule(source, shop)?;
+        if let Some(first) = read.violations.first() {
+            let error = Error::failure(format!("the schedule is invalid: {first}"));
+            let (Some(shop), Some(schedule)) = (&self.subject, &self.schedule) else {
+                return Err(error);
+            };
+            let [shop, schedule] =
+                [shop, schedule].map(|file| shell_word(&file.to_string_lossy()).into_owned());
+            let violations = counted(read.violations.len(), "violation");
+            return Err(
+                error.help(format!("`swarmshop verify {shop} {schedule}` lists its {violations}"))
+            );
+        }
+        if let Some(first) = read.false_claims.first() {
+            output::note(format!("Drawn from `start` and `end`, although {first}."));
+        }
+        Ok(read)
     }
 
     fn show(
         &self,
         shop: &Shop,
         schedule: &Schedule,
+        front: &ListedFront,
         result: impl FnOnce() -> Result<String>,
     ) -> Result<()> {
         let width = self.width.map(usize::from);
@@ -88,7 +128,11 @@ impl Args {
         }
         let paint =
             if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
-        let lines = page(shop, schedule, width.or_else(terminal_width).unwrap_or(Export::WIDTH));
+        let mut lines =
+            page(shop, schedule, width.or_else(terminal_width).unwrap_or(Export::WIDTH));
+        if !front.points.is_empty() {
+            lines.extend(front_table(shop, front, self.point));
+        }
         output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
     }
 }

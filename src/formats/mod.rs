@@ -19,7 +19,9 @@ use clap::ValueEnum;
 pub use output::{check_output, write_atomically};
 pub use result::{RunFacts, result_json};
 pub use samples::open_shop;
-pub use schedule::{Verified, parse_start, read_schedule, read_start};
+pub use schedule::{
+    ListedFront, Verified, parse_front, parse_schedule, parse_start, read_schedule, read_start,
+};
 pub use shop_file::shop_json;
 pub use source::read_source;
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{VERSION, quoted};
-use crate::shop::{Placement, Schedule, Shop, Ticks};
+use crate::shop::{Metric, Placement, Schedule, Shop, Ticks};
 
 /// What a result says about the run that found its schedule.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,6 +15,10 @@ pub struct RunFacts {
     pub iterations: u64,
     pub evaluations: u64,
     pub seconds: f64,
+    /// The metrics of a Pareto run; none in any other.
+    pub pareto: Vec<Metric>,
+    /// Its front, best by the first metric first.
+    pub front: Vec<Schedule>,
 }
 
 pub fn result_json(shop: &Shop, schedule: &Schedule, facts: &RunFacts) -> String {
@@ -48,23 +52,37 @@ impl Display for ResultJson<'_> {
         ] {
             writeln!(f, "  \"{key}\": {value},")?;
         }
-        let metrics: Vec<String> = (schedule.metrics(shop).iter())
-            .map(|(metric, value)| format!("\"{}\": {}", metric.name(), number(value)))
-            .collect();
-        writeln!(f, "  \"metrics\": {{{}}},", metrics.join(", "))?;
-
-        let completions = schedule.completions(shop).into_iter().enumerate();
-        list(f, "jobs", completions, |f, (job, completion)| self.job(f, job, completion))?;
-        f.write_str(",\n")?;
-        let placements = schedule.with_setups(shop);
-        list(f, "operations", placements, |f, (placement, setup)| {
-            self.operation(f, placement, setup)
-        })?;
+        self.schedule(f, "  ", schedule)?;
+        if !facts.pareto.is_empty() {
+            let names = Vec::from_iter(facts.pareto.iter().map(|metric| quoted(metric.name())));
+            writeln!(f, ",\n  \"pareto\": [{}],", names.join(", "))?;
+            list(f, "  ", "front", facts.front.iter(), |f, point| {
+                f.write_str("\n")?;
+                self.schedule(f, "      ", point)?;
+                f.write_str("\n    ")
+            })?;
+        }
         f.write_str("\n}\n")
     }
 }
 
 impl ResultJson<'_> {
+    fn schedule(&self, f: &mut Formatter, indent: &str, schedule: &Schedule) -> fmt::Result {
+        let shop = self.shop;
+        let metrics: Vec<String> = (schedule.metrics(shop).iter())
+            .map(|(metric, value)| format!("\"{}\": {}", metric.name(), number(value)))
+            .collect();
+        writeln!(f, "{indent}\"metrics\": {{{}}},", metrics.join(", "))?;
+
+        let completions = schedule.completions(shop).into_iter().enumerate();
+        list(f, indent, "jobs", completions, |f, (job, completion)| self.job(f, job, completion))?;
+        f.write_str(",\n")?;
+        let placements = schedule.with_setups(shop);
+        list(f, indent, "operations", placements, |f, (placement, setup)| {
+            self.operation(f, placement, setup)
+        })
+    }
+
     fn job(&self, f: &mut Formatter, index: usize, completion: Ticks) -> fmt::Result {
         write!(f, "\"job\": {}", self.jobs[index])?;
         self.time(f, "completion", completion)?;
@@ -105,17 +123,18 @@ impl ResultJson<'_> {
 
 fn list<T>(
     f: &mut Formatter,
+    indent: &str,
     key: &str,
     items: impl Iterator<Item = T>,
     fields: impl Fn(&mut Formatter, T) -> fmt::Result,
 ) -> fmt::Result {
-    write!(f, "  \"{key}\": [")?;
+    write!(f, "{indent}\"{key}\": [")?;
     for (index, item) in items.enumerate() {
-        f.write_str(if index == 0 { "\n    {" } else { ",\n    {" })?;
+        write!(f, "{}\n{indent}  {{", if index == 0 { "" } else { "," })?;
         fields(f, item)?;
         f.write_str("}")?;
     }
-    f.write_str("\n  ]")
+    write!(f, "\n{indent}]")
 }
 
 /// Whole numbers come without a point, and JSON has no infinity.

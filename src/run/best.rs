@@ -39,6 +39,7 @@ impl Best {
             iterations: progress.iterations.max(finding.iterations),
             evaluations: progress.evaluations.max(finding.evaluations),
             seconds: progress.seconds.max(finding.seconds),
+            ..RunFacts::default()
         };
         Ok(Self { json: result_json(shop, &schedule, &facts), schedule })
     }

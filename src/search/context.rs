@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::archive::Front;
 use super::{Budget, Measures, Objective, Problem, Solution, Streams};
+use crate::shop::Metric;
 
 pub struct Context {
     pub problem: Arc<Problem>,
@@ -13,6 +15,7 @@ pub struct Context {
     goal: Objective,
     best: Option<Arc<Solution>>,
     phase_best: Option<Arc<Solution>>,
+    front: Front,
 }
 
 impl Context {
@@ -26,6 +29,7 @@ impl Context {
             goal,
             best: None,
             phase_best: None,
+            front: Front::default(),
         }
     }
 
@@ -46,13 +50,38 @@ impl Context {
         self.phase_best = None;
     }
 
+    /// Goes on with a phase from a checkpoint. Call it after the saved solutions were offered.
+    pub fn resume_phase(&mut self, phase_best: Option<Arc<Solution>>) {
+        self.phase_best = phase_best;
+    }
+
+    /// Keeps the Pareto front of these metrics among all that is offered from now on.
+    pub fn keep_front(&mut self, metrics: Vec<Metric>) {
+        self.front = Front::new(metrics);
+    }
+
+    /// Best by the first metric first; empty unless one is kept.
+    pub fn front(&self) -> &[Arc<Solution>] {
+        self.front.points()
+    }
+
+    pub fn front_metrics(&self) -> &[Metric] {
+        self.front.metrics()
+    }
+
+    /// Rises whenever the front changes.
+    pub fn front_revision(&self) -> u64 {
+        self.front.revision()
+    }
+
     /// Whether a solution with these measures is worth building and offering.
     pub fn wants(&self, measures: &Measures) -> bool {
         beats(&self.goal, measures, &self.best)
             || beats(&self.objective, measures, &self.phase_best)
+            || self.front.wants(measures)
     }
 
-    /// Keeps the solution if it is the best of the run or of the phase.
+    /// Keeps the solution if it is the best of the run or of the phase, or new to the front.
     pub fn offer(&mut self, solution: &Arc<Solution>) {
         if beats(&self.goal, &solution.measures, &self.best) {
             self.best = Some(Arc::clone(solution));
@@ -60,6 +89,7 @@ impl Context {
         if beats(&self.objective, &solution.measures, &self.phase_best) {
             self.phase_best = Some(Arc::clone(solution));
         }
+        self.front.offer(solution);
     }
 }
 

@@ -1,5 +1,6 @@
 //! The native blocks of a search. Each can be seeded from solutions and gives solutions back.
 
+pub mod archive;
 mod budget;
 mod context;
 mod decisions;

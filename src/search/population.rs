@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
-use super::{Decisions, Objective, Problem, Rng, Solution};
+use super::{Context, Decisions, Durable, Objective, Problem, Rng, Solution};
 use crate::shop::Metric;
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +43,22 @@ impl Population {
         self.members.push(Member { solution, tag, layout });
     }
 
+    /// Each migrant that is no member yet takes the place and the tag of the worst, if it is better.
+    pub fn welcome(&mut self, context: &Context, migrants: &[Arc<Solution>]) {
+        let score = |solution: &Solution| context.objective.score(&solution.measures);
+        for migrant in migrants {
+            let members = self.members.iter().enumerate();
+            let Some((index, worst)) = members.max_by_key(|(_, each)| score(&each.solution)) else {
+                return self.add(&context.problem, Arc::clone(migrant), 0.0);
+            };
+            let known = self.members.iter().any(|member| member.solution == *migrant);
+            if !known && score(migrant) < score(&worst.solution) {
+                let tag = self.remove(index).tag;
+                self.add(&context.problem, Arc::clone(migrant), tag);
+            }
+        }
+    }
+
     /// The mean distance between two members.
     pub fn diversity(&self) -> f64 {
         let pairs = self.members.len() * self.members.len().saturating_sub(1);
@@ -77,12 +94,39 @@ impl Population {
                 }
                 _ => (0..self.members.len()).max_by_key(badness).unwrap_or(0),
             };
-            self.members.remove(loser);
-            self.distances.remove(loser);
-            for row in &mut self.distances {
-                row.remove(loser);
-            }
+            self.remove(loser);
         }
+    }
+
+    fn remove(&mut self, index: usize) -> Member {
+        self.distances.remove(index);
+        for row in &mut self.distances {
+            row.remove(index);
+        }
+        self.members.remove(index)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedMember {
+    solution: Arc<Solution>,
+    tag: f64,
+}
+
+impl Durable for Population {
+    type Saved = Vec<SavedMember>;
+
+    fn save(&self) -> Self::Saved {
+        let saved = |of: &Member| SavedMember { solution: Arc::clone(&of.solution), tag: of.tag };
+        self.members.iter().map(saved).collect()
+    }
+
+    fn restore(saved: Self::Saved, context: &Context) -> Self {
+        let mut population = Self::default();
+        for SavedMember { solution, tag } in saved {
+            population.add(&context.problem, solution, tag);
+        }
+        population
     }
 }
 

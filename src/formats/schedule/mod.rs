@@ -1,5 +1,6 @@
 //! Reading schedules: strictly, to judge them, or leniently, to start a search from them.
 
+mod front;
 mod listing;
 #[cfg(test)]
 mod tests;
@@ -8,6 +9,7 @@ use std::path::Path;
 
 use num_integer::Integer;
 
+pub use self::front::{ListedFront, parse_front};
 use self::listing::{Directory, Entry, entries};
 use super::document::{Node, items, parse_json};
 use super::number::exact;

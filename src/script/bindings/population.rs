@@ -22,6 +22,18 @@ impl Block for Population {
         all.truncate(most);
         all
     }
+
+    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+        Population::welcome(self, context, migrants);
+    }
+
+    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+        let scores = self.members().iter().map(|of| context.objective.score(&of.solution.measures));
+        let mut figures = vec![("size", self.members().len() as f64)];
+        figures.extend(scores.min().map(|best| ("best", best.value())));
+        figures.push(("diversity", self.diversity()));
+        figures
+    }
 }
 
 type Held = Handle<Population>;

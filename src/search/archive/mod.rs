@@ -1,0 +1,5 @@
+//! Judging solutions by several criteria at once.
+
+mod front;
+
+pub use self::front::Front;
