@@ -22,37 +22,92 @@ impl Block for Walk {
     fn solutions(&self, _: &Context, _: usize) -> Vec<Arc<Solution>> {
         vec![Arc::clone(self.best())]
     }
+
+    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+        migrants.iter().for_each(|migrant| self.welcome(&context.objective, migrant));
+    }
+
+    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+        let value = |measures| context.objective.score(&measures).value();
+        vec![
+            ("best", value(self.best().measures)),
+            ("current", value(self.current(&context.problem))),
+            ("moves", self.moves() as f64),
+            ("stall", self.stall() as f64),
+        ]
+    }
 }
 
 type Held = Handle<Walk>;
 
 pub fn register(api: &mut Api) {
-    api.block::<Walk>()
-        .register_fn("tabu", tabu)
-        .register_fn("tabu", |run: Host, start: Arc<Solution>| tabu(run, start, Map::new()))
-        .register_fn("anneal", anneal)
-        .register_fn("anneal", |run: Host, start: Arc<Solution>| anneal(run, start, Map::new()))
-        .register_fn("advance", advance)
-        .register_fn("advance", |run: Host, walk: Held, moves: Dynamic| {
-            advance(run, vec![Dynamic::from(walk)], moves)
-        })
-        .register_get("best", |walk: &mut Held| Arc::clone(walk.block().best()))
-        .register_get("moves", |walk: &mut Held| walk.block().moves() as i64)
-        .register_get("stall", |walk: &mut Held| walk.block().stall() as i64)
-        .register_get("done", |walk: &mut Held| walk.block().is_done())
-        .register_get("thrift", |walk: &mut Held| match &walk.block().method {
-            Method::Tabu(settings) => Ok(settings.thrift),
-            Method::Anneal { .. } => {
-                Fallible::Err(Error::input("only tabu search has `thrift`").into())
-            }
-        })
-        .register_set("acceptance", |walk: &mut Held, share: Dynamic| -> Fallible<()> {
-            let Method::Anneal { acceptance } = &mut walk.block().method else {
-                return Err(Error::input("only annealing has `acceptance`").into());
-            };
-            *acceptance = number_within(&share, "`acceptance`", ACCEPTANCE)?;
-            Ok(())
-        });
+    api.block::<Walk>();
+    api.topic(
+        "Walks",
+        "A walk is one local search, which a step advances by counted moves. A move is one \
+         evaluation. With the option `patience`, it is done after that many moves without a gain.",
+    )
+    .function(
+        "run.tabu(start: Solution, options: map) -> Walk",
+        "Tabu search. A changed order may not be restored for about `tenure` moves (8), and a \
+         reassigned operation keeps its machine for about `machine_tenure` (5). `thrift` (0.5) is \
+         what a unit of added work costs a move.",
+        tabu,
+    )
+    .overload("run.tabu(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
+        tabu(run, start, Map::new())
+    })
+    .function(
+        "run.anneal(start: Solution, options: map) -> Walk",
+        "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
+         moves.",
+        anneal,
+    )
+    .overload("run.anneal(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
+        anneal(run, start, Map::new())
+    })
+    .function(
+        "run.advance(walks: array, moves)",
+        "Gives each walk that is not done that many moves, on every core.",
+        advance,
+    )
+    .overload("run.advance(walk: Walk, moves)", |run: Host, walk: Held, moves: Dynamic| {
+        advance(run, vec![Dynamic::from(walk)], moves)
+    })
+    .property("walk.best -> Solution", "Its best solution.", |walk: &mut Held| {
+        Arc::clone(walk.block().best())
+    })
+    .property("walk.moves -> number", "The moves that it has made.", |walk: &mut Held| {
+        walk.block().moves() as i64
+    })
+    .property("walk.stall -> number", "The moves since its last gain.", |walk: &mut Held| {
+        walk.block().stall() as i64
+    })
+    .property("walk.done -> bool", "Whether `stall` has reached `patience`.", |walk: &mut Held| {
+        walk.block().is_done()
+    })
+    .property("walk.thrift -> number", "That option of a tabu search.", thrift)
+    .property("walk.acceptance -> number", "That option of an annealing.", |walk: &mut Held| {
+        acceptance(&mut walk.block()).copied()
+    })
+    .assignable(|walk: &mut Held, share: Dynamic| -> Fallible<()> {
+        *acceptance(&mut walk.block())? = number_within(&share, "`acceptance`", ACCEPTANCE)?;
+        Ok(())
+    });
+}
+
+fn thrift(walk: &mut Held) -> Fallible<f64> {
+    match &walk.block().method {
+        Method::Tabu(settings) => Ok(settings.thrift),
+        Method::Anneal { .. } => Err(Error::input("only tabu search has `thrift`").into()),
+    }
+}
+
+fn acceptance(walk: &mut Walk) -> Fallible<&mut f64> {
+    match &mut walk.method {
+        Method::Anneal { acceptance } => Ok(acceptance),
+        Method::Tabu(_) => Err(Error::input("only annealing has `acceptance`").into()),
+    }
 }
 
 fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
@@ -74,8 +129,7 @@ fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
 
 fn create(run: &Host, start: Arc<Solution>, method: Method, options: &Options) -> Fallible<Held> {
     let patience = options.number("patience", 1.0..=1e18)?.map_or(u64::MAX, |moves| moves as u64);
-    let walk = Walk::new(&mut run.context(), start, method, patience);
-    Ok(Handle::new(run, walk))
+    Ok(Handle::new(run, Walk::new(start, method, patience)))
 }
 
 fn advance(run: Host, walks: Array, moves: Dynamic) -> Fallible<()> {

@@ -3,32 +3,32 @@
 use rand::RngExt;
 
 use super::neighbourhood::Neighbourhood;
-use crate::search::walk::{Method, Stride, Walker};
-use crate::search::{Decisions, Measures, Objective, Problem, Rng, Score};
+use crate::search::walk::{Memory, Method, Stride, Walker};
+use crate::search::{Decisions, Measures, Objective, Problem, Rng, Score, Solution};
 use crate::shop::Metrics;
 
 /// How strongly one accepted worse move cools its level.
 const GAIN: f64 = 0.02;
 
+/// For infeasibility and for each level; unset until a move is worse on it.
+pub type Temperatures = [Option<f64>; Objective::MAX_LEVELS + 1];
+
 pub struct Annealing {
     neighbourhood: Neighbourhood,
     best: (Decisions, Measures),
-    rng: Rng,
     /// The share of worse moves to accept, which is adjusted before each stride.
     acceptance: f64,
-    /// For infeasibility and for each level; unset until a move is worse on it.
-    temperatures: [Option<f64>; Objective::MAX_LEVELS + 1],
+    temperatures: Temperatures,
 }
 
 impl Annealing {
-    pub fn new(problem: &Problem, objective: &Objective, start: &Decisions, rng: Rng) -> Self {
-        let neighbourhood = Neighbourhood::new(problem, objective, start);
-        let best = (start.clone(), neighbourhood.measures);
-        Self { neighbourhood, best, rng, acceptance: 0.0, temperatures: [None; _] }
+    pub fn new(neighbourhood: Neighbourhood, best: &Solution, temperatures: Temperatures) -> Self {
+        let best = (best.decisions.clone(), best.measures);
+        Self { neighbourhood, best, acceptance: 0.0, temperatures }
     }
 
     /// Judges a move by the first level that it changes.
-    fn accepts(&mut self, problem: &Problem, old: &Score, new: &Score) -> bool {
+    fn accepts(&mut self, problem: &Problem, old: &Score, new: &Score, rng: &mut Rng) -> bool {
         let infeasibility = (new.infeasibility - old.infeasibility) as f64;
         let changes = new.values.iter().zip(&old.values).map(|(new, old)| new - old);
         let mut changes = std::iter::once(infeasibility).chain(changes).enumerate();
@@ -44,7 +44,7 @@ impl Annealing {
         }
         let temperature =
             self.temperatures[level].get_or_insert(change.min(1e300) * self.acceptance);
-        let accepted = change < -*temperature * self.rng.random::<f64>().ln();
+        let accepted = change < -*temperature * rng.random::<f64>().ln();
         *temperature *= 1.0 + GAIN * (self.acceptance - f64::from(accepted));
         *temperature = temperature.clamp(f64::MIN_POSITIVE, f64::MAX);
         accepted
@@ -52,13 +52,19 @@ impl Annealing {
 }
 
 impl Walker for Annealing {
-    fn walk(&mut self, problem: &Problem, objective: &Objective, stride: &mut Stride) {
+    fn walk(
+        &mut self,
+        problem: &Problem,
+        objective: &Objective,
+        stride: &mut Stride,
+        rng: &mut Rng,
+    ) {
         let mut current = objective.score(&self.neighbourhood.measures);
         let mut record = objective.score(&self.best.1);
         while stride.goes_on() {
-            let measures = self.neighbourhood.propose(problem, &mut self.rng);
+            let measures = self.neighbourhood.propose(problem, rng);
             let score = objective.score(&measures);
-            if self.accepts(problem, &current, &score) {
+            if self.accepts(problem, &current, &score, rng) {
                 self.neighbourhood.accept(problem, objective, measures);
                 current = score;
             }
@@ -79,7 +85,12 @@ impl Walker for Annealing {
         self.neighbourhood.measures.metrics
     }
 
-    fn adjust(&mut self, method: &Method) {
+    fn save(&self) -> (Decisions, Memory) {
+        (self.neighbourhood.current.clone(), Memory::Annealing { temperatures: self.temperatures })
+    }
+
+    fn adjust(&mut self, problem: &Problem, objective: &Objective, method: &Method) {
+        self.neighbourhood.blame(problem, objective);
         if let Method::Anneal { acceptance } = *method {
             self.acceptance = acceptance;
         }

@@ -6,5 +6,6 @@ mod culprits;
 mod neighbourhood;
 mod sampled_tabu;
 
-pub use annealing::Annealing;
-pub use sampled_tabu::SampledTabu;
+pub use annealing::{Annealing, Temperatures};
+pub use neighbourhood::Neighbourhood;
+pub use sampled_tabu::{SampledTabu, Sampling};

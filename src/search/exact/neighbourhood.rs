@@ -93,7 +93,12 @@ impl Neighbourhood {
             self.places[operation.index()] = place;
         }
         self.measures = measures;
-        self.culprits.update(problem, objective, &self.timed, &measures);
+        self.blame(problem, objective);
+    }
+
+    /// Finds the operations that are worth moving under this objective.
+    pub fn blame(&mut self, problem: &Problem, objective: &Objective) {
+        self.culprits.update(problem, objective, &self.timed, &self.measures);
     }
 
     /// An insertion sort by start, since one move leaves the sequence nearly sorted.

@@ -1,8 +1,10 @@
 //! Tabu search where moves cannot be estimated: time a sample of them, and make the best.
 
+use serde::{Deserialize, Serialize};
+
 use super::neighbourhood::Neighbourhood;
-use crate::search::walk::{Stride, TabuSettings, Walker, draw_tenure};
-use crate::search::{Decisions, Measures, Objective, Problem, Rng};
+use crate::search::walk::{Memory, Method, Stride, TabuSettings, Walker, draw_tenure};
+use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::{Metrics, OperationId};
 
 /// A worse move is made only when this many in a row have brought no gain.
@@ -11,88 +13,103 @@ const SAMPLE_SIZE: usize = 32;
 pub struct SampledTabu {
     neighbourhood: Neighbourhood,
     settings: TabuSettings,
-    rng: Rng,
     best: (Decisions, Measures),
+    sampling: Sampling,
+}
+
+/// The sample under way, and what is tabu.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Sampling {
     /// The best allowed move of the sample so far, and the decisions that it leads to.
     leader: Option<(OperationId, Measures)>,
     leading: Decisions,
     sampled: usize,
+    last_mover: OperationId,
     moves_made: u64,
     /// Until which move each operation stays where it is.
     resting: Vec<u64>,
 }
 
-impl SampledTabu {
-    pub fn new(
-        problem: &Problem,
-        objective: &Objective,
-        start: &Decisions,
-        settings: TabuSettings,
-        rng: Rng,
-    ) -> Self {
-        let neighbourhood = Neighbourhood::new(problem, objective, start);
+impl Sampling {
+    pub fn new(start: &Decisions) -> Self {
         Self {
-            best: (start.clone(), neighbourhood.measures),
-            neighbourhood,
-            settings,
-            rng,
             leader: None,
             leading: start.clone(),
             sampled: 0,
+            last_mover: OperationId::default(),
             moves_made: 0,
-            resting: vec![0; problem.operation_count()],
+            resting: vec![0; start.sequence.len()],
         }
     }
 
-    /// Times one neighbour; true if it is the best schedule of the walk.
-    fn sample(&mut self, problem: &Problem, objective: &Objective) -> bool {
-        let measures = self.neighbourhood.propose(problem, &mut self.rng);
-        let (score, mover) = (objective.score(&measures), self.neighbourhood.mover);
-        let current = objective.score(&self.neighbourhood.measures);
-        let improved = score < objective.score(&self.best.1);
-        let allowed = self.resting[mover.index()] <= self.moves_made;
-        if improved {
-            self.best.0.copy_from(&self.neighbourhood.trial);
-            self.best.1 = measures;
-        }
-        if improved || (allowed && score < current) {
-            self.neighbourhood.accept(problem, objective, measures);
-            self.begin_sample(mover);
-        } else if score == current {
-            // Drifting along a plateau is free, and keeps such moves from winning every sample.
-            self.neighbourhood.accept(problem, objective, measures);
-        } else if allowed
-            && self.leader.is_none_or(|(_, leading)| score < objective.score(&leading))
-        {
-            self.leader = Some((mover, measures));
-            self.leading.copy_from(&self.neighbourhood.trial);
-        }
-        improved
-    }
-
-    fn begin_sample(&mut self, mover: OperationId) {
+    /// Makes the mover tabu, and begins the next sample.
+    fn conclude(&mut self, mover: OperationId, tenure: f64, rng: &mut Rng) {
         self.moves_made += 1;
-        let tenure = draw_tenure(self.settings.tenure, &mut self.rng);
-        self.resting[mover.index()] = self.moves_made + u64::from(tenure);
+        self.resting[mover.index()] = self.moves_made + u64::from(draw_tenure(tenure, rng));
         (self.leader, self.sampled) = (None, 0);
     }
 }
 
+impl SampledTabu {
+    pub fn new(
+        neighbourhood: Neighbourhood,
+        best: &Solution,
+        settings: TabuSettings,
+        sampling: Sampling,
+    ) -> Self {
+        Self { neighbourhood, settings, best: (best.decisions.clone(), best.measures), sampling }
+    }
+
+    /// Times one neighbour; true if it is the best schedule of the walk.
+    fn sample(&mut self, problem: &Problem, objective: &Objective, rng: &mut Rng) -> bool {
+        let Self { neighbourhood, sampling, .. } = self;
+        let measures = neighbourhood.propose(problem, rng);
+        let (score, mover) = (objective.score(&measures), neighbourhood.mover);
+        (sampling.sampled, sampling.last_mover) = (sampling.sampled + 1, mover);
+        let current = objective.score(&neighbourhood.measures);
+        let improved = score < objective.score(&self.best.1);
+        let allowed = sampling.resting[mover.index()] <= sampling.moves_made;
+        if improved {
+            self.best.0.copy_from(&neighbourhood.trial);
+            self.best.1 = measures;
+        }
+        if improved || (allowed && score < current) {
+            neighbourhood.accept(problem, objective, measures);
+            sampling.conclude(mover, self.settings.tenure, rng);
+        } else if score == current {
+            // Drifting along a plateau is free, and keeps such moves from winning every sample.
+            neighbourhood.accept(problem, objective, measures);
+        } else if allowed
+            && sampling.leader.is_none_or(|(_, leading)| score < objective.score(&leading))
+        {
+            sampling.leader = Some((mover, measures));
+            sampling.leading.copy_from(&neighbourhood.trial);
+        }
+        improved
+    }
+}
+
 impl Walker for SampledTabu {
-    fn walk(&mut self, problem: &Problem, objective: &Objective, stride: &mut Stride) {
+    fn walk(
+        &mut self,
+        problem: &Problem,
+        objective: &Objective,
+        stride: &mut Stride,
+        rng: &mut Rng,
+    ) {
         while stride.goes_on() {
-            if self.sampled < SAMPLE_SIZE {
-                self.sampled += 1;
-                stride.count(self.sample(problem, objective));
+            if self.sampling.sampled < SAMPLE_SIZE {
+                stride.count(self.sample(problem, objective, rng));
                 continue;
             }
+            let sampling = &mut self.sampling;
             // With every sampled move tabu, time passes all the same.
-            let mover = self.leader.map_or(self.neighbourhood.mover, |(mover, _)| mover);
-            if self.leader.is_some() {
-                self.neighbourhood.jump_to(problem, objective, &self.leading);
+            let mover = sampling.leader.map_or(sampling.last_mover, |(mover, _)| mover);
+            if sampling.leader.is_some() {
+                self.neighbourhood.jump_to(problem, objective, &sampling.leading);
                 stride.count(false);
             }
-            self.begin_sample(mover);
+            sampling.conclude(mover, self.settings.tenure, rng);
         }
     }
 
@@ -102,5 +119,13 @@ impl Walker for SampledTabu {
 
     fn current(&self, _: &Problem, _: &Metrics) -> Metrics {
         self.neighbourhood.measures.metrics
+    }
+
+    fn save(&self) -> (Decisions, Memory) {
+        (self.neighbourhood.current.clone(), Memory::SampledTabu(Box::new(self.sampling.clone())))
+    }
+
+    fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &Method) {
+        self.neighbourhood.blame(problem, objective);
     }
 }

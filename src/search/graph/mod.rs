@@ -17,6 +17,7 @@ mod tests;
 mod word;
 
 pub use self::tabu::GraphTabu;
+pub use self::tabu_list::Bans;
 pub use self::word::{Word, fits_32_bits};
 use super::{Decisions, Problem};
 use crate::shop::OperationId;
@@ -126,6 +127,11 @@ impl<T: Word> Graph<T> {
             (node.slot, node.rank) = (lane.base + lane.len, rank);
             self.slot_node[node.slot as usize] = v;
         }
+    }
+
+    fn decisions(&self, order: &[u32], choices: &[u32]) -> Decisions {
+        let sequence = order.iter().map(|&v| self.operations[v as usize]).collect();
+        Decisions { sequence, choices: choices.to_vec() }
     }
 
     #[inline(always)]

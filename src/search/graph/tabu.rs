@@ -5,9 +5,9 @@ use multiversion::multiversion;
 use super::blocks::ShiftVisitor;
 use super::moves::{Move, Picker};
 use super::path::Block;
-use super::tabu_list::TabuList;
+use super::tabu_list::{Bans, TabuList};
 use super::{Graph, Word};
-use crate::search::walk::{Stride, TabuSettings, Walker, draw_tenure};
+use crate::search::walk::{Memory, Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Objective, Problem, Rng};
 use crate::shop::{Metric, Metrics};
 
@@ -17,7 +17,6 @@ const ARCS_AT_EACH_END: usize = 16;
 pub struct GraphTabu<T> {
     pub(super) graph: Graph<T>,
     settings: TabuSettings,
-    rng: Rng,
     tabu: TabuList,
     path: Vec<Block>,
     makespan: T,
@@ -32,7 +31,7 @@ struct Best<T> {
 }
 
 impl<T: Word> GraphTabu<T> {
-    pub fn new(problem: &Problem, start: &Decisions, settings: TabuSettings, rng: Rng) -> Self {
+    pub fn new(problem: &Problem, start: &Decisions, settings: TabuSettings) -> Self {
         let graph = Graph::new(problem, start);
         let makespan = graph.makespan();
         let best = Best {
@@ -42,17 +41,25 @@ impl<T: Word> GraphTabu<T> {
         };
         let (tabu, path) =
             (TabuList::new(graph.nodes.len()), Vec::with_capacity(graph.order.len()));
-        Self { graph, settings, rng, tabu, path, makespan, best }
+        Self { graph, settings, tabu, path, makespan, best }
+    }
+
+    /// Keeps the start as the best so far, and goes on from elsewhere.
+    pub fn resumed(mut self, problem: &Problem, current: &Decisions, bans: Bans) -> Self {
+        self.graph = Graph::new(problem, current);
+        self.makespan = self.graph.makespan();
+        self.tabu.impose(bans);
+        self
     }
 
     /// Makes one move; true if it leads to the best schedule of the walk.
     #[inline(always)]
-    pub(super) fn step(&mut self) -> bool {
+    pub(super) fn step(&mut self, rng: &mut Rng) -> bool {
         self.tabu.tick();
-        self.graph.critical_path(self.makespan, &mut self.rng, &mut self.path);
-        match self.choose() {
-            Some(Move::Shift { from, to }) => self.shift(from, to),
-            Some(Move::Reassign { node, option }) => self.reassign(node, option),
+        self.graph.critical_path(self.makespan, rng, &mut self.path);
+        match self.choose(rng) {
+            Some(Move::Shift { from, to }) => self.shift(from, to, rng),
+            Some(Move::Reassign { node, option }) => self.reassign(node, option, rng),
             None => return false,
         }
         self.makespan = self.graph.makespan();
@@ -67,9 +74,9 @@ impl<T: Word> GraphTabu<T> {
     }
 
     #[inline(always)]
-    fn choose(&mut self) -> Option<Move> {
+    fn choose(&self, rng: &mut Rng) -> Option<Move> {
         let (graph, tabu, record) = (&self.graph, &self.tabu, self.best.makespan_and_workload.0);
-        let mut picker = Picker::new(&mut self.rng);
+        let mut picker = Picker::new(rng);
         if graph.options.len() > graph.order.len() {
             for block in &self.path {
                 for &node in &graph.slot_node[block.first as usize..=block.last as usize] {
@@ -93,8 +100,8 @@ impl<T: Word> GraphTabu<T> {
     }
 
     #[inline(always)]
-    fn shift(&mut self, from: u32, to: u32) {
-        let tenure = draw_tenure(self.settings.tenure, &mut self.rng);
+    fn shift(&mut self, from: u32, to: u32, rng: &mut Rng) {
+        let tenure = draw_tenure(self.settings.tenure, rng);
         self.graph.reversed_arcs(from, to, |first, second| {
             self.tabu.forbid_order(first, second, tenure);
             true
@@ -103,11 +110,11 @@ impl<T: Word> GraphTabu<T> {
     }
 
     #[inline(always)]
-    fn reassign(&mut self, node: u32, option: u32) {
-        let tenure = draw_tenure(self.settings.machine_tenure, &mut self.rng);
+    fn reassign(&mut self, node: u32, option: u32, rng: &mut Rng) {
+        let tenure = draw_tenure(self.settings.machine_tenure, rng);
         self.tabu.forbid_reassigning(node, tenure);
         let (machine, _) = self.graph.options[option as usize];
-        let gap = self.graph.best_gap(node, machine, &mut self.rng);
+        let gap = self.graph.best_gap(node, machine, rng);
         self.graph.reassign(node, option, gap);
     }
 }
@@ -172,20 +179,24 @@ impl<T: Word> Graph<T> {
     "x86_64+avx2+bmi1+bmi2",
     "x86_64+sse4.1"
 ))]
-fn run<T: Word>(search: &mut GraphTabu<T>, stride: &mut Stride) {
+fn run<T: Word>(search: &mut GraphTabu<T>, stride: &mut Stride, rng: &mut Rng) {
     while stride.goes_on() {
-        stride.count(search.step());
+        stride.count(search.step(rng));
     }
 }
 
 impl<T: Word> Walker for GraphTabu<T> {
-    fn walk(&mut self, _: &Problem, _: &Objective, stride: &mut Stride) {
-        run(self, stride);
+    fn walk(&mut self, _: &Problem, _: &Objective, stride: &mut Stride, rng: &mut Rng) {
+        run(self, stride, rng);
     }
 
     fn best(&self) -> Decisions {
-        let sequence = self.best.order.iter().map(|&v| self.graph.operations[v as usize]).collect();
-        Decisions { sequence, choices: self.best.choices.clone() }
+        self.graph.decisions(&self.best.order, &self.best.choices)
+    }
+
+    fn save(&self) -> (Decisions, Memory) {
+        let current = self.graph.decisions(&self.graph.order, &self.graph.choices);
+        (current, Memory::GraphTabu(self.tabu.bans()))
     }
 
     fn current(&self, problem: &Problem, best: &Metrics) -> Metrics {

@@ -1,5 +1,7 @@
 //! What recent moves forbid.
 
+use serde::{Deserialize, Serialize};
+
 /// Few arcs are forbidden at a time, so a small hash table without keys rarely errs.
 const ARC_BITS: u32 = 12;
 
@@ -12,9 +14,30 @@ pub struct TabuList {
     machines: Vec<u32>,
 }
 
+/// The entries of a list that are still in force, each as its place and its end.
+#[derive(Serialize, Deserialize)]
+pub struct Bans {
+    now: u32,
+    arcs: Vec<(usize, u32)>,
+    machines: Vec<(usize, u32)>,
+}
+
 impl TabuList {
     pub fn new(nodes: usize) -> Self {
         Self { now: 0, arcs: Box::new([0; _]), machines: vec![0; nodes] }
+    }
+
+    pub fn bans(&self) -> Bans {
+        let in_force = |ends: &[u32]| {
+            ends.iter().copied().enumerate().filter(|&(_, end)| end > self.now).collect()
+        };
+        Bans { now: self.now, arcs: in_force(&self.arcs[..]), machines: in_force(&self.machines) }
+    }
+
+    pub fn impose(&mut self, bans: Bans) {
+        self.now = bans.now;
+        bans.arcs.into_iter().for_each(|(cell, end)| self.arcs[cell] = end);
+        bans.machines.into_iter().for_each(|(node, end)| self.machines[node] = end);
     }
 
     #[inline(always)]
@@ -46,6 +69,7 @@ impl TabuList {
     }
 }
 
+/// Checkpoints hold cells, so this function is part of their format.
 #[inline(always)]
 fn hash(first: u32, second: u32) -> usize {
     let pair = u64::from(first) << 24 ^ u64::from(second);

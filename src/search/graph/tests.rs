@@ -22,8 +22,7 @@ impl<T: Word> Graph<T> {
         for &lane in &self.lanes {
             assert!(self.lane_nodes(lane).is_sorted_by_key(|&v| self.node(v).rank));
         }
-        let sequence = self.order.iter().map(|&v| self.operations[v as usize]).collect();
-        let decisions = Decisions { sequence, choices: self.choices.clone() };
+        let decisions = self.decisions(&self.order, &self.choices);
         let fresh = Self::new(problem, &decisions);
         assert_eq!(self.nodes, fresh.nodes);
         assert_eq!(self.slot_node, fresh.slot_node);
@@ -53,9 +52,9 @@ fn incremental_times_equal_a_full_recomputation_along_a_search() {
     for mut rng in seeded(150) {
         let problem = problem_of(plain_shop(&mut rng));
         let start = random_decisions(&problem, &mut rng);
-        let mut search = GraphTabu::<i32>::new(&problem, &start, TabuSettings::default(), rng);
+        let mut search = GraphTabu::<i32>::new(&problem, &start, TabuSettings::default());
         for _ in 0..60 {
-            search.step();
+            search.step(&mut rng);
             search.graph.assert_sound(&problem);
         }
     }
@@ -120,8 +119,9 @@ fn gap_scans_find_the_least_on_lanes_of_any_length() {
 #[test]
 fn both_word_sizes_walk_the_same_way() {
     fn best<T: Word>(problem: &Problem, start: &Decisions, rng: &Rng) -> Decisions {
-        let mut search = GraphTabu::<T>::new(problem, start, TabuSettings::default(), rng.clone());
-        (0..100).for_each(|_| _ = search.step());
+        let mut search = GraphTabu::<T>::new(problem, start, TabuSettings::default());
+        let mut rng = rng.clone();
+        (0..100).for_each(|_| _ = search.step(&mut rng));
         search.best()
     }
     for mut rng in seeded(30) {

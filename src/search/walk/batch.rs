@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::Walk;
-use crate::search::{Context, Interrupt, Objective, Problem};
+use crate::search::{Context, Interrupt, Objective, Problem, Rng};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
@@ -11,6 +11,8 @@ const TURN_SECONDS: f64 = 100e-6;
 struct Task<'a> {
     walk: &'a mut Walk,
     moves_left: u64,
+    rng: Rng,
+    prepared: bool,
 }
 
 /// Gives each walk that is not done `moves` more moves, and offers their bests to the context.
@@ -20,7 +22,8 @@ struct Task<'a> {
 pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let mut tasks = Vec::with_capacity(walks.len());
     for walk in walks.iter_mut().filter(|walk| !walk.is_done()) {
-        tasks.push(Task { walk, moves_left: context.budget.allot(moves) });
+        let (moves_left, rng) = (context.budget.allot(moves), context.streams.fresh());
+        tasks.push(Task { walk, moves_left, rng, prepared: false });
     }
     let crew = Crew {
         problem: &context.problem,
@@ -67,8 +70,11 @@ impl Crew<'_> {
     fn take_turn<'a>(&self, mut task: Task<'a>) -> Option<Task<'a>> {
         let half = task.moves_left / 2;
         while task.moves_left > 0 && !task.walk.is_done() && !self.interrupt.is_due() {
-            task.moves_left -=
-                task.walk.go(self.problem, self.objective, task.moves_left.min(self.turn));
+            if !std::mem::replace(&mut task.prepared, true) {
+                task.walk.prepare(self.problem, self.objective);
+            }
+            let moves = task.moves_left.min(self.turn);
+            task.moves_left -= task.walk.go(self.problem, self.objective, moves, &mut task.rng);
             if (1..=half).contains(&task.moves_left) {
                 return Some(task);
             }

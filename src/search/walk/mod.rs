@@ -1,20 +1,23 @@
 //! A walk is one long local search, advanced by counted work.
 
 mod batch;
+mod stride;
 #[cfg(test)]
 mod tests;
+mod walker;
 
 use std::sync::Arc;
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
 pub use self::batch::advance;
-use super::exact::{Annealing, SampledTabu};
-use super::graph::{GraphTabu, fits_32_bits};
-use super::{Context, Decisions, Measures, Objective, Problem, Rng, Solution};
-use crate::shop::Metrics;
+pub(super) use self::stride::Stride;
+pub(super) use self::walker::{Memory, Walker};
+use super::{Context, Decisions, Durable, Measures, Objective, Problem, Rng, Solution};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Method {
     Tabu(TabuSettings),
     /// Simulated annealing that steers its temperature to accept this share of worse moves.
@@ -23,7 +26,7 @@ pub enum Method {
     },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TabuSettings {
     /// For about how many moves a changed order may not be restored.
     pub tenure: f64,
@@ -45,60 +48,12 @@ pub(super) fn draw_tenure(mean: f64, rng: &mut Rng) -> u32 {
     (mean * (0.5 + rng.random::<f64>()) + 0.5) as u32
 }
 
-/// One way of walking.
-pub(super) trait Walker: Send {
-    fn walk(&mut self, problem: &Problem, objective: &Objective, stride: &mut Stride);
-
-    fn best(&self) -> Decisions;
-
-    /// The metrics where the walk stands; those that it does not follow are taken from `best`.
-    fn current(&self, problem: &Problem, best: &Metrics) -> Metrics;
-
-    /// Takes over the settings that may change under way.
-    fn adjust(&mut self, _method: &Method) {}
-}
-
-/// Counts a walk's moves, and says when to pause.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Stride {
-    moves: u64,
-    pause_at: u64,
-    improved_at: u64,
-    patience: u64,
-}
-
-impl Stride {
-    #[inline(always)]
-    pub fn goes_on(&self) -> bool {
-        self.moves < self.pause_at && !self.is_done()
-    }
-
-    #[inline(always)]
-    fn stall(&self) -> u64 {
-        self.moves - self.improved_at
-    }
-
-    #[inline(always)]
-    fn is_done(&self) -> bool {
-        self.stall() >= self.patience
-    }
-
-    #[inline(always)]
-    pub fn count(&mut self, improved: bool) {
-        self.moves += 1;
-        if improved {
-            self.improved_at = self.moves;
-        }
-    }
-}
-
 pub struct Walk {
     pub method: Method,
     best: Arc<Solution>,
     /// The move that found `best`.
     best_at: u64,
     stride: Stride,
-    rng: Rng,
     /// Built on the first advance, so that it is built in parallel.
     walker: Option<Box<dyn Walker>>,
     estimates: bool,
@@ -106,17 +61,9 @@ pub struct Walk {
 
 impl Walk {
     /// The walk is done once `patience` moves in a row have found nothing better.
-    pub fn new(context: &mut Context, start: Arc<Solution>, method: Method, patience: u64) -> Self {
+    pub fn new(start: Arc<Solution>, method: Method, patience: u64) -> Self {
         let stride = Stride { moves: 0, pause_at: 0, improved_at: 0, patience };
-        Self {
-            method,
-            best: start,
-            best_at: 0,
-            stride,
-            rng: context.streams.fresh(),
-            walker: None,
-            estimates: false,
-        }
+        Self { method, best: start, best_at: 0, stride, walker: None, estimates: false }
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
@@ -147,32 +94,32 @@ impl Walk {
         self.stride.is_done()
     }
 
-    /// Makes up to `moves` moves, and returns how many.
-    fn go(&mut self, problem: &Problem, objective: &Objective, moves: u64) -> u64 {
+    /// Begins again at a solution, if that is better than any that the walk has found.
+    pub fn welcome(&mut self, objective: &Objective, solution: &Arc<Solution>) {
+        if objective.score(&solution.measures) < objective.score(&self.best.measures) {
+            (self.best, self.walker) = (Arc::clone(solution), None);
+            (self.best_at, self.stride.improved_at) = (self.stride.moves, self.stride.moves);
+        }
+    }
+
+    /// Readies the walker for the objective and the settings as they are now.
+    fn prepare(&mut self, problem: &Problem, objective: &Objective) {
         let estimates =
             matches!(self.method, Method::Tabu(_)) && Self::can_estimate(problem, objective);
         // An objective that has moved away from the makespan needs another kind of walker.
         if std::mem::replace(&mut self.estimates, estimates) && !estimates {
-            self.harvest(problem);
             self.walker = None;
         }
-        let walker = self.walker.get_or_insert_with(|| {
-            let (start, rng) = (&self.best.decisions, self.rng.clone());
-            match self.method.clone() {
-                Method::Anneal { .. } => Box::new(Annealing::new(problem, objective, start, rng)),
-                Method::Tabu(tabu) if !estimates => {
-                    Box::new(SampledTabu::new(problem, objective, start, tabu, rng))
-                }
-                Method::Tabu(tabu) if fits_32_bits(problem) => {
-                    Box::new(GraphTabu::<i32>::new(problem, start, tabu, rng))
-                }
-                Method::Tabu(tabu) => Box::new(GraphTabu::<i64>::new(problem, start, tabu, rng)),
-            }
-        });
+        let start = || walker::start(problem, objective, &self.method, &self.best, estimates);
+        self.walker.get_or_insert_with(start).adjust(problem, objective, &self.method);
+    }
+
+    /// Makes up to `moves` moves, and returns how many.
+    fn go(&mut self, problem: &Problem, objective: &Objective, moves: u64, rng: &mut Rng) -> u64 {
         let before = self.stride.moves;
         self.stride.pause_at = before + moves;
-        walker.adjust(&self.method);
-        walker.walk(problem, objective, &mut self.stride);
+        let walker = self.walker.as_mut().expect("the walk is prepared");
+        walker.walk(problem, objective, &mut self.stride, rng);
         self.stride.moves - before
     }
 
@@ -184,5 +131,37 @@ impl Walk {
             self.best = Arc::new(Solution::new(problem, walker.best()));
             self.best_at = self.stride.improved_at;
         }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedWalk {
+    method: Method,
+    best: Arc<Solution>,
+    stride: Stride,
+    estimates: bool,
+    /// Where it stands and what it remembers, once it has moved.
+    under_way: Option<(Decisions, Memory)>,
+}
+
+impl Durable for Walk {
+    type Saved = SavedWalk;
+
+    fn save(&self) -> SavedWalk {
+        SavedWalk {
+            method: self.method.clone(),
+            best: Arc::clone(&self.best),
+            stride: self.stride,
+            estimates: self.estimates,
+            under_way: self.walker.as_ref().map(|walker| walker.save()),
+        }
+    }
+
+    fn restore(saved: SavedWalk, context: &Context) -> Self {
+        let SavedWalk { method, best, stride, estimates, under_way } = saved;
+        let walker = under_way.and_then(|(current, memory)| {
+            walker::resume(&context.problem, &context.objective, &method, &best, &current, memory)
+        });
+        Self { method, best, best_at: stride.improved_at, stride, walker, estimates }
     }
 }

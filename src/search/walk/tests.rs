@@ -1,6 +1,8 @@
+use rand::RngExt;
+
 use super::*;
 use crate::search::Level;
-use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions};
+use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions, revived};
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 use crate::shop::{Metric, Shop};
 
@@ -15,7 +17,7 @@ fn walks(shop: Shop, metric: Metric, method: &Method, patience: u64) -> (Context
     let walks = [(); 3].map(|()| {
         let decisions = random_decisions(&context.problem, &mut context.streams.fresh());
         let start = Arc::new(Solution::new(&context.problem, decisions));
-        Walk::new(&mut context, start, method.clone(), patience)
+        Walk::new(start, method.clone(), patience)
     });
     (context, walks)
 }
@@ -53,19 +55,18 @@ fn annealing_finds_its_way_to_the_pins() {
 }
 
 #[test]
-fn neither_threads_nor_the_size_of_a_step_change_a_walk() {
+fn threads_do_not_change_a_walk() {
     for (method, mut rng) in methods().into_iter().cycle().zip(seeded(12)) {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng)] {
-            let bests = |threads, steps| {
+            let bests = |threads| {
                 let (mut context, mut walks) = walks(shop.clone(), Metric::Makespan, &method, 150);
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
                 pool.install(|| {
-                    (0..steps)
-                        .for_each(|_| advance(&mut context, &mut walks.each_mut(), 600 / steps))
+                    (0..3).for_each(|_| advance(&mut context, &mut walks.each_mut(), 200))
                 });
                 (context.budget.spent(), walks.map(|walk| walk.best().clone()))
             };
-            assert_eq!(bests(1, 1), bests(2, 6));
+            assert_eq!(bests(1), bests(2));
         }
     }
 }
@@ -83,5 +84,53 @@ fn moves_are_allotted_in_order_and_unused_ones_are_refunded() {
         advance(&mut context, &mut impatient.each_mut(), 10_000);
         assert!(impatient.iter().all(Walk::is_done));
         assert_eq!(context.budget.spent(), impatient.iter().map(Walk::moves).sum::<u64>());
+    }
+}
+
+fn bytes(walk: &Walk) -> Vec<u8> {
+    rmp_serde::to_vec_named(&walk.save()).unwrap()
+}
+
+/// One walk is never put away, and its twin at every pause, while the objective moves about.
+#[test]
+fn a_restored_walk_goes_on_move_for_move() {
+    for (method, mut rng) in methods().into_iter().cycle().zip(seeded(120)) {
+        let mut long = plain_shop(&mut rng);
+        long.jobs[0].release = 1 << 31;
+        for shop in [plain_shop(&mut rng), long, real_shop(&mut rng), pinned_shop(&mut rng).0] {
+            let (mut context, [mut walk, ..]) = walks(shop, Metric::Makespan, &method, 300);
+            let mut twin = revived(&walk, &context);
+            for _ in 0..12 {
+                if rng.random_bool(0.15) {
+                    let metric = [Metric::Makespan, Metric::Flowtime][rng.random_range(0..2)];
+                    context.objective = Objective::new(vec![Level::of(metric)]);
+                }
+                let (moves, streams) = (rng.random_range(1..70), context.streams.clone());
+                advance(&mut context, &mut [&mut walk], moves);
+                context.streams = streams;
+                advance(&mut context, &mut [&mut twin], moves);
+                twin = revived(&twin, &context);
+                assert!(bytes(&walk) == bytes(&twin), "{method:?} after {}", walk.moves());
+                assert_eq!(walk.current(&context.problem), twin.current(&context.problem));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_walk_begins_again_at_a_better_migrant_and_ignores_a_worse() {
+    for (method, mut rng) in methods().into_iter().cycle().zip(seeded(20)) {
+        let (mut context, [mut ahead, mut behind, _]) =
+            walks(plain_shop(&mut rng), Metric::Flowtime, &method, u64::MAX);
+        advance(&mut context, &mut [&mut ahead], 500);
+        advance(&mut context, &mut [&mut behind], 1);
+        let (better, worse, before) = (ahead.best().clone(), behind.best().clone(), bytes(&ahead));
+        if context.objective.score(&better.measures) < context.objective.score(&worse.measures) {
+            ahead.welcome(&context.objective, &worse);
+            behind.welcome(&context.objective, &better);
+            assert!(bytes(&ahead) == before);
+            assert_eq!((behind.best(), behind.stall()), (&better, 0));
+            assert_eq!(behind.current(&context.problem), better.measures);
+        }
     }
 }
