@@ -20,7 +20,7 @@ from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from versus_cpsat import TARGET
+from runs import TARGET
 
 SEARCH, IDLE = "search", "search threads in the kernel or waiting"
 

@@ -5,6 +5,11 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 PRODUCT, PEER = "swarmshop", "CP-SAT"
+TARGET = Path(__file__).resolve().parent.parent / "target"
+
+
+class FailedRunError(Exception):
+    """A command failed, or a schedule was invalid."""
 
 
 @dataclass(frozen=True)

@@ -24,15 +24,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import peer
-from runs import PEER, PRODUCT, Run, append_run, read_runs
+from runs import PEER, PRODUCT, TARGET, FailedRunError, Run, append_run, read_runs
 from table import read_bounds, report
 
-TARGET = Path(__file__).resolve().parent.parent / "target"
 MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
-
-
-class FailedRunError(Exception):
-    """A command failed, or a schedule was invalid."""
 
 
 @dataclass(frozen=True)
