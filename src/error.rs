@@ -61,6 +61,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.excerpt.is_some()
+    }
+
     pub(crate) fn help(mut self, remedy: impl AsRef<str>) -> Self {
         self.0.help = Some(printable(remedy.as_ref()).into_owned());
         self

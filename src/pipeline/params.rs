@@ -1,7 +1,9 @@
 //! A script's parameters: its defaults, overlaid with a config's values.
 
-use rhai::{Array, Dynamic, Map};
+use rhai::{Array, Dynamic, FnPtr, Map};
 
+use super::Parameter;
+use super::phase::Loader;
 use super::settings::{Key, Setting, Table, Value};
 use crate::error::Result;
 use crate::script::{Expression, Kind, Pace, Place, Script, Variables, whole_if_possible};
@@ -9,6 +11,8 @@ use crate::script::{Expression, Kind, Pace, Place, Script, Variables, whole_if_p
 pub struct Params {
     fixed: Map,
     computed: Vec<Computed>,
+    /// Each name with its value as `--set` would take it.
+    written: Vec<(String, String)>,
 }
 
 struct Computed {
@@ -20,33 +24,63 @@ struct Computed {
 
 impl Params {
     /// `owner` is the phase or rule that has them.
-    pub fn new(script: &Script, given: &Table, owner: &str) -> Result<Self> {
-        let defaults = script.defaults();
+    pub fn new(
+        script: &mut Script,
+        given: &Table,
+        owner: &str,
+        loader: &mut Loader,
+    ) -> Result<Self> {
+        let defaults = script.defaults().clone();
         let unknown = given.0.iter().find(|(key, _)| !defaults.contains_key(key.name.as_str()));
         if let Some((Key { name, place }, _)) = unknown {
             let error = place.error(format!("unknown parameter `{name}` in {owner}"));
             return Err(error.suggest(name, defaults.keys().map(|known| known.as_str())));
         }
-        let mut params = Self { fixed: defaults.clone(), computed: Vec::new() };
-        for (name, default) in defaults {
+        let mut params = Self { fixed: Map::new(), computed: Vec::new(), written: Vec::new() };
+        for (name, default) in &defaults {
+            let setting = given.get(name);
+            params.written.push((name.to_string(), written(default, setting)));
+            if let Some(usual) = function_name(default) {
+                params.fixed.insert(name.clone(), function(script, &usual, setting, loader)?);
+                continue;
+            }
             let own = own_expression(script, default)?;
             let kind = own.as_ref().map(Expression::kind).or(kind_of(default));
-            let expression = match (given.get(name), kind) {
-                (None, _) => own,
+            let expression = match (setting, kind) {
                 (Some(setting), Some(kind)) => Some(setting.expression(kind, Pace::Step)?),
-                (Some(setting), None) => {
-                    params.fixed.insert(name.clone(), like(default, setting)?);
-                    None
-                }
+                (Some(_), None) => None,
+                (None, _) => own,
             };
-            let (name, float) = (name.to_string(), default.is_float());
-            params.computed.extend(expression.map(|expression| Computed {
-                name,
-                expression,
-                float,
-            }));
+            if let Some(expression) = expression {
+                let (name, float) = (name.to_string(), default.is_float());
+                params.computed.push(Computed { name, expression, float });
+            } else {
+                let value = setting.map(|setting| like(default, setting)).transpose()?;
+                params.fixed.insert(name.clone(), value.unwrap_or_else(|| default.clone()));
+            }
         }
         Ok(params)
+    }
+
+    /// For the dashboard, under the key of their `owner`.
+    pub fn describe(&self, owner: &str, at: Option<&Variables>) -> Vec<Parameter> {
+        let parameter = |(name, written): &(String, String)| {
+            let computed = self.computed.iter().find(|computed| computed.name == *name);
+            let is_plain = written.parse::<f64>().is_ok() || written.parse::<bool>().is_ok();
+            let value = computed.filter(|_| !is_plain).zip(at);
+            Parameter {
+                key: format!("{owner}.{name}"),
+                written: written.clone(),
+                value: value.and_then(|(computed, at)| computed.expression.value(at).ok()),
+            }
+        };
+        self.written.iter().map(parameter).collect()
+    }
+
+    /// The numbers that change from step to step.
+    pub fn moving(&self, at: &Variables) -> impl Iterator<Item = (String, f64)> {
+        let moving = self.computed.iter().filter(|computed| computed.expression.moves());
+        moving.filter_map(|each| Some((each.name.clone(), each.expression.value(at).ok()?)))
     }
 
     /// What the script gets as `p`.
@@ -62,6 +96,50 @@ impl Params {
         }
         Ok(map)
     }
+}
+
+fn written(default: &Dynamic, setting: Option<&Setting>) -> String {
+    match setting {
+        Some(Setting { value: Value::Text(text), .. }) => text.clone(),
+        Some(setting) => setting.place.text().into(),
+        None => function_name(default).unwrap_or_else(|| default.to_string()),
+    }
+}
+
+/// A default names a function as `Fn("own")` or as `"file::function"`.
+fn function_name(default: &Dynamic) -> Option<String> {
+    let borrowed = default.as_immutable_string_ref().ok().filter(|text| text.contains("::"));
+    let own = || default.read_lock::<FnPtr>().map(|pointer| pointer.fn_name().into());
+    borrowed.map(|text| text.to_string()).or_else(own)
+}
+
+/// The function that the setting names, else the `usual` one. A bare name is looked for in the
+/// script that has the usual one.
+fn function(
+    script: &mut Script,
+    usual: &str,
+    setting: Option<&Setting>,
+    Loader { runtime, library, config }: &mut Loader,
+) -> Result<Dynamic> {
+    let (own, whole) = (script.document().clone(), Place::whole(script.source()));
+    let found = script.function(usual, &own, runtime, library);
+    let model = found.map_err(|error| whole.narrow(usual, 0..usual.len()).claim(error))?;
+    let Some(setting) = setting else { return Ok(model.pointer.into()) };
+
+    let name = setting.text()?;
+    let found = match usual.rsplit_once("::") {
+        _ if name.contains("::") => script.function(name, config, runtime, library),
+        Some((file, _)) => script.function(&format!("{file}::{name}"), &own, runtime, library),
+        None => script.function(name, &own, runtime, library),
+    };
+    let function = found.map_err(|error| setting.place.claim(error))?;
+    if let Some(needed) =
+        model.arities.first().filter(|_| model.arities.is_disjoint(&function.arities))
+    {
+        let error = setting.place.error(format!("`{name}` cannot stand in for `{usual}`"));
+        return Err(error.help(format!("it must take as many arguments: {needed}")));
+    }
+    Ok(function.pointer.into())
 }
 
 /// A default in quotes is an expression, unless it is one word that names no variable.

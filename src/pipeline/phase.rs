@@ -47,10 +47,10 @@ impl Phase {
             let error = setting.place.error("this phase has no `script`");
             return Err(error.help("name a built-in script or a file, as in `script = \"pso\"`"));
         };
-        let script = loader.script(script, &[Hook::Step, Hook::Start], "a phase")?;
+        let mut script = loader.script(script, &[Hook::Step, Hook::Start], "a phase")?;
         let rules = table.read("rules", Setting::list)?.unwrap_or_default();
         Ok(Self {
-            params: params(table, &script, &format!("phase `{name}`"))?,
+            params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
             when: table.read("when", |when| when.expression(Kind::Condition, Pace::Phase))?,
             until: table.read("until", Until::of_phase)?.unwrap_or_default(),
             objective: table.read("objective", |objective| {
@@ -75,10 +75,10 @@ impl Rule {
             let error = setting.place.error("a rule needs both `when` and `apply`");
             return Err(error.help("as in `{ when = \"stall >= 10\", apply = \"shake\" }`"));
         };
-        let script = loader.script(apply, &[Hook::Apply], "a rule")?;
+        let mut script = loader.script(apply, &[Hook::Apply], "a rule")?;
         Ok(Self {
             when: when.expression(Kind::Condition, Pace::Step)?,
-            params: params(table, &script, &format!("rule `{name}`"))?,
+            params: params(table, &mut script, &format!("rule `{name}`"), loader)?,
             script,
         })
     }
@@ -115,6 +115,7 @@ pub fn name(table: &Table, script_key: &str) -> Result<Option<String>> {
     Ok(stem.map(|stem| crate::text::printable(&stem.unwrap_or_default().to_string_lossy()).into()))
 }
 
-fn params(table: &Table, script: &Script, owner: &str) -> Result<Params> {
-    Params::new(script, table.read("params", Setting::table)?.unwrap_or(&Table::default()), owner)
+fn params(table: &Table, script: &mut Script, owner: &str, loader: &mut Loader) -> Result<Params> {
+    let given = table.read("params", Setting::table)?;
+    Params::new(script, given.unwrap_or(&Table::default()), owner, loader)
 }

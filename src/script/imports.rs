@@ -71,7 +71,11 @@ fn confined_name<'a>(path: &'a Expr, place: &Place) -> Result<&'a str> {
     }
 }
 
-fn into_module(runtime: &mut Runtime, compiled: &Compiled, place: &Place) -> Result<Rc<Module>> {
+pub fn into_module(
+    runtime: &mut Runtime,
+    compiled: &Compiled,
+    place: &Place,
+) -> Result<Rc<Module>> {
     let mut resolver = StaticModuleResolver::new();
     for import in &compiled.imports {
         resolver.insert(import.name.as_str(), Module::clone(&import.module));

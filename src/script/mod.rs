@@ -3,6 +3,7 @@
 mod api;
 mod arguments;
 mod bindings;
+mod borrowed;
 mod checks;
 mod expression;
 mod faults;
@@ -18,6 +19,7 @@ mod state;
 mod variables;
 mod watchdog;
 
+pub use borrowed::Function;
 pub use expression::{Expression, Kind, Vocabulary};
 pub use host::Host;
 pub use library::{Document, Library, Reader, Shelf};

@@ -42,6 +42,16 @@ impl Place {
     pub fn mark(&self, error: Error) -> Error {
         error.at(&self.source, self.span.clone())
     }
+
+    /// Marks an error that has no place yet, and leaves one from another file as it is.
+    pub fn claim(&self, error: Error) -> Error {
+        if error.has_place() { error } else { self.mark(error) }
+    }
+
+    /// What stands there.
+    pub fn text(&self) -> &str {
+        &self.source.text[self.span.clone()]
+    }
 }
 
 /// The bytes of the word, or else of the one character, at a line and column.

@@ -10,7 +10,7 @@ use rhai::{
 
 use super::imports::{self, Compiled};
 use super::watchdog::Verdict;
-use super::{Document, Library, Place, Runtime, State, checks, faults};
+use super::{Document, Function, Library, Place, Runtime, State, checks, faults};
 use crate::error::{Error, Result, Source};
 
 /// A function that the pipeline calls with `run` and the parameters.
@@ -41,6 +41,8 @@ pub enum Called {
 }
 
 pub struct Script {
+    document: Document,
+    tree: AST,
     /// The script's own, and then those of its imports.
     sources: Vec<Source>,
     defaults: Map,
@@ -74,6 +76,8 @@ impl Script {
         let [start, step, apply] =
             Hook::ALL.map(|hook| Entry::find(&tree, &sources[0], hook.name(), &["run", "p"]));
         let mut script = Self {
+            document: document.clone(),
+            tree,
             sources,
             defaults: Map::new(),
             hooks: [start?, step?, apply?],
@@ -104,6 +108,39 @@ impl Script {
 
     pub fn source(&self) -> &Source {
         &self.sources[0]
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// The function that `name` stands for in the document `named_in`.
+    pub fn function(
+        &mut self,
+        name: &str,
+        named_in: &Document,
+        runtime: &mut Runtime,
+        library: &mut Library,
+    ) -> Result<Function> {
+        let Some(path) = name.rsplit_once("::") else {
+            return Function::own(&self.tree, name, &self.document.path);
+        };
+        let (global, _) = self.interpreter.get_mut();
+        let (function, sources) = Function::borrow(path, named_in, global, runtime, library)?;
+        self.sources.extend(sources);
+        Ok(function)
+    }
+
+    /// Whether `start` reads this parameter and no other function does.
+    pub fn reads_only_at_start(&self, parameter: &str) -> bool {
+        let is_read = |in_start: bool| {
+            let mut functions = self.tree.clone_functions_only();
+            functions.retain_functions(|_, _, name, _| (name == "start") == in_start);
+            !functions.walk(&mut |path| {
+                !matches!(path.last(), Some(ASTNode::Expr(Expr::Property(read, _))) if read.2 == parameter)
+            })
+        };
+        is_read(true) && !is_read(false)
     }
 
     /// Calls a hook, if the script has it.
@@ -148,7 +185,7 @@ impl Script {
         let place = place.as_ref().unwrap_or(&entry.place);
         match (runtime.watchdog.verdict(), result) {
             (None, Ok(value)) => Ok(Called::Returned(value)),
-            (None, Err(fault)) => Err(place.mark(faults::explain(fault))),
+            (None, Err(fault)) => Err(place.claim(faults::explain(fault))),
             (Some(Verdict::Endless), _) => Err(place.mark(faults::endless())),
             (Some(Verdict::Overdue), _) => {
                 Ok(Called::Dropped(place.error("an unfinished step was dropped here")))

@@ -3,6 +3,7 @@
 mod bad_configs;
 mod bad_scripts;
 mod budgets;
+mod functions;
 mod hand_over;
 mod language;
 mod settings;
