@@ -14,7 +14,7 @@ use crate::formats::{Format, check_output, open_shop, read_source};
 use crate::pipeline::{Limits, Recipe, Request, TimeLimit};
 use crate::report::Export;
 use crate::report::figures::counted;
-use crate::run::{Bulletin, Conclusion, Inputs, Location, Run, WarmStart, Worker};
+use crate::run::{Bulletin, Conclusion, Inputs, Location, Run, Upkeep, WarmStart, Worker};
 use crate::shop::Shop;
 use crate::tui::Signals;
 
@@ -90,11 +90,13 @@ pub struct Args {
 pub fn execute(args: Args) -> Result<ExitCode> {
     let began = Instant::now();
     let inputs = args.checked_inputs()?;
-    let run = Run::create(&args.location(), inputs, args.output.as_deref(), began)?;
+    let output = args.output.as_deref().and_then(|path| std::path::absolute(path).ok());
+    let mut run =
+        Run::create(&args.location(), inputs, Upkeep { output, ..Upkeep::default() }, began)?;
     if args.detach {
         in_the_background(run)
     } else if args.plain || args.json || !watching::has_terminal() {
-        in_the_foreground(&run, args.json)
+        in_the_foreground(&mut run, args.json)
     } else {
         let (folder, signals) = (run.folder.clone(), Signals::catch()?);
         watching::on_dashboard(&folder, Some(Worker::spawn(run)?), signals)
@@ -121,7 +123,9 @@ impl Args {
         if let Some(output) = self.output.as_deref().filter(|output| !awaits_folder(output)) {
             check_output(output, files.borrow().iter().map(PathBuf::as_path))?;
         }
-        Ok(Inputs { shop: Arc::new(shop), recipe, start_from })
+        let mut inputs = Inputs::new(Arc::new(shop), recipe);
+        inputs.start_from = start_from;
+        Ok(inputs)
     }
 
     fn request(&self) -> Request {
@@ -162,7 +166,7 @@ fn in_the_background(run: Run) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn in_the_foreground(run: &Run, as_json: bool) -> Result<ExitCode> {
+fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
     output::note(summary::opening(&run.manifest, &run.inputs.shop));
     let (watcher, bulletins) = mpsc::sync_channel(1_024);
     let Conclusion { status, best, error } = thread::scope(|scope| {

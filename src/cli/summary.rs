@@ -58,7 +58,7 @@ pub fn closing(
         rows.push(("chart", folder.command("show")));
     }
     let was_exported = matches!(status.state, State::Finished | State::Stopped);
-    if let Some(output) = manifest.output.as_ref().filter(|_| was_exported) {
+    if let Some(output) = manifest.upkeep.output.as_ref().filter(|_| was_exported) {
         rows.push(("written to", output.display().to_string()));
     }
     table(&heading, rows)

@@ -20,7 +20,7 @@ pub use output::{check_output, write_atomically};
 pub use result::{RunFacts, result_json};
 pub use samples::open_shop;
 pub use schedule::{
-    ListedFront, Verified, parse_front, parse_schedule, parse_start, read_schedule, read_start,
+    ListedFront, Verified, parse_front, parse_schedule, parse_start, read_result, read_schedule,
 };
 pub use shop_file::shop_json;
 pub use source::read_source;

@@ -51,7 +51,7 @@ impl Best {
     /// Writes the final result to the folder and to the run's `-o`, each whatever befalls the
     /// other. An error says where the result is to be found instead.
     pub(super) fn deliver(&self, shop: &Shop, manifest: &Manifest, folder: &Folder) -> Result<()> {
-        let exported = manifest.output.as_ref().map_or(Ok(()), |output| {
+        let exported = manifest.upkeep.output.as_ref().map_or(Ok(()), |output| {
             Export::new(output, Export::WIDTH)?
                 .write(shop, &self.schedule, || Ok(self.json.clone()))
         });

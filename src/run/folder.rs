@@ -2,11 +2,14 @@
 
 use std::fs;
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::lock::Lock;
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
 
@@ -22,9 +25,22 @@ pub const LOG: &str = "log.txt";
 pub const CRASH: &str = "stderr.txt";
 pub const INBOX: &str = "inbox";
 pub const LOCK: &str = "lock";
+pub const COMMANDS: &str = "commands.jsonl";
+pub const CHECKPOINT: &str = "checkpoint.bin";
+pub const PREVIOUS_CHECKPOINT: &str = "checkpoint.previous.bin";
+pub const NEXT_CHECKPOINT: &str = "checkpoint.next.bin";
+pub const ORIGIN: &str = "origin.bin";
+pub const RESERVE: &str = "reserve";
 
-const FILES: [&str; 12] =
-    [MANIFEST, RECIPE, SOURCES, SHOP, START, BEST, STATUS, HISTORY, LOG, CRASH, INBOX, LOCK];
+/// What makes a folder a run comes last, so that a removal that was cut short can be repeated.
+#[rustfmt::skip]
+const FILES: [&str; 18] = [
+    RECIPE, SOURCES, SHOP, START, BEST, HISTORY, LOG, CRASH, INBOX, COMMANDS, CHECKPOINT,
+    PREVIOUS_CHECKPOINT, NEXT_CHECKPOINT, ORIGIN, RESERVE, STATUS, MANIFEST, LOCK,
+];
+
+/// What tells one version of a file from the next.
+pub type Stamp = (u64, u64, Option<SystemTime>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Folder(PathBuf);
@@ -60,6 +76,11 @@ impl Folder {
         self.0.join(name)
     }
 
+    pub(super) fn stamp(&self, name: &str) -> Option<Stamp> {
+        let file = self.file(name).metadata().ok()?;
+        Some((file.ino(), file.len(), file.modified().ok()))
+    }
+
     pub(super) fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
         let path = self.file(name);
         let bytes = fs::read(&path).map_err(|error| cannot("read", &path, &error))?;
@@ -79,8 +100,34 @@ impl Folder {
         Ok(path)
     }
 
-    /// Takes back a run that could not begin. Only the run's own files go.
+    /// Deletes a run that has no solver, and says whether the folder is gone: it stays if it holds
+    /// files that are not the run's. With `force`, a solver that is out of sight counts as none.
+    pub fn remove(&self, force: bool) -> Result<bool> {
+        let lock = Lock::take(self, force)?;
+        let path = fs::canonicalize(self.path()).unwrap_or_else(|_| self.path().into());
+        self.discard();
+        // A network disk keeps a deleted file in its folder for as long as it is open.
+        drop(lock);
+        if let Some(left) = FILES.map(|name| self.file(name)).iter().find(|file| file.exists()) {
+            return Err(Error::failure(format!("cannot delete `{}`", left.display()))
+                .help("check that you may write to the folder"));
+        }
+        Ok(fs::remove_dir(path).is_ok())
+    }
+
+    /// Deletes the drafts that a killed writer has left.
+    pub(super) fn sweep(&self) {
+        let is_draft = |name: &str| name.starts_with(".tmp") && name.len() == 10;
+        for entry in fs::read_dir(self.path()).into_iter().flatten().flatten() {
+            if entry.file_name().to_str().is_some_and(is_draft) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+
+    /// Deletes the run's own files, and no others.
     pub(super) fn discard(&self) {
+        self.sweep();
         for file in FILES.map(|name| self.file(name)) {
             let _ = fs::remove_file(&file).or_else(|_| fs::remove_dir_all(&file));
         }

@@ -1,19 +1,27 @@
 //! What a run works from. The folder has a copy of it all, so the originals are free to change.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Folder;
-use super::folder::{RECIPE, SHOP, SOURCES, START};
+use super::checkpoints::{self, Search};
+use super::edits::Edits;
+use super::folder::{ORIGIN, RECIPE, SHOP, SOURCES, START};
+use super::{Folder, Manifest};
 use crate::error::{Result, Source};
 use crate::formats::{Format, parse_start, read_shop, read_source, shop_json, write_atomically};
-use crate::pipeline::Recipe;
+use crate::pipeline::{Origin, Recipe, Request};
 use crate::shop::{Schedule, Shop};
 
 pub struct Inputs {
     pub shop: Arc<Shop>,
     pub recipe: Recipe,
     pub start_from: Option<WarmStart>,
+    /// The checkpoint that it goes on from.
+    pub(super) origin: Option<Origin>,
+    /// The run that a new fork has its origin from.
+    pub(super) parent: Option<Folder>,
+    /// The folder that the recipe's paths count from.
+    pub(super) home: PathBuf,
 }
 
 /// A schedule to begin from, and the text that it came as.
@@ -33,10 +41,32 @@ impl WarmStart {
 }
 
 impl Inputs {
+    pub fn new(shop: Arc<Shop>, recipe: Recipe) -> Self {
+        Self { shop, recipe, start_from: None, origin: None, parent: None, home: Self::here() }
+    }
+
+    pub(super) fn here() -> PathBuf {
+        std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned().into()
+    }
+
+    /// Whether it goes on from a checkpoint that has no budget left.
+    pub fn is_spent(&self) -> bool {
+        self.origin.as_ref().is_some_and(|from| from.checkpoint.is_finished && from.more.is_empty())
+    }
+
+    /// The recipe with some changes to its request.
+    pub(super) fn branch(&self, request: &Request) -> Result<Recipe> {
+        let edits = Edits::new(&self.home, &self.recipe);
+        self.recipe.branch(request, &self.shop, &|path| edits.read(path))
+    }
+
     pub(super) fn save(&self, folder: &Folder) -> Result<()> {
         write_atomically(&folder.file(SHOP), shop_json(&self.shop))?;
         if let Some(start) = &self.start_from {
             write_atomically(&folder.file(START), &*start.source.text)?;
+        }
+        if let Some(origin) = &self.origin {
+            checkpoints::write(folder, ORIGIN, origin)?;
         }
         // The recipe has these texts too, but not in a form that people can read or edit.
         let sources = folder.make_folder(SOURCES)?;
@@ -49,10 +79,17 @@ impl Inputs {
         folder.write(RECIPE, &self.recipe)
     }
 
-    pub(super) fn load(folder: &Folder) -> Result<Self> {
+    /// As they were at the checkpoint that the search has found, or else at the start.
+    pub(super) fn load(folder: &Folder, search: Search) -> Result<Self> {
         let shop = Arc::new(read_shop(&folder.file(SHOP), Some(Format::Json))?);
         let start = Some(folder.file(START)).filter(|start| start.exists());
         let start_from = start.map(|start| WarmStart::read(&start, &shop)).transpose()?;
-        Ok(Self { shop, recipe: folder.read(RECIPE)?, start_from })
+        let recipe = match &search.found {
+            // A fork's origin has its parent's recipe.
+            None | Some((ORIGIN, _)) => folder.read(RECIPE)?,
+            Some((_, origin)) => origin.checkpoint.recipe.clone(),
+        };
+        let (origin, home) = (search.found.map(|(_, origin)| origin), Manifest::read(folder)?.home);
+        Ok(Self { shop, recipe, start_from, origin, parent: None, home })
     }
 }

@@ -20,12 +20,23 @@ pub struct Journal<T> {
     saved: Option<usize>,
 }
 
-impl<T: Display> Journal<T> {
+impl<T: Display + FromStr + Clone> Journal<T> {
     /// When the journal has this many entries, its owner shortens it.
     const CAPACITY: usize = 2_000;
 
-    pub fn new(path: PathBuf) -> Self {
-        Self { path, entries: Vec::new(), saved: Some(0) }
+    /// Goes on from the file, if there is one. It is written afresh, since its end may be torn.
+    pub fn open(path: PathBuf) -> Self {
+        let entries = Tail::new(path.clone()).entries();
+        Self { saved: (!path.exists()).then_some(0), entries: Arc::unwrap_or_clone(entries), path }
+    }
+
+    pub fn entries(&self) -> &[T] {
+        &self.entries
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.entries.retain(keep);
+        self.saved = None;
     }
 
     pub fn push(&mut self, entry: T, shorten: impl FnOnce(&mut Vec<T>)) {
@@ -52,6 +63,30 @@ impl<T: Display> Journal<T> {
         Ok(())
     }
 }
+
+pub fn drop_older_half<T>(entries: &mut Vec<T>) {
+    entries.drain(..entries.len() / 2);
+}
+
+/// Makes a type an entry whose line is its JSON.
+macro_rules! json_lines {
+    ($entry:ty) => {
+        impl std::fmt::Display for $entry {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(&serde_json::to_string(self).map_err(|_| std::fmt::Error)?)
+            }
+        }
+
+        impl std::str::FromStr for $entry {
+            type Err = serde_json::Error;
+
+            fn from_str(line: &str) -> serde_json::Result<Self> {
+                serde_json::from_str(line)
+            }
+        }
+    };
+}
+pub(super) use json_lines;
 
 /// The reading end, which reads each byte once.
 pub struct Tail<T> {
@@ -108,7 +143,7 @@ mod tests {
     fn a_tail_follows_a_journal_through_its_shortening() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
-        let (mut journal, mut tail) = (Journal::new(path.clone()), Tail::<usize>::new(path));
+        let (mut journal, mut tail) = (Journal::open(path.clone()), Tail::<usize>::new(path));
         for entry in 0..5_000 {
             journal.push(entry, keep_the_last);
             if entry % 300 == 0 {
@@ -123,7 +158,7 @@ mod tests {
     fn entries_that_could_not_be_saved_are_saved_later() {
         let root = tempfile::tempdir().unwrap();
         let folder = root.path().join("missing");
-        let mut journal = Journal::new(folder.join("journal"));
+        let mut journal = Journal::open(folder.join("journal"));
         journal.push(1, keep_the_last);
         assert!(journal.save().is_err());
         std::fs::create_dir(&folder).unwrap();

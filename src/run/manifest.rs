@@ -1,4 +1,4 @@
-//! `run.json`: what was asked for. It is written once, and makes a folder a run.
+//! `run.json`: what was asked for. It makes a folder a run.
 
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -23,8 +23,38 @@ pub struct Manifest {
     pub threads: usize,
     /// In seconds since 1970.
     pub started: f64,
+    /// When it was last taken up again.
+    pub resumed: Option<f64>,
+    /// The metrics whose front it keeps.
+    pub pareto: Vec<String>,
+    /// The folder that the paths of its config and scripts count from.
+    pub home: PathBuf,
+    pub forked_from: Option<Parent>,
+    #[serde(flatten)]
+    pub upkeep: Upkeep,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Parent {
+    pub name: String,
+    pub iterations: u64,
+}
+
+/// What has no bearing on the search, and may be changed when a run is resumed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Upkeep {
     /// Where the result is to be written besides.
     pub output: Option<PathBuf>,
+    /// In seconds; none leaves checkpoints only at commands and at the end.
+    pub checkpoint_every: Option<f64>,
+    /// Whether saving the config or a script reloads it.
+    pub watch: bool,
+}
+
+impl Default for Upkeep {
+    fn default() -> Self {
+        Self { output: None, checkpoint_every: Some(30.0), watch: false }
+    }
 }
 
 impl Manifest {
@@ -41,6 +71,13 @@ impl Manifest {
             return Err(Error::input(cause).help("open it with the release that wrote it"));
         }
         folder.read(MANIFEST)
+    }
+
+    /// Changes where a live run will write its result.
+    pub fn redirect(folder: &Folder, output: PathBuf) -> Result<()> {
+        let mut manifest = Self::read(folder)?;
+        manifest.upkeep.output = Some(output);
+        folder.write(MANIFEST, &manifest)
     }
 
     /// The objective's first expression, whose value a run reports.

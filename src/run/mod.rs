@@ -1,34 +1,52 @@
 //! The run folder: the solver writes it, and any number of viewers read it.
 //!
 //! A [`Run`] owns a folder and solves, in this process or in a worker. A [`Reader`] takes
-//! snapshots of any folder, and the [`inbox`] is the one way back to the solver.
+//! snapshots of any folder, a [`Listing`] looks over them all, and the [`inbox`] is the one way
+//! back to the solver.
 
 mod best;
+mod checkpoints;
+mod chronicle;
+mod edits;
+mod failure;
 mod folder;
+mod forking;
 mod history;
 pub mod inbox;
 mod inputs;
 mod journal;
+mod keeper;
+pub mod launch;
+mod listener;
+mod listing;
 mod lock;
 mod manifest;
 mod naming;
 mod reader;
+mod receipt;
 mod recorder;
+mod reserve;
+mod resuming;
 mod solving;
 mod status;
 mod worker;
 mod writer;
 
+pub use chronicle::Bulletin;
+pub use failure::Failure;
 pub use folder::Folder;
-pub use history::Sample;
+pub use forking::Fork;
+pub use history::{Sample, running_phase};
 pub use inputs::{Inputs, WarmStart};
-pub use manifest::Manifest;
-pub use naming::Location;
-pub use reader::{Reader, Snapshot};
+pub use listing::{Entry, Listing};
+pub use manifest::{Manifest, Upkeep};
+pub use naming::{Location, runs_folder};
+pub use reader::{Point, Reader, Snapshot};
+pub use receipt::Receipt;
+pub use resuming::Resumption;
 pub use solving::{Conclusion, Run};
-pub use status::{State, Status};
+pub use status::{Reason, State, Status};
 pub use worker::Worker;
-pub use writer::Bulletin;
 
 /// The `format` of the run folders that this release reads and writes.
 const FORMAT: u32 = 1;

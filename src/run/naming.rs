@@ -80,7 +80,7 @@ impl Folder {
     }
 }
 
-fn runs_folder() -> PathBuf {
+pub fn runs_folder() -> PathBuf {
     let chosen = std::env::var_os("SWARMSHOP_RUNS").filter(|folder| !folder.is_empty());
     chosen.map_or_else(|| "runs".into(), PathBuf::from)
 }
@@ -89,7 +89,7 @@ fn entries() -> impl Iterator<Item = PathBuf> {
     fs::read_dir(runs_folder()).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-fn every_run() -> impl Iterator<Item = Folder> {
+pub(super) fn every_run() -> impl Iterator<Item = Folder> {
     entries().map(Folder::at).filter(Folder::is_run)
 }
 

@@ -1,18 +1,17 @@
 //! Snapshots of a run folder. Taking one costs little, since only what has changed is read again.
 
-use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
-use super::folder::{HISTORY, LOG, SHOP, STATUS};
+use super::folder::{BEST, COMMANDS, HISTORY, LOG, SHOP, STATUS, Stamp};
 use super::journal::Tail;
 use super::lock::Lock;
 use super::manifest::unix_time;
 use super::status::this_host;
-use super::{Folder, Manifest, Sample, State, Status};
+use super::{Folder, Manifest, Receipt, Sample, State, Status};
 use crate::error::{Error, Result};
-use crate::formats::{Format, read_shop, read_start};
-use crate::shop::{Schedule, Shop};
+use crate::formats::{Format, read_result, read_shop};
+use crate::shop::{Metrics, Schedule, Shop};
 
 /// A run at one moment. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -22,8 +21,17 @@ pub struct Snapshot {
     pub status: Status,
     /// The same allocation for as long as it is the same schedule.
     pub best: Option<Arc<Schedule>>,
+    /// The best's Pareto front, over the manifest's metrics; empty if the run keeps none.
+    pub front: Arc<Vec<Point>>,
     pub history: Arc<Vec<Sample>>,
     pub log: Arc<Vec<String>>,
+    pub commands: Arc<Vec<Receipt>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub metrics: Metrics,
+    pub schedule: Arc<Schedule>,
 }
 
 pub struct Reader {
@@ -31,13 +39,12 @@ pub struct Reader {
     manifest: Arc<Manifest>,
     shop: Arc<Shop>,
     best: Option<(Stamp, Arc<Schedule>)>,
+    front: Arc<Vec<Point>>,
     next_best: Instant,
     history: Tail<Sample>,
     log: Tail<String>,
+    commands: Tail<Receipt>,
 }
-
-/// What tells one version of a file from the next.
-type Stamp = (u64, u64, Option<SystemTime>);
 
 impl Reader {
     pub fn open(folder: &Folder) -> Result<Self> {
@@ -45,11 +52,17 @@ impl Reader {
             manifest: Arc::new(Manifest::read(folder)?),
             shop: Arc::new(read_shop(&folder.file(SHOP), Some(Format::Json))?),
             best: None,
+            front: Arc::default(),
             next_best: Instant::now(),
             history: Tail::new(folder.file(HISTORY)),
             log: Tail::new(folder.file(LOG)),
+            commands: Tail::new(folder.file(COMMANDS)),
             folder: folder.clone(),
         })
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.folder
     }
 
     pub fn snapshot(&mut self) -> Result<Snapshot> {
@@ -63,19 +76,25 @@ impl Reader {
             shop: Arc::clone(&self.shop),
             status,
             best: self.best.as_ref().map(|(_, schedule)| Arc::clone(schedule)),
+            front: Arc::clone(&self.front),
             history: self.history.entries(),
             log: self.log.entries(),
+            commands: self.commands.entries(),
         })
     }
 
     /// A huge schedule is read so seldom that it takes 1% of a core.
     fn read_best(&mut self) -> Result<()> {
-        let path = self.folder.best_file();
-        let Ok(file) = path.metadata() else { return Ok(()) };
-        let stamp = (file.ino(), file.len(), file.modified().ok());
+        let Some(stamp) = self.folder.stamp(BEST) else { return Ok(()) };
         if self.best.as_ref().is_none_or(|(seen, _)| *seen != stamp) {
             let began = Instant::now();
-            self.best = Some((stamp, Arc::new(read_start(&path, &self.shop)?.0)));
+            let (best, front) = read_result(&self.folder.best_file(), &self.shop)?;
+            let point = |schedule: Schedule| Point {
+                metrics: schedule.metrics(&self.shop),
+                schedule: schedule.into(),
+            };
+            self.front = Arc::new(front.into_iter().map(point).collect());
+            self.best = Some((stamp, Arc::new(best)));
             self.next_best = began + (began.elapsed() * 100).min(Duration::from_secs(30));
         }
         Ok(())
@@ -94,12 +113,14 @@ impl Folder {
             true => error,
             false => Error::failure(format!("the run `{}` is gone", self.path().display())),
         })?;
-        if status.state == State::Running {
+        if status.state.is_live() {
             let is_silent = unix_time() - status.heartbeat > Self::SECONDS_UNTIL_UNREACHABLE;
+            // A solver that has come since the first look has the lock now.
+            let is_held = is_held.map(|held| held || Lock::is_held(self) == Some(true));
             status.state = match is_held.filter(|_| status.host == this_host()) {
                 Some(false) => State::Dead,
                 None if is_silent => State::Unreachable,
-                Some(true) | None => State::Running,
+                Some(true) | None => status.state,
             };
         }
         Ok(status)
@@ -126,6 +147,8 @@ mod tests {
         let of_a_live_process = Status { heartbeat: 0.0, ..Status::starting() };
         assert_eq!(state_of(&of_a_live_process, true), State::Running);
         assert_eq!(state_of(&of_a_live_process, false), State::Dead);
+        let paused = Status { state: State::Paused, ..of_a_live_process };
+        assert_eq!([true, false].map(|held| state_of(&paused, held)), [State::Paused, State::Dead]);
     }
 
     #[test]

@@ -1,25 +1,26 @@
 //! A run from its creation to its result.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::best::Best;
+use super::edits::Edits;
 use super::folder::{INBOX, MANIFEST, STATUS};
+use super::listener::Listener;
 use super::lock::Lock;
 use super::manifest::unix_time;
 use super::recorder::Recorder;
-use super::writer::{Bulletin, Writer};
-use super::{FORMAT, Folder, Inputs, Location, Manifest, Status};
+use super::writer::Writer;
+use super::{Bulletin, FORMAT, Folder, Inputs, Location, Manifest, Status, Upkeep, forking};
 use crate::error::{Error, Result};
 use crate::formats::check_output;
-use crate::pipeline::{self, Task};
+use crate::pipeline::{self, Steering, Task};
 
 /// A run whose folder this process holds.
 pub struct Run {
@@ -39,12 +40,11 @@ pub struct Conclusion {
 }
 
 impl Run {
-    /// Makes the folder, with all that a worker or a viewer needs. The result will also go to
-    /// `output`, which may lie in that folder.
+    /// Makes the folder, with all that a worker or a viewer needs. The output may lie in it.
     pub fn create(
         location: &Location,
         inputs: Inputs,
-        output: Option<&Path>,
+        upkeep: Upkeep,
         began: Instant,
     ) -> Result<Self> {
         let folder = location.prepare(&inputs.shop.name)?;
@@ -59,53 +59,89 @@ impl Run {
             seed: inputs.recipe.seed(),
             threads: inputs.recipe.threads(),
             started: unix_time() - began.elapsed().as_secs_f64(),
-            output: output.map(|path| std::path::absolute(path).unwrap_or(PathBuf::from(path))),
+            resumed: None,
+            pareto: inputs.recipe.pareto().into(),
+            home: inputs.home.clone(),
+            forked_from: None,
+            upkeep,
         };
-        let run = Self { folder, manifest, inputs, began, lock };
-        let check = |output| Folder::protect(output).and_then(|()| check_output(output, []));
-        let ready = run.furnish().and_then(|()| output.map_or(Ok(()), check));
-        ready.inspect_err(|_| run.folder.discard())?;
+        let mut run = Self { folder, manifest, inputs, began, lock };
+        run.furnish().inspect_err(|_| run.folder.discard())?;
         Ok(run)
     }
 
-    /// Solves on this thread while another writes the folder. SIGINT and SIGTERM stop the search
-    /// as the `stop` command does.
+    /// Solves on this thread while others write the folder and read its inbox.
     ///
     /// A run without a `watcher` is in the background.
-    pub fn solve(&self, watcher: Option<SyncSender<Bulletin>>) -> Result<Conclusion> {
-        let stop = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, Arc::clone(&stop))
-                .map_err(|error| Error::failure(format!("cannot catch signals: {error}")))?;
-        }
-        let Inputs { shop, recipe, start_from } = &self.inputs;
+    pub fn solve(&mut self, watcher: Option<SyncSender<Bulletin>>) -> Result<Conclusion> {
+        let (origin, stop) = (self.inputs.origin.take(), stop_on_signals()?);
+        let Inputs { shop, recipe, start_from, home, .. } = &self.inputs;
+        let Upkeep { checkpoint_every, watch, .. } = self.manifest.upkeep;
+        let (recorder, edits, (orders, ordered)) =
+            (&Recorder::default(), Edits::new(home, recipe), mpsc::channel());
+        let listener = Listener {
+            run: self,
+            recorder,
+            stop: &stop,
+            orders,
+            edits: watch.then(|| edits.clone()),
+            is_in_the_background: watcher.is_none(),
+        };
         let task = Task {
             shop: Arc::clone(shop),
             recipe,
             start_from: start_from.as_ref().map(|start| start.schedule.clone()),
             began: self.began,
             stop: Arc::clone(&stop),
-            steering: Default::default(),
+            steering: Steering {
+                origin,
+                orders: Some(ordered),
+                checkpoint_every: checkpoint_every
+                    .and_then(|s| Duration::try_from_secs_f64(s).ok()),
+                read: Some(Box::new(move |path| edits.read(path))),
+            },
         };
+        // What was left for a resumed run comes before its first step.
+        listener.look();
 
-        let recorder = Recorder::default();
-        let mut writer = Writer::new(self, &stop, watcher);
+        let mut writer = Writer::new(self, watcher);
         let outcome = thread::scope(|scope| {
-            let (_while_solving, solving) = mpsc::channel();
-            let (writer, mut recorder) = (&mut writer, &recorder);
-            scope.spawn(move || writer.keep_up(recorder, &solving));
+            let (while_solving, solving) = mpsc::channel();
+            scope.spawn(|| writer.keep_up(recorder));
+            let listening = scope.spawn(move || listener.listen(&solving));
             // Even a bug in the search must not lose the best schedule.
-            catch_unwind(AssertUnwindSafe(|| pipeline::solve(task, &mut recorder))).ok()
+            let outcome =
+                catch_unwind(AssertUnwindSafe(|| pipeline::solve(task, &mut { recorder })));
+            drop(while_solving);
+            let _ = listening.join();
+            recorder.close();
+            outcome.ok()
         });
         Ok(writer.conclude(outcome))
     }
 
-    fn furnish(&self) -> Result<()> {
+    fn furnish(&mut self) -> Result<()> {
         let folder = &self.folder;
         folder.make_folder(INBOX)?;
         self.inputs.save(folder)?;
         folder.write(STATUS, &Status::starting())?;
+        self.manifest.forked_from = forking::inherit(folder, &self.inputs)?;
         // The manifest makes the folder a run, so it comes last.
-        folder.write(MANIFEST, &self.manifest)
+        folder.write(MANIFEST, &self.manifest)?;
+        let check = |output| Folder::protect(output).and_then(|()| check_output(output, []));
+        self.manifest.upkeep.output.as_deref().map_or(Ok(()), check)
     }
+}
+
+/// SIGINT and SIGTERM stop the search as the `stop` command does. A lost terminal or a limit on
+/// the size of files does not end it.
+fn stop_on_signals() -> Result<Arc<AtomicBool>> {
+    let [stop, unheeded] = [(); 2].map(|()| Arc::<AtomicBool>::default());
+    for (signal, flag) in
+        [(SIGINT, &stop), (SIGTERM, &stop), (SIGHUP, &unheeded), (SIGXFSZ, &unheeded)]
+    {
+        signal_hook::flag::register(signal, Arc::clone(flag))
+            .map_err(|error| Error::failure(format!("cannot catch signals: {error}")))?;
+    }
+    Ok(stop)
 }

@@ -2,18 +2,19 @@
 
 use std::fmt;
 
-use miette::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::unix_time;
+use super::{Failure, Sample};
 use crate::error::Error;
-use crate::pipeline::{Ending, Progress};
+use crate::pipeline::{Checkpoint, Ending, Progress};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Status {
     pub state: State,
     /// Why a finished run finished.
     pub reason: Option<Reason>,
+    /// Why the run failed, or which broken edit has paused it.
     pub failure: Option<Failure>,
     /// Why the folder is not up to date, while it is not.
     pub warning: Option<String>,
@@ -23,8 +24,32 @@ pub struct Status {
     /// When this was written, in seconds since 1970.
     pub heartbeat: f64,
     pub objective: Option<f64>,
+    /// The most telling metrics of `best.json`.
+    pub metrics: Vec<(String, f64)>,
+    /// The points of its front, each as the values of the run's Pareto metrics.
+    pub front: Vec<Vec<f64>>,
+    /// The latest checkpoint on the disk.
+    pub checkpoint: Option<Mark>,
     #[serde(flatten)]
     pub progress: Progress,
+}
+
+/// A moment of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mark {
+    pub seconds: f64,
+    pub iterations: u64,
+    pub evaluations: u64,
+}
+
+impl Mark {
+    pub(super) fn of(&Checkpoint { seconds, iterations, evaluations, .. }: &Checkpoint) -> Self {
+        Self { seconds, iterations, evaluations }
+    }
+
+    pub(super) fn covers(&self, sample: &Sample) -> bool {
+        sample.seconds <= self.seconds && sample.evaluations <= self.evaluations
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +57,7 @@ pub struct Status {
 pub enum State {
     #[default]
     Running,
+    Paused,
     Stopped,
     Finished,
     Failed,
@@ -49,62 +75,70 @@ pub enum Reason {
     Limit,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Failure {
-    pub cause: String,
-    pub help: Option<String>,
-}
-
 impl Status {
     /// The status of a run that this process is about to solve.
     pub(super) fn starting() -> Self {
-        Self {
-            pid: std::process::id(),
-            host: this_host(),
-            heartbeat: unix_time(),
-            ..Self::default()
-        }
+        Self::default().taken_over()
+    }
+
+    /// The same figures, of a run that this process is about to go on with.
+    pub(super) fn taken_over(self) -> Self {
+        let (pid, host, heartbeat) = (std::process::id(), this_host(), unix_time());
+        let (state, reason, failure, warning) = (State::Running, None, None, None);
+        Self { state, reason, failure, warning, pid, host, heartbeat, ..self }
+    }
+
+    /// Sets the counts back to a checkpoint's, or to nothing.
+    pub(super) fn wind_back(&mut self, checkpoint: Option<Mark>) {
+        let Mark { seconds, iterations, evaluations } = checkpoint.unwrap_or_default();
+        self.progress = Progress { seconds, iterations, evaluations, ..self.progress.clone() };
+        self.checkpoint = checkpoint;
     }
 
     /// Takes the pipeline's latest word, less the infinities that JSON cannot hold.
     pub(super) fn advance(&mut self, mut progress: Progress) {
-        progress.plots.retain(|(_, value)| value.is_finite());
+        let figures = progress.blocks.iter_mut().map(|block| &mut block.figures);
+        for values in figures.chain([&mut progress.plots, &mut progress.weights]) {
+            values.retain(|(_, value)| value.is_finite());
+        }
+        for phase in &mut progress.phases {
+            let gains = phase.rules.iter_mut().map(|rule| &mut rule.gain).chain([&mut phase.gain]);
+            gains.filter(|gain| !gain.is_finite()).for_each(|gain| *gain = 0.0);
+        }
         progress.current = progress.current.filter(|value| value.is_finite());
         self.objective = progress.best;
         self.progress = progress;
     }
 
     pub fn end(&mut self, ending: &Ending) {
+        self.failure = None;
         (self.state, self.reason) = match ending {
             Ending::Optimal => (State::Finished, Some(Reason::Optimal)),
             Ending::Target => (State::Finished, Some(Reason::Target)),
             Ending::Spent => (State::Finished, Some(Reason::Limit)),
             Ending::Stopped => (State::Stopped, None),
             Ending::Failed(error) => {
-                let help = Diagnostic::help(error).map(|help| help.to_string());
-                self.failure = Some(Failure { cause: error.to_string(), help });
+                self.failure = Some(error.into());
                 (State::Failed, None)
             }
         };
     }
 
-    /// What went wrong with the run, if anything did.
+    /// What went wrong with the run, if anything did. A paused run may have a broken edit.
     pub fn error(&self) -> Option<Error> {
         let Self { pid, host, .. } = self;
-        match (self.state, &self.failure) {
-            (_, Some(Failure { cause, help: Some(help) })) => {
-                Some(Error::failure(cause).help(help))
-            }
-            (_, Some(Failure { cause, help: None })) => Some(Error::failure(cause)),
-            (State::Dead, None) => Some(
+        match self.state {
+            State::Dead => Some(
                 Error::failure(format!("the solver (process {pid}) died before the run had ended"))
-                    .help("give the run's best.json to --start-from to go on from there"),
+                    .help("`swarmshop resume` goes on from its last checkpoint"),
             ),
-            (State::Unreachable, None) => Some(
+            State::Unreachable => Some(
                 Error::failure(format!("the solver (process {pid} on {host}) has fallen silent"))
-                    .help(format!("look at the run from {host}")),
+                    .help(format!(
+                        "look from {host}, or take over with `swarmshop resume --force`"
+                    )),
             ),
-            _ => None,
+            _ => self.failure.as_ref().map(Failure::error),
         }
     }
 
@@ -119,9 +153,14 @@ impl Status {
 }
 
 impl State {
+    /// Whether there is a solver to take commands.
+    pub fn is_live(self) -> bool {
+        matches!(self, Self::Running | Self::Paused)
+    }
+
     /// Whether the solver is known to be gone.
     pub fn has_ended(self) -> bool {
-        !matches!(self, Self::Running | Self::Unreachable)
+        !self.is_live() && self != Self::Unreachable
     }
 }
 

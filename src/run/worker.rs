@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, setsid};
 
+use super::checkpoints::Search;
 use super::folder::{CRASH, STATUS, cannot};
 use super::lock::Lock;
 use super::manifest::unix_time;
@@ -50,12 +51,18 @@ impl Worker {
         let lock = Lock::inherit(&folder)?;
         setsid().map_err(|error| Error::failure(format!("cannot leave the session: {error}")))?;
         let manifest = Manifest::read(&folder)?;
-        let spent = Duration::try_from_secs_f64(unix_time() - manifest.started).unwrap_or_default();
+        let asked = manifest.resumed.unwrap_or(manifest.started);
+        let spent = Duration::try_from_secs_f64(unix_time() - asked).unwrap_or_default();
         let began = Instant::now().checked_sub(spent).unwrap_or_else(Instant::now);
 
-        let inputs = Inputs::load(&folder)?;
+        let inputs = Inputs::load(&folder, Search::of(&folder)?)?;
         let conclusion = Run { folder, manifest, inputs, began, lock }.solve(None)?;
         conclusion.error.map_or(Ok(()), Err)
+    }
+
+    /// Lets it go its way. It leaves no zombie, however long this process lives.
+    pub fn release(mut self) {
+        thread::spawn(move || self.0.wait());
     }
 
     /// Stops the run and waits for its result, even if the disk has no room for a command.

@@ -1,75 +1,71 @@
 //! The thread that keeps the folder up to date, so that the solver never waits for a disk.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
+use std::sync::mpsc::SyncSender;
+use std::thread;
 use std::time::{Duration, Instant};
 
-use super::best::Best;
-use super::folder::{HISTORY, LOG, STATUS};
-use super::history::{self, Sample};
-use super::inbox::{self, Command};
-use super::journal::Journal;
-use super::manifest::unix_time;
-use super::recorder::{News, Recorder};
-use super::{Conclusion, Run, Status};
+use super::chronicle::{Bulletin, Chronicle};
+use super::keeper::Keeper;
+use super::recorder::{Motion, News, Recorder};
+use super::status::Mark;
+use super::{Conclusion, Folder, Receipt, Run, State, checkpoints};
 use crate::error::{Error, Result};
-use crate::pipeline::{Ending, Finding, Outcome};
-use crate::report::clipped;
-use crate::report::figures::duration;
+use crate::pipeline::{Checkpoint, Ending, Outcome};
 
-/// What the writer tells a watcher in its own process.
-pub enum Bulletin {
-    Status(Box<Status>),
-    Log(String),
-}
+/// How often events are collected.
+const TICK: Duration = Duration::from_millis(50);
+const SECOND: Duration = Duration::from_secs(1);
 
 pub struct Writer<'a> {
     run: &'a Run,
-    stop: &'a AtomicBool,
-    watcher: Option<SyncSender<Bulletin>>,
-    status: Status,
-    history: Journal<Sample>,
-    log: Journal<String>,
-    /// The best schedule, while `best.json` is behind it.
-    unsaved: Option<Finding>,
-    /// Why `best.json` could not be saved at the last attempt.
-    best_trouble: Option<Error>,
-    next_best: Instant,
+    chronicle: Chronicle<'a>,
+    keeper: Keeper<'a>,
+    /// The latest checkpoint, while the folder is behind it.
+    unsaved: Option<Box<Checkpoint>>,
+    checkpoint_trouble: Option<Error>,
+    receipts: Vec<Receipt>,
+    /// The run's seconds at the pipeline's last word, and when that came.
+    clock: (f64, Instant),
+    next_checkpoint: Instant,
     next_sample: Instant,
     next_status: Instant,
 }
 
 impl<'a> Writer<'a> {
-    /// How often events are collected and the inbox is read.
-    const TICK: Duration = Duration::from_millis(50);
-    const LONGEST_LINE: usize = 500;
-
-    pub fn new(run: &'a Run, stop: &'a AtomicBool, watcher: Option<SyncSender<Bulletin>>) -> Self {
-        let now = Instant::now();
+    pub fn new(run: &'a Run, watcher: Option<SyncSender<Bulletin>>) -> Self {
+        let (now, mut chronicle) = (Instant::now(), Chronicle::open(&run.folder, watcher));
+        let keeper = Keeper::new(run).unwrap_or_else(|(keeper, fault)| {
+            chronicle.say(&format!("warning: best.json will be replaced: {fault}"));
+            *keeper
+        });
         Self {
             run,
-            stop,
-            watcher,
-            status: Status::starting(),
-            history: Journal::new(run.folder.file(HISTORY)),
-            log: Journal::new(run.folder.file(LOG)),
+            clock: (chronicle.status.progress.seconds, now),
+            chronicle,
+            keeper,
             unsaved: None,
-            best_trouble: None,
-            next_best: now,
+            checkpoint_trouble: None,
+            receipts: Vec::new(),
+            next_checkpoint: now,
             next_sample: now,
             next_status: now,
         }
     }
 
-    /// Writes what the recorder gathers, until the sender of `solving` is dropped.
-    pub fn keep_up(&mut self, recorder: &Recorder, solving: &Receiver<()>) {
+    /// Writes what the recorder gathers, until that is closed.
+    pub fn keep_up(&mut self, recorder: &Recorder) {
+        let mut patience = Duration::ZERO;
         loop {
-            self.absorb(recorder.take());
-            self.read_inbox();
-            self.save_what_is_due();
-            if solving.recv_timeout(Self::TICK) != Err(RecvTimeoutError::Timeout) {
-                return self.absorb(recorder.take());
+            let news = recorder.take(patience);
+            let is_last = news.is_last;
+            self.absorb(news);
+            if is_last {
+                return;
             }
+            if !self.run.lock.is_lost(&self.run.folder) {
+                self.save_what_is_due();
+            }
+            patience = TICK;
         }
     }
 
@@ -77,128 +73,110 @@ impl<'a> Writer<'a> {
     ///
     /// There is no outcome if the solver panicked.
     pub fn conclude(mut self, outcome: Option<Outcome>) -> Conclusion {
-        let Run { folder, manifest, inputs, .. } = self.run;
-        let Outcome { mut ending, best, progress } = outcome.unwrap_or_else(|| Outcome {
-            ending: Ending::Failed(Error::failure("the solver crashed")),
-            best: self.unsaved.take(),
-            progress: self.status.progress.clone(),
-        });
-        self.status.advance(progress);
-
-        let progress = &self.status.progress;
-        let verified = best.map(|best| Best::verified(&inputs.shop, manifest, &best, progress));
-        let (best, delivered) = match verified.transpose() {
-            Ok(Some(best)) => {
-                let delivered = best.deliver(&inputs.shop, manifest, folder);
-                (Some(best), delivered)
+        let Run { folder, lock, .. } = self.run;
+        if lock.is_lost(folder) {
+            let error = Error::failure("another solver has taken over the run, so this one exits");
+            return Conclusion { status: self.chronicle.status, best: None, error: Some(error) };
+        }
+        let mut ending = match outcome {
+            None => Ending::Failed(Error::failure("the solver crashed")),
+            Some(Outcome { ending, best, progress }) => {
+                self.chronicle.status.advance(progress);
+                self.keeper.note(best, None);
+                ending
             }
-            Ok(None) => (None, Err(Error::failure("the run ended before it had a schedule"))),
-            Err(error) => (None, Err(error)),
         };
+
+        let is_finished = !matches!(ending, Ending::Stopped | Ending::Failed(_));
+        let (saved, (best, delivered)) = thread::scope(|scope| {
+            let saving = scope.spawn(|| save(folder, self.unsaved.as_deref()));
+            let result = self.keeper.deliver(&mut self.chronicle.status, is_finished);
+            (saving.join().unwrap_or(Ok(())), result)
+        });
+        self.note_checkpoint(saved);
         match (delivered, &ending) {
-            (Err(error), Ending::Failed(_)) if best.is_some() => self.say(&error.to_string()),
+            (Err(error), Ending::Failed(_)) if best.is_some() => {
+                self.chronicle.say(&error.to_string());
+            }
             (Ok(()), _) | (_, Ending::Failed(_)) => {}
             (Err(error), _) => ending = Ending::Failed(error),
         }
 
-        self.status.end(&ending);
-        self.best_trouble = None;
-        self.take_sample();
-        self.save_status();
+        self.receipts.drain(..).for_each(|receipt| self.chronicle.record(receipt));
+        self.chronicle.status.end(&ending);
+        self.chronicle.take_sample();
+        self.chronicle.save(self.checkpoint_trouble.as_ref());
         let error = if let Ending::Failed(error) = ending { Some(error) } else { None };
-        Conclusion { status: self.status, best, error }
+        Conclusion { status: self.chronicle.close(), best, error }
     }
 
     fn absorb(&mut self, news: News) {
+        let status = &mut self.chronicle.status;
         if let Some(progress) = news.progress {
-            self.status.advance(progress);
+            self.clock = (progress.seconds, news.progress_came.unwrap_or_else(Instant::now));
+            status.advance(progress);
+        }
+        if let Some(motion) = news.motion {
+            (status.state, status.failure) = match motion {
+                Motion::Paused(error) => (State::Paused, error.as_ref().map(Into::into)),
+                Motion::Resumed => (State::Running, None),
+            };
+            (self.clock.1, self.next_status) = (Instant::now(), Instant::now());
         }
         // The clock runs on during a long step.
-        self.status.progress.seconds = self.run.began.elapsed().as_secs_f64();
-        self.unsaved = news.finding.or(self.unsaved.take());
+        if status.state == State::Running {
+            status.progress.seconds = self.clock.0 + self.clock.1.elapsed().as_secs_f64();
+        }
+        self.keeper.note(news.finding, news.front);
+        self.keeper.describe(status);
+        self.unsaved = news.checkpoint.or(self.unsaved.take());
+        self.receipts.extend(news.receipts);
         if news.dropped_lines > 0 {
-            self.say(&format!("({} lines came too fast to keep)", news.dropped_lines));
+            self.chronicle.say(&format!("({} lines came too fast to keep)", news.dropped_lines));
         }
-        news.log.iter().flat_map(|text| text.lines()).for_each(|line| self.say(line));
-    }
-
-    fn read_inbox(&mut self) {
-        let stop = || self.stop.store(true, Ordering::Relaxed);
-        let obey = |command: &Command| match command {
-            Command::Stop => stop(),
-        };
-        let received = inbox::receive(&self.run.folder, self.status.progress.iterations, obey);
-        // Without its folder, a solver in the background could never be seen or stopped again.
-        if self.watcher.is_none() && self.run.lock.is_deleted() {
-            stop();
-        }
-        if let Err(error) = received {
-            self.say(&error.to_string());
-        }
+        news.log.iter().flat_map(|text| text.lines()).for_each(|line| self.chronicle.say(line));
     }
 
     fn save_what_is_due(&mut self) {
         let now = Instant::now();
         // A young run changes fast and is being watched; an old one should let the disk rest.
-        let pace = (self.run.began.elapsed() / 300).clamp(Self::TICK, Duration::from_secs(1));
-        if now >= self.next_best {
-            self.save_best();
+        let is_running = self.chronicle.status.state == State::Running;
+        let pace =
+            if is_running { (self.run.began.elapsed() / 300).clamp(TICK, SECOND) } else { SECOND };
+        // Whoever reads a receipt must find the checkpoint and the status that go with it.
+        let is_awaited = !self.receipts.is_empty();
+        if self.unsaved.is_some() && (is_awaited || now >= self.next_checkpoint) {
+            self.note_checkpoint(save(&self.run.folder, self.unsaved.as_deref()));
         }
-        if now >= self.next_sample {
+        self.keeper.save_if_due(&mut self.chronicle.status);
+        if is_running && now >= self.next_sample {
             self.next_sample = now + pace;
-            self.take_sample();
+            self.chronicle.take_sample();
         }
-        if now >= self.next_status {
-            self.next_status = now + pace.max(3 * Self::TICK);
+        if is_awaited {
+            self.save_status();
+            self.receipts.drain(..).for_each(|receipt| self.chronicle.record(receipt));
+        }
+        if is_awaited || now >= self.next_status {
+            self.next_status = now + pace.max(3 * TICK);
             self.save_status();
         }
     }
 
-    /// At most once a second, and for a huge shop so seldom that it takes 2% of a core.
-    fn save_best(&mut self) {
-        let Some(finding) = &self.unsaved else { return };
-        let (Run { folder, manifest, inputs, .. }, began) = (self.run, Instant::now());
-        let best = Best::verified(&inputs.shop, manifest, finding, &self.status.progress);
-        let rest = (began.elapsed() * 50).clamp(Duration::from_secs(1), Duration::from_secs(15));
-        self.best_trouble = best.and_then(|best| best.save(folder)).err();
-        self.next_best = Instant::now() + rest;
-        if self.best_trouble.is_none() {
-            self.unsaved = None;
-        }
-    }
-
-    fn take_sample(&mut self) {
-        if self.status.objective.is_some() {
-            self.history.push(Sample::of(&self.status.progress), history::thin);
+    fn note_checkpoint(&mut self, saved: Result<()>) {
+        self.checkpoint_trouble = saved.err();
+        if self.checkpoint_trouble.is_some() {
+            self.next_checkpoint = Instant::now() + SECOND;
+        } else if let Some(checkpoint) = self.unsaved.take() {
+            self.chronicle.status.checkpoint = Some(Mark::of(&checkpoint));
         }
     }
 
     fn save_status(&mut self) {
-        let journals = self.history.save().and(self.log.save());
-        let trouble = self.best_trouble.clone().or(journals.err()).map(|error| error.to_string());
-        let was_well = std::mem::replace(&mut self.status.warning, trouble).is_none();
-        self.status.heartbeat = unix_time();
-        let saved: Result<()> = self.run.folder.write(STATUS, &self.status);
-        self.status.warning = self.status.warning.take().or(saved.err().map(|e| e.to_string()));
-        match self.status.warning.clone() {
-            Some(warning) if was_well => self.say(&format!("warning: {warning}")),
-            None if !was_well => self.say("the run folder is up to date again"),
-            _ => {}
-        }
-        self.tell(Bulletin::Status(Box::new(self.status.clone())));
+        self.chronicle.save(self.checkpoint_trouble.as_ref().or(self.keeper.trouble()));
     }
+}
 
-    fn say(&mut self, text: &str) {
-        let time = duration(self.status.progress.seconds);
-        let line = format!("{time:>7}  {}", clipped(text, Self::LONGEST_LINE));
-        self.log.push(line.clone(), |lines| drop(lines.drain(..lines.len() / 2)));
-        self.tell(Bulletin::Log(line));
-    }
-
-    /// A watcher that has fallen behind misses bulletins rather than hold up the writer.
-    fn tell(&self, bulletin: Bulletin) {
-        if let Some(watcher) = &self.watcher {
-            let _ = watcher.try_send(bulletin);
-        }
-    }
+fn save(folder: &Folder, checkpoint: Option<&Checkpoint>) -> Result<()> {
+    checkpoint.map_or(Ok(()), |checkpoint| checkpoints::save(folder, checkpoint))
 }

@@ -110,6 +110,8 @@ fn running(shop: Shop) -> Snapshot {
     Snapshot {
         manifest: Arc::new(manifest),
         shop: Arc::new(shop),
+        front: Arc::default(),
+        commands: Arc::default(),
         status: Status { progress, ..Status::default() },
         best: Some(Arc::new(schedule)),
         history: Arc::new((1..=120).map(sample).collect()),

@@ -87,14 +87,24 @@ fn has_metrics(shop: &Shop, schedule: &Schedule) -> bool {
         })
 }
 
-/// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
-pub fn read_start(path: &Path, shop: &Shop) -> Result<(Schedule, usize)> {
-    parse_start(&read_source(path)?, shop)
+/// The best schedule and the front of a result that a run of this shop has written.
+pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)> {
+    let source = read_source(path)?;
+    let root = parse_json(&source)?;
+    let whole = |result: &Node| match usable_part(result, &source, shop)? {
+        (schedule, 0) if has_metrics(shop, &schedule) => Ok(schedule),
+        _ => Err(Error::input(format!("`{}` is not a result for this shop", source.name))),
+    };
+    Ok((whole(&root)?, items(root.get("front"))?.iter().map(whole).collect::<Result<_>>()?))
 }
 
+/// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
 pub fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
-    let root = parse_json(source)?;
-    let mut entries = entries(&root, &shop.clock)?;
+    usable_part(&parse_json(source)?, source, shop)
+}
+
+fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
+    let mut entries = entries(result, &shop.clock)?;
     entries.sort_by(|one, other| {
         one.start.total_cmp(&other.start).then(one.end.total_cmp(&other.end))
     });

@@ -12,6 +12,7 @@ pub fn render(canvas: &mut Canvas, snapshot: &Snapshot) {
     let (mark, style) = match status.state {
         State::Running => ("●", theme.accent),
         State::Finished => ("✓", theme.good),
+        State::Paused => ("‖", theme.wary),
         State::Stopped => ("■", theme.wary),
         State::Unreachable => ("?", theme.wary),
         State::Failed | State::Dead => ("×", theme.bad),
