@@ -41,6 +41,11 @@ impl<B: Block> Handle<B> {
         Self { block: Rc::new(RefCell::new(block)), host: host.clone() }
     }
 
+    /// Another block of the same run.
+    pub fn sibling(&self, block: B) -> Self {
+        Self::new(&self.host, block)
+    }
+
     pub fn block(&self) -> RefMut<'_, B> {
         self.block.borrow_mut()
     }

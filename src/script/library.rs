@@ -28,14 +28,19 @@ pub struct Shelf {
 impl Shelf {
     pub const CONFIGS: Self = built_in!("config", "toml":
         "default",
+        "ga",
+        "mpso-ga",
         "pso",
         "pso-tabu",
+        "scripted-anneal",
         "tabu",
     );
     pub const SCRIPTS: Self = built_in!("script", "rhai":
         "anneal",
+        "ga",
         "memetic",
         "pso",
+        "scripted-anneal",
         "shake",
         "tabu",
     );

@@ -3,11 +3,14 @@
 pub mod archive;
 mod budget;
 mod context;
+mod critical;
 mod decisions;
 mod decoder;
 mod durable;
+mod editing;
 mod encoding;
 mod exact;
+pub mod generation;
 mod graph;
 mod matrix;
 mod objective;

@@ -190,14 +190,19 @@ impl Layout {
 mod tests {
     use super::*;
     use crate::search::Level;
-    use crate::search::testing::{assert_valid, problem_of, random_decisions};
+    use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
     use crate::shop::OperationId;
     use crate::shop::testing::{real_shop, seeded, shop_of};
 
-    /// Three jobs of 1, 2 and 3, each on M1 or M2, by their order and machines.
-    fn family(members: &[([usize; 3], [u32; 3])]) -> Population {
+    /// Three jobs of 1, 2 and 3, each on M1 or M2.
+    fn three_jobs() -> Problem {
         let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
-        let problem = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
+        problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]))
+    }
+
+    /// Solutions of the three jobs, by their order and machines.
+    fn family(members: &[([usize; 3], [u32; 3])]) -> Population {
+        let problem = three_jobs();
         let mut population = Population::default();
         for (tag, (order, choices)) in members.iter().enumerate() {
             let decisions =
@@ -235,6 +240,20 @@ mod tests {
         };
         assert_eq!(survivors(2.0), [0, 2]);
         assert_eq!(survivors(1.0), [0, 1]);
+    }
+
+    #[test]
+    fn a_migrant_replaces_the_worst_once_and_a_checkpoint_loses_nothing() {
+        let mut population = family(&[([1, 0, 2], [0; 3]), ([2, 1, 0], [0; 3])]);
+        let migrants = [Arc::clone(&family(&[([0, 1, 2], [0; 3])]).members[0].solution)];
+        let objective = Objective::new(vec![Level::of(Metric::Flowtime)]);
+        let context = Context::new(Arc::new(three_jobs()), objective, 1);
+        population.welcome(&context, &migrants);
+        population.welcome(&context, &migrants);
+        let restored = revived(&population, &context);
+        let told = |of: &Member| (of.solution.measures.metrics[Metric::Flowtime], of.tag);
+        assert_eq!(Vec::from_iter(restored.members.iter().map(told)), [(11.0, 0.0), (10.0, 1.0)]);
+        assert_eq!(restored.distances, population.distances);
     }
 
     #[test]

@@ -37,6 +37,17 @@ pub fn pinned_shop(rng: &mut Rng) -> (Shop, Schedule) {
     (shop, schedule)
 }
 
+/// The sequence must hold every operation once, each behind its predecessors.
+#[track_caller]
+pub fn assert_in_order(problem: &Problem, decisions: &Decisions) {
+    let mut seen = vec![false; problem.operation_count()];
+    for &id in &decisions.sequence {
+        assert!(problem.predecessors(id).all(|before| seen[before.index()]), "{id:?} is early");
+        assert!(!std::mem::replace(&mut seen[id.index()], true), "{id:?} comes twice");
+    }
+    assert_eq!(decisions.sequence.len(), seen.len());
+}
+
 /// The solution must pass the verifier, and claim the metrics that its schedule has.
 #[track_caller]
 pub fn assert_valid(problem: &Problem, solution: &Solution) {

@@ -84,3 +84,29 @@ fn a_run_of_a_later_format_is_refused_by_name() {
     sandbox.write("x/lock", "");
     sandbox.swarmshop(&["show", "x"]).exits(2).notes("format 99");
 }
+
+#[test]
+fn a_front_is_listed_and_a_point_of_it_is_drawn_or_written() {
+    let sandbox = with_a_plan();
+    let later = PLAN.replace(r#""start": 4, "end": 7"#, r#""start": 9, "end": 12"#);
+    let front = format!(r#"{{"pareto": ["makespan", "flowtime"], "front": [{PLAN}, {later}],"#);
+    sandbox.write("front.json", PLAN.replacen('{', &front, 1));
+    let show =
+        |flags: &[&str]| sandbox.swarmshop(&[&["show", "two.fjs", "front.json"], flags].concat());
+
+    show(&[]).exits(0).prints("makespan 7 ").prints("Pareto front of 2 points");
+    let ran = show(&["--point", "2"]).exits(0).prints("makespan 12 ");
+    insta::assert_snapshot!(ran.stdout.rsplit("\n\n").next().unwrap(), @r"
+    Pareto front of 2 points
+    point   makespan   flowtime
+        1          7         13
+      ▸ 2         12         18
+    ");
+    show(&["--point", "2", "-o", "point.json"]).exits(0);
+    sandbox.swarmshop(&["show", "two.fjs", "point.json"]).exits(0).prints("makespan 12 ");
+
+    for beyond in ["0", "3"] {
+        show(&["--point", beyond]).exits(2).notes("from 1 to 2");
+    }
+    sandbox.swarmshop(&["show", "two.fjs", "plan.json", "--point", "1"]).exits(2).notes("--pareto");
+}

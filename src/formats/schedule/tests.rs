@@ -110,3 +110,18 @@ fn a_start_keeps_what_the_shop_knows_in_order_of_time() {
     assert_eq!(start, (schedule_of(&[(0, 0, 0, 3), (2, 0, 3, 6)]), 3));
     assert!(parse_start(&source, &shop(SHOP)).is_err());
 }
+
+#[test]
+fn a_front_is_written_point_by_point_and_reads_back() {
+    let front = [79, 90].map(|start| schedule_of(&[(0, 0, 50, 79), (1, 0, start, start + 29)]));
+    let pareto = vec![Metric::Makespan, Metric::SetupTime];
+    let facts = RunFacts { pareto: pareto.clone(), front: front.to_vec(), ..RunFacts::default() };
+    let source = Source::new("plan.json", result_json(&shop(SHOP), &front[0], &facts));
+    assert_eq!(parse_schedule(&source, &shop(SHOP)).unwrap().false_claims, []);
+
+    let read = parse_front(&source, &shop(SHOP)).unwrap();
+    assert_eq!((read.metrics, read.points.len()), (pareto, 2));
+    let point = Source::new("point.json", read.points[1].json.as_str());
+    assert_eq!(parse_schedule(&point, &shop(SHOP)).unwrap().schedule, front[1]);
+    assert!(result().get("front").is_none());
+}

@@ -1,8 +1,13 @@
 //! The native types and functions of scripts, a file per block.
 
+mod draft;
+mod generation;
 mod matrix;
+mod pareto;
 mod population;
 mod run;
+mod selection;
+mod shop;
 mod solution;
 mod starts;
 mod swarm;
@@ -12,10 +17,15 @@ pub use super::api::Api;
 
 pub fn register(api: &mut Api) {
     run::register(api);
+    shop::register(api);
     solution::register(api);
+    draft::register(api);
     matrix::register(api);
     swarm::register(api);
     starts::register(api);
     walk::register(api);
     population::register(api);
+    generation::register(api);
+    selection::register(api);
+    pareto::register(api);
 }

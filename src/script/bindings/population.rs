@@ -39,29 +39,63 @@ impl Block for Population {
 type Held = Handle<Population>;
 
 pub fn register(api: &mut Api) {
-    api.block::<Population>()
-        .register_fn("population", |run: Host| Handle::new(&run, Population::default()))
-        .register_fn("add", add)
-        .register_fn("add", |to: Held, solution: Arc<Solution>| add(to, solution, 0.0.into()))
-        .register_fn("cull", |all: Held, size: Dynamic, spacing: Dynamic| -> Fallible<()> {
-            let size = count(&size, "the size", 1..=usize::MAX >> 16)?;
-            let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
-            all.with(|all, context| all.cull(&context.objective, size, spacing));
-            Ok(())
+    api.block::<Population>();
+    api.engine.register_indexer_get(|all: &mut Held, index: Dynamic| {
+        member(all, &index, |member| Arc::clone(&member.solution))
+    });
+    api.topic("Populations", "Solutions that come and go one at a time, kept both good and apart.")
+        .function("run.population() -> Population", "An empty population.", |run: Host| {
+            Handle::new(&run, Population::default())
         })
-        .register_fn("tournament", |all: Held, entrants: Dynamic| -> Fallible<i64> {
-            let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
-            let winner = all.with(|all, context| {
-                all.tournament(&context.objective, entrants, &mut context.streams.fresh())
-            });
-            Ok(winner.ok_or_else(empty)? as i64)
+        .function(
+            "population.add(solution: Solution, tag)",
+            "Adds a member. `tag` is a number for its children to inherit.",
+            add,
+        )
+        .overload("population.add(solution: Solution)", |to: Held, solution: Arc<Solution>| {
+            add(to, solution, 0.0.into())
         })
-        .register_fn("tag", |all: Held, index: Dynamic| member(&all, &index, |member| member.tag))
-        .register_indexer_get(|all: &mut Held, index: Dynamic| {
-            member(all, &index, |member| Arc::clone(&member.solution))
+        .describe("population[member] -> Solution", "A member's solution, from 0.")
+        .function(
+            "population.tag(member) -> number",
+            "A member's tag.",
+            |all: Held, index: Dynamic| member(&all, &index, |member| member.tag),
+        )
+        .property("population.size -> number", "How many members it has.", |all: &mut Held| {
+            all.block().members().len() as i64
         })
-        .register_get("size", |all: &mut Held| all.block().members().len() as i64)
-        .register_get("diversity", |all: &mut Held| all.block().diversity());
+        .property(
+            "population.diversity -> number",
+            "The mean distance between two members: 2 for each operation on another machine, plus \
+             the pairs that a machine does in the other order.",
+            |all: &mut Held| all.block().diversity(),
+        )
+        .function(
+            "population.tournament(entrants) -> number",
+            "The number of the best of so many members drawn at random.",
+            tournament,
+        )
+        .function(
+            "population.cull(size, spacing)",
+            "Drops members down to `size`: the worse of the closest pair while they are nearer \
+             than `spacing`, else the worst.",
+            cull,
+        );
+}
+
+fn tournament(all: Held, entrants: Dynamic) -> Fallible<i64> {
+    let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
+    let winner = all.with(|all, context| {
+        all.tournament(&context.objective, entrants, &mut context.streams.fresh())
+    });
+    Ok(winner.ok_or_else(empty)? as i64)
+}
+
+fn cull(all: Held, size: Dynamic, spacing: Dynamic) -> Fallible<()> {
+    let size = count(&size, "the size", 1..=usize::MAX >> 16)?;
+    let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
+    all.with(|all, context| all.cull(&context.objective, size, spacing));
+    Ok(())
 }
 
 fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {

@@ -1,28 +1,115 @@
-//! Solutions: their metrics, and how they rank under the phase's objective.
+//! Solutions: their metrics, how they rank under the phase's objective, and what they decide.
 
 use std::sync::Arc;
 
+use rhai::{Array, Dynamic};
+
 use super::Api;
+use super::shop::{machine, numbers, of_job, of_operation, operations, time};
+use crate::script::arguments::Fallible;
 use crate::script::numbers::COMPARISONS;
-use crate::search::Solution;
-use crate::shop::Metric;
+use crate::search::{Problem, Solution};
+use crate::shop::{Metric, OperationId};
 
 type Shared = Arc<Solution>;
+type Read = fn(&Problem, &Solution, OperationId) -> Dynamic;
 
 pub fn register(api: &mut Api) {
-    let host = api.host.clone();
-    let score = move |solution: &Solution| host.context().objective.score(&solution.measures);
-    let engine = api.value::<Shared>("Solution");
+    api.value::<Shared>("Solution");
+    api.topic(
+        "Solutions",
+        "An order of the operations and a machine for each, with the times that they lead to. A \
+         solution never changes; `edit` gives a draft of another.",
+    );
+    figures(api);
+    decisions(api);
+    by_operation(api);
+}
+
+fn figures(api: &mut Api) {
+    let run = api.host.clone();
+    let score = move |solution: &Solution| run.context().objective.score(&solution.measures);
     for metric in Metric::ALL {
-        engine.register_get(metric.name(), move |of: &mut Shared| of.measures.metrics[metric]);
+        let usage = format!("solution.{} -> number", metric.name());
+        api.property(&usage, "This metric.", move |of: &mut Shared| of.measures.metrics[metric]);
     }
     for &(symbol, compare) in COMPARISONS {
         let score = score.clone();
-        engine.register_fn(symbol, move |a: Shared, b: Shared| {
+        api.engine.register_fn(symbol, move |a: Shared, b: Shared| {
             compare(f64::from(score(&a).cmp(&score(&b)) as i8), 0.0) != 0.0
         });
     }
-    engine
-        .register_get("objective", move |of: &mut Shared| score(of).value())
-        .register_get("valid", |of: &mut Shared| of.measures.infeasibility == 0);
+    api.property(
+        "solution.objective -> number",
+        "The first expression of the phase's objective.",
+        move |of: &mut Shared| score(of).value(),
+    )
+    .describe(
+        "solution < solution -> bool",
+        "`<`, `<=`, `==` and the like compare by all the expressions of the phase's objective.",
+    )
+    .property(
+        "solution.valid -> bool",
+        "False if it breaks a pin. It then ranks behind every valid one, and is never reported.",
+        |of: &mut Shared| of.measures.infeasibility == 0,
+    );
+}
+
+fn decisions(api: &mut Api) {
+    api.property(
+        "solution.order -> array",
+        "Every operation, each behind its predecessors. Machines work in this order.",
+        |of: &mut Shared| operations(of.decisions.sequence.iter().copied()),
+    );
+    let run = api.host.clone();
+    api.property(
+        "solution.machines -> array",
+        "Each operation's machine.",
+        move |of: &mut Shared| {
+            let problem = &run.context().problem;
+            let ids = problem.shop.operation_ids();
+            numbers(ids.map(|id| of.decisions.option(problem, id).machine.index()))
+        },
+    );
+    let run = api.host.clone();
+    api.function(
+        "solution.operations_on(machine) -> array",
+        "What a machine does, in order.",
+        move |of: Shared, number: Dynamic| -> Fallible<Array> {
+            let problem = &run.context().problem;
+            let (machine, mut ids) = (machine(problem, &number)?, of.decisions.sequence.clone());
+            ids.retain(|&id| of.decisions.option(problem, id).machine == machine);
+            // Pinned work need not be in the sequence's order.
+            ids.sort_by_key(|id| of.starts[id.index()]);
+            Ok(operations(ids))
+        },
+    );
+    let run = api.host.clone();
+    api.function(
+        "solution.critical_path() -> array",
+        "The operations that hold up the makespan, or the end of a job, in order of time. Each \
+         waits for the one before it, in its job or on its machine.",
+        move |of: Shared| operations(of.critical_path(&run.context().problem, None)),
+    );
+    let run = api.host.clone();
+    api.overload("solution.critical_path(job) -> array", move |of: Shared, job: Dynamic| {
+        of_job(&run, &job, |problem, job| operations(of.critical_path(problem, Some(job))))
+    });
+}
+
+fn by_operation(api: &mut Api) {
+    let readings: [(&str, &str, Read); 4] = [
+        ("machine_of", "An operation's machine.", |problem, of, id| {
+            (of.decisions.option(problem, id).machine.index() as i64).into()
+        }),
+        ("place_of", "Its place in `order`.", |_, of, id| (of.decisions.place(id) as i64).into()),
+        ("start_of", "When it starts.", |problem, of, id| time(problem, of.starts[id.index()])),
+        ("end_of", "When it ends.", |problem, of, id| time(problem, of.end(problem, id))),
+    ];
+    for (name, about, read) in readings {
+        let (run, usage) = (api.host.clone(), format!("solution.{name}(operation) -> number"));
+        api.function(&usage, about, move |of: Shared, number: Dynamic| {
+            of_operation(&run, &number, |problem, id| read(problem, &of, id))
+        });
+    }
 }

@@ -11,7 +11,7 @@ use crate::script::arguments::{Fallible, Options, count};
 use crate::script::handle::{Block, Handle};
 use crate::search::{Context, Decoding, Solution, Swarm};
 
-const DECODINGS: [(&str, Decoding); 2] =
+pub const DECODINGS: [(&str, Decoding); 2] =
     [("semi_active", Decoding::SemiActive), ("active", Decoding::Active)];
 
 impl Block for Swarm {

@@ -1,5 +1,43 @@
 //! Judging solutions by several criteria at once.
 
 mod front;
+mod hypervolume;
+mod sorting;
 
 pub use self::front::Front;
+pub use self::hypervolume::hypervolume;
+pub use self::sorting::{crowding, ranks};
+use super::{Context, Measures};
+use crate::shop::Ticks;
+
+/// A solution as Pareto dominance sees it.
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub struct Point {
+    pub infeasibility: Ticks,
+    /// Its criteria, each to be minimised.
+    pub values: Vec<f64>,
+}
+
+impl Point {
+    /// The criteria are the metrics of the run's front, or else the levels of the objective.
+    pub fn new(context: &Context, measures: &Measures) -> Self {
+        let objective = &context.objective;
+        let values = match context.front_metrics() {
+            [] => objective.score(measures).values[..objective.level_count()].to_vec(),
+            metrics => metrics.iter().map(|&metric| measures.metrics[metric]).collect(),
+        };
+        Self { infeasibility: measures.infeasibility, values }
+    }
+
+    /// Whether it is nearer to being valid, or else better by one criterion and worse by none.
+    pub fn dominates(&self, other: &Self) -> bool {
+        if self.infeasibility != other.infeasibility {
+            return self.infeasibility < other.infeasibility;
+        }
+        covers(&self.values, &other.values) && self.values != other.values
+    }
+}
+
+fn covers(one: &[f64], other: &[f64]) -> bool {
+    one.iter().zip(other).all(|(one, other)| one <= other)
+}

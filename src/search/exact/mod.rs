@@ -7,5 +7,6 @@ mod neighbourhood;
 mod sampled_tabu;
 
 pub use annealing::{Annealing, Temperatures};
+pub use carry::{Bystanders, Carrier};
 pub use neighbourhood::Neighbourhood;
 pub use sampled_tabu::{SampledTabu, Sampling};

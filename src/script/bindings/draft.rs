@@ -1,0 +1,143 @@
+//! A solution's decisions while a script edits them.
+
+use std::sync::Arc;
+
+use rhai::{Array, Dynamic};
+
+use super::Api;
+use super::shop::{ineligible, machine, numbers, operation};
+use super::starts::timed;
+use crate::error::Error;
+use crate::script::Host;
+use crate::script::arguments::{Fallible, count};
+use crate::search::{Decisions, Problem, Solution};
+use crate::shop::OperationId;
+
+#[derive(Clone)]
+struct Draft {
+    problem: Arc<Problem>,
+    decisions: Decisions,
+}
+
+pub fn register(api: &mut Api) {
+    let run = api.host.clone();
+    api.engine.register_type_with_name::<Draft>("Draft");
+    api.topic(
+        "Editing",
+        "A draft has an order and machines, and no times yet. No edit can break precedence. \
+         `this` cannot keep a draft.",
+    )
+    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| Draft {
+        problem: Arc::clone(&run.context().problem),
+        decisions: of.decisions.clone(),
+    })
+    .function(
+        "run.evaluate(draft: Draft) -> Solution",
+        "Times a draft, each operation as early as its order allows. That is one evaluation.",
+        |run: Host, draft: Draft| timed(&run, draft.decisions),
+    )
+    .function(
+        "draft.assign(operation, machine)",
+        "Puts an operation on another of its machines; it keeps its place in the order.",
+        |draft: &mut Draft, id: Dynamic, on: Dynamic| {
+            draft.assign(operation(&draft.problem, &id)?, &on)
+        },
+    )
+    .function(
+        "draft.assign_all(machines: array)",
+        "Sets every operation's machine.",
+        Draft::assign_all,
+    )
+    .function(
+        "draft.window(operation) -> array",
+        "The first and the last place in the order that an operation can take on its own.",
+        |draft: &mut Draft, id: Dynamic| -> Fallible<Array> {
+            let window = draft.decisions.window(&draft.problem, draft.place(&id)?);
+            Ok(numbers([*window.start(), *window.end()]))
+        },
+    )
+    .function(
+        "draft.move_to(operation, place)",
+        "Takes an operation as near to a place in the order as its window allows.",
+        Draft::move_to,
+    )
+    .function(
+        "draft.move_before(operation, other)",
+        "Takes an operation ahead of another, unless it is there already or has to wait for it. \
+         What it waits for comes along, so that only its own machine changes its order.",
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::min),
+    )
+    .function(
+        "draft.move_after(operation, other)",
+        "Likewise behind another, with what waits for it.",
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::max),
+    )
+    .function(
+        "draft.reorder(order: array)",
+        "Sets the order from a list of every operation. Where that breaks precedence, a job's \
+         operations swap places, and an assembly waits for its parts.",
+        Draft::reorder,
+    );
+}
+
+impl Draft {
+    fn place(&self, number: &Dynamic) -> Fallible<usize> {
+        Ok(self.decisions.place(operation(&self.problem, number)?))
+    }
+
+    fn assign(&mut self, id: OperationId, number: &Dynamic) -> Fallible<()> {
+        let on = machine(&self.problem, number)?;
+        if !self.decisions.assign(&self.problem, id, on) {
+            return Err(ineligible(id, on).into());
+        }
+        Ok(())
+    }
+
+    fn assign_all(&mut self, machines: Array) -> Fallible<()> {
+        self.check_length(&machines)?;
+        (0..).zip(&machines).try_for_each(|(index, on)| self.assign(OperationId::new(index), on))
+    }
+
+    fn move_to(&mut self, id: Dynamic, place: Dynamic) -> Fallible<()> {
+        let to = count(&place, "a place in the order", 0..=self.problem.operation_count() - 1)?;
+        let from = self.place(&id)?;
+        self.decisions.shift(&self.problem, from, to);
+        Ok(())
+    }
+
+    fn carry(
+        &mut self,
+        id: &Dynamic,
+        other: &Dynamic,
+        goal: fn(usize, usize) -> usize,
+    ) -> Fallible<()> {
+        let (from, other) = (self.place(id)?, self.place(other)?);
+        self.decisions.carry(&self.problem, from, goal(from, other));
+        Ok(())
+    }
+
+    fn reorder(&mut self, order: Array) -> Fallible<()> {
+        self.check_length(&order)?;
+        let (mut wished, mut seen) = (Vec::new(), vec![false; order.len()]);
+        for number in &order {
+            let id = operation(&self.problem, number)?;
+            if std::mem::replace(&mut seen[id.index()], true) {
+                let cause = format!("operation {} is in the order twice", id.index());
+                return Err(Error::input(cause).help("list every operation once").into());
+            }
+            wished.push(id);
+        }
+        self.decisions.reorder(&self.problem, wished);
+        Ok(())
+    }
+
+    fn check_length(&self, list: &Array) -> Fallible<()> {
+        let (found, expected) = (list.len(), self.problem.operation_count());
+        if found != expected {
+            let cause =
+                format!("the list needs an item for each operation: {expected}, not {found}");
+            return Err(Error::input(cause).into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,225 @@
+//! Generations: making, evaluating, reading and breeding them.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rhai::{Array, Dynamic, Map};
+
+use super::Api;
+use super::matrix::operand;
+use super::swarm::DECODINGS;
+use crate::error::Error;
+use crate::script::Host;
+use crate::script::arguments::{Fallible, Options, count};
+use crate::script::handle::{Block, Handle};
+use crate::search::generation::Generation;
+use crate::search::generation::operators::{self, Crossover, Mutation};
+use crate::search::starts::Start;
+use crate::search::{Context, Decoding, Matrix, Measures, Solution};
+use crate::shop::Metric;
+
+impl Block for Generation {
+    const NAME: &str = "Generation";
+
+    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+        self.best_solutions(context, most)
+    }
+
+    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+        Generation::welcome(self, &context.objective, migrants);
+    }
+
+    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+        let best = self.best_score(&context.objective).map(|best| ("best", best.value()));
+        [("size", self.size() as f64)].into_iter().chain(best).collect()
+    }
+}
+
+pub type Held = Handle<Generation>;
+
+pub fn register(api: &mut Api) {
+    api.block::<Generation>();
+    api.topic(
+        "Generations",
+        "Members of a sequence plus an assignment, for genetic algorithms and discrete swarms. \
+         Breeding and selection leave a generation as it is and give a new one. A column is a \
+         matrix with a row for each member; a number stands for a whole column.",
+    )
+    .function(
+        "run.generation(size, options: map) -> Generation",
+        "Makes and evaluates one. Up to half of it is `run.seeds`. The options are `start` \
+         (`\"random\"`, `\"gso\"` or a dispatch rule) and `decoding` (`\"active\"` or \
+         `\"semi_active\"`); the first of each is the default.",
+        create,
+    )
+    .overload("run.generation(size) -> Generation", |run: Host, size: Dynamic| {
+        create(run, size, Map::new())
+    })
+    .function(
+        "run.generation_of(solutions: array) -> Generation",
+        "A generation of just these solutions, whose children are decoded actively.",
+        gather,
+    )
+    .function(
+        "run.evaluate(generation: Generation)",
+        "Times every member that the budget allows, except seeds and migrants that are unchanged. \
+         Those that it does not reach count as the worst.",
+        |run: Host, g: Held| evaluate(&run, &g),
+    );
+    reading(api);
+    breeding(api);
+}
+
+fn reading(api: &mut Api) {
+    api.engine.register_indexer_get(|g: &mut Held, index: Dynamic| -> Fallible<_> {
+        let index = count(&index, "a member's number", 0..=g.block().size() - 1)?;
+        Ok(g.with(|g, context| g.solution(&context.problem, index))?)
+    });
+    api.describe("generation[member] -> Solution", "A member as a solution, from 0.")
+        .property("generation.size -> number", "How many members it has.", |g: &mut Held| {
+            g.block().size() as i64
+        })
+        .property(
+            "generation.objective -> Matrix",
+            "Each member's value of the objective's first expression.",
+            |g: &mut Held| measured(g, |context, of| context.objective.score(of).value()),
+        );
+    for metric in Metric::ALL {
+        let usage = format!("generation.{} -> Matrix", metric.name());
+        api.property(&usage, "This metric of each member.", move |g: &mut Held| {
+            measured(g, |_, of| of.metrics[metric])
+        });
+    }
+    api.property(
+        "generation.valid -> Matrix",
+        "1 for each valid member, else 0.",
+        |g: &mut Held| measured(g, |_, of| (of.infeasibility == 0).into()),
+    )
+    .function(
+        "generation.random() -> Matrix",
+        "A column of draws from 0 up to 1.",
+        |g: Held| {
+            g.with(|g, context| column((0..g.size()).map(|_| context.streams.fresh().random())))
+        },
+    );
+}
+
+fn breeding(api: &mut Api) {
+    let mutate = |mutation: Mutation| {
+        move |g: Held, times: Dynamic| -> Fallible<Held> {
+            let times = per_member(&g, times, "the number of mutations")?;
+            derive(&g, |g, context| Ok(g.mutated(context, mutation, &times)))
+        }
+    };
+    let cross = |crossover: Crossover| {
+        move |g: Held, mates: Held, chances: Dynamic| -> Fallible<Held> {
+            let (chances, mates) = (per_member(&g, chances, "the chance")?, copy(&mates));
+            derive(&g, |g, context| Ok(g.crossed(context, crossover, &mates, &chances)?))
+        }
+    };
+    api.function(
+        "generation.shift(times: Matrix) -> Generation",
+        "Mutation: a random operation takes a random place between its job neighbours. `times` \
+         says how often in each member. A fraction is a chance, so a mask or a rate will do.",
+        mutate(operators::shift),
+    )
+    .function(
+        "generation.reassign(times: Matrix) -> Generation",
+        "Mutation: a random operation draws its machine again. `times` is as for `shift`.",
+        mutate(operators::reassign),
+    )
+    .function(
+        "generation.pox(mates: Generation, chance: Matrix) -> Generation",
+        "Crossover of the order: some jobs keep their places, and the others fill the rest in the \
+         mate's order. A member's mate has its number, or is the only one. `chance` may be a mask.",
+        cross(operators::pox),
+    )
+    .function(
+        "generation.lox(mates: Generation, chance: Matrix) -> Generation",
+        "Crossover of the order: the places between two cuts are the mate's, and the other \
+         operations keep their order around them.",
+        cross(operators::lox),
+    )
+    .function(
+        "generation.single_point(mates: Generation, chance: Matrix) -> Generation",
+        "Crossover of the machines: on one side of a cut in the order, they are the mate's.",
+        cross(operators::single_point),
+    );
+}
+
+fn create(run: Host, size: Dynamic, options: Map) -> Fallible<Held> {
+    let options = Options::new(options, &["decoding", "start"])?;
+    let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
+    let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
+    let size = self::size(&run.context(), &size)?;
+    let made = Generation::new(&mut run.context(), size, start, decoding, &run.board().seeds);
+    let made = Handle::new(&run, made);
+    evaluate(&run, &made);
+    Ok(made)
+}
+
+fn gather(run: Host, solutions: Array) -> Fallible<Held> {
+    size(&run.context(), &(solutions.len() as i64).into())?;
+    let solutions: Option<Vec<_>> = solutions.into_iter().map(Dynamic::try_cast).collect();
+    let solutions =
+        solutions.ok_or_else(|| Error::input("`generation_of` takes only solutions"))?;
+    Ok(Handle::new(&run, Generation::of(solutions, Decoding::Active)))
+}
+
+fn evaluate(run: &Host, generation: &Held) {
+    if let Some(current) = generation.with(Generation::evaluate) {
+        run.show_current(current);
+    }
+}
+
+fn measured(g: &Held, read: impl Fn(&Context, &Measures) -> f64) -> Fallible<Matrix> {
+    g.with(|g, context| Ok(column(g.measures()?.iter().map(|of| read(context, of)))))
+}
+
+pub fn size(context: &Context, size: &Dynamic) -> Fallible<usize> {
+    let most = Generation::max_size(&context.problem);
+    count(size, "the size of a generation on this shop", 1..=most)
+}
+
+/// A new generation, made from this one.
+pub fn derive(
+    g: &Held,
+    make: impl FnOnce(&Generation, &mut Context) -> Fallible<Generation>,
+) -> Fallible<Held> {
+    g.with(|g, context| make(g, context)).map(|made| g.sibling(made))
+}
+
+/// A mask: 1 where `holds` for a member and its partner in `other`.
+pub fn compare(
+    g: &Held,
+    other: &Held,
+    holds: impl Fn(&Context, &Measures, &Measures) -> bool,
+) -> Fallible<Matrix> {
+    let other = copy(other);
+    g.with(|g, context| {
+        g.check_partners(&other)?;
+        let (ours, theirs) = (g.measures()?, other.measures()?);
+        let pairs = ours.iter().zip(theirs.iter().cycle());
+        Ok(column(pairs.map(|(ours, theirs)| holds(context, ours, theirs).into())))
+    })
+}
+
+/// For a second argument, which may be the same block as the first.
+pub fn copy(of: &Held) -> Generation {
+    of.block().clone()
+}
+
+pub fn column(values: impl IntoIterator<Item = f64>) -> Matrix {
+    Matrix::new(1, values.into_iter().collect())
+}
+
+/// A column, or a number for all members.
+pub fn per_member(g: &Held, values: Dynamic, name: &str) -> Fallible<Vec<f64>> {
+    let values = operand(values)?.shaped_like(&Matrix::filled(g.block().size(), 1, 0.0))?;
+    if let Some(member) = values.cells().iter().position(|value| value.is_nan()) {
+        return Err(Error::input(format!("{name} of member {member} is not a number"))
+            .help("look for 0/0, or the root or logarithm of a number below zero")
+            .into());
+    }
+    Ok(values.cells().to_vec())
+}

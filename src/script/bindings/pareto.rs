@@ -1,0 +1,121 @@
+//! Judging by several criteria at once.
+
+use std::sync::Arc;
+
+use rhai::{Array, Dynamic};
+
+use super::Api;
+use super::generation::{Held, column, compare, derive};
+use crate::error::Error;
+use crate::script::Host;
+use crate::script::arguments::{Fallible, number};
+use crate::search::archive::{self, Point};
+use crate::search::{Context, Matrix, Measures, Solution};
+
+pub fn register(api: &mut Api) {
+    let run = api.host.clone();
+    api.topic(
+        "Pareto fronts",
+        "The criteria are the metrics of `--pareto`, or without it the expressions of the \
+         objective. One solution dominates another if it is better by one criterion and worse by \
+         none. A valid solution dominates every invalid one.",
+    )
+    .property(
+        "run.pareto -> array",
+        "The names of the metrics of `--pareto`; empty without it.",
+        |run: &mut Host| {
+            Array::from_iter(run.context().front_metrics().iter().map(|m| m.name().into()))
+        },
+    )
+    .property(
+        "run.front -> array",
+        "The solutions that nothing found so far dominates, best by the first metric first. \
+         Without `--pareto`, the run's best.",
+        |run: &mut Host| Array::from_iter(front(&run.context()).into_iter().map(Dynamic::from)),
+    )
+    .function(
+        "run.hypervolume(reference: array) -> number",
+        "The volume that `run.front` dominates, or a generation, up to a bound on each criterion.",
+        |run: Host, reference: Array| {
+            let context = &run.context();
+            volume(context, front(context).iter().map(|point| point.measures), &reference)
+        },
+    )
+    .overload("generation.hypervolume(reference: array) -> number", |g: Held, reference: Array| {
+        g.with(|g, context| volume(context, g.measures()?, &reference))
+    })
+    .property(
+        "generation.criteria -> Matrix",
+        "A row for each member, and a column for each criterion.",
+        |g: &mut Held| -> Fallible<Matrix> {
+            let points = points(g)?;
+            let criteria = points[0].values.len();
+            Ok(Matrix::new(criteria, points.into_iter().flat_map(|point| point.values).collect()))
+        },
+    )
+    .property(
+        "generation.pareto_rank -> Matrix",
+        "Non-dominated sorting: 0 for the members that none dominates, 1 for those that only they \
+         dominate, and so on.",
+        |g: &mut Held| -> Fallible<Matrix> {
+            Ok(column(archive::ranks(&points(g)?).into_iter().map(|rank| rank as f64)))
+        },
+    )
+    .property(
+        "generation.crowding -> Matrix",
+        "The crowding distance of NSGA-II among the members of the same `pareto_rank`: large for a \
+         lonely member, and infinite at the ends.",
+        |g: &mut Held| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?))) },
+    )
+    .function(
+        "generation.dominates(other: Generation) -> Matrix",
+        "1 where a member dominates that of `other`, else 0; of two solutions, true or false.",
+        |g: Held, other: Held| compare(&g, &other, dominates),
+    )
+    .overload(
+        "solution.dominates(other: Solution) -> bool",
+        move |one: Arc<Solution>, other: Arc<Solution>| {
+            dominates(&run.context(), &one.measures, &other.measures)
+        },
+    )
+    .function(
+        "generation.distinct() -> Generation",
+        "Leaves out each member whose criteria an earlier one has.",
+        |g: Held| derive(&g, |g, context| Ok(g.distinct(context)?)),
+    );
+}
+
+fn points(g: &Held) -> Fallible<Vec<Point>> {
+    Ok(g.with(|g, context| g.points(context))?)
+}
+
+fn dominates(context: &Context, one: &Measures, other: &Measures) -> bool {
+    Point::new(context, one).dominates(&Point::new(context, other))
+}
+
+fn front(context: &Context) -> Vec<Arc<Solution>> {
+    match context.front_metrics() {
+        [] => context.best().into_iter().cloned().collect(),
+        _ => context.front().to_vec(),
+    }
+}
+
+fn volume(
+    context: &Context,
+    solutions: impl IntoIterator<Item = Measures>,
+    reference: &Array,
+) -> Fallible<f64> {
+    let reference = reference.iter().map(number).collect::<Fallible<Vec<_>>>()?;
+    let (given, criteria) =
+        (reference.len(), Point::new(context, &Measures::default()).values.len());
+    if given != criteria {
+        let cause =
+            format!("the reference needs a bound for each criterion: {criteria}, not {given}");
+        let remedy =
+            "the criteria are the metrics of `--pareto`, or else the objective's expressions";
+        return Err(Error::input(cause).help(remedy).into());
+    }
+    let valid = solutions.into_iter().filter(|measures| measures.infeasibility == 0);
+    let points = valid.map(|measures| Point::new(context, &measures).values).collect();
+    Ok(archive::hypervolume(points, &reference, &context.budget.interrupt))
+}

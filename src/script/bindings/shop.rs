@@ -1,0 +1,136 @@
+//! The facts of the shop that an operator needs.
+
+use rhai::{Array, Dynamic};
+
+use super::Api;
+use crate::error::Error;
+use crate::script::arguments::{Fallible, count};
+use crate::script::{Host, whole_if_possible};
+use crate::search::Problem;
+use crate::shop::{JobId, MachineId, OperationId, Ticks};
+
+pub fn register(api: &mut Api) {
+    api.topic(
+        "The shop",
+        "Jobs, machines and operations are numbered from 0, the operations job after job. Times \
+         are in the shop's unit.",
+    )
+    .function(
+        "run.job_of(operation) -> number",
+        "The job that an operation belongs to.",
+        |run: Host, id: Dynamic| {
+            of_operation(&run, &id, |problem, id| problem.step(id).job.index() as i64)
+        },
+    )
+    .function(
+        "run.operations_of(job) -> array",
+        "A job's operations, in order.",
+        |run: Host, id: Dynamic| {
+            of_job(&run, &id, |problem, id| numbers(problem.shop[id].operations.clone()))
+        },
+    )
+    .function(
+        "run.machines_of(operation) -> array",
+        "The machines that an operation can use.",
+        |run: Host, id: Dynamic| {
+            of_operation(&run, &id, |problem, id| {
+                numbers(problem.options(id).iter().map(|on| on.machine.index()))
+            })
+        },
+    )
+    .function(
+        "run.duration(operation, machine) -> number",
+        "How long an operation takes on one of its machines.",
+        |run: Host, id: Dynamic, on: Dynamic| -> Fallible<Dynamic> {
+            let problem = &run.context().problem;
+            let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
+            let option = problem.options(id).iter().find(|option| option.machine == on);
+            Ok(time(problem, option.ok_or_else(|| ineligible(id, on))?.duration))
+        },
+    )
+    .function(
+        "run.setup(machine, before, after) -> number",
+        "The setup on a machine between two operations.",
+        |run: Host, on: Dynamic, before: Dynamic, after: Dynamic| -> Fallible<Dynamic> {
+            let problem = &run.context().problem;
+            let (before, after) = (operation(problem, &before)?, operation(problem, &after)?);
+            Ok(time(problem, problem.setup(machine(problem, &on)?, Some(before), after)))
+        },
+    )
+    .function(
+        "run.predecessors(operation) -> array",
+        "The operations that must end just before it: in its job, or as parts of an assembly.",
+        |run: Host, id: Dynamic| {
+            of_operation(&run, &id, |problem, id| operations(problem.predecessors(id)))
+        },
+    )
+    .function(
+        "run.successors(operation) -> array",
+        "The operations whose predecessor it is.",
+        |run: Host, id: Dynamic| {
+            of_operation(&run, &id, |problem, id| operations(problem.successors(id)))
+        },
+    )
+    .function("run.release(job) -> number", "When a job may start.", |run: Host, id: Dynamic| {
+        of_job(&run, &id, |problem, id| time(problem, problem.shop[id].release))
+    })
+    .function("run.due(job) -> number", "A job's due date, or `()`.", |run: Host, id: Dynamic| {
+        of_job(&run, &id, |problem, id| {
+            problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
+        })
+    })
+    .function(
+        "run.weight(job) -> number",
+        "The weight of a job's tardiness.",
+        |run: Host, id: Dynamic| {
+            of_job(&run, &id, |problem, id| {
+                whole_if_possible(problem.shop[id].weight as f64 / problem.shop.unit_weight as f64)
+            })
+        },
+    );
+}
+
+pub fn of_operation<T>(
+    run: &Host,
+    number: &Dynamic,
+    read: impl FnOnce(&Problem, OperationId) -> T,
+) -> Fallible<T> {
+    let problem = &run.context().problem;
+    Ok(read(problem, operation(problem, number)?))
+}
+
+pub fn of_job<T>(
+    run: &Host,
+    number: &Dynamic,
+    read: impl FnOnce(&Problem, JobId) -> T,
+) -> Fallible<T> {
+    let problem = &run.context().problem;
+    let index = count(number, "a job's number", 0..=problem.shop.jobs.len() - 1)?;
+    Ok(read(problem, JobId::new(index)))
+}
+
+pub fn operation(problem: &Problem, number: &Dynamic) -> Fallible<OperationId> {
+    count(number, "an operation's number", 0..=problem.operation_count() - 1).map(OperationId::new)
+}
+
+pub fn machine(problem: &Problem, number: &Dynamic) -> Fallible<MachineId> {
+    count(number, "a machine's number", 0..=problem.shop.machines.len() - 1).map(MachineId::new)
+}
+
+pub fn ineligible(operation: OperationId, machine: MachineId) -> Error {
+    let (operation, machine) = (operation.index(), machine.index());
+    Error::input(format!("operation {operation} cannot use machine {machine}"))
+        .help(format!("`run.machines_of({operation})` lists those that it can"))
+}
+
+pub fn time(problem: &Problem, ticks: Ticks) -> Dynamic {
+    whole_if_possible(problem.shop.clock.in_units(ticks))
+}
+
+pub fn numbers(indices: impl IntoIterator<Item = usize>) -> Array {
+    indices.into_iter().map(|index| (index as i64).into()).collect()
+}
+
+pub fn operations(ids: impl IntoIterator<Item = OperationId>) -> Array {
+    numbers(ids.into_iter().map(OperationId::index))
+}

@@ -1,0 +1,93 @@
+//! Non-dominated sorting, and the crowding distance of NSGA-II.
+
+use std::cmp::Ordering;
+
+use super::Point;
+
+/// Each point's front: 0 if nothing dominates it, 1 if only points of front 0 do, and so on.
+pub fn ranks(points: &[Point]) -> Vec<usize> {
+    let mut ranks = vec![0; points.len()];
+    for (rank, front) in fronts(points).into_iter().enumerate() {
+        front.into_iter().for_each(|index| ranks[index] = rank);
+    }
+    ranks
+}
+
+/// For each point, the gaps between its two neighbours in its front, as shares of that front's
+/// extent and summed over the criteria. It is infinite at a front's ends.
+pub fn crowding(points: &[Point]) -> Vec<f64> {
+    let mut distances = vec![0.0; points.len()];
+    for mut front in fronts(points) {
+        for criterion in 0..points[front[0]].values.len() {
+            // Halves, because the difference of two extreme values would overflow.
+            let value = |index: usize| points[index].values[criterion] / 2.0;
+            front.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
+            let (first, last) = (front[0], front[front.len() - 1]);
+            (distances[first], distances[last]) = (f64::INFINITY, f64::INFINITY);
+            let extent = value(last) - value(first);
+            for &[before, index, after] in front.array_windows().filter(|_| extent > 0.0) {
+                distances[index] += (value(after) - value(before)) / extent;
+            }
+        }
+    }
+    distances
+}
+
+/// In lexicographic order a point can be dominated only by earlier ones, and the fronts that
+/// dominate it come before those that do not, so a binary search finds its own.
+fn fronts(points: &[Point]) -> Vec<Vec<usize>> {
+    let mut order = Vec::from_iter(0..points.len());
+    order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
+    let mut fronts: Vec<Vec<usize>> = Vec::new();
+    for twins in order.chunk_by(|&a, &b| points[a] == points[b]) {
+        let point = &points[twins[0]];
+        let rank = fronts.partition_point(|front| {
+            front.iter().rev().any(|&other| points[other].dominates(point))
+        });
+        match fronts.get_mut(rank) {
+            Some(front) => front.extend(twins),
+            None => fronts.push(twins.to_vec()),
+        }
+    }
+    fronts
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::shop::testing::seeded;
+
+    fn peeled_ranks(points: &[Point]) -> Vec<usize> {
+        let (mut ranks, mut left) = (vec![0; points.len()], Vec::from_iter(0..points.len()));
+        while !left.is_empty() {
+            let rivals = left.clone();
+            left.retain(|&index| rivals.iter().any(|&by| points[by].dominates(&points[index])));
+            left.iter().for_each(|&index| ranks[index] += 1);
+        }
+        ranks
+    }
+
+    #[test]
+    fn sorting_agrees_with_peeling_off_one_front_after_another() {
+        for mut rng in seeded(300) {
+            let (count, criteria) = (rng.random_range(0..60), rng.random_range(1..5));
+            let point = |_| Point {
+                infeasibility: rng.random_range(-10..3).max(0),
+                values: (0..criteria).map(|_| rng.random_range(0..5).into()).collect(),
+            };
+            let points = Vec::from_iter((0..count).map(point));
+            assert_eq!(ranks(&points), peeled_ranks(&points));
+        }
+    }
+
+    #[test]
+    fn crowding_is_measured_within_each_front() {
+        let points = [[0.0, 8.0], [3.0, 2.0], [5.0, 5.0], [1.0, 4.0], [4.0, 0.0]]
+            .map(|values| Point { infeasibility: 0, values: values.into() });
+        assert_eq!(ranks(&points), [0, 0, 1, 0, 0]);
+        let end = f64::INFINITY;
+        assert_eq!(crowding(&points), [end, 0.75 + 0.5, end, 0.75 + 0.75, end]);
+    }
+}

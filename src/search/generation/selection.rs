@@ -1,0 +1,79 @@
+//! Choosing members. There is a key for each member, and less is better.
+
+use std::collections::HashSet;
+
+use rand::RngExt;
+
+use super::Generation;
+use crate::error::Result;
+use crate::search::archive::Point;
+use crate::search::{Context, Objective, Rng};
+
+impl Generation {
+    /// The members with these numbers, of which there must be at least one.
+    pub fn picked(&self, numbers: impl IntoIterator<Item = usize>) -> Self {
+        self.with_members(numbers.into_iter().map(|index| self.members[index].clone()).collect())
+    }
+
+    pub fn joined(&self, other: &Self) -> Self {
+        self.with_members([&self.members[..], &other.members].concat())
+    }
+
+    /// The members of `other` where the mask is not 0, and elsewhere its own.
+    pub fn replaced(&self, mask: &[f64], other: &Self) -> Result<Self> {
+        self.check_partners(other)?;
+        let pairs = self.members.iter().zip(other.members.iter().cycle()).zip(mask);
+        let chosen = pairs.map(|((own, other), &mask)| if mask == 0.0 { own } else { other });
+        Ok(self.with_members(chosen.cloned().collect()))
+    }
+
+    /// How many members are better than each by the whole objective.
+    pub fn standings(&self, objective: &Objective) -> Result<Vec<f64>> {
+        let scores = Vec::from_iter(self.measures()?.iter().map(|of| objective.score(of)));
+        let mut sorted = scores.clone();
+        sorted.sort();
+        Ok(scores.iter().map(|own| sorted.partition_point(|other| other < own) as f64).collect())
+    }
+
+    pub fn points(&self, context: &Context) -> Result<Vec<Point>> {
+        Ok(self.measures()?.iter().map(|measures| Point::new(context, measures)).collect())
+    }
+
+    /// Up to `count` members, best first; of equals, the earlier.
+    pub fn fittest(&self, count: usize, keys: &[f64]) -> Self {
+        let mut order = Vec::from_iter(0..self.size());
+        order.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+        self.picked(order.into_iter().take(count))
+    }
+
+    /// The winners of `count` tournaments, each among `entrants` members drawn at random.
+    pub fn winners(&self, count: usize, entrants: usize, keys: &[f64], rng: &mut Rng) -> Self {
+        self.picked((0..count).filter_map(|_| {
+            let drawn = (0..entrants).map(|_| rng.random_range(0..self.size()));
+            drawn.min_by(|&a, &b| keys[a].total_cmp(&keys[b]))
+        }))
+    }
+
+    /// Draws `count` members in proportion to their weights, or evenly if all are 0.
+    pub fn drawn(&self, count: usize, weights: &[f64], rng: &mut Rng) -> Self {
+        let heaviest = weights.iter().copied().fold(0.0, f64::max);
+        let totals = Vec::from_iter(weights.iter().scan(0.0, |total, weight| {
+            *total += if heaviest > 0.0 { weight / heaviest } else { 1.0 };
+            Some(*total)
+        }));
+        let last = totals.len() - 1;
+        self.picked((0..count).map(|_| {
+            let ticket = rng.random::<f64>() * totals[last];
+            totals[..last].partition_point(|&total| total <= ticket)
+        }))
+    }
+
+    /// The first member at each point.
+    pub fn distinct(&self, context: &Context) -> Result<Self> {
+        let (points, mut seen) = (self.points(context)?, HashSet::new());
+        Ok(self.picked((0..self.size()).filter(|&index| {
+            let Point { infeasibility, values } = &points[index];
+            seen.insert((*infeasibility, Vec::from_iter(values.iter().map(|v| v.to_bits()))))
+        })))
+    }
+}

@@ -1,0 +1,167 @@
+use super::operators::{self, Crossover, Mutation};
+use super::*;
+use crate::search::testing::{
+    assert_in_order, assert_valid, problem_of, random_decisions, revived,
+};
+use crate::search::{Decisions, Level};
+use crate::shop::testing::{real_shop, seeded, shop_of};
+use crate::shop::{JobId, Shop};
+
+const MUTATIONS: [Mutation; 2] = [operators::shift, operators::reassign];
+const CROSSOVERS: [Crossover; 3] = [operators::pox, operators::lox, operators::single_point];
+
+fn context_of(shop: Shop) -> Context {
+    Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(Metric::Flowtime)]), 1)
+}
+
+fn founded(context: &mut Context, size: usize, seeds: &[Arc<Solution>]) -> Generation {
+    let mut generation = Generation::new(context, size, Start::Random, Decoding::Active, seeds);
+    generation.evaluate(context);
+    generation
+}
+
+/// One round of every operator.
+fn bred(parents: &Generation, context: &mut Context) -> Generation {
+    let half = vec![0.5; parents.size()];
+    let mates = parents.drawn(parents.size(), &half, &mut context.streams.fresh());
+    let mutated = MUTATIONS.iter().fold(parents.clone(), |g, &m| g.mutated(context, m, &half));
+    let mut children =
+        CROSSOVERS.iter().fold(mutated, |g, &c| g.crossed(context, c, &mates, &half).unwrap());
+    children.evaluate(context);
+    children
+}
+
+/// Three jobs of two operations, each on either of two machines.
+fn small_shop() -> Shop {
+    let on = [1, 2, 4].map(|time| [(0, time), (1, 5 - time)]);
+    shop_of(2, &[&[&on[0], &on[1]], &[&on[2], &on[0]], &[&on[1], &on[2]]])
+}
+
+fn with_labels(problem: &Problem, labels: [usize; 6]) -> Decisions {
+    let mut decisions = Decisions { sequence: vec![], choices: vec![0; 6] };
+    decisions.set_sequence(problem, labels.map(JobId::new));
+    decisions
+}
+
+#[test]
+fn pox_and_lox_give_the_children_worked_by_hand() {
+    let problem = problem_of(small_shop());
+    let parent = with_labels(&problem, [0, 1, 1, 2, 0, 2]);
+    let mate = with_labels(&problem, [2, 2, 1, 0, 0, 1]);
+    let (mut by_pox, mut by_lox) = (parent.clone(), parent);
+    operators::pox_keeping(&problem, &mut by_pox, &mate, &[true, false, false]);
+    assert_eq!(by_pox, with_labels(&problem, [0, 2, 2, 1, 0, 1]));
+    operators::lox_between(&problem, &mut by_lox, &mate, 1, 2);
+    assert_eq!(by_lox, with_labels(&problem, [0, 2, 1, 1, 2, 0]));
+}
+
+#[test]
+fn a_single_point_takes_the_mate_s_machines_on_one_side_of_a_cut() {
+    let problem = problem_of(small_shop());
+    let parent = with_labels(&problem, [0, 1, 1, 2, 0, 2]);
+    let mate = Decisions { choices: vec![1; 6], ..parent.clone() };
+    for mut rng in seeded(30) {
+        let mut child = parent.clone();
+        operators::single_point(&problem, &mut child, &mate, &mut rng);
+        let machines = Vec::from_iter(child.sequence.iter().map(|id| child.choices[id.index()]));
+        assert_eq!(machines.chunk_by(|a, b| a == b).count(), 2);
+    }
+}
+
+#[test]
+fn operators_keep_precedence_and_a_twin_changes_nothing() {
+    for mut rng in seeded(300) {
+        let problem = problem_of(real_shop(&mut rng));
+        let [mut child, mate] = [(); 2].map(|()| random_decisions(&problem, &mut rng));
+        for crossover in CROSSOVERS {
+            crossover(&problem, &mut child, &mate, &mut rng);
+            assert_in_order(&problem, &child);
+            let mut twin = mate.clone();
+            crossover(&problem, &mut twin, &mate, &mut rng);
+            assert_eq!(twin, mate);
+        }
+        for mutation in MUTATIONS {
+            mutation(&problem, &mut child, &mut rng);
+            assert_in_order(&problem, &child);
+        }
+        assert_valid(&problem, &Solution::new(&problem, child));
+    }
+}
+
+#[test]
+fn members_decode_to_their_measures_and_the_front_sees_them_all() {
+    for mut rng in seeded(50) {
+        let mut context = context_of(real_shop(&mut rng));
+        context.keep_front(vec![Metric::Makespan, Metric::TotalWorkload]);
+        let children = bred(&founded(&mut context, 8, &[]), &mut context);
+        for (index, measures) in children.measures().unwrap().iter().enumerate() {
+            let solution = children.solution(&context.problem, index).unwrap();
+            assert_valid(&context.problem, &solution);
+            assert_eq!(solution.measures, *measures);
+            assert!(!context.wants(measures));
+        }
+    }
+}
+
+#[test]
+fn a_restored_generation_goes_on_alike() {
+    for mut rng in seeded(10) {
+        let mut context = context_of(real_shop(&mut rng));
+        let seeds = founded(&mut context, 2, &[]).best_solutions(&context, 2);
+        let generation = founded(&mut context, 6, &seeds);
+        let (restored, streams) = (revived(&generation, &context), context.streams.clone());
+        let expected = bred(&generation, &mut context);
+        context.streams = streams;
+        assert_eq!(bred(&restored, &mut context), expected);
+    }
+}
+
+#[test]
+fn threads_change_nothing() {
+    let with = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let mut context = context_of(small_shop());
+            let children = bred(&founded(&mut context, 1_500, &[]), &mut context);
+            (children, context.best().cloned())
+        })
+    };
+    assert!(with(1) == with(3));
+}
+
+#[test]
+fn members_beyond_the_budget_rank_last_and_are_not_handed_over() {
+    let mut context = context_of(small_shop());
+    context.budget.limit = Some(3);
+    let generation = founded(&mut context, 5, &[]);
+    assert_eq!(context.budget.spent(), 3);
+    assert_eq!(generation.standings(&context.objective).unwrap()[3..], [3.0, 3.0]);
+    assert_eq!(generation.best_solutions(&context, 5).len(), 3);
+}
+
+#[test]
+fn a_better_migrant_replaces_the_worst_member_once() {
+    let mut context = context_of(small_shop());
+    let ranked = founded(&mut context, 30, &[]).distinct(&context).unwrap();
+    let ranked = ranked.best_solutions(&context, 5);
+    let some = |numbers: [usize; 3]| numbers.map(|index| Arc::clone(&ranked[index])).to_vec();
+    let mut generation = Generation::of(some([1, 3, 2]), Decoding::Active);
+    for _ in 0..2 {
+        generation.welcome(&context.objective, &some([0, 1, 4]));
+        assert_eq!(generation, Generation::of(some([1, 0, 2]), Decoding::Active));
+    }
+}
+
+#[test]
+fn selection_follows_keys_and_weights() {
+    let mut context = context_of(small_shop());
+    let (all, mut rng) = (founded(&mut context, 3, &[]), context.streams.fresh());
+    assert_eq!(all.fittest(2, &[5.0, 1.0, 5.0]), all.picked([1, 0]));
+    let count = |chosen: Generation, index: usize| {
+        chosen.members.iter().filter(|member| **member == all.members[index]).count()
+    };
+    // The best of three wins a binary tournament five times in nine.
+    assert!((460..540).contains(&count(all.winners(900, 2, &[2.0, 0.0, 1.0], &mut rng), 1)));
+    let drawn = all.drawn(1_000, &[1.0, 0.0, 3.0], &mut rng);
+    assert_eq!(count(drawn.clone(), 1), 0);
+    assert!((700..800).contains(&count(drawn, 2)));
+}
