@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::thread;
-use std::time::Duration;
 
-use super::narrator::Narrator;
 use super::watching;
 use crate::error::Result;
-use crate::run::{Folder, Reader, State};
+use crate::run::Folder;
 use crate::tui::Signals;
 
 #[derive(clap::Args)]
@@ -25,14 +22,5 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     if !args.plain && watching::has_terminal() {
         return watching::on_dashboard(&folder, None, Signals::catch()?);
     }
-
-    let (mut reader, mut narrator) = (Reader::open(&folder)?, Narrator::default());
-    loop {
-        let status = folder.status()?;
-        if status.state != State::Running {
-            return watching::take_leave(&folder, &reader.snapshot()?);
-        }
-        narrator.follow(&status);
-        thread::sleep(Duration::from_millis(200));
-    }
+    watching::in_plain_words(&folder, false)
 }

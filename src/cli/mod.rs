@@ -1,12 +1,22 @@
 //! The command line, a file per command.
 
 mod attach;
+mod columns;
 mod convert;
+mod fork;
 mod generate;
+mod launching;
+mod ledger;
+mod limits;
+mod list;
 mod narrator;
 mod output;
+mod remove;
+mod resume;
 mod run;
 mod show;
+mod status;
+mod steering;
 mod stop;
 mod summary;
 mod verify;
@@ -18,6 +28,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::Result;
+use crate::pipeline;
 use crate::run::Worker;
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
@@ -35,8 +46,28 @@ enum Command {
     Run(Box<run::Args>),
     /// Watch a run on the dashboard
     Attach(attach::Args),
-    /// Stop a run, and wait for its result
+    /// Print how a run stands
+    Status(status::Args),
+    /// List the runs
+    List(list::Args),
+    /// Halt a run's search until it is resumed
+    Pause(steering::Subject),
+    /// Go on with a paused, stopped, killed or finished run
+    Resume(Box<resume::Args>),
+    /// Stop a run with a checkpoint, and wait for its result
     Stop(stop::Args),
+    /// Change a run's parameters
+    Set(steering::Set),
+    /// Make a run take its config and scripts afresh
+    Reload(steering::Subject),
+    /// Apply a rule of a run's phase once
+    Fire(steering::Fire),
+    /// End a run's phase, and go on to the next
+    Skip(steering::Subject),
+    /// Branch a new run from a run's latest checkpoint
+    Fork(Box<fork::Args>),
+    /// Delete runs that are not live
+    Remove(remove::Args),
     /// Print a schedule as a Gantt chart
     Show(show::Args),
     /// Check a schedule against its shop, and list every violation
@@ -54,7 +85,17 @@ impl Command {
         match self {
             Self::Run(args) => run::execute(*args),
             Self::Attach(args) => attach::execute(args),
+            Self::Status(args) => status::execute(args),
+            Self::List(args) => list::execute(args),
+            Self::Pause(run) => run.steer(pipeline::Command::Pause),
+            Self::Resume(args) => resume::execute(*args),
             Self::Stop(args) => stop::execute(args),
+            Self::Set(args) => args.execute(),
+            Self::Reload(run) => run.steer(pipeline::Command::Reload),
+            Self::Fire(args) => args.execute(),
+            Self::Skip(run) => run.steer(pipeline::Command::Skip),
+            Self::Fork(args) => fork::execute(*args),
+            Self::Remove(args) => remove::execute(args),
             Self::Show(args) => show::execute(args),
             Self::Verify(args) => verify::execute(args),
             Self::Convert(args) => convert::execute(args),

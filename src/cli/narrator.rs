@@ -1,18 +1,34 @@
 //! Progress as lines on stderr, few enough for a log file.
 
 use super::output;
-use crate::pipeline::{PhaseState, Progress};
+use crate::pipeline::Progress;
 use crate::report::clipped;
 use crate::report::figures::{counted_briefly, duration, gap, number};
-use crate::run::{State, Status};
+use crate::run::{Failure, State, Status, running_phase};
 
 #[derive(Default)]
 pub struct Narrator {
     last_told: Option<Progress>,
+    /// Why the run was paused when last seen, if it was.
+    pause: Option<Option<Failure>>,
 }
 
 impl Narrator {
     pub fn follow(&mut self, status: &Status) {
+        let pause = (status.state == State::Paused).then(|| status.failure.clone());
+        if pause != self.pause {
+            match &pause {
+                Some(Some(failure)) => {
+                    output::error(&failure.error());
+                    output::note(
+                        "The edit is rolled back, and the run is paused until it is mended.",
+                    );
+                }
+                Some(None) => output::note("The run is paused."),
+                None => {}
+            }
+            self.pause = pause;
+        }
         if status.state == State::Running && self.is_news(&status.progress) {
             output::note(line(&status.progress));
             self.last_told = Some(status.progress.clone());
@@ -29,8 +45,7 @@ impl Narrator {
 }
 
 fn phase(progress: &Progress) -> &str {
-    let running = progress.phases.iter().find(|phase| phase.state == PhaseState::Running);
-    running.map_or("", |phase| &phase.name)
+    running_phase(progress).map_or("", |row| &progress.phases[row].name)
 }
 
 fn line(progress: &Progress) -> String {
@@ -52,7 +67,7 @@ mod tests {
     #[test]
     fn gains_are_told_soon_and_silence_seldom() {
         let at = |seconds, best| Progress { seconds, best: Some(best), ..Progress::default() };
-        let narrator = Narrator { last_told: Some(at(100.0, 50.0)) };
+        let narrator = Narrator { last_told: Some(at(100.0, 50.0)), pause: None };
         let moments = [at(100.5, 49.0), at(101.0, 49.0), at(120.0, 50.0), at(125.0, 50.0)];
         assert_eq!(moments.map(|moment| narrator.is_news(&moment)), [false, true, false, true]);
     }

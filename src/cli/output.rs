@@ -19,6 +19,10 @@ pub fn print(text: impl Display) -> Result<()> {
     }
 }
 
+pub fn json(value: &impl serde::Serialize) -> Result<()> {
+    print(serde_json::to_string_pretty(value).map_err(|error| Error::failure(error.to_string()))?)
+}
+
 /// Prints progress or a remark on stderr, and ends its last line.
 pub fn note(text: impl Display) {
     // There is nowhere left to report a failure to.

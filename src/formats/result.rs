@@ -11,6 +11,8 @@ pub struct RunFacts {
     pub config: String,
     pub seed: u64,
     pub objective: f64,
+    /// The values of the objective's later expressions.
+    pub tie_breakers: Vec<f64>,
     pub lower_bound: Option<f64>,
     pub iterations: u64,
     pub evaluations: u64,
@@ -51,6 +53,10 @@ impl Display for ResultJson<'_> {
             ("seconds", number((facts.seconds * 1e3).round() / 1e3)),
         ] {
             writeln!(f, "  \"{key}\": {value},")?;
+        }
+        if !facts.tie_breakers.is_empty() {
+            let values = Vec::from_iter(facts.tie_breakers.iter().copied().map(number));
+            writeln!(f, "  \"tie_breakers\": [{}],", values.join(", "))?;
         }
         self.schedule(f, "  ", schedule)?;
         if !facts.pareto.is_empty() {

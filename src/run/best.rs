@@ -3,45 +3,42 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Folder, Manifest};
-use crate::error::{Error, Result};
+use super::contender::Contender;
+use super::{Folder, Manifest, Run, Status};
+use crate::error::Result;
 use crate::formats::{RunFacts, result_json, write_atomically};
-use crate::pipeline::{Finding, Progress};
-use crate::report::Export;
-use crate::shop::{Schedule, Shop, verify};
+use crate::report::{Export, headline_metrics};
+use crate::shop::{Schedule, Shop};
 
 pub struct Best {
-    pub schedule: Schedule,
+    schedule: Schedule,
     pub json: String,
 }
 
 impl Best {
-    pub(super) fn verified(
-        shop: &Shop,
-        manifest: &Manifest,
-        finding: &Finding,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let schedule = finding.schedule();
-        let violation = verify(shop, &schedule).first().map(ToString::to_string);
-        let mismeasured = || {
-            (schedule.metrics(shop) != finding.metrics).then(|| "its metrics are wrong".to_owned())
-        };
-        if let Some(fault) = violation.or_else(mismeasured) {
-            return Err(Error::failure(format!("the solver's schedule is invalid: {fault}"))
-                .help("this is a bug in swarmshop; please report it with the run's folder"));
-        }
+    /// Also tells the status of it.
+    pub(super) fn new(run: &Run, contender: Contender, status: &mut Status) -> Self {
+        let Contender { score, mark, schedule, front } = contender;
+        let (shop, pareto) = (&run.inputs.shop, run.manifest.pareto_metrics());
+        let metrics = headline_metrics(shop, &schedule.metrics(shop));
+        status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();
+        let points = front.iter().map(|point| point.metrics(shop));
+        status.front = points.map(|point| pareto.iter().map(|&of| point[of]).collect()).collect();
+
+        let progress = &status.progress;
         let facts = RunFacts {
-            config: manifest.config.clone(),
-            seed: manifest.seed,
-            objective: finding.objective,
+            config: run.manifest.config.clone(),
+            seed: run.manifest.seed,
+            objective: score[0],
+            tie_breakers: score[1..].into(),
             lower_bound: progress.lower_bound,
-            iterations: progress.iterations.max(finding.iterations),
-            evaluations: progress.evaluations.max(finding.evaluations),
-            seconds: progress.seconds.max(finding.seconds),
-            ..RunFacts::default()
+            iterations: progress.iterations.max(mark.iterations),
+            evaluations: progress.evaluations.max(mark.evaluations),
+            seconds: progress.seconds.max(mark.seconds),
+            pareto,
+            front,
         };
-        Ok(Self { json: result_json(shop, &schedule, &facts), schedule })
+        Self { json: result_json(shop, &schedule, &facts), schedule }
     }
 
     pub(super) fn save(&self, folder: &Folder) -> Result<()> {

@@ -9,6 +9,7 @@ use std::time::SystemTime;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::State;
 use super::lock::Lock;
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
@@ -101,9 +102,10 @@ impl Folder {
     }
 
     /// Deletes a run that has no solver, and says whether the folder is gone: it stays if it holds
-    /// files that are not the run's. With `force`, a solver that is out of sight counts as none.
+    /// files that are not the run's. With `force`, a solver that has fallen silent counts as none.
     pub fn remove(&self, force: bool) -> Result<bool> {
-        let lock = Lock::take(self, force)?;
+        let is_silent = self.status().is_ok_and(|status| status.state == State::Unreachable);
+        let lock = Lock::take(self, force && is_silent)?;
         let path = fs::canonicalize(self.path()).unwrap_or_else(|_| self.path().into());
         self.discard();
         // A network disk keeps a deleted file in its folder for as long as it is open.

@@ -14,7 +14,6 @@ use std::time::{Duration, Instant};
 
 use super::folder::{LOCK, STATUS, cannot};
 use super::naming::{occupied, unusable};
-use super::status::this_host;
 use super::{Folder, Status};
 use crate::error::{Error, Result};
 
@@ -49,7 +48,7 @@ impl Lock {
         let status = || folder.read::<Status>(STATUS).ok().filter(|status| status.state.is_live());
 
         let is_locked = acquire(&file, || status().is_none());
-        let unseen = status().filter(|live| live.host != this_host() || is_locked.is_none());
+        let unseen = status().filter(|live| !live.is_local() || is_locked.is_none());
         match (unseen, is_locked) {
             (Some(status), _) if !force => return Err(maybe_live(folder, &status)),
             (Some(_), Some(false)) => {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::MANIFEST;
 use super::{FORMAT, Folder};
 use crate::error::{Error, Result};
+use crate::shop::Metric;
 use crate::text::split_at_outer_commas;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -74,10 +75,14 @@ impl Manifest {
     }
 
     /// Changes where a live run will write its result.
-    pub fn redirect(folder: &Folder, output: PathBuf) -> Result<()> {
+    pub fn redirect(folder: &Folder, output: Option<PathBuf>) -> Result<()> {
         let mut manifest = Self::read(folder)?;
-        manifest.upkeep.output = Some(output);
+        manifest.upkeep.output = output;
         folder.write(MANIFEST, &manifest)
+    }
+
+    pub fn pareto_metrics(&self) -> Vec<Metric> {
+        self.pareto.iter().filter_map(|name| Metric::named(name)).collect()
     }
 
     /// The objective's first expression, whose value a run reports.

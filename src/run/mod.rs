@@ -7,6 +7,7 @@
 mod best;
 mod checkpoints;
 mod chronicle;
+mod contender;
 mod edits;
 mod failure;
 mod folder;

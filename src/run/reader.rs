@@ -7,7 +7,6 @@ use super::folder::{BEST, COMMANDS, HISTORY, LOG, SHOP, STATUS, Stamp};
 use super::journal::Tail;
 use super::lock::Lock;
 use super::manifest::unix_time;
-use super::status::this_host;
 use super::{Folder, Manifest, Receipt, Sample, State, Status};
 use crate::error::{Error, Result};
 use crate::formats::{Format, read_result, read_shop};
@@ -117,7 +116,7 @@ impl Folder {
             let is_silent = unix_time() - status.heartbeat > Self::SECONDS_UNTIL_UNREACHABLE;
             // A solver that has come since the first look has the lock now.
             let is_held = is_held.map(|held| held || Lock::is_held(self) == Some(true));
-            status.state = match is_held.filter(|_| status.host == this_host()) {
+            status.state = match is_held.filter(|_| status.is_local()) {
                 Some(false) => State::Dead,
                 None if is_silent => State::Unreachable,
                 Some(true) | None => status.state,

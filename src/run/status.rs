@@ -88,6 +88,11 @@ impl Status {
         Self { state, reason, failure, warning, pid, host, heartbeat, ..self }
     }
 
+    /// Whether its solver is, or was, on this host.
+    pub fn is_local(&self) -> bool {
+        self.host == this_host()
+    }
+
     /// Sets the counts back to a checkpoint's, or to nothing.
     pub(super) fn wind_back(&mut self, checkpoint: Option<Mark>) {
         let Mark { seconds, iterations, evaluations } = checkpoint.unwrap_or_default();
@@ -170,6 +175,6 @@ impl fmt::Display for State {
     }
 }
 
-pub(super) fn this_host() -> String {
+fn this_host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }

@@ -5,10 +5,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::chronicle::{Bulletin, Chronicle};
+use super::contender::Contender;
 use super::keeper::Keeper;
 use super::recorder::{Motion, News, Recorder};
 use super::status::Mark;
-use super::{Conclusion, Folder, Receipt, Run, State, checkpoints};
+use super::{Conclusion, Folder, Manifest, Receipt, Run, State, checkpoints};
 use crate::error::{Error, Result};
 use crate::pipeline::{Checkpoint, Ending, Outcome};
 
@@ -34,15 +35,15 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(run: &'a Run, watcher: Option<SyncSender<Bulletin>>) -> Self {
         let (now, mut chronicle) = (Instant::now(), Chronicle::open(&run.folder, watcher));
-        let keeper = Keeper::new(run).unwrap_or_else(|(keeper, fault)| {
+        let standing = Contender::standing(&run.folder, &run.inputs.shop).unwrap_or_else(|fault| {
             chronicle.say(&format!("warning: best.json will be replaced: {fault}"));
-            *keeper
+            None
         });
         Self {
             run,
             clock: (chronicle.status.progress.seconds, now),
             chronicle,
-            keeper,
+            keeper: Keeper::new(run, standing),
             unsaved: None,
             checkpoint_trouble: None,
             receipts: Vec::new(),
@@ -73,7 +74,7 @@ impl<'a> Writer<'a> {
     ///
     /// There is no outcome if the solver panicked.
     pub fn conclude(mut self, outcome: Option<Outcome>) -> Conclusion {
-        let Run { folder, lock, .. } = self.run;
+        let Run { folder, lock, inputs, .. } = self.run;
         if lock.is_lost(folder) {
             let error = Error::failure("another solver has taken over the run, so this one exits");
             return Conclusion { status: self.chronicle.status, best: None, error: Some(error) };
@@ -82,15 +83,23 @@ impl<'a> Writer<'a> {
             None => Ending::Failed(Error::failure("the solver crashed")),
             Some(Outcome { ending, best, progress }) => {
                 self.chronicle.status.advance(progress);
-                self.keeper.note(best, None);
+                self.keeper.note(best, None, &mut self.chronicle.status);
                 ending
             }
         };
 
+        // `resume -o` may have given a paused run another output.
+        let manifest = Manifest::read(folder).unwrap_or_else(|_| self.run.manifest.clone());
         let is_finished = !matches!(ending, Ending::Stopped | Ending::Failed(_));
         let (saved, (best, delivered)) = thread::scope(|scope| {
             let saving = scope.spawn(|| save(folder, self.unsaved.as_deref()));
-            let result = self.keeper.deliver(&mut self.chronicle.status, is_finished);
+            let result = match self.keeper.result(&mut self.chronicle.status, is_finished) {
+                Ok(best) => {
+                    let delivered = best.deliver(&inputs.shop, &manifest, folder);
+                    (Some(best), delivered)
+                }
+                Err(error) => (None, Err(error)),
+            };
             (saving.join().unwrap_or(Ok(())), result)
         });
         self.note_checkpoint(saved);
@@ -127,8 +136,7 @@ impl<'a> Writer<'a> {
         if status.state == State::Running {
             status.progress.seconds = self.clock.0 + self.clock.1.elapsed().as_secs_f64();
         }
-        self.keeper.note(news.finding, news.front);
-        self.keeper.describe(status);
+        self.keeper.note(news.finding, news.front, status);
         self.unsaved = news.checkpoint.or(self.unsaved.take());
         self.receipts.extend(news.receipts);
         if news.dropped_lines > 0 {
