@@ -28,8 +28,8 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let folder = Folder::find(args.run.as_deref())?;
-    let before = Manifest::read(&folder)?.upkeep;
-    args.launch.check_output(None, &[])?;
+    let Manifest { upkeep: before, read_from, .. } = Manifest::read(&folder)?;
+    args.launch.check_output(None, &read_from)?;
     let mut upkeep = args.launch.upkeep(before.clone())?;
     upkeep.watch &= !args.no_watch;
     let is_paused = |state| state == State::Paused;

@@ -85,7 +85,7 @@ impl Args {
         self.launch.check_output(Some(&self.placement.location()), &files.borrow())?;
 
         let mut inputs = Inputs::new(Arc::new(shop), recipe);
-        inputs.start_from = start_from;
+        (inputs.start_from, inputs.read_from) = (start_from, files.into_inner());
         Ok(inputs)
     }
 

@@ -16,6 +16,8 @@ pub struct Inputs {
     pub shop: Arc<Shop>,
     pub recipe: Recipe,
     pub start_from: Option<WarmStart>,
+    /// The user's files that they came from.
+    pub read_from: Vec<PathBuf>,
     /// The checkpoint that it goes on from.
     pub(super) origin: Option<Origin>,
     /// The run that a new fork has its origin from.
@@ -42,7 +44,8 @@ impl WarmStart {
 
 impl Inputs {
     pub fn new(shop: Arc<Shop>, recipe: Recipe) -> Self {
-        Self { shop, recipe, start_from: None, origin: None, parent: None, home: Self::here() }
+        let (read_from, home) = (Vec::new(), Self::here());
+        Self { shop, recipe, start_from: None, read_from, origin: None, parent: None, home }
     }
 
     pub(super) fn here() -> PathBuf {
@@ -89,7 +92,8 @@ impl Inputs {
             None | Some((ORIGIN, _)) => folder.read(RECIPE)?,
             Some((_, origin)) => origin.checkpoint.recipe.clone(),
         };
-        let (origin, home) = (search.found.map(|(_, origin)| origin), Manifest::read(folder)?.home);
-        Ok(Self { shop, recipe, start_from, origin, parent: None, home })
+        let origin = search.found.map(|(_, origin)| origin);
+        let Manifest { read_from, home, .. } = Manifest::read(folder)?;
+        Ok(Self { shop, recipe, start_from, read_from, origin, parent: None, home })
     }
 }

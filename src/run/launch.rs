@@ -13,10 +13,10 @@ use crate::pipeline::{Command, Limits, Recipe, Request};
 
 /// What `swarmshop run SHOP -c CONFIG --detach` does. Limits, if any, replace the config's.
 pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<Folder> {
-    let (began, shop) = (Instant::now(), open_shop(shop, None)?);
+    let (began, file, shop) = (Instant::now(), shop.into(), open_shop(shop, None)?);
     let request = Request { config: config.into(), limits, ..Request::default() };
     let recipe = Recipe::resolve(&request, &shop, &read_source)?;
-    let inputs = Inputs::new(Arc::new(shop), recipe);
+    let inputs = Inputs { read_from: vec![file], ..Inputs::new(Arc::new(shop), recipe) };
     let run = Run::create(&Location::Numbered, inputs, Upkeep::default(), began)?;
     let folder = run.folder.clone();
     Worker::spawn(run)?.release();

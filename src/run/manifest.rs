@@ -30,6 +30,8 @@ pub struct Manifest {
     pub pareto: Vec<String>,
     /// The folder that the paths of its config and scripts count from.
     pub home: PathBuf,
+    /// The user's files that it was made from, which no output may replace.
+    pub read_from: Vec<PathBuf>,
     pub forked_from: Option<Parent>,
     #[serde(flatten)]
     pub upkeep: Upkeep,

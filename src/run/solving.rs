@@ -62,6 +62,11 @@ impl Run {
             resumed: None,
             pareto: inputs.recipe.pareto().into(),
             home: inputs.home.clone(),
+            read_from: inputs
+                .read_from
+                .iter()
+                .map(|file| inputs.home.join(&*file.to_string_lossy()))
+                .collect(),
             forked_from: None,
             upkeep,
         };
