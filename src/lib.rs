@@ -4,6 +4,9 @@
 pub mod cli;
 mod error;
 mod formats;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod library;
 mod pipeline;
 mod report;

@@ -27,22 +27,37 @@ pub struct Shelf {
 
 impl Shelf {
     pub const CONFIGS: Self = built_in!("config", "toml":
+        "cmpso",
+        "cmpso-em",
         "default",
         "ga",
+        "mpso",
         "mpso-ga",
+        "mpso-single",
+        "mspso",
         "pso",
+        "pso-d",
         "pso-tabu",
         "scripted-anneal",
         "tabu",
+        "vnpso",
     );
     pub const SCRIPTS: Self = built_in!("script", "rhai":
         "anneal",
+        "cmpso",
+        "cmpso-em",
+        "elect",
         "ga",
         "memetic",
+        "mpso",
         "pso",
+        "reset",
+        "restart",
         "scripted-anneal",
         "shake",
         "tabu",
+        "vnpso",
+        "votes",
     );
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {

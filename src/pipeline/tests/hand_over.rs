@@ -74,8 +74,6 @@ fn pins_that_no_schedule_keeps_fail_the_run_by_name() {
     let ran = Trial::pso().iterations(5).with(|trial| trial.shop = shop).run();
     assert!(ran.best.is_none() && ran.improvements.is_empty());
     let failure = ran.failure();
-    assert!(
-        failure.contains("keeps every pin") && failure.contains("`J1` operation 2"),
-        "{failure}"
-    );
+    let names = |job| failure.contains(&format!("`{job}` operation 2 starts at 5, before"));
+    assert!(failure.contains("keeps every pin") && (names("J1") || names("J2")), "{failure}");
 }

@@ -8,6 +8,7 @@ mod hand_over;
 mod language;
 mod settings;
 mod solvers;
+mod swarm_rules;
 mod swarms;
 
 use std::path::Path;

@@ -20,7 +20,10 @@ fn a_seed_repeats_its_schedule_on_any_number_of_threads() {
 /// Fails when a change here or in a dependency alters what recorded seeds give.
 #[test]
 fn seed_1_gives_its_golden_values() {
-    assert_eq!(Trial::pso().iterations(30).run().improvements, [264.0, 209.0, 205.0, 196.0, 191.0]);
+    assert_eq!(
+        Trial::pso().iterations(30).run().improvements,
+        [249.0, 240.0, 237.0, 236.0, 217.0, 210.0, 199.0]
+    );
 }
 
 #[test]
@@ -46,6 +49,13 @@ fn every_setting_rule_and_schedule_changes_the_run() {
         "pso.c2=1",
         "pso.v_max=0.2",
         "pso.decoding=active",
+        "pso.topology=ring",
+        "pso.topology=clubs",
+        "pso.encoding=binary_direct",
+        "pso.encoding=binary_compositive",
+        "pso.encoding=job_permutation",
+        "pso.machine_keys=smallest",
+        "pso.indexing=place",
     ] {
         assert_ne!(end(Trial::pso().set(setting)), plain, "{setting}");
     }

@@ -3,13 +3,31 @@
 use rhai::{Dynamic, Engine};
 
 use super::Api;
-use crate::error::Error;
 use crate::script::arguments::{Fallible, count, number};
 use crate::script::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
 use crate::search::Matrix;
 
 pub fn register(api: &mut Api) {
-    let engine = api.value::<Matrix>("Matrix");
+    api.value::<Matrix>("Matrix");
+    api.topic(
+        "Matrices",
+        "A matrix is a value with a row for each particle. `+ - * / % **` work cell by cell, where \
+         a number, a single row or a single column stands for as many as are needed. Comparisons \
+         give a mask of 1 and 0, and `&` and `|` join masks. An equation on whole matrices runs in \
+         one pass on every core, and is far quicker than a loop over cells.",
+    );
+    register_operators(&mut api.engine);
+    register_arithmetic(api);
+    register_shaping(api);
+    register_reading(api);
+}
+
+/// A matrix, or a number that stands for every cell.
+pub fn operand(value: Dynamic) -> Fallible<Matrix> {
+    value.try_cast_result().or_else(|other| Ok(Matrix::filled(1, 1, number(&other)?)))
+}
+
+fn register_operators(engine: &mut Engine) {
     binary(engine, "+", |a, b| a + b);
     binary(engine, "-", |a, b| a - b);
     binary(engine, "*", |a, b| a * b);
@@ -18,54 +36,113 @@ pub fn register(api: &mut Api) {
     binary(engine, "&", |a, b| (a != 0.0 && b != 0.0).into());
     binary(engine, "|", |a, b| (a != 0.0 || b != 0.0).into());
     binary(engine, "**", f64::powf);
-    binary(engine, "min", f64::min);
-    binary(engine, "max", f64::max);
     for &(symbol, compare) in COMPARISONS {
         binary(engine, symbol, compare);
     }
+    engine.register_fn("-", |matrix: Matrix| matrix.map(|cell| -cell));
+    engine.register_fn("to_string", |matrix: Matrix| format!("a {} matrix", matrix.shape()));
+}
+
+fn register_arithmetic(api: &mut Api) {
     for &(name, function) in FUNCTIONS.iter().chain(ROUNDINGS) {
-        engine.register_fn(name, move |matrix: Matrix| matrix.map(function));
+        let usage = format!("{name}(matrix: Matrix) -> Matrix");
+        api.function(&usage, "Of each cell.", move |matrix: Matrix| matrix.map(function));
     }
-    engine
-        .register_fn("-", |matrix: Matrix| matrix.map(|cell| -cell))
-        .register_fn("clamp", |matrix: Matrix, low: Dynamic, high: Dynamic| -> Fallible<_> {
-            let (low, high) = (number(&low)?, number(&high)?);
-            Ok(matrix.map(|cell| cell.max(low).min(high)))
-        })
-        .register_fn("select", select)
-        .register_fn("sum", |matrix: Matrix| matrix.cells().iter().sum::<f64>())
-        .register_fn("mean", |matrix: Matrix| {
-            matrix.cells().iter().sum::<f64>() / matrix.cells().len() as f64
-        })
-        .register_fn("at", |matrix: Matrix, row: Dynamic, column: Dynamic| -> Fallible<_> {
-            let row = count(&row, "the row", 0..=matrix.rows() - 1)?;
-            Ok(matrix.row(row)[count(&column, "the column", 0..=matrix.columns() - 1)?])
-        })
-        .register_get("rows", |matrix: &mut Matrix| matrix.rows() as i64)
-        .register_get("columns", |matrix: &mut Matrix| matrix.columns() as i64)
-        .register_fn("to_string", |matrix: Matrix| format!("a {} matrix", matrix.shape()));
+    binary(&mut api.engine, "min", f64::min);
+    binary(&mut api.engine, "max", f64::max);
+    api.describe("min(a: Matrix, b: Matrix) -> Matrix", "Cell by cell; either may be a number.")
+        .describe("max(a: Matrix, b: Matrix) -> Matrix", "Cell by cell; either may be a number.")
+        .function(
+            "clamp(matrix: Matrix, low, high) -> Matrix",
+            "Each cell kept within the bounds, which may be matrices too.",
+            |matrix: Matrix, low: Dynamic, high: Dynamic| -> Fallible<_> {
+                Ok(matrix.combine(operand(low)?, f64::max)?.combine(operand(high)?, f64::min)?)
+            },
+        )
+        .function(
+            "select(mask: Matrix, then: Matrix, otherwise: Matrix) -> Matrix",
+            "Cells of `then` where the mask is not 0, else of `otherwise`; either may be a number.",
+            select,
+        );
 }
 
-/// A matrix, or a number that stands for every cell.
-pub fn operand(value: Dynamic) -> Fallible<Matrix> {
-    value.try_cast_result().or_else(|other| Ok(Matrix::filled(1, 1, number(&other)?)))
+fn register_shaping(api: &mut Api) {
+    api.function(
+        "matrix.slice(from, to) -> Matrix",
+        "Its columns from `from` up to `to`, counted from 0.",
+        |matrix: Matrix, from: Dynamic, to: Dynamic| -> Fallible<_> {
+            let from = count(&from, "the first column", 0..=matrix.columns() - 1)?;
+            Ok(matrix.slice(from..count(&to, "the slice's end", from + 1..=matrix.columns())?))
+        },
+    )
+    .function(
+        "matrix.beside(other: Matrix) -> Matrix",
+        "Its columns, and then those of `other`.",
+        |matrix: Matrix, other: Matrix| -> Fallible<_> { Ok(matrix.beside(&other)?) },
+    )
+    .function(
+        "matrix.pick(rows: Matrix) -> Matrix",
+        "The rows that a number or a column names, from 0 and rounded down: \
+         `s.best.pick(s.random(1) * s.size)` is a random particle's best for each particle. A full \
+         matrix names a row for each cell.",
+        |matrix: Matrix, rows: Dynamic| -> Fallible<_> { Ok(matrix.pick(&operand(rows)?)?) },
+    )
+    .function("matrix.row_sums() -> Matrix", "A column of each row's sum.", |matrix: Matrix| {
+        matrix.row_sums()
+    })
+    .function(
+        "matrix.column_means() -> Matrix",
+        "A row of each column's mean: of `s.x`, the swarm's centre.",
+        |matrix: Matrix| matrix.column_means(),
+    );
 }
 
-/// Operands are taken by value: that of a temporary is the only one, so its cells are reused.
-fn binary(engine: &mut Engine, name: &str, f: impl Fn(f64, f64) -> f64 + Copy + 'static) {
+fn register_reading(api: &mut Api) {
+    let sum = |matrix: &Matrix| matrix.cells().iter().sum::<f64>();
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        move |matrix: Matrix| matrix.cells().iter().copied().fold(f64::NAN, pick)
+    };
+    api.function("matrix.sum() -> number", "Of all cells.", move |matrix: Matrix| sum(&matrix))
+        .function("matrix.mean() -> number", "Of all cells.", move |matrix: Matrix| {
+            sum(&matrix) / matrix.cells().len() as f64
+        })
+        .function("matrix.least() -> number", "The smallest cell.", extreme(f64::min))
+        .function("matrix.greatest() -> number", "The largest cell.", extreme(f64::max))
+        .function(
+            "matrix.at(row, column) -> number",
+            "One cell, counted from 0.",
+            |matrix: Matrix, row: Dynamic, column: Dynamic| -> Fallible<_> {
+                let row = count(&row, "the row", 0..=matrix.rows() - 1)?;
+                Ok(matrix.row(row)[count(&column, "the column", 0..=matrix.columns() - 1)?])
+            },
+        )
+        .property("matrix.rows -> number", "How many rows it has.", |matrix: &mut Matrix| {
+            matrix.rows() as i64
+        })
+        .property("matrix.columns -> number", "How many columns.", |matrix: &mut Matrix| {
+            matrix.columns() as i64
+        });
+}
+
+fn binary(
+    engine: &mut Engine,
+    name: &str,
+    f: impl Fn(f64, f64) -> f64 + Copy + Send + Sync + 'static,
+) {
+    let (left, right) =
+        (move |a, b: Matrix| b.map(move |b| f(a, b)), move |a: Matrix, b| a.map(move |a| f(a, b)));
     engine
         .register_fn(name, move |a: Matrix, b: Matrix| -> Fallible<_> { Ok(a.combine(b, f)?) })
-        .register_fn(name, move |a: Matrix, b: f64| a.map(|a| f(a, b)))
-        .register_fn(name, move |a: f64, b: Matrix| b.map(|b| f(a, b)))
-        .register_fn(name, move |a: Matrix, b: i64| a.map(|a| f(a, b as f64)))
-        .register_fn(name, move |a: i64, b: Matrix| b.map(|b| f(a as f64, b)));
+        .register_fn(name, left)
+        .register_fn(name, right)
+        .register_fn(name, move |a: i64, b: Matrix| left(a as f64, b))
+        .register_fn(name, move |a: Matrix, b: i64| right(a, b as f64));
 }
 
-/// Cells of `then` where the mask is not 0, and of `otherwise` where it is.
 fn select(mask: Matrix, then: Dynamic, otherwise: Dynamic) -> Fallible<Matrix> {
     let only = |value, wanted: bool| -> Fallible<Matrix> {
-        let kept = |cell, mask: f64| if (mask != 0.0) == wanted { cell } else { 0.0 };
+        let kept = move |cell, mask: f64| if (mask != 0.0) == wanted { cell } else { 0.0 };
         Ok(operand(value)?.combine(mask.clone(), kept)?)
     };
-    only(then, true)?.combine(only(otherwise, false)?, |a, b| a + b).map_err(Error::into)
+    Ok(only(then, true)?.combine(only(otherwise, false)?, |a, b| a + b)?)
 }

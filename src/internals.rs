@@ -1,0 +1,6 @@
+//! What the benchmarks in `benches/` need from inside the crate. It may change in any release.
+
+pub use crate::search::{
+    Codec, Decoder, Encoding, Indexing, MachineKeys, Problem, Streams, draw, rows_per_thread,
+};
+pub use crate::shop::Metric;

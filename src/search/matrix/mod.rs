@@ -1,0 +1,198 @@
+//! Tables of numbers, a row per particle. They are values: a copy shares cells until it is written.
+//!
+//! Arithmetic is put off until its result is read. A whole equation is then worked out row by row,
+//! within the cache and on every core, and its terms never become matrices of their own.
+
+mod shaping;
+mod term;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+use self::term::Term;
+#[cfg(feature = "internals")]
+pub use self::term::draw;
+pub use self::term::rows_per_thread;
+use super::Streams;
+use crate::error::{Error, Result};
+
+/// Longer equations are worked out in pieces, which bounds the recursion and any repeated work.
+const MAX_TERMS: usize = 32;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
+pub struct Matrix {
+    rows: usize,
+    columns: usize,
+    body: Arc<Body>,
+}
+
+/// At least one of the two is there.
+#[derive(Clone)]
+struct Body {
+    /// Row after row; never empty.
+    cells: OnceLock<Vec<f64>>,
+    term: Option<Term>,
+}
+
+impl Matrix {
+    /// A step holds about six matrices at once, and this keeps each below 256 MB.
+    pub const MAX_CELLS: usize = 1 << 25;
+
+    pub fn new(columns: usize, cells: Vec<f64>) -> Self {
+        assert!(!cells.is_empty() && cells.len().is_multiple_of(columns));
+        let rows = cells.len() / columns;
+        Self { rows, columns, body: Arc::new(Body { cells: cells.into(), term: None }) }
+    }
+
+    pub fn filled(rows: usize, columns: usize, value: f64) -> Self {
+        Self::new(columns, vec![value; rows * columns])
+    }
+
+    /// Draws from 0 up to 1, each row from a stream of its own.
+    pub fn random(rows: usize, columns: usize, streams: &mut Streams) -> Self {
+        Self::pending((rows, columns), Term::Draws((0..rows).map(|_| streams.fresh()).collect()))
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn shape(&self) -> String {
+        format!("{}×{}", self.rows, self.columns)
+    }
+
+    pub fn cells(&self) -> &[f64] {
+        self.body.cells.get_or_init(|| self.work_out(|_| true).0)
+    }
+
+    pub fn cells_mut(&mut self) -> &mut [f64] {
+        self.cells();
+        let body = Arc::make_mut(&mut self.body);
+        body.term = None;
+        body.cells.get_mut().expect("they were just read")
+    }
+
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.cells()[row * self.columns..][..self.columns]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        let columns = self.columns;
+        &mut self.cells_mut()[row * columns..][..columns]
+    }
+
+    pub fn map(self, f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
+        let shape = (self.rows, self.columns);
+        Self::pending(shape, Term::mapped(self.operand(shape), f))
+    }
+
+    /// Cell by cell. A single row stands for every row, and a single column for every column.
+    pub fn combine(
+        self,
+        other: Self,
+        f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let shape = self.common_shape(&other)?;
+        Ok(Self::pending(shape, Term::combined(self.operand(shape), other.operand(shape), f)))
+    }
+
+    /// The matrix in the shape of `model`.
+    pub fn shaped_like(self, model: &Self) -> Result<Self> {
+        let shape = (model.rows, model.columns);
+        if !self.stretches_to(shape) {
+            let (found, expected) = (self.shape(), model.shape());
+            return Err(Error::input(format!("expected a {expected} matrix, found a {found} one")));
+        }
+        if (self.rows, self.columns) == shape {
+            return Ok(self);
+        }
+        Ok(Self::pending(shape, Term::mapped(self.operand(shape), |cell| cell)))
+    }
+
+    /// The matrix worked out, unless a cell is not a number.
+    pub fn defined(&self) -> Option<Self> {
+        // A fold has no early exit, so it vectorises.
+        let is_defined = |row: &[f64]| !row.iter().fold(false, |nan, cell| nan | cell.is_nan());
+        let (cells, all_defined) = self.work_out(is_defined);
+        all_defined.then(|| Self::new(self.columns, cells))
+    }
+
+    fn pending((rows, columns): (usize, usize), term: Term) -> Self {
+        Self { rows, columns, body: Arc::new(Body { cells: OnceLock::new(), term: Some(term) }) }
+    }
+
+    /// Ready to be part of a term of this shape: worked out, if it would be many times over.
+    fn operand(mut self, shape: (usize, usize)) -> Self {
+        let is_due = (self.rows, self.columns) != shape || self.terms() >= MAX_TERMS;
+        // One that has been read lets go of its term, or chains of those could grow without end.
+        if self.body.term.is_some() && (is_due || self.body.cells.get().is_some()) {
+            self.cells_mut();
+        }
+        self
+    }
+
+    fn common_shape(&self, other: &Self) -> Result<(usize, usize)> {
+        let shape = (self.rows.max(other.rows), self.columns.max(other.columns));
+        if !self.stretches_to(shape) || !other.stretches_to(shape) {
+            return Err(self.misfit(other));
+        }
+        Self::within_limit(shape)
+    }
+
+    fn stretches_to(&self, (rows, columns): (usize, usize)) -> bool {
+        [1, rows].contains(&self.rows) && [1, columns].contains(&self.columns)
+    }
+
+    fn misfit(&self, other: &Self) -> Error {
+        Error::input(format!("a {} matrix does not fit a {} one", self.shape(), other.shape()))
+    }
+
+    fn within_limit(shape @ (rows, columns): (usize, usize)) -> Result<(usize, usize)> {
+        if rows.saturating_mul(columns) > Self::MAX_CELLS {
+            let error = Error::input(format!("a {rows}×{columns} matrix is too large"));
+            return Err(error.help(format!("a matrix may have {} cells", Self::MAX_CELLS)));
+        }
+        Ok(shape)
+    }
+}
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        self.columns == other.columns && self.cells() == other.cells()
+    }
+}
+
+impl std::fmt::Debug for Matrix {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_list().entries(self.cells().chunks(self.columns)).finish()
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    columns: usize,
+    cells: Vec<f64>,
+}
+
+impl From<Matrix> for Stored {
+    fn from(matrix: Matrix) -> Self {
+        Self { columns: matrix.columns, cells: matrix.cells().to_vec() }
+    }
+}
+
+impl TryFrom<Stored> for Matrix {
+    type Error = &'static str;
+
+    fn try_from(Stored { columns, cells }: Stored) -> Result<Self, Self::Error> {
+        let is_whole = !cells.is_empty() && cells.len().is_multiple_of(columns);
+        is_whole.then(|| Self::new(columns, cells)).ok_or("a matrix lacks cells")
+    }
+}

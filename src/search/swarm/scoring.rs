@@ -1,0 +1,95 @@
+//! Evaluating the particles, and keeping their bests.
+
+use super::benches::Batch;
+use super::part::Standing;
+use super::{Spot, Swarm};
+use crate::search::{Context, Matrix, Measures, Objective};
+
+impl Swarm {
+    /// Measures as many particles as the budget allows, and gives the best of those measures.
+    ///
+    /// Sub-swarms take turns, and each is scored within the context that the last one left.
+    pub fn evaluate(&mut self, context: &mut Context) -> Option<Measures> {
+        if let Some(contender) = self.contender.take() {
+            self.challenge(context, &Batch::whole(&contender), None);
+        }
+        for part in 0..self.parts.len() {
+            let before = self.global_standing(&context.objective);
+            if self.design.rescore && std::mem::take(&mut self.parts[part].outdated) {
+                self.rescore(context, part);
+            }
+            self.score(context, part);
+            let gained = self.global_standing(&context.objective) < before;
+            self.parts[part].stall = if gained { 0 } else { self.parts[part].stall + 1 };
+        }
+        let now = self.parts.iter().flat_map(|part| &part.particles).flat_map(|each| &each.now);
+        now.min_by_key(|measures| context.objective.score(measures)).copied()
+    }
+
+    fn score(&mut self, context: &mut Context, part: usize) {
+        let found = self.measure_slice(context, self.positions.clone(), part);
+        let (objective, columns) = (&context.objective, self.parts[part].columns.clone());
+        for (row, now) in found.into_iter().enumerate() {
+            let improves = self.replaces(&now, &self.parts[part].particles[row].best, objective);
+            let particle = &mut self.parts[part].particles[row];
+            particle.now = now;
+            if improves {
+                (particle.best, particle.seed) = (now, None);
+                self.best_positions.row_mut(row)[columns.clone()]
+                    .copy_from_slice(&self.positions.row(row)[columns.clone()]);
+            }
+        }
+    }
+
+    fn rescore(&mut self, context: &mut Context, part: usize) {
+        let found = self.measure_slice(context, self.best_positions.clone(), part);
+        for (particle, again) in self.parts[part].particles.iter_mut().zip(found) {
+            if particle.seed.is_none() {
+                particle.best = again.or(particle.best);
+            }
+        }
+    }
+
+    fn measure_slice(
+        &mut self,
+        context: &mut Context,
+        rows: Matrix,
+        part: usize,
+    ) -> Vec<Option<Measures>> {
+        if !self.is_divided() {
+            return self.benches.measure(context, &self.design, &Batch::whole(&rows));
+        }
+        let within = Some((self.parts[part].columns.clone(), self.joint_best.keys.clone()));
+        self.challenge(context, &Batch { rows: &rows, within }, Some(part))
+    }
+
+    /// Measures the batch, whose best becomes the context if it beats it. That outdates the
+    /// bests of every sub-swarm but the one that the batch is `from`.
+    pub(super) fn challenge(
+        &mut self,
+        context: &mut Context,
+        batch: &Batch,
+        from: Option<usize>,
+    ) -> Vec<Option<Measures>> {
+        let found = self.benches.measure(context, &self.design, batch);
+        let row = first_best(&found, &context.objective);
+        if self.replaces(&found[row], &self.joint_best.measures, &context.objective) {
+            let keys = batch.position(row, &mut Vec::new()).to_vec();
+            let has_moved = self.is_divided() && keys != self.joint_best.keys.cells();
+            self.joint_best = Spot { keys: Matrix::new(keys.len(), keys), measures: found[row] };
+            for (number, part) in self.parts.iter_mut().enumerate() {
+                part.outdated |= has_moved && from != Some(number);
+            }
+        }
+        found
+    }
+
+    fn replaces(&self, new: &Option<Measures>, old: &Option<Measures>, by: &Objective) -> bool {
+        let order = Standing::of(new, by).cmp(&Standing::of(old, by));
+        new.is_some() && (order.is_lt() || (order.is_eq() && self.design.drift))
+    }
+}
+
+pub(super) fn first_best(found: &[Option<Measures>], objective: &Objective) -> usize {
+    (0..found.len()).min_by_key(|&row| Standing::of(&found[row], objective)).unwrap_or(0)
+}
