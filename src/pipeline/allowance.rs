@@ -2,17 +2,30 @@
 
 use std::ops::Sub;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Limits, TimeLimit};
 use crate::search::Problem;
 
 /// The work of one core that an iteration is taken to be worth, for `effort`.
 const NOMINAL_STEP_SECONDS: f64 = 0.01;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Spent {
     pub seconds: f64,
     pub iterations: u64,
     pub evaluations: u64,
+}
+
+impl Spent {
+    /// With one more call, which may have been a step.
+    pub fn after(self, seconds: f64, is_step: bool, evaluations: u64) -> Self {
+        Self {
+            seconds: self.seconds + seconds,
+            iterations: self.iterations + u64::from(is_step),
+            evaluations: self.evaluations + evaluations,
+        }
+    }
 }
 
 impl Sub for Spent {
@@ -28,7 +41,7 @@ impl Sub for Spent {
 }
 
 /// It is used up as soon as any one of its parts is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Allowance {
     pub seconds: Option<f64>,
     pub iterations: Option<u64>,
@@ -60,6 +73,25 @@ impl Allowance {
             iterations: self.iterations.map(|all| count(all, spent.iterations)),
             evaluations: self.evaluations.map(|all| count(all, spent.evaluations)),
         }
+    }
+
+    /// What is left of it.
+    pub fn less(self, spent: Spent) -> Self {
+        Self {
+            seconds: self.seconds.map(|all| (all - spent.seconds).max(0.0)),
+            iterations: self.iterations.map(|all| all.saturating_sub(spent.iterations)),
+            evaluations: self.evaluations.map(|all| all.saturating_sub(spent.evaluations)),
+        }
+    }
+
+    /// For each of `count` that work at once: all of the time, and a part of the evaluations.
+    pub fn side_by_side(self, count: usize) -> impl Iterator<Item = Self> {
+        let count = count as u64;
+        (0..count).map(move |index| Self {
+            evaluations: self.evaluations.map(|all| all / count + u64::from(index < all % count)),
+            iterations: None,
+            ..self
+        })
     }
 
     /// The tighter of the two, part by part.

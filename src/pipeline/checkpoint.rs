@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Recipe;
+use super::allowance::Spent;
+use super::{Recipe, course};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -14,6 +15,9 @@ pub struct Checkpoint {
     pub evaluations: u64,
     /// Whether it can go on only if it is given more.
     pub is_finished: bool,
+    /// When the best schedule was found.
+    pub(super) found_at: Spent,
+    pub(super) course: course::Saved,
 }
 
 impl Checkpoint {
@@ -24,5 +28,9 @@ impl Checkpoint {
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         rmp_serde::from_slice(bytes).map_err(|error| Error::input(error.to_string()))
+    }
+
+    pub(super) fn misfit(why: &str) -> Error {
+        Error::input(format!("the checkpoint cannot be used: {why}"))
     }
 }

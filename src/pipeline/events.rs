@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Answer, Checkpoint};
 use crate::error::Error;
+use crate::script::Glance;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metrics, Schedule};
 
@@ -15,7 +16,7 @@ pub trait Observer: Send {
 }
 
 pub enum Event {
-    /// Sent at most every few milliseconds, and whenever a phase begins or the run ends.
+    /// Sent a few dozen times a second at most, with each checkpoint, and when the run ends.
     Progress(Progress),
     /// The run has a new best valid schedule.
     Improved(Finding),
@@ -65,6 +66,23 @@ pub struct BlockProgress {
     pub path: String,
     pub kind: String,
     pub figures: Vec<(String, f64)>,
+}
+
+impl BlockProgress {
+    pub(super) fn within(self, holder: &str) -> Self {
+        Self { path: format!("{holder}: {}", self.path), ..self }
+    }
+}
+
+impl From<Glance> for BlockProgress {
+    fn from(Glance { path, kind, figures }: Glance) -> Self {
+        let finite = figures.into_iter().filter(|(_, value)| value.is_finite());
+        Self {
+            path,
+            kind: kind.into(),
+            figures: finite.map(|(name, value)| (name.into(), value)).collect(),
+        }
+    }
 }
 
 /// A row of the pipeline's outline. A group's phases, islands and strategies follow it.

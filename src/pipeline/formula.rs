@@ -44,6 +44,11 @@ impl Formula {
         self.levels.iter().any(Expression::moves)
     }
 
+    /// The weight of each metric in the first expression, if that is a weighted sum that moves.
+    pub fn moving_weights(&self, variables: &Variables) -> Vec<(String, f64)> {
+        self.levels[0].moving_weights(variables)
+    }
+
     pub fn objective(&self, variables: &Variables) -> Result<Objective> {
         let levels = self.levels.iter().map(|level| level.level(variables));
         levels.collect::<Result<_>>().map(Objective::new)

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::allowance::Spent;
 use crate::error::{Error, Result};
 
 /// A run stops at the first of these that it reaches.
@@ -21,6 +22,22 @@ pub struct Limits {
 impl Limits {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// The limits of a whole run that gets these after it has spent so much.
+    pub(super) fn counted_from(self, spent: Spent) -> Self {
+        let later = |time| match time {
+            TimeLimit::After(more) => {
+                TimeLimit::After(more + Duration::from_secs_f64(spent.seconds))
+            }
+            TimeLimit::Forever => time,
+        };
+        Self {
+            time: self.time.map(later),
+            iterations: self.iterations.map(|more| more.saturating_add(spent.iterations)),
+            evaluations: self.evaluations.map(|more| more.saturating_add(spent.evaluations)),
+            target: self.target,
+        }
     }
 }
 

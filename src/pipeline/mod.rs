@@ -1,19 +1,25 @@
 //! Configs, phases, rules and limits: sources in, events out.
 
+mod aims;
 mod allowance;
 mod checkpoint;
+mod clock;
+mod course;
 mod events;
 mod formula;
 mod last_resort;
+mod ledger;
 mod limits;
 mod overrides;
 mod params;
+mod pass;
 mod phase;
 mod plan;
+mod pool;
 mod recipe;
 mod reporter;
-mod round;
 mod runner;
+mod scripted;
 mod settings;
 mod steering;
 mod stint;

@@ -1,12 +1,13 @@
 //! `--set KEY=VALUE`: edits to a config before it is read, so they are checked like the rest.
 
-use super::phase::{self, Phase};
+use super::phase::{self, Phase, Role};
+use super::scripted::Rule;
 use super::settings::{Key, Setting, Table, Value};
 use crate::error::{Result, Source};
 use crate::script::Place;
 
 /// The keys of a config that are not its phases'.
-const OF_THE_RUN: [&str; 2] = ["objective", "stop"];
+const OF_THE_RUN: [&str; 4] = ["objective", "pareto", "stop", "repeat"];
 
 pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
     let source = Source::new("--set", assignment);
@@ -25,7 +26,11 @@ pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
         return insert(config, &keys, &setting);
     }
 
-    let names = Vec::from_iter(tables(config, "phase").filter_map(|phase| name(phase, "script")));
+    let mut names = Vec::new();
+    each_phase(config, &mut |phase| {
+        names.extend(name(phase, "script"));
+        Ok(())
+    })?;
     if rest.is_empty() {
         let example = names.first().map_or("pso", String::as_str);
         let error = first.place.error(format!("`{}` does not name a setting", first.name));
@@ -35,7 +40,37 @@ pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
         let error = first.place.error(format!("unknown phase `{}`", first.name));
         return Err(error.suggest(&first.name, names.iter().map(String::as_str)));
     }
-    named(config, "phase", "script", first).try_for_each(|phase| in_phase(phase, rest, &setting))
+    each_phase(config, &mut |phase| {
+        let is_meant = name(phase, "script").as_ref() == Some(&first.name);
+        if is_meant { in_phase(phase, rest, &setting) } else { Ok(()) }
+    })
+}
+
+/// Visits every phase, island and strategy that `holder` holds, however deep.
+fn each_phase(holder: &mut Table, visit: &mut dyn FnMut(&mut Table) -> Result<()>) -> Result<()> {
+    for role in Role::ALL {
+        for phase in tables(holder, role.key()) {
+            each_phase(phase, visit)?;
+            visit(phase)?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses an assignment to what is settled when a run starts.
+pub fn refuse_fixed(assignment: &str) -> Result<()> {
+    let (first, place) = (first_key(assignment), Place::whole(&Source::new("--set", assignment)));
+    let remedy = match first {
+        "stop" => "pause it, and resume it with `--time`, `--iterations` or another limit",
+        "objective" | "pareto" => "fork it with `--objective` or `--pareto`",
+        _ => return Ok(()),
+    };
+    Err(place.error(format!("a run keeps the `{first}` that it began with")).help(remedy))
+}
+
+/// What stands before the `=`.
+pub fn key(assignment: &str) -> &str {
+    assignment.split('=').next().unwrap_or_default().trim()
 }
 
 /// The phase, or the key of the config, that an assignment is for.
@@ -55,7 +90,7 @@ fn in_phase(phase: &mut Table, keys: &[Key], setting: &Setting) -> Result<()> {
         return Err(error.suggest(&first.name, known));
     }
     named(phase, "rules", "apply", first)
-        .try_for_each(|rule| key_or_parameter(rule, &phase::Rule::KEYS, rest, setting))
+        .try_for_each(|rule| key_or_parameter(rule, &Rule::KEYS, rest, setting))
 }
 
 /// What is not one of a table's own keys is one of its `params`.

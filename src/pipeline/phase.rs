@@ -1,34 +1,79 @@
-//! A phase of a config, and its rules, with their scripts compiled.
+//! The phases of a config: a script, or a group of phases that run in turn or side by side.
 
 use std::path::Path;
 
-use super::formula::Formula;
-use super::params::Params;
-use super::settings::{Setting, Table};
+use super::scripted::Scripted;
+use super::settings::{Setting, Table, Value};
 use super::until::Until;
 use crate::error::Result;
-use crate::script::{
-    Document, Expression, Hook, Kind, Library, Pace, Place, Runtime, Script, Shelf,
-};
+use crate::script::{Document, Expression, Kind, Library, Pace, Place, Runtime};
+
+/// Each has a thread and an engine.
+const MAX_ISLANDS: usize = 64;
+const MAX_DEPTH: usize = 8;
+
+/// A phase's place in [`Plan::phases`](super::plan::Plan::phases), where members follow their group.
+pub type PhaseId = usize;
 
 pub struct Phase {
+    /// What `--set` calls it.
     pub name: String,
+    /// Which of several equal islands it is, from 1.
+    pub copy: Option<usize>,
     pub place: Place,
-    pub script: Script,
-    pub params: Params,
+    pub parent: Option<PhaseId>,
     /// Whether it runs at all.
     pub when: Option<Expression>,
     pub until: Until,
-    /// What it searches under, if not the run's objective.
-    pub objective: Option<Formula>,
-    pub rules: Vec<Rule>,
+    pub body: Body,
+    /// A group's phases or islands, or the strategies that a script steps.
+    pub members: Vec<PhaseId>,
 }
 
-/// A script that is applied to the phase's state after each step at which a condition holds.
-pub struct Rule {
-    pub when: Expression,
-    pub script: Script,
-    pub params: Params,
+pub enum Body {
+    Script(Box<Scripted>),
+    /// None repeats until the budget is spent.
+    Sequence {
+        passes: Option<Expression>,
+    },
+    Islands(Migration),
+}
+
+#[derive(Default)]
+pub struct Migration {
+    /// The evaluations of each island between two migrations.
+    pub every: Option<Expression>,
+    /// The solutions that each island sends to the next.
+    pub size: Option<Expression>,
+}
+
+/// What a table is to the one that holds it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Phase,
+    Island,
+    Strategy,
+}
+
+impl Role {
+    pub const ALL: [Self; 3] = [Self::Phase, Self::Island, Self::Strategy];
+
+    /// The key of the list that it stands in.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Phase => "phase",
+            Self::Island => "island",
+            Self::Strategy => "strategy",
+        }
+    }
+
+    fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Phase => &["name", "when", "until"],
+            Self::Island => &["name", "count", "until"],
+            Self::Strategy => &["name"],
+        }
+    }
 }
 
 /// Finds and compiles the scripts that one config names.
@@ -39,68 +84,180 @@ pub struct Loader<'a, 'files> {
 }
 
 impl Phase {
-    pub const KEYS: [&str; 7] = ["script", "name", "when", "until", "objective", "params", "rules"];
+    pub const KEYS: [&str; 13] = [
+        "script",
+        "name",
+        "when",
+        "until",
+        "objective",
+        "params",
+        "rules",
+        "strategy",
+        "phase",
+        "repeat",
+        "island",
+        "count",
+        "migration",
+    ];
 
-    pub fn read(setting: &Setting, loader: &mut Loader) -> Result<Self> {
-        let table = setting.table()?.only(&Self::KEYS, "a phase")?;
-        let (Some(script), Some(name)) = (table.get("script"), name(table, "script")?) else {
-            let error = setting.place.error("this phase has no `script`");
-            return Err(error.help("name a built-in script or a file, as in `script = \"pso\"`"));
+    /// The config as a group, and then every phase in the order of the file.
+    pub fn read_all(config: &Table, loader: &mut Loader) -> Result<Vec<Self>> {
+        let place = Place::new(&loader.config.source(), 0..0);
+        let body = Body::Sequence { passes: passes(config, &place)? };
+        let (name, until, members) = (String::new(), Until::default(), Vec::new());
+        let root = Self { name, copy: None, place, parent: None, when: None, until, body, members };
+        let mut reader = Reader { phases: vec![root], loader };
+        reader.members(config, Role::Phase, 0)?;
+        Ok(reader.phases)
+    }
+
+    /// Its name as it is shown.
+    pub fn label(&self) -> String {
+        self.copy.map_or_else(|| self.name.clone(), |copy| format!("{} {copy}", self.name))
+    }
+
+    pub fn scripted(&self) -> Option<&Scripted> {
+        if let Body::Script(scripted) = &self.body { Some(scripted) } else { None }
+    }
+}
+
+struct Reader<'r, 'a, 'files> {
+    phases: Vec<Phase>,
+    loader: &'r mut Loader<'a, 'files>,
+}
+
+impl Reader<'_, '_, '_> {
+    fn members(&mut self, table: &Table, role: Role, parent: PhaseId) -> Result<()> {
+        let Some(list) = table.get(role.key()) else { return Ok(()) };
+        let settings = members(list, role)?;
+        if settings.is_empty() {
+            return Err(list.place.error(format!("this list has no {}", role.key())));
+        }
+        for setting in settings {
+            let count = setting.table()?.read("count", |count| self.count(count))?.unwrap_or(1);
+            for copy in 1..=count {
+                self.phase(setting, role, parent, (count > 1).then_some(copy))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn count(&self, setting: &Setting) -> Result<usize> {
+        let variables = self.loader.runtime.host().board().variables;
+        let count = setting.expression(Kind::Number, Pace::Run)?.value(&variables)?.round();
+        if !(1.0..=MAX_ISLANDS as f64).contains(&count) {
+            let error = setting.place.error(format!("`count` is 1 to {MAX_ISLANDS}, not {count}"));
+            return Err(error.help(format!("cap it, as in \"min(threads, {MAX_ISLANDS})\"")));
+        }
+        Ok(count as usize)
+    }
+
+    fn phase(
+        &mut self,
+        setting: &Setting,
+        role: Role,
+        parent: PhaseId,
+        copy: Option<usize>,
+    ) -> Result<()> {
+        let (table, place) = (setting.table()?, &setting.place);
+        table.only(&Phase::KEYS, "a phase")?;
+        let (of_members, keys): (_, &[_]) = match (table.get("phase"), table.get("island")) {
+            _ if table.get("script").is_some() || role == Role::Strategy => {
+                (Role::Strategy, &["script", "objective", "params", "rules", "strategy"])
+            }
+            (Some(_), _) => (Role::Phase, &["phase", "repeat"]),
+            (None, Some(_)) => (Role::Island, &["island", "migration"]),
+            (None, None) => return Err(no_script(place)),
         };
-        let mut script = loader.script(script, &[Hook::Step, Hook::Start], "a phase")?;
-        let rules = table.read("rules", Setting::list)?.unwrap_or_default();
-        Ok(Self {
-            params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
+        refuse_misplaced(table, &[keys, role.keys()].concat())?;
+        self.check_room(parent, of_members, place)?;
+
+        let name = name(table, "script")?.ok_or_else(|| no_script(place))?;
+        let body = match of_members {
+            Role::Strategy => {
+                let script = table.get("script").ok_or_else(|| no_script(place))?;
+                Body::Script(Box::new(Scripted::read(table, script, &name, self.loader)?))
+            }
+            Role::Phase => Body::Sequence { passes: passes(table, place)? },
+            Role::Island => Body::Islands(table.read("migration", migration)?.unwrap_or_default()),
+        };
+        let id = self.phases.len();
+        self.phases[parent].members.push(id);
+        self.phases.push(Phase {
             when: table.read("when", |when| when.expression(Kind::Condition, Pace::Phase))?,
             until: table.read("until", Until::of_phase)?.unwrap_or_default(),
-            objective: table.read("objective", |objective| {
-                Formula::parse(objective.text()?, &objective.place, Pace::Step)
-            })?,
-            rules: rules.iter().map(|rule| Rule::read(rule, loader)).collect::<Result<_>>()?,
-            place: setting.place.clone(),
+            place: place.clone(),
+            parent: Some(parent),
+            members: Vec::new(),
             name,
-            script,
-        })
-    }
-}
-
-impl Rule {
-    pub const KEYS: [&str; 3] = ["when", "apply", "params"];
-
-    fn read(setting: &Setting, loader: &mut Loader) -> Result<Self> {
-        let table = setting.table()?.only(&Self::KEYS, "a rule")?;
-        let (Some(when), Some(apply), Some(name)) =
-            (table.get("when"), table.get("apply"), name(table, "apply")?)
-        else {
-            let error = setting.place.error("a rule needs both `when` and `apply`");
-            return Err(error.help("as in `{ when = \"stall >= 10\", apply = \"shake\" }`"));
-        };
-        let mut script = loader.script(apply, &[Hook::Apply], "a rule")?;
-        Ok(Self {
-            when: when.expression(Kind::Condition, Pace::Step)?,
-            params: params(table, &mut script, &format!("rule `{name}`"), loader)?,
-            script,
-        })
-    }
-}
-
-impl Loader<'_, '_> {
-    /// The named script, which needs one of these hooks to serve in its `role`.
-    fn script(&mut self, named: &Setting, hooks: &[Hook], role: &str) -> Result<Script> {
-        let name = named.text()?;
-        let found = self.library.find(&Shelf::SCRIPTS, name, Some(self.config));
-        let document = found.map_err(|error| named.place.mark(error))?;
-        let script = Script::load(self.runtime, self.library, &document)?;
-        if !hooks.iter().any(|&hook| script.has(hook)) {
-            let needed = hooks[0].name();
-            let cause = format!("`{name}` cannot be {role}: it has no `fn {needed}(run, p)`");
-            return Err(named.place.error(cause));
+            copy,
+            body,
+        });
+        if let Some(share) = self.phases[id].until.share.as_ref().filter(|_| role == Role::Island) {
+            let error = share.place().error("islands share their phase's budget equally");
+            return Err(error.help("give the `share` to the phase that holds them"));
         }
-        Ok(script)
+        self.members(table, of_members, id)
+    }
+
+    fn check_room(&self, parent: PhaseId, of_members: Role, place: &Place) -> Result<()> {
+        let holders = || std::iter::successors(Some(parent), |&id| self.phases[id].parent);
+        let is_islands = |id: PhaseId| matches!(self.phases[id].body, Body::Islands(_));
+        if holders().count() > MAX_DEPTH {
+            Err(place.error(format!("phases are nested more than {MAX_DEPTH} deep")))
+        } else if of_members == Role::Island && holders().any(is_islands) {
+            Err(place.error("an island cannot hold islands").help("list them all side by side"))
+        } else if is_islands(parent) && self.phases[parent].members.len() == MAX_ISLANDS {
+            Err(place.error(format!("a phase may have {MAX_ISLANDS} islands at most")))
+        } else {
+            Ok(())
+        }
     }
 }
 
-/// What `--set` calls a phase or a rule: its `name`, or else its script's.
+pub fn members(list: &Setting, role: Role) -> Result<&[Setting]> {
+    let (key, holder) = (role.key(), if role == Role::Phase { "" } else { "phase." });
+    list.list().map_err(|error| error.help(format!("begin each {key} with `[[{holder}{key}]]`")))
+}
+
+fn no_script(place: &Place) -> crate::Error {
+    let error = place.error("this phase has no `script`");
+    error.help("name a built-in script or a file, as in `script = \"pso\"`")
+}
+
+fn refuse_misplaced(table: &Table, fitting: &[&str]) -> Result<()> {
+    let Some((key, _)) = table.0.iter().find(|(key, _)| !fitting.contains(&key.name.as_str()))
+    else {
+        return Ok(());
+    };
+    let remedy = match key.name.as_str() {
+        "count" => "it belongs to an island, under `[[phase.island]]`",
+        "repeat" => "it belongs at the top of the config, or to a group of `[[phase.phase]]`",
+        "migration" => "it belongs to the phase that holds the `[[phase.island]]`",
+        "when" | "until" => "it belongs to the phase that holds this one",
+        "phase" | "island" => "a phase has one of `script`, `phase` and `island`",
+        _ => "it belongs to a phase with a `script`",
+    };
+    Err(key.place.error(format!("`{}` has no meaning here", key.name)).help(remedy))
+}
+
+fn passes(table: &Table, place: &Place) -> Result<Option<Expression>> {
+    match table.get("repeat") {
+        Some(Setting { value: Value::Bool(true), .. }) => Ok(None),
+        None | Some(Setting { value: Value::Bool(false), .. }) => {
+            Ok(Some(Expression::constant(1.0, Kind::Number, place)))
+        }
+        Some(count) => count.expression(Kind::Number, Pace::Phase).map(Some),
+    }
+}
+
+fn migration(setting: &Setting) -> Result<Migration> {
+    let table = setting.table()?.only(&["every", "size"], "`migration`")?;
+    let number = |key| table.read(key, |given| given.expression(Kind::Number, Pace::Phase));
+    Ok(Migration { every: number("every")?, size: number("size")? })
+}
+
+/// What `--set` calls a phase or a rule: its `name`, else its script's, else its kind's.
 pub fn name(table: &Table, script_key: &str) -> Result<Option<String>> {
     if let Some(given) = table.get("name") {
         let name = given.text()?;
@@ -112,10 +269,9 @@ pub fn name(table: &Table, script_key: &str) -> Result<Option<String>> {
         return Ok(Some(name.into()));
     }
     let stem = table.read(script_key, Setting::text)?.map(|script| Path::new(script).file_stem());
-    Ok(stem.map(|stem| crate::text::printable(&stem.unwrap_or_default().to_string_lossy()).into()))
-}
-
-fn params(table: &Table, script: &mut Script, owner: &str, loader: &mut Loader) -> Result<Params> {
-    let given = table.read("params", Setting::table)?;
-    Params::new(script, given.unwrap_or(&Table::default()), owner, loader)
+    let stem =
+        stem.map(|stem| crate::text::printable(&stem.unwrap_or_default().to_string_lossy()).into());
+    let kinds = [("phase", "group"), ("island", "islands")];
+    let kind = kinds.into_iter().find(|(key, _)| table.get(key).is_some());
+    Ok(stem.or(kind.map(|(_, name)| name.into())))
 }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::course::Course;
 use super::plan::Plan;
-use super::round::Round;
 use super::{Limits, TimeLimit};
 use crate::error::{Error, Result};
-use crate::script::{Document, Library, Reader, Variables};
+use crate::script::{Document, Library, Reader};
 use crate::search::Problem;
 use crate::shop::Shop;
 
@@ -50,19 +50,32 @@ impl Default for Request {
 /// A request with nothing left open, and with copies of its config and scripts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
-    config: String,
-    about: String,
-    overrides: Vec<String>,
-    objective: String,
-    limits: Limits,
-    seed: u64,
-    threads: usize,
-    documents: Vec<Document>,
+    pub(super) config: String,
+    pub(super) about: String,
+    pub(super) overrides: Vec<String>,
+    pub(super) objective: String,
+    #[serde(default)]
+    pub(super) pareto: Vec<String>,
+    /// The objective that the phases of a Pareto run search under.
+    #[serde(default)]
+    pub(super) guide: Option<String>,
+    pub(super) limits: Limits,
+    pub(super) seed: u64,
+    pub(super) threads: usize,
+    pub(super) documents: Vec<Document>,
 }
 
 impl Recipe {
     /// Finds every error that can be found without running. `read` gives the text of a file.
     pub fn resolve(request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
+        Ok(Self::compile(request, problem_of(shop), Library::open(read))?.recipe)
+    }
+
+    pub(super) fn compile(
+        request: &Request,
+        problem: Arc<Problem>,
+        library: Library,
+    ) -> Result<Plan> {
         let seed = request.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % FRESH_SEEDS);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         let threads = request.threads.unwrap_or_else(cores);
@@ -78,42 +91,36 @@ impl Recipe {
             TimeLimit::from_seconds(time.as_secs_f64())?;
         }
 
-        let mut library = Library::open(read);
-        let problem = Arc::new(Problem::new(Arc::new(shop.clone())));
-        let plan = Plan::load(request, seed, threads, problem, &mut library)?;
-        rehearse(&plan)?;
-        Ok(Self {
-            config: request.config.clone(),
-            about: plan.about,
-            overrides: request.overrides.clone(),
-            objective: plan.objective,
-            limits: plan.limits,
-            seed,
-            threads,
-            documents: library.into_documents(),
-        })
+        let plan = Plan::load(request, seed, threads, problem, library)?;
+        Course::rehearse(&plan)?;
+        Ok(plan)
     }
 
     /// Compiles the copies, whatever has become of the files.
     pub(super) fn plan(&self, problem: Arc<Problem>) -> Result<Plan> {
-        let request = Request {
-            config: self.config.clone(),
-            overrides: self.overrides.clone(),
-            objective: Some(self.objective.clone()),
-            limits: self.limits,
-            ..Request::default()
-        };
-        let mut library = Library::sealed(self.documents.clone());
-        Plan::load(&request, self.seed, self.threads, problem, &mut library)
+        let library = Library::sealed(self.documents.clone());
+        Plan::load(&self.request(), self.seed, self.threads, problem, library)
+    }
+
+    /// Whether both are the same config after the same thing, whatever else has been edited.
+    pub(super) fn is_variant_of(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.request(), other.request());
+        (ours.config, ours.objective, ours.pareto)
+            == (theirs.config, theirs.objective, theirs.pareto)
     }
 
     /// The request that this answers.
     pub fn request(&self) -> Request {
+        let pareto = (!self.pareto.is_empty()).then(|| self.pareto.join(","));
         Request {
             config: self.config.clone(),
             overrides: self.overrides.clone(),
-            objective: Some(self.objective.clone()),
-            pareto: None,
+            objective: if pareto.is_some() {
+                self.guide.clone()
+            } else {
+                Some(self.objective.clone())
+            },
+            pareto,
             limits: self.limits,
             seed: Some(self.seed),
             threads: Some(self.threads),
@@ -123,21 +130,18 @@ impl Recipe {
     /// The recipe of a fork, from a changed [`Self::request`]. It keeps the copies of the config
     /// and the scripts unless another config is asked for.
     pub fn branch(&self, request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
-        Self::resolve(request, shop, read)
+        let kept = if request.config == self.config { self.documents.clone() } else { Vec::new() };
+        Ok(Self::compile(request, problem_of(shop), Library::extending(kept, read))?.recipe)
     }
 
     /// The metrics whose front the run keeps; none if it keeps no front.
     pub fn pareto(&self) -> &[String] {
-        &[]
+        &self.pareto
     }
 
     /// The config's name, without folder or extension.
     pub fn config(&self) -> &str {
         Path::new(&self.config).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.config)
-    }
-
-    pub(super) fn overrides(&self) -> &[String] {
-        &self.overrides
     }
 
     pub fn objective(&self) -> &str {
@@ -158,14 +162,6 @@ impl Recipe {
     }
 }
 
-/// Works out the first round, and what each of its phases would begin with.
-fn rehearse(plan: &Plan) -> Result<()> {
-    let round = Round::first(plan)?;
-    for slot in &round.slots {
-        let phase = &plan.phases[slot.phase];
-        let variables = Variables { effort: slot.effort, ..plan.host.board().variables };
-        phase.params.at(&variables)?;
-        phase.objective.as_ref().map(|formula| formula.objective(&variables)).transpose()?;
-    }
-    Ok(())
+fn problem_of(shop: &Shop) -> Arc<Problem> {
+    Arc::new(Problem::new(Arc::new(shop.clone())))
 }

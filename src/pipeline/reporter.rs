@@ -3,47 +3,50 @@
 use std::sync::Arc;
 
 use super::allowance::{Allowance, Spent};
+use super::course::Course;
 use super::events::Found;
 use super::limits::meets;
+use super::plan::{Plan, ROOT};
 use super::{
-    Ending, Event, Finding, Limits, Observer, Outcome, PhaseProgress, PhaseState, Progress,
+    BlockProgress, Ending, Event, Finding, Limits, Observer, Outcome, PhaseState, Progress, ledger,
 };
 use crate::error::Error;
-use crate::script::Host;
-use crate::search::{Measures, Score};
+use crate::search::{Context, Measures, Score};
 use crate::shop::{Metrics, Schedule, lower_bounds};
 
-const SECONDS_BETWEEN_PROGRESS: f64 = 0.01;
+const SECONDS_BETWEEN_PROGRESS: f64 = 0.02;
+/// The front and the blocks' figures take more work.
+const SECONDS_BETWEEN_DETAILS: f64 = 0.25;
 /// A script may print this many lines at once, and then so many a second.
 const LOG_BURST: f64 = 1_000.0;
 const LOG_LINES_PER_SECOND: f64 = 100.0;
 
 pub struct Reporter<'a> {
     observer: &'a mut dyn Observer,
-    host: Host,
-    limits: Limits,
     bounds: Metrics,
     best: Option<(Score, Finding)>,
-    /// Why the best is good enough to stop at, if it is.
-    attained: Option<Ending>,
-    phases: Vec<PhaseProgress>,
+    is_optimal: bool,
     progress_due: f64,
+    details_due: f64,
+    blocks: Vec<BlockProgress>,
+    /// Of the front that was last sent.
+    front_revision: Option<u64>,
     /// When the lines logged so far will have been paid for.
     log_paid_at: f64,
     unlogged: u64,
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(observer: &'a mut dyn Observer, host: &Host, limits: Limits) -> Self {
+    pub fn new(observer: &'a mut dyn Observer, plan: &Plan) -> Self {
         Self {
             observer,
-            host: host.clone(),
-            limits,
-            bounds: lower_bounds(&host.context().problem.shop),
+            bounds: lower_bounds(&plan.host.context().problem.shop),
             best: None,
-            attained: None,
-            phases: Vec::new(),
+            is_optimal: false,
             progress_due: 0.0,
+            details_due: 0.0,
+            blocks: Vec::new(),
+            front_revision: None,
             log_paid_at: 0.0,
             unlogged: 0,
         }
@@ -53,55 +56,69 @@ impl<'a> Reporter<'a> {
         self.best.is_some()
     }
 
-    pub fn attained(&self) -> Option<Ending> {
-        self.attained.clone()
+    /// Why the best is good enough to stop at, if it is.
+    pub fn attained(&self, limits: Limits) -> Option<Ending> {
+        let on_target =
+            self.best_value().zip(limits.target).is_some_and(|(best, target)| meets(best, target));
+        self.is_optimal.then_some(Ending::Optimal).or(on_target.then_some(Ending::Target))
+    }
+
+    pub fn found_at(&self) -> Spent {
+        let at = |&(_, Finding { seconds, iterations, evaluations, .. }): &_| Spent {
+            seconds,
+            iterations,
+            evaluations,
+        };
+        self.best.as_ref().map(at).unwrap_or_default()
+    }
+
+    pub fn send(&mut self, event: Event) {
+        self.observer.notice(event);
     }
 
     pub fn note(&mut self, line: String) {
-        self.observer.notice(Event::Log(line));
+        self.send(Event::Log(line));
     }
 
     /// Takes a valid schedule as the one to beat.
-    pub fn adopt(&mut self, schedule: Schedule, now: Spent) {
-        let metrics = schedule.metrics(&self.host.context().problem.shop);
-        self.consider(Measures { metrics, infeasibility: 0 }, Found::Given(schedule.into()), now);
+    pub fn adopt(&mut self, course: &Course, schedule: Schedule, now: Spent) {
+        let context = course.plan.host.context();
+        let measures =
+            Measures { metrics: schedule.metrics(&context.problem.shop), infeasibility: 0 };
+        self.consider(&context, measures, || Found::Given(schedule.into()), now);
     }
 
     /// Passes on what the scripts have found and printed since the last call.
-    pub fn collect(&mut self, now: Spent) {
-        let context = self.host.context();
-        let (problem, best) = (Arc::clone(&context.problem), context.best().cloned());
-        drop(context);
-        if let Some(best) = best.filter(|best| best.measures.infeasibility == 0) {
-            self.consider(best.measures, Found::Searched(problem, best), now);
+    pub fn collect(&mut self, course: &Course, now: Spent) {
+        let context = course.plan.host.context();
+        if let Some(best) = context.best().filter(|best| best.measures.infeasibility == 0) {
+            let found = || Found::Searched(Arc::clone(&context.problem), Arc::clone(best));
+            self.consider(&context, best.measures, found, now);
         }
-        self.collect_log(now.seconds);
+        self.collect_log(&course.plan, now.seconds);
     }
 
-    fn consider(&mut self, measures: Measures, found: Found, now: Spent) {
-        let context = self.host.context();
+    fn consider(
+        &mut self,
+        context: &Context,
+        measures: Measures,
+        found: impl FnOnce() -> Found,
+        now: Spent,
+    ) {
         let score = context.goal().score(&measures);
         if self.best.as_ref().is_some_and(|(held, _)| *held <= score) {
             return;
         }
-        if context.goal().is_optimal(&measures, &self.bounds) {
-            self.attained = Some(Ending::Optimal);
-        } else if self.limits.target.is_some_and(|target| meets(score.value(), target)) {
-            self.attained = Some(Ending::Target);
-        }
-        let Spent { seconds, iterations, evaluations } = now;
-        let (objective, metrics) = (score.value(), measures.metrics);
-        let finding = Finding { objective, metrics, seconds, iterations, evaluations, found };
-        self.observer.notice(Event::Improved(finding.clone()));
+        self.is_optimal = context.goal().is_optimal(&measures, &self.bounds);
+        let finding = finding(score, measures, found(), now);
+        self.send(Event::Improved(finding.clone()));
         self.best = Some((score, finding));
     }
 
-    fn collect_log(&mut self, seconds: f64) {
-        let mut board = self.host.board();
-        let lines = std::mem::take(&mut board.log);
+    fn collect_log(&mut self, plan: &Plan, seconds: f64) {
+        let mut board = plan.host.board();
         self.unlogged += std::mem::take(&mut board.unlogged);
-        drop(board);
-        for line in lines {
+        for line in std::mem::take(&mut board.log) {
             if (self.log_paid_at - seconds) * LOG_LINES_PER_SECOND >= LOG_BURST {
                 self.unlogged += 1;
                 continue;
@@ -111,31 +128,47 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub fn begin_round(&mut self, names: impl Iterator<Item = String>) {
-        let waiting = |name| PhaseProgress { name, ..PhaseProgress::default() };
-        self.phases = names.map(waiting).collect();
-    }
-
-    /// Records where the phase in a slot of this round stands.
-    pub fn update_phase(&mut self, slot: usize, state: PhaseState, progress: f64, spent: Spent) {
-        let (best, phase) = (self.best_value(), &mut self.phases[slot]);
-        if phase.state != state {
-            self.progress_due = 0.0;
-        }
-        (phase.state, phase.progress, phase.best) = (state, progress, best);
-        (phase.seconds, phase.iterations) = (spent.seconds, spent.iterations);
-        phase.evaluations = spent.evaluations;
-    }
-
-    /// Sends the progress, if a phase has changed state or enough time has passed.
-    pub fn publish(&mut self, now: Spent) {
-        if now.seconds >= self.progress_due {
-            self.progress_due = now.seconds + SECONDS_BETWEEN_PROGRESS;
-            self.observer.notice(Event::Progress(self.progress(now)));
+    /// Sends whatever is due.
+    pub fn publish(&mut self, course: &Course, now: Spent) {
+        if now.seconds >= self.details_due {
+            self.publish_all(course, now);
+        } else if now.seconds >= self.progress_due {
+            self.publish_progress(course, now);
         }
     }
 
-    pub fn conclude(mut self, mut ending: Ending, now: Spent) -> Outcome {
+    pub fn publish_all(&mut self, course: &Course, now: Spent) {
+        self.details_due = now.seconds + SECONDS_BETWEEN_DETAILS;
+        self.blocks = course.stint.blocks(&course.plan);
+        self.publish_front(&course.plan.host.context(), now);
+        self.publish_progress(course, now);
+    }
+
+    /// The course has been replaced, and counts its revisions anew.
+    pub fn forget_front(&mut self) {
+        self.front_revision = None;
+    }
+
+    fn publish_front(&mut self, context: &Context, now: Spent) {
+        let revision = Some(context.front_revision());
+        if !context.front().is_empty()
+            && std::mem::replace(&mut self.front_revision, revision) != revision
+        {
+            let point = |point: &Arc<crate::search::Solution>| {
+                let found = Found::Searched(Arc::clone(&context.problem), Arc::clone(point));
+                finding(context.goal().score(&point.measures), point.measures, found, now)
+            };
+            self.send(Event::Front(context.front().iter().map(point).collect()));
+        }
+    }
+
+    fn publish_progress(&mut self, course: &Course, now: Spent) {
+        self.progress_due = now.seconds + SECONDS_BETWEEN_PROGRESS;
+        self.send(Event::Progress(self.progress(course, now)));
+    }
+
+    pub fn conclude(mut self, course: &Course, mut ending: Ending, now: Spent) -> Outcome {
+        self.collect(course, now);
         // Scores hold NaN and infinity as the largest number.
         if !matches!(ending, Ending::Failed(_))
             && self.best_value().is_some_and(|best| best.abs() == f64::MAX)
@@ -148,8 +181,13 @@ impl<'a> Reporter<'a> {
         if self.unlogged > 0 {
             self.note(format!("{} lines were printed too fast to be logged", self.unlogged));
         }
-        let progress = self.progress(now);
-        self.observer.notice(Event::Progress(progress.clone()));
+        self.publish_all(course, now);
+        let mut progress = self.progress(course, now);
+        for phase in progress.phases.iter_mut().filter(|phase| phase.state == PhaseState::Running) {
+            phase.state = PhaseState::Done;
+            phase.progress = if matches!(ending, Ending::Spent) { 1.0 } else { phase.progress };
+        }
+        self.send(Event::Progress(progress.clone()));
         Outcome { ending, best: self.best.map(|(_, finding)| finding), progress }
     }
 
@@ -157,19 +195,34 @@ impl<'a> Reporter<'a> {
         self.best.as_ref().map(|(score, _)| score.value())
     }
 
-    fn progress(&self, now: Spent) -> Progress {
-        let (context, board) = (self.host.context(), self.host.board());
+    fn progress(&self, course: &Course, now: Spent) -> Progress {
+        let plan = &course.plan;
+        let (context, board) = (plan.host.context(), plan.host.board());
         Progress {
             seconds: now.seconds,
             iterations: now.iterations,
             evaluations: now.evaluations,
-            share: Allowance::from(self.limits).used(now),
+            share: Allowance::from(course.limits).used(now),
             best: self.best_value(),
             current: board.current.map(|current| context.goal().score(&current).value()),
             lower_bound: context.goal().lower_bound(&self.bounds),
-            phases: self.phases.clone(),
+            phases: ledger::outline(plan, ROOT, 0),
             plots: board.plots.clone(),
-            ..Progress::default()
+            weights: ledger::weights(plan),
+            blocks: self.blocks.clone(),
+            firings: plan.ledger.borrow().iter().map(ledger::Account::firings).sum(),
         }
+    }
+}
+
+fn finding(score: Score, measures: Measures, found: Found, now: Spent) -> Finding {
+    let Spent { seconds, iterations, evaluations } = now;
+    Finding {
+        objective: score.value(),
+        metrics: measures.metrics,
+        seconds,
+        iterations,
+        evaluations,
+        found,
     }
 }

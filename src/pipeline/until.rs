@@ -23,13 +23,6 @@ pub struct Ends {
     pub stall: Option<u64>,
 }
 
-impl Ends {
-    pub fn are_none(&self) -> bool {
-        let time = self.limits.time.filter(|&time| time != TimeLimit::Forever);
-        self.stall.is_none() && Limits { time, ..self.limits }.is_empty()
-    }
-}
-
 impl Until {
     pub fn of_phase(setting: &Setting) -> Result<Self> {
         let keys = ["share", "stall", "time", "iterations", "evaluations", "target"];
@@ -53,6 +46,12 @@ impl Until {
             evaluations: number("evaluations")?,
             target: number("target")?,
         })
+    }
+
+    /// Whether anything but a share ends the phase.
+    pub fn has_an_end(&self) -> bool {
+        let Self { stall, seconds, iterations, evaluations, target, .. } = self;
+        [stall, seconds, iterations, evaluations, target].iter().any(|end| end.is_some())
     }
 
     pub fn share(&self, variables: &Variables) -> Result<Option<f64>> {

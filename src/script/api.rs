@@ -2,10 +2,12 @@
 //! the editor definitions and the completions of `repl` cannot drift from the engine.
 
 use rhai::{Engine, FuncRegistration, RhaiNativeFunc, Variant};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::Host;
 use super::handle::{Block, Handle};
-use super::state::Natives;
+use super::natives::Natives;
 
 /// An engine that is being given its bindings.
 pub struct Api {
@@ -48,8 +50,11 @@ impl Api {
     }
 
     /// Lets scripts hold values of this type, and keep them in `this`.
-    pub fn value<T: Clone + 'static>(&mut self, name: &str) -> &mut Engine {
-        self.natives.add_value::<T>();
+    pub fn value<T: Clone + Serialize + DeserializeOwned + 'static>(
+        &mut self,
+        name: &'static str,
+    ) -> &mut Engine {
+        self.natives.add_value::<T>(name);
         self.engine.register_type_with_name::<T>(name)
     }
 

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Host;
-use crate::search::{Context, Solution};
+use crate::search::{Context, Durable, Solution};
 
 /// A swarm, a population or the like, which a script may keep in `this`.
-pub trait Block: 'static {
+pub trait Block: Durable + 'static {
     /// The type's name in scripts.
     const NAME: &str;
 
@@ -16,12 +16,10 @@ pub trait Block: 'static {
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>>;
 
     /// Takes in solutions from elsewhere, best first, in place of its worst. It evaluates nothing.
-    fn welcome(&mut self, _context: &mut Context, _migrants: &[Arc<Solution>]) {}
+    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]);
 
     /// A few cheap numbers that say how it is doing, such as `size` and `best`.
-    fn figures(&self, _context: &Context) -> Vec<(&'static str, f64)> {
-        Vec::new()
-    }
+    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)>;
 }
 
 /// Every clone is the same block, so `let s = this.swarm` is the swarm and not a copy.
@@ -48,6 +46,11 @@ impl<B: Block> Handle<B> {
 
     pub fn block(&self) -> RefMut<'_, B> {
         self.block.borrow_mut()
+    }
+
+    /// The same for every handle of this block, and for no other.
+    pub fn identity(&self) -> usize {
+        Rc::as_ptr(&self.block).addr()
     }
 
     /// None while it is lent already.

@@ -4,8 +4,10 @@ use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Variables;
-use crate::search::{Context, Measures, Rng, Solution};
+use serde::{Deserialize, Serialize};
+
+use super::{Strategy, Variables};
+use crate::search::{Context, Measures, Rng, Solution, Streams};
 
 /// Every clone is the same run.
 #[derive(Clone)]
@@ -25,7 +27,33 @@ pub struct Board {
     pub unlogged: u64,
     /// Whether the script has asked for its phase to end.
     pub finished: bool,
+    /// Those that the script may step during this call.
+    pub strategies: Vec<Rc<dyn Strategy>>,
     pub(super) rng: Rng,
+}
+
+/// What a run knows apart from its phases' states.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SavedHost {
+    streams: Streams,
+    rng: Rng,
+    evaluations: u64,
+    best: Option<Arc<Solution>>,
+    front: Vec<Arc<Solution>>,
+    seeds: Vec<Arc<Solution>>,
+    plots: Vec<(String, f64)>,
+}
+
+impl SavedHost {
+    /// With other random numbers to come.
+    pub fn reseeded(self, from: &mut Streams) -> Self {
+        Self { streams: from.split(), rng: from.fresh(), ..self }
+    }
+
+    /// Without solutions.
+    pub fn emptied(self) -> Self {
+        Self { best: None, front: Vec::new(), seeds: Vec::new(), plots: Vec::new(), ..self }
+    }
 }
 
 impl Host {
@@ -38,6 +66,7 @@ impl Host {
             log: Vec::new(),
             unlogged: 0,
             finished: false,
+            strategies: Vec::new(),
             rng: context.streams.fresh(),
         };
         Self(Rc::new((RefCell::new(context), RefCell::new(board))))
@@ -50,6 +79,34 @@ impl Host {
 
     pub fn board(&self) -> RefMut<'_, Board> {
         self.0.1.borrow_mut()
+    }
+
+    pub fn save(&self) -> SavedHost {
+        let (context, board) = (self.context(), self.board());
+        SavedHost {
+            streams: context.streams.clone(),
+            rng: board.rng.clone(),
+            evaluations: context.budget.spent(),
+            best: context.best().cloned(),
+            front: context.front().to_vec(),
+            seeds: board.seeds.clone(),
+            plots: board.plots.clone(),
+        }
+    }
+
+    /// For a host that has not been used yet.
+    pub fn restore(&self, saved: &SavedHost) {
+        let (mut context, mut board) = (self.context(), self.board());
+        (context.streams, board.rng) = (saved.streams.clone(), saved.rng.clone());
+        context.budget.allot(saved.evaluations);
+        saved.best.iter().chain(&saved.front).for_each(|solution| context.offer(solution));
+        (board.seeds, board.plots) = (saved.seeds.clone(), saved.plots.clone());
+    }
+
+    /// What an island begins with: the run's solutions, and random numbers and a count of its own.
+    pub fn offshoot(&self) -> SavedHost {
+        let saved = SavedHost { evaluations: 0, plots: Vec::new(), ..self.save() };
+        saved.reseeded(&mut self.context().streams)
     }
 
     /// Tells the dashboard what the search is looking at now.

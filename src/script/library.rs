@@ -80,6 +80,11 @@ impl Document {
         Source::new(format!("{folder}{}", self.path), self.text.as_str())
     }
 
+    /// Its file's name, without folder or extension.
+    pub fn stem(&self) -> &str {
+        Path::new(&self.path).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.path)
+    }
+
     /// Where the names in this document are looked up first.
     fn folder(&self) -> Option<&Path> {
         Path::new(&self.path).parent().filter(|_| !self.built_in)
@@ -96,6 +101,11 @@ pub struct Library<'a> {
 impl<'a> Library<'a> {
     pub fn open(read: Reader<'a>) -> Self {
         Self { read: Some(read), kept: Vec::new() }
+    }
+
+    /// A library that gives the `kept` documents as they were, and reads any other.
+    pub fn extending(kept: Vec<Document>, read: Reader<'a>) -> Self {
+        Self { read: Some(read), kept }
     }
 
     /// A library that gives what an open one gave before, whatever has become of the files.

@@ -156,7 +156,7 @@ impl Script {
         };
         let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
         let called = self.enter(runtime, entry, Some(&mut state.0), arguments)?;
-        runtime.natives.check(state).map_err(|error| entry.place.mark(error))?;
+        runtime.check(state).map_err(|error| entry.place.mark(error))?;
         Ok(called)
     }
 
@@ -172,7 +172,7 @@ impl Script {
             scope.push_dynamic(name.clone(), value);
         }
         let (global, caches) = &mut *self.interpreter.borrow_mut();
-        runtime.watchdog.begin_call();
+        let caller = runtime.watchdog.begin_call();
         let result = EvalContext::new(&runtime.engine, global, caches, &mut scope, this)
             .eval_expression_tree(&(&entry.body).into());
         let (result, place) = match result.map_err(|fault| *fault) {
@@ -183,7 +183,7 @@ impl Script {
             }
         };
         let place = place.as_ref().unwrap_or(&entry.place);
-        match (runtime.watchdog.verdict(), result) {
+        match (runtime.watchdog.end_call(caller), result) {
             (None, Ok(value)) => Ok(Called::Returned(value)),
             (None, Err(fault)) => Err(place.claim(faults::explain(fault))),
             (Some(Verdict::Endless), _) => Err(place.mark(faults::endless())),

@@ -1,7 +1,6 @@
 //! The engine of one run, with every limit set and nothing that reaches outside.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rhai::module_resolvers::DummyModuleResolver;
 use rhai::packages::{self, Package};
@@ -9,10 +8,9 @@ use rhai::{Dynamic, Engine, OptimizationLevel};
 
 use super::bindings::{self, Api};
 use super::checks::Functions;
-use super::state::Natives;
+use super::natives::Natives;
 use super::watchdog::Watchdog;
-use super::{Host, State, numbers};
-use crate::search::Solution;
+use super::{Host, numbers};
 
 /// Low enough for the 2 MiB stack of an ordinary thread, on which `params` may run.
 pub const MAX_CALL_DEPTH: usize = 64;
@@ -46,9 +44,8 @@ impl Runtime {
         Self { functions: Functions::of(&engine), engine, host, natives, watchdog }
     }
 
-    /// The solutions that a state holds, with up to `most` from each block.
-    pub fn solutions(&self, state: &State, most: usize) -> Vec<Arc<Solution>> {
-        self.natives.solutions(state, most)
+    pub fn host(&self) -> &Host {
+        &self.host
     }
 }
 

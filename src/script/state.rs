@@ -1,16 +1,19 @@
 //! What a phase's script keeps in `this`. Between two steps it is plain data.
 
-use std::any::TypeId;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
+use super::Runtime;
 use super::arguments::short_type_name;
-use super::handle::{Block, Handle};
+use super::natives::{BlockKind, Native};
 use crate::error::{Error, Result};
 use crate::search::Solution;
+use crate::text::printable;
 
 const MAX_DEPTH: usize = 32;
+const MAX_GLANCES: usize = 32;
 
 pub struct State(pub(super) Dynamic);
 
@@ -20,32 +23,17 @@ impl Default for State {
     }
 }
 
-/// The native types that a state may hold, and how each gives up its solutions.
-#[derive(Default)]
-pub struct Natives(Vec<(TypeId, HandOver)>);
+/// How a block in a state is doing.
+pub struct Glance {
+    pub path: String,
+    pub kind: &'static str,
+    pub figures: Vec<(&'static str, f64)>,
+}
 
-type HandOver = fn(&Dynamic, usize) -> Vec<Arc<Solution>>;
-
-impl Natives {
-    pub fn add_value<T: Clone + 'static>(&mut self) {
-        self.0.push((TypeId::of::<T>(), |value, _| {
-            Vec::from_iter(value.clone().try_cast::<Arc<Solution>>())
-        }));
-    }
-
-    pub fn add_block<B: Block>(&mut self) {
-        self.0.push((TypeId::of::<Handle<B>>(), |value, most| {
-            value.clone_cast::<Handle<B>>().with(|block, context| block.solutions(context, most))
-        }));
-    }
-
-    fn find(&self, value: &Dynamic) -> Option<HandOver> {
-        self.0.iter().find(|(id, _)| *id == value.type_id()).map(|&(_, hand_over)| hand_over)
-    }
-
+impl Runtime {
     /// Refuses, by name, whatever could not be written down and read back.
-    pub fn check(&self, state: &State) -> Result<()> {
-        let mut is_plain = |value: &Dynamic| is_scalar(value) || self.find(value).is_some();
+    pub(super) fn check(&self, state: &State) -> Result<()> {
+        let mut is_plain = |value: &Dynamic| is_scalar(value) || self.natives.of(value).is_some();
         leaves(&state.0, 0, &mut is_plain).map_err(|Refused { path, what }| {
             Error::input(format!("`this{path}` holds {what}, which cannot be kept between steps"))
                 .help("keep numbers, strings, arrays, maps, matrices, solutions and blocks")
@@ -57,10 +45,59 @@ impl Natives {
         let mut solutions = Vec::new();
         // What is nested too deep to reach has already failed the check.
         let _ = leaves(&state.0, 0, &mut |value| {
-            solutions.extend(self.find(value).into_iter().flat_map(|give| give(value, most)));
+            let native = self.natives.of(value);
+            solutions.extend(native.into_iter().flat_map(|native| (native.solutions)(value, most)));
             true
         });
         solutions
+    }
+
+    /// Gives the migrants to each block in the state.
+    pub fn welcome(&self, state: &State, migrants: &[Arc<Solution>]) {
+        self.each_block(state, |_, _, block, value| (block.welcome)(value, migrants));
+    }
+
+    pub fn blocks(&self, state: &State) -> Vec<Glance> {
+        let mut glances = Vec::new();
+        self.each_block(state, |path, kind, block, value| {
+            if glances.len() < MAX_GLANCES {
+                let path = printable(path.trim_start_matches('.')).into_owned();
+                glances.push(Glance { path, kind, figures: (block.figures)(value) });
+            }
+        });
+        glances
+    }
+
+    /// Visits each block once, with the first path that leads to it and the name of its type.
+    fn each_block(
+        &self,
+        state: &State,
+        mut visit: impl FnMut(&str, &'static str, &BlockKind, &Dynamic),
+    ) {
+        let mut seen = BTreeSet::new();
+        with_paths(&state.0, "", 0, &mut |path, value| {
+            if let Some(Native { name, block: Some(block), .. }) = self.natives.of(value)
+                && seen.insert((block.identity)(value))
+            {
+                visit(path, name, block, value);
+            }
+        });
+    }
+}
+
+/// Visits each native value with its path, such as `.walks[2]`.
+fn with_paths(value: &Dynamic, path: &str, depth: usize, visit: &mut impl FnMut(&str, &Dynamic)) {
+    let is_worth_a_path = |item: &Dynamic| depth <= MAX_DEPTH && !is_scalar(item);
+    if let Some(map) = value.read_lock::<Map>() {
+        for (key, item) in map.iter().filter(|(_, item)| is_worth_a_path(item)) {
+            with_paths(item, &format!("{path}.{key}"), depth + 1, visit);
+        }
+    } else if let Some(array) = value.read_lock::<Array>() {
+        for (index, item) in array.iter().enumerate().filter(|(_, item)| is_worth_a_path(item)) {
+            with_paths(item, &format!("{path}[{index}]"), depth + 1, visit);
+        }
+    } else {
+        visit(path, value);
     }
 }
 
@@ -99,6 +136,8 @@ fn leaves(
         refuse("a closure or function pointer".into())
     } else if value.is::<super::Host>() {
         refuse("`run`".into())
+    } else if value.is::<std::rc::Rc<dyn super::Strategy>>() {
+        refuse("a strategy".into())
     } else {
         refuse(format!("a value of type `{}`", short_type_name(value)))
     }

@@ -30,11 +30,23 @@ pub struct Watchdog {
 }
 
 impl Watchdog {
-    pub fn begin_call(&self) {
-        self.operations.set(0);
-        self.interrupted_at.set(None);
-        self.exhausted_at.set(None);
-        self.verdict.set(None);
+    /// Gives the counts of the call that makes this one, if a script is stepping another.
+    pub fn begin_call(&self) -> Self {
+        let caller = Self::default();
+        self.swap(&caller);
+        caller
+    }
+
+    pub fn end_call(&self, caller: Self) -> Option<Verdict> {
+        self.swap(&caller);
+        caller.verdict()
+    }
+
+    fn swap(&self, other: &Self) {
+        self.operations.swap(&other.operations);
+        self.interrupted_at.swap(&other.interrupted_at);
+        self.exhausted_at.swap(&other.exhausted_at);
+        self.verdict.swap(&other.verdict);
     }
 
     pub fn verdict(&self) -> Option<Verdict> {

@@ -14,6 +14,11 @@ impl Streams {
         Self(Rng::seed_from_u64(seed))
     }
 
+    /// Streams of their own for an island.
+    pub fn split(&mut self) -> Self {
+        Self(self.fresh())
+    }
+
     /// A stream of its own for one particle, ant or child.
     pub fn fresh(&mut self) -> Rng {
         Rng::seed_from_u64(rand::Rng::next_u64(&mut self.0))

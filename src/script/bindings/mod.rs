@@ -10,6 +10,7 @@ mod selection;
 mod shop;
 mod solution;
 mod starts;
+mod strategy;
 mod swarm;
 mod walk;
 
@@ -28,4 +29,5 @@ pub fn register(api: &mut Api) {
     generation::register(api);
     selection::register(api);
     pareto::register(api);
+    strategy::register(api);
 }

@@ -3,6 +3,7 @@
 mod term;
 mod translate;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use self::term::Term;
@@ -77,6 +78,36 @@ impl Expression {
     pub fn value(&self, variables: &Variables) -> Result<f64> {
         let value = self.term.value(variables, &Metrics::default());
         if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
+    }
+
+    /// The value, rounded, of the setting `name`.
+    pub fn count(
+        &self,
+        variables: &Variables,
+        name: &str,
+        range: RangeInclusive<u64>,
+    ) -> Result<u64> {
+        let (count, (least, most)) = (self.value(variables)?.round(), range.into_inner());
+        if count < least as f64 {
+            Err(self.place.error(format!("{name} is at least {least}, not {count}")))
+        } else if count > most as f64 {
+            Err(self.place.error(format!("{name} is at most {most}, not {count}")))
+        } else {
+            Ok(count as u64)
+        }
+    }
+
+    /// If it is a weighted sum that moves, the weight of each metric that it ever depends on.
+    pub fn moving_weights(&self, now: &Variables) -> Vec<(String, f64)> {
+        // A weight may be 0 just now, but hardly at an odd moment as well.
+        let odd = Variables { progress: 0.437, iteration: 37, stall: 7, ..*now };
+        let sums = self.term.linear(now).zip(self.term.linear(&odd)).filter(|_| self.moves());
+        let Some((now, odd)) = sums else { return Vec::new() };
+        let used = now
+            .weights
+            .iter()
+            .filter(|&(metric, weight)| weight != 0.0 || odd.weights[metric] != 0.0);
+        used.map(|(metric, weight)| (metric.name().into(), weight)).collect()
     }
 
     pub fn holds(&self, variables: &Variables) -> bool {

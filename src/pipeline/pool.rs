@@ -1,0 +1,11 @@
+//! The threads that scripts and blocks run on.
+
+use crate::error::{Error, Result};
+
+/// Scripts run on a thread of the pool, and Rhai recurses. Only what is touched costs memory.
+const STACK_BYTES: usize = 64 << 20;
+
+pub fn of(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))
+}

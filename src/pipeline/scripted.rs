@@ -1,0 +1,82 @@
+//! What a phase with a script consists of, compiled.
+
+use super::formula::Formula;
+use super::params::Params;
+use super::phase::{Loader, name};
+use super::settings::{Setting, Table};
+use crate::error::Result;
+use crate::script::{Expression, Hook, Kind, Pace, Script, Shelf};
+
+pub struct Scripted {
+    pub script: Script,
+    pub params: Params,
+    /// What it searches under, if not the run's objective.
+    pub objective: Option<Formula>,
+    pub rules: Vec<Rule>,
+}
+
+/// A script that is applied to the phase's state after each step at which a condition holds.
+pub struct Rule {
+    pub name: String,
+    pub when: Expression,
+    /// The condition as it is written.
+    pub condition: String,
+    pub script: Script,
+    pub params: Params,
+}
+
+impl Scripted {
+    pub fn read(table: &Table, script: &Setting, name: &str, loader: &mut Loader) -> Result<Self> {
+        let mut script = load(script, &[Hook::Step, Hook::Start], "a phase", loader)?;
+        let rules = table.read("rules", Setting::list)?.unwrap_or_default();
+        Ok(Self {
+            params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
+            objective: table.read("objective", |objective| {
+                Formula::parse(objective.text()?, &objective.place, Pace::Step)
+            })?,
+            rules: rules.iter().map(|rule| Rule::read(rule, loader)).collect::<Result<_>>()?,
+            script,
+        })
+    }
+}
+
+impl Rule {
+    pub const KEYS: [&str; 3] = ["when", "apply", "params"];
+
+    fn read(setting: &Setting, loader: &mut Loader) -> Result<Self> {
+        let table = setting.table()?.only(&Self::KEYS, "a rule")?;
+        let (Some(when), Some(apply), Some(name)) =
+            (table.get("when"), table.get("apply"), name(table, "apply")?)
+        else {
+            let error = setting.place.error("a rule needs both `when` and `apply`");
+            return Err(error.help("as in `{ when = \"stall >= 10\", apply = \"shake\" }`"));
+        };
+        let mut script = load(apply, &[Hook::Apply], "a rule", loader)?;
+        Ok(Self {
+            when: when.expression(Kind::Condition, Pace::Step)?,
+            condition: when.text().unwrap_or(when.place.text()).into(),
+            params: params(table, &mut script, &format!("rule `{name}`"), loader)?,
+            name,
+            script,
+        })
+    }
+}
+
+/// The named script, which needs one of these hooks to serve in its `role`.
+fn load(named: &Setting, hooks: &[Hook], role: &str, loader: &mut Loader) -> Result<Script> {
+    let name = named.text()?;
+    let found = loader.library.find(&Shelf::SCRIPTS, name, Some(loader.config));
+    let document = found.map_err(|error| named.place.mark(error))?;
+    let script = Script::load(loader.runtime, loader.library, &document)?;
+    if !hooks.iter().any(|&hook| script.has(hook)) {
+        let needed = hooks[0].name();
+        let cause = format!("`{name}` cannot be {role}: it has no `fn {needed}(run, p)`");
+        return Err(named.place.error(cause));
+    }
+    Ok(script)
+}
+
+fn params(table: &Table, script: &mut Script, owner: &str, loader: &mut Loader) -> Result<Params> {
+    let given = table.read("params", Setting::table)?;
+    Params::new(script, given.unwrap_or(&Table::default()), owner, loader)
+}
