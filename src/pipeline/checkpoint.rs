@@ -34,3 +34,22 @@ impl Checkpoint {
         Error::input(format!("the checkpoint cannot be used: {why}"))
     }
 }
+
+#[cfg(test)]
+impl Checkpoint {
+    /// All that it holds but for the clock's readings, which differ from run to run.
+    pub(super) fn fingerprint(&self) -> serde_json::Value {
+        fn drop_seconds(value: &mut serde_json::Value) {
+            value.as_object_mut().map(|fields| fields.remove("seconds"));
+            value
+                .as_object_mut()
+                .into_iter()
+                .flat_map(|fields| fields.values_mut())
+                .for_each(drop_seconds);
+            value.as_array_mut().into_iter().flatten().for_each(drop_seconds);
+        }
+        let mut course = serde_json::to_value(&self.course).unwrap();
+        drop_seconds(&mut course);
+        course
+    }
+}

@@ -27,10 +27,12 @@ pub struct Shelf {
 
 impl Shelf {
     pub const CONFIGS: Self = built_in!("config", "toml":
+        "bandit",
         "cmpso",
         "cmpso-em",
         "default",
         "ga",
+        "islands",
         "mpso",
         "mpso-ga",
         "mpso-single",
@@ -44,6 +46,7 @@ impl Shelf {
     );
     pub const SCRIPTS: Self = built_in!("script", "rhai":
         "anneal",
+        "bandit",
         "cmpso",
         "cmpso-em",
         "elect",

@@ -46,11 +46,7 @@ impl Context {
         self.phase_best.as_ref()
     }
 
-    pub fn begin_phase(&mut self) {
-        self.phase_best = None;
-    }
-
-    /// Goes on with a phase from a checkpoint. Call it after the saved solutions were offered.
+    /// Makes this the best of the phase that is called next.
     pub fn resume_phase(&mut self, phase_best: Option<Arc<Solution>>) {
         self.phase_best = phase_best;
     }

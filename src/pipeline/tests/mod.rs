@@ -4,10 +4,12 @@ mod bad_configs;
 mod bad_scripts;
 mod budgets;
 mod functions;
+mod groups;
 mod hand_over;
 mod language;
 mod settings;
 mod solvers;
+mod steering;
 mod swarm_rules;
 mod swarms;
 
