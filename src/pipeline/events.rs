@@ -141,6 +141,8 @@ pub enum PhaseState {
 #[derive(Clone)]
 pub struct Finding {
     pub objective: f64,
+    /// The values of the objective's later expressions.
+    pub tie_breakers: Vec<f64>,
     pub metrics: Metrics,
     pub seconds: f64,
     pub iterations: u64,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::course::Course;
 use super::plan::Plan;
-use super::{Limits, TimeLimit};
+use super::{Limits, TimeLimit, overrides};
 use crate::error::{Error, Result};
 use crate::script::{Document, Library, Reader};
 use crate::search::Problem;
@@ -44,6 +44,18 @@ impl Default for Request {
             seed: None,
             threads: None,
         }
+    }
+}
+
+impl Request {
+    /// With settings that are changed after the start, each in place of any earlier for its key.
+    pub fn with(mut self, assignments: &[String]) -> Result<Self> {
+        for assignment in assignments {
+            overrides::refuse_fixed(assignment)?;
+            self.overrides.retain(|earlier| overrides::key(earlier) != overrides::key(assignment));
+            self.overrides.push(assignment.clone());
+        }
+        Ok(self)
     }
 }
 

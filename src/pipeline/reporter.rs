@@ -110,7 +110,7 @@ impl<'a> Reporter<'a> {
             return;
         }
         self.is_optimal = context.goal().is_optimal(&measures, &self.bounds);
-        let finding = finding(score, measures, found(), now);
+        let finding = finding(context, measures, found(), now);
         self.send(Event::Improved(finding.clone()));
         self.best = Some((score, finding));
     }
@@ -156,7 +156,7 @@ impl<'a> Reporter<'a> {
         {
             let point = |point: &Arc<crate::search::Solution>| {
                 let found = Found::Searched(Arc::clone(&context.problem), Arc::clone(point));
-                finding(context.goal().score(&point.measures), point.measures, found, now)
+                finding(context, point.measures, found, now)
             };
             self.send(Event::Front(context.front().iter().map(point).collect()));
         }
@@ -215,10 +215,12 @@ impl<'a> Reporter<'a> {
     }
 }
 
-fn finding(score: Score, measures: Measures, found: Found, now: Spent) -> Finding {
+fn finding(context: &Context, measures: Measures, found: Found, now: Spent) -> Finding {
     let Spent { seconds, iterations, evaluations } = now;
+    let score = context.goal().score(&measures);
     Finding {
         objective: score.value(),
+        tie_breakers: score.values[1..context.goal().level_count()].into(),
         metrics: measures.metrics,
         seconds,
         iterations,

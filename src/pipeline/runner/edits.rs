@@ -32,15 +32,8 @@ impl Fallback {
 impl Runner<'_> {
     pub(super) fn set(&mut self, assignments: &[String]) -> Result<String> {
         let recipe = &self.course.plan.recipe;
-        let (mut request, kept) = (recipe.request(), recipe.documents().to_vec());
-        for assignment in assignments {
-            overrides::refuse_fixed(assignment)?;
-            request
-                .overrides
-                .retain(|earlier| overrides::key(earlier) != overrides::key(assignment));
-            request.overrides.push(assignment.clone());
-        }
-        let plan = self.replan(&request, kept)?;
+        let plan =
+            self.replan(&recipe.request().with(assignments)?, recipe.documents().to_vec())?;
         let mut notes = Vec::from_iter(assignments.iter().map(|assignment| {
             let is_late = is_read_only_at_start(&plan, overrides::key(assignment));
             format!(
