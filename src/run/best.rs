@@ -17,9 +17,10 @@ pub struct Best {
 
 impl Best {
     /// Also tells the status of it.
-    pub(super) fn new(run: &Run, contender: Contender, status: &mut Status) -> Self {
-        let Contender { score, mark, schedule, front } = contender;
+    pub(super) fn new(run: &Run, mut contender: Contender, status: &mut Status) -> Self {
         let (shop, pareto) = (&run.inputs.shop, run.manifest.pareto_metrics());
+        contender.tidy_front(shop, &pareto);
+        let Contender { score, mark, schedule, front } = contender;
         let metrics = headline_metrics(shop, &schedule.metrics(shop));
         status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();
         let points = front.iter().map(|point| point.metrics(shop));

@@ -65,20 +65,31 @@ impl Contender {
         score(finding).partial_cmp(&self.score).unwrap_or(Ordering::Less)
     }
 
-    /// Its own schedule, at the head of the points of another front that it does not dominate.
-    pub fn heading(&self, mut front: Vec<Schedule>, shop: &Shop, pareto: &[Metric]) -> Self {
-        let own = self.schedule.metrics(shop);
-        front.retain(|point| {
+    /// Makes the front one that its schedule heads, in order and without dominated points. It may
+    /// have been a moment older than the schedule, or have held a replay's points as well.
+    pub fn tidy_front(&mut self, shop: &Shop, pareto: &[Metric]) {
+        if pareto.is_empty() {
+            return;
+        }
+        let measured = |point: Schedule| {
             let metrics = point.metrics(shop);
-            pareto.iter().any(|&metric| metrics[metric] < own[metric])
-        });
-        front.insert(0, self.schedule.clone());
-        Self { score: self.score.clone(), mark: self.mark, schedule: self.schedule.clone(), front }
+            (Vec::from_iter(pareto.iter().map(|&metric| metrics[metric])), point)
+        };
+        let all = [self.schedule.clone()].into_iter().chain(self.front.drain(..));
+        let mut points = Vec::from_iter(all.map(measured));
+        points.sort_by(|(one, _), (other, _)| one.partial_cmp(other).unwrap_or(Ordering::Equal));
+        let mut kept: Vec<Vec<f64>> = Vec::new();
+        for (values, point) in points {
+            if !kept.iter().any(|better| better.iter().zip(&values).all(|(a, b)| a <= b)) {
+                kept.push(values);
+                self.front.push(point);
+            }
+        }
     }
 }
 
 fn score(finding: &Finding) -> Vec<f64> {
-    vec![finding.objective]
+    [&[finding.objective][..], &finding.tie_breakers].concat()
 }
 
 fn verified(shop: &Shop, finding: &Finding) -> Result<Schedule> {

@@ -41,7 +41,7 @@ impl Fork {
             (request.config, request.overrides) = (config, Vec::new());
             inputs.home = Inputs::here();
         }
-        request.overrides.extend(self.overrides);
+        let request = request.with(&self.overrides)?;
         inputs.recipe = inputs.branch(&Request {
             objective: self.objective.or(request.objective),
             pareto: self.pareto.or(request.pareto),

@@ -83,8 +83,8 @@ impl<'a> Keeper<'a> {
             }
             // A run by the clock may never find the lost best again, but its front moves on.
             (Ordering::Greater, true) if !self.front.is_empty() => {
-                let pareto = self.run.manifest.pareto_metrics();
-                Ok(Some(standing.heading(found()?.front, shop, &pareto)))
+                let front = [standing.front.clone(), found()?.front].concat();
+                Ok(Some(Contender { front, ..standing.clone() }))
             }
             _ => Ok(None),
         }

@@ -83,7 +83,11 @@ fn wind_back(folder: &Folder, checkpoint: Option<Mark>, notes: &mut Vec<String>)
     history.save()?;
 
     let mut status = folder.read::<Status>(STATUS).unwrap_or_default().taken_over();
-    let is_lost = |receipt: &&Receipt| receipt.is_a_change() && receipt.iteration > mark.iterations;
+    let is_lost = |receipt: &&Receipt| {
+        receipt.is_a_change()
+            && receipt.iteration > mark.iterations
+            && receipt.seconds > mark.seconds
+    };
     let commands = Journal::<Receipt>::open(folder.file(COMMANDS));
     let lost = commands.entries().iter().filter(is_lost).flat_map(|receipt| &receipt.command);
     notes.extend(lost.map(|command| format!("`{command}` came later, and is undone")));
@@ -98,11 +102,10 @@ impl Folder {
     /// Checks a `set` or a `reload` for a run that is not live, and leaves it for its next solver.
     pub fn postpone(&self, command: Command) -> Result<()> {
         let inputs = Inputs::load(self, Search::of(self)?)?;
-        let mut request = inputs.recipe.request();
+        let request = inputs.recipe.request();
         match &command {
             Command::Set(assignments) => {
-                request.overrides.extend_from_slice(assignments);
-                inputs.branch(&request)?;
+                inputs.branch(&request.with(assignments)?)?;
             }
             Command::Reload => {
                 let edits = Edits::new(&inputs.home, &inputs.recipe);

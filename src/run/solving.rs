@@ -79,9 +79,11 @@ impl Run {
     ///
     /// A run without a `watcher` is in the background.
     pub fn solve(&mut self, watcher: Option<SyncSender<Bulletin>>) -> Result<Conclusion> {
+        let is_spent = self.inputs.is_spent();
         let (origin, stop) = (self.inputs.origin.take(), stop_on_signals()?);
         let Inputs { shop, recipe, start_from, home, .. } = &self.inputs;
         let Upkeep { checkpoint_every, watch, .. } = self.manifest.upkeep;
+        let every = checkpoint_every.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let (recorder, edits, (orders, ordered)) =
             (&Recorder::default(), Edits::new(home, recipe), mpsc::channel());
         let listener = Listener {
@@ -101,19 +103,18 @@ impl Run {
             steering: Steering {
                 origin,
                 orders: Some(ordered),
-                checkpoint_every: checkpoint_every
-                    .and_then(|s| Duration::try_from_secs_f64(s).ok()),
+                checkpoint_every: Some(every.unwrap_or(Duration::MAX)),
                 read: Some(Box::new(move |path| edits.read(path))),
             },
         };
-        // What was left for a resumed run comes before its first step.
-        listener.look();
+        // What was left for a resumed run comes before its first step, or waits if it has none.
+        let listener = (!is_spent).then_some(listener).inspect(Listener::look);
 
         let mut writer = Writer::new(self, watcher);
         let outcome = thread::scope(|scope| {
             let (while_solving, solving) = mpsc::channel();
             scope.spawn(|| writer.keep_up(recorder));
-            let listening = scope.spawn(move || listener.listen(&solving));
+            let listening = scope.spawn(move || listener.map(|listener| listener.listen(&solving)));
             // Even a bug in the search must not lose the best schedule.
             let outcome =
                 catch_unwind(AssertUnwindSafe(|| pipeline::solve(task, &mut { recorder })));
