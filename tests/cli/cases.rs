@@ -63,7 +63,11 @@ fn check_independently(shop: &Path, objective: &str, evaluations: u32) {
     let sandbox = Sandbox::new();
     let solved = solve(&sandbox, shop, objective, evaluations);
     assert_eq!(solved.code, Some(0), "{}\n{}", shop.display(), solved.stderr);
+    pass_the_checker(shop, &sandbox);
+}
 
+/// Asserts that the independent checker accepts the sandbox's `result.json`.
+pub fn pass_the_checker(shop: &Path, sandbox: &Sandbox) {
     let mut checker = Command::new("python3");
     checker
         .arg("-B")
@@ -75,7 +79,7 @@ fn check_independently(shop: &Path, objective: &str, evaluations: u32) {
 }
 
 /// The folder with the public benchmarks and the checker, which are not part of this repository.
-fn shared() -> PathBuf {
+pub fn shared() -> PathBuf {
     let folder = std::env::var("SWARMSHOP_SHARED").unwrap_or("../shared".into());
     fs::canonicalize(&folder)
         .unwrap_or_else(|error| panic!("{folder}: {error}; set SWARMSHOP_SHARED"))

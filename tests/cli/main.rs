@@ -6,6 +6,7 @@ mod convert;
 mod dashboard;
 mod generate;
 mod live;
+mod pareto;
 mod pipelines;
 mod run;
 mod show;

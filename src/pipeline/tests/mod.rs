@@ -4,6 +4,7 @@ mod bad_configs;
 mod bad_scripts;
 mod budgets;
 mod functions;
+mod generations;
 mod groups;
 mod hand_over;
 mod language;
