@@ -56,6 +56,14 @@ impl<'a> LongRun<'a> {
         Self::awaited(sandbox)
     }
 
+    /// Of the user's own `mine.toml`.
+    pub fn of_mine(sandbox: &'a Sandbox, more: &[&'static str]) -> Self {
+        let mut arguments = long_run(more);
+        arguments[2] = "mine.toml";
+        sandbox.swarmshop(&[arguments, vec!["--detach"]].concat()).exits(0);
+        Self::awaited(sandbox)
+    }
+
     /// Its output goes to the files `stdout` and `stderr`.
     pub fn in_the_foreground(sandbox: &'a Sandbox, more: &[&'static str]) -> Self {
         let file = |name| Stdio::from(File::create(sandbox.path(name)).unwrap());
@@ -75,6 +83,30 @@ impl<'a> LongRun<'a> {
 
     pub fn status(&self) -> Value {
         self.sandbox.read_json("runs/long/status.json")
+    }
+
+    /// Waits until the status is as `wanted`.
+    #[track_caller]
+    pub fn until(&self, wanted: impl Fn(&Value) -> bool) -> Value {
+        eventually(|| {
+            let status = self.status();
+            if wanted(&status) { Ok(status) } else { Err(status.to_string()) }
+        })
+    }
+
+    /// Waits until the log has `text`.
+    #[track_caller]
+    pub fn logs(&self, text: &str) {
+        eventually(|| {
+            let log =
+                fs::read_to_string(self.sandbox.path("runs/long/log.txt")).unwrap_or_default();
+            if log.contains(text) { Ok(()) } else { Err(format!("no `{text}` in the log:\n{log}")) }
+        });
+    }
+
+    pub fn kill(&self) {
+        signal(self.pid(), Signal::KILL);
+        wait_until_free(&self.lock());
     }
 
     pub fn pid(&self) -> u32 {

@@ -30,15 +30,27 @@ fn sigint_and_sigterm_stop_the_search_with_its_result() {
         assert_eq!(run.exit_code(), Some(0));
         assert_eq!(run.status()["state"], "stopped");
         assert_eq!(sandbox.read("stdout"), sandbox.read("runs/long/best.json"));
+        assert!(
+            run.status()["checkpoint"].is_object()
+                && sandbox.path("runs/long/checkpoint.bin").exists()
+        );
     }
+}
+
+#[test]
+fn a_run_in_the_foreground_outlives_its_terminal() {
+    let sandbox = Sandbox::new();
+    let run = LongRun::in_the_foreground(&sandbox, &[]);
+    signal(run.pid(), Signal::HUP);
+    run.assert_goes_on();
+    run.assert_goes_on();
 }
 
 #[test]
 fn a_killed_run_is_dead_and_its_best_is_whole() {
     let sandbox = Sandbox::new();
     let run = LongRun::detached(&sandbox, &[]);
-    signal(run.pid(), Signal::KILL);
-    wait_until_free(&run.lock());
+    run.kill();
     sandbox.swarmshop(&["stop"]).exits(0).prints("already ended: dead");
     sandbox.swarmshop(&["attach"]).exits(1).notes("died before the run had ended");
     sandbox.swarmshop(&["verify", "sample", "runs/long/best.json"]).exits(0);
