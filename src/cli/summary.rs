@@ -117,14 +117,14 @@ fn next(folder: &Folder, manifest: &Manifest, status: &Status) -> Vec<Row> {
         State::Running | State::Paused => {
             rows.extend(controls(folder, status.state == State::Paused))
         }
-        State::Stopped | State::Dead => rows.push(("go on", resume)),
-        State::Failed if status.checkpoint.is_some() => {
+        State::Failed if status.failure.as_ref().is_some_and(|fault| fault.place.is_some()) => {
             rows.push(("once mended", format!("{} && {resume}", folder.command("reload"))));
         }
+        State::Stopped | State::Dead | State::Failed => rows.push(("go on", resume)),
         State::Finished if status.reason != Some(Reason::Optimal) => {
             rows.push(("search more", format!("{resume} --time 10m")));
         }
-        State::Finished | State::Failed | State::Unreachable => {}
+        State::Finished | State::Unreachable => {}
     }
     rows
 }

@@ -64,9 +64,7 @@ impl<'a> Chronicle<'a> {
         if !receipt.is_the_pipeline_s() {
             receipt.iteration = progress.iterations;
         }
-        let command = receipt.command.as_ref().map_or("a command".into(), ToString::to_string);
-        let outcome = receipt.result().unwrap_or_else(|error| format!("refused: {error}"));
-        self.say(&format!("{command}, at iteration {}: {outcome}", receipt.iteration));
+        self.say(&receipt.told());
         if receipt.is_a_change() {
             self.changes += 1;
             self.take_sample();

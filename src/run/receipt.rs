@@ -43,6 +43,19 @@ impl Receipt {
         }
     }
 
+    /// As a line of the log. Most answers say what they answer.
+    pub(super) fn told(&self) -> String {
+        let command = self.command.as_ref().map_or("a command".into(), ToString::to_string);
+        let what = match self.result() {
+            Ok(answer) if answer.starts_with(command.split(' ').next().unwrap_or_default()) => {
+                answer
+            }
+            Ok(answer) => format!("{command}: {answer}"),
+            Err(error) => format!("{command}: refused: {error}"),
+        };
+        format!("iteration {}, {what}", self.iteration)
+    }
+
     /// Whether the pipeline has answered it, and so knows its iteration exactly.
     pub(super) fn is_the_pipeline_s(&self) -> bool {
         matches!(self.command, Some(Instruction::Steer(_)))

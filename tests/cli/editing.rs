@@ -72,6 +72,18 @@ fn a_run_that_is_resumed_from_elsewhere_watches_the_same_files() {
 }
 
 #[test]
+fn a_run_that_a_script_has_failed_goes_on_once_that_is_mended() {
+    let sandbox = sandbox();
+    let faulty = script("first").replace("+= 1;", "+= 1; if this.steps == 3 { throw \"ouch\"; }");
+    sandbox.write("mine.rhai", faulty);
+    let run = ["run", "-c", "mine.toml", "--iterations", "5", "--name", "long"];
+    sandbox.swarmshop(&run).exits(1).prints("swarmshop reload long && swarmshop resume long");
+    sandbox.write("mine.rhai", script("second"));
+    sandbox.swarmshop(&["reload", "long"]).exits(0);
+    sandbox.swarmshop(&["resume", "long"]).exits(0).prints("Run long finished");
+}
+
+#[test]
 fn a_stopped_run_keeps_its_copies_unless_it_is_reloaded() {
     let sandbox = sandbox();
     sandbox
