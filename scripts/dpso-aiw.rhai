@@ -3,7 +3,7 @@
 fn params() {
     #{
         // Particles: n·m, or fewer where a step would take too long.
-        size: "min(jobs * machines, max(10, round(300000 / operations)))",
+        size: "min(jobs * machines, max(10, round(150000 / operations)))",
         w_start: 0.9,              // the inertia of the particle farthest from its leader
         w_end: 0.4,                // and of one that is as good as its leader
         c1: 0.75,                  // the pull of a particle's own best

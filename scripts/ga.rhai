@@ -2,7 +2,7 @@
 
 fn params() {
     #{
-        size: "round(clamp(300000 / operations, 10, 100))",   // members of a generation
+        size: "round(clamp(150000 / operations, 10, 100))",   // members of a generation
         crossover: 0.8,               // the chance that a child has two parents
         mutation: "0.3 / operations", // the chance that a gene mutates
         entrants: 2,                  // in a tournament

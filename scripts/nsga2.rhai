@@ -3,7 +3,7 @@
 fn params() {
     #{
         // Members of a generation: n·m, or fewer where a step would take too long.
-        size: "min(jobs * machines, max(10, round(300000 / operations)))",
+        size: "min(jobs * machines, max(10, round(150000 / operations)))",
         crossover: 0.9,               // the chance that a child has two parents
         mutation: "1 / operations",   // the chance that a gene mutates
         start: "gso",                 // or "random", or a dispatch rule
