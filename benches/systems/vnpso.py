@@ -1,9 +1,8 @@
 """Variable neighbourhood PSO against multi-start PSO."""
 
+from systems import mpso
 from table import figure, markdown
 from trials import Lab, kacem, title, verdict
-
-from systems import mpso
 
 PRINTED = {
     kacem("8x8"): {"mspso": "61.07 ± 4.83", "vnpso": "41.14 ± 4.43"},
