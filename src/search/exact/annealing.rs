@@ -5,7 +5,6 @@ use rand::RngExt;
 use super::neighbourhood::Neighbourhood;
 use crate::search::walk::{Memory, Method, Stride, Walker};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Score, Solution};
-use crate::shop::Metrics;
 
 /// How strongly one accepted worse move cools its level.
 const GAIN: f64 = 0.02;
@@ -81,12 +80,16 @@ impl Walker for Annealing {
         self.best.0.clone()
     }
 
-    fn current(&self, _: &Problem, _: &Metrics) -> Metrics {
-        self.neighbourhood.measures.metrics
+    fn standing(&self) -> Decisions {
+        self.neighbourhood.current.clone()
     }
 
-    fn save(&self) -> (Decisions, Memory) {
-        (self.neighbourhood.current.clone(), Memory::Annealing { temperatures: self.temperatures })
+    fn measures(&self) -> Option<&Measures> {
+        Some(&self.neighbourhood.measures)
+    }
+
+    fn memory(&self) -> Memory {
+        Memory::Annealing { temperatures: self.temperatures }
     }
 
     fn adjust(&mut self, problem: &Problem, objective: &Objective, method: &Method) {

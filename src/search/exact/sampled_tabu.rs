@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::neighbourhood::Neighbourhood;
 use crate::search::walk::{Memory, Method, Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
-use crate::shop::{Metrics, OperationId};
+use crate::shop::OperationId;
 
 /// A worse move is made only when this many in a row have brought no gain.
 const SAMPLE_SIZE: usize = 32;
@@ -117,12 +117,16 @@ impl Walker for SampledTabu {
         self.best.0.clone()
     }
 
-    fn current(&self, _: &Problem, _: &Metrics) -> Metrics {
-        self.neighbourhood.measures.metrics
+    fn standing(&self) -> Decisions {
+        self.neighbourhood.current.clone()
     }
 
-    fn save(&self) -> (Decisions, Memory) {
-        (self.neighbourhood.current.clone(), Memory::SampledTabu(Box::new(self.sampling.clone())))
+    fn measures(&self) -> Option<&Measures> {
+        Some(&self.neighbourhood.measures)
+    }
+
+    fn memory(&self) -> Memory {
+        Memory::SampledTabu(Box::new(self.sampling.clone()))
     }
 
     fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &Method) {

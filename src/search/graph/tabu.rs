@@ -8,7 +8,7 @@ use super::path::Block;
 use super::tabu_list::{Bans, TabuList};
 use super::{Graph, Word};
 use crate::search::walk::{Memory, Stride, TabuSettings, Walker, draw_tenure};
-use crate::search::{Decisions, Objective, Problem, Rng};
+use crate::search::{Decisions, Measures, Objective, Problem, Rng};
 use crate::shop::{Metric, Metrics};
 
 /// A shift past hundreds of operations would flood the tabu list, so its middle is left out.
@@ -194,9 +194,16 @@ impl<T: Word> Walker for GraphTabu<T> {
         self.graph.decisions(&self.best.order, &self.best.choices)
     }
 
-    fn save(&self) -> (Decisions, Memory) {
-        let current = self.graph.decisions(&self.graph.order, &self.graph.choices);
-        (current, Memory::GraphTabu(self.tabu.bans()))
+    fn standing(&self) -> Decisions {
+        self.graph.decisions(&self.graph.order, &self.graph.choices)
+    }
+
+    fn measures(&self) -> Option<&Measures> {
+        None
+    }
+
+    fn memory(&self) -> Memory {
+        Memory::GraphTabu(self.tabu.bans())
     }
 
     fn current(&self, problem: &Problem, best: &Metrics) -> Metrics {

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use super::Walk;
+use crate::search::archive::Front;
 use crate::search::{Context, Interrupt, Objective, Problem, Rng};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
@@ -13,6 +14,8 @@ struct Task<'a> {
     moves_left: u64,
     rng: Rng,
     prepared: bool,
+    /// The trade-offs among the schedules that it passes, if the run keeps a front.
+    front: &'a mut Front,
 }
 
 /// Gives each walk that is not done `moves` more moves, and offers their bests to the context.
@@ -21,15 +24,17 @@ struct Task<'a> {
 /// and does half of it. Each walk has its own random stream, so the turns do not change results.
 pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let mut tasks = Vec::with_capacity(walks.len());
-    for walk in walks.iter_mut().filter(|walk| !walk.is_done()) {
+    let mut fronts = vec![Front::new(context.front_metrics().to_vec()); walks.len()];
+    for (walk, front) in walks.iter_mut().filter(|walk| !walk.is_done()).zip(&mut fronts) {
         let (moves_left, rng) = (context.budget.allot(moves), context.streams.fresh());
-        tasks.push(Task { walk, moves_left, rng, prepared: false });
+        tasks.push(Task { walk, moves_left, rng, prepared: false, front });
     }
+    let turn = context.problem.nominal_rate() * TURN_SECONDS;
     let crew = Crew {
         problem: &context.problem,
         objective: &context.objective,
         interrupt: &context.budget.interrupt,
-        turn: (context.problem.nominal_rate() * TURN_SECONDS).ceil() as u64,
+        turn: if context.front_metrics().is_empty() { turn.ceil() as u64 } else { 1 },
         unused: Mutex::new(0),
     };
     let helpers = rayon::current_num_threads().min(tasks.len()).saturating_sub(1);
@@ -42,12 +47,14 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let unused = crew.unused.into_inner().expect("no walk panics");
     context.budget.refund(unused);
     walks.iter().for_each(|walk| context.offer(walk.best()));
+    fronts.iter().flat_map(Front::points).for_each(|point| context.offer(point));
 }
 
 struct Crew<'a> {
     problem: &'a Problem,
     objective: &'a Objective,
     interrupt: &'a Interrupt,
+    /// The moves between two looks. A front has to see every one.
     turn: u64,
     unused: Mutex<u64>,
 }
@@ -75,6 +82,9 @@ impl Crew<'_> {
             }
             let moves = task.moves_left.min(self.turn);
             task.moves_left -= task.walk.go(self.problem, self.objective, moves, &mut task.rng);
+            if !task.front.metrics().is_empty() {
+                task.walk.show(self.problem, task.front);
+            }
             if (1..=half).contains(&task.moves_left) {
                 return Some(task);
             }

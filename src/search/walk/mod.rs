@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use self::batch::advance;
 pub(super) use self::stride::Stride;
 pub(super) use self::walker::{Memory, Walker};
+use super::archive::Front;
 use super::{Context, Decisions, Durable, Measures, Objective, Problem, Rng, Solution};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -123,6 +124,15 @@ impl Walk {
         self.stride.moves - before
     }
 
+    /// Offers the schedule at which the walk stands to a front.
+    fn show(&self, problem: &Problem, front: &mut Front) {
+        if let Some(walker) = &self.walker
+            && walker.measures().is_none_or(|measures| front.wants(measures))
+        {
+            front.offer(&Arc::new(Solution::new(problem, walker.standing())));
+        }
+    }
+
     /// Brings `best` up to date with the walker's.
     fn harvest(&mut self, problem: &Problem) {
         if let Some(walker) = &self.walker
@@ -153,7 +163,7 @@ impl Durable for Walk {
             best: Arc::clone(&self.best),
             stride: self.stride,
             estimates: self.estimates,
-            under_way: self.walker.as_ref().map(|walker| walker.save()),
+            under_way: self.walker.as_ref().map(|walker| (walker.standing(), walker.memory())),
         }
     }
 

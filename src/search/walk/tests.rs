@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::*;
 use crate::search::Level;
 use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions, revived};
-use crate::shop::testing::{plain_shop, real_shop, seeded};
+use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, Shop};
 
 fn methods() -> [Method; 2] {
@@ -132,5 +132,27 @@ fn a_walk_begins_again_at_a_better_migrant_and_ignores_a_worse() {
             assert_eq!((behind.best(), behind.stall()), (&better, 0));
             assert_eq!(behind.current(&context.problem), better.measures);
         }
+    }
+}
+
+#[test]
+fn a_front_sees_what_a_walk_passes_and_does_not_change_it() {
+    // Each operation that leaves the quick machine adds work, and up to a point saves time.
+    let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 5), (2, 7)], &[(0, 1), (1, 3), (2, 2)]];
+    let [tabu, anneal] = methods();
+    for (method, metric) in
+        [(&tabu, Metric::Makespan), (&tabu, Metric::MaxWorkload), (&anneal, Metric::Makespan)]
+    {
+        let walked = |metrics: &[Metric]| {
+            let (mut context, [mut walk, ..]) =
+                walks(shop_of(3, &[route; 12]), metric, method, u64::MAX);
+            context.keep_front(metrics.to_vec());
+            advance(&mut context, &mut [&mut walk], 1_000);
+            (context, bytes(&walk))
+        };
+        let (context, watched) = walked(&[Metric::Makespan, Metric::TotalWorkload]);
+        assert!(watched == walked(&[]).1);
+        context.front().iter().for_each(|point| assert_valid(&context.problem, point));
+        assert!(context.front().len() > 1, "{method:?} for {metric:?}");
     }
 }

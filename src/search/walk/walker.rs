@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Method, Stride};
 use crate::search::exact::{Annealing, Neighbourhood, SampledTabu, Sampling, Temperatures};
 use crate::search::graph::{Bans, GraphTabu, fits_32_bits};
-use crate::search::{Decisions, Objective, Problem, Rng, Solution};
+use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::Metrics;
 
 /// One way of walking.
@@ -21,10 +21,16 @@ pub trait Walker: Send {
     fn best(&self) -> Decisions;
 
     /// The metrics where the walk stands; those that it does not follow are taken from `best`.
-    fn current(&self, problem: &Problem, best: &Metrics) -> Metrics;
+    fn current(&self, _problem: &Problem, best: &Metrics) -> Metrics {
+        self.measures().map_or(*best, |measures| measures.metrics)
+    }
 
-    /// Where it stands, and what it remembers.
-    fn save(&self) -> (Decisions, Memory);
+    fn standing(&self) -> Decisions;
+
+    /// The measures of where it stands, if it follows all of them.
+    fn measures(&self) -> Option<&Measures>;
+
+    fn memory(&self) -> Memory;
 
     /// Takes over what may change between two advances.
     fn adjust(&mut self, _problem: &Problem, _objective: &Objective, _method: &Method) {}
