@@ -27,6 +27,7 @@ pub struct Shelf {
 
 impl Shelf {
     pub const CONFIGS: Self = built_in!("config", "toml":
+        "aco",
         "bandit",
         "cmpso",
         "cmpso-em",
@@ -40,6 +41,7 @@ impl Shelf {
         "mspso",
         "nsga2",
         "pso",
+        "pso-aco",
         "pso-d",
         "pso-tabu",
         "scripted-anneal",
@@ -47,6 +49,7 @@ impl Shelf {
         "vnpso",
     );
     pub const SCRIPTS: Self = built_in!("script", "rhai":
+        "aco",
         "anneal",
         "bandit",
         "cmpso",

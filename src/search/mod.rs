@@ -2,6 +2,7 @@
 
 pub mod archive;
 mod budget;
+pub mod colony;
 mod context;
 mod critical;
 mod decisions;

@@ -3,6 +3,7 @@
 mod bad_configs;
 mod bad_scripts;
 mod budgets;
+mod colonies;
 mod functions;
 mod generations;
 mod groups;

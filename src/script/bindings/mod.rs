@@ -1,5 +1,6 @@
 //! The native types and functions of scripts, a file per block.
 
+mod colony;
 mod draft;
 mod generation;
 mod matrix;
@@ -25,6 +26,7 @@ pub fn register(api: &mut Api) {
     swarm::register(api);
     starts::register(api);
     walk::register(api);
+    colony::register(api);
     population::register(api);
     generation::register(api);
     selection::register(api);
