@@ -9,6 +9,7 @@ fn params() {
         q: 80.0,         // the pheromone that an ant lays
         spread: 20.0,    // the strongest trail over the faintest
         subsets: true,   // whether the jobs take turns to be an ant's first
+        decoding: "semi_active",   // or "active", which fills gaps and is slower
         // The chance of the greedy choice, equation 5: lg g / lg g_max, with g_max = g / progress.
         q0: "if progress > 0 && iteration > 1 { log(iteration) / log(iteration / progress) } else { 0 }",
         // The machines that an operation tries in the local search.
@@ -19,7 +20,7 @@ fn params() {
 
 fn start(run, p) {
     // The phases before give the first tours, and so the first trails and the best so far.
-    this.colony = run.colony(p.ants, #{ subsets: p.subsets });
+    this.colony = run.colony(p.ants, #{ subsets: p.subsets, decoding: p.decoding });
     update(this.colony, p);
 }
 

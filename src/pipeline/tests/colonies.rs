@@ -32,6 +32,7 @@ fn every_rule_and_schedule_of_the_colony_changes_the_run() {
         "aco.machines=['fastest', 'least_loaded']",
         "aco.machines=['fastest', 'second_fastest']",
         "aco.tries=3",
+        "aco.decoding=active",
     ] {
         assert!(course(aco().set(setting)) != plain, "{setting}");
     }

@@ -6,12 +6,13 @@ use rhai::{Array, Dynamic, Map};
 
 use super::Api;
 use super::matrix::operand;
+use super::swarm::DECODINGS;
 use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, Options, count, meaning, number_within};
 use crate::script::handle::{Block, Handle};
-use crate::search::colony::{Colony, Target};
-use crate::search::{Context, Matrix, Solution};
+use crate::search::colony::{Colony, Habits, Target};
+use crate::search::{Context, Decoding, Matrix, Solution};
 
 const TARGETS: &[(&str, Target)] = &[
     ("fastest", Target::Fastest),
@@ -50,7 +51,8 @@ pub fn register(api: &mut Api) {
     .function(
         "run.colony(ants, options: map) -> Colony",
         "A colony without pheromone, whose first tours are `run.seeds`. The jobs take turns to be \
-         the one that an ant starts with, unless `subsets` is false.",
+         the one that an ant starts with, unless `subsets` is false. With `decoding: \"active\"` \
+         a tour fills gaps on the machines, and is then in order of starts.",
         create,
     )
     .overload("run.colony(ants) -> Colony", |run: Host, ants: Dynamic| {
@@ -150,11 +152,13 @@ fn costs<'a>(
 }
 
 fn create(run: Host, ants: Dynamic, options: Map) -> Fallible<Held> {
-    let options = Options::new(options, &["subsets"])?;
+    let options = Options::new(options, &["subsets", "decoding"])?;
     let subsets = options.choice("subsets", &[("true", true), ("false", false)])?;
+    let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive);
+    let habits = Habits { subsets: subsets.unwrap_or(true), decoding };
     let context = run.context();
     let ants = count(&ants, "the number of ants", 1..=Colony::max_size(&context.problem))?;
-    Ok(Handle::new(&run, Colony::new(&context, ants, subsets.unwrap_or(true), &run.board().seeds)))
+    Ok(Handle::new(&run, Colony::new(&context, ants, habits, &run.board().seeds)))
 }
 
 fn march(

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::tour::{Ant, Terrain};
 use super::{Colony, checked};
 use crate::error::Result;
-use crate::search::{Context, Matrix, Solution};
+use crate::search::{Context, Decoder, Matrix};
 
 impl Colony {
     /// Each ant that the budget allows makes a tour. At each step a node weighs the `attraction` of
@@ -32,9 +32,10 @@ impl Colony {
         let terrain = Terrain { problem, map, trails, attraction, visibility, greed };
         let openers = Vec::from_iter(problem.shop.jobs.iter().filter(|job| job.after.is_empty()));
         let tour = |(ant, mut rng): (usize, _)| {
-            let opening = self.subsets.then(|| openers[(self.sent + ant) % openers.len()].first());
+            let opening =
+                self.habits.subsets.then(|| openers[(self.sent + ant) % openers.len()].first());
             let decisions = Ant::new(&terrain).walk(opening, interrupt, &mut rng)?;
-            Some(Arc::new(Solution::new(problem, decisions)))
+            Some(Arc::new(Decoder::new(problem).keep(problem, decisions, self.habits.decoding)))
         };
         let tours: Vec<_> = streams.into_par_iter().enumerate().filter_map(tour).collect();
 
@@ -52,5 +53,5 @@ impl Colony {
 /// they therefore count alike.
 fn scaled(weights: Matrix) -> Matrix {
     let most = weights.cells().iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    weights.map(|weight| (weight / most).max(1e-150))
+    weights.map(move |weight| (weight / most).max(1e-150))
 }

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use self::map::Map;
 pub use self::reassign::Target;
 use self::trails::Trails;
-use super::{Context, Durable, Matrix, Objective, Problem, Solution};
+use super::{Context, Decoding, Durable, Matrix, Objective, Problem, Solution};
 use crate::error::{Error, Result};
 
 /// The edges of all tours together, which keeps a colony within about a gigabyte.
@@ -28,11 +28,17 @@ const MAX_EDGES: usize = 1 << 22;
 /// For how many generations of tours that share no edge the trails have room.
 const GENERATIONS: usize = 32;
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Habits {
+    /// Whether the jobs take turns to be the one that an ant starts with.
+    pub subsets: bool,
+    pub decoding: Decoding,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Colony {
     ants: usize,
-    /// Whether the jobs take turns to be the one that an ant starts with.
-    subsets: bool,
+    habits: Habits,
     /// The ants sent out so far, which says whose turn it is.
     sent: usize,
     /// What the ants found last; before that, the seeds.
@@ -51,10 +57,10 @@ impl Colony {
     }
 
     /// The first `seeds` are its first tours, and no edge has any pheromone yet.
-    pub fn new(context: &Context, ants: usize, subsets: bool, seeds: &[Arc<Solution>]) -> Self {
+    pub fn new(context: &Context, ants: usize, habits: Habits, seeds: &[Arc<Solution>]) -> Self {
         let mut colony = Self {
             ants,
-            subsets,
+            habits,
             sent: 0,
             tours: Vec::new(),
             best: None,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Colony;
 use super::finds::Finds;
-use crate::search::{Context, Decoder, Rng, Solution};
+use crate::search::{Context, Decoder, Decoding, Rng, Solution};
 use crate::shop::{Alternative, Ticks};
 
 /// A machine that an operation tries.
@@ -35,6 +35,7 @@ impl Target {
 
 struct Search<'a> {
     tour: &'a mut Arc<Solution>,
+    decoding: Decoding,
     evaluations_left: u64,
     rng: Rng,
     finds: Finds,
@@ -52,6 +53,7 @@ impl Colony {
         }
         let mut searches = Vec::from_iter(self.tours.iter_mut().map(|tour| Search {
             tour,
+            decoding: self.habits.decoding,
             evaluations_left: context.budget.allot((turns * targets.len()) as u64),
             rng: context.streams.fresh(),
             finds: Finds::new(context),
@@ -96,11 +98,18 @@ impl Search<'_> {
                 }
                 tried.push(choice);
                 trial.choices[operation.index()] = choice;
-                let measures = decoder.retime(problem, &trial, stale.min(place));
+                let measures = match self.decoding {
+                    Decoding::SemiActive => decoder.retime(problem, &trial, stale.min(place)),
+                    Decoding::Active => decoder.measure(problem, &trial, Decoding::Active),
+                };
                 (stale, self.evaluations_left) = (place, self.evaluations_left - 1);
-                let timed =
-                    || Solution { decisions: trial.clone(), starts: decoder.starts(), measures };
-                self.finds.consider(context, &measures, timed);
+                let mut timed = || match self.decoding {
+                    Decoding::SemiActive => {
+                        Solution { decisions: trial.clone(), starts: decoder.starts(), measures }
+                    }
+                    Decoding::Active => decoder.keep(problem, trial.clone(), Decoding::Active),
+                };
+                self.finds.consider(context, &measures, &mut timed);
                 if objective.score(&measures) < objective.score(&self.tour.measures) {
                     *self.tour = Arc::new(timed());
                 }

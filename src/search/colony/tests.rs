@@ -14,6 +14,10 @@ fn context_of(shop: Shop, metric: Metric) -> Context {
     Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(metric)]), 1)
 }
 
+fn habits(subsets: bool) -> Habits {
+    Habits { subsets, decoding: Decoding::SemiActive }
+}
+
 fn one(value: f64) -> Matrix {
     Matrix::filled(1, 1, value)
 }
@@ -43,7 +47,7 @@ fn three_jobs() -> Context {
 
 /// The share of 8,000 ants that begin at each node.
 fn first_steps(colony: &mut Colony, context: &mut Context, on_best: f64, greed: f64) -> [f64; 4] {
-    let attraction = colony.on_best().map(|is_on| if is_on > 0.0 { on_best } else { 1.0 });
+    let attraction = colony.on_best().map(move |is_on| if is_on > 0.0 { on_best } else { 1.0 });
     colony.march(context, attraction, colony.durations().clone(), greed).unwrap();
     let mut counts = [0.0; 4];
     for tour in colony.tours() {
@@ -66,7 +70,7 @@ fn ants_choose_by_attraction_times_visibility() {
     ] {
         let mut context = three_jobs();
         let seed = solution(&context, &[0, 1, 2], &[1, 0, 0]);
-        let mut colony = Colony::new(&context, 8_000, subsets, &[seed]);
+        let mut colony = Colony::new(&context, 8_000, habits(subsets), &[seed]);
         let shares = first_steps(&mut colony, &mut context, on_best, greed);
         let expected = weights.map(|weight| weight / weights.iter().sum::<f64>());
         let is_near = |(a, b): (&f64, f64)| (a - b).abs() < 0.02;
@@ -78,7 +82,7 @@ fn ants_choose_by_attraction_times_visibility() {
 fn deposits_add_up_where_tours_share_an_edge() {
     let context = three_jobs();
     let seeds = [[0, 1, 2], [0, 2, 1]].map(|order| solution(&context, &order, &[0, 0, 0]));
-    let mut colony = Colony::new(&context, 5, true, &seeds);
+    let mut colony = Colony::new(&context, 5, habits(true), &seeds);
     // The cells: any other edge, 0→2, 0→3, 2→3, 3→2, nest→0.
     let laid = colony.deposits(Matrix::new(1, vec![1.0, 10.0])).unwrap();
     assert_eq!(laid.cells(), [0.0, 1.0, 10.0, 1.0, 10.0, 11.0]);
@@ -91,7 +95,7 @@ fn a_greedy_ant_follows_a_lone_trail_on_any_shop() {
         let mut context = context_of(real_shop(&mut rng), Metric::Makespan);
         let decisions = random_decisions(&context.problem, &mut rng);
         let seeds = [Arc::new(Solution::new(&context.problem, decisions))];
-        let mut colony = Colony::new(&context, 1, false, &seeds);
+        let mut colony = Colony::new(&context, 1, habits(false), &seeds);
         let attraction = colony.on_best();
         colony.march(&mut context, attraction, one(1.0), 1.0).unwrap();
         assert_eq!(colony.tours(), seeds);
@@ -105,7 +109,7 @@ fn each_target_is_its_machine_and_only_a_gain_is_kept() {
     let outcome = |targets: &[Target], metric| {
         let mut context = context_of(shop.clone(), metric);
         let mut colony =
-            Colony::new(&context, 1, true, &[solution(&context, &[1, 2, 0], &[3, 0, 0])]);
+            Colony::new(&context, 1, habits(true), &[solution(&context, &[1, 2, 0], &[3, 0, 0])]);
         colony.reassign(&mut context, targets, 9);
         (colony.best().unwrap().decisions.choices[0], context.budget.spent())
     };
@@ -117,10 +121,12 @@ fn each_target_is_its_machine_and_only_a_gain_is_kept() {
 
 #[test]
 fn tours_are_what_they_claim_on_any_shop_and_the_run_hears_of_the_best() {
-    for mut rng in seeded(40) {
+    for (decoding, mut rng) in
+        [Decoding::SemiActive, Decoding::Active].into_iter().cycle().zip(seeded(40))
+    {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
             let mut context = context_of(shop, Metric::Flowtime);
-            let mut colony = Colony::new(&context, 4, true, &[]);
+            let mut colony = Colony::new(&context, 4, Habits { subsets: true, decoding }, &[]);
             (0..3).for_each(|_| generation(&mut colony, &mut context));
             for tour in colony.tours() {
                 assert_eq!(**tour, Solution::new(&context.problem, tour.decisions.clone()));
@@ -140,7 +146,7 @@ fn the_front_hears_of_a_trial_that_the_ant_rejects() {
     context.objective = Objective::new(vec![Level::of(Metric::TotalWorkload)]);
     context.keep_front(vec![Metric::TotalWorkload, Metric::MachineFlowtime]);
     let seed = solution(&context, &[0, 1, 2], &[0, 0, 0]);
-    Colony::new(&context, 1, true, &[seed]).reassign(&mut context, &TARGETS, 9);
+    Colony::new(&context, 1, habits(true), &[seed]).reassign(&mut context, &TARGETS, 9);
     assert_eq!(context.front()[0].decisions.choices, [1, 0, 0]);
 }
 
@@ -151,7 +157,7 @@ fn neither_threads_nor_a_checkpoint_change_a_colony_and_its_budget_is_exact() {
         let end = |threads, revive: bool| {
             let mut context = context_of(shop.clone(), Metric::Makespan);
             context.budget.limit = Some(limit);
-            let mut colony = Colony::new(&context, 5, true, &[]);
+            let mut colony = Colony::new(&context, 5, habits(true), &[]);
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             for _ in 0..12 {
                 pool.install(|| generation(&mut colony, &mut context));
@@ -168,7 +174,7 @@ fn neither_threads_nor_a_checkpoint_change_a_colony_and_its_budget_is_exact() {
 fn trails_forget_what_has_faded_and_stay_within_their_room() {
     let route: &[&[(usize, i64)]] = &[&[(0, 1), (1, 1), (2, 1)]];
     let mut context = context_of(shop_of(3, &[route; 40]), Metric::Makespan);
-    let mut colony = Colony::new(&context, 1, true, &[]);
+    let mut colony = Colony::new(&context, 1, habits(true), &[]);
     for _ in 0..100 {
         colony.march(&mut context, one(1.0), one(1.0), 0.0).unwrap();
         let (old, laid) = (colony.trails(), colony.deposits(one(1.0)).unwrap());
@@ -187,7 +193,7 @@ fn trails_forget_what_has_faded_and_stay_within_their_room() {
 fn an_interrupted_colony_spends_nothing_and_keeps_its_tours() {
     let mut context = three_jobs();
     let seeds = [solution(&context, &[0, 1, 2], &[1, 0, 0])];
-    let mut colony = Colony::new(&context, 3, true, &seeds);
+    let mut colony = Colony::new(&context, 3, habits(true), &seeds);
     context.budget.interrupt.requested.store(true, Ordering::Relaxed);
     generation(&mut colony, &mut context);
     assert_eq!((context.budget.spent(), colony.tours()), (0, &seeds[..]));
@@ -197,7 +203,7 @@ fn an_interrupted_colony_spends_nothing_and_keeps_its_tours() {
 fn costs_are_above_zero_and_migrants_replace_the_worst() {
     let mut context = three_jobs();
     let [good, bad] = [0, 1].map(|choice| solution(&context, &[0, 1, 2], &[choice, 0, 0]));
-    let mut colony = Colony::new(&context, 2, true, &[bad.clone(), bad.clone()]);
+    let mut colony = Colony::new(&context, 2, habits(true), &[bad.clone(), bad.clone()]);
     colony.welcome(&context.objective, std::slice::from_ref(&good));
     assert_eq!((colony.tours(), colony.best()), (&[bad.clone(), good.clone()][..], Some(&good)));
     assert_eq!([&good, &bad].map(|tour| colony.costs(&context)(tour)), [5.0, 7.0]);
