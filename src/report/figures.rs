@@ -1,5 +1,7 @@
 //! Numbers as people like to read them.
 
+use crate::shop::{Clock, Ticks};
+
 /// A value without the noise of floating point: `198`, `5.8`, `0.000123`.
 pub fn number(value: f64) -> String {
     significant(value, 9)
@@ -17,6 +19,13 @@ pub fn significant(value: f64, digits: usize) -> String {
     let decimals = digits.saturating_add_signed(-whole_digits);
     let text = format!("{value:.decimals$}");
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is `least` or more: an axis's step.
+pub fn round_step(least: f64) -> f64 {
+    let power = 10_f64.powf(least.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
+    steps.find(|&step| step >= least).unwrap_or(10.0 * power)
 }
 
 /// A large count in brief: `950`, `12.3k`, `4.56M`.
@@ -48,6 +57,25 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// A time in a shop: `Mon 4 Jan 06:00` if it is dated, else a number in its unit.
+pub fn moment(clock: &Clock, time: Ticks) -> String {
+    let Some(date) = clock.date(time) else { return number(clock.in_units(time)) };
+    date.strftime(if date.second() == 0 { "%a %-d %b %R" } else { "%a %-d %b %T" }).to_string()
+}
+
+/// A length of time in a shop: `45m` or `2d03h` if it is dated, else a number in its unit.
+pub fn length(clock: &Clock, ticks: Ticks) -> String {
+    let seconds = clock.in_units(ticks) * clock.unit.seconds() as f64;
+    if clock.start.is_some() { round_duration(seconds) } else { number(clock.in_units(ticks)) }
+}
+
+/// A [`duration`] without a part that is zero: `5s`, `2m`, `1h30m`.
+pub fn round_duration(seconds: f64) -> String {
+    let text = duration(seconds).replace(".0s", "s");
+    let is_zero = |part| text.strip_suffix(part);
+    ["00s", "00m", "00h"].into_iter().find_map(is_zero).unwrap_or(&text).into()
+}
+
 /// How far `value` lies above `bound`, as a share of the bound; none where that means nothing.
 pub fn gap(value: f64, bound: f64) -> Option<String> {
     if value <= bound {
@@ -71,6 +99,12 @@ mod tests {
         assert_eq!([950.0, 12_345.0, 999_999.0].map(count), ["950", "12.3k", "1M"]);
         let shown = [4.24, 59.97, 7_800.0, 273_600.0].map(duration);
         assert_eq!(shown, ["4.2s", "1m00s", "2h10m", "3d04h"]);
+    }
+
+    #[test]
+    fn a_round_duration_drops_only_what_is_zero() {
+        let shown = [0.5, 10.0, 600.0, 5_400.0, 36_000.0, 86_400.0].map(round_duration);
+        assert_eq!(shown, ["0.5s", "10s", "10m", "1h30m", "10h", "1d"]);
     }
 
     #[test]

@@ -4,10 +4,9 @@ use std::fmt::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::shop::JobId;
 use crate::text::printable;
 
-/// A job's colour: its index among the 256 that terminals share.
+/// A job's or a machine's colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hue(u8);
 
@@ -18,8 +17,18 @@ impl Hue {
         168,
     ];
 
-    pub fn of(job: JobId) -> Self {
-        Self(Self::PALETTE[job.index() % Self::PALETTE.len()])
+    pub fn of(index: usize) -> Self {
+        Self((index % Self::PALETTE.len()) as u8)
+    }
+
+    /// Its place in the palette, for a screen that has a smaller one.
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// Its number among the 256 colours that terminals share.
+    fn code(self) -> Option<u8> {
+        Some(Self::PALETTE[self.index()])
     }
 }
 
@@ -34,6 +43,10 @@ pub enum Ink {
     Label(Hue),
     /// A glyph in a job's colour.
     Stroke(Hue),
+    /// What the user has picked.
+    Picked,
+    /// What is late, or stands out of a crowd.
+    Alert,
 }
 
 impl Ink {
@@ -41,12 +54,14 @@ impl Ink {
     pub fn colours(self) -> (Option<u8>, Option<u8>) {
         const BLACK: u8 = 16;
         const GREY: u8 = 244;
+        const RED: u8 = 197;
         match self {
-            Self::Plain => (None, None),
+            Self::Plain | Self::Picked => (None, None),
+            Self::Alert => (Some(RED), None),
             Self::Faint => (Some(GREY), None),
-            Self::Solid(Hue(hue)) => (Some(hue), Some(hue)),
-            Self::Label(Hue(hue)) => (Some(BLACK), Some(hue)),
-            Self::Stroke(Hue(hue)) => (Some(hue), None),
+            Self::Solid(hue) => (hue.code(), hue.code()),
+            Self::Label(hue) => (Some(BLACK), hue.code()),
+            Self::Stroke(hue) => (hue.code(), None),
         }
     }
 }
@@ -110,6 +125,12 @@ pub fn clipped(text: &str, width: usize) -> String {
     let prefixes = text.char_indices().map(|(end, _)| &text[..end]);
     let kept = prefixes.take_while(|prefix| prefix.width() < width).last();
     kept.map_or_else(String::new, |kept| format!("{kept}…"))
+}
+
+/// Like [`clipped`], and filled up with blanks to exactly `width` columns.
+pub fn padded(text: &str, width: usize) -> String {
+    let text = clipped(text, width);
+    format!("{text}{:1$}", "", width.saturating_sub(text.width()))
 }
 
 #[cfg(test)]

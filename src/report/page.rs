@@ -20,7 +20,7 @@ pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
         line
     });
 
-    let Gantt { lanes, axis, legend } = Gantt::new(shop, schedule, width);
+    let Gantt { lanes, axis, legend, .. } = Gantt::new(shop, schedule, width);
     let mut page = flowed(title, width);
     page.push(Line::default());
     page.extend(lanes);

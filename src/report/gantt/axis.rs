@@ -3,7 +3,7 @@
 use jiff::civil::{DateTime, Time};
 
 use super::Scale;
-use crate::report::figures::number;
+use crate::report::figures::{number, round_step};
 use crate::report::{Ink, Line};
 use crate::shop::{Clock, Ticks};
 
@@ -43,9 +43,7 @@ fn numbered_marks(clock: &Clock, scale: Scale) -> Vec<Mark> {
     let [start, end] = [scale.span.start, scale.span.end].map(|time| clock.in_units(time));
     let room = (number(end).len() + 4).max(7);
     let least = ((end - start) * room as f64 / scale.columns as f64).max(clock.in_units(1));
-    let power = 10_f64.powf(least.log10().floor());
-    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
-    let step = steps.find(|&step| step >= least).unwrap_or(10.0 * power);
+    let step = round_step(least);
     // The nudge keeps the mark at 0.3 of an axis that ends at 0.3.
     let multiples = (start / step).ceil() as i64..=(end / step + 1e-9) as i64;
     let mark =
@@ -73,7 +71,7 @@ fn dated_marks(clock: &Clock, scale: Scale) -> Option<Vec<Mark>> {
     let offsets = (first..=seconds as Ticks).step_by(step as usize);
     let marks = offsets.map(|offset| {
         let date = start.checked_add(jiff::SignedDuration::from_secs(offset)).ok()?;
-        let is_only_day = offset == first && start.date() == end.date();
+        let is_only_day = offset == first && (start.date() == end.date() || step < HOUR);
         let time = scale.span.start as f64 + offset as f64 * ticks_per_second;
         Some(Mark { time, label: label(date, step, is_only_day) })
     });

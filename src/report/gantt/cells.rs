@@ -1,15 +1,24 @@
-//! What each column of a machine's lane stands for.
-//!
-//! A column shows whatever takes most of its time. One that straddles two operations is therefore
-//! as busy as any other, and one that is mostly idle stays blank however many it holds.
+//! What each column of a lane stands for.
 
-use super::Scale;
-use crate::shop::{Calendar, JobId, OperationId, Placement, Shop, Span, Ticks};
+use super::{Scale, Subject, columns, crowd};
+use crate::report::{By, Slot};
+use crate::shop::{OperationId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bar {
     pub operation: OperationId,
-    pub job: JobId,
+    /// Whose name and colour it bears: its job's on a machine's lane, else its machine's.
+    pub name: usize,
+    pub tone: Tone,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tone {
+    /// In the background, while others are stressed.
+    Muted,
+    Normal,
+    Stressed,
+    Picked,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,56 +27,58 @@ pub enum Cell {
     /// Outside the machine's working time.
     Closed,
     /// Outside working time, with an operation holding the machine.
-    Paused(JobId),
-    Setup(JobId),
+    Paused(Bar),
+    Setup(Bar),
     Work(Bar),
     /// Mostly idle, but with work that would otherwise go unseen.
     Sliver(Bar),
+    /// Too many operations to draw, which keep the lane busy for this many percent of the time.
+    Crowd(u8, Tone),
+    /// The job's due date.
+    Due {
+        is_missed: bool,
+    },
 }
 
 pub struct Lane {
     pub cells: Vec<Cell>,
-    /// The share of the working time that goes to operations and setups.
-    pub load: f64,
 }
 
 impl Lane {
-    /// `work` is the machine's placements in order, each with the length of its setup.
-    pub fn new(
-        shop: &Shop,
-        calendar: &Calendar,
-        work: &[(Placement, Ticks)],
-        scale: Scale,
-    ) -> Self {
-        let always = Calendar::default();
-        let mut columns: Vec<Column> = vec![Column::default(); scale.columns];
-        for (index, open) in shares(scale.span, calendar, scale) {
-            columns[index].open = open;
-        }
-        for &(Placement { operation, start, end, .. }, setup) in work {
-            let bar = Bar { operation, job: shop[operation].job };
-            let setting_up = Span::new(calendar.latest_start(start, setup), start);
-            for (index, share) in shares(setting_up, calendar, scale) {
-                columns[index].setup.add(bar, share);
-            }
-            // What really happened took its time whatever the calendar says.
-            let calendar = if shop[operation].pin.end.is_some() { &always } else { calendar };
-            let (left, right) = (scale.position(start as f64), scale.position(end as f64));
-            for (index, share) in shares(Span::new(start, end), calendar, scale) {
-                let (column, edge) = (&mut columns[index], index as f64);
-                column.work.add(bar, share);
-                column.holds_a_whole_operation |= edge <= left && right <= edge + 1.0;
-                if (left..right).contains(&(edge + 0.5)) {
-                    column.holder = Some(bar.job);
-                }
-            }
-        }
+    /// With more operations to a column than this, bars would be mere confetti.
+    const CROWDED: usize = 2;
 
-        let mut cells: Vec<Cell> = columns.iter().map(Column::cell).collect();
-        drop_needless_slivers(&mut cells);
-        let used: f64 = columns.iter().map(Column::used).sum();
-        let open: f64 = columns.iter().map(Column::available).sum();
-        Self { cells, load: if used > 0.0 { used / open } else { 0.0 } }
+    pub fn new(subject: Subject, lane: usize, scale: Scale) -> Self {
+        let Subject { shop, timeline, view } = subject;
+        let all = timeline.lane(shop, view.by, lane);
+        let first = all.partition_point(|&id| timeline.slot(id).end <= scale.span.start);
+        let begins = |slot: &Slot| if view.by == By::Job { slot.start } else { slot.setup_start };
+        let count = all[first..].partition_point(|&id| begins(timeline.slot(id)) < scale.span.end);
+        let in_sight = &all[first..first + count];
+
+        let is_crowded = count > Self::CROWDED * scale.columns;
+        let mut cells = match is_crowded {
+            true => crowd::cells(subject, lane, in_sight, scale),
+            false => columns::cells(subject, lane, in_sight, scale),
+        };
+        // What the user asked to see is seen, however brief. The picked one is not covered.
+        let stressed = in_sight.iter().filter(|_| !is_crowded).copied();
+        let picked = view.picked.filter(|&id| timeline.lane_of(shop, view.by, id) == lane);
+        for bar in stressed.chain(picked).map(|id| subject.bar(id)) {
+            let Slot { start, end, .. } = *timeline.slot(bar.operation);
+            let columns = &mut cells[scale.columns_of(Span::new(start, end))];
+            if bar.tone >= Tone::Stressed && !columns.contains(&Cell::Work(bar)) {
+                columns.iter_mut().take(1).for_each(|cell| *cell = Cell::Work(bar));
+            }
+        }
+        if view.by == By::Job
+            && let Some(due) = shop.jobs[lane].due
+            && let Some(cell) = cells[scale.columns_of(Span::new(due, due))].first_mut()
+            && !matches!(cell, Cell::Work(Bar { tone: Tone::Picked, .. }))
+        {
+            *cell = Cell::Due { is_missed: timeline.slot(shop.jobs[lane].last()).end > due };
+        }
+        Self { cells }
     }
 
     /// Each unbroken stretch of one operation, with its width in columns.
@@ -76,87 +87,5 @@ impl Lane {
             Cell::Work(bar) => Some((bar, stretch.len())),
             _ => None,
         })
-    }
-}
-
-/// How a column's time is spent, in shares of its length.
-#[derive(Clone, Copy, Default)]
-struct Column {
-    open: f64,
-    work: Share,
-    setup: Share,
-    /// The job that is on the machine at the column's middle.
-    holder: Option<JobId>,
-    holds_a_whole_operation: bool,
-}
-
-impl Column {
-    fn used(&self) -> f64 {
-        self.work.total + self.setup.total
-    }
-
-    fn available(&self) -> f64 {
-        self.open.max(self.used())
-    }
-
-    fn cell(&self) -> Cell {
-        // When columns are longer than shifts, all of them are mostly closed, and work must win.
-        if self.available() < 0.5 && !self.holds_a_whole_operation {
-            return self.holder.map_or(Cell::Closed, Cell::Paused);
-        }
-        let busy = self.used() >= self.available() / 2.0;
-        match (self.work.largest, self.setup.largest) {
-            // Setups are short, so a third of a column is enough to show one.
-            (_, Some((bar, _))) if busy && self.setup.total > self.used() / 3.0 => {
-                Cell::Setup(bar.job)
-            }
-            (Some((bar, _)), _) if busy => Cell::Work(bar),
-            (Some((bar, _)), _) => Cell::Sliver(bar),
-            (None, _) => Cell::Idle,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Share {
-    total: f64,
-    largest: Option<(Bar, f64)>,
-}
-
-impl Share {
-    fn add(&mut self, bar: Bar, share: f64) {
-        self.total += share;
-        if share > self.largest.map_or(0.0, |(_, largest)| largest) {
-            self.largest = Some((bar, share));
-        }
-    }
-}
-
-/// The columns that `span` touches, each with the share of it that is working time in the span.
-fn shares(span: Span, calendar: &Calendar, scale: Scale) -> impl Iterator<Item = (usize, f64)> {
-    let (start, end) = (span.start as f64, span.end as f64);
-    let first = scale.position(start) as usize;
-    let last = if span.length() > 0 { scale.position(end).ceil() as usize } else { first };
-    let worked = move |time: f64| {
-        let [before, after] = [0, 1].map(|ahead| calendar.worked(time as Ticks + ahead) as f64);
-        before + (after - before) * time.fract()
-    };
-    let length = scale.span.length() as f64 / scale.columns as f64;
-    (first..last.min(scale.columns)).map(move |index| {
-        let (from, to) = (scale.edge(index).max(start), scale.edge(index + 1).min(end));
-        (index, (worked(to) - worked(from)) / length)
-    })
-}
-
-/// The ragged end of a bar is no sliver: its operation is in sight already.
-fn drop_needless_slivers(cells: &mut [Cell]) {
-    for index in 0..cells.len() {
-        let Cell::Sliver(bar) = cells[index] else { continue };
-        let before = index.checked_sub(1).map(|before| cells[before]);
-        if matches!(before, Some(Cell::Work(seen) | Cell::Sliver(seen)) if seen == bar)
-            || cells.get(index + 1) == Some(&Cell::Work(bar))
-        {
-            cells[index] = Cell::Idle;
-        }
     }
 }

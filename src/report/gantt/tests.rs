@@ -1,9 +1,10 @@
 use jiff::civil::date;
 use rand::RngExt;
+use unicode_width::UnicodeWidthStr;
 
 use super::*;
-use crate::shop::testing::{seeded, shop_of};
-use crate::shop::{Calendar, MachineId, OperationId, Placement, SetupRule};
+use crate::shop::testing::{schedule_of, seeded, shop_of};
+use crate::shop::{Calendar, Placement, SetupRule, Span, Ticks};
 
 /// One machine that runs a job in each of these spans.
 fn one_machine(spans: &[(Ticks, Ticks)]) -> (Shop, Schedule) {
@@ -71,7 +72,8 @@ fn back_to_back_operations_show_no_gap_at_any_scale() {
 #[test]
 fn scattered_brief_work_is_seen_but_does_not_look_busy() {
     let spans: Vec<_> = (0..100).map(|index| (index * 10 + 9, index * 10 + 10)).collect();
-    assert_eq!(lane(&one_machine(&spans), 10), bars::SLIVER.repeat(10));
+    assert_eq!(lane(&one_machine(&spans[..20]), 10), bars::SLIVER.repeat(10));
+    assert_eq!(lane(&one_machine(&spans), 10), "▁".repeat(10));
 }
 
 #[test]
@@ -120,11 +122,44 @@ fn a_dated_axis_has_round_hours_midnights_or_mondays() {
 }
 
 #[test]
-fn a_hundred_thousand_operations_fill_one_lane() {
-    let spans: Vec<_> = (0..100_000).map(|index| (index * 3, index * 3 + 3)).collect();
-    let lane: Vec<char> = lane(&one_machine(&spans), 40).chars().collect();
-    assert_eq!(lane.len(), 40);
-    assert!(lane.windows(2).all(|pair| pair[0] != pair[1] && "█▓▒".contains(pair[0])));
+fn a_hundred_thousand_operations_show_how_busy_they_keep_the_machine() {
+    let span = |index: Ticks| (index * 5 + if index < 50_000 { 0 } else { 2 }, index * 5 + 5);
+    let spans: Vec<_> = (0..100_000).map(span).collect();
+    assert_eq!(lane(&one_machine(&spans), 8), "▇▇▇▇▄▄▄▄");
+}
+
+/// The lanes of a view that `change` has made of the whole, which is 20 columns wide.
+fn viewed((shop, schedule): &(Shop, Schedule), change: impl FnOnce(&mut View)) -> Vec<String> {
+    let timeline = Timeline::new(shop, schedule);
+    let mut view = View::whole(shop, &timeline, "M1 │".width() + 20);
+    change(&mut view);
+    Gantt::of(shop, &timeline, &view).lanes.iter().map(Line::to_string).collect()
+}
+
+#[test]
+fn a_window_cuts_the_bars_at_its_edges() {
+    let chart = one_machine(&[(0, 6), (6, 10), (14, 20)]);
+    assert_eq!(viewed(&chart, |view| view.span = Span::new(5, 15)), ["M1 │█1▒▒▒▒2▒▒▒        ▓3"]);
+}
+
+#[test]
+fn stressed_and_picked_operations_stand_out_however_brief() {
+    let chart = one_machine(&[(0, 99), (99, 100), (100, 150), (150, 200)]);
+    let lanes = viewed(&chart, |view| {
+        view.stressed = Some([false, true, false, false].into());
+        view.picked = Some(OperationId::new(3));
+    });
+    assert_eq!(lanes, ["M1 │░░░░░░░░░▒░░░░░[=J4]"]);
+}
+
+#[test]
+fn a_job_s_lane_names_its_machines_and_marks_pauses_and_the_due_date() {
+    let mut shop = shop_of(2, &[&[&[(0, 4)], &[(1, 8)]]]);
+    shop.machines[1].calendar = Calendar::new(vec![], 100, vec![], vec![Span::new(12, 16)]);
+    shop.jobs[0].due = Some(6);
+    let chart = (shop, schedule_of(&[(0, 0, 0, 4), (1, 1, 8, 20)]));
+    let lanes = viewed(&chart, |view| (view.by, view.lanes) = (By::Job, 0..1));
+    assert_eq!(lanes, ["J1 │█M1█  ◆ ▒M2▒╌╌╌╌▒M2▒"]);
 }
 
 #[test]

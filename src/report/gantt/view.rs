@@ -1,0 +1,72 @@
+//! The part of a schedule that a chart shows, and how its time maps to columns.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cells::Tone;
+use crate::report::{By, Timeline};
+use crate::shop::{OperationId, Shop, Span, Ticks};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct View {
+    pub by: By,
+    pub lanes: Range<usize>,
+    pub span: Span,
+    /// In columns, with the names on the left and the figures on the right.
+    pub width: usize,
+    /// The rows that a lane takes. Of more than one, the first is left blank.
+    pub pitch: usize,
+    /// For each operation whether it stands out, if any are to.
+    pub stressed: Option<Arc<[bool]>>,
+    pub picked: Option<OperationId>,
+}
+
+impl View {
+    pub fn whole(shop: &Shop, timeline: &Timeline, width: usize) -> Self {
+        let (lanes, span) = (0..shop.machines.len(), timeline.extent);
+        Self { by: By::Machine, lanes, span, width, pitch: 1, stressed: None, picked: None }
+    }
+
+    pub(super) fn stress(&self, operation: OperationId) -> Tone {
+        match &self.stressed {
+            None => Tone::Normal,
+            Some(stressed) if stressed[operation.index()] => Tone::Stressed,
+            Some(_) => Tone::Muted,
+        }
+    }
+}
+
+/// A column may be a fraction of a tick, or a great many.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub span: Span,
+    pub columns: usize,
+}
+
+impl Scale {
+    /// The time at the middle of `column`.
+    pub fn time(self, column: usize) -> Ticks {
+        self.edge(column).midpoint(self.edge(column + 1)) as Ticks
+    }
+
+    /// When `column` begins.
+    pub(super) fn edge(self, column: usize) -> f64 {
+        self.span.start as f64 + self.span.length() as f64 * column as f64 / self.columns as f64
+    }
+
+    /// Where `time` lies, in columns from the left edge.
+    pub(super) fn position(self, time: f64) -> f64 {
+        (time - self.span.start as f64) * self.columns as f64 / self.span.length() as f64
+    }
+
+    /// The columns that `span` touches. A span of no length that is in sight touches one.
+    pub(super) fn columns_of(self, span: Span) -> Range<usize> {
+        let is_over = span.end <= self.span.start && span.start < self.span.start;
+        let is_to_come = span.start >= self.span.end && span.end > self.span.end;
+        if is_over || is_to_come {
+            return 0..0;
+        }
+        let first = (self.position(span.start as f64) as usize).min(self.columns - 1);
+        first..(self.position(span.end as f64).ceil() as usize).clamp(first + 1, self.columns)
+    }
+}
