@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::viewing::Viewing;
 use super::watching;
 use crate::error::Result;
 use crate::run::Folder;
@@ -15,12 +16,14 @@ pub struct Args {
     /// No dashboard: progress on stderr until the run ends, then a summary
     #[arg(long)]
     plain: bool,
+    #[command(flatten)]
+    viewing: Viewing,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let folder = Folder::find(args.run.as_deref())?;
     if !args.plain && watching::has_terminal() {
-        return watching::on_dashboard(&folder, None, Signals::catch()?);
+        return watching::on_dashboard(&folder, None, args.viewing, Signals::catch()?);
     }
     watching::in_plain_words(&folder, false)
 }

@@ -6,6 +6,7 @@ use std::sync::mpsc;
 use std::thread;
 
 use super::narrator::Narrator;
+use super::viewing::Viewing;
 use super::{output, summary, watching};
 use crate::error::{Error, Result};
 use crate::formats::check_output;
@@ -57,6 +58,8 @@ pub struct Launch {
     /// Reload the config and the scripts whenever one is saved
     #[arg(long)]
     watch: bool,
+    #[command(flatten)]
+    viewing: Viewing,
 }
 
 impl Launch {
@@ -104,7 +107,7 @@ impl Launch {
             in_the_foreground(&mut run, self.json)
         } else {
             let signals = Signals::catch()?;
-            watching::on_dashboard(&folder, Some(Worker::spawn(run)?), signals)
+            watching::on_dashboard(&folder, Some(Worker::spawn(run)?), self.viewing, signals)
         }
     }
 }

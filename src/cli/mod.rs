@@ -1,6 +1,7 @@
 //! The command line, a file per command.
 
 mod attach;
+mod catalogue;
 mod columns;
 mod convert;
 mod fork;
@@ -20,6 +21,7 @@ mod steering;
 mod stop;
 mod summary;
 mod verify;
+mod viewing;
 mod watching;
 mod worker;
 
@@ -29,15 +31,32 @@ use clap::{Parser, Subcommand};
 
 use crate::error::Result;
 use crate::pipeline;
-use crate::run::Worker;
+use crate::run::{Folder, Worker};
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
-#[command(version, max_term_width = 100)]
-#[command(after_help = "With no arguments, `swarmshop` solves a sample shop on the dashboard.")]
+#[command(version, max_term_width = 100, args_conflicts_with_subcommands = true)]
+#[command(after_help = "With no command, the dashboard lists the runs, or solves a sample shop.")]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    viewing: viewing::Viewing,
+}
+
+impl Cli {
+    fn execute(self) -> Result<ExitCode> {
+        match self.command {
+            Some(command) => command.execute(),
+            None if watching::has_terminal() && Folder::find(None).is_ok() => {
+                watching::all_runs(self.viewing)
+            }
+            None => {
+                let run = ["swarmshop", "run"].map(Into::into).into_iter();
+                Self::parse_from(run.chain(std::env::args_os().skip(1))).execute()
+            }
+        }
+    }
 }
 
 #[derive(Subcommand)]
@@ -107,9 +126,7 @@ impl Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let has_arguments = std::env::args_os().len() > 1;
-    let cli = if has_arguments { Cli::parse() } else { Cli::parse_from(["swarmshop", "run"]) };
-    cli.command.execute().unwrap_or_else(|error| {
+    Cli::parse().execute().unwrap_or_else(|error| {
         output::error(&error);
         ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
     })

@@ -6,11 +6,13 @@ use std::thread;
 use std::time::Duration;
 
 use super::narrator::Narrator;
+use super::viewing::Viewing;
 use super::{output, summary};
 use crate::error::Result;
 use crate::formats::read_source;
-use crate::run::{Folder, Manifest, Reader, State, Status, Worker};
-use crate::tui::{self, Exit, Role, Signals, Theme};
+use crate::run::inbox::{self, Instruction};
+use crate::run::{Folder, Manifest, State, Status, Worker};
+use crate::tui::{self, Exit, Signals, Subject};
 
 /// Whether there is a screen for the dashboard, and a keyboard.
 pub fn has_terminal() -> bool {
@@ -19,23 +21,46 @@ pub fn has_terminal() -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// Shows the dashboard. An interrupt stops the `worker`, if this process has one.
-pub fn on_dashboard(folder: &Folder, worker: Option<Worker>, signals: Signals) -> Result<ExitCode> {
-    let role = if worker.is_some() { Role::Owner } else { Role::Visitor };
-    let theme = if output::takes_colour(&io::stdout()) { Theme::COLOUR } else { Theme::COLOURLESS };
-    let watched =
-        Reader::open(folder).and_then(|mut reader| tui::watch(&mut reader, role, theme, signals));
-    let exit = watched.inspect_err(|_| {
-        if let Some(status) = folder.status().ok().filter(|status| status.state.is_live()) {
-            output::note(summary::way_back(folder, status.state == State::Paused));
-        }
-    })?;
+/// Shows the dashboard on a run. An interrupt stops it if its `worker` is this process's.
+pub fn on_dashboard(
+    folder: &Folder,
+    worker: Option<Worker>,
+    viewing: Viewing,
+    signals: Signals,
+) -> Result<ExitCode> {
+    let subject = if worker.is_some() { Subject::Own } else { Subject::Other };
+    let watched = tui::watch(subject(folder.clone()), viewing.settings(), signals);
+    let (exit, opened) =
+        watched.inspect_err(|_| way_back(folder).into_iter().for_each(output::note))?;
     match (exit, worker) {
         (Exit::HungUp, _) => return Ok(ExitCode::SUCCESS),
-        (Exit::Interrupted, Some(worker)) => worker.stop(),
+        (Exit::Interrupted, Some(worker)) => {
+            worker.stop();
+            // If the dashboard has stopped and resumed the run, it has another solver by now.
+            if folder.status()?.state.is_live() {
+                inbox::send(folder, Instruction::Stop)?.wait(|_| {})?;
+            }
+        }
         (Exit::Interrupted | Exit::Left, _) => {}
     }
+    let others = opened.iter().filter(|other| *other != folder);
+    others.filter_map(way_back).try_for_each(output::print)?;
     take_leave(folder, false)
+}
+
+/// Shows the dashboard on the list of runs.
+pub fn all_runs(viewing: Viewing) -> Result<ExitCode> {
+    let (exit, opened) = tui::watch(Subject::AllRuns, viewing.settings(), Signals::catch()?)?;
+    if exit != Exit::HungUp {
+        opened.iter().filter_map(way_back).try_for_each(output::print)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// How to come back to a run, if it is live.
+fn way_back(folder: &Folder) -> Option<String> {
+    let state = folder.status().ok()?.state;
+    state.is_live().then(|| summary::way_back(folder, state == State::Paused))
 }
 
 /// Prints progress until the run ends, and then its summary or its result.

@@ -37,6 +37,10 @@ static SAMPLES: &[Sample] = &samples![
     "machine-shop-large"."toml",
 ];
 
+pub fn sample_names() -> impl Iterator<Item = &'static str> {
+    SAMPLES.iter().map(|sample| sample.name)
+}
+
 /// A built-in shop by its bare name, such as `sample`, or else a file.
 pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {
     let name = name_or_path.to_string_lossy();
@@ -45,7 +49,7 @@ pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {
     }
     read_shop(name_or_path, format).map_err(|error| {
         let is_bare = !name.contains(['.', '/']) && !name_or_path.exists();
-        if is_bare { error.suggest(&name, SAMPLES.iter().map(|sample| sample.name)) } else { error }
+        if is_bare { error.suggest(&name, sample_names()) } else { error }
     })
 }
 

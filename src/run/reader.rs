@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::folder::{BEST, COMMANDS, HISTORY, LOG, SHOP, STATUS, Stamp};
+use super::folder::{BEST, HISTORY, LOG, SHOP, STATUS, Stamp};
 use super::journal::Tail;
 use super::lock::Lock;
 use super::manifest::unix_time;
-use super::{Folder, Manifest, Receipt, Sample, State, Status};
+use super::{Folder, Manifest, Sample, State, Status};
 use crate::error::{Error, Result};
 use crate::formats::{Format, read_result, read_shop};
 use crate::shop::{Metrics, Schedule, Shop};
@@ -24,7 +24,6 @@ pub struct Snapshot {
     pub front: Arc<Vec<Point>>,
     pub history: Arc<Vec<Sample>>,
     pub log: Arc<Vec<String>>,
-    pub commands: Arc<Vec<Receipt>>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,7 +41,6 @@ pub struct Reader {
     next_best: Instant,
     history: Tail<Sample>,
     log: Tail<String>,
-    commands: Tail<Receipt>,
 }
 
 impl Reader {
@@ -55,13 +53,8 @@ impl Reader {
             next_best: Instant::now(),
             history: Tail::new(folder.file(HISTORY)),
             log: Tail::new(folder.file(LOG)),
-            commands: Tail::new(folder.file(COMMANDS)),
             folder: folder.clone(),
         })
-    }
-
-    pub fn folder(&self) -> &Folder {
-        &self.folder
     }
 
     pub fn snapshot(&mut self) -> Result<Snapshot> {
@@ -78,7 +71,6 @@ impl Reader {
             front: Arc::clone(&self.front),
             history: self.history.entries(),
             log: self.log.entries(),
-            commands: self.commands.entries(),
         })
     }
 

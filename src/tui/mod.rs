@@ -1,33 +1,59 @@
 //! The dashboard, drawn from snapshots of a run folder.
+//!
+//! [`Dashboard`] is all the state: it takes keys and news, draws itself, and asks for errands.
+//! Whatever reads or writes a file happens in the [`Feed`], on other threads.
 
 mod dashboard;
+mod dialogs;
 mod feed;
-mod keys;
 mod panels;
-mod screen;
-mod signals;
-mod sparkline;
+mod screens;
+mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod watched;
+mod widgets;
 
 use std::io;
 use std::time::Duration;
 
 use self::dashboard::Dashboard;
-use self::feed::Message;
-use self::keys::Action;
-use self::screen::Screen;
-pub use self::signals::Signals;
-pub use self::theme::Theme;
+pub use self::dialogs::{Catalogue, Choice};
+use self::feed::{Errand, Feed, Message};
+pub use self::terminal::Signals;
+use self::terminal::{Key, Terminal};
+pub use self::theme::Colours;
 use crate::error::{Error, Result};
-use crate::run::Reader;
+use crate::run::Folder;
 
-/// Whether the viewer started the run, and so stops it on Ctrl-C.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Owner,
-    Visitor,
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub colours: Colours,
+    pub is_ascii: bool,
+    pub has_mouse: bool,
+    /// How long the dashboard waits between two looks at a run.
+    pub refresh: Duration,
+    /// What a new run can be made of.
+    pub catalogue: fn() -> Catalogue,
+}
+
+/// What the dashboard opens with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// A run that this process has started, and so stops on Ctrl-C.
+    Own(Folder),
+    Other(Folder),
+    AllRuns,
+}
+
+impl Subject {
+    fn folder(&self) -> Option<&Folder> {
+        match self {
+            Self::Own(folder) | Self::Other(folder) => Some(folder),
+            Self::AllRuns => None,
+        }
+    }
 }
 
 /// How the dashboard was left.
@@ -41,38 +67,58 @@ pub enum Exit {
     HungUp,
 }
 
-/// Shows the run until the user leaves. The terminal is as it was when this returns.
-pub fn watch(reader: &mut Reader, role: Role, theme: Theme, signals: Signals) -> Result<Exit> {
+/// Shows the dashboard until the user leaves, and tells which runs it has opened meanwhile.
+/// The terminal is as it was when this returns.
+pub fn watch(
+    subject: Subject,
+    settings: Settings,
+    signals: Signals,
+) -> Result<(Exit, Vec<Folder>)> {
+    let mut terminal = Terminal::enter(settings.has_mouse).map_err(broken)?;
+    let mut feed = Feed::start(settings, subject.folder());
+    let mut dashboard = Dashboard::new(subject, settings.colours, settings.is_ascii);
+    let exit = match converse(&mut dashboard, &mut feed, &mut terminal, &signals) {
+        _ if terminal.is_gone() => Exit::HungUp,
+        exit => exit?,
+    };
+    Ok((exit, dashboard.opened))
+}
+
+fn converse(
+    dashboard: &mut Dashboard,
+    feed: &mut Feed,
+    terminal: &mut Terminal,
+    signals: &Signals,
+) -> Result<Exit> {
+    /// How long a signal or a hang-up may go unnoticed.
     const PATIENCE: Duration = Duration::from_millis(100);
-    let mut dashboard = Dashboard::new(reader.snapshot()?, role, theme);
-    let mut screen = Screen::enter().map_err(broken)?;
-
-    feed::with_messages(reader, |messages| {
-        let mut is_stale = true;
-        loop {
-            let drawn = if is_stale { screen.draw(|frame| dashboard.draw(frame)) } else { Ok(()) };
-            if screen.is_gone() {
-                return Ok(Exit::HungUp);
-            }
-            drawn.map_err(broken)?;
-            if let Some(exit) = signals.caught() {
-                return Ok(exit);
-            }
-
-            let first = messages.recv_timeout(PATIENCE).ok();
-            is_stale = first.is_some();
-            for message in first.into_iter().chain(messages.try_iter()) {
-                match message {
-                    Message::Snapshot(snapshot) => dashboard.snapshot = *snapshot,
-                    Message::Action(Action::Exit(exit)) => return Ok(exit),
-                    Message::Action(Action::Scroll(scroll)) => dashboard.chart.scroll(scroll),
-                    Message::Action(Action::Redraw) => screen.invalidate(),
-                    Message::Failed(_) if screen.is_gone() => return Ok(Exit::HungUp),
-                    Message::Failed(error) => return Err(error),
+    let mut is_stale = true;
+    loop {
+        feed.list(dashboard.wanted_listing());
+        for message in feed.messages(PATIENCE) {
+            is_stale = true;
+            let errand = match message {
+                Message::Key(Key::Redraw) => {
+                    terminal.invalidate();
+                    None
                 }
+                Message::Key(key) => dashboard.handle(key),
+                Message::News(news) => dashboard.receive(news)?,
+                Message::Failed(error) => return Err(error),
+            };
+            match errand {
+                Some(Errand::Leave(exit)) => return Ok(exit),
+                Some(errand) => feed.run(errand),
+                None => {}
             }
         }
-    })
+        if std::mem::take(&mut is_stale) {
+            terminal.draw(|buffer| dashboard.draw(buffer)).map_err(broken)?;
+        }
+        if let Some(exit) = signals.caught().or(terminal.is_gone().then_some(Exit::HungUp)) {
+            return Ok(exit);
+        }
+    }
 }
 
 fn broken(error: io::Error) -> Error {

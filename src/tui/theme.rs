@@ -1,59 +1,86 @@
 //! Styles by role. Glyphs carry every meaning, so the colourless theme loses none.
 
-use ratatui::style::{Color, Style, Stylize};
+use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
 
-use crate::report;
+use crate::report::{self, Ink};
 
+/// How many colours the terminal has, and its user wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colours {
+    None,
+    Sixteen,
+    /// The 256 that nearly all terminals share.
+    Many,
+}
+
+/// No theme paints a background, and each suits a light one as well as a dark one.
 #[derive(Clone, Copy, Debug)]
 pub struct Theme {
-    pub(super) strong: Style,
-    pub(super) faint: Style,
-    pub(super) accent: Style,
-    pub(super) good: Style,
-    pub(super) wary: Style,
-    pub(super) bad: Style,
-    pub(super) plot: Style,
-    has_colour: bool,
+    pub plain: Style,
+    pub strong: Style,
+    pub faint: Style,
+    pub accent: Style,
+    pub good: Style,
+    pub wary: Style,
+    pub bad: Style,
+    pub plot: Style,
+    /// Where the cursor is.
+    pub selected: Style,
+    colours: Colours,
 }
 
 impl Theme {
-    /// The terminal's own palette, which suits its background.
-    pub const COLOUR: Self = Self {
-        strong: Style::new().bold(),
-        faint: Style::new().fg(Color::Indexed(244)),
-        accent: Style::new().fg(Color::Cyan),
-        good: Style::new().fg(Color::Green),
-        wary: Style::new().fg(Color::Yellow),
-        bad: Style::new().fg(Color::Red).bold(),
-        plot: Style::new().fg(Color::Magenta),
-        has_colour: true,
-    };
+    pub fn new(colours: Colours) -> Self {
+        let plain = Style::new();
+        // Of the 256, these are middle tones. Of the 16, the terminal's own palette sees to it.
+        let colour = |of_many, of_sixteen| match colours {
+            Colours::None => plain,
+            Colours::Sixteen => plain.fg(Color::Indexed(of_sixteen)),
+            Colours::Many => plain.fg(Color::Indexed(of_many)),
+        };
+        Self {
+            plain,
+            strong: plain.bold(),
+            faint: if colours == Colours::Sixteen { plain.dim() } else { colour(244, 7) },
+            accent: colour(32, 6),
+            good: colour(35, 2),
+            wary: if colours == Colours::None { plain.bold() } else { colour(172, 3) },
+            bad: colour(197, 1).bold(),
+            plot: colour(134, 5),
+            selected: colour(32, 6).reversed(),
+            colours,
+        }
+    }
 
-    /// For `NO_COLOR`, under which crossterm would reset bold at every change of colour.
-    pub const COLOURLESS: Self = Self {
-        strong: Style::new().bold(),
-        faint: Style::new(),
-        accent: Style::new(),
-        good: Style::new(),
-        wary: Style::new().bold(),
-        bad: Style::new().bold(),
-        plot: Style::new(),
-        has_colour: false,
-    };
+    /// The style of one of several curves.
+    pub fn series(&self, index: usize) -> Style {
+        let styles = [self.accent, self.wary, self.good, self.plot, self.bad, self.plain];
+        styles[index % styles.len()].not_bold()
+    }
 
     /// A line of a report, in this theme.
-    pub(super) fn paint<'a>(&self, line: &'a report::Line) -> Line<'a> {
-        let span = |(text, ink): (&'a str, report::Ink)| {
-            if !self.has_colour {
-                // Otherwise a label would look like a hole in its bar.
-                let is_label = matches!(ink, report::Ink::Label(_));
-                return if is_label { Span::raw(text).reversed() } else { Span::raw(text) };
+    pub fn paint(&self, line: &report::Line) -> Line<'static> {
+        line.pieces().map(|(text, ink)| Span::styled(text.to_owned(), self.ink(ink))).collect()
+    }
+
+    fn ink(&self, ink: Ink) -> Style {
+        const BASIC: [u8; 6] = [6, 3, 2, 5, 4, 1];
+        let basic = |index: usize| self.plain.fg(Color::Indexed(BASIC[index % BASIC.len()]));
+        match (ink, self.colours) {
+            (Ink::Plain, _) => self.plain,
+            (Ink::Faint, _) => self.faint,
+            (Ink::Alert, _) => self.bad,
+            (Ink::Picked, _) => self.strong.reversed(),
+            (_, Colours::Many) => {
+                let (fore, back) = ink.colours();
+                Style { fg: fore.map(Color::Indexed), bg: back.map(Color::Indexed), ..self.plain }
             }
-            let (fore, back) = ink.colours();
-            let (fg, bg) = (fore.map(Color::Indexed), back.map(Color::Indexed));
-            Span::styled(text, Style { fg, bg, ..Style::new() })
-        };
-        line.pieces().map(span).collect()
+            // Otherwise a label would look like a hole in its bar.
+            (Ink::Label(hue), Colours::Sixteen) => basic(hue.index()).reversed(),
+            (Ink::Label(_), Colours::None) => self.plain.reversed(),
+            (Ink::Solid(hue) | Ink::Stroke(hue), Colours::Sixteen) => basic(hue.index()),
+            (Ink::Solid(_) | Ink::Stroke(_), Colours::None) => self.plain,
+        }
     }
 }

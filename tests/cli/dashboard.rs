@@ -6,7 +6,7 @@ use rustix::process::Signal;
 
 use crate::live::{LONG_RUN, LongRun, long_run, signal, wait_until_free};
 use crate::support::Sandbox;
-use crate::terminal::{COLUMNS, ROWS, Terminal};
+use crate::terminal::Terminal;
 
 const CTRL_C: &str = "\x03";
 /// The last thing in a frame of a running run.
@@ -25,9 +25,9 @@ fn started(sandbox: &Sandbox) -> (Terminal, LongRun<'_>) {
     (terminal, run)
 }
 
-/// The blocks in the row that `label` begins.
+/// The blocks behind `label`.
 fn sparkline(screen: &str, label: &str) -> Option<String> {
-    let row = screen.lines().rfind(|row| row.trim_start().starts_with(label))?;
+    let (_, row) = screen.lines().rev().find_map(|row| row.split_once(&format!("  {label}  ")))?;
     Some(row.chars().filter(|c| ('▁'..='█').contains(c)).collect())
 }
 
@@ -43,7 +43,7 @@ fn the_sparklines_and_the_chart_follow_the_search() {
     terminal.until(|screen| {
         let now = [sparkline(screen, "best"), sparkline(screen, "current"), first_lane(screen)];
         for (seen, now) in seen.iter_mut().zip(now) {
-            seen.extend(now.filter(|row| row.chars().count() > 50));
+            seen.extend(now.filter(|row| row.chars().count() > 10));
         }
         seen.iter().all(|versions| versions.len() > 1).then_some(())
     });
@@ -170,25 +170,9 @@ fn a_terminal_may_shrink_to_nothing_and_grow_again() {
         terminal.resize(columns, rows);
         terminal.press("j");
     }
-    terminal.until(|screen| screen.lines().nth(13)?.contains(KEY_BAR).then_some(()));
-    terminal.press("g");
-    terminal.shows("machines 1–");
+    terminal.shows("needs 80×24; this is 60×14");
+    terminal.resize(80, 24);
+    terminal.until(|screen| screen.lines().nth(23)?.contains(KEY_BAR).then_some(()));
     terminal.press("q");
     terminal.exits_restored(0);
-}
-
-#[test]
-fn no_color_leaves_every_cell_in_the_terminal_s_own_colours() {
-    let sandbox = Sandbox::new();
-    sandbox.swarmshop(&["run", "--evaluations", "100", "--threads", "1"]).exits(0);
-    for (no_color, is_coloured) in [("", true), ("1", false)] {
-        let terminal = Terminal::with_environment(&sandbox, &["attach"], &[("NO_COLOR", no_color)]);
-        terminal.shows("q quit");
-        let screen = terminal.screen();
-        let cells = (0..ROWS).flat_map(|row| (0..COLUMNS).map(move |column| (row, column)));
-        let mut colours = cells
-            .filter_map(|(row, column)| screen.cell(row, column))
-            .flat_map(|cell| [cell.fgcolor(), cell.bgcolor()]);
-        assert_eq!(colours.any(|colour| colour != vt100::Color::Default), is_coloured);
-    }
 }

@@ -4,6 +4,8 @@ mod bad_shops;
 mod cases;
 mod convert;
 mod dashboard;
+mod dashboard_bytes;
+mod dashboard_steering;
 mod editing;
 mod forking;
 mod full_disk;

@@ -20,6 +20,7 @@ pub struct Terminal {
     /// Our end of the line; none after hanging up.
     line: Option<(Box<dyn MasterPty + Send>, Box<dyn Write + Send>)>,
     parser: Arc<Mutex<Parser>>,
+    received: Arc<Mutex<Vec<u8>>>,
     listener: JoinHandle<()>,
     is_listening: Arc<AtomicBool>,
     first_settings: String,
@@ -48,24 +49,32 @@ impl Terminal {
         let [rows, columns] = [ROWS, COLUMNS].map(|size| size.try_into().unwrap());
         let parser = Arc::new(Mutex::new(Parser::new(rows, columns, 0)));
         let is_listening = Arc::new(AtomicBool::new(true));
+        let received = Arc::new(Mutex::new(Vec::new()));
         let listener = thread::spawn({
             let (parser, is_listening) = (Arc::clone(&parser), Arc::clone(&is_listening));
+            let received = Arc::clone(&received);
             let (mut output, mut bytes) = (pty.master.try_clone_reader().unwrap(), [0; 4_096]);
             move || {
                 while is_listening.load(Ordering::Relaxed)
                     && let Ok(count @ 1..) = output.read(&mut bytes)
                 {
+                    received.lock().unwrap().extend(&bytes[..count]);
                     parser.lock().unwrap().process(&bytes[..count]);
                 }
             }
         });
         let keyboard = pty.master.take_writer().unwrap();
         let line = Some((pty.master, keyboard));
-        Self { child, line, parser, listener, is_listening, first_settings }
+        Self { child, line, parser, received, listener, is_listening, first_settings }
     }
 
     pub fn screen(&self) -> Screen {
         self.parser.lock().unwrap().screen().clone()
+    }
+
+    /// All that the program has sent so far.
+    pub fn received(&self) -> String {
+        String::from_utf8_lossy(&self.received.lock().unwrap()).into_owned()
     }
 
     /// Waits until `probe` finds something in the screen's text.

@@ -1,102 +1,135 @@
-//! The Gantt chart of the best schedule, which scrolls when the machines do not all fit.
+//! A Gantt chart, which scrolls when its lanes do not all fit.
 
 use std::sync::Arc;
 
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
+use ratatui::layout::{Position, Rect};
+use ratatui::text::Line;
 
-use super::{Canvas, labelled};
 use crate::report::figures::number;
-use crate::report::{self, Gantt, headline_metrics};
-use crate::run::Snapshot;
-use crate::shop::{Metric, Schedule};
-use crate::tui::keys::Scroll;
+use crate::report::{Gantt, Timeline, View, headline_metrics};
+use crate::shop::{Shop, Ticks};
+use crate::tui::terminal::Key;
+use crate::tui::watched::Watched;
+use crate::tui::widgets::{Canvas, labelled};
 
 #[derive(Default)]
 pub struct Chart {
     /// Kept from frame to frame, since the schedule changes far less often than the rest.
     layout: Option<Layout>,
-    first_lane: usize,
-    shown_lanes: usize,
+    first: usize,
+    /// The lane that the next frame must show.
+    wanted: Option<usize>,
+    hidden: usize,
 }
 
 struct Layout {
-    schedule: Arc<Schedule>,
-    width: usize,
+    timeline: Arc<Timeline>,
+    view: View,
     gantt: Gantt,
-    metrics: Vec<(Metric, f64)>,
+    /// Where the lanes are.
+    area: Rect,
 }
 
 impl Chart {
-    /// Drawing brings the position back within the lanes that there are.
-    pub fn scroll(&mut self, scroll: Scroll) {
-        let by = |lanes| self.first_lane.saturating_add_signed(lanes);
-        self.first_lane = match scroll {
-            Scroll::Lanes(lanes) => by(lanes),
-            Scroll::Pages(pages) => by(pages * self.shown_lanes as isize),
-            Scroll::Top => 0,
-            Scroll::Bottom => usize::MAX,
+    /// The title and the axis.
+    const FRAME: usize = 3;
+
+    /// The rows that `lanes` fill of the `most` that there are, with up to `pitch` for each.
+    pub fn height(lanes: usize, most: usize, pitch: usize) -> usize {
+        let pitch = (most.saturating_sub(Self::FRAME) / lanes.max(1)).clamp(1, pitch);
+        (lanes * pitch + Self::FRAME).min(most)
+    }
+
+    pub fn scroll(&mut self, key: Key) {
+        let page = self.layout.as_ref().map_or(1, |layout| layout.view.lanes.len());
+        let first = match key {
+            Key::Up => self.first.saturating_sub(1),
+            Key::Down => self.first + 1,
+            Key::PageUp => self.first.saturating_sub(page),
+            Key::PageDown | Key::Char(' ') => self.first + page,
+            Key::Home => 0,
+            Key::End => self.hidden,
+            _ => self.first,
         };
+        self.first = first.min(self.hidden);
+    }
+
+    pub fn reveal(&mut self, lane: usize) {
+        self.wanted = Some(lane);
     }
 
     pub fn can_scroll(&self) -> bool {
-        self.layout.as_ref().is_some_and(|layout| self.shown_lanes < layout.gantt.lanes.len())
+        self.hidden > 0
     }
 
-    pub fn legend(&self) -> &[report::Line] {
-        self.layout.as_ref().map_or(&[], |layout| &layout.gantt.legend)
+    pub fn first_lane(&self) -> usize {
+        self.first
     }
 
-    /// Shows `lanes` machines, one every `lane_height` rows.
+    /// The lane and the time that lie at a place on the terminal.
+    pub fn at(&self, position: Position) -> Option<(usize, Ticks)> {
+        let Layout { view, gantt, area, .. } = self.layout.as_ref()?;
+        area.contains(position).then(|| {
+            let column = usize::from(position.x - area.x).saturating_sub(gantt.indent);
+            let lane = view.lanes.start + usize::from(position.y - area.y) / view.pitch;
+            (lane, gantt.scale.time(column))
+        })
+    }
+
+    /// A whole schedule by machine, with its most telling metrics.
+    pub fn render_whole(
+        &mut self,
+        canvas: &mut Canvas,
+        title: &str,
+        run: &Watched,
+        timeline: Option<&Arc<Timeline>>,
+    ) {
+        let (theme, shop) = (canvas.theme, &run.snapshot.shop);
+        let Some(timeline) = timeline else {
+            canvas.rule(title, [], "");
+            return canvas.note(run.excuse());
+        };
+        let metrics = headline_metrics(shop, &timeline.metrics).take(canvas.width() / 36);
+        let metrics =
+            metrics.map(|(of, value)| labelled(of.name(), &number(value), theme.plain, theme));
+        let view = View::whole(shop, timeline, canvas.width());
+        self.render(canvas, title, metrics.collect(), shop, timeline, view);
+    }
+
+    /// Shows as many lanes of `view` as fit, each as thick as there is room for.
     pub fn render(
         &mut self,
         canvas: &mut Canvas,
-        snapshot: &Snapshot,
-        lanes: usize,
-        lane_height: usize,
+        title: &str,
+        details: Vec<Line>,
+        shop: &Shop,
+        timeline: &Arc<Timeline>,
+        mut view: View,
     ) {
-        let (theme, machines) = (canvas.theme, snapshot.shop.machines.len());
-        self.lay_out(snapshot, canvas.width());
-        self.shown_lanes = lanes;
-        self.first_lane = self.first_lane.min(machines - lanes);
-        let Some(Layout { gantt, metrics, .. }) = &self.layout else {
-            canvas.rule("Schedule", [], "");
-            let has_ended = snapshot.status.state.has_ended();
-            let text = if has_ended { "None was found." } else { "Waiting for the first one…" };
-            return canvas.line(Line::styled(text, theme.faint));
-        };
-
-        let shown = self.first_lane..self.first_lane + lanes;
-        let remark = match self.can_scroll() && lanes > 0 {
-            true => format!("machines {}–{} of {machines}", shown.start + 1, shown.end),
-            false => String::new(),
-        };
-        let metric = |&(metric, value): &(Metric, f64)| {
-            labelled(metric.name(), number(value), Style::new(), theme)
-        };
-        canvas.rule("Schedule", metrics.iter().map(metric), &remark);
-
-        let corner = gantt.axis[0].to_string().chars().take_while(|&c| c == ' ').count();
-        for lane in &gantt.lanes[shown] {
-            for _ in 1..lane_height {
-                canvas.line(Span::styled(format!("{:corner$}│", ""), theme.faint).into());
-            }
-            canvas.line(theme.paint(lane));
+        let (theme, lanes) = (canvas.theme, view.by.lanes(shop));
+        let rows = canvas.height().saturating_sub(Self::FRAME);
+        let shown = rows.min(lanes);
+        self.hidden = lanes - shown;
+        if let Some(lane) = self.wanted.take() {
+            self.first = self.first.max((lane + 1).saturating_sub(shown)).min(lane);
         }
-        gantt.axis.iter().for_each(|line| canvas.line(theme.paint(line)));
-    }
+        self.first = self.first.min(self.hidden);
+        (view.lanes, view.pitch) = (self.first..self.first + shown, (rows / lanes.max(1)).max(1));
 
-    fn lay_out(&mut self, Snapshot { shop, best, .. }: &Snapshot, width: usize) {
-        let Some(schedule) = best else { return };
-        let holds =
-            |layout: &Layout| layout.width == width && Arc::ptr_eq(&layout.schedule, schedule);
-        if !self.layout.as_ref().is_some_and(holds) {
-            self.layout = Some(Layout {
-                schedule: Arc::clone(schedule),
-                width,
-                gantt: Gantt::new(shop, schedule, width),
-                metrics: headline_metrics(shop, &schedule.metrics(shop)).collect(),
-            });
-        }
+        let area =
+            Rect { y: canvas.free.y + 1, height: (shown * view.pitch) as u16, ..canvas.free };
+        self.layout.take_if(|old| {
+            old.view != view || old.area != area || !Arc::ptr_eq(&old.timeline, timeline)
+        });
+        let Layout { gantt, view, .. } = self.layout.get_or_insert_with(|| {
+            let gantt = Gantt::of(shop, timeline, &view);
+            Layout { timeline: Arc::clone(timeline), view, gantt, area }
+        });
+
+        let remark = format!("{}–{} of {lanes}", view.lanes.start + 1, view.lanes.end);
+        let details =
+            details.into_iter().chain(gantt.legend.iter().map(|entry| theme.paint(entry)));
+        canvas.rule(title, details, if self.hidden > 0 && shown > 0 { &remark } else { "" });
+        gantt.lanes.iter().chain(&gantt.axis).for_each(|line| canvas.line(theme.paint(line)));
     }
 }

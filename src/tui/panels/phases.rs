@@ -1,72 +1,61 @@
-//! The pipeline from left to right, each phase with its progress.
+//! The pipeline from top to bottom, each phase with its progress.
 
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
-use super::{Canvas, meter, row_of};
 use crate::pipeline::{PhaseProgress, PhaseState};
-use crate::report::clipped;
-use crate::report::figures::{counted_briefly, duration, number};
-use crate::run::{Snapshot, State};
-use crate::tui::Theme;
+use crate::report::figures::{duration, number};
+use crate::report::padded;
+use crate::run::{State, Status};
+use crate::text::printable;
+use crate::tui::theme::Theme;
+use crate::tui::widgets::{Canvas, meter};
 
-const NARROWEST: usize = 22;
-const GAP: usize = 3;
+pub fn render(canvas: &mut Canvas, status: &Status) {
+    let (theme, phases) = (canvas.theme, &status.progress.phases);
+    let shown = canvas.height().saturating_sub(1).min(phases.len());
+    // Around the first phase that runs, but so that the last one is in sight too.
+    let is_running = |phase: &PhaseProgress| phase.state == PhaseState::Running;
+    let done = phases.iter().rposition(|phase| phase.state == PhaseState::Done).unwrap_or(0);
+    let [from, to] = [phases.iter().position(is_running), phases.iter().rposition(is_running)]
+        .map(|row| row.unwrap_or(done));
+    let first = from.saturating_sub(shown / 2).max((to + 1).saturating_sub(shown));
+    let first = first.min(phases.len() - shown);
+    let remark = format!("{}–{} of {}", first + 1, first + shown, phases.len());
+    canvas.rule("Phases", [], if shown < phases.len() { &remark } else { "" });
 
-/// A `detailed` phase has a second row, for what it spent and reached.
-pub fn render(canvas: &mut Canvas, snapshot: &Snapshot, detailed: bool) {
-    let phases = &snapshot.status.progress.phases;
-    let shown = ((canvas.width() + GAP) / (NARROWEST + GAP)).min(phases.len()).max(1);
-    let reached = phases.iter().rposition(|phase| phase.state != PhaseState::Waiting).unwrap_or(0);
-    let first = reached.saturating_sub(shown / 2).min(phases.len().saturating_sub(shown));
-    let remark = match shown < phases.len() {
-        true => format!("phases {}–{} of {}", first + 1, first + shown, phases.len()),
-        false => String::new(),
-    };
-    canvas.rule("Search", [], &remark);
+    let names = Vec::from_iter(phases.iter().map(|phase| name(phase, status.state, theme)));
+    let name_width = names.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
+    let name_width = name_width.min(canvas.width() * 2 / 5);
+    let best = |phase: &PhaseProgress| phase.best.map(number).unwrap_or_default();
+    let best_width = phases.iter().map(|phase| best(phase).len()).max().unwrap_or(0);
+    let has_room_for_best = canvas.width() >= name_width + best_width + 28;
 
-    let width = ((canvas.width() + GAP) / shown).saturating_sub(GAP);
-    let (mut bars, mut details) = (Line::default(), Line::default());
-    let was_cut_short = !matches!(snapshot.status.state, State::Running | State::Finished);
-    for (index, phase) in phases.iter().enumerate().skip(first).take(shown) {
-        let is_cut = was_cut_short && index == reached;
-        append(&mut bars, bar(phase, is_cut, width, canvas.theme), width + GAP);
-        append(&mut details, detail(phase, width, canvas.theme), width + GAP);
+    for (phase, (name, style)) in phases.iter().zip(&names).skip(first).take(shown) {
+        let mut figures =
+            format!(" {:3.0}% {:>6}", 100.0 * phase.progress, duration(phase.seconds));
+        if has_room_for_best {
+            figures = format!("{figures}  {:>best_width$}", best(phase));
+        }
+        let room = canvas.width().saturating_sub(name_width + 1 + figures.len());
+        let mut line = Line::from(Span::styled(padded(name, name_width) + " ", *style));
+        line.extend(meter(phase.progress, room, *style, theme));
+        line.extend(
+            (phase.state != PhaseState::Waiting).then(|| Span::styled(figures, theme.faint)),
+        );
+        canvas.line(line);
     }
-    canvas.line(bars);
-    if detailed {
-        canvas.line(details.style(canvas.theme.faint));
-    }
 }
 
-fn append(row: &mut Line<'static>, cell: Line<'static>, width: usize) {
-    let padding = " ".repeat(width.saturating_sub(cell.width()));
-    row.extend(cell);
-    row.push_span(padding);
-}
-
-fn bar(phase: &PhaseProgress, is_cut: bool, width: usize, theme: &Theme) -> Line<'static> {
-    let (mark, style) = match phase.state {
-        PhaseState::Waiting => ("○", theme.faint),
-        _ if is_cut => ("■", theme.wary),
-        PhaseState::Running => ("●", theme.accent),
-        PhaseState::Done => ("✓", theme.good),
+/// The phase's name behind its mark, indented by its depth.
+pub fn name(phase: &PhaseProgress, run: State, theme: &Theme) -> (String, Style) {
+    let (mark, style) = match (phase.state, run) {
+        (PhaseState::Waiting, _) => ("○", theme.faint),
+        (PhaseState::Done, _) | (_, State::Finished) => ("✓", theme.good),
+        (PhaseState::Running, State::Running) => ("●", theme.accent),
+        (PhaseState::Running, State::Paused) => ("‖", theme.wary),
+        (PhaseState::Running, _) => ("■", theme.wary),
     };
-    let name = Span::styled(format!("{mark} {} ", clipped(&phase.name, width / 2)), style);
-    let percent = Span::styled(format!(" {:3.0}%", 100.0 * phase.progress), theme.faint);
-    let room = width.saturating_sub(name.width() + percent.width());
-    let [filled, empty] = meter(phase.progress, room, style, theme);
-    Line::from(vec![name, filled, empty, percent])
-}
-
-fn detail(phase: &PhaseProgress, width: usize, theme: &Theme) -> Line<'static> {
-    let Some(best) = phase.best.filter(|_| phase.state != PhaseState::Waiting) else {
-        return Line::default();
-    };
-    let facts = [
-        format!("  best {}", number(best)),
-        duration(phase.seconds),
-        counted_briefly(phase.evaluations, "evaluation"),
-        counted_briefly(phase.iterations, "iteration"),
-    ];
-    row_of(facts.map(Line::from), " · ", theme.faint, width)
+    (format!("{}{mark} {}", "  ".repeat(phase.depth), printable(&phase.name)), style)
 }

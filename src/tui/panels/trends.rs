@@ -1,100 +1,136 @@
-//! Sparklines: the best fitness over the whole run; the current one, and each plot, of late.
+//! Sparklines: the best and the current fitness, each script's plots, and the weights that move.
 
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::Canvas;
-use crate::report::clipped;
-use crate::report::figures::{duration, significant};
+use crate::report::figures::{number, round_duration};
+use crate::report::padded;
 use crate::run::{Sample, Snapshot};
-use crate::tui::sparkline::{Scale, Sparkline};
+use crate::tui::widgets::{Canvas, Scale, Sparkline, brief};
 
-const NAME: usize = 11;
-const VALUE: usize = 8;
-const REMARK: usize = 15;
+/// The seconds that are shown of a run that goes on.
+const LATELY: f64 = 60.0;
+const TALLEST: usize = 4;
 
-pub enum Trend<'a> {
+#[derive(Default)]
+pub struct Trends {
+    pub is_whole: bool,
+    first: usize,
+    hidden: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Trend<'a> {
     Best,
     Current,
     Plot(&'a str),
+    Weight(&'a str),
 }
 
-pub fn list(snapshot: &Snapshot) -> Vec<Trend<'_>> {
-    let plots = snapshot.status.progress.plots.iter().map(|(name, _)| Trend::Plot(name));
-    [Trend::Best, Trend::Current].into_iter().chain(plots).collect()
-}
+impl<'a> Trend<'a> {
+    /// Those of the running phase come first, and then what earlier phases have left in `window`.
+    fn all(window: &'a [Sample]) -> Vec<Self> {
+        let mut trends = vec![Self::Best, Self::Current];
+        for sample in window.iter().rev() {
+            let plots = sample.plots.iter().map(|(name, _)| Self::Plot(name));
+            for trend in plots.chain(sample.weights.iter().map(|(name, _)| Self::Weight(name))) {
+                if !trends.contains(&trend) {
+                    trends.push(trend);
+                }
+            }
+        }
+        trends
+    }
 
-pub fn render(canvas: &mut Canvas, snapshot: &Snapshot, trend: &Trend, height: usize) {
-    let (theme, history) = (canvas.theme, snapshot.history.as_slice());
-    let remark_width = if canvas.width() >= 4 * REMARK { REMARK + 1 } else { 0 };
-    let columns = canvas.width().saturating_sub(NAME + VALUE + 2 + remark_width);
-    let (name, style, scale, window) = match trend {
-        Trend::Best => ("best", theme.good, Scale::Magnified, history),
-        Trend::Current => ("current", theme.accent, Scale::Magnified, latest(history, columns)),
-        Trend::Plot(name) => (*name, theme.plot, Scale::Linear, latest(history, columns)),
-    };
-    let value_of = |sample: &Sample| match trend {
-        Trend::Best => sample.best,
-        Trend::Current => sample.current,
-        Trend::Plot(name) => sample.plot(name),
-    };
-    let values = spread(window, columns).map(|sample| sample.and_then(value_of));
-    let sparkline = Sparkline::new(values.collect(), scale);
+    fn name(self) -> &'a str {
+        match self {
+            Self::Best => "best",
+            Self::Current => "current",
+            Self::Plot(name) | Self::Weight(name) => name,
+        }
+    }
 
-    // A tall sparkline gives up a row, to stand clear of the one above.
-    let clearance = usize::from(height > 2);
-    let remarks = remarks(&sparkline, window, height - clearance);
-    let name = clipped(name, NAME);
-    let value = history.last().and_then(value_of).map(brief).unwrap_or_default();
-    canvas.skip(clearance);
-    let rows = sparkline.rows(height - clearance);
-    for (row, (blocks, remark)) in std::iter::zip(rows, remarks).enumerate() {
-        let is_last = row + 1 == height - clearance;
-        let (name, value) = if is_last { (name.as_str(), value.as_str()) } else { ("", "") };
-        let padding = (NAME + VALUE + 1).saturating_sub(name.width());
-        canvas.line(Line::from(vec![
-            Span::styled(name, theme.faint),
-            Span::styled(format!("{value:>padding$} "), Style::new()),
-            Span::styled(blocks, style),
-            Span::styled(format!(" {}", clipped(&remark, REMARK)), theme.faint),
-        ]));
+    fn value(self, sample: &Sample) -> Option<f64> {
+        match self {
+            Self::Best => sample.best,
+            Self::Current => sample.current,
+            Self::Plot(name) => sample.plot(name),
+            Self::Weight(name) => sample.weights.iter().find(|(of, _)| of == name).map(|of| of.1),
+        }
     }
 }
 
-fn latest(history: &[Sample], count: usize) -> &[Sample] {
-    &history[history.len().saturating_sub(count)..]
-}
-
-/// The sample that is in force at each column, from the first one's time to the last one's.
-fn spread(window: &[Sample], columns: usize) -> impl Iterator<Item = Option<&Sample>> {
-    (0..columns).map(move |column| {
-        let (first, last) = (window.first()?.seconds, window.last()?.seconds);
-        let from_the_end = (columns - 1 - column) as f64 / (columns - 1).max(1) as f64;
-        let time = last - (last - first) * from_the_end;
-        // A sample for each column scrolls steadily, where sampling by time would flicker.
-        let by_time = || window.partition_point(|sample| sample.seconds <= time).saturating_sub(1);
-        window.get(if window.len() == columns { column } else { by_time() })
-    })
-}
-
-/// A remark for each row: the highest and lowest value, and if there is room the time covered.
-fn remarks(sparkline: &Sparkline, window: &[Sample], height: usize) -> Vec<String> {
-    let mut remarks = vec![String::new(); height];
-    let (Some((low, high)), [first, .., last]) = (sparkline.range, window) else { return remarks };
-    let (low, high, time) = (brief(low), brief(high), duration(last.seconds - first.seconds));
-    match remarks.as_mut_slice() {
-        [only] if low == high => *only = format!("flat for {time}"),
-        [only] => *only = format!("{low}–{high}"),
-        [.., bottom] if low == high => *bottom = format!("flat for {time}"),
-        [top, .., bottom] => (*top, *bottom) = (high, format!("{low:<6} in {time}")),
-        [] => {}
+impl Trends {
+    pub fn scroll(&mut self, by: isize) {
+        self.first = self.first.saturating_add_signed(by).min(self.hidden);
     }
-    remarks
+
+    pub fn can_scroll(&self) -> bool {
+        self.hidden > 0
+    }
+
+    pub fn render(&mut self, canvas: &mut Canvas, Snapshot { history, status, .. }: &Snapshot) {
+        let (theme, end) = (canvas.theme, history.last().map_or(0.0, |last| last.seconds));
+        let is_whole = self.is_whole || status.state.has_ended() || end <= LATELY;
+        let start = if is_whole { 0.0 } else { end - LATELY };
+        let window = &history[history.partition_point(|sample| sample.seconds < start)..];
+        let trends = Trend::all(window);
+
+        let rows = canvas.height().saturating_sub(1);
+        let shown = trends.len().min(rows);
+        self.hidden = trends.len() - shown;
+        self.first = self.first.min(self.hidden);
+        let span =
+            if is_whole { "whole run".into() } else { format!("last {}", round_duration(LATELY)) };
+        let remark = format!("{}–{} of {}", self.first + 1, self.first + shown, trends.len());
+        let span = Line::from(Span::styled(span, theme.faint));
+        canvas.rule("Trends", [span], if self.hidden > 0 { &remark } else { "" });
+
+        let latest = |trend: Trend| {
+            let value = window.iter().rev().find_map(|sample| trend.value(sample));
+            value.map(if trend == Trend::Best { number } else { brief }).unwrap_or_default()
+        };
+        let widest = trends.iter().map(|trend| trend.name().width()).max().unwrap_or(0);
+        let name_width = widest.min(canvas.width() / 3);
+        let value_width = trends.iter().map(|&trend| latest(trend).len()).fold(7, usize::max);
+        let columns = canvas.width().saturating_sub(name_width + value_width + 2);
+        let samples = spread(history, columns, is_whole);
+        let height = (rows / trends.len()).clamp(1, TALLEST);
+
+        for &trend in &trends[self.first..][..shown] {
+            let (style, scale) = match trend {
+                Trend::Best => (theme.good, Scale::Magnified),
+                Trend::Current => (theme.accent, Scale::Magnified),
+                Trend::Plot(_) => (theme.plot, Scale::Linear),
+                Trend::Weight(_) => (theme.wary.not_bold(), Scale::Linear),
+            };
+            let values = samples.iter().map(|sample| sample.and_then(|sample| trend.value(sample)));
+            // A tall sparkline gives up a row, to stand clear of the one above.
+            let clearance = usize::from(height > 2);
+            canvas.skip(clearance);
+            let blocks = Sparkline::new(values.collect(), scale).rows(height - clearance);
+            for (row, blocks) in (clearance + 1..).zip(blocks) {
+                let (name, value) =
+                    if row == height { (trend.name(), latest(trend)) } else { Default::default() };
+                canvas.line(Line::from(vec![
+                    Span::styled(padded(name, name_width + 1), theme.faint),
+                    Span::styled(blocks, style),
+                    Span::raw(format!(" {value:>value_width$}")),
+                ]));
+            }
+        }
+    }
 }
 
-/// A value in at most [`VALUE`] columns.
-fn brief(value: f64) -> String {
-    let text = significant(value, if value.abs() < 1.0 { 3 } else { 5 });
-    if text.len() <= VALUE { text } else { format!("{value:.2e}") }
+/// The sample that is in force at the end of each column.
+fn spread(history: &[Sample], columns: usize, is_whole: bool) -> Vec<Option<&Sample>> {
+    let (first, end) = (history.first(), history.last().map_or(0.0, |last| last.seconds));
+    let step = if is_whole { end } else { LATELY } / columns as f64;
+    // Columns that keep their times scroll steadily, where others would flicker.
+    let end = if is_whole { end } else { (end / step).ceil() * step };
+    let in_force = |ago: usize| {
+        let known = history.partition_point(|sample| sample.seconds <= end - ago as f64 * step);
+        history[..known].last().or(first)
+    };
+    (0..columns).rev().map(in_force).collect()
 }

@@ -1,0 +1,100 @@
+//! What surrounds every screen: the header and the tabs above, news and the key bar below.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Margin;
+
+use super::Dashboard;
+use crate::run::State;
+use crate::tui::Subject;
+use crate::tui::panels::{header, key_bar, notice, tabs};
+use crate::tui::screens::{Hint, Tab};
+use crate::tui::terminal::ascii;
+use crate::tui::widgets::Canvas;
+
+const LEAST: (u16, u16) = (80, 24);
+
+impl Dashboard {
+    pub fn draw(&mut self, buffer: &mut Buffer) {
+        let (area, theme) = (buffer.area, self.theme);
+        if area.width < LEAST.0 || area.height < LEAST.1 {
+            self.draw_apology(&mut Canvas::new(buffer, area, &theme));
+        } else {
+            self.draw_whole(&mut Canvas::new(buffer, area.inner(Margin::new(1, 0)), &theme));
+        }
+        if self.is_ascii {
+            ascii::convert(buffer);
+        }
+    }
+
+    fn draw_apology(&self, canvas: &mut Canvas) {
+        let (width, height) = (canvas.width(), canvas.height());
+        let (columns, rows) = LEAST;
+        canvas.note(&format!("The dashboard needs {columns}×{rows}; this is {width}×{height}."));
+        canvas.note("Enlarge the window, or leave with q.");
+        if let Some(run) = &self.run {
+            canvas.line(header::state(&run.snapshot.status, canvas.theme));
+            canvas.line(tabs::score(&run.snapshot, width, canvas.theme));
+        }
+    }
+
+    fn draw_whole(&mut self, canvas: &mut Canvas) {
+        let caption = self.screen().and_then(|(screen, run)| screen.caption(run));
+        let snapshot = self.run.as_ref().map(|run| &run.snapshot);
+        header::render(canvas, snapshot);
+        tabs::render(canvas, self.tab, snapshot);
+        let (status, caption) = (snapshot.map(|run| &run.status), caption.unwrap_or_default());
+        let news =
+            notice::lines(status, self.notice.as_ref(), &caption, canvas.width(), canvas.theme);
+
+        let (own, general) = self.hints();
+        key_bar::render(&mut canvas.bottom(1), &own, &general);
+        let mut foot = canvas.bottom(news.len());
+        news.into_iter().for_each(|line| foot.line(line));
+
+        canvas.skip(usize::from(canvas.height() >= 30));
+        let body = canvas.free;
+        if self.tab == Tab::Runs {
+            self.runs.render(canvas, self.opened.last());
+        } else if let Some((screen, run)) = self.screen() {
+            screen.render(canvas, run);
+        } else if let Some(folder) = self.opened.last() {
+            canvas.note(&format!("Reading {}…", folder.path().display()));
+        } else {
+            canvas.note("No run is open. Press 5 to pick one, or to start one.");
+        }
+        canvas.free = body;
+        self.dialog.iter_mut().for_each(|dialog| dialog.render(canvas, self.tab));
+    }
+
+    /// The keys of what has the keyboard, and those that work on every screen.
+    fn hints(&mut self) -> (Vec<Hint>, Vec<Hint>) {
+        if let Some(dialog) = &self.dialog {
+            return (dialog.hints(), vec![]);
+        }
+        let mut own = match self.tab {
+            Tab::Runs => self.runs.hints(),
+            _ => self.screen().map(|(screen, run)| screen.hints(run)).unwrap_or_default(),
+        };
+        if self.is_typing() {
+            return (own, vec![]);
+        }
+        let Some(run) = self.run.as_ref().filter(|_| self.tab != Tab::Runs) else {
+            return (own, vec![("?", "help"), ("q", "quit")]);
+        };
+        let status = &run.snapshot.status;
+        match status.state {
+            State::Running => own.push(("p", "pause")),
+            State::Paused if status.failure.is_some() => {
+                own.splice(0..0, [("r", "reload"), ("p", "resume")]);
+            }
+            State::Finished | State::Unreachable => {}
+            _ => own.insert(0, ("p", "resume")),
+        }
+        if !status.state.is_live() {
+            return (own, vec![("?", "help"), ("q", "quit")]);
+        }
+        let is_own = matches!(&self.subject, Subject::Own(folder) if *folder == run.folder);
+        own.push(if is_own { ("ctrl-c", "stop") } else { ("s", "stop") });
+        (own, vec![("?", "help"), ("q", "leave running")])
+    }
+}

@@ -1,0 +1,75 @@
+//! The best values of several runs, one curve over another.
+
+use ratatui::text::{Line, Span};
+
+use super::convergence;
+use crate::report::clipped;
+use crate::run::{Entry, Sample};
+use crate::tui::widgets::{Axis, Canvas, Plot, Zoom, formula};
+
+/// As many as there are letters to tell them apart by.
+pub const MOST: usize = 26;
+
+pub struct Curve<'a> {
+    pub entry: &'a Entry,
+    pub history: &'a [Sample],
+}
+
+pub fn letter(index: usize) -> char {
+    char::from(b'A' + (index % MOST) as u8)
+}
+
+pub fn render(
+    canvas: &mut Canvas,
+    curves: &[Curve],
+    are_marked: bool,
+    by_evaluations: bool,
+    zoom: Zoom,
+) {
+    let (theme, Some(first)) = (canvas.theme, curves.first()) else { return };
+    let problem = |curve: &Curve| {
+        (curve.entry.manifest.shop.clone(), curve.entry.manifest.first_objective().to_owned())
+    };
+    let (shop, objective) = problem(first);
+    let subject = match curves.iter().all(|curve| problem(curve) == problem(first)) {
+        true => Span::raw(format!("{} of {}", formula(&objective, 24), clipped(&shop, 24))),
+        false => Span::styled("of different shops or objectives", theme.wary),
+    };
+    let legend = curves.iter().enumerate().filter(|_| are_marked).map(|(index, curve)| {
+        let name = format!("{} {}", letter(index), clipped(&curve.entry.manifest.config, 20));
+        Line::from(Span::styled(name, theme.series(index)))
+    });
+    let remark = if by_evaluations { "by evaluations" } else { "by time" };
+    canvas.rule("Curves", [subject.into()].into_iter().chain(legend), remark);
+
+    let point = |at: &Sample| {
+        Some((if by_evaluations { at.evaluations as f64 } else { at.seconds }, at.best?))
+    };
+    let points = |curve: &Curve| Vec::from_iter(curve.history.iter().filter_map(point));
+    let series = Vec::from_iter(curves.iter().map(points));
+    let ends = series.iter().filter_map(|points| points.last());
+    let Some(end) = ends.map(|&(x, _)| x).reduce(f64::max) else { return };
+    let ranges = series.iter().filter_map(|points| convergence::range(points));
+    let rows = canvas.height().saturating_sub(Plot::FOOT);
+    let range = ranges.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)));
+    let y = Axis::covering(<[f64; 2]>::from(zoom.of(range.unwrap_or_default())), rows, 2);
+    let is_growing = curves.iter().any(|curve| curve.entry.status.state.is_live());
+    let x = |columns| match by_evaluations {
+        true => Axis::counts(end, columns),
+        false => Axis::seconds(end, is_growing, columns),
+    };
+    let Some(mut plot) = Plot::new(canvas, x, y, None) else { return };
+
+    for (index, points) in series.iter().enumerate() {
+        plot.steps(points, theme.series(index));
+    }
+    // Each letter has a place of its own along its curve, since curves often end together.
+    for (index, points) in series.iter().enumerate().filter(|_| are_marked) {
+        let share = 1.0 - 0.6 * index as f64 / series.len() as f64;
+        let x = points.last().map_or(0.0, |&(end, _)| end * share);
+        let in_force = points.iter().rfind(|point| point.0 <= x).or(points.first());
+        if let Some(place) = in_force.and_then(|&(since, y)| plot.cell(x.max(since), y)) {
+            plot.write(place, &letter(index).to_string(), theme.series(index).bold().reversed());
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! A schedule in figures: its metrics, its busiest machines and its latest jobs.
+
+use std::cmp::Reverse;
+
+use ratatui::text::{Line, Span};
+
+use crate::report::figures::{length, number};
+use crate::report::{Timeline, clipped, headline_metrics};
+use crate::shop::Shop;
+use crate::tui::widgets::{Canvas, labelled, row_of, rows_of};
+
+/// More than any line has room for.
+const MOST: usize = 24;
+
+pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
+    let (theme, width) = (canvas.theme, canvas.width());
+    let entry =
+        |name: &str, value: String, style| labelled(&clipped(name, 20), &value, style, theme);
+    let heading = |text| Line::from(Span::raw(format!("{text:<7}")));
+
+    let busy = |machine| Some((timeline.utilisation(shop, machine, timeline.extent)?, machine));
+    let mut machines = Vec::from_iter(shop.machine_ids().filter_map(busy));
+    machines.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let mean = machines.iter().map(|(busy, _)| busy).sum::<f64>() / machines.len().max(1) as f64;
+    let percent = |busy: f64| format!("{:.0}%", 100.0 * busy);
+    let busiest = machines.iter().take(MOST);
+    let busiest = busiest.map(|&(busy, of)| entry(&shop[of].name, percent(busy), theme.plain));
+    let mut lists =
+        vec![row_of([heading("busiest")].into_iter().chain(busiest), "   ", theme.plain, width)];
+
+    let late = |job| Some((Reverse(timeline.lateness(shop, job).filter(|&late| late > 0)?), job));
+    let mut jobs = Vec::from_iter(shop.job_ids().filter_map(late));
+    if !jobs.is_empty() {
+        jobs.sort_unstable();
+        let latest = jobs.iter().take(MOST).map(|&(Reverse(late), job)| {
+            entry(&shop[job].name, format!("+{}", length(&shop.clock, late)), theme.bad)
+        });
+        lists.push(row_of([heading("tardy")].into_iter().chain(latest), "   ", theme.plain, width));
+    }
+
+    canvas.rule("Figures", [entry("utilisation", percent(mean), theme.plain)], "");
+    let metrics = headline_metrics(shop, &timeline.metrics);
+    let metrics = metrics.map(|(metric, value)| entry(metric.name(), number(value), theme.plain));
+    let metrics = rows_of(metrics, "   ", theme.plain, width);
+    let room = canvas.height().saturating_sub(lists.len());
+    metrics.into_iter().take(room).chain(lists).for_each(|line| canvas.line(line));
+}

@@ -1,0 +1,95 @@
+//! The picked operation: when and where it runs, what it waits for, and how its job fares.
+
+use ratatui::text::Line;
+
+use crate::report::figures::{length, moment, number};
+use crate::report::{Cause, Slot, Timeline, clipped};
+use crate::shop::{OperationId, Shop};
+use crate::tui::theme::Theme;
+use crate::tui::widgets::{Canvas, labelled, rows_of};
+
+pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: OperationId) {
+    let (theme, width, clock) = (canvas.theme, canvas.width(), &shop.clock);
+    let (operation, Slot { machine, setup, start, end, .. }) = (&shop[id], *timeline.slot(id));
+    let (job, fact) =
+        (&shop[operation.job], |label, text: String| labelled(label, &text, theme.plain, theme));
+    let details = [
+        Some(fact("operation", format!("{} of {}", shop.number(id), job.operations.len()))),
+        Some(fact("on", clipped(&shop[machine].name, width / 4))),
+        operation.name.as_ref().map(|name| clipped(name, width / 4).into()),
+        operation.family.map(|family| fact("family", clipped(&shop.families[family.index()], 20))),
+    ];
+    canvas.rule(clipped(&job.name, width / 4), details.into_iter().flatten(), "");
+
+    let work = operation.duration_on(machine).unwrap_or(0);
+    let some = |label, ticks| (ticks > 0).then(|| fact(label, length(clock, ticks)));
+    let times = [
+        Some(fact("from", moment(clock, start))),
+        Some(fact("to", moment(clock, end))),
+        Some(fact("work", length(clock, work))),
+        some("setup", setup),
+        some("paused", if operation.pin.end.is_some() { 0 } else { end - start - work }),
+        some("then waits", operation.wait),
+        (!operation.pausable).then(|| "cannot pause".into()),
+    ];
+    let others = operation.on.iter().filter(|on| on.machine != machine);
+    let others = others.map(|on| (clipped(&shop[on.machine].name, 20), length(clock, on.duration)));
+    let others = others.enumerate().map(|(index, (name, time))| {
+        fact(if index == 0 { "could run on" } else { "or" }, format!("{name} in {time}"))
+    });
+    let paragraphs = [
+        times.into_iter().flatten().collect(),
+        vec![cause(shop, timeline, id, theme)],
+        of_the_job(shop, timeline, id, theme),
+        others.collect(),
+    ];
+    // Each paragraph has a line before any has two.
+    let mut spare = canvas.height().saturating_sub(paragraphs.len());
+    for paragraph in paragraphs {
+        let rows = rows_of(paragraph, "   ", theme.plain, width);
+        let shown = rows.len().min(1 + spare);
+        spare -= shown.saturating_sub(1);
+        rows.into_iter().take(shown).for_each(|row| canvas.line(row));
+    }
+}
+
+fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Line<'static> {
+    let named = |other: OperationId| {
+        format!("{} operation {}", clipped(&shop[shop[other].job].name, 24), shop.number(other))
+    };
+    let text = match timeline.cause(shop, id) {
+        Cause::Job(other) if shop[other].job == shop[id].job => {
+            format!("its job's operation {}", shop.number(other))
+        }
+        Cause::Job(other) => format!("a part: {}", named(other)),
+        Cause::Machine(other) => format!("the machine, after {}", named(other)),
+        Cause::Release => "its job's release".into(),
+        Cause::Now => "nothing: it starts as soon as the machine can".into(),
+        Cause::Pin => "its pinned start".into(),
+        Cause::Slack => "nothing: it could start sooner".into(),
+    };
+    labelled("waits for", &text, theme.plain, theme)
+}
+
+fn of_the_job(
+    shop: &Shop,
+    timeline: &Timeline,
+    id: OperationId,
+    theme: &Theme,
+) -> Vec<Line<'static>> {
+    let (job, clock) = (&shop[shop[id].job], &shop.clock);
+    let fact = |label, text: String| labelled(label, &text, theme.plain, theme);
+    let lateness = timeline.lateness(shop, shop[id].job).map(|lateness| match lateness {
+        1.. => labelled("late by", &length(clock, lateness), theme.bad, theme),
+        _ => labelled("early by", &length(clock, -lateness), theme.good, theme),
+    });
+    let weight = job.weight as f64 / shop.unit_weight as f64;
+    let facts = [
+        Some(fact("job ends", moment(clock, timeline.slot(job.last()).end))),
+        job.due.map(|due| fact("due", moment(clock, due))),
+        lateness,
+        (job.release > 0).then(|| fact("released", moment(clock, job.release))),
+        (weight != 1.0).then(|| fact("weight", number(weight))),
+    ];
+    facts.into_iter().flatten().collect()
+}

@@ -1,0 +1,112 @@
+//! The operations that stand out, while the rest fade.
+
+use std::sync::Arc;
+
+use crate::report::figures::counted;
+use crate::report::{Timeline, clipped};
+use crate::shop::{JobId, OperationId, Shop};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Critical,
+    /// What holds this operation up.
+    Chain(OperationId),
+    Late,
+    Job(JobId),
+    /// The name of their job, machine or family, or their own.
+    Named(String),
+}
+
+pub struct Stress {
+    pub reason: Reason,
+    /// For each operation of the shop, whether it is stressed.
+    pub operations: Arc<[bool]>,
+    timeline: Arc<Timeline>,
+}
+
+impl Stress {
+    pub fn new(reason: Reason, shop: &Shop, timeline: &Arc<Timeline>) -> Self {
+        let of_jobs = |is_stressed: &dyn Fn(JobId) -> bool| {
+            shop.operations.iter().map(|operation| is_stressed(operation.job)).collect()
+        };
+        let listed = |list: Vec<OperationId>| {
+            let mut operations = vec![false; shop.operations.len()];
+            list.into_iter().for_each(|operation| operations[operation.index()] = true);
+            operations.into()
+        };
+        let operations = match &reason {
+            Reason::Critical => listed(timeline.critical_path(shop)),
+            Reason::Chain(last) => listed(timeline.chain(shop, *last)),
+            Reason::Late => of_jobs(&|job| timeline.is_late(shop, job)),
+            Reason::Job(wanted) => of_jobs(&|job| job == *wanted),
+            Reason::Named(text) => named(text, shop, timeline),
+        };
+        Self { reason, operations, timeline: Arc::clone(timeline) }
+    }
+
+    /// Stresses for the same reason in another schedule, if this is another.
+    pub fn follow(&mut self, shop: &Shop, timeline: &Arc<Timeline>) {
+        if !Arc::ptr_eq(&self.timeline, timeline) {
+            *self = Self::new(self.reason.clone(), shop, timeline);
+        }
+    }
+
+    pub fn title(&self, shop: &Shop) -> String {
+        match &self.reason {
+            Reason::Critical => "critical path".into(),
+            Reason::Chain(last) => {
+                format!(
+                    "chain to {} op {}",
+                    clipped(&shop[shop[*last].job].name, 16),
+                    shop.number(*last)
+                )
+            }
+            Reason::Late => "tardy jobs".into(),
+            Reason::Job(job) => format!("job {}", clipped(&shop[*job].name, 20)),
+            Reason::Named(text) => format!("/{}", clipped(text, 20)),
+        }
+    }
+
+    pub fn count(&self) -> String {
+        counted(self.ids().count(), "operation")
+    }
+
+    /// The stressed operation that starts next after `from`, or last before it, round and round.
+    pub fn next(&self, from: Option<OperationId>, forwards: bool) -> Option<OperationId> {
+        let sign = if forwards { 1 } else { -1 };
+        let place =
+            |id: OperationId| (sign * self.timeline.slot(id).start, sign * id.index() as i64);
+        self.ids().min_by_key(|&id| (from.is_some_and(|from| place(id) <= place(from)), place(id)))
+    }
+
+    fn ids(&self) -> impl Iterator<Item = OperationId> {
+        (0..self.operations.len()).filter(|&index| self.operations[index]).map(OperationId::new)
+    }
+}
+
+/// Whole names come first, so that `J1` does not find `J10`. Case does not count.
+fn named(text: &str, shop: &Shop, timeline: &Timeline) -> Arc<[bool]> {
+    #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+    enum Match {
+        None,
+        Part,
+        Whole,
+    }
+    let text = text.to_lowercase();
+    let judge = |name: &String| match name.to_lowercase() {
+        name if name == text => Match::Whole,
+        name if name.contains(&text) => Match::Part,
+        _ => Match::None,
+    };
+    let jobs = Vec::from_iter(shop.jobs.iter().map(|job| judge(&job.name)));
+    let machines = Vec::from_iter(shop.machines.iter().map(|machine| judge(&machine.name)));
+    let families = Vec::from_iter(shop.families.iter().map(judge));
+    let matches = Vec::from_iter(shop.operation_ids().map(|id| {
+        let operation = &shop[id];
+        (jobs[operation.job.index()].max(machines[timeline.slot(id).machine.index()]))
+            .max(operation.family.map_or(Match::None, |family| families[family.index()]))
+            .max(operation.name.as_ref().map_or(Match::None, judge))
+    }));
+    let best = matches.iter().copied().fold(Match::Part, Match::max);
+    matches.into_iter().map(|found| found == best).collect()
+}

@@ -1,0 +1,46 @@
+//! Signals that end the dashboard, caught so that the terminal is restored first.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::flag;
+
+use crate::error::{Error, Result};
+use crate::tui::Exit;
+
+const MEANINGS: [(i32, Exit); 4] = [
+    (SIGINT, Exit::Interrupted),
+    (SIGTERM, Exit::Interrupted),
+    (SIGQUIT, Exit::Left),
+    (SIGHUP, Exit::HungUp),
+];
+
+/// While this lives the signals are noted; afterwards they end the process as usual.
+pub struct Signals {
+    latest: Arc<AtomicUsize>,
+    released: Arc<AtomicBool>,
+}
+
+impl Signals {
+    pub fn catch() -> Result<Self> {
+        let signals = Self { latest: Arc::default(), released: Arc::default() };
+        for (signal, _) in MEANINGS {
+            flag::register_conditional_default(signal, Arc::clone(&signals.released))
+                .and(flag::register_usize(signal, Arc::clone(&signals.latest), signal as usize))
+                .map_err(|error| Error::failure(format!("cannot catch signals: {error}")))?;
+        }
+        Ok(signals)
+    }
+
+    pub(in crate::tui) fn caught(&self) -> Option<Exit> {
+        let latest = self.latest.load(Ordering::Relaxed);
+        MEANINGS.into_iter().find(|&(signal, _)| signal as usize == latest).map(|(_, exit)| exit)
+    }
+}
+
+impl Drop for Signals {
+    fn drop(&mut self) {
+        self.released.store(true, Ordering::Relaxed);
+    }
+}

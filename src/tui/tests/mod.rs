@@ -1,0 +1,156 @@
+//! The dashboard without a terminal: keys and news in, frames and errands out.
+
+mod fixtures;
+mod gantt;
+mod screens;
+mod shops;
+mod steering;
+mod terminals;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
+
+use self::fixtures::*;
+use self::shops::*;
+use super::feed::News;
+use super::watched::Watched;
+use super::*;
+use crate::run::Snapshot;
+
+/// A dashboard on a terminal of some size, which draws after each key as the real one does.
+struct Viewer {
+    dashboard: Dashboard,
+    frame: Buffer,
+}
+
+impl Viewer {
+    fn of(snapshot: Snapshot) -> Self {
+        Self::with(snapshot, Colours::Many, false)
+    }
+
+    fn with(snapshot: Snapshot, colours: Colours, is_ascii: bool) -> Self {
+        let mut viewer = Self::on(Dashboard::new(Subject::Own(folder(1)), colours, is_ascii));
+        viewer.update(snapshot);
+        viewer
+    }
+
+    fn on(dashboard: Dashboard) -> Self {
+        let mut viewer = Self { dashboard, frame: Buffer::default() };
+        viewer.resize(80, 24);
+        viewer
+    }
+
+    fn resize(&mut self, width: u16, height: u16) -> &mut Self {
+        self.frame = Buffer::empty(Rect::new(0, 0, width, height));
+        self.dashboard.draw(&mut self.frame);
+        self
+    }
+
+    fn draw(&mut self) {
+        self.resize(self.frame.area.width, self.frame.area.height);
+    }
+
+    fn update(&mut self, snapshot: Snapshot) {
+        self.hear(News::Run(Box::new(Watched::new(folder(1), snapshot, None))));
+    }
+
+    fn hear(&mut self, news: News) -> Option<Errand> {
+        let errand = self.dashboard.receive(news).unwrap();
+        self.draw();
+        errand
+    }
+
+    fn key(&mut self, key: Key) -> Option<Errand> {
+        let errand = self.dashboard.handle(key);
+        self.draw();
+        errand
+    }
+
+    /// Arrows stand for themselves, `⏎` for enter, `⎋` for escape and `⌫` for backspace.
+    fn errands(&mut self, keys: &str) -> Vec<Errand> {
+        let key = |letter| match letter {
+            '←' => Key::Left,
+            '→' => Key::Right,
+            '↑' => Key::Up,
+            '↓' => Key::Down,
+            '⏎' => Key::Enter,
+            '⎋' => Key::Esc,
+            '⌫' => Key::Backspace,
+            letter => Key::Char(letter),
+        };
+        keys.chars().filter_map(|letter| self.key(key(letter))).collect()
+    }
+
+    #[track_caller]
+    fn press(&mut self, keys: &str) -> &mut Self {
+        assert_eq!(self.errands(keys), []);
+        self
+    }
+
+    /// Clicks on the first place where `text` stands.
+    #[track_caller]
+    fn click(&mut self, text: &str) -> &mut Self {
+        let screen = self.text();
+        let place =
+            |(y, row): (usize, &str)| Some((row[..row.find(text)?].width() as u16, y as u16));
+        let place = screen.lines().enumerate().find_map(place).expect(&screen);
+        assert_eq!(self.key(Key::Click(place.into())), None);
+        self
+    }
+
+    fn text(&self) -> String {
+        let row = |cells: &[ratatui::buffer::Cell]| {
+            let mut row = String::new();
+            for (column, cell) in cells.iter().enumerate() {
+                // The cell behind a wide character is covered by it.
+                row.push_str(if row.width() > column { "" } else { cell.symbol() });
+            }
+            row.trim_end().to_owned()
+        };
+        let rows = self.frame.content.chunks(self.frame.area.width.max(1).into());
+        Vec::from_iter(rows.map(row)).join("\n")
+    }
+
+    #[track_caller]
+    fn shows(&mut self, wanted: &str) -> &mut Self {
+        assert!(self.text().contains(wanted), "no `{wanted}` in\n{}", self.text());
+        self
+    }
+
+    #[track_caller]
+    fn lacks(&mut self, unwanted: &str) -> &mut Self {
+        assert!(!self.text().contains(unwanted), "`{unwanted}` in\n{}", self.text());
+        self
+    }
+}
+
+/// Calls `look` on every screen and dialog in some state or other, each with a name.
+fn tour(open: impl Fn(Snapshot) -> Viewer, mut look: impl FnMut(&str, &mut Viewer)) {
+    let stops = [
+        ("overview", running(job_shop(6)), ""),
+        ("overview_starting", starting(), ""),
+        ("overview_finished", finished(), ""),
+        ("overview_failed", failed(), ""),
+        ("gantt", finished(), "2"),
+        ("gantt_by_job", finished(), "2vt"),
+        ("gantt_picked", finished(), "2cnnn+"),
+        ("gantt_search", running(job_shop(30)), "2/j3"),
+        ("pareto", with_front(), "3→→"),
+        ("pareto_without_a_front", running(job_shop(6)), "3"),
+        ("search", running(job_shop(6)), "4"),
+        ("search_editing", running(job_shop(6)), "4↓⏎"),
+        ("search_troubled", troubled(), "4"),
+        ("question", running(job_shop(6)), "4n"),
+        ("help", running(job_shop(6)), "?"),
+        ("help_gantt", running(job_shop(6)), "2?"),
+    ];
+    for (name, snapshot, keys) in stops {
+        look(name, open(snapshot).press(keys));
+    }
+    let mut viewer = open(running(job_shop(6)));
+    viewer.press("5").hear(listing());
+    look("runs", viewer.press("a"));
+    viewer.hear(catalogue());
+    look("start", &mut viewer);
+}

@@ -1,0 +1,36 @@
+//! A snapshot of the run that is open, with what is worked out from it before any key needs it.
+
+use std::sync::Arc;
+
+use crate::report::Timeline;
+use crate::run::{Folder, Snapshot};
+
+#[derive(Clone)]
+pub struct Watched {
+    pub folder: Folder,
+    pub snapshot: Snapshot,
+    /// Of the best schedule.
+    pub timeline: Option<Arc<Timeline>>,
+}
+
+impl Watched {
+    /// Indexes the best schedule, unless it is still the one of `before`.
+    pub fn new(folder: Folder, snapshot: Snapshot, before: Option<&Self>) -> Self {
+        let timeline = snapshot.best.as_ref().map(|best| {
+            let same = before.filter(|before| {
+                before.snapshot.best.as_ref().is_some_and(|old| Arc::ptr_eq(old, best))
+            });
+            let kept = same.and_then(|before| before.timeline.clone());
+            kept.unwrap_or_else(|| Arc::new(Timeline::new(&snapshot.shop, best)))
+        });
+        Self { folder, snapshot, timeline }
+    }
+
+    /// What stands in the place of a schedule while there is none.
+    pub fn excuse(&self) -> &'static str {
+        match self.snapshot.status.state.has_ended() {
+            true => "The run has found no schedule.",
+            false => "Waiting for the first schedule…",
+        }
+    }
+}
