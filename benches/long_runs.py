@@ -142,7 +142,7 @@ def viewer_costs(run: Run, scale: float) -> Iterator[Row]:
 
 def answers(run: Run, shop: str, scale: float) -> Iterator[Row]:
     with Terminal(run.command("attach", *STILL)) as viewer:
-        viewer.await_frame()
+        viewer.await_run()
         keys = [viewer.answer(key) for key in SCREEN_KEYS * max(1, round(5 * scale))]
     yield Row(f"A key, {shop}", 1e3 * max(keys), "ms", 50, f"the slowest of {len(keys)}")
 
@@ -169,7 +169,7 @@ def marathon(run: Run, iterations: int) -> Iterator[Row]:
     yield Row(f"Growth of memory {after}", max(memory) - memory[0], "MB", 2, growth)
     with Terminal(run.command("attach", *STILL)) as viewer:
         yield Row(
-            f"`attach` draws {after}", 1e3 * (viewer.await_frame() - viewer.opened), "ms", 200
+            f"`attach` draws {after}", 1e3 * (viewer.await_run() - viewer.opened), "ms", 200
         )
     run.do("pause")
     size = sum(file.stat().st_size for file in run.folder.rglob("*") if file.is_file())

@@ -43,6 +43,15 @@ class Terminal:
             count += len(self.read(left))
         return count
 
+    def await_run(self) -> float:
+        """When the run itself was first on the screen. A huge one is announced before that."""
+        sent = b""
+        while b"Schedule" not in sent:
+            if not (chunk := self.read(60)):
+                raise SystemExit("the dashboard showed no run")
+            sent += chunk
+        return time.monotonic()
+
     def await_frame(self) -> float:
         """When the next frame was complete: a burst with more in it than a change of mode."""
         count, latest = 0, time.monotonic()
