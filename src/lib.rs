@@ -17,6 +17,7 @@ mod shop;
 mod solve;
 mod text;
 mod tui;
+mod workbench;
 
 pub use error::Error;
 pub use library::Scheduled;

@@ -2,17 +2,23 @@
 
 mod attach;
 mod catalogue;
+mod check;
 mod columns;
 mod convert;
+mod editor;
 mod fork;
 mod generate;
+mod glossary;
 mod launching;
 mod ledger;
+mod library;
 mod limits;
 mod list;
 mod narrator;
+mod new;
 mod output;
 mod remove;
+mod repl;
 mod resume;
 mod run;
 mod show;
@@ -95,6 +101,16 @@ enum Command {
     Convert(convert::Args),
     /// Make a random shop
     Generate(generate::Args),
+    /// Start a strategy of your own: a config and its scripts
+    New(new::Args),
+    /// List the built-in configs, scripts, rules and shops, or print one
+    Library(library::Args),
+    /// Find the faults of shops, configs and scripts without running them
+    Check(check::Args),
+    /// Try the script API by hand
+    Repl(repl::Args),
+    /// Write the schemas and definitions that help an editor
+    Editor(editor::Args),
     #[command(name = Worker::COMMAND, hide = true)]
     Worker(worker::Args),
 }
@@ -119,6 +135,11 @@ impl Command {
             Self::Verify(args) => verify::execute(args),
             Self::Convert(args) => convert::execute(args),
             Self::Generate(args) => generate::execute(args),
+            Self::New(args) => new::execute(args),
+            Self::Library(args) => library::execute(args),
+            Self::Check(args) => check::execute(args),
+            Self::Repl(args) => repl::execute(args),
+            Self::Editor(args) => editor::execute(args),
             Self::Worker(args) => worker::execute(args),
         }
     }

@@ -52,6 +52,12 @@ pub fn takes_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
+/// The columns of standard output, if that is a terminal.
+pub fn terminal_width() -> Option<usize> {
+    let size = io::stdout().is_terminal().then(crossterm::terminal::window_size)?.ok()?;
+    (size.columns > 0).then_some(size.columns.into())
+}
+
 fn write_lines(mut stream: impl Write, text: impl Display) -> io::Result<()> {
     let mut text = text.to_string();
     if !text.ends_with('\n') {

@@ -1,6 +1,6 @@
 //! `show`: print a schedule as a Gantt chart.
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -129,15 +129,10 @@ impl Args {
         let paint =
             if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
         let mut lines =
-            page(shop, schedule, width.or_else(terminal_width).unwrap_or(Export::WIDTH));
+            page(shop, schedule, width.or_else(output::terminal_width).unwrap_or(Export::WIDTH));
         if !front.points.is_empty() {
             lines.extend(front_table(shop, front, self.point));
         }
         output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
     }
-}
-
-fn terminal_width() -> Option<usize> {
-    let size = io::stdout().is_terminal().then(crossterm::terminal::window_size)?.ok()?;
-    (size.columns > 0).then_some(size.columns.into())
 }

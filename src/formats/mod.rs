@@ -18,7 +18,7 @@ use std::path::Path;
 use clap::ValueEnum;
 pub use output::{check_output, write_atomically};
 pub use result::{RunFacts, result_json};
-pub use samples::{open_shop, sample_names};
+pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
     ListedFront, Verified, parse_front, parse_schedule, parse_start, read_result, read_schedule,
 };

@@ -41,6 +41,11 @@ pub fn sample_names() -> impl Iterator<Item = &'static str> {
     SAMPLES.iter().map(|sample| sample.name)
 }
 
+/// Each one's file name and text.
+pub fn sample_files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    SAMPLES.iter().map(|sample| (sample.file, sample.text))
+}
+
 /// A built-in shop by its bare name, such as `sample`, or else a file.
 pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {
     let name = name_or_path.to_string_lossy();

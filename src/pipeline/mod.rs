@@ -2,6 +2,7 @@
 
 mod aims;
 mod allowance;
+mod by_hand;
 mod checkpoint;
 mod clock;
 mod course;
@@ -27,6 +28,7 @@ mod stint;
 mod tests;
 mod until;
 
+pub use by_hand::{by_hand, check_alone};
 pub use checkpoint::Checkpoint;
 pub use events::{
     BlockProgress, Ending, Event, Finding, Observer, Outcome, Parameter, PhaseProgress, PhaseState,

@@ -29,12 +29,15 @@ impl Scripted {
     pub fn read(table: &Table, script: &Setting, name: &str, loader: &mut Loader) -> Result<Self> {
         let mut script = load(script, &[Hook::Step, Hook::Start], "a phase", loader)?;
         let rules = table.read("rules", Setting::list)?.unwrap_or_default();
+        let rules: Vec<_> =
+            rules.iter().map(|rule| Rule::read(rule, loader)).collect::<Result<_>>()?;
+        script.check_with(rules.iter().map(|rule| &rule.script), loader.runtime)?;
         Ok(Self {
             params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
             objective: table.read("objective", |objective| {
                 Formula::parse(objective.text()?, &objective.place, Pace::Step)
             })?,
-            rules: rules.iter().map(|rule| Rule::read(rule, loader)).collect::<Result<_>>()?,
+            rules,
             script,
         })
     }

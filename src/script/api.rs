@@ -1,6 +1,8 @@
 //! Registers native functions together with the words that describe them, so that the reference,
 //! the editor definitions and the completions of `repl` cannot drift from the engine.
 
+use std::any::TypeId;
+
 use rhai::{Engine, FuncRegistration, RhaiNativeFunc, Variant};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -8,6 +10,8 @@ use serde::de::DeserializeOwned;
 use super::Host;
 use super::handle::{Block, Handle};
 use super::natives::Natives;
+use super::usage::{Usage, names_in};
+use crate::report::figures::significant;
 
 /// An engine that is being given its bindings.
 pub struct Api {
@@ -15,6 +19,8 @@ pub struct Api {
     pub host: Host,
     pub natives: Natives,
     pub topics: Vec<Topic>,
+    /// Each native type with its name in scripts.
+    pub types: Vec<(TypeId, String)>,
 }
 
 /// A section of the reference.
@@ -30,11 +36,25 @@ pub struct Entry {
     pub usages: Vec<String>,
     pub about: &'static str,
     pub assignable: bool,
+    /// The keys of its last argument, if that is a map of options.
+    pub options: &'static [&'static str],
+}
+
+impl Entry {
+    /// The functions and properties that it is about. Where a usage is free text, all its words.
+    pub fn names(&self) -> Vec<&str> {
+        let names = self.usages.iter().flat_map(|text| match Usage::parse(text) {
+            Some(usage) => vec![usage.name],
+            None => names_in(text.split(" -> ").next().unwrap_or(text)).collect(),
+        });
+        names.collect()
+    }
 }
 
 impl Api {
     pub fn new(engine: Engine, host: &Host) -> Self {
-        Self { engine, host: host.clone(), natives: Natives::default(), topics: Vec::new() }
+        let (topics, types) = (Vec::new(), Vec::new());
+        Self { engine, host: host.clone(), natives: Natives::default(), topics, types }
     }
 
     /// Begins the section that the next entries belong to.
@@ -46,7 +66,9 @@ impl Api {
     /// Lets scripts hold a [`Handle`] of this block, and keep it in `this`.
     pub fn block<B: Block>(&mut self) -> &mut Engine {
         self.natives.add_block::<B>();
-        self.engine.register_type_with_name::<Handle<B>>(B::NAME)
+        self.named::<Handle<B>>(B::NAME)
+            .register_fn("to_string", in_brief::<B>)
+            .register_fn("to_debug", in_brief::<B>)
     }
 
     /// Lets scripts hold values of this type, and keep them in `this`.
@@ -55,6 +77,12 @@ impl Api {
         name: &'static str,
     ) -> &mut Engine {
         self.natives.add_value::<T>(name);
+        self.named::<T>(name)
+    }
+
+    /// Names a type, so that its properties are checked before a run.
+    pub fn named<T: Clone + 'static>(&mut self, name: &str) -> &mut Engine {
+        self.types.push((TypeId::of::<T>(), name.into()));
         self.engine.register_type_with_name::<T>(name)
     }
 
@@ -115,9 +143,16 @@ impl Api {
         self
     }
 
+    /// The keys that the last function's map of options may have, for the checks before a run.
+    pub fn options(&mut self, keys: &'static [&'static str]) -> &mut Self {
+        self.last_entry().options = keys;
+        self
+    }
+
     /// Words for what was registered on the engine itself: operators, indexers and families.
     pub fn describe(&mut self, usage: &str, about: &'static str) -> &mut Self {
-        self.entries().push(Entry { usages: vec![usage.into()], about, assignable: false });
+        let usages = vec![usage.into()];
+        self.entries().push(Entry { usages, about, assignable: false, options: &[] });
         self
     }
 
@@ -127,6 +162,16 @@ impl Api {
 
     fn last_entry(&mut self) -> &mut Entry {
         self.entries().last_mut().expect("an entry comes first")
+    }
+}
+
+/// As in `Swarm (size 30, best 412)`.
+fn in_brief<B: Block>(handle: Handle<B>) -> String {
+    let figures = handle.with(|block, context| block.figures(context));
+    let figures = figures.iter().map(|(name, value)| format!("{name} {}", significant(*value, 6)));
+    match Vec::from_iter(figures).join(", ") {
+        figures if figures.is_empty() => B::NAME.into(),
+        figures => format!("{} ({figures})", B::NAME),
     }
 }
 

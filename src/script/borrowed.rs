@@ -55,8 +55,9 @@ impl Function {
         });
         let text = format!("import \"\" as {alias}; {}", String::from_iter(forwarders));
         let tree = runtime.engine.compile(text).map_err(|error| faults::syntax(&error.0))?;
-        let pointer = FnPtr::new(alias.as_str()).map_err(|fault| faults::explain(*fault))?;
         let place = super::Place::whole(&compiled.sources[0]);
+        let pointer = FnPtr::new(alias.as_str())
+            .map_err(|fault| faults::explain(*fault, &place, &runtime.reference))?;
         global.push_import(alias, imports::into_module(runtime, &compiled, &place)?);
         global.lib.push(Rc::clone(tree.shared_lib()));
         Ok((Self { pointer, arities }, compiled.sources))

@@ -1,28 +1,62 @@
 //! Rhai's errors in our words, each at its place in its file.
 
-use rhai::{EvalAltResult as Fault, ParseErrorType, Position};
+use rhai::{Dynamic, EvalAltResult as Fault, Map, ParseError, ParseErrorType, Position};
 
-use super::Place;
+use super::checks::{unknown_property, with_usages};
 use super::runtime::{MAX_CALL_DEPTH, MAX_ITEMS, MAX_TEXT_BYTES};
+use super::usage::names_in;
 use super::watchdog::MAX_OPERATIONS;
+use super::{Place, Reference, Variables};
 use crate::error::{Error, Source};
+use crate::text::closest;
 
 pub fn syntax(fault: &ParseErrorType) -> Error {
     match fault {
-        ParseErrorType::VariableUndefined(name) if name == "pi" => {
-            Error::input("unknown variable `pi`").help("in a script, write `PI()`")
-        }
-        ParseErrorType::VariableUndefined(name) => {
-            Error::input(format!("unknown variable `{name}`"))
-                .help("a function sees only its arguments, its own variables and `this`")
-        }
+        ParseErrorType::VariableUndefined(name) => unknown_variable(name),
+        ParseErrorType::ModuleUndefined(name) => Error::input(format!("`{name}` is not imported"))
+            .help(format!("write `import \"{name}\" as {name};` at the top")),
         _ => Error::input(format!("syntax error: {}", in_lower_case(&fault.to_string()))),
     }
+}
+
+/// Why a script does not compile.
+pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
+    let place = Place::at(source, *at);
+    let error = place.mark(syntax(fault));
+    let ParseErrorType::VariableUndefined(name) = &**fault else { return error };
+    let names_before = || names_in(place.before()).filter(|other| other != name);
+    let is_parameter = || {
+        let params = source.text.split("fn ").find(|function| function.starts_with("params"));
+        params.is_some_and(|params| params.contains(&format!(" {name}:")))
+    };
+    if name == "pi" {
+        error.help("in a script, write `PI()`")
+    } else if is_parameter() {
+        error.help(format!("did you mean `p.{name}`?"))
+    } else if Variables::named(name).is_some() {
+        error.help(format!("did you mean `run.{name}`?"))
+    } else if let Some(meant) = closest(name, names_before()).filter(|_| name.len() > 2) {
+        error.help(format!("did you mean `{meant}`?"))
+    } else {
+        error
+    }
+}
+
+fn unknown_variable(name: &str) -> Error {
+    Error::input(format!("unknown variable `{name}`")).help(
+        "make it with `let`; a function sees only its arguments, its own variables and `this`",
+    )
 }
 
 pub fn endless() -> Error {
     Error::input(format!("this call has not returned after {MAX_OPERATIONS} operations"))
         .help("`step` is one iteration: return, and it will be called again")
+}
+
+pub fn too_large() -> Error {
+    Error::input("this value is too large").help(format!(
+        "arrays and maps hold up to {MAX_ITEMS} items, and strings {MAX_TEXT_BYTES} bytes"
+    ))
 }
 
 /// Unwraps the calls around a fault. `sources` are a script and all that it imports, and `entry`
@@ -39,15 +73,21 @@ pub fn innermost(mut fault: Fault, sources: &[Source], entry: &Place) -> (Fault,
     }
 }
 
-pub fn explain(mut fault: Fault) -> Error {
+/// The error for a fault that was met at `place`.
+pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error {
     fault.set_position(Position::NONE);
-    match fault {
-        Fault::ErrorRuntime(value, _) if value.is::<Error>() => value.cast(),
+    place.claim(match fault {
+        Fault::ErrorRuntime(value, _) | Fault::ErrorTerminated(value, _) if value.is::<Error>() => {
+            value.cast()
+        }
         Fault::ErrorRuntime(value, _) => Error::input(format!("the script threw: {value}")),
-        Fault::ErrorPropertyNotFound(name, _) => Error::input(format!("unknown property `{name}`"))
-            .help(format!("set it first, or test for it with `\"{name}\" in …`")),
+        Fault::ErrorVariableNotFound(name, _) => unknown_variable(&name),
+        Fault::ErrorPropertyNotFound(name, _) => missing_key(&name, place),
+        Fault::ErrorDotExpr(message, _) => bad_property(&message, reference),
         Fault::ErrorFunctionNotFound(signature, _) => {
-            Error::input(format!("no function takes these arguments: {signature}"))
+            let name = signature.split(' ').next().unwrap_or_default();
+            let error = format!("no function takes these arguments: {}", in_our_types(&signature));
+            with_usages(Error::input(error), name, reference)
         }
         Fault::ErrorMismatchDataType(expected, found, _) if expected == "i64" && found == "f64" => {
             Error::input("expected a whole number, found a float").help("use `floor` or `round`")
@@ -62,11 +102,71 @@ pub fn explain(mut fault: Fault) -> Error {
             Error::input(format!("calls are nested more than {MAX_CALL_DEPTH} deep"))
                 .help("look for a function that calls itself without end")
         }
-        Fault::ErrorDataTooLarge(..) => Error::input("this value is too large").help(format!(
-            "arrays and maps hold up to {MAX_ITEMS} items, and strings {MAX_TEXT_BYTES} bytes"
-        )),
+        Fault::ErrorDataTooLarge(..) => too_large(),
         other => Error::input(in_lower_case(&other.to_string())),
+    })
+}
+
+/// Rhai does not say which keys the map has, but the script that filled it may well name them.
+fn missing_key(name: &str, place: &Place) -> Error {
+    let names = names_in(place.before()).chain(names_in(place.onwards()));
+    let remedy = match closest(name, names.filter(|&other| other != name && name.len() > 2)) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("set it first, or test for it with `\"{name}\" in …`"),
+    };
+    Error::input(format!("unknown property `{name}`")).help(remedy)
+}
+
+/// Rhai's message quotes the property and its type, and then the type of an assigned value.
+fn bad_property(message: &str, reference: &Reference) -> Error {
+    let quoted = Vec::from_iter(message.split('\'').skip(1).step_by(2));
+    let [name, owner, assigned @ ..] = &quoted[..] else {
+        return Error::input(in_lower_case(message));
+    };
+    let Some(of) = reference.type_named(owner) else {
+        let owner = in_our_types(owner);
+        let error = Error::input(format!("a value of type `{owner}` has no property `{name}`"));
+        let remedy = "`()` stands for nothing, as `run.best` does before the first solution";
+        return if owner == "()" { error.help(remedy) } else { error };
+    };
+    unknown_property(name, of, reference).unwrap_or_else(|| {
+        let mut usages = reference.usages(name);
+        let may_be = usages.any(|(usage, _, entry)| usage.is_of(owner) && entry.assignable);
+        Error::input(match assigned {
+            [] => format!("`{name}` of `{owner}` cannot be read"),
+            [value, ..] if may_be => format!("`{name}` cannot be a `{}`", in_our_types(value)),
+            _ => format!("`{name}` of `{owner}` cannot be assigned"),
+        })
+    })
+}
+
+/// The same error, with a word on the parameter whose value a block has refused at `place`.
+pub fn with_parameter(error: Error, place: &Place, params: &Map) -> Error {
+    let (message, statement) = (error.to_string(), place.onwards().split(';').next());
+    let is_refused = |value: &Dynamic| match value.is_string() {
+        true => message.ends_with(&format!("`{value}`")),
+        false => message.ends_with(&format!(" not {value}")),
+    };
+    let used =
+        statement.unwrap_or_default().split('.').skip(1).filter_map(|rest| names_in(rest).next());
+    let refused = used.filter(|&name| params.get(name).is_some_and(is_refused));
+    let Some(name) =
+        Vec::from_iter(refused).into_iter().min_by_key(|&name| !message.contains(name))
+    else {
+        return error;
+    };
+    let remedy = format!("the value is the parameter `{name}`, which `params` or `--set` changes");
+    match miette::Diagnostic::help(&error).map(|help| help.to_string()) {
+        Some(help) => error.help(format!("{help} ({remedy})")),
+        None => error.help(remedy),
     }
+}
+
+/// Rhai names some types as Rust does.
+fn in_our_types(text: &str) -> String {
+    (text.replace("&str | ImmutableString | String", "string"))
+        .replace("i64", "integer")
+        .replace("f64", "float")
 }
 
 fn in_lower_case(sentence: &str) -> String {

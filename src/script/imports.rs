@@ -20,9 +20,18 @@ pub struct Compiled {
 }
 
 pub struct Import {
-    name: String,
+    pub name: String,
     pub alias: String,
     pub module: Rc<Module>,
+}
+
+/// What the imports of one script bring.
+#[derive(Default)]
+pub struct Resolved {
+    pub imports: Vec<Import>,
+    pub sources: Vec<Source>,
+    /// The functions under each alias.
+    pub offered: BTreeMap<String, Functions>,
 }
 
 /// `importers` are the scripts that are waiting for this one.
@@ -34,12 +43,27 @@ pub fn compile(
 ) -> Result<Compiled> {
     let source = document.source();
     let mut tree = (runtime.engine.compile(&document.text))
-        .map_err(|error| Place::at(&source, error.1).mark(faults::syntax(&error.0)))?;
+        .map_err(|error| faults::in_script(&error, &source))?;
     tree.set_source(source.name.as_str());
     checks::layout(&tree, &source)?;
 
-    let importers = [importers, &[document]].concat();
-    let (mut imports, mut sources, mut offered) = (vec![], vec![source.clone()], BTreeMap::new());
+    let Resolved { imports, mut sources, offered } =
+        resolve(runtime, library, &tree, &[importers, &[document]].concat())?;
+    let own = Functions::defined_in(&tree, true);
+    checks::calls(&tree, &source, &runtime.reference, &own, &offered)?;
+    sources.insert(0, source);
+    Ok(Compiled { tree, imports, sources })
+}
+
+/// Compiles what `tree` imports. Its document is the last of the `importers`.
+pub fn resolve(
+    runtime: &mut Runtime,
+    library: &mut Library,
+    tree: &AST,
+    importers: &[&Document],
+) -> Result<Resolved> {
+    let document = importers[importers.len() - 1];
+    let (source, mut resolved) = (document.source(), Resolved::default());
     for statement in tree.statements() {
         let Stmt::Import(import, _) = statement else { continue };
         let (place, alias) = (Place::at(&source, import.0.position()), import.1.name.to_string());
@@ -52,14 +76,13 @@ pub fn compile(
         if importers.len() > MAX_DEPTH {
             return Err(place.error(format!("imports are nested more than {MAX_DEPTH} deep")));
         }
-        let compiled = compile(runtime, library, &found, &importers)?;
+        let compiled = compile(runtime, library, &found, importers)?;
         let module = into_module(runtime, &compiled, &place)?;
-        offered.insert(alias.clone(), Functions::defined_in(&compiled.tree, false));
-        sources.extend(compiled.sources);
-        imports.push(Import { name: name.into(), alias, module });
+        resolved.offered.insert(alias.clone(), Functions::defined_in(&compiled.tree, false));
+        resolved.sources.extend(compiled.sources);
+        resolved.imports.push(Import { name: name.into(), alias, module });
     }
-    checks::calls(&tree, &source, &runtime.functions, &offered)?;
-    Ok(Compiled { tree, imports, sources })
+    Ok(resolved)
 }
 
 fn confined_name<'a>(path: &'a Expr, place: &Place) -> Result<&'a str> {
@@ -83,5 +106,5 @@ pub fn into_module(
     runtime.engine.set_module_resolver(resolver);
     let module = Module::eval_ast_as_new(Scope::new(), &compiled.tree, &runtime.engine);
     runtime.engine.set_module_resolver(DummyModuleResolver);
-    module.map(Rc::new).map_err(|fault| place.mark(faults::explain(*fault)))
+    module.map(Rc::new).map_err(|fault| faults::explain(*fault, place, &runtime.reference))
 }

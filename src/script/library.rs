@@ -73,6 +73,15 @@ impl Shelf {
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.built_in.iter().map(|&(name, _)| name)
     }
+
+    /// The built-in ones, each with its name.
+    pub fn documents(&self) -> impl Iterator<Item = (&'static str, Document)> + use<> {
+        let extension = self.extension;
+        self.built_in.iter().map(move |&(name, text)| {
+            let path = format!("{name}.{extension}");
+            (name, Document { path, built_in: true, text: text.into() })
+        })
+    }
 }
 
 /// The text of a config or a script.

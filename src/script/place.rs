@@ -48,6 +48,16 @@ impl Place {
         if error.has_place() { error } else { self.mark(error) }
     }
 
+    /// All that comes before it in its file.
+    pub(super) fn before(&self) -> &str {
+        &self.source.text[..self.span.start]
+    }
+
+    /// What stands there, and all that follows.
+    pub(super) fn onwards(&self) -> &str {
+        &self.source.text[self.span.start..]
+    }
+
     /// What stands there.
     pub fn text(&self) -> &str {
         &self.source.text[self.span.clone()]

@@ -23,7 +23,7 @@ pub enum Hook {
 }
 
 impl Hook {
-    const ALL: [Self; 3] = [Self::Start, Self::Step, Self::Apply];
+    pub const ALL: [Self; 3] = [Self::Start, Self::Step, Self::Apply];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -56,8 +56,6 @@ pub struct Script {
 struct Entry {
     arguments: Vec<ImmutableString>,
     body: Expr,
-    /// The function alone, for checks.
-    tree: AST,
     place: Place,
 }
 
@@ -93,8 +91,22 @@ impl Script {
                 error.help("as in `fn params() { #{ size: 30 } }`")
             })?;
         }
-        script.check_properties(runtime)?;
+        checks::properties(&[&script], false, &runtime.reference)?;
         Ok(script)
+    }
+
+    /// Checks a phase's script together with its rules, which are all that share its `this`.
+    pub fn check_with<'a>(
+        &'a self,
+        rules: impl IntoIterator<Item = &'a Self>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let scripts = Vec::from_iter([self].into_iter().chain(rules));
+        checks::properties(&scripts, true, &runtime.reference)
+    }
+
+    pub(super) fn tree(&self) -> &AST {
+        &self.tree
     }
 
     pub fn has(&self, hook: Hook) -> bool {
@@ -185,22 +197,16 @@ impl Script {
         let place = place.as_ref().unwrap_or(&entry.place);
         match (runtime.watchdog.end_call(caller), result) {
             (None, Ok(value)) => Ok(Called::Returned(value)),
-            (None, Err(fault)) => Err(place.claim(faults::explain(fault))),
+            (None, Err(fault)) => {
+                let error = faults::explain(fault, place, &runtime.reference);
+                let params = entry.arguments.get(1).and_then(|name| scope.get_value(name));
+                Err(faults::with_parameter(error, place, &params.unwrap_or_default()))
+            }
             (Some(Verdict::Endless), _) => Err(place.mark(faults::endless())),
             (Some(Verdict::Overdue), _) => {
                 Ok(Called::Dropped(place.error("an unfinished step was dropped here")))
             }
         }
-    }
-
-    fn check_properties(&self, runtime: &Runtime) -> Result<()> {
-        let of_run = Vec::from_iter(runtime.functions.run_properties.iter().map(String::as_str));
-        let params = Vec::from_iter(self.defaults.keys().map(|key| key.as_str()));
-        for Entry { tree, arguments, .. } in self.hooks.iter().flatten() {
-            checks::properties(tree, self.source(), &arguments[0], "property", &of_run)?;
-            checks::properties(tree, self.source(), &arguments[1], "parameter", &params)?;
-        }
-        Ok(())
     }
 }
 
@@ -225,6 +231,6 @@ impl Entry {
             true
         });
         let body = Expr::Stmt(Box::new(StmtBlock::new(statements, Position::NONE, Position::NONE)));
-        Ok(Some(Self { arguments: function.params.to_vec(), body, tree, place }))
+        Ok(Some(Self { arguments: function.params.to_vec(), body, place }))
     }
 }

@@ -7,10 +7,10 @@ use rhai::packages::{self, Package};
 use rhai::{Dynamic, Engine, OptimizationLevel};
 
 use super::bindings::{self, Api};
-use super::checks::Functions;
+use super::memory::{self, Gauge};
 use super::natives::Natives;
 use super::watchdog::Watchdog;
-use super::{Host, numbers};
+use super::{Host, Reference, numbers};
 
 /// Low enough for the 2 MiB stack of an ordinary thread, on which `params` may run.
 pub const MAX_CALL_DEPTH: usize = 64;
@@ -24,7 +24,7 @@ pub struct Runtime {
     pub(super) engine: Engine,
     pub(super) host: Host,
     pub(super) natives: Natives,
-    pub(super) functions: Functions,
+    pub(super) reference: Reference,
     pub(super) watchdog: Rc<Watchdog>,
 }
 
@@ -32,16 +32,23 @@ impl Runtime {
     pub fn new(host: &Host) -> Self {
         let mut api = Api::new(language(), host);
         bindings::register(&mut api);
-        let Api { mut engine, host, natives, .. } = api;
+        let Api { mut engine, host, natives, topics, types } = api;
 
         let watchdog = Rc::<Watchdog>::default();
         let (dog, watched) = (Rc::clone(&watchdog), host.clone());
-        engine.on_progress(move |_| dog.tick(&watched).map(|_| Dynamic::UNIT));
+        let gauge = Gauge::default();
+        engine.on_progress(move |_| {
+            dog.tick(&watched).map(|_| Dynamic::UNIT).or_else(|| gauge.tick())
+        });
         let (printer, debugger) = (host.clone(), host.clone());
         engine.on_print(move |line| printer.print(line));
         engine.on_debug(move |line, _, _| debugger.print(line));
 
-        Self { functions: Functions::of(&engine), engine, host, natives, watchdog }
+        Self { reference: Reference::new(&engine, topics, types), engine, host, natives, watchdog }
+    }
+
+    pub fn reference(&self) -> &Reference {
+        &self.reference
     }
 
     pub fn host(&self) -> &Host {
@@ -62,6 +69,7 @@ fn language() -> Engine {
     packages::BasicArrayPackage::new().register_into_engine(&mut engine);
     packages::BasicMapPackage::new().register_into_engine(&mut engine);
     numbers::register(&mut engine);
+    memory::bound_replace(&mut engine);
     engine
         .disable_symbol("eval")
         .set_module_resolver(DummyModuleResolver)

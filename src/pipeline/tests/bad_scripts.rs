@@ -68,5 +68,5 @@ fn found_while_running() {
         Trial::step("").set("my.rules=[{ when = true, apply = 'shake' }]"),
     ];
     let trials = steps.map(Trial::step).into_iter().chain(others);
-    insta::assert_snapshot!(Vec::from_iter(trials.map(|trial| trial.run().failure())).join("\n"));
+    insta::assert_snapshot!(Vec::from_iter(trials.map(|trial| trial.fault())).join("\n"));
 }

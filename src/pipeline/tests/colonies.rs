@@ -112,5 +112,5 @@ fn misuse_of_a_colony_is_an_error_with_its_line() {
         "let c = run.colony(3); run.march(c, c.durations, 1, 0)",
         "let c = run.colony(3); run.reassign(c, [\"fasted\"], 5)",
     ];
-    insta::assert_snapshot!(failures.map(|body| Trial::step(body).run().failure()).join("\n"));
+    insta::assert_snapshot!(failures.map(|body| Trial::step(body).fault()).join("\n"));
 }

@@ -3,12 +3,14 @@
 mod bad_configs;
 mod bad_scripts;
 mod budgets;
+mod checks;
 mod colonies;
 mod functions;
 mod generations;
 mod groups;
 mod hand_over;
 mod language;
+mod runaways;
 mod settings;
 mod solvers;
 mod steering;
@@ -114,6 +116,11 @@ impl Trial {
     /// The error that keeps the run from starting, with its remedy.
     fn refusal(&self) -> String {
         in_full(&self.resolve().unwrap_err())
+    }
+
+    /// The error that keeps the run from starting, or else the one that ends it.
+    fn fault(&self) -> String {
+        self.resolve().map_or_else(|error| in_full(&error), |_| self.run().failure())
     }
 
     /// Runs the recipe as a worker would get it, and checks any schedule. Printing `stop` stops it.

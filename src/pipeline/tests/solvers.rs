@@ -98,7 +98,7 @@ fn misuse_of_a_block_is_an_error_with_its_line() {
         "run.population().tournament(2);",
         "let all = run.population(); all.add(run.balanced(1)); all[1];",
     ];
-    insta::assert_snapshot!(steps.map(|step| Trial::step(step).run().failure()).join("\n"));
+    insta::assert_snapshot!(steps.map(|step| Trial::step(step).fault()).join("\n"));
 }
 
 #[test]

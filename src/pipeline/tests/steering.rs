@@ -259,7 +259,7 @@ fn a_rule_can_be_fired_and_a_phase_skipped() {
     let trial = Trial::of(config)
         .file("my.rhai", &counter("this.n += p.by"))
         .file("jump.rhai", "fn apply(run, p) { this.n += 50; }")
-        .file("bad.rhai", "fn apply(run, p) { this.n = -9; this.missing }");
+        .file("bad.rhai", "fn apply(run, p) { this.n = -9; this[\"missing\"] }");
     let fire = |rule: &str| Deed::Order(Command::Fire(rule.into()));
     let deeds = vec![
         ("1", fire("jump")),

@@ -14,6 +14,7 @@ use crate::script::handle::{Block, Handle};
 use crate::search::colony::{Colony, Habits, Target};
 use crate::search::{Context, Decoding, Matrix, Solution};
 
+const OPTIONS: &[&str] = &["subsets", "decoding"];
 const TARGETS: &[(&str, Target)] = &[
     ("fastest", Target::Fastest),
     ("second_fastest", Target::SecondFastest),
@@ -55,6 +56,7 @@ pub fn register(api: &mut Api) {
          a tour fills gaps on the machines, and is then in order of starts.",
         create,
     )
+    .options(OPTIONS)
     .overload("run.colony(ants) -> Colony", |run: Host, ants: Dynamic| {
         create(run, ants, Map::new())
     })
@@ -152,7 +154,7 @@ fn costs<'a>(
 }
 
 fn create(run: Host, ants: Dynamic, options: Map) -> Fallible<Held> {
-    let options = Options::new(options, &["subsets", "decoding"])?;
+    let options = Options::new(options, OPTIONS)?;
     let subsets = options.choice("subsets", &[("true", true), ("false", false)])?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive);
     let habits = Habits { subsets: subsets.unwrap_or(true), decoding };

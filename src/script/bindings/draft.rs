@@ -21,7 +21,7 @@ struct Draft {
 
 pub fn register(api: &mut Api) {
     let run = api.host.clone();
-    api.engine.register_type_with_name::<Draft>("Draft");
+    api.named::<Draft>("Draft");
     api.topic(
         "Editing",
         "A draft has an order and machines, and no times yet. No edit can break precedence. \

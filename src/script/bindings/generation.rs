@@ -18,6 +18,8 @@ use crate::search::starts::Start;
 use crate::search::{Context, Decoding, Matrix, Measures, Solution};
 use crate::shop::Metric;
 
+const OPTIONS: &[&str] = &["decoding", "start"];
+
 impl Block for Generation {
     const NAME: &str = "Generation";
 
@@ -52,6 +54,7 @@ pub fn register(api: &mut Api) {
          `\"semi_active\"`); the first of each is the default.",
         create,
     )
+    .options(OPTIONS)
     .overload("run.generation(size) -> Generation", |run: Host, size: Dynamic| {
         create(run, size, Map::new())
     })
@@ -148,7 +151,7 @@ fn breeding(api: &mut Api) {
 }
 
 fn create(run: Host, size: Dynamic, options: Map) -> Fallible<Held> {
-    let options = Options::new(options, &["decoding", "start"])?;
+    let options = Options::new(options, OPTIONS)?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
     let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
     let size = self::size(&run.context(), &size)?;

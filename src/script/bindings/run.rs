@@ -16,7 +16,7 @@ const MAX_PLOTS: usize = 16;
 const MAX_PLOT_NAME: usize = 40;
 
 pub fn register(api: &mut Api) {
-    api.engine.register_type_with_name::<Host>("Run");
+    api.named::<Host>("Run");
     api.topic("The run", "Every hook gets `run`. Its figures are as at the start of the call.");
     for variable in Variables::ALL {
         let kind = if variable.kind == Kind::Number { "number" } else { "bool" };
@@ -63,7 +63,12 @@ pub fn register(api: &mut Api) {
     )
     .function("run.finish()", "Ends the phase after this call.", |run: Host| {
         run.board().finished = true;
-    });
+    })
+    .describe(
+        "print(text: string)",
+        "Writes any value to the run's log, as `debug` does: 1,000 lines at once, and then 100 a \
+         second.",
+    );
 }
 
 fn plot(run: Host, name: &str, value: Dynamic) -> Fallible<()> {

@@ -13,7 +13,7 @@ use crate::search::Solution;
 type Held = Rc<dyn Strategy>;
 
 pub fn register(api: &mut Api) {
-    api.engine.register_type_with_name::<Held>("Strategy");
+    api.named::<Held>("Strategy");
     api.topic(
         "Strategies",
         "A strategy is a script under `[[phase.strategy]]`, with its own parameters, rules, \

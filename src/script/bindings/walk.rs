@@ -13,6 +13,8 @@ use crate::script::handle::{Block, Handle};
 use crate::search::walk::{self, Method, TabuSettings, Walk};
 use crate::search::{Context, Solution};
 
+const TABU_OPTIONS: &[&str] = &["tenure", "machine_tenure", "thrift", "patience"];
+const ANNEAL_OPTIONS: &[&str] = &["acceptance", "patience"];
 const ACCEPTANCE: RangeInclusive<f64> = 0.0..=1.0;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 
@@ -51,18 +53,21 @@ pub fn register(api: &mut Api) {
         "run.tabu(start: Solution, options: map) -> Walk",
         "Tabu search. A changed order may not be restored for about `tenure` moves (8), and a \
          reassigned operation keeps its machine for about `machine_tenure` (5). `thrift` (0.5) is \
-         what a unit of added work costs a move.",
+         what a unit of added work costs a move. Tenures are drawn from half to one and a half \
+         times these. Without `patience` it is never done.",
         tabu,
     )
+    .options(TABU_OPTIONS)
     .overload("run.tabu(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
         tabu(run, start, Map::new())
     })
     .function(
         "run.anneal(start: Solution, options: map) -> Walk",
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
-         moves.",
+         moves. Without `patience` it is never done.",
         anneal,
     )
+    .options(ANNEAL_OPTIONS)
     .overload("run.anneal(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
         anneal(run, start, Map::new())
     })
@@ -111,7 +116,7 @@ fn acceptance(walk: &mut Walk) -> Fallible<&mut f64> {
 }
 
 fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
-    let options = Options::new(options, &["tenure", "machine_tenure", "thrift", "patience"])?;
+    let options = Options::new(options, TABU_OPTIONS)?;
     let usual = TabuSettings::default();
     let settings = TabuSettings {
         tenure: options.number("tenure", TENURE)?.unwrap_or(usual.tenure),
@@ -122,7 +127,7 @@ fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
 }
 
 fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
-    let options = Options::new(options, &["acceptance", "patience"])?;
+    let options = Options::new(options, ANNEAL_OPTIONS)?;
     let acceptance = options.number("acceptance", ACCEPTANCE)?.unwrap_or(0.01);
     create(&run, start, Method::Anneal { acceptance }, &options)
 }

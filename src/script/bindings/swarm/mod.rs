@@ -63,6 +63,7 @@ pub fn register(api: &mut Api) {
         create(run, size, Map::new())
     })
     .overload("run.swarm(size, options: map) -> Swarm", create)
+    .options(&options::KNOWN)
     .function(
         "run.neh() -> Solution",
         "Takes the jobs by falling work, and inserts each where a job permutation scores best. Each \

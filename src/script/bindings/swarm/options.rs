@@ -20,7 +20,7 @@ pub const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the parti
     sub-swarms, or \"order_and_machines\"; with `rescore` (false) they evaluate their bests again \
     when the context has changed. With `drift` (false) a position that equals a best replaces it.";
 
-const KNOWN: [&str; 13] = [
+pub const KNOWN: [&str; 13] = [
     "seeds",
     "encoding",
     "machine_keys",

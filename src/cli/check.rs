@@ -1,0 +1,43 @@
+//! `check`: find the faults of shops, configs and scripts without running them.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::glossary::glossary;
+use super::output;
+use crate::error::Result;
+use crate::formats::{Format, open_shop};
+use crate::text::printable;
+use crate::workbench::SAMPLE;
+use crate::workbench::inspect::{Findings, inspect};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Shops, configs and scripts: files, or the names of built-in ones
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<String>,
+    /// The shop on which configs and scripts are checked
+    #[arg(long, default_value = SAMPLE)]
+    shop: PathBuf,
+    /// The format of the shops, where their content is ambiguous
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let shop = open_shop(&args.shop, args.format.filter(|_| args.shop.is_file()))?;
+    let mut status = ExitCode::SUCCESS;
+    for file in &args.files {
+        match inspect(file, args.format, &shop) {
+            Ok(Findings { what, rows }) => {
+                let verdict = format!("{file} is sound: {what}.");
+                output::print(format!("{}\n{}", printable(&verdict), glossary(&rows)))?;
+            }
+            Err(error) => {
+                output::error(&error);
+                status = ExitCode::from(2);
+            }
+        }
+    }
+    Ok(status)
+}

@@ -1,0 +1,103 @@
+//! What is found in a script before it runs, and what must not be taken for a fault.
+
+use super::*;
+
+const START: &str = "fn params() { #{ size: 3 } }\nfn start(run, p) { this.swarm = run.swarm(3); }";
+
+/// A script with a parameter and a swarm, and these functions from line 3 on.
+fn with_a_swarm(functions: &str) -> Trial {
+    Trial::script(&format!("{START}\n{functions}"))
+}
+
+fn with_rule(trial: Trial, body: &str) -> Trial {
+    let rule = format!("fn apply(run, p) {{ {body} }}");
+    trial.file("rule.rhai", &rule).set("my.rules=[{ when = false, apply = 'rule' }]")
+}
+
+#[test]
+fn a_slip_is_found_in_a_branch_that_never_runs() {
+    let steps = [
+        "let s = this.swarm; s.lader",
+        "this.swarm.x.rowz",
+        "run.best.makespn",
+        "let s = (); s = run.swarm(3); s.vv = 0",
+        "[1].map(|i| p.sise + i)",
+        "this.swrm",
+        "this.count += 1",
+        "run.random",
+        "this.swarm.diversity()",
+        "run.plot(1)",
+        "Fn(\"strat\")",
+        "run.swarm(3, #{ v_max: 1, topolgy: \"ring\" })",
+        "run.best.edit().ordr",
+        "size",
+        "progress",
+    ];
+    let steps =
+        steps.map(|body| with_a_swarm(&format!("fn step(run, p) {{ if false {{ {body} }} }}")));
+    let others = [
+        with_a_swarm(
+            "fn step(run, p) { outer(p) }\nfn outer(q) { inner(q) }\nfn inner(r) { r.sise }",
+        ),
+        with_a_swarm("fn step(run, p) { this.tune(run) }\nfn tune(host) { this.swarm.bst }"),
+        with_rule(with_a_swarm(""), "let s = this.swarm; s.lader"),
+        with_rule(Trial::step(""), "this.swarm"),
+        Trial::step("moves::swap(1)"),
+    ];
+    let faults = steps.iter().chain(&others).map(Trial::refusal);
+    insta::assert_snapshot!(Vec::from_iter(faults).join("\n"));
+}
+
+#[test]
+fn what_may_be_right_passes() {
+    let steps = [
+        "let s = this.swarm; s = #{ lader: 1 }; s.lader",
+        "let s = this.swarm; for s in [#{ lader: 1 }] { s.lader }",
+        "let s = this.swarm; [#{ lader: 1 }].map(|s| s.lader)",
+        "let s = this.swarm; try { throw #{ lader: 1 }; } catch (s) { s.lader }",
+        "let all = [#{ lader: 1 }]; let i = 0; all[i].lader",
+        "this.swarm = #{ lader: 1 }; this.swarm.lader",
+        "this[\"swarm\"] = #{ lader: 1 }; this.swarm.lader",
+        "if \"later\" in this { this.later }",
+        "this[`k${1}`] = 1; this.k1",
+        "this = #{ fresh: 1 }; this.fresh",
+        "this.mixin(#{ fresh: 1 }); this.fresh",
+        "this += #{ fresh: 1 }; this.fresh",
+        "[#{ done: true }].drain(|| this.done)",
+        "p.extra = 1; p.extra",
+        "p.mixin(#{ extra: 1 }); p.extra",
+        "if \"extra\" in p { p.extra }",
+        "Fn(\"abs\").call(-1)",
+    ];
+    let others = [
+        "fn step(run, p) { read(p); read(#{ extra: 1 }) }\nfn read(q) { q.len() > 5 && q.extra > 0 }",
+        "fn step(run, p) { let m = #{ own: 1 }; m.read() }\nfn read() { this.own }",
+        "fn step(run, p) { this.fill(); this.own }\nfn fill() { this.own = 1; }",
+        "fn step(run, p) { [#{ own: 1 }].map(Fn(\"read\")) }\nfn read(run) { run.own }",
+    ];
+    let steps = steps.map(|body| format!("fn step(run, p) {{ {body} }}"));
+    for script in steps.iter().map(String::as_str).chain(others) {
+        let trial = with_a_swarm(script);
+        assert_eq!(trial.resolve().err().map(|error| in_full(&error)), None, "{script}");
+        assert_eq!(trial.run().progress.iterations, 1, "{script}");
+    }
+    let set_by_a_rule = with_a_swarm("fn step(run, p) { if false { this.kicks } }");
+    assert!(with_rule(set_by_a_rule, "this.kicks = 1;").resolve().is_ok());
+}
+
+#[test]
+fn a_slip_that_only_running_shows_gets_a_suggestion() {
+    let steps = [
+        "[run.swarm(3)][0].lader",
+        "let m = #{ total: 1 }; m.totl",
+        "let s = run.swarm(3); s.size = 4;",
+        "let none = run.best; none.makespan",
+        "run.plot(1, \"diversity\");",
+    ];
+    let settings = ["pso.size=0", "pso.v_max=-1", "pso.decoding=activ"];
+    let trials = steps.map(Trial::step).into_iter().chain(settings.map(|it| Trial::pso().set(it)));
+    // The lines of the built-in script are its own affair.
+    let faults = trials
+        .map(|trial| trial.iterations(1).run().failure().split_once(": ").unwrap().1.to_owned());
+    insta::assert_snapshot!(Vec::from_iter(faults).join("\n"));
+}

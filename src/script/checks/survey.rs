@@ -1,0 +1,213 @@
+//! One pass through some scripts that notes where each value comes from, and what is read of it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rhai::{AST, ASTNode, Expr, FnCallExpr, FnPtr, Stmt};
+
+use super::types::Type;
+use crate::script::{Hook, Host};
+
+/// The methods that give a map the keys of another.
+const ADD_KEYS: [&str; 2] = ["mixin", "fill_with"];
+
+/// A function: the number of its script, its name and how many arguments it takes.
+pub type Owner = (usize, String, usize);
+
+/// Something that holds a value.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    /// All the variables of one name in a function, or its `this`.
+    Variable(Owner, String),
+    /// A property of the phase's `this`.
+    Field(String),
+}
+
+pub enum Origin {
+    Given(Type),
+    Expression(Owner, Expr),
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub origins: BTreeMap<Slot, Vec<Origin>>,
+    /// Every expression with a dot in it.
+    pub chains: Vec<(Owner, Expr)>,
+    /// The properties that are assigned to `this`.
+    pub fields: BTreeSet<String>,
+    /// The properties that are assigned to anything, and all strings, which may be keys.
+    pub keys: BTreeSet<String>,
+    /// Whether `this` is used as a whole, so that there is no telling what it holds.
+    pub state_is_open: bool,
+    /// The names of each function's arguments.
+    arguments: BTreeMap<Owner, Vec<String>>,
+    /// How many of them some call was seen to give.
+    passed: BTreeMap<Owner, usize>,
+}
+
+impl Survey {
+    pub fn of(scripts: &[&AST]) -> Self {
+        let mut survey = Self::default();
+        for (script, tree) in scripts.iter().enumerate() {
+            for function in tree.iter_functions() {
+                let owner = (script, function.name.to_owned(), function.params.len());
+                survey.arguments.insert(owner, function.params.iter().map(|&a| a.into()).collect());
+            }
+        }
+        for owner @ (script, name, arity) in &Vec::from_iter(survey.arguments.keys().cloned()) {
+            if *arity == 2 && Hook::ALL.iter().any(|hook| hook.name() == name) {
+                let given = [Type::of::<Host>(), Type::Parameters(*script)].map(Origin::Given);
+                survey.pass(owner, Origin::Given(Type::State), given);
+            }
+            // `clone_functions_only_filtered` would ignore its filter.
+            let mut function = scripts[*script].clone_functions_only();
+            function.retain_functions(|_, _, other, count| other == name && count == *arity);
+            function.walk(&mut |path| {
+                survey.note(owner, path);
+                true
+            });
+        }
+        survey.doubt_unseen_arguments();
+        survey
+    }
+
+    /// An argument that no call was seen to give may be anything, whatever else is bound to it.
+    fn doubt_unseen_arguments(&mut self) {
+        for (owner, names) in std::mem::take(&mut self.arguments) {
+            for name in &names[self.passed.get(&owner).copied().unwrap_or(0)..] {
+                self.bind(&owner, name, Origin::Unknown);
+            }
+        }
+    }
+
+    fn note(&mut self, owner: &Owner, path: &[ASTNode]) {
+        let from = |value: &Expr| Origin::Expression(owner.clone(), value.clone());
+        match path {
+            [.., ASTNode::Stmt(Stmt::Var(binding, ..))] => {
+                self.bind(owner, &binding.0.name, from(&binding.1));
+            }
+            [.., ASTNode::Stmt(Stmt::For(binding, _))] => {
+                for variable in binding.1.iter().chain([&binding.0]) {
+                    self.bind(owner, &variable.name, Origin::Unknown);
+                }
+            }
+            [.., ASTNode::Stmt(Stmt::TryCatch(flow, _))] => {
+                self.assign(owner, &flow.expr, Origin::Unknown);
+            }
+            [.., ASTNode::Stmt(Stmt::Assignment(assignment))] => {
+                let (operator, sides) = &**assignment;
+                if !operator.is_op_assignment() {
+                    self.assign(owner, &sides.lhs, from(&sides.rhs));
+                } else if let Expr::Variable(..) = sides.lhs {
+                    self.assign(owner, &sides.lhs, Origin::Unknown);
+                }
+            }
+            [.., ASTNode::Stmt(Stmt::FnCall(call, _)) | ASTNode::Expr(Expr::FnCall(call, _))] => {
+                self.call(owner, call, Origin::Unknown);
+            }
+            [.., ASTNode::Expr(chain @ Expr::Dot(..))] => {
+                self.chains.push((owner.clone(), (*chain).clone()))
+            }
+            [.., ASTNode::Expr(Expr::StringConstant(text, _))] => {
+                self.keys.insert(text.to_string());
+            }
+            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
+                let this = receiver(path);
+                if let Some(map) = this.filter(|_| ADD_KEYS.contains(&call.name.as_str())) {
+                    self.assign(owner, map, Origin::Unknown);
+                }
+                self.call(owner, call, this.map_or(Origin::Unknown, from));
+            }
+            [.., parent, ASTNode::Expr(this @ Expr::ThisPtr(_))] => {
+                self.state_is_open |= !self.is_seen_through(owner, this, parent);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether this use of `this` shows what becomes of it.
+    fn is_seen_through(&self, owner: &Owner, this: &Expr, parent: &ASTNode) -> bool {
+        match parent {
+            ASTNode::Expr(Expr::Dot(dot, ..)) if std::ptr::eq(this, &dot.lhs) => {
+                match first_link(&dot.rhs) {
+                    Expr::MethodCall(call, _) => {
+                        self.callee(owner, &call.name, call.args.len()).is_some()
+                    }
+                    _ => true,
+                }
+            }
+            ASTNode::Expr(Expr::FnCall(call, _)) => call.name == "contains",
+            _ => false,
+        }
+    }
+
+    fn assign(&mut self, owner: &Owner, target: &Expr, origin: Origin) {
+        match target {
+            Expr::Variable(variable, ..) => self.bind(owner, &variable.1, origin),
+            Expr::Dot(dot, ..) | Expr::Index(dot, ..) => match (&dot.lhs, &dot.rhs) {
+                (Expr::ThisPtr(_), Expr::Property(field, _)) => {
+                    self.fields.insert(field.2.to_string());
+                    self.origins.entry(Slot::Field(field.2.to_string())).or_default().push(origin);
+                }
+                (_, rest) => self.assign(owner, rest, Origin::Unknown),
+            },
+            Expr::Property(key, _) => drop(self.keys.insert(key.2.to_string())),
+            _ => {}
+        }
+    }
+
+    /// Rhai makes a closure a function whose first arguments are curried: the variables it uses.
+    fn call(&mut self, owner: &Owner, call: &FnCallExpr, this: Origin) {
+        let from = |value: &Expr| Origin::Expression(owner.clone(), value.clone());
+        if let ("curry", [Expr::DynamicConstant(closure, _), captured @ ..]) =
+            (call.name.as_str(), &call.args[..])
+            && let Some(closure) = closure.read_lock::<FnPtr>()
+        {
+            let is_it =
+                |(script, name, _): &&Owner| *script == owner.0 && name == closure.fn_name();
+            if let Some(callee) = self.arguments.keys().find(is_it).cloned() {
+                self.pass(&callee, Origin::Unknown, captured.iter().map(from));
+            }
+        } else if call.namespace.path.is_empty()
+            && let Some(callee) = self.callee(owner, &call.name, call.args.len())
+        {
+            self.pass(&callee, this, call.args.iter().map(from));
+        }
+    }
+
+    fn callee(&self, caller: &Owner, name: &str, arity: usize) -> Option<Owner> {
+        Some((caller.0, name.into(), arity)).filter(|callee| self.arguments.contains_key(callee))
+    }
+
+    fn pass(&mut self, callee: &Owner, this: Origin, values: impl IntoIterator<Item = Origin>) {
+        self.bind(callee, "this", this);
+        for (index, (name, origin)) in self.arguments[callee].clone().iter().zip(values).enumerate()
+        {
+            self.bind(callee, name, origin);
+            self.passed.insert(callee.clone(), index + 1);
+        }
+    }
+
+    fn bind(&mut self, owner: &Owner, name: &str, origin: Origin) {
+        self.origins.entry(Slot::Variable(owner.clone(), name.into())).or_default().push(origin);
+    }
+}
+
+/// What stands before the method at the end of `path`, if that is the first link of its chain.
+fn receiver<'a>(path: &[ASTNode<'a>]) -> Option<&'a Expr> {
+    let [.., ASTNode::Expr(method)] = path else { return None };
+    path.iter().rev().skip(1).take(2).find_map(|node| match node {
+        ASTNode::Expr(Expr::Dot(dot, ..)) if std::ptr::eq(first_link(&dot.rhs), *method) => {
+            Some(&dot.lhs)
+        }
+        _ => None,
+    })
+}
+
+/// Rhai nests a chain to the right: `a.b.c` is `a` and then `b.c`.
+pub fn first_link(rest: &Expr) -> &Expr {
+    match rest {
+        Expr::Dot(link, ..) | Expr::Index(link, ..) => &link.lhs,
+        _ => rest,
+    }
+}

@@ -1,0 +1,108 @@
+//! What an engine offers to scripts: the names that it knows, and the words that describe them.
+
+use std::any::TypeId;
+
+use rhai::Engine;
+
+use super::api::{Entry, Topic};
+use super::checks::Functions;
+use super::usage::{Usage, is_name};
+
+pub struct Reference {
+    pub topics: Vec<Topic>,
+    pub(super) functions: Functions,
+    /// The types that the bindings add.
+    types: Vec<(TypeId, String)>,
+    members: Vec<Member>,
+}
+
+/// A property of a type, or a function that takes it first.
+struct Member {
+    of: TypeId,
+    name: String,
+    is_property: bool,
+}
+
+impl Reference {
+    pub(super) fn new(engine: &Engine, topics: Vec<Topic>, types: Vec<(TypeId, String)>) -> Self {
+        let (mut functions, mut members) = (Functions::default(), Vec::new());
+        let signature = |function: rhai::FuncInfo| {
+            let rhai::FuncMetadata { name, num_params, param_types, .. } = function.metadata;
+            Some((name.clone(), *num_params, param_types.first().copied()))
+        };
+        for (name, arity, first) in engine.collect_fn_metadata(None, signature, true) {
+            let property = name.strip_prefix("get$").or_else(|| name.strip_prefix("set$"));
+            let (is_property, name) = (property.is_some(), property.unwrap_or(&name));
+            if !is_name(name) {
+                continue;
+            }
+            if !is_property {
+                functions.add(name, arity);
+            }
+            members.extend(first.map(|of| Member { of, name: name.into(), is_property }));
+        }
+        Self { topics, functions, types, members }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.topics.iter().flat_map(|topic| &topic.entries)
+    }
+
+    /// Every usage of the functions or properties of this name, with its text and its entry.
+    pub(super) fn usages<'a>(
+        &'a self,
+        name: &'a str,
+    ) -> impl Iterator<Item = (Usage<'a>, &'a str, &'a Entry)> {
+        self.entries().flat_map(move |entry| {
+            let texts = entry.usages.iter().filter(move |text| text.contains(name));
+            texts.filter_map(move |text| {
+                let usage = Usage::parse(text).filter(|usage| usage.name == name)?;
+                Some((usage, text.as_str(), entry))
+            })
+        })
+    }
+
+    pub fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.types.iter().map(|(_, name)| name.as_str())
+    }
+
+    pub(super) fn type_named(&self, name: &str) -> Option<TypeId> {
+        self.types.iter().find(|(_, known)| known == name).map(|&(id, _)| id)
+    }
+
+    pub(super) fn name_of(&self, of: TypeId) -> Option<&str> {
+        self.types.iter().find(|(id, _)| *id == of).map(|(_, name)| name.as_str())
+    }
+
+    /// The native type that a property or a method gives, if all its forms agree.
+    pub(super) fn returns(&self, of: TypeId, name: &str, is_call: bool) -> Option<TypeId> {
+        let receiver = self.name_of(of)?;
+        let forms = self.usages(name).map(|(usage, ..)| usage);
+        let mut returned = forms
+            .filter(|usage| usage.is_of(receiver) && usage.arguments.is_some() == is_call)
+            .map(|usage| usage.returns);
+        let first = returned.next()?;
+        self.type_named(first.filter(|_| returned.all(|other| other == first))?)
+    }
+
+    pub(super) fn properties(&self, of: TypeId) -> Vec<&str> {
+        self.members(|member| member.of == of && member.is_property)
+    }
+
+    pub(super) fn methods(&self, of: TypeId) -> Vec<&str> {
+        self.members(|member| member.of == of && !member.is_property)
+    }
+
+    /// The properties of all types.
+    pub(super) fn all_properties(&self) -> Vec<&str> {
+        self.members(|member| member.is_property)
+    }
+
+    fn members(&self, wanted: impl Fn(&Member) -> bool) -> Vec<&str> {
+        let members = self.members.iter().filter(|member| wanted(member));
+        let mut names = Vec::from_iter(members.map(|member| member.name.as_str()));
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}

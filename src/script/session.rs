@@ -1,0 +1,174 @@
+//! Rhai typed by hand: each input sees the variables, functions and imports of those before it.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rhai::module_resolvers::StaticModuleResolver;
+use rhai::{AST, Dynamic, LexError, Map, Module, ParseError, ParseErrorType, Scope};
+
+use super::checks::{self, Functions};
+use super::usage::is_in_name;
+use super::watchdog::{MAX_OPERATIONS, Verdict};
+use super::{Document, Library, Place, Reader, Reference, Runtime, faults, imports};
+use crate::error::{Result, Source};
+use crate::search::Solution;
+use crate::shop::Schedule;
+
+const NAME: &str = "repl";
+
+pub struct Session {
+    runtime: Runtime,
+    scope: Scope<'static>,
+    functions: AST,
+    imported: BTreeMap<String, Functions>,
+    /// All that was typed, so that an error can point into a function from long ago.
+    transcript: String,
+    /// Those of the imports.
+    sources: Vec<Source>,
+}
+
+impl Session {
+    /// `print` gets each line that the inputs print, at once.
+    pub fn new(mut runtime: Runtime, print: fn(&str)) -> Self {
+        runtime.engine.on_print(print).on_debug(move |line, _, _| print(line));
+        let mut scope = Scope::new();
+        scope.push("run", runtime.host.clone());
+        let (functions, imported) = (AST::empty(), BTreeMap::new());
+        Self { runtime, scope, functions, imported, transcript: String::new(), sources: Vec::new() }
+    }
+
+    pub fn reference(&self) -> &Reference {
+        &self.runtime.reference
+    }
+
+    /// Set it to cut the present input short.
+    pub fn interrupt(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.runtime.host.context().budget.interrupt.requested)
+    }
+
+    /// Whether more lines could make `input` whole.
+    pub fn is_unfinished(&self, input: &str) -> bool {
+        let beyond = format!("{input}\n ");
+        self.runtime.engine.compile_with_scope(&self.scope, beyond).is_err_and(
+            |error| match error {
+                ParseError(fault, _)
+                    if *fault == ParseErrorType::BadInput(LexError::UnterminatedString) =>
+                {
+                    input.matches('`').count() % 2 == 1
+                }
+                ParseError(_, at) => at.line().is_none_or(|line| line > input.split('\n').count()),
+            },
+        )
+    }
+
+    /// Counts the lines of an input that is not Rhai, so that later ones keep their numbers.
+    pub fn skip(&mut self, input: &str) {
+        self.transcript.extend([input, "\n"]);
+    }
+
+    /// `read` gives the text of a file that is imported.
+    pub fn evaluate(&mut self, input: &str, read: Reader) -> Result<Dynamic> {
+        let (start, lines_before) = (self.transcript.len(), self.transcript.matches('\n').count());
+        self.skip(input);
+        let source = Source::new(NAME, self.transcript.as_str());
+        let whole = Place::new(&source, start..start + input.len());
+        if ["+ ", "- "].iter().any(|sign| input.trim_start().starts_with(sign)) {
+            let error = whole.error("the line before was whole, so this one does not continue it");
+            return Err(error.help("end that line with the operator, or open a parenthesis"));
+        }
+
+        let text = format!("{}{input}", "\n".repeat(lines_before));
+        let tree = self.runtime.engine.compile_with_scope(&self.scope, text);
+        let tree = tree.map_err(|error| faults::in_script(&error, &source))?;
+        self.import(&tree, read)?;
+        let program = self.functions.merge(&tree);
+        let own = Functions::defined_in(&program, true);
+        checks::calls(&tree, &source, self.reference(), &own, &self.imported)?;
+        self.functions = program.clone_functions_only();
+        self.run(&program, source, &whole)
+    }
+
+    /// Each import reads its file afresh, so that it can be tried again after an edit.
+    fn import(&mut self, tree: &AST, read: Reader) -> Result<()> {
+        let document =
+            Document { path: NAME.into(), built_in: false, text: self.transcript.clone() };
+        let found =
+            imports::resolve(&mut self.runtime, &mut Library::open(read), tree, &[&document])?;
+        let mut resolver = StaticModuleResolver::new();
+        for import in found.imports {
+            resolver.insert(import.name.as_str(), Module::clone(&import.module));
+            self.runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));
+        }
+        self.runtime.engine.set_module_resolver(resolver);
+        self.imported.extend(found.offered);
+        self.sources.splice(..0, found.sources);
+        Ok(())
+    }
+
+    fn run(&mut self, program: &AST, source: Source, whole: &Place) -> Result<Dynamic> {
+        let interrupt = self.interrupt();
+        interrupt.store(false, Ordering::Relaxed);
+        self.runtime.watchdog.begin_call();
+        let result = self.runtime.engine.eval_ast_with_scope(&mut self.scope, program);
+        let sources = [&[source], &self.sources[..]].concat();
+        let result = result.map_err(|fault| faults::innermost(*fault, &sources, whole));
+        let place = result.as_ref().err().map_or(whole, |(_, place)| place);
+        if interrupt.swap(false, Ordering::Relaxed) {
+            return Err(place.error("interrupted"));
+        }
+        if self.runtime.watchdog.verdict() == Some(Verdict::Endless) {
+            return Err(
+                place.error(format!("this has not ended after {MAX_OPERATIONS} operations"))
+            );
+        }
+        let explain = |(fault, place)| faults::explain(fault, &place, self.reference());
+        result.map(Dynamic::flatten).map_err(explain)
+    }
+
+    /// A solution's schedule, unless it breaks a pin.
+    pub fn schedule(&self, solution: &Solution) -> Option<Schedule> {
+        let problem = &self.runtime.host.context().problem;
+        (solution.measures.infeasibility == 0).then(|| solution.schedule(problem))
+    }
+
+    /// A value as the script's `to_debug` gives it.
+    pub fn describe(&self, value: &Dynamic) -> String {
+        self.runtime.watchdog.begin_call();
+        let text = self.runtime.engine.eval_fn_call("to_debug", None, (value.clone(),));
+        text.unwrap_or_else(|_| value.to_string())
+    }
+
+    /// The names that may come after `text`. That of a function ends in `(`.
+    pub fn names_after(&mut self, text: &str) -> Vec<String> {
+        let is_after_dot = text.ends_with('.') && !text.ends_with("..");
+        let receiver = text.strip_suffix('.').and_then(|before| self.value_at_end(before));
+        let (reference, own) = (self.reference(), Functions::defined_in(&self.functions, true));
+        let natives = || Vec::from_iter(reference.functions.names().chain(own.names()));
+        let keys = receiver.as_ref().and_then(Dynamic::read_lock::<Map>);
+        let (values, functions) = match (&receiver, text.strip_suffix("::")) {
+            (Some(value), _) => {
+                let mut properties = reference.properties(value.type_id());
+                properties.extend(keys.iter().flat_map(|map| map.keys().map(|key| key.as_str())));
+                (properties, reference.methods(value.type_id()))
+            }
+            (_, Some(before)) => {
+                let module = before.rsplit(|c| !is_in_name(c)).next();
+                let functions = module.and_then(|module| self.imported.get(module));
+                (vec![], functions.into_iter().flat_map(Functions::names).collect())
+            }
+            _ if is_after_dot => (reference.all_properties(), natives()),
+            _ => (self.scope.iter_raw().map(|(name, ..)| name).collect(), natives()),
+        };
+        let functions = functions.into_iter().map(|name| format!("{name}("));
+        values.into_iter().map(String::from).chain(functions).collect()
+    }
+
+    /// The value of the variable and its properties that `text` ends in. No function is called.
+    fn value_at_end(&mut self, text: &str) -> Option<Dynamic> {
+        let path = text.rsplit(|c| !is_in_name(c) && c != '.').next()?.rsplit("..").next()?;
+        self.runtime.watchdog.begin_call();
+        self.runtime.engine.eval_expression_with_scope(&mut self.scope, path).ok()
+    }
+}

@@ -1,0 +1,97 @@
+//! Files that teach an editor our configs, shops and scripts.
+
+use clap::ValueEnum;
+use serde_json::Value;
+
+use super::catalogue::{Card, Role};
+use super::manual;
+use crate::error::Result;
+use crate::formats::read_source;
+use crate::script::{Entry, Library, Reference, Shelf, Usage};
+
+/// Where the files lie, beside the configs and scripts that they serve.
+pub const FOLDER: &str = ".swarmshop";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Aid {
+    /// The JSON Schema of configs
+    Config,
+    /// The JSON Schema of shop files
+    Shop,
+    /// The definitions of the script API, for Rhai's language server
+    Rhai,
+}
+
+impl Aid {
+    pub const ALL: [Self; 3] = [Self::Config, Self::Shop, Self::Rhai];
+
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Self::Config => "config.schema.json",
+            Self::Shop => "shop.schema.json",
+            Self::Rhai => "swarmshop.d.rhai",
+        }
+    }
+
+    pub fn text(self) -> Result<String> {
+        match self {
+            Self::Config => config_schema(),
+            Self::Shop => Ok(include_str!("schemas/shop.schema.json").into()),
+            Self::Rhai => Ok(definitions(super::runtime()?.reference())),
+        }
+    }
+}
+
+/// The first line of a TOML file that has this schema beside it.
+pub fn directive(schema: Aid) -> String {
+    format!("#:schema ./{FOLDER}/{}", schema.file_name())
+}
+
+/// The schema, with the built-in scripts and rules as suggestions.
+fn config_schema() -> Result<String> {
+    let mut schema: Value =
+        include_str!("schemas/config.schema.json").parse().expect("the schema is JSON");
+    let (mut runtime, mut library) = (super::runtime()?, Library::open(&read_source));
+    for name in Shelf::SCRIPTS.names() {
+        let document = library.find(&Shelf::SCRIPTS, name, None)?;
+        let key = match Card::of(&document, &mut runtime, &mut library)?.role {
+            Role::Phase => "/definitions/phase/properties/script/examples",
+            Role::Rule => "/definitions/rule/properties/apply/examples",
+            Role::Functions => continue,
+        };
+        schema.pointer_mut(key).and_then(Value::as_array_mut).expect("a list").push(name.into());
+    }
+    Ok(format!("{schema:#}\n"))
+}
+
+fn definitions(reference: &Reference) -> String {
+    let mut text = String::from("/// The script API of swarmshop.\nmodule static;\n");
+    for entry in reference.entries() {
+        for usage in entry.usages.iter().filter_map(|usage| Usage::parse(usage)) {
+            for declaration in declarations(&usage, entry, reference) {
+                text.push_str(&format!("\n/// {}\n{declaration};\n", manual::words(entry)));
+            }
+        }
+    }
+    text
+}
+
+fn declarations(usage: &Usage, entry: &Entry, reference: &Reference) -> Vec<String> {
+    let spelt = |kind: &str| in_rhai(kind, reference);
+    let receiver = usage.receiver.map(|receiver| (receiver, receiver));
+    let arguments = receiver.iter().chain(usage.arguments.iter().flatten());
+    let arguments = arguments.map(|(name, kind)| format!("{name}: {}", spelt(kind)));
+    let (name, arguments) = (usage.name, Vec::from_iter(arguments).join(", "));
+    let returns = usage.returns.map_or("()", spelt);
+    if usage.arguments.is_some() {
+        return vec![format!("fn {name}({arguments}) -> {returns}")];
+    }
+    let setter = entry.assignable.then(|| format!("fn set {name}({arguments}, value: ?) -> ()"));
+    [format!("fn get {name}({arguments}) -> {returns}")].into_iter().chain(setter).collect()
+}
+
+/// `?` is any type. A number is one, for an integer serves as well as a float.
+fn in_rhai<'a>(kind: &str, reference: &'a Reference) -> &'a str {
+    let plain = ["String", "Array", "Map", "bool"];
+    reference.type_names().chain(plain).find(|name| name.eq_ignore_ascii_case(kind)).unwrap_or("?")
+}

@@ -1,0 +1,160 @@
+//! Checks a shop, a config or a script without running it, and says what it is.
+
+use std::path::Path;
+
+use super::catalogue::{self, Card, Role};
+use crate::error::{Error, Result};
+use crate::formats::{Format, open_shop, read_source, sample_names};
+use crate::pipeline::{self, Recipe, Request};
+use crate::report::figures::{counted, number, significant};
+use crate::script::{Library, Shelf};
+use crate::shop::{Metric, Shop, lower_bounds};
+
+/// What was found in a sound file.
+pub struct Findings {
+    /// As in "a shop of 20 jobs".
+    pub what: String,
+    pub rows: Vec<[String; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Shop,
+    Config,
+    Script,
+}
+
+/// `name` is a file or the name of something built in. Configs and scripts are tried on `shop`.
+pub fn inspect(name: &str, format: Option<Format>, shop: &Shop) -> Result<Findings> {
+    match kind(name)? {
+        Kind::Shop => Ok(of_shop(&open_shop(Path::new(name), format)?)),
+        Kind::Config => of_config(name, shop),
+        Kind::Script => of_script(name, shop),
+    }
+}
+
+fn kind(name: &str) -> Result<Kind> {
+    let path = Path::new(name);
+    if Shelf::CONFIGS.names().any(|known| known == name) {
+        Ok(Kind::Config)
+    } else if Shelf::SCRIPTS.names().any(|known| known == name) || name.ends_with(".rhai") {
+        Ok(Kind::Script)
+    } else if sample_names().any(|known| known == name) {
+        Ok(Kind::Shop)
+    } else if !name.contains(['.', '/']) && !path.exists() {
+        let built_in = Shelf::CONFIGS.names().chain(Shelf::SCRIPTS.names()).chain(sample_names());
+        let meant =
+            crate::text::closest(name, built_in).map(|meant| format!("did you mean `{meant}`?"));
+        read_source(path)
+            .map(|_| Kind::Shop)
+            .map_err(|error| meant.into_iter().fold(error, Error::help))
+    } else {
+        // A pipe can be read only once.
+        let is_config = path.is_file() && is_config(&read_source(path)?.text);
+        Ok(if is_config { Kind::Config } else { Kind::Shop })
+    }
+}
+
+/// By the first key that only one of the two has, so that broken TOML is told apart too.
+fn is_config(text: &str) -> bool {
+    let keys = text
+        .lines()
+        .filter_map(|line| line.trim_start_matches(['[', ' ']).split([']', '=', '.']).next());
+    let mut verdicts = keys.filter_map(|key| match key.trim() {
+        "phase" | "phases" | "script" | "about" | "objective" | "stop" => Some(true),
+        "machines" | "jobs" => Some(false),
+        _ => None,
+    });
+    verdicts.next().unwrap_or(false)
+}
+
+pub fn sizes(shop: &Shop) -> String {
+    let sizes = [
+        (shop.jobs.len(), "job"),
+        (shop.machines.len(), "machine"),
+        (shop.operations.len(), "operation"),
+    ];
+    sizes.map(|(count, noun)| counted(count, noun)).join(", ")
+}
+
+/// What the shop has beyond a plain job shop, each with how many.
+pub fn features(shop: &Shop) -> Vec<(usize, &'static str, &'static str)> {
+    fn count<T>(items: &[T], has: impl Fn(&T) -> bool) -> usize {
+        items.iter().filter(|item| has(item)).count()
+    }
+    let Shop { machines, jobs, operations, .. } = shop;
+    let all = [
+        (count(operations, |it| it.on.len() > 1), "operation", "a choice of machines"),
+        (count(machines, |it| !it.calendar.always_works()), "machine", "calendars"),
+        (count(machines, |it| !it.setups.rules.is_empty()), "machine", "setups"),
+        (count(jobs, |it| it.release > 0), "job", "releases"),
+        (count(jobs, |it| it.due.is_some()), "job", "due dates"),
+        (count(jobs, |it| !it.after.is_empty()), "job", "assembly"),
+        (count(operations, |it| it.wait > 0), "operation", "waits"),
+        (count(operations, |it| !it.pausable), "operation", "no pausing"),
+        (
+            count(operations, |it| it.pin.machine.is_some() || it.pin.start.is_some()),
+            "operation",
+            "pins",
+        ),
+    ];
+    all.into_iter().filter(|&(count, ..)| count > 0).collect()
+}
+
+pub fn of_shop(shop: &Shop) -> Findings {
+    let choices: usize = shop.operations.iter().map(|operation| operation.on.len()).sum();
+    let flexibility = significant(choices as f64 / shop.operations.len() as f64, 3);
+    let mut rows = vec![row("name", &shop.name), row("flexibility", flexibility)];
+    if let Some(start) = shop.clock.date_text(0) {
+        rows.push(row("time", format!("{}s from {start}", shop.clock.unit.name())));
+    }
+    let features = features(shop).into_iter();
+    rows.extend(features.map(|(count, noun, feature)| row(feature, counted(count, noun))));
+    rows.push(row(
+        "makespan",
+        format!("at least {}", number(lower_bounds(shop)[Metric::Makespan])),
+    ));
+    Findings { what: format!("a shop of {}", sizes(shop)), rows }
+}
+
+fn of_config(name: &str, shop: &Shop) -> Result<Findings> {
+    let config = if name.contains(['.', '/']) || !Path::new(name).is_file() {
+        name.into()
+    } else {
+        format!("./{name}")
+    };
+    let recipe = Recipe::resolve(&Request { config, ..Request::default() }, shop, &read_source)?;
+    let (config, scripts) = recipe.documents().split_first().expect("a recipe has its config");
+    let mut rows =
+        vec![row("about", catalogue::about(config)), row("objective", recipe.objective())];
+    rows.retain(|[_, value]| !value.is_empty());
+    rows.extend(catalogue::outline(config));
+    rows.push(row("uses", Vec::from_iter(scripts.iter().map(|it| it.source().name)).join(", ")));
+    Ok(Findings { what: format!("a config that suits the shop `{}`", shop.name), rows })
+}
+
+fn of_script(name: &str, shop: &Shop) -> Result<Findings> {
+    let mut library = Library::open(&read_source);
+    let document = library.find(&Shelf::SCRIPTS, name, None)?;
+    let (_, mut runtime) = pipeline::by_hand(&Request::default(), shop, &read_source)?;
+    let card = Card::of(&document, &mut runtime, &mut library)?;
+    pipeline::check_alone(&document, &mut runtime, &mut library)?;
+    let what = match card.role {
+        Role::Phase => "a script for a phase",
+        Role::Rule => "a rule",
+        Role::Functions => "a script of functions, with no `start`, `step` or `apply`",
+    };
+    Ok(Findings { what: what.into(), rows: rows_of(&card) })
+}
+
+/// Its parameters, or if it only lends functions, those.
+pub fn rows_of(card: &Card) -> Vec<[String; 2]> {
+    let parameters =
+        card.parameters.iter().map(|it| row(&format!("{} = {}", it.name, it.default), &it.comment));
+    let functions = card.functions.iter().filter(|_| card.role == Role::Functions);
+    parameters.chain(functions.map(|(signature, comment)| row(signature, comment))).collect()
+}
+
+fn row(label: &str, value: impl Into<String>) -> [String; 2] {
+    [label.into(), value.into()]
+}
