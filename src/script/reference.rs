@@ -106,3 +106,64 @@ impl Reference {
         names
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    /// Rhai's own, which are registered again to change how they behave.
+    const OF_THE_LANGUAGE: [&str; 4] = ["print", "replace", "to_debug", "to_string"];
+
+    #[test]
+    fn every_name_has_its_words_and_all_words_have_their_name() {
+        let runtime = crate::workbench::runtime().unwrap();
+        let reference = runtime.reference();
+        let signature = |function: rhai::FuncInfo| {
+            let rhai::FuncMetadata { name, num_params, param_types, .. } = function.metadata;
+            let owner = param_types.first().and_then(|&first| reference.name_of(first));
+            match name.split_once('$') {
+                Some(("get" | "set", _)) => Some(format!("{name} of {}", owner?.to_lowercase())),
+                _ if !is_name(name) || OF_THE_LANGUAGE.contains(&name.as_str()) => None,
+                _ => Some(format!("{name}/{num_params}")),
+            }
+        };
+        let registered = runtime.engine.collect_fn_metadata(None, signature, false);
+
+        let mut described = BTreeSet::new();
+        for entry in reference.entries() {
+            assert!(entry.about.ends_with('.'), "{:?} needs a sentence", entry.usages);
+            for Usage { receiver, name, arguments, .. } in
+                entry.usages.iter().filter_map(|it| Usage::parse(it))
+            {
+                let owner = receiver.unwrap_or_default();
+                described.extend(entry.assignable.then(|| format!("set${name} of {owner}")));
+                described.extend((!OF_THE_LANGUAGE.contains(&name)).then(|| match arguments {
+                    Some(given) => format!("{name}/{}", given.len() + receiver.iter().len()),
+                    None => format!("get${name} of {owner}"),
+                }));
+            }
+        }
+        let registered = BTreeSet::from_iter(registered);
+        let odd = Vec::from_iter(registered.symmetric_difference(&described));
+        assert!(odd.is_empty(), "register these with `Api::function` or `property`: {odd:?}");
+    }
+
+    #[test]
+    fn every_map_of_options_is_declared_and_each_key_has_its_words() {
+        let runtime = crate::workbench::runtime().unwrap();
+        for entry in runtime.reference().entries() {
+            let takes_options = entry.usages.iter().any(|usage| usage.contains("options: map"));
+            assert_eq!(
+                takes_options,
+                !entry.options.is_empty(),
+                "`Api::options`: {:?}",
+                entry.usages
+            );
+            for key in entry.options {
+                assert!(entry.about.contains(&format!("`{key}")), "{key} in {:?}", entry.usages);
+            }
+        }
+    }
+}
