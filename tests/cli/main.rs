@@ -25,6 +25,7 @@ mod steering;
 mod stop;
 mod support;
 mod terminal;
+mod tutorial;
 mod usage;
 mod verify;
 mod workbench;

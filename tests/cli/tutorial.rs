@@ -1,0 +1,83 @@
+//! Does all that the tutorial and the guide to scripts tell their readers to do.
+//!
+//! A block whose language is followed by a path is a file to write. In a `console` block, `$` begins
+//! a command and `>` a line of its input. Its other lines must be printed, in order; `…` stands for
+//! any text, and alone for any lines.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use crate::support::{BINARY, Ran, Sandbox, repository};
+
+/// Gives what the last command printed.
+fn follow(page: &str) -> String {
+    let (sandbox, mut printed) = (Sandbox::new(), String::new());
+    let text = fs::read_to_string(repository(page)).unwrap();
+    for block in text.split("```").skip(1).step_by(2) {
+        let (heading, body) = block.split_once('\n').unwrap();
+        if let Some((_, path)) = heading.split_once(' ') {
+            sandbox.write(path, body);
+            continue;
+        }
+        assert_eq!(heading, "console", "{page} has an example that nothing runs:\n{body}");
+        for exchange in format!("\n{body}").split("\n$ ").skip(1) {
+            printed = perform(&sandbox, exchange);
+        }
+    }
+    printed
+}
+
+fn perform(sandbox: &Sandbox, exchange: &str) -> String {
+    let mut lines = exchange.lines();
+    let command = lines.next().unwrap();
+    let (typed, shown): (Vec<_>, Vec<_>) = lines.partition(|line| line.starts_with("> "));
+    let folder = Path::new(BINARY).parent().unwrap();
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(sandbox.path(""));
+    shell.env("PATH", format!("{}:{}", folder.display(), env::var("PATH").unwrap()));
+    let mut child = shell
+        .env_remove("SWARMSHOP_RUNS")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let input = String::from_iter(typed.iter().flat_map(|line| [&line[2..], "\n"]));
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+
+    let ran = Ran::from(child.wait_with_output().unwrap());
+    let printed = ran.exits(if exchange.contains("\n  × ") { 2 } else { 0 }).stdout;
+    let mut lines = printed.lines();
+    for wanted in shown.iter().map(|line| line.trim()).filter(|line| !["", "…"].contains(line)) {
+        let is_printed = lines.any(|line| fits(line.trim(), wanted));
+        assert!(is_printed, "`{command}` does not print `{wanted}`, but:\n{printed}");
+    }
+    printed
+}
+
+fn fits(line: &str, pattern: &str) -> bool {
+    let Some((opening, more)) = pattern.split_once('…') else { return line == pattern };
+    line.strip_prefix(opening).is_some_and(|rest| {
+        (0..=rest.len()).any(|skipped| rest.get(skipped..).is_some_and(|rest| fits(rest, more)))
+    })
+}
+
+#[test]
+fn the_tutorial_works_and_its_hybrid_beats_its_parts_on_every_seed() {
+    let table = follow("docs/tutorial.md");
+    let values = |row: &str| {
+        Vec::from_iter(row.split_whitespace().skip(1).map(|it| it.parse::<f64>().unwrap()))
+    };
+    let rows = Vec::from_iter(table.lines().map(values));
+    let (hybrid, parts) = rows.split_last().unwrap();
+    assert_eq!((hybrid.len(), parts.len()), (5, 2), "{table}");
+    for part in parts {
+        assert!(hybrid.iter().zip(part).all(|(hybrid, part)| hybrid < part), "{table}");
+    }
+}
+
+#[test]
+fn the_examples_of_the_guide_to_scripts_work() {
+    follow("docs/scripting.md");
+}
