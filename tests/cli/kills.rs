@@ -17,9 +17,10 @@ use crate::support::{Sandbox, repository};
 
 /// The seconds between two checkpoints.
 const INTERVAL: f64 = 0.05;
-/// About how long an unbroken run takes, and the most that a life lasts once it has made headway.
+/// About how long an unbroken run takes.
 const RUN_TIME: &str = "2s";
-const LIFE: f64 = 0.4;
+/// A kill comes up to this many seconds after the run has passed a random iteration.
+const DELAY: f64 = 0.25;
 
 /// A plain shop, one with calendars, setups and a tie-breaker, and a front.
 const CASES: [&[&str]; 3] = [
@@ -90,14 +91,16 @@ impl Trial {
         let (mut solver, mut saved) = (self.spawn(&first), Moment::default());
         let (mut resumed_at, mut score) = (Vec::new(), vec![f64::INFINITY]);
 
-        while resumed_at.len() < most {
+        let mut aims = Vec::from_iter((0..most).map(|_| rng.random_range(0..end * 9 / 10 + 1)));
+        aims.sort();
+        for aim in aims {
             // One kill in four comes while the run is still being taken up again.
             let is_early = saved.iterations > 0 && rng.random_bool(0.25);
             if !is_early {
-                self.await_headway(&mut solver, saved);
+                self.await_checkpoint(&mut solver, aim.max(saved.iterations));
             }
             thread::sleep(Duration::from_secs_f64(
-                rng.random_range(0.0..if is_early { 0.05 } else { LIFE }),
+                rng.random_range(0.0..if is_early { 0.05 } else { DELAY }),
             ));
             solver.kill().unwrap();
             solver.wait().unwrap();
@@ -140,10 +143,10 @@ impl Trial {
             .unwrap()
     }
 
-    fn await_headway(&self, solver: &mut Child, since: Moment) {
+    fn await_checkpoint(&self, solver: &mut Child, after: u64) {
         eventually(|| {
             let has_ended = solver.try_wait().unwrap().is_some();
-            let is_ahead = self.checkpoint().iterations > since.iterations;
+            let is_ahead = self.checkpoint().iterations > after;
             let has_best = self.sandbox.path("runs/killed/best.json").exists();
             (has_ended || is_ahead && has_best).then_some(()).ok_or_else(|| self.to_string())
         });
