@@ -35,13 +35,20 @@ struct Details {
     help: Option<String>,
     excerpt: Option<Excerpt>,
     bad_input: bool,
+    unreadable: bool,
 }
 
 impl Error {
     /// Bad input or usage, which the user can mend.
     pub(crate) fn input(cause: impl AsRef<str>) -> Self {
         let cause = printable(cause.as_ref()).into_owned();
-        Self(Box::new(Details { cause, help: None, excerpt: None, bad_input: true }))
+        Self(Box::new(Details {
+            cause,
+            help: None,
+            excerpt: None,
+            bad_input: true,
+            unreadable: false,
+        }))
     }
 
     /// Work that was begun on good input and failed.
@@ -53,6 +60,16 @@ impl Error {
     pub(crate) fn into_failure(mut self) -> Self {
         self.0.bad_input = false;
         self
+    }
+
+    /// The same error, about a file that is there and cannot be read.
+    pub(crate) fn into_unreadable(mut self) -> Self {
+        self.0.unreadable = true;
+        self
+    }
+
+    pub(crate) fn is_unreadable(&self) -> bool {
+        self.0.unreadable
     }
 
     /// Points at a range of bytes in `source`.

@@ -15,10 +15,14 @@ const MAX_BYTES: u64 = 1 << 28;
 /// A file's text, with `\n` for every kind of line ending.
 pub fn read_source(path: &Path) -> Result<Source> {
     let name = path.display().to_string();
-    let bytes = read_bytes(path).map_err(|error| unreadable(path, &error))?;
+    let bytes = read_bytes(path).map_err(|error| match unreadable(path, &error) {
+        error if path.exists() => error.into_unreadable(),
+        error => error,
+    })?;
     let Some(text) = decode(&bytes) else {
         return Err(Error::input(format!("`{name}` is not a text file"))
-            .help("unpack it, or save it as UTF-8 text"));
+            .help("unpack it, or save it as UTF-8 text")
+            .into_unreadable());
     };
     if text.contains('\r') {
         return Ok(Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n")));

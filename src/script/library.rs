@@ -152,7 +152,7 @@ impl<'a> Library<'a> {
         if let Some(path) = folder.map(|folder| folder.join(&file_name)) {
             let found = self.file(&path);
             // A file that cannot be read must not give way to a built-in namesake in silence.
-            if found.is_ok() || (self.read.is_some() && path.exists()) {
+            if found.as_ref().err().is_none_or(Error::is_unreadable) {
                 return found;
             }
         }

@@ -60,10 +60,12 @@ fn without_watch_only_reload_takes_an_edit() {
 #[test]
 fn a_run_that_is_resumed_from_elsewhere_watches_the_same_files() {
     let sandbox = sandbox();
+    sandbox.write("mine.toml", "[[phase]]\nscript = \"mine\"\n[[phase]]\nscript = \"pso\"\n");
     let run = LongRun::of_mine(&sandbox, &["--watch"]);
     run.logs("first");
     sandbox.swarmshop(&["stop"]).exits(0);
     sandbox.write("elsewhere/mine.rhai", script("decoy"));
+    sandbox.write("elsewhere/pso.rhai", script("decoy"));
     let mut resume = sandbox.command(&["resume", "../runs/long", "--detach"]);
     Ran::from(resume.current_dir(sandbox.path("elsewhere")).output().unwrap()).exits(0);
     sandbox.write("mine.rhai", script("second"));
