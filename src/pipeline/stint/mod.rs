@@ -150,12 +150,24 @@ impl Stint {
     pub fn elite(&self, plan: &Plan, most: usize) -> Result<Vec<Arc<Solution>>> {
         let mut offered = Vec::from_iter(plan.host.context().best().cloned());
         offered.extend(match &self.work {
-            Work::Solo(solo) => solo.solutions(plan, most),
+            Work::Solo(solo) => {
+                solo.best().cloned().into_iter().chain(solo.held(plan, most)).collect()
+            }
             Work::Relay(relay) => relay.current.elite(plan, most)?,
             Work::Islands(islands) => islands.solutions(most)?,
         });
         offered.extend(plan.host.board().seeds.iter().cloned());
         Ok(best_distinct(plan, offered, most))
+    }
+
+    /// The solutions in the running script's state, without those that it was only given.
+    #[cfg(test)]
+    pub fn held(&self, plan: &Plan) -> Vec<Arc<Solution>> {
+        match &self.work {
+            Work::Solo(solo) => solo.held(plan, MAX_SEEDS),
+            Work::Relay(relay) => relay.current.held(plan),
+            Work::Islands(islands) => islands.solutions(MAX_SEEDS).unwrap(),
+        }
     }
 
     /// Gives solutions from elsewhere to every block that it holds.

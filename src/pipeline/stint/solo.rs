@@ -217,11 +217,11 @@ impl Solo {
         self.standing.idle_steps >= MAX_IDLE_STEPS && !has_another_end
     }
 
-    pub fn solutions(&self, plan: &Plan, most: usize) -> Vec<Arc<Solution>> {
+    /// Up to `most` from each block of its own and of its strategies.
+    pub fn held(&self, plan: &Plan, most: usize) -> Vec<Arc<Solution>> {
         self.take_the_floor(plan);
-        let mut solutions = Vec::from_iter(self.best().cloned());
-        solutions.extend(plan.runtime.solutions(&self.state, most));
-        solutions.extend(self.strategies.each().flat_map(|each| each.solutions(plan, most)));
+        let mut solutions = plan.runtime.solutions(&self.state, most);
+        solutions.extend(self.strategies.each().flat_map(|each| each.held(plan, most)));
         solutions
     }
 

@@ -3,6 +3,7 @@
 mod bad_configs;
 mod bad_scripts;
 mod budgets;
+mod chains;
 mod checks;
 mod colonies;
 mod functions;
