@@ -57,7 +57,9 @@ impl Row {
 
 pub fn draw(cells: &[Cell], labels: &Labels, row: Row, line: &mut Line) {
     let mut neighbour = None;
+    let mut follows_work = false;
     for stretch in cells.chunk_by(PartialEq::eq) {
+        let touches = std::mem::replace(&mut follows_work, matches!(stretch[0], Cell::Work(_)));
         let (glyph, ink) = match stretch[0] {
             Cell::Work(bar) => {
                 let (label, width) = (labels.inside(bar, stretch.len()), stretch.len());
@@ -65,7 +67,7 @@ pub fn draw(cells: &[Cell], labels: &Labels, row: Row, line: &mut Line) {
                 let look = Look::new(bar.name, ends_in_label, neighbour.take());
                 let label = if row.is_labelled() { label } else { "" };
                 match bar.tone {
-                    Tone::Muted => line.push(&MUTED.repeat(width), Ink::Faint),
+                    Tone::Muted => line.push(&muted(label, width, touches), Ink::Faint),
                     Tone::Picked => line.push(&bracketed(label, width), Ink::Picked),
                     Tone::Normal | Tone::Stressed => {
                         draw_bar(look, label, width, line);
@@ -99,6 +101,14 @@ fn column(percent: u8, Row { floor, floors }: Row) -> &'static str {
     const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
     let eighths = ((usize::from(percent) * (8 * floors - 1) + 50) / 100).max(1);
     EIGHTHS[eighths.saturating_sub(8 * floor).min(8)]
+}
+
+/// A faded bar. One that `touches` another has an edge, if it is wide enough to spare a column.
+fn muted(label: &str, width: usize, touches: bool) -> String {
+    let edge = if touches && width > 3 { "▏" } else { MUTED };
+    let label = if width > 3 { label } else { "" };
+    let spare = width - label.width();
+    format!("{edge}{}{label}{}", MUTED.repeat(spare.div_ceil(2) - 1), MUTED.repeat(spare / 2))
 }
 
 /// The picked bar, which no fill could be taken for: `[==J12=]`.

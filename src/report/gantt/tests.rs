@@ -149,7 +149,7 @@ fn stressed_and_picked_operations_stand_out_however_brief() {
         view.stressed = Some([false, true, false, false].into());
         view.picked = Some(OperationId::new(3));
     });
-    assert_eq!(lanes, ["M1 │░░░░░░░░░▒░░░░░[=J4]"]);
+    assert_eq!(lanes, ["M1 │░░░░J1░░░▒▏░J3░[=J4]"]);
 }
 
 #[test]

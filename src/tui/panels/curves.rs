@@ -15,6 +15,11 @@ pub struct Curve<'a> {
     pub history: &'a [Sample],
 }
 
+/// The shop and the objective, in which runs must agree for their curves to be comparable.
+pub fn problem(Entry { manifest, .. }: &Entry) -> (&str, &str) {
+    (&manifest.shop, manifest.first_objective())
+}
+
 pub fn letter(index: usize) -> char {
     char::from(b'A' + (index % MOST) as u8)
 }
@@ -27,12 +32,9 @@ pub fn render(
     zoom: Zoom,
 ) {
     let (theme, Some(first)) = (canvas.theme, curves.first()) else { return };
-    let problem = |curve: &Curve| {
-        (curve.entry.manifest.shop.clone(), curve.entry.manifest.first_objective().to_owned())
-    };
-    let (shop, objective) = problem(first);
-    let subject = match curves.iter().all(|curve| problem(curve) == problem(first)) {
-        true => Span::raw(format!("{} of {}", formula(&objective, 24), clipped(&shop, 24))),
+    let (shop, objective) = problem(first.entry);
+    let subject = match curves.iter().all(|curve| problem(curve.entry) == problem(first.entry)) {
+        true => Span::raw(format!("{} of {}", formula(objective, 24), clipped(shop, 24))),
         false => Span::styled("of different shops or objectives", theme.wary),
     };
     let legend = curves.iter().enumerate().filter(|_| are_marked).map(|(index, curve)| {

@@ -40,8 +40,12 @@ impl Screen for Overview {
         figures::render(canvas, snapshot);
         canvas.skip(breath);
 
-        let most = canvas.height().div_ceil(2);
-        let rows = Chart::height(snapshot.shop.machines.len(), most, 2);
+        // The chart has half of the rows, or more if it is then whole and leaves the rest enough.
+        const ENOUGH: usize = 14;
+        let machines = snapshot.shop.machines.len();
+        let whole = Some(Chart::height(machines, usize::MAX, 1));
+        let whole = whole.filter(|rows| rows + ENOUGH <= canvas.height()).unwrap_or(0);
+        let rows = Chart::height(machines, canvas.height().div_ceil(2), 2).max(whole);
         self.chart.render_whole(&mut canvas.bottom(rows), "Schedule", run, run.timeline.as_ref());
         canvas.bottom(breath);
 

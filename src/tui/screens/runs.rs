@@ -15,7 +15,7 @@ pub const HELP: Help = Help {
         ("↑ ↓", "choose a run"),
         ("enter", "open it"),
         ("space", "mark it, to compare curves"),
-        ("a", "mark all runs of its shop"),
+        ("a", "mark all of its problem"),
         ("esc", "unmark all"),
         ("x", "by time or by evaluations"),
         ("+ - 0", "zoom in on the best values"),
@@ -85,8 +85,8 @@ impl Runs {
                 }
             }
             Key::Char('a') => {
-                let shop = &self.chosen()?.manifest.shop;
-                let alike = self.entries().iter().filter(|entry| entry.manifest.shop == *shop);
+                let problem = curves::problem(self.chosen()?);
+                let alike = self.entries().iter().filter(|entry| curves::problem(entry) == problem);
                 self.marked = alike.map(|entry| entry.folder.clone()).collect();
             }
             Key::Esc => self.marked.clear(),

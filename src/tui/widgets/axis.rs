@@ -22,7 +22,7 @@ impl Axis {
             if high - low < grain { (low - grain, high + grain) } else { (low, high) };
 
         let gaps = places.saturating_sub(1).max(2);
-        let widest = (2 * spacing + 1).max((gaps as f64 * grain / (high - low)) as usize);
+        let widest = (2 * spacing).max((gaps as f64 * grain / (high - low)) as usize);
         let fitted = |apart: usize| {
             let least = ((high - low) * apart as f64 / gaps as f64).max(grain);
             let steps = std::iter::successors(Some(round_step(least)), |step| {
@@ -35,7 +35,9 @@ impl Axis {
                 (top + place * 1e-6 >= high).then_some((bottom, top, step))
             })
         };
-        let fits = (spacing.min(gaps)..=widest.min(gaps)).filter_map(fitted);
+        // Ticks that lie half the axis apart at most are two at least.
+        let widest = widest.min(gaps.div_ceil(2));
+        let fits = (spacing.min(gaps)..=widest.max(spacing).min(gaps)).filter_map(fitted);
         let tightest = fits.min_by(|one, other| (one.1 - one.0).total_cmp(&(other.1 - other.0)));
         let (low, high, step) = tightest.unwrap_or((low, high, round_step(high - low)));
         Self::stepped(low, high, step, number)
@@ -90,7 +92,7 @@ mod tests {
             let places = rng.random_range(5..60);
             let axis = Axis::covering([low, high], places, 2);
             assert!(axis.share(low) > -1e-6 && axis.share(high) < 1.0 + 1e-6, "{axis:?}");
-            assert!(!axis.ticks.is_empty(), "{axis:?}");
+            assert!(axis.ticks.len() >= 2, "{axis:?}");
             for (tick, _) in &axis.ticks {
                 let place = axis.share(*tick) * (places - 1) as f64;
                 assert!((place - place.round()).abs() < 1e-3, "{axis:?} in {places}");

@@ -16,6 +16,8 @@ pub struct Plot<'a> {
     pub x: Axis,
     pub y: Axis,
     ruler: u16,
+    /// The dots of the curves so far.
+    curves: HashMap<Position, Dots>,
 }
 
 impl<'a> Plot<'a> {
@@ -40,7 +42,8 @@ impl<'a> Plot<'a> {
         }
         let area = Rect::new(whole.x + margin as u16 + 2, whole.y, width as u16, height as u16);
         let ruler = whole.bottom() - Self::FOOT as u16;
-        let plot = Self { buffer: canvas.buffer, area, x: x(width), y, ruler };
+        let plot =
+            Self { buffer: canvas.buffer, area, x: x(width), y, ruler, curves: HashMap::new() };
 
         let mut edges = vec![format!("{:margin$} │", ""); height];
         for (value, label) in &plot.y.ticks {
@@ -94,7 +97,7 @@ impl<'a> Plot<'a> {
     }
 
     pub fn dot(&mut self, x: f64, y: f64, style: Style) {
-        self.stroke([(self.across(x), self.down(y))], style);
+        self.put(self.across(x), self.down(y), Dots::default(), style);
     }
 
     /// A curve that keeps each value until the next.
@@ -108,7 +111,12 @@ impl<'a> Plot<'a> {
             let along = (x0..=x1).map(move |x| (x, y0));
             along.chain((y0.min(y1)..=y0.max(y1)).map(move |y| (x1, y)))
         });
-        self.stroke(dots, style);
+        for (across, down) in dots {
+            let Some(cell) = self.cell_of(across, down) else { continue };
+            let dots =
+                self.put(across, down, self.curves.get(&cell).copied().unwrap_or_default(), style);
+            self.curves.insert(cell, dots);
+        }
     }
 
     /// In dots from the left edge.
@@ -128,17 +136,12 @@ impl<'a> Plot<'a> {
         self.area.contains(cell).then_some(cell)
     }
 
-    /// A cell has one colour, so the stroke that is drawn last has it to itself.
-    fn stroke(&mut self, dots: impl IntoIterator<Item = (i64, i64)>, style: Style) {
-        let mut cells: HashMap<Position, Dots> = HashMap::new();
-        for (across, down) in dots {
-            if let Some(cell) = self.cell_of(across, down) {
-                let dots = cells.entry(cell).or_default();
-                *dots = dots.with(across as usize % 2, down as usize % 4);
-            }
-        }
-        for (cell, dots) in cells {
+    /// Draws one more dot among `others`. A cell has one colour, which is that of its last dot.
+    fn put(&mut self, across: i64, down: i64, others: Dots, style: Style) -> Dots {
+        let dots = others.with(across.rem_euclid(2) as usize, down.rem_euclid(4) as usize);
+        if let Some(cell) = self.cell_of(across, down) {
             self.buffer[cell].set_char(dots.glyph()).set_style(Style::reset().patch(style));
         }
+        dots
     }
 }

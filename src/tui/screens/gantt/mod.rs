@@ -99,7 +99,9 @@ impl Screen for Gantt {
                 line.extend(query.line(24, theme));
                 vec![line]
             }
-            (None, Some(stress)) => vec![Span::styled(stress.title(shop), theme.wary).into()],
+            (None, Some(stress)) => {
+                vec![Span::styled(stress.title(shop), theme.accent.bold()).into()]
+            }
             (None, None) => vec![],
         };
         let count = self.stress.as_ref().map(|stress| Line::from(stress.count()));
