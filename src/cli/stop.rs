@@ -24,11 +24,16 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         output::print(printable(&format!("Run {} has already ended: {state}.", folder.name())))?;
         return Ok(ExitCode::SUCCESS);
     }
-    let (ticket, mut reassure) =
-        (inbox::send(&folder, Instruction::Stop)?, steering::reassurance());
+    halt(&folder)?;
+    watching::take_leave(&folder, false)
+}
+
+/// Stops a live run, and waits until it has ended.
+pub fn halt(folder: &Folder) -> Result<()> {
+    let (ticket, mut reassure) = (inbox::send(folder, Instruction::Stop)?, steering::reassurance());
     while folder.status()?.state.is_live() {
         reassure(&ticket);
         thread::sleep(Duration::from_millis(10));
     }
-    watching::take_leave(&folder, false)
+    Ok(())
 }

@@ -7,10 +7,9 @@ use std::time::Duration;
 
 use super::narrator::Narrator;
 use super::viewing::Viewing;
-use super::{output, summary};
+use super::{output, stop, summary};
 use crate::error::Result;
 use crate::formats::read_source;
-use crate::run::inbox::{self, Instruction};
 use crate::run::{Folder, Manifest, State, Status, Worker};
 use crate::tui::{self, Exit, Signals, Subject};
 
@@ -38,7 +37,7 @@ pub fn on_dashboard(
             worker.stop();
             // If the dashboard has stopped and resumed the run, it has another solver by now.
             if folder.status()?.state.is_live() {
-                inbox::send(folder, Instruction::Stop)?.wait(|_| {})?;
+                stop::halt(folder)?;
             }
         }
         (Exit::Interrupted | Exit::Left, _) => {}

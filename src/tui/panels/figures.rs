@@ -10,7 +10,9 @@ pub fn render(canvas: &mut Canvas, snapshot: &Snapshot) {
     let found = snapshot.history.iter().find(|sample| sample.best == progress.best);
     let figures = [
         progress.lower_bound.map(|bound| ("bound", number(bound))),
-        found.map(|sample| ("best at", duration(sample.seconds))),
+        progress
+            .best
+            .map(|_| ("best at", duration(found.map_or(progress.seconds, |at| at.seconds)))),
         rate(snapshot).map(|rate| ("rate", format!("{}/s", count(rate.round())))),
         Some(("evaluations", count(progress.evaluations as f64))),
         Some(("iterations", count(progress.iterations as f64))),

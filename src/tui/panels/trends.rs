@@ -3,6 +3,7 @@
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
+use crate::pipeline::Progress;
 use crate::report::figures::{number, round_duration};
 use crate::report::padded;
 use crate::run::{Sample, Snapshot};
@@ -86,8 +87,12 @@ impl Trends {
         let span = Line::from(Span::styled(span, theme.faint));
         canvas.rule("Trends", [span], if self.hidden > 0 { &remark } else { "" });
 
+        // The status is newer than the last sample.
+        let Progress { best, current, plots, weights, .. } = &status.progress;
+        let (best, current, plots, weights) = (*best, *current, plots.clone(), weights.clone());
+        let now = Sample { best, current, plots, weights, ..Sample::default() };
         let latest = |trend: Trend| {
-            let value = window.iter().rev().find_map(|sample| trend.value(sample));
+            let value = window.iter().chain([&now]).rev().find_map(|sample| trend.value(sample));
             value.map(if trend == Trend::Best { number } else { brief }).unwrap_or_default()
         };
         let widest = trends.iter().map(|trend| trend.name().width()).max().unwrap_or(0);

@@ -55,6 +55,13 @@ fn a_bound_far_below_gets_a_row_of_its_own() {
 }
 
 #[test]
+fn a_best_that_is_newer_than_the_history_is_the_same_everywhere() {
+    let mut snapshot = running(job_shop(6));
+    snapshot.status.progress.best = Some(654.0);
+    Viewer::of(snapshot).shows("makespan 654").shows("best at 6.0s").shows("  654\n");
+}
+
+#[test]
 fn a_dead_solver_is_told_apart_from_a_finished_one() {
     let mut snapshot = running(job_shop(6));
     (snapshot.status.state, snapshot.status.pid) = (State::Dead, 42);
