@@ -168,9 +168,7 @@ def marathon(run: Run, iterations: int) -> Iterator[Row]:
     growth = f"from {memory[0]:.1f} MB at a fifth of the way"
     yield Row(f"Growth of memory {after}", max(memory) - memory[0], "MB", 2, growth)
     with Terminal(run.command("attach", *STILL)) as viewer:
-        yield Row(
-            f"`attach` draws {after}", 1e3 * (viewer.await_run() - viewer.opened), "ms", 200
-        )
+        yield Row(f"`attach` draws {after}", 1e3 * (viewer.await_run() - viewer.opened), "ms", 200)
     run.do("pause")
     size = sum(file.stat().st_size for file in run.folder.rglob("*") if file.is_file())
     yield Row(f"The folder {after}", size / 1e6, "MB", 20)
