@@ -5,8 +5,8 @@ use super::formula::Formula;
 use super::settings::Table;
 use crate::error::{Result, Source};
 use crate::script::{Pace, Place};
-use crate::search::Objective;
-use crate::shop::{Metric, Shop};
+use crate::search::{Objective, Problem};
+use crate::shop::Metric;
 
 pub struct Aims {
     /// What judges the run's best. In a Pareto run, the front's metrics in their order.
@@ -18,17 +18,17 @@ pub struct Aims {
 
 impl Aims {
     /// The request's, else the config's, else the objective that suits the shop.
-    pub fn read(request: &Request, config: &Table, shop: &Shop) -> Result<Self> {
+    pub fn read(request: &Request, config: &Table, problem: &Problem) -> Result<Self> {
         let flag = |name: &str, text: &str| Place::whole(&Source::new(name, text));
-        let formula = |text: &str, place: &Place| Formula::parse(text, place, Pace::Run);
+        let formula = |text: &str, place: &Place| Formula::parse(text, place, Pace::Run, problem);
         let objective = config.read("objective", |given| formula(given.text()?, &given.place))?;
         let objective = match &request.objective {
             Some(text) => Some(formula(text, &flag("--objective", text))?),
             None => objective,
         };
-        let front = config.read("pareto", |given| metrics(given.text()?, &given.place))?;
+        let front = config.read("pareto", |given| metrics(given.text()?, &given.place, problem))?;
         let front = match &request.pareto {
-            Some(text) => Some(metrics(text, &flag("--pareto", text))?),
+            Some(text) => Some(metrics(text, &flag("--pareto", text), problem)?),
             // Whoever names an objective wants one best schedule.
             None => front.filter(|_| request.objective.is_none()),
         };
@@ -39,19 +39,24 @@ impl Aims {
                 Self { goal: own(&names.join(", "))?, front, guide: objective }
             }
             None => {
-                let goal = objective.map_or_else(|| own(Formula::default_text(shop)), Ok)?;
+                let goal =
+                    objective.map_or_else(|| own(Formula::default_text(&problem.shop)), Ok)?;
                 Self { goal, front: Vec::new(), guide: None }
             }
         })
     }
 }
 
-fn metrics(text: &str, place: &Place) -> Result<Vec<Metric>> {
+fn metrics(text: &str, place: &Place, problem: &Problem) -> Result<Vec<Metric>> {
     let (mut start, mut metrics) = (0, Vec::new());
     for part in text.split(',') {
         let (name, at) = (part.trim(), start + part.len() - part.trim_start().len());
         let place = place.narrow(text, at..at + name.len());
         start += part.len() + 1;
+        if problem.custom_names().iter().any(|custom| custom == name) {
+            let error = place.error("a front is made of built-in metrics only");
+            return Err(error.help(format!("weigh `{name}` in the `objective` instead")));
+        }
         let unknown = || {
             place
                 .error(format!("unknown metric `{name}`"))

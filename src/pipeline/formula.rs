@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::script::{Expression, Kind, Pace, Place, Variables, Vocabulary};
-use crate::search::Objective;
+use crate::search::{Objective, Problem};
 use crate::shop::{Metric, Shop};
 use crate::text::split_at_outer_commas;
 
@@ -16,7 +16,7 @@ impl Formula {
         if shop.has_due_dates() { "weighted_tardiness, makespan" } else { "makespan" }
     }
 
-    pub fn parse(text: &str, place: &Place, pace: Pace) -> Result<Self> {
+    pub fn parse(text: &str, place: &Place, pace: Pace, problem: &Problem) -> Result<Self> {
         let (mut start, mut levels) = (0, Vec::new());
         for part in split_at_outer_commas(text) {
             let place = place.narrow(text, start..start + part.len());
@@ -27,7 +27,7 @@ impl Formula {
                     place.error(format!("an objective may have {most} expressions at most"))
                 );
             }
-            let vocabulary = Vocabulary { pace, metrics: true };
+            let vocabulary = Vocabulary { pace, metrics: Some(problem.custom_names()) };
             let level =
                 Expression::parse(part.trim(), &place, vocabulary)?.of_kind(Kind::Number)?;
             if !level.uses_metrics() {

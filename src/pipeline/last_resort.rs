@@ -15,6 +15,10 @@ pub fn dispatch(context: &mut Context) -> Result<()> {
     for (_, rule) in DispatchRule::NAMED {
         context.budget.allot(1);
         let solution = Solution::new(&problem, starts::dispatch(&problem, rule, 0.0, &mut rng));
+        problem
+            .custom()
+            .and_then(|metrics| metrics.take_fault())
+            .map_or(Ok(()), |fault| Err(fault.into_failure()))?;
         context.offer(&Arc::new(solution));
         if context.best().is_some_and(|best| best.measures.infeasibility == 0) {
             return Ok(());

@@ -11,6 +11,7 @@ mod formula;
 mod last_resort;
 mod ledger;
 mod limits;
+mod metrics;
 mod overrides;
 mod params;
 mod pass;

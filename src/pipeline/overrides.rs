@@ -1,5 +1,6 @@
 //! `--set KEY=VALUE`: edits to a config before it is read, so they are checked like the rest.
 
+use super::metrics;
 use super::phase::{self, Phase, Role};
 use super::scripted::Rule;
 use super::settings::{Key, Setting, Table, Value};
@@ -22,6 +23,12 @@ pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
         Key { name: name.trim().into(), place }
     }));
     let (first, rest) = (&keys[0], &keys[1..]);
+    if first.name == "metrics" {
+        let (metric, rest) = keys.split_at(keys.len().min(2));
+        let is_parameter = rest.first().is_some_and(|key| !metrics::KEYS.contains(&&*key.name));
+        let params = is_parameter.then(|| Key { name: "params".into(), ..first.clone() });
+        return insert(config, &[metric, params.as_slice(), rest].concat(), &setting);
+    }
     if OF_THE_RUN.contains(&first.name.as_str()) {
         return insert(config, &keys, &setting);
     }
@@ -63,6 +70,7 @@ pub fn refuse_fixed(assignment: &str) -> Result<()> {
     let remedy = match first {
         "stop" => "pause it, and resume it with `--time`, `--iterations` or another limit",
         "objective" | "pareto" => "fork it with `--objective` or `--pareto`",
+        "metrics" => "fork it with this `--set`",
         _ => return Ok(()),
     };
     Err(place.error(format!("a run keeps the `{first}` that it began with")).help(remedy))

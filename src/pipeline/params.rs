@@ -83,6 +83,12 @@ impl Params {
         moving.filter_map(|each| Some((each.name.clone(), each.expression.value(at).ok()?)))
     }
 
+    /// Where a value is written that is not the same for the whole run.
+    pub fn first_unsettled(&self) -> Option<&Place> {
+        let mut expressions = self.computed.iter().map(|computed| &computed.expression);
+        expressions.find(|expression| !expression.is_settled()).map(Expression::place)
+    }
+
     /// What the script gets as `p`.
     pub fn at(&self, variables: &Variables) -> Result<Map> {
         let mut map = self.fixed.clone();

@@ -11,13 +11,14 @@ use super::ledger::{Account, Ledger};
 use super::phase::{self, Body, Loader, Phase, PhaseId, Role};
 use super::settings::{Setting, Table, Value};
 use super::until::Until;
-use super::{Limits, Recipe, Request, overrides};
+use super::{Limits, Recipe, Request, metrics, overrides};
 use crate::error::{Error, Result};
 use crate::script::{Hook, Host, Library, Place, Runtime, Shelf, Variables};
 use crate::search::walk::Walk;
 use crate::search::{Context, Objective, Problem};
 
-pub const KEYS: [&str; 7] = ["format", "about", "objective", "pareto", "stop", "repeat", "phase"];
+pub const KEYS: [&str; 8] =
+    ["format", "about", "metrics", "objective", "pareto", "stop", "repeat", "phase"];
 const FORMAT: f64 = 1.0;
 /// The config itself, as the group that holds its phases.
 pub const ROOT: PhaseId = 0;
@@ -76,8 +77,9 @@ impl Plan {
             overrides::apply(&mut config, assignment)?;
         }
 
+        let problem = metrics::attach(problem, &config, &document, threads, &mut library)?;
         let mut variables = Variables::new(&problem, threads);
-        let aims = Aims::read(request, &config, &problem.shop)?;
+        let aims = Aims::read(request, &config, &problem)?;
         let goal = aims.goal.objective(&variables)?;
         let guide = aims.guide.as_ref().unwrap_or(&aims.goal).objective(&variables)?;
         variables.estimable = Walk::can_estimate(&problem, &guide);
@@ -166,7 +168,7 @@ impl Plan {
             }
     }
 
-    /// A line for each phase. The state of one plan fits another of the same outline.
+    /// A line for each phase, and for the config's own metrics. The state of one plan fits another of the same outline.
     pub fn outline(&self) -> Vec<String> {
         let line = |phase: &Phase| {
             let kind = match &phase.body {
@@ -176,7 +178,8 @@ impl Plan {
             };
             format!("{} {kind} {}", phase.parent.unwrap_or(ROOT), phase.label())
         };
-        self.phases.iter().map(line).collect()
+        let metrics = self.host.context().problem.custom().map(|own| own.fingerprint().into());
+        self.phases.iter().map(line).chain(metrics).collect()
     }
 }
 

@@ -83,9 +83,11 @@ impl<'a> Reporter<'a> {
     /// Takes a valid schedule as the one to beat.
     pub fn adopt(&mut self, course: &Course, schedule: Schedule, now: Spent) {
         let context = course.plan.host.context();
-        let measures =
-            Measures { metrics: schedule.metrics(&context.problem.shop), infeasibility: 0 };
-        self.consider(&context, measures, || Found::Given(schedule.into()), now);
+        let measures = Measures::of(&context.problem, &schedule);
+        // A metric's script may have failed on it.
+        if measures.infeasibility == 0 {
+            self.consider(&context, measures, || Found::Given(schedule.into()), now);
+        }
     }
 
     /// Passes on what the scripts have found and printed since the last call.

@@ -35,7 +35,8 @@ impl Scripted {
         Ok(Self {
             params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
             objective: table.read("objective", |objective| {
-                Formula::parse(objective.text()?, &objective.place, Pace::Step)
+                let problem = &loader.runtime.host().context().problem;
+                Formula::parse(objective.text()?, &objective.place, Pace::Step, problem)
             })?,
             rules,
             script,

@@ -114,6 +114,14 @@ impl Host {
         self.board().current = Some(measures);
     }
 
+    /// Logs what the config's own metrics have printed, and fails if one of them has.
+    pub fn hear_metrics(&self) -> crate::error::Result<()> {
+        let problem = Arc::clone(&self.context().problem);
+        let Some(metrics) = problem.custom() else { return Ok(()) };
+        metrics.take_log().iter().for_each(|line| self.print(line));
+        metrics.take_fault().map_or(Ok(()), Err)
+    }
+
     pub(super) fn print(&self, line: &str) {
         const MAX_LINES: usize = 1_000;
         const MAX_BYTES: usize = 2_000;

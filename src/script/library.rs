@@ -33,6 +33,7 @@ impl Shelf {
         "cmpso-em",
         "default",
         "dpso-aiw",
+        "energy",
         "ga",
         "islands",
         "mpso",
@@ -56,6 +57,7 @@ impl Shelf {
         "cmpso-em",
         "dpso-aiw",
         "elect",
+        "energy",
         "ga",
         "memetic",
         "mpso",
@@ -130,6 +132,11 @@ impl<'a> Library<'a> {
     /// A library that gives what an open one gave before, whatever has become of the files.
     pub fn sealed(kept: Vec<Document>) -> Self {
         Self { read: None, kept }
+    }
+
+    /// Those found so far.
+    pub fn documents(&self) -> &[Document] {
+        &self.kept
     }
 
     pub fn into_documents(self) -> Vec<Document> {

@@ -27,13 +27,14 @@ mod variables;
 mod watchdog;
 
 pub use api::{Entry, Topic};
+pub use bindings::ScheduleView;
 pub use borrowed::Function;
 pub use expression::{Expression, Kind, Vocabulary};
 pub use host::{Host, SavedHost};
 pub use library::{Document, Library, Reader, Shelf};
 pub use numbers::whole_if_possible;
 pub use place::Place;
-pub use program::{Called, Hook, Script};
+pub use program::{Called, Hook, Measure, Script};
 pub use reference::Reference;
 pub use runtime::Runtime;
 pub use saved_state::SavedState;

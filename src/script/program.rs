@@ -1,5 +1,7 @@
 //! A compiled script, and the calls that a pipeline makes into it.
 
+mod measure;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -8,6 +10,7 @@ use rhai::{
     ImmutableString, Map, Position, Scope, StmtBlock,
 };
 
+pub use self::measure::Measure;
 use super::imports::{self, Compiled};
 use super::watchdog::Verdict;
 use super::{Document, Function, Library, Place, Runtime, State, checks, faults};
@@ -167,7 +170,9 @@ impl Script {
             return Ok(Called::Returned(Dynamic::UNIT));
         };
         let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
-        let called = self.enter(runtime, entry, Some(&mut state.0), arguments)?;
+        let called = self.enter(runtime, entry, Some(&mut state.0), arguments);
+        // A metric's fault comes first, since it may be the cause of any other.
+        let called = runtime.host.hear_metrics().and(called)?;
         runtime.check(state).map_err(|error| entry.place.mark(error))?;
         Ok(called)
     }
@@ -184,7 +189,7 @@ impl Script {
             scope.push_dynamic(name.clone(), value);
         }
         let (global, caches) = &mut *self.interpreter.borrow_mut();
-        let caller = runtime.watchdog.begin_call();
+        let (caller, is_hook) = (runtime.watchdog.begin_call(), this.is_some());
         let result = EvalContext::new(&runtime.engine, global, caches, &mut scope, this)
             .eval_expression_tree(&(&entry.body).into());
         let (result, place) = match result.map_err(|fault| *fault) {
@@ -202,7 +207,10 @@ impl Script {
                 let params = entry.arguments.get(1).and_then(|name| scope.get_value(name));
                 Err(faults::with_parameter(error, place, &params.unwrap_or_default()))
             }
-            (Some(Verdict::Endless), _) => Err(place.mark(faults::endless())),
+            (Some(Verdict::Endless), _) if is_hook => Err(place.mark(faults::endless())),
+            (Some(Verdict::Endless), _) => {
+                Err(place.mark(faults::endless()).help("look for a loop without an end"))
+            }
             (Some(Verdict::Overdue), _) => {
                 Ok(Called::Dropped(place.error("an unfinished step was dropped here")))
             }

@@ -16,8 +16,7 @@ impl Solution {
     /// The operations that hold up the job, or else the first job to end last, in order of time.
     /// Each waits for the one before it, in its job or on its machine.
     pub fn critical_path(&self, problem: &Problem, job: Option<JobId>) -> Vec<OperationId> {
-        let mut decoder = Decoder::new(problem);
-        decoder.time(problem, &self.decisions);
+        let decoder = Decoder::of(problem, &self.decisions);
         let end = |id: OperationId| decoder.timed()[id.index()].span.end;
         let passed = |id: OperationId| end(id) + problem.step(id).wait;
         let holder = |&id: &OperationId| match decoder.timed()[id.index()] {

@@ -5,6 +5,7 @@ mod budget;
 pub mod colony;
 mod context;
 mod critical;
+pub mod custom;
 mod decisions;
 mod decoder;
 mod durable;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::custom::MAX_CUSTOM;
 use crate::shop::{Metric, Metrics, Ticks};
 
 /// All that an objective needs to know of a schedule, so a kept one can be scored again.
@@ -14,13 +15,16 @@ pub struct Measures {
     /// How far the schedule is from keeping its pins, and from fitting the work that cannot
     /// pause. A schedule is valid when this is 0.
     pub infeasibility: Ticks,
+    /// The values of the config's own metrics, in its order.
+    #[serde(default)]
+    pub custom: [f64; MAX_CUSTOM],
 }
 
 /// One expression of an objective.
 #[derive(Clone)]
 pub enum Level {
     Weighted { weights: Metrics, constant: f64 },
-    Formula(Arc<dyn Fn(&Metrics) -> f64 + Send + Sync>),
+    Formula(Arc<dyn Fn(&Measures) -> f64 + Send + Sync>),
 }
 
 impl Level {
@@ -31,12 +35,13 @@ impl Level {
         Self::Weighted { weights, constant: 0.0 }
     }
 
-    fn value(&self, metrics: &Metrics) -> f64 {
+    fn value(&self, measures: &Measures) -> f64 {
         let value = match self {
-            Self::Weighted { weights, constant } => {
-                metrics.iter().fold(*constant, |sum, (metric, value)| sum + weights[metric] * value)
-            }
-            Self::Formula(formula) => formula(metrics),
+            Self::Weighted { weights, constant } => measures
+                .metrics
+                .iter()
+                .fold(*constant, |sum, (metric, value)| sum + weights[metric] * value),
+            Self::Formula(formula) => formula(measures),
         };
         // Scripts and JSON can hold neither NaN nor infinity; adding 0 turns -0 into 0.
         if value.is_nan() { f64::MAX } else { value.clamp(f64::MIN, f64::MAX) + 0.0 }
@@ -74,34 +79,35 @@ impl Objective {
     pub fn score(&self, measures: &Measures) -> Score {
         let mut values = [0.0; Self::MAX_LEVELS];
         for (value, level) in values.iter_mut().zip(&self.levels) {
-            *value = level.value(&measures.metrics);
+            *value = level.value(measures);
         }
         Score { infeasibility: measures.infeasibility, values }
     }
 
     /// The least that the first level can be, given bounds on the metrics.
     pub fn lower_bound(&self, bounds: &Metrics) -> Option<f64> {
-        self.levels[0].rising_weights().map(|_| self.levels[0].value(bounds))
+        let bounds = Measures { metrics: *bounds, ..Measures::default() };
+        self.levels[0].rising_weights().map(|_| self.levels[0].value(&bounds))
     }
 
     /// Whether the bounds prove that nothing scores better, on any level.
     pub fn is_optimal(&self, measures: &Measures, bounds: &Metrics) -> bool {
+        let bounds = &Measures { metrics: *bounds, ..Measures::default() };
         let at_bound = |level: &Level| {
-            level.rising_weights().is_some()
-                && level.value(&measures.metrics) <= level.value(bounds)
+            level.rising_weights().is_some() && level.value(measures) <= level.value(bounds)
         };
         measures.infeasibility == 0 && self.levels.iter().all(at_bound)
     }
 
     /// For each level, how much it rises with each metric near these values.
-    pub fn slopes(&self, at: &Metrics) -> impl Iterator<Item = Metrics> {
+    pub fn slopes(&self, at: &Measures) -> impl Iterator<Item = Metrics> {
         self.levels.iter().map(move |level| match level {
             Level::Weighted { weights, .. } => *weights,
             Level::Formula(_) => {
                 let (mut slopes, here) = (Metrics::default(), level.value(at));
                 for metric in Metric::ALL {
-                    let (mut lower, step) = (*at, at[metric].abs().max(1.0) / 1024.0);
-                    lower[metric] -= step;
+                    let (mut lower, step) = (*at, at.metrics[metric].abs().max(1.0) / 1024.0);
+                    lower.metrics[metric] -= step;
                     slopes[metric] = (here - level.value(&lower)) / step;
                 }
                 slopes

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::custom::CustomMetrics;
 use super::timetable::Timetable;
 use crate::shop::{Alternative, FamilyId, JobId, MachineId, OperationId, Shop, Ticks};
 
@@ -10,6 +11,7 @@ const MAX_SETUP_TABLE: usize = 1 << 21;
 /// Shared out among the machines.
 const MAX_TIMETABLE_STRETCHES: usize = 1 << 18;
 
+#[derive(Clone)]
 pub struct Problem {
     pub shop: Arc<Shop>,
     steps: Vec<Step>,
@@ -20,6 +22,7 @@ pub struct Problem {
     setup_table: Vec<Ticks>,
     timetables: Vec<Timetable>,
     plain: bool,
+    custom: Option<Arc<dyn CustomMetrics>>,
 }
 
 /// What timing needs to know of an operation.
@@ -69,7 +72,31 @@ impl Problem {
         let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(1_024) as u16;
         let timetables =
             shop.machines.iter().map(|m| Timetable::new(&m.calendar, stretches)).collect();
-        Self { shop, steps, options, assemblies, pinned, setup_table, timetables, plain }
+        Self {
+            shop,
+            steps,
+            options,
+            assemblies,
+            pinned,
+            setup_table,
+            timetables,
+            plain,
+            custom: None,
+        }
+    }
+
+    pub fn with_custom(&self, custom: Option<Arc<dyn CustomMetrics>>) -> Self {
+        Self { custom, ..self.clone() }
+    }
+
+    /// The metrics that the config defines, if there are any.
+    #[inline]
+    pub fn custom(&self) -> Option<&dyn CustomMetrics> {
+        self.custom.as_deref()
+    }
+
+    pub fn custom_names(&self) -> &[String] {
+        self.custom().map_or(&[], CustomMetrics::names)
     }
 
     pub fn operation_count(&self) -> usize {
@@ -94,7 +121,8 @@ impl Problem {
         } else {
             25.0 * operations
         };
-        1e9 / (500.0 + nanoseconds)
+        let scripts = self.custom_names().len() as f64 * (20_000.0 + 50.0 * operations);
+        1e9 / (500.0 + nanoseconds + scripts)
     }
 
     #[inline]

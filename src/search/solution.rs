@@ -23,8 +23,6 @@ impl Solution {
 
     /// The operations in order of their starts. It is valid unless the solution is infeasible.
     pub fn schedule(&self, problem: &Problem) -> Schedule {
-        let mut decoder = Decoder::new(problem);
-        decoder.time(problem, &self.decisions);
-        decoder.schedule(problem, &self.decisions)
+        Decoder::of(problem, &self.decisions).schedule(problem, &self.decisions)
     }
 }

@@ -9,7 +9,7 @@ use super::orders::Pause;
 use crate::error::{Error, Result};
 use crate::pipeline::course::Course;
 use crate::pipeline::plan::Plan;
-use crate::pipeline::{Checkpoint, Event, Recipe, Request, overrides};
+use crate::pipeline::{Checkpoint, Event, Recipe, Request, metrics, overrides};
 use crate::script::Library;
 
 const RESTARTED: &str = "the phases have changed, so they begin again from the best solutions";
@@ -95,7 +95,9 @@ impl Runner<'_> {
             None => Err(Error::input(format!("this run cannot read `{}`", path.display()))),
         };
         let problem = Arc::clone(&self.course.plan.host.context().problem);
-        Recipe::compile(request, problem, Library::extending(kept, &read))
+        let plan = Recipe::compile(request, Arc::clone(&problem), Library::extending(kept, &read))?;
+        metrics::refuse_change(&problem, &plan.host.context().problem)?;
+        Ok(plan)
     }
 
     fn switch_to(&mut self, plan: Plan) -> Result<Option<String>> {

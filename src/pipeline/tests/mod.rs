@@ -11,6 +11,7 @@ mod generations;
 mod groups;
 mod hand_over;
 mod language;
+mod metrics;
 mod runaways;
 mod settings;
 mod solvers;

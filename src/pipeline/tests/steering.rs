@@ -324,3 +324,26 @@ fn a_stop_ends_on_a_checkpoint_unless_the_step_had_to_be_cut() {
     assert!(matches!(outcome.ending, Ending::Stopped) && outcome.progress.evaluations > 1);
     assert_eq!(observer.1, [0, 1]);
 }
+
+#[test]
+fn a_run_keeps_its_metrics_and_a_fork_with_others_measures_again() {
+    let config = "objective = 'mine'\nmetrics.mine = { script = 'my' }\n[[phase]]\nscript = 'pso'";
+    let script = "fn params() { #{ factor: 1 } }
+                  fn measure(schedule, p) { print(\"measured\"); p.factor * schedule.makespan }";
+    let trial = Trial::of(config).file("my.rhai", script).set("pso.size=2").iterations(6);
+    let recipe = trial.resolve().unwrap();
+    let deeds = vec![
+        ("measured", Deed::Edit(script.replace("p.factor", "2"))),
+        ("> a run keeps the `metrics`", Deed::Stop),
+    ];
+    let (stopped, mut seen) = trial.steered(&recipe, None, deeds);
+    assert!(matches!(stopped.ending, Ending::Stopped));
+
+    let request = recipe.request();
+    let overrides = vec!["metrics.mine.factor=3".into()];
+    let gone = |_: &Path| Err(Error::input("gone"));
+    let fork = recipe.branch(&Request { overrides, ..request }, &trial.shop, &gone).unwrap();
+    let origin = Origin { checkpoint: seen.checkpoints.pop().unwrap(), more: Limits::default() };
+    let best = trial.steered(&fork, Some(origin), vec![]).0.best.unwrap();
+    assert_eq!(best.objective, 3.0 * best.metrics[crate::shop::Metric::Makespan]);
+}

@@ -93,6 +93,10 @@ fn reading(api: &mut Api) {
             measured(g, |_, of| of.metrics[metric])
         });
     }
+    let problem = std::sync::Arc::clone(&api.host.context().problem);
+    for (slot, name) in problem.custom_names().iter().enumerate() {
+        api.engine.register_get(name, move |g: &mut Held| measured(g, |_, of| of.custom[slot]));
+    }
     api.property(
         "generation.valid -> Matrix",
         "1 for each valid member, else 0.",

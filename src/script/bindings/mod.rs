@@ -7,6 +7,7 @@ mod matrix;
 mod pareto;
 mod population;
 mod run;
+mod schedule;
 mod selection;
 mod shop;
 mod solution;
@@ -15,6 +16,7 @@ mod strategy;
 mod swarm;
 mod walk;
 
+pub use self::schedule::ScheduleView;
 pub use super::api::Api;
 
 pub fn register(api: &mut Api) {
@@ -32,4 +34,5 @@ pub fn register(api: &mut Api) {
     selection::register(api);
     pareto::register(api);
     strategy::register(api);
+    schedule::register(api);
 }

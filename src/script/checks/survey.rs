@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rhai::{AST, ASTNode, Expr, FnCallExpr, FnPtr, Stmt};
 
 use super::types::Type;
-use crate::script::{Hook, Host};
+use crate::script::{Hook, Host, Measure, ScheduleView};
 
 /// The methods that give a map the keys of another.
 const ADD_KEYS: [&str; 2] = ["mixin", "fill_with"];
@@ -55,7 +55,12 @@ impl Survey {
             }
         }
         for owner @ (script, name, arity) in &Vec::from_iter(survey.arguments.keys().cloned()) {
-            if *arity == 2 && Hook::ALL.iter().any(|hook| hook.name() == name) {
+            let is_hook = |name: &str| Hook::ALL.iter().any(|hook| hook.name() == name);
+            let has_hooks = || scripts[*script].iter_functions().any(|it| is_hook(it.name));
+            if *arity == 2 && name == Measure::NAME && !has_hooks() {
+                let given = [Type::of::<ScheduleView>(), Type::Parameters(*script)];
+                survey.pass(owner, Origin::Unknown, given.map(Origin::Given));
+            } else if *arity == 2 && is_hook(name) {
                 let given = [Type::of::<Host>(), Type::Parameters(*script)].map(Origin::Given);
                 survey.pass(owner, Origin::Given(Type::State), given);
             }

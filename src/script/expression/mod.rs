@@ -9,8 +9,7 @@ use std::sync::Arc;
 use self::term::Term;
 use super::{Pace, Place, Variables};
 use crate::error::Result;
-use crate::search::Level;
-use crate::shop::Metrics;
+use crate::search::{Level, Measures};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -20,15 +19,16 @@ pub enum Kind {
 
 /// The names that an expression may use.
 #[derive(Clone, Copy, Debug)]
-pub struct Vocabulary {
+pub struct Vocabulary<'a> {
     /// The variables that change at most this often.
     pub pace: Pace,
-    pub metrics: bool,
+    /// In an objective: the built-in metrics, and these of the config's own.
+    pub metrics: Option<&'a [String]>,
 }
 
-impl From<Pace> for Vocabulary {
+impl From<Pace> for Vocabulary<'_> {
     fn from(pace: Pace) -> Self {
-        Self { pace, metrics: false }
+        Self { pace, metrics: None }
     }
 }
 
@@ -43,7 +43,11 @@ pub struct Expression {
 
 impl Expression {
     /// Compiles `text`, which stands at `place`.
-    pub fn parse(text: &str, place: &Place, vocabulary: impl Into<Vocabulary>) -> Result<Self> {
+    pub fn parse<'a>(
+        text: &str,
+        place: &Place,
+        vocabulary: impl Into<Vocabulary<'a>>,
+    ) -> Result<Self> {
         translate::expression(text, place, vocabulary.into())
     }
 
@@ -70,13 +74,18 @@ impl Expression {
         self.pace == Pace::Step
     }
 
+    /// Whether it is the same for the whole run.
+    pub fn is_settled(&self) -> bool {
+        self.pace == Pace::Run
+    }
+
     pub fn uses_metrics(&self) -> bool {
         self.uses_metrics
     }
 
     /// A finite number; a condition is 1 or 0.
     pub fn value(&self, variables: &Variables) -> Result<f64> {
-        let value = self.term.value(variables, &Metrics::default());
+        let value = self.term.value(variables, &Measures::default());
         if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
     }
 
@@ -111,7 +120,7 @@ impl Expression {
     }
 
     pub fn holds(&self, variables: &Variables) -> bool {
-        self.term.value(variables, &Metrics::default()) != 0.0
+        self.term.value(variables, &Measures::default()) != 0.0
     }
 
     /// A level of an objective, with the variables fixed as they are now.
@@ -123,7 +132,7 @@ impl Expression {
             Some(_) => Err(self.not_finite()),
             None => {
                 let (term, variables) = (Arc::clone(&self.term), *variables);
-                Ok(Level::Formula(Arc::new(move |metrics| term.value(&variables, metrics))))
+                Ok(Level::Formula(Arc::new(move |measures| term.value(&variables, measures))))
             }
         }
     }
@@ -157,7 +166,7 @@ mod tests {
 
     fn parse(text: &str) -> Result<Expression> {
         let place = Place::whole(&Source::new("x", text));
-        Expression::parse(text, &place, Vocabulary { pace: Pace::Step, metrics: true })
+        Expression::parse(text, &place, Vocabulary { pace: Pace::Step, metrics: Some(&[]) })
     }
 
     #[test]
@@ -196,9 +205,9 @@ mod tests {
     fn any_other_objective_is_a_formula() {
         let level = parse("max(makespan, 40) * late_jobs").unwrap().level(&NOW).unwrap();
         let Level::Formula(formula) = level else { panic!("not a formula") };
-        let mut metrics = Metrics::default();
-        (metrics[Metric::Makespan], metrics[Metric::LateJobs]) = (30.0, 2.0);
-        assert_eq!(formula(&metrics), 80.0);
+        let mut measures = Measures::default();
+        (measures.metrics[Metric::Makespan], measures.metrics[Metric::LateJobs]) = (30.0, 2.0);
+        assert_eq!(formula(&measures), 80.0);
     }
 
     #[test]

@@ -1,12 +1,15 @@
 //! The compiled form of an expression.
 
 use crate::script::Variables;
+use crate::search::Measures;
 use crate::shop::{Metric, Metrics};
 
 pub enum Term {
     Constant(f64),
     Variable(fn(&Variables) -> f64),
     Metric(Metric),
+    /// A metric of the config's own, by its slot.
+    Custom(usize),
     Sum(Box<[Term; 2]>),
     Product(Box<[Term; 2]>),
     Quotient(Box<[Term; 2]>),
@@ -21,12 +24,13 @@ impl Term {
         Self::Product(Box::new([Self::Constant(-1.0), self]))
     }
 
-    pub fn value(&self, variables: &Variables, metrics: &Metrics) -> f64 {
-        let of = |term: &Term| term.value(variables, metrics);
+    pub fn value(&self, variables: &Variables, measures: &Measures) -> f64 {
+        let of = |term: &Term| term.value(variables, measures);
         match self {
             Self::Constant(value) => *value,
             Self::Variable(read) => read(variables),
-            Self::Metric(metric) => metrics[*metric],
+            Self::Metric(metric) => measures.metrics[*metric],
+            Self::Custom(slot) => measures.custom[*slot],
             Self::Sum(terms) => of(&terms[0]) + of(&terms[1]),
             Self::Product(terms) => of(&terms[0]) * of(&terms[1]),
             Self::Quotient(terms) => of(&terms[0]) / of(&terms[1]),
@@ -48,6 +52,7 @@ impl Term {
                 alone.weights[*metric] = 1.0;
                 alone
             }
+            Self::Custom(_) => return None,
             Self::Sum(terms) => linear(&terms[0])?.plus(linear(&terms[1])?),
             Self::Product(terms) => {
                 let (left, right) = (linear(&terms[0])?, linear(&terms[1])?);

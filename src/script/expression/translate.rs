@@ -49,7 +49,7 @@ pub fn mismatch(place: &Place, expected: Kind) -> Error {
 struct Translator<'a> {
     text: &'a str,
     place: &'a Place,
-    vocabulary: Vocabulary,
+    vocabulary: Vocabulary<'a>,
     /// The quickest pace of the variables met so far.
     pace: Pace,
     /// Whether a metric was met.
@@ -167,9 +167,11 @@ impl Translator<'_> {
             self.pace = self.pace.max(variable.pace);
             return Ok(Term::Variable(variable.read));
         }
-        if let Some(metric) = Metric::named(name).filter(|_| metrics) {
+        let custom = metrics.unwrap_or_default().iter().map(String::as_str);
+        let slot = custom.clone().position(|known| known == name).map(Term::Custom);
+        if let Some(metric) = metrics.and(Metric::named(name)).map(Term::Metric).or(slot) {
             self.metrics = true;
-            return Ok(Term::Metric(metric));
+            return Ok(metric);
         }
         if name == "pi" {
             return Ok(Term::Constant(std::f64::consts::PI));
@@ -180,8 +182,8 @@ impl Translator<'_> {
             _ => format!("unknown name `{name}`"),
         };
         let variables = Variables::ALL.iter().filter(|variable| variable.pace <= pace);
-        let metrics = Metric::ALL.into_iter().filter(|_| metrics).map(Metric::name);
-        let known = metrics.chain(variables.map(|variable| variable.name));
+        let metrics = Metric::ALL.into_iter().filter(|_| metrics.is_some()).map(|it| it.name());
+        let known = metrics.chain(custom).chain(variables.map(|variable| variable.name));
         Err(self.place(at).error(cause).suggest(name, known))
     }
 

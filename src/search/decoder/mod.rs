@@ -68,7 +68,7 @@ impl Decoder {
     pub fn measure(&mut self, problem: &Problem, decisions: &Decisions, how: Decoding) -> Measures {
         match how {
             Decoding::SemiActive => self.time(problem, decisions),
-            Decoding::Active if problem.is_plain() => {
+            Decoding::Active if problem.is_plain() && problem.custom().is_none() => {
                 self.fill_gaps::<true>(problem, decisions);
                 self.measures(problem)
             }
@@ -98,12 +98,20 @@ impl Decoder {
 
     /// Times the decisions semi-actively.
     pub fn time(&mut self, problem: &Problem, decisions: &Decisions) -> Measures {
-        self.append_all::<false>(problem, decisions, 0)
+        self.append_all::<false>(problem, decisions, 0).with_custom(problem, decisions, &self.timed)
+    }
+
+    /// The times alone, which spares the custom metrics.
+    pub fn of(problem: &Problem, decisions: &Decisions) -> Self {
+        let mut decoder = Self::new(problem);
+        decoder.append_all::<false>(problem, decisions, 0);
+        decoder
     }
 
     /// Like [`Self::time`], for decisions that are as last retimed before place `changed`.
     pub fn retime(&mut self, problem: &Problem, decisions: &Decisions, changed: usize) -> Measures {
-        self.append_all::<true>(problem, decisions, changed.min(self.reusable))
+        let measures = self.append_all::<true>(problem, decisions, changed.min(self.reusable));
+        measures.with_custom(problem, decisions, &self.timed)
     }
 
     pub fn timed(&self) -> &[Timed] {
@@ -143,6 +151,6 @@ impl Decoder {
         for job in &problem.shop.jobs {
             tally.add_job(job, self.timed[job.last().index()].span.end);
         }
-        Measures { metrics: tally.metrics(&problem.shop), infeasibility }
+        Measures { metrics: tally.metrics(&problem.shop), infeasibility, ..Measures::default() }
     }
 }

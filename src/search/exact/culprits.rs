@@ -35,7 +35,7 @@ impl Culprits {
         let end = |job: &Job| timed[job.last().index()].span.end;
         let makespan = shop.jobs.iter().map(end).max().unwrap_or(0);
         // Later levels matter once the earlier ones find no one to blame.
-        for slopes in objective.slopes(&measures.metrics) {
+        for slopes in objective.slopes(measures) {
             for job in &shop.jobs {
                 let tardiness = job.due.map_or(0.0, |due| shop.clock.in_units(end(job) - due));
                 let mut cost = slopes[Metric::Flowtime] + slopes[Metric::MachineFlowtime];

@@ -9,7 +9,7 @@ use super::tabu_list::{Bans, TabuList};
 use super::{Graph, Word};
 use crate::search::walk::{Memory, Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng};
-use crate::shop::{Metric, Metrics};
+use crate::shop::Metric;
 
 /// A shift past hundreds of operations would flood the tabu list, so its middle is left out.
 const ARCS_AT_EACH_END: usize = 16;
@@ -206,9 +206,9 @@ impl<T: Word> Walker for GraphTabu<T> {
         Memory::GraphTabu(self.tabu.bans())
     }
 
-    fn current(&self, problem: &Problem, best: &Metrics) -> Metrics {
-        let mut metrics = *best;
-        metrics[Metric::Makespan] = problem.shop.clock.in_units(self.makespan.ticks());
-        metrics
+    fn current(&self, problem: &Problem, best: &Measures) -> Measures {
+        let mut current = *best;
+        current.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.makespan.ticks());
+        current
     }
 }

@@ -78,8 +78,7 @@ impl Walk {
 
     pub fn current(&self, problem: &Problem) -> Measures {
         let best = self.best.measures;
-        let current = |walker: &dyn Walker| walker.current(problem, &best.metrics);
-        Measures { metrics: self.walker.as_deref().map_or(best.metrics, current), ..best }
+        self.walker.as_ref().map_or(best, |walker| walker.current(problem, &best))
     }
 
     pub fn moves(&self) -> u64 {

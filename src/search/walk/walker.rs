@@ -6,7 +6,6 @@ use super::{Method, Stride};
 use crate::search::exact::{Annealing, Neighbourhood, SampledTabu, Sampling, Temperatures};
 use crate::search::graph::{Bans, GraphTabu, fits_32_bits};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
-use crate::shop::Metrics;
 
 /// One way of walking.
 pub trait Walker: Send {
@@ -20,9 +19,9 @@ pub trait Walker: Send {
 
     fn best(&self) -> Decisions;
 
-    /// The metrics where the walk stands; those that it does not follow are taken from `best`.
-    fn current(&self, _problem: &Problem, best: &Metrics) -> Metrics {
-        self.measures().map_or(*best, |measures| measures.metrics)
+    /// The measures of where it stands; those that it does not follow are taken from `best`.
+    fn current(&self, _problem: &Problem, best: &Measures) -> Measures {
+        *self.measures().unwrap_or(best)
     }
 
     fn standing(&self) -> Decisions;
