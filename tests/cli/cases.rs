@@ -50,6 +50,24 @@ fn every_case_s_result_passes_the_independent_checker() {
         .for_each(|[file, objective, ..]| check_independently(&cases.join(file), objective, 300));
 }
 
+#[test]
+#[ignore = "needs ../shared"]
+fn pso_aco_reaches_the_printed_values() {
+    for (size, [a, b, c], printed) in
+        [("4x5", [0.5, 0.2, 0.3], 14.8), ("8x8", [0.4, 0.2, 0.4], 25.8)]
+    {
+        let shop = shared().join(format!("benchmarks/fjsp/kacem/kacem-{size}.fjs"));
+        let objective = format!("{a}*makespan + {b}*total_workload + {c}*max_workload");
+        let reaches = |seed: u32| {
+            let (shop, seed) = (shop.to_str().unwrap(), seed.to_string());
+            let flags = ["-c", "pso-aco", "--json", "--objective", &objective, "--seed", &seed];
+            let ran = Sandbox::new().swarmshop(&[&["run", shop], &flags[..]].concat()).exits(0);
+            (ran.json()["objective"].as_f64().unwrap() - printed).abs() < 1e-9
+        };
+        assert!((1..=10).any(reaches), "{size}");
+    }
+}
+
 fn solve(sandbox: &Sandbox, shop: &Path, objective: &str, evaluations: u32) -> Ran {
     let mut run =
         sandbox.command(&["run", "--json", "--seed", "1", "--threads", "2", "--dir", "run"]);
