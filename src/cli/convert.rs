@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::{Error, Result};
 use crate::formats::{self, Format};
 use crate::shop::Shop;
@@ -16,16 +17,15 @@ pub struct Args {
     /// The file to write, in the format of its extension; `-` for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// The format of IN, where its content is ambiguous
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
     /// The format of OUT, where its extension does not say
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let shop = formats::open_shop(&args.input, args.format)?;
+    let shop = args.reading.open(&args.input)?;
     let file = Some(args.output.as_path()).filter(|&path| path != "-");
     if let Some(file) = file {
         formats::check_output(file, [args.input.as_path()])?;

@@ -17,6 +17,7 @@ mod list;
 mod narrator;
 mod new;
 mod output;
+mod reading;
 mod remove;
 mod repl;
 mod resume;

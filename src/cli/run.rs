@@ -9,8 +9,9 @@ use std::time::Instant;
 use super::launching::{Launch, Placement};
 use super::limits::LimitFlags;
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::{Format, open_shop, read_source};
+use crate::formats::read_source;
 use crate::pipeline::{Recipe, Request};
 use crate::report::figures::counted;
 use crate::run::{Inputs, Run, Upkeep, WarmStart};
@@ -23,9 +24,8 @@ pub struct Args {
     /// A shop file, or the name of a built-in shop
     #[arg(default_value = "sample")]
     shop: PathBuf,
-    /// The shop's format, where its content is ambiguous
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
 
     /// The pipeline: a built-in config's name, or a file
     #[arg(
@@ -72,7 +72,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
 impl Args {
     /// Finds every mistake that can be found before a folder is made or time is spent.
     fn checked_inputs(&self) -> Result<Inputs> {
-        let shop = open_shop(&self.shop, self.format)?;
+        let shop = self.reading.open(&self.shop)?;
         let files =
             RefCell::new(Vec::from_iter(self.start_from.iter().chain([&self.shop]).cloned()));
         let read = |path: &Path| {

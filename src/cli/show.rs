@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::{Error, Result, Source};
 use crate::formats::{
-    Format, ListedFront, Verified, check_output, open_shop, parse_front, parse_schedule,
-    read_source,
+    ListedFront, Verified, check_output, parse_front, parse_schedule, read_source,
 };
 use crate::report::figures::counted;
 use crate::report::{Export, Line, front_table, page};
@@ -23,9 +23,8 @@ pub struct Args {
     subject: Option<PathBuf>,
     /// A result in JSON, from this program or any other
     schedule: Option<PathBuf>,
-    /// The shop's format, where its content is ambiguous
-    #[arg(long, requires = "schedule")]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
     /// Draw this point of a Pareto front, from 1
     #[arg(long, value_name = "N")]
     point: Option<usize>,
@@ -65,7 +64,7 @@ impl Args {
     }
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
-        let shop = open_shop(shop_file, self.format)?;
+        let shop = self.reading.open(shop_file)?;
         let result = read_source(schedule_file)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::{self, Format, Verified};
+use crate::formats::{self, Verified};
 use crate::report::figures::counted;
 
 #[derive(clap::Args)]
@@ -15,13 +16,12 @@ pub struct Args {
     shop: PathBuf,
     /// A result in JSON, from this program or any other
     schedule: PathBuf,
-    /// The shop's format, where its content is ambiguous
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let shop = formats::open_shop(&args.shop, args.format)?;
+    let shop = args.reading.open(&args.shop)?;
     let Verified { shop, schedule, mut violations, false_claims } =
         formats::read_schedule(&args.schedule, &shop)?;
     violations.extend(false_claims);

@@ -14,8 +14,9 @@ use signal_hook::consts::SIGINT;
 
 use self::prompt::Prompt;
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::{Error, Result};
-use crate::formats::{Format, open_shop, read_source};
+use crate::formats::read_source;
 use crate::pipeline::{self, Request};
 use crate::script::Session;
 use crate::shop::Shop;
@@ -27,9 +28,8 @@ pub struct Args {
     /// A shop file, or the name of a built-in shop
     #[arg(default_value = SAMPLE)]
     shop: PathBuf,
-    /// The shop's format, where its content is ambiguous
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
     /// Take the objective and the metrics from this config; its phases do not run
     #[arg(short, long, value_name = "NAME|FILE", default_value = "default")]
     config: String,
@@ -41,8 +41,8 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-pub fn execute(Args { shop, format, config, objective, seed }: Args) -> Result<ExitCode> {
-    let shop = open_shop(&shop, format)?;
+pub fn execute(Args { shop, reading, config, objective, seed }: Args) -> Result<ExitCode> {
+    let shop = reading.open(&shop)?;
     let request = Request { config, objective, seed, ..Request::default() };
     let (recipe, runtime) = pipeline::by_hand(&request, &shop, &read_source)?;
     let print =
