@@ -15,6 +15,7 @@ mod script;
 mod search;
 mod shop;
 mod solve;
+mod study;
 mod text;
 mod tui;
 mod workbench;

@@ -1,0 +1,51 @@
+//! A study's folder as it is at one moment, for reports and viewers.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Reference, Row};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Snapshot {
+    pub outline: Outline,
+    /// The runs that have ended, the failed ones too.
+    pub rows: Vec<Row>,
+    /// How many there will be. It grows while a tuner adds rounds.
+    pub total: usize,
+    /// In all shards. Empty if nothing works on the study.
+    pub running: Vec<Running>,
+    /// None while nothing runs, or nothing is known of the pace.
+    pub seconds_left: Option<f64>,
+}
+
+/// What a study compares, and by what.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Outline {
+    pub name: String,
+    pub about: String,
+    /// As it was written or as the configs have it; several if it differs from shop to shop.
+    pub objective: String,
+    /// The metrics of the fronts; none if the runs keep no front.
+    pub pareto: Vec<String>,
+    /// In words, as `100000 evaluations`; none if each config has its own.
+    pub budget: Option<String>,
+    /// Names, in the study's order.
+    pub shops: Vec<String>,
+    /// Labels, in the study's order.
+    pub configs: Vec<String>,
+    /// By the shop's name, for those of which something is known.
+    pub references: BTreeMap<String, Reference>,
+}
+
+/// A run that is under way.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Running {
+    pub shop: String,
+    pub config: String,
+    pub seed: u64,
+    pub seconds: f64,
+    /// The spent share of its budget.
+    pub share: Option<f64>,
+    pub best: Option<f64>,
+}
