@@ -1,6 +1,6 @@
 //! Numbers as people like to read them.
 
-use crate::shop::{Clock, Ticks};
+use crate::shop::{Clock, OperationId, Shop, Ticks};
 
 /// A value without the noise of floating point: `198`, `5.8`, `0.000123`.
 pub fn number(value: f64) -> String {
@@ -67,6 +67,21 @@ pub fn moment(clock: &Clock, time: Ticks) -> String {
 pub fn length(clock: &Clock, ticks: Ticks) -> String {
     let seconds = clock.in_units(ticks) * clock.unit.seconds() as f64;
     if clock.start.is_some() { round_duration(seconds) } else { number(clock.in_units(ticks)) }
+}
+
+/// A [`length`] with its sign: `+45m`, `-2d03h`, `0`.
+pub fn signed_length(clock: &Clock, ticks: Ticks) -> String {
+    match ticks {
+        0 => "0".into(),
+        1.. => format!("+{}", length(clock, ticks)),
+        _ => format!("-{}", length(clock, -ticks)),
+    }
+}
+
+/// An operation by its job, its number and any name of its own: `WO-1001/2 turn`.
+pub fn operation(shop: &Shop, id: OperationId) -> String {
+    let name = shop[id].name.as_ref().map(|name| format!(" {name}"));
+    format!("{}/{}{}", shop[shop[id].job].name, shop.number(id), name.unwrap_or_default())
 }
 
 /// A [`duration`] without a part that is zero: `5s`, `2m`, `1h30m`.

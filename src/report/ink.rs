@@ -83,6 +83,11 @@ impl Line {
         }
     }
 
+    pub fn indented(mut self, columns: usize) -> Self {
+        self.0.insert(0, (" ".repeat(columns), Ink::Plain));
+        self
+    }
+
     pub fn pieces(&self) -> impl Iterator<Item = (&str, Ink)> {
         self.0.iter().map(|(text, ink)| (text.as_str(), *ink))
     }
@@ -131,6 +136,20 @@ pub fn clipped(text: &str, width: usize) -> String {
 pub fn padded(text: &str, width: usize) -> String {
     let text = clipped(text, width);
     format!("{text}{:1$}", "", width.saturating_sub(text.width()))
+}
+
+/// A user's text made safe to print, and broken between words into lines of `width` columns.
+pub fn wrapped(text: &str, width: usize, ink: Ink) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
+    for word in printable(text).split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + word.width() <= width => {
+                line.push(&format!(" {word}"), ink);
+            }
+            _ => lines.push(Line::of(word, ink)),
+        }
+    }
+    lines
 }
 
 #[cfg(test)]

@@ -1,19 +1,24 @@
 //! Schedules laid out for people.
 
+mod comparison;
 mod critical;
 mod export;
 pub mod figures;
 mod front;
 mod gantt;
 mod ink;
+pub mod markup;
 mod names;
 mod page;
+mod table;
 mod timeline;
 
+pub use comparison::{BrokenPin, Changes, Comparison, Outcome, Plan, Scenario};
 pub use critical::Cause;
 pub use export::Export;
 pub use front::front_table;
 pub use gantt::{Gantt, View};
-pub use ink::{Ink, Line, clipped, padded};
+pub use ink::{Ink, Line, clipped, padded, wrapped};
 pub use page::{headline_metrics, page};
+pub use table::{Cell, Table, Tone};
 pub use timeline::{By, Slot, Timeline};
