@@ -121,8 +121,10 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
         return Err(Error::input("the schedule to start from belongs to another shop"));
     }
     let recipe = &Recipe::resolve(&options.request, shop, &read_source)?;
+    let mut planned = shop.clone();
+    recipe.plan_shop(&mut planned, start_from.as_ref())?;
     let task = Task {
-        shop: Arc::new(shop.clone()),
+        shop: Arc::new(planned),
         recipe,
         start_from,
         began,

@@ -86,6 +86,7 @@ impl Args {
 
         let mut inputs = Inputs::new(Arc::new(shop), recipe);
         (inputs.start_from, inputs.read_from) = (start_from, files.into_inner());
+        inputs.adopt_plan()?;
         Ok(inputs)
     }
 

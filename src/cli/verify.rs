@@ -26,7 +26,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         formats::read_schedule(&args.schedule, &shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {
-        let metrics: String = (schedule.metrics(&shop).iter())
+        let metrics: String = (schedule.metrics(&shop).relevant(&shop))
             .map(|(metric, value)| format!("\n  {:<20}{value}", metric.name()))
             .collect();
         output::print(format!("valid{metrics}"))?;

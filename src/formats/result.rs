@@ -75,7 +75,7 @@ impl Display for ResultJson<'_> {
 impl ResultJson<'_> {
     fn schedule(&self, f: &mut Formatter, indent: &str, schedule: &Schedule) -> fmt::Result {
         let shop = self.shop;
-        let metrics: Vec<String> = (schedule.metrics(shop).iter())
+        let metrics: Vec<String> = (schedule.metrics(shop).relevant(shop))
             .map(|(metric, value)| format!("\"{}\": {}", metric.name(), number(value)))
             .collect();
         writeln!(f, "{indent}\"metrics\": {{{}}},", metrics.join(", "))?;

@@ -12,7 +12,7 @@ use super::{Limits, TimeLimit, overrides};
 use crate::error::{Error, Result};
 use crate::script::{Document, Library, Reader};
 use crate::search::Problem;
-use crate::shop::Shop;
+use crate::shop::{Metric, Schedule, Shop};
 
 const MAX_THREADS: usize = 1_024;
 /// A fresh seed is below this, so that it is easy to type again.
@@ -144,6 +144,20 @@ impl Recipe {
     pub fn branch(&self, request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
         let kept = if request.config == self.config { self.documents.clone() } else { Vec::new() };
         Ok(Self::compile(request, problem_of(shop), Library::extending(kept, read))?.recipe)
+    }
+
+    /// Makes the warm start the shop's plan, if the run minds what has `moved`.
+    pub fn plan_shop(&self, shop: &mut Shop, start: Option<&Schedule>) -> Result<()> {
+        let aims = [self.objective.as_str(), self.guide.as_deref().unwrap_or_default()];
+        let is_part_of_name = |c: char| c.is_alphanumeric() || c == '_';
+        let mut names = aims.iter().flat_map(|text| text.split(|c| !is_part_of_name(c)));
+        if names.any(|name| name == Metric::Moved.name()) {
+            shop.set_plan(start.ok_or_else(|| {
+                Error::input("`moved` counts the changes to a plan, and this run has none")
+                    .help("give the plan with `--start-from`")
+            })?);
+        }
+        Ok(())
     }
 
     /// The metrics whose front the run keeps; none if it keeps no front.

@@ -49,6 +49,7 @@ impl Fork {
             threads: self.threads.or(request.threads),
             ..request
         })?;
+        inputs.adopt_plan()?;
         inputs.origin = Some(Origin { checkpoint, more });
         inputs.parent = Some(original.clone());
         Ok((inputs, notes))

@@ -48,6 +48,12 @@ impl Inputs {
         Self { shop, recipe, start_from: None, read_from, origin: None, parent: None, home }
     }
 
+    /// To be called whenever the recipe or the warm start has changed.
+    pub fn adopt_plan(&mut self) -> Result<()> {
+        let start = self.start_from.as_ref().map(|start| &start.schedule);
+        self.recipe.plan_shop(Arc::make_mut(&mut self.shop), start)
+    }
+
     pub(super) fn here() -> PathBuf {
         std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned().into()
     }
@@ -94,6 +100,8 @@ impl Inputs {
         };
         let origin = search.found.map(|(_, origin)| origin);
         let Manifest { read_from, home, .. } = Manifest::read(folder)?;
-        Ok(Self { shop, recipe, start_from, read_from, origin, parent: None, home })
+        let mut inputs = Self { shop, recipe, start_from, read_from, origin, parent: None, home };
+        inputs.adopt_plan()?;
+        Ok(inputs)
     }
 }

@@ -1,4 +1,4 @@
-//! The two things that a search decides: the order of the operations, and their machines.
+//! What a search decides: the order of the operations, their machines, and which keep to a plan.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,9 +11,23 @@ pub struct Decisions {
     pub sequence: Vec<OperationId>,
     /// For each operation, an index into its [`Problem::options`].
     pub choices: Vec<u32>,
+    /// For each operation, whether it waits for its planned start. Empty if none does.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub held: Vec<bool>,
 }
 
 impl Decisions {
+    /// With every operation as early as it can be.
+    pub fn new(sequence: Vec<OperationId>, choices: Vec<u32>) -> Self {
+        Self { sequence, choices, held: Vec::new() }
+    }
+
+    /// Keeps a plan's machines and order, and starts nothing before its time. New work goes last.
+    pub fn pushed(problem: &Problem, plan: &Schedule) -> Self {
+        let held = problem.shop.operations.iter().map(|operation| operation.planned.is_some());
+        Self { held: held.collect(), ..Self::following(problem, plan) }
+    }
+
     /// The decisions behind a schedule, which may lack operations or use machines that are gone.
     pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
         let shop = &problem.shop;
@@ -24,15 +38,19 @@ impl Decisions {
         let mut choices: Vec<u32> = shop.operation_ids().map(quickest).collect();
         // Work that the schedule does not know goes last.
         let mut keys = vec![(Ticks::MAX, Ticks::MAX, 0); choices.len()];
+        let mut held = vec![false; if problem.has_plan() { choices.len() } else { 0 }];
         for (listed, placement) in schedule.placements.iter().enumerate() {
             let id = placement.operation;
             keys[id.index()] = (placement.start, placement.end, listed);
+            if let Some(planned) = shop[id].planned {
+                held[id.index()] = placement.start >= planned.start;
+            }
             let mut options = problem.options(id).iter();
             if let Some(choice) = options.position(|option| option.machine == placement.machine) {
                 choices[id.index()] = choice as u32;
             }
         }
-        let mut decisions = Self { sequence: shop.operation_ids().collect(), choices };
+        let mut decisions = Self { sequence: shop.operation_ids().collect(), choices, held };
         decisions.sort_by_key(problem, |id| keys[id.index()]);
         decisions
     }
@@ -41,6 +59,16 @@ impl Decisions {
     pub fn copy_from(&mut self, other: &Self) {
         self.sequence.copy_from_slice(&other.sequence);
         self.choices.copy_from_slice(&other.choices);
+        self.held.clone_from(&other.held);
+    }
+
+    /// The time before which the operation does not start, though it could.
+    #[inline(always)]
+    pub fn hold(&self, problem: &Problem, operation: OperationId) -> Ticks {
+        match self.held.get(operation.index()) {
+            Some(true) => problem.shop[operation].planned.map_or(0, |planned| planned.start),
+            _ => 0,
+        }
     }
 
     #[inline]

@@ -25,7 +25,7 @@ pub fn neh(context: &mut Context) -> Arc<Solution> {
         order.insert(place, job);
     }
     let choices = vec![0; problem.operation_count()];
-    let mut decisions = Decisions { sequence: Vec::new(), choices };
+    let mut decisions = Decisions::new(Vec::new(), choices);
     Floor::new(problem).decide(problem, &order, &mut decisions);
     let solution = Arc::new(Solution::new(problem, decisions));
     if context.budget.allot(1) == 1 {

@@ -205,8 +205,7 @@ mod tests {
         let problem = three_jobs();
         let mut population = Population::default();
         for (tag, (order, choices)) in members.iter().enumerate() {
-            let decisions =
-                Decisions { sequence: order.map(OperationId::new).into(), choices: choices.into() };
+            let decisions = Decisions::new(order.map(OperationId::new).into(), choices.into());
             population.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag as f64);
         }
         population
@@ -223,8 +222,7 @@ mod tests {
     fn a_reversed_machine_has_every_pair_inverted() {
         let route: &[&[(usize, i64)]] = &[&[(0, 1)]];
         let problem = problem_of(shop_of(1, &[route; 150]));
-        let layout =
-            |sequence| Layout::new(&problem, &Decisions { sequence, choices: vec![0; 150] });
+        let layout = |sequence| Layout::new(&problem, &Decisions::new(sequence, vec![0; 150]));
         let ids = || problem.shop.operation_ids();
         assert_eq!(layout(ids().collect()).distance(&layout(ids().rev().collect())), 150 * 149 / 2);
     }

@@ -22,6 +22,7 @@ pub struct Problem {
     setup_table: Vec<Ticks>,
     timetables: Vec<Timetable>,
     plain: bool,
+    has_plan: bool,
     custom: Option<Arc<dyn CustomMetrics>>,
 }
 
@@ -73,6 +74,7 @@ impl Problem {
         let timetables =
             shop.machines.iter().map(|m| Timetable::new(&m.calendar, stretches)).collect();
         Self {
+            has_plan: shop.has_plan(),
             shop,
             steps,
             options,
@@ -106,6 +108,10 @@ impl Problem {
     /// Whether the shop has no calendars, setups, waits, assembly or pinned starts.
     pub fn is_plain(&self) -> bool {
         self.plain
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.has_plan
     }
 
     /// The mean number of machines that an operation can use.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Decisions, Decoder, Measures, Problem};
 use crate::shop::{Schedule, Ticks};
 
-/// Decisions with the times that they lead to when every operation starts as early as it can.
+/// Decisions with the times that they lead to when every operation starts as early as they allow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
     pub decisions: Decisions,

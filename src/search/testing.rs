@@ -63,3 +63,13 @@ pub fn revived<B: super::Durable>(block: &B, context: &super::Context) -> B {
     let bytes = rmp_serde::to_vec_named(&block.save()).unwrap();
     B::restore(rmp_serde::from_slice(&bytes).unwrap(), context)
 }
+
+/// The shop working to a random plan, which has slack since it was made for later releases.
+pub fn planned(mut shop: Shop, rng: &mut Rng) -> (Problem, Schedule) {
+    let mut later = shop.clone();
+    later.jobs.iter_mut().for_each(|job| job.release += rng.random_range(0..9));
+    let later = problem_of(later);
+    let plan = Solution::new(&later, random_decisions(&later, rng)).schedule(&later);
+    shop.set_plan(&plan);
+    (problem_of(shop), plan)
+}

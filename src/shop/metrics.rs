@@ -19,10 +19,11 @@ pub enum Metric {
     MaxTardiness,
     LateJobs,
     SetupTime,
+    Moved,
 }
 
 impl Metric {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Makespan,
         Self::TotalWorkload,
         Self::MaxWorkload,
@@ -33,6 +34,7 @@ impl Metric {
         Self::MaxTardiness,
         Self::LateJobs,
         Self::SetupTime,
+        Self::Moved,
     ];
 
     pub fn name(self) -> &'static str {
@@ -47,6 +49,7 @@ impl Metric {
             Self::MaxTardiness => "max_tardiness",
             Self::LateJobs => "late_jobs",
             Self::SetupTime => "setup_time",
+            Self::Moved => "moved",
         }
     }
 
@@ -62,6 +65,12 @@ pub struct Metrics([f64; Metric::ALL.len()]);
 impl Metrics {
     pub fn iter(&self) -> impl Iterator<Item = (Metric, f64)> + use<> {
         Metric::ALL.into_iter().zip(self.0)
+    }
+
+    /// Those that mean something in this shop: `moved` needs a plan.
+    pub fn relevant(&self, shop: &Shop) -> impl Iterator<Item = (Metric, f64)> + use<> {
+        let has_plan = shop.has_plan();
+        self.iter().filter(move |&(metric, _)| has_plan || metric != Metric::Moved)
     }
 }
 
@@ -125,10 +134,15 @@ impl Tally {
         self.0[Metric::SetupTime] += time as f64;
     }
 
+    #[inline]
+    pub fn add_moved(&mut self, operations: usize) {
+        self.0[Metric::Moved] += operations as f64;
+    }
+
     pub fn metrics(self, shop: &Shop) -> Metrics {
         let ticks_per_unit = shop.clock.ticks_per_unit as f64;
         Metrics(Metric::ALL.map(|metric| match metric {
-            Metric::LateJobs => self.0[metric],
+            Metric::LateJobs | Metric::Moved => self.0[metric],
             Metric::WeightedTardiness => {
                 self.0[metric] / (ticks_per_unit * shop.unit_weight as f64)
             }

@@ -10,6 +10,7 @@ mod generate;
 mod ids;
 mod metrics;
 mod model;
+mod planned;
 mod schedule;
 mod setups;
 #[cfg(test)]
@@ -24,6 +25,7 @@ pub use generate::Recipe;
 pub use ids::{FamilyId, JobId, MachineId, OperationId};
 pub use metrics::{Metric, Metrics, Tally};
 pub use model::{Alternative, Job, Machine, Operation, Pin, Shop};
+pub use planned::Planned;
 pub use schedule::{Placement, Schedule};
 pub use setups::{SetupRule, Setups};
 pub use verify::{Violation, verify};

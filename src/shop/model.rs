@@ -2,7 +2,9 @@
 
 use std::ops::{Index, Range};
 
-use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Setups, Span, Ticks};
+use super::{
+    Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Planned, Setups, Span, Ticks,
+};
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +53,8 @@ pub struct Operation {
     pub wait: Ticks,
     pub pausable: bool,
     pub pin: Pin,
+    /// What `moved` is counted against. Shop files do not hold it.
+    pub planned: Option<Planned>,
 }
 
 /// A machine that can do an operation, and the working time that it takes.
@@ -85,7 +89,8 @@ impl Job {
 impl Operation {
     /// An operation with nothing but its machines, as benchmark files have them.
     pub fn plain(job: JobId, on: Vec<Alternative>) -> Self {
-        Self { job, name: None, on, family: None, wait: 0, pausable: true, pin: Pin::default() }
+        let pin = Pin::default();
+        Self { job, name: None, on, family: None, wait: 0, pausable: true, pin, planned: None }
     }
 
     pub fn duration_on(&self, machine: MachineId) -> Option<Ticks> {

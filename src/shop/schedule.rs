@@ -53,6 +53,8 @@ impl Schedule {
             *workload += shop[placement.operation].duration_on(placement.machine).unwrap_or(0);
             *last_end = placement.end.max(*last_end);
             tally.add_setups(setup);
+            let Placement { operation, machine, start, .. } = placement;
+            tally.add_moved(shop[operation].is_moved(machine, start).into());
         }
         for (workload, last_end) in machines {
             tally.add_machine(workload, last_end);

@@ -153,7 +153,7 @@ fn false_metrics(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Vi
     let Some(claims) = root.get("metrics") else { return Ok(vec![]) };
     let claims = claims.known_fields(Metric::ALL.map(Metric::name))?;
     let mut violations = Vec::new();
-    for ((metric, actual), claim) in schedule.metrics(shop).iter().zip(claims) {
+    for ((metric, actual), claim) in schedule.metrics(shop).relevant(shop).zip(claims) {
         let claimed = claim.map_or(Ok(actual), Node::number)?;
         if (claimed - actual).abs() > TOLERANCE * actual.abs().max(1.0) {
             violations.push(Violation::new(format!(

@@ -142,6 +142,7 @@ impl<'a> Reader<'a> {
             wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
+            planned: None,
         };
         self.shop.operations.push(operation);
         Ok(())

@@ -24,7 +24,7 @@ fn one(value: f64) -> Matrix {
 
 fn solution(context: &Context, sequence: &[usize], choices: &[u32]) -> Arc<Solution> {
     let sequence = sequence.iter().copied().map(OperationId::new).collect();
-    Arc::new(Solution::new(&context.problem, Decisions { sequence, choices: choices.into() }))
+    Arc::new(Solution::new(&context.problem, Decisions::new(sequence, choices.into())))
 }
 
 /// Trails that fade and never reach a limit.

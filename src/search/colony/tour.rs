@@ -56,7 +56,7 @@ impl<'a> Ant<'a> {
     ) -> Option<Decisions> {
         let Terrain { problem, map, greed, .. } = *self.terrain;
         let count = problem.operation_count();
-        let mut tour = Decisions { sequence: Vec::with_capacity(count), choices: vec![0; count] };
+        let mut tour = Decisions::new(Vec::with_capacity(count), vec![0; count]);
         let mut missing_parts = Vec::from_iter(problem.shop.jobs.iter().map(|job| job.after.len()));
         let mut node = NEST;
         for step in 0..count {

@@ -32,7 +32,9 @@ impl Decoder {
                 continue;
             }
             let on = decisions.option(problem, operation);
-            let arrival = Arrival { operation, on, ready: self.ready::<PLAIN>(problem, operation) };
+            let ready =
+                self.ready::<PLAIN>(problem, operation).max(decisions.hold(problem, operation));
+            let arrival = Arrival { operation, on, ready };
             let lane = &mut self.lanes.0[on.machine.index()];
             let (gap, span) = earliest_gap::<PLAIN>(problem, lane, arrival);
             lane.insert(gap, (span, operation));

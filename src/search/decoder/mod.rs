@@ -70,7 +70,7 @@ impl Decoder {
             Decoding::SemiActive => self.time(problem, decisions),
             Decoding::Active if problem.is_plain() && problem.custom().is_none() => {
                 self.fill_gaps::<true>(problem, decisions);
-                self.measures(problem)
+                self.measures(problem, decisions)
             }
             // Filling a gap changes the setup behind it, so the new order is timed afresh.
             Decoding::Active => self.keep(problem, decisions.clone(), how).measures,
@@ -141,7 +141,7 @@ impl Decoder {
         Schedule { placements }
     }
 
-    fn measures(&self, problem: &Problem) -> Measures {
+    fn measures(&self, problem: &Problem, decisions: &Decisions) -> Measures {
         let (mut tally, mut infeasibility) = (Tally::default(), 0);
         for front in &self.fronts {
             tally.add_machine(front.workload, front.free);
@@ -150,6 +150,13 @@ impl Decoder {
         }
         for job in &problem.shop.jobs {
             tally.add_job(job, self.timed[job.last().index()].span.end);
+        }
+        if problem.has_plan() {
+            let is_moved = |&id: &OperationId| {
+                let machine = decisions.option(problem, id).machine;
+                problem.shop[id].is_moved(machine, self.timed[id.index()].span.start)
+            };
+            tally.add_moved(problem.shop.operation_ids().filter(is_moved).count());
         }
         Measures { metrics: tally.metrics(&problem.shop), infeasibility, ..Measures::default() }
     }

@@ -90,17 +90,19 @@ impl Decoder {
         }
         for &operation in &decisions.sequence[from..] {
             let on = decisions.option(problem, operation);
-            let arrival = Arrival { operation, on, ready: self.ready::<PLAIN>(problem, operation) };
+            let mut arrival =
+                Arrival { operation, on, ready: self.ready::<PLAIN>(problem, operation) };
             if !PLAIN && problem.step(operation).pinned {
                 self.reach_pin(problem, decisions, arrival);
             } else {
+                arrival.ready = arrival.ready.max(decisions.hold(problem, operation));
                 self.append::<PLAIN>(problem, decisions, arrival, wary);
             }
             if TRAIL {
                 self.trail.push(self.fronts[on.machine.index()]);
             }
         }
-        self.measures(problem)
+        self.measures(problem, decisions)
     }
 
     #[inline(always)]

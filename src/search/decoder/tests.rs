@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::*;
 use crate::search::Solution;
 use crate::search::starts::{DispatchRule, dispatch};
-use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions};
+use crate::search::testing::{assert_valid, pinned_shop, planned, problem_of, random_decisions};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, verify};
 
@@ -79,7 +79,7 @@ fn only_the_active_decoder_fills_a_gap() {
     // J1 reaches M2 at 3, and J2 needs M2 for just 2.
     let problem = problem_of(shop_of(2, &[&[&[(0, 3)], &[(1, 4)]], &[&[(1, 2)]]]));
     let sequence = problem.shop.operation_ids().collect();
-    let decisions = Decisions { sequence, choices: vec![0; 3] };
+    let decisions = Decisions::new(sequence, vec![0; 3]);
     let makespan =
         |how| Decoder::new(&problem).measure(&problem, &decisions, how).metrics[Metric::Makespan];
     assert_eq!(DECODINGS.map(makespan), [9.0, 7.0]);
@@ -93,5 +93,18 @@ fn every_dispatch_rule_gives_a_valid_schedule() {
             let decisions = dispatch(&problem, rule, 0.2, &mut rng);
             assert_valid(&problem, &Solution::new(&problem, decisions));
         }
+    }
+}
+
+#[test]
+fn a_pushed_plan_is_the_plan_however_much_slack_it_has() {
+    for mut rng in seeded(300) {
+        let shop = if rng.random() { real_shop(&mut rng) } else { plain_shop(&mut rng) };
+        let (problem, plan) = planned(shop, &mut rng);
+        let pushed = Solution::new(&problem, Decisions::pushed(&problem, &plan));
+        assert_valid(&problem, &pushed);
+        assert_eq!(pushed.measures.metrics[Metric::Moved], 0.0);
+        // Any other solution counts its moved operations as the schedule does.
+        assert_valid(&problem, &Solution::new(&problem, random_decisions(&problem, &mut rng)));
     }
 }

@@ -87,7 +87,7 @@ impl Keys {
     pub fn decode(&mut self, problem: &Problem, keys: &[f64], decisions: &mut Decisions) {
         let (order, machines) = keys.split_at(problem.operation_count());
         self.order(problem, order, decisions);
-        let Decisions { sequence, choices } = decisions;
+        let Decisions { sequence, choices, .. } = decisions;
         match self.indexing {
             Indexing::Operation => {
                 self.assign(problem, problem.shop.operation_ids(), machines, choices);

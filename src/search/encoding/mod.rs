@@ -63,9 +63,10 @@ impl Codec {
             },
         };
         let choices = vec![0; problem.operation_count()];
-        Self { form, decisions: Decisions { sequence: Vec::new(), choices } }
+        Self { form, decisions: Decisions::new(Vec::new(), choices) }
     }
 
+    #[cfg(any(test, feature = "internals"))]
     pub fn dimensions(&self, problem: &Problem) -> usize {
         self.halves(problem).iter().sum()
     }

@@ -38,7 +38,7 @@ fn small_shop() -> Shop {
 }
 
 fn with_labels(problem: &Problem, labels: [usize; 6]) -> Decisions {
-    let mut decisions = Decisions { sequence: vec![], choices: vec![0; 6] };
+    let mut decisions = Decisions::new(vec![], vec![0; 6]);
     decisions.set_sequence(problem, labels.map(JobId::new));
     decisions
 }

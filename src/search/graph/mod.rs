@@ -131,7 +131,7 @@ impl<T: Word> Graph<T> {
 
     fn decisions(&self, order: &[u32], choices: &[u32]) -> Decisions {
         let sequence = order.iter().map(|&v| self.operations[v as usize]).collect();
-        Decisions { sequence, choices: choices.to_vec() }
+        Decisions::new(sequence, choices.to_vec())
     }
 
     #[inline(always)]

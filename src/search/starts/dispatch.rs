@@ -61,7 +61,7 @@ impl<'a> Floor<'a> {
                 .operation_ids()
                 .map(|id| (earliest(id), problem.predecessors(id).count()))
                 .collect(),
-            decisions: Decisions { sequence: Vec::with_capacity(count), choices: vec![0; count] },
+            decisions: Decisions::new(Vec::with_capacity(count), vec![0; count]),
         }
     }
 

@@ -29,7 +29,7 @@ mod tests {
             [[2, 5, 3, 2], [5, 4, 1, 2], [8, 3, 4, 1], [7, 3, 1, 6], [3, 1, 4, 6]]
                 .map(|times| Vec::from_iter((0..).zip(times)));
         let problem = problem_of(shop_of(4, &[&[&o11, &o12, &o13], &[&o21, &o22]]));
-        let mut decisions = Decisions { sequence: vec![], choices: vec![0; 5] };
+        let mut decisions = Decisions::new(vec![], vec![0; 5]);
         decisions.set_sequence(&problem, [2, 1, 1, 2, 1].map(|job| JobId::new(job - 1)));
         select_globally(&problem, &mut decisions);
         let machine = |&id| decisions.option(&problem, id).machine.index() + 1;

@@ -34,7 +34,7 @@ pub fn balanced(problem: &Problem, haste: f64, rng: &mut Rng) -> Decisions {
 fn interleaved(problem: &Problem, rng: &mut Rng) -> Decisions {
     let mut labels: Vec<JobId> = problem.shop.operations.iter().map(|step| step.job).collect();
     labels.shuffle(rng);
-    let mut decisions = Decisions { sequence: vec![], choices: vec![0; labels.len()] };
+    let mut decisions = Decisions::new(vec![], vec![0; labels.len()]);
     decisions.set_sequence(problem, labels);
     decisions
 }
