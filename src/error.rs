@@ -78,6 +78,12 @@ impl Error {
         self
     }
 
+    /// Says what was being dealt with, where the place alone does not.
+    pub(crate) fn during(mut self, subject: impl AsRef<str>) -> Self {
+        self.0.cause = format!("{}: {}", printable(subject.as_ref()), self.0.cause);
+        self
+    }
+
     pub(crate) fn has_place(&self) -> bool {
         self.0.excerpt.is_some()
     }

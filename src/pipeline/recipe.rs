@@ -160,6 +160,11 @@ impl Recipe {
         Ok(())
     }
 
+    /// The same run on another seed.
+    pub fn with_seed(&self, seed: u64) -> Self {
+        Self { seed, ..self.clone() }
+    }
+
     /// The metrics whose front the run keeps; none if it keeps no front.
     pub fn pareto(&self) -> &[String] {
         &self.pareto

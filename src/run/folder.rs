@@ -136,6 +136,6 @@ impl Folder {
     }
 }
 
-pub(super) fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {
+pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {
     Error::failure(format!("cannot {verb} `{}`: {error}", path.display()))
 }

@@ -94,7 +94,7 @@ impl Manifest {
 }
 
 /// The wall clock, in seconds since 1970.
-pub(super) fn unix_time() -> f64 {
+pub fn unix_time() -> f64 {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64()
 }
 

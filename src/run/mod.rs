@@ -34,19 +34,20 @@ mod worker;
 mod writer;
 
 pub use chronicle::Bulletin;
+pub use contender::Contender;
 pub use failure::Failure;
-pub use folder::Folder;
+pub use folder::{Folder, cannot};
 pub use forking::Fork;
 pub use history::{Sample, running_phase};
 pub use inputs::{Inputs, WarmStart};
 pub use listing::{Entry, Listing};
-pub use manifest::{Manifest, Upkeep};
-pub use naming::{Location, runs_folder};
+pub use manifest::{Manifest, Upkeep, unix_time};
+pub use naming::{Location, runs_folder, slug};
 pub use reader::{Point, Reader, Snapshot};
 pub use receipt::Receipt;
 pub use resuming::Resumption;
-pub use solving::{Conclusion, Run};
-pub use status::{Reason, State, Status};
+pub use solving::{Conclusion, Run, stop_on_signals};
+pub use status::{Reason, State, Status, this_host};
 pub use worker::Worker;
 
 /// The `format` of the run folders that this release reads and writes.

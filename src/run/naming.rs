@@ -122,7 +122,7 @@ fn next_numbered(stem: &str) -> Result<Folder> {
 }
 
 /// A shop's name as a short word that needs no quoting.
-fn slug(shop: &str) -> String {
+pub fn slug(shop: &str) -> String {
     let words = shop.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let slug: String =
         words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(40).collect();

@@ -141,7 +141,7 @@ impl Run {
 
 /// SIGINT and SIGTERM stop the search as the `stop` command does. A lost terminal or a limit on
 /// the size of files does not end it.
-fn stop_on_signals() -> Result<Arc<AtomicBool>> {
+pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
     let [stop, unheeded] = [(); 2].map(|()| Arc::<AtomicBool>::default());
     for (signal, flag) in
         [(SIGINT, &stop), (SIGTERM, &stop), (SIGHUP, &unheeded), (SIGXFSZ, &unheeded)]

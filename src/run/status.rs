@@ -175,6 +175,6 @@ impl fmt::Display for State {
     }
 }
 
-fn this_host() -> String {
+pub fn this_host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Row;
 use crate::error::Result;
-use crate::pipeline::Limits;
 use crate::shop::Shop;
 
 /// A study file, with its shops read and its grids spread out.
@@ -26,8 +25,8 @@ pub struct Terms {
     pub objective: Option<String>,
     /// The metrics of a front, separated by commas.
     pub pareto: Option<String>,
-    /// Empty if each config has its own budget.
-    pub stop: Limits,
+    /// As an inline table, which replaces each config's; none if each keeps its own.
+    pub stop: Option<String>,
     pub threads: usize,
 }
 
