@@ -26,6 +26,7 @@ mod show;
 mod status;
 mod steering;
 mod stop;
+mod study;
 mod summary;
 mod verify;
 mod viewing;
@@ -98,6 +99,8 @@ enum Command {
     Show(show::Args),
     /// Check a schedule against its shop, and list every violation
     Verify(verify::Args),
+    /// Compare configs over many shops and seeds
+    Study(Box<study::Args>),
     /// Write a shop in another format
     Convert(convert::Args),
     /// Make a random shop
@@ -134,6 +137,7 @@ impl Command {
             Self::Remove(args) => remove::execute(args),
             Self::Show(args) => show::execute(args),
             Self::Verify(args) => verify::execute(args),
+            Self::Study(args) => study::execute(*args),
             Self::Convert(args) => convert::execute(args),
             Self::Generate(args) => generate::execute(args),
             Self::New(args) => new::execute(args),

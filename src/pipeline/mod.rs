@@ -38,5 +38,5 @@ pub use events::{
 pub use limits::{Limits, TimeLimit};
 pub use recipe::{Recipe, Request};
 pub use runner::{Task, solve};
-pub use settings::{Setting, Table, Value};
+pub use settings::{Key, Setting, Table, Value};
 pub use steering::{Answer, Command, Order, Origin, Steering};

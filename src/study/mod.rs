@@ -1,10 +1,30 @@
 //! Many runs under one yardstick: shops × configs × seeds, kept in a folder.
-#![allow(dead_code, unused_imports)]
+//!
+//! A [`StudyFile`] gives a [`Study`]. A [`Lab`] makes the runs that its folder lacks, here or on
+//! Slurm, and a [`Reader`] takes snapshots of any folder.
 
+mod attempt;
+mod crew;
 mod design;
+mod file;
+mod folder;
+mod inputs;
+mod lab;
+mod roster;
 mod row;
+mod shard;
+mod slurm;
 mod snapshot;
+mod yardstick;
 
 pub use design::{Entrant, Instance, Reference, Runner, Study, Terms, Trial};
+pub use file::{Scope, StudyFile};
+pub use folder::{FAILURES, OnChange, RUNS, Reader};
+pub use lab::{Lab, Options};
 pub use row::{Improvement, Row};
-pub use snapshot::{Outline, Running, Snapshot};
+pub use shard::Shard;
+pub use slurm::{Submission, Tasks};
+pub use snapshot::{Outline, Running, Snapshot, Tally, Watcher};
+
+/// The `format` of the study files and folders that this release reads and writes.
+pub const FORMAT: u32 = 1;

@@ -24,7 +24,7 @@ pub struct Snapshot {
 pub struct Outline {
     pub name: String,
     pub about: String,
-    /// As it was written or as the configs have it; several if it differs from shop to shop.
+    /// As the study has it, or else all of its configs.
     pub objective: String,
     /// The metrics of the fronts; none if the runs keep no front.
     pub pareto: Vec<String>,
@@ -48,4 +48,27 @@ pub struct Running {
     /// The spent share of its budget.
     pub share: Option<f64>,
     pub best: Option<f64>,
+}
+
+/// How far some runs have come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    pub total: usize,
+    pub finished: usize,
+    pub failed: usize,
+    pub seconds_left: Option<f64>,
+}
+
+impl Tally {
+    pub fn missing(self) -> usize {
+        self.total - self.finished - self.failed
+    }
+}
+
+/// Is told how the work goes.
+pub trait Watcher {
+    /// A few times a second, while runs are missing, and once when none is.
+    fn progress(&mut self, tally: Tally);
+    fn ended(&mut self, row: &Row);
+    fn note(&mut self, line: &str);
 }

@@ -1,0 +1,128 @@
+//! `study`: many runs under one yardstick.
+
+mod progress;
+mod summary;
+
+use std::ffi::OsString;
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::ValueEnum;
+
+use self::progress::Progress;
+use crate::error::{Error, Result};
+use crate::run::stop_on_signals;
+use crate::study::{Lab, OnChange, Options, Scope, Shard, Study, StudyFile, Submission, Tasks};
+
+const PART: &str = "A part of the study";
+const WORK: &str = "Where the runs are made";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A study file, or the name of a built-in study
+    file: PathBuf,
+    /// The folder of its rows [default: studies/NAME]
+    #[arg(long, value_name = "FOLDER")]
+    dir: Option<PathBuf>,
+    /// Look for its shops, bounds and fronts in this folder
+    #[arg(long, value_name = "FOLDER")]
+    instances: Option<PathBuf>,
+    /// What to do with rows whose config, script or shop has changed [default: stop and say so]
+    #[arg(long, value_name = "WHAT")]
+    changed: Option<OnChange>,
+    /// Make the runs that have failed again
+    #[arg(long)]
+    retry: bool,
+    /// Print the outcome as JSON
+    #[arg(long)]
+    json: bool,
+
+    /// Only these shops, by name or pattern
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',', help_heading = PART)]
+    shops: Vec<String>,
+    /// This many seeds, in place of the file's
+    #[arg(long, value_name = "N", help_heading = PART)]
+    seeds: Option<NonZeroU64>,
+
+    /// How many cores to use [default: all; for a shard, those of one run]
+    #[arg(long, value_name = "N", help_heading = WORK)]
+    cores: Option<NonZeroUsize>,
+    /// Do only this part, such as `2/8`, for any launcher
+    #[arg(long, value_name = "K/N", help_heading = WORK)]
+    shard: Option<Shard>,
+    /// Submit the runs to Slurm as a job array, and follow it
+    #[arg(long, conflicts_with_all = ["shard", "cores"], help_heading = WORK)]
+    slurm: bool,
+    /// The size of the array; `100%10` runs ten tasks at a time
+    #[arg(long, value_name = "N", default_value = "100", requires = "slurm", help_heading = WORK)]
+    tasks: Tasks,
+    /// Options for sbatch, as in `-- --partition=short --time=2:00:00`
+    #[arg(last = true, value_name = "SBATCH OPTION", requires = "slurm", help_heading = WORK)]
+    sbatch: Vec<OsString>,
+    #[arg(long, hide = true)]
+    digest: Option<String>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let study = StudyFile::open(&args.file)?.read(&args.scope())?;
+    let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
+    let mut progress = Progress::new();
+    let mut lab = Lab::open(&study, &folder, args.options()?, &mut progress)?;
+    let own = if args.slurm {
+        lab.complete_on_slurm(&study.trials(), &args.submission(&study, &folder)?)?
+    } else {
+        lab.complete(&study.trials())?
+    };
+    let (whole, set_aside) = (lab.tally(), lab.set_aside());
+    drop(lab);
+
+    let outcome = summary::Outcome { folder, whole, set_aside, made: progress.finish() };
+    outcome.tell(args.shard, args.json)?;
+    Ok(if own.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+impl Args {
+    fn scope(&self) -> Scope {
+        let seeds = self.seeds.map(u64::from);
+        Scope { instances: self.instances.clone(), shops: self.shops.clone(), seeds }
+    }
+
+    fn options(&self) -> Result<Options> {
+        Ok(Options {
+            shard: self.shard,
+            cores: self.cores.map(usize::from),
+            on_change: self.changed,
+            retry: self.retry,
+            digest: self.digest.clone(),
+            stop: stop_on_signals()?,
+        })
+    }
+
+    /// The tasks run this same command, but for the flags of Slurm and of the output.
+    fn submission(&self, study: &Study, folder: &Path) -> Result<Submission> {
+        let lost = |error| Error::failure(format!("cannot tell where this program is: {error}"));
+        // With `=` and `./`, no name is taken for a flag.
+        let flag = |name: &str, value: &std::ffi::OsStr| {
+            OsString::from_iter([format!("--{name}=").as_ref(), value])
+        };
+        let is_dashed = self.file.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let file = Path::new(if is_dashed { "." } else { "" }).join(&self.file);
+        let program = std::env::current_exe().map_err(lost)?;
+        let mut command = vec![program.into(), "study".into(), file.into()];
+        command.push(flag("dir", folder.as_ref()));
+        command.extend(self.instances.iter().map(|folder| flag("instances", folder.as_ref())));
+        command.extend(self.shops.iter().map(|name| flag("shops", name.as_ref())));
+        command.extend(self.seeds.map(|count| flag("seeds", count.to_string().as_ref())));
+        let changed = self.changed.and_then(|decision| decision.to_possible_value());
+        command.extend(changed.map(|decision| flag("changed", decision.get_name().as_ref())));
+        command.extend(self.retry.then(|| "--retry".into()));
+        Ok(Submission {
+            command,
+            directory: std::env::current_dir().map_err(lost)?,
+            threads: study.terms.threads,
+            tasks: self.tasks,
+            options: self.sbatch.clone(),
+        })
+    }
+}

@@ -1,0 +1,70 @@
+//! How a study goes: a bar on a terminal, and now and then a line in a log.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::cli::output;
+use crate::report::figures::duration;
+use crate::study::{Row, Tally, Watcher};
+use crate::text::printable;
+
+const LINE_EVERY: Duration = Duration::from_secs(30);
+const FAILURES_TOLD: usize = 5;
+
+pub struct Progress {
+    bar: ProgressBar,
+    line_due: Instant,
+    made: usize,
+    failed: usize,
+}
+
+impl Progress {
+    pub fn new() -> Self {
+        let style =
+            ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is sound");
+        let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+        Self { bar, line_due: Instant::now(), made: 0, failed: 0 }
+    }
+
+    /// Takes the bar away, and says how many runs it has seen end.
+    pub fn finish(self) -> usize {
+        self.made
+    }
+}
+
+impl Watcher for Progress {
+    fn progress(&mut self, tally: Tally) {
+        let ended = tally.total - tally.missing();
+        let mut line = format!("{ended} of {} runs", tally.total);
+        if tally.failed > 0 {
+            line += &format!(", {} failed", tally.failed);
+        }
+        if let Some(seconds) = tally.seconds_left {
+            line += &format!(", {} left", duration(seconds));
+        }
+        if !self.bar.is_hidden() {
+            self.bar.update(|bar| {
+                bar.set_len(tally.total as u64);
+                bar.set_pos(ended as u64);
+            });
+            self.bar.set_message(line);
+        } else if Instant::now() >= self.line_due {
+            self.line_due = Instant::now() + LINE_EVERY;
+            output::note(line);
+        }
+    }
+
+    fn ended(&mut self, Row { shop, config, seed, failure, .. }: &Row) {
+        self.made += 1;
+        let Some(failure) = failure else { return };
+        self.failed += 1;
+        if self.failed <= FAILURES_TOLD {
+            self.note(&format!("`{config}` failed on `{shop}` with seed {seed}: {failure}"));
+        }
+    }
+
+    fn note(&mut self, line: &str) {
+        self.bar.suspend(|| output::note(printable(line)));
+    }
+}

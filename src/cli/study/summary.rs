@@ -1,0 +1,75 @@
+//! What a study says when its work is done.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::cli::output;
+use crate::error::Result;
+use crate::report::figures::counted;
+use crate::study::{FAILURES, FORMAT, Outline, RUNS, Reader, Row, Shard, Tally};
+use crate::text::printable;
+
+pub struct Outcome {
+    pub folder: PathBuf,
+    /// Of all shards.
+    pub whole: Tally,
+    /// The runs that this command has seen made.
+    pub made: usize,
+    pub set_aside: usize,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    format: u32,
+    #[serde(flatten)]
+    outline: &'a Outline,
+    folder: &'a str,
+    total: usize,
+    finished: usize,
+    failed: usize,
+    made: usize,
+    runs: &'a [Row],
+}
+
+impl Outcome {
+    pub fn tell(&self, shard: Option<Shard>, as_json: bool) -> Result<()> {
+        self.lines(shard).iter().for_each(|line| output::note(printable(line)));
+        if !as_json {
+            return Ok(());
+        }
+        let mut reader = Reader::open(&self.folder)?;
+        let (snapshot, Tally { total, finished, failed, .. }) = (reader.snapshot()?, self.whole);
+        output::json(&Json {
+            format: FORMAT,
+            outline: &snapshot.outline,
+            folder: &self.folder.to_string_lossy(),
+            total,
+            finished,
+            failed,
+            made: self.made,
+            runs: &snapshot.rows,
+        })
+    }
+
+    fn lines(&self, shard: Option<Shard>) -> Vec<String> {
+        let Tally { total, finished, failed, .. } = self.whole;
+        let [runs, failures] = [RUNS, FAILURES].map(|name| self.folder.join(name));
+        let who = shard.map_or("Made".into(), |shard| format!("Shard {shard} made"));
+        let made = counted(self.made, "run");
+        let mut lines =
+            vec![format!("{who} {made}; {} has {finished} of {total}.", runs.display())];
+        if failed > 0 {
+            let failed = counted(failed, "run");
+            lines.push(format!(
+                "{failed} failed: see {}; --retry repeats them.",
+                failures.display()
+            ));
+        }
+        if self.set_aside > 0 {
+            let rows = counted(self.set_aside, "row");
+            lines.push(format!("The folder also keeps {rows} of other shops, seeds or inputs."));
+        }
+        lines
+    }
+}

@@ -1,0 +1,31 @@
+//! The studies that are compiled into the program.
+
+use std::path::Path;
+
+use crate::error::{Error, Source};
+
+macro_rules! studies {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../../configs/studies/", $name, ".toml")))),*]
+    };
+}
+
+const STUDIES: &[(&str, &str)] = studies![];
+
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    STUDIES.iter().map(|&(name, _)| name)
+}
+
+pub fn find(name: &Path) -> Option<Source> {
+    let &(name, text) = STUDIES.iter().find(|&&(known, _)| Path::new(known) == name)?;
+    Some(Source::new(format!("<built-in>/studies/{name}.toml"), text))
+}
+
+/// Helps where a bare name is neither a file nor a built-in study.
+pub fn hint(name: &Path, error: Error) -> Error {
+    let text = name.to_string_lossy();
+    if text.contains(['.', '/']) || name.exists() || name.with_extension("toml").exists() {
+        return error;
+    }
+    error.suggest(&text, built_in_names())
+}

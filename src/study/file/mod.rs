@@ -1,0 +1,171 @@
+//! Reading a study file.
+
+mod built_in;
+mod entrants;
+mod finding;
+mod references;
+mod shops;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use built_in::built_in_names;
+
+use self::finding::Base;
+use self::references::References;
+use super::roster::Roster;
+use super::{Instance, Study, Terms};
+use crate::error::{Error, Result, Source};
+use crate::formats::read_source;
+use crate::pipeline::{Setting, Table, Value};
+use crate::script::Place;
+
+pub const KEYS: &[&str] = &[
+    "format",
+    "about",
+    "shops",
+    "configs",
+    "grid",
+    "seeds",
+    "objective",
+    "pareto",
+    "stop",
+    "threads",
+    "bounds",
+    "fronts",
+];
+const USUAL_SEEDS: u64 = 10;
+const MAX_RUNS: u64 = 10_000_000;
+
+/// Where the shops lie, and which part of the study is wanted.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    /// What `shops`, `bounds` and `fronts` count from, in place of the study file's folder.
+    pub instances: Option<PathBuf>,
+    /// Names or patterns of names; none means every shop.
+    pub shops: Vec<String>,
+    /// How many seeds, in place of the file's number.
+    pub seeds: Option<u64>,
+}
+
+pub struct StudyFile {
+    pub table: Table,
+    source: Source,
+    name: String,
+    /// None for a built-in study.
+    folder: Option<PathBuf>,
+}
+
+impl StudyFile {
+    /// A built-in study by its bare name, or else a file.
+    pub fn open(name: &Path) -> Result<Self> {
+        let (source, folder) = match built_in::find(name) {
+            Some(source) => (source, None),
+            None => {
+                let source = read_source(name).map_err(|error| built_in::hint(name, error))?;
+                (source, name.parent().map(Path::to_owned))
+            }
+        };
+        let table = Table::parse(&source)?;
+        table.read("format", check_format)?;
+        if let Some(phases) = table.get("phase") {
+            let error = phases.place.error("this is a config, not a study");
+            return Err(error.help("name it among the `configs` of a study"));
+        }
+        table.only(KEYS, "a study")?;
+        let name = name.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { table, source, name, folder })
+    }
+
+    /// Reads the shops and what is known of them. A [`Roster`] compiles the configs.
+    pub fn read(&self, scope: &Scope) -> Result<Study> {
+        let text = |key| self.table.read(key, |setting| Ok(setting.text()?.to_owned()));
+        let terms = Terms {
+            objective: text("objective")?,
+            pareto: text("pareto")?,
+            stop: self.table.read("stop", inline_table)?,
+            threads: self.table.read("threads", |it| whole(it, 1))?.unwrap_or(1) as usize,
+        };
+        let configs = self.required("configs", r#"configs = ["pso", "mine.toml"]"#)?;
+        let entrants = entrants::read(configs, self.table.get("grid"), self.folder.as_deref())?;
+        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
+        let listed = self.required("shops", r#"shops = ["benchmarks/*.fjs"]"#)?;
+        let shops = shops::read(listed, &base, &scope.shops)?;
+        let seeds = self.seeds(scope.seeds, shops.len() * entrants.len())?;
+
+        let yardstick = Roster::new(&terms).yardstick_of(&shops[0].0, &entrants[0])?;
+        let references = References::read(&self.table, &base, &yardstick)?;
+        let known = |(mut instance, file): (Instance, PathBuf)| {
+            instance.reference = references.of(&file, &instance.shop)?;
+            Ok(Arc::new(instance))
+        };
+        Ok(Study {
+            name: self.name.clone(),
+            about: text("about")?.unwrap_or_default(),
+            shops: shops.into_iter().map(known).collect::<Result<_>>()?,
+            entrants: entrants.into_iter().map(Arc::new).collect(),
+            seeds,
+            terms,
+        })
+    }
+
+    /// The items under `key`, of which there is at least one.
+    fn required(&self, key: &str, example: &str) -> Result<&[Setting]> {
+        let items = self.table.read(key, Setting::list)?.unwrap_or_default();
+        if !items.is_empty() {
+            return Ok(items);
+        }
+        let place =
+            self.table.get(key).map_or(Place::new(&self.source, 0..0), |it| it.place.clone());
+        Err(place.error(format!("this study has no {key}")).help(format!("add `{example}`")))
+    }
+
+    /// A number counts from 1, and a list names them. Each is `runs_each` runs.
+    fn seeds(&self, asked: Option<u64>, runs_each: usize) -> Result<Vec<u64>> {
+        let given = self.table.get("seeds");
+        if let Some(Setting { value: Value::List(items), place }) = given {
+            let mut seeds = Vec::new();
+            for item in items.iter().take(asked.map_or(usize::MAX, |count| count as usize)) {
+                match whole(item, 0)? {
+                    seed if seeds.contains(&seed) => {
+                        return Err(item.place.error(format!("seed {seed} is listed twice")));
+                    }
+                    seed => seeds.push(seed),
+                }
+            }
+            return if seeds.is_empty() { Err(place.error("there is no seed")) } else { Ok(seeds) };
+        }
+        let written = given.map(|setting| whole(setting, 1)).transpose()?;
+        let count = asked.or(written).unwrap_or(USUAL_SEEDS);
+        if count.saturating_mul(runs_each as u64) > MAX_RUNS {
+            let error = Error::input(format!("a study has at most {MAX_RUNS} runs"));
+            return Err(error.help("take fewer seeds, shops or configs"));
+        }
+        Ok(Vec::from_iter(1..=count))
+    }
+}
+
+fn check_format(format: &Setting) -> Result<()> {
+    if whole(format, 1)? == u64::from(super::FORMAT) {
+        return Ok(());
+    }
+    let cause = format!("this version reads studies of format {} only", super::FORMAT);
+    Err(format.place.error(cause).help("a newer study needs a newer swarmshop"))
+}
+
+fn whole(setting: &Setting, least: u64) -> Result<u64> {
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    match setting.value {
+        Value::Number(number)
+            if number.fract() == 0.0 && (least as f64..EXACT).contains(&number) =>
+        {
+            Ok(number as u64)
+        }
+        _ => Err(setting.place.error(format!("expected a whole number, {least} or more"))),
+    }
+}
+
+fn inline_table(setting: &Setting) -> Result<String> {
+    setting.table()?.only(&["time", "iterations", "evaluations", "target"], "`stop`")?;
+    Ok(entrants::written(setting))
+}

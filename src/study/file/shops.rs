@@ -1,0 +1,159 @@
+//! The `shops` of a study file: built-in names, files, patterns and lists of files.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use glob::Pattern;
+
+use super::finding::{Base, is_pattern};
+use crate::error::{Error, Result, Source};
+use crate::formats::{Format, open_shop, read_source, sample_names};
+use crate::pipeline::{Setting, Table, Value};
+use crate::script::Place;
+use crate::study::{Instance, Reference};
+
+pub const KEYS: [&str; 3] = ["file", "name", "format"];
+
+/// A shop that has been named and not yet read.
+struct Listed<'a> {
+    path: PathBuf,
+    /// Why it cannot be read, which matters only if it is wanted.
+    fault: Option<Error>,
+    place: Place,
+    /// Its entry, if that is a table.
+    options: Option<&'a Table>,
+}
+
+/// Each shop that one of `wanted` names, or all, with its file.
+pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<(Instance, PathBuf)>> {
+    let mut listed = Vec::new();
+    for item in items {
+        listed.extend(entry(item, base)?);
+    }
+    // Patterns may overlap.
+    let mut seen = HashSet::new();
+    listed.retain(|it| {
+        let identity = fs::canonicalize(&it.path).unwrap_or_else(|_| it.path.clone());
+        seen.insert(identity) || it.options.is_some_and(|options| options.get("name").is_some())
+    });
+    let names = names(&listed)?;
+    let is_named = |name: &str, word: &String| {
+        word == name || Pattern::new(word).is_ok_and(|pattern| pattern.matches(name))
+    };
+    if let Some(word) = wanted.iter().find(|word| !names.iter().any(|name| is_named(name, word))) {
+        let error = Error::input(format!("the study has no shop `{word}`"));
+        let unmatched = listed.iter().find_map(|it| it.fault.clone());
+        return Err(unmatched.unwrap_or(error.suggest(word, names.iter().map(String::as_str))));
+    }
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| is_named(name, it));
+    let chosen = listed.into_iter().zip(names).filter(|(_, name)| is_wanted(name));
+    chosen.map(|(listed, name)| listed.open(name)).collect()
+}
+
+impl Listed<'_> {
+    fn open(self, name: String) -> Result<(Instance, PathBuf)> {
+        let format = |setting: &Setting| {
+            Format::from_str(setting.text()?, true)
+                .map_err(|_| setting.place.error("unknown format"))
+        };
+        let format = self.options.and_then(|it| it.get("format")).map(format).transpose()?;
+        let shop = self.fault.map_or_else(|| open_shop(&self.path, format), Err);
+        let shop = Arc::new(shop.map_err(|error| self.place.claim(error))?);
+        Ok((Instance { name, shop, reference: Reference::default() }, self.path))
+    }
+}
+
+fn entry<'a>(item: &'a Setting, base: &Base) -> Result<Vec<Listed<'a>>> {
+    let (name, options) = match &item.value {
+        Value::Table(table) => {
+            let file = table.only(&KEYS, "a shop's entry")?.get("file");
+            let missing =
+                || item.place.error("this entry names no shop").help(r#"add `file = "…"`"#);
+            (file.ok_or_else(missing)?, Some(table))
+        }
+        _ => (item, None),
+    };
+    let found = named(name.text()?, &name.place, base, options);
+    let list = match &found[..] {
+        [one] if !is_pattern(name.text()?) => as_list(&one.path),
+        _ => None,
+    };
+    let Some(list) = list else { return Ok(found) };
+    let base = base.within(found[0].path.parent().unwrap_or(Path::new("")));
+    Ok(lines(&list).flat_map(|(line, place)| named(line, &place, &base, options)).collect())
+}
+
+fn named<'a>(
+    name: &str,
+    place: &Place,
+    base: &Base,
+    options: Option<&'a Table>,
+) -> Vec<Listed<'a>> {
+    let listed = |path, fault| Listed { path, fault, place: place.clone(), options };
+    if sample_names().any(|sample| sample == name) {
+        return vec![listed(name.into(), None)];
+    }
+    let fault = match base.find(name) {
+        Ok(paths) if !paths.is_empty() => {
+            return paths.into_iter().map(|path| listed(path, None)).collect();
+        }
+        Ok(_) if !name.contains(['.', '/', '*']) => {
+            Error::input(format!("unknown shop `{name}`")).suggest(name, sample_names())
+        }
+        Ok(_) => base.missing(name),
+        Err(error) => error,
+    };
+    vec![listed(base.join(name), Some(place.mark(fault)))]
+}
+
+/// A `.txt` file may be a job shop, which is numbers, or a list, of which each line is a name.
+fn as_list(path: &Path) -> Option<Source> {
+    let is_text = path.extension().is_some_and(|it| it == "txt" || it == "list");
+    let source = is_text.then(|| read_source(path))?.ok()?;
+    let is_name = |(line, _): (&str, _)| line.contains(char::is_alphabetic);
+    (lines(&source).next().is_some() && lines(&source).all(is_name)).then_some(source)
+}
+
+/// All but blank lines and comments.
+fn lines(source: &Source) -> impl Iterator<Item = (&str, Place)> {
+    let mut start = 0;
+    source.text.split_inclusive('\n').filter_map(move |line| {
+        let place = Place::new(source, start..start + line.trim_end().len());
+        start += line.len();
+        Some((line.trim(), place)).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
+    })
+}
+
+/// A shop is called by its file's stem, and namesakes by as many folders as tell them apart.
+fn names(listed: &[Listed]) -> Result<Vec<String>> {
+    let name = |it: &Listed, folders: usize| -> Result<String> {
+        if let Some(name) = it.options.and_then(|options| options.get("name")) {
+            return Ok(name.text()?.into());
+        }
+        let bare = it.path.with_extension("");
+        let parts = Vec::from_iter(bare.iter().map(|part| part.to_string_lossy()));
+        Ok(match parts.len().checked_sub(folders + 1) {
+            Some(first) => parts[first..].join("/"),
+            None => it.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        })
+    };
+    let mut names = listed.iter().map(|it| name(it, 0)).collect::<Result<Vec<_>>>()?;
+    let deepest = listed.iter().map(|it| it.path.iter().count()).max().unwrap_or(0);
+    for folders in 1..=deepest {
+        for index in namesakes(&names) {
+            names[index] = name(&listed[index], folders)?;
+        }
+    }
+    let Some(&index) = namesakes(&names).last() else { return Ok(names) };
+    let error = listed[index].place.error(format!("two shops are called `{}`", names[index]));
+    Err(error.help(r#"tell them apart: `{ file = "…", name = "…" }`"#))
+}
+
+fn namesakes(names: &[String]) -> Vec<usize> {
+    let mut counts = HashMap::<_, usize>::new();
+    names.iter().for_each(|name| *counts.entry(name).or_default() += 1);
+    (0..names.len()).filter(|&index| counts[&names[index]] > 1).collect()
+}

@@ -1,0 +1,201 @@
+//! The files in `rows`: a line for each run that has ended. Only an index of them stays in memory.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Folder, ROWS, files, json, results, token};
+use crate::error::{Error, Result};
+use crate::formats::write_atomically;
+use crate::run::{cannot, this_host, unix_time};
+use crate::shop::Metrics;
+use crate::study::attempt::Attempt;
+use crate::study::inputs::Stamp;
+use crate::study::{Row, Shard};
+
+/// This much work is worth waiting for the disk, which would dwarf a tiny run.
+const SYNC_AFTER_SECONDS: f64 = 1.0;
+const MAX_OPEN_FILES: usize = 64;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entry {
+    #[serde(flatten)]
+    pub row: Row,
+    pub metrics: Option<Metrics>,
+    pub stamp: Stamp,
+    pub host: String,
+}
+
+impl Entry {
+    /// The run's result JSON, within the folder.
+    pub fn result(&self) -> PathBuf {
+        let Row { shop, config, seed, .. } = &self.row;
+        results(shop, config, self.stamp).join(format!("{seed}.json"))
+    }
+}
+
+/// Where an entry lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mark {
+    file: u32,
+    length: u32,
+    offset: u64,
+    pub has_failed: bool,
+}
+
+/// The finished runs of one stamp.
+#[derive(Clone, Debug, Default)]
+pub struct Sum {
+    pub shop: String,
+    pub config: String,
+    pub runs: usize,
+    pub seconds: f64,
+    /// Greater for a later one.
+    pub recency: usize,
+}
+
+#[derive(Default)]
+pub struct Journal {
+    /// Each with the bytes of it that have been read.
+    files: Vec<(PathBuf, u64)>,
+    marks: HashMap<(Stamp, u64), Mark>,
+    pub sums: HashMap<Stamp, Sum>,
+    /// How many entries have been read.
+    pub count: usize,
+}
+
+impl Journal {
+    /// Reads what all writers have added, and shows each new row to `news`.
+    pub fn catch_up(&mut self, folder: &Folder, news: &mut dyn FnMut(&Row)) -> Result<()> {
+        files(&folder.file(ROWS), "jsonl")?.iter().try_for_each(|path| self.follow(path, news))
+    }
+
+    pub fn follow(&mut self, path: &Path, news: &mut dyn FnMut(&Row)) -> Result<()> {
+        let known = self.files.iter().position(|(known, _)| known.as_os_str() == path.as_os_str());
+        let file = known.unwrap_or_else(|| {
+            self.files.push((path.into(), 0));
+            self.files.len() - 1
+        });
+        match self.read_on(file, news) {
+            // A writer that had nothing to add has taken its file away.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            read => read.map_err(|error| cannot("read", path, &error)),
+        }
+    }
+
+    /// A last line without its end is being written, or was torn. A damaged line is a missing run.
+    fn read_on(&mut self, file: usize, news: &mut dyn FnMut(&Row)) -> io::Result<()> {
+        let mut reader = BufReader::new(File::open(&self.files[file].0)?);
+        reader.seek(SeekFrom::Start(self.files[file].1))?;
+        let mut line = Vec::new();
+        while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+            if let Ok(Entry { row, stamp, .. }) = serde_json::from_slice(&line) {
+                let (offset, length) = (self.files[file].1, line.len() as u32);
+                let has_failed = row.failure.is_some();
+                self.note(&row, stamp, Mark { file: file as u32, length, offset, has_failed });
+                news(&row);
+            }
+            self.files[file].1 += line.len() as u64;
+            line.clear();
+        }
+        Ok(())
+    }
+
+    /// If a run was made twice, the first that finished counts.
+    fn note(&mut self, row: &Row, stamp: Stamp, mark: Mark) {
+        self.count += 1;
+        if self.mark(stamp, row.seed).is_some_and(|earlier| !earlier.has_failed) {
+            return;
+        }
+        self.marks.insert((stamp, row.seed), mark);
+        if !mark.has_failed {
+            let (shop, config) = (row.shop.clone(), row.config.clone());
+            let sum = self.sums.entry(stamp).or_insert(Sum { shop, config, ..Sum::default() });
+            (sum.runs, sum.seconds) = (sum.runs + 1, sum.seconds + row.seconds);
+            sum.recency = self.count;
+        }
+    }
+
+    pub fn mark(&self, stamp: Stamp, seed: u64) -> Option<Mark> {
+        self.marks.get(&(stamp, seed)).copied()
+    }
+
+    /// Makes the runs that have failed so far count as missing.
+    pub fn forget_failures(&mut self) {
+        self.marks.retain(|_, mark| !mark.has_failed);
+    }
+
+    /// A function that reads the entry at a mark.
+    pub fn fetcher(&self) -> impl FnMut(Mark) -> Result<Entry> {
+        let mut open = HashMap::new();
+        move |mark| {
+            let path = &self.files[mark.file as usize].0;
+            let mut read = || -> io::Result<Entry> {
+                if !open.contains_key(&mark.file) {
+                    if open.len() >= MAX_OPEN_FILES {
+                        open.clear();
+                    }
+                    open.insert(mark.file, File::open(path)?);
+                }
+                let mut line = vec![0; mark.length as usize];
+                open[&mark.file].read_exact_at(&mut line, mark.offset)?;
+                Ok(serde_json::from_slice(&line)?)
+            };
+            read().map_err(|error| cannot("read", path, &error))
+        }
+    }
+}
+
+/// Writes a file that is new for each process, so none ever appends after another's torn line.
+pub struct Pen {
+    folder: Folder,
+    file: File,
+    pub path: PathBuf,
+    unsynced_seconds: f64,
+}
+
+impl Pen {
+    pub fn new(folder: &Folder, shard: Shard) -> Result<Self> {
+        let name = format!("{:.3}-{}-{}.jsonl", unix_time(), shard.file_name(), token());
+        let path = folder.file(ROWS).join(name);
+        let file = File::create_new(&path).map_err(|error| cannot("write", &path, &error))?;
+        Ok(Self { folder: folder.clone(), file, path, unsynced_seconds: 0.0 })
+    }
+
+    /// The result goes first, so that every row has its schedule.
+    pub fn record(&mut self, Attempt { row, result }: Attempt, stamp: Stamp) -> Result<()> {
+        let (metrics, result) = result.unzip();
+        let entry = Entry { row, metrics, stamp, host: this_host() };
+        if let Some(result) = result {
+            let path = self.folder.file(entry.result());
+            if entry.row.seconds >= SYNC_AFTER_SECONDS {
+                write_atomically(&path, result)?;
+            } else {
+                fs::write(&path, result).map_err(|error| cannot("write", &path, &error))?;
+            }
+        }
+        self.file.write_all(json(&entry).as_bytes()).map_err(|error| self.failed(&error))?;
+        self.unsynced_seconds += entry.row.seconds;
+        if self.unsynced_seconds >= SYNC_AFTER_SECONDS {
+            self.unsynced_seconds = 0.0;
+            self.file.sync_data().map_err(|error| self.failed(&error))?;
+        }
+        Ok(())
+    }
+
+    fn failed(&self, error: &io::Error) -> Error {
+        cannot("write", &self.path, error)
+    }
+}
+
+impl Drop for Pen {
+    fn drop(&mut self) {
+        if self.file.metadata().is_ok_and(|file| file.len() == 0) {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
