@@ -41,6 +41,14 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// About `most` of the names: `WO-3, WO-9 and 4 more`.
+pub fn listed(names: &[&str], most: usize) -> String {
+    match names.len().saturating_sub(most) {
+        0 | 1 => names.join(", "),
+        more => format!("{} and {more} more", names[..most].join(", ")),
+    }
+}
+
 /// `1 evaluation`, `12.3k evaluations`.
 pub fn counted_briefly(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
@@ -69,13 +77,32 @@ pub fn length(clock: &Clock, ticks: Ticks) -> String {
     if clock.start.is_some() { round_duration(seconds) } else { number(clock.in_units(ticks)) }
 }
 
-/// A [`length`] with its sign: `+45m`, `-2d03h`, `0`.
-pub fn signed_length(clock: &Clock, ticks: Ticks) -> String {
+/// A [`length`] to the second, for parts that must add up: `2d03h05m`.
+pub fn exact_length(clock: &Clock, ticks: Ticks) -> String {
+    let seconds = (clock.in_units(ticks) * clock.unit.seconds() as f64).round() as i64;
+    if clock.start.is_none() || seconds <= 0 {
+        return if ticks == 0 { "0".into() } else { length(clock, ticks) };
+    }
+    let parts = [seconds / 86_400, seconds / 3_600 % 24, seconds / 60 % 60, seconds % 60];
+    let first = parts.iter().position(|&part| part > 0).unwrap_or(0);
+    let last = parts.iter().rposition(|&part| part > 0).unwrap_or(0);
+    let digits = |index| if index == first { 1 } else { 2 };
+    let part =
+        |index: usize| format!("{:01$}{2}", parts[index], digits(index), &"dhms"[index..=index]);
+    (first..=last).map(part).collect()
+}
+
+/// A difference with its sign, and its size as `unsigned` writes it: `+45m`, `-2d03h`, `0`.
+pub fn signed(ticks: Ticks, unsigned: impl Fn(Ticks) -> String) -> String {
     match ticks {
         0 => "0".into(),
-        1.. => format!("+{}", length(clock, ticks)),
-        _ => format!("-{}", length(clock, -ticks)),
+        1.. => format!("+{}", unsigned(ticks)),
+        _ => format!("-{}", unsigned(-ticks)),
     }
+}
+
+pub fn signed_length(clock: &Clock, ticks: Ticks) -> String {
+    signed(ticks, |ticks| length(clock, ticks))
 }
 
 /// An operation by its job, its number and any name of its own: `WO-1001/2 turn`.
@@ -120,6 +147,14 @@ mod tests {
     fn a_round_duration_drops_only_what_is_zero() {
         let shown = [0.5, 10.0, 600.0, 5_400.0, 36_000.0, 86_400.0].map(round_duration);
         assert_eq!(shown, ["0.5s", "10s", "10m", "1h30m", "10h", "1d"]);
+    }
+
+    #[test]
+    fn an_exact_length_keeps_every_unit_between_its_first_and_last() {
+        let clock =
+            Clock { start: Some(Default::default()), ticks_per_unit: 2, ..Clock::default() };
+        let shown = [0, 1, 90, 2_880, 2_890, 3_000].map(|ticks| exact_length(&clock, ticks));
+        assert_eq!(shown, ["0", "30s", "45m", "1d", "1d00h05m", "1d01h"]);
     }
 
     #[test]

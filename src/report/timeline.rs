@@ -1,5 +1,7 @@
 //! A valid schedule, indexed once so that any part of it can be drawn or explained at once.
 
+use std::cmp::Reverse;
+
 use super::names::Names;
 use crate::shop::{JobId, MachineId, Metrics, OperationId, Schedule, Shop, Span, Ticks};
 
@@ -129,6 +131,13 @@ impl Timeline {
 
     pub fn is_late(&self, shop: &Shop, job: JobId) -> bool {
         self.lateness(shop, job).is_some_and(|lateness| lateness > 0)
+    }
+
+    /// The latest first.
+    pub fn late_jobs(&self, shop: &Shop) -> Vec<JobId> {
+        let mut jobs = Vec::from_iter(shop.job_ids().filter(|&job| self.is_late(shop, job)));
+        jobs.sort_by_key(|&job| Reverse(self.lateness(shop, job)));
+        jobs
     }
 
     /// The share of a machine's working time in `span` that goes to operations and setups.

@@ -132,7 +132,7 @@ impl Calendar {
     }
 
     /// From the first working time at or after `time`, until the next shift or exception ends it.
-    fn stretch_from(&self, time: Ticks) -> Span {
+    pub fn stretch_from(&self, time: Ticks) -> Span {
         let start = self.next_working(time);
         let ended = self.exceptions.partition_point(|exception| exception.span.end <= start);
         let end = match self.exceptions.get(ended) {

@@ -3,16 +3,19 @@
 //! [`Dashboard`] is all the state: it takes keys and news, draws itself, and asks for errands.
 //! Whatever reads or writes a file happens in the [`Feed`], on other threads.
 
+mod browser;
 mod dashboard;
 mod dialogs;
 mod feed;
 mod panels;
 mod screens;
+mod study;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod watched;
+mod whatif;
 mod widgets;
 
 use std::io;
@@ -25,7 +28,11 @@ pub use self::terminal::Signals;
 use self::terminal::{Key, Terminal};
 pub use self::theme::Colours;
 use crate::error::{Error, Result};
+use crate::report::Comparison;
 use crate::run::Folder;
+
+/// How long a signal or a hang-up may go unnoticed.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -84,14 +91,26 @@ pub fn watch(
     Ok((exit, dashboard.opened))
 }
 
+/// Lets the user browse the answers of a what-if. The terminal is as it was when this returns.
+pub fn browse(comparison: &Comparison, settings: Settings) -> Result<Exit> {
+    browser::browse(whatif::WhatIf::new(comparison), settings, &Signals::catch()?)
+}
+
+/// Shows a study until the user leaves. `read` takes a snapshot of its folder.
+pub fn watch_study(
+    read: impl FnMut() -> Result<crate::study::Snapshot> + Send + 'static,
+    settings: Settings,
+    signals: &Signals,
+) -> Result<Exit> {
+    browser::browse(study::Live::follow(read, settings.refresh)?, settings, signals)
+}
+
 fn converse(
     dashboard: &mut Dashboard,
     feed: &mut Feed,
     terminal: &mut Terminal,
     signals: &Signals,
 ) -> Result<Exit> {
-    /// How long a signal or a hang-up may go unnoticed.
-    const PATIENCE: Duration = Duration::from_millis(100);
     let mut is_stale = true;
     loop {
         feed.list(dashboard.wanted_listing());

@@ -1,11 +1,15 @@
 //! The answers of a what-if: plain data, and what follows from it.
 
+mod case;
 mod changes;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::sync::Arc;
 
+pub use case::Case;
 pub use changes::Changes;
 
 use crate::shop::{Schedule, Shop};

@@ -1,8 +1,9 @@
 //! A comparison as lines for a terminal or a text file.
 
-use super::{BrokenPin, Comparison, Outcome, Scenario};
-use crate::report::figures::{counted, moment};
-use crate::report::{Ink, Line, Table, wrapped};
+use super::{BrokenPin, Case, Changes, Comparison, Outcome, Plan, Scenario};
+use crate::report::figures::{counted, listed, moment, number};
+use crate::report::{Ink, Line, wrapped};
+use crate::shop::JobId;
 
 /// The most rows of a scenario's table. The page and the dashboard have them all.
 const ROWS: usize = 6;
@@ -40,30 +41,66 @@ impl Comparison {
         let edits = scenario.edits.iter().take(ROWS);
         let mut lines = Vec::from_iter(edits.flat_map(|edit| wrapped(edit, width, Ink::Faint)));
         lines.extend(rest(scenario.edits.len(), "edit"));
-        let Outcome { replanned, broken_pins, .. } = match &scenario.outcome {
-            Ok(outcome) => outcome,
-            Err(cause) => {
-                lines.extend(wrapped(&format!("Impossible: {cause}"), width, Ink::Alert));
-                return lines;
-            }
-        };
+        let ink = if scenario.outcome.is_ok() { Ink::Plain } else { Ink::Alert };
+        lines.extend(wrapped(&self.answer(scenario), width, ink));
+        let Ok(Outcome { replanned, broken_pins, .. }) = &scenario.outcome else { return lines };
         let pins = broken_pins.iter().map(BrokenPin::sentence);
         lines.extend(pins.flat_map(|pin| wrapped(&pin, width, Ink::Alert)));
 
-        let changes = self.changes(replanned);
-        let mut add = |table: Table, count, noun| {
-            if !table.is_empty() {
-                lines.push(Line::default());
-                lines.extend(table.lines(width));
-                lines.extend(rest(count, noun));
-            }
-        };
-        let (orders, moved) = (changes.orders(replanned), &changes.moved);
-        let shown = &orders[..orders.len().min(ROWS)];
-        add(changes.orders_table(replanned, shown), orders.len(), "order");
-        add(self.moves_table(replanned, &moved[..moved.len().min(ROWS)]), moved.len(), "move");
+        let case = Case::new(self, replanned);
+        let (orders, moved) = (first(&case.orders), first(&case.changes.moved));
+        if !orders.is_empty() {
+            lines.push(Line::default());
+            lines.extend(case.changes.orders_table(replanned, orders).lines(width));
+            lines.extend(rest(case.orders.len(), "order"));
+            lines.push(Line::default());
+        }
+        for &job in orders {
+            let why = format!("Why {}: {}", replanned.shop[job].name, case.why(job).gist());
+            let rows = wrapped(&why, width.saturating_sub(2), Ink::Plain).into_iter().enumerate();
+            lines.extend(rows.map(|(row, line)| line.indented(if row == 0 { 0 } else { 2 })));
+        }
+        if !moved.is_empty() {
+            lines.push(Line::default());
+            lines.extend(self.moves_table(replanned, moved).lines(width));
+            lines.extend(rest(case.changes.moved.len(), "move"));
+        }
         lines
     }
+
+    /// What a scenario comes to, or why it is impossible.
+    pub fn answer(&self, scenario: &Scenario) -> String {
+        match &scenario.outcome {
+            Ok(Outcome { replanned, .. }) => self.summary(replanned, &self.changes(replanned)),
+            Err(cause) => format!("Impossible: {cause}"),
+        }
+    }
+
+    /// `Costs 120 in weighted_tardiness. Newly late: WO-7. 12 operations move.`
+    pub fn summary(&self, plan: &Plan, changes: &Changes) -> String {
+        let amount = format!("{} in {}", number(changes.cost.abs()), self.objective);
+        let cost = match changes.cost {
+            cost if cost > 0.0 => format!("Costs {amount}."),
+            cost if cost < 0.0 => format!("Gains {amount}."),
+            _ => "Costs nothing.".into(),
+        };
+        let orders = |kind: &str, jobs: &[JobId]| {
+            let names = Vec::from_iter(jobs.iter().map(|&job| plan.shop[job].name.as_str()));
+            if jobs.is_empty() { String::new() } else { format!(" {kind}: {}.", listed(&names, 3)) }
+        };
+        let moves = match changes.moved.len() {
+            0 => "Nothing moves.".into(),
+            1 => "1 operation moves.".into(),
+            count => format!("{count} operations move."),
+        };
+        let (late, saved) =
+            (orders("Newly late", &changes.newly_late), orders("Saved", &changes.saved));
+        format!("{cost}{late}{saved} {moves}")
+    }
+}
+
+fn first<T>(items: &[T]) -> &[T] {
+    &items[..items.len().min(ROWS)]
 }
 
 impl BrokenPin {

@@ -12,19 +12,23 @@ const HOUR: i64 = 60 * MINUTE;
 const DAY: i64 = 24 * HOUR;
 const WEEK: i64 = 7 * DAY;
 
-struct Mark {
+pub struct Mark {
     /// In ticks.
-    time: f64,
-    label: String,
+    pub time: f64,
+    pub label: String,
+}
+
+/// Round times, far enough apart for labels of a character to a column.
+pub fn marks(clock: &Clock, scale: Scale) -> Vec<Mark> {
+    dated_marks(clock, scale).unwrap_or_else(|| numbered_marks(clock, scale))
 }
 
 /// The ruler and its labels, with the ruler's corner at column `indent` of `width`.
 pub fn draw(clock: &Clock, scale: Scale, indent: usize, width: usize) -> [Line; 2] {
-    let marks = dated_marks(clock, scale).unwrap_or_else(|| numbered_marks(clock, scale));
     let mut ruler = vec!['─'; scale.columns + 1];
     ruler[0] = '└';
     let mut labels = String::new();
-    for Mark { time, label } in marks {
+    for Mark { time, label } in marks(clock, scale) {
         // A mark stands under the last column before its time, as the corner does for the start.
         let place = (scale.position(time).round() as usize).min(scale.columns);
         ruler[place] = if place == 0 { '├' } else { '┬' };

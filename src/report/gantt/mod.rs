@@ -12,12 +12,12 @@ mod labels;
 mod tests;
 mod view;
 
+pub(super) use self::axis::{Mark, marks};
 use self::bars::Row;
 use self::cells::{Bar, Cell, Lane, Tone};
 use self::labels::Labels;
-use self::view::Scale;
-pub use self::view::View;
-use super::figures::length;
+pub use self::view::{Scale, View};
+use super::figures::signed_length;
 use super::{By, Ink, Line, Timeline, padded};
 use crate::shop::{JobId, MachineId, OperationId, Schedule, Shop};
 
@@ -117,9 +117,8 @@ impl Subject<'_> {
             return (format!("{:.0}%", 100.0 * busy.unwrap_or(0.0)), Ink::Faint);
         }
         match timeline.lateness(shop, JobId::new(lane)) {
-            Some(late @ 1..) => (format!("+{}", length(&shop.clock, late)), Ink::Alert),
-            Some(0) => ("0".into(), Ink::Faint),
-            Some(early) => (format!("-{}", length(&shop.clock, -early)), Ink::Faint),
+            Some(late @ 1..) => (signed_length(&shop.clock, late), Ink::Alert),
+            Some(early) => (signed_length(&shop.clock, early), Ink::Faint),
             None => (String::new(), Ink::Faint),
         }
     }

@@ -55,7 +55,7 @@ impl Scale {
     }
 
     /// Where `time` lies, in columns from the left edge.
-    pub(super) fn position(self, time: f64) -> f64 {
+    pub fn position(self, time: f64) -> f64 {
         (time - self.span.start as f64) * self.columns as f64 / self.span.length() as f64
     }
 

@@ -1,7 +1,6 @@
 //! What surrounds every screen: the header and the tabs above, news and the key bar below.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Margin;
 
 use super::Dashboard;
 use crate::run::State;
@@ -11,29 +10,22 @@ use crate::tui::screens::{Hint, Tab};
 use crate::tui::terminal::ascii;
 use crate::tui::widgets::Canvas;
 
-const LEAST: (u16, u16) = (80, 24);
-
 impl Dashboard {
     pub fn draw(&mut self, buffer: &mut Buffer) {
-        let (area, theme) = (buffer.area, self.theme);
-        if area.width < LEAST.0 || area.height < LEAST.1 {
-            self.draw_apology(&mut Canvas::new(buffer, area, &theme));
-        } else {
-            self.draw_whole(&mut Canvas::new(buffer, area.inner(Margin::new(1, 0)), &theme));
+        let theme = self.theme;
+        match Canvas::whole(buffer, &theme) {
+            Ok(mut canvas) => self.draw_whole(&mut canvas),
+            Err(mut rest) => self.draw_briefly(&mut rest),
         }
         if self.is_ascii {
             ascii::convert(buffer);
         }
     }
 
-    fn draw_apology(&self, canvas: &mut Canvas) {
-        let (width, height) = (canvas.width(), canvas.height());
-        let (columns, rows) = LEAST;
-        canvas.note(&format!("The dashboard needs {columns}×{rows}; this is {width}×{height}."));
-        canvas.note("Enlarge the window, or leave with q.");
+    fn draw_briefly(&self, canvas: &mut Canvas) {
         if let Some(run) = &self.run {
             canvas.line(header::state(&run.snapshot.status, canvas.theme));
-            canvas.line(tabs::score(&run.snapshot, width, canvas.theme));
+            canvas.line(tabs::score(&run.snapshot, canvas.width(), canvas.theme));
         }
     }
 
@@ -41,7 +33,9 @@ impl Dashboard {
         let caption = self.screen().and_then(|(screen, run)| screen.caption(run));
         let snapshot = self.run.as_ref().map(|run| &run.snapshot);
         header::render(canvas, snapshot);
-        tabs::render(canvas, self.tab, snapshot);
+        let theme = canvas.theme;
+        let score = |room| snapshot.map(|run| tabs::score(run, room, theme)).unwrap_or_default();
+        tabs::render(canvas, &Tab::TITLES, self.tab as usize, score);
         let (status, caption) = (snapshot.map(|run| &run.status), caption.unwrap_or_default());
         let news =
             notice::lines(status, self.notice.as_ref(), &caption, canvas.width(), canvas.theme);

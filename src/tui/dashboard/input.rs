@@ -65,14 +65,7 @@ impl Dashboard {
     }
 
     fn tab_for(&self, key: Key) -> Option<Tab> {
-        let step = |by| Tab::ALL[(self.tab as usize + by) % Tab::ALL.len()];
-        match key {
-            Key::Char(digit) => Tab::ALL.get(digit.to_digit(10)?.checked_sub(1)? as usize).copied(),
-            Key::Tab => Some(step(1)),
-            Key::BackTab => Some(step(Tab::ALL.len() - 1)),
-            Key::Click(position) => tabs::at(position),
-            _ => None,
-        }
+        tabs::chosen(key, &Tab::TITLES, self.tab as usize).map(|index| Tab::ALL[index])
     }
 
     fn pause_or_resume(&self) -> Option<Wish> {

@@ -4,30 +4,32 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::report::padded;
-use crate::tui::screens::{Hint, Tab};
+use crate::tui::screens::{Help, Hint, Tab};
 use crate::tui::widgets::Canvas;
 
-const EVERYWHERE: &[Hint] = &[
-    ("1-5 tab", "change screens"),
-    ("h j k l", "as the arrows"),
-    ("g G", "as home and end"),
-    ("q", "leave; runs go on"),
-    ("ctrl-c", "leave; in `run`, stop it"),
-];
+const MOVING: &[Hint] =
+    &[("1-5 tab", "change screens"), ("h j k l", "as the arrows"), ("g G", "as home and end")];
+const LEAVING: &[Hint] = &[("q", "leave; runs go on"), ("ctrl-c", "leave; in `run`, stop it")];
 const STEERING: &[Hint] =
     &[("p", "pause or resume the run"), ("r", "reload its scripts"), ("s", "stop it")];
 
-pub fn render(canvas: &mut Canvas, tab: Tab) {
+pub fn render_for_run(canvas: &mut Canvas, tab: Tab) {
+    let general = [LEAVING, if tab == Tab::Runs { &[] } else { STEERING }].concat();
+    render(canvas, Tab::TITLES[tab as usize], tab.help(), &general);
+}
+
+pub fn render(canvas: &mut Canvas, title: &str, help: &Help, general: &[Hint]) {
     const LEFT: usize = 35;
     const RIGHT: usize = 35;
-    let (help, theme) = (tab.help(), canvas.theme);
-    let general = [EVERYWHERE, if tab == Tab::Runs { &[] } else { STEERING }].concat();
+    let (general, theme) = ([MOVING, general].concat(), canvas.theme);
     let rows = (1 + help.keys.len()).max(general.len() + help.marks.len() + 3);
     let mut inside = canvas.dialog("Help", LEFT + Canvas::GUTTER + RIGHT, rows);
-    section(&mut inside.left(LEFT), tab.title(), help.keys, theme.accent.bold());
+    section(&mut inside.left(LEFT), title, help.keys, theme.accent.bold());
     section(&mut inside, "Everywhere", &general, theme.accent.bold());
     inside.skip(usize::from(inside.height() > help.marks.len() + 1));
-    section(&mut inside, "Marks", help.marks, theme.strong);
+    if !help.marks.is_empty() {
+        section(&mut inside, "Marks", help.marks, theme.strong);
+    }
 }
 
 fn section(canvas: &mut Canvas, title: &str, hints: &[Hint], style: Style) {

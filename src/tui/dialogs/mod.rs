@@ -1,6 +1,6 @@
 //! What lies over a screen and takes its keys.
 
-mod help;
+pub mod help;
 mod question;
 mod start;
 
@@ -18,7 +18,7 @@ pub enum Dialog {
 impl Dialog {
     pub fn render(&mut self, canvas: &mut Canvas, tab: Tab) {
         match self {
-            Self::Help => help::render(canvas, tab),
+            Self::Help => help::render_for_run(canvas, tab),
             Self::Question(question) => question.render(canvas),
             Self::Start(start) => start.render(canvas),
         }

@@ -49,18 +49,29 @@ pub fn render(
     };
     let points = |curve: &Curve| Vec::from_iter(curve.history.iter().filter_map(point));
     let series = Vec::from_iter(curves.iter().map(points));
-    let ends = series.iter().filter_map(|points| points.last());
+    let is_growing = curves.iter().any(|curve| curve.entry.status.state.is_live());
+    let x = |end, columns| match by_evaluations {
+        true => Axis::counts(end, columns),
+        false => Axis::seconds(end, is_growing, columns),
+    };
+    overlay(canvas, &series, x, zoom, are_marked);
+}
+
+/// Falling curves in one plot. `x` makes the level axis from where they end and its columns.
+pub fn overlay(
+    canvas: &mut Canvas,
+    series: &[Vec<(f64, f64)>],
+    x: impl FnOnce(f64, usize) -> Axis,
+    zoom: Zoom,
+    are_marked: bool,
+) {
+    let (theme, ends) = (canvas.theme, series.iter().filter_map(|points| points.last()));
     let Some(end) = ends.map(|&(x, _)| x).reduce(f64::max) else { return };
     let ranges = series.iter().filter_map(|points| convergence::range(points));
     let rows = canvas.height().saturating_sub(Plot::FOOT);
     let range = ranges.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)));
     let y = Axis::covering(<[f64; 2]>::from(zoom.of(range.unwrap_or_default())), rows, 2);
-    let is_growing = curves.iter().any(|curve| curve.entry.status.state.is_live());
-    let x = |columns| match by_evaluations {
-        true => Axis::counts(end, columns),
-        false => Axis::seconds(end, is_growing, columns),
-    };
-    let Some(mut plot) = Plot::new(canvas, x, y, None) else { return };
+    let Some(mut plot) = Plot::new(canvas, |columns| x(end, columns), y, None) else { return };
 
     for (index, points) in series.iter().enumerate() {
         plot.steps(points, theme.series(index));

@@ -1,10 +1,8 @@
 //! A schedule in figures: its metrics, its busiest machines and its latest jobs.
 
-use std::cmp::Reverse;
-
 use ratatui::text::{Line, Span};
 
-use crate::report::figures::{length, number};
+use crate::report::figures::{number, signed_length};
 use crate::report::{Timeline, clipped, headline_metrics};
 use crate::shop::Shop;
 use crate::tui::widgets::{Canvas, labelled, row_of, rows_of};
@@ -28,12 +26,11 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
     let mut lists =
         vec![row_of([heading("busiest")].into_iter().chain(busiest), "   ", theme.plain, width)];
 
-    let late = |job| Some((Reverse(timeline.lateness(shop, job).filter(|&late| late > 0)?), job));
-    let mut jobs = Vec::from_iter(shop.job_ids().filter_map(late));
+    let jobs = timeline.late_jobs(shop);
     if !jobs.is_empty() {
-        jobs.sort_unstable();
-        let latest = jobs.iter().take(MOST).map(|&(Reverse(late), job)| {
-            entry(&shop[job].name, format!("+{}", length(&shop.clock, late)), theme.bad)
+        let latest = jobs.iter().take(MOST).map(|&job| {
+            let late = timeline.lateness(shop, job).unwrap_or(0);
+            entry(&shop[job].name, signed_length(&shop.clock, late), theme.bad)
         });
         lists.push(row_of([heading("tardy")].into_iter().chain(latest), "   ", theme.plain, width));
     }

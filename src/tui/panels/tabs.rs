@@ -5,24 +5,28 @@ use ratatui::text::{Line, Span};
 
 use crate::report::figures::{gap, number};
 use crate::run::Snapshot;
-use crate::tui::screens::Tab;
+use crate::tui::terminal::Key;
 use crate::tui::theme::Theme;
 use crate::tui::widgets::{Canvas, formula, labelled, row_of};
 
 const GAP: &str = "  ";
 
-pub fn render(canvas: &mut Canvas, current: Tab, snapshot: Option<&Snapshot>) {
+/// `score` is given the room that the tabs leave.
+pub fn render<'a>(
+    canvas: &mut Canvas,
+    titles: &[&'a str],
+    current: usize,
+    score: impl FnOnce(usize) -> Line<'a>,
+) {
     let theme = canvas.theme;
-    let tab = |tab: Tab| {
-        let [digit, title] =
-            if tab == current { [theme.selected.bold(); 2] } else { [theme.accent, theme.plain] };
-        let digit = Span::styled(format!("{} ", tab as usize + 1), digit);
-        Line::from(vec![digit, Span::styled(tab.title(), title)])
+    let tab = |(index, &title): (usize, &&'a str)| {
+        let [digit, name] =
+            if index == current { [theme.selected.bold(); 2] } else { [theme.accent, theme.plain] };
+        Line::from(vec![Span::styled(format!("{} ", index + 1), digit), Span::styled(title, name)])
     };
-    let tabs = row_of(Tab::ALL.map(tab), GAP, theme.plain, canvas.width());
+    let tabs = row_of(titles.iter().enumerate().map(tab), GAP, theme.plain, canvas.width());
     let room = canvas.width().saturating_sub(tabs.width() + GAP.len());
-    let score = snapshot.map(|snapshot| score(snapshot, room, theme));
-    canvas.line_with_end(tabs, score.unwrap_or_default());
+    canvas.line_with_end(tabs, score(room));
 }
 
 /// `makespan 666   gap 8.12%`
@@ -37,11 +41,19 @@ pub fn score(snapshot: &Snapshot, room: usize, theme: &Theme) -> Line<'static> {
     row_of(std::iter::once(best).chain(gap), GAP, theme.plain, room)
 }
 
-/// The tab that lies at a place on the terminal.
-pub fn at(Position { x, y }: Position) -> Option<Tab> {
+/// The tab that a key or a click leads to.
+pub fn chosen(key: Key, titles: &[&str], current: usize) -> Option<usize> {
     let mut end = 0;
-    Tab::ALL.into_iter().filter(|_| y == 1).find(|tab| {
-        end += "1 ".len() + tab.title().len() + GAP.len();
-        usize::from(x) < end
-    })
+    match key {
+        Key::Char(digit) => {
+            (digit.to_digit(10)? as usize).checked_sub(1).filter(|&index| index < titles.len())
+        }
+        Key::Tab => Some((current + 1) % titles.len()),
+        Key::BackTab => Some((current + titles.len() - 1) % titles.len()),
+        Key::Click(Position { x, y: 1 }) => titles.iter().position(|title| {
+            end += "1 ".len() + title.len() + GAP.len();
+            usize::from(x) < end
+        }),
+        _ => None,
+    }
 }

@@ -6,7 +6,7 @@ mod pareto;
 mod runs;
 mod search;
 
-pub use self::gantt::Point;
+pub use self::gantt::{Gantt, HELP as GANTT_HELP, Point, Window};
 pub use self::runs::Runs;
 use super::dialogs::{Dialog, Question};
 use super::feed::Errand;
@@ -37,10 +37,7 @@ pub enum Tab {
 impl Tab {
     pub const ALL: [Self; 5] =
         [Self::Overview, Self::Gantt, Self::Pareto, Self::Search, Self::Runs];
-
-    pub fn title(self) -> &'static str {
-        ["Overview", "Gantt", "Pareto", "Search", "Runs"][self as usize]
-    }
+    pub const TITLES: [&str; 5] = ["Overview", "Gantt", "Pareto", "Search", "Runs"];
 
     pub fn help(self) -> &'static Help {
         [&overview::HELP, &gantt::HELP, &pareto::HELP, &search::HELP, &runs::HELP][self as usize]

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::shops::{dated_shop, job_shop, step_by_step};
 use crate::error::{Error, Source};
 use crate::pipeline::{
     BlockProgress, Ending, Parameter, PhaseProgress, PhaseState, Progress, RuleProgress,
 };
+use crate::report::testing::{dated_shop, job_shop, step_by_step};
 use crate::run::{Entry, Folder, Manifest, Point, Sample, Snapshot, State, Status};
 use crate::shop::{Metric, Shop};
 use crate::tui::feed::News;

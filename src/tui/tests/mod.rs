@@ -3,24 +3,52 @@
 mod fixtures;
 mod gantt;
 mod screens;
-mod shops;
 mod steering;
+mod study;
 mod terminals;
+mod whatif;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use self::fixtures::*;
-use self::shops::*;
+use super::browser::{Browser, Content};
 use super::feed::News;
 use super::watched::Watched;
 use super::*;
+use crate::report::testing::{dated_shop, huge_shop, job_shop};
 use crate::run::Snapshot;
 
+/// A run's dashboard, or a browser.
+trait Driven {
+    fn draw_on(&mut self, frame: &mut Buffer);
+    fn take(&mut self, key: Key) -> Option<Errand>;
+}
+
+impl Driven for Dashboard {
+    fn draw_on(&mut self, frame: &mut Buffer) {
+        self.draw(frame);
+    }
+
+    fn take(&mut self, key: Key) -> Option<Errand> {
+        self.handle(key)
+    }
+}
+
+impl<C: Content> Driven for Browser<C> {
+    fn draw_on(&mut self, frame: &mut Buffer) {
+        self.draw(frame);
+    }
+
+    fn take(&mut self, key: Key) -> Option<Errand> {
+        self.handle(key).map(Errand::Leave)
+    }
+}
+
 /// A dashboard on a terminal of some size, which draws after each key as the real one does.
-struct Viewer {
-    dashboard: Dashboard,
+struct Viewer<D = Dashboard> {
+    dashboard: D,
     frame: Buffer,
 }
 
@@ -35,22 +63,6 @@ impl Viewer {
         viewer
     }
 
-    fn on(dashboard: Dashboard) -> Self {
-        let mut viewer = Self { dashboard, frame: Buffer::default() };
-        viewer.resize(80, 24);
-        viewer
-    }
-
-    fn resize(&mut self, width: u16, height: u16) -> &mut Self {
-        self.frame = Buffer::empty(Rect::new(0, 0, width, height));
-        self.dashboard.draw(&mut self.frame);
-        self
-    }
-
-    fn draw(&mut self) {
-        self.resize(self.frame.area.width, self.frame.area.height);
-    }
-
     fn update(&mut self, snapshot: Snapshot) {
         self.hear(News::Run(Box::new(Watched::new(folder(1), snapshot, None))));
     }
@@ -60,9 +72,27 @@ impl Viewer {
         self.draw();
         errand
     }
+}
+
+impl<D: Driven> Viewer<D> {
+    fn on(dashboard: D) -> Self {
+        let mut viewer = Self { dashboard, frame: Buffer::default() };
+        viewer.resize(80, 24);
+        viewer
+    }
+
+    fn resize(&mut self, width: u16, height: u16) -> &mut Self {
+        self.frame = Buffer::empty(Rect::new(0, 0, width, height));
+        self.dashboard.draw_on(&mut self.frame);
+        self
+    }
+
+    fn draw(&mut self) {
+        self.resize(self.frame.area.width, self.frame.area.height);
+    }
 
     fn key(&mut self, key: Key) -> Option<Errand> {
-        let errand = self.dashboard.handle(key);
+        let errand = self.dashboard.take(key);
         self.draw();
         errand
     }
@@ -112,6 +142,16 @@ impl Viewer {
         Vec::from_iter(rows.map(row)).join("\n")
     }
 
+    /// Compares the screen with its snapshots, on a small terminal and a large one.
+    fn snapshots(&mut self, name: &str) {
+        for (width, height) in [(80, 24), (160, 50)] {
+            let screen = self.resize(width, height).text();
+            insta::with_settings!({prepend_module_to_snapshot => false}, {
+                insta::assert_snapshot!(format!("{name}_{width}x{height}"), screen);
+            });
+        }
+    }
+
     #[track_caller]
     fn shows(&mut self, wanted: &str) -> &mut Self {
         assert!(self.text().contains(wanted), "no `{wanted}` in\n{}", self.text());
@@ -135,6 +175,7 @@ fn tour(open: impl Fn(Snapshot) -> Viewer, mut look: impl FnMut(&str, &mut Viewe
         ("gantt", finished(), "2"),
         ("gantt_by_job", finished(), "2vt"),
         ("gantt_picked", finished(), "2cnnn+"),
+        ("gantt_why_late", finished(), "2e"),
         ("gantt_search", running(job_shop(30)), "2/j3"),
         ("pareto", with_front(), "3→→"),
         ("pareto_without_a_front", running(job_shop(6)), "3"),

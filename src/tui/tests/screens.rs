@@ -9,12 +9,7 @@ use crate::run::State;
 
 #[test]
 fn every_screen_on_a_small_and_a_large_terminal() {
-    tour(Viewer::of, |name, viewer| {
-        for (width, height) in [(80, 24), (160, 50)] {
-            let screen = viewer.resize(width, height).text();
-            insta::assert_snapshot!(format!("{name}_{width}x{height}"), screen);
-        }
-    });
+    tour(Viewer::of, |name, viewer| viewer.snapshots(name));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A part of the screen, written on from top to bottom.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Clear, Padding, Widget};
 
@@ -22,6 +22,19 @@ impl<'a> Canvas<'a> {
 
     pub fn new(buffer: &'a mut Buffer, area: Rect, theme: &'a Theme) -> Self {
         Self { buffer, free: area, theme }
+    }
+
+    /// The whole screen within its margins; or, if it is too small, what is left under an apology.
+    pub fn whole(buffer: &'a mut Buffer, theme: &'a Theme) -> Result<Self, Self> {
+        const LEAST: (u16, u16) = (80, 24);
+        let (area @ Rect { width, height, .. }, (columns, rows)) = (buffer.area, LEAST);
+        if width >= columns && height >= rows {
+            return Ok(Self::new(buffer, area.inner(Margin::new(1, 0)), theme));
+        }
+        let mut canvas = Self::new(buffer, area, theme);
+        canvas.note(&format!("The dashboard needs {columns}×{rows}; this is {width}×{height}."));
+        canvas.note("Enlarge the window, or leave with q.");
+        Err(canvas)
     }
 
     pub fn width(&self) -> usize {

@@ -9,17 +9,16 @@ use crate::shop::{OperationId, Shop};
 use crate::tui::panels::chart::Chart;
 use crate::tui::screens::Wish;
 use crate::tui::terminal::Key;
-use crate::tui::widgets::Field;
+use crate::tui::widgets::{Field, Pager};
 
 impl Gantt {
-    pub(super) fn press(
-        &mut self,
-        key: Key,
-        shop: &Shop,
-        timeline: &Arc<Timeline>,
-    ) -> Option<Wish> {
+    pub fn press(&mut self, key: Key, shop: &Shop, timeline: &Arc<Timeline>) -> Option<Wish> {
         if let Some(query) = self.query.take() {
             self.type_query(query, key, shop, timeline);
+            return None;
+        }
+        if self.explained.is_some() {
+            self.read_on(key, shop, timeline);
             return None;
         }
         let (extent, slot) = (timeline.extent, self.picked.map(|picked| timeline.slot(picked)));
@@ -55,6 +54,15 @@ impl Gantt {
             (Key::Char('w' | 'z' | '[' | ']'), None) => {
                 return Some(Wish::Say("Pick an operation first, with enter.".into()));
             }
+            (Key::Char('e'), picked) => {
+                let latest = || timeline.late_jobs(shop).first().copied();
+                let Some(job) = picked.map(|picked| shop[picked].job).or_else(latest) else {
+                    return Some(Wish::Say(
+                        "No job is late. Pick an operation to explain its job.".into(),
+                    ));
+                };
+                self.explained = Some((job, Pager::default()));
+            }
             (Key::Char('c'), _) => self.toggle(Reason::Critical, shop, timeline),
             (Key::Char('t'), _) if shop.has_due_dates() => {
                 self.toggle(Reason::Late, shop, timeline)
@@ -68,7 +76,7 @@ impl Gantt {
         None
     }
 
-    fn pick(&mut self, operation: Option<OperationId>, shop: &Shop, timeline: &Timeline) {
+    pub fn pick(&mut self, operation: Option<OperationId>, shop: &Shop, timeline: &Timeline) {
         let Some(operation) = operation else { return };
         self.picked = Some(operation);
         self.chart.reveal(timeline.lane_of(shop, self.by, operation));
@@ -116,6 +124,24 @@ impl Gantt {
                 self.pick_stressed(true, shop, timeline);
             }
             _ => self.query = Some(query),
+        }
+    }
+
+    /// A key while a job is being explained.
+    fn read_on(&mut self, key: Key, shop: &Shop, timeline: &Timeline) {
+        let Some((job, pager)) = &mut self.explained else { return };
+        match key {
+            Key::Esc | Key::Char('e') => self.explained = None,
+            Key::Left | Key::Right => {
+                let mut late = timeline.late_jobs(shop);
+                if key == Key::Left {
+                    late.reverse();
+                }
+                let mut behind = late.iter().skip_while(|&late| late != job).skip(1);
+                *job = behind.next().or(late.first()).copied().unwrap_or(*job);
+                *pager = Pager::default();
+            }
+            _ => pager.handle(key),
         }
     }
 

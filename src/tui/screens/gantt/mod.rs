@@ -8,16 +8,16 @@ use std::sync::Arc;
 
 use ratatui::text::{Line, Span};
 
-use self::stress::Stress;
-use self::window::Window;
+use self::stress::{Reason, Stress};
+pub use self::window::Window;
 use super::{Help, Hint, Screen, Wish};
-use crate::report::{By, Timeline, View};
-use crate::shop::OperationId;
+use crate::report::{By, Timeline, View, Why};
+use crate::shop::{JobId, OperationId, Shop};
 use crate::tui::panels::chart::Chart;
 use crate::tui::panels::{digest, operation};
 use crate::tui::terminal::Key;
 use crate::tui::watched::Watched;
-use crate::tui::widgets::{Canvas, Field};
+use crate::tui::widgets::{Canvas, Field, Pager};
 
 pub const HELP: Help = Help {
     keys: &[
@@ -30,6 +30,7 @@ pub const HELP: Help = Help {
         ("w", "stress what it waits for"),
         ("c", "stress the critical path"),
         ("t", "stress tardy jobs"),
+        ("e", "explain why a job is late"),
         ("/", "search names and families"),
         ("n N", "next, previous stressed"),
         ("esc", "undo pick, stress, zoom"),
@@ -60,6 +61,8 @@ pub struct Gantt {
     stress: Option<Stress>,
     query: Option<Field>,
     point: Option<Point>,
+    /// The job whose account lies over the chart.
+    explained: Option<(JobId, Pager)>,
 }
 
 impl Gantt {
@@ -67,19 +70,18 @@ impl Gantt {
         self.point = Some(point);
     }
 
-    /// The schedule in sight, with what is stressed in it brought up to date.
-    fn timeline(&mut self, run: &Watched) -> Option<Arc<Timeline>> {
-        let timeline =
-            self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref())?;
-        self.stress.iter_mut().for_each(|stress| stress.follow(&run.snapshot.shop, timeline));
-        Some(Arc::clone(timeline))
+    /// Stresses a job, and picks its last operation.
+    pub fn show_job(&mut self, job: JobId, shop: &Shop, timeline: &Arc<Timeline>) {
+        self.stress = Some(Stress::new(Reason::Job(job), shop, timeline));
+        self.pick(Some(shop[job].last()), shop, timeline);
     }
-}
 
-impl Screen for Gantt {
-    fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
-        let Some(timeline) = self.timeline(run) else { return canvas.note(run.excuse()) };
-        let (shop, theme, is_tall) = (&run.snapshot.shop, canvas.theme, canvas.height() >= 30);
+    pub fn draw(&mut self, canvas: &mut Canvas, shop: &Shop, timeline: &Arc<Timeline>) {
+        if let Some((job, pager)) = &mut self.explained {
+            let lines = Why::new(shop, timeline, *job).lines(canvas.width());
+            return pager.render(canvas, "Why", &lines);
+        }
+        let (theme, is_tall) = (canvas.theme, canvas.height() >= 30);
         let below = if is_tall { 6 } else { 4 };
         let rows = Chart::height(self.by.lanes(shop), canvas.height().saturating_sub(below), 4);
         let view = View {
@@ -87,7 +89,7 @@ impl Screen for Gantt {
             span: self.window.span(timeline.extent),
             stressed: self.stress.as_ref().map(|stress| Arc::clone(&stress.operations)),
             picked: self.picked,
-            ..View::whole(shop, &timeline, canvas.width())
+            ..View::whole(shop, timeline, canvas.width())
         };
         let title = match &self.point {
             Some(point) => format!("{} by {}", point.title, self.by.noun()),
@@ -106,11 +108,52 @@ impl Screen for Gantt {
         };
         let count = self.stress.as_ref().map(|stress| Line::from(stress.count()));
         let details = stress.into_iter().chain(count).chain(self.window.remark(shop, theme));
-        self.chart.render(&mut canvas.top(rows), &title, details.collect(), shop, &timeline, view);
+        self.chart.render(&mut canvas.top(rows), &title, details.collect(), shop, timeline, view);
         canvas.skip(usize::from(is_tall));
         match self.picked {
-            Some(picked) => operation::render(canvas, shop, &timeline, picked),
-            None => digest::render(canvas, shop, &timeline),
+            Some(picked) => operation::render(canvas, shop, timeline, picked),
+            None => digest::render(canvas, shop, timeline),
+        }
+    }
+
+    pub fn keys(&self, shop: &Shop) -> Vec<Hint> {
+        if self.is_typing() {
+            return vec![("enter", "go to the first"), ("esc", "cancel")];
+        }
+        if self.explained.is_some() {
+            return vec![("←→", "another late job"), ("↑↓", "scroll"), ("esc", "back")];
+        }
+        let is_picked = self.picked.is_some();
+        let hints = [
+            self.stress.as_ref().map(|_| ("n", "next")),
+            (is_picked || self.stress.is_some() || self.point.is_some()).then_some(("esc", "back")),
+            Some(if is_picked { ("←→↑↓", "move") } else { ("enter", "pick") }),
+            Some(("+-", "zoom")),
+            is_picked.then_some(("w", "waits for")),
+            shop.has_due_dates().then_some(("e", "why late")),
+            Some(("/", "search")),
+            Some(("c", "critical")),
+            Some(("v", if self.by == By::Job { "machines" } else { "jobs" })),
+            shop.has_due_dates().then_some(("t", "tardy")),
+            (!is_picked).then_some(("←→↑↓", "pan")),
+        ];
+        hints.into_iter().flatten().collect()
+    }
+
+    /// The schedule in sight, with what is stressed in it brought up to date.
+    fn timeline(&mut self, run: &Watched) -> Option<Arc<Timeline>> {
+        let timeline =
+            self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref())?;
+        self.stress.iter_mut().for_each(|stress| stress.follow(&run.snapshot.shop, timeline));
+        Some(Arc::clone(timeline))
+    }
+}
+
+impl Screen for Gantt {
+    fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
+        match self.timeline(run) {
+            Some(timeline) => self.draw(canvas, &run.snapshot.shop, &timeline),
+            None => canvas.note(run.excuse()),
         }
     }
 
@@ -120,23 +163,7 @@ impl Screen for Gantt {
     }
 
     fn hints(&self, run: &Watched) -> Vec<Hint> {
-        if self.is_typing() {
-            return vec![("enter", "go to the first"), ("esc", "cancel")];
-        }
-        let is_picked = self.picked.is_some();
-        let hints = [
-            self.stress.as_ref().map(|_| ("n", "next")),
-            (is_picked || self.stress.is_some() || self.point.is_some()).then_some(("esc", "back")),
-            Some(if is_picked { ("←→↑↓", "move") } else { ("enter", "pick") }),
-            Some(("+-", "zoom")),
-            is_picked.then_some(("w", "why")),
-            Some(("/", "search")),
-            Some(("c", "critical")),
-            Some(("v", if self.by == By::Job { "machines" } else { "jobs" })),
-            run.snapshot.shop.has_due_dates().then_some(("t", "tardy")),
-            (!is_picked).then_some(("←→↑↓", "pan")),
-        ];
-        hints.into_iter().flatten().collect()
+        self.keys(&run.snapshot.shop)
     }
 
     fn is_typing(&self) -> bool {

@@ -40,6 +40,13 @@ impl Window {
         self.centre(centre, if is_whole { extent.length() } else { length }, extent);
     }
 
+    /// Keeps the start of what is in sight where it is.
+    pub fn zoom_at_start(&mut self, factor: f64, extent: Span) {
+        let start = self.span(extent).start;
+        self.zoom(factor, None, extent);
+        self.set(start, self.span(extent).length(), extent);
+    }
+
     /// Gives an operation with its setup a sixth of the width.
     pub fn frame(&mut self, slot: &Slot, extent: Span) {
         let span = Span::new(slot.setup_start, slot.end);

@@ -1,9 +1,15 @@
-//! Shops that are the same every time, and a schedule for any shop.
+//! Shops that are the same every time, a schedule for any shop, and a what-if made of them.
+
+use std::sync::Arc;
 
 use jiff::civil::date;
 
+use super::{BrokenPin, Comparison, Outcome, Plan, Scenario};
 use crate::shop::testing::shop_of;
-use crate::shop::{Calendar, OperationId, Placement, Schedule, SetupRule, Shop, Span, Ticks};
+use crate::shop::{
+    Alternative, Calendar, MachineId, Metric, OperationId, Placement, Schedule, SetupRule, Shop,
+    Span, Ticks,
+};
 
 /// Eight jobs of five operations, with lengths that follow no pattern to the eye.
 pub fn job_shop(machines: usize) -> Shop {
@@ -57,4 +63,42 @@ pub fn huge_shop() -> Shop {
     let routes =
         Vec::from_iter(jobs.iter().map(|job| Vec::from_iter(job.iter().map(|on| &on[..]))));
     shop_of(100, &Vec::from_iter(routes.iter().map(Vec::as_slice)))
+}
+
+/// The dated shop with a breakdown, with a rush order, and with no way to go on.
+pub fn comparison() -> Comparison {
+    let plan = |shop: &Shop| {
+        let schedule = step_by_step(shop);
+        let objective = schedule.metrics(shop)[Metric::WeightedTardiness];
+        Plan { shop: Arc::new(shop.clone()), schedule, objective }
+    };
+    let scenario = |name: &str, edit: &str, outcome| Scenario {
+        name: name.into(),
+        edits: vec![edit.into()],
+        outcome,
+    };
+    let outcome = |shop: &Shop, broken_pins| {
+        Ok(Outcome { pushed: plan(shop), replanned: plan(shop), broken_pins })
+    };
+    let shop = dated_shop();
+
+    let mut broken = shop.clone();
+    broken.machines[1].calendar = Calendar::new(vec![], 10_080, vec![], vec![Span::new(360, 600)]);
+    let pin = BrokenPin { job: "WO-1006".into(), operation: 2, cause: "Lathe is down".into() };
+
+    let mut rushed = shop.clone();
+    rushed.add_plain_job([vec![Alternative { machine: MachineId::new(3), duration: 90 }]]);
+    (rushed.jobs[8].name, rushed.jobs[8].due) = ("RUSH".into(), Some(300));
+
+    let scenarios = vec![
+        scenario("Lathe breaks down", "Lathe is down from 20:00", outcome(&broken, vec![pin])),
+        scenario("Rush order", "RUSH is added", outcome(&rushed, vec![])),
+        scenario("No saw", "Saw is removed", Err("no machine is left for WO-1000".into())),
+    ];
+    Comparison {
+        objective: "weighted_tardiness".into(),
+        baseline: plan(&shop),
+        control: plan(&shop),
+        scenarios,
+    }
 }

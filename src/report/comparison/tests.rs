@@ -1,0 +1,57 @@
+use std::sync::Arc;
+
+use super::*;
+use crate::report::Line;
+use crate::report::testing::comparison;
+use crate::shop::testing::{schedule_of, shop_of};
+use crate::shop::{JobId, Ticks};
+
+/// Jobs of one operation each, as `(name, machine, start, due)`, that take a tick.
+fn plan(machines: [&str; 2], ticks_per_unit: Ticks, jobs: &[(&str, usize, Ticks, Ticks)]) -> Plan {
+    let on: &[&[(usize, Ticks)]] = &[&[(0, 1), (1, 1)]];
+    let mut shop = shop_of(2, &vec![on; jobs.len()]);
+    shop.clock.ticks_per_unit = ticks_per_unit;
+    shop.machines.iter_mut().zip(machines).for_each(|(machine, name)| machine.name = name.into());
+    for (job, &(name, _, _, due)) in shop.jobs.iter_mut().zip(jobs) {
+        (job.name, job.due) = (name.into(), Some(due));
+    }
+    let placements =
+        jobs.iter().enumerate().map(|(id, &(_, on, start, _))| (id, on, start, start + 1));
+    Plan {
+        shop: Arc::new(shop),
+        schedule: schedule_of(&Vec::from_iter(placements)),
+        objective: 0.0,
+    }
+}
+
+#[test]
+fn jobs_and_machines_are_matched_by_name_and_times_across_clocks() {
+    let before = [
+        ("gone", 0, 0, 0),
+        ("same", 0, 1, 9),
+        ("saved", 1, 5, 3),
+        ("swapped", 0, 7, 9),
+        ("nudged", 1, 8, 9),
+    ];
+    let baseline = plan(["A", "B"], 1, &before);
+    let after = [
+        ("new", 1, 0, 0),
+        ("same", 1, 2, 18),
+        ("saved", 0, 4, 6),
+        ("swapped", 0, 14, 18),
+        ("nudged", 0, 17, 17),
+    ];
+    let changes = Changes::new(&baseline, &baseline, &plan(["B", "A"], 2, &after));
+    let moves =
+        changes.moved.iter().map(|of| (of.to.operation.index(), of.delay, of.changes_machine));
+    assert_eq!(Vec::from_iter(moves), [(2, -6, false), (3, 0, true), (4, 1, false)]);
+    assert_eq!(changes.newly_late, [0, 4].map(JobId::new));
+    assert_eq!(changes.saved, [JobId::new(2)]);
+}
+
+#[test]
+fn the_text_has_the_table_and_each_scenario_s_answer() {
+    let lines = comparison().text(80);
+    assert!(lines.iter().all(|line| line.width() <= 80));
+    insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"));
+}

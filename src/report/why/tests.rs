@@ -1,0 +1,139 @@
+use rand::RngExt;
+
+use super::*;
+use crate::report::Line;
+use crate::search::testing::pinned_shop;
+use crate::shop::testing::{schedule_of, seeded, shop_of};
+use crate::shop::{Calendar, Schedule, SetupRule, verify};
+
+/// The last job's entries as `(reason, from, ticks)`, in the order of time.
+fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(Reason, Ticks, Ticks)> {
+    assert_eq!(verify(shop, schedule).len(), 0);
+    let job = JobId::new(shop.jobs.len() - 1);
+    let mut entries = Account::new(shop, &Timeline::new(shop, schedule), job).entries;
+    entries.sort_by_key(|entry| entry.from);
+    entries.iter().map(|entry| (entry.reason, entry.from, entry.ticks)).collect()
+}
+
+/// Two jobs on a machine that works from 0 to 10 of every 20, and is down from 22 to 25.
+fn one_machine() -> (Shop, Schedule) {
+    let mut shop = shop_of(1, &[&[&[(0, 6)]], &[&[(0, 5)]]]);
+    shop.machines[0].calendar =
+        Calendar::new(vec![Span::new(0, 10)], 20, vec![], vec![Span::new(22, 25)]);
+    shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 2 });
+    (shop.jobs[0].release, shop.jobs[1].due) = (1, Some(9));
+    (shop, schedule_of(&[(0, 0, 1, 7), (1, 0, 9, 27)]))
+}
+
+#[test]
+fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
+    use Reason::*;
+    let (shop, schedule) = one_machine();
+    let first = OperationId::new(0);
+    let expected = [
+        (KeptFor(first), 0, 1),
+        (Behind(first), 1, 6),
+        (Setup, 7, 2),
+        (Work, 9, 5),
+        (Closed, 10, 10),
+    ];
+    assert_eq!(entries(&shop, &schedule), [&expected[..], &[(Down, 22, 3)]].concat());
+
+    let timeline = Timeline::new(&shop, &schedule);
+    let lines = Why::new(&shop, &timeline, JobId::new(1)).lines(80);
+    insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"), @r"
+    J2 is late by 18: due 9, complete 27.
+    From its release at 0 it has 9, and takes 27.
+
+    in all          time  share
+    outside shifts    10    37%
+    queue at M1        6    22%
+    own work           5    19%
+    M1 down            3    11%
+    setups             2     7%
+    M1 left idle       1     4%
+
+    operation  from  time  cause
+    1 on M1       0     1  machine kept for J1
+                  1     6  behind J1
+                  7     2  setup
+                  9     5  own work
+                 10    10  outside shifts
+                 22     3  machine down
+    ");
+}
+
+#[test]
+fn work_that_cannot_pause_waits_for_room_and_only_the_rest_is_a_choice() {
+    use Reason::*;
+    let mut shop = shop_of(1, &[&[&[(0, 5)]]]);
+    shop.machines[0].calendar = Calendar::new(vec![Span::new(0, 10)], 20, vec![], vec![]);
+    (shop.now, shop.operations[0].pausable) = (7, false);
+    let schedule = schedule_of(&[(0, 0, 22, 27)]);
+    let expected = [(Now, 0, 7), (Fit, 7, 3), (Closed, 10, 10), (Idle, 20, 2), (Work, 22, 5)];
+    assert_eq!(entries(&shop, &schedule), expected);
+    shop.operations[0].pin.start = Some(22);
+    assert_eq!(entries(&shop, &schedule), [(Pin, 0, 12), (Closed, 10, 10), (Work, 22, 5)]);
+}
+
+#[test]
+fn an_assembly_is_released_late_and_waits_for_its_last_part() {
+    use Reason::*;
+    let mut shop = shop_of(3, &[&[&[(0, 7)]], &[&[(1, 6)]], &[&[(2, 4)]]]);
+    shop.operations[1].wait = 3;
+    (shop.jobs[2].release, shop.jobs[2].due) = (3, Some(5));
+    shop.jobs[2].after = vec![JobId::new(0), JobId::new(1)];
+    let schedule = schedule_of(&[(0, 0, 0, 7), (1, 1, 0, 6), (2, 2, 9, 13)]);
+    let expected = [(Release, 1, 2), (Part(JobId::new(1)), 3, 3), (Wait, 6, 3), (Work, 9, 4)];
+    assert_eq!(entries(&shop, &schedule), expected);
+}
+
+#[test]
+fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
+    let mut seen = std::collections::HashSet::new();
+    for mut rng in seeded(400) {
+        let (mut shop, schedule) = pinned_shop(&mut rng);
+        shop.jobs[0].due = Some(rng.random_range(-10..10));
+        let timeline = Timeline::new(&shop, &schedule);
+        for job in shop.job_ids() {
+            let Account { span, entries, .. } = Account::new(&shop, &timeline, job);
+            assert_eq!(entries.iter().map(|entry| entry.ticks).sum::<Ticks>(), span.length());
+            for id in shop[job].operation_ids().filter(|&id| shop[id].pin.end.is_none()) {
+                let work =
+                    entries.iter().filter(|of| (of.operation, of.reason) == (id, Reason::Work));
+                let work = work.map(|entry| entry.ticks).sum();
+                assert_eq!(shop[id].duration_on(timeline.slot(id).machine), Some(work));
+            }
+            for entry in entries {
+                assert!(is_true(&shop, &timeline, entry), "{entry:?} in {shop:?}");
+                seen.insert(std::mem::discriminant(&entry.reason));
+            }
+        }
+    }
+    assert!(seen.len() >= 12, "only {} kinds of reason came up", seen.len());
+}
+
+fn is_true(shop: &Shop, timeline: &Timeline, Entry { operation, reason, from, .. }: Entry) -> bool {
+    let slot = timeline.slot(operation);
+    let calendar = &shop[slot.machine].calendar;
+    let works = calendar.next_working(from) == from;
+    let holds =
+        |&id: &OperationId| (timeline.slot(id).setup_start..timeline.slot(id).end).contains(&from);
+    let is_free = works && !timeline.queue(slot.machine).iter().any(holds);
+    match reason {
+        Reason::Release => from < shop[shop[operation].job].release,
+        Reason::Part(part) => from < timeline.slot(shop[part].last()).end,
+        Reason::Wait => {
+            shop.predecessors(operation).any(|id| from < timeline.slot(id).end + shop[id].wait)
+        }
+        Reason::Behind(other) => works && holds(&other),
+        Reason::Setup => works && (slot.setup_start..slot.start).contains(&from),
+        Reason::Work => (slot.start..slot.end).contains(&from),
+        Reason::Closed => !works,
+        Reason::Down => calendar.down().iter().any(|down| (down.start..down.end).contains(&from)),
+        Reason::Now => is_free && from < shop.now,
+        Reason::Pin => is_free && shop[operation].pin.start.is_some(),
+        Reason::Fit => is_free && !shop[operation].pausable,
+        Reason::KeptFor(_) | Reason::Idle => is_free,
+    }
+}

@@ -1,0 +1,40 @@
+//! A study's runs, sorted into its table before any key needs them.
+
+use std::collections::HashMap;
+
+use crate::study::{Row, Snapshot};
+
+pub struct Standings {
+    pub study: Snapshot,
+    /// Indices into the rows, by shop and then by config.
+    cells: Vec<Vec<Vec<usize>>>,
+}
+
+impl Standings {
+    pub fn new(study: Snapshot) -> Self {
+        let (shops, configs) = (&study.outline.shops, &study.outline.configs);
+        let [shop_at, config_at] =
+            [shops, configs].map(|names| HashMap::<_, _>::from_iter(names.iter().zip(0..)));
+        let mut cells = vec![vec![Vec::new(); configs.len()]; shops.len()];
+        for (index, row) in study.rows.iter().enumerate() {
+            if let Some((&shop, &config)) = shop_at.get(&row.shop).zip(config_at.get(&row.config)) {
+                let shop: &mut Vec<Vec<usize>> = &mut cells[shop];
+                shop[config].push(index);
+            }
+        }
+        Self { study, cells }
+    }
+
+    /// The runs that have ended, the failed ones too.
+    pub fn runs(&self, shop: usize, config: usize) -> impl Iterator<Item = &Row> + Clone {
+        self.cells[shop][config].iter().map(|&index| &self.study.rows[index])
+    }
+
+    /// The best value that is known for a shop, from elsewhere or from this study.
+    pub fn best_known(&self, shop: usize) -> Option<f64> {
+        let outline = &self.study.outline;
+        let known = outline.references.get(&outline.shops[shop]).and_then(|known| known.upper);
+        let found = (0..outline.configs.len()).flat_map(|config| self.runs(shop, config));
+        found.filter_map(|row| row.objective).chain(known).reduce(f64::min)
+    }
+}

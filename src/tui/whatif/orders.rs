@@ -1,0 +1,46 @@
+//! The orders that are late or saved, and why the chosen one is.
+
+use crate::report::Case;
+use crate::shop::JobId;
+use crate::tui::screens::Help;
+use crate::tui::terminal::Key;
+use crate::tui::widgets::{Canvas, Cursor, Pager, pick_list};
+
+pub const HELP: Help = Help {
+    keys: &[
+        ("↑ ↓", "choose an order"),
+        ("space b", "page through its causes"),
+        ("enter", "stress it on the Gantt screen"),
+    ],
+    marks: &[],
+};
+
+#[derive(Default)]
+pub struct Orders {
+    cursor: Cursor,
+    why: Pager,
+}
+
+impl Orders {
+    pub fn chosen(&self, case: &Case) -> Option<JobId> {
+        case.orders.get(self.cursor.index).copied()
+    }
+
+    pub fn handle(&mut self, key: Key, case: &Case) {
+        if let Key::Char(' ' | 'b') = key {
+            return self.why.handle(key);
+        }
+        self.cursor.handle(key, case.orders.len());
+        self.why = Pager::default();
+    }
+
+    pub fn render(&mut self, canvas: &mut Canvas, case: &Case) {
+        let Some(job) = self.chosen(case) else { return canvas.note("No order is late or saved.") };
+        let (width, length) = (canvas.width(), case.orders.len());
+        let lines = |rows| case.changes.orders_table(case.plan(), &case.orders[rows]).lines(width);
+        let height = (2 + length).min(canvas.height() * 3 / 10);
+        pick_list(&mut canvas.top(height), "Late or saved", length, &mut self.cursor, lines);
+        canvas.skip(usize::from(canvas.height() > 20));
+        self.why.render(canvas, "Why", &case.why(job).lines(width));
+    }
+}
