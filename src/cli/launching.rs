@@ -40,7 +40,7 @@ impl Placement {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Launch {
-    /// Also write the result: `.json` as data, `.txt` as a chart
+    /// Also write the result: `.json` as data, `.html` as a report, `.svg` or `.txt` as a chart
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// No dashboard: progress on stderr, then a summary

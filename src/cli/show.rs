@@ -11,8 +11,8 @@ use crate::formats::{
     ListedFront, Verified, check_output, parse_front, parse_schedule, read_source,
 };
 use crate::report::figures::counted;
-use crate::report::{Export, Line, front_table, page};
-use crate::run::{Folder, Reader, Snapshot};
+use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
+use crate::run::{Folder, Reader, Snapshot, notes};
 use crate::shop::{Schedule, Shop};
 use crate::text::shell_word;
 
@@ -28,10 +28,13 @@ pub struct Args {
     /// Draw this point of a Pareto front, from 1
     #[arg(long, value_name = "N")]
     point: Option<usize>,
+    /// Explain this job instead: what each part of its time goes to, and so why it is late
+    #[arg(long, value_name = "JOB", conflicts_with = "output")]
+    why: Option<String>,
     /// The chart's width [default: the terminal's, else 120]
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
     width: Option<u16>,
-    /// Write to a file instead: `.txt` the chart, `.json` a run's result or the point
+    /// Write to a file instead: `.html` a report, `.svg` or `.txt` the chart, `.json` a run's result or the point
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -50,16 +53,18 @@ impl Args {
             true => error.help("to show a schedule from a file, give both: `show SHOP SCHEDULE`"),
             false => error,
         })?;
-        let Snapshot { shop, best, status, .. } = Reader::open(&folder)?.snapshot()?;
+        let Snapshot { manifest, shop, best, status, history, .. } =
+            Reader::open(&folder)?.snapshot()?;
         let Some(best) = best else {
             let cause = format!("the run `{}` has no schedule ({})", folder.name(), status.state);
             return Err(status.error().unwrap_or_else(|| Error::failure(cause)));
         };
         let result = read_source(&folder.best_file())?;
         let front = parse_front(&result, &shop)?;
+        let run = Some(notes(&manifest, &status, &history));
         match self.point {
-            Some(number) => self.show_point(&shop, &front, number),
-            None => self.show(&shop, &best, &front, || Ok(result.text.to_string())),
+            Some(number) => self.show_point(&shop, &front, number, run),
+            None => self.show(&shop, &best, &front, run, || Ok(result.text.to_string())),
         }
     }
 
@@ -68,16 +73,22 @@ impl Args {
         let result = read_source(schedule_file)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {
-            return self.show_point(&shop, &front, number);
+            return self.show_point(&shop, &front, number, None);
         }
         let Verified { shop, schedule, .. } = self.drawable(&result, &shop)?;
-        self.show(&shop, &schedule, &front, || {
+        self.show(&shop, &schedule, &front, None, || {
             Err(Error::input("only a run has a result to write as JSON")
-                .help("end the name in .txt for the chart"))
+                .help("end the name in .html for a report, or in .svg or .txt for the chart"))
         })
     }
 
-    fn show_point(&self, shop: &Shop, front: &ListedFront, number: usize) -> Result<()> {
+    fn show_point(
+        &self,
+        shop: &Shop,
+        front: &ListedFront,
+        number: usize,
+        run: Option<RunNotes>,
+    ) -> Result<()> {
         let point = number.checked_sub(1).and_then(|index| front.points.get(index));
         let point = point.ok_or_else(|| match front.points.len() {
             0 => Error::input("this result has no front to pick a point from")
@@ -87,7 +98,7 @@ impl Args {
         })?;
         let source = Source::new(format!("point {number}"), point.json.as_str());
         let Verified { shop, schedule, .. } = self.drawable(&source, shop)?;
-        self.show(&shop, &schedule, front, || Ok(point.json.clone()))
+        self.show(&shop, &schedule, front, run, || Ok(point.json.clone()))
     }
 
     /// Refuses a schedule that breaks a rule.
@@ -116,6 +127,7 @@ impl Args {
         shop: &Shop,
         schedule: &Schedule,
         front: &ListedFront,
+        run: Option<RunNotes>,
         result: impl FnOnce() -> Result<String>,
     ) -> Result<()> {
         let width = self.width.map(usize::from);
@@ -123,15 +135,28 @@ impl Args {
             let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
             Folder::protect(path)?;
             check_output(path, self.subject.iter().chain(&self.schedule).map(PathBuf::as_path))?;
-            return export.write(shop, schedule, result);
+            return export.of_run(run).write(shop, schedule, result);
         }
         let paint =
             if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
-        let mut lines =
-            page(shop, schedule, width.or_else(output::terminal_width).unwrap_or(Export::WIDTH));
-        if !front.points.is_empty() {
-            lines.extend(front_table(shop, front, self.point));
-        }
+        let width = width.or_else(output::terminal_width).unwrap_or(Export::WIDTH);
+        let lines = match &self.why {
+            Some(job) => explanation(shop, schedule, job, width)?,
+            None if front.points.is_empty() => page(shop, schedule, width),
+            None => [page(shop, schedule, width), front_table(shop, front, self.point)].concat(),
+        };
         output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
     }
+}
+
+/// The account of the job `name`, and then of each part that the one before waited for.
+fn explanation(shop: &Shop, schedule: &Schedule, name: &str, width: usize) -> Result<Vec<Line>> {
+    let job = shop.job_ids().find(|&job| shop[job].name == name).ok_or_else(|| {
+        let names = shop.jobs.iter().map(|job| job.name.as_str());
+        Error::input(format!("the shop has no job `{name}`")).suggest(name, names)
+    })?;
+    let timeline = Timeline::new(shop, schedule);
+    let why = |job| Why::new(shop, &timeline, job);
+    let whys = std::iter::successors(Some(why(job)), |last| last.account.part().map(why));
+    Ok(Vec::from_iter(whys.map(|why| why.lines(width))).join(&Line::default()))
 }

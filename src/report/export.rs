@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::drawing::svg_file;
+use super::html::{RunNotes, schedule_page};
 use super::page;
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
@@ -11,12 +13,15 @@ use crate::shop::{Schedule, Shop};
 pub struct Export {
     path: PathBuf,
     form: Form,
+    run: Option<RunNotes>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Form {
     Result,
     Chart { width: usize },
+    Drawing,
+    Report,
 }
 
 impl Export {
@@ -29,13 +34,20 @@ impl Export {
         let form = match extension.to_str() {
             Some("json") => Form::Result,
             Some("txt") => Form::Chart { width },
+            Some("svg") => Form::Drawing,
+            Some("html" | "htm") => Form::Report,
             _ => {
                 let cause = format!("cannot tell what to write to `{}`", path.display());
                 return Err(Error::input(cause)
-                    .help("end the name in .json for the result, or in .txt for a chart"));
+                    .help("end the name in .json for the result, .html for a report, or .svg or .txt for a chart"));
             }
         };
-        Ok(Self { path: path.into(), form })
+        Ok(Self { path: path.into(), form, run: None })
+    }
+
+    /// Has a report tell of the run that found the schedule.
+    pub fn of_run(self, run: Option<RunNotes>) -> Self {
+        Self { run, ..self }
     }
 
     /// Writes a valid schedule. `result` gives its result JSON, if that is the form.
@@ -47,6 +59,8 @@ impl Export {
     ) -> Result<()> {
         let text = match self.form {
             Form::Result => result()?,
+            Form::Drawing => svg_file(shop, schedule),
+            Form::Report => schedule_page(shop, schedule, self.run.as_ref()),
             Form::Chart { width } => {
                 page(shop, schedule, width).iter().map(|line| format!("{line}\n")).collect()
             }

@@ -7,7 +7,7 @@ use super::contender::Contender;
 use super::{Folder, Manifest, Run, Status};
 use crate::error::Result;
 use crate::formats::{RunFacts, result_json, write_atomically};
-use crate::report::{Export, headline_metrics};
+use crate::report::{Export, RunNotes, headline_metrics};
 use crate::shop::{Schedule, Shop};
 
 pub struct Best {
@@ -48,10 +48,19 @@ impl Best {
 
     /// Writes the final result to the folder and to the run's `-o`, each whatever befalls the
     /// other. An error says where the result is to be found instead.
-    pub(super) fn deliver(&self, shop: &Shop, manifest: &Manifest, folder: &Folder) -> Result<()> {
+    pub(super) fn deliver(
+        &self,
+        shop: &Shop,
+        manifest: &Manifest,
+        folder: &Folder,
+        notes: RunNotes,
+    ) -> Result<()> {
         let exported = manifest.upkeep.output.as_ref().map_or(Ok(()), |output| {
-            Export::new(output, Export::WIDTH)?
-                .write(shop, &self.schedule, || Ok(self.json.clone()))
+            Export::new(output, Export::WIDTH)?.of_run(Some(notes)).write(
+                shop,
+                &self.schedule,
+                || Ok(self.json.clone()),
+            )
         });
         let (error, refuge) = match (self.save(folder), exported) {
             (Ok(()), Ok(())) => return Ok(()),

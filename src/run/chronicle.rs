@@ -52,6 +52,10 @@ impl<'a> Chronicle<'a> {
         self.tell(Bulletin::Log(line));
     }
 
+    pub fn history(&self) -> &[Sample] {
+        self.history.entries()
+    }
+
     pub fn take_sample(&mut self) {
         if self.status.objective.is_some() {
             self.history.push(Sample::of(&self.status.progress, self.changes), history::thin);

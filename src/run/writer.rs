@@ -9,7 +9,7 @@ use super::contender::Contender;
 use super::keeper::Keeper;
 use super::recorder::{Motion, News, Recorder};
 use super::status::Mark;
-use super::{Conclusion, Folder, Manifest, Receipt, Run, State, checkpoints};
+use super::{Conclusion, Folder, Manifest, Receipt, Run, State, checkpoints, notes};
 use crate::error::{Error, Result};
 use crate::pipeline::{Checkpoint, Ending, Outcome};
 
@@ -95,7 +95,8 @@ impl<'a> Writer<'a> {
             let saving = scope.spawn(|| save(folder, self.unsaved.as_deref()));
             let result = match self.keeper.result(&mut self.chronicle.status, is_finished) {
                 Ok(best) => {
-                    let delivered = best.deliver(&inputs.shop, &manifest, folder);
+                    let notes = notes(&manifest, &self.chronicle.status, self.chronicle.history());
+                    let delivered = best.deliver(&inputs.shop, &manifest, folder, notes);
                     (Some(best), delivered)
                 }
                 Err(error) => (None, Err(error)),
