@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use super::glossary::glossary;
 use super::output;
+use super::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::{Format, open_shop};
+use crate::formats::Reading;
 use crate::text::printable;
 use crate::workbench::SAMPLE;
 use crate::workbench::inspect::{Findings, inspect};
@@ -19,16 +20,17 @@ pub struct Args {
     /// The shop on which configs and scripts are checked
     #[arg(long, default_value = SAMPLE)]
     shop: PathBuf,
-    /// The format of the shops, where their content is ambiguous
-    #[arg(long)]
-    format: Option<Format>,
+    #[command(flatten)]
+    reading: ShopFlags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let shop = open_shop(&args.shop, args.format.filter(|_| args.shop.is_file()))?;
+    let (reading, plain) = (args.reading.reading(), Reading::default());
+    let shop =
+        if args.shop.as_os_str() == SAMPLE { &plain } else { &reading }.open(&args.shop)?.shop;
     let mut status = ExitCode::SUCCESS;
     for file in &args.files {
-        match inspect(file, args.format, &shop) {
+        match inspect(file, &reading, &shop) {
             Ok(Findings { what, rows }) => {
                 let verdict = format!("{file} is sound: {what}.");
                 output::print(format!("{}\n{}", printable(&verdict), glossary(&rows)))?;

@@ -11,10 +11,10 @@ use crate::shop::Shop;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A shop file, a benchmark file, or the name of a built-in shop
+    /// A shop file, tables, a benchmark file, or the name of a built-in shop
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write, in the format of its extension; `-` for standard output
+    /// The file to write, in the format of its extension; `NAME/` for a folder of tables; `-` for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -27,6 +27,10 @@ pub struct Args {
 pub fn execute(args: Args) -> Result<ExitCode> {
     let shop = args.reading.open(&args.input)?;
     let file = Some(args.output.as_path()).filter(|&path| path != "-");
+    if let Some(folder) = file.filter(|path| formats::names_folder(path) && args.to.is_none()) {
+        formats::write_folder(folder, &formats::shop_pages(&shop)?)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     if let Some(file) = file {
         formats::check_output(file, [args.input.as_path()])?;
     }
@@ -41,13 +45,13 @@ pub(super) fn write_shop(
     format: Option<Format>,
 ) -> Result<ExitCode> {
     let format = format.ok_or_else(|| {
-        Error::input("the output's extension names no format")
-            .help("end it in .toml, .json, .fjs, .jsp or .hfs, or add `--to FORMAT`")
+        Error::input("the output's extension names no format").help(
+            "end it in .toml, .json, .xlsx, .csv, .tsv, .fjs, .jsp or .hfs, or add `--to FORMAT`",
+        )
     })?;
-    let text = formats::shop_text(shop, format)?;
     match file {
-        Some(file) => formats::write_atomically(file, text)?,
-        None => output::print(text)?,
+        Some(file) => formats::write_atomically(file, formats::shop_bytes(shop, format)?)?,
+        None => output::print(formats::shop_text(shop, format)?)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -40,7 +40,8 @@ impl Placement {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Launch {
-    /// Also write the result: `.json` as data, `.html` as a report, `.svg` or `.txt` as a chart
+    /// Also write the result: `.json` as data, `.html` as a report, `.svg` or `.txt` as a chart,
+    /// `.csv` or `.xlsx` as a dispatch list
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// No dashboard: progress on stderr, then a summary

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::glossary::{glossary, width, wrapped};
 use super::output;
 use crate::error::{Error, Result};
-use crate::formats::{open_shop, read_source, sample_files, sample_names};
+use crate::formats::{EXAMPLE, open_shop, read_source, sample_files, sample_names};
 use crate::script::{Document, Library, Shelf};
 use crate::text::closest;
 use crate::workbench::catalogue::{self, Card, Role};
@@ -102,6 +102,11 @@ fn description(name: &str) -> Result<String> {
     for (_, (file, _)) in sample_names().zip(sample_files()).filter(|&(known, _)| known == name) {
         let found = inspect::of_shop(&open_shop(Path::new(name), None)?);
         add(file, &found.what, &found.rows);
+    }
+    if name == EXAMPLE.name {
+        let found = inspect::of_shop(&open_shop(Path::new(name), None)?);
+        let hint = "`swarmshop template --example` writes it as a workbook.";
+        parts.push(format!("{name}: {}\n{}{hint}\n", found.what, glossary(&found.rows)));
     }
     if parts.is_empty() { Err(unknown(name)) } else { Ok(parts.join("\n")) }
 }

@@ -28,6 +28,7 @@ mod steering;
 mod stop;
 mod study;
 mod summary;
+mod template;
 mod verify;
 mod viewing;
 mod watching;
@@ -103,6 +104,8 @@ enum Command {
     Study(Box<study::Args>),
     /// Write a shop in another format
     Convert(convert::Args),
+    /// Write a workbook to fill in with your shop
+    Template(template::Args),
     /// Make a random shop
     Generate(generate::Args),
     /// Start a strategy of your own: a config and its scripts
@@ -139,6 +142,7 @@ impl Command {
             Self::Verify(args) => verify::execute(args),
             Self::Study(args) => study::execute(*args),
             Self::Convert(args) => convert::execute(args),
+            Self::Template(args) => template::execute(args),
             Self::Generate(args) => generate::execute(args),
             Self::New(args) => new::execute(args),
             Self::Library(args) => library::execute(args),

@@ -21,7 +21,7 @@ const LIMITS: &str = "Limits (the first one reached ends the run; any replaces t
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A shop file, or the name of a built-in shop
+    /// A shop file, tables, or the name of a built-in shop
     #[arg(default_value = "sample")]
     shop: PathBuf,
     #[command(flatten)]

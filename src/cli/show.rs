@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::output;
-use super::reading::ShopFlags;
+use super::reading::{ShopFlags, schedule_json};
 use crate::error::{Error, Result, Source};
 use crate::formats::{
     ListedFront, Verified, check_output, parse_front, parse_schedule, read_source,
@@ -21,7 +21,7 @@ pub struct Args {
     /// A run's name or folder [default: the newest run]; or, with SCHEDULE, a shop
     #[arg(value_name = "RUN|SHOP")]
     subject: Option<PathBuf>,
-    /// A result in JSON, from this program or any other
+    /// A result in JSON or a dispatch list, from this program or any other
     schedule: Option<PathBuf>,
     #[command(flatten)]
     reading: ShopFlags,
@@ -34,7 +34,8 @@ pub struct Args {
     /// The chart's width [default: the terminal's, else 120]
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
     width: Option<u16>,
-    /// Write to a file instead: `.html` a report, `.svg` or `.txt` the chart, `.json` a run's result or the point
+    /// Write to a file instead: `.html` a report, `.svg` or `.txt` the chart, `.csv` or
+    /// `.xlsx` a dispatch list, `.json` a run's result or the point
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -69,8 +70,8 @@ impl Args {
     }
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
-        let shop = self.reading.open(shop_file)?;
-        let result = read_source(schedule_file)?;
+        let shop = self.reading.open_quietly(shop_file)?;
+        let result = schedule_json(schedule_file, &shop)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {
             return self.show_point(&shop, &front, number, None);
@@ -78,7 +79,7 @@ impl Args {
         let Verified { shop, schedule, .. } = self.drawable(&result, &shop)?;
         self.show(&shop, &schedule, &front, None, || {
             Err(Error::input("only a run has a result to write as JSON")
-                .help("end the name in .html for a report, or in .svg or .txt for the chart"))
+                .help("end the name in .html for a report, .svg or .txt for the chart, or .csv or .xlsx for a dispatch list"))
         })
     }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::output;
-use super::reading::ShopFlags;
+use super::reading::{ShopFlags, schedule_json};
 use crate::error::Result;
 use crate::formats::{self, Verified};
 use crate::report::figures::counted;
@@ -12,18 +12,18 @@ use crate::report::figures::counted;
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0 valid, 1 invalid, 2 a file could not be read.")]
 pub struct Args {
-    /// A shop file, a benchmark file, or the name of a built-in shop
+    /// A shop file, tables, a benchmark file, or the name of a built-in shop
     shop: PathBuf,
-    /// A result in JSON, from this program or any other
+    /// A result in JSON or a dispatch list, from this program or any other
     schedule: PathBuf,
     #[command(flatten)]
     reading: ShopFlags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let shop = args.reading.open(&args.shop)?;
+    let shop = args.reading.open_quietly(&args.shop)?;
     let Verified { shop, schedule, mut violations, false_claims } =
-        formats::read_schedule(&args.schedule, &shop)?;
+        formats::parse_schedule(&schedule_json(&args.schedule, &shop)?, &shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {
         let metrics: String = (schedule.metrics(&shop).relevant(&shop))

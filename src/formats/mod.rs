@@ -1,29 +1,40 @@
 //! Reading and writing shops and schedules.
 
 mod benchmark;
+mod dispatch;
 mod document;
 mod number;
 mod output;
+mod reading;
 mod result;
 mod samples;
 mod schedule;
 mod shifts;
 mod shop_file;
+mod shop_tables;
 mod source;
+pub mod table;
 mod times;
+mod writing;
 
 use std::fmt;
 use std::path::Path;
 
 use clap::ValueEnum;
+pub use dispatch::{dispatch_csv, dispatch_workbook};
 pub use output::{check_output, write_atomically};
+pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    ListedFront, Verified, parse_front, parse_schedule, parse_start, read_result, read_schedule,
+    ListedFront, ScheduleFile, Verified, parse_front, parse_schedule, parse_start, read_result,
+    read_schedule,
 };
 pub use shop_file::shop_json;
+pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
 pub use source::read_source;
+pub use times::{Date, parse_unit};
+pub use writing::{names_folder, shop_bytes, shop_text, write_folder};
 
 use crate::error::{Error, Result, Source};
 use crate::shop::Shop;
@@ -43,12 +54,22 @@ pub enum Format {
     Json,
     /// A shop file in TOML
     Toml,
+    /// A table, with commas or another separator
+    Csv,
+    /// A table with tabs
+    Tsv,
+    /// A workbook of tables
+    Xlsx,
 }
 
 impl Format {
     /// The format that the path's extension names.
     pub fn of(path: &Path) -> Option<Self> {
         Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    pub fn is_table(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv | Self::Xlsx)
     }
 }
 
@@ -59,19 +80,20 @@ impl fmt::Display for Format {
 }
 
 pub fn read_shop(path: &Path, format: Option<Format>) -> Result<Shop> {
-    parse_shop(&read_source(path)?, format)
+    Ok(Reading::in_format(format).read(path)?.shop)
 }
 
-/// Reads a shop in the given format, or else in the one that its content shows.
+/// Reads a shop file or benchmark text in the given format, or else in the one that its content shows.
 pub fn parse_shop(source: &Source, format: Option<Format>) -> Result<Shop> {
     if source.text.trim().is_empty() {
         return Err(Error::input(format!("`{}` is empty", source.name))
             .help("`swarmshop generate` writes a shop to start from"));
     }
+    let unnamed = stem(Path::new(&source.name));
     let hinted = Format::of(Path::new(&source.name));
     match format.or_else(|| shop_file_syntax(&source.text, hinted)) {
-        Some(Format::Json) => shop_file::read(&document::parse_json(source)?, &stem(source)),
-        Some(Format::Toml) => shop_file::read(&document::parse_toml(source)?, &stem(source)),
+        Some(Format::Json) => shop_file::read(&document::parse_json(source)?, &unnamed),
+        Some(Format::Toml) => shop_file::read(&document::parse_toml(source)?, &unnamed),
         _ => benchmark::read(source, format, hinted),
     }
 }
@@ -90,18 +112,9 @@ fn shop_file_syntax(text: &str, hinted: Option<Format>) -> Option<Format> {
     }
 }
 
-/// The shop in a format, unless that has no room for something that bears on its schedules.
-pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
-    match format {
-        Format::Json => Ok(shop_json(shop)),
-        Format::Toml => Ok(shop_file::shop_toml(shop)),
-        Format::Fjs | Format::Jsp | Format::Hfs => benchmark::write(shop, format),
-    }
-}
-
 /// What a shop is called when its file does not say.
-fn stem(source: &Source) -> String {
-    Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// A string as both JSON and TOML write it.

@@ -34,6 +34,20 @@ pub fn exact(value: f64) -> Result<Exact> {
     Ok(fractions.find(|&fraction| nearest_float(fraction) == value).unwrap_or(decimal))
 }
 
+/// Like [`exact`], for a spreadsheet's number, which has a third as 0.333333333333333.
+pub fn nearly(value: f64) -> Result<Exact> {
+    const DIGITS_KEPT: usize = 14;
+    let digits = format!("{:e}", value.abs()).find('e').unwrap_or(0);
+    if digits <= DIGITS_KEPT || value.abs() < 1e-6 {
+        return exact(value);
+    }
+    let is_near =
+        |fraction: &Exact| (nearest_float(*fraction) - value).abs() <= value.abs() * 1e-14;
+    let written = exact(value)?;
+    let mut fractions = convergents(written).take_while(|it| *it.denom() <= MAX_DENOMINATOR);
+    Ok(fractions.find(is_near).unwrap_or(written))
+}
+
 pub fn nearest_float(value: Exact) -> f64 {
     *value.numer() as f64 / *value.denom() as f64
 }

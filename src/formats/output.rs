@@ -41,7 +41,12 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
     let name = output.display();
     let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
     let existing = identity(output);
-    if existing.is_some() && inputs.into_iter().any(|input| identity(input) == existing) {
+    let files_of = |input: &Path| match input.is_dir() {
+        true => super::shop_tables::files_of_folder(input),
+        false => vec![input.into()],
+    };
+    let mut inputs = inputs.into_iter().flat_map(files_of);
+    if existing.is_some() && inputs.any(|input| identity(&input) == existing) {
         return Err(Error::input(format!("`{name}` is an input, and would be overwritten"))
             .help("give the output another name"));
     }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Format, parse_shop, read_shop};
+use super::table::table_files;
+use super::{EXAMPLE, Format, Opened, Reading, parse_shop};
 use crate::error::{Result, Source};
 use crate::shop::Shop;
 
@@ -38,24 +39,36 @@ static SAMPLES: &[Sample] = &samples![
 ];
 
 pub fn sample_names() -> impl Iterator<Item = &'static str> {
-    SAMPLES.iter().map(|sample| sample.name)
+    SAMPLES.iter().map(|sample| sample.name).chain([EXAMPLE.name])
 }
 
-/// Each one's file name and text.
+/// The file name and text of each that is one text file.
 pub fn sample_files() -> impl Iterator<Item = (&'static str, &'static str)> {
     SAMPLES.iter().map(|sample| (sample.file, sample.text))
 }
 
 /// A built-in shop by its bare name, such as `sample`, or else a file.
 pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {
-    let name = name_or_path.to_string_lossy();
-    if let Some(sample) = SAMPLES.iter().find(|sample| sample.name == name) {
-        return parse_shop(&Source::new(sample.file, sample.text), format);
+    Ok(Reading::in_format(format).open(name_or_path)?.shop)
+}
+
+impl Reading {
+    /// A built-in shop by its bare name, or else a file or a folder of tables.
+    pub fn open(&self, name_or_path: &Path) -> Result<Opened> {
+        let name = name_or_path.to_string_lossy();
+        if let Some(sample) = SAMPLES.iter().find(|sample| sample.name == name) {
+            let shop = parse_shop(&Source::new(sample.file, sample.text), self.format)?;
+            return self.without_tables(&name, shop);
+        }
+        // A user's edited copy of the example may well keep its name.
+        if name == EXAMPLE.name && table_files(name_or_path).unwrap_or_default().is_empty() {
+            return self.tables(name_or_path, &EXAMPLE.sheets()?);
+        }
+        self.read(name_or_path).map_err(|error| {
+            let is_bare = !name.contains(['.', '/']) && !name_or_path.exists();
+            if is_bare { error.suggest(&name, sample_names()) } else { error }
+        })
     }
-    read_shop(name_or_path, format).map_err(|error| {
-        let is_bare = !name.contains(['.', '/']) && !name_or_path.exists();
-        if is_bare { error.suggest(&name, sample_names()) } else { error }
-    })
 }
 
 #[cfg(test)]
@@ -64,8 +77,8 @@ mod tests {
 
     #[test]
     fn every_sample_opens_by_its_name() {
-        for sample in SAMPLES {
-            assert!(!open_shop(Path::new(sample.name), None).unwrap().jobs.is_empty());
+        for name in sample_names() {
+            assert!(!open_shop(Path::new(name), None).unwrap().jobs.is_empty());
         }
     }
 }

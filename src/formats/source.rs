@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result, Source};
 use crate::text::closest;
@@ -14,12 +15,19 @@ const MAX_BYTES: u64 = 1 << 28;
 
 /// A file's text, with `\n` for every kind of line ending.
 pub fn read_source(path: &Path) -> Result<Source> {
-    let name = path.display().to_string();
-    let bytes = read_bytes(path).map_err(|error| match unreadable(path, &error) {
+    decode_source(path, &read_file(path)?)
+}
+
+pub fn read_file(path: &Path) -> Result<Vec<u8>> {
+    read_bytes(path).map_err(|error| match unreadable(path, &error) {
         error if path.exists() => error.into_unreadable(),
         error => error,
-    })?;
-    let Some(text) = decode(&bytes) else {
+    })
+}
+
+pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
+    let name = path.display().to_string();
+    let Some(text) = decode(bytes) else {
         return Err(Error::input(format!("`{name}` is not a text file"))
             .help("unpack it, or save it as UTF-8 text")
             .into_unreadable());
@@ -28,6 +36,11 @@ pub fn read_source(path: &Path) -> Result<Source> {
         return Ok(Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n")));
     }
     Ok(Source::new(name, text))
+}
+
+/// `text` with each accent joined to its letter, which macOS keeps apart.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {

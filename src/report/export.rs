@@ -6,7 +6,7 @@ use super::drawing::svg_file;
 use super::html::{RunNotes, schedule_page};
 use super::page;
 use crate::error::{Error, Result};
-use crate::formats::write_atomically;
+use crate::formats::{dispatch_csv, dispatch_workbook, write_atomically};
 use crate::shop::{Schedule, Shop};
 
 #[derive(Clone, Debug)]
@@ -22,6 +22,8 @@ enum Form {
     Chart { width: usize },
     Drawing,
     Report,
+    Dispatch { separator: u8 },
+    Workbook,
 }
 
 impl Export {
@@ -36,10 +38,13 @@ impl Export {
             Some("txt") => Form::Chart { width },
             Some("svg") => Form::Drawing,
             Some("html" | "htm") => Form::Report,
+            Some("csv") => Form::Dispatch { separator: b',' },
+            Some("tsv") => Form::Dispatch { separator: b'\t' },
+            Some("xlsx") => Form::Workbook,
             _ => {
                 let cause = format!("cannot tell what to write to `{}`", path.display());
                 return Err(Error::input(cause)
-                    .help("end the name in .json for the result, .html for a report, or .svg or .txt for a chart"));
+                    .help("end the name in .json for the result, .html for a report, .svg or .txt for a chart, or .csv or .xlsx for a dispatch list"));
             }
         };
         Ok(Self { path: path.into(), form, run: None })
@@ -57,14 +62,17 @@ impl Export {
         schedule: &Schedule,
         result: impl FnOnce() -> Result<String>,
     ) -> Result<()> {
-        let text = match self.form {
-            Form::Result => result()?,
-            Form::Drawing => svg_file(shop, schedule),
-            Form::Report => schedule_page(shop, schedule, self.run.as_ref()),
+        let bytes = match self.form {
+            Form::Result => result()?.into_bytes(),
+            Form::Drawing => svg_file(shop, schedule).into_bytes(),
+            Form::Report => schedule_page(shop, schedule, self.run.as_ref()).into_bytes(),
             Form::Chart { width } => {
-                page(shop, schedule, width).iter().map(|line| format!("{line}\n")).collect()
+                let lines = page(shop, schedule, width).into_iter();
+                String::from_iter(lines.map(|line| format!("{line}\n"))).into_bytes()
             }
+            Form::Dispatch { separator } => dispatch_csv(shop, schedule, separator)?,
+            Form::Workbook => dispatch_workbook(shop, schedule)?,
         };
-        write_atomically(&self.path, text)
+        write_atomically(&self.path, bytes)
     }
 }

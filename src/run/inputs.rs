@@ -8,7 +8,7 @@ use super::edits::Edits;
 use super::folder::{ORIGIN, RECIPE, SHOP, SOURCES, START};
 use super::{Folder, Manifest};
 use crate::error::{Result, Source};
-use crate::formats::{Format, parse_start, read_shop, read_source, shop_json, write_atomically};
+use crate::formats::{Format, ScheduleFile, parse_start, read_shop, shop_json, write_atomically};
 use crate::pipeline::{Origin, Recipe, Request};
 use crate::shop::{Schedule, Shop};
 
@@ -36,7 +36,7 @@ pub struct WarmStart {
 
 impl WarmStart {
     pub fn read(path: &Path, shop: &Shop) -> Result<Self> {
-        let source = read_source(path)?;
+        let source = ScheduleFile::read(path, shop)?.json;
         let (schedule, dropped) = parse_start(&source, shop)?;
         Ok(Self { schedule, dropped, source })
     }

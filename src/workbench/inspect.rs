@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::catalogue::{self, Card, Role};
 use crate::error::{Error, Result};
-use crate::formats::{Format, open_shop, read_source, sample_names};
+use crate::formats::{Opened, Reading, read_source, sample_names};
 use crate::pipeline::{self, Recipe, Request};
 use crate::report::figures::{counted, number, significant};
 use crate::script::{Library, Shelf};
@@ -25,9 +25,14 @@ enum Kind {
 }
 
 /// `name` is a file or the name of something built in. Configs and scripts are tried on `shop`.
-pub fn inspect(name: &str, format: Option<Format>, shop: &Shop) -> Result<Findings> {
+pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<Findings> {
     match kind(name)? {
-        Kind::Shop => Ok(of_shop(&open_shop(Path::new(name), format)?)),
+        Kind::Shop => {
+            let Opened { shop, account } = reading.open(Path::new(name))?;
+            let Findings { what, rows } = of_shop(&shop);
+            let doubts = shop.doubts().into_iter().map(|doubt| row("warning", doubt));
+            Ok(Findings { what, rows: rows.into_iter().chain(account).chain(doubts).collect() })
+        }
         Kind::Config => of_config(name, shop),
         Kind::Script => of_script(name, shop),
     }
@@ -50,7 +55,7 @@ fn kind(name: &str) -> Result<Kind> {
             .map_err(|error| meant.into_iter().fold(error, Error::help))
     } else {
         // A pipe can be read only once.
-        let is_config = path.is_file() && is_config(&read_source(path)?.text);
+        let is_config = path.is_file() && read_source(path).is_ok_and(|file| is_config(&file.text));
         Ok(if is_config { Kind::Config } else { Kind::Shop })
     }
 }

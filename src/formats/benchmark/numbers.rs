@@ -191,7 +191,7 @@ impl<'a> Numbers<'a> {
             let cause = format!("the file goes on after its {} jobs", shop.jobs.len());
             return Err(self.refuse(cause, "correct the first line, and keep one shop in a file"));
         }
-        shop.name = crate::formats::stem(self.all.source);
+        shop.name = crate::formats::stem(self.all.source.name.as_ref());
         shop.clock.ticks_per_unit = self.grid.per_unit();
         Ok(shop)
     }

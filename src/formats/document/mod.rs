@@ -29,6 +29,10 @@ pub enum Value<'a> {
 }
 
 impl<'a> Node<'a> {
+    pub fn new(source: &'a Source, span: Range<usize>, value: Value<'a>) -> Self {
+        Self { source, span, value }
+    }
+
     /// Points the error at this value.
     pub fn locate(&self, error: Error) -> Error {
         error.at(self.source, self.span.clone())

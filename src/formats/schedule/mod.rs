@@ -2,6 +2,7 @@
 
 mod front;
 mod listing;
+mod sheet;
 #[cfg(test)]
 mod tests;
 
@@ -10,10 +11,12 @@ use std::path::Path;
 use num_integer::Integer;
 
 pub use self::front::{ListedFront, parse_front};
-use self::listing::{Directory, Entry, entries};
+use self::listing::{Directory, entries};
+pub use self::sheet::lists_schedule;
 use super::document::{Node, items, parse_json};
 use super::number::exact;
-use super::read_source;
+use super::source::{decode_source, read_file};
+use super::{read_source, table};
 use crate::error::{Error, Result, Source};
 use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
 
@@ -30,8 +33,32 @@ pub struct Verified {
     pub false_claims: Vec<Violation>,
 }
 
+/// A schedule's file as JSON, whether it is that or a table.
+pub struct ScheduleFile {
+    pub json: Source,
+    /// How many of a table's ends do not follow from their starts, and were worked out afresh.
+    pub stale_ends: usize,
+}
+
+impl ScheduleFile {
+    pub fn read(path: &Path, shop: &Shop) -> Result<Self> {
+        let bytes = read_file(path)?;
+        if !table::is_workbook(&bytes) {
+            let json = decode_source(path, &bytes)?;
+            let is_table =
+                table::is_table_file(path) || table::has_headings(&json.text, sheet::VOCABULARY);
+            if !is_table || json.text.trim_start().starts_with(['{', '[']) {
+                return Ok(Self { json, stale_ends: 0 });
+            }
+        }
+        let sheets = table::sheets_in(path, &bytes, sheet::VOCABULARY)?;
+        let (json, stale_ends) = sheet::as_json(&path.display().to_string(), &sheets, shop)?;
+        Ok(Self { json, stale_ends })
+    }
+}
+
 pub fn read_schedule(path: &Path, shop: &Shop) -> Result<Verified> {
-    parse_schedule(&read_source(path)?, shop)
+    parse_schedule(&ScheduleFile::read(path, shop)?.json, shop)
 }
 
 pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
@@ -48,7 +75,10 @@ pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
 fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
     let entries = entries(result, &shop.clock)?;
     let (directory, mut shop) = (Directory::of(shop), shop.clone());
-    shop.refine_clock(parts_needed(&shop, &entries));
+    shop.refine_clock(parts_needed(
+        &shop,
+        entries.iter().flat_map(|entry| [entry.start, entry.end]),
+    ));
 
     let (mut schedule, mut violations, mut false_claims) = (Schedule::default(), vec![], vec![]);
     for entry in &entries {
@@ -126,9 +156,9 @@ fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule,
     Ok((Schedule { placements }, dropped))
 }
 
-/// Into how many parts a tick must be split to hold the entries' times, as far as there is room.
-fn parts_needed(shop: &Shop, entries: &[Entry]) -> i64 {
-    let (clock, times) = (&shop.clock, entries.iter().flat_map(|entry| [entry.start, entry.end]));
+/// Into how many parts a tick must be split to hold the times, as far as there is room.
+fn parts_needed(shop: &Shop, times: impl Iterator<Item = f64> + Clone) -> i64 {
+    let clock = &shop.clock;
     let latest = times.clone().fold(1.0, |latest, time| time.abs().max(latest));
     let room = MAX_TICKS as f64 / shop.horizon().max(latest * clock.ticks_per_unit as f64);
     let between_ticks = times.filter(|&time| !is_on_tick(clock, time));

@@ -1,5 +1,6 @@
 //! What every shop must satisfy before anything is scheduled in it.
 
+mod doubts;
 mod pins;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,40 @@
+//! `template`: write tables to fill in.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::output;
+use crate::error::{Error, Result};
+use crate::formats::table::workbook_bytes;
+use crate::formats::{self, EXAMPLE, Format, TEMPLATE};
+use crate::text::{printable, shell_word};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The workbook to write; a name that ends in `/` gives a folder of CSV files
+    #[arg(default_value = "shop.xlsx")]
+    file: PathBuf,
+    /// Write the pump shop, a full example as an ERP system exports it
+    #[arg(long)]
+    example: bool,
+}
+
+pub fn execute(Args { file, example }: Args) -> Result<ExitCode> {
+    let (pages, name) = (if example { EXAMPLE } else { TEMPLATE }.pages()?, file.to_string_lossy());
+    if formats::names_folder(&file) {
+        formats::write_folder(&file, &pages)?;
+    } else if Format::of(&file) != Some(Format::Xlsx) {
+        return Err(Error::input(format!("`{name}` cannot hold several tables"))
+            .help("end the name in .xlsx, or in / for a folder of CSV files"));
+    } else if file.exists() {
+        return Err(Error::input(format!("`{name}` exists, and may hold your work"))
+            .help("give another name"));
+    } else {
+        formats::check_output(&file, [])?;
+        formats::write_atomically(&file, workbook_bytes(&pages)?)?;
+    }
+    let hint =
+        format!("Wrote {name}. `swarmshop check {}` says how it is read.", shell_word(&name));
+    output::print(printable(&hint))?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,136 @@
+//! A schedule as a dispatch list: each machine's work in order, for the shop floor.
+
+use super::table::{Datum, Page, csv_bytes, workbook_bytes};
+use crate::error::Result;
+use crate::shop::{JobId, Placement, Schedule, Shop, Ticks};
+
+/// The heading of a start as a number, which outlasts a spreadsheet's loss of a date's seconds.
+const EXACT_START: &str = "Exact start";
+
+pub fn dispatch_csv(shop: &Shop, schedule: &Schedule, separator: u8) -> Result<Vec<u8>> {
+    csv_bytes(&Dispatch::of(shop, schedule).operations(), separator)
+}
+
+/// The list, which prints a page for each machine, and a sheet of the jobs.
+pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
+    let dispatch = Dispatch::of(shop, schedule);
+    workbook_bytes(&[dispatch.operations(), dispatch.jobs()])
+}
+
+struct Dispatch<'a> {
+    shop: &'a Shop,
+    /// With their setups, machine by machine.
+    placements: Vec<(Placement, Ticks)>,
+    completions: Vec<Ticks>,
+}
+
+impl<'a> Dispatch<'a> {
+    fn of(shop: &'a Shop, schedule: &Schedule) -> Self {
+        let mut placements = Vec::from_iter(schedule.with_setups(shop));
+        placements.sort_by_key(|(placement, _)| placement.machine);
+        Self { shop, placements, completions: schedule.completions(shop) }
+    }
+
+    fn operations(&self) -> Page {
+        let mut page = Page::new(
+            "Dispatch",
+            ["Machine", "Position", "Job", "Operation", "Description", "Family"],
+        );
+        page.headings.extend(["Setup from", "Start", "End"].map(|name| self.timed(name)));
+        page.headings.extend(["Changeover", "Work"].map(|name| self.in_units(name)));
+        page.headings.extend([
+            self.timed("Job due"),
+            self.in_units("Job late by"),
+            self.in_units(EXACT_START),
+        ]);
+
+        let has_seconds = |time| {
+            self.shop
+                .clock
+                .date(time)
+                .is_some_and(|at| (at.second(), at.subsec_nanosecond()) != (0, 0))
+        };
+        let needs_exact = self.placements.iter().any(|(placement, _)| has_seconds(placement.start));
+        for queue in self.placements.chunk_by(|(one, _), (other, _)| one.machine == other.machine) {
+            page.breaks.extend(Some(page.rows.len()).filter(|&row| row > 0));
+            for (position, &(placement, setup)) in (1..).zip(queue) {
+                if self.late_by(self.shop[placement.operation].job).is_some() {
+                    page.alarms.push(page.rows.len());
+                }
+                let mut row = self.operation(position, placement, setup);
+                row.push(self.length(needs_exact.then_some(placement.start)));
+                page.rows.push(row);
+            }
+        }
+        page.without_empty_columns()
+    }
+
+    fn operation(&self, position: u32, placement: Placement, setup: Ticks) -> Vec<Datum> {
+        let (shop, setup) = (self.shop, Some(setup).filter(|&setup| setup > 0));
+        let (operation, machine) = (&shop[placement.operation], &shop[placement.machine]);
+        vec![
+            Datum::text(&machine.name),
+            Datum::Number(position.into()),
+            Datum::text(&shop[operation.job].name),
+            Datum::Number(shop.number(placement.operation) as f64),
+            operation.name.as_ref().map_or(Datum::Blank, Datum::text),
+            operation
+                .family
+                .map_or(Datum::Blank, |family| Datum::text(&shop.families[family.index()])),
+            self.time(setup.map(|setup| machine.calendar.latest_start(placement.start, setup))),
+            self.time(Some(placement.start)),
+            self.time(Some(placement.end)),
+            self.length(setup),
+            self.length(operation.duration_on(placement.machine)),
+            self.time(shop[operation.job].due),
+            self.length(self.late_by(operation.job)),
+        ]
+    }
+
+    /// The latest first.
+    fn jobs(&self) -> Page {
+        let headings = [
+            "Job".into(),
+            self.timed("Complete"),
+            self.timed("Due"),
+            self.in_units("Late by"),
+            self.in_units("Early by"),
+        ];
+        let lateness = |id: JobId| self.shop[id].due.map(|due| self.completions[id.index()] - due);
+        let mut jobs = Vec::from_iter(self.shop.job_ids());
+        jobs.sort_by_key(|&id| std::cmp::Reverse(lateness(id)));
+        let rows = jobs.iter().map(|&id| {
+            vec![
+                Datum::text(&self.shop[id].name),
+                self.time(Some(self.completions[id.index()])),
+                self.time(self.shop[id].due),
+                self.length(self.late_by(id)),
+                self.length(lateness(id).map(|late| -late).filter(|&early| early >= 0)),
+            ]
+        });
+        let late = jobs.iter().filter_map(|&id| self.late_by(id)).count();
+        Page { rows: rows.collect(), alarms: (0..late).collect(), ..Page::new("Jobs", headings) }
+            .without_empty_columns()
+    }
+
+    fn late_by(&self, job: JobId) -> Option<Ticks> {
+        Some(self.completions[job.index()] - self.shop[job].due?).filter(|&late| late > 0)
+    }
+
+    fn length(&self, ticks: Option<Ticks>) -> Datum {
+        ticks.map_or(Datum::Blank, |ticks| Datum::Number(self.shop.clock.in_units(ticks)))
+    }
+
+    fn time(&self, time: Option<Ticks>) -> Datum {
+        time.and_then(|time| Datum::date(&self.shop.clock, time))
+            .unwrap_or_else(|| self.length(time))
+    }
+
+    fn in_units(&self, name: &str) -> String {
+        Page::heading_in(name, self.shop.clock.unit)
+    }
+
+    fn timed(&self, name: &str) -> String {
+        if self.shop.clock.start.is_some() { name.into() } else { self.in_units(name) }
+    }
+}

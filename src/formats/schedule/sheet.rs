@@ -1,0 +1,232 @@
+//! A schedule in a spreadsheet, however it has been sorted, edited and saved.
+//!
+//! A row's machine and start are its decisions. Its end follows from them, whatever the row says.
+
+use std::collections::HashMap;
+
+use serde_json::json;
+
+use super::{nearest_tick, parts_needed};
+use crate::error::{Error, Result, Source};
+use crate::formats::number::nearest_float;
+use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
+use crate::formats::table::{
+    Cell, DateOrder, DecimalMark, Field, Holds, Layout, Moment, Notation, Record, Sheet, Table,
+    Vocabulary, fold,
+};
+use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
+
+const START: Field = Field::new(
+    "start",
+    Holds::Time,
+    "start startat plannedstart scheduledstart begin | starttime startdate",
+);
+const END: Field =
+    Field::new("end", Holds::Time, "end endat plannedend scheduledend finish | endtime enddate");
+const EXACT_START: Field = Field::new("exact start", Holds::Duration, "exactstart");
+const POSITION: Field = Field::new("position", Holds::Rank, "position");
+const SCHEDULE: Layout = Layout {
+    name: "the schedule",
+    required: &[&JOB, &OPERATION, &MACHINE, &START],
+    optional: &[&END, &EXACT_START, &POSITION],
+};
+pub const VOCABULARY: Vocabulary = Vocabulary { layouts: &[&SCHEDULE], mappings: &[] };
+
+pub fn lists_schedule(sheet: &Sheet) -> bool {
+    Table::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
+}
+
+/// One row. Times are in the shop's unit, and names are the shop's where it knows them.
+struct Line<'a> {
+    job: (&'a str, Option<JobId>),
+    machine: (&'a str, Option<MachineId>),
+    number: f64,
+    start: f64,
+    stated_end: Option<f64>,
+    position: Option<f64>,
+}
+
+/// The sheets' schedule as JSON, and how many of the ends that they state are out of date.
+pub fn as_json(name: &str, sheets: &[Sheet], shop: &Shop) -> Result<(Source, usize)> {
+    let mut tables =
+        Vec::from_iter(sheets.iter().filter_map(|sheet| Table::find(sheet, &SCHEDULE, &[])));
+    tables.sort_by_key(Table::shortfall);
+    if !tables.first().is_some_and(Table::is_complete) {
+        return Err(Error::input(format!(
+            "`{name}` is not a schedule: it needs the headings job, operation, machine and start"
+        ))
+        .help("`swarmshop show RUN -o plan.xlsx` writes one"));
+    }
+    tables.retain(Table::is_complete);
+    let tables: Vec<Table> = tables.into_iter().map(Table::filled).collect::<Result<_>>()?;
+    let mut lines = nearest_reading(&tables, shop)?;
+    renumber(&mut lines, shop);
+
+    let mut fine = shop.clone();
+    fine.refine_clock(parts_needed(shop, lines.iter().map(|line| line.start)));
+    let mut timed = Vec::from_iter(lines.iter().map(|line| (line, line.end(&fine))));
+    timed.sort_by(|(one, end), (other, other_end)| {
+        let [one, other] =
+            [(one.start, end, one.position), (other.start, other_end, other.position)];
+        one.partial_cmp(&other).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    let is_stale =
+        |(line, end): &&(&Line, f64)| line.stated_end.is_some_and(|it| !agrees(shop, it, *end));
+    let entries = timed.iter().map(|(line, end)| {
+        json!({ "job": line.job.0, "operation": line.number, "machine": line.machine.0, "start": line.start, "end": end })
+            .to_string()
+    });
+    let text = format!("[\n{}\n]\n", Vec::from_iter(entries).join(",\n"));
+    Ok((Source::new(name, text), timed.iter().filter(is_stale).count()))
+}
+
+/// Whether `shown` may be `time` as a spreadsheet shows it: as a date, that is without seconds.
+fn agrees(shop: &Shop, shown: f64, time: f64) -> bool {
+    let minute =
+        if shop.clock.start.is_some() { 59.999 / shop.clock.unit.seconds() as f64 } else { 0.0 };
+    (shown - time).abs() <= minute.max(time.abs() * 1e-8)
+}
+
+/// Where the file leaves day and month or the decimal mark open, the shop settles them: the wrong
+/// reading lies weeks, or a thousand times, further from when the jobs can start.
+fn nearest_reading<'a>(tables: &'a [Table], shop: &'a Shop) -> Result<Vec<Line<'a>>> {
+    let settled =
+        Notation { unit: Some(shop.clock.unit), ..Notation::default() }.settled_by(tables.iter());
+    let serial = shop.clock.start.map(|_| DateOrder::Serial);
+    let orders =
+        settled.dates.map_or(DateOrder::WRITTEN.into_iter().chain(serial).collect(), |it| vec![it]);
+    let marks = settled.decimal.map_or(DecimalMark::ALL.into(), |mark| vec![mark]);
+    let reader = Reader::of(shop);
+    let distance = |line: &Line| {
+        let ready = line.job.1.map_or(0, |job| shop[job].release).max(shop.now);
+        (line.start - shop.clock.in_units(ready)).abs()
+    };
+    let notations = orders.iter().flat_map(|&order| {
+        marks.iter().map(move |&mark| Notation {
+            dates: Some(order),
+            decimal: Some(mark),
+            ..settled
+        })
+    });
+    let readings = notations.map(|notation| {
+        let lines = tables.iter().flat_map(Table::records).map(|row| reader.line(row, notation));
+        let lines: Result<Vec<Line>> = lines.collect();
+        (lines.as_ref().map_or(f64::INFINITY, |lines| lines.iter().map(distance).sum()), lines)
+    });
+    readings
+        .min_by(|(one, _), (other, _)| one.total_cmp(other))
+        .map_or(Ok(Vec::new()), |(_, lines)| lines)
+}
+
+/// Takes the numbers for the shop's own, such as 10 and 20, if they cannot be counts from 1.
+fn renumber(lines: &mut [Line], shop: &Shop) {
+    let place = |line: &Line| {
+        let label =
+            |id: OperationId| shop[id].name.as_ref()?.split(' ').next()?.parse::<f64>().ok();
+        shop[line.job.1?].operation_ids().position(|id| label(id) == Some(line.number))
+    };
+    let mut known = lines.iter().filter(|line| line.job.1.is_some());
+    if known.clone().any(|line| line.operation(shop).is_none())
+        && known.all(|line| place(line).is_some())
+    {
+        for line in lines {
+            line.number = place(line).map_or(line.number, |index| index as f64 + 1.0);
+        }
+    }
+}
+
+impl Line<'_> {
+    fn operation(&self, shop: &Shop) -> Option<OperationId> {
+        let index = (self.number as usize).checked_sub(1)?;
+        Some(OperationId::new(shop[self.job.1?].operations.clone().nth(index)?))
+    }
+
+    fn end(&self, shop: &Shop) -> f64 {
+        let worked_out = || {
+            let (operation, machine) = (&shop[self.operation(shop)?], self.machine.1?);
+            let (start, duration) =
+                (nearest_tick(&shop.clock, self.start), operation.duration_on(machine)?);
+            let finish = || (start >= 0).then(|| shop[machine].calendar.finish(start, duration));
+            Some(shop.clock.in_units(operation.pin.end.or_else(finish)?))
+        };
+        worked_out().unwrap_or(self.start)
+    }
+}
+
+struct Reader<'a> {
+    shop: &'a Shop,
+    jobs: Names<'a>,
+    machines: Names<'a>,
+}
+
+impl<'a> Reader<'a> {
+    fn of(shop: &'a Shop) -> Self {
+        Self { shop, jobs: Names::of(shop.job_names()), machines: Names::of(shop.machine_names()) }
+    }
+
+    fn line(&self, row: Record<'a>, notation: Notation) -> Result<Line<'a>> {
+        let (job, machine) =
+            (self.jobs.find(row.need(&JOB)?), self.machines.find(row.need(&MACHINE)?));
+        let shown = self.time(row.need(&START)?, notation)?;
+        let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
+        let number = |cell| notation.number(cell).map(nearest_float);
+        Ok(Line {
+            job: (job.0, job.1.map(JobId::new)),
+            machine: (machine.0, machine.1.map(MachineId::new)),
+            number: number(row.need(&OPERATION)?)?,
+            start: exact.filter(|&exact| agrees(self.shop, shown, exact)).unwrap_or(shown),
+            stated_end: row.get(&END).and_then(|cell| self.time(cell, notation).ok()),
+            position: row.get(&POSITION).and_then(|cell| number(cell).ok()),
+        })
+    }
+
+    fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
+        let clock = &self.shop.clock;
+        let time = nearest_float(match (notation.time(cell)?, clock.start) {
+            (Moment::After(_), Some(_)) if cell.text().contains(':') => {
+                return Err(cell.expected("a date with the time of day", "2027-01-04 14:00"));
+            }
+            (Moment::After(time), _) => time,
+            (Moment::On(date), Some(zero)) => date.since(zero, clock.unit),
+            (Moment::On(_), None) => {
+                return Err(cell.refuse(
+                    "this is a date, but the shop has none",
+                    "give the shop a start, as with --start",
+                ));
+            }
+        });
+        if time.abs() * clock.ticks_per_unit as f64 >= MAX_TICKS as f64 {
+            return Err(cell.refuse("this time is too large to keep exactly", "check it"));
+        }
+        // A spreadsheet keeps about ten digits of a third.
+        let on_tick = clock.in_units(nearest_tick(clock, time));
+        Ok(if (on_tick - time).abs() <= time.abs() * 1e-8 { on_tick } else { time })
+    }
+}
+
+/// The shop's names, also as a spreadsheet may leave them: in another case, or `7` for `007`.
+struct Names<'a> {
+    exact: HashMap<&'a str, usize>,
+    /// None for a spelling that two names share.
+    loose: HashMap<String, Option<(&'a str, usize)>>,
+}
+
+impl<'a> Names<'a> {
+    fn of(names: impl Iterator<Item = &'a str>) -> Self {
+        let (exact, mut loose) = (HashMap::from_iter(names.zip(0..)), HashMap::new());
+        for (&name, &index) in &exact {
+            loose.entry(Self::key(name)).and_modify(|it| *it = None).or_insert(Some((name, index)));
+        }
+        Self { exact, loose }
+    }
+
+    fn key(name: &str) -> String {
+        fold(name).trim_start_matches(['\'', '0']).into()
+    }
+
+    fn find(&self, cell: Cell<'a>) -> (&'a str, Option<usize>) {
+        let exact = self.exact.get(cell.text()).map(|&index| (cell.text(), index));
+        let found = exact.or_else(|| *self.loose.get(&Self::key(cell.text()))?);
+        found.map_or((cell.text(), None), |(name, index)| (name, Some(index)))
+    }
+}

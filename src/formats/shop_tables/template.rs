@@ -1,0 +1,58 @@
+//! The tables that are compiled into the program, kept as CSV so that changes to them can be read.
+
+use super::vocabulary;
+use crate::error::{Result, Source};
+use crate::formats::table::{Datum, Page, Sheet, parse_delimited};
+use crate::formats::times::Date;
+
+/// Each sheet's title and text.
+pub struct Embedded {
+    pub name: &'static str,
+    sheets: &'static [(&'static str, &'static str)],
+}
+
+macro_rules! embedded {
+    ($name:literal: $($title:literal),*) => {
+        Embedded {
+            name: $name,
+            sheets: &[$(($title, include_str!(concat!("../../../instances/", $name, "/", $title, ".csv")))),*],
+        }
+    };
+}
+
+pub const TEMPLATE: Embedded =
+    embedded!("template": "Operations", "Machines", "Holidays", "Overtime", "Setups", "Help");
+pub const EXAMPLE: Embedded =
+    embedded!("pump-shop": "Orders", "Routings", "Machines", "Changeovers", "Maintenance");
+
+impl Embedded {
+    pub fn sheets(&self) -> Result<Vec<Sheet>> {
+        let sheet = |&(title, text): &(&str, &str)| {
+            let sheet = parse_delimited(
+                &Source::new(format!("{}[{title}]", self.name), text),
+                vocabulary(&[]),
+            )?;
+            Ok(Sheet { title: title.into(), ..sheet })
+        };
+        self.sheets.iter().map(sheet).collect()
+    }
+
+    /// With numbers and dates as such.
+    pub fn pages(&self) -> Result<Vec<Page>> {
+        let datum = |text: &str| match (text.parse(), Date::parse(text)) {
+            (Ok(number), _) => Datum::Number(number),
+            (_, Ok(date)) => Datum::Date(date),
+            _ => Datum::text(text),
+        };
+        let page = |sheet: Sheet| {
+            let rows = sheet.rows[1..].iter().map(|row| {
+                (0..row.width)
+                    .map(|column| row.at(column).map_or(Datum::Blank, |it| datum(&it.text)))
+                    .collect()
+            });
+            let headings = sheet.rows[0].cells.iter().map(|cell| &cell.text);
+            Page { rows: rows.collect(), ..Page::new(&sheet.title, headings) }
+        };
+        Ok(self.sheets()?.into_iter().map(page).collect())
+    }
+}

@@ -1,0 +1,93 @@
+//! From what cells say to the nodes of a shop file.
+
+use std::borrow::Cow;
+
+use crate::error::Result;
+use crate::formats::document::{Node, Value};
+use crate::formats::number::{Exact, exact, nearest_float, too_fine};
+use crate::formats::table::{Cell, Field, Moment, Record};
+
+/// A table of a shop file in the making.
+pub struct Fields<'a> {
+    place: Cell<'a>,
+    entries: Vec<(Node<'a>, Node<'a>)>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn at(place: Cell<'a>) -> Self {
+        Self { place, entries: Vec::new() }
+    }
+
+    #[must_use]
+    pub fn with(
+        mut self,
+        key: impl Into<Cow<'a, str>>,
+        value: impl Into<Option<Node<'a>>>,
+    ) -> Self {
+        self.entries.extend(value.into().map(|value| (text_node(self.place, key), value)));
+        self
+    }
+
+    #[must_use]
+    pub fn moved_to(self, place: Cell<'a>) -> Self {
+        Self { place, ..self }
+    }
+
+    #[must_use]
+    pub fn list(self, key: &'static str, items: Vec<Node<'a>>) -> Self {
+        let list = self.place.node(Value::List(items));
+        self.with(key, list)
+    }
+}
+
+impl<'a> From<Fields<'a>> for Node<'a> {
+    fn from(Fields { place, entries }: Fields<'a>) -> Self {
+        place.node(Value::Table(entries))
+    }
+}
+
+pub fn text_node<'a>(cell: Cell<'a>, text: impl Into<Cow<'a, str>>) -> Node<'a> {
+    cell.node(Value::Text(text.into()))
+}
+
+pub fn number_node(cell: Cell<'_>, value: Exact) -> Result<Node<'_>> {
+    let float = nearest_float(value);
+    if exact(float).map_err(|error| cell.locate(error))? != value {
+        return Err(cell.locate(too_fine()));
+    }
+    Ok(cell.node(Value::Number(float)))
+}
+
+pub fn time_node(cell: Cell<'_>, moment: Moment) -> Result<Node<'_>> {
+    match moment {
+        Moment::On(date) if date.has_time => Ok(text_node(cell, date.at.to_string())),
+        Moment::On(date) => Ok(text_node(cell, date.at.date().to_string())),
+        Moment::After(time) => number_node(cell, time),
+    }
+}
+
+/// What the rows of one job or operation say in a column. Some may be blank, but none may differ.
+pub fn agreed<'a, T: PartialEq>(
+    records: &[Record<'a>],
+    field: &Field,
+    read: impl Fn(Cell<'a>) -> Result<T>,
+) -> Result<Option<(Cell<'a>, T)>> {
+    let mut cells = records.iter().filter_map(|record| record.get(field));
+    let Some(first) = cells.next() else { return Ok(None) };
+    let (name, value) = (field.name, read(first)?);
+    for cell in
+        cells.filter(|cell| cell.text() != first.text() || cell.heading() != first.heading())
+    {
+        if read(cell)? != value {
+            let [here, there] = [cell, first].map(Cell::text);
+            return Err(cell.refuse(
+                format!(
+                    "the `{name}` is `{here:.40}` here, but `{there:.40}` in {}",
+                    first.place()
+                ),
+                format!("make them agree, or leave the column unread with --column {name}="),
+            ));
+        }
+    }
+    Ok(Some((first, value)))
+}

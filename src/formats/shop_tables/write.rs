@@ -1,0 +1,221 @@
+//! A shop as tables that read back as the same shop.
+
+use std::collections::HashMap;
+
+use super::names::LINKS;
+use crate::error::{Error, Result};
+use crate::formats::shifts::shift_texts;
+use crate::formats::table::{Datum, Page, fold, is_plain_name};
+use crate::shop::{Calendar, FamilyId, OperationId, Shop, Span, Ticks};
+
+/// Every table that has something to say.
+pub fn pages(shop: &Shop) -> Result<Vec<Page>> {
+    check_names(shop)?;
+    let writer = Writer::of(shop);
+    let pages = [
+        writer.operations(),
+        writer.machines(),
+        writer.periods("Down time", Calendar::down),
+        writer.periods("Overtime", Calendar::extra),
+        writer.setups(),
+        writer.settings(),
+    ];
+    Ok(pages
+        .into_iter()
+        .filter(|page| !page.rows.is_empty())
+        .map(Page::without_empty_columns)
+        .collect())
+}
+
+/// The table of operations alone, if the shop needs no other.
+pub fn single_page(shop: &Shop) -> Result<Page> {
+    check_names(shop)?;
+    let (writer, machines) = (Writer::of(shop), || shop.machines.iter());
+    let earliest = shop.jobs.iter().map(|job| job.release).min().and_then(|it| shop.clock.date(it));
+    let implied_start = earliest.filter(|_| writer.has_dates).map(|at| at.start_of_day());
+    let needs = [
+        (machines().any(|it| !it.calendar.always_works()), "calendars"),
+        (machines().any(|it| !it.setups.rules.is_empty()), "setups"),
+        (
+            machines().any(|it| LINKS.iter().any(|link| it.name.contains(link))),
+            "machines whose names read as lists",
+        ),
+        (shop.clock.start != implied_start, "start"),
+        (shop.clock.unit != crate::shop::Unit::default(), "unit"),
+        (shop.now != 0, "`now`"),
+    ];
+    let lost =
+        Vec::from_iter(needs.into_iter().filter_map(|(is_needed, what)| is_needed.then_some(what)));
+    if !lost.is_empty() {
+        return Err(Error::input(format!(
+            "one table has no room for this shop's {}",
+            lost.join(", ")
+        ))
+        .help("write a workbook (.xlsx), or a folder of tables (a name that ends in /)"));
+    }
+    Ok(writer.operations().without_empty_columns())
+}
+
+/// Refuses the names that the reader of tables would tidy, merge or split.
+fn check_names(shop: &Shop) -> Result<()> {
+    let refuse = |cause| Err(Error::input(cause).help("rename it, or write .toml or .json"));
+    let machines = Vec::from_iter(shop.machine_names());
+    for names in
+        [shop.job_names().collect(), machines, shop.families.iter().map(String::as_str).collect()]
+    {
+        let mut seen = HashMap::new();
+        for name in names {
+            if !is_plain_name(name) {
+                return refuse(format!("a table cannot hold the name `{name}` as it is"));
+            }
+            if let Some(other) = seen.insert(fold(name), name) {
+                return refuse(format!("a table cannot tell `{name}` from `{other}`"));
+            }
+        }
+    }
+    let lists = shop.jobs.iter().filter(|job| job.after.len() > 1).flat_map(|job| &job.after);
+    match lists.map(|&part| &shop[part].name).find(|name| name.contains(';')) {
+        Some(name) => refuse(format!("a table cannot list `{name}` under `after`")),
+        None => Ok(()),
+    }
+}
+
+struct Writer<'a> {
+    shop: &'a Shop,
+    /// Whether dates can say the shop's times exactly.
+    has_dates: bool,
+}
+
+impl<'a> Writer<'a> {
+    fn of(shop: &'a Shop) -> Self {
+        let clock = &shop.clock;
+        let spans = shop
+            .machines
+            .iter()
+            .flat_map(|it| it.calendar.down().iter().chain(it.calendar.extra()));
+        let of_jobs = shop.jobs.iter().flat_map(|job| [Some(job.release), job.due]);
+        let of_pins = shop.operations.iter().flat_map(|it| [it.pin.start, it.pin.end]);
+        let mut times = (of_jobs.chain(of_pins).flatten().chain([shop.now]))
+            .chain(spans.flat_map(|span| [span.start, span.end]));
+        let is_a_date = |time| matches!(Datum::date(clock, time), Some(Datum::Date(it)) if Some(it.at) == clock.date(time));
+        Self { shop, has_dates: times.all(is_a_date) }
+    }
+
+    fn operations(&self) -> Page {
+        let mut page = Page::new("Operations", ["Job", "Operation", "Description", "Machine"]);
+        page.headings.extend([self.in_units("Duration"), self.timed("Release"), self.timed("Due")]);
+        page.headings.extend(["Weight".into(), "Family".into(), self.in_units("Wait")]);
+        page.headings.extend(["Pausable", "After", "Pinned machine"].map(String::from));
+        page.headings.extend([self.timed("Pinned start"), self.timed("Pinned end")]);
+        page.rows = self.shop.operation_ids().flat_map(|id| self.options(id)).collect();
+        page
+    }
+
+    fn options(&self, id: OperationId) -> impl Iterator<Item = Vec<Datum>> {
+        let (shop, operation) = (self.shop, &self.shop[id]);
+        let job = &shop[operation.job];
+        let only_if = |is_needed: bool, datum| if is_needed { datum } else { Datum::Blank };
+        let time = |time: Option<Ticks>| time.map_or(Datum::Blank, |time| self.time(time));
+        // A blank would stand for the family of the job's other operations.
+        let has_family = job.operation_ids().any(|other| shop[other].family.is_some());
+        let parts = Vec::from_iter(job.after.iter().map(|&part| &*shop[part].name));
+        let details = [
+            only_if(job.release != 0 || self.has_dates, self.time(job.release)),
+            time(job.due),
+            only_if(
+                job.weight != shop.unit_weight,
+                Datum::Number(job.weight as f64 / shop.unit_weight as f64),
+            ),
+            only_if(has_family, self.family(operation.family, "-")),
+            only_if(operation.wait != 0, self.length(operation.wait)),
+            only_if(!operation.pausable, Datum::text("no")),
+            only_if(!parts.is_empty(), Datum::text(parts.join("; "))),
+            operation.pin.machine.map_or(Datum::Blank, |machine| Datum::text(&shop[machine].name)),
+            time(operation.pin.start),
+            time(operation.pin.end),
+        ];
+        operation.on.iter().map(move |on| {
+            let name = operation.name.as_ref().map_or(Datum::Blank, Datum::text);
+            let (number, machine) =
+                (Datum::Number(shop.number(id) as f64), Datum::text(&shop[on.machine].name));
+            [
+                &[Datum::text(&job.name), number, name, machine, self.length(on.duration)][..],
+                &details,
+            ]
+            .concat()
+        })
+    }
+
+    fn machines(&self) -> Page {
+        let rows = self.shop.machines.iter().map(|machine| {
+            let shifts =
+                shift_texts(machine.calendar.shifts(), machine.calendar.week(), &self.shop.clock);
+            let shifts =
+                if shifts.is_empty() { Datum::Blank } else { Datum::text(shifts.join("; ")) };
+            let family =
+                machine.setups.initial.map_or(Datum::Blank, |it| self.family(Some(it), ""));
+            vec![Datum::text(&machine.name), shifts, family]
+        });
+        Page { rows: rows.collect(), ..Page::new("Machines", ["Machine", "Shifts", "Family"]) }
+    }
+
+    fn periods(&self, title: &str, spans: fn(&Calendar) -> &[Span]) -> Page {
+        let rows = self.shop.machines.iter().flat_map(|machine| {
+            let row = |span: &Span| {
+                vec![Datum::text(&machine.name), self.time(span.start), self.time(span.end)]
+            };
+            spans(&machine.calendar).iter().map(row)
+        });
+        Page {
+            rows: rows.collect(),
+            ..Page::new(title, ["Machine".into(), self.timed("From"), self.timed("To")])
+        }
+    }
+
+    fn setups(&self) -> Page {
+        let rows = self.shop.machines.iter().flat_map(|machine| {
+            machine.setups.rules.iter().map(|rule| {
+                let [from, to] = [rule.from, rule.to].map(|family| self.family(family, "*"));
+                vec![Datum::text(&machine.name), from, to, self.length(rule.time)]
+            })
+        });
+        Page {
+            rows: rows.collect(),
+            ..Page::new("Setups", ["Machine", "From", "To", &self.in_units("Time")])
+        }
+    }
+
+    fn settings(&self) -> Page {
+        let Shop { name, clock, now, .. } = self.shop;
+        let now = if *now == 0 { Datum::Blank } else { self.time(*now) };
+        let row = vec![
+            Datum::text(name),
+            Datum::date(clock, 0).unwrap_or_default(),
+            Datum::text(clock.unit.name()),
+            now,
+        ];
+        Page { rows: vec![row], ..Page::new("Shop", ["Name", "Start", "Unit", &self.timed("Now")]) }
+    }
+
+    fn family(&self, family: Option<FamilyId>, none: &str) -> Datum {
+        Datum::text(family.map_or(none, |family| &self.shop.families[family.index()]))
+    }
+
+    fn length(&self, ticks: Ticks) -> Datum {
+        Datum::Number(self.shop.clock.in_units(ticks))
+    }
+
+    fn time(&self, ticks: Ticks) -> Datum {
+        Datum::date(&self.shop.clock, ticks)
+            .filter(|_| self.has_dates)
+            .unwrap_or_else(|| self.length(ticks))
+    }
+
+    fn in_units(&self, name: &str) -> String {
+        Page::heading_in(name, self.shop.clock.unit)
+    }
+
+    fn timed(&self, name: &str) -> String {
+        if self.has_dates { name.into() } else { self.in_units(name) }
+    }
+}

@@ -1,0 +1,95 @@
+//! Numbers with a decimal point or a decimal comma, and any mark between their thousands.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Result};
+use crate::formats::number::{Exact, parse_number, too_fine};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+impl DecimalMark {
+    pub const ALL: [Self; 2] = [Self::Point, Self::Comma];
+
+    /// The number, if the text is one with this mark.
+    pub fn read(self, text: &str) -> Option<f64> {
+        let (mark, grouper) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let text = if text.is_ascii() { text.into() } else { String::from_iter(text.nfkc()) };
+        let text = text.replace('−', "-");
+        let (whole, decimals) = text.split_once(mark).unwrap_or((&text, ""));
+        let groups = Vec::from_iter(whole.split([grouper, ' ', '\'', '’']));
+        if let [first, others @ ..] = &groups[..]
+            && !others.is_empty()
+        {
+            let first = first.trim_start_matches(['-', '+']);
+            let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
+            let is_thousands =
+                |group: &&str| group.len() == 3 && group.bytes().all(|b| b.is_ascii_digit());
+            if !leads || !others.iter().all(is_thousands) {
+                return None;
+            }
+        }
+        let point = if decimals.is_empty() { "" } else { "." };
+        parse_number(&format!("{}{point}{decimals}", groups.concat()))
+    }
+
+    /// The mark that a number must have, if only one makes sense of it.
+    pub fn shown_by(text: &str) -> Option<Self> {
+        match Self::ALL.map(|mark| text.contains(['.', ',']) && mark.read(text).is_some()) {
+            [true, false] => Some(Self::Point),
+            [false, true] => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+/// Keeps a number so short that its sum with another cannot overflow.
+pub fn bounded(value: Exact) -> Result<Exact> {
+    const LIMIT: i128 = 1_000_000_000_000;
+    if *value.denom() > LIMIT {
+        return Err(too_fine());
+    }
+    if value.to_integer().abs() >= LIMIT { Err(too_large()) } else { Ok(value) }
+}
+
+pub fn product(one: Exact, other: Exact) -> Result<Exact> {
+    let numerator = one.numer().checked_mul(*other.numer()).ok_or_else(too_large)?;
+    bounded(Exact::new(numerator, one.denom().checked_mul(*other.denom()).ok_or_else(too_fine)?))
+}
+
+fn too_large() -> Error {
+    Error::input("this number is too large").help("check it, its unit and its quantity")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_has_one_reading_or_two_or_none() {
+        for (text, with_point, with_comma) in [
+            ("12", Some(12.0), Some(12.0)),
+            ("1.25e+01", Some(12.5), None),
+            ("0,125", None, Some(0.125)),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("1.234,5", None, Some(1234.5)),
+            ("1\u{a0}234,5", None, Some(1234.5)),
+            ("1'234.5", Some(1234.5), None),
+            ("１２.５", Some(12.5), None),
+            ("1,2,3", None, None),
+            ("12 5", None, None),
+            ("NaN", None, None),
+        ] {
+            assert_eq!(
+                DecimalMark::ALL.map(|mark| mark.read(text)),
+                [with_point, with_comma],
+                "{text}"
+            );
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Writing tables, in which text stays text.
+
+use jiff::civil;
+use rust_xlsxwriter::{
+    Color, DocProperties, ExcelDateTime, Format, FormatBorder, Workbook, Worksheet, XlsxError,
+};
+use unicode_width::UnicodeWidthStr;
+
+use super::DecimalMark;
+use super::guard::guarded;
+use crate::error::{Error, Result};
+use crate::formats::times::Date;
+use crate::shop::{Clock, Ticks, Unit};
+
+/// A table to write.
+#[derive(Default)]
+pub struct Page {
+    pub title: String,
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<Datum>>,
+    /// The rows that begin a printed page, in order.
+    pub breaks: Vec<usize>,
+    /// The rows to be shown in red, in order.
+    pub alarms: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Datum {
+    #[default]
+    Blank,
+    Text(String),
+    Number(f64),
+    Date(Date),
+}
+
+impl Datum {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into())
+    }
+
+    /// The date of a time, to the second, if a spreadsheet can hold it.
+    pub fn date(clock: &Clock, time: Ticks) -> Option<Self> {
+        let at = clock.date(time)?.round(jiff::Unit::Second).ok().filter(|at| at.year() > 1900)?;
+        Some(Self::Date(Date { at, has_time: true }))
+    }
+
+    fn spelled(&self) -> String {
+        match self {
+            Self::Blank => String::new(),
+            Self::Text(text) => guarded(text).into(),
+            Self::Number(number) => match number.to_string() {
+                // 1.125 could be taken for 1125.
+                text if text.contains('.') && DecimalMark::shown_by(&text).is_none() => text + "0",
+                text => text,
+            },
+            Self::Date(Date { at, has_time: false }) => at.date().to_string(),
+            Self::Date(Date { at, .. }) => {
+                at.strftime(if at.second() == 0 { "%F %R" } else { "%F %T" }).to_string()
+            }
+        }
+    }
+}
+
+impl Page {
+    pub fn new(title: &str, headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let headings = headings.into_iter().map(Into::into).collect();
+        Self { title: title.into(), headings, ..Self::default() }
+    }
+
+    /// As in `Setup (min)`.
+    pub fn heading_in(name: &str, unit: Unit) -> String {
+        let symbol = match unit {
+            Unit::Second => "s",
+            Unit::Minute => "min",
+            Unit::Hour => "h",
+            Unit::Day => "days",
+        };
+        format!("{name} ({symbol})")
+    }
+
+    #[must_use]
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.headings.len()).rev() {
+            if self.rows.iter().all(|row| row[column] == Datum::Blank) {
+                self.headings.remove(column);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+            }
+        }
+        self
+    }
+}
+
+/// UTF-8, with the mark that Excel needs to see that it is.
+pub fn csv_bytes(page: &Page, separator: u8) -> Result<Vec<u8>> {
+    let failed =
+        |error: &dyn std::error::Error| Error::failure(format!("cannot write CSV: {error}"));
+    let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+    let rows = page.rows.iter().map(|row| Vec::from_iter(row.iter().map(Datum::spelled)));
+    for row in [page.headings.clone()].into_iter().chain(rows) {
+        writer.write_record(row).map_err(|error| failed(&error))?;
+    }
+    let bytes = writer.into_inner().map_err(|error| failed(&error))?;
+    Ok(if bytes.is_ascii() { bytes } else { ["\u{feff}".as_bytes(), &bytes].concat() })
+}
+
+pub fn workbook_bytes(pages: &[Page]) -> Result<Vec<u8>> {
+    let write = || {
+        let mut workbook = Workbook::new();
+        // Without the time of day in it, the same tables give the same file.
+        let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
+        workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
+        for page in pages {
+            fill(workbook.add_worksheet(), page)?;
+        }
+        workbook.save_to_buffer()
+    };
+    write().map_err(|error| {
+        Error::failure(format!("cannot write the workbook: {error}")).help("write CSV instead")
+    })
+}
+
+fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
+    const MAX_BREAKS: usize = 1_000;
+    let heading = Format::new().set_bold().set_background_color(Color::RGB(0x00dd_e5ee));
+    sheet.set_name(&page.title)?.write_row_with_format(0, 0, &page.headings, &heading)?;
+    for (index, data) in page.rows.iter().enumerate() {
+        let mut format = Format::new();
+        if page.alarms.binary_search(&index).is_ok() {
+            format = format.set_font_color(Color::RGB(0x00b0_0020));
+        }
+        if page.breaks.binary_search(&index).is_ok() {
+            format = format.set_border_top(FormatBorder::Thin);
+        }
+        for (column, datum) in (0..).zip(data) {
+            write_cell(sheet, (index as u32 + 1, column), datum, format.clone())?;
+        }
+    }
+    for (column, heading) in page.headings.iter().enumerate() {
+        let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
+            Datum::Date(_) => datum.spelled().len() + "Mon ".len(),
+            _ => datum.spelled().width(),
+        });
+        // The heading shares its cell with the filter's button.
+        let width = widths.fold(heading.width() + 2, usize::max).min(100) + 2;
+        sheet.set_column_width(column as u16, width as u32)?;
+    }
+    let breaks = Vec::from_iter(page.breaks.iter().take(MAX_BREAKS).map(|&row| row as u32 + 1));
+    sheet.autofilter(0, 0, page.rows.len() as u32, page.headings.len().saturating_sub(1) as u16)?;
+    sheet.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_page_breaks(&breaks)?;
+    sheet.set_landscape().set_print_fit_to_pages(1, 0).set_footer("&L&F&RPage &P of &N");
+    Ok(())
+}
+
+fn write_cell(
+    sheet: &mut Worksheet,
+    (row, column): (u32, u16),
+    datum: &Datum,
+    format: Format,
+) -> Result<(), XlsxError> {
+    match datum {
+        Datum::Blank => sheet.write_blank(row, column, &format),
+        Datum::Number(number) => sheet.write_number_with_format(row, column, *number, &format),
+        // As text, the cell stays what it is when somebody edits it.
+        Datum::Text(text) => {
+            sheet.write_string_with_format(row, column, text, &format.set_num_format("@"))
+        }
+        Datum::Date(Date { at, has_time }) => {
+            let shown = match (has_time, at.second()) {
+                (false, _) => "ddd yyyy-mm-dd",
+                (true, 0) => "ddd yyyy-mm-dd hh:mm",
+                (true, _) => "ddd yyyy-mm-dd hh:mm:ss",
+            };
+            let seconds = at.duration_since(civil::date(1899, 12, 30).into()).as_secs_f64();
+            sheet.write_number_with_format(
+                row,
+                column,
+                seconds / 86_400.0,
+                &format.set_num_format(shown),
+            )
+        }
+    }
+    .map(drop)
+}

@@ -1,0 +1,101 @@
+//! Which rows below a table's headings are data, and which are totals, units and ornaments.
+
+use super::heading::{Measure, squeeze};
+use super::sheet::{Kind, Row};
+use super::{Holds, Record, Table};
+use crate::error::Result;
+
+/// How far down a sheet its headings are looked for.
+pub const MAX_TITLE_ROWS: usize = 50;
+
+const TOTALS: [&str; 10] = [
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "summe",
+    "zwischensumme",
+    "gesamt",
+    "ergebnis",
+    "totale",
+    "totaal",
+];
+
+impl<'a> Table<'a> {
+    pub(super) fn take_rows(&mut self) -> Result<()> {
+        let below = self.sheet.rows.iter().filter(|row| row.number > self.header.number);
+        let mut rows = Vec::from_iter(below);
+        if let Some(units) = rows.first().filter(|row| self.is_units(row)) {
+            for column in self.columns.iter_mut().filter(|it| it.measure == Measure::Unsaid) {
+                let cell = units.at(column.heading.column);
+                column.measure = cell.map_or(Measure::Unsaid, |cell| Measure::of(&cell.text));
+            }
+            self.skipped.push(rows.remove(0).number);
+        }
+        while let Some(footer) = rows.pop_if(|row| self.is_footer(row)) {
+            self.skipped.push(footer.number);
+        }
+        let (ornaments, data): (Vec<&Row>, _) =
+            rows.into_iter().partition(|row| self.is_ornament(row));
+        self.skipped.extend(ornaments.iter().map(|row| row.number));
+        self.skipped.sort_unstable();
+        self.rows = data;
+        self.records().try_for_each(|record| self.check_row(record))
+    }
+
+    /// Whether the row lacks a cell that every row of data has.
+    fn is_partial(&self, row: &Row) -> bool {
+        let record = Record { table: self, row };
+        self.layout.required.iter().any(|field| record.as_written(field).is_none())
+    }
+
+    fn is_units(&self, row: &Row) -> bool {
+        let timed = self.columns.iter().filter(|column| column.field.holds == Holds::Duration);
+        let mut cells = timed.filter_map(|column| row.at(column.heading.column));
+        cells.any(|cell| !matches!(Measure::of(&cell.text), Measure::Unsaid | Measure::Other))
+            && row.cells.iter().all(|cell| !cell.text.contains(|c: char| c.is_ascii_digit()))
+    }
+
+    /// A last remark, such as `Printed 04.01.2027`, or sums without a label.
+    fn is_footer(&self, row: &Row) -> bool {
+        let record = Record { table: self, row };
+        let mut keys =
+            self.layout.required.iter().filter(|it| matches!(it.holds, Holds::Text | Holds::Rank));
+        let is_remark = matches!(&row.cells[..], [only] if only.text.contains(' '));
+        let is_sums = keys.clone().count() > 1 && keys.all(|key| record.as_written(key).is_none());
+        (self.layout.required.len() > 2 && is_remark) || is_sums || self.is_ornament(row)
+    }
+
+    /// A total, a rule, a comment, or the headings again at the top of a page.
+    fn is_ornament(&self, row: &Row) -> bool {
+        let texts = || row.cells.iter().map(|cell| cell.text.as_str());
+        let is_rule = texts().all(|text| text.chars().all(|c| "-=_:+`~ ".contains(c)));
+        let is_headings = texts().eq(self.header.cells.iter().map(|cell| cell.text.as_str()));
+        let first = &row.cells[0].text;
+        let is_total = |text: &str| TOTALS.contains(&&*squeeze(text));
+        let has_total = || texts().flat_map(str::split_whitespace).any(is_total);
+        is_rule
+            || is_headings
+            || (self.is_partial(row) && (first.starts_with("# ") || has_total()))
+            || (self.layout.required.len() == 1 && is_total(first))
+    }
+
+    fn check_row(&self, record: Record) -> Result<()> {
+        let (row, width) = (record.row, self.header.width);
+        let last = row.cells[row.cells.len() - 1].column;
+        let overflows = last >= width || (row.width > width && row.width != self.rows[0].width);
+        if let Some(separator) = self.sheet.separator.filter(|_| overflows) {
+            let cause = format!("this row has {} cells, but the headings {width}", row.width);
+            let remedy =
+                format!("put quotes around a cell that holds a `{}`", char::from(separator));
+            return Err(self.sheet.refuse(row, cause, remedy));
+        }
+        match record.cells().find(|cell| cell.content.kind == Kind::Fault) {
+            Some(cell) => Err(cell.refuse(
+                format!("the formula has no value: `{}`", cell.text()),
+                "mend it in a spreadsheet program, and save the file there",
+            )),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The cells of a text file or a worksheet, before anything is known of their meaning.
+
+use std::ops::Range;
+
+use crate::error::{Error, Result, Source};
+
+/// In all the sheets of a file.
+pub const MAX_CELLS: usize = 4_000_000;
+
+pub struct Sheet {
+    /// The worksheet's name, or the file's without its extension.
+    pub title: String,
+    /// What errors point into. A worksheet is spelled out, a line for each row.
+    pub source: Source,
+    /// None in a worksheet.
+    pub separator: Option<u8>,
+    /// Those that hold something.
+    pub rows: Vec<Row>,
+}
+
+pub struct Row {
+    /// As a spreadsheet or an editor counts it.
+    pub number: usize,
+    /// How many cells it has, empty ones included.
+    pub width: usize,
+    /// Those that hold something, from left to right; at least one.
+    pub cells: Vec<Content>,
+}
+
+pub struct Content {
+    pub column: usize,
+    pub text: String,
+    pub kind: Kind,
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    /// A worksheet's number, whose text has a decimal point in every locale.
+    Number,
+    /// A formula that failed, or was never worked out.
+    Fault,
+}
+
+impl Row {
+    pub fn at(&self, column: usize) -> Option<&Content> {
+        let index = self.cells.binary_search_by_key(&column, |cell| cell.column).ok()?;
+        Some(&self.cells[index])
+    }
+
+    pub fn span(&self) -> Range<usize> {
+        self.cells[0].span.start..self.cells[self.cells.len() - 1].span.end
+    }
+}
+
+impl Sheet {
+    pub fn refuse(&self, row: &Row, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
+        Error::input(cause).help(remedy).at(&self.source, row.span())
+    }
+}
+
+/// Refuses a file that has come to `cells` cells, if those are too many.
+pub fn check_size(name: &str, cells: usize) -> Result<()> {
+    if cells <= MAX_CELLS {
+        return Ok(());
+    }
+    Err(Error::input(format!("`{name}` has more than {MAX_CELLS} cells"))
+        .help("export only the open orders, and only the columns that are needed"))
+}
+
+/// A cell's text without the spaces, seen or unseen, that come with pasting.
+pub fn tidy(text: &str) -> String {
+    let is_space = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+    crate::formats::source::composed(text.trim_matches(is_space)).into_owned()
+}

@@ -1,0 +1,54 @@
+//! A shop in each format, as a file or as a folder of tables.
+
+use std::fs;
+use std::path::Path;
+
+use super::table::{Page, csv_bytes, table_files, workbook_bytes};
+use super::{Format, benchmark, shop_file, shop_tables, write_atomically};
+use crate::error::{Error, Result};
+use crate::shop::Shop;
+
+/// The shop in a format, unless that has no room for something that bears on its schedules.
+pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
+    let table = |separator| {
+        let bytes = csv_bytes(&shop_tables::single_page(shop)?, separator)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    match format {
+        Format::Json => Ok(shop_file::shop_json(shop)),
+        Format::Toml => Ok(shop_file::shop_toml(shop)),
+        Format::Fjs | Format::Jsp | Format::Hfs => benchmark::write(shop, format),
+        Format::Csv => table(b','),
+        Format::Tsv => table(b'\t'),
+        Format::Xlsx => Err(Error::input("a workbook is not text").help("name a file for it")),
+    }
+}
+
+/// Like [`shop_text`], and for a workbook too.
+pub fn shop_bytes(shop: &Shop, format: Format) -> Result<Vec<u8>> {
+    match format {
+        Format::Xlsx => workbook_bytes(&shop_tables::pages(shop)?),
+        _ => shop_text(shop, format).map(String::into_bytes),
+    }
+}
+
+/// Whether an output is meant to be a folder: it is one, or its name ends in a slash.
+pub fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/")
+}
+
+/// A CSV file for each page. Tables that are there already would become part of the shop.
+pub fn write_folder(folder: &Path, pages: &[Page]) -> Result<()> {
+    let name = folder.display();
+    fs::create_dir_all(folder)
+        .map_err(|error| Error::input(format!("cannot make the folder `{name}`: {error}")))?;
+    if !table_files(folder)?.is_empty() {
+        return Err(
+            Error::input(format!("`{name}` holds tables already")).help("name a new folder")
+        );
+    }
+    pages.iter().try_for_each(|page| {
+        let file = format!("{}.csv", page.title.to_lowercase().replace(' ', "-"));
+        write_atomically(&folder.join(file), csv_bytes(page, b',')?)
+    })
+}

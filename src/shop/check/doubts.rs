@@ -1,0 +1,58 @@
+//! What a shop may have, and is still most likely a slip.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::shop::{FamilyId, Machine, SetupRule, Shop};
+use crate::text::closest;
+
+impl Shop {
+    /// A sentence for each: a family that no operation has, or a setup rule that another hides.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        const SHOWN: usize = 10;
+        let hidden = self.machines.iter().filter_map(|machine| self.hidden_rule(machine));
+        self.idle_families().chain(hidden).take(SHOWN).collect()
+    }
+
+    fn idle_families(&self) -> impl Iterator<Item = String> {
+        let mut is_used = vec![false; self.families.len()];
+        self.operations.iter().filter_map(|it| it.family).for_each(|it| is_used[it.index()] = true);
+        let mut idle = BTreeMap::new();
+        for Machine { name, setups, .. } in &self.machines {
+            let is_left = |family| setups.rules.iter().any(|rule| rule.from == Some(family));
+            // A machine may still be set up for work that is done, and have rules for leaving it.
+            let origins = setups.rules.iter().filter_map(|rule| rule.from);
+            let named = (origins.filter(|&from| Some(from) != setups.initial))
+                .chain(setups.rules.iter().filter_map(|rule| rule.to))
+                .chain(setups.initial.filter(|&initial| !is_left(initial)));
+            for family in named.filter(|family| !is_used[family.index()]) {
+                idle.entry(family).or_insert(name);
+            }
+        }
+        idle.into_iter().map(move |(family, machine)| {
+            let used = self.families.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
+            let name = &self.families[family.index()];
+            let meant = closest(name, used.map(|(name, _)| name.as_str()));
+            let meant =
+                meant.map(|meant| format!(", though some have `{meant}`")).unwrap_or_default();
+            format!(
+                "the setups of `{machine}` name the family `{name}`, which no operation has{meant}"
+            )
+        })
+    }
+
+    fn hidden_rule(&self, machine: &Machine) -> Option<String> {
+        let mut earlier = HashSet::new();
+        let is_hidden = |&&SetupRule { from, to, .. }: &&SetupRule| {
+            let wider = [(from, None), (None, to), (None, None)];
+            let wildcards_apply = from.is_none() || from != to;
+            (wildcards_apply && wider.iter().any(|it| earlier.contains(it)))
+                || !earlier.insert((from, to))
+        };
+        let rule = machine.setups.rules.iter().find(is_hidden)?;
+        let name = |family: Option<FamilyId>| family.map_or("*", |it| &self.families[it.index()]);
+        let (from, to, machine) = (name(rule.from), name(rule.to), &machine.name);
+        Some(format!(
+            "the setup from `{from}` to `{to}` on `{machine}` never applies, as an earlier rule matches first"
+        ))
+    }
+}
