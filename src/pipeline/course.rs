@@ -9,6 +9,7 @@ use super::allowance::{Allowance, Spent};
 use super::ledger::Ledger;
 use super::pass::Terms;
 use super::plan::{Plan, ROOT};
+use super::rehearsal::Act;
 use super::stint::{self, MAX_SEEDS, Moment, Stint};
 use super::until::Ends;
 use super::{Checkpoint, Limits};
@@ -66,9 +67,9 @@ impl Course {
         Self::begin(Rc::new(plan), limits, round)
     }
 
-    /// Works out the first round, and what each of its phases would begin with.
-    pub fn rehearse(plan: &Plan) -> Result<()> {
-        Stint::rehearse(plan, Round::until(plan, plan.recipe.limits, Spent::default()).terms())
+    /// Works out the first round, and has each of its scripts do the `act`.
+    pub fn rehearse(plan: &Plan, act: Act) -> Result<()> {
+        Stint::rehearse(plan, Round::until(plan, plan.recipe.limits, Spent::default()).terms(), act)
     }
 
     fn begin(plan: Rc<Plan>, limits: Limits, round: Round) -> Result<Self> {

@@ -19,6 +19,7 @@ mod phase;
 mod plan;
 mod pool;
 mod recipe;
+mod rehearsal;
 mod reporter;
 mod runner;
 mod scripted;

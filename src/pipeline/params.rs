@@ -5,7 +5,7 @@ use rhai::{Array, Dynamic, FnPtr, Map};
 use super::Parameter;
 use super::phase::Loader;
 use super::settings::{Key, Setting, Table, Value};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::script::{Expression, Kind, Pace, Place, Script, Variables, whole_if_possible};
 
 pub struct Params {
@@ -13,6 +13,8 @@ pub struct Params {
     computed: Vec<Computed>,
     /// Each name with its value as `--set` would take it.
     written: Vec<(String, String)>,
+    /// Those that the config or `--set` gives.
+    given: Table,
 }
 
 struct Computed {
@@ -36,7 +38,12 @@ impl Params {
             let error = place.error(format!("unknown parameter `{name}` in {owner}"));
             return Err(error.suggest(name, defaults.keys().map(|known| known.as_str())));
         }
-        let mut params = Self { fixed: Map::new(), computed: Vec::new(), written: Vec::new() };
+        let mut params = Self {
+            fixed: Map::new(),
+            computed: Vec::new(),
+            written: Vec::new(),
+            given: given.clone(),
+        };
         for (name, default) in &defaults {
             let setting = given.get(name);
             params.written.push((name.to_string(), written(default, setting)));
@@ -87,6 +94,24 @@ impl Params {
     pub fn first_unsettled(&self) -> Option<&Place> {
         let mut expressions = self.computed.iter().map(|computed| &computed.expression);
         expressions.find(|expression| !expression.is_settled()).map(Expression::place)
+    }
+
+    pub fn are_all_defaults(&self) -> bool {
+        self.given.0.is_empty()
+    }
+
+    /// Where the config or `--set` gives this parameter its value.
+    pub fn place_of(&self, name: &str) -> Option<&Place> {
+        self.given.get(name).map(|setting| &setting.place)
+    }
+
+    /// A block's refusal of a parameter's value, laid at the door of whoever gave it.
+    pub fn blame(&self, name: &str, refusal: Error) -> Error {
+        match self.place_of(name) {
+            Some(place) => place.mark(refusal),
+            None if miette::Diagnostic::help(&refusal).is_some() => refusal,
+            None => refusal.help(format!("the value is the default of the parameter `{name}`")),
+        }
     }
 
     /// What the script gets as `p`.

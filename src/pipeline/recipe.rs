@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::course::Course;
 use super::plan::Plan;
-use super::{Limits, TimeLimit, overrides};
+use super::{Limits, TimeLimit, overrides, rehearsal};
 use crate::error::{Error, Result};
 use crate::script::{Document, Library, Reader};
 use crate::search::Problem;
@@ -80,7 +80,7 @@ pub struct Recipe {
 impl Recipe {
     /// Finds every error that can be found without running. `read` gives the text of a file.
     pub fn resolve(request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
-        Ok(Self::compile(request, problem_of(shop), Library::open(read))?.recipe)
+        Self::tried(Self::compile(request, problem_of(shop), Library::open(read))?)
     }
 
     pub(super) fn compile(
@@ -104,8 +104,17 @@ impl Recipe {
         }
 
         let plan = Plan::load(request, seed, threads, problem, library)?;
-        Course::rehearse(&plan)?;
+        Course::rehearse(&plan, rehearsal::work_out)?;
         Ok(plan)
+    }
+
+    /// The plan's recipe, unless a block refuses a value that the user has given.
+    fn tried(plan: Plan) -> Result<Self> {
+        let Self { overrides, documents, .. } = &plan.recipe;
+        if !overrides.is_empty() || !documents[0].built_in {
+            Course::rehearse(&plan, rehearsal::try_parameters)?;
+        }
+        Ok(plan.recipe)
     }
 
     /// Compiles the copies, whatever has become of the files.
@@ -143,7 +152,7 @@ impl Recipe {
     /// and the scripts unless another config is asked for.
     pub fn branch(&self, request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
         let kept = if request.config == self.config { self.documents.clone() } else { Vec::new() };
-        Ok(Self::compile(request, problem_of(shop), Library::extending(kept, read))?.recipe)
+        Self::tried(Self::compile(request, problem_of(shop), Library::extending(kept, read))?)
     }
 
     /// Makes the warm start the shop's plan, if the run minds what has `moved`.

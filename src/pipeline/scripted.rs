@@ -48,12 +48,14 @@ impl Rule {
     pub const KEYS: [&str; 3] = ["when", "apply", "params"];
 
     fn read(setting: &Setting, loader: &mut Loader) -> Result<Self> {
-        let table = setting.table()?.only(&Self::KEYS, "a rule")?;
+        const EXAMPLE: &str = "as in `{ when = \"stall >= 10\", apply = \"shake\" }`";
+        let table = setting.table().map_err(|error| error.help(EXAMPLE))?;
+        table.only(&Self::KEYS, "a rule")?;
         let (Some(when), Some(apply), Some(name)) =
             (table.get("when"), table.get("apply"), name(table, "apply")?)
         else {
             let error = setting.place.error("a rule needs both `when` and `apply`");
-            return Err(error.help("as in `{ when = \"stall >= 10\", apply = \"shake\" }`"));
+            return Err(error.help(EXAMPLE));
         };
         let mut script = load(apply, &[Hook::Apply], "a rule", loader)?;
         Ok(Self {

@@ -87,14 +87,22 @@ pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error 
         Fault::ErrorFunctionNotFound(signature, _) => {
             let name = signature.split(' ').next().unwrap_or_default();
             let error = format!("no function takes these arguments: {}", in_our_types(&signature));
-            with_usages(Error::input(error), name, reference)
+            let error = with_usages(Error::input(error), name, reference);
+            matrix_idiom(&signature).into_iter().fold(error, Error::help)
         }
+        Fault::ErrorIndexingType(of, _) if of.starts_with("Matrix") => {
+            Error::input("a matrix has no `[…]`")
+                .help("read it with `at`, `pick` or `slice`, and change cells with `select`")
+        }
+        Fault::ErrorFor(_) => Error::input("`for` needs an array or a range")
+            .help("a swarm needs no loop: an equation on its matrices moves every particle"),
         Fault::ErrorMismatchDataType(expected, found, _) if expected == "i64" && found == "f64" => {
             Error::input("expected a whole number, found a float").help("use `floor` or `round`")
         }
         Fault::ErrorMismatchDataType(expected, found, _) if found.ends_with("Matrix") => {
-            Error::input(format!("expected {expected}, found a matrix"))
-                .help("choose cell by cell with `select(mask, a, b)`, or read one with `at`")
+            Error::input(format!("expected {expected}, found a matrix")).help(
+                "choose cell by cell with `select(mask, a, b)`, and join masks with `&` or `|`",
+            )
         }
         Fault::ErrorUnboundThis(_) => Error::input("this function was called without a `this`")
             .help("call it as `this.name(…)`"),
@@ -104,6 +112,20 @@ pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error 
         }
         Fault::ErrorDataTooLarge(..) => too_large(),
         other => Error::input(in_lower_case(&other.to_string())),
+    })
+}
+
+/// What was probably meant by a call on a matrix that no function takes.
+fn matrix_idiom(signature: &str) -> Option<&'static str> {
+    let (name, arguments) = signature.split_once(' ').filter(|_| signature.contains("Matrix"))?;
+    Some(match name {
+        "^" => "write `**` for a power",
+        "len" => "its size is `rows` and `columns`",
+        "+" if arguments == "(Matrix)" => "a `;` in the line above may have cut the equation short",
+        _ if arguments.contains("Solution") => {
+            "a solution is no position: the swarm's best position is its `global_best`"
+        }
+        _ => return None,
     })
 }
 
@@ -140,8 +162,8 @@ fn bad_property(message: &str, reference: &Reference) -> Error {
     })
 }
 
-/// The same error, with a word on the parameter whose value a block has refused at `place`.
-pub fn with_parameter(error: Error, place: &Place, params: &Map) -> Error {
+/// The parameter whose value a block has refused at `place`, if that is what the error says.
+pub fn refused_parameter(error: &Error, place: &Place, params: &Map) -> Option<String> {
     let (message, statement) = (error.to_string(), place.onwards().split(';').next());
     let is_refused = |value: &Dynamic| match value.is_string() {
         true => message.ends_with(&format!("`{value}`")),
@@ -150,16 +172,7 @@ pub fn with_parameter(error: Error, place: &Place, params: &Map) -> Error {
     let used =
         statement.unwrap_or_default().split('.').skip(1).filter_map(|rest| names_in(rest).next());
     let refused = used.filter(|&name| params.get(name).is_some_and(is_refused));
-    let Some(name) =
-        Vec::from_iter(refused).into_iter().min_by_key(|&name| !message.contains(name))
-    else {
-        return error;
-    };
-    let remedy = format!("the value is the parameter `{name}`, which `params` or `--set` changes");
-    match miette::Diagnostic::help(&error).map(|help| help.to_string()) {
-        Some(help) => error.help(format!("{help} ({remedy})")),
-        None => error.help(remedy),
-    }
+    refused.min_by_key(|&name| !message.contains(name)).map(String::from)
 }
 
 /// Rhai names some types as Rust does.

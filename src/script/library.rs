@@ -1,5 +1,6 @@
 //! Finding configs and scripts by name, and keeping a copy of each one found.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -168,19 +169,27 @@ impl<'a> Library<'a> {
         }
         match shelf.built_in.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => Ok(self.keep(file_name, true, text)),
-            None => {
-                let beside = folder.map(|_| format!(": no `{file_name}` lies beside this file"));
-                let cause =
-                    format!("unknown {} `{name}`{}", shelf.noun, beside.unwrap_or_default());
-                let error = Error::input(cause).suggest(name, shelf.names());
-                let is_at_hand = folder.is_none()
-                    && self.read.is_some_and(|read| read(Path::new(&file_name)).is_ok());
-                Err(if is_at_hand {
-                    error.help(format!("for your own file, write `{file_name}`"))
-                } else {
-                    error
-                })
-            }
+            None => Err(self.unknown(shelf, name, folder)),
+        }
+    }
+
+    fn unknown(&self, shelf: &Shelf, name: &str, folder: Option<&Path>) -> Error {
+        let (file_name, cause) =
+            (format!("{name}.{}", shelf.extension), format!("unknown {} `{name}`", shelf.noun));
+        if let Some(folder) = folder {
+            let own = stems_in(folder, shelf.extension);
+            let known =
+                own.iter().map(String::as_str).chain(shelf.names().map(|name| name as &str));
+            return Error::input(format!("{cause}: no `{file_name}` lies beside this file"))
+                .suggest(name, known);
+        }
+        // The second is where `new` puts it.
+        let at_hand = [file_name.clone(), format!("{name}/{file_name}")]
+            .into_iter()
+            .find(|path| self.read.is_some_and(|read| read(Path::new(path)).is_ok()));
+        match at_hand {
+            Some(path) => Error::input(cause).help(format!("for your own file, write `{path}`")),
+            None => Error::input(cause).suggest(name, shelf.names()),
         }
     }
 
@@ -203,4 +212,11 @@ impl<'a> Library<'a> {
         self.kept.push(document.clone());
         document
     }
+}
+
+/// The names of a folder's files of one kind, in order; none if it cannot be listed.
+fn stems_in(folder: &Path, extension: &str) -> BTreeSet<String> {
+    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    names.filter_map(|name| Some(name.strip_suffix(extension)?.strip_suffix('.')?.into())).collect()
 }

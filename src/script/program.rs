@@ -41,6 +41,8 @@ pub enum Called {
     Returned(Dynamic),
     /// The phase was over and the call went on, so it was dropped. The note says where.
     Dropped(Error),
+    /// A block has refused the value of this parameter.
+    Refused(String, Error),
 }
 
 pub struct Script {
@@ -87,7 +89,7 @@ impl Script {
         if let Some(params) = params {
             let returned = match script.enter(runtime, &params, None, [])? {
                 Called::Returned(value) => value.try_cast(),
-                Called::Dropped(note) => return Err(note),
+                Called::Dropped(error) | Called::Refused(_, error) => return Err(error),
             };
             script.defaults = returned.ok_or_else(|| {
                 let error = params.place.error("`params` must return a map");
@@ -205,7 +207,10 @@ impl Script {
             (None, Err(fault)) => {
                 let error = faults::explain(fault, place, &runtime.reference);
                 let params = entry.arguments.get(1).and_then(|name| scope.get_value(name));
-                Err(faults::with_parameter(error, place, &params.unwrap_or_default()))
+                match faults::refused_parameter(&error, place, &params.unwrap_or_default()) {
+                    Some(name) => Ok(Called::Refused(name, error)),
+                    None => Err(error),
+                }
             }
             (Some(Verdict::Endless), _) if is_hook => Err(place.mark(faults::endless())),
             (Some(Verdict::Endless), _) => {

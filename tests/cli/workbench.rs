@@ -9,7 +9,7 @@ pub fn shipped(folder: &str) -> Vec<String> {
     let entries = fs::read_dir(repository(folder)).unwrap();
     let mut names =
         Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
-    names.retain(|name| name != "README.md");
+    names.retain(|name| name != "README.md" && name.contains('.'));
     names.sort();
     names
 }
@@ -37,6 +37,21 @@ fn a_new_strategy_runs_as_it_is_and_with_every_commented_line() {
         .exits(0)
         .prints("rule shake")
         .prints("phase tabu");
+}
+
+#[test]
+fn a_newcomers_slips_lead_to_their_own_files() {
+    let sandbox = Sandbox::new();
+    sandbox.swarmshop(&["new", "sixth"]).exits(0);
+    sandbox.swarmshop(&["run", "-c", "sixth"]).exits(2).notes("write `sixth/sixth.toml`");
+    let set = ["run", "-c", "sixth/sixth.toml", "--set", "sixth.size=0"];
+    sandbox.swarmshop(&set).exits(2).notes("--set:1:12: the size of a swarm");
+    assert!(!sandbox.path("runs").exists());
+
+    sandbox.write("sixth/slip.toml", "[[phase]]\nscript = 'sixht'");
+    sandbox.swarmshop(&["check", "sixth/slip.toml"]).exits(2).notes("did you mean `sixth`?");
+    sandbox.write("sixth/slip.toml", "[[phase]]\nscript = 'sixth'\nparams = { size = 0 }");
+    sandbox.swarmshop(&["check", "sixth/slip.toml"]).exits(2).notes("slip.toml:3:19: the size");
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::pipeline::allowance::{Allowance, Spent};
 use crate::pipeline::pass::Terms;
 use crate::pipeline::phase::{Body, Migration, PhaseId};
 use crate::pipeline::plan::Plan;
+use crate::pipeline::rehearsal::Act;
 use crate::search::Solution;
 
 /// The operations that an island times in one step of its phase, which keeps that step short.
@@ -61,9 +62,9 @@ impl Islands {
         Ok(islands)
     }
 
-    pub fn rehearse(plan: &Plan, terms: Terms) -> Result<()> {
+    pub fn rehearse(plan: &Plan, terms: Terms, act: Act) -> Result<()> {
         let (_, all) = divide(plan, terms)?;
-        all.into_iter().try_for_each(|terms| Stint::rehearse(plan, terms))
+        all.into_iter().try_for_each(|terms| Stint::rehearse(plan, terms, act))
     }
 
     fn settle(plan: &Plan, terms: Terms, saved: Option<&Saved>) -> Result<Self> {

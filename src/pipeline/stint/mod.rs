@@ -20,6 +20,7 @@ use super::limits::meets;
 use super::pass::Terms;
 use super::phase::{Body, PhaseId};
 use super::plan::Plan;
+use super::rehearsal::Act;
 use super::{BlockProgress, PhaseState};
 use crate::error::Result;
 use crate::search::{Score, Solution};
@@ -80,11 +81,11 @@ impl Stint {
     }
 
     /// Finds what would keep the phase or any of its members from beginning, without running it.
-    pub fn rehearse(plan: &Plan, terms: Terms) -> Result<()> {
+    pub fn rehearse(plan: &Plan, terms: Terms, act: Act) -> Result<()> {
         match &plan.phases[terms.phase].body {
-            Body::Script(_) => Solo::rehearse(plan, terms),
-            Body::Sequence { .. } => Relay::rehearse(plan, terms),
-            Body::Islands(_) => Islands::rehearse(plan, terms),
+            Body::Script(_) => Solo::rehearse(plan, terms, act),
+            Body::Sequence { .. } => Relay::rehearse(plan, terms, act),
+            Body::Islands(_) => Islands::rehearse(plan, terms, act),
         }
     }
 

@@ -11,6 +11,7 @@ use crate::pipeline::allowance::Spent;
 use crate::pipeline::pass::{Pass, Terms};
 use crate::pipeline::phase::Body;
 use crate::pipeline::plan::Plan;
+use crate::pipeline::rehearsal::Act;
 
 pub struct Relay {
     terms: Terms,
@@ -34,10 +35,10 @@ impl Relay {
         Self::begin_pass(plan, terms, 0, terms.began)
     }
 
-    pub fn rehearse(plan: &Plan, terms: Terms) -> Result<()> {
+    pub fn rehearse(plan: &Plan, terms: Terms, act: Act) -> Result<()> {
         let pass = pass(plan, terms, 0, terms.began)?;
         let mut all = (0..).map_while(|slot| pass.terms(slot, terms.began));
-        all.try_for_each(|terms| Stint::rehearse(plan, terms))
+        all.try_for_each(|terms| Stint::rehearse(plan, terms, act))
     }
 
     fn begin_pass(plan: &Plan, terms: Terms, passes_done: u64, now: Spent) -> Result<Self> {

@@ -15,6 +15,7 @@ use crate::pipeline::ledger::Meter;
 use crate::pipeline::params::Params;
 use crate::pipeline::pass::Terms;
 use crate::pipeline::plan::Plan;
+use crate::pipeline::rehearsal::Act;
 use crate::pipeline::scripted::Scripted;
 use crate::script::{Called, Hook, SavedState, Script, State, Variables};
 use crate::search::{Objective, Score, Solution};
@@ -66,11 +67,9 @@ impl Solo {
         }
     }
 
-    pub fn rehearse(plan: &Plan, terms: Terms) -> Result<()> {
-        let (scripted, variables) = (scripted(plan, terms), plan.variables(terms.effort));
-        scripted.params.at(&variables)?;
-        scripted.objective.as_ref().map(|formula| formula.objective(&variables)).transpose()?;
-        Strategies::terms(plan, terms).try_for_each(|terms| Self::rehearse(plan, terms))
+    pub fn rehearse(plan: &Plan, terms: Terms, act: Act) -> Result<()> {
+        act(plan, scripted(plan, terms), &plan.variables(terms.effort))?;
+        Strategies::terms(plan, terms).try_for_each(|terms| Self::rehearse(plan, terms, act))
     }
 
     pub fn has_started(&self) -> bool {
@@ -122,9 +121,12 @@ impl Solo {
         }
         let idle = plan.host.context().budget.spent() == moment.now.evaluations;
         self.standing.idle_steps = if idle { self.standing.idle_steps + 1 } else { 0 };
-        if self.spins() {
+        if self.standing.idle_steps == MAX_IDLE_STEPS {
             let name = &plan.phases[self.terms.phase].name;
-            plan.host.board().log.push(format!("phase `{name}` ends: its steps evaluate nothing"));
+            plan.host.board().log.push(match self.spins() {
+                true => format!("phase `{name}` ends: its steps evaluate nothing"),
+                false => format!("phase `{name}` evaluates nothing: does it call `run.evaluate`?"),
+            });
         }
         Ok(true)
     }
@@ -164,7 +166,7 @@ impl Solo {
         moment: Moment,
     ) -> Result<bool> {
         let variables = self.variables(plan, moment.now);
-        let params = params.at(&variables)?;
+        let values = params.at(&variables)?;
         plan.ledger.borrow_mut()[self.terms.phase].variables = Some(variables);
         self.take_the_floor(plan);
         let mut board = plan.host.board();
@@ -172,14 +174,18 @@ impl Solo {
         board.strategies = self.strategies.lend(plan, moment);
         drop(board);
 
-        let called = script.call(&plan.runtime, hook, &mut self.state, params);
+        let called = script.call(&plan.runtime, hook, &mut self.state, values);
 
         let mut board = plan.host.board();
         board.strategies.clear();
         self.standing.finished |= board.finished;
-        if let Called::Dropped(note) = called? {
-            board.log.push(note.to_string());
-            self.standing.finished = true;
+        match called? {
+            Called::Returned(_) => {}
+            Called::Dropped(note) => {
+                board.log.push(note.to_string());
+                self.standing.finished = true;
+            }
+            Called::Refused(name, refusal) => return Err(params.blame(&name, refusal)),
         }
         let best = plan.host.context().phase_best().cloned();
         let improved = best.as_ref().map(Arc::as_ptr) != self.best().map(Arc::as_ptr);

@@ -53,6 +53,7 @@ fn of_a_phase() {
         "until = { share = 30 }",
         "until = { share = 1 }\n[[phase]]\nscript = 'pso'",
         "until = { share = 0.6 }\n[[phase]]\nscript = 'pso'\nuntil = { share = 0.6 }",
+        "rules = ['shake']",
         "rules = [{ apply = 'shake' }]",
         "rules = [{ when = true, apply = 'pso' }]",
         "rules = [{ when = true, apply = 'shake', params = { etta = 1 } }]",

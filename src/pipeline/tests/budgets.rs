@@ -140,6 +140,12 @@ fn steps_that_evaluate_nothing_do_not_spin_for_ever() {
 }
 
 #[test]
+fn steps_that_evaluate_nothing_are_pointed_out_once_under_any_other_limit() {
+    let ran = Trial::step("").iterations(20_001).run();
+    assert_eq!(ran.printed(), ["phase `my` evaluates nothing: does it call `run.evaluate`?"]);
+}
+
+#[test]
 fn a_script_can_end_its_phase() {
     let ran = Trial::step("if run.iteration == 2 { run.finish(); }").iterations(10).run();
     assert_eq!(ran.progress.iterations, 3);

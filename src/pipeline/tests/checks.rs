@@ -32,6 +32,8 @@ fn a_slip_is_found_in_a_branch_that_never_runs() {
         "run.best.edit().ordr",
         "size",
         "progress",
+        "this.swarm.gbest",
+        "this.swarm.x.max()",
     ];
     let steps =
         steps.map(|body| with_a_swarm(&format!("fn step(run, p) {{ if false {{ {body} }} }}")));
@@ -93,11 +95,57 @@ fn a_slip_that_only_running_shows_gets_a_suggestion() {
         "let s = run.swarm(3); s.size = 4;",
         "let none = run.best; none.makespan",
         "run.plot(1, \"diversity\");",
+        "run.swarm(3).x[0]",
+        "run.swarm(3).x ^ 2",
+        "run.swarm(3).x.len()",
+        "run.swarm(3).x - run.best",
+        "let s = run.swarm(3); s.v = s.x; + s.x",
+        "let x = run.swarm(3).x; x < 1 && x > 0",
+        "for particle in run.swarm(3) {}",
     ];
-    let settings = ["pso.size=0", "pso.v_max=-1", "pso.decoding=activ"];
-    let trials = steps.map(Trial::step).into_iter().chain(settings.map(|it| Trial::pso().set(it)));
-    // The lines of the built-in script are its own affair.
-    let faults = trials
-        .map(|trial| trial.iterations(1).run().failure().split_once(": ").unwrap().1.to_owned());
-    insta::assert_snapshot!(Vec::from_iter(faults).join("\n"));
+    insta::assert_snapshot!(steps.map(|body| Trial::step(body).run().failure()).join("\n"));
+}
+
+#[test]
+fn a_value_that_a_block_refuses_is_found_where_it_is_given_before_the_run() {
+    let later = "[[phase]]\nscript = 'pso'\n[[phase]]\nscript = 'tabu'\nparams = { tenure = -1 }";
+    let trials = [
+        Trial::pso().set("pso.size=0"),
+        Trial::pso().set("pso.v_max=-1"),
+        Trial::pso().set("pso.decoding=activ"),
+        Trial::pso().set("pso.rules=[{ when = 'stall > 9', apply = 'elect', params.members = 0 }]"),
+        Trial::of(later),
+        Trial::of("[[phase]]\n[[phase.island]]\nscript = 'ga'\nparams = { size = 'jobs - 10' }"),
+    ];
+    insta::assert_snapshot!(trials.map(|trial| trial.refusal()).join("\n"));
+}
+
+#[test]
+fn a_value_that_turns_bad_later_fails_the_run_where_it_is_given() {
+    let script = "fn params() { #{ size: 0 } }\nfn step(run, p) { run.swarm(p.size); }";
+    let failure = Trial::script(script).set("my.size=2 - iteration").iterations(5).run().failure();
+    assert!(failure.starts_with("--set:1:9: the size of a swarm"), "{failure}");
+    let failure = Trial::script(script).run().failure();
+    assert!(
+        failure.starts_with("my.rhai:2:") && failure.ends_with("parameter `size`"),
+        "{failure}"
+    );
+}
+
+#[test]
+fn a_value_is_not_tried_where_the_run_would_not_use_it() {
+    let skipped = "[[phase]]\nscript = 'pso'\nwhen = 'jobs > 10'\nparams = { size = 'jobs - 10' }\n\
+                   [[phase]]\nscript = 'pso'";
+    let moving = "pso.rules=[{ when = 'stall > 0', apply = 'elect', params.members = 'stall' }]";
+    for trial in [Trial::of(skipped), Trial::pso().set(moving)] {
+        assert_eq!(trial.iterations(5).run().progress.iterations, 5);
+    }
+}
+
+#[test]
+fn masks_turn_over_and_normal_draws_have_their_moments() {
+    let body = "let z = run.swarm(500).normal();
+                print(`${abs(z.mean()) < 0.02} ${abs((z * z).mean() - 1) < 0.03}`);
+                print(`${(!(z < 0) == (z >= 0)).least()} ${(sign(z) * abs(z) == z).least()}`);";
+    assert_eq!(Trial::step(body).run().printed(), ["true true", "1.0 1.0"]);
 }

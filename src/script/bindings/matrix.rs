@@ -13,8 +13,8 @@ pub fn register(api: &mut Api) {
         "Matrices",
         "A matrix is a value with a row for each particle. `+ - * / % **` work cell by cell, where \
          a number, a single row or a single column stands for as many as are needed. Comparisons \
-         give a mask of 1 and 0, and `&` and `|` join masks. An equation on whole matrices runs in \
-         one pass on every core, and is far quicker than a loop over cells.",
+         give a mask of 1 and 0, `&` and `|` join masks, and `!` turns one over. An equation on \
+         whole matrices runs in one pass on every core, and is far quicker than a loop over cells.",
     );
     register_operators(&mut api.engine);
     register_arithmetic(api);
@@ -40,6 +40,7 @@ fn register_operators(engine: &mut Engine) {
         binary(engine, symbol, compare);
     }
     engine.register_fn("-", |matrix: Matrix| matrix.map(|cell| -cell));
+    engine.register_fn("!", |mask: Matrix| mask.map(|cell| (cell == 0.0).into()));
     engine.register_fn("to_string", |matrix: Matrix| format!("a {} matrix", matrix.shape()));
 }
 
@@ -48,6 +49,11 @@ fn register_arithmetic(api: &mut Api) {
         let usage = format!("{name}(matrix: Matrix) -> Matrix");
         api.function(&usage, "Of each cell.", move |matrix: Matrix| matrix.map(function));
     }
+    api.function(
+        "sign(matrix: Matrix) -> Matrix",
+        "-1, 0 or 1 for each cell.",
+        |matrix: Matrix| matrix.map(|cell| if cell == 0.0 { 0.0 } else { cell.signum() }),
+    );
     binary(&mut api.engine, "min", f64::min);
     binary(&mut api.engine, "max", f64::max);
     api.describe("min(a: Matrix, b: Matrix) -> Matrix", "Cell by cell; either may be a number.")

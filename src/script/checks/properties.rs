@@ -9,6 +9,15 @@ use crate::error::{Error, Result};
 use crate::script::{Place, Reference, Script};
 use crate::text::closest;
 
+/// What papers call a swarm's properties, and what we do.
+const SYNONYMS: [(&str, &str); 5] = [
+    ("gbest", "global_best"),
+    ("lbest", "leader"),
+    ("position", "x"),
+    ("velocity", "v"),
+    ("fitness", "score"),
+];
+
 /// Checks scripts that share one `this`. If they are `all` that do, it holds only what they set.
 pub fn properties(scripts: &[&Script], all: bool, reference: &Reference) -> Result<()> {
     let survey = Survey::of(&Vec::from_iter(scripts.iter().map(|script| script.tree())));
@@ -41,7 +50,8 @@ pub fn unknown_property(name: &str, of: TypeId, reference: &Reference) -> Option
     Some(if reference.methods(of).contains(&name) {
         with_usages(error.help("it is a function, and needs parentheses"), name, reference)
     } else {
-        error.suggest(name, known)
+        let synonym = SYNONYMS.iter().find(|(word, ours)| *word == name && known.contains(ours));
+        error.suggest(synonym.map_or(name, |&(_, ours)| ours), known)
     })
 }
 

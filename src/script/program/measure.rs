@@ -31,10 +31,13 @@ impl Measure {
     pub fn call(&self, runtime: &Runtime, schedule: ScheduleView, params: Map) -> Result<f64> {
         runtime.host.context().budget.interrupt.deadline = Some(Instant::now() + MAX_TIME);
         let (place, arguments) = (&self.entry.place, [Dynamic::from(schedule), params.into()]);
-        let Called::Returned(value) = self.script.enter(runtime, &self.entry, None, arguments)?
-        else {
-            let seconds = MAX_TIME.as_secs();
-            return Err(place.error(format!("this call has not returned after {seconds} s")));
+        let value = match self.script.enter(runtime, &self.entry, None, arguments)? {
+            Called::Returned(value) => value,
+            Called::Refused(_, refusal) => return Err(refusal),
+            Called::Dropped(_) => {
+                let seconds = MAX_TIME.as_secs();
+                return Err(place.error(format!("this call has not returned after {seconds} s")));
+            }
         };
         let (found, remedy) = match value.as_float().or(value.as_int().map(|whole| whole as f64)) {
             Ok(number) if number.is_finite() => return Ok(number),

@@ -2,6 +2,7 @@
 
 mod options;
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
@@ -96,6 +97,15 @@ fn register_flight(api: &mut Api) {
         let columns = count(&columns, "the number of columns", 1..=Matrix::MAX_CELLS / size)?;
         Ok(s.with(|_, context| Matrix::random(size, columns, &mut context.streams)))
     })
+    .function(
+        "swarm.normal() -> Matrix",
+        "Fresh draws of mean 0 and deviation 1, in the shape of `x`.",
+        |s: Held| -> Fallible<_> {
+            let [a, b] = [(); 2].map(|()| s.with(|s, context| s.random(&mut context.streams)));
+            // Box and Muller's transform.
+            Ok(a.combine(b, |a, b| (-2.0 * (1.0 - a).ln()).sqrt() * (TAU * b).cos())?)
+        },
+    )
     .function(
         "swarm.fly()",
         "Caps `v` at ±`v_max`, adds it to `x`, and keeps `x` within 0 to 1.",
