@@ -21,6 +21,7 @@ mod pool;
 mod recipe;
 mod rehearsal;
 mod reporter;
+mod rewrite;
 mod runner;
 mod scripted;
 mod settings;
@@ -38,6 +39,7 @@ pub use events::{
 };
 pub use limits::{Limits, TimeLimit};
 pub use recipe::{Recipe, Request};
+pub use rewrite::rewritten;
 pub use runner::{Task, solve};
 pub use settings::{Key, Setting, Table, Value};
 pub use steering::{Answer, Command, Order, Origin, Steering};

@@ -24,7 +24,7 @@ pub use export::Export;
 pub use front::front_table;
 pub use gantt::{Gantt, View};
 pub use html::RunNotes;
-pub use ink::{Ink, Line, clipped, padded, wrapped};
+pub use ink::{Hue, Ink, Line, clipped, padded, wrapped};
 pub use page::{headline_metrics, page};
 pub use table::{Cell, Table, Tone};
 pub use timeline::{By, Slot, Timeline};

@@ -97,6 +97,15 @@ impl Table {
         self.rows.is_empty()
     }
 
+    /// Each with whether its column has figures.
+    pub fn headings(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.columns.iter().map(|column| (column.heading.as_str(), column.has_figures))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[Cell]> {
+        self.rows.iter().map(Vec::as_slice)
+    }
+
     /// The headings and a line for each row. Words are cut to get within `width` columns.
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let widths = self.widths(width);
