@@ -19,6 +19,7 @@ mod rows;
 mod sheet;
 mod workbook;
 
+pub use self::guard::{guarded, unguarded};
 pub use dates::DateOrder;
 pub use field::{Field, Holds, Layout, Mapping, Vocabulary};
 pub use files::{is_table_file, sheets_in, table_files};
