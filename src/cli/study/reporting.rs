@@ -1,0 +1,93 @@
+//! What is made of a study's rows: the analysis or the tuning, and its reports.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::cli::output;
+use crate::error::{Error, Result};
+use crate::formats::check_output;
+use crate::report::{Export, Line};
+use crate::run::Folder;
+use crate::study::analysis::{Analysis, Inquiry};
+use crate::study::report::{Report, ReportFile};
+use crate::study::tuning::Tuning;
+use crate::study::{FAILURES, MANIFEST, RUNS, Reader, Runner, Scope, Study, StudyFile, Trial};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The report")]
+pub struct Flags {
+    /// Also write it, by extension: .html, .md, .tex, .csv, .json or .txt
+    #[arg(short, long, value_name = "FILE", conflicts_with = "shard")]
+    output: Vec<PathBuf>,
+    /// Test this config against the others, in place of all pairs
+    #[arg(long, value_name = "CONFIG", conflicts_with = "shard")]
+    baseline: Option<String>,
+    /// Add another solver's runs from a CSV file
+    #[arg(long, value_name = "FILE", conflicts_with = "shard")]
+    add: Vec<PathBuf>,
+}
+
+pub struct Reporting {
+    inquiry: Inquiry,
+    tuning: Option<Tuning>,
+    files: Vec<ReportFile>,
+}
+
+impl Reporting {
+    /// Bad input ends here, before any run is made.
+    pub fn read(flags: &Flags, file: &StudyFile, study: &Study, scope: &Scope) -> Result<Self> {
+        let files = flags.output.iter().map(|path| ReportFile::new(path)).collect::<Result<_>>()?;
+        let mut inquiry = Inquiry::read(&file.table, file.folder())?;
+        inquiry.rows.extend_from_slice(&flags.add);
+        inquiry.baseline = flags.baseline.clone().or(inquiry.baseline);
+        inquiry.is_of_some_shops = !scope.shops.is_empty();
+        let tuning = Tuning::read(file, study, scope)?;
+        match &tuning {
+            Some(tuning) => tuning.rehearse(&inquiry)?,
+            None => inquiry.rehearse(study)?,
+        }
+        Ok(Self { inquiry, tuning, files })
+    }
+
+    /// Refuses a file that cannot be written, or that the study needs.
+    pub fn check_files(&self, file: &StudyFile, scope: &Scope, folder: &Path) -> Result<()> {
+        let replaces = self.files.iter().any(|report| report.path().exists());
+        let mut inputs = if replaces { file.inputs(scope)? } else { Vec::new() };
+        inputs.extend_from_slice(&self.inquiry.rows);
+        let own = [RUNS, FAILURES, MANIFEST];
+        self.files.iter().map(ReportFile::path).try_for_each(|path| {
+            Folder::protect(path)?;
+            let is_in_folder = same_file(&Path::new(".").join(path).with_file_name(""), folder);
+            if is_in_folder && own.iter().any(|name| path.ends_with(name)) {
+                let cause = format!("`{}` is the study's own file", path.display());
+                return Err(Error::input(cause).help("give the output another name"));
+            }
+            check_output(path, inputs.iter().map(PathBuf::as_path))
+        })
+    }
+
+    /// The runs that are known beforehand. A race has none, and so cannot be `shared` out.
+    pub fn trials(&self, study: &Study, shared: bool) -> Result<Vec<Trial>> {
+        self.tuning.as_ref().map_or_else(|| Ok(study.trials()), |tuning| tuning.trials(shared))
+    }
+
+    /// A tuning makes its further runs here.
+    pub fn report(&self, runner: &mut dyn Runner, folder: &Path) -> Result<Report> {
+        let report = match &self.tuning {
+            Some(tuning) => Report::from(&tuning.run(runner, folder, &self.inquiry)?),
+            None => Report::from(&Analysis::of(Reader::open(folder)?.snapshot()?, &self.inquiry)?),
+        };
+        self.files.iter().try_for_each(|file| file.write(&report))?;
+        Ok(report)
+    }
+}
+
+fn same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
+pub fn print(report: &Report) -> Result<()> {
+    let paint = if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
+    let lines = report.lines(output::terminal_width().unwrap_or(Export::WIDTH));
+    output::print(Vec::from_iter(lines.iter().map(paint)).join("\n"))
+}

@@ -1,0 +1,82 @@
+//! How good the runs were at each moment, had they been stopped there.
+
+use serde::Serialize;
+
+use crate::study::statistics::{Summary, rounded};
+use crate::study::{Improvement, Outline, Row};
+
+const MOMENTS: usize = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Effort {
+    Evaluations,
+    Seconds,
+}
+
+/// The runs of a config at one moment.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Stage {
+    pub effort: f64,
+    pub lower_quartile: f64,
+    pub median: f64,
+    pub upper_quartile: f64,
+}
+
+impl Effort {
+    /// Evaluations, unless the runs share a budget that is not counted.
+    pub(super) fn of(outline: &Outline) -> Self {
+        match &outline.budget {
+            Some(words) if !words.contains("evaluation") && !words.contains("iteration") => {
+                Self::Seconds
+            }
+            _ => Self::Evaluations,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Evaluations => "evaluations",
+            Self::Seconds => "seconds",
+        }
+    }
+
+    fn at(self, point: &Improvement) -> f64 {
+        self.pick(point.evaluations, point.seconds)
+    }
+
+    fn pick(self, evaluations: u64, seconds: f64) -> f64 {
+        match self {
+            Self::Evaluations => evaluations as f64,
+            Self::Seconds => seconds,
+        }
+    }
+
+    /// From the first result of any run to the end of the longest, evenly on a logarithmic scale.
+    pub(super) fn moments(self, runs: &[&Row]) -> Vec<f64> {
+        let traced = || runs.iter().filter(|row| !row.curve.is_empty());
+        let points = traced().flat_map(|row| &row.curve).map(|point| self.at(point));
+        let ends = traced().map(|row| self.pick(row.evaluations, row.seconds));
+        let efforts = Summary::of(points.chain(ends).filter(|&effort| effort > 0.0));
+        let Some(Summary { least, most, .. }) = efforts else { return Vec::new() };
+        let moment = |index| least * (most / least).powf(index as f64 / MOMENTS as f64);
+        let mut moments = Vec::from_iter((0..MOMENTS).map(moment).chain([most]));
+        moments.dedup();
+        moments
+    }
+}
+
+/// It begins when every run has a result. It is empty for rows without curves.
+pub fn curve(runs: &[&Row], effort: Effort, moments: &[f64]) -> Vec<Stage> {
+    let stage = |&moment: &f64| {
+        let best = |row: &&Row| {
+            let passed = row.curve.partition_point(|point| effort.at(point) <= moment);
+            Some(row.curve[..passed].last()?.objective)
+        };
+        let values = Summary::of(runs.iter().map(best).collect::<Option<Vec<_>>>()?)?;
+        let Summary { lower_quartile, median, upper_quartile, .. } = values;
+        Some(Stage { effort: rounded(moment), lower_quartile, median, upper_quartile })
+    };
+    let is_traced = |row: &&Row| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
+    if runs.iter().all(is_traced) { moments.iter().filter_map(stage).collect() } else { Vec::new() }
+}

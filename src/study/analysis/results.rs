@@ -1,0 +1,149 @@
+//! The figures of each config on each shop.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::anytime::{self, Effort, Stage};
+use super::fronts::{FrontFigures, Yardstick};
+use super::{Duel, Inquiry};
+use crate::study::statistics::{Summary, mean, rounded};
+use crate::study::{Outline, Reference, Row};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ShopResults {
+    pub shop: String,
+    pub best_known: Option<f64>,
+    /// By any run of the study.
+    pub best_found: f64,
+    pub target: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub front: Option<Yardstick>,
+    /// Those with a finished run, in the study's order.
+    pub configs: Vec<Figures>,
+    pub tests: Vec<Duel>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Figures {
+    pub config: String,
+    /// Those that ended with a result.
+    pub runs: usize,
+    pub objective: Summary,
+    /// Of the best run, in percent above the best known, or else the best found.
+    pub best_gap: Option<f64>,
+    pub mean_gap: Option<f64>,
+    /// The mean of a run; none if the rows do not say.
+    pub evaluations: Option<f64>,
+    pub seconds: Option<f64>,
+    /// How many runs reached the target.
+    pub reached: usize,
+    /// The mean of the runs that reached it.
+    pub evaluations_to_target: Option<f64>,
+    pub seconds_to_target: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub front: Option<FrontFigures>,
+    pub curve: Vec<Stage>,
+    /// What the tests compare: each run's objective, or its hypervolume negated.
+    #[serde(skip)]
+    pub scores: Vec<f64>,
+    /// Their mean, by which shops are compared.
+    #[serde(skip)]
+    pub score: f64,
+}
+
+/// For each shop on which a run has finished.
+pub fn by_shop(
+    outline: &Outline,
+    configs: &[String],
+    rows: &[&Row],
+    inquiry: &Inquiry,
+    effort: Effort,
+) -> Vec<ShopResults> {
+    let finished = finished(rows);
+    let results = |shop: &String| {
+        let keys = configs.iter().map(|config| (shop.as_str(), config.as_str()));
+        let groups = Vec::from_iter(keys.filter_map(|key| finished.get(&key)));
+        let all = Vec::from_iter(groups.iter().copied().flatten().copied());
+        let Reference { upper, front, .. } =
+            outline.references.get(shop).cloned().unwrap_or_default();
+        let best_found = all.iter().filter_map(|row| row.objective).reduce(f64::min)?;
+        let mut results = ShopResults {
+            shop: shop.clone(),
+            best_known: upper,
+            best_found,
+            target: inquiry.target.for_shop(shop, upper.unwrap_or(best_found)),
+            front: (!outline.pareto.is_empty()).then(|| Yardstick::new(front, &all)),
+            configs: Vec::new(),
+            tests: Vec::new(),
+        };
+        let moments = effort.moments(&all);
+        let figures = |runs| Figures::of(runs, &results, anytime::curve(runs, effort, &moments));
+        results.configs = groups.into_iter().map(Vec::as_slice).filter_map(figures).collect();
+        Some(results)
+    };
+    outline.shops.iter().filter_map(results).collect()
+}
+
+/// The rows that have a result, by shop and config.
+pub fn finished<'a>(rows: &[&'a Row]) -> HashMap<(&'a str, &'a str), Vec<&'a Row>> {
+    let mut groups = HashMap::<_, Vec<_>>::new();
+    for &row in rows.iter().filter(|row| row.objective.is_some()) {
+        groups.entry((row.shop.as_str(), row.config.as_str())).or_default().push(row);
+    }
+    // Sums must not depend on the order in which the runs ended.
+    groups.values_mut().for_each(|runs| runs.sort_by_key(|row| row.seed));
+    groups
+}
+
+impl ShopResults {
+    pub fn of(&self, config: &str) -> Option<&Figures> {
+        self.configs.iter().find(|figures| figures.config == config)
+    }
+
+    /// In percent above the best known, or else the best found. Of a best of zero there is none.
+    pub fn gap(&self, value: f64) -> Option<f64> {
+        let best = self.best_known.unwrap_or(self.best_found);
+        if rounded(value) == rounded(best) {
+            return Some(0.0);
+        }
+        (best != 0.0).then(|| 100.0 * (value - best) / best.abs())
+    }
+}
+
+impl Figures {
+    fn of(runs: &[&Row], shop: &ShopResults, curve: Vec<Stage>) -> Option<Self> {
+        let objectives = Vec::from_iter(runs.iter().filter_map(|row| row.objective));
+        let objective = Summary::of(objectives.iter().copied())?;
+        let reaches = |value: f64| rounded(value) <= rounded(shop.target);
+        let arrivals = || {
+            runs.iter().filter_map(|row| row.curve.iter().find(|point| reaches(point.objective)))
+        };
+        let front = shop.front.as_ref().and_then(|yardstick| yardstick.measure(runs));
+        let scores: Vec<f64> = match &front {
+            Some(front) => front.volumes.iter().map(|volume| -rounded(*volume)).collect(),
+            None => objectives.iter().copied().map(rounded).collect(),
+        };
+        Some(Self {
+            config: runs[0].config.clone(),
+            runs: runs.len(),
+            objective,
+            best_gap: shop.gap(objective.least),
+            mean_gap: shop.gap(objective.mean),
+            evaluations: stated_mean(runs.iter().map(|row| row.evaluations as f64)),
+            seconds: stated_mean(runs.iter().map(|row| row.seconds)),
+            reached: objectives.iter().filter(|&&value| reaches(value)).count(),
+            evaluations_to_target: stated_mean(arrivals().map(|point| point.evaluations as f64)),
+            seconds_to_target: stated_mean(arrivals().map(|point| point.seconds)),
+            front,
+            curve,
+            score: rounded(mean(scores.iter().copied())),
+            scores,
+        })
+    }
+}
+
+/// A row of another solver has zero for what its file does not state.
+fn stated_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    Some(mean(values.filter(|&value| value > 0.0))).filter(|mean| mean.is_finite())
+}

@@ -1,0 +1,246 @@
+use std::fs;
+
+use rand::seq::SliceRandom;
+
+use super::inquiry::Target;
+use super::*;
+use crate::shop::Recipe;
+use crate::shop::testing::seeded;
+use crate::study::{Improvement, Outline, Reference, Row};
+use crate::{Options, solve};
+
+/// A study of these objectives by config, shop and seed. The shops are `s1`, `s2` and so on.
+pub fn snapshot(configs: &[(&str, Vec<Vec<f64>>)]) -> Snapshot {
+    let shops = Vec::from_iter((1..=configs[0].1.len()).map(|number| format!("s{number}")));
+    let mut rows = Vec::new();
+    for (config, samples) in configs {
+        for (shop, sample) in shops.iter().zip(samples) {
+            rows.extend(sample.iter().zip(1..).map(|(&objective, seed)| Row {
+                shop: shop.clone(),
+                config: config.to_string(),
+                seed,
+                objective: Some(objective),
+                evaluations: 1_000,
+                seconds: 2.0,
+                curve: vec![
+                    Improvement { evaluations: 10, seconds: 0.02, objective: 2.0 * objective },
+                    Improvement { evaluations: 100 * seed, seconds: 0.2 * seed as f64, objective },
+                ],
+                ..Row::default()
+            }));
+        }
+    }
+    let outline = Outline {
+        name: "trial".into(),
+        objective: "makespan".into(),
+        budget: Some("1000 evaluations".into()),
+        configs: configs.iter().map(|(config, _)| config.to_string()).collect(),
+        shops,
+        ..Outline::default()
+    };
+    Snapshot { outline, total: rows.len(), rows, ..Snapshot::default() }
+}
+
+/// Each shop is ten larger than the one before, and each seed one worse.
+pub fn ladder(shops: u32, seeds: u32, least: u32) -> Vec<Vec<f64>> {
+    let sample = |shop| (0..seeds).map(|seed| f64::from(least + 10 * shop + seed)).collect();
+    (0..shops).map(sample).collect()
+}
+
+fn analysed(snapshot: &Snapshot) -> Analysis {
+    Analysis::of(snapshot, &Inquiry::default()).unwrap()
+}
+
+fn with_rows(snapshot: &Snapshot, csv: &str) -> Result<Analysis> {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("peer.csv");
+    fs::write(&file, csv).unwrap();
+    Analysis::of(snapshot, &Inquiry { rows: vec![file], ..Inquiry::default() })
+}
+
+#[test]
+fn the_figures_of_a_shop_can_be_worked_by_hand() {
+    let mut study = snapshot(&[("a", vec![vec![40.0, 42.0, 44.0]])]);
+    study
+        .outline
+        .references
+        .insert("s1".into(), Reference { upper: Some(40.0), ..Reference::default() });
+    let inquiry = Inquiry { target: Target::Within(5.0), ..Inquiry::default() };
+    let analysis = Analysis::of(&study, &inquiry).unwrap();
+    let figures = &analysis.shops[0].configs[0];
+    assert_eq!((figures.objective.mean, figures.objective.deviation), (42.0, Some(2.0)));
+    assert_eq!((figures.best_gap, figures.mean_gap), (Some(0.0), Some(5.0)));
+    assert_eq!((figures.reached, figures.evaluations_to_target), (2, Some(150.0)));
+    let ends = [figures.curve[0], figures.curve[figures.curve.len() - 1]];
+    assert_eq!(ends.map(|stage| (stage.effort, stage.median)), [(10.0, 84.0), (1_000.0, 42.0)]);
+    assert_eq!(
+        analysis.verdict,
+        "On 1 shop, a reached the target in 2 of 3 runs, and met no rival."
+    );
+}
+
+#[test]
+fn five_shops_give_no_general_verdict_and_six_do() {
+    let study =
+        |shops| snapshot(&[("slow", ladder(shops, 8, 50)), ("quick", ladder(shops, 8, 40))]);
+    let (five, six) = (analysed(&study(5)), analysed(&study(6)));
+    assert_eq!(
+        five.verdict,
+        "Across 5 shops, quick cannot be told from slow (p = 0.0625); shop by shop it is \
+         significantly better on 5 and worse on none."
+    );
+    assert_eq!(
+        five.warnings,
+        [
+            "Too few shops for a general verdict: with 5 shops, p cannot fall below 0.0625. Use at least 6 shops."
+        ]
+    );
+    assert!(
+        six.verdict
+            .starts_with("Across 6 shops, quick is significantly better than slow (p = 0.0312)")
+    );
+    assert!(six.warnings.is_empty());
+}
+
+#[test]
+fn too_few_seeds_are_named_with_the_number_that_would_do() {
+    let study = |seeds| snapshot(&[("a", ladder(1, seeds, 40)), ("b", ladder(1, seeds, 50))]);
+    let three = analysed(&study(3));
+    assert_eq!(three.verdict, "On s1, a cannot be told from b (p = 0.1).");
+    assert!(three.warnings[1].ends_with("cannot fall below 0.1. Use at least 4 seeds."));
+    assert_eq!(
+        analysed(&study(4)).verdict,
+        "On s1, a is significantly better than b (p = 0.0286)."
+    );
+}
+
+#[test]
+fn a_baseline_is_the_subject_and_only_its_pairs_are_tested() {
+    let study = snapshot(
+        &[("a", 40), ("mine", 50), ("b", 60), ("c", 50)]
+            .map(|(name, least)| (name, ladder(9, 2, least))),
+    );
+    let of = |name: &str| {
+        Analysis::of(&study, &Inquiry { baseline: Some(name.into()), ..Inquiry::default() })
+    };
+    let analysis = of("mine").unwrap();
+    assert_eq!((analysis.pairs.len(), analysed(&study).pairs.len()), (3, 6));
+    assert_eq!(
+        analysis.verdict,
+        "Across 9 shops, mine is significantly better than b (p = 0.0117), and is significantly \
+         worse than a (p = 0.0117), and cannot be told from c (p = 1)."
+    );
+    let ranks = analysis.ranking.configs.iter().filter_map(|standing| standing.mean_rank);
+    assert_eq!(Vec::from_iter(ranks), [1.0, 2.5, 2.5, 4.0]);
+    assert_eq!(
+        of("mien").unwrap_err().to_string(),
+        "the baseline `mien` is not a config of the study"
+    );
+}
+
+/// Real runs of one config are dealt at random to two names, each of which gets other seeds.
+#[test]
+fn a_config_is_called_different_from_itself_no_more_often_than_the_level_allows() {
+    const DEALS: u64 = 1_000;
+    let runs = |seed| {
+        let recipe = Recipe::Flexible { jobs: 4, machines: 3, operations: 3, flexibility: 2 };
+        let (shop, options) = (recipe.generate(seed), Options::default().config("pso"));
+        let options = options.evaluations(30).threads(1);
+        let run = |seed| solve(&shop, &options.clone().seed(seed)).unwrap().objective;
+        Vec::from_iter((1..=16).map(run))
+    };
+    let mut shops = Vec::from_iter((1..=8).map(runs));
+    let (mut across, mut anywhere) = (0, 0);
+    for mut rng in seeded(DEALS) {
+        shops.iter_mut().for_each(|runs| runs.shuffle(&mut rng));
+        let half = |from| shops.iter().map(|runs| runs[from..from + 8].to_vec()).collect();
+        let mut study = snapshot(&[("a", half(0)), ("b", half(8))]);
+        study.rows.iter_mut().for_each(|row| row.curve.clear());
+        let pair = analysed(&study).pairs.remove(0);
+        across += u64::from(pair.outcome != Outcome::Undecided);
+        anywhere += u64::from(pair.wins + pair.losses > 0);
+    }
+    println!("of {DEALS}: {across} across shops, {anywhere} on any one shop");
+    assert!([across, anywhere].iter().all(|count| (1..=DEALS / 20).contains(count)));
+}
+
+#[test]
+fn a_best_of_zero_has_no_gap_and_still_a_verdict() {
+    let analysis = analysed(&snapshot(&[("a", vec![vec![0.0; 2]; 6]), ("b", ladder(6, 2, 1))]));
+    assert_eq!(
+        Vec::from_iter(analysis.shops[0].configs.iter().map(|of| of.mean_gap)),
+        [Some(0.0), None]
+    );
+    assert_eq!((analysis.pairs[0].lead, analysis.pairs[0].outcome), (100.0, Outcome::Better));
+}
+
+#[test]
+fn failed_and_missing_runs_are_left_out_aloud() {
+    let mut study = snapshot(&[("a", ladder(2, 1, 40)), ("b", ladder(2, 1, 50))]);
+    (study.rows[3].objective, study.rows[3].failure, study.total) = (None, Some("oh".into()), 8);
+    let Analysis { warnings, ranking, .. } = analysed(&study);
+    assert_eq!(warnings[0], "Only 4 of 8 runs have ended.");
+    assert!(warnings[1].contains("1 run that failed") && warnings[1].ends_with("of b on s2: oh."));
+    assert_eq!(ranking.shops, 1);
+    study.rows.clear();
+    assert_eq!(analysed(&study).verdict, "No run has ended with a result.");
+}
+
+#[test]
+fn fronts_are_measured_against_the_true_one() {
+    let mut study = snapshot(&[("a", ladder(1, 2, 10))]);
+    let [left, middle, right] = [[10.0, 4.0], [15.0, 2.0], [20.0, 0.0]].map(Vec::from);
+    study.outline.pareto = vec!["makespan".into(), "tardiness".into()];
+    study.rows[0].front = vec![left.clone(), right.clone()];
+    study.rows[1].front = vec![middle.clone()];
+    let front = vec![left, middle, right];
+    study.outline.references.insert("s1".into(), Reference { front, ..Reference::default() });
+    let analysis =
+        with_rows(&study, "shop,tardiness,makespan\ns1,4,10\ns1,2,15\ns1,0,20\n").unwrap();
+
+    let of = |config| analysis.shops[0].of(config).unwrap().front.clone().unwrap();
+    let (ours, theirs) = (of("a"), of("peer"));
+    let close = |one: f64, other: f64| assert!((one - other).abs() < 1e-9, "{one} {other}");
+    close(theirs.hypervolume.mean, 0.46);
+    close(ours.hypervolume_share.least, 100.0 * 0.21 / 0.46);
+    close(ours.igd_plus.least, 0.5 / 3.0);
+    assert_eq!((ours.found.most, ours.found.mean, ours.found_by_all_runs), (2.0, 1.5, 3));
+    assert_eq!((theirs.igd_plus.mean, theirs.found.mean), (0.0, 3.0));
+    assert_eq!(analysis.subject(), Some("peer"));
+}
+
+#[test]
+fn another_solver_needs_only_a_shop_and_a_value() {
+    let mut study = snapshot(&[("a", ladder(2, 3, 40))]);
+    study
+        .outline
+        .references
+        .insert("s1".into(), Reference { lower: Some(39.0), ..Reference::default() });
+    let csv = "Shop;Makespan\nfjsp/s1.fjs;38\n\ns2;55\ns2;57\ns9;1\n";
+    let analysis = with_rows(&study, csv).unwrap();
+    let peer = analysis.shops[1].of("peer").unwrap();
+    assert_eq!((peer.runs, peer.objective.mean, peer.evaluations), (2, 56.0, None));
+    assert!(peer.curve.is_empty());
+    let warnings = analysis.warnings.join("\n");
+    for part in ["1 run of peer", "38, which is below the lower bound", "such as s9"] {
+        assert!(warnings.contains(part), "{warnings}");
+    }
+}
+
+#[test]
+fn bad_rows_are_refused_at_their_line() {
+    let study = snapshot(&[("a", ladder(1, 1, 40))]);
+    for (csv, message) in [
+        ("", "has no run on a shop of the study"),
+        ("shop,objective\ns7,1\n", "has no run on a shop of the study"),
+        ("shop,value\ns1,1\n", ":1:1: there is no column `objective`"),
+        ("shop,objective\ns1,1\n\ns1,NaN\n", ":4:1: `NaN` is not a number"),
+        ("shop,objective\ns1,1,5\n", ":2:1: this line has 3 cells, not 2"),
+        ("shop,seed,objective\ns1,1.5,1\n", ":2:1: `seed` cannot be 1.5"),
+        ("shop,seed,objective\ns1,1,1\ns1,1,2\n", ":3:1: `peer` has seed 1 twice on `s1`"),
+        ("shop,config,objective\ns1,a,1\n", ":2:1: the study has a config `a` of its own"),
+    ] {
+        let error = with_rows(&study, csv).unwrap_err().to_string();
+        assert!(error.ends_with(message), "{error}");
+    }
+}

@@ -1,0 +1,87 @@
+//! The figures at full precision, a line for each shop and config, for a spreadsheet or a script.
+
+use crate::formats::table::guarded;
+use crate::study::analysis::{Analysis, Figures, ShopResults};
+
+#[derive(Default)]
+pub struct Records(Vec<Record>);
+
+/// Each field under its heading.
+pub type Record = Vec<(&'static str, Field)>;
+
+pub enum Field {
+    Text(String),
+    Number(Option<f64>),
+}
+
+impl Records {
+    pub fn csv(&self) -> String {
+        let cell = |(_, field): &(&str, Field)| match field {
+            Field::Text(text) => guarded(text).into_owned(),
+            Field::Number(number) => number.map_or_else(String::new, |number| number.to_string()),
+        };
+        let headings = |first: &Record| first.iter().map(|&(name, _)| name.into()).collect();
+        let lines = self.0.iter().map(|record| Vec::from_iter(record.iter().map(cell)));
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for line in self.0.first().map(headings).into_iter().chain(lines) {
+            // All lines are equally long, and writing to memory cannot fail.
+            let _ = writer.write_record(line);
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+
+    pub fn of(analysis: &Analysis) -> Self {
+        analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect()
+    }
+}
+
+impl FromIterator<Record> for Records {
+    fn from_iter<I: IntoIterator<Item = Record>>(records: I) -> Self {
+        Self(records.into_iter().collect())
+    }
+}
+
+fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record {
+    let duel = analysis.subject().and_then(|subject| shop.duel(subject, &figures.config));
+    let mut numbers = vec![
+        ("runs", Some(figures.runs as f64)),
+        ("best", Some(figures.objective.least)),
+        ("mean", Some(figures.objective.mean)),
+        ("median", Some(figures.objective.median)),
+        ("worst", Some(figures.objective.most)),
+        ("deviation", figures.objective.deviation),
+        ("best_known", shop.best_known),
+        ("best_gap", figures.best_gap),
+        ("mean_gap", figures.mean_gap),
+        ("evaluations", figures.evaluations),
+        ("seconds", figures.seconds),
+        ("target", Some(shop.target)),
+        ("reached", Some(figures.reached as f64)),
+        ("evaluations_to_target", figures.evaluations_to_target),
+        ("seconds_to_target", figures.seconds_to_target),
+    ];
+    if analysis.is_of_fronts() {
+        let front = figures.front.as_ref();
+        numbers.extend([
+            ("hypervolume", front.map(|front| front.hypervolume.mean)),
+            ("hypervolume_share", front.map(|front| front.hypervolume_share.mean)),
+            ("igd_plus", front.map(|front| front.igd_plus.mean)),
+            ("points", shop.front.as_ref().map(|yardstick| yardstick.points.len() as f64)),
+            ("found_by_best_run", front.map(|front| front.found.most)),
+            ("found_by_mean_run", front.map(|front| front.found.mean)),
+            ("found_by_all_runs", front.map(|front| front.found_by_all_runs as f64)),
+        ]);
+    }
+    let test = [
+        ("effect", duel.map(|duel| 1.0 - duel.effect)),
+        ("p", duel.map(|duel| duel.p)),
+        ("holm_p", duel.map(|duel| duel.holm_p)),
+    ];
+    let text = |name, text: &str| (name, Field::Text(text.into()));
+    let number = |(name, value)| (name, Field::Number(value));
+    let mut record = vec![text("shop", &shop.shop), text("config", &figures.config)];
+    record.extend(numbers.into_iter().map(number));
+    record.push(text("against", duel.map_or("", |duel| &duel.config)));
+    record.extend(test.map(number));
+    record
+}

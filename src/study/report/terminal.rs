@@ -1,0 +1,28 @@
+//! A report as lines of text, with the verdict last, where a terminal leaves it in sight.
+
+use super::Report;
+use crate::report::{Ink, Line, wrapped};
+
+impl Report {
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        let paragraph = |text: &str, ink| wrapped(text, width, ink);
+        let mut lines = paragraph(&self.title, Ink::Plain);
+        lines.extend(paragraph(&self.subtitle, Ink::Faint));
+        for part in self.parts.iter().filter(|part| !part.is_for_files && !part.is_empty()) {
+            lines.push(Line::default());
+            lines.extend(paragraph(&part.heading, Ink::Plain));
+            lines.extend(paragraph(&part.caption, Ink::Faint));
+            let table = (!part.table.is_empty()).then(|| part.table.lines(width));
+            for block in table.into_iter().chain(part.plots.iter().map(|plot| plot.lines(width))) {
+                lines.push(Line::default());
+                lines.extend(block);
+            }
+        }
+        lines.push(Line::default());
+        for warning in &self.warnings {
+            lines.extend(paragraph(&format!("Warning: {warning}"), Ink::Alert));
+        }
+        lines.extend(paragraph(&self.verdict, Ink::Plain));
+        lines
+    }
+}

@@ -1,0 +1,181 @@
+//! Iterated racing, after irace (López-Ibáñez and others, 2016): each round draws candidates near
+//! the best of the round before, and races them against those.
+
+mod field;
+mod ranges;
+mod round;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use self::field::{Candidate, Field};
+use self::ranges::{Focus, Range, weighted};
+use self::round::{FIRST_TEST, Rules};
+use super::settings::{Probe, entrant_with, tuned_keys};
+use crate::error::{Error, Result};
+use crate::pipeline::Setting;
+use crate::search::{Rng, Streams};
+use crate::study::file::whole;
+use crate::study::{Entrant, Instance, Runner};
+
+pub const KEYS: [&str; 4] = ["ranges", "runs", "seed", "test"];
+/// The level of the tests that drop candidates.
+const LEVEL: f64 = 0.05;
+/// After so many draws of known settings in a row, there are taken to be no others.
+const ATTEMPTS: usize = 100;
+const MOST_RUNS: u64 = 1_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Race {
+    ranges: Vec<(String, Range)>,
+    runs: usize,
+    seed: u64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Racing {
+    pub runs: usize,
+    pub failed: usize,
+    pub shops: Vec<String>,
+    pub parameters: Vec<String>,
+    pub rounds: Vec<Round>,
+    /// The settings that were left at the end, the winner first. The untuned config has none.
+    pub elites: Vec<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Round {
+    pub candidates: usize,
+    /// Each is a shop with a seed.
+    pub heats: usize,
+    pub runs: usize,
+    pub survivors: usize,
+    pub leader: Vec<String>,
+}
+
+impl Race {
+    pub fn read(section: &Setting, probe: Probe) -> Result<Self> {
+        let table = section.table()?.only(&KEYS, "`[race]`")?;
+        let range = |(key, given): (String, _)| Ok((key.clone(), Range::read(&key, given, probe)?));
+        let ranges =
+            tuned_keys(section, "ranges")?.into_iter().map(range).collect::<Result<_>>()?;
+        let seed = table.read("seed", |seed| whole(seed, 0))?.unwrap_or(1);
+        let race = Self { ranges, runs: 0, seed };
+        // In each round, more candidates than may stay must get beyond the first test.
+        let fewest = race.rounds() * (race.rounds() + 2) * (FIRST_TEST + 2);
+        let runs = table.read("runs", |given| match whole(given, fewest as u64)? {
+            runs @ ..=MOST_RUNS => Ok(runs as usize),
+            _ => Err(given.place.error(format!("a race has at most {MOST_RUNS} runs"))),
+        })?;
+        Ok(Self { runs: runs.unwrap_or((200 * race.ranges.len()).max(1_000)), ..race })
+    }
+
+    /// How many are planned, and also how many elites go from one to the next.
+    fn rounds(&self) -> usize {
+        2 + self.ranges.len().ilog2() as usize
+    }
+
+    pub fn run(
+        &self,
+        base: &Entrant,
+        shops: &[Arc<Instance>],
+        runner: &mut dyn Runner,
+    ) -> Result<Racing> {
+        let mut streams = Streams::new(self.seed);
+        let (mut field, mut rng) = (Field::new(shops, runner, streams.fresh()), streams.fresh());
+        let entrant = entrant_with(base, &[]);
+        field.candidates.push(Candidate { entrant, settings: Vec::new(), genes: Vec::new() });
+        let (mut elites, mut known, mut rounds) = (vec![0], 0, Vec::<Round>::new());
+        let mut focus = Focus { deviation: 0.5, loyalty: 0.0 };
+        loop {
+            // What a round leaves goes to the later ones, and to further rounds after the last.
+            let (number, spent) = (rounds.len() + 1, field.runs());
+            let rounds_left = self.rounds().saturating_sub(rounds.len()).max(1);
+            let runs = (self.runs - spent) / rounds_left;
+            let heats = (FIRST_TEST + number.min(5)).max(known + 1);
+            let wanted = ((runs + elites.len() * known) / heats).saturating_sub(elites.len());
+            if number > 1 {
+                focus.deviation *= (wanted.max(2) as f64).powf(-1.0 / self.ranges.len() as f64);
+                focus.loyalty = rounds.len() as f64 / self.rounds().max(number) as f64;
+            }
+            let draw = |_| self.enter(&mut field, base, &elites, focus, &mut rng);
+            let newcomers = Vec::from_iter((0..wanted).map_while(draw));
+            // Without newcomers, the runs that are left decide among the elites.
+            let is_last = newcomers.is_empty();
+            let (finalists, limit) =
+                if is_last { (1, self.runs) } else { (self.rounds(), spent + runs) };
+            if is_last && elites.len() == 1 {
+                break;
+            }
+            let rules = Rules { level: LEVEL, finalists, runs: limit, is_last };
+            let finish = round::race(&mut field, &elites, &newcomers, known, &rules)?;
+            if field.runs() == spent {
+                break;
+            }
+            rounds.push(Round {
+                candidates: elites.len() + newcomers.len(),
+                heats: finish.heats,
+                runs: field.runs() - spent,
+                survivors: finish.survivors.len(),
+                leader: field.candidates[finish.survivors[0]].settings.clone(),
+            });
+            elites = finish.survivors.into_iter().take(self.rounds()).collect();
+            known = known.max(finish.heats);
+            refuse_if_all_failed(&field)?;
+            if is_last {
+                break;
+            }
+        }
+        Ok(Racing {
+            runs: field.runs(),
+            failed: field.failures().count(),
+            shops: shops.iter().map(|shop| shop.name.clone()).collect(),
+            parameters: self.ranges.iter().map(|(key, _)| key.clone()).collect(),
+            rounds,
+            elites: elites.iter().map(|&elite| field.candidates[elite].settings.clone()).collect(),
+        })
+    }
+
+    /// Adds a candidate that is new, from a parent that is the likelier the better it is.
+    fn enter(
+        &self,
+        field: &mut Field,
+        base: &Entrant,
+        elites: &[usize],
+        focus: Focus,
+        rng: &mut Rng,
+    ) -> Option<usize> {
+        let weights = Vec::from_iter((1..=elites.len()).rev().map(|weight| weight as f64));
+        let draw = |attempt: usize| {
+            // Where the near settings are used up, the search widens again.
+            let parent = &field.candidates[elites[weighted(&weights, rng)]].genes;
+            let widened =
+                Focus { deviation: focus.deviation.max(attempt as f64 / ATTEMPTS as f64), ..focus };
+            let gene = |(index, (_, range)): (usize, &(String, Range))| match parent.get(index) {
+                Some(gene) => gene.offspring(widened, rng),
+                None => range.anywhere(rng),
+            };
+            let genes = Vec::from_iter(self.ranges.iter().enumerate().map(gene));
+            let assignment = |((key, range), gene): (&(String, Range), _)| {
+                format!("{key}={}", range.value(gene))
+            };
+            let settings = Vec::from_iter(self.ranges.iter().zip(&genes).map(assignment));
+            let is_new = field.candidates.iter().all(|known| known.settings != settings);
+            is_new.then(|| Candidate { entrant: entrant_with(base, &settings), settings, genes })
+        };
+        let candidate = (0..ATTEMPTS).find_map(draw)?;
+        field.candidates.push(candidate);
+        Some(field.candidates.len() - 1)
+    }
+}
+
+fn refuse_if_all_failed(field: &Field) -> Result<()> {
+    if field.failures().count() < field.runs() {
+        return Ok(());
+    }
+    let cause = field.failures().filter_map(|row| row.failure.as_deref()).min();
+    Err(Error::failure(format!("every run of the race has failed: {}", cause.unwrap_or_default())))
+}

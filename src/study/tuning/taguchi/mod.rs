@@ -1,0 +1,129 @@
+//! Taguchi's method: a few settings, chosen so that each factor's effect can be told apart.
+
+mod arrays;
+mod effects;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+pub use self::arrays::Array;
+pub use self::effects::{Effect, Experiment};
+use super::scores::gaps;
+use super::settings::{Probe, choices, entrant_with, tuned_keys};
+use crate::error::{Error, Result};
+use crate::pipeline::Setting;
+use crate::report::figures::counted;
+use crate::study::{Entrant, Row, Runner, Study, Trial};
+
+pub const KEYS: [&str; 3] = ["factors", "array", "test"];
+
+#[derive(Clone, Debug)]
+pub struct Taguchi {
+    array: Array,
+    factors: Vec<Factor>,
+    rows: Vec<Vec<usize>>,
+}
+
+#[derive(Clone, Debug)]
+struct Factor {
+    key: String,
+    /// As `--set` takes them.
+    levels: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Screening {
+    pub array: Array,
+    pub runs: usize,
+    pub failed: usize,
+    /// Those on which every row of the array has a result.
+    pub shops: Vec<String>,
+    pub experiments: Vec<Experiment>,
+    pub effects: Vec<Effect>,
+}
+
+impl Taguchi {
+    pub fn read(section: &Setting, probe: Probe) -> Result<Self> {
+        let named = section.table()?.only(&KEYS, "`[taguchi]`")?.get("array");
+        let factor = |(key, list): (String, &Setting)| match choices(&key, list, probe)? {
+            levels if levels.len() <= 3 => Ok(Factor { key, levels }),
+            _ => Err((list.place.error("a factor has two or three levels"))
+                .help("for more, use `[grid]` or `[race]`")),
+        };
+        let factors = tuned_keys(section, "factors")?.into_iter().map(factor);
+        let factors = factors.collect::<Result<Vec<_>>>()?;
+        let levels = Vec::from_iter(factors.iter().map(|factor| factor.levels.len()));
+        let name = named.map(Setting::text).transpose()?;
+        let mut allowed =
+            Array::ALL.into_iter().filter(|array| name.is_none_or(|name| name == array.name()));
+        let Some((array, rows)) = allowed.find_map(|array| Some((array, array.rows(&levels)?)))
+        else {
+            let cause = format!(
+                "there is no array {}for {}",
+                name.map_or(String::new(), |name| format!("{name} ")),
+                counted(factors.len(), "factor")
+            );
+            return Err((named.unwrap_or(section).place.error(cause))
+                .help("L9 takes 4, L18 takes 7 and one more of two levels, and L27 takes 13"));
+        };
+        Ok(Self { array, factors, rows })
+    }
+
+    /// Each row of the array on every shop and seed. Equal rows are run once.
+    pub fn trials(&self, study: &Study) -> Vec<Trial> {
+        let (mut entrants, mut labels) = (self.entrants(study), HashSet::new());
+        entrants.retain(|entrant| labels.insert(entrant.label.clone()));
+        Study { entrants, ..study.clone() }.trials()
+    }
+
+    pub fn screen(&self, study: &Study, runner: &mut dyn Runner) -> Result<Screening> {
+        let (entrants, rows) = (self.entrants(study), runner.run(&self.trials(study))?);
+        let (mut shops, mut samples) = (Vec::new(), vec![Vec::new(); entrants.len()]);
+        for shop in &study.shops {
+            let is_here = |row: &&Row| row.shop == shop.name && row.objective.is_some();
+            let runs = Vec::from_iter(rows.iter().filter(is_here));
+            let gaps = gaps(&runs, &shop.reference);
+            let sample = |entrant: &Arc<Entrant>| {
+                let own = runs.iter().zip(&gaps).filter(|(row, _)| row.config == entrant.label);
+                Vec::from_iter(own.map(|(_, &gap)| gap))
+            };
+            let here = Vec::from_iter(entrants.iter().map(sample));
+            if here.iter().all(|sample| !sample.is_empty()) {
+                shops.push(shop.name.clone());
+                samples.iter_mut().zip(here).for_each(|(all, here)| all.extend(here));
+            }
+        }
+        let failures = Vec::from_iter(rows.iter().filter(|row| row.objective.is_none()));
+        if let Some(Row { config, failure, .. }) = failures.first().filter(|_| shops.is_empty()) {
+            let cause = failure.as_deref().unwrap_or("no result");
+            return Err(Error::failure(format!("`{config}` has failed: {cause}"))
+                .help("every row of the array needs a result: choose levels that go together"));
+        }
+        let experiment = |(row, gaps): (&Vec<usize>, Vec<f64>)| Experiment::new(row.clone(), &gaps);
+        let experiments = Vec::from_iter(self.rows.iter().zip(samples).map(experiment));
+        let effects = effects::main_effects(&self.factors, &experiments);
+        let (runs, failed) = (rows.len(), failures.len());
+        Ok(Screening { array: self.array, runs, failed, shops, experiments, effects })
+    }
+
+    fn entrants(&self, study: &Study) -> Vec<Arc<Entrant>> {
+        let setting =
+            |(Factor { key, levels }, &at): (&Factor, &usize)| format!("{key}={}", levels[at]);
+        let entrant = |row: &Vec<usize>| {
+            let settings = Vec::from_iter(self.factors.iter().zip(row).map(setting));
+            entrant_with(&study.entrants[0], &settings)
+        };
+        self.rows.iter().map(entrant).collect()
+    }
+}
+
+impl Screening {
+    /// Each factor at its best level, as `KEY=VALUE`.
+    pub fn best(&self) -> Vec<String> {
+        let best =
+            |effect: &Effect| format!("{}={}", effect.factor, effect.levels[effect.best].value);
+        self.effects.iter().map(best).collect()
+    }
+}

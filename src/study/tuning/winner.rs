@@ -1,0 +1,58 @@
+//! The tuned config as a file that runs as it is.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::write_atomically;
+use crate::pipeline::rewritten;
+use crate::script::Document;
+use crate::study::Terms;
+
+/// Writes the config, which is the first of the `documents`, with these settings and the study's
+/// terms. The user's scripts are copied, and lie around it as they lay around the original.
+pub fn write(
+    documents: &[Document],
+    settings: &[String],
+    terms: &Terms,
+    about: &str,
+    folder: &Path,
+) -> Result<PathBuf> {
+    let config = &documents[0];
+    let stop = terms.stop.iter().map(|stop| format!("stop={stop}"));
+    let mut table = rewritten(config, &Vec::from_iter(settings.iter().cloned().chain(stop)))?;
+    let phases = table.remove("phase");
+    table.insert("about".into(), about.into());
+    table.extend(terms.objective.as_deref().map(|text| ("objective".into(), text.into())));
+    table.extend(terms.pareto.as_deref().map(|metrics| ("pareto".into(), metrics.into())));
+    table.extend(phases.map(|phases| ("phase".into(), phases)));
+
+    let name = format!("{}-tuned.toml", config.stem());
+    let mut files = vec![(resolved(&config.path).with_file_name(name), table.to_string())];
+    let scripts = documents[1..].iter().filter(|script| !script.built_in);
+    files.extend(scripts.map(|script| (resolved(&script.path), script.text.clone())));
+    let is_root = |root: &&Path| files.iter().all(|(path, _)| path.starts_with(root));
+    let root = files[0].0.ancestors().skip(1).find(is_root).unwrap_or(Path::new("/"));
+    let moved = |path: &Path| folder.join(path.strip_prefix(root).unwrap_or(path));
+    for (path, text) in &files {
+        let path = moved(path);
+        fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(|error| {
+            Error::failure(format!("cannot write `{}`: {error}", path.display()))
+        })?;
+        write_atomically(&path, text)?;
+    }
+    Ok(moved(&files[0].0))
+}
+
+/// Absolute and without `..`, as the path reads and not as links lead.
+fn resolved(path: &str) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        if part == Component::ParentDir {
+            resolved.pop();
+        } else {
+            resolved.push(part);
+        }
+    }
+    resolved
+}
