@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::shop::Shop;
 
 /// A study file, with its shops read and its grids spread out.
+#[derive(Clone)]
 pub struct Study {
     pub name: String,
     pub about: String,

@@ -3,6 +3,7 @@
 //! A [`StudyFile`] gives a [`Study`]. A [`Lab`] makes the runs that its folder lacks, here or on
 //! Slurm, and a [`Reader`] takes snapshots of any folder.
 
+pub mod analysis;
 mod attempt;
 mod crew;
 mod design;
@@ -10,16 +11,19 @@ mod file;
 mod folder;
 mod inputs;
 mod lab;
+pub mod report;
 mod roster;
 mod row;
 mod shard;
 mod slurm;
 mod snapshot;
+mod statistics;
+pub mod tuning;
 mod yardstick;
 
 pub use design::{Entrant, Instance, Reference, Runner, Study, Terms, Trial};
 pub use file::{Scope, StudyFile};
-pub use folder::{FAILURES, OnChange, RUNS, Reader};
+pub use folder::{FAILURES, MANIFEST, OnChange, RUNS, Reader};
 pub use lab::{Lab, Options};
 pub use row::{Improvement, Row};
 pub use shard::Shard;

@@ -1,6 +1,7 @@
 //! `study`: many runs under one yardstick.
 
 mod progress;
+mod reporting;
 mod summary;
 
 use std::ffi::OsString;
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 use clap::ValueEnum;
 
 use self::progress::Progress;
+use self::reporting::Reporting;
 use crate::error::{Error, Result};
 use crate::run::stop_on_signals;
 use crate::study::{Lab, OnChange, Options, Scope, Shard, Study, StudyFile, Submission, Tasks};
@@ -62,23 +64,31 @@ pub struct Args {
     sbatch: Vec<OsString>,
     #[arg(long, hide = true)]
     digest: Option<String>,
+
+    #[command(flatten)]
+    report: reporting::Flags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let study = StudyFile::open(&args.file)?.read(&args.scope())?;
+    let (file, scope) = (StudyFile::open(&args.file)?, args.scope());
+    let study = file.read(&scope)?;
+    let reporting = Reporting::read(&args.report, &file, &study, &scope)?;
+    let trials = reporting.trials(&study, args.slurm || args.shard.is_some())?;
     let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
     let mut progress = Progress::new();
     let mut lab = Lab::open(&study, &folder, args.options()?, &mut progress)?;
+    reporting.check_files(&file, &scope, &folder)?;
     let own = if args.slurm {
-        lab.complete_on_slurm(&study.trials(), &args.submission(&study, &folder)?)?
+        lab.complete_on_slurm(&trials, &args.submission(&study, &folder)?)?
     } else {
-        lab.complete(&study.trials())?
+        lab.complete(&trials)?
     };
+    let report = args.shard.is_none().then(|| reporting.report(&mut lab, &folder)).transpose()?;
     let (whole, set_aside) = (lab.tally(), lab.set_aside());
     drop(lab);
 
     let outcome = summary::Outcome { folder, whole, set_aside, made: progress.finish() };
-    outcome.tell(args.shard, args.json)?;
+    outcome.tell(args.shard, report.as_ref(), args.json)?;
     Ok(if own.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::reporting;
 use crate::cli::output;
 use crate::error::Result;
 use crate::report::figures::counted;
+use crate::study::report::Report;
 use crate::study::{FAILURES, FORMAT, Outline, RUNS, Reader, Row, Shard, Tally};
 use crate::text::printable;
 
@@ -30,13 +32,15 @@ struct Json<'a> {
     failed: usize,
     made: usize,
     runs: &'a [Row],
+    /// None for a shard.
+    report: Option<&'a serde_json::Value>,
 }
 
 impl Outcome {
-    pub fn tell(&self, shard: Option<Shard>, as_json: bool) -> Result<()> {
+    pub fn tell(&self, shard: Option<Shard>, report: Option<&Report>, as_json: bool) -> Result<()> {
         self.lines(shard).iter().for_each(|line| output::note(printable(line)));
         if !as_json {
-            return Ok(());
+            return report.map_or(Ok(()), reporting::print);
         }
         let mut reader = Reader::open(&self.folder)?;
         let (snapshot, Tally { total, finished, failed, .. }) = (reader.snapshot()?, self.whole);
@@ -49,6 +53,7 @@ impl Outcome {
             failed,
             made: self.made,
             runs: &snapshot.rows,
+            report: report.map(Report::json),
         })
     }
 

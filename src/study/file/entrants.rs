@@ -120,7 +120,7 @@ fn with(mut entrant: Entrant, key: &str, value: &Setting, others: &[Assignment])
 
 /// `pso.size = 10` and `"pso.size" = 10` are the same. A `stop`, and any table in braces below a
 /// phase, is one value, which replaces the config's whole.
-fn assignments<'a>(table: &'a Table, prefix: &str) -> Vec<Assignment<'a>> {
+pub fn assignments<'a>(table: &'a Table, prefix: &str) -> Vec<Assignment<'a>> {
     let of = |(key, setting): &'a (Key, Setting)| {
         let key = format!("{prefix}{}", key.name);
         let is_value = key == "stop" || key.contains('.') && setting.place.text().starts_with('{');

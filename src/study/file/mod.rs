@@ -3,6 +3,7 @@
 mod built_in;
 mod entrants;
 mod finding;
+mod inputs;
 mod references;
 mod shops;
 
@@ -11,10 +12,11 @@ use std::sync::Arc;
 
 pub use built_in::built_in_names;
 
+pub use self::entrants::{assignments, written};
 use self::finding::Base;
 use self::references::References;
 use super::roster::Roster;
-use super::{Instance, Study, Terms};
+use super::{Entrant, Instance, Study, Terms};
 use crate::error::{Error, Result, Source};
 use crate::formats::read_source;
 use crate::pipeline::{Setting, Table, Value};
@@ -33,6 +35,9 @@ pub const KEYS: &[&str] = &[
     "threads",
     "bounds",
     "fronts",
+    "analysis",
+    "taguchi",
+    "race",
 ];
 const USUAL_SEEDS: u64 = 10;
 const MAX_RUNS: u64 = 10_000_000;
@@ -88,25 +93,42 @@ impl StudyFile {
         };
         let configs = self.required("configs", r#"configs = ["pso", "mine.toml"]"#)?;
         let entrants = entrants::read(configs, self.table.get("grid"), self.folder.as_deref())?;
-        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let listed = self.required("shops", r#"shops = ["benchmarks/*.fjs"]"#)?;
-        let shops = shops::read(listed, &base, &scope.shops)?;
+        let shops = self.instances(listed, scope, &terms, &entrants[0])?;
         let seeds = self.seeds(scope.seeds, shops.len() * entrants.len())?;
 
-        let yardstick = Roster::new(&terms).yardstick_of(&shops[0].0, &entrants[0])?;
+        Ok(Study {
+            name: self.name.clone(),
+            about: text("about")?.unwrap_or_default(),
+            shops,
+            entrants: entrants.into_iter().map(Arc::new).collect(),
+            seeds,
+            terms,
+        })
+    }
+
+    /// The listed shops, with what is known of them under the aim that the entrant has.
+    pub(super) fn instances(
+        &self,
+        listed: &[Setting],
+        scope: &Scope,
+        terms: &Terms,
+        entrant: &Entrant,
+    ) -> Result<Vec<Arc<Instance>>> {
+        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
+        let shops = shops::read(listed, &base, &scope.shops)?;
+        let yardstick = Roster::new(terms).yardstick_of(&shops[0].0, entrant)?;
         let references = References::read(&self.table, &base, &yardstick)?;
         let known = |(mut instance, file): (Instance, PathBuf)| {
             instance.reference = references.of(&file, &instance.shop)?;
             Ok(Arc::new(instance))
         };
-        Ok(Study {
-            name: self.name.clone(),
-            about: text("about")?.unwrap_or_default(),
-            shops: shops.into_iter().map(known).collect::<Result<_>>()?,
-            entrants: entrants.into_iter().map(Arc::new).collect(),
-            seeds,
-            terms,
-        })
+        shops.into_iter().map(known).collect()
+    }
+
+    /// What the paths of its other files count from.
+    pub fn folder(&self) -> &Path {
+        self.folder.as_deref().unwrap_or(Path::new(""))
     }
 
     /// The items under `key`, of which there is at least one.
@@ -153,7 +175,7 @@ fn check_format(format: &Setting) -> Result<()> {
     Err(format.place.error(cause).help("a newer study needs a newer swarmshop"))
 }
 
-fn whole(setting: &Setting, least: u64) -> Result<u64> {
+pub fn whole(setting: &Setting, least: u64) -> Result<u64> {
     const EXACT: f64 = (1_u64 << 53) as f64;
     match setting.value {
         Value::Number(number)

@@ -29,7 +29,7 @@ use super::inputs::Stamp;
 use crate::error::{Error, Result};
 use crate::run::{cannot, slug};
 
-const MANIFEST: &str = "study.json";
+pub const MANIFEST: &str = "study.json";
 pub const RUNS: &str = "runs.csv";
 pub const FAILURES: &str = "failures.csv";
 const ROWS: &str = "rows";
