@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 /// `text` with everything that could steer a terminal replaced, one character for one.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let steers =
@@ -33,6 +35,12 @@ pub fn split_at_outer_commas(text: &str) -> impl Iterator<Item = &str> {
         depth += i32::from(c == '(') - i32::from(c == ')');
         c == ',' && depth == 0
     })
+}
+
+/// What is left of a name when letter case, width, spacing and a last full stop do not count.
+pub fn fold(name: &str) -> String {
+    let plain = String::from_iter(name.nfkc()).to_lowercase();
+    plain.trim_end_matches('.').split_whitespace().collect()
 }
 
 /// The candidate that `word` is most likely a misspelling of.

@@ -27,11 +27,17 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 
 pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
     let name = path.display().to_string();
-    let Some(text) = decode(bytes) else {
-        return Err(Error::input(format!("`{name}` is not a text file"))
-            .help("unpack it, or save it as UTF-8 text")
-            .into_unreadable());
+    let is_binary = |text: &Cow<str>| {
+        text.contains('\0') && text.contains(|c: char| c.is_control() && !"\0\t\n\r".contains(c))
     };
+    let not_text = || Error::input(format!("`{name}` is not a text file"));
+    let Some(text) = decode(bytes).filter(|text| !is_binary(text)) else {
+        return Err(not_text().help("unpack it, or save it as UTF-8 text").into_unreadable());
+    };
+    if let Some(at) = text.find('\0') {
+        let error = not_text().help("it has a NUL character here: remove that, or export it again");
+        return Err(error.at(&Source::new(&name, text), at..at + 1).into_unreadable());
+    }
     if text.contains('\r') {
         return Ok(Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n")));
     }
@@ -63,8 +69,7 @@ fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
         _ => WINDOWS_1252,
     };
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    (!text.contains('\0')).then_some(text)
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {

@@ -1,5 +1,6 @@
 //! Shops with known answers: each gives its proved optimum, or its error.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,9 +12,11 @@ use crate::support::{Ran, Sandbox, repository};
 #[test]
 fn each_case_gives_its_optimum_or_its_error() {
     let cases = PathBuf::from(repository("tests/cases"));
-    let answers = rows(&cases.join("answers.csv"));
-    let files = ["rules", "files"].map(|folder| fs::read_dir(cases.join(folder)).unwrap().count());
-    assert_eq!(answers.len(), files.iter().sum::<usize>());
+    let answers: Vec<[String; 4]> = rows(&cases.join("answers.csv"));
+    let files = ["rules", "files", "tables"]
+        .map(|folder| fs::read_dir(cases.join(folder)).unwrap().count());
+    let answered = HashSet::<&String>::from_iter(answers.iter().map(|[file, ..]| file));
+    assert_eq!(answered.len(), files.iter().sum::<usize>());
 
     for [file, objective, optimum, note] in answers {
         let (sandbox, shop) = (Sandbox::new(), cases.join(&file));
@@ -48,6 +51,20 @@ fn every_case_s_result_passes_the_independent_checker() {
     answers
         .par_iter()
         .for_each(|[file, objective, ..]| check_independently(&cases.join(file), objective, 300));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_table_s_result_passes_the_independent_checker() {
+    let tables = PathBuf::from(repository("tests/cases/tables"));
+    for file in fs::read_dir(&tables).unwrap() {
+        let sandbox = Sandbox::new();
+        let solved = solve(&sandbox, &file.unwrap().path(), "weighted_tardiness", 300).exits(0);
+        // The semicolon files name the machines in other languages.
+        let result = solved.stdout.replace("Säge", "Saw").replace("Décolleteuse", "Lathe");
+        sandbox.write("result.json", result.replace("Fräse", "Mill"));
+        pass_the_checker(&tables.join("shop.json"), &sandbox);
+    }
 }
 
 #[test]

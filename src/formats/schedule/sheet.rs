@@ -12,9 +12,10 @@ use crate::formats::number::nearest_float;
 use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
 use crate::formats::table::{
     Cell, DateOrder, DecimalMark, Field, Holds, Layout, Moment, Notation, Record, Sheet, Table,
-    Vocabulary, fold,
+    Vocabulary,
 };
 use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
+use crate::text::fold;
 
 const START: Field = Field::new(
     "start",

@@ -7,6 +7,7 @@ use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, items};
 use crate::formats::number::{Grid, exact};
+use crate::formats::source::composed;
 use crate::shop::{
     Alternative, FamilyId, Job, JobId, Machine, MachineId, Operation, OperationId, Pin, Place,
     SetupRule, Setups, Shop,
@@ -191,9 +192,17 @@ impl<'a> Names<'a> {
         Ok(Self { kind, indices: listed.iter().copied().zip(0..).collect(), listed })
     }
 
+    /// The name that differs only in what the eye cannot see: kinds of spaces and of accents.
+    fn look_alike(&self, name: &str) -> Option<usize> {
+        let look = |name| Vec::from_iter(composed(name).split_whitespace()).join(" ");
+        let wanted = look(name);
+        let mut alike = (0..self.listed.len()).filter(|&index| look(self.listed[index]) == wanted);
+        alike.next().filter(|_| alike.next().is_none())
+    }
+
     fn index(&self, node: &Node) -> Result<usize> {
         let (kind, name) = (self.kind, node.name()?);
-        self.indices.get(name).copied().ok_or_else(|| {
+        self.indices.get(name).copied().or_else(|| self.look_alike(name)).ok_or_else(|| {
             let error = Error::input(format!("unknown {kind} `{name:.40}`"));
             let error = error.help(format!("add it to `{kind}s`"));
             node.locate(error.suggest(name, self.listed.iter().copied()))

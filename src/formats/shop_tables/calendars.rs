@@ -11,8 +11,9 @@ use super::values::{text_node, time_node};
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
-use crate::formats::table::{Cell, Moment, Notation, Record, Table, fold};
+use crate::formats::table::{Cell, Moment, Notation, Record, Table};
 use crate::formats::times::Date;
+use crate::text::fold;
 
 type Period = (Moment, Option<Moment>);
 type List<'a> = for<'m> fn(&'m mut Machine<'a>) -> &'m mut Vec<Node<'a>>;

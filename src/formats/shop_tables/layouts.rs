@@ -12,7 +12,7 @@ pub const JOB: Field = Field::new(
 pub const OPERATION: Field = Field::new(
     "operation",
     Rank,
-    "opseq operseq operationseq operationsequence opsequence operation op oper opr step \
+    "opseq oprseq operseq operationseq operationsequence opsequence operation op oper opr step \
      routingstep vorgang arbeitsgang avo | sequence seq activity task",
 );
 pub const MACHINE: Field = Field::new(

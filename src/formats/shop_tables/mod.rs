@@ -12,8 +12,6 @@ mod plant;
 mod route;
 mod setups;
 mod template;
-#[cfg(test)]
-mod tests;
 mod values;
 mod write;
 
@@ -21,7 +19,9 @@ use jiff::civil::DateTime;
 
 use self::book::Book;
 pub use self::book::{files_of_folder, sheets_of_folder};
-use self::layouts::{LAYOUTS, NOW, OPERATIONS, RELEASE, SETTINGS, SHOP_NAME, START, UNIT};
+use self::layouts::{
+    LAYOUTS, NOW, OPERATIONS, QUANTITY, RELEASE, SETTINGS, SETUP, SHOP_NAME, START, UNIT,
+};
 use self::names::Spellings;
 use self::orders::Orders;
 use self::plant::Plant;
@@ -59,6 +59,7 @@ pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> R
     let tables =
         book.all().map(|table| [table.layout.name.into(), table.account(notation).join("\n")]);
     let remarks = [
+        ("durations", Vec::from_iter(formula(&book))),
         ("machine names", vec![plant.roll()]),
         ("not read", book.unread()),
         ("spellings", plant.respelled().chain(families.respelled()).collect()),
@@ -81,6 +82,15 @@ pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> R
         .list("machines", plant.nodes())
         .list("jobs", jobs);
     Ok(Opened { shop: shop_file::read(&Node::from(root), unnamed)?, account })
+}
+
+/// How long an operation takes, where that is more than its duration.
+fn formula(book: &Book) -> Option<String> {
+    let terms = [(&QUANTITY, " × quantity"), (&SETUP, " + setup")];
+    let is_given = |field| book.all().any(|table| table.cells(field).next().is_some());
+    let terms =
+        String::from_iter(terms.into_iter().filter(|(it, _)| is_given(it)).map(|(_, term)| term));
+    (!terms.is_empty()).then(|| format!("an operation takes duration{terms}"))
 }
 
 fn unit_in(cell: Cell) -> Result<Unit> {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::formats::table::fold;
+use crate::text::fold;
 
 /// What may stand between the names of a list.
 pub const LINKS: [&str; 6] = [";", "|", ",", "\n", "/", " or "];

@@ -11,7 +11,8 @@ use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Notation, Record, Table, fold};
+use crate::formats::table::{Cell, Notation, Record, Table};
+use crate::text::fold;
 
 pub struct Orders<'a> {
     book: &'a Book<'a>,

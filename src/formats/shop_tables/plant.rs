@@ -8,8 +8,9 @@ use super::names::{LINKS, Spellings, is_wildcard, listed};
 use super::values::{Fields, text_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
-use crate::formats::table::{Cell, Notation, Record, Table, fold};
+use crate::formats::table::{Cell, Notation, Record, Table};
 use crate::shop::MAX_MACHINES;
+use crate::text::fold;
 
 /// Of options, rules and periods, of which one row can stand for many.
 const MAX_ENTRIES: usize = 2_000_000;

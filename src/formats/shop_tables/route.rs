@@ -12,8 +12,9 @@ use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Notation, Record, fold, product};
+use crate::formats::table::{Cell, Notation, Record, product};
 use crate::formats::times::parse_unit;
+use crate::text::fold;
 
 pub struct Route<'r, 'a> {
     notation: Notation,

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::names::LINKS;
 use crate::error::{Error, Result};
 use crate::formats::shifts::shift_texts;
-use crate::formats::table::{Datum, Page, fold, is_plain_name};
+use crate::formats::table::{Datum, Page, is_plain_name};
 use crate::shop::{Calendar, FamilyId, OperationId, Shop, Span, Ticks};
+use crate::text::fold;
 
 /// Every table that has something to say.
 pub fn pages(shop: &Shop) -> Result<Vec<Page>> {

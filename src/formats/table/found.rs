@@ -136,7 +136,7 @@ impl<'a> Table<'a> {
 }
 
 fn columns<'a>(header: &'a Row, layout: &Layout, mappings: &[Mapping]) -> Vec<Column<'a>> {
-    const MAX_COLUMNS: usize = 1_000;
+    const MAX_COLUMNS: usize = 300;
     let cells = header.cells.iter().take(MAX_COLUMNS);
     let mut free = Vec::from_iter(cells.map(|cell| (cell, Heading::parse(&cell.text))));
     let (mut columns, mut unmapped) = (Vec::new(), Vec::new());

@@ -89,12 +89,6 @@ pub fn squeeze(text: &str) -> String {
     words(&String::from_iter(text.nfkc())).concat()
 }
 
-/// What is left of a name when letter case, width, spacing and a last full stop do not count.
-pub fn fold(name: &str) -> String {
-    let plain = String::from_iter(name.nfkc()).to_lowercase();
-    plain.trim_end_matches('.').split_whitespace().collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

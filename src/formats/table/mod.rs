@@ -24,7 +24,7 @@ pub use dates::DateOrder;
 pub use field::{Field, Holds, Layout, Mapping, Vocabulary};
 pub use files::{is_table_file, sheets_in, table_files};
 pub use found::Table;
-pub use heading::{fold, squeeze};
+pub use heading::squeeze;
 pub use notation::{Moment, Notation};
 pub use numbers::{DecimalMark, product};
 pub use page::{Datum, Page, csv_bytes, workbook_bytes};

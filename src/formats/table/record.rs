@@ -96,7 +96,7 @@ impl<'a> Cell<'a> {
     }
 
     pub fn flag(self) -> Result<bool> {
-        match super::fold(self.text()).as_str() {
+        match crate::text::fold(self.text()).as_str() {
             "true" | "yes" | "y" | "x" | "1" | "1.0" | "ja" | "j" | "wahr" | "oui" | "vrai" => {
                 Ok(true)
             }

@@ -2,7 +2,7 @@
 
 use super::heading::{Measure, squeeze};
 use super::sheet::{Kind, Row};
-use super::{Holds, Record, Table};
+use super::{Field, Holds, Record, Table};
 use crate::error::Result;
 
 /// How far down a sheet its headings are looked for.
@@ -49,6 +49,15 @@ impl<'a> Table<'a> {
         self.layout.required.iter().any(|field| record.as_written(field).is_none())
     }
 
+    /// The fields that say what a row is about.
+    fn keys(&self) -> impl Iterator<Item = &'static Field> {
+        self.layout
+            .required
+            .iter()
+            .copied()
+            .filter(|it| matches!(it.holds, Holds::Text | Holds::Rank))
+    }
+
     fn is_units(&self, row: &Row) -> bool {
         let timed = self.columns.iter().filter(|column| column.field.holds == Holds::Duration);
         let mut cells = timed.filter_map(|column| row.at(column.heading.column));
@@ -59,10 +68,9 @@ impl<'a> Table<'a> {
     /// A last remark, such as `Printed 04.01.2027`, or sums without a label.
     fn is_footer(&self, row: &Row) -> bool {
         let record = Record { table: self, row };
-        let mut keys =
-            self.layout.required.iter().filter(|it| matches!(it.holds, Holds::Text | Holds::Rank));
         let is_remark = matches!(&row.cells[..], [only] if only.text.contains(' '));
-        let is_sums = keys.clone().count() > 1 && keys.all(|key| record.as_written(key).is_none());
+        let is_sums =
+            self.keys().count() > 1 && self.keys().all(|key| record.as_written(key).is_none());
         (self.layout.required.len() > 2 && is_remark) || is_sums || self.is_ornament(row)
     }
 
@@ -73,10 +81,14 @@ impl<'a> Table<'a> {
         let is_headings = texts().eq(self.header.cells.iter().map(|cell| cell.text.as_str()));
         let first = &row.cells[0].text;
         let is_total = |text: &str| TOTALS.contains(&&*squeeze(text));
-        let has_total = || texts().flat_map(str::split_whitespace).any(is_total);
+        let has_total = |text: &str| text.split_whitespace().any(is_total);
+        // A subtotal may name its job or its machine, but not an operation and its machine.
+        let keys = self.keys().filter_map(|key| Record { table: self, row }.as_written(key));
+        let is_sum =
+            texts().any(has_total) && keys.filter(|key| !has_total(key.text())).count() < 2;
         is_rule
             || is_headings
-            || (self.is_partial(row) && (first.starts_with("# ") || has_total()))
+            || (self.is_partial(row) && (first.starts_with("# ") || is_sum))
             || (self.layout.required.len() == 1 && is_total(first))
     }
 

@@ -9,7 +9,7 @@ use super::sheet::{Content, Kind, Row, Sheet, check_size, tidy};
 use crate::error::{Error, Result, Source};
 
 const MAX_UNPACKED_BYTES: u64 = 1 << 27;
-const MAX_SHEETS: usize = 200;
+const MAX_SHEETS: usize = 100;
 const MAX_ROWS: u32 = 1 << 20;
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";

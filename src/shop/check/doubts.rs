@@ -1,16 +1,16 @@
 //! What a shop may have, and is still most likely a slip.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::shop::{FamilyId, Machine, SetupRule, Shop};
-use crate::text::closest;
+use crate::text::{closest, fold};
 
 impl Shop {
-    /// A sentence for each: a family that no operation has, or a setup rule that another hides.
+    /// A sentence for each: a family that is misspelt, or a setup rule that another hides.
     pub(crate) fn doubts(&self) -> Vec<String> {
         const SHOWN: usize = 10;
         let hidden = self.machines.iter().filter_map(|machine| self.hidden_rule(machine));
-        self.idle_families().chain(hidden).take(SHOWN).collect()
+        self.idle_families().chain(self.twin_families()).chain(hidden).take(SHOWN).collect()
     }
 
     fn idle_families(&self) -> impl Iterator<Item = String> {
@@ -37,6 +37,17 @@ impl Shop {
             format!(
                 "the setups of `{machine}` name the family `{name}`, which no operation has{meant}"
             )
+        })
+    }
+
+    /// Those that operations have; one that only a setup rule has is idle.
+    fn twin_families(&self) -> impl Iterator<Item = String> {
+        let used = BTreeSet::from_iter(self.operations.iter().filter_map(|it| it.family));
+        let mut seen = HashMap::new();
+        used.into_iter().filter_map(move |family| {
+            let name = &self.families[family.index()];
+            let twin = seen.insert(fold(name), name)?;
+            Some(format!("`{twin}` and `{name}` count as two families"))
         })
     }
 
