@@ -115,7 +115,7 @@ pub struct Vocabulary<'a> {
 
 impl Vocabulary<'_> {
     pub(super) fn knows(&self, text: &str) -> bool {
-        if text.contains([',', ';', '\t', '|']) || !text.contains(char::is_alphabetic) {
+        if text.contains([',', ';', '\t', '|', '=', '{']) || !text.contains(char::is_alphabetic) {
             return false;
         }
         let heading = Heading::parse(text);
