@@ -43,8 +43,10 @@ impl Export {
             Some("xlsx") => Form::Workbook,
             _ => {
                 let cause = format!("cannot tell what to write to `{}`", path.display());
-                return Err(Error::input(cause)
-                    .help("end the name in .json for the result, .html for a report, .svg or .txt for a chart, or .csv or .xlsx for a dispatch list"));
+                return Err(Error::input(cause).help(
+                    "end the name in .json for the result, .html for a report, .svg or .txt for \
+                     a chart, or .csv or .xlsx for a dispatch list",
+                ));
             }
         };
         Ok(Self { path: path.into(), form, run: None })

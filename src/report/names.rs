@@ -4,6 +4,9 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::text::printable;
 
+/// The most columns of a short name.
+const BRIEF: usize = 4;
+
 #[derive(Debug)]
 pub struct Names {
     pub full: Vec<String>,
@@ -20,10 +23,9 @@ impl Names {
     }
 }
 
-/// The names without the beginning that all share; failing that, their initials or shortest
-/// distinct beginnings; failing that too, their places in the shop.
+/// The names without the beginning that all share, or that most do; failing that, their initials
+/// or shortest distinct beginnings; failing that too, their places in the shop.
 fn shortened(names: &[String]) -> Vec<String> {
-    const BRIEF: usize = 4;
     let shared = shared_prefix(names);
     let rests = || names.iter().map(|name| name[shared..].trim());
     if rests().all(|rest| rest.width() <= BRIEF) {
@@ -36,11 +38,35 @@ fn shortened(names: &[String]) -> Vec<String> {
     if rests().any(is_numbered) && are_brief && are_distinct(&initials) {
         return initials;
     }
+    if let Some(short) = of_a_series(names) {
+        return short;
+    }
     let beginnings = |length| rests().map(|rest| rest.chars().take(length).collect()).collect();
     let mut beginnings = (2..=BRIEF).map(beginnings);
     beginnings
         .find(|beginnings: &Vec<String>| are_distinct(beginnings))
         .unwrap_or_else(|| (1..=names.len()).map(|place| format!("#{place}")).collect())
+}
+
+/// Where most names are of one series, they are shortened as if they were alone. So a rush order
+/// among `WO-1004` and the like leaves their labels as they were.
+fn of_a_series(names: &[String]) -> Option<Vec<String>> {
+    fn stem(name: &str) -> &str {
+        name.trim_end_matches(|c: char| c.is_ascii_digit())
+    }
+    let mut stems = Vec::from_iter(names.iter().map(|name| stem(name)));
+    stems.sort_unstable();
+    // What more than half have lies in the middle.
+    let usual = *stems.get(stems.len() / 2)?;
+    let series = Vec::from_iter(names.iter().filter(|name| stem(name) == usual).cloned());
+    let shared = shared_prefix(&series);
+    let short = Vec::from_iter(names.iter().map(|name| match stem(name) == usual {
+        true => name[shared..].trim().into(),
+        false => name.chars().take(BRIEF).collect(),
+    }));
+    let is_brief = |name: &String| name.chars().count() <= BRIEF;
+    (2 * series.len() > names.len() && short.iter().all(is_brief) && are_distinct(&short))
+        .then_some(short)
 }
 
 /// The first two letters of a name, and the number that it ends in.
@@ -74,6 +100,7 @@ mod tests {
     fn shortened_names_still_tell_jobs_apart() {
         assert_eq!(short(&["J1", "J12", "J2"]), ["1", "12", "2"]);
         assert_eq!(short(&["WO-1004", "WO-1031"]), ["04", "31"]);
+        assert_eq!(short(&["WO-1004", "WO-1031", "RUSH order"]), ["04", "31", "RUSH"]);
         assert_eq!(short(&["Lathe 1", "Lathe 12", "Oven"]), ["La1", "La12", "Ov"]);
         assert_eq!(short(&["Pump body", "Pulley", "Shaft"]), ["Pum", "Pul", "Sha"]);
         assert_eq!(short(&["Bracket left", "Bracket right", "Axle"]), ["#1", "#2", "#3"]);

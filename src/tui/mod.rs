@@ -30,6 +30,7 @@ pub use self::theme::Colours;
 use crate::error::{Error, Result};
 use crate::report::Comparison;
 use crate::run::Folder;
+use crate::study::Snapshot;
 
 /// How long a signal or a hang-up may go unnoticed.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -98,7 +99,7 @@ pub fn browse(comparison: &Comparison, settings: Settings) -> Result<Exit> {
 
 /// Shows a study until the user leaves. `read` takes a snapshot of its folder.
 pub fn watch_study(
-    read: impl FnMut() -> Result<crate::study::Snapshot> + Send + 'static,
+    read: impl FnMut() -> Result<Snapshot> + Send + 'static,
     settings: Settings,
     signals: &Signals,
 ) -> Result<Exit> {

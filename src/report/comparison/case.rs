@@ -64,7 +64,7 @@ impl Case {
         let why = Why::new(&self.after.plan.shop, &self.after.timeline, job);
         match self.twins[job.index()] {
             Some(twin) => {
-                why.against(&Why::new(&self.control.plan.shop, &self.control.timeline, twin))
+                why.against(Why::new(&self.control.plan.shop, &self.control.timeline, twin))
             }
             None => why,
         }

@@ -56,7 +56,7 @@ impl Comparison {
             lines.push(Line::default());
         }
         for &job in orders {
-            let why = format!("Why {}: {}", replanned.shop[job].name, case.why(job).gist());
+            let why = format!("{}. {}", replanned.shop[job].name, case.why(job).gist());
             let rows = wrapped(&why, width.saturating_sub(2), Ink::Plain).into_iter().enumerate();
             lines.extend(rows.map(|(row, line)| line.indented(if row == 0 { 0 } else { 2 })));
         }

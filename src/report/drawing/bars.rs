@@ -4,7 +4,7 @@ use super::legend::Mark;
 use super::{Drawing, Row, Sheet, text, width_of};
 use crate::report::figures::{length, moment, operation};
 use crate::report::markup::{pixels, tag};
-use crate::report::{By, Slot};
+use crate::report::{By, Slot, clipped};
 use crate::shop::{OperationId, Span};
 
 /// Light enough for dark labels, and none so red that it could mean late.
@@ -34,30 +34,32 @@ impl Drawing<'_> {
                 shape.attr("stroke", LABEL).attr("stroke-opacity", 0.45).attr("stroke-width", 0.5),
             );
         }
-        let width = |piece: &Span| self.x(piece.end) - self.x(piece.start);
-        if let Some(widest) = pieces.iter().max_by(|one, other| width(one).total_cmp(&width(other)))
-        {
-            let names = self.timeline.names(self.by.other());
-            let labels = [&names.full[name], &names.short[name]];
-            if let Some(label) =
-                labels.iter().find(|label| 0.9 * width_of(label) + 1.0 <= width(widest))
-            {
-                let label =
-                    text(self.x(widest.start) + width(widest) / 2.0, row.baseline() - 0.5, label);
-                bar.add(
-                    label.attr("text-anchor", "middle").attr("font-size", 10).attr("fill", LABEL),
-                );
-            }
-        }
+        self.draw_label(name, &pieces, row, &mut bar);
         for (mark, row) in [(Mark::Moved, row.head()), (Mark::Late, row.foot())] {
             if self.has(mark, id) {
                 self.draw_spans(mark, pieces.iter().copied(), row, &mut bar);
             }
         }
         sheet.marks.append(&mut bar.marks);
+        sheet.shortened = sheet.shortened.take().or(bar.shortened);
         let group = tag("g").child(tag("title").text(self.tooltip(id))).child(bar.drawn);
         let is_faded = self.moved.is_some_and(|moved| !moved[id.index()]);
         sheet.add(if is_faded { group.attr("opacity", 0.5) } else { group });
+    }
+
+    /// In the widest piece: the whole name, else the short one, else none.
+    fn draw_label(&self, name: usize, pieces: &[Span], row: Row, sheet: &mut Sheet) -> Option<()> {
+        let edges = pieces.iter().map(|piece| (self.x(piece.start), self.x(piece.end)));
+        let (left, right) =
+            edges.max_by(|one, other| (one.1 - one.0).total_cmp(&(other.1 - other.0)))?;
+        let names = self.timeline.names(self.by.other());
+        let (full, short) = (&names.full[name], &names.short[name]);
+        let label =
+            [full, short].into_iter().find(|label| 0.9 * width_of(label) + 2.0 <= right - left)?;
+        sheet.shortened = (label != full).then(|| format!("{short} is {}", clipped(full, 24)));
+        let label = text(left.midpoint(right), row.baseline() - 0.5, label);
+        sheet.add(label.attr("text-anchor", "middle").attr("font-size", 10).attr("fill", LABEL));
+        Some(())
     }
 
     pub(super) fn draw_crowd(&self, operations: &[OperationId], row: Row, sheet: &mut Sheet) {

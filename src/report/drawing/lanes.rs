@@ -27,7 +27,7 @@ impl Drawing<'_> {
                 false => operations.iter().for_each(|&id| self.draw_bar(id, row, sheet)),
             }
             if self.by == By::Job {
-                self.draw_due(JobId::new(lane), row, sheet);
+                self.draw_due(JobId::new(lane), row.foot(), sheet);
             }
         }
         if self.has_due_lane() {
@@ -62,10 +62,12 @@ impl Drawing<'_> {
     fn draw_job(&self, id: JobId, row: Row, sheet: &mut Sheet) {
         let (job, end) = (&self.shop[id], self.timeline.slot(self.shop[id].last()).end);
         sheet.add(self.name(&job.name, row));
-        let in_the_shop = Span::new(job.release, end);
-        if self.is_in_sight(in_the_shop) {
-            sheet.add(Mark::Closed.paint(self.rect(in_the_shop, row.inner(0.7))));
-        }
+        self.draw_spans(
+            Mark::Waiting,
+            [Span::new(job.release, end)].into_iter(),
+            row.inner(0.7),
+            sheet,
+        );
         let Some(late) = self.timeline.lateness(self.shop, id) else { return };
         let figure = self.figure(&signed_length(&self.shop.clock, late), row);
         sheet.add(if late > 0 { figure.attr("fill", RED) } else { figure.attr("opacity", 0.75) });

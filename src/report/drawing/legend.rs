@@ -13,6 +13,8 @@ pub enum Mark {
     Setup,
     Paused,
     Closed,
+    /// In a job's lane.
+    Waiting,
     Overtime,
     Down,
     Late,
@@ -28,7 +30,7 @@ impl Mark {
             Self::Moved => ("#e6820e", 1.0),
             Self::Setup => ("currentColor", 0.55),
             Self::Paused => ("currentColor", 0.4),
-            Self::Closed => ("currentColor", 0.07),
+            Self::Closed | Self::Waiting => ("currentColor", 0.07),
             Self::Overtime => ("#12a07a", 0.25),
             Self::Down => (RED, 0.28),
             Self::Late | Self::Missed => (RED, 1.0),
@@ -45,6 +47,7 @@ impl Mark {
             Self::Setup => "setup",
             Self::Paused => "paused",
             Self::Closed => "outside shifts",
+            Self::Waiting => "released and waiting",
             Self::Overtime => "overtime",
             Self::Down => "down",
             Self::Late => "late job",
@@ -79,13 +82,15 @@ pub fn now(x: f64, top: f64, bottom: f64) -> Element {
     upright(x, top, bottom, BLUE).attr("stroke-width", 2).attr("stroke-dasharray", "5 3")
 }
 
-pub fn draw(marks: &BTreeSet<Mark>, mut x: f64, top: f64) -> Markup {
+/// The marks, and then a `remark`.
+pub fn draw(marks: &BTreeSet<Mark>, remark: Option<&str>, mut x: f64, top: f64) -> Markup {
     let mut drawn = Markup::default();
+    let words = |x, words| text(x, top + 12.0, words).attr("font-size", 11).attr("opacity", 0.75);
     for mark in marks {
         drawn.push(mark.sample(x, top + 8.0));
-        let meaning = text(x + 21.0, top + 12.0, mark.meaning());
-        drawn.push(meaning.attr("font-size", 11).attr("opacity", 0.75));
+        drawn.push(words(x + 21.0, mark.meaning()));
         x += 40.0 + 0.85 * width_of(mark.meaning());
     }
+    drawn.push(Markup::from_iter(remark.map(|remark| words(x, remark))));
     drawn
 }

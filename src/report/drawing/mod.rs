@@ -9,13 +9,16 @@ mod file;
 mod lanes;
 mod legend;
 
+use std::collections::BTreeSet;
+
+use unicode_width::UnicodeWidthStr;
+
 pub use self::file::svg_file;
 use self::legend::Mark;
 use super::gantt::{self, Scale};
 use super::markup::{Element, Markup, svg, tag};
 use super::{By, Timeline, clipped};
 use crate::shop::{JobId, OperationId, Shop, Span, Ticks};
-use unicode_width::UnicodeWidthStr;
 
 /// The width of an average character, in pixels.
 const CHARACTER: f64 = 7.0;
@@ -85,7 +88,12 @@ impl<'a> Drawing<'a> {
         self.draw_axis(&mut sheet);
         self.draw_lanes(&mut sheet);
         self.draw_now(&mut sheet);
-        let legend = legend::draw(&sheet.marks, self.indent, self.bottom() + 12.0);
+        let legend = legend::draw(
+            &sheet.marks,
+            sheet.shortened.as_deref(),
+            self.indent,
+            self.bottom() + 12.0,
+        );
         svg(self.width, self.height(), &label).child(sheet.drawn).child(legend)
     }
 
@@ -108,7 +116,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn pitch(&self) -> f64 {
-        if self.by == By::Job || self.lanes.len() > 40 { 18.0 } else { 28.0 }
+        if self.by == By::Job || self.lanes.len() > 40 { 20.0 } else { 28.0 }
     }
 
     /// Under the machines lies a lane of due dates.
@@ -176,7 +184,9 @@ impl Row {
 #[derive(Default)]
 struct Sheet {
     drawn: Markup,
-    marks: std::collections::BTreeSet<Mark>,
+    marks: BTreeSet<Mark>,
+    /// Explains the first label that is not a whole name: `04 is WO-1004`.
+    shortened: Option<String>,
 }
 
 impl Sheet {

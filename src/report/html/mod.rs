@@ -55,7 +55,7 @@ fn shortened(count: usize, most: usize, things: &str) -> Option<Element> {
 
 /// An order's verdict and main causes, over its whole account.
 fn explanation(why: &Why) -> Element {
-    let gist = tag("span").class("faint").text(format_args!(" Mainly: {}.", why.gist()));
+    let gist = tag("span").class("gist").text(why.gist());
     let tables = [why.totals_table().html(), why.chain_table().html()];
     let account = tag("div").class("account").child(tag("p").text(why.allowance()));
     let account = account.child(tag("div").class("beside").children(tables));

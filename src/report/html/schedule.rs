@@ -95,7 +95,9 @@ impl Report<'_> {
             table.push(cells.chain([tone.of(lateness.unwrap_or_default()), weight.into()]));
         }
         let list = tag("div").child(table.html()).children(shortened(jobs.len(), ROWS, "jobs"));
-        section("Jobs").child(folded(tag("span").text(counted(jobs.len(), "job")), list))
+        let is_long = jobs.len() > 40;
+        let summary = tag("span").text(counted(jobs.len(), "job"));
+        section("Jobs").child(if is_long { folded(summary, list) } else { list })
     }
 
     fn machines(&self) -> Element {

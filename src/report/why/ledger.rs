@@ -9,7 +9,7 @@ pub struct Ledger<'a> {
     timeline: &'a Timeline,
     /// All before this is booked. It never goes back, so no tick is booked twice.
     time: Ticks,
-    /// The calendar that the machine at hand would have if it were never down.
+    /// Of the machine at hand.
     intact: Calendar,
     pub entries: Vec<Entry>,
 }
@@ -22,9 +22,7 @@ impl<'a> Ledger<'a> {
     /// Books the time up to the end of the job's next operation.
     pub fn follow(&mut self, id: OperationId) {
         let Slot { machine, start, end, .. } = *self.timeline.slot(id);
-        let calendar = &self.shop[machine].calendar;
-        let (shifts, extra) = (calendar.shifts().to_vec(), calendar.extra().to_vec());
-        self.intact = Calendar::new(shifts, calendar.week(), extra, vec![]);
+        self.intact = intact(&self.shop[machine].calendar);
 
         self.arrive(id);
         self.queue(id);
@@ -112,6 +110,11 @@ impl<'a> Ledger<'a> {
             self.entries.push(Entry { operation, reason, from, ticks });
         }
     }
+}
+
+/// The calendar that a machine would have if it were never down.
+pub fn intact(calendar: &Calendar) -> Calendar {
+    Calendar::new(calendar.shifts().to_vec(), calendar.week(), calendar.extra().to_vec(), vec![])
 }
 
 /// The first tick before `end` from which on `holds` does, else `end`.

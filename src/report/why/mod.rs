@@ -1,14 +1,16 @@
 //! Why a job is complete when it is: every tick since its release, put down to one reason.
 
 mod ledger;
+mod phrases;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod words;
 
-use self::ledger::Ledger;
+use self::ledger::{Ledger, intact};
 pub use self::words::Why;
-use super::Timeline;
-use crate::shop::{JobId, OperationId, Shop, Span, Ticks};
+use super::{Slot, Timeline};
+use crate::shop::{JobId, MachineId, OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug)]
 pub struct Account {
@@ -74,6 +76,28 @@ impl Account {
             _ => None,
         })
     }
+}
+
+/// How long machines are down for the other jobs that `job` waits on, each on the next.
+///
+/// This is the cause behind a queue. It overlaps the job's account, and is no part of its sum.
+fn down_ahead(shop: &Shop, timeline: &Timeline, job: JobId) -> Vec<(MachineId, Ticks)> {
+    let chain = timeline.chain(shop, shop[job].last());
+    let lost = |(link, &id): (usize, &OperationId)| {
+        let Slot { machine, setup_start, end, .. } = *timeline.slot(id);
+        let calendar = &shop[machine].calendar;
+        if shop[id].job == job || calendar.down().is_empty() {
+            return None;
+        }
+        let from = match link.checked_sub(1) {
+            Some(before) => timeline.slot(chain[before]).end,
+            None => shop[shop[id].job].release.max(shop.now).min(setup_start),
+        };
+        let [in_shifts, working] =
+            [&intact(calendar), calendar].map(|of| of.worked(end) - of.worked(from));
+        (in_shifts > working).then_some((machine, in_shifts - working))
+    };
+    chain.iter().enumerate().filter_map(lost).collect()
 }
 
 /// When a late job had to be released to be on time, had its machines nothing else to do.

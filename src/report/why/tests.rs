@@ -44,6 +44,7 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
     insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"), @r"
     J2 is late by 18: due 9, complete 27.
     From its release at 0 it has 9, and takes 27.
+    Held up by: queue at M1 (6), M1 down (3), setups (2).
 
     in all          time  share
     outside shifts    10    37%
@@ -86,6 +87,19 @@ fn an_assembly_is_released_late_and_waits_for_its_last_part() {
     let schedule = schedule_of(&[(0, 0, 0, 7), (1, 1, 0, 6), (2, 2, 9, 13)]);
     let expected = [(Release, 1, 2), (Part(JobId::new(1)), 3, 3), (Wait, 6, 3), (Work, 9, 4)];
     assert_eq!(entries(&shop, &schedule), expected);
+}
+
+#[test]
+fn a_queue_is_traced_to_the_breakdown_behind_it() {
+    let control = shop_of(2, &[&[&[(0, 4)], &[(1, 2)]], &[&[(1, 1)]]]);
+    let mut shop = control.clone();
+    shop.machines[0].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(1, 4)]);
+    let before = Timeline::new(&control, &schedule_of(&[(0, 0, 0, 4), (1, 1, 4, 6), (2, 1, 6, 7)]));
+    let after = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 10)]));
+    let why =
+        Why::new(&shop, &after, JobId::new(1)).against(Why::new(&control, &before, JobId::new(1)));
+    let behind = "The work that it waits on is itself held up by: M1 down (3).";
+    assert_eq!(why.gist(), format!("Against the control: M2 left idle (+3). {behind}"));
 }
 
 #[test]

@@ -83,7 +83,7 @@ impl<C: Content> Browser<C> {
         canvas.free = body;
         if self.shows_help {
             let (title, own) = C::SCREENS[self.screen];
-            help::render(canvas, title, own, C::KEYS);
+            help::render(canvas, title, own, C::SCREENS.len(), C::KEYS);
         }
     }
 

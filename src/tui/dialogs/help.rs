@@ -7,21 +7,22 @@ use crate::report::padded;
 use crate::tui::screens::{Help, Hint, Tab};
 use crate::tui::widgets::Canvas;
 
-const MOVING: &[Hint] =
-    &[("1-5 tab", "change screens"), ("h j k l", "as the arrows"), ("g G", "as home and end")];
+const MOVING: &[Hint] = &[("h j k l", "as the arrows"), ("g G", "as home and end")];
 const LEAVING: &[Hint] = &[("q", "leave; runs go on"), ("ctrl-c", "leave; in `run`, stop it")];
 const STEERING: &[Hint] =
     &[("p", "pause or resume the run"), ("r", "reload its scripts"), ("s", "stop it")];
 
 pub fn render_for_run(canvas: &mut Canvas, tab: Tab) {
     let general = [LEAVING, if tab == Tab::Runs { &[] } else { STEERING }].concat();
-    render(canvas, Tab::TITLES[tab as usize], tab.help(), &general);
+    render(canvas, Tab::TITLES[tab as usize], tab.help(), Tab::ALL.len(), &general);
 }
 
-pub fn render(canvas: &mut Canvas, title: &str, help: &Help, general: &[Hint]) {
+pub fn render(canvas: &mut Canvas, title: &str, help: &Help, screens: usize, general: &[Hint]) {
     const LEFT: usize = 35;
     const RIGHT: usize = 35;
-    let (general, theme) = ([MOVING, general].concat(), canvas.theme);
+    let digits = format!("1-{screens} tab");
+    let (general, theme) =
+        ([&[(digits.as_str(), "change screens")], MOVING, general].concat(), canvas.theme);
     let rows = (1 + help.keys.len()).max(general.len() + help.marks.len() + 3);
     let mut inside = canvas.dialog("Help", LEFT + Canvas::GUTTER + RIGHT, rows);
     section(&mut inside.left(LEFT), title, help.keys, theme.accent.bold());
@@ -32,7 +33,7 @@ pub fn render(canvas: &mut Canvas, title: &str, help: &Help, general: &[Hint]) {
     }
 }
 
-fn section(canvas: &mut Canvas, title: &str, hints: &[Hint], style: Style) {
+fn section(canvas: &mut Canvas, title: &str, hints: &[(&str, &str)], style: Style) {
     canvas.rule(title, [], "");
     let width = hints.iter().map(|(key, _)| key.chars().count()).max().unwrap_or(0);
     for &(key, meaning) in hints {
