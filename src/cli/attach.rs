@@ -1,17 +1,18 @@
-//! `attach`: watch a run.
+//! `attach`: watch a run or a study.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::viewing::Viewing;
-use super::watching;
+use super::{study, watching};
 use crate::error::Result;
 use crate::run::Folder;
+use crate::study::Reader;
 use crate::tui::Signals;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A run's name or folder [default: the newest run]
+    /// A run's name or folder, or a study's folder [default: the newest run]
     run: Option<PathBuf>,
     /// No dashboard: progress on stderr until the run ends, then a summary
     #[arg(long)]
@@ -21,8 +22,14 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let folder = Folder::find(args.run.as_deref())?;
-    if !args.plain && watching::has_terminal() {
+    let on_dashboard = !args.plain && watching::has_terminal();
+    let folder = match (Folder::find(args.run.as_deref()), &args.run) {
+        (Err(_), Some(path)) if Reader::open(path).is_ok() => {
+            return study::watching::attach(path, on_dashboard.then_some(args.viewing));
+        }
+        (found, _) => found?,
+    };
+    if on_dashboard {
         return watching::on_dashboard(&folder, None, args.viewing, Signals::catch()?);
     }
     watching::in_plain_words(&folder, false)

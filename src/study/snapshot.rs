@@ -19,6 +19,13 @@ pub struct Snapshot {
     pub seconds_left: Option<f64>,
 }
 
+impl Snapshot {
+    /// Whether anything works on the study, if only between two runs.
+    pub fn is_live(&self) -> bool {
+        !self.running.is_empty() || self.seconds_left.is_some() && self.rows.len() < self.total
+    }
+}
+
 /// What a study compares, and by what.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outline {

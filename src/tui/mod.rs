@@ -19,6 +19,7 @@ mod whatif;
 mod widgets;
 
 use std::io;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use self::dashboard::Dashboard;
@@ -30,7 +31,7 @@ pub use self::theme::Colours;
 use crate::error::{Error, Result};
 use crate::report::Comparison;
 use crate::run::Folder;
-use crate::study::Snapshot;
+use crate::study::Reader;
 
 /// How long a signal or a hang-up may go unnoticed.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -94,16 +95,23 @@ pub fn watch(
 
 /// Lets the user browse the answers of a what-if. The terminal is as it was when this returns.
 pub fn browse(comparison: &Comparison, settings: Settings) -> Result<Exit> {
-    browser::browse(whatif::WhatIf::new(comparison), settings, &Signals::catch()?)
+    browser::browse(
+        whatif::WhatIf::new(comparison),
+        settings,
+        &Signals::catch()?,
+        &AtomicBool::default(),
+    )
 }
 
-/// Shows a study until the user leaves. `read` takes a snapshot of its folder.
+/// Shows a study until the user leaves, or `must_close` is raised.
 pub fn watch_study(
-    read: impl FnMut() -> Result<Snapshot> + Send + 'static,
+    mut reader: Reader,
     settings: Settings,
     signals: &Signals,
+    must_close: &AtomicBool,
 ) -> Result<Exit> {
-    browser::browse(study::Live::follow(read, settings.refresh)?, settings, signals)
+    let live = study::Live::follow(move || reader.snapshot().cloned(), settings.refresh)?;
+    browser::browse(live, settings, signals, must_close)
 }
 
 fn converse(

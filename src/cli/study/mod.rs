@@ -3,6 +3,7 @@
 mod progress;
 mod reporting;
 mod summary;
+pub mod watching;
 
 use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -67,6 +68,8 @@ pub struct Args {
 
     #[command(flatten)]
     report: reporting::Flags,
+    #[command(flatten)]
+    watching: watching::Flags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
@@ -75,8 +78,9 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     let reporting = Reporting::read(&args.report, &file, &study, &scope)?;
     let trials = reporting.trials(&study, args.slurm || args.shard.is_some())?;
     let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
-    let mut progress = Progress::new();
-    let mut lab = Lab::open(&study, &folder, args.options()?, &mut progress)?;
+    let options = args.options()?;
+    let mut progress = Progress::new(args.watching.view(&folder, &options.stop)?);
+    let mut lab = Lab::open(&study, &folder, options, &mut progress)?;
     reporting.check_files(&file, &scope, &folder)?;
     let own = if args.slurm {
         lab.complete_on_slurm(&trials, &args.submission(&study, &folder)?)?

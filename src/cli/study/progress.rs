@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::watching::View;
 use crate::cli::output;
 use crate::report::figures::duration;
 use crate::study::{Row, Tally, Watcher};
@@ -17,24 +18,43 @@ pub struct Progress {
     line_due: Instant,
     made: usize,
     failed: usize,
+    view: Option<View>,
+    /// Notes that wait for the dashboard to be left.
+    held: Vec<String>,
 }
 
 impl Progress {
-    pub fn new() -> Self {
+    pub fn new(view: Option<View>) -> Self {
         let style =
             ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is sound");
         let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, line_due: Instant::now(), made: 0, failed: 0 }
+        Self { bar, line_due: Instant::now(), made: 0, failed: 0, view, held: Vec::new() }
     }
 
     /// Takes the bar away, and says how many runs it has seen end.
-    pub fn finish(self) -> usize {
+    pub fn finish(mut self) -> usize {
+        self.view.take().into_iter().for_each(View::wait);
+        self.tell();
         self.made
+    }
+
+    /// Prints the notes that have waited, and says whether the terminal was free for that.
+    fn tell(&mut self) -> bool {
+        let is_free = !self.view.as_ref().is_some_and(View::has_the_terminal);
+        if is_free && !self.held.is_empty() {
+            self.bar
+                .suspend(|| self.held.drain(..).for_each(|line| output::note(printable(&line))));
+        }
+        is_free
     }
 }
 
 impl Watcher for Progress {
     fn progress(&mut self, tally: Tally) {
+        self.view.iter_mut().for_each(View::open);
+        if !self.tell() {
+            return;
+        }
         let ended = tally.total - tally.missing();
         let mut line = format!("{ended} of {} runs", tally.total);
         if tally.failed > 0 {
@@ -65,6 +85,7 @@ impl Watcher for Progress {
     }
 
     fn note(&mut self, line: &str) {
-        self.bar.suspend(|| output::note(printable(line)));
+        self.held.push(line.into());
+        self.tell();
     }
 }

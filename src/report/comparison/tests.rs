@@ -55,3 +55,21 @@ fn the_text_has_the_table_and_each_scenario_s_answer() {
     assert!(lines.iter().all(|line| line.width() <= 80));
     insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"));
 }
+
+#[test]
+fn the_page_answers_each_scenario_and_keeps_every_name_as_text() {
+    const NASTY: &str = "<script>\"&";
+    let mut comparison = comparison();
+    let page = comparison.html();
+    for part in ["Costs 147", "Impossible: no machine", "What moved: 5 operations", "Lathe down"] {
+        assert!(page.contains(part), "no `{part}`");
+    }
+    let scenario = &mut comparison.scenarios[0];
+    let outcome = scenario.outcome.as_mut().unwrap();
+    let shop = Arc::make_mut(&mut outcome.replanned.shop);
+    let of_the_shop = [&mut shop.name, &mut shop.jobs[7].name, &mut shop.machines[1].name];
+    let others = [&mut scenario.name, &mut scenario.edits[0], &mut outcome.broken_pins[0].cause];
+    of_the_shop.into_iter().chain(others).for_each(|text| *text = NASTY.into());
+    let page = comparison.html();
+    assert!(!page.contains("<script") && page.contains("&lt;script&gt;&quot;&amp; is late by"));
+}

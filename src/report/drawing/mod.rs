@@ -8,6 +8,8 @@ mod calendar;
 mod file;
 mod lanes;
 mod legend;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

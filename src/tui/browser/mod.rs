@@ -2,6 +2,8 @@
 
 mod frame;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ratatui::text::Line;
 
 pub use self::frame::Browser;
@@ -52,11 +54,17 @@ pub enum Reply {
     Say(String),
 }
 
-/// Shows `content` until the user leaves. The terminal is as it was when this returns.
-pub fn browse(content: impl Content, settings: Settings, signals: &Signals) -> Result<Exit> {
+/// Shows `content` until the user leaves, or `must_close` is raised, and restores the terminal.
+pub fn browse(
+    content: impl Content,
+    settings: Settings,
+    signals: &Signals,
+    must_close: &AtomicBool,
+) -> Result<Exit> {
     let mut terminal = Terminal::enter(settings.has_mouse).map_err(broken)?;
     let mut browser = Browser::new(content, settings.colours, settings.is_ascii);
-    match converse(&mut browser, &Feed::start(settings, None), &mut terminal, signals) {
+    let ended = || signals.caught().or(must_close.load(Ordering::SeqCst).then_some(Exit::Left));
+    match converse(&mut browser, &Feed::start(settings, None), &mut terminal, ended) {
         _ if terminal.is_gone() => Ok(Exit::HungUp),
         exit => exit,
     }
@@ -66,7 +74,7 @@ fn converse(
     browser: &mut Browser<impl Content>,
     feed: &Feed,
     terminal: &mut Terminal,
-    signals: &Signals,
+    ended: impl Fn() -> Option<Exit>,
 ) -> Result<Exit> {
     let mut is_stale = true;
     loop {
@@ -86,7 +94,7 @@ fn converse(
                 Message::News(_) => {}
             }
         }
-        if let Some(exit) = signals.caught().or(terminal.is_gone().then_some(Exit::HungUp)) {
+        if let Some(exit) = ended().or(terminal.is_gone().then_some(Exit::HungUp)) {
             return Ok(exit);
         }
     }

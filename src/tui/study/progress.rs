@@ -12,12 +12,10 @@ use crate::tui::widgets::{Canvas, meter};
 
 /// `● running  4m10s left`
 pub fn state(study: &Snapshot, theme: &Theme) -> Line<'static> {
-    let (state, text) = match study.seconds_left {
-        _ if study.rows.len() >= study.total && study.running.is_empty() => {
-            (State::Finished, "finished")
-        }
-        None if study.running.is_empty() => (State::Stopped, "not running"),
-        _ => (State::Running, "running"),
+    let (state, text) = match study.is_live() {
+        true => (State::Running, "running"),
+        false if study.rows.len() >= study.total => (State::Finished, "finished"),
+        false => (State::Stopped, "not running"),
     };
     let mut badge = badge(state, text, theme);
     badge.style = badge.style.bold();
