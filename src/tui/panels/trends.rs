@@ -118,7 +118,7 @@ impl Trends {
                 let (name, value) =
                     if row == height { (trend.name(), latest(trend)) } else { Default::default() };
                 canvas.line(Line::from(vec![
-                    Span::styled(padded(name, name_width + 1), theme.faint),
+                    Span::styled(format!("{} ", padded(name, name_width)), theme.faint),
                     Span::styled(blocks, style),
                     Span::raw(format!(" {value:>value_width$}")),
                 ]));
