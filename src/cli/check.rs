@@ -1,4 +1,4 @@
-//! `check`: find the faults of shops, configs and scripts without running them.
+//! `check`: find the faults of shops, configs, scripts and studies without running them.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::glossary::glossary;
 use super::output;
 use super::reading::ShopFlags;
+use super::study::inspect as study;
 use crate::error::Result;
 use crate::formats::Reading;
 use crate::text::printable;
@@ -14,9 +15,12 @@ use crate::workbench::inspect::{Findings, inspect};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Shops, configs and scripts: files, or the names of built-in ones
+    /// Shops, configs, scripts and studies: files, or the names of built-in ones
     #[arg(value_name = "FILE", required = true)]
     files: Vec<String>,
+    /// Where a study's shops, bounds and fronts lie
+    #[arg(long, value_name = "FOLDER")]
+    instances: Option<PathBuf>,
     /// The shop on which configs and scripts are checked
     #[arg(long, default_value = SAMPLE)]
     shop: PathBuf,
@@ -30,7 +34,12 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         if args.shop.as_os_str() == SAMPLE { &plain } else { &reading }.open(&args.shop)?.shop;
     let mut status = ExitCode::SUCCESS;
     for file in &args.files {
-        match inspect(file, &reading, &shop) {
+        let findings = if study::is_study(file) {
+            study::inspect(file, args.instances.as_deref())
+        } else {
+            inspect(file, &reading, &shop)
+        };
+        match findings {
             Ok(Findings { what, rows }) => {
                 let verdict = format!("{file} is sound: {what}.");
                 output::print(format!("{}\n{}", printable(&verdict), glossary(&rows)))?;

@@ -13,7 +13,7 @@ use crate::workbench::editor::{self, Aid};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Print this one, instead of writing all three
+    /// Print this one, instead of writing them all
     file: Option<Aid>,
     /// The folder of your configs and scripts, in which `.swarmshop` is written
     #[arg(long, value_name = "FOLDER", default_value = ".", conflicts_with = "file")]
@@ -34,6 +34,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         let hint = match aid {
             Aid::Config => format!("begin a config with `{}`", editor::directive(aid)),
             Aid::Shop => format!("begin a shop with `{}`", editor::directive(aid)),
+            Aid::Study => format!("begin a study with `{}`", editor::directive(aid)),
             Aid::Rhai => "for Rhai's language server".into(),
         };
         rows.push([aid.file_name().into(), hint]);

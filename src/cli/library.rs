@@ -8,6 +8,7 @@ use super::output;
 use crate::error::{Error, Result};
 use crate::formats::{EXAMPLE, open_shop, read_source, sample_files, sample_names};
 use crate::script::{Document, Library, Shelf};
+use crate::study::built_in_studies;
 use crate::text::closest;
 use crate::workbench::catalogue::{self, Card, Role};
 use crate::workbench::{self, inspect};
@@ -39,7 +40,12 @@ pub fn execute(args: Args) -> Result<ExitCode> {
 fn files() -> impl Iterator<Item = (String, String)> {
     let documents = Shelf::CONFIGS.documents().chain(Shelf::SCRIPTS.documents());
     let documents = documents.map(|(_, Document { path, text, .. })| (path, text));
-    documents.chain(sample_files().map(|(file, text)| (file.into(), text.into())))
+    let studies = built_in_studies().map(|(name, text)| (study_file(name), text.into()));
+    documents.chain(studies).chain(sample_files().map(|(file, text)| (file.into(), text.into())))
+}
+
+fn study_file(name: &str) -> String {
+    format!("studies/{name}.toml")
 }
 
 fn cards(wanted: impl Fn(&str) -> bool) -> Result<Vec<(&'static str, Card)>> {
@@ -63,6 +69,7 @@ fn listing() -> Result<String> {
         ));
     }
     sections.push(("Shops", sample_names().map(shop_row).collect::<Result<_>>()?));
+    sections.push(("Studies, for `study`", super::study::inspect::listing()));
 
     let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());
     let sections = sections.map(|(heading, rows)| format!("{heading}\n{}\n", glossary(rows)));
@@ -102,6 +109,9 @@ fn description(name: &str) -> Result<String> {
     for (_, (file, _)) in sample_names().zip(sample_files()).filter(|&(known, _)| known == name) {
         let found = inspect::of_shop(&open_shop(Path::new(name), None)?);
         add(file, &found.what, &found.rows);
+    }
+    for [_, about] in super::study::inspect::listing().iter().filter(|[known, _]| known == name) {
+        add(&study_file(name), about, &[]);
     }
     if name == EXAMPLE.name {
         let found = inspect::of_shop(&open_shop(Path::new(name), None)?);

@@ -112,7 +112,7 @@ enum Command {
     New(new::Args),
     /// List the built-in configs, scripts, rules and shops, or print one
     Library(library::Args),
-    /// Find the faults of shops, configs and scripts without running them
+    /// Find the faults of shops, configs, scripts and studies without running them
     Check(check::Args),
     /// Try the script API by hand
     Repl(repl::Args),

@@ -22,7 +22,7 @@ pub mod tuning;
 mod yardstick;
 
 pub use design::{Entrant, Instance, Reference, Runner, Study, Terms, Trial};
-pub use file::{Scope, StudyFile};
+pub use file::{Scope, StudyFile, built_in_studies};
 pub use folder::{FAILURES, MANIFEST, OnChange, RUNS, Reader};
 pub use lab::{Lab, Options};
 pub use row::{Improvement, Row};

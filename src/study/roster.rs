@@ -114,6 +114,12 @@ impl Roster {
         Some(if is_uniform { any.clone() } else { "a budget that grows with the shop".into() })
     }
 
+    /// The most that one seed of all pairings takes on one core; none unless all have a time limit.
+    pub fn core_seconds(&self) -> Option<f64> {
+        let limits = self.pairings.values().map(|pairing| pairing.time_limit());
+        limits.sum::<Option<f64>>().map(|seconds| seconds * self.terms.threads as f64)
+    }
+
     fn recipe(&self, shop: &Instance, entrant: &Entrant) -> Result<Recipe> {
         let Terms { objective, pareto, stop, threads } = self.terms.clone();
         let stop = stop.map(|stop| format!("stop={stop}"));

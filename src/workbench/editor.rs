@@ -18,17 +18,20 @@ pub enum Aid {
     Config,
     /// The JSON Schema of shop files
     Shop,
+    /// The JSON Schema of study files
+    Study,
     /// The definitions of the script API, for Rhai's language server
     Rhai,
 }
 
 impl Aid {
-    pub const ALL: [Self; 3] = [Self::Config, Self::Shop, Self::Rhai];
+    pub const ALL: [Self; 4] = [Self::Config, Self::Shop, Self::Study, Self::Rhai];
 
     pub fn file_name(self) -> &'static str {
         match self {
             Self::Config => "config.schema.json",
             Self::Shop => "shop.schema.json",
+            Self::Study => "study.schema.json",
             Self::Rhai => "swarmshop.d.rhai",
         }
     }
@@ -37,6 +40,7 @@ impl Aid {
         match self {
             Self::Config => config_schema(),
             Self::Shop => Ok(include_str!("schemas/shop.schema.json").into()),
+            Self::Study => Ok(include_str!("schemas/study.schema.json").into()),
             Self::Rhai => Ok(definitions(super::runtime()?.reference())),
         }
     }

@@ -35,6 +35,18 @@ const SHOP_TABLES: &[(&str, &str)] = &[
     ),
 ];
 
+const STUDY_TABLES: &[(&str, &str)] = &[
+    ("", "shops = ['sample']\nconfigs = ['pso']\nzzzzzzzz = 1"),
+    ("/properties/stop", "shops = ['sample']\nconfigs = ['pso']\nstop.zzzzzzzz = 1"),
+    ("/definitions/shop", "configs = ['pso']\nshops = [{ file = 'sample', zzzzzzzz = 1 }]"),
+    ("/definitions/config", "shops = ['sample']\nconfigs = [{ config = 'pso', zzzzzzzz = 1 }]"),
+];
+
+const BAD_STUDIES: &[&str] = &[
+    "shops = ['sample']",
+    "shops = ['sample']\nconfigs = ['pso']\nseeds = [1, 1]",
+    "shops = ['sample']\nconfigs = ['pso']\ngrid.pso.size = 5",
+];
 const BAD_CONFIGS: &[&str] = &[
     "about = 'no phase'",
     "format = 2\n[[phase]]\nscript = 'pso'",
@@ -59,7 +71,9 @@ fn closed_tables(schema: &Value) -> usize {
 #[test]
 fn each_table_of_a_schema_has_the_keys_that_its_reader_has() {
     let sandbox = Sandbox::new();
-    for (kind, tables) in [("config", CONFIG_TABLES), ("shop", SHOP_TABLES)] {
+    for (kind, tables) in
+        [("config", CONFIG_TABLES), ("shop", SHOP_TABLES), ("study", STUDY_TABLES)]
+    {
         let schema = sandbox.swarmshop(&["editor", kind]).exits(0).json();
         assert_eq!(closed_tables(&schema), tables.len(), "a table of the {kind} is not probed");
         for (place, text) in tables {
@@ -114,9 +128,11 @@ fn the_schemas_accept_what_is_shipped_and_refuse_what_the_readers_refuse() {
     sandbox.swarmshop(&["editor"]).exits(0);
     sandbox.swarmshop(&["new", "mine"]).exits(0);
     sandbox.swarmshop(&["convert", "machine-shop", "shop.json"]).exits(0);
+    sandbox.write("study.toml", "shops = ['sample']\nconfigs = ['pso']\ngrid.pso.size = [5]");
     let kinds = [
         ("config", &["configs"][..], "mine/mine.toml", BAD_CONFIGS, CONFIG_TABLES),
         ("shop", &["instances", "tests/cases/rules"], "shop.json", BAD_SHOPS, SHOP_TABLES),
+        ("study", &["configs/studies"], "study.toml", BAD_STUDIES, STUDY_TABLES),
     ];
     for (kind, folders, made, bad, probes) in kinds {
         let files = folders

@@ -26,6 +26,7 @@ mod ssh;
 mod steering;
 mod stop;
 mod study_dashboard;
+mod study;
 mod support;
 mod table_faults;
 mod tables;

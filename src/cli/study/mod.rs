@@ -1,5 +1,6 @@
 //! `study`: many runs under one yardstick.
 
+pub mod inspect;
 mod progress;
 mod reporting;
 mod summary;

@@ -12,8 +12,9 @@ macro_rules! studies {
 
 const STUDIES: &[(&str, &str)] = studies![];
 
-pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-    STUDIES.iter().map(|&(name, _)| name)
+/// Each one's name and text.
+pub fn built_in_studies() -> impl Iterator<Item = (&'static str, &'static str)> {
+    STUDIES.iter().copied()
 }
 
 pub fn find(name: &Path) -> Option<Source> {
@@ -27,5 +28,5 @@ pub fn hint(name: &Path, error: Error) -> Error {
     if text.contains(['.', '/']) || name.exists() || name.with_extension("toml").exists() {
         return error;
     }
-    error.suggest(&text, built_in_names())
+    error.suggest(&text, built_in_studies().map(|(known, _)| known))
 }

@@ -8,7 +8,7 @@ use crate::pipeline::{Key, Setting, Table, Value};
 use crate::script::Shelf;
 use crate::study::Entrant;
 
-pub const KEYS: [&str; 4] = ["config", "label", "set", "grid"];
+const KEYS: [&str; 4] = ["config", "label", "set", "grid"];
 const MAX_POINTS: usize = 100_000;
 
 /// A key as `--set` names it, and what is given for it.
@@ -118,12 +118,13 @@ fn with(mut entrant: Entrant, key: &str, value: &Setting, others: &[Assignment])
     entrant
 }
 
-/// `pso.size = 10` and `"pso.size" = 10` are the same. A `stop`, and any table in braces below a
+/// `pso.size = 10` and `"pso.size" = 10` are the same. A table in braces, for `stop` or below a
 /// phase, is one value, which replaces the config's whole.
 pub fn assignments<'a>(table: &'a Table, prefix: &str) -> Vec<Assignment<'a>> {
     let of = |(key, setting): &'a (Key, Setting)| {
         let key = format!("{prefix}{}", key.name);
-        let is_value = key == "stop" || key.contains('.') && setting.place.text().starts_with('{');
+        let is_below = key == "stop" || key.contains('.');
+        let is_value = is_below && setting.place.text().starts_with('{');
         match &setting.value {
             Value::Table(inner) if !is_value => assignments(inner, &format!("{key}.")),
             _ => vec![(key, setting)],

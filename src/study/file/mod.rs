@@ -4,13 +4,14 @@ mod built_in;
 mod entrants;
 mod finding;
 mod inputs;
+mod reading;
 mod references;
 mod shops;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use built_in::built_in_names;
+pub use built_in::built_in_studies;
 
 pub use self::entrants::{assignments, written};
 use self::finding::Base;

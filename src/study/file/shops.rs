@@ -5,21 +5,21 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use glob::Pattern;
 
 use super::finding::{Base, is_pattern};
+use super::reading;
 use crate::error::{Error, Result, Source};
-use crate::formats::{Format, open_shop, read_source, sample_names};
+use crate::formats::{read_source, sample_names};
 use crate::pipeline::{Setting, Table, Value};
 use crate::script::Place;
 use crate::study::{Instance, Reference};
 
-pub const KEYS: [&str; 3] = ["file", "name", "format"];
-
 /// A shop that has been named and not yet read.
 struct Listed<'a> {
     path: PathBuf,
+    /// The path as the study has it, which a collection may spell otherwise.
+    called: PathBuf,
     /// Why it cannot be read, which matters only if it is wanted.
     fault: Option<Error>,
     place: Place,
@@ -45,8 +45,11 @@ pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<(In
     };
     if let Some(word) = wanted.iter().find(|word| !names.iter().any(|name| is_named(name, word))) {
         let error = Error::input(format!("the study has no shop `{word}`"));
-        let unmatched = listed.iter().find_map(|it| it.fault.clone());
-        return Err(unmatched.unwrap_or(error.suggest(word, names.iter().map(String::as_str))));
+        let unmatched = listed.iter().filter(|it| is_pattern(it.place.text()));
+        return Err(match unmatched.filter_map(|it| it.fault.clone()).next() {
+            Some(fault) => fault.during(error.to_string()),
+            None => error.suggest(word, names.iter().map(String::as_str)),
+        });
     }
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| is_named(name, it));
     let chosen = listed.into_iter().zip(names).filter(|(_, name)| is_wanted(name));
@@ -55,12 +58,8 @@ pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<(In
 
 impl Listed<'_> {
     fn open(self, name: String) -> Result<(Instance, PathBuf)> {
-        let format = |setting: &Setting| {
-            Format::from_str(setting.text()?, true)
-                .map_err(|_| setting.place.error("unknown format"))
-        };
-        let format = self.options.and_then(|it| it.get("format")).map(format).transpose()?;
-        let shop = self.fault.map_or_else(|| open_shop(&self.path, format), Err);
+        let reading = self.options.map(reading::read).transpose()?.unwrap_or_default();
+        let shop = self.fault.map_or_else(|| Ok(reading.open(&self.path)?.shop), Err);
         let shop = Arc::new(shop.map_err(|error| self.place.claim(error))?);
         Ok((Instance { name, shop, reference: Reference::default() }, self.path))
     }
@@ -69,7 +68,9 @@ impl Listed<'_> {
 fn entry<'a>(item: &'a Setting, base: &Base) -> Result<Vec<Listed<'a>>> {
     let (name, options) = match &item.value {
         Value::Table(table) => {
-            let file = table.only(&KEYS, "a shop's entry")?.get("file");
+            let file = table
+                .only(&[&["file", "name"], &reading::KEYS[..]].concat(), "a shop's entry")?
+                .get("file");
             let missing =
                 || item.place.error("this entry names no shop").help(r#"add `file = "…"`"#);
             (file.ok_or_else(missing)?, Some(table))
@@ -92,8 +93,11 @@ fn named<'a>(
     base: &Base,
     options: Option<&'a Table>,
 ) -> Vec<Listed<'a>> {
-    let listed = |path, fault| Listed { path, fault, place: place.clone(), options };
-    if sample_names().any(|sample| sample == name) {
+    let listed = |path: PathBuf, fault| {
+        let called = if is_pattern(name) { path.clone() } else { base.join(name) };
+        Listed { path, called, fault, place: place.clone(), options }
+    };
+    if sample_names().any(|sample| sample == name) && !base.join(name).is_dir() {
         return vec![listed(name.into(), None)];
     }
     let fault = match base.find(name) {
@@ -133,15 +137,15 @@ fn names(listed: &[Listed]) -> Result<Vec<String>> {
         if let Some(name) = it.options.and_then(|options| options.get("name")) {
             return Ok(name.text()?.into());
         }
-        let bare = it.path.with_extension("");
+        let bare = it.called.with_extension("");
         let parts = Vec::from_iter(bare.iter().map(|part| part.to_string_lossy()));
         Ok(match parts.len().checked_sub(folders + 1) {
             Some(first) => parts[first..].join("/"),
-            None => it.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            None => it.called.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         })
     };
     let mut names = listed.iter().map(|it| name(it, 0)).collect::<Result<Vec<_>>>()?;
-    let deepest = listed.iter().map(|it| it.path.iter().count()).max().unwrap_or(0);
+    let deepest = listed.iter().map(|it| it.called.iter().count()).max().unwrap_or(0);
     for folders in 1..=deepest {
         for index in namesakes(&names) {
             names[index] = name(&listed[index], folders)?;

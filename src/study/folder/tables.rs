@@ -4,6 +4,7 @@ use std::fs;
 
 use super::{Entry, FAILURES, Ledger, RUNS};
 use crate::error::{Error, Result};
+use crate::formats::table::guarded;
 use crate::formats::write_atomically;
 use crate::shop::Metric;
 use crate::study::Row;
@@ -33,9 +34,10 @@ pub fn gather(ledger: &mut Ledger, news: &mut dyn FnMut(&Row)) -> Result<()> {
     for mark in ledger.slots().into_iter().filter_map(|slot| ledger.mark(slot)) {
         let entry = fetch(mark)?;
         let Row { shop, config, seed, failure, .. } = &entry.row;
-        let names = [inert(shop), inert(config), seed.to_string()].into_iter();
+        let names = [guarded(shop).into_owned(), guarded(config).into_owned(), seed.to_string()]
+            .into_iter();
         match failure {
-            Some(failure) => failures.add(names.chain([inert(failure)]))?,
+            Some(failure) => failures.add(names.chain([guarded(failure).into_owned()]))?,
             None => {
                 let known = ledger.manifest.outline.references.get(shop).and_then(|it| it.upper);
                 let result = entry.result().to_string_lossy().into_owned();
@@ -64,12 +66,6 @@ fn figures(entry: &Entry, known: Option<f64>) -> impl Iterator<Item = String> {
     let first = [objective, evaluations, Some(seconds), iterations, lower_bound, known, gap];
     let all = first.into_iter().chain(metrics().map(|metric| Some(entry.metrics?[metric])));
     all.map(|figure| figure.map(|it| it.to_string()).unwrap_or_default())
-}
-
-/// A spreadsheet would take a name that begins like a formula for one.
-fn inert(text: &str) -> String {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-    format!("{guard}{text}")
 }
 
 #[derive(Default)]

@@ -45,7 +45,6 @@ impl Submission {
              #SBATCH --cpus-per-task={threads}\n\
              #SBATCH --requeue\n\
              #SBATCH --open-mode=append\n\
-             #SBATCH --output=%A_%a.log\n\
              cd {directory} || exit 2\n\
              exec {command} \\\n  \
              --shard \"$((SLURM_ARRAY_TASK_ID + 1))/{shards}\" \\\n  \

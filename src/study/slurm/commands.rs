@@ -38,7 +38,7 @@ fn array_limit(config: &str) -> usize {
 pub fn sbatch(script: &Path, options: &[OsString], array: &str) -> Result<(u64, Option<String>)> {
     let script = std::path::absolute(script).map_err(|error| Error::failure(error.to_string()))?;
     let mut sbatch = Command::new("sbatch");
-    sbatch.arg("--chdir").arg(script.parent().expect("a file lies in a folder")).args(options);
+    sbatch.args(log_option(script.parent().expect("a file lies in a folder"))).args(options);
     let answer = printed(sbatch.args(["--parsable", &format!("--array={array}")]).arg(&script))?;
     // A site's wrapper may print lines of its own.
     let job = answer.lines().rev().find_map(|line| {
@@ -46,6 +46,13 @@ pub fn sbatch(script: &Path, options: &[OsString], array: &str) -> Result<(u64, 
         Some((fields.next()?.parse().ok()?, fields.next().map(str::to_owned)))
     });
     job.ok_or_else(|| Error::input(format!("sbatch has submitted no job. {}", answer.trim())))
+}
+
+/// The whole path is a pattern to Slurm, in which `%%` is a percent sign. A backslash turns the
+/// pattern off and is dropped, so then the logs go where Slurm puts them by itself.
+fn log_option(folder: &Path) -> Option<String> {
+    let folder = folder.to_str().filter(|folder| !folder.contains('\\'))?;
+    Some(format!("--output={}/%A_%a.log", folder.replace('%', "%%")))
 }
 
 /// A line `INDEX STATE` for each task that Slurm still remembers.

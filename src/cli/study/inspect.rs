@@ -1,0 +1,66 @@
+//! What `check` and `library` say of a study.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::formats::read_source;
+use crate::report::figures::{counted, duration};
+use crate::script::Shelf;
+use crate::study::{Scope, Study, StudyFile, built_in_studies};
+use crate::workbench::inspect::Findings;
+
+const LISTED: usize = 8;
+
+/// By a key that only a study has, so that broken TOML is told apart too. A config of the same
+/// name as a built-in study comes first.
+pub fn is_study(name: &str) -> bool {
+    let has_key = |text: &str| {
+        let keys = text.lines().map(|line| line.trim_start_matches(['[', ' ']));
+        let mut keys = keys.filter_map(|line| line.split([']', '=']).next());
+        keys.any(|key| ["shops", "configs"].contains(&key.trim()))
+    };
+    let path = Path::new(name);
+    if built_in_studies().any(|(known, _)| known == name) {
+        return Shelf::CONFIGS.names().all(|config| config != name);
+    }
+    let may_be = path.is_file() && path.extension().is_none_or(|extension| extension == "toml");
+    may_be && read_source(path).is_ok_and(|source| has_key(&source.text))
+}
+
+pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
+    let scope = Scope { instances: instances.map(Into::into), ..Scope::default() };
+    let study = StudyFile::open(Path::new(name))?.read(&scope)?;
+    let roster = study.roster()?;
+    let (Study { shops, entrants, seeds, .. }, yardstick) = (&study, roster.yardstick());
+    let aim = if yardstick.pareto.is_empty() { "objective" } else { "pareto" };
+    let known = |count| (count > 0).then(|| format!("for {}", counted(count, "shop")));
+    let rows = [
+        ("about", Some(study.about.clone()).filter(|about| !about.is_empty())),
+        ("shops", Some(some_of(shops.iter().map(|shop| &*shop.name).collect()))),
+        ("configs", Some(some_of(entrants.iter().map(|entrant| &*entrant.label).collect()))),
+        (aim, Some(yardstick.objective)),
+        ("budget", roster.budget().or(Some("each config's own".into()))),
+        ("core time", roster.core_seconds().map(|it| duration(it * seeds.len() as f64))),
+        ("bounds", known(shops.iter().filter(|it| it.reference.upper.is_some()).count())),
+        ("fronts", known(shops.iter().filter(|it| !it.reference.front.is_empty()).count())),
+    ];
+    let sizes = [(shops.len(), "shop"), (entrants.len(), "config"), (seeds.len(), "seed")];
+    let runs = counted(sizes.iter().map(|(count, _)| count).product(), "run");
+    let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(" × ");
+    let rows = rows.into_iter().filter_map(|(label, value)| Some([label.into(), value?]));
+    Ok(Findings { what: format!("a study of {runs}, {sizes}"), rows: rows.collect() })
+}
+
+/// Each built-in study's name, and what it is about.
+pub fn listing() -> Vec<[String; 2]> {
+    let about =
+        |text: &str| Some(text.parse::<toml::Table>().ok()?.get("about")?.as_str()?.to_owned());
+    built_in_studies().map(|(name, text)| [name.into(), about(text).unwrap_or_default()]).collect()
+}
+
+fn some_of(names: Vec<&str>) -> String {
+    if names.len() <= LISTED {
+        return names.join(", ");
+    }
+    format!("{}, and {} more", names[..LISTED - 1].join(", "), names.len() + 1 - LISTED)
+}
