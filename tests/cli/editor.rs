@@ -12,6 +12,7 @@ use crate::workbench::shipped;
 const CONFIG_TABLES: &[(&str, &str)] = &[
     ("", "zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
     ("/properties/stop", "stop.zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
+    ("/properties/metrics/additionalProperties", "metrics.a.zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
     ("/definitions/phase", "[[phase]]\nscript = 'pso'\nzzzzzzzz = 1"),
     ("/definitions/phase/properties/until", "[[phase]]\nscript = 'pso'\nuntil.zzzzzzzz = 1"),
     (
@@ -38,6 +39,9 @@ const SHOP_TABLES: &[(&str, &str)] = &[
 const STUDY_TABLES: &[(&str, &str)] = &[
     ("", "shops = ['sample']\nconfigs = ['pso']\nzzzzzzzz = 1"),
     ("/properties/stop", "shops = ['sample']\nconfigs = ['pso']\nstop.zzzzzzzz = 1"),
+    ("/properties/analysis", "shops = ['sample']\nconfigs = ['pso']\nanalysis.zzzzzzzz = 1"),
+    ("/properties/taguchi", "shops = ['sample']\nconfigs = ['pso']\ntaguchi.zzzzzzzz = 1"),
+    ("/properties/race", "shops = ['sample']\nconfigs = ['pso']\nrace.zzzzzzzz = 1"),
     ("/definitions/shop", "configs = ['pso']\nshops = [{ file = 'sample', zzzzzzzz = 1 }]"),
     ("/definitions/config", "shops = ['sample']\nconfigs = [{ config = 'pso', zzzzzzzz = 1 }]"),
 ];

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::reporting::{Flags, Reporting};
 use crate::error::Result;
 use crate::formats::read_source;
 use crate::report::figures::{counted, duration};
@@ -29,8 +30,12 @@ pub fn is_study(name: &str) -> bool {
 
 pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
     let scope = Scope { instances: instances.map(Into::into), ..Scope::default() };
-    let study = StudyFile::open(Path::new(name))?.read(&scope)?;
+    let file = StudyFile::open(Path::new(name))?;
+    let study = file.read(&scope)?;
     let roster = study.roster()?;
+    Reporting::read(&Flags::default(), &file, &study, &scope)?;
+    let tuning = ["race", "taguchi"].into_iter().find(|key| file.table.get(key).is_some());
+    let seconds = roster.core_seconds().filter(|_| tuning.is_none());
     let (Study { shops, entrants, seeds, .. }, yardstick) = (&study, roster.yardstick());
     let aim = if yardstick.pareto.is_empty() { "objective" } else { "pareto" };
     let known = |count| (count > 0).then(|| format!("for {}", counted(count, "shop")));
@@ -40,7 +45,7 @@ pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
         ("configs", Some(some_of(entrants.iter().map(|entrant| &*entrant.label).collect()))),
         (aim, Some(yardstick.objective)),
         ("budget", roster.budget().or(Some("each config's own".into()))),
-        ("core time", roster.core_seconds().map(|it| duration(it * seeds.len() as f64))),
+        ("core time", seconds.map(|it| duration(it * seeds.len() as f64))),
         ("bounds", known(shops.iter().filter(|it| it.reference.upper.is_some()).count())),
         ("fronts", known(shops.iter().filter(|it| !it.reference.front.is_empty()).count())),
     ];
@@ -48,7 +53,11 @@ pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
     let runs = counted(sizes.iter().map(|(count, _)| count).product(), "run");
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(" × ");
     let rows = rows.into_iter().filter_map(|(label, value)| Some([label.into(), value?]));
-    Ok(Findings { what: format!("a study of {runs}, {sizes}"), rows: rows.collect() })
+    let what = match tuning {
+        Some(method) => format!("a study that tunes a config by its `[{method}]`"),
+        None => format!("a study of {runs}, {sizes}"),
+    };
+    Ok(Findings { what, rows: rows.collect() })
 }
 
 /// Each built-in study's name, and what it is about.

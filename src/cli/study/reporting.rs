@@ -13,7 +13,7 @@ use crate::study::report::{Report, ReportFile};
 use crate::study::tuning::Tuning;
 use crate::study::{FAILURES, MANIFEST, RUNS, Reader, Runner, Scope, Study, StudyFile, Trial};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "The report")]
 pub struct Flags {
     /// Also write it, by extension: .html, .md, .tex, .csv, .json or .txt

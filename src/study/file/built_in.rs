@@ -10,7 +10,7 @@ macro_rules! studies {
     };
 }
 
-const STUDIES: &[(&str, &str)] = studies![];
+const STUDIES: &[(&str, &str)] = studies!["race-pso"];
 
 /// Each one's name and text.
 pub fn built_in_studies() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -29,4 +29,17 @@ pub fn hint(name: &Path, error: Error) -> Error {
         return error;
     }
     error.suggest(&text, built_in_studies().map(|(known, _)| known))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shipped_study_is_built_in() {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs/studies"));
+        for file in folder.unwrap().map(|entry| entry.unwrap().path()) {
+            assert!(find(file.file_stem().unwrap().as_ref()).is_some(), "{}", file.display());
+        }
+    }
 }
