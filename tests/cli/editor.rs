@@ -12,7 +12,10 @@ use crate::workbench::shipped;
 const CONFIG_TABLES: &[(&str, &str)] = &[
     ("", "zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
     ("/properties/stop", "stop.zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
-    ("/properties/metrics/additionalProperties", "metrics.a.zzzzzzzz = 1\n[[phase]]\nscript = 'pso'"),
+    (
+        "/properties/metrics/additionalProperties",
+        "metrics.a.zzzzzzzz = 1\n[[phase]]\nscript = 'pso'",
+    ),
     ("/definitions/phase", "[[phase]]\nscript = 'pso'\nzzzzzzzz = 1"),
     ("/definitions/phase/properties/until", "[[phase]]\nscript = 'pso'\nuntil.zzzzzzzz = 1"),
     (
