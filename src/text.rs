@@ -37,9 +37,14 @@ pub fn split_at_outer_commas(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// `text` with plain characters for wide letters, no-break spaces and their like.
+pub fn narrowed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfkc().collect() }
+}
+
 /// What is left of a name when letter case, width, spacing and a last full stop do not count.
 pub fn fold(name: &str) -> String {
-    let plain = String::from_iter(name.nfkc()).to_lowercase();
+    let plain = narrowed(name).to_lowercase();
     plain.trim_end_matches('.').split_whitespace().collect()
 }
 

@@ -1,6 +1,7 @@
 //! A schedule as a dispatch list: each machine's work in order, for the shop floor.
 
 use super::table::{Datum, Page, csv_bytes, workbook_bytes};
+use super::times::Date;
 use crate::error::Result;
 use crate::shop::{JobId, Placement, Schedule, Shop, Ticks};
 
@@ -82,7 +83,7 @@ impl<'a> Dispatch<'a> {
             self.time(Some(placement.end)),
             self.length(setup),
             self.length(operation.duration_on(placement.machine)),
-            self.time(shop[operation.job].due),
+            self.due(operation.job),
             self.length(self.late_by(operation.job)),
         ]
     }
@@ -103,7 +104,7 @@ impl<'a> Dispatch<'a> {
             vec![
                 Datum::text(&self.shop[id].name),
                 self.time(Some(self.completions[id.index()])),
-                self.time(self.shop[id].due),
+                self.due(id),
                 self.length(self.late_by(id)),
                 self.length(lateness(id).map(|late| -late).filter(|&early| early >= 0)),
             ]
@@ -111,6 +112,16 @@ impl<'a> Dispatch<'a> {
         let late = jobs.iter().filter_map(|&id| self.late_by(id)).count();
         Page { rows: rows.collect(), alarms: (0..late).collect(), ..Page::new("Jobs", headings) }
             .without_empty_columns()
+    }
+
+    /// A midnight is shown as the day that it ends, which is how planners give it.
+    fn due(&self, job: JobId) -> Datum {
+        match self.time(self.shop[job].due) {
+            Datum::Date(Date { at, .. }) if at == at.start_of_day() => {
+                at.yesterday().map_or(Datum::Blank, |at| Datum::Date(Date { at, has_time: false }))
+            }
+            due => due,
+        }
     }
 
     fn late_by(&self, job: JobId) -> Option<Ticks> {

@@ -19,13 +19,14 @@ operations = [{ name = "10 Turn", on = { Lathe = 90.5 } }, { name = "20 Face", o
 [[jobs]]
 name = "B"
 family = "brass"
+due = "2027-01-05"
 operations = [{ name = "10 Turn", on = { Lathe = 400, Mill = 60 } }]
 "#;
 
 const LIST: &str = "\
 Machine,Position,Job,Operation,Description,Family,Setup from,Start,End,Changeover (min),Work (min),Job due,Job late by (min),Exact start (min)
 Lathe,1,A,1,10 Turn,steel,,2027-01-04 06:00,2027-01-04 07:30:30,,90.5,2027-01-04 07:00,60.5,360
-Lathe,2,B,1,10 Turn,brass,2027-01-04 07:30:30,2027-01-04 07:50:30,2027-01-05 06:30:30,20,400,,,470.5
+Lathe,2,B,1,10 Turn,brass,2027-01-04 07:30:30,2027-01-04 07:50:30,2027-01-05 06:30:30,20,400,2027-01-05,,470.5
 Mill,1,A,2,20 Face,steel,,2027-01-04 07:30:30,2027-01-04 08:00:30,,30,2027-01-04 07:00,60.5,450.5
 ";
 

@@ -116,7 +116,9 @@ fn time_zero(
         let at = date_in(cell)?.ok_or_else(|| cell.expected("a date", "2027-01-04 06:00"))?;
         return Ok(Some((at, "as the table `shop` says")));
     }
-    let releases = book.all().flat_map(|table| table.cells(&RELEASE)).map(date_in);
+    let mut releases = Vec::from_iter(book.all().flat_map(|table| table.cells(&RELEASE)));
+    releases.dedup_by_key(|cell| cell.text());
+    let releases = releases.into_iter().map(date_in);
     let earliest = releases.collect::<Result<Vec<_>>>()?.into_iter().flatten().min();
     Ok(match earliest {
         Some(at) => Some((at.start_of_day(), "the day of the earliest release; --start moves it")),

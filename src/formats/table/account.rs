@@ -61,7 +61,7 @@ impl Table<'_> {
         let mut is_dated = false;
         for column in self.columns.iter().filter(|column| column.field.holds == Holds::Time) {
             let (mut has_dates, mut numbers) = (false, Vec::<Cell>::new());
-            for cell in self.cells(column.field) {
+            for cell in self.distinct(column) {
                 match notation.time(cell)? {
                     Moment::On(_) => has_dates = true,
                     Moment::After(_) => numbers.push(cell),

@@ -2,9 +2,9 @@
 
 use jiff::SignedDuration;
 use jiff::civil;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::times::Date;
+use crate::text::narrowed;
 
 const MONTHS: [&str; 12] = [
     "january januar janvier enero",
@@ -36,7 +36,7 @@ impl DateOrder {
 
     /// The date, if the text is one. The order counts only where the text leaves it open.
     pub fn read(self, text: &str) -> Option<Date> {
-        let text = String::from_iter(text.chars().take(80).nfkc()).to_lowercase();
+        let text = narrowed(&text[..text.floor_char_boundary(120)]).to_lowercase();
         let Some(colon) = text.find(':') else {
             return Some(Date { at: self.day(&text)?.into(), has_time: false });
         };

@@ -5,7 +5,7 @@ use csv::{ReaderBuilder, StringRecord};
 use super::Vocabulary;
 use super::guard::unguarded;
 use super::rows::MAX_TITLE_ROWS;
-use super::sheet::{Content, Kind, Row, Sheet, check_size, tidy};
+use super::sheet::{Content, Kind, MAX_CELLS, Row, Sheet, check_size, tidy};
 use crate::error::{Error, Result, Source};
 use crate::formats::stem;
 
@@ -14,11 +14,11 @@ const FAULTS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NU
 
 pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
     let (_, separator) = sniff(&source.text, vocabulary);
-    let cells = source.text.bytes().filter(|&byte| byte == separator || byte == b'\n').count();
-    // Empty cells cost little, and spreadsheets write many.
-    check_size(&source.name, cells / 4)?;
+    let cells = source.text.as_bytes().split(|&byte| byte == separator || byte == b'\n');
+    // Empty cells cost nothing, and spreadsheets write many.
+    check_size(&source.name, cells.filter(|it| !it.is_empty()).take(MAX_CELLS + 1).count())?;
     let source = with_quotes_at_separators(source, separator);
-    let (mut rows, mut cells, mut lines, mut counted) = (Vec::new(), 0, 1, 0);
+    let (mut rows, mut lines, mut counted) = (Vec::new(), 1, 0);
     for record in records(&source.text, separator) {
         let after_last = record.position().map_or(0, |position| position.byte() as usize);
         let rest = source.text.get(after_last..).unwrap_or_default();
@@ -33,8 +33,6 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
                 Error::input("this cell's quote is not closed").help("close it, or remove it");
             return Err(error.at(&source, cell.span.clone()));
         }
-        cells += row.cells.len();
-        check_size(&source.name, cells)?;
         rows.extend(Some(row).filter(|row| !row.cells.is_empty()));
     }
     Ok(Sheet { title: stem(source.name.as_ref()), source, separator: Some(separator), rows })

@@ -1,5 +1,7 @@
 //! A table within a sheet: its row of headings, and which column is which.
 
+use std::collections::HashSet;
+
 use super::field::Fit;
 use super::heading::{Heading, Measure};
 use super::rows::MAX_TITLE_ROWS;
@@ -114,6 +116,13 @@ impl<'a> Table<'a> {
     /// What the field's column holds, from the top.
     pub fn cells(&self, field: &Field) -> impl Iterator<Item = Cell<'_>> {
         self.records().filter_map(move |record| record.get(field))
+    }
+
+    /// The first cell with each text in a column. A job's dates stand on all of its rows.
+    pub(super) fn distinct<'t>(&'t self, column: &'t Column) -> impl Iterator<Item = Cell<'t>> {
+        let mut seen = HashSet::new();
+        let cells = self.records().filter_map(move |record| record.cell(column));
+        cells.filter(move |cell| !cell.is_nothing() && seen.insert(cell.text()))
     }
 
     /// The headings that no field has.

@@ -1,9 +1,8 @@
 //! What a column's heading says: a name, and maybe a unit.
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::formats::times::parse_unit;
 use crate::shop::Unit;
+use crate::text::narrowed;
 
 /// Words around a unit that do not change it, as in `in min per piece`.
 const FILLERS: [&str; 12] =
@@ -33,7 +32,7 @@ pub enum Measure {
 
 impl Heading {
     pub fn parse(text: &str) -> Self {
-        let text: String = text.chars().take(200).nfkc().collect();
+        let text = narrowed(&text[..text.floor_char_boundary(200)]);
         let (outside, inside) = text.split_once(['(', '[']).unwrap_or((&text, ""));
         let mut words = words(outside);
         let name = words.concat();
@@ -86,7 +85,7 @@ fn words(text: &str) -> Vec<String> {
 
 /// Only the letters and digits of a heading or a title, in lower case.
 pub fn squeeze(text: &str) -> String {
-    words(&String::from_iter(text.nfkc())).concat()
+    words(&narrowed(text)).concat()
 }
 
 #[cfg(test)]

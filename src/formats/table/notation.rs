@@ -1,7 +1,5 @@
 //! How a file writes its numbers, durations and dates. What it leaves open is refused, not guessed.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::dates::{self, DateOrder};
 use super::heading::Measure;
 use super::numbers::{DecimalMark, bounded, product};
@@ -11,6 +9,7 @@ use crate::error::Result;
 use crate::formats::number::{Exact, nearly};
 use crate::formats::times::{Date, parse_duration, parse_unit};
 use crate::shop::Unit;
+use crate::text::narrowed;
 
 /// Each part is none until a flag or the file settles it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,7 +31,7 @@ impl Notation {
     /// Fills in what the cells of the tables agree on.
     pub fn settled_by<'a>(self, tables: impl Iterator<Item = &'a Table<'a>>) -> Self {
         let (mut marks, mut orders) = (Vec::new(), Vec::new());
-        let cells = tables.flat_map(Table::records).flat_map(|record| record.cells());
+        let cells = tables.flat_map(|table| table.columns.iter().flat_map(|it| table.distinct(it)));
         for cell in cells.filter(|cell| cell.content.kind == Kind::Text) {
             let holds = cell.field().holds;
             if matches!(holds, Holds::Number | Holds::Duration | Holds::Time) {
@@ -199,7 +198,7 @@ fn amount_and_unit(text: &str) -> (&str, Option<Unit>) {
 
 /// The seconds in `1:30`, `01:30:00`, `1h30m` or `PT1H30M`.
 fn spelled_seconds(cell: Cell, text: &str) -> Result<Option<Exact>> {
-    let text = String::from_iter(text.nfkc());
+    let text = narrowed(text);
     if let Some((hours, rest)) = dates::clock_parts(&text) {
         let seconds = Exact::from(i128::from(hours * 3_600 + rest));
         return match (text.matches(':').count(), cell.column.measure) {

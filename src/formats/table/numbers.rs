@@ -1,9 +1,8 @@
 //! Numbers with a decimal point or a decimal comma, and any mark between their thousands.
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::error::{Error, Result};
 use crate::formats::number::{Exact, parse_number, too_fine};
+use crate::text::narrowed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DecimalMark {
@@ -19,8 +18,10 @@ impl DecimalMark {
     /// The number, if the text is one with this mark.
     pub fn read(self, text: &str) -> Option<f64> {
         let (mark, grouper) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let text = if text.is_ascii() { text.into() } else { String::from_iter(text.nfkc()) };
-        let text = text.replace('−', "-");
+        if text.bytes().all(|byte| byte.is_ascii_digit() || char::from(byte) == mark) {
+            return parse_number(&text.replace(',', "."));
+        }
+        let text = narrowed(text).replace('−', "-");
         let (whole, decimals) = text.split_once(mark).unwrap_or((&text, ""));
         let groups = Vec::from_iter(whole.split([grouper, ' ', '\'', '’']));
         if let [first, others @ ..] = &groups[..]

@@ -60,7 +60,7 @@ impl<'a> Record<'a> {
         self.table.columns.iter().filter_map(move |column| self.cell(column))
     }
 
-    fn cell(self, column: &'a Column<'a>) -> Option<Cell<'a>> {
+    pub(super) fn cell(self, column: &'a Column<'a>) -> Option<Cell<'a>> {
         Some(Cell { record: self, column, content: self.row.at(column.heading.column)? })
     }
 

@@ -85,10 +85,10 @@ impl<'a> Table<'a> {
         // A subtotal may name its job or its machine, but not an operation and its machine.
         let keys = self.keys().filter_map(|key| Record { table: self, row }.as_written(key));
         let is_sum =
-            texts().any(has_total) && keys.filter(|key| !has_total(key.text())).count() < 2;
+            || texts().any(has_total) && keys.filter(|key| !has_total(key.text())).count() < 2;
         is_rule
             || is_headings
-            || (self.is_partial(row) && (first.starts_with("# ") || is_sum))
+            || (self.is_partial(row) && (first.starts_with("# ") || is_sum()))
             || (self.layout.required.len() == 1 && is_total(first))
     }
 
