@@ -84,6 +84,12 @@ impl Error {
         self
     }
 
+    /// For an error in a text that the user has never seen.
+    pub(crate) fn without_place(mut self) -> Self {
+        self.0.excerpt = None;
+        self
+    }
+
     pub(crate) fn has_place(&self) -> bool {
         self.0.excerpt.is_some()
     }

@@ -18,6 +18,7 @@ mod solve;
 mod study;
 mod text;
 mod tui;
+mod whatif;
 mod workbench;
 
 pub use error::Error;

@@ -39,6 +39,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
 /// Each built-in file's name and text.
 fn files() -> impl Iterator<Item = (String, String)> {
     let documents = Shelf::CONFIGS.documents().chain(Shelf::SCRIPTS.documents());
+    let documents = documents.chain(Shelf::SCENARIOS.documents());
     let documents = documents.map(|(_, Document { path, text, .. })| (path, text));
     let studies = built_in_studies().map(|(name, text)| (study_file(name), text.into()));
     documents.chain(studies).chain(sample_files().map(|(file, text)| (file.into(), text.into())))
@@ -68,6 +69,9 @@ fn listing() -> Result<String> {
             cards.map(|(name, card)| [name.to_string(), in_brief(card)]).collect(),
         ));
     }
+    let scenarios =
+        Shelf::SCENARIOS.documents().map(|(name, script)| [name.into(), question(&script)]);
+    sections.push(("Scenario scripts, for `whatif pump-shop`", scenarios.collect()));
     sections.push(("Shops", sample_names().map(shop_row).collect::<Result<_>>()?));
     sections.push(("Studies, for `study`", super::study::inspect::listing()));
 
@@ -82,6 +86,11 @@ fn in_brief(card: &Card) -> String {
     let functions = card.functions.iter().filter(|_| card.role == Role::Functions);
     let parts = parameters.chain(functions.map(|(signature, _)| signature.clone()));
     format!("{}\n{}", card.summary(), Vec::from_iter(parts).join(", "))
+}
+
+/// What a scenario script asks, which is its first line.
+fn question(script: &Document) -> String {
+    script.text.lines().next().unwrap_or_default().trim_start_matches(['/', '!', ' ']).into()
 }
 
 fn shop_row(name: &str) -> Result<[String; 2]> {
@@ -105,6 +114,9 @@ fn description(name: &str) -> Result<String> {
     }
     for (_, card) in cards(|known| known == name)? {
         add(&format!("{name}.rhai"), &card.about, &inspect::rows_of(&card));
+    }
+    for (_, script) in Shelf::SCENARIOS.documents().filter(|&(known, _)| known == name) {
+        add(&script.path, &question(&script), &[]);
     }
     for (_, (file, _)) in sample_names().zip(sample_files()).filter(|&(known, _)| known == name) {
         let found = inspect::of_shop(&open_shop(Path::new(name), None)?);

@@ -32,6 +32,7 @@ mod template;
 mod verify;
 mod viewing;
 mod watching;
+mod whatif;
 mod worker;
 
 use std::process::ExitCode;
@@ -102,6 +103,8 @@ enum Command {
     Verify(verify::Args),
     /// Compare configs over many shops and seeds
     Study(Box<study::Args>),
+    /// Run scenarios against a plan: breakdowns, rush orders, overtime
+    Whatif(Box<whatif::Args>),
     /// Write a shop in another format
     Convert(convert::Args),
     /// Write a workbook to fill in with your shop
@@ -141,6 +144,7 @@ impl Command {
             Self::Show(args) => show::execute(args),
             Self::Verify(args) => verify::execute(args),
             Self::Study(args) => study::execute(*args),
+            Self::Whatif(args) => whatif::execute(*args),
             Self::Convert(args) => convert::execute(args),
             Self::Template(args) => template::execute(args),
             Self::Generate(args) => generate::execute(args),

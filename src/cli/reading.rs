@@ -5,7 +5,7 @@ use std::path::Path;
 use super::output;
 use crate::error::{Error, Result, Source};
 use crate::formats::table::{DateOrder, DecimalMark, Mapping, Notation};
-use crate::formats::{Date, Format, Opened, Reading, ScheduleFile, parse_unit};
+use crate::formats::{Date, Format, Opened, PROGRESS_COLUMNS, Reading, ScheduleFile, parse_unit};
 use crate::report::figures::counted;
 use crate::shop::{Shop, Unit};
 use crate::text::printable;
@@ -53,6 +53,16 @@ impl ShopFlags {
     /// For a command that only looks at what another has planned.
     pub fn open_quietly(&self, shop: &Path) -> Result<Shop> {
         Ok(self.reading().open(shop)?.shop)
+    }
+
+    /// Without those that can be meant only for a table of progress that is read with this shop.
+    pub fn beside_progress(&self, shop: &Path) -> Self {
+        let mut flags = self.clone();
+        flags.columns.retain(|mapping| !PROGRESS_COLUMNS.contains(&mapping.field.as_str()));
+        if self.format.or(Format::of(shop)).is_some_and(|format| !format.is_table()) {
+            (flags.columns, flags.dates, flags.decimal) = (Vec::new(), None, None);
+        }
+        flags
     }
 
     pub fn reading(&self) -> Reading {

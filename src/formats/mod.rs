@@ -22,18 +22,19 @@ use std::path::Path;
 
 use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
+pub use number::nearest_float;
 pub use output::{check_output, write_atomically};
 pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    ListedFront, ScheduleFile, Verified, parse_front, parse_schedule, parse_start, read_result,
-    read_schedule,
+    ListedFront, PROGRESS_COLUMNS, Report, ScheduleFile, Verified, parse_front, parse_schedule,
+    parse_start, read_progress, read_result, read_schedule,
 };
 pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
 pub use source::read_source;
-pub use times::{Date, parse_unit};
+pub use times::{Date, parse_duration, parse_unit};
 pub use writing::{names_folder, shop_bytes, shop_text, write_folder};
 
 use crate::error::{Error, Result, Source};

@@ -30,6 +30,7 @@ mod stint;
 #[cfg(test)]
 mod tests;
 mod until;
+mod yardstick;
 
 pub use by_hand::{by_hand, check_alone};
 pub use checkpoint::Checkpoint;
@@ -43,3 +44,4 @@ pub use rewrite::rewritten;
 pub use runner::{Task, solve};
 pub use settings::{Key, Setting, Table, Value};
 pub use steering::{Answer, Command, Order, Origin, Steering};
+pub use yardstick::Yardstick;

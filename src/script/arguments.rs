@@ -81,6 +81,11 @@ impl Options {
         }
     }
 
+    /// What is under `key`, unless that is `()`.
+    pub fn get(&self, key: &str) -> Option<&Dynamic> {
+        self.0.get(key).filter(|value| !value.is_unit())
+    }
+
     pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> Fallible<Option<f64>> {
         self.0.get(key).map(|value| number_within(value, &format!("`{key}`"), range)).transpose()
     }

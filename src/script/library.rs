@@ -8,13 +8,16 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result, Source};
 
 macro_rules! built_in {
-    ($folder:literal, $extension:literal: $($name:literal),* $(,)?) => {
+    ($noun:literal, $extension:literal: $($name:literal),* $(,)?) => {
+        built_in!($noun in concat!($noun, "s"), $extension: $($name),*)
+    };
+    ($noun:literal in $folder:expr, $extension:literal: $($name:literal),* $(,)?) => {
         Shelf {
             extension: $extension,
             built_in: &[$(
-                ($name, include_str!(concat!("../../", $folder, "s/", $name, ".", $extension)))
+                ($name, include_str!(concat!("../../", $folder, "/", $name, ".", $extension)))
             ),*],
-            noun: $folder,
+            noun: $noun,
         }
     };
 }
@@ -71,6 +74,13 @@ impl Shelf {
         "tabu",
         "vnpso",
         "votes",
+    );
+    pub const SCENARIOS: Self = built_in!("scenario script" in "scripts/whatif", "rhai":
+        "breakdown",
+        "monte-carlo",
+        "promise-date",
+        "rush-order",
+        "which-machine",
     );
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {

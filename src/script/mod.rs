@@ -1,10 +1,11 @@
 //! The Rhai engine and what scripts see of a run, and the expressions of configs.
 
 mod api;
-mod arguments;
+pub mod arguments;
 mod bindings;
 mod borrowed;
 mod checks;
+mod errand;
 mod expression;
 mod faults;
 mod handle;
@@ -26,9 +27,10 @@ mod usage;
 mod variables;
 mod watchdog;
 
-pub use api::{Entry, Topic};
+pub use api::{Api, Entry, Topic};
 pub use bindings::ScheduleView;
 pub use borrowed::Function;
+pub use errand::{Errand, cut_short};
 pub use expression::{Expression, Kind, Vocabulary};
 pub use host::{Host, SavedHost};
 pub use library::{Document, Library, Reader, Shelf};

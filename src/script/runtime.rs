@@ -30,8 +30,12 @@ pub struct Runtime {
 
 impl Runtime {
     pub fn new(host: &Host) -> Self {
+        Self::with_bindings(host, bindings::register)
+    }
+
+    pub(super) fn with_bindings(host: &Host, register: impl FnOnce(&mut Api)) -> Self {
         let mut api = Api::new(language(), host);
-        bindings::register(&mut api);
+        register(&mut api);
         let Api { mut engine, host, natives, topics, types } = api;
 
         let watchdog = Rc::<Watchdog>::default();
@@ -57,7 +61,7 @@ impl Runtime {
 }
 
 /// Rhai without its clock, `sleep`, `eval` and files.
-fn language() -> Engine {
+pub(super) fn language() -> Engine {
     let mut engine = Engine::new_raw();
     packages::ArithmeticPackage::new().register_into_engine(&mut engine);
     packages::LogicPackage::new().register_into_engine(&mut engine);

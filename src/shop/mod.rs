@@ -8,6 +8,7 @@ mod clock;
 mod earliest;
 mod generate;
 mod ids;
+mod labels;
 mod metrics;
 mod model;
 mod planned;

@@ -25,9 +25,15 @@ fn page(reference: &Reference) -> String {
             topic.title.to_lowercase().replace(|c: char| c.is_ascii_punctuation() && c != '-', "");
         format!("- [{}](#{})\n", topic.title, anchor.replace(' ', "-"))
     };
-    let mut page = format!("{OPENING}\n{}", String::from_iter(reference.topics.iter().map(link)));
+    let links = String::from_iter(reference.topics.iter().map(link));
+    format!("{OPENING}\n{links}{}", sections(reference, "##"))
+}
+
+/// A table for each topic, under a heading with these `marks`.
+pub fn sections(reference: &Reference, marks: &str) -> String {
+    let mut page = String::new();
     for Topic { title, about, entries } in &reference.topics {
-        page.push_str(&format!("\n## {title}\n\n{about}\n\n| Usage | Meaning |\n|---|---|\n"));
+        page.push_str(&format!("\n{marks} {title}\n\n{about}\n\n| Usage | Meaning |\n|---|---|\n"));
         for entry in entries {
             let usages = Vec::from_iter(entry.usages.iter().map(|usage| format!("`{usage}`")));
             let cells = [usages.join("<br>"), words(entry)];

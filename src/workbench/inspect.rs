@@ -7,8 +7,9 @@ use crate::error::{Error, Result};
 use crate::formats::{Opened, Reading, read_source, sample_names};
 use crate::pipeline::{self, Recipe, Request};
 use crate::report::figures::{counted, number, significant};
-use crate::script::{Library, Shelf};
+use crate::script::{Errand, Library, Shelf};
 use crate::shop::{Metric, Shop, lower_bounds};
+use crate::whatif::{Questions, Subject};
 
 /// What was found in a sound file.
 pub struct Findings {
@@ -22,6 +23,7 @@ enum Kind {
     Shop,
     Config,
     Script,
+    Scenarios,
 }
 
 /// `name` is a file or the name of something built in. Configs and scripts are tried on `shop`.
@@ -35,6 +37,7 @@ pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<Findings> {
         }
         Kind::Config => of_config(name, shop),
         Kind::Script => of_script(name, shop),
+        Kind::Scenarios => of_scenarios(Questions::load(name)?, shop),
     }
 }
 
@@ -44,6 +47,8 @@ fn kind(name: &str) -> Result<Kind> {
         Ok(Kind::Config)
     } else if Shelf::SCRIPTS.names().any(|known| known == name) || name.ends_with(".rhai") {
         Ok(Kind::Script)
+    } else if Shelf::SCENARIOS.names().any(|known| known == name) {
+        Ok(Kind::Scenarios)
     } else if sample_names().any(|known| known == name) {
         Ok(Kind::Shop)
     } else if !name.contains(['.', '/']) && !path.exists() {
@@ -141,6 +146,9 @@ fn of_config(name: &str, shop: &Shop) -> Result<Findings> {
 fn of_script(name: &str, shop: &Shop) -> Result<Findings> {
     let mut library = Library::open(&read_source);
     let document = library.find(&Shelf::SCRIPTS, name, None)?;
+    if Errand::is_one(&document) {
+        return of_scenarios(Questions::check(&document, library)?, shop);
+    }
     let (_, mut runtime) = pipeline::by_hand(&Request::default(), shop, &read_source)?;
     let card = Card::of(&document, &mut runtime, &mut library)?;
     pipeline::check_alone(&document, &mut runtime, &mut library)?;
@@ -150,6 +158,19 @@ fn of_script(name: &str, shop: &Shop) -> Result<Findings> {
         Role::Functions => "a script of functions, with no `start`, `step` or `apply`",
     };
     Ok(Findings { what: what.into(), rows: rows_of(&card) })
+}
+
+/// Names and dates are tried only on a shop that has been given, since the sample has none of them.
+fn of_scenarios(questions: Questions, shop: &Shop) -> Result<Findings> {
+    if *shop == super::sample()? {
+        let rows = vec![row("names and dates", "not tried: give the shop with --shop")];
+        return Ok(Findings { what: "a scenario script".into(), rows });
+    }
+    let subject = Subject { shop: shop.clone().into(), progress: None };
+    let (names, are_all) = questions.rehearse(&subject, 0, Default::default())?;
+    let mut rows = Vec::from_iter(names.into_iter().map(|name| row("scenario", name)));
+    rows.extend((!are_all).then(|| row("names and dates", "tried up to the first outcome")));
+    Ok(Findings { what: format!("a scenario script that suits the shop `{}`", shop.name), rows })
 }
 
 /// Its parameters, or if it only lends functions, those.

@@ -1,7 +1,7 @@
 //! What helps to write configs and scripts: templates, listings, the reference, editor files.
 
 #[cfg(test)]
-mod api_page;
+pub mod api_page;
 pub mod catalogue;
 pub mod editor;
 pub mod inspect;

@@ -2,6 +2,7 @@
 
 mod front;
 mod listing;
+mod progress;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use num_integer::Integer;
 
 pub use self::front::{ListedFront, parse_front};
 use self::listing::{Directory, entries};
+pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
 pub use self::sheet::lists_schedule;
 use super::document::{Node, items, parse_json};
 use super::number::exact;

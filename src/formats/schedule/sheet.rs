@@ -122,9 +122,7 @@ fn nearest_reading<'a>(tables: &'a [Table], shop: &'a Shop) -> Result<Vec<Line<'
 /// Takes the numbers for the shop's own, such as 10 and 20, if they cannot be counts from 1.
 fn renumber(lines: &mut [Line], shop: &Shop) {
     let place = |line: &Line| {
-        let label =
-            |id: OperationId| shop[id].name.as_ref()?.split(' ').next()?.parse::<f64>().ok();
-        shop[line.job.1?].operation_ids().position(|id| label(id) == Some(line.number))
+        shop[line.job.1?].operation_ids().position(|id| shop[id].label() == Some(line.number))
     };
     let mut known = lines.iter().filter(|line| line.job.1.is_some());
     if known.clone().any(|line| line.operation(shop).is_none())
@@ -154,14 +152,14 @@ impl Line<'_> {
     }
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     shop: &'a Shop,
-    jobs: Names<'a>,
-    machines: Names<'a>,
+    pub(super) jobs: Names<'a>,
+    pub(super) machines: Names<'a>,
 }
 
 impl<'a> Reader<'a> {
-    fn of(shop: &'a Shop) -> Self {
+    pub(super) fn of(shop: &'a Shop) -> Self {
         Self { shop, jobs: Names::of(shop.job_names()), machines: Names::of(shop.machine_names()) }
     }
 
@@ -181,7 +179,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
+    pub(super) fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
         let clock = &self.shop.clock;
         let time = nearest_float(match (notation.time(cell)?, clock.start) {
             (Moment::After(_), Some(_)) if cell.text().contains(':') => {
@@ -206,7 +204,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The shop's names, also as a spreadsheet may leave them: in another case, or `7` for `007`.
-struct Names<'a> {
+pub(super) struct Names<'a> {
     exact: HashMap<&'a str, usize>,
     /// None for a spelling that two names share.
     loose: HashMap<String, Option<(&'a str, usize)>>,
@@ -225,7 +223,7 @@ impl<'a> Names<'a> {
         fold(name).trim_start_matches(['\'', '0']).into()
     }
 
-    fn find(&self, cell: Cell<'a>) -> (&'a str, Option<usize>) {
+    pub(super) fn find(&self, cell: Cell<'a>) -> (&'a str, Option<usize>) {
         let exact = self.exact.get(cell.text()).map(|&index| (cell.text(), index));
         let found = exact.or_else(|| *self.loose.get(&Self::key(cell.text()))?);
         found.map_or((cell.text(), None), |(name, index)| (name, Some(index)))

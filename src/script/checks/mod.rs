@@ -4,12 +4,14 @@
 
 mod calls;
 mod properties;
+mod spelling;
 mod survey;
 mod types;
 
 pub use calls::{Functions, calls, with_usages};
 pub use properties::{properties, unknown_property};
 use rhai::{AST, ASTNode, Position, Stmt};
+pub use spelling::near_properties;
 
 use super::Place;
 use super::usage::names_in;

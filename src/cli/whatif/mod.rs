@@ -1,0 +1,142 @@
+//! `whatif`: run scenarios against a plan.
+
+mod delivery;
+mod waiting;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use self::delivery::Delivery;
+use self::waiting::Waiting;
+use super::limits::LimitFlags;
+use super::output;
+use super::reading::{ShopFlags, schedule_json};
+use crate::error::{Error, Result};
+use crate::formats::{Report, Verified, parse_schedule, read_progress};
+use crate::pipeline::Request;
+use crate::report::figures::counted;
+use crate::run::stop_on_signals;
+use crate::shop::{Schedule, Shop};
+use crate::text::{printable, shell_word};
+use crate::whatif::{Questions, Solver, Subject};
+
+const SEARCH: &str = "Search";
+const LIMITS: &str = "Limits (each holds for one solve; without any, all solves share 25 s)";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A shop file, a table or a workbook, or the name of a built-in shop
+    shop: PathBuf,
+    /// A scenario script, or the name of a built-in example
+    script: String,
+    /// The schedule that the shop is working to [default: one is solved first]
+    #[arg(long, value_name = "SCHEDULE")]
+    plan: Option<PathBuf>,
+    /// All that has really happened: a table of job, operation, and started, finished or left
+    #[arg(long, value_name = "TABLE")]
+    progress: Option<PathBuf>,
+
+    /// The pipeline: a built-in config's name, or a file
+    #[arg(short, long, value_name = "NAME|FILE", default_value = "default", help_heading = SEARCH)]
+    config: String,
+    /// Override one setting of the config; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE", help_heading = SEARCH)]
+    overrides: Vec<String>,
+    /// What to minimise; `moved` breaks ties unless it is named
+    #[arg(long, value_name = "EXPR[, EXPR…]", allow_hyphen_values = true, help_heading = SEARCH)]
+    objective: Option<String>,
+    /// The seed of the searches and of the script's draws [default: a fresh one]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    seed: Option<u64>,
+    /// How many threads the scenarios share [default: every core]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    threads: Option<usize>,
+
+    #[command(flatten, next_help_heading = LIMITS)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    delivery: Delivery,
+    #[command(flatten)]
+    reading: ShopFlags,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let began = Instant::now();
+    let (shop, plan) = args.shop_and_plan()?;
+    let progress = args.progress(&shop)?;
+    let questions = Questions::load(&args.script)?;
+    let (stop, waiting) = (stop_on_signals()?, Arc::new(Waiting::new(args.delivery.is_json())));
+    let solver = Solver::new(&args.request(), &shop, began, Arc::clone(&stop), waiting.clone())?;
+
+    // Every mistake that can be found is found before time is spent.
+    let documents = questions.documents().iter().chain(solver.recipe().documents());
+    let scripts = documents.filter(|it| !it.built_in).map(|it| Path::new(&it.path));
+    let inputs = Vec::from_iter(
+        scripts.chain([&*args.shop]).chain(args.plan.as_deref()).chain(args.progress.as_deref()),
+    );
+    let (subject, seed) = (Subject { shop: shop.into(), progress }, solver.recipe().seed());
+    let (names, are_all) = questions.rehearse(&subject, seed, stop)?;
+    args.delivery.check(&inputs, are_all.then_some(&names))?;
+
+    output::note(format!(
+        "Asking {} of {}, with seed {seed}.",
+        printable(&args.script),
+        printable(&subject.shop.name)
+    ));
+    let asked = questions.ask(subject, plan, solver).inspect_err(|_| waiting.clear())?;
+    if asked.is_answered() && !args.delivery.wants_files() {
+        waiting.clear();
+        return Ok(ExitCode::SUCCESS);
+    }
+    let answers = asked.answers();
+    waiting.clear();
+    args.delivery.deliver(&answers?)
+}
+
+impl Args {
+    fn request(&self) -> Request {
+        Request {
+            config: self.config.clone(),
+            overrides: self.overrides.clone(),
+            objective: self.objective.clone(),
+            pareto: None,
+            limits: self.limits.into(),
+            seed: self.seed,
+            threads: self.threads,
+        }
+    }
+
+    fn progress(&self, shop: &Shop) -> Result<Option<Arc<[Report]>>> {
+        let Some(path) = &self.progress else { return Ok(None) };
+        let (reports, unread) = read_progress(path, shop, &self.reading.reading())?;
+        if !unread.is_empty() {
+            output::note(printable(&format!(
+                "Not read in {}: {}",
+                path.display(),
+                unread.join(", ")
+            )));
+        }
+        Ok(Some(reports.into()))
+    }
+
+    fn shop_and_plan(&self) -> Result<(Shop, Option<Schedule>)> {
+        let shop = match self.progress {
+            Some(_) => self.reading.beside_progress(&self.shop).open(&self.shop)?,
+            None => self.reading.open(&self.shop)?,
+        };
+        let Some(path) = &self.plan else { return Ok((shop, None)) };
+        let Verified { shop, schedule, violations, .. } =
+            parse_schedule(&schedule_json(path, &shop)?, &shop)?;
+        let Some((first, others)) = violations.split_first() else {
+            return Ok((shop, Some(schedule)));
+        };
+        let more = (!others.is_empty())
+            .then(|| format!(", and {}", counted(others.len(), "more violation")));
+        let [shop, plan] =
+            [&self.shop, path].map(|path| shell_word(&path.to_string_lossy()).into_owned());
+        Err(Error::input(format!("`{}` is not a valid plan of this shop: {first}{}", path.display(), more.unwrap_or_default()))
+            .help(format!("`swarmshop verify {shop} {plan}` lists all, and `swarmshop run {shop} --start-from {plan}` makes a valid one from it")))
+    }
+}

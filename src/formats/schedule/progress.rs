@@ -1,0 +1,156 @@
+//! A table of what has really happened: a row for each operation that has started.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::sheet::Reader;
+use crate::error::{Error, Result};
+use crate::formats::Reading;
+use crate::formats::number::nearest_float;
+use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
+use crate::formats::source::read_file;
+use crate::formats::table::{
+    Cell, Field, Holds, Layout, Moment, Notation, Record, Table, Vocabulary, sheets_in,
+};
+use crate::shop::{JobId, MachineId, OperationId, Shop};
+
+const STARTED: Field = Field::new(
+    "started",
+    Holds::Time,
+    "started startedat actualstart actualstartdate actualstarttime iststart istbeginn | start begin",
+);
+const FINISHED: Field = Field::new(
+    "finished",
+    Holds::Time,
+    "finished finishedat actualfinish actualfinishdate actualend actualenddate actualendtime \
+     completed completedat istende | finish end",
+);
+const LEFT: Field = Field::new(
+    "left",
+    Holds::Duration,
+    "left workleft timeleft remaining remainingtime remainingwork timeremaining restzeit",
+);
+/// The columns that no table of a shop has.
+pub const PROGRESS_COLUMNS: [&str; 3] = [STARTED.name, FINISHED.name, LEFT.name];
+const PROGRESS: Layout = Layout {
+    name: "progress",
+    required: &[&JOB, &OPERATION],
+    optional: &[&MACHINE, &STARTED, &FINISHED, &LEFT],
+};
+
+/// The progress of an operation. With no time and no work left, it has not started.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Report {
+    pub operation: OperationId,
+    pub machine: Option<MachineId>,
+    /// These three are in the shop's unit.
+    pub started: Option<f64>,
+    pub finished: Option<f64>,
+    pub left: Option<f64>,
+}
+
+/// The rows, and the headings that were not read.
+pub fn read_progress(
+    path: &Path,
+    shop: &Shop,
+    reading: &Reading,
+) -> Result<(Vec<Report>, Vec<String>)> {
+    let vocabulary = Vocabulary { layouts: &[&PROGRESS], mappings: &reading.columns };
+    let sheets = sheets_in(path, &read_file(path)?, vocabulary)?;
+    // A mapping of `job` or `machine` may be meant for the shop alone.
+    let mut own = reading.columns.clone();
+    own.retain(|mapping| PROGRESS_COLUMNS.contains(&mapping.field.as_str()));
+    let tables = sheets.iter().flat_map(|sheet| {
+        [&reading.columns, &own].map(|mappings| Table::find(sheet, &PROGRESS, mappings))
+    });
+    let has_news = |table: &Table| [&STARTED, &FINISHED, &LEFT].iter().any(|it| table.has(it));
+    let table =
+        tables.flatten().filter(has_news).min_by_key(Table::shortfall).ok_or_else(|| {
+            Error::input(format!("`{}` is not a table of progress", path.display()))
+                .help("it needs the headings job and operation, and started, finished or left")
+        })?;
+    let table = table.filled()?;
+    let notation = Notation { unit: Some(shop.clock.unit), ..reading.notation };
+    let notation = notation.settled_by([&table].into_iter());
+    let rows = Rows { shop, reader: Reader::of(shop), notation, has_starts: table.has(&STARTED) };
+
+    // As in `10` and `20`, the numbers are those of the routing if all of them can be.
+    let numbered = table.records().map(|row| {
+        Ok((row, rows.job(row)?, nearest_float(notation.number(row.need(&OPERATION)?)?)))
+    });
+    let numbered: Vec<_> = numbered.collect::<Result<_>>()?;
+    let by_routing = numbered.iter().any(|&(_, job, number)| shop.placed(job, number).is_none())
+        || numbered.iter().all(|&(_, job, number)| shop.labelled(job, number).is_some());
+    let (mut reports, mut seen) = (Vec::new(), HashMap::new());
+    for (row, job, number) in numbered {
+        let cell = row.need(&OPERATION)?;
+        let operation = match by_routing {
+            true if shop[shop[job].first()].label().is_some() => shop.labelled(job, number),
+            _ => shop.placed(job, number),
+        };
+        let operation = operation.ok_or_else(|| {
+            let cause = format!("`{}` has no operation {number}", shop[job].name);
+            cell.refuse(cause, "number all rows as the routing does, or all from 1 in each job")
+        })?;
+        if let Some(first) = seen.insert(operation, cell) {
+            let cause = format!("{} is also in {}", shop.describe(operation), first.place());
+            return Err(cell.refuse(cause, "keep one row for each operation"));
+        }
+        reports.push(rows.report(row, operation)?);
+    }
+    Ok((reports, table.unread().map(String::from).collect()))
+}
+
+struct Rows<'a> {
+    shop: &'a Shop,
+    reader: Reader<'a>,
+    notation: Notation,
+    has_starts: bool,
+}
+
+impl<'a> Rows<'a> {
+    fn job(&self, row: Record<'a>) -> Result<JobId> {
+        let cell = row.need(&JOB)?;
+        let found = self.reader.jobs.find(cell).1.map(JobId::new);
+        found.ok_or_else(|| unknown(cell, "job", self.shop.job_names()))
+    }
+
+    fn report(&self, row: Record<'a>, operation: OperationId) -> Result<Report> {
+        let machine = row.get(&MACHINE).map(|cell| {
+            let found = self.reader.machines.find(cell).1.map(MachineId::new);
+            found.ok_or_else(|| unknown(cell, "machine", self.shop.machine_names()))
+        });
+        let [started, finished] =
+            [&STARTED, &FINISHED].map(|field| row.get(field).map(|cell| self.time(cell)));
+        let left = row.get(&LEFT).map(|cell| self.notation.duration(cell, None).map(nearest_float));
+        let mut report = Report {
+            operation,
+            machine: machine.transpose()?,
+            started: started.transpose()?,
+            finished: finished.transpose()?,
+            left: left.transpose()?,
+        };
+        if report.finished.is_some() && report.left > Some(0.0) {
+            return Err(row.refuse("what is finished has no work left", "clear one of the two"));
+        }
+        // An export lists all that is left of work that has not started, too.
+        if report.started.is_none() && self.has_starts && report.left > Some(0.0) {
+            report.left = None;
+        }
+        Ok(report)
+    }
+
+    fn time(&self, cell: Cell) -> Result<f64> {
+        match self.notation.time(cell)? {
+            Moment::On(date) if !date.has_time => {
+                Err(cell.expected("a date with the time of day", "2027-01-04 14:00"))
+            }
+            _ => self.reader.time(cell, self.notation),
+        }
+    }
+}
+
+fn unknown<'a>(cell: Cell, kind: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let name = cell.text();
+    cell.locate(Error::input(format!("the shop has no {kind} `{name:.40}`")).suggest(name, known))
+}

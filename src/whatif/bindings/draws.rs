@@ -1,0 +1,88 @@
+//! Random draws, all from one stream of the seed.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rand::RngExt;
+use rand::distr::Open01;
+use rhai::Dynamic;
+use statrs::distribution::{ContinuousCDF, Normal, Triangular};
+
+use super::machines::FACTORS;
+use crate::error::Error;
+use crate::script::Api;
+use crate::script::arguments::{Fallible, count, number, number_within};
+use crate::search::Streams;
+use crate::whatif::inquiry::Scenario;
+
+pub fn register(api: &mut Api, seed: u64) {
+    let rng = Rc::new(RefCell::new(Streams::new(seed).fresh()));
+    let chance = move || rng.borrow_mut().sample::<f64, _>(Open01);
+    let [plain, whole, even, bell, waiting, peaked, varying] = [(); 7].map(|()| chance.clone());
+    api.topic(
+        "Random draws",
+        "They repeat with `--seed`. As a time or a duration, a draw is rounded to the second.",
+    )
+    .function(
+        "random() -> number",
+        "A float between 0 and 1, or an integer from 0 up to `below`.",
+        plain,
+    )
+    .overload("random(below) -> number", move |below: Dynamic| -> Fallible<i64> {
+        Ok((whole() * count(&below, "the bound", 1..=u32::MAX as usize)? as f64) as i64)
+    })
+    .function(
+        "uniform(low, high) -> number",
+        "Any float between the two, all equally likely.",
+        move |low: Dynamic, high: Dynamic| -> Fallible<f64> {
+            let low = number(&low)?;
+            Ok(low + even() * (number(&high)? - low))
+        },
+    )
+    .function(
+        "normal(mean, deviation) -> number",
+        "From a bell curve, so it may be negative.",
+        move |mean: Dynamic, deviation: Dynamic| -> Fallible<f64> {
+            Ok(number(&mean)? + not_negative(&deviation)? * Normal::standard().inverse_cdf(bell()))
+        },
+    )
+    .function(
+        "exponential(mean) -> number",
+        "The time until something that may happen at any moment, such as a breakdown.",
+        move |mean: Dynamic| -> Fallible<f64> { Ok(-not_negative(&mean)? * waiting().ln()) },
+    )
+    .function(
+        "triangular(low, likeliest, high) -> number",
+        "From an estimate of the best, the likeliest and the worst case.",
+        move |low: Dynamic, likeliest: Dynamic, high: Dynamic| -> Fallible<f64> {
+            Ok(triangle(number(&low)?, number(&likeliest)?, number(&high)?)?(peaked()))
+        },
+    )
+    .function(
+        "scenario.vary(low, high)",
+        "Multiplies what is left of each operation by its own `triangular(low, 1, high)`.",
+        move |scenario: Scenario, low: Dynamic, high: Dynamic| {
+            let low = number_within(&low, "`low`", *FACTORS.start()..=1.0)?;
+            let high = number_within(&high, "`high`", 1.0..=*FACTORS.end())?;
+            let (factor, how) =
+                (triangle(low, 1.0, high)?, format!("by a factor from {low} to {high}"));
+            scenario.edit(|draft| Ok(draft.vary(&how, || factor(varying()))?))
+        },
+    );
+}
+
+fn not_negative(value: &Dynamic) -> Fallible<f64> {
+    let negative = || Error::input(format!("this must be 0 or more, not {value}")).into();
+    Some(number(value)?).filter(|&number| number >= 0.0).ok_or_else(negative)
+}
+
+/// Gives the value below which a share of the draws lies.
+fn triangle(low: f64, likeliest: f64, high: f64) -> Fallible<impl Fn(f64) -> f64> {
+    if !(low..=high).contains(&likeliest) {
+        return Err(
+            Error::input("the likeliest value must lie between the low and the high one").into()
+        );
+    }
+    let spread = Triangular::new(low, high, likeliest).ok();
+    Ok(move |share| spread.map_or(likeliest, |spread| spread.inverse_cdf(share)))
+}

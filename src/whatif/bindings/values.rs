@@ -1,0 +1,153 @@
+//! Reading the names, times and durations that a scenario script passes.
+
+use rhai::{Array, Dynamic, Map};
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+use crate::formats::{Date, nearest_float, parse_duration};
+use crate::script::arguments::{Fallible, number, short_type_name};
+use crate::shop::{Clock, MachineId, OperationId, Unit};
+use crate::whatif::draft::{Draft, meant};
+
+/// A name, or a number such as an order's.
+pub fn name(value: &Dynamic) -> Fallible<String> {
+    if value.is_string() || value.is_int() {
+        return Ok(value.to_string());
+    }
+    Err(Error::input(format!("expected a name in quotes, found {}", described(value))).into())
+}
+
+/// One machine, or an array of them.
+pub fn machines(draft: &Draft, value: &Dynamic) -> Fallible<Vec<MachineId>> {
+    let names = value.read_lock::<Array>().map_or_else(|| vec![value.clone()], |all| all.clone());
+    let mut machines = Vec::new();
+    for machine in names {
+        let machine = draft.machine(&name(&machine)?)?;
+        machines.extend((!machines.contains(&machine)).then_some(machine));
+    }
+    if machines.is_empty() {
+        return Err(Error::input("this array names no machine").into());
+    }
+    Ok(machines)
+}
+
+/// By its place in the job, from 1, by its number in the routing, or by its name.
+pub fn operation(draft: &Draft, job: &Dynamic, which: &Dynamic) -> Fallible<OperationId> {
+    let (shop, wanted) = (draft.shop(), name(which)?);
+    let job = &shop[draft.job(&name(job)?)?];
+    let is_meant = |&id: &OperationId| {
+        let (name, label) = (shop[id].name.as_deref().unwrap_or_default(), shop[id].label());
+        let words = name.split_once(' ').filter(|_| label.is_some()).map(|(_, words)| words);
+        which.as_int() == Ok(shop.number(id) as i64)
+            || label.is_some() && label == wanted.parse().ok()
+            || [Some(name), words].contains(&Some(&wanted))
+    };
+    let cause = match Vec::from_iter(job.operation_ids().filter(is_meant))[..] {
+        [only] => return Ok(only),
+        [] => format!("`{}` has no operation `{wanted}`", job.name),
+        _ => format!("`{}` has several operations that `{wanted}` may mean", job.name),
+    };
+    let listed = job.operation_ids().map(|id| match &shop[id].name {
+        Some(name) => format!("{} or \"{name}\"", shop.number(id)),
+        None => shop.number(id).to_string(),
+    });
+    Err(Error::input(cause)
+        .help(format!("use one of: {}", Vec::from_iter(listed).join(", ")))
+        .into())
+}
+
+/// A number of the shop's unit, or words such as `"1h30m"`.
+pub fn duration(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+    match elapsed(clock, value) {
+        Some(amount) if amount >= 0.0 => Ok(amount),
+        _ => Err(Error::input(format!("expected a duration, found {}", described(value)))
+            .help(format!("write \"1h30m\", or a number of {}s from 0 up", clock.unit.name()))
+            .into()),
+    }
+}
+
+/// A date, or how long after time 0 it is.
+pub fn time(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+    time_or_day(clock, value, 0.0)
+}
+
+/// The same, but a date without a time is the midnight that ends that day.
+pub fn deadline(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+    time_or_day(clock, value, 1.0)
+}
+
+/// From a time, for a duration or until a date.
+pub fn period(clock: &Clock, from: f64, length: &Dynamic) -> Fallible<[f64; 2]> {
+    let is_date = length.is_string()
+        && elapsed(clock, length).is_none()
+        && length.to_string().matches('-').count() > 1;
+    let until = if is_date { deadline(clock, length)? } else { from + duration(clock, length)? };
+    if until < from {
+        return Err(Error::input("this period ends before it begins").into());
+    }
+    Ok([from, until])
+}
+
+pub fn day(clock: &Clock) -> f64 {
+    Unit::Day.seconds() as f64 / clock.unit.seconds() as f64
+}
+
+fn time_or_day(clock: &Clock, value: &Dynamic, days_into_date: f64) -> Fallible<f64> {
+    if let Some(elapsed) = elapsed(clock, value) {
+        return Ok(elapsed);
+    } else if !value.is_string() {
+        let error = Error::input(format!("expected a time, found {}", described(value)));
+        return Err(error.help("write a date such as \"2027-01-05 10:00\", or a number").into());
+    }
+    let date = Date::parse(&value.to_string())?;
+    let start = clock.start.ok_or_else(|| {
+        Error::input("this shop has no dates").help("write a number, or give the shop a `start`")
+    })?;
+    let days = if date.has_time { 0.0 } else { days_into_date };
+    Ok(nearest_float(date.since(start, clock.unit)) + days * day(clock))
+}
+
+fn elapsed(clock: &Clock, value: &Dynamic) -> Option<f64> {
+    let worded = || parse_duration(&value.as_immutable_string_ref().ok()?, clock.unit);
+    number(value).ok().or_else(|| worded().map(nearest_float))
+}
+
+/// A job or a machine as a shop file in JSON has it.
+pub fn json(clock: &Clock, map: &Map) -> Result<Value> {
+    /// A shop file nests no deeper, and a map may hold itself.
+    const MAX_DEPTH: usize = 8;
+    fn convert(clock: &Clock, key: &str, value: &Dynamic, depth: usize) -> Result<Value> {
+        let (value, within) = (value.flatten_clone(), depth + 1);
+        Ok(if let Some(map) = value.read_lock::<Map>().filter(|_| depth < MAX_DEPTH) {
+            let field = |(key, value): (&rhai::Identifier, _)| {
+                Ok((key.to_string(), convert(clock, key, value, within)?))
+            };
+            Value::Object(map.iter().map(field).collect::<Result<_>>()?)
+        } else if let Some(items) = value.read_lock::<Array>().filter(|_| depth < MAX_DEPTH) {
+            items.iter().map(|item| convert(clock, key, item, within)).collect::<Result<_>>()?
+        } else if let Some(amount) = value.as_float().ok().filter(|amount| amount.is_finite()) {
+            let (count, parts) = match key {
+                "weight" => ((amount * 1e6).round() as i64, 1_000_000),
+                _ => meant(clock, amount)?.into_raw(),
+            };
+            (count as f64 / parts as f64).into()
+        } else if value.is_unit() {
+            Value::Null
+        } else if value.is_string() {
+            value.to_string().into()
+        } else {
+            let plain = value.as_int().map(Value::from).or(value.as_bool().map(Value::from));
+            plain.map_err(|_| Error::input(format!("`{key}` cannot be {}", described(&value))))?
+        })
+    }
+    convert(clock, "", &map.clone().into(), 0)
+}
+
+fn described(value: &Dynamic) -> String {
+    match value {
+        _ if value.is_string() || value.is_int() || value.is_float() => {
+            format!("`{:.40}`", value.to_string())
+        }
+        _ => format!("a value of type `{}`", short_type_name(value)),
+    }
+}

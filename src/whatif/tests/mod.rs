@@ -1,0 +1,140 @@
+//! Scripts on shops that can be worked by hand, and properties of random ones.
+
+mod edits;
+mod fairness;
+mod progress;
+mod pushing;
+mod reference;
+mod scripts;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+
+use super::draft::Draft;
+use super::order::{Order, Turn, Wish};
+use super::{Answers, Questions, Solver, Subject, Watcher};
+use crate::error::{Result, Source};
+use crate::formats::{parse_shop, read_source};
+use crate::pipeline::{Limits, Request};
+use crate::report::{Outcome, Plan};
+use crate::script::{Document, Library};
+use crate::search::Rng;
+use crate::shop::testing::{real_shop, schedule_of};
+use crate::shop::{OperationId, Placement, Schedule, Shop, verify};
+
+/// A on M1 `[0, 4)` and on the oven `[4, 10)`. B on M1 `[6, 9)`, after a setup from 4.
+const SHOP: &str = r#"
+[[machines]]
+name = "M1"
+setups = [{ from = "a", to = "b", time = 2 }]
+[[machines]]
+name = "M2"
+[[machines]]
+name = "Oven"
+
+[[jobs]]
+name = "A"
+due = 10
+family = "a"
+operations = [{ name = "turn", on = { M1 = 4 } }, { on = { Oven = 6 }, pausable = false }]
+[[jobs]]
+name = "B"
+due = 9
+weight = 2
+family = "b"
+operations = [{ on = { M1 = 3, M2 = 8 } }]
+"#;
+
+struct Silent;
+
+impl Watcher for Silent {
+    fn print(&self, _: &str) {}
+    fn remark(&self, _: &str) {}
+    fn expect(&self, _: usize, _: &str) {}
+    fn advance(&self) {}
+}
+
+fn shop(text: &str) -> Shop {
+    parse_shop(&Source::new("shop.toml", text), None).unwrap()
+}
+
+fn questions(script: &str) -> Result<Questions> {
+    let document = Document { path: "ask.rhai".into(), built_in: false, text: script.into() };
+    let mut library = Library::extending(vec![document], &read_source);
+    Questions::check(&library.find(&crate::script::Shelf::SCENARIOS, "ask.rhai", None)?, library)
+}
+
+fn request(evaluations: u64) -> Request {
+    let limits = Limits { evaluations: Some(evaluations), ..Limits::default() };
+    Request { limits, seed: Some(1), threads: Some(1), ..Request::default() }
+}
+
+fn answer(shop: Shop, plan: Schedule, script: &str, request: &Request) -> Result<Answers> {
+    let solver = Solver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
+    let subject = Subject { shop: shop.into(), progress: None };
+    questions(script)?.ask(subject, Some(plan), solver)?.answers()
+}
+
+fn plan() -> Schedule {
+    schedule_of(&[(0, 0, 0, 4), (1, 2, 4, 10), (2, 0, 6, 9)])
+}
+
+/// Asks about [`SHOP`].
+fn ask(script: &str) -> Result<Answers> {
+    answer(shop(SHOP), plan(), script, &request(150))
+}
+
+/// The outcome of the one scenario `s` with these edits, or why it is impossible.
+fn outcome(now: u32, edits: &str) -> Result<Outcome, String> {
+    let script = format!("now({now}); let s = scenario(\"s\"); {edits}");
+    ask(&script).unwrap().comparison.scenarios.remove(0).outcome
+}
+
+/// As in `A1 M1 0-4, B1 M2 2-10`, job by job.
+fn listed(Plan { shop, schedule, .. }: &Plan) -> String {
+    let entry = |Placement { operation, machine, start, end }| {
+        let [start, end] = [start, end].map(|time| shop.clock.in_units(time));
+        let (job, number) = (&shop[shop[operation].job].name, shop.number(operation));
+        format!("{job}{number} {} {start}-{end}", shop[machine].name)
+    };
+    Vec::from_iter(by_operation(schedule).into_iter().map(entry)).join(", ")
+}
+
+fn by_operation(schedule: &Schedule) -> Vec<Placement> {
+    let mut placements = schedule.placements.clone();
+    placements.sort_by_key(|placement| placement.operation);
+    placements
+}
+
+/// A poor schedule with some slack, as an unlucky search or a planner's hand would leave it.
+fn random_schedule(shop: &Shop, rng: &mut Rng) -> Option<Schedule> {
+    let wish = |id: OperationId| Wish {
+        turn: Turn::at(&shop.clock, rng.random_range(0..60), true, id.index()),
+        machine: shop[id].on.iter().map(|on| on.machine).choose(rng).filter(|_| rng.random()),
+        not_before: rng.random_range(-200..40),
+        is_guest: false,
+    };
+    Order::new(shop, wish).fit(shop, |_| false).ok().inspect(|it| assert_eq!(verify(shop, it), []))
+}
+
+/// A real shop with some pinned starts, a plan of it, and the control at a time within the plan.
+fn random_situation(rng: &mut Rng) -> (Shop, Schedule, Draft) {
+    let mut shop = real_shop(rng);
+    let plan = random_schedule(&shop, rng).expect("without pinned starts any order fits");
+    for placed in plan.placements.iter().filter(|_| rng.random_bool(0.05)) {
+        shop.operations[placed.operation.index()].pin.start = Some(placed.start);
+    }
+    let last_start = plan.placements.iter().map(|placed| placed.start).max().unwrap_or(0);
+    let now = rng.random_range(shop.now..=shop.now.max(last_start / 2));
+    let control = Draft::new(&shop, &plan, now as f64).unwrap();
+    (shop, plan, control)
+}
+
+/// From some time around now, for a while.
+fn random_period(draft: &Draft, rng: &mut Rng) -> [f64; 2] {
+    let from = draft.shop().now + rng.random_range(-3..30);
+    [from, from + rng.random_range(1..20)].map(|time| draft.shop().clock.in_units(time))
+}
