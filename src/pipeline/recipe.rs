@@ -174,6 +174,19 @@ impl Recipe {
         Self { seed, ..self.clone() }
     }
 
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self { limits, ..self.clone() }
+    }
+
+    pub fn with_threads(&self, threads: usize) -> Self {
+        Self { threads, ..self.clone() }
+    }
+
+    /// Whether the objective is the one that a run of this shop has unless it is given another.
+    pub fn has_default_objective(&self, shop: &Shop) -> bool {
+        self.objective == super::formula::Formula::default_text(shop)
+    }
+
     /// The metrics whose front the run keeps; none if it keeps no front.
     pub fn pareto(&self) -> &[String] {
         &self.pareto

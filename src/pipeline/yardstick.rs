@@ -21,11 +21,6 @@ impl Recipe {
         let problem = context.problem.custom().map(|_| Arc::clone(&context.problem));
         Ok(Yardstick { goal: context.goal().clone(), problem })
     }
-
-    /// Whether the objective is the one that a run of this shop has unless it is given another.
-    pub fn has_default_objective(&self, shop: &Shop) -> bool {
-        self.objective == super::formula::Formula::default_text(shop)
-    }
 }
 
 impl Yardstick {

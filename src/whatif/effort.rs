@@ -63,7 +63,12 @@ impl Effort {
         }
         let is_nothing = limits.time == Some(TimeLimit::After(Duration::ZERO))
             || [limits.iterations, limits.evaluations].contains(&Some(0));
-        (!is_nothing).then_some(limits)
+        (!is_nothing && !self.is_spent()).then_some(limits)
+    }
+
+    /// Whether too little of the shared time is left to begin a search with.
+    pub fn is_spent(&self) -> bool {
+        self.left().is_some_and(|left| left < TIME_PER_OPERATION)
     }
 
     pub fn is_shared(&self) -> bool {

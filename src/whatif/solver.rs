@@ -99,9 +99,8 @@ impl Solver {
     pub(super) fn plan(&self, shop: &Arc<Shop>) -> Result<(Schedule, RunFacts)> {
         self.watcher.expect(1, "planning");
         let limits = self.effort.each(Occasion::Planning, 1, open_operations(shop));
-        let (request, mut facts) =
-            (Request { limits, ..self.recipe.request() }, RunFacts::default());
-        let plan = self.search(&request, shop, None, &mut facts)?;
+        let mut facts = RunFacts::default();
+        let plan = self.search(&self.recipe.with_limits(limits), shop, None, &mut facts)?;
         self.watcher.advance();
         Ok((plan, facts))
     }
@@ -120,39 +119,30 @@ impl Solver {
         let rounds = if cases.len() > 1 { &in_two_rounds(limits)[..] } else { &[limits] };
         self.watcher.expect(rounds.len() * chosen.len(), task);
 
-        sharing::share(cases, threads)?;
-        for (round, &limits) in (0..).zip(rounds) {
-            let seed = Some(recipe.seed().wrapping_add(round));
-            let request =
-                Request { seed, threads: Some((threads / count).max(1)), ..recipe.request() };
-            let batch = cases.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
-            let searched =
-                parallel::map(threads, batch, |(_, case)| self.improve(case, &request, limits));
-            searched.into_iter().collect::<Result<()>>()?;
-            sharing::share(cases, threads)?;
-        }
-        let is_starved = chosen.iter().any(|&index| {
-            let Case { facts, score, .. } = &cases[index];
-            facts.evaluations == 0 && facts.lower_bound < Some(score.value())
-        });
-        if is_starved
-            && self.shares_time()
-            && !self.is_stopped()
-            && !self.has_run_out.swap(true, Ordering::Relaxed)
-        {
+        if self.effort.is_spent() && !self.has_run_out.swap(true, Ordering::Relaxed) {
             self.watcher.remark(&format!(
-                "The {} s that all solves share are spent, so some are not searched. \
-                 With --time, each has a limit of its own.",
+                "The {} s that all solves share are spent, so from here on scenarios only try the \
+                 orders found so far. With --time, each solve has a limit of its own.",
                 SHARED_TIME.as_secs()
             ));
+        }
+        sharing::share(cases, threads)?;
+        for (round, &limits) in (0..).zip(rounds) {
+            let recipe = recipe.with_seed(recipe.seed().wrapping_add(round));
+            let recipe = recipe.with_threads((threads / count).max(1));
+            let batch = cases.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
+            let searched =
+                parallel::map(threads, batch, |(_, case)| self.improve(case, &recipe, limits));
+            searched.into_iter().collect::<Result<()>>()?;
+            sharing::share(cases, threads)?;
         }
         Ok(())
     }
 
-    fn improve(&self, case: &mut Case, request: &Request, limits: Limits) -> Result<()> {
+    fn improve(&self, case: &mut Case, recipe: &Recipe, limits: Limits) -> Result<()> {
         if let Some(limits) = self.effort.granted(limits).filter(|_| !self.is_stopped()) {
-            let (request, shop) = (Request { limits, ..request.clone() }, &case.settled.shop);
-            let found = self.search(&request, shop, Some(case.best.clone()), &mut case.facts)?;
+            let (recipe, shop) = (recipe.with_limits(limits), &case.settled.shop);
+            let found = self.search(&recipe, shop, Some(case.best.clone()), &mut case.facts)?;
             case.offer(case.yardstick.score(shop, &found)?, found);
         }
         self.watcher.advance();
@@ -162,13 +152,12 @@ impl Solver {
     /// Adds what it spends to the `facts`.
     fn search(
         &self,
-        request: &Request,
+        recipe: &Recipe,
         shop: &Arc<Shop>,
         start_from: Option<Schedule>,
         facts: &mut RunFacts,
     ) -> Result<Schedule> {
         let began = Instant::now();
-        let recipe = &self.recipe.branch(request, shop, &read_source)?;
         let (stop, steering) = (Arc::clone(&self.stop), Default::default());
         let task = Task { shop: Arc::clone(shop), recipe, start_from, began, stop, steering };
         let outcome = pipeline::solve(task, &mut Unwatched);
