@@ -38,14 +38,22 @@ impl Axis {
     /// Round values, far enough apart for their labels.
     pub fn ticks(&self) -> Vec<f64> {
         let multiples = |[least, most]: [f64; 2], finest: f64| {
-            let room = Self::ROOM / (self.pixels[1] - self.pixels[0]).abs().max(Self::ROOM);
+            // Labels need less room above each other than side by side.
+            let label = if self.pixels[1] < self.pixels[0] { Self::ROOM / 2.0 } else { Self::ROOM };
+            let room = label / (self.pixels[1] - self.pixels[0]).abs().max(Self::ROOM);
             let step = round_step((most - least) * room).max(finest);
             let range = (least / step - 1e-9).ceil() as i64..=(most / step + 1e-9).floor() as i64;
             Vec::from_iter(range.take(100).map(|multiple| multiple as f64 * step))
         };
         let raised = |power: f64| 10_f64.powf(power);
         match self.is_logarithmic.then(|| multiples(self.ends, 1.0)) {
-            Some(powers) if powers.len() > 1 => powers.into_iter().map(raised).collect(),
+            Some(powers) if powers.len() > 2 => powers.into_iter().map(raised).collect(),
+            Some(_) if self.ends[1] - self.ends[0] >= 1.0 => {
+                let powers = self.ends[0].floor() as i32..=self.ends[1] as i32;
+                let steps =
+                    powers.flat_map(|power| [1.0, 2.0, 5.0].map(|step| step * 10_f64.powi(power)));
+                steps.filter(|step| (self.ends[0]..=self.ends[1]).contains(&step.log10())).collect()
+            }
             Some(_) => multiples(self.ends.map(raised), 0.0),
             None => multiples(self.ends, 0.0),
         }
@@ -100,6 +108,7 @@ mod tests {
         assert_eq!(upright.ticks(), [40.0, 45.0, 50.0, 55.0, 60.0]);
         assert_eq!([38.0, 61.0, 99.0].map(|value| upright.position(value)), [300.0, 0.0, 0.0]);
         assert_eq!(Axis::logarithmic([5.0, 2e3], [0.0, 600.0]).ticks(), [10.0, 100.0, 1e3]);
+        assert_eq!(Axis::logarithmic([30.0, 400.0], [0.0, 600.0]).ticks(), [50.0, 100.0, 200.0]);
         assert_eq!(Axis::linear([7.0, 7.0], [0.0, 100.0]).position(7.0), 50.0);
     }
 }
