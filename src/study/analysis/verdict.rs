@@ -1,6 +1,6 @@
 //! The answer in one sentence.
 
-use super::{Analysis, Outcome};
+use super::{Analysis, Outcome, Pair};
 use crate::report::figures::{counted, significant};
 
 /// More configs than this are counted and not named.
@@ -49,15 +49,21 @@ pub fn sentence(analysis: &Analysis) -> String {
     let clauses = [Outcome::Better, Outcome::Worse, Outcome::Undecided]
         .map(|outcome| clause(&findings, outcome));
     let clauses = Vec::from_iter(clauses.into_iter().flatten()).join(", and ");
-    let by_shop = match pairs.as_slice() {
-        [pair] if pair.shops() > 1 && pair.wins + pair.losses > 0 => {
-            let worse = if pair.losses == 0 { "none".into() } else { pair.losses.to_string() };
-            let better = if pair.wins == 0 { "none".into() } else { pair.wins.to_string() };
-            format!("; shop by shop it is significantly better on {better} and worse on {worse}")
-        }
-        _ => String::new(),
+    let by_shop = shop_by_shop(&pairs).filter(|_| analysis.shops.len() > 1);
+    format!("{scope}, {subject} {clauses}{}.", by_shop.unwrap_or_default())
+}
+
+/// What the rank-sum tests add, if anything.
+fn shop_by_shop(pairs: &[&Pair]) -> Option<String> {
+    let sum = |count: fn(&Pair) -> usize| pairs.iter().map(|pair| count(pair)).sum::<usize>();
+    let counts = [sum(|pair| pair.wins), sum(|pair| pair.losses)];
+    let [wins, losses] =
+        counts.map(|count| if count == 0 { "none".into() } else { count.to_string() });
+    let outcome = match pairs {
+        [_] => format!("on {wins} and worse on {losses}"),
+        _ => format!("in {wins} of {} comparisons and worse in {losses}", sum(Pair::shops)),
     };
-    format!("{scope}, {subject} {clauses}{by_shop}.")
+    (counts != [0, 0]).then(|| format!("; shop by shop it is significantly better {outcome}"))
 }
 
 /// About all rivals with this outcome, and the p that is nearest to the level.
@@ -71,10 +77,11 @@ fn clause(findings: &[Finding], outcome: Outcome) -> Option<String> {
     };
     let names = Vec::from_iter(findings.iter().map(|finding| finding.rival));
     let rivals = match names.as_slice() {
-        [only] => return Some(format!("{words} {only} (p = {})", p_value(p))),
+        [only] => only.to_string(),
         [others @ .., last] if names.len() <= NAMED => format!("{} and {last}", others.join(", ")),
         _ => counted(names.len(), "other config"),
     };
+    let bound = if p_values().all(|other| other == p) { "=" } else { bound };
     Some(format!("{words} {rivals} (p {bound} {})", p_value(p)))
 }
 

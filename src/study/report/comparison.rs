@@ -2,7 +2,7 @@
 
 use super::plots::{Boxes, Curves, Plot, Series};
 use super::records::Records;
-use super::{Part, Report, tables, versioned};
+use super::{Part, Report, Weight, tables, versioned};
 use crate::report::figures::counted;
 use crate::study::analysis::{Analysis, Figures, ShopResults, Stage, Standing};
 use crate::study::statistics::Summary;
@@ -14,14 +14,16 @@ const SHARE: &str = "hypervolume, % of the front's";
 
 impl From<&Analysis> for Report {
     fn from(analysis: &Analysis) -> Self {
-        let mut parts = vec![tables::means(analysis), tables::results(analysis)];
-        parts.push(tables::effort(analysis));
-        if analysis.is_of_fronts() {
-            parts = parts.into_iter().map(Part::for_files).collect();
-            parts.insert(1, tables::fronts(analysis));
-        }
-        parts.extend([overview(analysis), tables::ranking(analysis), tables::pairs(analysis)]);
-        parts.push(shop_by_shop(analysis));
+        let summary = [overview(analysis), tables::ranking(analysis), tables::pairs(analysis)];
+        let mut parts = Vec::from(summary.map(|part| part.weighing(Weight::Summary)));
+        parts
+            .extend([tables::means(analysis).weighing(Weight::Appendix), tables::fronts(analysis)]);
+        // Of a front's runs, these describe only one point.
+        let weight = if analysis.is_of_fronts() { Weight::Appendix } else { Weight::Detail };
+        parts.extend(
+            [tables::results(analysis), tables::effort(analysis)].map(|part| part.weighing(weight)),
+        );
+        parts.push(shop_by_shop(analysis).weighing(Weight::Appendix));
         let runs = counted(analysis.runs, "run");
         Self {
             title: analysis.name.clone(),
@@ -83,7 +85,7 @@ fn shop_by_shop(analysis: &Analysis) -> Part {
     let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis));
     let caption = "The median run as it went, in a band of the middle half of the runs; and where \
                    the runs ended.";
-    Part::plots("Shop by shop", caption, plots.collect()).for_files()
+    Part::plots("Shop by shop", caption, plots.collect())
 }
 
 fn plots_of(shop: &ShopResults, analysis: &Analysis) -> impl Iterator<Item = Plot> {

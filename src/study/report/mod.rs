@@ -41,8 +41,16 @@ struct Part {
     caption: String,
     table: Table,
     plots: Vec<Plot>,
-    /// Whether it is too much for a terminal.
-    is_for_files: bool,
+    weight: Weight,
+}
+
+/// How much a part matters, the least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Weight {
+    /// Too much for a terminal.
+    Appendix,
+    Detail,
+    Summary,
 }
 
 impl Report {
@@ -58,15 +66,15 @@ impl Report {
 impl Part {
     fn table(heading: &str, caption: impl Into<String>, table: Table) -> Self {
         let (heading, caption) = (heading.into(), caption.into());
-        Self { heading, caption, table, plots: Vec::new(), is_for_files: false }
+        Self { heading, caption, table, plots: Vec::new(), weight: Weight::Detail }
     }
 
     fn plots(heading: &str, caption: impl Into<String>, plots: Vec<Plot>) -> Self {
         Self { plots, ..Self::table(heading, caption, Table::default()) }
     }
 
-    fn for_files(self) -> Self {
-        Self { is_for_files: true, ..self }
+    fn weighing(self, weight: Weight) -> Self {
+        Self { weight, ..self }
     }
 
     fn is_empty(&self) -> bool {

@@ -1,6 +1,6 @@
-//! A report as lines of text, with the verdict last, where a terminal leaves it in sight.
+//! A report as lines of text, with what matters most at the end, where it stays in sight.
 
-use super::Report;
+use super::{Report, Weight};
 use crate::report::{Ink, Line, wrapped};
 
 impl Report {
@@ -8,7 +8,10 @@ impl Report {
         let paragraph = |text: &str, ink| wrapped(text, width, ink);
         let mut lines = paragraph(&self.title, Ink::Plain);
         lines.extend(paragraph(&self.subtitle, Ink::Faint));
-        for part in self.parts.iter().filter(|part| !part.is_for_files && !part.is_empty()) {
+        let mut parts = Vec::from_iter(&self.parts);
+        parts.retain(|part| part.weight > Weight::Appendix && !part.is_empty());
+        parts.sort_by_key(|part| part.weight);
+        for part in parts {
             lines.push(Line::default());
             lines.extend(paragraph(&part.heading, Ink::Plain));
             lines.extend(paragraph(&part.caption, Ink::Faint));

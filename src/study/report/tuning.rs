@@ -4,7 +4,7 @@ use super::comparison::subtitle;
 use super::plots::{Effects, Plot, extent};
 use super::records::{Field, Record, Records};
 use super::tables::{percent, stressed};
-use super::{Part, Report, versioned};
+use super::{Part, Report, Weight, versioned};
 use crate::report::figures::counted;
 use crate::report::{Cell, Table};
 use crate::study::tuning::{Effect, Racing, Screening, Search, Tuned};
@@ -26,9 +26,10 @@ impl From<&Tuned> for Report {
                 racing.shops.len(),
             ),
         };
-        parts.push(winner(tuned));
+        parts.push(winner(tuned).weighing(Weight::Summary));
         let of_check = |part: Part| Part {
             heading: format!("Check: {}", part.heading.to_lowercase()),
+            weight: if part.weight == Weight::Summary { part.weight } else { Weight::Appendix },
             ..part
         };
         parts.extend(check.parts.into_iter().map(of_check));

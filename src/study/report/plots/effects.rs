@@ -1,10 +1,11 @@
 //! The main effect of one factor: the mean response at each of its levels.
 
-use unicode_width::UnicodeWidthStr;
-
 use super::{Drawing, MOST_COLUMNS, WIDTH, ink, padded_extent, stroke, titled};
 use crate::report::markup::{Axis, Element, series_colour, tag};
 use crate::report::{Ink, Line, clipped, padded};
+
+/// The same for every factor, so that their bars have one scale.
+const NAME_COLUMNS: usize = 20;
 
 pub struct Effects {
     pub factor: String,
@@ -38,8 +39,7 @@ impl Drawing for Effects {
     }
 
     fn lines(&self, width: usize) -> Vec<Line> {
-        let names = self.levels.iter().map(|(level, _)| level.width()).fold(12, usize::max);
-        let names = names.min(width / 3);
+        let names = NAME_COLUMNS.min(width / 3);
         let columns = width.min(MOST_COLUMNS).saturating_sub(names + 12).max(2);
         let axis = Axis::linear(self.extent, [1.0, columns as f64]);
         let bar = |(level, response): &(String, f64)| {

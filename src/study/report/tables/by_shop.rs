@@ -30,12 +30,14 @@ pub fn means(analysis: &Analysis) -> Part {
     }
     let measure = if analysis.is_of_fronts() { "hypervolume, in percent" } else { "objective" };
     let caption = format!("Mean ± standard deviation of the {measure}.{}", signs(analysis));
-    Part::table("Means", caption, table).for_files()
+    Part::table("Means", caption, table)
 }
 
 pub fn results(analysis: &Analysis) -> Part {
     let table = Table::default().words(["shop", "config"]);
-    let table = table.figures(["runs", "best", "mean", "deviation", "gap"]);
+    let has_known = analysis.shops.iter().any(|shop| shop.best_known.is_some());
+    let table = table.figures(["runs", "best", "mean", "deviation"]);
+    let table = table.figures(has_known.then_some("known")).figures(["gap"]);
     let is_tested = !analysis.pairs.is_empty() && !analysis.is_of_fronts();
     let mut table = if is_tested { table.figures(["A", "p"]) } else { table };
     for (shop, figures) in analysis.figures() {
@@ -47,8 +49,9 @@ pub fn results(analysis: &Analysis) -> Part {
             significant(objective.least, 6).into(),
             stressed(written(objective.mean), is_tested && is_first(shop, figures)),
             stated(objective.deviation, written),
-            stated(figures.mean_gap, percent),
         ];
+        cells.extend(has_known.then(|| stated(shop.best_known, |known| significant(known, 6))));
+        cells.push(stated(figures.mean_gap, percent));
         cells.extend(test(analysis, shop, figures));
         table.push(cells);
     }
