@@ -47,7 +47,9 @@ pub fn subtitle(analysis: &Analysis, work: &str) -> String {
         false => analysis.objective.clone(),
     };
     let budget = analysis.budget.as_ref().map(|budget| format!(", with {budget} each"));
-    format!("{} {work}, for {aim}{}.", analysis.about, budget.unwrap_or_default()).trim().into()
+    let about = analysis.about.trim();
+    let stop = if about.is_empty() || about.ends_with(['.', '?', '!']) { "" } else { "." };
+    format!("{about}{stop} {work}, for {aim}{}.", budget.unwrap_or_default()).trim().into()
 }
 
 fn overview(analysis: &Analysis) -> Part {

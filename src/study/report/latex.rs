@@ -6,11 +6,14 @@ use super::{Part, Report};
 use crate::report::{Cell, Tone};
 use crate::text::printable;
 
+/// A longer table breaks across pages, and lines up only when it is compiled a second time.
+const ROWS_ON_A_PAGE: usize = 30;
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[a4paper,landscape,margin=2cm]{geometry}
 \usepackage{booktabs,longtable}
 \setlength{\LTcapwidth}{\textwidth}
+\setlength{\belowcaptionskip}{1ex}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 ";
@@ -44,15 +47,32 @@ fn table(Part { heading, caption, table, .. }: &Part) -> String {
     };
     let alignment = |(_, has_figures)| if has_figures { 'r' } else { 'l' };
     let headings = line(table.headings().map(|(heading, _)| escaped(heading)).collect());
-    let mut lines = vec![
-        format!(r"\begin{{longtable}}{{{}}}", String::from_iter(table.headings().map(alignment))),
-        format!(r"\caption{{{}. {}}} \\", escaped(heading), escaped(caption)),
-        format!(r"\toprule {headings} \midrule \endfirsthead"),
-        format!(r"\toprule {headings} \midrule \endhead"),
-        r"\bottomrule \endfoot".into(),
-    ];
-    lines.extend(table.rows().map(|row| line(row.iter().map(cell).collect())));
-    lines.push(r"\end{longtable}".into());
+    let columns = String::from_iter(table.headings().map(alignment));
+    let caption = format!(r"\caption{{{}. {}}}", escaped(heading), escaped(caption));
+    let rows = Vec::from_iter(table.rows().map(|row| line(row.iter().map(cell).collect())));
+    let head = format!(r"\toprule {headings} \midrule");
+    let lines: &[&str] = if rows.len() <= ROWS_ON_A_PAGE {
+        &[
+            r"\begin{table}[!htbp]\centering",
+            &caption,
+            &format!(r"\begin{{tabular}}{{{columns}}}"),
+            &head,
+            &rows.join("\n"),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+    } else {
+        &[
+            &format!(r"\clearpage\begin{{longtable}}{{{columns}}}"),
+            &format!(r"{caption} \\"),
+            &format!(r"{head} \endfirsthead"),
+            &format!(r"{head} \endhead"),
+            r"\bottomrule \endfoot",
+            &rows.join("\n"),
+            r"\end{longtable}",
+        ]
+    };
     lines.join("\n")
 }
 

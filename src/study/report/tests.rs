@@ -7,10 +7,13 @@ use crate::study::analysis::{Analysis, Inquiry};
 
 const AWKWARD: [&str; 3] = [r#"a "b" $c_d 5% \e|<i>&'"#, "=1+1", "[*~^#{`--旋盤 Ø"];
 
-fn report(names: [&str; 3]) -> Report {
+fn report(names: [&str; 3], shops: u32) -> Report {
     let [a, b, c] = names;
-    let mut study =
-        snapshot(&[(a, ladder(2, 6, 40)), (b, ladder(2, 6, 43)), (c, ladder(2, 6, 50))]);
+    let mut study = snapshot(&[
+        (a, ladder(shops, 6, 40)),
+        (b, ladder(shops, 6, 43)),
+        (c, ladder(shops, 6, 50)),
+    ]);
     if names == AWKWARD {
         study.rows.iter_mut().filter(|row| row.shop == "s1").for_each(|row| row.shop = c.into());
         (study.outline.shops[0], study.outline.name) = (c.into(), a.into());
@@ -20,20 +23,20 @@ fn report(names: [&str; 3]) -> Report {
 
 #[test]
 fn the_terminal_shows_tables_plots_and_the_verdict() {
-    let lines = report(["tabu", "aco", "pso"]).lines(80);
+    let lines = report(["tabu", "aco", "pso"], 2).lines(80);
     assert!(lines.iter().all(|line| line.width() <= 80));
     insta::assert_snapshot!(String::from_iter(lines.iter().map(|line| format!("{line}\n"))));
 }
 
 #[test]
 fn a_terminal_of_any_width_gets_a_report() {
-    let report = report(AWKWARD);
+    let report = report(AWKWARD, 2);
     (0..24).for_each(|width| assert!(report.lines(width).len() > 20));
 }
 
 #[test]
 fn names_stay_text_in_every_form() {
-    let report = report(AWKWARD);
+    let report = report(AWKWARD, 2);
     let has = |text: &str, part: &str| assert!(text.contains(part), "no {part} in\n{text}");
     has(&report.markdown(), r#"| a "b" \$c\_d 5% \\e\|\<i\>\&' |"#);
     has(
@@ -54,7 +57,8 @@ fn names_stay_text_in_every_form() {
 #[ignore = "needs pdflatex"]
 fn the_latex_compiles() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("report.tex"), report(AWKWARD).latex()).unwrap();
+    // Enough shops for short tables and long ones.
+    fs::write(folder.path().join("report.tex"), report(AWKWARD, 12).latex()).unwrap();
     let mut pdflatex = Command::new("pdflatex");
     pdflatex.args(["-halt-on-error", "-interaction=nonstopmode", "report.tex"]);
     let output = pdflatex.current_dir(folder.path()).output().unwrap();

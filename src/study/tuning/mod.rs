@@ -137,6 +137,10 @@ impl Tuning {
             winner::write(&self.documents, &winner.set, &study.terms, &about, &folder.join(TUNED))?;
 
         let mut check = self.check.judge(self.check.run(winner, runner)?, inquiry)?;
+        if settings.is_empty() {
+            check.verdict = format!("No candidate beat {} as it is.", base.label);
+            check.warnings.clear();
+        }
         let failures = format!("The tuning had {} that failed.", counted(failed, "run"));
         check.warnings.extend((failed > 0).then_some(failures));
         Ok(Tuned { search, settings, config, check })
