@@ -4,9 +4,11 @@ mod bad_files;
 mod changes;
 mod file;
 mod kills;
+mod reports;
 mod running;
 mod shards;
 mod slurm;
+mod tuning;
 
 use std::collections::BTreeMap;
 use std::fs;
