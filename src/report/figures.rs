@@ -66,9 +66,14 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// A time in a shop: `Mon 4 Jan 06:00` if it is dated, else a number in its unit.
+///
+/// It has its year when it is so far from time 0 that the year cannot be guessed.
 pub fn moment(clock: &Clock, time: Ticks) -> String {
     let Some(date) = clock.date(time) else { return number(clock.in_units(time)) };
-    date.strftime(if date.second() == 0 { "%a %-d %b %R" } else { "%a %-d %b %T" }).to_string()
+    let days = clock.in_units(time) * clock.unit.seconds() as f64 / 86_400.0;
+    let day =
+        date.strftime(if (-60.0..300.0).contains(&days) { "%a %-d %b" } else { "%a %-d %b %Y" });
+    format!("{day} {}", date.strftime(if date.second() == 0 { "%R" } else { "%T" }))
 }
 
 /// A length of time in a shop: `45m` or `2d03h` if it is dated, else a number in its unit.
@@ -155,6 +160,13 @@ mod tests {
             Clock { start: Some(Default::default()), ticks_per_unit: 2, ..Clock::default() };
         let shown = [0, 1, 90, 2_880, 2_890, 3_000].map(|ticks| exact_length(&clock, ticks));
         assert_eq!(shown, ["0", "30s", "45m", "1d", "1d00h05m", "1d01h"]);
+    }
+
+    #[test]
+    fn a_far_moment_has_its_year() {
+        let clock = Clock { start: Some(jiff::civil::date(2027, 1, 4).into()), ..Clock::default() };
+        let shown = [10, 375].map(|days| moment(&clock, days * 1_440));
+        assert_eq!(shown, ["Thu 14 Jan 00:00", "Fri 14 Jan 2028 00:00"]);
     }
 
     #[test]

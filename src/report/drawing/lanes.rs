@@ -3,9 +3,9 @@
 use super::legend::{Mark, diamond};
 use super::{Drawing, RED, Row, Sheet, text};
 use crate::report::By;
-use crate::report::figures::{moment, signed_length};
+use crate::report::figures::{listed, moment, signed_length};
 use crate::report::markup::{Element, tag};
-use crate::shop::{JobId, MachineId, OperationId, Span};
+use crate::shop::{JobId, MachineId, OperationId, Span, Ticks};
 
 impl Drawing<'_> {
     pub(super) fn draw_lanes(&self, sheet: &mut Sheet) {
@@ -27,17 +27,13 @@ impl Drawing<'_> {
                 false => operations.iter().for_each(|&id| self.draw_bar(id, row, sheet)),
             }
             if self.by == By::Job {
-                self.draw_due(JobId::new(lane), row.foot(), sheet);
+                self.draw_dues([JobId::new(lane)].into_iter(), row.foot(), sheet);
             }
         }
         if self.has_due_lane() {
             let row = row(self.lanes.len());
             sheet.add(self.name("due", row).attr("opacity", 0.75));
-            // Missed dates come last, to lie on top.
-            let mut jobs = Vec::from_iter(self.shop.job_ids());
-            jobs.sort_by_key(|&job| self.timeline.is_late(self.shop, job));
-            let skipped = jobs.len().saturating_sub(Self::DETAILED);
-            jobs[skipped..].iter().for_each(|&job| self.draw_due(job, row, sheet));
+            self.draw_dues(self.shop.job_ids(), row, sheet);
         }
     }
 
@@ -75,16 +71,24 @@ impl Drawing<'_> {
         self.draw_spans(Mark::Late, overdue.into_iter(), row.foot(), sheet);
     }
 
-    fn draw_due(&self, id: JobId, row: Row, sheet: &mut Sheet) {
-        let (job, clock) = (&self.shop[id], &self.shop.clock);
-        let Some(due) = job.due.filter(|&due| self.is_in_sight(Span::new(due, due))) else {
-            return;
+    /// Dates that fall on one pixel share a mark, and missed ones lie on top.
+    fn draw_dues(&self, jobs: impl Iterator<Item = JobId>, row: Row, sheet: &mut Sheet) {
+        let placed = |job: JobId| {
+            let due = self.shop[job].due.filter(|&due| self.is_in_sight(Span::new(due, due)))?;
+            let mark = if self.timeline.is_late(self.shop, job) { Mark::Missed } else { Mark::Due };
+            Some((mark, due, self.shop[job].name.as_str()))
         };
-        let mark = if self.timeline.is_late(self.shop, id) { Mark::Missed } else { Mark::Due };
-        let end = moment(clock, self.timeline.slot(job.last()).end);
-        let tip = format!("{}: due {}, complete {end}", job.name, moment(clock, due));
-        let shape = mark.paint(diamond(self.x(due), row.middle()));
-        sheet.add_as(mark, shape.child(tag("title").text(tip)));
+        let mut dues = Vec::from_iter(jobs.filter_map(placed));
+        dues.sort_unstable();
+        let pixel = |&(mark, due, _): &(Mark, Ticks, &str)| (mark, self.x(due).round());
+        for alike in dues.chunk_by(|one, next| pixel(one) == pixel(next)) {
+            let ((mark, due, _), last) = (alike[0], alike[alike.len() - 1].1);
+            let names = listed(&Vec::from_iter(alike.iter().map(|&(.., name)| name)), 6);
+            let when = if last == due { "due" } else { "due from" };
+            let tip = tag("title")
+                .text(format_args!("{when} {}: {names}", moment(&self.shop.clock, due)));
+            sheet.add_as(mark, mark.paint(diamond(self.x(due), row.middle())).child(tip));
+        }
     }
 
     fn figure(&self, figure: &str, row: Row) -> Element {

@@ -25,7 +25,7 @@ pub struct Stage {
 
 impl Effort {
     /// Evaluations, unless the runs share a budget that is not counted.
-    pub(super) fn of(outline: &Outline) -> Self {
+    pub fn of(outline: &Outline) -> Self {
         match &outline.budget {
             Some(words) if !words.contains("evaluation") && !words.contains("iteration") => {
                 Self::Seconds
@@ -45,7 +45,7 @@ impl Effort {
         self.pick(point.evaluations, point.seconds)
     }
 
-    fn pick(self, evaluations: u64, seconds: f64) -> f64 {
+    pub fn pick(self, evaluations: u64, seconds: f64) -> f64 {
         match self {
             Self::Evaluations => evaluations as f64,
             Self::Seconds => seconds,

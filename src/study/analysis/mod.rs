@@ -16,7 +16,7 @@ mod warnings;
 
 use serde::Serialize;
 
-pub use self::anytime::{Effort, Stage};
+pub use self::anytime::{Effort, Stage, curve};
 pub use self::duels::{Duel, Outcome};
 pub use self::fronts::Yardstick;
 pub use self::inquiry::Inquiry;

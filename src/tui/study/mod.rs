@@ -56,7 +56,7 @@ impl Live {
                 }
             }
         });
-        let (grid, anytime, failures) = Default::default();
+        let (anytime, (grid, failures)) = (Anytime::new(&standings), Default::default());
         Ok(Self { standings, news, grid, anytime, failures })
     }
 }

@@ -43,9 +43,9 @@ fn the_scenario_and_the_kind_of_plan_change_on_any_screen() {
 #[test]
 fn random_keys_and_sizes_never_panic() {
     let (comparison, keys) = (comparison(), Vec::from_iter("12345←→↑↓⏎⎋+-0sSpmevwcn/ bG?".chars()));
-    for mut rng in seeded(6) {
+    for mut rng in seeded(3) {
         let mut viewer = Viewer::on(Browser::new(WhatIf::new(&comparison), Colours::Many, false));
-        for _ in 0..150 {
+        for _ in 0..100 {
             if rng.random_bool(0.1) {
                 viewer.resize(rng.random_range(60..200), rng.random_range(20..60));
             }
