@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::attempt::attempt;
-use super::folder::{self, Pen, Slot};
+use super::folder::{self, Ledger, Pen, Slot};
 use super::roster::Pairing;
 use super::{Lab, Running, Shard, Tally};
 use crate::error::{Error, Result};
@@ -127,14 +127,15 @@ struct Foreman<'a, 'l> {
 
 impl Foreman<'_, '_> {
     fn look(&mut self) -> Result<()> {
-        let Lab { ledger, watcher, claim, options, .. } = &mut *self.lab;
+        let Lab { ledger, watcher, claim, options, foreseen, .. } = &mut *self.lab;
         let own = locked(&self.crew.pen).path.clone();
         ledger.journal.follow(&own, &mut |row| watcher.ended(row))?;
 
         let running = Vec::from_iter(self.crew.lanes.iter().filter_map(|it| locked(it).clone()));
         let (missing, lanes) = (ledger.missing(self.slots), self.crew.lanes.len());
         let seconds_left = folder::seconds_left(ledger, &missing, &running, lanes);
-        watcher.progress(Tally { seconds_left, ..ledger.tally(self.slots) });
+        let tally = Tally { seconds_left, ..ledger.tally(self.slots) };
+        watcher.progress(foreseen.map_or(tally, |runs| of_a_tuning(ledger, runs, lanes)));
 
         let now = Instant::now();
         if let Some(claim) = claim.as_mut().filter(|_| now >= self.beat_due) {
@@ -150,6 +151,16 @@ impl Foreman<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// The runs that have not been asked for yet are taken to last as long as those so far.
+fn of_a_tuning(ledger: &Ledger, foreseen: usize, lanes: usize) -> Tally {
+    let asked = ledger.tally(&ledger.slots());
+    let whole = Tally { total: asked.total.max(foreseen), ..asked };
+    let sums = ledger.journal.sums.values();
+    let (seconds, runs) = sums.fold((0.0, 0), |all, sum| (all.0 + sum.seconds, all.1 + sum.runs));
+    let work = (runs > 0).then(|| seconds / runs as f64 * whole.missing() as f64);
+    Tally { seconds_left: work.map(|work| work / lanes as f64), ..whole }
 }
 
 /// A run's panic leaves nothing half done under these locks.

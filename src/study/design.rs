@@ -73,6 +73,9 @@ pub trait Runner {
     /// A row for each trial, in their order. Only what the folder lacks is run. A failed run is a
     /// row with a `failure`; an error is bad input, a full disk or an interruption.
     fn run(&mut self, trials: &[Trial]) -> Result<Vec<Row>>;
+
+    /// Says how many runs there may be in all, so that progress is told of the whole.
+    fn foresee(&mut self, _runs: usize) {}
 }
 
 impl Study {

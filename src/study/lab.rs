@@ -36,6 +36,8 @@ pub struct Lab<'a> {
     /// One for each of the manifest's series.
     pub(super) pairings: Vec<Arc<Pairing>>,
     pub(super) claim: Option<Claim>,
+    /// How many runs a tuner may ask for in all.
+    pub(super) foreseen: Option<usize>,
 }
 
 impl<'a> Lab<'a> {
@@ -54,7 +56,17 @@ impl<'a> Lab<'a> {
             ledger.journal.forget_failures();
         }
         let (pairings, claim) = (Vec::new(), None);
-        Ok(Self { study, roster, options, watcher, ledger, before, pairings, claim })
+        Ok(Self {
+            study,
+            roster,
+            options,
+            watcher,
+            ledger,
+            before,
+            pairings,
+            claim,
+            foreseen: None,
+        })
     }
 
     /// Makes the missing runs among the trials, or among the shard's part of them.
@@ -174,5 +186,9 @@ impl Runner for Lab<'_> {
         }
         let slots = self.work_on(trials)?;
         self.ledger.rows(&slots)
+    }
+
+    fn foresee(&mut self, runs: usize) {
+        self.foreseen = Some(runs);
     }
 }

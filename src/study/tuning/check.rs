@@ -30,6 +30,10 @@ impl Check {
         Ok(Self { study, outline, has_own_shops })
     }
 
+    pub fn runs(&self) -> usize {
+        2 * self.study.shops.len() * self.study.seeds.len()
+    }
+
     pub fn run(&self, winner: Arc<Entrant>, runner: &mut dyn Runner) -> Result<Vec<Row>> {
         let tuned = Study { entrants: vec![winner], ..self.study.clone() };
         let renamed = |row| Row { config: self.outline.configs[0].clone(), ..row };

@@ -121,12 +121,15 @@ impl Tuning {
         let base = &study.entrants[0];
         let (search, settings, failed) = match &self.method {
             Method::Taguchi(taguchi) => {
+                runner.foresee(taguchi.trials(study).len() + self.check.runs());
                 let screening = taguchi.screen(study, runner)?;
                 let (settings, failed) = (screening.best(), screening.failed);
                 (Search::Taguchi(screening), settings, failed)
             }
             Method::Race(race) => {
+                runner.foresee(race.runs + self.check.runs());
                 let racing = race.run(base, &study.shops, runner)?;
+                runner.foresee(racing.runs + self.check.runs());
                 let (settings, failed) = (racing.elites[0].clone(), racing.failed);
                 (Search::Race(racing), settings, failed)
             }

@@ -31,7 +31,8 @@ const MOST_RUNS: u64 = 1_000_000;
 #[derive(Clone, Debug)]
 pub struct Race {
     ranges: Vec<(String, Range)>,
-    runs: usize,
+    /// The most that it makes.
+    pub runs: usize,
     seed: u64,
 }
 
