@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::folder::{self, Claim, Folder, Ledger, Manifest, OnChange, Series, Slot};
+use super::inputs::Stamp;
 use super::roster::{Pairing, Roster};
 use super::{Reference, Row, Runner, Shard, Study, Tally, Trial, Watcher, crew, yardstick};
 use crate::error::{Error, Result};
@@ -71,6 +72,12 @@ impl<'a> Lab<'a> {
 
     /// Makes the missing runs among the trials, or among the shard's part of them.
     pub fn complete(&mut self, trials: &[Trial]) -> Result<Tally> {
+        if let Some(submitted) = self.options.digest.clone()
+            && submitted != self.digest(trials)?
+        {
+            let cause = "the study's files have changed since this job was submitted";
+            return Err(Error::input(cause).help("run the study with --slurm again"));
+        }
         let slots = self.work_on(trials)?;
         Ok(self.ledger.tally(&slots))
     }
@@ -131,14 +138,8 @@ impl<'a> Lab<'a> {
         for &slot in slots.iter().filter(|&&slot| known.insert(slot)) {
             self.ledger.manifest.series[slot.series].seeds.push(slot.seed);
         }
-        if self.options.digest.as_ref().is_some_and(|digest| *digest != self.digest()) {
-            return Err(Error::input(
-                "the study's files have changed since this job was submitted",
-            )
-            .help("run the study with --slurm again"));
-        }
         self.describe();
-        if self.ledger.manifest != self.before {
+        if self.ledger.manifest != Manifest::read(&self.ledger.folder)? {
             self.ledger.manifest.write(&self.ledger.folder)?;
         }
         Ok(slots)
@@ -161,9 +162,14 @@ impl<'a> Lab<'a> {
         outline.references = known.map(|it| (it.name.clone(), it.reference.clone())).collect();
     }
 
-    /// Changes with any run that has been asked for.
-    pub(super) fn digest(&self) -> String {
-        self.ledger.manifest.digest().to_string()
+    /// Changes with the inputs, the seed or the place of any trial.
+    pub(super) fn digest(&mut self, trials: &[Trial]) -> Result<String> {
+        let mut digest = String::new();
+        for trial in trials {
+            let stamp = self.roster.enter(trial)?.stamp;
+            digest = Stamp::of(&format!("{digest} {stamp} {}", trial.seed)).to_string();
+        }
+        Ok(digest)
     }
 
     /// Of all that has been asked for, in every shard.

@@ -111,7 +111,12 @@ impl Roster {
         }
         let any = by_shop.values().next()?;
         let is_uniform = by_shop.values().all(|budget| budget == any);
-        Some(if is_uniform { any.clone() } else { "a budget that grows with the shop".into() })
+        let formula = self.terms.stop.as_ref().map(|stop| stop.replace('"', ""));
+        Some(match formula {
+            _ if is_uniform => any.clone(),
+            Some(formula) => formula.trim_matches(['{', '}', ' ']).into(),
+            None => "a budget that grows with the shop".into(),
+        })
     }
 
     /// The most that one seed of all pairings takes on one core; none unless all have a time limit.

@@ -11,8 +11,6 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::ValueEnum;
-
 use self::progress::Progress;
 use self::reporting::Reporting;
 use crate::error::{Error, Result};
@@ -114,7 +112,8 @@ impl Args {
         })
     }
 
-    /// The tasks run this same command, but for the flags of Slurm and of the output.
+    /// The tasks run this same command, but for the flags of Slurm and of the output. The folder
+    /// has the answer to `--changed` by then.
     fn submission(&self, study: &Study, folder: &Path) -> Result<Submission> {
         let lost = |error| Error::failure(format!("cannot tell where this program is: {error}"));
         // With `=` and `./`, no name is taken for a flag.
@@ -129,8 +128,6 @@ impl Args {
         command.extend(self.instances.iter().map(|folder| flag("instances", folder.as_ref())));
         command.extend(self.shops.iter().map(|name| flag("shops", name.as_ref())));
         command.extend(self.seeds.map(|count| flag("seeds", count.to_string().as_ref())));
-        let changed = self.changed.and_then(|decision| decision.to_possible_value());
-        command.extend(changed.map(|decision| flag("changed", decision.get_name().as_ref())));
         command.extend(self.retry.then(|| "--retry".into()));
         Ok(Submission {
             command,

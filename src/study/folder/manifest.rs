@@ -53,9 +53,4 @@ impl Manifest {
     pub fn write(&self, folder: &Folder) -> Result<()> {
         write_atomically(&folder.file(MANIFEST), json(self))
     }
-
-    /// Changes with any run that is asked for.
-    pub fn digest(&self) -> Stamp {
-        Stamp::of(&json(&Vec::from_iter(self.series.iter().map(|it| (it.stamps[0], &it.seeds)))))
-    }
 }

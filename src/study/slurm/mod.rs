@@ -49,15 +49,17 @@ impl Lab<'_> {
         {
             job = None;
         }
+        let digest = self.digest(trials)?;
         match (&job, folder::pulses(&folder)?.first()) {
-            (Some(job), _) => self.options.digest = Some(job.digest.clone()),
+            (Some(Job { id, digest: submitted, .. }), _) if *submitted != digest => {
+                let cause = format!("job {id} is at work on this study as it was before a change");
+                let remedy = format!("let it end, or end it with `scancel {id}`");
+                return Err(Error::input(cause).help(remedy));
+            }
             (None, Some(writer)) => return Err(writer.refusal()),
-            (None, None) => {}
+            _ => {}
         }
-        let slots = self.enrol(trials).map_err(|error| match &job {
-            Some(job) => error.help(format!("let it end, or end it with `scancel {}`", job.id)),
-            None => error,
-        })?;
+        let slots = self.enrol(trials)?;
         fs::create_dir_all(&logs).map_err(|error| cannot("make", &logs, &error))?;
 
         let mut fruitless = 0;
@@ -67,7 +69,7 @@ impl Lab<'_> {
                     self.watcher.note(&format!("Following job {}, which is at work.", job.id));
                     job
                 }
-                None => self.submit(&slots, how)?,
+                None => self.submit(&slots, how, digest.clone())?,
             };
             turn.take();
             let followed = self.follow(&job, &slots);
@@ -95,12 +97,12 @@ impl Lab<'_> {
         missing.map(|(index, _)| Shard::holding(index, shards).number - 1).collect()
     }
 
-    fn submit(&mut self, slots: &[Slot], how: &Submission) -> Result<Job> {
+    fn submit(&mut self, slots: &[Slot], how: &Submission, digest: String) -> Result<Job> {
         let (asked, most) = (how.tasks.count.min(slots.len()), commands::most_tasks()?);
         if asked > most {
             self.watcher.note(&format!("An array has at most {} here.", counted(most, "task")));
         }
-        let (shards, digest) = (asked.min(most), self.digest());
+        let shards = asked.min(most);
         let indices = self.unfinished(slots, shards);
         let script = how.script(&self.ledger.manifest.outline.name, shards, &digest)?;
         let path = self.ledger.folder.file(FOLDER).join("task.sh");

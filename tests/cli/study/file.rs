@@ -56,11 +56,12 @@ fn without_a_stop_each_config_has_its_own_budget() {
 
 #[test]
 fn a_budget_may_grow_with_the_shop() {
-    let study = "shops = ['a.fjs']\nconfigs = ['pso']\nseeds = 1\nobjective = '0 - makespan'";
+    let study = "shops = ['*.fjs']\nconfigs = ['pso']\nseeds = 1\nobjective = '0 - makespan'";
     let sandbox = Sandbox::with_study(&format!("{study}\n[stop]\nevaluations = '25 * jobs'"));
     sandbox.write("a.fjs", SHOP);
-    sandbox.study(&[]).exits(0);
-    assert_eq!(sandbox.column("evaluations"), ["50"]);
+    sandbox.write("b.fjs", "1 1\n1 1 1 5\n");
+    assert_eq!(sandbox.study(&["--json"]).exits(0).json()["budget"], "evaluations = 25 * jobs");
+    assert_eq!(sandbox.column("evaluations"), ["50", "25"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{SCRIPT, SMALL};
+use crate::live::eventually;
 use crate::support::Sandbox;
 
 #[test]
@@ -36,6 +37,17 @@ fn a_quick_look_counts_towards_the_whole_and_loses_nothing() {
     sandbox.study(&look).exits(0).notes("Made 0 runs").notes("also keeps 6 rows");
     sandbox.study(&[]).exits(0).notes("Made 0 runs");
     sandbox.assert_as_unbroken("out");
+}
+
+#[test]
+fn the_folder_of_a_tuning_is_the_same_after_it_is_replayed() {
+    let tuning = "[taguchi.factors]\npso.size = [5, 10]\npso.c1 = [1, 2]";
+    let sandbox = Sandbox::with_study(&format!("{}{tuning}", SMALL.replace(", \"mine.toml\"", "")));
+    let files = || ["out/study.json", "out/runs.csv"].map(|file| sandbox.read(file));
+    sandbox.study(&[]).exits(0);
+    let first = files();
+    sandbox.study(&[]).exits(0).notes("Made 0 runs");
+    assert_eq!(files(), first);
 }
 
 #[test]
@@ -104,6 +116,13 @@ fn timed_runs_are_never_given_more_threads_than_cores() {
     let study = "shops = ['sample']\nconfigs = ['pso']\nthreads = 2\nstop = { time = '10ms' }";
     let sandbox = Sandbox::with_study(study);
     sandbox.study(&["--cores", "1"]).exits(2).notes("needs as many cores, not 1");
+    sandbox.write("study.toml", study.replace("= 2", "= 1").replace("10ms", "1m"));
+    let started = sandbox.start_study(&["--cores", "1000"]);
+    eventually(|| sandbox.path("out/study.json").metadata().map_err(|error| error.to_string()));
+    let cores = std::thread::available_parallelism().unwrap().get();
+    assert_eq!(sandbox.read_json("out/shards/1-of-1.json")["lanes"], cores);
+    drop(started);
+
     sandbox.write("study.toml", study.replace("= 2", "= 1000"));
     sandbox.study(&["--cores", "1000"]).exits(2).notes("a timed run of 1000 threads");
 }

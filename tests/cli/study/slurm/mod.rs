@@ -88,6 +88,7 @@ fn a_bad_option_is_reported_and_waiting_tasks_refuse_edited_files() {
     eventually(|| job.metadata().map_err(|error| error.to_string()));
     let id = sandbox.read_json(job.to_str().unwrap())["id"].to_string();
     sandbox.write("mine.toml", "[[phase]]\nscript = 'pso'");
+    submit(&sandbox, &cluster, &[]).wait().exits(2).notes(&format!("scancel {id}"));
     cluster.ask("scontrol", &["release", &id]);
     study.wait().exits(1).notes("8 runs missing: 2 failed");
     assert!(sandbox.read(&format!("{FOLDER}/slurm/{id}_1.log")).contains("have changed"));
