@@ -75,6 +75,9 @@ fn an_edited_row_gets_its_end_from_its_start_and_machine() {
     verify(&moved).exits(0).prints("makespan            600.16").notes("In 1 row the end");
     let typed = "Job,Op Seq,Machine,Start\nA,10,Lathe,4.1.2027 6:00\nA,20,Mill,4.1.2027 8:00\nB,10,Mill,4.1.2027 7:00";
     verify(typed).exits(0).prints("makespan            510");
+    verify(&typed.replace("Start", "Start date,Start time").replace("2027 ", "2027,"))
+        .exits(0)
+        .prints("510");
     verify(&typed.replace("7:00", "7:30")).exits(1).prints("overlaps");
     verify(&typed.replace("B,10,Mill", "B,10,Saw")).exits(1).prints("`Saw`");
     verify(&typed.replace("4.1.2027 7:00", "")).exits(2).notes("plan.csv:4:1").notes("no `Start`");

@@ -28,6 +28,7 @@ fn every_spelling_of_a_duration_is_exact() {
         ("duration", "01:30:00", "", 90.0),
         ("duration", "26:00:30", "", 1560.5),
         ("duration", "1:30:00 AM", "", 90.0),
+        ("duration", "1 days 01:30:00", "", 1530.0),
         ("duration", "90m", "", 90.0),
         ("duration", "1h 30min", "", 90.0),
         ("duration", "1,5 h", "", 90.0),
@@ -62,6 +63,13 @@ fn every_spelling_of_a_date_is_the_same_time() {
         let job = &shop["jobs"][0];
         assert_eq!([&job["release"], &job["due"]], [360, minutes], "{release}");
     }
+    let split = shop(
+        &format!(
+            "{HEAD},Release Date,Release Time,Due Date,Due Time\nA,1,M,5,04.01.27,6:00,05.01.27,2:00 PM"
+        ),
+        "",
+    );
+    assert_eq!([&split["jobs"][0]["release"], &split["jobs"][0]["due"]], [360, 2280]);
     let started = shop(&format!("{HEAD},due\nA,1,M,5,2027-01-04\n"), "--start 2027-01-04T06:00");
     assert_eq!(started["jobs"][0]["due"], 1080);
 }

@@ -20,16 +20,18 @@ use crate::text::fold;
 const START: Field = Field::new(
     "start",
     Holds::Time,
-    "start startat plannedstart scheduledstart begin | starttime startdate",
+    "start startat plannedstart scheduledstart begin | startdate starttime",
 );
 const END: Field =
-    Field::new("end", Holds::Time, "end endat plannedend scheduledend finish | endtime enddate");
+    Field::new("end", Holds::Time, "end endat plannedend scheduledend finish | enddate endtime");
+const START_TIME: Field = Field::new("start time", Holds::Text, "starttime");
+const END_TIME: Field = Field::new("end time", Holds::Text, "endtime");
 const EXACT_START: Field = Field::new("exact start", Holds::Duration, "exactstart");
 const POSITION: Field = Field::new("position", Holds::Rank, "position");
 const SCHEDULE: Layout = Layout {
     name: "the schedule",
     required: &[&JOB, &OPERATION, &MACHINE, &START],
-    optional: &[&END, &EXACT_START, &POSITION],
+    optional: &[&END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
 };
 pub const VOCABULARY: Vocabulary = Vocabulary { layouts: &[&SCHEDULE], mappings: &[] };
 
@@ -181,7 +183,12 @@ impl<'a> Reader<'a> {
 
     pub(super) fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
         let clock = &self.shop.clock;
-        let time = nearest_float(match (notation.time(cell)?, clock.start) {
+        let moment = match cell.field().name {
+            name if name == START.name => notation.time_with_hour(cell, &START_TIME)?,
+            name if name == END.name => notation.time_with_hour(cell, &END_TIME)?,
+            _ => notation.time(cell)?,
+        };
+        let time = nearest_float(match (moment, clock.start) {
             (Moment::After(_), Some(_)) if cell.text().contains(':') => {
                 return Err(cell.expected("a date with the time of day", "2027-01-04 14:00"));
             }

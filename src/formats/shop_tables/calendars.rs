@@ -131,18 +131,9 @@ fn hour(cell: Cell) -> Result<String> {
 
 /// A row's period. The days and the times of day may have columns of their own.
 fn period_of(record: Record, notation: Notation) -> Result<Period> {
-    let at_hour = |day: Moment, hour: Option<Cell>| match (day, hour) {
-        (_, None) => Ok(day),
-        (Moment::On(day), Some(cell)) => {
-            later(cell, Date { at: day.at.start_of_day(), ..day }, cell.time_of_day()?)
-        }
-        (Moment::After(_), Some(cell)) => {
-            Err(cell.refuse("a time of day needs a date", "give the day as a date"))
-        }
-    };
-    let from = at_hour(notation.time(record.need(&FROM)?)?, record.get(&OPENS))?;
+    let from = notation.time_with_hour(record.need(&FROM)?, &OPENS)?;
     let to = match (record.get(&TO), record.get(&CLOSES), record.get(&LENGTH)) {
-        (Some(day), Some(hour), _) => at_hour(notation.time(day)?, Some(hour))?,
+        (Some(day), Some(_), _) => notation.time_with_hour(day, &CLOSES)?,
         (Some(end), None, _) | (None, Some(end), _) => notation.end(end, end.text(), from)?,
         (None, None, Some(cell)) => match (from, notation.duration(cell, None)?) {
             (Moment::After(start), length) => Moment::After(start + length),

@@ -60,6 +60,8 @@ pub const DUE: Field = Field::new(
     "due duedate deadline dateneeded needdate needby requireddate liefertermin endtermin fällig | \
      duetime promisedate promiseddate deliverydate shipdate termin",
 );
+pub const RELEASE_TIME: Field = Field::new("release_time", Text, "releasetime readytime");
+pub const DUE_TIME: Field = Field::new("due_time", Text, "duetime");
 pub const WEIGHT: Field =
     Field::new("weight", Number, "weight priorityweight tardinessweight lateweight gewichtung");
 pub const FAMILY: Field = Field::new(
@@ -125,6 +127,8 @@ pub const OPERATIONS: Layout = Layout {
         &QUANTITY,
         &RELEASE,
         &DUE,
+        &RELEASE_TIME,
+        &DUE_TIME,
         &WEIGHT,
         &FAMILY,
         &AFTER,
@@ -138,7 +142,7 @@ pub const OPERATIONS: Layout = Layout {
 pub const JOBS: Layout = Layout {
     name: "jobs",
     required: &[&JOB],
-    optional: &[&QUANTITY, &RELEASE, &DUE, &WEIGHT, &FAMILY, &AFTER],
+    optional: &[&QUANTITY, &RELEASE, &DUE, &RELEASE_TIME, &DUE_TIME, &WEIGHT, &FAMILY, &AFTER],
 };
 pub const MACHINES: Layout = Layout {
     name: "machines",

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::book::Book;
-use super::layouts::{AFTER, DUE, JOB, JOBS, OPERATION, OPERATIONS, RELEASE, WEIGHT};
+use super::layouts::{
+    AFTER, DUE, DUE_TIME, JOB, JOBS, OPERATION, OPERATIONS, RELEASE, RELEASE_TIME, WEIGHT,
+};
 use super::names::{Spellings, listed};
 use super::plant::Plant;
 use super::route::Route;
@@ -106,8 +108,8 @@ impl<'a> Orders<'a> {
 
     fn node(&self, order: &Order<'a>, operations: Vec<Node<'a>>) -> Result<Node<'a>> {
         let (notation, rows) = (self.notation, &order.rows);
-        let time = |field| {
-            let time = agreed(rows, field, |cell| notation.time(cell))?;
+        let time = |field, hour| {
+            let time = agreed(rows, field, |cell| notation.time_with_hour(cell, hour))?;
             time.map(|(cell, time)| time_node(cell, time)).transpose()
         };
         let weight = agreed(rows, &WEIGHT, |cell| notation.number(cell))?;
@@ -118,8 +120,8 @@ impl<'a> Orders<'a> {
         });
         let fields = Fields::at(order.name)
             .with("name", text_node(order.name, order.name.text()))
-            .with("release", time(&RELEASE)?)
-            .with("due", time(&DUE)?)
+            .with("release", time(&RELEASE, &RELEASE_TIME)?)
+            .with("due", time(&DUE, &DUE_TIME)?)
             .with("weight", weight.map(|(cell, weight)| number_node(cell, weight)).transpose()?)
             .with("after", after);
         Ok(fields.list("operations", operations).into())

@@ -75,9 +75,7 @@ pub fn agreed<'a, T: PartialEq>(
     let mut cells = records.iter().filter_map(|record| record.get(field));
     let Some(first) = cells.next() else { return Ok(None) };
     let (name, value) = (field.name, read(first)?);
-    for cell in
-        cells.filter(|cell| cell.text() != first.text() || cell.heading() != first.heading())
-    {
+    for cell in cells {
         if read(cell)? != value {
             let [here, there] = [cell, first].map(Cell::text);
             return Err(cell.refuse(

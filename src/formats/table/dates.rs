@@ -37,6 +37,10 @@ impl DateOrder {
     /// The date, if the text is one. The order counts only where the text leaves it open.
     pub fn read(self, text: &str) -> Option<Date> {
         let text = narrowed(&text[..text.floor_char_boundary(120)]).to_lowercase();
+        let text = match text.strip_suffix(" am").or(text.strip_suffix(" pm")) {
+            Some(hour) if !hour.contains(':') => format!("{hour}:00{}", &text[hour.len()..]),
+            _ => text,
+        };
         let Some(colon) = text.find(':') else {
             return Some(Date { at: self.day(&text)?.into(), has_time: false });
         };
@@ -170,6 +174,7 @@ mod tests {
             "2027/1/4 14:00",
             "04.01.2027 14:00",
             "4/1/27 2:00 PM",
+            "4/1/27 2 PM",
             "Mo 04.01.2027, 14:00 Uhr",
             "Monday, January 4th, 2027 2:00 p.m.",
             "4-Jan-27 14:00",

@@ -4,7 +4,7 @@ use super::dates::{self, DateOrder};
 use super::heading::Measure;
 use super::numbers::{DecimalMark, bounded, product};
 use super::sheet::Kind;
-use super::{Cell, Holds, Table};
+use super::{Cell, Field, Holds, Table};
 use crate::error::Result;
 use crate::formats::number::{Exact, nearly};
 use crate::formats::times::{Date, parse_duration, parse_unit};
@@ -108,6 +108,20 @@ impl Notation {
         self.time_in(cell, cell.text())
     }
 
+    /// The time in `cell`, whose time of day may stand in a column of its own.
+    pub fn time_with_hour(self, cell: Cell, hour: &Field) -> Result<Moment> {
+        match (self.time(cell)?, cell.record.get(hour)) {
+            (time, None) => Ok(time),
+            (Moment::On(day), Some(hour)) => {
+                let at = day.at.start_of_day().saturating_add(hour.time_of_day()?);
+                Ok(Moment::On(Date { at, has_time: true }))
+            }
+            (Moment::After(_), Some(_)) => {
+                Err(cell.expected("a date for the time of day", "2027-01-04"))
+            }
+        }
+    }
+
     /// The time in `text`, which is a part of `cell`.
     fn time_in(self, cell: Cell, text: &str) -> Result<Moment> {
         if let Some(date) = self.date(cell, text)? {
@@ -196,9 +210,14 @@ fn amount_and_unit(text: &str) -> (&str, Option<Unit>) {
     parse_unit(&worded[amount.len()..]).map_or((text, None), |unit| (amount.trim_end(), Some(unit)))
 }
 
-/// The seconds in `1:30`, `01:30:00`, `1h30m` or `PT1H30M`.
+/// The seconds in `1:30`, `01:30:00`, `1h30m`, `PT1H30M` or `0 days 01:30:00`.
 fn spelled_seconds(cell: Cell, text: &str) -> Result<Option<Exact>> {
     let text = narrowed(text);
+    if let Some((days, rest)) = text.split_once(" days ").or(text.split_once(" day "))
+        && let (Ok(days), Some((hours, rest))) = (days.parse::<u16>(), dates::clock_parts(rest))
+    {
+        return Ok(Some(i128::from((i64::from(days) * 24 + hours) * 3_600 + rest).into()));
+    }
     if let Some((hours, rest)) = dates::clock_parts(&text) {
         let seconds = Exact::from(i128::from(hours * 3_600 + rest));
         return match (text.matches(':').count(), cell.column.measure) {

@@ -2,7 +2,8 @@
 
 use jiff::civil;
 use rust_xlsxwriter::{
-    Color, DocProperties, ExcelDateTime, Format, FormatBorder, Workbook, Worksheet, XlsxError,
+    Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet,
+    XlsxError,
 };
 use unicode_width::UnicodeWidthStr;
 
@@ -121,10 +122,12 @@ pub fn workbook_bytes(pages: &[Page]) -> Result<Vec<u8>> {
 
 fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
     const MAX_BREAKS: usize = 1_000;
+    /// In characters, on paper that lies on its side.
+    const PAGE_WIDTH: usize = 120;
     let heading = Format::new().set_bold().set_background_color(Color::RGB(0x00dd_e5ee));
     sheet.set_name(&page.title)?.write_row_with_format(0, 0, &page.headings, &heading)?;
     for (index, data) in page.rows.iter().enumerate() {
-        let mut format = Format::new();
+        let mut format = Format::new().set_align(FormatAlign::Left);
         if page.alarms.binary_search(&index).is_ok() {
             format = format.set_font_color(Color::RGB(0x00b0_0020));
         }
@@ -135,19 +138,23 @@ fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
             write_cell(sheet, (index as u32 + 1, column), datum, format.clone())?;
         }
     }
+    let mut total = 0;
     for (column, heading) in page.headings.iter().enumerate() {
         let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
             Datum::Date(_) => datum.spelled().len() + "Mon ".len(),
             _ => datum.spelled().width(),
         });
         // The heading shares its cell with the filter's button.
-        let width = widths.fold(heading.width() + 2, usize::max).min(100) + 2;
+        let width = widths.fold(heading.width() + 2, usize::max).min(100) * 9 / 8 + 2;
+        total += width;
         sheet.set_column_width(column as u16, width as u32)?;
     }
     let breaks = Vec::from_iter(page.breaks.iter().take(MAX_BREAKS).map(|&row| row as u32 + 1));
     sheet.autofilter(0, 0, page.rows.len() as u32, page.headings.len().saturating_sub(1) as u16)?;
     sheet.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_page_breaks(&breaks)?;
-    sheet.set_landscape().set_print_fit_to_pages(1, 0).set_footer("&L&F&RPage &P of &N");
+    // Scaled by hand, since a sheet that is fitted to the page may lose its page breaks.
+    let percent = (100 * PAGE_WIDTH / total.max(1)).clamp(10, 100);
+    sheet.set_landscape().set_print_scale(percent as u16).set_footer("&L&F&RPage &P of &N");
     Ok(())
 }
 
