@@ -96,6 +96,7 @@ pub fn comparison() -> Comparison {
         scenario("No saw", "Saw is removed", Err("no machine is left for WO-1000".into())),
     ];
     Comparison {
+        premises: Vec::new(),
         objective: "weighted_tardiness".into(),
         baseline: plan(&shop),
         control: plan(&shop),

@@ -20,8 +20,6 @@ const FORMAT: u32 = 1;
 
 pub struct Answers {
     pub comparison: Comparison,
-    /// The edits of the control, which hold in every scenario.
-    pub premises: Vec<String>,
     /// Whether the searches were cut short.
     pub is_stopped: bool,
     printed: Vec<String>,
@@ -87,8 +85,7 @@ impl Answers {
         let mut premises = inquiry.control()?.0.borrow().draft.edits();
         premises.extend(broken_pins.iter().map(|pin| pin.sentence()));
         Ok(Self {
-            comparison: Comparison { objective, baseline, control, scenarios },
-            premises,
+            comparison: Comparison { objective, baseline, control, premises, scenarios },
             is_stopped: solver.is_stopped(),
             printed,
             baseline: of_baseline,
@@ -105,7 +102,7 @@ impl Answers {
             ("format", FORMAT.to_string()),
             ("stopped", self.is_stopped.to_string()),
             ("printed", json!(self.printed).to_string()),
-            ("edits", json!(self.premises).to_string()),
+            ("edits", json!(self.comparison.premises).to_string()),
             ("baseline", result(baseline, &self.baseline)),
             ("shop", shop_json(&control.shop)),
             ("control", result(control, &self.control)),

@@ -71,6 +71,10 @@ impl Effort {
         self.left().is_some_and(|left| left < TIME_PER_OPERATION)
     }
 
+    pub fn is_timed(&self) -> bool {
+        self.is_shared() || self.given.time.and_then(TimeLimit::duration).is_some()
+    }
+
     pub fn is_shared(&self) -> bool {
         self.deadline.is_some()
     }

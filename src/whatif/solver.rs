@@ -99,8 +99,9 @@ impl Solver {
     pub(super) fn plan(&self, shop: &Arc<Shop>) -> Result<(Schedule, RunFacts)> {
         self.watcher.expect(1, "planning");
         let limits = self.effort.each(Occasion::Planning, 1, open_operations(shop));
+        let recipe = self.recipe.with_limits(limits).with_threads(self.threads_each(1));
         let mut facts = RunFacts::default();
-        let plan = self.search(&self.recipe.with_limits(limits), shop, None, &mut facts)?;
+        let plan = self.search(&recipe, shop, None, &mut facts)?;
         self.watcher.advance();
         Ok((plan, facts))
     }
@@ -129,7 +130,7 @@ impl Solver {
         sharing::share(cases, threads)?;
         for (round, &limits) in (0..).zip(rounds) {
             let recipe = recipe.with_seed(recipe.seed().wrapping_add(round));
-            let recipe = recipe.with_threads((threads / count).max(1));
+            let recipe = recipe.with_threads(self.threads_each(count));
             let batch = cases.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
             let searched =
                 parallel::map(threads, batch, |(_, case)| self.improve(case, &recipe, limits));
@@ -137,6 +138,11 @@ impl Solver {
             sharing::share(cases, threads)?;
         }
         Ok(())
+    }
+
+    /// A config may size itself by its threads, so a search that is to repeat has one.
+    fn threads_each(&self, searches: usize) -> usize {
+        if self.effort.is_timed() { (self.recipe.threads() / searches).max(1) } else { 1 }
     }
 
     fn improve(&self, case: &mut Case, recipe: &Recipe, limits: Limits) -> Result<()> {

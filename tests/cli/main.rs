@@ -34,5 +34,7 @@ mod terminal;
 mod tutorial;
 mod usage;
 mod verify;
+mod whatif;
+mod whatif_answers;
 mod workbench;
 mod workbooks;

@@ -1,4 +1,4 @@
-//! Does all that the tutorial and the guide to scripts tell their readers to do.
+//! Does all that the tutorials and the guide to scripts tell their readers to do.
 //!
 //! A block whose language is followed by a path is a file to write. In a `console` block, `$` begins
 //! a command and `>` a line of its input. Its other lines must be printed, in order; `…` stands for
@@ -12,8 +12,8 @@ use std::{env, fs};
 use crate::support::{BINARY, Ran, Sandbox, repository};
 
 /// Gives what the last command printed.
-fn follow(page: &str) -> String {
-    let (sandbox, mut printed) = (Sandbox::new(), String::new());
+fn follow(page: &str, sandbox: &Sandbox) -> String {
+    let mut printed = String::new();
     let text = fs::read_to_string(repository(page)).unwrap();
     for block in text.split("```").skip(1).step_by(2) {
         let (heading, body) = block.split_once('\n').unwrap();
@@ -23,7 +23,7 @@ fn follow(page: &str) -> String {
         }
         assert_eq!(heading, "console", "{page} has an example that nothing runs:\n{body}");
         for exchange in format!("\n{body}").split("\n$ ").skip(1) {
-            printed = perform(&sandbox, exchange);
+            printed = perform(sandbox, exchange);
         }
     }
     printed
@@ -65,7 +65,7 @@ fn fits(line: &str, pattern: &str) -> bool {
 
 #[test]
 fn the_tutorial_works_and_its_hybrid_beats_its_parts_on_every_seed() {
-    let table = follow("docs/tutorial.md");
+    let table = follow("docs/tutorial.md", &Sandbox::new());
     let values = |row: &str| {
         Vec::from_iter(row.split_whitespace().skip(1).map(|it| it.parse::<f64>().unwrap()))
     };
@@ -79,5 +79,19 @@ fn the_tutorial_works_and_its_hybrid_beats_its_parts_on_every_seed() {
 
 #[test]
 fn the_examples_of_the_guide_to_scripts_work() {
-    follow("docs/scripting.md");
+    follow("docs/scripting.md", &Sandbox::new());
+}
+
+#[test]
+fn the_planner_s_tutorial_works_and_its_decision_is_the_cheapest() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "instances/pump-shop.xlsx",
+        fs::read(repository("instances/pump-shop.xlsx")).unwrap(),
+    );
+    follow("docs/planning.md", &sandbox);
+    let answers = sandbox.read_json("answers.json");
+    let cost = |at: usize| answers["scenarios"][at]["replanned"]["objective"].as_f64().unwrap();
+    let [down, saturday, late_shift] = [0, 1, 2].map(cost);
+    assert!(down >= saturday && saturday > late_shift, "{down} {saturday} {late_shift}");
 }

@@ -126,10 +126,6 @@ fn form_of(path: &Path) -> Result<fn(&Answers) -> String> {
 
 fn text(answers: &Answers, width: usize, shown: fn(&Line) -> String) -> String {
     let mut lines = Vec::from_iter(answers.comparison.text(width).iter().map(shown));
-    if !answers.premises.is_empty() {
-        lines.extend([String::new(), "In the control and every scenario".into()]);
-        lines.extend(answers.premises.iter().map(|premise| format!("  {}", printable(premise))));
-    }
     if answers.is_stopped {
         lines.extend([
             String::new(),

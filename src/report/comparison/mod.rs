@@ -22,6 +22,8 @@ pub struct Comparison {
     pub baseline: Plan,
     /// The unchanged shop, replanned with the same effort. Its shop has the what-if's `now`.
     pub control: Plan,
+    /// The edits of the control, such as actual progress, which hold in every scenario.
+    pub premises: Vec<String>,
     pub scenarios: Vec<Scenario>,
 }
 

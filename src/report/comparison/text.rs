@@ -24,6 +24,8 @@ impl Comparison {
     /// The table, and then each scenario's orders and moves, in about `width` columns.
     pub fn text(&self, width: usize) -> Vec<Line> {
         let mut lines = wrapped(&format!("What if: {}", self.title()), width, Ink::Plain);
+        lines.extend(self.premises.iter().take(ROWS).flat_map(|it| wrapped(it, width, Ink::Faint)));
+        lines.extend(rest(self.premises.len(), "premise"));
         lines.push(Line::default());
         lines.extend(self.table().lines(width));
         lines.push(Line::default());

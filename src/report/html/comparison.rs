@@ -24,6 +24,12 @@ impl Comparison {
             body.push(tag("div").class("verdict").children(shown().map(answer)));
         }
         body.push(section("Comparison").child(self.table().html()).child(note(Self::KEY)));
+        if !self.premises.is_empty() {
+            let premises = self.premises.iter().take(ROWS).map(|it| tag("li").text(it));
+            let section =
+                section("In the control and every scenario").child(tag("ul").children(premises));
+            body.push(section.children(shortened(self.premises.len(), ROWS, "premises")));
+        }
         for (index, scenario) in shown() {
             body.push(self.scenario(scenario).attr("id", format_args!("scenario-{}", index + 1)));
         }

@@ -63,7 +63,7 @@ fn the_progress_of_the_control_holds_in_every_scenario() {
     let same = answers.comparison.scenarios[0].outcome.as_ref().unwrap();
     assert_eq!(listed(&same.pushed), "A1 M1 0-5, A2 Oven 5-11, B1 M1 7-10");
     assert_eq!((same.replanned.objective, answers.comparison.control.objective), (3.0, 3.0));
-    assert_eq!(answers.premises, ["A operation 1 runs since 0, with 3 left"]);
+    assert_eq!(answers.comparison.premises, ["A operation 1 runs since 0, with 3 left"]);
 }
 
 #[test]

@@ -1,0 +1,166 @@
+//! `whatif` as a planner uses it.
+
+use rustix::process::Signal;
+
+use crate::support::{Ran, Sandbox, repository};
+use crate::terminal::Terminal;
+
+const TINY: [&str; 7] =
+    ["whatif", "tiny.toml", "ask.rhai", "--plan", "tiny-plan.json", "--seed", "1"];
+
+/// A runs `[0, 5)` and is due at 12; B runs `[5, 7)` and is due at 8.
+fn tiny(script: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    for name in ["tiny.toml", "tiny-plan.json"] {
+        sandbox
+            .write(name, std::fs::read(repository(&format!("tests/cases/whatif/{name}"))).unwrap());
+    }
+    sandbox.write("ask.rhai", script);
+    sandbox
+}
+
+fn ask(sandbox: &Sandbox, more: &[&str]) -> Ran {
+    sandbox.swarmshop(&[&TINY[..], &["--evaluations", "30"], more].concat())
+}
+
+const DOWN: &str = r#"now(3); scenario("<b>M down</b>").down("M", 3, 6);"#;
+
+#[test]
+fn an_impossible_scenario_names_its_cause_and_the_others_still_run() {
+    let sandbox = tiny(&format!(r#"{DOWN} scenario("Gone").remove_machine("M"); print("asked");"#));
+    ask(&sandbox, &[])
+        .exits(0)
+        .prints("asked\n")
+        .prints("no machine is left")
+        .prints("Newly late: B");
+    let json = ask(&sandbox, &["--json"]).exits(0).notes("asked").json();
+    assert_eq!(json["printed"][0], "asked");
+    assert_eq!(json["scenarios"][0]["replanned"]["objective"], 5);
+    assert_eq!(json["scenarios"][1]["error"], "no machine is left that can do A operation 1");
+}
+
+#[test]
+fn the_answers_are_written_in_each_form_and_an_input_is_never_overwritten() {
+    let sandbox = tiny(DOWN);
+    ask(&sandbox, &["-o", "a.html", "-o", "a.txt", "-o", "a.json"]).exits(0);
+    assert!(
+        sandbox.read("a.html").contains("&lt;b&gt;M down")
+            && !sandbox.read("a.html").contains("<b>M")
+    );
+    assert!(sandbox.read("a.txt").contains("Newly late: B"));
+    assert_eq!(sandbox.read_json("a.json")["scenarios"][0]["moved"], 1);
+    ask(&sandbox, &["-o", "tiny-plan.json"]).exits(2).notes("would be overwritten");
+    ask(&sandbox, &["-o", "a.xlsx"]).exits(2).notes("--adopt");
+}
+
+#[test]
+fn an_adopted_scenario_is_the_next_shop_and_plan() {
+    let sandbox =
+        tiny(r#"now(3); let s = scenario("M down"); s.down("M", 3, 6); s.vary(0.9, 1.1);"#);
+    ask(&sandbox, &["--adopt", "M dwon"]).exits(2).notes("did you mean `M down`?");
+    let first = ask(&sandbox, &["--adopt", "M down", "--json"]).exits(0).json();
+    sandbox.swarmshop(&["verify", "m-down.shop.toml", "m-down.plan.json"]).exits(0);
+
+    sandbox.write("next.rhai", "now(10);");
+    let next = ["whatif", "m-down.shop.toml", "next.rhai", "--plan", "m-down.plan.json"];
+    let next = sandbox
+        .swarmshop(&[&next[..], &["--evaluations", "30", "--json"]].concat())
+        .exits(0)
+        .json();
+    assert_eq!(next["control"]["operations"], first["scenarios"][0]["replanned"]["operations"]);
+}
+
+#[test]
+fn a_table_of_progress_sets_now_and_overrules_the_plan() {
+    let sandbox = tiny(r#"scenario("same");"#);
+    sandbox.write(
+        "done.csv",
+        "Work Order;Op Seq;Actual Start;Actual Finish;Rest;Who\nb;1;0;2,5;;Kim\nA;1;3;;4,5;\n",
+    );
+    let ran =
+        ask(&sandbox, &["--progress", "done.csv", "--column", "left=Rest", "--json"]).exits(0);
+    let json = ran.notes("Not read in done.csv: Who").json();
+    let ends = [0, 1].map(|job| json["control"]["jobs"][job]["completion"].as_f64().unwrap());
+    assert_eq!((json["shop"]["now"].as_f64().unwrap(), ends), (3.0, [7.5, 2.5]));
+
+    for (table, complaint) in [
+        ("job,operation,started\nC,1,0", "done.csv:2:1: the shop has no job `C`"),
+        ("job,operation,started\nA,2,0", "`A` has no operation 2"),
+        ("job,operation,started\nA,1,0\nA,1,1", "is also in row 2"),
+        ("job,operation,finished,left\nA,1,4,1", "no work left"),
+        ("job,operation,started\nA,1,0\nB,1,1", "B operation 1 started at 1, but M is busy with A"),
+        ("job,operation,status\nA,1,done", "not a table of progress"),
+    ] {
+        sandbox.write("done.csv", table);
+        ask(&sandbox, &["--progress", "done.csv"]).exits(2).notes(complaint);
+    }
+}
+
+#[test]
+fn mistakes_are_found_before_anything_is_solved() {
+    let sandbox = tiny(r#"scenario("s").down("N", 3, 6);"#);
+    let ran = sandbox.swarmshop(&["whatif", "tiny.toml", "ask.rhai", "--time", "1h"]).exits(2);
+    assert!(!ran.notes("ask.rhai:1:15: unknown machine `N`").stderr.contains("Asking"));
+    sandbox.swarmshop(&["check", "ask.rhai"]).exits(0).prints("a scenario script");
+    sandbox
+        .swarmshop(&["check", "ask.rhai", "--shop", "tiny.toml"])
+        .exits(2)
+        .notes("unknown machine");
+
+    sandbox.write("ask.rhai", "now(3);\nscenaro(\"s\");");
+    let checked = sandbox.swarmshop(&["check", "ask.rhai"]).exits(2);
+    checked.notes("ask.rhai:2:1: unknown function").notes("did you mean `scenario`?");
+
+    sandbox.write("ask.rhai", DOWN);
+    sandbox
+        .swarmshop(&[&TINY[..], &["--time", "forever"]].concat())
+        .exits(2)
+        .notes("each needs an end");
+    sandbox.write(
+        "tiny-plan.json",
+        sandbox.read("tiny-plan.json").replace("\"start\": 5", "\"start\": 4"),
+    );
+    ask(&sandbox, &[]).exits(2).notes("is not a valid plan").notes("--start-from");
+}
+
+#[test]
+fn on_a_terminal_a_bar_is_shown_and_ctrl_c_gives_the_answers_so_far() {
+    // No bound proves that this is the best, so the search would go on for the hour.
+    let script = format!("{}/three.rhai", repository("tests/cases/whatif"));
+    let [shop, plan] = ["shop-40.json", "plan.json"].map(|name| script.replace("three.rhai", name));
+    let sandbox = Sandbox::new();
+    let mut terminal =
+        Terminal::open(&sandbox, &["whatif", &shop, &script, "--plan", &plan, "--time", "1h"]);
+    terminal.shows("replanning 3 scenarios");
+    terminal.signal(Signal::INT);
+    terminal.until(|_| terminal.screen().alternate_screen().then_some(()));
+    terminal.shows("Second mill");
+    terminal.press("q");
+    terminal.exits_restored(0);
+    terminal.shows("stopped early");
+}
+
+#[test]
+fn the_examples_run_on_the_sample_workbook() {
+    let (sandbox, shop) = (Sandbox::new(), repository("instances/pump-shop.xlsx"));
+    let listing = sandbox.swarmshop(&["library"]).exits(0).stdout;
+    sandbox
+        .swarmshop(&["run", &shop, "--evaluations", "2000", "--seed", "1", "-o", "plan.csv"])
+        .exits(0);
+    let examples = [
+        ("breakdown", "Late shift on Lathe 3"),
+        ("monte-carlo", "% on time"),
+        ("promise-date", "Promise "),
+        ("rush-order", "RUSH is added"),
+        ("which-machine", "Second Oven"),
+    ];
+    assert_eq!(examples.len(), std::fs::read_dir(repository("scripts/whatif")).unwrap().count());
+    for (name, answer) in examples {
+        let flags = ["--plan", "plan.csv", "--evaluations", "60", "--seed", "1"];
+        let ran = sandbox
+            .swarmshop(&[&["whatif", &shop, name], &flags[..]].concat())
+            .exits(0)
+            .prints(answer);
+        assert!(!ran.stdout.contains("impossible") && listing.contains(name), "{ran}");
+    }
+}
