@@ -19,7 +19,7 @@ from statistics import mean, stdev
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from runs import TARGET
+from binary import RELEASE
 from terminal import Terminal
 
 SCREEN_KEYS = [b"2", b"4", b"5", b"1"]
@@ -195,7 +195,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--binary", type=Path, default=TARGET / "release/swarmshop")
+    parser.add_argument("--binary", type=Path, default=RELEASE)
     parser.add_argument("--scale", type=float, default=1, help="0.1 does a tenth of the work")
     args = parser.parse_args()
     with TemporaryDirectory() as work:

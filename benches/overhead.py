@@ -20,7 +20,7 @@ from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from runs import TARGET
+from binary import RELEASE
 
 SEARCH, IDLE = "search", "search threads in the kernel or waiting"
 
@@ -67,7 +67,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("shop", help="a shop that is not solved to its bound in the time")
-    parser.add_argument("--binary", type=Path, default=TARGET / "release/swarmshop")
+    parser.add_argument("--binary", type=Path, default=RELEASE)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
     args = parser.parse_args()

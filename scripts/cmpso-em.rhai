@@ -4,16 +4,16 @@ fn params() {
     #{
         size: 20,                  // particles in each sub-swarm
         parts: 3,                  // k, the sub-swarms
-        inertia: 0.7,              // ω
-        c1: 1.5,                   // the pull of a particle's own best
-        c2: 1.5,                   // the pull of its sub-swarm's best
-        c3: 0.5,                   // the pull of the electoral best
-        v_max: 0.5,                // as a share of a key's range
+        inertia: 0.6,              // ω
+        c1: 2.0,                   // the pull of a particle's own best
+        c2: 0.3,                   // the pull of its sub-swarm's best
+        c3: 0.3,                   // the pull of the electoral best
+        v_max: 1.0,                // as a share of a key's range
         rescore: true,             // compare with a particle's best in the context as it is now
         drift: true,               // a position that equals a best replaces it
         members: 10,               // of the electoral swarm
         votes: 10,                 // of a sub-swarm that has just gained
-        limit: 20,                 // n, the disturbance factor
+        limit: 5,                  // n, the disturbance factor
         vote: "votes::decaying",   // a sub-swarm's votes, from (votes, its stall, limit)
     }
 }

@@ -4,10 +4,10 @@ fn params() {
     #{
         size: 20,        // particles in each sub-swarm
         parts: 3,        // k, the sub-swarms; 1 is an ordinary swarm
-        inertia: 0.7,    // ω
-        c1: 1.5,         // the pull of a particle's own best
-        c2: 1.5,         // the pull of its sub-swarm's best
-        v_max: 0.5,      // as a share of a key's range
+        inertia: 0.6,    // ω
+        c1: 2.0,         // the pull of a particle's own best
+        c2: 0.3,         // the pull of its sub-swarm's best
+        v_max: 1.0,      // as a share of a key's range
         rescore: true,   // compare with a particle's best in the context as it is now
         drift: true,     // a position that equals a best replaces it
     }

@@ -15,6 +15,7 @@ mod generate;
 mod kills;
 mod listing;
 mod live;
+mod papers;
 mod pareto;
 mod pipelines;
 mod repl;

@@ -10,7 +10,20 @@ macro_rules! studies {
     };
 }
 
-const STUDIES: &[(&str, &str)] = studies!["race-pso"];
+const STUDIES: &[(&str, &str)] = studies![
+    "cmpso-em",
+    "cmpso-em-long",
+    "cmpso-em-tuning",
+    "dpso-aiw",
+    "dpso-aiw-4x5",
+    "dpso-aiw-sensitivity",
+    "hard",
+    "mpso",
+    "pso-aco",
+    "pso-aco-4x5",
+    "race-pso",
+    "vnpso",
+];
 
 /// Each one's name and text.
 pub fn built_in_studies() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -1,9 +1,11 @@
-"""The peer: CP-SAT, through PyJobShop's standard model, minimising the makespan."""
+"""CP-SAT, through PyJobShop's standard model, minimising the makespan."""
 
 import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
+
+import pyjobshop
 
 Json = dict[str, Any]
 
@@ -30,14 +32,12 @@ def check_modelled(shop: Json) -> None:
     if any(isinstance(time, float) for step in operations for time in step["on"].values()):
         beyond.append("decimal times")
     if beyond:
-        raise NotModelledError(f"the peer's model has no {', '.join(beyond)}")
+        raise NotModelledError(f"the model has no {', '.join(beyond)}")
 
 
 def solve(shop: Json, seconds: float, workers: int, seed: int) -> Answer:
     """Solves a shop as `swarmshop convert` writes it in JSON."""
     check_modelled(shop)
-    import pyjobshop  # Large, and not needed to measure swarmshop alone.
-
     model = pyjobshop.Model()
     machines = {machine["name"]: model.add_machine() for machine in shop["machines"]}
     modes: list[Json] = []

@@ -1,1 +1,0 @@
-"""A module for each published system: what its paper printed, and the table that we make."""
