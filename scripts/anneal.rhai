@@ -2,13 +2,15 @@
 
 fn params() {
     #{
-        walks: "threads",
+        walks: "if planned { max(2, threads) } else { threads }",
         // A walk with few moves for each operation cannot afford to lose its start.
-        hot: "clamp(sqrt(effort / threads / operations) / 600, 0.01, 0.15)",
-        cold: 0.008,
+        hot: "clamp(sqrt(effort / threads / operations) / 600, 0.01, 0.08)",
+        cold: 0.005,
         // How often to go from hot to cold: a small shop gains more from many tries.
         cycles: "max(1, floor(effort / threads / (50 * operations ** 2 + 20000)))",
-        moves: "200000 / operations + 5",   // of each walk in a step
+        urgency: 12,    // how many times a late job counts while it is urged
+        focus: "mixed", // `all`, `first` or `ties`; `mixed` is the first two by turns
+        moves: "min(40000 / sqrt(operations), effort / threads / 50) + 5",   // of each walk in a step
     }
 }
 
@@ -18,17 +20,22 @@ fn start(run, p) {
         let rival = run.dispatch(rule);
         if rival < solution { solution = rival; }
     }
+    // Minding every expression keeps a walk near the plan, and minding the first lets it roam.
     this.walks = [];
     for i in 0..ceil(p.walks) {
-        this.walks.push(run.anneal(solution));
+        let focus = if p.focus == "mixed" { ["all", "first"][i % 2] } else { p.focus };
+        this.walks.push(run.anneal(solution, #{ focus: focus }));
     }
 }
 
 fn step(run, p) {
     let cooled = (run.progress * p.cycles) % 1;
     let acceptance = p.hot ** (1 - cooled) * p.cold ** cooled;
+    // Urges fade in time for the walks to settle under the true objective.
+    let urgency = 1 + (p.urgency - 1) * clamp((0.8 - cooled) / 0.2, 0, 1);
     for walk in this.walks {
         walk.acceptance = acceptance;
+        walk.urgency = urgency;
     }
     run.advance(this.walks, p.moves);
     run.plot("acceptance", acceptance);

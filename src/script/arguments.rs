@@ -90,6 +90,11 @@ impl Options {
         self.0.get(key).map(|value| number_within(value, &format!("`{key}`"), range)).transpose()
     }
 
+    pub fn flag(&self, key: &str) -> Fallible<bool> {
+        let refused = |_| Error::input(format!("`{key}` must be true or false")).into();
+        self.0.get(key).map_or(Ok(false), |value| value.as_bool().map_err(refused))
+    }
+
     /// The meaning of the word under `key`.
     pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Fallible<Option<T>> {
         self.0.get(key).map(|word| meaning(&word.to_string(), key, named)).transpose()

@@ -11,6 +11,7 @@ pub struct Variables {
     pub operations: usize,
     pub flexibility: f64,
     pub estimable: bool,
+    pub planned: bool,
     pub tie_breakers: usize,
     pub threads: usize,
     pub effort: f64,
@@ -59,6 +60,11 @@ impl Variables {
             ..Variable::number("estimable", Pace::Run, |v| v.estimable.into())
                 .about("Whether tabu search can estimate its moves for this shop and objective.")
         },
+        Variable {
+            kind: Kind::Condition,
+            ..Variable::number("planned", Pace::Run, |v| v.planned.into())
+                .about("Whether the run has a plan, against which `moved` is counted.")
+        },
         Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64)
             .about("How many expressions the run's objective has after the first."),
         Variable::number("threads", Pace::Run, |v| v.threads as f64)
@@ -80,6 +86,7 @@ impl Variables {
             machines: problem.shop.machines.len(),
             operations: problem.operation_count(),
             flexibility: problem.flexibility(),
+            planned: problem.has_plan(),
             threads,
             ..Self::default()
         }

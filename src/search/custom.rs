@@ -3,7 +3,7 @@
 
 use super::{Decisions, Measures, Problem, Timed};
 use crate::error::Error;
-use crate::shop::{MachineId, Metrics, Placement, Schedule, Span, Ticks};
+use crate::shop::{MachineId, Metrics, OperationId, Placement, Schedule, Span, Ticks};
 
 pub const MAX_CUSTOM: usize = 4;
 /// The infeasibility of a schedule that has no values, so that it is never reported.
@@ -68,15 +68,16 @@ impl Measures {
         self,
         problem: &Problem,
         decided: &Decisions,
-        timed: &[Timed],
+        timed: impl Fn(OperationId) -> Timed,
     ) -> Self {
         self.completed(problem, || {
-            let booking = |(id, &Timed { span, previous, .. })| {
+            let booking = |id| {
+                let Timed { span, previous, .. } = timed(id);
                 let on = decided.option(problem, id);
-                let gap = previous.map_or(0, |before| span.start - timed[before.index()].span.end);
+                let gap = previous.map_or(0, |before| span.start - timed(before).span.end);
                 Booking { machine: on.machine, span, duration: on.duration, gap }
             };
-            problem.shop.operation_ids().zip(timed).map(booking).collect()
+            problem.shop.operation_ids().map(booking).collect()
         })
     }
 

@@ -45,9 +45,8 @@ impl Decisions {
             if let Some(planned) = shop[id].planned {
                 held[id.index()] = placement.start >= planned.start;
             }
-            let mut options = problem.options(id).iter();
-            if let Some(choice) = options.position(|option| option.machine == placement.machine) {
-                choices[id.index()] = choice as u32;
+            if let Some(choice) = problem.choice_of(id, placement.machine) {
+                choices[id.index()] = choice;
             }
         }
         let mut decisions = Self { sequence: shop.operation_ids().collect(), choices, held };

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::exact::{Bystanders, Carrier};
 use super::{Decisions, Problem};
 use crate::shop::{MachineId, OperationId};
 
@@ -31,12 +30,6 @@ impl Decisions {
         }
     }
 
-    /// Takes the operation at place `from` past the one at place `to`, together with whatever must
-    /// stay on its side. Only its own machine changes its order.
-    pub fn carry(&mut self, problem: &Problem, from: usize, to: usize) {
-        Carrier::new(problem).carry(problem, self, from, to, Bystanders::Follow);
-    }
-
     /// False, with nothing changed, if the operation cannot use the machine.
     pub fn assign(
         &mut self,
@@ -44,8 +37,8 @@ impl Decisions {
         operation: OperationId,
         machine: MachineId,
     ) -> bool {
-        let choice = problem.options(operation).iter().position(|on| on.machine == machine);
-        choice.inspect(|&choice| self.choices[operation.index()] = choice as u32).is_some()
+        let choice = problem.choice_of(operation, machine);
+        choice.inspect(|&choice| self.choices[operation.index()] = choice).is_some()
     }
 
     /// Gives the jobs their turns in the order of `wished`, which holds every operation once.

@@ -2,6 +2,7 @@
 
 pub mod archive;
 mod budget;
+mod carry;
 pub mod colony;
 mod context;
 mod critical;

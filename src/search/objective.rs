@@ -115,6 +115,11 @@ impl Objective {
         })
     }
 
+    /// The weights of the first level, if it is a sum that can only rise when a metric does.
+    pub fn first_weights(&self) -> Option<&Metrics> {
+        self.levels[0].rising_weights()
+    }
+
     /// Whether the first level depends on the makespan and on nothing else.
     pub fn is_makespan(&self) -> bool {
         self.levels[0].rising_weights().is_some_and(|weights| {

@@ -125,7 +125,7 @@ impl Problem {
         let nanoseconds = if self.plain {
             2.4 * operations + 1.2 * (options - operations)
         } else {
-            25.0 * operations
+            100.0 * operations.sqrt() + operations
         };
         let scripts = self.custom_names().len() as f64 * (20_000.0 + 50.0 * operations);
         1e9 / (500.0 + nanoseconds + scripts)
@@ -146,6 +146,12 @@ impl Problem {
     #[inline]
     pub fn option(&self, operation: OperationId, choice: u32) -> Alternative {
         self.options[(self.step(operation).first_option + choice) as usize]
+    }
+
+    #[inline]
+    pub fn choice_of(&self, operation: OperationId, machine: MachineId) -> Option<u32> {
+        let choice = self.options(operation).iter().position(|on| on.machine == machine);
+        choice.map(|choice| choice as u32)
     }
 
     /// The jobs that wait for this one.

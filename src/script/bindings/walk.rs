@@ -10,12 +10,13 @@ use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, Options, count, number_within};
 use crate::script::handle::{Block, Handle};
-use crate::search::walk::{self, Method, TabuSettings, Walk};
+use crate::search::walk::{self, Focus, Heat, Method, TabuSettings, Walk};
 use crate::search::{Context, Solution};
 
 const TABU_OPTIONS: &[&str] = &["tenure", "machine_tenure", "thrift", "patience"];
-const ANNEAL_OPTIONS: &[&str] = &["acceptance", "patience"];
+const ANNEAL_OPTIONS: &[&str] = &["acceptance", "urgency", "focus", "patience"];
 const ACCEPTANCE: RangeInclusive<f64> = 0.0..=1.0;
+const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 
 impl Block for Walk {
@@ -64,7 +65,9 @@ pub fn register(api: &mut Api) {
     .function(
         "run.anneal(start: Solution, options: map) -> Walk",
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
-         moves. Without `patience` it is never done.",
+         moves. Now and then a late job counts `urgency` (1) times for a while. Its `focus` is on \
+         `\"all\"` expressions of the objective, on the `\"first\"` alone, or on the `\"ties\"`, and \
+         then the first may not rise. Without `patience` it is never done.",
         anneal,
     )
     .options(ANNEAL_OPTIONS)
@@ -93,10 +96,17 @@ pub fn register(api: &mut Api) {
     })
     .property("walk.thrift -> number", "That option of a tabu search.", thrift)
     .property("walk.acceptance -> number", "That option of an annealing.", |walk: &mut Held| {
-        acceptance(&mut walk.block()).copied()
+        heat(&mut walk.block()).map(|heat| heat.acceptance)
     })
     .assignable(|walk: &mut Held, share: Dynamic| -> Fallible<()> {
-        *acceptance(&mut walk.block())? = number_within(&share, "`acceptance`", ACCEPTANCE)?;
+        heat(&mut walk.block())?.acceptance = number_within(&share, "`acceptance`", ACCEPTANCE)?;
+        Ok(())
+    })
+    .property("walk.urgency -> number", "That option of an annealing.", |walk: &mut Held| {
+        heat(&mut walk.block()).map(|heat| heat.urgency)
+    })
+    .assignable(|walk: &mut Held, factor: Dynamic| -> Fallible<()> {
+        heat(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
         Ok(())
     });
 }
@@ -104,14 +114,16 @@ pub fn register(api: &mut Api) {
 fn thrift(walk: &mut Held) -> Fallible<f64> {
     match &walk.block().method {
         Method::Tabu(settings) => Ok(settings.thrift),
-        Method::Anneal { .. } => Err(Error::input("only tabu search has `thrift`").into()),
+        Method::Anneal(_) => Err(Error::input("only tabu search has `thrift`").into()),
     }
 }
 
-fn acceptance(walk: &mut Walk) -> Fallible<&mut f64> {
+fn heat(walk: &mut Walk) -> Fallible<&mut Heat> {
     match &mut walk.method {
-        Method::Anneal { acceptance } => Ok(acceptance),
-        Method::Tabu(_) => Err(Error::input("only annealing has `acceptance`").into()),
+        Method::Anneal(heat) => Ok(heat),
+        Method::Tabu(_) => {
+            Err(Error::input("only annealing has `acceptance` and `urgency`").into())
+        }
     }
 }
 
@@ -128,8 +140,13 @@ fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
 
 fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
     let options = Options::new(options, ANNEAL_OPTIONS)?;
-    let acceptance = options.number("acceptance", ACCEPTANCE)?.unwrap_or(0.01);
-    create(&run, start, Method::Anneal { acceptance }, &options)
+    let usual = Heat::default();
+    let heat = Heat {
+        acceptance: options.number("acceptance", ACCEPTANCE)?.unwrap_or(usual.acceptance),
+        urgency: options.number("urgency", URGENCY)?.unwrap_or(usual.urgency),
+        focus: options.choice("focus", &Focus::NAMED)?.unwrap_or(usual.focus),
+    };
+    create(&run, start, Method::Anneal(heat), &options)
 }
 
 fn create(run: &Host, start: Arc<Solution>, method: Method, options: &Options) -> Fallible<Held> {

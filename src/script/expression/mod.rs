@@ -156,6 +156,7 @@ mod tests {
         operations: 36,
         flexibility: 2.5,
         estimable: true,
+        planned: false,
         tie_breakers: 0,
         threads: 2,
         effort: 1e6,

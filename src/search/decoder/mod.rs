@@ -12,6 +12,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::active::Lanes;
+pub(super) use self::placing::Arrival;
 use self::semi_active::{Front, Pins};
 use super::{Decisions, Measures, Problem};
 use crate::shop::{OperationId, Placement, Schedule, Span, Tally, Ticks};
@@ -98,7 +99,8 @@ impl Decoder {
 
     /// Times the decisions semi-actively.
     pub fn time(&mut self, problem: &Problem, decisions: &Decisions) -> Measures {
-        self.append_all::<false>(problem, decisions, 0).with_custom(problem, decisions, &self.timed)
+        self.append_all::<false>(problem, decisions, 0)
+            .with_custom(problem, decisions, |id| self.timed[id.index()])
     }
 
     /// The times alone, which spares the custom metrics.
@@ -111,7 +113,7 @@ impl Decoder {
     /// Like [`Self::time`], for decisions that are as last retimed before place `changed`.
     pub fn retime(&mut self, problem: &Problem, decisions: &Decisions, changed: usize) -> Measures {
         let measures = self.append_all::<true>(problem, decisions, changed.min(self.reusable));
-        measures.with_custom(problem, decisions, &self.timed)
+        measures.with_custom(problem, decisions, |id| self.timed[id.index()])
     }
 
     pub fn timed(&self) -> &[Timed] {

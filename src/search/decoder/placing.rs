@@ -16,6 +16,8 @@ pub struct Arrival {
 #[derive(Clone, Copy)]
 pub struct Landing {
     pub span: Span,
+    /// The machine's working time up to its end.
+    pub worked: Ticks,
     pub setup: Ticks,
     /// Whether it had to wait for the machine.
     pub queued: bool,
@@ -63,7 +65,13 @@ impl Arrival {
         if PLAIN || problem.shop[machine].calendar.always_works() {
             let start = self.ready.max(free + setup);
             let span = Span::new(start, start + duration);
-            return Landing { span, setup, queued: start > self.ready, infeasibility: 0 };
+            return Landing {
+                span,
+                worked: span.end,
+                setup,
+                queued: start > self.ready,
+                infeasibility: 0,
+            };
         }
         let (calendar, table) = (&problem.shop[machine].calendar, problem.timetable(machine));
         let (set_up, arrived) =
@@ -73,16 +81,47 @@ impl Arrival {
             let last_tick = table.tick_after(calendar, begin + duration - 1);
             let span = Span::new(table.tick_after(calendar, begin), last_tick + 1);
             if problem.step(self.operation).pausable || span.length() == duration {
-                return Landing { span, setup, queued: set_up > arrived, infeasibility: 0 };
+                return Landing {
+                    span,
+                    worked: begin + duration,
+                    setup,
+                    queued: set_up > arrived,
+                    infeasibility: 0,
+                };
             }
         }
         let from = self.ready.max(calendar.finish(free, setup));
         let fitted = calendar.earliest(from, duration, problem.step(self.operation).pausable);
+        let span = fitted.unwrap_or_else(|| Span::new(from, calendar.finish(from, duration)));
         Landing {
-            span: fitted.unwrap_or_else(|| Span::new(from, calendar.finish(from, duration))),
+            span,
+            worked: table.worked(calendar, span.end),
             setup,
             queued: from > self.ready,
             infeasibility: if fitted.is_some() { 0 } else { from.max(1) },
+        }
+    }
+
+    /// A pinned operation behind `previous`, put off by as much as it comes too late.
+    pub fn meet_pin(
+        &self,
+        problem: &Problem,
+        previous: Option<OperationId>,
+        free: Ticks,
+    ) -> Landing {
+        let (operation, machine) = (self.operation, self.on.machine);
+        let pinned = problem.shop.pinned_span(operation, self.on).expect("options hold the pin");
+        let setup = problem.setup(machine, previous, operation);
+        let queueing = overrun(problem, machine, free, setup, pinned.start);
+        let delay = queueing.max(self.ready - pinned.start);
+        let span = Span::new(pinned.start + delay, pinned.end + delay);
+        let worked = problem.shop[machine].calendar.worked(span.end);
+        Landing {
+            span,
+            worked,
+            setup,
+            queued: queueing > 0 && queueing == delay,
+            infeasibility: delay,
         }
     }
 }

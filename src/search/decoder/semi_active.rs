@@ -153,7 +153,7 @@ impl Decoder {
         let setup = problem.setup(on.machine, front.last, pin);
         let infeasibility = overrun(problem, on.machine, front.free, setup, span.start);
         front.pins_passed += 1;
-        let landing = Landing { span, setup, queued: infeasibility > 0, infeasibility };
+        let landing = Landing { span, worked: 0, setup, queued: infeasibility > 0, infeasibility };
         self.occupy(on.machine, pin, on.duration, landing);
     }
 
@@ -165,7 +165,7 @@ impl Decoder {
         duration: Ticks,
         landing: Landing,
     ) {
-        let Landing { span: span @ Span { end, .. }, setup, queued, infeasibility } = landing;
+        let Landing { span: span @ Span { end, .. }, setup, queued, infeasibility, .. } = landing;
         let front = &mut self.fronts[machine.index()];
         self.timed[operation.index()] = Timed { span, previous: front.last, queued };
         (front.free, front.last) = (end, Some(operation));

@@ -1,198 +1,182 @@
-//! Random changes to a solution, each timed from the first place that it touches.
+//! A timed solution, on which one move at a time is tried, and then kept or undone.
 
 use rand::RngExt;
 
-use super::carry::{Bystanders, Carrier};
-use super::culprits::Culprits;
-use crate::search::{Decisions, Decoder, Measures, Objective, Problem, Rng, Timed};
-use crate::shop::{OperationId, Ticks};
+use super::moves::Mover;
+use super::order::Order;
+use super::prices::Prices;
+use super::ripple::{Ripple, Terms};
+use super::stakes::Overdue;
+use super::timing::Timing;
+use crate::search::walk::Focus;
+use crate::search::{Decisions, Decoder, Measures, Objective, Problem, Rng};
+use crate::shop::{JobId, Metric, OperationId};
 
-/// The chances that a move's operation is a critical one, that it changes its machine, and that
-/// otherwise its whole job moves.
-const ON_CRITICAL_PATH: f64 = 0.65;
-const REASSIGN: f64 = 0.35;
-const WHOLE_JOB: f64 = 0.2;
-/// The most operations of one machine that a move passes.
-const MAX_REACH: f64 = 10.0;
+/// The chance that a move's operation is a critical one.
+const ON_CRITICAL_PATH: f64 = 0.8;
+/// With a plan: the chances that a move takes work back to it, and that another ends holds.
+const RESTORE: f64 = 0.4;
+const RELEASE: f64 = 0.7;
+/// Prices are worked out anew once this share of the operations has had a new start.
+const STALE_SHARE: f64 = 0.5;
 
-/// A solution, and a trial that differs from it by one move.
-pub struct Neighbourhood {
-    /// Once feasible, in order of starts, so that a place in the sequence is a time.
-    pub current: Decisions,
+/// A move that has been timed to its end.
+pub struct Trial {
     pub measures: Measures,
-    timed: Vec<Timed>,
-    /// Each operation's place in the current sequence.
-    places: Vec<usize>,
-    culprits: Culprits,
-    pub trial: Decisions,
+    /// How much it adds to the surcharges.
+    pub surcharges: f64,
+}
+
+pub struct Neighbourhood {
+    /// Of the solution without the move on trial.
+    pub measures: Measures,
     /// The operation that the trial moves.
     pub mover: OperationId,
-    /// The first place at which the trial differs.
-    changed: usize,
-    /// The first place at which the decoder's last timing differs from the current solution.
-    stale: usize,
-    decoder: Decoder,
-    carrier: Carrier,
+    /// In order of starts between trials, so that a place in the sequence is a time.
+    order: Order,
+    timing: Timing,
+    ripple: Ripple,
+    prices: Prices,
+    /// The starts that have changed since the prices were worked out.
+    drift: usize,
+    /// The operations that some move can change.
+    movable: Vec<OperationId>,
 }
 
 impl Neighbourhood {
-    pub fn new(problem: &Problem, objective: &Objective, start: &Decisions) -> Self {
-        let mut this = Self {
-            current: start.clone(),
-            measures: Measures::default(),
-            timed: Vec::new(),
-            places: vec![0; problem.operation_count()],
-            culprits: Culprits::default(),
-            trial: start.clone(),
-            mover: OperationId::default(),
-            changed: 0,
-            stale: 0,
-            decoder: Decoder::new(problem),
-            carrier: Carrier::new(problem),
+    /// From any decisions. Those of another block leave it to the decoder to get around the pins.
+    pub fn around(problem: &Problem, objective: &Objective, start: &Decisions) -> Self {
+        let (decoder, mut start) = (Decoder::of(problem, start), start.clone());
+        start.sort_by_key(problem, |id| decoder.timed()[id.index()].span);
+        Self::at(problem, objective, &start)
+    }
+
+    /// From decisions that it has had before.
+    pub fn at(problem: &Problem, objective: &Objective, decisions: &Decisions) -> Self {
+        let mut order = Order::new(problem, decisions.clone());
+        let mut timing = Timing::new(problem, &order);
+        order.sort_all(|id| timing.start(id));
+        let measures = timing.measures(problem, &order);
+        timing.commit();
+        let is_history = |&id: &OperationId| {
+            let pinned = problem.shop[id].pin.start;
+            pinned.is_some_and(|start| start < problem.shop.now) && problem.options(id).len() == 1
         };
-        this.jump_to(problem, objective, start);
+        let movable = problem.shop.operation_ids().filter(|id| !is_history(id)).collect();
+        let (ripple, prices) = (Ripple::new(order.len()), Prices::default());
+        let mover = OperationId::default();
+        let mut this = Self { measures, mover, order, timing, ripple, prices, drift: 0, movable };
+        this.reprice(problem, objective);
         this
     }
 
-    pub fn jump_to(&mut self, problem: &Problem, objective: &Objective, decisions: &Decisions) {
-        self.trial.copy_from(decisions);
-        self.changed = 0;
-        let measures = self.decoder.retime(problem, &self.trial, 0);
-        self.accept(problem, objective, measures);
+    /// With the move, while it is on trial.
+    pub fn decisions(&self) -> &Decisions {
+        &self.order.decisions
     }
 
-    /// Makes the trial a random neighbour of the current solution, and times it.
-    pub fn propose(&mut self, problem: &Problem, rng: &mut Rng) -> Measures {
+    /// What the objective's first expression pays for the job's being late.
+    pub fn overdue(&self, problem: &Problem, job: JobId) -> Overdue {
+        let completion = self.timing.slot(problem.shop[job].last()).span.end;
+        self.prices.stakes.jobs[job.index()].overdue(completion)
+    }
+
+    /// Makes a random move and times it. It is given up, for `None`, if it breaks a pin or looks
+    /// set to raise the objective's first expression by more than `tolerance`.
+    pub fn propose(
+        &mut self,
+        problem: &Problem,
+        focus: Focus,
+        tolerance: f64,
+        rng: &mut Rng,
+    ) -> Option<Trial> {
         /// A small shop may have no move at all.
         const ATTEMPTS: usize = 8;
-        self.trial.sequence[self.changed..].copy_from_slice(&self.current.sequence[self.changed..]);
-        self.trial.choices[self.mover.index()] = self.current.choices[self.mover.index()];
-        self.changed = self.places.len();
-        for _ in 0..ATTEMPTS {
-            self.change(problem, rng);
-            if self.changed < self.places.len() {
+        let minds_moved = match focus {
+            Focus::First => self.prices.stakes.moved > 0.0,
+            Focus::All | Focus::Ties => self.prices.minds_moved,
+        };
+        let mut releases = false;
+        for _ in 0..if self.movable.is_empty() { 0 } else { ATTEMPTS } {
+            if minds_moved && self.measures.metrics[Metric::Moved] > 0.0 && rng.random_bool(RESTORE)
+            {
+                releases = false;
+                self.restore(problem, rng);
+            } else {
+                releases = problem.has_plan() && rng.random_bool(RELEASE);
+                self.change(problem, rng);
+            }
+            if !self.order.touched.is_empty() {
                 break;
             }
+            self.order.roll_back(problem);
         }
-        let from = self.changed.min(self.stale);
-        self.stale = self.changed;
-        self.decoder.retime(problem, &self.trial, from)
+        let may_break_pins = self.may_break_pins(problem);
+        let foretold = self.prices.foretell && !may_break_pins;
+        let tolerance = if foretold { tolerance } else { f64::INFINITY };
+        let terms = Terms { tolerance, may_break_pins, releases };
+        let timed = (&mut self.order, &mut self.timing);
+        let surcharges = self.ripple.follow(problem, timed, &self.prices, terms)?;
+        Some(Trial { measures: self.timing.measures(problem, &self.order), surcharges })
     }
 
-    /// Makes the trial, which was the last thing timed, the current solution.
+    /// Once all pins are kept, only those that trade machines have to pass through an overlap.
+    pub fn may_break_pins(&self, problem: &Problem) -> bool {
+        self.measures.infeasibility > 0
+            || problem.step(self.mover).pinned && problem.options(self.mover).len() > 1
+    }
+
     pub fn accept(&mut self, problem: &Problem, objective: &Objective, measures: Measures) {
-        self.timed.clear();
-        self.timed.extend_from_slice(self.decoder.timed());
-        self.stale = self.places.len();
-        // A pin that is not kept starts before its predecessor.
-        if measures.infeasibility == 0 {
-            self.sort_trial();
-        }
-        self.current.copy_from(&self.trial);
-        for (place, operation) in self.current.sequence.iter().enumerate() {
-            self.places[operation.index()] = place;
-        }
+        self.drift += 1 + self.timing.shifted().count();
+        self.order.sort(self.timing.shifted(), |id| self.timing.start(id));
+        self.order.commit();
+        self.timing.commit();
         self.measures = measures;
-        self.blame(problem, objective);
+        if self.drift as f64 > self.order.len() as f64 * STALE_SHARE {
+            self.reprice(problem, objective);
+        }
+    }
+
+    pub fn reject(&mut self, problem: &Problem) {
+        self.order.roll_back(problem);
+        self.timing.roll_back();
+    }
+
+    /// Makes jobs pay more for each tick of tardiness, from the next [`Self::reprice`] on.
+    pub fn surcharge(&mut self, surcharges: impl Iterator<Item = (JobId, f64)>) {
+        self.prices.surcharges.clear();
+        self.prices.surcharges.extend(surcharges);
     }
 
     /// Finds the operations that are worth moving under this objective.
-    pub fn blame(&mut self, problem: &Problem, objective: &Objective) {
-        self.culprits.update(problem, objective, &self.timed, &self.measures);
-    }
-
-    /// An insertion sort by start, since one move leaves the sequence nearly sorted.
-    fn sort_trial(&mut self) {
-        let sequence = &mut self.trial.sequence;
-        let start = |operation: OperationId| self.timed[operation.index()].span.start;
-        if self.changed == 0 || self.measures.infeasibility > 0 {
-            sequence.sort_by_key(|&operation| start(operation));
-            self.stale = 0;
-        }
-        for unsorted in 1..sequence.len() {
-            let (operation, mut hole) = (sequence[unsorted], unsorted);
-            while hole > 0 && start(sequence[hole - 1]) > start(operation) {
-                sequence[hole] = sequence[hole - 1];
-                hole -= 1;
-                self.stale = self.stale.min(hole);
-            }
-            sequence[hole] = operation;
-        }
+    pub fn reprice(&mut self, problem: &Problem, objective: &Objective) {
+        self.prices.update(problem, objective, (&self.order, &self.timing), &self.measures);
+        self.drift = 0;
     }
 
     fn change(&mut self, problem: &Problem, rng: &mut Rng) {
-        let culprit = rng
-            .random_bool(ON_CRITICAL_PATH)
-            .then(|| self.culprits.draw(problem, &self.timed, rng));
-        self.mover = culprit
-            .flatten()
-            .unwrap_or_else(|| OperationId::new(rng.random_range(0..self.places.len())));
-        if problem.options(self.mover).len() > 1 && rng.random_bool(REASSIGN) {
-            self.reassign(problem, rng);
-        } else if rng.random_bool(WHOLE_JOB) {
-            self.move_job(problem, rng);
-        } else {
-            self.hop(problem, rng);
+        let critical = rng.random_bool(ON_CRITICAL_PATH).then(|| self.prices.draw(rng));
+        self.mover = critical.flatten().unwrap_or_else(|| self.anyone(rng));
+        self.order.hold(self.mover, false);
+        // To stop idling is a move of its own.
+        if !(self.timing.slot(self.mover).idles && rng.random()) {
+            Mover { problem, order: &mut self.order, timing: &self.timing, rng }.any(self.mover);
         }
     }
 
-    fn reassign(&mut self, problem: &Problem, rng: &mut Rng) {
-        let count = problem.options(self.mover).len() as u32;
-        let choice = &mut self.trial.choices[self.mover.index()];
-        *choice = (*choice + rng.random_range(1..count)) % count;
-        self.changed = self.places[self.mover.index()];
-        if rng.random() {
-            self.hop(problem, rng);
-        }
-    }
-
-    /// Takes the mover past a few of its machine's operations.
-    fn hop(&mut self, problem: &Problem, rng: &mut Rng) {
-        if let Some(to) = self.landing_place(problem, rng) {
-            let bystanders = if rng.random() { Bystanders::Yield } else { Bystanders::Follow };
-            self.carry(problem, self.places[self.mover.index()], to, bystanders);
-        }
-    }
-
-    /// Takes the mover's whole job earlier or later, by as much time as a hop would take the mover.
-    fn move_job(&mut self, problem: &Problem, rng: &mut Rng) {
-        let Some(to) = self.landing_place(problem, rng) else { return };
-        let start = |timed: &[Timed], operation: OperationId| timed[operation.index()].span.start;
-        let shift: Ticks =
-            start(&self.timed, self.current.sequence[to]) - start(&self.timed, self.mover);
-        let operations = problem.shop[problem.step(self.mover).job].operations.clone();
-        // Going the way of the move, each operation is still at its place when its turn comes.
-        for step in 0..operations.len() {
-            let index = if shift < 0 { operations.start + step } else { operations.end - 1 - step };
-            let (from, time) = (self.places[index], self.timed[index].span.start + shift);
-            let sequence = &self.current.sequence;
-            let to = if shift < 0 {
-                sequence[..from].partition_point(|&other| start(&self.timed, other) < time)
-            } else {
-                from + sequence[from + 1..]
-                    .partition_point(|&other| start(&self.timed, other) <= time)
-            };
-            if to != from {
-                self.carry(problem, from, to, Bystanders::Yield);
+    fn restore(&mut self, problem: &Problem, rng: &mut Rng) {
+        const DRAWS: usize = 16;
+        for _ in 0..DRAWS {
+            self.mover = self.anyone(rng);
+            if self.timing.slot(self.mover).moved {
+                let mut mover =
+                    Mover { problem, order: &mut self.order, timing: &self.timing, rng };
+                return mover.restore(self.mover);
             }
         }
     }
 
-    /// The place of an operation on the mover's machine, on either side, mostly a near one.
-    fn landing_place(&self, problem: &Problem, rng: &mut Rng) -> Option<usize> {
-        let machine = |operation| self.trial.option(problem, operation).machine;
-        let (from, wanted) = (self.places[self.mover.index()], machine(self.mover));
-        let shares_machine = |&place: &usize| machine(self.current.sequence[place]) == wanted;
-        let reach = MAX_REACH.powf(rng.random::<f64>().powi(2)) as usize;
-        if rng.random() {
-            (0..from).rev().filter(shares_machine).take(reach).last()
-        } else {
-            (from + 1..self.places.len()).filter(shares_machine).take(reach).last()
-        }
-    }
-
-    fn carry(&mut self, problem: &Problem, from: usize, to: usize, bystanders: Bystanders) {
-        self.carrier.carry(problem, &mut self.trial, from, to, bystanders);
-        self.changed = self.changed.min(from).min(to);
+    fn anyone(&self, rng: &mut Rng) -> OperationId {
+        self.movable[rng.random_range(0..self.movable.len())]
     }
 }

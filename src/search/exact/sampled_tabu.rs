@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::neighbourhood::Neighbourhood;
-use crate::search::walk::{Memory, Method, Stride, TabuSettings, Walker, draw_tenure};
+use super::neighbourhood::{Neighbourhood, Trial};
+use crate::search::walk::{Focus, Memory, Method, Stride, TabuSettings, Walker, draw_tenure};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::OperationId;
 
@@ -63,14 +63,21 @@ impl SampledTabu {
     /// Times one neighbour; true if it is the best schedule of the walk.
     fn sample(&mut self, problem: &Problem, objective: &Objective, rng: &mut Rng) -> bool {
         let Self { neighbourhood, sampling, .. } = self;
-        let measures = neighbourhood.propose(problem, rng);
-        let (score, mover) = (objective.score(&measures), neighbourhood.mover);
-        (sampling.sampled, sampling.last_mover) = (sampling.sampled + 1, mover);
         let current = objective.score(&neighbourhood.measures);
+        let leading = sampling.leader.map(|(_, leading)| objective.score(&leading));
+        let tolerance = leading.map_or(f64::INFINITY, |leading| leading.value() - current.value());
+        let trial = neighbourhood.propose(problem, Focus::All, tolerance.max(0.0), rng);
+        let mover = neighbourhood.mover;
+        (sampling.sampled, sampling.last_mover) = (sampling.sampled + 1, mover);
+        let Some(Trial { measures, .. }) = trial else {
+            neighbourhood.reject(problem);
+            return false;
+        };
+        let score = objective.score(&measures);
         let improved = score < objective.score(&self.best.1);
         let allowed = sampling.resting[mover.index()] <= sampling.moves_made;
         if improved {
-            self.best.0.copy_from(&neighbourhood.trial);
+            self.best.0.copy_from(neighbourhood.decisions());
             self.best.1 = measures;
         }
         if improved || (allowed && score < current) {
@@ -79,11 +86,12 @@ impl SampledTabu {
         } else if score == current {
             // Drifting along a plateau is free, and keeps such moves from winning every sample.
             neighbourhood.accept(problem, objective, measures);
-        } else if allowed
-            && sampling.leader.is_none_or(|(_, leading)| score < objective.score(&leading))
-        {
-            sampling.leader = Some((mover, measures));
-            sampling.leading.copy_from(&neighbourhood.trial);
+        } else {
+            if allowed && leading.is_none_or(|leading| score < leading) {
+                sampling.leader = Some((mover, measures));
+                sampling.leading.copy_from(neighbourhood.decisions());
+            }
+            neighbourhood.reject(problem);
         }
         improved
     }
@@ -106,7 +114,7 @@ impl Walker for SampledTabu {
             // With every sampled move tabu, time passes all the same.
             let mover = sampling.leader.map_or(sampling.last_mover, |(mover, _)| mover);
             if sampling.leader.is_some() {
-                self.neighbourhood.jump_to(problem, objective, &sampling.leading);
+                self.neighbourhood = Neighbourhood::at(problem, objective, &sampling.leading);
                 stride.count(false);
             }
             sampling.conclude(mover, self.settings.tenure, rng);
@@ -118,7 +126,7 @@ impl Walker for SampledTabu {
     }
 
     fn standing(&self) -> Decisions {
-        self.neighbourhood.current.clone()
+        self.neighbourhood.decisions().clone()
     }
 
     fn measures(&self) -> Option<&Measures> {
@@ -130,6 +138,6 @@ impl Walker for SampledTabu {
     }
 
     fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &Method) {
-        self.neighbourhood.blame(problem, objective);
+        self.neighbourhood.reprice(problem, objective);
     }
 }

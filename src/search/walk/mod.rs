@@ -21,10 +21,39 @@ use super::{Context, Decisions, Durable, Measures, Objective, Problem, Rng, Solu
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     Tabu(TabuSettings),
-    /// Simulated annealing that steers its temperature to accept this share of worse moves.
-    Anneal {
-        acceptance: f64,
-    },
+    Anneal(Heat),
+}
+
+/// The settings of an annealing, which may change as it goes.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Heat {
+    /// The temperature is steered to accept this share of worse moves.
+    pub acceptance: f64,
+    /// How many times its real cost a late job counts when it is urged; 1 urges none.
+    pub urgency: f64,
+    pub focus: Focus,
+}
+
+/// Which of the objective's expressions an annealing steers by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Focus {
+    All,
+    /// The later ones do not hold it back.
+    First,
+    /// The first may not rise.
+    Ties,
+}
+
+impl Focus {
+    pub const NAMED: [(&str, Self); 3] =
+        [("all", Self::All), ("first", Self::First), ("ties", Self::Ties)];
+}
+
+impl Default for Heat {
+    fn default() -> Self {
+        Self { acceptance: 0.01, urgency: 1.0, focus: Focus::All }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -2,12 +2,17 @@ use rand::RngExt;
 
 use super::*;
 use crate::search::Level;
-use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions, revived};
+use crate::search::testing::{
+    assert_valid, pinned_shop, planned, problem_of, random_decisions, revived,
+};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, Shop};
 
 fn methods() -> [Method; 2] {
-    [Method::Tabu(TabuSettings::default()), Method::Anneal { acceptance: 0.05 }]
+    [
+        Method::Tabu(TabuSettings::default()),
+        Method::Anneal(Heat { acceptance: 0.05, urgency: 8.0, focus: Focus::All }),
+    ]
 }
 
 /// A context for the shop, and three walks in it from random starts.
@@ -46,7 +51,7 @@ fn walks_keep_schedules_valid_and_improve_most() {
 #[test]
 fn annealing_finds_its_way_to_the_pins() {
     for mut rng in seeded(40) {
-        let method = Method::Anneal { acceptance: 0.1 };
+        let method = Method::Anneal(Heat { acceptance: 0.1, ..Heat::default() });
         let (mut context, mut walks) =
             walks(pinned_shop(&mut rng).0, Metric::Makespan, &method, u64::MAX);
         advance(&mut context, &mut walks.each_mut(), 3_000);
@@ -102,7 +107,8 @@ fn a_restored_walk_goes_on_move_for_move() {
             let mut twin = revived(&walk, &context);
             for _ in 0..12 {
                 if rng.random_bool(0.15) {
-                    let metric = [Metric::Makespan, Metric::Flowtime][rng.random_range(0..2)];
+                    let metric = [Metric::Makespan, Metric::Flowtime, Metric::Tardiness]
+                        [rng.random_range(0..3)];
                     context.objective = Objective::new(vec![Level::of(metric)]);
                 }
                 let (moves, streams) = (rng.random_range(1..70), context.streams.clone());
@@ -154,5 +160,33 @@ fn a_front_sees_what_a_walk_passes_and_does_not_change_it() {
         assert!(watched == walked(&[]).1);
         context.front().iter().for_each(|point| assert_valid(&context.problem, point));
         assert!(context.front().len() > 1, "{method:?} for {metric:?}");
+    }
+}
+
+#[test]
+fn annealing_takes_a_scrambled_schedule_back_to_its_plan() {
+    let mut restored = 0;
+    for mut rng in seeded(40) {
+        let shop = Arc::unwrap_or_clone(planned(real_shop(&mut rng), &mut rng).0.shop);
+        let (mut context, mut walks) = walks(shop, Metric::Moved, &methods()[1], u64::MAX);
+        advance(&mut context, &mut walks.each_mut(), 1_500);
+        assert_valid(&context.problem, context.best().unwrap());
+        restored += usize::from(context.best().unwrap().measures.metrics[Metric::Moved] == 0.0);
+    }
+    assert!(restored >= 38, "{restored}");
+}
+
+#[test]
+fn annealing_the_ties_never_gives_up_any_of_the_first_expression() {
+    for mut rng in seeded(40) {
+        let method = Method::Anneal(Heat { acceptance: 0.5, urgency: 8.0, focus: Focus::Ties });
+        let (mut context, [mut walk, ..]) =
+            walks(real_shop(&mut rng), Metric::WeightedTardiness, &method, u64::MAX);
+        for _ in 0..10 {
+            advance(&mut context, &mut [&mut walk], 30);
+            let values = [walk.current(&context.problem), walk.best().measures];
+            let [current, best] = values.map(|of| of.metrics[Metric::WeightedTardiness]);
+            assert_eq!(current, best);
+        }
     }
 }

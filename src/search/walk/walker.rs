@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Method, Stride};
-use crate::search::exact::{Annealing, Neighbourhood, SampledTabu, Sampling, Temperatures};
+use crate::search::exact::{Annealing, Climate, Neighbourhood, SampledTabu, Sampling};
 use crate::search::graph::{Bans, GraphTabu, fits_32_bits};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 
@@ -41,7 +41,7 @@ pub trait Walker: Send {
 pub enum Memory {
     GraphTabu(Bans),
     SampledTabu(Box<Sampling>),
-    Annealing { temperatures: Temperatures },
+    Annealing(Box<Climate>),
 }
 
 pub fn start(
@@ -52,9 +52,9 @@ pub fn start(
     estimates: bool,
 ) -> Box<dyn Walker> {
     let start = &from.decisions;
-    let around = || Neighbourhood::new(problem, objective, start);
+    let around = || Neighbourhood::around(problem, objective, start);
     match method.clone() {
-        Method::Anneal { .. } => Box::new(Annealing::new(around(), from, [None; _])),
+        Method::Anneal(_) => Box::new(Annealing::new(around(), from, Climate::default())),
         Method::Tabu(tabu) if !estimates => {
             Box::new(SampledTabu::new(around(), from, tabu, Sampling::new(start)))
         }
@@ -74,10 +74,10 @@ pub fn resume(
     current: &Decisions,
     memory: Memory,
 ) -> Option<Box<dyn Walker>> {
-    let around = || Neighbourhood::new(problem, objective, current);
+    let around = || Neighbourhood::at(problem, objective, current);
     Some(match (method.clone(), memory) {
-        (Method::Anneal { .. }, Memory::Annealing { temperatures }) => {
-            Box::new(Annealing::new(around(), best, temperatures))
+        (Method::Anneal(_), Memory::Annealing(climate)) => {
+            Box::new(Annealing::new(around(), best, *climate))
         }
         (Method::Tabu(tabu), Memory::SampledTabu(sampling)) => {
             Box::new(SampledTabu::new(around(), best, tabu, *sampling))

@@ -50,8 +50,8 @@ pub fn design(problem: &Problem, size: &Dynamic, map: Map) -> Fallible<Design> {
         max_speed: options.number("v_max", 0.0..=1.0)?.unwrap_or(0.5),
         topology: Topology::Global,
         division: map.get("parts").map_or(Ok(Division::Even(1)), division)?,
-        rescore: flag(&map, "rescore")?,
-        drift: flag(&map, "drift")?,
+        rescore: options.flag("rescore")?,
+        drift: options.flag("drift")?,
     };
     design.size = count(size, "the size of a swarm on this shop", 1..=design.max_size(problem))?;
     design.topology = topology(design.size, &options)?;
@@ -102,9 +102,4 @@ fn division(parts: &Dynamic) -> Fallible<Division> {
         }
         Err(_) => Ok(Division::Even(count(parts, "`parts`", 1..=MAX_PARTS)?)),
     }
-}
-
-fn flag(map: &Map, key: &str) -> Fallible<bool> {
-    let flag = map.get(key).map_or(Ok(false), Dynamic::as_bool);
-    Ok(flag.map_err(|_| Error::input(format!("`{key}` must be true or false")))?)
 }

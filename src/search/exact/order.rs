@@ -1,0 +1,231 @@
+//! Decisions with each machine's operations linked, so that a change is cheap to make and to undo.
+
+use crate::search::{Decisions, Problem};
+use crate::shop::{Alternative, MachineId, OperationId, Ticks};
+
+/// An operation on its machine.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub on: Alternative,
+    pub previous: Option<OperationId>,
+    pub next: Option<OperationId>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lane {
+    first: Option<OperationId>,
+    pub last: Option<OperationId>,
+    pub workload: Ticks,
+}
+
+enum Was {
+    Placed { operation: OperationId, place: usize, choice: u32, previous: Option<OperationId> },
+    Held { operation: OperationId, held: bool },
+}
+
+pub struct Order {
+    pub decisions: Decisions,
+    /// By operation.
+    places: Vec<u32>,
+    links: Vec<Link>,
+    pub lanes: Vec<Lane>,
+    /// The operations that have a new machine, neighbour or hold since the last commit.
+    pub touched: Vec<OperationId>,
+    /// The work that those changes add.
+    pub added_work: Ticks,
+    undo: Vec<Was>,
+}
+
+impl Order {
+    pub fn new(problem: &Problem, mut decisions: Decisions) -> Self {
+        let unlinked = |id| Link { on: decisions.option(problem, id), previous: None, next: None };
+        let links = Vec::from_iter(problem.shop.operation_ids().map(unlinked));
+        if problem.has_plan() {
+            decisions.held.resize(links.len(), false);
+        }
+        let mut order = Self {
+            decisions,
+            places: vec![0; links.len()],
+            links,
+            lanes: vec![Lane::default(); problem.shop.machines.len()],
+            touched: Vec::new(),
+            added_work: 0,
+            undo: Vec::new(),
+        };
+        for place in 0..order.places.len() {
+            let operation = order.at(place);
+            order.places[operation.index()] = place as u32;
+            order.link_behind(operation, order.lanes[order.machine(operation).index()].last);
+        }
+        order
+    }
+
+    pub fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    #[inline(always)]
+    pub fn at(&self, place: usize) -> OperationId {
+        self.decisions.sequence[place]
+    }
+
+    #[inline(always)]
+    pub fn place(&self, operation: OperationId) -> usize {
+        self.places[operation.index()] as usize
+    }
+
+    #[inline(always)]
+    pub fn link(&self, operation: OperationId) -> &Link {
+        &self.links[operation.index()]
+    }
+
+    #[inline(always)]
+    pub fn machine(&self, operation: OperationId) -> MachineId {
+        self.link(operation).on.machine
+    }
+
+    pub fn choice(&self, operation: OperationId) -> u32 {
+        self.decisions.choices[operation.index()]
+    }
+
+    /// The operation, and those after or before it on its machine.
+    pub fn along(&self, from: OperationId, later: bool) -> impl Iterator<Item = OperationId> {
+        std::iter::successors(Some(from), move |&id| {
+            if later { self.link(id).next } else { self.link(id).previous }
+        })
+    }
+
+    /// The machine's last operation before a place, and its first from there on.
+    pub fn around(&self, machine: MachineId, place: usize) -> [Option<OperationId>; 2] {
+        let before = self.decisions.sequence[..place].iter().copied();
+        let previous = before.rev().find(|&other| self.machine(other) == machine);
+        [previous, self.behind(machine, previous)]
+    }
+
+    /// The caller sees to it that the operation stays between its predecessors and successors.
+    pub fn put(&mut self, problem: &Problem, operation: OperationId, place: usize, choice: u32) {
+        let Link { on, previous, next } = *self.link(operation);
+        let (from, chosen) = (self.place(operation), self.choice(operation));
+        self.undo.push(Was::Placed { operation, place: from, choice: chosen, previous });
+        self.lift(problem, operation, place, choice);
+        let [behind, before] = self.around(self.machine(operation), place);
+        self.link_behind(operation, behind);
+        if (behind, choice) != (previous, chosen) {
+            self.touched.extend([Some(operation), next, before].into_iter().flatten());
+            self.added_work += self.link(operation).on.duration - on.duration;
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_held(&self, operation: OperationId) -> bool {
+        self.decisions.held.get(operation.index()) == Some(&true)
+    }
+
+    pub fn hold(&mut self, operation: OperationId, held: bool) {
+        if self.decisions.held.get(operation.index()) == Some(&!held) {
+            self.decisions.held[operation.index()] = held;
+            self.undo.push(Was::Held { operation, held: !held });
+            self.touched.push(operation);
+        }
+    }
+
+    pub fn commit(&mut self) {
+        self.undo.clear();
+        self.touched.clear();
+        self.added_work = 0;
+    }
+
+    pub fn roll_back(&mut self, problem: &Problem) {
+        while let Some(was) = self.undo.pop() {
+            match was {
+                Was::Placed { operation, place, choice, previous } => {
+                    self.lift(problem, operation, place, choice);
+                    self.link_behind(operation, previous);
+                }
+                Was::Held { operation, held } => self.decisions.held[operation.index()] = held,
+            }
+        }
+        self.commit();
+    }
+
+    /// Puts the sequence in order of starts, which changes no machine's order.
+    pub fn sort_all(&mut self, start: impl Fn(OperationId) -> Ticks) {
+        self.decisions.sequence.sort_by_key(|&operation| start(operation));
+        for (place, operation) in (0..).zip(&self.decisions.sequence) {
+            self.places[operation.index()] = place;
+        }
+    }
+
+    /// The same, where only the uncommitted changes and the `retimed` operations have upset it.
+    pub fn sort(
+        &mut self,
+        retimed: impl Iterator<Item = OperationId>,
+        start: impl Fn(OperationId) -> Ticks,
+    ) {
+        let moved = self.undo.iter().filter_map(|was| match *was {
+            Was::Placed { operation, .. } => Some(operation),
+            Was::Held { .. } => None,
+        });
+        let places = retimed.chain(moved).map(|operation| self.place(operation));
+        let (first, last) = places
+            .fold((usize::MAX, 0), |(first, last), place| (first.min(place), last.max(place)));
+        let sequence = &mut self.decisions.sequence;
+        for unsorted in first..sequence.len() {
+            let (operation, mut hole) = (sequence[unsorted], unsorted);
+            while hole > 0 && start(sequence[hole - 1]) > start(operation) {
+                sequence[hole] = sequence[hole - 1];
+                self.places[sequence[hole].index()] = hole as u32;
+                hole -= 1;
+            }
+            if hole == unsorted && unsorted > last {
+                return;
+            }
+            sequence[hole] = operation;
+            self.places[operation.index()] = hole as u32;
+        }
+    }
+
+    /// Takes the operation off its machine, and gives it a place and a choice.
+    fn lift(&mut self, problem: &Problem, operation: OperationId, to: usize, choice: u32) {
+        let Link { on, previous, next } = *self.link(operation);
+        self.join(on.machine, previous, next);
+        self.lanes[on.machine.index()].workload -= on.duration;
+        self.decisions.choices[operation.index()] = choice;
+        self.links[operation.index()].on = problem.option(operation, choice);
+
+        let (from, sequence) = (self.place(operation), &mut self.decisions.sequence);
+        if to < from {
+            sequence.copy_within(to..from, to + 1);
+        } else {
+            sequence.copy_within(from + 1..to + 1, from);
+        }
+        sequence[to] = operation;
+        let first = from.min(to);
+        for (place, passed) in (first as u32..).zip(&sequence[first..from.max(to) + 1]) {
+            self.places[passed.index()] = place;
+        }
+    }
+
+    fn link_behind(&mut self, operation: OperationId, previous: Option<OperationId>) {
+        let on = self.link(operation).on;
+        let next = self.behind(on.machine, previous);
+        self.join(on.machine, previous, Some(operation));
+        self.join(on.machine, Some(operation), next);
+        self.lanes[on.machine.index()].workload += on.duration;
+    }
+
+    fn behind(&self, machine: MachineId, previous: Option<OperationId>) -> Option<OperationId> {
+        previous.map_or(self.lanes[machine.index()].first, |previous| self.link(previous).next)
+    }
+
+    fn join(&mut self, machine: MachineId, left: Option<OperationId>, right: Option<OperationId>) {
+        match left {
+            Some(left) => self.links[left.index()].next = right,
+            None => self.lanes[machine.index()].first = right,
+        }
+        match right {
+            Some(right) => self.links[right.index()].previous = left,
+            None => self.lanes[machine.index()].last = left,
+        }
+    }
+}
