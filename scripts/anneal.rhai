@@ -10,7 +10,7 @@ fn params() {
         cycles: "max(1, floor(effort / threads / (50 * operations ** 2 + 20000)))",
         urgency: 12,    // how many times a late job counts while it is urged
         focus: "mixed", // `all`, `first` or `ties`; `mixed` is the first two by turns
-        moves: "min(40000 / sqrt(operations), effort / threads / 50) + 5",   // of each walk in a step
+        moves: "min(40000 / sqrt(operations), effort / 100) + 5",   // of each walk in a step
     }
 }
 

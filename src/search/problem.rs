@@ -70,7 +70,8 @@ impl Problem {
             && shop.jobs.iter().all(|job| job.after.is_empty())
             && shop.machines.iter().all(|m| m.calendar.always_works() && m.setups.rules.is_empty());
         let (assemblies, setup_table) = (shop.assemblies(), setup_table(&shop));
-        let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(1_024) as u16;
+        let wanted = (4 * steps.len()).min(1_024);
+        let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(wanted) as u16;
         let timetables =
             shop.machines.iter().map(|m| Timetable::new(&m.calendar, stretches)).collect();
         Self {

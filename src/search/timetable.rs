@@ -54,9 +54,11 @@ impl Axis {
     fn new(marks: Vec<Ticks>) -> Self {
         let end = marks[marks.len() - 1];
         let shift = (end / (marks.len() * BUCKETS_PER_STRETCH) as Ticks).max(1).ilog2();
-        let last_mark =
-            |bucket: Ticks| marks.partition_point(|&mark| mark <= bucket << shift) as u16 - 1;
-        let buckets = (0..end >> shift).map(last_mark).collect();
+        let mut buckets = Vec::new();
+        for (mark, &next) in (0..).zip(&marks[1..]) {
+            let begun_before_next = (next + (1 << shift) - 1) >> shift;
+            buckets.resize(begun_before_next.min(end >> shift) as usize, mark);
+        }
         Self { marks, buckets, shift }
     }
 
