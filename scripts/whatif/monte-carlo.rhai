@@ -28,6 +28,7 @@ for draw in 0..draws {
     for job in if outcome.possible { outcome.late } else { s.jobs } { late[job] += 1; }
 }
 
-for job in shop.jobs.filter(|job| shop.due(job) != ()) {
+for job in shop.jobs {
+    if shop.due(job) == () { continue; }
     print(`${job}, due ${date(shop.due(job))}: ${round(100 - 100 * late[job] / draws)}% on time`);
 }

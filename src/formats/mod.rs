@@ -29,7 +29,7 @@ pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
     ListedFront, PROGRESS_COLUMNS, Report, ScheduleFile, Verified, parse_front, parse_schedule,
-    parse_start, read_progress, read_result, read_schedule,
+    parse_start, read_progress, read_result,
 };
 pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};

@@ -15,7 +15,7 @@ use super::{Limits, Recipe, Request, metrics, overrides};
 use crate::error::{Error, Result};
 use crate::script::{Hook, Host, Library, Place, Runtime, Shelf, Variables};
 use crate::search::walk::Walk;
-use crate::search::{Context, Objective, Problem};
+use crate::search::{Aim, Context, Objective, Problem};
 
 pub const KEYS: [&str; 8] =
     ["format", "about", "metrics", "objective", "pareto", "stop", "repeat", "phase"];
@@ -82,7 +82,9 @@ impl Plan {
         let aims = Aims::read(request, &config, &problem)?;
         let goal = aims.goal.objective(&variables)?;
         let guide = aims.guide.as_ref().unwrap_or(&aims.goal).objective(&variables)?;
-        variables.estimable = Walk::can_estimate(&problem, &guide);
+        variables.estimable = Walk::can_estimate(&problem, Aim::of(&guide));
+        variables.makespan_only = guide.is_makespan();
+        variables.criteria = aims.front.len();
         variables.tie_breakers = guide.level_count() - 1;
         let stop = config.read("stop", Until::of_run)?.unwrap_or_default().ends(&variables)?;
         let mut context = Context::new(problem, goal, seed);

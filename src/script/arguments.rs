@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rhai::{Dynamic, EvalAltResult, Map, Position};
 
 use crate::error::Error;
+use crate::shop::Metric;
 
 /// What a native function returns. An [`Error`] converts, and is given the place of the call.
 pub type Fallible<T> = Result<T, Box<EvalAltResult>>;
@@ -44,6 +45,10 @@ pub fn meaning<T: Copy>(word: &str, noun: &str, named: &[(&str, T)]) -> Fallible
             .suggest(word, named.iter().map(|&(name, _)| name))
     };
     Ok(named.iter().find(|(name, _)| *name == word).ok_or_else(unknown)?.1)
+}
+
+pub fn metric(name: &str) -> Fallible<Metric> {
+    meaning(name, "metric", &Metric::ALL.map(|metric| (metric.name(), metric)))
 }
 
 fn named_number(value: &Dynamic, name: &str) -> Fallible<f64> {
@@ -88,6 +93,10 @@ impl Options {
 
     pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> Fallible<Option<f64>> {
         self.0.get(key).map(|value| number_within(value, &format!("`{key}`"), range)).transpose()
+    }
+
+    pub fn count(&self, key: &str, range: RangeInclusive<usize>) -> Fallible<Option<usize>> {
+        self.0.get(key).map(|value| count(value, &format!("`{key}`"), range)).transpose()
     }
 
     pub fn flag(&self, key: &str) -> Fallible<bool> {

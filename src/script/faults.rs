@@ -111,6 +111,10 @@ pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error 
                 .help("look for a function that calls itself without end")
         }
         Fault::ErrorDataTooLarge(..) => too_large(),
+        Fault::ErrorDataRace(..) => Error::input(
+            "a closure uses the variable that its call begins with",
+        )
+        .help("make two steps of it: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`"),
         other => Error::input(in_lower_case(&other.to_string())),
     })
 }

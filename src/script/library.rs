@@ -62,6 +62,8 @@ impl Shelf {
         "dpso-aiw",
         "elect",
         "energy",
+        "flow",
+        "front",
         "ga",
         "memetic",
         "mpso",
@@ -74,6 +76,7 @@ impl Shelf {
         "tabu",
         "vnpso",
         "votes",
+        "windows",
     );
     pub const SCENARIOS: Self = built_in!("scenario script" in "scripts/whatif", "rhai":
         "breakdown",

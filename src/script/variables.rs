@@ -2,6 +2,7 @@
 
 use super::Kind;
 use crate::search::Problem;
+use crate::search::flow::is_flow_shop;
 
 /// [`Variables::ALL`] says what each means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -11,7 +12,10 @@ pub struct Variables {
     pub operations: usize,
     pub flexibility: f64,
     pub estimable: bool,
+    pub makespan_only: bool,
+    pub flow_shop: bool,
     pub planned: bool,
+    pub criteria: usize,
     pub tie_breakers: usize,
     pub threads: usize,
     pub effort: f64,
@@ -41,6 +45,10 @@ impl Variable {
         Self { name, about: "", kind: Kind::Number, pace, read }
     }
 
+    const fn condition(name: &'static str, read: fn(&Variables) -> f64) -> Self {
+        Self { kind: Kind::Condition, ..Self::number(name, Pace::Run, read) }
+    }
+
     const fn about(self, about: &'static str) -> Self {
         Self { about, ..self }
     }
@@ -55,16 +63,16 @@ impl Variables {
             .about("How many operations it has."),
         Variable::number("flexibility", Pace::Run, |v| v.flexibility)
             .about("The mean number of machines that an operation can use."),
-        Variable {
-            kind: Kind::Condition,
-            ..Variable::number("estimable", Pace::Run, |v| v.estimable.into())
-                .about("Whether tabu search can estimate its moves for this shop and objective.")
-        },
-        Variable {
-            kind: Kind::Condition,
-            ..Variable::number("planned", Pace::Run, |v| v.planned.into())
-                .about("Whether the run has a plan, against which `moved` is counted.")
-        },
+        Variable::condition("estimable", |v| v.estimable.into())
+            .about("Whether tabu search can estimate its moves for this shop and objective."),
+        Variable::condition("makespan_only", |v| v.makespan_only.into())
+            .about("Whether the objective's first expression is the makespan alone."),
+        Variable::condition("flow_shop", |v| v.flow_shop.into())
+            .about("Whether it is a plain flow shop, with identical machines at each stage."),
+        Variable::condition("planned", |v| v.planned.into())
+            .about("Whether the run has a plan, against which `moved` is counted."),
+        Variable::number("criteria", Pace::Run, |v| v.criteria as f64)
+            .about("How many metrics the run's Pareto front has; 0 without one."),
         Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64)
             .about("How many expressions the run's objective has after the first."),
         Variable::number("threads", Pace::Run, |v| v.threads as f64)
@@ -86,6 +94,7 @@ impl Variables {
             machines: problem.shop.machines.len(),
             operations: problem.operation_count(),
             flexibility: problem.flexibility(),
+            flow_shop: is_flow_shop(problem),
             planned: problem.has_plan(),
             threads,
             ..Self::default()

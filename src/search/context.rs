@@ -61,6 +61,10 @@ impl Context {
         self.front.points()
     }
 
+    pub fn copy_of_front(&self) -> Front {
+        self.front.clone()
+    }
+
     pub fn front_metrics(&self) -> &[Metric] {
         self.front.metrics()
     }

@@ -22,12 +22,6 @@ impl Decisions {
         Self { sequence, choices, held: Vec::new() }
     }
 
-    /// Keeps a plan's machines and order, and starts nothing before its time. New work goes last.
-    pub fn pushed(problem: &Problem, plan: &Schedule) -> Self {
-        let held = problem.shop.operations.iter().map(|operation| operation.planned.is_some());
-        Self { held: held.collect(), ..Self::following(problem, plan) }
-    }
-
     /// The decisions behind a schedule, which may lack operations or use machines that are gone.
     pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
         let shop = &problem.shop;

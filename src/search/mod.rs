@@ -1,5 +1,6 @@
 //! The native blocks of a search. Each can be seeded from solutions and gives solutions back.
 
+mod aim;
 pub mod archive;
 mod budget;
 mod carry;
@@ -13,6 +14,7 @@ mod durable;
 mod editing;
 mod encoding;
 mod exact;
+pub mod flow;
 pub mod generation;
 mod graph;
 mod matrix;
@@ -29,12 +31,14 @@ pub mod testing;
 mod timetable;
 pub mod walk;
 
+pub use aim::Aim;
 pub use budget::{Budget, Interrupt};
 pub use context::Context;
 pub use decisions::Decisions;
 pub use decoder::{Decoder, Decoding, Timed};
 pub use durable::Durable;
 pub use encoding::{Codec, Encoding, Indexing, MachineKeys};
+pub use graph::{Sweep, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};

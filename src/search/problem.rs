@@ -22,6 +22,7 @@ pub struct Problem {
     setup_table: Vec<Ticks>,
     timetables: Vec<Timetable>,
     plain: bool,
+    horizon: Ticks,
     has_plan: bool,
     custom: Option<Arc<dyn CustomMetrics>>,
 }
@@ -74,7 +75,13 @@ impl Problem {
         let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(wanted) as u16;
         let timetables =
             shop.machines.iter().map(|m| Timetable::new(&m.calendar, stretches)).collect();
+        let longest = |step: &Step| {
+            let options = &options[step.first_option as usize..][..step.option_count as usize];
+            options.iter().map(|on| on.duration).max()
+        };
+        let last_release = steps.iter().map(|step| step.release).max().unwrap_or(0);
         Self {
+            horizon: steps.iter().filter_map(longest).fold(last_release, Ticks::saturating_add),
             has_plan: shop.has_plan(),
             shop,
             steps,
@@ -109,6 +116,11 @@ impl Problem {
     /// Whether the shop has no calendars, setups, waits, assembly or pinned starts.
     pub fn is_plain(&self) -> bool {
         self.plain
+    }
+
+    /// In a plain shop, no operation that starts as early as it can ends later.
+    pub fn horizon(&self) -> Ticks {
+        self.horizon
     }
 
     pub fn has_plan(&self) -> bool {

@@ -61,6 +61,22 @@ pub fn plain_shop(rng: &mut Rng) -> Shop {
     shop
 }
 
+/// A small hybrid flow shop, at times with releases and operations of no length.
+pub fn flow_shop(rng: &mut Rng) -> Shop {
+    let mut ends = vec![0];
+    (0..rng.random_range(1..5)).for_each(|stage| ends.push(ends[stage] + rng.random_range(1..5)));
+    let (mut shop, releases) = (Shop::with_machines(ends[ends.len() - 1]), rng.random_bool(0.3));
+    for job in 0..rng.random_range(2..10) {
+        let operation = |stage: &[usize]| {
+            let duration = rng.random_range(0..12);
+            (stage[0]..stage[1]).map(|machine| (machine, duration)).collect()
+        };
+        add_job(&mut shop, ends.windows(2).map(operation).collect());
+        shop.jobs[job].release = rng.random_range(0..20) * Ticks::from(releases);
+    }
+    shop
+}
+
 /// A small shop with calendars, setups, waits, assembly, due dates and pinned machines.
 pub fn real_shop(rng: &mut Rng) -> Shop {
     const WEEK: Ticks = 30;

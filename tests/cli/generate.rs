@@ -5,8 +5,10 @@ use crate::support::{Sandbox, repository};
 #[test]
 fn each_shipped_shop_is_what_its_command_generates() {
     let readme = fs::read_to_string(repository("instances/README.md")).unwrap();
-    let rows: Vec<&str> = readme.lines().filter(|line| line.starts_with("| `")).collect();
-    assert_eq!(rows.len() + 1, fs::read_dir(repository("instances")).unwrap().count());
+    let entries = |text: &str| text.lines().filter(|line| line.starts_with("| `")).count();
+    assert_eq!(entries(&readme) + 1, fs::read_dir(repository("instances")).unwrap().count());
+    let (generated, _) = readme.split_once("## Tables").unwrap();
+    let rows = generated.lines().filter(|line| line.starts_with("| `"));
 
     let sandbox = Sandbox::new();
     for row in rows {

@@ -22,7 +22,7 @@ fn public_instances() -> String {
 #[test]
 fn every_shipped_study_is_built_in_and_sound() {
     let sandbox = Sandbox::new();
-    let stand_in = fs::read(repository("instances/flexible-small.fjs")).unwrap();
+    let mut durations = 1..;
     sandbox.write("public/bounds.csv", "file,upper");
     sandbox.write("public/fronts.csv", "file,makespan,max_workload,total_workload");
     for file in shipped("configs/studies") {
@@ -35,7 +35,8 @@ fn every_shipped_study_is_built_in_and_sound() {
         let named = ["race", "taguchi"].iter().filter_map(|key| study.get(*key)?.get("test"));
         let patterns = named.chain([&study["shops"]]).flat_map(|list| list.as_array().unwrap());
         for pattern in patterns.filter_map(toml::Value::as_str).filter(|name| name.contains('/')) {
-            sandbox.write(&format!("public/{}", instance_of(pattern)), &stand_in);
+            let stand_in = format!("1 1 1\n1 1 1 {}\n", durations.next().unwrap());
+            sandbox.write(&format!("public/{}", instance_of(pattern)), stand_in);
         }
         sandbox.swarmshop(&["check", &path, "--instances", "public"]).exits(0);
     }

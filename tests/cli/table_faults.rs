@@ -41,6 +41,7 @@ fn a_bad_row_is_refused_at_its_cell() {
 fn a_bad_table_beside_the_operations_is_refused() {
     let routings = format!("{HEAD}\nA,1,Lathe,5\n");
     for (name, text, said) in [
+        ("orders", "job,quantity,due\n", "has headings, but no rows"),
         ("machines", "machine\nLahte\n", "did you mean `Lahte`?"),
         ("machines", "machine,shifts\nLathe,early\n", "`early` is not a shift"),
         ("machines", "machine,down\nLathe,2027-01-04 06:00\n", "has no end"),

@@ -105,10 +105,13 @@ fn every_shipped_file_is_built_in_described_and_sound() {
             shipped(folder).iter().map(|file| repository(&format!("{folder}/{file}"))),
         );
         for (file, path) in shipped(folder).iter().zip(&paths) {
+            let (name, extension) = file.split_once('.').unwrap();
+            assert!(listing.contains(&format!("\n  {name} ")), "{file} is not listed");
+            if extension == "xlsx" {
+                continue;
+            }
             let text = fs::read_to_string(path).unwrap();
             assert_eq!(sandbox.swarmshop(&["library", file]).exits(0).stdout, text);
-            let name = file.split('.').next().unwrap();
-            assert!(listing.contains(&format!("\n  {name} ")), "{file} is not listed");
             let is_described =
                 text.starts_with("//! ") || text.lines().any(|it| it.starts_with("about = "));
             assert!(is_described || folder == "instances", "{file} does not say what it is");

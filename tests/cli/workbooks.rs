@@ -28,7 +28,7 @@ fn with_number(column: u16, number: f64, format: &str) -> serde_json::Value {
         Ok(built_in @ 1..) => Format::new().set_num_format_index(built_in),
         _ => Format::new().set_num_format(format),
     };
-    let ran = edited(|sheet| drop(sheet.write_with_format(1, column, number, &format).unwrap()));
+    let ran = edited(|sheet| _ = sheet.write_with_format(1, column, number, &format).unwrap());
     ran.exits(0).json()["jobs"][0].take()
 }
 
@@ -58,7 +58,7 @@ fn a_cell_means_what_its_format_shows() {
 #[test]
 fn a_formula_counts_by_its_value_and_is_refused_without_one() {
     let with_result = |result| {
-        edited(|sheet| drop(sheet.write(1, 3, Formula::new("=2*3").set_result(result)).unwrap()))
+        edited(|sheet| _ = sheet.write(1, 3, Formula::new("=2*3").set_result(result)).unwrap())
     };
     with_result("6").exits(0).prints("\"M\": 6");
     with_result("#DIV/0!").exits(2).notes("a.xlsx[Sheet1]:2:").notes("`#DIV/0!`");
@@ -66,7 +66,7 @@ fn a_formula_counts_by_its_value_and_is_refused_without_one() {
 
 #[test]
 fn a_stray_cell_in_the_far_corner_costs_nothing() {
-    edited(|sheet| drop(sheet.write(1_048_575, 16_383, "a note").unwrap())).exits(0);
+    edited(|sheet| _ = sheet.write(1_048_575, 16_383, "a note").unwrap()).exits(0);
 }
 
 #[test]

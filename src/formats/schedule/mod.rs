@@ -59,10 +59,6 @@ impl ScheduleFile {
     }
 }
 
-pub fn read_schedule(path: &Path, shop: &Shop) -> Result<Verified> {
-    parse_schedule(&ScheduleFile::read(path, shop)?.json, shop)
-}
-
 pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
     let root = parse_json(source)?;
     let mut verified = judge(&root, shop)?;

@@ -53,7 +53,20 @@ impl<'a> Book<'a> {
         }
         mappings.iter().try_for_each(|mapping| book.check_heading(mapping))?;
         book.tables = book.tables.into_iter().map(Table::filled).collect::<Result<_>>()?;
+        book.check_jobs()?;
         Ok(book)
+    }
+
+    /// Without its rows, every order would lose its quantity and dates unnoticed.
+    fn check_jobs(&self) -> Result<()> {
+        let has_rows = |table: &Table| table.records().next().is_some();
+        match self.tables(&JOBS).next() {
+            Some(jobs) if has_rows(&self.tables[0]) && !self.tables(&JOBS).any(has_rows) => {
+                let cause = format!("`{}` has headings, but no rows", jobs.sheet.source.name);
+                Err(Error::input(cause).help("add a row for each job, or remove this table"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check_heading(&self, mapping: &Mapping) -> Result<()> {

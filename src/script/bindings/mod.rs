@@ -15,6 +15,7 @@ mod starts;
 mod strategy;
 mod swarm;
 mod walk;
+mod windows;
 
 pub use self::schedule::ScheduleView;
 pub use super::api::Api;
@@ -28,6 +29,7 @@ pub fn register(api: &mut Api) {
     swarm::register(api);
     starts::register(api);
     walk::register(api);
+    windows::register(api);
     colony::register(api);
     population::register(api);
     generation::register(api);

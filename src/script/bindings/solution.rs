@@ -6,7 +6,7 @@ use rhai::{Array, Dynamic};
 
 use super::Api;
 use super::shop::{machine, numbers, of_job, of_operation, operations, time};
-use crate::script::arguments::Fallible;
+use crate::script::arguments::{Fallible, metric};
 use crate::script::numbers::COMPARISONS;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metric, OperationId};
@@ -33,6 +33,11 @@ fn figures(api: &mut Api) {
         let usage = format!("solution.{} -> number", metric.name());
         api.property(&usage, "This metric.", move |of: &mut Shared| of.measures.metrics[metric]);
     }
+    api.function(
+        "solution.metric(name: string) -> number",
+        "The built-in metric of that name.",
+        |of: Shared, name: &str| metric(name).map(|metric| of.measures.metrics[metric]),
+    );
     for &(symbol, compare) in COMPARISONS {
         let score = score.clone();
         api.engine.register_fn(symbol, move |a: Shared, b: Shared| {

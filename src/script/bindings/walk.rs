@@ -8,15 +8,20 @@ use rhai::{Array, Dynamic, Map};
 use super::Api;
 use crate::error::Error;
 use crate::script::Host;
-use crate::script::arguments::{Fallible, Options, count, number_within};
+use crate::script::arguments::{Fallible, Options, count, metric, number_within};
 use crate::script::handle::{Block, Handle};
+use crate::search::flow::Permuting;
 use crate::search::walk::{self, Focus, Heat, Method, TabuSettings, Walk};
-use crate::search::{Context, Solution};
+use crate::search::{Aim, Context, Solution};
+use crate::shop::Metrics;
 
-const TABU_OPTIONS: &[&str] = &["tenure", "machine_tenure", "thrift", "patience"];
-const ANNEAL_OPTIONS: &[&str] = &["acceptance", "urgency", "focus", "patience"];
+const TABU_OPTIONS: &[&str] =
+    &["tenure", "machine_tenure", "thrift", "patience", "weights", "goals"];
+const ANNEAL_OPTIONS: &[&str] = &["acceptance", "urgency", "focus", "patience", "weights", "goals"];
+const PERMUTE_OPTIONS: &[&str] = &["mirrored", "temperature", "patience"];
 const ACCEPTANCE: RangeInclusive<f64> = 0.0..=1.0;
 const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
+const TEMPERATURE: RangeInclusive<f64> = 0.0..=1e6;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 
 impl Block for Walk {
@@ -48,7 +53,10 @@ pub fn register(api: &mut Api) {
     api.topic(
         "Walks",
         "A walk is one local search, which a step advances by counted moves. A move is one \
-         evaluation. With the option `patience`, it is done after that many moves without a gain.",
+         evaluation. With the option `patience`, it is done after that many moves without a gain. \
+         Tabu search and annealing follow the phase's objective, or else their own `weights`, such \
+         as `#{ makespan: 4, total_workload: 1 }`. A metric all but stops counting at its value in \
+         `goals`.",
     )
     .function(
         "run.tabu(start: Solution, options: map) -> Walk",
@@ -74,6 +82,22 @@ pub fn register(api: &mut Api) {
     .overload("run.anneal(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
         anneal(run, start, Map::new())
     })
+    .function(
+        "run.permute(start: Solution, options: map) -> Walk",
+        "Anneals the order in which jobs enter a `flow_shop`, for the makespan; if `mirrored`, that \
+         in which they leave. A move times 16 orders and takes one at most. `temperature` (0.01) is \
+         a share of the mean duration.",
+        permute,
+    )
+    .options(PERMUTE_OPTIONS)
+    .function(
+        "run.can_estimate(weights: map) -> bool",
+        "Whether tabu search with these `weights` can estimate its moves in this shop.",
+        |run: Host, weights: Dynamic| -> Fallible<bool> {
+            let aim = Aim { weights: by_metric(&weights, "weights")?, ..Aim::default() };
+            Ok(Walk::can_estimate(&run.context().problem, Some(aim)))
+        },
+    )
     .function(
         "run.advance(walks: array, moves)",
         "Gives each walk that is not done that many moves, on every core.",
@@ -108,34 +132,63 @@ pub fn register(api: &mut Api) {
     .assignable(|walk: &mut Held, factor: Dynamic| -> Fallible<()> {
         heat(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
         Ok(())
+    })
+    .property("walk.temperature -> number", "That option of `permute`.", |walk: &mut Held| {
+        permuting(&mut walk.block()).map(|permuting| permuting.temperature)
+    })
+    .assignable(|walk: &mut Held, share: Dynamic| -> Fallible<()> {
+        permuting(&mut walk.block())?.temperature =
+            number_within(&share, "`temperature`", TEMPERATURE)?;
+        Ok(())
     });
+}
+
+fn permuting(walk: &mut Walk) -> Fallible<&mut Permuting> {
+    match &mut walk.method {
+        Method::Permute(permuting) => Ok(permuting),
+        _ => Err(Error::input("only a walk from `permute` has `temperature`").into()),
+    }
 }
 
 fn thrift(walk: &mut Held) -> Fallible<f64> {
     match &walk.block().method {
         Method::Tabu(settings) => Ok(settings.thrift),
-        Method::Anneal(_) => Err(Error::input("only tabu search has `thrift`").into()),
+        _ => Err(Error::input("only tabu search has `thrift`").into()),
     }
 }
 
 fn heat(walk: &mut Walk) -> Fallible<&mut Heat> {
     match &mut walk.method {
         Method::Anneal(heat) => Ok(heat),
-        Method::Tabu(_) => {
-            Err(Error::input("only annealing has `acceptance` and `urgency`").into())
-        }
+        _ => Err(Error::input("only annealing has `acceptance` and `urgency`").into()),
     }
 }
 
 fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
     let options = Options::new(options, TABU_OPTIONS)?;
+    create(&run, start, Method::Tabu(tabu_settings(&options)?), &options)
+}
+
+pub fn tabu_settings(options: &Options) -> Fallible<TabuSettings> {
     let usual = TabuSettings::default();
-    let settings = TabuSettings {
+    Ok(TabuSettings {
         tenure: options.number("tenure", TENURE)?.unwrap_or(usual.tenure),
         machine_tenure: options.number("machine_tenure", TENURE)?.unwrap_or(usual.machine_tenure),
         thrift: options.number("thrift", 0.0..=1e6)?.unwrap_or(usual.thrift),
+    })
+}
+
+fn permute(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
+    let options = Options::new(options, PERMUTE_OPTIONS)?;
+    if !run.board().variables.flow_shop {
+        let error = Error::input("`permute` needs a plain flow shop of identical machines");
+        return Err(error.help("ask `run.flow_shop` first; `run.anneal` takes any shop").into());
+    }
+    let permuting = Permuting {
+        mirrored: options.flag("mirrored")?,
+        temperature: options.number("temperature", TEMPERATURE)?.unwrap_or(0.01),
     };
-    create(&run, start, Method::Tabu(settings), &options)
+    create(&run, start, Method::Permute(permuting), &options)
 }
 
 fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
@@ -151,14 +204,33 @@ fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
 
 fn create(run: &Host, start: Arc<Solution>, method: Method, options: &Options) -> Fallible<Held> {
     let patience = options.number("patience", 1.0..=1e18)?.map_or(u64::MAX, |moves| moves as u64);
-    Ok(Handle::new(run, Walk::new(start, method, patience)))
+    let [weights, goals] =
+        ["weights", "goals"].map(|key| options.get(key).map(|map| by_metric(map, key)).transpose());
+    let aim = match (weights?, goals?) {
+        (None, Some(_)) => return Err(Error::input("`goals` need `weights`").into()),
+        (weights, goals) => {
+            weights.map(|weights| Aim { weights, goals: goals.unwrap_or_default() })
+        }
+    };
+    Ok(Handle::new(run, Walk::new(start, method, patience).aiming_at(aim)))
+}
+
+fn by_metric(map: &Dynamic, noun: &str) -> Fallible<Metrics> {
+    let refused =
+        |_| Error::input(format!("`{noun}` must be a map, such as `#{{ makespan: 40 }}`"));
+    let mut values = Metrics::default();
+    for (name, value) in map.as_map_ref().map_err(refused)?.iter() {
+        values[metric(name)?] = number_within(value, &format!("`{noun}.{name}`"), 0.0..=1e30)?;
+    }
+    Ok(values)
 }
 
 fn advance(run: Host, walks: Array, moves: Dynamic) -> Fallible<()> {
     let moves = count(&moves, "the number of moves", 1..=1_000_000_000_000)?;
     let handles: Option<Vec<Held>> = walks.into_iter().map(Dynamic::try_cast).collect();
     let handles = handles.ok_or_else(|| {
-        Error::input("`advance` takes only walks").help("make them with `run.tabu` or `run.anneal`")
+        Error::input("`advance` takes only walks")
+            .help("make them with `run.tabu`, `run.anneal` or `run.permute`")
     })?;
     let lent: Option<Vec<_>> = handles.iter().map(Handle::try_block).collect();
     let mut lent = lent.ok_or_else(|| Error::input("the same walk is listed twice"))?;

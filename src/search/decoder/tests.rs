@@ -101,7 +101,7 @@ fn a_pushed_plan_is_the_plan_however_much_slack_it_has() {
     for mut rng in seeded(300) {
         let shop = if rng.random() { real_shop(&mut rng) } else { plain_shop(&mut rng) };
         let (problem, plan) = planned(shop, &mut rng);
-        let pushed = Solution::new(&problem, Decisions::pushed(&problem, &plan));
+        let pushed = Solution::new(&problem, Decisions::following(&problem, &plan));
         assert_valid(&problem, &pushed);
         assert_eq!(pushed.measures.metrics[Metric::Moved], 0.0);
         // Any other solution counts its moved operations as the schedule does.

@@ -128,20 +128,20 @@ impl Walker for Annealing {
         }
     }
 
-    fn best(&self) -> Decisions {
+    fn best(&self, _: &Problem) -> Decisions {
         self.best.0.clone()
     }
 
-    fn standing(&self) -> Decisions {
+    fn standing(&self, _: &Problem) -> Decisions {
         self.neighbourhood.decisions().clone()
     }
 
-    fn measures(&self) -> Option<&Measures> {
-        Some(&self.neighbourhood.measures)
+    fn current(&self, _: &Problem, _: &Measures) -> Measures {
+        self.neighbourhood.measures
     }
 
     fn memory(&self) -> Memory {
-        Memory::Annealing(Box::new(self.climate.clone()))
+        Memory::Annealing(self.neighbourhood.decisions().clone(), Box::new(self.climate.clone()))
     }
 
     fn adjust(&mut self, problem: &Problem, objective: &Objective, method: &Method) {

@@ -48,14 +48,16 @@ impl Neighbourhood {
     pub fn around(problem: &Problem, objective: &Objective, start: &Decisions) -> Self {
         let (decoder, mut start) = (Decoder::of(problem, start), start.clone());
         start.sort_by_key(problem, |id| decoder.timed()[id.index()].span);
-        Self::at(problem, objective, &start)
+        let mut this = Self::at(problem, objective, &start);
+        this.order.sort_all(|id| this.timing.start(id));
+        this.reprice(problem, objective);
+        this
     }
 
     /// From decisions that it has had before.
     pub fn at(problem: &Problem, objective: &Objective, decisions: &Decisions) -> Self {
-        let mut order = Order::new(problem, decisions.clone());
+        let order = Order::new(problem, decisions.clone());
         let mut timing = Timing::new(problem, &order);
-        order.sort_all(|id| timing.start(id));
         let measures = timing.measures(problem, &order);
         timing.commit();
         let is_history = |&id: &OperationId| {

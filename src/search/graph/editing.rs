@@ -23,17 +23,18 @@ impl<T: Word> Graph<T> {
         lane.len -= 1;
         self.slide_hole(old.slot, end);
         let end = end as usize;
-        (self.slot_node[end], self.slot_completion[end], self.slot_tail[end]) =
-            (NONE, T::NEVER, T::ZERO);
+        (self.slot_node[end], self.slot_completion[end]) = (NONE, T::NEVER);
+        self.slot_tail[end] = std::mem::take(&mut self.slot_tail[end + 1]);
 
         let lane = &mut self.lanes[machine as usize];
         lane.len += 1;
         let end = lane.base + lane.len;
+        self.slot_tail[end as usize + 1] = self.slot_tail[end as usize];
         self.slide_hole(end, gap + 1);
 
         let node = &mut self.nodes[v as usize];
         (node.machine, node.duration) = (machine, duration);
-        self.choices[self.operations[v as usize].index()] = option - old.first_option;
+        self.choices[v as usize] = option - old.first_option;
         self.workload += (duration - old.duration).ticks();
         self.settle(v, gap + 1);
     }

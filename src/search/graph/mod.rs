@@ -1,25 +1,34 @@
 //! The schedule graph of a plain shop, with every head and tail kept up to date.
 //!
 //! Nodes are numbered job after job, with a spacer before each job and after the last. A node's
-//! job neighbours are therefore the nodes beside it, and a spacer's completion is the release of
-//! the job that follows. Each machine is a lane of slots that mirrors the completions and tails of
-//! its operations, so that scans read contiguous memory.
+//! job neighbours are therefore the nodes beside it. Each machine is a lane of slots that mirrors
+//! the completions and tails of its operations, so that scans read contiguous memory.
+//!
+//! A graph may hold a window of the schedule. What comes before and after it is then summed up in
+//! the completions and tails of the spacers, and of the empty slots at the ends of each lane.
 
 mod blocks;
+mod building;
 mod editing;
+mod fringe;
 mod gaps;
+mod measuring;
+mod mover;
 mod moves;
 mod path;
 mod tabu;
 mod tabu_list;
 #[cfg(test)]
 mod tests;
+mod trading;
+mod windows;
 mod word;
 
 pub use self::tabu::GraphTabu;
 pub use self::tabu_list::Bans;
+pub use self::trading::{Trading, can_trade};
+pub use self::windows::{Sweep, sweep};
 pub use self::word::{Word, fits_32_bits};
-use super::{Decisions, Problem};
 use crate::shop::OperationId;
 
 /// The first spacer, which also fills the slots at both ends of a lane.
@@ -47,7 +56,7 @@ struct Lane {
     len: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Graph<T> {
     nodes: Vec<Node<T>>,
     /// The operations' nodes in a topological order.
@@ -56,8 +65,10 @@ struct Graph<T> {
     options: Vec<(u32, T)>,
     /// By node.
     operations: Vec<OperationId>,
-    /// By operation.
+    /// By node.
     choices: Vec<u32>,
+    /// The last nodes of the jobs that go on beyond the window.
+    exits: Vec<u32>,
     lanes: Vec<Lane>,
     slot_node: Vec<u32>,
     slot_completion: Vec<T>,
@@ -69,71 +80,6 @@ struct Graph<T> {
 }
 
 impl<T: Word> Graph<T> {
-    fn new(problem: &Problem, decisions: &Decisions) -> Self {
-        let shop = &problem.shop;
-        let node_of = |id: OperationId| id.index() + problem.step(id).job.index() + 1;
-        let count = problem.operation_count() + shop.jobs.len() + 1;
-        let mut nodes = vec![Node::<T>::default(); count];
-        let mut operations = vec![OperationId::default(); count];
-        let mut capacities = vec![0; shop.machines.len()];
-        let mut options = Vec::new();
-        for id in shop.operation_ids() {
-            if problem.step(id).opens_job {
-                nodes[node_of(id) - 1].completion = T::of(problem.step(id).release);
-            }
-            let (node, on) = (&mut nodes[node_of(id)], decisions.option(problem, id));
-            (node.machine, node.duration) = (on.machine.index() as u32, T::of(on.duration));
-            node.first_option = options.len() as u32;
-            node.option_count = problem.options(id).len() as u32;
-            for option in problem.options(id) {
-                options.push((option.machine.index() as u32, T::of(option.duration)));
-                capacities[option.machine.index()] += 1;
-            }
-            operations[node_of(id)] = id;
-        }
-
-        let (mut lanes, mut slots) = (Vec::with_capacity(capacities.len()), 0);
-        for capacity in capacities {
-            lanes.push(Lane { base: slots as u32, len: 0 });
-            slots += (capacity + 2_usize).next_multiple_of(gaps::WIDTH);
-        }
-        let mut graph = Self {
-            workload: nodes.iter().map(|node| node.duration.ticks()).sum(),
-            nodes,
-            order: decisions.sequence.iter().map(|&id| node_of(id) as u32).collect(),
-            options,
-            operations,
-            choices: decisions.choices.clone(),
-            lanes,
-            slot_node: vec![NONE; slots + 1],
-            slot_completion: vec![T::NEVER; slots + 1],
-            slot_tail: vec![T::ZERO; slots + 1],
-            marked: vec![false; count],
-            displaced: Vec::with_capacity(count),
-        };
-        graph.fill_lanes();
-        graph.retime(0..graph.order.len());
-        graph
-    }
-
-    fn fill_lanes(&mut self) {
-        for lane in &self.lanes {
-            self.slot_completion[lane.base as usize] = T::ZERO;
-        }
-        for (rank, &v) in (0..).zip(&self.order) {
-            let node = &mut self.nodes[v as usize];
-            let lane = &mut self.lanes[node.machine as usize];
-            lane.len += 1;
-            (node.slot, node.rank) = (lane.base + lane.len, rank);
-            self.slot_node[node.slot as usize] = v;
-        }
-    }
-
-    fn decisions(&self, order: &[u32], choices: &[u32]) -> Decisions {
-        let sequence = order.iter().map(|&v| self.operations[v as usize]).collect();
-        Decisions::new(sequence, choices.to_vec())
-    }
-
     #[inline(always)]
     fn node(&self, v: u32) -> &Node<T> {
         &self.nodes[v as usize]
@@ -141,8 +87,21 @@ impl<T: Word> Graph<T> {
 
     #[inline(always)]
     fn makespan(&self) -> T {
-        let last_end = |lane: &Lane| self.slot_completion[(lane.base + lane.len) as usize];
-        self.lanes.iter().map(last_end).fold(T::ZERO, T::max)
+        let by_lanes = self.lanes.iter().map(|&lane| self.lane_end(lane)).fold(T::ZERO, T::max);
+        self.exits.iter().map(|&v| self.job_end(v)).fold(by_lanes, T::max)
+    }
+
+    /// The longest path that leaves the graph through the lane.
+    #[inline(always)]
+    fn lane_end(&self, lane: Lane) -> T {
+        let last = (lane.base + lane.len) as usize;
+        if lane.len == 0 { T::ZERO } else { self.slot_completion[last] + self.slot_tail[last + 1] }
+    }
+
+    /// The longest path that leaves the graph through the job that `v` closes.
+    #[inline(always)]
+    fn job_end(&self, v: u32) -> T {
+        self.node(v).completion + self.node(v + 1).tail
     }
 
     /// Recomputes completions from the start of the `changed` ranks on, and tails from their end back.

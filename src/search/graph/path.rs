@@ -18,10 +18,16 @@ impl<T: Word> Graph<T> {
     #[inline(always)]
     pub(super) fn critical_path(&self, makespan: T, rng: &mut Rng, blocks: &mut Vec<Block>) {
         let (mut last, mut ends) = (0, 0);
-        for lane in &self.lanes {
-            if self.slot_completion[(lane.base + lane.len) as usize] == makespan && lane.len > 0 {
+        for &lane in &self.lanes {
+            if self.lane_end(lane) == makespan && lane.len > 0 {
                 ends += 1;
                 last = if one_in(ends, rng) { lane.base + lane.len } else { last };
+            }
+        }
+        for &v in &self.exits {
+            if self.job_end(v) == makespan {
+                ends += 1;
+                last = if one_in(ends, rng) { self.node(v).slot } else { last };
             }
         }
 

@@ -15,7 +15,7 @@ pub struct TabuList {
 }
 
 /// The entries of a list that are still in force, each as its place and its end.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Bans {
     now: u32,
     arcs: Vec<(usize, u32)>,
@@ -23,8 +23,11 @@ pub struct Bans {
 }
 
 impl TabuList {
-    pub fn new(nodes: usize) -> Self {
-        Self { now: 0, arcs: Box::new([0; _]), machines: vec![0; nodes] }
+    pub fn new(nodes: usize, bans: Bans) -> Self {
+        let mut list = Self { now: bans.now, arcs: Box::new([0; _]), machines: vec![0; nodes] };
+        bans.arcs.into_iter().for_each(|(cell, end)| list.arcs[cell] = end);
+        bans.machines.into_iter().for_each(|(node, end)| list.machines[node] = end);
+        list
     }
 
     pub fn bans(&self) -> Bans {
@@ -34,17 +37,11 @@ impl TabuList {
         Bans { now: self.now, arcs: in_force(&self.arcs[..]), machines: in_force(&self.machines) }
     }
 
-    pub fn impose(&mut self, bans: Bans) {
-        self.now = bans.now;
-        bans.arcs.into_iter().for_each(|(cell, end)| self.arcs[cell] = end);
-        bans.machines.into_iter().for_each(|(node, end)| self.machines[node] = end);
-    }
-
     #[inline(always)]
     pub fn tick(&mut self) {
         self.now += 1;
         if self.now == u32::MAX / 2 {
-            *self = Self::new(self.machines.len());
+            *self = Self::new(self.machines.len(), Bans::default());
         }
     }
 

@@ -1,18 +1,16 @@
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use super::blocks::ShiftVisitor;
 use super::*;
-use crate::search::testing::{problem_of, random_decisions};
+use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
 use crate::search::walk::{TabuSettings, Walker};
-use crate::search::{Rng, Solution};
+use crate::search::{Context, Decisions, Level, Objective, Problem, Rng, Solution};
 use crate::shop::testing::{plain_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
 
 impl<T: Word> Graph<T> {
-    fn lane_nodes(&self, lane: Lane) -> &[u32] {
-        &self.slot_node[lane.base as usize + 1..][..lane.len as usize]
-    }
-
     /// A cycle cannot have a topological order, and the times must be those of a fresh graph.
     fn assert_sound(&self, problem: &Problem) {
         for (rank, &v) in (0..).zip(&self.order) {
@@ -55,7 +53,7 @@ fn incremental_times_equal_a_full_recomputation_along_a_search() {
         let mut search = GraphTabu::<i32>::new(&problem, &start, TabuSettings::default());
         for _ in 0..60 {
             search.step(&mut rng);
-            search.graph.assert_sound(&problem);
+            search.mover.graph.assert_sound(&problem);
         }
     }
 }
@@ -122,7 +120,7 @@ fn both_word_sizes_walk_the_same_way() {
         let mut search = GraphTabu::<T>::new(problem, start, TabuSettings::default());
         let mut rng = rng.clone();
         (0..100).for_each(|_| _ = search.step(&mut rng));
-        search.best()
+        search.best(problem)
     }
     for mut rng in seeded(30) {
         let problem = problem_of(plain_shop(&mut rng));
@@ -135,4 +133,52 @@ fn both_word_sizes_walk_the_same_way() {
 fn long_times_take_64_bits() {
     assert!(fits_32_bits(&problem_of(shop_of(1, &[&[&[(0, 1_000_000)]]]))));
     assert!(!fits_32_bits(&problem_of(shop_of(1, &[&[&[(0, 1_000_000_000)]]]))));
+}
+
+#[test]
+fn a_window_between_fringes_knows_the_longest_path_through_it() {
+    for mut rng in seeded(300) {
+        let problem = problem_of(plain_shop(&mut rng));
+        let mut entries = fringe::entries(&random_decisions(&problem, &mut rng));
+        let from = rng.random_range(0..entries.len());
+        let window = from..rng.random_range(from + 1..=entries.len());
+        let (mut before, mut after) =
+            (fringe::Fringe::before_all(&problem), fringe::Fringe::after_all(&problem));
+        entries[..from].iter().for_each(|&entry| _ = before.absorb(&problem, entry));
+        entries[window.end..].iter().rev().for_each(|&entry| _ = after.absorb(&problem, entry));
+
+        let graph = Graph::<i32>::between(&problem, &before, &entries[window.clone()], &after);
+        let mut search = GraphTabu::on(graph, TabuSettings::default());
+        for _ in 0..20 {
+            search.step(&mut rng);
+            let part = &search.mover.graph;
+            entries[window.clone()].copy_from_slice(&part.entries(&part.order, &part.choices));
+            let decisions = fringe::decisions(&entries);
+            assert_in_order(&problem, &decisions);
+            let whole = Graph::<i32>::new(&problem, &decisions);
+            let nodes = whole.order[window.clone()].iter().map(|&v| whole.node(v));
+            let through = nodes.map(|node| node.completion - node.duration + node.tail).max();
+            assert_eq!(Some(part.makespan()), through);
+        }
+    }
+}
+
+#[test]
+fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
+    let mut shortened = 0;
+    for mut rng in seeded(300) {
+        let problem = Arc::new(problem_of(plain_shop(&mut rng)));
+        let start = Solution::new(&problem, random_decisions(&problem, &mut rng));
+        let mut context =
+            Context::new(problem, Objective::new(vec![Level::of(Metric::Makespan)]), 1);
+        context.budget.limit = Some(rng.random_range(1..200));
+        let [size, parts, windows] = [2..12, 1..5, 1..9].map(|range| rng.random_range(range));
+        let tabu = TabuSettings::default();
+        let swept = sweep(&mut context, &start, &Sweep { size, moves: 10, parts, windows, tabu });
+        assert_valid(&context.problem, &swept);
+        let [old, new] = [&start, &*swept].map(|it| it.measures.metrics[Metric::Makespan]);
+        assert!(new <= old && Some(context.budget.spent()) <= context.budget.limit);
+        shortened += usize::from(new < old);
+    }
+    assert!(shortened > 100, "{shortened}");
 }

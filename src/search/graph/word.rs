@@ -1,13 +1,22 @@
 //! The integer that holds a time in the graph: 32 bits where they suffice, for twice the lanes.
 
 use std::fmt::Debug;
-use std::ops::{Add, Sub};
+use std::ops::{Add, BitAnd, Not, Sub};
 
 use crate::search::Problem;
 use crate::shop::Ticks;
 
 pub trait Word:
-    Copy + Debug + Default + Ord + Send + Add<Output = Self> + Sub<Output = Self> + 'static
+    Copy
+    + Debug
+    + Default
+    + Ord
+    + Send
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + BitAnd<Output = Self>
+    + Not<Output = Self>
+    + 'static
 {
     const ZERO: Self;
     /// Above any estimate, and safe to add to one.
@@ -46,9 +55,5 @@ word!(i32, i64);
 
 /// An estimate adds a head, some durations and a tail, each of which is at most the horizon.
 pub fn fits_32_bits(problem: &Problem) -> bool {
-    let operations = || problem.shop.operation_ids();
-    let longest = |id| problem.options(id).iter().map(|option| option.duration).max();
-    let last_release = operations().map(|id| problem.step(id).release).max();
-    let horizon = last_release.unwrap_or(0) + operations().filter_map(longest).sum::<Ticks>();
-    horizon < i32::NEVER.ticks() / 3
+    problem.horizon() < i32::NEVER.ticks() / 3
 }

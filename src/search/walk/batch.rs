@@ -14,7 +14,7 @@ struct Task<'a> {
     moves_left: u64,
     rng: Rng,
     prepared: bool,
-    /// The trade-offs among the schedules that it passes, if the run keeps a front.
+    /// The run's front, if it keeps one, with the trade-offs that this walk has passed.
     front: &'a mut Front,
 }
 
@@ -24,7 +24,8 @@ struct Task<'a> {
 /// and does half of it. Each walk has its own random stream, so the turns do not change results.
 pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let mut tasks = Vec::with_capacity(walks.len());
-    let mut fronts = vec![Front::new(context.front_metrics().to_vec()); walks.len()];
+    let revision = context.front_revision();
+    let mut fronts = vec![context.copy_of_front(); walks.len()];
     for (walk, front) in walks.iter_mut().filter(|walk| !walk.is_done()).zip(&mut fronts) {
         let (moves_left, rng) = (context.budget.allot(moves), context.streams.fresh());
         tasks.push(Task { walk, moves_left, rng, prepared: false, front });
@@ -47,7 +48,8 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let unused = crew.unused.into_inner().expect("no walk panics");
     context.budget.refund(unused);
     walks.iter().for_each(|walk| context.offer(walk.best()));
-    fronts.iter().flat_map(Front::points).for_each(|point| context.offer(point));
+    let changed = fronts.iter().filter(|front| front.revision() > revision);
+    changed.flat_map(Front::points).for_each(|point| context.offer(point));
 }
 
 struct Crew<'a> {

@@ -13,15 +13,19 @@ use serde::{Deserialize, Serialize};
 
 pub use self::batch::advance;
 pub(super) use self::stride::Stride;
+use self::walker::{Engine, Outfit};
 pub(super) use self::walker::{Memory, Walker};
 use super::archive::Front;
-use super::{Context, Decisions, Durable, Measures, Objective, Problem, Rng, Solution};
+use super::flow::Permuting;
+use super::{Aim, Context, Durable, Measures, Objective, Problem, Rng, Solution};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     Tabu(TabuSettings),
     Anneal(Heat),
+    /// For the makespan of a flow shop only.
+    Permute(Permuting),
 }
 
 /// The settings of an annealing, which may change as it goes.
@@ -80,25 +84,32 @@ pub(super) fn draw_tenure(mean: f64, rng: &mut Rng) -> u32 {
 
 pub struct Walk {
     pub method: Method,
+    /// What it follows in place of the phase's objective.
+    aim: Option<(Aim, Objective)>,
     best: Arc<Solution>,
     /// The move that found `best`.
     best_at: u64,
     stride: Stride,
     /// Built on the first advance, so that it is built in parallel.
     walker: Option<Box<dyn Walker>>,
-    estimates: bool,
+    engine: Engine,
 }
 
 impl Walk {
     /// The walk is done once `patience` moves in a row have found nothing better.
     pub fn new(start: Arc<Solution>, method: Method, patience: u64) -> Self {
         let stride = Stride { moves: 0, pause_at: 0, improved_at: 0, patience };
-        Self { method, best: start, best_at: 0, stride, walker: None, estimates: false }
+        let engine = Engine::Exact;
+        Self { method, aim: None, best: start, best_at: 0, stride, walker: None, engine }
+    }
+
+    pub fn aiming_at(self, aim: Option<Aim>) -> Self {
+        Self { aim: aim.map(|aim| (aim, aim.objective())), ..self }
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
-    pub fn can_estimate(problem: &Problem, objective: &Objective) -> bool {
-        problem.is_plain() && objective.is_makespan()
+    pub fn can_estimate(problem: &Problem, aim: Option<Aim>) -> bool {
+        Engine::of_tabu(problem, aim) != Engine::Exact
     }
 
     pub fn best(&self) -> &Arc<Solution> {
@@ -125,6 +136,7 @@ impl Walk {
 
     /// Begins again at a solution, if that is better than any that the walk has found.
     pub fn welcome(&mut self, objective: &Objective, solution: &Arc<Solution>) {
+        let objective = followed(&self.aim, objective);
         if objective.score(&solution.measures) < objective.score(&self.best.measures) {
             (self.best, self.walker) = (Arc::clone(solution), None);
             (self.best_at, self.stride.improved_at) = (self.stride.moves, self.stride.moves);
@@ -133,14 +145,23 @@ impl Walk {
 
     /// Readies the walker for the objective and the settings as they are now.
     fn prepare(&mut self, problem: &Problem, objective: &Objective) {
-        let estimates =
-            matches!(self.method, Method::Tabu(_)) && Self::can_estimate(problem, objective);
-        // An objective that has moved away from the makespan needs another kind of walker.
-        if std::mem::replace(&mut self.estimates, estimates) && !estimates {
-            self.walker = None;
-        }
-        let start = || walker::start(problem, objective, &self.method, &self.best, estimates);
-        self.walker.get_or_insert_with(start).adjust(problem, objective, &self.method);
+        let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| Aim::of(objective));
+        let engine = match self.method {
+            Method::Tabu(_) => Engine::of_tabu(problem, aim),
+            Method::Anneal(_) => Engine::Exact,
+            Method::Permute(_) => Engine::Order,
+        };
+        let (objective, method) = (followed(&self.aim, objective), &self.method);
+        let outfit = Outfit { problem, objective, method, engine, best: &self.best };
+        // An objective that moves may call for another engine, or for other weights in the same.
+        self.walker = match (std::mem::replace(&mut self.engine, engine), self.walker.take()) {
+            (before, walker) if before == engine => walker,
+            (Engine::Graph | Engine::Trading(_), Some(walker)) if engine != Engine::Exact => {
+                outfit.resume(walker.memory())
+            }
+            _ => None,
+        };
+        self.walker.get_or_insert_with(|| outfit.start()).adjust(problem, objective, method);
     }
 
     /// Makes up to `moves` moves, and returns how many.
@@ -148,16 +169,17 @@ impl Walk {
         let before = self.stride.moves;
         self.stride.pause_at = before + moves;
         let walker = self.walker.as_mut().expect("the walk is prepared");
-        walker.walk(problem, objective, &mut self.stride, rng);
+        walker.walk(problem, followed(&self.aim, objective), &mut self.stride, rng);
         self.stride.moves - before
     }
 
-    /// Offers the schedule at which the walk stands to a front.
+    /// Offers the schedule at which the walk stands to a front, unless that would turn it down even
+    /// with 0 for the metrics that the walker does not follow.
     fn show(&self, problem: &Problem, front: &mut Front) {
         if let Some(walker) = &self.walker
-            && walker.measures().is_none_or(|measures| front.wants(measures))
+            && front.wants(&walker.current(problem, &Measures::default()))
         {
-            front.offer(&Arc::new(Solution::new(problem, walker.standing())));
+            front.offer(&Arc::new(Solution::new(problem, walker.standing(problem))));
         }
     }
 
@@ -166,20 +188,25 @@ impl Walk {
         if let Some(walker) = &self.walker
             && self.best_at < self.stride.improved_at
         {
-            self.best = Arc::new(Solution::new(problem, walker.best()));
+            self.best = Arc::new(Solution::new(problem, walker.best(problem)));
             self.best_at = self.stride.improved_at;
         }
     }
 }
 
+fn followed<'a>(aim: &'a Option<(Aim, Objective)>, phase: &'a Objective) -> &'a Objective {
+    aim.as_ref().map_or(phase, |(_, own)| own)
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct SavedWalk {
     method: Method,
+    aim: Option<Aim>,
     best: Arc<Solution>,
     stride: Stride,
-    estimates: bool,
+    engine: Engine,
     /// Where it stands and what it remembers, once it has moved.
-    under_way: Option<(Decisions, Memory)>,
+    under_way: Option<Memory>,
 }
 
 impl Durable for Walk {
@@ -188,18 +215,20 @@ impl Durable for Walk {
     fn save(&self) -> SavedWalk {
         SavedWalk {
             method: self.method.clone(),
+            aim: self.aim.as_ref().map(|&(aim, _)| aim),
             best: Arc::clone(&self.best),
             stride: self.stride,
-            estimates: self.estimates,
-            under_way: self.walker.as_ref().map(|walker| (walker.standing(), walker.memory())),
+            engine: self.engine,
+            under_way: self.walker.as_ref().map(|walker| walker.memory()),
         }
     }
 
     fn restore(saved: SavedWalk, context: &Context) -> Self {
-        let SavedWalk { method, best, stride, estimates, under_way } = saved;
-        let walker = under_way.and_then(|(current, memory)| {
-            walker::resume(&context.problem, &context.objective, &method, &best, &current, memory)
-        });
-        Self { method, best, best_at: stride.improved_at, stride, walker, estimates }
+        let SavedWalk { method, aim, best, stride, engine, under_way } = saved;
+        let aim = aim.map(|aim| (aim, aim.objective()));
+        let (problem, objective) = (&*context.problem, followed(&aim, &context.objective));
+        let outfit = Outfit { problem, objective, method: &method, engine, best: &best };
+        let walker = under_way.and_then(|memory| outfit.resume(memory));
+        Self { method, aim, best, best_at: stride.improved_at, stride, walker, engine }
     }
 }

@@ -12,6 +12,10 @@ pub struct Stride {
 }
 
 impl Stride {
+    pub fn of(moves: u64) -> Self {
+        Self { moves: 0, pause_at: moves, improved_at: 0, patience: u64::MAX }
+    }
+
     #[inline(always)]
     pub fn goes_on(&self) -> bool {
         self.moves < self.pause_at && !self.is_done()

@@ -6,7 +6,7 @@ use crate::search::testing::{
     assert_valid, pinned_shop, planned, problem_of, random_decisions, revived,
 };
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
-use crate::shop::{Metric, Shop};
+use crate::shop::{Metric, Metrics, Shop};
 
 fn methods() -> [Method; 2] {
     [
@@ -107,9 +107,11 @@ fn a_restored_walk_goes_on_move_for_move() {
             let mut twin = revived(&walk, &context);
             for _ in 0..12 {
                 if rng.random_bool(0.15) {
-                    let metric = [Metric::Makespan, Metric::Flowtime, Metric::Tardiness]
-                        [rng.random_range(0..3)];
-                    context.objective = Objective::new(vec![Level::of(metric)]);
+                    let mut weights = Metrics::default();
+                    weights[Metric::Makespan] = rng.random_range(0..3).into();
+                    weights[Metric::ALL[rng.random_range(0..6)]] = 1.0;
+                    let level = Level::Weighted { weights, constant: 0.0 };
+                    context.objective = Objective::new(vec![level]);
                 }
                 let (moves, streams) = (rng.random_range(1..70), context.streams.clone());
                 advance(&mut context, &mut [&mut walk], moves);
@@ -145,7 +147,8 @@ fn a_walk_begins_again_at_a_better_migrant_and_ignores_a_worse() {
 fn a_front_sees_what_a_walk_passes_and_does_not_change_it() {
     // Each operation that leaves the quick machine adds work, and up to a point saves time.
     let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 5), (2, 7)], &[(0, 1), (1, 3), (2, 2)]];
-    let [tabu, anneal] = methods();
+    let ([tabu, _], anneal) =
+        (methods(), Method::Anneal(Heat { acceptance: 0.5, ..Heat::default() }));
     for (method, metric) in
         [(&tabu, Metric::Makespan), (&tabu, Metric::MaxWorkload), (&anneal, Metric::Makespan)]
     {
@@ -188,5 +191,22 @@ fn annealing_the_ties_never_gives_up_any_of_the_first_expression() {
             let [current, best] = values.map(|of| of.metrics[Metric::WeightedTardiness]);
             assert_eq!(current, best);
         }
+    }
+}
+
+#[test]
+fn a_walk_with_an_aim_keeps_to_its_goal_and_lowers_the_rest() {
+    // With k of the 12 jobs on the slow machine, the makespan is 24 − 2k and the work 24 + k.
+    let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 3)]];
+    let mut aim = Aim::default();
+    (aim.weights[Metric::Makespan], aim.goals[Metric::Makespan]) = (10.0, 20.0);
+    aim.weights[Metric::TotalWorkload] = 1.0;
+    for method in methods() {
+        let (mut context, [walk, ..]) =
+            walks(shop_of(2, &[route; 12]), Metric::Flowtime, &method, u64::MAX);
+        let mut walk = revived(&walk.aiming_at(Some(aim)), &context);
+        advance(&mut context, &mut [&mut walk], 2_000);
+        let metrics = walk.best().measures.metrics;
+        assert_eq!([metrics[Metric::Makespan], metrics[Metric::TotalWorkload]], [20.0, 26.0]);
     }
 }

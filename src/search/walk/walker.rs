@@ -1,11 +1,12 @@
-//! The three engines behind a walk, and how each is started and resumed.
+//! The engines behind a walk, and how each is started and resumed.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Stride};
+use super::{Method, Stride, TabuSettings};
 use crate::search::exact::{Annealing, Climate, Neighbourhood, SampledTabu, Sampling};
-use crate::search::graph::{Bans, GraphTabu, fits_32_bits};
-use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
+use crate::search::graph::{Bans, GraphTabu, Trading, Word, can_trade, fits_32_bits};
+use crate::search::{Aim, Decisions, Measures, Objective, Problem, Rng, Solution};
+use crate::shop::JobId;
 
 /// One way of walking.
 pub trait Walker: Send {
@@ -17,17 +18,12 @@ pub trait Walker: Send {
         rng: &mut Rng,
     );
 
-    fn best(&self) -> Decisions;
+    fn best(&self, problem: &Problem) -> Decisions;
 
-    /// The measures of where it stands; those that it does not follow are taken from `best`.
-    fn current(&self, _problem: &Problem, best: &Measures) -> Measures {
-        *self.measures().unwrap_or(best)
-    }
+    fn standing(&self, problem: &Problem) -> Decisions;
 
-    fn standing(&self) -> Decisions;
-
-    /// The measures of where it stands, if it follows all of them.
-    fn measures(&self) -> Option<&Measures>;
+    /// The measures of where it stands. Those that it does not follow are taken from `otherwise`.
+    fn current(&self, problem: &Problem, otherwise: &Measures) -> Measures;
 
     fn memory(&self) -> Memory;
 
@@ -35,61 +31,106 @@ pub trait Walker: Send {
     fn adjust(&mut self, _problem: &Problem, _objective: &Objective, _method: &Method) {}
 }
 
-/// What a walker knows that does not follow from where it stands.
+/// Where a walker stands, and what it knows that does not follow from that.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Memory {
-    GraphTabu(Bans),
-    SampledTabu(Box<Sampling>),
-    Annealing(Box<Climate>),
+    GraphTabu(Decisions, Bans),
+    SampledTabu(Decisions, Box<Sampling>),
+    Annealing(Decisions, Box<Climate>),
+    Order(Vec<JobId>),
 }
 
-pub fn start(
-    problem: &Problem,
-    objective: &Objective,
-    method: &Method,
-    from: &Solution,
-    estimates: bool,
-) -> Box<dyn Walker> {
-    let start = &from.decisions;
-    let around = || Neighbourhood::around(problem, objective, start);
-    match method.clone() {
-        Method::Anneal(_) => Box::new(Annealing::new(around(), from, Climate::default())),
-        Method::Tabu(tabu) if !estimates => {
-            Box::new(SampledTabu::new(around(), from, tabu, Sampling::new(start)))
+/// What a walk's method comes to, for a shop and an objective.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Engine {
+    /// Times every move in full.
+    Exact,
+    /// Estimates the makespan on the graph.
+    Graph,
+    /// Does so, and weighs it against the machines' work.
+    Trading(Aim),
+    Order,
+}
+
+impl Engine {
+    pub fn of_tabu(problem: &Problem, aim: Option<Aim>) -> Self {
+        let weighs_more = |aim: Aim| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
+        match aim.filter(|aim| problem.is_plain() && can_trade(aim)) {
+            None => Self::Exact,
+            Some(aim) if weighs_more(aim) => Self::Trading(aim),
+            Some(_) => Self::Graph,
         }
-        Method::Tabu(tabu) if fits_32_bits(problem) => {
-            Box::new(GraphTabu::<i32>::new(problem, start, tabu))
-        }
-        Method::Tabu(tabu) => Box::new(GraphTabu::<i64>::new(problem, start, tabu)),
     }
 }
 
-/// None if the memory is not one of this method.
-pub fn resume(
-    problem: &Problem,
-    objective: &Objective,
-    method: &Method,
-    best: &Solution,
-    current: &Decisions,
-    memory: Memory,
-) -> Option<Box<dyn Walker>> {
-    let around = || Neighbourhood::at(problem, objective, current);
-    Some(match (method.clone(), memory) {
-        (Method::Anneal(_), Memory::Annealing(climate)) => {
-            Box::new(Annealing::new(around(), best, *climate))
+/// All that a walker is built from.
+pub struct Outfit<'a> {
+    pub problem: &'a Problem,
+    pub objective: &'a Objective,
+    pub method: &'a Method,
+    pub engine: Engine,
+    pub best: &'a Solution,
+}
+
+impl Outfit<'_> {
+    pub fn start(&self) -> Box<dyn Walker> {
+        let Self { problem, best, .. } = *self;
+        let around = || Neighbourhood::around(problem, self.objective, &best.decisions);
+        match (self.method.clone(), self.engine) {
+            (Method::Anneal(_), _) => Box::new(Annealing::new(around(), best, Climate::default())),
+            (Method::Permute(permuting), _) => permuting.walker(problem, best, None),
+            (Method::Tabu(tabu), Engine::Exact) => {
+                Box::new(SampledTabu::new(around(), best, tabu, Sampling::new(&best.decisions)))
+            }
+            (Method::Tabu(tabu), _) => self.on_graph(tabu, None),
         }
-        (Method::Tabu(tabu), Memory::SampledTabu(sampling)) => {
-            Box::new(SampledTabu::new(around(), best, tabu, *sampling))
+    }
+
+    /// None if the memory is not one of this method.
+    pub fn resume(&self, memory: Memory) -> Option<Box<dyn Walker>> {
+        let Self { problem, best, .. } = *self;
+        let at = |current| Neighbourhood::at(problem, self.objective, &current);
+        Some(match (self.method.clone(), memory) {
+            (Method::Anneal(_), Memory::Annealing(current, climate)) => {
+                Box::new(Annealing::new(at(current), best, *climate))
+            }
+            (Method::Permute(permuting), Memory::Order(order)) => {
+                permuting.walker(problem, best, Some(order))
+            }
+            (Method::Tabu(tabu), Memory::SampledTabu(current, sampling)) => {
+                Box::new(SampledTabu::new(at(current), best, tabu, *sampling))
+            }
+            (Method::Tabu(tabu), Memory::GraphTabu(current, bans)) => {
+                self.on_graph(tabu, Some((&current, bans)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn on_graph(&self, tabu: TabuSettings, at: Option<(&Decisions, Bans)>) -> Box<dyn Walker> {
+        if fits_32_bits(self.problem) {
+            self.on_graph_of::<i32>(tabu, at)
+        } else {
+            self.on_graph_of::<i64>(tabu, at)
         }
-        (Method::Tabu(tabu), Memory::GraphTabu(bans)) if fits_32_bits(problem) => {
-            let search = GraphTabu::<i32>::new(problem, &best.decisions, tabu);
-            Box::new(search.resumed(problem, current, bans))
+    }
+
+    fn on_graph_of<T: Word>(
+        &self,
+        tabu: TabuSettings,
+        at: Option<(&Decisions, Bans)>,
+    ) -> Box<dyn Walker> {
+        let Self { problem, best, .. } = *self;
+        if let Engine::Trading(aim) = self.engine {
+            let at = at.unwrap_or_else(|| (&best.decisions, Bans::default()));
+            return Box::new(Trading::<T>::new(problem, best, at, (tabu, aim)));
         }
-        (Method::Tabu(tabu), Memory::GraphTabu(bans)) => {
-            let search = GraphTabu::<i64>::new(problem, &best.decisions, tabu);
-            Box::new(search.resumed(problem, current, bans))
-        }
-        _ => return None,
-    })
+        let search = GraphTabu::<T>::new(problem, &best.decisions, tabu);
+        Box::new(match at {
+            Some((current, bans)) => search.resumed(problem, current, bans),
+            None => search,
+        })
+    }
 }

@@ -5,6 +5,7 @@
 
 mod load;
 mod pools;
+mod prices;
 mod setups;
 #[cfg(test)]
 mod tests;
@@ -87,7 +88,26 @@ impl<'a> Relaxation<'a> {
             let tasks = pool.operations.iter().filter_map(|&id| self.task(id, tails[id.index()]?));
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
-        chains.chain(loads).fold(0, Ticks::max)
+        let bound = chains.chain(loads).fold(0, Ticks::max);
+        bound.max(self.by_prices(&tails, bound))
+    }
+
+    /// A machine idles for the least head and tail of what it can do, or has no work. Either way
+    /// its load and that idling, if it is within a `known` bound, fit into the schedule.
+    fn by_prices(&self, tails: &[Option<Ticks>], known: Ticks) -> Ticks {
+        let mut margins = vec![(Ticks::MAX / 4, Ticks::MAX / 4); self.shop.machines.len()];
+        let mut operations = Vec::new();
+        for id in self.shop.operation_ids() {
+            let Some(task) = tails[id.index()].and_then(|tail| self.task(id, tail)) else {
+                continue;
+            };
+            operations.push(Vec::from_iter(self.shop.usable(id).inspect(|on| {
+                let (head, tail) = &mut margins[on.machine.index()];
+                (*head, *tail) = (task.head.min(*head), task.tail.min(*tail));
+            })));
+        }
+        let idle = Vec::from_iter(margins.into_iter().map(|(head, tail)| known.min(head + tail)));
+        prices::least_peak(&operations, &idle)
     }
 
     /// By operation, the least time from its end to a delivery.
@@ -118,7 +138,10 @@ impl<'a> Relaxation<'a> {
             let work: Ticks = pool.operations.iter().map(|id| self.shortest[id.index()]).sum();
             load::share(work, pool.machines.len())
         });
-        shares.chain(self.shortest.iter().copied()).fold(0, Ticks::max)
+        let operations =
+            Vec::from_iter(self.shop.operation_ids().map(|id| self.shop.usable(id).collect()));
+        let by_prices = prices::least_peak(&operations, &vec![0; self.shop.machines.len()]);
+        shares.chain(self.shortest.iter().copied()).fold(by_prices, Ticks::max)
     }
 
     fn machine_flowtime(&self) -> Ticks {

@@ -28,6 +28,14 @@ fn a_stage_shares_its_load_and_rounds_up() {
 }
 
 #[test]
+fn not_all_work_can_have_the_quickest_machine() {
+    // Eight on the one and four on the other take 16. At their quickest, they would share 24.
+    let job: &[&[(usize, Ticks)]] = &[&[(0, 2), (1, 4)]];
+    let bounds = lower_bounds(&shop_of(2, &[job; 12]));
+    assert_eq!([bounds[Metric::Makespan], bounds[Metric::MaxWorkload]], [16.0; 2]);
+}
+
+#[test]
 fn machines_that_are_down_hold_less() {
     let job: &[&[(usize, Ticks)]] = &[&[(0, 4), (1, 4)]];
     let mut shop = shop_of(2, &[job; 4]);

@@ -1,0 +1,52 @@
+//! Searching a large shop one window of its schedule at a time.
+
+use std::sync::Arc;
+
+use rhai::Map;
+
+use super::Api;
+use super::walk::tabu_settings;
+use crate::error::Error;
+use crate::script::Host;
+use crate::script::arguments::{Fallible, Options};
+use crate::search::{self, Solution, Sweep};
+
+const OPTIONS: &[&str] =
+    &["size", "moves", "parts", "windows", "tenure", "machine_tenure", "thrift"];
+const ANY: usize = 1_000_000_000;
+
+pub fn register(api: &mut Api) {
+    api.topic(
+        "Windows",
+        "For the makespan of a large shop without calendars, setups, waits, assembly or pinned \
+         starts.",
+    )
+    .function(
+        "run.sweep(start: Solution, options: map) -> Solution",
+        "Tabu search in windows of `size` (2,000) operations that follow each other in time, with \
+         `moves` (3,000) in each. The schedule is cut into `parts` (2), which are searched side by \
+         side, and at most `windows` (8) of each part are taken. The other options are those of \
+         `tabu`. The makespan never rises.",
+        sweep,
+    )
+    .options(OPTIONS);
+}
+
+fn sweep(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Arc<Solution>> {
+    let options = Options::new(options, OPTIONS)?;
+    if !run.context().problem.is_plain() {
+        let cause = "`sweep` needs a shop without calendars, setups, waits, assembly or pins";
+        let remedy = "ask `run.estimable` first; `run.anneal` takes any shop";
+        return Err(Error::input(cause).help(remedy).into());
+    }
+    let sweep = Sweep {
+        size: options.count("size", 2..=ANY)?.unwrap_or(2_000),
+        moves: options.count("moves", 1..=ANY)?.unwrap_or(3_000) as u64,
+        parts: options.count("parts", 1..=1_024)?.unwrap_or(2),
+        windows: options.count("windows", 1..=ANY)?.unwrap_or(8),
+        tabu: tabu_settings(&options)?,
+    };
+    let swept = search::sweep(&mut run.context(), &start, &sweep);
+    run.show_current(swept.measures);
+    Ok(swept)
+}

@@ -1,0 +1,108 @@
+//! Recognising a hybrid flow shop, and turning its job orders into decisions.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::search::{Decisions, Problem, Solution};
+use crate::shop::{Job, JobId, MachineId, OperationId, Ticks};
+
+/// A time and a job share one integer, and the job takes the bits under this many.
+pub fn job_bits(problem: &Problem) -> u32 {
+    problem.shop.jobs.len().next_power_of_two().trailing_zeros()
+}
+
+/// Whether a plain shop's jobs, two or more, all pass the same stages of identical machines.
+pub fn is_flow_shop(problem: &Problem) -> bool {
+    let [model, _, ..] = &problem.shop.jobs[..] else { return false };
+    let mut stage_of = vec![None; problem.shop.machines.len()];
+    let mut claim = |id: OperationId, machine: MachineId| {
+        stage_of[machine.index()].replace(id.index() - model.first().index()).is_none()
+    };
+    let are_apart =
+        model.operation_ids().all(|id| problem.options(id).iter().all(|on| claim(id, on.machine)));
+    let follows_model = |job: &Job| {
+        let pairs = job.operation_ids().zip(model.operation_ids());
+        job.operations.len() == model.operations.len()
+            && pairs.enumerate().all(|(stage, (id, like))| {
+                let options = problem.options(id);
+                options.len() == problem.options(like).len()
+                    && options.iter().all(|on| {
+                        stage_of[on.machine.index()] == Some(stage)
+                            && on.duration == options[0].duration
+                    })
+            })
+    };
+    problem.is_plain()
+        && are_apart
+        && problem.shop.jobs.iter().all(follows_model)
+        && problem.horizon().leading_zeros() > job_bits(problem) + 1
+}
+
+/// A flow shop as one direction meets it.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    pub problem: &'a Problem,
+    pub mirrored: bool,
+}
+
+impl Line<'_> {
+    pub fn stages(self) -> usize {
+        self.problem.shop.jobs[0].operations.len()
+    }
+
+    pub fn operation(self, job: JobId, stage: usize) -> OperationId {
+        let step = if self.mirrored { self.stages() - 1 - stage } else { stage };
+        OperationId::new(self.problem.shop[job].first().index() + step)
+    }
+
+    pub fn machines(self, stage: usize) -> impl ExactSizeIterator<Item = MachineId> {
+        self.problem.options(self.operation(JobId::new(0), stage)).iter().map(|on| on.machine)
+    }
+
+    pub fn duration(self, job: JobId, stage: usize) -> Ticks {
+        self.problem.option(self.operation(job, stage), 0).duration
+    }
+
+    /// The time before the job's first stage and after its last. A mirrored release comes after.
+    pub fn margins(self, job: JobId) -> (Ticks, Ticks) {
+        let release = self.problem.step(self.problem.shop[job].first()).release;
+        if self.mirrored { (0, release) } else { (release, 0) }
+    }
+
+    /// The order in which the solution's jobs enter the line.
+    pub fn order_of(self, solution: &Solution) -> Vec<JobId> {
+        let mut order = Vec::from_iter(self.problem.shop.job_ids());
+        order.sort_by_key(|&job| {
+            let start = solution.starts[self.operation(job, 0).index()];
+            if self.mirrored { -start - self.duration(job, 0) } else { start }
+        });
+        order
+    }
+
+    pub fn decide(self, order: &[JobId]) -> Decisions {
+        let count = self.problem.operation_count();
+        let mut decisions = Decisions::new(Vec::with_capacity(count), vec![0; count]);
+        let mut queue = Vec::from_iter(order.iter().map(|&job| (self.margins(job).0, job)));
+        for stage in 0..self.stages() {
+            let idle = self.machines(stage).map(|machine| Reverse((0, None, machine)));
+            let mut busy = BinaryHeap::from_iter(idle);
+            for (arrival, job) in std::mem::take(&mut queue) {
+                let Reverse((free, done, machine)) = busy.pop().expect("a stage has a machine");
+                queue.extend(done.map(|done| (free, done)));
+                let end = free.max(arrival) + self.duration(job, stage);
+                busy.push(Reverse((end, Some(job), machine)));
+
+                let id = self.operation(job, stage);
+                decisions.sequence.push(id);
+                decisions.choices[id.index()] =
+                    self.problem.choice_of(id, machine).expect("a machine of its stage");
+            }
+            let last = busy.into_sorted_vec().into_iter().rev();
+            queue.extend(last.filter_map(|Reverse((end, job, _))| Some((end, job?))));
+        }
+        if self.mirrored {
+            decisions.sequence.reverse();
+        }
+        decisions
+    }
+}

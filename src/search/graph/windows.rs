@@ -1,0 +1,154 @@
+//! Tabu search on one window of the schedule at a time, so that a move costs as in a small shop.
+
+use std::sync::Arc;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::fringe::{self, Entry, Fringe, sort_by_time};
+use super::{Graph, GraphTabu, Word, fits_32_bits};
+use crate::search::walk::{Stride, TabuSettings};
+use crate::search::{Context, Interrupt, Problem, Rng, Solution};
+use crate::shop::Ticks;
+
+/// The interrupt is looked at after about this many operations have been timed.
+const TURN: usize = 200_000;
+
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The operations in a window. Each overlaps the one before by half.
+    pub size: usize,
+    /// In each window.
+    pub moves: u64,
+    /// The schedule is cut into this many parts, which are searched side by side.
+    pub parts: usize,
+    /// The most in each part; of more, a random stretch is taken.
+    pub windows: usize,
+    pub tabu: TabuSettings,
+}
+
+/// A stretch of the sequence. It may change in any way that lengthens no path between its fringes.
+struct Part<'a> {
+    before: Fringe,
+    entries: &'a mut [Entry],
+    after: Fringe,
+    moves_left: u64,
+    rng: Rng,
+}
+
+/// A solution of a plain shop whose makespan is no longer.
+pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solution> {
+    let problem = &*Arc::clone(&context.problem);
+    let (first, last) = (Fringe::before_all(problem), Fringe::after_all(problem));
+    let mut entries = fringe::entries(&start.decisions);
+    sort_by_time(problem, &mut entries, &first, &last);
+
+    let cuts = draw_cuts(entries.len(), sweep, &mut context.streams.fresh());
+    let mut borders = borders(problem, &entries, &cuts).into_iter();
+    let (mut parts, mut rest, mut before) = (Vec::new(), &mut entries[..], first);
+    for (&from, &to) in cuts.iter().zip(&cuts[1..]) {
+        let (after, next) = borders.next().unwrap_or_else(|| (last.clone(), last.clone()));
+        let entries = rest.split_off_mut(..to - from).expect("the cuts rise");
+        let windows = (2 * entries.len() / sweep.size + 1).min(sweep.windows) as u64;
+        let moves_left = context.budget.allot(windows.saturating_mul(sweep.moves));
+        let before = std::mem::replace(&mut before, next);
+        parts.push(Part { before, entries, after, moves_left, rng: context.streams.fresh() });
+    }
+
+    let search = if fits_32_bits(problem) { Part::search::<i32> } else { Part::search::<i64> };
+    let interrupt = &context.budget.interrupt;
+    let unused = parts.into_par_iter().map(|part| search(part, problem, sweep, interrupt)).sum();
+    context.budget.refund(unused);
+    let solution = Arc::new(Solution::new(problem, fringe::decisions(&entries)));
+    context.offer(&solution);
+    solution
+}
+
+/// From 0 to `operations`. They move from call to call, since nothing is reordered across one.
+fn draw_cuts(operations: usize, sweep: &Sweep, rng: &mut Rng) -> Vec<usize> {
+    let parts = sweep.parts.min(operations / sweep.size).max(1);
+    let offset = rng.random_range(0..=sweep.size / 2);
+    let inner = (1..parts).map(|part| part * operations / parts + offset - sweep.size / 4);
+    [0].into_iter().chain(inner).chain([operations]).collect()
+}
+
+/// At each inner cut, the fringes for the parts before and after it. The slack of every job and
+/// machine is shared out between the two sides, so that no slack is spent twice.
+fn borders(problem: &Problem, entries: &[Entry], cuts: &[usize]) -> Vec<(Fringe, Fringe)> {
+    let stretches = || cuts.windows(2).map(|cut| &entries[cut[0]..cut[1]]);
+    let (mut ahead, mut behind) = (Fringe::before_all(problem), Fringe::after_all(problem));
+    let mut heads = Vec::from_iter(stretches().map(|stretch| {
+        stretch.iter().for_each(|&entry| _ = ahead.absorb(problem, entry));
+        ahead.clone()
+    }));
+    let makespan = ahead.machines.iter().copied().max().unwrap_or(0);
+    heads.pop();
+
+    let mut borders = Vec::new();
+    for ((mut head, stretch), &cut) in
+        heads.into_iter().zip(stretches().skip(1)).zip(&cuts[1..]).rev()
+    {
+        stretch.iter().rev().for_each(|&entry| _ = behind.absorb(problem, entry));
+        let mut tail = behind.clone();
+        for (head, tail) in head.times().zip(tail.times()) {
+            let slack = i128::from(makespan - *head - *tail);
+            *head += (slack * cut as i128 / entries.len() as i128) as Ticks;
+            *tail = makespan - *head;
+        }
+        borders.push((tail, head));
+    }
+    borders.reverse();
+    borders
+}
+
+impl Part<'_> {
+    /// Returns the moves that it has left.
+    fn search<T: Word>(mut self, problem: &Problem, sweep: &Sweep, interrupt: &Interrupt) -> u64 {
+        // What each operation hides of the later fringe, to be put back when a window takes it in.
+        let mut hidden = Vec::from_iter(self.entries.iter().rev().map(|&entry| {
+            let times = self.after.at(problem, entry).map(|time| *time);
+            self.after.absorb(problem, entry);
+            times
+        }));
+        let (mut from, mut to) = (0, 0);
+        for window in self.windows(sweep) {
+            for &entry in &self.entries[to..window.end] {
+                let [job, machine] = self.after.at(problem, entry);
+                [*job, *machine] = hidden.pop().expect("one for each entry");
+            }
+            for &entry in &self.entries[from..window.start] {
+                self.before.absorb(problem, entry);
+            }
+            (from, to) = (window.start, window.end);
+
+            let entries = &mut self.entries[window];
+            let graph = Graph::<T>::between(problem, &self.before, entries, &self.after);
+            let mut search = GraphTabu::on(graph, sweep.tabu.clone());
+            let mut moves = self.moves_left.min(sweep.moves);
+            while moves > 0 && !interrupt.is_due() {
+                let turn = moves.min((TURN / entries.len() + 1) as u64);
+                search.advance(&mut Stride::of(turn), &mut self.rng);
+                (moves, self.moves_left) = (moves - turn, self.moves_left - turn);
+            }
+            entries.copy_from_slice(&search.best_entries());
+            sort_by_time(problem, entries, &self.before, &self.after);
+            if moves > 0 || self.moves_left == 0 {
+                break;
+            }
+        }
+        self.moves_left
+    }
+
+    /// The first and the last are cut short, so that the others lie elsewhere each time.
+    fn windows(&mut self, sweep: &Sweep) -> Vec<std::ops::Range<usize>> {
+        let (length, half) = (self.entries.len(), sweep.size / 2);
+        let count = 2 * length / sweep.size + 1;
+        let first_end = half + self.rng.random_range(0..half);
+        let skipped = self.rng.random_range(0..count + sweep.windows.min(count));
+        let skipped =
+            skipped.saturating_sub(sweep.windows).min(count.saturating_sub(sweep.windows));
+        let ends = (skipped..count).take(sweep.windows).map(|index| first_end + index * half);
+        let windows = ends.map(|end| end.saturating_sub(sweep.size)..end.min(length));
+        windows.filter(|window| window.len() > 1).collect()
+    }
+}
