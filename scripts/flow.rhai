@@ -14,16 +14,17 @@ fn params() {
 fn start(run, p) {
     let solution = run.seeds.get(0) ?? run.dispatch("most_work_remaining", 4);
     this.walks = [];
-    if !run.flow_shop { return run.finish(); }
     for i in 0..ceil(p.walks) {
-        this.walks.push(run.permute(solution, #{ mirrored: i % 2 == 1 }));
+        let options = #{ mirrored: i % 2 == 1 };
+        this.walks.push(if run.flow_shop { run.permute(solution, options) } else { run.anneal(solution) });
     }
+    if !run.flow_shop { print("this is no plain flow shop, so `flow` anneals single operations"); }
 }
 
 fn step(run, p) {
     let cooled = (run.progress * p.cycles) % 1;
     let temperature = p.hot ** (1 - cooled) * p.cold ** cooled;
-    for walk in this.walks { walk.temperature = temperature; }
+    if run.flow_shop { for walk in this.walks { walk.temperature = temperature; } }
     run.advance(this.walks, p.moves);
     run.plot("temperature", temperature);
 }

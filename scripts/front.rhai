@@ -12,34 +12,31 @@ fn params() {
 fn start(run, p) {
     if run.seeds.is_empty() { run.dispatch("most_work_remaining", 4); }
     this.walks = [];
-    if run.criteria == 0 { run.finish(); }
 }
 
 fn step(run, p) {
+    this.walks.retain(|| !this.done);
     while this.walks.len() < p.walks { this.walks.push(walk(run, p)); }
     run.advance(this.walks, p.moves);
-    this.walks.retain(|| !this.done);
     run.plot("points", run.front.len());
 }
 
 fn walk(run, p) {
     let front = run.front;
-    if front.is_empty() { front = [run.best]; }
+    if run.criteria == 0 || front.is_empty() { return run.anneal(run.best, #{ patience: p.patience }); }
     let start = front[run.random(front.len())];
     let lowered = run.pareto[run.random(run.criteria)];
+    // A walk that lets all other metrics go stretches the front at its end.
+    let freedom = run.random() ** 2;
     let options = #{ weights: #{}, goals: #{}, patience: p.patience };
     for name in run.pareto {
-        let value = start.metric(name);
         let span = span(front, name);
-        let weight = 2 ** (3 * run.random()) / span;
-        if name == lowered {
-            options.weights[name] = 1 / span;
-        } else if run.random() < 0.25 {
-            options.weights[name] = weight / 100;   // all but free
-        } else {
-            options.weights[name] = weight;
-            options.goals[name] = max(0, value + [0, 0, 1, -1][run.random(4)] * span * run.random() / 3);
-        }
+        let weight = if name == lowered { 1 } else if run.random() < freedom { 0.01 } else {
+            let shift = [0, 0, 1, -1][run.random(4)] * run.random() ** 2;
+            options.goals[name] = max(0, start.metric(name) + shift * span);
+            8 ** run.random()
+        };
+        options.weights[name] = weight / span;
     }
     if run.can_estimate(options.weights) && run.random() >= p.annealed {
         options.thrift = 2 ** (-6 * run.random());

@@ -35,6 +35,7 @@ impl Shelf {
         "bandit",
         "cmpso",
         "cmpso-em",
+        "cmpso-em-farms",
         "default",
         "dpso-aiw",
         "energy",

@@ -94,7 +94,7 @@ fn the_planner_s_tutorial_works_and_its_decision_is_the_cheapest() {
     );
     follow("docs/planning.md", &sandbox);
     let answers = sandbox.read_json("answers.json");
-    let cost = |at: usize| answers["scenarios"][at]["replanned"]["objective"].as_f64().unwrap();
-    let [down, saturday, late_shift] = [0, 1, 2].map(cost);
-    assert!(down >= saturday && saturday > late_shift, "{down} {saturday} {late_shift}");
+    let replanned = |at: usize| &answers["scenarios"][at]["replanned"];
+    let [down, saturday, night] = [0, 1, 2].map(|at| replanned(at)["objective"].as_f64().unwrap());
+    assert!(down > saturday && saturday >= night, "{down} {saturday} {night}");
 }

@@ -143,7 +143,14 @@ impl Trial {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
             assert_eq!(best.metrics, best.schedule().metrics(&self.shop));
         }
-        Ran { ending, best, progress, log: seen.log, improvements: seen.improvements }
+        Ran {
+            ending,
+            best,
+            progress,
+            log: seen.log,
+            improvements: seen.improvements,
+            front: seen.front,
+        }
     }
 }
 
@@ -151,6 +158,7 @@ impl Trial {
 struct Seen {
     log: Vec<String>,
     improvements: Vec<f64>,
+    front: Vec<Finding>,
     stop: Arc<AtomicBool>,
 }
 
@@ -160,6 +168,7 @@ impl Observer for Seen {
             Event::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
             Event::Log(line) => self.log.push(line),
             Event::Improved(finding) => self.improvements.push(finding.objective),
+            Event::Front(points) => self.front = points,
             _ => {}
         }
     }
@@ -171,6 +180,7 @@ struct Ran {
     progress: Progress,
     log: Vec<String>,
     improvements: Vec<f64>,
+    front: Vec<Finding>,
 }
 
 impl Ran {

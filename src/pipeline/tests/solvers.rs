@@ -3,6 +3,7 @@
 use super::*;
 use crate::script::Shelf;
 use crate::search::testing::pinned_shop;
+use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
 fn built_in(config: &str) -> Trial {
@@ -54,6 +55,35 @@ fn the_default_suits_itself_to_the_objective_and_the_budget() {
 }
 
 #[test]
+fn the_default_suits_itself_to_the_shop_and_to_fronts() {
+    let phases = |trial: Trial| {
+        Vec::from_iter(trial.run().progress.phases.into_iter().map(|phase| phase.name))
+    };
+    let on = |name: &str| {
+        let shop = crate::formats::open_shop(name.as_ref(), None).unwrap();
+        built_in("default").evaluations(1_000).with(|trial| trial.shop = shop)
+    };
+    assert_eq!(phases(on("hybrid-flow")), ["flow", "tabu"]);
+    assert_eq!(phases(on("job-shop-large")), ["windows"]);
+    assert_eq!(phases(on("job-shop").set("objective=makespan + max_workload")), ["tabu", "anneal"]);
+    assert_eq!(phases(on("sample").set("pareto=makespan,total_workload")), ["tabu", "front"]);
+}
+
+#[test]
+fn the_default_finds_a_whole_front() {
+    // With k of the 12 jobs on the slow machine, the work is 24 + k.
+    let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 3)]];
+    let trial = built_in("default").set("pareto=makespan,total_workload").evaluations(20_000);
+    let ran = trial.with(|trial| trial.shop = shop_of(2, &[route; 12])).run();
+    let expected = [[15, 29], [16, 28], [18, 27], [20, 26], [22, 25], [24, 24]];
+    let point = |of: &Finding| [Metric::Makespan, Metric::TotalWorkload].map(|it| of.metrics[it]);
+    assert_eq!(
+        Vec::from_iter(ran.front.iter().map(point)),
+        expected.map(|point| point.map(f64::from))
+    );
+}
+
+#[test]
 fn tabu_search_improves_on_the_swarm_under_any_objective() {
     for objective in ["makespan", "0.4*makespan + 0.2*total_workload + 0.4*max_workload"] {
         let trial = built_in("pso-tabu").evaluations(10_000);
@@ -94,6 +124,11 @@ fn misuse_of_a_block_is_an_error_with_its_line() {
         "run.advance([1], 5);",
         "let w = run.tabu(run.balanced(1)); run.advance([w, w], 5);",
         "let w = run.tabu(run.balanced(1)); w.acceptance = 0.1;",
+        "run.permute(run.balanced(1), #{});",
+        "run.tabu(run.balanced(1), #{ weights: #{ makespn: 1 } });",
+        "run.anneal(run.balanced(1), #{ goals: #{ makespan: 1 } });",
+        "run.sweep(run.balanced(1), #{ size: 1 });",
+        "let s = run.balanced(1); s.order.filter(|id| s.start_of(id) > 0);",
         "run.blend(run.balanced(1), run.balanced(1), 1.5);",
         "run.population().tournament(2);",
         "let all = run.population(); all.add(run.balanced(1)); all[1];",

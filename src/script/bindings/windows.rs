@@ -12,7 +12,7 @@ use crate::script::arguments::{Fallible, Options};
 use crate::search::{self, Solution, Sweep};
 
 const OPTIONS: &[&str] =
-    &["size", "moves", "parts", "windows", "tenure", "machine_tenure", "thrift"];
+    &["size", "moves", "parts", "windows", "tolerance", "tenure", "machine_tenure", "thrift"];
 const ANY: usize = 1_000_000_000;
 
 pub fn register(api: &mut Api) {
@@ -25,8 +25,9 @@ pub fn register(api: &mut Api) {
         "run.sweep(start: Solution, options: map) -> Solution",
         "Tabu search in windows of `size` (2,000) operations that follow each other in time, with \
          `moves` (3,000) in each. The schedule is cut into `parts` (2), which are searched side by \
-         side, and at most `windows` (8) of each part are taken. The other options are those of \
-         `tabu`. The makespan never rises.",
+         side, and at most `windows` (8) of each part are taken. The makespan does not rise, but \
+         for the `tolerance` (0) of each window, a share of the mean duration. The other options \
+         are those of `tabu`.",
         sweep,
     )
     .options(OPTIONS);
@@ -44,6 +45,7 @@ fn sweep(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Arc<Solution
         moves: options.count("moves", 1..=ANY)?.unwrap_or(3_000) as u64,
         parts: options.count("parts", 1..=1_024)?.unwrap_or(2),
         windows: options.count("windows", 1..=ANY)?.unwrap_or(8),
+        tolerance: options.number("tolerance", 0.0..=1.0)?.unwrap_or(0.0),
         tabu: tabu_settings(&options)?,
     };
     let swept = search::sweep(&mut run.context(), &start, &sweep);

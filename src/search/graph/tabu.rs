@@ -59,6 +59,12 @@ impl<T: Word> GraphTabu<T> {
         run(self, stride, rng);
     }
 
+    /// Lets a schedule that is up to this much longer replace the best.
+    pub(super) fn tolerate(&mut self, longer: T) {
+        let (makespan, _) = &mut self.best.makespan_and_workload;
+        *makespan = *makespan + longer;
+    }
+
     pub(super) fn best_entries(&self) -> Vec<Entry> {
         self.mover.graph.entries(&self.best.order, &self.best.choices)
     }

@@ -174,7 +174,11 @@ fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
         context.budget.limit = Some(rng.random_range(1..200));
         let [size, parts, windows] = [2..12, 1..5, 1..9].map(|range| rng.random_range(range));
         let tabu = TabuSettings::default();
-        let swept = sweep(&mut context, &start, &Sweep { size, moves: 10, parts, windows, tabu });
+        let swept = sweep(
+            &mut context,
+            &start,
+            &Sweep { size, moves: 10, parts, windows, tolerance: 0.0, tabu },
+        );
         assert_valid(&context.problem, &swept);
         let [old, new] = [&start, &*swept].map(|it| it.measures.metrics[Metric::Makespan]);
         assert!(new <= old && Some(context.budget.spent()) <= context.budget.limit);

@@ -1,5 +1,6 @@
 //! Tabu search on one window of the schedule at a time, so that a move costs as in a small shop.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -13,6 +14,8 @@ use crate::shop::Ticks;
 
 /// The interrupt is looked at after about this many operations have been timed.
 const TURN: usize = 200_000;
+/// The share of a window's moves that lead away from its start before any tolerance applies.
+const DEPARTURE: f64 = 0.3;
 
 #[derive(Clone, Debug)]
 pub struct Sweep {
@@ -24,6 +27,8 @@ pub struct Sweep {
     pub parts: usize,
     /// The most in each part; of more, a random stretch is taken.
     pub windows: usize,
+    /// How much longer a window may get, as a share of the mean duration.
+    pub tolerance: f64,
     pub tabu: TabuSettings,
 }
 
@@ -36,7 +41,7 @@ struct Part<'a> {
     rng: Rng,
 }
 
-/// A solution of a plain shop whose makespan is no longer.
+/// For a plain shop. Without tolerance, the makespan does not rise.
 pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solution> {
     let problem = &*Arc::clone(&context.problem);
     let (first, last) = (Fringe::before_all(problem), Fringe::after_all(problem));
@@ -121,26 +126,41 @@ impl Part<'_> {
             }
             (from, to) = (window.start, window.end);
 
-            let entries = &mut self.entries[window];
-            let graph = Graph::<T>::between(problem, &self.before, entries, &self.after);
-            let mut search = GraphTabu::on(graph, sweep.tabu.clone());
-            let mut moves = self.moves_left.min(sweep.moves);
+            if self.moves_left == 0 || interrupt.is_due() {
+                break;
+            }
+            self.search_window::<T>(problem, window, sweep, interrupt);
+        }
+        self.moves_left
+    }
+
+    fn search_window<T: Word>(
+        &mut self,
+        problem: &Problem,
+        window: Range<usize>,
+        sweep: &Sweep,
+        interrupt: &Interrupt,
+    ) {
+        let entries = &mut self.entries[window];
+        let graph = Graph::<T>::between(problem, &self.before, entries, &self.after);
+        let tolerance = sweep.tolerance * graph.workload as f64 / entries.len() as f64;
+        let mut search = GraphTabu::on(graph, sweep.tabu.clone());
+        let moves = self.moves_left.min(sweep.moves);
+        let departure = (moves as f64 * DEPARTURE) as u64;
+        for (mut moves, tolerance) in [(departure, 0.0), (moves - departure, tolerance)] {
+            search.tolerate(T::of(tolerance as Ticks));
             while moves > 0 && !interrupt.is_due() {
                 let turn = moves.min((TURN / entries.len() + 1) as u64);
                 search.advance(&mut Stride::of(turn), &mut self.rng);
                 (moves, self.moves_left) = (moves - turn, self.moves_left - turn);
             }
-            entries.copy_from_slice(&search.best_entries());
-            sort_by_time(problem, entries, &self.before, &self.after);
-            if moves > 0 || self.moves_left == 0 {
-                break;
-            }
         }
-        self.moves_left
+        entries.copy_from_slice(&search.best_entries());
+        sort_by_time(problem, entries, &self.before, &self.after);
     }
 
     /// The first and the last are cut short, so that the others lie elsewhere each time.
-    fn windows(&mut self, sweep: &Sweep) -> Vec<std::ops::Range<usize>> {
+    fn windows(&mut self, sweep: &Sweep) -> Vec<Range<usize>> {
         let (length, half) = (self.entries.len(), sweep.size / 2);
         let count = 2 * length / sweep.size + 1;
         let first_end = half + self.rng.random_range(0..half);
