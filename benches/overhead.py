@@ -4,7 +4,8 @@
 The real binary runs with its dashboard on a 120×40 pseudo-terminal, and `perf` samples all of its
 processes. On the search threads, all user time outside `swarmshop::search` is charged to scripts,
 even the allocations and sorts that the search asks for, so that share is an upper bound. Their
-kernel time is sleeping, waking and interrupts, and is listed apart.
+kernel time is sleeping, waking and interrupts, and is listed apart. All but the walks counts as
+serial.
 
     cargo build --release && benches/overhead.py benchmarks/fjsp/brandimarte/mk10.fjs
 """
@@ -22,7 +23,9 @@ from tempfile import TemporaryDirectory
 
 from binary import RELEASE
 
-SEARCH, IDLE = "search", "search threads in the kernel or waiting"
+WALKS, BLOCKS = "walks", "other blocks"
+SCRIPTS, IDLE = "scripts and their host", "search threads in the kernel or waiting"
+IN_WALKS = ("search::graph", "search::exact", "search::flow", "search::walk")
 
 
 def record(command: list[str], seconds: float, samples: Path) -> None:
@@ -55,9 +58,9 @@ def shares(samples: Path, threads: int) -> Counter[str]:
         if thread not in searching:
             return "events and files" if thread.split("/")[0] == solver else "dashboard"
         if "swarmshop::search" in line:
-            return SEARCH
+            return WALKS if any(module in line for module in IN_WALKS) else BLOCKS
         waits = ("[kernel", "rayon_core", "crossbeam", "sched_yield")
-        return IDLE if any(name in line for name in waits) else "scripts and their host"
+        return IDLE if any(name in line for name in waits) else SCRIPTS
 
     return Counter(map(part, lines))
 
@@ -70,17 +73,22 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=RELEASE)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--set", action="append", default=[], help="as for `swarmshop run`")
     args = parser.parse_args()
     with TemporaryDirectory() as folder:
         samples = Path(folder, "perf.data")
         flags = f"--time {args.seconds:g}s --threads {args.threads} --seed 1".split()
+        flags += [f"--set={setting}" for setting in args.set]
         command = [str(args.binary), "run", args.shop, *flags, "--dir", f"{folder}/run"]
         record(command, args.seconds, samples)
         counts = shares(samples, args.threads)
     for name, count in counts.most_common():
         print(f"{100 * count / counts.total():6.2f}%  {name}")
-    overhead = counts.total() - counts[SEARCH] - counts[IDLE]
+    overhead = counts.total() - counts[WALKS] - counts[BLOCKS] - counts[IDLE]
     print(f"{100 * overhead / counts.total():6.2f}%  overhead in all")
+    serial = (counts[BLOCKS] + counts[SCRIPTS]) / (counts[BLOCKS] + counts[SCRIPTS] + counts[WALKS])
+    speed_up = 1 / (serial + (1 - serial) / 64)
+    print(f"{100 * serial:6.2f}%  serial at most; by Amdahl's law, {speed_up:.0f}× on 64 cores")
 
 
 if __name__ == "__main__":

@@ -13,11 +13,16 @@ fn params() {
 }
 
 fn start(run, p) {
-    if run.seeds.is_empty() {
-        for haste in [4, 16, 100] { run.dispatch("most_work_remaining", haste); }
-    }
-    this.swept = run.seeds.get(0) ?? run.best;
+    this.swept = run.seeds.get(0) ?? run.dispatch("most_work_remaining", 16);
     this.walks = [];
+}
+
+/// Not in `start`, so that the first schedule of a huge shop is reported at once.
+fn set_out(run, p) {
+    if run.seeds.is_empty() {
+        for haste in [4, 100] { run.dispatch("most_work_remaining", haste); }
+        this.swept = run.best;
+    }
     for i in 0..ceil(p.parts) { this.walks.push(run.tabu(this.swept)); }
     if !(run.estimable && run.makespan_only) { this.swept = (); }
 }
@@ -25,6 +30,7 @@ fn start(run, p) {
 // Where a few machines hold everything up, only moves across the whole schedule gain. So both ways
 // begin with equal time, and the one that leads after the trial goes on.
 fn step(run, p) {
+    if run.iteration == 0 { this.set_out(run, p); }
     if this.swept != () {
         let tolerance = if this.walks.is_empty() { p.tolerance } else { 0 };
         this.swept = run.sweep(this.swept, #{

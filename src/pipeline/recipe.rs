@@ -109,7 +109,7 @@ impl Recipe {
     }
 
     /// The plan's recipe, unless a block refuses a value that the user has given.
-    fn tried(plan: Plan) -> Result<Self> {
+    pub(super) fn tried(plan: Plan) -> Result<Self> {
         let Self { overrides, documents, .. } = &plan.recipe;
         if !overrides.is_empty() || !documents[0].built_in {
             Course::rehearse(&plan, rehearsal::try_parameters)?;

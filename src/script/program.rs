@@ -150,12 +150,21 @@ impl Script {
 
     /// Whether `start` reads this parameter and no other function does.
     pub fn reads_only_at_start(&self, parameter: &str) -> bool {
+        let arguments = Vec::from_iter(self.tree.iter_functions().flat_map(|it| it.params));
+        let names_it = |node: Option<&ASTNode>| {
+            let Some(ASTNode::Expr(Expr::Dot(dot, ..))) = node else { return false };
+            let first = match &dot.rhs {
+                Expr::Dot(rest, ..) | Expr::Index(rest, ..) => &rest.lhs,
+                whole => whole,
+            };
+            // `p.size` counts, and the `s.size` of a swarm does not.
+            matches!((&dot.lhs, first), (Expr::Variable(owner, ..), Expr::Property(read, _))
+                if read.2 == parameter && arguments.contains(&owner.1.as_str()))
+        };
         let is_read = |in_start: bool| {
             let mut functions = self.tree.clone_functions_only();
             functions.retain_functions(|_, _, name, _| (name == "start") == in_start);
-            !functions.walk(&mut |path| {
-                !matches!(path.last(), Some(ASTNode::Expr(Expr::Property(read, _))) if read.2 == parameter)
-            })
+            !functions.walk(&mut |path| !names_it(path.last()))
         };
         is_read(true) && !is_read(false)
     }

@@ -2,7 +2,6 @@
 
 use super::Kind;
 use crate::search::Problem;
-use crate::search::flow::is_flow_shop;
 
 /// [`Variables::ALL`] says what each means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -94,7 +93,7 @@ impl Variables {
             machines: problem.shop.machines.len(),
             operations: problem.operation_count(),
             flexibility: problem.flexibility(),
-            flow_shop: is_flow_shop(problem),
+            flow_shop: problem.is_flow_shop(),
             planned: problem.has_plan(),
             threads,
             ..Self::default()

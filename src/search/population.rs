@@ -3,10 +3,15 @@
 use std::sync::Arc;
 
 use rand::RngExt;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::flow::take_free_machines;
 use super::{Context, Decisions, Durable, Objective, Problem, Rng, Solution};
-use crate::shop::Metric;
+use crate::shop::{Metric, OperationId};
+
+/// Comparing fewer is quicker than waking a thread.
+const OPERATIONS_PER_THREAD: usize = 3_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Population {
@@ -34,9 +39,10 @@ impl Population {
     }
 
     pub fn add(&mut self, problem: &Problem, solution: Arc<Solution>, tag: f64) {
-        let layout = Layout::new(problem, &solution.decisions);
-        let mut row: Vec<u64> =
-            self.members.iter().map(|other| layout.distance(&other.layout)).collect();
+        let layout = Layout::new(problem, &solution);
+        let others =
+            self.members.par_iter().with_min_len(OPERATIONS_PER_THREAD / layout.listing.len() + 1);
+        let mut row: Vec<u64> = others.map(|other| layout.distance(&other.layout)).collect();
         self.distances.iter_mut().zip(&row).for_each(|(other, &distance)| other.push(distance));
         row.push(0);
         self.distances.push(row);
@@ -143,6 +149,10 @@ pub fn blend(problem: &Problem, a: &Solution, b: &Solution, lean: f64, rng: &mut
     // Starts are never negative, so the bits of their blend sort as the number does.
     let start = |id: usize| lean * a.starts[id] as f64 + (1.0 - lean) * b.starts[id] as f64;
     child.sort_by_key(problem, |id| start(id.index()).to_bits());
+    // Two parents seldom mean the same by one of several identical machines.
+    if problem.is_flow_shop() {
+        take_free_machines(problem, &mut child);
+    }
     child
 }
 
@@ -156,10 +166,14 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(problem: &Problem, decisions: &Decisions) -> Self {
-        let machine = |id| decisions.option(problem, id).machine.index() as u32;
+    fn new(problem: &Problem, Solution { decisions, starts, .. }: &Solution) -> Self {
         let mut listing = decisions.sequence.clone();
-        listing.sort_by_key(|&id| machine(id));
+        // In a flow shop, a stage counts as one machine.
+        let machine = |id: OperationId| match problem.is_flow_shop() {
+            true => (id.index() - problem.shop[problem.step(id).job].first().index()) as u32,
+            false => decisions.option(problem, id).machine.index() as u32,
+        };
+        listing.sort_by_key(|&id| (machine(id), starts[id.index()]));
         let mut places = vec![(0, 0); listing.len()];
         for (place, &id) in (0..).zip(&listing) {
             places[id.index()] = (machine(id), place);
@@ -191,13 +205,12 @@ mod tests {
     use super::*;
     use crate::search::Level;
     use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
-    use crate::shop::OperationId;
     use crate::shop::testing::{real_shop, seeded, shop_of};
 
-    /// Three jobs of 1, 2 and 3, each on M1 or M2.
+    /// Three jobs of 1, 2 and 3, each on M1 or M2, or else for longer on M3.
     fn three_jobs() -> Problem {
-        let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
-        problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]))
+        let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration), (2, 9)]);
+        problem_of(shop_of(3, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]))
     }
 
     /// Solutions of the three jobs, by their order and machines.
@@ -219,10 +232,22 @@ mod tests {
     }
 
     #[test]
+    fn in_a_flow_shop_it_does_not_matter_which_machine_of_a_stage_is_which() {
+        let population = family(&[([0, 1, 2], [0, 1, 0]), ([0, 1, 2], [1, 0, 1])]);
+        assert_eq!(population.members[0].solution.starts, population.members[1].solution.starts);
+        let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
+        let flow = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
+        let [one, other] = [0, 1].map(|at| Layout::new(&flow, &population.members[at].solution));
+        assert_eq!((one.distance(&other), population.distances[0][1]), (0, 6));
+    }
+
+    #[test]
     fn a_reversed_machine_has_every_pair_inverted() {
         let route: &[&[(usize, i64)]] = &[&[(0, 1)]];
         let problem = problem_of(shop_of(1, &[route; 150]));
-        let layout = |sequence| Layout::new(&problem, &Decisions::new(sequence, vec![0; 150]));
+        let layout = |sequence| {
+            Layout::new(&problem, &Solution::new(&problem, Decisions::new(sequence, vec![0; 150])))
+        };
         let ids = || problem.shop.operation_ids();
         assert_eq!(layout(ids().collect()).distance(&layout(ids().rev().collect())), 150 * 149 / 2);
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::custom::CustomMetrics;
+use super::flow;
 use super::timetable::Timetable;
 use crate::shop::{Alternative, FamilyId, JobId, MachineId, OperationId, Shop, Ticks};
 
@@ -22,6 +23,7 @@ pub struct Problem {
     setup_table: Vec<Ticks>,
     timetables: Vec<Timetable>,
     plain: bool,
+    flow_shop: bool,
     horizon: Ticks,
     has_plan: bool,
     custom: Option<Arc<dyn CustomMetrics>>,
@@ -80,7 +82,8 @@ impl Problem {
             options.iter().map(|on| on.duration).max()
         };
         let last_release = steps.iter().map(|step| step.release).max().unwrap_or(0);
-        Self {
+        let problem = Self {
+            flow_shop: false,
             horizon: steps.iter().filter_map(longest).fold(last_release, Ticks::saturating_add),
             has_plan: shop.has_plan(),
             shop,
@@ -92,7 +95,8 @@ impl Problem {
             timetables,
             plain,
             custom: None,
-        }
+        };
+        Self { flow_shop: flow::recognise(&problem), ..problem }
     }
 
     pub fn with_custom(&self, custom: Option<Arc<dyn CustomMetrics>>) -> Self {
@@ -116,6 +120,11 @@ impl Problem {
     /// Whether the shop has no calendars, setups, waits, assembly or pinned starts.
     pub fn is_plain(&self) -> bool {
         self.plain
+    }
+
+    /// Whether it is plain, and its jobs all pass the same stages of identical machines.
+    pub fn is_flow_shop(&self) -> bool {
+        self.flow_shop
     }
 
     /// In a plain shop, no operation that starts as early as it can ends later.

@@ -71,9 +71,10 @@ fn a_setting_is_recorded_and_survives_a_kill_and_a_bad_one_changes_nothing() {
         .notes("`inertia`");
     assert_ne!(parameter(&run.status(), "pso.c1"), "0.25");
     run.assert_goes_on();
+    sandbox.swarmshop(&["set", "long", "pso.size=0"]).exits(2).notes("must be from 1");
     sandbox.swarmshop(&["set", "long", "pso.inertia=0.125"]).exits(0);
     run.kill();
-    let [refused, done] = &receipts(&sandbox)[..] else { panic!("two commands were sent") };
+    let [refused, _, done] = &receipts(&sandbox)[..] else { panic!("three commands were sent") };
     assert!(refused["refused"]["cause"].as_str().unwrap().contains("inerta"));
     assert_eq!(done["command"], json!({ "set": ["pso.inertia=0.125"] }));
 

@@ -1,5 +1,7 @@
 //! A shop as a shop file, which leaves out whatever is the default.
 
+use std::borrow::Cow;
+
 use super::ANY_FAMILY;
 use crate::formats::shifts::shift_texts;
 use crate::formats::{VERSION, quoted};
@@ -135,7 +137,7 @@ impl Writer<'_> {
 
     fn table<'k>(&self, fields: impl IntoIterator<Item = Field<'k>>) -> String {
         match self.syntax {
-            Syntax::Json => format!("{{{}}}", self.join(fields, ", ")),
+            Syntax::Json => ["{", &self.join(fields, ", "), "}"].concat(),
             Syntax::Toml => format!("{{ {} }}", self.join(fields, ", ")),
         }
     }
@@ -151,14 +153,15 @@ impl Writer<'_> {
     fn join<'k>(&self, fields: impl IntoIterator<Item = Field<'k>>, separator: &str) -> String {
         let is_bare =
             |key: &str| key.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-        let pairs = fields.into_iter().filter_map(|(key, value)| {
-            value.map(|value| match self.syntax {
-                Syntax::Json => format!("{}: {value}", quoted(key)),
-                Syntax::Toml if is_bare(key) => format!("{key} = {value}"),
-                Syntax::Toml => format!("{} = {value}", quoted(key)),
-            })
-        });
-        pairs.collect::<Vec<_>>().join(separator)
+        let mut text = String::with_capacity(64);
+        for (key, value) in fields.into_iter().filter_map(|(key, value)| Some((key, value?))) {
+            let separator = if text.is_empty() { "" } else { separator };
+            let quote = if is_bare(key) && self.syntax == Syntax::Json { "\"" } else { "" };
+            let key = if is_bare(key) { Cow::from(key) } else { quoted(key).into() };
+            let sign = if self.syntax == Syntax::Json { ": " } else { " = " };
+            text.extend([separator, quote, &key, quote, sign, &value]);
+        }
+        text
     }
 }
 

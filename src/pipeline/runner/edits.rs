@@ -32,8 +32,11 @@ impl Fallback {
 impl Runner<'_> {
     pub(super) fn set(&mut self, assignments: &[String]) -> Result<String> {
         let recipe = &self.course.plan.recipe;
-        let plan =
-            self.replan(&recipe.request().with(assignments)?, recipe.documents().to_vec())?;
+        let request = recipe.request().with(assignments)?;
+        let replan = || self.replan(&request, recipe.documents().to_vec());
+        // A value that a block refuses would otherwise pause the run hours from now.
+        Recipe::tried(replan()?)?;
+        let plan = replan()?;
         let mut notes = Vec::from_iter(assignments.iter().map(|assignment| {
             let is_late = is_read_only_at_start(&plan, overrides::key(assignment));
             format!(

@@ -63,7 +63,7 @@ pub fn register(api: &mut Api) {
         "Tabu search. A changed order may not be restored for about `tenure` moves (8), and a \
          reassigned operation keeps its machine for about `machine_tenure` (5). `thrift` (0.5) is \
          what a unit of added work costs a move. Tenures are drawn from half to one and a half \
-         times these. Without `patience` it is never done.",
+         times these. Without `patience` it is never done. It takes `weights` and `goals`.",
         tabu,
     )
     .options(TABU_OPTIONS)
@@ -75,7 +75,7 @@ pub fn register(api: &mut Api) {
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
          moves. Now and then a late job counts `urgency` (1) times for a while. Its `focus` is on \
          `\"all\"` expressions of the objective, on the `\"first\"` alone, or on the `\"ties\"`, and \
-         then the first may not rise. Without `patience` it is never done.",
+         then the first may not rise. Without `patience` it is never done. It takes `weights` and `goals`.",
         anneal,
     )
     .options(ANNEAL_OPTIONS)

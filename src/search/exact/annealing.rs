@@ -132,6 +132,10 @@ impl Walker for Annealing {
         self.best.0.clone()
     }
 
+    fn remeasure_best(&mut self, measures: Measures) {
+        self.best.1 = measures;
+    }
+
     fn standing(&self, _: &Problem) -> Decisions {
         self.neighbourhood.decisions().clone()
     }

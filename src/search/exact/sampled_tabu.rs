@@ -125,6 +125,10 @@ impl Walker for SampledTabu {
         self.best.0.clone()
     }
 
+    fn remeasure_best(&mut self, measures: Measures) {
+        self.best.1 = measures;
+    }
+
     fn standing(&self, _: &Problem) -> Decisions {
         self.neighbourhood.decisions().clone()
     }

@@ -120,6 +120,10 @@ impl<T: Word> OrderAnnealing<T> {
             change.apply(&self.order, |place, job| self.batch.put(lane, place, job));
         }
         let (record, temperature) = (self.record, self.settings.temperature * self.mean_duration);
+        // The order that it began at may be better than the schedule that it was read from.
+        if self.finish.makespan < self.record {
+            (self.record, self.best) = (self.finish.makespan, self.order.clone());
+        }
         let (mut taken, mut to_beat) = (None, cost(self.finish));
         for (change, finish) in changes.into_iter().zip(self.batch.time()) {
             if finish.makespan < self.record {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::search::{Decisions, Problem, Solution};
-use crate::shop::{Job, JobId, MachineId, OperationId, Ticks};
+use crate::shop::{Alternative, Job, JobId, MachineId, OperationId, Ticks};
 
 /// A time and a job share one integer, and the job takes the bits under this many.
 pub fn job_bits(problem: &Problem) -> u32 {
@@ -12,7 +12,7 @@ pub fn job_bits(problem: &Problem) -> u32 {
 }
 
 /// Whether a plain shop's jobs, two or more, all pass the same stages of identical machines.
-pub fn is_flow_shop(problem: &Problem) -> bool {
+pub fn recognise(problem: &Problem) -> bool {
     let [model, _, ..] = &problem.shop.jobs[..] else { return false };
     let mut stage_of = vec![None; problem.shop.machines.len()];
     let mut claim = |id: OperationId, machine: MachineId| {
@@ -36,6 +36,24 @@ pub fn is_flow_shop(problem: &Problem) -> bool {
         && are_apart
         && problem.shop.jobs.iter().all(follows_model)
         && problem.horizon().leading_zeros() > job_bits(problem) + 1
+}
+
+/// Gives each operation in turn the machine on which it starts first; of equals, the one that has
+/// idled least.
+pub fn take_free_machines(problem: &Problem, decisions: &mut Decisions) {
+    let shop = &problem.shop;
+    let mut ready = Vec::from_iter(shop.jobs.iter().map(|job| problem.step(job.first()).release));
+    let mut free = vec![0; shop.machines.len()];
+    for &id in &decisions.sequence {
+        let ready = &mut ready[problem.step(id).job.index()];
+        let wait = |&(_, on): &(u32, &Alternative)| {
+            let free = free[on.machine.index()];
+            (free.max(*ready), Reverse(free))
+        };
+        let (choice, on) = (0..).zip(problem.options(id)).min_by_key(wait).expect("an option");
+        *ready = free[on.machine.index()].max(*ready) + on.duration;
+        (free[on.machine.index()], decisions.choices[id.index()]) = (*ready, choice);
+    }
 }
 
 /// A flow shop as one direction meets it.

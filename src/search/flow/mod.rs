@@ -11,4 +11,4 @@ mod line;
 mod tests;
 
 pub use self::annealing::Permuting;
-pub use self::line::is_flow_shop;
+pub(super) use self::line::{recognise, take_free_machines};

@@ -19,21 +19,21 @@ fn makespan(solution: &Solution) -> Ticks {
 #[test]
 fn only_stages_of_identical_machines_in_one_order_make_a_flow_shop() {
     let job: &[&[(usize, Ticks)]] = &[&[(0, 2), (1, 2)], &[(2, 5)]];
-    let with = |other| is_flow_shop(&problem_of(shop_of(3, &[job, other])));
+    let with = |other| problem_of(shop_of(3, &[job, other])).is_flow_shop();
     assert!(with(&[&[(1, 7), (0, 7)], &[(2, 0)]]));
     assert!(!with(&[&[(0, 7), (1, 8)], &[(2, 1)]]), "unequal machines");
     assert!(!with(&[&[(0, 7)], &[(2, 1)]]), "a machine that one job cannot use");
     assert!(!with(&[&[(2, 1)], &[(0, 7), (1, 7)]]), "another order");
     assert!(!with(&[&[(0, 7), (1, 7)]]), "a stage left out");
     let revisits: &[&[(usize, Ticks)]] = &[&[(0, 1)], &[(0, 1)]];
-    assert!(!is_flow_shop(&problem_of(shop_of(1, &[revisits; 2]))));
+    assert!(!problem_of(shop_of(1, &[revisits; 2])).is_flow_shop());
 }
 
 #[test]
 fn each_lane_of_a_batch_has_the_makespan_of_its_order_s_schedule() {
     for (mirrored, mut rng) in [false, true].into_iter().cycle().zip(seeded(200)) {
         let problem = problem_of(flow_shop(&mut rng));
-        assert!(is_flow_shop(&problem));
+        assert!(problem.is_flow_shop());
         let (line, mut order) =
             (Line { problem: &problem, mirrored }, Vec::from_iter(problem.shop.job_ids()));
         let mut batch = Batch::<i32>::new(line);

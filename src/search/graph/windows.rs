@@ -12,7 +12,7 @@ use crate::search::walk::{Stride, TabuSettings};
 use crate::search::{Context, Interrupt, Problem, Rng, Solution};
 use crate::shop::Ticks;
 
-/// The interrupt is looked at after about this many operations have been timed.
+/// The interrupt is looked at after about this many alternatives may have been tried.
 const TURN: usize = 200_000;
 /// The share of a window's moves that lead away from its start before any tolerance applies.
 const DEPARTURE: f64 = 0.3;
@@ -30,6 +30,12 @@ pub struct Sweep {
     /// How much longer a window may get, as a share of the mean duration.
     pub tolerance: f64,
     pub tabu: TabuSettings,
+}
+
+impl Sweep {
+    fn to_cover(&self, operations: usize) -> usize {
+        operations / (self.size / 2) + 1
+    }
 }
 
 /// A stretch of the sequence. It may change in any way that lengthens no path between its fringes.
@@ -54,7 +60,7 @@ pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solu
     for (&from, &to) in cuts.iter().zip(&cuts[1..]) {
         let (after, next) = borders.next().unwrap_or_else(|| (last.clone(), last.clone()));
         let entries = rest.split_off_mut(..to - from).expect("the cuts rise");
-        let windows = (2 * entries.len() / sweep.size + 1).min(sweep.windows) as u64;
+        let windows = sweep.to_cover(entries.len()).min(sweep.windows) as u64;
         let moves_left = context.budget.allot(windows.saturating_mul(sweep.moves));
         let before = std::mem::replace(&mut before, next);
         parts.push(Part { before, entries, after, moves_left, rng: context.streams.fresh() });
@@ -144,13 +150,14 @@ impl Part<'_> {
         let entries = &mut self.entries[window];
         let graph = Graph::<T>::between(problem, &self.before, entries, &self.after);
         let tolerance = sweep.tolerance * graph.workload as f64 / entries.len() as f64;
+        let turn = (TURN / graph.options.len() + 1) as u64;
         let mut search = GraphTabu::on(graph, sweep.tabu.clone());
         let moves = self.moves_left.min(sweep.moves);
         let departure = (moves as f64 * DEPARTURE) as u64;
         for (mut moves, tolerance) in [(departure, 0.0), (moves - departure, tolerance)] {
             search.tolerate(T::of(tolerance as Ticks));
             while moves > 0 && !interrupt.is_due() {
-                let turn = moves.min((TURN / entries.len() + 1) as u64);
+                let turn = moves.min(turn);
                 search.advance(&mut Stride::of(turn), &mut self.rng);
                 (moves, self.moves_left) = (moves - turn, self.moves_left - turn);
             }
@@ -162,7 +169,7 @@ impl Part<'_> {
     /// The first and the last are cut short, so that the others lie elsewhere each time.
     fn windows(&mut self, sweep: &Sweep) -> Vec<Range<usize>> {
         let (length, half) = (self.entries.len(), sweep.size / 2);
-        let count = 2 * length / sweep.size + 1;
+        let count = sweep.to_cover(length);
         let first_end = half + self.rng.random_range(0..half);
         let skipped = self.rng.random_range(0..count + sweep.windows.min(count));
         let skipped =

@@ -185,11 +185,12 @@ impl Walk {
 
     /// Brings `best` up to date with the walker's.
     fn harvest(&mut self, problem: &Problem) {
-        if let Some(walker) = &self.walker
+        if let Some(walker) = &mut self.walker
             && self.best_at < self.stride.improved_at
         {
             self.best = Arc::new(Solution::new(problem, walker.best(problem)));
             self.best_at = self.stride.improved_at;
+            walker.remeasure_best(self.best.measures);
         }
     }
 }

@@ -20,6 +20,9 @@ pub trait Walker: Send {
 
     fn best(&self, problem: &Problem) -> Decisions;
 
+    /// Takes the decoder's word on its best, which differs where that breaks a pin.
+    fn remeasure_best(&mut self, _measures: Measures) {}
+
     fn standing(&self, problem: &Problem) -> Decisions;
 
     /// The measures of where it stands. Those that it does not follow are taken from `otherwise`.

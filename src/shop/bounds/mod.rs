@@ -10,6 +10,8 @@ mod setups;
 #[cfg(test)]
 mod tests;
 
+use rayon::prelude::*;
+
 use self::load::Task;
 use self::pools::{Pool, pools};
 use super::{Job, Metric, Metrics, OperationId, Shop, Span, Tally, Ticks};
@@ -59,13 +61,20 @@ struct Relaxation<'a> {
     /// The least duration, which is what workloads count.
     shortest: Vec<Ticks>,
     pools: Vec<Pool>,
+    prices_pay: bool,
 }
 
 impl<'a> Relaxation<'a> {
     fn new(shop: &'a Shop, earliest: Vec<Span>) -> Self {
         let shortest = |id| shop.usable(id).map(|on| on.duration).min().unwrap_or(0);
         let shortest: Vec<Ticks> = shop.operation_ids().map(shortest).collect();
-        Self { shop, earliest, pools: pools(shop, &shortest), shortest }
+        Self {
+            shop,
+            earliest,
+            pools: pools(shop, &shortest),
+            shortest,
+            prices_pay: prices::pay(shop),
+        }
     }
 
     /// The least clock time from start to end. A recorded fact may have beaten its duration.
@@ -84,12 +93,12 @@ impl<'a> Relaxation<'a> {
         let tails = self.tails(delivery);
         let chains =
             self.earliest.iter().zip(&tails).filter_map(|(span, &tail)| Some(span.end + tail?));
-        let loads = self.pools.iter().map(|pool| {
+        let loads = self.pools.par_iter().map(|pool| {
             let tasks = pool.operations.iter().filter_map(|&id| self.task(id, tails[id.index()]?));
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
-        let bound = chains.chain(loads).fold(0, Ticks::max);
-        bound.max(self.by_prices(&tails, bound))
+        let bound = chains.chain(loads.max()).fold(0, Ticks::max);
+        if self.prices_pay { bound.max(self.by_prices(&tails, bound)) } else { bound }
     }
 
     /// A machine idles for the least head and tail of what it can do, or has no work. Either way
@@ -138,18 +147,19 @@ impl<'a> Relaxation<'a> {
             let work: Ticks = pool.operations.iter().map(|id| self.shortest[id.index()]).sum();
             load::share(work, pool.machines.len())
         });
-        let operations =
-            Vec::from_iter(self.shop.operation_ids().map(|id| self.shop.usable(id).collect()));
-        let by_prices = prices::least_peak(&operations, &vec![0; self.shop.machines.len()]);
-        shares.chain(self.shortest.iter().copied()).fold(by_prices, Ticks::max)
+        let by_prices = self.prices_pay.then(|| {
+            let usable = self.shop.operation_ids().map(|id| self.shop.usable(id).collect());
+            prices::least_peak(&Vec::from_iter(usable), &vec![0; self.shop.machines.len()])
+        });
+        shares.chain(self.shortest.iter().copied()).chain(by_prices).fold(0, Ticks::max)
     }
 
     fn machine_flowtime(&self) -> Ticks {
-        let alone = self.pools.iter().filter(|pool| pool.machines.len() == 1).map(|pool| {
+        let alone = self.pools.par_iter().filter(|pool| pool.machines.len() == 1).map(|pool| {
             let tasks = pool.operations.iter().filter_map(|&id| self.task(id, 0));
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
         let busy: Ticks = self.shop.operation_ids().map(|id| self.length(id)).sum();
-        alone.fold(0, Ticks::saturating_add).max(busy)
+        alone.reduce(|| 0, Ticks::saturating_add).max(busy)
     }
 }

@@ -6,21 +6,27 @@
 
 use num_integer::Integer;
 
-use crate::shop::{Alternative, Ticks};
+use crate::shop::{Alternative, Shop, Ticks};
 
 /// Alternatives are priced about this many times in all.
 const EFFORT: usize = 1_000_000;
+const FEWEST_ROUNDS: usize = 10;
 const MOST_ROUNDS: usize = 300;
 /// Prices are whole numbers up to this, so that the bound is exact.
 const DEAREST: f64 = (1 << 20) as f64;
 
+/// Whether some machines differ in speed, and the shop is small enough to find prices for.
+pub fn pay(shop: &Shop) -> bool {
+    let alternatives = || shop.operations.iter().map(|operation| &operation.on);
+    alternatives().map(Vec::len).sum::<usize>() <= EFFORT / FEWEST_ROUNDS
+        && alternatives().any(|on| on.iter().any(|it| it.duration != on[0].duration))
+}
+
 /// The least that the greatest of the machines' load + `idle` can be.
 pub fn least_peak(operations: &[Vec<Alternative>], idle: &[Ticks]) -> Ticks {
     let alternatives: usize = operations.iter().map(Vec::len).sum();
-    let is_uneven = |on: &Vec<Alternative>| on.iter().any(|it| it.duration != on[0].duration);
-    let rounds = if operations.iter().any(is_uneven) { MOST_ROUNDS } else { 0 };
     let (mut prices, mut bound) = (vec![DEAREST; idle.len()], 0);
-    for round in 0..rounds.min(EFFORT / (alternatives + idle.len())) {
+    for round in 0..MOST_ROUNDS.min(EFFORT / (alternatives + idle.len())) {
         let price = |machine: usize| prices[machine] as i128;
         let mut loads = idle.to_vec();
         for on in operations {
