@@ -13,7 +13,9 @@ fn params() {
 
 fn start(run, p) {
     if run.seeds.is_empty() {
-        for haste in [4, 16, 100] { run.dispatch("most_work_remaining", haste); }
+        // In a huge shop, more than one would hold up the first schedule.
+        let hastes = if run.operations > 50000 { [100] } else { [4, 16, 100] };
+        for haste in hastes { run.dispatch("most_work_remaining", haste); }
     }
     this.walks = [];
     for i in 0..ceil(p.walks) {

@@ -68,7 +68,7 @@ fn the_default_suits_itself_to_the_shop_and_to_fronts() {
     let plan = planned.run().schedule();
     planned.shop.set_plan(&plan);
     assert_eq!(phases(planned.set("objective=makespan, moved")), ["flow", "tabu", "ties"]);
-    assert_eq!(phases(on("job-shop-large")), ["windows"]);
+    assert_eq!(phases(on("job-shop-large")), ["large", "tabu", "windows"]);
     assert_eq!(phases(on("job-shop").set("objective=makespan + max_workload")), ["tabu", "anneal"]);
     assert_eq!(phases(on("sample").set("pareto=makespan,total_workload")), ["tabu", "front"]);
 }
