@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -40,8 +41,11 @@ fn a_killed_run_ends_as_an_unbroken_one() {
         Vec::from_iter(files.map(|file| file.file_stem().unwrap().display().to_string()));
     configs.sort();
 
-    let (mut rng, share) = (Xoshiro256PlusPlus::seed_from_u64(1), wanted.div_ceil(configs.len()));
-    for (index, config) in configs.iter().enumerate() {
+    let share = wanted.div_ceil(configs.len());
+    // The runs are sized by the clock, so a few at once take no longer than one.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let kill_often = |(index, config): (usize, &String)| {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(index as u64);
         let (mut kills, mut round) = (0, 0);
         while kills < share {
             assert!(round < 2 * share + 3, "{config} ends too soon to be killed");
@@ -49,7 +53,8 @@ fn a_killed_run_ends_as_an_unbroken_one() {
             kills += trial.hold((share - kills).min(share.div_ceil(CASES.len()).max(2)), &mut rng);
             round += 1;
         }
-    }
+    };
+    pool.install(|| configs.par_iter().enumerate().with_max_len(1).for_each(kill_often));
     println!(
         "{} kills of {} configs, each resumed from mid-run",
         share * configs.len(),

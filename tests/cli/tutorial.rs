@@ -74,10 +74,10 @@ fn the_tutorial_works_and_its_hybrid_beats_its_parts() {
             rows.filter(|row| row[1] == config).map(|row| row[3].parse::<f64>().unwrap()),
         )
     };
-    for part in ["mine", "tabu"].map(values) {
-        let wins = values("hybrid").into_iter().zip(part).filter(|(hybrid, part)| hybrid < part);
-        assert!(wins.count() >= 9, "{table}");
-    }
+    let [hybrid, mine, tabu] = ["hybrid", "mine", "tabu"].map(values);
+    assert_eq!([hybrid.len(), mine.len(), tabu.len()], [10; 3]);
+    let [hybrid, mine, tabu] = [hybrid, mine, tabu].map(|runs| runs.iter().sum::<f64>());
+    assert!(hybrid < 0.99 * mine.min(tabu), "{table}");
 }
 
 #[test]

@@ -53,7 +53,13 @@ pub struct Saved {
 
 impl Islands {
     pub fn new(plan: &Plan, terms: Terms) -> Result<Self> {
-        Self::settle(plan, terms, None)
+        let islands = Self::settle(plan, terms, None)?;
+        // A checkpoint before their first step must know that they have begun.
+        let accounts = islands.ask(|_| |resident: &mut Resident| Ok(resident.accounts()))?;
+        for (island, accounts) in islands.islands.iter().zip(accounts) {
+            plan.ledger.borrow_mut()[plan.family(island.phase)].clone_from_slice(&accounts);
+        }
+        Ok(islands)
     }
 
     pub fn restore(plan: &Plan, terms: Terms, saved: &Saved) -> Result<Self> {

@@ -158,7 +158,7 @@ impl Resident {
         }
         News {
             evaluations: self.spent.evaluations - before.evaluations,
-            accounts: plan.ledger.borrow()[plan.family(self.stint.terms.phase)].to_vec(),
+            accounts: self.accounts(),
             current: board.current,
             plots: board.plots.clone(),
             log: std::mem::take(&mut board.log),
@@ -167,6 +167,10 @@ impl Resident {
             is_over,
             failure,
         }
+    }
+
+    pub fn accounts(&self) -> Vec<Account> {
+        self.plan.ledger.borrow()[self.plan.family(self.stint.terms.phase)].to_vec()
     }
 
     pub fn elite(&self, most: usize) -> Result<Vec<Arc<Solution>>> {

@@ -86,7 +86,7 @@ pub fn register(api: &mut Api) {
         "run.permute(start: Solution, options: map) -> Walk",
         "Anneals the order in which jobs enter a `flow_shop`, for the makespan; if `mirrored`, that \
          in which they leave. A move times 16 orders and takes one at most. `temperature` (0.01) is \
-         a share of the mean duration.",
+         a share of the mean duration. Without `patience` it is never done.",
         permute,
     )
     .options(PERMUTE_OPTIONS)

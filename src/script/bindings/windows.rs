@@ -26,8 +26,8 @@ pub fn register(api: &mut Api) {
         "Tabu search in windows of `size` (2,000) operations that follow each other in time, with \
          `moves` (3,000) in each. The schedule is cut into `parts` (2), which are searched side by \
          side, and at most `windows` (8) of each part are taken. The makespan does not rise, but \
-         for the `tolerance` (0) of each window, a share of the mean duration. The other options \
-         are those of `tabu`.",
+         for the `tolerance` (0) of each window, a share of the mean duration. `tenure`, \
+         `machine_tenure` and `thrift` are as for `tabu`.",
         sweep,
     )
     .options(OPTIONS);

@@ -63,7 +63,8 @@ fn a_requeued_task_resumes_and_a_cancelled_one_is_submitted_again() {
 #[test]
 #[ignore = "starts Slurm and munge on loopback"]
 fn a_job_is_followed_again_and_its_preempted_tasks_are_submitted_anew() {
-    let (sandbox, cluster) = (sandbox(), Cluster::start());
+    // Even the quicker task must outlast two commands and Slurm's scheduler.
+    let (sandbox, cluster) = (Sandbox::with_long_study("1s"), Cluster::start());
     let first = submit(&sandbox, &cluster, &["--tasks", "2"]);
     await_task(&sandbox, 0);
     signal(first.pid(), Signal::INT);
