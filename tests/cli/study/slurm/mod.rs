@@ -2,6 +2,7 @@
 
 mod cluster;
 
+use std::io::Read;
 use std::process::Stdio;
 
 use rustix::process::Signal;
@@ -23,6 +24,15 @@ fn submit(sandbox: &Sandbox, cluster: &Cluster, more: &[&str]) -> Started {
     let mut command = sandbox.command(&arguments);
     cluster.aim(&mut command).stdout(Stdio::piped()).stderr(Stdio::piped());
     Started(Some(command.spawn().unwrap()))
+}
+
+/// Reads no further than this text, so that the rest of stderr is left.
+fn await_note(study: &mut Started, text: &str) {
+    let (stderr, mut read) = (study.0.as_mut().unwrap().stderr.as_mut().unwrap(), Vec::new());
+    while !read.ends_with(text.as_bytes()) {
+        let count = stderr.take(1).read_to_end(&mut read).unwrap();
+        assert!(count > 0, "no `{text}` in {}", String::from_utf8_lossy(&read));
+    }
 }
 
 /// Waits for an index of the first job to have made some of its runs.
@@ -70,10 +80,10 @@ fn a_job_is_followed_again_and_its_preempted_tasks_are_submitted_anew() {
     signal(first.pid(), Signal::INT);
     first.wait().exits(1).notes("job 1 goes on unwatched");
 
-    let second = submit(&sandbox, &cluster, &["--tasks", "2"]);
-    sandbox.await_rows(FOLDER, sandbox.made(FOLDER).len() + 4);
+    let mut second = submit(&sandbox, &cluster, &["--tasks", "2"]);
+    await_note(&mut second, "Following job 1");
     cluster.ask("sbatch", &["--partition=urgent", "--cpus-per-task=2", "--wrap=true"]);
-    second.wait().exits(0).notes("Following job 1").notes("2 preempted").notes("Submitted job");
+    second.wait().exits(0).notes("2 preempted").notes("Submitted job");
     sandbox.assert_as_unbroken(FOLDER);
 }
 
