@@ -2,7 +2,8 @@
 
 fn params() {
     #{
-        walks: "if planned { max(2, threads) } else { threads }",
+        // Each holds a schedule, so the largest shops get fewer.
+        walks: "max(min(threads, floor(2e7 / operations)), if planned { 2 } else { 1 })",
         // A walk with few moves for each operation cannot afford to lose its start.
         hot: "clamp(sqrt(effort / threads / operations) / 600, 0.01, 0.08)",
         cold: 0.005,
@@ -17,6 +18,8 @@ fn params() {
 fn start(run, p) {
     let solution = run.seeds.get(0) ?? run.dispatch("earliest_due");
     for rule in ["most_work_remaining", "weighted_shortest", "first_come"] {
+        // In a huge shop, rivals would hold up the first schedule.
+        if run.operations > 50000 { break; }
         let rival = run.dispatch(rule);
         if rival < solution { solution = rival; }
     }

@@ -22,6 +22,7 @@ mod neh;
 mod objective;
 pub mod population;
 mod problem;
+mod setup_table;
 mod solution;
 pub mod starts;
 mod streams;

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::custom::CustomMetrics;
 use super::flow;
+use super::setup_table::SetupTable;
 use super::timetable::Timetable;
 use crate::shop::{Alternative, FamilyId, JobId, MachineId, OperationId, Shop, Ticks};
 
-/// Above this many cells, setups are looked up in the rules instead of a table.
-const MAX_SETUP_TABLE: usize = 1 << 21;
 /// Shared out among the machines.
 const MAX_TIMETABLE_STRETCHES: usize = 1 << 18;
 
@@ -20,7 +19,7 @@ pub struct Problem {
     assemblies: Vec<Vec<JobId>>,
     /// The operations with a pinned start, earliest first.
     pinned: Vec<OperationId>,
-    setup_table: Vec<Ticks>,
+    setup_table: SetupTable,
     timetables: Vec<Timetable>,
     plain: bool,
     flow_shop: bool,
@@ -72,7 +71,7 @@ impl Problem {
             && steps.iter().all(|step| step.wait == 0)
             && shop.jobs.iter().all(|job| job.after.is_empty())
             && shop.machines.iter().all(|m| m.calendar.always_works() && m.setups.rules.is_empty());
-        let (assemblies, setup_table) = (shop.assemblies(), setup_table(&shop));
+        let (assemblies, setup_table) = (shop.assemblies(), SetupTable::of(&shop));
         let wanted = (4 * steps.len()).min(1_024);
         let stretches = (MAX_TIMETABLE_STRETCHES / shop.machines.len()).min(wanted) as u16;
         let timetables =
@@ -223,49 +222,6 @@ impl Problem {
         let Some(from) = previous.map(|previous| self.step(previous).family) else {
             return setups.first(to);
         };
-        let side = self.shop.families.len() + 1;
-        let place = |family: Option<FamilyId>| family.map_or(0, |family| family.index() + 1);
-        let cell = (machine.index() * side + place(from)) * side + place(to);
-        self.setup_table.get(cell).copied().unwrap_or_else(|| setups.between(from, to))
-    }
-}
-
-/// Setup times by machine, old family and new family, where "no family" comes first.
-fn setup_table(shop: &Shop) -> Vec<Ticks> {
-    let side = shop.families.len() + 1;
-    let cells = shop.machines.len().saturating_mul(side * side);
-    let mut table = vec![0; if cells <= MAX_SETUP_TABLE { cells } else { 0 }];
-    let places = |named: Option<FamilyId>| named.map_or(0..side, |f| f.index() + 1..f.index() + 2);
-    for (machine, square) in shop.machines.iter().zip(table.chunks_mut(side * side)) {
-        // Rule by rule, since there may be one for every cell. The first to match is written last.
-        for rule in machine.setups.rules.iter().rev() {
-            let names_both = rule.from.is_some() && rule.to.is_some();
-            for from in places(rule.from) {
-                for to in places(rule.to).filter(|&to| names_both || from == 0 || from != to) {
-                    square[from * side + to] = rule.time;
-                }
-            }
-        }
-    }
-    table
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::search::testing::problem_of;
-    use crate::shop::testing::{real_shop, seeded};
-
-    #[test]
-    fn the_setup_table_agrees_with_the_rules() {
-        for mut rng in seeded(100) {
-            let problem = problem_of(real_shop(&mut rng));
-            let shop = &problem.shop;
-            for machine in shop.machine_ids() {
-                for (a, b) in shop.operation_ids().zip(shop.operation_ids().rev()) {
-                    let by_rule = shop[machine].setups.between(shop[a].family, shop[b].family);
-                    assert_eq!(problem.setup(machine, Some(a), b), by_rule);
-                }
-            }
-        }
+        self.setup_table.between(machine, from, to)
     }
 }

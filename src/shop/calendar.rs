@@ -158,7 +158,8 @@ impl Calendar {
             ready = (span.end - work).max(self.stretch_from(span.start).end);
             if work > self.week.longest_stretch {
                 // Only overtime can make a long enough stretch, so go straight to the next.
-                let next = self.extra.iter().find(|extra| extra.end + work > ready)?;
+                let next =
+                    self.extra.get(self.extra.partition_point(|it| it.end + work <= ready))?;
                 ready = ready.max(next.start - work);
             }
         }

@@ -129,6 +129,17 @@ impl Shop {
         previous.into_iter().chain(parts.iter().map(|&part| self[part].last()))
     }
 
+    /// The setup before `next`, when `previous` is the operation before it on the machine.
+    pub(crate) fn setup(
+        &self,
+        machine: MachineId,
+        previous: Option<OperationId>,
+        next: OperationId,
+    ) -> Ticks {
+        let (setups, to) = (&self[machine].setups, self[next].family);
+        previous.map_or_else(|| setups.first(to), |from| setups.between(self[from].family, to))
+    }
+
     pub(crate) fn has_due_dates(&self) -> bool {
         self.jobs.iter().any(|job| job.due.is_some())
     }

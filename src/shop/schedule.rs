@@ -22,13 +22,8 @@ impl Schedule {
     pub(crate) fn with_setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, Ticks)> {
         let mut last = vec![None; shop.machines.len()];
         self.placements.iter().map(move |&placement| {
-            let (setups, family) =
-                (&shop[placement.machine].setups, shop[placement.operation].family);
-            let setup = match last[placement.machine.index()].replace(family) {
-                Some(previous) => setups.between(previous, family),
-                None => setups.first(family),
-            };
-            (placement, setup)
+            let Placement { machine, operation, .. } = placement;
+            (placement, shop.setup(machine, last[machine.index()].replace(operation), operation))
         })
     }
 

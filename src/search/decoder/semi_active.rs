@@ -138,7 +138,8 @@ impl Decoder {
             self.pass_pin(problem, decisions, pin);
         }
         let lateness = (arrival.ready - self.timed[id].span.start).max(0);
-        self.fronts[machine.index()].infeasibility += lateness;
+        let front = &mut self.fronts[machine.index()];
+        front.infeasibility = front.infeasibility.saturating_add(lateness);
     }
 
     #[inline(always)]
@@ -171,6 +172,6 @@ impl Decoder {
         (front.free, front.last) = (end, Some(operation));
         front.workload += duration;
         front.setup_time += setup;
-        front.infeasibility += infeasibility;
+        front.infeasibility = front.infeasibility.saturating_add(infeasibility);
     }
 }

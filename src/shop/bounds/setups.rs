@@ -30,7 +30,8 @@ pub fn least_setup_time(shop: &Shop) -> Ticks {
 
 /// Each family that the machine must do is entered from another, or else comes first.
 fn entries(setups: &Setups, certain: &Families, possible: &Families) -> Ticks {
-    if certain.len() * possible.len() * setups.rules.len() > EFFORT {
+    let effort = (certain.len() * possible.len()).saturating_mul(setups.rules.len());
+    if setups.rules.is_empty() || effort > EFFORT {
         return 0;
     }
     let (mut total, mut saved_by_first) = (0, 0);

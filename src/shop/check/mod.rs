@@ -65,11 +65,16 @@ impl Shop {
         self.job_ids().try_for_each(|job| self.check_job(job))?;
         self.check_alternatives()?;
         self.check_assembly()?;
-        if self.horizon() >= MAX_TICKS as f64 {
+        if !self.stays_exact(1) {
             let cause = "the shop's times add up to more than can be kept exactly";
             return flaw(Place::Jobs, cause, "round the finest times, or use a larger unit");
         }
         pins::check(self)
+    }
+
+    /// Whether every time is below [`MAX_TICKS`], if each tick is split into `parts`.
+    pub(crate) fn stays_exact(&self, parts: i64) -> bool {
+        self.horizon() * (parts as f64) < MAX_TICKS as f64
     }
 
     /// A time in ticks that no date of the shop reaches, nor a schedule without needless delay.

@@ -100,11 +100,8 @@ fn check_queue(shop: &Shop, queue: &[(MachineId, Span, OperationId)], filler: Fi
     let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
     let mut previous: Option<(Ticks, OperationId)> = None;
     for &(_, span, id) in queue {
-        let (free, family) = (previous.map_or(0, |(end, _)| end), shop[id].family);
-        let setup = match previous {
-            Some((_, before)) => machine.setups.between(shop[before].family, family),
-            None => machine.setups.first(family),
-        };
+        let free = previous.map_or(0, |(end, _)| end);
+        let setup = shop.setup(queue[0].0, previous.map(|(_, before)| before), id);
         let room = machine.calendar.worked(span.start) - machine.calendar.worked(free);
         // Another operation in between could shorten the setup.
         let may_change = has_ties || (filler.from <= span.start && filler.shortest <= room);

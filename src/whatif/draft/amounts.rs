@@ -14,14 +14,16 @@ const WEIGHT_PARTS: i64 = 1_000_000;
 /// random draw, and is rounded to the second.
 pub fn meant(clock: &Clock, amount: f64) -> Result<Ratio<i64>> {
     let (seconds, ticks) = (clock.unit.seconds(), clock.ticks_per_unit);
-    if amount.abs() * ticks.max(seconds * 1_000) as f64 >= MAX_TICKS as f64 {
+    let fits = |&parts: &i64| amount.abs() * (parts as f64) < MAX_TICKS as f64;
+    if !fits(&ticks) {
         return Err(too_large());
     }
     let is_whole = |&parts: &i64| {
         let count = amount * parts as f64;
         (count - count.round()).abs() <= count.abs() * 1e-14
     };
-    let parts = [ticks, seconds * 1_000].into_iter().find(is_whole).unwrap_or(seconds);
+    let rough = if fits(&seconds) { seconds } else { ticks };
+    let parts = [ticks, seconds * 1_000].into_iter().filter(fits).find(is_whole).unwrap_or(rough);
     Ok(Ratio::new((amount * parts as f64).round() as i64, parts))
 }
 
@@ -52,7 +54,7 @@ impl Draft {
         let parts = count / count.gcd(&self.shop.clock.ticks_per_unit);
         if parts > 1 {
             let finest = self.shop.clock.ticks_per_unit as f64;
-            if self.shop.horizon().max(finest) * parts as f64 >= MAX_TICKS as f64 {
+            if !self.shop.stays_exact(parts) || finest * parts as f64 >= MAX_TICKS as f64 {
                 return Err(too_large());
             }
             self.shop.refine_clock(parts);
@@ -71,5 +73,18 @@ impl Draft {
             *held = held.checked_mul(parts).ok_or_else(too_large)?;
         }
         weight.numer().checked_mul(self.shop.unit_weight / weight.denom()).ok_or_else(too_large)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_amount_is_taken_whenever_the_shop_s_ticks_can_hold_it() {
+        let minutes = Clock::default();
+        assert_eq!(meant(&minutes, 1e12).unwrap(), 1_000_000_000_000.into());
+        assert_eq!(meant(&minutes, 1e12 + 0.5).unwrap(), Ratio::new(2_000_000_000_001, 2));
+        assert!([1e16, f64::NAN].into_iter().all(|amount| meant(&minutes, amount).is_err()));
     }
 }

@@ -30,7 +30,7 @@ impl Draft {
 
         self.divide_unit(read.clock.ticks_per_unit)?;
         let parts = self.shop.clock.ticks_per_unit / read.clock.ticks_per_unit;
-        if read.horizon() * parts as f64 >= crate::shop::MAX_TICKS as f64 {
+        if !read.stays_exact(parts) {
             return Err(Error::input("these times are too large to keep exactly"));
         }
         read.refine_clock(parts);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Draft, Hold};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{MAX_TICKS, OperationId, Schedule, Shop};
+use crate::shop::{OperationId, Schedule, Shop};
 use crate::whatif::order::{Hindrance, Obstacle, Order, Turn, Wish};
 
 /// An edited shop with a valid schedule of it.
@@ -53,7 +53,7 @@ impl Draft {
             "no job is left".into()
         } else if let Some(id) = shop.operation_ids().find(|&id| shop[id].on.is_empty()) {
             format!("no machine is left that can do {}", self.label(id))
-        } else if shop.horizon() >= MAX_TICKS as f64 {
+        } else if !shop.stays_exact(1) {
             "the shop's times add up to more than can be kept exactly".into()
         } else {
             return Ok(());

@@ -111,10 +111,7 @@ impl Floor<'_> {
     fn land(&self, id: OperationId, on: Alternative, not_before: Ticks) -> Result<Span, Hindrance> {
         let (shop, machine) = (self.shop, &self.shop[on.machine]);
         let (operation, (previous, free)) = (&shop[id], self.fronts[on.machine.index()]);
-        let setup = match previous {
-            Some(previous) => machine.setups.between(shop[previous].family, operation.family),
-            None => machine.setups.first(operation.family),
-        };
+        let setup = shop.setup(on.machine, previous, id);
         let passed = |before: OperationId| {
             (self.ends[before.index()].unwrap_or_default() + shop[before].wait, Some(before))
         };

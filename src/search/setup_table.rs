@@ -1,0 +1,112 @@
+//! Setups in constant time, however many rules a machine has.
+
+use std::collections::HashMap;
+
+use crate::shop::{FamilyId, MachineId, SetupRule, Shop, Ticks};
+
+/// Of all the squares together.
+const MAX_CELLS: usize = 1 << 21;
+
+type Family = Option<FamilyId>;
+
+#[derive(Clone)]
+pub struct SetupTable {
+    /// The families, and before them "no family".
+    side: usize,
+    machines: Vec<Lookup>,
+}
+
+#[derive(Clone)]
+enum Lookup {
+    /// Times by old and new family.
+    Square(Vec<Ticks>),
+    /// The place and the time of the first rule with each pair of patterns.
+    Rules(HashMap<(Family, Family), (usize, Ticks)>),
+}
+
+impl SetupTable {
+    pub fn of(shop: &Shop) -> Self {
+        Self::within(shop, MAX_CELLS)
+    }
+
+    fn within(shop: &Shop, mut cells: usize) -> Self {
+        let side = shop.families.len() + 1;
+        let lookup = |rules: &[SetupRule]| match cells.checked_sub(side * side) {
+            Some(left) if !rules.is_empty() => {
+                cells = left;
+                Lookup::Square(square(rules, side))
+            }
+            _ => {
+                let last_first = rules.iter().enumerate().rev();
+                Lookup::Rules(
+                    last_first.map(|(at, it)| ((it.from, it.to), (at, it.time))).collect(),
+                )
+            }
+        };
+        let machines = shop.machines.iter().map(|it| &it.setups.rules[..]).map(lookup).collect();
+        Self { side, machines }
+    }
+
+    #[inline]
+    pub fn between(&self, machine: MachineId, from: Family, to: Family) -> Ticks {
+        match &self.machines[machine.index()] {
+            Lookup::Square(times) => times[place(from) * self.side + place(to)],
+            Lookup::Rules(rules) => first_match(rules, from, to),
+        }
+    }
+}
+
+fn place(family: Family) -> usize {
+    family.map_or(0, |family| family.index() + 1)
+}
+
+fn square(rules: &[SetupRule], side: usize) -> Vec<Ticks> {
+    let mut times = vec![0; side * side];
+    let places = |named: Family| named.map_or(0..side, |_| place(named)..place(named) + 1);
+    // Rule by rule, since there may be one for every cell. The first to match is written last.
+    for rule in rules.iter().rev() {
+        let names_both = rule.from.is_some() && rule.to.is_some();
+        for from in places(rule.from) {
+            for to in places(rule.to).filter(|&to| names_both || from == 0 || from != to) {
+                times[from * side + to] = rule.time;
+            }
+        }
+    }
+    times
+}
+
+#[cold]
+fn first_match(
+    rules: &HashMap<(Family, Family), (usize, Ticks)>,
+    from: Family,
+    to: Family,
+) -> Ticks {
+    let patterns = [(from, to), (from, None), (None, to), (None, None)];
+    let wildcards_apply = from.is_none() || from != to;
+    let applicable = if wildcards_apply { &patterns[..] } else { &patterns[..1] };
+    applicable.iter().filter_map(|pattern| rules.get(pattern)).min().map_or(0, |&(_, time)| time)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shop::testing::{real_shop, seeded};
+
+    #[test]
+    fn the_table_agrees_with_the_rules_however_many_squares_fit() {
+        let families = [None, Some(0), Some(1), Some(2)].map(|index| index.map(FamilyId::new));
+        for mut rng in seeded(100) {
+            let shop = real_shop(&mut rng);
+            for table in [0, 20, MAX_CELLS].map(|cells| SetupTable::within(&shop, cells)) {
+                for machine in shop.machine_ids() {
+                    for (from, to) in
+                        families.iter().flat_map(|&from| families.map(|to| (from, to)))
+                    {
+                        let by_rule = shop[machine].setups.between(from, to);
+                        assert_eq!(table.between(machine, from, to), by_rule);
+                    }
+                }
+            }
+        }
+    }
+}
