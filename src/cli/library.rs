@@ -7,6 +7,7 @@ use super::glossary::{glossary, width, wrapped};
 use super::output;
 use crate::error::{Error, Result};
 use crate::formats::{EXAMPLE, open_shop, read_source, sample_files, sample_names};
+use crate::report::sizes;
 use crate::script::{Document, Library, Shelf};
 use crate::study::built_in_studies;
 use crate::text::closest;
@@ -96,10 +97,7 @@ fn question(script: &Document) -> String {
 fn shop_row(name: &str) -> Result<[String; 2]> {
     let shop = open_shop(Path::new(name), None)?;
     let features = inspect::features(&shop).into_iter().map(|(.., feature)| feature.to_owned());
-    Ok([
-        name.into(),
-        Vec::from_iter([inspect::sizes(&shop)].into_iter().chain(features)).join(", "),
-    ])
+    Ok([name.into(), Vec::from_iter([sizes(&shop)].into_iter().chain(features)).join(", ")])
 }
 
 /// A config and a script may share the name, and then both are described.

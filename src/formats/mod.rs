@@ -23,7 +23,7 @@ use std::path::Path;
 use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
 pub use number::nearest_float;
-pub use output::{check_output, write_atomically};
+pub use output::{check_output, write_atomically, write_lightly};
 pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};

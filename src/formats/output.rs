@@ -1,33 +1,48 @@
 //! Writing files so that nothing is ever lost.
 
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
 /// Replaces the file whole: a reader, or a crash, sees the old bytes or the new.
 pub fn write_atomically(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    replace(path, bytes.as_ref())
-        .map_err(|error| Error::failure(format!("cannot write `{}`: {error}", path.display())))
+    replace(path, bytes.as_ref(), File::sync_all).map_err(|error| unwritten(path, &error))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// The same without waiting for the disk, for what a power cut may take.
+pub fn write_lightly(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    replace(path, bytes.as_ref(), |_| Ok(())).map_err(|error| unwritten(path, &error))
+}
+
+fn unwritten(path: &Path, error: &io::Error) -> Error {
+    Error::failure(format!("cannot write `{}`: {error}", path.display()))
+}
+
+fn replace(path: &Path, bytes: &[u8], settle: fn(&File) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe is written to, not replaced.
-        return fs::write(path, bytes);
+        // A device or a pipe is written to, not replaced, and its reader is free to leave.
+        return match fs::write(path, bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            written => written,
+        };
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let target = behind_links(path);
     let mut file = draft_beside(&target)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
     file.write_all(bytes)?;
-    file.as_file().sync_all()?;
+    settle(file.as_file())?;
     file.persist(target)?;
     Ok(())
+}
+
+fn behind_links(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 fn draft_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
@@ -50,20 +65,27 @@ pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
         return Err(Error::input(format!("`{name}` is an input, and would be overwritten"))
             .help("give the output another name"));
     }
-    if output.is_dir() {
+    if super::names_folder(output) {
         return Err(Error::input(format!("`{name}` is a folder")).help("name a file in it"));
     }
-    if existing.is_some() && !output.is_file() {
-        return Ok(());
-    }
-    draft_beside(output).map(drop).map_err(|error| {
+    try_writing(output).map_err(|error| {
         let why = match error.kind() {
-            std::io::ErrorKind::NotFound => "its folder does not exist".into(),
+            ErrorKind::NotFound => "its folder does not exist".into(),
             kind => kind.to_string(),
         };
         Error::input(format!("cannot write `{name}`: {why}"))
-            .help("choose a folder that exists and that you may write to")
+            .help("choose a file that you may write to, in a folder that exists")
     })
+}
+
+fn try_writing(path: &Path) -> io::Result<()> {
+    match fs::metadata(path) {
+        // A rename would replace even a file that its owner has made read-only.
+        Ok(file) if file.permissions().readonly() => Err(ErrorKind::PermissionDenied.into()),
+        Ok(file) if !file.is_file() => Ok(()),
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+        _ => draft_beside(&behind_links(path)).map(drop),
+    }
 }
 
 #[cfg(test)]

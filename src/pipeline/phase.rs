@@ -6,7 +6,7 @@ use super::scripted::Scripted;
 use super::settings::{Setting, Table, Value};
 use super::until::Until;
 use crate::error::Result;
-use crate::script::{Document, Expression, Kind, Library, Pace, Place, Runtime};
+use crate::script::{Document, Expression, Kind, Library, Pace, Place, Runtime, Script, Shelf};
 
 /// Each has a thread and an engine.
 const MAX_ISLANDS: usize = 64;
@@ -81,6 +81,14 @@ pub struct Loader<'a, 'files> {
     pub runtime: &'a mut Runtime,
     pub library: &'a mut Library<'files>,
     pub config: &'a Document,
+}
+
+impl Loader<'_, '_> {
+    /// The script that a setting names, compiled.
+    pub fn script(&mut self, named: &Setting) -> Result<Script> {
+        let found = self.library.find(&Shelf::SCRIPTS, named.text()?, Some(self.config));
+        Script::load(self.runtime, self.library, &found.map_err(|error| named.place.mark(error))?)
+    }
 }
 
 impl Phase {

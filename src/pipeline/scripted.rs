@@ -5,7 +5,7 @@ use super::params::Params;
 use super::phase::{Loader, name};
 use super::settings::{Setting, Table};
 use crate::error::Result;
-use crate::script::{Expression, Hook, Kind, Pace, Script, Shelf};
+use crate::script::{Expression, Hook, Kind, Pace, Script};
 
 pub struct Scripted {
     pub script: Script,
@@ -70,10 +70,7 @@ impl Rule {
 
 /// The named script, which needs one of these hooks to serve in its `role`.
 fn load(named: &Setting, hooks: &[Hook], role: &str, loader: &mut Loader) -> Result<Script> {
-    let name = named.text()?;
-    let found = loader.library.find(&Shelf::SCRIPTS, name, Some(loader.config));
-    let document = found.map_err(|error| named.place.mark(error))?;
-    let script = Script::load(loader.runtime, loader.library, &document)?;
+    let (name, script) = (named.text()?, loader.script(named)?);
     if !hooks.iter().any(|&hook| script.has(hook)) {
         let needed = hooks[0].name();
         let cause = format!("`{name}` cannot be {role}: it has no `fn {needed}(run, p)`");

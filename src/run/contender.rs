@@ -10,6 +10,7 @@ use super::status::Mark;
 use crate::error::{Error, Result};
 use crate::formats::read_result;
 use crate::pipeline::Finding;
+use crate::search::archive::{covers, undominated};
 use crate::shop::{Metric, Schedule, Shop, verify};
 
 #[derive(Clone)]
@@ -76,15 +77,8 @@ impl Contender {
             (Vec::from_iter(pareto.iter().map(|&metric| metrics[metric])), point)
         };
         let all = [self.schedule.clone()].into_iter().chain(self.front.drain(..));
-        let mut points = Vec::from_iter(all.map(measured));
-        points.sort_by(|(one, _), (other, _)| one.partial_cmp(other).unwrap_or(Ordering::Equal));
-        let mut kept: Vec<Vec<f64>> = Vec::new();
-        for (values, point) in points {
-            if !kept.iter().any(|better| better.iter().zip(&values).all(|(a, b)| a <= b)) {
-                kept.push(values);
-                self.front.push(point);
-            }
-        }
+        let points = undominated(all.map(measured).collect(), |(values, _)| values, covers);
+        self.front = points.into_iter().map(|(_, point)| point).collect();
     }
 }
 

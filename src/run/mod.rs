@@ -24,6 +24,7 @@ mod lock;
 mod manifest;
 mod naming;
 mod notes;
+mod postponing;
 mod reader;
 mod receipt;
 mod recorder;

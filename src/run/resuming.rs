@@ -5,15 +5,14 @@ use std::time::Instant;
 
 use super::checkpoints::{self, Search};
 use super::chronicle::log_line;
-use super::edits::Edits;
 use super::folder::{COMMANDS, HISTORY, LOG, MANIFEST, RECIPE, STATUS};
 use super::journal::{Journal, drop_older_half};
 use super::lock::Lock;
 use super::manifest::unix_time;
 use super::status::Mark;
 use super::{Folder, Inputs, Manifest, Receipt, Run, Sample, Status, Upkeep, inbox};
-use crate::error::{Error, Result};
-use crate::pipeline::{Command, Limits, Recipe, Request};
+use crate::error::Result;
+use crate::pipeline::{Limits, Request};
 use crate::report::figures::duration;
 
 #[derive(Default)]
@@ -96,27 +95,4 @@ fn wind_back(folder: &Folder, checkpoint: Option<Mark>, notes: &mut Vec<String>)
     let mut log = Journal::open(folder.file(LOG));
     notes.iter().for_each(|note| log.push(log_line(mark.seconds, note), drop_older_half));
     log.save().and_then(|()| folder.write(STATUS, &status))
-}
-
-impl Folder {
-    /// Checks a `set` or a `reload` for a run that is not live, and leaves it for its next solver.
-    pub fn postpone(&self, command: Command) -> Result<()> {
-        let inputs = Inputs::load(self, Search::of(self)?)?;
-        let request = inputs.recipe.request();
-        match &command {
-            Command::Set(assignments) => {
-                inputs.branch(&request.with(assignments)?)?;
-            }
-            Command::Reload => {
-                let edits = Edits::new(&inputs.home, &inputs.recipe);
-                Recipe::resolve(&request, &inputs.shop, &|path| edits.read(path))?;
-            }
-            _ => {
-                let (name, state) = (self.name(), self.status()?.state);
-                return Err(Error::input(format!("the run `{name}` is not live: it is {state}"))
-                    .help(format!("`{}` goes on with it", self.command("resume"))));
-            }
-        }
-        inbox::send(self, command).map(drop)
-    }
 }

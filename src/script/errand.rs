@@ -1,20 +1,18 @@
 //! A script that runs once from top to bottom, with bindings of its own and without a search.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use rhai::module_resolvers::StaticModuleResolver;
-use rhai::{AST, Dynamic, EvalAltResult, Module, ParseErrorType, Position, Stmt};
+use rhai::{AST, Dynamic, EvalAltResult, ParseErrorType, Position, Stmt};
 
 use super::checks::{self, Functions};
 use super::watchdog::{MAX_OPERATIONS, Verdict};
 use super::{Api, Document, Hook, Host, Library, Place, Runtime, Variables};
 use super::{faults, imports};
 use crate::error::{Result, Source};
-use crate::search::{Context, Level, Objective, Problem};
-use crate::shop::{Metrics, Shop};
+use crate::search::{Context, Problem};
+use crate::shop::Shop;
 
 pub struct Errand {
     runtime: Runtime,
@@ -76,12 +74,7 @@ impl Errand {
         )?;
         checks::near_properties(&tree, &source, &runtime.reference)?;
 
-        let mut resolver = StaticModuleResolver::new();
-        for import in imported.imports {
-            resolver.insert(import.name.as_str(), Module::clone(&import.module));
-            runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));
-        }
-        runtime.engine.set_module_resolver(resolver);
+        imports::install(&mut runtime, &imported.imports);
         Ok(Self { runtime, tree, sources: [vec![source], imported.sources].concat() })
     }
 
@@ -118,6 +111,5 @@ impl Errand {
 /// The watchdog asks a host whether to stop, so an errand has one with nothing to search.
 fn idle_host() -> Host {
     let problem = Problem::new(Shop::with_machines(1).into());
-    let aimless = Level::Weighted { weights: Metrics::default(), constant: 0.0 };
-    Host::new(Context::new(problem.into(), Objective::new(vec![aimless]), 0), Variables::default())
+    Host::new(Context::aimless(problem.into()), Variables::default())
 }

@@ -94,16 +94,28 @@ fn confined_name<'a>(path: &'a Expr, place: &Place) -> Result<&'a str> {
     }
 }
 
+/// Makes the imports known for good, to text that is run from its top.
+pub fn install(runtime: &mut Runtime, imports: &[Import]) {
+    for import in imports {
+        runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));
+    }
+    runtime.engine.set_module_resolver(resolver(imports));
+}
+
+fn resolver(imports: &[Import]) -> StaticModuleResolver {
+    let mut resolver = StaticModuleResolver::new();
+    for import in imports {
+        resolver.insert(import.name.as_str(), Module::clone(&import.module));
+    }
+    resolver
+}
+
 pub fn into_module(
     runtime: &mut Runtime,
     compiled: &Compiled,
     place: &Place,
 ) -> Result<Rc<Module>> {
-    let mut resolver = StaticModuleResolver::new();
-    for import in &compiled.imports {
-        resolver.insert(import.name.as_str(), Module::clone(&import.module));
-    }
-    runtime.engine.set_module_resolver(resolver);
+    runtime.engine.set_module_resolver(resolver(&compiled.imports));
     let module = Module::eval_ast_as_new(Scope::new(), &compiled.tree, &runtime.engine);
     runtime.engine.set_module_resolver(DummyModuleResolver);
     module.map(Rc::new).map_err(|fault| faults::explain(*fault, place, &runtime.reference))

@@ -1,12 +1,10 @@
 //! Rhai typed by hand: each input sees the variables, functions and imports of those before it.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rhai::module_resolvers::StaticModuleResolver;
-use rhai::{AST, Dynamic, LexError, Map, Module, ParseError, ParseErrorType, Scope};
+use rhai::{AST, Dynamic, LexError, Map, ParseError, ParseErrorType, Scope};
 
 use super::checks::{self, Functions};
 use super::usage::is_in_name;
@@ -96,12 +94,7 @@ impl Session {
             Document { path: NAME.into(), built_in: false, text: self.transcript.clone() };
         let found =
             imports::resolve(&mut self.runtime, &mut Library::open(read), tree, &[&document])?;
-        let mut resolver = StaticModuleResolver::new();
-        for import in found.imports {
-            resolver.insert(import.name.as_str(), Module::clone(&import.module));
-            self.runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));
-        }
-        self.runtime.engine.set_module_resolver(resolver);
+        imports::install(&mut self.runtime, &found.imports);
         self.imported.extend(found.offered);
         self.sources.splice(..0, found.sources);
         Ok(())

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::archive::Front;
-use super::{Budget, Measures, Objective, Problem, Solution, Streams};
-use crate::shop::Metric;
+use super::{Budget, Level, Measures, Objective, Problem, Solution, Streams};
+use crate::shop::{Metric, Metrics};
 
 pub struct Context {
     pub problem: Arc<Problem>,
@@ -31,6 +31,12 @@ impl Context {
             phase_best: None,
             front: Front::default(),
         }
+    }
+
+    /// For scripts that look at a shop and search for nothing.
+    pub fn aimless(problem: Arc<Problem>) -> Self {
+        let level = Level::Weighted { weights: Metrics::default(), constant: 0.0 };
+        Self::new(problem, Objective::new(vec![level]), 0)
     }
 
     pub fn goal(&self) -> &Objective {

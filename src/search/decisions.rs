@@ -117,6 +117,6 @@ impl Decisions {
         let mut wished = std::mem::take(&mut self.sequence);
         wished.sort_by_key(|&id| key(id));
         self.sequence.reserve(wished.len());
-        self.set_sequence(problem, wished.into_iter().map(|id| problem.step(id).job));
+        self.reorder(problem, wished);
     }
 }

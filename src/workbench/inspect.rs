@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Opened, Reading, read_source, sample_names};
 use crate::pipeline::{self, Recipe, Request};
 use crate::report::figures::{counted, number, significant};
+use crate::report::sizes;
 use crate::script::{Errand, Library, Shelf};
 use crate::shop::{Metric, Shop, lower_bounds};
 use crate::whatif::{Questions, Subject};
@@ -76,15 +77,6 @@ fn is_config(text: &str) -> bool {
         _ => None,
     });
     verdicts.next().unwrap_or(false)
-}
-
-pub fn sizes(shop: &Shop) -> String {
-    let sizes = [
-        (shop.jobs.len(), "job"),
-        (shop.machines.len(), "machine"),
-        (shop.operations.len(), "operation"),
-    ];
-    sizes.map(|(count, noun)| counted(count, noun)).join(", ")
 }
 
 /// What the shop has beyond a plain job shop, each with how many.

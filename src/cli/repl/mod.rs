@@ -21,7 +21,7 @@ use crate::pipeline::{self, Request};
 use crate::script::Session;
 use crate::shop::Shop;
 use crate::text::printable;
-use crate::workbench::{SAMPLE, inspect};
+use crate::workbench::SAMPLE;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,7 +49,7 @@ pub fn execute(Args { shop, reading, config, objective, seed }: Args) -> Result<
         |text: &str| drop(output::print(Vec::from_iter(text.lines().map(printable)).join("\n")));
     let repl = Repl { session: Rc::new(RefCell::new(Session::new(runtime, print))), shop };
 
-    let (name, sizes) = (&repl.shop.name, inspect::sizes(&repl.shop));
+    let (name, sizes) = (&repl.shop.name, crate::report::sizes(&repl.shop));
     let (objective, seed) = (recipe.objective(), recipe.seed());
     output::note(printable(&format!(
         "`run` is on {name} ({sizes}), minimising {objective}, seed {seed}."

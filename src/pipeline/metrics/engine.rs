@@ -9,12 +9,10 @@ use crate::error::Result;
 use crate::pipeline::params::Params;
 use crate::pipeline::phase::Loader;
 use crate::pipeline::settings::{Setting, Table};
-use crate::script::{
-    Document, Host, Library, Measure, Runtime, ScheduleView, Script, Shelf, Variables,
-};
+use crate::script::{Document, Host, Library, Measure, Runtime, ScheduleView, Variables};
 use crate::search::custom::{MAX_CUSTOM, Timing};
-use crate::search::{Context, Level, Objective, Problem};
-use crate::shop::{Metrics, Shop};
+use crate::search::{Context, Problem};
+use crate::shop::Shop;
 
 /// What any thread needs to compile them.
 pub struct Definitions {
@@ -40,8 +38,7 @@ struct Compiled {
 impl Engine {
     pub fn new(definitions: &Definitions, library: &mut Library) -> Result<Self> {
         let Definitions { table, config, variables, problem } = definitions;
-        let aimless = Level::Weighted { weights: Metrics::default(), constant: 0.0 };
-        let context = Context::new(Arc::clone(problem), Objective::new(vec![aimless]), 0);
+        let context = Context::aimless(Arc::clone(problem));
         let mut runtime = Runtime::new(&Host::new(context, *variables));
         let mut loader = Loader { runtime: &mut runtime, library, config };
         let metrics = (table.0.iter())
@@ -84,10 +81,7 @@ impl Compiled {
             setting.table().map_err(|error| error.help(&example))?.only(&KEYS, "a metric")?;
         let missing = || setting.place.error("this metric has no `script`").help(&example);
         let named = table.get("script").ok_or_else(missing)?;
-        let found = loader.library.find(&Shelf::SCRIPTS, named.text()?, Some(loader.config));
-        let document = found.map_err(|error| named.place.mark(error))?;
-        let script = Script::load(loader.runtime, loader.library, &document)?;
-        let Some(mut measure) = Measure::of(script)? else {
+        let Some(mut measure) = Measure::of(loader.script(named)?)? else {
             let lack = "cannot be a metric: it has no `fn measure(schedule, p)`";
             return Err(named.place.error(format!("`{}` {lack}", named.text()?)));
         };

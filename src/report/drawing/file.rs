@@ -2,7 +2,7 @@
 
 use super::{Drawing, text};
 use crate::report::Timeline;
-use crate::report::html::{sizes, verdict};
+use crate::report::gist::{sizes, verdict};
 use crate::report::markup::{Markup, svg, tag};
 use crate::shop::{Schedule, Shop};
 

@@ -7,7 +7,7 @@ mod schedule;
 pub use self::run::RunNotes;
 pub use self::schedule::schedule_page;
 use super::drawing::Drawing;
-use super::figures::{counted, length, moment};
+use super::gist::{sizes, verdict};
 use super::markup::{Element, Markup, tag};
 use super::{Timeline, Why};
 use crate::shop::{Shop, Span, Ticks};
@@ -15,29 +15,6 @@ use crate::shop::{Shop, Span, Ticks};
 /// The most orders that are explained, and the most rows of a table.
 const EXPLAINED: usize = 30;
 const ROWS: usize = 500;
-
-/// `40 jobs, 9 machines, 163 operations`
-pub fn sizes(shop: &Shop) -> String {
-    let counts = [shop.jobs.len(), shop.machines.len(), shop.operations.len()];
-    let sizes = counts.into_iter().zip(["job", "machine", "operation"]);
-    Vec::from_iter(sizes.map(|(count, noun)| counted(count, noun))).join(", ")
-}
-
-/// Who is late, and when all is done.
-pub fn verdict(shop: &Shop, timeline: &Timeline) -> String {
-    let end = shop.operation_ids().map(|id| timeline.slot(id).end).max().unwrap_or(0);
-    let done = format!("All work is done by {}.", moment(&shop.clock, end));
-    let late = timeline.late_jobs(shop);
-    let Some(&latest) = late.first() else {
-        return if shop.has_due_dates() { format!("No job is late. {done}") } else { done };
-    };
-    let by = length(&shop.clock, timeline.lateness(shop, latest).unwrap_or(0));
-    let (name, all) = (&shop[latest].name, shop.jobs.len());
-    match late.len() {
-        1 => format!("Only {name} is late, by {by}. {done}"),
-        count => format!("{count} of {all} jobs are late, {name} the most, by {by}. {done}"),
-    }
-}
 
 /// What a reader unfolds with a click.
 fn folded(summary: impl Into<Markup>, content: impl Into<Markup>) -> Element {

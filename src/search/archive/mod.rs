@@ -4,6 +4,8 @@ mod front;
 mod hypervolume;
 mod sorting;
 
+use std::cmp::Ordering;
+
 pub use self::front::Front;
 pub use self::hypervolume::hypervolume;
 pub use self::sorting::{crowding, ranks};
@@ -38,6 +40,24 @@ impl Point {
     }
 }
 
-fn covers(one: &[f64], other: &[f64]) -> bool {
+/// Whether `one` is at least as good by every criterion.
+pub fn covers(one: &[f64], other: &[f64]) -> bool {
     one.iter().zip(other).all(|(one, other)| one <= other)
+}
+
+/// The points that no other `covers`, each once, by their first value and then by the next.
+pub fn undominated<T>(
+    mut points: Vec<T>,
+    values: impl Fn(&T) -> &[f64],
+    covers: impl Fn(&[f64], &[f64]) -> bool,
+) -> Vec<T> {
+    // In this order only an earlier point can cover a later.
+    points.sort_by(|one, other| values(one).partial_cmp(values(other)).unwrap_or(Ordering::Equal));
+    let mut kept = Vec::new();
+    for point in points {
+        if !kept.iter().any(|better| covers(values(better), values(&point))) {
+            kept.push(point);
+        }
+    }
+    kept
 }

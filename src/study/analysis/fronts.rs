@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::search::Interrupt;
-use crate::search::archive::hypervolume;
+use crate::search::archive::{self, hypervolume};
 use crate::study::Row;
 use crate::study::statistics::{Summary, igd_plus};
 
@@ -92,14 +92,6 @@ fn covers(one: &[f64], other: &[f64]) -> bool {
     one.iter().zip(other).all(|(&one, &other)| one <= other + NOISE * other.abs())
 }
 
-/// Each once. In lexicographic order only an earlier point can cover a later.
-fn undominated(mut points: Vec<&Vec<f64>>) -> Vec<Vec<f64>> {
-    points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    let mut kept: Vec<Vec<f64>> = Vec::new();
-    for point in points {
-        if !kept.iter().any(|other| covers(other, point)) {
-            kept.push(point.clone());
-        }
-    }
-    kept
+fn undominated(points: Vec<&Vec<f64>>) -> Vec<Vec<f64>> {
+    archive::undominated(points, |point| point, covers).into_iter().cloned().collect()
 }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result, Source};
 use crate::formats::read_source;
 use crate::pipeline::Table;
 use crate::script::Place;
+use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
 use crate::study::Reference;
 use crate::study::yardstick::{Yardstick, is_same};
@@ -62,22 +63,11 @@ impl<'a> References<'a> {
             let point =
                 |row| self.yardstick.pareto.iter().map(|it| fronts.needed(row, it)).collect();
             let points = fronts.about(file).iter().map(point).collect::<Result<_>>()?;
-            reference.front = undominated(points);
+            // A file may have more metrics than the study, and then some of its points fall away.
+            reference.front = undominated(points, |point: &Vec<f64>| point, covers);
         }
         Ok(reference)
     }
-}
-
-/// A file may have more metrics than the study, and then some of its points fall away.
-fn undominated(mut points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    points.sort_by(|one, other| one.partial_cmp(other).expect("all are finite"));
-    let mut kept: Vec<Vec<f64>> = Vec::new();
-    for point in points {
-        if !kept.iter().any(|better| better.iter().zip(&point).all(|(a, b)| a <= b)) {
-            kept.push(point);
-        }
-    }
-    kept
 }
 
 /// A CSV file whose rows are each about the shop in their `file` column.

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::journal::Sum;
-use super::{Ledger, Manifest, json, read_json, results, write_lightly};
+use super::{Ledger, Manifest, json, read_json, results};
 use crate::error::{Error, Result};
+use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
 use crate::run::cannot;
 use crate::study::inputs::{Inputs, Stamp};
@@ -81,7 +82,7 @@ pub fn admit(
             let path = record_file(ledger, pairing, pairing.stamp);
             let folder = path.parent().expect("it lies among the results");
             fs::create_dir_all(folder).map_err(|error| cannot("make", folder, &error))?;
-            write_lightly(&path, &json(&Record { inputs: pairing.inputs(), keeps }))?;
+            write_lightly(&path, json(&Record { inputs: pairing.inputs(), keeps }))?;
         }
         Ok(stamps)
     };

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Folder, SHARDS, files, json, lock_file, read_json, write_lightly};
+use super::{Folder, SHARDS, files, json, lock_file, read_json};
 use crate::error::{Error, Result};
+use crate::formats::write_lightly;
 use crate::run::{this_host, unix_time};
 use crate::study::{Running, Shard};
 
@@ -109,7 +110,7 @@ impl Claim {
 
     pub fn beat(&mut self, running: Vec<Running>) -> Result<()> {
         (self.pulse.beat, self.pulse.running) = (unix_time(), running);
-        write_lightly(&self.path, &json(&self.pulse))
+        write_lightly(&self.path, json(&self.pulse))
     }
 }
 

@@ -1,24 +1,20 @@
 //! The files in `rows`: a line for each run that has ended. Only an index of them stays in memory.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Folder, ROWS, files, json, results, token};
+use super::{Folder, ROWS, files, results};
 use crate::error::{Error, Result};
-use crate::formats::write_atomically;
-use crate::run::{cannot, this_host, unix_time};
+use crate::run::cannot;
 use crate::shop::Metrics;
-use crate::study::attempt::Attempt;
+use crate::study::Row;
 use crate::study::inputs::Stamp;
-use crate::study::{Row, Shard};
 
-/// This much work is worth waiting for the disk, which would dwarf a tiny run.
-const SYNC_AFTER_SECONDS: f64 = 1.0;
 const MAX_OPEN_FILES: usize = 64;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -146,56 +142,6 @@ impl Journal {
                 Ok(serde_json::from_slice(&line)?)
             };
             read().map_err(|error| cannot("read", path, &error))
-        }
-    }
-}
-
-/// Writes a file that is new for each process, so none ever appends after another's torn line.
-pub struct Pen {
-    folder: Folder,
-    file: File,
-    pub path: PathBuf,
-    unsynced_seconds: f64,
-}
-
-impl Pen {
-    pub fn new(folder: &Folder, shard: Shard) -> Result<Self> {
-        let name = format!("{:.3}-{}-{}.jsonl", unix_time(), shard.file_name(), token());
-        let path = folder.file(ROWS).join(name);
-        let file = File::create_new(&path).map_err(|error| cannot("write", &path, &error))?;
-        Ok(Self { folder: folder.clone(), file, path, unsynced_seconds: 0.0 })
-    }
-
-    /// The result goes first, so that every row has its schedule.
-    pub fn record(&mut self, Attempt { row, result }: Attempt, stamp: Stamp) -> Result<()> {
-        let (metrics, result) = result.unzip();
-        let entry = Entry { row, metrics, stamp, host: this_host() };
-        if let Some(result) = result {
-            let path = self.folder.file(entry.result());
-            if entry.row.seconds >= SYNC_AFTER_SECONDS {
-                write_atomically(&path, result)?;
-            } else {
-                fs::write(&path, result).map_err(|error| cannot("write", &path, &error))?;
-            }
-        }
-        self.file.write_all(json(&entry).as_bytes()).map_err(|error| self.failed(&error))?;
-        self.unsynced_seconds += entry.row.seconds;
-        if self.unsynced_seconds >= SYNC_AFTER_SECONDS {
-            self.unsynced_seconds = 0.0;
-            self.file.sync_data().map_err(|error| self.failed(&error))?;
-        }
-        Ok(())
-    }
-
-    fn failed(&self, error: &io::Error) -> Error {
-        cannot("write", &self.path, error)
-    }
-}
-
-impl Drop for Pen {
-    fn drop(&mut self) {
-        if self.file.metadata().is_ok_and(|file| file.len() == 0) {
-            let _ = fs::remove_file(&self.path);
         }
     }
 }

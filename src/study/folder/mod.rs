@@ -7,6 +7,7 @@ mod journal;
 mod ledger;
 mod manifest;
 mod pace;
+mod pen;
 mod reader;
 mod tables;
 
@@ -16,10 +17,11 @@ use std::path::{Path, PathBuf};
 
 pub use changes::{OnChange, admit};
 pub use claim::{Claim, pulses};
-pub use journal::{Entry, Pen};
+pub use journal::Entry;
 pub use ledger::{Ledger, Slot};
 pub use manifest::{Manifest, Series};
 pub use pace::seconds_left;
+pub use pen::Pen;
 pub use reader::Reader;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -104,16 +106,6 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
 
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("plain data is JSON") + "\n"
-}
-
-/// Replaces a file whole without waiting for the disk, for what a power cut may take.
-fn write_lightly(path: &Path, text: &str) -> Result<()> {
-    let draft = path.with_extension(format!("{}.tmp", token()));
-    let written = fs::write(&draft, text).and_then(|()| fs::rename(&draft, path));
-    written.map_err(|error| {
-        let _ = fs::remove_file(&draft);
-        cannot("write", path, &error)
-    })
 }
 
 /// A word that no other process will choose.

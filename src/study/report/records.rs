@@ -1,33 +1,21 @@
 //! The figures at full precision, a line for each shop and config, for a spreadsheet or a script.
 
-use crate::formats::table::guarded;
+use crate::formats::table::{Datum, Page, csv_bytes};
 use crate::study::analysis::{Analysis, Figures, ShopResults};
 
 #[derive(Default)]
 pub struct Records(Vec<Record>);
 
 /// Each field under its heading.
-pub type Record = Vec<(&'static str, Field)>;
-
-pub enum Field {
-    Text(String),
-    Number(Option<f64>),
-}
+pub type Record = Vec<(&'static str, Datum)>;
 
 impl Records {
     pub fn csv(&self) -> String {
-        let cell = |(_, field): &(&str, Field)| match field {
-            Field::Text(text) => guarded(text).into_owned(),
-            Field::Number(number) => number.map_or_else(String::new, |number| number.to_string()),
-        };
-        let headings = |first: &Record| first.iter().map(|&(name, _)| name.into()).collect();
-        let lines = self.0.iter().map(|record| Vec::from_iter(record.iter().map(cell)));
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for line in self.0.first().map(headings).into_iter().chain(lines) {
-            // All lines are equally long, and writing to memory cannot fail.
-            let _ = writer.write_record(line);
-        }
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+        let headings = self.0.first().into_iter().flatten().map(|&(name, _)| name);
+        let cells = |record: &Record| record.iter().map(|(_, datum)| datum.clone()).collect();
+        let page = Page { rows: self.0.iter().map(cells).collect(), ..Page::new("", headings) };
+        // All lines are equally long, and writing to memory cannot fail.
+        String::from_utf8_lossy(&csv_bytes(&page, b',').unwrap_or_default()).into_owned()
     }
 
     pub fn of(analysis: &Analysis) -> Self {
@@ -77,8 +65,9 @@ fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record 
         ("p", duel.map(|duel| duel.p)),
         ("holm_p", duel.map(|duel| duel.holm_p)),
     ];
-    let text = |name, text: &str| (name, Field::Text(text.into()));
-    let number = |(name, value)| (name, Field::Number(value));
+    let text = |name, text: &str| (name, Datum::text(text));
+    let number =
+        |(name, value): (_, Option<f64>)| (name, value.map_or(Datum::Blank, Datum::Number));
     let mut record = vec![text("shop", &shop.shop), text("config", &figures.config)];
     record.extend(numbers.into_iter().map(number));
     record.push(text("against", duel.map_or("", |duel| &duel.config)));

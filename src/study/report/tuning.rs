@@ -2,9 +2,10 @@
 
 use super::comparison::subtitle;
 use super::plots::{Effects, Plot, extent};
-use super::records::{Field, Record, Records};
+use super::records::{Record, Records};
 use super::tables::{percent, stressed};
 use super::{Part, Report, Weight, versioned};
+use crate::formats::table::Datum;
 use crate::report::figures::counted;
 use crate::report::{Cell, Table};
 use crate::study::tuning::{Effect, Racing, Screening, Search, Tuned};
@@ -108,19 +109,19 @@ fn effect_plots(Screening { effects, .. }: &Screening) -> Part {
 fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
     effect.levels.iter().map(|level| {
         let fields = [
-            ("factor", Field::Text(effect.factor.clone())),
+            ("factor", Datum::Text(effect.factor.clone())),
             (
                 "level",
                 level
                     .value
                     .parse()
-                    .map_or_else(|_| Field::Text(level.value.clone()), |n| Field::Number(Some(n))),
+                    .map_or_else(|_| Datum::Text(level.value.clone()), Datum::Number),
             ),
-            ("gap", Field::Number(Some(level.gap))),
-            ("signal_to_noise", Field::Number(Some(level.signal_to_noise))),
-            ("delta", Field::Number(Some(effect.delta))),
-            ("rank", Field::Number(Some(effect.rank as f64))),
-            ("contribution", Field::Number(Some(effect.contribution))),
+            ("gap", Datum::Number(level.gap)),
+            ("signal_to_noise", Datum::Number(level.signal_to_noise)),
+            ("delta", Datum::Number(effect.delta)),
+            ("rank", Datum::Number(effect.rank as f64)),
+            ("contribution", Datum::Number(effect.contribution)),
         ];
         fields.into()
     })

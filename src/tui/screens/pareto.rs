@@ -70,7 +70,7 @@ impl Pareto {
 
 impl Screen for Pareto {
     fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
-        let (snapshot, metrics) = (&run.snapshot, metrics(run));
+        let (snapshot, metrics) = (&run.snapshot, run.snapshot.manifest.pareto_metrics());
         if metrics.is_empty() {
             canvas.rule("Front", [], "");
             canvas.note("This run keeps no Pareto front. A run keeps one if it names the metrics:");
@@ -108,7 +108,7 @@ impl Screen for Pareto {
     }
 
     fn handle(&mut self, key: Key, run: &Watched) -> Option<Wish> {
-        let (snapshot, metrics) = (&run.snapshot, metrics(run));
+        let (snapshot, metrics) = (&run.snapshot, run.snapshot.manifest.pareto_metrics());
         if metrics.is_empty() || snapshot.front.is_empty() {
             return None;
         }
@@ -146,8 +146,4 @@ impl Screen for Pareto {
         hints.extend(self.chart.can_scroll().then_some(("[]", "machines")));
         hints
     }
-}
-
-fn metrics(run: &Watched) -> Vec<Metric> {
-    run.snapshot.manifest.pareto.iter().filter_map(|name| Metric::named(name)).collect()
 }
