@@ -4,11 +4,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use miette::{
-    Diagnostic, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents,
-};
+use serde::{Deserialize, Serialize};
 
-use crate::text::{closest, printable};
+use crate::text::{abridged, closest, printable};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -41,7 +39,7 @@ struct Details {
 impl Error {
     /// Bad input or usage, which the user can mend.
     pub(crate) fn input(cause: impl AsRef<str>) -> Self {
-        let cause = printable(cause.as_ref()).into_owned();
+        let cause = fit_to_show(cause.as_ref());
         Self(Box::new(Details {
             cause,
             help: None,
@@ -78,9 +76,19 @@ impl Error {
         self
     }
 
+    /// Points at what another process has pointed at, unless that has been damaged since.
+    pub(crate) fn at_excerpt(mut self, mut excerpt: Excerpt) -> Self {
+        (excerpt.file, excerpt.text) = (fit_to_show(&excerpt.file), fit_to_show(&excerpt.text));
+        let is_counted = |place| (1..=u32::MAX as usize).contains(&place);
+        let is_sound = excerpt.text.get(excerpt.marked.clone()).is_some()
+            && [excerpt.line, excerpt.column].into_iter().all(is_counted);
+        self.0.excerpt = is_sound.then_some(excerpt);
+        self
+    }
+
     /// Says what was being dealt with, where the place alone does not.
     pub(crate) fn during(mut self, subject: impl AsRef<str>) -> Self {
-        self.0.cause = format!("{}: {}", printable(subject.as_ref()), self.0.cause);
+        self.0.cause = format!("{}: {}", fit_to_show(subject.as_ref()), self.0.cause);
         self
     }
 
@@ -95,7 +103,7 @@ impl Error {
     }
 
     pub(crate) fn help(mut self, remedy: impl AsRef<str>) -> Self {
-        self.0.help = Some(printable(remedy.as_ref()).into_owned());
+        self.0.help = Some(fit_to_show(remedy.as_ref()));
         self
     }
 
@@ -113,17 +121,31 @@ impl Error {
         }
     }
 
+    pub(crate) fn excerpt(&self) -> Option<&Excerpt> {
+        self.0.excerpt.as_ref()
+    }
+
+    /// What the user can do about it, if that is known.
+    pub fn remedy(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
     /// Whether the input was at fault, rather than the work done on it.
     pub fn is_bad_input(&self) -> bool {
         self.0.bad_input
     }
 }
 
-/// One line, `file:line:column: cause`. The [`Diagnostic`] adds the excerpt and the remedy.
+/// Any message may quote a user's text, of any length and with any characters.
+fn fit_to_show(text: &str) -> String {
+    printable(&abridged(text, 600)).into_owned()
+}
+
+/// One line, `file:line:column: cause`.
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(Excerpt { file, line, column, .. }) = &self.0.excerpt {
-            write!(f, "{file}:{}:{}: ", line + 1, column + 1)?;
+            write!(f, "{file}:{line}:{column}: ")?;
         }
         f.write_str(&self.0.cause)
     }
@@ -131,29 +153,16 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-impl Diagnostic for Error {
-    fn help<'a>(&'a self) -> Option<Box<dyn fmt::Display + 'a>> {
-        Some(Box::new(self.0.help.as_ref()?))
-    }
-
-    fn source_code(&self) -> Option<&dyn SourceCode> {
-        Some(self.0.excerpt.as_ref()?)
-    }
-
-    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        let marked = self.0.excerpt.as_ref()?.marked.clone();
-        Some(Box::new(std::iter::once(LabeledSpan::new_primary_with_span(None, marked))))
-    }
-}
-
 /// The offending line, clipped so that a minified file does not flood the terminal.
-#[derive(Clone, Debug)]
-struct Excerpt {
-    file: String,
-    line: usize,
-    column: usize,
-    text: String,
-    marked: Range<usize>,
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Excerpt {
+    pub file: String,
+    /// From 1, as is the column.
+    pub line: usize,
+    pub column: usize,
+    pub text: String,
+    /// The bytes of `text` that are at fault.
+    pub marked: Range<usize>,
 }
 
 impl Excerpt {
@@ -172,8 +181,8 @@ impl Excerpt {
         let marked = printable(marked);
         Self {
             file: printable(&source.name).into_owned(),
-            line: before.matches('\n').count(),
-            column: lead.chars().count(),
+            line: before.matches('\n').count() + 1,
+            column: lead.chars().count() + 1,
             text: format!(
                 "{shown_lead}{marked}{}{} ",
                 printable(kept_trail),
@@ -181,19 +190,6 @@ impl Excerpt {
             ),
             marked: shown_lead.len()..shown_lead.len() + marked.len().max(1),
         }
-    }
-}
-
-impl SourceCode for Excerpt {
-    fn read_span<'a>(
-        &'a self,
-        _span: &SourceSpan,
-        _lines_before: usize,
-        _lines_after: usize,
-    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let (file, text) = (self.file.clone(), self.text.as_bytes());
-        let whole = (0, text.len()).into();
-        Ok(Box::new(MietteSpanContents::new_named(file, text, whole, self.line, self.column, 1)))
     }
 }
 
@@ -206,6 +202,12 @@ mod tests {
         let source = Source::new("my.toml", "a = 1\né = { inerta = 0.7 }\n");
         let error = Error::input("unknown parameter").at(&source, 13..19);
         assert_eq!(error.to_string(), "my.toml:2:7: unknown parameter");
+    }
+
+    #[test]
+    fn a_long_name_is_clipped_and_what_follows_it_kept() {
+        let error = Error::input(format!("`{}` is unknown", "é".repeat(100_000))).to_string();
+        assert!(error.chars().count() <= 601 && error.ends_with("éé` is unknown"), "{error}");
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats;
+use crate::formats::Reading;
 use crate::shop::{Metric, Schedule, Shop};
 
 impl Shop {
@@ -15,7 +15,7 @@ impl Shop {
     /// # Ok::<(), swarmshop::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        formats::read_shop(path.as_ref(), None)
+        Ok(Reading::default().read(path.as_ref())?.shop)
     }
 
     /// The name in the shop's file, else the name of that file.

@@ -19,6 +19,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(shown.collect())
 }
 
+/// `text` with an ellipsis for its middle, if it has more characters than `most`.
+pub fn abridged(text: &str, most: usize) -> Cow<'_, str> {
+    let places = || text.char_indices().map(|(at, _)| at);
+    match places().nth(most / 2).zip(places().nth_back(most / 2 - 1)) {
+        Some((head, tail)) if head < tail => format!("{}…{}", &text[..head], &text[tail..]).into(),
+        _ => text.into(),
+    }
+}
+
 /// `text` as one word of a command that can be pasted into a shell.
 pub fn shell_word(text: &str) -> Cow<'_, str> {
     let is_plain = |c: char| c.is_alphanumeric() || "_-./+,:@".contains(c);
@@ -50,10 +59,13 @@ pub fn fold(name: &str) -> String {
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
+    // The distance takes quadratic time, and nobody mistypes a text this long.
+    let is_short = |text: &&str| text.len() <= 400;
+    let word = Some(word).filter(is_short)?.to_lowercase();
     let tolerance = (word.chars().count() / 3).max(1);
     candidates
         .into_iter()
+        .filter(is_short)
         .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|&(distance, _)| distance)

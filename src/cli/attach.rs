@@ -17,14 +17,17 @@ pub struct Args {
     /// No dashboard: progress on stderr until the run ends, then a summary
     #[arg(long)]
     plain: bool,
+    /// Like --plain, with a run's result as JSON on stdout
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     viewing: Viewing,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let on_dashboard = !args.plain && watching::has_terminal();
+    let on_dashboard = !args.plain && !args.json && watching::has_terminal();
     let folder = match (Folder::find(args.run.as_deref()), &args.run) {
-        (Err(_), Some(path)) if Reader::open(path).is_ok() => {
+        (Err(_), Some(path)) if !args.json && Reader::open(path).is_ok() => {
             return study::watching::attach(path, on_dashboard.then_some(args.viewing));
         }
         (found, _) => found?,
@@ -32,5 +35,5 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     if on_dashboard {
         return watching::on_dashboard(&folder, None, args.viewing, Signals::catch()?);
     }
-    watching::in_plain_words(&folder, false)
+    watching::in_plain_words(&folder, args.json)
 }

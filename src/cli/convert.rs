@@ -7,6 +7,7 @@ use super::output;
 use super::reading::ShopFlags;
 use crate::error::{Error, Result};
 use crate::formats::{self, Format};
+use crate::run::check_output;
 use crate::shop::Shop;
 
 #[derive(clap::Args)]
@@ -32,7 +33,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     if let Some(file) = file {
-        formats::check_output(file, [args.input.as_path()])?;
+        check_output(file, [args.input.as_path()])?;
     }
     let format = args.to.or(file.map_or(Some(Format::Json), Format::of));
     write_shop(&shop, file, format)

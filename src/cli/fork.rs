@@ -51,9 +51,9 @@ struct Changes {
 pub fn execute(args: Args) -> Result<ExitCode> {
     let (original, location) = (Folder::find(args.run.as_deref())?, args.placement.location());
     let Manifest { upkeep: before, mut read_from, .. } = Manifest::read(&original)?;
-    read_from.extend(before.output.clone());
+    read_from.extend(before.outputs.clone());
     args.launch.check_output(Some(&location), &read_from)?;
-    let upkeep = args.launch.upkeep(Upkeep { output: None, watch: false, ..before })?;
+    let upkeep = args.launch.upkeep(Upkeep { outputs: Vec::new(), watch: false, ..before })?;
     if original.status()?.state.is_live()
         && let Err(error) = steering::ask(&original, Command::Checkpoint)
     {

@@ -11,7 +11,8 @@ use rand::rngs::SysRng;
 use super::convert::write_shop;
 use super::output;
 use crate::error::{Error, Result};
-use crate::formats::{self, Format};
+use crate::formats::Format;
+use crate::run::check_output;
 use crate::shop::{MAX_ALTERNATIVES, MAX_MACHINES, Recipe};
 
 #[derive(clap::Args)]
@@ -79,7 +80,7 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
 pub fn execute(args: Args) -> Result<ExitCode> {
     let (recipe, file) = (args.recipe()?, args.output.as_deref());
     if let Some(file) = file {
-        formats::check_output(file, [])?;
+        check_output(file, [])?;
     }
     let seed = args.seed.map_or_else(fresh_seed, Ok)?;
     let mut shop = recipe.generate(seed);

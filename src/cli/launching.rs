@@ -1,6 +1,6 @@
 //! Setting a run going: what `run`, `resume` and `fork` share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::thread;
@@ -9,10 +9,11 @@ use super::narrator::Narrator;
 use super::viewing::Viewing;
 use super::{output, summary, watching};
 use crate::error::{Error, Result};
-use crate::formats::check_output;
 use crate::pipeline::TimeLimit;
 use crate::report::Export;
-use crate::run::{Bulletin, Conclusion, Folder, Location, Run, Upkeep, Worker};
+use crate::run::{
+    Bulletin, Conclusion, Location, Run, Upkeep, Worker, check_output, stop_on_signals,
+};
 use crate::tui::Signals;
 
 /// Where a new run goes.
@@ -41,9 +42,9 @@ impl Placement {
 #[command(next_help_heading = "Output")]
 pub struct Launch {
     /// Also write the result: `.json` as data, `.html` as a report, `.svg` or `.txt` as a chart,
-    /// `.csv` or `.xlsx` as a dispatch list
+    /// `.csv` or `.xlsx` as a dispatch list; may be repeated
     #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    output: Vec<PathBuf>,
     /// No dashboard: progress on stderr, then a summary
     #[arg(long)]
     pub plain: bool,
@@ -67,13 +68,13 @@ impl Launch {
     /// Refuses an output that cannot be written, or would replace one of the `inputs`. One in a
     /// folder that a new run will make is checked once that is there.
     pub fn check_output(&self, location: Option<&Location>, inputs: &[PathBuf]) -> Result<()> {
-        let Some(output) = &self.output else { return Ok(()) };
-        Export::new(output, Export::WIDTH)?;
-        if location.is_some_and(|location| location.will_hold(output)) {
-            return Ok(());
+        for output in &self.output {
+            Export::new(output, Export::WIDTH)?;
+            if !location.is_some_and(|location| location.will_hold(output)) {
+                check_output(output, inputs.iter().map(PathBuf::as_path))?;
+            }
         }
-        Folder::protect(output)?;
-        check_output(output, inputs.iter().map(PathBuf::as_path))
+        Ok(())
     }
 
     /// What the flags say, and for the rest what held `before`.
@@ -83,9 +84,10 @@ impl Launch {
             return Err(Error::input("checkpoints need some time between them")
                 .help("give --checkpoint-every a time such as 100ms, 30s or 10m"));
         }
-        let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+        let absolute = |path: &PathBuf| std::path::absolute(path).unwrap_or_else(|_| path.clone());
+        let outputs = Vec::from_iter(self.output.iter().map(absolute));
         Ok(Upkeep {
-            output: self.output.as_deref().map(absolute).or(before.output),
+            outputs: if outputs.is_empty() { before.outputs } else { outputs },
             checkpoint_every: every
                 .map_or(before.checkpoint_every, |every| Some(every?.as_secs_f64())),
             watch: self.watch || before.watch,
@@ -114,7 +116,7 @@ impl Launch {
 }
 
 fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
-    let (watcher, bulletins) = mpsc::sync_channel(1_024);
+    let (stop, (watcher, bulletins)) = (stop_on_signals()?, mpsc::sync_channel(1_024));
     let Conclusion { status, best, error } = thread::scope(|scope| {
         scope.spawn(|| {
             let mut narrator = Narrator::default();
@@ -125,8 +127,8 @@ fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
                 }
             }
         });
-        run.solve(Some(watcher))
-    })?;
+        run.solve(Some(watcher), stop)
+    });
 
     if let Some(best) = best {
         let summary = summary::closing(&run.folder, &run.manifest, &status);

@@ -17,7 +17,7 @@ pub fn phases(phases: &[PhaseProgress]) -> Vec<String> {
         if phases.iter().filter(has_begun).any(|it| !it.rules.is_empty()) { "firings" } else { "" };
     let mut rows = vec![["phase", "time", "evaluations", "gain", firings].map(String::from)];
     for phase in phases.iter().filter(has_begun) {
-        let indent = "  ".repeat(phase.depth);
+        let indent = phase.indent();
         let name = format!("{indent}{}", clipped(&phase.name, 30));
         rows.push(row(name, phase.seconds, phase.evaluations, phase.gain, None));
         rows.extend(phase.rules.iter().map(|rule| {

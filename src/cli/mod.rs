@@ -5,6 +5,7 @@ mod catalogue;
 mod check;
 mod columns;
 mod convert;
+pub(crate) mod diagnosis;
 mod editor;
 mod fork;
 mod generate;

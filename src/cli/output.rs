@@ -3,8 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
-use miette::{GraphicalReportHandler, GraphicalTheme};
-
+use super::diagnosis;
 use crate::error::{Error, Result};
 
 /// Prints a command's answer on stdout, and ends its last line.
@@ -31,18 +30,7 @@ pub fn note(text: impl Display) {
 
 /// Prints an error on stderr with its excerpt and its remedy.
 pub fn error(error: &Error) {
-    let theme = if takes_colour(&io::stderr()) {
-        GraphicalTheme::unicode()
-    } else {
-        GraphicalTheme::unicode_nocolor()
-    };
-    // Unwrapped, so that a file name can be copied and a message searched for.
-    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
-    let mut report = String::new();
-    match handler.render_report(&mut report, error) {
-        Ok(()) => note(report),
-        Err(_) => note(error),
-    }
+    note(diagnosis::drawn(error, takes_colour(&io::stderr())));
 }
 
 /// Whether `stream` is a terminal whose user has not asked to do without colour.

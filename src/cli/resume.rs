@@ -54,7 +54,7 @@ impl Args {
                 .help(format!("to change them, first `{}`", folder.command("stop"))));
         }
         if upkeep != before {
-            Manifest::redirect(folder, upkeep.output)?;
+            Manifest::redirect(folder, upkeep.outputs)?;
         }
         steering::ask(folder, Command::Resume(self.more.into()))?;
         if self.launch.plain || self.launch.json {

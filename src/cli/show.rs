@@ -7,12 +7,10 @@ use std::process::ExitCode;
 use super::output;
 use super::reading::{ShopFlags, schedule_json};
 use crate::error::{Error, Result, Source};
-use crate::formats::{
-    ListedFront, Verified, check_output, parse_front, parse_schedule, read_source,
-};
+use crate::formats::{ListedFront, Verified, parse_front, parse_schedule, read_stored};
 use crate::report::figures::counted;
 use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
-use crate::run::{Folder, Reader, Snapshot, notes};
+use crate::run::{Folder, Reader, Snapshot, check_output, notes};
 use crate::shop::{Schedule, Shop};
 use crate::text::shell_word;
 
@@ -60,7 +58,8 @@ impl Args {
             let cause = format!("the run `{}` has no schedule ({})", folder.name(), status.state);
             return Err(status.error().unwrap_or_else(|| Error::failure(cause)));
         };
-        let result = read_source(&folder.best_file())?;
+        self.check_output(&manifest.read_from)?;
+        let result = read_stored(&folder.best_file())?;
         let front = parse_front(&result, &shop)?;
         let run = Some(notes(&manifest, &status, &history));
         match self.point {
@@ -70,6 +69,7 @@ impl Args {
     }
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
+        self.check_output(&[shop_file.into(), schedule_file.into()])?;
         let shop = self.reading.open_quietly(shop_file)?;
         let result = schedule_json(schedule_file, &shop)?;
         let front = parse_front(&result, &shop)?;
@@ -81,6 +81,11 @@ impl Args {
             Err(Error::input("only a run has a result to write as JSON")
                 .help("end the name in .html for a report, .svg or .txt for the chart, or .csv or .xlsx for a dispatch list"))
         })
+    }
+
+    fn check_output(&self, inputs: &[PathBuf]) -> Result<()> {
+        let inputs = || inputs.iter().map(PathBuf::as_path);
+        self.output.iter().try_for_each(|path| check_output(path, inputs()))
     }
 
     fn show_point(
@@ -134,8 +139,6 @@ impl Args {
         let width = self.width.map(usize::from);
         if let Some(path) = &self.output {
             let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
-            Folder::protect(path)?;
-            check_output(path, self.subject.iter().chain(&self.schedule).map(PathBuf::as_path))?;
             return export.of_run(run).write(shop, schedule, result);
         }
         let paint =

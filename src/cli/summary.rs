@@ -109,7 +109,7 @@ fn next(folder: &Folder, manifest: &Manifest, status: &Status) -> Vec<Row> {
         rows.push(("chart", folder.command("show")));
     }
     let was_exported = matches!(status.state, State::Finished | State::Stopped);
-    if let Some(output) = manifest.upkeep.output.as_ref().filter(|_| was_exported) {
+    for output in manifest.upkeep.outputs.iter().filter(|_| was_exported) {
         rows.push(("written to", output.display().to_string()));
     }
     let resume = folder.command("resume");

@@ -9,7 +9,7 @@ use super::narrator::Narrator;
 use super::viewing::Viewing;
 use super::{output, stop, summary};
 use crate::error::Result;
-use crate::formats::read_source;
+use crate::formats::read_stored;
 use crate::run::{Folder, Manifest, State, Status, Worker};
 use crate::tui::{self, Exit, Signals, Subject};
 
@@ -82,7 +82,7 @@ pub fn take_leave(folder: &Folder, as_json: bool) -> Result<ExitCode> {
     if status.state.is_live() {
         output::print(summary::way_back(folder, status.state == State::Paused))?;
     } else if status.state.has_ended() && folder.best_file().exists() {
-        let json = as_json.then(|| read_source(&folder.best_file())).transpose()?;
+        let json = as_json.then(|| read_stored(&folder.best_file())).transpose()?;
         let summary = summary::closing(folder, &Manifest::read(folder)?, &status);
         summary::deliver(&summary, json.as_ref().map(|json| &*json.text))?;
     }

@@ -3,6 +3,7 @@
 mod benchmark;
 mod dispatch;
 mod document;
+mod limits;
 mod number;
 mod output;
 mod reading;
@@ -33,7 +34,7 @@ pub use schedule::{
 };
 pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
-pub use source::read_source;
+pub use source::{read_file, read_source, read_stored};
 pub use times::{Date, parse_duration, parse_unit};
 pub use writing::{names_folder, shop_bytes, shop_text, write_folder};
 
@@ -80,8 +81,9 @@ impl fmt::Display for Format {
     }
 }
 
-pub fn read_shop(path: &Path, format: Option<Format>) -> Result<Shop> {
-    Ok(Reading::in_format(format).read(path)?.shop)
+/// The copy of a shop that a run has kept, which may be past the limits on a user's file.
+pub fn parse_stored_shop(source: &Source) -> Result<Shop> {
+    shop_file::read(&document::parse_json(source)?, "shop")
 }
 
 /// Reads a shop file or benchmark text in the given format, or else in the one that its content shows.
@@ -93,7 +95,10 @@ pub fn parse_shop(source: &Source, format: Option<Format>) -> Result<Shop> {
     let unnamed = stem(Path::new(&source.name));
     let hinted = Format::of(Path::new(&source.name));
     match format.or_else(|| shop_file_syntax(&source.text, hinted)) {
-        Some(Format::Json) => shop_file::read(&document::parse_json(source)?, &unnamed),
+        Some(Format::Json) => {
+            document::check_json_size(source)?;
+            shop_file::read(&document::parse_json(source)?, &unnamed)
+        }
         Some(Format::Toml) => shop_file::read(&document::parse_toml(source)?, &unnamed),
         _ => benchmark::read(source, format, hinted),
     }

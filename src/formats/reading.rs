@@ -38,11 +38,16 @@ impl Reading {
         if path.is_dir() {
             return self.tables(path, &shop_tables::sheets_of_folder(path, &self.columns)?);
         }
-        let (bytes, vocabulary) = (read_file(path)?, shop_tables::vocabulary(&self.columns));
-        if table::is_workbook(&bytes) {
-            return self.tables(path, &table::sheets_in(path, &bytes, vocabulary)?);
+        self.parse(path, &read_file(path)?)
+    }
+
+    /// Reads the contents of a file.
+    pub fn parse(&self, path: &Path, bytes: &[u8]) -> Result<Opened> {
+        let vocabulary = shop_tables::vocabulary(&self.columns);
+        if table::is_workbook(bytes) {
+            return self.tables(path, &table::sheets_in(path, bytes, vocabulary)?);
         }
-        let source = decode_source(path, &bytes)?;
+        let source = decode_source(path, bytes)?;
         let is_table = match self.format {
             Some(format) => format.is_table(),
             None if source.text.trim_start().starts_with('{') => false,
@@ -54,7 +59,7 @@ impl Reading {
         self.without_tables(&source.name, parse_shop(&source, self.format)?)
     }
 
-    pub(super) fn tables(&self, path: &Path, sheets: &[Sheet]) -> Result<Opened> {
+    pub fn tables(&self, path: &Path, sheets: &[Sheet]) -> Result<Opened> {
         // The folder `.` has a name too.
         let named = if path.file_name().is_some() {
             path.into()

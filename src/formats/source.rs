@@ -8,21 +8,38 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
+use super::limits::Limit;
 use crate::error::{Error, Result, Source};
 use crate::text::closest;
 
-const MAX_BYTES: u64 = 1 << 28;
-
-/// A file's text, with `\n` for every kind of line ending.
+/// A config, a script or a study, with `\n` for every kind of line ending.
 pub fn read_source(path: &Path) -> Result<Source> {
-    decode_source(path, &read_file(path)?)
+    decode_source(path, &read_within(path, &Limit::SOURCE)?)
 }
 
+/// A shop, a table or a schedule.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
-    read_bytes(path).map_err(|error| match unreadable(path, &error) {
-        error if path.exists() => error.into_unreadable(),
-        error => error,
-    })
+    read_within(path, &Limit::FILE)
+}
+
+/// A file of a run or a study. What this program has written, it must read at any size.
+pub fn read_stored(path: &Path) -> Result<Source> {
+    decode_source(path, &fs::read(path).map_err(|error| unreadable(path, &error))?)
+}
+
+fn read_within(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
+    let failed = |error| unreadable(path, &error);
+    let check = |size: u64| {
+        let checked = limit.check(&path.display().to_string(), size as usize);
+        checked.map_err(Error::into_unreadable)
+    };
+    let file = File::open(path).map_err(failed)?;
+    let stated = file.metadata().map_err(failed)?.len();
+    check(stated)?;
+    // A pipe does not know its length, so the reading is limited too.
+    let mut bytes = Vec::with_capacity(stated as usize);
+    file.take(limit.most as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    check(bytes.len() as u64).map(|()| bytes)
 }
 
 pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
@@ -39,25 +56,26 @@ pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
         return Err(error.at(&Source::new(&name, text), at..at + 1).into_unreadable());
     }
     if text.contains('\r') {
-        return Ok(Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n")));
+        return Ok(Source::new(name, with_newlines(text)));
     }
     Ok(Source::new(name, text))
+}
+
+/// In one copy, since the text may be huge.
+fn with_newlines(text: Cow<str>) -> String {
+    let mut lines = String::with_capacity(text.len());
+    for (index, piece) in text.split('\r').enumerate() {
+        if index > 0 && !piece.starts_with('\n') {
+            lines.push('\n');
+        }
+        lines.push_str(piece);
+    }
+    lines
 }
 
 /// `text` with each accent joined to its letter, which macOS keeps apart.
 pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.nfc().collect() }
-}
-
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let (file, mut bytes) = (File::open(path)?, Vec::new());
-    // A pipe does not know its length, so the reading is limited too.
-    if file.metadata()?.len() > MAX_BYTES
-        || file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES
-    {
-        return Err(ErrorKind::FileTooLarge.into());
-    }
-    Ok(bytes)
 }
 
 /// Unicode with or without a byte order mark, else what Windows saves in the West.
@@ -74,7 +92,8 @@ fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {
     let name = path.display();
-    match error.kind() {
+    let is_missing = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
+    let error = match error.kind() {
         ErrorKind::NotFound => {
             Error::input(format!("there is no file `{name}`")).help(match neighbour(path) {
                 Some(meant) => format!("did you mean `{meant}`?"),
@@ -84,12 +103,9 @@ fn unreadable(path: &Path, error: &io::Error) -> Error {
         ErrorKind::IsADirectory => {
             Error::input(format!("`{name}` is a folder")).help("name a file in it")
         }
-        ErrorKind::FileTooLarge => {
-            Error::input(format!("`{name}` is larger than {} MB", MAX_BYTES >> 20))
-                .help("check that it is the right file")
-        }
-        _ => Error::input(format!("cannot read `{name}`: {error}")),
-    }
+        _ => Error::input(format!("cannot read `{name}`: {error}")).help("check its permissions"),
+    };
+    if is_missing { error } else { error.into_unreadable() }
 }
 
 /// The file beside a missing one that was probably meant.

@@ -106,6 +106,13 @@ pub struct PhaseProgress {
     pub rules: Vec<RuleProgress>,
 }
 
+impl PhaseProgress {
+    /// What sets its row off from its group's. A damaged status may claim any depth.
+    pub fn indent(&self) -> String {
+        "  ".repeat(self.depth.min(32))
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct RuleProgress {

@@ -28,7 +28,7 @@ impl Limits {
     pub(super) fn counted_from(self, spent: Spent) -> Self {
         let later = |time| match time {
             TimeLimit::After(more) => {
-                TimeLimit::After(more + Duration::from_secs_f64(spent.seconds))
+                TimeLimit::from_seconds(more.as_secs_f64() + spent.seconds).unwrap_or(time)
             }
             TimeLimit::Forever => time,
         };

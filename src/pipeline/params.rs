@@ -109,7 +109,7 @@ impl Params {
     pub fn blame(&self, name: &str, refusal: Error) -> Error {
         match self.place_of(name) {
             Some(place) => place.mark(refusal),
-            None if miette::Diagnostic::help(&refusal).is_some() => refusal,
+            None if refusal.remedy().is_some() => refusal,
             None => refusal.help(format!("the value is the default of the parameter `{name}`")),
         }
     }

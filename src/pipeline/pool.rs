@@ -4,8 +4,17 @@ use crate::error::{Error, Result};
 
 /// Scripts run on a thread of the pool, and Rhai recurses. Only what is touched costs memory.
 const STACK_BYTES: usize = 64 << 20;
+pub const MAX_THREADS: usize = 1_024;
+
+pub fn check(threads: usize) -> Result<()> {
+    if (1..=MAX_THREADS).contains(&threads) {
+        return Ok(());
+    }
+    Err(Error::input(format!("a run has 1 to {MAX_THREADS} threads, not {threads}")))
+}
 
 pub fn of(threads: usize) -> Result<rayon::ThreadPool> {
+    check(threads)?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
     pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))
 }

@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::course::Course;
 use super::plan::Plan;
+use super::pool::{self, MAX_THREADS};
 use super::{Limits, TimeLimit, overrides, rehearsal};
 use crate::error::{Error, Result};
 use crate::script::{Document, Library, Reader};
 use crate::search::Problem;
 use crate::shop::{Metric, Schedule, Shop};
 
-const MAX_THREADS: usize = 1_024;
 /// A fresh seed is below this, so that it is easy to type again.
 const FRESH_SEEDS: u64 = 1_000_000;
 
@@ -91,11 +91,7 @@ impl Recipe {
         let seed = request.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % FRESH_SEEDS);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         let threads = request.threads.unwrap_or_else(cores);
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(Error::input(format!(
-                "a run has 1 to {MAX_THREADS} threads, not {threads}"
-            )));
-        }
+        pool::check(threads)?;
         if request.limits.target.is_some_and(|target| !target.is_finite()) {
             return Err(Error::input("a target must be a finite number"));
         }
@@ -119,6 +115,7 @@ impl Recipe {
 
     /// Compiles the copies, whatever has become of the files.
     pub(super) fn plan(&self, problem: Arc<Problem>) -> Result<Plan> {
+        pool::check(self.threads)?;
         let library = Library::sealed(self.documents.clone());
         Plan::load(&self.request(), self.seed, self.threads, problem, library)
     }

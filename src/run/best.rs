@@ -46,8 +46,8 @@ impl Best {
         write_atomically(&folder.best_file(), &self.json)
     }
 
-    /// Writes the final result to the folder and to the run's `-o`, each whatever befalls the
-    /// other. An error says where the result is to be found instead.
+    /// Writes the final result to the folder and to each `-o`, each whatever befalls the
+    /// others. An error says where the result is to be found instead.
     pub(super) fn deliver(
         &self,
         shop: &Shop,
@@ -55,13 +55,12 @@ impl Best {
         folder: &Folder,
         notes: RunNotes,
     ) -> Result<()> {
-        let exported = manifest.upkeep.output.as_ref().map_or(Ok(()), |output| {
-            Export::new(output, Export::WIDTH)?.of_run(Some(notes)).write(
-                shop,
-                &self.schedule,
-                || Ok(self.json.clone()),
-            )
-        });
+        let export = |output: &PathBuf| {
+            let export = Export::new(output, Export::WIDTH)?.of_run(Some(notes.clone()));
+            export.write(shop, &self.schedule, || Ok(self.json.clone()))
+        };
+        let exports = Vec::from_iter(manifest.upkeep.outputs.iter().map(export));
+        let exported: Result<()> = exports.into_iter().collect();
         let (error, refuge) = match (self.save(folder), exported) {
             (Ok(()), Ok(())) => return Ok(()),
             (Ok(()), Err(error)) => (error, Some(folder.best_file())),

@@ -54,10 +54,6 @@ impl Contender {
             folder.read(BEST)?;
         let mark = Mark { seconds, iterations, evaluations };
         let (schedule, front) = read_result(&folder.best_file(), shop)?;
-        if let Some(fault) = front.iter().chain([&schedule]).flat_map(|it| verify(shop, it)).next()
-        {
-            return Err(Error::input(format!("its schedule is invalid: {fault}")));
-        }
         Ok(Some(Self { score: [vec![objective], tie_breakers].concat(), mark, schedule, front }))
     }
 

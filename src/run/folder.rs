@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use super::State;
 use super::lock::Lock;
 use crate::error::{Error, Result};
-use crate::formats::write_atomically;
+use crate::formats::{self, read_stored, write_atomically};
 
 pub const MANIFEST: &str = "run.json";
 pub const RECIPE: &str = "recipe.json";
@@ -59,16 +59,6 @@ impl Folder {
         self.file(BEST)
     }
 
-    /// Refuses an output that is one of the files that make up a run.
-    pub fn protect(output: &Path) -> Result<()> {
-        let is_in_a_run = Self::at(output.with_file_name("")).is_run();
-        if is_in_a_run && FILES.iter().any(|file| output.ends_with(file)) {
-            return Err(Error::input(format!("`{}` is a run's own file", output.display()))
-                .help("give the output another name"));
-        }
-        Ok(())
-    }
-
     pub(super) fn is_run(&self) -> bool {
         self.file(MANIFEST).is_file() && self.file(LOCK).is_file()
     }
@@ -84,9 +74,13 @@ impl Folder {
 
     pub(super) fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
         let path = self.file(name);
-        let bytes = fs::read(&path).map_err(|error| cannot("read", &path, &error))?;
-        serde_json::from_slice(&bytes)
-            .map_err(|error| Error::input(format!("`{}` is damaged: {error}", path.display())))
+        serde_json::from_str(&read_stored(&path).map_err(Error::into_failure)?.text).map_err(
+            |error| {
+                Error::input(format!("`{}` is damaged: {error}", path.display())).help(
+                    "restore it from a copy; `run --start-from` can go on from the run's best.json",
+                )
+            },
+        )
     }
 
     pub(super) fn write(&self, name: &str, value: &impl Serialize) -> Result<()> {
@@ -134,6 +128,16 @@ impl Folder {
             let _ = fs::remove_file(&file).or_else(|_| fs::remove_dir_all(&file));
         }
     }
+}
+
+/// Refuses an output that cannot be written, or is one of the `inputs` or a run's own file.
+pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let is_in_a_run = Folder::at(output.with_file_name("")).is_run();
+    if is_in_a_run && FILES.iter().any(|file| output.ends_with(file)) {
+        return Err(Error::input(format!("`{}` is a run's own file", output.display()))
+            .help("give the output another name"));
+    }
+    formats::check_output(output, inputs)
 }
 
 pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {

@@ -1,6 +1,7 @@
 //! Commands for the solver. Each is a file `ID.command`, and is answered by a [`Receipt`].
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, thread, time::Duration};
@@ -14,6 +15,7 @@ use super::{Folder, Receipt, State};
 use crate::error::{Error, Result};
 use crate::pipeline::Command;
 
+const LONGEST: usize = 4_096;
 const WAITING: &str = "command";
 /// An empty file, for which even a full disk has room.
 const BARE_STOP: &str = "stop";
@@ -125,7 +127,11 @@ fn waiting(folder: &Folder) -> impl Iterator<Item = (PathBuf, Result<Instruction
     files.into_iter().filter_map(|file| {
         let command = match file.extension()?.to_str()? {
             BARE_STOP => Ok(Instruction::Stop),
-            WAITING => understood(&fs::read(&file).ok()?),
+            WAITING if file.is_file() => {
+                let mut json = Vec::new();
+                File::open(&file).ok()?.take(LONGEST as u64 + 1).read_to_end(&mut json).ok()?;
+                understood(&json)
+            }
             _ => return None,
         };
         Some((file, command))
@@ -133,7 +139,6 @@ fn waiting(folder: &Folder) -> impl Iterator<Item = (PathBuf, Result<Instruction
 }
 
 fn understood(json: &[u8]) -> Result<Instruction> {
-    const LONGEST: usize = 4_096;
     let letter = serde_json::from_slice(json).ok().filter(|_| json.len() <= LONGEST);
     letter.map(|Letter { command }| command).ok_or_else(|| {
         let text = String::from_utf8_lossy(&json[..json.len().min(80)]);

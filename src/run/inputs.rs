@@ -7,8 +7,10 @@ use super::checkpoints::{self, Search};
 use super::edits::Edits;
 use super::folder::{ORIGIN, RECIPE, SHOP, SOURCES, START};
 use super::{Folder, Manifest};
-use crate::error::{Result, Source};
-use crate::formats::{Format, ScheduleFile, parse_start, read_shop, shop_json, write_atomically};
+use crate::error::{Error, Result, Source};
+use crate::formats::{
+    ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
+};
 use crate::pipeline::{Origin, Recipe, Request};
 use crate::shop::{Schedule, Shop};
 
@@ -69,8 +71,10 @@ impl Inputs {
         self.recipe.branch(request, &self.shop, &|path| edits.read(path))
     }
 
-    pub(super) fn save(&self, folder: &Folder) -> Result<()> {
-        write_atomically(&folder.file(SHOP), shop_json(&self.shop))?;
+    /// Gives the shop's checksum.
+    pub(super) fn save(&self, folder: &Folder) -> Result<u32> {
+        let shop = shop_json(&self.shop);
+        write_atomically(&folder.file(SHOP), &shop)?;
         if let Some(start) = &self.start_from {
             write_atomically(&folder.file(START), &*start.source.text)?;
         }
@@ -85,12 +89,13 @@ impl Inputs {
             let name = if is_taken { format!("{index}-{name}") } else { name.into() };
             write_atomically(&sources.join(name), &document.text)?;
         }
-        folder.write(RECIPE, &self.recipe)
+        folder.write(RECIPE, &self.recipe).map(|()| crc32fast::hash(shop.as_bytes()))
     }
 
     /// As they were at the checkpoint that the search has found, or else at the start.
     pub(super) fn load(folder: &Folder, search: Search) -> Result<Self> {
-        let shop = Arc::new(read_shop(&folder.file(SHOP), Some(Format::Json))?);
+        let Manifest { read_from, home, shop_checksum, .. } = Manifest::read(folder)?;
+        let shop = Arc::new(unedited_shop(folder, shop_checksum)?);
         let start = Some(folder.file(START)).filter(|start| start.exists());
         let start_from = start.map(|start| WarmStart::read(&start, &shop)).transpose()?;
         let recipe = match &search.found {
@@ -99,9 +104,20 @@ impl Inputs {
             Some((_, origin)) => origin.checkpoint.recipe.clone(),
         };
         let origin = search.found.map(|(_, origin)| origin);
-        let Manifest { read_from, home, .. } = Manifest::read(folder)?;
         let mut inputs = Self { shop, recipe, start_from, read_from, origin, parent: None, home };
         inputs.adopt_plan()?;
         Ok(inputs)
     }
+}
+
+/// A checkpoint counts operations and machines by their places, so it fits no other shop.
+fn unedited_shop(folder: &Folder, checksum: u32) -> Result<Shop> {
+    let source = read_stored(&folder.file(SHOP))?;
+    if crc32fast::hash(source.text.as_bytes()) != checksum {
+        return Err(Error::input(format!("`{}` has changed since the run began", source.name))
+            .help(
+                "undo the edit, or solve it with `swarmshop run shop.json --start-from best.json`",
+            ));
+    }
+    parse_stored_shop(&source)
 }

@@ -18,6 +18,8 @@ pub struct Manifest {
     pub version: String,
     pub name: String,
     pub shop: String,
+    /// The CRC-32 of the text of `shop.json`.
+    pub shop_checksum: u32,
     pub config: String,
     pub objective: String,
     pub seed: u64,
@@ -47,7 +49,7 @@ pub struct Parent {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Upkeep {
     /// Where the result is to be written besides.
-    pub output: Option<PathBuf>,
+    pub outputs: Vec<PathBuf>,
     /// In seconds; none leaves checkpoints only at commands and at the end.
     pub checkpoint_every: Option<f64>,
     /// Whether saving the config or a script reloads it.
@@ -56,7 +58,7 @@ pub struct Upkeep {
 
 impl Default for Upkeep {
     fn default() -> Self {
-        Self { output: None, checkpoint_every: Some(30.0), watch: false }
+        Self { outputs: Vec::new(), checkpoint_every: Some(30.0), watch: false }
     }
 }
 
@@ -77,9 +79,9 @@ impl Manifest {
     }
 
     /// Changes where a live run will write its result.
-    pub fn redirect(folder: &Folder, output: Option<PathBuf>) -> Result<()> {
+    pub fn redirect(folder: &Folder, outputs: Vec<PathBuf>) -> Result<()> {
         let mut manifest = Self::read(folder)?;
-        manifest.upkeep.output = output;
+        manifest.upkeep.outputs = outputs;
         folder.write(MANIFEST, &manifest)
     }
 

@@ -38,7 +38,7 @@ mod writer;
 pub use chronicle::Bulletin;
 pub use contender::Contender;
 pub use failure::Failure;
-pub use folder::{Folder, cannot};
+pub use folder::{Folder, cannot, check_output};
 pub use forking::Fork;
 pub use history::{Sample, running_phase};
 pub use inputs::{Inputs, WarmStart};

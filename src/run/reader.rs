@@ -9,7 +9,7 @@ use super::lock::Lock;
 use super::manifest::unix_time;
 use super::{Folder, Manifest, Sample, State, Status};
 use crate::error::{Error, Result};
-use crate::formats::{Format, read_result, read_shop};
+use crate::formats::{parse_stored_shop, read_result, read_stored};
 use crate::shop::{Metrics, Schedule, Shop};
 
 /// A run at one moment. Cheap to clone.
@@ -47,7 +47,7 @@ impl Reader {
     pub fn open(folder: &Folder) -> Result<Self> {
         Ok(Self {
             manifest: Arc::new(Manifest::read(folder)?),
-            shop: Arc::new(read_shop(&folder.file(SHOP), Some(Format::Json))?),
+            shop: Arc::new(parse_stored_shop(&read_stored(&folder.file(SHOP))?)?),
             best: None,
             front: Arc::default(),
             next_best: Instant::now(),

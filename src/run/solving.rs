@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::best::Best;
 use super::edits::Edits;
-use super::folder::{INBOX, MANIFEST, STATUS};
+use super::folder::{INBOX, MANIFEST, STATUS, check_output};
 use super::listener::Listener;
 use super::lock::Lock;
 use super::manifest::unix_time;
@@ -19,7 +19,6 @@ use super::recorder::Recorder;
 use super::writer::Writer;
 use super::{Bulletin, FORMAT, Folder, Inputs, Location, Manifest, Status, Upkeep, forking};
 use crate::error::{Error, Result};
-use crate::formats::check_output;
 use crate::pipeline::{self, Steering, Task};
 
 /// A run whose folder this process holds.
@@ -54,6 +53,7 @@ impl Run {
             version: env!("CARGO_PKG_VERSION").into(),
             name: folder.name(),
             shop: inputs.shop.name.clone(),
+            shop_checksum: 0,
             config: inputs.recipe.config().into(),
             objective: inputs.recipe.objective().into(),
             seed: inputs.recipe.seed(),
@@ -78,9 +78,13 @@ impl Run {
     /// Solves on this thread while others write the folder and read its inbox.
     ///
     /// A run without a `watcher` is in the background.
-    pub fn solve(&mut self, watcher: Option<SyncSender<Bulletin>>) -> Result<Conclusion> {
+    pub fn solve(
+        &mut self,
+        watcher: Option<SyncSender<Bulletin>>,
+        stop: Arc<AtomicBool>,
+    ) -> Conclusion {
         let is_spent = self.inputs.is_spent();
-        let (origin, stop) = (self.inputs.origin.take(), stop_on_signals()?);
+        let origin = self.inputs.origin.take();
         let Inputs { shop, recipe, start_from, home, .. } = &self.inputs;
         let Upkeep { checkpoint_every, watch, .. } = self.manifest.upkeep;
         let every = checkpoint_every.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -123,19 +127,18 @@ impl Run {
             recorder.close();
             outcome.ok()
         });
-        Ok(writer.conclude(outcome))
+        writer.conclude(outcome)
     }
 
     fn furnish(&mut self) -> Result<()> {
         let folder = &self.folder;
         folder.make_folder(INBOX)?;
-        self.inputs.save(folder)?;
+        self.manifest.shop_checksum = self.inputs.save(folder)?;
         folder.write(STATUS, &Status::starting())?;
         self.manifest.forked_from = forking::inherit(folder, &self.inputs)?;
         // The manifest makes the folder a run, so it comes last.
         folder.write(MANIFEST, &self.manifest)?;
-        let check = |output| Folder::protect(output).and_then(|()| check_output(output, []));
-        self.manifest.upkeep.output.as_deref().map_or(Ok(()), check)
+        self.manifest.upkeep.outputs.iter().try_for_each(|output| check_output(output, []))
     }
 }
 

@@ -11,7 +11,7 @@ use super::checkpoints::Search;
 use super::folder::{CRASH, STATUS, cannot};
 use super::lock::Lock;
 use super::manifest::unix_time;
-use super::{Folder, Inputs, Manifest, Run, Status};
+use super::{Folder, Inputs, Manifest, Run, Status, stop_on_signals};
 use crate::error::{Error, Result};
 
 pub struct Worker(Child);
@@ -56,7 +56,8 @@ impl Worker {
         let began = Instant::now().checked_sub(spent).unwrap_or_else(Instant::now);
 
         let inputs = Inputs::load(&folder, Search::of(&folder)?)?;
-        let conclusion = Run { folder, manifest, inputs, began, lock }.solve(None)?;
+        let conclusion =
+            Run { folder, manifest, inputs, began, lock }.solve(None, stop_on_signals()?);
         conclusion.error.map_or(Ok(()), Err)
     }
 

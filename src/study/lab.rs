@@ -150,7 +150,7 @@ impl<'a> Lab<'a> {
         let yardstick::Yardstick { objective, pareto, .. } = self.roster.yardstick();
         (outline.name, outline.about) = (self.study.name.clone(), self.study.about.clone());
         (outline.objective, outline.pareto) = (objective, pareto);
-        outline.budget = self.roster.budget();
+        (outline.budget, outline.is_timed) = (self.roster.budget(), self.roster.is_timed());
         let labels = self.pairings.iter().map(|pairing| &pairing.entrant.label);
         outline.configs = labels.filter(|&label| seen.insert(label)).cloned().collect();
 

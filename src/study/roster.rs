@@ -119,6 +119,14 @@ impl Roster {
         })
     }
 
+    /// Whether all runs have a time limit, and no counted one.
+    pub fn is_timed(&self) -> bool {
+        self.pairings.values().all(|pairing| {
+            let limits = pairing.recipe.request().limits;
+            pairing.time_limit().is_some() && limits.evaluations.or(limits.iterations).is_none()
+        })
+    }
+
     /// The most that one seed of all pairings takes on one core; none unless all have a time limit.
     pub fn core_seconds(&self) -> Option<f64> {
         let limits = self.pairings.values().map(|pairing| pairing.time_limit());

@@ -37,6 +37,8 @@ pub struct Outline {
     pub pareto: Vec<String>,
     /// In words, as `100000 evaluations`; none if each config has its own.
     pub budget: Option<String>,
+    /// Whether that budget is a time, and no count.
+    pub is_timed: bool,
     /// Names, in the study's order.
     pub shops: Vec<String>,
     /// Labels, in the study's order.

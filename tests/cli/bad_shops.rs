@@ -157,7 +157,7 @@ fn benchmark_text() {
         ("a.fjs", "1 2 1\n1 1 1 5\n1 1 2 5\n", 3, "goes on after"),
         ("a.txt", "3 2\n0 1 1 2\n1 3 0 4 9\n0 5 1 6\n", 3, "past the end of job 2"),
         ("a.txt", "3\n2\n2 1\n4 7\n5 8\n6 x9\n", 6, "read as a hybrid flow shop"),
-        ("a.hfs", "1\n2\n90000 90000\n4 7\n", 4, "are too many"),
+        ("a.hfs", "1\n2\n90000 90000\n4 7\n", 3, "are too many"),
         ("a.txt", "1 2\n1 2\n1\n4\n", 1, "`--format jsp` or `--format hfs`"),
     ] {
         refused(file, text, line, cause);

@@ -153,11 +153,27 @@ fn a_solver_whose_folder_has_a_new_owner_exits_without_a_last_word() {
 }
 
 #[test]
+fn a_run_whose_copy_of_the_shop_was_edited_does_not_go_on() {
+    let sandbox = Sandbox::new();
+    finished(&sandbox, &["--iterations", "1"]);
+    let shop = sandbox.read("runs/long/shop.json");
+    edit_json(&sandbox, "runs/long/shop.json", |shop| {
+        drop(shop["jobs"].as_array_mut().unwrap().pop())
+    });
+    for command in ["resume", "fork"] {
+        sandbox.swarmshop(&[command, "--iterations", "1"]).exits(2).notes("has changed since");
+    }
+    sandbox.swarmshop(&["show"]).exits(2).notes("not a valid result for its shop");
+    sandbox.write("runs/long/shop.json", shop.replace('\n', "\r\n"));
+    sandbox.swarmshop(&["resume", "--iterations", "1"]).exits(0);
+}
+
+#[test]
 fn an_output_of_a_resumed_run_cannot_replace_its_shop() {
     let sandbox = Sandbox::new();
     sandbox.swarmshop(&["convert", "sample", "mine.json"]).exits(0);
     finished(&sandbox, &["mine.json", "--iterations", "1"]);
-    for command in ["resume", "fork"] {
+    for command in ["resume", "fork", "show"] {
         sandbox.swarmshop(&[command, "-o", "mine.json"]).exits(2).notes("is an input");
     }
 }

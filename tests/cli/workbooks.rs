@@ -73,9 +73,9 @@ fn a_stray_cell_in_the_far_corner_costs_nothing() {
 fn what_is_no_workbook_or_unpacks_to_too_much_is_refused() {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     archive.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default()).unwrap();
-    (0..129).for_each(|_| archive.write_all(&vec![b' '; 1 << 20]).unwrap());
+    (0..257).for_each(|_| archive.write_all(&vec![b' '; 1 << 20]).unwrap());
     let bomb = archive.finish().unwrap().into_inner();
-    convert(&bomb).exits(2).notes("unpacks to more than 128 MB");
+    convert(&bomb).exits(2).notes("once unpacked: `a.xlsx` takes more than 256 MB");
     convert(&bomb[..100]).exits(2).notes("not a readable XLSX workbook");
     convert(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1").exits(2).notes("old .xls workbook");
 }

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::output;
 use crate::error::{Error, Result};
-use crate::formats::check_output;
 use crate::report::{Export, Line};
-use crate::run::Folder;
+use crate::run::check_output;
 use crate::study::analysis::{Analysis, Inquiry};
 use crate::study::report::{Report, ReportFile};
 use crate::study::tuning::Tuning;
@@ -56,7 +55,6 @@ impl Reporting {
         inputs.extend_from_slice(&self.inquiry.rows);
         let own = [RUNS, FAILURES, MANIFEST];
         self.files.iter().map(ReportFile::path).try_for_each(|path| {
-            Folder::protect(path)?;
             let is_in_folder = same_file(&Path::new(".").join(path).with_file_name(""), folder);
             if is_in_folder && own.iter().any(|name| path.ends_with(name)) {
                 let cause = format!("`{}` is the study's own file", path.display());

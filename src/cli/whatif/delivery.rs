@@ -7,9 +7,9 @@ use std::process::ExitCode;
 use crate::cli::viewing::Viewing;
 use crate::cli::{glossary, output, summary, watching};
 use crate::error::{Error, Result};
-use crate::formats::{check_output, write_atomically};
+use crate::formats::write_atomically;
 use crate::report::{Export, Line};
-use crate::run::{Folder, slug};
+use crate::run::{check_output, slug};
 use crate::text::{printable, shell_word};
 use crate::tui::{self, Exit};
 use crate::whatif::{Answers, CONTROL};
@@ -55,10 +55,11 @@ impl Delivery {
             return Err(Answers::unknown(name, known.iter().map(String::as_str)));
         }
         let adopted = self.adopt.iter().flat_map(|name| self.adopted_files(name));
-        self.output.iter().cloned().chain(adopted).try_for_each(|path| {
-            Folder::protect(&path)?;
-            check_output(&path, inputs.iter().copied())
-        })
+        self.output
+            .iter()
+            .cloned()
+            .chain(adopted)
+            .try_for_each(|path| check_output(&path, inputs.iter().copied()))
     }
 
     /// The answers are shown even if a file cannot be written.

@@ -19,15 +19,15 @@ fn read(numbers: &mut Numbers) -> Result<Shop> {
         machines += size;
     }
     numbers.end_row(format_args!("the machines per stage"))?;
+    if machines > MAX_MACHINES || jobs.saturating_mul(machines) > MAX_ALTERNATIVES {
+        let cause = format!("{jobs} jobs on {machines} machines are too many");
+        return Err(numbers.refuse(cause, "check the numbers of jobs, and of machines per stage"));
+    }
     let times = if row_per_stage {
         numbers.durations("stage", stage_count, jobs)?
     } else {
         numbers.durations("job", jobs, stage_count)?
     };
-    if machines > MAX_MACHINES || jobs * machines > MAX_ALTERNATIVES {
-        let cause = format!("{jobs} jobs on {machines} machines are too many");
-        return Err(numbers.refuse(cause, "check the numbers of machines per stage"));
-    }
 
     let time = |job: usize, stage: usize| {
         if row_per_stage { times[stage][job] } else { times[job][stage] }

@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::error::{Error, Result, Source};
+use crate::formats::limits::Limit;
 use crate::formats::number::{Grid, exact, parse_number};
 use crate::shop::{MachineId, Shop, Ticks};
 
@@ -29,13 +30,14 @@ impl Word {
 
 impl<'a> Words<'a> {
     pub fn of(source: &'a Source) -> Result<Self> {
+        Limit::NUMBERS.check_count(&source.name, source.text.split_whitespace())?;
         let (mut words, mut labels) = (Vec::new(), Vec::new());
         for (line, text) in (1..).zip(source.text.lines()) {
             let text = ["#", "//"].iter().fold(text, |text, mark| before(text, mark)).trim();
             let opening = text.split_whitespace().next().unwrap_or_default();
             let is_title = words.is_empty() && parse_number(opening).is_none();
             if is_title || !text.contains(|c: char| c.is_ascii_digit()) {
-                labels.push(text);
+                labels.extend(Some(text).filter(|text| !text.is_empty()));
                 continue;
             }
             words.extend(text.split_whitespace().map(|word| {

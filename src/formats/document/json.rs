@@ -4,8 +4,15 @@ use serde::de::IgnoredAny;
 
 use super::{Node, Value};
 use crate::error::{Error, Result, Source};
+use crate::formats::limits::Limit;
 
 const MAX_DEPTH: usize = 32;
+
+/// Every key and value follows one of these marks, so they can be counted before any is kept.
+pub fn check_json_size(source: &Source) -> Result<()> {
+    let is_mark = |byte: &u8| matches!(byte, b',' | b':' | b'[' | b'{');
+    Limit::VALUES.check_count(&source.name, source.text.bytes().filter(is_mark))
+}
 
 pub fn parse_json(source: &Source) -> Result<Node<'_>> {
     serde_json::from_str::<IgnoredAny>(&source.text).map_err(|error| {
@@ -58,6 +65,8 @@ impl<'a> Walk<'a> {
             members.push(member(self)?);
         }
         self.at += 1;
+        // Most lists are short, and a large file has millions.
+        members.shrink_to_fit();
         Ok(members)
     }
 

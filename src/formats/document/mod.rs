@@ -6,7 +6,7 @@ mod toml;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use self::json::parse_json;
+pub use self::json::{check_json_size, parse_json};
 pub use self::toml::parse_toml;
 use super::VERSION;
 use crate::error::{Error, Result, Source};

@@ -5,8 +5,10 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Node, Value};
 use crate::error::{Error, Result, Source};
+use crate::formats::limits::Limit;
 
 pub fn parse_toml(source: &Source) -> Result<Node<'_>> {
+    Limit::TOML.check(&source.name, source.text.len())?;
     let table = DeTable::parse(&source.text).map_err(|error| {
         Error::input(format!("invalid TOML: {}", error.message()))
             .at(source, error.span().unwrap_or_default())

@@ -15,10 +15,10 @@ pub use self::front::{ListedFront, parse_front};
 use self::listing::{Directory, entries};
 pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
 pub use self::sheet::lists_schedule;
-use super::document::{Node, items, parse_json};
+use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::source::{decode_source, read_file};
-use super::{read_source, table};
+use super::{read_stored, table};
 use crate::error::{Error, Result, Source};
 use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
 
@@ -50,6 +50,7 @@ impl ScheduleFile {
             let is_table =
                 table::is_table_file(path) || table::has_headings(&json.text, sheet::VOCABULARY);
             if !is_table || json.text.trim_start().starts_with(['{', '[']) {
+                check_json_size(&json)?;
                 return Ok(Self { json, stale_ends: 0 });
             }
         }
@@ -117,11 +118,17 @@ fn has_metrics(shop: &Shop, schedule: &Schedule) -> bool {
 
 /// The best schedule and the front of a result that a run of this shop has written.
 pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)> {
-    let source = read_source(path)?;
+    let source = read_stored(path)?;
     let root = parse_json(&source)?;
-    let whole = |result: &Node| match usable_part(result, &source, shop)? {
-        (schedule, 0) if has_metrics(shop, &schedule) => Ok(schedule),
-        _ => Err(Error::input(format!("`{}` is not a result for this shop", source.name))),
+    let whole = |result: &Node| {
+        let (schedule, dropped) = usable_part(result, &source, shop)?;
+        let fault = match verify(shop, &schedule).first() {
+            Some(violation) => violation.to_string(),
+            None if dropped > 0 => "it has operations of another".into(),
+            None => return Ok(schedule),
+        };
+        Err(Error::input(format!("`{}` is not a valid result for its shop: {fault}", source.name))
+            .help("delete it, and `swarmshop resume` writes it afresh"))
     };
     Ok((whole(&root)?, items(root.get("front"))?.iter().map(whole).collect::<Result<_>>()?))
 }

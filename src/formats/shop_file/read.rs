@@ -9,8 +9,8 @@ use crate::formats::document::{Node, items};
 use crate::formats::number::{Grid, exact};
 use crate::formats::source::composed;
 use crate::shop::{
-    Alternative, FamilyId, Job, JobId, Machine, MachineId, Operation, OperationId, Pin, Place,
-    SetupRule, Setups, Shop,
+    Alternative, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, Operation, OperationId,
+    Pin, Place, SetupRule, Setups, Shop,
 };
 
 /// Reads a shop that is called `unnamed` unless it has a name of its own.
@@ -24,6 +24,10 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         root.fields(["format", "name", "start", "unit", "now", "machines", "jobs", "$schema"])?;
     let (machines, jobs) = (root.require(machines, "machines")?, root.require(jobs, "jobs")?);
     let (machines, jobs) = (machines.list()?, jobs.list()?);
+    if let Some(machine) = machines.get(MAX_MACHINES) {
+        let cause = format!("there are more than {MAX_MACHINES} machines");
+        return Err(machine.refuse(cause, "leave out those that no operation can use"));
+    }
 
     let mut shop = Grid::fit(|[time_grid, weights]| {
         let mut reader = Reader {

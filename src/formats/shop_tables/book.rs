@@ -8,6 +8,7 @@ use super::layouts::{
 };
 use super::vocabulary;
 use crate::error::{Error, Result};
+use crate::formats::limits::Limit;
 use crate::formats::schedule::lists_schedule;
 use crate::formats::source::read_file;
 use crate::formats::table::{Cell, Layout, Mapping, Sheet, Table, sheets_in, squeeze, table_files};
@@ -198,7 +199,7 @@ fn contents(folder: &Path, mappings: &[Mapping]) -> Result<Vec<(PathBuf, Vec<She
         let sheets = sheets_in(&file, &read_file(&file)?, vocabulary(mappings))?;
         cells +=
             sheets.iter().flat_map(|sheet| &sheet.rows).map(|row| row.cells.len()).sum::<usize>();
-        crate::formats::table::check_size(&folder.display().to_string(), cells)?;
+        Limit::CELLS.check(&folder.display().to_string(), cells)?;
         if !sheets.iter().any(|sheet| is_only_a_schedule(sheet, mappings)) {
             contents.push((file, sheets));
         }

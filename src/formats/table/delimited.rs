@@ -5,8 +5,9 @@ use csv::{ReaderBuilder, StringRecord};
 use super::Vocabulary;
 use super::guard::unguarded;
 use super::rows::MAX_TITLE_ROWS;
-use super::sheet::{Content, Kind, MAX_CELLS, Row, Sheet, check_size, tidy};
+use super::sheet::{Content, Kind, Row, Sheet, tidy};
 use crate::error::{Error, Result, Source};
+use crate::formats::limits::Limit;
 use crate::formats::stem;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
@@ -16,7 +17,7 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
     let (_, separator) = sniff(&source.text, vocabulary);
     let cells = source.text.as_bytes().split(|&byte| byte == separator || byte == b'\n');
     // Empty cells cost nothing, and spreadsheets write many.
-    check_size(&source.name, cells.filter(|it| !it.is_empty()).take(MAX_CELLS + 1).count())?;
+    Limit::CELLS.check_count(&source.name, cells.filter(|it| !it.is_empty()))?;
     let source = with_quotes_at_separators(source, separator);
     let (mut rows, mut lines, mut counted) = (Vec::new(), 1, 0);
     for record in records(&source.text, separator) {

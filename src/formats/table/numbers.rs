@@ -55,7 +55,7 @@ pub fn bounded(value: Exact) -> Result<Exact> {
     if *value.denom() > LIMIT {
         return Err(too_fine());
     }
-    if value.to_integer().abs() >= LIMIT { Err(too_large()) } else { Ok(value) }
+    if value.to_integer().abs() > LIMIT { Err(too_large()) } else { Ok(value) }
 }
 
 pub fn product(one: Exact, other: Exact) -> Result<Exact> {

@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use crate::error::{Error, Result, Source};
 
-/// In all the sheets of a file.
-pub const MAX_CELLS: usize = 4_000_000;
-
 pub struct Sheet {
     /// The worksheet's name, or the file's without its extension.
     pub title: String,
@@ -18,6 +15,7 @@ pub struct Sheet {
     pub rows: Vec<Row>,
 }
 
+#[derive(Clone)]
 pub struct Row {
     /// As a spreadsheet or an editor counts it.
     pub number: usize,
@@ -27,6 +25,7 @@ pub struct Row {
     pub cells: Vec<Content>,
 }
 
+#[derive(Clone)]
 pub struct Content {
     pub column: usize,
     pub text: String,
@@ -58,15 +57,6 @@ impl Sheet {
     pub fn refuse(&self, row: &Row, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
         Error::input(cause).help(remedy).at(&self.source, row.span())
     }
-}
-
-/// Refuses a file that has come to `cells` cells, if those are too many.
-pub fn check_size(name: &str, cells: usize) -> Result<()> {
-    if cells <= MAX_CELLS {
-        return Ok(());
-    }
-    Err(Error::input(format!("`{name}` has more than {MAX_CELLS} cells"))
-        .help("export only the open orders, and only the columns that are needed"))
 }
 
 /// A cell's text without the spaces, seen or unseen, that come with pasting.

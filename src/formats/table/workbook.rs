@@ -5,10 +5,10 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
 
-use super::sheet::{Content, Kind, Row, Sheet, check_size, tidy};
+use super::sheet::{Content, Kind, Row, Sheet, tidy};
 use crate::error::{Error, Result, Source};
+use crate::formats::limits::Limit;
 
-const MAX_UNPACKED_BYTES: u64 = 1 << 27;
 const MAX_SHEETS: usize = 100;
 const MAX_ROWS: u32 = 1 << 20;
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -35,7 +35,7 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
         return Err(Error::input(format!("`{name}` has more than {MAX_SHEETS} sheets"))
             .help("copy the shop's sheets to a workbook of their own"));
     }
-    let mut reading = Reading { name, cells: 0, bytes: 0 };
+    let mut reading = Reading { name, bytes: 0 };
     let sheet = |title: String| {
         let cells = reading.cells(&mut workbook, &title)?;
         Ok(spelled_out(format!("{name}[{title}]"), title, cells))
@@ -48,24 +48,22 @@ fn broken(name: &str, error: impl Display) -> Error {
         .help("open it in a spreadsheet program, and save it as .xlsx or as CSV")
 }
 
-fn too_large(name: &str) -> Error {
-    Error::input(format!("`{name}` unpacks to more than {} MB", MAX_UNPACKED_BYTES >> 20))
-        .help("export only the open orders, and only the columns that are needed")
+fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
+    let checked = Limit::UNPACKED.check(name, bytes.try_into().unwrap_or(usize::MAX));
+    checked.map_err(|error| error.during("once unpacked"))
 }
 
 /// An archive may understate its sizes, so the bytes are counted too.
 fn check_unpacked_size(name: &str, bytes: &[u8]) -> Result<()> {
     let mut archive =
         zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| broken(name, error))?;
-    let mut room = MAX_UNPACKED_BYTES;
+    let mut total = 0_u64;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| broken(name, error))?;
-        let size = match part.size() {
-            stated if stated > room => stated,
-            _ => io::copy(&mut part.take(room + 1), &mut io::sink())
-                .map_err(|error| broken(name, error))?,
-        };
-        room = room.checked_sub(size).ok_or_else(|| too_large(name))?;
+        check_unpacked(name, total.saturating_add(part.size()))?;
+        let mut part = part.take(Limit::UNPACKED.most as u64 + 1 - total);
+        total += io::copy(&mut part, &mut io::sink()).map_err(|error| broken(name, error))?;
+        check_unpacked(name, total)?;
     }
     Ok(())
 }
@@ -73,7 +71,6 @@ fn check_unpacked_size(name: &str, bytes: &[u8]) -> Result<()> {
 /// What the sheets so far have come to. Many cells can share one long text.
 struct Reading<'a> {
     name: &'a str,
-    cells: usize,
     bytes: u64,
 }
 
@@ -92,10 +89,9 @@ impl Reading<'_> {
                 }
                 None => empty.push(cell.get_position()),
             }
-            self.cells += 1;
-            check_size(self.name, self.cells)?;
-            if self.bytes > MAX_UNPACKED_BYTES || cell.get_position().0 >= MAX_ROWS {
-                return Err(too_large(self.name));
+            check_unpacked(self.name, self.bytes)?;
+            if cell.get_position().0 >= MAX_ROWS {
+                return Err(self::broken(self.name, "it has a row past the last"));
             }
         }
         drop(reader);

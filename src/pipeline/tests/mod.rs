@@ -211,7 +211,7 @@ impl Ran {
 }
 
 fn in_full(error: &Error) -> String {
-    match miette::Diagnostic::help(error) {
+    match error.remedy() {
         Some(remedy) => format!("{error} | {remedy}"),
         None => error.to_string(),
     }

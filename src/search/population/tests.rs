@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
 use crate::search::{Decisions, Level};

@@ -14,7 +14,7 @@ use crate::error::Error;
 pub const MAX_TICKS: Ticks = 1 << 53;
 /// Limits for files and flags in which a small number stands for many things.
 pub const MAX_MACHINES: usize = 100_000;
-pub const MAX_ALTERNATIVES: usize = 20_000_000;
+pub const MAX_ALTERNATIVES: usize = 10_000_000;
 
 /// Why a shop cannot be scheduled. Its reader knows where the place lies in the file.
 #[derive(Clone, Debug)]

@@ -26,12 +26,7 @@ pub struct Stage {
 impl Effort {
     /// Evaluations, unless the runs share a budget that is not counted.
     pub fn of(outline: &Outline) -> Self {
-        match &outline.budget {
-            Some(words) if !words.contains("evaluation") && !words.contains("iteration") => {
-                Self::Seconds
-            }
-            _ => Self::Evaluations,
-        }
+        if outline.is_timed { Self::Seconds } else { Self::Evaluations }
     }
 
     pub fn name(self) -> &'static str {

@@ -55,16 +55,12 @@ impl Inquiry {
         let (usual, absent) = (Self::default(), Table::default());
         let table = study.read("analysis", Setting::table)?.unwrap_or(&absent);
         table.only(&KEYS, "`[analysis]`")?;
-        let budget = study.read("stop", Setting::table)?.map(|stop| {
-            let is_counted = stop.get("evaluations").or(stop.get("iterations")).is_some();
-            if is_counted { Effort::Evaluations } else { Effort::Seconds }
-        });
         let files = table.read("rows", Setting::list)?.unwrap_or_default().iter();
         Ok(Self {
             level: table.read("level", read_level)?.unwrap_or(usual.level),
             baseline: table.read("baseline", Setting::text)?.map(String::from),
             target: table.read("target", Target::read)?.unwrap_or(usual.target),
-            curves: table.read("curves", read_effort)?.or(budget),
+            curves: table.read("curves", read_effort)?,
             rows: files.map(|file| Ok(folder.join(file.text()?))).collect::<Result<_>>()?,
             ..usual
         })

@@ -15,6 +15,7 @@ impl Study {
             objective: aim.objective,
             pareto: aim.pareto,
             budget: None,
+            is_timed: false,
             shops: self.shops.iter().map(|shop| shop.name.clone()).collect(),
             configs: self.entrants.iter().map(|entrant| entrant.label.clone()).collect(),
             references: references.collect(),

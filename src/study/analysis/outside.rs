@@ -1,14 +1,11 @@
-//! The runs of other solvers, from CSV files with a line for each run or each point of a front.
+//! The runs of other solvers, from tables with a row for each run or each point of a front.
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use csv::{ReaderBuilder, StringRecord, Trim};
-
-use crate::error::{Error, Result, Source};
-use crate::formats::read_source;
-use crate::formats::table::unguarded;
+use crate::error::{Error, Result};
+use crate::formats::table::{self, Figures};
 use crate::report::figures::counted;
 use crate::study::{Outline, Row};
 
@@ -24,24 +21,23 @@ pub struct Outside {
 
 pub fn read(files: &[PathBuf], outline: &Outline) -> Result<Outside> {
     let mut outside = Outside::default();
-    files.iter().try_for_each(|file| outside.add_file(&read_source(file)?, outline))?;
+    files.iter().try_for_each(|file| outside.add_file(&Figures::read(file)?, outline))?;
     Ok(outside)
 }
 
 impl Outside {
-    fn add_file(&mut self, source: &Source, outline: &Outline) -> Result<()> {
-        let (sheet, records) = Sheet::parse(source)?;
+    fn add_file(&mut self, sheet: &Figures, outline: &Outline) -> Result<()> {
         let (before, mut strangers) = (self.rows.len(), BTreeSet::new());
-        for record in &records {
-            let name = sheet.required(record, &["shop", "instance", "file"])?;
+        for record in &sheet.rows {
+            let name = sheet.shop(record);
             let Some(shop) = shop_meant(name, &outline.shops) else {
                 strangers.insert(name);
                 continue;
             };
-            let row = sheet.row(record, shop, outline)?;
-            self.add(row, outline).map_err(|error| sheet.locate(error, record))?;
+            let row = run_in(sheet, record, shop, outline)?;
+            self.add(row, outline).map_err(|error| sheet.locate(record, error))?;
         }
-        let file = &source.name;
+        let file = &sheet.source.name;
         if self.rows.len() == before {
             let error = Error::input(format!("`{file}` has no run on a shop of the study"));
             let shops = outline.shops.iter().map(String::as_str);
@@ -90,98 +86,32 @@ fn shop_meant<'a>(name: &str, shops: &'a [String]) -> Option<&'a String> {
     shops.iter().find(|shop| *shop == name).or_else(longest)
 }
 
-struct Sheet<'a> {
-    source: &'a Source,
-    headings: StringRecord,
-}
-
-impl<'a> Sheet<'a> {
-    fn parse(source: &'a Source) -> Result<(Self, Vec<StringRecord>)> {
-        let first_line = source.text.lines().next().unwrap_or_default();
-        let delimiter =
-            [b',', b';', b'\t'].into_iter().find(|&b| first_line.contains(char::from(b)));
-        let mut reader = ReaderBuilder::new();
-        reader
-            .delimiter(delimiter.unwrap_or(b','))
-            .trim(Trim::All)
-            .has_headers(false)
-            .flexible(true);
-        let records = reader.from_reader(source.text.as_bytes()).into_records();
-        let mut records = (records.collect::<Result<Vec<_>, _>>())
-            .map_err(|error| Error::input(format!("cannot read `{}`: {error}", source.name)))?;
-        records.retain(|record| record.iter().any(|cell| !cell.is_empty()));
-        let mut records = records.into_iter();
-        let sheet = Self { source, headings: records.next().unwrap_or_default() };
-        let wanted = sheet.headings.len();
-        if let Some(ragged) = records.as_slice().iter().find(|record| record.len() != wanted) {
-            let cause = format!("this line has {}, not {wanted}", counted(ragged.len(), "cell"));
-            let error = Error::input(cause).help("write decimals with a point, and quote commas");
-            return Err(sheet.locate(error, ragged));
+fn run_in(sheet: &Figures, record: &table::Row, shop: &str, outline: &Outline) -> Result<Row> {
+    let needed = |headings: &[&str]| sheet.number(record, sheet.require(headings)?);
+    let count = |heading| match sheet.number(record, heading)? {
+        Some(count) if count < 0.0 || count.fract() != 0.0 => {
+            let cause = format!("`{heading}` cannot be {count}");
+            Err(sheet.refuse(record, cause, "give a whole number of 0 or more"))
         }
-        Ok((sheet, records.collect()))
-    }
-
-    fn row(&self, record: &StringRecord, shop: &str, outline: &Outline) -> Result<Row> {
-        let optional = |heading| self.number(record, self.cell(record, &[heading]).unwrap_or(""));
-        let needed = |headings: &[&str]| self.number(record, self.required(record, headings)?);
-        let count = |heading| match optional(heading)? {
-            Some(count) if count < 0.0 || count.fract() != 0.0 => {
-                let error = Error::input(format!("`{heading}` cannot be {count}"));
-                Err(self.locate(error.help("give a whole number of 0 or more"), record))
-            }
-            count => Ok(count.map(|count| count as u64)),
-        };
-        let point = outline.pareto.iter().map(|metric| needed(&[metric]));
-        let point = point.collect::<Result<Option<Vec<f64>>>>()?.filter(|point| !point.is_empty());
-        let is_front = !outline.pareto.is_empty();
-        let line = record.position().map_or(0, csv::Position::line);
-        let stem = Path::new(&self.source.name).file_stem().unwrap_or_default().to_string_lossy();
-        let config = self.cell(record, &["config", "solver"]).filter(|name| !name.is_empty());
-        Ok(Row {
-            shop: shop.into(),
-            config: config.unwrap_or(&stem).into(),
-            // Without seeds each line is a run, but all points of a shop are one front.
-            seed: count("seed")?.unwrap_or(if is_front { 0 } else { line }),
-            objective: match is_front {
-                true => point.as_ref().map(|point| point[0]),
-                false => needed(&["objective", &outline.objective])?,
-            },
-            evaluations: count("evaluations")?.unwrap_or(0),
-            seconds: optional("seconds")?.unwrap_or(0.0),
-            front: Vec::from_iter(point),
-            ..Row::default()
-        })
-    }
-
-    /// Under the first of these headings that the file has.
-    fn cell<'r>(&self, record: &'r StringRecord, headings: &[&str]) -> Option<&'r str> {
-        let column = |name: &&str| self.headings.iter().position(|h| h.eq_ignore_ascii_case(name));
-        record.get(headings.iter().find_map(column)?).map(unguarded)
-    }
-
-    fn required<'r>(&self, record: &'r StringRecord, headings: &[&str]) -> Result<&'r str> {
-        self.cell(record, headings).ok_or_else(|| {
-            let error = Error::input(format!("there is no column `{}`", headings[0]));
-            self.locate(error.help("name the columns in the first line"), &self.headings)
-        })
-    }
-
-    /// None for an empty cell.
-    fn number(&self, record: &StringRecord, cell: &str) -> Result<Option<f64>> {
-        match cell.parse::<f64>() {
-            Ok(number) if number.is_finite() => Ok(Some(number)),
-            _ if cell.is_empty() => Ok(None),
-            _ => {
-                let error = Error::input(format!("`{cell:.40}` is not a number"))
-                    .help("write decimals with a point, and leave the cell of a failed run empty");
-                Err(self.locate(error, record))
-            }
-        }
-    }
-
-    fn locate(&self, error: Error, record: &StringRecord) -> Error {
-        let start = record.position().map_or(0, |position| position.byte() as usize);
-        let blank = self.source.text.bytes().skip(start).take_while(|&b| b == b'\n').count();
-        error.at(self.source, start + blank..self.source.text.len())
-    }
+        count => Ok(count.map(|count| count as u64)),
+    };
+    let point = outline.pareto.iter().map(|metric| needed(&[metric]));
+    let point = point.collect::<Result<Option<Vec<f64>>>>()?.filter(|point| !point.is_empty());
+    let is_front = !outline.pareto.is_empty();
+    let stem = Path::new(&sheet.source.name).file_stem().unwrap_or_default().to_string_lossy();
+    let config = sheet.text(record, "config").or(sheet.text(record, "solver"));
+    Ok(Row {
+        shop: shop.into(),
+        config: config.unwrap_or(&stem).into(),
+        // Without seeds each row is a run, but all points of a shop are one front.
+        seed: count("seed")?.unwrap_or(if is_front { 0 } else { record.number as u64 }),
+        objective: match is_front {
+            true => point.as_ref().map(|point| point[0]),
+            false => needed(&["objective", &outline.objective])?,
+        },
+        evaluations: count("evaluations")?.unwrap_or(0),
+        seconds: sheet.number(record, "seconds")?.unwrap_or(0.0),
+        front: Vec::from_iter(point),
+        ..Row::default()
+    })
 }

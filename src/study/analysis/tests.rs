@@ -231,11 +231,11 @@ fn another_solver_needs_only_a_shop_and_a_value() {
 fn bad_rows_are_refused_at_their_line() {
     let study = snapshot(&[("a", ladder(1, 1, 40))]);
     for (csv, message) in [
-        ("", "has no run on a shop of the study"),
+        ("", "has no column `shop`"),
         ("shop,objective\ns7,1\n", "has no run on a shop of the study"),
         ("shop,value\ns1,1\n", ":1:1: there is no column `objective`"),
-        ("shop,objective\ns1,1\n\ns1,NaN\n", ":4:1: `NaN` is not a number"),
-        ("shop,objective\ns1,1,5\n", ":2:1: this line has 3 cells, not 2"),
+        ("shop,objective\ns1,1\n\ns1,NaN\n", ":4:4: `objective` is `NaN`, not a number"),
+        ("shop,objective\ns1,1,5\n", ":2:1: this row has 3 cells, but the headings 2"),
         ("shop,seed,objective\ns1,1.5,1\n", ":2:1: `seed` cannot be 1.5"),
         ("shop,seed,objective\ns1,1,1\ns1,1,2\n", ":3:1: `peer` has seed 1 twice on `s1`"),
         ("shop,config,objective\ns1,a,1\n", ":2:1: the study has a config `a` of its own"),

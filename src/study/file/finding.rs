@@ -64,7 +64,7 @@ impl Base {
     pub fn missing(&self, name: &str) -> Error {
         if !self.is_collection && !self.is_built_in && !is_pattern(name) {
             // The reader knows which neighbour was probably meant.
-            if let Err(error) = crate::formats::read_source(&self.join(name)) {
+            if let Err(error) = crate::formats::read_file(&self.join(name)) {
                 return error;
             }
         }

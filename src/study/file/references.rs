@@ -1,16 +1,13 @@
 //! The `bounds` and `fronts` files: what is known of each shop from elsewhere.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use csv::StringRecord;
-
 use super::finding::{Base, backwards};
-use crate::error::{Error, Result, Source};
-use crate::formats::read_source;
+use crate::error::Result;
+use crate::formats::read_file;
+use crate::formats::table::{Figures, Row};
 use crate::pipeline::Table;
-use crate::script::Place;
 use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
 use crate::study::Reference;
@@ -35,7 +32,7 @@ impl<'a> References<'a> {
         };
         let (mut bounds, fronts) = (sheet("bounds")?, sheet("fronts")?);
         if let Some(bounds) = &mut bounds {
-            bounds.require("upper")?;
+            bounds.figures.require(&["upper"])?;
             bounds.keep_objective(yardstick.first())?;
         }
         if let Some((fronts, setting)) = fronts.as_ref().zip(study.get("fronts")) {
@@ -43,7 +40,10 @@ impl<'a> References<'a> {
                 let error = setting.place.error("these runs keep no front to compare");
                 return Err(error.help(r#"add `pareto = "makespan, total_workload"`"#));
             }
-            yardstick.pareto.iter().try_for_each(|metric| fronts.require(metric))?;
+            yardstick
+                .pareto
+                .iter()
+                .try_for_each(|metric| fronts.figures.require(&[metric]).map(drop))?;
         }
         Ok(Self { bounds, fronts, yardstick })
     }
@@ -55,7 +55,11 @@ impl<'a> References<'a> {
                 [] => {}
                 [row] => (reference.lower, reference.upper) = bounds.bounds(row, file, shop)?,
                 [_, again, ..] => {
-                    return Err(bounds.place(again).error("this shop is listed twice"));
+                    return Err(bounds.figures.refuse(
+                        again,
+                        "this shop is listed twice",
+                        "keep one row",
+                    ));
                 }
             }
         }
@@ -70,63 +74,43 @@ impl<'a> References<'a> {
     }
 }
 
-/// A CSV file whose rows are each about the shop in their `file` column.
+/// A table whose rows are each about the shop in their `file` column.
 struct Sheet {
-    source: Source,
-    headings: StringRecord,
-    /// By the path, which counts from the sheet's folder.
-    rows: BTreeMap<PathBuf, Vec<StringRecord>>,
+    figures: Figures,
+    /// By the path, which counts from the table's folder.
+    rows: BTreeMap<PathBuf, Vec<Row>>,
 }
 
 impl Sheet {
     fn read(path: &Path) -> Result<Self> {
-        let source = read_source(path)?;
-        let unreadable = |error| Error::input(format!("cannot read `{}`: {error}", path.display()));
-        let text = source.text.clone();
-        let mut reader =
-            csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-        let headings = reader.headers().map_err(unreadable)?.clone();
-        let mut sheet = Self { source, headings, rows: BTreeMap::new() };
-        let key = if sheet.column("shop").is_some() { "shop" } else { "file" };
-        sheet.require(key)?;
-        for row in reader.into_records() {
-            let row = row.map_err(unreadable)?;
-            let file = path.with_file_name(sheet.cell(&row, key).unwrap_or_default());
-            sheet.rows.entry(file).or_default().push(row);
+        let (mut figures, mut rows) = (Figures::read(path)?, BTreeMap::<_, Vec<_>>::new());
+        for row in std::mem::take(&mut figures.rows) {
+            rows.entry(path.with_file_name(figures.shop(&row))).or_default().push(row);
         }
-        Ok(sheet)
-    }
-
-    fn column(&self, heading: &str) -> Option<usize> {
-        self.headings.iter().position(|it| it.eq_ignore_ascii_case(heading))
-    }
-
-    fn require(&self, heading: &str) -> Result<()> {
-        let missing =
-            || self.place(&self.headings).error(format!("there is no column `{heading}`"));
-        self.column(heading).map(drop).ok_or_else(missing)
+        Ok(Self { figures, rows })
     }
 
     fn keep_objective(&mut self, objective: &str) -> Result<()> {
-        let Some(column) = self.column("objective") else {
-            let cause =
-                format!("these bounds are on `makespan`, and the study is on `{objective}`");
-            let remedy = "leave them out, or say what they bound in a column `objective`";
-            let error = self.place(&self.headings).error(cause).help(remedy);
-            return if is_same(objective, "makespan") { Ok(()) } else { Err(error) };
-        };
-        for rows in self.rows.values_mut() {
-            rows.retain(|row| is_same(&row[column], objective));
+        let Self { figures, rows } = self;
+        if figures.has("objective") {
+            let bounds_it =
+                |row: &Row| is_same(figures.text(row, "objective").unwrap_or(""), objective);
+            rows.values_mut().for_each(|rows| rows.retain(bounds_it));
+        } else if !is_same(objective, "makespan") {
+            return Err(figures.refuse_headings(
+                format!("these bounds are on `makespan`, and the study is on `{objective}`"),
+                "leave them out, or say what they bound in a column `objective`",
+            ));
         }
         Ok(())
     }
 
     /// The rows of the namesake whose path ends most like `file`'s, unless that is another shop.
-    fn about(&self, file: &Path) -> &[StringRecord] {
+    fn about(&self, file: &Path) -> &[Row] {
         let ours = backwards(file);
         let shared = |path| backwards(path).iter().zip(&ours).take_while(|(a, b)| a == b).count();
         let may_be_ours =
-            |path: &Path| !path.is_file() || fs::read(path).ok() == fs::read(file).ok();
+            |path: &Path| !path.is_file() || read_file(path).ok() == read_file(file).ok();
         let scored = self.rows.iter().map(|(path, rows)| (shared(path), path, rows));
         let mut namesakes =
             Vec::from_iter(scored.filter(|&(shared, path, _)| shared > 0 && may_be_ours(path)));
@@ -138,43 +122,25 @@ impl Sheet {
         }
     }
 
-    fn bounds(
-        &self,
-        row: &StringRecord,
-        file: &Path,
-        shop: &Shop,
-    ) -> Result<(Option<f64>, Option<f64>)> {
+    fn bounds(&self, row: &Row, file: &Path, shop: &Shop) -> Result<(Option<f64>, Option<f64>)> {
         for (heading, ours) in [("jobs", shop.jobs.len()), ("operations", shop.operations.len())] {
-            if let Some(theirs) = self.number(row, heading)?.filter(|&it| it != ours as f64) {
+            if let Some(theirs) = self.figures.number(row, heading)?.filter(|&it| it != ours as f64)
+            {
                 let cause = format!("`{}` has {ours} {heading}, not {theirs}", file.display());
-                return Err(self.place(row).error(cause).help("this row is about another shop"));
+                return Err(self.figures.refuse(row, cause, "this row is about another shop"));
             }
         }
-        match (self.number(row, "lower")?, self.number(row, "upper")?) {
+        match (self.figures.number(row, "lower")?, self.figures.number(row, "upper")?) {
             (Some(lower), Some(upper)) if lower > upper => {
-                Err(self.place(row).error("the lower bound is above the upper"))
+                Err(self.figures.refuse(row, "the lower bound is above the upper", "swap the two"))
             }
             bounds => Ok(bounds),
         }
     }
 
-    fn cell<'r>(&self, row: &'r StringRecord, heading: &str) -> Option<&'r str> {
-        row.get(self.column(heading)?).filter(|cell| !cell.is_empty())
-    }
-
-    fn number(&self, row: &StringRecord, heading: &str) -> Result<Option<f64>> {
-        self.cell(row, heading).map(|_| self.needed(row, heading)).transpose()
-    }
-
-    fn needed(&self, row: &StringRecord, heading: &str) -> Result<f64> {
-        let cell = self.cell(row, heading).unwrap_or_default();
-        let number = cell.parse().ok().filter(|number: &f64| number.is_finite());
-        number
-            .ok_or_else(|| self.place(row).error(format!("`{heading}` is `{cell}`, not a number")))
-    }
-
-    fn place(&self, row: &StringRecord) -> Place {
-        let start = row.position().map_or(0, |position| position.byte() as usize);
-        Place::new(&self.source, start..self.source.text.len())
+    fn needed(&self, row: &Row, heading: &str) -> Result<f64> {
+        let missing =
+            || self.figures.refuse(row, format!("this row has no `{heading}`"), "fill it in");
+        self.figures.number(row, heading)?.ok_or_else(missing)
     }
 }

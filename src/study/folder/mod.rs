@@ -29,6 +29,7 @@ pub use tables::gather;
 
 use super::inputs::Stamp;
 use crate::error::{Error, Result};
+use crate::formats::read_stored;
 use crate::run::{cannot, slug};
 
 pub const MANIFEST: &str = "study.json";
@@ -97,10 +98,10 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
         Error::input(format!("`{}` is damaged: {error}", path.display()))
             .help("delete it and run the study again; no row is lost")
     };
-    match fs::read(path) {
-        Ok(bytes) => serde_json::from_slice(&bytes).map(Some).map_err(damaged),
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        Err(error) => Err(cannot("read", path, &error)),
+    match read_stored(path) {
+        Ok(source) => serde_json::from_str(&source.text).map(Some).map_err(damaged),
+        Err(error) if error.is_unreadable() => Err(error),
+        Err(_) => Ok(None),
     }
 }
 
@@ -116,7 +117,10 @@ fn token() -> String {
 
 /// The paths in a folder that have this extension, in order.
 fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).map_err(|error| cannot("read", folder, &error))?;
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries.map_err(|error| cannot("read", folder, &error))?,
+    };
     let paths = entries.flatten().map(|entry| entry.path());
     let mut paths = Vec::from_iter(paths.filter(|it| it.extension() == Some(extension.as_ref())));
     paths.sort();

@@ -6,6 +6,7 @@ mod queue;
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::num::NonZeroUsize;
 use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -33,7 +34,7 @@ const DISK_LAG: Duration = Duration::from_secs(60);
 struct Job {
     id: u64,
     cluster: Option<String>,
-    shards: usize,
+    shards: NonZeroUsize,
     digest: String,
 }
 
@@ -79,7 +80,7 @@ impl Lab<'_> {
 
             let left = self.ledger.missing(&slots).len();
             fruitless = if left < missing { 0 } else { fruitless + 1 };
-            let unfinished = self.unfinished(&slots, job.shards);
+            let unfinished = self.unfinished(&slots, job.shards.get());
             if left > 0 && (fruitless == FRUITLESS_JOBS || !queue.were_displaced(&unfinished)) {
                 let (left, why) = (counted(left, "run"), queue.endings(&unfinished));
                 let remedy = format!("see `{}`; the same command submits the rest", logs.display());
@@ -108,6 +109,7 @@ impl Lab<'_> {
         let path = self.ledger.folder.file(FOLDER).join("task.sh");
         write_atomically(&path, script)?;
         let (id, cluster) = commands::sbatch(&path, &how.options, &how.tasks.array(&indices))?;
+        let shards = NonZeroUsize::new(shards).unwrap_or(NonZeroUsize::MIN);
         let job = Job { id, cluster, shards, digest };
         self.watcher.note(&format!("Submitted job {id}: {}.", counted(indices.len(), "task")));
         write_atomically(&self.ledger.folder.file(JOB), json(&job)).map(|()| job)
@@ -129,7 +131,8 @@ impl Lab<'_> {
                     }
                     // A task that is requeued may seem to have ended, so it takes a second look.
                     Ok(false) => {
-                        let awaits_rows = queue.any_completed(&self.unfinished(slots, job.shards));
+                        let awaits_rows =
+                            queue.any_completed(&self.unfinished(slots, job.shards.get()));
                         let waited = ended.map(|since| since.elapsed());
                         if missing == 0 || waited.is_some_and(|it| !awaits_rows || it > DISK_LAG) {
                             return Ok(queue);

@@ -26,7 +26,8 @@ impl Check {
         };
         let label = &study.entrants[0].label;
         let configs = vec![format!("{label}-tuned"), label.clone()];
-        let outline = Outline { configs, budget: study.roster()?.budget(), ..study.outline()? };
+        let (budget, is_timed) = study.roster().map(|it| (it.budget(), it.is_timed()))?;
+        let outline = Outline { configs, budget, is_timed, ..study.outline()? };
         Ok(Self { study, outline, has_own_shops })
     }
 

@@ -58,7 +58,7 @@ pub fn render(canvas: &mut Canvas, status: &Status, cursor: &mut Cursor, has_foc
             return [Span::styled(name, style)].into_iter().chain(figures).collect();
         };
         vec![
-            user_text(&format!("{}▴ {}", "  ".repeat(phase.depth + 1), rule.name), theme.plot),
+            user_text(&format!("{}  ▴ {}", phase.indent(), rule.name), theme.plot),
             Span::default(),
             count(rule.firings as f64).into(),
             duration(rule.seconds).into(),

@@ -57,5 +57,5 @@ pub fn name(phase: &PhaseProgress, run: State, theme: &Theme) -> (String, Style)
         (PhaseState::Running, State::Paused) => ("‖", theme.wary),
         (PhaseState::Running, _) => ("■", theme.wary),
     };
-    (format!("{}{mark} {}", "  ".repeat(phase.depth), printable(&phase.name)), style)
+    (format!("{}{mark} {}", phase.indent(), printable(&phase.name)), style)
 }

@@ -5,7 +5,7 @@ mod progress;
 mod standings;
 mod table;
 
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -19,7 +19,7 @@ use super::screens::{Help, Hint};
 use super::terminal::Key;
 use super::theme::Theme;
 use super::widgets::{Canvas, Pager, labelled, row_of};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::clipped;
 use crate::report::figures::counted;
 use crate::study::Snapshot;
@@ -134,8 +134,11 @@ impl Content for Live {
     }
 
     fn refresh(&mut self) -> Result<bool> {
-        let Ok(news) = self.news.try_recv() else { return Ok(false) };
-        self.standings = news?;
+        self.standings = match self.news.try_recv() {
+            Ok(news) => news?,
+            Err(TryRecvError::Empty) => return Ok(false),
+            Err(TryRecvError::Disconnected) => return Err(Error::failure("the dashboard crashed")),
+        };
         Ok(true)
     }
 }

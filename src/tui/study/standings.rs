@@ -30,11 +30,11 @@ impl Standings {
         self.cells[shop][config].iter().map(|&index| &self.study.rows[index])
     }
 
-    /// The best value that is known for a shop, from elsewhere or from this study.
+    /// The best value that is known for a shop, from elsewhere or else from this study.
     pub fn best_known(&self, shop: usize) -> Option<f64> {
         let outline = &self.study.outline;
         let known = outline.references.get(&outline.shops[shop]).and_then(|known| known.upper);
         let found = (0..outline.configs.len()).flat_map(|config| self.runs(shop, config));
-        found.filter_map(|row| row.objective).chain(known).reduce(f64::min)
+        known.or_else(|| found.filter_map(|row| row.objective).reduce(f64::min))
     }
 }

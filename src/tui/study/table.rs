@@ -1,7 +1,7 @@
 //! A row for each shop and a column for each config, filling in.
 
 use super::standings::Standings;
-use crate::report::figures::gap;
+use crate::report::figures::significant;
 use crate::report::{Cell, Table, Tone, clipped};
 use crate::tui::screens::Help;
 use crate::tui::terminal::Key;
@@ -106,7 +106,10 @@ fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
             };
         };
         let shown = match measure {
-            Measure::Gap => known.and_then(|known| gap(value, known)).unwrap_or("–".into()),
+            Measure::Gap => match known.filter(|&known| known > 0.0) {
+                Some(known) => format!("{}%", significant(100.0 * (value / known - 1.0), 3)),
+                None => "–".into(),
+            },
             _ => brief(value),
         };
         format!("{}{shown} ({count})", if Some(value) == lowest { "*" } else { "" }).into()

@@ -1,6 +1,5 @@
 //! What scripts can read and draw, and their mistakes.
 
-use miette::Diagnostic;
 use serde_json::Value;
 
 use super::{SHOP, answer, ask, plan, request, shop};
@@ -101,10 +100,7 @@ fn a_mistake_is_an_error_with_its_line_and_a_remedy() {
     let told = scripts.map(|script| {
         let error = ask(&format!("let s = scenario(\"s\");\n{script}")).err().expect(script);
         assert!(error.is_bad_input(), "{error}");
-        format!(
-            "{script}\n  {error}\n  {}",
-            Diagnostic::help(&error).map(|help| help.to_string()).unwrap_or_default()
-        )
+        format!("{script}\n  {error}\n  {}", error.remedy().unwrap_or_default())
     });
     insta::assert_snapshot!(told.join("\n"));
 }

@@ -56,7 +56,7 @@ fn unfair_yardsticks() {
 #[test]
 fn references() {
     refused("bounds = 'bounds.csv'", "jobs, not 999");
-    refused("bounds = 'bounds.csv'\nshops = ['job-shop']", "bounds.csv:3:1: `upper` is `soon`");
+    refused("bounds = 'bounds.csv'\nshops = ['job-shop']", "bounds.csv:3:11: `upper` is `soon`");
     refused("bounds = 'bounds.csv'\nobjective = 'flowtime'", "these bounds are on `makespan`");
     refused("fronts = 'bounds.csv'", "these runs keep no front");
     refused("fronts = 'bounds.csv'\npareto = 'makespan,flowtime'", "no column `makespan`");
