@@ -40,7 +40,7 @@ def measure(binary: Path, shop: Path, seed: int) -> tuple[float, float, float]:
             raise SystemExit(f"`{' '.join(command)}` failed; try it by hand")
         saved = first or time.monotonic() - began
         history = map(json.loads, (folder / "history.jsonl").read_text().splitlines())
-        found = next(sample["seconds"] for sample in history if sample["best"] is not None)
+        found = next(sample["seconds"] for sample in history if sample["objective"] is not None)
         return found, saved, peak
 
 

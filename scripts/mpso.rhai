@@ -4,7 +4,7 @@ fn params() {
     #{
         // Particles in all: the even number nearest 10 + 2√D, but few enough for a huge shop.
         size: "2 * min(50, round(5 + sqrt(operations * (1 + if flexibility > machines/2 { 1 } else { flexibility }))))",
-        swarms: 2,                        // s; with more, each has an equal slice of the keys
+        parts: 2,                         // s, the swarms; with more, each has an equal slice of the keys
         inertia: 0.91,                    // w
         c1: "0.5 + ln(2)",                // the pull of a particle's own best
         c2: "0.5 + ln(2)",                // the pull of the best in its clubs
@@ -21,7 +21,7 @@ fn params() {
 fn start(run, p) {
     // Steps 1 and 2: two halves, each in overlapping clubs.
     this.swarm = run.swarm(p.size / 2, #{
-        parts: if p.swarms == 2 { "order_and_machines" } else { p.swarms }, v_max: p.rho / 2,
+        parts: if p.parts == 2 { "order_and_machines" } else { p.parts }, v_max: p.rho / 2,
         topology: "clubs", club_size: p.club_size, memberships: p.memberships,
         encoding: p.encoding, machine_keys: p.machine_keys, indexing: p.indexing,
         decoding: p.decoding,

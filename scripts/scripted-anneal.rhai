@@ -3,7 +3,7 @@
 fn params() {
     #{
         // The loss that is accepted with a chance of 1/e, as a share of the objective.
-        heat: "0.02 * 0.05 ** progress",
+        temperature: "0.02 * 0.05 ** progress",
         neighbour: Fn("critical_move"),   // edits a draft of the current solution
         anywhere: 0.2,                    // the share of moves off the makespan's critical path
         moves: "min(200, 50000 / operations + 1)",   // in a step
@@ -19,13 +19,13 @@ fn step(run, p) {
         let now = this.current;
         let next = run.evaluate(p.neighbour.call(run, now, p));
         // Metropolis: a loss is accepted with the chance exp(-loss / temperature).
-        let bearable = -p.heat * abs(now.objective) * ln(1 - run.random());
+        let bearable = -p.temperature * abs(now.objective) * ln(1 - run.random());
         if next <= now || next.valid && next.objective - now.objective < bearable {
             this.current = next;
         }
     }
     run.show(this.current);
-    run.plot("heat", p.heat);
+    run.plot("temperature", p.temperature);
 }
 
 /// Takes an operation that holds others up to another machine, or ahead of the one it waits for.

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::Reading;
-use crate::shop::{Metric, Schedule, Shop};
+use crate::shop::{Schedule, Shop};
 
 impl Shop {
-    /// Reads a shop file or a benchmark file, whose format is recognised by its content.
+    /// Reads a shop file, benchmark text, a table, a workbook or a folder of tables. The format is
+    /// recognised by the content.
     ///
     /// ```
     /// let shop = swarmshop::Shop::read("instances/sample.fjs")?;
@@ -52,24 +53,44 @@ pub struct Scheduled<'a> {
 }
 
 impl Schedule {
-    /// The operations, each machine's in processing order. `shop` must be the schedule's own.
-    pub fn operations<'a>(&self, shop: &'a Shop) -> impl ExactSizeIterator<Item = Scheduled<'a>> {
-        self.placements.iter().map(|placement| Scheduled {
+    /// The operations, each machine's in processing order.
+    ///
+    /// # Errors
+    ///
+    /// If `shop` is not the schedule's own.
+    pub fn operations<'a>(&self, shop: &'a Shop) -> Result<Vec<Scheduled<'a>>> {
+        self.check_shop(shop)?;
+        let scheduled = self.placements.iter().map(|placement| Scheduled {
             job: &shop[shop[placement.operation].job].name,
             operation: shop.number(placement.operation),
             machine: &shop[placement.machine].name,
             start: shop.clock.in_units(placement.start),
             end: shop.clock.in_units(placement.end),
+        });
+        Ok(scheduled.collect())
+    }
+
+    /// A metric by its name in a result, such as `makespan`.
+    ///
+    /// # Errors
+    ///
+    /// If `shop` is not the schedule's own, or there is no such metric. `moved` is none here, since
+    /// it is counted against a plan.
+    pub fn metric(&self, shop: &Shop, name: &str) -> Result<f64> {
+        self.check_shop(shop)?;
+        let metrics = self.metrics(shop);
+        let value = metrics.relevant(shop).find(|(metric, _)| metric.name() == name);
+        value.map(|(_, value)| value).ok_or_else(|| {
+            let known = metrics.relevant(shop).map(|(metric, _)| metric.name());
+            Error::input(format!("this schedule has no metric `{name}`")).suggest(name, known)
         })
     }
 
-    /// A metric by its name in a result, such as `makespan`. `shop` must be the schedule's own.
-    pub fn metric(&self, shop: &Shop, name: &str) -> Result<f64> {
-        let metric = Metric::named(name).ok_or_else(|| {
-            Error::input(format!("unknown metric `{name}`"))
-                .suggest(name, Metric::ALL.map(Metric::name))
-        })?;
-        Ok(self.metrics(shop)[metric])
+    fn check_shop(&self, shop: &Shop) -> Result<()> {
+        if self.covers(shop) {
+            return Ok(());
+        }
+        Err(Error::input(format!("this is not a schedule of the shop `{}`", shop.name)))
     }
 }
 
@@ -82,9 +103,13 @@ mod tests {
         let mut shop = shop_of(2, &[&[&[(0, 3)], &[(1, 2)]]]);
         shop.clock.ticks_per_unit = 2;
         let schedule = schedule_of(&[(0, 0, 0, 3), (1, 1, 3, 5)]);
-        let last = schedule.operations(&shop).last().unwrap();
+        let last = schedule.operations(&shop).unwrap()[1];
         assert_eq!((last.job, last.operation, last.machine, last.start), ("J1", 2, "M2", 1.5));
         assert_eq!(schedule.metric(&shop, "makespan").unwrap(), 2.5);
-        assert!(schedule.metric(&shop, "makespam").is_err());
+        assert!(["makespam", "moved"].iter().all(|name| schedule.metric(&shop, name).is_err()));
+        let other = shop_of(1, &[&[&[(0, 3)]]]);
+        assert!(
+            schedule.operations(&other).is_err() && schedule.metric(&other, "makespan").is_err()
+        );
     }
 }

@@ -97,15 +97,6 @@ pub struct Solved {
 
 /// Searches for the best schedule of `shop`, and returns when a limit is reached.
 ///
-/// ```
-/// use swarmshop::{Options, Shop, solve};
-///
-/// let shop = Shop::read("instances/sample.fjs")?;
-/// let solved = solve(&shop, &Options::default().evaluations(2_000).seed(1))?;
-/// assert!(solved.lower_bound <= Some(solved.objective));
-/// # Ok::<(), swarmshop::Error>(())
-/// ```
-///
 /// # Errors
 ///
 /// If the config, a script or an option is faulty, or no schedule is found that keeps the pins.

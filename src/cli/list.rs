@@ -40,7 +40,7 @@ fn row(entry: &Entry) -> [String; 7] {
         status.state.to_string(),
         manifest.shop.clone(),
         manifest.config.clone(),
-        status.objective.map_or("-".into(), number),
+        status.progress.best.map_or("-".into(), number),
         duration(status.progress.seconds),
         duration(entry.age()),
     ]

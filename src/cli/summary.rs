@@ -59,7 +59,7 @@ pub fn deliver(summary: &str, json: Option<&str>) -> Result<()> {
 
 fn reached(manifest: &Manifest, status: &Status) -> Vec<Row> {
     let (mut rows, objective) = (Vec::new(), manifest.first_objective());
-    if let Some(value) = status.objective {
+    if let Some(value) = status.progress.best {
         rows.push(("objective", format!("{objective} = {}", number(value))));
         if let Some(bound) = status.progress.lower_bound {
             let gap = gap(value, bound).map(|gap| format!(" (gap {gap})")).unwrap_or_default();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Checkpoint};
+use super::{Answer, Checkpoint, named};
 use crate::error::Error;
 use crate::script::Glance;
 use crate::search::{Problem, Solution};
@@ -39,8 +39,10 @@ pub struct Progress {
     pub iterations: u64,
     pub evaluations: u64,
     /// The spent share of the run's budget; none without one.
+    #[serde(rename = "progress")]
     pub share: Option<f64>,
     /// The first level of the run's objective, for the best valid schedule so far.
+    #[serde(rename = "objective")]
     pub best: Option<f64>,
     /// The same for what the search is looking at now.
     pub current: Option<f64>,
@@ -48,9 +50,10 @@ pub struct Progress {
     pub lower_bound: Option<f64>,
     pub phases: Vec<PhaseProgress>,
     /// The latest value of each `run.plot`.
+    #[serde(with = "named")]
     pub plots: Vec<(String, f64)>,
     /// The weights of the phase's objective and the parameters that move, as they are now.
-    #[serde(default)]
+    #[serde(with = "named")]
     pub weights: Vec<(String, f64)>,
     /// What the running phase keeps in `this`.
     #[serde(default)]
@@ -65,6 +68,7 @@ pub struct BlockProgress {
     /// Where the script keeps it, as in `swarms[2]`, behind the name of its island or strategy.
     pub path: String,
     pub kind: String,
+    #[serde(with = "named")]
     pub figures: Vec<(String, f64)>,
 }
 
@@ -99,6 +103,7 @@ pub struct PhaseProgress {
     pub evaluations: u64,
     pub seconds: f64,
     /// The run's best when the phase ended, or now.
+    #[serde(rename = "objective")]
     pub best: Option<f64>,
     /// How far it has lowered the run's best, with its rules and members.
     pub gain: f64,

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 /// A run stops at the first of these that it reaches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Limits {
     pub time: Option<TimeLimit>,
     pub iterations: Option<u64>,
@@ -42,10 +43,37 @@ impl Limits {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(into = "Written", try_from = "Written")]
 pub enum TimeLimit {
     After(Duration),
     Forever,
+}
+
+/// A time limit in a file, where it is written as on the command line.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Written {
+    Seconds(f64),
+    Words(String),
+}
+
+impl From<TimeLimit> for Written {
+    fn from(limit: TimeLimit) -> Self {
+        limit
+            .duration()
+            .map_or(Self::Words(limit.to_string()), |it| Self::Seconds(it.as_secs_f64()))
+    }
+}
+
+impl TryFrom<Written> for TimeLimit {
+    type Error = Error;
+
+    fn try_from(written: Written) -> Result<Self> {
+        match written {
+            Written::Seconds(seconds) => Self::from_seconds(seconds),
+            Written::Words(words) => words.parse(),
+        }
+    }
 }
 
 impl TimeLimit {
@@ -115,6 +143,18 @@ mod tests {
             assert_eq!(limit.to_string().parse::<TimeLimit>().unwrap(), limit);
         }
         assert_eq!("forever".parse::<TimeLimit>().unwrap(), TimeLimit::Forever);
+    }
+
+    #[test]
+    fn a_file_gives_a_time_in_seconds_or_in_words() {
+        let read = |json| serde_json::from_str::<Limits>(json).ok().map(|limits| limits.time);
+        let minute = Some("1m".parse().ok());
+        assert_eq!([read(r#"{"time": 60}"#), read(r#"{"time": "1m"}"#)], [minute; 2]);
+        assert_eq!(read(r#"{"iteration": 100}"#), None);
+        assert_eq!(
+            serde_json::json!([minute, TimeLimit::Forever]).to_string(),
+            r#"[60.0,"forever"]"#
+        );
     }
 
     #[test]

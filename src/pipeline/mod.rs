@@ -12,6 +12,7 @@ mod last_resort;
 mod ledger;
 mod limits;
 mod metrics;
+pub mod named;
 mod overrides;
 mod params;
 mod pass;

@@ -57,7 +57,7 @@ impl<'a> Chronicle<'a> {
     }
 
     pub fn take_sample(&mut self) {
-        if self.status.objective.is_some() {
+        if self.status.progress.best.is_some() {
             self.history.push(Sample::of(&self.status.progress, self.changes), history::thin);
         }
     }
@@ -66,7 +66,7 @@ impl<'a> Chronicle<'a> {
         let progress = &self.status.progress;
         receipt.seconds = (progress.seconds * 1e3).round() / 1e3;
         if !receipt.is_the_pipeline_s() {
-            receipt.iteration = progress.iterations;
+            receipt.iterations = progress.iterations;
         }
         self.say(&receipt.told());
         if receipt.is_a_change() {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::journal::json_lines;
-use crate::pipeline::{PhaseState, Progress};
+use crate::pipeline::{PhaseState, Progress, named};
 
 /// Its counts are of the whole run, so two samples tell what happened between them, however many
 /// have been thinned away.
@@ -16,9 +16,12 @@ pub struct Sample {
     /// The running phase's row in the pipeline's outline, from 0.
     pub phase: Option<usize>,
     pub phase_name: String,
+    #[serde(rename = "objective")]
     pub best: Option<f64>,
     pub current: Option<f64>,
+    #[serde(with = "named")]
     pub plots: Vec<(String, f64)>,
+    #[serde(with = "named")]
     pub weights: Vec<(String, f64)>,
     /// How often any rule has fired.
     pub firings: u64,

@@ -40,8 +40,7 @@ impl<'a> Keeper<'a> {
             self.front = front;
         }
         let standing = self.standing.as_ref().map(|standing| standing.score[0]);
-        status.objective = status.objective.into_iter().chain(standing).reduce(f64::min);
-        status.progress.best = status.objective;
+        status.progress.best = status.progress.best.into_iter().chain(standing).reduce(f64::min);
     }
 
     pub fn trouble(&self) -> Option<&Error> {

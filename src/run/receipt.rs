@@ -13,7 +13,7 @@ pub struct Receipt {
     pub id: String,
     /// None if its file could not be understood.
     pub command: Option<Instruction>,
-    pub iteration: u64,
+    pub iterations: u64,
     pub seconds: f64,
     #[serde(flatten)]
     pub verdict: Verdict,
@@ -32,7 +32,7 @@ impl Receipt {
     /// Its time is filled in when it is recorded.
     pub(super) fn new(id: String, command: Option<Instruction>, result: Result<String>) -> Self {
         let verdict = result.map_or_else(|error| Verdict::Refused((&error).into()), Verdict::Done);
-        Self { id, command, iteration: 0, seconds: 0.0, verdict }
+        Self { id, command, iterations: 0, seconds: 0.0, verdict }
     }
 
     /// What was done, in a few words, or why nothing was.
@@ -53,7 +53,7 @@ impl Receipt {
             Ok(answer) => format!("{command}: {answer}"),
             Err(error) => format!("{command}: refused: {error}"),
         };
-        format!("iteration {}, {what}", self.iteration)
+        format!("iteration {}, {what}", self.iterations)
     }
 
     /// Whether the pipeline has answered it, and so knows its iteration exactly.

@@ -84,7 +84,7 @@ fn wind_back(folder: &Folder, checkpoint: Option<Mark>, notes: &mut Vec<String>)
     let mut status = folder.read::<Status>(STATUS).unwrap_or_default().taken_over();
     let is_lost = |receipt: &&Receipt| {
         receipt.is_a_change()
-            && receipt.iteration > mark.iterations
+            && receipt.iterations > mark.iterations
             && receipt.seconds > mark.seconds
     };
     let commands = Journal::<Receipt>::open(folder.file(COMMANDS));

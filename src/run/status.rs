@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::manifest::unix_time;
 use super::{Failure, Sample};
 use crate::error::Error;
-use crate::pipeline::{Checkpoint, Ending, Progress};
+use crate::pipeline::{Checkpoint, Ending, Progress, named};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Status {
@@ -23,8 +23,8 @@ pub struct Status {
     pub host: String,
     /// When this was written, in seconds since 1970.
     pub heartbeat: f64,
-    pub objective: Option<f64>,
     /// The most telling metrics of `best.json`.
+    #[serde(with = "named")]
     pub metrics: Vec<(String, f64)>,
     /// The points of its front, each as the values of the run's Pareto metrics.
     pub front: Vec<Vec<f64>>,
@@ -111,7 +111,6 @@ impl Status {
             gains.filter(|gain| !gain.is_finite()).for_each(|gain| *gain = 0.0);
         }
         progress.current = progress.current.filter(|value| value.is_finite());
-        self.objective = progress.best;
         self.progress = progress;
     }
 

@@ -1,6 +1,6 @@
 //! A schedule: where and when each operation runs.
 
-use super::{MachineId, Metrics, OperationId, Shop, Tally, Ticks};
+use super::{MAX_TICKS, MachineId, Metrics, OperationId, Shop, Tally, Ticks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Placement {
@@ -18,6 +18,18 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    /// Whether it has every operation once, on one of its machines. Only then has it metrics.
+    pub(crate) fn covers(&self, shop: &Shop) -> bool {
+        let mut seen = vec![false; shop.operations.len()];
+        self.placements.len() == seen.len()
+            && self.placements.iter().all(|placed| {
+                let operation = shop.operations.get(placed.operation.index());
+                operation.is_some_and(|it| it.duration_on(placed.machine).is_some())
+                    && placed.end.unsigned_abs() < MAX_TICKS.unsigned_abs()
+                    && !std::mem::replace(&mut seen[placed.operation.index()], true)
+            })
+    }
+
     /// Each placement with the length of the setup before it.
     pub(crate) fn with_setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, Ticks)> {
         let mut last = vec![None; shop.machines.len()];

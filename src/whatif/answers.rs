@@ -119,7 +119,7 @@ impl Answers {
         let Outcome { pushed, replanned, broken_pins } = match outcome {
             Ok(outcome) => outcome,
             Err(cause) => {
-                return object(question.into_iter().chain([("error", json!(cause).to_string())]));
+                return object(question.into_iter().chain([("cause", json!(cause).to_string())]));
             }
         };
         let (shop, changes) = (&replanned.shop, self.comparison.changes(replanned));

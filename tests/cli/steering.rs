@@ -38,7 +38,7 @@ fn a_paused_run_spends_nothing_until_it_is_resumed() {
         [&later["evaluations"], &later["seconds"]],
         [&paused["evaluations"], &paused["seconds"]]
     );
-    assert_eq!(receipts(&sandbox)[0]["iteration"], paused["iterations"]);
+    assert_eq!(receipts(&sandbox)[0]["iterations"], paused["iterations"]);
     sandbox.swarmshop(&["status"]).exits(0).prints("is paused").prints("swarmshop resume long");
 
     sandbox.swarmshop(&["resume", "long"]).exits(0).prints("goes on");
@@ -99,7 +99,7 @@ fn a_setting_for_a_run_that_is_not_live_is_checked_now_and_applied_on_resuming()
     }
     sandbox.swarmshop(&["resume", "--iterations", "2"]).exits(0);
     assert_eq!(parameter(&run.status(), "pso.inertia"), "0.125");
-    assert_eq!(receipts(&sandbox).last().unwrap()["iteration"], stopped_at);
+    assert_eq!(receipts(&sandbox).last().unwrap()["iterations"], stopped_at);
 }
 
 #[test]

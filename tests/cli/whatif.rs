@@ -36,7 +36,7 @@ fn an_impossible_scenario_names_its_cause_and_the_others_still_run() {
     let json = ask(&sandbox, &["--json"]).exits(0).notes("asked").json();
     assert_eq!(json["printed"][0], "asked");
     assert_eq!(json["scenarios"][0]["replanned"]["objective"], 5);
-    assert_eq!(json["scenarios"][1]["error"], "no machine is left that can do A operation 1");
+    assert_eq!(json["scenarios"][1]["cause"], "no machine is left that can do A operation 1");
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn each_result(answers: &Value, check: impl Fn(&Sandbox)) {
     let scenarios = answers["scenarios"].as_array().unwrap().iter();
     let results = scenarios.flat_map(|it| [(it, "pushed"), (it, "replanned")]);
     for (holder, key) in results.chain([(answers, "control")]) {
-        assert!(holder["error"].is_null(), "{}", holder["error"]);
+        assert!(holder["cause"].is_null(), "{}", holder["cause"]);
         let sandbox = Sandbox::new();
         sandbox.write("shop.json", holder["shop"].to_string());
         sandbox.write("result.json", holder[key].to_string());

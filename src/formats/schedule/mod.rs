@@ -99,21 +99,10 @@ fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
         }
     }
     violations.extend(verify(&shop, &schedule));
-    if has_metrics(&shop, &schedule) {
+    if schedule.covers(&shop) {
         false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
     Ok(Verified { shop, schedule, violations, false_claims })
-}
-
-/// Only a schedule with every operation once, on one of its machines, has metrics.
-fn has_metrics(shop: &Shop, schedule: &Schedule) -> bool {
-    let mut seen = vec![false; shop.operations.len()];
-    schedule.placements.len() == seen.len()
-        && schedule.placements.iter().all(|placed| {
-            shop[placed.operation].duration_on(placed.machine).is_some()
-                && placed.end.unsigned_abs() < MAX_TICKS.unsigned_abs()
-                && !std::mem::replace(&mut seen[placed.operation.index()], true)
-        })
 }
 
 /// The best schedule and the front of a result that a run of this shop has written.

@@ -103,11 +103,11 @@ fn a_script_reads_and_edits_a_solution() {
 }
 
 #[test]
-fn scripted_annealing_gains_and_its_heat_and_move_matter() {
+fn scripted_annealing_gains_and_its_temperature_and_move_matter() {
     let trial = || Trial::of("[[phase]]\nscript = 'scripted-anneal'\nname = 'it'").iterations(4);
     let usual = trial().run();
     assert!(usual.best().objective < usual.improvements[0]);
-    for change in ["it.heat=0", "it.anywhere=1"] {
+    for change in ["it.temperature=0", "it.anywhere=1"] {
         assert_ne!(trial().set(change).run().schedule(), usual.schedule(), "{change}");
     }
 }

@@ -104,7 +104,7 @@ fn mpso_has_the_papers_size_and_costs_what_its_baseline_does() {
 fn a_particle_of_the_cooperative_swarms_starts_from_neh() {
     let neh = Trial::step("print(run.neh().makespan)").run().log.remove(0);
     let script = "fn start(run, p) {
-        print(run.swarm(2, #{ encoding: \"job_permutation\", seeds: [run.neh()] }).score.at(0, 0));
+        print(run.swarm(2, #{ encoding: \"job_permutation\", seeds: [run.neh()] }).objective.at(0, 0));
     }";
     assert_eq!(Trial::script(script).run().printed(), [&neh]);
     for name in ["cmpso-em", "cmpso", "pso-d"] {

@@ -18,7 +18,7 @@ pub fn register(api: &mut Api) {
         "Pareto fronts",
         "The criteria are the metrics of `--pareto`, or without it the expressions of the \
          objective. One solution dominates another if it is better by one criterion and worse by \
-         none. A valid solution dominates every invalid one.",
+         none. `run.criteria` counts only those of `--pareto`. A valid solution dominates every invalid one.",
     )
     .property(
         "run.pareto -> array",

@@ -15,7 +15,7 @@ const SYNONYMS: [(&str, &str); 5] = [
     ("lbest", "leader"),
     ("position", "x"),
     ("velocity", "v"),
-    ("fitness", "score"),
+    ("fitness", "objective"),
 ];
 
 /// Checks scripts that share one `this`. If they are `all` that do, it holds only what they set.

@@ -21,6 +21,7 @@ pub struct Yardstick {
     /// Each metric is scaled so that this is 0.
     pub least: Vec<f64>,
     /// And this is 1.
+    #[serde(rename = "greatest")]
     pub most: Vec<f64>,
     pub hypervolume: f64,
 }

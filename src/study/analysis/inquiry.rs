@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::pipeline::{Key, Setting, Table, Value};
 use crate::study::{Snapshot, Study};
 
-pub const KEYS: [&str; 5] = ["level", "baseline", "target", "curves", "rows"];
+pub const KEYS: [&str; 5] = ["level", "baseline", "target", "curves", "add"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inquiry {
@@ -55,7 +55,7 @@ impl Inquiry {
         let (usual, absent) = (Self::default(), Table::default());
         let table = study.read("analysis", Setting::table)?.unwrap_or(&absent);
         table.only(&KEYS, "`[analysis]`")?;
-        let files = table.read("rows", Setting::list)?.unwrap_or_default().iter();
+        let files = table.read("add", Setting::list)?.unwrap_or_default().iter();
         Ok(Self {
             level: table.read("level", read_level)?.unwrap_or(usual.level),
             baseline: table.read("baseline", Setting::text)?.map(String::from),

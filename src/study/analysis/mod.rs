@@ -42,6 +42,7 @@ pub struct Analysis {
     pub verdict: String,
     pub warnings: Vec<String>,
     /// What the curves are drawn against.
+    #[serde(rename = "curves")]
     pub effort: Effort,
     pub ranking: Ranking,
     pub pairs: Vec<Pair>,

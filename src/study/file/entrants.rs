@@ -8,7 +8,7 @@ use crate::pipeline::{Key, Setting, Table, Value};
 use crate::script::Shelf;
 use crate::study::Entrant;
 
-const KEYS: [&str; 4] = ["config", "label", "set", "grid"];
+const KEYS: [&str; 4] = ["config", "name", "set", "grid"];
 const MAX_POINTS: usize = 100_000;
 
 /// A key as `--set` names it, and what is given for it.
@@ -31,7 +31,7 @@ pub fn read(
             if !labels.insert(entrant.label.clone()) {
                 let error =
                     config.place.error(format!("two configs are called `{}`", entrant.label));
-                return Err(error.help(r#"tell them apart: `{ config = "…", label = "…" }`"#));
+                return Err(error.help(r#"tell them apart: `{ config = "…", name = "…" }`"#));
             }
             entrants.push(entrant);
         }
@@ -59,10 +59,10 @@ fn entry<'a>(item: &'a Setting, folder: Option<&Path>) -> Result<(Entrant, Optio
         }
         None => {}
     }
-    if let Some(label) = table.get("label") {
+    if let Some(label) = table.get("name") {
         entrant.label = label.text()?.trim().into();
         if entrant.label.is_empty() {
-            return Err(label.place.error("a label cannot be empty"));
+            return Err(label.place.error("a name cannot be empty"));
         }
     }
     Ok((entrant, table.get("grid")))

@@ -72,10 +72,10 @@ fn main_effects(screening: &Screening) -> Part {
     let mut table = table.words(["level"]).figures(["gap", "S/N"]).words([""]);
     let mut effects = Vec::from_iter(&screening.effects);
     effects.sort_by_key(|effect| effect.rank);
-    for Effect { factor, levels, best, delta, rank, contribution } in effects {
+    for Effect { factor, levels, best, delta, rank, variance } in effects {
         for (index, level) in levels.iter().enumerate() {
             let whole =
-                [factor.clone(), rank.to_string(), percent(*delta), format!("{contribution:.1}%")];
+                [factor.clone(), rank.to_string(), percent(*delta), format!("{variance:.1}%")];
             let mut cells =
                 Vec::from(whole.map(|text| if index == 0 { text.into() } else { Cell::default() }));
             cells.push(stressed(level.value.clone(), index == *best));
@@ -121,7 +121,7 @@ fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
             ("signal_to_noise", Datum::Number(level.signal_to_noise)),
             ("delta", Datum::Number(effect.delta)),
             ("rank", Datum::Number(effect.rank as f64)),
-            ("contribution", Datum::Number(effect.contribution)),
+            ("variance", Datum::Number(effect.variance)),
         ];
         fields.into()
     })

@@ -8,6 +8,7 @@ pub struct Summary {
     pub lower_quartile: f64,
     pub median: f64,
     pub upper_quartile: f64,
+    #[serde(rename = "greatest")]
     pub most: f64,
     pub mean: f64,
     /// The sample's standard deviation; none for a single value.

@@ -38,7 +38,7 @@ fn shops() {
 fn configs() {
     refused("configs = ['mine']", "write `mine.toml`");
     refused("configs = ['pso', 'pso']", "two configs are called `pso`");
-    refused("configs = [{ label = 'a' }]", "this entry names no config");
+    refused("configs = [{ name = 'a' }]", "this entry names no config");
     refused("grid = { pso.size = 5 }", "list the values to try");
     refused("grid = { pso.sise = [5] }", "`pso sise=5` on `sample`: unknown parameter `sise`");
 }

@@ -14,7 +14,7 @@ fn finished() -> Sandbox {
 fn each_kind_of_change_is_named_and_stops_the_study() {
     let sandbox = finished();
     let rows = sandbox.read("out/runs.csv");
-    let ablation = r#"{ config = "pso", label = "pso", set = { pso.size = 9 } }"#;
+    let ablation = r#"{ config = "pso", name = "pso", set = { pso.size = 9 } }"#;
     let other_shop = "1 1\n1 1 1 5\n";
     for (file, old, new, named) in [
         ("mine.rhai", "(10)", "(12)", "4 runs|`mine.rhai`"),

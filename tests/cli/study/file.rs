@@ -18,7 +18,7 @@ fn grids_and_overrides_become_labelled_configs() {
     let study = r#"
         shops = ["sample"]
         configs = [
-          { config = "pso", label = "ring", set = { pso.topology = "ring" } },
+          { config = "pso", name = "ring", set = { pso.topology = "ring" } },
           { config = "pso", set = ["pso.c1=2"], grid = { "pso.inertia" = [0.5, "1 - progress"] } },
         ]
         [grid]
@@ -45,8 +45,8 @@ fn without_a_stop_each_config_has_its_own_budget() {
         shops = ["sample"]
         seeds = [7, 0]
         configs = [
-          { config = "pso", label = "a", set = { stop = { evaluations = 40 } } },
-          { config = "pso", label = "b", set = ["stop.evaluations=50"] },
+          { config = "pso", name = "a", set = { stop = { evaluations = 40 } } },
+          { config = "pso", name = "b", set = ["stop.evaluations=50"] },
         ]"#,
     );
     assert_eq!(sandbox.study(&["--json"]).exits(0).json()["budget"], Value::Null);

@@ -27,7 +27,7 @@ fn a_study_ends_with_a_verdict_and_writes_every_form() {
 
 #[test]
 fn another_solver_is_added_by_the_file_or_by_a_flag() {
-    let sandbox = Sandbox::with_study(&format!("{SMALL}\n[analysis]\nrows = ['one.csv']"));
+    let sandbox = Sandbox::with_study(&format!("{SMALL}\n[analysis]\nadd = ['one.csv']"));
     sandbox.write("one.csv", "shop,makespan\nsample,1\njob-shop-small,1\n");
     sandbox.write("two.csv", "shop,config,objective\nsample,'=1+1,9999\n");
     let ran = sandbox.study(&["--add", "two.csv", "--baseline", "one", "--json"]).exits(0);

@@ -100,7 +100,7 @@ fn a_failed_run_costs_only_its_own_row() {
 fn names_stay_text_in_the_rows_and_within_the_folder() {
     let study = r#"
         shops = [{ file = "sample", name = "../../a, \"b\"\n$c" }]
-        configs = [{ config = "pso", label = "=1+1" }]
+        configs = [{ config = "pso", name = "=1+1" }]
         seeds = 1
         stop = { evaluations = 30 }
     "#;

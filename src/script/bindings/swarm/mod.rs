@@ -163,14 +163,14 @@ fn register_leaders(api: &mut Api) {
         },
     )
     .property(
-        "swarm.score -> Matrix",
+        "swarm.objective -> Matrix",
         "A column of the objective at each particle's last evaluation. With sub-swarms it has the \
          shape of `x`, and a particle's figure fills its slice.",
         judged(Swarm::scores),
     )
     .property(
         "swarm.rank -> Matrix",
-        "Each particle's place by its best, from 0, in the shape of `score`.",
+        "Each particle's place by its best, from 0, in the shape of `objective`.",
         judged(Swarm::ranks),
     )
     .function("swarm.regroup()", "Draws the clubs anew, if it has any.", |s: Held| {

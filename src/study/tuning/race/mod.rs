@@ -41,6 +41,7 @@ pub struct Racing {
     pub runs: usize,
     pub failed: usize,
     pub shops: Vec<String>,
+    #[serde(rename = "settings")]
     pub parameters: Vec<String>,
     pub rounds: Vec<Round>,
     /// The settings that were left at the end, the winner first. The untuned config has none.

@@ -27,7 +27,7 @@ pub struct Effect {
     /// By `delta`: 1 matters most.
     pub rank: usize,
     /// Its share of the variance between the rows, in percent.
-    pub contribution: f64,
+    pub variance: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -63,8 +63,8 @@ pub fn main_effects(factors: &[Factor], experiments: &[Experiment]) -> Vec<Effec
         let best = (0..levels.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(0);
         let delta = levels.iter().map(|level| level.gap - gap(best)).fold(0.0, f64::max);
         let explained = variance(experiments.iter().map(|row| gap(row.levels[index])).collect());
-        let contribution = if delta > 0.0 { 100.0 * explained / total } else { 0.0 };
-        Effect { factor: factor.key.clone(), levels, best, delta, rank: 0, contribution }
+        let variance = if delta > 0.0 { 100.0 * explained / total } else { 0.0 };
+        Effect { factor: factor.key.clone(), levels, best, delta, rank: 0, variance }
     };
     let mut effects = Vec::from_iter(factors.iter().enumerate().map(effect));
     let deltas = Vec::from_iter(effects.iter().map(|effect| effect.delta));
@@ -91,8 +91,7 @@ mod tests {
             };
             let rows = array.rows(&[3; 3]).unwrap().into_iter().map(experiment);
             let effects = main_effects(&factors, &Vec::from_iter(rows));
-            let found =
-                effects.iter().map(|of| (of.best, of.delta, of.rank, of.contribution.round()));
+            let found = effects.iter().map(|of| (of.best, of.delta, of.rank, of.variance.round()));
             assert_eq!(
                 Vec::from_iter(found),
                 [(0, 2.0, 2, 10.0), (1, 6.0, 1, 90.0), (0, 0.0, 3, 0.0)]
