@@ -22,6 +22,9 @@
 pub mod cli;
 mod error;
 mod formats;
+#[cfg(any(test, feature = "internals"))]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;

@@ -4,9 +4,11 @@ mod attach;
 mod catalogue;
 mod check;
 mod columns;
+mod completions;
 mod convert;
 pub(crate) mod diagnosis;
 mod editor;
+mod examples;
 mod fork;
 mod generate;
 mod glossary;
@@ -15,6 +17,7 @@ mod ledger;
 mod library;
 mod limits;
 mod list;
+mod man;
 mod narrator;
 mod new;
 mod output;
@@ -36,9 +39,10 @@ mod watching;
 mod whatif;
 mod worker;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::Result;
 use crate::pipeline;
@@ -47,7 +51,10 @@ use crate::run::{Folder, Worker};
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
 #[command(version, max_term_width = 100, args_conflicts_with_subcommands = true)]
-#[command(after_help = "With no command, the dashboard lists the runs, or solves a sample shop.")]
+#[command(after_help = "\
+With no command, the dashboard lists the runs, or solves a sample shop.
+`swarmshop COMMAND --help` ends with examples.
+Exit status: 0 done, 1 an invalid schedule or a failed run, 2 bad input or usage.")]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -55,7 +62,17 @@ struct Cli {
     viewing: viewing::Viewing,
 }
 
+fn definition() -> clap::Command {
+    examples::attached(Cli::command())
+}
+
 impl Cli {
+    /// Exits with the usage if they are faulty.
+    fn of(arguments: impl Iterator<Item = OsString>) -> Self {
+        let matches = definition().get_matches_from(arguments);
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
     fn execute(self) -> Result<ExitCode> {
         match self.command {
             Some(command) => command.execute(),
@@ -64,7 +81,7 @@ impl Cli {
             }
             None => {
                 let run = ["swarmshop", "run"].map(Into::into).into_iter();
-                Self::parse_from(run.chain(std::env::args_os().skip(1))).execute()
+                Self::of(run.chain(std::env::args_os().skip(1))).execute()
             }
         }
     }
@@ -122,6 +139,10 @@ enum Command {
     Repl(repl::Args),
     /// Write the schemas and definitions that help an editor
     Editor(editor::Args),
+    /// Print a shell's completions
+    Completions(completions::Args),
+    /// Print or install the man pages
+    Man(man::Args),
     #[command(name = Worker::COMMAND, hide = true)]
     Worker(worker::Args),
 }
@@ -154,6 +175,8 @@ impl Command {
             Self::Check(args) => check::execute(args),
             Self::Repl(args) => repl::execute(args),
             Self::Editor(args) => editor::execute(args),
+            Self::Completions(args) => completions::execute(args),
+            Self::Man(args) => man::execute(args),
             Self::Worker(args) => worker::execute(args),
         }
     }
@@ -161,8 +184,28 @@ impl Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    Cli::parse().execute().unwrap_or_else(|error| {
+    Cli::of(std::env::args_os()).execute().unwrap_or_else(|error| {
         output::error(&error);
         ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Scripts rely on these. A line may be added to the snapshot, but none may go.
+    #[test]
+    fn the_names_of_commands_and_flags_are_kept() {
+        let mut all = definition().disable_help_subcommand(true);
+        all.build();
+        let lines = all.get_subcommands().filter(|it| !it.is_hide_set()).flat_map(|command| {
+            let shown = command.get_arguments().filter(|argument| !argument.is_hide_set());
+            shown.map(|argument| {
+                let short = argument.get_short().map(|letter| format!("-{letter}, "));
+                format!("{} {}{argument}\n", command.get_name(), short.unwrap_or_default())
+            })
+        });
+        insta::assert_snapshot!(String::from_iter(lines));
+    }
 }

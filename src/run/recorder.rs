@@ -75,7 +75,7 @@ impl Observer for &Recorder {
             }
             Event::Answered(Answer { id, command, iteration, result }) => {
                 let receipt = Receipt::new(id, Some(command.into()), result);
-                news.receipts.push(Receipt { iteration, ..receipt });
+                news.receipts.push(Receipt { iterations: iteration, ..receipt });
             }
             Event::Paused(error) => news.motion = Some(Motion::Paused(error)),
             Event::Resumed => news.motion = Some(Motion::Resumed),

@@ -114,6 +114,19 @@ pub fn watch_study(
     browser::browse(live, settings, signals, must_close)
 }
 
+/// Draws each screen of a run for nobody.
+#[cfg(any(test, feature = "internals"))]
+pub fn draw_every_screen(folder: &Folder, snapshot: crate::run::Snapshot) {
+    let mut dashboard = Dashboard::new(Subject::Other(folder.clone()), Colours::Many, false);
+    let run = watched::Watched::new(folder.clone(), snapshot, None);
+    let _ = dashboard.receive(feed::News::Run(Box::new(run)));
+    for tab in '1'..='4' {
+        dashboard.handle(Key::Char(tab));
+        dashboard
+            .draw(&mut ratatui::buffer::Buffer::empty(ratatui::layout::Rect::new(0, 0, 100, 36)));
+    }
+}
+
 fn converse(
     dashboard: &mut Dashboard,
     feed: &mut Feed,

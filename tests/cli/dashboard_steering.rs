@@ -31,7 +31,7 @@ fn an_edited_parameter_reaches_the_script_and_a_bad_one_is_explained() {
     terminal.press(&format!("\r{CTRL_U}progres\r"));
     terminal.shows("did you mean `progress`?");
     terminal.press(&format!("\r{CTRL_U}4711\r"));
-    eventually(|| (run.status()["plots"]["PLOT"] == 4711.0).then_some(()).ok_or("no plot".into()));
+    eventually(|| (run.status()["plots"]["pace"] == 4711.0).then_some(()).ok_or("no plot".into()));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod bad_shops;
 mod cases;
+mod compatibility;
 mod convert;
 mod dashboard;
 mod dashboard_bytes;
@@ -13,8 +14,11 @@ mod forking;
 mod full_disk;
 mod generate;
 mod kills;
+mod limits;
 mod listing;
 mod live;
+mod manual;
+mod outputs;
 mod papers;
 mod pareto;
 mod pipelines;

@@ -14,6 +14,13 @@ pub fn repository(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The fenced blocks of a page of the manual: what follows each fence, and what lies within.
+pub fn blocks(page: &str) -> Vec<(String, String)> {
+    let text = fs::read_to_string(repository(page)).unwrap();
+    let blocks = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
+    blocks.map(|(heading, body)| (heading.into(), body.into())).collect()
+}
+
 /// A temporary working folder. Runs go to `runs/` inside it.
 pub struct Sandbox(TempDir);
 
@@ -46,6 +53,21 @@ impl Sandbox {
         command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
         command.env_remove("SWARMSHOP_RUNS").env_remove("COLUMNS");
         command
+    }
+
+    /// A shell that finds the binary by its name, and has this folder for its home.
+    pub fn shell(&self, script: &str) -> Command {
+        let folder = Path::new(BINARY).parent().unwrap().display();
+        let mut shell = Command::new("bash");
+        shell.args(["-c", script]).current_dir(self.0.path()).stdin(Stdio::null());
+        shell.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+        shell.env("HOME", self.0.path()).env_remove("SWARMSHOP_RUNS");
+        shell
+    }
+
+    /// Runs a line of the shell to its end.
+    pub fn sh(&self, script: &str) -> Ran {
+        self.shell(script).output().unwrap().into()
     }
 
     /// Runs the binary to its end.

@@ -4,21 +4,20 @@
 //! a command and `>` a line of its input. Its other lines must be printed, in order; `…` stands for
 //! any text, and alone for any lines.
 
+use std::fs;
 use std::io::Write;
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::process::Stdio;
 
-use crate::support::{BINARY, Ran, Sandbox, repository};
+use crate::support::{Ran, Sandbox, blocks, repository};
+
+pub const FOLLOWED: [&str; 3] = ["docs/tutorial.md", "docs/scripting.md", "docs/planning.md"];
 
 /// Gives what the last command printed.
 fn follow(page: &str, sandbox: &Sandbox) -> String {
     let mut printed = String::new();
-    let text = fs::read_to_string(repository(page)).unwrap();
-    for block in text.split("```").skip(1).step_by(2) {
-        let (heading, body) = block.split_once('\n').unwrap();
+    for (heading, body) in blocks(page) {
         if let Some((_, path)) = heading.split_once(' ') {
-            sandbox.write(path, body);
+            sandbox.write(path, &body);
             continue;
         }
         assert_eq!(heading, "console", "{page} has an example that nothing runs:\n{body}");
@@ -33,16 +32,8 @@ fn perform(sandbox: &Sandbox, exchange: &str) -> String {
     let mut lines = exchange.lines();
     let command = lines.next().unwrap();
     let (typed, shown): (Vec<_>, Vec<_>) = lines.partition(|line| line.starts_with("> "));
-    let folder = Path::new(BINARY).parent().unwrap();
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(sandbox.path(""));
-    shell.env("PATH", format!("{}:{}", folder.display(), env::var("PATH").unwrap()));
-    let mut child = shell
-        .env_remove("SWARMSHOP_RUNS")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut shell = sandbox.shell(&format!("exec 2>&1; {command}"));
+    let mut child = shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let input = String::from_iter(typed.iter().flat_map(|line| [&line[2..], "\n"]));
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
 

@@ -1,6 +1,6 @@
 //! The Pareto front of a result.
 
-use super::{has_metrics, judge};
+use super::judge;
 use crate::error::{Error, Result, Source};
 use crate::formats::document::{Node, items, parse_json};
 use crate::shop::{Metric, Metrics, Shop};
@@ -23,7 +23,7 @@ pub fn parse_front(source: &Source, shop: &Shop) -> Result<ListedFront> {
     let root = parse_json(source)?;
     let point = |node: &Node| {
         let read = judge(node, shop)?;
-        let complete = has_metrics(&read.shop, &read.schedule);
+        let complete = read.schedule.covers(&read.shop);
         Ok(ListedPoint {
             metrics: complete.then(|| read.schedule.metrics(&read.shop)),
             json: node.spelling().replace("\n    ", "\n") + "\n",

@@ -7,7 +7,7 @@ use rand::seq::IndexedRandom;
 
 use super::*;
 use crate::error::{Result, Source};
-use crate::formats::{parse_shop, read_shop};
+use crate::formats::{open_shop, parse_shop};
 use crate::shop::testing::seeded;
 use crate::shop::{Shop, Span};
 
@@ -104,7 +104,7 @@ fn null_means_left_out() {
 fn every_rule_s_case_round_trips() {
     let cases = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/rules")).unwrap();
     let shops: Vec<Shop> =
-        cases.filter_map(|case| read_shop(&case.unwrap().path(), None).ok()).collect();
+        cases.filter_map(|case| open_shop(&case.unwrap().path(), None).ok()).collect();
     assert!(shops.len() > 30);
     shops.iter().for_each(assert_round_trips);
 }

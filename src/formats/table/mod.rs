@@ -20,7 +20,7 @@ mod rows;
 mod sheet;
 mod workbook;
 
-pub use self::guard::{guarded, unguarded};
+pub use self::guard::guarded;
 pub use dates::DateOrder;
 pub use field::{Field, Holds, Layout, Mapping, Vocabulary};
 pub use figures::Figures;

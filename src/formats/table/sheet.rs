@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Source};
 
 pub struct Sheet {
     /// The worksheet's name, or the file's without its extension.

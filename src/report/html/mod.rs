@@ -6,11 +6,11 @@ mod schedule;
 
 pub use self::run::RunNotes;
 pub use self::schedule::schedule_page;
+use super::Why;
 use super::drawing::Drawing;
 use super::gist::{sizes, verdict};
 use super::markup::{Element, Markup, tag};
-use super::{Timeline, Why};
-use crate::shop::{Shop, Span, Ticks};
+use crate::shop::{Span, Ticks};
 
 /// The most orders that are explained, and the most rows of a table.
 const EXPLAINED: usize = 30;

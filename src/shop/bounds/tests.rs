@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::*;
-use crate::formats::read_shop;
+use crate::formats::open_shop;
 use crate::search::{Problem, Solution, starts};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Calendar, Pin};
@@ -82,7 +82,7 @@ fn no_proved_optimum_is_below_its_bound() {
     let proved = rows.iter().filter_map(|row| Some((row, row[2].parse::<f64>().ok()?)));
     assert!(proved.clone().count() > 40);
     for (row, optimum) in proved {
-        let bounds = lower_bounds(&read_shop(&cases.join(&row[0]), None).unwrap());
+        let bounds = lower_bounds(&open_shop(&cases.join(&row[0]), None).unwrap());
         assert!(bounds[Metric::named(&row[1]).unwrap()] <= optimum, "{row:?}");
     }
 }
@@ -95,7 +95,7 @@ fn no_benchmark_record_is_below_its_bound() {
     let rows = rows(&benchmarks.join("bounds.csv"));
     assert!(!rows.is_empty());
     for row in rows {
-        let shop = read_shop(&benchmarks.join(&row[0]), None).unwrap();
+        let shop = open_shop(&benchmarks.join(&row[0]), None).unwrap();
         let sizes = [shop.jobs.len(), shop.machines.len(), shop.operations.len()];
         assert_eq!(sizes.map(|size| size.to_string()), row[1..4], "{row:?}");
         assert!(lower_bounds(&shop)[Metric::Makespan] <= row[5].parse().unwrap(), "{row:?}");

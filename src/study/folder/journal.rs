@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Folder, ROWS, files, results};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::run::cannot;
 use crate::shop::Metrics;
 use crate::study::Row;

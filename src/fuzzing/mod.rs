@@ -1,0 +1,37 @@
+//! What must hold for any bytes given to a parser. The targets in `fuzz/` search for bytes that
+//! break it, and the tests try seeded mutations of the same seeds. It may change in any release.
+
+mod run_folder;
+mod shops;
+#[cfg(test)]
+mod tests;
+
+pub use self::run_folder::run_folder;
+pub use self::shops::{benchmark_text, date, duration, shift, shop_file, tables};
+use crate::cli::diagnosis;
+use crate::error::{Result, Source};
+use crate::script::{Expression, Pace, Place, Variables, Vocabulary};
+use crate::search::{Level, Measures};
+
+pub fn expression(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let place = Place::whole(&Source::new("fuzz", &*text));
+    let vocabulary = Vocabulary { pace: Pace::Step, metrics: Some(&[]) };
+    let Some(expression) = accepted(Expression::parse(&text, &place, vocabulary)) else { return };
+    let now = Variables { jobs: 3, operations: 9, progress: 0.5, ..Variables::default() };
+    assert!(accepted(expression.value(&now)).is_none_or(f64::is_finite));
+    expression.moving_weights(&now);
+    if let Some(Level::Formula(formula)) = accepted(expression.level(&now)) {
+        formula(&Measures::default());
+    }
+}
+
+/// A refusal must be brief, and safe to print.
+fn accepted<T>(result: Result<T>) -> Option<T> {
+    let check = |error: &crate::Error| {
+        let drawn = diagnosis::drawn(error, false);
+        assert!(drawn.chars().count() < 3_000 && drawn.lines().count() < 10, "{drawn}");
+        assert!(!drawn.contains(|c: char| c.is_control() && c != '\n'), "{drawn:?}");
+    };
+    result.inspect_err(check).ok()
+}
