@@ -23,6 +23,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
+pub use document::invalid_toml;
 pub use number::nearest_float;
 pub use output::{check_output, write_atomically, write_lightly};
 pub use reading::{Opened, Reading};

@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::TimeLimit;
 use crate::error::{Error, Result, Source};
+use crate::formats::invalid_toml;
 use crate::script::{Expression, Kind, Pace, Place};
 
 #[derive(Clone, Debug)]
@@ -33,7 +34,8 @@ pub struct Key {
 
 impl Table {
     pub fn parse(source: &Source) -> Result<Self> {
-        let table = DeTable::parse(&source.text).map_err(|error| not_toml(&error, source, 0))?;
+        let table =
+            DeTable::parse(&source.text).map_err(|error| invalid_toml(&error, source, 0))?;
         Self::convert(table.get_ref(), source, 0)
     }
 
@@ -77,7 +79,7 @@ impl Setting {
         match DeValue::parse(text) {
             Ok(value) => Self::convert(&value, source, offset),
             Err(error) if text.starts_with(['[', '{', '"', '\'']) => {
-                Err(not_toml(&error, source, offset))
+                Err(invalid_toml(&error, source, offset))
             }
             Err(_) => {
                 let place = shifted(source, 0..text.len(), offset);
@@ -162,9 +164,4 @@ impl Setting {
 
 fn shifted(source: &Source, span: std::ops::Range<usize>, offset: usize) -> Place {
     Place::new(source, span.start + offset..span.end + offset)
-}
-
-fn not_toml(error: &toml::de::Error, source: &Source, offset: usize) -> Error {
-    shifted(source, error.span().unwrap_or_default(), offset)
-        .error(format!("not valid TOML: {}", error.message()))
 }

@@ -112,12 +112,18 @@ pub(super) fn receive(folder: &Folder) -> impl Iterator<Item = (String, Result<I
 }
 
 /// Drops what was meant for a solver that has gone. Changes of settings and scripts stand.
-pub(super) fn drop_stale(folder: &Folder) {
+pub(super) fn reopen(folder: &Folder) {
+    restore(folder);
     for (file, command) in waiting(folder) {
         if !matches!(command, Ok(Instruction::Steer(Command::Set(_) | Command::Reload))) {
             let _ = fs::remove_file(file);
         }
     }
+}
+
+/// Git and some archives lose an empty folder.
+pub(super) fn restore(folder: &Folder) {
+    let _ = fs::create_dir(folder.file(INBOX));
 }
 
 fn waiting(folder: &Folder) -> impl Iterator<Item = (PathBuf, Result<Instruction>)> + use<> {
@@ -202,7 +208,7 @@ mod tests {
         for command in [Instruction::Stop, Command::Pause.into(), Command::Reload.into()] {
             send(&folder, command).unwrap();
         }
-        drop_stale(&folder);
+        reopen(&folder);
         let left = Vec::from_iter(receive(&folder).flat_map(|(_, command)| command));
         assert_eq!(left, [Command::Reload.into()]);
     }

@@ -25,6 +25,7 @@ impl Folder {
                     .help(format!("`{}` goes on with it", self.command("resume"))));
             }
         }
+        inbox::restore(self);
         inbox::send(self, command).map(drop)
     }
 }

@@ -46,7 +46,7 @@ impl Run {
         // A damaged file must not take the place of a sound one at the next checkpoint.
         damaged.iter().for_each(|name| drop(fs::remove_file(folder.file(name))));
         folder.sweep();
-        inbox::drop_stale(folder);
+        inbox::reopen(folder);
 
         let mark = inputs.origin.as_ref().map(|origin| Mark::of(&origin.checkpoint));
         notes.push(whence(mark, !damaged.is_empty()));

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Row;
 use crate::error::Result;
+use crate::error::Source;
 use crate::shop::Shop;
 
 /// A study file, with its shops read and its grids spread out.
@@ -29,6 +30,8 @@ pub struct Terms {
     /// As an inline table, which replaces each config's; none if each keeps its own.
     pub stop: Option<String>,
     pub threads: usize,
+    /// The study file that says so.
+    pub source: Source,
 }
 
 /// A shop, under a name that no other in the study has.

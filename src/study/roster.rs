@@ -134,7 +134,7 @@ impl Roster {
     }
 
     fn recipe(&self, shop: &Instance, entrant: &Entrant) -> Result<Recipe> {
-        let Terms { objective, pareto, stop, threads } = self.terms.clone();
+        let Terms { objective, pareto, stop, threads, source } = self.terms.clone();
         let stop = stop.map(|stop| format!("stop={stop}"));
         let request = Request {
             config: entrant.config.clone(),
@@ -153,8 +153,18 @@ impl Roster {
             let recipe = Recipe::resolve(&request, &shop.shop, &read)?;
             yardstick::refuse_endless(recipe.request().limits).map(|()| recipe)
         };
-        checked().map_err(|error: Error| error.during(subject(shop, entrant)))
+        checked().map_err(|error| in_study(error, &source).during(subject(shop, entrant)))
     }
+}
+
+/// A study's keys reach a recipe as flags, which the user has never typed.
+fn in_study(error: Error, study: &Source) -> Error {
+    let Some(flag) = error.excerpt().filter(|it| it.file.starts_with("--")) else { return error };
+    let (word, text) = (flag.text[flag.marked.clone()].trim(), &study.text);
+    let key = text.find(&flag.file[2..]).unwrap_or(0);
+    let start = text[key..].find(word).map(|at| key + at).or(text.find(word)).unwrap_or(key);
+    let span = start..start + word.len();
+    error.at(study, span)
 }
 
 fn subject(shop: &Instance, entrant: &Entrant) -> String {

@@ -28,6 +28,14 @@ fn a_run_is_shown_resumed_and_forked() {
 }
 
 #[test]
+fn a_run_takes_commands_although_its_empty_inbox_was_not_kept() {
+    let sandbox = of_format_1();
+    sandbox.swarmshop(&["set", "front", "pso.inertia=0.4"]).exits(0);
+    sandbox.swarmshop(&["resume", "blocks", "--time", "1m", "--detach"]).exits(0);
+    sandbox.swarmshop(&["stop", "blocks"]).exits(0).prints("stopped");
+}
+
+#[test]
 fn a_schedule_keeps_its_meaning_in_each_form() {
     let sandbox = of_format_1();
     let metrics = &sandbox.read_json("plan.json")["metrics"];

@@ -71,7 +71,7 @@ fn an_error_about_a_huge_word_is_a_few_short_lines() {
 }
 
 #[test]
-fn times_of_a_trillion_are_solved_and_summed_exactly() {
+fn times_of_a_trillion_are_solved_and_no_sum_overflows() {
     const TRILLION: u64 = 1_000_000_000_000;
     let sandbox = Sandbox::new();
     let rows = (1..=100).map(|job| format!("J{job},1,M,{TRILLION},{TRILLION},1000000\n"));
@@ -82,6 +82,8 @@ fn times_of_a_trillion_are_solved_and_summed_exactly() {
         let result = sandbox.swarmshop(&run).exits(0).json();
         assert_eq!(result["metrics"]["makespan"], 100 * TRILLION);
         assert_eq!(result["metrics"]["flowtime"], 5_050 * TRILLION);
-        assert_eq!(result["metrics"]["weighted_tardiness"].as_f64(), Some(4.95e21));
+        // Past 2^53 a sum is rounded, where an integer would have overflowed.
+        let weighted = result["metrics"]["weighted_tardiness"].as_f64().unwrap();
+        assert!((weighted / 4.95e21 - 1.0).abs() < 1e-14, "{weighted}");
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::de::IgnoredAny;
 
-use super::{Node, Value};
+use super::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 
@@ -19,7 +19,7 @@ pub fn parse_json(source: &Source) -> Result<Node<'_>> {
         let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
         let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let at = at.min(source.text.trim_end().len().saturating_sub(1));
-        invalid(&error).at(source, at..at + 1)
+        naming_pasted_marks(invalid(&error).at(source, at..at + 1))
     })?;
     Walk { source, at: 0 }.node(0)
 }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub use self::json::{check_json_size, parse_json};
-pub use self::toml::parse_toml;
+pub use self::toml::{invalid_toml, parse_toml};
 use super::VERSION;
 use crate::error::{Error, Result, Source};
 
@@ -163,4 +163,17 @@ impl<'a> Node<'a> {
 /// The items of a list that may be left out.
 pub fn items<'n, 'a>(list: Option<&'n Node<'a>>) -> Result<&'n [Node<'a>]> {
     list.map_or(Ok(&[]), Node::list)
+}
+
+/// Text from a web page or a word processor has marks that look right, and break the syntax.
+fn naming_pasted_marks(error: Error) -> Error {
+    let remedy = match error.excerpt().map_or("", |line| &line.text) {
+        line if line.starts_with("```") => "remove the lines of backticks around the text",
+        line if line.contains(|c: char| c.is_whitespace() && c != ' ') => {
+            "this line has a no-break space or its like: type an ordinary one"
+        }
+        line if line.contains(['“', '”', '„', '‘', '’']) => "use straight quotes",
+        _ => return error,
+    };
+    error.help(remedy)
 }

@@ -3,18 +3,22 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Node, Value};
+use super::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 
 pub fn parse_toml(source: &Source) -> Result<Node<'_>> {
     Limit::TOML.check(&source.name, source.text.len())?;
-    let table = DeTable::parse(&source.text).map_err(|error| {
-        Error::input(format!("invalid TOML: {}", error.message()))
-            .at(source, error.span().unwrap_or_default())
-            .help("texts, and keys with spaces, need quotes; each key is given once")
-    })?;
+    let table = DeTable::parse(&source.text).map_err(|error| invalid_toml(&error, source, 0))?;
     Ok(node(source, Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+}
+
+/// The fault in TOML that stands in `source` from `offset` on.
+pub fn invalid_toml(error: &toml::de::Error, source: &Source, offset: usize) -> Error {
+    let span = error.span().unwrap_or_default();
+    let error = Error::input(format!("invalid TOML: {}", error.message()))
+        .help("texts, and keys with spaces, need quotes; each key is given once");
+    naming_pasted_marks(error.at(source, offset + span.start..offset + span.end))
 }
 
 fn node<'a>(source: &'a Source, spanned: Spanned<DeValue<'a>>) -> Node<'a> {

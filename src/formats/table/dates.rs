@@ -128,8 +128,8 @@ pub fn clock_parts(text: &str) -> Option<(i64, i64)> {
     let (hours, seconds): (u32, f64) =
         (hours.parse().ok()?, seconds.replace(',', ".").parse().ok()?);
     let minutes = minutes.parse::<u8>().ok().filter(|&it| it < 60 && minutes.len() == 2)?;
-    let rest = i64::from(minutes) * 60 + seconds.round() as i64;
-    (0.0..60.0).contains(&seconds).then_some((hours.into(), rest))
+    let rest = || i64::from(minutes) * 60 + seconds.round() as i64;
+    (0.0..60.0).contains(&seconds).then(|| (hours.into(), rest()))
 }
 
 /// The date that a spreadsheet keeps as this count of days.

@@ -5,6 +5,7 @@
 use std::path::Path;
 
 use super::heading::Heading;
+use super::record::says_nothing;
 use super::sheet::{Content, Kind};
 use super::{DecimalMark, Field, Holds, Layout, Row, Table, Vocabulary, sheets_in, squeeze};
 use crate::error::{Error, Result, Source};
@@ -92,7 +93,8 @@ impl Figures {
             let cause = format!("this row ends before its `{heading}`");
             return Err(self.refuse(row, cause, "add what is cut off, or an empty cell"));
         }
-        row.at(column).map(|cell| self.value(cell, heading)).transpose()
+        let cell = row.at(column).filter(|cell| !says_nothing(&cell.text));
+        cell.map(|cell| self.value(cell, heading)).transpose()
     }
 
     fn value(&self, cell: &Content, heading: &str) -> Result<f64> {
@@ -144,7 +146,7 @@ mod tests {
     fn a_spreadsheet_s_export_gives_the_same_figures() {
         for text in [
             "file,upper\na,1234.5\nb,\n",
-            "\u{feff}File;Bounds 2027\r\n\r\nFILE;Upper (min)\r\na;1.234,5\r\nb;\r\nTotal;1234,5\r\n",
+            "\u{feff}File;Bounds 2027\r\n\r\nFILE;Upper (min)\r\na;1.234,5\r\nb;n/a\r\nTotal;1234,5\r\n",
             "Upper\tShop\n 1234.5 \ta\n\tb\n",
         ] {
             assert_eq!(uppers(text).unwrap(), [("a".into(), Some(1234.5)), ("b".into(), None)]);

@@ -9,7 +9,7 @@ use crate::formats::document::{Node, Value};
 /// What people and databases write for nothing.
 const NOTHING: [&str; 7] = ["-", "--", "–", "—", "n/a", "null", "\\n"];
 
-fn says_nothing(text: &str) -> bool {
+pub fn says_nothing(text: &str) -> bool {
     NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::table::{self, Figures};
 use crate::report::figures::counted;
 use crate::study::{Outline, Row};
+use crate::text::fold;
 
 #[derive(Default)]
 pub struct Outside {
@@ -50,7 +51,10 @@ impl Outside {
         Ok(())
     }
 
-    fn add(&mut self, row: Row, outline: &Outline) -> Result<()> {
+    fn add(&mut self, mut row: Row, outline: &Outline) -> Result<()> {
+        if let Some(known) = self.configs.iter().find(|known| fold(known) == fold(&row.config)) {
+            row.config = known.clone();
+        }
         let Row { shop, config, seed, .. } = &row;
         if outline.configs.contains(config) {
             return Err(Error::input(format!("the study has a config `{config}` of its own"))
@@ -78,10 +82,11 @@ impl Outside {
     }
 }
 
-/// By its name, or by a path that ends in it.
+/// By its name, or by a path that ends in it, in any case.
 fn shop_meant<'a>(name: &str, shops: &'a [String]) -> Option<&'a String> {
-    let path = Path::new(name);
-    let is_meant = |shop: &&String| path.ends_with(shop) || path.with_extension("").ends_with(shop);
+    let path = PathBuf::from(fold(name));
+    let ends_in = |shop: String| path.ends_with(&shop) || path.with_extension("").ends_with(shop);
+    let is_meant = |shop: &&String| ends_in(fold(shop));
     let longest = || shops.iter().filter(is_meant).max_by_key(|shop| shop.len());
     shops.iter().find(|shop| *shop == name).or_else(longest)
 }

@@ -216,7 +216,7 @@ fn another_solver_needs_only_a_shop_and_a_value() {
         .outline
         .references
         .insert("s1".into(), Reference { lower: Some(39.0), ..Reference::default() });
-    let csv = "Shop;Makespan\nfjsp/s1.fjs;38\n\ns2;55\ns2;57\ns9;1\n";
+    let csv = "Shop;Makespan;Solver\nfjsp/S1.fjs;38;peer\n\ns2;55;PEER\ns2;57;\ns9;1;\n";
     let analysis = with_rows(&study, csv).unwrap();
     let peer = analysis.shops[1].of("peer").unwrap();
     assert_eq!((peer.runs, peer.objective.mean, peer.evaluations), (2, 56.0, None));

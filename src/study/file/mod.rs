@@ -91,6 +91,7 @@ impl StudyFile {
             pareto: text("pareto")?,
             stop: self.table.read("stop", inline_table)?,
             threads: self.table.read("threads", |it| whole(it, 1))?.unwrap_or(1) as usize,
+            source: self.source.clone(),
         };
         let configs = self.required("configs", r#"configs = ["pso", "mine.toml"]"#)?;
         let entrants = entrants::read(configs, self.table.get("grid"), self.folder.as_deref())?;

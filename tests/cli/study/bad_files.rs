@@ -55,6 +55,8 @@ fn unfair_yardsticks() {
 
 #[test]
 fn references() {
+    refused("objective = 'makespan + FLOW'", "FLOW'");
+    refused("configs = [{ config = 'pso', set = { pso.inerta = 1 } }]", "pso.inerta = 1 }");
     refused("bounds = 'bounds.csv'", "jobs, not 999");
     refused("bounds = 'bounds.csv'\nshops = ['job-shop']", "bounds.csv:3:11: `upper` is `soon`");
     refused("bounds = 'bounds.csv'\nobjective = 'flowtime'", "these bounds are on `makespan`");
