@@ -106,8 +106,8 @@ fn examine(opened: Result<Opened>, bytes: &[u8]) {
         let source = Source::new("again", shop_text(&shop, format).unwrap());
         assert_eq!(shop_json(&parse_shop(&source, Some(format)).unwrap()), shop_json(&shop));
     }
-    // Solving takes a hundred times as long as reading.
-    if crc32fast::hash(bytes).is_multiple_of(32) {
+    // Solving takes a hundred times as long as reading, so a fuzzer does it seldom.
+    if crc32fast::hash(bytes).is_multiple_of(if cfg!(test) { 16 } else { 256 }) {
         solve_briefly(&shop);
     }
 }
