@@ -7,6 +7,7 @@ use std::path::Path;
 use crate::formats::{Format, sample_names};
 use crate::script::{Library, Shelf};
 use crate::tui::{Catalogue, Choice};
+use crate::workbench::outline;
 
 /// The files in the current folder come before what is built in, but `default` first of all.
 pub fn of_this_folder() -> Catalogue {
@@ -49,6 +50,7 @@ fn is_a_shop(text: &str) -> bool {
 }
 
 fn about(config: &str) -> String {
-    let table = config.parse::<toml::Table>().unwrap_or_default();
-    table.get("about").and_then(toml::Value::as_str).unwrap_or("in this folder").into()
+    Some(outline::about(config))
+        .filter(|about| !about.is_empty())
+        .unwrap_or("in this folder".into())
 }

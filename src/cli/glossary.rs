@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::report::{self, Ink};
 use crate::text::printable;
 
 const INDENT: &str = "  ";
@@ -35,16 +36,6 @@ pub fn glossary(rows: &[[String; 2]]) -> String {
 
 /// The lines of `text`, each broken between words so as to fit.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for paragraph in text.lines() {
-        for (index, word) in printable(paragraph).split_whitespace().enumerate() {
-            match lines.last_mut() {
-                Some(line) if index > 0 && line.width() + word.width() < width => {
-                    line.extend([" ", word])
-                }
-                _ => lines.push(word.into()),
-            }
-        }
-    }
-    lines
+    let lines = text.lines().flat_map(|paragraph| report::wrapped(paragraph, width, Ink::Plain));
+    lines.map(|line| line.to_string()).collect()
 }

@@ -11,8 +11,8 @@ use crate::report::sizes;
 use crate::script::{Document, Library, Shelf};
 use crate::study::built_in_studies;
 use crate::text::closest;
-use crate::workbench::catalogue::{self, Card, Role};
-use crate::workbench::{self, inspect};
+use crate::workbench::catalogue::{Card, Role};
+use crate::workbench::{self, inspect, outline};
 
 const ROLES: [(Role, &str); 3] = [
     (Role::Phase, "Scripts, for a phase's `script`"),
@@ -59,8 +59,9 @@ fn cards(wanted: impl Fn(&str) -> bool) -> Result<Vec<(&'static str, Card)>> {
 }
 
 fn listing() -> Result<String> {
-    let configs =
-        Shelf::CONFIGS.documents().map(|(name, config)| [name.into(), catalogue::about(&config)]);
+    let configs = Shelf::CONFIGS
+        .documents()
+        .map(|(name, config)| [name.into(), outline::about(&config.text)]);
     let mut sections = vec![("Configs, for `run -c` and `new --from`", Vec::from_iter(configs))];
     let cards = cards(|_| true)?;
     for (role, heading) in ROLES {
@@ -108,7 +109,7 @@ fn description(name: &str) -> Result<String> {
         parts.push(format!("{heading}\n{}`swarmshop library {file}` prints it.\n", glossary(rows)));
     };
     for (_, config) in Shelf::CONFIGS.documents().filter(|&(known, _)| known == name) {
-        add(&config.path, &catalogue::about(&config), &catalogue::outline(&config));
+        add(&config.path, &outline::about(&config.text), &outline::phases(&config.text));
     }
     for (_, card) in cards(|known| known == name)? {
         add(&format!("{name}.rhai"), &card.about, &inspect::rows_of(&card));

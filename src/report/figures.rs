@@ -123,6 +123,19 @@ pub fn round_duration(seconds: f64) -> String {
     ["00s", "00m", "00h"].into_iter().find_map(is_zero).unwrap_or(&text).into()
 }
 
+/// The least and the greatest.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let widen = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+}
+
+/// With a little room at both ends.
+pub fn padded_extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let [least, most] = extent(values);
+    let room = (most - least) / 25.0;
+    if least > most { [0.0, 1.0] } else { [least - room, most + room] }
+}
+
 /// How far `value` lies above `bound`, as a share of the bound; none where that means nothing.
 pub fn gap(value: f64, bound: f64) -> Option<String> {
     if value <= bound {

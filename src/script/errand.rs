@@ -109,7 +109,7 @@ impl Errand {
 }
 
 /// The watchdog asks a host whether to stop, so an errand has one with nothing to search.
-fn idle_host() -> Host {
+pub(super) fn idle_host() -> Host {
     let problem = Problem::new(Shop::with_machines(1).into());
     Host::new(Context::aimless(problem.into()), Variables::default())
 }

@@ -112,13 +112,15 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::script::Runtime;
+    use crate::script::errand::idle_host;
 
     /// Rhai's own, which are registered again to change how they behave.
     const OF_THE_LANGUAGE: [&str; 4] = ["print", "replace", "to_debug", "to_string"];
 
     #[test]
     fn every_name_has_its_words_and_all_words_have_their_name() {
-        let runtime = crate::workbench::runtime().unwrap();
+        let runtime = Runtime::new(&idle_host());
         let reference = runtime.reference();
         let signature = |function: rhai::FuncInfo| {
             let rhai::FuncMetadata { name, num_params, param_types, .. } = function.metadata;
@@ -152,7 +154,7 @@ mod tests {
 
     #[test]
     fn every_map_of_options_is_declared_and_each_key_has_its_words() {
-        let runtime = crate::workbench::runtime().unwrap();
+        let runtime = Runtime::new(&idle_host());
         for entry in runtime.reference().entries() {
             let takes_options = entry.usages.iter().any(|usage| usage.contains("options: map"));
             assert_eq!(

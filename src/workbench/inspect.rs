@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::catalogue::{self, Card, Role};
+use super::catalogue::{Card, Role};
+use super::outline;
 use crate::error::{Error, Result};
 use crate::formats::{Opened, Reading, read_source, sample_names};
 use crate::pipeline::{self, Recipe, Request};
@@ -128,9 +129,9 @@ fn of_config(name: &str, shop: &Shop) -> Result<Findings> {
     let recipe = Recipe::resolve(&Request { config, ..Request::default() }, shop, &read_source)?;
     let (config, scripts) = recipe.documents().split_first().expect("a recipe has its config");
     let mut rows =
-        vec![row("about", catalogue::about(config)), row("objective", recipe.objective())];
+        vec![row("about", outline::about(&config.text)), row("objective", recipe.objective())];
     rows.retain(|[_, value]| !value.is_empty());
-    rows.extend(catalogue::outline(config));
+    rows.extend(outline::phases(&config.text));
     rows.push(row("uses", Vec::from_iter(scripts.iter().map(|it| it.source().name)).join(", ")));
     Ok(Findings { what: format!("a config that suits the shop `{}`", shop.name), rows })
 }

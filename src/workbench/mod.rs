@@ -6,6 +6,7 @@ pub mod catalogue;
 pub mod editor;
 pub mod inspect;
 pub mod manual;
+pub mod outline;
 pub mod scaffold;
 
 use std::path::Path;

@@ -9,6 +9,7 @@ use crate::report::figures::{counted, duration};
 use crate::script::Shelf;
 use crate::study::{Scope, Study, StudyFile, built_in_studies};
 use crate::workbench::inspect::Findings;
+use crate::workbench::outline::about;
 
 const LISTED: usize = 8;
 
@@ -62,9 +63,7 @@ pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
 
 /// Each built-in study's name, and what it is about.
 pub fn listing() -> Vec<[String; 2]> {
-    let about =
-        |text: &str| Some(text.parse::<toml::Table>().ok()?.get("about")?.as_str()?.to_owned());
-    built_in_studies().map(|(name, text)| [name.into(), about(text).unwrap_or_default()]).collect()
+    built_in_studies().map(|(name, text)| [name.into(), about(text)]).collect()
 }
 
 fn some_of(names: Vec<&str>) -> String {

@@ -1,7 +1,7 @@
 //! How a schedule was found: the run's facts, its convergence and its front.
 
 use super::{ROWS, shortened};
-use crate::report::figures::{count, duration, gap, number};
+use crate::report::figures::{count, duration, gap, number, padded_extent};
 use crate::report::markup::{Axis, Element, pixels, section, series_colour, svg, tag};
 use crate::report::{Table, Tone};
 
@@ -57,7 +57,7 @@ impl RunNotes {
         points.dedup_by_key(|&mut (_, value)| value);
         let &(start, first) = points.first().filter(|_| points.len() > 1)?;
         let x = Axis::linear([0.0, self.seconds], ACROSS);
-        let y = Axis::linear(range(points.iter().map(|&(_, value)| value)), UP);
+        let y = Axis::linear(padded_extent(points.iter().map(|&(_, value)| value)), UP);
         let step = |&(time, value): &(f64, f64)| {
             format!("H{}V{}", pixels(x.position(time)), pixels(y.position(value)))
         };
@@ -77,8 +77,8 @@ impl RunNotes {
             );
         }
         let points = self.front.iter().filter_map(|point| point.first_chunk::<2>());
-        let x = Axis::linear(range(points.clone().map(|point| point[0])), ACROSS);
-        let y = Axis::linear(range(points.clone().map(|point| point[1])), UP);
+        let x = Axis::linear(padded_extent(points.clone().map(|point| point[0])), ACROSS);
+        let y = Axis::linear(padded_extent(points.clone().map(|point| point[1])), UP);
         let dot = |(index, point): (usize, &[f64; 2])| {
             let place = [("cx", x.position(point[0])), ("cy", y.position(point[1])), ("r", 4.0)];
             let tip = tag("title").text(format_args!("point {}", index + 1));
@@ -94,12 +94,4 @@ impl RunNotes {
 fn plot(x: &Axis, across: &str, y: &Axis, up: &str) -> Element {
     let frame = svg(ACROSS[1] + 20.0, UP[0] + 42.0, &format!("{up} by {across}"));
     frame.child(x.below(UP, across)).child(y.beside(ACROSS, up))
-}
-
-/// A little more than the values cover.
-fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let [least, most] = values
-        .fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
-    let spare = (most - least) / 20.0;
-    if least > most { [0.0, 1.0] } else { [least - spare, most + spare] }
 }

@@ -7,6 +7,8 @@ mod effects;
 pub use self::boxes::Boxes;
 pub use self::curves::{Curves, Series};
 pub use self::effects::Effects;
+pub use crate::report::figures::extent;
+use crate::report::figures::padded_extent;
 use crate::report::markup::{Element, svg, tag};
 use crate::report::{Hue, Ink, Line, clipped};
 
@@ -36,18 +38,6 @@ fn stroke([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], colour: &str) -> Element {
 
 fn ink(colour: usize) -> Ink {
     Ink::Stroke(Hue::of(colour))
-}
-
-/// The least and the greatest.
-pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
-    let widen = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
-    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
-}
-
-/// With a little room at both ends.
-fn padded_extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
-    let [least, most] = extent(values);
-    [least - (most - least) / 25.0, most + (most - least) / 25.0]
 }
 
 /// The line under a plot in text: the axis's name between the values at its ends.
