@@ -84,7 +84,7 @@ pub fn take_leave(folder: &Folder, as_json: bool) -> Result<ExitCode> {
     } else if status.state.has_ended() && folder.best_file().exists() {
         let json = as_json.then(|| read_stored(&folder.best_file())).transpose()?;
         let summary = summary::closing(folder, &Manifest::read(folder)?, &status);
-        summary::deliver(&summary, json.as_ref().map(|json| &*json.text))?;
+        summary::deliver(&summary, json.as_ref().map(|json| json.text.as_str()))?;
     }
     Ok(tell_of_trouble(&status))
 }

@@ -38,13 +38,13 @@ impl Reading {
         if path.is_dir() {
             return self.tables(path, &shop_tables::sheets_of_folder(path, &self.columns)?);
         }
-        self.parse(path, &read_file(path)?)
+        self.parse(path, read_file(path)?)
     }
 
     /// Reads the contents of a file.
-    pub fn parse(&self, path: &Path, bytes: &[u8]) -> Result<Opened> {
+    pub fn parse(&self, path: &Path, bytes: Vec<u8>) -> Result<Opened> {
         let vocabulary = shop_tables::vocabulary(&self.columns);
-        if table::is_workbook(bytes) {
+        if table::is_workbook(&bytes) {
             return self.tables(path, &table::sheets_in(path, bytes, vocabulary)?);
         }
         let source = decode_source(path, bytes)?;

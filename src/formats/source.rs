@@ -14,7 +14,7 @@ use crate::text::closest;
 
 /// A config, a script or a study, with `\n` for every kind of line ending.
 pub fn read_source(path: &Path) -> Result<Source> {
-    decode_source(path, &read_within(path, &Limit::SOURCE)?)
+    decode_source(path, read_within(path, &Limit::SOURCE)?)
 }
 
 /// A shop, a table or a schedule.
@@ -24,7 +24,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 
 /// A file of a run or a study. What this program has written, it must read at any size.
 pub fn read_stored(path: &Path) -> Result<Source> {
-    decode_source(path, &fs::read(path).map_err(|error| unreadable(path, &error))?)
+    decode_source(path, fs::read(path).map_err(|error| unreadable(path, &error))?)
 }
 
 fn read_within(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
@@ -42,9 +42,9 @@ fn read_within(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
     check(bytes.len() as u64).map(|()| bytes)
 }
 
-pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
+pub fn decode_source(path: &Path, bytes: Vec<u8>) -> Result<Source> {
     let name = path.display().to_string();
-    let is_binary = |text: &Cow<str>| {
+    let is_binary = |text: &String| {
         text.contains('\0') && text.contains(|c: char| c.is_control() && !"\0\t\n\r".contains(c))
     };
     let not_text = || Error::input(format!("`{name}` is not a text file"));
@@ -61,16 +61,16 @@ pub fn decode_source(path: &Path, bytes: &[u8]) -> Result<Source> {
     Ok(Source::new(name, text))
 }
 
-/// In one copy, since the text may be huge.
-fn with_newlines(text: Cow<str>) -> String {
-    let mut lines = String::with_capacity(text.len());
-    for (index, piece) in text.split('\r').enumerate() {
-        if index > 0 && !piece.starts_with('\n') {
-            lines.push('\n');
-        }
-        lines.push_str(piece);
-    }
-    lines
+/// In place, since the text may be huge.
+fn with_newlines(text: String) -> String {
+    let (mut bytes, mut is_return) = (text.into_bytes(), false);
+    bytes.retain_mut(|byte| {
+        let ends_a_pair = is_return && *byte == b'\n';
+        is_return = *byte == b'\r';
+        *byte = if is_return { b'\n' } else { *byte };
+        !ends_a_pair
+    });
+    String::from_utf8(bytes).expect("only ASCII has changed")
 }
 
 /// `text` with each accent joined to its letter, which macOS keeps apart.
@@ -79,15 +79,19 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 }
 
 /// Unicode with or without a byte order mark, else what Windows saves in the West.
-fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let unmarked = || match bytes {
+fn decode(mut bytes: Vec<u8>) -> Option<String> {
+    let unmarked = || match bytes[..] {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(&bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(), 0));
-    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(), 0));
+    bytes.drain(..mark);
+    if encoding == UTF_8 {
+        return String::from_utf8(bytes).ok();
+    }
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes).map(Cow::into_owned)
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {

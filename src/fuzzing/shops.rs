@@ -14,11 +14,11 @@ use crate::shop::Shop;
 use crate::{Options, solve};
 
 pub fn benchmark_text(bytes: &[u8]) {
-    examine(Reading::default().parse(Path::new("fuzz.txt"), bytes), bytes);
+    examine(Reading::default().parse(Path::new("fuzz.txt"), bytes.into()), bytes);
 }
 
 pub fn shop_file(bytes: &[u8]) {
-    examine(Reading::default().parse(Path::new("fuzz.toml"), bytes), bytes);
+    examine(Reading::default().parse(Path::new("fuzz.toml"), bytes.into()), bytes);
 }
 
 /// A form feed begins another sheet, whose first line is its title.
@@ -26,7 +26,7 @@ pub fn tables(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     match text.contains('\x0c') {
         true => examine(book(&text, None), bytes),
-        false => examine(reading(None).parse(Path::new("fuzz.csv"), bytes), bytes),
+        false => examine(reading(None).parse(Path::new("fuzz.csv"), bytes.into()), bytes),
     }
 }
 
@@ -80,7 +80,7 @@ fn book(text: &str, dates: Option<DateOrder>) -> Result<Opened> {
     for (title, table) in text.split('\x0c').filter_map(|sheet| sheet.split_once('\n')) {
         let (file, vocabulary) =
             (format!("{title:.20}.csv"), Vocabulary { layouts: &[], mappings: &[] });
-        sheets.extend(sheets_in(Path::new(&file), table.as_bytes(), vocabulary)?);
+        sheets.extend(sheets_in(Path::new(&file), table.into(), vocabulary)?);
     }
     reading(dates).tables(Path::new("fuzz"), &sheets)
 }
@@ -91,7 +91,7 @@ fn in_shop_file(machine: Json, duration: Json, release: Json, bytes: &[u8]) {
     let job =
         json!({ "name": "A", "release": release, "operations": [{ "on": { "M": duration } }] });
     let shop = json!({ "start": "2027-01-06 07:30", "machines": [machine], "jobs": [job] });
-    examine(Reading::default().parse(Path::new("fuzz.json"), shop.to_string().as_bytes()), bytes);
+    examine(Reading::default().parse(Path::new("fuzz.json"), shop.to_string().into()), bytes);
 }
 
 /// A shop that is accepted can be written and read again, and solved.

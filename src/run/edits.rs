@@ -18,9 +18,9 @@ pub struct Edits {
 
 struct Watched {
     /// What the solver was last given; none if there was no such file.
-    known: Option<Arc<str>>,
+    known: Option<Arc<String>>,
     /// What the last look found.
-    seen: Option<Arc<str>>,
+    seen: Option<Arc<String>>,
     looked_at: Instant,
 }
 
@@ -32,7 +32,7 @@ impl Edits {
     pub fn new(home: &Path, recipe: &Recipe) -> Self {
         let edits = Self { home: home.into(), files: Arc::default() };
         for document in recipe.documents().iter().filter(|document| !document.built_in) {
-            edits.note(document.path.as_ref(), Some(document.text.as_str().into()));
+            edits.note(document.path.as_ref(), Some(document.text.clone().into()));
         }
         edits
     }
@@ -41,7 +41,7 @@ impl Edits {
     pub fn read(&self, path: &Path) -> Result<Source> {
         let text = self.text(path);
         self.note(path, text.clone().ok());
-        Ok(Source::new(path.to_string_lossy(), text?))
+        Ok(Source::new(path.to_string_lossy(), text?.as_str()))
     }
 
     /// Whether a file has been saved with a new text. Each save is news once.
@@ -59,11 +59,11 @@ impl Edits {
         has_news
     }
 
-    fn text(&self, path: &Path) -> Result<Arc<str>> {
+    fn text(&self, path: &Path) -> Result<Arc<String>> {
         Ok(read_source(&self.home.join(path))?.text)
     }
 
-    fn note(&self, path: &Path, known: Option<Arc<str>>) {
+    fn note(&self, path: &Path, known: Option<Arc<String>>) {
         let file = Watched { seen: known.clone(), known, looked_at: Instant::now() };
         self.files().insert(path.into(), file);
     }

@@ -45,16 +45,18 @@ pub struct ScheduleFile {
 impl ScheduleFile {
     pub fn read(path: &Path, shop: &Shop) -> Result<Self> {
         let bytes = read_file(path)?;
-        if !table::is_workbook(&bytes) {
-            let json = decode_source(path, &bytes)?;
+        let sheets = if table::is_workbook(&bytes) {
+            table::sheets_in(path, bytes, sheet::VOCABULARY)?
+        } else {
+            let source = decode_source(path, bytes)?;
             let is_table =
-                table::is_table_file(path) || table::has_headings(&json.text, sheet::VOCABULARY);
-            if !is_table || json.text.trim_start().starts_with(['{', '[']) {
-                check_json_size(&json)?;
-                return Ok(Self { json, stale_ends: 0 });
+                table::is_table_file(path) || table::has_headings(&source.text, sheet::VOCABULARY);
+            if !is_table || source.text.trim_start().starts_with(['{', '[']) {
+                check_json_size(&source)?;
+                return Ok(Self { json: source, stale_ends: 0 });
             }
-        }
-        let sheets = table::sheets_in(path, &bytes, sheet::VOCABULARY)?;
+            vec![table::parse_delimited(&source, sheet::VOCABULARY)?]
+        };
         let (json, stale_ends) = sheet::as_json(&path.display().to_string(), &sheets, shop)?;
         Ok(Self { json, stale_ends })
     }

@@ -56,7 +56,7 @@ pub fn read_progress(
     reading: &Reading,
 ) -> Result<(Vec<Report>, Vec<String>)> {
     let vocabulary = Vocabulary { layouts: &[&PROGRESS], mappings: &reading.columns };
-    let sheets = sheets_in(path, &read_file(path)?, vocabulary)?;
+    let sheets = sheets_in(path, read_file(path)?, vocabulary)?;
     // A mapping of `job` or `machine` may be meant for the shop alone.
     let mut own = reading.columns.clone();
     own.retain(|mapping| PROGRESS_COLUMNS.contains(&mapping.field.as_str()));

@@ -196,7 +196,7 @@ fn contents(folder: &Path, mappings: &[Mapping]) -> Result<Vec<(PathBuf, Vec<She
     }
     let (mut contents, mut cells) = (Vec::new(), 0);
     for file in files {
-        let sheets = sheets_in(&file, &read_file(&file)?, vocabulary(mappings))?;
+        let sheets = sheets_in(&file, read_file(&file)?, vocabulary(mappings))?;
         cells +=
             sheets.iter().flat_map(|sheet| &sheet.rows).map(|row| row.cells.len()).sum::<usize>();
         Limit::CELLS.check(&folder.display().to_string(), cells)?;

@@ -32,7 +32,7 @@ pub struct Figures {
 impl Figures {
     pub fn read(path: &Path) -> Result<Self> {
         let vocabulary = Vocabulary { layouts: &[&FIGURES], mappings: &[] };
-        let sheets = sheets_in(path, &read_file(path)?, vocabulary)?;
+        let sheets = sheets_in(path, read_file(path)?, vocabulary)?;
         let tables = sheets.iter().filter_map(|sheet| Table::find(sheet, &FIGURES, &[]));
         let table = tables.filter(Table::is_complete).min_by_key(Table::shortfall);
         let table = table.ok_or_else(|| {

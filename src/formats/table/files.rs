@@ -26,9 +26,9 @@ pub fn table_files(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The sheets of a workbook, or the one of a text file.
-pub fn sheets_in(path: &Path, bytes: &[u8], vocabulary: Vocabulary) -> Result<Vec<Sheet>> {
-    if workbook::is_workbook(bytes) {
-        return workbook::parse(&path.display().to_string(), bytes);
+pub fn sheets_in(path: &Path, bytes: Vec<u8>, vocabulary: Vocabulary) -> Result<Vec<Sheet>> {
+    if workbook::is_workbook(&bytes) {
+        return workbook::parse(&path.display().to_string(), &bytes);
     }
     Ok(vec![delimited::parse(&decode_source(path, bytes)?, vocabulary)?])
 }
