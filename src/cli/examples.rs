@@ -50,19 +50,12 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("completions bash > ~/.local/share/bash-completion/completions/swarmshop", ""),
         ("completions fish > ~/.config/fish/completions/swarmshop.fish", ""),
     ]),
-    ("man", &[("man --dir ~/.local/share/man/man1", "then `man swarmshop-run`"), ("man run", "prints one page")]),
+    ("man", &[("man --dir ~/.local/share/man/man1", "then `man swarmshop-run`"), ("man run > run.1", "")]),
 ];
 
 pub fn attached(mut all: Command) -> Command {
     for &(name, examples) in EXAMPLES {
-        all = all.mut_subcommand(name, |command| {
-            let remark = command.get_after_help().map(|remark| format!("{remark}\n\n"));
-            command.after_help(format!(
-                "{}Examples:{}",
-                remark.unwrap_or_default(),
-                lines(examples)
-            ))
-        });
+        all = all.mut_subcommand(name, |it| it.after_help(format!("Examples:{}", lines(examples))));
     }
     all
 }
@@ -70,7 +63,7 @@ pub fn attached(mut all: Command) -> Command {
 fn lines(examples: &[(&str, &str)]) -> String {
     let line = |&(arguments, purpose): &(&str, &str)| match purpose {
         "" => format!("\n  swarmshop {arguments}"),
-        _ => format!("\n  swarmshop {arguments:<44} # {purpose}"),
+        _ => format!("\n  swarmshop {arguments:<34}  # {purpose}"),
     };
     examples.iter().map(line).collect()
 }

@@ -16,7 +16,7 @@ use crate::text::printable;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Print this command's page [default: the overview]
+    /// Print this command's page, as roff [default: the overview]
     command: Option<String>,
     /// Write every page to this folder instead
     #[arg(long, value_name = "FOLDER", conflicts_with = "command")]
@@ -51,5 +51,7 @@ fn page(command: &Command) -> (String, String) {
     let man = Man::new(command.clone()).source(concat!("swarmshop ", env!("CARGO_PKG_VERSION")));
     let mut text = Vec::new();
     man.render(&mut text).expect("writing to memory cannot fail");
-    (man.get_filename(), String::from_utf8_lossy(&text).into_owned())
+    // Without `.nf`, a long example would be broken in two.
+    let text = String::from_utf8_lossy(&text).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES\n.nf");
+    (man.get_filename(), text.replace(".SH EXTRA", ".SH NOTES"))
 }

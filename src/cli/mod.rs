@@ -115,7 +115,7 @@ enum Command {
     Fork(Box<fork::Args>),
     /// Delete runs that are not live
     Remove(remove::Args),
-    /// Print a schedule as a Gantt chart
+    /// Print a schedule as a Gantt chart, or export it
     Show(show::Args),
     /// Check a schedule against its shop, and list every violation
     Verify(verify::Args),

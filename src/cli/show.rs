@@ -12,7 +12,7 @@ use crate::report::figures::counted;
 use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
 use crate::run::{Folder, Reader, Snapshot, check_output, notes};
 use crate::shop::{Schedule, Shop};
-use crate::text::shell_word;
+use crate::text::{printable, shell_word};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,9 +33,9 @@ pub struct Args {
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
     width: Option<u16>,
     /// Write to a file instead: `.html` a report, `.svg` or `.txt` the chart, `.csv` or
-    /// `.xlsx` a dispatch list, `.json` a run's result or the point
+    /// `.xlsx` a dispatch list, `.json` a run's result or the point; may be repeated
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    output: Vec<PathBuf>,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
@@ -134,12 +134,16 @@ impl Args {
         schedule: &Schedule,
         front: &ListedFront,
         run: Option<RunNotes>,
-        result: impl FnOnce() -> Result<String>,
+        result: impl Fn() -> Result<String>,
     ) -> Result<()> {
         let width = self.width.map(usize::from);
-        if let Some(path) = &self.output {
-            let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
-            return export.of_run(run).write(shop, schedule, result);
+        if !self.output.is_empty() {
+            return self.output.iter().try_for_each(|path| {
+                let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
+                export.of_run(run.clone()).write(shop, schedule, &result)?;
+                output::note(printable(&format!("Wrote {}.", path.display())));
+                Ok(())
+            });
         }
         let paint =
             if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };

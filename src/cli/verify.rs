@@ -10,7 +10,6 @@ use crate::formats::{self, Verified};
 use crate::report::figures::counted;
 
 #[derive(clap::Args)]
-#[command(after_help = "Exit status: 0 valid, 1 invalid, 2 a file could not be read.")]
 pub struct Args {
     /// A shop file, tables, a benchmark file, or the name of a built-in shop
     shop: PathBuf,
@@ -22,7 +21,7 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let shop = args.reading.open_quietly(&args.shop)?;
-    let Verified { shop, schedule, mut violations, false_claims } =
+    let Verified { shop, schedule, mut violations, false_claims, .. } =
         formats::parse_schedule(&schedule_json(&args.schedule, &shop)?, &shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {

@@ -35,13 +35,13 @@ pub fn apply(config: &mut Table, assignment: &str) -> Result<()> {
 
     let mut names = Vec::new();
     each_phase(config, &mut |phase| {
-        names.extend(name(phase, "script"));
+        names.extend(name(phase, "script").filter(|name| !names.contains(name)));
         Ok(())
     })?;
     if rest.is_empty() {
-        let example = names.first().map_or("pso", String::as_str);
         let error = first.place.error(format!("`{}` does not name a setting", first.name));
-        return Err(error.help(format!("say which phase and which setting: `{example}.NAME=…`")));
+        let remedy = format!("write `PHASE.{}=…`, with one of: {}", first.name, names.join(", "));
+        return Err(error.help(remedy));
     }
     if !names.contains(&first.name) {
         let error = first.place.error(format!("unknown phase `{}`", first.name));

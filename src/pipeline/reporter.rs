@@ -185,7 +185,10 @@ impl<'a> Reporter<'a> {
         }
         self.publish_all(course, now);
         let mut progress = self.progress(course, now);
-        for phase in progress.phases.iter_mut().filter(|phase| phase.state == PhaseState::Running) {
+        // A run that is cut off stays in its phase, which a resume goes on with.
+        let is_over = !matches!(ending, Ending::Stopped | Ending::Failed(_));
+        let running = progress.phases.iter_mut().filter(|phase| phase.state == PhaseState::Running);
+        for phase in running.filter(|_| is_over) {
             phase.state = PhaseState::Done;
             phase.progress = if matches!(ending, Ending::Spent) { 1.0 } else { phase.progress };
         }

@@ -21,6 +21,7 @@ impl Best {
         let (shop, pareto) = (&run.inputs.shop, run.manifest.pareto_metrics());
         contender.tidy_front(shop, &pareto);
         let Contender { score, mark, schedule, front } = contender;
+        status.saved_objective = Some(score[0]);
         let metrics = headline_metrics(shop, &schedule.metrics(shop));
         status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();
         let points = front.iter().map(|point| point.metrics(shop));

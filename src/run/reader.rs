@@ -114,6 +114,10 @@ impl Folder {
                 Some(true) | None => status.state,
             };
         }
+        if status.state == State::Dead {
+            // What was found after the last save has died with the solver.
+            status.progress.best = status.saved_objective;
+        }
         Ok(status)
     }
 }
@@ -123,6 +127,10 @@ mod tests {
     use super::*;
 
     fn state_of(status: &Status, is_locked: bool) -> State {
+        as_read(status, is_locked).state
+    }
+
+    fn as_read(status: &Status, is_locked: bool) -> Status {
         let root = tempfile::tempdir().unwrap();
         let folder = Folder::at(root.path());
         let lock = is_locked.then(|| Lock::create(&folder).unwrap());
@@ -130,7 +138,7 @@ mod tests {
             std::fs::write(folder.file(super::super::folder::LOCK), "").unwrap();
         }
         folder.write(STATUS, status).unwrap();
-        folder.status().unwrap().state
+        folder.status().unwrap()
     }
 
     #[test]
@@ -140,6 +148,14 @@ mod tests {
         assert_eq!(state_of(&of_a_live_process, false), State::Dead);
         let paused = Status { state: State::Paused, ..of_a_live_process };
         assert_eq!([true, false].map(|held| state_of(&paused, held)), [State::Paused, State::Dead]);
+    }
+
+    #[test]
+    fn a_dead_run_has_reached_only_what_it_has_saved() {
+        let mut status = Status { saved_objective: Some(6390.0), ..Status::starting() };
+        status.progress.best = Some(6320.0);
+        let best = |is_locked| as_read(&status, is_locked).progress.best;
+        assert_eq!([true, false].map(best), [Some(6320.0), Some(6390.0)]);
     }
 
     #[test]

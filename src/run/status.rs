@@ -23,6 +23,8 @@ pub struct Status {
     pub host: String,
     /// When this was written, in seconds since 1970.
     pub heartbeat: f64,
+    /// The objective of `best.json`, which may lag behind the search.
+    pub saved_objective: Option<f64>,
     /// The most telling metrics of `best.json`.
     #[serde(with = "named")]
     pub metrics: Vec<(String, f64)>,

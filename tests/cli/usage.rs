@@ -25,7 +25,7 @@ fn each_shell_gets_the_commands_and_their_flags() {
 fn there_is_a_man_page_for_each_command() {
     let sandbox = Sandbox::new();
     sandbox.swarmshop(&["man", "--dir", "man1"]).exits(0);
-    let run = sandbox.swarmshop(&["man", "run"]).exits(0).prints("pareto").prints("Examples");
+    let run = sandbox.swarmshop(&["man", "run"]).exits(0).prints("pareto").prints("EXAMPLES");
     assert_eq!(sandbox.read("man1/swarmshop-run.1"), run.stdout);
     assert!(sandbox.read("man1/swarmshop.1").contains(r"swarmshop\-whatif(1)"));
     sandbox.swarmshop(&["man", "rum"]).exits(2).notes("did you mean `run`?");

@@ -164,3 +164,21 @@ fn the_examples_run_on_the_sample_workbook() {
         assert!(!ran.stdout.contains("impossible") && listing.contains(name), "{ran}");
     }
 }
+
+#[test]
+fn a_plan_with_another_time_0_is_not_taken_by_its_numbers() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "job,operation,machine,duration,due\nA,1,M,60,2027-01-09");
+    sandbox.write("ask.rhai", "scenario(\"Nothing\");");
+    sandbox.sh("swarmshop run a.csv --start 2027-01-05 -o plan.json -o plan.csv").exits(0);
+    let with = |start: &str, command: &str| {
+        sandbox.sh(&format!("swarmshop {command} --evaluations 50 --start {start}"))
+    };
+    let [json, csv] = ["json", "csv"].map(|it| format!("whatif a.csv ask.rhai --plan plan.{it}"));
+    with("2027-01-04", &json).exits(2).notes(r#"add --start "2027-01-05 00:00""#);
+    with("2027-01-04", &csv).exits(0).notes("leaves the shop idle from Mon 4 Jan");
+    assert!(!with("2027-01-05", &csv).exits(0).stderr.contains("Warning"));
+
+    let kept = with("2027-01-04", "run a.csv --start-from plan.json --objective moved --json");
+    assert_eq!(kept.exits(0).json()["operations"][0]["start_at"], "2027-01-05 00:00");
+}

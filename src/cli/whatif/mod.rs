@@ -1,6 +1,7 @@
 //! `whatif`: run scenarios against a plan.
 
 mod delivery;
+mod plan;
 mod waiting;
 
 use std::path::{Path, PathBuf};
@@ -12,14 +13,13 @@ use self::delivery::Delivery;
 use self::waiting::Waiting;
 use super::limits::LimitFlags;
 use super::output;
-use super::reading::{ShopFlags, schedule_json};
-use crate::error::{Error, Result};
-use crate::formats::{Report, Verified, parse_schedule, read_progress};
+use super::reading::ShopFlags;
+use crate::error::Result;
+use crate::formats::{Report, read_progress};
 use crate::pipeline::Request;
-use crate::report::figures::counted;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
-use crate::text::{printable, shell_word};
+use crate::text::printable;
 use crate::whatif::{Questions, Solver, Subject};
 
 const SEARCH: &str = "Search";
@@ -127,16 +127,6 @@ impl Args {
             None => self.reading.open(&self.shop)?,
         };
         let Some(path) = &self.plan else { return Ok((shop, None)) };
-        let Verified { shop, schedule, violations, .. } =
-            parse_schedule(&schedule_json(path, &shop)?, &shop)?;
-        let Some((first, others)) = violations.split_first() else {
-            return Ok((shop, Some(schedule)));
-        };
-        let more = (!others.is_empty())
-            .then(|| format!(", and {}", counted(others.len(), "more violation")));
-        let [shop, plan] =
-            [&self.shop, path].map(|path| shell_word(&path.to_string_lossy()).into_owned());
-        Err(Error::input(format!("`{}` is not a valid plan of this shop: {first}{}", path.display(), more.unwrap_or_default()))
-            .help(format!("`swarmshop verify {shop} {plan}` lists all, and `swarmshop run {shop} --start-from {plan}` makes a valid one from it")))
+        plan::read(path, &shop, &self.shop).map(|(shop, plan)| (shop, Some(plan)))
     }
 }

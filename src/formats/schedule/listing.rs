@@ -17,6 +17,8 @@ pub struct Entry<'a> {
     pub end: f64,
     /// The date fields that say something else than the numbers beside them.
     pub wrong_dates: Vec<&'static str>,
+    /// By how much the last of them is later than its number.
+    offset: Option<f64>,
 }
 
 impl Entry<'_> {
@@ -41,7 +43,7 @@ pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<Entry<'a>>> {
 fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
     let [job, number, machine, start, end, start_at, end_at] =
         node.known_fields(["job", "operation", "machine", "start", "end", "start_at", "end_at"])?;
-    let mut wrong_dates = Vec::new();
+    let (mut wrong_dates, mut offset) = (Vec::new(), None);
     let mut time = |key, number: Option<&Node>, date_key, date: Option<&Node>| {
         let dated = date.zip(clock.start).map(|(date, zero)| -> Result<f64> {
             let parsed = Date::parse(date.text()?).map_err(|error| date.locate(error))?;
@@ -61,6 +63,7 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
         // A date may leave out its seconds.
         if dated.is_some_and(|dated| (dated - time).abs() * clock.unit.seconds() as f64 >= 59.999) {
             wrong_dates.push(date_key);
+            offset = dated.map(|dated| dated - time);
         }
         Ok(time)
     };
@@ -71,7 +74,15 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
         start: time("start", start, "start_at", start_at)?,
         end: time("end", end, "end_at", end_at)?,
         wrong_dates,
+        offset,
     })
+}
+
+/// How far after the shop's time 0 the schedule's lies, if all its dates say that it has another.
+pub fn common_offset(entries: &[Entry], clock: &Clock) -> Option<f64> {
+    let first = entries.first()?.offset?;
+    let agrees = |offset: f64| (offset - first).abs() * (clock.unit.seconds() as f64) < 60.0;
+    entries.iter().all(|entry| entry.offset.is_some_and(agrees)).then_some(first)
 }
 
 /// Finds what entries name in a shop.

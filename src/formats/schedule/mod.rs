@@ -9,10 +9,12 @@ mod tests;
 
 use std::path::Path;
 
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
 use num_integer::Integer;
 
 pub use self::front::{ListedFront, parse_front};
-use self::listing::{Directory, entries};
+use self::listing::{Directory, common_offset, entries};
 pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
 pub use self::sheet::lists_schedule;
 use super::document::{Node, check_json_size, items, parse_json};
@@ -33,6 +35,8 @@ pub struct Verified {
     pub violations: Vec<Violation>,
     /// What else the file gets wrong: its metrics, its dates, and the points of its front.
     pub false_claims: Vec<Violation>,
+    /// The date from which its numbers count, if that is not the shop's time 0.
+    pub other_start: Option<DateTime>,
 }
 
 /// A schedule's file as JSON, whether it is that or a table.
@@ -104,7 +108,11 @@ fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
     if schedule.covers(&shop) {
         false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
-    Ok(Verified { shop, schedule, violations, false_claims })
+    let other_start = common_offset(&entries, &shop.clock).and_then(|offset| {
+        let seconds = (offset * shop.clock.unit.seconds() as f64).round() as i64;
+        shop.clock.start?.checked_add(SignedDuration::from_secs(seconds)).ok()
+    });
+    Ok(Verified { shop, schedule, violations, false_claims, other_start })
 }
 
 /// The best schedule and the front of a result that a run of this shop has written.
@@ -135,11 +143,14 @@ fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule,
         one.start.total_cmp(&other.start).then(one.end.total_cmp(&other.end))
     });
 
+    // Yesterday's plan has yesterday's time 0, and means its dates.
+    let offset = common_offset(&entries, &shop.clock).unwrap_or(0.0);
     let (directory, mut seen) = (Directory::of(shop), vec![false; shop.operations.len()]);
     let usable = entries.iter().filter_map(|entry| {
         let (operation, machine) = directory.find(entry).ok()?;
         shop[operation].duration_on(machine)?;
-        let [start, end] = [entry.start, entry.end].map(|time| nearest_tick(&shop.clock, time));
+        let [start, end] =
+            [entry.start, entry.end].map(|time| nearest_tick(&shop.clock, time + offset));
         let is_first = !std::mem::replace(&mut seen[operation.index()], true);
         is_first.then_some(Placement { operation, machine, start, end })
     });

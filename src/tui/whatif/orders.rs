@@ -10,7 +10,7 @@ pub const HELP: Help = Help {
     keys: &[
         ("↑ ↓", "choose an order"),
         ("space b", "page through its causes"),
-        ("enter", "stress it on the Gantt screen"),
+        ("enter", "stress it in the Gantt"),
     ],
     marks: &[],
 };

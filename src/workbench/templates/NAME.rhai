@@ -2,7 +2,8 @@
 //
 // Try any line in `swarmshop repl`, where `help` lists all that a script can call.
 
-// The parameters and their defaults. The config's `params` and `--set NAME.size=40` change them.
+// The parameters and their defaults. `--set NAME.size=40` and the config's `params` come first:
+// NAME.toml sets `size` and `inertia`, so change those two there.
 fn params() {
     #{
         size: 30,       // particles
