@@ -235,3 +235,22 @@ fn a_shop_file_s_names_may_differ_in_what_cannot_be_seen() {
         .write("a.json", json!({ "machines": [{ "name": "Fräse 1" }], "jobs": jobs }).to_string());
     sandbox.swarmshop(&["convert", "a.json", "-"]).exits(0).prints("\"Fräse 1\": 5");
 }
+
+#[test]
+fn dates_that_lose_their_format_do_not_change_their_meaning_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.csv",
+        "job,operation,machine,duration,release,due\nA,1,M,5,2027-01-04,2027-01-05",
+    );
+    sandbox.swarmshop(&["convert", "a.csv", "out/"]).exits(0);
+    let operations = sandbox.read("out/operations.csv");
+    assert!(operations.contains("2027-01-04 00:00,2027-01-05\n"), "{operations}");
+
+    let serial = operations.replace("2027-01-04 00:00,2027-01-05", "46391,46392");
+    sandbox.write("out/operations.csv", serial);
+    sandbox.write("out/shop.csv", "start,unit\n2027-01-04,minute");
+    sandbox.swarmshop(&["check", "out"]).exits(2).notes("a date that has lost its format");
+    let read = sandbox.swarmshop(&["convert", "out", "-", "--dates", "serial"]).exits(0).json();
+    assert_eq!(read["jobs"][0]["due"], 2880);
+}

@@ -47,7 +47,7 @@ pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> R
     let notation = Notation { unit, ..reading.notation }.settled_by(book.all());
     let mut is_dated = false;
     for table in book.all() {
-        is_dated |= table.check_times(notation)?;
+        is_dated |= table.check_times(notation, reading.notation.unit.is_some())?;
     }
 
     let (mut plant, mut families) = (Plant::of(&book, notation)?, Spellings::default());

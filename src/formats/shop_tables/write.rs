@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::names::LINKS;
 use crate::error::{Error, Result};
+use crate::formats::Date;
 use crate::formats::shifts::shift_texts;
 use crate::formats::table::{Datum, Page, is_plain_name};
 use crate::shop::{Calendar, FamilyId, OperationId, Shop, Span, Ticks};
@@ -122,7 +123,7 @@ impl<'a> Writer<'a> {
         let parts = Vec::from_iter(job.after.iter().map(|&part| &*shop[part].name));
         let details = [
             only_if(job.release != 0 || self.has_dates, self.time(job.release)),
-            time(job.due),
+            job.due.map_or(Datum::Blank, |due| self.due(due)),
             only_if(
                 job.weight != shop.unit_weight,
                 Datum::Number(job.weight as f64 / shop.unit_weight as f64),
@@ -210,6 +211,16 @@ impl<'a> Writer<'a> {
         Datum::date(&self.shop.clock, ticks)
             .filter(|_| self.has_dates)
             .unwrap_or_else(|| self.length(ticks))
+    }
+
+    /// A midnight as the day that it ends. Its `00:00` could get lost, and the job gain a day.
+    fn due(&self, ticks: Ticks) -> Datum {
+        match self.time(ticks) {
+            Datum::Date(Date { at, .. }) if at == at.start_of_day() => {
+                Datum::Date(Date { at: at.yesterday().unwrap_or(at), has_time: false })
+            }
+            other => other,
+        }
     }
 
     fn in_units(&self, name: &str) -> String {

@@ -56,8 +56,9 @@ impl Table<'_> {
         self.columns.iter().any(|column| column.field.name == "unit")
     }
 
-    /// Whether any cell is a date. Numbers that are likely to be dates too are refused.
-    pub fn check_times(&self, notation: Notation) -> Result<bool> {
+    /// Whether any cell is a date. Numbers that are likely to be dates too are refused, unless
+    /// the user has said on the command line that they are of a unit.
+    pub fn check_times(&self, notation: Notation, has_unit_flag: bool) -> Result<bool> {
         let mut is_dated = false;
         for column in self.columns.iter().filter(|column| column.field.holds == Holds::Time) {
             let (mut has_dates, mut numbers) = (false, Vec::<Cell>::new());
@@ -79,7 +80,7 @@ impl Table<'_> {
                 let days = notation.amount(*cell, cell.text()).ok().flatten();
                 days.is_some_and(|days| (40_000..60_000).contains(&days.to_integer()))
             };
-            let is_settled = notation.unit.is_some() || notation.dates == Some(DateOrder::Serial);
+            let is_settled = has_unit_flag || notation.dates == Some(DateOrder::Serial);
             if !is_settled && numbers.iter().all(is_serial) {
                 return Err(first.refuse(
                     format!(
