@@ -30,7 +30,6 @@ fn step(run, p) {
     run.march(c, c.trails ** p.alpha, eta ** p.beta, p.q0);   // equations 6 to 8
     run.reassign(c, p.machines, p.tries);
     update(c, p);
-    run.plot("q0", p.q0);
     run.plot("edges", c.trails.columns - 1);
 }
 

@@ -12,6 +12,7 @@ fn params() {
 }
 
 fn start(run, p) {
+    if p.walks <= 0 { throw "`walks` must be at least 1"; }
     let solution = run.seeds.get(0) ?? run.dispatch("most_work_remaining", 4);
     this.walks = [];
     for i in 0..ceil(p.walks) {

@@ -10,6 +10,7 @@ fn params() {
 }
 
 fn start(run, p) {
+    if p.walks <= 0 { throw "`walks` must be at least 1"; }
     if run.seeds.is_empty() { run.dispatch("most_work_remaining", 4); }
     this.walks = [];
 }

@@ -15,6 +15,8 @@ fn params() {
 }
 
 fn start(run, p) {
+    if p.walks <= 0 { throw "`walks` must be at least 1"; }
+    if p.size < 1 { throw "`size` must be at least 1"; }
     this.population = run.population();
     this.founders = run.seeds.extract(0, ceil(p.size / 2));
     this.walks = [];

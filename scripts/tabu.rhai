@@ -12,6 +12,7 @@ fn params() {
 }
 
 fn start(run, p) {
+    if p.walks <= 0 { throw "`walks` must be at least 1"; }
     if run.seeds.is_empty() {
         // In a huge shop, more than one would hold up the first schedule.
         let hastes = if run.operations > 50000 { [100] } else { [4, 16, 100] };

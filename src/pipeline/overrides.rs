@@ -76,6 +76,11 @@ pub fn refuse_fixed(assignment: &str) -> Result<()> {
     Err(place.error(format!("a run keeps the `{first}` that it began with")).help(remedy))
 }
 
+/// Whether a value was given by an assignment, and not in the config.
+pub fn is_override(place: &Place) -> bool {
+    place.file() == "--set"
+}
+
 /// What stands before the `=`.
 pub fn key(assignment: &str) -> &str {
     assignment.split('=').next().unwrap_or_default().trim()

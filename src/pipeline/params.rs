@@ -15,6 +15,8 @@ pub struct Params {
     written: Vec<(String, String)>,
     /// Those that the config or `--set` gives.
     given: Table,
+    /// What they would be if none were given.
+    defaults: Option<Box<Params>>,
 }
 
 struct Computed {
@@ -43,6 +45,7 @@ impl Params {
             computed: Vec::new(),
             written: Vec::new(),
             given: given.clone(),
+            defaults: None,
         };
         for (name, default) in &defaults {
             let setting = given.get(name);
@@ -65,6 +68,9 @@ impl Params {
                 let value = setting.map(|setting| like(default, setting)).transpose()?;
                 params.fixed.insert(name.clone(), value.unwrap_or_else(|| default.clone()));
             }
+        }
+        if !given.0.is_empty() {
+            params.defaults = Some(Box::new(Self::new(script, &Table::default(), owner, loader)?));
         }
         Ok(params)
     }
@@ -96,8 +102,23 @@ impl Params {
         expressions.find(|expression| !expression.is_settled()).map(Expression::place)
     }
 
-    pub fn are_all_defaults(&self) -> bool {
-        self.given.0.is_empty()
+    /// Those that the config or `--set` gives, each with the place of its value.
+    pub fn given(&self) -> impl Iterator<Item = (&str, &Place)> {
+        self.given.0.iter().map(|(key, setting)| (key.name.as_str(), &setting.place))
+    }
+
+    /// Like [`Self::at`], as if these had not been given.
+    pub fn with_defaults_for<'a>(
+        &self,
+        names: impl Iterator<Item = &'a str>,
+        variables: &Variables,
+    ) -> Result<Map> {
+        let mut values = self.at(variables)?;
+        for name in names {
+            let mut defaults = self.defaults.as_deref().unwrap_or(self).at(variables)?;
+            values.extend(defaults.remove_entry(name));
+        }
+        Ok(values)
     }
 
     /// Where the config or `--set` gives this parameter its value.

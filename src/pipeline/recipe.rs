@@ -109,6 +109,7 @@ impl Recipe {
         let Self { overrides, documents, .. } = &plan.recipe;
         if !overrides.is_empty() || !documents[0].built_in {
             Course::rehearse(&plan, rehearsal::try_parameters)?;
+            rehearsal::try_skipped_phases(&plan)?;
         }
         Ok(plan.recipe)
     }

@@ -1,14 +1,20 @@
 //! What can be learnt of a phase's script before the run.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::overrides;
+use super::params::Params;
+use super::phase::Phase;
 use super::plan::Plan;
 use super::scripted::Scripted;
-use crate::error::Result;
-use crate::script::{Called, Hook, State, Variables};
+use crate::error::{Error, Result};
+use crate::script::{Called, Hook, Place, Script, State, Variables};
 use crate::search::Solution;
 use crate::search::starts::Start;
+
+/// A call that has failed is tried again with so many evaluations, and as many milliseconds.
+const CONFIRMING_EVALUATIONS: u64 = 500;
 
 /// Done with each script that would run, and the variables that it would begin with.
 pub type Act = fn(&Plan, &Scripted, &Variables) -> Result<()>;
@@ -19,39 +25,98 @@ pub fn work_out(_: &Plan, scripted: &Scripted, variables: &Variables) -> Result<
     scripted.objective.as_ref().map(|formula| formula.objective(variables)).transpose().map(drop)
 }
 
-/// Calls each hook once with no evaluations and no time, since only a block knows what values it
-/// takes. Any other fault may come of the empty budget, and is left to the run. The plan is spent
-/// afterwards.
+/// Calls each hook once with no evaluations and no time, since only the blocks and the script know
+/// what values they take. The plan cannot be run afterwards.
 pub fn try_parameters(plan: &Plan, scripted: &Scripted, variables: &Variables) -> Result<()> {
+    try_values(plan, scripted, variables, |_| true)
+}
+
+/// The same for the phases that their `when` leaves out. What the config gives them may be meant
+/// for other shops, so only what `--set` gives is judged.
+pub fn try_skipped_phases(plan: &Plan) -> Result<()> {
+    let variables = plan.variables(plan.effort(plan.recipe.limits.into()).unwrap_or(1e6));
+    let is_skipped =
+        |id: usize| plan.phases[id].when.is_some() && !plan.ledger.borrow()[id].planned;
+    let skipped = (0..plan.phases.len()).filter(|&id| is_skipped(id));
+    let mut scripts =
+        skipped.flat_map(|id| &plan.phases[plan.family(id)]).filter_map(Phase::scripted);
+    scripts.try_for_each(|scripted| try_values(plan, scripted, &variables, overrides::is_override))
+}
+
+type HookCall<'a> = (&'a Script, &'a Params, Hook);
+
+/// A value is refused if a call fails with it and passes with the default.
+fn try_values(
+    plan: &Plan,
+    scripted: &Scripted,
+    variables: &Variables,
+    is_judged: fn(&Place) -> bool,
+) -> Result<()> {
     let own = [Hook::Start, Hook::Step].map(|hook| (&scripted.script, &scripted.params, hook));
     // What moves will have another value by the time that a rule fires.
     let rules = scripted.rules.iter().filter(|rule| rule.params.moving(variables).count() == 0);
     let rules = rules.map(|rule| (&rule.script, &rule.params, Hook::Apply));
     let calls = Vec::from_iter(own.into_iter().chain(rules));
-    if calls.iter().all(|(_, params, _)| params.are_all_defaults()) {
+    let given =
+        calls[1..].iter().flat_map(|&(_, params, _)| params.given().map(move |it| (params, it)));
+    let judged = given.filter(|(_, (_, place))| is_judged(place));
+    let suspects = Vec::from_iter(judged.map(|(params, (name, _))| (params, name)));
+    if suspects.is_empty() {
         return Ok(());
     }
-    set_the_stage(plan, variables);
+    let attempt = |reset, evaluations| first_failure(plan, &calls, variables, reset, evaluations);
+    let Some((failed, refused, error)) = attempt(&[], 0) else { return Ok(()) };
+    if let Some(&(params, name)) = suspects.iter().find(|(params, name)| {
+        std::ptr::eq(*params, calls[failed].1) && refused.as_deref() == Some(name)
+    }) {
+        return Err(params.blame(name, error));
+    }
+    let passes = |&last: &usize| attempt(&suspects[..=last], 0).is_none_or(|(at, ..)| at > failed);
+    // The empty budget may be the real cause, so the call must fail in the same way with some.
+    let is_confirmed = |_: &usize| {
+        attempt(&[], CONFIRMING_EVALUATIONS)
+            .is_some_and(|again| again.2.to_string() == error.to_string())
+    };
+    let Some(culprit) = (0..suspects.len()).find(passes).filter(is_confirmed) else {
+        return Ok(());
+    };
+    let (params, name) = suspects[culprit];
+    let remedy =
+        error.remedy().map_or_else(|| format!("give `{name}` another value"), String::from);
+    Err(params.blame(name, error.help(remedy)))
+}
+
+/// The number of the first call that fails, the parameter that a block named as the cause, and the
+/// error. The parameters in `reset` have their defaults.
+fn first_failure(
+    plan: &Plan,
+    calls: &[HookCall],
+    variables: &Variables,
+    reset: &[(&Params, &str)],
+    evaluations: u64,
+) -> Option<(usize, Option<String>, Error)> {
+    prepare(plan, variables, evaluations);
     let mut state = State::default();
-    for (script, params, hook) in calls {
-        let call = |values| script.call(&plan.runtime, hook, &mut state, values);
-        match params.at(variables).and_then(call) {
+    for (number, &(script, params, hook)) in calls.iter().enumerate() {
+        let reset = reset.iter().filter(|(owner, _)| std::ptr::eq(*owner, params));
+        let values = params.with_defaults_for(reset.map(|&(_, name)| name), variables);
+        match values.and_then(|values| script.call(&plan.runtime, hook, &mut state, values)) {
             Ok(Called::Returned(_)) => {}
-            Ok(Called::Refused(name, refusal)) if params.place_of(&name).is_some() => {
-                return Err(params.blame(&name, refusal));
-            }
-            _ => break,
+            Ok(Called::Dropped(_)) => break,
+            Ok(Called::Refused(name, error)) => return Some((number, Some(name), error)),
+            Err(error) => return Some((number, None, error)),
         }
     }
-    Ok(())
+    None
 }
 
 /// A script may count on a best solution once it has started, so it gets one as its seed.
-fn set_the_stage(plan: &Plan, variables: &Variables) {
+fn prepare(plan: &Plan, variables: &Variables, evaluations: u64) {
     let (context, mut board) = (&mut *plan.host.context(), plan.host.board());
     let decisions = Start::Random.decide(&context.problem, &mut context.streams.fresh());
     let seed = Arc::new(Solution::new(&context.problem, decisions));
     context.offer(&seed);
-    (context.budget.limit, context.budget.interrupt.deadline) = (Some(0), Some(Instant::now()));
+    context.budget.limit = Some(context.budget.spent() + evaluations);
+    context.budget.interrupt.deadline = Some(Instant::now() + Duration::from_millis(evaluations));
     (board.variables, board.seeds) = (*variables, vec![seed]);
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use rhai::{AST, Dynamic, EvalAltResult, ParseErrorType, Position, Stmt};
+use rhai::{AST, Dynamic, EvalAltResult, ParseErrorType, Position, Scope, Stmt};
 
 use super::checks::{self, Functions};
 use super::watchdog::{MAX_OPERATIONS, Verdict};
 use super::{Api, Document, Hook, Host, Library, Place, Runtime, Variables};
-use super::{faults, imports};
+use super::{faults, imports, switch};
 use crate::error::{Result, Source};
 use crate::search::{Context, Problem};
 use crate::shop::Shop;
@@ -47,22 +47,23 @@ impl Errand {
     ) -> Result<Self> {
         let (mut runtime, source) =
             (Runtime::with_bindings(&idle_host(), register), document.source());
-        let mut tree = runtime.engine.compile(&document.text).map_err(|fault| {
-            let error = faults::in_script(&fault, &source);
-            match &*fault.0 {
-                ParseErrorType::VariableUndefined(name)
-                    if runtime.reference.usages(name).next().is_some() =>
-                {
-                    let (_, usage, _) =
-                        runtime.reference.usages(name).last().expect("there is one");
-                    error.help(format!(
-                        "did you mean `{}`?",
-                        usage.split(" -> ").next().unwrap_or(usage)
-                    ))
+        let mut tree =
+            switch::compile(&runtime.engine, &Scope::new(), &document.text).map_err(|fault| {
+                let error = faults::in_script(&fault, &source);
+                match &*fault.0 {
+                    ParseErrorType::VariableUndefined(name)
+                        if runtime.reference.usages(name).next().is_some() =>
+                    {
+                        let (_, usage, _) =
+                            runtime.reference.usages(name).last().expect("there is one");
+                        error.help(format!(
+                            "did you mean `{}`?",
+                            usage.split(" -> ").next().unwrap_or(usage)
+                        ))
+                    }
+                    _ => error,
                 }
-                _ => error,
-            }
-        })?;
+            })?;
         tree.set_source(source.name.as_str());
         let imported = imports::resolve(&mut runtime, library, &tree, &[document])?;
         checks::calls(

@@ -80,7 +80,9 @@ pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error 
         Fault::ErrorRuntime(value, _) | Fault::ErrorTerminated(value, _) if value.is::<Error>() => {
             value.cast()
         }
-        Fault::ErrorRuntime(value, _) => Error::input(format!("the script threw: {value}")),
+        Fault::ErrorRuntime(value, _) => {
+            Error::input(format!("the script reports an error: {value}"))
+        }
         Fault::ErrorVariableNotFound(name, _) => unknown_variable(&name),
         Fault::ErrorPropertyNotFound(name, _) => missing_key(&name, place),
         Fault::ErrorDotExpr(message, _) => bad_property(&message, reference),

@@ -7,7 +7,7 @@ use rhai::module_resolvers::{DummyModuleResolver, StaticModuleResolver};
 use rhai::{AST, Expr, Module, Scope, Stmt};
 
 use super::checks::{self, Functions};
-use super::{Document, Library, Place, Runtime, Shelf, faults};
+use super::{Document, Library, Place, Runtime, Shelf, faults, switch};
 use crate::error::{Result, Source};
 
 const MAX_DEPTH: usize = 16;
@@ -42,7 +42,7 @@ pub fn compile(
     importers: &[&Document],
 ) -> Result<Compiled> {
     let source = document.source();
-    let mut tree = (runtime.engine.compile(&document.text))
+    let mut tree = switch::compile(&runtime.engine, &Scope::new(), &document.text)
         .map_err(|error| faults::in_script(&error, &source))?;
     tree.set_source(source.name.as_str());
     checks::layout(&tree, &source)?;

@@ -3,72 +3,40 @@
 //! Rhai limits each array and string, but not how many there are, and counts a matrix or a block
 //! as nothing. So the process is measured instead.
 
-use std::cell::Cell;
-use std::fs;
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
 
-use rhai::{Dynamic, Engine, ImmutableString};
+use rhai::{Engine, ImmutableString};
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::arguments::Fallible;
 use super::faults;
 use super::runtime::MAX_TEXT_BYTES;
-use crate::error::Error;
+use crate::error::{Error, Result};
 
 const VARIABLE: &str = "SWARMSHOP_MEMORY";
-/// Where the system does not tell how much there is.
-const USUAL_LIMIT: usize = 8 << 30;
-const LOOK_EVERY: u64 = 32;
-/// A measurement is a system call, and little can be allocated in this time.
-const MEASURE_EVERY: Duration = Duration::from_millis(10);
 
-static LIMIT: LazyLock<usize> = LazyLock::new(|| {
-    let asked = std::env::var(VARIABLE).ok().and_then(|megabytes| megabytes.parse::<usize>().ok());
-    let half = || [installed(), allowed()].into_iter().flatten().min().map(|bytes| bytes / 2);
-    asked.map(|megabytes| megabytes.saturating_mul(1 << 20)).or_else(half).unwrap_or(USUAL_LIMIT)
+/// In megabytes: the user's choice, or half of what the machine, container or cluster job has.
+static LIMIT: LazyLock<u64> = LazyLock::new(|| {
+    let chosen = std::env::var(VARIABLE).ok().and_then(|megabytes| megabytes.parse().ok());
+    chosen.or_else(|| Some(available()? / 2 / (1 << 20))).unwrap_or(u64::MAX)
 });
 
-fn installed() -> Option<usize> {
-    let report = fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = report.strip_prefix("MemTotal:")?.split_whitespace().next()?;
-    kilobytes.parse::<usize>().ok()?.checked_mul(1 << 10)
+fn available() -> Option<u64> {
+    let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    system.refresh_memory();
+    let nothing = ProcessRefreshKind::nothing();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
+    let group = system.process(own).and_then(sysinfo::Process::cgroup_limits);
+    Some(group.map_or(system.total_memory(), |limits| limits.total_memory)).filter(|&all| all > 0)
 }
 
-/// What a container or a cluster's scheduler grants.
-fn allowed() -> Option<usize> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let group = groups.lines().find_map(|line| line.strip_prefix("0::/"))?;
-    let limits = std::path::Path::new(group).ancestors().filter_map(|group| {
-        let file = format!("/sys/fs/cgroup/{}/memory.max", group.display());
-        fs::read_to_string(file).ok()?.trim().parse().ok()
-    });
-    limits.min()
-}
-
-#[derive(Default)]
-pub struct Gauge {
-    operations: Cell<u64>,
-    /// When the memory was last found to suffice.
-    passed: Cell<Option<Instant>>,
-}
-
-impl Gauge {
-    /// Counts one operation. It gives the error that ends the script, if that holds too much.
-    pub fn tick(&self) -> Option<Dynamic> {
-        self.operations.update(|count| count + 1);
-        if !self.operations.get().is_multiple_of(LOOK_EVERY)
-            || self.passed.get().is_some_and(|passed| passed.elapsed() < MEASURE_EVERY)
-        {
-            return None;
-        }
-        if memory_stats::memory_stats().is_none_or(|used| used.physical_mem <= *LIMIT) {
-            self.passed.set(Some(Instant::now()));
-            return None;
-        }
-        let error = Error::input(format!("the run holds more than {} MB of memory", *LIMIT >> 20));
-        let remedy = format!("keep fewer matrices and blocks, or raise `{VARIABLE}`, in MB");
-        Some(Dynamic::from(error.help(remedy)))
+pub fn check() -> Result<()> {
+    let used = memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64 >> 20);
+    if used <= *LIMIT {
+        return Ok(());
     }
+    Err(Error::input(format!("the run holds more than {} MB of memory", *LIMIT))
+        .help(format!("keep fewer matrices and blocks, or raise `{VARIABLE}`, in MB")))
 }
 
 /// Rhai's own `replace` looks at the size afterwards, when a megabyte may have become a terabyte.

@@ -2,6 +2,7 @@
 
 mod api;
 pub mod arguments;
+mod arrays;
 mod bindings;
 mod borrowed;
 mod checks;
@@ -23,6 +24,7 @@ mod saved_state;
 mod session;
 mod state;
 mod strategy;
+mod switch;
 mod usage;
 mod variables;
 mod watchdog;

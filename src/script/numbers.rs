@@ -1,6 +1,8 @@
 //! Arithmetic as a researcher expects it. In plain Rhai `1/2` is 0, `sqrt(4)` fails, and floats
 //! compare with a tolerance.
 
+use std::ops::{Range, RangeInclusive};
+
 use rhai::{Dynamic, Engine, ImmutableString, NativeCallContext};
 
 use super::arguments::{Fallible, number};
@@ -50,6 +52,7 @@ pub fn register(engine: &mut Engine) {
         refuse_other_orderings(engine, symbol, compare);
     }
     register_division(engine);
+    register_ranges(engine);
     with_a_float(engine, "**", |a, b| Ok(a.powf(b)));
     engine.register_fn("**", |a: i64, b: i64| whole_if_possible((a as f64).powf(b as f64)));
     for &(name, function) in FUNCTIONS.iter().filter(|(name, _)| *name != "abs") {
@@ -90,6 +93,24 @@ fn refuse_other_orderings(engine: &mut Engine, symbol: &str, compare: fn(f64, f6
             Err(Error::input(format!("cannot compare `{a}` with `{b}`")).into())
         },
     );
+}
+
+/// A whole float, such as `4/2`, may bound a range, and any float may lie in one.
+fn register_ranges(engine: &mut Engine) {
+    fn bound(value: f64) -> Fallible<i64> {
+        whole_if_possible(value).as_int().map_err(|_| {
+            let error = Error::input(format!("a range needs whole numbers, not {value}"));
+            error.help("use `floor` or `round`").into()
+        })
+    }
+    with_a_float(engine, "..", |from, to| Ok(bound(from)?..bound(to)?));
+    with_a_float(engine, "..=", |from, to| Ok(bound(from)?..=bound(to)?));
+    engine.register_fn("contains", |range: Range<i64>, x: f64| {
+        (range.start as f64..range.end as f64).contains(&x)
+    });
+    engine.register_fn("contains", |range: RangeInclusive<i64>, x: f64| {
+        (*range.start() as f64..=*range.end() as f64).contains(&x)
+    });
 }
 
 fn register_division(engine: &mut Engine) {

@@ -58,6 +58,10 @@ impl Place {
         &self.source.text[self.span.start..]
     }
 
+    pub fn file(&self) -> &str {
+        &self.source.name
+    }
+
     /// What stands there.
     pub fn text(&self) -> &str {
         &self.source.text[self.span.clone()]

@@ -112,8 +112,8 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::script::Runtime;
     use crate::script::errand::idle_host;
+    use crate::script::runtime::{Runtime, language};
 
     /// Rhai's own, which are registered again to change how they behave.
     const OF_THE_LANGUAGE: [&str; 4] = ["print", "replace", "to_debug", "to_string"];
@@ -148,7 +148,9 @@ mod tests {
             }
         }
         let registered = BTreeSet::from_iter(registered);
-        let odd = Vec::from_iter(registered.symmetric_difference(&described));
+        let replaced = language().collect_fn_metadata(None, signature, false);
+        let odd = registered.symmetric_difference(&described);
+        let odd = Vec::from_iter(odd.filter(|name| !replaced.contains(name)));
         assert!(odd.is_empty(), "register these with `Api::function` or `property`: {odd:?}");
     }
 

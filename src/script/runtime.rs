@@ -7,10 +7,9 @@ use rhai::packages::{self, Package};
 use rhai::{Dynamic, Engine, OptimizationLevel};
 
 use super::bindings::{self, Api};
-use super::memory::{self, Gauge};
 use super::natives::Natives;
-use super::watchdog::Watchdog;
-use super::{Host, Reference, numbers};
+use super::watchdog::{Ticker, Watchdog};
+use super::{Host, Reference, arrays, memory, numbers, switch};
 
 /// Low enough for the 2 MiB stack of an ordinary thread, on which `params` may run.
 pub const MAX_CALL_DEPTH: usize = 64;
@@ -40,9 +39,11 @@ impl Runtime {
 
         let watchdog = Rc::<Watchdog>::default();
         let (dog, watched) = (Rc::clone(&watchdog), host.clone());
-        let gauge = Gauge::default();
+        let ticker = Ticker::new();
         engine.on_progress(move |_| {
-            dog.tick(&watched).map(|_| Dynamic::UNIT).or_else(|| gauge.tick())
+            let has_ticked = ticker.has_ticked();
+            let out_of_memory = || has_ticked.then(memory::check)?.err().map(Dynamic::from);
+            dog.count(&watched, has_ticked).map(|_| Dynamic::UNIT).or_else(out_of_memory)
         });
         let (printer, debugger) = (host.clone(), host.clone());
         engine.on_print(move |line| printer.print(line));
@@ -73,6 +74,8 @@ pub(super) fn language() -> Engine {
     packages::BasicArrayPackage::new().register_into_engine(&mut engine);
     packages::BasicMapPackage::new().register_into_engine(&mut engine);
     numbers::register(&mut engine);
+    arrays::register(&mut engine);
+    switch::register(&mut engine);
     memory::bound_replace(&mut engine);
     engine
         .disable_symbol("eval")

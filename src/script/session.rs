@@ -9,7 +9,7 @@ use rhai::{AST, Dynamic, LexError, Map, ParseError, ParseErrorType, Scope};
 use super::checks::{self, Functions};
 use super::usage::is_in_name;
 use super::watchdog::{MAX_OPERATIONS, Verdict};
-use super::{Document, Library, Place, Reader, Reference, Runtime, faults, imports};
+use super::{Document, Library, Place, Reader, Reference, Runtime, faults, imports, switch};
 use crate::error::{Result, Source};
 use crate::search::Solution;
 use crate::shop::Schedule;
@@ -78,7 +78,7 @@ impl Session {
         }
 
         let text = format!("{}{input}", "\n".repeat(lines_before));
-        let tree = self.runtime.engine.compile_with_scope(&self.scope, text);
+        let tree = switch::compile(&self.runtime.engine, &self.scope, &text);
         let tree = tree.map_err(|error| faults::in_script(&error, &source))?;
         self.import(&tree, read)?;
         let program = self.functions.merge(&tree);

@@ -1,79 +1,67 @@
 //! The text layouts of the public benchmarks: nothing but numbers.
 
-mod fjs;
-mod hfs;
-mod jsp;
+mod layouts;
 mod numbers;
 #[cfg(test)]
 mod tests;
 
-use self::numbers::{Numbers, Words};
+use self::layouts::LAYOUTS;
+use self::numbers::{BenchmarkText, NumberReader};
 use super::Format;
 use super::number::Grid;
 use crate::error::{Error, Result, Source};
 use crate::shop::Shop;
 
-/// One way to lay a shop out as numbers.
-pub struct Layout {
-    format: Format,
-    /// What a file in this layout holds, as a sentence calls it.
-    title: &'static str,
-    read: fn(&mut Numbers) -> Result<Shop>,
-    /// The text, or what the layout has no room for.
-    write: fn(&Shop) -> Result<String, &'static str>,
-}
-
-const LAYOUTS: [Layout; 3] = [fjs::LAYOUT, jsp::LAYOUT, hfs::LAYOUT];
-
-/// Reads by the `given` layout, else by the only one that fits; the `hinted` one wins a tie.
-pub fn read(source: &Source, given: Option<Format>, hinted: Option<Format>) -> Result<Shop> {
-    let words = Words::of(source)?;
+/// Reads by the `given` format, else by the one that the `extension` names, else by the only one
+/// that fits.
+pub fn read(source: &Source, given: Option<Format>, extension: Option<Format>) -> Result<Shop> {
+    let is_benchmark = |format: &Format| LAYOUTS.iter().any(|layout| layout.format == *format);
+    let text = BenchmarkText::new(source, given.or(extension.filter(is_benchmark)))?;
     let (mut fits, mut misfits) = (Vec::new(), Vec::new());
-    for layout in LAYOUTS.iter().filter(|layout| given.is_none_or(|given| given == layout.format)) {
-        let (is_hinted, mut reached) = (hinted == Some(layout.format), 0);
+    for layout in LAYOUTS.iter().filter(|layout| text.format.is_none_or(|it| it == layout.format)) {
+        let mut reached = 0;
         let shop = Grid::fit(|[grid]| {
-            let mut numbers = Numbers::new(&words, grid, layout.title);
+            let mut numbers = NumberReader::new(&text, grid, layout.title);
             let shop = (layout.read)(&mut numbers).and_then(|shop| numbers.finish(shop));
             reached = numbers.taken();
             shop
         });
         match shop {
-            Ok(shop) if is_hinted => return sound(shop, &words),
+            Ok(shop) if fits.iter().any(|(_, known)| *known == shop) => {}
             Ok(shop) => fits.push((layout, shop)),
-            Err(error) => misfits.push(((is_hinted, reached), error)),
+            Err(error) => misfits.push((reached, error)),
         }
     }
-    fits.dedup_by(|(_, one), (_, other)| one == other);
     if let [(one, _), (other, _), ..] = fits[..] {
         let cause = format!("this reads both as {} and as {}", one.title, other.title);
-        let help = format!("say which: `--format {}` or `--format {}`", one.format, other.format);
-        return Err(words.at_header(Error::input(cause).help(help)));
+        let remedy = match one.format == other.format {
+            true => "put each job on one line, or a line `Times` above a matrix of times".into(),
+            false => format!("say which: `--format {}` or `--format {}`", one.format, other.format),
+        };
+        return Err(text.at_header(Error::input(cause).help(remedy)));
     }
     if let Some((_, shop)) = fits.pop() {
-        return sound(shop, &words);
+        shop.check().map_err(|flaw| text.at_header(flaw.error()))?;
+        return Ok(shop);
     }
     // The layout that got furthest is most likely the one that was meant.
-    let furthest = misfits.into_iter().rev().max_by_key(|&(progress, _)| progress);
-    Err(furthest.map_or_else(|| Error::input("not a benchmark layout"), |(_, error)| error))
-}
-
-fn sound(shop: Shop, words: &Words) -> Result<Shop> {
-    shop.check().map_err(|flaw| words.at_header(flaw.error()))?;
-    Ok(shop)
+    let furthest = misfits.into_iter().rev().max_by_key(|&(reached, _)| reached);
+    Err(furthest.map_or_else(|| Error::input("this is not benchmark text"), |(_, error)| error))
 }
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
 pub fn write(shop: &Shop, format: Format) -> Result<String> {
-    let refuse = |lost: &str| {
+    let lost = beyond_routes(shop).join(", ");
+    let text = match format {
+        _ if !lost.is_empty() => Err(lost.as_str()),
+        Format::Jsp => layouts::write_job_shop(shop),
+        Format::Hfs => layouts::write_flow_shop(shop),
+        _ => layouts::write_flexible(shop),
+    };
+    text.map_err(|lost| {
         Error::input(format!("the {format} format would lose the shop's {lost}"))
             .help("write a .toml or .json shop file, which keeps everything")
-    };
-    let lost = beyond_routes(shop);
-    let layout = LAYOUTS.iter().find(|layout| layout.format == format);
-    match layout {
-        Some(layout) if lost.is_empty() => (layout.write)(shop).map_err(refuse),
-        _ => Err(refuse(&lost.join(", "))),
-    }
+    })
 }
 
 fn beyond_routes(shop: &Shop) -> Vec<&'static str> {
@@ -90,10 +78,4 @@ fn beyond_routes(shop: &Shop) -> Vec<&'static str> {
         ("`now`", shop.now != 0),
     ];
     features.into_iter().filter_map(|(feature, used)| used.then_some(feature)).collect()
-}
-
-/// A line of numbers.
-fn line<T: ToString>(numbers: impl IntoIterator<Item = T>, separator: &str) -> String {
-    let numbers: Vec<String> = numbers.into_iter().map(|number| number.to_string()).collect();
-    numbers.join(separator) + "\n"
 }

@@ -3,16 +3,20 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::error::{Error, Result, Source};
+use crate::formats::Format;
 use crate::formats::limits::Limit;
 use crate::formats::number::{Grid, exact, parse_number};
 use crate::shop::{MachineId, Shop, Ticks};
 
 /// The words of a file, less its comments, titles and labels.
-pub struct Words<'a> {
+pub struct BenchmarkText<'a> {
     source: &'a Source,
     words: Vec<Word>,
     header: usize,
-    labels: Vec<&'a str>,
+    /// Each with the number of words before it.
+    labels: Vec<(&'a str, usize)>,
+    /// What `--format` or the file's extension says that it is.
+    pub format: Option<Format>,
 }
 
 #[derive(Clone, Copy)]
@@ -28,8 +32,8 @@ impl Word {
     }
 }
 
-impl<'a> Words<'a> {
-    pub fn of(source: &'a Source) -> Result<Self> {
+impl<'a> BenchmarkText<'a> {
+    pub fn new(source: &'a Source, format: Option<Format>) -> Result<Self> {
         Limit::NUMBERS.check_count(&source.name, source.text.split_whitespace())?;
         let (mut words, mut labels) = (Vec::new(), Vec::new());
         for (line, text) in (1..).zip(source.text.lines()) {
@@ -37,7 +41,7 @@ impl<'a> Words<'a> {
             let opening = text.split_whitespace().next().unwrap_or_default();
             let is_title = words.is_empty() && parse_number(opening).is_none();
             if is_title || !text.contains(|c: char| c.is_ascii_digit()) {
-                labels.extend(Some(text).filter(|text| !text.is_empty()));
+                labels.extend((!text.is_empty()).then_some((text, words.len())));
                 continue;
             }
             words.extend(text.split_whitespace().map(|word| {
@@ -51,7 +55,16 @@ impl<'a> Words<'a> {
             ));
         };
         let header = words.partition_point(|word| word.line == first.line);
-        Ok(Self { source, words, header, labels })
+        let mut inner_labels =
+            labels.iter().filter(|(_, before)| (1..words.len()).contains(before));
+        if let Some((label, _)) = inner_labels.find(|(label, _)| names_other_data(label)) {
+            let start = label.as_ptr().addr() - source.text.as_ptr().addr();
+            let error = Error::input("benchmark text holds only machines and processing times");
+            return Err(error
+                .at(source, start..start + label.len())
+                .help("give what this line announces in a table or a shop file"));
+        }
+        Ok(Self { source, words, header, labels, format })
     }
 
     pub fn at_header(&self, error: Error) -> Error {
@@ -59,13 +72,18 @@ impl<'a> Words<'a> {
     }
 }
 
+fn names_other_data(label: &str) -> bool {
+    let label = label.to_lowercase();
+    ["due", "deadline", "release", "weight", "setup"].iter().any(|word| label.contains(word))
+}
+
 fn before<'a>(text: &'a str, mark: &str) -> &'a str {
     text.split_once(mark).map_or(text, |(before, _)| before)
 }
 
 /// One reading of the words, from first to last.
-pub struct Numbers<'a> {
-    all: &'a Words<'a>,
+pub struct NumberReader<'a> {
+    all: &'a BenchmarkText<'a>,
     grid: &'a mut Grid,
     title: &'static str,
     taken: usize,
@@ -74,8 +92,8 @@ pub struct Numbers<'a> {
     highest_machine: usize,
 }
 
-impl<'a> Numbers<'a> {
-    pub fn new(all: &'a Words, grid: &'a mut Grid, title: &'static str) -> Self {
+impl<'a> NumberReader<'a> {
+    pub fn new(all: &'a BenchmarkText, grid: &'a mut Grid, title: &'static str) -> Self {
         let (lowest_machine, highest_machine) = (usize::MAX, 0);
         Self { all, grid, title, taken: 0, row_start: 0, lowest_machine, highest_machine }
     }
@@ -89,9 +107,24 @@ impl<'a> Numbers<'a> {
         self.all.header
     }
 
-    pub fn has_label(&self, label: &str) -> bool {
-        let bare = |text: &'a str| text.trim_end_matches([':', ' ']);
-        self.all.labels.iter().any(|text| bare(text).eq_ignore_ascii_case(label))
+    pub fn is_format_named(&self) -> bool {
+        self.all.format.is_some()
+    }
+
+    /// How many numbers come before this label, if the file has it.
+    pub fn label_position(&self, label: &str) -> Option<usize> {
+        let is_it = |text: &str| text.trim_end_matches([':', ' ']).eq_ignore_ascii_case(label);
+        self.all.labels.iter().find(|(text, _)| is_it(text)).map(|&(_, position)| position)
+    }
+
+    /// How many numbers each line still to come has.
+    pub fn line_lengths(&self) -> Vec<usize> {
+        let lines = self.all.words[self.taken..].chunk_by(|one, next| one.line == next.line);
+        lines.map(<[_]>::len).collect()
+    }
+
+    pub fn ends_with_line_break(&self) -> bool {
+        self.all.source.text.trim_end_matches([' ', '\t']).ends_with('\n')
     }
 
     pub fn ends_with(&self, texts: &[&str]) -> bool {
@@ -207,7 +240,7 @@ impl<'a> Numbers<'a> {
         format!("{remedy} (read as {}; `--format` chooses another layout)", self.title)
     }
 
-    fn at_last(&self, error: Error) -> Error {
+    pub fn at_last(&self, error: Error) -> Error {
         error.at(self.all.source, self.all.words[self.taken - 1].span())
     }
 

@@ -106,3 +106,45 @@ fn a_lost_or_stray_number_is_never_read_as_another_shop() {
         assert!(read(&slipped.join("\n")).is_err(), "{slipped:#?}");
     }
 }
+
+#[test]
+fn jobs_of_unequal_length_need_no_end_mark_when_each_has_a_line() {
+    let shop = read("3 3\n0 5 1 4\n2 3\n1 2 0 6 2 1 1 7\n").unwrap();
+    assert_eq!(shop, read("3 3\n0 5 1 4 -1 -1\n2 3 -1 -1\n1 2 0 6 2 1 1 7 -1 -1\n").unwrap());
+    assert_eq!(shop, read("3 3\n1 5 2 4\n3 3\n2 2 1 6 3 1 2 7").unwrap());
+    let cut_off = read("2 3\n0 5 1 4 2 3\n1 2 0 6").unwrap_err();
+    assert!(cut_off.to_string().contains("the file ends"), "{cut_off}");
+}
+
+#[test]
+fn matrices_of_times_and_machines_are_read_in_either_order_and_without_labels() {
+    let shop = read("2 2\n0 3 1 5\n1 2 0 4\n").unwrap();
+    for text in [
+        "2\n2\n3 5\n2 4\n1 2\n2 1\n",
+        "2 2\n3 5\n2 4\n\n0 1\n1 0\n",
+        "2 2\n1 2\n2 1\n3 5\n2 4\n",
+        "2 2\nMachines\n1 2\n2 1\nTimes\n3 5\n2 4\n",
+    ] {
+        assert_eq!(read(text).unwrap(), shop, "{text}");
+    }
+    let either = read("2 2\n1 2\n2 1\n2 1\n2 1\n").unwrap_err();
+    assert!(either.to_string().contains("reads both as"), "{either}");
+}
+
+#[test]
+fn due_dates_are_not_taken_for_machines() {
+    let square = "3\n3\n20 25 30\n2 3 4\n6 4 8\n9 1 5\n";
+    assert!(read(square).unwrap_err().to_string().contains("30 machines for only 3 jobs"));
+    let as_told = parse_shop(&Source::new("shop.txt", square), Some(Format::Hfs));
+    assert_eq!(as_told.unwrap().machines.len(), 75);
+    let labelled = read("2\n2\n1 2\n2 1\nDue dates\n2 2\n").unwrap_err();
+    assert!(labelled.to_string().starts_with("shop.txt:5:1: benchmark text holds only"));
+}
+
+#[test]
+fn a_file_is_read_only_as_its_extension_says_unless_the_flag_says_otherwise() {
+    let damaged = Source::new("shop.fjs", "1 2\n1 9 1 3\n");
+    let error = parse_shop(&damaged, None).unwrap_err();
+    assert!(error.remedy().unwrap().contains("read as a flexible job shop"), "{error}");
+    assert!(parse_shop(&damaged, Some(Format::Jsp)).is_ok());
+}

@@ -121,6 +121,26 @@ fn a_value_that_a_block_refuses_is_found_where_it_is_given_before_the_run() {
 }
 
 #[test]
+fn a_value_is_refused_however_the_script_comes_to_fail_by_it() {
+    let default = || Trial::pso().with(|trial| trial.request.config = "default".into());
+    let script = "fn params() { #{ a: 1, half: 2, b: 1 } }
+                  fn step(run, p) { run.swarm(2 * p.half); 1 / p.b }";
+    let cases = [
+        (default().set("tabu.walks=0"), "--set:1:12: the script reports an error: `walks` must"),
+        (default().set("tabu.tenure=-1"), "--set:1:13: `tenure` must be from 0"),
+        (default().evaluations(9).set("memetic.tenure=-1"), "--set:1:16: `tenure` must be"),
+        (Trial::script(script).set("my.a=5").set("my.half=-1"), "--set:1:9: the size of a swarm"),
+        (Trial::script(script).set("my.b=0"), "--set:1:6: division by zero | give `b` another"),
+    ];
+    for (trial, start) in cases {
+        assert!(trial.refusal().starts_with(start), "{}", trial.refusal());
+    }
+    let needs_a_budget = "fn params() { #{ on: false } }
+                          fn step(run, p) { run.swarm(2); if p.on { 1 / run.evaluations; } }";
+    assert_eq!(Trial::script(needs_a_budget).set("my.on=true").run().progress.iterations, 1);
+}
+
+#[test]
 fn a_value_that_turns_bad_later_fails_the_run_where_it_is_given() {
     let script = "fn params() { #{ size: 0 } }\nfn step(run, p) { run.swarm(p.size); }";
     let failure = Trial::script(script).set("my.size=2 - iteration").iterations(5).run().failure();

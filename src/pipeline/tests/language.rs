@@ -24,6 +24,73 @@ fn numbers_behave_as_in_mathematics() {
 }
 
 #[test]
+fn sorting_and_searching_treat_integers_and_floats_alike() {
+    let cases = [
+        ("{ let a = [0.3, 0.1, 0.2]; a.sort(|a, b| a - b); a }", "[0.1, 0.2, 0.3]"),
+        ("{ let a = [3, 1.5, 2]; a.sort(); a }", "[1.5, 2, 3]"),
+        ("[3, 1.5, 2].order_desc()", "[3, 2, 1.5]"),
+        (
+            "[[1, 0], [0, 1], [1, 2], [0, 3]].order(|a, b| a[0] < b[0]).map(|a| a[1])",
+            "[1, 3, 0, 2]",
+        ),
+        ("[2, 3, 1].filter(\"is_odd\")", "[3, 1]"),
+        ("[4, 3, 2, 1].order(|a, b| run.random() - 0.5).len()", "4"),
+        ("{ let a = [2, 2.0, 1e-17, 0.0, \"x\", \"x\"]; a.dedup(); a.len() }", "4"),
+        ("[1e-17, 2].index_of(4/2) + [1e-17].index_of(0.0)", "0"),
+        ("4/2 in [2] && !(0.0 in [1e-17]) && [2] == [2.0] && #{ a: 2 } == #{ a: 2.0 }", "true"),
+        ("[\"min\", \"abs\"].index_of(\"abs\")", "1"),
+        ("[5, 6, 7].filter(|x, i| i > 0 && x < 7)", "[6]"),
+        ("[5, 6, 7].find(|| this > 5, -1) + [5, 6].index_of(|x| x > 5)", "8"),
+        ("{ let a = [1, 2, 3]; [a.retain(|x| x > 1), a.drain(|x| x > 2), a] }", "[[1], [3], [2]]"),
+        ("{ let m = #{ a: 1, b: 2 }; m.retain(|k, v| v > 1); m.keys() }", "[\"b\"]"),
+        ("[[1].all(|x| x > 0), [1].some(|x| x > 1)]", "[true, false]"),
+        ("{ let n = 0; for i in 0..6/2 { n += 1; } n }", "3"),
+        ("2.5 in 0..3 && !(3.5 in 0..=3)", "true"),
+        ("min(1e-17, 0) == 0 && max(1e-17, 0) > 0", "true"),
+        ("switch 4/2 { 1 => 10, 2 => 20, _ => 0 }", "20"),
+        ("switch(2) { 1.5 | 2.0 => 20, _ => 0 }", "20"),
+        ("switch -4/2 { -2.0 if true => 20, _ => 0 }", "20"),
+        ("switch 3/2 { 1 => 10, 1.5 => 15, _ => 0 }", "15"),
+        ("switch [4/2, 1] { [2, 1.0] => 2.0, _ => 0 }", "2.0"),
+        ("`switch 2.0 => ${switch 1e3 { 1e3 => 1, _ => 0 }}`", "switch 2.0 => 1"),
+        ("[4/2].map(|x| switch x { 2 => 1, _ => 0 })", "[1]"),
+    ];
+    let body = cases.map(|(expression, _)| format!("print({expression});\n")).concat();
+    assert_eq!(Trial::step(&body).run().printed(), cases.map(|(_, value)| value));
+}
+
+#[test]
+fn solutions_sort_by_their_objective() {
+    let body = "let all = []; for i in 0..9 { all.push(run.random_solution()); }
+                let values = all.map(|s| s.objective); let sorted = values.order();
+                let plainly = all.order().map(|s| s.objective);
+                all.sort(|a, b| a.objective - b.objective);
+                print([values == sorted, plainly == sorted, all.map(|s| s.objective) == sorted]);";
+    assert_eq!(Trial::step(body).run().printed(), ["[false, true, true]"]);
+}
+
+#[test]
+fn a_callback_that_fails_or_answers_nonsense_is_an_error_at_its_line() {
+    let cases = [
+        ("[2, 1].sort(|a, b| a / 0)", "division by zero"),
+        ("[2, 1].dedup(|a, b| a / 0)", "division by zero"),
+        ("[2, 1].sort(|a, b| ())", "`sort` must return a number"),
+        ("[2, 1].sort(|a, b| sqrt(-1))", "not NaN"),
+        ("[2, sqrt(-1)].sort()", "holds NaN"),
+        ("[2, \"a\"].sort()", "cannot compare"),
+        ("[2, 1].filter(|x| x % 2)", "`filter` must return true or false, not 0"),
+        ("[2, 1].all(|x| x)", "`all` must return true or false"),
+        ("#{ a: 1 }.filter(|k, v| v)", "`filter` must return true or false"),
+        ("for i in 0..3/2 {}", "a range needs whole numbers, not 1.5"),
+        ("switch 1/0 { _ => 0 }", "2:9: division by zero"),
+    ];
+    for (body, cause) in cases {
+        let failure = Trial::step(body).run().failure();
+        assert!(failure.starts_with("my.rhai:2:") && failure.contains(cause), "{body}: {failure}");
+    }
+}
+
+#[test]
 fn an_import_is_found_beside_the_script_and_travels_with_the_recipe() {
     let main =
         "import \"moves\" as m;\nfn own(x) { m::twice(x) }\nfn step(run, p) { print(own(2)); }";

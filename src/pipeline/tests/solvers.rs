@@ -24,6 +24,20 @@ fn every_config_solves_every_kind_of_shop() {
 }
 
 #[test]
+fn every_config_runs_on_the_smallest_budgets() {
+    for config in Shelf::CONFIGS.names() {
+        for count in [1, 20] {
+            let ran = built_in(config).evaluations(count).run();
+            assert!(ran.best().evaluations <= count, "{config} {count}");
+        }
+        for trial in [built_in(config).iterations(0), built_in(config).time("1ms")] {
+            assert!(trial.run().best.is_some(), "{config}");
+        }
+    }
+    assert_eq!(built_in("islands").evaluations(20).run().progress.evaluations, 20);
+}
+
+#[test]
 fn a_seed_repeats_its_schedule_on_one_thread_and_on_two() {
     for config in Shelf::CONFIGS.names() {
         let run = |threads, seed| {

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, number};
 use crate::search::archive::{self, Point};
-use crate::search::{Context, Matrix, Measures, Solution};
+use crate::search::{Context, Interrupt, Matrix, Measures, Solution};
 
 pub fn register(api: &mut Api) {
     let run = api.host.clone();
@@ -58,14 +58,14 @@ pub fn register(api: &mut Api) {
         "Non-dominated sorting: 0 for the members that none dominates, 1 for those that only they \
          dominate, and so on.",
         |g: &mut Held| -> Fallible<Matrix> {
-            Ok(column(archive::ranks(&points(g)?).into_iter().map(|rank| rank as f64)))
+            Ok(column(archive::ranks(&points(g)?, &interrupt(g)).into_iter().map(|rank| rank as f64)))
         },
     )
     .property(
         "generation.crowding -> Matrix",
         "The crowding distance of NSGA-II among the members of the same `pareto_rank`: large for a \
          lonely member, and infinite at the ends.",
-        |g: &mut Held| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?))) },
+        |g: &mut Held| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?, &interrupt(g)))) },
     )
     .function(
         "generation.dominates(other: Generation) -> Matrix",
@@ -87,6 +87,10 @@ pub fn register(api: &mut Api) {
 
 fn points(g: &Held) -> Fallible<Vec<Point>> {
     Ok(g.with(|g, context| g.points(context))?)
+}
+
+fn interrupt(g: &Held) -> Interrupt {
+    g.with(|_, context| context.budget.interrupt.clone())
 }
 
 fn dominates(context: &Context, one: &Measures, other: &Measures) -> bool {

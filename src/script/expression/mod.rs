@@ -97,7 +97,10 @@ impl Expression {
         range: RangeInclusive<u64>,
     ) -> Result<u64> {
         let (count, (least, most)) = (self.value(variables)?.round(), range.into_inner());
-        if count < least as f64 {
+        if !self.is_settled() && (0.0..least as f64).contains(&count) {
+            // A share of a small `effort` may round to nothing, which is no fault of the config.
+            Ok(least)
+        } else if count < least as f64 {
             Err(self.place.error(format!("{name} is at least {least}, not {count}")))
         } else if count > most as f64 {
             Err(self.place.error(format!("{name} is at most {most}, not {count}")))

@@ -17,7 +17,7 @@ fn volume(points: Vec<Vec<f64>>, reference: &[f64], interrupt: &Interrupt) -> f6
     let Some((&bound, inner)) = reference.split_last() else {
         return f64::from(!points.is_empty());
     };
-    let (points, last) = (undominated(points), inner.len());
+    let (points, last) = (undominated(points, interrupt), inner.len());
     let mut total = 0.0;
     for (index, point) in points.iter().enumerate() {
         if last > 1 && interrupt.is_due() {
@@ -34,13 +34,16 @@ fn volume(points: Vec<Vec<f64>>, reference: &[f64], interrupt: &Interrupt) -> f6
 }
 
 /// Each once, in order of the last criterion.
-fn undominated(mut points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+fn undominated(mut points: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<Vec<f64>> {
     points.sort_by(|a, b| {
         let mut orders = a.iter().zip(b).rev().map(|(a, b)| a.total_cmp(b));
         orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
     });
     let mut kept: Vec<Vec<f64>> = Vec::new();
-    for point in points {
+    for (done, point) in points.into_iter().enumerate() {
+        if done % 1_024 == 1_023 && interrupt.is_due() {
+            break;
+        }
         if !kept.iter().rev().any(|other| covers(other, &point)) {
             kept.push(point);
         }

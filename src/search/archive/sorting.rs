@@ -3,11 +3,12 @@
 use std::cmp::Ordering;
 
 use super::Point;
+use crate::search::Interrupt;
 
 /// Each point's front: 0 if nothing dominates it, 1 if only points of front 0 do, and so on.
-pub fn ranks(points: &[Point]) -> Vec<usize> {
+pub fn ranks(points: &[Point], interrupt: &Interrupt) -> Vec<usize> {
     let mut ranks = vec![0; points.len()];
-    for (rank, front) in fronts(points).into_iter().enumerate() {
+    for (rank, front) in fronts(points, interrupt).into_iter().enumerate() {
         front.into_iter().for_each(|index| ranks[index] = rank);
     }
     ranks
@@ -15,9 +16,9 @@ pub fn ranks(points: &[Point]) -> Vec<usize> {
 
 /// For each point, the gaps between its two neighbours in its front, as shares of that front's
 /// extent and summed over the criteria. It is infinite at a front's ends.
-pub fn crowding(points: &[Point]) -> Vec<f64> {
+pub fn crowding(points: &[Point], interrupt: &Interrupt) -> Vec<f64> {
     let mut distances = vec![0.0; points.len()];
-    for mut front in fronts(points) {
+    for mut front in fronts(points, interrupt) {
         for criterion in 0..points[front[0]].values.len() {
             // Halves, because the difference of two extreme values would overflow.
             let value = |index: usize| points[index].values[criterion] / 2.0;
@@ -34,16 +35,20 @@ pub fn crowding(points: &[Point]) -> Vec<f64> {
 }
 
 /// In lexicographic order a point can be dominated only by earlier ones, and the fronts that
-/// dominate it come before those that do not, so a binary search finds its own.
-fn fronts(points: &[Point]) -> Vec<Vec<usize>> {
+/// dominate it come before those that do not, so a binary search finds its own. After an interrupt,
+/// the rest of a large set is put into the last front.
+fn fronts(points: &[Point], interrupt: &Interrupt) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..points.len());
     order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
     let mut fronts: Vec<Vec<usize>> = Vec::new();
-    for twins in order.chunk_by(|&a, &b| points[a] == points[b]) {
+    let mut is_interrupted = false;
+    for (done, twins) in order.chunk_by(|&a, &b| points[a] == points[b]).enumerate() {
+        is_interrupted |= done % 1_024 == 1_023 && interrupt.is_due();
         let point = &points[twins[0]];
-        let rank = fronts.partition_point(|front| {
-            front.iter().rev().any(|&other| points[other].dominates(point))
-        });
+        let dominates =
+            |front: &Vec<usize>| front.iter().rev().any(|&by| points[by].dominates(point));
+        let rank =
+            if is_interrupted { fronts.len() - 1 } else { fronts.partition_point(dominates) };
         match fronts.get_mut(rank) {
             Some(front) => front.extend(twins),
             None => fronts.push(twins.to_vec()),
@@ -78,16 +83,27 @@ mod tests {
                 values: (0..criteria).map(|_| rng.random_range(0..5).into()).collect(),
             };
             let points = Vec::from_iter((0..count).map(point));
-            assert_eq!(ranks(&points), peeled_ranks(&points));
+            assert_eq!(ranks(&points, &Interrupt::default()), peeled_ranks(&points));
         }
+    }
+
+    #[test]
+    fn an_interrupt_ends_the_sorting_of_a_large_set() {
+        let chain = (0..3_000).map(|n| Point { infeasibility: 0, values: vec![n.into()] });
+        let interrupt =
+            Interrupt { deadline: Some(std::time::Instant::now()), ..Interrupt::default() };
+        assert_eq!(ranks(&Vec::from_iter(chain), &interrupt)[2_999], 1_022);
     }
 
     #[test]
     fn crowding_is_measured_within_each_front() {
         let points = [[0.0, 8.0], [3.0, 2.0], [5.0, 5.0], [1.0, 4.0], [4.0, 0.0]]
             .map(|values| Point { infeasibility: 0, values: values.into() });
-        assert_eq!(ranks(&points), [0, 0, 1, 0, 0]);
+        assert_eq!(ranks(&points, &Interrupt::default()), [0, 0, 1, 0, 0]);
         let end = f64::INFINITY;
-        assert_eq!(crowding(&points), [end, 0.75 + 0.5, end, 0.75 + 0.75, end]);
+        assert_eq!(
+            crowding(&points, &Interrupt::default()),
+            [end, 0.75 + 0.5, end, 0.75 + 0.75, end]
+        );
     }
 }

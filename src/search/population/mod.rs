@@ -94,22 +94,35 @@ impl Population {
     /// Drops members until `size` are left: the worse of the closest pair while that pair is
     /// nearer than `spacing`, else the worst.
     pub fn cull(&mut self, objective: &Objective, size: usize, spacing: f64) {
-        while self.members.len() > size {
-            let badness = |&index: &usize| {
-                let measures = &self.members[index].solution.measures;
-                // Among equals, less work leaves more room; after that, the newcomer stays.
-                let workload = measures.metrics[Metric::TotalWorkload].to_bits();
-                (objective.score(measures), workload, std::cmp::Reverse(index))
-            };
-            let pairs = (0..self.members.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
-            let loser = match pairs.min_by_key(|&[a, b]| self.distances[a][b]) {
-                Some([a, b]) if (self.distances[a][b] as f64) < spacing => {
-                    std::cmp::max_by_key(a, b, badness)
-                }
-                _ => (0..self.members.len()).max_by_key(badness).unwrap_or(0),
-            };
-            self.remove(loser);
+        let count = self.members.len();
+        if count <= size {
+            return;
         }
+        let badness = Vec::from_iter(self.members.iter().enumerate().map(|(index, member)| {
+            let measures = &member.solution.measures;
+            // Among equals, less work leaves more room; after that, the newcomer stays.
+            let workload = measures.metrics[Metric::TotalWorkload].to_bits();
+            (objective.score(measures), workload, std::cmp::Reverse(index))
+        }));
+        let pairs = (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let pairs = pairs.map(|(a, b)| (self.distances[a][b], a, b));
+        let mut close = Vec::from_iter(pairs.filter(|&(distance, ..)| (distance as f64) < spacing));
+        close.sort_unstable();
+        let mut best_first = Vec::from_iter(0..count);
+        best_first.sort_by_key(|&index| &badness[index]);
+
+        // After the close pairs, each member stands as a pair with itself, the worst first.
+        let pairs = close.into_iter().map(|(_, a, b)| (a, b));
+        let (mut stays, mut left) = (vec![true; count], count);
+        for (a, b) in pairs.chain(best_first.into_iter().rev().map(|index| (index, index))) {
+            if left > size && stays[a] && stays[b] {
+                stays[std::cmp::max_by_key(a, b, |&index| &badness[index])] = false;
+                left -= 1;
+            }
+        }
+        keep(&mut self.members, &stays);
+        keep(&mut self.distances, &stays);
+        self.distances.iter_mut().for_each(|row| keep(row, &stays));
     }
 
     fn remove(&mut self, index: usize) -> Member {
@@ -119,6 +132,11 @@ impl Population {
         }
         self.members.remove(index)
     }
+}
+
+fn keep<T>(items: &mut Vec<T>, stays: &[bool]) {
+    let mut stays = stays.iter();
+    items.retain(|_| stays.next() == Some(&true));
 }
 
 #[derive(Serialize, Deserialize)]

@@ -90,3 +90,20 @@ fn any_child_is_valid_and_a_full_lean_gives_the_parent() {
         );
     }
 }
+
+#[test]
+fn culling_many_at_once_leaves_the_same_as_culling_one_at_a_time() {
+    let (problem, objective) = (three_jobs(), Objective::new(vec![Level::of(Metric::Flowtime)]));
+    for (spacing, mut rng) in (0..).zip(crate::shop::testing::seeded(8)) {
+        let mut at_once = Population::default();
+        for tag in 0..30 {
+            let decisions = crate::search::starts::Start::Random.decide(&problem, &mut rng);
+            at_once.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag.into());
+        }
+        let mut in_turn = at_once.clone();
+        at_once.cull(&objective, 4, spacing.into());
+        (4..30).rev().for_each(|size| in_turn.cull(&objective, size, spacing.into()));
+        let tags = |of: &Population| Vec::from_iter(of.members.iter().map(|member| member.tag));
+        assert_eq!((tags(&at_once), at_once.distances), (tags(&in_turn), in_turn.distances));
+    }
+}

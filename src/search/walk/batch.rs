@@ -31,11 +31,13 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
         tasks.push(Task { walk, moves_left, rng, prepared: false, front });
     }
     let turn = context.problem.nominal_rate() * TURN_SECONDS;
+    // Nobody knows how long a scripted metric takes.
+    let is_quick = context.front_metrics().is_empty() && context.problem.custom().is_none();
     let crew = Crew {
         problem: &context.problem,
         objective: &context.objective,
         interrupt: &context.budget.interrupt,
-        turn: if context.front_metrics().is_empty() { turn.ceil() as u64 } else { 1 },
+        turn: if is_quick { turn.ceil() as u64 } else { 1 },
         unused: Mutex::new(0),
     };
     let helpers = rayon::current_num_threads().min(tasks.len()).saturating_sub(1);
@@ -66,6 +68,9 @@ impl Crew<'_> {
         let exchange = |unfinished: Option<Task<'a>>| {
             let mut waiting = waiting.lock().expect("no walk panics");
             waiting.extend(unfinished);
+            if self.interrupt.is_due() {
+                return waiting.pop();
+            }
             let longest = (0..waiting.len()).max_by_key(|&index| waiting[index].moves_left)?;
             Some(waiting.swap_remove(longest))
         };

@@ -35,7 +35,9 @@ impl<'a> Trend<'a> {
         for sample in window.iter().rev() {
             let plots = sample.plots.iter().map(|(name, _)| Self::Plot(name));
             for trend in plots.chain(sample.weights.iter().map(|(name, _)| Self::Weight(name))) {
-                if !trends.contains(&trend) {
+                // A script may plot a parameter that is shown anyway because it moves.
+                let is_twin = |known: &Self| known.name() == trend.name();
+                if !trends[2..].iter().any(is_twin) {
                     trends.push(trend);
                 }
             }
@@ -138,4 +140,15 @@ fn spread(history: &[Sample], columns: usize, is_whole: bool) -> Vec<Option<&Sam
         history[..known].last().or(first)
     };
     (0..columns).rev().map(in_force).collect()
+}
+
+#[test]
+fn a_moving_parameter_that_is_also_plotted_is_shown_once() {
+    let q0 = vec![("q0".to_owned(), 0.5)];
+    let before = Sample { weights: q0.clone(), ..Sample::default() };
+    let window = [before.clone(), Sample { plots: q0, ..before }];
+    assert_eq!(
+        Vec::from_iter(Trend::all(&window).iter().map(|it| it.name())),
+        ["best", "current", "q0"]
+    );
 }
