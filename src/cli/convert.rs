@@ -51,7 +51,9 @@ pub(super) fn write_shop(
         )
     })?;
     match file {
-        Some(file) => formats::write_atomically(file, formats::shop_bytes(shop, format)?)?,
+        Some(file) => drop(
+            crate::run::named_output(file, &[""; 0])?.write(formats::shop_bytes(shop, format)?)?,
+        ),
         None => output::print(formats::shop_text(shop, format)?)?,
     }
     Ok(ExitCode::SUCCESS)

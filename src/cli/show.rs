@@ -140,7 +140,8 @@ impl Args {
         if !self.output.is_empty() {
             return self.output.iter().try_for_each(|path| {
                 let export = Export::new(path, width.unwrap_or(Export::WIDTH))?;
-                export.of_run(run.clone()).write(shop, schedule, &result)?;
+                let bytes = export.of_run(run.clone()).render(shop, schedule, &result)?;
+                crate::run::named_output(path, &[""; 0])?.write(bytes)?;
                 output::note(printable(&format!("Wrote {}.", path.display())));
                 Ok(())
             });

@@ -25,7 +25,7 @@ use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
 pub use document::invalid_toml;
 pub use number::nearest_float;
-pub use output::{check_output, write_atomically, write_lightly};
+pub use output::*;
 pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
@@ -37,7 +37,7 @@ pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
 pub use source::{read_file, read_source, read_stored};
 pub use times::{Date, parse_duration, parse_unit};
-pub use writing::{names_folder, shop_bytes, shop_text, write_folder};
+pub use writing::{shop_bytes, shop_text, write_folder};
 
 use crate::error::{Error, Result, Source};
 use crate::shop::Shop;

@@ -32,11 +32,6 @@ pub fn shop_bytes(shop: &Shop, format: Format) -> Result<Vec<u8>> {
     }
 }
 
-/// Whether an output is meant to be a folder: it is one, or its name ends in a slash.
-pub fn names_folder(path: &Path) -> bool {
-    path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/")
-}
-
 /// A CSV file for each page. Tables that are there already would become part of the shop.
 pub fn write_folder(folder: &Path, pages: &[Page]) -> Result<()> {
     let name = folder.display();

@@ -56,7 +56,7 @@ fn view(folder: &Folder) {
     if let Some(best) = &snapshot.best {
         let notes = notes(&snapshot.manifest, &snapshot.status, &snapshot.history);
         let report = Export::new(&folder.path().join("report.html"), Export::WIDTH).unwrap();
-        report.of_run(Some(notes)).write(&snapshot.shop, best, || unreachable!()).unwrap();
+        report.of_run(Some(notes)).render(&snapshot.shop, best, || unreachable!()).unwrap();
     }
     tui::draw_every_screen(folder, snapshot);
 }

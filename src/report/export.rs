@@ -1,17 +1,16 @@
 //! A file that a result is written to, in the form that its extension names.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::drawing::svg_file;
 use super::html::{RunNotes, schedule_page};
 use super::page;
 use crate::error::{Error, Result};
-use crate::formats::{dispatch_csv, dispatch_workbook, write_atomically};
+use crate::formats::{dispatch_csv, dispatch_workbook};
 use crate::shop::{Schedule, Shop};
 
 #[derive(Clone, Debug)]
 pub struct Export {
-    path: PathBuf,
     form: Form,
     run: Option<RunNotes>,
 }
@@ -49,7 +48,7 @@ impl Export {
                 ));
             }
         };
-        Ok(Self { path: path.into(), form, run: None })
+        Ok(Self { form, run: None })
     }
 
     /// Has a report tell of the run that found the schedule.
@@ -57,14 +56,14 @@ impl Export {
         Self { run, ..self }
     }
 
-    /// Writes a valid schedule. `result` gives its result JSON, if that is the form.
-    pub fn write(
+    /// The file's contents for a valid schedule. `result` gives its result JSON, if that is the form.
+    pub fn render(
         &self,
         shop: &Shop,
         schedule: &Schedule,
         result: impl FnOnce() -> Result<String>,
-    ) -> Result<()> {
-        let bytes = match self.form {
+    ) -> Result<Vec<u8>> {
+        Ok(match self.form {
             Form::Result => result()?.into_bytes(),
             Form::Drawing => svg_file(shop, schedule).into_bytes(),
             Form::Report => schedule_page(shop, schedule, self.run.as_ref()).into_bytes(),
@@ -74,7 +73,6 @@ impl Export {
             }
             Form::Dispatch { separator } => dispatch_csv(shop, schedule, separator)?,
             Form::Workbook => dispatch_workbook(shop, schedule)?,
-        };
-        write_atomically(&self.path, bytes)
+        })
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::contender::Contender;
 use super::{Folder, Manifest, Run, Status};
 use crate::error::Result;
-use crate::formats::{RunFacts, result_json, write_atomically};
+use crate::formats::{OutputFile, RunFacts, result_json, write_atomically};
 use crate::report::{Export, RunNotes, headline_metrics};
 use crate::shop::{Schedule, Shop};
 
@@ -58,7 +58,8 @@ impl Best {
     ) -> Result<()> {
         let export = |output: &PathBuf| {
             let export = Export::new(output, Export::WIDTH)?.of_run(Some(notes.clone()));
-            export.write(shop, &self.schedule, || Ok(self.json.clone()))
+            let bytes = export.render(shop, &self.schedule, || Ok(self.json.clone()))?;
+            OutputFile::named(output, &manifest.read_from)?.write(bytes).map(drop)
         };
         let exports = Vec::from_iter(manifest.upkeep.outputs.iter().map(export));
         let exported: Result<()> = exports.into_iter().collect();

@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use super::State;
 use super::lock::Lock;
 use crate::error::{Error, Result};
-use crate::formats::{self, read_stored, write_atomically};
+use crate::formats::{OutputFile, read_stored, write_atomically};
 
 pub const MANIFEST: &str = "run.json";
 pub const RECIPE: &str = "recipe.json";
@@ -131,13 +131,18 @@ impl Folder {
 }
 
 /// Refuses an output that cannot be written, or is one of the `inputs` or a run's own file.
-pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+pub fn named_output(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<OutputFile> {
     let is_in_a_run = Folder::at(output.with_file_name("")).is_run();
     if is_in_a_run && FILES.iter().any(|file| output.ends_with(file)) {
         return Err(Error::input(format!("`{}` is a run's own file", output.display()))
             .help("give the output another name"));
     }
-    formats::check_output(output, inputs)
+    OutputFile::named(output, inputs)
+}
+
+// ALIAS: for callers that do not use `named_output` yet.
+pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    named_output(output, &Vec::from_iter(inputs)).map(drop)
 }
 
 pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {

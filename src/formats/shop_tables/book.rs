@@ -207,9 +207,17 @@ fn contents(folder: &Path, mappings: &[Mapping]) -> Result<Vec<(PathBuf, Vec<She
     Ok(contents)
 }
 
-/// The files that make up the shop in a folder.
+/// The files that some flags could make part of the shop in a folder: all its tables, except the
+/// dispatch lists that this program has written there.
 pub fn files_of_folder(folder: &Path) -> Vec<PathBuf> {
-    contents(folder, &[]).into_iter().flatten().map(|(file, _)| file).collect()
+    let is_dispatch_list = |file: &Path| {
+        let sheets = read_file(file).and_then(|bytes| sheets_in(file, bytes, vocabulary(&[])));
+        let mut rows = sheets.iter().flatten().take(1).flat_map(|sheet| &sheet.rows).take(5);
+        let headings = ["Machine", "Position", "Job", "Operation"];
+        rows.any(|row| row.cells.iter().map(|cell| cell.text.as_str()).take(4).eq(headings))
+    };
+    let files = table_files(folder).unwrap_or_default().into_iter();
+    files.filter(|file| !is_dispatch_list(file)).collect()
 }
 
 pub fn sheets_of_folder(folder: &Path, mappings: &[Mapping]) -> Result<Vec<Sheet>> {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::search::{Measures, Solution};
 use crate::shop::Metric;
 
-/// The valid solutions that no other offered one dominates, one for each point. Without metrics it
-/// stays empty.
+/// The valid solutions that no other offered one dominates, one for each point, up to
+/// [`max_front_size`]. Without metrics it stays empty.
 #[derive(Clone, Debug, Default)]
 pub struct Front {
     metrics: Vec<Metric>,
@@ -51,7 +51,43 @@ impl Front {
         let place = points.partition_point(|held| values(held).lt(values(solution)));
         points.insert(place, Arc::clone(solution));
         *revision += 1;
+
+        let limit = max_front_size(solution.decisions.sequence.len());
+        thin_front(points, limit, |point| values(point).collect());
     }
+}
+
+/// How many points a front may have, so that memory, checkpoints and the result stay small.
+pub fn max_front_size(operations: usize) -> usize {
+    const OPERATIONS_IN_ALL: usize = 300_000;
+    (OPERATIONS_IN_ALL / operations.max(1)).clamp(12, 5_000)
+}
+
+/// Cuts a front of more than `limit` points to nine tenths of that, so that this is seldom needed.
+/// It keeps the best point by each metric, and then always the one farthest from all those kept.
+pub fn thin_front<T>(points: &mut Vec<T>, limit: usize, values: impl Fn(&T) -> Vec<f64>) {
+    if points.len() <= limit {
+        return;
+    }
+    let mut scaled = Vec::from_iter(points.iter().map(values));
+    let mut extremes = Vec::new();
+    for metric in 0..scaled[0].len() {
+        let column = || scaled.iter().map(|point| point[metric]);
+        let [least, most] = [f64::min, f64::max].map(|pick| column().reduce(pick).unwrap_or(0.0));
+        extremes.extend(column().position(|value| value == least));
+        scaled.iter_mut().for_each(|point| point[metric] /= (most - least).max(f64::EPSILON));
+    }
+    // The squared distance from each point to the nearest kept one, which is 0 for those kept.
+    let mut distances = vec![f64::INFINITY; points.len()];
+    for round in 0..limit - limit / 10 {
+        let farthest = (0..points.len()).max_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        let kept = &scaled[extremes.get(round).copied().or(farthest).unwrap_or(0)];
+        for (distance, point) in distances.iter_mut().zip(&scaled) {
+            *distance = distance.min(point.iter().zip(kept).map(|(a, b)| (a - b).powi(2)).sum());
+        }
+    }
+    let mut distances = distances.into_iter();
+    points.retain(|_| distances.next() == Some(0.0));
 }
 
 /// Whether `one` is at least as good as `other` by every metric.
@@ -81,6 +117,14 @@ mod tests {
         }
         assert_eq!(front.points(), [point(2, 9, 0), point(4, 5, 0), point(7, 2, 0)]);
         assert_eq!(front.revision(), 4);
+    }
+
+    #[test]
+    fn a_thinned_front_keeps_its_ends_and_has_no_wide_gap() {
+        let mut points = Vec::from_iter((0..1_000).map(|x| vec![f64::from(x), f64::from(-x)]));
+        thin_front(&mut points, 100, Vec::clone);
+        assert_eq!((points.len(), points[0][0], points[89][0]), (90, 0.0, 999.0));
+        assert!(points.windows(2).all(|two| two[1][0] - two[0][0] <= 16.0));
     }
 
     #[test]

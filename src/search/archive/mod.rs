@@ -6,7 +6,7 @@ mod sorting;
 
 use std::cmp::Ordering;
 
-pub use self::front::Front;
+pub use self::front::{Front, max_front_size, thin_front};
 pub use self::hypervolume::hypervolume;
 pub use self::sorting::{crowding, ranks};
 use super::{Context, Measures};
