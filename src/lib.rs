@@ -18,6 +18,7 @@
 //! # Ok::<(), swarmshop::Error>(())
 //! ```
 
+mod bounds;
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -38,6 +39,7 @@ mod shop;
 mod solve;
 mod study;
 mod text;
+mod timing;
 mod tui;
 mod whatif;
 mod workbench;

@@ -4,6 +4,7 @@ use super::table::{Datum, Page, csv_bytes, workbook_bytes};
 use super::times::Date;
 use crate::error::Result;
 use crate::shop::{JobId, Placement, Schedule, Shop, Ticks};
+use crate::timing::SetupTimes;
 
 /// The heading of a start as a number, which outlasts a spreadsheet's loss of a date's seconds.
 const EXACT_START: &str = "Exact start";
@@ -21,13 +22,13 @@ pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
 struct Dispatch<'a> {
     shop: &'a Shop,
     /// With their setups, machine by machine.
-    placements: Vec<(Placement, Ticks)>,
+    placements: Vec<(Placement, SetupTimes)>,
     completions: Vec<Ticks>,
 }
 
 impl<'a> Dispatch<'a> {
     fn of(shop: &'a Shop, schedule: &Schedule) -> Self {
-        let mut placements = Vec::from_iter(schedule.with_setups(shop));
+        let mut placements = Vec::from_iter(schedule.setups(shop));
         placements.sort_by_key(|(placement, _)| placement.machine);
         Self { shop, placements, completions: schedule.completions(shop) }
     }
@@ -66,8 +67,8 @@ impl<'a> Dispatch<'a> {
         page.without_empty_columns()
     }
 
-    fn operation(&self, position: u32, placement: Placement, setup: Ticks) -> Vec<Datum> {
-        let (shop, setup) = (self.shop, Some(setup).filter(|&setup| setup > 0));
+    fn operation(&self, position: u32, placement: Placement, setup: SetupTimes) -> Vec<Datum> {
+        let (shop, setup) = (self.shop, Some(setup).filter(|setup| setup.length > 0));
         let (operation, machine) = (&shop[placement.operation], &shop[placement.machine]);
         vec![
             Datum::text(&machine.name),
@@ -78,10 +79,10 @@ impl<'a> Dispatch<'a> {
             operation
                 .family
                 .map_or(Datum::Blank, |family| Datum::text(&shop.families[family.index()])),
-            self.time(setup.map(|setup| machine.calendar.latest_start(placement.start, setup))),
+            self.time(setup.map(|setup| setup.start)),
             self.time(Some(placement.start)),
             self.time(Some(placement.end)),
-            self.length(setup),
+            self.length(setup.map(|setup| setup.length)),
             self.length(operation.duration_on(placement.machine)),
             self.due(operation.job),
             self.length(self.late_by(operation.job)),

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{VERSION, quoted};
 use crate::shop::{Metric, Placement, Schedule, Shop, Ticks};
+use crate::timing::SetupTimes;
 
 /// What a result says about the run that found its schedule.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -83,7 +84,7 @@ impl ResultJson<'_> {
         let completions = schedule.completions(shop).into_iter().enumerate();
         list(f, indent, "jobs", completions, |f, (job, completion)| self.job(f, job, completion))?;
         f.write_str(",\n")?;
-        let placements = schedule.with_setups(shop);
+        let placements = schedule.setups(shop);
         list(f, indent, "operations", placements, |f, (placement, setup)| {
             self.operation(f, placement, setup)
         })
@@ -99,7 +100,7 @@ impl ResultJson<'_> {
         self.date(f, "completion_at", completion)
     }
 
-    fn operation(&self, f: &mut Formatter, placement: Placement, setup: Ticks) -> fmt::Result {
+    fn operation(&self, f: &mut Formatter, placement: Placement, setup: SetupTimes) -> fmt::Result {
         let Placement { operation, machine, start, end } = placement;
         let (job, number) =
             (&self.jobs[self.shop[operation].job.index()], self.shop.number(operation));
@@ -107,8 +108,8 @@ impl ResultJson<'_> {
         write!(f, "\"job\": {job}, \"operation\": {number}, \"machine\": {name}")?;
         self.time(f, "start", start)?;
         self.time(f, "end", end)?;
-        if setup > 0 {
-            self.time(f, "setup_start", self.shop[machine].calendar.latest_start(start, setup))?;
+        if setup.length > 0 {
+            self.time(f, "setup_start", setup.start)?;
         }
         self.date(f, "start_at", start)?;
         self.date(f, "end_at", end)

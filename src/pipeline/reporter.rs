@@ -10,9 +10,10 @@ use super::plan::{Plan, ROOT};
 use super::{
     BlockProgress, Ending, Event, Finding, Limits, Observer, Outcome, PhaseState, Progress, ledger,
 };
+use crate::bounds::lower_bounds;
 use crate::error::Error;
 use crate::search::{Context, Measures, Score};
-use crate::shop::{Metrics, Schedule, lower_bounds};
+use crate::shop::{Metrics, Schedule};
 
 const SECONDS_BETWEEN_PROGRESS: f64 = 0.02;
 /// The front and the blocks' figures take more work.

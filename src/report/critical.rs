@@ -2,61 +2,16 @@
 
 use super::Timeline;
 use crate::shop::{OperationId, Shop};
-
-/// What keeps an operation from starting any sooner, once breaks and setups are allowed for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The job's previous operation, or the last one of a part, with its wait.
-    Job(OperationId),
-    /// The machine's previous operation.
-    Machine(OperationId),
-    Release,
-    /// The shop's `now`, which is time 0 unless it says otherwise.
-    Now,
-    Pin,
-    /// Nothing: it could start sooner.
-    Slack,
-}
+pub use crate::timing::Cause;
 
 impl Timeline {
     pub fn cause(&self, shop: &Shop, id: OperationId) -> Cause {
-        let (operation, slot) = (&shop[id], self.slot(id));
-        if operation.pin.start.is_some() {
-            return Cause::Pin;
-        }
-        let calendar = &shop[slot.machine].calendar;
-        let set_up = |free| calendar.finish(free, slot.setup);
-        let previous = slot.turn.checked_sub(1).map(|turn| self.queue(slot.machine)[turn]);
-        let machine = previous.map(|other| (set_up(self.slot(other).end), Cause::Machine(other)));
-        let arrivals = shop
-            .predecessors(id)
-            .map(|other| (self.slot(other).end + shop[other].wait, Cause::Job(other)));
-        // Of equal reasons the last one counts, so that a chain goes back as far as it can.
-        let (ready, cause) = [(shop[operation.job].release, Cause::Release)]
-            .into_iter()
-            .chain([(set_up(shop.now.max(0)), Cause::Now)])
-            .chain(machine)
-            .chain(arrivals)
-            .max_by_key(|&(ready, _)| ready)
-            .unwrap_or((0, Cause::Now));
-        let duration = operation.duration_on(slot.machine).unwrap_or(0);
-        let soonest = calendar.earliest(ready, duration, operation.pausable);
-        if soonest.is_some_and(|span| span.start < slot.start) { Cause::Slack } else { cause }
+        self.timetable.cause(shop, id)
     }
 
     /// The operations that hold `last` up, each the next, in the order of time and with it.
     pub fn chain(&self, shop: &Shop, last: OperationId) -> Vec<OperationId> {
-        // Operations of no length can wait for each other in a circle.
-        let mut is_in_chain = vec![false; shop.operations.len()];
-        let earlier = |&operation: &OperationId| match self.cause(shop, operation) {
-            Cause::Job(other) | Cause::Machine(other) => Some(other),
-            _ => None,
-        };
-        let mut chain: Vec<_> = std::iter::successors(Some(last), earlier)
-            .take_while(|operation| !std::mem::replace(&mut is_in_chain[operation.index()], true))
-            .collect();
-        chain.reverse();
-        chain
+        self.timetable.critical_path(shop, last)
     }
 
     /// The chain that ends at the makespan.

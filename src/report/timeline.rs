@@ -4,9 +4,11 @@ use std::cmp::Reverse;
 
 use super::names::Names;
 use crate::shop::{JobId, MachineId, Metrics, OperationId, Schedule, Shop, Span, Ticks};
+use crate::timing::Timetable;
 
 #[derive(Debug)]
 pub struct Timeline {
+    pub(super) timetable: Timetable,
     /// One for each operation of the shop.
     slots: Vec<Slot>,
     /// Each machine's operations in processing order.
@@ -69,11 +71,11 @@ impl Timeline {
         let mut slots = vec![Slot::default(); shop.operations.len()];
         let mut queues = vec![Vec::new(); shop.machines.len()];
         let mut used = vec![0; shop.machines.len()];
-        for (placement, setup) in schedule.with_setups(shop) {
+        for (placement, setup) in schedule.setups(shop) {
             let (machine, start, end) = (placement.machine, placement.start, placement.end);
             let (calendar, queue) = (&shop[machine].calendar, &mut queues[machine.index()]);
             let (turn, used_before) = (queue.len(), used[machine.index()]);
-            let setup_start = calendar.latest_start(start, setup);
+            let (setup_start, setup) = (setup.start, setup.length);
             slots[placement.operation.index()] =
                 Slot { machine, turn, setup, setup_start, start, end, used_before };
             used[machine.index()] += calendar.worked(end) - calendar.worked(setup_start);
@@ -83,6 +85,7 @@ impl Timeline {
         let end = slots.iter().map(|slot| slot.end).max().unwrap_or(0);
         let start = if first > end / 2 { first } else { 0 };
         Self {
+            timetable: Timetable::of(shop, schedule),
             slots,
             queues,
             extent: Span::new(start, end.max(start + 1)),

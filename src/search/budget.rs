@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::timing::Problem;
+
 /// Evaluations are allotted in index order before each batch, so a limit is met exactly.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
@@ -43,5 +45,19 @@ impl Interrupt {
     pub fn is_due(&self) -> bool {
         self.requested.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+impl Problem {
+    /// The evaluations that one core is expected to make in a second, without reading a clock.
+    pub fn nominal_rate(&self) -> f64 {
+        let (operations, options) = (self.operation_count() as f64, self.option_count() as f64);
+        let nanoseconds = if self.is_plain() {
+            2.4 * operations + 1.2 * (options - operations)
+        } else {
+            100.0 * operations.sqrt() + operations
+        };
+        let scripts = self.custom_names().len() as f64 * (20_000.0 + 50.0 * operations);
+        1e9 / (500.0 + nanoseconds + scripts)
     }
 }

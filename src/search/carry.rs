@@ -13,7 +13,7 @@ impl Decisions {
         let (mut load, mut passed) = (Vec::new(), 0);
         for step in 0..=from.abs_diff(to) {
             let operation = self.sequence[place(step)];
-            let job = problem.step(operation).job;
+            let job = problem.operation(operation).job;
             let machine = self.option(problem, operation).machine.index();
             if step > 0 && !jobs[job.index()] && !machines[machine] {
                 self.sequence[place(passed)] = operation;

@@ -43,7 +43,7 @@ impl Decisions {
 
     /// Gives the jobs their turns in the order of `wished`, which holds every operation once.
     pub fn reorder(&mut self, problem: &Problem, wished: impl IntoIterator<Item = OperationId>) {
-        self.set_sequence(problem, wished.into_iter().map(|id| problem.step(id).job));
+        self.set_sequence(problem, wished.into_iter().map(|id| problem.operation(id).job));
     }
 }
 

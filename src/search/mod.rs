@@ -6,8 +6,6 @@ mod budget;
 mod carry;
 pub mod colony;
 mod context;
-mod critical;
-pub mod custom;
 mod decisions;
 mod decoder;
 mod durable;
@@ -21,22 +19,21 @@ mod matrix;
 mod neh;
 mod objective;
 pub mod population;
-mod problem;
-mod setup_table;
 mod solution;
 pub mod starts;
 mod streams;
 mod swarm;
 #[cfg(test)]
 pub mod testing;
-mod timetable;
+#[cfg(test)]
+mod tests;
 pub mod walk;
 
 pub use aim::Aim;
 pub use budget::{Budget, Interrupt};
 pub use context::Context;
 pub use decisions::Decisions;
-pub use decoder::{Decoder, Decoding, Timed};
+pub use decoder::{Decoder, Decoding};
 pub use durable::Durable;
 pub use encoding::{Codec, Encoding, Indexing, MachineKeys};
 pub use graph::{Sweep, sweep};
@@ -44,8 +41,16 @@ pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
 pub use neh::neh;
-pub use objective::{Level, Measures, Objective, Score};
-pub use problem::Problem;
+pub use objective::{Level, Objective, Score};
 pub use solution::Solution;
 pub use streams::{Rng, Streams};
 pub use swarm::{Design, Division, Swarm, Topology};
+
+pub use crate::timing::{Measures, Problem};
+
+// ALIAS: callers take these from `timing`.
+pub mod custom {
+    pub use crate::timing::{
+        CustomMetrics, MAX_CUSTOM, MetricInput as Timing, OperationTimes as Booking,
+    };
+}

@@ -92,7 +92,7 @@ mod tests {
     }
 
     fn job_order(context: &Context, solution: &Solution) -> Vec<usize> {
-        let steps = solution.decisions.sequence.iter().map(|&id| context.problem.step(id));
+        let steps = solution.decisions.sequence.iter().map(|&id| context.problem.operation(id));
         steps.filter(|step| step.opens_job).map(|step| step.job.index() + 1).collect()
     }
 

@@ -3,22 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::custom::MAX_CUSTOM;
 use crate::shop::{Metric, Metrics, Ticks};
-
-/// All that an objective needs to know of a schedule, so a kept one can be scored again.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Measures {
-    pub metrics: Metrics,
-    /// How far the schedule is from keeping its pins, and from fitting the work that cannot
-    /// pause. A schedule is valid when this is 0.
-    pub infeasibility: Ticks,
-    /// The values of the config's own metrics, in its order.
-    #[serde(default)]
-    pub custom: [f64; MAX_CUSTOM],
-}
+use crate::timing::Measures;
 
 /// One expression of an objective.
 #[derive(Clone)]

@@ -1,9 +1,11 @@
-//! The common currency of the blocks.
+//! Timed decisions, which every block takes in and gives back.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decisions, Decoder, Measures, Problem};
-use crate::shop::{Schedule, Ticks};
+use super::decisions::Decisions;
+use super::decoder::{Decoder, Decoding};
+use crate::shop::{JobId, OperationId, Schedule, Ticks};
+use crate::timing::{Arrival, Measures, PlacedOperations, Problem};
 
 /// Decisions with the times that they lead to when every operation starts as early as they allow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,13 +18,37 @@ pub struct Solution {
 
 impl Solution {
     pub fn new(problem: &Problem, decisions: Decisions) -> Self {
-        let mut decoder = Decoder::new(problem);
-        let measures = decoder.time(problem, &decisions);
-        Self { decisions, starts: decoder.starts(), measures }
+        Decoder::new(problem).keep(problem, decisions, Decoding::SemiActive)
     }
 
     /// The operations in order of their starts. It is valid unless the solution is infeasible.
     pub fn schedule(&self, problem: &Problem) -> Schedule {
-        Decoder::of(problem, &self.decisions).schedule(problem, &self.decisions)
+        Decoder::timetable_of(problem, &self.decisions).schedule()
+    }
+
+    pub fn end(&self, problem: &Problem, operation: OperationId) -> Ticks {
+        let (on, ready) =
+            (self.decisions.option(problem, operation), self.starts[operation.index()]);
+        Arrival { operation, on, ready }.end_if_started(problem)
+    }
+
+    /// The operations that hold up the job, or else the first job to end last, in order of time.
+    /// Each waits for the one before it, in its job or on its machine.
+    pub fn critical_path(&self, problem: &Problem, job: Option<JobId>) -> Vec<OperationId> {
+        let (shop, timetable) = (&problem.shop, Decoder::timetable_of(problem, &self.decisions));
+        let latest = || shop.job_ids().rev().max_by_key(|&job| timetable.end(shop[job].last()));
+        let path = |job: JobId| timetable.critical_path(problem, shop[job].last());
+        job.or_else(latest).map(path).unwrap_or_default()
+    }
+}
+
+impl Decoder {
+    /// The solution that the decisions decode to.
+    pub fn keep(&mut self, problem: &Problem, mut decisions: Decisions, how: Decoding) -> Solution {
+        if how == Decoding::Active {
+            self.make_active(problem, &mut decisions);
+        }
+        let measures = self.time(problem, &decisions);
+        Solution { decisions, starts: self.starts(), measures }
     }
 }

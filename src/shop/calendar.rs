@@ -8,7 +8,7 @@ use super::Ticks;
 const ENDLESS: Ticks = Ticks::MAX / 2;
 
 /// The half-open interval `[start, end)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
     pub start: Ticks,
     pub end: Ticks,

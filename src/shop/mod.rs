@@ -1,11 +1,11 @@
-//! What a shop is, what a valid schedule of it is, and how good one can be.
+//! What a shop is, what a valid schedule of it is.
 
-mod bounds;
 mod build;
 mod calendar;
 mod check;
 mod clock;
-mod earliest;
+mod doubts;
+mod features;
 mod generate;
 mod ids;
 mod labels;
@@ -18,13 +18,13 @@ mod setups;
 pub mod testing;
 mod verify;
 
-pub use bounds::lower_bounds;
 pub use calendar::{Calendar, Span};
-pub use check::{MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place};
+pub use check::{Checked, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place, flaw};
 pub use clock::{Clock, Ticks, Unit};
+pub use features::{Feature, Features};
 pub use generate::Recipe;
 pub use ids::{FamilyId, JobId, MachineId, OperationId};
-pub use metrics::{Metric, Metrics, Tally};
+pub use metrics::{Metric, Metrics};
 pub use model::{Alternative, Job, Machine, Operation, Pin, Shop};
 pub use planned::Planned;
 pub use schedule::{Placement, Schedule};

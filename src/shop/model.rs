@@ -2,9 +2,7 @@
 
 use std::ops::{Index, Range};
 
-use super::{
-    Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Planned, Setups, Span, Ticks,
-};
+use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Planned, Setups, Ticks};
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
 #[derive(Clone, Debug, PartialEq)]
@@ -129,44 +127,8 @@ impl Shop {
         previous.into_iter().chain(parts.iter().map(|&part| self[part].last()))
     }
 
-    /// The setup before `next`, when `previous` is the operation before it on the machine.
-    pub(crate) fn setup(
-        &self,
-        machine: MachineId,
-        previous: Option<OperationId>,
-        next: OperationId,
-    ) -> Ticks {
-        let (setups, to) = (&self[machine].setups, self[next].family);
-        previous.map_or_else(|| setups.first(to), |from| setups.between(self[from].family, to))
-    }
-
     pub(crate) fn has_due_dates(&self) -> bool {
         self.jobs.iter().any(|job| job.due.is_some())
-    }
-
-    /// The operation's alternatives, less those that its pin or a calendar rules out.
-    pub(crate) fn usable(&self, id: OperationId) -> impl Iterator<Item = Alternative> {
-        let operation = &self[id];
-        let earliest = self[operation.job].release.max(self.now).max(0);
-        operation.on.iter().copied().filter(move |&on| {
-            let calendar = &self[on.machine].calendar;
-            operation.pin.machine.is_none_or(|pinned| pinned == on.machine)
-                && match operation.pin.start {
-                    Some(_) => self.pinned_span(id, on).is_some(),
-                    None => calendar.earliest(earliest, on.duration, operation.pausable).is_some(),
-                }
-        })
-    }
-
-    /// When an operation with a pinned start would run on this alternative, if it can.
-    pub(crate) fn pinned_span(&self, id: OperationId, on: Alternative) -> Option<Span> {
-        let Operation { pin, pausable, .. } = self[id];
-        let start = pin.start?;
-        if let Some(end) = pin.end {
-            return Some(Span::new(start, end));
-        }
-        let span = self[on.machine].calendar.earliest(start, on.duration, pausable)?;
-        (span.start == start).then_some(span)
     }
 
     /// The jobs, each behind its parts. Jobs on or behind a cycle of `after` are left out.

@@ -1,6 +1,6 @@
 //! A schedule: where and when each operation runs.
 
-use super::{MAX_TICKS, MachineId, Metrics, OperationId, Shop, Tally, Ticks};
+use super::{MAX_TICKS, MachineId, OperationId, Shop, Ticks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Placement {
@@ -30,15 +30,6 @@ impl Schedule {
             })
     }
 
-    /// Each placement with the length of the setup before it.
-    pub(crate) fn with_setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, Ticks)> {
-        let mut last = vec![None; shop.machines.len()];
-        self.placements.iter().map(move |&placement| {
-            let Placement { machine, operation, .. } = placement;
-            (placement, shop.setup(machine, last[machine.index()].replace(operation), operation))
-        })
-    }
-
     /// When each job's last operation ends.
     pub(crate) fn completions(&self, shop: &Shop) -> Vec<Ticks> {
         let mut completions = vec![0; shop.jobs.len()];
@@ -49,26 +40,5 @@ impl Schedule {
             }
         }
         completions
-    }
-
-    /// The metrics of a schedule that has every operation once, on one of its machines.
-    pub(crate) fn metrics(&self, shop: &Shop) -> Metrics {
-        let mut tally = Tally::default();
-        let mut machines = vec![(0, 0); shop.machines.len()];
-        for (placement, setup) in self.with_setups(shop) {
-            let (workload, last_end) = &mut machines[placement.machine.index()];
-            *workload += shop[placement.operation].duration_on(placement.machine).unwrap_or(0);
-            *last_end = placement.end.max(*last_end);
-            tally.add_setups(setup);
-            let Placement { operation, machine, start, .. } = placement;
-            tally.add_moved(shop[operation].is_moved(machine, start).into());
-        }
-        for (workload, last_end) in machines {
-            tally.add_machine(workload, last_end);
-        }
-        for (job, completion) in shop.jobs.iter().zip(self.completions(shop)) {
-            tally.add_job(job, completion);
-        }
-        tally.metrics(shop)
     }
 }

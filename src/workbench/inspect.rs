@@ -4,13 +4,14 @@ use std::path::Path;
 
 use super::catalogue::{Card, Role};
 use super::outline;
+use crate::bounds::lower_bounds;
 use crate::error::{Error, Result};
 use crate::formats::{Opened, Reading, read_source, sample_names};
 use crate::pipeline::{self, Recipe, Request};
 use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
 use crate::script::{Errand, Library, Shelf};
-use crate::shop::{Metric, Shop, lower_bounds};
+use crate::shop::{Feature, Features, Metric, Shop};
 use crate::whatif::{Questions, Subject};
 
 /// What was found in a sound file.
@@ -82,26 +83,12 @@ fn is_config(text: &str) -> bool {
 
 /// What the shop has beyond a plain job shop, each with how many.
 pub fn features(shop: &Shop) -> Vec<(usize, &'static str, &'static str)> {
-    fn count<T>(items: &[T], has: impl Fn(&T) -> bool) -> usize {
-        items.iter().filter(|item| has(item)).count()
-    }
-    let Shop { machines, jobs, operations, .. } = shop;
-    let all = [
-        (count(operations, |it| it.on.len() > 1), "operation", "a choice of machines"),
-        (count(machines, |it| !it.calendar.always_works()), "machine", "calendars"),
-        (count(machines, |it| !it.setups.rules.is_empty()), "machine", "setups"),
-        (count(jobs, |it| it.release > 0), "job", "releases"),
-        (count(jobs, |it| it.due.is_some()), "job", "due dates"),
-        (count(jobs, |it| !it.after.is_empty()), "job", "assembly"),
-        (count(operations, |it| it.wait > 0), "operation", "waits"),
-        (count(operations, |it| !it.pausable), "operation", "no pausing"),
-        (
-            count(operations, |it| it.pin.machine.is_some() || it.pin.start.is_some()),
-            "operation",
-            "pins",
-        ),
-    ];
-    all.into_iter().filter(|&(count, ..)| count > 0).collect()
+    // These are details of others: of due dates, of pins and of a what-if.
+    let is_listed = |&(it, _): &(Feature, _)| {
+        !matches!(it, Feature::Weights | Feature::PinnedStarts | Feature::Now | Feature::Plan)
+    };
+    let described = |(feature, count): (Feature, _)| (count, feature.words().1, feature.words().0);
+    Features::of(shop).iter().filter(is_listed).map(described).collect()
 }
 
 pub fn of_shop(shop: &Shop) -> Findings {

@@ -3,6 +3,7 @@
 use super::{Entry, Reason};
 use crate::report::{Slot, Timeline};
 use crate::shop::{Calendar, OperationId, Shop, Ticks};
+use crate::timing::PlacedOperations;
 
 pub struct Ledger<'a> {
     shop: &'a Shop,
@@ -36,11 +37,10 @@ impl<'a> Ledger<'a> {
 
     /// Until the job is at the machine.
     fn arrive(&mut self, id: OperationId) {
-        let (shop, timeline) = (self.shop, self.timeline);
-        let ready = |other: OperationId| timeline.slot(other).end + shop[other].wait;
-        if let Some(last) = shop.predecessors(id).max_by_key(|&other| ready(other)) {
-            self.pass(id, Reason::Part(shop[last].job), timeline.slot(last).end);
-            self.pass(id, Reason::Wait, ready(last));
+        let (shop, timetable) = (self.shop, &self.timeline.timetable);
+        if let Some(last) = timetable.last_predecessor(shop, id) {
+            self.pass(id, Reason::Part(shop[last].job), timetable.end(last));
+            self.pass(id, Reason::Wait, timetable.passed_on(shop, last));
         }
     }
 
@@ -57,23 +57,13 @@ impl<'a> Ledger<'a> {
 
     /// Until the setup begins, although the job is there and the machine is free.
     fn linger(&mut self, id: OperationId) {
-        let (shop, Slot { machine, turn, setup, setup_start, .. }) =
-            (self.shop, *self.timeline.slot(id));
+        let (shop, setup_start) = (self.shop, self.timeline.slot(id).setup_start);
         if shop[id].pin.start.is_some() {
             return self.spend(id, Reason::Pin, setup_start);
         }
         self.spend(id, Reason::Now, shop.now.min(setup_start));
-        let calendar = &shop[machine].calendar;
-        let previous = self.timeline.queue(machine)[..turn].last();
-        let free = previous.map_or(0, |&other| self.timeline.slot(other).end).max(shop.now);
-        let ready = calendar.finish(free, setup).max(self.time);
-        let work = shop[id].duration_on(machine).unwrap_or(0);
-        if let Some(soonest) = calendar.earliest(ready, work, shop[id].pausable) {
-            self.spend(
-                id,
-                Reason::Fit,
-                calendar.latest_start(soonest.start, setup).min(setup_start),
-            );
+        if let Some(earliest) = self.timeline.timetable.earliest_setup(shop, id) {
+            self.spend(id, Reason::Fit, earliest.start.min(setup_start));
         }
         self.spend(id, Reason::Idle, setup_start);
     }

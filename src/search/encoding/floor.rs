@@ -9,7 +9,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::search::{Decisions, Measures, Problem};
-use crate::shop::{Alternative, JobId, OperationId, Span, Tally, Ticks};
+use crate::shop::{Alternative, JobId, OperationId, Span, Ticks};
+use crate::timing::MetricSums;
 
 /// Its times only guide the decisions. They leave out work that cannot pause and pins still ahead.
 #[derive(Clone, Debug)]
@@ -58,15 +59,15 @@ impl Floor {
     /// Roughly how a shop with only these jobs would fare.
     pub fn estimate(&mut self, problem: &Problem, order: &[JobId]) -> Measures {
         self.run(problem, order, |_, _| ());
-        let mut tally = Tally::default();
+        let mut sums = MetricSums::default();
         for station in &self.machines {
-            tally.add_machine(station.workload, station.free);
-            tally.add_setups(station.setup_time);
+            sums.add_machine(station.workload, station.free);
+            sums.add_setups(station.setup_time);
         }
         for &job in order {
-            tally.add_job(&problem.shop[job], self.jobs[job.index()].ready);
+            sums.add_job(&problem.shop[job], self.jobs[job.index()].ready);
         }
-        Measures { metrics: tally.metrics(&problem.shop), ..Measures::default() }
+        Measures { metrics: sums.metrics(&problem.shop), ..Measures::default() }
     }
 
     fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {
@@ -75,7 +76,7 @@ impl Floor {
         for (rank, &job) in (0..).zip(order) {
             let (first, progress) = (problem.shop[job].first(), &mut self.jobs[job.index()]);
             (progress.rank, progress.next) = (Some(rank), first.index());
-            progress.ready = problem.step(first).release;
+            progress.ready = problem.operation(first).release;
             problem.assemblies(job).iter().for_each(|of| self.jobs[of.index()].missing_parts += 1);
         }
         if problem.is_plain() {
@@ -103,7 +104,7 @@ impl Floor {
             let (choice, span) = self.book::<PLAIN>(problem, operation, ready);
             booked(operation, choice);
 
-            let step = problem.step(operation);
+            let step = problem.operation(operation);
             if step.opens_job && (PLAIN || problem.shop[job].after.is_empty()) {
                 outside.next().into_iter().for_each(|job| self.announce(job, span.start));
             }

@@ -100,7 +100,7 @@ impl Keys {
     fn order(&mut self, problem: &Problem, keys: &[f64], decisions: &mut Decisions) {
         let labels = &mut self.labels[..];
         for (place, id) in self.ranking.of(keys).zip(problem.shop.operation_ids()) {
-            labels[place] = problem.step(id).job;
+            labels[place] = problem.operation(id).job;
         }
         if self.has_assembly {
             return decisions.set_sequence(problem, labels.iter().copied());

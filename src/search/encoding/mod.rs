@@ -88,7 +88,7 @@ impl Codec {
             Form::Binary(bits, keys) => bits.pack(&keys.encode(problem, decisions)),
             Form::Jobs { .. } => {
                 let mut position = vec![0.0; problem.shop.jobs.len()];
-                let steps = decisions.sequence.iter().map(|&id| problem.step(id));
+                let steps = decisions.sequence.iter().map(|&id| problem.operation(id));
                 for (rank, step) in steps.filter(|step| step.opens_job).enumerate() {
                     position[step.job.index()] = middle(rank, position.len());
                 }

@@ -7,6 +7,7 @@ use super::order::Order;
 use super::timing::Timing;
 use crate::search::{Problem, Rng};
 use crate::shop::{OperationId, Ticks};
+use crate::timing::PlacedOperations;
 
 /// The most operations of one machine that a move passes, and that a whole job does.
 const REACH: f64 = 6.0;
@@ -75,11 +76,11 @@ impl Mover<'_> {
         let (problem, choice) = (self.problem, self.any_choice(operation));
         let machine = problem.option(operation, choice).machine;
         let has_setups = !problem.shop[machine].setups.rules.is_empty();
-        let family = problem.step(operation).family.filter(|_| has_setups)?;
+        let family = problem.operation(operation).family.filter(|_| has_setups)?;
         let [later, beyond] = [(); 2].map(|()| self.rng.random::<bool>());
         let place = self.order.place(operation) + usize::from(later);
         let nearest = self.order.around(machine, place)[usize::from(later)]?;
-        let is_kin = |&id: &OperationId| problem.step(id).family == Some(family);
+        let is_kin = |&id: &OperationId| problem.operation(id).family == Some(family);
         let kin = self.order.along(nearest, later).take(JOB_REACH as usize).find(is_kin)?;
         let kin = self.order.place(kin);
         let short = usize::from(!beyond);
@@ -92,14 +93,14 @@ impl Mover<'_> {
     fn shift_job(&mut self, operation: OperationId) -> Option<()> {
         let (problem, timing) = (self.problem, self.timing);
         let shift = timing.start(self.neighbour(operation, JOB_REACH)?) - timing.start(operation);
-        let job = &problem.shop[problem.step(operation).job].operations;
+        let job = &problem.shop[problem.operation(operation).job].operations;
         let first = job.start.max(operation.index().saturating_sub(MAX_LOAD / 2));
         let near = first..job.end.min(first + MAX_LOAD);
         // Going the way of the move, no operation finds another of its job in the way.
         for step in 0..near.len() {
             let id =
                 OperationId::new(if shift < 0 { near.start + step } else { near.end - 1 - step });
-            if !problem.step(id).pinned {
+            if !problem.operation(id).pinned {
                 self.order.drag_to_time(problem, timing, id, timing.start(id) + shift)?;
             }
         }
@@ -109,7 +110,7 @@ impl Mover<'_> {
     /// From this operation on, the job skips a random share of each of its queues.
     fn rush_job(&mut self, operation: OperationId) -> Option<()> {
         let (problem, timing) = (self.problem, self.timing);
-        let rest = operation.index()..problem.shop[problem.step(operation).job].operations.end;
+        let rest = operation.index()..problem.shop[problem.operation(operation).job].operations.end;
         let (share, mut gained) = (self.rng.random::<f64>(), 0);
         for id in rest.take(MAX_LOAD).map(OperationId::new) {
             let start = timing.start(id);

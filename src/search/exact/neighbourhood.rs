@@ -46,8 +46,8 @@ pub struct Neighbourhood {
 impl Neighbourhood {
     /// From any decisions. Those of another block leave it to the decoder to get around the pins.
     pub fn around(problem: &Problem, objective: &Objective, start: &Decisions) -> Self {
-        let (decoder, mut start) = (Decoder::of(problem, start), start.clone());
-        start.sort_by_key(problem, |id| decoder.timed()[id.index()].span);
+        let (timetable, mut start) = (Decoder::timetable_of(problem, start), start.clone());
+        start.sort_by_key(problem, |id| timetable.span(id));
         let mut this = Self::at(problem, objective, &start);
         this.order.sort_all(|id| this.timing.start(id));
         this.reprice(problem, objective);
@@ -125,7 +125,7 @@ impl Neighbourhood {
     /// Once all pins are kept, only those that trade machines have to pass through an overlap.
     pub fn may_break_pins(&self, problem: &Problem) -> bool {
         self.measures.infeasibility > 0
-            || problem.step(self.mover).pinned && problem.options(self.mover).len() > 1
+            || problem.operation(self.mover).pinned && problem.options(self.mover).len() > 1
     }
 
     pub fn accept(&mut self, problem: &Problem, objective: &Objective, measures: Measures) {

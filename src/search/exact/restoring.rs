@@ -12,7 +12,7 @@ impl Mover<'_> {
         let mut group = [operation; MAX_LOAD];
         let size = match self.rng.random_range(0..4) {
             0 => {
-                let job = &self.problem.shop[self.problem.step(operation).job];
+                let job = &self.problem.shop[self.problem.operation(operation).job];
                 group.iter_mut().zip(job.operation_ids()).map(|(slot, id)| *slot = id).count()
             }
             1 => {
@@ -35,7 +35,7 @@ impl Mover<'_> {
         let (problem, timing) = (self.problem, self.timing);
         let Planned { machine, start } = problem.shop[operation].planned?;
         let choice = problem.choice_of(operation, machine?)?;
-        if start < problem.step(operation).release || !timing.slot(operation).moved {
+        if start < problem.operation(operation).release || !timing.slot(operation).moved {
             return None;
         }
         self.order.drag_to_time(problem, timing, operation, start)?;

@@ -8,6 +8,7 @@ use super::prices::Prices;
 use super::timing::Timing;
 use crate::search::Problem;
 use crate::shop::OperationId;
+use crate::timing::Constraint;
 
 /// A gain on its way counts for more than its price, since it may get a job in before a break.
 const OPTIMISM: f32 = 2.0;
@@ -66,26 +67,26 @@ impl Ripple {
                     false => (new.span.end - old.span.end).min(0),
                 } as f32;
                 let delay = if delay < 0.0 { delay * OPTIMISM } else { delay };
-                let mut pass_on = |next: OperationId, by_machine: bool| {
+                let mut pass_on = |next: OperationId, by: Constraint| {
                     self.reach(order, next);
                     let slot = timing.slot(next);
-                    let binds = slot.queued == by_machine && !(slot.idles && delay > 0.0);
+                    let binds = slot.bound_by == by && !(slot.idles && delay > 0.0);
                     let expected = if binds { delay * prices.of(next) } else { 0.0 };
                     self.expected[next.index()] += expected;
                     rise += f64::from(expected);
                 };
                 if let Some(next) = order.link(operation).next {
-                    pass_on(next, true);
+                    pass_on(next, Constraint::Machine);
                 }
-                let step = problem.step(operation);
+                let step = problem.operation(operation);
                 if step.closes_job {
-                    problem.successors(operation).for_each(|next| pass_on(next, false));
+                    problem.successors(operation).for_each(|next| pass_on(next, Constraint::Job));
                     let (cost, surcharge) =
                         stakes.jobs[step.job.index()].rise(old.span.end, new.span.end);
                     rise += cost + surcharge;
                     surcharges += surcharge;
                 } else {
-                    pass_on(OperationId::new(operation.index() + 1), false);
+                    pass_on(OperationId::new(operation.index() + 1), Constraint::Job);
                 }
             }
 

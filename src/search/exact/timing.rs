@@ -1,21 +1,23 @@
 //! The times of an order, which can be changed one operation at a time and taken back.
 //!
-//! A pinned operation that is reached too late is put off, and by how much is the infeasibility.
+//! A pinned operation that is reached too late is postponed, so that every machine's order stays
+//! an order of time. The delay counts as infeasibility.
 
 use super::order::{Link, Order};
-use crate::search::decoder::Arrival;
-use crate::search::{Measures, Problem, Timed};
-use crate::shop::{OperationId, Span, Tally, Ticks};
+use crate::shop::{OperationId, Span, Ticks};
+use crate::timing::{
+    self, Constraint, MachineEnd, Measures, MetricSums, OperationTimes, PlacedOperations, Problem,
+};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Slot {
     pub span: Span,
     /// The machine's working time up to the end.
     pub worked: Ticks,
     setup: Ticks,
     pub infeasibility: Ticks,
-    /// Whether it is the machine, rather than the job, that would keep it from starting earlier.
-    pub queued: bool,
+    /// What would keep it from starting earlier if it were not held.
+    pub bound_by: Constraint,
     /// Whether it waits for nothing but its planned start.
     pub idles: bool,
     pub moved: bool,
@@ -28,7 +30,7 @@ struct Totals {
     infeasibility: i128,
     moved: isize,
     /// Of the jobs alone; none if one has a new completion.
-    jobs: Option<Tally>,
+    jobs: Option<MetricSums>,
 }
 
 pub struct Timing {
@@ -41,16 +43,7 @@ pub struct Timing {
 
 impl Timing {
     pub fn new(problem: &Problem, order: &Order) -> Self {
-        let blank = Slot {
-            span: Span::new(0, 0),
-            worked: 0,
-            setup: 0,
-            infeasibility: 0,
-            queued: false,
-            idles: false,
-            moved: false,
-        };
-        let (totals, slots) = (Totals::default(), vec![blank; order.len()]);
+        let (totals, slots) = (Totals::default(), vec![Slot::default(); order.len()]);
         let mut timing = Self { slots, totals, committed: totals, undo: Vec::new() };
         for &operation in &order.decisions.sequence {
             timing.set(problem, operation, timing.time(problem, order, operation));
@@ -69,58 +62,39 @@ impl Timing {
         self.slot(operation).span.start
     }
 
-    /// When the operation's job lets it start.
-    #[inline(always)]
-    pub fn ready(&self, problem: &Problem, operation: OperationId) -> Ticks {
-        let step = problem.step(operation);
-        if step.opens_job {
-            let parts = problem.predecessors(operation).map(|part| self.passed(problem, part));
-            return parts.fold(step.release, Ticks::max);
-        }
-        self.passed(problem, OperationId::new(operation.index() - 1)).max(step.release)
-    }
-
     /// Whether it is pinned, and starts as its pin says.
     pub fn is_fixed(&self, problem: &Problem, operation: OperationId) -> bool {
-        problem.step(operation).pinned && self.slot(operation).infeasibility == 0
+        problem.operation(operation).pinned && self.slot(operation).infeasibility == 0
     }
 
     /// The operation that this one waits for, or would if it were not held.
     pub fn holder(&self, problem: &Problem, order: &Order, id: OperationId) -> Option<OperationId> {
         match order.link(id).previous {
-            Some(previous) if self.slot(id).queued => Some(previous),
-            _ => problem.predecessors(id).max_by_key(|&before| self.passed(problem, before)),
+            Some(previous) if self.slot(id).bound_by == Constraint::Machine => Some(previous),
+            _ => self.last_predecessor(problem, id),
         }
     }
 
-    /// Where the operation lands, given the slots of those before it.
+    /// When the operation runs, given the times of those before it.
     #[inline(always)]
     pub fn time(&self, problem: &Problem, order: &Order, operation: OperationId) -> Slot {
         let Link { on, previous, .. } = *order.link(operation);
-        let free = previous.map_or(0, |previous| self.slot(previous).span.end);
-        let arrival = Arrival { operation, on, ready: self.ready(problem, operation) };
-        let (mut landing, hold) = if problem.step(operation).pinned {
-            (arrival.meet_pin(problem, previous, free), 0)
-        } else {
-            (
-                arrival.land::<false>(problem, previous, free),
-                order.decisions.hold(problem, operation),
-            )
-        };
-        let (queued, idles) = (landing.queued, landing.span.start < hold);
-        if idles {
-            landing = Arrival { ready: hold, ..arrival }.land::<false>(problem, previous, free);
+        let behind = MachineEnd { last: previous, free: previous.map_or(0, |it| self.end(it)) };
+        let arrival = self.arrival(problem, operation, on);
+        let mut slot = arrival.place(problem, behind);
+        let (bound_by, mut idles) = (slot.bound_by, false);
+        if !problem.operation(operation).pinned {
+            let hold = order.decisions.hold(problem, operation);
+            idles = slot.span.start < hold;
+            if idles {
+                slot = arrival.not_before(problem, hold).place(problem, behind);
+            }
+        } else if slot.infeasibility > 0 {
+            slot = slot.postponed(problem, on.machine);
         }
-        let (span, planned) = (landing.span, || &problem.shop[operation]);
-        Slot {
-            span,
-            worked: landing.worked,
-            setup: landing.setup,
-            infeasibility: landing.infeasibility,
-            queued,
-            idles,
-            moved: problem.has_plan() && planned().is_moved(on.machine, span.start),
-        }
+        let timing::Slot { span, setup, worked, infeasibility, .. } = slot;
+        let moved = problem.has_plan() && problem.shop[operation].is_moved(on.machine, span.start);
+        Slot { span, worked, setup, infeasibility, bound_by, idles, moved }
     }
 
     #[inline(always)]
@@ -130,7 +104,7 @@ impl Timing {
         self.totals.setup += new.setup - old.setup;
         self.totals.infeasibility += i128::from(new.infeasibility - old.infeasibility);
         self.totals.moved += isize::from(new.moved) - isize::from(old.moved);
-        if problem.step(operation).closes_job && new.span.end != old.span.end {
+        if problem.operation(operation).closes_job && new.span.end != old.span.end {
             self.totals.jobs = None;
         }
     }
@@ -148,24 +122,18 @@ impl Timing {
     }
 
     pub fn measures(&mut self, problem: &Problem, order: &Order) -> Measures {
-        let (shop, slots) = (&problem.shop, &self.slots);
-        let mut tally = *self.totals.jobs.get_or_insert_with(|| {
-            let mut tally = Tally::default();
-            shop.jobs.iter().for_each(|job| tally.add_job(job, slots[job.last().index()].span.end));
-            tally
+        let (shop, Totals { setup, infeasibility, moved, jobs }) = (&*problem.shop, self.totals);
+        let jobs = jobs.unwrap_or_else(|| MetricSums::of_jobs(shop, shop.job_ids(), self));
+        self.totals.jobs = Some(jobs);
+        let machines = (order.lanes.iter())
+            .map(|lane| (lane.workload, lane.last.map_or(0, |last| self.end(last))));
+        let metrics = timing::metrics(shop, jobs, machines, setup, moved as usize);
+        let times = shop.operation_ids().map(|id| {
+            let Link { on, previous, .. } = *order.link(id);
+            OperationTimes::new(self, on, self.slot(id).span, previous)
         });
-        for lane in &order.lanes {
-            tally.add_machine(lane.workload, lane.last.map_or(0, |last| self.slot(last).span.end));
-        }
-        tally.add_setups(self.totals.setup);
-        tally.add_moved(self.totals.moved as usize);
-        let infeasibility = self.totals.infeasibility.try_into().unwrap_or(Ticks::MAX);
-        let measures =
-            Measures { metrics: tally.metrics(shop), infeasibility, ..Measures::default() };
-        measures.with_custom(problem, &order.decisions, |id| {
-            let Slot { span, queued, .. } = *self.slot(id);
-            Timed { span, previous: order.link(id).previous, queued }
-        })
+        Measures::new(metrics, infeasibility.try_into().unwrap_or(Ticks::MAX))
+            .with_custom(problem.custom(), times)
     }
 
     pub fn commit(&mut self) {
@@ -179,9 +147,11 @@ impl Timing {
         }
         self.totals = self.committed;
     }
+}
 
+impl PlacedOperations for Timing {
     #[inline(always)]
-    fn passed(&self, problem: &Problem, operation: OperationId) -> Ticks {
-        self.slot(operation).span.end + problem.step(operation).wait
+    fn end(&self, operation: OperationId) -> Ticks {
+        self.slot(operation).span.end
     }
 }

@@ -5,7 +5,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::batch::{Batch, Finish, ORDERS};
-use super::line::{Line, job_bits};
+use super::line::Line;
 use crate::search::graph::Word;
 use crate::search::walk::{Memory, Method, Stride, Walker};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
@@ -86,7 +86,7 @@ impl Permuting {
     ) -> Box<dyn Walker> {
         let line = Line { problem, mirrored: self.mirrored };
         let order = order.unwrap_or_else(|| line.order_of(best));
-        if (problem.horizon() + 1) << job_bits(problem) <= Ticks::from(i32::MAX) {
+        if (problem.horizon() + 1) << problem.job_bits() <= Ticks::from(i32::MAX) {
             Box::new(OrderAnnealing::<i32>::new(line, self, best, order))
         } else {
             Box::new(OrderAnnealing::<i64>::new(line, self, best, order))

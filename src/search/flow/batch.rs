@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::line::{Line, job_bits};
+use super::line::Line;
 use crate::search::graph::Word;
 use crate::shop::{JobId, Ticks};
 
@@ -40,7 +40,7 @@ pub struct Finish {
 
 impl<T: Word> Batch<T> {
     pub fn new(line: Line) -> Self {
-        let (bits, jobs) = (job_bits(line.problem), || line.problem.shop.job_ids());
+        let (bits, jobs) = (line.problem.job_bits(), || line.problem.shop.job_ids());
         let key = |time: Ticks, job: JobId| T::of(time << bits | job.index() as Ticks);
         let stage = |stage| Stage {
             machines: line.machines(stage).len().min(jobs().count()),

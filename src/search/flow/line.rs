@@ -4,48 +4,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::search::{Decisions, Problem, Solution};
-use crate::shop::{Alternative, Job, JobId, MachineId, OperationId, Ticks};
-
-/// A time and a job share one integer, and the job takes the bits under this many.
-pub fn job_bits(problem: &Problem) -> u32 {
-    problem.shop.jobs.len().next_power_of_two().trailing_zeros()
-}
-
-/// Whether a plain shop's jobs, two or more, all pass the same stages of identical machines.
-pub fn recognise(problem: &Problem) -> bool {
-    let [model, _, ..] = &problem.shop.jobs[..] else { return false };
-    let mut stage_of = vec![None; problem.shop.machines.len()];
-    let mut claim = |id: OperationId, machine: MachineId| {
-        stage_of[machine.index()].replace(id.index() - model.first().index()).is_none()
-    };
-    let are_apart =
-        model.operation_ids().all(|id| problem.options(id).iter().all(|on| claim(id, on.machine)));
-    let follows_model = |job: &Job| {
-        let pairs = job.operation_ids().zip(model.operation_ids());
-        job.operations.len() == model.operations.len()
-            && pairs.enumerate().all(|(stage, (id, like))| {
-                let options = problem.options(id);
-                options.len() == problem.options(like).len()
-                    && options.iter().all(|on| {
-                        stage_of[on.machine.index()] == Some(stage)
-                            && on.duration == options[0].duration
-                    })
-            })
-    };
-    problem.is_plain()
-        && are_apart
-        && problem.shop.jobs.iter().all(follows_model)
-        && problem.horizon().leading_zeros() > job_bits(problem) + 1
-}
+use crate::shop::{Alternative, JobId, MachineId, OperationId, Ticks};
 
 /// Gives each operation in turn the machine on which it starts first; of equals, the one that has
 /// idled least.
 pub fn take_free_machines(problem: &Problem, decisions: &mut Decisions) {
     let shop = &problem.shop;
-    let mut ready = Vec::from_iter(shop.jobs.iter().map(|job| problem.step(job.first()).release));
+    let mut ready =
+        Vec::from_iter(shop.jobs.iter().map(|job| problem.operation(job.first()).release));
     let mut free = vec![0; shop.machines.len()];
     for &id in &decisions.sequence {
-        let ready = &mut ready[problem.step(id).job.index()];
+        let ready = &mut ready[problem.operation(id).job.index()];
         let wait = |&(_, on): &(u32, &Alternative)| {
             let free = free[on.machine.index()];
             (free.max(*ready), Reverse(free))
@@ -83,7 +52,7 @@ impl Line<'_> {
 
     /// The time before the job's first stage and after its last. A mirrored release comes after.
     pub fn margins(self, job: JobId) -> (Ticks, Ticks) {
-        let release = self.problem.step(self.problem.shop[job].first()).release;
+        let release = self.problem.operation(self.problem.shop[job].first()).release;
         if self.mirrored { (0, release) } else { (release, 0) }
     }
 

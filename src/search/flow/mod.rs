@@ -11,4 +11,4 @@ mod line;
 mod tests;
 
 pub use self::annealing::Permuting;
-pub(super) use self::line::{recognise, take_free_machines};
+pub(super) use self::line::take_free_machines;

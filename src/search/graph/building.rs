@@ -38,7 +38,7 @@ impl<T: Word> Graph<T> {
     ) -> Self {
         let mut ranked = Vec::from_iter(window.iter().copied().zip(0..));
         ranked.sort_unstable_by_key(|&((id, _), _)| id);
-        let job_of = |&((id, _), _): &(Entry, usize)| problem.step(id).job.index();
+        let job_of = |&((id, _), _): &(Entry, usize)| problem.operation(id).job.index();
 
         let mut graph = Self { order: vec![NONE; window.len()], ..Self::default() };
         let mut roll = Roll { lane_of: vec![None; before.machines.len()], machines: Vec::new() };

@@ -26,7 +26,7 @@ pub struct Fringe {
 
 impl Fringe {
     pub fn before_all(problem: &Problem) -> Self {
-        let jobs = problem.shop.jobs.iter().map(|job| problem.step(job.first()).release);
+        let jobs = problem.shop.jobs.iter().map(|job| problem.operation(job.first()).release);
         Self { jobs: jobs.collect(), ..Self::after_all(problem) }
     }
 
@@ -37,7 +37,7 @@ impl Fringe {
 
     /// The times of the entry's job and machine.
     pub fn at(&mut self, problem: &Problem, (id, choice): Entry) -> [&mut Ticks; 2] {
-        let (job, machine) = (problem.step(id).job, problem.option(id, choice).machine);
+        let (job, machine) = (problem.operation(id).job, problem.option(id, choice).machine);
         [&mut self.jobs[job.index()], &mut self.machines[machine.index()]]
     }
 

@@ -2,7 +2,8 @@
 
 use super::{Graph, Lane, Word};
 use crate::search::{Measures, Problem};
-use crate::shop::{Metric, Tally, Ticks};
+use crate::shop::{Metric, Ticks};
+use crate::timing::MetricSums;
 
 pub const MEASURED: [Metric; 4] =
     [Metric::Makespan, Metric::TotalWorkload, Metric::MaxWorkload, Metric::MachineFlowtime];
@@ -26,11 +27,11 @@ impl<T: Word> Graph<T> {
         loads: &[Ticks],
         otherwise: &Measures,
     ) -> Measures {
-        let mut tally = Tally::default();
+        let mut sums = MetricSums::default();
         for (&lane, &load) in self.lanes.iter().zip(loads) {
-            tally.add_machine(load, self.lane_end(lane).ticks());
+            sums.add_machine(load, self.lane_end(lane).ticks());
         }
-        let (measured, mut measures) = (tally.metrics(&problem.shop), *otherwise);
+        let (measured, mut measures) = (sums.metrics(&problem.shop), *otherwise);
         MEASURED.into_iter().for_each(|metric| measures.metrics[metric] = measured[metric]);
         measures
     }

@@ -49,7 +49,8 @@ struct Floor<'a> {
 impl<'a> Floor<'a> {
     fn new(problem: &'a Problem, priorities: Priorities) -> Self {
         let (shop, count) = (&problem.shop, problem.operation_count());
-        let earliest = |id: OperationId| shop[id].pin.start.unwrap_or(problem.step(id).release);
+        let earliest =
+            |id: OperationId| shop[id].pin.start.unwrap_or(problem.operation(id).release);
         let unhindered =
             shop.operation_ids().filter(|&id| problem.predecessors(id).next().is_none());
         Self {
@@ -94,7 +95,7 @@ impl<'a> Floor<'a> {
         let on = self.decisions.option(problem, operation);
         let setup = problem.setup(on.machine, station.last.replace(operation), operation);
         let pinned =
-            problem.step(operation).pinned.then(|| problem.shop.pinned_span(operation, on));
+            problem.operation(operation).pinned.then(|| problem.shop.pinned_span(operation, on));
         let end = match pinned.flatten() {
             Some(span) => span.end.max(time),
             None => problem.shop[on.machine].calendar.finish(time, setup + on.duration),
@@ -103,7 +104,7 @@ impl<'a> Floor<'a> {
         self.events.push(Reverse((end, Event::Frees(machine))));
         for next in problem.successors(operation) {
             let (ready, unserved) = &mut self.pending[next.index()];
-            *ready = (end + problem.step(operation).wait).max(*ready);
+            *ready = (end + problem.operation(operation).wait).max(*ready);
             *unserved -= 1;
             if *unserved == 0 {
                 self.events.push(Reverse((*ready, Event::Arrives(next))));

@@ -46,7 +46,7 @@ impl Priorities {
     ) -> Priority {
         /// Keeps fractions of a tick, which small weights make.
         const PRECISION: f64 = 64.0;
-        let job = &problem.shop[problem.step(operation).job];
+        let job = &problem.shop[problem.operation(operation).job];
         let work = self.remaining[operation.index()] as f64;
         let rank = match self.rule {
             DispatchRule::MostWorkRemaining => -work,
@@ -86,7 +86,7 @@ fn latest_starts(problem: &Problem) -> Vec<Ticks> {
 
 fn least_time(problem: &Problem, operation: OperationId) -> Ticks {
     let durations = problem.options(operation).iter().map(|option| option.duration);
-    durations.min().unwrap_or(0) + problem.step(operation).wait
+    durations.min().unwrap_or(0) + problem.operation(operation).wait
 }
 
 /// The operations, each before its predecessors.

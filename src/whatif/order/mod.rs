@@ -5,8 +5,9 @@
 
 mod timing;
 
-pub use self::timing::{Hindrance, Obstacle};
+pub use self::timing::Obstacle;
 use crate::shop::{Clock, MachineId, OperationId, Schedule, Shop, Ticks};
+pub use crate::timing::Blocker as Hindrance; // ALIAS
 
 /// A wish for each operation of a shop.
 pub struct Order(Vec<Wish>);

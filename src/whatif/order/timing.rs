@@ -3,40 +3,26 @@
 use std::collections::VecDeque;
 
 use super::Wish;
-use crate::shop::{Alternative, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks};
+use crate::shop::{Alternative, MachineId, OperationId, Placement, Schedule, Shop, Span};
+use crate::timing::{Blocker, PlacedOperations, Slot, Timetable};
 
 /// The first operation that an order cannot place.
 #[derive(Clone, Copy, Debug)]
 pub struct Obstacle {
     pub operation: OperationId,
     pub machine: MachineId,
-    pub hindrance: Hindrance,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Hindrance {
-    /// The machine does not work at its pinned start, or stops though it cannot pause.
-    Calendar,
-    /// Its job lets it start only after its pin: for its release, or `behind` an operation.
-    Job { behind: Option<OperationId>, ready: Ticks },
-    /// The machine is not free and set up by its pinned start.
-    Machine { behind: Option<OperationId>, free: Ticks, setup: Ticks },
-    /// It cannot pause, and no stretch of work that is still to come would hold it.
-    NeverFits,
+    pub hindrance: Blocker,
 }
 
 pub fn time(shop: &Shop, wishes: &[Wish]) -> Result<Schedule, Obstacle> {
-    let mut floor = Floor {
-        shop,
-        ends: vec![None; wishes.len()],
-        fronts: vec![(None, 0); shop.machines.len()],
-    };
+    let (mut timetable, mut is_placed) = (Timetable::new(shop), vec![false; wishes.len()]);
     let (mut pending, mut placements) = (in_turn(shop, wishes), Vec::with_capacity(wishes.len()));
-    while let Some(operation) = floor.take_next(&mut pending, wishes) {
-        let (machine, Span { start, end }) = floor.place(operation, &wishes[operation.index()])?;
-        floor.ends[operation.index()] = Some(end);
-        floor.fronts[machine.index()] = (Some(operation), end);
-        placements.push(Placement { operation, machine, start, end });
+    while let Some(operation) = take_next(shop, &mut pending, wishes, &is_placed) {
+        let (on, slot) = choose_machine(shop, &timetable, operation, &wishes[operation.index()])?;
+        timetable.book(shop, operation, on, slot);
+        is_placed[operation.index()] = true;
+        let Span { start, end } = slot.span;
+        placements.push(Placement { operation, machine: on.machine, start, end });
     }
     placements.sort_by_key(|placement| placement.start);
     Ok(Schedule { placements })
@@ -57,80 +43,48 @@ fn in_turn(shop: &Shop, wishes: &[Wish]) -> VecDeque<OperationId> {
     order.into()
 }
 
-struct Floor<'a> {
-    shop: &'a Shop,
-    /// By operation.
-    ends: Vec<Option<Ticks>>,
-    /// Each machine's last operation, and when that ends.
-    fronts: Vec<(Option<OperationId>, Ticks)>,
+/// The first operation that waits for no other in its job or, if possible, on its machine.
+fn take_next(
+    shop: &Shop,
+    pending: &mut VecDeque<OperationId>,
+    wishes: &[Wish],
+    is_placed: &[bool],
+) -> Option<OperationId> {
+    let is_ready = |&id: &OperationId| shop.predecessors(id).all(|it| is_placed[it.index()]);
+    let mut held_up = Vec::new();
+    let is_next = |id: &OperationId| {
+        let machine = wishes[id.index()].machine;
+        let is_first = machine.is_none_or(|machine| !held_up.contains(&machine));
+        is_first && is_ready(id) || {
+            held_up.extend(machine.filter(|_| is_first));
+            false
+        }
+    };
+    let next = pending.iter().position(is_next).or_else(|| pending.iter().position(is_ready));
+    pending.remove(next?)
 }
 
-impl Floor<'_> {
-    /// The first operation that waits for no other in its job or, if possible, on its machine.
-    fn take_next(
-        &self,
-        pending: &mut VecDeque<OperationId>,
-        wishes: &[Wish],
-    ) -> Option<OperationId> {
-        let is_ready = |&id: &OperationId| {
-            self.shop.predecessors(id).all(|before| self.ends[before.index()].is_some())
+/// The preferred machine if the operation can run there, else the one where it ends first.
+fn choose_machine(
+    shop: &Shop,
+    timetable: &Timetable,
+    id: OperationId,
+    wish: &Wish,
+) -> Result<(Alternative, Slot), Obstacle> {
+    let pin = shop[id].pin;
+    let allowed = shop[id].on.iter().filter(|on| pin.machine.is_none_or(|it| it == on.machine));
+    let place = |&on: &Alternative| {
+        let arrival = timetable.arrival(shop, id, on).not_before(shop, wish.not_before);
+        let obstacle = |hindrance| Obstacle { operation: id, machine: on.machine, hindrance };
+        timetable.try_place(shop, arrival).map(|slot| (on, slot)).map_err(obstacle)
+    };
+    let preferred = allowed.clone().find(|on| Some(on.machine) == wish.machine).map(place);
+    preferred.filter(|placed| placed.is_ok() || pin.start.is_some()).unwrap_or_else(|| {
+        let rank = |placed: &Result<(_, Slot), Obstacle>| match placed {
+            Ok((_, slot)) => (0, slot.span.end),
+            Err(Obstacle { hindrance: Blocker::Calendar, .. }) => (2, 0),
+            Err(_) => (1, 0),
         };
-        let mut held_up = Vec::new();
-        let is_next = |id: &OperationId| {
-            let machine = wishes[id.index()].machine;
-            let is_first = machine.is_none_or(|machine| !held_up.contains(&machine));
-            is_first && is_ready(id) || {
-                held_up.extend(machine.filter(|_| is_first));
-                false
-            }
-        };
-        let next = pending.iter().position(is_next).or_else(|| pending.iter().position(is_ready));
-        pending.remove(next?)
-    }
-
-    /// On the machine that is wished for if it can be, else on the one where it ends first.
-    fn place(&self, id: OperationId, wish: &Wish) -> Result<(MachineId, Span), Obstacle> {
-        let (operation, pin) = (&self.shop[id], self.shop[id].pin);
-        let allowed =
-            operation.on.iter().filter(|on| pin.machine.is_none_or(|it| it == on.machine));
-        let land = |&on: &Alternative| {
-            let obstacle = |hindrance| Obstacle { operation: id, machine: on.machine, hindrance };
-            self.land(id, on, wish.not_before).map(|span| (on.machine, span)).map_err(obstacle)
-        };
-        let wished = allowed.clone().find(|on| Some(on.machine) == wish.machine).map(land);
-        wished.filter(|landed| landed.is_ok() || pin.start.is_some()).unwrap_or_else(|| {
-            let merit = |landed: &Result<(_, Span), Obstacle>| match landed {
-                Ok((_, span)) => (0, span.end),
-                Err(Obstacle { hindrance: Hindrance::Calendar, .. }) => (2, 0),
-                Err(_) => (1, 0),
-            };
-            allowed.map(land).min_by_key(merit).expect("every operation has a machine")
-        })
-    }
-
-    fn land(&self, id: OperationId, on: Alternative, not_before: Ticks) -> Result<Span, Hindrance> {
-        let (shop, machine) = (self.shop, &self.shop[on.machine]);
-        let (operation, (previous, free)) = (&shop[id], self.fronts[on.machine.index()]);
-        let setup = shop.setup(on.machine, previous, id);
-        let passed = |before: OperationId| {
-            (self.ends[before.index()].unwrap_or_default() + shop[before].wait, Some(before))
-        };
-        let release = (shop[operation.job].release, None);
-        let (ready, behind) = shop.predecessors(id).map(passed).fold(release, Ord::max);
-
-        let Some(start) = operation.pin.start else {
-            let from =
-                machine.calendar.finish(free.max(shop.now), setup).max(ready).max(not_before);
-            let span = machine.calendar.earliest(from, on.duration, operation.pausable);
-            return span.ok_or(Hindrance::NeverFits);
-        };
-        let span = shop.pinned_span(id, on).ok_or(Hindrance::Calendar)?;
-        if ready > start {
-            Err(Hindrance::Job { behind, ready })
-        } else if machine.calendar.finish(free, setup) > start {
-            Err(Hindrance::Machine { behind: previous, free, setup })
-        } else {
-            Ok(span)
-        }
-    }
+        allowed.map(place).min_by_key(rank).expect("every operation has a machine")
+    })
 }

@@ -7,21 +7,21 @@ const BUCKETS_PER_STRETCH: usize = 8;
 
 /// Converts between the clock and a machine's working time, like its [`Calendar`].
 #[derive(Clone, Debug, Default)]
-pub struct Timetable {
+pub struct CalendarIndex {
     /// The start of each unbroken stretch of work, on the clock and in working time.
-    clock: Axis,
-    work: Axis,
+    clock: SortedMarks,
+    work: SortedMarks,
 }
 
 /// Rising marks, with an index from a value to the last mark at or below it.
 #[derive(Clone, Debug, Default)]
-struct Axis {
+struct SortedMarks {
     marks: Vec<Ticks>,
     buckets: Vec<u16>,
     shift: u32,
 }
 
-impl Timetable {
+impl CalendarIndex {
     /// Covers the first `stretches` stretches; the calendar answers for later times.
     pub fn new(calendar: &Calendar, stretches: u16) -> Self {
         // An empty stretch at time 0 stands for the time before the first real one.
@@ -31,7 +31,7 @@ impl Timetable {
             work.push(worked);
             worked += span.length();
         }
-        Self { clock: Axis::new(clock), work: Axis::new(work) }
+        Self { clock: SortedMarks::new(clock), work: SortedMarks::new(work) }
     }
 
     /// See [`Calendar::worked`].
@@ -50,7 +50,7 @@ impl Timetable {
     }
 }
 
-impl Axis {
+impl SortedMarks {
     fn new(marks: Vec<Ticks>) -> Self {
         let end = marks[marks.len() - 1];
         let shift = (end / (marks.len() * BUCKETS_PER_STRETCH) as Ticks).max(1).ilog2();
@@ -85,7 +85,7 @@ mod tests {
         for mut rng in seeded(200) {
             let [shifts, extra, down] = [50, 200, 200].map(|until| random_spans(&mut rng, until));
             let calendar = Calendar::new(shifts, 50, extra, down);
-            let table = Timetable::new(&calendar, 8);
+            let table = CalendarIndex::new(&calendar, 8);
             for value in 0..600 {
                 assert_eq!(table.worked(&calendar, value), calendar.worked(value));
                 assert_eq!(table.tick_after(&calendar, value), calendar.tick_after(value));

@@ -3,17 +3,36 @@
 //! Only certain contradictions are refused. Whether the other work fits between the pins is a
 //! scheduling problem, which the search answers.
 
-use super::{Checked, Place, flaw};
-use crate::shop::earliest::Stuck;
-use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
+use super::place::{MachineEnd, PlacedOperations};
+use super::timetable::Timetable;
+use crate::shop::{Checked, MachineId, OperationId, Pin, Place, Shop, Span, Ticks, flaw};
 
-pub fn check(shop: &Shop) -> Checked {
-    if shop.operations.iter().all(|step| step.pausable && step.pin == Pin::default()) {
-        return Ok(());
+impl Shop {
+    /// Finds the first reason why the shop cannot be scheduled.
+    pub(crate) fn check(&self) -> Checked {
+        self.check_structure()?;
+        if self.operations.iter().all(|it| it.pausable && it.pin == Pin::default()) {
+            return Ok(());
+        }
+        self.operation_ids().try_for_each(|id| check_alone(self, id))?;
+        earliest_spans(self).map(drop).or_else(|(id, ready)| too_late(self, id, ready))?;
+        check_neighbours(self)
     }
-    shop.operation_ids().try_for_each(|id| check_alone(shop, id))?;
-    shop.earliest_spans().map(drop).or_else(|stuck| too_late(shop, stuck))?;
-    check_neighbours(shop)
+}
+
+/// By operation, the earliest start and the earliest end if its job had the machines to itself.
+///
+/// Fails with the first operation that cannot run at all once it is ready, and that time.
+pub fn earliest_spans(shop: &Shop) -> Result<Vec<Span>, (OperationId, Ticks)> {
+    let mut earliest = Timetable::new(shop);
+    for id in shop.parts_first().into_iter().flat_map(|job| shop[job].operation_ids()) {
+        let span = (shop.usable(id))
+            .filter_map(|on| earliest.arrival(shop, id, on).on_idle_machine(shop))
+            .reduce(|one, other| Span::new(one.start.min(other.start), one.end.min(other.end)))
+            .ok_or_else(|| (id, earliest.ready(shop, id)))?;
+        earliest.reserve(id, MachineId::default(), span);
+    }
+    Ok(shop.operation_ids().map(|id| earliest.span(id)).collect())
 }
 
 fn check_alone(shop: &Shop, id: OperationId) -> Checked {
@@ -58,7 +77,7 @@ fn never_fits(shop: &Shop, id: OperationId) -> Checked {
     )
 }
 
-fn too_late(shop: &Shop, Stuck { operation, ready }: Stuck) -> Checked {
+fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> Checked {
     let Some(start) = shop[operation].pin.start else { return never_fits(shop, operation) };
     let (start, ready) = (shop.clock.describe(start), shop.clock.describe(ready));
     let binding =
@@ -77,58 +96,61 @@ fn too_late(shop: &Shop, Stuck { operation, ready }: Stuck) -> Checked {
 /// Checks the operations whose machine and times are both settled against each other.
 fn check_neighbours(shop: &Shop) -> Checked {
     let mut settled = Vec::new();
-    let mut fillers = vec![Filler::NONE; shop.machines.len()];
+    let mut other_work = vec![OtherWork::NONE; shop.machines.len()];
     for id in shop.operation_ids() {
         let is_only = shop.usable(id).nth(1).is_none();
         for on in shop.usable(id) {
             match shop.pinned_span(id, on) {
                 Some(span) if is_only => settled.push((on.machine, span, id)),
-                Some(span) => fillers[on.machine.index()].admit(span.start, 0),
-                None => fillers[on.machine.index()].admit(shop.now, on.duration),
+                Some(span) => other_work[on.machine.index()].admit(span.start, 0),
+                None => other_work[on.machine.index()].admit(shop.now, on.duration),
             }
         }
     }
     settled.sort_unstable();
     settled
         .chunk_by(|one, other| one.0 == other.0)
-        .try_for_each(|queue| check_queue(shop, queue, fillers[queue[0].0.index()]))
+        .try_for_each(|queue| check_queue(shop, queue, other_work[queue[0].0.index()]))
 }
 
-fn check_queue(shop: &Shop, queue: &[(MachineId, Span, OperationId)], filler: Filler) -> Checked {
+fn check_queue(
+    shop: &Shop,
+    queue: &[(MachineId, Span, OperationId)],
+    other_work: OtherWork,
+) -> Checked {
     let machine = &shop[queue[0].0];
     // Operations of no length at one instant may go in any order, so their setups are open.
     let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
-    let mut previous: Option<(Ticks, OperationId)> = None;
-    for &(_, span, id) in queue {
-        let free = previous.map_or(0, |(end, _)| end);
-        let setup = shop.setup(queue[0].0, previous.map(|(_, before)| before), id);
-        let room = machine.calendar.worked(span.start) - machine.calendar.worked(free);
+    let mut behind = MachineEnd::default();
+    for &(on, span, id) in queue {
+        let room = machine.calendar.worked(span.start) - machine.calendar.worked(behind.free);
         // Another operation in between could shorten the setup.
-        let may_change = has_ties || (filler.from <= span.start && filler.shortest <= room);
-        let clash = if span.start < free {
+        let may_change = has_ties || (other_work.from <= span.start && other_work.shortest <= room);
+        let clash = if span.start < behind.free {
             Some("overlaps")
         } else {
-            (room < setup && !may_change).then_some("leaves no time for its setup after")
+            let is_too_close = behind.set_up_for(shop, on, id) > span.start;
+            (is_too_close && !may_change).then_some("leaves no time for its setup after")
         };
         if let Some(clash) = clash {
-            let before = previous.map_or("time 0".into(), |(_, before)| shop.describe(before));
+            let before = behind.last.map_or("time 0".into(), |before| shop.describe(before));
             let cause =
                 format!("pinned on `{}`, {} {clash} {before}", machine.name, shop.describe(id));
             return flaw(Place::Pin(id), cause, "move or remove a pin");
         }
-        previous = Some((span.end, id));
+        behind = MachineEnd { last: Some(id), free: span.end };
     }
     Ok(())
 }
 
-/// The most favourable of the unsettled operations that a machine might do.
+/// The earliest start and the least duration of the other work that a machine might do between pins.
 #[derive(Clone, Copy)]
-struct Filler {
+struct OtherWork {
     from: Ticks,
     shortest: Ticks,
 }
 
-impl Filler {
+impl OtherWork {
     const NONE: Self = Self { from: Ticks::MAX, shortest: Ticks::MAX };
 
     fn admit(&mut self, from: Ticks, work: Ticks) {

@@ -14,19 +14,20 @@ use rayon::prelude::*;
 
 use self::load::Task;
 use self::pools::{Pool, pools};
-use super::{Job, Metric, Metrics, OperationId, Shop, Span, Tally, Ticks};
+use crate::shop::{Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
+use crate::timing::{MetricSums, earliest_spans};
 
 /// A lower bound on each metric.
 pub fn lower_bounds(shop: &Shop) -> Metrics {
-    let Ok(earliest) = shop.earliest_spans() else { return Metrics::default() };
+    let Ok(earliest) = earliest_spans(shop) else { return Metrics::default() };
     let relaxed = Relaxation::new(shop, earliest);
 
-    let mut tally = Tally::default();
+    let mut sums = MetricSums::default();
     for job in &shop.jobs {
-        tally.add_job(job, relaxed.earliest[job.last().index()].end);
+        sums.add_job(job, relaxed.earliest[job.last().index()].end);
     }
-    tally.add_setups(setups::least_setup_time(shop));
-    let mut bounds = tally.metrics(shop);
+    sums.add_setups(setups::least_setup_time(shop));
+    let mut bounds = sums.metrics(shop);
 
     let makespan = relaxed.latest_delivery(|_| Some(0));
     let max_tardiness = relaxed.latest_delivery(|job| job.due.map(|due| -due));
@@ -45,10 +46,10 @@ pub fn lower_bounds(shop: &Shop) -> Metrics {
     if let Some(lightest) =
         shop.jobs.iter().filter(|job| job.due.is_some()).min_by_key(|job| job.weight)
     {
-        let mut tally = Tally::default();
-        tally.add_job(lightest, lightest.due.unwrap_or(0) + max_tardiness);
+        let mut sums = MetricSums::default();
+        sums.add_job(lightest, lightest.due.unwrap_or(0) + max_tardiness);
         for metric in [Metric::WeightedTardiness, Metric::LateJobs] {
-            bounds[metric] = bounds[metric].max(tally.metrics(shop)[metric]);
+            bounds[metric] = bounds[metric].max(sums.metrics(shop)[metric]);
         }
     }
     bounds

@@ -1,7 +1,8 @@
+//! Decoding, and what can be read from a solution.
+
 use rand::RngExt;
 
 use super::*;
-use crate::search::Solution;
 use crate::search::starts::{DispatchRule, dispatch};
 use crate::search::testing::{assert_valid, pinned_shop, planned, problem_of, random_decisions};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
@@ -106,5 +107,32 @@ fn a_pushed_plan_is_the_plan_however_much_slack_it_has() {
         assert_eq!(pushed.measures.metrics[Metric::Moved], 0.0);
         // Any other solution counts its moved operations as the schedule does.
         assert_valid(&problem, &Solution::new(&problem, random_decisions(&problem, &mut rng)));
+    }
+}
+
+#[test]
+fn ends_are_those_of_the_schedule() {
+    for mut rng in seeded(300) {
+        let problem = problem_of(pinned_shop(&mut rng).0);
+        let solution = Solution::new(&problem, random_decisions(&problem, &mut rng));
+        for placed in solution.schedule(&problem).placements {
+            assert_eq!(solution.end(&problem, placed.operation), placed.end);
+        }
+        assert!(!solution.critical_path(&problem, None).is_empty());
+    }
+}
+
+#[test]
+fn a_critical_path_runs_without_a_gap_from_a_release_to_the_makespan() {
+    for mut rng in seeded(300) {
+        let problem = problem_of(plain_shop(&mut rng));
+        let solution = Solution::new(&problem, random_decisions(&problem, &mut rng));
+        let path = solution.critical_path(&problem, None);
+        let mut time = problem.operation(path[0]).release;
+        for operation in path {
+            assert_eq!(solution.starts[operation.index()], time);
+            time = solution.end(&problem, operation);
+        }
+        assert_eq!(time as f64, solution.measures.metrics[Metric::Makespan]);
     }
 }

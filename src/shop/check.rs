@@ -1,10 +1,5 @@
 //! What every shop must satisfy before anything is scheduled in it.
 
-mod doubts;
-mod pins;
-#[cfg(test)]
-mod tests;
-
 use std::collections::HashSet;
 
 use super::{JobId, Machine, MachineId, OperationId, Shop, Ticks};
@@ -42,15 +37,15 @@ impl Flaw {
     }
 }
 
-type Checked = Result<(), Flaw>;
+pub type Checked = Result<(), Flaw>;
 
-fn flaw(place: Place, cause: impl Into<String>, remedy: &'static str) -> Checked {
+pub fn flaw(place: Place, cause: impl Into<String>, remedy: &'static str) -> Checked {
     Err(Flaw { place, cause: cause.into(), remedy })
 }
 
 impl Shop {
-    /// Finds the first flaw. Each check relies on those before it.
-    pub(crate) fn check(&self) -> Checked {
+    /// Finds the first error that needs no timing to see. Each check relies on those before it.
+    pub(crate) fn check_structure(&self) -> Checked {
         if self.jobs.is_empty() {
             return flaw(Place::Jobs, "the shop has no jobs", "add a job with an operation");
         }
@@ -69,7 +64,7 @@ impl Shop {
             let cause = "the shop's times add up to more than can be kept exactly";
             return flaw(Place::Jobs, cause, "round the finest times, or use a larger unit");
         }
-        pins::check(self)
+        Ok(())
     }
 
     /// Whether every time is below [`MAX_TICKS`], if each tick is split into `parts`.

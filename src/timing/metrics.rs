@@ -1,0 +1,172 @@
+//! From the times of a schedule to its metrics, both the built-in ones and those of a config.
+
+use serde::{Deserialize, Serialize};
+
+use super::place::PlacedOperations;
+use crate::error::Error;
+use crate::shop::{
+    Alternative, Job, JobId, MachineId, Metric, Metrics, OperationId, Shop, Span, Ticks,
+};
+
+/// The most metrics that a config may define.
+pub const MAX_CUSTOM: usize = 4;
+/// The infeasibility of a schedule whose custom metrics failed, so that it is never reported.
+const UNMEASURED: Ticks = 1 << 60;
+
+/// A schedule's metrics, from the sums over its jobs and each machine's workload and last end.
+#[inline]
+pub fn metrics(
+    shop: &Shop,
+    mut sums: MetricSums,
+    machines: impl Iterator<Item = (Ticks, Ticks)>,
+    setup_time: Ticks,
+    moved: usize,
+) -> Metrics {
+    machines.for_each(|(workload, last_end)| sums.add_machine(workload, last_end));
+    sums.add_setups(setup_time);
+    sums.0[Metric::Moved] = moved as f64;
+    sums.metrics(shop)
+}
+
+/// Adds up metrics in whole ticks and divides once, so that 0.1 + 0.2 is 0.3.
+///
+/// Sums are floats because they cannot overflow; they are exact up to 2^53.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MetricSums(Metrics);
+
+impl MetricSums {
+    #[inline]
+    pub fn of_jobs(
+        shop: &Shop,
+        jobs: impl Iterator<Item = JobId>,
+        placed: &impl PlacedOperations,
+    ) -> Self {
+        let mut sums = Self::default();
+        jobs.for_each(|job| sums.add_job(&shop[job], placed.end(shop[job].last())));
+        sums
+    }
+
+    #[inline]
+    pub fn add_machine(&mut self, workload: Ticks, last_end: Ticks) {
+        self.raise(Metric::Makespan, last_end);
+        self.raise(Metric::MaxWorkload, workload);
+        self.0[Metric::TotalWorkload] += workload as f64;
+        self.0[Metric::MachineFlowtime] += last_end as f64;
+    }
+
+    #[inline]
+    pub fn add_job(&mut self, job: &Job, completion: Ticks) {
+        self.0[Metric::Flowtime] += (completion - job.release) as f64;
+        if let Some(due) = job.due {
+            let tardiness = (completion - due).max(0);
+            self.raise(Metric::MaxTardiness, tardiness);
+            self.0[Metric::Tardiness] += tardiness as f64;
+            self.0[Metric::WeightedTardiness] += tardiness as f64 * job.weight as f64;
+            self.0[Metric::LateJobs] += f64::from(tardiness > 0);
+        }
+    }
+
+    #[inline]
+    pub fn add_setups(&mut self, time: Ticks) {
+        self.0[Metric::SetupTime] += time as f64;
+    }
+
+    pub fn metrics(self, shop: &Shop) -> Metrics {
+        let ticks_per_unit = shop.clock.ticks_per_unit as f64;
+        Metrics::from_fn(|metric| match metric {
+            Metric::LateJobs | Metric::Moved => self.0[metric],
+            Metric::WeightedTardiness => {
+                self.0[metric] / (ticks_per_unit * shop.unit_weight as f64)
+            }
+            _ => self.0[metric] / ticks_per_unit,
+        })
+    }
+
+    #[inline]
+    fn raise(&mut self, metric: Metric, value: Ticks) {
+        if value as f64 > self.0[metric] {
+            self.0[metric] = value as f64;
+        }
+    }
+}
+
+/// All that an objective needs to know of a schedule, so that a stored one can be scored again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measures {
+    pub metrics: Metrics,
+    /// How far the schedule is from keeping its pins, and from fitting the work that cannot
+    /// pause. A schedule is valid when this is 0.
+    pub infeasibility: Ticks,
+    /// The values of the config's own metrics, in its order.
+    #[serde(default)]
+    pub custom: [f64; MAX_CUSTOM],
+}
+
+impl Measures {
+    /// Without the config's own metrics.
+    #[inline]
+    pub fn new(metrics: Metrics, infeasibility: Ticks) -> Self {
+        Self { metrics, infeasibility, custom: Default::default() }
+    }
+
+    /// Adds the config's own metrics, if it has any and the schedule is valid.
+    #[inline]
+    pub fn with_custom(
+        self,
+        custom: Option<&dyn CustomMetrics>,
+        operations: impl Iterator<Item = OperationTimes>,
+    ) -> Self {
+        let Some(custom) = custom.filter(|_| self.infeasibility == 0) else { return self };
+        match custom.values(MetricInput { bookings: operations.collect(), metrics: self.metrics }) {
+            Some(custom) => Self { custom, ..self },
+            None => Self { infeasibility: UNMEASURED, ..self },
+        }
+    }
+}
+
+/// The metrics that a config defines. An objective uses them like any other.
+pub trait CustomMetrics: Send + Sync {
+    /// In the order of their values.
+    fn names(&self) -> &[String];
+
+    /// Changes whenever the definitions do.
+    fn fingerprint(&self) -> &str;
+
+    /// None after an error, which is kept for [`Self::take_fault`].
+    fn values(&self, schedule: MetricInput) -> Option<[f64; MAX_CUSTOM]>;
+
+    fn take_fault(&self) -> Option<Error>;
+
+    /// What they have printed since the last call.
+    fn take_log(&self) -> Vec<String>;
+}
+
+/// The valid schedule from which a config's own metrics are computed.
+pub struct MetricInput {
+    /// By operation.
+    pub bookings: Vec<OperationTimes>,
+    pub metrics: Metrics,
+}
+
+#[derive(Clone, Copy)]
+pub struct OperationTimes {
+    pub machine: MachineId,
+    pub span: Span,
+    /// The processing time, which is less than the span if it pauses.
+    pub duration: Ticks,
+    /// The time since the operation before it on its machine ended; 0 for a machine's first.
+    pub gap: Ticks,
+}
+
+impl OperationTimes {
+    /// `previous` is the operation before it on its machine.
+    pub fn new(
+        placed: &impl PlacedOperations,
+        Alternative { machine, duration }: Alternative,
+        span: Span,
+        previous: Option<OperationId>,
+    ) -> Self {
+        let gap = previous.map_or(0, |previous| span.start - placed.end(previous));
+        Self { machine, span, duration, gap }
+    }
+}

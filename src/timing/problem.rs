@@ -1,0 +1,321 @@
+//! A shop compiled into flat tables, for loops that time millions of schedules.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::calendar_index::CalendarIndex;
+use super::metrics::{CustomMetrics, Measures};
+use super::rules::{OperationRules, Rules};
+use super::setup_table::SetupTable;
+use super::timetable::Timetable;
+use crate::shop::{
+    Alternative, Feature, Features, Job, JobId, MachineId, OperationId, Schedule, Shop, Ticks,
+};
+
+/// The stretches of working time that the calendar indexes of all machines hold together.
+const MAX_INDEXED_STRETCHES: usize = 1 << 18;
+
+/// A shop prepared for searching.
+#[derive(Clone)]
+pub struct Problem {
+    pub shop: Arc<Shop>,
+    operations: Vec<CompiledOperation>,
+    options: Vec<Alternative>,
+    assemblies: Vec<Vec<JobId>>,
+    /// The operations with a pinned start, earliest first.
+    pinned: Vec<OperationId>,
+    setup_table: SetupTable,
+    calendars: Vec<CalendarIndex>,
+    plain: bool,
+    flow_shop: bool,
+    horizon: Ticks,
+    has_plan: bool,
+    custom: Option<Arc<dyn CustomMetrics>>,
+}
+
+#[derive(Clone, Copy)]
+struct CompiledOperation {
+    rules: OperationRules,
+    first_option: u32,
+    option_count: u32,
+}
+
+/// A problem that has only [plain](Features::is_plain) features. The fast paths take nothing else.
+#[derive(Clone, Copy)]
+pub struct PlainProblem<'a>(&'a Problem);
+
+impl Problem {
+    pub fn new(shop: Arc<Shop>) -> Self {
+        let (mut operations, mut options) = (Vec::with_capacity(shop.operations.len()), Vec::new());
+        let (mut last_release, mut longest_work) = (0, 0);
+        for id in shop.operation_ids() {
+            let (rules, first) = (shop.operation(id), options.len());
+            options.extend(shop.usable(id));
+            let longest = options[first..].iter().map(|on| on.duration).max();
+            longest_work = longest.unwrap_or(0).saturating_add(longest_work);
+            last_release = rules.release.max(last_release);
+            let (first_option, option_count) = (first as u32, (options.len() - first) as u32);
+            operations.push(CompiledOperation { rules, first_option, option_count });
+        }
+        let mut pinned: Vec<_> =
+            shop.operation_ids().filter(|id| operations[id.index()].rules.pinned).collect();
+        pinned.sort_by_key(|&id| shop[id].pin.start);
+        let wanted = (4 * operations.len()).min(1_024);
+        let stretches = (MAX_INDEXED_STRETCHES / shop.machines.len()).min(wanted) as u16;
+        let calendars = shop.machines.iter().map(|it| CalendarIndex::new(&it.calendar, stretches));
+        let features = Features::of(&shop);
+        let problem = Self {
+            operations,
+            options,
+            assemblies: shop.assemblies(),
+            pinned,
+            setup_table: SetupTable::of(&shop),
+            calendars: calendars.collect(),
+            plain: features.is_plain(),
+            flow_shop: false,
+            horizon: longest_work.saturating_add(last_release),
+            has_plan: features.has(Feature::Plan),
+            custom: None,
+            shop,
+        };
+        Self { flow_shop: problem.plain && problem.has_stages(), ..problem }
+    }
+
+    pub fn with_custom(&self, custom: Option<Arc<dyn CustomMetrics>>) -> Self {
+        Self { custom, ..self.clone() }
+    }
+
+    /// The metrics that the config defines, if there are any.
+    #[inline]
+    pub fn custom(&self) -> Option<&dyn CustomMetrics> {
+        self.custom.as_deref()
+    }
+
+    pub fn custom_names(&self) -> &[String] {
+        self.custom().map_or(&[], CustomMetrics::names)
+    }
+
+    pub fn operation_count(&self) -> usize {
+        self.operations.len()
+    }
+
+    pub fn option_count(&self) -> usize {
+        self.options.len()
+    }
+
+    #[inline]
+    pub fn as_plain(&self) -> Option<PlainProblem<'_>> {
+        self.plain.then_some(PlainProblem(self))
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.plain
+    }
+
+    /// Whether it is plain, and its jobs all pass the same stages of identical machines.
+    pub fn is_flow_shop(&self) -> bool {
+        self.flow_shop
+    }
+
+    /// In a plain shop, no operation that starts as early as it can ends later.
+    pub fn horizon(&self) -> Ticks {
+        self.horizon
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.has_plan
+    }
+
+    /// The mean number of machines that an operation can use.
+    pub fn flexibility(&self) -> f64 {
+        self.options.len() as f64 / self.operations.len().max(1) as f64
+    }
+
+    #[inline]
+    pub fn operation(&self, id: OperationId) -> &OperationRules {
+        &self.operations[id.index()].rules
+    }
+
+    // ALIAS: callers take `operation`.
+    #[inline]
+    pub fn step(&self, id: OperationId) -> &OperationRules {
+        self.operation(id)
+    }
+
+    /// The alternatives that the operation can really use; never empty. A choice indexes them.
+    #[inline]
+    pub fn options(&self, operation: OperationId) -> &[Alternative] {
+        let CompiledOperation { first_option, option_count, .. } =
+            self.operations[operation.index()];
+        &self.options[first_option as usize..][..option_count as usize]
+    }
+
+    #[inline]
+    pub fn option(&self, operation: OperationId, choice: u32) -> Alternative {
+        self.options[(self.operations[operation.index()].first_option + choice) as usize]
+    }
+
+    #[inline]
+    pub fn choice_of(&self, operation: OperationId, machine: MachineId) -> Option<u32> {
+        let choice = self.options(operation).iter().position(|on| on.machine == machine);
+        choice.map(|choice| choice as u32)
+    }
+
+    /// The jobs that wait for this one.
+    pub fn assemblies(&self, part: JobId) -> &[JobId] {
+        &self.assemblies[part.index()]
+    }
+
+    /// Like [`Shop::predecessors`], but from the tables, which spares the hot loops a cache miss.
+    #[inline]
+    pub fn predecessors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
+        let rules = self.operation(operation);
+        let parts = if rules.opens_job { &self.shop[rules.job].after[..] } else { &[] };
+        let previous = (!rules.opens_job).then(|| OperationId::new(operation.index() - 1));
+        previous.into_iter().chain(parts.iter().map(|&part| self.shop[part].last()))
+    }
+
+    /// The operations that cannot start before this one ends.
+    #[inline]
+    pub fn successors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
+        let rules = self.operation(operation);
+        let assemblies = if rules.closes_job { self.assemblies(rules.job) } else { &[] };
+        let next = (!rules.closes_job).then(|| OperationId::new(operation.index() + 1));
+        next.into_iter().chain(assemblies.iter().map(|&job| self.shop[job].first()))
+    }
+
+    pub fn pinned(&self) -> &[OperationId] {
+        &self.pinned
+    }
+
+    /// The setup before `next`, when `previous` is the operation before it on the machine.
+    #[inline]
+    pub fn setup(
+        &self,
+        machine: MachineId,
+        previous: Option<OperationId>,
+        next: OperationId,
+    ) -> Ticks {
+        let (setups, to) = (&self.shop[machine].setups, self.operation(next).family);
+        if setups.rules.is_empty() {
+            return 0;
+        }
+        let Some(from) = previous.map(|previous| self.operation(previous).family) else {
+            return setups.first(to);
+        };
+        self.setup_table.between(machine, from, to)
+    }
+
+    /// The bits that a job's index needs. The flow-shop search packs it and a time into one integer.
+    pub fn job_bits(&self) -> u32 {
+        self.shop.jobs.len().next_power_of_two().trailing_zeros()
+    }
+
+    /// The measures of a timetable that has every operation, without the config's own metrics.
+    #[inline]
+    pub fn built_in_measures(&self, timetable: &Timetable) -> Measures {
+        let (shop, infeasibility) = (&*self.shop, timetable.infeasibility());
+        let moved = if self.has_plan { timetable.moved(shop) } else { 0 };
+        Measures::new(timetable.metrics(shop, shop.job_ids(), moved), infeasibility)
+    }
+
+    /// The measures of a timetable that has every operation.
+    #[inline]
+    pub fn measures(&self, timetable: &Timetable) -> Measures {
+        let times = self.shop.operation_ids().map(|id| timetable.times(&self.shop, id));
+        self.built_in_measures(timetable).with_custom(self.custom(), times)
+    }
+
+    /// Whether two or more jobs all pass the same stages of identical machines.
+    fn has_stages(&self) -> bool {
+        let [model, _, ..] = &self.shop.jobs[..] else { return false };
+        let mut stage_of = vec![None; self.shop.machines.len()];
+        let stages_are_disjoint = model.operation_ids().enumerate().all(|(stage, id)| {
+            self.options(id).iter().all(|on| stage_of[on.machine.index()].replace(stage).is_none())
+        });
+        let follows_model = |job: &Job| {
+            let pairs = job.operation_ids().zip(model.operation_ids());
+            job.operations.len() == model.operations.len()
+                && pairs.enumerate().all(|(stage, (id, like))| {
+                    let options = self.options(id);
+                    options.len() == self.options(like).len()
+                        && options.iter().all(|on| {
+                            stage_of[on.machine.index()] == Some(stage)
+                                && on.duration == options[0].duration
+                        })
+                })
+        };
+        stages_are_disjoint
+            && self.shop.jobs.iter().all(follows_model)
+            && self.horizon.leading_zeros() > self.job_bits() + 1
+    }
+}
+
+impl Measures {
+    /// Those of a valid schedule from anywhere.
+    pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
+        problem.measures(&Timetable::of(&problem.shop, schedule))
+    }
+}
+
+impl Rules for &Problem {
+    #[inline(always)]
+    fn shop(&self) -> &Shop {
+        &self.shop
+    }
+
+    #[inline(always)]
+    fn operation(self, id: OperationId) -> OperationRules {
+        self.operations[id.index()].rules
+    }
+
+    #[inline(always)]
+    fn setup(self, machine: MachineId, previous: Option<OperationId>, next: OperationId) -> Ticks {
+        Problem::setup(self, machine, previous, next)
+    }
+
+    #[inline(always)]
+    fn worked(self, machine: MachineId, time: Ticks) -> Ticks {
+        self.calendars[machine.index()].worked(&self.shop[machine].calendar, time)
+    }
+
+    #[inline(always)]
+    fn tick_after(self, machine: MachineId, work: Ticks) -> Ticks {
+        self.calendars[machine.index()].tick_after(&self.shop[machine].calendar, work)
+    }
+}
+
+impl Rules for PlainProblem<'_> {
+    const PLAIN: bool = true;
+
+    #[inline(always)]
+    fn shop(&self) -> &Shop {
+        &self.0.shop
+    }
+
+    #[inline(always)]
+    fn operation(self, id: OperationId) -> OperationRules {
+        self.0.operations[id.index()].rules
+    }
+
+    fn setup(self, _: MachineId, _: Option<OperationId>, _: OperationId) -> Ticks {
+        0
+    }
+
+    fn worked(self, _: MachineId, time: Ticks) -> Ticks {
+        time
+    }
+
+    fn tick_after(self, _: MachineId, work: Ticks) -> Ticks {
+        work
+    }
+}
+
+impl Deref for PlainProblem<'_> {
+    type Target = Problem;
+
+    #[inline(always)]
+    fn deref(&self) -> &Problem {
+        self.0
+    }
+}
