@@ -11,9 +11,9 @@ mod decoder;
 mod durable;
 mod editing;
 mod encoding;
+mod evaluation;
 mod exact;
 pub mod flow;
-pub mod generation;
 mod graph;
 mod matrix;
 mod neh;
@@ -22,7 +22,7 @@ pub mod population;
 mod solution;
 pub mod starts;
 mod streams;
-mod swarm;
+pub mod swarm;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -44,7 +44,6 @@ pub use neh::neh;
 pub use objective::{Level, Objective, Score};
 pub use solution::Solution;
 pub use streams::{Rng, Streams};
-pub use swarm::{Design, Division, Swarm, Topology};
 
 pub use crate::timing::{Measures, Problem};
 

@@ -11,14 +11,14 @@ use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, Options, count, meaning, number_within};
 use crate::script::handle::{Block, Handle};
-use crate::search::colony::{Colony, Habits, Target};
+use crate::search::colony::{Colony, ColonySettings, MachineRule};
 use crate::search::{Context, Decoding, Matrix, Solution};
 
 const OPTIONS: &[&str] = &["subsets", "decoding"];
-const TARGETS: &[(&str, Target)] = &[
-    ("fastest", Target::Fastest),
-    ("second_fastest", Target::SecondFastest),
-    ("least_loaded", Target::LeastLoaded),
+const TARGETS: &[(&str, MachineRule)] = &[
+    ("fastest", MachineRule::Fastest),
+    ("second_fastest", MachineRule::SecondFastest),
+    ("least_loaded", MachineRule::LeastLoaded),
 ];
 
 impl Block for Colony {
@@ -157,10 +157,10 @@ fn create(run: Host, ants: Dynamic, options: Map) -> Fallible<Held> {
     let options = Options::new(options, OPTIONS)?;
     let subsets = options.choice("subsets", &[("true", true), ("false", false)])?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive);
-    let habits = Habits { subsets: subsets.unwrap_or(true), decoding };
+    let settings = ColonySettings { subsets: subsets.unwrap_or(true), decoding };
     let context = run.context();
     let ants = count(&ants, "the number of ants", 1..=Colony::max_size(&context.problem))?;
-    Ok(Handle::new(&run, Colony::new(&context, ants, habits, &run.board().seeds)))
+    Ok(Handle::new(&run, Colony::new(&context, ants, settings, &run.board().seeds)))
 }
 
 fn march(
@@ -178,10 +178,10 @@ fn march(
 }
 
 fn reassign(run: Host, colony: Held, machines: Array, operations: Dynamic) -> Fallible<()> {
-    let targets = machines.iter().map(|word| meaning(&word.to_string(), "machine", TARGETS));
-    let targets = targets.collect::<Fallible<Vec<_>>>()?;
+    let rules = machines.iter().map(|word| meaning(&word.to_string(), "machine", TARGETS));
+    let rules = rules.collect::<Fallible<Vec<_>>>()?;
     let most = count(&operations, "the number of operations", 0..=u32::MAX as usize)?;
-    colony.with(|colony, context| colony.reassign(context, &targets, most));
+    colony.with(|colony, context| colony.reassign(context, &rules, most));
     show_tours(&run, &colony);
     Ok(())
 }

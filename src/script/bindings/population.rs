@@ -9,18 +9,14 @@ use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, count, number, number_within};
 use crate::script::handle::{Block, Handle};
-use crate::search::population::{Member, Population};
+use crate::search::population::Population;
 use crate::search::{Context, Solution};
 
 impl Block for Population {
     const NAME: &str = "Population";
 
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
-        let mut all: Vec<_> =
-            self.members().iter().map(|member| Arc::clone(&member.solution)).collect();
-        all.sort_by_key(|solution| context.objective.score(&solution.measures));
-        all.truncate(most);
-        all
+        self.generation().solutions(context, most)
     }
 
     fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
@@ -28,9 +24,7 @@ impl Block for Population {
     }
 
     fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
-        let scores = self.members().iter().map(|of| context.objective.score(&of.solution.measures));
-        let mut figures = vec![("size", self.members().len() as f64)];
-        figures.extend(scores.min().map(|best| ("best", best.value())));
+        let mut figures = self.generation().figures(context);
         figures.push(("diversity", self.diversity()));
         figures
     }
@@ -41,7 +35,7 @@ type Held = Handle<Population>;
 pub fn register(api: &mut Api) {
     api.block::<Population>();
     api.engine.register_indexer_get(|all: &mut Held, index: Dynamic| {
-        member(all, &index, |member| Arc::clone(&member.solution))
+        member(all, &index, |all, index| Arc::clone(all.solution(index)))
     });
     api.topic("Populations", "Solutions that come and go one at a time, kept both good and apart.")
         .function("run.population() -> Population", "An empty population.", |run: Host| {
@@ -59,10 +53,10 @@ pub fn register(api: &mut Api) {
         .function(
             "population.tag(member) -> number",
             "A member's tag.",
-            |all: Held, index: Dynamic| member(&all, &index, |member| member.tag),
+            |all: Held, index: Dynamic| member(&all, &index, |all, index| all.tags()[index]),
         )
         .property("population.size -> number", "How many members it has.", |all: &mut Held| {
-            all.block().members().len() as i64
+            all.block().generation().size() as i64
         })
         .property(
             "population.diversity -> number",
@@ -102,7 +96,7 @@ fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
     let tag = number(&tag)?;
     to.with(|population, context| {
         let most = Population::max_size(&context.problem);
-        if population.members().len() >= most {
+        if population.generation().size() >= most {
             let error = Error::input(format!("a population on this shop may have {most} members"));
             return Err(error.help("make room with `cull`").into());
         }
@@ -111,10 +105,14 @@ fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
     })
 }
 
-fn member<T>(of: &Held, index: &Dynamic, read: impl FnOnce(&Member) -> T) -> Fallible<T> {
+fn member<T>(
+    of: &Held,
+    index: &Dynamic,
+    read: impl FnOnce(&Population, usize) -> T,
+) -> Fallible<T> {
     let population = of.block();
-    let last = population.members().len().checked_sub(1).ok_or_else(empty)?;
-    Ok(read(&population.members()[count(index, "a member's number", 0..=last)?]))
+    let last = population.generation().size().checked_sub(1).ok_or_else(empty)?;
+    Ok(read(&population, count(index, "a member's number", 0..=last)?))
 }
 
 fn empty() -> Error {

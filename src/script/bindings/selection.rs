@@ -60,7 +60,7 @@ pub fn register(api: &mut Api) {
 }
 
 fn standings(g: &Held) -> Fallible<Matrix> {
-    Ok(column(g.with(|g, context| g.standings(&context.objective))?))
+    Ok(column(g.with(|g, context| g.ranks(&context.objective))?))
 }
 
 fn fittest(g: Held, wanted: Dynamic, keys: Dynamic) -> Fallible<Held> {

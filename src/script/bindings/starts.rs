@@ -7,7 +7,7 @@ use rhai::Dynamic;
 use super::Api;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, meaning, number_within};
-use crate::search::population::blend;
+use crate::search::population::operators::blend;
 use crate::search::starts::{DispatchRule, Start, balanced, dispatch};
 use crate::search::{Decisions, Problem, Rng, Solution};
 

@@ -3,33 +3,35 @@
 //! A node is an operation on one of its machines. An ant sets out from the nest and takes one node
 //! of every operation, and the order of its tour is the sequence of a schedule.
 
-mod finds;
-mod map;
-mod march;
-mod reassign;
+mod graph;
+mod local_search;
+mod roulette;
 #[cfg(test)]
 mod tests;
 mod tour;
 mod trails;
-mod wheel;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use self::map::Map;
-pub use self::reassign::Target;
-use self::trails::Trails;
-use super::{Context, Decoding, Durable, Matrix, Objective, Problem, Solution};
+use self::graph::ConstructionGraph;
+pub use self::local_search::MachineRule;
+use self::tour::{Ant, TourWeights};
+use self::trails::PheromoneTrails;
+use super::evaluation::evaluate_batch;
+use super::{Context, Decoder, Decoding, Durable, Matrix, Objective, Problem, Solution};
 use crate::error::{Error, Result};
 
 /// The edges of all tours together, which keeps a colony within about a gigabyte.
 const MAX_EDGES: usize = 1 << 22;
-/// For how many generations of tours that share no edge the trails have room.
+/// The trails have room for this many generations of tours, even if no two share an edge.
 const GENERATIONS: usize = 32;
+/// A step of a tour takes about as long as handling this many numbers.
+const TOUR_COST: usize = 50;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Habits {
+pub struct ColonySettings {
     /// Whether the jobs take turns to be the one that an ant starts with.
     pub subsets: bool,
     pub decoding: Decoding,
@@ -38,17 +40,18 @@ pub struct Habits {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Colony {
     ants: usize,
-    habits: Habits,
-    /// The ants sent out so far, which says whose turn it is.
+    #[serde(rename = "habits")]
+    settings: ColonySettings,
+    /// The number of ants so far, which decides the job that the next one starts with.
     sent: usize,
     /// What the ants found last; before that, the seeds.
     tours: Vec<Arc<Solution>>,
     best: Option<Arc<Solution>>,
-    trails: Trails,
+    trails: PheromoneTrails,
     /// Whether the trails list the edges of the tours and of the best.
     listed: bool,
     #[serde(skip)]
-    map: Map,
+    graph: ConstructionGraph,
 }
 
 impl Colony {
@@ -57,16 +60,21 @@ impl Colony {
     }
 
     /// The first `seeds` are its first tours, and no edge has any pheromone yet.
-    pub fn new(context: &Context, ants: usize, habits: Habits, seeds: &[Arc<Solution>]) -> Self {
+    pub fn new(
+        context: &Context,
+        ants: usize,
+        settings: ColonySettings,
+        seeds: &[Arc<Solution>],
+    ) -> Self {
         let mut colony = Self {
             ants,
-            habits,
+            settings,
             sent: 0,
             tours: Vec::new(),
             best: None,
-            trails: Trails::default(),
+            trails: PheromoneTrails::default(),
             listed: false,
-            map: Map::new(&context.problem),
+            graph: ConstructionGraph::new(&context.problem),
         };
         colony.welcome(&context.objective, seeds);
         colony
@@ -94,12 +102,57 @@ impl Colony {
         self.tours.sort_by_key(|tour| objective.score(&tour.measures));
         self.tours.truncate(self.ants - migrants.len());
         self.tours.extend_from_slice(migrants);
-        self.review(objective);
+        self.update_best(objective);
+    }
+
+    /// Each ant that the budget allows makes a tour. At each step a node weighs the `attraction` of
+    /// the edge to it times its `visibility`. With the `greedy_chance` the ant takes the heaviest,
+    /// and otherwise it draws one in proportion.
+    pub fn march(
+        &mut self,
+        context: &mut Context,
+        attraction: Matrix,
+        visibility: Matrix,
+        greedy_chance: f64,
+    ) -> Result<()> {
+        let attraction = scaled(self.by_edge(attraction, "an edge's attraction")?);
+        let visibility = checked(visibility, "a node's visibility")?;
+        let visibility = scaled(visibility.shaped_like(self.durations())?);
+
+        let (problem, graph, trails) = (&*context.problem, &self.graph, &self.trails);
+        let (attraction, visibility) = (attraction.cells(), visibility.cells());
+        let weights = TourWeights { problem, graph, trails, attraction, visibility, greedy_chance };
+        let openers = Vec::from_iter(problem.shop.jobs.iter().filter(|job| job.after.is_empty()));
+        let mut sent = self.sent;
+        let ants = (0..self.ants).map(|_| {
+            sent += 1;
+            let opening =
+                self.settings.subsets.then(|| openers[(sent - 1) % openers.len()].first());
+            (opening, context.streams.fresh())
+        });
+        let tours = evaluate_batch(
+            &mut context.budget,
+            ants,
+            TOUR_COST * problem.operation_count(),
+            (&mut Vec::new(), || Decoder::new(problem)),
+            |decoder, (opening, rng), interrupt| {
+                let decisions = Ant::new(&weights).walk(*opening, interrupt, rng)?;
+                Some(Arc::new(decoder.keep(problem, decisions, self.settings.decoding)))
+            },
+        );
+
+        let tours = Vec::from_iter(tours.into_iter().flatten());
+        tours.iter().for_each(|tour| context.offer(tour));
+        if !tours.is_empty() {
+            (self.sent, self.tours) = (sent, tours);
+            self.update_best(&context.objective);
+        }
+        Ok(())
     }
 
     /// Each node's processing time, as one row.
     pub fn durations(&self) -> &Matrix {
-        self.map.durations()
+        self.graph.durations()
     }
 
     /// The pheromone, as one row: first on every edge that is not listed, then on each that is.
@@ -117,18 +170,18 @@ impl Colony {
     pub fn deposits(&mut self, amounts: Matrix) -> Result<Matrix> {
         let amounts = amounts.shaped_like(&Matrix::filled(self.tours.len().max(1), 1, 0.0))?;
         self.listed_trails();
-        let tours = self.tours.iter().map(|tour| self.map.edges(&tour.decisions));
+        let tours = self.tours.iter().map(|tour| self.graph.edges(&tour.decisions));
         Ok(self.trails.sums(tours.zip(amounts.cells().iter().copied())))
     }
 
     /// 1 for each edge of the best tour, and 0 for the others.
     pub fn on_best(&mut self) -> Matrix {
         self.listed_trails();
-        self.trails.sums(self.best.iter().map(|best| (self.map.edges(&best.decisions), 1.0)))
+        self.trails.sums(self.best.iter().map(|best| (self.graph.edges(&best.decisions), 1.0)))
     }
 
-    /// The length of a tour, for dividing by: the objective's value plus what it breaks pins by.
-    /// If a tour has none above zero, all are raised until the least is 1.
+    /// The length of a tour, for dividing by: the objective's value plus its infeasibility. If any
+    /// length is 0 or less, all are raised until the least is 1.
     pub fn costs(&self, context: &Context) -> impl Fn(&Solution) -> f64 {
         let value = |tour: &Solution| {
             let score = context.objective.score(&tour.measures);
@@ -141,26 +194,26 @@ impl Colony {
         }
     }
 
-    /// After the tours have changed.
-    fn review(&mut self, objective: &Objective) {
+    fn update_best(&mut self, objective: &Objective) {
         let all = self.best.iter().chain(&self.tours);
         self.best = all.min_by_key(|tour| objective.score(&tour.measures)).cloned();
         self.listed = false;
     }
 
-    fn listed_trails(&mut self) -> &Trails {
+    fn listed_trails(&mut self) -> &PheromoneTrails {
         if !std::mem::replace(&mut self.listed, true) {
-            let operations = self.map.operation_count();
+            let operations = self.graph.operation_count();
             self.trails.forget((GENERATIONS * self.ants * operations).min(MAX_EDGES));
             let tours = self.tours.iter().chain(&self.best);
-            self.trails.list(tours.flat_map(|tour| self.map.edges(&tour.decisions)));
+            self.trails.list(tours.flat_map(|tour| self.graph.edges(&tour.decisions)));
         }
         &self.trails
     }
 
     fn by_edge(&mut self, weights: Matrix, what: &str) -> Result<Matrix> {
         let shaped = checked(weights, what)?.shaped_like(self.listed_trails().levels());
-        shaped.map_err(|error| error.help("the edges change with the tours: read `trails` afresh"))
+        shaped
+            .map_err(|error| error.help("the edges change with the tours, so read `trails` again"))
     }
 }
 
@@ -171,6 +224,13 @@ fn checked(weights: Matrix, what: &str) -> Result<Matrix> {
     }
 }
 
+/// Scales the weights so that no sum overflows and no product is zero. If all are zero, they
+/// become equal.
+fn scaled(weights: Matrix) -> Matrix {
+    let most = weights.cells().iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    weights.map(move |weight| (weight / most).max(1e-150))
+}
+
 impl Durable for Colony {
     type Saved = Self;
 
@@ -179,6 +239,6 @@ impl Durable for Colony {
     }
 
     fn restore(saved: Self, context: &Context) -> Self {
-        Self { map: Map::new(&context.problem), ..saved }
+        Self { graph: ConstructionGraph::new(&context.problem), ..saved }
     }
 }

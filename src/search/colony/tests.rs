@@ -8,14 +8,15 @@ use crate::search::{Decisions, Level};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, OperationId, Shop};
 
-const TARGETS: [Target; 3] = [Target::Fastest, Target::SecondFastest, Target::LeastLoaded];
+const TARGETS: [MachineRule; 3] =
+    [MachineRule::Fastest, MachineRule::SecondFastest, MachineRule::LeastLoaded];
 
 fn context_of(shop: Shop, metric: Metric) -> Context {
     Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(metric)]), 1)
 }
 
-fn habits(subsets: bool) -> Habits {
-    Habits { subsets, decoding: Decoding::SemiActive }
+fn settings(subsets: bool) -> ColonySettings {
+    ColonySettings { subsets, decoding: Decoding::SemiActive }
 }
 
 fn one(value: f64) -> Matrix {
@@ -46,12 +47,17 @@ fn three_jobs() -> Context {
 }
 
 /// The share of 8,000 ants that begin at each node.
-fn first_steps(colony: &mut Colony, context: &mut Context, on_best: f64, greed: f64) -> [f64; 4] {
+fn first_steps(
+    colony: &mut Colony,
+    context: &mut Context,
+    on_best: f64,
+    greedy_chance: f64,
+) -> [f64; 4] {
     let attraction = colony.on_best().map(move |is_on| if is_on > 0.0 { on_best } else { 1.0 });
-    colony.march(context, attraction, colony.durations().clone(), greed).unwrap();
+    colony.march(context, attraction, colony.durations().clone(), greedy_chance).unwrap();
     let mut counts = [0.0; 4];
     for tour in colony.tours() {
-        counts[colony.map.edges(&tour.decisions).next().unwrap().1 as usize] += 1.0;
+        counts[colony.graph.edges(&tour.decisions).next().unwrap().1 as usize] += 1.0;
     }
     counts.map(|count| count / 8_000.0)
 }
@@ -59,7 +65,7 @@ fn first_steps(colony: &mut Colony, context: &mut Context, on_best: f64, greed: 
 #[test]
 fn ants_choose_by_attraction_times_visibility() {
     // The nodes' visibilities are 1, 2, 4 and 5, and the seed's trail leads to the second.
-    for (on_best, greed, subsets, weights) in [
+    for (on_best, greedy_chance, subsets, weights) in [
         (5.0, 0.0, false, [1.0, 10.0, 4.0, 5.0]),
         (0.0, 0.0, false, [1.0, 0.0, 4.0, 5.0]),
         (5.0, 1.0, false, [0.0, 1.0, 0.0, 0.0]),
@@ -70,8 +76,8 @@ fn ants_choose_by_attraction_times_visibility() {
     ] {
         let mut context = three_jobs();
         let seed = solution(&context, &[0, 1, 2], &[1, 0, 0]);
-        let mut colony = Colony::new(&context, 8_000, habits(subsets), &[seed]);
-        let shares = first_steps(&mut colony, &mut context, on_best, greed);
+        let mut colony = Colony::new(&context, 8_000, settings(subsets), &[seed]);
+        let shares = first_steps(&mut colony, &mut context, on_best, greedy_chance);
         let expected = weights.map(|weight| weight / weights.iter().sum::<f64>());
         let is_near = |(a, b): (&f64, f64)| (a - b).abs() < 0.02;
         assert!(shares.iter().zip(expected).all(is_near), "{shares:?} against {expected:?}");
@@ -82,7 +88,7 @@ fn ants_choose_by_attraction_times_visibility() {
 fn deposits_add_up_where_tours_share_an_edge() {
     let context = three_jobs();
     let seeds = [[0, 1, 2], [0, 2, 1]].map(|order| solution(&context, &order, &[0, 0, 0]));
-    let mut colony = Colony::new(&context, 5, habits(true), &seeds);
+    let mut colony = Colony::new(&context, 5, settings(true), &seeds);
     // The cells: any other edge, 0→2, 0→3, 2→3, 3→2, nest→0.
     let laid = colony.deposits(Matrix::new(1, vec![1.0, 10.0])).unwrap();
     assert_eq!(laid.cells(), [0.0, 1.0, 10.0, 1.0, 10.0, 11.0]);
@@ -95,7 +101,7 @@ fn a_greedy_ant_follows_a_lone_trail_on_any_shop() {
         let mut context = context_of(real_shop(&mut rng), Metric::Makespan);
         let decisions = random_decisions(&context.problem, &mut rng);
         let seeds = [Arc::new(Solution::new(&context.problem, decisions))];
-        let mut colony = Colony::new(&context, 1, habits(false), &seeds);
+        let mut colony = Colony::new(&context, 1, settings(false), &seeds);
         let attraction = colony.on_best();
         colony.march(&mut context, attraction, one(1.0), 1.0).unwrap();
         assert_eq!(colony.tours(), seeds);
@@ -106,14 +112,14 @@ fn a_greedy_ant_follows_a_lone_trail_on_any_shop() {
 fn each_target_is_its_machine_and_only_a_gain_is_kept() {
     // The first operation stands on M4, and the second keeps M1, its fastest, busy.
     let shop = shop_of(4, &[&[&[(0, 1), (1, 2), (2, 3), (3, 6)]], &[&[(0, 9)]], &[&[(1, 1)]]]);
-    let outcome = |targets: &[Target], metric| {
+    let outcome = |rules: &[MachineRule], metric| {
         let mut context = context_of(shop.clone(), metric);
         let mut colony =
-            Colony::new(&context, 1, habits(true), &[solution(&context, &[1, 2, 0], &[3, 0, 0])]);
-        colony.reassign(&mut context, targets, 9);
+            Colony::new(&context, 1, settings(true), &[solution(&context, &[1, 2, 0], &[3, 0, 0])]);
+        colony.reassign(&mut context, rules, 9);
         (colony.best().unwrap().decisions.choices[0], context.budget.spent())
     };
-    let alone = TARGETS.map(|target| outcome(&[target], Metric::TotalWorkload));
+    let alone = TARGETS.map(|rule| outcome(&[rule], Metric::TotalWorkload));
     assert_eq!(alone, [(0, 1), (1, 1), (2, 1)]);
     assert_eq!(outcome(&TARGETS, Metric::Flowtime), (1, 3));
     assert_eq!(outcome(&TARGETS, Metric::Makespan), (3, 3));
@@ -126,7 +132,8 @@ fn tours_are_what_they_claim_on_any_shop_and_the_run_hears_of_the_best() {
     {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
             let mut context = context_of(shop, Metric::Flowtime);
-            let mut colony = Colony::new(&context, 4, Habits { subsets: true, decoding }, &[]);
+            let mut colony =
+                Colony::new(&context, 4, ColonySettings { subsets: true, decoding }, &[]);
             (0..3).for_each(|_| generation(&mut colony, &mut context));
             for tour in colony.tours() {
                 assert_eq!(**tour, Solution::new(&context.problem, tour.decisions.clone()));
@@ -146,7 +153,7 @@ fn the_front_hears_of_a_trial_that_the_ant_rejects() {
     context.objective = Objective::new(vec![Level::of(Metric::TotalWorkload)]);
     context.keep_front(vec![Metric::TotalWorkload, Metric::MachineFlowtime]);
     let seed = solution(&context, &[0, 1, 2], &[0, 0, 0]);
-    Colony::new(&context, 1, habits(true), &[seed]).reassign(&mut context, &TARGETS, 9);
+    Colony::new(&context, 1, settings(true), &[seed]).reassign(&mut context, &TARGETS, 9);
     assert_eq!(context.front()[0].decisions.choices, [1, 0, 0]);
 }
 
@@ -157,7 +164,7 @@ fn neither_threads_nor_a_checkpoint_change_a_colony_and_its_budget_is_exact() {
         let end = |threads, revive: bool| {
             let mut context = context_of(shop.clone(), Metric::Makespan);
             context.budget.limit = Some(limit);
-            let mut colony = Colony::new(&context, 5, habits(true), &[]);
+            let mut colony = Colony::new(&context, 5, settings(true), &[]);
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             for _ in 0..12 {
                 pool.install(|| generation(&mut colony, &mut context));
@@ -174,7 +181,7 @@ fn neither_threads_nor_a_checkpoint_change_a_colony_and_its_budget_is_exact() {
 fn trails_forget_what_has_faded_and_stay_within_their_room() {
     let route: &[&[(usize, i64)]] = &[&[(0, 1), (1, 1), (2, 1)]];
     let mut context = context_of(shop_of(3, &[route; 40]), Metric::Makespan);
-    let mut colony = Colony::new(&context, 1, habits(true), &[]);
+    let mut colony = Colony::new(&context, 1, settings(true), &[]);
     for _ in 0..100 {
         colony.march(&mut context, one(1.0), one(1.0), 0.0).unwrap();
         let (old, laid) = (colony.trails(), colony.deposits(one(1.0)).unwrap());
@@ -193,7 +200,7 @@ fn trails_forget_what_has_faded_and_stay_within_their_room() {
 fn an_interrupted_colony_spends_nothing_and_keeps_its_tours() {
     let mut context = three_jobs();
     let seeds = [solution(&context, &[0, 1, 2], &[1, 0, 0])];
-    let mut colony = Colony::new(&context, 3, habits(true), &seeds);
+    let mut colony = Colony::new(&context, 3, settings(true), &seeds);
     context.budget.interrupt.requested.store(true, Ordering::Relaxed);
     generation(&mut colony, &mut context);
     assert_eq!((context.budget.spent(), colony.tours()), (0, &seeds[..]));
@@ -203,7 +210,7 @@ fn an_interrupted_colony_spends_nothing_and_keeps_its_tours() {
 fn costs_are_above_zero_and_migrants_replace_the_worst() {
     let mut context = three_jobs();
     let [good, bad] = [0, 1].map(|choice| solution(&context, &[0, 1, 2], &[choice, 0, 0]));
-    let mut colony = Colony::new(&context, 2, habits(true), &[bad.clone(), bad.clone()]);
+    let mut colony = Colony::new(&context, 2, settings(true), &[bad.clone(), bad.clone()]);
     colony.welcome(&context.objective, std::slice::from_ref(&good));
     assert_eq!((colony.tours(), colony.best()), (&[bad.clone(), good.clone()][..], Some(&good)));
     assert_eq!([&good, &bad].map(|tour| colony.costs(&context)(tour)), [5.0, 7.0]);

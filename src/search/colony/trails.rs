@@ -2,24 +2,24 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::map::{Edge, Node};
+use super::graph::{AntEdge, AntNode};
 use crate::search::Matrix;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Trails {
+pub struct PheromoneTrails {
     /// Sorted.
-    edges: Vec<Edge>,
+    edges: Vec<AntEdge>,
     /// One row: the level of every edge that is not listed, and then that of each of `edges`.
     levels: Matrix,
 }
 
-impl Default for Trails {
+impl Default for PheromoneTrails {
     fn default() -> Self {
         Self { edges: Vec::new(), levels: Matrix::filled(1, 1, 0.0) }
     }
 }
 
-impl Trails {
+impl PheromoneTrails {
     pub fn edge_count(&self) -> usize {
         self.edges.len()
     }
@@ -33,14 +33,17 @@ impl Trails {
     }
 
     /// Where the listed edges from a node lead, each with its cell.
-    pub fn leaving(&self, node: Node) -> impl Iterator<Item = (Node, usize)> {
+    pub fn leaving(&self, node: AntNode) -> impl Iterator<Item = (AntNode, usize)> {
         let first = self.edges.partition_point(|&(from, _)| from < node);
         let cells = (first + 1..).zip(&self.edges[first..]);
         cells.take_while(move |(_, edge)| edge.0 == node).map(|(cell, edge)| (edge.1, cell))
     }
 
     /// For each cell, the sum of the amounts of the tours that use its edge, which must be listed.
-    pub fn sums(&self, tours: impl Iterator<Item = (impl Iterator<Item = Edge>, f64)>) -> Matrix {
+    pub fn sums(
+        &self,
+        tours: impl Iterator<Item = (impl Iterator<Item = AntEdge>, f64)>,
+    ) -> Matrix {
         let mut sums = vec![0.0; self.levels.columns()];
         for (edges, amount) in tours {
             for edge in edges {
@@ -51,7 +54,7 @@ impl Trails {
     }
 
     /// Lists these edges too. No level changes.
-    pub fn list(&mut self, edges: impl Iterator<Item = Edge>) {
+    pub fn list(&mut self, edges: impl Iterator<Item = AntEdge>) {
         let mut all = Vec::from_iter(edges);
         all.sort_unstable();
         // The stable sort finds the two runs, and merges them.
@@ -65,7 +68,8 @@ impl Trails {
         *self = Self { edges: all, levels: Matrix::new(levels.len(), levels) };
     }
 
-    /// Drops the edges that are like the unlisted ones, and the next faintest down to `most`.
+    /// Drops the edges whose level is that of the unlisted ones. If more than `most` remain, it
+    /// keeps those that differ most from that level.
     pub fn forget(&mut self, most: usize) {
         let rest = self.rest();
         let contrast = |level: f64| (level - rest).abs();
@@ -83,7 +87,7 @@ impl Trails {
         self.levels.cells()[0]
     }
 
-    fn entries(&self) -> impl Iterator<Item = (Edge, f64)> {
+    fn entries(&self) -> impl Iterator<Item = (AntEdge, f64)> {
         self.edges.iter().copied().zip(self.levels.cells()[1..].iter().copied())
     }
 }

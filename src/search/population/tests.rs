@@ -1,8 +1,176 @@
-use super::*;
-use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
-use crate::search::{Decisions, Level};
-use crate::shop::OperationId;
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::operators::{self, Crossover, Mutation, blend};
+use super::steady_state::MachineOrders;
+use super::{Generation, Population};
+use crate::search::starts::Start;
+use crate::search::testing::{
+    assert_in_order, assert_valid, problem_of, random_decisions, revived,
+};
+use crate::search::{Context, Decisions, Decoding, Level, Objective, Problem, Solution};
 use crate::shop::testing::{real_shop, seeded, shop_of};
+use crate::shop::{JobId, Metric, OperationId, Shop};
+
+const MUTATIONS: [Mutation; 2] = [operators::shift, operators::reassign];
+const CROSSOVERS: [Crossover; 3] = [operators::pox, operators::lox, operators::single_point];
+
+fn context_of(shop: Shop) -> Context {
+    Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(Metric::Flowtime)]), 1)
+}
+
+fn founded(context: &mut Context, size: usize, seeds: &[Arc<Solution>]) -> Generation {
+    let mut generation = Generation::new(context, size, Start::Random, Decoding::Active, seeds);
+    generation.evaluate(context);
+    generation
+}
+
+/// One round of every operator.
+fn bred(parents: &Generation, context: &mut Context) -> Generation {
+    let half = vec![0.5; parents.size()];
+    let mates = parents.drawn(parents.size(), &half, &mut context.streams.fresh());
+    let mutated = MUTATIONS.iter().fold(parents.clone(), |g, &m| g.mutated(context, m, &half));
+    let mut children =
+        CROSSOVERS.iter().fold(mutated, |g, &c| g.crossed(context, c, &mates, &half).unwrap());
+    children.evaluate(context);
+    children
+}
+
+/// Three jobs of two operations, each on either of two machines.
+fn small_shop() -> Shop {
+    let on = [1, 2, 4].map(|time| [(0, time), (1, 5 - time)]);
+    shop_of(2, &[&[&on[0], &on[1]], &[&on[2], &on[0]], &[&on[1], &on[2]]])
+}
+
+fn with_labels(problem: &Problem, labels: [usize; 6]) -> Decisions {
+    let mut decisions = Decisions::new(vec![], vec![0; 6]);
+    decisions.set_sequence(problem, labels.map(JobId::new));
+    decisions
+}
+
+#[test]
+fn pox_and_lox_give_the_children_worked_by_hand() {
+    let problem = problem_of(small_shop());
+    let parent = with_labels(&problem, [0, 1, 1, 2, 0, 2]);
+    let mate = with_labels(&problem, [2, 2, 1, 0, 0, 1]);
+    let (mut by_pox, mut by_lox) = (parent.clone(), parent);
+    operators::pox_keeping(&problem, &mut by_pox, &mate, &[true, false, false]);
+    assert_eq!(by_pox, with_labels(&problem, [0, 2, 2, 1, 0, 1]));
+    operators::lox_between(&problem, &mut by_lox, &mate, 1, 2);
+    assert_eq!(by_lox, with_labels(&problem, [0, 2, 1, 1, 2, 0]));
+}
+
+#[test]
+fn a_single_point_takes_the_mate_s_machines_on_one_side_of_a_cut() {
+    let problem = problem_of(small_shop());
+    let parent = with_labels(&problem, [0, 1, 1, 2, 0, 2]);
+    let mate = Decisions { choices: vec![1; 6], ..parent.clone() };
+    for mut rng in seeded(30) {
+        let mut child = parent.clone();
+        operators::single_point(&problem, &mut child, &mate, &mut rng);
+        let machines = Vec::from_iter(child.sequence.iter().map(|id| child.choices[id.index()]));
+        assert_eq!(machines.chunk_by(|a, b| a == b).count(), 2);
+    }
+}
+
+#[test]
+fn operators_keep_precedence_and_a_twin_changes_nothing() {
+    for mut rng in seeded(300) {
+        let problem = problem_of(real_shop(&mut rng));
+        let [mut child, mate] = [(); 2].map(|()| random_decisions(&problem, &mut rng));
+        for crossover in CROSSOVERS {
+            crossover(&problem, &mut child, &mate, &mut rng);
+            assert_in_order(&problem, &child);
+            let mut twin = mate.clone();
+            crossover(&problem, &mut twin, &mate, &mut rng);
+            assert_eq!(twin, mate);
+        }
+        for mutation in MUTATIONS {
+            mutation(&problem, &mut child, &mut rng);
+            assert_in_order(&problem, &child);
+        }
+        assert_valid(&problem, &Solution::new(&problem, child));
+    }
+}
+
+#[test]
+fn members_decode_to_their_measures_and_the_front_sees_them_all() {
+    for mut rng in seeded(50) {
+        let mut context = context_of(real_shop(&mut rng));
+        context.keep_front(vec![Metric::Makespan, Metric::TotalWorkload]);
+        let children = bred(&founded(&mut context, 8, &[]), &mut context);
+        for (index, measures) in children.measures().unwrap().iter().enumerate() {
+            let solution = children.solution(&context.problem, index).unwrap();
+            assert_valid(&context.problem, &solution);
+            assert_eq!(solution.measures, *measures);
+            assert!(!context.wants(measures));
+        }
+    }
+}
+
+#[test]
+fn a_restored_generation_goes_on_alike() {
+    for mut rng in seeded(10) {
+        let mut context = context_of(real_shop(&mut rng));
+        let seeds = founded(&mut context, 2, &[]).best_solutions(&context, 2);
+        let generation = founded(&mut context, 6, &seeds);
+        let (restored, streams) = (revived(&generation, &context), context.streams.clone());
+        let expected = bred(&generation, &mut context);
+        context.streams = streams;
+        assert_eq!(bred(&restored, &mut context), expected);
+    }
+}
+
+#[test]
+fn threads_change_nothing() {
+    let with = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let mut context = context_of(small_shop());
+            let children = bred(&founded(&mut context, 1_500, &[]), &mut context);
+            (children, context.best().cloned())
+        })
+    };
+    assert!(with(1) == with(3));
+}
+
+#[test]
+fn members_beyond_the_budget_rank_last_and_are_not_handed_over() {
+    let mut context = context_of(small_shop());
+    context.budget.limit = Some(3);
+    let generation = founded(&mut context, 5, &[]);
+    assert_eq!(context.budget.spent(), 3);
+    assert_eq!(generation.ranks(&context.objective).unwrap()[3..], [3.0, 3.0]);
+    assert_eq!(generation.best_solutions(&context, 5).len(), 3);
+}
+
+#[test]
+fn a_better_migrant_replaces_the_worst_member_once() {
+    let mut context = context_of(small_shop());
+    let ranked = founded(&mut context, 30, &[]).distinct(&context).unwrap();
+    let ranked = ranked.best_solutions(&context, 5);
+    let some = |numbers: [usize; 3]| numbers.map(|index| Arc::clone(&ranked[index])).to_vec();
+    let mut generation = Generation::of(some([1, 3, 2]), Decoding::Active);
+    for _ in 0..2 {
+        generation.welcome(&context.objective, &some([0, 1, 4]));
+        assert_eq!(generation, Generation::of(some([1, 0, 2]), Decoding::Active));
+    }
+}
+
+#[test]
+fn selection_follows_keys_and_weights() {
+    let mut context = context_of(small_shop());
+    let (all, mut rng) = (founded(&mut context, 3, &[]), context.streams.fresh());
+    assert_eq!(all.fittest(2, &[5.0, 1.0, 5.0]), all.picked([1, 0]));
+    let count = |chosen: Generation, index: usize| {
+        chosen.members.iter().filter(|member| **member == all.members[index]).count()
+    };
+    // The best of three wins a binary tournament five times in nine.
+    assert!((460..540).contains(&count(all.winners(900, 2, &[2.0, 0.0, 1.0], &mut rng), 1)));
+    let drawn = all.drawn(1_000, &[1.0, 0.0, 3.0], &mut rng);
+    assert_eq!(count(drawn.clone(), 1), 0);
+    assert!((700..800).contains(&count(drawn, 2)));
+}
 
 /// Three jobs of 1, 2 and 3, each on M1 or M2, or else for longer on M3.
 fn three_jobs() -> Problem {
@@ -31,10 +199,10 @@ fn distance_counts_two_for_a_machine_and_one_for_an_inverted_pair() {
 #[test]
 fn in_a_flow_shop_it_does_not_matter_which_machine_of_a_stage_is_which() {
     let population = family(&[([0, 1, 2], [0, 1, 0]), ([0, 1, 2], [1, 0, 1])]);
-    assert_eq!(population.members[0].solution.starts, population.members[1].solution.starts);
+    assert_eq!(population.solution(0).starts, population.solution(1).starts);
     let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
     let flow = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
-    let [one, other] = [0, 1].map(|at| Layout::new(&flow, &population.members[at].solution));
+    let [one, other] = [0, 1].map(|at| MachineOrders::new(&flow, population.solution(at)));
     assert_eq!((one.distance(&other), population.distances[0][1]), (0, 6));
 }
 
@@ -42,11 +210,14 @@ fn in_a_flow_shop_it_does_not_matter_which_machine_of_a_stage_is_which() {
 fn a_reversed_machine_has_every_pair_inverted() {
     let route: &[&[(usize, i64)]] = &[&[(0, 1)]];
     let problem = problem_of(shop_of(1, &[route; 150]));
-    let layout = |sequence| {
-        Layout::new(&problem, &Solution::new(&problem, Decisions::new(sequence, vec![0; 150])))
+    let order = |sequence| {
+        MachineOrders::new(
+            &problem,
+            &Solution::new(&problem, Decisions::new(sequence, vec![0; 150])),
+        )
     };
     let ids = || problem.shop.operation_ids();
-    assert_eq!(layout(ids().collect()).distance(&layout(ids().rev().collect())), 150 * 149 / 2);
+    assert_eq!(order(ids().collect()).distance(&order(ids().rev().collect())), 150 * 149 / 2);
 }
 
 #[test]
@@ -56,7 +227,7 @@ fn culling_drops_a_near_twin_before_the_worst() {
     let survivors = |spacing| {
         let mut population = population.clone();
         population.cull(&Objective::new(vec![Level::of(Metric::Flowtime)]), 2, spacing);
-        population.members().iter().map(|member| member.tag as usize).collect::<Vec<_>>()
+        population.tags().iter().map(|&tag| tag as usize).collect::<Vec<_>>()
     };
     assert_eq!(survivors(2.0), [0, 2]);
     assert_eq!(survivors(1.0), [0, 1]);
@@ -65,14 +236,14 @@ fn culling_drops_a_near_twin_before_the_worst() {
 #[test]
 fn a_migrant_replaces_the_worst_once_and_a_checkpoint_loses_nothing() {
     let mut population = family(&[([1, 0, 2], [0; 3]), ([2, 1, 0], [0; 3])]);
-    let migrants = [Arc::clone(&family(&[([0, 1, 2], [0; 3])]).members[0].solution)];
+    let migrants = [Arc::clone(family(&[([0, 1, 2], [0; 3])]).solution(0))];
     let objective = Objective::new(vec![Level::of(Metric::Flowtime)]);
     let context = Context::new(Arc::new(three_jobs()), objective, 1);
     population.welcome(&context, &migrants);
     population.welcome(&context, &migrants);
     let restored = revived(&population, &context);
-    let told = |of: &Member| (of.solution.measures.metrics[Metric::Flowtime], of.tag);
-    assert_eq!(Vec::from_iter(restored.members.iter().map(told)), [(11.0, 0.0), (10.0, 1.0)]);
+    let told = |at| (restored.solution(at).measures.metrics[Metric::Flowtime], restored.tags()[at]);
+    assert_eq!(Vec::from_iter((0..restored.tags().len()).map(told)), [(11.0, 0.0), (10.0, 1.0)]);
     assert_eq!(restored.distances, population.distances);
 }
 
@@ -94,16 +265,16 @@ fn any_child_is_valid_and_a_full_lean_gives_the_parent() {
 #[test]
 fn culling_many_at_once_leaves_the_same_as_culling_one_at_a_time() {
     let (problem, objective) = (three_jobs(), Objective::new(vec![Level::of(Metric::Flowtime)]));
-    for (spacing, mut rng) in (0..).zip(crate::shop::testing::seeded(8)) {
+    for (spacing, mut rng) in (0..).zip(seeded(8)) {
         let mut at_once = Population::default();
         for tag in 0..30 {
-            let decisions = crate::search::starts::Start::Random.decide(&problem, &mut rng);
+            let decisions = Start::Random.decide(&problem, &mut rng);
             at_once.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag.into());
         }
         let mut in_turn = at_once.clone();
         at_once.cull(&objective, 4, spacing.into());
         (4..30).rev().for_each(|size| in_turn.cull(&objective, size, spacing.into()));
-        let tags = |of: &Population| Vec::from_iter(of.members.iter().map(|member| member.tag));
+        let tags = |of: &Population| of.tags().to_vec();
         assert_eq!((tags(&at_once), at_once.distances), (tags(&in_turn), in_turn.distances));
     }
 }

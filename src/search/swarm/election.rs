@@ -4,9 +4,9 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Swarm;
-use super::benches::Batch;
-use super::design::{MAX_PARTICLES, even_slices};
-use super::scoring::first_best;
+use super::evaluation::first_best;
+use super::evaluator::PositionBatch;
+use super::settings::{MAX_PARTICLES, even_slices};
 use crate::error::{Error, Result};
 use crate::search::{Context, Matrix, Objective};
 
@@ -19,7 +19,7 @@ impl Swarm {
         let (count, columns) = (self.parts.len(), self.positions.columns());
         if votes.is_empty() || (self.is_divided() && votes.len() != count) {
             let cause = format!("expected votes for {count} sub-swarms, found {}", votes.len());
-            return Err(Error::input(cause).help("give a number for each of `swarm.stalls`"));
+            return Err(Error::input(cause).help("give one number for each item of `swarm.stalls`"));
         }
         let mut slices = even_slices(columns, votes.len());
         let mut rankings = Vec::with_capacity(count);
@@ -44,7 +44,8 @@ impl Swarm {
             }
         }
         let electorate = Matrix::new(columns, cells);
-        let found = self.challenge(context, &Batch::whole(&electorate), None);
+        let found =
+            self.measure_and_update_context(context, &PositionBatch::whole(&electorate), None);
         let winner = electorate.row(first_best(&found, &context.objective));
         self.elected = Some(Matrix::new(columns, winner.to_vec()));
         Ok(())

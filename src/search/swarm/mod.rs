@@ -3,58 +3,146 @@
 //! A divided swarm is still one matrix of positions. Each sub-swarm owns a slice of the columns,
 //! and its particles are the rows of that slice, so one equation moves them all.
 
-mod benches;
-mod design;
 mod election;
+mod evaluation;
+mod evaluator;
 mod leaders;
-mod part;
-mod scoring;
-mod seeding;
+mod settings;
+mod sub_swarm;
 #[cfg(test)]
 mod tests;
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::benches::Benches;
-pub use self::design::{Design, Division, Topology};
-pub use self::part::Part;
+use self::evaluator::{PositionBatch, PositionEvaluator, PositionEvaluators};
+pub use self::settings::{SwarmDivision, SwarmSettings, SwarmTopology};
+pub use self::sub_swarm::SubSwarm;
+use self::sub_swarm::{Particle, ScoreOrUnknown};
 use super::matrix::rows_per_thread;
-use super::{Context, Durable, Matrix, Measures, Streams};
+use super::{Codec, Context, Durable, Matrix, Measures, Solution, Streams};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Swarm {
-    design: Design,
+    #[serde(rename = "design")]
+    settings: SwarmSettings,
     positions: Matrix,
     velocities: Matrix,
     best_positions: Matrix,
     /// The sub-swarms; just one if it is not divided.
-    parts: Vec<Part>,
-    /// The context vector, within which slices are scored. An undivided swarm keeps here only
-    /// what an election has found.
-    joint_best: Spot,
-    /// A seed's position, which may become the context once it is known what it decodes to.
-    contender: Option<Matrix>,
+    parts: Vec<SubSwarm>,
+    /// The context vector, which supplies the other columns when a slice is scored. In an undivided
+    /// swarm it only holds the best result of an election.
+    joint_best: ScoredPosition,
+    /// A seed's position, which becomes the context at the next evaluation if it is better.
+    #[serde(rename = "contender")]
+    pending_seed: Option<Matrix>,
     /// The best member of the last electoral swarm.
     elected: Option<Matrix>,
     #[serde(skip)]
-    benches: Benches,
+    evaluators: PositionEvaluators,
 }
 
-/// One whole position.
+/// A whole position, with its measures once it has been evaluated.
 #[derive(Clone, Serialize, Deserialize)]
-struct Spot {
+struct ScoredPosition {
     keys: Matrix,
     measures: Option<Measures>,
 }
 
 impl Swarm {
-    pub fn design(&self) -> &Design {
-        &self.design
+    /// Up to half of the particles start at the first `seeds`, and the rest at random.
+    pub fn new(context: &mut Context, settings: SwarmSettings, seeds: &[Arc<Solution>]) -> Self {
+        let SwarmSettings { size, max_speed, .. } = settings;
+        let halves = Codec::new(&context.problem, settings.encoding).halves(&context.problem);
+        let columns = halves[0] + halves[1];
+        let positions = Matrix::random(size, columns, &mut context.streams);
+        let draws = Matrix::random(size, columns, &mut context.streams);
+        let first_position = Matrix::new(columns, positions.row(0).to_vec());
+        let parts =
+            settings.division.slices(halves).into_iter().map(|slice| SubSwarm::new(slice, size));
+        let mut swarm = Self {
+            settings,
+            best_positions: positions.clone(),
+            positions,
+            velocities: draws.map(move |draw| (2.0 * draw - 1.0) * max_speed),
+            parts: parts.collect(),
+            joint_best: ScoredPosition { keys: first_position, measures: None },
+            pending_seed: None,
+            elected: None,
+            evaluators: PositionEvaluators::default(),
+        };
+        swarm.regroup(&mut context.streams);
+        swarm.adopt(context, seeds);
+        swarm
     }
 
-    pub fn parts(&self) -> &[Part] {
+    /// Migrants replace the worst particles that they beat, up to half of the swarm.
+    pub fn adopt(&mut self, context: &Context, migrants: &[Arc<Solution>]) {
+        let (problem, objective) = (&*context.problem, &context.objective);
+        let migrants = &migrants[..migrants.len().min(self.settings.size.div_ceil(2))];
+        let score =
+            |solution: &Solution| ScoreOrUnknown::Scored(objective.score(&solution.measures));
+        let codec = Codec::new(problem, self.settings.encoding);
+        let mut worst_first = Vec::from_iter(self.parts.iter().map(|part| {
+            let mut rows = Vec::from_iter(part.best_scores(objective).enumerate());
+            rows.sort_by_key(|&(_, score)| std::cmp::Reverse(score));
+            rows.into_iter().peekable()
+        }));
+        for migrant in migrants {
+            let keys = codec.encode(problem, &migrant.decisions);
+            for (part, worst) in self.parts.iter_mut().zip(&mut worst_first) {
+                let Some((row, _)) = worst.next_if(|&(_, own)| score(migrant) < own) else {
+                    continue;
+                };
+                for matrix in [&mut self.positions, &mut self.best_positions] {
+                    matrix.row_mut(row)[part.columns.clone()]
+                        .copy_from_slice(&keys[part.columns.clone()]);
+                }
+                let (measures, seed) = (Some(migrant.measures), Some(Arc::clone(migrant)));
+                part.particles[row] = Particle { now: measures, best: measures, seed };
+            }
+        }
+        let best = migrants.iter().min_by_key(|migrant| score(migrant));
+        if let Some(best) = best.filter(|best| score(best) < self.global_score(objective))
+            && self.is_divided()
+        {
+            let keys = codec.encode(problem, &best.decisions);
+            self.pending_seed = Some(Matrix::new(keys.len(), keys));
+        }
+    }
+
+    /// The particles' bests, best first. In a divided swarm, only the context and the seeds are
+    /// whole solutions.
+    pub fn best_solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+        let joint = (&self.joint_best.measures, None, &self.joint_best.keys, 0);
+        let particles = self.parts.iter().flat_map(|part| part.particles.iter().enumerate());
+        let whole = particles.filter(|(_, each)| each.seed.is_some() || !self.is_divided());
+        let bests =
+            whole.map(|(row, each)| (&each.best, each.seed.as_ref(), &self.best_positions, row));
+        let mut bests = Vec::from_iter(bests.chain([joint]).filter(|best| best.0.is_some()));
+        bests.sort_by_cached_key(|best| ScoreOrUnknown::of(best.0, &context.objective));
+
+        let (mut evaluator, mut solutions) =
+            (PositionEvaluator::new(&context.problem, &self.settings), Vec::new());
+        for (_, seed, rows, row) in bests {
+            if solutions.len() < most && !seed.is_some_and(|seed| solutions.contains(seed)) {
+                let decoded =
+                    || evaluator.solution(&context.problem, &PositionBatch::whole(rows), row);
+                solutions.push(seed.cloned().unwrap_or_else(decoded));
+            }
+        }
+        solutions
+    }
+
+    pub fn settings(&self) -> &SwarmSettings {
+        &self.settings
+    }
+
+    pub fn parts(&self) -> &[SubSwarm] {
         &self.parts
     }
 
@@ -90,13 +178,13 @@ impl Swarm {
 
     /// Draws from 0 up to 1, in the shape of the positions.
     pub fn random(&self, streams: &mut Streams) -> Matrix {
-        Matrix::random(self.design.size, self.positions.columns(), streams)
+        Matrix::random(self.settings.size, self.positions.columns(), streams)
     }
 
     /// Caps the velocities and adds them to the positions, which stay in the unit cube.
     pub fn fly(&mut self) {
-        let (columns, cap) = (self.positions.columns(), self.design.max_speed);
-        let share = rows_per_thread(self.design.size, columns) * columns;
+        let (columns, cap) = (self.positions.columns(), self.settings.max_speed);
+        let share = rows_per_thread(self.settings.size, columns) * columns;
         let positions = self.positions.cells_mut().par_chunks_mut(share);
         positions.zip(self.velocities.cells_mut().par_chunks_mut(share)).for_each(|(xs, vs)| {
             for (x, v) in xs.iter_mut().zip(vs) {
@@ -106,7 +194,7 @@ impl Swarm {
         });
     }
 
-    /// Starts every sub-swarm's count of steps without a gain afresh.
+    /// Resets every sub-swarm's count of steps without an improvement.
     pub fn clear_stalls(&mut self) {
         self.parts.iter_mut().for_each(|part| part.stall = 0);
     }

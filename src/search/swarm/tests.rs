@@ -6,26 +6,31 @@ use crate::search::{Decoding, Encoding, Indexing, Level, MachineKeys, Objective,
 use crate::shop::testing::{real_shop, seeded, shop_of};
 use crate::shop::{Metric, Shop, Ticks};
 
-const CLUBS: Topology = Topology::Clubs { count: 10, size: 5, memberships: 3 };
-const PLAIN: Design = Design {
+const CLUBS: SwarmTopology = SwarmTopology::Clubs { count: 10, size: 5, memberships: 3 };
+const PLAIN: SwarmSettings = SwarmSettings {
     size: 30,
     encoding: Encoding::Keys(MachineKeys::Rounded, Indexing::Operation),
     decoding: Decoding::SemiActive,
     max_speed: 0.5,
-    topology: Topology::Global,
-    division: Division::Even(1),
+    topology: SwarmTopology::Global,
+    division: SwarmDivision::Even(1),
     rescore: false,
     drift: false,
 };
-const DIVIDED: Design = Design { division: Division::Even(3), ..PLAIN };
+const DIVIDED: SwarmSettings = SwarmSettings { division: SwarmDivision::Even(3), ..PLAIN };
 
-fn designs() -> [Design; 5] {
+fn designs() -> [SwarmSettings; 5] {
     [
         PLAIN,
-        Design { topology: Topology::Ring, decoding: Decoding::Active, drift: true, ..PLAIN },
-        Design { topology: CLUBS, division: Division::OrderAndMachines, ..PLAIN },
-        Design { encoding: Encoding::JobPermutation, ..PLAIN },
-        Design { encoding: Encoding::JobPermutation, rescore: true, ..DIVIDED },
+        SwarmSettings {
+            topology: SwarmTopology::Ring,
+            decoding: Decoding::Active,
+            drift: true,
+            ..PLAIN
+        },
+        SwarmSettings { topology: CLUBS, division: SwarmDivision::OrderAndMachines, ..PLAIN },
+        SwarmSettings { encoding: Encoding::JobPermutation, ..PLAIN },
+        SwarmSettings { encoding: Encoding::JobPermutation, rescore: true, ..DIVIDED },
     ]
 }
 
@@ -41,8 +46,8 @@ fn context_of(shop: Shop) -> Context {
     Context::new(problem_of(shop).into(), Objective::new(vec![Level::of(Metric::Flowtime)]), 1)
 }
 
-fn evaluated(context: &mut Context, design: Design, seeds: &[Arc<Solution>]) -> Swarm {
-    let mut swarm = Swarm::new(context, design, seeds);
+fn evaluated(context: &mut Context, settings: SwarmSettings, seeds: &[Arc<Solution>]) -> Swarm {
+    let mut swarm = Swarm::new(context, settings, seeds);
     swarm.evaluate(context);
     swarm
 }
@@ -72,9 +77,9 @@ fn flowtime(solution: &Solution) -> f64 {
 
 #[test]
 fn a_restored_swarm_goes_on_as_the_original() {
-    for design in designs() {
+    for settings in designs() {
         let [mut context, mut other] = [(); 2].map(|()| context_of(shop()));
-        let mut swarm = evaluated(&mut context, design, &[]);
+        let mut swarm = evaluated(&mut context, settings, &[]);
         advance(&mut swarm, &mut context, 3);
         other.streams = context.streams.clone();
         let mut twin = revived(&swarm, &other);
@@ -87,11 +92,12 @@ fn a_restored_swarm_goes_on_as_the_original() {
 
 #[test]
 fn threads_change_nothing() {
-    for design in designs() {
+    for settings in designs() {
         let [one, three] = [1, 3].map(|threads| {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
                 let mut context = context_of(shop());
-                let mut swarm = evaluated(&mut context, Design { size: 41, ..design }, &[]);
+                let mut swarm =
+                    evaluated(&mut context, SwarmSettings { size: 41, ..settings }, &[]);
                 advance(&mut swarm, &mut context, 3);
                 (swarm.positions().clone(), context.best().cloned(), context.budget.spent())
             })
@@ -103,10 +109,10 @@ fn threads_change_nothing() {
 #[test]
 fn its_best_is_the_best_of_all_that_it_evaluated_within_the_budget() {
     for (limit, mut rng) in (1..).step_by(13).zip(seeded(30)) {
-        for design in designs() {
+        for settings in designs() {
             let mut context = context_of(real_shop(&mut rng.clone()));
             context.budget.limit = Some(limit);
-            let mut swarm = evaluated(&mut context, design, &[]);
+            let mut swarm = evaluated(&mut context, settings, &[]);
             advance(&mut swarm, &mut context, 12);
             let best = flowtime(context.best().unwrap());
             assert_eq!(context.budget.spent(), limit);
@@ -125,16 +131,16 @@ fn a_seed_or_a_migrant_is_held_even_if_the_encoding_cannot_express_it() {
     let good = bred.best_solutions(&context, 1);
     let poor = random_decisions(&context.problem, &mut context.streams.fresh());
     let poor = [Arc::new(Solution::new(&context.problem, poor))];
-    for design in designs().map(|design| Design { size: 1, ..design }) {
+    for settings in designs().map(|settings| SwarmSettings { size: 1, ..settings }) {
         let holds = |swarm: &Swarm, context: &Context| {
             flowtime(&swarm.best_solutions(context, 1)[0]) <= flowtime(&good[0])
         };
-        let seeded = evaluated(&mut context, design, &good);
-        assert!(holds(&seeded, &context), "{design:?}");
-        let (mut host, spent) = (evaluated(&mut context, design, &[]), context.budget.spent());
+        let seeded = evaluated(&mut context, settings, &good);
+        assert!(holds(&seeded, &context), "{settings:?}");
+        let (mut host, spent) = (evaluated(&mut context, settings, &[]), context.budget.spent());
         host.adopt(&context, &good);
         host.adopt(&context, &poor);
-        assert!(holds(&host, &context) && context.budget.spent() == spent, "{design:?}");
+        assert!(holds(&host, &context) && context.budget.spent() == spent, "{settings:?}");
     }
 }
 
@@ -163,14 +169,14 @@ fn a_slice_is_scored_within_the_context() {
 
 #[test]
 fn each_topology_follows_the_best_that_a_particle_can_see() {
-    for topology in [Topology::Global, Topology::Ring, CLUBS] {
+    for topology in [SwarmTopology::Global, SwarmTopology::Ring, CLUBS] {
         let mut context = context_of(shop());
-        let swarm = evaluated(&mut context, Design { topology, ..PLAIN }, &[]);
+        let swarm = evaluated(&mut context, SwarmSettings { topology, ..PLAIN }, &[]);
         let scores = swarm.scores(&context.objective);
         let leaders = swarm.leaders(&context.objective).shaped_like(swarm.positions()).unwrap();
         let sees = |a: usize, b: usize| match topology {
-            Topology::Global => true,
-            Topology::Ring => matches!(a.abs_diff(b), 0 | 1 | 29),
+            SwarmTopology::Global => true,
+            SwarmTopology::Ring => matches!(a.abs_diff(b), 0 | 1 | 29),
             _ => swarm.parts[0].clubs.iter().any(|club| club.contains(&a) && club.contains(&b)),
         };
         for row in 0..30 {
@@ -184,7 +190,7 @@ fn each_topology_follows_the_best_that_a_particle_can_see() {
 #[test]
 fn clubs_are_as_in_the_papers_example_and_change_when_drawn_again() {
     let mut context = context_of(shop());
-    let mut swarm = Swarm::new(&mut context, Design { topology: CLUBS, ..PLAIN }, &[]);
+    let mut swarm = Swarm::new(&mut context, SwarmSettings { topology: CLUBS, ..PLAIN }, &[]);
     for _ in 0..50 {
         let before = swarm.parts[0].clubs.clone();
         swarm.regroup(&mut context.streams);

@@ -13,7 +13,8 @@ use super::matrix::operand;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, count};
 use crate::script::handle::{Block, Handle};
-use crate::search::{Codec, Context, Matrix, Objective, Solution, Swarm, neh};
+use crate::search::swarm::Swarm;
+use crate::search::{Codec, Context, Matrix, Objective, Solution, neh};
 
 /// The figures of the first sub-swarms.
 const BY_PART: [[&str; 2]; 4] = [
@@ -35,7 +36,7 @@ impl Block for Swarm {
     }
 
     fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
-        let (parts, mut figures) = (self.parts(), vec![("size", self.design().size as f64)]);
+        let (parts, mut figures) = (self.parts(), vec![("size", self.settings().size as f64)]);
         figures.extend(self.best_value(&context.objective).map(|best| ("best", best)));
         if let [whole] = parts {
             figures.extend(whole.votes.map(|votes| ("votes", votes as f64)));
@@ -93,7 +94,7 @@ fn register_flight(api: &mut Api) {
         |s: Held| s.with(|s, context| s.random(&mut context.streams)),
     )
     .overload("swarm.random(columns) -> Matrix", |s: Held, columns: Dynamic| -> Fallible<_> {
-        let size = s.block().design().size;
+        let size = s.block().settings().size;
         let columns = count(&columns, "the number of columns", 1..=Matrix::MAX_CELLS / size)?;
         Ok(s.with(|_, context| Matrix::random(size, columns, &mut context.streams)))
     })
@@ -118,10 +119,10 @@ fn register_flight(api: &mut Api) {
         |run: Host, s: Held| evaluate(&run, &s),
     )
     .property("swarm.size -> number", "The particles of each sub-swarm.", |s: &mut Held| {
-        s.block().design().size as i64
+        s.block().settings().size as i64
     })
     .property("swarm.v_max -> number", "The cap on a velocity.", |s: &mut Held| {
-        s.block().design().max_speed
+        s.block().settings().max_speed
     })
     .property(
         "swarm.diversity -> number",
@@ -133,7 +134,7 @@ fn register_flight(api: &mut Api) {
         "A mask of one row: 1 for the keys that order the work, and 0 for those that pick machines.",
         |s: &mut Held| {
             let [order, machines] = s.with(|s, Context { problem, .. }| {
-                Codec::new(problem, s.design().encoding).halves(problem)
+                Codec::new(problem, s.settings().encoding).halves(problem)
             });
             Matrix::new(order + machines, [vec![1.0; order], vec![0.0; machines]].concat())
         },
@@ -158,7 +159,7 @@ fn register_leaders(api: &mut Api) {
         "swarm.top(count) -> Matrix",
         "The bests of that many best particles, best first; each sub-swarm fills its own slice.",
         |s: Held, wanted: Dynamic| -> Fallible<_> {
-            let wanted = count(&wanted, "the count", 1..=s.block().design().size)?;
+            let wanted = count(&wanted, "the count", 1..=s.block().settings().size)?;
             Ok(s.with(|s, context| s.top(wanted, &context.objective)))
         },
     )
@@ -208,8 +209,8 @@ fn judged(read: fn(&Swarm, &Objective) -> Matrix) -> impl Fn(&mut Held) -> Matri
 fn create(run: Host, size: Dynamic, options: Map) -> Fallible<Held> {
     let problem = Arc::clone(&run.context().problem);
     let seeds = options::seeds(&options)?.unwrap_or_else(|| run.board().seeds.clone());
-    let design = options::design(&problem, &size, options)?;
-    let swarm = Swarm::new(&mut run.context(), design, &seeds);
+    let settings = options::settings(&problem, &size, options)?;
+    let swarm = Swarm::new(&mut run.context(), settings, &seeds);
     let swarm = Handle::new(&run, swarm);
     evaluate(&run, &swarm);
     Ok(swarm)

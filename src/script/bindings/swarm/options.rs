@@ -6,9 +6,8 @@ use rhai::{Array, Dynamic, Map};
 
 use crate::error::Error;
 use crate::script::arguments::{Fallible, Options, count, meaning};
-use crate::search::{
-    Decoding, Design, Division, Encoding, Indexing, MachineKeys, Problem, Solution, Topology,
-};
+use crate::search::swarm::{SwarmDivision, SwarmSettings, SwarmTopology};
+use crate::search::{Decoding, Encoding, Indexing, MachineKeys, Problem, Solution};
 
 pub const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the particles begin at \
     `seeds` (an array; `run.seeds` by default). The first word is the default of: `encoding` \
@@ -41,21 +40,22 @@ const INDEXINGS: [(&str, Indexing); 2] =
     [("operation", Indexing::Operation), ("place", Indexing::Place)];
 const MAX_PARTS: usize = 1_000;
 
-pub fn design(problem: &Problem, size: &Dynamic, map: Map) -> Fallible<Design> {
+pub fn settings(problem: &Problem, size: &Dynamic, map: Map) -> Fallible<SwarmSettings> {
     let options = Options::new(map.clone(), &KNOWN)?;
-    let mut design = Design {
+    let mut settings = SwarmSettings {
         size: 1,
         encoding: encoding(problem, &options)?,
         decoding: options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive),
         max_speed: options.number("v_max", 0.0..=1.0)?.unwrap_or(0.5),
-        topology: Topology::Global,
-        division: map.get("parts").map_or(Ok(Division::Even(1)), division)?,
+        topology: SwarmTopology::Global,
+        division: map.get("parts").map_or(Ok(SwarmDivision::Even(1)), division)?,
         rescore: options.flag("rescore")?,
         drift: options.flag("drift")?,
     };
-    design.size = count(size, "the size of a swarm on this shop", 1..=design.max_size(problem))?;
-    design.topology = topology(design.size, &options)?;
-    Ok(design)
+    settings.size =
+        count(size, "the size of a swarm on this shop", 1..=settings.max_size(problem))?;
+    settings.topology = topology(settings.size, &options)?;
+    Ok(settings)
 }
 
 pub fn seeds(map: &Map) -> Fallible<Option<Vec<Arc<Solution>>>> {
@@ -82,24 +82,25 @@ fn encoding(problem: &Problem, options: &Options) -> Fallible<Encoding> {
     Ok(options.choice("encoding", &encodings)?.unwrap_or(encodings[0].1))
 }
 
-fn topology(particles: usize, options: &Options) -> Fallible<Topology> {
+fn topology(particles: usize, options: &Options) -> Fallible<SwarmTopology> {
     let whole = |key, most, default: f64| -> Fallible<usize> {
         Ok(options.number(key, 1.0..=most)?.unwrap_or(default).round().max(1.0) as usize)
     };
-    let clubs = Topology::Clubs {
+    let clubs = SwarmTopology::Clubs {
         count: whole("clubs", 1e5, particles as f64 / 3.0)?.min(particles),
         size: whole("club_size", 1e3, 5.0)?,
         memberships: whole("memberships", 100.0, 3.0)?,
     };
-    let topologies = [("global", Topology::Global), ("ring", Topology::Ring), ("clubs", clubs)];
-    Ok(options.choice("topology", &topologies)?.unwrap_or(Topology::Global))
+    let topologies =
+        [("global", SwarmTopology::Global), ("ring", SwarmTopology::Ring), ("clubs", clubs)];
+    Ok(options.choice("topology", &topologies)?.unwrap_or(SwarmTopology::Global))
 }
 
-fn division(parts: &Dynamic) -> Fallible<Division> {
+fn division(parts: &Dynamic) -> Fallible<SwarmDivision> {
     match parts.as_immutable_string_ref() {
         Ok(word) => {
-            meaning(&word, "division", &[("order_and_machines", Division::OrderAndMachines)])
+            meaning(&word, "division", &[("order_and_machines", SwarmDivision::OrderAndMachines)])
         }
-        Err(_) => Ok(Division::Even(count(parts, "`parts`", 1..=MAX_PARTS)?)),
+        Err(_) => Ok(SwarmDivision::Even(count(parts, "`parts`", 1..=MAX_PARTS)?)),
     }
 }

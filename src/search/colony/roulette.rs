@@ -4,14 +4,14 @@ use rand::RngExt;
 
 use crate::search::Rng;
 
-/// What a group of candidates weighs.
+/// The total and the largest weight of a group of candidates.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Weight {
+pub struct GroupWeight {
     pub total: f64,
     pub heaviest: f64,
 }
 
-impl Weight {
+impl GroupWeight {
     pub fn of(weight: f64) -> Self {
         Self { total: weight, heaviest: weight }
     }
@@ -25,19 +25,23 @@ impl Weight {
     }
 }
 
-/// The two halves of the choice rule.
+/// Whether an ant takes the heaviest candidate, or draws one in proportion to its weight.
 #[derive(Clone, Copy)]
-pub enum Choice {
+pub enum AntChoiceRule {
     /// Ties go at random.
     Heaviest,
     Proportional,
 }
 
-impl Choice {
+impl AntChoiceRule {
     /// One of the groups, of which at least one weighs something.
-    pub fn among<T>(self, groups: impl Iterator<Item = (T, Weight)> + Clone, rng: &mut Rng) -> T {
-        let all = groups.clone().fold(Weight::default(), |all, (_, weight)| all.join(weight));
-        let share = |weight: Weight| match self {
+    pub fn among<T>(
+        self,
+        groups: impl Iterator<Item = (T, GroupWeight)> + Clone,
+        rng: &mut Rng,
+    ) -> T {
+        let all = groups.clone().fold(GroupWeight::default(), |all, (_, weight)| all.join(weight));
+        let share = |weight: GroupWeight| match self {
             Self::Heaviest => f64::from(weight.heaviest == all.heaviest),
             Self::Proportional => weight.total,
         };
@@ -56,18 +60,18 @@ impl Choice {
 }
 
 /// A binary tree with its root at 1 and the slots as its second half.
-pub struct Wheel(Vec<Weight>);
+pub struct RouletteWheel(Vec<GroupWeight>);
 
-impl Wheel {
+impl RouletteWheel {
     pub fn new(slots: usize) -> Self {
-        Self(vec![Weight::default(); 2 * slots.next_power_of_two()])
+        Self(vec![GroupWeight::default(); 2 * slots.next_power_of_two()])
     }
 
-    pub fn weight(&self) -> Weight {
+    pub fn weight(&self) -> GroupWeight {
         self.0[1]
     }
 
-    pub fn set(&mut self, slot: usize, weight: Weight) {
+    pub fn set(&mut self, slot: usize, weight: GroupWeight) {
         let mut branch = self.0.len() / 2 + slot;
         self.0[branch] = weight;
         while branch > 1 {
@@ -76,7 +80,7 @@ impl Wheel {
         }
     }
 
-    pub fn spin(&self, choice: Choice, rng: &mut Rng) -> usize {
+    pub fn spin(&self, choice: AntChoiceRule, rng: &mut Rng) -> usize {
         let (mut branch, slots) = (1, self.0.len() / 2);
         while branch < slots {
             let children = [2 * branch, 2 * branch + 1].map(|child| (child, self.0[child]));

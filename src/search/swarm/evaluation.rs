@@ -1,8 +1,8 @@
 //! Evaluating the particles, and keeping their bests.
 
-use super::benches::Batch;
-use super::part::Standing;
-use super::{Spot, Swarm};
+use super::evaluator::PositionBatch;
+use super::sub_swarm::ScoreOrUnknown;
+use super::{ScoredPosition, Swarm};
 use crate::search::{Context, Matrix, Measures, Objective};
 
 impl Swarm {
@@ -10,16 +10,16 @@ impl Swarm {
     ///
     /// Sub-swarms take turns, and each is scored within the context that the last one left.
     pub fn evaluate(&mut self, context: &mut Context) -> Option<Measures> {
-        if let Some(contender) = self.contender.take() {
-            self.challenge(context, &Batch::whole(&contender), None);
+        if let Some(pending_seed) = self.pending_seed.take() {
+            self.measure_and_update_context(context, &PositionBatch::whole(&pending_seed), None);
         }
         for part in 0..self.parts.len() {
-            let before = self.global_standing(&context.objective);
-            if self.design.rescore && std::mem::take(&mut self.parts[part].outdated) {
+            let before = self.global_score(&context.objective);
+            if self.settings.rescore && std::mem::take(&mut self.parts[part].outdated) {
                 self.rescore(context, part);
             }
             self.score(context, part);
-            let gained = self.global_standing(&context.objective) < before;
+            let gained = self.global_score(&context.objective) < before;
             self.parts[part].stall = if gained { 0 } else { self.parts[part].stall + 1 };
         }
         let now = self.parts.iter().flat_map(|part| &part.particles).flat_map(|each| &each.now);
@@ -57,26 +57,27 @@ impl Swarm {
         part: usize,
     ) -> Vec<Option<Measures>> {
         if !self.is_divided() {
-            return self.benches.measure(context, &self.design, &Batch::whole(&rows));
+            return self.evaluators.measure(context, &self.settings, &PositionBatch::whole(&rows));
         }
         let within = Some((self.parts[part].columns.clone(), self.joint_best.keys.clone()));
-        self.challenge(context, &Batch { rows: &rows, within }, Some(part))
+        self.measure_and_update_context(context, &PositionBatch { rows: &rows, within }, Some(part))
     }
 
-    /// Measures the batch, whose best becomes the context if it beats it. That outdates the
-    /// bests of every sub-swarm but the one that the batch is `from`.
-    pub(super) fn challenge(
+    /// The batch's best becomes the context if it is better. That outdates the bests of all
+    /// sub-swarms except the one that the batch is `from`.
+    pub(super) fn measure_and_update_context(
         &mut self,
         context: &mut Context,
-        batch: &Batch,
+        batch: &PositionBatch,
         from: Option<usize>,
     ) -> Vec<Option<Measures>> {
-        let found = self.benches.measure(context, &self.design, batch);
+        let found = self.evaluators.measure(context, &self.settings, batch);
         let row = first_best(&found, &context.objective);
         if self.replaces(&found[row], &self.joint_best.measures, &context.objective) {
             let keys = batch.position(row, &mut Vec::new()).to_vec();
             let has_moved = self.is_divided() && keys != self.joint_best.keys.cells();
-            self.joint_best = Spot { keys: Matrix::new(keys.len(), keys), measures: found[row] };
+            self.joint_best =
+                ScoredPosition { keys: Matrix::new(keys.len(), keys), measures: found[row] };
             for (number, part) in self.parts.iter_mut().enumerate() {
                 part.outdated |= has_moved && from != Some(number);
             }
@@ -85,11 +86,11 @@ impl Swarm {
     }
 
     fn replaces(&self, new: &Option<Measures>, old: &Option<Measures>, by: &Objective) -> bool {
-        let order = Standing::of(new, by).cmp(&Standing::of(old, by));
-        new.is_some() && (order.is_lt() || (order.is_eq() && self.design.drift))
+        let order = ScoreOrUnknown::of(new, by).cmp(&ScoreOrUnknown::of(old, by));
+        new.is_some() && (order.is_lt() || (order.is_eq() && self.settings.drift))
     }
 }
 
 pub(super) fn first_best(found: &[Option<Measures>], objective: &Objective) -> usize {
-    (0..found.len()).min_by_key(|&row| Standing::of(&found[row], objective)).unwrap_or(0)
+    (0..found.len()).min_by_key(|&row| ScoreOrUnknown::of(&found[row], objective)).unwrap_or(0)
 }

@@ -1,4 +1,4 @@
-//! What is settled when a swarm is made.
+//! The settings of a swarm, which are fixed when it is made.
 
 use std::ops::Range;
 
@@ -10,14 +10,14 @@ use crate::search::{Codec, Decoding, Encoding, Matrix, Problem};
 pub(super) const MAX_PARTICLES: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Design {
+pub struct SwarmSettings {
     /// The particles of each sub-swarm.
     pub size: usize,
     pub encoding: Encoding,
     pub decoding: Decoding,
     pub max_speed: f64,
-    pub topology: Topology,
-    pub division: Division,
+    pub topology: SwarmTopology,
+    pub division: SwarmDivision,
     /// Whether a sub-swarm's bests are evaluated again when their context has changed.
     pub rescore: bool,
     /// Whether a position that only equals a best replaces it, so that bests cross plateaus.
@@ -27,11 +27,11 @@ pub struct Design {
 /// Whose best a particle follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Topology {
+pub enum SwarmTopology {
     Global,
     /// Its own or that of the particle on either side.
     Ring,
-    /// That of any member of its clubs, of which it has at most `memberships`.
+    /// The best of any member of its clubs. A particle is in at most `memberships` clubs.
     Clubs {
         count: usize,
         size: usize,
@@ -42,14 +42,14 @@ pub enum Topology {
 /// How the dimensions are shared out among sub-swarms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Division {
+pub enum SwarmDivision {
     /// So many slices, or one for each dimension if there are fewer.
     Even(usize),
     OrderAndMachines,
 }
 
-impl Design {
-    /// The largest size that the rest of the design allows on this shop.
+impl SwarmSettings {
+    /// The largest size that the other settings allow on this shop.
     pub fn max_size(&self, problem: &Problem) -> usize {
         let halves = Codec::new(problem, self.encoding).halves(problem);
         let by_cells = Matrix::MAX_CELLS / (halves[0] + halves[1]);
@@ -57,8 +57,8 @@ impl Design {
     }
 }
 
-impl Division {
-    /// None is empty.
+impl SwarmDivision {
+    /// The columns of each sub-swarm. No slice is empty.
     pub(super) fn slices(self, [order, machines]: [usize; 2]) -> Vec<Range<usize>> {
         let columns = order + machines;
         let mut slices = match self {

@@ -5,29 +5,29 @@ use std::ops::Range;
 use crate::search::{Decisions, Matrix, Problem};
 use crate::shop::OperationId;
 
-pub type Node = u32;
+pub type AntNode = u32;
 /// From one node to the next.
-pub type Edge = (Node, Node);
+pub type AntEdge = (AntNode, AntNode);
 
 /// Where every tour begins.
-pub const NEST: Node = Node::MAX;
+pub const NEST: AntNode = AntNode::MAX;
 
 #[derive(Clone)]
-pub struct Map {
+pub struct ConstructionGraph {
     /// Each operation's first node, and then the number of nodes.
-    firsts: Vec<Node>,
+    firsts: Vec<AntNode>,
     /// By node.
     operations: Vec<OperationId>,
     durations: Matrix,
 }
 
-impl Default for Map {
+impl Default for ConstructionGraph {
     fn default() -> Self {
         Self { firsts: vec![0], operations: Vec::new(), durations: Matrix::filled(1, 1, 1.0) }
     }
 }
 
-impl Map {
+impl ConstructionGraph {
     pub fn new(problem: &Problem) -> Self {
         let (mut firsts, mut operations, mut durations) = (vec![0], Vec::new(), Vec::new());
         // Work of no length takes half a tick, so that a script can divide by it.
@@ -37,7 +37,7 @@ impl Map {
                 operations.push(id);
                 durations.push(in_units(option.duration).max(in_units(1) / 2.0));
             }
-            firsts.push(operations.len() as Node);
+            firsts.push(operations.len() as AntNode);
         }
         Self { firsts, operations, durations: Matrix::new(durations.len(), durations) }
     }
@@ -50,16 +50,16 @@ impl Map {
         &self.durations
     }
 
-    pub fn nodes(&self, operation: OperationId) -> Range<Node> {
+    pub fn nodes(&self, operation: OperationId) -> Range<AntNode> {
         self.firsts[operation.index()]..self.firsts[operation.index() + 1]
     }
 
-    pub fn operation(&self, node: Node) -> OperationId {
+    pub fn operation(&self, node: AntNode) -> OperationId {
         self.operations[node as usize]
     }
 
     /// The tour that makes these decisions.
-    pub fn edges(&self, decisions: &Decisions) -> impl Iterator<Item = Edge> {
+    pub fn edges(&self, decisions: &Decisions) -> impl Iterator<Item = AntEdge> {
         let node = |&id: &OperationId| self.nodes(id).start + decisions.choices[id.index()];
         let nodes = decisions.sequence.iter().map(node);
         std::iter::once(NEST).chain(nodes.clone()).zip(nodes)

@@ -1,64 +1,55 @@
-//! Timing a batch of positions on every core.
+//! Decoding and timing positions.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::Design;
-use crate::search::matrix::rows_per_thread;
+use super::settings::SwarmSettings;
+use crate::search::evaluation::evaluate_batch;
 use crate::search::{Codec, Context, Decoder, Decoding, Matrix, Measures, Problem, Solution};
 
 /// Buffers for each thread, made when they are first needed. A copy begins without any.
 #[derive(Default)]
-pub struct Benches(Vec<Bench>);
+pub struct PositionEvaluators(Vec<PositionEvaluator>);
 
-impl Clone for Benches {
+impl Clone for PositionEvaluators {
     fn clone(&self) -> Self {
         Self::default()
     }
 }
 
 /// Positions to be timed, a row each.
-pub struct Batch<'a> {
+pub struct PositionBatch<'a> {
     pub rows: &'a Matrix,
     /// If only these columns of a row count, the position that supplies the others.
     pub within: Option<(Range<usize>, Matrix)>,
 }
 
-pub struct Bench {
+pub struct PositionEvaluator {
     codec: Codec,
     decoder: Decoder,
     decoding: Decoding,
     spliced: Vec<f64>,
 }
 
-impl Benches {
-    /// The measures of each row that budget and interrupt let it reach. It offers them all.
+impl PositionEvaluators {
+    /// Measures the rows as far as the budget allows, and offers their solutions to the run.
     pub fn measure(
         &mut self,
         context: &mut Context,
-        design: &Design,
-        batch: &Batch,
+        settings: &SwarmSettings,
+        batch: &PositionBatch,
     ) -> Vec<Option<Measures>> {
-        let mut found = vec![None; batch.rows.rows()];
-        let granted = context.budget.allot(found.len() as u64) as usize;
-        let (problem, interrupt) = (&*context.problem, &context.budget.interrupt);
-        // Worked out here, since a thread that waited for it could be handed more of this batch.
+        // The cells are calculated here, because a thread that waited for them could be given more
+        // of this batch.
         batch.rows.cells();
-
-        let share = rows_per_thread(granted, 2 * problem.operation_count());
-        while self.0.len() < granted.div_ceil(share) {
-            self.0.push(Bench::new(problem, design));
-        }
-        let shares = found[..granted].par_chunks_mut(share).zip(&mut self.0);
-        shares.enumerate().for_each(|(number, (found, bench))| {
-            for (row, found) in (number * share..).zip(found).take_while(|_| !interrupt.is_due()) {
-                *found = Some(bench.measure(problem, batch, row));
-            }
-        });
-
-        context.budget.refund((granted - found.iter().flatten().count()) as u64);
+        let problem = &*context.problem;
+        let found = evaluate_batch(
+            &mut context.budget,
+            0..batch.rows.rows(),
+            2 * problem.operation_count(),
+            (&mut self.0, || PositionEvaluator::new(problem, settings)),
+            |evaluator, row, _| Some(evaluator.measure(problem, batch, *row)),
+        );
         for (row, measures) in found.iter().enumerate() {
             if measures.as_ref().is_some_and(|measures| context.wants(measures)) {
                 let solution = self.0[0].solution(&context.problem, batch, row);
@@ -69,24 +60,29 @@ impl Benches {
     }
 }
 
-impl Bench {
-    pub fn new(problem: &Problem, design: &Design) -> Self {
-        let (codec, decoder) = (Codec::new(problem, design.encoding), Decoder::new(problem));
-        Self { codec, decoder, decoding: design.decoding, spliced: Vec::new() }
+impl PositionEvaluator {
+    pub fn new(problem: &Problem, settings: &SwarmSettings) -> Self {
+        let (codec, decoder) = (Codec::new(problem, settings.encoding), Decoder::new(problem));
+        Self { codec, decoder, decoding: settings.decoding, spliced: Vec::new() }
     }
 
-    pub fn solution(&mut self, problem: &Problem, batch: &Batch, row: usize) -> Arc<Solution> {
+    pub fn solution(
+        &mut self,
+        problem: &Problem,
+        batch: &PositionBatch,
+        row: usize,
+    ) -> Arc<Solution> {
         let decisions = self.codec.decode(problem, batch.position(row, &mut self.spliced));
         Arc::new(self.decoder.keep(problem, decisions.clone(), self.decoding))
     }
 
-    fn measure(&mut self, problem: &Problem, batch: &Batch, row: usize) -> Measures {
+    fn measure(&mut self, problem: &Problem, batch: &PositionBatch, row: usize) -> Measures {
         let decisions = self.codec.decode(problem, batch.position(row, &mut self.spliced));
         self.decoder.measure(problem, decisions, self.decoding)
     }
 }
 
-impl<'a> Batch<'a> {
+impl<'a> PositionBatch<'a> {
     pub fn whole(rows: &'a Matrix) -> Self {
         Self { rows, within: None }
     }

@@ -6,19 +6,18 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::Colony;
-use super::finds::Finds;
-use crate::search::{Context, Decoder, Decoding, Rng, Solution};
+use crate::search::{Context, Decoder, Decoding, Measures, Rng, Solution};
 use crate::shop::{Alternative, Ticks};
 
-/// A machine that an operation tries.
+/// Which other machine an operation tries.
 #[derive(Clone, Copy, Debug)]
-pub enum Target {
+pub enum MachineRule {
     Fastest,
     SecondFastest,
     LeastLoaded,
 }
 
-impl Target {
+impl MachineRule {
     /// Ties go to the machine that the operation lists first.
     fn choice(self, options: &[Alternative], loads: &[Ticks]) -> Option<u32> {
         let all = (0..).zip(options);
@@ -33,42 +32,43 @@ impl Target {
     }
 }
 
-struct Search<'a> {
+struct ReassignmentSearch<'a> {
     tour: &'a mut Arc<Solution>,
     decoding: Decoding,
     evaluations_left: u64,
     rng: Rng,
-    finds: Finds,
+    bests: LocalBests,
 }
 
 impl Colony {
-    /// In each tour, one operation after the other tries the `targets` and keeps the best machine.
-    /// If more than `most` operations have a choice, that many in a row do, from a random one on.
-    pub fn reassign(&mut self, context: &mut Context, targets: &[Target], most: usize) {
+    /// In each tour, one operation after the other tries the machines of the `rules` and keeps the
+    /// best.
+    /// If more than `most` operations have a choice, only that many in a row try, from a random start.
+    pub fn reassign(&mut self, context: &mut Context, rules: &[MachineRule], most: usize) {
         let problem = &context.problem;
         let flexible = problem.shop.operation_ids().filter(|&id| problem.options(id).len() > 1);
         let turns = flexible.count().min(most);
         if turns == 0 {
             return;
         }
-        let mut searches = Vec::from_iter(self.tours.iter_mut().map(|tour| Search {
+        let mut searches = Vec::from_iter(self.tours.iter_mut().map(|tour| ReassignmentSearch {
             tour,
-            decoding: self.habits.decoding,
-            evaluations_left: context.budget.allot((turns * targets.len()) as u64),
+            decoding: self.settings.decoding,
+            evaluations_left: context.budget.allot((turns * rules.len()) as u64),
             rng: context.streams.fresh(),
-            finds: Finds::new(context),
+            bests: LocalBests::new(context),
         }));
-        searches.par_iter_mut().for_each(|search| search.run(context, targets, turns));
+        searches.par_iter_mut().for_each(|search| search.run(context, rules, turns));
         for search in searches {
             context.budget.refund(search.evaluations_left);
-            search.finds.report(context);
+            search.bests.report(context);
         }
-        self.review(&context.objective);
+        self.update_best(&context.objective);
     }
 }
 
-impl Search<'_> {
-    fn run(&mut self, context: &Context, targets: &[Target], turns: usize) {
+impl ReassignmentSearch<'_> {
+    fn run(&mut self, context: &Context, rules: &[MachineRule], turns: usize) {
         let (problem, objective) = (&*context.problem, &context.objective);
         let mut trial = self.tour.decisions.clone();
         let mut loads = vec![0; problem.shop.machines.len()];
@@ -89,7 +89,7 @@ impl Search<'_> {
             let (options, before) = (problem.options(operation), trial.option(problem, operation));
             tried.clear();
             tried.push(trial.choices[operation.index()]);
-            for choice in targets.iter().filter_map(|target| target.choice(options, &loads)) {
+            for choice in rules.iter().filter_map(|rule| rule.choice(options, &loads)) {
                 if tried.contains(&choice) {
                     continue;
                 }
@@ -109,7 +109,7 @@ impl Search<'_> {
                     }
                     Decoding::Active => decoder.keep(problem, trial.clone(), Decoding::Active),
                 };
-                self.finds.consider(context, &measures, &mut timed);
+                self.bests.consider(context, &measures, &mut timed);
                 if objective.score(&measures) < objective.score(&self.tour.measures) {
                     *self.tour = Arc::new(timed());
                 }
@@ -119,5 +119,29 @@ impl Search<'_> {
             loads[before.machine.index()] -= before.duration;
             loads[after.machine.index()] += after.duration;
         }
+    }
+}
+
+/// The solutions of one search that the run may want. They are offered afterwards, in the order of
+/// the ants, so that threads cannot change the result.
+struct LocalBests(Context);
+
+impl LocalBests {
+    fn new(run: &Context) -> Self {
+        let mut own = Context::new(Arc::clone(&run.problem), run.goal().clone(), 0);
+        own.objective = run.objective.clone();
+        own.keep_front(run.front_metrics().to_vec());
+        Self(own)
+    }
+
+    fn consider(&mut self, run: &Context, measures: &Measures, build: impl FnOnce() -> Solution) {
+        if run.wants(measures) && self.0.wants(measures) {
+            self.0.offer(&Arc::new(build()));
+        }
+    }
+
+    fn report(&self, run: &mut Context) {
+        let bests = self.0.best().into_iter().chain(self.0.phase_best());
+        bests.chain(self.0.front()).for_each(|find| run.offer(find));
     }
 }

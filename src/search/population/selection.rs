@@ -1,16 +1,17 @@
-//! Choosing members. There is a key for each member, and less is better.
+//! Choosing members of a generation. Where each member has a key, a lower key is better.
 
+use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use rand::RngExt;
 
-use super::Generation;
+use super::generation::Generation;
 use crate::error::Result;
 use crate::search::archive::Point;
 use crate::search::{Context, Objective, Rng};
 
 impl Generation {
-    /// The members with these numbers, of which there must be at least one.
+    /// The members at these indices.
     pub fn picked(&self, numbers: impl IntoIterator<Item = usize>) -> Self {
         self.with_members(numbers.into_iter().map(|index| self.members[index].clone()).collect())
     }
@@ -28,7 +29,7 @@ impl Generation {
     }
 
     /// How many members are better than each by the whole objective.
-    pub fn standings(&self, objective: &Objective) -> Result<Vec<f64>> {
+    pub fn ranks(&self, objective: &Objective) -> Result<Vec<f64>> {
         let scores = Vec::from_iter(self.measures()?.iter().map(|of| objective.score(of)));
         let mut sorted = scores.clone();
         sorted.sort();
@@ -48,10 +49,19 @@ impl Generation {
 
     /// The winners of `count` tournaments, each among `entrants` members drawn at random.
     pub fn winners(&self, count: usize, entrants: usize, keys: &[f64], rng: &mut Rng) -> Self {
-        self.picked((0..count).filter_map(|_| {
-            let drawn = (0..entrants).map(|_| rng.random_range(0..self.size()));
-            drawn.min_by(|&a, &b| keys[a].total_cmp(&keys[b]))
-        }))
+        let compare = |a: usize, b: usize| keys[a].total_cmp(&keys[b]);
+        self.picked((0..count).filter_map(|_| self.tournament(entrants, compare, rng)))
+    }
+
+    /// The index of the best of `entrants` members drawn at random. None if there are no members.
+    pub(super) fn tournament(
+        &self,
+        entrants: usize,
+        compare: impl Fn(usize, usize) -> Ordering,
+        rng: &mut Rng,
+    ) -> Option<usize> {
+        let entrants = if self.members.is_empty() { 0 } else { entrants };
+        (0..entrants).map(|_| rng.random_range(0..self.size())).min_by(|&a, &b| compare(a, b))
     }
 
     /// Draws `count` members in proportion to their weights, or evenly if all are 0.

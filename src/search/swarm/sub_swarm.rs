@@ -1,4 +1,4 @@
-//! A sub-swarm: what is known of the particles in one slice of the columns.
+//! A sub-swarm: the particles of one slice of the columns.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use crate::search::{Measures, Objective, Rng, Score, Solution};
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Part {
+pub struct SubSwarm {
     pub columns: Range<usize>,
-    /// How often it has been evaluated since it last bettered the swarm's best.
+    /// How often it has been evaluated since it last improved the swarm's best.
     pub stall: u64,
     /// At the last election.
     pub votes: Option<usize>,
@@ -28,18 +28,19 @@ pub(super) struct Particle {
     pub now: Option<Measures>,
     /// Measures rather than a score, since the objective may move.
     pub best: Option<Measures>,
-    /// The solution that it began at, until it betters it: its keys may decode to another.
+    /// The solution that it started at, kept until it finds a better one, because its keys may
+    /// decode to a different solution.
     pub seed: Option<Arc<Solution>>,
 }
 
 /// Less is better, and what has not been measured comes last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum ScoreOrUnknown {
     Scored(Score),
     Unknown,
 }
 
-impl Standing {
+impl ScoreOrUnknown {
     pub fn of(measures: &Option<Measures>, objective: &Objective) -> Self {
         measures.as_ref().map_or(Self::Unknown, |measures| Self::Scored(objective.score(measures)))
     }
@@ -52,33 +53,36 @@ impl Standing {
     }
 }
 
-impl Part {
+impl SubSwarm {
     pub(super) fn new(columns: Range<usize>, size: usize) -> Self {
         let particles = vec![Particle::default(); size];
         Self { columns, stall: 0, votes: None, particles, clubs: Vec::new(), outdated: false }
     }
 
-    /// Of each particle's best.
-    pub(super) fn standings(&self, objective: &Objective) -> impl Iterator<Item = Standing> {
-        self.particles.iter().map(|particle| Standing::of(&particle.best, objective))
+    /// The score of each particle's best.
+    pub(super) fn best_scores(
+        &self,
+        objective: &Objective,
+    ) -> impl Iterator<Item = ScoreOrUnknown> {
+        self.particles.iter().map(|particle| ScoreOrUnknown::of(&particle.best, objective))
     }
 
     /// The particles by their bests; of equals, the first.
     pub(super) fn ranked(&self, objective: &Objective) -> Vec<usize> {
-        let mut ranked = Vec::from_iter(self.standings(objective).zip(0..));
+        let mut ranked = Vec::from_iter(self.best_scores(objective).zip(0..));
         ranked.sort_unstable();
         ranked.into_iter().map(|(_, index)| index).collect()
     }
 
-    /// Deals everyone into a club while seats last, and fills the other seats at random.
+    /// Puts each particle into one club while there is room, and fills the other places at random.
     pub(super) fn draw_clubs(&mut self, [count, size, memberships]: [usize; 3], rng: &mut Rng) {
-        let mut tickets = Vec::from_iter((0..memberships).flat_map(|_| 0..self.particles.len()));
-        let (first, further) = tickets.split_at_mut(self.particles.len());
+        let mut places = Vec::from_iter((0..memberships).flat_map(|_| 0..self.particles.len()));
+        let (first, further) = places.split_at_mut(self.particles.len());
         first.shuffle(rng);
         further.shuffle(rng);
         self.clubs = vec![Vec::new(); count];
         let mut turn = 0;
-        for particle in tickets {
+        for particle in places {
             let club = &mut self.clubs[turn % count];
             if club.len() < size && !club.contains(&particle) {
                 club.push(particle);
