@@ -1,23 +1,24 @@
-//! Scenarios: questions about a plan, asked by a script and answered against a control.
+//! What-if analysis: a script edits copies of a shop, and each is replanned and compared with the
+//! unchanged shop, which is called the control.
 //!
-//! A script edits [drafts](draft::Draft) of the shop. Settling a draft pushes the plan through it,
-//! which needs no search. A settled draft that is replanned is a [case](case::Case), and all cases
-//! [share](sharing) the orders that they find.
+//! A scenario is an [edited shop](draft::EditedShop). The plan is first pushed through it, which only
+//! delays work and needs no search. Then the [solver](solver) searches it within its
+//! [budget](budget), and the scenarios [exchange](exchange) the best orders that they have found.
 
-mod answers;
 mod bindings;
-mod case;
+mod budget;
 mod draft;
-mod effort;
-mod inquiry;
+mod exchange;
 mod order;
-mod parallel;
-mod questions;
-mod sharing;
+mod results;
+mod scenarios;
+mod script;
 mod solver;
 #[cfg(test)]
 mod tests;
 
-pub use answers::{Answers, CONTROL};
-pub use questions::{Questions, Subject};
-pub use solver::{Solver, Watcher};
+pub use results::{WhatIfResults, unknown_scenario};
+pub use scenarios::{CONTROL, WhatIfInput};
+pub use script::WhatIfScript;
+pub use solver::{ProgressListener, ScenarioSolver};
+pub use {WhatIfInput as Subject, WhatIfScript as Questions}; // ALIAS

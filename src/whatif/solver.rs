@@ -1,88 +1,96 @@
-//! The searches of a what-if, all with one config, one objective and one seed.
+//! The searches of a what-if, which all have the same config, objective and seed.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
 
-use super::case::Case;
-use super::effort::{Effort, Occasion, SHARED_TIME, in_two_rounds};
-use super::{parallel, sharing};
+use super::budget::{BatchBudget, GRACE, SolveStage, WhatIfBudget};
+use super::draft::EditedShop;
+use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
-use crate::pipeline::{self, Ending, Event, Limits, Observer, Recipe, Request, Task};
+use crate::pipeline::{self, Ending, Event, Observer, Recipe, Request, Task};
 use crate::script::names_in;
 use crate::search::Objective;
 use crate::shop::{Metric, Schedule, Shop, verify};
 use crate::text::split_at_outer_commas;
 
-/// Whoever waits for a what-if.
-pub trait Watcher: Send + Sync {
-    /// A line that the script has printed.
+/// As much as a main thread has, because a config's metrics are scripts and Rhai recurses.
+const STACK_BYTES: usize = 8 << 20;
+/// About how many orders a scenario times in an exchange with the control, and with a neighbour.
+const TIMINGS_WITH_CONTROL: u32 = 4;
+const TIMINGS_WITH_NEIGHBOUR: u32 = 4;
+
+/// Receives the progress of a what-if.
+pub trait ProgressListener: Send + Sync {
+    /// The script has printed a line.
     fn print(&self, line: &str);
 
-    fn remark(&self, line: &str);
+    /// A task of so many steps begins.
+    fn begin(&self, task: &str, steps: usize);
 
-    /// So many searches are to come, for what `task` says.
-    fn expect(&self, searches: usize, task: &str);
-
-    /// One of them is over.
+    /// One of its steps is done.
     fn advance(&self);
 }
 
-pub struct Solver {
-    /// As it was asked for, and without regard to a plan.
+pub struct ScenarioSolver {
+    /// As the user asked for it, without `moved` added to the objective.
     recipe: Recipe,
     has_own_objective: bool,
-    effort: Effort,
-    stop: Arc<AtomicBool>,
-    watcher: Arc<dyn Watcher>,
-    has_run_out: AtomicBool,
+    pub(super) budget: WhatIfBudget,
+    pub(super) stop: Arc<AtomicBool>,
+    /// When `stop` was first seen to be set.
+    stopped_at: OnceLock<Instant>,
+    pub(super) listener: Arc<dyn ProgressListener>,
+    /// The threads of the exchange. Each search has a pool of its own.
+    pool: rayon::ThreadPool,
 }
 
-impl Solver {
-    /// Set `stop` to end the searches with their best so far.
+impl ScenarioSolver {
+    /// Set `stop` to end the searches with their best schedules so far.
     pub fn new(
         request: &Request,
         shop: &Shop,
         began: Instant,
         stop: Arc<AtomicBool>,
-        watcher: Arc<dyn Watcher>,
+        listener: Arc<dyn ProgressListener>,
     ) -> Result<Self> {
-        let (effort, recipe) =
-            (Effort::new(request.limits, began)?, Recipe::resolve(request, shop, &read_source)?);
+        let budget = WhatIfBudget::new(request.limits, began)?;
+        let recipe = Recipe::resolve(request, shop, &read_source)?;
         if !recipe.pareto().is_empty() {
-            return Err(Error::input(format!(
-                "the config `{}` keeps a Pareto front",
-                recipe.config()
-            ))
-            .help("scenarios are compared by one objective: choose another config"));
+            let cause = format!("the config `{}` searches for a Pareto front", recipe.config());
+            return Err(Error::input(cause)
+                .help("scenarios are compared by one objective, so choose another config"));
         }
-        let has_own_objective = request.objective.is_some() || !recipe.has_default_objective(shop);
-        Ok(Self { recipe, has_own_objective, effort, stop, watcher, has_run_out: false.into() })
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(recipe.threads());
+        let pool = pool.stack_size(STACK_BYTES).build();
+        Ok(Self {
+            has_own_objective: request.objective.is_some() || !recipe.has_default_objective(shop),
+            pool: pool.map_err(|error| Error::failure(format!("cannot start threads: {error}")))?,
+            stopped_at: OnceLock::new(),
+            recipe,
+            budget,
+            stop,
+            listener,
+        })
     }
 
     pub fn recipe(&self) -> &Recipe {
         &self.recipe
     }
 
-    pub(super) fn stop(&self) -> &Arc<AtomicBool> {
-        &self.stop
-    }
-
-    pub fn is_stopped(&self) -> bool {
+    pub(super) fn is_stopped(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }
 
-    pub(super) fn shares_time(&self) -> bool {
-        self.effort.is_shared()
+    /// After a stop, short work still goes on for a moment, so that a small what-if ends whole.
+    fn must_stop(&self) -> bool {
+        self.is_stopped() && self.stopped_at.get_or_init(Instant::now).elapsed() > GRACE
     }
 
-    pub(super) fn watcher(&self) -> &Arc<dyn Watcher> {
-        &self.watcher
-    }
-
-    /// The recipe for replanning: among equally good plans it prefers the one that moves least.
-    pub(super) fn stable(&self, shop: &Shop, has_due_dates: bool) -> Result<Recipe> {
+    /// The recipe for replanning: of equally good plans it prefers the one that moves least.
+    pub(super) fn replanning_recipe(&self, shop: &Shop, has_due_dates: bool) -> Result<Recipe> {
         let (own, moved) = (self.recipe.objective(), Metric::Moved.name());
         let is_full = split_at_outer_commas(own).count() == Objective::MAX_LEVELS;
         let objective = match (self.has_own_objective, has_due_dates) {
@@ -95,67 +103,115 @@ impl Solver {
         self.recipe.branch(&request, shop, &read_source)
     }
 
-    /// A plan for a shop that has none.
+    /// The budget, from now on, of so many solves of shops like this one.
+    pub(super) fn batch(&self, stage: SolveStage, solves: usize, shop: &Shop) -> BatchBudget {
+        let open = shop.operations.iter().filter(|operation| operation.pin.start.is_none());
+        self.budget.batch(stage, solves, self.recipe.threads(), open.count())
+    }
+
+    /// Makes a plan for a shop that was given none.
     pub(super) fn plan(&self, shop: &Arc<Shop>) -> Result<(Schedule, RunFacts)> {
-        self.watcher.expect(1, "planning");
-        let limits = self.effort.each(Occasion::Planning, 1, open_operations(shop));
-        let recipe = self.recipe.with_limits(limits).with_threads(self.threads_each(1));
+        self.listener.begin("making the plan", 1);
+        let limits = self.batch(SolveStage::Baseline, 1, shop).per_solve;
+        let recipe = self.recipe.with_limits(limits).with_threads(self.threads_per_search(1));
         let mut facts = RunFacts::default();
         let plan = self.search(&recipe, shop, None, &mut facts)?;
-        self.watcher.advance();
+        self.listener.advance();
         Ok((plan, facts))
     }
 
-    /// Searches the `chosen` cases with equal effort, and lets all cases share what is found.
+    /// Pushes the plan through each edited shop. An inner error says why that scenario is
+    /// impossible. After a stop, the list may end early, but it always has the first.
+    pub(super) fn prepare(
+        &self,
+        recipe: &Recipe,
+        shops: &[&EditedShop],
+    ) -> Result<Vec<Result<ScenarioSearch>>> {
+        self.listener.begin("applying the edits", shops.len());
+        let prepare = |edited: &EditedShop| {
+            let began = Instant::now();
+            let pushed = match edited.push_plan() {
+                Ok(pushed) => pushed,
+                Err(cause) => return Ok(Err(cause)),
+            };
+            check_valid(&pushed.shop, &pushed.schedule)?;
+            let (timing_cost, objective) = (began.elapsed(), recipe.yardstick(&pushed.shop)?);
+            self.listener.advance();
+            ScenarioSearch::new(pushed, objective, timing_cost).map(Ok)
+        };
+        let prepared = parallel_map(recipe.threads(), shops, |index, edited| {
+            (index == 0 || !self.must_stop()).then(|| prepare(edited))
+        });
+        prepared.into_iter().map_while(|prepared| prepared).collect()
+    }
+
+    /// Improves the `chosen` searches with equal effort, and lets all exchange what they find.
     pub(super) fn replan(
         &self,
         recipe: &Recipe,
-        cases: &mut [Case],
+        searches: &mut [ScenarioSearch],
         chosen: &[usize],
-        (occasion, task): (Occasion, &str),
+        budget: BatchBudget,
+        task: &str,
     ) -> Result<()> {
-        let (threads, count) = (recipe.threads(), chosen.len().max(1));
-        let sizes = chosen.iter().map(|&index| open_operations(&cases[index].settled.shop));
-        let limits = self.effort.each(occasion, count.div_ceil(threads), sizes.max().unwrap_or(0));
-        let rounds = if cases.len() > 1 { &in_two_rounds(limits)[..] } else { &[limits] };
-        self.watcher.expect(rounds.len() * chosen.len(), task);
+        let (threads, neighbours) = (recipe.threads(), neighbour_count(searches) as u32);
+        let rounds = if searches.len() > 1 { budget.in_rounds() } else { vec![budget] };
+        let timing_costs = searches.iter().skip(1).map(|search| search.timing_cost);
+        let one_timing_each = timing_costs.sum::<Duration>() / threads.min(searches.len()) as u32;
+        let partners = (2 * neighbours).min(searches.len() as u32);
+        let required = one_timing_each * TIMINGS_WITH_CONTROL;
+        let optional = one_timing_each * TIMINGS_WITH_NEIGHBOUR * partners;
+        let optional = optional.min(budget.time_left() / 10);
 
-        if self.effort.is_spent() && !self.has_run_out.swap(true, Ordering::Relaxed) {
-            self.watcher.remark(&format!(
-                "The {} s that all solves share are spent, so from here on scenarios only try the \
-                 orders found so far. With --time, each solve has a limit of its own.",
-                SHARED_TIME.as_secs()
-            ));
+        self.listener.begin(task, rounds.len() * chosen.len());
+        if neighbours > 0 || searches[CONTROL_INDEX].facts.is_some() {
+            self.exchange(searches, budget, optional)?;
         }
-        sharing::share(cases, threads)?;
-        for (round, &limits) in (0..).zip(rounds) {
-            let recipe = recipe.with_seed(recipe.seed().wrapping_add(round));
-            let recipe = recipe.with_threads(self.threads_each(count));
-            let batch = cases.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
-            let searched =
-                parallel::map(threads, batch, |(_, case)| self.improve(case, &recipe, limits));
-            searched.into_iter().collect::<Result<()>>()?;
-            sharing::share(cases, threads)?;
+        for (number, round) in (0..).zip(rounds) {
+            let recipe = recipe.with_seed(recipe.seed().wrapping_add(number));
+            let recipe = recipe.with_threads(self.threads_per_search(chosen.len()));
+            let for_searches = round.reserving(required + optional);
+            let batch = searches.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
+            let improved = parallel_map(threads, batch, |started, (_, search)| {
+                let limits = for_searches.next_search(chosen.len() - started);
+                if let Some(limits) = limits.filter(|_| !self.is_stopped()) {
+                    self.improve(search, &recipe.with_limits(limits))?;
+                }
+                self.listener.advance();
+                Ok(())
+            });
+            improved.into_iter().collect::<Result<()>>()?;
+            self.exchange(searches, round, round.time_left().saturating_sub(required))?;
         }
         Ok(())
     }
 
-    /// A config may size itself by its threads, so a search that is to repeat has one.
-    fn threads_each(&self, searches: usize) -> usize {
-        if self.effort.is_timed() { (self.recipe.threads() / searches).max(1) } else { 1 }
+    /// Required transfers may go on until the deadline, and optional ones for the time `spare`.
+    fn exchange(
+        &self,
+        searches: &mut [ScenarioSearch],
+        budget: BatchBudget,
+        spare: Duration,
+    ) -> Result<()> {
+        let (began, total) = (Instant::now(), budget.time_left());
+        let has_taken = |time| budget.deadline.is_some() && began.elapsed() > time + GRACE;
+        let must_stop = || has_taken(total) || self.must_stop();
+        self.pool.install(|| exchange_orders(searches, || !has_taken(spare), must_stop))
     }
 
-    fn improve(&self, case: &mut Case, recipe: &Recipe, limits: Limits) -> Result<()> {
-        if let Some(limits) = self.effort.granted(limits).filter(|_| !self.is_stopped()) {
-            let (recipe, shop) = (recipe.with_limits(limits), &case.settled.shop);
-            let found = self.search(&recipe, shop, Some(case.best.clone()), &mut case.facts)?;
-            case.offer(case.yardstick.score(shop, &found)?, found);
-        }
-        self.watcher.advance();
+    /// A config may size itself by its threads, so a search that must be repeatable gets one.
+    fn threads_per_search(&self, searches: usize) -> usize {
+        if self.budget.is_timed() { (self.recipe.threads() / searches).max(1) } else { 1 }
+    }
+
+    fn improve(&self, search: &mut ScenarioSearch, recipe: &Recipe) -> Result<()> {
+        let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
+        let found = self.search(recipe, shop, Some(search.best.clone()), facts)?;
+        search.offer(search.objective.score(shop, &found)?, found);
         Ok(())
     }
 
-    /// Adds what it spends to the `facts`.
+    /// Runs the config once, and adds what it spends to `facts`.
     fn search(
         &self,
         recipe: &Recipe,
@@ -166,7 +222,7 @@ impl Solver {
         let began = Instant::now();
         let (stop, steering) = (Arc::clone(&self.stop), Default::default());
         let task = Task { shop: Arc::clone(shop), recipe, start_from, began, stop, steering };
-        let outcome = pipeline::solve(task, &mut Unwatched);
+        let outcome = pipeline::solve(task, &mut IgnoreEvents);
         if let Ending::Failed(error) = outcome.ending {
             return Err(error);
         }
@@ -175,22 +231,46 @@ impl Solver {
         facts.evaluations += outcome.progress.evaluations;
         facts.seconds += outcome.progress.seconds;
         let schedule = outcome.best.expect("a run that has not failed has a schedule").schedule();
-        verified(shop, &schedule)?;
+        check_valid(shop, &schedule)?;
         Ok(schedule)
     }
 }
 
-pub fn verified(shop: &Shop, schedule: &Schedule) -> Result<()> {
+fn check_valid(shop: &Shop, schedule: &Schedule) -> Result<()> {
     let invalid = |fault| Error::failure(format!("the solver's schedule is not valid: {fault}"));
     verify(shop, schedule).first().map(invalid).map_or(Ok(()), Err)
 }
 
-fn open_operations(shop: &Shop) -> usize {
-    shop.operations.iter().filter(|operation| operation.pin.start.is_none()).count()
+struct IgnoreEvents;
+
+impl Observer for IgnoreEvents {
+    fn notice(&mut self, _: Event) {}
 }
 
-struct Unwatched;
-
-impl Observer for Unwatched {
-    fn notice(&mut self, _: Event) {}
+/// Does `work` on each item and its index, in order and `threads` at a time.
+///
+/// This uses plain threads, because a rayon worker that waits for one search's pool would start
+/// another search meanwhile.
+fn parallel_map<T: Send, R: Send>(
+    threads: usize,
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(usize, T) -> R + Sync,
+) -> Vec<R> {
+    let items = Vec::from_iter(items);
+    let extra_threads = threads.min(items.len()).saturating_sub(1);
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let next = || queue.lock().ok()?.next();
+    let drain = || Vec::from_iter(std::iter::from_fn(next).map(|(at, item)| (at, work(at, item))));
+    let mut done = thread::scope(|scope| {
+        // If a thread cannot be started, the others do its part.
+        let start = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain);
+        let workers = Vec::from_iter((0..extra_threads).flat_map(start));
+        let mut done = drain();
+        for worker in workers {
+            done.extend(worker.join().unwrap_or_else(|fault| panic::resume_unwind(fault)));
+        }
+        done
+    });
+    done.sort_by_key(|&(at, _)| at);
+    done.into_iter().map(|(_, result)| result).collect()
 }

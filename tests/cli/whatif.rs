@@ -71,6 +71,48 @@ fn an_adopted_scenario_is_the_next_shop_and_plan() {
 }
 
 #[test]
+fn adopting_replaces_only_the_unedited_files_of_the_same_scenario() {
+    let script = |length: u32| {
+        format!(r#"now(3); scenario("M +6h"); scenario("M -6h").down("M", 3, {length});"#)
+    };
+    let sandbox = tiny(&script(6));
+    let files =
+        |stem: &str| ["shop.toml", "plan.json"].map(|it| sandbox.read(&format!("{stem}.{it}")));
+    ask(&sandbox, &["--adopt", "M +6h"]).exits(0).notes("m-6h.plan.json");
+    let first = files("m-6h");
+    ask(&sandbox, &["--adopt", "M -6h"]).exits(0).notes("m-6h-2.plan.json");
+    let second = files("m-6h-2");
+
+    sandbox.write("ask.rhai", script(7));
+    ask(&sandbox, &["--adopt", "M -6h"]).exits(0).notes("m-6h-2.plan.json");
+    assert_ne!(files("m-6h-2")[0], second[0]);
+
+    sandbox.write("m-6h-2.plan.json", "edited");
+    let edited = files("m-6h-2");
+    ask(&sandbox, &["--adopt", "M -6h"]).exits(0).notes("to keep the existing files");
+    assert_eq!([files("m-6h"), files("m-6h-2")], [first, edited]);
+    sandbox.swarmshop(&["verify", "m-6h-3.shop.toml", "m-6h-3.plan.json"]).exits(0);
+
+    // Going on from adopted files makes them inputs.
+    let third = files("m-6h-3");
+    sandbox.write("next.rhai", r#"now(20); scenario("M -6h");"#);
+    let next = "whatif m-6h-3.shop.toml next.rhai --plan m-6h-3.plan.json --evaluations 30";
+    sandbox.sh(&format!("swarmshop {next} --adopt 'M -6h'")).exits(0).notes("m-6h-4.plan.json");
+    assert_eq!(files("m-6h-3"), third);
+    ask(&sandbox, &["--adopt", "control", "--dir", "none"]).exits(2).notes("does not exist");
+}
+
+#[test]
+fn a_scenario_that_gets_no_search_in_its_time_is_marked_as_unfinished() {
+    let sandbox = tiny(DOWN);
+    let timed =
+        |time| sandbox.swarmshop(&[&TINY[..], &["--json", "--time", time]].concat()).exits(0);
+    assert_eq!(timed("0s").notes("Unfinished").json()["scenarios"][0]["unfinished"], true);
+    let counted = ask(&sandbox, &["--json"]).exits(0);
+    assert_eq!(counted.json()["scenarios"][0]["unfinished"], false);
+}
+
+#[test]
 fn a_table_of_progress_sets_now_and_overrules_the_plan() {
     let sandbox = tiny(r#"scenario("same");"#);
     sandbox.write(
@@ -100,7 +142,7 @@ fn a_table_of_progress_sets_now_and_overrules_the_plan() {
 fn mistakes_are_found_before_anything_is_solved() {
     let sandbox = tiny(r#"scenario("s").down("N", 3, 6);"#);
     let ran = sandbox.swarmshop(&["whatif", "tiny.toml", "ask.rhai", "--time", "1h"]).exits(2);
-    assert!(!ran.notes("ask.rhai:1:15: unknown machine `N`").stderr.contains("Asking"));
+    assert!(!ran.notes("ask.rhai:1:15: unknown machine `N`").stderr.contains("Running"));
     sandbox.swarmshop(&["check", "ask.rhai"]).exits(0).prints("a scenario script");
     sandbox
         .swarmshop(&["check", "ask.rhai", "--shop", "tiny.toml"])
@@ -115,7 +157,7 @@ fn mistakes_are_found_before_anything_is_solved() {
     sandbox
         .swarmshop(&[&TINY[..], &["--time", "forever"]].concat())
         .exits(2)
-        .notes("each needs an end");
+        .notes("needs a time or evaluation limit");
     sandbox.write(
         "tiny-plan.json",
         sandbox.read("tiny-plan.json").replace("\"start\": 5", "\"start\": 4"),

@@ -1,16 +1,16 @@
 //! `whatif`: run scenarios against a plan.
 
-mod delivery;
+mod outputs;
 mod plan;
-mod waiting;
+mod progress;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use self::delivery::Delivery;
-use self::waiting::Waiting;
+use self::outputs::WhatIfOutputFlags;
+use self::progress::WhatIfProgress;
 use super::limits::LimitFlags;
 use super::output;
 use super::reading::ShopFlags;
@@ -20,7 +20,7 @@ use crate::pipeline::Request;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
 use crate::text::printable;
-use crate::whatif::{Questions, Solver, Subject};
+use crate::whatif::{ScenarioSolver, WhatIfInput, WhatIfScript};
 
 const SEARCH: &str = "Search";
 const LIMITS: &str = "Limits (each holds for one solve; without any, all solves share 25 s)";
@@ -34,7 +34,7 @@ pub struct Args {
     /// The schedule that the shop is working to [default: one is solved first]
     #[arg(long, value_name = "SCHEDULE")]
     plan: Option<PathBuf>,
-    /// All that has really happened: a table of job, operation, and started, finished or left
+    /// A table of all actual progress: job, operation, and started, finished or left
     #[arg(long, value_name = "TABLE")]
     progress: Option<PathBuf>,
 
@@ -57,7 +57,7 @@ pub struct Args {
     #[command(flatten, next_help_heading = LIMITS)]
     limits: LimitFlags,
     #[command(flatten)]
-    delivery: Delivery,
+    outputs: WhatIfOutputFlags,
     #[command(flatten)]
     reading: ShopFlags,
 }
@@ -66,33 +66,29 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     let began = Instant::now();
     let (shop, plan) = args.shop_and_plan()?;
     let progress = args.progress(&shop)?;
-    let questions = Questions::load(&args.script)?;
-    let (stop, waiting) = (stop_on_signals()?, Arc::new(Waiting::new(args.delivery.is_json())));
-    let solver = Solver::new(&args.request(), &shop, began, Arc::clone(&stop), waiting.clone())?;
+    let script = WhatIfScript::load(&args.script)?;
+    let (stop, bar) = (stop_on_signals()?, Arc::new(WhatIfProgress::new(args.outputs.is_json())));
+    let solver =
+        ScenarioSolver::new(&args.request(), &shop, began, Arc::clone(&stop), bar.clone())?;
 
-    // Every mistake that can be found is found before time is spent.
-    let documents = questions.documents().iter().chain(solver.recipe().documents());
-    let scripts = documents.filter(|it| !it.built_in).map(|it| Path::new(&it.path));
-    let inputs = Vec::from_iter(
-        scripts.chain([&*args.shop]).chain(args.plan.as_deref()).chain(args.progress.as_deref()),
-    );
-    let (subject, seed) = (Subject { shop: shop.into(), progress }, solver.recipe().seed());
-    let (names, are_all) = questions.rehearse(&subject, seed, stop)?;
-    args.delivery.check(&inputs, are_all.then_some(&names))?;
+    // Mistakes in the script and the outputs are found before any time is spent on solving.
+    let documents = [script.documents(), solver.recipe().documents()].concat();
+    let scripts = documents.iter().filter(|it| !it.built_in).map(|it| Path::new(&it.path));
+    let files = [Some(&*args.shop), args.plan.as_deref(), args.progress.as_deref()];
+    let files = Vec::from_iter(scripts.chain(files.into_iter().flatten()));
+    let (input, seed) = (WhatIfInput { shop: shop.into(), progress }, solver.recipe().seed());
+    let (names, are_all) = script.rehearse(&input, seed, stop)?;
+    args.outputs.check(&files, are_all.then_some(&names))?;
 
-    output::note(format!(
-        "Asking {} of {}, with seed {seed}.",
-        printable(&args.script),
-        printable(&subject.shop.name)
-    ));
-    let asked = questions.ask(subject, plan, solver).inspect_err(|_| waiting.clear())?;
-    if asked.is_answered() && !args.delivery.wants_files() {
-        waiting.clear();
-        return Ok(ExitCode::SUCCESS);
-    }
-    let answers = asked.answers();
-    waiting.clear();
-    args.delivery.deliver(&answers?)
+    let (script_name, shop_name) = (printable(&args.script), printable(&input.shop.name));
+    output::note(format!("Running {script_name} on {shop_name}, with seed {seed}."));
+    let results = script.run(input, plan, solver).and_then(|output| {
+        let needs_results = !output.is_only_printed() || args.outputs.wants_files();
+        needs_results.then(|| output.into_results()).transpose()
+    });
+    bar.clear();
+    let Some(results) = results? else { return Ok(ExitCode::SUCCESS) };
+    args.outputs.write(&results, &files)
 }
 
 impl Args {

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::script::Api;
 use crate::script::arguments::{Fallible, count, number, number_within};
 use crate::search::Streams;
-use crate::whatif::inquiry::Scenario;
+use crate::whatif::scenarios::ScenarioHandle;
 
 pub fn register(api: &mut Api, seed: u64) {
     let rng = Rc::new(RefCell::new(Streams::new(seed).fresh()));
@@ -21,7 +21,7 @@ pub fn register(api: &mut Api, seed: u64) {
     let [plain, whole, even, bell, waiting, peaked, varying] = [(); 7].map(|()| chance.clone());
     api.topic(
         "Random draws",
-        "They repeat with `--seed`. As a time or a duration, a draw is rounded to the second.",
+        "The same `--seed` gives the same draws. A draw that is used as a time is rounded to the second.",
     )
     .function(
         "random() -> number",
@@ -41,7 +41,7 @@ pub fn register(api: &mut Api, seed: u64) {
     )
     .function(
         "normal(mean, deviation) -> number",
-        "From a bell curve, so it may be negative.",
+        "From the normal distribution, so it may be negative.",
         move |mean: Dynamic, deviation: Dynamic| -> Fallible<f64> {
             Ok(number(&mean)? + not_negative(&deviation)? * Normal::standard().inverse_cdf(bell()))
         },
@@ -60,23 +60,23 @@ pub fn register(api: &mut Api, seed: u64) {
     )
     .function(
         "scenario.vary(low, high)",
-        "Multiplies what is left of each operation by its own `triangular(low, 1, high)`.",
-        move |scenario: Scenario, low: Dynamic, high: Dynamic| {
+        "Multiplies each operation's remaining work by its own `triangular(low, 1, high)`.",
+        move |scenario: ScenarioHandle, low: Dynamic, high: Dynamic| {
             let low = number_within(&low, "`low`", *FACTORS.start()..=1.0)?;
             let high = number_within(&high, "`high`", 1.0..=*FACTORS.end())?;
             let (factor, how) =
                 (triangle(low, 1.0, high)?, format!("by a factor from {low} to {high}"));
-            scenario.edit(|draft| Ok(draft.vary(&how, || factor(varying()))?))
+            scenario.edit(|edited| Ok(edited.vary(&how, || factor(varying()))?))
         },
     );
 }
 
 fn not_negative(value: &Dynamic) -> Fallible<f64> {
-    let negative = || Error::input(format!("this must be 0 or more, not {value}")).into();
+    let negative = || Error::input(format!("expected a number of 0 or more, found {value}")).into();
     Some(number(value)?).filter(|&number| number >= 0.0).ok_or_else(negative)
 }
 
-/// Gives the value below which a share of the draws lies.
+/// The inverse distribution function of a triangular distribution.
 fn triangle(low: f64, likeliest: f64, high: f64) -> Fallible<impl Fn(f64) -> f64> {
     if !(low..=high).contains(&likeliest) {
         return Err(

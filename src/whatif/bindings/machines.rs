@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::script::Api;
 use crate::script::arguments::{Fallible, number_within};
 use crate::shop::MachineId;
-use crate::whatif::draft::Draft;
-use crate::whatif::inquiry::Scenario;
+use crate::whatif::draft::EditedShop;
+use crate::whatif::scenarios::ScenarioHandle;
 
 /// The least and the most by which a duration may be multiplied.
 pub const FACTORS: std::ops::RangeInclusive<f64> = 0.001..=1_000.0;
@@ -20,62 +20,62 @@ pub fn register(api: &mut Api) {
     )
     .function(
         "scenario.down(machines: names, from: time, length: time)",
-        "No work is done then. Running work resumes afterwards, or starts again if it cannot pause.",
-        for_a_period(Draft::down),
+        "The machines do no work in this period. Running work resumes afterwards, or starts again if it cannot pause.",
+        for_a_period(EditedShop::down),
     )
     .function(
         "scenario.overtime(machines: names, from: time, length: time)",
-        "They work then too, unless they are down.",
-        for_a_period(Draft::overtime),
+        "The machines also work in this period, unless they are down.",
+        for_a_period(EditedShop::overtime),
     )
     .function(
         "scenario.holiday(day: time)",
-        "All machines are down for 24 hours from then, or for `length`.",
-        |scenario: Scenario, day: Dynamic| holiday(scenario, day, "1d".into()),
+        "All machines are down from `day`, for 24 hours or for `length`.",
+        |scenario: ScenarioHandle, day: Dynamic| holiday(scenario, day, "1d".into()),
     )
     .overload("scenario.holiday(day: time, length: time)", holiday)
     .function(
         "scenario.shifts(machines: names, shifts: array)",
-        "Other weekly shifts from now on, such as `[\"Mon-Fri 06:00-22:00\"]`.",
-        |scenario: Scenario, machines: Dynamic, shifts: Array| {
-            scenario.edit(|draft| {
+        "Replaces the weekly shifts from now on, for example with `[\"Mon-Fri 06:00-22:00\"]`.",
+        |scenario: ScenarioHandle, machines: Dynamic, shifts: Array| {
+            scenario.edit(|edited| {
                 let shifts = Vec::from_iter(shifts.iter().map(Dynamic::to_string));
-                Ok(draft.shifts(&values::machines(draft, &machines)?, &shifts)?)
+                Ok(edited.shifts(&values::machines(edited, &machines)?, &shifts)?)
             })
         },
     )
     .function(
         "scenario.slow(machines: names, factor)",
-        "What they have yet to do takes `factor` times as long. Below 1, they are faster.",
-        |scenario: Scenario, machines: Dynamic, factor: Dynamic| {
+        "The machines' remaining work takes `factor` times as long. Below 1, they are faster.",
+        |scenario: ScenarioHandle, machines: Dynamic, factor: Dynamic| {
             let factor = number_within(&factor, "the factor", FACTORS)?;
-            scenario.edit(|draft| Ok(draft.slow(&values::machines(draft, &machines)?, factor)?))
+            scenario.edit(|edited| Ok(edited.slow(&values::machines(edited, &machines)?, factor)?))
         },
     )
     .function(
         "scenario.copy_machine(machine: name, copy: name)",
-        "Adds one with the same shifts, setups, first family and operations, and without its \
+        "Adds a machine with the same shifts, setups, first family and operations, and without its \
          downtime or overtime.",
-        |scenario: Scenario, machine: Dynamic, copy: Dynamic| {
-            scenario.edit(|draft| {
-                Ok(draft.copy_machine(draft.machine(&values::name(&machine)?)?, &values::name(&copy)?)?)
+        |scenario: ScenarioHandle, machine: Dynamic, copy: Dynamic| {
+            scenario.edit(|edited| {
+                Ok(edited.copy_machine(edited.machine(&values::name(&machine)?)?, &values::name(&copy)?)?)
             })
         },
     )
     .function(
         "scenario.add_machine(machine: map)",
-        "Adds one with the keys of a shop file. `duration` and `add_job` give it work to do.",
-        |scenario: Scenario, machine: Map| {
-            scenario.edit(|draft| Ok(draft.add_machine(values::json(&draft.shop().clock, &machine)?)?))
+        "Adds a machine, written with the keys of a shop file. `duration` and `add_job` give it work to do.",
+        |scenario: ScenarioHandle, machine: Map| {
+            scenario.edit(|edited| Ok(edited.add_machine(values::json(&edited.shop().clock, &machine)?)?))
         },
     )
     .options(&["name", "shifts", "extra", "down", "family", "setups"])
     .function(
         "scenario.remove_machine(machine: name)",
-        "It does no more work. What it is running starts again elsewhere.",
-        |scenario: Scenario, machine: Dynamic| {
-            scenario.edit(|draft| {
-                draft.remove_machine(draft.machine(&values::name(&machine)?)?);
+        "The machine does no more work. Its running operation starts again on another machine.",
+        |scenario: ScenarioHandle, machine: Dynamic| {
+            scenario.edit(|edited| {
+                edited.remove_machine(edited.machine(&values::name(&machine)?)?);
                 Ok(())
             })
         },
@@ -83,20 +83,20 @@ pub fn register(api: &mut Api) {
 }
 
 fn for_a_period(
-    edit: fn(&mut Draft, &[MachineId], [f64; 2]) -> Result<()>,
-) -> impl Fn(Scenario, Dynamic, Dynamic, Dynamic) -> Fallible<()> {
+    edit: fn(&mut EditedShop, &[MachineId], [f64; 2]) -> Result<()>,
+) -> impl Fn(ScenarioHandle, Dynamic, Dynamic, Dynamic) -> Fallible<()> {
     move |scenario, machines, from, length| {
-        scenario.edit(|draft| {
-            let (clock, machines) = (draft.shop().clock, values::machines(draft, &machines)?);
+        scenario.edit(|edited| {
+            let (clock, machines) = (edited.shop().clock, values::machines(edited, &machines)?);
             let period = values::period(&clock, values::time(&clock, &from)?, &length)?;
-            Ok(edit(draft, &machines, period)?)
+            Ok(edit(edited, &machines, period)?)
         })
     }
 }
 
-fn holiday(scenario: Scenario, day: Dynamic, length: Dynamic) -> Fallible<()> {
-    scenario.edit(|draft| {
-        let (clock, machines) = (draft.shop().clock, Vec::from_iter(draft.machines()));
-        Ok(draft.down(&machines, values::period(&clock, values::time(&clock, &day)?, &length)?)?)
+fn holiday(scenario: ScenarioHandle, day: Dynamic, length: Dynamic) -> Fallible<()> {
+    scenario.edit(|edited| {
+        let (clock, machines) = (edited.shop().clock, Vec::from_iter(edited.machines()));
+        Ok(edited.down(&machines, values::period(&clock, values::time(&clock, &day)?, &length)?)?)
     })
 }

@@ -7,19 +7,13 @@ mod outcomes;
 mod scenarios;
 mod values;
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
-use super::inquiry::Inquiry;
+use super::scenarios::SharedScenarios;
 use crate::script::Api;
 
-/// What the functions of one script share.
-pub type Shared = Rc<RefCell<Inquiry>>;
-
-pub fn register(api: &mut Api, inquiry: &Shared, seed: u64) {
-    scenarios::register(api, inquiry);
+pub fn register(api: &mut Api, scenarios: &SharedScenarios, seed: u64) {
+    scenarios::register(api, scenarios);
     machines::register(api);
     jobs::register(api);
-    outcomes::register(api, inquiry);
+    outcomes::register(api, scenarios);
     draws::register(api, seed);
 }

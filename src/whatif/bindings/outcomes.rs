@@ -1,54 +1,56 @@
-//! What comes of a scenario, as a script reads it.
+//! The outcome of a scenario, as a script reads it.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::{Shared, values};
+use super::values;
 use crate::error::Error;
 use crate::script::arguments::Fallible;
 use crate::script::{Api, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
-use crate::whatif::Solver;
-use crate::whatif::draft::{Settled, job_named};
-use crate::whatif::effort::Occasion;
-use crate::whatif::inquiry::Scenario;
+use crate::whatif::budget::SolveStage;
+use crate::whatif::draft::{PushedPlan, job_named};
+use crate::whatif::exchange::CONTROL_INDEX;
+use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
+use crate::whatif::solver::ScenarioSolver;
 
 #[derive(Clone)]
-struct Outcome {
-    inquiry: Shared,
+struct ScriptOutcome {
+    scenarios: SharedScenarios,
     /// The error says why the scenario is impossible.
-    plan: Result<Plan, Error>,
+    plan: Result<OutcomePlan, Error>,
 }
 
 #[derive(Clone)]
-enum Plan {
-    Pushed(Arc<Settled>),
-    /// The best of this case at the time of reading, so that all outcomes stay fair to each other.
+enum OutcomePlan {
+    Pushed(Arc<PushedPlan>),
+    /// A search by its index. Its current best is read each time, so all outcomes stay comparable.
     Replanned(usize),
 }
 
-pub fn register(api: &mut Api, inquiry: &Shared) {
-    let [solving, pushing] = [(); 2].map(|()| Rc::clone(inquiry));
-    api.named::<Outcome>("Outcome");
-    api.topic("Outcomes", "Of an outcome that is not `possible`, only the `cause` can be read.")
+pub fn register(api: &mut Api, scenarios: &SharedScenarios) {
+    let [solving, pushing] = [(); 2].map(|()| Rc::clone(scenarios));
+    api.named::<ScriptOutcome>("Outcome");
+    api.topic("Outcomes", "If an outcome is not `possible`, only its `cause` can be read.")
         .function(
             "scenario.solve() -> Outcome",
-            "Replans it now, and the control too if that is still to be done.",
-            move |scenario: Scenario| solve(&solving, scenario),
+            "Replans the scenario now. The first call also replans the control.",
+            move |scenario: ScenarioHandle| solve(&solving, scenario),
         )
         .function(
             "scenario.pushed() -> Outcome",
-            "The plan with its machines and order, only delayed. This needs no search.",
-            move |scenario: Scenario| pushed(&pushing, &scenario),
+            "Keeps the plan's machines and order, and only delays operations. This needs no search.",
+            move |scenario: ScenarioHandle| pushed(&pushing, &scenario),
         )
         .property(
             "outcome.possible -> bool",
             "Whether the scenario has a schedule.",
-            |it: &mut Outcome| it.plan.is_ok(),
+            |it: &mut ScriptOutcome| it.plan.is_ok(),
         )
-        .property("outcome.cause -> string", "Why it has none, or `()`.", |it: &mut Outcome| {
+        .property("outcome.cause -> string", "Why the scenario is impossible, or `()`.", |it: &mut ScriptOutcome| {
             it.plan.as_ref().err().map_or(Dynamic::UNIT, |cause| cause.to_string().into())
         })
         .property(
@@ -59,41 +61,42 @@ pub fn register(api: &mut Api, inquiry: &Shared) {
         .property(
             "outcome.late -> array",
             "The names of the jobs that are late.",
-            |it: &mut Outcome| {
-                it.read(|settled, schedule| {
-                    Array::from_iter(late(&settled.shop, schedule).map(Dynamic::from))
+            |it: &mut ScriptOutcome| {
+                it.read(|pushed, schedule| {
+                    Array::from_iter(late(&pushed.shop, schedule).map(Dynamic::from))
                 })
             },
         )
         .property(
             "outcome.newly_late -> array",
-            "Those that are not late in the control, when that is replanned or pushed as this is.",
+            "The late jobs that are on time in the control. A pushed outcome is compared with the \
+             pushed control.",
             newly_late,
         )
         .property(
             "outcome.broken_pins -> array",
             "A sentence for each pin that had to be released.",
-            |it: &mut Outcome| {
-                it.read(|settled, _| {
-                    Array::from_iter(settled.broken_pins.iter().map(|pin| pin.sentence().into()))
+            |it: &mut ScriptOutcome| {
+                it.read(|pushed, _| {
+                    Array::from_iter(pushed.broken_pins.iter().map(|pin| pin.sentence().into()))
                 })
             },
         )
         .function(
             "outcome.completion(job: name) -> number",
-            "When it is complete.",
-            |it: Outcome, job: Dynamic| it.of_job(&job, |_, completion| Some(completion)),
+            "When the job's last operation ends.",
+            |it: ScriptOutcome, job: Dynamic| it.of_job(&job, |_, completion| Some(completion)),
         )
         .function(
             "outcome.lateness(job: name) -> number",
-            "Its completion less its due date, or `()` if it has none.",
-            |it: Outcome, job: Dynamic| {
+            "The job's completion minus its due date, or `()` if it has no due date.",
+            |it: ScriptOutcome, job: Dynamic| {
                 it.of_job(&job, |job, completion| Some(completion - job.due?))
             },
         );
     for metric in Metric::ALL {
-        api.engine.register_get(metric.name(), move |it: &mut Outcome| {
-            it.read(|settled, schedule| whole_if_possible(schedule.metrics(&settled.shop)[metric]))
+        api.engine.register_get(metric.name(), move |it: &mut ScriptOutcome| {
+            it.read(|pushed, schedule| whole_if_possible(schedule.metrics(&pushed.shop)[metric]))
         });
     }
     api.describe(
@@ -102,45 +105,49 @@ pub fn register(api: &mut Api, inquiry: &Shared) {
     );
 }
 
-/// A rehearsal has none, and ends here; so does a script that has been interrupted.
-fn solver(inquiry: &Shared) -> Fallible<Rc<Solver>> {
-    inquiry.borrow().solver.clone().filter(|solver| !solver.is_stopped()).ok_or_else(cut_short)
+/// Ends the script if this is a dry run, which has no solver, or if it has been stopped.
+fn solver(scenarios: &SharedScenarios) -> Fallible<Rc<ScenarioSolver>> {
+    scenarios.borrow().solver.clone().filter(|solver| !solver.is_stopped()).ok_or_else(cut_short)
 }
 
-fn solve(inquiry: &Shared, scenario: Scenario) -> Fallible<Outcome> {
-    let searcher = solver(inquiry)?;
-    inquiry.borrow_mut().solve(&searcher, std::slice::from_ref(&scenario), Occasion::Asked)?;
-    solver(inquiry)?;
+fn solve(scenarios: &SharedScenarios, scenario: ScenarioHandle) -> Fallible<ScriptOutcome> {
+    let (running, only) = (solver(scenarios)?, std::slice::from_ref(&scenario));
+    scenarios.borrow_mut().solve(&running, only, SolveStage::DuringScript)?;
+    solver(scenarios)?;
     let solved = scenario.0.borrow().solved.clone().expect("it has just been solved");
-    Ok(Outcome { inquiry: Rc::clone(inquiry), plan: solved.map(Plan::Replanned) })
+    Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan: solved.map(OutcomePlan::Replanned) })
 }
 
-fn pushed(inquiry: &Shared, scenario: &Scenario) -> Fallible<Outcome> {
-    solver(inquiry)?;
-    let plan = scenario.0.borrow().draft.settled().map(|settled| Plan::Pushed(settled.into()));
-    Ok(Outcome { inquiry: Rc::clone(inquiry), plan })
+fn pushed(scenarios: &SharedScenarios, scenario: &ScenarioHandle) -> Fallible<ScriptOutcome> {
+    solver(scenarios)?;
+    let plan =
+        scenario.0.borrow().edited.push_plan().map(|pushed| OutcomePlan::Pushed(pushed.into()));
+    Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan })
 }
 
-fn objective(outcome: &mut Outcome) -> Fallible<Dynamic> {
-    let (solver, mut inquiry) = (solver(&outcome.inquiry)?, outcome.inquiry.borrow_mut());
+fn objective(outcome: &mut ScriptOutcome) -> Fallible<Dynamic> {
+    let (solver, mut scenarios) = (solver(&outcome.scenarios)?, outcome.scenarios.borrow_mut());
     let score = match outcome.possible()? {
-        Plan::Replanned(case) => inquiry.cases[*case].score,
-        Plan::Pushed(settled) => {
-            let yardstick = inquiry.recipe(&solver, None)?.yardstick(&settled.shop)?;
-            yardstick.score(&settled.shop, &settled.pushed)?
+        OutcomePlan::Replanned(search) => scenarios.searches[*search].score,
+        OutcomePlan::Pushed(pushed) => {
+            let yardstick = scenarios.recipe(&solver, None)?.yardstick(&pushed.shop)?;
+            yardstick.score(&pushed.shop, &pushed.schedule)?
         }
     };
     Ok(whole_if_possible(score.value()))
 }
 
-fn newly_late(outcome: &mut Outcome) -> Fallible<Array> {
+fn newly_late(outcome: &mut ScriptOutcome) -> Fallible<Array> {
     let plan = match outcome.possible()? {
-        Plan::Pushed(_) => Plan::Pushed(outcome.inquiry.borrow_mut().pushed_control()?.into()),
-        Plan::Replanned(_) => Plan::Replanned(0),
+        OutcomePlan::Pushed(_) => {
+            OutcomePlan::Pushed(outcome.scenarios.borrow_mut().pushed_control()?.into())
+        }
+        OutcomePlan::Replanned(_) => OutcomePlan::Replanned(CONTROL_INDEX),
     };
     let names =
-        |settled: &Settled, schedule: &Schedule| Vec::from_iter(late(&settled.shop, schedule));
-    let before = Outcome { plan: Ok(plan), ..outcome.clone() }.read(names)?;
+        |pushed: &PushedPlan, schedule: &Schedule| Vec::from_iter(late(&pushed.shop, schedule));
+    let before = ScriptOutcome { plan: Ok(plan), ..outcome.clone() }.read(names)?;
+    let before = HashSet::<_>::from_iter(before);
     Ok(outcome
         .read(names)?
         .into_iter()
@@ -154,27 +161,27 @@ fn late(shop: &Shop, schedule: &Schedule) -> impl Iterator<Item = String> {
     jobs.filter(|(job, end)| job.due.is_some_and(|due| *end > due)).map(|(job, _)| job.name.clone())
 }
 
-impl Outcome {
-    fn possible(&self) -> Fallible<&Plan> {
+impl ScriptOutcome {
+    fn possible(&self) -> Fallible<&OutcomePlan> {
         self.plan.as_ref().map_err(|cause| {
             let error = Error::input(format!("this scenario is impossible: {cause}"));
-            error.help("ask whether the outcome is `possible` first").into()
+            error.help("test `outcome.possible` before you read anything else").into()
         })
     }
 
-    fn read<T>(&self, read: impl FnOnce(&Settled, &Schedule) -> T) -> Fallible<T> {
+    fn read<T>(&self, read: impl FnOnce(&PushedPlan, &Schedule) -> T) -> Fallible<T> {
         Ok(match self.possible()? {
-            Plan::Pushed(settled) => read(settled, &settled.pushed),
-            Plan::Replanned(case) => {
-                let case = &self.inquiry.borrow().cases[*case];
-                read(&case.settled, &case.best)
+            OutcomePlan::Pushed(pushed) => read(pushed, &pushed.schedule),
+            OutcomePlan::Replanned(search) => {
+                let search = &self.scenarios.borrow().searches[*search];
+                read(&search.pushed, &search.best)
             }
         })
     }
 
     /// A time that follows from a job and its completion.
     fn of_job(&self, job: &Dynamic, time: fn(&Job, Ticks) -> Option<Ticks>) -> Fallible<Dynamic> {
-        self.read(|Settled { shop, .. }, schedule| {
+        self.read(|PushedPlan { shop, .. }, schedule| {
             let job = job_named(shop, &values::name(job)?)?;
             let ticks = time(&shop[job], schedule.completions(shop)[job.index()]);
             Ok(ticks.map_or(Dynamic::UNIT, |ticks| whole_if_possible(shop.clock.in_units(ticks))))

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Date, nearest_float, parse_duration};
 use crate::script::arguments::{Fallible, number, short_type_name};
 use crate::shop::{Clock, MachineId, OperationId, Unit};
-use crate::whatif::draft::{Draft, meant};
+use crate::whatif::draft::{EditedShop, exact_amount};
 
 /// A name, or a number such as an order's.
 pub fn name(value: &Dynamic) -> Fallible<String> {
@@ -18,23 +18,23 @@ pub fn name(value: &Dynamic) -> Fallible<String> {
 }
 
 /// One machine, or an array of them.
-pub fn machines(draft: &Draft, value: &Dynamic) -> Fallible<Vec<MachineId>> {
+pub fn machines(edited: &EditedShop, value: &Dynamic) -> Fallible<Vec<MachineId>> {
     let names = value.read_lock::<Array>().map_or_else(|| vec![value.clone()], |all| all.clone());
     let mut machines = Vec::new();
     for machine in names {
-        let machine = draft.machine(&name(&machine)?)?;
+        let machine = edited.machine(&name(&machine)?)?;
         machines.extend((!machines.contains(&machine)).then_some(machine));
     }
     if machines.is_empty() {
-        return Err(Error::input("this array names no machine").into());
+        return Err(Error::input("the array of machines is empty").into());
     }
     Ok(machines)
 }
 
 /// By its place in the job, from 1, by its number in the routing, or by its name.
-pub fn operation(draft: &Draft, job: &Dynamic, which: &Dynamic) -> Fallible<OperationId> {
-    let (shop, wanted) = (draft.shop(), name(which)?);
-    let job = &shop[draft.job(&name(job)?)?];
+pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> Fallible<OperationId> {
+    let (shop, wanted) = (edited.shop(), name(which)?);
+    let job = &shop[edited.job(&name(job)?)?];
     let is_meant = |&id: &OperationId| {
         let (name, label) = (shop[id].name.as_deref().unwrap_or_default(), shop[id].label());
         let words = name.split_once(' ').filter(|_| label.is_some()).map(|(_, words)| words);
@@ -45,7 +45,7 @@ pub fn operation(draft: &Draft, job: &Dynamic, which: &Dynamic) -> Fallible<Oper
     let cause = match Vec::from_iter(job.operation_ids().filter(is_meant))[..] {
         [only] => return Ok(only),
         [] => format!("`{}` has no operation `{wanted}`", job.name),
-        _ => format!("`{}` has several operations that `{wanted}` may mean", job.name),
+        _ => format!("`{}` has several operations that match `{wanted}`", job.name),
     };
     let listed = job.operation_ids().map(|id| match &shop[id].name {
         Some(name) => format!("{} or \"{name}\"", shop.number(id)),
@@ -128,7 +128,7 @@ pub fn json(clock: &Clock, map: &Map) -> Result<Value> {
         } else if let Some(amount) = value.as_float().ok().filter(|amount| amount.is_finite()) {
             let (count, parts) = match key {
                 "weight" => ((amount * 1e6).round() as i64, 1_000_000),
-                _ => meant(clock, amount)?.into_raw(),
+                _ => exact_amount(clock, amount)?.into_raw(),
             };
             (count as f64 / parts as f64).into()
         } else if value.is_unit() {

@@ -1,93 +1,112 @@
-//! A shop as a script edits it, with what has become of each operation by `now`.
+//! A shop as a script edits it, with the state of each operation at `now`.
 //!
-//! An edit fails only for what is wrong whatever the plan, such as an unknown name. Whatever else
-//! stands in its way makes the scenario impossible, which is an answer like any other.
+//! An edit returns an error only for a mistake in the script, such as an unknown name. An edit that
+//! conflicts with the plan makes the scenario impossible, and the report says why.
 
-mod amounts;
 mod calendars;
 mod durations;
-mod fragments;
+mod input;
 mod jobs;
 mod machines;
 mod pins;
 mod progress;
-mod settling;
+mod pushing;
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-pub use self::amounts::meant;
-pub use self::settling::Settled;
+pub use self::input::exact_amount;
+pub use self::pushing::PushedPlan;
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
 use crate::report::figures::{length, moment};
 use crate::shop::{JobId, MachineId, OperationId, Pin, Schedule, Shop, Ticks};
 
 #[derive(Clone)]
-pub struct Draft {
-    shop: Shop,
+pub struct EditedShop {
+    shop: CopyOnWriteShop,
     /// By operation.
-    standings: Vec<Standing>,
+    states: Vec<OperationState>,
     /// A phrase for each edit.
     edits: Vec<Arc<str>>,
     broken_pins: Vec<BrokenPin>,
-    /// The first edit that could not be made.
-    refusal: Option<Error>,
-    /// The names of those that stay in the shop only for the work that has been done.
+    /// Why the first edit that could not be made was impossible.
+    impossibility: Option<Error>,
+    /// Machines and jobs that are gone. They stay in the shop if it needs them for finished work.
     removed_machines: Vec<String>,
     cancelled_jobs: Vec<String>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Standing {
-    hold: Hold,
-    /// Whether that is known, rather than taken from the plan.
-    is_reported: bool,
-    /// Whether its pinned start is only worked out from what was reported.
-    is_guessed: bool,
-    /// Whether the planner has pinned its machine, which outlasts the pin of its start.
-    keeps_machine: bool,
-    /// Its place in the plan.
-    rank: usize,
-    /// What running work takes if it starts again, where that is not its duration.
-    afresh: Option<Ticks>,
+/// Copies of a scenario and its pushed plan share one shop, until one of them changes it.
+#[derive(Clone)]
+struct CopyOnWriteShop(Arc<Shop>);
+
+impl Deref for CopyOnWriteShop {
+    type Target = Shop;
+
+    fn deref(&self) -> &Shop {
+        &self.0
+    }
 }
 
-/// Why an operation's start is pinned. Of two that collide, the lesser gives way.
+impl DerefMut for CopyOnWriteShop {
+    fn deref_mut(&mut self) -> &mut Shop {
+        Arc::make_mut(&mut self.0)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct OperationState {
+    pin_reason: PinReason,
+    /// Whether its progress was reported, rather than taken from the plan.
+    is_reported: bool,
+    /// Whether its pinned start was estimated, because the report gave none.
+    is_guessed: bool,
+    /// Whether the planner has pinned its machine. That pin stays when its start is released.
+    keeps_machine: bool,
+    /// Its position in the plan's list of operations.
+    rank: usize,
+    /// How long running work takes if it must start again, where that differs from its duration.
+    restart_duration: Option<Ticks>,
+}
+
+/// Why an operation's start is pinned. When two pins conflict, the one that is
+/// listed earlier here is released.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Hold {
+enum PinReason {
     #[default]
-    Free,
+    Unpinned,
     Frozen,
     SettingUp,
     /// The shop or the control has the pin.
-    Promised,
+    Inherited,
     /// This scenario has made the pin, so it is impossible without it.
-    Asked,
+    Requested,
     Running,
     Finished,
 }
 
-impl Hold {
+impl PinReason {
     fn has_started(self) -> bool {
         self >= Self::Running
     }
 }
 
-impl Draft {
+impl EditedShop {
     /// The shop at `now`, if all has gone by the valid `plan`.
     pub fn new(shop: &Shop, plan: &Schedule, now: f64) -> Result<Self> {
-        let standing = |&Pin { machine, start, end }: &Pin| Standing {
-            hold: if start.is_some() { Hold::Promised } else { Hold::Free },
+        let state = |&Pin { machine, start, end }: &Pin| OperationState {
+            pin_reason: if start.is_some() { PinReason::Inherited } else { PinReason::Unpinned },
             is_reported: end.is_some(),
             keeps_machine: machine.is_some() && start.is_none_or(|start| start >= shop.now),
-            ..Standing::default()
+            ..OperationState::default()
         };
         let mut draft = Self {
-            shop: shop.clone(),
-            standings: shop.operations.iter().map(|operation| standing(&operation.pin)).collect(),
+            shop: CopyOnWriteShop(Arc::new(shop.clone())),
+            states: shop.operations.iter().map(|operation| state(&operation.pin)).collect(),
             edits: Vec::new(),
             broken_pins: Vec::new(),
-            refusal: None,
+            impossibility: None,
             removed_machines: Vec::new(),
             cancelled_jobs: Vec::new(),
         };
@@ -98,15 +117,15 @@ impl Draft {
 
         for (rank, (placed, setup)) in plan.with_setups(shop).enumerate() {
             let id = placed.operation.index();
-            let (standing, pin) = (&mut draft.standings[id], &mut draft.shop.operations[id].pin);
+            let (state, pin) = (&mut draft.states[id], &mut draft.shop.operations[id].pin);
             let set_up_from = shop[placed.machine].calendar.latest_start(placed.start, setup);
             let [set_up_from, start, end] =
                 [set_up_from, placed.start, placed.end].map(|t| t * parts);
-            standing.rank = rank;
-            standing.hold = match () {
-                () if pin.end.is_some() || start < now && end <= now => Hold::Finished,
-                () if start < now => Hold::Running,
-                () if set_up_from < now => standing.hold.max(Hold::SettingUp),
+            state.rank = rank;
+            state.pin_reason = match () {
+                () if pin.end.is_some() || start < now && end <= now => PinReason::Finished,
+                () if start < now => PinReason::Running,
+                () if set_up_from < now => state.pin_reason.max(PinReason::SettingUp),
                 () => continue,
             };
             (pin.machine, pin.start) = (Some(placed.machine), Some(start));
@@ -148,23 +167,23 @@ impl Draft {
         })
     }
 
-    fn standing(&mut self, id: OperationId) -> &mut Standing {
-        &mut self.standings[id.index()]
+    fn state(&mut self, id: OperationId) -> &mut OperationState {
+        &mut self.states[id.index()]
     }
 
-    fn hold(&self, id: OperationId) -> Hold {
-        self.standings[id.index()].hold
+    fn pin_reason(&self, id: OperationId) -> PinReason {
+        self.states[id.index()].pin_reason
     }
 
-    fn tell(&mut self, edit: String) {
+    fn describe_edit(&mut self, edit: String) {
         self.edits.push(edit.into());
     }
 
-    fn refuse(&mut self, cause: String) {
-        self.refusal.get_or_insert(Error::input(cause));
+    fn mark_impossible(&mut self, cause: String) {
+        self.impossibility.get_or_insert(Error::input(cause));
     }
 
-    /// An operation as an edit names it.
+    /// `WO-7 operation 2`.
     fn label(&self, id: OperationId) -> String {
         format!("{} operation {}", self.shop[self.shop[id].job].name, self.shop.number(id))
     }

@@ -1,27 +1,27 @@
 //! What has really happened, where that is not what the plan says.
 
-use super::{Draft, Hold, Standing};
+use super::{EditedShop, OperationState, PinReason};
 use crate::error::Result;
 use crate::formats::Report;
 use crate::report::figures::counted;
 use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
 use crate::whatif::order::{Hindrance, Obstacle};
 
-impl Draft {
+impl EditedShop {
     /// Takes a table as all that has happened, apart from the pins of the `original` shop.
     pub fn report_all(&mut self, reports: &[Report], original: &Shop) -> Result<()> {
         reports.iter().try_for_each(|report| self.report(report))?;
         self.edits.truncate(self.edits.len() - reports.len());
         let mut behind = 0;
         for id in original.operation_ids().filter(|&id| original[id].pin.start.is_none()) {
-            let Standing { hold, is_reported, .. } = *self.standing(id);
-            if !is_reported && hold != Hold::Free {
-                behind += usize::from(hold.has_started());
+            let OperationState { pin_reason, is_reported, .. } = *self.state(id);
+            if !is_reported && pin_reason != PinReason::Unpinned {
+                behind += usize::from(pin_reason.has_started());
                 self.unpin(id);
             }
         }
         let (known, behind) = (counted(reports.len(), "operation"), counted(behind, "other"));
-        self.tell(format!(
+        self.describe_edit(format!(
             "Progress is known of {known}; {behind} should have started and have not"
         ));
         Ok(())
@@ -33,11 +33,13 @@ impl Draft {
         let [started, finished, left] = [0, 1, 2].map(|at| given[at].and(Some(ticks[at])));
         let (label, now, before) = (self.label(id), self.shop.now, self.shop[id].pin);
         if given == [None; 3] {
-            if before.start.is_some_and(|start| start < now) || self.hold(id) == Hold::SettingUp {
+            if before.start.is_some_and(|start| start < now)
+                || self.pin_reason(id) == PinReason::SettingUp
+            {
                 self.unpin(id);
             }
-            self.standing(id).is_reported = self.hold(id) == Hold::Free;
-            self.tell(format!("{label} has not started"));
+            self.state(id).is_reported = self.pin_reason(id) == PinReason::Unpinned;
+            self.describe_edit(format!("{label} has not started"));
             return Ok(());
         }
 
@@ -62,26 +64,29 @@ impl Draft {
         });
         self.shop.operations[id.index()].pin =
             Pin { machine: Some(machine), start: Some(start), end };
-        let standing = self.standing(id);
-        standing.hold = if end.is_some() { Hold::Finished } else { Hold::Running };
-        (standing.is_reported, standing.is_guessed) = (true, started.is_none());
-        self.tell(self.news(id, left));
+        let state = self.state(id);
+        state.pin_reason = if end.is_some() { PinReason::Finished } else { PinReason::Running };
+        (state.is_reported, state.is_guessed) = (true, started.is_none());
+        self.describe_edit(self.describe_report(id, left));
 
         if start < 0 || start.max(end.unwrap_or(0)) > now {
             let (from, now) = (self.moment(0), self.moment(now));
-            self.refuse(format!("the progress of {label} must lie between {from} and now, {now}"));
+            self.mark_impossible(format!(
+                "the progress of {label} must lie between {from} and now, {now}"
+            ));
         } else if end.is_some_and(|end| end < start) {
-            self.refuse(format!("{label} is reported to finish before it starts"));
+            self.mark_impossible(format!("{label} is reported to finish before it starts"));
         } else if end.is_none() {
             self.keep_running(id, machine, start, left);
         }
-        let job = &mut self.shop.jobs[self.shop.operations[id.index()].job.index()];
+        let job = self.shop[id].job;
+        let job = &mut self.shop.jobs[job.index()];
         job.release = job.release.min(if started.is_some() { start } else { end.unwrap_or(now) });
         self.confirm_predecessors(id);
         Ok(())
     }
 
-    fn news(&self, id: OperationId, left: Option<Ticks>) -> String {
+    fn describe_report(&self, id: OperationId, left: Option<Ticks>) -> String {
         let (label, Pin { start, end, .. }) = (self.label(id), self.shop[id].pin);
         let start = self.moment(start.unwrap_or_default());
         match (end, left) {
@@ -103,18 +108,18 @@ impl Draft {
     ) {
         let (now, calendar) = (self.shop.now, &self.shop[machine].calendar);
         let resumes = calendar.next_working(start);
-        if self.standings[id.index()].is_guessed || start == now {
+        if self.states[id.index()].is_guessed || start == now {
             self.shop.operations[id.index()].pin.start = Some(resumes);
         } else if !self.shop[id].pausable
             && calendar.worked(now) - calendar.worked(start) < now - start
         {
-            self.has_worked(machine, Span::new(start, now));
+            self.record_work(machine, Span::new(start, now));
         } else if resumes > start {
-            self.has_worked(machine, Span::new(start, resumes.min(now)));
+            self.record_work(machine, Span::new(start, resumes.min(now)));
         }
-        let done = self.done(id, machine).unwrap_or(0);
+        let done = self.work_done(id, machine).unwrap_or(0);
         let duration = self.shop[id].duration_on(machine).unwrap_or(0);
-        self.standing(id).afresh = Some(duration);
+        self.state(id).restart_duration = Some(duration);
         self.set_duration(id, machine, left.map_or(duration.max(done), |left| done + left));
     }
 
@@ -123,13 +128,13 @@ impl Draft {
         let mut confirmed = vec![id];
         while let Some(id) = confirmed.pop() {
             let Pin { start, end, .. } = self.shop[id].pin;
-            let by = if self.standing(id).is_guessed { end.or(Some(self.shop.now)) } else { start };
+            let by = if self.state(id).is_guessed { end.or(Some(self.shop.now)) } else { start };
             for before in Vec::from_iter(self.shop.predecessors(id)) {
                 let end =
                     self.pinned_span(before).map(|span| span.end).filter(|&end| Some(end) <= by);
-                let standing = self.standing(before);
-                if standing.hold == Hold::Finished && !standing.is_reported && end.is_some() {
-                    (standing.is_reported, standing.is_guessed) = (true, true);
+                let state = self.state(before);
+                if state.pin_reason == PinReason::Finished && !state.is_reported && end.is_some() {
+                    (state.is_reported, state.is_guessed) = (true, true);
                     self.shop.operations[before.index()].pin.end = end;
                     confirmed.push(before);
                 }
@@ -143,13 +148,15 @@ impl Draft {
         &mut self,
         Obstacle { operation: id, machine, hindrance }: Obstacle,
     ) -> bool {
-        let Standing { is_reported, is_guessed, .. } = *self.standing(id);
+        let OperationState { is_reported, is_guessed, .. } = *self.state(id);
         let (Pin { start: Some(start), end, .. }, true) = (self.shop[id].pin, is_reported) else {
             return false;
         };
         let (latest, calendar) = (end.unwrap_or(self.shop.now), &self.shop[machine].calendar);
         let later = match hindrance {
-            Hindrance::Job { behind: Some(before), ready } if self.hold(before).has_started() => {
+            Hindrance::Job { behind: Some(before), ready }
+                if self.pin_reason(before).has_started() =>
+            {
                 let ended = ready - self.shop[before].wait;
                 if ended <= start {
                     self.shop.operations[before.index()].wait = start - ended;
@@ -165,7 +172,7 @@ impl Draft {
             {
                 let set_up = calendar.finish(free, setup);
                 if end.is_some_and(|end| set_up > end && free + setup <= end) {
-                    self.has_worked(machine, Span::new(free, free + setup));
+                    self.record_work(machine, Span::new(free, free + setup));
                     return true;
                 }
                 Some(set_up).filter(|&set_up| end.is_none_or(|end| set_up <= end))
@@ -178,13 +185,13 @@ impl Draft {
     /// Running work keeps what it has left.
     fn start_later(&mut self, id: OperationId, machine: MachineId, mut start: Ticks) {
         let duration = self.shop[id].duration_on(machine).unwrap_or(0);
-        let left = self.done(id, machine).map(|done| (duration - done).max(0));
+        let left = self.work_done(id, machine).map(|done| (duration - done).max(0));
         if left.is_some() {
             start = self.shop[machine].calendar.next_working(start);
         }
         self.shop.operations[id.index()].pin.start = Some(start);
-        if let Some((left, done)) = left.zip(self.done(id, machine)) {
-            let is_as_planned = self.standing(id).afresh == Some(duration);
+        if let Some((left, done)) = left.zip(self.work_done(id, machine)) {
+            let is_as_planned = self.state(id).restart_duration == Some(duration);
             self.set_duration(id, machine, if is_as_planned { duration } else { done + left });
         }
     }

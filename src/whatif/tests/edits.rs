@@ -82,7 +82,7 @@ fn an_impossible_scenario_names_its_cause() {
             r#"s.cancel_job("B"); s.pin("A", 1, #{})"#,
             "A operation 1 has started, so its pin cannot change",
         ),
-        (r#"s.release("A", 1)"#, "A has started at 0, so it cannot be released later"),
+        (r#"s.release("A", 1)"#, "A started at 0, so its release cannot be later"),
         (r#"s.pin("B", 1, #{ start: 1 })"#, "B operation 1 cannot be pinned before now, 2"),
         (
             r#"s.pin("A", 2, #{ start: 3 })"#,

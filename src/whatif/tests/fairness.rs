@@ -1,6 +1,7 @@
 //! No scenario wins or loses by the luck of its search.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rand::RngExt;
 use rand::seq::IteratorRandom;
@@ -11,9 +12,8 @@ use crate::pipeline::{Recipe, Request};
 use crate::report::Plan;
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Metric, verify};
-use crate::whatif::case::Case;
-use crate::whatif::draft::Draft;
-use crate::whatif::sharing::share;
+use crate::whatif::draft::EditedShop;
+use crate::whatif::exchange::{ScenarioSearch, exchange_orders, is_compared_fairly};
 
 const OBJECTIVES: [&str; 3] = [
     "weighted_tardiness, moved, makespan",
@@ -34,10 +34,10 @@ fn whatever_the_searches_find_more_capacity_is_not_worse_and_less_is_not_better(
         let machine = control.machines().choose(&mut rng).unwrap();
         let (period, factor) =
             (random_period(&control, &mut rng), [1.25, 2.0][rng.random_range(0..2)]);
-        let edited = |edit: &dyn Fn(&mut Draft)| {
+        let edited = |edit: &dyn Fn(&mut EditedShop)| {
             let mut draft = control.clone();
             edit(&mut draft);
-            draft.settled().ok().filter(|settled| settled.broken_pins.is_empty())
+            draft.push_plan().ok().filter(|pushed| pushed.broken_pins.is_empty())
         };
         let more = [
             edited(&|draft| draft.overtime(&[machine], period).unwrap()),
@@ -49,22 +49,25 @@ fn whatever_the_searches_find_more_capacity_is_not_worse_and_less_is_not_better(
             edited(&|draft| draft.slow(&[machine], factor).unwrap()),
             edited(&|draft| draft.remove_machine(machine)),
         ];
-        let all = [control.settled().ok()].into_iter().chain(more).map(Option::unwrap);
-        let mut cases = Vec::from_iter(all.chain(less.into_iter().flatten()).map(|settled| {
-            let mut case = Case::new(settled, yardstick.clone()).unwrap();
-            if let Some(found) = random_schedule(&case.settled.shop, &mut rng) {
-                case.offer(case.yardstick.score(&case.settled.shop, &found).unwrap(), found);
+        let all = [control.push_plan().ok()].into_iter().chain(more).map(Option::unwrap);
+        let mut cases = Vec::from_iter(all.chain(less.into_iter().flatten()).map(|pushed| {
+            let mut case = ScenarioSearch::new(pushed, yardstick.clone(), Duration::ZERO).unwrap();
+            if let Some(found) = random_schedule(&case.pushed.shop, &mut rng) {
+                case.offer(case.objective.score(&case.pushed.shop, &found).unwrap(), found);
             }
             case
         }));
-        let is_fair = |cases: &[Case]| {
+        let is_fair = |cases: &[ScenarioSearch]| {
             cases[1..4].iter().all(|more| more.score <= cases[0].score)
                 && cases[4..].iter().all(|less| less.score >= cases[0].score)
         };
         unfair += usize::from(!is_fair(&cases));
-        share(&mut cases, 1).unwrap();
+        // Without spare time, as in a large shop, only the worse of a pair tries the other's order.
+        let has_spare_time = rng.random();
+        exchange_orders(&mut cases, || has_spare_time, || false).unwrap();
+        assert!((0..cases.len()).all(|index| is_compared_fairly(&cases, index)));
         assert!(is_fair(&cases), "{:?}", Vec::from_iter(cases.iter().map(|case| case.score)));
-        assert!(cases.iter().all(|case| verify(&case.settled.shop, &case.best).is_empty()));
+        assert!(cases.iter().all(|case| verify(&case.pushed.shop, &case.best).is_empty()));
     }
     assert!(unfair > 20, "luck must matter for this to test anything: {unfair}");
 }

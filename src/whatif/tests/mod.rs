@@ -4,7 +4,6 @@ mod edits;
 mod fairness;
 mod progress;
 mod pushing;
-mod reference;
 mod scripts;
 
 use std::sync::Arc;
@@ -13,9 +12,9 @@ use std::time::Instant;
 use rand::RngExt;
 use rand::seq::IteratorRandom;
 
-use super::draft::Draft;
+use super::draft::EditedShop;
 use super::order::{Order, Turn, Wish};
-use super::{Answers, Questions, Solver, Subject, Watcher};
+use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIfScript};
 use crate::error::{Result, Source};
 use crate::formats::{parse_shop, read_source};
 use crate::pipeline::{Limits, Request};
@@ -50,10 +49,9 @@ operations = [{ on = { M1 = 3, M2 = 8 } }]
 
 struct Silent;
 
-impl Watcher for Silent {
+impl ProgressListener for Silent {
     fn print(&self, _: &str) {}
-    fn remark(&self, _: &str) {}
-    fn expect(&self, _: usize, _: &str) {}
+    fn begin(&self, _: &str, _: usize) {}
     fn advance(&self) {}
 }
 
@@ -61,10 +59,10 @@ fn shop(text: &str) -> Shop {
     parse_shop(&Source::new("shop.toml", text), None).unwrap()
 }
 
-fn questions(script: &str) -> Result<Questions> {
+fn questions(script: &str) -> Result<WhatIfScript> {
     let document = Document { path: "ask.rhai".into(), built_in: false, text: script.into() };
     let mut library = Library::extending(vec![document], &read_source);
-    Questions::check(&library.find(&crate::script::Shelf::SCENARIOS, "ask.rhai", None)?, library)
+    WhatIfScript::check(&library.find(&crate::script::Shelf::SCENARIOS, "ask.rhai", None)?, library)
 }
 
 fn request(evaluations: u64) -> Request {
@@ -72,10 +70,11 @@ fn request(evaluations: u64) -> Request {
     Request { limits, seed: Some(1), threads: Some(1), ..Request::default() }
 }
 
-fn answer(shop: Shop, plan: Schedule, script: &str, request: &Request) -> Result<Answers> {
-    let solver = Solver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
-    let subject = Subject { shop: shop.into(), progress: None };
-    questions(script)?.ask(subject, Some(plan), solver)?.answers()
+fn answer(shop: Shop, plan: Schedule, script: &str, request: &Request) -> Result<WhatIfResults> {
+    let solver =
+        ScenarioSolver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
+    let subject = WhatIfInput { shop: shop.into(), progress: None };
+    questions(script)?.run(subject, Some(plan), solver)?.into_results()
 }
 
 fn plan() -> Schedule {
@@ -83,7 +82,7 @@ fn plan() -> Schedule {
 }
 
 /// Asks about [`SHOP`].
-fn ask(script: &str) -> Result<Answers> {
+fn ask(script: &str) -> Result<WhatIfResults> {
     answer(shop(SHOP), plan(), script, &request(150))
 }
 
@@ -121,7 +120,7 @@ fn random_schedule(shop: &Shop, rng: &mut Rng) -> Option<Schedule> {
 }
 
 /// A real shop with some pinned starts, a plan of it, and the control at a time within the plan.
-fn random_situation(rng: &mut Rng) -> (Shop, Schedule, Draft) {
+fn random_situation(rng: &mut Rng) -> (Shop, Schedule, EditedShop) {
     let mut shop = real_shop(rng);
     let plan = random_schedule(&shop, rng).expect("without pinned starts any order fits");
     for placed in plan.placements.iter().filter(|_| rng.random_bool(0.05)) {
@@ -129,12 +128,12 @@ fn random_situation(rng: &mut Rng) -> (Shop, Schedule, Draft) {
     }
     let last_start = plan.placements.iter().map(|placed| placed.start).max().unwrap_or(0);
     let now = rng.random_range(shop.now..=shop.now.max(last_start / 2));
-    let control = Draft::new(&shop, &plan, now as f64).unwrap();
+    let control = EditedShop::new(&shop, &plan, now as f64).unwrap();
     (shop, plan, control)
 }
 
 /// From some time around now, for a while.
-fn random_period(draft: &Draft, rng: &mut Rng) -> [f64; 2] {
+fn random_period(draft: &EditedShop, rng: &mut Rng) -> [f64; 2] {
     let from = draft.shop().now + rng.random_range(-3..30);
     [from, from + rng.random_range(1..20)].map(|time| draft.shop().clock.in_units(time))
 }

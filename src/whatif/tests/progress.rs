@@ -4,7 +4,7 @@ use super::{SHOP, ask, listed, outcome, plan, shop};
 use crate::formats::Report;
 use crate::report::Plan;
 use crate::shop::OperationId;
-use crate::whatif::draft::Draft;
+use crate::whatif::draft::EditedShop;
 
 #[test]
 fn each_report_is_kept_and_the_plan_gives_way() {
@@ -69,10 +69,10 @@ fn the_progress_of_the_control_holds_in_every_scenario() {
 #[test]
 fn what_a_table_leaves_out_has_not_started_unless_later_work_has() {
     let shop = shop(SHOP);
-    let mut draft = Draft::new(&shop, &plan(), 7.0).unwrap();
+    let mut draft = EditedShop::new(&shop, &plan(), 7.0).unwrap();
     let oven = Report { operation: OperationId::new(1), started: Some(5.0), ..Report::default() };
     draft.report_all(&[oven], &shop).unwrap();
-    let settled = draft.settled().unwrap();
-    let pushed = Plan { shop: settled.shop, schedule: settled.pushed, objective: 0.0 };
+    let pushed = draft.push_plan().unwrap();
+    let pushed = Plan { shop: pushed.shop, schedule: pushed.schedule, objective: 0.0 };
     assert_eq!(listed(&pushed), "A1 M1 0-4, A2 Oven 5-11, B1 M1 9-12");
 }

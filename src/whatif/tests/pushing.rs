@@ -9,12 +9,12 @@ use crate::formats::Report;
 use crate::search::Rng;
 use crate::shop::testing::seeded;
 use crate::shop::{JobId, Placement, Shop, verify};
-use crate::whatif::draft::{Draft, Settled};
+use crate::whatif::draft::{EditedShop, PushedPlan};
 
 const CASES: u64 = 1_000;
 
 /// Any edit but a report of progress.
-fn edit_at_random(draft: &mut Draft, rng: &mut Rng) {
+fn edit_at_random(draft: &mut EditedShop, rng: &mut Rng) {
     let (Some(machine), Some(job)) = (draft.machines().choose(rng), draft.jobs().choose(rng))
     else {
         return;
@@ -60,7 +60,7 @@ fn without_an_edit_the_pushed_plan_is_the_plan() {
     for mut rng in seeded(CASES) {
         let (_, plan, mut control) = random_situation(&mut rng);
         control.freeze(rng.random_range(0..40).into()).unwrap();
-        let Settled { shop, pushed, broken_pins } = control.settled().unwrap();
+        let PushedPlan { shop, schedule: pushed, broken_pins } = control.push_plan().unwrap();
         assert_eq!(by_operation(&pushed), by_operation(&plan));
         assert_eq!((broken_pins, verify(&shop, &pushed)), (vec![], vec![]));
     }
@@ -73,7 +73,9 @@ fn after_any_edits_the_pushed_plan_is_valid_and_started_work_stays_unless_it_is_
         let (before, plan, mut draft) = random_situation(&mut rng);
         let now = draft.shop().now;
         (0..rng.random_range(1..5)).for_each(|_| edit_at_random(&mut draft, &mut rng));
-        let Ok(Settled { shop, pushed, broken_pins }) = draft.settled() else { continue };
+        let Ok(PushedPlan { shop, schedule: pushed, broken_pins }) = draft.push_plan() else {
+            continue;
+        };
         possible += 1;
         assert_eq!(verify(&shop, &pushed), [], "{:?}", draft.edits());
         assert!(shop.check().is_ok(), "{:?}", draft.edits());
@@ -102,7 +104,7 @@ fn a_breakdown_only_delays_and_keeps_the_machines_and_their_order() {
         let [from, until] = random_period(&draft, &mut rng);
         let machine = draft.machines().choose(&mut rng).unwrap();
         draft.down(&[machine], [from.max(draft.shop().now as f64), until]).unwrap();
-        let pushed = draft.settled().unwrap().pushed;
+        let pushed = draft.push_plan().unwrap().schedule;
         for machine in before.machine_ids() {
             let [was, is] = [&plan, &pushed].map(|it| {
                 Vec::from_iter(it.placements.iter().filter(|placed| placed.machine == machine))
@@ -132,7 +134,7 @@ fn any_reports_give_a_valid_schedule_that_keeps_what_was_finished_or_a_cause() {
         };
         let reports = Vec::from_iter(before.job_ids().take(count).map(report));
         draft.report_all(&reports, &before).unwrap();
-        let Ok(Settled { shop, pushed, .. }) = draft.settled() else { continue };
+        let Ok(PushedPlan { shop, schedule: pushed, .. }) = draft.push_plan() else { continue };
         possible += 1;
         assert_eq!(verify(&shop, &pushed), [], "{reports:?}");
         let placed = by_operation(&pushed);

@@ -2,59 +2,60 @@
 
 use std::sync::Arc;
 
-use super::{Draft, Hold};
+use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
 use crate::shop::{OperationId, Schedule, Shop};
 use crate::whatif::order::{Hindrance, Obstacle, Order, Turn, Wish};
 
-/// An edited shop with a valid schedule of it.
-pub struct Settled {
+/// An edited shop, and the plan delayed just enough to be valid in it.
+pub struct PushedPlan {
     pub shop: Arc<Shop>,
-    pub pushed: Schedule,
+    pub schedule: Schedule,
     pub broken_pins: Vec<BrokenPin>,
 }
 
-impl Draft {
+impl EditedShop {
     /// The error says why the scenario is impossible.
-    pub fn settled(&self) -> Result<Settled> {
+    pub fn push_plan(&self) -> Result<PushedPlan> {
         let mut draft = self.clone();
-        let pushed = draft.settle()?;
-        Ok(Settled { shop: draft.shop.into(), pushed, broken_pins: draft.broken_pins })
+        let pushed = draft.push()?;
+        Ok(PushedPlan { shop: draft.shop.0, schedule: pushed, broken_pins: draft.broken_pins })
     }
 
-    /// What scenarios begin with, if this is the control. What it has released is free in them too,
-    /// so that none is bound by more than the control is.
+    /// Turns the control into the start of every scenario. The pins that it has to release are
+    /// released in them too, so that no scenario has more pins than the control.
     pub fn into_base(mut self) -> Result<Self> {
-        self.settle()?;
-        let asked = self.standings.iter_mut().filter(|standing| standing.hold == Hold::Asked);
-        asked.for_each(|standing| standing.hold = Hold::Promised);
+        self.push()?;
+        let asked = self.states.iter_mut().filter(|state| state.pin_reason == PinReason::Requested);
+        asked.for_each(|state| state.pin_reason = PinReason::Inherited);
         self.edits.clear();
         Ok(self)
     }
 
-    fn settle(&mut self) -> Result<Schedule> {
+    fn push(&mut self) -> Result<Schedule> {
         self.check()?;
         loop {
-            let follows_plan = |id| matches!(self.hold(id), Hold::Frozen | Hold::SettingUp);
+            let follows_plan =
+                |id| matches!(self.pin_reason(id), PinReason::Frozen | PinReason::SettingUp);
             match Order::new(&self.shop, |id| self.wish(id)).fit(&self.shop, follows_plan) {
                 Ok(pushed) => return Ok(pushed),
                 Err(obstacle) if self.reconcile(obstacle) => {}
-                Err(obstacle) => self.give_way(obstacle)?,
+                Err(obstacle) => self.release_weaker_pin(obstacle)?,
             }
         }
     }
 
     fn check(&self) -> Result<()> {
         let shop = &self.shop;
-        let cause = if let Some(refusal) = &self.refusal {
-            return Err(refusal.clone());
+        let cause = if let Some(impossibility) = &self.impossibility {
+            return Err(impossibility.clone());
         } else if shop.jobs.is_empty() {
             "no job is left".into()
         } else if let Some(id) = shop.operation_ids().find(|&id| shop[id].on.is_empty()) {
             format!("no machine is left that can do {}", self.label(id))
         } else if !shop.stays_exact(1) {
-            "the shop's times add up to more than can be kept exactly".into()
+            "the shop's total time is too large to calculate exactly".into()
         } else {
             return Ok(());
         };
@@ -62,7 +63,7 @@ impl Draft {
     }
 
     fn wish(&self, id: OperationId) -> Wish {
-        let (operation, rank) = (&self.shop[id], self.standings[id.index()].rank);
+        let (operation, rank) = (&self.shop[id], self.states[id.index()].rank);
         let Some(planned) = operation.planned else {
             return Wish { turn: Turn::last(rank), machine: None, not_before: 0, is_guest: true };
         };
@@ -73,10 +74,10 @@ impl Draft {
         Wish { turn, machine, not_before: planned.start, is_guest: machine.is_none() }
     }
 
-    /// Releases the lesser of the pins that are in each other's way, unless that must stay.
-    fn give_way(&mut self, obstacle: Obstacle) -> Result<()> {
+    /// Releases the weaker of two conflicting pins. It is an error if that one must be kept.
+    fn release_weaker_pin(&mut self, obstacle: Obstacle) -> Result<()> {
         let Obstacle { operation: id, machine, hindrance } = obstacle;
-        let strength = |id: OperationId| (self.standings[id.index()].is_reported, self.hold(id));
+        let strength = |id: OperationId| (self.states[id.index()].is_reported, self.pin_reason(id));
         let (loser, cause) = match hindrance {
             Hindrance::Machine { behind: Some(other), .. }
                 if self.shop[other].pin.start.is_some() && strength(other) < strength(id) =>
@@ -89,11 +90,11 @@ impl Draft {
         let label = self.label(loser);
         match (strength(loser), hindrance) {
             (_, Hindrance::NeverFits) => Err(Error::input(format!("{label} {cause}"))),
-            ((_, Hold::Asked), _) => {
+            ((_, PinReason::Requested), _) => {
                 Err(Error::input(format!("{label} is pinned at {start}, but {cause}")))
             }
-            ((true, Hold::Running), Hindrance::Calendar) | ((false, _), _) => {
-                self.release(loser, cause);
+            ((true, PinReason::Running), Hindrance::Calendar) | ((false, _), _) => {
+                self.break_pin(loser, cause);
                 Ok(())
             }
             ((true, _), _) => Err(Error::input(format!("{label} started at {start}, but {cause}"))
@@ -106,7 +107,7 @@ impl Draft {
         let start = self.shop[operation].pin.start.unwrap_or_default();
         match hindrance {
             Hindrance::NeverFits => {
-                "cannot pause, and none of its machines works long enough at a stretch".into()
+                "cannot pause, and none of its machines works long enough without a break".into()
             }
             Hindrance::Calendar if calendar.next_working(start) > start => {
                 format!("{name} is not working at {}", self.moment(start))

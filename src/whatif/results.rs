@@ -1,0 +1,210 @@
+//! The results of a what-if: as a comparison, as JSON, and as the next shop and plan.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::exchange::{CONTROL_INDEX, ScenarioSearch, is_compared_fairly};
+use super::scenarios::{CONTROL, ScenarioSet};
+use super::solver::ScenarioSolver;
+use crate::error::{Error, Result};
+use crate::formats::{Format, RunFacts, result_json, shop_json, shop_text};
+use crate::report::figures::{counted, listed};
+use crate::report::{Comparison, Outcome, Plan, Scenario};
+use crate::search::Score;
+use crate::shop::{JobId, Schedule, Shop};
+use crate::text::split_at_outer_commas;
+
+const FORMAT: u32 = 1;
+/// How many scenarios a warning names.
+const NAMES_LISTED: usize = 5;
+
+pub struct WhatIfResults {
+    pub comparison: Comparison,
+    pub warnings: Vec<String>,
+    is_stopped: bool,
+    printed: Vec<String>,
+    baseline: RunFacts,
+    control: RunFacts,
+    scenarios: Vec<ScenarioFacts>,
+}
+
+/// What the JSON says of a scenario, beyond what the comparison holds.
+#[derive(Default)]
+struct ScenarioFacts {
+    pushed: RunFacts,
+    replanned: RunFacts,
+    /// Whether time ran out before it was searched and had exchanged orders with the control.
+    is_unfinished: bool,
+}
+
+impl WhatIfResults {
+    /// The control must be solved. Unsolved scenarios are left out.
+    pub(super) fn new(
+        set: &mut ScenarioSet,
+        solver: &ScenarioSolver,
+        baseline_facts: RunFacts,
+        printed: Vec<String>,
+    ) -> Result<Self> {
+        let (recipe, is_stopped) = (set.recipe(solver, None)?, solver.is_stopped());
+        let mut premises = set.control()?.0.borrow().edited.edits();
+        let (shop, objective) = (&set.input.shop, recipe.yardstick(&set.input.shop)?);
+        let scored = |shop: &Arc<Shop>, schedule: &Schedule, score: Score, spent: RunFacts| {
+            let facts = RunFacts {
+                config: recipe.config().into(),
+                seed: recipe.seed(),
+                objective: score.value(),
+                tie_breakers: score.values[1..objective.level_count()].into(),
+                ..spent
+            };
+            let (shop, schedule) = (Arc::clone(shop), schedule.clone());
+            (Plan { shop, schedule, objective: score.value() }, facts)
+        };
+        let outcome = |index: usize| {
+            let ScenarioSearch { pushed, pushed_score, best, score, facts, .. } =
+                &set.searches[index];
+            let (pushed_plan, pushed_facts) =
+                scored(&pushed.shop, &pushed.schedule, *pushed_score, RunFacts::default());
+            let (replanned, replanned_facts) =
+                scored(&pushed.shop, best, *score, facts.clone().unwrap_or_default());
+            let is_unsearched = facts.is_none() && (is_stopped || solver.budget.is_timed());
+            let is_unfinished = is_unsearched || !is_compared_fairly(&set.searches, index);
+            (
+                Outcome { pushed: pushed_plan, replanned, broken_pins: pushed.broken_pins.clone() },
+                ScenarioFacts { pushed: pushed_facts, replanned: replanned_facts, is_unfinished },
+            )
+        };
+
+        let (mut scenarios, mut facts) = (Vec::new(), Vec::new());
+        for state in set.named.iter().map(|scenario| scenario.0.borrow()) {
+            let (outcome, its_facts) = match state.solved.clone().map(|index| index.map(outcome)) {
+                Some(Ok((outcome, facts))) => (Ok(outcome), facts),
+                Some(Err(cause)) => (Err(cause.to_string()), ScenarioFacts::default()),
+                None => continue,
+            };
+            let name = state.name.clone().unwrap_or_default();
+            scenarios.push(Scenario { name, edits: state.edited.edits(), outcome });
+            facts.push(its_facts);
+        }
+        let (control_outcome, control_facts) = outcome(CONTROL_INDEX);
+        premises.extend(control_outcome.broken_pins.iter().map(|pin| pin.sentence()));
+        let (baseline, baseline_facts) =
+            scored(shop, &set.plan, objective.score(shop, &set.plan)?, baseline_facts);
+        let first_expression = split_at_outer_commas(recipe.objective()).next();
+        let unfinished = scenarios.iter().zip(&facts).filter(|(_, facts)| facts.is_unfinished);
+        let unfinished = Vec::from_iter(unfinished.map(|(scenario, _)| scenario.name.as_str()));
+        Ok(Self {
+            warnings: warnings(is_stopped, set.named.len() - scenarios.len(), &unfinished),
+            comparison: Comparison {
+                objective: first_expression.unwrap_or_default().trim().into(),
+                baseline,
+                control: control_outcome.replanned,
+                premises,
+                scenarios,
+            },
+            is_stopped,
+            printed,
+            baseline: baseline_facts,
+            control: control_facts.replanned,
+            scenarios: facts,
+        })
+    }
+
+    pub fn json(&self) -> String {
+        let Comparison { baseline, control, scenarios, .. } = &self.comparison;
+        let scenarios = scenarios.iter().zip(&self.scenarios);
+        let scenarios = scenarios.map(|(scenario, facts)| self.scenario_json(scenario, facts));
+        object([
+            ("format", FORMAT.to_string()),
+            ("stopped", self.is_stopped.to_string()),
+            ("printed", json!(self.printed).to_string()),
+            ("edits", json!(self.comparison.premises).to_string()),
+            ("baseline", result(baseline, &self.baseline)),
+            ("shop", shop_json(&control.shop)),
+            ("control", result(control, &self.control)),
+            ("scenarios", bracketed('[', scenarios, ']')),
+        ]) + "\n"
+    }
+
+    fn scenario_json(&self, scenario: &Scenario, facts: &ScenarioFacts) -> String {
+        let Scenario { name, edits, outcome } = scenario;
+        let head = [("name", json!(name).to_string()), ("edits", json!(edits).to_string())];
+        let Outcome { pushed, replanned, broken_pins } = match outcome {
+            Ok(outcome) => outcome,
+            Err(cause) => {
+                return object(head.into_iter().chain([("cause", json!(cause).to_string())]));
+            }
+        };
+        let (shop, changes) = (&replanned.shop, self.comparison.changes(replanned));
+        let names = |jobs: &[JobId]| json!(Vec::from_iter(jobs.iter().map(|&job| &shop[job].name)));
+        object(head.into_iter().chain([
+            ("unfinished", facts.is_unfinished.to_string()),
+            ("moved", changes.moved.len().to_string()),
+            ("newly_late", names(&changes.newly_late).to_string()),
+            ("saved", names(&changes.saved).to_string()),
+            ("broken_pins", json!(broken_pins).to_string()),
+            ("shop", shop_json(shop)),
+            ("pushed", result(pushed, &facts.pushed)),
+            ("replanned", result(replanned, &facts.replanned)),
+        ]))
+    }
+
+    /// The texts of the shop file and of the plan, for going on from the scenario of this name.
+    pub fn adopted(&self, name: &str) -> Result<[String; 2]> {
+        let scenarios = &self.comparison.scenarios;
+        let found = scenarios.iter().zip(&self.scenarios).find(|(it, _)| it.name == name);
+        let (plan, facts) = match found.map(|(scenario, facts)| (&scenario.outcome, facts)) {
+            Some((Ok(outcome), facts)) => (&outcome.replanned, &facts.replanned),
+            Some((Err(cause), _)) => {
+                return Err(Error::failure(format!("`{name}` cannot be adopted: {cause}")));
+            }
+            None if name == CONTROL => (&self.comparison.control, &self.control),
+            None if self.is_stopped => {
+                return Err(Error::failure(format!("stopped before `{name}` was solved")));
+            }
+            None => return Err(unknown_scenario(name, scenarios.iter().map(|it| &*it.name))),
+        };
+        // This is the plan from now on, so nothing in it counts as moved.
+        let mut shop = Shop::clone(&plan.shop);
+        shop.set_plan(&Schedule::default());
+        Ok([shop_text(&shop, Format::Toml)?, result_json(&shop, &plan.schedule, facts)])
+    }
+}
+
+pub fn unknown_scenario<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::input(format!("the script has no scenario `{name}`"))
+        .suggest(name, known.into_iter().chain([CONTROL]))
+}
+
+fn warnings(is_stopped: bool, left_out: usize, unfinished: &[&str]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if is_stopped {
+        warnings.push("The searches were stopped early, so better plans may exist.".into());
+    }
+    if left_out > 0 {
+        warnings.push(format!("{} had not been solved.", counted(left_out, "more scenario")));
+    }
+    if !unfinished.is_empty() {
+        let (count, names) =
+            (counted(unfinished.len(), "scenario"), listed(unfinished, NAMES_LISTED));
+        let remedy = if is_stopped { "" } else { " Give a longer --time." };
+        warnings.push(format!(
+            "Unfinished, so not comparable with the control: {count} ({names}).{remedy}"
+        ));
+    }
+    warnings
+}
+
+fn result(plan: &Plan, facts: &RunFacts) -> String {
+    result_json(&plan.shop, &plan.schedule, facts)
+}
+
+/// The values are JSON already, and keep their line for each job and operation.
+fn object<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    bracketed('{', fields.into_iter().map(|(key, value)| format!("\"{key}\": {value}")), '}')
+}
+
+fn bracketed(open: char, items: impl Iterator<Item = String>, close: char) -> String {
+    let items = items.map(|item| format!("\n{}", item.trim_end()).replace('\n', "\n  "));
+    format!("{open}{}\n{close}", Vec::from_iter(items).join(","))
+}
