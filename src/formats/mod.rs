@@ -23,7 +23,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
-pub use document::invalid_toml;
+pub use document::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 pub use number::nearest_float;
 pub use output::*;
 pub use reading::{Opened, Reading};

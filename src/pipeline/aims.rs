@@ -4,7 +4,7 @@ use super::Request;
 use super::formula::Formula;
 use super::settings::Table;
 use crate::error::{Result, Source};
-use crate::script::{Pace, Place};
+use crate::script::{ChangeRate, Place};
 use crate::search::{Objective, Problem};
 use crate::shop::Metric;
 
@@ -20,7 +20,8 @@ impl Aims {
     /// The request's, else the config's, else the objective that suits the shop.
     pub fn read(request: &Request, config: &Table, problem: &Problem) -> Result<Self> {
         let flag = |name: &str, text: &str| Place::whole(&Source::new(name, text));
-        let formula = |text: &str, place: &Place| Formula::parse(text, place, Pace::Run, problem);
+        let formula =
+            |text: &str, place: &Place| Formula::parse(text, place, ChangeRate::Run, problem);
         let objective = config.read("objective", |given| formula(given.text()?, &given.place))?;
         let objective = match &request.objective {
             Some(text) => Some(formula(text, &flag("--objective", text))?),

@@ -7,12 +7,12 @@ use super::phase::Loader;
 use super::settings::Table;
 use super::{Recipe, Request};
 use crate::error::Result;
-use crate::script::{Document, Hook, Library, Reader, Runtime, Script};
+use crate::script::{Reader, Script, ScriptEngine, ScriptHook, SourceFile, SourceLoader};
 use crate::search::Problem;
 use crate::shop::Shop;
 
 /// The engine that the request's first phase would get, with no limit on what it may spend.
-pub fn by_hand(request: &Request, shop: &Shop, read: Reader) -> Result<(Recipe, Runtime)> {
+pub fn by_hand(request: &Request, shop: &Shop, read: Reader) -> Result<(Recipe, ScriptEngine)> {
     let recipe = Recipe::resolve(request, shop, read)?;
     let plan = recipe.plan(Arc::new(Problem::new(Arc::new(shop.clone()))))?;
     Ok((recipe, plan.runtime))
@@ -20,12 +20,12 @@ pub fn by_hand(request: &Request, shop: &Shop, read: Reader) -> Result<(Recipe, 
 
 /// Finds what is wrong with a script and its defaults, whichever config may name it.
 pub fn check_alone(
-    document: &Document,
-    runtime: &mut Runtime,
-    library: &mut Library,
+    document: &SourceFile,
+    runtime: &mut ScriptEngine,
+    library: &mut SourceLoader,
 ) -> Result<()> {
     let mut script = Script::load(runtime, library, document)?;
-    if script.has(Hook::Start) || script.has(Hook::Step) {
+    if script.has(ScriptHook::Start) || script.has(ScriptHook::Step) {
         script.check_with([], runtime)?;
     }
     let mut loader = Loader { runtime, library, config: document };

@@ -14,7 +14,7 @@ use super::stint::{self, MAX_SEEDS, Moment, Stint};
 use super::until::Ends;
 use super::{Checkpoint, Limits};
 use crate::error::Result;
-use crate::script::SavedHost;
+use crate::script::SavedRunHandle;
 use crate::search::Solution;
 
 /// The work of one core that the first round of a run without a budget is worth.
@@ -53,7 +53,7 @@ pub struct Saved {
     outline: Vec<String>,
     limits: Limits,
     round: Round,
-    host: SavedHost,
+    host: SavedRunHandle,
     ledger: Ledger,
     stint: stint::Saved,
 }
@@ -162,7 +162,7 @@ impl Course {
 
     fn succeed(
         plan: Plan,
-        host: SavedHost,
+        host: SavedRunHandle,
         checkpoint: &Checkpoint,
         more: Option<Limits>,
     ) -> Result<Self> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Answer, Checkpoint, named};
 use crate::error::Error;
-use crate::script::Glance;
+use crate::script::BlockSummary;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metrics, Schedule};
 
@@ -78,8 +78,8 @@ impl BlockProgress {
     }
 }
 
-impl From<Glance> for BlockProgress {
-    fn from(Glance { path, kind, figures }: Glance) -> Self {
+impl From<BlockSummary> for BlockProgress {
+    fn from(BlockSummary { path, kind, figures }: BlockSummary) -> Self {
         let finite = figures.into_iter().filter(|(_, value)| value.is_finite());
         Self {
             path,

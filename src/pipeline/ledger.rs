@@ -9,7 +9,7 @@ use super::phase::{Phase, PhaseId};
 use super::plan::Plan;
 use super::scripted::Rule;
 use super::{Parameter, PhaseProgress, PhaseState, RuleProgress};
-use crate::script::Variables;
+use crate::script::RunVariables;
 
 /// An account for each of the plan's phases.
 pub type Ledger = Vec<Account>;
@@ -27,7 +27,7 @@ pub struct Account {
     rules: Vec<RuleProgress>,
     /// At its script's last call.
     #[serde(skip)]
-    pub variables: Option<Variables>,
+    pub variables: Option<RunVariables>,
 }
 
 /// Reads what a piece of work costs and gains.

@@ -6,7 +6,9 @@ use super::Parameter;
 use super::phase::Loader;
 use super::settings::{Key, Setting, Table, Value};
 use crate::error::{Error, Result};
-use crate::script::{Expression, Kind, Pace, Place, Script, Variables, whole_if_possible};
+use crate::script::{
+    ChangeRate, Expression, ExpressionKind, Place, RunVariables, Script, whole_if_possible,
+};
 
 pub struct Params {
     fixed: Map,
@@ -57,7 +59,7 @@ impl Params {
             let own = own_expression(script, default)?;
             let kind = own.as_ref().map(Expression::kind).or(kind_of(default));
             let expression = match (setting, kind) {
-                (Some(setting), Some(kind)) => Some(setting.expression(kind, Pace::Step)?),
+                (Some(setting), Some(kind)) => Some(setting.expression(kind, ChangeRate::Step)?),
                 (Some(_), None) => None,
                 (None, _) => own,
             };
@@ -76,7 +78,7 @@ impl Params {
     }
 
     /// For the dashboard, under the key of their `owner`.
-    pub fn describe(&self, owner: &str, at: Option<&Variables>) -> Vec<Parameter> {
+    pub fn describe(&self, owner: &str, at: Option<&RunVariables>) -> Vec<Parameter> {
         let parameter = |(name, written): &(String, String)| {
             let computed = self.computed.iter().find(|computed| computed.name == *name);
             let is_plain = written.parse::<f64>().is_ok() || written.parse::<bool>().is_ok();
@@ -91,7 +93,7 @@ impl Params {
     }
 
     /// The numbers that change from step to step.
-    pub fn moving(&self, at: &Variables) -> impl Iterator<Item = (String, f64)> {
+    pub fn moving(&self, at: &RunVariables) -> impl Iterator<Item = (String, f64)> {
         let moving = self.computed.iter().filter(|computed| computed.expression.moves());
         moving.filter_map(|each| Some((each.name.clone(), each.expression.value(at).ok()?)))
     }
@@ -111,7 +113,7 @@ impl Params {
     pub fn with_defaults_for<'a>(
         &self,
         names: impl Iterator<Item = &'a str>,
-        variables: &Variables,
+        variables: &RunVariables,
     ) -> Result<Map> {
         let mut values = self.at(variables)?;
         for name in names {
@@ -136,13 +138,13 @@ impl Params {
     }
 
     /// What the script gets as `p`.
-    pub fn at(&self, variables: &Variables) -> Result<Map> {
+    pub fn at(&self, variables: &RunVariables) -> Result<Map> {
         let mut map = self.fixed.clone();
         for Computed { name, expression, float } in &self.computed {
             let value = match expression.kind() {
-                Kind::Condition => expression.holds(variables).into(),
-                Kind::Number if *float => expression.value(variables)?.into(),
-                Kind::Number => whole_if_possible(expression.value(variables)?),
+                ExpressionKind::Condition => expression.holds(variables).into(),
+                ExpressionKind::Number if *float => expression.value(variables)?.into(),
+                ExpressionKind::Number => whole_if_possible(expression.value(variables)?),
             };
             map.insert(name.into(), value);
         }
@@ -198,17 +200,17 @@ fn function(
 fn own_expression(script: &Script, default: &Dynamic) -> Result<Option<Expression>> {
     let Ok(text) = default.as_immutable_string_ref() else { return Ok(None) };
     let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if is_word && Variables::named(&text).is_none() {
+    if is_word && RunVariables::named(&text).is_none() {
         return Ok(None);
     }
     let quoted = format!("\"{}\"", text.as_str());
     let place = Place::whole(script.source()).narrow(&quoted, 0..quoted.len());
-    Expression::parse(&text, &place, Pace::Step).map(Some)
+    Expression::parse(&text, &place, ChangeRate::Step).map(Some)
 }
 
-fn kind_of(default: &Dynamic) -> Option<Kind> {
-    let number = (default.is_int() || default.is_float()).then_some(Kind::Number);
-    number.or(default.is_bool().then_some(Kind::Condition))
+fn kind_of(default: &Dynamic) -> Option<ExpressionKind> {
+    let number = (default.is_int() || default.is_float()).then_some(ExpressionKind::Number);
+    number.or(default.is_bool().then_some(ExpressionKind::Condition))
 }
 
 /// The setting as a script's value, if it is of the same sort as the default.

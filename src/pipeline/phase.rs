@@ -6,7 +6,10 @@ use super::scripted::Scripted;
 use super::settings::{Setting, Table, Value};
 use super::until::Until;
 use crate::error::Result;
-use crate::script::{Document, Expression, Kind, Library, Pace, Place, Runtime, Script, Shelf};
+use crate::script::{
+    BuiltInFiles, ChangeRate, Expression, ExpressionKind, Place, Script, ScriptEngine, SourceFile,
+    SourceLoader,
+};
 
 /// Each has a thread and an engine.
 const MAX_ISLANDS: usize = 64;
@@ -78,15 +81,15 @@ impl Role {
 
 /// Finds and compiles the scripts that one config names.
 pub struct Loader<'a, 'files> {
-    pub runtime: &'a mut Runtime,
-    pub library: &'a mut Library<'files>,
-    pub config: &'a Document,
+    pub runtime: &'a mut ScriptEngine,
+    pub library: &'a mut SourceLoader<'files>,
+    pub config: &'a SourceFile,
 }
 
 impl Loader<'_, '_> {
     /// The script that a setting names, compiled.
     pub fn script(&mut self, named: &Setting) -> Result<Script> {
-        let found = self.library.find(&Shelf::SCRIPTS, named.text()?, Some(self.config));
+        let found = self.library.find(&BuiltInFiles::SCRIPTS, named.text()?, Some(self.config));
         Script::load(self.runtime, self.library, &found.map_err(|error| named.place.mark(error))?)
     }
 }
@@ -152,7 +155,8 @@ impl Reader<'_, '_, '_> {
 
     fn count(&self, setting: &Setting) -> Result<usize> {
         let variables = self.loader.runtime.host().board().variables;
-        let count = setting.expression(Kind::Number, Pace::Run)?.value(&variables)?.round();
+        let count =
+            setting.expression(ExpressionKind::Number, ChangeRate::Run)?.value(&variables)?.round();
         if !(1.0..=MAX_ISLANDS as f64).contains(&count) {
             let error = setting.place.error(format!("`count` is 1 to {MAX_ISLANDS}, not {count}"));
             return Err(error.help(format!("cap it, as in \"min(threads, {MAX_ISLANDS})\"")));
@@ -192,7 +196,9 @@ impl Reader<'_, '_, '_> {
         let id = self.phases.len();
         self.phases[parent].members.push(id);
         self.phases.push(Phase {
-            when: table.read("when", |when| when.expression(Kind::Condition, Pace::Phase))?,
+            when: table.read("when", |when| {
+                when.expression(ExpressionKind::Condition, ChangeRate::Phase)
+            })?,
             until: table.read("until", Until::of_phase)?.unwrap_or_default(),
             place: place.clone(),
             parent: Some(parent),
@@ -253,15 +259,16 @@ fn passes(table: &Table, place: &Place) -> Result<Option<Expression>> {
     match table.get("repeat") {
         Some(Setting { value: Value::Bool(true), .. }) => Ok(None),
         None | Some(Setting { value: Value::Bool(false), .. }) => {
-            Ok(Some(Expression::constant(1.0, Kind::Number, place)))
+            Ok(Some(Expression::constant(1.0, ExpressionKind::Number, place)))
         }
-        Some(count) => count.expression(Kind::Number, Pace::Phase).map(Some),
+        Some(count) => count.expression(ExpressionKind::Number, ChangeRate::Phase).map(Some),
     }
 }
 
 fn migration(setting: &Setting) -> Result<Migration> {
     let table = setting.table()?.only(&["every", "size"], "`migration`")?;
-    let number = |key| table.read(key, |given| given.expression(Kind::Number, Pace::Phase));
+    let number =
+        |key| table.read(key, |given| given.expression(ExpressionKind::Number, ChangeRate::Phase));
     Ok(Migration { every: number("every")?, size: number("size")? })
 }
 

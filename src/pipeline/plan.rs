@@ -13,7 +13,9 @@ use super::settings::{Setting, Table, Value};
 use super::until::Until;
 use super::{Limits, Recipe, Request, metrics, overrides};
 use crate::error::{Error, Result};
-use crate::script::{Hook, Host, Library, Place, Runtime, Shelf, Variables};
+use crate::script::{
+    BuiltInFiles, Place, RunHandle, RunVariables, ScriptEngine, ScriptHook, SourceLoader,
+};
 use crate::search::walk::Walk;
 use crate::search::{Aim, Context, Objective, Problem};
 
@@ -30,12 +32,12 @@ pub struct Plan {
     pub guide: Objective,
     /// The config's own `objective`, `pareto` and `stop`, which a request may have replaced.
     pub declared: (Vec<String>, Limits),
-    pub host: Host,
-    pub runtime: Runtime,
+    pub host: RunHandle,
+    pub runtime: ScriptEngine,
     pub ledger: RefCell<Ledger>,
     /// Whether it goes on from a checkpoint of another seed.
     pub is_reseeded: Cell<bool>,
-    variables: Variables,
+    variables: RunVariables,
 }
 
 /// All that another thread needs to build the same plan.
@@ -53,9 +55,9 @@ impl Plan {
         seed: u64,
         threads: usize,
         problem: Arc<Problem>,
-        mut library: Library,
+        mut library: SourceLoader,
     ) -> Result<Self> {
-        let document = library.find(&Shelf::CONFIGS, &request.config, None)?;
+        let document = library.find(&BuiltInFiles::CONFIGS, &request.config, None)?;
         let source = document.source();
         if document.path.ends_with(".rhai") {
             let error = Error::input(format!("`{}` is a script, not a config", document.path));
@@ -78,7 +80,7 @@ impl Plan {
         }
 
         let problem = metrics::attach(problem, &config, &document, threads, &mut library)?;
-        let mut variables = Variables::new(&problem, threads);
+        let mut variables = RunVariables::new(&problem, threads);
         let aims = Aims::read(request, &config, &problem)?;
         let goal = aims.goal.objective(&variables)?;
         let guide = aims.guide.as_ref().unwrap_or(&aims.goal).objective(&variables)?;
@@ -89,8 +91,8 @@ impl Plan {
         let stop = config.read("stop", Until::of_run)?.unwrap_or_default().ends(&variables)?;
         let mut context = Context::new(problem, goal, seed);
         context.keep_front(aims.front.clone());
-        let host = Host::new(context, variables);
-        let mut runtime = Runtime::new(&host);
+        let host = RunHandle::new(context, variables);
+        let mut runtime = ScriptEngine::new(&host);
         let mut loader = Loader { runtime: &mut runtime, library: &mut library, config: &document };
         let phases = Phase::read_all(&config, &mut loader)?;
 
@@ -137,8 +139,8 @@ impl Plan {
     }
 
     /// As they are when a phase with this effort begins.
-    pub fn variables(&self, effort: f64) -> Variables {
-        Variables { effort, ..self.variables }
+    pub fn variables(&self, effort: f64) -> RunVariables {
+        RunVariables { effort, ..self.variables }
     }
 
     pub fn threads(&self) -> usize {
@@ -165,7 +167,7 @@ impl Plan {
         let all_members_do = || phase.members.iter().all(|&member| self.ends_itself(member));
         phase.until.has_an_end()
             || match &phase.body {
-                Body::Script(scripted) => !scripted.script.has(Hook::Step),
+                Body::Script(scripted) => !scripted.script.has(ScriptHook::Step),
                 _ => !self.repeats_freely(id) && all_members_do(),
             }
     }

@@ -11,7 +11,7 @@ use super::plan::Plan;
 use super::pool::{self, MAX_THREADS};
 use super::{Limits, TimeLimit, overrides, rehearsal};
 use crate::error::{Error, Result};
-use crate::script::{Document, Library, Reader};
+use crate::script::{Reader, SourceFile, SourceLoader};
 use crate::search::Problem;
 use crate::shop::{Metric, Schedule, Shop};
 
@@ -74,19 +74,19 @@ pub struct Recipe {
     pub(super) limits: Limits,
     pub(super) seed: u64,
     pub(super) threads: usize,
-    pub(super) documents: Vec<Document>,
+    pub(super) documents: Vec<SourceFile>,
 }
 
 impl Recipe {
     /// Finds every error that can be found without running. `read` gives the text of a file.
     pub fn resolve(request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
-        Self::tried(Self::compile(request, problem_of(shop), Library::open(read))?)
+        Self::tried(Self::compile(request, problem_of(shop), SourceLoader::open(read))?)
     }
 
     pub(super) fn compile(
         request: &Request,
         problem: Arc<Problem>,
-        library: Library,
+        library: SourceLoader,
     ) -> Result<Plan> {
         let seed = request.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % FRESH_SEEDS);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
@@ -117,7 +117,7 @@ impl Recipe {
     /// Compiles the copies, whatever has become of the files.
     pub(super) fn plan(&self, problem: Arc<Problem>) -> Result<Plan> {
         pool::check(self.threads)?;
-        let library = Library::sealed(self.documents.clone());
+        let library = SourceLoader::sealed(self.documents.clone());
         Plan::load(&self.request(), self.seed, self.threads, problem, library)
     }
 
@@ -150,7 +150,7 @@ impl Recipe {
     /// and the scripts unless another config is asked for.
     pub fn branch(&self, request: &Request, shop: &Shop, read: Reader) -> Result<Self> {
         let kept = if request.config == self.config { self.documents.clone() } else { Vec::new() };
-        Self::tried(Self::compile(request, problem_of(shop), Library::extending(kept, read))?)
+        Self::tried(Self::compile(request, problem_of(shop), SourceLoader::extending(kept, read))?)
     }
 
     /// Makes the warm start the shop's plan, if the run minds what has `moved`.
@@ -208,7 +208,7 @@ impl Recipe {
     }
 
     /// The config, and then every script that it uses.
-    pub fn documents(&self) -> &[Document] {
+    pub fn documents(&self) -> &[SourceFile] {
         &self.documents
     }
 }

@@ -9,7 +9,7 @@ use super::phase::Phase;
 use super::plan::Plan;
 use super::scripted::Scripted;
 use crate::error::{Error, Result};
-use crate::script::{Called, Hook, Place, Script, State, Variables};
+use crate::script::{CallResult, Place, RunVariables, Script, ScriptHook, ScriptState};
 use crate::search::Solution;
 use crate::search::starts::Start;
 
@@ -17,17 +17,17 @@ use crate::search::starts::Start;
 const CONFIRMING_EVALUATIONS: u64 = 500;
 
 /// Done with each script that would run, and the variables that it would begin with.
-pub type Act = fn(&Plan, &Scripted, &Variables) -> Result<()>;
+pub type Act = fn(&Plan, &Scripted, &RunVariables) -> Result<()>;
 
 /// Works out its parameters and its objective.
-pub fn work_out(_: &Plan, scripted: &Scripted, variables: &Variables) -> Result<()> {
+pub fn work_out(_: &Plan, scripted: &Scripted, variables: &RunVariables) -> Result<()> {
     scripted.params.at(variables)?;
     scripted.objective.as_ref().map(|formula| formula.objective(variables)).transpose().map(drop)
 }
 
 /// Calls each hook once with no evaluations and no time, since only the blocks and the script know
 /// what values they take. The plan cannot be run afterwards.
-pub fn try_parameters(plan: &Plan, scripted: &Scripted, variables: &Variables) -> Result<()> {
+pub fn try_parameters(plan: &Plan, scripted: &Scripted, variables: &RunVariables) -> Result<()> {
     try_values(plan, scripted, variables, |_| true)
 }
 
@@ -43,19 +43,20 @@ pub fn try_skipped_phases(plan: &Plan) -> Result<()> {
     scripts.try_for_each(|scripted| try_values(plan, scripted, &variables, overrides::is_override))
 }
 
-type HookCall<'a> = (&'a Script, &'a Params, Hook);
+type HookCall<'a> = (&'a Script, &'a Params, ScriptHook);
 
 /// A value is refused if a call fails with it and passes with the default.
 fn try_values(
     plan: &Plan,
     scripted: &Scripted,
-    variables: &Variables,
+    variables: &RunVariables,
     is_judged: fn(&Place) -> bool,
 ) -> Result<()> {
-    let own = [Hook::Start, Hook::Step].map(|hook| (&scripted.script, &scripted.params, hook));
+    let own = [ScriptHook::Start, ScriptHook::Step]
+        .map(|hook| (&scripted.script, &scripted.params, hook));
     // What moves will have another value by the time that a rule fires.
     let rules = scripted.rules.iter().filter(|rule| rule.params.moving(variables).count() == 0);
-    let rules = rules.map(|rule| (&rule.script, &rule.params, Hook::Apply));
+    let rules = rules.map(|rule| (&rule.script, &rule.params, ScriptHook::Apply));
     let calls = Vec::from_iter(own.into_iter().chain(rules));
     let given =
         calls[1..].iter().flat_map(|&(_, params, _)| params.given().map(move |it| (params, it)));
@@ -91,19 +92,19 @@ fn try_values(
 fn first_failure(
     plan: &Plan,
     calls: &[HookCall],
-    variables: &Variables,
+    variables: &RunVariables,
     reset: &[(&Params, &str)],
     evaluations: u64,
 ) -> Option<(usize, Option<String>, Error)> {
     prepare(plan, variables, evaluations);
-    let mut state = State::default();
+    let mut state = ScriptState::default();
     for (number, &(script, params, hook)) in calls.iter().enumerate() {
         let reset = reset.iter().filter(|(owner, _)| std::ptr::eq(*owner, params));
         let values = params.with_defaults_for(reset.map(|&(_, name)| name), variables);
         match values.and_then(|values| script.call(&plan.runtime, hook, &mut state, values)) {
-            Ok(Called::Returned(_)) => {}
-            Ok(Called::Dropped(_)) => break,
-            Ok(Called::Refused(name, error)) => return Some((number, Some(name), error)),
+            Ok(CallResult::Returned(_)) => {}
+            Ok(CallResult::Dropped(_)) => break,
+            Ok(CallResult::Refused(name, error)) => return Some((number, Some(name), error)),
             Err(error) => return Some((number, None, error)),
         }
     }
@@ -111,7 +112,7 @@ fn first_failure(
 }
 
 /// A script may count on a best solution once it has started, so it gets one as its seed.
-fn prepare(plan: &Plan, variables: &Variables, evaluations: u64) {
+fn prepare(plan: &Plan, variables: &RunVariables, evaluations: u64) {
     let (context, mut board) = (&mut *plan.host.context(), plan.host.board());
     let decisions = Start::Random.decide(&context.problem, &mut context.streams.fresh());
     let seed = Arc::new(Solution::new(&context.problem, decisions));

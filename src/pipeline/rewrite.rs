@@ -3,10 +3,10 @@
 use super::overrides;
 use super::settings::{Setting, Table, Value};
 use crate::error::Result;
-use crate::script::Document;
+use crate::script::SourceFile;
 
 /// A config that does what this one does with these overrides. Its comments are lost.
-pub fn rewritten(config: &Document, assignments: &[String]) -> Result<toml::Table> {
+pub fn rewritten(config: &SourceFile, assignments: &[String]) -> Result<toml::Table> {
     let mut table = Table::parse(&config.source())?;
     assignments.iter().try_for_each(|assignment| overrides::apply(&mut table, assignment))?;
     Ok(plain_table(&table))

@@ -5,7 +5,7 @@ use super::params::Params;
 use super::phase::{Loader, name};
 use super::settings::{Setting, Table};
 use crate::error::Result;
-use crate::script::{Expression, Hook, Kind, Pace, Script};
+use crate::script::{ChangeRate, Expression, ExpressionKind, Script, ScriptHook};
 
 pub struct Scripted {
     pub script: Script,
@@ -27,7 +27,7 @@ pub struct Rule {
 
 impl Scripted {
     pub fn read(table: &Table, script: &Setting, name: &str, loader: &mut Loader) -> Result<Self> {
-        let mut script = load(script, &[Hook::Step, Hook::Start], "a phase", loader)?;
+        let mut script = load(script, &[ScriptHook::Step, ScriptHook::Start], "a phase", loader)?;
         let rules = table.read("rules", Setting::list)?.unwrap_or_default();
         let rules: Vec<_> =
             rules.iter().map(|rule| Rule::read(rule, loader)).collect::<Result<_>>()?;
@@ -36,7 +36,7 @@ impl Scripted {
             params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
             objective: table.read("objective", |objective| {
                 let problem = &loader.runtime.host().context().problem;
-                Formula::parse(objective.text()?, &objective.place, Pace::Step, problem)
+                Formula::parse(objective.text()?, &objective.place, ChangeRate::Step, problem)
             })?,
             rules,
             script,
@@ -57,9 +57,9 @@ impl Rule {
             let error = setting.place.error("a rule needs both `when` and `apply`");
             return Err(error.help(EXAMPLE));
         };
-        let mut script = load(apply, &[Hook::Apply], "a rule", loader)?;
+        let mut script = load(apply, &[ScriptHook::Apply], "a rule", loader)?;
         Ok(Self {
-            when: when.expression(Kind::Condition, Pace::Step)?,
+            when: when.expression(ExpressionKind::Condition, ChangeRate::Step)?,
             condition: when.text().unwrap_or(when.place.text()).into(),
             params: params(table, &mut script, &format!("rule `{name}`"), loader)?,
             name,
@@ -69,7 +69,7 @@ impl Rule {
 }
 
 /// The named script, which needs one of these hooks to serve in its `role`.
-fn load(named: &Setting, hooks: &[Hook], role: &str, loader: &mut Loader) -> Result<Script> {
+fn load(named: &Setting, hooks: &[ScriptHook], role: &str, loader: &mut Loader) -> Result<Script> {
     let (name, script) = (named.text()?, loader.script(named)?);
     if !hooks.iter().any(|&hook| script.has(hook)) {
         let needed = hooks[0].name();

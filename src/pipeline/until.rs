@@ -3,7 +3,7 @@
 use super::settings::{Setting, Table};
 use super::{Limits, TimeLimit};
 use crate::error::Result;
-use crate::script::{Expression, Kind, Pace, Variables};
+use crate::script::{ChangeRate, Expression, ExpressionKind, RunVariables};
 
 #[derive(Default)]
 pub struct Until {
@@ -26,16 +26,17 @@ pub struct Ends {
 impl Until {
     pub fn of_phase(setting: &Setting) -> Result<Self> {
         let keys = ["share", "stall", "time", "iterations", "evaluations", "target"];
-        Self::read(setting.table()?.only(&keys, "`until`")?, Pace::Phase)
+        Self::read(setting.table()?.only(&keys, "`until`")?, ChangeRate::Phase)
     }
 
     pub fn of_run(setting: &Setting) -> Result<Self> {
         let keys = ["time", "iterations", "evaluations", "target"];
-        Self::read(setting.table()?.only(&keys, "`stop`")?, Pace::Run)
+        Self::read(setting.table()?.only(&keys, "`stop`")?, ChangeRate::Run)
     }
 
-    fn read(table: &Table, pace: Pace) -> Result<Self> {
-        let number = |key| table.read(key, |setting| setting.expression(Kind::Number, pace));
+    fn read(table: &Table, pace: ChangeRate) -> Result<Self> {
+        let number =
+            |key| table.read(key, |setting| setting.expression(ExpressionKind::Number, pace));
         let time = table.read("time", |setting| setting.seconds(pace))?;
         Ok(Self {
             share: number("share")?,
@@ -54,7 +55,7 @@ impl Until {
         [stall, seconds, iterations, evaluations, target].iter().any(|end| end.is_some())
     }
 
-    pub fn share(&self, variables: &Variables) -> Result<Option<f64>> {
+    pub fn share(&self, variables: &RunVariables) -> Result<Option<f64>> {
         let Some(expression) = &self.share else { return Ok(None) };
         match expression.value(variables)? {
             share if share > 0.0 && share <= 1.0 => Ok(Some(share)),
@@ -64,7 +65,7 @@ impl Until {
         }
     }
 
-    pub fn ends(&self, variables: &Variables) -> Result<Ends> {
+    pub fn ends(&self, variables: &RunVariables) -> Result<Ends> {
         let count = |expression: &Expression| match expression.value(variables)? {
             count if count >= 0.0 => Ok(count.round() as u64),
             other => Err(expression.place().error(format!("a limit is 0 or more, not {other}"))),

@@ -1,49 +1,41 @@
-//! The Rhai engine and what scripts see of a run, and the expressions of configs.
+//! The Rhai engine, what scripts see of a run, and the expressions of configs.
+//!
+//! Each module uses only those before it: `sources`, `language`, `expression`, `api`, `bindings`,
+//! `checks`, `engine`.
 
 mod api;
-pub mod arguments;
-mod arrays;
 mod bindings;
-mod borrowed;
 mod checks;
-mod errand;
+mod engine;
 mod expression;
-mod faults;
-mod handle;
-mod host;
-mod imports;
-mod library;
-mod memory;
-mod natives;
-mod numbers;
-mod place;
-mod program;
-mod reference;
-mod runtime;
-mod saved_state;
-mod session;
-mod state;
-mod strategy;
-mod switch;
-mod usage;
-mod variables;
-mod watchdog;
+mod language;
+mod sources;
 
-pub use api::{Api, Entry, Topic};
+pub use api::{
+    ApiBuilder, ApiEntry, ApiReference, ApiTopic, RunHandle, SavedRunHandle, ScriptHook, Signature,
+    SteppedStrategy,
+};
 pub use bindings::ScheduleView;
-pub use borrowed::Function;
-pub use errand::{Errand, cut_short};
-pub use expression::{Expression, Kind, Vocabulary};
-pub use host::{Host, SavedHost};
-pub use library::{Document, Library, Reader, Shelf};
-pub use numbers::whole_if_possible;
-pub use place::Place;
-pub use program::{Called, Hook, Measure, Script};
-pub use reference::Reference;
-pub use runtime::Runtime;
-pub use saved_state::SavedState;
-pub use session::Session;
-pub use state::{Glance, State};
-pub use strategy::Strategy;
-pub use usage::{Usage, is_in_name, names_in};
-pub use variables::{Pace, Variables};
+pub use engine::{
+    BlockSummary, CallResult, MetricScript, ReplSession, SavedState, ScenarioScript, Script,
+    ScriptEngine, ScriptState, cut_short,
+};
+pub use expression::{AllowedNames, ChangeRate, Expression, ExpressionKind, RunVariables};
+pub use language::{arguments, is_in_name, names_in, whole_if_possible};
+pub use sources::{BuiltInFiles, FileReader, SourceFile, SourceLoader};
+
+use language::numbers;
+
+// ALIAS: all below
+#[allow(unused_imports)]
+pub use {
+    crate::formats::SourcePlace as Place, AllowedNames as Vocabulary, ApiBuilder as Api,
+    ApiEntry as Entry, ApiReference as Reference, ApiTopic as Topic, BuiltInFiles as Shelf,
+    ChangeRate as Pace, ExpressionKind as Kind, FileReader as Reader, ReplSession as Session,
+    RunHandle as Host, RunVariables as Variables, ScenarioScript as Errand,
+    ScriptEngine as Runtime, ScriptHook as Hook, Signature as Usage, SourceFile as Document,
+    SourceLoader as Library, SteppedStrategy as Strategy,
+};
+mod handle {
+    pub use super::api::{BlockHandle as Handle, SearchBlock as Block};
+}

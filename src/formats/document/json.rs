@@ -2,7 +2,7 @@
 
 use serde::de::IgnoredAny;
 
-use super::{Node, Value, naming_pasted_marks};
+use super::node::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 

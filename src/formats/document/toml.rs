@@ -3,14 +3,20 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Node, Value, naming_pasted_marks};
+use super::node::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 
 pub fn parse_toml(source: &Source) -> Result<Node<'_>> {
     Limit::TOML.check(&source.name, source.text.len())?;
     let table = DeTable::parse(&source.text).map_err(|error| invalid_toml(&error, source, 0))?;
-    Ok(node(source, Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+    Ok(node(source, 0, Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
+}
+
+/// The one value that fills `source` from `offset` on.
+pub fn parse_toml_value(source: &Source, offset: usize) -> Result<Node<'_>> {
+    let value = DeValue::parse(&source.text[offset..]);
+    Ok(node(source, offset, value.map_err(|error| invalid_toml(&error, source, offset))?))
 }
 
 /// The fault in TOML that stands in `source` from `offset` on.
@@ -21,8 +27,9 @@ pub fn invalid_toml(error: &toml::de::Error, source: &Source, offset: usize) -> 
     naming_pasted_marks(error.at(source, offset + span.start..offset + span.end))
 }
 
-fn node<'a>(source: &'a Source, spanned: Spanned<DeValue<'a>>) -> Node<'a> {
-    let span = spanned.span();
+fn node<'a>(source: &'a Source, offset: usize, spanned: Spanned<DeValue<'a>>) -> Node<'a> {
+    let shifted = |span: std::ops::Range<usize>| offset + span.start..offset + span.end;
+    let span = shifted(spanned.span());
     let value = match spanned.into_inner() {
         DeValue::Boolean(flag) => Value::Bool(flag),
         DeValue::Integer(integer) => {
@@ -33,12 +40,16 @@ fn node<'a>(source: &'a Source, spanned: Spanned<DeValue<'a>>) -> Node<'a> {
         DeValue::String(text) => Value::Text(text),
         DeValue::Datetime(date) => Value::Text(date.to_string().into()),
         DeValue::Array(items) => {
-            Value::List(items.into_iter().map(|item| node(source, item)).collect())
+            Value::List(items.into_iter().map(|item| node(source, offset, item)).collect())
         }
         DeValue::Table(table) => {
             let entries = table.into_iter().map(|(key, item)| {
-                let key = Node { source, span: key.span(), value: Value::Text(key.into_inner()) };
-                (key, node(source, item))
+                let key = Node {
+                    source,
+                    span: shifted(key.span()),
+                    value: Value::Text(key.into_inner()),
+                };
+                (key, node(source, offset, item))
             });
             Value::Table(entries.collect())
         }

@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::pipeline::params::Params;
 use crate::pipeline::phase::Loader;
 use crate::pipeline::settings::{Setting, Table};
-use crate::script::{Document, Host, Library, Measure, Runtime, ScheduleView, Variables};
+use crate::script::{
+    MetricScript, RunHandle, RunVariables, ScheduleView, ScriptEngine, SourceFile, SourceLoader,
+};
 use crate::search::custom::{MAX_CUSTOM, Timing};
 use crate::search::{Context, Problem};
 use crate::shop::Shop;
@@ -17,29 +19,29 @@ use crate::shop::Shop;
 /// What any thread needs to compile them.
 pub struct Definitions {
     pub table: Table,
-    pub config: Document,
-    pub variables: Variables,
+    pub config: SourceFile,
+    pub variables: RunVariables,
     /// Without metrics of its own.
     pub problem: Arc<Problem>,
 }
 
 pub struct Engine {
-    runtime: Runtime,
+    runtime: ScriptEngine,
     shop: Arc<Shop>,
     metrics: Vec<Compiled>,
 }
 
 struct Compiled {
-    measure: Measure,
+    measure: MetricScript,
     params: Params,
     values: Map,
 }
 
 impl Engine {
-    pub fn new(definitions: &Definitions, library: &mut Library) -> Result<Self> {
+    pub fn new(definitions: &Definitions, library: &mut SourceLoader) -> Result<Self> {
         let Definitions { table, config, variables, problem } = definitions;
         let context = Context::aimless(Arc::clone(problem));
-        let mut runtime = Runtime::new(&Host::new(context, *variables));
+        let mut runtime = ScriptEngine::new(&RunHandle::new(context, *variables));
         let mut loader = Loader { runtime: &mut runtime, library, config };
         let metrics = (table.0.iter())
             .map(|(key, setting)| Compiled::read(&key.name, setting, variables, &mut loader));
@@ -60,7 +62,7 @@ impl Engine {
     }
 
     /// The names, with a checksum of the scripts and the parameters. Checkpoints hold it.
-    pub fn fingerprint(&self, names: &[String], documents: &[Document]) -> String {
+    pub fn fingerprint(&self, names: &[String], documents: &[SourceFile]) -> String {
         let mut sum = crc32fast::Hasher::new();
         documents.iter().for_each(|document| sum.update(document.text.as_bytes()));
         for Compiled { measure, params, .. } in &self.metrics {
@@ -75,13 +77,18 @@ impl Engine {
 }
 
 impl Compiled {
-    fn read(name: &str, setting: &Setting, fixed: &Variables, loader: &mut Loader) -> Result<Self> {
+    fn read(
+        name: &str,
+        setting: &Setting,
+        fixed: &RunVariables,
+        loader: &mut Loader,
+    ) -> Result<Self> {
         let example = format!("as in `{name} = {{ script = \"{name}\" }}`");
         let table =
             setting.table().map_err(|error| error.help(&example))?.only(&KEYS, "a metric")?;
         let missing = || setting.place.error("this metric has no `script`").help(&example);
         let named = table.get("script").ok_or_else(missing)?;
-        let Some(mut measure) = Measure::of(loader.script(named)?)? else {
+        let Some(mut measure) = MetricScript::of(loader.script(named)?)? else {
             let lack = "cannot be a metric: it has no `fn measure(schedule, p)`";
             return Err(named.place.error(format!("`{}` {lack}", named.text()?)));
         };

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use self::engine::{Definitions, Engine};
 use super::settings::{Key, Table};
 use crate::error::{Error, Result};
-use crate::script::{Document, Library, Variables};
+use crate::script::{RunVariables, SourceFile, SourceLoader};
 use crate::search::Problem;
 use crate::search::custom::{CustomMetrics, MAX_CUSTOM, Timing};
 use crate::shop::Metric;
@@ -32,7 +32,7 @@ struct ScriptedMetrics {
     /// Tells its engines from those of another config.
     id: u64,
     definitions: Definitions,
-    documents: Vec<Document>,
+    documents: Vec<SourceFile>,
     names: Vec<String>,
     fingerprint: String,
     fault: Mutex<Option<Error>>,
@@ -44,9 +44,9 @@ struct ScriptedMetrics {
 pub fn attach(
     problem: Arc<Problem>,
     config: &Table,
-    document: &Document,
+    document: &SourceFile,
     threads: usize,
-    library: &mut Library,
+    library: &mut SourceLoader,
 ) -> Result<Arc<Problem>> {
     static IDS: AtomicU64 = AtomicU64::new(0);
     let bare = || match problem.custom() {
@@ -59,7 +59,7 @@ pub fn attach(
     let names = names.collect::<Result<Vec<_>>>()?;
 
     let (table, config, variables) =
-        (table.clone(), document.clone(), Variables::new(&problem, threads));
+        (table.clone(), document.clone(), RunVariables::new(&problem, threads));
     let definitions = Definitions { table, config, variables, problem: bare() };
     let engine = Engine::new(&definitions, library)?;
     // Nothing but the config has been looked up before.
@@ -93,7 +93,7 @@ pub fn refuse_change(before: &Problem, after: &Problem) -> Result<()> {
 
 fn name(Key { name, place }: &Key, slot: usize) -> Result<String> {
     let is_taken = Metric::named(name).is_some()
-        || Variables::named(name).is_some()
+        || RunVariables::named(name).is_some()
         || TAKEN.contains(&name.as_str());
     if slot >= MAX_CUSTOM {
         Err(place.error(format!("a config may define {MAX_CUSTOM} metrics at most")))
@@ -115,7 +115,9 @@ impl ScriptedMetrics {
         });
         let engine = match spare {
             Some((_, engine)) => engine,
-            None => Engine::new(&self.definitions, &mut Library::sealed(self.documents.clone()))?,
+            None => {
+                Engine::new(&self.definitions, &mut SourceLoader::sealed(self.documents.clone()))?
+            }
         };
         let values = engine.measure(timing);
         let lines = engine.take_log();

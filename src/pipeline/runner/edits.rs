@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::pipeline::course::Course;
 use crate::pipeline::plan::Plan;
 use crate::pipeline::{Checkpoint, Event, Recipe, Request, metrics, overrides};
-use crate::script::Library;
+use crate::script::SourceLoader;
 
 const RESTARTED: &str = "the phases have changed, so they begin again from the best solutions";
 
@@ -92,13 +92,14 @@ impl Runner<'_> {
     }
 
     /// Takes each file from those `kept`, or else as it is now.
-    fn replan(&self, request: &Request, kept: Vec<crate::script::Document>) -> Result<Plan> {
+    fn replan(&self, request: &Request, kept: Vec<crate::script::SourceFile>) -> Result<Plan> {
         let read = |path: &Path| match &self.steering.read {
             Some(read) => read(path),
             None => Err(Error::input(format!("this run cannot read `{}`", path.display()))),
         };
         let problem = Arc::clone(&self.course.plan.host.context().problem);
-        let plan = Recipe::compile(request, Arc::clone(&problem), Library::extending(kept, &read))?;
+        let plan =
+            Recipe::compile(request, Arc::clone(&problem), SourceLoader::extending(kept, &read))?;
         metrics::refuse_change(&problem, &plan.host.context().problem)?;
         Ok(plan)
     }

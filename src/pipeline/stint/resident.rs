@@ -16,7 +16,7 @@ use crate::pipeline::ledger::Account;
 use crate::pipeline::pass::Terms;
 use crate::pipeline::plan::{Blueprint, Plan};
 use crate::pipeline::{BlockProgress, pool};
-use crate::script::SavedHost;
+use crate::script::SavedRunHandle;
 use crate::search::{Measures, Solution};
 
 /// The way to an island from the thread that runs its phase. Dropping it ends the island.
@@ -38,7 +38,7 @@ pub struct Resident {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Saved {
     spent: Spent,
-    host: SavedHost,
+    host: SavedRunHandle,
     stint: super::Saved,
 }
 
@@ -47,7 +47,7 @@ pub struct Charter {
     pub blueprint: Blueprint,
     pub terms: Terms,
     pub accounts: Vec<Account>,
-    pub host: SavedHost,
+    pub host: SavedRunHandle,
     pub saved: Option<Saved>,
 }
 
@@ -196,7 +196,7 @@ impl Resident {
 }
 
 impl Saved {
-    pub fn host(&self) -> &SavedHost {
+    pub fn host(&self) -> &SavedRunHandle {
         &self.host
     }
 }

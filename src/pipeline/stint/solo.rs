@@ -17,7 +17,7 @@ use crate::pipeline::pass::Terms;
 use crate::pipeline::plan::Plan;
 use crate::pipeline::rehearsal::Act;
 use crate::pipeline::scripted::Scripted;
-use crate::script::{Called, Hook, SavedState, Script, State, Variables};
+use crate::script::{CallResult, RunVariables, SavedState, Script, ScriptHook, ScriptState};
 use crate::search::{Objective, Score, Solution};
 
 /// After this many steps in a row without an evaluation, a limit on those will never be reached.
@@ -28,7 +28,7 @@ pub struct Solo {
     standing: Standing,
     /// What it searches under, as of its last step.
     objective: Objective,
-    state: State,
+    state: ScriptState,
     strategies: Strategies,
     /// The rules that fired after the last step.
     fired: Vec<usize>,
@@ -61,7 +61,7 @@ impl Solo {
             terms,
             standing: Standing::default(),
             objective: plan.guide.clone(),
-            state: State::default(),
+            state: ScriptState::default(),
             strategies: Strategies::new(plan, terms),
             fired: Vec::new(),
         }
@@ -89,7 +89,7 @@ impl Solo {
     }
 
     pub fn has_ended(&self, plan: &Plan) -> bool {
-        let has_step = scripted(plan, self.terms).script.has(Hook::Step);
+        let has_step = scripted(plan, self.terms).script.has(ScriptHook::Step);
         self.standing.finished || (self.standing.started && !has_step) || self.spins()
     }
 
@@ -101,7 +101,8 @@ impl Solo {
             self.aim(plan, &variables)?;
         }
         allow(plan, moment.left);
-        let (hook, meter) = (if is_step { Hook::Step } else { Hook::Start }, Meter::start(plan));
+        let (hook, meter) =
+            (if is_step { ScriptHook::Step } else { ScriptHook::Start }, Meter::start(plan));
         let improved = self.call(plan, (&scripted.script, &scripted.params), hook, moment)?;
         if !is_step {
             return Ok(false);
@@ -148,7 +149,7 @@ impl Solo {
 
     fn apply(&mut self, plan: &Rc<Plan>, index: usize, moment: Moment) -> Result<()> {
         let (rule, meter) = (&scripted(plan, self.terms).rules[index], Meter::start(plan));
-        if self.call(plan, (&rule.script, &rule.params), Hook::Apply, moment)? {
+        if self.call(plan, (&rule.script, &rule.params), ScriptHook::Apply, moment)? {
             self.standing.stall = 0;
         }
         let reading = meter.read(plan);
@@ -162,7 +163,7 @@ impl Solo {
         &mut self,
         plan: &Rc<Plan>,
         (script, params): (&Script, &Params),
-        hook: Hook,
+        hook: ScriptHook,
         moment: Moment,
     ) -> Result<bool> {
         let variables = self.variables(plan, moment.now);
@@ -180,12 +181,12 @@ impl Solo {
         board.strategies.clear();
         self.standing.finished |= board.finished;
         match called? {
-            Called::Returned(_) => {}
-            Called::Dropped(note) => {
+            CallResult::Returned(_) => {}
+            CallResult::Dropped(note) => {
                 board.log.push(note.to_string());
                 self.standing.finished = true;
             }
-            Called::Refused(name, refusal) => return Err(params.blame(&name, refusal)),
+            CallResult::Refused(name, refusal) => return Err(params.blame(&name, refusal)),
         }
         let best = plan.host.context().phase_best().cloned();
         let improved = best.as_ref().map(Arc::as_ptr) != self.best().map(Arc::as_ptr);
@@ -200,7 +201,7 @@ impl Solo {
         context.resume_phase(self.standing.best.clone());
     }
 
-    fn aim(&mut self, plan: &Plan, variables: &Variables) -> Result<()> {
+    fn aim(&mut self, plan: &Plan, variables: &RunVariables) -> Result<()> {
         if let Some(formula) = &scripted(plan, self.terms).objective {
             self.objective = formula.objective(variables)?;
         }
@@ -208,8 +209,8 @@ impl Solo {
         Ok(())
     }
 
-    fn variables(&self, plan: &Plan, now: Spent) -> Variables {
-        Variables {
+    fn variables(&self, plan: &Plan, now: Spent) -> RunVariables {
+        RunVariables {
             progress: self.terms.allowance.progress(now - self.terms.began),
             iteration: self.standing.steps,
             stall: self.standing.stall,
@@ -268,7 +269,7 @@ impl Solo {
         let mut solo = Self { standing: saved.standing.clone(), ..Self::new(plan, terms) };
         if let Some((progress, iteration, stall)) = solo.standing.aimed_at {
             let variables =
-                Variables { progress, iteration, stall, ..plan.variables(terms.effort) };
+                RunVariables { progress, iteration, stall, ..plan.variables(terms.effort) };
             solo.aim(plan, &variables)?;
             plan.ledger.borrow_mut()[terms.phase].variables = Some(variables);
         }

@@ -13,7 +13,7 @@ use crate::pipeline::ledger::Meter;
 use crate::pipeline::pass::Terms;
 use crate::pipeline::plan::Plan;
 use crate::pipeline::until::Ends;
-use crate::script::Strategy;
+use crate::script::SteppedStrategy as Strategy;
 use crate::search::Solution;
 
 pub struct Strategies(Vec<Rc<RefCell<Solo>>>);

@@ -7,7 +7,7 @@ use super::Trial;
 use crate::formats::open_shop;
 use crate::pipeline::PhaseState;
 use crate::pipeline::course::Course;
-use crate::script::{Library, Shelf};
+use crate::script::{BuiltInFiles, SourceLoader};
 use crate::search::{Decisions, Problem, Score, Solution};
 use crate::shop::{Shop, verify};
 
@@ -18,9 +18,12 @@ fn shops() -> [Shop; 3] {
 }
 
 fn scripts() -> Vec<&'static str> {
-    let text = |name| Library::sealed(Vec::new()).find(&Shelf::SCRIPTS, name, None).unwrap().text;
-    let scripts =
-        Vec::from_iter(Shelf::SCRIPTS.names().filter(|name| text(name).contains("fn step(")));
+    let text = |name| {
+        SourceLoader::sealed(Vec::new()).find(&BuiltInFiles::SCRIPTS, name, None).unwrap().text
+    };
+    let scripts = Vec::from_iter(
+        BuiltInFiles::SCRIPTS.names().filter(|name| text(name).contains("fn step(")),
+    );
     assert!(scripts.len() >= 12, "{scripts:?}");
     scripts
 }

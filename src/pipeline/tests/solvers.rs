@@ -1,7 +1,7 @@
 //! The shipped solvers, and the blocks that they are made of.
 
 use super::*;
-use crate::script::Shelf;
+use crate::script::BuiltInFiles;
 use crate::search::testing::pinned_shop;
 use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
@@ -12,7 +12,7 @@ fn built_in(config: &str) -> Trial {
 
 #[test]
 fn every_config_solves_every_kind_of_shop() {
-    for config in Shelf::CONFIGS.names() {
+    for config in BuiltInFiles::CONFIGS.names() {
         for mut rng in seeded(4) {
             for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
                 let ran =
@@ -25,7 +25,7 @@ fn every_config_solves_every_kind_of_shop() {
 
 #[test]
 fn every_config_runs_on_the_smallest_budgets() {
-    for config in Shelf::CONFIGS.names() {
+    for config in BuiltInFiles::CONFIGS.names() {
         for count in [1, 20] {
             let ran = built_in(config).evaluations(count).run();
             assert!(ran.best().evaluations <= count, "{config} {count}");
@@ -39,7 +39,7 @@ fn every_config_runs_on_the_smallest_budgets() {
 
 #[test]
 fn a_seed_repeats_its_schedule_on_one_thread_and_on_two() {
-    for config in Shelf::CONFIGS.names() {
+    for config in BuiltInFiles::CONFIGS.names() {
         let run = |threads, seed| {
             let trial = built_in(config).evaluations(30_000);
             let ran = trial

@@ -11,7 +11,7 @@ use super::{Trial, in_full};
 use crate::error::{Error, Source};
 use crate::formats::open_shop;
 use crate::pipeline::*;
-use crate::script::Shelf;
+use crate::script::BuiltInFiles;
 use crate::shop::Schedule;
 
 enum Deed {
@@ -135,7 +135,7 @@ fn result((outcome, seen): &(Outcome, Seen)) -> impl PartialEq + std::fmt::Debug
 #[test]
 fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
     let real = open_shop(Path::new("machine-shop-small"), None).unwrap();
-    for config in Shelf::CONFIGS.names() {
+    for config in BuiltInFiles::CONFIGS.names() {
         for shop in [super::shop(), real.clone()] {
             let limits =
                 Limits { iterations: Some(9), evaluations: Some(25_000), ..Limits::default() };

@@ -1,7 +1,7 @@
 //! The shipped swarm and its rule.
 
 use super::*;
-use crate::script::Shelf;
+use crate::script::BuiltInFiles;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
 #[test]
@@ -87,7 +87,8 @@ fn the_runs_best_is_judged_by_the_runs_objective() {
 
 #[test]
 fn every_built_in_config_solves_any_shop() {
-    for (config, mut rng) in Shelf::CONFIGS.names().flat_map(|c| seeded(6).map(move |rng| (c, rng)))
+    for (config, mut rng) in
+        BuiltInFiles::CONFIGS.names().flat_map(|c| seeded(6).map(move |rng| (c, rng)))
     {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng)] {
             let count = shop.operations.len();

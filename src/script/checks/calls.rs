@@ -2,56 +2,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rhai::{AST, ASTNode, Expr, FnAccess, FnCallExpr, Position, Stmt};
+use rhai::{AST, ASTNode, Expr, FnCallExpr, Position, Stmt};
 
-use super::first_fault;
+use super::structure::first_error;
 use crate::error::{Error, Result, Source};
-use crate::script::Reference;
-use crate::script::usage::is_name;
+use crate::script::api::{ApiReference, FunctionArities};
+use crate::script::language::is_name;
 use crate::text::closest;
 
 /// Rhai handles these itself, so they are in no list of functions.
 const KEYWORDS: [&str; 7] =
     ["Fn", "call", "curry", "type_of", "is_def_fn", "is_def_var", "is_shared"];
 
-/// Function names, each with the numbers of arguments that it takes.
-#[derive(Default)]
-pub struct Functions(BTreeMap<String, BTreeSet<usize>>);
-
-impl Functions {
-    pub fn defined_in(tree: &AST, private_too: bool) -> Self {
-        let mut functions = Self::default();
-        for function in tree.iter_functions().filter(|function| is_name(function.name)) {
-            if private_too || function.access == FnAccess::Public {
-                functions.add(function.name, function.params.len());
-            }
-        }
-        functions
-    }
-
-    pub fn add(&mut self, name: &str, arity: usize) {
-        self.0.entry(name.into()).or_default().insert(arity);
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
-    }
-
-    fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
-    }
-}
-
 /// Checks the calls in `tree`, which may call its `own` functions and those that are `imported`.
 pub fn calls(
     tree: &AST,
     source: &Source,
-    reference: &Reference,
-    own: &Functions,
-    imported: &BTreeMap<String, Functions>,
+    reference: &ApiReference,
+    own: &FunctionArities,
+    imported: &BTreeMap<String, FunctionArities>,
 ) -> Result<()> {
     let native = &reference.functions;
-    first_fault(tree, source, |node| {
+    first_error(tree, source, |node| {
         let (call, &at, receivers) = match node {
             ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at)) => {
                 (call, at, 0)
@@ -79,14 +51,13 @@ pub fn calls(
     })
 }
 
-fn bad_call(call: &FnCallExpr, candidates: &[(&Functions, usize)]) -> Option<Error> {
+fn bad_call(call: &FnCallExpr, candidates: &[(&FunctionArities, usize)]) -> Option<Error> {
     let name = call.name.as_str();
     if !is_name(name) || KEYWORDS.contains(&name) {
         return None;
     }
     let arities = candidates.iter().flat_map(|&(functions, receivers)| {
-        let arities = functions.0.get(name).into_iter().flatten();
-        arities.filter_map(move |arity| arity.checked_sub(receivers))
+        functions.arities(name).filter_map(move |arity| arity.checked_sub(receivers))
     });
     let arities: BTreeSet<usize> = arities.collect();
     if arities.contains(&call.args.len()) {
@@ -112,7 +83,7 @@ fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Error {
 }
 
 /// Helps with the ways in which the native function or property of this name is written.
-pub fn with_usages(error: Error, name: &str, reference: &Reference) -> Error {
+pub fn with_usages(error: Error, name: &str, reference: &ApiReference) -> Error {
     let usages = Vec::from_iter(reference.usages(name));
     let has_calls = usages.iter().any(|(usage, ..)| usage.arguments.is_some());
     let shown = usages.iter().filter(|(usage, ..)| usage.arguments.is_some() == has_calls);
@@ -126,7 +97,7 @@ pub fn with_usages(error: Error, name: &str, reference: &Reference) -> Error {
 }
 
 /// A key that the function does not know, in a map of options that is written out.
-fn bad_option(call: &FnCallExpr, reference: &Reference) -> Option<(Error, Position)> {
+fn bad_option(call: &FnCallExpr, reference: &ApiReference) -> Option<(Error, Position)> {
     let Expr::Map(map, _) = call.args.last()? else { return None };
     let mut known = Vec::new();
     for &key in reference.usages(&call.name).flat_map(|(.., entry)| entry.options) {

@@ -2,11 +2,14 @@
 
 use std::any::TypeId;
 
+use rhai::{AST, Map};
+
 use super::calls::with_usages;
-use super::survey::Survey;
-use super::types::{Type, Types};
-use crate::error::{Error, Result};
-use crate::script::{Place, Reference, Script};
+use super::data_flow::{DataFlow, InferredType};
+use super::types::InferredTypes;
+use crate::error::{Error, Result, Source};
+use crate::script::api::ApiReference;
+use crate::script::language::place_at;
 use crate::text::closest;
 
 /// What papers call a swarm's properties, and what we do.
@@ -18,30 +21,40 @@ const SYNONYMS: [(&str, &str); 5] = [
     ("fitness", "objective"),
 ];
 
+#[derive(Clone, Copy)]
+pub struct CheckedScript<'a> {
+    pub tree: &'a AST,
+    pub source: &'a Source,
+    /// Its parameters.
+    pub defaults: &'a Map,
+}
+
 /// Checks scripts that share one `this`. If they are `all` that do, it holds only what they set.
-pub fn properties(scripts: &[&Script], all: bool, reference: &Reference) -> Result<()> {
-    let survey = Survey::of(&Vec::from_iter(scripts.iter().map(|script| script.tree())));
-    let types = Types::infer(&survey, reference);
-    let fault = |of: Type, name: &str| match of {
-        Type::Native(of) => unknown_property(name, of, reference),
-        _ if survey.keys.contains(name) => None,
-        Type::Parameters(script) => unknown_parameter(name, scripts[script]),
-        Type::State => (all && !survey.state_is_open).then(|| unset(name, &survey, scripts[0]))?,
+pub fn properties(scripts: &[CheckedScript], all: bool, reference: &ApiReference) -> Result<()> {
+    let flow = DataFlow::of(&Vec::from_iter(scripts.iter().map(|script| script.tree)));
+    let types = InferredTypes::infer(&flow, reference);
+    let fault = |of: InferredType, name: &str| match of {
+        InferredType::Native(of) => unknown_property(name, of, reference),
+        _ if flow.keys.contains(name) => None,
+        InferredType::Parameters(script) => unknown_parameter(name, scripts[script]),
+        InferredType::State => {
+            (all && !flow.state_is_open).then(|| unset(name, &flow, scripts[0]))?
+        }
     };
     let mut faults = Vec::new();
-    for (owner, chain) in &survey.chains {
+    for (owner, chain) in &flow.chains {
         types.of(owner, chain, &mut |of, name, at| {
             faults.extend(fault(of, name).map(|error| (owner.0, at, error)));
         });
     }
     match faults.into_iter().min_by_key(|&(script, at, _)| (script, at)) {
-        Some((script, at, error)) => Err(Place::at(scripts[script].source(), at).mark(error)),
+        Some((script, at, error)) => Err(place_at(scripts[script].source, at).mark(error)),
         None => Ok(()),
     }
 }
 
 /// The error for `name`, unless it is a property of this native type.
-pub fn unknown_property(name: &str, of: TypeId, reference: &Reference) -> Option<Error> {
+pub fn unknown_property(name: &str, of: TypeId, reference: &ApiReference) -> Option<Error> {
     let known = reference.properties(of);
     if known.contains(&name) {
         return None;
@@ -55,19 +68,19 @@ pub fn unknown_property(name: &str, of: TypeId, reference: &Reference) -> Option
     })
 }
 
-fn unknown_parameter(name: &str, script: &Script) -> Option<Error> {
-    let known = script.defaults().keys().map(|key| key.as_str());
-    (!script.defaults().contains_key(name)).then(|| {
+fn unknown_parameter(name: &str, script: CheckedScript) -> Option<Error> {
+    let known = script.defaults.keys().map(|key| key.as_str());
+    (!script.defaults.contains_key(name)).then(|| {
         let error = Error::input(format!("unknown parameter `{name}`"));
         error.help("give it a default in `fn params()`").suggest(name, known)
     })
 }
 
-fn unset(name: &str, survey: &Survey, phase: &Script) -> Option<Error> {
-    (!survey.fields.contains(name)).then(|| {
-        let remedy = match closest(name, survey.fields.iter().map(String::as_str)) {
+fn unset(name: &str, flow: &DataFlow, phase: CheckedScript) -> Option<Error> {
+    (!flow.fields.contains(name)).then(|| {
+        let remedy = match closest(name, flow.fields.iter().map(String::as_str)) {
             Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("`{}` would have to set it in `start`", phase.source().name),
+            None => format!("`{}` would have to set it in `start`", phase.source.name),
         };
         Error::input(format!("nothing sets `this.{name}`")).help(remedy)
     })

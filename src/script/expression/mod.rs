@@ -1,82 +1,68 @@
 //! The formulas of configs and objectives. Rhai parses them, and they run as native code.
 
+mod parse;
 mod term;
-mod translate;
+mod variables;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use self::term::Term;
-use super::{Pace, Place, Variables};
+pub use self::parse::AllowedNames;
+use self::parse::{ParsedExpression, parse_expression, wrong_kind};
+use self::term::ExpressionNode;
+pub use self::variables::{ChangeRate, ExpressionKind, RunVariables};
 use crate::error::Result;
+use crate::formats::{Setting, SettingValue, SourcePlace};
 use crate::search::{Level, Measures};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Number,
-    Condition,
-}
-
-/// The names that an expression may use.
-#[derive(Clone, Copy, Debug)]
-pub struct Vocabulary<'a> {
-    /// The variables that change at most this often.
-    pub pace: Pace,
-    /// In an objective: the built-in metrics, and these of the config's own.
-    pub metrics: Option<&'a [String]>,
-}
-
-impl From<Pace> for Vocabulary<'_> {
-    fn from(pace: Pace) -> Self {
-        Self { pace, metrics: None }
-    }
-}
 
 #[derive(Clone)]
 pub struct Expression {
-    term: Arc<Term>,
-    kind: Kind,
-    pace: Pace,
+    term: Arc<ExpressionNode>,
+    kind: ExpressionKind,
+    pace: ChangeRate,
     uses_metrics: bool,
-    place: Place,
+    place: SourcePlace,
 }
 
 impl Expression {
     /// Compiles `text`, which stands at `place`.
     pub fn parse<'a>(
         text: &str,
-        place: &Place,
-        vocabulary: impl Into<Vocabulary<'a>>,
+        place: &SourcePlace,
+        vocabulary: impl Into<AllowedNames<'a>>,
     ) -> Result<Self> {
-        translate::expression(text, place, vocabulary.into())
+        let ParsedExpression { term, kind, pace, uses_metrics } =
+            parse_expression(text, place, vocabulary.into())?;
+        let place = place.narrow(text, 0..text.len());
+        Ok(Self { term: Arc::new(term), kind, pace, uses_metrics, place })
     }
 
-    pub fn constant(value: f64, kind: Kind, place: &Place) -> Self {
-        let term = Arc::new(Term::Constant(value));
-        Self { term, kind, pace: Pace::Run, uses_metrics: false, place: place.clone() }
+    pub fn constant(value: f64, kind: ExpressionKind, place: &SourcePlace) -> Self {
+        let term = Arc::new(ExpressionNode::Constant(value));
+        Self { term, kind, pace: ChangeRate::Run, uses_metrics: false, place: place.clone() }
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> ExpressionKind {
         self.kind
     }
 
     /// The expression, if it is of this kind.
-    pub fn of_kind(self, kind: Kind) -> Result<Self> {
-        if self.kind == kind { Ok(self) } else { Err(translate::mismatch(&self.place, kind)) }
+    pub fn of_kind(self, kind: ExpressionKind) -> Result<Self> {
+        if self.kind == kind { Ok(self) } else { Err(wrong_kind(&self.place, kind)) }
     }
 
-    pub fn place(&self) -> &Place {
+    pub fn place(&self) -> &SourcePlace {
         &self.place
     }
 
     /// Whether it can change from one step to the next.
     pub fn moves(&self) -> bool {
-        self.pace == Pace::Step
+        self.pace == ChangeRate::Step
     }
 
     /// Whether it is the same for the whole run.
     pub fn is_settled(&self) -> bool {
-        self.pace == Pace::Run
+        self.pace == ChangeRate::Run
     }
 
     pub fn uses_metrics(&self) -> bool {
@@ -84,7 +70,7 @@ impl Expression {
     }
 
     /// A finite number; a condition is 1 or 0.
-    pub fn value(&self, variables: &Variables) -> Result<f64> {
+    pub fn value(&self, variables: &RunVariables) -> Result<f64> {
         let value = self.term.value(variables, &Measures::default());
         if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
     }
@@ -92,7 +78,7 @@ impl Expression {
     /// The value, rounded, of the setting `name`.
     pub fn count(
         &self,
-        variables: &Variables,
+        variables: &RunVariables,
         name: &str,
         range: RangeInclusive<u64>,
     ) -> Result<u64> {
@@ -110,9 +96,9 @@ impl Expression {
     }
 
     /// If it is a weighted sum that moves, the weight of each metric that it ever depends on.
-    pub fn moving_weights(&self, now: &Variables) -> Vec<(String, f64)> {
+    pub fn moving_weights(&self, now: &RunVariables) -> Vec<(String, f64)> {
         // A weight may be 0 just now, but hardly at an odd moment as well.
-        let odd = Variables { progress: 0.437, iteration: 37, stall: 7, ..*now };
+        let odd = RunVariables { progress: 0.437, iteration: 37, stall: 7, ..*now };
         let sums = self.term.linear(now).zip(self.term.linear(&odd)).filter(|_| self.moves());
         let Some((now, odd)) = sums else { return Vec::new() };
         let used = now
@@ -122,12 +108,12 @@ impl Expression {
         used.map(|(metric, weight)| (metric.name().into(), weight)).collect()
     }
 
-    pub fn holds(&self, variables: &Variables) -> bool {
+    pub fn holds(&self, variables: &RunVariables) -> bool {
         self.term.value(variables, &Measures::default()) != 0.0
     }
 
     /// A level of an objective, with the variables fixed as they are now.
-    pub fn level(&self, variables: &Variables) -> Result<Level> {
+    pub fn level(&self, variables: &RunVariables) -> Result<Level> {
         match self.term.linear(variables) {
             Some(sum) if sum.is_finite() => {
                 Ok(Level::Weighted { weights: sum.weights, constant: sum.constant })
@@ -147,13 +133,29 @@ impl Expression {
     }
 }
 
+impl Setting {
+    /// A number or a condition, given outright or as the text of an expression.
+    pub fn expression(&self, kind: ExpressionKind, pace: ChangeRate) -> Result<Expression> {
+        let constant = |value| Ok(Expression::constant(value, kind, &self.place));
+        match (&self.value, kind) {
+            (SettingValue::Number(number), ExpressionKind::Number) => constant(*number),
+            (SettingValue::Bool(flag), ExpressionKind::Condition) => constant((*flag).into()),
+            (SettingValue::Text(text), _) => {
+                Expression::parse(text, &self.place, pace)?.of_kind(kind)
+            }
+            (_, ExpressionKind::Number) => Err(self.is_not("a number or an expression")),
+            (_, ExpressionKind::Condition) => Err(self.is_not("true, false or a condition")),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::error::Source;
     use crate::shop::Metric;
 
-    const NOW: Variables = Variables {
+    const NOW: RunVariables = RunVariables {
         jobs: 10,
         machines: 5,
         operations: 36,
@@ -172,8 +174,8 @@ mod tests {
     };
 
     fn parse(text: &str) -> Result<Expression> {
-        let place = Place::whole(&Source::new("x", text));
-        Expression::parse(text, &place, Vocabulary { pace: Pace::Step, metrics: Some(&[]) })
+        let place = SourcePlace::whole(&Source::new("x", text));
+        Expression::parse(text, &place, AllowedNames { pace: ChangeRate::Step, metrics: Some(&[]) })
     }
 
     #[test]

@@ -1,31 +1,31 @@
 //! The compiled form of an expression.
 
-use crate::script::Variables;
+use super::variables::RunVariables;
 use crate::search::Measures;
 use crate::shop::{Metric, Metrics};
 
-pub enum Term {
+pub enum ExpressionNode {
     Constant(f64),
-    Variable(fn(&Variables) -> f64),
+    Variable(fn(&RunVariables) -> f64),
     Metric(Metric),
     /// A metric of the config's own, by its slot.
     Custom(usize),
-    Sum(Box<[Term; 2]>),
-    Product(Box<[Term; 2]>),
-    Quotient(Box<[Term; 2]>),
-    Unary(fn(f64) -> f64, Box<Term>),
-    Binary(fn(f64, f64) -> f64, Box<[Term; 2]>),
+    Sum(Box<[ExpressionNode; 2]>),
+    Product(Box<[ExpressionNode; 2]>),
+    Quotient(Box<[ExpressionNode; 2]>),
+    Unary(fn(f64) -> f64, Box<ExpressionNode>),
+    Binary(fn(f64, f64) -> f64, Box<[ExpressionNode; 2]>),
     /// A condition, the term for when it holds, and the term for when it does not.
-    Choice(Box<[Term; 3]>),
+    Choice(Box<[ExpressionNode; 3]>),
 }
 
-impl Term {
+impl ExpressionNode {
     pub fn negated(self) -> Self {
         Self::Product(Box::new([Self::Constant(-1.0), self]))
     }
 
-    pub fn value(&self, variables: &Variables, measures: &Measures) -> f64 {
-        let of = |term: &Term| term.value(variables, measures);
+    pub fn value(&self, variables: &RunVariables, measures: &Measures) -> f64 {
+        let of = |term: &ExpressionNode| term.value(variables, measures);
         match self {
             Self::Constant(value) => *value,
             Self::Variable(read) => read(variables),
@@ -41,14 +41,14 @@ impl Term {
     }
 
     /// The term as a weighted sum of metrics, if it is one for these variables.
-    pub fn linear(&self, variables: &Variables) -> Option<Linear> {
-        let linear = |term: &Term| term.linear(variables);
-        let constant = |term: &Term| linear(term)?.as_constant();
+    pub fn linear(&self, variables: &RunVariables) -> Option<WeightedSum> {
+        let linear = |term: &ExpressionNode| term.linear(variables);
+        let constant = |term: &ExpressionNode| linear(term)?.as_constant();
         Some(match self {
-            Self::Constant(value) => Linear::from(*value),
+            Self::Constant(value) => WeightedSum::from(*value),
             Self::Variable(read) => read(variables).into(),
             Self::Metric(metric) => {
-                let mut alone = Linear::from(0.0);
+                let mut alone = WeightedSum::from(0.0);
                 alone.weights[*metric] = 1.0;
                 alone
             }
@@ -78,18 +78,18 @@ impl Term {
 }
 
 #[derive(Clone, Copy)]
-pub struct Linear {
+pub struct WeightedSum {
     pub weights: Metrics,
     pub constant: f64,
 }
 
-impl From<f64> for Linear {
+impl From<f64> for WeightedSum {
     fn from(constant: f64) -> Self {
         Self { weights: Metrics::default(), constant }
     }
 }
 
-impl Linear {
+impl WeightedSum {
     pub fn is_finite(&self) -> bool {
         self.constant.is_finite() && self.weights.iter().all(|(_, weight)| weight.is_finite())
     }

@@ -8,12 +8,13 @@ use rhai::{Array, Dynamic, Map};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use super::{Runtime, State};
+use super::setup::ScriptEngine;
+use super::state::ScriptState;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedState {
-    this: Value,
+    this: SavedValue,
     /// Each block once, however many handles it has, and each matrix and solution.
     natives: Vec<SavedNative>,
 }
@@ -27,34 +28,34 @@ struct SavedNative {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Value {
+enum SavedValue {
     Unit,
     Bool(bool),
     Integer(i64),
     Float(f64),
     Char(char),
     Text(String),
-    Array(Vec<Value>),
-    Map(BTreeMap<String, Value>),
+    Array(Vec<SavedValue>),
+    Map(BTreeMap<String, SavedValue>),
     /// An index into the natives.
     Native(usize),
 }
 
-struct Saver<'a> {
-    runtime: &'a Runtime,
+struct StateSaver<'a> {
+    runtime: &'a ScriptEngine,
     natives: Vec<SavedNative>,
     index_by_identity: BTreeMap<usize, usize>,
 }
 
-impl Runtime {
+impl ScriptEngine {
     /// The state must have passed the check that follows each call.
-    pub fn save(&self, state: &State) -> Result<SavedState> {
+    pub fn save(&self, state: &ScriptState) -> Result<SavedState> {
         let mut saver =
-            Saver { runtime: self, natives: Vec::new(), index_by_identity: BTreeMap::new() };
+            StateSaver { runtime: self, natives: Vec::new(), index_by_identity: BTreeMap::new() };
         Ok(SavedState { this: saver.value(&state.0)?, natives: saver.natives })
     }
 
-    pub fn restore(&self, saved: &SavedState) -> Result<State> {
+    pub fn restore(&self, saved: &SavedState) -> Result<ScriptState> {
         let native = |SavedNative { kind, data }: &SavedNative| {
             let unknown =
                 || Error::input(format!("the checkpoint holds a `{kind}`, which is unknown"));
@@ -65,30 +66,32 @@ impl Runtime {
             (known.restore)(data, &self.host)
         };
         let natives: Vec<_> = saved.natives.iter().map(native).collect::<Result<_>>()?;
-        Ok(State(saved.this.revived(&natives)))
+        Ok(ScriptState(saved.this.revived(&natives)))
     }
 }
 
-impl Saver<'_> {
-    fn value(&mut self, value: &Dynamic) -> Result<Value> {
+impl StateSaver<'_> {
+    fn value(&mut self, value: &Dynamic) -> Result<SavedValue> {
         if let Some(map) = value.read_lock::<Map>() {
             let entries = map.iter().map(|(key, item)| Ok((key.to_string(), self.value(item)?)));
-            return entries.collect::<Result<_>>().map(Value::Map);
+            return entries.collect::<Result<_>>().map(SavedValue::Map);
         }
         if let Some(array) = value.read_lock::<Array>() {
             return array
                 .iter()
                 .map(|item| self.value(item))
                 .collect::<Result<_>>()
-                .map(Value::Array);
+                .map(SavedValue::Array);
         }
-        let scalar = (value.as_unit().map(|()| Value::Unit))
-            .or_else(|_| value.as_bool().map(Value::Bool))
-            .or_else(|_| value.as_int().map(Value::Integer))
-            .or_else(|_| value.as_float().map(Value::Float))
-            .or_else(|_| value.as_char().map(Value::Char))
-            .or_else(|_| value.as_immutable_string_ref().map(|text| Value::Text(text.to_string())));
-        scalar.or_else(|_| self.native(value).map(Value::Native))
+        let scalar = (value.as_unit().map(|()| SavedValue::Unit))
+            .or_else(|_| value.as_bool().map(SavedValue::Bool))
+            .or_else(|_| value.as_int().map(SavedValue::Integer))
+            .or_else(|_| value.as_float().map(SavedValue::Float))
+            .or_else(|_| value.as_char().map(SavedValue::Char))
+            .or_else(|_| {
+                value.as_immutable_string_ref().map(|text| SavedValue::Text(text.to_string()))
+            });
+        scalar.or_else(|_| self.native(value).map(SavedValue::Native))
     }
 
     fn native(&mut self, value: &Dynamic) -> Result<usize> {
@@ -106,7 +109,7 @@ impl Saver<'_> {
     }
 }
 
-impl Value {
+impl SavedValue {
     fn revived(&self, natives: &[Dynamic]) -> Dynamic {
         match self {
             Self::Unit => Dynamic::UNIT,

@@ -5,13 +5,13 @@
 
 use std::cmp::Ordering;
 
-use rhai::{Array, Dynamic, Engine, FnPtr, FuncRegistration, Map, NativeCallContext as Call};
+use rhai::{Array, Dynamic, Engine, FnPtr, FuncRegistration, Map, NativeCallContext};
 
-use super::arguments::Fallible;
+use super::arguments::ScriptResult;
 use crate::error::Error;
 
 /// A function that changes an array, or only reads it, with the help of a callback.
-type WithCallback = fn(&Call, &mut Array, &FnPtr) -> Fallible<Dynamic>;
+type WithCallback = fn(&NativeCallContext, &mut Array, &FnPtr) -> ScriptResult<Dynamic>;
 
 pub fn register(engine: &mut Engine) {
     let reading: [(&str, WithCallback); 6] = [
@@ -31,9 +31,11 @@ pub fn register(engine: &mut Engine) {
     ];
     for (functions, is_pure) in [(&reading[..], true), (&changing[..], false)] {
         for &(name, function) in functions {
-            let by_pointer = move |call: Call, all: &mut Array, f: FnPtr| function(&call, all, &f);
-            let by_name =
-                move |call: Call, all: &mut Array, f: &str| function(&call, all, &FnPtr::new(f)?);
+            let by_pointer =
+                move |call: NativeCallContext, all: &mut Array, f: FnPtr| function(&call, all, &f);
+            let by_name = move |call: NativeCallContext, all: &mut Array, f: &str| {
+                function(&call, all, &FnPtr::new(f)?)
+            };
             let new = || FuncRegistration::new(name).with_purity(is_pure);
             new().register_into_engine(engine, by_pointer);
             new().register_into_engine(engine, by_name);
@@ -45,9 +47,10 @@ pub fn register(engine: &mut Engine) {
 }
 
 fn register_searches(engine: &mut Engine) {
-    let index_of = |call: Call, all: &mut Array, f: FnPtr, from: i64| -> Fallible<i64> {
-        Ok(position(&call, all, &f, from, true)?.map_or(-1, |index| index as i64))
-    };
+    let index_of =
+        |call: NativeCallContext, all: &mut Array, f: FnPtr, from: i64| -> ScriptResult<i64> {
+            Ok(position(&call, all, &f, from, true)?.map_or(-1, |index| index as i64))
+        };
     // Rhai would call a function that happens to have this text as its name.
     let index_of_text = |all: &mut Array, text: &str, from: i64| {
         let is_it = |item: &Dynamic| item.as_immutable_string_ref().is_ok_and(|it| *it == text);
@@ -55,10 +58,12 @@ fn register_searches(engine: &mut Engine) {
     };
     engine
         .register_fn("index_of", index_of)
-        .register_fn("index_of", move |call: Call, all: &mut Array, f| index_of(call, all, f, 0))
+        .register_fn("index_of", move |call: NativeCallContext, all: &mut Array, f| {
+            index_of(call, all, f, 0)
+        })
         .register_fn("index_of", index_of_text)
         .register_fn("index_of", move |all: &mut Array, text: &str| index_of_text(all, text, 0))
-        .register_fn("find", |call: Call, all: &mut Array, f: FnPtr, from: i64| {
+        .register_fn("find", |call: NativeCallContext, all: &mut Array, f: FnPtr, from: i64| {
             find(&call, all, &f, from)
         });
 }
@@ -66,19 +71,20 @@ fn register_searches(engine: &mut Engine) {
 /// These sort whatever `<` compares: integers mixed with floats, and solutions too.
 fn register_plain_sorts(engine: &mut Engine) {
     for (sort, order, is_rising) in [("sort", "order", true), ("sort_desc", "order_desc", false)] {
-        let ordered = move |call: Call, all: &mut Array| {
+        let ordered = move |call: NativeCallContext, all: &mut Array| {
             sorted(all, &|a, b| if is_rising { is_less(&call, a, b) } else { is_less(&call, b, a) })
         };
         engine.register_fn(order, ordered);
-        FuncRegistration::new(sort)
-            .with_purity(false)
-            .register_into_engine(engine, move |call: Call, all: &mut Array| {
+        FuncRegistration::new(sort).with_purity(false).register_into_engine(
+            engine,
+            move |call: NativeCallContext, all: &mut Array| {
                 ordered(call, all).map(|sorted| *all = sorted)
-            });
+            },
+        );
     }
     FuncRegistration::new("dedup").with_purity(false).register_into_engine(
         engine,
-        |call: Call, all: &mut Array| {
+        |call: NativeCallContext, all: &mut Array| {
             dedup_where(all, |a, b| {
                 let are_alike = a.type_id() == b.type_id() || number(a).and(number(b)).is_some();
                 Ok(are_alike && call.call_native_fn("==", (a.clone(), b.clone()))?)
@@ -88,7 +94,7 @@ fn register_plain_sorts(engine: &mut Engine) {
 }
 
 fn register_map_filters(engine: &mut Engine) {
-    fn split(call: &Call, map: &mut Map, f: &FnPtr) -> Fallible<(Map, Map)> {
+    fn split(call: &NativeCallContext, map: &mut Map, f: &FnPtr) -> ScriptResult<(Map, Map)> {
         let (mut yes, mut no) = (Map::new(), Map::new());
         for (key, item) in map {
             let result = f.call_raw_with_extra_args(
@@ -104,14 +110,15 @@ fn register_map_filters(engine: &mut Engine) {
         }
         Ok((yes, no))
     }
-    engine.register_fn("filter", |call: Call, map: &mut Map, f: FnPtr| {
+    engine.register_fn("filter", |call: NativeCallContext, map: &mut Map, f: FnPtr| {
         split(&call, map, &f).map(|(yes, _)| yes)
     });
     for (name, keeps_matches) in [("retain", true), ("drain", false)] {
-        let remove = move |call: Call, map: &mut Map, f: FnPtr| -> Fallible<Dynamic> {
-            let (yes, no) = split(&call, map, &f)?;
-            Ok(if keeps_matches { keep(map, yes, no) } else { keep(map, no, yes) })
-        };
+        let remove =
+            move |call: NativeCallContext, map: &mut Map, f: FnPtr| -> ScriptResult<Dynamic> {
+                let (yes, no) = split(&call, map, &f)?;
+                Ok(if keeps_matches { keep(map, yes, no) } else { keep(map, no, yes) })
+            };
         FuncRegistration::new(name).with_purity(false).register_into_engine(engine, remove);
     }
 }
@@ -121,11 +128,15 @@ fn keep<T: Into<Dynamic>>(collection: &mut T, kept: T, removed: T) -> Dynamic {
     removed.into()
 }
 
-fn truth(call: &Call, result: Dynamic) -> Fallible<bool> {
+fn truth(call: &NativeCallContext, result: Dynamic) -> ScriptResult<bool> {
     result.as_bool().map_err(|_| wrong_result(call, "true or false", &result))
 }
 
-fn wrong_result(call: &Call, expected: &str, found: &Dynamic) -> Box<rhai::EvalAltResult> {
+fn wrong_result(
+    call: &NativeCallContext,
+    expected: &str,
+    found: &Dynamic,
+) -> Box<rhai::EvalAltResult> {
     let found = match number(found) {
         Some(_) => found.to_string(),
         None => format!("a value of type `{}`", call.engine().map_type_name(found.type_name())),
@@ -136,13 +147,18 @@ fn wrong_result(call: &Call, expected: &str, found: &Dynamic) -> Box<rhai::EvalA
 }
 
 /// The callback gets the item as `this` or as its first argument, and may take its index too.
-fn holds(call: &Call, f: &FnPtr, item: &mut Dynamic, index: usize) -> Fallible<bool> {
+fn holds(
+    call: &NativeCallContext,
+    f: &FnPtr,
+    item: &mut Dynamic,
+    index: usize,
+) -> ScriptResult<bool> {
     let index = [(index as i64).into()];
     truth(call, f.call_raw_with_extra_args(call.fn_name(), call, Some(item), [], index, Some(0))?)
 }
 
 /// The items for which the callback holds, and the others.
-fn partition(call: &Call, all: &mut Array, f: &FnPtr) -> Fallible<(Array, Array)> {
+fn partition(call: &NativeCallContext, all: &mut Array, f: &FnPtr) -> ScriptResult<(Array, Array)> {
     let (mut yes, mut no) = (Array::new(), Array::new());
     for (index, item) in all.iter_mut().enumerate() {
         if holds(call, f, item, index)? { &mut yes } else { &mut no }.push(item.clone());
@@ -152,12 +168,12 @@ fn partition(call: &Call, all: &mut Array, f: &FnPtr) -> Fallible<(Array, Array)
 
 /// The first index, `from` this one on, at which the callback gives `wanted`.
 fn position(
-    call: &Call,
+    call: &NativeCallContext,
     all: &mut Array,
     f: &FnPtr,
     from: i64,
     wanted: bool,
-) -> Fallible<Option<usize>> {
+) -> ScriptResult<Option<usize>> {
     let from = offset(all, from);
     for (index, item) in all.iter_mut().enumerate().skip(from) {
         if holds(call, f, item, index)? == wanted {
@@ -167,7 +183,7 @@ fn position(
     Ok(None)
 }
 
-fn find(call: &Call, all: &mut Array, f: &FnPtr, from: i64) -> Fallible<Dynamic> {
+fn find(call: &NativeCallContext, all: &mut Array, f: &FnPtr, from: i64) -> ScriptResult<Dynamic> {
     Ok(position(call, all, f, from, true)?.map(|index| all[index].clone()).unwrap_or_default())
 }
 
@@ -176,14 +192,14 @@ fn offset(all: &Array, index: i64) -> usize {
     if index < 0 { all.len().saturating_add_signed(index as isize) } else { index as usize }
 }
 
-fn dedup(call: &Call, all: &mut Array, f: &FnPtr) -> Fallible<Dynamic> {
+fn dedup(call: &NativeCallContext, all: &mut Array, f: &FnPtr) -> ScriptResult<Dynamic> {
     dedup_where(all, |a, b| truth(call, f.call_raw(call, None, [a.clone(), b.clone()])?))
 }
 
 fn dedup_where(
     all: &mut Array,
-    are_equal: impl Fn(&Dynamic, &Dynamic) -> Fallible<bool>,
-) -> Fallible<Dynamic> {
+    are_equal: impl Fn(&Dynamic, &Dynamic) -> ScriptResult<bool>,
+) -> ScriptResult<Dynamic> {
     let mut kept = Array::new();
     for item in all.iter() {
         if !kept.last().map_or(Ok(false), |last| are_equal(last, item))? {
@@ -195,7 +211,7 @@ fn dedup_where(
 }
 
 /// The callback gives a number below 0, or true, if its first argument belongs before its second.
-fn sorted_by(call: &Call, all: &Array, f: &FnPtr) -> Fallible<Array> {
+fn sorted_by(call: &NativeCallContext, all: &Array, f: &FnPtr) -> ScriptResult<Array> {
     sorted(all, &|a, b| {
         let result = f.call_raw(call, None, [a.clone(), b.clone()])?;
         let order = number(&result).and_then(|number| number.partial_cmp(&0.0));
@@ -204,7 +220,7 @@ fn sorted_by(call: &Call, all: &Array, f: &FnPtr) -> Fallible<Array> {
     })
 }
 
-fn is_less(call: &Call, a: &Dynamic, b: &Dynamic) -> Fallible<bool> {
+fn is_less(call: &NativeCallContext, a: &Dynamic, b: &Dynamic) -> ScriptResult<bool> {
     match (a.as_int().ok().zip(b.as_int().ok()), number(a).zip(number(b))) {
         (Some((a, b)), _) => Ok(a < b),
         (_, Some((a, b))) => (a.partial_cmp(&b).map(Ordering::is_lt))
@@ -222,8 +238,8 @@ fn number(value: &Dynamic) -> Option<f64> {
 /// contradicts itself.
 fn sorted(
     all: &[Dynamic],
-    is_less: &dyn Fn(&Dynamic, &Dynamic) -> Fallible<bool>,
-) -> Fallible<Array> {
+    is_less: &dyn Fn(&Dynamic, &Dynamic) -> ScriptResult<bool>,
+) -> ScriptResult<Array> {
     if all.len() < 2 {
         return Ok(all.to_vec());
     }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rhai::{AST, Array, Dynamic, Engine, ParseError, Position, Scope, Token};
 
 use super::numbers::whole_if_possible;
-use super::place::word_at;
+use super::syntax::word_at;
 
 /// A prefix that gives the expression after it with integers for whole floats.
 const AS_INTEGER: &str = "@";
@@ -31,7 +31,7 @@ fn with_integers(value: Dynamic) -> Dynamic {
 }
 
 /// Compiles a user's script.
-pub fn compile(engine: &Engine, scope: &Scope, text: &str) -> Result<AST, ParseError> {
+pub fn compile_script(engine: &Engine, scope: &Scope, text: &str) -> Result<AST, ParseError> {
     // First as it is written, so that a syntax error is about the user's text.
     let tree = engine.compile_with_scope(scope, text)?;
     if !text.contains("switch") {

@@ -1,38 +1,54 @@
 //! One pass through some scripts that notes where each value comes from, and what is read of it.
 
+use std::any::TypeId;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rhai::{AST, ASTNode, Expr, FnCallExpr, FnPtr, Stmt};
 
-use super::types::Type;
-use crate::script::{Hook, Host, Measure, ScheduleView};
+use crate::script::api::{MEASURE_HOOK, RunHandle, ScriptHook};
+use crate::script::bindings::ScheduleView;
 
 /// The methods that give a map the keys of another.
 const ADD_KEYS: [&str; 2] = ["mixin", "fill_with"];
 
 /// A function: the number of its script, its name and how many arguments it takes.
-pub type Owner = (usize, String, usize);
+pub type FunctionId = (usize, String, usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InferredType {
+    Native(TypeId),
+    /// The `p` of the script with this number.
+    Parameters(usize),
+    /// The phase's `this`.
+    State,
+}
+
+impl InferredType {
+    pub fn of<T: 'static>() -> Self {
+        Self::Native(TypeId::of::<T>())
+    }
+}
 
 /// Something that holds a value.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Slot {
+pub enum ValueHolder {
     /// All the variables of one name in a function, or its `this`.
-    Variable(Owner, String),
+    Variable(FunctionId, String),
     /// A property of the phase's `this`.
     Field(String),
 }
 
-pub enum Origin {
-    Given(Type),
-    Expression(Owner, Expr),
+pub enum ValueSource {
+    Given(InferredType),
+    Expression(FunctionId, Expr),
     Unknown,
 }
 
 #[derive(Default)]
-pub struct Survey {
-    pub origins: BTreeMap<Slot, Vec<Origin>>,
+pub struct DataFlow {
+    pub origins: BTreeMap<ValueHolder, Vec<ValueSource>>,
     /// Every expression with a dot in it.
-    pub chains: Vec<(Owner, Expr)>,
+    pub chains: Vec<(FunctionId, Expr)>,
     /// The properties that are assigned to `this`.
     pub fields: BTreeSet<String>,
     /// The properties that are assigned to anything, and all strings, which may be keys.
@@ -40,75 +56,76 @@ pub struct Survey {
     /// Whether `this` is used as a whole, so that there is no telling what it holds.
     pub state_is_open: bool,
     /// The names of each function's arguments.
-    arguments: BTreeMap<Owner, Vec<String>>,
+    arguments: BTreeMap<FunctionId, Vec<String>>,
     /// How many of them some call was seen to give.
-    passed: BTreeMap<Owner, usize>,
+    passed: BTreeMap<FunctionId, usize>,
 }
 
-impl Survey {
+impl DataFlow {
     pub fn of(scripts: &[&AST]) -> Self {
-        let mut survey = Self::default();
+        let mut flow = Self::default();
         for (script, tree) in scripts.iter().enumerate() {
             for function in tree.iter_functions() {
                 let owner = (script, function.name.to_owned(), function.params.len());
-                survey.arguments.insert(owner, function.params.iter().map(|&a| a.into()).collect());
+                flow.arguments.insert(owner, function.params.iter().map(|&a| a.into()).collect());
             }
         }
-        for owner @ (script, name, arity) in &Vec::from_iter(survey.arguments.keys().cloned()) {
-            let is_hook = |name: &str| Hook::ALL.iter().any(|hook| hook.name() == name);
+        for owner @ (script, name, arity) in &Vec::from_iter(flow.arguments.keys().cloned()) {
+            let is_hook = |name: &str| ScriptHook::ALL.iter().any(|hook| hook.name() == name);
             let has_hooks = || scripts[*script].iter_functions().any(|it| is_hook(it.name));
-            if *arity == 2 && name == Measure::NAME && !has_hooks() {
-                let given = [Type::of::<ScheduleView>(), Type::Parameters(*script)];
-                survey.pass(owner, Origin::Unknown, given.map(Origin::Given));
+            if *arity == 2 && name == MEASURE_HOOK && !has_hooks() {
+                let given = [InferredType::of::<ScheduleView>(), InferredType::Parameters(*script)];
+                flow.pass(owner, ValueSource::Unknown, given.map(ValueSource::Given));
             } else if *arity == 2 && is_hook(name) {
-                let given = [Type::of::<Host>(), Type::Parameters(*script)].map(Origin::Given);
-                survey.pass(owner, Origin::Given(Type::State), given);
+                let given = [InferredType::of::<RunHandle>(), InferredType::Parameters(*script)]
+                    .map(ValueSource::Given);
+                flow.pass(owner, ValueSource::Given(InferredType::State), given);
             }
             // `clone_functions_only_filtered` would ignore its filter.
             let mut function = scripts[*script].clone_functions_only();
             function.retain_functions(|_, _, other, count| other == name && count == *arity);
             function.walk(&mut |path| {
-                survey.note(owner, path);
+                flow.note(owner, path);
                 true
             });
         }
-        survey.doubt_unseen_arguments();
-        survey
+        flow.doubt_unseen_arguments();
+        flow
     }
 
     /// An argument that no call was seen to give may be anything, whatever else is bound to it.
     fn doubt_unseen_arguments(&mut self) {
         for (owner, names) in std::mem::take(&mut self.arguments) {
             for name in &names[self.passed.get(&owner).copied().unwrap_or(0)..] {
-                self.bind(&owner, name, Origin::Unknown);
+                self.bind(&owner, name, ValueSource::Unknown);
             }
         }
     }
 
-    fn note(&mut self, owner: &Owner, path: &[ASTNode]) {
-        let from = |value: &Expr| Origin::Expression(owner.clone(), value.clone());
+    fn note(&mut self, owner: &FunctionId, path: &[ASTNode]) {
+        let from = |value: &Expr| ValueSource::Expression(owner.clone(), value.clone());
         match path {
             [.., ASTNode::Stmt(Stmt::Var(binding, ..))] => {
                 self.bind(owner, &binding.0.name, from(&binding.1));
             }
             [.., ASTNode::Stmt(Stmt::For(binding, _))] => {
                 for variable in binding.1.iter().chain([&binding.0]) {
-                    self.bind(owner, &variable.name, Origin::Unknown);
+                    self.bind(owner, &variable.name, ValueSource::Unknown);
                 }
             }
-            [.., ASTNode::Stmt(Stmt::TryCatch(flow, _))] => {
-                self.assign(owner, &flow.expr, Origin::Unknown);
+            [.., ASTNode::Stmt(Stmt::TryCatch(blocks, _))] => {
+                self.assign(owner, &blocks.expr, ValueSource::Unknown);
             }
             [.., ASTNode::Stmt(Stmt::Assignment(assignment))] => {
                 let (operator, sides) = &**assignment;
                 if !operator.is_op_assignment() {
                     self.assign(owner, &sides.lhs, from(&sides.rhs));
                 } else if let Expr::Variable(..) = sides.lhs {
-                    self.assign(owner, &sides.lhs, Origin::Unknown);
+                    self.assign(owner, &sides.lhs, ValueSource::Unknown);
                 }
             }
             [.., ASTNode::Stmt(Stmt::FnCall(call, _)) | ASTNode::Expr(Expr::FnCall(call, _))] => {
-                self.call(owner, call, Origin::Unknown);
+                self.call(owner, call, ValueSource::Unknown);
             }
             [.., ASTNode::Expr(chain @ Expr::Dot(..))] => {
                 self.chains.push((owner.clone(), (*chain).clone()))
@@ -119,9 +136,9 @@ impl Survey {
             [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
                 let this = receiver(path);
                 if let Some(map) = this.filter(|_| ADD_KEYS.contains(&call.name.as_str())) {
-                    self.assign(owner, map, Origin::Unknown);
+                    self.assign(owner, map, ValueSource::Unknown);
                 }
-                self.call(owner, call, this.map_or(Origin::Unknown, from));
+                self.call(owner, call, this.map_or(ValueSource::Unknown, from));
             }
             [.., parent, ASTNode::Expr(this @ Expr::ThisPtr(_))] => {
                 self.state_is_open |= !self.is_seen_through(owner, this, parent);
@@ -131,7 +148,7 @@ impl Survey {
     }
 
     /// Whether this use of `this` shows what becomes of it.
-    fn is_seen_through(&self, owner: &Owner, this: &Expr, parent: &ASTNode) -> bool {
+    fn is_seen_through(&self, owner: &FunctionId, this: &Expr, parent: &ASTNode) -> bool {
         match parent {
             ASTNode::Expr(Expr::Dot(dot, ..)) if std::ptr::eq(this, &dot.lhs) => {
                 match first_link(&dot.rhs) {
@@ -146,15 +163,18 @@ impl Survey {
         }
     }
 
-    fn assign(&mut self, owner: &Owner, target: &Expr, origin: Origin) {
+    fn assign(&mut self, owner: &FunctionId, target: &Expr, origin: ValueSource) {
         match target {
             Expr::Variable(variable, ..) => self.bind(owner, &variable.1, origin),
             Expr::Dot(dot, ..) | Expr::Index(dot, ..) => match (&dot.lhs, &dot.rhs) {
                 (Expr::ThisPtr(_), Expr::Property(field, _)) => {
                     self.fields.insert(field.2.to_string());
-                    self.origins.entry(Slot::Field(field.2.to_string())).or_default().push(origin);
+                    self.origins
+                        .entry(ValueHolder::Field(field.2.to_string()))
+                        .or_default()
+                        .push(origin);
                 }
-                (_, rest) => self.assign(owner, rest, Origin::Unknown),
+                (_, rest) => self.assign(owner, rest, ValueSource::Unknown),
             },
             Expr::Property(key, _) => drop(self.keys.insert(key.2.to_string())),
             _ => {}
@@ -162,16 +182,16 @@ impl Survey {
     }
 
     /// Rhai makes a closure a function whose first arguments are curried: the variables it uses.
-    fn call(&mut self, owner: &Owner, call: &FnCallExpr, this: Origin) {
-        let from = |value: &Expr| Origin::Expression(owner.clone(), value.clone());
+    fn call(&mut self, owner: &FunctionId, call: &FnCallExpr, this: ValueSource) {
+        let from = |value: &Expr| ValueSource::Expression(owner.clone(), value.clone());
         if let ("curry", [Expr::DynamicConstant(closure, _), captured @ ..]) =
             (call.name.as_str(), &call.args[..])
             && let Some(closure) = closure.read_lock::<FnPtr>()
         {
             let is_it =
-                |(script, name, _): &&Owner| *script == owner.0 && name == closure.fn_name();
+                |(script, name, _): &&FunctionId| *script == owner.0 && name == closure.fn_name();
             if let Some(callee) = self.arguments.keys().find(is_it).cloned() {
-                self.pass(&callee, Origin::Unknown, captured.iter().map(from));
+                self.pass(&callee, ValueSource::Unknown, captured.iter().map(from));
             }
         } else if call.namespace.path.is_empty()
             && let Some(callee) = self.callee(owner, &call.name, call.args.len())
@@ -180,11 +200,16 @@ impl Survey {
         }
     }
 
-    fn callee(&self, caller: &Owner, name: &str, arity: usize) -> Option<Owner> {
+    fn callee(&self, caller: &FunctionId, name: &str, arity: usize) -> Option<FunctionId> {
         Some((caller.0, name.into(), arity)).filter(|callee| self.arguments.contains_key(callee))
     }
 
-    fn pass(&mut self, callee: &Owner, this: Origin, values: impl IntoIterator<Item = Origin>) {
+    fn pass(
+        &mut self,
+        callee: &FunctionId,
+        this: ValueSource,
+        values: impl IntoIterator<Item = ValueSource>,
+    ) {
         self.bind(callee, "this", this);
         for (index, (name, origin)) in self.arguments[callee].clone().iter().zip(values).enumerate()
         {
@@ -193,8 +218,11 @@ impl Survey {
         }
     }
 
-    fn bind(&mut self, owner: &Owner, name: &str, origin: Origin) {
-        self.origins.entry(Slot::Variable(owner.clone(), name.into())).or_default().push(origin);
+    fn bind(&mut self, owner: &FunctionId, name: &str, origin: ValueSource) {
+        self.origins
+            .entry(ValueHolder::Variable(owner.clone(), name.into()))
+            .or_default()
+            .push(origin);
     }
 }
 

@@ -5,13 +5,13 @@ use std::ops::{Range, RangeInclusive};
 
 use rhai::{Dynamic, Engine, ImmutableString, NativeCallContext};
 
-use super::arguments::{Fallible, number};
+use super::arguments::{ScriptResult, number};
 use crate::error::Error;
 
-type Named<F> = &'static [(&'static str, F)];
+type NamedFunctions<F> = &'static [(&'static str, F)];
 
 /// Each gives 1 or 0.
-pub const COMPARISONS: Named<fn(f64, f64) -> f64> = &[
+pub const COMPARISONS: NamedFunctions<fn(f64, f64) -> f64> = &[
     ("<", |a, b| (a < b).into()),
     ("<=", |a, b| (a <= b).into()),
     (">", |a, b| (a > b).into()),
@@ -20,7 +20,7 @@ pub const COMPARISONS: Named<fn(f64, f64) -> f64> = &[
     ("!=", |a, b| (a != b).into()),
 ];
 
-pub const FUNCTIONS: Named<fn(f64) -> f64> = &[
+pub const FUNCTIONS: NamedFunctions<fn(f64) -> f64> = &[
     ("abs", f64::abs),
     ("sqrt", f64::sqrt),
     ("exp", f64::exp),
@@ -33,7 +33,7 @@ pub const FUNCTIONS: Named<fn(f64) -> f64> = &[
 ];
 
 /// In a script these give integers, which can index and count.
-pub const ROUNDINGS: Named<fn(f64) -> f64> =
+pub const ROUNDINGS: NamedFunctions<fn(f64) -> f64> =
     &[("floor", f64::floor), ("ceil", f64::ceil), ("round", f64::round)];
 
 /// An integer if the value is whole, else a float.
@@ -62,7 +62,7 @@ pub fn register(engine: &mut Engine) {
         engine.register_fn(name, |x: i64| x);
         engine.register_fn(name, move |x: f64| whole_if_possible(round(x)));
     }
-    engine.register_fn("clamp", |x: Dynamic, low: Dynamic, high: Dynamic| -> Fallible<_> {
+    engine.register_fn("clamp", |x: Dynamic, low: Dynamic, high: Dynamic| -> ScriptResult<_> {
         let raised = if number(&x)? < number(&low)? { low } else { x };
         Ok(if number(&raised)? > number(&high)? { high } else { raised })
     });
@@ -72,7 +72,7 @@ pub fn register(engine: &mut Engine) {
 fn with_a_float<T: Clone + 'static>(
     engine: &mut Engine,
     symbol: &str,
-    operate: impl Fn(f64, f64) -> Fallible<T> + Copy + 'static,
+    operate: impl Fn(f64, f64) -> ScriptResult<T> + Copy + 'static,
 ) {
     engine.register_fn(symbol, move |a: f64, b: f64| operate(a, b));
     engine.register_fn(symbol, move |a: i64, b: f64| operate(a as f64, b));
@@ -87,7 +87,7 @@ fn refuse_other_orderings(engine: &mut Engine, symbol: &str, compare: fn(f64, f6
     engine.register_fn(symbol, move |a: ImmutableString, b: ImmutableString| holds(a.cmp(&b)));
     engine.register_fn(
         symbol,
-        |call: NativeCallContext, a: Dynamic, b: Dynamic| -> Fallible<bool> {
+        |call: NativeCallContext, a: Dynamic, b: Dynamic| -> ScriptResult<bool> {
             let [a, b] =
                 [a, b].map(|value| call.engine().map_type_name(value.type_name()).to_owned());
             Err(Error::input(format!("cannot compare `{a}` with `{b}`")).into())
@@ -97,7 +97,7 @@ fn refuse_other_orderings(engine: &mut Engine, symbol: &str, compare: fn(f64, f6
 
 /// A whole float, such as `4/2`, may bound a range, and any float may lie in one.
 fn register_ranges(engine: &mut Engine) {
-    fn bound(value: f64) -> Fallible<i64> {
+    fn bound(value: f64) -> ScriptResult<i64> {
         whole_if_possible(value).as_int().map_err(|_| {
             let error = Error::input(format!("a range needs whole numbers, not {value}"));
             error.help("use `floor` or `round`").into()
@@ -114,14 +114,14 @@ fn register_ranges(engine: &mut Engine) {
 }
 
 fn register_division(engine: &mut Engine) {
-    fn divide(a: f64, b: f64) -> Fallible<f64> {
+    fn divide(a: f64, b: f64) -> ScriptResult<f64> {
         if b == 0.0 { Err(Error::input("division by zero").into()) } else { Ok(a / b) }
     }
     with_a_float(engine, "/", divide);
     engine.register_fn("/", |a: i64, b: i64| divide(a as f64, b as f64));
 
     // The built-in `/=` would not use the operator above.
-    let assign = |a: &mut Dynamic, b: f64| -> Fallible<()> {
+    let assign = |a: &mut Dynamic, b: f64| -> ScriptResult<()> {
         *a = divide(number(a)?, b)?.into();
         Ok(())
     };

@@ -6,16 +6,17 @@ use std::sync::atomic::AtomicBool;
 
 use rhai::{AST, Dynamic, EvalAltResult, ParseErrorType, Position, Scope, Stmt};
 
-use super::checks::{self, Functions};
-use super::watchdog::{MAX_OPERATIONS, Verdict};
-use super::{Api, Document, Hook, Host, Library, Place, Runtime, Variables};
-use super::{faults, imports, switch};
+use super::setup::ScriptEngine;
+use super::{errors, imports};
 use crate::error::{Result, Source};
-use crate::search::{Context, Problem};
-use crate::shop::Shop;
+use crate::formats::SourcePlace;
+use crate::script::api::{ApiBuilder, FunctionArities, ScriptHook, idle_run};
+use crate::script::checks;
+use crate::script::language::{AbortReason, MAX_OPERATIONS, compile_script, rhai_engine};
+use crate::script::sources::{SourceFile, SourceLoader};
 
-pub struct Errand {
-    runtime: Runtime,
+pub struct ScenarioScript {
+    runtime: ScriptEngine,
     tree: AST,
     /// The script's own, and then those of its imports.
     sources: Vec<Source>,
@@ -26,13 +27,14 @@ pub fn cut_short() -> Box<EvalAltResult> {
     Box::new(EvalAltResult::ErrorTerminated(Dynamic::UNIT, Position::NONE))
 }
 
-impl Errand {
+impl ScenarioScript {
     /// Whether a script has work at its top, and none of the functions that a pipeline calls.
-    pub fn is_one(document: &Document) -> bool {
-        let mut engine = super::runtime::language();
+    pub fn is_one(document: &SourceFile) -> bool {
+        let mut engine = rhai_engine();
         engine.set_strict_variables(false).compile(&document.text).is_ok_and(|tree| {
-            let hooks =
-                BTreeSet::from_iter(Hook::ALL.map(Hook::name).into_iter().chain(["params"]));
+            let hooks = BTreeSet::from_iter(
+                ScriptHook::ALL.map(ScriptHook::name).into_iter().chain(["params"]),
+            );
             let is_work = |statement| !matches!(statement, &Stmt::Import(..) | &Stmt::Noop(_));
             tree.statements().iter().any(is_work)
                 && !tree.iter_functions().any(|function| hooks.contains(function.name))
@@ -41,15 +43,15 @@ impl Errand {
 
     /// Compiles and checks a script, to which `register` gives its native functions.
     pub fn load(
-        document: &Document,
-        library: &mut Library,
-        register: impl FnOnce(&mut Api),
+        document: &SourceFile,
+        library: &mut SourceLoader,
+        register: impl FnOnce(&mut ApiBuilder),
     ) -> Result<Self> {
         let (mut runtime, source) =
-            (Runtime::with_bindings(&idle_host(), register), document.source());
+            (ScriptEngine::with_bindings(&idle_run(), register), document.source());
         let mut tree =
-            switch::compile(&runtime.engine, &Scope::new(), &document.text).map_err(|fault| {
-                let error = faults::in_script(&fault, &source);
+            compile_script(&runtime.engine, &Scope::new(), &document.text).map_err(|fault| {
+                let error = errors::in_script(&fault, &source);
                 match &*fault.0 {
                     ParseErrorType::VariableUndefined(name)
                         if runtime.reference.usages(name).next().is_some() =>
@@ -70,7 +72,7 @@ impl Errand {
             &tree,
             &source,
             &runtime.reference,
-            &Functions::defined_in(&tree, true),
+            &FunctionArities::defined_in(&tree, true),
             &imported.offered,
         )?;
         checks::near_properties(&tree, &source, &runtime.reference)?;
@@ -80,7 +82,7 @@ impl Errand {
     }
 
     #[cfg(test)]
-    pub fn reference(&self) -> &super::Reference {
+    pub fn reference(&self) -> &crate::script::ApiReference {
         &self.runtime.reference
     }
 
@@ -92,25 +94,19 @@ impl Errand {
     ) -> Result<bool> {
         self.runtime.host.context().budget.interrupt.requested = stop;
         self.runtime.engine.on_print(print.clone()).on_debug(move |line, _, _| print(line));
-        let top = Place::new(&self.sources[0], 0..0);
+        let top = SourcePlace::new(&self.sources[0], 0..0);
         let fault = self.runtime.engine.run_ast(&self.tree).err();
-        let fault = fault.map(|fault| faults::innermost(*fault, &self.sources, &top));
-        match (self.runtime.watchdog.verdict(), fault) {
-            (Some(Verdict::Overdue), _) => Ok(false),
-            (Some(Verdict::Endless), fault) => Err((fault.map_or(top, |(_, place)| place))
+        let fault = fault.map(|fault| errors::innermost(*fault, &self.sources, &top));
+        match (self.runtime.watchdog.abort_reason(), fault) {
+            (Some(AbortReason::OutOfBudget), _) => Ok(false),
+            (Some(AbortReason::Endless), fault) => Err((fault.map_or(top, |(_, place)| place))
                 .error(format!("the script has not ended after {MAX_OPERATIONS} operations"))
                 .help("look for a loop without an end")),
             (None, Some((EvalAltResult::ErrorTerminated(why, _), _))) if why.is_unit() => Ok(false),
             (None, Some((fault, place))) => {
-                Err(faults::explain(fault, &place, &self.runtime.reference))
+                Err(errors::explain(fault, &place, &self.runtime.reference))
             }
             (None, None) => Ok(true),
         }
     }
-}
-
-/// The watchdog asks a host whether to stop, so an errand has one with nothing to search.
-pub(super) fn idle_host() -> Host {
-    let problem = Problem::new(Shop::with_machines(1).into());
-    Host::new(Context::aimless(problem.into()), Variables::default())
 }

@@ -1,8 +1,10 @@
 //! The parts of a usage, such as `run.swarm(size, options: map) -> Swarm`.
 
+use crate::script::language::is_name;
+
 /// A function, a method or a property. Operators and indexers have no parts.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Usage<'a> {
+pub struct Signature<'a> {
     /// Named after its type.
     pub receiver: Option<&'a str>,
     pub name: &'a str,
@@ -11,7 +13,7 @@ pub struct Usage<'a> {
     pub returns: Option<&'a str>,
 }
 
-impl<'a> Usage<'a> {
+impl<'a> Signature<'a> {
     pub fn parse(usage: &'a str) -> Option<Self> {
         let (call, returns) = split(usage, " -> ");
         let (path, arguments) = split(call, "(");
@@ -40,35 +42,22 @@ fn split<'a>(text: &'a str, mark: &str) -> (&'a str, Option<&'a str>) {
     text.split_once(mark).map_or((text, None), |(before, after)| (before, Some(after)))
 }
 
-pub fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-pub fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| !c.is_numeric()) && text.chars().all(is_in_name)
-}
-
-/// The names in a text, in order.
-pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c| !is_in_name(c)).filter(|word| is_name(word))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_usage_is_taken_apart_unless_it_is_an_operator() {
-        let method = Usage::parse("run.swarm(size, options: map) -> Swarm").unwrap();
+        let method = Signature::parse("run.swarm(size, options: map) -> Swarm").unwrap();
         assert_eq!(
             (method.is_of("Run"), method.name, method.returns),
             (true, "swarm", Some("Swarm"))
         );
         assert_eq!(method.arguments.unwrap(), [("size", "number"), ("options", "map")]);
-        assert_eq!(Usage::parse("swarm.fly()").unwrap().arguments, Some(vec![]));
-        assert_eq!(Usage::parse("swarm.x -> Matrix").unwrap().arguments, None);
+        assert_eq!(Signature::parse("swarm.fly()").unwrap().arguments, Some(vec![]));
+        assert_eq!(Signature::parse("swarm.x -> Matrix").unwrap().arguments, None);
         for other in ["a + b -> Matrix", "population[i] -> Solution", "abs(x), sqrt(x)", "pi"] {
-            assert_eq!(Usage::parse(other), None, "{other}");
+            assert_eq!(Signature::parse(other), None, "{other}");
         }
     }
 }

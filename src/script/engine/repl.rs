@@ -6,30 +6,33 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rhai::{AST, Dynamic, LexError, Map, ParseError, ParseErrorType, Scope};
 
-use super::checks::{self, Functions};
-use super::usage::is_in_name;
-use super::watchdog::{MAX_OPERATIONS, Verdict};
-use super::{Document, Library, Place, Reader, Reference, Runtime, faults, imports, switch};
+use super::setup::ScriptEngine;
+use super::{errors, imports};
 use crate::error::{Result, Source};
+use crate::formats::SourcePlace;
+use crate::script::api::{ApiReference, FunctionArities};
+use crate::script::checks;
+use crate::script::language::{AbortReason, MAX_OPERATIONS, compile_script, is_in_name};
+use crate::script::sources::{FileReader, SourceFile, SourceLoader};
 use crate::search::Solution;
 use crate::shop::Schedule;
 
 const NAME: &str = "repl";
 
-pub struct Session {
-    runtime: Runtime,
+pub struct ReplSession {
+    runtime: ScriptEngine,
     scope: Scope<'static>,
     functions: AST,
-    imported: BTreeMap<String, Functions>,
+    imported: BTreeMap<String, FunctionArities>,
     /// All that was typed, so that an error can point into a function from long ago.
     transcript: String,
     /// Those of the imports.
     sources: Vec<Source>,
 }
 
-impl Session {
+impl ReplSession {
     /// `print` gets each line that the inputs print, at once.
-    pub fn new(mut runtime: Runtime, print: fn(&str)) -> Self {
+    pub fn new(mut runtime: ScriptEngine, print: fn(&str)) -> Self {
         runtime.engine.on_print(print).on_debug(move |line, _, _| print(line));
         let mut scope = Scope::new();
         scope.push("run", runtime.host.clone());
@@ -37,7 +40,7 @@ impl Session {
         Self { runtime, scope, functions, imported, transcript: String::new(), sources: Vec::new() }
     }
 
-    pub fn reference(&self) -> &Reference {
+    pub fn reference(&self) -> &ApiReference {
         &self.runtime.reference
     }
 
@@ -67,56 +70,56 @@ impl Session {
     }
 
     /// `read` gives the text of a file that is imported.
-    pub fn evaluate(&mut self, input: &str, read: Reader) -> Result<Dynamic> {
+    pub fn evaluate(&mut self, input: &str, read: FileReader) -> Result<Dynamic> {
         let (start, lines_before) = (self.transcript.len(), self.transcript.matches('\n').count());
         self.skip(input);
         let source = Source::new(NAME, self.transcript.as_str());
-        let whole = Place::new(&source, start..start + input.len());
+        let whole = SourcePlace::new(&source, start..start + input.len());
         if ["+ ", "- "].iter().any(|sign| input.trim_start().starts_with(sign)) {
             let error = whole.error("the line before was whole, so this one does not continue it");
             return Err(error.help("end that line with the operator, or open a parenthesis"));
         }
 
         let text = format!("{}{input}", "\n".repeat(lines_before));
-        let tree = switch::compile(&self.runtime.engine, &self.scope, &text);
-        let tree = tree.map_err(|error| faults::in_script(&error, &source))?;
+        let tree = compile_script(&self.runtime.engine, &self.scope, &text);
+        let tree = tree.map_err(|error| errors::in_script(&error, &source))?;
         self.import(&tree, read)?;
         let program = self.functions.merge(&tree);
-        let own = Functions::defined_in(&program, true);
+        let own = FunctionArities::defined_in(&program, true);
         checks::calls(&tree, &source, self.reference(), &own, &self.imported)?;
         self.functions = program.clone_functions_only();
         self.run(&program, source, &whole)
     }
 
     /// Each import reads its file afresh, so that it can be tried again after an edit.
-    fn import(&mut self, tree: &AST, read: Reader) -> Result<()> {
+    fn import(&mut self, tree: &AST, read: FileReader) -> Result<()> {
         let document =
-            Document { path: NAME.into(), built_in: false, text: self.transcript.clone() };
+            SourceFile { path: NAME.into(), built_in: false, text: self.transcript.clone() };
         let found =
-            imports::resolve(&mut self.runtime, &mut Library::open(read), tree, &[&document])?;
+            imports::resolve(&mut self.runtime, &mut SourceLoader::open(read), tree, &[&document])?;
         imports::install(&mut self.runtime, &found.imports);
         self.imported.extend(found.offered);
         self.sources.splice(..0, found.sources);
         Ok(())
     }
 
-    fn run(&mut self, program: &AST, source: Source, whole: &Place) -> Result<Dynamic> {
+    fn run(&mut self, program: &AST, source: Source, whole: &SourcePlace) -> Result<Dynamic> {
         let interrupt = self.interrupt();
         interrupt.store(false, Ordering::Relaxed);
         self.runtime.watchdog.begin_call();
         let result = self.runtime.engine.eval_ast_with_scope(&mut self.scope, program);
         let sources = [&[source], &self.sources[..]].concat();
-        let result = result.map_err(|fault| faults::innermost(*fault, &sources, whole));
+        let result = result.map_err(|fault| errors::innermost(*fault, &sources, whole));
         let place = result.as_ref().err().map_or(whole, |(_, place)| place);
         if interrupt.swap(false, Ordering::Relaxed) {
             return Err(place.error("interrupted"));
         }
-        if self.runtime.watchdog.verdict() == Some(Verdict::Endless) {
+        if self.runtime.watchdog.abort_reason() == Some(AbortReason::Endless) {
             return Err(
                 place.error(format!("this has not ended after {MAX_OPERATIONS} operations"))
             );
         }
-        let explain = |(fault, place)| faults::explain(fault, &place, self.reference());
+        let explain = |(fault, place)| errors::explain(fault, &place, self.reference());
         result.map(Dynamic::flatten).map_err(explain)
     }
 
@@ -137,7 +140,8 @@ impl Session {
     pub fn names_after(&mut self, text: &str) -> Vec<String> {
         let is_after_dot = text.ends_with('.') && !text.ends_with("..");
         let receiver = text.strip_suffix('.').and_then(|before| self.value_at_end(before));
-        let (reference, own) = (self.reference(), Functions::defined_in(&self.functions, true));
+        let (reference, own) =
+            (self.reference(), FunctionArities::defined_in(&self.functions, true));
         let natives = || Vec::from_iter(reference.functions.names().chain(own.names()));
         let keys = receiver.as_ref().and_then(Dynamic::read_lock::<Map>);
         let (values, functions) = match (&receiver, text.strip_suffix("::")) {
@@ -149,7 +153,7 @@ impl Session {
             (_, Some(before)) => {
                 let module = before.rsplit(|c| !is_in_name(c)).next();
                 let functions = module.and_then(|module| self.imported.get(module));
-                (vec![], functions.into_iter().flat_map(Functions::names).collect())
+                (vec![], functions.into_iter().flat_map(FunctionArities::names).collect())
             }
             _ if is_after_dot => (reference.all_properties(), natives()),
             _ => (self.scope.iter_raw().map(|(name, ..)| name).collect(), natives()),

@@ -1,72 +1,51 @@
 //! Registers native functions together with the words that describe them, so that the reference,
 //! the editor definitions and the completions of `repl` cannot drift from the engine.
 
+mod blocks;
+mod reference;
+mod run;
+mod signature;
+
 use std::any::TypeId;
 
 use rhai::{Engine, FuncRegistration, RhaiNativeFunc, Variant};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Host;
-use super::handle::{Block, Handle};
-use super::natives::Natives;
-use super::usage::{Usage, names_in};
+pub use self::blocks::{BlockHandle, BlockOperations, NativeType, NativeTypes, SearchBlock};
+pub use self::reference::{ApiEntry, ApiReference, ApiTopic, FunctionArities};
+pub use self::run::{
+    MEASURE_HOOK, RunHandle, SavedRunHandle, ScriptHook, SteppedStrategy, idle_run,
+};
+pub use self::signature::Signature;
 use crate::report::figures::significant;
 
 /// An engine that is being given its bindings.
-pub struct Api {
+pub struct ApiBuilder {
     pub engine: Engine,
-    pub host: Host,
-    pub natives: Natives,
-    pub topics: Vec<Topic>,
+    pub host: RunHandle,
+    pub natives: NativeTypes,
+    pub topics: Vec<ApiTopic>,
     /// Each native type with its name in scripts.
     pub types: Vec<(TypeId, String)>,
 }
 
-/// A section of the reference.
-pub struct Topic {
-    pub title: &'static str,
-    pub about: &'static str,
-    pub entries: Vec<Entry>,
-}
-
-pub struct Entry {
-    /// The ways to write it, as in `run.swarm(size, options: map) -> Swarm`. A receiver is named
-    /// after its type, and an argument without a type is a number.
-    pub usages: Vec<String>,
-    pub about: &'static str,
-    pub assignable: bool,
-    /// The keys of its last argument, if that is a map of options.
-    pub options: &'static [&'static str],
-}
-
-impl Entry {
-    /// The functions and properties that it is about. Where a usage is free text, all its words.
-    pub fn names(&self) -> Vec<&str> {
-        let names = self.usages.iter().flat_map(|text| match Usage::parse(text) {
-            Some(usage) => vec![usage.name],
-            None => names_in(text.split(" -> ").next().unwrap_or(text)).collect(),
-        });
-        names.collect()
-    }
-}
-
-impl Api {
-    pub fn new(engine: Engine, host: &Host) -> Self {
+impl ApiBuilder {
+    pub fn new(engine: Engine, host: &RunHandle) -> Self {
         let (topics, types) = (Vec::new(), Vec::new());
-        Self { engine, host: host.clone(), natives: Natives::default(), topics, types }
+        Self { engine, host: host.clone(), natives: NativeTypes::default(), topics, types }
     }
 
     /// Begins the section that the next entries belong to.
     pub fn topic(&mut self, title: &'static str, about: &'static str) -> &mut Self {
-        self.topics.push(Topic { title, about, entries: Vec::new() });
+        self.topics.push(ApiTopic { title, about, entries: Vec::new() });
         self
     }
 
-    /// Lets scripts hold a [`Handle`] of this block, and keep it in `this`.
-    pub fn block<B: Block>(&mut self) -> &mut Engine {
+    /// Lets scripts hold a [`BlockHandle`] of this block, and keep it in `this`.
+    pub fn block<B: SearchBlock>(&mut self) -> &mut Engine {
         self.natives.add_block::<B>();
-        self.named::<Handle<B>>(B::NAME)
+        self.named::<BlockHandle<B>>(B::NAME)
             .register_fn("to_string", in_brief::<B>)
             .register_fn("to_debug", in_brief::<B>)
     }
@@ -152,21 +131,21 @@ impl Api {
     /// Words for what was registered on the engine itself: operators, indexers and families.
     pub fn describe(&mut self, usage: &str, about: &'static str) -> &mut Self {
         let usages = vec![usage.into()];
-        self.entries().push(Entry { usages, about, assignable: false, options: &[] });
+        self.entries().push(ApiEntry { usages, about, assignable: false, options: &[] });
         self
     }
 
-    fn entries(&mut self) -> &mut Vec<Entry> {
+    fn entries(&mut self) -> &mut Vec<ApiEntry> {
         &mut self.topics.last_mut().expect("bindings begin with a topic").entries
     }
 
-    fn last_entry(&mut self) -> &mut Entry {
+    fn last_entry(&mut self) -> &mut ApiEntry {
         self.entries().last_mut().expect("an entry comes first")
     }
 }
 
 /// As in `Swarm (size 30, best 412)`.
-fn in_brief<B: Block>(handle: Handle<B>) -> String {
+fn in_brief<B: SearchBlock>(handle: BlockHandle<B>) -> String {
     let figures = handle.with(|block, context| block.figures(context));
     let figures = figures.iter().map(|(name, value)| format!("{name} {}", significant(*value, 6)));
     match Vec::from_iter(figures).join(", ") {
@@ -180,3 +159,5 @@ pub fn name_in(usage: &str) -> &str {
     let path = usage.split(['(', ' ']).next().unwrap_or_default();
     path.rsplit('.').next().unwrap_or_default()
 }
+
+pub use ApiBuilder as Api; // ALIAS

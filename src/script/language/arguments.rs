@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::shop::Metric;
 
 /// What a native function returns. An [`Error`] converts, and is given the place of the call.
-pub type Fallible<T> = Result<T, Box<EvalAltResult>>;
+pub type ScriptResult<T> = Result<T, Box<EvalAltResult>>;
 
 impl From<Error> for Box<EvalAltResult> {
     fn from(error: Error) -> Self {
@@ -17,12 +17,12 @@ impl From<Error> for Box<EvalAltResult> {
 }
 
 /// An integer or a finite float.
-pub fn number(value: &Dynamic) -> Fallible<f64> {
+pub fn number(value: &Dynamic) -> ScriptResult<f64> {
     named_number(value, "the value")
 }
 
 /// A number within `range`, rounded, since an expression seldom gives a whole one.
-pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> Fallible<usize> {
+pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> ScriptResult<usize> {
     let (rounded, (least, most)) = (named_number(value, name)?.round(), range.into_inner());
     if !(least as f64..=most as f64).contains(&rounded) {
         return Err(expected(name, &format!("from {least} to {most}"), value));
@@ -30,7 +30,7 @@ pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> Falli
     Ok(rounded as usize)
 }
 
-pub fn number_within(value: &Dynamic, name: &str, range: RangeInclusive<f64>) -> Fallible<f64> {
+pub fn number_within(value: &Dynamic, name: &str, range: RangeInclusive<f64>) -> ScriptResult<f64> {
     let number = named_number(value, name)?;
     if !range.contains(&number) {
         return Err(expected(name, &format!("from {} to {}", range.start(), range.end()), value));
@@ -39,7 +39,7 @@ pub fn number_within(value: &Dynamic, name: &str, range: RangeInclusive<f64>) ->
 }
 
 /// What `word`, which is one of a few `noun`s, stands for.
-pub fn meaning<T: Copy>(word: &str, noun: &str, named: &[(&str, T)]) -> Fallible<T> {
+pub fn meaning<T: Copy>(word: &str, noun: &str, named: &[(&str, T)]) -> ScriptResult<T> {
     let unknown = || {
         Error::input(format!("unknown {noun} `{word}`"))
             .suggest(word, named.iter().map(|&(name, _)| name))
@@ -47,11 +47,11 @@ pub fn meaning<T: Copy>(word: &str, noun: &str, named: &[(&str, T)]) -> Fallible
     Ok(named.iter().find(|(name, _)| *name == word).ok_or_else(unknown)?.1)
 }
 
-pub fn metric(name: &str) -> Fallible<Metric> {
+pub fn metric(name: &str) -> ScriptResult<Metric> {
     meaning(name, "metric", &Metric::ALL.map(|metric| (metric.name(), metric)))
 }
 
-fn named_number(value: &Dynamic, name: &str) -> Fallible<f64> {
+fn named_number(value: &Dynamic, name: &str) -> ScriptResult<f64> {
     let number = value.as_float().or_else(|_| value.as_int().map(|whole| whole as f64));
     number.ok().filter(|number| number.is_finite()).ok_or_else(|| expected(name, "a number", value))
 }
@@ -72,11 +72,11 @@ pub fn short_type_name(value: &Dynamic) -> &'static str {
 }
 
 /// A map of options, such as the last argument of `run.swarm(30, #{ decoding: "active" })`.
-pub struct Options(Map);
+pub struct OptionMap(Map);
 
-impl Options {
+impl OptionMap {
     /// Refuses any key that is not `known`.
-    pub fn new(map: Map, known: &[&str]) -> Fallible<Self> {
+    pub fn new(map: Map, known: &[&str]) -> ScriptResult<Self> {
         match map.keys().find(|key| !known.contains(&key.as_str())) {
             None => Ok(Self(map)),
             Some(key) => {
@@ -91,21 +91,23 @@ impl Options {
         self.0.get(key).filter(|value| !value.is_unit())
     }
 
-    pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> Fallible<Option<f64>> {
+    pub fn number(&self, key: &str, range: RangeInclusive<f64>) -> ScriptResult<Option<f64>> {
         self.0.get(key).map(|value| number_within(value, &format!("`{key}`"), range)).transpose()
     }
 
-    pub fn count(&self, key: &str, range: RangeInclusive<usize>) -> Fallible<Option<usize>> {
+    pub fn count(&self, key: &str, range: RangeInclusive<usize>) -> ScriptResult<Option<usize>> {
         self.0.get(key).map(|value| count(value, &format!("`{key}`"), range)).transpose()
     }
 
-    pub fn flag(&self, key: &str) -> Fallible<bool> {
+    pub fn flag(&self, key: &str) -> ScriptResult<bool> {
         let refused = |_| Error::input(format!("`{key}` must be true or false")).into();
         self.0.get(key).map_or(Ok(false), |value| value.as_bool().map_err(refused))
     }
 
     /// The meaning of the word under `key`.
-    pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> Fallible<Option<T>> {
+    pub fn choice<T: Copy>(&self, key: &str, named: &[(&str, T)]) -> ScriptResult<Option<T>> {
         self.0.get(key).map(|word| meaning(&word.to_string(), key, named)).transpose()
     }
 }
+
+pub use {OptionMap as Options, ScriptResult as Fallible}; // ALIAS

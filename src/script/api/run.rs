@@ -1,4 +1,4 @@
-//! What a script sees as `run`.
+//! What a script sees as `run`, and the functions of a script that a pipeline calls.
 
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
@@ -6,16 +6,18 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Strategy, Variables};
-use crate::search::{Context, Measures, Rng, Solution, Streams};
+use crate::error::Result;
+use crate::script::expression::RunVariables;
+use crate::search::{Context, Measures, Problem, Rng, Solution, Streams};
+use crate::shop::Shop;
 
 /// Every clone is the same run.
 #[derive(Clone)]
-pub struct Host(Rc<(RefCell<Context>, RefCell<Board>)>);
+pub struct RunHandle(Rc<(RefCell<Context>, RefCell<SharedRunData>)>);
 
 /// What the pipeline and its scripts leave for each other between two calls.
-pub struct Board {
-    pub variables: Variables,
+pub struct SharedRunData {
+    pub variables: RunVariables,
     /// What the phases before have handed over, best first.
     pub seeds: Vec<Arc<Solution>>,
     /// What the search is looking at now.
@@ -28,13 +30,13 @@ pub struct Board {
     /// Whether the script has asked for its phase to end.
     pub finished: bool,
     /// Those that the script may step during this call.
-    pub strategies: Vec<Rc<dyn Strategy>>,
-    pub(super) rng: Rng,
+    pub strategies: Vec<Rc<dyn SteppedStrategy>>,
+    pub(in crate::script) rng: Rng,
 }
 
 /// What a run knows apart from its phases' states.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct SavedHost {
+pub struct SavedRunHandle {
     streams: Streams,
     rng: Rng,
     evaluations: u64,
@@ -44,7 +46,7 @@ pub struct SavedHost {
     plots: Vec<(String, f64)>,
 }
 
-impl SavedHost {
+impl SavedRunHandle {
     /// With other random numbers to come.
     pub fn reseeded(self, from: &mut Streams) -> Self {
         Self { streams: from.split(), rng: from.fresh(), ..self }
@@ -56,9 +58,9 @@ impl SavedHost {
     }
 }
 
-impl Host {
-    pub fn new(mut context: Context, variables: Variables) -> Self {
-        let board = Board {
+impl RunHandle {
+    pub fn new(mut context: Context, variables: RunVariables) -> Self {
+        let board = SharedRunData {
             variables,
             seeds: Vec::new(),
             current: None,
@@ -77,13 +79,13 @@ impl Host {
         self.0.0.borrow_mut()
     }
 
-    pub fn board(&self) -> RefMut<'_, Board> {
+    pub fn board(&self) -> RefMut<'_, SharedRunData> {
         self.0.1.borrow_mut()
     }
 
-    pub fn save(&self) -> SavedHost {
+    pub fn save(&self) -> SavedRunHandle {
         let (context, board) = (self.context(), self.board());
-        SavedHost {
+        SavedRunHandle {
             streams: context.streams.clone(),
             rng: board.rng.clone(),
             evaluations: context.budget.spent(),
@@ -95,7 +97,7 @@ impl Host {
     }
 
     /// For a host that has not been used yet.
-    pub fn restore(&self, saved: &SavedHost) {
+    pub fn restore(&self, saved: &SavedRunHandle) {
         let (mut context, mut board) = (self.context(), self.board());
         (context.streams, board.rng) = (saved.streams.clone(), saved.rng.clone());
         context.budget.allot(saved.evaluations);
@@ -104,8 +106,8 @@ impl Host {
     }
 
     /// What an island begins with: the run's solutions, and random numbers and a count of its own.
-    pub fn offshoot(&self) -> SavedHost {
-        let saved = SavedHost { evaluations: 0, plots: Vec::new(), ..self.save() };
+    pub fn offshoot(&self) -> SavedRunHandle {
+        let saved = SavedRunHandle { evaluations: 0, plots: Vec::new(), ..self.save() };
         saved.reseeded(&mut self.context().streams)
     }
 
@@ -122,7 +124,7 @@ impl Host {
         metrics.take_fault().map_or(Ok(()), Err)
     }
 
-    pub(super) fn print(&self, line: &str) {
+    pub(in crate::script) fn print(&self, line: &str) {
         const MAX_LINES: usize = 1_000;
         const MAX_BYTES: usize = 2_000;
         let mut board = self.board();
@@ -132,4 +134,45 @@ impl Host {
             board.unlogged += 1;
         }
     }
+}
+
+/// Another script, which this one steps. The pipeline provides them.
+pub trait SteppedStrategy {
+    fn name(&self) -> String;
+    fn step(&self) -> Result<()>;
+    fn restart(&self);
+    fn welcome(&self, migrant: Arc<Solution>);
+    fn best(&self) -> Option<Arc<Solution>>;
+    fn stall(&self) -> u64;
+    fn is_done(&self) -> bool;
+}
+
+/// The function that a metric's script defines.
+pub const MEASURE_HOOK: &str = "measure";
+
+/// A function that the pipeline calls with `run` and the parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScriptHook {
+    Start,
+    Step,
+    /// What a rule does.
+    Apply,
+}
+
+impl ScriptHook {
+    pub const ALL: [Self; 3] = [Self::Start, Self::Step, Self::Apply];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Start => "start",
+            Self::Step => "step",
+            Self::Apply => "apply",
+        }
+    }
+}
+
+/// A run with nothing to search. A scenario script needs one, because the watchdog asks it whether to stop.
+pub fn idle_run() -> RunHandle {
+    let problem = Problem::new(Shop::with_machines(1).into());
+    RunHandle::new(Context::aimless(problem.into()), RunVariables::default())
 }

@@ -12,7 +12,7 @@ macro_rules! built_in {
         built_in!($noun in concat!($noun, "s"), $extension: $($name),*)
     };
     ($noun:literal in $folder:expr, $extension:literal: $($name:literal),* $(,)?) => {
-        Shelf {
+        BuiltInFiles {
             extension: $extension,
             built_in: &[$(
                 ($name, include_str!(concat!("../../", $folder, "/", $name, ".", $extension)))
@@ -23,13 +23,13 @@ macro_rules! built_in {
 }
 
 /// One kind of document, with those of its kind that are compiled in.
-pub struct Shelf {
+pub struct BuiltInFiles {
     noun: &'static str,
     extension: &'static str,
     built_in: &'static [(&'static str, &'static str)],
 }
 
-impl Shelf {
+impl BuiltInFiles {
     pub const CONFIGS: Self = built_in!("config", "toml":
         "aco",
         "bandit",
@@ -92,25 +92,25 @@ impl Shelf {
     }
 
     /// The built-in ones, each with its name.
-    pub fn documents(&self) -> impl Iterator<Item = (&'static str, Document)> + use<> {
+    pub fn documents(&self) -> impl Iterator<Item = (&'static str, SourceFile)> + use<> {
         let extension = self.extension;
         self.built_in.iter().map(move |&(name, text)| {
             let path = format!("{name}.{extension}");
-            (name, Document { path, built_in: true, text: text.into() })
+            (name, SourceFile { path, built_in: true, text: text.into() })
         })
     }
 }
 
 /// The text of a config or a script.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Document {
+pub struct SourceFile {
     /// The path that it was read from, or the file name of a built-in one.
     pub path: String,
     pub built_in: bool,
     pub text: String,
 }
 
-impl Document {
+impl SourceFile {
     pub fn source(&self) -> Source {
         let folder = if self.built_in { "<built-in>/" } else { "" };
         Source::new(format!("{folder}{}", self.path), self.text.as_str())
@@ -127,34 +127,34 @@ impl Document {
     }
 }
 
-pub type Reader<'a> = &'a dyn Fn(&Path) -> Result<Source>;
+pub type FileReader<'a> = &'a dyn Fn(&Path) -> Result<Source>;
 
-pub struct Library<'a> {
-    read: Option<Reader<'a>>,
-    kept: Vec<Document>,
+pub struct SourceLoader<'a> {
+    read: Option<FileReader<'a>>,
+    kept: Vec<SourceFile>,
 }
 
-impl<'a> Library<'a> {
-    pub fn open(read: Reader<'a>) -> Self {
+impl<'a> SourceLoader<'a> {
+    pub fn open(read: FileReader<'a>) -> Self {
         Self { read: Some(read), kept: Vec::new() }
     }
 
     /// A library that gives the `kept` documents as they were, and reads any other.
-    pub fn extending(kept: Vec<Document>, read: Reader<'a>) -> Self {
+    pub fn extending(kept: Vec<SourceFile>, read: FileReader<'a>) -> Self {
         Self { read: Some(read), kept }
     }
 
     /// A library that gives what an open one gave before, whatever has become of the files.
-    pub fn sealed(kept: Vec<Document>) -> Self {
+    pub fn sealed(kept: Vec<SourceFile>) -> Self {
         Self { read: None, kept }
     }
 
     /// Those found so far.
-    pub fn documents(&self) -> &[Document] {
+    pub fn documents(&self) -> &[SourceFile] {
         &self.kept
     }
 
-    pub fn into_documents(self) -> Vec<Document> {
+    pub fn into_documents(self) -> Vec<SourceFile> {
         self.kept
     }
 
@@ -162,11 +162,11 @@ impl<'a> Library<'a> {
     /// that it is `named_in`, and then among the built-in ones.
     pub fn find(
         &mut self,
-        shelf: &Shelf,
+        shelf: &BuiltInFiles,
         name: &str,
-        named_in: Option<&Document>,
-    ) -> Result<Document> {
-        let folder = named_in.and_then(Document::folder);
+        named_in: Option<&SourceFile>,
+    ) -> Result<SourceFile> {
+        let folder = named_in.and_then(SourceFile::folder);
         if name.contains(['.', '/']) {
             return self.file(&folder.unwrap_or(Path::new("")).join(name));
         }
@@ -187,7 +187,7 @@ impl<'a> Library<'a> {
         }
     }
 
-    fn unknown(&self, shelf: &Shelf, name: &str, folder: Option<&Path>) -> Error {
+    fn unknown(&self, shelf: &BuiltInFiles, name: &str, folder: Option<&Path>) -> Error {
         let (file_name, cause) =
             (format!("{name}.{}", shelf.extension), format!("unknown {} `{name}`", shelf.noun));
         if let Some(folder) = folder {
@@ -207,7 +207,7 @@ impl<'a> Library<'a> {
         }
     }
 
-    fn file(&mut self, path: &Path) -> Result<Document> {
+    fn file(&mut self, path: &Path) -> Result<SourceFile> {
         let name = path.to_string_lossy();
         if let Some(document) = self.kept(&name, false) {
             return Ok(document);
@@ -217,12 +217,12 @@ impl<'a> Library<'a> {
         Ok(self.keep(name.into(), false, source.text.trim_start_matches('\u{feff}')))
     }
 
-    fn kept(&self, path: &str, built_in: bool) -> Option<Document> {
+    fn kept(&self, path: &str, built_in: bool) -> Option<SourceFile> {
         self.kept.iter().find(|kept| kept.path == path && kept.built_in == built_in).cloned()
     }
 
-    fn keep(&mut self, path: String, built_in: bool, text: &str) -> Document {
-        let document = Document { path, built_in, text: text.into() };
+    fn keep(&mut self, path: String, built_in: bool, text: &str) -> SourceFile {
+        let document = SourceFile { path, built_in, text: text.into() };
         self.kept.push(document.clone());
         document
     }

@@ -5,43 +5,43 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
-use super::Runtime;
-use super::arguments::short_type_name;
-use super::natives::{BlockKind, Native};
+use super::setup::ScriptEngine;
 use crate::error::{Error, Result};
+use crate::script::api::{BlockOperations, NativeType, RunHandle, SteppedStrategy};
+use crate::script::language::short_type_name;
 use crate::search::Solution;
 use crate::text::printable;
 
 const MAX_DEPTH: usize = 32;
-const MAX_GLANCES: usize = 32;
+const MAX_SUMMARIES: usize = 32;
 
-pub struct State(pub(super) Dynamic);
+pub struct ScriptState(pub(super) Dynamic);
 
-impl Default for State {
+impl Default for ScriptState {
     fn default() -> Self {
         Self(Map::new().into())
     }
 }
 
 /// How a block in a state is doing.
-pub struct Glance {
+pub struct BlockSummary {
     pub path: String,
     pub kind: &'static str,
     pub figures: Vec<(&'static str, f64)>,
 }
 
-impl Runtime {
+impl ScriptEngine {
     /// Refuses, by name, whatever could not be written down and read back.
-    pub(super) fn check(&self, state: &State) -> Result<()> {
+    pub(super) fn check(&self, state: &ScriptState) -> Result<()> {
         let mut is_plain = |value: &Dynamic| is_scalar(value) || self.natives.of(value).is_some();
-        leaves(&state.0, 0, &mut is_plain).map_err(|Refused { path, what }| {
+        leaves(&state.0, 0, &mut is_plain).map_err(|UnsavableValue { path, what }| {
             Error::input(format!("`this{path}` holds {what}, which cannot be kept between steps"))
                 .help("keep numbers, strings, arrays, maps, matrices, solutions and blocks")
         })
     }
 
     /// The solutions that the state holds, with up to `most` from each block.
-    pub fn solutions(&self, state: &State, most: usize) -> Vec<Arc<Solution>> {
+    pub fn solutions(&self, state: &ScriptState, most: usize) -> Vec<Arc<Solution>> {
         let mut solutions = Vec::new();
         // What is nested too deep to reach has already failed the check.
         let _ = leaves(&state.0, 0, &mut |value| {
@@ -53,30 +53,30 @@ impl Runtime {
     }
 
     /// Gives the migrants to each block in the state.
-    pub fn welcome(&self, state: &State, migrants: &[Arc<Solution>]) {
+    pub fn welcome(&self, state: &ScriptState, migrants: &[Arc<Solution>]) {
         self.each_block(state, |_, _, block, value| (block.welcome)(value, migrants));
     }
 
-    pub fn blocks(&self, state: &State) -> Vec<Glance> {
-        let mut glances = Vec::new();
+    pub fn blocks(&self, state: &ScriptState) -> Vec<BlockSummary> {
+        let mut summaries = Vec::new();
         self.each_block(state, |path, kind, block, value| {
-            if glances.len() < MAX_GLANCES {
+            if summaries.len() < MAX_SUMMARIES {
                 let path = printable(path.trim_start_matches('.')).into_owned();
-                glances.push(Glance { path, kind, figures: (block.figures)(value) });
+                summaries.push(BlockSummary { path, kind, figures: (block.figures)(value) });
             }
         });
-        glances
+        summaries
     }
 
     /// Visits each block once, with the first path that leads to it and the name of its type.
     fn each_block(
         &self,
-        state: &State,
-        mut visit: impl FnMut(&str, &'static str, &BlockKind, &Dynamic),
+        state: &ScriptState,
+        mut visit: impl FnMut(&str, &'static str, &BlockOperations, &Dynamic),
     ) {
         let mut seen = BTreeSet::new();
         with_paths(&state.0, "", 0, &mut |path, value| {
-            if let Some(Native { name, block: Some(block), .. }) = self.natives.of(value)
+            if let Some(NativeType { name, block: Some(block), .. }) = self.natives.of(value)
                 && seen.insert((block.identity)(value))
             {
                 visit(path, name, block, value);
@@ -106,7 +106,7 @@ fn is_scalar(value: &Dynamic) -> bool {
     is_number || value.is_bool() || value.is_string() || value.is_char() || value.is_unit()
 }
 
-struct Refused {
+struct UnsavableValue {
     path: String,
     what: String,
 }
@@ -116,10 +116,12 @@ fn leaves(
     value: &Dynamic,
     depth: usize,
     accept: &mut impl FnMut(&Dynamic) -> bool,
-) -> Result<(), Refused> {
-    let refuse = |what: String| Err(Refused { path: String::new(), what });
-    let under =
-        |step: String, inner: Refused| Refused { path: step + inner.path.as_str(), ..inner };
+) -> Result<(), UnsavableValue> {
+    let refuse = |what: String| Err(UnsavableValue { path: String::new(), what });
+    let under = |step: String, inner: UnsavableValue| UnsavableValue {
+        path: step + inner.path.as_str(),
+        ..inner
+    };
     if depth > MAX_DEPTH {
         refuse(format!("data nested more than {MAX_DEPTH} deep"))
     } else if let Some(map) = value.read_lock::<Map>() {
@@ -134,9 +136,9 @@ fn leaves(
         Ok(())
     } else if value.is_fnptr() {
         refuse("a closure or function pointer".into())
-    } else if value.is::<super::Host>() {
+    } else if value.is::<RunHandle>() {
         refuse("`run`".into())
-    } else if value.is::<std::rc::Rc<dyn super::Strategy>>() {
+    } else if value.is::<std::rc::Rc<dyn SteppedStrategy>>() {
         refuse("a strategy".into())
     } else {
         refuse(format!("a value of type `{}`", short_type_name(value)))

@@ -1,43 +1,28 @@
-//! A compiled script, and the calls that a pipeline makes into it.
-
-mod measure;
+//! A compiled script of a phase, a rule or a metric, and the calls that a pipeline makes into it.
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use rhai::{
     AST, ASTNode, Caches, Dynamic, EvalAltResult, EvalContext, Expr, GlobalRuntimeState,
     ImmutableString, Map, Position, Scope, StmtBlock,
 };
 
-pub use self::measure::Measure;
-use super::imports::{self, Compiled};
-use super::watchdog::Verdict;
-use super::{Document, Function, Library, Place, Runtime, State, checks, faults};
+use super::imports::{CompiledScript, NamedFunction};
+use super::setup::ScriptEngine;
+use super::state::ScriptState;
+use super::{errors, imports};
 use crate::error::{Error, Result, Source};
+use crate::formats::SourcePlace;
+use crate::script::api::{MEASURE_HOOK, ScriptHook};
+use crate::script::bindings::ScheduleView;
+use crate::script::checks;
+use crate::script::checks::CheckedScript;
+use crate::script::language::{AbortReason, endless_call, place_at, short_type_name};
+use crate::script::sources::{SourceFile, SourceLoader};
 
-/// A function that the pipeline calls with `run` and the parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hook {
-    Start,
-    Step,
-    /// What a rule does.
-    Apply,
-}
-
-impl Hook {
-    pub const ALL: [Self; 3] = [Self::Start, Self::Step, Self::Apply];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Start => "start",
-            Self::Step => "step",
-            Self::Apply => "apply",
-        }
-    }
-}
-
-pub enum Called {
+pub enum CallResult {
     Returned(Dynamic),
     /// The phase was over and the call went on, so it was dropped. The note says where.
     Dropped(Error),
@@ -46,28 +31,32 @@ pub enum Called {
 }
 
 pub struct Script {
-    document: Document,
+    document: SourceFile,
     tree: AST,
     /// The script's own, and then those of its imports.
     sources: Vec<Source>,
     defaults: Map,
-    hooks: [Option<Entry>; Hook::ALL.len()],
+    hooks: [Option<HookBody>; ScriptHook::ALL.len()],
     /// Kept from call to call, so that each operator is looked up once.
     interpreter: RefCell<(GlobalRuntimeState, Caches)>,
 }
 
 /// A function's body, run as a block. Called as a function, it would lose the line of any error
 /// that is about a limit.
-struct Entry {
+struct HookBody {
     arguments: Vec<ImmutableString>,
     body: Expr,
-    place: Place,
+    place: SourcePlace,
 }
 
 impl Script {
     /// Compiles and checks a script, and asks it for its parameters.
-    pub fn load(runtime: &mut Runtime, library: &mut Library, document: &Document) -> Result<Self> {
-        let Compiled { tree, imports, sources } =
+    pub fn load(
+        runtime: &mut ScriptEngine,
+        library: &mut SourceLoader,
+        document: &SourceFile,
+    ) -> Result<Self> {
+        let CompiledScript { tree, imports, sources } =
             imports::compile(runtime, library, document, &[])?;
         let mut global = runtime.engine.new_global_runtime_state();
         global.lib.push(Rc::clone(tree.shared_lib()));
@@ -75,9 +64,9 @@ impl Script {
         imports.into_iter().for_each(|import| global.push_import(import.alias, import.module));
 
         checks::hook_names(&tree, &sources[0], &["params", "start", "step", "apply"])?;
-        let params = Entry::find(&tree, &sources[0], "params", &[])?;
-        let [start, step, apply] =
-            Hook::ALL.map(|hook| Entry::find(&tree, &sources[0], hook.name(), &["run", "p"]));
+        let params = HookBody::find(&tree, &sources[0], "params", &[])?;
+        let [start, step, apply] = ScriptHook::ALL
+            .map(|hook| HookBody::find(&tree, &sources[0], hook.name(), &["run", "p"]));
         let mut script = Self {
             document: document.clone(),
             tree,
@@ -88,15 +77,15 @@ impl Script {
         };
         if let Some(params) = params {
             let returned = match script.enter(runtime, &params, None, [])? {
-                Called::Returned(value) => value.try_cast(),
-                Called::Dropped(error) | Called::Refused(_, error) => return Err(error),
+                CallResult::Returned(value) => value.try_cast(),
+                CallResult::Dropped(error) | CallResult::Refused(_, error) => return Err(error),
             };
             script.defaults = returned.ok_or_else(|| {
                 let error = params.place.error("`params` must return a map");
                 error.help("as in `fn params() { #{ size: 30 } }`")
             })?;
         }
-        checks::properties(&[&script], false, &runtime.reference)?;
+        checks::properties(&[script.for_checks()], false, &runtime.reference)?;
         Ok(script)
     }
 
@@ -104,17 +93,17 @@ impl Script {
     pub fn check_with<'a>(
         &'a self,
         rules: impl IntoIterator<Item = &'a Self>,
-        runtime: &Runtime,
+        runtime: &ScriptEngine,
     ) -> Result<()> {
-        let scripts = Vec::from_iter([self].into_iter().chain(rules));
+        let scripts = Vec::from_iter([self].into_iter().chain(rules).map(Self::for_checks));
         checks::properties(&scripts, true, &runtime.reference)
     }
 
-    pub(super) fn tree(&self) -> &AST {
-        &self.tree
+    fn for_checks(&self) -> CheckedScript<'_> {
+        CheckedScript { tree: &self.tree, source: self.source(), defaults: &self.defaults }
     }
 
-    pub fn has(&self, hook: Hook) -> bool {
+    pub fn has(&self, hook: ScriptHook) -> bool {
         self.hooks[hook as usize].is_some()
     }
 
@@ -127,7 +116,7 @@ impl Script {
         &self.sources[0]
     }
 
-    pub fn document(&self) -> &Document {
+    pub fn document(&self) -> &SourceFile {
         &self.document
     }
 
@@ -135,15 +124,15 @@ impl Script {
     pub fn function(
         &mut self,
         name: &str,
-        named_in: &Document,
-        runtime: &mut Runtime,
-        library: &mut Library,
-    ) -> Result<Function> {
+        named_in: &SourceFile,
+        runtime: &mut ScriptEngine,
+        library: &mut SourceLoader,
+    ) -> Result<NamedFunction> {
         let Some(path) = name.rsplit_once("::") else {
-            return Function::own(&self.tree, name, &self.document.path);
+            return NamedFunction::own(&self.tree, name, &self.document.path);
         };
         let (global, _) = self.interpreter.get_mut();
-        let (function, sources) = Function::borrow(path, named_in, global, runtime, library)?;
+        let (function, sources) = NamedFunction::borrow(path, named_in, global, runtime, library)?;
         self.sources.extend(sources);
         Ok(function)
     }
@@ -172,13 +161,13 @@ impl Script {
     /// Calls a hook, if the script has it.
     pub fn call(
         &self,
-        runtime: &Runtime,
-        hook: Hook,
-        state: &mut State,
+        runtime: &ScriptEngine,
+        hook: ScriptHook,
+        state: &mut ScriptState,
         params: Map,
-    ) -> Result<Called> {
+    ) -> Result<CallResult> {
         let Some(entry) = &self.hooks[hook as usize] else {
-            return Ok(Called::Returned(Dynamic::UNIT));
+            return Ok(CallResult::Returned(Dynamic::UNIT));
         };
         let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
         let called = self.enter(runtime, entry, Some(&mut state.0), arguments);
@@ -190,11 +179,11 @@ impl Script {
 
     fn enter<const N: usize>(
         &self,
-        runtime: &Runtime,
-        entry: &Entry,
+        runtime: &ScriptEngine,
+        entry: &HookBody,
         this: Option<&mut Dynamic>,
         arguments: [Dynamic; N],
-    ) -> Result<Called> {
+    ) -> Result<CallResult> {
         let mut scope = Scope::new();
         for (name, value) in entry.arguments.iter().zip(arguments) {
             scope.push_dynamic(name.clone(), value);
@@ -206,39 +195,39 @@ impl Script {
         let (result, place) = match result.map_err(|fault| *fault) {
             Ok(value) | Err(EvalAltResult::Return(value, _)) => (Ok(value), None),
             Err(fault) => {
-                let (fault, place) = faults::innermost(fault, &self.sources, &entry.place);
+                let (fault, place) = errors::innermost(fault, &self.sources, &entry.place);
                 (Err(fault), Some(place))
             }
         };
         let place = place.as_ref().unwrap_or(&entry.place);
         match (runtime.watchdog.end_call(caller), result) {
-            (None, Ok(value)) => Ok(Called::Returned(value)),
+            (None, Ok(value)) => Ok(CallResult::Returned(value)),
             (None, Err(fault)) => {
-                let error = faults::explain(fault, place, &runtime.reference);
+                let error = errors::explain(fault, place, &runtime.reference);
                 let params = entry.arguments.get(1).and_then(|name| scope.get_value(name));
-                match faults::refused_parameter(&error, place, &params.unwrap_or_default()) {
-                    Some(name) => Ok(Called::Refused(name, error)),
+                match errors::refused_parameter(&error, place, &params.unwrap_or_default()) {
+                    Some(name) => Ok(CallResult::Refused(name, error)),
                     None => Err(error),
                 }
             }
-            (Some(Verdict::Endless), _) if is_hook => Err(place.mark(faults::endless())),
-            (Some(Verdict::Endless), _) => {
-                Err(place.mark(faults::endless()).help("look for a loop without an end"))
+            (Some(AbortReason::Endless), _) if is_hook => Err(place.mark(endless_call())),
+            (Some(AbortReason::Endless), _) => {
+                Err(place.mark(endless_call()).help("look for a loop without an end"))
             }
-            (Some(Verdict::Overdue), _) => {
-                Ok(Called::Dropped(place.error("an unfinished step was dropped here")))
+            (Some(AbortReason::OutOfBudget), _) => {
+                Ok(CallResult::Dropped(place.error("an unfinished step was dropped here")))
             }
         }
     }
 }
 
-impl Entry {
+impl HookBody {
     /// The function of this name, which must take these arguments, by whatever names.
     fn find(tree: &AST, source: &Source, name: &str, takes: &[&str]) -> Result<Option<Self>> {
         let namesakes = || tree.iter_fn_def().filter(|function| function.name == name);
         let fitting = namesakes().find(|function| function.params.len() == takes.len());
         let Some(function) = fitting.or_else(|| namesakes().next()) else { return Ok(None) };
-        let place = Place::at(source, function.body.start_position());
+        let place = place_at(source, function.body.start_position());
         if fitting.is_none() {
             let error = place.error(format!("`{name}` must take {} arguments", takes.len()));
             return Err(error.help(format!("write `fn {name}({})`", takes.join(", "))));
@@ -254,5 +243,47 @@ impl Entry {
         });
         let body = Expr::Stmt(Box::new(StmtBlock::new(statements, Position::NONE, Position::NONE)));
         Ok(Some(Self { arguments: function.params.to_vec(), body, place }))
+    }
+}
+
+/// Native calls count as one operation each, so a loop over matrices needs a clock to end it.
+const MAX_TIME: Duration = Duration::from_secs(10);
+
+/// The script of a metric, which measures a schedule.
+pub struct MetricScript {
+    pub script: Script,
+    entry: HookBody,
+}
+
+impl MetricScript {
+    /// None if the script has no such function.
+    pub fn of(script: Script) -> Result<Option<Self>> {
+        checks::hook_names(&script.tree, script.source(), &[MEASURE_HOOK])?;
+        let entry =
+            HookBody::find(&script.tree, script.source(), MEASURE_HOOK, &["schedule", "p"])?;
+        Ok(entry.map(|entry| Self { script, entry }))
+    }
+
+    /// The runtime must be one that serves no phase.
+    pub fn call(&self, runtime: &ScriptEngine, schedule: ScheduleView, params: Map) -> Result<f64> {
+        runtime.host.context().budget.interrupt.deadline = Some(Instant::now() + MAX_TIME);
+        let (place, arguments) = (&self.entry.place, [Dynamic::from(schedule), params.into()]);
+        let value = match self.script.enter(runtime, &self.entry, None, arguments)? {
+            CallResult::Returned(value) => value,
+            CallResult::Refused(_, refusal) => return Err(refusal),
+            CallResult::Dropped(_) => {
+                let seconds = MAX_TIME.as_secs();
+                return Err(place.error(format!("this call has not returned after {seconds} s")));
+            }
+        };
+        let (found, remedy) = match value.as_float().or(value.as_int().map(|whole| whole as f64)) {
+            Ok(number) if number.is_finite() => return Ok(number),
+            Ok(odd) => (odd.to_string(), "look for a matrix that is divided by zero"),
+            Err(_) => (
+                format!("a value of type `{}`", short_type_name(&value)),
+                "end it with a number, such as `cost.sum()`",
+            ),
+        };
+        Err(place.error(format!("`measure` must return a finite number, not {found}")).help(remedy))
     }
 }

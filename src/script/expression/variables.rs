@@ -1,11 +1,10 @@
 //! The numbers that expressions know by name, and scripts as properties of `run`.
 
-use super::Kind;
 use crate::search::Problem;
 
-/// [`Variables::ALL`] says what each means.
+/// [`RunVariables::ALL`] says what each means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Variables {
+pub struct RunVariables {
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
@@ -23,29 +22,35 @@ pub struct Variables {
     pub stall: u64,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExpressionKind {
+    Number,
+    Condition,
+}
+
 /// How often a variable changes, and so where it may be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Pace {
+pub enum ChangeRate {
     Run,
     Phase,
     Step,
 }
 
-pub struct Variable {
+pub struct RunVariable {
     pub name: &'static str,
     pub about: &'static str,
-    pub kind: Kind,
-    pub pace: Pace,
-    pub read: fn(&Variables) -> f64,
+    pub kind: ExpressionKind,
+    pub pace: ChangeRate,
+    pub read: fn(&RunVariables) -> f64,
 }
 
-impl Variable {
-    const fn number(name: &'static str, pace: Pace, read: fn(&Variables) -> f64) -> Self {
-        Self { name, about: "", kind: Kind::Number, pace, read }
+impl RunVariable {
+    const fn number(name: &'static str, pace: ChangeRate, read: fn(&RunVariables) -> f64) -> Self {
+        Self { name, about: "", kind: ExpressionKind::Number, pace, read }
     }
 
-    const fn condition(name: &'static str, read: fn(&Variables) -> f64) -> Self {
-        Self { kind: Kind::Condition, ..Self::number(name, Pace::Run, read) }
+    const fn condition(name: &'static str, read: fn(&RunVariables) -> f64) -> Self {
+        Self { kind: ExpressionKind::Condition, ..Self::number(name, ChangeRate::Run, read) }
     }
 
     const fn about(self, about: &'static str) -> Self {
@@ -53,36 +58,37 @@ impl Variable {
     }
 }
 
-impl Variables {
-    pub const ALL: &[Variable] = &[
-        Variable::number("jobs", Pace::Run, |v| v.jobs as f64).about("How many jobs the shop has."),
-        Variable::number("machines", Pace::Run, |v| v.machines as f64)
+impl RunVariables {
+    pub const ALL: &[RunVariable] = &[
+        RunVariable::number("jobs", ChangeRate::Run, |v| v.jobs as f64)
+            .about("How many jobs the shop has."),
+        RunVariable::number("machines", ChangeRate::Run, |v| v.machines as f64)
             .about("How many machines it has."),
-        Variable::number("operations", Pace::Run, |v| v.operations as f64)
+        RunVariable::number("operations", ChangeRate::Run, |v| v.operations as f64)
             .about("How many operations it has."),
-        Variable::number("flexibility", Pace::Run, |v| v.flexibility)
+        RunVariable::number("flexibility", ChangeRate::Run, |v| v.flexibility)
             .about("The mean number of machines that an operation can use."),
-        Variable::condition("estimable", |v| v.estimable.into())
+        RunVariable::condition("estimable", |v| v.estimable.into())
             .about("Whether tabu search can estimate its moves for this shop and objective."),
-        Variable::condition("makespan_only", |v| v.makespan_only.into())
+        RunVariable::condition("makespan_only", |v| v.makespan_only.into())
             .about("Whether the objective's first expression is the makespan alone."),
-        Variable::condition("flow_shop", |v| v.flow_shop.into())
+        RunVariable::condition("flow_shop", |v| v.flow_shop.into())
             .about("Whether it is a plain flow shop, with identical machines at each stage."),
-        Variable::condition("planned", |v| v.planned.into())
+        RunVariable::condition("planned", |v| v.planned.into())
             .about("Whether the run has a plan, against which `moved` is counted."),
-        Variable::number("criteria", Pace::Run, |v| v.criteria as f64)
+        RunVariable::number("criteria", ChangeRate::Run, |v| v.criteria as f64)
             .about("How many metrics the run's Pareto front has; 0 without one."),
-        Variable::number("tie_breakers", Pace::Run, |v| v.tie_breakers as f64)
+        RunVariable::number("tie_breakers", ChangeRate::Run, |v| v.tie_breakers as f64)
             .about("How many expressions the run's objective has after the first."),
-        Variable::number("threads", Pace::Run, |v| v.threads as f64)
+        RunVariable::number("threads", ChangeRate::Run, |v| v.threads as f64)
             .about("The threads that the search may use."),
-        Variable::number("effort", Pace::Phase, |v| v.effort)
+        RunVariable::number("effort", ChangeRate::Phase, |v| v.effort)
             .about("The evaluations that the phase's budget is expected to buy."),
-        Variable::number("progress", Pace::Step, |v| v.progress)
+        RunVariable::number("progress", ChangeRate::Step, |v| v.progress)
             .about("The spent share of the phase's budget, from 0 to 1."),
-        Variable::number("iteration", Pace::Step, |v| v.iteration as f64)
+        RunVariable::number("iteration", ChangeRate::Step, |v| v.iteration as f64)
             .about("The steps that the phase has made."),
-        Variable::number("stall", Pace::Step, |v| v.stall as f64)
+        RunVariable::number("stall", ChangeRate::Step, |v| v.stall as f64)
             .about("The steps since the phase's best improved."),
     ];
 
@@ -100,7 +106,7 @@ impl Variables {
         }
     }
 
-    pub fn named(name: &str) -> Option<&'static Variable> {
+    pub fn named(name: &str) -> Option<&'static RunVariable> {
         Self::ALL.iter().find(|variable| variable.name == name)
     }
 }

@@ -1,21 +1,46 @@
 //! From Rhai's syntax tree to terms, checking names and kinds on the way.
 
-use std::sync::Arc;
-
 use rhai::{Engine, Expr, FlowControl, FnCallExpr, OptimizationLevel, Position, Stmt};
 
-use super::{Expression, Kind, Term, Vocabulary};
+use super::term::ExpressionNode;
+use super::variables::{ChangeRate, ExpressionKind, RunVariables};
 use crate::error::{Error, Result};
-use crate::script::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
-use crate::script::place::word_at;
-use crate::script::{Pace, Place, Variables, faults};
+use crate::formats::SourcePlace;
+use crate::script::language::{COMPARISONS, FUNCTIONS, ROUNDINGS, syntax_error, word_at};
 use crate::shop::Metric;
 
 const MAX_DEPTH: usize = 128;
 /// A chain of operators nests as deep as it is long, and terms are evaluated by recursion.
 const MAX_LENGTH: usize = 2_000;
 
-pub fn expression(text: &str, place: &Place, vocabulary: Vocabulary) -> Result<Expression> {
+/// The names that an expression may use.
+#[derive(Clone, Copy, Debug)]
+pub struct AllowedNames<'a> {
+    /// The variables that change at most this often.
+    pub pace: ChangeRate,
+    /// In an objective: the built-in metrics, and these of the config's own.
+    pub metrics: Option<&'a [String]>,
+}
+
+impl From<ChangeRate> for AllowedNames<'_> {
+    fn from(pace: ChangeRate) -> Self {
+        Self { pace, metrics: None }
+    }
+}
+
+/// The term of a text, with what was learnt on the way.
+pub struct ParsedExpression {
+    pub term: ExpressionNode,
+    pub kind: ExpressionKind,
+    pub pace: ChangeRate,
+    pub uses_metrics: bool,
+}
+
+pub fn parse_expression(
+    text: &str,
+    place: &SourcePlace,
+    vocabulary: AllowedNames,
+) -> Result<ParsedExpression> {
     if text.trim().is_empty() {
         return Err(place.error("the expression is empty"));
     }
@@ -25,41 +50,40 @@ pub fn expression(text: &str, place: &Place, vocabulary: Vocabulary) -> Result<E
     let mut parser = Engine::new_raw();
     parser.set_optimization_level(OptimizationLevel::None);
     parser.set_max_expr_depths(MAX_DEPTH, MAX_DEPTH);
-    let mut translator = Translator { text, place, vocabulary, pace: Pace::Run, metrics: false };
+    let mut translator =
+        ExpressionParser { text, place, vocabulary, pace: ChangeRate::Run, metrics: false };
     let tree = parser
         .compile_expression(text)
-        .map_err(|error| translator.place(error.1).mark(faults::syntax(&error.0)))?;
+        .map_err(|error| translator.place(error.1).mark(syntax_error(&error.0)))?;
     let (term, kind) = translator.block(tree.statements(), Position::START)?;
-    let Translator { pace, metrics: uses_metrics, .. } = translator;
-    let place = place.narrow(text, 0..text.len());
-    Ok(Expression { term: Arc::new(term), kind, pace, uses_metrics, place })
+    Ok(ParsedExpression { term, kind, pace: translator.pace, uses_metrics: translator.metrics })
 }
 
-pub fn mismatch(place: &Place, expected: Kind) -> Error {
+pub fn wrong_kind(place: &SourcePlace, expected: ExpressionKind) -> Error {
     match expected {
-        Kind::Number => place
+        ExpressionKind::Number => place
             .error("expected a number, found a condition")
             .help("turn it into a number with `if CONDITION { 1 } else { 0 }`"),
-        Kind::Condition => place
+        ExpressionKind::Condition => place
             .error("expected a condition, found a number")
             .help("compare it with something, as in `stall >= 10`"),
     }
 }
 
-struct Translator<'a> {
+struct ExpressionParser<'a> {
     text: &'a str,
-    place: &'a Place,
-    vocabulary: Vocabulary<'a>,
+    place: &'a SourcePlace,
+    vocabulary: AllowedNames<'a>,
     /// The quickest pace of the variables met so far.
-    pace: Pace,
+    pace: ChangeRate,
     /// Whether a metric was met.
     metrics: bool,
 }
 
-type Typed = (Term, Kind);
+type TypedTerm = (ExpressionNode, ExpressionKind);
 
-impl Translator<'_> {
-    fn block(&mut self, statements: &[Stmt], at: Position) -> Result<Typed> {
+impl ExpressionParser<'_> {
+    fn block(&mut self, statements: &[Stmt], at: Position) -> Result<TypedTerm> {
         match statements {
             [Stmt::Expr(expression)] => self.any(expression),
             [Stmt::FnCall(call, at)] => self.call(call, *at),
@@ -69,119 +93,146 @@ impl Translator<'_> {
         }
     }
 
-    fn any(&mut self, expression: &Expr) -> Result<Typed> {
+    fn any(&mut self, expression: &Expr) -> Result<TypedTerm> {
         match expression {
-            Expr::IntegerConstant(value, _) => Ok((Term::Constant(*value as f64), Kind::Number)),
-            Expr::FloatConstant(value, _) => Ok((Term::Constant(**value), Kind::Number)),
-            Expr::BoolConstant(value, _) => Ok((Term::Constant((*value).into()), Kind::Condition)),
+            Expr::IntegerConstant(value, _) => {
+                Ok((ExpressionNode::Constant(*value as f64), ExpressionKind::Number))
+            }
+            Expr::FloatConstant(value, _) => {
+                Ok((ExpressionNode::Constant(**value), ExpressionKind::Number))
+            }
+            Expr::BoolConstant(value, _) => {
+                Ok((ExpressionNode::Constant((*value).into()), ExpressionKind::Condition))
+            }
             Expr::Variable(variable, _, at) if variable.2.is_empty() => {
-                let kind = Variables::named(&variable.1).map_or(Kind::Number, |known| known.kind);
+                let kind = RunVariables::named(&variable.1)
+                    .map_or(ExpressionKind::Number, |known| known.kind);
                 Ok((self.name(&variable.1, *at)?, kind))
             }
             Expr::FnCall(call, at) => self.call(call, *at),
-            Expr::And(all, _) => Ok((self.fold(all, Kind::Condition, f64::min)?, Kind::Condition)),
-            Expr::Or(any, _) => Ok((self.fold(any, Kind::Condition, f64::max)?, Kind::Condition)),
+            Expr::And(all, _) => Ok((
+                self.fold(all, ExpressionKind::Condition, f64::min)?,
+                ExpressionKind::Condition,
+            )),
+            Expr::Or(any, _) => Ok((
+                self.fold(any, ExpressionKind::Condition, f64::max)?,
+                ExpressionKind::Condition,
+            )),
             Expr::Stmt(block) => self.block(block.statements(), expression.position()),
             _ => Err(self.unsupported(expression.position())),
         }
     }
 
-    fn of_kind(&mut self, expression: &Expr, expected: Kind) -> Result<Term> {
+    fn of_kind(&mut self, expression: &Expr, expected: ExpressionKind) -> Result<ExpressionNode> {
         let (term, kind) = self.any(expression)?;
-        let mismatch = || mismatch(&self.place(expression.position()), expected);
+        let mismatch = || wrong_kind(&self.place(expression.position()), expected);
         (kind == expected).then_some(term).ok_or_else(mismatch)
     }
 
-    fn number(&mut self, expression: &Expr) -> Result<Term> {
-        self.of_kind(expression, Kind::Number)
+    fn number(&mut self, expression: &Expr) -> Result<ExpressionNode> {
+        self.of_kind(expression, ExpressionKind::Number)
     }
 
-    fn pair(&mut self, left: &Expr, right: &Expr) -> Result<Box<[Term; 2]>> {
+    fn pair(&mut self, left: &Expr, right: &Expr) -> Result<Box<[ExpressionNode; 2]>> {
         Ok(Box::new([self.number(left)?, self.number(right)?]))
     }
 
-    fn fold(&mut self, operands: &[Expr], kind: Kind, join: fn(f64, f64) -> f64) -> Result<Term> {
+    fn fold(
+        &mut self,
+        operands: &[Expr],
+        kind: ExpressionKind,
+        join: fn(f64, f64) -> f64,
+    ) -> Result<ExpressionNode> {
         let first = self.of_kind(&operands[0], kind)?;
         operands[1..].iter().try_fold(first, |joined, next| {
-            Ok(Term::Binary(join, Box::new([joined, self.of_kind(next, kind)?])))
+            Ok(ExpressionNode::Binary(join, Box::new([joined, self.of_kind(next, kind)?])))
         })
     }
 
-    fn choice(&mut self, choice: &FlowControl, at: Position) -> Result<Typed> {
+    fn choice(&mut self, choice: &FlowControl, at: Position) -> Result<TypedTerm> {
         if choice.branch.is_empty() {
             return Err(self.place(at).error("this `if` needs an `else`"));
         }
-        let condition = self.of_kind(&choice.expr, Kind::Condition)?;
+        let condition = self.of_kind(&choice.expr, ExpressionKind::Condition)?;
         let (then, kind) = self.block(choice.body.statements(), at)?;
         let (otherwise, other_kind) = self.block(choice.branch.statements(), at)?;
         if other_kind != kind {
-            return Err(mismatch(&self.place(choice.branch.position()), kind));
+            return Err(wrong_kind(&self.place(choice.branch.position()), kind));
         }
-        Ok((Term::Choice(Box::new([condition, then, otherwise])), kind))
+        Ok((ExpressionNode::Choice(Box::new([condition, then, otherwise])), kind))
     }
 
-    fn call(&mut self, call: &FnCallExpr, at: Position) -> Result<Typed> {
+    fn call(&mut self, call: &FnCallExpr, at: Position) -> Result<TypedTerm> {
         let name = call.name.as_str();
         let comparison = COMPARISONS.iter().find(|(symbol, _)| *symbol == name);
         let function = FUNCTIONS.iter().chain(ROUNDINGS).find(|(known, _)| *known == name);
         let term = match (name, &call.args[..]) {
             _ if !call.namespace.is_empty() => return Err(self.unsupported(at)),
             (_, [a, b]) if let Some(&(_, compare)) = comparison => {
-                return Ok((Term::Binary(compare, self.pair(a, b)?), Kind::Condition));
+                return Ok((
+                    ExpressionNode::Binary(compare, self.pair(a, b)?),
+                    ExpressionKind::Condition,
+                ));
             }
             ("!", [a]) => {
-                let condition = Box::new(self.of_kind(a, Kind::Condition)?);
-                return Ok((Term::Unary(|holds| 1.0 - holds, condition), Kind::Condition));
+                let condition = Box::new(self.of_kind(a, ExpressionKind::Condition)?);
+                return Ok((
+                    ExpressionNode::Unary(|holds| 1.0 - holds, condition),
+                    ExpressionKind::Condition,
+                ));
             }
             (_, [a]) if let Some(&(_, function)) = function => {
-                Term::Unary(function, Box::new(self.number(a)?))
+                ExpressionNode::Unary(function, Box::new(self.number(a)?))
             }
             ("+", [a]) => self.number(a)?,
             ("-", [a]) => self.number(a)?.negated(),
-            ("+", [a, b]) => Term::Sum(self.pair(a, b)?),
-            ("-", [a, b]) => Term::Sum(Box::new([self.number(a)?, self.number(b)?.negated()])),
-            ("*", [a, b]) => Term::Product(self.pair(a, b)?),
-            ("/", [a, b]) => Term::Quotient(self.pair(a, b)?),
-            ("%", [a, b]) => Term::Binary(|a, b| a % b, self.pair(a, b)?),
+            ("+", [a, b]) => ExpressionNode::Sum(self.pair(a, b)?),
+            ("-", [a, b]) => {
+                ExpressionNode::Sum(Box::new([self.number(a)?, self.number(b)?.negated()]))
+            }
+            ("*", [a, b]) => ExpressionNode::Product(self.pair(a, b)?),
+            ("/", [a, b]) => ExpressionNode::Quotient(self.pair(a, b)?),
+            ("%", [a, b]) => ExpressionNode::Binary(|a, b| a % b, self.pair(a, b)?),
             // Rhai reads -x ** 2 as (-x) ** 2, and mathematics does not.
             ("**", [base, _]) if is_negation(base) => {
                 let error = self.place(at).error("the sign of this power is ambiguous");
                 return Err(error.help("write `-(a ** b)` or `(0 - a) ** b`"));
             }
-            ("**", [a, b]) => Term::Binary(f64::powf, self.pair(a, b)?),
-            ("min", all @ [_, _, ..]) => self.fold(all, Kind::Number, f64::min)?,
-            ("max", all @ [_, _, ..]) => self.fold(all, Kind::Number, f64::max)?,
+            ("**", [a, b]) => ExpressionNode::Binary(f64::powf, self.pair(a, b)?),
+            ("min", all @ [_, _, ..]) => self.fold(all, ExpressionKind::Number, f64::min)?,
+            ("max", all @ [_, _, ..]) => self.fold(all, ExpressionKind::Number, f64::max)?,
             ("clamp", [value, low, high]) => {
-                let raised = Term::Binary(f64::max, self.pair(value, low)?);
-                Term::Binary(f64::min, Box::new([raised, self.number(high)?]))
+                let raised = ExpressionNode::Binary(f64::max, self.pair(value, low)?);
+                ExpressionNode::Binary(f64::min, Box::new([raised, self.number(high)?]))
             }
             _ => return Err(self.place(at).mark(bad_call(call, function.is_some()))),
         };
-        Ok((term, Kind::Number))
+        Ok((term, ExpressionKind::Number))
     }
 
-    fn name(&mut self, name: &str, at: Position) -> Result<Term> {
-        let Vocabulary { pace, metrics } = self.vocabulary;
-        let variable = Variables::named(name);
+    fn name(&mut self, name: &str, at: Position) -> Result<ExpressionNode> {
+        let AllowedNames { pace, metrics } = self.vocabulary;
+        let variable = RunVariables::named(name);
         if let Some(variable) = variable.filter(|variable| variable.pace <= pace) {
             self.pace = self.pace.max(variable.pace);
-            return Ok(Term::Variable(variable.read));
+            return Ok(ExpressionNode::Variable(variable.read));
         }
         let custom = metrics.unwrap_or_default().iter().map(String::as_str);
-        let slot = custom.clone().position(|known| known == name).map(Term::Custom);
-        if let Some(metric) = metrics.and(Metric::named(name)).map(Term::Metric).or(slot) {
+        let slot = custom.clone().position(|known| known == name).map(ExpressionNode::Custom);
+        if let Some(metric) = metrics.and(Metric::named(name)).map(ExpressionNode::Metric).or(slot)
+        {
             self.metrics = true;
             return Ok(metric);
         }
         if name == "pi" {
-            return Ok(Term::Constant(std::f64::consts::PI));
+            return Ok(ExpressionNode::Constant(std::f64::consts::PI));
         }
         let cause = match (variable, Metric::named(name)) {
             (Some(_), _) => format!("`{name}` changes during the run, and this value is fixed"),
             (_, Some(_)) => format!("`{name}` is a metric, which only an objective can use"),
             _ => format!("unknown name `{name}`"),
         };
-        let variables = Variables::ALL.iter().filter(|variable| variable.pace <= pace);
+        let variables = RunVariables::ALL.iter().filter(|variable| variable.pace <= pace);
         let metrics = Metric::ALL.into_iter().filter(|_| metrics.is_some()).map(|it| it.name());
         let known = metrics.chain(custom).chain(variables.map(|variable| variable.name));
         Err(self.place(at).error(cause).suggest(name, known))
@@ -193,7 +244,7 @@ impl Translator<'_> {
             .help("use numbers, names, arithmetic, comparisons, `if`, and calls such as `sqrt(x)`")
     }
 
-    fn place(&self, at: Position) -> Place {
+    fn place(&self, at: Position) -> SourcePlace {
         self.place.narrow(self.text, word_at(self.text, at))
     }
 }

@@ -1,28 +1,21 @@
 //! Rhai's errors in our words, each at its place in its file.
 
-use rhai::{Dynamic, EvalAltResult as Fault, Map, ParseError, ParseErrorType, Position};
+use rhai::{Dynamic, EvalAltResult, Map, ParseError, ParseErrorType, Position};
 
-use super::checks::{unknown_property, with_usages};
-use super::runtime::{MAX_CALL_DEPTH, MAX_ITEMS, MAX_TEXT_BYTES};
-use super::usage::names_in;
-use super::watchdog::MAX_OPERATIONS;
-use super::{Place, Reference, Variables};
 use crate::error::{Error, Source};
+use crate::formats::SourcePlace;
+use crate::script::api::ApiReference;
+use crate::script::checks::{unknown_property, with_usages};
+use crate::script::expression::RunVariables;
+use crate::script::language::{
+    MAX_CALL_DEPTH, in_lower_case, names_in, place_at, syntax_error, too_large, unknown_variable,
+};
 use crate::text::closest;
-
-pub fn syntax(fault: &ParseErrorType) -> Error {
-    match fault {
-        ParseErrorType::VariableUndefined(name) => unknown_variable(name),
-        ParseErrorType::ModuleUndefined(name) => Error::input(format!("`{name}` is not imported"))
-            .help(format!("write `import \"{name}\" as {name};` at the top")),
-        _ => Error::input(format!("syntax error: {}", in_lower_case(&fault.to_string()))),
-    }
-}
 
 /// Why a script does not compile.
 pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
-    let place = Place::at(source, *at);
-    let error = place.mark(syntax(fault));
+    let place = place_at(source, *at);
+    let error = place.mark(syntax_error(fault));
     let ParseErrorType::VariableUndefined(name) = &**fault else { return error };
     let names_before = || names_in(place.before()).filter(|other| other != name);
     let is_parameter = || {
@@ -33,7 +26,7 @@ pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
         error.help("in a script, write `PI()`")
     } else if is_parameter() {
         error.help(format!("did you mean `p.{name}`?"))
-    } else if Variables::named(name).is_some() {
+    } else if RunVariables::named(name).is_some() {
         error.help(format!("did you mean `run.{name}`?"))
     } else if let Some(meant) = closest(name, names_before()).filter(|_| name.len() > 2) {
         error.help(format!("did you mean `{meant}`?"))
@@ -42,78 +35,73 @@ pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
     }
 }
 
-fn unknown_variable(name: &str) -> Error {
-    Error::input(format!("unknown variable `{name}`")).help(
-        "make it with `let`; a function sees only its arguments, its own variables and `this`",
-    )
-}
-
-pub fn endless() -> Error {
-    Error::input(format!("this call has not returned after {MAX_OPERATIONS} operations"))
-        .help("`step` is one iteration: return, and it will be called again")
-}
-
-pub fn too_large() -> Error {
-    Error::input("this value is too large").help(format!(
-        "arrays and maps hold up to {MAX_ITEMS} items, and strings {MAX_TEXT_BYTES} bytes"
-    ))
-}
-
 /// Unwraps the calls around a fault. `sources` are a script and all that it imports, and `entry`
 /// is the place to blame when Rhai names none.
-pub fn innermost(mut fault: Fault, sources: &[Source], entry: &Place) -> (Fault, Place) {
+pub fn innermost(
+    mut fault: EvalAltResult,
+    sources: &[Source],
+    entry: &SourcePlace,
+) -> (EvalAltResult, SourcePlace) {
     let (mut source, mut place) = (&sources[0], entry.clone());
     loop {
         if !fault.position().is_none() {
-            place = Place::at(source, fault.position());
+            place = place_at(source, fault.position());
         }
-        let Fault::ErrorInFunctionCall(_, file, inner, _) = fault else { return (fault, place) };
+        let EvalAltResult::ErrorInFunctionCall(_, file, inner, _) = fault else {
+            return (fault, place);
+        };
         source = sources.iter().find(|source| source.name == file).unwrap_or(source);
         fault = *inner;
     }
 }
 
 /// The error for a fault that was met at `place`.
-pub fn explain(mut fault: Fault, place: &Place, reference: &Reference) -> Error {
+pub fn explain(mut fault: EvalAltResult, place: &SourcePlace, reference: &ApiReference) -> Error {
     fault.set_position(Position::NONE);
     place.claim(match fault {
-        Fault::ErrorRuntime(value, _) | Fault::ErrorTerminated(value, _) if value.is::<Error>() => {
+        EvalAltResult::ErrorRuntime(value, _) | EvalAltResult::ErrorTerminated(value, _)
+            if value.is::<Error>() =>
+        {
             value.cast()
         }
-        Fault::ErrorRuntime(value, _) => {
+        EvalAltResult::ErrorRuntime(value, _) => {
             Error::input(format!("the script reports an error: {value}"))
         }
-        Fault::ErrorVariableNotFound(name, _) => unknown_variable(&name),
-        Fault::ErrorPropertyNotFound(name, _) => missing_key(&name, place),
-        Fault::ErrorDotExpr(message, _) => bad_property(&message, reference),
-        Fault::ErrorFunctionNotFound(signature, _) => {
+        EvalAltResult::ErrorVariableNotFound(name, _) => unknown_variable(&name),
+        EvalAltResult::ErrorPropertyNotFound(name, _) => missing_key(&name, place),
+        EvalAltResult::ErrorDotExpr(message, _) => bad_property(&message, reference),
+        EvalAltResult::ErrorFunctionNotFound(signature, _) => {
             let name = signature.split(' ').next().unwrap_or_default();
             let error = format!("no function takes these arguments: {}", in_our_types(&signature));
             let error = with_usages(Error::input(error), name, reference);
             matrix_idiom(&signature).into_iter().fold(error, Error::help)
         }
-        Fault::ErrorIndexingType(of, _) if of.starts_with("Matrix") => {
+        EvalAltResult::ErrorIndexingType(of, _) if of.starts_with("Matrix") => {
             Error::input("a matrix has no `[…]`")
                 .help("read it with `at`, `pick` or `slice`, and change cells with `select`")
         }
-        Fault::ErrorFor(_) => Error::input("`for` needs an array or a range")
+        EvalAltResult::ErrorFor(_) => Error::input("`for` needs an array or a range")
             .help("a swarm needs no loop: an equation on its matrices moves every particle"),
-        Fault::ErrorMismatchDataType(expected, found, _) if expected == "i64" && found == "f64" => {
+        EvalAltResult::ErrorMismatchDataType(expected, found, _)
+            if expected == "i64" && found == "f64" =>
+        {
             Error::input("expected a whole number, found a float").help("use `floor` or `round`")
         }
-        Fault::ErrorMismatchDataType(expected, found, _) if found.ends_with("Matrix") => {
+        EvalAltResult::ErrorMismatchDataType(expected, found, _) if found.ends_with("Matrix") => {
             Error::input(format!("expected {expected}, found a matrix")).help(
                 "choose cell by cell with `select(mask, a, b)`, and join masks with `&` or `|`",
             )
         }
-        Fault::ErrorUnboundThis(_) => Error::input("this function was called without a `this`")
-            .help("call it as `this.name(…)`"),
-        Fault::ErrorStackOverflow(_) => {
+        EvalAltResult::ErrorUnboundThis(_) => {
+            Error::input("this function was called without a `this`")
+                .help("call it as `this.name(…)`")
+        }
+        EvalAltResult::ErrorStackOverflow(_) => {
             Error::input(format!("calls are nested more than {MAX_CALL_DEPTH} deep"))
                 .help("look for a function that calls itself without end")
         }
-        Fault::ErrorDataTooLarge(..) => too_large(),
-        Fault::ErrorDataRace(..) => Error::input(
+        EvalAltResult::ErrorDataTooLarge(..) => too_large(),
+        EvalAltResult::ErrorDataRace(..) => Error::input(
             "a closure uses the variable that its call begins with",
         )
         .help("make two steps of it: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`"),
@@ -136,7 +124,7 @@ fn matrix_idiom(signature: &str) -> Option<&'static str> {
 }
 
 /// Rhai does not say which keys the map has, but the script that filled it may well name them.
-fn missing_key(name: &str, place: &Place) -> Error {
+fn missing_key(name: &str, place: &SourcePlace) -> Error {
     let names = names_in(place.before()).chain(names_in(place.onwards()));
     let remedy = match closest(name, names.filter(|&other| other != name && name.len() > 2)) {
         Some(meant) => format!("did you mean `{meant}`?"),
@@ -146,7 +134,7 @@ fn missing_key(name: &str, place: &Place) -> Error {
 }
 
 /// Rhai's message quotes the property and its type, and then the type of an assigned value.
-fn bad_property(message: &str, reference: &Reference) -> Error {
+fn bad_property(message: &str, reference: &ApiReference) -> Error {
     let quoted = Vec::from_iter(message.split('\'').skip(1).step_by(2));
     let [name, owner, assigned @ ..] = &quoted[..] else {
         return Error::input(in_lower_case(message));
@@ -169,7 +157,7 @@ fn bad_property(message: &str, reference: &Reference) -> Error {
 }
 
 /// The parameter whose value a block has refused at `place`, if that is what the error says.
-pub fn refused_parameter(error: &Error, place: &Place, params: &Map) -> Option<String> {
+pub fn refused_parameter(error: &Error, place: &SourcePlace, params: &Map) -> Option<String> {
     let (message, statement) = (error.to_string(), place.onwards().split(';').next());
     let is_refused = |value: &Dynamic| match value.is_string() {
         true => message.ends_with(&format!("`{value}`")),
@@ -186,9 +174,4 @@ fn in_our_types(text: &str) -> String {
     (text.replace("&str | ImmutableString | String", "string"))
         .replace("i64", "integer")
         .replace("f64", "float")
-}
-
-fn in_lower_case(sentence: &str) -> String {
-    let (first, rest) = sentence.split_at(sentence.ceil_char_boundary(1));
-    format!("{}{rest}", first.to_lowercase())
 }

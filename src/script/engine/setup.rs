@@ -1,0 +1,123 @@
+//! The engine of one run, with every limit set and nothing that reaches outside.
+
+use std::rc::Rc;
+
+use rhai::{Dynamic, Engine};
+
+use crate::script::api::{ApiBuilder, ApiReference, NativeTypes, RunHandle};
+use crate::script::bindings;
+use crate::script::language::{Ticker, Watchdog, check_memory, rhai_engine};
+
+pub struct ScriptEngine {
+    pub(super) engine: Engine,
+    pub(super) host: RunHandle,
+    pub(super) natives: NativeTypes,
+    pub(super) reference: ApiReference,
+    pub(super) watchdog: Rc<Watchdog>,
+}
+
+impl ScriptEngine {
+    pub fn new(host: &RunHandle) -> Self {
+        Self::with_bindings(host, bindings::register)
+    }
+
+    pub(super) fn with_bindings(host: &RunHandle, register: impl FnOnce(&mut ApiBuilder)) -> Self {
+        let mut api = ApiBuilder::new(rhai_engine(), host);
+        register(&mut api);
+        let ApiBuilder { mut engine, host, natives, topics, types } = api;
+
+        let watchdog = Rc::<Watchdog>::default();
+        let (dog, watched) = (Rc::clone(&watchdog), host.clone());
+        let ticker = Ticker::new();
+        engine.on_progress(move |_| {
+            let has_ticked = ticker.has_ticked();
+            let out_of_memory = || has_ticked.then(check_memory)?.err().map(Dynamic::from);
+            let must_abort = dog.must_abort(&watched.context().budget, has_ticked);
+            must_abort.then_some(Dynamic::UNIT).or_else(out_of_memory)
+        });
+        let (printer, debugger) = (host.clone(), host.clone());
+        engine.on_print(move |line| printer.print(line));
+        engine.on_debug(move |line, _, _| debugger.print(line));
+
+        Self {
+            reference: ApiReference::new(&engine, topics, types),
+            engine,
+            host,
+            natives,
+            watchdog,
+        }
+    }
+
+    pub fn reference(&self) -> &ApiReference {
+        &self.reference
+    }
+
+    pub fn host(&self) -> &RunHandle {
+        &self.host
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::script::api::{Signature, idle_run};
+    use crate::script::language::is_name;
+
+    /// Rhai's own, which are registered again to change how they behave.
+    const OF_THE_LANGUAGE: [&str; 4] = ["print", "replace", "to_debug", "to_string"];
+
+    #[test]
+    fn every_name_has_its_words_and_all_words_have_their_name() {
+        let runtime = ScriptEngine::new(&idle_run());
+        let reference = runtime.reference();
+        let signature = |function: rhai::FuncInfo| {
+            let rhai::FuncMetadata { name, num_params, param_types, .. } = function.metadata;
+            let owner = param_types.first().and_then(|&first| reference.name_of(first));
+            match name.split_once('$') {
+                Some(("get" | "set", _)) => Some(format!("{name} of {}", owner?.to_lowercase())),
+                _ if !is_name(name) || OF_THE_LANGUAGE.contains(&name.as_str()) => None,
+                _ => Some(format!("{name}/{num_params}")),
+            }
+        };
+        let registered = runtime.engine.collect_fn_metadata(None, signature, false);
+
+        let mut described = BTreeSet::new();
+        for entry in reference.entries() {
+            assert!(entry.about.ends_with('.'), "{:?} needs a sentence", entry.usages);
+            for Signature { receiver, name, arguments, .. } in
+                entry.usages.iter().filter_map(|it| Signature::parse(it))
+            {
+                let owner = receiver.unwrap_or_default();
+                described.extend(entry.assignable.then(|| format!("set${name} of {owner}")));
+                described.extend((!OF_THE_LANGUAGE.contains(&name)).then(|| match arguments {
+                    Some(given) => format!("{name}/{}", given.len() + receiver.iter().len()),
+                    None => format!("get${name} of {owner}"),
+                }));
+            }
+        }
+        let registered = BTreeSet::from_iter(registered);
+        let replaced = rhai_engine().collect_fn_metadata(None, signature, false);
+        let odd = registered.symmetric_difference(&described);
+        let odd = Vec::from_iter(odd.filter(|name| !replaced.contains(name)));
+        assert!(odd.is_empty(), "register these with `Api::function` or `property`: {odd:?}");
+    }
+
+    #[test]
+    fn every_map_of_options_is_declared_and_each_key_has_its_words() {
+        let runtime = ScriptEngine::new(&idle_run());
+        for entry in runtime.reference().entries() {
+            let takes_options = entry.usages.iter().any(|usage| usage.contains("options: map"));
+            assert_eq!(
+                takes_options,
+                !entry.options.is_empty(),
+                "`Api::options`: {:?}",
+                entry.usages
+            );
+            for key in entry.options {
+                assert!(entry.about.contains(&format!("`{key}")), "{key} in {:?}", entry.usages);
+            }
+        }
+    }
+}
