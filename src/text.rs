@@ -30,11 +30,8 @@ pub fn abridged(text: &str, most: usize) -> Cow<'_, str> {
 
 /// `text` as one word of a command that can be pasted into a shell.
 pub fn shell_word(text: &str) -> Cow<'_, str> {
-    let is_plain = |c: char| c.is_alphanumeric() || "_-./+,:@".contains(c);
-    if !text.is_empty() && text.chars().all(is_plain) {
-        return Cow::Borrowed(text);
-    }
-    Cow::Owned(format!("'{}'", text.replace('\'', r"'\''")))
+    // Only a NUL cannot be quoted, and no argument can hold one.
+    shlex::try_quote(text).unwrap_or_default()
 }
 
 /// The parts of `text` between the commas that lie outside all parentheses.
@@ -85,7 +82,7 @@ mod tests {
     #[test]
     fn a_shell_word_is_quoted_only_when_it_must_be() {
         assert_eq!(shell_word("runs/mk10-1"), "runs/mk10-1");
-        assert_eq!(shell_word("it's $HOME"), r"'it'\''s $HOME'");
+        assert_eq!(shell_word("it's $HOME"), r#""it's "'$HOME'"#);
     }
 
     #[test]

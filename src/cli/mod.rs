@@ -1,52 +1,66 @@
-//! The command line, a file per command.
+//! The command line.
 
-mod attach;
-mod catalogue;
+/// The commands for people who write configs and scripts.
+mod authoring {
+    pub mod library;
+    pub mod new;
+    pub mod repl;
+}
 mod check;
-mod columns;
-mod completions;
-mod convert;
-pub(crate) mod diagnosis;
-mod editor;
-mod examples;
-mod fork;
-mod generate;
-mod glossary;
-mod launching;
-mod ledger;
-mod library;
-mod limits;
-mod list;
-mod man;
-mod narrator;
-mod new;
-mod output;
+mod help;
 mod reading;
-mod remove;
-mod repl;
-mod resume;
-mod run;
-mod show;
-mod status;
-mod steering;
-mod stop;
+/// The commands that start, watch and steer runs.
+mod runs {
+    pub mod attach;
+    pub mod fork;
+    pub mod launch;
+    mod progress;
+    pub mod resume;
+    pub mod run;
+    pub mod status;
+    pub mod steer;
+    mod summary;
+}
+/// The commands that convert, generate, show and verify shops and schedules.
+mod shops {
+    pub mod convert;
+    pub mod generate;
+    pub mod show;
+    pub mod verify;
+}
 mod study;
-mod summary;
 mod template;
-mod verify;
-mod viewing;
-mod watching;
+/// What every command prints with, and the flags of the dashboard.
+mod terminal {
+    pub mod dashboard;
+    pub mod glossary;
+    pub mod output;
+}
 mod whatif;
-mod worker;
+
+#[rustfmt::skip]
+mod limits { pub use super::runs::launch::LimitFlags; } // ALIAS
+#[rustfmt::skip]
+mod summary { pub use super::output::text_or_json as deliver; } // ALIAS
+#[rustfmt::skip]
+mod viewing { pub use super::terminal::dashboard::DashboardFlags as Viewing; } // ALIAS
+#[rustfmt::skip]
+mod watching { pub use super::terminal::dashboard::has_terminal; } // ALIAS
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use self::authoring::{library, new, repl};
+use self::runs::{attach, fork, launch, resume, run, status, steer};
+use self::shops::{convert, generate, show, verify};
+use self::terminal::dashboard::{DashboardFlags, has_terminal};
+use self::terminal::glossary;
+pub(crate) use self::terminal::output;
 use crate::error::Result;
 use crate::pipeline;
-use crate::run::{Folder, Worker};
+use crate::run::{RunFolder, WorkerProcess};
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
@@ -59,15 +73,15 @@ struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    viewing: viewing::Viewing,
+    dashboard: DashboardFlags,
 }
 
 fn definition() -> clap::Command {
-    examples::attached(Cli::command())
+    help::with_examples(Cli::command())
 }
 
 impl Cli {
-    /// Exits with the usage if they are faulty.
+    /// Prints the usage and exits if the arguments are wrong.
     fn of(arguments: impl Iterator<Item = OsString>) -> Self {
         let matches = definition().get_matches_from(arguments);
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
@@ -76,8 +90,8 @@ impl Cli {
     fn execute(self) -> Result<ExitCode> {
         match self.command {
             Some(command) => command.execute(),
-            None if watching::has_terminal() && Folder::find(None).is_ok() => {
-                watching::all_runs(self.viewing)
+            None if has_terminal() && RunFolder::find(None).is_ok() => {
+                attach::all_runs(self.dashboard)
             }
             None => {
                 let run = ["swarmshop", "run"].map(Into::into).into_iter();
@@ -93,28 +107,28 @@ enum Command {
     Run(Box<run::Args>),
     /// Watch a run on the dashboard
     Attach(attach::Args),
-    /// Print how a run stands
+    /// Print a run's state and its best result so far
     Status(status::Args),
     /// List the runs
-    List(list::Args),
-    /// Halt a run's search until it is resumed
-    Pause(steering::Subject),
-    /// Go on with a paused, stopped, killed or finished run
+    List(status::ListArgs),
+    /// Pause a run until it is resumed
+    Pause(steer::RunArg),
+    /// Continue a paused, stopped, killed or finished run
     Resume(Box<resume::Args>),
     /// Stop a run with a checkpoint, and wait for its result
-    Stop(stop::Args),
+    Stop(steer::RunArg),
     /// Change a run's parameters
-    Set(steering::Set),
-    /// Make a run take its config and scripts afresh
-    Reload(steering::Subject),
-    /// Apply a rule of a run's phase once
-    Fire(steering::Fire),
-    /// End a run's phase, and go on to the next
-    Skip(steering::Subject),
+    Set(steer::SetArgs),
+    /// Reload a run's config and scripts from their files
+    Reload(steer::RunArg),
+    /// Apply one rule of a run's current phase now
+    Fire(steer::FireArgs),
+    /// End a run's current phase, and start the next
+    Skip(steer::RunArg),
     /// Branch a new run from a run's latest checkpoint
     Fork(Box<fork::Args>),
-    /// Delete runs that are not live
-    Remove(remove::Args),
+    /// Delete runs that have ended
+    Remove(steer::RemoveArgs),
     /// Print a schedule as a Gantt chart, or export it
     Show(show::Args),
     /// Check a schedule against its shop, and list every violation
@@ -133,18 +147,18 @@ enum Command {
     New(new::Args),
     /// List the built-in configs, scripts, rules and shops, or print one
     Library(library::Args),
-    /// Find the faults of shops, configs, scripts and studies without running them
+    /// Check shops, configs, scripts and studies for errors, without running them
     Check(check::Args),
     /// Try the script API by hand
     Repl(repl::Args),
-    /// Write the schemas and definitions that help an editor
-    Editor(editor::Args),
-    /// Print a shell's completions
-    Completions(completions::Args),
+    /// Write schemas and definitions for your editor's completion and checks
+    Editor(new::EditorArgs),
+    /// Print the completion script for a shell
+    Completions(help::CompletionsArgs),
     /// Print or install the man pages
-    Man(man::Args),
-    #[command(name = Worker::COMMAND, hide = true)]
-    Worker(worker::Args),
+    Man(help::ManArgs),
+    #[command(name = WorkerProcess::COMMAND, hide = true)]
+    Worker(launch::WorkerArgs),
 }
 
 impl Command {
@@ -153,16 +167,16 @@ impl Command {
             Self::Run(args) => run::execute(*args),
             Self::Attach(args) => attach::execute(args),
             Self::Status(args) => status::execute(args),
-            Self::List(args) => list::execute(args),
+            Self::List(args) => status::list(args),
             Self::Pause(run) => run.steer(pipeline::Command::Pause),
             Self::Resume(args) => resume::execute(*args),
-            Self::Stop(args) => stop::execute(args),
+            Self::Stop(args) => steer::stop(args),
             Self::Set(args) => args.execute(),
             Self::Reload(run) => run.steer(pipeline::Command::Reload),
             Self::Fire(args) => args.execute(),
             Self::Skip(run) => run.steer(pipeline::Command::Skip),
             Self::Fork(args) => fork::execute(*args),
-            Self::Remove(args) => remove::execute(args),
+            Self::Remove(args) => steer::remove(args),
             Self::Show(args) => show::execute(args),
             Self::Verify(args) => verify::execute(args),
             Self::Study(args) => study::execute(*args),
@@ -174,10 +188,10 @@ impl Command {
             Self::Library(args) => library::execute(args),
             Self::Check(args) => check::execute(args),
             Self::Repl(args) => repl::execute(args),
-            Self::Editor(args) => editor::execute(args),
-            Self::Completions(args) => completions::execute(args),
-            Self::Man(args) => man::execute(args),
-            Self::Worker(args) => worker::execute(args),
+            Self::Editor(args) => new::editor(args),
+            Self::Completions(args) => help::completions(definition(), args),
+            Self::Man(args) => help::man(definition(), args),
+            Self::Worker(args) => launch::worker(args),
         }
     }
 }

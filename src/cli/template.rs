@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::output;
 use crate::error::{Error, Result};
 use crate::formats::table::workbook_bytes;
-use crate::formats::{self, EXAMPLE, Format, TEMPLATE};
+use crate::formats::{self, EXAMPLE, Format, NO_INPUTS, OutputFile, TEMPLATE};
 use crate::text::{printable, shell_word};
 
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub struct Args {
 pub fn execute(Args { file, example }: Args) -> Result<ExitCode> {
     let (pages, name) = (if example { EXAMPLE } else { TEMPLATE }.pages()?, file.to_string_lossy());
     if formats::names_folder(&file) {
-        formats::write_folder(&file, &pages)?;
+        formats::write_folder(&file, &pages, NO_INPUTS)?;
     } else if Format::of(&file) != Some(Format::Xlsx) {
         return Err(Error::input(format!("`{name}` cannot hold several tables"))
             .help("end the name in .xlsx, or in / for a folder of CSV files"));
@@ -30,8 +30,7 @@ pub fn execute(Args { file, example }: Args) -> Result<ExitCode> {
         return Err(Error::input(format!("`{name}` exists, and may hold your work"))
             .help("give another name"));
     } else {
-        formats::check_output(&file, [])?;
-        formats::write_atomically(&file, workbook_bytes(&pages)?)?;
+        OutputFile::named(&file, NO_INPUTS)?.write(workbook_bytes(&pages)?)?;
     }
     let hint =
         format!("Wrote {name}. `swarmshop check {}` says how it is read.", shell_word(&name));

@@ -23,6 +23,9 @@ pub struct OutputFile {
     mode: u32,
 }
 
+/// For an output that is made from none of the user's files.
+pub const NO_INPUTS: &[&Path] = &[];
+
 /// Which existing file an output may replace.
 #[derive(Clone, Debug)]
 enum Overwrite {
@@ -310,18 +313,11 @@ fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::failure(format!("cannot write `{}`: {error}", path.display()))
 }
 
-// ALIAS: for callers that do not use `OutputFile::named` yet.
-pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    OutputFile::named(output, &Vec::from_iter(inputs)).map(drop)
-}
-
 #[cfg(test)]
 mod tests {
     use std::os::unix::fs::symlink;
 
     use super::*;
-
-    const NO_INPUTS: &[&Path] = &[];
 
     #[test]
     fn a_file_is_replaced_whole_with_ordinary_permissions() {
@@ -336,6 +332,12 @@ mod tests {
         assert_eq!(fs::read_to_string(&output).unwrap(), "second");
         assert_eq!(mode(&output), mode(&plain));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    }
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_no_error() {
+        let file = File::open("/dev/null").unwrap();
+        assert!(file.sync_all().is_err() && sync_file(&file).is_ok());
     }
 
     #[test]

@@ -4,11 +4,11 @@ use std::fs;
 use std::path::Path;
 
 use super::table::{Page, csv_bytes, table_files, workbook_bytes};
-use super::{Format, benchmark, shop_file, shop_tables, write_atomically};
+use super::{Format, OutputFile, benchmark, shop_file, shop_tables};
 use crate::error::{Error, Result};
 use crate::shop::Shop;
 
-/// The shop in a format, unless that has no room for something that bears on its schedules.
+/// The shop in a format, unless the format cannot hold something that affects its schedules.
 pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
     let table = |separator| {
         let bytes = csv_bytes(&shop_tables::single_page(shop)?, separator)?;
@@ -20,7 +20,10 @@ pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
         Format::Fjs | Format::Jsp | Format::Hfs => benchmark::write(shop, format),
         Format::Csv => table(b','),
         Format::Tsv => table(b'\t'),
-        Format::Xlsx => Err(Error::input("a workbook is not text").help("name a file for it")),
+        Format::Xlsx => {
+            Err(Error::input("a workbook cannot be printed")
+                .help("name a .xlsx file to write it to"))
+        }
     }
 }
 
@@ -33,10 +36,10 @@ pub fn shop_bytes(shop: &Shop, format: Format) -> Result<Vec<u8>> {
 }
 
 /// A CSV file for each page. Tables that are there already would become part of the shop.
-pub fn write_folder(folder: &Path, pages: &[Page]) -> Result<()> {
+pub fn write_folder(folder: &Path, pages: &[Page], inputs: &[impl AsRef<Path>]) -> Result<()> {
     let name = folder.display();
     fs::create_dir_all(folder)
-        .map_err(|error| Error::input(format!("cannot make the folder `{name}`: {error}")))?;
+        .map_err(|error| Error::input(format!("cannot create the folder `{name}`: {error}")))?;
     if !table_files(folder)?.is_empty() {
         return Err(
             Error::input(format!("`{name}` holds tables already")).help("name a new folder")
@@ -44,6 +47,8 @@ pub fn write_folder(folder: &Path, pages: &[Page]) -> Result<()> {
     }
     pages.iter().try_for_each(|page| {
         let file = format!("{}.csv", page.title.to_lowercase().replace(' ', "-"));
-        write_atomically(&folder.join(file), csv_bytes(page, b',')?)
+        OutputFile::unnamed(&folder.join(file), inputs, None)
+            .write(csv_bytes(page, b',')?)
+            .map(drop)
     })
 }

@@ -8,7 +8,7 @@ mod tests;
 
 pub use self::run_folder::run_folder;
 pub use self::shops::{benchmark_text, date, duration, shift, shop_file, tables};
-use crate::cli::diagnosis;
+use crate::cli::output;
 use crate::error::{Result, Source};
 use crate::script::{Expression, Pace, Place, Variables, Vocabulary};
 use crate::search::{Level, Measures};
@@ -29,7 +29,7 @@ pub fn expression(bytes: &[u8]) {
 /// A refusal must be brief, and safe to print.
 fn accepted<T>(result: Result<T>) -> Option<T> {
     let check = |error: &crate::Error| {
-        let drawn = diagnosis::drawn(error, false);
+        let drawn = output::render_error(error, false);
         assert!(drawn.chars().count() < 3_000 && drawn.lines().count() < 10, "{drawn}");
         assert!(!drawn.contains(|c: char| c.is_control() && c != '\n'), "{drawn:?}");
     };

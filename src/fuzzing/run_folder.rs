@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::accepted;
 use crate::pipeline::{Checkpoint, Limits};
 use crate::report::Export;
-use crate::run::{Folder, Reader, Resumption, Run, Upkeep, notes};
+use crate::run::{ResumeOptions, Run, RunFolder, RunReader, notes};
 use crate::tui;
 
 /// The run whose files are replaced, and also serve as seeds.
@@ -44,13 +44,13 @@ pub fn run_folder(bytes: &[u8]) {
     // Its checksum keeps nearly all that is tried here from the decoder.
     accepted(Checkpoint::from_bytes(contents));
 
-    let folder = Folder::at(root.path());
+    let folder = RunFolder::at(root.path());
     view(&folder);
     resume(&folder);
 }
 
-fn view(folder: &Folder) {
-    let snapshot = Reader::open(folder).and_then(|mut reader| reader.snapshot());
+fn view(folder: &RunFolder) {
+    let snapshot = RunReader::open(folder).and_then(|mut reader| reader.snapshot());
     let Some(snapshot) = accepted(snapshot) else { return };
     accepted(snapshot.status.error().map_or(Ok(()), Err));
     if let Some(best) = &snapshot.best {
@@ -61,10 +61,15 @@ fn view(folder: &Folder) {
     tui::draw_every_screen(folder, snapshot);
 }
 
-fn resume(folder: &Folder) {
+fn resume(folder: &RunFolder) {
     let more = Limits { evaluations: Some(5), ..Limits::default() };
-    // Not the folder's own upkeep, whose outputs could lie anywhere.
-    let resumption = Resumption { more, force: true, upkeep: Some(Upkeep::default()) };
+    // Not the folder's own outputs, which could lie anywhere.
+    let resumption = ResumeOptions {
+        more,
+        force: true,
+        options: Some(Default::default()),
+        outputs: Some(Vec::new()),
+    };
     let Some((mut run, _)) = accepted(Run::resume(folder, resumption)) else { return };
     let (stop, (solving, ended)) = (Arc::<AtomicBool>::default(), mpsc::channel::<()>());
     let alarm = Arc::clone(&stop);

@@ -1,7 +1,7 @@
 //! A lock on a file, for runs and studies. The system releases it when its process ends, so it also
 //! shows that the process is alive: unlike a process id, it cannot pass to another process.
 
-use std::fs::{File, TryLockError};
+use std::fs::{File, OpenOptions, TryLockError};
 use std::io;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
@@ -16,9 +16,16 @@ pub struct FileLock(pub(super) File);
 impl FileLock {
     /// Opens or creates the file, without locking it.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let mut options = File::options();
-        options.read(true).write(true).create(true).truncate(false).mode(mode_in_folder(path));
-        options.open(path).map(Self)
+        Self::open_with(path, File::options().create(true))
+    }
+
+    /// The same, but fails if the file exists.
+    pub fn create_new(path: &Path) -> io::Result<Self> {
+        Self::open_with(path, File::options().create_new(true))
+    }
+
+    fn open_with(path: &Path, options: &mut OpenOptions) -> io::Result<Self> {
+        options.read(true).write(true).mode(mode_in_folder(path)).open(path).map(Self)
     }
 
     /// Whether the lock was acquired within `timeout`; none if the disk has no locks. A viewer

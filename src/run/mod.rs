@@ -1,59 +1,38 @@
-//! The run folder: the solver writes it, and any number of viewers read it.
+//! Runs. A run is a folder that one solver writes and any number of viewers read.
 //!
-//! A [`Run`] owns a folder and solves, in this process or in a worker. A [`Reader`] takes
-//! snapshots of any folder, a [`Listing`] looks over them all, and the [`inbox`] is the one way
-//! back to the solver.
+//! [`store`] knows the folder's files, [`worker`] solves and keeps them up to date, and [`control`]
+//! starts, resumes, forks and removes runs. Each uses only those before it.
 
-mod best;
-mod checkpoints;
-mod chronicle;
-mod contender;
-mod edits;
-mod failure;
+pub mod control;
 mod file_lock;
-mod folder;
-mod forking;
-mod history;
-pub mod inbox;
-mod inputs;
-mod journal;
-mod keeper;
-pub mod launch;
-mod listener;
-mod listing;
-mod lock;
-mod manifest;
-mod naming;
-mod notes;
-mod postponing;
-mod reader;
-mod receipt;
-mod recorder;
-mod reserve;
-mod resuming;
-mod solving;
-mod status;
+mod store;
 mod worker;
-mod writer;
 
-pub use chronicle::Bulletin;
-pub use contender::Contender;
-pub use failure::Failure;
+pub use control::{ForkChanges, ResumeOptions};
 pub use file_lock::FileLock;
-pub use folder::{Folder, cannot, check_output, named_output};
-pub use forking::Fork;
-pub use history::{Sample, running_phase};
-pub use inputs::{Inputs, WarmStart};
-pub use listing::{Entry, Listing};
-pub use manifest::{Manifest, Upkeep, unix_time};
-pub use naming::{Location, runs_folder, slug};
-pub use notes::notes;
-pub use reader::{Point, Reader, Snapshot};
-pub use receipt::Receipt;
-pub use resuming::Resumption;
-pub use solving::{Conclusion, Run, stop_on_signals};
-pub use status::{Reason, State, Status, this_host};
-pub use worker::Worker;
+pub use store::best::Candidate;
+pub use store::folder::{RunFolder, cannot, named_output, runs_folder};
+pub use store::history::{HistorySample, running_phase};
+pub use store::inbox;
+pub use store::inputs::{RunInputs, WarmStart};
+pub use store::location::{RunLocation, slug};
+pub use store::manifest::{RunManifest, RunOptions};
+pub use store::reader::{FrontPoint, ListedRun, RunList, RunReader, RunSnapshot, notes};
+pub use store::run::Run;
+pub use store::status::{FinishReason, RunStatus, SolverState, StoredError, this_host, unix_time};
+pub use worker::{RunOutcome, RunUpdate, WorkerProcess, stop_on_signals};
 
-/// The `format` of the run folders that this release reads and writes.
-const FORMAT: u32 = 1;
+pub use Candidate as Contender; // ALIAS
+pub use FrontPoint as Point; // ALIAS
+pub use HistorySample as Sample; // ALIAS
+pub use ListedRun as Entry; // ALIAS
+pub use RunFolder as Folder; // ALIAS
+pub use RunList as Listing; // ALIAS
+pub use RunManifest as Manifest; // ALIAS
+pub use RunReader as Reader; // ALIAS
+pub use RunSnapshot as Snapshot; // ALIAS
+pub use RunStatus as Status; // ALIAS
+pub use SolverState as State; // ALIAS
+pub use StoredError as Failure; // ALIAS
+pub use control as launch; // ALIAS
+pub use store::folder::check_output; // ALIAS

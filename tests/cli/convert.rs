@@ -23,7 +23,7 @@ fn a_format_without_room_names_what_it_would_lose() {
         ),
         ("sample", "a.jsp", "choice of machines"),
         ("job-shop", "a.hfs", "routes"),
-        ("sample", "a.doc", "names no format"),
+        ("sample", "a.doc", "cannot tell the format"),
     ] {
         sandbox.swarmshop(&["convert", shop, output]).exits(2).notes(lost);
         assert!(!sandbox.path(output).exists());

@@ -95,7 +95,7 @@ fn a_setting_for_a_run_that_is_not_live_is_checked_now_and_applied_on_resuming()
         .prints("swarmshop resume long");
     sandbox.swarmshop(&["set", "long", "stop.time=1s"]).exits(2);
     for command in [&["pause"][..], &["skip"], &["fire", "long", "shake"]] {
-        sandbox.swarmshop(command).exits(2).notes("not live").notes("swarmshop resume long");
+        sandbox.swarmshop(command).exits(2).notes("not running").notes("swarmshop resume long");
     }
     sandbox.swarmshop(&["resume", "--iterations", "2"]).exits(0);
     assert_eq!(parameter(&run.status(), "pso.inertia"), "0.125");

@@ -71,16 +71,17 @@ fn attach_off_a_terminal_follows_the_run_to_its_end() {
 #[test]
 fn a_failed_write_is_reported_and_the_search_goes_on() {
     let sandbox = Sandbox::new();
-    let run = LongRun::in_the_foreground(&sandbox, &[]);
+    let run = LongRun::in_the_foreground(&sandbox, &["--checkpoint-every", "50ms"]);
+    let obstacle = sandbox.path("runs/long/checkpoint.next.bin");
     let reported = |text| {
         eventually(|| {
             let stderr = sandbox.read("stderr");
             stderr.contains(text).then_some(()).ok_or(stderr)
         })
     };
-    fs::rename(sandbox.path("runs"), sandbox.path("away")).unwrap();
+    eventually(|| fs::create_dir(&obstacle).map_err(|error| error.to_string()));
     reported("warning: cannot write");
-    fs::rename(sandbox.path("away"), sandbox.path("runs")).unwrap();
+    fs::remove_dir(&obstacle).unwrap();
     reported("up to date again");
     run.assert_goes_on();
 }

@@ -1,0 +1,191 @@
+//! `show`: print a schedule as a Gantt chart.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use crate::cli::output;
+use crate::cli::reading::{ShopFlags, schedule_json};
+use crate::error::{Error, Result, Source};
+use crate::formats::{ListedFront, OutputFile, Verified, parse_front, parse_schedule, read_stored};
+use crate::report::figures::counted;
+use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
+use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
+use crate::shop::{Schedule, Shop};
+use crate::text::{printable, shell_word};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A run's name or folder [default: the newest run]; or, with SCHEDULE, a shop
+    #[arg(value_name = "RUN|SHOP")]
+    subject: Option<PathBuf>,
+    /// A result in JSON or a dispatch list, from this program or any other
+    schedule: Option<PathBuf>,
+    #[command(flatten)]
+    reading: ShopFlags,
+    /// Draw this point of a Pareto front, from 1
+    #[arg(long, value_name = "N")]
+    point: Option<usize>,
+    /// Instead of the chart, explain where this job spends its time, and so why it is late
+    #[arg(long, value_name = "JOB", conflicts_with = "output")]
+    why: Option<String>,
+    /// The chart's width [default: the terminal's, else 120]
+    #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
+    width: Option<u16>,
+    /// Write to a file instead: `.html` a report, `.svg` or `.txt` the chart, `.csv` or
+    /// `.xlsx` a dispatch list, `.json` a run's result or the point; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    match (&args.subject, &args.schedule) {
+        (Some(shop), Some(schedule)) => args.show_files(shop, schedule)?,
+        (run, _) => args.show_run(run.as_deref())?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Args {
+    fn show_run(&self, run: Option<&Path>) -> Result<()> {
+        let folder =
+            RunFolder::find(run).map_err(|error| match run.is_some_and(Path::is_file) {
+                true => {
+                    error.help("to show a schedule from a file, give both: `show SHOP SCHEDULE`")
+                }
+                false => error,
+            })?;
+        let RunSnapshot { manifest, shop, best, status, history, .. } =
+            RunReader::open(&folder)?.snapshot()?;
+        let Some(best) = best else { return Err(no_schedule(&folder, &shop, &status)) };
+        for warning in manifest.damage.iter().chain(&status.warning) {
+            output::note(printable(&format!("Warning: {warning}.")));
+        }
+        let run = Some(notes(&manifest, &status, &history));
+        let outputs = self.outputs(&manifest.input_files(&folder), run)?;
+        let result = read_stored(&folder.best_file())?;
+        let front = parse_front(&result, &shop)?;
+        match self.point {
+            Some(number) => self.show_point(&shop, &front, number, &outputs),
+            None => self.show(&shop, &best, &front, &outputs, || Ok(result.text.to_string())),
+        }
+    }
+
+    fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
+        let shop = self.reading.open_quietly(shop_file)?;
+        let outputs = self.outputs(&[shop_file.into(), schedule_file.into()], None)?;
+        let result = schedule_json(schedule_file, &shop)?;
+        let front = parse_front(&result, &shop)?;
+        if let Some(number) = self.point {
+            return self.show_point(&shop, &front, number, &outputs);
+        }
+        let Verified { shop, schedule, .. } = self.valid_schedule(&result, &shop)?;
+        self.show(&shop, &schedule, &front, &outputs, || {
+            Err(Error::input("only a run has a result to write as JSON")
+                .help("end the name in .html for a report, .svg or .txt for the chart, or .csv or .xlsx for a dispatch list"))
+        })
+    }
+
+    fn outputs(
+        &self,
+        inputs: &[PathBuf],
+        run: Option<RunNotes>,
+    ) -> Result<Vec<(OutputFile, Export)>> {
+        let width = self.width.map_or(Export::WIDTH, usize::from);
+        let output = |path: &PathBuf| {
+            Ok((named_output(path, inputs)?, Export::new(path, width)?.of_run(run.clone())))
+        };
+        self.output.iter().map(output).collect()
+    }
+
+    fn show_point(
+        &self,
+        shop: &Shop,
+        front: &ListedFront,
+        number: usize,
+        outputs: &[(OutputFile, Export)],
+    ) -> Result<()> {
+        let point = number.checked_sub(1).and_then(|index| front.points.get(index));
+        let point = point.ok_or_else(|| match front.points.len() {
+            0 => Error::input("this result has no front to pick a point from")
+                .help("`swarmshop run SHOP --pareto makespan,total_workload` keeps one"),
+            count => Error::input(format!("the front has no point {number}"))
+                .help(format!("its points are numbered from 1 to {count}")),
+        })?;
+        let source = Source::new(format!("point {number}"), point.json.as_str());
+        let Verified { shop, schedule, .. } = self.valid_schedule(&source, shop)?;
+        self.show(&shop, &schedule, front, outputs, || Ok(point.json.clone()))
+    }
+
+    /// Refuses a schedule that breaks a rule.
+    fn valid_schedule(&self, source: &Source, shop: &Shop) -> Result<Verified> {
+        let read = parse_schedule(source, shop)?;
+        if let Some(first) = read.violations.first() {
+            let error = Error::failure(format!("the schedule is invalid: {first}"));
+            let (Some(shop), Some(schedule)) = (&self.subject, &self.schedule) else {
+                return Err(error);
+            };
+            let [shop, schedule] =
+                [shop, schedule].map(|file| shell_word(&file.to_string_lossy()).into_owned());
+            let violations = counted(read.violations.len(), "violation");
+            return Err(
+                error.help(format!("`swarmshop verify {shop} {schedule}` lists its {violations}"))
+            );
+        }
+        if let Some(first) = read.false_claims.first() {
+            output::note(format!("The chart follows `start` and `end`, although {first}."));
+        }
+        Ok(read)
+    }
+
+    fn show(
+        &self,
+        shop: &Shop,
+        schedule: &Schedule,
+        front: &ListedFront,
+        outputs: &[(OutputFile, Export)],
+        result: impl Fn() -> Result<String>,
+    ) -> Result<()> {
+        if !outputs.is_empty() {
+            // All are rendered first, so that a refusal leaves every file as it was.
+            let contents = outputs.iter().map(|(_, export)| export.render(shop, schedule, &result));
+            for (bytes, (file, _)) in contents.collect::<Result<Vec<_>>>()?.iter().zip(outputs) {
+                file.write(bytes)?;
+                output::note(printable(&format!("Wrote {}.", file.path().display())));
+            }
+            return Ok(());
+        }
+        let paint =
+            if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
+        let width =
+            self.width.map(usize::from).or_else(output::terminal_width).unwrap_or(Export::WIDTH);
+        let lines = match &self.why {
+            Some(job) => explanation(shop, schedule, job, width)?,
+            None if front.points.is_empty() => page(shop, schedule, width),
+            None => [page(shop, schedule, width), front_table(shop, front, self.point)].concat(),
+        };
+        output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+fn no_schedule(folder: &RunFolder, shop: &Shop, status: &RunStatus) -> Error {
+    let (name, resume) = (folder.name(), folder.command("resume"));
+    match Candidate::saved(folder, shop) {
+        Err(damage) => damage.help(format!("`{resume}` writes it again from the checkpoint")),
+        Ok(_) => status.error().unwrap_or_else(|| {
+            Error::failure(format!("the run `{name}` has no schedule ({})", status.state))
+        }),
+    }
+}
+
+/// Explains the job `name`, then the part that it waited for, and so on down the assembly.
+fn explanation(shop: &Shop, schedule: &Schedule, name: &str, width: usize) -> Result<Vec<Line>> {
+    let job = shop.job_ids().find(|&job| shop[job].name == name).ok_or_else(|| {
+        let names = shop.jobs.iter().map(|job| job.name.as_str());
+        Error::input(format!("the shop has no job `{name}`")).suggest(name, names)
+    })?;
+    let timeline = Timeline::new(shop, schedule);
+    let why = |job| Why::new(shop, &timeline, job);
+    let whys = std::iter::successors(Some(why(job)), |last| last.account.part().map(why));
+    Ok(Vec::from_iter(whys.map(|why| why.lines(width))).join(&Line::default()))
+}

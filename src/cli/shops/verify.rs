@@ -1,0 +1,37 @@
+//! `verify`: check a schedule against its shop.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::cli::output;
+use crate::cli::reading::{ShopFlags, schedule_json};
+use crate::error::Result;
+use crate::formats::{self, Verified};
+use crate::report::figures::counted;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A shop file, tables, a benchmark file, or the name of a built-in shop
+    shop: PathBuf,
+    /// A result in JSON or a dispatch list, from this program or any other
+    schedule: PathBuf,
+    #[command(flatten)]
+    reading: ShopFlags,
+}
+
+pub fn execute(args: Args) -> Result<ExitCode> {
+    let shop = args.reading.open_quietly(&args.shop)?;
+    let Verified { shop, schedule, mut violations, false_claims, .. } =
+        formats::parse_schedule(&schedule_json(&args.schedule, &shop)?, &shop)?;
+    violations.extend(false_claims);
+    if violations.is_empty() {
+        let metrics: String = (schedule.metrics(&shop).relevant(&shop))
+            .map(|(metric, value)| format!("\n  {:<20}{value}", metric.name()))
+            .collect();
+        output::print(format!("valid{metrics}"))?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let lines: String = violations.iter().map(|violation| format!("\n  {violation}")).collect();
+    output::print(format!("invalid: {}{lines}", counted(violations.len(), "violation")))?;
+    Ok(ExitCode::FAILURE)
+}

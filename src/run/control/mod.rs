@@ -1,0 +1,68 @@
+//! Starting, resuming and forking runs.
+
+mod fork;
+mod resume;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use self::fork::ForkChanges;
+pub use self::resume::ResumeOptions;
+use super::store::checkpoint::CheckpointSearch;
+use super::store::folder::RunFolder;
+use super::store::inbox;
+use super::store::inputs::RunInputs;
+use super::store::location::RunLocation;
+use super::store::manifest::RunOptions;
+use super::store::run::Run;
+use super::store::sources::SourceWatcher;
+use super::store::status::SolverState;
+use super::worker::WorkerProcess;
+use crate::error::{Error, Result};
+use crate::formats::{Reading, read_source};
+use crate::pipeline::{Command, Limits, Recipe, Request};
+
+/// What `swarmshop run SHOP -c CONFIG --detach` does. Limits, if any, replace the config's.
+pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
+    let (began, opened) = (Instant::now(), Reading::default().open(shop)?);
+    let request = Request { config: config.into(), limits, ..Request::default() };
+    let recipe = Recipe::resolve(&request, &opened.shop, &read_source)?;
+    let mut inputs = RunInputs::new(Arc::new(opened.shop), recipe);
+    (inputs.read_from, inputs.account) = (vec![shop.into()], opened.account);
+    let run = Run::create(&RunLocation::Numbered, inputs, RunOptions::default(), &[], began)?;
+    let folder = run.folder.clone();
+    WorkerProcess::spawn(run)?.detach();
+    Ok(folder)
+}
+
+/// What `swarmshop resume RUN --detach` does, for a paused run and for one that has ended.
+pub fn resume(folder: &RunFolder, more: Limits) -> Result<()> {
+    if folder.status()?.state == SolverState::Paused {
+        return inbox::send(folder, Command::Resume(more))?.wait(|_| {}).map(drop);
+    }
+    let (run, _) = Run::resume(folder, ResumeOptions { more, ..ResumeOptions::default() })?;
+    WorkerProcess::spawn(run).map(WorkerProcess::detach)
+}
+
+/// Checks a `set` or a `reload` for a run that has no solver, and leaves it for the next one.
+pub fn postpone(folder: &RunFolder, command: Command) -> Result<()> {
+    let inputs = RunInputs::load(folder, CheckpointSearch::of(folder)?)?;
+    let request = inputs.recipe.request();
+    match &command {
+        Command::Set(assignments) => {
+            inputs.changed_recipe(&request.with(assignments)?)?;
+        }
+        Command::Reload => {
+            let watcher = SourceWatcher::new(&inputs.home, &inputs.recipe);
+            Recipe::resolve(&request, &inputs.shop, &|path| watcher.read(path))?;
+        }
+        _ => {
+            let (name, state) = (folder.name(), folder.status()?.state);
+            return Err(Error::input(format!("the run `{name}` is not running: it is {state}"))
+                .help(format!("continue it with `{}`", folder.command("resume"))));
+        }
+    }
+    inbox::create_if_missing(folder);
+    inbox::send(folder, command).map(drop)
+}
