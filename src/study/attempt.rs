@@ -21,6 +21,16 @@ pub struct Attempt {
     pub result: Option<(Metrics, String)>,
 }
 
+impl Attempt {
+    /// The same run without its result, since it got only this `share` of a core.
+    pub fn starved(self, share: f64) -> Self {
+        let Row { shop, config, seed, evaluations, seconds, .. } = self.row;
+        let cause = format!("it got only {:.0}% of a processor core", 100.0 * share);
+        let row = Row { shop, config, seed, evaluations, seconds, ..Row::default() };
+        Self { row: Row { failure: Some(cause), is_starved: true, ..row }, result: None }
+    }
+}
+
 type Report<'a> = &'a (dyn Fn(&Progress) + Sync);
 
 /// Whatever befalls the run ends up in its row.

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::attempt::attempt;
+use super::attempt::{Attempt, attempt};
 use super::folder::{self, Ledger, Pen, Slot};
 use super::roster::Pairing;
+use super::starvation::ProcessorMeter;
 use super::{Lab, Running, Shard, Tally};
 use crate::error::{Error, Result};
 use crate::pipeline::Progress;
@@ -36,6 +37,7 @@ pub fn work(lab: &mut Lab, slots: &[Slot], lanes: usize) -> Result<()> {
         next: AtomicUsize::new(0),
         stop: Arc::clone(&lab.options.stop),
         trouble: Mutex::default(),
+        meter: ProcessorMeter::default(),
     };
     let now = Instant::now();
     let mut foreman = Foreman { lab, crew, slots, beat_due: now, gathering_due: now, gathered: 0 };
@@ -76,6 +78,7 @@ struct Crew {
     next: AtomicUsize,
     lanes: Vec<Lane>,
     pen: Mutex<Pen>,
+    meter: ProcessorMeter,
     stop: Arc<AtomicBool>,
     /// The first error that was not a run's own.
     trouble: Mutex<Option<Error>>,
@@ -96,7 +99,7 @@ impl Crew {
                     run.best = progress.best;
                 }
             };
-            let attempt = attempt(pairing, seed, &self.stop, &report);
+            let attempt = self.run_fairly(pairing, || attempt(pairing, seed, &self.stop, &report));
             *locked(lane) = None;
             // It may not have had its whole budget.
             if !is_stopped() {
@@ -104,6 +107,24 @@ impl Crew {
             }
         }
         Ok(())
+    }
+
+    /// A timed run that was starved is made once more, and left without a result if it is again.
+    fn run_fairly(&self, pairing: &Pairing, run: impl Fn() -> Attempt) -> Attempt {
+        let Some(limit) = pairing.time_limit() else { return run() };
+        let measured = || {
+            let (attempt, share) = self.meter.measure(&run);
+            // A run that ended before its time would have ended the same on an idle machine.
+            let was_cut_short = attempt.result.is_some() && attempt.row.seconds >= 0.9 * limit;
+            (attempt, share.filter(|_| was_cut_short && !self.stop.load(Ordering::Relaxed)))
+        };
+        match measured() {
+            (attempt, None) => attempt,
+            _ => match measured() {
+                (attempt, None) => attempt,
+                (attempt, Some(share)) => attempt.starved(share),
+            },
+        }
     }
 
     /// Work that cannot be kept is not worth going on with.

@@ -1,10 +1,11 @@
 //! What a study is made of.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Row;
+use super::{Row, ShopPath};
 use crate::error::Result;
 use crate::error::Source;
 use crate::shop::Shop;
@@ -39,6 +40,15 @@ pub struct Instance {
     pub name: String,
     pub shop: Arc<Shop>,
     pub reference: Reference,
+    /// The file that it was read from, and its path as the study gives it.
+    pub file: PathBuf,
+    pub written: PathBuf,
+}
+
+impl Instance {
+    pub fn path(&self) -> ShopPath {
+        ShopPath { name: self.name.clone(), file: self.file.clone(), written: self.written.clone() }
+    }
 }
 
 /// What is known of a shop from elsewhere.

@@ -10,6 +10,7 @@ use super::inputs::Stamp;
 use super::roster::{Pairing, Roster};
 use super::{Reference, Row, Runner, Shard, Study, Tally, Trial, Watcher, crew, yardstick};
 use crate::error::{Error, Result};
+use crate::report::figures::counted;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -53,9 +54,7 @@ impl<'a> Lab<'a> {
         let mut ledger = Ledger::new(Folder::prepare(path)?);
         let before = Manifest::read(&ledger.folder)?;
         ledger.catch_up(&mut |_| {})?;
-        if options.retry {
-            ledger.journal.forget_failures();
-        }
+        ledger.journal.forget_starved(options.retry);
         let (pairings, claim) = (Vec::new(), None);
         Ok(Self {
             study,
@@ -191,6 +190,12 @@ impl Runner for Lab<'_> {
                 .help("each round depends on the one before: run it on one machine"));
         }
         let slots = self.work_on(trials)?;
+        if let starved @ 1.. = self.ledger.tally(&slots).starved {
+            let cause = format!("{} got too little processor time", counted(starved, "run"));
+            return Err(Error::failure(cause).help(
+                "run the same command again when the machine is less busy, or with fewer --cores",
+            ));
+        }
         self.ledger.rows(&slots)
     }
 

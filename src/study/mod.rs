@@ -15,8 +15,10 @@ pub mod report;
 mod roster;
 mod row;
 mod shard;
+mod shop_names;
 mod slurm;
 mod snapshot;
+mod starvation;
 mod statistics;
 pub mod tuning;
 mod yardstick;
@@ -27,6 +29,7 @@ pub use folder::{FAILURES, MANIFEST, OnChange, RUNS, Reader};
 pub use lab::{Lab, Options};
 pub use row::{Improvement, Row};
 pub use shard::Shard;
+pub use shop_names::ShopPath;
 pub use slurm::{Submission, Tasks};
 pub use snapshot::{Outline, Running, Snapshot, Tally, Watcher};
 

@@ -23,6 +23,10 @@ pub struct Row {
     pub front: Vec<Vec<f64>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<String>,
+    /// Whether it has no result because it got too little processor time. That is no fault of its
+    /// config, so it is left out of every comparison, and made again the next time.
+    #[serde(default, rename = "starved", skip_serializing_if = "std::ops::Not::not")]
+    pub is_starved: bool,
 }
 
 /// A new best, and the work that had been done by the end of the step that found it.

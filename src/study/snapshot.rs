@@ -65,12 +65,13 @@ pub struct Tally {
     pub total: usize,
     pub finished: usize,
     pub failed: usize,
+    pub starved: usize,
     pub seconds_left: Option<f64>,
 }
 
 impl Tally {
     pub fn missing(self) -> usize {
-        self.total - self.finished - self.failed
+        self.total - self.finished - self.failed - self.starved
     }
 }
 

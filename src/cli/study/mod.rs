@@ -92,7 +92,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
 
     let outcome = summary::Outcome { folder, whole, set_aside, made: progress.finish() };
     outcome.tell(args.shard, report.as_ref(), args.json)?;
-    Ok(if own.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if own.finished == own.total { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 impl Args {

@@ -75,12 +75,13 @@ impl Watcher for Progress {
         }
     }
 
-    fn ended(&mut self, Row { shop, config, seed, failure, .. }: &Row) {
+    fn ended(&mut self, Row { shop, config, seed, failure, is_starved, .. }: &Row) {
         self.made += 1;
         let Some(failure) = failure else { return };
         self.failed += 1;
         if self.failed <= FAILURES_TOLD {
-            self.note(&format!("`{config}` failed on `{shop}` with seed {seed}: {failure}"));
+            let outcome = if *is_starved { "is left out" } else { "failed" };
+            self.note(&format!("`{config}` {outcome} on `{shop}` with seed {seed}: {failure}"));
         }
     }
 

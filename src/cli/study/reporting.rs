@@ -38,6 +38,7 @@ impl Reporting {
         let files = flags.output.iter().map(|path| ReportFile::new(path)).collect::<Result<_>>()?;
         let mut inquiry = Inquiry::read(&file.table, file.folder())?;
         inquiry.rows.extend_from_slice(&flags.add);
+        inquiry.shops = study.shops.iter().map(|shop| shop.path()).collect();
         inquiry.baseline = flags.baseline.clone().or(inquiry.baseline);
         inquiry.is_of_some_shops = !scope.shops.is_empty();
         let tuning = Tuning::read(file, study, scope)?;

@@ -30,6 +30,7 @@ struct Json<'a> {
     total: usize,
     finished: usize,
     failed: usize,
+    starved: usize,
     made: usize,
     runs: &'a [Row],
     /// None for a shard.
@@ -43,7 +44,8 @@ impl Outcome {
             return report.map_or(Ok(()), reporting::print);
         }
         let mut reader = Reader::open(&self.folder)?;
-        let (snapshot, Tally { total, finished, failed, .. }) = (reader.snapshot()?, self.whole);
+        let (snapshot, Tally { total, finished, failed, starved, .. }) =
+            (reader.snapshot()?, self.whole);
         output::json(&Json {
             format: FORMAT,
             outline: &snapshot.outline,
@@ -51,6 +53,7 @@ impl Outcome {
             total,
             finished,
             failed,
+            starved,
             made: self.made,
             runs: &snapshot.rows,
             report: report.map(Report::json),
@@ -58,7 +61,7 @@ impl Outcome {
     }
 
     fn lines(&self, shard: Option<Shard>) -> Vec<String> {
-        let Tally { total, finished, failed, .. } = self.whole;
+        let Tally { total, finished, failed, starved, .. } = self.whole;
         let [runs, failures] = [RUNS, FAILURES].map(|name| self.folder.join(name));
         let who = shard.map_or("Made".into(), |shard| format!("Shard {shard} made"));
         let made = counted(self.made, "run");
@@ -69,6 +72,13 @@ impl Outcome {
             lines.push(format!(
                 "{failed} failed: see {}; --retry repeats them.",
                 failures.display()
+            ));
+        }
+        if starved > 0 {
+            lines.push(format!(
+                "Left out {} that got too little processor time. The same command makes them again: \
+                 wait until the machine is less busy, or use fewer --cores.",
+                counted(starved, "run")
             ));
         }
         if self.set_aside > 0 {

@@ -1,5 +1,6 @@
 //! The time axis: round numbers, or in a dated shop round hours and days.
 
+use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
 use super::Scale;
@@ -69,14 +70,18 @@ fn dated_marks(clock: &Clock, scale: Scale) -> Option<Vec<Mark>> {
     let since_monday = i64::from(start.weekday().to_monday_zero_offset()) * DAY;
     let since_midnight = start.time().duration_since(Time::midnight()).as_secs();
     let past_round = since_midnight + if step >= WEEK { since_monday } else { 0 };
-    let first = (-past_round).rem_euclid(step);
+    // The span may begin within a second, and the marks must still fall on whole ones.
+    let fraction = SignedDuration::from_nanos(start.subsec_nanosecond().into());
+    let first = (-past_round - i64::from(!fraction.is_zero())).rem_euclid(step)
+        + i64::from(!fraction.is_zero());
     let ticks_per_second = scale.span.length() as f64 / seconds;
 
-    let offsets = (first..=seconds as Ticks).step_by(step as usize);
+    let offsets = (first..=(seconds + fraction.as_secs_f64()) as Ticks).step_by(step as usize);
     let marks = offsets.map(|offset| {
-        let date = start.checked_add(jiff::SignedDuration::from_secs(offset)).ok()?;
+        let since_start = SignedDuration::from_secs(offset) - fraction;
+        let date = start.checked_add(since_start).ok()?;
         let is_only_day = offset == first && (start.date() == end.date() || step < HOUR);
-        let time = scale.span.start as f64 + offset as f64 * ticks_per_second;
+        let time = scale.span.start as f64 + since_start.as_secs_f64() * ticks_per_second;
         Some(Mark { time, label: label(date, step, is_only_day) })
     });
     marks.collect()

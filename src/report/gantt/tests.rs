@@ -122,6 +122,15 @@ fn a_dated_axis_has_round_hours_midnights_or_mondays() {
 }
 
 #[test]
+fn a_dated_axis_names_the_days_though_it_begins_within_a_second() {
+    let mut clock = one_machine(&[(0, 1)]).0.clock;
+    (clock.start, clock.ticks_per_unit) = (Some(date(2027, 1, 4).into()), 50);
+    let span = Span::new(1, 50 * 3 * 1_440);
+    let labels = marks(&clock, Scale { span, columns: 30 }).into_iter().map(|mark| mark.label);
+    assert_eq!(Vec::from_iter(labels), ["Tue 5 Jan", "Wed 6 Jan", "Thu 7 Jan"]);
+}
+
+#[test]
 fn a_hundred_thousand_operations_show_how_busy_they_keep_the_machine() {
     let span = |index: Ticks| (index * 5 + if index < 50_000 { 0 } else { 2 }, index * 5 + 5);
     let spans: Vec<_> = (0..100_000).map(span).collect();

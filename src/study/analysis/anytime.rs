@@ -61,17 +61,23 @@ impl Effort {
     }
 }
 
-/// It begins when every run has a result. It is empty for rows without curves.
+/// It begins when every run has a result, and is empty for rows without curves. A failed run is
+/// worse than any other at every moment, so there is no curve if the median run has failed.
 pub fn curve(runs: &[&Row], effort: Effort, moments: &[f64]) -> Vec<Stage> {
+    let finished = Vec::from_iter(runs.iter().filter(|row| row.objective.is_some()));
     let stage = |&moment: &f64| {
-        let best = |row: &&Row| {
+        let best = |row: &&&Row| {
             let passed = row.curve.partition_point(|point| effort.at(point) <= moment);
             Some(row.curve[..passed].last()?.objective)
         };
-        let values = Summary::of(runs.iter().map(best).collect::<Option<Vec<_>>>()?)?;
-        let Summary { lower_quartile, median, upper_quartile, .. } = values;
+        let mut values = finished.iter().map(best).collect::<Option<Vec<_>>>()?;
+        values.resize(runs.len(), values.iter().copied().reduce(f64::max)?);
+        let Summary { lower_quartile, median, upper_quartile, .. } = Summary::of(values)?;
         Some(Stage { effort: rounded(moment), lower_quartile, median, upper_quartile })
     };
-    let is_traced = |row: &&Row| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
-    if runs.iter().all(is_traced) { moments.iter().filter_map(stage).collect() } else { Vec::new() }
+    let is_traced = |row: &&&Row| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
+    if 2 * finished.len() <= runs.len() || !finished.iter().all(is_traced) {
+        return Vec::new();
+    }
+    moments.iter().filter_map(stage).collect()
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Analysis, Effort};
 use crate::error::{Error, Result};
 use crate::pipeline::{Key, Setting, Table, Value};
-use crate::study::{Snapshot, Study};
+use crate::study::{ShopPath, Snapshot, Study};
 
 pub const KEYS: [&str; 5] = ["level", "baseline", "target", "curves", "add"];
 
@@ -21,6 +21,8 @@ pub struct Inquiry {
     pub curves: Option<Effort>,
     /// CSV files with the runs of other solvers.
     pub rows: Vec<PathBuf>,
+    /// Where the shops lie, since those files may name them by their paths.
+    pub shops: Vec<ShopPath>,
     /// Whether the study has been cut down to some shops, so that others may have targets.
     pub is_of_some_shops: bool,
 }
@@ -44,6 +46,7 @@ impl Default for Inquiry {
             target,
             curves: None,
             rows: Vec::new(),
+            shops: Vec::new(),
             is_of_some_shops: false,
         }
     }

@@ -21,7 +21,7 @@ pub use self::duels::{Duel, Outcome};
 pub use self::fronts::Yardstick;
 pub use self::inquiry::Inquiry;
 pub use self::pairs::Pair;
-pub use self::results::{Figures, ShopResults};
+pub use self::results::{Figures, Score, ShopResults};
 pub use self::standings::{Ranking, Standing};
 pub use self::verdict::p_value;
 use super::Snapshot;
@@ -37,6 +37,8 @@ pub struct Analysis {
     /// Those that ended with a result.
     pub runs: usize,
     pub failed: usize,
+    /// Those that are left out because they got too little processor time.
+    pub starved: usize,
     pub level: f64,
     pub baseline: Option<String>,
     pub verdict: String,
@@ -52,11 +54,12 @@ pub struct Analysis {
 impl Analysis {
     /// Fails only if the inquiry is at fault: by its files of rows, or by a name.
     pub fn of(snapshot: &Snapshot, inquiry: &Inquiry) -> Result<Self> {
-        let outside = outside::read(&inquiry.rows, &snapshot.outline)?;
+        let outside = outside::read(inquiry, &snapshot.outline)?;
         let outline = &snapshot.outline;
         let configs = Vec::from_iter(outline.configs.iter().chain(&outside.configs).cloned());
         inquiry.check(&outline.shops, &configs)?;
-        let rows = Vec::from_iter(snapshot.rows.iter().chain(&outside.rows));
+        let (starved, rows): (Vec<_>, Vec<_>) =
+            snapshot.rows.iter().chain(&outside.rows).partition(|row| row.is_starved);
 
         let effort = inquiry.curves.unwrap_or_else(|| Effort::of(outline));
         let mut shops = results::by_shop(outline, &configs, &rows, inquiry, effort);
@@ -72,6 +75,7 @@ impl Analysis {
             budget: outline.budget.clone(),
             runs: figures().map(|figures| figures.runs).sum(),
             failed: rows.iter().filter(|row| row.objective.is_none()).count(),
+            starved: starved.len(),
             level: inquiry.level,
             baseline: inquiry.baseline.clone(),
             verdict: String::new(),

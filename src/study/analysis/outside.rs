@@ -2,12 +2,14 @@
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::Inquiry;
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Figures};
 use crate::report::figures::counted;
-use crate::study::{Outline, Row};
+use crate::study::shop_names::match_names;
+use crate::study::{Outline, Row, ShopPath};
 use crate::text::fold;
 
 #[derive(Default)]
@@ -20,33 +22,43 @@ pub struct Outside {
     places: HashMap<(String, String, u64), usize>,
 }
 
-pub fn read(files: &[PathBuf], outline: &Outline) -> Result<Outside> {
-    let mut outside = Outside::default();
-    files.iter().try_for_each(|file| outside.add_file(&Figures::read(file)?, outline))?;
+pub fn read(inquiry: &Inquiry, outline: &Outline) -> Result<Outside> {
+    let path = |name: &String| {
+        let known = inquiry.shops.iter().find(|shop| shop.name == *name);
+        known.cloned().unwrap_or_else(|| ShopPath::named(name))
+    };
+    let (mut outside, shops) = (Outside::default(), Vec::from_iter(outline.shops.iter().map(path)));
+    inquiry.rows.iter().try_for_each(|file| outside.add_file(file, &shops, outline))?;
     Ok(outside)
 }
 
 impl Outside {
-    fn add_file(&mut self, sheet: &Figures, outline: &Outline) -> Result<()> {
+    fn add_file(&mut self, path: &Path, shops: &[ShopPath], outline: &Outline) -> Result<()> {
+        let sheet = &Figures::read(path)?;
+        let names = BTreeSet::from_iter(sheet.rows.iter().map(|record| sheet.shop(record)));
+        let matched = match_names(shops, &Vec::from_iter(names), &path.with_file_name(""));
         let (before, mut strangers) = (self.rows.len(), BTreeSet::new());
         for record in &sheet.rows {
             let name = sheet.shop(record);
-            let Some(shop) = shop_meant(name, &outline.shops) else {
+            let by_name = shops.iter().position(|shop| shop.name == name);
+            let Some(shop) = by_name.or_else(|| matched.iter().position(|&it| it == Some(name)))
+            else {
                 strangers.insert(name);
                 continue;
             };
-            let row = run_in(sheet, record, shop, outline)?;
+            let row = run_in(sheet, record, &shops[shop].name, outline)?;
             self.add(row, outline).map_err(|error| sheet.locate(record, error))?;
         }
         let file = &sheet.source.name;
         if self.rows.len() == before {
             let error = Error::input(format!("`{file}` has no run on a shop of the study"));
-            let shops = outline.shops.iter().map(String::as_str);
-            return Err(error.suggest(strangers.first().unwrap_or(&""), shops));
+            let example = shops.first().map_or("", |shop| &shop.name);
+            let remedy = format!("name each shop as the study does, such as `{example}`");
+            return Err(error.help(remedy));
         }
         self.warnings.extend(strangers.first().map(|example| {
             let shops = counted(strangers.len(), "shop");
-            format!("{file} has rows of {shops} that the study lacks, such as {example}.")
+            format!("The rows of {shops} in {file} match no shop of the study, such as {example}.")
         }));
         Ok(())
     }
@@ -80,15 +92,6 @@ impl Outside {
         }
         Ok(())
     }
-}
-
-/// By its name, or by a path that ends in it, in any case.
-fn shop_meant<'a>(name: &str, shops: &'a [String]) -> Option<&'a String> {
-    let path = PathBuf::from(fold(name));
-    let ends_in = |shop: String| path.ends_with(&shop) || path.with_extension("").ends_with(shop);
-    let is_meant = |shop: &&String| ends_in(fold(shop));
-    let longest = || shops.iter().filter(is_meant).max_by_key(|shop| shop.len());
-    shops.iter().find(|shop| *shop == name).or_else(longest)
 }
 
 fn run_in(sheet: &Figures, record: &table::Row, shop: &str, outline: &Outline) -> Result<Row> {

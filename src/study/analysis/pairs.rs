@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::{Outcome, ShopResults};
-use crate::study::statistics::{SignedRank, holm, mean, rounded};
+use crate::study::statistics::{SignedRank, holm, mean};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Pair {
     pub config: String,
     pub against: String,
-    /// On how many shops the mean of `config` is better.
+    /// On how many shops `config` has fewer failures, or else a better mean.
     pub ahead: usize,
     pub equal: usize,
     pub behind: usize,
@@ -30,17 +30,11 @@ impl Pair {
     }
 }
 
-/// As a share of the larger, so that every shop weighs alike and a value of zero does no harm.
-fn relative_difference(one: f64, other: f64) -> f64 {
-    if one == other { 0.0 } else { rounded((one - other) / one.abs().max(other.abs())) }
-}
-
 /// For each match that has a shop.
 pub fn compare(shops: &[ShopResults], matches: &[[&str; 2]], level: f64) -> Vec<Pair> {
     let test = |&[config, against]: &[&str; 2]| {
-        let lead = |shop: &ShopResults| {
-            Some(relative_difference(shop.of(against)?.score, shop.of(config)?.score))
-        };
+        let lead =
+            |shop: &ShopResults| Some(shop.of(config)?.score.lead_over(shop.of(against)?.score));
         let leads = Vec::from_iter(shops.iter().filter_map(lead));
         let SignedRank { p, below, above } = SignedRank::test(&leads);
         let count = |holds: fn(f64) -> bool| leads.iter().filter(|&&lead| holds(lead)).count();

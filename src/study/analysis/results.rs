@@ -19,7 +19,7 @@ pub struct ShopResults {
     pub target: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<Yardstick>,
-    /// Those with a finished run, in the study's order.
+    /// Those with a run that has ended, in the study's order.
     pub configs: Vec<Figures>,
     pub tests: Vec<Duel>,
 }
@@ -29,7 +29,9 @@ pub struct Figures {
     pub config: String,
     /// Those that ended with a result.
     pub runs: usize,
-    pub objective: Summary,
+    pub failed: usize,
+    /// None if every run failed.
+    pub objective: Option<Summary>,
     /// Of the best run, in percent above the best known, or else the best found.
     pub best_gap: Option<f64>,
     pub mean_gap: Option<f64>,
@@ -44,12 +46,38 @@ pub struct Figures {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<FrontFigures>,
     pub curve: Vec<Stage>,
-    /// What the tests compare: each run's objective, or its hypervolume negated.
+    /// What the tests compare: each run's objective or negated hypervolume, and infinity if it failed.
     #[serde(skip)]
     pub scores: Vec<f64>,
-    /// Their mean, by which shops are compared.
     #[serde(skip)]
-    pub score: f64,
+    pub score: Score,
+}
+
+/// How a config did on a shop. Less is better, and fewer failures count before a better mean.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Score {
+    pub failed_share: f64,
+    /// Of the runs that finished, or 0 if none did.
+    pub mean: f64,
+}
+
+impl Score {
+    /// Of runs with these values, in which infinity stands for a failure.
+    pub fn of(values: &[f64]) -> Self {
+        let finished = Summary::of(values.iter().copied().filter(|value| value.is_finite()));
+        Self {
+            failed_share: rounded(mean(values.iter().map(|value| f64::from(value.is_infinite())))),
+            mean: finished.map_or(0.0, |finished| rounded(finished.mean)),
+        }
+    }
+
+    /// How far it is ahead of `other`, from -1 to 1, so that every shop weighs alike.
+    pub fn lead_over(self, other: Self) -> f64 {
+        if self.failed_share != other.failed_share || self == other {
+            return rounded(other.failed_share - self.failed_share);
+        }
+        rounded((other.mean - self.mean) / self.mean.abs().max(other.mean.abs()))
+    }
 }
 
 /// For each shop on which a run has finished.
@@ -60,10 +88,10 @@ pub fn by_shop(
     inquiry: &Inquiry,
     effort: Effort,
 ) -> Vec<ShopResults> {
-    let finished = finished(rows);
+    let grouped = grouped(rows);
     let results = |shop: &String| {
         let keys = configs.iter().map(|config| (shop.as_str(), config.as_str()));
-        let groups = Vec::from_iter(keys.filter_map(|key| finished.get(&key)));
+        let groups = Vec::from_iter(keys.filter_map(|key| grouped.get(&key)));
         let all = Vec::from_iter(groups.iter().copied().flatten().copied());
         let Reference { upper, front, .. } =
             outline.references.get(shop).cloned().unwrap_or_default();
@@ -79,16 +107,16 @@ pub fn by_shop(
         };
         let moments = effort.moments(&all);
         let figures = |runs| Figures::of(runs, &results, anytime::curve(runs, effort, &moments));
-        results.configs = groups.into_iter().map(Vec::as_slice).filter_map(figures).collect();
+        results.configs = groups.into_iter().map(Vec::as_slice).map(figures).collect();
         Some(results)
     };
     outline.shops.iter().filter_map(results).collect()
 }
 
-/// The rows that have a result, by shop and config.
-pub fn finished<'a>(rows: &[&'a Row]) -> HashMap<(&'a str, &'a str), Vec<&'a Row>> {
+/// The rows by shop and config.
+pub fn grouped<'a>(rows: &[&'a Row]) -> HashMap<(&'a str, &'a str), Vec<&'a Row>> {
     let mut groups = HashMap::<_, Vec<_>>::new();
-    for &row in rows.iter().filter(|row| row.objective.is_some()) {
+    for &row in rows {
         groups.entry((row.shop.as_str(), row.config.as_str())).or_default().push(row);
     }
     // Sums must not depend on the order in which the runs ended.
@@ -112,24 +140,27 @@ impl ShopResults {
 }
 
 impl Figures {
-    fn of(runs: &[&Row], shop: &ShopResults, curve: Vec<Stage>) -> Option<Self> {
+    fn of(all: &[&Row], shop: &ShopResults, curve: Vec<Stage>) -> Self {
+        let runs = &Vec::from_iter(all.iter().copied().filter(|row| row.objective.is_some()));
         let objectives = Vec::from_iter(runs.iter().filter_map(|row| row.objective));
-        let objective = Summary::of(objectives.iter().copied())?;
+        let objective = Summary::of(objectives.iter().copied());
         let reaches = |value: f64| rounded(value) <= rounded(shop.target);
         let arrivals = || {
             runs.iter().filter_map(|row| row.curve.iter().find(|point| reaches(point.objective)))
         };
         let front = shop.front.as_ref().and_then(|yardstick| yardstick.measure(runs));
-        let scores: Vec<f64> = match &front {
+        let mut scores: Vec<f64> = match &front {
             Some(front) => front.volumes.iter().map(|volume| -rounded(*volume)).collect(),
             None => objectives.iter().copied().map(rounded).collect(),
         };
-        Some(Self {
-            config: runs[0].config.clone(),
+        scores.resize(all.len(), f64::INFINITY);
+        Self {
+            config: all[0].config.clone(),
             runs: runs.len(),
+            failed: all.len() - runs.len(),
             objective,
-            best_gap: shop.gap(objective.least),
-            mean_gap: shop.gap(objective.mean),
+            best_gap: objective.and_then(|objective| shop.gap(objective.least)),
+            mean_gap: objective.and_then(|objective| shop.gap(objective.mean)),
             evaluations: stated_mean(runs.iter().map(|row| row.evaluations as f64)),
             seconds: stated_mean(runs.iter().map(|row| row.seconds)),
             reached: objectives.iter().filter(|&&value| reaches(value)).count(),
@@ -137,9 +168,9 @@ impl Figures {
             seconds_to_target: stated_mean(arrivals().map(|point| point.seconds)),
             front,
             curve,
-            score: rounded(mean(scores.iter().copied())),
+            score: Score::of(&scores),
             scores,
-        })
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::anytime::{self, Effort};
-use super::results::{ShopResults, finished};
+use super::results::{ShopResults, grouped};
 use crate::study::Row;
 use crate::study::statistics::{Friedman, Summary, mean};
 
@@ -34,6 +34,7 @@ pub struct Standing {
     /// On how many shops no other config has a better mean.
     pub firsts: usize,
     pub runs: usize,
+    pub failed: usize,
     pub reached: usize,
     /// The mean gaps of the shops that have a gap for every config.
     pub gap: Option<Summary>,
@@ -51,13 +52,16 @@ impl Ranking {
         let has_run = |config: &&String| shops.iter().any(|shop| shop.of(config).is_some());
         let names = Vec::from_iter(all.iter().filter(has_run));
         let shared = Vec::from_iter(shops.iter().filter(|shop| shop.configs.len() == names.len()));
-        let scores = |shop: &&ShopResults| shop.configs.iter().map(|of| of.score).collect();
+        let scores = |shop: &&ShopResults| {
+            let ahead_of = |score| shop.configs.iter().filter(|other| other.score < score).count();
+            shop.configs.iter().map(|of| ahead_of(of.score) as f64).collect()
+        };
         let blocks: Vec<Vec<f64>> = shared.iter().map(scores).collect();
         let test = (!blocks.is_empty()).then(|| Friedman::test(&blocks));
 
         let has_gaps = |shop: &&ShopResults| shop.configs.iter().all(|of| of.mean_gap.is_some());
         let gapped = Vec::from_iter(shared.iter().copied().filter(has_gaps));
-        let (moments, runs) = (effort.moments(rows), finished(rows));
+        let (moments, runs) = (effort.moments(rows), grouped(rows));
         let standing = |(index, config): (usize, &&String)| {
             let figures = || shared.iter().map(|shop| &shop.configs[index]);
             let gaps = || gapped.iter().map(|shop| &shop.configs[index]);
@@ -76,6 +80,7 @@ impl Ranking {
                 mean_rank: test.as_ref().map(|test| test.mean_ranks[index]),
                 firsts: blocks.iter().filter(is_first).count(),
                 runs: figures().map(|of| of.runs).sum(),
+                failed: figures().map(|of| of.failed).sum(),
                 reached: figures().map(|of| of.reached).sum(),
                 gap: Summary::of(gaps().filter_map(|of| of.mean_gap)),
                 best_gap: (!gapped.is_empty()).then(|| mean(gaps().filter_map(|of| of.best_gap))),

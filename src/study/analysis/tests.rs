@@ -68,7 +68,10 @@ fn the_figures_of_a_shop_can_be_worked_by_hand() {
     let inquiry = Inquiry { target: Target::Within(5.0), ..Inquiry::default() };
     let analysis = Analysis::of(&study, &inquiry).unwrap();
     let figures = &analysis.shops[0].configs[0];
-    assert_eq!((figures.objective.mean, figures.objective.deviation), (42.0, Some(2.0)));
+    assert_eq!(
+        (figures.objective.unwrap().mean, figures.objective.unwrap().deviation),
+        (42.0, Some(2.0))
+    );
     assert_eq!((figures.best_gap, figures.mean_gap), (Some(0.0), Some(5.0)));
     assert_eq!((figures.reached, figures.evaluations_to_target), (2, Some(150.0)));
     let ends = [figures.curve[0], figures.curve[figures.curve.len() - 1]];
@@ -175,15 +178,39 @@ fn a_best_of_zero_has_no_gap_and_still_a_verdict() {
 }
 
 #[test]
-fn failed_and_missing_runs_are_left_out_aloud() {
+fn failed_and_missing_runs_are_counted() {
     let mut study = snapshot(&[("a", ladder(2, 1, 40)), ("b", ladder(2, 1, 50))]);
     (study.rows[3].objective, study.rows[3].failure, study.total) = (None, Some("oh".into()), 8);
     let Analysis { warnings, ranking, .. } = analysed(&study);
     assert_eq!(warnings[0], "Only 4 of 8 runs have ended.");
-    assert!(warnings[1].contains("1 run that failed") && warnings[1].ends_with("of b on s2: oh."));
-    assert_eq!(ranking.shops, 1);
+    assert!(warnings[1].contains("1 run failed") && warnings[1].ends_with("of b on s2: oh."));
+    assert_eq!((ranking.shops, ranking.configs[1].failed), (2, 1));
     study.rows.clear();
     assert_eq!(analysed(&study).verdict, "No run has ended with a result.");
+}
+
+#[test]
+fn a_config_that_mostly_fails_ranks_last_however_good_its_other_runs_are() {
+    for finished_seeds in [0, 1] {
+        let mut study = snapshot(&[("lucky", ladder(6, 10, 10)), ("sound", ladder(6, 10, 40))]);
+        let fails = |row: &&mut Row| row.config == "lucky" && row.seed > finished_seeds;
+        study.rows.iter_mut().filter(fails).for_each(|row| row.objective = None);
+        let analysis = analysed(&study);
+        let verdict = &analysis.verdict;
+        assert!(verdict.starts_with("Across 6 shops, sound is significantly better"), "{verdict}");
+        assert_eq!((analysis.pairs[0].wins, analysis.ranking.configs[1].firsts), (6, 0));
+        assert!(analysis.ranking.configs[1].curve.is_empty());
+    }
+}
+
+#[test]
+fn a_starved_run_is_counted_and_says_nothing_against_its_config() {
+    let mut study = snapshot(&[("a", ladder(1, 5, 10)), ("b", ladder(1, 5, 40))]);
+    (study.rows[0].objective, study.rows[0].is_starved) = (None, true);
+    let analysis = analysed(&study);
+    assert_eq!((analysis.runs, analysis.failed, analysis.starved), (9, 0, 1));
+    assert!(analysis.verdict.starts_with("On s1, a is significantly better"));
+    assert!(analysis.warnings[0].contains("leave out 1 run that got too little"));
 }
 
 #[test]
@@ -219,7 +246,7 @@ fn another_solver_needs_only_a_shop_and_a_value() {
     let csv = "Shop;Makespan;Solver\nfjsp/S1.fjs;38;peer\n\ns2;55;PEER\ns2;57;\ns9;1;\n";
     let analysis = with_rows(&study, csv).unwrap();
     let peer = analysis.shops[1].of("peer").unwrap();
-    assert_eq!((peer.runs, peer.objective.mean, peer.evaluations), (2, 56.0, None));
+    assert_eq!((peer.runs, peer.objective.unwrap().mean, peer.evaluations), (2, 56.0, None));
     assert!(peer.curve.is_empty());
     let warnings = analysis.warnings.join("\n");
     for part in ["1 run of peer", "38, which is below the lower bound", "such as s9"] {

@@ -87,7 +87,7 @@ fn clause(findings: &[Finding], outcome: Outcome) -> Option<String> {
 
 fn alone(analysis: &Analysis, subject: &str) -> String {
     let figures = || analysis.shops.iter().filter_map(|shop| shop.of(subject));
-    let runs = counted(figures().map(|figures| figures.runs).sum(), "run");
+    let runs = counted(figures().map(|figures| figures.runs + figures.failed).sum(), "run");
     let reached: usize = figures().map(|figures| figures.reached).sum();
     let shops = counted(figures().count(), "shop");
     format!("On {shops}, {subject} reached the target in {reached} of {runs}, and met no rival.")

@@ -10,6 +10,7 @@ pub fn about(analysis: &Analysis, snapshot: &Snapshot) -> Vec<String> {
     let warnings = [
         unfinished(snapshot),
         failures(analysis, snapshot),
+        starved(analysis),
         unequal_budgets(analysis, snapshot),
         too_few_shops(analysis),
         too_few_seeds(analysis),
@@ -25,14 +26,21 @@ fn unfinished(Snapshot { rows, total, .. }: &Snapshot) -> Option<String> {
 }
 
 fn failures(analysis: &Analysis, snapshot: &Snapshot) -> Option<String> {
-    let first = snapshot.rows.iter().find(|row| row.objective.is_none());
+    let first = snapshot.rows.iter().find(|row| row.objective.is_none() && !row.is_starved);
     let example = first.map_or_else(String::new, |row| {
         let cause = row.failure.as_deref().unwrap_or("no result").trim_end_matches('.');
         format!(" Seed {} of {} on {}: {cause}.", row.seed, row.config, row.shop)
     });
     let runs = counted(analysis.failed, "run");
     (analysis.failed > 0).then(|| {
-        format!("The figures leave out {runs} that failed, which flatters their configs.{example}")
+        format!("{runs} failed. In every test and ranking, a failed run comes last.{example}")
+    })
+}
+
+fn starved(analysis: &Analysis) -> Option<String> {
+    let runs = counted(analysis.starved, "run");
+    (analysis.starved > 0).then(|| {
+        format!("The figures leave out {runs} that got too little processor time. Run the study again when the machine is less busy.")
     })
 }
 
@@ -71,20 +79,20 @@ fn too_few_seeds(analysis: &Analysis) -> Option<String> {
     for shop in &analysis.shops {
         for duel in shop.tests.iter().filter(|duel| duel.outcome == Outcome::Undecided) {
             let mut sides = [shop.of(&duel.config)?, shop.of(&duel.against)?];
-            sides.sort_by_key(|side| side.runs);
-            open.push(sides);
+            sides.sort_by_key(|side| side.scores.len());
+            open.push((sides.map(|side| side.scores.len()), &sides[0].config));
         }
     }
     let least = |few, many| (open.len() as f64 * RankSum::least_p(few, many)).min(1.0);
-    let [few, many] = open.iter().min_by_key(|[few, many]| (few.runs, many.runs))?;
+    let &([few, many], config) = open.iter().min_by_key(|(sizes, _)| sizes)?;
     let needed = (1..).find(|&seeds| least(seeds, seeds) <= analysis.level)?;
-    let whose = if few.runs < many.runs { format!(" of {}", few.config) } else { String::new() };
-    let p = least(few.runs, many.runs);
+    let whose = if few < many { format!(" of {config}") } else { String::new() };
+    let p = least(few, many);
     (p > analysis.level).then(|| {
         format!(
             "Too few seeds for a verdict on a single shop: with {}{whose}, the corrected p \
              cannot fall below {}. Use at least {needed} seeds.",
-            counted(few.runs, "run"),
+            counted(few, "run"),
             p_value(p),
         )
     })
@@ -102,7 +110,7 @@ fn unranked(analysis: &Analysis) -> Option<String> {
     let left_out = analysis.shops.len() - analysis.ranking.shops;
     (left_out > 0).then(|| {
         format!(
-            "The ranking leaves out {} where a config has no result.",
+            "The ranking leaves out {} on which a config has no run.",
             counted(left_out, "shop")
         )
     })
@@ -111,12 +119,14 @@ fn unranked(analysis: &Analysis) -> Option<String> {
 fn below_a_bound(analysis: &Analysis, snapshot: &Snapshot) -> Option<String> {
     analysis.shops.iter().find_map(|shop| {
         let lower = snapshot.outline.references.get(&shop.shop)?.lower?;
-        let below = shop.configs.iter().find(|of| rounded(of.objective.least) < rounded(lower))?;
+        let mut bests =
+            shop.configs.iter().filter_map(|of| Some((&of.config, of.objective?.least)));
+        let (config, best) = bests.find(|&(_, best)| rounded(best) < rounded(lower))?;
         Some(format!(
             "On {}, {} has {}, which is below the lower bound of {}: one of the two is wrong.",
             shop.shop,
-            below.config,
-            number(below.objective.least),
+            config,
+            number(best),
             number(lower)
         ))
     })

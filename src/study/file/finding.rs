@@ -100,9 +100,3 @@ fn ambiguous(name: &str, one: &Path, other: &Path) -> Error {
     Error::input(format!("`{name}` could be `{}` or `{}`", one.display(), other.display()))
         .help("put the one that is meant at that path in the folder")
 }
-
-/// The folders and the stem, last first and in lower case.
-pub fn backwards(path: &Path) -> Vec<String> {
-    let lower = |part: &std::ffi::OsStr| part.to_string_lossy().to_lowercase();
-    path.with_extension("").iter().rev().map(lower).collect()
-}

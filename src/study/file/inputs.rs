@@ -21,7 +21,7 @@ impl StudyFile {
             // A list that cannot be read whole has been cut down by `--shops`.
             let read = shops::read(listed.list()?, &base, &[])
                 .or_else(|_| shops::read(listed.list()?, &base, &scope.shops));
-            files.extend(read?.into_iter().map(|(_, file)| file));
+            files.extend(read?.into_iter().map(|shop| shop.file));
             named.extend(listed.list()?);
         }
         let names = named.into_iter().map(Setting::text).filter_map(Result::ok);

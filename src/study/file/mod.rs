@@ -119,12 +119,11 @@ impl StudyFile {
     ) -> Result<Vec<Arc<Instance>>> {
         let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let shops = shops::read(listed, &base, &scope.shops)?;
-        let yardstick = Roster::new(terms).yardstick_of(&shops[0].0, entrant)?;
-        let references = References::read(&self.table, &base, &yardstick)?;
-        let known = |(mut instance, file): (Instance, PathBuf)| {
-            instance.reference = references.of(&file, &instance.shop)?;
-            Ok(Arc::new(instance))
-        };
+        let yardstick = Roster::new(terms).yardstick_of(&shops[0], entrant)?;
+        let paths = Vec::from_iter(shops.iter().map(Instance::path));
+        let references = References::read(&self.table, &base, &yardstick, &paths)?;
+        let known =
+            |shop: Instance| Ok(Arc::new(Instance { reference: references.of(&shop)?, ..shop }));
         shops.into_iter().map(known).collect()
     }
 

@@ -1,17 +1,18 @@
 //! The `bounds` and `fronts` files: what is known of each shop from elsewhere.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::finding::{Base, backwards};
+use super::finding::Base;
 use crate::error::Result;
-use crate::formats::read_file;
+
 use crate::formats::table::{Figures, Row};
 use crate::pipeline::Table;
 use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
-use crate::study::Reference;
+use crate::study::shop_names::{ShopPath, match_names};
 use crate::study::yardstick::{Yardstick, is_same};
+use crate::study::{Instance, Reference};
 
 pub struct References<'a> {
     bounds: Option<Sheet>,
@@ -20,7 +21,12 @@ pub struct References<'a> {
 }
 
 impl<'a> References<'a> {
-    pub fn read(study: &Table, base: &Base, yardstick: &'a Yardstick) -> Result<Self> {
+    pub fn read(
+        study: &Table,
+        base: &Base,
+        yardstick: &'a Yardstick,
+        shops: &[ShopPath],
+    ) -> Result<Self> {
         let sheet = |key| {
             let Some(setting) = study.get(key) else { return Ok(None) };
             let path = base.join(setting.text()?);
@@ -28,7 +34,7 @@ impl<'a> References<'a> {
             if base.is_built_in && !path.exists() {
                 return Ok(None);
             }
-            Sheet::read(&path).map(Some).map_err(|error| setting.place.claim(error))
+            Sheet::read(&path, shops).map(Some).map_err(|error| setting.place.claim(error))
         };
         let (mut bounds, fronts) = (sheet("bounds")?, sheet("fronts")?);
         if let Some(bounds) = &mut bounds {
@@ -48,10 +54,10 @@ impl<'a> References<'a> {
         Ok(Self { bounds, fronts, yardstick })
     }
 
-    pub fn of(&self, file: &Path, shop: &Shop) -> Result<Reference> {
+    pub fn of(&self, Instance { name, file, shop, .. }: &Instance) -> Result<Reference> {
         let mut reference = Reference::default();
         if let Some(bounds) = &self.bounds {
-            match bounds.about(file) {
+            match bounds.about(name) {
                 [] => {}
                 [row] => (reference.lower, reference.upper) = bounds.bounds(row, file, shop)?,
                 [_, again, ..] => {
@@ -66,7 +72,7 @@ impl<'a> References<'a> {
         if let Some(fronts) = &self.fronts {
             let point =
                 |row| self.yardstick.pareto.iter().map(|it| fronts.needed(row, it)).collect();
-            let points = fronts.about(file).iter().map(point).collect::<Result<_>>()?;
+            let points = fronts.about(name).iter().map(point).collect::<Result<_>>()?;
             // A file may have more metrics than the study, and then some of its points fall away.
             reference.front = undominated(points, |point: &Vec<f64>| point, covers);
         }
@@ -77,17 +83,22 @@ impl<'a> References<'a> {
 /// A table whose rows are each about the shop in their `file` column.
 struct Sheet {
     figures: Figures,
-    /// By the path, which counts from the table's folder.
-    rows: BTreeMap<PathBuf, Vec<Row>>,
+    /// By the shop's name in the study.
+    rows: BTreeMap<String, Vec<Row>>,
 }
 
 impl Sheet {
-    fn read(path: &Path) -> Result<Self> {
-        let (mut figures, mut rows) = (Figures::read(path)?, BTreeMap::<_, Vec<_>>::new());
-        for row in std::mem::take(&mut figures.rows) {
-            rows.entry(path.with_file_name(figures.shop(&row))).or_default().push(row);
+    fn read(path: &Path, shops: &[ShopPath]) -> Result<Self> {
+        let figures = Figures::read(path)?;
+        let mut by_name = BTreeMap::<_, Vec<_>>::new();
+        for row in &figures.rows {
+            by_name.entry(figures.shop(row)).or_default().push(row.clone());
         }
-        Ok(Self { figures, rows })
+        let names = Vec::from_iter(by_name.keys().copied());
+        let matched = shops.iter().zip(match_names(shops, &names, &path.with_file_name("")));
+        let rows =
+            matched.filter_map(|(shop, name)| Some((shop.name.clone(), by_name[name?].clone())));
+        Ok(Self { rows: rows.collect(), figures })
     }
 
     fn keep_objective(&mut self, objective: &str) -> Result<()> {
@@ -105,21 +116,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// The rows of the namesake whose path ends most like `file`'s, unless that is another shop.
-    fn about(&self, file: &Path) -> &[Row] {
-        let ours = backwards(file);
-        let shared = |path| backwards(path).iter().zip(&ours).take_while(|(a, b)| a == b).count();
-        let may_be_ours =
-            |path: &Path| !path.is_file() || read_file(path).ok() == read_file(file).ok();
-        let scored = self.rows.iter().map(|(path, rows)| (shared(path), path, rows));
-        let mut namesakes =
-            Vec::from_iter(scored.filter(|&(shared, path, _)| shared > 0 && may_be_ours(path)));
-        namesakes.sort_by_key(|&(shared, path, _)| (shared, path.is_file()));
-        match namesakes[..] {
-            [.., (next, ..), (most, path, _)] if next == most && !path.is_file() => &[],
-            [.., (_, _, rows)] => rows,
-            [] => &[],
-        }
+    fn about(&self, shop: &str) -> &[Row] {
+        self.rows.get(shop).map_or(&[], Vec::as_slice)
     }
 
     fn bounds(&self, row: &Row, file: &Path, shop: &Shop) -> Result<(Option<f64>, Option<f64>)> {

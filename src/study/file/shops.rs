@@ -27,8 +27,8 @@ struct Listed<'a> {
     options: Option<&'a Table>,
 }
 
-/// Each shop that one of `wanted` names, or all, with its file.
-pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<(Instance, PathBuf)>> {
+/// The shops that `wanted` names, or all if it is empty.
+pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<Instance>> {
     let mut listed = Vec::new();
     for item in items {
         listed.extend(entry(item, base)?);
@@ -53,15 +53,16 @@ pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<(In
     }
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| is_named(name, it));
     let chosen = listed.into_iter().zip(names).filter(|(_, name)| is_wanted(name));
-    chosen.map(|(listed, name)| listed.open(name)).collect()
+    chosen.map(|(listed, name)| listed.open(name, base)).collect()
 }
 
 impl Listed<'_> {
-    fn open(self, name: String) -> Result<(Instance, PathBuf)> {
+    fn open(self, name: String, base: &Base) -> Result<Instance> {
         let reading = self.options.map(reading::read).transpose()?.unwrap_or_default();
         let shop = self.fault.map_or_else(|| Ok(reading.open(&self.path)?.shop), Err);
         let shop = Arc::new(shop.map_err(|error| self.place.claim(error))?);
-        Ok((Instance { name, shop, reference: Reference::default() }, self.path))
+        let written = self.called.strip_prefix(base.join("")).unwrap_or(&self.called).into();
+        Ok(Instance { name, shop, reference: Reference::default(), file: self.path, written })
     }
 }
 

@@ -41,6 +41,7 @@ pub struct Mark {
     length: u32,
     offset: u64,
     pub has_failed: bool,
+    pub is_starved: bool,
 }
 
 /// The finished runs of one stamp.
@@ -91,8 +92,12 @@ impl Journal {
         while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             if let Ok(Entry { row, stamp, .. }) = serde_json::from_slice(&line) {
                 let (offset, length) = (self.files[file].1, line.len() as u32);
-                let has_failed = row.failure.is_some();
-                self.note(&row, stamp, Mark { file: file as u32, length, offset, has_failed });
+                let (has_failed, is_starved) = (row.failure.is_some(), row.is_starved);
+                self.note(
+                    &row,
+                    stamp,
+                    Mark { file: file as u32, length, offset, has_failed, is_starved },
+                );
                 news(&row);
             }
             self.files[file].1 += line.len() as u64;
@@ -120,9 +125,9 @@ impl Journal {
         self.marks.get(&(stamp, seed)).copied()
     }
 
-    /// Makes the runs that have failed so far count as missing.
-    pub fn forget_failures(&mut self) {
-        self.marks.retain(|_, mark| !mark.has_failed);
+    /// Makes the starved runs count as missing, and with `failed_too` all that have no result.
+    pub fn forget_starved(&mut self, failed_too: bool) {
+        self.marks.retain(|_, mark| !(mark.is_starved || failed_too && mark.has_failed));
     }
 
     /// A function that reads the entry at a mark.

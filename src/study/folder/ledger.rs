@@ -63,7 +63,9 @@ impl Ledger {
 
     pub fn tally(&self, slots: &[Slot]) -> Tally {
         let marks = || slots.iter().filter_map(|&slot| self.mark(slot));
-        let failed = marks().filter(|mark| mark.has_failed).count();
-        Tally { total: slots.len(), finished: marks().count() - failed, failed, seconds_left: None }
+        let finished = marks().filter(|mark| !mark.has_failed).count();
+        let starved = marks().filter(|mark| mark.is_starved).count();
+        let failed = marks().count() - finished - starved;
+        Tally { total: slots.len(), finished, failed, starved, seconds_left: None }
     }
 }

@@ -64,10 +64,10 @@ fn overview(analysis: &Analysis) -> Part {
     let measure = if analysis.is_of_fronts() { SHARE } else { &gap };
     let spread = |(colour, standing): (usize, &Standing)| {
         let values = match analysis.shops.as_slice() {
-            [only] => sample(only.of(&standing.config)?),
+            [only] => sample(only.of(&standing.config)?)?,
             _ => standing.hypervolume_share.or(standing.gap)?,
         };
-        Some((standing.config.clone(), colour, values))
+        Some((box_label(&standing.config, standing.failed), colour, values))
     };
     let (title, measure) = match analysis.shops.as_slice() {
         [_] => ("The runs", shop_measure(analysis)),
@@ -104,15 +104,22 @@ fn plots_of(shop: &ShopResults, analysis: &Analysis) -> impl Iterator<Item = Plo
             band: figures.curve.iter().map(band).collect(),
         }
     };
-    let spread = |(colour, of): (usize, &Figures)| (of.config.clone(), colour, sample(of));
+    let spread = |(colour, of): (usize, &Figures)| {
+        Some((box_label(&of.config, of.failed), colour, sample(of)?))
+    };
     let (effort, series) = (analysis.effort.name(), ranked().map(series).take(CURVES));
     let curves = Curves::anytime(&shop.shop, effort, &analysis.objective, series);
-    let boxes = Boxes::plot(&shop.shop, shop_measure(analysis), ranked().map(spread).take(BOXES));
+    let boxes =
+        Boxes::plot(&shop.shop, shop_measure(analysis), ranked().filter_map(spread).take(BOXES));
     curves.into_iter().chain(boxes)
 }
 
-fn sample(figures: &Figures) -> Summary {
-    figures.front.as_ref().map_or(figures.objective, |front| front.hypervolume_share)
+fn box_label(config: &str, failed: usize) -> String {
+    if failed == 0 { config.into() } else { format!("{config} ({failed} failed)") }
+}
+
+pub fn sample(figures: &Figures) -> Option<Summary> {
+    figures.front.as_ref().map(|front| front.hypervolume_share).or(figures.objective)
 }
 
 fn shop_measure(analysis: &Analysis) -> &str {

@@ -33,11 +33,12 @@ fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record 
     let duel = analysis.subject().and_then(|subject| shop.duel(subject, &figures.config));
     let mut numbers = vec![
         ("runs", Some(figures.runs as f64)),
-        ("best", Some(figures.objective.least)),
-        ("mean", Some(figures.objective.mean)),
-        ("median", Some(figures.objective.median)),
-        ("worst", Some(figures.objective.most)),
-        ("deviation", figures.objective.deviation),
+        ("failed", Some(figures.failed as f64)),
+        ("best", figures.objective.map(|objective| objective.least)),
+        ("mean", figures.objective.map(|objective| objective.mean)),
+        ("median", figures.objective.map(|objective| objective.median)),
+        ("worst", figures.objective.map(|objective| objective.most)),
+        ("deviation", figures.objective.and_then(|objective| objective.deviation)),
         ("best_known", shop.best_known),
         ("best_gap", figures.best_gap),
         ("mean_gap", figures.mean_gap),

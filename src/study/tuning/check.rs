@@ -45,7 +45,8 @@ impl Check {
 
     pub fn judge(&self, rows: Vec<Row>, inquiry: &Inquiry) -> Result<Analysis> {
         let baseline = inquiry.baseline.as_ref().or(self.outline.configs.first()).cloned();
-        let inquiry = Inquiry { baseline, is_of_some_shops: true, ..inquiry.clone() };
+        let shops = self.study.shops.iter().map(|shop| shop.path()).collect();
+        let inquiry = Inquiry { baseline, shops, is_of_some_shops: true, ..inquiry.clone() };
         let (outline, total) = (self.outline.clone(), rows.len());
         let snapshot = Snapshot { outline, total, rows, ..Snapshot::default() };
         let mut analysis = Analysis::of(&snapshot, &inquiry)?;

@@ -144,7 +144,7 @@ impl Tuning {
             check.verdict = format!("No candidate beat {} as it is.", base.label);
             check.warnings.clear();
         }
-        let failures = format!("The tuning had {} that failed.", counted(failed, "run"));
+        let failures = format!("In the tuning, {} failed and came last.", counted(failed, "run"));
         check.warnings.extend((failed > 0).then_some(failures));
         Ok(Tuned { search, settings, config, check })
     }

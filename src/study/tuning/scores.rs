@@ -14,10 +14,13 @@ pub fn gaps(runs: &[&Row], reference: &Reference) -> Vec<f64> {
     let has_fronts = runs.iter().any(|row| !row.front.is_empty());
     let yardstick = has_fronts.then(|| Yardstick::new(reference.front.clone(), runs));
     let gap = |row: &&Row| match (row.objective, &yardstick) {
-        (None, _) => f64::MAX,
+        (None, _) => f64::NAN,
         (_, Some(front)) => rounded(100.0 - 100.0 * front.volume(&row.front) / front.hypervolume),
         (Some(value), None) if rounded(value) == rounded(best) => 0.0,
         (Some(value), None) => rounded(100.0 * (value - best) / scale),
     };
-    runs.iter().map(gap).collect()
+    let gaps = Vec::from_iter(runs.iter().map(gap));
+    // Far worse than any result, and finite, so that it can be part of a mean.
+    let failed = 100.0 + 2.0 * gaps.iter().copied().fold(0.0, f64::max);
+    gaps.into_iter().map(|gap| if gap.is_nan() { failed } else { gap }).collect()
 }

@@ -71,7 +71,7 @@ impl Anytime {
     /// From where all runs have a schedule to where the last one ends.
     fn medians<'a>(&self, runs: impl Iterator<Item = &'a Row>) -> Vec<(f64, f64)> {
         const STEPS: u32 = 300;
-        let runs = Vec::from_iter(runs.filter(|run| run.failure.is_none()));
+        let runs = Vec::from_iter(runs);
         let end = runs
             .iter()
             .map(|run| self.effort.pick(run.evaluations, run.seconds))

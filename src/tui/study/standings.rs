@@ -16,7 +16,7 @@ impl Standings {
         let [shop_at, config_at] =
             [shops, configs].map(|names| HashMap::<_, _>::from_iter(names.iter().zip(0..)));
         let mut cells = vec![vec![Vec::new(); configs.len()]; shops.len()];
-        for (index, row) in study.rows.iter().enumerate() {
+        for (index, row) in study.rows.iter().enumerate().filter(|(_, row)| !row.is_starved) {
             if let Some((&shop, &config)) = shop_at.get(&row.shop).zip(config_at.get(&row.config)) {
                 let shop: &mut Vec<Vec<usize>> = &mut cells[shop];
                 shop[config].push(index);

@@ -3,6 +3,7 @@
 use super::standings::Standings;
 use crate::report::figures::significant;
 use crate::report::{Cell, Table, Tone, clipped};
+use crate::study::analysis::Score;
 use crate::tui::screens::Help;
 use crate::tui::terminal::Key;
 use crate::tui::widgets::{Canvas, Cursor, brief, pick_list};
@@ -16,7 +17,8 @@ pub const HELP: Help = Help {
     ],
     marks: &[
         ("(3)", "finished runs so far"),
-        ("*", "the lowest of its shop"),
+        ("(3/5)", "3 of 5 runs did not fail"),
+        ("*", "the best on its shop"),
         ("…", "its first run is under way"),
         ("gap", "of the mean to the best known"),
     ],
@@ -87,18 +89,25 @@ impl Grid {
 fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
     let (study, known) = (&standings.study, standings.best_known(shop));
     let figure = |config| {
-        let values = standings.runs(shop, config).filter_map(|row| row.objective);
-        let (count, best) = (values.clone().count(), values.clone().reduce(f64::min)?);
+        let values = standings.runs(shop, config).map(|row| row.objective.unwrap_or(f64::INFINITY));
+        let values = Vec::from_iter(values);
+        let best = values.iter().copied().filter(|value| value.is_finite()).reduce(f64::min)?;
+        let (score, ended) = (Score::of(&values), values.len());
+        let count = match values.iter().filter(|value| value.is_finite()).count() {
+            finished if finished < ended => format!("{finished}/{ended}"),
+            finished => finished.to_string(),
+        };
         Some((
-            if let Measure::Best = measure { best } else { values.sum::<f64>() / count as f64 },
+            if let Measure::Best = measure { Score { mean: best, ..score } } else { score },
             count,
         ))
     };
     let figures = Vec::from_iter((0..study.outline.configs.len()).map(figure));
-    let lowest = figures.iter().flatten().map(|&(value, _)| value).reduce(f64::min);
-    let cell = |(config, figure): (usize, Option<(f64, usize)>)| {
+    let scores = figures.iter().flatten().map(|&(score, _)| score);
+    let lowest = scores.reduce(|one, other| if other < one { other } else { one });
+    let cell = |(config, figure): (usize, Option<(Score, String)>)| {
         let names = (&study.outline.shops[shop], &study.outline.configs[config]);
-        let Some((value, count)) = figure else {
+        let Some((score @ Score { mean: value, .. }, count)) = figure else {
             return match study.running.iter().any(|run| (&run.shop, &run.config) == names) {
                 true => Tone::Faint.of("…"),
                 false if standings.runs(shop, config).next().is_some() => Tone::Bad.of("failed"),
@@ -112,7 +121,7 @@ fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
             },
             _ => brief(value),
         };
-        format!("{}{shown} ({count})", if Some(value) == lowest { "*" } else { "" }).into()
+        format!("{}{shown} ({count})", if Some(score) == lowest { "*" } else { "" }).into()
     };
     figures.into_iter().enumerate().map(cell).collect()
 }

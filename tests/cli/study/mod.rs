@@ -2,6 +2,7 @@
 
 mod bad_files;
 mod changes;
+mod fairness;
 mod file;
 mod kills;
 mod reports;
@@ -54,11 +55,16 @@ impl Sandbox {
     fn with_long_study(time: &str) -> Self {
         let study = SMALL.replace("\"sample\"", "\"flexible-small\"").replace("= 2", "= 10");
         let study = study.replace("\"makespan\"", "\"flowtime\"");
-        let sandbox =
-            Self::with_study(&study.replace("evaluations = 60", &format!("time = '{time}'")));
-        sandbox.swarmshop(&["study", "study.toml", "--dir", "probe", "--seeds", "1"]).exits(0);
-        let counts = sandbox.csv("probe/runs.csv").into_iter().map(|it| it["evaluations"].parse());
-        let most: u64 = counts.map(Result::unwrap).max().unwrap();
+        let sandbox = Self::with_study(&study);
+        // A timed study would leave its runs out on a busy machine.
+        let evaluations = |config| {
+            let probe = ["run", "flexible-small", "-c", config, "--objective", "flowtime"];
+            let limits = ["--time", time, "--threads", "1", "--json"];
+            sandbox.swarmshop(&[&probe[..], &limits].concat()).exits(0).json()["evaluations"]
+                .as_u64()
+                .unwrap()
+        };
+        let most = evaluations("pso").max(evaluations("mine.toml"));
         sandbox.write("study.toml", study.replace("60", &most.max(60).to_string()));
         sandbox
     }

@@ -13,21 +13,25 @@ pub fn ranking(analysis: &Analysis) -> Part {
     let ranking = &analysis.ranking;
     let table = Table::default().words(["config"]);
     let table = table.figures(["mean rank", "first on", "best gap", "mean gap", "reached"]);
+    let table = table.figures((analysis.failed > 0).then_some("failed"));
     let mut table = if analysis.is_of_fronts() { table.figures(["hypervolume"]) } else { table };
     for standing in ranking.configs.iter().filter(|_| ranking.shops > 0) {
-        table.push([
+        let mut cells = vec![
             Cell::from(&standing.config),
             stated(standing.mean_rank, |rank| format!("{rank:.2}")),
             standing.firsts.to_string().into(),
             stated(standing.best_gap, percent),
             stated(standing.gap.map(|gap| gap.mean), percent),
-            format!("{}/{}", standing.reached, standing.runs).into(),
-            stated(standing.hypervolume_share.map(|share| share.mean), percent),
-        ]);
+            format!("{}/{}", standing.reached, standing.runs + standing.failed).into(),
+        ];
+        cells.extend((analysis.failed > 0).then(|| standing.failed.to_string().into()));
+        cells.push(stated(standing.hypervolume_share.map(|share| share.mean), percent));
+        table.push(cells);
     }
     let measure = if analysis.is_of_fronts() { "hypervolume" } else { "objective" };
+    let failures = if analysis.failed > 0 { "the share of failed runs and then " } else { "" };
     let mut caption = format!(
-        "By the mean {measure} on {}. The gaps are from {}.",
+        "By {failures}the mean {measure} on {}. The gaps are from {}.",
         counted(ranking.shops, "shop"),
         best(analysis)
     );

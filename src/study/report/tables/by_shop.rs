@@ -5,6 +5,7 @@ use crate::report::figures::{count, duration, number, significant};
 use crate::report::{Cell, Table};
 use crate::study::analysis::{Analysis, Duel, Figures, ShopResults, p_value};
 use crate::study::report::Part;
+use crate::study::report::comparison::sample;
 
 /// A table has room for this many configs side by side.
 const SIDE_BY_SIDE: usize = 6;
@@ -16,11 +17,12 @@ pub fn means(analysis: &Analysis) -> Part {
     for shop in analysis.shops.iter().filter(|_| (2..=SIDE_BY_SIDE).contains(&configs.len())) {
         let cell = |config: &&String| {
             let Some(figures) = shop.of(config) else { return Cell::default() };
-            let values = figures.front.as_ref().map_or(figures.objective, |f| f.hypervolume_share);
+            let Some(values) = sample(figures) else { return "failed".into() };
             let written =
                 |value| like(figures.front.as_ref().map_or(shop.best_found, |_| 1e2), value);
             let mut text = written(values.mean);
             text.extend(values.deviation.map(|deviation| format!(" ± {}", written(deviation))));
+            text.extend((figures.failed > 0).then(|| format!(" ({} failed)", figures.failed)));
             text.extend(
                 duel(analysis, shop, figures).map(|duel| format!(" {}", sign(duel.outcome))),
             );
@@ -36,7 +38,8 @@ pub fn means(analysis: &Analysis) -> Part {
 pub fn results(analysis: &Analysis) -> Part {
     let table = Table::default().words(["shop", "config"]);
     let has_known = analysis.shops.iter().any(|shop| shop.best_known.is_some());
-    let table = table.figures(["runs", "best", "mean", "deviation"]);
+    let table = table.figures(["runs"]).figures((analysis.failed > 0).then_some("failed"));
+    let table = table.figures(["best", "mean", "deviation"]);
     let table = table.figures(has_known.then_some("known")).figures(["gap"]);
     let is_tested = !analysis.pairs.is_empty() && !analysis.is_of_fronts();
     let mut table = if is_tested { table.figures(["A", "p"]) } else { table };
@@ -46,10 +49,14 @@ pub fn results(analysis: &Analysis) -> Part {
             Cell::from(&shop.shop),
             Cell::from(&figures.config),
             figures.runs.to_string().into(),
-            significant(objective.least, 6).into(),
-            stressed(written(objective.mean), is_tested && is_first(shop, figures)),
-            stated(objective.deviation, written),
         ];
+        cells.extend((analysis.failed > 0).then(|| figures.failed.to_string().into()));
+        let mean = stated(objective.map(|objective| objective.mean), written);
+        cells.extend([
+            stated(objective.map(|objective| objective.least), |best| significant(best, 6)),
+            stressed(mean.text, is_tested && is_first(shop, figures)),
+            stated(objective.and_then(|objective| objective.deviation), written),
+        ]);
         cells.extend(has_known.then(|| stated(shop.best_known, |known| significant(known, 6))));
         cells.push(stated(figures.mean_gap, percent));
         cells.extend(test(analysis, shop, figures));
@@ -71,7 +78,7 @@ pub fn effort(analysis: &Analysis) -> Part {
             Cell::from(&shop.shop),
             Cell::from(&figures.config),
             number(shop.target).into(),
-            format!("{}/{}", figures.reached, figures.runs).into(),
+            format!("{}/{}", figures.reached, figures.runs + figures.failed).into(),
             stated(figures.evaluations, count),
             stated(figures.seconds, time),
             stated(figures.evaluations_to_target, count),

@@ -43,7 +43,8 @@ fn read(ranges: &str) -> Result<Race> {
 fn raced(race: &Race) -> (Racing, Bowl) {
     let shop = Arc::new(crate::Shop::read("instances/sample.fjs").unwrap());
     let instance = |name: &str| {
-        Arc::new(Instance { name: name.into(), shop: shop.clone(), reference: Default::default() })
+        let (reference, file, written) = Default::default();
+        Arc::new(Instance { name: name.into(), shop: shop.clone(), reference, file, written })
     };
     let base = Entrant { label: "p".into(), config: "p".into(), set: Vec::new() };
     let mut bowl = Bowl::default();

@@ -38,7 +38,7 @@ pub struct Screening {
     pub array: Array,
     pub runs: usize,
     pub failed: usize,
-    /// Those on which every row of the array has a result.
+    /// Those on which any run has a result.
     pub shops: Vec<String>,
     pub experiments: Vec<Experiment>,
     pub effects: Vec<Effect>,
@@ -82,21 +82,24 @@ impl Taguchi {
         let (entrants, rows) = (self.entrants(study), runner.run(&self.trials(study))?);
         let (mut shops, mut samples) = (Vec::new(), vec![Vec::new(); entrants.len()]);
         for shop in &study.shops {
-            let is_here = |row: &&Row| row.shop == shop.name && row.objective.is_some();
-            let runs = Vec::from_iter(rows.iter().filter(is_here));
+            let runs = Vec::from_iter(rows.iter().filter(|row| row.shop == shop.name));
             let gaps = gaps(&runs, &shop.reference);
             let sample = |entrant: &Arc<Entrant>| {
                 let own = runs.iter().zip(&gaps).filter(|(row, _)| row.config == entrant.label);
                 Vec::from_iter(own.map(|(_, &gap)| gap))
             };
             let here = Vec::from_iter(entrants.iter().map(sample));
-            if here.iter().all(|sample| !sample.is_empty()) {
+            if runs.iter().any(|row| row.objective.is_some()) {
                 shops.push(shop.name.clone());
                 samples.iter_mut().zip(here).for_each(|(all, here)| all.extend(here));
             }
         }
         let failures = Vec::from_iter(rows.iter().filter(|row| row.objective.is_none()));
-        if let Some(Row { config, failure, .. }) = failures.first().filter(|_| shops.is_empty()) {
+        let finished: HashSet<_> =
+            rows.iter().filter_map(|row| row.objective.map(|_| &row.config)).collect();
+        if let Some(Row { config, failure, .. }) =
+            failures.iter().find(|row| !finished.contains(&row.config))
+        {
             let cause = failure.as_deref().unwrap_or("no result");
             return Err(Error::failure(format!("`{config}` has failed: {cause}"))
                 .help("every row of the array needs a result: choose levels that go together"));
