@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::drawing::svg_file;
-use super::html::{RunNotes, schedule_page};
-use super::page;
+use super::run::RunNotes;
+use super::schedule::{html, page};
+use super::svg_gantt::svg_file;
 use crate::error::{Error, Result};
 use crate::formats::{dispatch_csv, dispatch_workbook};
 use crate::shop::{Schedule, Shop};
@@ -13,13 +13,14 @@ use crate::shop::{Schedule, Shop};
 pub struct Export {
     form: Form,
     run: Option<RunNotes>,
+    account: Vec<[String; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Form {
     Result,
     Chart { width: usize },
-    Drawing,
+    SvgGantt,
     Report,
     Dispatch { separator: u8 },
     Workbook,
@@ -35,7 +36,7 @@ impl Export {
         let form = match extension.to_str() {
             Some("json") => Form::Result,
             Some("txt") => Form::Chart { width },
-            Some("svg") => Form::Drawing,
+            Some("svg") => Form::SvgGantt,
             Some("html" | "htm") => Form::Report,
             Some("csv") => Form::Dispatch { separator: b',' },
             Some("tsv") => Form::Dispatch { separator: b'\t' },
@@ -48,7 +49,12 @@ impl Export {
                 ));
             }
         };
-        Ok(Self { form, run: None })
+        Ok(Self { form, run: None, account: Vec::new() })
+    }
+
+    /// Has a report say how the shop was read: labels, each with its lines of text.
+    pub fn with_account(self, account: Vec<[String; 2]>) -> Self {
+        Self { account, ..self }
     }
 
     /// Has a report tell of the run that found the schedule.
@@ -65,8 +71,8 @@ impl Export {
     ) -> Result<Vec<u8>> {
         Ok(match self.form {
             Form::Result => result()?.into_bytes(),
-            Form::Drawing => svg_file(shop, schedule).into_bytes(),
-            Form::Report => schedule_page(shop, schedule, self.run.as_ref()).into_bytes(),
+            Form::SvgGantt => svg_file(shop, schedule).into_bytes(),
+            Form::Report => html(shop, schedule, self.run.as_ref(), &self.account).into_bytes(),
             Form::Chart { width } => {
                 let lines = page(shop, schedule, width).into_iter();
                 String::from_iter(lines.map(|line| format!("{line}\n"))).into_bytes()

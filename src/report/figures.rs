@@ -21,13 +21,6 @@ pub fn significant(value: f64, digits: usize) -> String {
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is `least` or more: an axis's step.
-pub fn round_step(least: f64) -> f64 {
-    let power = 10_f64.powf(least.log10().floor());
-    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
-    steps.find(|&step| step >= least).unwrap_or(10.0 * power)
-}
-
 /// A large count in brief: `950`, `12.3k`, `4.56M`.
 pub fn count(value: f64) -> String {
     let units = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];

@@ -1,33 +1,38 @@
-//! Schedules laid out for people.
+//! Schedules, runs and what-ifs laid out for people, and the parts that any report is made of.
 
+mod axis;
 mod comparison;
 mod critical;
-mod drawing;
+mod document;
 mod export;
 pub mod figures;
-mod front;
 mod gantt;
-mod gist;
-mod html;
-mod ink;
-pub mod markup;
+mod line;
 mod names;
-mod page;
+mod run;
+mod schedule;
+mod sections;
+mod summary;
+pub mod svg;
+mod svg_gantt;
 mod table;
 #[cfg(test)]
 pub mod testing;
 mod timeline;
 mod why;
 
+pub use axis::Axis;
 pub use comparison::{BrokenPin, Case, Comparison, Outcome, Plan, Scenario};
 pub use critical::Cause;
+pub use document::{Block, Document, Medium};
 pub use export::Export;
-pub use front::front_table;
 pub use gantt::{Gantt, View};
-pub use gist::sizes;
-pub use html::RunNotes;
-pub use ink::{Hue, Ink, Line, clipped, padded, wrapped};
-pub use page::{headline_metrics, page};
-pub use table::{Cell, Table, Tone};
+pub use line::TextStyle as Ink; // ALIAS
+pub use line::TextStyle as Tone; // ALIAS
+pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
+pub use run::{RunNotes, front_table};
+pub use schedule::page;
+pub use summary::{headline_metrics, sizes};
+pub use table::{Cell, Table};
 pub use timeline::{By, Slot, Timeline};
 pub use why::Why;

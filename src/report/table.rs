@@ -1,10 +1,11 @@
-//! A table that is written once, and then printed or put on a page.
+//! The table of every report, command and screen.
 
+use comfy_table::{
+    CellAlignment, ColumnConstraint, ContentArrangement, ContentLineStyle, TableStyle, Width,
+};
 use unicode_width::UnicodeWidthStr;
 
-use super::markup::{Element, tag};
-use super::{Ink, Line, clipped, padded};
-use crate::text::printable;
+use super::line::{Line, TextStyle, clipped};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -17,55 +18,35 @@ struct Column {
     heading: String,
     /// Figures are aligned right, and never cut.
     has_figures: bool,
+    /// Where room is short, the column with the highest goes first. One with 0 always stays.
+    drop_order: u8,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cell {
     pub text: String,
-    pub tone: Tone,
+    pub style: TextStyle,
 }
 
-/// What a text means for its reader. The words alone always say it too.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Tone {
-    #[default]
-    Plain,
-    Faint,
-    Good,
-    Bad,
-}
-
-impl Tone {
+impl TextStyle {
     pub fn of(self, text: impl Into<String>) -> Cell {
-        Cell { text: text.into(), tone: self }
-    }
-
-    pub fn ink(self) -> Ink {
-        match self {
-            Self::Plain | Self::Good => Ink::Plain,
-            Self::Faint => Ink::Faint,
-            Self::Bad => Ink::Alert,
-        }
-    }
-
-    pub fn class(self) -> &'static str {
-        match self {
-            Self::Plain => "",
-            Self::Faint => "faint",
-            Self::Good => "good",
-            Self::Bad => "bad",
-        }
+        Cell { text: text.into(), style: self }
     }
 }
 
 impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
-        Tone::Plain.of(text)
+        TextStyle::Plain.of(text)
     }
 }
 
 impl Table {
-    const GAP: &str = "  ";
+    const GAP: usize = 2;
+    /// Words are cut to this width before a column is dropped.
+    pub const SHORT_TEXT: usize = 20;
+    /// And never to less than this.
+    const SHORTEST_TEXT: usize = 10;
+    const LONGEST_TEXT: usize = 1_000;
 
     /// Adds columns of words: `Table::default().words(["job"]).figures(["due", "late by"])`.
     pub fn words(self, headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
@@ -81,8 +62,14 @@ impl Table {
         headings: impl IntoIterator<Item = impl Into<String>>,
         has_figures: bool,
     ) -> Self {
-        let column = |heading| Column { heading, has_figures };
+        let column = |heading| Column { heading, has_figures, drop_order: 0 };
         self.columns.extend(headings.into_iter().map(Into::into).map(column));
+        self
+    }
+
+    /// Lets a narrow screen drop columns, the highest number first. Those with 0 always stay.
+    pub fn drop_order(mut self, orders: impl IntoIterator<Item = u8>) -> Self {
+        self.columns.iter_mut().zip(orders).for_each(|(column, order)| column.drop_order = order);
         self
     }
 
@@ -91,6 +78,12 @@ impl Table {
         let mut row = Vec::from_iter(cells.into_iter().map(Into::into));
         row.resize(self.columns.len(), Cell::default());
         self.rows.push(row);
+    }
+
+    /// The same columns with only some of the rows.
+    pub fn part(&self, rows: std::ops::Range<usize>) -> Self {
+        let rows = self.rows.iter().take(rows.end).skip(rows.start).cloned().collect();
+        Self { columns: self.columns.clone(), rows }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -102,62 +95,79 @@ impl Table {
         self.columns.iter().map(|column| (column.heading.as_str(), column.has_figures))
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &[Cell]> {
-        self.rows.iter().map(Vec::as_slice)
+    pub fn rows(&self) -> &[Vec<Cell>] {
+        &self.rows
     }
 
     /// The headings and a line for each row. Words are cut to get within `width` columns.
     pub fn lines(&self, width: usize) -> Vec<Line> {
-        let widths = self.widths(width);
-        let headings = self.columns.iter().map(|column| Tone::Faint.of(&column.heading)).collect();
-        let line = |row: &Vec<Cell>| {
+        let line = |cells: Vec<Cell>| {
             let mut line = Line::default();
-            for (index, (Cell { text, tone }, &width)) in row.iter().zip(&widths).enumerate() {
-                let text = clipped(text, width);
-                let spare = if self.columns[index].has_figures { width - text.width() } else { 0 };
-                let gap = if index == 0 { "" } else { Self::GAP };
-                line.push(
-                    &format!("{gap}{:spare$}{}", "", padded(&text, width - spare)),
-                    tone.ink(),
-                );
-            }
+            cells.iter().for_each(|cell| line.push(&cell.text, cell.style));
             line
         };
-        [&headings].into_iter().chain(&self.rows).map(line).collect()
+        self.padded_cells(width).into_iter().map(line).collect()
     }
 
-    fn widths(&self, room: usize) -> Vec<usize> {
-        const NARROWEST: usize = 10;
-        let widest = |(index, column): (usize, &Column)| {
-            let texts = self.rows.iter().map(|row| &row[index].text).chain([&column.heading]);
-            texts.map(|text| printable(text).width()).max().unwrap_or(0)
-        };
-        let mut widths = Vec::from_iter(self.columns.iter().enumerate().map(widest));
-        let gaps = Self::GAP.len() * widths.len().saturating_sub(1);
-        for _ in room..gaps + widths.iter().sum::<usize>() {
-            let words = widths.iter_mut().zip(&self.columns).filter(|(_, c)| !c.has_figures);
-            match words.map(|(width, _)| width).max() {
-                Some(width) if *width > NARROWEST => *width -= 1,
-                _ => break,
+    /// The cells of [`Self::lines`], each with the gap before it.
+    pub fn padded_cells(&self, width: usize) -> Vec<Vec<Cell>> {
+        // No printable text has this, so it shows where each cell of a finished line ends.
+        const BORDER: char = '\0';
+        let headings = self.columns.iter().map(|column| TextStyle::Faint.of(&column.heading));
+        let headings = Vec::from_iter(headings);
+        let rows = || [&headings].into_iter().chain(&self.rows);
+        let shown = self.columns_within(width);
+
+        let mut layout = comfy_table::Table::new();
+        layout
+            .load_style(TableStyle::new().content_lines(ContentLineStyle::none().junction(BORDER)))
+            .set_content_arrangement(ContentArrangement::Dynamic)
+            .set_width(width.min(u16::MAX.into()) as u16)
+            .set_delimiter(BORDER);
+        for cells in rows() {
+            let texts = shown.iter().map(|&at| clipped(&cells[at].text, Self::LONGEST_TEXT));
+            let mut row = comfy_table::Row::from(Vec::from_iter(texts));
+            row.max_height(1);
+            layout.add_row(row);
+        }
+        for (column, &at) in layout.column_iter_mut().zip(&shown) {
+            let gap = u16::from(column.index > 0);
+            column.set_padding((gap, 0));
+            if self.columns[at].has_figures {
+                column.set_cell_alignment(CellAlignment::Right);
+                column.set_constraint(ColumnConstraint::ContentWidth);
+            } else {
+                let least = self.width_of(at).min(Self::SHORTEST_TEXT) as u16 + gap;
+                column.set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(least)));
             }
         }
-        widths
+        let styled = |(line, cells): (String, &Vec<Cell>)| {
+            let cell = |(text, &at): (&str, &usize)| {
+                cells[at].style.of(format!("{}{text}", if at == shown[0] { "" } else { " " }))
+            };
+            line.split(BORDER).zip(&shown).map(cell).collect()
+        };
+        layout.lines().zip(rows()).map(styled).collect()
     }
 
-    pub fn html(&self) -> Element {
-        let aligned = |name, column: &Column| match column.has_figures {
-            true => tag(name).attr("data-figure", ""),
-            false => tag(name),
+    fn columns_within(&self, width: usize) -> Vec<usize> {
+        let needed = |&at: &usize| match self.columns[at].has_figures {
+            true => Self::GAP + self.width_of(at),
+            false => Self::GAP + self.width_of(at).min(Self::SHORT_TEXT),
         };
-        let heading = |column| aligned("th", column).text(&column.heading);
-        let cell = |(cell, column): (&Cell, _)| {
-            aligned("td", column).class(cell.tone.class()).text(&cell.text)
-        };
-        let row = |row: &Vec<Cell>| tag("tr").children(row.iter().zip(&self.columns).map(cell));
-        let table = tag("table")
-            .child(tag("thead").child(tag("tr").children(self.columns.iter().map(heading))))
-            .child(tag("tbody").children(self.rows.iter().map(row)));
-        tag("div").class("scroll").child(table)
+        let mut shown = Vec::from_iter(0..self.columns.len());
+        while let Some(&next) = shown.iter().max_by_key(|&&at| self.columns[at].drop_order)
+            && self.columns[next].drop_order > 0
+            && shown.iter().map(needed).sum::<usize>() - Self::GAP > width
+        {
+            shown.retain(|&at| at != next);
+        }
+        shown
+    }
+
+    fn width_of(&self, column: usize) -> usize {
+        let widths = self.rows.iter().map(|row| row[column].text.width());
+        widths.fold(self.columns[column].heading.width(), usize::max)
     }
 }
 
@@ -172,5 +182,13 @@ mod tests {
         table.push(["旋盤\x1b"]);
         let lines = Vec::from_iter(table.lines(21).iter().map(Line::to_string));
         assert_eq!(lines, ["job              late", "a very long…  1234567", "旋盤\u{fffd}"]);
+    }
+
+    #[test]
+    fn columns_that_may_go_are_dropped_in_their_order() {
+        let table = Table::default().words(["run"]).figures(["seed", "best", "time"]);
+        let table = table.drop_order([0, 2, 0, 1]);
+        let headings = [21, 20, 5].map(|width| table.lines(width)[0].to_string());
+        assert_eq!(headings, ["run  seed  best  time", "run  best  time", "run  best"]);
     }
 }

@@ -55,11 +55,16 @@ pub fn step_by_step(shop: &Shop) -> Schedule {
 
 /// 100,000 operations on 100 machines.
 pub fn huge_shop() -> Shop {
+    large_shop(1_000, 100)
+}
+
+/// On 100 machines.
+pub fn large_shop(jobs: usize, steps: usize) -> Shop {
     let operation = |job: usize, step: usize| {
         [((job * 7 + step * 13) % 100, (1 + (job * 37 + step * 53) % 97) as Ticks)]
     };
-    let route = |job| Vec::from_iter((0..100).map(|step| operation(job, step)));
-    let jobs = Vec::from_iter((0..1_000).map(route));
+    let route = |job| Vec::from_iter((0..steps).map(|step| operation(job, step)));
+    let jobs = Vec::from_iter((0..jobs).map(route));
     let routes =
         Vec::from_iter(jobs.iter().map(|job| Vec::from_iter(job.iter().map(|on| &on[..]))));
     shop_of(100, &Vec::from_iter(routes.iter().map(Vec::as_slice)))
@@ -97,6 +102,8 @@ pub fn comparison() -> Comparison {
     ];
     Comparison {
         premises: Vec::new(),
+        account: Vec::new(),
+        warnings: Vec::new(),
         objective: "weighted_tardiness".into(),
         baseline: plan(&shop),
         control: plan(&shop),

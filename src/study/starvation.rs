@@ -57,7 +57,7 @@ fn starved_share(before: Usage, after: Usage) -> Option<f64> {
 }
 
 fn processor_seconds() -> Option<f64> {
-    let (mut system, pid) = (System::new(), sysinfo::get_current_pid().ok()?);
+    let (mut system, pid) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
     let only_time = ProcessRefreshKind::nothing().without_tasks().with_cpu();
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, only_time);
     Some(system.process(pid)?.accumulated_cpu_time() as f64 / 1e3)

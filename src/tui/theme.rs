@@ -3,7 +3,7 @@
 use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
 
-use crate::report::{self, Ink};
+use crate::report::{self, TextStyle};
 
 /// How many colours the terminal has, and its user wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,26 +61,35 @@ impl Theme {
 
     /// A line of a report, in this theme.
     pub fn paint(&self, line: &report::Line) -> Line<'static> {
-        line.pieces().map(|(text, ink)| Span::styled(text.to_owned(), self.ink(ink))).collect()
+        line.pieces()
+            .map(|(text, style)| Span::styled(text.to_owned(), self.style(style)))
+            .collect()
     }
 
-    fn ink(&self, ink: Ink) -> Style {
+    pub fn style(&self, style: TextStyle) -> Style {
         const BASIC: [u8; 6] = [6, 3, 2, 5, 4, 1];
         let basic = |index: usize| self.plain.fg(Color::Indexed(BASIC[index % BASIC.len()]));
-        match (ink, self.colours) {
-            (Ink::Plain, _) => self.plain,
-            (Ink::Faint, _) => self.faint,
-            (Ink::Alert, _) => self.bad,
-            (Ink::Picked, _) => self.strong.reversed(),
+        match (style, self.colours) {
+            (TextStyle::Plain, _) => self.plain,
+            (TextStyle::Faint, _) => self.faint,
+            (TextStyle::Strong, _) => self.strong,
+            (TextStyle::Good, _) => self.good,
+            (TextStyle::Warning, _) => self.wary,
+            (TextStyle::Alert, _) => self.bad,
+            (TextStyle::Accent, _) => self.accent,
+            (TextStyle::Series(index), _) => self.series(index),
+            (TextStyle::Picked, _) => self.strong.reversed(),
             (_, Colours::Many) => {
-                let (fore, back) = ink.colours();
+                let (fore, back) = style.colours();
                 Style { fg: fore.map(Color::Indexed), bg: back.map(Color::Indexed), ..self.plain }
             }
             // Otherwise a label would look like a hole in its bar.
-            (Ink::Label(hue), Colours::Sixteen) => basic(hue.index()).reversed(),
-            (Ink::Label(_), Colours::None) => self.plain.reversed(),
-            (Ink::Solid(hue) | Ink::Stroke(hue), Colours::Sixteen) => basic(hue.index()),
-            (Ink::Solid(_) | Ink::Stroke(_), Colours::None) => self.plain,
+            (TextStyle::Label(colour), Colours::Sixteen) => basic(colour.index()).reversed(),
+            (TextStyle::Label(_), Colours::None) => self.plain.reversed(),
+            (TextStyle::Solid(colour) | TextStyle::Stroke(colour), Colours::Sixteen) => {
+                basic(colour.index())
+            }
+            (TextStyle::Solid(_) | TextStyle::Stroke(_), Colours::None) => self.plain,
         }
     }
 }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::output;
 use crate::error::{Error, Result};
+use crate::formats::write_atomically;
 use crate::report::{Export, Line};
 use crate::run::check_output;
 use crate::study::analysis::{Analysis, Inquiry};
-use crate::study::report::{Report, ReportFile};
+use crate::study::report::StudyReport;
 use crate::study::tuning::Tuning;
 use crate::study::{FAILURES, MANIFEST, RUNS, Reader, Runner, Scope, Study, StudyFile, Trial};
 
@@ -29,13 +30,17 @@ pub struct Flags {
 pub struct Reporting {
     inquiry: Inquiry,
     tuning: Option<Tuning>,
-    files: Vec<ReportFile>,
+    files: Vec<(PathBuf, fn(&StudyReport) -> String)>,
 }
 
 impl Reporting {
     /// Bad input ends here, before any run is made.
     pub fn read(flags: &Flags, file: &StudyFile, study: &Study, scope: &Scope) -> Result<Self> {
-        let files = flags.output.iter().map(|path| ReportFile::new(path)).collect::<Result<_>>()?;
+        let files = flags
+            .output
+            .iter()
+            .map(|path| Ok((path.clone(), StudyReport::writer_for(path)?)))
+            .collect::<Result<_>>()?;
         let mut inquiry = Inquiry::read(&file.table, file.folder())?;
         inquiry.rows.extend_from_slice(&flags.add);
         inquiry.shops = study.shops.iter().map(|shop| shop.path()).collect();
@@ -51,11 +56,11 @@ impl Reporting {
 
     /// Refuses a file that cannot be written, or that the study needs.
     pub fn check_files(&self, file: &StudyFile, scope: &Scope, folder: &Path) -> Result<()> {
-        let replaces = self.files.iter().any(|report| report.path().exists());
+        let replaces = self.files.iter().any(|(path, _)| path.exists());
         let mut inputs = if replaces { file.inputs(scope)? } else { Vec::new() };
         inputs.extend_from_slice(&self.inquiry.rows);
         let own = [RUNS, FAILURES, MANIFEST];
-        self.files.iter().map(ReportFile::path).try_for_each(|path| {
+        self.files.iter().try_for_each(|(path, _)| {
             let is_in_folder = same_file(&Path::new(".").join(path).with_file_name(""), folder);
             if is_in_folder && own.iter().any(|name| path.ends_with(name)) {
                 let cause = format!("`{}` is the study's own file", path.display());
@@ -71,12 +76,17 @@ impl Reporting {
     }
 
     /// A tuning makes its further runs here.
-    pub fn report(&self, runner: &mut dyn Runner, folder: &Path) -> Result<Report> {
+    pub fn report(&self, runner: &mut dyn Runner, folder: &Path) -> Result<StudyReport> {
         let report = match &self.tuning {
-            Some(tuning) => Report::from(&tuning.run(runner, folder, &self.inquiry)?),
-            None => Report::from(&Analysis::of(Reader::open(folder)?.snapshot()?, &self.inquiry)?),
+            Some(tuning) => {
+                StudyReport::Tuning(Box::new(tuning.run(runner, folder, &self.inquiry)?))
+            }
+            None => StudyReport::Comparison(Box::new(Analysis::of(
+                Reader::open(folder)?.snapshot()?,
+                &self.inquiry,
+            )?)),
         };
-        self.files.iter().try_for_each(|file| file.write(&report))?;
+        self.files.iter().try_for_each(|(path, writer)| write_atomically(path, writer(&report)))?;
         Ok(report)
     }
 }
@@ -85,7 +95,7 @@ fn same_file(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
-pub fn print(report: &Report) -> Result<()> {
+pub fn print(report: &StudyReport) -> Result<()> {
     let paint = if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
     let lines = report.lines(output::terminal_width().unwrap_or(Export::WIDTH));
     output::print(Vec::from_iter(lines.iter().map(paint)).join("\n"))

@@ -8,7 +8,7 @@ use super::reporting;
 use crate::cli::output;
 use crate::error::Result;
 use crate::report::figures::counted;
-use crate::study::report::Report;
+use crate::study::report::StudyReport;
 use crate::study::{FAILURES, FORMAT, Outline, RUNS, Reader, Row, Shard, Tally};
 use crate::text::printable;
 
@@ -34,11 +34,16 @@ struct Json<'a> {
     made: usize,
     runs: &'a [Row],
     /// None for a shard.
-    report: Option<&'a serde_json::Value>,
+    report: Option<serde_json::Value>,
 }
 
 impl Outcome {
-    pub fn tell(&self, shard: Option<Shard>, report: Option<&Report>, as_json: bool) -> Result<()> {
+    pub fn tell(
+        &self,
+        shard: Option<Shard>,
+        report: Option<&StudyReport>,
+        as_json: bool,
+    ) -> Result<()> {
         self.lines(shard).iter().for_each(|line| output::note(printable(line)));
         if !as_json {
             return report.map_or(Ok(()), reporting::print);
@@ -56,7 +61,7 @@ impl Outcome {
             starved,
             made: self.made,
             runs: &snapshot.rows,
-            report: report.map(Report::json),
+            report: report.map(StudyReport::json),
         })
     }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::changes::twins;
-use super::{Changes, Comparison, Plan};
-use crate::report::{Timeline, Why};
+use super::changes::{Changes, twins};
+use super::model::{Comparison, Plan};
+use crate::report::timeline::Timeline;
+use crate::report::why::Why;
 use crate::shop::{JobId, OperationId, Span, Ticks};
 
 pub struct Case {
@@ -59,7 +60,7 @@ impl Case {
         &self.after.plan
     }
 
-    /// A job's account, against its account in the control.
+    /// Why a job is complete when it is, compared with the same job in the control.
     pub fn why(&self, job: JobId) -> Why<'_> {
         let why = Why::new(&self.after.plan.shop, &self.after.timeline, job);
         match self.twins[job.index()] {

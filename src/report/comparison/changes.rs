@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Plan;
+use super::model::{Comparison, Plan};
 use crate::shop::{JobId, Placement, Shop, Ticks};
 
 #[derive(Clone, Debug)]
@@ -17,6 +17,7 @@ pub struct Changes {
     pub delays: Vec<Option<Ticks>>,
     /// The plan's objective less the control's.
     pub cost: f64,
+    pub late_jobs: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +29,13 @@ pub struct Move {
     /// How much later it starts, in the plan's ticks.
     pub delay: Ticks,
     pub changes_machine: bool,
+}
+
+impl Comparison {
+    /// What `plan` changes: operations against the baseline, and orders against the control.
+    pub fn changes(&self, plan: &Plan) -> Changes {
+        Changes::new(&self.baseline, &self.control, plan)
+    }
 }
 
 impl Changes {
@@ -54,6 +62,7 @@ impl Changes {
             newly_late: turned(true),
             saved: turned(false),
             delays: twins.iter().zip(&ends).map(delay).collect(),
+            late_jobs: shop.job_ids().filter(|&job| is_late(shop, &ends, job)).count(),
             cost: plan.objective - control.objective,
         }
     }

@@ -1,14 +1,99 @@
-//! The tables of a comparison, which its text, its page and its screen share.
+//! The tables and sentences of a what-if, which its reports and its dashboard share.
 
-use super::changes::Move;
-use super::{Changes, Comparison, Outcome, Plan};
-use crate::report::figures::{length, moment, number, operation, signed_length};
-use crate::report::{Cell, Table, Tone};
+use rayon::prelude::*;
+
+use super::changes::{Changes, Move};
+use super::model::{Comparison, Outcome, Plan, Scenario};
+use crate::report::figures::{length, listed, moment, number, operation, signed_length};
+use crate::report::line::TextStyle;
+use crate::report::table::{Cell, Table};
 use crate::shop::{JobId, Metric};
 
+/// What every report says of a scenario, however many there are.
+pub struct ScenarioSummary {
+    pub sentence: String,
+    /// Against the control; none if the scenario is impossible.
+    pub cost: Option<f64>,
+    row: Vec<Cell>,
+}
+
 impl Comparison {
-    /// A row for the baseline, the control and each scenario.
-    pub fn table(&self) -> Table {
+    /// What the columns of [`Self::table`] mean.
+    pub const KEY: &str = "pushed: the plan's machines and order, only delayed. replanned: \
+        optimised again. Control: the unchanged shop, replanned with the same effort; cost, newly \
+        late and saved are against it. moved: operations with another machine or start than in \
+        the plan.";
+
+    /// `Pump shop, from Tue 5 Jan 10:00`.
+    pub fn title(&self) -> String {
+        let shop = &self.control.shop;
+        format!("{}, from {}", shop.name, moment(&shop.clock, shop.now))
+    }
+
+    /// What a scenario comes to, or why it is impossible.
+    pub fn answer(&self, scenario: &Scenario) -> String {
+        match &scenario.outcome {
+            Ok(Outcome { replanned, .. }) => self.summary(replanned, &self.changes(replanned)),
+            Err(cause) => format!("Impossible: {cause}"),
+        }
+    }
+
+    /// `Costs 120 in weighted_tardiness. Newly late: WO-7. 12 operations move.`
+    pub fn summary(&self, plan: &Plan, changes: &Changes) -> String {
+        let amount = format!("{} in {}", number(changes.cost.abs()), self.objective);
+        let cost = match changes.cost {
+            cost if cost > 0.0 => format!("Costs {amount}."),
+            cost if cost < 0.0 => format!("Gains {amount}."),
+            _ => "Costs nothing.".into(),
+        };
+        let orders = |kind: &str, jobs: &[JobId]| {
+            let names = Vec::from_iter(jobs.iter().map(|&job| plan.shop[job].name.as_str()));
+            if jobs.is_empty() { String::new() } else { format!(" {kind}: {}.", listed(&names, 3)) }
+        };
+        let moves = match changes.moved.len() {
+            0 => "Nothing moves.".into(),
+            1 => "1 operation moves.".into(),
+            count => format!("{count} operations move."),
+        };
+        let (late, saved) =
+            (orders("Newly late", &changes.newly_late), orders("Saved", &changes.saved));
+        format!("{cost}{late}{saved} {moves}")
+    }
+
+    /// One for each scenario.
+    pub fn summaries(&self) -> Vec<ScenarioSummary> {
+        let count = |jobs: &[JobId], style: TextStyle| match jobs.len() {
+            0 => TextStyle::Faint.of("0"),
+            count => style.of(count.to_string()),
+        };
+        let summary = |scenario: &Scenario| {
+            let name = Cell::from(&scenario.name);
+            let Ok(Outcome { pushed, replanned, .. }) = &scenario.outcome else {
+                let row = vec![name, Cell::default(), TextStyle::Alert.of("impossible")];
+                return ScenarioSummary { sentence: self.answer(scenario), cost: None, row };
+            };
+            let changes = self.changes(replanned);
+            let row = vec![
+                name,
+                number(pushed.objective).into(),
+                number(replanned.objective).into(),
+                changes.cost_cell(),
+                changes.moved.len().to_string().into(),
+                changes.late_jobs.to_string().into(),
+                count(&changes.newly_late, TextStyle::Alert),
+                count(&changes.saved, TextStyle::Good),
+            ];
+            ScenarioSummary {
+                sentence: self.summary(replanned, &changes),
+                cost: Some(changes.cost),
+                row,
+            }
+        };
+        self.scenarios.par_iter().map(summary).collect()
+    }
+
+    /// A row for the baseline, the control and each of the [`Self::summaries`].
+    pub fn table(&self, summaries: &[ScenarioSummary]) -> Table {
         let has_due_dates = self.plans().any(|plan| plan.shop.has_due_dates());
         let headings = ["pushed", "replanned", "cost", "moved", "late", "newly", "saved"];
         let headings = headings.into_iter().take(if has_due_dates { 7 } else { 4 });
@@ -19,28 +104,7 @@ impl Comparison {
         table.push(["Plan".into(), value(baseline), none(), none(), none(), late(baseline)]);
         let moved = self.changes(control).moved.len().to_string().into();
         table.push(["Control".into(), none(), value(control), none(), moved, late(control)]);
-        for scenario in &self.scenarios {
-            let name = Cell::from(&scenario.name);
-            let Ok(Outcome { pushed, replanned, .. }) = &scenario.outcome else {
-                table.push([name, none(), Tone::Bad.of("impossible")]);
-                continue;
-            };
-            let changes = self.changes(replanned);
-            let count = |jobs: &[JobId], tone: Tone| match jobs.len() {
-                0 => Tone::Faint.of("0"),
-                count => tone.of(count.to_string()),
-            };
-            table.push([
-                name,
-                value(pushed),
-                value(replanned),
-                changes.cost_cell(),
-                changes.moved.len().to_string().into(),
-                late(replanned),
-                count(&changes.newly_late, Tone::Bad),
-                count(&changes.saved, Tone::Good),
-            ]);
-        }
+        summaries.iter().for_each(|summary| table.push(summary.row.iter().cloned()));
         table
     }
 
@@ -62,7 +126,7 @@ impl Comparison {
                     true => format!("{} → {machine}", old[from.machine].name).into(),
                     false => machine.into(),
                 },
-                Tone::Faint.of(moment(&old.clock, from.start)),
+                TextStyle::Faint.of(moment(&old.clock, from.start)),
                 moment(&new.clock, to.start).into(),
                 signed_length(&new.clock, delay).into(),
             ]);
@@ -74,8 +138,8 @@ impl Comparison {
 impl Changes {
     pub fn cost_cell(&self) -> Cell {
         match self.cost {
-            cost if cost > 0.0 => Tone::Bad.of(format!("+{}", number(cost))),
-            cost if cost < 0.0 => Tone::Good.of(number(cost)),
+            cost if cost > 0.0 => TextStyle::Alert.of(format!("+{}", number(cost))),
+            cost if cost < 0.0 => TextStyle::Good.of(number(cost)),
             _ => "0".into(),
         }
     }
@@ -111,9 +175,9 @@ impl Changes {
             table.push([
                 Cell::from(&shop[job].name),
                 match late {
-                    None => Tone::Good.of("saved"),
-                    Some(_) if self.is_newly_late(job) => Tone::Bad.of("newly late"),
-                    Some(_) => Tone::Faint.of("still late"),
+                    None => TextStyle::Good.of("saved"),
+                    Some(_) if self.is_newly_late(job) => TextStyle::Alert.of("newly late"),
+                    Some(_) => TextStyle::Faint.of("still late"),
                 },
                 due.map(|due| moment(clock, due)).unwrap_or_default().into(),
                 moment(clock, end).into(),

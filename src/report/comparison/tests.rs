@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
+use super::changes::Changes;
 use super::*;
 use crate::report::Line;
-use crate::report::testing::comparison;
+use crate::report::testing::{comparison, large_shop, step_by_step};
 use crate::shop::testing::{schedule_of, shop_of};
 use crate::shop::{JobId, Ticks};
 
@@ -57,10 +58,35 @@ fn the_text_has_the_table_and_each_scenario_s_answer() {
 }
 
 #[test]
+fn the_page_of_a_large_shop_stays_small_and_explains_the_costliest_of_many_scenarios() {
+    let mut shop = large_shop(400, 10);
+    shop.jobs.iter_mut().zip(0..).for_each(|(job, index)| job.due = Some(10 * index));
+    let baseline = Plan { schedule: step_by_step(&shop), shop: Arc::new(shop), objective: 0.0 };
+    let mut later = baseline.clone();
+    for placement in &mut later.schedule.placements {
+        (placement.start, placement.end) = (placement.start + 5, placement.end + 5);
+    }
+    let scenario = |number: u32| {
+        let plan = Plan { objective: number.into(), ..later.clone() };
+        let outcome = Outcome { pushed: plan.clone(), replanned: plan, broken_pins: Vec::new() };
+        Scenario { name: format!("case {number}"), edits: Vec::new(), outcome: Ok(outcome) }
+    };
+    let (control, scenarios) = (baseline.clone(), (1..=60).map(scenario).collect());
+    let page = Comparison { baseline, control, scenarios, ..comparison() }.html();
+    assert!(page.len() < 4_000_000, "{} bytes", page.len());
+    assert!(page.contains("<h2>case 60</h2>") && !page.contains("<h2>case 1</h2>"));
+    assert!(page.contains("<td>case 1</td>"));
+}
+
+#[test]
 fn the_page_answers_each_scenario_and_keeps_every_name_as_text() {
     const NASTY: &str = "<script>\"&";
     let mut comparison = comparison();
+    comparison.account = vec![["Columns".into(), "duration is `Zeit`\njob is `Auftrag`".into()]];
     let page = comparison.html();
+    assert!(
+        page.contains("<td>Columns</td><td>duration is `Zeit`</td>") && page.contains("Auftrag")
+    );
     for part in ["Costs 147", "Impossible: no machine", "What moved: 5 operations", "Lathe down"] {
         assert!(page.contains(part), "no `{part}`");
     }

@@ -2,16 +2,17 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::cells::{Bar, Cell, Tone};
-use super::labels::Labels;
-use crate::report::ink::{Hue, Ink, Line};
+use super::cells::{Bar, Lane, LaneCell};
+use super::view::Emphasis;
+use crate::report::line::{Line, PaletteColour, TextStyle, clipped};
+use crate::report::names::Names;
 
 pub const SETUP: &str = "»";
 pub const CLOSED: &str = "·";
 pub const PAUSED: &str = "╌";
-pub const SLIVER: &str = "╎";
+pub const BRIEF_WORK: &str = "╎";
 pub const DUE: &str = "◆";
-pub const CROWD: &str = "▂▄▆";
+pub const LOAD: &str = "▂▄▆";
 const MUTED: &str = "░";
 
 /// A job keeps to one fill, unless the bar that it touches has it.
@@ -19,85 +20,93 @@ const FILLS: [&str; 3] = ["█", "▒", "▓"];
 
 /// How a bar looks, which its right-hand neighbour must differ from.
 #[derive(Clone, Copy)]
-struct Look {
+struct BarStyle {
     fill: &'static str,
-    hue: Hue,
+    colour: PaletteColour,
     /// Whether the first column shows its texture, to part two bars of one colour.
     seam: bool,
     /// Whether the label reaches the last column. In reverse video it looks like a solid fill.
     ends_in_label: bool,
 }
 
-impl Look {
+impl BarStyle {
     fn new(name: usize, ends_in_label: bool, neighbour: Option<Self>) -> Self {
-        let hue = Hue::of(name);
-        let seam = neighbour.is_some_and(|neighbour| neighbour.hue == hue);
+        let colour = PaletteColour::of(name);
+        let seam = neighbour.is_some_and(|neighbour| neighbour.colour == colour);
         let needs_texture = seam || neighbour.is_some_and(|neighbour| neighbour.ends_in_label);
         let differs = |fill: &&str| neighbour.is_none_or(|neighbour| neighbour.fill != *fill);
         let has_texture = |fill: &&str| *fill != FILLS[0];
         let mut fills = FILLS.into_iter().cycle().skip(name % FILLS.len());
         let fill = fills.find(|fill| differs(fill) && (!needs_texture || has_texture(fill)));
-        Self { fill: fill.unwrap_or(FILLS[0]), hue, seam, ends_in_label }
+        Self { fill: fill.unwrap_or(FILLS[0]), colour, seam, ends_in_label }
     }
 }
 
 /// One of the rows that a lane is thick.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct LaneRow {
     /// Counted from the bottom.
     pub floor: usize,
     pub floors: usize,
 }
 
-impl Row {
+impl LaneRow {
     pub fn is_labelled(self) -> bool {
         self.floor == self.floors / 2
     }
 }
 
-pub fn draw(cells: &[Cell], labels: &Labels, row: Row, line: &mut Line) {
+pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Line) {
     let mut neighbour = None;
     let mut follows_work = false;
     for stretch in cells.chunk_by(PartialEq::eq) {
-        let touches = std::mem::replace(&mut follows_work, matches!(stretch[0], Cell::Work(_)));
-        let (glyph, ink) = match stretch[0] {
-            Cell::Work(bar) => {
+        let touches = std::mem::replace(&mut follows_work, matches!(stretch[0], LaneCell::Work(_)));
+        let (glyph, style) = match stretch[0] {
+            LaneCell::Work(bar) => {
                 let (label, width) = (labels.inside(bar, stretch.len()), stretch.len());
                 let ends_in_label = !label.is_empty() && label.width() + 1 == width;
-                let look = Look::new(bar.name, ends_in_label, neighbour.take());
+                let look = BarStyle::new(bar.name, ends_in_label, neighbour.take());
                 let label = if row.is_labelled() { label } else { "" };
-                match bar.tone {
-                    Tone::Muted => line.push(&muted(label, width, touches), Ink::Faint),
-                    Tone::Picked => line.push(&bracketed(label, width), Ink::Picked),
-                    Tone::Normal | Tone::Stressed => {
+                match bar.emphasis {
+                    Emphasis::Faded => line.push(&muted(label, width, touches), TextStyle::Faint),
+                    Emphasis::Picked => line.push(&bracketed(label, width), TextStyle::Picked),
+                    Emphasis::Normal | Emphasis::Highlighted => {
                         draw_bar(look, label, width, line);
                         neighbour = Some(look);
                     }
                 }
                 continue;
             }
-            Cell::Idle => (" ", Ink::Plain),
-            Cell::Closed | Cell::Paused(_) if !row.is_labelled() => (" ", Ink::Plain),
-            Cell::Closed => (CLOSED, Ink::Faint),
-            Cell::Paused(bar) => (PAUSED, stroke(bar)),
-            Cell::Setup(bar) => (SETUP, stroke(bar)),
-            Cell::Sliver(bar) => (SLIVER, stroke(bar)),
-            Cell::Crowd(_, Tone::Muted) => (MUTED, Ink::Faint),
-            Cell::Crowd(percent, Tone::Normal) => (column(percent, row), Ink::Stroke(Hue::of(0))),
-            Cell::Crowd(percent, _) => (column(percent, row), Ink::Alert),
-            Cell::Due { is_missed } => (DUE, if is_missed { Ink::Alert } else { Ink::Faint }),
+            LaneCell::Idle => (" ", TextStyle::Plain),
+            LaneCell::Closed | LaneCell::Paused(_) if !row.is_labelled() => (" ", TextStyle::Plain),
+            LaneCell::Closed => (CLOSED, TextStyle::Faint),
+            LaneCell::Paused(bar) => (PAUSED, stroke(bar)),
+            LaneCell::Setup(bar) => (SETUP, stroke(bar)),
+            LaneCell::BriefWork(bar) => (BRIEF_WORK, stroke(bar)),
+            LaneCell::Load(_, Emphasis::Faded) => (MUTED, TextStyle::Faint),
+            LaneCell::Load(percent, Emphasis::Normal) => {
+                (column(percent, row), TextStyle::Stroke(PaletteColour::of(0)))
+            }
+            LaneCell::Load(percent, _) => (column(percent, row), TextStyle::Alert),
+            LaneCell::Due { is_missed } => {
+                (DUE, if is_missed { TextStyle::Alert } else { TextStyle::Faint })
+            }
         };
-        line.push(&glyph.repeat(stretch.len()), ink);
+        line.push(&glyph.repeat(stretch.len()), style);
         neighbour = None;
     }
 }
 
-fn stroke(bar: Bar) -> Ink {
-    if bar.tone == Tone::Muted { Ink::Faint } else { Ink::Stroke(Hue::of(bar.name)) }
+fn stroke(bar: Bar) -> TextStyle {
+    if bar.emphasis == Emphasis::Faded {
+        TextStyle::Faint
+    } else {
+        TextStyle::Stroke(PaletteColour::of(bar.name))
+    }
 }
 
 /// A row's part of a column that is `percent` full. The fullest leaves a gap to the lane above.
-fn column(percent: u8, Row { floor, floors }: Row) -> &'static str {
+fn column(percent: u8, LaneRow { floor, floors }: LaneRow) -> &'static str {
     const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
     let eighths = ((usize::from(percent) * (8 * floors - 1) + 50) / 100).max(1);
     EIGHTHS[eighths.saturating_sub(8 * floor).min(8)]
@@ -120,11 +129,49 @@ fn bracketed(label: &str, width: usize) -> String {
 }
 
 /// The first column is always fill, so that two labels never run together.
-fn draw_bar(Look { fill, hue, seam, .. }: Look, label: &str, width: usize, line: &mut Line) {
+fn draw_bar(
+    BarStyle { fill, colour, seam, .. }: BarStyle,
+    label: &str,
+    width: usize,
+    line: &mut Line,
+) {
     let spare = width - label.width();
     let before = spare.div_ceil(2);
-    line.push(fill, if seam { Ink::Stroke(hue) } else { Ink::Solid(hue) });
-    line.push(&fill.repeat(before - 1), Ink::Solid(hue));
-    line.push(label, Ink::Label(hue));
-    line.push(&fill.repeat(spare - before), Ink::Solid(hue));
+    line.push(fill, if seam { TextStyle::Stroke(colour) } else { TextStyle::Solid(colour) });
+    line.push(&fill.repeat(before - 1), TextStyle::Solid(colour));
+    line.push(label, TextStyle::Label(colour));
+    line.push(&fill.repeat(spare - before), TextStyle::Solid(colour));
+}
+
+/// What is written in the bars: names, or something shorter that tells them apart.
+pub struct BarLabels<'a> {
+    texts: &'a [String],
+    /// A legend's entry for a shortened label that is in sight: `04`, `is WO-1004`.
+    pub example: Option<(String, String)>,
+}
+
+impl<'a> BarLabels<'a> {
+    /// The fullest kind of label that fits nearly as many bars as the shortest does.
+    pub fn fitting(Names { full, short, .. }: &'a Names, lanes: &[Lane]) -> Self {
+        let labelled = |texts: &'a [String]| {
+            let bars = lanes.iter().flat_map(Lane::bars);
+            bars.filter(|&(bar, width)| fits(&texts[bar.name], width)).map(|(bar, _)| bar.name)
+        };
+        if 10 * labelled(full).count() >= 9 * labelled(short).count() {
+            return Self { texts: full, example: None };
+        }
+        let explain =
+            |name: usize| (short[name].clone(), format!("is {}", clipped(&full[name], 16)));
+        Self { texts: short, example: labelled(short).next().map(explain) }
+    }
+
+    /// The label for a bar of `width` columns; empty if it does not fit.
+    pub fn inside(&self, bar: Bar, width: usize) -> &str {
+        let text = &self.texts[bar.name];
+        if fits(text, width) { text } else { "" }
+    }
+}
+
+fn fits(label: &str, width: usize) -> bool {
+    label.width() < width
 }

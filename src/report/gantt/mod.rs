@@ -2,24 +2,20 @@
 //!
 //! [`cells`] decides what each column of a lane stands for, and [`bars`] how that looks.
 
-mod axis;
 mod bars;
 mod cells;
-mod columns;
-mod crowd;
-mod labels;
 #[cfg(test)]
 mod tests;
 mod view;
 
-pub(super) use self::axis::{Mark, marks};
-use self::bars::Row;
-use self::cells::{Bar, Cell, Lane, Tone};
-use self::labels::Labels;
-pub use self::view::{Scale, View};
+use self::bars::{BarLabels, LaneRow};
+use self::cells::{Lane, LaneCell, ViewedSchedule};
+pub use self::view::{TimeScale, View};
+use super::axis::Axis;
 use super::figures::signed_length;
-use super::{By, Ink, Line, Timeline, padded};
-use crate::shop::{JobId, MachineId, OperationId, Schedule, Shop};
+use super::line::{Line, TextStyle, padded};
+use super::timeline::{By, Timeline};
+use crate::shop::{Clock, JobId, MachineId, Schedule, Shop};
 
 #[derive(Clone, Debug)]
 pub struct Gantt {
@@ -31,7 +27,7 @@ pub struct Gantt {
     pub legend: Vec<Line>,
     /// The columns before the bars begin.
     pub indent: usize,
-    pub scale: Scale,
+    pub scale: TimeScale,
 }
 
 impl Gantt {
@@ -46,7 +42,7 @@ impl Gantt {
 
     /// Lays out only what is in view.
     pub fn of(shop: &Shop, timeline: &Timeline, view: &View) -> Self {
-        let (subject, names) = (Subject { shop, timeline, view }, timeline.names(view.by));
+        let (subject, names) = (ViewedSchedule { shop, timeline, view }, timeline.names(view.by));
         let name_width = names.width.min(view.width / 5);
         let figures: Vec<_> = view.lanes.clone().map(|lane| subject.figure(lane)).collect();
         let least = if view.by == By::Machine { "100%".len() } else { "+1d00h".len() };
@@ -54,38 +50,39 @@ impl Gantt {
         let has_figures = view.by == By::Machine || shop.has_due_dates();
         let has_figures = has_figures && view.width >= Self::WIDTH_FOR_FIGURES;
         let beside = name_width + 2 + if has_figures { widest + 1 } else { 0 };
-        let scale = Scale { span: view.span, columns: view.width.saturating_sub(beside).max(1) };
+        let scale =
+            TimeScale { span: view.span, columns: view.width.saturating_sub(beside).max(1) };
 
         let lanes: Vec<_> =
             view.lanes.clone().map(|lane| Lane::new(subject, lane, scale)).collect();
-        let labels = Labels::fitting(timeline.names(view.by.other()), &lanes);
+        let labels = BarLabels::fitting(timeline.names(view.by.other()), &lanes);
         let picked = view.picked.map(|operation| timeline.lane_of(shop, view.by, operation));
-        let edge = |name: &str, ink| {
-            let mut line = Line::of(&padded(name, name_width), ink);
-            line.push(" │", Ink::Faint);
+        let edge = |name: &str, style| {
+            let mut line = Line::of(&padded(name, name_width), style);
+            line.push(" │", TextStyle::Faint);
             line
         };
 
         let mut lines = Vec::new();
-        for ((index, lane), (figure, ink)) in view.lanes.clone().zip(&lanes).zip(figures) {
-            lines.extend((view.pitch > 1).then(|| edge("", Ink::Plain)));
+        for ((index, lane), (figure, style)) in view.lanes.clone().zip(&lanes).zip(figures) {
+            lines.extend((view.pitch > 1).then(|| edge("", TextStyle::Plain)));
             let floors = view.pitch.saturating_sub(1).max(1);
-            for row in (0..floors).rev().map(|floor| Row { floor, floors }) {
+            for row in (0..floors).rev().map(|floor| LaneRow { floor, floors }) {
                 let mut line = match row.is_labelled() {
-                    true if picked == Some(index) => edge(&names.full[index], Ink::Picked),
-                    true => edge(&names.full[index], Ink::Plain),
-                    false => edge("", Ink::Plain),
+                    true if picked == Some(index) => edge(&names.full[index], TextStyle::Picked),
+                    true => edge(&names.full[index], TextStyle::Plain),
+                    false => edge("", TextStyle::Plain),
                 };
                 bars::draw(&lane.cells, &labels, row, &mut line);
                 if has_figures && row.is_labelled() {
-                    line.push(&format!(" {figure:>widest$}"), ink);
+                    line.push(&format!(" {figure:>widest$}"), style);
                 }
                 lines.push(line);
             }
         }
         Self {
             lanes: lines,
-            axis: axis::draw(&shop.clock, scale, name_width + 1, view.width),
+            axis: ruler(&shop.clock, scale, name_width + 1, view.width),
             legend: legend(&lanes, labels),
             indent: name_width + 2,
             scale,
@@ -93,52 +90,56 @@ impl Gantt {
     }
 }
 
-/// What is being drawn.
-#[derive(Clone, Copy)]
-struct Subject<'a> {
-    shop: &'a Shop,
-    timeline: &'a Timeline,
-    view: &'a View,
+/// The ruler and its labels, with the ruler's corner at column `indent` of `width`.
+fn ruler(clock: &Clock, scale: TimeScale, indent: usize, width: usize) -> [Line; 2] {
+    let mut ruler = vec!['─'; scale.columns + 1];
+    ruler[0] = '└';
+    let mut labels = String::new();
+    for (time, label) in Axis::shop_time(clock, scale.span, scale.columns).ticks {
+        // A mark stands under the last column before its time, as the corner does for the start.
+        let place = (scale.position(time).round() as usize).min(scale.columns);
+        ruler[place] = if place == 0 { '├' } else { '┬' };
+        let Some(rightmost) = width.checked_sub(label.len()) else { continue };
+        let left = (indent + place).saturating_sub((label.len() - 1) / 2).min(rightmost);
+        if labels.is_empty() || left > labels.len() {
+            labels = format!("{labels:left$}{label}");
+        }
+    }
+    let ruler = format!("{:indent$}{}", "", String::from_iter(ruler));
+    [Line::of(&ruler, TextStyle::Faint), Line::of(&labels, TextStyle::Faint)]
 }
 
-impl Subject<'_> {
-    fn bar(self, operation: OperationId) -> Bar {
-        let is_picked = self.view.picked == Some(operation);
-        let tone = if is_picked { Tone::Picked } else { self.view.stress(operation) };
-        let name = self.timeline.lane_of(self.shop, self.view.by.other(), operation);
-        Bar { operation, name, tone }
-    }
-
+impl ViewedSchedule<'_> {
     /// How busy a machine is in the time shown, or how late a job is.
-    fn figure(self, lane: usize) -> (String, Ink) {
+    fn figure(self, lane: usize) -> (String, TextStyle) {
         let Self { shop, timeline, view } = self;
         if view.by == By::Machine {
             let busy = timeline.utilisation(shop, MachineId::new(lane), view.span);
-            return (format!("{:.0}%", 100.0 * busy.unwrap_or(0.0)), Ink::Faint);
+            return (format!("{:.0}%", 100.0 * busy.unwrap_or(0.0)), TextStyle::Faint);
         }
         match timeline.lateness(shop, JobId::new(lane)) {
-            Some(late @ 1..) => (signed_length(&shop.clock, late), Ink::Alert),
-            Some(early) => (signed_length(&shop.clock, early), Ink::Faint),
-            None => (String::new(), Ink::Faint),
+            Some(late @ 1..) => (signed_length(&shop.clock, late), TextStyle::Alert),
+            Some(early) => (signed_length(&shop.clock, early), TextStyle::Faint),
+            None => (String::new(), TextStyle::Faint),
         }
     }
 }
 
-fn legend(lanes: &[Lane], labels: Labels) -> Vec<Line> {
-    let has = |wanted: fn(&Cell) -> bool| lanes.iter().flat_map(|lane| &lane.cells).any(wanted);
+fn legend(lanes: &[Lane], labels: BarLabels) -> Vec<Line> {
+    let has = |wanted: fn(&LaneCell) -> bool| lanes.iter().flat_map(|lane| &lane.cells).any(wanted);
     let marks = [
-        (has(|cell| matches!(cell, Cell::Crowd(..))), bars::CROWD, "how busy"),
-        (has(|cell| matches!(cell, Cell::Due { .. })), bars::DUE, "due"),
-        (has(|cell| matches!(cell, Cell::Setup(_))), bars::SETUP, "setup"),
-        (has(|cell| matches!(cell, Cell::Closed)), bars::CLOSED, "not working"),
-        (has(|cell| matches!(cell, Cell::Paused(_))), bars::PAUSED, "paused"),
-        (has(|cell| matches!(cell, Cell::Sliver(_))), bars::SLIVER, "brief work"),
+        (has(|cell| matches!(cell, LaneCell::Load(..))), bars::LOAD, "how busy"),
+        (has(|cell| matches!(cell, LaneCell::Due { .. })), bars::DUE, "due"),
+        (has(|cell| matches!(cell, LaneCell::Setup(_))), bars::SETUP, "setup"),
+        (has(|cell| matches!(cell, LaneCell::Closed)), bars::CLOSED, "not working"),
+        (has(|cell| matches!(cell, LaneCell::Paused(_))), bars::PAUSED, "paused"),
+        (has(|cell| matches!(cell, LaneCell::BriefWork(_))), bars::BRIEF_WORK, "brief work"),
     ];
     let marks = marks.into_iter().filter(|&(shown, ..)| shown);
     let entries = marks.map(|(_, glyph, meaning)| (glyph.to_owned(), meaning.to_owned()));
     let entry = |(mark, meaning): (String, String)| {
-        let mut line = Line::of(&mark, Ink::Plain);
-        line.push(&format!(" {meaning}"), Ink::Faint);
+        let mut line = Line::of(&mark, TextStyle::Plain);
+        line.push(&format!(" {meaning}"), TextStyle::Faint);
         line
     };
     labels.example.into_iter().chain(entries).map(entry).collect()

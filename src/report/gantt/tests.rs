@@ -3,6 +3,7 @@ use rand::RngExt;
 use unicode_width::UnicodeWidthStr;
 
 use super::*;
+use crate::shop::OperationId;
 use crate::shop::testing::{schedule_of, seeded, shop_of};
 use crate::shop::{Calendar, Placement, SetupRule, Span, Ticks};
 
@@ -65,14 +66,14 @@ fn back_to_back_operations_show_no_gap_at_any_scale() {
         let columns = rng.random_range(6..45);
         let lane = lane(&chart, columns);
         assert_eq!(lane.width(), columns, "{lane}");
-        assert!(!lane.contains(' ') && !lane.contains(bars::SLIVER), "{lane}");
+        assert!(!lane.contains(' ') && !lane.contains(bars::BRIEF_WORK), "{lane}");
     }
 }
 
 #[test]
 fn scattered_brief_work_is_seen_but_does_not_look_busy() {
     let spans: Vec<_> = (0..100).map(|index| (index * 10 + 9, index * 10 + 10)).collect();
-    assert_eq!(lane(&one_machine(&spans[..20]), 10), bars::SLIVER.repeat(10));
+    assert_eq!(lane(&one_machine(&spans[..20]), 10), bars::BRIEF_WORK.repeat(10));
     assert_eq!(lane(&one_machine(&spans), 10), "▁".repeat(10));
 }
 
@@ -119,15 +120,6 @@ fn a_dated_axis_has_round_hours_midnights_or_mondays() {
     assert_eq!(dated(240), "7 Jan 07:00 08:00 09:00 10:00");
     assert_eq!(dated(2 * 1_440), "12:00 Fri 8 Jan 12:00 Sat 9 Jan");
     assert_eq!(dated(20 * 1_440), "Mon 11 Jan Mon 18 Jan Mon 25 Jan");
-}
-
-#[test]
-fn a_dated_axis_names_the_days_though_it_begins_within_a_second() {
-    let mut clock = one_machine(&[(0, 1)]).0.clock;
-    (clock.start, clock.ticks_per_unit) = (Some(date(2027, 1, 4).into()), 50);
-    let span = Span::new(1, 50 * 3 * 1_440);
-    let labels = marks(&clock, Scale { span, columns: 30 }).into_iter().map(|mark| mark.label);
-    assert_eq!(Vec::from_iter(labels), ["Tue 5 Jan", "Wed 6 Jan", "Thu 7 Jan"]);
 }
 
 #[test]

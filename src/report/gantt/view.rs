@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cells::Tone;
-use crate::report::{By, Timeline};
+use crate::report::timeline::{By, Timeline};
 use crate::shop::{OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,23 +26,23 @@ impl View {
         Self { by: By::Machine, lanes, span, width, pitch: 1, stressed: None, picked: None }
     }
 
-    pub(super) fn stress(&self, operation: OperationId) -> Tone {
+    pub(super) fn emphasis(&self, operation: OperationId) -> Emphasis {
         match &self.stressed {
-            None => Tone::Normal,
-            Some(stressed) if stressed[operation.index()] => Tone::Stressed,
-            Some(_) => Tone::Muted,
+            None => Emphasis::Normal,
+            Some(stressed) if stressed[operation.index()] => Emphasis::Highlighted,
+            Some(_) => Emphasis::Faded,
         }
     }
 }
 
 /// A column may be a fraction of a tick, or a great many.
 #[derive(Clone, Copy, Debug)]
-pub struct Scale {
+pub struct TimeScale {
     pub span: Span,
     pub columns: usize,
 }
 
-impl Scale {
+impl TimeScale {
     /// The time at the middle of `column`.
     pub fn time(self, column: usize) -> Ticks {
         self.edge(column).midpoint(self.edge(column + 1)) as Ticks
@@ -69,4 +68,14 @@ impl Scale {
         let first = (self.position(span.start as f64) as usize).min(self.columns - 1);
         first..(self.position(span.end as f64).ceil() as usize).clamp(first + 1, self.columns)
     }
+}
+
+/// How much a bar stands out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Emphasis {
+    /// In the background, while others are stressed.
+    Faded,
+    Normal,
+    Highlighted,
+    Picked,
 }

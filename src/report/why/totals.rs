@@ -60,7 +60,7 @@ impl Why<'_> {
         for (topic, ticks) in totals {
             let share = 100.0 * ticks as f64 / self.account.span.length().max(1) as f64;
             let change = match growth.iter().find(|(grown, _)| *grown == topic) {
-                Some(&(_, more @ 1..)) => Tone::Bad.of(self.signed(more)),
+                Some(&(_, more @ 1..)) => Tone::Alert.of(self.signed(more)),
                 Some(&(_, less @ ..=-1)) => Tone::Good.of(self.signed(less)),
                 _ => Cell::default(),
             };

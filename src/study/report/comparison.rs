@@ -1,43 +1,42 @@
 //! The report of a study that compares configs.
 
-use super::plots::{Boxes, Curves, Plot, Series};
-use super::records::Records;
-use super::{Part, Report, Weight, tables, versioned};
-use crate::report::figures::counted;
+use super::plots::{BoxPlot, ConvergencePlot, Plot, Series};
+use super::tables::{self, sample};
+use crate::report::{Block, Medium};
 use crate::study::analysis::{Analysis, Figures, ShopResults, Stage, Standing};
-use crate::study::statistics::Summary;
 
 /// A plot of curves shows the best so many configs, and one of boxes so many.
 const CURVES: usize = 8;
 const BOXES: usize = 30;
 const SHARE: &str = "hypervolume, % of the front's";
 
-impl From<&Analysis> for Report {
-    fn from(analysis: &Analysis) -> Self {
-        let summary = [overview(analysis), tables::ranking(analysis), tables::pairs(analysis)];
-        let mut parts = Vec::from(summary.map(|part| part.weighing(Weight::Summary)));
-        parts
-            .extend([tables::means(analysis).weighing(Weight::Appendix), tables::fronts(analysis)]);
-        // Of a front's runs, these describe only one point.
-        let weight = if analysis.is_of_fronts() { Weight::Appendix } else { Weight::Detail };
-        parts.extend(
-            [tables::results(analysis), tables::effort(analysis)].map(|part| part.weighing(weight)),
-        );
-        parts.push(shop_by_shop(analysis).weighing(Weight::Appendix));
-        let runs = counted(analysis.runs, "run");
-        Self {
-            title: analysis.name.clone(),
-            subtitle: subtitle(
-                analysis,
-                &format!("{runs} on {}", counted(analysis.shops.len(), "shop")),
-            ),
-            parts,
-            verdict: analysis.verdict.clone(),
-            warnings: analysis.warnings.clone(),
-            records: Records::of(analysis),
-            json: versioned(analysis),
-        }
+/// The sections that sum up all shops.
+pub fn summary(analysis: &Analysis, medium: Medium) -> Vec<Block> {
+    let sections = [overview(analysis, medium), tables::ranking(analysis), tables::pairs(analysis)];
+    sections.into_iter().flatten().collect()
+}
+
+/// The sections that go shop by shop. A terminal gets only the main ones.
+pub fn details(analysis: &Analysis, medium: Medium) -> Vec<Block> {
+    let is_whole = !matches!(medium, Medium::Text(_));
+    let mut sections = vec![tables::means(analysis).filter(|_| is_whole), tables::fronts(analysis)];
+    // Of a front's runs, these describe only one point.
+    if is_whole || !analysis.is_of_fronts() {
+        sections.extend([tables::results(analysis), tables::effort(analysis)]);
     }
+    sections.extend(is_whole.then(|| shop_by_shop(analysis, medium)));
+    sections.into_iter().flatten().collect()
+}
+
+/// None if there is no plot.
+pub fn plot_section(
+    heading: &str,
+    caption: &str,
+    plots: impl IntoIterator<Item = Option<Block>>,
+) -> Option<Block> {
+    let plots = Vec::from_iter(plots.into_iter().flatten());
+    (!plots.is_empty())
+        .then(|| Block::Section(heading.into(), caption.into(), vec![Block::Beside(plots)]))
 }
 
 /// The study's own words, then the `work` that was done, and under what terms.
@@ -52,7 +51,7 @@ pub fn subtitle(analysis: &Analysis, work: &str) -> String {
     format!("{about}{stop} {work}, for {aim}{}.", budget.unwrap_or_default()).trim().into()
 }
 
-fn overview(analysis: &Analysis) -> Part {
+fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
     let standings = || analysis.ranking.configs.iter().enumerate();
     let series = |(colour, standing): (usize, &Standing)| Series {
         name: standing.config.clone(),
@@ -73,24 +72,28 @@ fn overview(analysis: &Analysis) -> Part {
         [_] => ("The runs", shop_measure(analysis)),
         _ => ("The shops' means", measure),
     };
-    let mut plots = Vec::new();
-    if !analysis.is_of_fronts() {
-        let (title, series) =
-            ("The median run, in the mean over the shops", standings().map(series));
-        plots.extend(Curves::anytime(title, analysis.effort.name(), &gap, series.take(CURVES)));
-    }
-    plots.extend(Boxes::plot(title, measure, standings().filter_map(spread).take(BOXES)));
-    Part::plots("Overview", "A box spans the middle half, and its whiskers all values.", plots)
+    let series =
+        standings().map(series).filter(|it| !it.points.is_empty() && !analysis.is_of_fronts());
+    let curves = ConvergencePlot {
+        title: "The median run, in the mean over the shops",
+        effort: analysis.effort.name(),
+        measure: &gap,
+        series: series.take(CURVES).collect(),
+    };
+    let boxes =
+        BoxPlot { title, measure, samples: standings().filter_map(spread).take(BOXES).collect() };
+    let caption = "A box spans the middle half, and its whiskers all values.";
+    plot_section("Overview", caption, [curves.block(medium), boxes.block(medium)])
 }
 
-fn shop_by_shop(analysis: &Analysis) -> Part {
-    let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis));
-    let caption = "The median run as it went, in a band of the middle half of the runs; and where \
-                   the runs ended.";
-    Part::plots("Shop by shop", caption, plots.collect())
+fn shop_by_shop(analysis: &Analysis, medium: Medium) -> Option<Block> {
+    let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis, medium));
+    let caption = "Each curve is the median run, and its band the middle half of the runs. \
+                   The boxes show where the runs ended.";
+    plot_section("Shop by shop", caption, plots)
 }
 
-fn plots_of(shop: &ShopResults, analysis: &Analysis) -> impl Iterator<Item = Plot> {
+fn plots_of(shop: &ShopResults, analysis: &Analysis, medium: Medium) -> [Option<Block>; 2] {
     let ranked = || {
         let standings = analysis.ranking.configs.iter().enumerate();
         standings.filter_map(|(colour, standing)| Some((colour, shop.of(&standing.config)?)))
@@ -107,19 +110,17 @@ fn plots_of(shop: &ShopResults, analysis: &Analysis) -> impl Iterator<Item = Plo
     let spread = |(colour, of): (usize, &Figures)| {
         Some((box_label(&of.config, of.failed), colour, sample(of)?))
     };
-    let (effort, series) = (analysis.effort.name(), ranked().map(series).take(CURVES));
-    let curves = Curves::anytime(&shop.shop, effort, &analysis.objective, series);
-    let boxes =
-        Boxes::plot(&shop.shop, shop_measure(analysis), ranked().filter_map(spread).take(BOXES));
-    curves.into_iter().chain(boxes)
+    let (title, effort) = (shop.shop.as_str(), analysis.effort.name());
+    let series = ranked().map(series).filter(|it| !it.points.is_empty()).take(CURVES).collect();
+    let samples = ranked().filter_map(spread).take(BOXES).collect();
+    [
+        ConvergencePlot { title, effort, measure: &analysis.objective, series }.block(medium),
+        BoxPlot { title, measure: shop_measure(analysis), samples }.block(medium),
+    ]
 }
 
 fn box_label(config: &str, failed: usize) -> String {
     if failed == 0 { config.into() } else { format!("{config} ({failed} failed)") }
-}
-
-pub fn sample(figures: &Figures) -> Option<Summary> {
-    figures.front.as_ref().map(|front| front.hypervolume_share).or(figures.objective)
 }
 
 fn shop_measure(analysis: &Analysis) -> &str {

@@ -1,91 +1,100 @@
-//! What a study found, laid out once and written in any form.
+//! What a study found, in each form that it can be written in.
 
 mod comparison;
-mod form;
-mod html;
-mod latex;
-mod markdown;
 mod plots;
 mod records;
 mod tables;
-mod terminal;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
-use serde::Serialize;
-use serde_json::{Map, Value};
+use std::path::Path;
 
-pub use self::form::ReportFile;
-use self::plots::Plot;
-use self::records::Records;
-use crate::report::Table;
+use serde::Serialize;
+
+use super::analysis::Analysis;
+use super::tuning::{Search, Tuned};
+use crate::error::{Error, Result};
+use crate::report::figures::counted;
+use crate::report::{Block, Document, Export, Line, Medium};
 
 /// The `format` of a report's JSON.
 const VERSION: u32 = 1;
 
-pub struct Report {
-    title: String,
-    subtitle: String,
-    parts: Vec<Part>,
-    verdict: String,
-    warnings: Vec<String>,
-    records: Records,
-    json: Value,
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum StudyReport {
+    Comparison(Box<Analysis>),
+    Tuning(Box<Tuned>),
 }
 
-/// A table or some plots, under a heading.
-struct Part {
-    heading: String,
-    /// How to read it.
-    caption: String,
-    table: Table,
-    plots: Vec<Plot>,
-    weight: Weight,
-}
-
-/// How much a part matters, the least first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Weight {
-    /// Too much for a terminal.
-    Appendix,
-    Detail,
-    Summary,
-}
-
-impl Report {
-    pub fn json(&self) -> &Value {
-        &self.json
+impl StudyReport {
+    /// The function that writes the form that the extension of `path` names.
+    pub fn writer_for(path: &Path) -> Result<fn(&Self) -> String> {
+        Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("html" | "htm") => |report| report.document(Medium::Html).html(),
+            Some("md") => |report| report.document(Medium::Print).markdown(),
+            Some("tex") => |report| report.document(Medium::Print).latex(),
+            Some("csv") => Self::csv,
+            Some("json") => |report| format!("{:#}\n", report.json()),
+            Some("txt") => |report| {
+                report.lines(Export::WIDTH).iter().map(|line| format!("{line}\n")).collect()
+            },
+            _ => {
+                let cause = format!("cannot tell what to write to `{}`", path.display());
+                return Err(Error::input(cause)
+                    .help("end the name in .html, .md, .tex, .csv, .json or .txt"));
+            }
+        })
     }
 
-    fn tables(&self) -> impl Iterator<Item = &Part> {
-        self.parts.iter().filter(|part| !part.table.is_empty())
-    }
-}
-
-impl Part {
-    fn table(heading: &str, caption: impl Into<String>, table: Table) -> Self {
-        let (heading, caption) = (heading.into(), caption.into());
-        Self { heading, caption, table, plots: Vec::new(), weight: Weight::Detail }
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        self.document(Medium::Text(width)).lines(width)
     }
 
-    fn plots(heading: &str, caption: impl Into<String>, plots: Vec<Plot>) -> Self {
-        Self { plots, ..Self::table(heading, caption, Table::default()) }
+    pub fn json(&self) -> serde_json::Value {
+        #[derive(Serialize)]
+        struct Versioned<'a> {
+            format: u32,
+            #[serde(flatten)]
+            report: &'a StudyReport,
+        }
+
+        serde_json::json!(Versioned { format: VERSION, report: self })
     }
 
-    fn weighing(self, weight: Weight) -> Self {
-        Self { weight, ..self }
+    fn csv(&self) -> String {
+        match self {
+            Self::Comparison(analysis) => records::of_analysis(analysis),
+            Self::Tuning(tuned) => match &tuned.search {
+                Search::Taguchi(screening) => records::of_effects(&screening.effects),
+                Search::Race(_) => records::of_analysis(&tuned.check),
+            },
+        }
     }
 
-    fn is_empty(&self) -> bool {
-        self.table.is_empty() && self.plots.is_empty()
+    /// A page begins with what matters most. Text ends with it, where it stays in sight.
+    fn document(&self, medium: Medium) -> Document {
+        let is_text = matches!(medium, Medium::Text(_));
+        let (analysis, work, sections) = match self {
+            Self::Comparison(analysis) => {
+                let (runs, shops) =
+                    (counted(analysis.runs, "run"), counted(analysis.shops.len(), "shop"));
+                let mut parts =
+                    [comparison::summary(analysis, medium), comparison::details(analysis, medium)];
+                parts.rotate_left(usize::from(is_text));
+                (&**analysis, format!("{runs} on {shops}"), parts.concat())
+            }
+            Self::Tuning(tuned) => {
+                (&tuned.check, tuning::work(tuned), tuning::sections(tuned, medium))
+            }
+        };
+        let warnings = analysis.warnings.iter().map(|text| Block::warning(text)).collect();
+        let mut parts = [vec![Block::Verdict(vec![analysis.verdict.clone()])], warnings, sections];
+        if is_text {
+            parts.reverse();
+        }
+        let subtitle = vec![comparison::subtitle(analysis, &work)];
+        Document { title: analysis.name.clone(), subtitle, blocks: parts.concat() }
     }
-}
-
-fn versioned(findings: &impl Serialize) -> Value {
-    let mut fields = Map::from_iter([("format".into(), VERSION.into())]);
-    if let Ok(Value::Object(own)) = serde_json::to_value(findings) {
-        fields.extend(own);
-    }
-    fields.into()
 }

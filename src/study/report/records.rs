@@ -2,31 +2,46 @@
 
 use crate::formats::table::{Datum, Page, csv_bytes};
 use crate::study::analysis::{Analysis, Figures, ShopResults};
-
-#[derive(Default)]
-pub struct Records(Vec<Record>);
+use crate::study::tuning::Effect;
 
 /// Each field under its heading.
-pub type Record = Vec<(&'static str, Datum)>;
+type Record = Vec<(&'static str, Datum)>;
 
-impl Records {
-    pub fn csv(&self) -> String {
-        let headings = self.0.first().into_iter().flatten().map(|&(name, _)| name);
-        let cells = |record: &Record| record.iter().map(|(_, datum)| datum.clone()).collect();
-        let page = Page { rows: self.0.iter().map(cells).collect(), ..Page::new("", headings) };
-        // All lines are equally long, and writing to memory cannot fail.
-        String::from_utf8_lossy(&csv_bytes(&page, b',').unwrap_or_default()).into_owned()
-    }
-
-    pub fn of(analysis: &Analysis) -> Self {
-        analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect()
-    }
+pub fn of_analysis(analysis: &Analysis) -> String {
+    csv(analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect())
 }
 
-impl FromIterator<Record> for Records {
-    fn from_iter<I: IntoIterator<Item = Record>>(records: I) -> Self {
-        Self(records.into_iter().collect())
-    }
+pub fn of_effects(effects: &[Effect]) -> String {
+    csv(effects.iter().flat_map(levels).collect())
+}
+
+fn csv(records: Vec<Record>) -> String {
+    let headings = records.first().into_iter().flatten().map(|&(name, _)| name);
+    let cells = |record: &Record| record.iter().map(|(_, datum)| datum.clone()).collect();
+    let page = Page { rows: records.iter().map(cells).collect(), ..Page::new("", headings) };
+    // All lines are equally long, and writing to memory cannot fail.
+    String::from_utf8_lossy(&csv_bytes(&page, b',').unwrap_or_default()).into_owned()
+}
+
+fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
+    effect.levels.iter().map(|level| {
+        let fields = [
+            ("factor", Datum::Text(effect.factor.clone())),
+            (
+                "level",
+                level
+                    .value
+                    .parse()
+                    .map_or_else(|_| Datum::Text(level.value.clone()), Datum::Number),
+            ),
+            ("gap", Datum::Number(level.gap)),
+            ("signal_to_noise", Datum::Number(level.signal_to_noise)),
+            ("delta", Datum::Number(effect.delta)),
+            ("rank", Datum::Number(effect.rank as f64)),
+            ("variance", Datum::Number(effect.variance)),
+        ];
+        fields.into()
+    })
 }
 
 fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record {

@@ -1,13 +1,14 @@
 use std::fs;
 use std::process::Command;
 
-use super::Report;
+use super::StudyReport;
+use crate::report::Medium;
 use crate::study::analysis::tests::{ladder, snapshot};
 use crate::study::analysis::{Analysis, Inquiry};
 
 const AWKWARD: [&str; 3] = [r#"a "b" $c_d 5% \e|<i>&'"#, "=1+1", "[*~^#{`--旋盤 Ø"];
 
-fn report(names: [&str; 3], shops: u32) -> Report {
+fn report(names: [&str; 3], shops: u32) -> StudyReport {
     let [a, b, c] = names;
     let mut study = snapshot(&[
         (a, ladder(shops, 6, 40)),
@@ -18,7 +19,7 @@ fn report(names: [&str; 3], shops: u32) -> Report {
         study.rows.iter_mut().filter(|row| row.shop == "s1").for_each(|row| row.shop = c.into());
         (study.outline.shops[0], study.outline.name) = (c.into(), a.into());
     }
-    Report::from(&Analysis::of(&study, &Inquiry::default()).unwrap())
+    StudyReport::Comparison(Box::new(Analysis::of(&study, &Inquiry::default()).unwrap()))
 }
 
 #[test]
@@ -38,16 +39,19 @@ fn a_terminal_of_any_width_gets_a_report() {
 fn names_stay_text_in_every_form() {
     let report = report(AWKWARD, 2);
     let has = |text: &str, part: &str| assert!(text.contains(part), "no {part} in\n{text}");
-    has(&report.markdown(), r#"| a "b" \$c\_d 5% \\e\|\<i\>\&' |"#);
+    has(&report.document(Medium::Print).markdown(), r#"| a "b" \$c\_d 5% \\e\|\<i\>\&' |"#);
     has(
-        &report.latex(),
+        &report.document(Medium::Print).latex(),
         r"a \textquotedbl{}b\textquotedbl{} \$c\_d 5\% \textbackslash{}e\textbar{}\textless{}i\textgreater{}\&",
     );
-    has(&report.latex(), r"{}[*\textasciitilde{}\textasciicircum{}\#\{\textasciigrave{}-{}-旋盤");
-    has(&report.html(), r"a &quot;b&quot; $c_d 5% \e|&lt;i&gt;&amp;'");
-    assert!(!report.html().contains("<i>"));
+    has(
+        &report.document(Medium::Print).latex(),
+        r"{}[*\textasciitilde{}\textasciicircum{}\#\{\textasciigrave{}-{}-旋盤",
+    );
+    has(&report.document(Medium::Html).html(), r"a &quot;b&quot; $c_d 5% \e|&lt;i&gt;&amp;'");
+    assert!(!report.document(Medium::Html).html().contains("<i>"));
 
-    let csv = report.records.csv();
+    let csv = report.csv();
     let lines = csv::Reader::from_reader(csv.as_bytes()).into_records();
     let configs = Vec::from_iter(lines.take(3).map(|line| line.unwrap()[1].to_owned()));
     assert_eq!(configs, [AWKWARD[0], "'=1+1", AWKWARD[2]]);
@@ -58,7 +62,11 @@ fn names_stay_text_in_every_form() {
 fn the_latex_compiles() {
     let folder = tempfile::tempdir().unwrap();
     // Enough shops for short tables and long ones.
-    fs::write(folder.path().join("report.tex"), report(AWKWARD, 12).latex()).unwrap();
+    fs::write(
+        folder.path().join("report.tex"),
+        report(AWKWARD, 12).document(Medium::Print).latex(),
+    )
+    .unwrap();
     let mut pdflatex = Command::new("pdflatex");
     pdflatex.args(["-halt-on-error", "-interaction=nonstopmode", "report.tex"]);
     let output = pdflatex.current_dir(folder.path()).output().unwrap();

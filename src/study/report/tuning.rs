@@ -1,59 +1,41 @@
 //! The report of a study that tunes a config: the search, and then the check of its winner.
 
-use super::comparison::subtitle;
-use super::plots::{Effects, Plot, extent};
-use super::records::{Record, Records};
-use super::tables::{percent, stressed};
-use super::{Part, Report, Weight, versioned};
-use crate::formats::table::Datum;
-use crate::report::figures::counted;
-use crate::report::{Cell, Table};
+use super::comparison::{self, plot_section};
+use super::plots::{EffectPlot, Plot};
+use super::tables::{percent, stressed, table_section};
+use crate::report::figures::{counted, extent};
+use crate::report::{Block, Cell, Medium, Table};
 use crate::study::tuning::{Effect, Racing, Screening, Search, Tuned};
 
-impl From<&Tuned> for Report {
-    fn from(tuned: &Tuned) -> Self {
-        let check = Self::from(&tuned.check);
-        let (mut parts, records, runs, shops) = match &tuned.search {
-            Search::Taguchi(screening) => {
-                let parts =
-                    vec![array(screening), main_effects(screening), effect_plots(screening)];
-                let records = screening.effects.iter().flat_map(levels);
-                (parts, Records::from_iter(records), screening.runs, screening.shops.len())
-            }
-            Search::Race(racing) => (
-                vec![rounds(racing), elites(racing)],
-                check.records,
-                racing.runs,
-                racing.shops.len(),
-            ),
-        };
-        parts.push(winner(tuned).weighing(Weight::Summary));
-        let of_check = |part: Part| Part {
-            heading: format!("Check: {}", part.heading.to_lowercase()),
-            weight: if part.weight == Weight::Summary { part.weight } else { Weight::Appendix },
-            ..part
-        };
-        parts.extend(check.parts.into_iter().map(of_check));
-        let work = format!(
-            "{} on {} to tune, and {} on {} to check",
-            counted(runs, "run"),
-            counted(shops, "shop"),
-            tuned.check.runs,
-            tuned.check.shops.len()
-        );
-        Self {
-            title: check.title,
-            subtitle: subtitle(&tuned.check, &work),
-            parts,
-            verdict: tuned.check.verdict.clone(),
-            warnings: check.warnings,
-            records,
-            json: versioned(tuned),
+/// The search, the winner, and its check.
+pub fn sections(tuned: &Tuned, medium: Medium) -> Vec<Block> {
+    let search = match &tuned.search {
+        Search::Taguchi(it) => vec![array(it), main_effects(it), effect_plots(it, medium)],
+        Search::Race(racing) => vec![rounds(racing), elites(racing)],
+    };
+    let mut check = comparison::summary(&tuned.check, medium);
+    if !matches!(medium, Medium::Text(_)) {
+        check.extend(comparison::details(&tuned.check, medium));
+    }
+    for section in &mut check {
+        if let Block::Section(heading, ..) = section {
+            *heading = format!("Check: {}", heading.to_lowercase());
         }
     }
+    search.into_iter().chain([winner(tuned)]).flatten().chain(check).collect()
 }
 
-fn array(Screening { array, experiments, effects, .. }: &Screening) -> Part {
+/// How many runs were made, in words.
+pub fn work(Tuned { search, check, .. }: &Tuned) -> String {
+    let (runs, shops) = match search {
+        Search::Taguchi(screening) => (screening.runs, screening.shops.len()),
+        Search::Race(racing) => (racing.runs, racing.shops.len()),
+    };
+    let (runs, shops) = (counted(runs, "run"), counted(shops, "shop"));
+    format!("{runs} on {shops} to tune, and {} on {} to check", check.runs, check.shops.len())
+}
+
+fn array(Screening { array, experiments, effects, .. }: &Screening) -> Option<Block> {
     let factors = effects.iter().map(|effect| &effect.factor);
     let mut table = Table::default().figures(["row"]).words(factors).figures(["gap", "S/N"]);
     for (index, row) in experiments.iter().enumerate() {
@@ -64,10 +46,10 @@ fn array(Screening { array, experiments, effects, .. }: &Screening) -> Part {
     }
     let caption = "The mean gap to each shop's best, and the signal-to-noise ratio in decibels, \
                    of which more is better.";
-    Part::table(&format!("Array {}", array.name()), caption, table)
+    table_section(&format!("Array {}", array.name()), caption, table)
 }
 
-fn main_effects(screening: &Screening) -> Part {
+fn main_effects(screening: &Screening) -> Option<Block> {
     let table = Table::default().words(["factor"]).figures(["rank", "delta", "variance"]);
     let mut table = table.words(["level"]).figures(["gap", "S/N"]).words([""]);
     let mut effects = Vec::from_iter(&screening.effects);
@@ -88,55 +70,29 @@ fn main_effects(screening: &Screening) -> Part {
     }
     let caption = "The mean of the rows that have each level. Factors are ranked by delta, from \
                    their worst level to their best, and explain this share of the rows' variance.";
-    Part::table("Main effects", caption, table)
+    table_section("Main effects", caption, table)
 }
 
-fn effect_plots(Screening { effects, .. }: &Screening) -> Part {
+fn effect_plots(Screening { effects, .. }: &Screening, medium: Medium) -> Option<Block> {
     let extent = extent(effects.iter().flat_map(|effect| &effect.levels).map(|level| level.gap));
-    let plot = |effect: &Effect| -> Plot {
+    let plot = |effect: &Effect| {
         let levels = effect.levels.iter().map(|level| (level.value.clone(), level.gap)).collect();
-        Box::new(Effects {
-            factor: effect.factor.clone(),
-            measure: "gap, %".into(),
-            levels,
-            extent,
-        })
+        EffectPlot { factor: &effect.factor, levels, extent }.block(medium)
     };
     let caption = "All on one scale, which begins at the least gap. Less is better.";
-    Part::plots("Gap by level", caption, effects.iter().map(plot).collect())
+    plot_section("Gap by level", caption, effects.iter().map(plot))
 }
 
-fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
-    effect.levels.iter().map(|level| {
-        let fields = [
-            ("factor", Datum::Text(effect.factor.clone())),
-            (
-                "level",
-                level
-                    .value
-                    .parse()
-                    .map_or_else(|_| Datum::Text(level.value.clone()), Datum::Number),
-            ),
-            ("gap", Datum::Number(level.gap)),
-            ("signal_to_noise", Datum::Number(level.signal_to_noise)),
-            ("delta", Datum::Number(effect.delta)),
-            ("rank", Datum::Number(effect.rank as f64)),
-            ("variance", Datum::Number(effect.variance)),
-        ];
-        fields.into()
-    })
-}
-
-fn rounds(racing: &Racing) -> Part {
+fn rounds(racing: &Racing) -> Option<Block> {
     let mut table = Table::default().figures(["round", "candidates", "heats", "runs", "survivors"]);
     for (index, round) in racing.rounds.iter().enumerate() {
         let counts = [index + 1, round.candidates, round.heats, round.runs, round.survivors];
         table.push(counts.map(|count| count.to_string()));
     }
-    Part::table("Rounds", "A heat is one shop with one seed, run by all who are left.", table)
+    table_section("Rounds", "A heat is one shop with one seed, run by all who are left.", table)
 }
 
-fn elites(Racing { parameters, elites, .. }: &Racing) -> Part {
+fn elites(Racing { parameters, elites, .. }: &Racing) -> Option<Block> {
     let places = (1..=elites.len()).map(|place| place.to_string());
     let mut table = Table::default().words(["setting"]).words(places);
     for (index, key) in parameters.iter().enumerate() {
@@ -145,10 +101,10 @@ fn elites(Racing { parameters, elites, .. }: &Racing) -> Part {
         });
         table.push([key.as_str()].into_iter().chain(values));
     }
-    Part::table("Elites", "The best candidates at the end, in order.", table)
+    table_section("Elites", "The best candidates at the end, in order.", table)
 }
 
-fn winner(tuned: &Tuned) -> Part {
+fn winner(tuned: &Tuned) -> Option<Block> {
     let mut table = Table::default().words(["setting", "value"]);
     for (key, value) in tuned.settings.iter().filter_map(|setting| setting.split_once('=')) {
         table.push([key, value]);
@@ -156,5 +112,5 @@ fn winner(tuned: &Tuned) -> Part {
     if table.is_empty() {
         table.push(["all", "untuned"]);
     }
-    Part::table("Winner", format!("Written to {}", tuned.config.display()), table)
+    table_section("Winner", format!("Written to {}", tuned.config.display()), table)
 }

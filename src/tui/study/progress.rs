@@ -3,7 +3,7 @@
 use ratatui::text::{Line, Span};
 
 use crate::report::figures::{counted, duration, number};
-use crate::report::{self, Ink, padded, wrapped};
+use crate::report::{self, TextStyle, padded, wrapped};
 use crate::run::State;
 use crate::study::{Row, Snapshot};
 use crate::tui::panels::header::badge;
@@ -70,9 +70,9 @@ pub fn failures(study: &Snapshot, width: usize) -> Vec<report::Line> {
     for alike in failed.chunk_by(|one, next| one.1 == next.1) {
         let names = Vec::from_iter(alike.iter().map(|(row, _)| name(row)));
         let names = report::figures::listed(&Vec::from_iter(names.iter().map(String::as_str)), 5);
-        lines.extend(wrapped(alike[0].1, width, Ink::Alert));
+        lines.extend(wrapped(alike[0].1, width, TextStyle::Alert));
         lines.extend(
-            wrapped(&names, width - 2, Ink::Plain).into_iter().map(|line| line.indented(2)),
+            wrapped(&names, width - 2, TextStyle::Plain).into_iter().map(|line| line.indented(2)),
         );
     }
     lines

@@ -2,7 +2,7 @@
 
 use super::standings::Standings;
 use crate::report::figures::significant;
-use crate::report::{Cell, Table, Tone, clipped};
+use crate::report::{Cell, Table, TextStyle, clipped};
 use crate::study::analysis::Score;
 use crate::tui::screens::Help;
 use crate::tui::terminal::Key;
@@ -109,8 +109,10 @@ fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
         let names = (&study.outline.shops[shop], &study.outline.configs[config]);
         let Some((score @ Score { mean: value, .. }, count)) = figure else {
             return match study.running.iter().any(|run| (&run.shop, &run.config) == names) {
-                true => Tone::Faint.of("…"),
-                false if standings.runs(shop, config).next().is_some() => Tone::Bad.of("failed"),
+                true => TextStyle::Faint.of("…"),
+                false if standings.runs(shop, config).next().is_some() => {
+                    TextStyle::Alert.of("failed")
+                }
                 false => Cell::default(),
             };
         };

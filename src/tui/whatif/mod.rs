@@ -49,7 +49,7 @@ impl<'a> WhatIf<'a> {
     pub fn new(comparison: &'a Comparison) -> Self {
         let mut whatif = Self {
             comparison,
-            table: comparison.table(),
+            table: comparison.table(&comparison.summaries()),
             cursor: Cursor::default(),
             shows_pushed: false,
             case: None,

@@ -1,7 +1,7 @@
 //! The comparison table, and under it what the chosen row comes to.
 
 use super::WhatIf;
-use crate::report::{BrokenPin, Comparison, Ink, Line, clipped, wrapped};
+use crate::report::{BrokenPin, Comparison, Line, TextStyle, clipped, wrapped};
 use crate::tui::screens::Help;
 use crate::tui::widgets::{Canvas, pick_list};
 
@@ -33,17 +33,18 @@ pub fn render(whatif: &mut WhatIf, canvas: &mut Canvas) {
     let mut lines = Vec::new();
     match (whatif.scenario().map(|scenario| &scenario.outcome), &whatif.case) {
         (Some(Err(cause)), _) => {
-            lines.extend(wrapped(&format!("Impossible: {cause}"), width, Ink::Alert))
+            lines.extend(wrapped(&format!("Impossible: {cause}"), width, TextStyle::Alert))
         }
         (outcome, Some(case)) => {
             lines.extend(wrapped(
                 &whatif.comparison.summary(case.plan(), &case.changes),
                 width,
-                Ink::Plain,
+                TextStyle::Plain,
             ));
             let pins = outcome.into_iter().flatten().flat_map(|outcome| &outcome.broken_pins);
             lines.extend(
-                pins.map(BrokenPin::sentence).flat_map(|pin| wrapped(&pin, width, Ink::Alert)),
+                pins.map(BrokenPin::sentence)
+                    .flat_map(|pin| wrapped(&pin, width, TextStyle::Alert)),
             );
             let shown = &case.orders[..case.orders.len().min(canvas.height())];
             if !shown.is_empty() {
@@ -54,7 +55,7 @@ pub fn render(whatif: &mut WhatIf, canvas: &mut Canvas) {
         (_, None) => {}
     }
     lines.iter().for_each(|line| canvas.line(theme.paint(line)));
-    let key = wrapped(Comparison::KEY, width, Ink::Faint);
+    let key = wrapped(Comparison::KEY, width, TextStyle::Faint);
     if key.len() < canvas.height() {
         let mut foot = canvas.bottom(key.len() + 1);
         key.iter().for_each(|line| foot.line(theme.paint(line)));

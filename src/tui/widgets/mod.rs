@@ -1,6 +1,5 @@
 //! What panels are made of. Nothing here knows of runs.
 
-mod axis;
 mod canvas;
 mod cursor;
 mod dots;
@@ -12,7 +11,7 @@ mod table;
 mod text;
 mod zoom;
 
-pub use axis::Axis;
+pub use crate::report::Axis;
 pub use canvas::Canvas;
 pub use cursor::Cursor;
 pub use dots::Dots;

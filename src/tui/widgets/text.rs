@@ -4,8 +4,8 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::clipped;
 use crate::report::figures::significant;
+use crate::report::{clipped, wrapping};
 use crate::text::printable;
 use crate::tui::theme::Theme;
 
@@ -83,15 +83,12 @@ pub fn formula(written: &str, width: usize) -> String {
 
 /// Breaks between words, into at most `most` lines. The last one is cut if it must be.
 pub fn wrapped(text: &str, width: usize, most: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in printable(text).split_inclusive(' ') {
-        let is_last = lines.len() >= most;
-        match lines.last_mut() {
-            Some(line) if is_last || line.width() + word.trim_end().width() <= width => {
-                line.push_str(word);
-            }
-            _ => lines.push(word.into()),
-        }
+    let text = printable(text);
+    let mut lines =
+        Vec::from_iter(textwrap::wrap(&text, wrapping(width)).into_iter().map(String::from));
+    if lines.len() > most.max(1) {
+        let rest = lines.split_off(most.max(1) - 1).join(" ");
+        lines.push(rest);
     }
-    lines.iter().map(|line| clipped(line.trim_end(), width)).collect()
+    lines.iter().filter(|_| !text.is_empty()).map(|line| clipped(line, width)).collect()
 }

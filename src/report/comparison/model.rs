@@ -1,0 +1,67 @@
+//! The answers of a what-if, as plain data.
+
+use std::sync::Arc;
+
+use crate::shop::{Schedule, Shop};
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// The objective's first expression, whose value each [`Plan`] has.
+    pub objective: String,
+    /// The plan that the questions are about.
+    pub baseline: Plan,
+    /// The unchanged shop, replanned with the same effort. Its shop has the what-if's `now`.
+    pub control: Plan,
+    /// The edits of the control, such as actual progress, which hold in every scenario.
+    pub premises: Vec<String>,
+    pub scenarios: Vec<Scenario>,
+    /// How the input was read: labels, each with its lines of text.
+    pub account: Vec<[String; 2]>,
+    /// Whole sentences on what limits these answers.
+    pub warnings: Vec<String>,
+}
+
+/// A valid schedule with the shop that it is of.
+///
+/// The shops of a comparison share their unit and their time 0. They may differ in all else, even
+/// in the length of a tick, so jobs and machines are matched by name.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub shop: Arc<Shop>,
+    pub schedule: Schedule,
+    pub objective: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub name: String,
+    /// What was changed, a phrase for each edit: `Lathe 1 is down from Tue 5 Jan 10:00 for 6h`.
+    pub edits: Vec<String>,
+    /// The error says why the scenario is impossible.
+    pub outcome: Result<Outcome, String>,
+}
+
+/// Two plans of a scenario's edited shop.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// With the baseline's machines and order, only delayed.
+    pub pushed: Plan,
+    pub replanned: Plan,
+    pub broken_pins: Vec<BrokenPin>,
+}
+
+/// A pin, or begun work, that an edit made impossible and so released.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct BrokenPin {
+    pub job: String,
+    /// From 1 within its job.
+    pub operation: usize,
+    /// A phrase: `it cannot pause, and Oven goes down while it runs`.
+    pub cause: String,
+}
+
+impl BrokenPin {
+    pub fn sentence(&self) -> String {
+        format!("Released {} operation {}: {}", self.job, self.operation, self.cause)
+    }
+}

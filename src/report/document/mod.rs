@@ -1,0 +1,9 @@
+//! One model of a report, and a writer for each form.
+
+mod html;
+mod latex;
+mod markdown;
+mod model;
+mod text;
+
+pub use model::{Block, Document, Medium, first};

@@ -1,0 +1,177 @@
+//! The report of one schedule: a page of text, or a page of HTML with much more.
+
+use super::document::{Block, Document, first};
+use super::figures::{counted, length, moment, number, operation, signed_length};
+use super::gantt::Gantt;
+use super::line::{Line, TextStyle, clipped, side_by_side};
+use super::run::RunNotes;
+use super::sections::{MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account};
+use super::summary::{each_size, headline_metrics, verdict};
+use super::svg_gantt::SvgGantt;
+use super::table::{Cell, Table};
+use super::timeline::{Slot, Timeline};
+use super::why::Why;
+use crate::shop::{JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
+
+/// The Gantt chart and the metrics of a valid schedule, `width` columns wide.
+pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
+    let Gantt { lanes, axis, legend, .. } = Gantt::new(shop, schedule, width);
+    let chart = [lanes, axis.into(), side_by_side(legend, width)].concat();
+    let metrics = headline_metrics(shop, &schedule.metrics(shop));
+    let metrics = metrics.map(|(metric, value)| [metric.name().into(), number(value)]).collect();
+    let blocks = vec![Block::TextChart(chart), Block::KeyFigures(metrics)];
+    Document { title: clipped(&shop.name, width), subtitle: each_size(shop), blocks }.lines(width)
+}
+
+/// The report of a valid schedule, with the run that found it and how its shop was read.
+pub fn html(
+    shop: &Shop,
+    schedule: &Schedule,
+    run: Option<&RunNotes>,
+    account: &[[String; 2]],
+) -> String {
+    let timeline = Timeline::new(shop, schedule);
+    let report = ScheduleReport { shop, timeline: &timeline };
+    let blocks = [
+        Some(Block::Verdict(vec![verdict(shop, &timeline)])),
+        Some(report.key_figures()),
+        Some(report.machine_chart()),
+        report.late_jobs(),
+        Some(report.jobs()),
+        Some(report.machines()),
+        run.map(RunNotes::section),
+        input_account(account),
+    ];
+    let mut subtitle = each_size(shop);
+    let start = shop.clock.date(timeline.extent.start);
+    subtitle.extend(start.map(|date| date.strftime("from %-d %B %Y").to_string()));
+    Document { title: shop.name.clone(), subtitle, blocks: blocks.into_iter().flatten().collect() }
+        .html()
+}
+
+struct ScheduleReport<'a> {
+    shop: &'a Shop,
+    timeline: &'a Timeline,
+}
+
+impl ScheduleReport<'_> {
+    /// Lengths of time are written as such, and the rest as the solver counts it.
+    fn key_figures(&self) -> Block {
+        let clock = &self.shop.clock;
+        let figure = |(metric, value): (Metric, f64)| {
+            let value = match metric {
+                Metric::LateJobs | Metric::WeightedTardiness => number(value),
+                _ => length(clock, (value * clock.ticks_per_unit as f64).round() as Ticks),
+            };
+            [metric.name().replace('_', " "), value]
+        };
+        Block::KeyFigures(
+            headline_metrics(self.shop, &self.timeline.metrics).take(6).map(figure).collect(),
+        )
+    }
+
+    fn machine_chart(&self) -> Block {
+        let whole = SvgGantt::of_machines(self.shop, self.timeline);
+        let mut blocks = Vec::from_iter(chart(whole.clone()));
+        let hint = "A job keeps its colour. Point at a bar for its job and times.";
+        blocks.extend(whole.is_detailed.then(|| Block::note(hint)));
+        // The enlarged parts draw every bar a second time.
+        let spans = whole.enlarged_spans();
+        if !spans.is_empty() && 2 * self.shop.operations.len() <= SvgGantt::MOST_DETAILED {
+            let charts = spans.iter().flat_map(|&span| chart(SvgGantt { span, ..whole.clone() }));
+            blocks.push(Block::folded(format!("Enlarged, in {} parts", spans.len()), charts));
+        }
+        Block::section("Schedule", blocks)
+    }
+
+    fn late_jobs(&self) -> Option<Block> {
+        let late = self.timeline.late_jobs(self.shop);
+        let shown = first(&late, MOST_EXPLAINED);
+        (!late.is_empty()).then(|| {
+            let chart = chart(SvgGantt::of_machines(self.shop, self.timeline).of_jobs(shown));
+            let causes =
+                shown.iter().map(|&job| explanation(&Why::new(self.shop, self.timeline, job)));
+            let more = Block::and_more(late.len(), MOST_EXPLAINED, "late job");
+            Block::section("Late jobs, and why", chart.chain(causes).chain(more))
+        })
+    }
+
+    fn jobs(&self) -> Block {
+        let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
+        let end = |job: JobId| timeline.slot(shop[job].last()).end;
+        let mut jobs = Vec::from_iter(shop.job_ids());
+        jobs.sort_by_key(|&job| (std::cmp::Reverse(timeline.lateness(shop, job)), end(job)));
+        let dates = ["due", "lateness", "weight"].into_iter().filter(|_| shop.has_due_dates());
+        let mut table = Table::default()
+            .words(["job"])
+            .figures(["released", "starts", "complete"])
+            .figures(dates);
+        for &id in jobs.iter().take(MOST_ROWS) {
+            let job = &shop[id];
+            let times =
+                [Some(job.release), Some(timeline.slot(job.first()).start), Some(end(id)), job.due];
+            let times = times.map(|time| time.map(|time| moment(clock, time)).unwrap_or_default());
+            let style =
+                if timeline.is_late(shop, id) { TextStyle::Alert } else { TextStyle::Faint };
+            let lateness = timeline.lateness(shop, id).map(|late| signed_length(clock, late));
+            let weight = number(job.weight as f64 / shop.unit_weight as f64);
+            let cells = [job.name.clone()].into_iter().chain(times).map(Cell::from);
+            table.push(cells.chain([style.of(lateness.unwrap_or_default()), weight.into()]));
+        }
+        let list =
+            [Block::Table(table)].into_iter().chain(Block::and_more(jobs.len(), MOST_ROWS, "job"));
+        match jobs.len() {
+            ..=40 => Block::section("Jobs", list),
+            count => Block::section("Jobs", [Block::folded(counted(count, "job"), list)]),
+        }
+    }
+
+    fn machines(&self) -> Block {
+        let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
+        let headings = ["operations", "work", "setups", "busy", "free from"];
+        let mut table = Table::default().words(["machine"]).figures(headings);
+        for machine in shop.machine_ids().take(MOST_ROWS) {
+            let queue = timeline.queue(machine);
+            let sum = |ticks: &dyn Fn(OperationId) -> Ticks| match queue
+                .iter()
+                .map(|&id| ticks(id))
+                .sum()
+            {
+                0 => String::new(),
+                sum => length(clock, sum),
+            };
+            let busy = timeline.utilisation(shop, machine, timeline.extent).unwrap_or(0.0);
+            table.push([
+                shop[machine].name.clone(),
+                queue.len().to_string(),
+                sum(&|id| shop[id].duration_on(machine).unwrap_or(0)),
+                sum(&|id| timeline.slot(id).setup),
+                format!("{:.0}%", 100.0 * busy),
+                queue.last().map(|&id| moment(clock, timeline.slot(id).end)).unwrap_or_default(),
+            ]);
+        }
+        let mut blocks = vec![Block::Table(table)];
+        blocks.extend(Block::and_more(shop.machines.len(), MOST_ROWS, "machine"));
+        let busy = shop.machine_ids().filter(|&machine| !timeline.queue(machine).is_empty());
+        blocks.push(match shop.operations.len() {
+            ..=SvgGantt::MOST_DETAILED => {
+                Block::section("Dispatch lists", busy.map(|machine| self.dispatch_list(machine)))
+            }
+            _ => Block::note("For the dispatch lists, export the schedule as .xlsx or .csv."),
+        });
+        Block::section("Machines", blocks)
+    }
+
+    fn dispatch_list(&self, machine: MachineId) -> Block {
+        let (shop, clock) = (self.shop, &self.shop.clock);
+        let has_setups = !shop[machine].setups.rules.is_empty();
+        let table = Table::default().words(["operation"]).figures(["start", "end"]);
+        let mut table = table.figures(has_setups.then_some("setup from"));
+        for &id in self.timeline.queue(machine) {
+            let Slot { setup, setup_start, start, end, .. } = *self.timeline.slot(id);
+            let setup = if setup > 0 { moment(clock, setup_start) } else { String::new() };
+            table.push([operation(shop, id), moment(clock, start), moment(clock, end), setup]);
+        }
+        Block::folded(&shop[machine].name, [Block::Table(table)])
+    }
+}
