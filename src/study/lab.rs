@@ -1,7 +1,7 @@
 //! A study at work in its folder: which runs are missing, and getting them made.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -23,6 +23,8 @@ pub struct Options {
     pub retry: bool,
     /// What [`Lab::digest`] was when this shard was submitted.
     pub digest: Option<String>,
+    /// The files that the study reads, besides its configs and scripts.
+    pub inputs: Vec<PathBuf>,
     /// Set it to end the work. Runs under way are dropped.
     pub stop: Arc<AtomicBool>,
 }
@@ -51,7 +53,8 @@ impl<'a> Lab<'a> {
         watcher: &'a mut dyn Watcher,
     ) -> Result<Self> {
         let roster = study.roster()?;
-        let mut ledger = Ledger::new(Folder::prepare(path)?);
+        let mut ledger =
+            Ledger::new(Folder::prepare(path, [options.inputs.clone(), roster.files()].concat())?);
         let before = Manifest::read(&ledger.folder)?;
         ledger.catch_up(&mut |_| {})?;
         ledger.journal.forget_starved(options.retry);
@@ -169,6 +172,15 @@ impl<'a> Lab<'a> {
             digest = Stamp::of(&format!("{digest} {stamp} {}", trial.seed)).to_string();
         }
         Ok(digest)
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.ledger.folder
+    }
+
+    /// Where tables that the user had edited were moved.
+    pub fn edited_tables(&self) -> &[PathBuf] {
+        &self.ledger.edited_tables
     }
 
     /// Of all that has been asked for, in every shard.

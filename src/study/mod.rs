@@ -25,7 +25,7 @@ mod yardstick;
 
 pub use design::{Entrant, Instance, Reference, Runner, Study, Terms, Trial};
 pub use file::{Scope, StudyFile, built_in_studies};
-pub use folder::{FAILURES, MANIFEST, OnChange, RUNS, Reader};
+pub use folder::{FAILURES, Folder, OnChange, RUNS, Reader};
 pub use lab::{Lab, Options};
 pub use row::{Improvement, Row};
 pub use shard::Shard;

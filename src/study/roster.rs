@@ -91,6 +91,11 @@ impl Roster {
         Ok(pairing)
     }
 
+    /// The user's configs and scripts.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.files.borrow().keys().cloned().collect()
+    }
+
     pub fn yardstick_of(&self, shop: &Instance, entrant: &Entrant) -> Result<Yardstick> {
         Ok(Yardstick::of(&self.recipe(shop, entrant)?))
     }

@@ -36,28 +36,28 @@ pub fn match_names<'a>(
     folder: &Path,
 ) -> Vec<Option<&'a str>> {
     let names = Vec::from_iter(names.iter().map(|&name| (name, parts(Path::new(name)))));
-    let best_name = |shop: &ShopPath| {
+    let fits_of = |shop: &ShopPath| {
         let paths = [parts(&shop.file), parts(&shop.written)];
         let fit = |(name, parts): &(&'a str, Vec<String>)| {
             Some((shop.fit(&paths, name, parts, folder)?, *name))
         };
-        let mut fits = Vec::from_iter(names.iter().filter_map(fit));
+        Vec::from_iter(names.iter().filter_map(fit))
+    };
+    let all_fits = Vec::from_iter(shops.iter().map(fits_of));
+    let best_name = |(shop, own): (&ShopPath, &Vec<(Fit, &'a str)>)| {
+        let others = shops.iter().zip(&all_fits).filter(|(other, _)| other.file != shop.file);
+        let theirs = Vec::from_iter(others.flat_map(|(_, fits)| fits));
+        let is_ours = |&(fit, name): &(Fit, &str)| {
+            fit.has_same_contents || theirs.iter().all(|other| other.1 != name || other.0 < fit)
+        };
+        let mut fits = Vec::from_iter(own.iter().copied().filter(is_ours));
         fits.sort();
         match fits[..] {
             [.., (second, _), (best, _)] if second == best && !best.has_same_contents => None,
-            _ => fits.pop(),
+            _ => fits.pop().map(|(_, name)| name),
         }
     };
-    let best = Vec::from_iter(shops.iter().map(best_name));
-    let unless_contested = |(shop, own): (&ShopPath, &Option<(Fit, &'a str)>)| {
-        let (fit, name) = (*own)?;
-        let is_rival = |(other, theirs): (&ShopPath, &Option<(Fit, &str)>)| {
-            theirs.is_some_and(|theirs| theirs.1 == name && theirs.0 >= fit)
-                && other.file != shop.file
-        };
-        (fit.has_same_contents || !shops.iter().zip(&best).any(is_rival)).then_some(name)
-    };
-    shops.iter().zip(&best).map(unless_contested).collect()
+    shops.iter().zip(&all_fits).map(best_name).collect()
 }
 
 impl ShopPath {

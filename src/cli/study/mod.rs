@@ -77,20 +77,24 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     let reporting = Reporting::read(&args.report, &file, &study, &scope)?;
     let trials = reporting.trials(&study, args.slurm || args.shard.is_some())?;
     let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
-    let options = args.options()?;
+    let options = args.options([&file.inputs(&scope)?, reporting.inputs()].concat())?;
     let mut progress = Progress::new(args.watching.view(&folder, &options.stop)?);
     let mut lab = Lab::open(&study, &folder, options, &mut progress)?;
-    reporting.check_files(&file, &scope, &folder)?;
+    let own_folder = lab.folder().clone();
+    reporting.check_files(&own_folder)?;
     let own = if args.slurm {
         lab.complete_on_slurm(&trials, &args.submission(&study, &folder)?)?
     } else {
         lab.complete(&trials)?
     };
-    let report = args.shard.is_none().then(|| reporting.report(&mut lab, &folder)).transpose()?;
+    let report =
+        args.shard.is_none().then(|| reporting.report(&mut lab, &own_folder)).transpose()?;
     let (whole, set_aside) = (lab.tally(), lab.set_aside());
+    let edited_tables = lab.edited_tables().to_vec();
     drop(lab);
 
-    let outcome = summary::Outcome { folder, whole, set_aside, made: progress.finish() };
+    let outcome =
+        summary::Outcome { folder, whole, set_aside, edited_tables, made: progress.finish() };
     outcome.tell(args.shard, report.as_ref(), args.json)?;
     Ok(if own.finished == own.total { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -101,13 +105,14 @@ impl Args {
         Scope { instances: self.instances.clone(), shops: self.shops.clone(), seeds }
     }
 
-    fn options(&self) -> Result<Options> {
+    fn options(&self, inputs: Vec<PathBuf>) -> Result<Options> {
         Ok(Options {
             shard: self.shard,
             cores: self.cores.map(usize::from),
             on_change: self.changed,
             retry: self.retry,
             digest: self.digest.clone(),
+            inputs,
             stop: stop_on_signals()?,
         })
     }

@@ -1,17 +1,17 @@
 //! What is made of a study's rows: the analysis or the tuning, and its reports.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::cli::output;
-use crate::error::{Error, Result};
-use crate::formats::write_atomically;
+use crate::error::Result;
+
 use crate::report::{Export, Line};
-use crate::run::check_output;
+
 use crate::study::analysis::{Analysis, Inquiry};
 use crate::study::report::StudyReport;
 use crate::study::tuning::Tuning;
-use crate::study::{FAILURES, MANIFEST, RUNS, Reader, Runner, Scope, Study, StudyFile, Trial};
+use crate::study::{Folder, Reader, Runner, Scope, Study, StudyFile, Trial};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "The report")]
@@ -54,20 +54,14 @@ impl Reporting {
         Ok(Self { inquiry, tuning, files })
     }
 
+    /// The files with the runs of other solvers.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inquiry.rows
+    }
+
     /// Refuses a file that cannot be written, or that the study needs.
-    pub fn check_files(&self, file: &StudyFile, scope: &Scope, folder: &Path) -> Result<()> {
-        let replaces = self.files.iter().any(|(path, _)| path.exists());
-        let mut inputs = if replaces { file.inputs(scope)? } else { Vec::new() };
-        inputs.extend_from_slice(&self.inquiry.rows);
-        let own = [RUNS, FAILURES, MANIFEST];
-        self.files.iter().try_for_each(|(path, _)| {
-            let is_in_folder = same_file(&Path::new(".").join(path).with_file_name(""), folder);
-            if is_in_folder && own.iter().any(|name| path.ends_with(name)) {
-                let cause = format!("`{}` is the study's own file", path.display());
-                return Err(Error::input(cause).help("give the output another name"));
-            }
-            check_output(path, inputs.iter().map(PathBuf::as_path))
-        })
+    pub fn check_files(&self, folder: &Folder) -> Result<()> {
+        self.files.iter().try_for_each(|(path, _)| folder.named_output(path).map(drop))
     }
 
     /// The runs that are known beforehand. A race has none, and so cannot be `shared` out.
@@ -76,23 +70,21 @@ impl Reporting {
     }
 
     /// A tuning makes its further runs here.
-    pub fn report(&self, runner: &mut dyn Runner, folder: &Path) -> Result<StudyReport> {
+    pub fn report(&self, runner: &mut dyn Runner, folder: &Folder) -> Result<StudyReport> {
         let report = match &self.tuning {
             Some(tuning) => {
                 StudyReport::Tuning(Box::new(tuning.run(runner, folder, &self.inquiry)?))
             }
             None => StudyReport::Comparison(Box::new(Analysis::of(
-                Reader::open(folder)?.snapshot()?,
+                Reader::open(folder.path())?.snapshot()?,
                 &self.inquiry,
             )?)),
         };
-        self.files.iter().try_for_each(|(path, writer)| write_atomically(path, writer(&report)))?;
+        for (path, writer) in &self.files {
+            folder.named_output(path)?.write(writer(&report))?;
+        }
         Ok(report)
     }
-}
-
-fn same_file(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 pub fn print(report: &StudyReport) -> Result<()> {

@@ -19,6 +19,8 @@ pub struct Outcome {
     /// The runs that this command has seen made.
     pub made: usize,
     pub set_aside: usize,
+    /// Where tables that the user had edited were moved.
+    pub edited_tables: Vec<PathBuf>,
 }
 
 #[derive(Serialize)]
@@ -86,6 +88,9 @@ impl Outcome {
                 counted(starved, "run")
             ));
         }
+        let kept =
+            |path: &PathBuf| format!("A table had been edited. It is kept as {}.", path.display());
+        lines.extend(self.edited_tables.iter().map(kept));
         if self.set_aside > 0 {
             let rows = counted(self.set_aside, "row");
             lines.push(format!("The folder also keeps {rows} of other shops, seeds or inputs."));

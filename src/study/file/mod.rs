@@ -3,7 +3,7 @@
 mod built_in;
 mod entrants;
 mod finding;
-mod inputs;
+
 mod reading;
 mod references;
 mod shops;
@@ -57,6 +57,7 @@ pub struct Scope {
 pub struct StudyFile {
     pub table: Table,
     source: Source,
+    path: PathBuf,
     name: String,
     /// None for a built-in study.
     folder: Option<PathBuf>,
@@ -79,8 +80,9 @@ impl StudyFile {
             return Err(error.help("name it among the `configs` of a study"));
         }
         table.only(KEYS, "a study")?;
+        let path = name.into();
         let name = name.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { table, source, name, folder })
+        Ok(Self { table, source, path, name, folder })
     }
 
     /// Reads the shops and what is known of them. A [`Roster`] compiles the configs.
@@ -125,6 +127,23 @@ impl StudyFile {
         let known =
             |shop: Instance| Ok(Arc::new(Instance { reference: references.of(&shop)?, ..shop }));
         shops.into_iter().map(known).collect()
+    }
+
+    /// The study file, and its shops, lists of shops, bounds and fronts. No output may replace them.
+    pub fn inputs(&self, scope: &Scope) -> Result<Vec<PathBuf>> {
+        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
+        let test_shops = |section| self.table.get(section)?.table().ok()?.get("test");
+        let lists = [self.table.get("shops"), test_shops("race"), test_shops("taguchi")];
+        let mut named =
+            Vec::from_iter(["bounds", "fronts"].iter().filter_map(|key| self.table.get(key)));
+        let mut files = vec![self.path.clone()];
+        for list in lists.into_iter().flatten() {
+            files.extend(shops::files(list.list()?, &base)?);
+            named.extend(list.list()?);
+        }
+        let names = named.into_iter().map(Setting::text).filter_map(Result::ok);
+        files.extend(names.filter_map(|name| base.find(name).ok()).flatten());
+        Ok(files)
     }
 
     /// What the paths of its other files count from.

@@ -27,12 +27,19 @@ struct Listed<'a> {
     options: Option<&'a Table>,
 }
 
+/// The files of all shops, whether or not they can be read.
+pub fn files(items: &[Setting], base: &Base) -> Result<Vec<PathBuf>> {
+    Ok(entries(items, base)?.into_iter().map(|listed| listed.path).collect())
+}
+
+fn entries<'a>(items: &'a [Setting], base: &Base) -> Result<Vec<Listed<'a>>> {
+    let each = items.iter().map(|item| entry(item, base)).collect::<Result<Vec<_>>>()?;
+    Ok(each.into_iter().flatten().collect())
+}
+
 /// The shops that `wanted` names, or all if it is empty.
 pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<Instance>> {
-    let mut listed = Vec::new();
-    for item in items {
-        listed.extend(entry(item, base)?);
-    }
+    let mut listed = entries(items, base)?;
     // Patterns may overlap.
     let mut seen = HashSet::new();
     listed.retain(|it| {

@@ -4,7 +4,7 @@
 //! old ones back. A decision is kept as the `inputs.json` of the new stamp.
 
 use std::collections::BTreeSet;
-use std::fs;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use super::{Ledger, Manifest, json, read_json, results};
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
-use crate::run::cannot;
+
 use crate::study::inputs::{Inputs, Stamp};
 use crate::study::roster::Pairing;
 
@@ -80,8 +80,11 @@ pub fn admit(
         let stamps = [&[pairing.stamp], &keeps[..]].concat();
         if is_new {
             let path = record_file(ledger, pairing, pairing.stamp);
-            let folder = path.parent().expect("it lies among the results");
-            fs::create_dir_all(folder).map_err(|error| cannot("make", folder, &error))?;
+            ledger.folder.make(results(
+                &pairing.shop.name,
+                &pairing.entrant.label,
+                pairing.stamp,
+            ))?;
             write_lightly(&path, json(&Record { inputs: pairing.inputs(), keeps }))?;
         }
         Ok(stamps)

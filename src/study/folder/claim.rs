@@ -1,7 +1,7 @@
 //! One writer for each shard. On its own host a lock shows that it lives. A network disk may keep
 //! locks to each host, so it also has a pulse, which tells viewers what it is running.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self};
 use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Folder, SHARDS, files, json, lock_file, read_json};
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
-use crate::run::{this_host, unix_time};
+use crate::run::{FileLock, this_host, unix_time};
 use crate::study::{Running, Shard};
 
 /// A pulse this old is a dead writer's. A network disk's listing may lag by as much.
@@ -36,10 +36,9 @@ pub struct Pulse {
 
 impl Pulse {
     fn is_live(&self, folder: &Folder) -> bool {
-        let lock = File::open(file(folder, self.shard, "lock")).map(|lock| lock.try_lock_shared());
-        match lock {
-            Ok(Err(TryLockError::WouldBlock)) => true,
-            Ok(Ok(())) if self.host == this_host() => false,
+        match FileLock::is_held(&file(folder, self.shard, "lock")) {
+            Some(true) => true,
+            Some(false) if self.host == this_host() => false,
             _ => unix_time() - self.beat < STALE_SECONDS,
         }
     }
@@ -73,7 +72,7 @@ pub fn pulses(folder: &Folder) -> Result<Vec<Pulse>> {
 }
 
 pub struct Claim {
-    _lock: File,
+    _lock: FileLock,
     path: PathBuf,
     pulse: Pulse,
 }
@@ -82,13 +81,9 @@ impl Claim {
     /// Refuses if another process has this shard, or one of another division, which overlaps it.
     pub fn take(folder: &Folder, shard: Shard, lanes: usize) -> Result<Self> {
         let (lock, path) = (lock_file(&file(folder, shard, "lock"))?, file(folder, shard, "json"));
-        let began = Instant::now();
-        while matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
-            if began.elapsed() > PATIENCE {
-                let unknown = || Error::input(format!("shard {shard} is being run already"));
-                return Err(read_json(&path)?.as_ref().map_or_else(unknown, Pulse::refusal));
-            }
-            thread::sleep(LOOK_EVERY);
+        if lock.acquire(PATIENCE) == Some(false) {
+            let unknown = || Error::input(format!("shard {shard} is already running"));
+            return Err(read_json(&path)?.as_ref().map_or_else(unknown, Pulse::refusal));
         }
         for other in pulses(folder)? {
             let is_near = other.host == this_host();

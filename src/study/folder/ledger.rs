@@ -1,6 +1,7 @@
 //! The runs that a study asks for, held against those that its folder has.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use super::journal::{Journal, Mark};
 use super::{Folder, Manifest};
@@ -18,11 +19,18 @@ pub struct Ledger {
     pub folder: Folder,
     pub manifest: Manifest,
     pub journal: Journal,
+    /// Where tables that the user had edited were moved, to make way for new ones.
+    pub edited_tables: Vec<PathBuf>,
 }
 
 impl Ledger {
     pub fn new(folder: Folder) -> Self {
-        Self { folder, manifest: Manifest::default(), journal: Journal::default() }
+        Self {
+            folder,
+            manifest: Manifest::default(),
+            journal: Journal::default(),
+            edited_tables: Vec::new(),
+        }
     }
 
     pub fn catch_up(&mut self, news: &mut dyn FnMut(&Row)) -> Result<()> {

@@ -11,9 +11,11 @@ mod pen;
 mod reader;
 mod tables;
 
-use std::fs::{self, File};
+use std::fs::{self, DirBuilder};
 use std::io::{self, ErrorKind};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 pub use changes::{OnChange, admit};
 pub use claim::{Claim, pulses};
@@ -29,23 +31,28 @@ pub use tables::gather;
 
 use super::inputs::Stamp;
 use crate::error::{Error, Result};
-use crate::formats::read_stored;
-use crate::run::{cannot, slug};
+use crate::formats::{ChecksumFile, OutputFile, read_stored, restrict_folder};
+use crate::run::{FileLock, cannot, named_output, slug};
 
 pub const MANIFEST: &str = "study.json";
 pub const RUNS: &str = "runs.csv";
 pub const FAILURES: &str = "failures.csv";
+const CHECKSUMS: &str = "written.json";
 const ROWS: &str = "rows";
 const SHARDS: &str = "shards";
 const RESULTS: &str = "results";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Folder(PathBuf);
+#[derive(Clone, Debug)]
+pub struct Folder {
+    path: PathBuf,
+    /// The files that the study reads. What it writes is no more readable than they are.
+    inputs: Vec<PathBuf>,
+}
 
 impl Folder {
     /// Makes the folder, or accepts an empty one or a study's.
-    pub fn prepare(path: &Path) -> Result<Self> {
-        let folder = Self(path.into());
+    pub fn prepare(path: &Path, inputs: Vec<PathBuf>) -> Result<Self> {
+        let (folder, is_new) = (Self { path: path.into(), inputs }, !path.exists());
         let unusable = |error: io::Error| {
             Error::input(format!("cannot keep a study in `{}`: {error}", path.display()))
                 .help("give --dir a folder that you may write to")
@@ -58,25 +65,64 @@ impl Folder {
             return Err(Error::input(format!("`{}` is not a study's", taken.display()))
                 .help("give --dir a new or empty folder"));
         }
-        for part in [ROWS, SHARDS, RESULTS] {
-            fs::create_dir_all(folder.file(part)).map_err(unusable)?;
+        // A folder that was there before may hold other files, so only our parts of it are closed.
+        let parts = [ROWS, SHARDS, RESULTS].map(|part| folder.file(part));
+        for part in is_new.then(|| path.into()).iter().chain(&parts) {
+            fs::create_dir_all(part)
+                .and_then(|()| restrict_folder(part, &folder.inputs))
+                .map_err(unusable)?;
         }
         Ok(folder)
     }
 
-    pub fn is_study(path: &Path) -> bool {
-        path.join(MANIFEST).is_file() && path.join(ROWS).is_dir()
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A file that the command line names for a report. Refuses one that the study needs.
+    pub fn named_output(&self, path: &Path) -> Result<OutputFile> {
+        let [parent, own] =
+            [&Path::new(".").join(path).with_file_name(""), &self.path].map(fs::canonicalize);
+        let is_ours = [RUNS, FAILURES, MANIFEST, CHECKSUMS].iter().any(|name| path.ends_with(name));
+        if is_ours && parent.ok() == own.ok() {
+            let cause = format!("`{}` is the study's own file", path.display());
+            return Err(Error::input(cause).help("give the output another name"));
+        }
+        named_output(path, &self.inputs)
+    }
+
+    /// For reading only.
+    pub fn open(path: &Path) -> Result<Self> {
+        if !path.join(MANIFEST).is_file() || !path.join(ROWS).is_dir() {
+            return Err(Error::input(format!("`{}` is not a study's folder", path.display()))
+                .help("name the --dir of a `swarmshop study`"));
+        }
+        Ok(Self { path: path.into(), inputs: Vec::new() })
+    }
+
+    /// A file in the folder that is meant for the user, who may have edited it since.
+    pub fn output(&self, name: impl AsRef<Path>) -> OutputFile {
+        let checksums = ChecksumFile::at(self.file(CHECKSUMS));
+        OutputFile::unnamed(&self.file(name), &self.inputs, Some(&checksums))
+    }
+
+    /// Makes a folder within it, as private as its results.
+    pub fn make(&self, name: impl AsRef<Path>) -> Result<()> {
+        let path = self.file(name);
+        let mode = fs::metadata(self.file(RESULTS)).map(|results| results.mode());
+        mode.and_then(|mode| DirBuilder::new().recursive(true).mode(mode).create(&path))
+            .map_err(|error| cannot("make", &path, &error))
     }
 
     pub fn file(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.join(name)
+        self.path.join(name)
     }
 
-    /// Holds off any other process that asks for the same turn, where the disk has locks.
-    pub fn turn(&self, name: &str) -> Result<File> {
-        let file = lock_file(&self.file(SHARDS).join(format!("{name}.lock")))?;
-        let _ = file.lock();
-        Ok(file)
+    /// Waits until no other process holds the lock of this name, where the disk has locks.
+    pub fn lock(&self, name: &str) -> Result<FileLock> {
+        let lock = lock_file(&self.file(SHARDS).join(format!("{name}.lock")))?;
+        lock.acquire(Duration::MAX);
+        Ok(lock)
     }
 }
 
@@ -87,9 +133,8 @@ fn results(shop: &str, config: &str, stamp: Stamp) -> PathBuf {
     Path::new(RESULTS).join(format!("{}-{}-{stamp}", short(shop), short(config)))
 }
 
-fn lock_file(path: &Path) -> Result<File> {
-    let file = File::options().read(true).write(true).create(true).truncate(false).open(path);
-    file.map_err(|error| cannot("open", path, &error))
+fn lock_file(path: &Path) -> Result<FileLock> {
+    FileLock::open(path).map_err(|error| cannot("open", path, &error))
 }
 
 /// None if there is no such file.

@@ -2,11 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use super::{Entry, Folder, ROWS, json, token};
 use crate::error::{Error, Result};
-use crate::formats::{write_atomically, write_lightly};
+use crate::formats::{mode_in_folder, sync_file, write_atomically, write_lightly};
 use crate::run::{cannot, this_host, unix_time};
 use crate::study::Shard;
 use crate::study::attempt::Attempt;
@@ -27,7 +28,12 @@ impl Pen {
     pub fn new(folder: &Folder, shard: Shard) -> Result<Self> {
         let name = format!("{:.3}-{}-{}.jsonl", unix_time(), shard.file_name(), token());
         let path = folder.file(ROWS).join(name);
-        let file = File::create_new(&path).map_err(|error| cannot("write", &path, &error))?;
+        let file = File::options()
+            .write(true)
+            .create_new(true)
+            .mode(mode_in_folder(&path))
+            .open(&path)
+            .map_err(|error| cannot("write", &path, &error))?;
         Ok(Self { folder: folder.clone(), file, path, unsynced_seconds: 0.0 })
     }
 
@@ -47,7 +53,7 @@ impl Pen {
         self.unsynced_seconds += entry.row.seconds;
         if self.unsynced_seconds >= SYNC_AFTER_SECONDS {
             self.unsynced_seconds = 0.0;
-            self.file.sync_data().map_err(|error| self.failed(&error))?;
+            sync_file(&self.file).map_err(|error| self.failed(&error))?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::journal::Mark;
 use super::{Folder, Ledger, Manifest, pulses, seconds_left};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::study::Snapshot;
 
 pub struct Reader {
@@ -17,11 +17,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
-        if !Folder::is_study(path) {
-            return Err(Error::input(format!("`{}` is not a study's folder", path.display()))
-                .help("name the --dir of a `swarmshop study`"));
-        }
-        let ledger = Ledger::new(Folder(path.into()));
+        let ledger = Ledger::new(Folder::open(path)?);
         Ok(Self { ledger, snapshot: Snapshot::default(), marks: Vec::new() })
     }
 

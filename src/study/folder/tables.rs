@@ -1,11 +1,12 @@
 //! `runs.csv` and `failures.csv`, which are made anew from the rows.
 
 use std::fs;
+use std::path::PathBuf;
 
-use super::{Entry, FAILURES, Ledger, RUNS};
+use super::{Entry, FAILURES, Folder, Ledger, RUNS};
 use crate::error::{Error, Result};
 use crate::formats::table::guarded;
-use crate::formats::write_atomically;
+use crate::run::cannot;
 use crate::shop::Metric;
 use crate::study::Row;
 
@@ -24,7 +25,7 @@ const FIRST: [&str; 10] = [
 
 /// Writes both from all the rows that exist. Shards take turns, so the last sees them all.
 pub fn gather(ledger: &mut Ledger, news: &mut dyn FnMut(&Row)) -> Result<()> {
-    let _turn = ledger.folder.turn("gathering")?;
+    let _lock = ledger.folder.lock("gathering")?;
     ledger.catch_up(news)?;
     let (mut runs, mut failures) = (Sheet::default(), Sheet::default());
     runs.add(FIRST.into_iter().chain(metrics().map(Metric::name)).chain(["result"]))?;
@@ -45,12 +46,26 @@ pub fn gather(ledger: &mut Ledger, news: &mut dyn FnMut(&Row)) -> Result<()> {
             }
         }
     }
-    if failures.lines > 1 {
-        write_atomically(&ledger.folder.file(FAILURES), failures.bytes)?;
-    } else {
-        let _ = fs::remove_file(ledger.folder.file(FAILURES));
+    let folder = &ledger.folder;
+    if failures.lines > 1 || folder.file(FAILURES).exists() {
+        ledger.edited_tables.extend(replace(folder, FAILURES, &failures.bytes)?);
     }
-    write_atomically(&ledger.folder.file(RUNS), runs.bytes)
+    if failures.lines == 1 {
+        let _ = fs::remove_file(folder.file(FAILURES));
+    }
+    ledger.edited_tables.extend(replace(folder, RUNS, &runs.bytes)?);
+    Ok(())
+}
+
+/// A table must stay up to date, so one that the user has edited is renamed. Gives its new path.
+fn replace(folder: &Folder, name: &str, bytes: &[u8]) -> Result<Option<PathBuf>> {
+    let table = folder.output(name);
+    let mut names = (1..).map(|count| folder.file(name.replace('.', &format!("-edited-{count}."))));
+    let renamed = table.would_keep(bytes).then(|| names.find(|path| !path.exists())).flatten();
+    if let Some(path) = &renamed {
+        fs::rename(table.path(), path).map_err(|error| cannot("write", path, &error))?;
+    }
+    table.write(bytes).map(|_| renamed)
 }
 
 /// A study has no plan from which anything could have moved.

@@ -20,7 +20,6 @@ use super::{Lab, Shard, Tally, Trial};
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
 use crate::report::figures::counted;
-use crate::run::cannot;
 
 const FOLDER: &str = "slurm";
 const JOB: &str = "slurm/job.json";
@@ -43,7 +42,7 @@ impl Lab<'_> {
     pub fn complete_on_slurm(&mut self, trials: &[Trial], how: &Submission) -> Result<Tally> {
         how.check()?;
         let (folder, logs) = (self.ledger.folder.clone(), self.ledger.folder.file(FOLDER));
-        let mut turn = Some(folder.turn("submitting")?);
+        let mut lock = Some(folder.lock("submitting")?);
         let mut job = read_json::<Job>(&folder.file(JOB))?;
         if let Some(earlier) = &job
             && !Queue::default().look(earlier)?
@@ -61,7 +60,7 @@ impl Lab<'_> {
             _ => {}
         }
         let slots = self.enrol(trials)?;
-        fs::create_dir_all(&logs).map_err(|error| cannot("make", &logs, &error))?;
+        folder.make(FOLDER)?;
 
         let mut fruitless = 0;
         while let missing @ 1.. = self.ledger.missing(&slots).len() {
@@ -72,7 +71,7 @@ impl Lab<'_> {
                 }
                 None => self.submit(&slots, how, digest.clone())?,
             };
-            turn.take();
+            lock.take();
             let followed = self.follow(&job, &slots);
             folder::gather(&mut self.ledger, &mut |_| {})?;
             let queue = followed?;

@@ -8,7 +8,7 @@ mod shops;
 mod taguchi;
 mod winner;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -21,14 +21,11 @@ use self::taguchi::Taguchi;
 pub use self::taguchi::{Effect, Screening};
 use super::analysis::{Analysis, Inquiry};
 use super::roster::Roster;
-use super::{Entrant, Instance, Runner, Scope, Study, StudyFile, Trial};
+use super::{Entrant, Folder, Instance, Runner, Scope, Study, StudyFile, Trial};
 use crate::error::{Error, Result};
 use crate::pipeline::Setting;
 use crate::report::figures::counted;
 use crate::script::Document;
-
-/// Where the winner is written, within the study's folder.
-const TUNED: &str = "tuned";
 
 /// The `[taguchi]` or `[race]` of a study file.
 pub struct Tuning {
@@ -116,7 +113,12 @@ impl Tuning {
     }
 
     /// Searches, writes the winner into the study's `folder`, and checks it.
-    pub fn run(&self, runner: &mut dyn Runner, folder: &Path, inquiry: &Inquiry) -> Result<Tuned> {
+    pub fn run(
+        &self,
+        runner: &mut dyn Runner,
+        folder: &Folder,
+        inquiry: &Inquiry,
+    ) -> Result<Tuned> {
         let Self { study, .. } = self;
         let base = &study.entrants[0];
         let (search, settings, failed) = match &self.method {
@@ -136,8 +138,7 @@ impl Tuning {
         };
         let winner = entrant_with(base, &settings);
         let about = format!("{}, as tuned by the study {}.", base.label, study.name);
-        let config =
-            winner::write(&self.documents, &winner.set, &study.terms, &about, &folder.join(TUNED))?;
+        let config = winner::write(&self.documents, &winner.set, &study.terms, &about, folder)?;
 
         let mut check = self.check.judge(self.check.run(winner, runner)?, inquiry)?;
         if settings.is_empty() {

@@ -1,22 +1,23 @@
 //! The tuned config as a file that runs as it is.
 
-use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::formats::write_atomically;
+use crate::error::Result;
 use crate::pipeline::rewritten;
 use crate::script::Document;
-use crate::study::Terms;
+use crate::study::{Folder, Terms};
 
 /// Writes the config, which is the first of the `documents`, with these settings and the study's
 /// terms. The user's scripts are copied, and lie around it as they lay around the original.
+///
+/// If the user has edited a file in `tuned`, all go to `tuned-2`, and so on: the winner must be the
+/// config that was checked.
 pub fn write(
     documents: &[Document],
     settings: &[String],
     terms: &Terms,
     about: &str,
-    folder: &Path,
+    folder: &Folder,
 ) -> Result<PathBuf> {
     let config = &documents[0];
     let stop = terms.stop.iter().map(|stop| format!("stop={stop}"));
@@ -33,15 +34,18 @@ pub fn write(
     files.extend(scripts.map(|script| (resolved(&script.path), script.text.clone())));
     let is_root = |root: &&Path| files.iter().all(|(path, _)| path.starts_with(root));
     let root = files[0].0.ancestors().skip(1).find(is_root).unwrap_or(Path::new("/"));
-    let moved = |path: &Path| folder.join(path.strip_prefix(root).unwrap_or(path));
+    let within =
+        |home: &str, path: &Path| Path::new(home).join(path.strip_prefix(root).unwrap_or(path));
+    let is_free = |home: &String| {
+        files.iter().all(|(path, text)| !folder.output(within(home, path)).would_keep(text))
+    };
+    let mut homes = ["tuned".into()].into_iter().chain((2..).map(|count| format!("tuned-{count}")));
+    let home = homes.find(is_free).unwrap_or_default();
     for (path, text) in &files {
-        let path = moved(path);
-        fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(|error| {
-            Error::failure(format!("cannot write `{}`: {error}", path.display()))
-        })?;
-        write_atomically(&path, text)?;
+        folder.make(within(&home, path).with_file_name(""))?;
+        folder.output(within(&home, path)).write(text)?;
     }
-    Ok(moved(&files[0].0))
+    Ok(folder.file(within(&home, &files[0].0)))
 }
 
 /// Absolute and without `..`, as the path reads and not as links lead.

@@ -20,7 +20,7 @@ pub const HELP: Help = Help {
         ("(3/5)", "3 of 5 runs did not fail"),
         ("*", "the best on its shop"),
         ("…", "its first run is under way"),
-        ("gap", "of the mean to the best known"),
+        ("gap", "from best known to mean"),
     ],
 };
 

@@ -134,3 +134,25 @@ fn a_file_that_is_not_a_study_s_is_never_overwritten() {
     sandbox.study(&[]).exits(2).notes("is not a study's");
     assert_eq!(sandbox.read("out/runs.csv"), "mine");
 }
+
+#[test]
+fn an_edited_table_is_kept_under_another_name_and_no_input_is_a_report() {
+    let sandbox = Sandbox::with_study(SMALL);
+    sandbox.study(&["--seeds", "1"]).exits(0);
+    sandbox.write("out/runs.csv", "my notes");
+    sandbox.study(&[]).exits(0).notes("kept as out/runs-edited-1.csv");
+    assert_eq!(
+        (&*sandbox.read("out/runs-edited-1.csv"), sandbox.column("seed").len()),
+        ("my notes", 8)
+    );
+    std::os::unix::fs::symlink("mine.rhai", sandbox.path("r.txt")).unwrap();
+    sandbox.study(&["-o", "r.txt"]).exits(2).notes("is an input");
+}
+
+#[test]
+fn a_private_shop_stays_private_in_the_folder_and_the_report() {
+    let sandbox = Sandbox::with_study(&SMALL.replace("\"sample\"", "'secret.json'"));
+    sandbox.sh("swarmshop convert sample secret.json && chmod 600 secret.json").exits(0);
+    sandbox.study(&["-o", "r.html"]).exits(0);
+    assert_eq!(sandbox.sh("find out r.html -perm /077").exits(0).stdout, "");
+}

@@ -127,3 +127,18 @@ fn a_bad_tuning_is_refused_before_any_run() {
     }
     with_tuning(RACE).study(&["--shard", "1/2"]).exits(2).notes("a race cannot be split");
 }
+
+#[test]
+fn an_edited_winner_is_kept_and_the_true_one_written_beside_it() {
+    let sandbox = with_tuning(TAGUCHI);
+    sandbox.study(&[]).exits(0);
+    let files = ["out/tuned/own/mine-tuned.toml", "out/tuned/scripts/mine.rhai"];
+    let winner = sandbox.read(files[0]);
+    sandbox.study(&[]).exits(0).prints(files[0]);
+    files.iter().for_each(|file| sandbox.write(file, "edited"));
+    for _ in 0..2 {
+        sandbox.study(&[]).exits(0).prints("out/tuned-2/own/mine-tuned.toml");
+    }
+    assert_eq!(files.map(|file| sandbox.read(file)), ["edited"; 2]);
+    assert_eq!(sandbox.read("out/tuned-2/own/mine-tuned.toml"), winner);
+}
