@@ -98,9 +98,9 @@ fn a_front_is_listed_and_a_point_of_it_is_drawn_or_written() {
     let ran = show(&["--point", "2"]).exits(0).prints("makespan 12 ");
     insta::assert_snapshot!(ran.stdout.rsplit("\n\n").next().unwrap(), @r"
     Pareto front of 2 points
-    point   makespan   flowtime
-        1          7         13
-      ▸ 2         12         18
+    point  makespan  flowtime
+        1         7        13
+      ▸ 2        12        18
     ");
     show(&["--point", "2", "-o", "point.json"]).exits(0);
     sandbox.swarmshop(&["show", "two.fjs", "point.json"]).exits(0).prints("makespan 12 ");
