@@ -101,6 +101,8 @@ impl WhatIfResults {
                 control: control_outcome.replanned,
                 premises,
                 scenarios,
+                account: Vec::new(),
+                warnings: Vec::new(),
             },
             is_stopped,
             printed,
