@@ -16,7 +16,6 @@ mod exact;
 pub mod flow;
 mod graph;
 mod matrix;
-mod neh;
 mod objective;
 pub mod population;
 mod solution;
@@ -40,9 +39,9 @@ pub use graph::{Sweep, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
-pub use neh::neh;
 pub use objective::{Level, Objective, Score};
 pub use solution::Solution;
+pub use starts::neh;
 pub use streams::{Rng, Streams};
 
 pub use crate::timing::{Measures, Problem};

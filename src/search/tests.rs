@@ -5,8 +5,8 @@ use rand::RngExt;
 use super::*;
 use crate::search::starts::{DispatchRule, dispatch};
 use crate::search::testing::{assert_valid, pinned_shop, planned, problem_of, random_decisions};
-use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
-use crate::shop::{Metric, verify};
+use crate::shop::testing::{plain_shop, real_shop, schedule_of, seeded, shop_of};
+use crate::shop::{Calendar, FamilyId, Metric, SetupRule, Shop, Span, verify};
 
 const DECODINGS: [Decoding; 2] = [Decoding::SemiActive, Decoding::Active];
 
@@ -135,4 +135,47 @@ fn a_critical_path_runs_without_a_gap_from_a_release_to_the_makespan() {
         }
         assert_eq!(time as f64, solution.measures.metrics[Metric::Makespan]);
     }
+}
+
+/// J1 reaches M2 or M3 at 5. M2 is the quicker, but stops from 6 to 21.
+#[test]
+fn dispatch_rules_and_job_orders_know_that_work_cannot_pause() {
+    let mut shop = shop_of(3, &[&[&[(0, 5)], &[(1, 2), (2, 17)]]]);
+    shop.machines[1].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(6, 21)]);
+    shop.operations[1].pausable = false;
+    let (problem, mut rng) = (problem_of(shop), seeded(1).next().unwrap());
+    let permuted = Codec::new(&problem, Encoding::JobPermutation).decode(&problem, &[0.5]).clone();
+    let dispatched = (0..8).map(|_| dispatch(&problem, DispatchRule::FirstCome, 0.0, &mut rng));
+    for decisions in dispatched.chain([permuted]) {
+        assert_eq!(Solution::new(&problem, decisions).measures.metrics[Metric::Makespan], 22.0);
+    }
+}
+
+/// M2 is set up for J1 by the time that it arrives, so J1 comes to M3 at 6, ahead of J2 at 8.
+#[test]
+fn dispatch_rules_set_up_before_the_work_arrives() {
+    let mut shop = shop_of(4, &[&[&[(0, 5)], &[(1, 1)], &[(2, 9)]], &[&[(3, 8)], &[(2, 1)]]]);
+    shop.families = vec!["a".into()];
+    shop.machines[1].setups.initial = Some(FamilyId::new(0));
+    shop.machines[1].setups.rules = vec![SetupRule { from: None, to: None, time: 4 }];
+    let (problem, mut rng) = (problem_of(shop), seeded(1).next().unwrap());
+    let decisions = dispatch(&problem, DispatchRule::FirstCome, 0.0, &mut rng);
+    assert_eq!(Solution::new(&problem, decisions).starts, [0, 5, 6, 0, 15]);
+}
+
+#[test]
+fn a_critical_path_stops_at_now_and_at_work_that_waits_for_its_plan() {
+    let mut shop = shop_of(1, &[&[&[(0, 2)]], &[&[(0, 3)]]]);
+    shop.machines[0].setups.rules = vec![SetupRule { from: None, to: None, time: 1 }];
+    shop.operations[0].pin.start = Some(0);
+    let path = |shop: &Shop, start| {
+        let (mut shop, plan) =
+            (shop.clone(), schedule_of(&[(0, 0, 0, 2), (1, 0, start, start + 3)]));
+        shop.set_plan(&plan);
+        let problem = problem_of(shop);
+        Solution::new(&problem, Decisions::following(&problem, &plan)).critical_path(&problem, None)
+    };
+    assert_eq!([path(&shop, 3).len(), path(&shop, 9).len()], [2, 1]);
+    shop.now = 5;
+    assert_eq!(path(&shop, 6).len(), 1);
 }

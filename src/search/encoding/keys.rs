@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ranking, middle, slot};
+use super::ranking::KeySorter;
 use crate::search::{Decisions, Problem};
 use crate::shop::{JobId, OperationId};
 
@@ -32,11 +32,12 @@ pub enum Indexing {
     Place,
 }
 
+/// Reads a position of one order key for each place in the sequence, followed by the machine keys.
 #[derive(Clone, Debug)]
-pub struct Keys {
+pub struct KeyCodec {
     machine_keys: MachineKeys,
     indexing: Indexing,
-    ranking: Ranking,
+    ranking: KeySorter,
     /// By place.
     labels: Vec<JobId>,
     /// Each job's next operation.
@@ -44,12 +45,12 @@ pub struct Keys {
     has_assembly: bool,
 }
 
-impl Keys {
+impl KeyCodec {
     pub fn new(problem: &Problem, machine_keys: MachineKeys, indexing: Indexing) -> Self {
         Self {
             machine_keys,
             indexing,
-            ranking: Ranking::default(),
+            ranking: KeySorter::default(),
             labels: vec![JobId::default(); problem.operation_count()],
             next: Vec::new(),
             has_assembly: problem.shop.jobs.iter().any(|job| !job.after.is_empty()),
@@ -134,4 +135,15 @@ impl Keys {
             }),
         }
     }
+}
+
+/// The key in the middle of one of so many equal slots.
+pub fn middle(slot: usize, slots: usize) -> f64 {
+    (slot as f64 + 0.5) / slots as f64
+}
+
+/// The one of so many equal slots that the key is in, or nearest to.
+#[inline]
+fn slot(key: f64, slots: u32) -> u32 {
+    ((key * f64::from(slots)) as u32).min(slots - 1)
 }

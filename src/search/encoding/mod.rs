@@ -1,7 +1,7 @@
 //! Decisions as a point in the unit cube. Any point gives decisions that keep every precedence.
 
 mod binary;
-mod floor;
+mod job_order;
 mod keys;
 mod ranking;
 #[cfg(test)]
@@ -9,13 +9,14 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use self::binary::Bits;
-pub use self::floor::Floor;
-use self::keys::Keys;
+use self::binary::BinaryCodec;
+pub use self::job_order::JobOrderDecoder;
 pub use self::keys::{Indexing, MachineKeys};
-use self::ranking::Ranking;
-use super::{Decisions, Problem};
+use self::keys::{KeyCodec, middle};
+use self::ranking::KeySorter;
+use super::decisions::Decisions;
 use crate::shop::JobId;
+use crate::timing::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -30,40 +31,40 @@ pub enum Encoding {
     JobPermutation,
 }
 
-/// Turns positions into decisions and back, reusing its buffers.
+/// Turns a particle's positions into decisions and back, reusing its buffers.
 #[derive(Clone, Debug)]
 pub struct Codec {
-    form: Form,
+    kind: CodecKind,
     decisions: Decisions,
 }
 
 #[derive(Clone, Debug)]
-enum Form {
-    Keys(Keys),
-    Binary(Bits, Keys),
-    Jobs { ranking: Ranking, order: Vec<JobId>, floor: Floor },
+enum CodecKind {
+    Keys(KeyCodec),
+    Binary(BinaryCodec, KeyCodec),
+    Jobs { ranking: KeySorter, order: Vec<JobId>, decoder: JobOrderDecoder },
 }
 
 impl Codec {
     pub fn new(problem: &Problem, encoding: Encoding) -> Self {
         let binary = |packed, indexing| {
-            let keys = Keys::new(problem, MachineKeys::Rounded, indexing);
-            Form::Binary(Bits::new(problem, packed), keys)
+            let keys = KeyCodec::new(problem, MachineKeys::Rounded, indexing);
+            CodecKind::Binary(BinaryCodec::new(problem, packed), keys)
         };
-        let form = match encoding {
+        let kind = match encoding {
             Encoding::Keys(machines, indexing) => {
-                Form::Keys(Keys::new(problem, machines, indexing))
+                CodecKind::Keys(KeyCodec::new(problem, machines, indexing))
             }
             Encoding::BinaryDirect(indexing) => binary(false, indexing),
             Encoding::BinaryCompositive(indexing) => binary(true, indexing),
-            Encoding::JobPermutation => Form::Jobs {
-                ranking: Ranking::default(),
+            Encoding::JobPermutation => CodecKind::Jobs {
+                ranking: KeySorter::default(),
                 order: vec![],
-                floor: Floor::new(problem),
+                decoder: JobOrderDecoder::new(problem),
             },
         };
         let choices = vec![0; problem.operation_count()];
-        Self { form, decisions: Decisions::new(Vec::new(), choices) }
+        Self { kind, decisions: Decisions::new(Vec::new(), choices) }
     }
 
     #[cfg(any(test, feature = "internals"))]
@@ -73,20 +74,20 @@ impl Codec {
 
     /// How many dimensions order the work, and how many after those choose machines.
     pub fn halves(&self, problem: &Problem) -> [usize; 2] {
-        match &self.form {
-            Form::Keys(keys) => keys.halves(problem),
-            Form::Binary(bits, _) => bits.halves(),
-            Form::Jobs { .. } => [problem.shop.jobs.len(), 0],
+        match &self.kind {
+            CodecKind::Keys(keys) => keys.halves(problem),
+            CodecKind::Binary(bits, _) => bits.halves(),
+            CodecKind::Jobs { .. } => [problem.shop.jobs.len(), 0],
         }
     }
 
     /// A position that decodes to exactly these decisions. A job permutation can keep only the
     /// order in which the jobs begin.
     pub fn encode(&self, problem: &Problem, decisions: &Decisions) -> Vec<f64> {
-        match &self.form {
-            Form::Keys(keys) => keys.encode(problem, decisions),
-            Form::Binary(bits, keys) => bits.pack(&keys.encode(problem, decisions)),
-            Form::Jobs { .. } => {
+        match &self.kind {
+            CodecKind::Keys(keys) => keys.encode(problem, decisions),
+            CodecKind::Binary(bits, keys) => bits.pack(&keys.encode(problem, decisions)),
+            CodecKind::Jobs { .. } => {
                 let mut position = vec![0.0; problem.shop.jobs.len()];
                 let steps = decisions.sequence.iter().map(|&id| problem.operation(id));
                 for (rank, step) in steps.filter(|step| step.opens_job).enumerate() {
@@ -99,26 +100,15 @@ impl Codec {
 
     pub fn decode(&mut self, problem: &Problem, position: &[f64]) -> &Decisions {
         let decisions = &mut self.decisions;
-        match &mut self.form {
-            Form::Keys(keys) => keys.decode(problem, position, decisions),
-            Form::Binary(bits, keys) => keys.decode(problem, bits.unpack(position), decisions),
-            Form::Jobs { ranking, order, floor } => {
+        match &mut self.kind {
+            CodecKind::Keys(keys) => keys.decode(problem, position, decisions),
+            CodecKind::Binary(bits, keys) => keys.decode(problem, bits.unpack(position), decisions),
+            CodecKind::Jobs { ranking, order, decoder } => {
                 order.clear();
                 order.extend(ranking.of(position).map(JobId::new));
-                floor.decide(problem, order, decisions);
+                decoder.decide(problem, order, decisions);
             }
         }
         decisions
     }
-}
-
-/// The key in the middle of one of so many equal slots.
-fn middle(slot: usize, slots: usize) -> f64 {
-    (slot as f64 + 0.5) / slots as f64
-}
-
-/// The one of so many equal slots that the key is in, or nearest to.
-#[inline]
-fn slot(key: f64, slots: u32) -> u32 {
-    ((key * f64::from(slots)) as u32).min(slots - 1)
 }

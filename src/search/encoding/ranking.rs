@@ -1,4 +1,4 @@
-//! Ranking keys, which is the dearest part of reading a position.
+//! KeySorter keys, which is the slowest part of reading a position.
 
 /// With more buckets fewer keys share one, and more must be counted through.
 const BUCKETS_PER_KEY: usize = 2;
@@ -7,7 +7,7 @@ const SHIFTS_PER_KEY: usize = 8;
 
 /// A bucket sort, since keys are mostly spread over 0 to 1, or tied at either end.
 #[derive(Clone, Debug, Default)]
-pub struct Ranking {
+pub struct KeySorter {
     /// A key in the high half and its place in the low, so that they sort as integers.
     entries: Vec<u64>,
     /// By place: the key as a fraction of 2^32.
@@ -16,7 +16,7 @@ pub struct Ranking {
     cursors: Vec<u32>,
 }
 
-impl Ranking {
+impl KeySorter {
     /// The places of the keys, from that of the smallest on; of equals, the first.
     pub fn of(&mut self, keys: &[f64]) -> impl Iterator<Item = usize> + use<'_> {
         self.fractions.clear();
@@ -83,7 +83,7 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_stable_sort_on_spread_tied_and_bunched_keys() {
-        let mut ranking = Ranking::default();
+        let mut ranking = KeySorter::default();
         for mut rng in seeded(300) {
             let width = [1.0, 3.0, 1e-4][rng.random_range(0..3)];
             let count = rng.random_range(1..200);

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::encoding::Floor;
-use super::matrix::rows_per_thread;
-use super::{Context, Decisions, Problem, Solution};
+use crate::search::encoding::JobOrderDecoder;
+use crate::search::matrix::rows_per_thread;
+use crate::search::{Context, Decisions, Problem, Solution};
 use crate::shop::{JobId, Ticks};
 
 /// The machines that all trials together may consider, which take about a second.
@@ -26,7 +26,7 @@ pub fn neh(context: &mut Context) -> Arc<Solution> {
     }
     let choices = vec![0; problem.operation_count()];
     let mut decisions = Decisions::new(Vec::new(), choices);
-    Floor::new(problem).decide(problem, &order, &mut decisions);
+    JobOrderDecoder::new(problem).decide(problem, &order, &mut decisions);
     let solution = Arc::new(Solution::new(problem, decisions));
     if context.budget.allot(1) == 1 {
         context.offer(&solution);
@@ -60,11 +60,12 @@ fn best_place(context: &mut Context, order: &[JobId], job: JobId, places: usize)
     let interrupt = &context.budget.interrupt;
     let tried = (order.len() + 1 - granted as usize..order.len() + 1).into_par_iter();
     let tried = tried.with_min_len(rows_per_thread(places, problem.operation_count()));
-    let trial = |floor: &mut Floor, place: usize| {
+    let trial = |decoder: &mut JobOrderDecoder, place: usize| {
         let order = [&order[..place], &[job], &order[place..]].concat();
-        (!interrupt.is_due()).then(|| (objective.score(&floor.estimate(problem, &order)), place))
+        (!interrupt.is_due()).then(|| (objective.score(&decoder.estimate(problem, &order)), place))
     };
-    let scored: Vec<_> = tried.map_init(|| Floor::new(problem), trial).flatten().collect();
+    let scored: Vec<_> =
+        tried.map_init(|| JobOrderDecoder::new(problem), trial).flatten().collect();
     context.budget.refund(granted - scored.len() as u64);
     scored.into_iter().min().map_or(order.len(), |(_, place)| place)
 }

@@ -1,0 +1,130 @@
+//! Letting jobs through the shop in a given order.
+//!
+//! A job enters when the one before it has started, and an assembly when its parts are complete.
+//! Operations are booked in order of arrival, each on the machine that would end it first. In a
+//! hybrid flow shop that is the usual reading of a job permutation: the first stage takes the jobs
+//! in order, each on the first free machine, and later stages take them as they come.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Deref;
+
+use crate::search::decisions::Decisions;
+use crate::shop::{JobId, OperationId, Ticks};
+use crate::timing::{Measures, PlacedOperations, Problem, Rules, Timetable};
+
+/// Turns an order of jobs into decisions. Its own times leave no room for pins that are still ahead.
+#[derive(Clone, Debug)]
+pub struct JobOrderDecoder {
+    /// A time in the high half and the job's rank in the low, which breaks ties.
+    arrivals: BinaryHeap<Reverse<i128>>,
+    jobs: Vec<JobProgress>,
+    timetable: Timetable,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct JobProgress {
+    /// None if the job is not in the order.
+    rank: Option<u32>,
+    next: OperationId,
+    missing_parts: usize,
+}
+
+impl JobOrderDecoder {
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            arrivals: BinaryHeap::new(),
+            jobs: vec![JobProgress::default(); problem.shop.jobs.len()],
+            timetable: Timetable::new(&problem.shop),
+        }
+    }
+
+    /// `order` holds every job.
+    pub fn decide(&mut self, problem: &Problem, order: &[JobId], decisions: &mut Decisions) {
+        decisions.sequence.clear();
+        self.run(problem, order, |operation, choice| {
+            decisions.sequence.push(operation);
+            decisions.choices[operation.index()] = choice;
+        });
+    }
+
+    /// The measures of a shop with only these jobs, pins aside.
+    pub fn estimate(&mut self, problem: &Problem, order: &[JobId]) -> Measures {
+        if !problem.is_plain() {
+            // A part that is not in the order must not keep the times of an earlier call.
+            self.timetable = Timetable::new(&problem.shop);
+        }
+        self.run(problem, order, |_, _| ());
+        Measures::new(self.timetable.metrics(&problem.shop, order.iter().copied(), 0), 0)
+    }
+
+    fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {
+        self.timetable.clear();
+        self.jobs.fill(JobProgress::default());
+        for (rank, &job) in (0..).zip(order) {
+            let progress = &mut self.jobs[job.index()];
+            (progress.rank, progress.next) = (Some(rank), problem.shop[job].first());
+            problem.assemblies(job).iter().for_each(|of| self.jobs[of.index()].missing_parts += 1);
+        }
+        match problem.as_plain() {
+            Some(plain) => self.simulate(plain, order, booked),
+            None => self.simulate(problem, order, booked),
+        }
+    }
+
+    fn simulate<R: Rules + Deref<Target = Problem>>(
+        &mut self,
+        rules: R,
+        order: &[JobId],
+        mut booked: impl FnMut(OperationId, u32),
+    ) {
+        let is_assembly = |job: JobId| !R::PLAIN && !rules.shop()[job].after.is_empty();
+        let mut outside = order.iter().copied().filter(|&job| !is_assembly(job));
+        outside.next().into_iter().for_each(|job| self.enqueue(rules, job, 0));
+        for &job in order.iter().filter(|&&job| is_assembly(job)) {
+            self.enqueue(rules, job, 0);
+        }
+        while let Some(Reverse(arrival)) = self.arrivals.pop() {
+            let job = order[arrival as u32 as usize];
+            let id = self.jobs[job.index()].next;
+            booked(id, self.book(rules, id));
+
+            let operation = rules.operation(id);
+            if operation.opens_job && !is_assembly(job) {
+                let start = self.timetable.span(id).start;
+                outside.next().into_iter().for_each(|job| self.enqueue(rules, job, start));
+            }
+            if operation.closes_job {
+                for &assembly in rules.assemblies(job) {
+                    self.jobs[assembly.index()].missing_parts -= 1;
+                    self.enqueue(rules, assembly, 0);
+                }
+            } else {
+                self.jobs[job.index()].next = OperationId::new(id.index() + 1);
+                self.enqueue(rules, job, 0);
+            }
+        }
+    }
+
+    /// Queues the job's next operation, unless it must wait for a part.
+    #[inline]
+    fn enqueue(&mut self, rules: impl Rules, job: JobId, not_before: Ticks) {
+        if let JobProgress { rank: Some(rank), next, missing_parts: 0 } = self.jobs[job.index()] {
+            let time = self.timetable.ready(rules, next).max(not_before);
+            self.arrivals.push(Reverse(i128::from(time) << 64 | i128::from(rank)));
+        }
+    }
+
+    /// Puts the operation on the machine that ends it first, and returns that choice.
+    #[inline]
+    fn book<R: Rules + Deref<Target = Problem>>(&mut self, rules: R, id: OperationId) -> u32 {
+        let place = |on| self.timetable.place(rules, self.timetable.arrival(rules, id, on));
+        let slots = (0..).zip(rules.options(id)).map(|(choice, &on)| (choice, place(on)));
+        let ends = slots.map(|(choice, slot)| (choice, (slot.infeasibility, slot.span.end)));
+        let choice = ends.min_by_key(|&(_, end)| end).map_or(0, |(choice, _)| choice);
+        let on = rules.option(id, choice);
+        let slot = place(on);
+        self.timetable.book(rules, id, on, slot);
+        choice
+    }
+}
