@@ -33,8 +33,17 @@ struct Details {
     cause: String,
     help: Option<String>,
     excerpt: Option<Excerpt>,
+    choices: Vec<Choice>,
     bad_input: bool,
     unreadable: bool,
+}
+
+/// One way to settle what an input leaves open.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub meaning: String,
+    /// The line of TOML that says so.
+    pub line: String,
 }
 
 impl Error {
@@ -45,6 +54,7 @@ impl Error {
             cause,
             help: None,
             excerpt: None,
+            choices: Vec::new(),
             bad_input: true,
             unreadable: false,
         }))
@@ -120,6 +130,30 @@ impl Error {
             1..=LISTED => self.help(format!("use one of: {}", known.join(", "))),
             _ => self.help(format!("use one of: {}, …", known[..LISTED].join(", "))),
         }
+    }
+
+    /// Makes the error a question, which the user can answer with one of `choices`.
+    pub(crate) fn with_choices(mut self, choices: impl IntoIterator<Item = Choice>) -> Self {
+        self.0.choices.extend(choices);
+        self
+    }
+
+    pub(crate) fn choices(&self) -> &[Choice] {
+        &self.0.choices
+    }
+
+    /// Adds the choices to the remedy, each on a line that can be pasted into `file`.
+    pub(crate) fn answered_in(mut self, file: &str) -> Self {
+        if !self.0.choices.is_empty() {
+            let lead = self.0.help.take().map_or("add".into(), |help| format!("{help}\nor add"));
+            let lines = self.0.choices.iter().map(|Choice { meaning, line }| {
+                format!("\n  {}", fit_to_show(&format!("{line}  # {meaning}")))
+            });
+            let (file, lines) = (fit_to_show(file), String::from_iter(lines));
+            self.0.help =
+                Some(format!("{lead} one line to `{file}`, or give it with --answer:{lines}"));
+        }
+        self
     }
 
     pub(crate) fn excerpt(&self) -> Option<&Excerpt> {

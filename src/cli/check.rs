@@ -29,7 +29,7 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let (reading, plain) = (args.reading.reading(), Reading::default());
+    let (reading, plain) = (args.reading.reading()?, Reading::default());
     let shop =
         if args.shop.as_os_str() == SAMPLE { &plain } else { &reading }.open(&args.shop)?.shop;
     let mut status = ExitCode::SUCCESS;
@@ -37,7 +37,8 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         let findings = if study::is_study(file) {
             study::inspect(file, args.instances.as_deref())
         } else {
-            inspect(file, &reading, &shop)
+            args.reading
+                .with_answers(file.as_ref(), &mut reading.clone(), |it| inspect(file, it, &shop))
         };
         match findings {
             Ok(Findings { what, rows }) => {

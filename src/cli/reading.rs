@@ -1,6 +1,8 @@
 //! The flags that say how a shop is read, for every command that takes one.
 
-use std::path::Path;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::output;
 use crate::error::{Error, Result, Source};
@@ -26,7 +28,7 @@ pub struct ShopFlags {
     /// Of results, and of bare numbers whose heading names none: second, minute, hour or day
     #[arg(long, value_parser = unit, help_heading = HEADING)]
     unit: Option<Unit>,
-    /// Time 0, as in "2027-01-04 06:00" [default: the day of the earliest release, else today]
+    /// Time 0, as in "2027-01-04 06:00" [default: today, or the day of the earliest release if every job has a later one]
     #[arg(long, value_name = "DATE", value_parser = date, help_heading = HEADING)]
     start: Option<Date>,
     /// How dates are written, where the file does not settle it
@@ -35,53 +37,156 @@ pub struct ShopFlags {
     /// The decimal mark, where the file does not settle it
     #[arg(long, value_name = "MARK", help_heading = HEADING)]
     decimal: Option<DecimalMark>,
+    /// The answer to a question about the tables, as in `hidden=skip`; may be repeated
+    #[arg(long = "answer", value_name = "KEY=VALUE", help_heading = HEADING)]
+    answers: Vec<String>,
+    /// The file of saved flags and answers [default: SHOP.reading.toml]
+    #[arg(long = "reading", value_name = "FILE", help_heading = HEADING)]
+    file: Option<PathBuf>,
+    /// Add these flags to that file, as happens by itself on a terminal
+    #[arg(long, help_heading = HEADING)]
+    remember: bool,
 }
 
 impl ShopFlags {
     /// Reads a file, a folder of tables, or a built-in shop by its name. Says how tables were read.
     pub fn open(&self, shop: &Path) -> Result<Shop> {
-        let Opened { shop, account } = self.reading().open(shop)?;
-        for [label, lines] in account {
-            output::note(printable(&format!("{label}: {}", lines.replace('\n', "; "))));
+        let opened = self.with_answers(shop, &mut self.reading()?, |reading| reading.open(shop))?;
+        describe(&opened);
+        Ok(opened.shop)
+    }
+
+    /// The same for a new plan, which cannot use today's past hours. The time that the user takes
+    /// to answer questions is added to `began`.
+    pub fn open_to_plan(
+        &self,
+        shop: &Path,
+        has_progress: bool,
+        began: &mut Instant,
+    ) -> Result<Opened> {
+        let mut reading =
+            Reading { plans_from_now: !has_progress, ..self.reading_beside(has_progress)? };
+        let before = began.elapsed();
+        let opened = self.with_answers(shop, &mut reading, |reading| {
+            *began = Instant::now() - before;
+            reading.open(shop)
+        })?;
+        describe(&opened);
+        Ok(opened)
+    }
+
+    /// Reads a shop and a schedule of it, as JSON. Unless a start is stated, the shop takes the
+    /// schedule's time 0.
+    pub fn open_with_schedule(&self, shop: &Path, schedule: &Path) -> Result<(Opened, Source)> {
+        let mut reading = self.reading_beside(true)?;
+        let mut opened = self.with_answers(shop, &mut reading, |reading| reading.open(shop))?;
+        let notation = reading.with_file_of(shop)?.notation;
+        let mut file = ScheduleFile::read(schedule, &opened.shop, notation)?;
+        if opened.has_default_start
+            && let Some(start) = file.other_start(&opened.shop)?
+        {
+            opened = Reading { start_of_plan: Some(start), ..reading }.open(shop)?;
+            file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         }
-        shop.doubts()
-            .iter()
-            .for_each(|doubt| output::note(printable(&format!("Warning: {doubt}."))));
-        Ok(shop)
-    }
-
-    /// For a command that only looks at what another has planned.
-    pub fn open_quietly(&self, shop: &Path) -> Result<Shop> {
-        Ok(self.reading().open(shop)?.shop)
-    }
-
-    /// Without those that can be meant only for a table of progress that is read with this shop.
-    pub fn beside_progress(&self, shop: &Path) -> Self {
-        let mut flags = self.clone();
-        flags.columns.retain(|mapping| !PROGRESS_COLUMNS.contains(&mapping.field.as_str()));
-        if self.format.or(Format::of(shop)).is_some_and(|format| !format.is_table()) {
-            (flags.columns, flags.dates, flags.decimal) = (Vec::new(), None, None);
+        if file.stale_ends > 0 {
+            let rows = counted(file.stale_ends, "row");
+            output::note(format!(
+                "In {rows} the end does not follow from the start, and was worked out afresh."
+            ));
         }
-        flags
+        Ok((opened, file.json))
     }
 
-    pub fn reading(&self) -> Reading {
-        let Self { format, columns, sheets, unit, start, dates, decimal } = self.clone();
-        let notation = Notation { decimal, dates, unit };
-        Reading { format, columns, sheets, start: start.map(|date| date.at), notation }
+    pub fn reading(&self) -> Result<Reading> {
+        let Self { format, columns, sheets, unit, start, dates, decimal, answers, file, remember } =
+            self.clone();
+        let (notation, start) =
+            (Notation { decimal, dates, unit, ..Notation::default() }, start.map(|it| it.at));
+        let may_create_file = remember || can_ask();
+        let mut reading = Reading {
+            format,
+            columns,
+            sheets,
+            start,
+            notation,
+            file,
+            may_create_file,
+            ..Reading::default()
+        };
+        answers.iter().try_for_each(|line| reading.add_line(line))?;
+        Ok(reading)
+    }
+
+    /// Without the flags that can be meant only for another table that comes with the shop.
+    fn reading_beside(&self, has_other_tables: bool) -> Result<Reading> {
+        let mut reading = Reading { has_other_tables, ..self.reading()? };
+        reading
+            .columns
+            .retain(|it| !(has_other_tables && PROGRESS_COLUMNS.contains(&it.field.as_str())));
+        Ok(reading)
+    }
+
+    /// Tries `read` until it raises no question. On a terminal, the flags and answers are saved.
+    pub fn with_answers<T>(
+        &self,
+        shop: &Path,
+        reading: &mut Reading,
+        mut read: impl FnMut(&Reading) -> Result<T>,
+    ) -> Result<T> {
+        let mut answers = self.answers.clone();
+        let result = loop {
+            match read(reading) {
+                Err(question) if can_ask() && !question.choices().is_empty() => {
+                    let Some(line) = ask(&question) else { return Err(question) };
+                    reading.add_line(&line)?;
+                    answers.push(line);
+                }
+                result => break result?,
+            }
+        };
+        if reading.may_create_file && reading.is_for_tables(shop) {
+            match reading.save(shop, &answers) {
+                Ok(Some(file)) => {
+                    output::note(printable(&format!("Saved for next time in {}.", file.display())))
+                }
+                Err(error) if self.remember => return Err(error),
+                Err(error) => output::note(format!("The answers are not saved: {error}.")),
+                Ok(None) => {}
+            }
+        }
+        Ok(result)
     }
 }
 
-/// Reads a schedule's file. Says so if a table's ends were not taken as they stand.
-pub fn schedule_json(path: &Path, shop: &Shop) -> Result<Source> {
-    let ScheduleFile { json, stale_ends } = ScheduleFile::read(path, shop)?;
-    if stale_ends > 0 {
-        let rows = counted(stale_ends, "row");
-        output::note(format!(
-            "In {rows} the end does not follow from the start, and was worked out afresh."
-        ));
+/// Says how the tables were read, and what in the shop is probably a mistake.
+pub fn describe(opened: &Opened) {
+    for [label, lines] in &opened.account {
+        output::note(printable(&format!("{label}: {}", lines.replace('\n', "; "))));
     }
-    Ok(json)
+    for doubt in opened.shop.doubts() {
+        output::note(printable(&format!("Warning: {doubt}.")));
+    }
+}
+
+fn can_ask() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
+}
+
+/// The line of the choice that the user makes. None if they make none.
+fn ask(question: &Error) -> Option<String> {
+    let choices = question.choices();
+    output::note(format!("\n{question}"));
+    for (number, choice) in (1..).zip(choices) {
+        output::note(printable(&format!("  {number}  {}", choice.meaning)));
+    }
+    loop {
+        output::note("Type a number, or just Enter to stop and change the file:");
+        let line = io::stdin().lines().next()?.ok().filter(|line| !line.trim().is_empty())?;
+        let index = line.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        if let Some(choice) = index.and_then(|index| choices.get(index)) {
+            return Some(choice.line.clone());
+        }
+    }
 }
 
 fn unit(word: &str) -> Result<Unit> {

@@ -8,15 +8,30 @@ use crate::timing::SetupTimes;
 
 /// The heading of a start as a number, which outlasts a spreadsheet's loss of a date's seconds.
 const EXACT_START: &str = "Exact start";
+const TIME_ZERO: &str = "Time 0";
 
 pub fn dispatch_csv(shop: &Shop, schedule: &Schedule, separator: u8) -> Result<Vec<u8>> {
-    csv_bytes(&Dispatch::of(shop, schedule).operations(), separator)
+    let mut page = Dispatch::of(shop, schedule).operations();
+    if let Some(mut zero) = time_zero(shop) {
+        page.headings.push(TIME_ZERO.into());
+        page.rows.iter_mut().for_each(|row| row.push(std::mem::take(&mut zero)));
+    }
+    csv_bytes(&page, separator)
 }
 
 /// The list, which prints a page for each machine, and a sheet of the jobs.
 pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
     let dispatch = Dispatch::of(shop, schedule);
-    workbook_bytes(&[dispatch.operations(), dispatch.jobs()])
+    let about = time_zero(shop)
+        .map(|zero| Page { rows: vec![vec![zero]], ..Page::new("Plan", [TIME_ZERO]) });
+    workbook_bytes(&Vec::from_iter(
+        [dispatch.operations(), dispatch.jobs()].into_iter().chain(about),
+    ))
+}
+
+/// As text, which no spreadsheet turns into its own order of day and month.
+fn time_zero(shop: &Shop) -> Option<Datum> {
+    shop.clock.start.map(|start| Datum::text(start.to_string()))
 }
 
 struct Dispatch<'a> {

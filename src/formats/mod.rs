@@ -7,6 +7,7 @@ mod limits;
 mod number;
 mod output;
 mod reading;
+mod reading_file;
 mod result;
 mod samples;
 mod schedule;

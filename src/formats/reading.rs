@@ -1,16 +1,16 @@
 //! From a path to a shop, in whatever format that is.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jiff::civil::DateTime;
 
 use super::source::{decode_source, read_file};
-use super::table::{self, Mapping, Notation, Sheet};
+use super::table::{self, Answers, Mapping, Notation, Sheet};
 use super::{Format, parse_shop, shop_tables, stem};
 use crate::error::{Error, Result};
 use crate::shop::Shop;
 
-/// What the user says of a shop's file, where its content leaves a doubt.
+/// How to read a shop's file, where its content leaves a doubt.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub format: Option<Format>,
@@ -19,13 +19,27 @@ pub struct Reading {
     pub sheets: Vec<String>,
     pub start: Option<DateTime>,
     pub notation: Notation,
+    pub answers: Answers,
+    /// The reading file, if it is not the one beside the shop.
+    pub file: Option<PathBuf>,
+    pub may_create_file: bool,
+    /// Time 0 of the plan that the shop is read for, which counts unless a start is stated.
+    pub start_of_plan: Option<DateTime>,
+    /// Whether a new plan is to be made, so that today's past hours are closed to it.
+    pub plans_from_now: bool,
+    /// Whether the flags may be meant for a plan or a table of progress that comes with the shop.
+    pub has_other_tables: bool,
 }
 
-/// A shop, and if it came from tables, what was made of them.
+/// A shop, and if it came from tables, how they were read.
 pub struct Opened {
     pub shop: Shop,
     /// Labels, each with some lines of text.
     pub account: Vec<[String; 2]>,
+    /// The reading file, if one was used.
+    pub files: Vec<PathBuf>,
+    /// Whether it has dates, and nobody has said when its time 0 is.
+    pub has_default_start: bool,
 }
 
 impl Reading {
@@ -33,12 +47,25 @@ impl Reading {
         Self { format, ..Self::default() }
     }
 
-    /// Reads a file, or a folder of tables.
+    /// Reads a file, or a folder of tables, with the help of its reading file.
     pub fn read(&self, path: &Path) -> Result<Opened> {
-        if path.is_dir() {
-            return self.tables(path, &shop_tables::sheets_of_folder(path, &self.columns)?);
+        let (reading, file) = (self.with_file_of(path)?, self.file_for(path));
+        let opened = match path.is_dir() {
+            true => reading.tables(path, &shop_tables::sheets_of_folder(path, &reading.columns)?),
+            false => reading.parse(path, read_file(path)?),
+        };
+        let mut opened = opened.map_err(|error| error.answered_in(&file.display().to_string()))?;
+        if file.is_file() {
+            opened.account.push(["reading file".into(), file.display().to_string()]);
+            opened.files.push(file);
         }
-        self.parse(path, read_file(path)?)
+        Ok(opened)
+    }
+
+    /// Whether the path, or the flag for its format, is that of tables.
+    pub fn is_for_tables(&self, path: &Path) -> bool {
+        let is_other = self.format.or(Format::of(path)).is_some_and(|format| !format.is_table());
+        path.is_dir() || (path.is_file() && !is_other)
     }
 
     /// Reads the contents of a file.
@@ -71,21 +98,26 @@ impl Reading {
 
     /// Refuses a flag that would have no effect.
     pub(super) fn without_tables(&self, name: &str, shop: Shop) -> Result<Opened> {
-        let Notation { decimal, dates, unit } = self.notation;
+        let Notation { decimal, dates, unit, .. } = self.notation;
         let flags = [
-            ("--column", !self.columns.is_empty()),
+            ("--column", !self.columns.is_empty() && !self.has_other_tables),
             ("--sheet", !self.sheets.is_empty()),
             ("--start", self.start.is_some()),
             ("--unit", unit.is_some()),
-            ("--dates", dates.is_some()),
-            ("--decimal", decimal.is_some()),
+            ("--dates", dates.is_some() && !self.has_other_tables),
+            ("--decimal", decimal.is_some() && !self.has_other_tables),
         ];
         match flags.into_iter().find(|&(_, is_given)| is_given) {
             Some((flag, _)) => {
                 Err(Error::input(format!("{flag} is for tables, and `{name}` is none"))
                     .help("leave the flag out, or add `--format csv` if it is one"))
             }
-            None => Ok(Opened { shop, account: Vec::new() }),
+            None => Ok(Opened {
+                shop,
+                account: Vec::new(),
+                files: Vec::new(),
+                has_default_start: false,
+            }),
         }
     }
 }

@@ -5,11 +5,14 @@ use std::collections::BTreeMap;
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 
+use super::table::time_of_day;
 use crate::error::{Error, Result};
 use crate::shop::{Clock, Span};
 
 const DAYS: [&str; 7] =
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+const GERMAN_DAYS: [&str; 7] =
+    ["Montag", "Dienstag", "Mittwoch", "Donnerstag", "Freitag", "Samstag", "Sonntag"];
 const DAY: i64 = 24 * 60;
 const WEEK: i64 = 7 * DAY;
 
@@ -31,7 +34,7 @@ pub fn parse_shift(text: &str, start: DateTime) -> Result<Vec<[SignedDuration; 2
 }
 
 fn minutes_from_monday(text: &str) -> Option<Vec<Span>> {
-    let text = text.replace('–', "-");
+    let text = text.replace('–', "-").replace(" to ", "-");
     let (days, hours) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
     let (opens, closes) = hours.split_once('-')?;
     let (opens, closes) =
@@ -39,7 +42,13 @@ fn minutes_from_monday(text: &str) -> Option<Vec<Span>> {
     let length = if closes > opens { closes - opens } else { closes - opens + DAY };
 
     let mut spans = Vec::new();
-    for range in if days.trim().is_empty() { "Mon-Sun" } else { days }.split(',') {
+    let days = match &*days.trim().to_lowercase() {
+        "" | "daily" | "all" | "every day" | "täglich" => "Mon-Sun",
+        "weekdays" => "Mon-Fri",
+        "weekend" | "weekends" => "Sat-Sun",
+        _ => days,
+    };
+    for range in days.split([',', '/', ';']) {
         let (first, last) = range.split_once('-').unwrap_or((range, range));
         let (first, last) = (weekday(first)?, weekday(last)?);
         for day in first..=first + (last - first).rem_euclid(7) {
@@ -51,16 +60,14 @@ fn minutes_from_monday(text: &str) -> Option<Vec<Span>> {
 }
 
 fn minute_of_day(text: &str) -> Option<i64> {
-    let (hours, minutes) = text.trim().split_once(':').filter(|(_, minutes)| minutes.len() == 2)?;
-    let (hours, minutes): (u8, u8) = (hours.parse().ok()?, minutes.parse().ok()?);
-    Some(i64::from(hours) * 60 + i64::from(minutes)).filter(|&minute| minutes < 60 && minute <= DAY)
+    // A shift that ends at 16:59:59 ends at 17:00.
+    Some((time_of_day(text.trim())?.as_secs() + 30) / 60)
 }
 
 fn weekday(word: &str) -> Option<i64> {
-    let word = word.trim();
-    let abbreviates =
-        |day: &str| day.get(..word.len()).is_some_and(|day| day.eq_ignore_ascii_case(word));
-    (0..).zip(DAYS).find(|(_, day)| word.len() >= 3 && abbreviates(day)).map(|(index, _)| index)
+    let word = word.trim().trim_end_matches('.').to_lowercase();
+    let abbreviates = |day: &&str| word.len() >= 2 && day.to_lowercase().starts_with(&word);
+    DAYS.iter().chain(&GERMAN_DAYS).position(abbreviates).map(|index| index as i64 % 7)
 }
 
 fn since_monday(date: DateTime) -> SignedDuration {
@@ -129,7 +136,7 @@ mod tests {
             "Mon 25:00-26:00",
             "Mon 06:60-07:00",
             "Mon 6-14",
-            "Mo 06:00-14:00",
+            "M 06:00-14:00",
             "Mon",
             "é 1:00-2:00",
         ] {

@@ -1,5 +1,7 @@
 //! Durations and dates in words, as exact numbers of a shop's unit.
 
+use std::sync::LazyLock;
+
 use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 use jiff::fmt::temporal::Pieces;
@@ -35,6 +37,18 @@ impl Date {
     }
 }
 
+/// The time on the wall clock, or the date in `SWARMSHOP_TODAY`.
+pub fn today() -> Result<DateTime> {
+    static TODAY: LazyLock<Result<DateTime>> =
+        LazyLock::new(|| match std::env::var("SWARMSHOP_TODAY") {
+            Ok(text) if !text.is_empty() => Date::parse(&text)
+                .map(|date| date.at)
+                .map_err(|error| error.during("SWARMSHOP_TODAY")),
+            _ => Ok(jiff::ZonedDateTime::now().datetime()),
+        });
+    TODAY.clone()
+}
+
 pub fn in_units(duration: SignedDuration, unit: Unit) -> Exact {
     Exact::new(duration.as_nanos(), i128::from(unit.seconds()) * 1_000_000_000)
 }
@@ -42,10 +56,14 @@ pub fn in_units(duration: SignedDuration, unit: Unit) -> Exact {
 /// Reads `minute`, `minutes`, `min` or `m`, and likewise for the other units.
 pub fn parse_unit(word: &str) -> Option<Unit> {
     match word.to_lowercase().as_str() {
-        "s" | "sec" | "secs" | "second" | "seconds" => Some(Unit::Second),
-        "m" | "min" | "mins" | "minute" | "minutes" => Some(Unit::Minute),
-        "h" | "hr" | "hrs" | "hour" | "hours" => Some(Unit::Hour),
-        "d" | "day" | "days" => Some(Unit::Day),
+        "s" | "sec" | "secs" | "second" | "seconds" | "sek" | "sekunde" | "sekunden" => {
+            Some(Unit::Second)
+        }
+        "m" | "min" | "mins" | "minute" | "minutes" | "minuten" | "minutos" => Some(Unit::Minute),
+        "h" | "hr" | "hrs" | "hour" | "hours" | "stunde" | "stunden" | "heures" | "horas" => {
+            Some(Unit::Hour)
+        }
+        "d" | "day" | "days" | "tage" | "jours" => Some(Unit::Day),
         _ => None,
     }
 }

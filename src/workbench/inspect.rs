@@ -33,7 +33,7 @@ enum Kind {
 pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<Findings> {
     match kind(name)? {
         Kind::Shop => {
-            let Opened { shop, account } = reading.open(Path::new(name))?;
+            let Opened { shop, account, .. } = reading.open(Path::new(name))?;
             let Findings { what, rows } = of_shop(&shop);
             let doubts = shop.doubts().into_iter().map(|doubt| row("warning", doubt));
             Ok(Findings { what, rows: rows.into_iter().chain(account).chain(doubts).collect() })

@@ -9,6 +9,9 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_swarmshop");
 
+/// The day on which the cases and the manual are set.
+pub const TODAY: &str = "2026-12-30";
+
 /// The absolute path of a file in the repository.
 pub fn repository(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
@@ -51,7 +54,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(BINARY);
         command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
-        command.env_remove("SWARMSHOP_RUNS").env_remove("COLUMNS");
+        command.env("SWARMSHOP_TODAY", TODAY).env_remove("SWARMSHOP_RUNS").env_remove("COLUMNS");
         command
     }
 
@@ -61,7 +64,7 @@ impl Sandbox {
         let mut shell = Command::new("bash");
         shell.args(["-c", script]).current_dir(self.0.path()).stdin(Stdio::null());
         shell.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
-        shell.env("HOME", self.0.path()).env_remove("SWARMSHOP_RUNS");
+        shell.env("SWARMSHOP_TODAY", TODAY).env("HOME", self.0.path()).env_remove("SWARMSHOP_RUNS");
         shell
     }
 

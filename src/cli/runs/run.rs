@@ -9,7 +9,8 @@ use super::launch::{LaunchFlags, LimitFlags, LocationFlags};
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::read_source;
+use crate::formats::table::Notation;
+use crate::formats::{Opened, read_source};
 use crate::pipeline::{Recipe, Request};
 use crate::report::figures::counted;
 use crate::run::{Run, RunInputs, RunOptions, WarmStart};
@@ -63,22 +64,27 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let began = Instant::now();
-    let (options, inputs) = (args.launch.options(RunOptions::default())?, args.checked_inputs()?);
+    let mut began = Instant::now();
+    let (options, inputs) =
+        (args.launch.options(RunOptions::default())?, args.checked_inputs(&mut began)?);
     let run = Run::create(&args.location.location(), inputs, options, &args.launch.output, began)?;
     args.launch.start(run)
 }
 
 impl Args {
     /// Finds every mistake that can be found before a folder is made or time is spent.
-    fn checked_inputs(&self) -> Result<RunInputs> {
-        let shop = self.reading.open(&self.shop)?;
+    fn checked_inputs(&self, began: &mut Instant) -> Result<RunInputs> {
+        let Opened { shop, account, files, .. } =
+            self.reading.open_to_plan(&self.shop, false, began)?;
+        let notation = self.reading.reading()?.with_file_of(&self.shop)?.notation;
         let recipe = Recipe::resolve(&self.request(), &shop, &read_source)?;
         let start_from =
-            self.start_from.as_ref().map(|path| warm_start(path, &shop)).transpose()?;
+            self.start_from.as_ref().map(|path| warm_start(path, &shop, notation)).transpose()?;
         let mut inputs = RunInputs::new(Arc::new(shop), recipe);
         inputs.start_from = start_from;
-        inputs.read_from = self.start_from.iter().chain([&self.shop]).cloned().collect();
+        inputs.read_from =
+            self.start_from.iter().chain([&self.shop]).chain(&files).cloned().collect();
+        inputs.account = account;
         self.launch.check_outputs(Some(&self.location.location()), &inputs.files())?;
         inputs.adopt_plan()?;
         Ok(inputs)
@@ -97,8 +103,8 @@ impl Args {
     }
 }
 
-fn warm_start(path: &Path, shop: &Shop) -> Result<WarmStart> {
-    let start = WarmStart::read(path, shop)?;
+fn warm_start(path: &Path, shop: &Shop, notation: Notation) -> Result<WarmStart> {
+    let start = WarmStart::read(path, shop, notation)?;
     if start.dropped > 0 {
         let dropped = counted(start.dropped, "operation");
         output::note(format!(

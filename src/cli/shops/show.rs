@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::cli::output;
-use crate::cli::reading::{ShopFlags, schedule_json};
+use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result, Source};
-use crate::formats::{ListedFront, OutputFile, Verified, parse_front, parse_schedule, read_stored};
+use crate::formats::{
+    ListedFront, Opened, OutputFile, Verified, parse_front, parse_schedule, read_stored,
+};
 use crate::report::figures::counted;
 use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
 use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
@@ -72,9 +74,10 @@ impl Args {
     }
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
-        let shop = self.reading.open_quietly(shop_file)?;
-        let outputs = self.outputs(&[shop_file.into(), schedule_file.into()], None)?;
-        let result = schedule_json(schedule_file, &shop)?;
+        let (opened, result) = self.reading.open_with_schedule(shop_file, schedule_file)?;
+        let Opened { shop, files, .. } = opened;
+        let outputs =
+            self.outputs(&[vec![shop_file.into(), schedule_file.into()], files].concat(), None)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {
             return self.show_point(&shop, &front, number, &outputs);

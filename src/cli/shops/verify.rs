@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use crate::cli::output;
-use crate::cli::reading::{ShopFlags, schedule_json};
+use crate::cli::reading::ShopFlags;
 use crate::error::Result;
 use crate::formats::{self, Verified};
 use crate::report::figures::counted;
@@ -20,9 +20,9 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let shop = args.reading.open_quietly(&args.shop)?;
+    let (opened, json) = args.reading.open_with_schedule(&args.shop, &args.schedule)?;
     let Verified { shop, schedule, mut violations, false_claims, .. } =
-        formats::parse_schedule(&schedule_json(&args.schedule, &shop)?, &shop)?;
+        formats::parse_schedule(&json, &opened.shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {
         let metrics: String = (schedule.metrics(&shop).relevant(&shop))

@@ -13,7 +13,7 @@ use self::outputs::WhatIfOutputFlags;
 use self::progress::WhatIfProgress;
 use super::limits::LimitFlags;
 use super::output;
-use super::reading::ShopFlags;
+use super::reading::{ShopFlags, describe};
 use crate::error::Result;
 use crate::formats::{Report, read_progress};
 use crate::pipeline::Request;
@@ -63,8 +63,8 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let began = Instant::now();
-    let (shop, plan) = args.shop_and_plan()?;
+    let mut began = Instant::now();
+    let (shop, plan) = args.shop_and_plan(&mut began)?;
     let progress = args.progress(&shop)?;
     let script = WhatIfScript::load(&args.script)?;
     let (stop, bar) = (stop_on_signals()?, Arc::new(WhatIfProgress::new(args.outputs.is_json())));
@@ -106,7 +106,8 @@ impl Args {
 
     fn progress(&self, shop: &Shop) -> Result<Option<Arc<[Report]>>> {
         let Some(path) = &self.progress else { return Ok(None) };
-        let (reports, unread) = read_progress(path, shop, &self.reading.reading())?;
+        let (reports, unread) =
+            read_progress(path, shop, &self.reading.reading()?.with_file_of(&self.shop)?)?;
         if !unread.is_empty() {
             output::note(printable(&format!(
                 "Not read in {}: {}",
@@ -117,12 +118,15 @@ impl Args {
         Ok(Some(reports.into()))
     }
 
-    fn shop_and_plan(&self) -> Result<(Shop, Option<Schedule>)> {
-        let shop = match self.progress {
-            Some(_) => self.reading.beside_progress(&self.shop).open(&self.shop)?,
-            None => self.reading.open(&self.shop)?,
+    fn shop_and_plan(&self, began: &mut Instant) -> Result<(Shop, Option<Schedule>)> {
+        let Some(path) = &self.plan else {
+            return Ok((
+                self.reading.open_to_plan(&self.shop, self.progress.is_some(), began)?.shop,
+                None,
+            ));
         };
-        let Some(path) = &self.plan else { return Ok((shop, None)) };
-        plan::read(path, &shop, &self.shop).map(|(shop, plan)| (shop, Some(plan)))
+        let (opened, json) = self.reading.open_with_schedule(&self.shop, path)?;
+        describe(&opened);
+        plan::read(path, &json, &opened, &self.shop).map(|(shop, plan)| (shop, Some(plan)))
     }
 }

@@ -2,18 +2,21 @@
 
 use std::path::Path;
 
-use crate::cli::output;
-use crate::cli::reading::schedule_json;
-use crate::error::{Error, Result};
-use crate::formats::{Verified, parse_schedule};
-use crate::report::figures::{counted, moment};
+use crate::error::{Error, Result, Source};
+use crate::formats::{Opened, Verified, parse_schedule};
+use crate::report::figures::counted;
 use crate::shop::{Schedule, Shop, Ticks};
 use crate::text::shell_word;
 
 /// With the shop, on a clock that is fine enough for the plan.
-pub fn read(path: &Path, shop: &Shop, shop_file: &Path) -> Result<(Shop, Schedule)> {
-    let Verified { shop, schedule, violations, other_start, .. } =
-        parse_schedule(&schedule_json(path, shop)?, shop)?;
+pub fn read(
+    path: &Path,
+    json: &Source,
+    opened: &Opened,
+    shop_file: &Path,
+) -> Result<(Shop, Schedule)> {
+    let Verified { mut shop, schedule, violations, other_start, .. } =
+        parse_schedule(json, &opened.shop)?;
     let name = path.display();
     if let Some((theirs, ours)) = other_start.zip(shop.clock.start) {
         let [theirs, ours] = [theirs, ours].map(|date| date.strftime("%F %R").to_string());
@@ -33,23 +36,18 @@ pub fn read(path: &Path, shop: &Shop, shop_file: &Path) -> Result<(Shop, Schedul
              `swarmshop run {shop} --start-from {plan}` makes a valid one from it"
         )));
     }
-    if let Some(start) = late_beginning(&shop, &schedule) {
-        let [start, zero] = [start, 0].map(|time| moment(&shop.clock, time));
-        output::note(format!(
-            "Warning: the plan leaves the shop idle from {zero} to {start}, and work may move \
-             there. If the plan was made with --start, give the same."
-        ));
+    // The plan was made at that time, so no work can move before it.
+    if let Some(start) = late_beginning(&shop, &schedule).filter(|_| opened.has_default_start) {
+        shop.now = start;
     }
     Ok((shop, schedule))
 }
 
-/// When a dated plan's first operation starts, if nothing but the plan holds it back.
+/// When the plan's first work or setup starts, if its machine could have begun earlier.
 fn late_beginning(shop: &Shop, plan: &Schedule) -> Option<Ticks> {
-    let (first, setup) = plan.with_setups(shop).min_by_key(|(placed, _)| placed.start)?;
-    let operation = &shop[first.operation];
-    let ready = shop[operation.job].release.max(shop.now).max(0);
+    let starts = plan.setups(shop).map(|(placed, setup)| (setup.start.min(placed.start), placed));
+    let (start, first) = starts.min_by_key(|&(start, _)| start)?;
+    let ready = shop[shop[first.operation].job].release.max(shop.now).max(0);
     let calendar = &shop[first.machine].calendar;
-    let idle = calendar.worked(first.start) - calendar.worked(ready) - setup;
-    let is_free = operation.pin.start.is_none() && operation.pausable;
-    (shop.clock.start.is_some() && is_free && idle > 0).then_some(first.start)
+    (calendar.worked(start) > calendar.worked(ready)).then_some(start)
 }

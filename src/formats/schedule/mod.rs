@@ -19,8 +19,9 @@ pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
 pub use self::sheet::lists_schedule;
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
+use super::read_stored;
 use super::source::{decode_source, read_file};
-use super::{read_stored, table};
+use super::table::{self, Notation};
 use crate::error::{Error, Result, Source};
 use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
 
@@ -44,10 +45,13 @@ pub struct ScheduleFile {
     pub json: Source,
     /// How many of a table's ends do not follow from their starts, and were worked out afresh.
     pub stale_ends: usize,
+    /// The time 0 that a dispatch list gives.
+    stated_start: Option<DateTime>,
 }
 
 impl ScheduleFile {
-    pub fn read(path: &Path, shop: &Shop) -> Result<Self> {
+    /// `notation` has what the user has said of dates and decimals.
+    pub fn read(path: &Path, shop: &Shop, notation: Notation) -> Result<Self> {
         let bytes = read_file(path)?;
         let sheets = if table::is_workbook(&bytes) {
             table::sheets_in(path, bytes, sheet::VOCABULARY)?
@@ -57,12 +61,27 @@ impl ScheduleFile {
                 table::is_table_file(path) || table::has_headings(&source.text, sheet::VOCABULARY);
             if !is_table || source.text.trim_start().starts_with(['{', '[']) {
                 check_json_size(&source)?;
-                return Ok(Self { json: source, stale_ends: 0 });
+                return Ok(Self { json: source, stale_ends: 0, stated_start: None });
             }
             vec![table::parse_delimited(&source, sheet::VOCABULARY)?]
         };
-        let (json, stale_ends) = sheet::as_json(&path.display().to_string(), &sheets, shop)?;
-        Ok(Self { json, stale_ends })
+        sheet::read(&path.display().to_string(), &sheets, shop, notation)
+    }
+
+    /// The time 0 that the schedule was made with, where it is not the shop's. A list that does
+    /// not give it counts from the day of its first start, if that is earlier.
+    pub fn other_start(&self, shop: &Shop) -> Result<Option<DateTime>> {
+        let (root, clock) = (parse_json(&self.json)?, &shop.clock);
+        let entries = entries(&root, clock)?;
+        let first = entries.iter().map(|entry| entry.start).fold(0.0, f64::min);
+        let first_day =
+            || date_at(clock, first).filter(|_| first < 0.0).map(|at| at.start_of_day());
+        let by_dates = || date_at(clock, common_offset(&entries, clock)?);
+        Ok(self
+            .stated_start
+            .or_else(by_dates)
+            .or_else(first_day)
+            .filter(|&at| Some(at) != clock.start))
     }
 }
 
@@ -108,10 +127,7 @@ fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
     if schedule.covers(&shop) {
         false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
-    let other_start = common_offset(&entries, &shop.clock).and_then(|offset| {
-        let seconds = (offset * shop.clock.unit.seconds() as f64).round() as i64;
-        shop.clock.start?.checked_add(SignedDuration::from_secs(seconds)).ok()
-    });
+    let other_start = common_offset(&entries, &shop.clock).and_then(|it| date_at(&shop.clock, it));
     Ok(Verified { shop, schedule, violations, false_claims, other_start })
 }
 
@@ -174,6 +190,11 @@ fn parts_needed(shop: &Shop, times: impl Iterator<Item = f64> + Clone) -> i64 {
         let needed = own.lcm(&parts.into());
         if (needed as f64) < room { needed as i64 } else { parts }
     })
+}
+
+fn date_at(clock: &Clock, time: f64) -> Option<DateTime> {
+    let seconds = (time * clock.unit.seconds() as f64).round() as i64;
+    clock.start?.checked_add(SignedDuration::from_secs(seconds)).ok()
 }
 
 fn nearest_tick(clock: &Clock, time: f64) -> Ticks {

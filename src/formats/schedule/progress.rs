@@ -7,10 +7,12 @@ use super::sheet::Reader;
 use crate::error::{Error, Result};
 use crate::formats::Reading;
 use crate::formats::number::nearest_float;
-use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
+use crate::formats::shop_tables::is_closed_status;
+use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION, STATUS};
 use crate::formats::source::read_file;
 use crate::formats::table::{
-    Cell, Field, Holds, Layout, Moment, Notation, Record, Table, Vocabulary, sheets_in,
+    Answers, Cell, Field, Heading, Holds, Layout, Moment, Notation, Question, Record, Table,
+    Vocabulary, sheets_in, squeeze,
 };
 use crate::shop::{JobId, MachineId, OperationId, Shop};
 
@@ -35,7 +37,7 @@ pub const PROGRESS_COLUMNS: [&str; 3] = [STARTED.name, FINISHED.name, LEFT.name]
 const PROGRESS: Layout = Layout {
     name: "progress",
     required: &[&JOB, &OPERATION],
-    optional: &[&MACHINE, &STARTED, &FINISHED, &LEFT],
+    optional: &[&MACHINE, &STARTED, &FINISHED, &LEFT, &STATUS],
 };
 
 /// The progress of an operation. With no time and no work left, it has not started.
@@ -69,15 +71,37 @@ pub fn read_progress(
             Error::input(format!("`{}` is not a table of progress", path.display()))
                 .help("it needs the headings job and operation, and started, finished or left")
         })?;
+    let mut table = table;
+    // Beside actual times, a plain `Start` or `End` is the plan's.
+    let says_actual = |field| {
+        table
+            .heading(field)
+            .is_some_and(|it| it.name.starts_with("actual") || it.name.starts_with("ist"))
+    };
+    let has_planned = table.unread().any(|heading| ["start", "end"].contains(&&*squeeze(heading)));
+    if has_planned || says_actual(&STARTED) || says_actual(&FINISHED) {
+        for field in [&STARTED, &FINISHED] {
+            if table.is_vague(field) {
+                table.drop_column(field);
+            }
+        }
+    }
     let table = table.filled()?;
-    let notation = Notation { unit: Some(shop.clock.unit), ..reading.notation };
+    check_pieces(&table, reading)?;
+    let notation = Notation { unit: Some(shop.clock.unit), is_exact: true, ..reading.notation };
     let notation = notation.settled_by([&table].into_iter());
-    let rows = Rows { shop, reader: Reader::of(shop), notation, has_starts: table.has(&STARTED) };
+    let rows = Rows {
+        shop,
+        reader: Reader::of(shop),
+        notation,
+        answers: &reading.answers,
+        has_starts: table.has(&STARTED),
+    };
 
     // As in `10` and `20`, the numbers are those of the routing if all of them can be.
-    let numbered = table.records().map(|row| {
-        Ok((row, rows.job(row)?, nearest_float(notation.number(row.need(&OPERATION)?)?)))
-    });
+    let numbered = table
+        .records()
+        .map(|row| Ok((row, rows.job(row)?, notation.number(row.need(&OPERATION)?)?)));
     let numbered: Vec<_> = numbered.collect::<Result<_>>()?;
     let by_routing = numbered.iter().any(|&(_, job, number)| shop.placed(job, number).is_none())
         || numbered.iter().all(|&(_, job, number)| shop.labelled(job, number).is_some());
@@ -101,10 +125,42 @@ pub fn read_progress(
     Ok((reports, table.unread().map(String::from).collect()))
 }
 
+/// Refuses progress that may be counted in pieces, since only times are read.
+fn check_pieces(table: &Table, reading: &Reading) -> Result<()> {
+    let remedy = "give the work that is left as a time, under a heading such as `Left (h)`";
+    let is_count = |text: &&str| {
+        let heading = Heading::parse(text);
+        heading
+            .has_any("done complete completed produced good confirmed remaining open left percent")
+            && !table.has(&LEFT)
+            && reading.answers.get(&Question::COLUMN, text).is_none()
+    };
+    if let Some(heading) = table.unread().find(is_count) {
+        let error = Error::input(format!(
+            "`{}` counts progress under `{heading}`, and only times are read",
+            table.sheet.source.name
+        ));
+        return Err(error.help(format!("{remedy}, or add --answer 'column.{heading}=ignore'")));
+    }
+    let is_bare =
+        table.heading(&LEFT).is_some_and(|it| it.name == "remaining" && it.measure.unit.is_none());
+    let is_number = |cell: &Cell| {
+        !cell.text().contains(|c: char| c == ':' || c.is_alphabetic()) && cell.text() != "0"
+    };
+    match table.cells(&LEFT).find(is_number).filter(|_| is_bare && reading.notation.unit.is_none())
+    {
+        Some(cell) => {
+            Err(cell.refuse(format!("`{}` may be pieces or a time", cell.text()), remedy))
+        }
+        None => Ok(()),
+    }
+}
+
 struct Rows<'a> {
     shop: &'a Shop,
     reader: Reader<'a>,
     notation: Notation,
+    answers: &'a Answers,
     has_starts: bool,
 }
 
@@ -122,7 +178,7 @@ impl<'a> Rows<'a> {
         });
         let [started, finished] =
             [&STARTED, &FINISHED].map(|field| row.get(field).map(|cell| self.time(cell)));
-        let left = row.get(&LEFT).map(|cell| self.notation.duration(cell, None).map(nearest_float));
+        let left = row.get(&LEFT).map(|cell| self.notation.duration(cell).map(nearest_float));
         let mut report = Report {
             operation,
             machine: machine.transpose()?,
@@ -130,6 +186,11 @@ impl<'a> Rows<'a> {
             finished: finished.transpose()?,
             left: left.transpose()?,
         };
+        for cell in row.all(&STATUS) {
+            if report.finished.is_none() && is_closed_status(cell, self.answers)? {
+                report.left = Some(0.0);
+            }
+        }
         if report.finished.is_some() && report.left > Some(0.0) {
             return Err(row.refuse("what is finished has no work left", "clear one of the two"));
         }

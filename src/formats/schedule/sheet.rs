@@ -6,8 +6,9 @@ use std::collections::HashMap;
 
 use serde_json::json;
 
-use super::{nearest_tick, parts_needed};
+use super::{ScheduleFile, nearest_tick, parts_needed};
 use crate::error::{Error, Result, Source};
+use crate::formats::Date;
 use crate::formats::number::nearest_float;
 use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
 use crate::formats::table::{
@@ -15,7 +16,7 @@ use crate::formats::table::{
     Vocabulary,
 };
 use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
-use crate::text::fold;
+use crate::text::{fold, printable};
 
 const START: Field = Field::new(
     "start",
@@ -27,12 +28,14 @@ const END: Field =
 const START_TIME: Field = Field::new("start time", Holds::Text, "starttime");
 const END_TIME: Field = Field::new("end time", Holds::Text, "endtime");
 const EXACT_START: Field = Field::new("exact start", Holds::Duration, "exactstart");
-const POSITION: Field = Field::new("position", Holds::Rank, "position");
+const POSITION: Field = Field::new("position", Holds::Text, "position");
 const SCHEDULE: Layout = Layout {
     name: "the schedule",
     required: &[&JOB, &OPERATION, &MACHINE, &START],
     optional: &[&END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
 };
+const TIME_ZERO: Field = Field::new("time 0", Holds::Text, "time0");
+const ABOUT: Layout = Layout { name: "the plan", required: &[], optional: &[&TIME_ZERO] };
 pub const VOCABULARY: Vocabulary = Vocabulary { layouts: &[&SCHEDULE], mappings: &[] };
 
 pub fn lists_schedule(sheet: &Sheet) -> bool {
@@ -49,8 +52,7 @@ struct Line<'a> {
     position: Option<f64>,
 }
 
-/// The sheets' schedule as JSON, and how many of the ends that they state are out of date.
-pub fn as_json(name: &str, sheets: &[Sheet], shop: &Shop) -> Result<(Source, usize)> {
+pub fn read(name: &str, sheets: &[Sheet], shop: &Shop, given: Notation) -> Result<ScheduleFile> {
     let mut tables =
         Vec::from_iter(sheets.iter().filter_map(|sheet| Table::find(sheet, &SCHEDULE, &[])));
     tables.sort_by_key(Table::shortfall);
@@ -62,7 +64,10 @@ pub fn as_json(name: &str, sheets: &[Sheet], shop: &Shop) -> Result<(Source, usi
     }
     tables.retain(Table::is_complete);
     let tables: Vec<Table> = tables.into_iter().map(Table::filled).collect::<Result<_>>()?;
-    let mut lines = nearest_reading(&tables, shop)?;
+    let about = sheets.iter().find_map(|sheet| Table::find(sheet, &ABOUT, &[])?.filled().ok());
+    let stated_start =
+        about.and_then(|it| DateOrder::Ymd.read(it.cells(&TIME_ZERO).next()?.text()));
+    let mut lines = nearest_reading(&tables, shop, given, stated_start)?;
     renumber(&mut lines, shop);
 
     let mut fine = shop.clone();
@@ -80,7 +85,12 @@ pub fn as_json(name: &str, sheets: &[Sheet], shop: &Shop) -> Result<(Source, usi
             .to_string()
     });
     let text = format!("[\n{}\n]\n", Vec::from_iter(entries).join(",\n"));
-    Ok((Source::new(name, text), timed.iter().filter(is_stale).count()))
+    let stale_ends = timed.iter().filter(is_stale).count();
+    Ok(ScheduleFile {
+        json: Source::new(name, text),
+        stale_ends,
+        stated_start: stated_start.map(|it| it.at),
+    })
 }
 
 /// Whether `shown` may be `time` as a spreadsheet shows it: as a date, that is without seconds.
@@ -90,35 +100,59 @@ fn agrees(shop: &Shop, shown: f64, time: f64) -> bool {
     (shown - time).abs() <= minute.max(time.abs() * 1e-8)
 }
 
-/// Where the file leaves day and month or the decimal mark open, the shop settles them: the wrong
-/// reading lies weeks, or a thousand times, further from when the jobs can start.
-fn nearest_reading<'a>(tables: &'a [Table], shop: &'a Shop) -> Result<Vec<Line<'a>>> {
-    let settled =
-        Notation { unit: Some(shop.clock.unit), ..Notation::default() }.settled_by(tables.iter());
-    let serial = shop.clock.start.map(|_| DateOrder::Serial);
+/// Where the file leaves day and month or the decimal mark open, the shop may settle them: the
+/// wrong reading lies months, or a thousand times, further from when the jobs can start.
+fn nearest_reading<'a>(
+    tables: &'a [Table],
+    shop: &'a Shop,
+    given: Notation,
+    start: Option<Date>,
+) -> Result<Vec<Line<'a>>> {
+    let clock = &shop.clock;
+    let settled = Notation { unit: Some(clock.unit), is_exact: true, ..given };
+    let settled = settled.settled_by(tables.iter());
+    let serial = clock.start.map(|_| DateOrder::Serial);
     let orders =
         settled.dates.map_or(DateOrder::WRITTEN.into_iter().chain(serial).collect(), |it| vec![it]);
     let marks = settled.decimal.map_or(DecimalMark::ALL.into(), |mark| vec![mark]);
-    let reader = Reader::of(shop);
-    let distance = |line: &Line| {
-        let ready = line.job.1.map_or(0, |job| shop[job].release).max(shop.now);
-        (line.start - shop.clock.in_units(ready)).abs()
+    let zero =
+        start.zip(clock.start).map(|(start, own)| nearest_float(start.since(own, clock.unit)));
+    let days_from_ready = |line: &Line| {
+        let release = line.job.1.map(|job| shop[job].release).filter(|&release| release != 0);
+        let ready = zero.unwrap_or(clock.in_units(release.unwrap_or(shop.now)));
+        (line.start - ready).abs() * clock.unit.seconds() as f64 / 86_400.0
     };
-    let notations = orders.iter().flat_map(|&order| {
-        marks.iter().map(move |&mark| Notation {
+    let reader = Reader::of(shop);
+    let read = |notation| -> Result<Vec<Line>> {
+        tables.iter().flat_map(Table::records).map(|row| reader.line(row, notation)).collect()
+    };
+    let total = |lines: &[Line]| lines.iter().map(days_from_ready).sum::<f64>();
+    let nearest = |one: &Vec<Line>, other: &Vec<Line>| total(one).total_cmp(&total(other));
+    let by_order = orders.iter().filter_map(|&order| {
+        let has_serials = settled.has_serials || order == DateOrder::Serial;
+        let notations = marks.iter().map(|&mark| Notation {
             dates: Some(order),
+            has_serials,
             decimal: Some(mark),
             ..settled
-        })
+        });
+        notations.filter_map(|notation| read(notation).ok()).min_by(nearest)
     });
-    let readings = notations.map(|notation| {
-        let lines = tables.iter().flat_map(Table::records).map(|row| reader.line(row, notation));
-        let lines: Result<Vec<Line>> = lines.collect();
-        (lines.as_ref().map_or(f64::INFINITY, |lines| lines.iter().map(distance).sum()), lines)
-    });
-    readings
-        .min_by(|(one, _), (other, _)| one.total_cmp(other))
-        .map_or(Ok(Vec::new()), |(_, lines)| lines)
+    let mut readings = Vec::from_iter(by_order);
+    readings.sort_by(nearest);
+    readings.dedup_by(|one, other| nearest(one, other).is_eq());
+    let begins_at_once = |lines: &[Line]| lines.iter().any(|line| days_from_ready(line) <= 7.0);
+    let is_clear = |best: &[Line], next: &[Line]| {
+        (begins_at_once(best) && !begins_at_once(next))
+            || total(next) - total(best) > 45.0 * best.len() as f64
+    };
+    match &readings[..] {
+        [best, others @ ..] if others.iter().all(|next| is_clear(best, next)) => {
+            Ok(readings.swap_remove(0))
+        }
+        // Without a guess, the first cell that is wrong or in doubt is refused.
+        _ => read(settled),
+    }
 }
 
 /// Takes the numbers for the shop's own, such as 10 and 20, if they cannot be counts from 1.
@@ -170,7 +204,7 @@ impl<'a> Reader<'a> {
             (self.jobs.find(row.need(&JOB)?), self.machines.find(row.need(&MACHINE)?));
         let shown = self.time(row.need(&START)?, notation)?;
         let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
-        let number = |cell| notation.number(cell).map(nearest_float);
+        let number = |cell| notation.number(cell);
         Ok(Line {
             job: (job.0, job.1.map(JobId::new)),
             machine: (machine.0, machine.1.map(MachineId::new)),
@@ -227,7 +261,7 @@ impl<'a> Names<'a> {
     }
 
     fn key(name: &str) -> String {
-        fold(name).trim_start_matches(['\'', '0']).into()
+        fold(&printable(name)).trim_start_matches(['\'', '0']).into()
     }
 
     pub(super) fn find(&self, cell: Cell<'a>) -> (&'a str, Option<usize>) {

@@ -1,14 +1,18 @@
 //! When the machines work: shifts, holidays, down time and overtime.
 
+use std::collections::HashMap;
+
 use jiff::SignedDuration;
 
 use super::book::Book;
 use super::layouts::{
-    CLOSES, DAYS, DOWN, DOWN_TIME, EXTRA, FROM, LENGTH, OPENS, OVERTIME, SHIFTS, TO, WEEK,
+    CALENDAR, CLOSES, DAYS, DOWN, DOWN_TIME, EXTRA, FROM, LENGTH, MACHINE, OPENS, OVERTIME,
+    SHIFT_NAME, SHIFTS, TO, WEEK,
 };
+use super::names::listed;
 use super::plant::{Machine, Plant};
 use super::values::{text_node, time_node};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
 use crate::formats::table::{Cell, Moment, Notation, Record, Table};
@@ -19,50 +23,94 @@ type Period = (Moment, Option<Moment>);
 type List<'a> = for<'m> fn(&'m mut Machine<'a>) -> &'m mut Vec<Node<'a>>;
 
 /// Gives the machines their calendars, and says whether those need the shop to have dates.
-pub fn read<'a>(book: &'a Book, notation: Notation, plant: &mut Plant<'a>) -> Result<bool> {
+pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
     let (down, extra): (List, List) = (|it| &mut it.down, |it| &mut it.extra);
-    let mut calendars = Calendars { plant, is_dated: false };
+    let week = || book.tables(&WEEK).flat_map(Table::records);
+    let names =
+        week().flat_map(|row| [&CALENDAR, &SHIFT_NAME].map(|field| row.get(field))).flatten();
+    let users = names.map(|name| (fold(name.text()), Vec::new())).collect();
+    let mut calendars = CalendarBuilder { plant, users, is_dated: false };
     for (record, machines) in calendars.plant.rows.clone() {
         if let Some(cell) = record.get(&SHIFTS) {
-            calendars.add_shifts(cell, &shifts_in(cell.text()), &machines)?;
+            calendars.add_shifts_or_names(cell, &machines)?;
+        }
+        if let Some(cell) = [&OPENS, &CLOSES, &DAYS].iter().find_map(|field| record.get(field)) {
+            calendars.add_shifts(cell, &[shift_of(record)?], &machines)?;
         }
         for (field, list) in [(&DOWN, down), (&EXTRA, extra)] {
             let Some(cell) = record.get(field) else { continue };
-            for period in notation.periods(cell)? {
+            for period in book.notation.periods(cell)? {
                 calendars.add_period(cell, period, &machines, list)?;
             }
         }
     }
-    for record in book.tables(&WEEK).flat_map(Table::records) {
+    let first_calendar = week().find_map(|row| row.get(&CALENDAR));
+    for record in week() {
         let days = record.need(&DAYS)?;
-        let shift = format!(
-            "{} {}-{}",
-            days.text(),
-            hour(record.need(&OPENS)?)?,
-            hour(record.need(&CLOSES)?)?
-        );
-        let machines = calendars.plant.concerned(record, days)?;
-        calendars.add_shifts(days, &[shift], &machines)?;
+        let machines = calendars.machines_of(record, days, first_calendar)?;
+        calendars.add_shifts(days, &[shift_of(record)?], &machines)?;
     }
     for (layout, list) in [(&DOWN_TIME, down), (&OVERTIME, extra)] {
         for record in book.tables(layout).flat_map(Table::records) {
             let cell = record.need(&FROM)?;
-            let machines = calendars.plant.concerned(record, cell)?;
-            calendars.add_period(cell, period_of(record, notation)?, &machines, list)?;
+            let machines =
+                calendars.machines_of(record, cell, first_calendar.or(record.get(&CALENDAR)))?;
+            calendars.add_period(cell, period_of(record, book.notation)?, &machines, list)?;
         }
     }
     Ok(calendars.is_dated)
 }
 
-struct Calendars<'p, 'a> {
+struct CalendarBuilder<'p, 'a> {
     plant: &'p mut Plant<'a>,
+    /// For the folded name of each calendar and shift, the machines that name it.
+    users: HashMap<String, Vec<usize>>,
     is_dated: bool,
 }
 
-impl<'a> Calendars<'_, 'a> {
+impl<'a> CalendarBuilder<'_, 'a> {
+    fn add_shifts_or_names(&mut self, cell: Cell<'a>, machines: &[usize]) -> Result<()> {
+        let is_known = |name: &str| self.users.contains_key(&fold(name));
+        let names = listed(cell.text(), is_known);
+        if !names.iter().all(|name| is_known(name)) {
+            return self.add_shifts(cell, &shifts_in(cell.text()), machines);
+        }
+        names.iter().for_each(|name| self.users.entry(fold(name)).or_default().extend(machines));
+        Ok(())
+    }
+
+    /// The machines that a row of shifts or periods is for: by their names, or by their calendar.
+    fn machines_of(
+        &mut self,
+        row: Record<'a>,
+        place: Cell,
+        first_calendar: Option<Cell>,
+    ) -> Result<Vec<usize>> {
+        let names =
+            Vec::from_iter([&CALENDAR, &SHIFT_NAME].iter().filter_map(|field| row.get(field)));
+        let users = |name: &Cell| self.users.get(&fold(name.text()));
+        let are_named = self.users.values().any(|machines| !machines.is_empty());
+        match row.get(&CALENDAR) {
+            _ if row.get(&MACHINE).is_some() => self.plant.concerned(row, place),
+            _ if are_named && names.iter().any(|name| users(name).is_some()) => {
+                Ok(names.iter().filter_map(users).flatten().copied().collect())
+            }
+            Some(name)
+                if are_named || first_calendar.is_some_and(|it| it.text() != name.text()) =>
+            {
+                let cause = format!("no machine has the calendar `{:.40}`", name.text());
+                Err(name.refuse(
+                    cause,
+                    "name each machine's calendar in a table of machines, under `Calendar`",
+                ))
+            }
+            _ => self.plant.concerned(row, place),
+        }
+    }
+
     fn add_shifts(&mut self, cell: Cell<'a>, shifts: &[String], machines: &[usize]) -> Result<()> {
         self.is_dated |= !shifts.is_empty();
-        self.plant.spend(cell, shifts.len() * machines.len())?;
+        self.plant.count_entries(cell, shifts.len() * machines.len())?;
         for &index in machines {
             self.plant.machines[index]
                 .shifts
@@ -84,6 +132,10 @@ impl<'a> Calendars<'_, 'a> {
             (Some(Moment::On(day)), _) | (None, Moment::On(day)) if !day.has_time => {
                 later(cell, day, SignedDuration::from_hours(24))?
             }
+            // A period that ends at 23:59:59 leaves no last second.
+            (Some(Moment::On(end)), _) if (end.at.minute(), end.at.second()) == (59, 59) => {
+                later(cell, end, SignedDuration::from_secs(1))?
+            }
             (Some(to), _) => to,
             (None, _) => {
                 return Err(cell.refuse(
@@ -92,7 +144,7 @@ impl<'a> Calendars<'_, 'a> {
                 ));
             }
         };
-        self.plant.spend(cell, machines.len())?;
+        self.plant.count_entries(cell, machines.len())?;
         for &index in machines {
             let ends = vec![time_node(cell, from)?, time_node(cell, to)?];
             list(&mut self.plant.machines[index]).push(cell.node(Value::List(ends)));
@@ -124,9 +176,13 @@ fn shifts_in(text: &str) -> Vec<String> {
     shifts
 }
 
-fn hour(cell: Cell) -> Result<String> {
-    let minutes = cell.time_of_day()?.as_mins();
-    Ok(format!("{:02}:{:02}", minutes / 60, minutes % 60))
+fn shift_of(row: Record) -> Result<String> {
+    let hour = |field| {
+        // A shift that ends at 16:59:59 ends at 17:00.
+        let minutes = (row.need(field)?.time_of_day()?.as_secs() + 30) / 60;
+        Ok::<_, Error>(format!("{:02}:{:02}", minutes / 60, minutes % 60))
+    };
+    Ok(format!("{} {}-{}", row.need(&DAYS)?.text(), hour(&OPENS)?, hour(&CLOSES)?))
 }
 
 /// A row's period. The days and the times of day may have columns of their own.
@@ -135,11 +191,17 @@ fn period_of(record: Record, notation: Notation) -> Result<Period> {
     let to = match (record.get(&TO), record.get(&CLOSES), record.get(&LENGTH)) {
         (Some(day), Some(_), _) => notation.time_with_hour(day, &CLOSES)?,
         (Some(end), None, _) | (None, Some(end), _) => notation.end(end, end.text(), from)?,
-        (None, None, Some(cell)) => match (from, notation.duration(cell, None)?) {
+        (None, None, Some(cell)) => match (from, notation.duration(cell)?) {
             (Moment::After(start), length) => Moment::After(start + length),
             (Moment::On(start), length) => {
                 let seconds =
                     nearest_float(length) * notation.unit.unwrap_or_default().seconds() as f64;
+                if !start.has_time && seconds % 86_400.0 != 0.0 {
+                    let cause =
+                        format!("it is not said when on {} these hours begin", start.at.date());
+                    return Err(cell
+                        .refuse(cause, "add the time of day to the date, as in 2027-01-05 06:00"));
+                }
                 later(cell, start, SignedDuration::from_secs(seconds.round() as i64))?
             }
         },

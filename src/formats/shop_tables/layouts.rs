@@ -1,69 +1,188 @@
 //! The tables of a shop, their columns, and the headings that ERP systems give those.
 
-use crate::formats::table::Holds::{Duration, Number, Periods, Rank, Text, Time};
-use crate::formats::table::{Field, Layout};
+use std::collections::HashSet;
+
+use super::steps::StepNumber;
+use crate::formats::table::Holds::{Duration, Number, Periods, Text, Time};
+use crate::formats::table::{Basis, Field, Layout, flag_in, is_among};
 
 pub const JOB: Field = Field::new(
     "job",
     Text,
-    "job jobname workorder wo productionorder prodorder shoporder manufacturingorder mo auftrag \
-     fertigungsauftrag | order auftrags lot batch",
+    "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
+     fertigungsauftrag fa aufnr | order auftrags production lot batch reference id",
+)
+// An `ID` that never repeats numbers the rows.
+.only_if(|heading, cells| {
+    heading.name != "id"
+        || HashSet::<&&str>::from_iter(cells).len() < cells.len()
+        || cells.contains(&"")
+});
+/// In a table of jobs, the job's name may have any heading.
+pub const JOB_NAME: Field = Field::new(
+    "job",
+    Text,
+    "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
+     fertigungsauftrag fa aufnr | order auftrags lot batch reference no nr id name",
 );
+pub const PART: Field = Field::new(
+    "part",
+    Text,
+    "part item product material article sku artikel teil matnr itemtomanufacture | source",
+);
+pub const ROUTING: Field =
+    Field::new("routing", Text, "routing route bom billofmaterial arbeitsplan plangruppe");
 pub const OPERATION: Field = Field::new(
     "operation",
-    Rank,
+    Text,
     "opseq oprseq operseq operationseq operationsequence opsequence operation op oper opr step \
-     routingstep vorgang arbeitsgang avo | sequence seq activity task",
-);
+     routingstep operationactivity vorgang arbeitsgang avo afo vornr | activity sequence seq task \
+     idx",
+)
+.only_if(|_, cells| {
+    let filled = cells.iter().filter(|cell| !cell.is_empty());
+    2 * filled.clone().filter(|cell| StepNumber::parse(cell).is_some()).count() >= filled.count()
+});
 pub const MACHINE: Field = Field::new(
     "machine",
     Text,
     "machine machines machinename resource resources workstation equipment maschine | workcenter \
-     workcentre workctr wc machinegroup resourcegroup arbeitsplatz station",
+     workcentre workctr wc machinegroup resourcegroup resourcegrp arbeitsplatz arbpl station",
 );
+/// In a table of machines, the same.
+pub const MACHINE_NAME: Field = Field::new(
+    "machine",
+    Text,
+    "machine machines machinename resource resources workstation equipment maschine | workcenter \
+     workcentre workctr wc machinegroup resourcegroup resourcegrp arbeitsplatz arbpl station no nr \
+     name code id",
+);
+/// A second name, by which the operations may know a machine.
+pub const ALIAS: Field = Field::new("alias", Text, "code no nr name id");
 pub const CENTRE: Field = Field::new(
     "centre",
     Text,
     "workcenter workcentre workcenters workcentres workctr wc centre center machinegroup \
-     resourcegroup arbeitsplatz | group",
+     resourcegroup resourcegrp arbeitsplatz | group",
 );
+pub const RESOURCE_TYPE: Field =
+    Field::new("resource_type", Text, "resourcetype restype capacitytype resourcekind | type kind");
 pub const DURATION: Field = Field::new(
     "duration",
     Duration,
     "duration runtime run processingtime processtime proctime cycletime machinetime optime \
-     operationtime unittime piecetime standardtime stdtime stdrun dauer bearbeitungszeit \
-     stückzeit laufzeit | time std standard cycle processing _",
+     operationtime unittime piecetime standardtime stdtime stdrun prodstandard prodstd runrate \
+     productionrate timerequired expectedduration durationexpected timecycle manualduration dauer \
+     bearbeitungszeit stückzeit laufzeit maschinenzeit | time std standard cycle processing \
+     machine zeit gesamtzeit rate output speed _",
+)
+.only_if(|heading, cells| {
+    let is_speed = heading.has_any("rate output speed");
+    (!is_speed || heading.measure.basis == Some(Basis::Rate)) && has_digits(cells)
+});
+/// Counts where the machine has no time of its own.
+pub const LABOUR_TIME: Field = Field::new(
+    "labour",
+    Duration,
+    "labor labour labortime labourtime personalzeit personenzeit arbeitszeit",
+)
+.only_if(|_, cells| has_digits(cells));
+pub const SETUP: Field = Field::new(
+    "setup",
+    Duration,
+    "setup setuptime setupduration stdsetup set changeover changeovertime timestart \
+     timebeforeprod rüstzeit ruestzeit rüsten",
 );
-pub const SETUP: Field =
-    Field::new("setup", Duration, "setup setuptime setupduration stdsetup rüstzeit ruestzeit");
+pub const CLEANUP: Field = Field::new(
+    "cleanup",
+    Duration,
+    "cleanup cleanuptime teardown teardowntime timestop timeafterprod fixed fixedtime abrüstzeit",
+)
+.only_if(|heading, cells| !heading.stem.is_empty() && has_digits(cells));
 pub const WAIT: Field = Field::new(
     "wait",
     Duration,
-    "wait waittime waitingtime waitafter liegezeit wartezeit | movetime move transfertime lag",
+    "wait waittime waitingtime waitafter liegezeit wartezeit | lag lagtime coolingtime curetime",
 );
+pub const MOVE: Field =
+    Field::new("move", Duration, "movetime move transfertime transporttime transportzeit");
 pub const UNIT: Field = Field::new("unit", Text, "timeunit unitoftime zeiteinheit unit | uom");
+pub const EFFICIENCY: Field = Field::new(
+    "efficiency",
+    Number,
+    "efficiency timeefficiency efficiencypct efficiencypercent efficiencyfactor eff \
+     leistungsgrad zeitgrad effizienz",
+);
 pub const QUANTITY: Field = Field::new(
     "quantity",
     Number,
-    "quantity qty orderqty orderquantity qtyordered plannedqty plannedquantity openqty lotsize \
-     batchsize menge losgröße stückzahl | pieces pcs",
+    "quantity qty orderqty orderquantity qtyordered quantityordered orderedqty orderedquantity \
+     plannedqty plannedquantity runqty totalqty totalquantity totalorderquantity forquantity \
+     productqty inputquantity menge auftragsmenge vorgangsmenge sollmenge gesamtmenge stückzahl | \
+     pieces pcs units",
 );
+pub const QUANTITY_LEFT: Field = Field::new(
+    "quantity_left",
+    Number,
+    "openqty openquantity qtyopen quantityopen remainingqty remainingquantity qtyremaining \
+     quantityremaining qtyleft balanceqty pendingqty restmenge offenemenge",
+);
+pub const QUANTITY_DONE: Field = Field::new(
+    "quantity_done",
+    Number,
+    "qtycomplete qtycompleted quantitycomplete quantitycompleted completedqty completedquantity \
+     totalcompletedqty qtydone quantitydone doneqty qtyproduced quantityproduced producedqty \
+     producedquantity manufacturedqty finishedquantity finishedqty confirmedyield confirmedqty \
+     confirmedquantity goodqty gutmenge",
+);
+/// The duration is for this many pieces.
+pub const BASE_QUANTITY: Field =
+    Field::new("base_quantity", Number, "basequantity baseqty per perqty basismenge bmsch");
+/// The duration is for each begun batch of this many pieces.
+pub const BATCH_SIZE: Field = Field::new(
+    "batch_size",
+    Number,
+    "batchsize batchqty batchquantity loadsize piecespercycle partspercycle cavities",
+);
+/// The quantity, or beside one, either of the last two.
+pub const LOT_SIZE: Field = Field::new("lot_size", Number, "lotsize lotqty losgröße");
 pub const RELEASE: Field = Field::new(
     "release",
     Time,
     "release releasedate releasetime released earlieststart earlieststartdate readydate readytime \
-     freigabe | ready available availablefrom arrival startdate starttermin",
-);
+     notbefore startnotbefore materialavailable materialavailabledate materialready materialdate \
+     freigabe | ready available availablefrom availabledate arrival arrivaldate startdate \
+     starttermin",
+)
+.only_if(|_, cells| has_digits(cells));
 pub const DUE: Field = Field::new(
     "due",
     Time,
-    "due duedate deadline dateneeded needdate needby requireddate liefertermin endtermin fällig | \
-     duetime promisedate promiseddate deliverydate shipdate termin",
+    "reqduedate due duedate datedue dueby deadline datedeadline dateneeded neededby needdate needby \
+     needbydate requireddate requiredby requiredbydate daterequired expecteddeliverydate \
+     liefertermin endtermin fällig fälligkeitsdatum | duetime promisedate promiseddate promised \
+     requesteddate deliverydate lieferdatum shipdate shipby basicfinishdate basicfinish \
+     eckendtermin termin",
 );
 pub const RELEASE_TIME: Field = Field::new("release_time", Text, "releasetime readytime");
 pub const DUE_TIME: Field = Field::new("due_time", Text, "duetime");
 pub const WEIGHT: Field =
-    Field::new("weight", Number, "weight priorityweight tardinessweight lateweight gewichtung");
+    Field::new("weight", Number, "weight priorityweight tardinessweight lateweight gewichtung")
+        // A weight in kilograms is another thing.
+        .only_if(|heading, _| !heading.measure.is_unknown && heading.words.len() < 3);
+pub const PRIORITY: Field = Field::new("priority", Text, "priority prio priorität urgency rush");
+pub const STATUS: Field = Field::new(
+    "status",
+    Text,
+    "status state systemstatus docstatus closed complete completed iscomplete finished done \
+     actualfinish actualfinishdate actualend actualenddate cancelled canceled deleted void onhold \
+     hold held active open erledigt storniert",
+)
+.only_if(|heading, cells| {
+    let is_count = |cell: &&str| cell.parse::<f64>().is_ok() && flag_in(cell).is_none();
+    heading.has_any("status state docstatus") || !cells.iter().any(is_count)
+})
+.repeatable();
 pub const FAMILY: Field = Field::new(
     "family",
     Text,
@@ -71,36 +190,85 @@ pub const FAMILY: Field = Field::new(
 );
 pub const AFTER: Field =
     Field::new("after", Text, "after predecessors predecessor dependson afterorders vorgänger");
+/// The assembly that a job is a part of.
+pub const PARENT: Field = Field::new(
+    "parent",
+    Text,
+    "parentjob parentorder parentwo parentworkorder parentmo superiororder assemblyjob \
+     assemblyorder successor | parent",
+);
+pub const COMPONENT: Field = Field::new(
+    "component",
+    Text,
+    "componentjob componentorder componentwo componentworkorder childjob childorder childwo \
+     childworkorder subjob suborder predecessor | component child",
+);
+const QUANTITY_PER: Field = Field::new("quantity_per", Text, "qtyper quantityper qty quantity");
 pub const PAUSABLE: Field =
     Field::new("pausable", Text, "pausable canpause interruptible unterbrechbar");
 pub const NAME: Field = Field::new(
     "name",
     Text,
-    "operationname opname operationdescription opdescription operationtext operation description \
-     name bezeichnung",
+    "operationname opname operationdescription opdescription opdesc operationtext \
+     operationshorttext operation op step task activity description name bezeichnung beschreibung \
+     kurztext kurztextvorgang vorgangstext ltxa1 | workorder",
 );
 pub const PIN_MACHINE: Field = Field::new("pin_machine", Text, "pinnedmachine pinmachine");
 pub const PIN_START: Field = Field::new("pin_start", Time, "pinnedstart pinstart");
 pub const PIN_END: Field = Field::new("pin_end", Time, "pinnedend pinend");
 
-pub const COUNT: Field = Field::new("count", Number, "count machinecount numberofmachines anzahl");
+pub const COUNT: Field = Field::new(
+    "count",
+    Number,
+    "count machinecount numberofmachines noofmachines nummachines machines productioncapacity \
+     jobcapacity parallelmachines numberofresources individualcapacities qty quantity anzahl \
+     anzahlmaschinen einzelkapazitäten",
+)
+.only_if(|heading, _| heading.measure.unit.is_none());
+/// Machines in some systems, and pieces in a cycle in others.
+pub const CAPACITY: Field = Field::new("capacity", Number, "capacity kapazität")
+    .only_if(|heading, _| heading.measure.unit.is_none() && !heading.measure.is_unknown);
 pub const SHIFTS: Field = Field::new(
     "shifts",
     Text,
-    "shifts shift shiftpattern workinghours workingtime schichten | hours calendar",
+    "shifts shift shiftpattern shiftcalendar shopcalendar resourcecalendar workinghours \
+     workingtime schichten schichtmodell kalender | hours calendar",
 );
+/// The name under which machines refer to rows of shifts or of holidays.
+pub const CALENDAR: Field = Field::new(
+    "calendar",
+    Text,
+    "calendar shiftcalendar shopcalendar resourcecalendar shiftpattern pattern workinghours \
+     workingtime kalender schichtmodell",
+);
+pub const SHIFT_NAME: Field =
+    Field::new("shift", Text, "shift shiftname workshift schicht | name code");
 pub const DOWN: Field = Field::new("down", Periods, "down downtime maintenance holidays");
 pub const EXTRA: Field = Field::new("extra", Periods, "extra overtime");
 
 pub const FROM: Field = Field::new(
     "from",
     Time,
-    "date startdate fromdate from start begin datum von | starttime holiday holidays _",
+    "date startdate fromdate datefrom holidaydate from start begin datum von | starttime fromtime \
+     holiday holidays day _",
 );
-pub const TO: Field = Field::new("to", Time, "enddate todate to end until finish bis | endtime");
-pub const DAYS: Field = Field::new("days", Text, "days weekdays day weekday");
-pub const OPENS: Field = Field::new("opens", Text, "starttime fromtime from start begin opens von");
-pub const CLOSES: Field = Field::new("closes", Text, "endtime totime to end until closes bis");
+pub const TO: Field =
+    Field::new("to", Time, "enddate todate dateto to end until finish bis | endtime totime");
+pub const DAYS: Field = Field::new(
+    "days",
+    Text,
+    "days weekdays day weekday dayofweek workingdays workdays tage wochentag wochentage",
+);
+pub const OPENS: Field = Field::new(
+    "opens",
+    Text,
+    "starttime startingtime fromtime shiftstart workfrom hourfrom from start begin opens von beginn",
+);
+pub const CLOSES: Field = Field::new(
+    "closes",
+    Text,
+    "endtime endingtime totime shiftend workto hourto to end until closes bis ende",
+);
 pub const LENGTH: Field = Field::new("length", Duration, "length duration dauer | _");
 
 pub const FROM_FAMILY: Field =
@@ -116,23 +284,50 @@ pub const SHOP_NAME: Field = Field::new("name", Text, "name shop");
 pub const START: Field = Field::new("start", Time, "start");
 pub const NOW: Field = Field::new("now", Time, "now");
 
+/// Whether the column is empty or has figures, and so is no column of words or ticks.
+fn has_digits(cells: &[&str]) -> bool {
+    let is_empty = |cell: &&str| {
+        cell.is_empty()
+            || is_among(&cell.to_lowercase(), "- n/a null")
+            || cell.starts_with(['#', '='])
+    };
+    cells.iter().all(is_empty)
+        || cells.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+}
+
+/// The part or the routing can stand for the job, and the order of the rows for the operation.
 pub const OPERATIONS: Layout = Layout {
     name: "operations",
     required: &[&JOB, &OPERATION, &MACHINE, &DURATION],
     optional: &[
-        &CENTRE,
+        &QUANTITY,
         &SETUP,
         &WAIT,
-        &UNIT,
-        &QUANTITY,
-        &RELEASE,
         &DUE,
+        &RELEASE,
+        &WEIGHT,
+        &MOVE,
+        &CLEANUP,
+        &CENTRE,
+        &UNIT,
+        &LABOUR_TIME,
+        &EFFICIENCY,
+        &QUANTITY_LEFT,
+        &QUANTITY_DONE,
+        &BASE_QUANTITY,
+        &BATCH_SIZE,
+        &LOT_SIZE,
         &RELEASE_TIME,
         &DUE_TIME,
-        &WEIGHT,
+        &STATUS,
+        &PRIORITY,
         &FAMILY,
         &AFTER,
+        &PARENT,
         &PAUSABLE,
+        &PART,
+        &ROUTING,
+        &RESOURCE_TYPE,
         &NAME,
         &PIN_MACHINE,
         &PIN_START,
@@ -141,20 +336,60 @@ pub const OPERATIONS: Layout = Layout {
 };
 pub const JOBS: Layout = Layout {
     name: "jobs",
-    required: &[&JOB],
-    optional: &[&QUANTITY, &RELEASE, &DUE, &RELEASE_TIME, &DUE_TIME, &WEIGHT, &FAMILY, &AFTER],
+    required: &[&JOB_NAME],
+    optional: &[
+        &QUANTITY,
+        &DUE,
+        &RELEASE,
+        &WEIGHT,
+        &QUANTITY_LEFT,
+        &QUANTITY_DONE,
+        &BATCH_SIZE,
+        &LOT_SIZE,
+        &RELEASE_TIME,
+        &DUE_TIME,
+        &STATUS,
+        &PRIORITY,
+        &FAMILY,
+        &AFTER,
+        &PARENT,
+        &PART,
+        &ROUTING,
+    ],
 };
+pub const LINKS: Layout =
+    Layout { name: "assembly links", required: &[&PARENT, &COMPONENT], optional: &[&QUANTITY_PER] };
 pub const MACHINES: Layout = Layout {
     name: "machines",
-    required: &[&MACHINE],
-    optional: &[&CENTRE, &COUNT, &SHIFTS, &DOWN, &EXTRA, &FAMILY],
+    required: &[&MACHINE_NAME],
+    optional: &[
+        &CENTRE,
+        &COUNT,
+        &EFFICIENCY,
+        &SETUP,
+        &CLEANUP,
+        &BATCH_SIZE,
+        &CAPACITY,
+        &SHIFTS,
+        &DAYS,
+        &OPENS,
+        &CLOSES,
+        &DOWN,
+        &EXTRA,
+        &FAMILY,
+        &RESOURCE_TYPE,
+        &ALIAS,
+    ],
 };
-pub const WEEK: Layout =
-    Layout { name: "shifts", required: &[&DAYS, &OPENS, &CLOSES], optional: &[&MACHINE] };
+pub const WEEK: Layout = Layout {
+    name: "shifts",
+    required: &[&DAYS, &OPENS, &CLOSES],
+    optional: &[&MACHINE, &CALENDAR, &SHIFT_NAME],
+};
 pub const DOWN_TIME: Layout = Layout {
     name: "down time",
     required: &[&FROM],
-    optional: &[&TO, &OPENS, &CLOSES, &LENGTH, &MACHINE],
+    optional: &[&TO, &OPENS, &CLOSES, &LENGTH, &MACHINE, &CALENDAR],
 };
 pub const OVERTIME: Layout = Layout { name: "overtime", ..DOWN_TIME };
 pub const SETUPS: Layout =
@@ -165,14 +400,27 @@ pub const SETUP_MATRIX: Layout =
 pub const SETTINGS: Layout =
     Layout { name: "shop", required: &[], optional: &[&SHOP_NAME, &START, &UNIT, &NOW] };
 
-pub const LAYOUTS: [&Layout; 7] =
-    [&OPERATIONS, &JOBS, &MACHINES, &WEEK, &DOWN_TIME, &SETUPS, &SETTINGS];
+pub const LAYOUTS: [&Layout; 8] =
+    [&OPERATIONS, &JOBS, &LINKS, &MACHINES, &WEEK, &DOWN_TIME, &SETUPS, &SETTINGS];
 
 /// What a word in a sheet's title says that it is: the first of these layouts that it has.
-pub const TITLES: [(&str, &[&Layout]); 5] = [
-    ("holiday down maintenance outage closure feiertag wartung", &[&DOWN_TIME]),
+pub const TITLES: [(&str, &[&Layout]); 6] = [
+    (
+        "help readme note about legend instruction dropdown lookup picklist customer supplier \
+         vendor price inventory",
+        &[],
+    ),
+    (
+        "holiday down downtime shutdown breakdown maintenance outage closure closed nonworking \
+         feiertag wartung stillstand betriebsferien",
+        &[&DOWN_TIME],
+    ),
     ("overtime überstunden", &[&OVERTIME]),
-    ("setup changeover rüst", &[&SETUPS, &SETUP_MATRIX]),
-    ("shift schicht", &[&WEEK, &MACHINES]),
-    ("machine workcent resource maschine arbeitspl", &[&MACHINES]),
+    ("setup changeover rüstzeit rüstmatrix rüsten", &[&SETUPS, &SETUP_MATRIX]),
+    ("shift schicht workinghours workingtime arbeitszeit", &[&WEEK, &MACHINES]),
+    (
+        "machine workcent workctr workstation station resource equipment capacity capacities \
+         maschine arbeitspl",
+        &[&MACHINES],
+    ),
 ];

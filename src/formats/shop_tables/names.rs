@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::text::fold;
+use crate::text::{fold, split_at_outer_commas};
 
 /// What may stand between the names of a list.
-pub const LINKS: [&str; 6] = [";", "|", ",", "\n", "/", " or "];
+pub const SEPARATORS: [&str; 6] = [";", "|", ",", "\n", "/", " or "];
 
 /// Takes `SAW` and `Saw.` for the `Saw` that came first, and remembers that it did.
 #[derive(Default)]
@@ -35,14 +35,24 @@ impl Spellings {
 /// The names in a cell. One that holds a comma or a slash stays whole if it is known.
 pub fn listed(text: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
     fn tidy<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-        names.map(str::trim).filter(|name| !name.is_empty()).collect()
+        names
+            .map(|name| name.trim().trim_matches(['\'', '"']))
+            .filter(|name| !name.is_empty())
+            .collect()
     }
     if is_known(text) {
         return vec![text];
     }
-    let mut lists = LINKS.iter().map(|link| tidy(text.split(link)));
+    let brackets = [('[', ']'), ('{', '}'), ('(', ')')];
+    let inner =
+        brackets.iter().find_map(|&(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+    let text = inner.filter(|inner| !inner.contains(['[', '(', '{'])).unwrap_or(text);
+    let mut lists = SEPARATORS.iter().map(|separator| tidy(text.split(separator)));
     let known = lists.find(|names| names.iter().all(|name| is_known(name)));
-    known.unwrap_or_else(|| tidy(text.split([';', '|', ',']).flat_map(|part| part.split(" or "))))
+    known.unwrap_or_else(|| {
+        let parts = split_at_outer_commas(text).flat_map(|part| part.split([';', '|', '\n']));
+        tidy(parts.flat_map(|part| part.split(" or ")))
+    })
 }
 
 /// Whether the word stands for every machine or every family, unless one has that name.

@@ -1,95 +1,129 @@
-//! The jobs: their rows in the table of operations, and in a table of jobs if there is one.
+//! The jobs: the rows of each in the tables of jobs, joined to its rows of operations.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::book::Book;
 use super::layouts::{
-    AFTER, DUE, DUE_TIME, JOB, JOBS, OPERATION, OPERATIONS, RELEASE, RELEASE_TIME, WEIGHT,
+    AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, OPERATION, PARENT, PART, PRIORITY, RELEASE,
+    RELEASE_TIME, WEIGHT,
 };
 use super::names::{Spellings, listed};
 use super::plant::Plant;
-use super::route::Route;
+use super::route::{Order, RouteBuilder};
+use super::status::{is_job_closed, open_steps, weights_by_priority};
+use super::steps::{RoutingRow, steps};
 use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
-use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Notation, Record, Table};
+use crate::formats::number::nearly;
+use crate::formats::table::{Cell, Field, Mapping, Moment, Question, Record, Table};
 use crate::text::fold;
 
 pub struct Orders<'a> {
     book: &'a Book<'a>,
-    notation: Notation,
-    orders: Vec<Order<'a>>,
+    all: Vec<Order<'a>>,
     by_folded_name: HashMap<String, usize>,
+    /// How many operations were left out as finished or cancelled.
+    closed_steps: usize,
 }
 
-pub struct Order<'a> {
-    pub name: Cell<'a>,
-    /// All its rows, those in a table of jobs first.
-    pub rows: Vec<Record<'a>>,
-    /// The rows of each operation, by its number.
-    pub steps: BTreeMap<Exact, (Cell<'a>, Vec<Record<'a>>)>,
+/// What decides time 0.
+pub struct JobDates {
+    pub release: Option<Moment>,
+    pub due: Option<Moment>,
+    /// Whether its release is a placeholder such as 1900-01-01.
+    pub is_release_unknown: bool,
 }
 
 impl<'a> Orders<'a> {
-    pub fn of(book: &'a Book<'a>, notation: Notation) -> Result<Self> {
+    pub fn of(book: &'a Book<'a>) -> Result<Self> {
         let mut orders =
-            Self { book, notation, orders: Vec::new(), by_folded_name: HashMap::new() };
+            Self { book, all: Vec::new(), by_folded_name: HashMap::new(), closed_steps: 0 };
         for record in book.tables(&JOBS).flat_map(Table::records) {
-            orders.named(record.need(&JOB)?, true)?.rows.push(record);
+            let index = orders.named(record.need(&JOB)?, true)?;
+            orders.all[index].header.push(record);
         }
-        let is_open = orders.orders.is_empty();
-        for table in book.tables(&OPERATIONS) {
-            orders.add_operations(table, is_open)?;
+        let routings = orders.routings()?;
+        for (order, rows) in orders.all.iter_mut().zip(routings) {
+            if is_job_closed(&order.header, book.answers)? {
+                orders.closed_steps += rows.len();
+                continue;
+            }
+            if rows.is_empty() {
+                let cause = format!("the job `{:.40}` has no operations", order.name.text());
+                return Err(order.name.refuse(cause, "add its routing, or delete the row"));
+            }
+            order.routing = rows.iter().map(|row| row.record).collect();
+            let all = steps(order.name, &rows, book.answers)?;
+            let count = all.len();
+            order.steps = open_steps(all, book.answers)?;
+            order.drop_made_steps(book.notation)?;
+            orders.closed_steps += count - order.steps.len();
+        }
+        if orders.open().next().is_none() && !orders.all.is_empty() {
+            let remedy = "export the open orders, or read no status with --column status=";
+            return Err(orders.all[0].name.refuse("every job is finished or cancelled", remedy));
         }
         Ok(orders)
     }
 
-    fn add_operations(&mut self, table: &'a Table, is_open: bool) -> Result<()> {
-        // A report names each job only on its first row, and so do merged cells.
+    /// Each job's rows of operations: those that name it, or else those that name its part.
+    fn routings(&mut self) -> Result<Vec<Vec<RoutingRow<'a>>>> {
+        let (table, key) = (self.book.operations(), self.book.routing_key());
+        let may_add_jobs = self.all.is_empty();
+        let (mut by_job, mut by_part) =
+            (vec![Vec::new(); self.all.len()], HashMap::<_, Vec<_>>::new());
+        // A report names each job only on its first row.
         let mut seen = HashSet::new();
-        let is_grouped = table.cells(&JOB).all(|cell| seen.insert(cell.text()));
-        let (mut last_job, mut last_step) = (None, None);
+        let is_grouped = table.cells(key).all(|cell| seen.insert(cell.text()));
+        let (mut last_job, mut last_number) = (None, None);
         for record in table.records() {
-            let goes_on = is_grouped && record.as_written(&JOB).is_none();
+            let goes_on = is_grouped && record.as_written(key).is_none();
             let carried = |field, last: Option<Cell<'a>>| {
                 record.need(field).or_else(|error| last.filter(|_| goes_on).ok_or(error))
             };
-            let (job, step) = (carried(&JOB, last_job)?, carried(&OPERATION, last_step)?);
-            (last_job, last_step) = (Some(job), Some(step));
-            let number = self.rank(step)?;
-            let order = self.named(job, is_open)?;
-            order.rows.push(record);
-            order.steps.entry(number).or_insert((step, Vec::new())).1.push(record);
+            let job = carried(key, last_job)?;
+            let number =
+                table.has(&OPERATION).then(|| carried(&OPERATION, last_number)).transpose()?;
+            (last_job, last_number) = (Some(job), number);
+            if self.book.is_routed_by_part() {
+                by_part.entry(fold(job.text())).or_default().push(RoutingRow { record, number });
+            } else {
+                let index = self.named(job, may_add_jobs)?;
+                by_job.resize_with(self.all.len(), Vec::new);
+                by_job[index].push(RoutingRow { record, number });
+            }
         }
-        Ok(())
+        let mut total = 0;
+        for (order, rows) in
+            self.all.iter().zip(&mut by_job).filter(|_| self.book.is_routed_by_part())
+        {
+            let Some((cell, part)) = agreed(&order.header, key, |cell| Ok(fold(cell.text())))?
+            else {
+                continue;
+            };
+            *rows = by_part.get(&part).cloned().unwrap_or_default();
+            total += rows.len();
+            Plant::check_entries(cell, total)?;
+        }
+        Ok(by_job)
     }
 
-    /// Reads `10`, `0010` or `Op 10`.
-    fn rank(&self, cell: Cell) -> Result<Exact> {
-        let digits =
-            cell.text().trim_start_matches(|c: char| c.is_alphabetic() || " -#".contains(c));
-        let number = self.notation.amount(cell, digits)?.filter(|_| !cell.text().starts_with('-'));
-        number.ok_or_else(|| {
-            let remedy = "number each job's operations, as 10, 20, 30, or name the column that \
-                          does with --column operation=\"…\"";
-            cell.expected("an operation's number", "").help(remedy)
-        })
-    }
-
-    fn named(&mut self, name: Cell<'a>, may_be_new: bool) -> Result<&mut Order<'a>> {
-        let (text, next) = (name.text(), self.orders.len());
+    fn named(&mut self, name: Cell<'a>, may_be_new: bool) -> Result<usize> {
+        let (text, next) = (name.text(), self.all.len());
         let index = *self.by_folded_name.entry(fold(text)).or_insert(next);
         if index == next && !may_be_new {
-            let error = Error::input(format!("the job `{text:.40}` is not in the table of jobs"));
-            return Err(
-                name.locate(error.suggest(text, self.orders.iter().map(|it| it.name.text())))
-            );
+            return Err(self.unknown(name, text, "the table of jobs"));
         }
         if index == next {
-            self.orders.push(Order { name, rows: Vec::new(), steps: BTreeMap::new() });
+            self.all.push(Order {
+                name,
+                header: Vec::new(),
+                routing: Vec::new(),
+                steps: Vec::new(),
+            });
         }
-        let first = self.orders[index].name;
+        let first = self.all[index].name;
         if first.text() != text {
             let cause = format!(
                 "the job `{text:.40}` is spelled `{:.40}` in {}",
@@ -98,32 +132,201 @@ impl<'a> Orders<'a> {
             );
             return Err(name.refuse(cause, "spell one job alike, and two jobs further apart"));
         }
-        Ok(&mut self.orders[index])
+        Ok(index)
     }
 
-    pub fn nodes(&self, plant: &mut Plant<'a>, families: &mut Spellings) -> Result<Vec<Node<'a>>> {
-        let mut route = Route::new(self.book, self.notation, plant, families);
-        self.orders.iter().map(|order| self.node(order, route.of(order)?)).collect()
+    fn unknown(&self, cell: Cell, name: &str, place: &str) -> Error {
+        let error = cell.doubt(format!("the job `{name:.40}` is not in {place}"));
+        error.suggest(name, self.all.iter().map(|it| it.name.text()))
     }
 
-    fn node(&self, order: &Order<'a>, operations: Vec<Node<'a>>) -> Result<Node<'a>> {
-        let (notation, rows) = (self.notation, &order.rows);
-        let time = |field, hour| {
-            let time = agreed(rows, field, |cell| notation.time_with_hour(cell, hour))?;
-            time.map(|(cell, time)| time_node(cell, time)).transpose()
+    fn open(&self) -> impl Iterator<Item = (usize, &Order<'a>)> {
+        self.all.iter().enumerate().filter(|(_, order)| !order.steps.is_empty())
+    }
+
+    /// The jobs and operations that are finished or cancelled, in words.
+    pub fn left_out(&self) -> Vec<String> {
+        const LISTED: usize = 12;
+        let closed = Vec::from_iter(
+            self.all.iter().filter(|it| it.steps.is_empty()).map(|it| it.name.text()),
+        );
+        let more = if closed.len() > LISTED { ", …" } else { "" };
+        let jobs = format!("jobs: {}{more}", closed[..closed.len().min(LISTED)].join(", "));
+        let steps = format!("operations: {}", self.closed_steps);
+        [(self.closed_steps > 0).then_some(steps), (!closed.is_empty()).then_some(jobs)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    pub fn nodes(
+        &self,
+        plant: &mut Plant<'a>,
+        families: &mut Spellings,
+    ) -> Result<(Vec<Node<'a>>, Vec<JobDates>)> {
+        let (mut parts, weights) = (self.parts()?, self.weights()?);
+        let is_part =
+            HashSet::<usize>::from_iter(self.open().flat_map(|(it, _)| &parts[it]).map(|it| it.1));
+        let mut route = RouteBuilder::new(self.book, plant, families);
+        let (mut nodes, mut dates) = (Vec::new(), Vec::new());
+        for ((index, order), weight) in self.open().zip(weights) {
+            let (release, due) = (self.release(order)?, self.due(order)?);
+            let time = |time: Option<(Cell<'a>, Moment)>| {
+                time.map(|(cell, it)| time_node(cell, it)).transpose()
+            };
+            let parts = std::mem::take(&mut parts[index]);
+            let after = parts.first().map(|&(cell, _)| {
+                let names =
+                    parts.iter().map(|&(cell, part)| text_node(cell, self.all[part].name.text()));
+                cell.node(Value::List(names.collect()))
+            });
+            let operations = route.operations(order, due.is_some() && !is_part.contains(&index))?;
+            let fields = Fields::at(order.name)
+                .with("name", text_node(order.name, order.name.text()))
+                .with("release", time(release)?)
+                .with("due", time(due)?)
+                .with("weight", weight)
+                .with("after", after);
+            nodes.push(fields.list("operations", operations).into());
+            let is_release_unknown = order
+                .rows_with(&RELEASE)
+                .iter()
+                .any(|it| it.get(&RELEASE).is_some_and(Cell::is_placeholder));
+            dates.push(JobDates {
+                release: release.map(|it| it.1),
+                due: due.map(|it| it.1),
+                is_release_unknown,
+            });
+        }
+        Ok((nodes, dates))
+    }
+
+    /// The time in each row that has one.
+    fn times(
+        &self,
+        order: &Order<'a>,
+        field: &Field,
+        hour: &Field,
+    ) -> Result<Vec<(Cell<'a>, Moment)>> {
+        let mut cells =
+            Vec::from_iter(order.rows_with(field).iter().filter_map(|row| row.get(field)));
+        cells.dedup_by_key(|cell| (cell.text(), cell.record().get(hour).map(Cell::text)));
+        cells.retain(|cell| !cell.is_placeholder());
+        cells
+            .into_iter()
+            .map(|cell| Ok((cell, self.book.notation.time_with_hour(cell, hour)?)))
+            .collect()
+    }
+
+    fn release(&self, order: &Order<'a>) -> Result<Option<(Cell<'a>, Moment)>> {
+        let times = self.times(order, &RELEASE, &RELEASE_TIME)?;
+        match times.iter().find(|time| time.1 != times[0].1) {
+            None => Ok(times.first().copied()),
+            // A start date for each operation is the system's own plan.
+            Some(other) if other.0.record().table().is_vague(&RELEASE) => Ok(None),
+            Some(other) => Err(other.0.contradicts(times[0].0)),
+        }
+    }
+
+    fn due(&self, order: &Order<'a>) -> Result<Option<(Cell<'a>, Moment)>> {
+        let times = self.times(order, &DUE, &DUE_TIME)?;
+        if let Some(other) = times.iter().find(|time| time.1 != times[0].1) {
+            self.book.answers.need(&Question::DUE, || other.0.contradicts(times[0].0))?;
+        }
+        Ok(times.into_iter().max_by_key(|(_, time)| time.sort_key()))
+    }
+
+    /// For each open job. Priorities count only where lateness does, and no job has a weight.
+    fn weights(&self) -> Result<Vec<Option<Node<'a>>>> {
+        let book = self.book;
+        if book.has_cells(&WEIGHT) || !book.has_cells(&DUE) {
+            let weight = |(_, order): (usize, &Order<'a>)| {
+                let weight =
+                    agreed(order.rows_with(&WEIGHT), &WEIGHT, |cell| book.notation.number(cell))?;
+                weight
+                    .map(|(cell, it)| {
+                        number_node(cell, nearly(it).map_err(|error| cell.locate(error))?)
+                    })
+                    .transpose()
+            };
+            return self.open().map(weight).collect();
+        }
+        let priority = |(_, order): (usize, &Order<'a>)| {
+            order.rows_with(&PRIORITY).iter().find_map(|row| row.get(&PRIORITY))
         };
-        let weight = agreed(rows, &WEIGHT, |cell| notation.number(cell))?;
-        let is_job = |name: &str| self.by_folded_name.contains_key(&fold(name));
-        let after = agreed(rows, &AFTER, |cell| Ok(listed(cell.text(), is_job)))?;
-        let after = after.map(|(cell, parts)| {
-            cell.node(Value::List(parts.into_iter().map(|part| text_node(cell, part)).collect()))
-        });
-        let fields = Fields::at(order.name)
-            .with("name", text_node(order.name, order.name.text()))
-            .with("release", time(&RELEASE, &RELEASE_TIME)?)
-            .with("due", time(&DUE, &DUE_TIME)?)
-            .with("weight", weight.map(|(cell, weight)| number_node(cell, weight)).transpose()?)
-            .with("after", after);
-        Ok(fields.list("operations", operations).into())
+        let priorities = Vec::from_iter(self.open().map(priority));
+        let weights = self.open().zip(weights_by_priority(&priorities, book.answers)?);
+        Ok(weights
+            .map(|((_, order), weight)| Some(order.name.node(Value::Number(weight as f64))))
+            .collect())
+    }
+
+    /// For each job, the open jobs that it waits for.
+    fn parts(&self) -> Result<Vec<Vec<(Cell<'a>, usize)>>> {
+        let find = |name: &str| self.by_folded_name.get(&fold(name)).copied();
+        let need = |cell: Cell, name: &str| {
+            find(name).ok_or_else(|| self.unknown(cell, name, "these tables"))
+        };
+        let mut links = Vec::new();
+        for (index, order) in self.open() {
+            let rows = || order.header.iter().chain(&order.routing);
+            for cell in rows().filter_map(|row| row.get(&AFTER)) {
+                for name in listed(cell.text(), |name| find(name).is_some()) {
+                    let ignored =
+                        |error: Error| error.with_choices([Mapping::choice(AFTER.name, "")]);
+                    links.push((index, cell, need(cell, name).map_err(ignored)?));
+                }
+            }
+            // An assembly that is not exported waits for nothing here.
+            let parents = rows().filter_map(|row| row.get(&PARENT));
+            let parents = parents.filter_map(|cell| Some((find(cell.text())?, cell, index)));
+            links.extend(parents.filter(|link| link.0 != index));
+        }
+        let mut making = HashMap::<String, Vec<usize>>::new();
+        for (index, order) in self.all.iter().enumerate() {
+            let part = order.header.iter().chain(&order.routing).find_map(|row| row.get(&PART));
+            part.into_iter()
+                .for_each(|part| making.entry(fold(part.text())).or_default().push(index));
+        }
+        for row in self.book.tables(&LINKS).flat_map(Table::records) {
+            let [parent, part] =
+                [&PARENT, &COMPONENT].map(|field| self.linked(row, field, &making));
+            let (parent, cell) = (parent?, row.need(&COMPONENT)?);
+            match (parent, part?) {
+                (Some(parent), Some(part)) => links.push((parent, cell, part)),
+                (Some(_), None) if find(row.need(&PARENT)?.text()).is_some() => {
+                    let error = self.unknown(cell, cell.text(), "these tables");
+                    return Err(Question::TABLE.ask_to_ignore(&row.table().sheet.title, error));
+                }
+                _ => {}
+            }
+        }
+        let (mut parts, mut seen) = (vec![Vec::new(); self.all.len()], HashSet::new());
+        for (parent, cell, part) in links {
+            if !self.all[part].steps.is_empty() && seen.insert((parent, part)) {
+                parts[parent].push((cell, part));
+            }
+        }
+        Ok(parts)
+    }
+
+    /// The job that a link names, or the only one that makes the part that it names.
+    fn linked(
+        &self,
+        row: Record,
+        field: &Field,
+        making: &HashMap<String, Vec<usize>>,
+    ) -> Result<Option<usize>> {
+        let cell = row.need(field)?;
+        let name = fold(cell.text());
+        match (self.by_folded_name.get(&name), making.get(&name).map(Vec::as_slice)) {
+            (Some(&job), _) | (None, Some(&[job])) => Ok(Some(job)),
+            (None, None) => Ok(None),
+            (None, Some(_)) => {
+                let cause = format!("several jobs make the part `{:.40}`", cell.text());
+                let error = cell.refuse(cause, "link the jobs, not their parts");
+                Err(Question::TABLE.ask_to_ignore(&row.table().sheet.title, error))
+            }
+        }
     }
 }

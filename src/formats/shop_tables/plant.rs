@@ -3,12 +3,16 @@
 use std::collections::{HashMap, HashSet};
 
 use super::book::Book;
-use super::layouts::{CENTRE, COUNT, MACHINE, MACHINES, OPERATIONS};
-use super::names::{LINKS, Spellings, is_wildcard, listed};
+use super::durations::{MachineRates, efficiency};
+use super::layouts::{
+    ALIAS, BATCH_SIZE, CAPACITY, CENTRE, CLEANUP, COUNT, EFFICIENCY, MACHINE, MACHINES, OPENS,
+    RESOURCE_TYPE, SETUP,
+};
+use super::names::{SEPARATORS, Spellings, is_wildcard, listed};
 use super::values::{Fields, text_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
-use crate::formats::table::{Cell, Notation, Record, Table};
+use crate::formats::table::{Cell, Heading, Mapping, Question, Record, Table};
 use crate::shop::MAX_MACHINES;
 use crate::text::fold;
 
@@ -21,6 +25,8 @@ pub struct Plant<'a> {
     /// What each usual spelling stands for. A work centre hides a machine of its name.
     singles: HashMap<String, usize>,
     centres: HashMap<String, Vec<usize>>,
+    /// By folded name: the machines whose row has it as a second name.
+    aliases: HashMap<String, Vec<usize>>,
     spellings: Spellings,
     /// Without a table of machines: the folded names that stand alone in some cell.
     mentioned: Option<HashSet<String>>,
@@ -32,6 +38,9 @@ pub struct Plant<'a> {
 pub struct Machine<'a> {
     pub name: String,
     place: Cell<'a>,
+    pub rates: MachineRates,
+    /// What kind of resource it is, where the table says.
+    pub kind: Option<Cell<'a>>,
     pub shifts: Vec<Node<'a>>,
     pub extra: Vec<Node<'a>>,
     pub down: Vec<Node<'a>>,
@@ -40,34 +49,44 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Plant<'a> {
-    pub fn of(book: &'a Book, notation: Notation) -> Result<Self> {
+    pub fn of(book: &'a Book) -> Result<Self> {
         let mut plant = Self::default();
         let mut tables = Vec::from_iter(book.tables(&MACHINES));
         // Those that make up work centres come before those that may name them.
         tables.sort_by_key(|table| !table.has(&CENTRE) && !table.has(&COUNT));
         for record in tables.into_iter().flat_map(Table::records) {
-            let machines = plant.enlist(record, notation)?;
+            let (count, rates) = count_and_rates(book, record)?;
+            let machines = plant.add_row(record, count)?;
+            for &index in &machines {
+                let machine = &mut plant.machines[index];
+                machine.rates = MachineRates {
+                    efficiency: rates.efficiency.or(machine.rates.efficiency),
+                    fixed: rates.fixed.max(machine.rates.fixed),
+                    batch_size: rates.batch_size.or(machine.rates.batch_size),
+                };
+                machine.kind = record.get(&RESOURCE_TYPE).or(machine.kind);
+            }
             plant.rows.push((record, machines));
         }
         if plant.rows.is_empty() {
-            let cells = book.tables(&OPERATIONS).flat_map(|table| table.cells(&MACHINE));
+            let cells = book.operations().cells(&MACHINE);
             let names = cells.flat_map(|cell| listed(cell.text(), |_| false));
-            let plain = names.filter(|name| !LINKS.iter().any(|link| name.contains(link)));
+            let plain = names.filter(|name| !SEPARATORS.iter().any(|it| name.contains(it)));
             plant.mentioned = Some(plain.map(fold).collect());
         }
         Ok(plant)
     }
 
-    fn enlist(&mut self, record: Record<'a>, notation: Notation) -> Result<Vec<usize>> {
+    fn add_row(&mut self, record: Record<'a>, count: Option<usize>) -> Result<Vec<usize>> {
+        // A machine with several shifts may be named only on the first of their rows.
+        if let (None, Some((_, above))) = (record.as_written(&MACHINE), self.rows.last())
+            && record.get(&OPENS).is_some()
+        {
+            return Ok(above.clone());
+        }
         let cell = record.need(&MACHINE)?;
         let name = self.spellings.usual(cell.text());
-        let count = record.get(&COUNT).map(|count| match notation.number(count)? {
-            number if number.is_integer() && (1..=1_000).contains(number.numer()) => {
-                Ok(*number.numer())
-            }
-            _ => Err(count.expected("a count of machines up to 1000", "3")),
-        });
-        let machines = match (count.transpose()?, self.centres.get(&name)) {
+        let machines = match (count, self.centres.get(&name)) {
             (Some(count @ 2..), _) => {
                 let copies =
                     (1..=count).map(|number| self.machine(cell, &format!("{name} {number}")));
@@ -82,7 +101,25 @@ impl<'a> Plant<'a> {
             let centre = self.spellings.usual(centre);
             self.join(centre, &machines);
         }
-        self.spend(cell, machines.len())?;
+        if let Some(alias) = record.get(&ALIAS) {
+            let is_other = |(row, its): &(Record, Vec<usize>)| {
+                *its == machines && row.get(&ALIAS).is_some_and(|it| it.text() != alias.text())
+            };
+            if self.rows.iter().rev().take(100).any(is_other) && !record.has(&OPENS) {
+                let cause = format!(
+                    "`{}` has several rows, with another `{}` in each",
+                    cell.text(),
+                    alias.heading()
+                );
+                let choices = [
+                    Mapping::choice(MACHINE.name, alias.heading()),
+                    Mapping::choice(ALIAS.name, ""),
+                ];
+                return Err(alias.doubt(cause).with_choices(choices));
+            }
+            self.aliases.entry(fold(alias.text())).or_default().extend(&machines);
+        }
+        self.count_entries(cell, machines.len())?;
         Ok(machines)
     }
 
@@ -107,7 +144,18 @@ impl<'a> Plant<'a> {
         }
         if index == next {
             let [shifts, extra, down, setups] = Default::default();
-            self.machines.push(Machine { name, place, shifts, extra, down, family: None, setups });
+            let (rates, kind) = Default::default();
+            self.machines.push(Machine {
+                name,
+                place,
+                rates,
+                kind,
+                shifts,
+                extra,
+                down,
+                family: None,
+                setups,
+            });
         }
         Ok(index)
     }
@@ -116,7 +164,7 @@ impl<'a> Plant<'a> {
     pub fn options(&mut self, cell: Cell<'a>) -> Result<Vec<usize>> {
         let Some(mentioned) = &self.mentioned else { return self.named(cell) };
         let names = listed(cell.text(), |name| mentioned.contains(&fold(name)));
-        self.spend(cell, names.len())?;
+        self.count_entries(cell, names.len())?;
         names.into_iter().map(|name| self.machine(cell, name)).collect()
     }
 
@@ -126,20 +174,23 @@ impl<'a> Plant<'a> {
             Some(cell) if self.spellings.knows(cell.text()) || !is_wildcard(cell.text()) => {
                 self.named(cell)
             }
-            _ => {
-                self.spend(place, self.machines.len()).map(|()| (0..self.machines.len()).collect())
-            }
+            _ => self
+                .count_entries(place, self.machines.len())
+                .map(|()| (0..self.machines.len()).collect()),
         }
     }
 
     fn named(&mut self, cell: Cell) -> Result<Vec<usize>> {
         let mut machines = Vec::new();
-        for name in listed(cell.text(), |name| self.spellings.knows(name)) {
+        for name in listed(cell.text(), |name| {
+            self.spellings.knows(name) || self.aliases.contains_key(&fold(name))
+        }) {
             let usual = self.spellings.usual(name);
             let single = || self.singles.get(&usual).map(std::slice::from_ref);
             let found = self.centres.get(&usual).map(Vec::as_slice).or_else(single);
+            let found = found.or_else(|| self.aliases.get(&fold(name)).map(Vec::as_slice));
             let found = found.ok_or_else(|| cell.locate(self.unknown(name)))?.to_vec();
-            self.spend(cell, found.len())?;
+            self.count_entries(cell, found.len())?;
             machines.extend(found);
         }
         machines.sort_unstable();
@@ -157,9 +208,13 @@ impl<'a> Plant<'a> {
             .suggest(name, known)
     }
 
-    pub fn spend(&mut self, cell: Cell, entries: usize) -> Result<()> {
+    pub fn count_entries(&mut self, cell: Cell, entries: usize) -> Result<()> {
         self.entries += entries;
-        if self.entries <= MAX_ENTRIES {
+        Self::check_entries(cell, self.entries)
+    }
+
+    pub fn check_entries(cell: Cell, entries: usize) -> Result<()> {
+        if entries <= MAX_ENTRIES {
             return Ok(());
         }
         let cause = format!("the rows come to more than {MAX_ENTRIES} entries for single machines");
@@ -167,7 +222,7 @@ impl<'a> Plant<'a> {
     }
 
     /// The work centres with their machines, and then the other machines.
-    pub fn roll(&self) -> String {
+    pub fn described(&self) -> String {
         const LISTED: usize = 30;
         let name = |&index: &usize| self.machines[index].name.as_str();
         let mut centres = Vec::from_iter(&self.centres);
@@ -183,12 +238,22 @@ impl<'a> Plant<'a> {
         names.join(", ")
     }
 
+    /// The machines without shifts, if others have some.
+    pub fn always_working(&self) -> Option<String> {
+        let names =
+            self.machines.iter().filter(|it| it.shifts.is_empty()).map(|it| it.name.as_str());
+        let names = Vec::from_iter(names);
+        (1..self.machines.len())
+            .contains(&names.len())
+            .then(|| names[..names.len().min(30)].join(", "))
+    }
+
     pub fn respelled(&self) -> impl Iterator<Item = String> {
         self.spellings.respelled()
     }
 
     pub fn nodes(self) -> Vec<Node<'a>> {
-        let node = |Machine { name, place, shifts, extra, down, family, setups }| {
+        let node = |Machine { name, place, shifts, extra, down, family, setups, .. }| {
             let fields =
                 Fields::at(place).with("name", text_node(place, name)).with("family", family);
             fields
@@ -200,4 +265,48 @@ impl<'a> Plant<'a> {
         };
         self.machines.into_iter().map(node).collect()
     }
+}
+
+pub fn is_labour_or_tool(kind: Cell) -> bool {
+    let words = "labor labour operator person people personnel employee worker human crew tool \
+                 tooling fixture mold personal mitarbeiter werkzeug";
+    Heading::parse(kind.text()).has_any(words)
+}
+
+/// How many machines a row stands for, and what it says of their speed.
+fn count_and_rates(book: &Book, row: Record) -> Result<(Option<usize>, MachineRates)> {
+    let notation = book.notation;
+    let (mut count, mut batch_size) = (row.get(&COUNT), row.get(&BATCH_SIZE));
+    if let Some(cell) = row.get(&CAPACITY)
+        && let number = notation.number(cell)?
+        && number != 1.0
+    {
+        // A larger number may be hours in a day, and beside a `Time Efficiency` it counts pieces.
+        let counts_pieces =
+            row.table().heading(&EFFICIENCY).is_some_and(|it| it.name == "timeefficiency");
+        let is_count = count.is_none() && number.fract() == 0.0 && (2.0..7.0).contains(&number);
+        let doubt = || cell.doubt(format!("it is not clear what `{}` counts", cell.heading()));
+        match book.answers.get(&Question::CAPACITY, "") {
+            Some("machines") => count = Some(cell),
+            Some("pieces") => batch_size = Some(cell),
+            Some(_) => {}
+            None if counts_pieces => batch_size = Some(cell),
+            None if is_count => count = Some(cell),
+            None => return Err(Question::CAPACITY.ask("", doubt())),
+        }
+    }
+    let count = count.map(|cell| match notation.number(cell)? {
+        number if number.fract() == 0.0 && (1.0..=1_000.0).contains(&number) => Ok(number as usize),
+        _ => Err(cell.expected("a count of machines up to 1000", "3")),
+    });
+    let fixed = [&SETUP, &CLEANUP].into_iter().filter_map(|field| row.get(field));
+    let rates = MachineRates {
+        efficiency: efficiency(notation, row)?,
+        fixed: fixed.map(|cell| Ok(notation.stated_duration(cell)?.length)).sum::<Result<f64>>()?,
+        batch_size: batch_size
+            .map(|cell| notation.number(cell))
+            .transpose()?
+            .filter(|&size| size > 0.0),
+    };
+    Ok((count.transpose()?, rates))
 }

@@ -1,147 +1,160 @@
-//! A job's operations, each from the rows of its machine options.
+//! A job's operations, each from the rows of the machines that can do it.
 
 use super::book::Book;
+use super::durations::{Quantities, length};
 use super::layouts::{
-    CENTRE, DURATION, FAMILY, MACHINE, NAME, OPERATION, PAUSABLE, PIN_END, PIN_MACHINE, PIN_START,
-    QUANTITY, SETUP, UNIT, WAIT,
+    CENTRE, FAMILY, MACHINE, MOVE, NAME, PAUSABLE, PIN_END, PIN_MACHINE, PIN_START, RESOURCE_TYPE,
+    WAIT,
 };
 use super::names::Spellings;
-use super::orders::Order;
-use super::plant::Plant;
+use super::plant::{Plant, is_labour_or_tool};
+use super::steps::Step;
 use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Notation, Record, product};
-use crate::formats::times::parse_unit;
+use crate::formats::table::{Cell, Field, Notation, Question, Record};
 use crate::text::fold;
 
-pub struct Route<'r, 'a> {
-    notation: Notation,
-    plant: &'r mut Plant<'a>,
-    families: &'r mut Spellings,
-    has_quantities: bool,
+pub struct Order<'a> {
+    pub name: Cell<'a>,
+    /// Its rows in the tables of jobs.
+    pub header: Vec<Record<'a>>,
+    /// Its rows in the table of operations, finished or not.
+    pub routing: Vec<Record<'a>>,
+    /// What is still to be done.
+    pub steps: Vec<Step<'a>>,
 }
 
-/// What the operations of a job have from it, unless they say otherwise.
-struct Inherited<'a> {
-    quantity: Result<Exact>,
-    family: Option<Cell<'a>>,
-}
-
-impl<'r, 'a> Route<'r, 'a> {
-    pub fn new(
-        book: &Book,
-        notation: Notation,
-        plant: &'r mut Plant<'a>,
-        families: &'r mut Spellings,
-    ) -> Self {
-        let has_quantities = book.all().any(|table| table.cells(&QUANTITY).next().is_some());
-        Self { notation, plant, families, has_quantities }
+impl<'a> Order<'a> {
+    /// The rows that say what holds for the whole job: those of a table of jobs, if they do.
+    pub fn rows_with(&self, field: &Field) -> &[Record<'a>] {
+        let is_in_header = self.header.iter().any(|row| row.get(field).is_some());
+        if is_in_header { &self.header } else { &self.routing }
     }
 
-    pub fn of(&mut self, order: &Order<'a>) -> Result<Vec<Node<'a>>> {
-        let inherited = self.inherited(order);
+    /// Leaves out the operations whose whole quantity has been made.
+    pub fn drop_made_steps(&mut self, notation: Notation) -> Result<()> {
+        let (quantities, mut open) = (Quantities::of(self, notation), Vec::new());
+        for step in std::mem::take(&mut self.steps) {
+            open.extend((!quantities.is_made(step.rows[0])?).then_some(step));
+        }
+        self.steps = open;
+        Ok(())
+    }
+}
+
+pub struct RouteBuilder<'r, 'a> {
+    book: &'a Book<'a>,
+    plant: &'r mut Plant<'a>,
+    families: &'r mut Spellings,
+}
+
+impl<'r, 'a> RouteBuilder<'r, 'a> {
+    pub fn new(book: &'a Book, plant: &'r mut Plant<'a>, families: &'r mut Spellings) -> Self {
+        Self { book, plant, families }
+    }
+
+    /// `is_delivered` says that the job's end is held against a due date, and nothing follows it.
+    pub fn operations(&mut self, order: &Order<'a>, is_delivered: bool) -> Result<Vec<Node<'a>>> {
+        let quantities = Quantities::of(order, self.book.notation);
+        let family = agreed(order.rows_with(&FAMILY), &FAMILY, |cell| Ok(fold(cell.text())));
+        let family = family.ok().flatten().map(|(cell, _)| cell);
         // Schedules count operations from 1, so the shop's own numbers are kept in their names.
+        let label = |step: &Step| step.number.as_ref().map(|number| number.label.clone());
         let has_own_numbers =
-            order.steps.keys().zip(1..).any(|(&number, place)| number != place.into());
-        let operations = order.steps.iter().map(|(number, (cell, rows))| {
-            let number =
-                has_own_numbers.then(|| crate::formats::number::nearest_float(*number).to_string());
-            let label =
-                rows.iter().find_map(|row| row.get(&NAME)).map(|name| name.text().to_owned());
-            let name = Vec::from_iter(number.into_iter().chain(label)).join(" ");
-            let fields =
-                Fields::at(*cell).with("name", (!name.is_empty()).then(|| text_node(*cell, name)));
-            self.operation(fields, rows, &inherited)
+            order.steps.iter().zip(1..).any(|(step, place)| label(step) != Some(place.to_string()));
+        let operations = order.steps.iter().enumerate().map(|(index, step)| {
+            let description =
+                step.rows.iter().find_map(|row| row.get(&NAME)).map(|it| it.text().to_owned());
+            let name = Vec::from_iter(
+                label(step).filter(|_| has_own_numbers).into_iter().chain(description),
+            )
+            .join(" ");
+            let wait = self.wait(&step.rows, is_delivered && index + 1 == order.steps.len())?;
+            let pausable = agreed(&step.rows, &PAUSABLE, Cell::flag)?;
+            let fields = Fields::at(step.place)
+                .with("name", (!name.is_empty()).then(|| text_node(step.place, name)))
+                .with("on", self.options(&step.rows, &quantities)?)
+                .with("family", self.family(&step.rows, family)?)
+                .with("wait", wait)
+                .with("pausable", pausable.map(|(cell, flag)| cell.node(Value::Bool(flag))))
+                .with("pin", self.pin(&step.rows)?);
+            Ok(fields.into())
         });
         operations.collect()
     }
 
-    fn inherited(&self, order: &Order<'a>) -> Inherited<'a> {
-        let in_jobs = order.rows.iter().take_while(|row| !row.has(&OPERATION)).count();
-        let rows_for =
-            |field| match order.rows[..in_jobs].iter().any(|row| row.get(field).is_some()) {
-                true => &order.rows[..in_jobs],
-                false => &order.rows[..],
-            };
-        let quantity = agreed(rows_for(&QUANTITY), &QUANTITY, |cell| self.quantity(cell));
-        let quantity = quantity.and_then(|quantity| match quantity {
-            Some((_, quantity)) => Ok(quantity),
-            None if self.has_quantities => Err(order.name.refuse(
-                format!("the job `{:.40}` has no quantity, though others have", order.name.text()),
-                "fill it in; 1 if its durations are for the whole job",
-            )),
-            None => Ok(Exact::ONE),
-        });
-        let family = agreed(rows_for(&FAMILY), &FAMILY, |cell| Ok(fold(cell.text())));
-        Inherited { quantity, family: family.ok().flatten().map(|(cell, _)| cell) }
-    }
-
-    fn quantity(&self, cell: Cell) -> Result<Exact> {
-        let quantity = self.notation.number(cell)?;
-        if quantity < Exact::ZERO {
-            Err(cell.expected("a quantity of 0 or more", "25"))
-        } else {
-            Ok(quantity)
-        }
-    }
-
-    fn operation(
+    fn family(
         &mut self,
-        fields: Fields<'a>,
         rows: &[Record<'a>],
-        job: &Inherited<'a>,
-    ) -> Result<Node<'a>> {
+        of_job: Option<Cell<'a>>,
+    ) -> Result<Option<Node<'a>>> {
         let has_none = rows.iter().any(|row| row.as_written(&FAMILY).is_some_and(Cell::is_nothing));
         let family = agreed(rows, &FAMILY, |cell| Ok(fold(cell.text())))?.map(|(cell, _)| cell);
-        let family = family.or(job.family.filter(|_| !has_none));
-        let wait = agreed(rows, &WAIT, |cell| self.duration(cell))?;
-        let pausable = agreed(rows, &PAUSABLE, Cell::flag)?;
-        let fields = fields
-            .with("on", self.options(rows, job)?)
-            .with("family", family.map(|cell| text_node(cell, self.families.usual(cell.text()))))
-            .with("wait", wait.map(|(cell, wait)| number_node(cell, wait)).transpose()?)
-            .with("pausable", pausable.map(|(cell, flag)| cell.node(Value::Bool(flag))))
-            .with("pin", self.pin(rows)?);
-        Ok(fields.into())
+        let family = family.or(of_job.filter(|_| !has_none));
+        Ok(family.map(|cell| text_node(cell, self.families.usual(cell.text()))))
     }
 
-    fn options(&mut self, rows: &[Record<'a>], job: &Inherited) -> Result<Option<Node<'a>>> {
-        let mut on: Option<Fields> = None;
-        for &row in rows {
-            let machines = row.get(&MACHINE).or(row.get(&CENTRE));
-            let machines = machines.ok_or_else(|| row.lacks(&MACHINE))?;
-            let (cell, length) = self.length(row, job)?;
-            // A machine that is named twice is shown at its last row.
-            let mut fields = on.map_or(Fields::at(machines), |on| on.moved_to(machines));
-            for index in self.plant.options(machines)? {
-                fields = fields
-                    .with(self.plant.machines[index].name.clone(), number_node(cell, length)?);
-            }
-            on = Some(fields);
+    fn wait(&self, rows: &[Record<'a>], is_before_delivery: bool) -> Result<Option<Node<'a>>> {
+        let Book { notation, answers, .. } = self.book;
+        let [wait, moving] =
+            [&WAIT, &MOVE].map(|field| agreed(rows, field, |it| notation.duration(it)));
+        let parts = [wait?, moving?].into_iter().flatten().filter(|part| part.1 != Exact::ZERO);
+        let Some((cell, wait)) = parts.reduce(|one, other| (one.0, one.1 + other.1)) else {
+            return Ok(None);
+        };
+        if is_before_delivery && !notation.is_exact {
+            answers.need(&Question::LAST_WAIT, || {
+                cell.refuse(
+                    "a wait after a job's last operation would not count towards its lateness",
+                    "add a last operation of no length, such as a goods receipt",
+                )
+            })?;
         }
-        Ok(on.map(Node::from))
+        number_node(cell, wait).map(Some)
     }
 
-    /// The row's duration for each piece, times the pieces, plus its setup.
-    fn length(&self, row: Record<'a>, job: &Inherited) -> Result<(Cell<'a>, Exact)> {
-        let cell = row.need(&DURATION)?;
-        let quantity =
-            row.get(&QUANTITY).map_or_else(|| job.quantity.clone(), |it| self.quantity(it))?;
-        let work = product(self.duration(cell)?, quantity).map_err(|error| cell.locate(error))?;
-        Ok((cell, work + row.get(&SETUP).map_or(Ok(Exact::ZERO), |setup| self.duration(setup))?))
-    }
-
-    fn duration(&self, cell: Cell) -> Result<Exact> {
-        let unit = cell.record().get(&UNIT).and_then(|unit| parse_unit(unit.text()));
-        self.notation.duration(cell, unit)
+    fn options(
+        &mut self,
+        rows: &[Record<'a>],
+        quantities: &Quantities<'a>,
+    ) -> Result<Option<Node<'a>>> {
+        let mut options = Vec::new();
+        for &row in rows {
+            let cell = row.get(&MACHINE).or(row.get(&CENTRE)).ok_or_else(|| row.lacks(&MACHINE))?;
+            let machines = self.plant.options(cell)?;
+            let kinds = machines.iter().filter_map(|&index| self.plant.machines[index].kind);
+            let labour =
+                row.get(&RESOURCE_TYPE).into_iter().chain(kinds).find(|it| is_labour_or_tool(*it));
+            options.push((row, cell, machines, labour));
+        }
+        if let Some((_, cell, _, Some(kind))) = options.iter().find(|option| option.3.is_some())
+            && options.iter().any(|option| option.3.is_none())
+        {
+            self.book.answers.need(&Question::LABOUR, || {
+                let (name, kind) = (cell.text(), kind.text());
+                cell.doubt(format!("`{name:.40}` is `{kind}` beside a machine, and an operation can need only one resource"))
+            })?;
+            options.retain(|option| option.3.is_none());
+        }
+        // A machine that is named twice is shown at its last row.
+        let Some(mut on) = options.last().map(|option| Fields::at(option.1)) else {
+            return Ok(None);
+        };
+        for (row, _, machines, _) in options {
+            for machine in machines.into_iter().map(|index| &self.plant.machines[index]) {
+                on = on
+                    .with(machine.name.clone(), length(self.book, row, quantities, machine.rates)?);
+            }
+        }
+        Ok(Some(on.into()))
     }
 
     fn pin(&self, rows: &[Record<'a>]) -> Result<Option<Node<'a>>> {
         let machine = agreed(rows, &PIN_MACHINE, |cell| Ok(cell.text()))?;
-        let [start, end] =
-            [&PIN_START, &PIN_END].map(|field| agreed(rows, field, |it| self.notation.time(it)));
+        let [start, end] = [&PIN_START, &PIN_END]
+            .map(|field| agreed(rows, field, |it| self.book.notation.time(it)));
         let (start, end) = (start?, end?);
         let Some(place) = start.or(end).map(|(cell, _)| cell).or(machine.map(|(cell, _)| cell))
         else {

@@ -6,14 +6,10 @@ use super::names::{Spellings, is_wildcard};
 use super::plant::Plant;
 use super::values::{Fields, number_node, text_node};
 use crate::error::Result;
-use crate::formats::table::{Cell, Notation, Record, Table};
+use crate::formats::table::{Cell, Record, Table};
 
-pub fn read<'a>(
-    book: &'a Book,
-    notation: Notation,
-    plant: &mut Plant<'a>,
-    families: &mut Spellings,
-) -> Result<()> {
+pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>, families: &mut Spellings) -> Result<()> {
+    let notation = book.notation;
     for (record, machines) in &plant.rows {
         let Some(cell) = record.get(&FAMILY) else { continue };
         for &index in machines {
@@ -26,7 +22,7 @@ pub fn read<'a>(
             true => "*".into(),
             false => families.usual(name),
         });
-        let length = notation.duration(time, None)?;
+        let length = notation.duration(time)?;
         for index in plant.concerned(record, time)? {
             let rule = Fields::at(time)
                 .with("from", text_node(time, from.clone()))

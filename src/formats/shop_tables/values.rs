@@ -7,7 +7,7 @@ use crate::formats::document::{Node, Value};
 use crate::formats::number::{Exact, exact, nearest_float, too_fine};
 use crate::formats::table::{Cell, Field, Moment, Record};
 
-/// A table of a shop file in the making.
+/// Builds a table of a shop file.
 pub struct Fields<'a> {
     place: Cell<'a>,
     entries: Vec<(Node<'a>, Node<'a>)>,
@@ -26,11 +26,6 @@ impl<'a> Fields<'a> {
     ) -> Self {
         self.entries.extend(value.into().map(|value| (text_node(self.place, key), value)));
         self
-    }
-
-    #[must_use]
-    pub fn moved_to(self, place: Cell<'a>) -> Self {
-        Self { place, ..self }
     }
 
     #[must_use]
@@ -74,17 +69,10 @@ pub fn agreed<'a, T: PartialEq>(
 ) -> Result<Option<(Cell<'a>, T)>> {
     let mut cells = records.iter().filter_map(|record| record.get(field));
     let Some(first) = cells.next() else { return Ok(None) };
-    let (name, value) = (field.name, read(first)?);
-    for cell in cells {
+    let value = read(first)?;
+    for cell in cells.filter(|cell| cell.text() != first.text()) {
         if read(cell)? != value {
-            let [here, there] = [cell, first].map(Cell::text);
-            return Err(cell.refuse(
-                format!(
-                    "the `{name}` is `{here:.40}` here, but `{there:.40}` in {}",
-                    first.place()
-                ),
-                format!("make them agree, or leave the column unread with --column {name}="),
-            ));
+            return Err(cell.contradicts(first));
         }
     }
     Ok(Some((first, value)))

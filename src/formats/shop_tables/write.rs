@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::names::LINKS;
+use super::names::SEPARATORS;
 use crate::error::{Error, Result};
-use crate::formats::Date;
 use crate::formats::shifts::shift_texts;
 use crate::formats::table::{Datum, Page, is_plain_name};
+use crate::formats::times::{Date, today};
 use crate::shop::{Calendar, FamilyId, OperationId, Shop, Span, Ticks};
 use crate::text::fold;
 
@@ -34,12 +34,14 @@ pub fn single_page(shop: &Shop) -> Result<Page> {
     check_names(shop)?;
     let (writer, machines) = (Writer::of(shop), || shop.machines.iter());
     let earliest = shop.jobs.iter().map(|job| job.release).min().and_then(|it| shop.clock.date(it));
-    let implied_start = earliest.filter(|_| writer.has_dates).map(|at| at.start_of_day());
+    let today = today()?;
+    let implied_start =
+        earliest.filter(|_| writer.has_dates).map(|at| at.max(today).start_of_day());
     let needs = [
         (machines().any(|it| !it.calendar.always_works()), "calendars"),
         (machines().any(|it| !it.setups.rules.is_empty()), "setups"),
         (
-            machines().any(|it| LINKS.iter().any(|link| it.name.contains(link))),
+            machines().any(|it| SEPARATORS.iter().any(|link| it.name.contains(link))),
             "machines whose names read as lists",
         ),
         (shop.clock.start != implied_start, "start"),

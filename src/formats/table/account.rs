@@ -1,9 +1,9 @@
-//! What was made of a table, in words, and the columns of times whose cells do not go together.
+//! How a table was read, in words.
 
-use super::found::Column;
-use super::heading::Measure;
-use super::{Cell, DateOrder, Holds, Moment, Notation, Table};
-use crate::error::Result;
+use super::columns::Column;
+use super::heading::Basis;
+use super::{Holds, Moment, Notation, Table};
+use crate::formats::number::nearest_float;
 
 impl Table<'_> {
     /// A line on the rows, a line for each column, and one for the headings that were not read.
@@ -26,71 +26,34 @@ impl Table<'_> {
     }
 
     fn how_read(&self, column: &Column, notation: Notation) -> Option<String> {
-        let unit = column.measure.unit().or(notation.unit).unwrap_or_default().name();
-        let Some(first) = self.cells(column.field).next() else { return Some("empty".into()) };
+        let unit = column.measure.unit.or(notation.unit).unwrap_or_default().name();
+        let Some(first) = self.distinct(column).next() else { return Some("empty".into()) };
         let example = |meaning: String| format!("`{}` is {meaning}", first.text());
-        match (column.field.holds, notation.time(first)) {
-            (Holds::Time, Ok(Moment::On(date))) => {
+        match (column.field.holds, notation.time(first), column.units) {
+            (Holds::Time, Ok(Moment::On(date)), _) => {
                 let form = if date.has_time { "%a %-d %b %Y %R" } else { "%a %-d %b %Y" };
                 Some(format!("dates: {}", example(date.at.strftime(form).to_string())))
             }
-            (Holds::Time, _) => Some(format!("in {unit}s from time 0")),
-            (Holds::Duration, _) if first.text().contains(':') => {
-                let (length, own) =
-                    (notation.duration(first, None).ok()?, notation.unit.unwrap_or_default());
-                Some(example(format!(
-                    "{} {}s",
-                    crate::formats::number::nearest_float(length),
-                    own.name()
-                )))
+            (Holds::Time, ..) => Some(format!("in {unit}s from time 0")),
+            (Holds::Duration, _, Some(units)) if column.measure.unit.is_none() => {
+                Some(format!("in the unit under `{}`", units.heading.text))
             }
-            (Holds::Duration, _) if column.measure == Measure::Unsaid && self.has_units() => {
-                Some("in each row's unit".into())
+            (Holds::Duration, ..)
+                if first.text().contains(|c: char| c == ':' || c.is_alphabetic()) =>
+            {
+                let length = nearest_float(notation.duration(first).ok()?);
+                Some(example(format!("{length} {}s", notation.unit.unwrap_or_default().name())))
             }
-            (Holds::Duration, _) => Some(format!("in {unit}s")),
+            (Holds::Duration, ..) => Some(match column.measure.basis {
+                None | Some(Basis::Pieces(1)) => format!("in {unit}s"),
+                Some(Basis::Pieces(count)) => format!("in {unit}s for {count} pieces"),
+                Some(Basis::Rate) => format!("in pieces per {unit}"),
+                Some(Basis::Batch) => format!("in {unit}s for each batch"),
+                Some(Basis::Total | Basis::Inclusive) => {
+                    format!("in {unit}s for the whole quantity")
+                }
+            }),
             _ => None,
         }
-    }
-
-    fn has_units(&self) -> bool {
-        self.columns.iter().any(|column| column.field.name == "unit")
-    }
-
-    /// Whether any cell is a date. Numbers that are likely to be dates too are refused, unless
-    /// the user has said on the command line that they are of a unit.
-    pub fn check_times(&self, notation: Notation, has_unit_flag: bool) -> Result<bool> {
-        let mut is_dated = false;
-        for column in self.columns.iter().filter(|column| column.field.holds == Holds::Time) {
-            let (mut has_dates, mut numbers) = (false, Vec::<Cell>::new());
-            for cell in self.distinct(column) {
-                match notation.time(cell)? {
-                    Moment::On(_) => has_dates = true,
-                    Moment::After(_) => numbers.push(cell),
-                }
-            }
-            is_dated |= has_dates;
-            numbers.retain(|cell| !cell.text().contains(':') || column.field.name != "to");
-            let Some(&first) = numbers.first().filter(|_| column.measure.unit().is_none()) else {
-                continue;
-            };
-            if has_dates {
-                return Err(first.expected("a date like the others", "2027-01-04 14:00"));
-            }
-            let is_serial = |cell: &Cell| {
-                let days = notation.amount(*cell, cell.text()).ok().flatten();
-                days.is_some_and(|days| (40_000..60_000).contains(&days.to_integer()))
-            };
-            let is_settled = has_unit_flag || notation.dates == Some(DateOrder::Serial);
-            if !is_settled && numbers.iter().all(is_serial) {
-                return Err(first.refuse(
-                    format!(
-                        "`{}` may be minutes, or a date that has lost its format",
-                        first.text()
-                    ),
-                    "add --dates serial for dates, or --unit minute",
-                ));
-            }
-        }
-        Ok(is_dated)
     }
 }

@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil;
 
-use crate::formats::times::Date;
+use crate::formats::times::{Date, today};
 use crate::text::narrowed;
 
 const MONTHS: [&str; 12] = [
@@ -27,12 +27,14 @@ pub enum DateOrder {
     Dmy,
     /// 1/4/2027 is the 4th of January
     Mdy,
+    /// 27/1/4 is the 4th of January
+    Ymd,
     /// 46391, a spreadsheet's count of days, is the 4th of January 2027
     Serial,
 }
 
 impl DateOrder {
-    pub const WRITTEN: [Self; 2] = [Self::Dmy, Self::Mdy];
+    pub const WRITTEN: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
 
     /// The date, if the text is one. The order counts only where the text leaves it open.
     pub fn read(self, text: &str) -> Option<Date> {
@@ -51,13 +53,18 @@ impl DateOrder {
         Some(Date { at, has_time: true })
     }
 
-    /// The order that a date must have, if only one makes sense of it.
-    pub fn shown_by(text: &str) -> Option<Self> {
-        match Self::WRITTEN.map(|order| order.read(text).is_some()) {
-            [true, false] => Some(Self::Dmy),
-            [false, true] => Some(Self::Mdy),
-            _ => None,
+    /// Each order that makes a date of the text. Of a short year's readings, those near today win.
+    pub fn readings(text: &str) -> Vec<(Self, Date)> {
+        let mut all =
+            Vec::from_iter(Self::WRITTEN.iter().filter_map(|&it| Some((it, it.read(text)?))));
+        let year = today().map_or(0, |today| today.year());
+        let is_near = |(_, date): &(Self, Date)| (date.at.year() - year).abs() <= 2;
+        if all.iter().any(is_near) {
+            all.retain(is_near);
+        } else if all.iter().any(|(_, date)| *date != all[0].1) {
+            all.retain(|&(order, _)| order != Self::Ymd);
         }
+        all
     }
 
     fn day(self, text: &str) -> Option<civil::Date> {
@@ -75,8 +82,10 @@ impl DateOrder {
             (&[year, day], [name]) if year.len() == 4 => (year, month_named(name), day),
             (&[day, year], [name]) => (year, month_named(name), day),
             (&[year, number, day], []) if year.len() == 4 => (year, month(number), day),
-            // The year of 27-01-04 may as well come first.
-            (&[_, _, year], []) if year.len() < 4 && text.contains('-') => return None,
+            (&[year, number, day], []) if self == Self::Ymd && day.len() < 3 => {
+                (year, month(number), day)
+            }
+            (&[_, _, _], []) if self == Self::Ymd => return None,
             (&[number, day, year], []) if self == Self::Mdy => (year, month(number), day),
             (&[day, number, year], []) => (year, month(number), day),
             _ => return None,
@@ -102,9 +111,47 @@ pub fn month_named(word: &str) -> Option<i8> {
     MONTHS.iter().position(has).map(|index| index as i8 + 1)
 }
 
-/// Whether the day and the month stand between dots, which puts the day first everywhere.
+/// Whether the day and the month stand between dots, which nearly always puts the day first.
 pub fn is_dotted(text: &str) -> bool {
-    text.contains('.') && !text.contains(['/', '-'])
+    text.split(':').next().is_some_and(|day| day.contains('.') && !day.contains(['/', '-']))
+}
+
+/// Whether the text is what a database writes for "no date", such as 1753-01-01 or 00.00.0000.
+pub fn is_placeholder(text: &str) -> bool {
+    let is_zeros = text.matches('0').count() >= 6 && text.chars().all(|c| "0-./: ".contains(c));
+    let is_limit = |Date { at, .. }: Date| {
+        let turns_year = matches!((at.month(), at.day()), (1, 1) | (12, 31));
+        !(1971..2999).contains(&at.year()) || (turns_year && !(2002..2049).contains(&at.year()))
+    };
+    let is_digits = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
+    let date = match is_digits {
+        true => Date::parse(text)
+            .ok()
+            .filter(|it| matches!((it.at.month(), it.at.day()), (1, 1) | (12, 31))),
+        false => DateOrder::readings(text).first().map(|&(_, date)| date),
+    };
+    is_zeros || date.is_some_and(is_limit)
+}
+
+/// Whether a number may be a date: a spreadsheet's count of days, or digits such as `270104`.
+pub fn looks_like_date(text: &str) -> bool {
+    let days = text.replace(',', ".").parse::<f64>();
+    let year = today().map_or(0, |today| today.year());
+    let is_near = |text: String| {
+        DateOrder::readings(&text).iter().any(|it| (it.1.at.year() - year).abs() <= 10)
+    };
+    days.is_ok_and(|days| SERIALS.contains(&days)) || with_dashes(text).is_some_and(is_near)
+}
+
+/// The spreadsheet's counts of days from 2009 to 2064.
+pub const SERIALS: std::ops::Range<f64> = 40_000.0..60_000.0;
+
+/// `27-01-04` for `270104`, and `04-01-2027` for `04012027` or `4012027`.
+pub fn with_dashes(digits: &str) -> Option<String> {
+    let width = if digits.len() > 6 { 8 } else { 6 };
+    let is_date = (6..=8).contains(&digits.len()) && digits.bytes().all(|it| it.is_ascii_digit());
+    let digits = is_date.then(|| format!("{digits:0>width$}"))?;
+    Some(format!("{}-{}-{}", &digits[..2], &digits[2..4], &digits[4..]))
 }
 
 /// Reads `14:00`, `14:00:30.000` or `2:00 pm`, up to `24:00`.
@@ -112,6 +159,7 @@ pub fn time_of_day(text: &str) -> Option<SignedDuration> {
     let text = text.to_lowercase();
     let (digits, half) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let (hours, rest) = clock_parts(digits)?;
+    let rest = rest.round() as i64;
     let hours = match &*half.replace(['.', ' '], "") {
         "" | "h" | "uhr" => hours,
         "am" if hours <= 12 => hours % 12,
@@ -122,13 +170,13 @@ pub fn time_of_day(text: &str) -> Option<SignedDuration> {
 }
 
 /// The hours of `H:MM` or `H:MM:SS`, and the rest in seconds.
-pub fn clock_parts(text: &str) -> Option<(i64, i64)> {
+pub fn clock_parts(text: &str) -> Option<(i64, f64)> {
     let (hours, rest) = text.trim().split_once(':')?;
     let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
     let (hours, seconds): (u32, f64) =
         (hours.parse().ok()?, seconds.replace(',', ".").parse().ok()?);
     let minutes = minutes.parse::<u8>().ok().filter(|&it| it < 60 && minutes.len() == 2)?;
-    let rest = || i64::from(minutes) * 60 + seconds.round() as i64;
+    let rest = || f64::from(minutes) * 60.0 + seconds;
     (0.0..60.0).contains(&seconds).then(|| (hours.into(), rest()))
 }
 
@@ -188,13 +236,27 @@ mod tests {
     }
 
     #[test]
+    fn a_short_year_is_the_one_near_today() {
+        let year = today().unwrap().year();
+        let readings = DateOrder::readings(&format!("{}-01-04", year % 100));
+        assert_eq!(readings, [(DateOrder::Ymd, Date::parse(&format!("{year}-01-04")).unwrap())]);
+    }
+
+    #[test]
+    fn the_dates_that_databases_write_for_none_are_known() {
+        for text in ["1753-01-01", "01.01.1900", "12/31/9999", "1970-01-01 01:00", "00.00.0000"] {
+            assert!(is_placeholder(text), "{text}");
+        }
+        assert!(!is_placeholder("2027-01-01") && !is_placeholder("0"));
+    }
+
+    #[test]
     fn what_is_impossible_or_has_a_zone_is_no_date() {
         for text in [
             "2027-02-30",
             "2027-01-04 25:00",
             "2027-01-04 14:00Z",
             "2027-01-04 14:00+01:00",
-            "27-01-04",
             "4 Jan",
             "1.5",
             "1:30",

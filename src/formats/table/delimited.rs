@@ -5,13 +5,12 @@ use csv::{ReaderBuilder, StringRecord};
 use super::Vocabulary;
 use super::guard::unguarded;
 use super::rows::MAX_TITLE_ROWS;
-use super::sheet::{Content, Kind, Row, Sheet, tidy};
+use super::sheet::{CellKind, Content, Row, Sheet, is_error_value, tidy};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 use crate::formats::stem;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
-const FAULTS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
     let (_, separator) = sniff(&source.text, vocabulary);
@@ -26,8 +25,12 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
         let start = source.text.len() - rest.trim_start_matches('\n').len();
         lines += source.text[counted..start].matches('\n').count();
         counted = start;
-        let row =
-            Row { number: lines, width: record.len(), cells: contents(&source, start, &record) };
+        let row = Row {
+            number: lines,
+            width: record.len(),
+            is_hidden: false,
+            cells: contents(&source, start, &record),
+        };
         if let Some(cell) = row.cells.iter().find(|cell| swallows_rows(cell, separator, row.width))
         {
             let error =
@@ -36,7 +39,8 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
         }
         rows.extend(Some(row).filter(|row| !row.cells.is_empty()));
     }
-    Ok(Sheet { title: stem(source.name.as_ref()), source, separator: Some(separator), rows })
+    let (title, separator) = (stem(source.name.as_ref()), Some(separator));
+    Ok(Sheet { title, source, separator, is_hidden: false, serial_offset: 0.0, rows })
 }
 
 /// Whether text that no extension vouches for is a table.
@@ -85,7 +89,7 @@ fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<Con
         let end = start + raw.len() + if is_quoted { 2 + raw.matches('"').count() } else { 0 };
         let text = tidy(raw);
         if !text.is_empty() {
-            let kind = if FAULTS.contains(&&*text) { Kind::Fault } else { Kind::Text };
+            let kind = if is_error_value(&text) { CellKind::Fault } else { CellKind::Text };
             let [start, end] = [start, end].map(|at| source.text.floor_char_boundary(at));
             cells.push(Content { column, text: tidy(unguarded(&text)), kind, span: start..end });
         }

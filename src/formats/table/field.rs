@@ -2,24 +2,27 @@
 
 use std::str::FromStr;
 
-use super::heading::{Heading, Measure, squeeze};
-use crate::error::{Error, Result};
+use super::heading::{Basis, Heading, Measure, squeeze, without_qualifiers};
+use crate::error::{Choice, Error, Result};
+use crate::formats::quoted;
 
 /// A column, whatever a file may call it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Field {
     /// As `--column` and messages call it.
     pub name: &'static str,
     pub holds: Holds,
     /// Squeezed, best first. Those behind a `|` are vague, and count only if no other is there.
     headings: &'static str,
+    /// Whether a column with a fitting heading and these first cells can be the field.
+    pub(super) accepts: fn(&Heading, &[&str]) -> bool,
+    /// Whether every column that fits is read, and not only the best.
+    pub(super) is_repeatable: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holds {
     Text,
-    /// A place in a sequence.
-    Rank,
     Number,
     Duration,
     /// A date, or the time since time 0.
@@ -30,8 +33,12 @@ pub enum Holds {
 
 /// How well a heading names a field. Less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Fit {
+pub struct HeadingFit {
     pub is_vague: bool,
+    /// A total is worked out from the duration for one piece, so that is read if both are there.
+    pub is_total: bool,
+    /// It fits only without some words, as `WO Qty` does.
+    pub is_qualified: bool,
     place: usize,
     /// `Operation No` is surer to hold the number than `Operation` beside it.
     lacks_suffix: bool,
@@ -39,30 +46,52 @@ pub struct Fit {
 
 impl Field {
     pub const fn new(name: &'static str, holds: Holds, headings: &'static str) -> Self {
-        Self { name, holds, headings }
+        Self { name, holds, headings, accepts: |_, _| true, is_repeatable: false }
     }
 
-    pub(super) fn fit(&self, heading: &Heading) -> Option<Fit> {
-        const SUFFIXES: [&str; 7] = ["number", "nummer", "num", "no", "nr", "id", "code"];
-        let whole = || self.place_of(&heading.name, true);
-        match self.holds {
-            Holds::Text | Holds::Rank => whole().or_else(|| {
-                let mut stems = SUFFIXES.iter().filter_map(|it| heading.name.strip_suffix(it));
-                stems.find_map(|stem| self.place_of(stem, false))
-            }),
-            // A weight in kilograms is another thing.
-            Holds::Number if self.name == "weight" && heading.measure == Measure::Other => None,
-            Holds::Number => whole(),
-            // The heading `Hours` has nothing but a unit.
-            _ if heading.stem.is_empty() && !heading.name.is_empty() => self.place_of("_", true),
-            _ => self.place_of(&heading.stem, true),
+    pub const fn only_if(self, accepts: fn(&Heading, &[&str]) -> bool) -> Self {
+        Self { accepts, ..self }
+    }
+
+    pub const fn repeatable(self) -> Self {
+        Self { is_repeatable: true, ..self }
+    }
+
+    pub(super) fn fit(&self, heading: &Heading) -> Option<HeadingFit> {
+        let is_timed = !matches!(self.holds, Holds::Text | Holds::Number);
+        let words = if is_timed { &heading.stem } else { &heading.words };
+        if words.is_empty() && heading.measure == Measure::default() {
+            return None;
         }
+        let is_total =
+            is_timed && matches!(heading.measure.basis, Some(Basis::Total | Basis::Inclusive));
+        let qualified = || {
+            // `Planned Start` is not the start, so times take no qualifiers but the table's name.
+            let is_planned =
+                self.holds == Holds::Time && heading.has_any("plan planned est expected");
+            let names = without_qualifiers(words).filter(|_| !is_planned);
+            let has_unit = heading.measure.unit.is_some() && self.holds == Holds::Duration;
+            let fits = names.filter(|name| has_unit || !name.is_empty());
+            let fit = fits.filter_map(|name| self.fit_of_name(&name)).min()?;
+            Some(HeadingFit { is_qualified: true, ..fit })
+        };
+        let fit = self.fit_of_name(&words.concat()).or_else(qualified)?;
+        Some(HeadingFit { is_total, ..fit })
     }
 
-    fn place_of(&self, name: &str, lacks_suffix: bool) -> Option<Fit> {
-        let places = || self.headings.split_ascii_whitespace();
-        let place = places().position(|known| known == name)?;
-        Some(Fit { is_vague: places().take(place).any(|it| it == "|"), place, lacks_suffix })
+    fn fit_of_name(&self, name: &str) -> Option<HeadingFit> {
+        const SUFFIXES: [&str; 7] = ["number", "nummer", "num", "no", "nr", "id", "code"];
+        let place_of = |name: &str, lacks_suffix| {
+            let places = || self.headings.split_ascii_whitespace();
+            let place = places().position(|known| known == name)?;
+            let is_vague = places().take(place).any(|it| it == "|");
+            Some(HeadingFit { is_vague, is_total: false, is_qualified: false, place, lacks_suffix })
+        };
+        // The heading `Hours` has nothing but a unit.
+        place_of(if name.is_empty() { "_" } else { name }, true).or_else(|| {
+            let suffixes = SUFFIXES.iter().filter(|_| self.holds == Holds::Text);
+            suffixes.filter_map(|it| name.strip_suffix(it)).find_map(|stem| place_of(stem, false))
+        })
     }
 }
 
@@ -79,7 +108,7 @@ impl Layout {
     }
 }
 
-/// The user's word on which heading a field has, as in `duration=Zeit`. None leaves it unread.
+/// The heading that the user has named for a field, as in `duration=Zeit`. None leaves it unread.
 #[derive(Clone, Debug)]
 pub struct Mapping {
     pub field: String,
@@ -87,6 +116,15 @@ pub struct Mapping {
 }
 
 impl Mapping {
+    /// The answer that gives `field` this heading, or none if the heading is empty.
+    pub fn choice(field: &str, heading: &str) -> Choice {
+        let meaning = match heading {
+            "" => format!("read no {field}"),
+            _ => format!("`{heading}` is the {field}"),
+        };
+        Choice { meaning, line: format!("columns.{field} = {}", quoted(heading)) }
+    }
+
     pub(super) fn names(&self, text: &str) -> bool {
         self.heading.as_deref().is_some_and(|heading| match squeeze(heading) {
             squeezed if squeezed.is_empty() => heading == text,
@@ -106,7 +144,7 @@ impl FromStr for Mapping {
     }
 }
 
-/// Every heading that a reader would know, by which a file's separator is told.
+/// Every heading that a reader knows. A file's separator is the one that brings out the most.
 #[derive(Clone, Copy)]
 pub struct Vocabulary<'a> {
     pub layouts: &'a [&'a Layout],
@@ -120,7 +158,7 @@ impl Vocabulary<'_> {
         }
         let heading = Heading::parse(text);
         let mut fields = self.layouts.iter().flat_map(|layout| layout.fields());
-        fields.any(|field| field.fit(&heading).is_some())
+        fields.any(|field| field.fit(&heading).is_some_and(|fit| !fit.is_qualified))
             || self.mappings.iter().any(|mapping| mapping.names(text))
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::heading::Heading;
 use super::record::says_nothing;
-use super::sheet::{Content, Kind};
+use super::sheet::{CellKind, Content};
 use super::{DecimalMark, Field, Holds, Layout, Row, Table, Vocabulary, sheets_in, squeeze};
 use crate::error::{Error, Result, Source};
 use crate::formats::read_file;
@@ -40,7 +40,8 @@ impl Figures {
                 .help("begin it with a row of headings, such as shop,objective or file,upper")
         })?;
         let Table { sheet, header, rows, columns, .. } = table.filled()?;
-        let cells = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == Kind::Text);
+        let cells =
+            rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == CellKind::Text);
         let mut marks = Vec::from_iter(cells.filter_map(|cell| DecimalMark::shown_by(&cell.text)));
         marks.dedup();
         let shop = columns.iter().find(|column| column.field.name == SHOP.name);
@@ -101,18 +102,17 @@ impl Figures {
         let refuse = |cause: String, remedy| {
             Err(Error::input(cause).help(remedy).at(&self.source, cell.span.clone()))
         };
-        let read = |mark: DecimalMark| mark.read(&cell.text).filter(|value| value.is_finite());
-        match (DecimalMark::ALL.map(read), self.decimal) {
-            ([Some(value), _], _) if cell.kind == Kind::Number => Ok(value),
-            ([Some(point), Some(comma)], None) if point != comma => refuse(
-                format!("`{}` may be {point} or {comma}", cell.text),
-                "write no mark between thousands, and add a 0 to three decimals",
-            ),
-            ([_, Some(value)], Some(DecimalMark::Comma)) => Ok(value),
-            ([Some(value), _] | [_, Some(value)], _) => Ok(value),
-            ([None, None], _) => refuse(
+        let mark =
+            if cell.kind == CellKind::Number { Some(DecimalMark::Point) } else { self.decimal };
+        match DecimalMark::read_with(mark, &cell.text) {
+            Ok(Some(value)) if value.is_finite() => Ok(value),
+            Ok(_) => refuse(
                 format!("`{heading}` is `{:.40}`, not a number", cell.text),
                 "leave the cell empty if there is none",
+            ),
+            Err([point, comma]) => refuse(
+                format!("`{}` may be {point} or {comma}", cell.text),
+                "write no mark between thousands, and add a 0 to three decimals",
             ),
         }
     }

@@ -10,7 +10,9 @@ use crate::formats::source::decode_source;
 /// Whether its extension says so.
 pub fn is_table_file(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    ["csv", "tsv", "tab", "xlsx", "xlsm"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    ["csv", "tsv", "tab", "xlsx", "xlsm", "xls", "ods"]
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// A folder's tables by name, without the hidden files and locks that spreadsheet programs leave.

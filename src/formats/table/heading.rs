@@ -1,83 +1,209 @@
-//! What a column's heading says: a name, and maybe a unit.
+//! What a column's heading says: a name, and maybe the unit of the numbers below it.
 
 use crate::formats::times::parse_unit;
 use crate::shop::Unit;
 use crate::text::narrowed;
 
-/// Words around a unit that do not change it, as in `in min per piece`.
-const FILLERS: [&str; 12] =
-    ["in", "per", "pro", "je", "piece", "pc", "pcs", "each", "ea", "unit", "stk", "stück"];
+/// Words that an ERP puts around a name without changing it, as in `Est Setup Hrs` or `WO Qty`.
+const QUALIFIERS: &str = "planned plan std standard est estimated expected order orders wo mo job \
+    op oper opr operation operations production prod required req target net to of the make \
+    produce manufacture build work head dtl calculated routing line main default short value \
+    element soll";
+/// A duration under one of these headings is the system's own result for the whole operation.
+const WHOLE_DURATIONS: &str = "expectedduration durationexpected timerequired requiredtime \
+    expectedtimerequired expectedcapacityneed timeinmins";
+const PIECES: &str = "piece pieces pc pcs pce part parts ea unit units item items qty st stk stück";
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq)]
 pub struct Heading {
     /// In lower case, without spaces, punctuation and what stands in brackets.
     pub name: String,
-    /// The name without a unit at its end.
-    pub stem: String,
+    /// The words of the name.
+    pub words: Vec<String>,
+    /// The same without a unit at the end.
+    pub stem: Vec<String>,
     pub measure: Measure,
 }
 
-/// What a heading says of the numbers below it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Measure {
-    Unsaid,
-    Unit(Unit),
-    /// `1:30` is an hour and a half.
-    HoursAndMinutes,
-    /// `1:30` is a minute and a half.
-    MinutesAndSeconds,
-    /// Something in brackets that is no unit of time.
-    Other,
+/// What a heading, a cell or a column of units says of a number.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measure {
+    pub unit: Option<Unit>,
+    /// The unit before the colon in `1:30`.
+    pub clock: Option<Unit>,
+    pub basis: Option<Basis>,
+    /// Something was said that is none of these.
+    pub is_unknown: bool,
+}
+
+/// How much work a duration is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    Pieces(u32),
+    /// The number counts the pieces that are made in one unit of time.
+    Rate,
+    Batch,
+    /// The operation's whole quantity.
+    Total,
+    /// The whole quantity, with the setup and the machine's efficiency.
+    Inclusive,
 }
 
 impl Heading {
     pub fn parse(text: &str) -> Self {
         let text = narrowed(&text[..text.floor_char_boundary(200)]);
         let (outside, inside) = text.split_once(['(', '[']).unwrap_or((&text, ""));
-        let mut words = words(outside);
-        let name = words.concat();
-        let mut measure = Measure::of(inside);
-        while let Some(word) = words.last() {
-            match parse_unit(word) {
-                Some(unit) if measure == Measure::Unsaid => measure = Measure::Unit(unit),
-                _ if words.len() > 1 && FILLERS.contains(&word.as_str()) => {}
-                _ => break,
-            }
-            words.pop();
+        let mut stem = tokens(outside);
+        let words = Vec::from_iter(stem.iter().filter(|word| *word != "/").cloned());
+        let suffix = (0..stem.len()).find_map(|at| {
+            let measure = Measure::of_words(&stem[at..], false);
+            measure.is_stated().then_some((at, measure))
+        });
+        stem.truncate(suffix.map_or(stem.len(), |(at, _)| at));
+        // Beside English words, `std` means standard and not Stunden.
+        let is_german = !words.iter().any(|word| ["time", "run", "setup"].contains(&&**word));
+        let bracketed = Measure::of_words(&tokens(inside), is_german);
+        let mut measure = bracketed.or(suffix.map(|(_, measure)| measure).unwrap_or_default());
+
+        if stem.iter().any(|word| word == "total" || word.starts_with("gesamt")) {
+            measure.basis = measure.basis.or(Some(Basis::Total));
         }
-        Self { name, stem: words.concat(), measure }
+        stem.retain(|word| !["/", "total", "gesamt"].contains(&&**word));
+        let names = [stem.concat(), words.concat()];
+        if names.iter().any(|name| is_among(name, WHOLE_DURATIONS)) {
+            measure.basis = Some(Basis::Inclusive);
+        }
+        Self { name: words.concat(), words, stem, measure }
     }
+
+    /// Whether any of its words is in `list`. A long word also counts within a compound.
+    pub fn has_any(&self, list: &str) -> bool {
+        let matches = |word: &str, known: &str| {
+            word == known
+                || word.strip_suffix('s') == Some(known)
+                || (known.len() >= 7 && self.name.contains(known))
+        };
+        list.split_ascii_whitespace().any(|known| self.words.iter().any(|it| matches(it, known)))
+    }
+}
+
+/// What is left of `words` as qualifiers are taken from their ends, longest first.
+pub fn without_qualifiers(words: &[String]) -> impl Iterator<Item = String> {
+    let is_qualifier = |word: &&String| is_among(word, QUALIFIERS);
+    let leading = words.iter().take_while(is_qualifier).count();
+    let trailing = words.iter().rev().take_while(is_qualifier).count();
+    let parts = (0..=leading).flat_map(move |from| {
+        (0..=trailing).filter_map(move |cut| words.get(from..words.len() - cut))
+    });
+    parts.skip(1).map(<[String]>::concat)
+}
+
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split_ascii_whitespace().any(|known| known == word)
 }
 
 impl Measure {
-    /// Reads `min`, `[h]`, `hours per piece` or `hh:mm`.
+    /// Reads `min`, `[h]`, `hours per 100`, `pcs/h` or `hh:mm`.
     pub fn of(text: &str) -> Self {
-        let words = words(text);
-        let mut words = Vec::from_iter(words.iter().map(String::as_str));
-        let is_rate = words.first().is_some_and(|word| FILLERS[4..].contains(word));
-        words.retain(|word| !FILLERS.contains(word));
-        match words[..] {
-            [] => Self::Unsaid,
-            ["h" | "hh", "mm"] | ["h" | "hh", "mm", "ss"] => Self::HoursAndMinutes,
-            ["m" | "mm" | "min", "ss" | "sec"] => Self::MinutesAndSeconds,
-            [word] if !is_rate => parse_unit(word).map_or(Self::Other, Self::Unit),
-            _ => Self::Other,
-        }
+        Self::of_words(&tokens(&narrowed(text)), true)
     }
 
-    pub fn unit(self) -> Option<Unit> {
-        if let Self::Unit(unit) = self { Some(unit) } else { None }
+    fn of_words(words: &[String], is_german: bool) -> Self {
+        let words = words.iter().flat_map(|word| match word.as_str() {
+            "in" | "decimal" | "operations" => vec![],
+            "per" | "pro" | "je" => vec!["/"],
+            "each" => vec!["/", "piece"],
+            "pph" | "uph" => vec!["piece", "/", "h"],
+            "std" if is_german => vec!["h"],
+            word => vec![word],
+        });
+        let words = Vec::from_iter(words);
+        let clock = |unit| Some(Self { clock: Some(unit), ..Self::default() });
+        let with = |unit: &[&str], basis| match unit {
+            [] => Some(Self { basis, ..Self::default() }),
+            [word] => Some(Self { unit: Some(parse_unit(word)?), basis, ..Self::default() }),
+            _ => None,
+        };
+        let measure = match words[..] {
+            ["h" | "hh", "mm"] | ["h" | "hh", "mm", "ss"] => clock(Unit::Hour),
+            ["m" | "mm" | "min", "ss" | "sec"] => clock(Unit::Minute),
+            ["fixed" | "total", unit] | [unit, "fixed" | "total"] => {
+                with(&[unit], Some(Basis::Total))
+            }
+            [pieces, "/", unit] if is_among(pieces, PIECES) => with(&[unit], Some(Basis::Rate)),
+            _ => match words.iter().position(|&word| word == "/") {
+                Some(0) if words.len() == 2 && parse_unit(words[1]).is_some() => {
+                    with(&words[1..], Some(Basis::Rate))
+                }
+                Some(at) => Basis::of(&words[at + 1..]).and_then(|it| with(&words[..at], Some(it))),
+                None => with(&words, None),
+            },
+        };
+        measure.unwrap_or(Self { is_unknown: true, ..Self::default() })
+    }
+
+    /// The format codes of Epicor's production standards.
+    pub fn of_code(code: &str) -> Self {
+        Self::of(match &*code.to_lowercase() {
+            "hp" => "h/pc",
+            "mp" => "min/pc",
+            "ph" => "pcs/h",
+            "pm" => "pcs/min",
+            "hr" => "fixed h",
+            _ => code,
+        })
+    }
+
+    pub fn is_stated(self) -> bool {
+        !self.is_unknown && self != Self::default()
+    }
+
+    /// With what it leaves unsaid taken from `other`.
+    #[must_use]
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            unit: self.unit.or(other.unit),
+            clock: self.clock.or(other.clock),
+            basis: self.basis.or(other.basis),
+            is_unknown: self.is_unknown || other.is_unknown,
+        }
     }
 }
 
-/// The words of `Run Time`, `run_time` or `RunTime`, in lower case.
-fn words(text: &str) -> Vec<String> {
+impl Basis {
+    /// Reads what follows `per`.
+    fn of(words: &[&str]) -> Option<Self> {
+        let count = |word: &str| match word {
+            "hundred" | "c" => Some(100),
+            "thousand" | "k" => Some(1_000),
+            _ => word.parse().ok().filter(|&count| count > 0),
+        };
+        match *words {
+            [word] if is_among(word, PIECES) => Some(Self::Pieces(1)),
+            ["batch" | "lot" | "load" | "cycle" | "charge" | "los"] => Some(Self::Batch),
+            ["job" | "order" | "op" | "operation" | "run" | "auftrag"] => Some(Self::Total),
+            [number] => count(number).map(Self::Pieces),
+            [number, "000"] => count(number)?.checked_mul(1_000).map(Self::Pieces),
+            [number, word] if is_among(word, PIECES) => count(number).map(Self::Pieces),
+            _ => None,
+        }
+    }
+}
+
+/// Whether the word is a unit that counts pieces.
+pub fn counts_pieces(word: &str) -> bool {
+    is_among(&squeeze(word), PIECES) || is_among(&squeeze(word), "each nos kg g t lb lbs l")
+}
+
+/// The words and slashes of `Run Time`, `run_time` or `RunHrs/100`, in lower case.
+fn tokens(text: &str) -> Vec<String> {
     let (mut spaced, mut last) = (String::new(), ' ');
     for c in text.chars() {
-        if last.is_lowercase() && c.is_uppercase() {
+        let changes_kind = last.is_numeric() != c.is_numeric();
+        if (last.is_lowercase() && c.is_uppercase()) || changes_kind || c == '/' || last == '/' {
             spaced.push(' ');
         }
-        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
+        spaced.extend(if c.is_alphanumeric() || c == '/' { c } else { ' ' }.to_lowercase());
         last = c;
     }
     spaced.split_whitespace().map(String::from).collect()
@@ -85,7 +211,7 @@ fn words(text: &str) -> Vec<String> {
 
 /// Only the letters and digits of a heading or a title, in lower case.
 pub fn squeeze(text: &str) -> String {
-    words(&narrowed(text)).concat()
+    tokens(&narrowed(text)).concat().replace('/', "")
 }
 
 #[cfg(test)]
@@ -94,16 +220,23 @@ mod tests {
 
     #[test]
     fn a_unit_is_found_in_brackets_or_at_the_end() {
-        for (text, stem, measure) in [
-            ("Run Time （min）", "runtime", Measure::Unit(Unit::Minute)),
-            ("SetupHrs", "setup", Measure::Unit(Unit::Hour)),
-            ("cycle_time_sec_per_piece", "cycletime", Measure::Unit(Unit::Second)),
-            ("Duration [mm:ss]", "duration", Measure::MinutesAndSeconds),
-            ("Run (pcs/h)", "run", Measure::Other),
-            ("Run (min/100)", "run", Measure::Other),
+        use {Basis::*, Unit::*};
+        for (text, stem, unit, basis) in [
+            ("Run Time （min）", "runtime", Some(Minute), None),
+            ("SetupHrs", "setup", Some(Hour), None),
+            ("cycle_time_sec_per_piece", "cycletime", Some(Second), Some(Pieces(1))),
+            ("Run (pcs/h)", "run", Some(Hour), Some(Rate)),
+            ("Parts per Hour", "", Some(Hour), Some(Rate)),
+            ("Run (min/100)", "run", Some(Minute), Some(Pieces(100))),
+            ("Run Hrs/1,000", "run", Some(Hour), Some(Pieces(1_000))),
+            ("Time per batch (h)", "time", Some(Hour), Some(Batch)),
+            ("Total Run Time (min)", "runtime", Some(Minute), Some(Total)),
+            ("Dauer (Std.)", "dauer", Some(Hour), None),
         ] {
-            let heading = Heading::parse(text);
-            assert_eq!((&*heading.stem, heading.measure), (stem, measure), "{text}");
+            let Heading { stem: found, measure, .. } = Heading::parse(text);
+            assert_eq!((&*found.concat(), measure.unit, measure.basis), (stem, unit, basis));
         }
+        assert_eq!(Heading::parse("Duration [mm:ss]").measure.clock, Some(Minute));
+        assert!(Heading::parse("Run (weeks)").measure.is_unknown);
     }
 }

@@ -1,7 +1,6 @@
 //! Numbers with a decimal point or a decimal comma, and any mark between their thousands.
 
-use crate::error::{Error, Result};
-use crate::formats::number::{Exact, parse_number, too_fine};
+use crate::formats::number::parse_number;
 use crate::text::narrowed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -39,6 +38,15 @@ impl DecimalMark {
         parse_number(&format!("{}{point}{decimals}", groups.concat()))
     }
 
+    /// The number with the settled `mark`. Without one, an ambiguous text gives both readings.
+    pub fn read_with(mark: Option<Self>, text: &str) -> Result<Option<f64>, [f64; 2]> {
+        match (Self::ALL.map(|mark| mark.read(text)), mark) {
+            ([Some(point), Some(comma)], None) if point != comma => Err([point, comma]),
+            ([_, Some(value)], Some(Self::Comma)) => Ok(Some(value)),
+            ([point, comma], _) => Ok(point.or(comma)),
+        }
+    }
+
     /// The mark that a number must have, if only one makes sense of it.
     pub fn shown_by(text: &str) -> Option<Self> {
         match Self::ALL.map(|mark| text.contains(['.', ',']) && mark.read(text).is_some()) {
@@ -47,24 +55,6 @@ impl DecimalMark {
             _ => None,
         }
     }
-}
-
-/// Keeps a number so short that its sum with another cannot overflow.
-pub fn bounded(value: Exact) -> Result<Exact> {
-    const LIMIT: i128 = 1_000_000_000_000;
-    if *value.denom() > LIMIT {
-        return Err(too_fine());
-    }
-    if value.to_integer().abs() > LIMIT { Err(too_large()) } else { Ok(value) }
-}
-
-pub fn product(one: Exact, other: Exact) -> Result<Exact> {
-    let numerator = one.numer().checked_mul(*other.numer()).ok_or_else(too_large)?;
-    bounded(Exact::new(numerator, one.denom().checked_mul(*other.denom()).ok_or_else(too_fine)?))
-}
-
-fn too_large() -> Error {
-    Error::input("this number is too large").help("check it, its unit and its quantity")
 }
 
 #[cfg(test)]

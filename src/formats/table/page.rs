@@ -48,7 +48,7 @@ impl Datum {
     fn spelled(&self) -> String {
         match self {
             Self::Blank => String::new(),
-            Self::Text(text) => guarded(text).into(),
+            Self::Text(text) => guarded(&without_controls(text)).into(),
             Self::Number(number) => match number.to_string() {
                 // 1.125 could be taken for 1125.
                 text if text.contains('.') && DecimalMark::shown_by(&text).is_none() => text + "0",
@@ -89,6 +89,11 @@ impl Page {
         }
         self
     }
+}
+
+/// A table is read in terminals too, and a NUL would make it no text file.
+fn without_controls(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !"\t\n".contains(c), "\u{fffd}")
 }
 
 /// UTF-8, with the mark that Excel needs to see that it is.
@@ -168,9 +173,12 @@ fn write_cell(
         Datum::Blank => sheet.write_blank(row, column, &format),
         Datum::Number(number) => sheet.write_number_with_format(row, column, *number, &format),
         // As text, the cell stays what it is when somebody edits it.
-        Datum::Text(text) => {
-            sheet.write_string_with_format(row, column, text, &format.set_num_format("@"))
-        }
+        Datum::Text(text) => sheet.write_string_with_format(
+            row,
+            column,
+            without_controls(text),
+            &format.set_num_format("@"),
+        ),
         Datum::Date(Date { at, has_time }) => {
             let shown = match (has_time, at.second()) {
                 (false, _) => "ddd yyyy-mm-dd",

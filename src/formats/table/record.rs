@@ -1,21 +1,35 @@
 //! A table's rows and cells, which know their place in the file.
 
-use super::found::Column;
-use super::sheet::{Content, Row, tidy};
-use super::{Field, Table};
+use super::columns::Column;
+use super::dates::is_placeholder;
+use super::heading::{Heading, Measure, counts_pieces};
+use super::sheet::{Content, Row, is_error_value, tidy};
+use super::{Field, Mapping, Table};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
+use crate::formats::source::composed;
 
 /// What people and databases write for nothing.
-const NOTHING: [&str; 7] = ["-", "--", "–", "—", "n/a", "null", "\\n"];
+const NOTHING: [&str; 9] = ["-", "--", "–", "—", "n/a", "null", "(null)", "nat", "\\n"];
 
 pub fn says_nothing(text: &str) -> bool {
     NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
-/// Whether a cell with this text would be read as just that.
+/// Whether a cell with this text would be read as just that, but for how accents are stored.
 pub fn is_plain_name(text: &str) -> bool {
-    !says_nothing(text) && !text.contains('\r') && tidy(text) == text
+    let has_control = text.contains(|c: char| c.is_control() && !"\t\n".contains(c));
+    !says_nothing(text) && !is_error_value(text) && !has_control && tidy(text) == composed(text)
+}
+
+pub fn flag_in(text: &str) -> Option<bool> {
+    match crate::text::fold(text).as_str() {
+        "true" | "yes" | "y" | "x" | "1" | "1.0" | "-1" | "ja" | "j" | "wahr" | "oui" | "vrai" => {
+            Some(true)
+        }
+        "false" | "no" | "n" | "0" | "0.0" | "nein" | "falsch" | "non" | "faux" => Some(false),
+        _ => None,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +49,26 @@ impl<'a> Record<'a> {
     /// None if the cell is empty, or says that it is.
     pub fn get(self, field: &Field) -> Option<Cell<'a>> {
         self.as_written(field).filter(|cell| !cell.is_nothing())
+    }
+
+    /// Whether no other row of data lies between `other` and this one.
+    pub fn follows(self, other: Self) -> bool {
+        let index =
+            |record: Self| self.table.rows.partition_point(|it| it.number < record.row.number);
+        index(self) == index(other) + 1
+    }
+
+    /// The cells of a field that has several columns.
+    pub fn all(self, field: &Field) -> impl Iterator<Item = Cell<'a>> {
+        self.cells().filter(|cell| cell.field().name == field.name && !cell.is_nothing())
+    }
+
+    pub fn table(self) -> &'a Table<'a> {
+        self.table
+    }
+
+    pub fn row_number(self) -> usize {
+        self.row.number
     }
 
     pub fn as_written(self, field: &Field) -> Option<Cell<'a>> {
@@ -90,23 +124,91 @@ impl<'a> Cell<'a> {
         says_nothing(self.text())
     }
 
+    pub fn is_in_column_of(self, other: Self) -> bool {
+        self.content.column == other.content.column
+    }
+
+    /// Whether its column is filled on just those rows that name a job, and some do not.
+    pub fn is_only_on_first_rows(self) -> bool {
+        let table = self.record.table;
+        let filled = |row: Record<'a>| {
+            [row.cell(self.column), row.as_written(table.required[0])].map(|it| it.is_some())
+        };
+        let mut rows = table.records().take(200).map(filled);
+        rows.clone().any(|[_, has_job]| !has_job)
+            && rows.all(|[has_cell, has_job]| has_cell == has_job)
+    }
+
+    pub fn contradicts(self, other: Self) -> Error {
+        let (name, here, there) = (self.field().name, self.text(), other.text());
+        let cause =
+            format!("the `{name}` is `{here:.40}` here, but `{there:.40}` in {}", other.place());
+        let remedy = format!("make them agree, or leave the column unread with --column {name}=");
+        self.refuse(cause, remedy).with_choices([Mapping::choice(name, "")])
+    }
+
+    pub fn is_placeholder(self) -> bool {
+        is_placeholder(self.text()) || (self.column.has_numeric_dates && self.text() == "0")
+    }
+
+    /// Whether a worksheet holds it as a number, and so has dropped the 0 of `1.10`.
+    pub fn is_number(self) -> bool {
+        self.content.kind == super::sheet::CellKind::Number
+    }
+
+    /// What the heading and the row's unit say of the cell's number.
+    pub(super) fn measure(self) -> Result<Measure> {
+        let own = self.column.measure;
+        let Some(units) = self.column.units else { return Ok(own) };
+        let unit = self.record.row.at(units.heading.column);
+        let Some(unit) = unit.filter(|it| !says_nothing(&it.text) && !counts_pieces(&it.text))
+        else {
+            return Ok(own);
+        };
+        let has_codes = Heading::parse(&units.heading.text).has_any("format");
+        let row = if has_codes { Measure::of_code(&unit.text) } else { Measure::of(&unit.text) };
+        let is_for_cell = units.is_own || self.field().name == "duration";
+        let refuse = |cause: String, remedy: &str| {
+            Err(Error::input(cause)
+                .help(remedy)
+                .at(&self.record.table.sheet.source, unit.span.clone()))
+        };
+        match own.unit {
+            Some(_) if !is_for_cell => Ok(own),
+            _ if row.is_unknown => refuse(
+                format!("`{:.40}` is not a unit of time that is known", unit.text),
+                "use s, min, h or days, or a form such as min/100 or pcs/h",
+            ),
+            Some(unit) if row.unit.is_some_and(|it| it != unit) => refuse(
+                format!("this unit contradicts the heading `{}`", self.heading()),
+                "take the unit out of the heading, or correct the row",
+            ),
+            None if !is_for_cell && row.basis.is_some() => refuse(
+                format!("this unit is for the run time, and `{}` has none", self.heading()),
+                "end that heading in (min) or (h)",
+            ),
+            _ => Ok(row.or(own)),
+        }
+    }
+
     /// As in "row 7 of `orders.csv`".
     pub fn place(self) -> String {
         format!("row {} of `{}`", self.record.row.number, self.record.table.sheet.source.name)
     }
 
     pub fn flag(self) -> Result<bool> {
-        match crate::text::fold(self.text()).as_str() {
-            "true" | "yes" | "y" | "x" | "1" | "1.0" | "ja" | "j" | "wahr" | "oui" | "vrai" => {
-                Ok(true)
-            }
-            "false" | "no" | "n" | "0" | "0.0" | "nein" | "falsch" | "non" | "faux" => Ok(false),
-            _ => Err(self.expected("yes or no", "yes, no, true, false, 1 or 0")),
-        }
+        flag_in(self.text())
+            .ok_or_else(|| self.expected("yes or no", "yes, no, true, false, 1 or 0"))
     }
 
     pub fn time_of_day(self) -> Result<jiff::SignedDuration> {
-        let time = super::dates::time_of_day(self.text());
+        // Some systems write decimal hours, and some a placeholder date before the time.
+        let hours =
+            self.text().replace(',', ".").parse().ok().filter(|it| (0.0..=24.0).contains(it));
+        let decimal =
+            hours.map(|it: f64| jiff::SignedDuration::from_mins((it * 60.0).round() as i64));
+        let text = self.text().split_once([' ', 'T']).filter(|it| is_placeholder(it.0));
+        let time = super::dates::time_of_day(text.map_or(self.text(), |it| it.1)).or(decimal);
         time.ok_or_else(|| self.expected("a time of day", "14:00 or 2:00 PM"))
     }
 
@@ -121,6 +223,11 @@ impl<'a> Cell<'a> {
 
     pub fn refuse(self, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
         self.locate(Error::input(cause).help(remedy))
+    }
+
+    /// An error at this cell, to which a question adds its answers.
+    pub fn doubt(self, cause: impl AsRef<str>) -> Error {
+        self.locate(Error::input(cause))
     }
 
     pub fn expected(self, what: &str, examples: &str) -> Error {

@@ -1,9 +1,9 @@
-//! Which rows below a table's headings are data, and which are totals, units and ornaments.
+//! Which rows below a table's headings are data, and which are totals, units or decoration.
 
 use super::heading::{Measure, squeeze};
-use super::sheet::{Kind, Row};
-use super::{Field, Holds, Record, Table};
-use crate::error::Result;
+use super::sheet::{CellKind, Row};
+use super::{Answers, Field, Holds, Question, Record, Table};
+use crate::error::{Error, Result};
 
 /// How far down a sheet its headings are looked for.
 pub const MAX_TITLE_ROWS: usize = 50;
@@ -26,42 +26,56 @@ impl<'a> Table<'a> {
         let below = self.sheet.rows.iter().filter(|row| row.number > self.header.number);
         let mut rows = Vec::from_iter(below);
         if let Some(units) = rows.first().filter(|row| self.is_units(row)) {
-            for column in self.columns.iter_mut().filter(|it| it.measure == Measure::Unsaid) {
-                let cell = units.at(column.heading.column);
-                column.measure = cell.map_or(Measure::Unsaid, |cell| Measure::of(&cell.text));
+            for column in self.columns.iter_mut().filter(|it| it.measure.unit.is_none()) {
+                let measure = units.at(column.heading.column).map(|cell| Measure::of(&cell.text));
+                column.measure = column.measure.or(measure.unwrap_or_default());
             }
             self.skipped.push(rows.remove(0).number);
         }
         while let Some(footer) = rows.pop_if(|row| self.is_footer(row)) {
             self.skipped.push(footer.number);
         }
-        let (ornaments, data): (Vec<&Row>, _) =
-            rows.into_iter().partition(|row| self.is_ornament(row));
-        self.skipped.extend(ornaments.iter().map(|row| row.number));
+        let (decoration, data): (Vec<&Row>, _) =
+            rows.into_iter().partition(|row| self.is_decoration(row));
+        self.skipped.extend(decoration.iter().map(|row| row.number));
         self.skipped.sort_unstable();
         self.rows = data;
         self.records().try_for_each(|record| self.check_row(record))
     }
 
+    /// Leaves out what is hidden, or keeps it, as the user has answered.
+    pub fn settle_hidden(&mut self, answers: &Answers) -> Result<()> {
+        let is_hidden = |row: &Row| self.sheet.is_hidden || row.is_hidden;
+        let Some(first) = self.rows.iter().find(|row| is_hidden(row)) else { return Ok(()) };
+        let doubt = || {
+            let what = if self.sheet.is_hidden { "sheet" } else { "row" };
+            let error =
+                Error::input(format!("this {what} is hidden, so it may not be meant to count"));
+            error.at(&self.sheet.source, first.span())
+        };
+        if answers.need(&Question::HIDDEN, doubt)? == "skip" {
+            self.skipped
+                .extend(self.rows.extract_if(.., |row| is_hidden(row)).map(|row| row.number));
+            self.skipped.sort_unstable();
+        }
+        Ok(())
+    }
+
     /// Whether the row lacks a cell that every row of data has.
     fn is_partial(&self, row: &Row) -> bool {
         let record = Record { table: self, row };
-        self.layout.required.iter().any(|field| record.as_written(field).is_none())
+        self.required.iter().any(|field| record.as_written(field).is_none())
     }
 
     /// The fields that say what a row is about.
     fn keys(&self) -> impl Iterator<Item = &'static Field> {
-        self.layout
-            .required
-            .iter()
-            .copied()
-            .filter(|it| matches!(it.holds, Holds::Text | Holds::Rank))
+        self.required.iter().copied().filter(|field| field.holds == Holds::Text)
     }
 
     fn is_units(&self, row: &Row) -> bool {
         let timed = self.columns.iter().filter(|column| column.field.holds == Holds::Duration);
         let mut cells = timed.filter_map(|column| row.at(column.heading.column));
-        cells.any(|cell| !matches!(Measure::of(&cell.text), Measure::Unsaid | Measure::Other))
+        cells.any(|cell| Measure::of(&cell.text).is_stated())
             && row.cells.iter().all(|cell| !cell.text.contains(|c: char| c.is_ascii_digit()))
     }
 
@@ -69,13 +83,15 @@ impl<'a> Table<'a> {
     fn is_footer(&self, row: &Row) -> bool {
         let record = Record { table: self, row };
         let is_remark = matches!(&row.cells[..], [only] if only.text.contains(' '));
-        let is_sums =
-            self.keys().count() > 1 && self.keys().all(|key| record.as_written(key).is_none());
-        (self.layout.required.len() > 2 && is_remark) || is_sums || self.is_ornament(row)
+        let has_words = row.cells.iter().any(|cell| cell.text.contains(char::is_alphabetic));
+        let is_sums = self.keys().count() > 1
+            && self.keys().all(|key| record.as_written(key).is_none())
+            && !(has_words && record.cells().count() > 2);
+        (self.required.len() > 2 && is_remark) || is_sums || self.is_decoration(row)
     }
 
     /// A total, a rule, a comment, or the headings again at the top of a page.
-    fn is_ornament(&self, row: &Row) -> bool {
+    fn is_decoration(&self, row: &Row) -> bool {
         let texts = || row.cells.iter().map(|cell| cell.text.as_str());
         let is_rule = texts().all(|text| text.chars().all(|c| "-=_:+`~ ".contains(c)));
         let is_headings = texts().eq(self.header.cells.iter().map(|cell| cell.text.as_str()));
@@ -89,7 +105,7 @@ impl<'a> Table<'a> {
         is_rule
             || is_headings
             || (self.is_partial(row) && (first.starts_with("# ") || is_sum()))
-            || (self.layout.required.len() == 1 && is_total(first))
+            || (self.required.len() == 1 && is_total(first))
     }
 
     fn check_row(&self, record: Record) -> Result<()> {
@@ -102,10 +118,10 @@ impl<'a> Table<'a> {
                 format!("put quotes around a cell that holds a `{}`", char::from(separator));
             return Err(self.sheet.refuse(row, cause, remedy));
         }
-        match record.cells().find(|cell| cell.content.kind == Kind::Fault) {
+        match record.cells().find(|cell| cell.content.kind == CellKind::Fault) {
             Some(cell) => Err(cell.refuse(
                 format!("the formula has no value: `{}`", cell.text()),
-                "mend it in a spreadsheet program, and save the file there",
+                "open the file in a spreadsheet program, correct or recalculate it, and save it",
             )),
             None => Ok(()),
         }

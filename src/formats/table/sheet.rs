@@ -11,6 +11,9 @@ pub struct Sheet {
     pub source: Source,
     /// None in a worksheet.
     pub separator: Option<u8>,
+    pub is_hidden: bool,
+    /// What a count of days lacks if the workbook counts from 1904.
+    pub serial_offset: f64,
     /// Those that hold something.
     pub rows: Vec<Row>,
 }
@@ -21,6 +24,7 @@ pub struct Row {
     pub number: usize,
     /// How many cells it has, empty ones included.
     pub width: usize,
+    pub is_hidden: bool,
     /// Those that hold something, from left to right; at least one.
     pub cells: Vec<Content>,
 }
@@ -29,12 +33,12 @@ pub struct Row {
 pub struct Content {
     pub column: usize,
     pub text: String,
-    pub kind: Kind,
+    pub kind: CellKind,
     pub span: Range<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum CellKind {
     Text,
     /// A worksheet's number, whose text has a decimal point in every locale.
     Number,
@@ -57,6 +61,17 @@ impl Sheet {
     pub fn refuse(&self, row: &Row, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
         Error::input(cause).help(remedy).at(&self.source, row.span())
     }
+}
+
+/// Whether the text is a spreadsheet's error value in any language, as `#REF!` and `#NV` are.
+pub fn is_error_value(text: &str) -> bool {
+    let is_code = |code: &str| code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_digit());
+    let is_worded = |word: &str| {
+        let is_capital = |c: char| (c.is_alphabetic() && !c.is_lowercase()) || "/_#".contains(c);
+        word.chars().count() > 1 && (word.ends_with(['!', '?']) || word.chars().all(is_capital))
+    };
+    text.strip_prefix('#').is_some_and(|word| !word.contains(' ') && is_worded(word))
+        || ["Err:", "Fehler:"].iter().any(|it| text.strip_prefix(it).is_some_and(is_code))
 }
 
 /// A cell's text without the spaces, seen or unseen, that come with pasting.

@@ -1,11 +1,14 @@
-//! The sheets of an XLSX workbook, with each cell as the text that it shows.
+//! The sheets of a workbook (XLSX, XLS or ODS), with each cell as the text that it shows.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
+use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 
-use super::sheet::{Content, Kind, Row, Sheet, tidy};
+use super::appearance::{Appearance, Position};
+use super::heading::{Heading, Measure};
+use super::sheet::{CellKind, Content, Row, Sheet, is_error_value, tidy};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;
 
@@ -13,39 +16,52 @@ const MAX_SHEETS: usize = 100;
 const MAX_ROWS: u32 = 1 << 20;
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+const DAYS_FROM_1900_TO_1904: f64 = 1_462.0;
 
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
-/// A row and a column, from 0.
-type Position = (u32, u32);
+type Bytes<'a> = Cursor<&'a [u8]>;
+type Cells = BTreeMap<Position, (String, CellKind)>;
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
 pub fn parse(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
-    if bytes.starts_with(COMPOUND_FILE) {
-        return Err(Error::input(format!("`{name}` is an old .xls workbook, or has a password"))
-            .help("save it as .xlsx without a password, or as CSV"));
+    if bytes.starts_with(ZIP) {
+        check_unpacked_size(name, bytes)?;
     }
-    check_unpacked_size(name, bytes)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| broken(name, error))?;
-    let sheets = workbook.sheets_metadata().iter().filter(|it| it.typ == SheetType::WorkSheet);
-    let titles = Vec::from_iter(sheets.map(|sheet| sheet.name.clone()));
-    if titles.len() > MAX_SHEETS {
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
+        .map_err(|_| broken(name, "it is damaged, or has a password"))?;
+    let listed = workbook.sheets_metadata().to_vec();
+    if listed.len() > MAX_SHEETS {
         return Err(Error::input(format!("`{name}` has more than {MAX_SHEETS} sheets"))
             .help("copy the shop's sheets to a workbook of their own"));
     }
-    let mut reading = Reading { name, bytes: 0 };
-    let sheet = |title: String| {
-        let cells = reading.cells(&mut workbook, &title)?;
-        Ok(spelled_out(format!("{name}[{title}]"), title, cells))
+    let (appearances, counts_from_1904) = match &workbook {
+        Sheets::Xlsx(book) => (Appearance::of_xlsx(bytes), book.has_1904_epoch()),
+        Sheets::Xls(book) => (Appearance::of_xls(bytes), book.has_1904_epoch()),
+        Sheets::Ods(_) => (Appearance::of_ods(bytes), false),
+        Sheets::Xlsb(_) => (None, false),
     };
-    titles.into_iter().map(sheet).collect()
+    let appearances = appearances.filter(|all| all.len() == listed.len());
+    let appearances =
+        appearances.ok_or_else(|| broken(name, "its kind of workbook is not known"))?;
+    let serial_offset = if counts_from_1904 { DAYS_FROM_1900_TO_1904 } else { 0.0 };
+    let mut reader = CellReader { name, bytes: 0 };
+    let worksheets =
+        listed.into_iter().zip(appearances).filter(|it| it.0.typ == SheetType::WorkSheet);
+    let sheets = worksheets.map(|(listed, appearance)| {
+        let cells = reader.cells(&mut workbook, &listed.name, &appearance)?;
+        let (source, rows) = spelled_out(format!("{name}[{}]", listed.name), cells, &appearance);
+        let is_hidden = listed.visible != SheetVisible::Visible;
+        Ok(Sheet { title: listed.name, source, separator: None, is_hidden, serial_offset, rows })
+    });
+    sheets.collect()
 }
 
 fn broken(name: &str, error: impl Display) -> Error {
-    Error::input(format!("`{name}` is not a readable XLSX workbook: {error}"))
-        .help("open it in a spreadsheet program, and save it as .xlsx or as CSV")
+    Error::input(format!("`{name}` is not a readable workbook: {error}")).help(
+        "open it in a spreadsheet program, and save it as .xlsx without a password, or as CSV",
+    )
 }
 
 fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
@@ -68,99 +84,185 @@ fn check_unpacked_size(name: &str, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// What the sheets so far have come to. Many cells can share one long text.
-struct Reading<'a> {
+/// Counts the text of all sheets, since many cells can share one long string.
+struct CellReader<'a> {
     name: &'a str,
     bytes: u64,
 }
 
-impl Reading<'_> {
+impl CellReader<'_> {
+    fn cells(
+        &mut self,
+        workbook: &mut Sheets<Bytes>,
+        title: &str,
+        appearance: &Appearance,
+    ) -> Result<Cells> {
+        let (name, mut cells) = (self.name, Cells::new());
+        let mut merged = appearance.merged.clone();
+        if let Sheets::Xlsx(book) = workbook {
+            self.read_xlsx(book, title, appearance.wants_recalculation, &mut cells)?;
+        } else {
+            let range = workbook.worksheet_range(title).map_err(|error| broken(name, error))?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, value) in range.used_cells() {
+                let position = (top + row as u32, left + column as u32);
+                let format = appearance.formats.get(&position).map_or("", String::as_str);
+                self.insert(&mut cells, position, shown(value, format))?;
+            }
+        }
+        match workbook {
+            Sheets::Xlsx(book) => {
+                merged.extend(book.merge_cells_by_sheet_name(title).unwrap_or_default())
+            }
+            Sheets::Xls(book) => {
+                merged.extend(book.merge_cells_by_sheet_name(title).unwrap_or_default())
+            }
+            _ => {}
+        }
+        // A merged cell holds for each of its rows that has anything else in it.
+        for area in merged {
+            let Some(value) = cells.get(&area.start).cloned() else { continue };
+            let below =
+                cells.range((area.start.0 + 1, 0)..).take_while(|(at, _)| at.0 <= area.end.0);
+            let mut rows = Vec::from_iter(below.map(|(at, _)| at.0));
+            rows.dedup();
+            for row in rows {
+                self.insert(&mut cells, (row, area.start.1), value.clone())?;
+            }
+        }
+        Ok(cells)
+    }
+
+    fn insert(
+        &mut self,
+        cells: &mut Cells,
+        position: Position,
+        cell: (String, CellKind),
+    ) -> Result<()> {
+        if position.0 >= MAX_ROWS {
+            return Err(broken(self.name, "it has a row past the last"));
+        }
+        self.bytes += cell.0.len() as u64;
+        cells.extend((!cell.0.is_empty()).then_some((position, cell)));
+        check_unpacked(self.name, self.bytes)
+    }
+
     /// Read one by one, since a grid out to a stray cell at XFD1048576 would fill the memory.
-    fn cells(&mut self, book: &mut Workbook, title: &str) -> Result<Vec<(Position, String, Kind)>> {
-        let broken = |error| broken(self.name, error);
-        let (mut cells, mut empty) = (Vec::new(), Vec::new());
+    fn read_xlsx(
+        &mut self,
+        book: &mut Xlsx<Bytes>,
+        title: &str,
+        wants_recalculation: bool,
+        cells: &mut Cells,
+    ) -> Result<()> {
+        let name = self.name;
+        let broken = |error| broken(name, error);
         let mut reader = book.worksheet_cells_reader(title).map_err(broken)?;
         while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(broken)? {
             let format = reader.styles().get(style).and_then(|it| it.number_format.as_ref());
-            match shown(cell.get_value(), format.map_or("", |format| &format.format_code)) {
-                Some((text, kind)) => {
-                    self.bytes += text.len() as u64;
-                    cells.push((cell.get_position(), text, kind));
-                }
-                None => empty.push(cell.get_position()),
-            }
-            check_unpacked(self.name, self.bytes)?;
-            if cell.get_position().0 >= MAX_ROWS {
-                return Err(self::broken(self.name, "it has a row past the last"));
-            }
+            let format = format.map_or("", |format| &format.format_code);
+            self.insert(
+                cells,
+                cell.get_position(),
+                shown(&cell.get_value().clone().into(), format),
+            )?;
         }
         drop(reader);
-        if !empty.is_empty() {
-            empty.sort_unstable();
-            let mut reader = book.worksheet_cells_reader(title).map_err(broken)?;
-            while let Some(cell) = reader.next_formula().map_err(broken)? {
-                if !cell.get_value().is_empty() && empty.binary_search(&cell.get_position()).is_ok()
-                {
-                    cells.push((
-                        cell.get_position(),
-                        format!("={:.40}", cell.get_value()),
-                        Kind::Fault,
-                    ));
-                }
+
+        let (mut without_value, mut zeros, mut has_results) = (Vec::new(), Vec::new(), false);
+        let mut reader = book.worksheet_cells_reader(title).map_err(broken)?;
+        while let Some(cell) = reader.next_cell_with_formula().map_err(broken)? {
+            let Some(formula) = cell.formula else { continue };
+            let fault = (cell.pos, (format!("={formula:.40}"), CellKind::Fault));
+            match Data::from(cell.value) {
+                Data::Empty => without_value.push(fault),
+                Data::Float(0.0) | Data::Int(0) => zeros.push(fault),
+                Data::DateTime(time) if time.as_f64() == 0.0 => zeros.push(fault),
+                _ => has_results = true,
             }
         }
-        cells.retain(|(_, text, _)| !text.is_empty());
-        cells.sort_by_key(|&(position, ..)| position);
-        Ok(cells)
+        // A library that writes formulas saves zeros for them, and asks for a recalculation.
+        cells.extend(zeros.into_iter().filter(|_| wants_recalculation && !has_results));
+        cells.extend(without_value);
+        Ok(())
     }
 }
 
-fn shown(value: &DataRef, format: &str) -> Option<(String, Kind)> {
-    // The format `0000` is how an order keeps its leading zeros.
-    let digits = if format.bytes().all(|byte| byte == b'0') { format.len() } else { 0 };
-    Some(match value {
-        DataRef::Empty => return None,
-        DataRef::Int(number) => (format!("{number:0digits$}"), Kind::Number),
-        DataRef::Float(number) => (format!("{number:0digits$}"), Kind::Number),
-        DataRef::Bool(flag) => (flag.to_string(), Kind::Text),
-        DataRef::DateTime(time) => (date_or_duration(time, format), Kind::Text),
-        DataRef::SharedString(text) => (tidy(text), Kind::Text),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            (tidy(text), Kind::Text)
-        }
-        DataRef::Error(error) => (error.to_string(), Kind::Fault),
-    })
+fn shown(value: &Data, format: &str) -> (String, CellKind) {
+    match value {
+        Data::Empty => (String::new(), CellKind::Text),
+        Data::Int(number) => (number_text(*number as f64, format), CellKind::Number),
+        Data::Float(number) => (number_text(*number, format), CellKind::Number),
+        Data::Bool(flag) => (flag.to_string(), CellKind::Text),
+        Data::DateTime(time) => (date_or_duration(time, format), CellKind::Text),
+        Data::DurationIso(text) => (iso_duration(text), CellKind::Text),
+        Data::String(text) if is_error_value(text) => (text.clone(), CellKind::Fault),
+        Data::String(text) | Data::DateTimeIso(text) => (tidy(text), CellKind::Text),
+        Data::Error(error) => (error.to_string(), CellKind::Fault),
+    }
 }
 
-/// To the second. A midnight that the format hides is a date without a time.
+/// The number, with the leading zeros of the format `0000` or the unit of the format `0.0 "h"`.
+fn number_text(number: f64, format: &str) -> String {
+    let digits = if format.bytes().all(|byte| byte == b'0') { format.len() } else { 0 };
+    let positive = format.split(';').next().unwrap_or_default().replace("General", "0");
+    let suffix =
+        positive.trim_start_matches(|c: char| c.is_ascii_digit() || "#?.,-_ \u{a0}".contains(c));
+    let suffix = suffix.replace(['"', '\\'], "");
+    let names_time = Heading::parse(&suffix).has_any("week wk woche month shift");
+    match suffix.trim() {
+        "%" => format!("{}%", number * 100.0),
+        unit if Measure::of(unit).is_stated() || names_time => format!("{number} {unit}"),
+        _ => format!("{number:0digits$}"),
+    }
+}
+
+fn clock_text(seconds: f64) -> String {
+    let micros = (seconds.abs() * 1e6).round() as u64;
+    let (sign, all) = (if seconds < 0.0 { "-" } else { "" }, micros / 1_000_000);
+    let fraction = format!(".{:06}", micros % 1_000_000);
+    let fraction = fraction.trim_end_matches('0').trim_end_matches('.');
+    format!("{sign}{}:{:02}:{:02}{fraction}", all / 3_600, all / 60 % 60, all % 60)
+}
+
+fn iso_duration(text: &str) -> String {
+    text.parse()
+        .map_or_else(|_| text.into(), |it: jiff::SignedDuration| clock_text(it.as_secs_f64()))
+}
+
+/// A midnight that the format hides is a date without a time.
 fn date_or_duration(time: &ExcelDateTime, format: &str) -> String {
-    let seconds = (time.as_f64() * 86_400.0).round() as i64;
+    let (days, seconds) = (time.as_f64(), (time.as_f64() * 86_400.0).round() as i64);
+    if !time.is_duration() && format.contains(['y', 'Y']) && (days == 0.0 || days == 1.0) {
+        return "1900-01-01".into();
+    }
     // A duration that is formatted as a time of day lies in the calendar's first year.
-    if time.is_duration() || !(366.0..3e6).contains(&time.as_f64()) {
-        let (sign, all) = (if seconds < 0 { "-" } else { "" }, seconds.unsigned_abs());
-        return format!("{sign}{}:{:02}:{:02}", all / 3_600, all / 60 % 60, all % 60);
+    if time.is_duration() || !(366.0..3e6).contains(&days) {
+        return clock_text(days * 86_400.0);
     }
     let (year, month, day, hour, ..) = time.to_ymd_hms_milli();
     let rounds_to_next_day = hour == 23 && seconds % 86_400 == 0;
     let date = jiff::civil::Date::new(year as i16, month as i8, day as i8)
         .and_then(|date| if rounds_to_next_day { date.tomorrow() } else { Ok(date) });
-    let Ok(date) = date else { return time.as_f64().to_string() };
+    let Ok(date) = date else { return days.to_string() };
     match seconds % 86_400 {
         0 if !format.contains(':') => date.to_string(),
         time => format!("{date} {:02}:{:02}:{:02}", time / 3_600, time / 60 % 60, time % 60),
     }
 }
 
-fn spelled_out(name: String, title: String, cells: Vec<(Position, String, Kind)>) -> Sheet {
+/// The rows, and a text with a line for each, into which errors can point.
+fn spelled_out(name: String, cells: Cells, appearance: &Appearance) -> (Source, Vec<Row>) {
     let (mut lines, mut rows) = (String::new(), Vec::<Row>::new());
-    for ((row, column), text, kind) in cells {
+    for ((row, column), (text, kind)) in cells {
         let (number, column) = (row as usize + 1, column as usize);
         let last = rows.last().map(|row| row.number);
         if last == Some(number) {
             lines.push_str(" | ");
         } else {
             lines.extend(std::iter::repeat_n('\n', number - last.unwrap_or(1)));
-            rows.push(Row { number, width: 0, cells: Vec::new() });
+            let is_hidden = appearance.hides(row);
+            rows.push(Row { number, width: 0, is_hidden, cells: Vec::new() });
         }
         let span = lines.len()..lines.len() + text.len();
         lines.push_str(&text.replace('\n', " "));
@@ -169,5 +271,5 @@ fn spelled_out(name: String, title: String, cells: Vec<(Position, String, Kind)>
             row.cells.push(Content { column, text, kind, span });
         }
     }
-    Sheet { title, source: Source::new(name, lines), separator: None, rows }
+    (Source::new(name, lines), rows)
 }

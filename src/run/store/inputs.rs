@@ -9,6 +9,7 @@ use super::folder::{ORIGIN, RECIPE, RunFolder, SHOP, SOURCES, START};
 use super::manifest::RunManifest;
 use super::sources::SourceWatcher;
 use crate::error::{Error, Result, Source};
+use crate::formats::table::Notation;
 use crate::formats::{
     ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
 };
@@ -40,8 +41,8 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
-    pub fn read(path: &Path, shop: &Shop) -> Result<Self> {
-        let source = ScheduleFile::read(path, shop)?.json;
+    pub fn read(path: &Path, shop: &Shop, notation: Notation) -> Result<Self> {
+        let source = ScheduleFile::read(path, shop, notation)?.json;
         let (schedule, dropped) = parse_start(&source, shop)?;
         Ok(Self { schedule, dropped, source })
     }
@@ -116,7 +117,8 @@ impl RunInputs {
             RunManifest::read(folder)?;
         let shop = Arc::new(unedited_shop(folder, shop_checksum)?);
         let start = Some(folder.file(START)).filter(|start| start.exists());
-        let start_from = start.map(|start| WarmStart::read(&start, &shop)).transpose()?;
+        let start_from =
+            start.map(|start| WarmStart::read(&start, &shop, Notation::default())).transpose()?;
         let recipe = match &search.found {
             // A fork's origin has its parent's recipe.
             None | Some((ORIGIN, _)) => folder.read(RECIPE)?,

@@ -28,7 +28,9 @@ pub fn read(entry: &Table) -> Result<Reading> {
             decimal: entry.read("decimal", choice)?,
             dates: entry.read("dates", choice)?,
             unit: entry.read("unit", unit)?,
+            ..Notation::default()
         },
+        ..Reading::default()
     })
 }
 

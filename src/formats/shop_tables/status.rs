@@ -1,0 +1,160 @@
+//! Which work is still to be done, and how urgent it is.
+
+use super::layouts::{PRIORITY, STATUS};
+use super::steps::Step;
+use crate::error::Result;
+use crate::formats::table::{
+    Answers, Cell, Heading, Mapping, Question, Record, flag_in, is_among, squeeze,
+};
+
+const CANCELLED: &str = "cancelled canceled cancel void voided deleted dlfl dlt obsolete scrapped \
+    rejected storniert gelöscht lövm lökz annulé anulado cancelado";
+const FINISHED: &str = "complete completed finished done closed ended shipped delivered invoiced \
+    toclose technicallycomplete technicallycompleted reportedasfinished c cnf teco clsd dlv fertig \
+    beendet erledigt abgeschlossen rück tabg abgs glft terminé terminado";
+const OPEN: &str = "open released rel new created crtd firm firmplanned planned scheduled active \
+    ready pending waiting queued todo notstarted unreleased incomplete started inprogress progress \
+    inprocess workinprogress wip running setup partial pcnf partiallycomplete partiallycompleted \
+    confirmed approved draft submitted materialtransferred materialrequested waitingforcomponents \
+    waitingforanotherwo late overdue ontime a o p r s offen frei freigegeben eröf eröffnet trüc \
+    geplant festgeplant inbearbeitung inarbeit aktiv";
+/// From the least urgent to the most.
+const PRIORITIES: [&str; 5] = [
+    "lowest verylow",
+    "low niedrig",
+    "normal medium standard regular noturgent no false mittel",
+    "high hoch",
+    "urgent rush hot critical highest veryurgent expedite yes true x dringend eilig",
+];
+
+/// Whether the cell says that the work is finished or cancelled.
+pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
+    let (text, heading) = (cell.text(), Heading::parse(cell.heading()));
+    let is_status = heading.has_any("status state docstatus systemstatus");
+    let name = if is_status { text } else { cell.heading() };
+    if let Some(answer) = answers.get(&Question::STATUS, name) {
+        return Ok(answer == "skip" && (is_status || flag_in(text) != Some(false)));
+    }
+    let is_closed = match flag_in(text) {
+        _ if heading.name == "docstatus" && is_among(text, "0 1 2") => Some(text == "2"),
+        Some(is_set) if heading.has_any("active open") => Some(!is_set),
+        Some(true) if heading.has_any("hold held") => None,
+        Some(is_set) if !is_status => Some(is_set),
+        // The date on which it was finished.
+        None if !is_status
+            && text.contains(|c: char| c.is_ascii_digit())
+            && !heading.has_any("hold held active open") =>
+        {
+            Some(!cell.is_placeholder())
+        }
+        _ => closed_by_words(text),
+    };
+    is_closed.ok_or_else(|| {
+        let cause =
+            format!("work with `{text:.40}` under `{}` may or may not be planned", cell.heading());
+        Question::STATUS.ask(name, cell.doubt(cause))
+    })
+}
+
+/// Reads one status, or SAP's list of codes such as `REL PRC CNF`.
+fn closed_by_words(text: &str) -> Option<bool> {
+    let read = |word: &str| {
+        let word = squeeze(word);
+        let is_closed = is_among(&word, CANCELLED) || is_among(&word, FINISHED);
+        (is_closed || is_among(&word, OPEN)).then_some(is_closed)
+    };
+    let is_code =
+        |word: &str| (3..=4).contains(&word.chars().count()) && !word.contains(char::is_lowercase);
+    let are_codes =
+        text.split_whitespace().all(|word| is_code(word) && !is_among(word, "NOT HOLD LKD SPER"));
+    let unnumbered = text.trim_start_matches(|c: char| !c.is_alphabetic());
+    read(unnumbered)
+        .or_else(|| text.split_whitespace().filter(|_| are_codes).filter_map(read).max())
+}
+
+fn is_closed(row: Record, answers: &Answers) -> Result<bool> {
+    let states = Vec::from_iter(row.all(&STATUS).map(|cell| closes(cell, answers)));
+    if states.iter().any(|state| matches!(state, Ok(true))) {
+        return Ok(true);
+    }
+    states.into_iter().try_fold(false, |_, state| state)
+}
+
+pub fn is_job_closed(rows: &[Record], answers: &Answers) -> Result<bool> {
+    rows.iter().try_fold(false, |closed, &row| Ok(closed || is_closed(row, answers)?))
+}
+
+/// The steps that are still to be done.
+pub fn open_steps<'a>(steps: Vec<Step<'a>>, answers: &Answers) -> Result<Vec<Step<'a>>> {
+    let rows = || steps.iter().flat_map(|step| &step.rows);
+    // A report gives the order's status once, on its first row.
+    for cell in
+        rows().min_by_key(|row| row.row_number()).into_iter().flat_map(|row| row.all(&STATUS))
+    {
+        let is_in_column = |other: &Cell| other.is_in_column_of(cell);
+        let is_alone = rows().flat_map(|row| row.all(&STATUS)).filter(is_in_column).count() == 1;
+        let is_of_job = || {
+            Heading::parse(cell.heading()).has_any("job order wo mo auftrag")
+                || is_among(&squeeze(cell.text()), CANCELLED)
+                || cell.is_only_on_first_rows()
+        };
+        if is_alone && steps.len() > 1 && matches!(closes(cell, answers), Ok(true)) && is_of_job() {
+            return Ok(Vec::new());
+        }
+    }
+    let mut open = Vec::new();
+    for mut step in steps {
+        let mut rows = Vec::new();
+        let mut is_finished = false;
+        for row in step.rows {
+            match is_closed(row, answers)? {
+                // A cancelled alternative leaves the others, and a finished one does not.
+                true => {
+                    is_finished |=
+                        !row.all(&STATUS).any(|it| is_among(&squeeze(it.text()), CANCELLED))
+                }
+                false => rows.push(row),
+            }
+        }
+        step.rows = rows;
+        open.extend((!is_finished && !step.rows.is_empty()).then_some(step));
+    }
+    Ok(open)
+}
+
+/// A weight for each job: 1 for the least urgent of the priorities, 2 for the next, and so on.
+pub fn weights_by_priority(priorities: &[Option<Cell>], answers: &Answers) -> Result<Vec<usize>> {
+    let mut cells = priorities.iter().flatten();
+    let first = cells.next().map(|cell| cell.text());
+    let are_equal = priorities.iter().all(|it| it.map(Cell::text) == first);
+    if are_equal || answers.get(&Question::PRIORITY, "") == Some("ignore") {
+        return Ok(vec![1; priorities.len()]);
+    }
+    let urgency = |cell: &Cell| {
+        let word = squeeze(cell.text().trim_start_matches(|c: char| !c.is_alphabetic()));
+        if let Some(level) = PRIORITIES.iter().position(|words| is_among(&word, words)) {
+            return Ok(level as i64 - 2);
+        }
+        let letter =
+            Some(&word).filter(|word| word.len() == 1).map(|word| i64::from(word.as_bytes()[0]));
+        let number = cell.text().trim_start_matches(char::is_alphabetic).trim().parse::<f64>().ok();
+        let Some(number) = number.map(|it| it as i64).or(letter) else {
+            let cause = format!("it is not known how urgent `{:.40}` is", cell.text());
+            let remedy = "use numbers, or low, normal, high and urgent";
+            return Err(cell
+                .refuse(cause, remedy)
+                .with_choices([Mapping::choice(PRIORITY.name, "")]));
+        };
+        let doubt =
+            || cell.doubt(format!("`{}` may count up or down to the most urgent", cell.heading()));
+        let sign = if answers.need(&Question::PRIORITY, doubt)? == "lowest" { -1 } else { 1 };
+        // Far above a blank, so that any number is more urgent than none.
+        Ok(i64::from(u32::MAX).saturating_add(number.saturating_mul(sign)))
+    };
+    let levels = priorities.iter().map(|cell| cell.as_ref().map_or(Ok(0), urgency));
+    let levels = levels.collect::<Result<Vec<i64>>>()?;
+    let mut distinct = levels.clone();
+    distinct.sort_unstable();
+    distinct.dedup();
+    Ok(levels.iter().map(|level| distinct.partition_point(|it| it <= level)).collect())
+}

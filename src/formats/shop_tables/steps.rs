@@ -1,0 +1,203 @@
+//! From a job's rows to its operations: which rows are alternatives, and what comes first.
+
+use std::cmp::Ordering;
+
+use super::layouts::{NAME, PART, QUANTITY};
+use crate::error::{Error, Result};
+use crate::formats::table::{Answers, Cell, DecimalMark, Question, Record, is_among};
+use crate::text::{fold, narrowed};
+
+/// A row of a routing, and its operation's number if the table has those.
+#[derive(Clone, Copy)]
+pub struct RoutingRow<'a> {
+    pub record: Record<'a>,
+    pub number: Option<Cell<'a>>,
+}
+
+/// The rows of one operation: one for each machine, or group of machines, that can do it.
+pub struct Step<'a> {
+    pub number: Option<StepNumber>,
+    /// Where its faults are shown.
+    pub place: Cell<'a>,
+    pub rows: Vec<Record<'a>>,
+}
+
+/// `10`, `0010`, `Op 10`, `1.10`, `10A` or `B20`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StepNumber {
+    /// Each run of digits, with the letters before it.
+    outline: Vec<(String, u64)>,
+    /// The first number in it, read as a decimal.
+    value: f64,
+    pub label: String,
+}
+
+impl StepNumber {
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = narrowed(text);
+        let (word, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
+        let letters = word.trim_end_matches([' ', '-', '#', '.', '_']);
+        let is_plain = word.is_empty()
+            || is_among(&letters.to_lowercase(), "op oper opr operation step seq task ag avo");
+        if !is_plain && (letters.chars().count() > 3 || !letters.starts_with(char::is_alphabetic)) {
+            return None;
+        }
+        let length =
+            rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(rest.len());
+        let mut marks = DecimalMark::ALL.iter().filter_map(|mark| mark.read(&rest[..length]));
+        let value = marks.next().or_else(|| rest.split(['.', ',']).next()?.parse().ok())?;
+        let is_whole =
+            value.fract() == 0.0 && DecimalMark::ALL.iter().any(|it| it.read(rest) == Some(value));
+        let label = match (is_plain, is_whole) {
+            (true, true) => value.to_string(),
+            (true, false) => rest.replace(',', "."),
+            (false, _) => text.to_string(),
+        };
+        let mut outline = vec![(String::new(), 0_u64)];
+        let mut last = ' ';
+        for c in label.to_lowercase().chars() {
+            if last.is_ascii_digit() && !c.is_ascii_digit() {
+                outline.push((String::new(), 0));
+            }
+            let (letters, number) = outline.last_mut()?;
+            match c.to_digit(10) {
+                Some(digit) => *number = number.checked_mul(10)?.checked_add(digit.into())?,
+                None => letters.extend(c.is_alphabetic().then_some(c)),
+            }
+            last = c;
+        }
+        Some(Self { outline, value, label })
+    }
+
+    fn by_outline(&self, other: &Self) -> Ordering {
+        self.outline.cmp(&other.outline).then(self.value.total_cmp(&other.value))
+    }
+
+    fn by_value(&self, other: &Self) -> Ordering {
+        self.value.total_cmp(&other.value).then_with(|| self.by_outline(other))
+    }
+}
+
+/// The job's operations in their order.
+pub fn steps<'a>(
+    job: Cell<'a>,
+    rows: &[RoutingRow<'a>],
+    answers: &Answers,
+) -> Result<Vec<Step<'a>>> {
+    let groups = match rows.first().and_then(|row| row.number) {
+        Some(_) => numbered(rows, answers)?,
+        None => unnumbered(job, rows)?,
+    };
+    let mut steps = Vec::new();
+    for group in groups {
+        let doubt = second_step(&group);
+        match doubt.map(|doubt| answers.need(&Question::SAME_NUMBER, || doubt)).transpose()? {
+            Some("steps") => steps.extend(group.split()),
+            _ => steps.push(group),
+        }
+    }
+    Ok(steps)
+}
+
+fn numbered<'a>(rows: &[RoutingRow<'a>], answers: &Answers) -> Result<Vec<Step<'a>>> {
+    let mut listed = Vec::new();
+    for (cell, record) in rows.iter().filter_map(|row| Some((row.number?, row.record))) {
+        let number = StepNumber::parse(cell.text()).ok_or_else(|| {
+            let remedy = "number each job's operations, as 10, 20, 30, or name the column that \
+                          does with --column operation=\"…\"";
+            cell.expected("an operation's number", "").help(remedy)
+        })?;
+        listed.push((number, cell, record));
+    }
+    let sorted = |compare: fn(&StepNumber, &StepNumber) -> Ordering| {
+        let mut order = Vec::from_iter(0..listed.len());
+        order.sort_by(|&one, &other| compare(&listed[one].0, &listed[other].0));
+        order
+    };
+    let [outline, value] = [StepNumber::by_outline, StepNumber::by_value].map(sorted);
+    // Where both 1.1 and 1.10 occur, they are no decimals.
+    let has_twins = value.windows(2).any(|pair| {
+        let [one, other] = [pair[0], pair[1]].map(|index| &listed[index].0);
+        one.value == other.value && one.value.fract() != 0.0 && one != other
+    });
+    let order = match answers.get(&Question::STEP_ORDER, "") {
+        Some("rows") => Vec::from_iter(0..listed.len()),
+        Some("value") => value,
+        Some(_) => outline,
+        None if outline == value || outline.is_sorted() || has_twins => outline,
+        None if value.is_sorted() => value,
+        None => {
+            let (one, other) = outline.iter().zip(&value).find(|(a, b)| a != b).unwrap_or((&0, &0));
+            let [one, other] = [one, other].map(|&index| listed[index].1);
+            let cause =
+                format!("operation `{}` may come before or after `{}`", one.text(), other.text());
+            return Err(Question::STEP_ORDER.ask("", one.doubt(cause)));
+        }
+    };
+    let groups = order.chunk_by(|&one, &other| listed[one].0.by_outline(&listed[other].0).is_eq());
+    let step = |group: &[usize]| {
+        let (number, place, _) = listed[group[0]].clone();
+        Step { number: Some(number), place, rows: group.iter().map(|&it| listed[it].2).collect() }
+    };
+    Ok(groups.map(step).collect())
+}
+
+/// Without numbers the rows give the order, which holds only if they stand together.
+fn unnumbered<'a>(job: Cell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<Step<'a>>> {
+    let rows = Vec::from_iter(rows.iter().map(|row| row.record));
+    if let Some(pair) = rows.windows(2).find(|pair| !pair[1].follows(pair[0])) {
+        return Err(pair[1].refuse(
+            format!("the rows of `{}` lie apart, and no column gives their order", job.text()),
+            "add a column that numbers each job's operations, or name it with --column operation=\"…\"",
+        ));
+    }
+    let name = |row: &Record| row.get(&NAME).map(|cell| fold(cell.text()));
+    let step = |rows: &[Record<'a>]| Step {
+        number: None,
+        place: rows[0].cells().next().unwrap_or(job),
+        rows: rows.into(),
+    };
+    Ok(rows.chunk_by(|one, other| name(one) == name(other)).map(step).collect())
+}
+
+/// The doubt, if the rows may be several operations and not the alternatives for one.
+fn second_step(step: &Step) -> Option<Error> {
+    let differing = [&NAME, &PART, &QUANTITY].into_iter().find_map(|field| {
+        let mut cells = step.rows.iter().filter_map(|row| row.get(field));
+        let first = cells.next()?;
+        let other = cells.find(|cell| fold(cell.text()) != fold(first.text()))?;
+        Some(other.doubt(format!(
+            "`{:.40}` here and `{:.40}` in {} have the same operation number",
+            other.text(),
+            first.text(),
+            first.place()
+        )))
+    });
+    let [first, .., last] = step.rows[..] else { return None };
+    let is_apart = || step.rows.windows(2).any(|pair| !pair[1].follows(pair[0]));
+    // A worksheet keeps 1.10 as the number 1.1.
+    let has_lost_zero =
+        |number: &StepNumber| step.place.is_number() && number.value.fract() != 0.0 && is_apart();
+    let is_open = step.number.as_ref().is_none_or(has_lost_zero);
+    differing.or(is_open.then(|| {
+        let cause = format!(
+            "this row and row {} may be two operations, or two ways to do one",
+            first.row_number()
+        );
+        last.refuse(cause, "give each operation a whole number of its own")
+    }))
+}
+
+impl<'a> Step<'a> {
+    /// An operation for each run of rows with one description.
+    fn split(self) -> Vec<Self> {
+        let key = |row: &Record| {
+            [&NAME, &PART, &QUANTITY].map(|it| row.get(it).map(|it| fold(it.text())))
+        };
+        let is_described = self.rows.iter().any(|row| key(row) != key(&self.rows[0]));
+        let groups = self.rows.chunk_by(|one, other| is_described && key(one) == key(other));
+        groups
+            .map(|rows| Self { number: self.number.clone(), place: self.place, rows: rows.into() })
+            .collect()
+    }
+}
