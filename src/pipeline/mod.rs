@@ -1,48 +1,31 @@
-//! Configs, phases, rules and limits: sources in, events out.
+//! Configs, phases, rules and limits: files and commands in, events out.
 
-mod aims;
-mod allowance;
-mod by_hand;
-mod checkpoint;
-mod clock;
-mod course;
-mod events;
-mod formula;
-mod last_resort;
-mod ledger;
+mod config;
 mod limits;
-mod metrics;
-pub mod named;
-mod overrides;
-mod params;
-mod pass;
-mod phase;
-mod plan;
-mod pool;
-mod recipe;
-mod rehearsal;
-mod reporter;
-mod rewrite;
-mod runner;
-mod scripted;
-mod settings;
-mod steering;
-mod stint;
+mod progress;
+mod runtime;
 #[cfg(test)]
 mod tests;
-mod until;
-mod yardstick;
+mod threads;
 
-pub use by_hand::{by_hand, check_alone};
-pub use checkpoint::Checkpoint;
-pub use events::{
-    BlockProgress, Ending, Event, Finding, Observer, Outcome, Parameter, PhaseProgress, PhaseState,
-    Progress, RuleProgress,
-};
+pub use config::overrides::rewritten;
+pub use config::{RunRequest, RunSpec, ScheduleScorer, by_hand, check_alone};
 pub use limits::{Limits, TimeLimit};
-pub use recipe::{Recipe, Request};
-pub use rewrite::rewritten;
-pub use runner::{Task, solve};
-pub use settings::{Key, Setting, Table, Value};
-pub use steering::{Answer, Command, Order, Origin, Steering};
-pub use yardstick::Yardstick;
+pub use progress::{
+    BlockProgress, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress, named,
+};
+pub use runtime::{
+    Checkpoint, CommandResult, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
+    RunControl, RunEvent, RunObserver, RunOutcome, SolveTask, solve,
+};
+
+// ALIAS: all below
+#[allow(unused_imports)]
+pub use {
+    crate::formats::{Setting, SettingKey as Key, SettingValue as Value, Settings as Table},
+    CommandResult as Answer, EndReason as Ending, FoundSchedule as Finding,
+    ParameterValue as Parameter, QueuedCommand as Order, ResumePoint as Origin,
+    RunCommand as Command, RunControl as Steering, RunEvent as Event, RunObserver as Observer,
+    RunOutcome as Outcome, RunProgress as Progress, RunRequest as Request, RunSpec as Recipe,
+    ScheduleScorer as Yardstick, SolveTask as Task,
+};

@@ -166,7 +166,7 @@ pub struct LimitFlags {
 
 impl From<LimitFlags> for Limits {
     fn from(LimitFlags { time, iterations, evaluations, target }: LimitFlags) -> Self {
-        Self { time, iterations, evaluations, target }
+        Self { time, iterations, evaluations, target, stall: None }
     }
 }
 

@@ -15,7 +15,7 @@ fn an_evaluation_limit_is_met_exactly() {
             let ran = trial.evaluations(limit).run();
             assert_eq!(ran.progress.evaluations, limit);
             assert!(ran.best().evaluations <= limit);
-            assert!(matches!(ran.ending, Ending::Spent));
+            assert!(matches!(ran.ending, EndReason::Spent));
         }
     }
 }
@@ -79,7 +79,7 @@ fn a_run_stops_at_its_target_and_a_phase_at_its_own() {
     let target = improvements[2];
     let limits = Limits { iterations: Some(40), target: Some(target), ..Limits::default() };
     let ran = Trial::pso().limits(limits).run();
-    assert!(matches!(ran.ending, Ending::Target));
+    assert!(matches!(ran.ending, EndReason::Target));
     assert_eq!(ran.improvements, improvements[..3]);
 
     let ran = Trial::pso().set(&format!("pso.until.target={target}")).iterations(40).run();
@@ -90,7 +90,7 @@ fn a_run_stops_at_its_target_and_a_phase_at_its_own() {
 fn a_run_stops_at_the_lower_bound() {
     let trial = Trial::pso().with(|trial| trial.request.objective = Some("late_jobs".into()));
     let ran = trial.time("forever").run();
-    assert!(matches!(ran.ending, Ending::Optimal));
+    assert!(matches!(ran.ending, EndReason::Optimal));
     assert_eq!((ran.progress.lower_bound, ran.progress.iterations), (Some(0.0), 0));
 }
 
@@ -123,7 +123,7 @@ fn without_a_budget_the_rounds_double_and_seed_each_other() {
         if run.seeds.len() > 2 { print(\"stop\"); }
     }";
     let ran = Trial::script(script).time("forever").run();
-    assert!(matches!(ran.ending, Ending::Stopped) && ran.progress.share.is_none());
+    assert!(matches!(ran.ending, EndReason::Stopped) && ran.progress.share.is_none());
     let first = (crate::search::Problem::new(shop().into()).nominal_rate() * 2.0).ceil();
     let expected =
         [(1.0, 0), (2.0, 2), (4.0, 3)].map(|(n, seeds)| format!("{} {seeds}", n * first));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Trial;
 use crate::formats::open_shop;
 use crate::pipeline::PhaseState;
-use crate::pipeline::course::Course;
+use crate::pipeline::runtime::RunState;
 use crate::script::{BuiltInFiles, SourceLoader};
 use crate::search::{Decisions, Problem, Score, Solution};
 use crate::shop::{Shop, verify};
@@ -35,31 +35,32 @@ fn phase(script: &str) -> String {
     )
 }
 
-fn course(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> Course {
-    let recipe =
+fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> RunState {
+    let spec =
         Trial::of(config).with(|trial| trial.shop = Shop::clone(&problem.shop)).resolve().unwrap();
-    let plan = recipe.plan(Arc::clone(problem)).unwrap();
-    seed.iter().for_each(|seed| plan.host.context().offer(seed));
-    plan.host.board().seeds = Vec::from_iter(seed.cloned());
-    Course::new(plan, 0.0).unwrap()
+    let config = spec.compile_copies(Arc::clone(problem)).unwrap();
+    seed.iter().for_each(|seed| config.run.context().offer(seed));
+    config.run.board().seeds = Vec::from_iter(seed.cloned());
+    RunState::new(config, 0.0).unwrap()
 }
 
-fn score(course: &Course, solution: &Solution) -> Score {
-    course.plan.host.context().goal().score(&solution.measures)
+fn score(state: &RunState, solution: &Solution) -> Score {
+    state.config.run.context().goal().score(&solution.measures)
 }
 
 /// Runs the phase that is at hand to its end, and gives the best that its state ever held.
-fn best_held(course: &mut Course) -> Score {
-    let is_running = |course: &Course| course.plan.ledger.borrow()[1].state == PhaseState::Running;
-    let (was_first, mut held) = (is_running(course), Vec::new());
-    while is_running(course) == was_first && !course.is_finished(course.spent(0.0)) {
-        held.extend(course.stint.held(&course.plan));
-        course.advance(course.spent(0.0)).unwrap();
+fn best_held(state: &mut RunState) -> Score {
+    let is_running =
+        |state: &RunState| state.config.totals.borrow()[1].state == PhaseState::Running;
+    let (was_first, mut held) = (is_running(state), Vec::new());
+    while is_running(state) == was_first && !state.is_finished(state.spent(0.0)) {
+        held.extend(state.running.work.held(&state.config));
+        state.advance(state.spent(0.0)).unwrap();
     }
-    if is_running(course) == was_first {
-        held.extend(course.stint.held(&course.plan));
+    if is_running(state) == was_first {
+        held.extend(state.running.work.held(&state.config));
     }
-    held.iter().map(|solution| score(course, solution)).min().expect("it holds no solution")
+    held.iter().map(|solution| score(state, solution)).min().expect("it holds no solution")
 }
 
 #[test]
@@ -70,13 +71,13 @@ fn every_ordered_pair_of_scripts_chains() {
             scripts().into_iter().flat_map(|a| scripts().into_iter().map(move |b| (a, b)))
         {
             let pair = format!("{first}, then {second}, on {}", problem.shop.name);
-            let mut course = course(&[phase(first), phase(second)].concat(), &problem, None);
-            let of_first = best_held(&mut course);
-            let best = course.plan.host.context().best().cloned().unwrap();
-            assert_eq!(course.plan.host.board().seeds[0], best, "{pair}");
-            assert!(score(&course, &best) <= of_first, "{pair}");
-            assert!(best_held(&mut course) <= score(&course, &best), "{pair}");
-            let best = course.plan.host.context().best().cloned().unwrap();
+            let mut state = state(&[phase(first), phase(second)].concat(), &problem, None);
+            let of_first = best_held(&mut state);
+            let best = state.config.run.context().best().cloned().unwrap();
+            assert_eq!(state.config.run.board().seeds[0], best, "{pair}");
+            assert!(score(&state, &best) <= of_first, "{pair}");
+            assert!(best_held(&mut state) <= score(&state, &best), "{pair}");
+            let best = state.config.run.context().best().cloned().unwrap();
             assert_eq!(verify(&problem.shop, &best.schedule(&problem)), [], "{pair}");
         }
     }
@@ -93,7 +94,7 @@ fn every_script_holds_a_seed_that_it_could_not_have_found() {
         let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, &good)));
         for script in scripts() {
             let [mut cold, mut warm] =
-                [None, Some(&seed)].map(|seed| course(&phase(script), &problem, seed));
+                [None, Some(&seed)].map(|seed| state(&phase(script), &problem, seed));
             let (case, seed) = (format!("{script} on {}", problem.shop.name), score(&warm, &seed));
             assert!(best_held(&mut cold) > seed, "{case} needs no seed");
             assert!(best_held(&mut warm) <= seed, "{case} ignores its seed");

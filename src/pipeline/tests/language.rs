@@ -128,19 +128,19 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
     for endless in loops {
         let trial = Trial::step(&format!("let s = run.swarm(500);\n{endless}"));
         let ran = trial.time("300ms").run();
-        assert!(matches!(ran.ending, Ending::Spent) && ran.best.is_some());
+        assert!(matches!(ran.ending, EndReason::Spent) && ran.best.is_some());
     }
     // The stop comes from outside, once the run is under way.
     let trial = Trial::step(&format!("let s = run.swarm(500);\n{}", loops[0])).time("forever");
     let (recipe, mut seen) = (&trial.resolve().unwrap(), Seen::default());
     let stop = Arc::clone(&seen.stop);
-    let task = Task {
+    let task = SolveTask {
         shop: shop().into(),
         recipe,
         start_from: None,
         began: Instant::now(),
         stop,
-        steering: Steering::default(),
+        steering: RunControl::default(),
     };
     let stop = Arc::clone(&seen.stop);
     std::thread::spawn(move || {
@@ -148,7 +148,7 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
         stop.store(true, Ordering::Relaxed);
     });
     let outcome = solve(task, &mut seen);
-    assert!(matches!(outcome.ending, Ending::Stopped) && outcome.best.is_some());
+    assert!(matches!(outcome.ending, EndReason::Stopped) && outcome.best.is_some());
 }
 
 #[test]

@@ -166,7 +166,7 @@ fn the_example_of_the_manual_runs() {
     let block = |fence| page.split(fence).nth(1).unwrap().split("```").next().unwrap();
     let trial = Trial::of(block("```toml")).file("cost.rhai", block("```rhai"));
     let ran = trial.set("metrics.cost.unevenness=0").evaluations(50).run();
-    let Finding { objective, metrics, .. } = ran.best();
+    let FoundSchedule { objective, metrics, .. } = ran.best();
     assert_eq!(
         *objective,
         metrics[Metric::Makespan] + 0.1 * (1.5 * metrics[Metric::TotalWorkload])

@@ -44,7 +44,7 @@ fn shop() -> Shop {
 
 struct Trial {
     shop: Shop,
-    request: Request,
+    request: RunRequest,
     files: Vec<(String, String)>,
     start_from: Option<Schedule>,
 }
@@ -52,11 +52,11 @@ struct Trial {
 impl Trial {
     /// A config, with seed 1 and one thread.
     fn of(config: &str) -> Self {
-        let request = Request {
+        let request = RunRequest {
             config: "my.toml".into(),
             seed: Some(1),
             threads: Some(1),
-            ..Request::default()
+            ..RunRequest::default()
         };
         Self { shop: shop(), request, files: vec![], start_from: None }.file("my.toml", config)
     }
@@ -106,8 +106,8 @@ impl Trial {
         self.limits(Limits { time: Some(time.parse().unwrap()), ..Limits::default() })
     }
 
-    fn resolve(&self) -> Result<Recipe> {
-        Recipe::resolve(&self.request, &self.shop, &|path: &Path| {
+    fn resolve(&self) -> Result<RunSpec> {
+        RunSpec::resolve(&self.request, &self.shop, &|path: &Path| {
             let found = self.files.iter().find(|(name, _)| Path::new(name) == path);
             let (name, text) =
                 found.ok_or_else(|| Error::input(format!("no {}", path.display())))?;
@@ -130,15 +130,15 @@ impl Trial {
         let json = serde_json::to_string(&self.resolve().unwrap()).unwrap();
         let (recipe, mut seen) = (&serde_json::from_str(&json).unwrap(), Seen::default());
         let (shop, start_from) = (Arc::new(self.shop.clone()), self.start_from.clone());
-        let task = Task {
+        let task = SolveTask {
             shop,
             recipe,
             start_from,
             began: Instant::now(),
             stop: seen.stop.clone(),
-            steering: Steering::default(),
+            steering: RunControl::default(),
         };
-        let Outcome { ending, best, progress } = solve(task, &mut seen);
+        let RunOutcome { ending, best, progress } = solve(task, &mut seen);
         if let Some(best) = &best {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
             assert_eq!(best.metrics, best.schedule().metrics(&self.shop));
@@ -158,34 +158,34 @@ impl Trial {
 struct Seen {
     log: Vec<String>,
     improvements: Vec<f64>,
-    front: Vec<Finding>,
+    front: Vec<FoundSchedule>,
     stop: Arc<AtomicBool>,
 }
 
-impl Observer for Seen {
-    fn notice(&mut self, event: Event) {
+impl RunObserver for Seen {
+    fn notice(&mut self, event: RunEvent) {
         match event {
-            Event::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
-            Event::Log(line) => self.log.push(line),
-            Event::Improved(finding) => self.improvements.push(finding.objective),
-            Event::Front(points) => self.front = points,
+            RunEvent::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
+            RunEvent::Log(line) => self.log.push(line),
+            RunEvent::Improved(finding) => self.improvements.push(finding.objective),
+            RunEvent::Front(points) => self.front = points,
             _ => {}
         }
     }
 }
 
 struct Ran {
-    ending: Ending,
-    best: Option<Finding>,
-    progress: Progress,
+    ending: EndReason,
+    best: Option<FoundSchedule>,
+    progress: RunProgress,
     log: Vec<String>,
     improvements: Vec<f64>,
-    front: Vec<Finding>,
+    front: Vec<FoundSchedule>,
 }
 
 impl Ran {
-    fn best(&self) -> &Finding {
-        assert!(!matches!(self.ending, Ending::Failed(_)), "{}", self.failure());
+    fn best(&self) -> &FoundSchedule {
+        assert!(!matches!(self.ending, EndReason::Failed(_)), "{}", self.failure());
         self.best.as_ref().unwrap()
     }
 
@@ -200,7 +200,7 @@ impl Ran {
     }
 
     fn failure(&self) -> String {
-        let Ending::Failed(error) = &self.ending else { panic!("it ended {:?}", self.ending) };
+        let EndReason::Failed(error) = &self.ending else { panic!("it ended {:?}", self.ending) };
         assert!(!error.is_bad_input());
         in_full(error)
     }

@@ -94,7 +94,8 @@ fn the_default_finds_a_whole_front() {
     let trial = built_in("default").set("pareto=makespan,total_workload").evaluations(20_000);
     let ran = trial.with(|trial| trial.shop = shop_of(2, &[route; 12])).run();
     let expected = [[15, 29], [16, 28], [18, 27], [20, 26], [22, 25], [24, 24]];
-    let point = |of: &Finding| [Metric::Makespan, Metric::TotalWorkload].map(|it| of.metrics[it]);
+    let point =
+        |of: &FoundSchedule| [Metric::Makespan, Metric::TotalWorkload].map(|it| of.metrics[it]);
     assert_eq!(
         Vec::from_iter(ran.front.iter().map(point)),
         expected.map(|point| point.map(f64::from))

@@ -15,7 +15,7 @@ use crate::script::BuiltInFiles;
 use crate::shop::Schedule;
 
 enum Deed {
-    Order(Command),
+    Order(RunCommand),
     /// Saves `my.rhai` and reloads.
     Edit(String),
     Stop,
@@ -24,7 +24,7 @@ enum Deed {
 /// Does each deed when a line is logged or something is answered that begins with its cue.
 struct Operator {
     deeds: VecDeque<(&'static str, Deed)>,
-    orders: Sender<Order>,
+    orders: Sender<QueuedCommand>,
     files: Arc<Mutex<Vec<(String, String)>>>,
     stop: Arc<AtomicBool>,
     seen: Seen,
@@ -37,34 +37,35 @@ struct Seen {
     front: Vec<Schedule>,
 }
 
-impl Observer for Operator {
-    fn notice(&mut self, event: Event) {
+impl RunObserver for Operator {
+    fn notice(&mut self, event: RunEvent) {
         let line = match event {
-            Event::Log(line) => line,
-            Event::Answered(Answer { result, .. }) => {
+            RunEvent::Log(line) => line,
+            RunEvent::Answered(CommandResult { result, .. }) => {
                 format!("> {}", result.unwrap_or_else(|error| in_full(&error)))
             }
-            Event::Paused(error) => {
+            RunEvent::Paused(error) => {
                 format!("halted {}", error.map(|error| error.to_string()).unwrap_or_default())
             }
-            Event::Resumed => "going".into(),
-            Event::Checkpoint(taken) => {
+            RunEvent::Resumed => "going".into(),
+            RunEvent::Checkpoint(taken) => {
                 return self
                     .seen
                     .checkpoints
                     .push(Checkpoint::from_bytes(&taken.to_bytes().unwrap()).unwrap());
             }
-            Event::Front(front) => {
-                return self.seen.front = front.iter().map(Finding::schedule).collect();
+            RunEvent::Front(front) => {
+                return self.seen.front = front.iter().map(FoundSchedule::schedule).collect();
             }
-            Event::Progress(_) | Event::Improved(_) => return,
+            RunEvent::Progress(_) | RunEvent::Improved(_) => return,
         };
-        let order = |command| self.orders.send(Order { id: String::new(), command }).unwrap();
+        let order =
+            |command| self.orders.send(QueuedCommand { id: String::new(), command }).unwrap();
         match self.deeds.pop_front_if(|(cue, _)| line.starts_with(*cue)).map(|(_, deed)| deed) {
             Some(Deed::Order(command)) => order(command),
             Some(Deed::Edit(text)) => {
                 self.files.lock().unwrap().insert(0, ("my.rhai".into(), text));
-                order(Command::Reload);
+                order(RunCommand::Reload);
             }
             Some(Deed::Stop) => self.stop.store(true, Ordering::Relaxed),
             None => {}
@@ -77,10 +78,10 @@ impl Trial {
     /// Runs with a checkpoint before every call.
     fn steered(
         &self,
-        recipe: &Recipe,
-        origin: Option<Origin>,
+        recipe: &RunSpec,
+        origin: Option<ResumePoint>,
         deeds: Vec<(&'static str, Deed)>,
-    ) -> (Outcome, Seen) {
+    ) -> (RunOutcome, Seen) {
         let ((orders, inbox), files) = (mpsc::channel(), Arc::new(Mutex::new(self.files.clone())));
         let (stop, seen) = (Arc::<AtomicBool>::default(), Seen::default());
         let mut operator = Operator {
@@ -98,20 +99,21 @@ impl Trial {
                 .ok_or(Error::input("gone"))?;
             Ok(Source::new(name, text.as_str()))
         };
-        let steering = Steering {
+        let steering = RunControl {
             origin,
             orders: Some(inbox),
             checkpoint_every: Some(Duration::ZERO),
             read: Some(Box::new(read)),
         };
         let shop = Arc::new(self.shop.clone());
-        let task = Task { shop, recipe, start_from: None, began: Instant::now(), stop, steering };
+        let task =
+            SolveTask { shop, recipe, start_from: None, began: Instant::now(), stop, steering };
         let outcome = solve(task, &mut operator);
-        assert!(!matches!(outcome.ending, Ending::Failed(_)), "{:?}", outcome.ending);
+        assert!(!matches!(outcome.ending, EndReason::Failed(_)), "{:?}", outcome.ending);
         (outcome, operator.seen)
     }
 
-    fn unbroken(&self) -> (Outcome, Seen) {
+    fn unbroken(&self) -> (RunOutcome, Seen) {
         self.steered(&self.resolve().unwrap(), None, Vec::new())
     }
 
@@ -121,13 +123,18 @@ impl Trial {
         transcript
     }
 
-    fn going_on(&self, recipe: &Recipe, checkpoint: &Checkpoint, more: Limits) -> (Outcome, Seen) {
-        self.steered(recipe, Some(Origin { checkpoint: checkpoint.clone(), more }), Vec::new())
+    fn going_on(
+        &self,
+        recipe: &RunSpec,
+        checkpoint: &Checkpoint,
+        more: Limits,
+    ) -> (RunOutcome, Seen) {
+        self.steered(recipe, Some(ResumePoint { checkpoint: checkpoint.clone(), more }), Vec::new())
     }
 }
 
-fn result((outcome, seen): &(Outcome, Seen)) -> impl PartialEq + std::fmt::Debug + use<> {
-    let Progress { iterations, evaluations, firings, .. } = outcome.progress;
+fn result((outcome, seen): &(RunOutcome, Seen)) -> impl PartialEq + std::fmt::Debug + use<> {
+    let RunProgress { iterations, evaluations, firings, .. } = outcome.progress;
     let best = outcome.best.as_ref().unwrap();
     (best.schedule(), best.evaluations, seen.front.clone(), iterations, evaluations, firings)
 }
@@ -186,7 +193,7 @@ fn a_finished_run_goes_on_only_if_it_is_given_more() {
     assert!(last.is_finished);
     assert_eq!(trial.going_on(&last.recipe, last, Limits::default()).0.progress.iterations, 5);
     let more = Limits { iterations: Some(20), ..Limits::default() };
-    let Progress { iterations, best, share, .. } =
+    let RunProgress { iterations, best, share, .. } =
         trial.going_on(&last.recipe, last, more).0.progress;
     assert_eq!((iterations, share), (25, Some(1.0)));
     assert!(best < first.progress.best);
@@ -199,7 +206,7 @@ fn a_fork_takes_another_course_with_another_seed_parameter_or_config() {
     let (_, seen) = trial.unbroken();
     for at in [300, 900] {
         let from = seen.checkpoints.iter().rfind(|taken| taken.evaluations <= at).unwrap();
-        let fork = |change: fn(&mut Request)| {
+        let fork = |change: fn(&mut RunRequest)| {
             let mut request = from.recipe.request();
             change(&mut request);
             let recipe =
@@ -228,7 +235,7 @@ fn counting(iterations: u64) -> Trial {
 }
 
 fn set(assignment: &str) -> Deed {
-    Deed::Order(Command::Set(vec![assignment.into()]))
+    Deed::Order(RunCommand::Set(vec![assignment.into()]))
 }
 
 #[test]
@@ -260,12 +267,12 @@ fn a_rule_can_be_fired_and_a_phase_skipped() {
         .file("my.rhai", &counter("this.n += p.by"))
         .file("jump.rhai", "fn apply(run, p) { this.n += 50; }")
         .file("bad.rhai", "fn apply(run, p) { this.n = -9; this[\"missing\"] }");
-    let fire = |rule: &str| Deed::Order(Command::Fire(rule.into()));
+    let fire = |rule: &str| Deed::Order(RunCommand::Fire(rule.into()));
     let deeds = vec![
         ("1", fire("jump")),
         ("52", fire("jmp")),
         ("53", fire("bad")),
-        ("54", Deed::Order(Command::Skip)),
+        ("54", Deed::Order(RunCommand::Skip)),
         ("1002", Deed::Stop),
     ];
     insta::assert_snapshot!(trial.iterations(100).transcript(deeds).join("\n"));
@@ -274,7 +281,10 @@ fn a_rule_can_be_fired_and_a_phase_skipped() {
 #[test]
 fn a_pause_changes_nothing_and_a_resume_may_grant_other_limits() {
     let pause = |more| {
-        vec![("2", Deed::Order(Command::Pause)), ("> paused", Deed::Order(Command::Resume(more)))]
+        vec![
+            ("2", Deed::Order(RunCommand::Pause)),
+            ("> paused", Deed::Order(RunCommand::Resume(more))),
+        ]
     };
     let lines = ["1", "2", "halted", "> paused", "going", "> resumed", "3"];
     assert_eq!(counting(3).transcript(pause(Limits::default())), lines);
@@ -300,19 +310,19 @@ fn a_stop_ends_on_a_checkpoint_unless_the_step_had_to_be_cut() {
     let recipe = slow.resolve().unwrap();
     let (stop, steering) = (
         Arc::<AtomicBool>::default(),
-        Steering { checkpoint_every: Some(Duration::ZERO), ..Steering::default() },
+        RunControl { checkpoint_every: Some(Duration::ZERO), ..RunControl::default() },
     );
     struct StopAtSecondCheckpoint(Arc<AtomicBool>, Vec<u64>);
-    impl Observer for StopAtSecondCheckpoint {
-        fn notice(&mut self, event: Event) {
-            if let Event::Checkpoint(taken) = event {
+    impl RunObserver for StopAtSecondCheckpoint {
+        fn notice(&mut self, event: RunEvent) {
+            if let RunEvent::Checkpoint(taken) = event {
                 self.1.push(taken.evaluations);
                 self.0.store(self.1.len() >= 2, Ordering::Relaxed);
             }
         }
     }
     let mut observer = StopAtSecondCheckpoint(stop.clone(), Vec::new());
-    let task = Task {
+    let task = SolveTask {
         shop: slow.shop.into(),
         recipe: &recipe,
         start_from: None,
@@ -321,7 +331,7 @@ fn a_stop_ends_on_a_checkpoint_unless_the_step_had_to_be_cut() {
         steering,
     };
     let outcome = solve(task, &mut observer);
-    assert!(matches!(outcome.ending, Ending::Stopped) && outcome.progress.evaluations > 1);
+    assert!(matches!(outcome.ending, EndReason::Stopped) && outcome.progress.evaluations > 1);
     assert_eq!(observer.1, [0, 1]);
 }
 
@@ -337,13 +347,14 @@ fn a_run_keeps_its_metrics_and_a_fork_with_others_measures_again() {
         ("> a run keeps the `metrics`", Deed::Stop),
     ];
     let (stopped, mut seen) = trial.steered(&recipe, None, deeds);
-    assert!(matches!(stopped.ending, Ending::Stopped));
+    assert!(matches!(stopped.ending, EndReason::Stopped));
 
     let request = recipe.request();
     let overrides = vec!["metrics.mine.factor=3".into()];
     let gone = |_: &Path| Err(Error::input("gone"));
-    let fork = recipe.branch(&Request { overrides, ..request }, &trial.shop, &gone).unwrap();
-    let origin = Origin { checkpoint: seen.checkpoints.pop().unwrap(), more: Limits::default() };
+    let fork = recipe.branch(&RunRequest { overrides, ..request }, &trial.shop, &gone).unwrap();
+    let origin =
+        ResumePoint { checkpoint: seen.checkpoints.pop().unwrap(), more: Limits::default() };
     let best = trial.steered(&fork, Some(origin), vec![]).0.best.unwrap();
     assert_eq!(best.objective, 3.0 * best.metrics[crate::shop::Metric::Makespan]);
 }

@@ -1,0 +1,191 @@
+//! One island: a thread with an engine of its own, which does what it is sent.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::time::Instant;
+
+use super::running::{CallBudget, PhaseStarter, RunningPhase, add_seeds};
+use crate::error::{Error, Result};
+use crate::pipeline::config::{CompiledConfig, PhaseBudget, RunSpec};
+use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::progress::{BlockProgress, PhaseTotals};
+use crate::pipeline::runtime::checkpoint::SavedIsland;
+use crate::pipeline::threads::thread_pool;
+use crate::script::SavedRunHandle;
+use crate::search::{Measures, Problem, Solution};
+
+/// Sends work to an island from the thread that runs its phase. Dropping it ends the island.
+pub struct IslandHandle {
+    tasks: Sender<IslandTask>,
+    _pool: rayon::ThreadPool,
+}
+
+type IslandTask = Box<dyn FnOnce(&mut Result<IslandWorker>) + Send>;
+
+/// An island's own config and phase, which never leave its thread.
+pub struct IslandWorker {
+    config: Rc<CompiledConfig>,
+    running: RunningPhase,
+    /// The seconds are those of the phase that holds it; the counts are its own.
+    spent: Spent,
+    front_revision: u64,
+}
+
+/// What an island begins with.
+pub struct IslandSetup {
+    pub spec: RunSpec,
+    pub problem: Arc<Problem>,
+    /// Its part of the run's.
+    pub threads: usize,
+    pub interrupt: Arc<AtomicBool>,
+    pub start: PhaseStarter,
+    pub budget: PhaseBudget,
+    pub totals: Vec<PhaseTotals>,
+    pub run: SavedRunHandle,
+    pub saved: Option<SavedIsland>,
+}
+
+/// What an island has done since its last report.
+pub struct IslandReport {
+    pub evaluations: u64,
+    pub found: Vec<Arc<Solution>>,
+    pub is_over: bool,
+    pub totals: Vec<PhaseTotals>,
+    pub current: Option<Measures>,
+    pub plots: Vec<(String, f64)>,
+    pub log: Vec<String>,
+    pub unlogged: u64,
+    pub failure: Option<Error>,
+}
+
+impl IslandHandle {
+    pub fn new(setup: IslandSetup) -> Result<Self> {
+        let (tasks, arrivals) = mpsc::channel::<IslandTask>();
+        let pool = thread_pool(setup.threads)?;
+        pool.spawn(move || {
+            let mut worker = catching_panics(|| IslandWorker::new(setup));
+            arrivals.into_iter().for_each(|task| task(&mut worker));
+        });
+        Ok(Self { tasks, _pool: pool })
+    }
+
+    /// Sends work, whose result comes back under this number.
+    pub fn send<T: Send + 'static>(
+        &self,
+        number: usize,
+        results: Sender<(usize, Result<T>)>,
+        work: impl FnOnce(&mut IslandWorker) -> Result<T> + Send + 'static,
+    ) {
+        // Neither end can be gone: the island lasts as long as its handle, and the sender waits.
+        let _ = self.tasks.send(Box::new(move |worker| {
+            let result = catching_panics(|| work(worker.as_mut().map_err(|error| error.clone())?));
+            let _ = results.send((number, result));
+        }));
+    }
+}
+
+/// Even a bug on an island must end the run in order, with its best schedule kept.
+fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let crashed = |_| Err(Error::failure("an island crashed").help("please report this as a bug"));
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(crashed)
+}
+
+impl IslandWorker {
+    fn new(setup: IslandSetup) -> Result<Self> {
+        let IslandSetup { budget, saved, .. } = setup;
+        let mut config = setup.spec.compile_copies(setup.problem)?;
+        config.variables.threads = setup.threads;
+        config.run.context().budget.interrupt.requested = setup.interrupt;
+        config.totals.borrow_mut()[config.family(budget.phase)].clone_from_slice(&setup.totals);
+        config.run.restore(&setup.run);
+        let running = (setup.start)(&config, budget, saved.as_ref().map(|saved| &saved.running))?;
+        let spent = saved.map_or(budget.began, |saved| saved.spent);
+        Ok(Self { config: Rc::new(config), running, spent, front_revision: 0 })
+    }
+
+    /// Steps until it has made `goal` evaluations in all. A step is not cut short to meet that.
+    pub fn work(&mut self, goal: u64, seconds: f64, left: Limits, sent: Instant) -> IslandReport {
+        self.spent.seconds = seconds;
+        let (before, mut failure) = (self.spent, None);
+        // Steps that evaluate nothing would never get there.
+        for _ in before.evaluations..goal {
+            self.spent.seconds = seconds + sent.elapsed().as_secs_f64();
+            let is_cut = left.is_used_up(self.spent - before)
+                || self.config.run.context().budget.interrupt.requested.load(Ordering::Relaxed);
+            if self.spent.evaluations >= goal
+                || is_cut
+                || self.running.is_over(&self.config, self.spent)
+            {
+                break;
+            }
+            let moment = CallBudget { now: self.spent, left: left.less(self.spent - before) };
+            match self.running.advance(&self.config, moment) {
+                Ok(stepped) => self.spent.iterations += u64::from(stepped),
+                Err(error) => failure = Some(error),
+            }
+            self.spent.evaluations = self.config.evaluations();
+            if failure.is_some() {
+                break;
+            }
+        }
+        self.report(before, failure)
+    }
+
+    pub fn fire(&mut self, rule: &str, left: Limits) -> (usize, IslandReport) {
+        let before = self.spent;
+        let fired = self.running.fire(&self.config, rule, CallBudget { now: before, left });
+        self.spent.evaluations = self.config.evaluations();
+        (*fired.as_ref().unwrap_or(&0), self.report(before, fired.err()))
+    }
+
+    fn report(&mut self, before: Spent, failure: Option<Error>) -> IslandReport {
+        let (config, is_over) = (&self.config, self.running.is_over(&self.config, self.spent));
+        if is_over {
+            self.running.close(config);
+        }
+        let (context, mut board) = (config.run.context(), config.run.board());
+        let mut found = Vec::from_iter(context.best().cloned());
+        if std::mem::replace(&mut self.front_revision, context.front_revision())
+            != context.front_revision()
+        {
+            found.extend(context.front().iter().cloned());
+        }
+        IslandReport {
+            evaluations: self.spent.evaluations - before.evaluations,
+            totals: self.totals(),
+            current: board.current,
+            plots: board.plots.clone(),
+            log: std::mem::take(&mut board.log),
+            unlogged: std::mem::take(&mut board.unlogged),
+            found,
+            is_over,
+            failure,
+        }
+    }
+
+    pub fn totals(&self) -> Vec<PhaseTotals> {
+        self.config.totals.borrow()[self.config.family(self.running.budget.phase)].to_vec()
+    }
+
+    pub fn elite(&self, most: usize) -> Result<Vec<Arc<Solution>>> {
+        self.running.elite(&self.config, most)
+    }
+
+    /// Its blocks take them in now, and its later phases find them among their seeds.
+    pub fn welcome(&mut self, migrants: &[Arc<Solution>]) {
+        self.running.work.welcome(&self.config, migrants);
+        add_seeds(&self.config, migrants);
+    }
+
+    pub fn blocks(&self) -> Vec<BlockProgress> {
+        self.running.work.blocks(&self.config)
+    }
+
+    pub fn save(&self) -> Result<SavedIsland> {
+        let running = self.running.save(&self.config)?;
+        Ok(SavedIsland { spent: self.spent, run: self.config.run.save(), running })
+    }
+}

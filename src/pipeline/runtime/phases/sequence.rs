@@ -1,0 +1,129 @@
+//! A group of phases while it runs: one after another, in one or more passes.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::running::{CallBudget, PhaseStarter, PhaseWork, RunningPhase};
+use crate::error::Result;
+use crate::pipeline::config::{CompiledConfig, GroupPass, PhaseBudget};
+use crate::pipeline::limits::Spent;
+use crate::pipeline::progress::{BlockProgress, PhaseState};
+use crate::pipeline::runtime::checkpoint::{SavedSequence, SavedWork};
+use crate::search::Solution;
+
+pub struct PhaseSequence {
+    budget: PhaseBudget,
+    passes_done: u64,
+    pass: GroupPass,
+    slot: usize,
+    current: RunningPhase,
+    start: PhaseStarter,
+}
+
+impl PhaseSequence {
+    /// Begins a pass.
+    pub fn new(
+        config: &CompiledConfig,
+        budget: PhaseBudget,
+        passes_done: u64,
+        now: Spent,
+        start: PhaseStarter,
+    ) -> Result<Self> {
+        let pass = GroupPass::new(config, budget, passes_done, now)?;
+        for total in &mut config.totals.borrow_mut()[config.family(budget.phase)][1..] {
+            (total.state, total.progress) = (PhaseState::Waiting, 0.0);
+        }
+        let current = start(config, pass.budget(0, now).expect("a pass has a phase"), None)?;
+        Ok(Self { budget, passes_done, pass, slot: 0, current, start })
+    }
+
+    pub fn restore(
+        config: &CompiledConfig,
+        budget: PhaseBudget,
+        saved: &SavedSequence,
+        start: PhaseStarter,
+    ) -> Result<Self> {
+        let SavedSequence { passes_done, pass_began, ref current } = *saved;
+        let pass = GroupPass::new(config, budget, passes_done, pass_began)?;
+        let Some(slot) = pass.phases().position(|phase| phase == current.phase) else {
+            let phase = &config.phases[current.phase];
+            let place = phase.when.as_ref().map_or(&phase.place, |when| when.place());
+            let error = place
+                .error(format!("this edit would leave out the running phase `{}`", phase.name));
+            return Err(error.help("skip that phase first"));
+        };
+        let given = pass.budget(slot, current.began).expect("the slot was just found");
+        Ok(Self {
+            budget,
+            passes_done,
+            pass,
+            slot,
+            current: start(config, given, Some(current))?,
+            start,
+        })
+    }
+}
+
+impl PhaseWork for PhaseSequence {
+    fn advance(&mut self, config: &Rc<CompiledConfig>, moment: CallBudget) -> Result<bool> {
+        if !self.current.is_over(config, moment.now) {
+            return self.current.advance(config, moment);
+        }
+        self.current.hand_over(config)?;
+        match self.pass.budget(self.slot + 1, moment.now) {
+            Some(budget) => {
+                (self.slot, self.current) = (self.slot + 1, (self.start)(config, budget, None)?)
+            }
+            None => {
+                *self =
+                    Self::new(config, self.budget, self.passes_done + 1, moment.now, self.start)?
+            }
+        }
+        Ok(false)
+    }
+
+    fn has_ended(&self, config: &CompiledConfig, now: Spent) -> bool {
+        let evaluated_nothing = now.evaluations == self.pass.began.evaluations;
+        let is_last_pass =
+            self.pass.count.map_or(evaluated_nothing, |all| self.passes_done + 1 >= all);
+        is_last_pass
+            && self.slot + 1 == self.pass.phases().count()
+            && self.current.is_over(config, now)
+    }
+
+    fn fire(
+        &mut self,
+        config: &Rc<CompiledConfig>,
+        rule: &str,
+        moment: CallBudget,
+    ) -> Result<usize> {
+        self.current.fire(config, rule, moment)
+    }
+
+    fn solutions(&self, config: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>> {
+        self.current.elite(config, most)
+    }
+
+    fn welcome(&mut self, config: &CompiledConfig, migrants: &[Arc<Solution>]) {
+        self.current.work.welcome(config, migrants);
+    }
+
+    fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress> {
+        self.current.work.blocks(config)
+    }
+
+    fn save(&self, config: &CompiledConfig) -> Result<SavedWork> {
+        let (passes_done, pass_began, current) =
+            (self.passes_done, self.pass.began, self.current.save(config)?);
+        Ok(SavedWork::Group(Box::new(SavedSequence { passes_done, pass_began, current })))
+    }
+
+    fn current(&mut self) -> Option<&mut RunningPhase> {
+        Some(&mut self.current)
+    }
+
+    #[cfg(test)]
+    fn held(&self, config: &CompiledConfig) -> Vec<Arc<Solution>> {
+        self.current.work.held(config)
+    }
+}
