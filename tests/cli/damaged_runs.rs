@@ -74,6 +74,7 @@ fn a_run_that_was_killed_at_its_start_can_be_removed_or_started_again() {
         for command in ["swarmshop remove a", &format!("{RUN} && swarmshop remove a")] {
             sandbox.sh(&format!("rm -rf whole; {killed}")).exits(0);
             sandbox.sh("swarmshop resume a").exits(2).notes("killed before its search began");
+            sandbox.sh("swarmshop list").exits(0).notes("the run `a` was killed");
             sandbox.sh(command).exits(0);
             assert!(!sandbox.path("runs/a").exists());
         }

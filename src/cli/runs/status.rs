@@ -75,7 +75,9 @@ pub struct ListArgs {
 }
 
 pub fn list(args: ListArgs) -> Result<ExitCode> {
-    let entries = RunList::default().entries();
+    let mut list = RunList::default();
+    let entries = list.entries();
+    list.unreadable().for_each(|error| output::note(format!("Not listed: {error}.")));
     if args.json {
         let reports =
             entries.iter().map(|run| StatusJson::new(&run.folder, &run.manifest, &run.status));

@@ -12,7 +12,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::folder::{LOCK, RunFolder, SHOP, STATUS, cannot};
+use super::folder::{LOCK, MANIFEST, RunFolder, SHOP, STATUS, cannot};
 use super::status::RunStatus;
 use crate::error::{Error, Result};
 use crate::formats::sync_file;
@@ -28,17 +28,20 @@ pub struct RunLock {
 }
 
 impl RunLock {
-    /// Locks a new folder; none if another run is there first.
-    pub fn create(folder: &RunFolder) -> io::Result<Option<Self>> {
-        let lock = match FileLock::create_new(&folder.file(LOCK)) {
+    /// Locks the folder for a new run; none if another run is there first. The lock file must be
+    /// new, unless the folder `is_reused`.
+    pub fn create(folder: &RunFolder, is_reused: bool) -> io::Result<Option<Self>> {
+        let open = if is_reused { FileLock::open } else { FileLock::create_new };
+        let lock = match open(&folder.file(LOCK)) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Ok(None),
-            created => created?,
+            opened => opened?,
         };
         // Some network disks have no locks. Readers then go by the heartbeat.
-        lock.acquire(Duration::MAX);
-        Self::with_new_token(lock)
-            .map(Some)
-            .inspect_err(|_| drop(fs::remove_file(folder.file(LOCK))))
+        if lock.acquire(Duration::from_secs(1)) == Some(false) || folder.file(MANIFEST).exists() {
+            return Ok(None);
+        }
+        let signed = Self::with_new_token(lock);
+        signed.map(Some).inspect_err(|_| drop(fs::remove_file(folder.file(LOCK))))
     }
 
     /// Locks a run that has no solver. With `force`, a solver on another host counts as none.

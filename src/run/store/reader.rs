@@ -53,9 +53,12 @@ pub struct RunReader {
 
 impl RunReader {
     pub fn open(folder: &RunFolder) -> Result<Self> {
+        let manifest = Arc::new(RunManifest::read(folder)?);
+        let shop = read_stored(&folder.file(SHOP)).and_then(|source| parse_stored_shop(&source));
+        let remedy = "to see the result, give your own shop and best.json to `swarmshop show`";
         Ok(Self {
-            manifest: Arc::new(RunManifest::read(folder)?),
-            shop: Arc::new(parse_stored_shop(&read_stored(&folder.file(SHOP))?)?),
+            manifest,
+            shop: Arc::new(shop.map_err(|error| error.help(remedy))?),
             best: None,
             front: Arc::default(),
             next_best: Instant::now(),
@@ -85,8 +88,8 @@ impl RunReader {
 
     /// A huge schedule is read so seldom that it takes 1% of a core.
     fn read_best(&mut self) -> Result<()> {
-        let Some(version_of) = self.folder.version_of(BEST) else { return Ok(()) };
-        if self.best.as_ref().is_none_or(|(seen, _)| *seen != version_of) {
+        let Some(version) = self.folder.version_of(BEST) else { return Ok(()) };
+        if self.best.as_ref().is_none_or(|(seen, _)| *seen != version) {
             let began = Instant::now();
             let (best, front) = read_result(&self.folder.best_file(), &self.shop)?;
             let point = |schedule: Schedule| FrontPoint {
@@ -94,7 +97,7 @@ impl RunReader {
                 schedule: schedule.into(),
             };
             self.front = Arc::new(front.into_iter().map(point).collect());
-            self.best = Some((version_of, Arc::new(best)));
+            self.best = Some((version, Arc::new(best)));
             self.next_best = began + (began.elapsed() * 100).min(Duration::from_secs(30));
         }
         Ok(())
@@ -201,13 +204,13 @@ impl RunList {
     /// The newest first. A folder that this release cannot read is left out.
     pub fn entries(&mut self) -> Vec<ListedRun> {
         let look = |folder: RunFolder| {
-            let version_of = folder.version_of(STATUS);
+            let version = folder.version_of(STATUS);
             let known = self.known.remove(folder.path());
             // A live run can die without touching a file.
             let unchanged =
-                known.filter(|(seen, entry)| *seen == version_of && entry.status.state.has_ended());
+                known.filter(|(seen, entry)| *seen == version && entry.status.state.has_ended());
             let entry = unchanged.map(|(_, entry)| entry).or_else(|| read(folder))?;
-            Some((entry.folder.path().to_owned(), (version_of, entry)))
+            Some((entry.folder.path().to_owned(), (version, entry)))
         };
         self.known = every_folder().filter_map(look).collect();
         self.histories.retain(|path, _| self.known.contains_key(path));
@@ -217,12 +220,19 @@ impl RunList {
         entries
     }
 
+    /// Why each run that [`entries`](Self::entries) has left out cannot be read.
+    pub fn unreadable(&self) -> impl Iterator<Item = Error> {
+        let left_out =
+            every_folder().filter(|it| !self.known.contains_key(it.path()) && it.is_run());
+        left_out.filter_map(|run| RunManifest::read(&run).and_then(|_| run.status()).err())
+    }
+
     /// The same allocation for as long as the history is the same.
     pub fn history(&mut self, folder: &RunFolder) -> Arc<Vec<HistorySample>> {
-        let version_of = folder.version_of(HISTORY);
+        let version = folder.version_of(HISTORY);
         let (seen, samples) = self.histories.entry(folder.path().into()).or_default();
-        if *seen != version_of {
-            (*seen, *samples) = (version_of, JournalReader::new(folder, HISTORY).entries());
+        if *seen != version {
+            (*seen, *samples) = (version, JournalReader::new(folder, HISTORY).entries());
         }
         Arc::clone(samples)
     }
@@ -246,7 +256,7 @@ mod tests {
     fn as_read(status: &RunStatus, is_locked: bool) -> RunStatus {
         let root = tempfile::tempdir().unwrap();
         let folder = RunFolder::at(root.path());
-        let lock = is_locked.then(|| RunLock::create(&folder).unwrap().unwrap());
+        let lock = is_locked.then(|| RunLock::create(&folder, false).unwrap().unwrap());
         if lock.is_none() {
             std::fs::write(folder.file(LOCK), "").unwrap();
         }

@@ -40,10 +40,8 @@ impl Run {
         began: Instant,
     ) -> Result<Self> {
         let folder = location.create(&inputs.shop.name)?;
-        if folder.was_killed_at_start() {
-            folder.delete_own_files();
-        }
-        if folder.entries("").next().is_some() {
+        let is_reused = folder.entries("").next().is_some();
+        if is_reused && !folder.was_killed_at_start() {
             return Err(occupied(&folder));
         }
         let unusable = |error| cannot_keep_run(folder.path(), &error);
@@ -52,7 +50,9 @@ impl Run {
         let sources = parent.flat_map(|(folder, manifest)| manifest.input_files(folder));
         let sources = Vec::from_iter(sources.chain(read_from.iter().cloned()));
         let is_private = restrict_folder(folder.path(), &sources).map_err(unusable)?;
-        let lock = RunLock::create(&folder).map_err(unusable)?.ok_or_else(|| occupied(&folder))?;
+        let lock = RunLock::create(&folder, is_reused).map_err(unusable)?;
+        let lock = lock.ok_or_else(|| occupied(&folder))?;
+        folder.delete_own_files(Some(LOCK));
         let manifest = RunManifest {
             account: inputs.account.clone(),
             started: unix_time() - began.elapsed().as_secs_f64(),
@@ -63,7 +63,7 @@ impl Run {
             ..RunManifest::new(&folder, &inputs.shop.name, &inputs.recipe)
         };
         let mut run = Self { folder, manifest, inputs, began, lock };
-        run.write_files(outputs).inspect_err(|_| run.folder.delete_own_files())?;
+        run.write_files(outputs).inspect_err(|_| run.folder.delete_own_files(None))?;
         Ok(run)
     }
 
@@ -110,7 +110,7 @@ impl RunFolder {
         let is_silent = self.status().is_ok_and(|status| status.state == SolverState::Unreachable);
         let lock = RunLock::take(self, force && is_silent)?;
         let path = fs::canonicalize(self.path()).unwrap_or_else(|_| self.path().into());
-        self.delete_own_files();
+        self.delete_own_files(None);
         // A network disk keeps a deleted file in its folder for as long as it is open.
         drop(lock);
         if let Some(left) = OWN_FILES.map(|name| self.file(name)).iter().find(|it| it.is_file()) {
@@ -128,7 +128,7 @@ impl RunFolder {
     }
 
     /// Keeps every file that the run did not write, and any copy in `sources/` that was edited.
-    fn delete_own_files(&self) {
+    fn delete_own_files(&self, except: Option<&str>) {
         self.remove_temporary_files();
         let recipe = self.read(RECIPE).ok();
         let copies = recipe.iter().flat_map(|recipe| source_copies(self, recipe));
@@ -141,7 +141,7 @@ impl RunFolder {
         for subfolder in [SOURCES, INBOX, RESERVE] {
             let _ = fs::remove_dir(self.file(subfolder));
         }
-        for name in OWN_FILES {
+        for name in OWN_FILES.into_iter().filter(|&name| Some(name) != except) {
             let _ = fs::remove_file(self.file(name));
         }
     }

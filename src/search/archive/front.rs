@@ -128,6 +128,22 @@ mod tests {
     }
 
     #[test]
+    fn the_front_of_a_large_shop_stays_within_its_limit_and_keeps_its_ends() {
+        let mut front = Front::new(vec![Metric::Makespan, Metric::Flowtime]);
+        for makespan in 0..100 {
+            let mut solution = Arc::unwrap_or_clone(point(makespan, 99 - makespan, 0));
+            solution.decisions.sequence = vec![crate::shop::OperationId::new(0); 10_000];
+            front.offer(&solution.into());
+            assert!(front.points().len() <= 30);
+        }
+        let makespans =
+            Vec::from_iter(front.points().iter().map(|it| it.measures.metrics[Metric::Makespan]));
+        assert!(
+            makespans.len() >= 27 && makespans.starts_with(&[0.0]) && makespans.ends_with(&[99.0])
+        );
+    }
+
+    #[test]
     fn without_metrics_it_wants_nothing() {
         assert!(!Front::default().wants(&point(1, 1, 0).measures));
     }
