@@ -74,8 +74,8 @@ impl Schedule {
     ///
     /// # Errors
     ///
-    /// If `shop` is not the schedule's own, or there is no such metric. `moved` is none here, since
-    /// it is counted against a plan.
+    /// If `shop` is not the schedule's own, or there is no such metric. `moved` is not available,
+    /// because it compares a schedule with an earlier plan.
     pub fn metric(&self, shop: &Shop, name: &str) -> Result<f64> {
         self.check_shop(shop)?;
         let metrics = self.metrics(shop);

@@ -48,7 +48,7 @@ impl Options {
         self
     }
 
-    /// Stops after timing this many schedules.
+    /// Stops after evaluating this many schedules.
     pub fn evaluations(mut self, limit: u64) -> Self {
         self.request.limits.evaluations = Some(limit);
         self
@@ -99,7 +99,7 @@ pub struct Solved {
 ///
 /// # Errors
 ///
-/// If the config, a script or an option is faulty, or no schedule is found that keeps the pins.
+/// If the config, a script or an option is invalid, or no schedule is found that keeps the pins.
 pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
     let (began, start_from) = (Instant::now(), options.start_from.clone());
     let is_foreign = |start: &Schedule| {
@@ -122,7 +122,7 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
         stop: Arc::default(),
         steering: Default::default(),
     };
-    let outcome = pipeline::solve(task, &mut Unwatched);
+    let outcome = pipeline::solve(task, &mut IgnoreEvents);
     if let Ending::Failed(error) = outcome.ending {
         return Err(error);
     }
@@ -142,9 +142,9 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
     })
 }
 
-struct Unwatched;
+struct IgnoreEvents;
 
-impl Observer for Unwatched {
+impl Observer for IgnoreEvents {
     fn notice(&mut self, _: Event) {}
 }
 

@@ -71,7 +71,7 @@ With no command, the dashboard lists the runs, or solves a sample shop.
 Exit status: 0 done, 1 an invalid schedule or a failed run, 2 bad input or usage.")]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<CliCommand>,
     #[command(flatten)]
     dashboard: DashboardFlags,
 }
@@ -102,55 +102,55 @@ impl Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     /// Solve a shop
-    Run(Box<run::Args>),
+    Run(Box<run::RunArgs>),
     /// Watch a run on the dashboard
-    Attach(attach::Args),
+    Attach(attach::AttachArgs),
     /// Print a run's state and its best result so far
-    Status(status::Args),
+    Status(status::StatusArgs),
     /// List the runs
     List(status::ListArgs),
     /// Pause a run until it is resumed
-    Pause(steer::RunArg),
+    Pause(steer::RunSelector),
     /// Continue a paused, stopped, killed or finished run
-    Resume(Box<resume::Args>),
+    Resume(Box<resume::ResumeArgs>),
     /// Stop a run with a checkpoint, and wait for its result
-    Stop(steer::RunArg),
+    Stop(steer::RunSelector),
     /// Change a run's parameters
     Set(steer::SetArgs),
     /// Reload a run's config and scripts from their files
-    Reload(steer::RunArg),
+    Reload(steer::RunSelector),
     /// Apply one rule of a run's current phase now
     Fire(steer::FireArgs),
     /// End a run's current phase, and start the next
-    Skip(steer::RunArg),
+    Skip(steer::RunSelector),
     /// Branch a new run from a run's latest checkpoint
-    Fork(Box<fork::Args>),
+    Fork(Box<fork::ForkArgs>),
     /// Delete runs that have ended
     Remove(steer::RemoveArgs),
     /// Print a schedule as a Gantt chart, or export it
-    Show(show::Args),
+    Show(show::ShowArgs),
     /// Check a schedule against its shop, and list every violation
-    Verify(verify::Args),
+    Verify(verify::VerifyArgs),
     /// Compare configs over many shops and seeds
     Study(Box<study::Args>),
     /// Run scenarios against a plan: breakdowns, rush orders, overtime
     Whatif(Box<whatif::Args>),
     /// Write a shop in another format
-    Convert(convert::Args),
+    Convert(convert::ConvertArgs),
     /// Write a workbook to fill in with your shop
     Template(template::Args),
     /// Make a random shop
-    Generate(generate::Args),
+    Generate(generate::GenerateArgs),
     /// Start a strategy of your own: a config and its scripts
-    New(new::Args),
+    New(new::NewArgs),
     /// List the built-in configs, scripts, rules and shops, or print one
-    Library(library::Args),
+    Library(library::LibraryArgs),
     /// Check shops, configs, scripts and studies for errors, without running them
     Check(check::Args),
     /// Try the script API by hand
-    Repl(repl::Args),
+    Repl(repl::ReplArgs),
     /// Write schemas and definitions for your editor's completion and checks
     Editor(new::EditorArgs),
     /// Print the completion script for a shell
@@ -161,7 +161,7 @@ enum Command {
     Worker(launch::WorkerArgs),
 }
 
-impl Command {
+impl CliCommand {
     fn execute(self) -> Result<ExitCode> {
         match self {
             Self::Run(args) => run::execute(*args),

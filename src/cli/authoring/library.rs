@@ -21,12 +21,12 @@ const ROLES: [(Role, &str); 3] = [
 ];
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct LibraryArgs {
     /// A name to describe, such as `pso`; or a file to print, such as `pso.rhai`
     name: Option<String>,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: LibraryArgs) -> Result<ExitCode> {
     output::print(match args.name {
         None => listing()?,
         Some(name) => match files().find(|(file, _)| *file == name) {

@@ -13,7 +13,7 @@ use crate::workbench::editor::{self, Aid};
 use crate::workbench::{SAMPLE, scaffold};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct NewArgs {
     /// The strategy's name, which is also the folder to create
     name: PathBuf,
     /// Begin with copies of this config and its scripts: a built-in config's name, or a file
@@ -21,7 +21,7 @@ pub struct Args {
     from: Option<String>,
 }
 
-pub fn execute(Args { name: folder, from }: Args) -> Result<ExitCode> {
+pub fn execute(NewArgs { name: folder, from }: NewArgs) -> Result<ExitCode> {
     let name = folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy();
     let files = scaffold::files(&name, from.as_deref())?;
     if folder.exists() && !fs::read_dir(&folder).is_ok_and(|mut entries| entries.next().is_none()) {

@@ -17,7 +17,7 @@ use crate::study::Reader;
 use crate::tui::{self, Exit, Signals, Subject};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct AttachArgs {
     /// A run's name or folder, or a study's folder [default: the newest run]
     run: Option<PathBuf>,
     /// Instead of the dashboard, print progress on stderr until the run ends, then a summary
@@ -30,7 +30,7 @@ pub struct Args {
     dashboard: DashboardFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: AttachArgs) -> Result<ExitCode> {
     let use_dashboard = !args.plain && !args.json && has_terminal();
     let folder = match (RunFolder::find(args.run.as_deref()), &args.run) {
         (Err(_), Some(path)) if !args.json && Reader::open(path).is_ok() => {

@@ -12,7 +12,7 @@ use crate::pipeline::Command;
 use crate::run::{ForkChanges, Run, RunFolder, RunManifest, RunOptions};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ForkArgs {
     /// A run's name or folder [default: the newest run]
     run: Option<PathBuf>,
     #[command(flatten)]
@@ -48,7 +48,7 @@ struct ChangeFlags {
     threads: Option<usize>,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: ForkArgs) -> Result<ExitCode> {
     let (original, location) = (RunFolder::find(args.run.as_deref())?, args.location.location());
     let manifest = RunManifest::read(&original)?;
     let outputs = manifest.outputs.iter().map(|output| original.file(output));

@@ -11,7 +11,7 @@ use crate::pipeline::Command;
 use crate::run::{ResumeOptions, Run, RunFolder, RunManifest, RunOptions, SolverState};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ResumeArgs {
     /// A run's name or folder [default: the newest run]
     run: Option<PathBuf>,
     /// Take over from a solver on another host, which then exits
@@ -29,7 +29,7 @@ pub struct Args {
     no_watch: bool,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: ResumeArgs) -> Result<ExitCode> {
     let folder = RunFolder::find(args.run.as_deref())?;
     let manifest = RunManifest::read(&folder)?;
     args.launch.check_outputs(None, &manifest.input_files(&folder))?;
@@ -55,7 +55,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     args.launch.start(run)
 }
 
-impl Args {
+impl ResumeArgs {
     /// The solver stays where it is, so this returns at once unless it is asked for the result.
     fn unpause(
         &self,

@@ -20,7 +20,7 @@ const LIMITS: &str =
     "Limits (the first one reached ends the run; giving any replaces all of the config's)";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct RunArgs {
     /// A shop file, tables, or the name of a built-in shop
     #[arg(default_value = "sample")]
     shop: PathBuf,
@@ -63,7 +63,7 @@ pub struct Args {
     launch: LaunchFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: RunArgs) -> Result<ExitCode> {
     let mut began = Instant::now();
     let (options, inputs) =
         (args.launch.options(RunOptions::default())?, args.checked_inputs(&mut began)?);
@@ -71,7 +71,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     args.launch.start(run)
 }
 
-impl Args {
+impl RunArgs {
     /// Finds every mistake that can be found before a folder is made or time is spent.
     fn checked_inputs(&self, began: &mut Instant) -> Result<RunInputs> {
         let Opened { shop, account, files, .. } =

@@ -16,7 +16,7 @@ use crate::run::{ListedRun, RunFolder, RunList, RunManifest, RunStatus, runs_fol
 use crate::text::printable;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct StatusArgs {
     /// A run's name or folder [default: the newest run]
     run: Option<PathBuf>,
     /// Print it as JSON
@@ -27,7 +27,7 @@ pub struct Args {
     wait: bool,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: StatusArgs) -> Result<ExitCode> {
     let folder = RunFolder::find(args.run.as_deref())?;
     let mut status = folder.status()?;
     while args.wait && status.state.is_live() {

@@ -13,7 +13,7 @@ use crate::run::{RunFolder, RunManifest, SolverState, control, inbox};
 use crate::text::printable;
 
 #[derive(clap::Args)]
-pub struct RunArg {
+pub struct RunSelector {
     /// A run's name or folder [default: the newest run]
     run: Option<PathBuf>,
 }
@@ -35,7 +35,7 @@ pub struct FireArgs {
     rule: String,
 }
 
-impl RunArg {
+impl RunSelector {
     pub fn steer(self, command: Command) -> Result<ExitCode> {
         steer(self.run.as_deref(), command)
     }
@@ -83,7 +83,7 @@ pub fn ask(folder: &RunFolder, command: Command) -> Result<String> {
     inbox::send(folder, command)?.wait(slow_answer_notice())
 }
 
-pub fn stop(args: RunArg) -> Result<ExitCode> {
+pub fn stop(args: RunSelector) -> Result<ExitCode> {
     let folder = RunFolder::find(args.run.as_deref())?;
     let state = folder.status()?.state;
     if state.has_ended() {

@@ -11,7 +11,7 @@ use crate::run::named_output;
 use crate::shop::Shop;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ConvertArgs {
     /// A shop file, tables, a benchmark file, or the name of a built-in shop
     #[arg(value_name = "IN")]
     input: PathBuf,
@@ -25,7 +25,7 @@ pub struct Args {
     to: Option<Format>,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: ConvertArgs) -> Result<ExitCode> {
     let shop = args.reading.open(&args.input)?;
     let file = Some(args.output.as_path()).filter(|&path| path != "-");
     let inputs = [args.input];

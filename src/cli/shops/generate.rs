@@ -16,7 +16,7 @@ use crate::run::named_output;
 use crate::shop::{MAX_ALTERNATIVES, MAX_MACHINES, Recipe};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct GenerateArgs {
     /// The kind of shop
     #[arg(default_value = "flexible")]
     kind: ShopKind,
@@ -77,7 +77,7 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: GenerateArgs) -> Result<ExitCode> {
     let (recipe, file) = (args.recipe()?, args.output.as_deref());
     let output = file.map(|file| named_output(file, NO_INPUTS)).transpose()?;
     let seed = args.seed.map_or_else(fresh_seed, Ok)?;
@@ -101,7 +101,7 @@ fn fresh_seed() -> Result<u64> {
     Ok(seed.into())
 }
 
-impl Args {
+impl GenerateArgs {
     fn recipe(&self) -> Result<Recipe> {
         for (flag, value, kind) in [
             ("operations", self.operations, ShopKind::Flexible),

@@ -17,7 +17,7 @@ use crate::shop::{Schedule, Shop};
 use crate::text::{printable, shell_word};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ShowArgs {
     /// A run's name or folder [default: the newest run]; or, with SCHEDULE, a shop
     #[arg(value_name = "RUN|SHOP")]
     subject: Option<PathBuf>,
@@ -40,7 +40,7 @@ pub struct Args {
     output: Vec<PathBuf>,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: ShowArgs) -> Result<ExitCode> {
     match (&args.subject, &args.schedule) {
         (Some(shop), Some(schedule)) => args.show_files(shop, schedule)?,
         (run, _) => args.show_run(run.as_deref())?,
@@ -48,7 +48,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-impl Args {
+impl ShowArgs {
     fn show_run(&self, run: Option<&Path>) -> Result<()> {
         let folder =
             RunFolder::find(run).map_err(|error| match run.is_some_and(Path::is_file) {

@@ -10,7 +10,7 @@ use crate::formats::{self, Verified};
 use crate::report::figures::counted;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct VerifyArgs {
     /// A shop file, tables, a benchmark file, or the name of a built-in shop
     shop: PathBuf,
     /// A result in JSON or a dispatch list, from this program or any other
@@ -19,7 +19,7 @@ pub struct Args {
     reading: ShopFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: VerifyArgs) -> Result<ExitCode> {
     let (opened, json) = args.reading.open_with_schedule(&args.shop, &args.schedule)?;
     let Verified { shop, schedule, mut violations, false_claims, .. } =
         formats::parse_schedule(&json, &opened.shop)?;

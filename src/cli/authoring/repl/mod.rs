@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use signal_hook::consts::SIGINT;
 
-use self::prompt::Prompt;
+use self::prompt::LineEditor;
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result};
@@ -24,7 +24,7 @@ use crate::text::printable;
 use crate::workbench::SAMPLE;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ReplArgs {
     /// A shop file, or the name of a built-in shop
     #[arg(default_value = SAMPLE)]
     shop: PathBuf,
@@ -41,7 +41,7 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-pub fn execute(Args { shop, reading, config, objective, seed }: Args) -> Result<ExitCode> {
+pub fn execute(ReplArgs { shop, reading, config, objective, seed }: ReplArgs) -> Result<ExitCode> {
     let shop = reading.open(&shop)?;
     let request = Request { config, objective, seed, ..Request::default() };
     let (recipe, runtime) = pipeline::by_hand(&request, &shop, &read_source)?;
@@ -65,7 +65,7 @@ struct Repl {
 impl Repl {
     fn run_interactively(&self) -> Result<ExitCode> {
         output::note("`help` lists what you can call, Tab completes, and Ctrl-D leaves.");
-        let mut prompt = Prompt::open(&self.session)?;
+        let mut prompt = LineEditor::open(&self.session)?;
         signal_hook::flag::register(SIGINT, self.session.borrow().interrupt())
             .map_err(|error| Error::failure(format!("cannot catch Ctrl-C: {error}")))?;
         while let Some(input) = prompt.read()?.filter(|input| !is_exit_command(input)) {

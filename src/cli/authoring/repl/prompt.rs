@@ -20,7 +20,7 @@ use crate::script::{Session, is_in_name};
 
 const MAX_HISTORY: usize = 2_000;
 
-pub struct Prompt {
+pub struct LineEditor {
     session: Rc<RefCell<Session>>,
     config: Config,
     history: FileHistory,
@@ -28,7 +28,7 @@ pub struct Prompt {
     file: Option<PathBuf>,
 }
 
-impl Prompt {
+impl LineEditor {
     pub fn open(session: &Rc<RefCell<Session>>) -> Result<Self> {
         let config = Config::builder().completion_type(CompletionType::List);
         let config = config.max_history_size(MAX_HISTORY).map_err(unusable)?.build();
@@ -58,7 +58,7 @@ impl Prompt {
     /// An editor takes SIGINT for as long as it lives, so each input has its own.
     fn edit(&mut self) -> rustyline::Result<String> {
         let mut editor = Editor::with_history(self.config.clone(), mem::take(&mut self.history))?;
-        editor.set_helper(Some(InputHelper(Rc::clone(&self.session))));
+        editor.set_helper(Some(ReplCompleter(Rc::clone(&self.session))));
         let input = editor.readline("> ");
         self.history = mem::take(editor.history_mut());
         input
@@ -85,9 +85,9 @@ fn unusable(error: ReadlineError) -> Error {
     Error::failure(format!("cannot read from the terminal: {error}"))
 }
 
-struct InputHelper(Rc<RefCell<Session>>);
+struct ReplCompleter(Rc<RefCell<Session>>);
 
-impl Completer for InputHelper {
+impl Completer for ReplCompleter {
     type Candidate = String;
 
     fn complete(
@@ -114,7 +114,7 @@ impl Completer for InputHelper {
     }
 }
 
-impl Validator for InputHelper {
+impl Validator for ReplCompleter {
     fn validate(&self, typed: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         Ok(match help::is_unfinished(&self.0.borrow(), typed.input()) {
             true => ValidationResult::Incomplete,
@@ -123,10 +123,10 @@ impl Validator for InputHelper {
     }
 }
 
-impl Hinter for InputHelper {
+impl Hinter for ReplCompleter {
     type Hint = String;
 }
 
-impl Highlighter for InputHelper {}
+impl Highlighter for ReplCompleter {}
 
-impl Helper for InputHelper {}
+impl Helper for ReplCompleter {}
