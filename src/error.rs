@@ -26,10 +26,10 @@ impl Source {
 
 /// Why something could not be done, where, and what to do about it.
 #[derive(Clone, Debug)]
-pub struct Error(Box<Details>);
+pub struct Error(Box<ErrorDetails>);
 
 #[derive(Clone, Debug)]
-struct Details {
+struct ErrorDetails {
     cause: String,
     help: Option<String>,
     excerpt: Option<Excerpt>,
@@ -50,7 +50,7 @@ impl Error {
     /// Bad input or usage, which the user can mend.
     pub(crate) fn input(cause: impl AsRef<str>) -> Self {
         let cause = fit_to_show(cause.as_ref());
-        Self(Box::new(Details {
+        Self(Box::new(ErrorDetails {
             cause,
             help: None,
             excerpt: None,

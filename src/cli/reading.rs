@@ -9,7 +9,7 @@ use crate::error::{Error, Result, Source};
 use crate::formats::table::{DateOrder, DecimalMark, Mapping, Notation};
 use crate::formats::{Date, Format, Opened, PROGRESS_COLUMNS, Reading, ScheduleFile, parse_unit};
 use crate::report::figures::counted;
-use crate::shop::{Shop, Unit};
+use crate::shop::Unit;
 use crate::text::printable;
 
 const HEADING: &str = "Reading the shop (all but --format are for tables)";
@@ -50,10 +50,10 @@ pub struct ShopFlags {
 
 impl ShopFlags {
     /// Reads a file, a folder of tables, or a built-in shop by its name. Says how tables were read.
-    pub fn open(&self, shop: &Path) -> Result<Shop> {
+    pub fn open(&self, shop: &Path) -> Result<Opened> {
         let opened = self.with_answers(shop, &mut self.reading()?, |reading| reading.open(shop))?;
         describe(&opened);
-        Ok(opened.shop)
+        Ok(opened)
     }
 
     /// The same for a new plan, which cannot use today's past hours. The time that the user takes

@@ -31,7 +31,7 @@ pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    ListedFront, PROGRESS_COLUMNS, Report, ScheduleFile, Verified, parse_front, parse_schedule,
+    PROGRESS_COLUMNS, ParsedFront, Report, ScheduleFile, Verified, parse_front, parse_schedule,
     parse_start, read_progress, read_result,
 };
 pub use shop_file::shop_json;

@@ -12,7 +12,7 @@ use super::sections::MOST_ROWS;
 use super::summary::headline_metrics;
 use super::svg::{PlotArea, series_colour, svg};
 use super::table::Table;
-use crate::formats::ListedFront;
+use crate::formats::ParsedFront;
 use crate::shop::{Metrics, Shop};
 
 /// What a report tells of the run that found its schedule.
@@ -112,7 +112,7 @@ fn plot(x: &Axis, x_name: &str, y: &Axis, y_name: &str, marks: Markup) -> Block 
 }
 
 /// A line for each point of a front, with a mark at the number `shown`.
-pub fn front_table(shop: &Shop, front: &ListedFront, shown: Option<usize>) -> Vec<Line> {
+pub fn front_table(shop: &Shop, front: &ParsedFront, shown: Option<usize>) -> Vec<Line> {
     let mut metrics = front.metrics.clone();
     if metrics.is_empty() {
         metrics.extend(headline_metrics(shop, &Metrics::default()).map(|(metric, _)| metric));

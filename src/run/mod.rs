@@ -35,4 +35,3 @@ pub use RunStatus as Status; // ALIAS
 pub use SolverState as State; // ALIAS
 pub use StoredError as Failure; // ALIAS
 pub use control as launch; // ALIAS
-pub use store::folder::check_output; // ALIAS

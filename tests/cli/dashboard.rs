@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rustix::process::Signal;
 
-use crate::live::{LONG_RUN, LongRun, long_run, signal, wait_until_free};
+use crate::live::{LONG_RUN, LongRun, long_run, signal};
 use crate::support::Sandbox;
 use crate::terminal::Terminal;
 
@@ -122,13 +122,11 @@ fn a_lost_terminal_ends_the_viewer_and_the_run_still_writes_its_output() {
 fn an_error_restores_the_terminal_and_can_be_read() {
     let sandbox = Sandbox::new();
     let run = LongRun::detached(&sandbox, &[]);
-    let (mut terminal, lock) = (attached(&sandbox), run.lock());
-    std::fs::rename(sandbox.path("runs/long"), sandbox.path("moved")).unwrap();
+    let mut terminal = attached(&sandbox);
+    run.kill();
+    run.remove_folder();
     terminal.exits_restored(1);
     terminal.shows("is gone");
-    std::fs::rename(sandbox.path("moved"), sandbox.path("runs/long")).unwrap();
-    drop(run);
-    wait_until_free(&lock);
 }
 
 #[test]

@@ -142,3 +142,16 @@ fn a_closed_pipe_ends_quietly() {
     assert_eq!(command.status().unwrap().code(), Some(0));
     assert_eq!(sandbox.read_json("runs/sample-1/status.json")["state"], "finished");
 }
+
+#[test]
+fn a_run_and_its_forks_keep_how_the_tables_were_read_for_logs_and_reports() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ops.csv", "job,operation,machine,Zeit\nA,1,M1,5\n");
+    let shop = "ops.csv --column duration=Zeit";
+    sandbox.sh(&format!("swarmshop run {shop} --name a --evaluations 1 -o run.html")).exits(0);
+    sandbox.sh(&format!("swarmshop show {shop} runs/a/best.json -o files.html")).exits(0);
+    sandbox.sh("rm ops.csv; swarmshop fork a --name b && swarmshop show b -o fork.html").exits(0);
+    for file in ["runs/a/log.txt", "runs/b/log.txt", "run.html", "files.html", "fork.html"] {
+        assert!(sandbox.read(file).contains("Zeit"), "{file}");
+    }
+}

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result};
-use crate::formats::{self, Format, OutputFile};
+use crate::formats::{self, Format, Opened, OutputFile};
 use crate::run::named_output;
 use crate::shop::Shop;
 
@@ -26,9 +26,9 @@ pub struct ConvertArgs {
 }
 
 pub fn execute(args: ConvertArgs) -> Result<ExitCode> {
-    let shop = args.reading.open(&args.input)?;
+    let Opened { shop, files, .. } = args.reading.open(&args.input)?;
     let file = Some(args.output.as_path()).filter(|&path| path != "-");
-    let inputs = [args.input];
+    let inputs = [vec![args.input], files].concat();
     if let Some(folder) = file.filter(|path| formats::names_folder(path) && args.to.is_none()) {
         formats::write_folder(folder, &formats::shop_pages(&shop)?, &inputs)?;
         return Ok(ExitCode::SUCCESS);

@@ -8,7 +8,7 @@ use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result, Source};
 use crate::formats::{
-    ListedFront, Opened, OutputFile, Verified, parse_front, parse_schedule, read_stored,
+    Opened, OutputFile, ParsedFront, Verified, parse_front, parse_schedule, read_stored,
 };
 use crate::report::figures::counted;
 use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
@@ -64,7 +64,7 @@ impl ShowArgs {
             output::note(printable(&format!("Warning: {warning}.")));
         }
         let run = Some(notes(&manifest, &status, &history));
-        let outputs = self.outputs(&manifest.input_files(&folder), run)?;
+        let outputs = self.outputs(&manifest.input_files(&folder), &manifest.account, run)?;
         let result = read_stored(&folder.best_file())?;
         let front = parse_front(&result, &shop)?;
         match self.point {
@@ -75,9 +75,9 @@ impl ShowArgs {
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
         let (opened, result) = self.reading.open_with_schedule(shop_file, schedule_file)?;
-        let Opened { shop, files, .. } = opened;
-        let outputs =
-            self.outputs(&[vec![shop_file.into(), schedule_file.into()], files].concat(), None)?;
+        let Opened { shop, account, files, .. } = opened;
+        let inputs = [vec![shop_file.into(), schedule_file.into()], files].concat();
+        let outputs = self.outputs(&inputs, &account, None)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {
             return self.show_point(&shop, &front, number, &outputs);
@@ -92,11 +92,13 @@ impl ShowArgs {
     fn outputs(
         &self,
         inputs: &[PathBuf],
+        account: &[[String; 2]],
         run: Option<RunNotes>,
     ) -> Result<Vec<(OutputFile, Export)>> {
         let width = self.width.map_or(Export::WIDTH, usize::from);
         let output = |path: &PathBuf| {
-            Ok((named_output(path, inputs)?, Export::new(path, width)?.of_run(run.clone())))
+            let file = named_output(path, inputs)?;
+            Ok((file, Export::new(path, width)?.with_account(account.into()).of_run(run.clone())))
         };
         self.output.iter().map(output).collect()
     }
@@ -104,7 +106,7 @@ impl ShowArgs {
     fn show_point(
         &self,
         shop: &Shop,
-        front: &ListedFront,
+        front: &ParsedFront,
         number: usize,
         outputs: &[(OutputFile, Export)],
     ) -> Result<()> {
@@ -145,7 +147,7 @@ impl ShowArgs {
         &self,
         shop: &Shop,
         schedule: &Schedule,
-        front: &ListedFront,
+        front: &ParsedFront,
         outputs: &[(OutputFile, Export)],
         result: impl Fn() -> Result<String>,
     ) -> Result<()> {

@@ -13,7 +13,7 @@ use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use num_integer::Integer;
 
-pub use self::front::{ListedFront, parse_front};
+pub use self::front::{ParsedFront, parse_front};
 use self::listing::{Directory, common_offset, entries};
 pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
 pub use self::sheet::lists_schedule;

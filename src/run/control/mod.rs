@@ -25,11 +25,13 @@ use crate::pipeline::{Command, Limits, Recipe, Request};
 
 /// What `swarmshop run SHOP -c CONFIG --detach` does. Limits, if any, replace the config's.
 pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
-    let (began, opened) = (Instant::now(), Reading::default().open(shop)?);
+    let reading = Reading { plans_from_now: true, ..Reading::default() };
+    let (began, opened) = (Instant::now(), reading.open(shop)?);
     let request = Request { config: config.into(), limits, ..Request::default() };
     let recipe = Recipe::resolve(&request, &opened.shop, &read_source)?;
     let mut inputs = RunInputs::new(Arc::new(opened.shop), recipe);
-    (inputs.read_from, inputs.account) = (vec![shop.into()], opened.account);
+    (inputs.read_from, inputs.account) =
+        ([vec![shop.into()], opened.files].concat(), opened.account);
     let run = Run::create(&RunLocation::Numbered, inputs, RunOptions::default(), &[], began)?;
     let folder = run.folder.clone();
     WorkerProcess::spawn(run)?.detach();

@@ -201,11 +201,6 @@ pub fn named_output(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<Output
     OutputFile::named(output, inputs)
 }
 
-// ALIAS: for callers that do not use `named_output` yet.
-pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    named_output(output, &Vec::from_iter(inputs)).map(drop)
-}
-
 pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {
     Error::failure(format!("cannot {verb} `{}`: {error}", path.display()))
 }

@@ -117,7 +117,8 @@ impl RunInputs {
             RunManifest::read(folder)?;
         let shop = Arc::new(unedited_shop(folder, shop_checksum)?);
         let start = Some(folder.file(START)).filter(|start| start.exists());
-        let start_from = start.map(|start| WarmStart::read(&start, &shop, Notation::default())).transpose();
+        let start_from =
+            start.map(|start| WarmStart::read(&start, &shop, Notation::default())).transpose();
         let start_from = start_from.map_err(|error| error.help("delete it to go on without it"))?;
         let recipe = match &search.found {
             // A fork's origin has its parent's recipe.

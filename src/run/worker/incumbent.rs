@@ -142,7 +142,8 @@ impl RunResult {
         notes: &RunNotes,
     ) -> Result<()> {
         let export = |output: &OutputFile| {
-            let export = Export::new(output.path(), Export::WIDTH)?.of_run(Some(notes.clone()));
+            let export = Export::new(output.path(), Export::WIDTH)?;
+            let export = export.with_account(manifest.account.clone()).of_run(Some(notes.clone()));
             output.write(export.render(shop, &self.schedule, || Ok(self.json.clone()))?).map(drop)
         };
         let exported = manifest.output_files(folder).iter().map(export).fold(Ok(()), Result::and);

@@ -42,7 +42,7 @@ pub struct ReplArgs {
 }
 
 pub fn execute(ReplArgs { shop, reading, config, objective, seed }: ReplArgs) -> Result<ExitCode> {
-    let shop = reading.open(&shop)?;
+    let shop = reading.open(&shop)?.shop;
     let request = Request { config, objective, seed, ..Request::default() };
     let (recipe, runtime) = pipeline::by_hand(&request, &shop, &read_source)?;
     let print =
