@@ -16,7 +16,7 @@ use crate::search::{Level, Measures};
 pub fn expression(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let place = Place::whole(&Source::new("fuzz", &*text));
-    let vocabulary = Vocabulary { pace: Pace::Step, metrics: Some(&[]) };
+    let vocabulary = Vocabulary { rate: Pace::Step, metrics: Some(&[]) };
     let Some(expression) = accepted(Expression::parse(&text, &place, vocabulary)) else { return };
     let now = Variables { jobs: 3, operations: 9, progress: 0.5, ..Variables::default() };
     assert!(accepted(expression.value(&now)).is_none_or(f64::is_finite));

@@ -84,7 +84,7 @@ pub struct PhaseProgress {
 }
 
 impl PhaseProgress {
-    /// What sets its row off from its group's. A damaged status may claim any depth.
+    /// The indent of its row. A damaged status may claim any depth.
     pub fn indent(&self) -> String {
         "  ".repeat(self.depth.min(32))
     }

@@ -139,12 +139,12 @@ impl<'a> SourceLoader<'a> {
         Self { read: Some(read), kept: Vec::new() }
     }
 
-    /// A library that gives the `kept` documents as they were, and reads any other.
+    /// A loader that gives the `kept` documents as they were, and reads any other.
     pub fn extending(kept: Vec<SourceFile>, read: FileReader<'a>) -> Self {
         Self { read: Some(read), kept }
     }
 
-    /// A library that gives what an open one gave before, whatever has become of the files.
+    /// A loader that gives only the `kept` files, and reads none.
     pub fn sealed(kept: Vec<SourceFile>) -> Self {
         Self { read: None, kept }
     }
@@ -173,7 +173,7 @@ impl<'a> SourceLoader<'a> {
         let file_name = format!("{name}.{}", shelf.extension);
         if let Some(path) = folder.map(|folder| folder.join(&file_name)) {
             let found = self.file(&path);
-            // A file that cannot be read must not give way to a built-in namesake in silence.
+            // A file that cannot be read must not be silently replaced by a built-in one.
             if found.as_ref().err().is_none_or(Error::is_unreadable) {
                 return found;
             }
@@ -194,7 +194,7 @@ impl<'a> SourceLoader<'a> {
             let own = stems_in(folder, shelf.extension);
             let known =
                 own.iter().map(String::as_str).chain(shelf.names().map(|name| name as &str));
-            return Error::input(format!("{cause}: no `{file_name}` lies beside this file"))
+            return Error::input(format!("{cause}: no `{file_name}` is in this file's folder"))
                 .suggest(name, known);
         }
         // The second is where `new` puts it.

@@ -1,10 +1,10 @@
-//! Writes `docs/api.md` from the words of the bindings, and keeps it and their names as they are.
+//! Writes `docs/api.md` from the bindings' descriptions, and checks that it is current.
 
 use std::{env, fs};
 
 use super::manual::words;
 use super::runtime;
-use crate::script::{Reference, Topic};
+use crate::script::{ApiReference, ApiTopic};
 
 const OPENING: &str = "\
 <!-- Generated from src/script/bindings by `UPDATE_DOCS=1 cargo test the_api_page`. -->
@@ -19,8 +19,8 @@ is a number. `a.f(b)` may also be written `f(a, b)`.
 ";
 
 /// The whole reference, in Markdown.
-fn page(reference: &Reference) -> String {
-    let link = |topic: &Topic| {
+fn page(reference: &ApiReference) -> String {
+    let link = |topic: &ApiTopic| {
         let anchor =
             topic.title.to_lowercase().replace(|c: char| c.is_ascii_punctuation() && c != '-', "");
         format!("- [{}](#{})\n", topic.title, anchor.replace(' ', "-"))
@@ -30,9 +30,9 @@ fn page(reference: &Reference) -> String {
 }
 
 /// A table for each topic, under a heading with these `marks`.
-pub fn sections(reference: &Reference, marks: &str) -> String {
+pub fn sections(reference: &ApiReference, marks: &str) -> String {
     let mut page = String::new();
-    for Topic { title, about, entries } in &reference.topics {
+    for ApiTopic { title, about, entries } in &reference.topics {
         page.push_str(&format!("\n{marks} {title}\n\n{about}\n\n| Usage | Meaning |\n|---|---|\n"));
         for entry in entries {
             let usages = Vec::from_iter(entry.usages.iter().map(|usage| format!("`{usage}`")));

@@ -1,19 +1,19 @@
-//! Files that teach an editor our configs, shops and scripts.
+//! Files that tell an editor about our configs, shops and scripts.
 
 use clap::ValueEnum;
 use serde_json::Value;
 
-use super::catalogue::{Card, Role};
+use super::describe::{ScriptRole, ScriptSummary};
 use super::manual;
 use crate::error::Result;
 use crate::formats::read_source;
-use crate::script::{Entry, Library, Reference, Shelf, Usage};
+use crate::script::{ApiEntry, ApiReference, BuiltInFiles, Signature, SourceLoader};
 
 /// Where the files lie, beside the configs and scripts that they serve.
 pub const FOLDER: &str = ".swarmshop";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Aid {
+pub enum EditorFile {
     /// The JSON Schema of configs
     Config,
     /// The JSON Schema of shop files
@@ -24,7 +24,7 @@ pub enum Aid {
     Rhai,
 }
 
-impl Aid {
+impl EditorFile {
     pub const ALL: [Self; 4] = [Self::Config, Self::Shop, Self::Study, Self::Rhai];
 
     pub fn file_name(self) -> &'static str {
@@ -47,7 +47,7 @@ impl Aid {
 }
 
 /// The first line of a TOML file that has this schema beside it.
-pub fn directive(schema: Aid) -> String {
+pub fn directive(schema: EditorFile) -> String {
     format!("#:schema ./{FOLDER}/{}", schema.file_name())
 }
 
@@ -55,23 +55,23 @@ pub fn directive(schema: Aid) -> String {
 fn config_schema() -> Result<String> {
     let mut schema: Value =
         include_str!("schemas/config.schema.json").parse().expect("the schema is JSON");
-    let (mut runtime, mut library) = (super::runtime()?, Library::open(&read_source));
-    for name in Shelf::SCRIPTS.names() {
-        let document = library.find(&Shelf::SCRIPTS, name, None)?;
-        let key = match Card::of(&document, &mut runtime, &mut library)?.role {
-            Role::Phase => "/definitions/phase/properties/script/examples",
-            Role::Rule => "/definitions/rule/properties/apply/examples",
-            Role::Functions => continue,
+    let (mut runtime, mut library) = (super::runtime()?, SourceLoader::open(&read_source));
+    for name in BuiltInFiles::SCRIPTS.names() {
+        let document = library.find(&BuiltInFiles::SCRIPTS, name, None)?;
+        let key = match ScriptSummary::of(&document, &mut runtime, &mut library)?.role {
+            ScriptRole::Phase => "/definitions/phase/properties/script/examples",
+            ScriptRole::Rule => "/definitions/rule/properties/apply/examples",
+            ScriptRole::Functions => continue,
         };
         schema.pointer_mut(key).and_then(Value::as_array_mut).expect("a list").push(name.into());
     }
     Ok(format!("{schema:#}\n"))
 }
 
-fn definitions(reference: &Reference) -> String {
+fn definitions(reference: &ApiReference) -> String {
     let mut text = String::from("/// The script API of swarmshop.\nmodule static;\n");
     for entry in reference.entries() {
-        for usage in entry.usages.iter().filter_map(|usage| Usage::parse(usage)) {
+        for usage in entry.usages.iter().filter_map(|usage| Signature::parse(usage)) {
             for declaration in declarations(&usage, entry, reference) {
                 text.push_str(&format!("\n/// {}\n{declaration};\n", manual::words(entry)));
             }
@@ -80,7 +80,7 @@ fn definitions(reference: &Reference) -> String {
     text
 }
 
-fn declarations(usage: &Usage, entry: &Entry, reference: &Reference) -> Vec<String> {
+fn declarations(usage: &Signature, entry: &ApiEntry, reference: &ApiReference) -> Vec<String> {
     let spelt = |kind: &str| in_rhai(kind, reference);
     let receiver = usage.receiver.map(|receiver| (receiver, receiver));
     let arguments = receiver.iter().chain(usage.arguments.iter().flatten());
@@ -95,7 +95,9 @@ fn declarations(usage: &Usage, entry: &Entry, reference: &Reference) -> Vec<Stri
 }
 
 /// `?` is any type. A number is one, for an integer serves as well as a float.
-fn in_rhai<'a>(kind: &str, reference: &'a Reference) -> &'a str {
+fn in_rhai<'a>(kind: &str, reference: &'a ApiReference) -> &'a str {
     let plain = ["String", "Array", "Map", "bool"];
     reference.type_names().chain(plain).find(|name| name.eq_ignore_ascii_case(kind)).unwrap_or("?")
 }
+
+pub use EditorFile as Aid; // ALIAS

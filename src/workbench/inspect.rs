@@ -2,27 +2,26 @@
 
 use std::path::Path;
 
-use super::catalogue::{Card, Role};
-use super::outline;
+use super::describe::{self, ScriptRole, ScriptSummary};
 use crate::bounds::lower_bounds;
 use crate::error::{Error, Result};
 use crate::formats::{Opened, Reading, read_source, sample_names};
-use crate::pipeline::{self, Recipe, Request};
+use crate::pipeline::{self, RunRequest, RunSpec};
 use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
-use crate::script::{Errand, Library, Shelf};
+use crate::script::{BuiltInFiles, ScenarioScript, SourceLoader};
 use crate::shop::{Feature, Features, Metric, Shop};
 use crate::whatif::{Questions, Subject};
 
 /// What was found in a sound file.
-pub struct Findings {
+pub struct CheckReport {
     /// As in "a shop of 20 jobs".
     pub what: String,
     pub rows: Vec<[String; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum FileKind {
     Shop,
     Config,
     Script,
@@ -30,41 +29,44 @@ enum Kind {
 }
 
 /// `name` is a file or the name of something built in. Configs and scripts are tried on `shop`.
-pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<Findings> {
+pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<CheckReport> {
     match kind(name)? {
-        Kind::Shop => {
+        FileKind::Shop => {
             let Opened { shop, account, .. } = reading.open(Path::new(name))?;
-            let Findings { what, rows } = of_shop(&shop);
+            let CheckReport { what, rows } = of_shop(&shop);
             let doubts = shop.doubts().into_iter().map(|doubt| row("warning", doubt));
-            Ok(Findings { what, rows: rows.into_iter().chain(account).chain(doubts).collect() })
+            Ok(CheckReport { what, rows: rows.into_iter().chain(account).chain(doubts).collect() })
         }
-        Kind::Config => of_config(name, shop),
-        Kind::Script => of_script(name, shop),
-        Kind::Scenarios => of_scenarios(Questions::load(name)?, shop),
+        FileKind::Config => of_config(name, shop),
+        FileKind::Script => of_script(name, shop),
+        FileKind::Scenarios => of_scenarios(Questions::load(name)?, shop),
     }
 }
 
-fn kind(name: &str) -> Result<Kind> {
+fn kind(name: &str) -> Result<FileKind> {
     let path = Path::new(name);
-    if Shelf::CONFIGS.names().any(|known| known == name) {
-        Ok(Kind::Config)
-    } else if Shelf::SCRIPTS.names().any(|known| known == name) || name.ends_with(".rhai") {
-        Ok(Kind::Script)
-    } else if Shelf::SCENARIOS.names().any(|known| known == name) {
-        Ok(Kind::Scenarios)
+    if BuiltInFiles::CONFIGS.names().any(|known| known == name) {
+        Ok(FileKind::Config)
+    } else if BuiltInFiles::SCRIPTS.names().any(|known| known == name) || name.ends_with(".rhai") {
+        Ok(FileKind::Script)
+    } else if BuiltInFiles::SCENARIOS.names().any(|known| known == name) {
+        Ok(FileKind::Scenarios)
     } else if sample_names().any(|known| known == name) {
-        Ok(Kind::Shop)
+        Ok(FileKind::Shop)
     } else if !name.contains(['.', '/']) && !path.exists() {
-        let built_in = Shelf::CONFIGS.names().chain(Shelf::SCRIPTS.names()).chain(sample_names());
+        let built_in = BuiltInFiles::CONFIGS
+            .names()
+            .chain(BuiltInFiles::SCRIPTS.names())
+            .chain(sample_names());
         let meant =
             crate::text::closest(name, built_in).map(|meant| format!("did you mean `{meant}`?"));
         read_source(path)
-            .map(|_| Kind::Shop)
+            .map(|_| FileKind::Shop)
             .map_err(|error| meant.into_iter().fold(error, Error::help))
     } else {
         // A pipe can be read only once.
         let is_config = path.is_file() && read_source(path).is_ok_and(|file| is_config(&file.text));
-        Ok(if is_config { Kind::Config } else { Kind::Shop })
+        Ok(if is_config { FileKind::Config } else { FileKind::Shop })
     }
 }
 
@@ -91,7 +93,7 @@ pub fn features(shop: &Shop) -> Vec<(usize, &'static str, &'static str)> {
     Features::of(shop).iter().filter(is_listed).map(described).collect()
 }
 
-pub fn of_shop(shop: &Shop) -> Findings {
+pub fn of_shop(shop: &Shop) -> CheckReport {
     let choices: usize = shop.operations.iter().map(|operation| operation.on.len()).sum();
     let flexibility = significant(choices as f64 / shop.operations.len() as f64, 3);
     let mut rows = vec![row("name", &shop.name), row("flexibility", flexibility)];
@@ -104,63 +106,68 @@ pub fn of_shop(shop: &Shop) -> Findings {
         "makespan",
         format!("at least {}", number(lower_bounds(shop)[Metric::Makespan])),
     ));
-    Findings { what: format!("a shop of {}", sizes(shop)), rows }
+    CheckReport { what: format!("a shop of {}", sizes(shop)), rows }
 }
 
-fn of_config(name: &str, shop: &Shop) -> Result<Findings> {
+fn of_config(name: &str, shop: &Shop) -> Result<CheckReport> {
     let config = if name.contains(['.', '/']) || !Path::new(name).is_file() {
         name.into()
     } else {
         format!("./{name}")
     };
-    let recipe = Recipe::resolve(&Request { config, ..Request::default() }, shop, &read_source)?;
-    let (config, scripts) = recipe.documents().split_first().expect("a recipe has its config");
+    let spec =
+        RunSpec::resolve(&RunRequest { config, ..RunRequest::default() }, shop, &read_source)?;
+    let (config, scripts) = spec.documents().split_first().expect("a recipe has its config");
     let mut rows =
-        vec![row("about", outline::about(&config.text)), row("objective", recipe.objective())];
+        vec![row("about", describe::about(&config.text)), row("objective", spec.objective())];
     rows.retain(|[_, value]| !value.is_empty());
-    rows.extend(outline::phases(&config.text));
+    rows.extend(describe::phases(&config.text));
     rows.push(row("uses", Vec::from_iter(scripts.iter().map(|it| it.source().name)).join(", ")));
-    Ok(Findings { what: format!("a config that suits the shop `{}`", shop.name), rows })
+    Ok(CheckReport { what: format!("a config that suits the shop `{}`", shop.name), rows })
 }
 
-fn of_script(name: &str, shop: &Shop) -> Result<Findings> {
-    let mut library = Library::open(&read_source);
-    let document = library.find(&Shelf::SCRIPTS, name, None)?;
-    if Errand::is_one(&document) {
+fn of_script(name: &str, shop: &Shop) -> Result<CheckReport> {
+    let mut library = SourceLoader::open(&read_source);
+    let document = library.find(&BuiltInFiles::SCRIPTS, name, None)?;
+    if ScenarioScript::is_one(&document) {
         return of_scenarios(Questions::check(&document, library)?, shop);
     }
-    let (_, mut runtime) = pipeline::by_hand(&Request::default(), shop, &read_source)?;
-    let card = Card::of(&document, &mut runtime, &mut library)?;
+    let (_, mut runtime) = pipeline::by_hand(&RunRequest::default(), shop, &read_source)?;
+    let summary = ScriptSummary::of(&document, &mut runtime, &mut library)?;
     pipeline::check_alone(&document, &mut runtime, &mut library)?;
-    let what = match card.role {
-        Role::Phase => "a script for a phase",
-        Role::Rule => "a rule",
-        Role::Functions => "a script of functions, with no `start`, `step` or `apply`",
+    let what = match summary.role {
+        ScriptRole::Phase => "a script for a phase",
+        ScriptRole::Rule => "a rule",
+        ScriptRole::Functions => "a script of functions, with no `start`, `step` or `apply`",
     };
-    Ok(Findings { what: what.into(), rows: rows_of(&card) })
+    Ok(CheckReport { what: what.into(), rows: rows_of(&summary) })
 }
 
 /// Names and dates are tried only on a shop that has been given, since the sample has none of them.
-fn of_scenarios(questions: Questions, shop: &Shop) -> Result<Findings> {
+fn of_scenarios(questions: Questions, shop: &Shop) -> Result<CheckReport> {
     if *shop == super::sample()? {
         let rows = vec![row("names and dates", "not tried: give the shop with --shop")];
-        return Ok(Findings { what: "a scenario script".into(), rows });
+        return Ok(CheckReport { what: "a scenario script".into(), rows });
     }
     let subject = Subject { shop: shop.clone().into(), progress: None };
     let (names, are_all) = questions.rehearse(&subject, 0, Default::default())?;
     let mut rows = Vec::from_iter(names.into_iter().map(|name| row("scenario", name)));
-    rows.extend((!are_all).then(|| row("names and dates", "tried up to the first outcome")));
-    Ok(Findings { what: format!("a scenario script that suits the shop `{}`", shop.name), rows })
+    rows.extend((!are_all).then(|| row("names and dates", "checked up to the first `solve`")));
+    Ok(CheckReport { what: format!("a scenario script that suits the shop `{}`", shop.name), rows })
 }
 
-/// Its parameters, or if it only lends functions, those.
-pub fn rows_of(card: &Card) -> Vec<[String; 2]> {
-    let parameters =
-        card.parameters.iter().map(|it| row(&format!("{} = {}", it.name, it.default), &it.comment));
-    let functions = card.functions.iter().filter(|_| card.role == Role::Functions);
+/// Its parameters, or its functions if it has no hooks.
+pub fn rows_of(summary: &ScriptSummary) -> Vec<[String; 2]> {
+    let parameters = summary
+        .parameters
+        .iter()
+        .map(|it| row(&format!("{} = {}", it.name, it.default), &it.comment));
+    let functions = summary.functions.iter().filter(|_| summary.role == ScriptRole::Functions);
     parameters.chain(functions.map(|(signature, comment)| row(signature, comment))).collect()
 }
 
 fn row(label: &str, value: impl Into<String>) -> [String; 2] {
     [label.into(), value.into()]
 }
+
+pub use CheckReport as Findings; // ALIAS

@@ -2,19 +2,18 @@
 
 #[cfg(test)]
 pub mod api_page;
-pub mod catalogue;
+pub mod describe;
 pub mod editor;
 pub mod inspect;
 pub mod manual;
-pub mod outline;
 pub mod scaffold;
 
 use std::path::Path;
 
 use crate::error::Result;
 use crate::formats::open_shop;
-use crate::pipeline::{self, Request};
-use crate::script::Runtime;
+use crate::pipeline::{self, RunRequest};
+use crate::script::ScriptEngine;
 use crate::shop::Shop;
 
 /// The shop that stands in where a config or a script is looked at without one.
@@ -25,6 +24,8 @@ fn sample() -> Result<Shop> {
 }
 
 /// An engine for looking at scripts and bindings.
-pub fn runtime() -> Result<Runtime> {
-    Ok(pipeline::by_hand(&Request::default(), &sample()?, &crate::formats::read_source)?.1)
+pub fn runtime() -> Result<ScriptEngine> {
+    Ok(pipeline::by_hand(&RunRequest::default(), &sample()?, &crate::formats::read_source)?.1)
 }
+
+pub use {describe as catalogue, describe as outline}; // ALIAS

@@ -2,44 +2,44 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::editor::{self, Aid};
+use super::editor::{self, EditorFile};
 use crate::error::{Error, Result};
 use crate::formats::read_source;
-use crate::pipeline::{Recipe, Request};
-use crate::script::Document;
+use crate::pipeline::{RunRequest, RunSpec};
+use crate::script::SourceFile;
 
 /// A path within the strategy's folder, and the text that goes there.
-pub type File = (PathBuf, String);
+pub type NewFile = (PathBuf, String);
 
 /// The config `NAME.toml`, then its scripts, then the editor's files.
-pub fn files(name: &str, from: Option<&str>) -> Result<Vec<File>> {
+pub fn files(name: &str, from: Option<&str>) -> Result<Vec<NewFile>> {
     if name.starts_with('-') || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c)) {
         return Err(Error::input(format!("`{name}` cannot be the name of a strategy"))
             .help("use letters, digits, `_` and `-`, and no extension"));
     }
     let (config, scripts) = from.map_or_else(|| Ok(templates(name)), copies)?;
-    let config = format!("{}\n{config}", editor::directive(Aid::Config));
+    let config = format!("{}\n{config}", editor::directive(EditorFile::Config));
     let mut files = vec![(format!("{name}.toml").into(), config)];
     files.extend(scripts);
-    for aid in Aid::ALL {
-        files.push((Path::new(editor::FOLDER).join(aid.file_name()), aid.text()?));
+    for file in EditorFile::ALL {
+        files.push((Path::new(editor::FOLDER).join(file.file_name()), file.text()?));
     }
     Ok(files)
 }
 
-fn templates(name: &str) -> (String, Vec<File>) {
+fn templates(name: &str) -> (String, Vec<NewFile>) {
     let [config, script] =
         [include_str!("templates/NAME.toml"), include_str!("templates/NAME.rhai")]
             .map(|template| template.replace("NAME", name));
     (config, vec![(format!("{name}.rhai").into(), script)])
 }
 
-/// The scripts keep their names, for one beside a config is found before a built-in namesake.
-fn copies(from: &str) -> Result<(String, Vec<File>)> {
-    let request = Request { config: from.into(), ..Request::default() };
-    let recipe = Recipe::resolve(&request, &super::sample()?, &read_source)?;
-    let (config, scripts) = recipe.documents().split_first().expect("a recipe has its config");
-    let mut files: Vec<File> = Vec::new();
+/// The scripts keep their names, because one beside a config is found before a built-in one.
+fn copies(from: &str) -> Result<(String, Vec<NewFile>)> {
+    let request = RunRequest { config: from.into(), ..RunRequest::default() };
+    let spec = RunSpec::resolve(&request, &super::sample()?, &read_source)?;
+    let (config, scripts) = spec.documents().split_first().expect("a recipe has its config");
+    let mut files: Vec<NewFile> = Vec::new();
     for script in scripts {
         let path = place_of(script, config)?;
         match files.iter().find(|(taken, _)| *taken == path) {
@@ -56,13 +56,13 @@ fn copies(from: &str) -> Result<(String, Vec<File>)> {
     }
     let lines = config.text.lines().filter(|line| !line.starts_with("#:schema"));
     let text = String::from_iter(lines.flat_map(|line| [line, "\n"]));
-    let origin = crate::text::printable(recipe.config());
+    let origin = crate::text::printable(spec.config());
     let remark = "It runs the scripts beside it, whose `params` list what a phase may set.";
     Ok((format!("# Begun as a copy of `{origin}`.\n# {remark}\n\n{text}"), files))
 }
 
 /// Where a script lies, seen from its config.
-fn place_of(script: &Document, config: &Document) -> Result<PathBuf> {
+fn place_of(script: &SourceFile, config: &SourceFile) -> Result<PathBuf> {
     let path = Path::new(&script.path);
     let folder = Path::new(&config.path).parent().filter(|_| !script.built_in);
     let inside = path.strip_prefix(folder.unwrap_or(Path::new(""))).ok().filter(|inside| {
@@ -70,7 +70,7 @@ fn place_of(script: &Document, config: &Document) -> Result<PathBuf> {
     });
     let inside = inside.ok_or_else(|| {
         Error::input(format!("`{}` lies outside the folder of `{}`", script.path, config.path))
-            .help("move it there, so that the copy is whole")
+            .help("move it there, so that the copy is complete")
     })?;
     Ok(inside.components().filter(|part| *part != Component::CurDir).collect())
 }

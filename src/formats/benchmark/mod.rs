@@ -10,7 +10,7 @@ use self::numbers::{BenchmarkText, NumberReader};
 use super::Format;
 use super::number::Grid;
 use crate::error::{Error, Result, Source};
-use crate::shop::Shop;
+use crate::shop::{Feature, Features, Shop};
 
 /// Reads by the `given` format, else by the one that the `extension` names, else by the only one
 /// that fits.
@@ -51,7 +51,7 @@ pub fn read(source: &Source, given: Option<Format>, extension: Option<Format>) -
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
 pub fn write(shop: &Shop, format: Format) -> Result<String> {
-    let lost = beyond_routes(shop).join(", ");
+    let lost = lost_features(shop).join(", ");
     let text = match format {
         _ if !lost.is_empty() => Err(lost.as_str()),
         Format::Jsp => layouts::write_job_shop(shop),
@@ -64,18 +64,16 @@ pub fn write(shop: &Shop, format: Format) -> Result<String> {
     })
 }
 
-fn beyond_routes(shop: &Shop) -> Vec<&'static str> {
-    let (machines, jobs, operations) = (&shop.machines, &shop.jobs, &shop.operations);
-    let features = [
-        ("calendars", machines.iter().any(|machine| !machine.calendar.always_works())),
-        ("setups", machines.iter().any(|machine| !machine.setups.rules.is_empty())),
-        ("releases", jobs.iter().any(|job| job.release != 0)),
-        ("due dates", shop.has_due_dates()),
-        ("weights", jobs.iter().any(|job| job.weight != shop.unit_weight)),
-        ("assembly", jobs.iter().any(|job| !job.after.is_empty())),
-        ("waits", operations.iter().any(|operation| operation.wait != 0)),
-        ("pins", operations.iter().any(|operation| operation.pin != Default::default())),
-        ("`now`", shop.now != 0),
-    ];
-    features.into_iter().filter_map(|(feature, used)| used.then_some(feature)).collect()
+fn lost_features(shop: &Shop) -> Vec<&'static str> {
+    let is_lost = |feature: &Feature| match feature {
+        // Each layout says for itself whether it has room for a choice of machines.
+        Feature::MachineChoice => false,
+        // These change no schedule, or come with a feature that is named.
+        Feature::NoPausing | Feature::PinnedStarts | Feature::Plan => false,
+        Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
+        Feature::Releases | Feature::DueDates | Feature::Weights => true,
+        Feature::Pins | Feature::Now => true,
+    };
+    let features = Features::of(shop);
+    features.iter().map(|(feature, _)| feature).filter(is_lost).map(|it| it.words().0).collect()
 }

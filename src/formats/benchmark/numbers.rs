@@ -11,7 +11,7 @@ use crate::shop::{MachineId, Shop, Ticks};
 /// The words of a file, less its comments, titles and labels.
 pub struct BenchmarkText<'a> {
     source: &'a Source,
-    words: Vec<Word>,
+    words: Vec<WordSpan>,
     header: usize,
     /// Each with the number of words before it.
     labels: Vec<(&'a str, usize)>,
@@ -20,13 +20,13 @@ pub struct BenchmarkText<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Word {
+struct WordSpan {
     start: u32,
     end: u32,
     line: u32,
 }
 
-impl Word {
+impl WordSpan {
     fn span(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -46,7 +46,7 @@ impl<'a> BenchmarkText<'a> {
             }
             words.extend(text.split_whitespace().map(|word| {
                 let start = (word.as_ptr().addr() - source.text.as_ptr().addr()) as u32;
-                Word { start, end: start + word.len() as u32, line }
+                WordSpan { start, end: start + word.len() as u32, line }
             }));
         }
         let Some(&first) = words.first() else {
@@ -62,7 +62,7 @@ impl<'a> BenchmarkText<'a> {
             let error = Error::input("benchmark text holds only machines and processing times");
             return Err(error
                 .at(source, start..start + label.len())
-                .help("give what this line announces in a table or a shop file"));
+                .help("put due dates, releases, weights or setups in a table or a shop file"));
         }
         Ok(Self { source, words, header, labels, format })
     }
@@ -175,7 +175,8 @@ impl<'a> NumberReader<'a> {
         Ok(MachineId::new(number))
     }
 
-    /// Makes the shop's machines count from 0. The file's count from `usual`, unless it shows not.
+    /// Makes the shop's machines count from 0. Those of the file count from `usual` unless its
+    /// numbers show otherwise.
     pub fn renumber_machines(&self, shop: &mut Shop, usual: usize) {
         if self.lowest_machine > 0 && (usual == 1 || self.highest_machine == shop.machines.len()) {
             for on in shop.operations.iter_mut().flat_map(|operation| &mut operation.on) {
@@ -203,7 +204,8 @@ impl<'a> NumberReader<'a> {
         (1..=rows).map(read_row).collect()
     }
 
-    /// A row may run over several lines, but ends with one: a slip is caught where it is made.
+    /// A row may run over several lines, but must end at a line's end. That finds a missing or
+    /// stray number in the row that has it.
     pub fn end_row(&mut self, row: std::fmt::Arguments) -> Result<()> {
         let words = &self.all.words;
         let first = words[std::mem::replace(&mut self.row_start, self.taken)];
@@ -214,7 +216,7 @@ impl<'a> NumberReader<'a> {
                 self.taken += 1;
                 let remedy =
                     format!("look for a missing or stray number from line {} on", first.line);
-                Err(self.refuse(format!("this number lies past the end of {row}"), &remedy))
+                Err(self.refuse(format!("this number comes after the end of {row}"), &remedy))
             }
             _ => Ok(()),
         }
@@ -223,7 +225,7 @@ impl<'a> NumberReader<'a> {
     pub fn finish(&mut self, mut shop: Shop) -> Result<Shop> {
         if self.taken < self.all.words.len() {
             self.taken += 1;
-            let cause = format!("the file goes on after its {} jobs", shop.jobs.len());
+            let cause = format!("the file has more numbers after its {} jobs", shop.jobs.len());
             return Err(self.refuse(cause, "correct the first line, and keep one shop in a file"));
         }
         shop.name = crate::formats::stem(self.all.source.name.as_ref());
@@ -258,7 +260,7 @@ impl<'a> NumberReader<'a> {
         words.map(|&word| self.text(word)).eq(texts.iter().copied())
     }
 
-    fn text(&self, word: Word) -> &'a str {
+    fn text(&self, word: WordSpan) -> &'a str {
         &self.all.source.text[word.span()]
     }
 }

@@ -21,7 +21,7 @@ pub fn parse_json(source: &Source) -> Result<Node<'_>> {
         let at = at.min(source.text.trim_end().len().saturating_sub(1));
         naming_pasted_marks(invalid(&error).at(source, at..at + 1))
     })?;
-    Walk { source, at: 0 }.node(0)
+    JsonCursor { source, at: 0 }.node(0)
 }
 
 fn invalid(error: &serde_json::Error) -> Error {
@@ -30,17 +30,17 @@ fn invalid(error: &serde_json::Error) -> Error {
     Error::input(format!("invalid JSON: {cause}")).help(if error.is_eof() {
         "the file may be cut off, or a bracket is not closed"
     } else {
-        "JSON needs double quotes and commas between items, and has no comments or last commas"
+        "JSON needs double quotes and commas between items, and has no comments or trailing commas"
     })
 }
 
 /// A position in text that is known to be valid JSON.
-struct Walk<'a> {
+struct JsonCursor<'a> {
     source: &'a Source,
     at: usize,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> JsonCursor<'a> {
     fn node(&mut self, depth: usize) -> Result<Node<'a>> {
         let (opening, start) = (self.peek(), self.at);
         if depth > MAX_DEPTH {

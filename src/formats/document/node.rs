@@ -165,7 +165,7 @@ pub fn naming_pasted_marks(error: Error) -> Error {
     let remedy = match error.excerpt().map_or("", |line| &line.text) {
         line if line.starts_with("```") => "remove the lines of backticks around the text",
         line if line.contains(|c: char| c.is_whitespace() && c != ' ') => {
-            "this line has a no-break space or its like: type an ordinary one"
+            "this line has a no-break space or a similar character: type an ordinary space"
         }
         line if line.contains(['“', '”', '„', '‘', '’']) => "use straight quotes",
         _ => return error,

@@ -29,7 +29,7 @@ pub struct PhaseBudget {
     pub began: Spent,
 }
 
-/// One going through the whole config.
+/// One run through all of the config's phases.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct ConfigRound {
     #[serde(rename = "allowance")]
@@ -84,18 +84,18 @@ struct PlannedPhase {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum BudgetClaim {
     Share(f64),
-    /// As much as it needs to reach an end of its own.
+    /// As much as it needs to reach its own `until`.
     Enough,
     /// An equal part of what no share claims.
     Open,
 }
 
 impl ConfigRound {
-    /// The round that spends what the limits leave; without any, the first of those that double.
+    /// The round that spends the rest of the budget. Without a budget, rounds double in length.
     pub fn until(config: &CompiledConfig, limits: Limits, now: Spent) -> Self {
         let left = limits.less(now);
         let first = (config.run.context().problem.nominal_rate() * FIRST_ROUND_SECONDS).ceil();
-        if left.is_unbounded() && !(limits.is_empty() && config.ends_itself(ROOT)) {
+        if left.is_unbounded() && !(limits.is_empty() && config.has_own_limit(ROOT)) {
             return Self::doubling(first.max(now.evaluations as f64), now);
         }
         Self {
@@ -197,7 +197,7 @@ impl GroupPass {
             unclaimed = (unclaimed - share.unwrap_or(1.0)).max(0.0);
             if phase.when.as_ref().is_none_or(|when| when.holds(&variables)) {
                 let unshared =
-                    if config.ends_itself(id) { BudgetClaim::Enough } else { BudgetClaim::Open };
+                    if config.has_own_limit(id) { BudgetClaim::Enough } else { BudgetClaim::Open };
                 let (until, claim) =
                     (phase.until.limits(&variables)?, share.map_or(unshared, BudgetClaim::Share));
                 slots.push(PlannedPhase { phase: id, until, effort: 0.0, claim });
@@ -221,7 +221,7 @@ impl GroupPass {
         Some(PhaseBudget { phase, limits: portion.within(until), effort, began: now })
     }
 
-    /// As planned, not as it turns out: what is really left to a phase depends on the clock.
+    /// Uses the planned shares, because what is really left to a phase depends on the clock.
     fn plan_efforts(&mut self, config: &CompiledConfig, whole: f64) {
         let mut left = 1.0;
         for index in 0..self.slots.len() {
@@ -277,7 +277,7 @@ fn check(config: &CompiledConfig, group: PhaseId, slots: &[PlannedPhase]) -> Res
             let cause = format!("the shares leave nothing for phase `{}`", phase.name);
             return Err(phase.place.error(cause).help("make them add up to less than 1"));
         }
-        if config.repeats_freely(group) && !config.ends_itself(slot.phase) {
+        if config.repeats_until_spent(group) && !config.has_own_limit(slot.phase) {
             let cause = format!("phase `{}` cannot repeat: it has no limit of its own", phase.name);
             let remedy = "give it one, as in `until = { stall = 50 }`, or count with `repeat = 3`";
             return Err(phase.place.error(cause).help(remedy));

@@ -150,22 +150,22 @@ impl CompiledConfig {
     }
 
     /// A phase and all that it holds.
-    pub fn family(&self, id: PhaseId) -> Range<PhaseId> {
-        id..self.phases[id].members.last().map_or(id + 1, |&last| self.family(last).end)
+    pub fn with_members(&self, id: PhaseId) -> Range<PhaseId> {
+        id..self.phases[id].members.last().map_or(id + 1, |&last| self.with_members(last).end)
     }
 
-    pub fn repeats_freely(&self, id: PhaseId) -> bool {
+    pub fn repeats_until_spent(&self, id: PhaseId) -> bool {
         matches!(self.phases[id].body, PhaseKind::Sequence { passes: None })
     }
 
     /// Whether the phase would end without a budget.
-    pub fn ends_itself(&self, id: PhaseId) -> bool {
+    pub fn has_own_limit(&self, id: PhaseId) -> bool {
         let phase = &self.phases[id];
-        let all_members_do = || phase.members.iter().all(|&member| self.ends_itself(member));
+        let all_members_do = || phase.members.iter().all(|&member| self.has_own_limit(member));
         phase.until.has_an_end()
             || match &phase.body {
                 PhaseKind::Script(scripted) => !scripted.script.has(ScriptHook::Step),
-                _ => !self.repeats_freely(id) && all_members_do(),
+                _ => !self.repeats_until_spent(id) && all_members_do(),
             }
     }
 

@@ -8,7 +8,7 @@ use super::compiled::CompiledConfig;
 use super::overrides;
 use super::params::ScriptParameters;
 use super::phase::{ConfigPhase, PhaseKind};
-use super::scripted::PhaseScript;
+use super::scripted::ScriptSetup;
 use crate::error::{Error, Result};
 use crate::formats::SourcePlace;
 use crate::pipeline::limits::Spent;
@@ -20,7 +20,7 @@ use crate::search::starts::Start;
 const CONFIRMING_EVALUATIONS: u64 = 500;
 
 /// A check of a script that would run, with the variables that it would begin with.
-type ScriptCheck = fn(&CompiledConfig, &PhaseScript, &RunVariables) -> Result<()>;
+type ScriptCheck = fn(&CompiledConfig, &ScriptSetup, &RunVariables) -> Result<()>;
 
 /// Divides the first round's budget as a run would, and checks each script that gets a part.
 pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Result<()> {
@@ -44,9 +44,9 @@ pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Resul
 }
 
 /// Works out its parameters and its objective.
-pub fn work_out(
+pub fn evaluate_settings(
     _: &CompiledConfig,
-    scripted: &PhaseScript,
+    scripted: &ScriptSetup,
     variables: &RunVariables,
 ) -> Result<()> {
     scripted.params.at(variables)?;
@@ -54,10 +54,10 @@ pub fn work_out(
 }
 
 /// Calls each hook once with no evaluations and no time, since only the blocks and the script know
-/// what values they take. The plan cannot be run afterwards.
+/// what values they take. The config cannot be run afterwards.
 pub fn try_parameters(
     config: &CompiledConfig,
-    scripted: &PhaseScript,
+    scripted: &ScriptSetup,
     variables: &RunVariables,
 ) -> Result<()> {
     try_values(config, scripted, variables, |_| true)
@@ -70,8 +70,9 @@ pub fn try_skipped_phases(config: &CompiledConfig) -> Result<()> {
     let is_skipped =
         |id: usize| config.phases[id].when.is_some() && !config.totals.borrow()[id].planned;
     let skipped = (0..config.phases.len()).filter(|&id| is_skipped(id));
-    let mut scripts =
-        skipped.flat_map(|id| &config.phases[config.family(id)]).filter_map(ConfigPhase::scripted);
+    let mut scripts = skipped
+        .flat_map(|id| &config.phases[config.with_members(id)])
+        .filter_map(ConfigPhase::scripted);
     scripts
         .try_for_each(|scripted| try_values(config, scripted, &variables, overrides::is_override))
 }
@@ -81,13 +82,13 @@ type HookCall<'a> = (&'a Script, &'a ScriptParameters, ScriptHook);
 /// A value is refused if a call fails with it and passes with the default.
 fn try_values(
     config: &CompiledConfig,
-    scripted: &PhaseScript,
+    scripted: &ScriptSetup,
     variables: &RunVariables,
     is_judged: fn(&SourcePlace) -> bool,
 ) -> Result<()> {
     let own = [ScriptHook::Start, ScriptHook::Step]
         .map(|hook| (&scripted.script, &scripted.params, hook));
-    // What moves will have another value by the time that a rule fires.
+    // A parameter that changes will have another value when its rule fires.
     let rules = scripted.rules.iter().filter(|rule| rule.params.moving(variables).count() == 0);
     let rules = rules.map(|rule| (&rule.script, &rule.params, ScriptHook::Apply));
     let calls = Vec::from_iter(own.into_iter().chain(rules));
@@ -103,7 +104,7 @@ fn try_values(
     if let Some(&(params, name)) = suspects.iter().find(|(params, name)| {
         std::ptr::eq(*params, calls[failed].1) && refused.as_deref() == Some(name)
     }) {
-        return Err(params.blame(name, error));
+        return Err(params.locate_refusal(name, error));
     }
     let passes = |&last: &usize| attempt(&suspects[..=last], 0).is_none_or(|(at, ..)| at > failed);
     // The empty budget may be the real cause, so the call must fail in the same way with some.
@@ -115,9 +116,13 @@ fn try_values(
         return Ok(());
     };
     let (params, name) = suspects[culprit];
+    if params.at(variables)?[name].is_fnptr() {
+        // The mistake is in that function, so the error keeps its place there.
+        return Err(error);
+    }
     let remedy =
         error.remedy().map_or_else(|| format!("give `{name}` another value"), String::from);
-    Err(params.blame(name, error.help(remedy)))
+    Err(params.locate_refusal(name, error.help(remedy)))
 }
 
 /// The number of the first call that fails, the parameter that a block named as the cause, and the

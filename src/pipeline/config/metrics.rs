@@ -88,8 +88,8 @@ pub fn refuse_change(before: &Problem, after: &Problem) -> Result<()> {
     if before == after {
         return Ok(());
     }
-    Err(Error::input("a run keeps the `metrics` that it began with, and their scripts")
-        .help("undo that edit; to use it, start a run with `--start-from` this one's best"))
+    Err(Error::input("the `metrics` and their scripts cannot be changed during a run")
+        .help("undo the edit, or start a new run from this run's best with `--start-from`"))
 }
 
 fn name(SettingKey { name, place }: &SettingKey, slot: usize) -> Result<String> {
@@ -99,9 +99,11 @@ fn name(SettingKey { name, place }: &SettingKey, slot: usize) -> Result<String> 
     if slot >= MAX_CUSTOM {
         Err(place.error(format!("a config may define {MAX_CUSTOM} metrics at most")))
     } else if is_taken {
-        Err(place.error(format!("`{name}` has a meaning already")).help("choose another name"))
+        Err(place
+            .error(format!("`{name}` is already the name of something built in"))
+            .help("choose another name"))
     } else if !name.is_ascii() || !rhai::is_valid_function_name(name) {
-        let error = place.error(format!("an expression could not use `{name}` as a name"));
+        let error = place.error(format!("`{name}` is not a valid name for a metric"));
         Err(error.help("use letters, digits and `_`, and no keyword of Rhai"))
     } else {
         Ok(name.clone())
@@ -258,9 +260,9 @@ impl CompiledMetric {
             &format!("metric `{name}`"),
             loader,
         )?;
-        if let Some(place) = params.first_unsettled() {
-            let error = place.error("this changes during the run, and a metric may not");
-            return Err(error.help("move the metric's weight in a phase's `objective` instead"));
+        if let Some(place) = params.first_changing() {
+            let error = place.error("a metric's parameter must stay the same for the whole run");
+            return Err(error.help("vary the metric's weight in a phase's `objective` instead"));
         }
         Ok(Self { values: params.at(fixed)?, measure, params })
     }

@@ -20,5 +20,5 @@ pub use self::compiled::{CompiledConfig, ROOT};
 pub use self::params::ScriptParameters;
 pub use self::phase::{ConfigPhase, PhaseId, PhaseKind};
 pub use self::resolve::{ScheduleScorer, by_hand, check_alone};
-pub use self::scripted::{PhaseRule, PhaseScript};
+pub use self::scripted::{PhaseRule, ScriptSetup};
 pub use self::spec::{RunRequest, RunSpec};

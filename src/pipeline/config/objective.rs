@@ -22,7 +22,7 @@ impl ObjectiveFormula {
     pub fn parse(
         text: &str,
         place: &SourcePlace,
-        pace: ChangeRate,
+        rate: ChangeRate,
         problem: &Problem,
     ) -> Result<Self> {
         let (mut start, mut levels) = (0, Vec::new());
@@ -35,7 +35,7 @@ impl ObjectiveFormula {
                     place.error(format!("an objective may have {most} expressions at most"))
                 );
             }
-            let vocabulary = AllowedNames { pace, metrics: Some(problem.custom_names()) };
+            let vocabulary = AllowedNames { rate, metrics: Some(problem.custom_names()) };
             let level = Expression::parse(part.trim(), &place, vocabulary)?
                 .of_kind(ExpressionKind::Number)?;
             if !level.uses_metrics() {
@@ -88,7 +88,7 @@ impl RunObjectives {
         let front = config.read("pareto", |given| metrics(given.text()?, &given.place, problem))?;
         let front = match &request.pareto {
             Some(text) => Some(metrics(text, &flag("--pareto", text), problem)?),
-            // Whoever names an objective wants one best schedule.
+            // `--objective` asks for one best schedule, so it turns off the config's front.
             None => front.filter(|_| request.objective.is_none()),
         };
         let own = |text: &str| formula(text, &flag("--objective", text));
@@ -113,7 +113,7 @@ fn metrics(text: &str, place: &SourcePlace, problem: &Problem) -> Result<Vec<Met
         let place = place.narrow(text, at..at + name.len());
         start += part.len() + 1;
         if problem.custom_names().iter().any(|custom| custom == name) {
-            let error = place.error("a front is made of built-in metrics only");
+            let error = place.error("a Pareto front can use only built-in metrics");
             return Err(error.help(format!("weigh `{name}` in the `objective` instead")));
         }
         let unknown = || {
@@ -128,7 +128,8 @@ fn metrics(text: &str, place: &SourcePlace, problem: &Problem) -> Result<Vec<Met
         metrics.push(metric);
     }
     if !(2..=Objective::MAX_LEVELS).contains(&metrics.len()) {
-        let error = place.error(format!("a front has 2 to {} metrics", Objective::MAX_LEVELS));
+        let error =
+            place.error(format!("a Pareto front needs 2 to {} metrics", Objective::MAX_LEVELS));
         return Err(error.help("as in `makespan,total_workload`; for one, use `objective`"));
     }
     Ok(metrics)

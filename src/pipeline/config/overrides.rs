@@ -70,7 +70,7 @@ fn each_phase(
     Ok(())
 }
 
-/// Refuses an assignment to what is settled when a run starts.
+/// Refuses an assignment to a setting that is fixed when a run starts.
 pub fn refuse_fixed(assignment: &str) -> Result<()> {
     let (first, place) =
         (first_key(assignment), SourcePlace::whole(&Source::new("--set", assignment)));
@@ -80,7 +80,7 @@ pub fn refuse_fixed(assignment: &str) -> Result<()> {
         "metrics" => "fork it with this `--set`",
         _ => return Ok(()),
     };
-    Err(place.error(format!("a run keeps the `{first}` that it began with")).help(remedy))
+    Err(place.error(format!("`{first}` cannot be changed during a run")).help(remedy))
 }
 
 /// Whether a value was given by an assignment, and not in the config.

@@ -115,9 +115,9 @@ impl ScriptParameters {
     }
 
     /// Where a value is written that is not the same for the whole run.
-    pub fn first_unsettled(&self) -> Option<&SourcePlace> {
+    pub fn first_changing(&self) -> Option<&SourcePlace> {
         let mut expressions = self.computed.iter().map(|computed| &computed.expression);
-        expressions.find(|expression| !expression.is_settled()).map(Expression::place)
+        expressions.find(|expression| !expression.is_constant()).map(Expression::place)
     }
 
     /// Those that the config or `--set` gives, each with the place of its value.
@@ -145,7 +145,7 @@ impl ScriptParameters {
     }
 
     /// Points an error about a parameter's value at the place where that value was given.
-    pub fn blame(&self, name: &str, refusal: Error) -> Error {
+    pub fn locate_refusal(&self, name: &str, refusal: Error) -> Error {
         match self.place_of(name) {
             Some(place) => place.mark(refusal),
             None if refusal.remedy().is_some() => refusal,

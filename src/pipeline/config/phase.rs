@@ -1,7 +1,7 @@
 //! The phases of a config: a script, or a group of phases that run in turn or side by side.
 
 use super::params::ScriptLoader;
-use super::scripted::{PhaseRule, PhaseScript, name_of};
+use super::scripted::{PhaseRule, ScriptSetup, name_of};
 use super::until::LimitExpressions;
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, Settings, SourcePlace};
@@ -30,7 +30,7 @@ pub struct ConfigPhase {
 }
 
 pub enum PhaseKind {
-    Script(Box<PhaseScript>),
+    Script(Box<ScriptSetup>),
     /// None repeats until the budget is spent.
     Sequence {
         passes: Option<Expression>,
@@ -46,7 +46,7 @@ pub struct MigrationSettings {
     pub size: Option<Expression>,
 }
 
-/// What a table is to the one that holds it.
+/// The kinds of member that a phase can hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum MemberKind {
     Phase,
@@ -116,7 +116,7 @@ impl ConfigPhase {
         self.rules().iter().map(|rule| rule.name.as_str())
     }
 
-    pub fn scripted(&self) -> Option<&PhaseScript> {
+    pub fn scripted(&self) -> Option<&ScriptSetup> {
         if let PhaseKind::Script(scripted) = &self.body { Some(scripted) } else { None }
     }
 }
@@ -147,7 +147,9 @@ impl PhaseReader<'_, '_, '_> {
         let count =
             setting.expression(ExpressionKind::Number, ChangeRate::Run)?.value(&variables)?.round();
         if !(1.0..=MAX_ISLANDS as f64).contains(&count) {
-            let error = setting.place.error(format!("`count` is 1 to {MAX_ISLANDS}, not {count}"));
+            let error = setting
+                .place
+                .error(format!("`count` must be from 1 to {MAX_ISLANDS}, not {count}"));
             return Err(error.help(format!("cap it, as in \"min(threads, {MAX_ISLANDS})\"")));
         }
         Ok(count as usize)
@@ -171,13 +173,13 @@ impl PhaseReader<'_, '_, '_> {
             (None, None) => return Err(no_script(place)),
         };
         refuse_misplaced(table, &[keys, role.keys()].concat())?;
-        self.check_room(parent, of_members, place)?;
+        self.check_nesting(parent, of_members, place)?;
 
         let name = name_of(table, "script")?.ok_or_else(|| no_script(place))?;
         let body = match of_members {
             MemberKind::Strategy => {
                 let script = table.get("script").ok_or_else(|| no_script(place))?;
-                PhaseKind::Script(Box::new(PhaseScript::read(table, script, &name, self.loader)?))
+                PhaseKind::Script(Box::new(ScriptSetup::read(table, script, &name, self.loader)?))
             }
             MemberKind::Phase => PhaseKind::Sequence { passes: passes(table, place)? },
             MemberKind::Island => {
@@ -201,13 +203,14 @@ impl PhaseReader<'_, '_, '_> {
         if let Some(share) =
             self.phases[id].until.share.as_ref().filter(|_| role == MemberKind::Island)
         {
-            let error = share.place().error("islands share their phase's budget equally");
+            let error =
+                share.place().error("an island cannot have a `share`: all islands get equal parts");
             return Err(error.help("give the `share` to the phase that holds them"));
         }
         self.members(table, of_members, id)
     }
 
-    fn check_room(
+    fn check_nesting(
         &self,
         parent: PhaseId,
         of_members: MemberKind,
@@ -250,7 +253,7 @@ fn refuse_misplaced(table: &Settings, fitting: &[&str]) -> Result<()> {
         "phase" | "island" => "a phase has one of `script`, `phase` and `island`",
         _ => "it belongs to a phase with a `script`",
     };
-    Err(key.place.error(format!("`{}` has no meaning here", key.name)).help(remedy))
+    Err(key.place.error(format!("`{}` is not allowed here", key.name)).help(remedy))
 }
 
 fn passes(table: &Settings, place: &SourcePlace) -> Result<Option<Expression>> {

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use super::compiled::CompiledConfig;
-use super::dry_run::{each_planned_script, try_parameters, try_skipped_phases, work_out};
+use super::dry_run::{each_planned_script, evaluate_settings, try_parameters, try_skipped_phases};
 use super::objective::ObjectiveFormula;
 use super::params::{ScriptLoader, ScriptParameters};
 use super::spec::{RunRequest, RunSpec};
@@ -44,7 +44,7 @@ impl RunSpec {
         request.limits.seconds().map(TimeLimit::from_seconds).transpose()?;
 
         let config = CompiledConfig::load(request, seed, threads, problem, files)?;
-        each_planned_script(&config, work_out)?;
+        each_planned_script(&config, evaluate_settings)?;
         Ok(config)
     }
 
@@ -58,7 +58,7 @@ impl RunSpec {
         Ok(config.spec)
     }
 
-    /// Compiles the copies, whatever has become of the files.
+    /// Compiles the spec's own copies, without reading any file.
     pub(in crate::pipeline) fn compile_copies(
         &self,
         problem: Arc<Problem>,

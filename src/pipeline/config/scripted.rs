@@ -9,7 +9,7 @@ use crate::formats::{Setting, Settings};
 use crate::script::{ChangeRate, Expression, ExpressionKind, Script, ScriptHook};
 
 /// The script of a phase, with all that the config gives it.
-pub struct PhaseScript {
+pub struct ScriptSetup {
     pub script: Script,
     pub params: ScriptParameters,
     /// What it searches under, if not the run's objective.
@@ -27,7 +27,7 @@ pub struct PhaseRule {
     pub params: ScriptParameters,
 }
 
-impl PhaseScript {
+impl ScriptSetup {
     pub fn read(
         table: &Settings,
         script: &Setting,
@@ -113,7 +113,7 @@ pub fn name_of(table: &Settings, script_key: &str) -> Result<Option<String>> {
         if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
             return Err(given
                 .place
-                .error("a name is made of letters, digits, spaces, `_` and `-`"));
+                .error("a name may contain only letters, digits, spaces, `_` and `-`"));
         }
         return Ok(Some(name.into()));
     }

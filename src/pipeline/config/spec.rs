@@ -1,4 +1,4 @@
-//! From what a user asks for to all that is needed to repeat the run.
+//! A user's request, and the spec that holds all that is needed to repeat the run.
 
 use std::path::Path;
 
@@ -90,7 +90,7 @@ impl RunSpec {
         let mut names = aims.iter().flat_map(|text| text.split(|c| !is_part_of_name(c)));
         if names.any(|name| name == Metric::Moved.name()) {
             shop.set_plan(start.ok_or_else(|| {
-                Error::input("`moved` counts the changes to a plan, and this run has none")
+                Error::input("`moved` counts the changes to a plan, but this run has no plan")
                     .help("give the plan with `--start-from`")
             })?);
         }

@@ -28,10 +28,10 @@ impl LimitExpressions {
         Self::read(setting.table()?.only(&keys, "`stop`")?, ChangeRate::Run)
     }
 
-    fn read(table: &Settings, pace: ChangeRate) -> Result<Self> {
+    fn read(table: &Settings, rate: ChangeRate) -> Result<Self> {
         let number =
-            |key| table.read(key, |setting| setting.expression(ExpressionKind::Number, pace));
-        let time = table.read("time", |setting| seconds(setting, pace))?;
+            |key| table.read(key, |setting| setting.expression(ExpressionKind::Number, rate));
+        let time = table.read("time", |setting| seconds(setting, rate))?;
         Ok(Self {
             share: number("share")?,
             stall: number("stall")?,
@@ -82,17 +82,17 @@ impl LimitExpressions {
 }
 
 /// A time with units, or seconds as a number or an expression. None means no limit.
-fn seconds(setting: &Setting, pace: ChangeRate) -> Result<Option<Expression>> {
+fn seconds(setting: &Setting, rate: ChangeRate) -> Result<Option<Expression>> {
     let SettingValue::Text(text) = &setting.value else {
-        return setting.expression(ExpressionKind::Number, pace).map(Some);
+        return setting.expression(ExpressionKind::Number, rate).map(Some);
     };
     let constant = |seconds| Expression::constant(seconds, ExpressionKind::Number, &setting.place);
     match text.parse::<TimeLimit>() {
         Ok(limit) => Ok(limit.duration().map(|time| constant(time.as_secs_f64()))),
         Err(error) if !text.contains(['+', '-', '*', '/', '(', '{']) => setting
-            .expression(ExpressionKind::Number, pace)
+            .expression(ExpressionKind::Number, rate)
             .map(Some)
             .map_err(|_| setting.place.mark(error)),
-        Err(_) => setting.expression(ExpressionKind::Number, pace).map(Some),
+        Err(_) => setting.expression(ExpressionKind::Number, rate).map(Some),
     }
 }

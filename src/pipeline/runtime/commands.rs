@@ -15,8 +15,8 @@ use crate::pipeline::progress::PhaseState;
 use crate::script::{SourceFile, SourceLoader};
 
 impl RunLoop<'_> {
-    /// Obeys the next order, if there is one. A paused run waits a little for it.
-    pub fn take_order(&mut self) -> bool {
+    /// Carries out the next command, if there is one. A paused run waits a little for it.
+    pub fn take_command(&mut self) -> bool {
         let Some(orders) = &self.steering.orders else { return false };
         let order = match self.pause {
             None => orders.try_recv().ok(),
@@ -30,7 +30,7 @@ impl RunLoop<'_> {
                 .ok(),
         };
         let Some(QueuedCommand { id, command }) = order else { return false };
-        let (iteration, result) = (self.spent().iterations, self.obey(&command));
+        let (iteration, result) = (self.spent().iterations, self.carry_out(&command));
         self.reporter.collect(&self.state, self.spent());
         // First, so that whoever reads the answer can count on the checkpoint.
         self.checkpoint();
@@ -38,11 +38,11 @@ impl RunLoop<'_> {
         true
     }
 
-    fn obey(&mut self, command: &RunCommand) -> Result<String> {
+    fn carry_out(&mut self, command: &RunCommand) -> Result<String> {
         match command {
             RunCommand::Pause if self.pause.is_some() => Ok("it was paused already".into()),
             RunCommand::Pause => {
-                self.halt(None);
+                self.pause_run(None);
                 Ok("paused".into())
             }
             RunCommand::Resume(more) => self.resume(*more),
@@ -57,9 +57,9 @@ impl RunLoop<'_> {
         }
     }
 
-    pub fn halt(&mut self, error: Option<Error>) {
+    pub fn pause_run(&mut self, error: Option<Error>) {
         self.clock.stop();
-        // A pause that was asked for outlasts the mending of an edit that was made during it.
+        // Fixing a broken edit must not end a pause that the operator asked for.
         self.pause.get_or_insert(if error.is_some() {
             PauseReason::Broken
         } else {
@@ -68,7 +68,7 @@ impl RunLoop<'_> {
         self.reporter.send(RunEvent::Paused(error));
     }
 
-    pub fn carry_on(&mut self) {
+    pub fn unpause(&mut self) {
         self.clock.start();
         self.pause = None;
         self.reporter.send(RunEvent::Resumed);
@@ -83,15 +83,15 @@ impl RunLoop<'_> {
         if !more.is_empty() {
             self.state.grant(more, self.spent());
         }
-        self.carry_on();
+        self.unpause();
         Ok("resumed".into())
     }
 
     fn fire(&mut self, rule: &str) -> Result<String> {
-        let (before, moment) = (self.snapshot()?, self.state.moment(self.spent()));
-        let fired = self.state.running.fire(&self.state.config, rule, moment);
+        let (before, call) = (self.snapshot()?, self.state.call(self.spent()));
+        let fired = self.state.running.fire(&self.state.config, rule, call);
         if fired.is_err() {
-            self.go_back(&before.recipe, &before)?;
+            self.restore(&before.recipe, &before)?;
         }
         if fired? > 0 {
             return Ok(format!("rule `{rule}` fired"));
@@ -121,10 +121,10 @@ impl RunLoop<'_> {
     pub fn set(&mut self, assignments: &[String]) -> Result<String> {
         let spec = &self.state.config.spec;
         let request = spec.request().with(assignments)?;
-        let replan = || self.replan(&request, spec.documents().to_vec());
+        let recompile = || self.recompile(&request, spec.documents().to_vec());
         // A value that a block refuses would otherwise pause the run hours from now.
-        RunSpec::with_values_checked(replan()?)?;
-        let config = replan()?;
+        RunSpec::with_values_checked(recompile()?)?;
+        let config = recompile()?;
         let mut notes = Vec::from_iter(assignments.iter().map(|assignment| {
             let is_late = is_read_only_at_start(&config, overrides::key(assignment));
             format!(
@@ -138,7 +138,7 @@ impl RunLoop<'_> {
 
     pub fn reload(&mut self) -> Result<String> {
         let request = self.state.config.spec.request();
-        let reloaded = self.replan(&request, Vec::new()).and_then(|config| {
+        let reloaded = self.recompile(&request, Vec::new()).and_then(|config| {
             let is_same = config.spec == self.state.config.spec;
             let mut notes =
                 vec![if is_same { "nothing has changed" } else { "reloaded" }.to_owned()];
@@ -147,16 +147,16 @@ impl RunLoop<'_> {
             }
             let keys = Vec::from_iter(request.overrides.iter().map(|set| overrides::key(set)));
             if !is_same && !keys.is_empty() {
-                notes.push(format!("what was set still holds: {}", keys.join(", ")));
+                notes.push(format!("these `--set` values still apply: {}", keys.join(", ")));
             }
             if is_same {
-                self.mended();
+                self.resume_if_mended();
             } else {
                 notes.extend(self.switch_to(config)?);
             }
             Ok(notes.join("; "))
         });
-        reloaded.inspect_err(|error| self.halt(Some(error.clone())))
+        reloaded.inspect_err(|error| self.pause_run(Some(error.clone())))
     }
 
     /// Undoes the last edit after a step has failed. Without one, the failure stands.
@@ -165,24 +165,25 @@ impl RunLoop<'_> {
             return Err(error);
         };
         self.reporter.collect(&self.state, self.spent());
-        if self.go_back(&spec, &checkpoint).is_err() {
+        if self.restore(&spec, &checkpoint).is_err() {
             return Err(error);
         }
         let iteration = checkpoint.iterations;
-        self.reporter
-            .note(format!("the last edit is undone, back to iteration {iteration}: {error}"));
-        self.halt(Some(error));
+        self.reporter.note(format!(
+            "the last edit failed, so the run goes back to iteration {iteration}: {error}"
+        ));
+        self.pause_run(Some(error));
         self.checkpoint();
         Ok(())
     }
 
-    pub fn go_back(&mut self, spec: &RunSpec, checkpoint: &Checkpoint) -> Result<()> {
+    pub fn restore(&mut self, spec: &RunSpec, checkpoint: &Checkpoint) -> Result<()> {
         let problem = self.state.config.problem();
         self.install(spec.compile_copies(problem)?, checkpoint)
     }
 
     /// Takes each file from those `kept`, or else as it is now.
-    fn replan(&self, request: &RunRequest, kept: Vec<SourceFile>) -> Result<CompiledConfig> {
+    fn recompile(&self, request: &RunRequest, kept: Vec<SourceFile>) -> Result<CompiledConfig> {
         let read = |path: &Path| match &self.steering.read {
             Some(read) => read(path),
             None => Err(Error::input(format!("this run cannot read `{}`", path.display()))),
@@ -199,7 +200,7 @@ impl RunLoop<'_> {
         let restarts = !RunState::can_continue(&config, &checkpoint);
         self.install(config, &checkpoint)?;
         self.fallback = Some(LastGoodState { spec: checkpoint.recipe.clone(), checkpoint });
-        self.mended();
+        self.resume_if_mended();
         Ok(restarts.then(|| RESTARTED.into()))
     }
 
@@ -211,9 +212,9 @@ impl RunLoop<'_> {
         Ok(())
     }
 
-    fn mended(&mut self) {
+    fn resume_if_mended(&mut self) {
         match self.pause {
-            Some(PauseReason::Broken) => self.carry_on(),
+            Some(PauseReason::Broken) => self.unpause(),
             Some(PauseReason::Asked) => self.reporter.send(RunEvent::Paused(None)),
             None => {}
         }

@@ -24,7 +24,7 @@ pub enum RunEvent {
     Progress(RunProgress),
     /// The run has a new best valid schedule.
     Improved(FoundSchedule),
-    /// A line that a script printed, or a note of the host's.
+    /// A line that a script printed, or a note from the pipeline.
     Log(String),
     /// The whole Pareto front, best by the first metric first. Sent when it has changed, at most a
     /// few times a second, and before each checkpoint and the end.
@@ -32,7 +32,7 @@ pub enum RunEvent {
     /// Sent by the clock, around each command, and when the run ends on a whole step.
     Checkpoint(Box<Checkpoint>),
     Answered(CommandResult),
-    /// The search waits for an order, with the error that an edit caused if there is one.
+    /// The search waits for a command, with the error that an edit caused if there is one.
     Paused(Option<Error>),
     Resumed,
 }
@@ -92,12 +92,12 @@ pub struct RunControl {
     pub orders: Option<Receiver<QueuedCommand>>,
     pub checkpoint_every: Option<Duration>,
     /// Gives the files of the config and the scripts as they are now.
-    pub read: Option<Box<ReadFile>>,
+    pub read: Option<Box<ReloadFile>>,
 }
 
-pub type ReadFile = dyn Fn(&Path) -> Result<Source> + Send;
+pub type ReloadFile = dyn Fn(&Path) -> Result<Source> + Send;
 
-/// Where a run goes on from. Under the checkpoint's own recipe it goes on exactly. Under other
+/// Where a run goes on from. Under the checkpoint's own spec it goes on exactly. Under other
 /// parameters or another seed it keeps its state, and under another config only its solutions.
 pub struct ResumePoint {
     pub checkpoint: Checkpoint,

@@ -56,7 +56,7 @@ impl<'a> ProgressReporter<'a> {
     }
 
     /// Why the best is good enough to stop at, if it is.
-    pub fn attained(&self, limits: Limits) -> Option<EndReason> {
+    pub fn goal_reached(&self, limits: Limits) -> Option<EndReason> {
         let on_target = self.best_value().is_some_and(|best| limits.is_on_target(best));
         self.is_optimal.then_some(EndReason::Optimal).or(on_target.then_some(EndReason::Target))
     }

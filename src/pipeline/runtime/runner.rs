@@ -34,7 +34,7 @@ pub struct SolveTask<'a> {
     pub steering: RunControl,
 }
 
-/// Runs the recipe to its end, on a thread pool of its own.
+/// Runs the spec to its end, on a thread pool of its own.
 pub fn solve(task: SolveTask, observer: &mut dyn RunObserver) -> RunOutcome {
     let (threads, stop, cut) = (task.recipe.threads(), Arc::clone(&task.stop), Arc::default());
     let grace = if task.steering.checkpoint_every.is_some() { STOP_GRACE } else { Duration::ZERO };
@@ -83,7 +83,7 @@ pub struct RunLoop<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PauseReason {
     Asked,
-    /// By a broken edit, so a sound one ends it.
+    /// Caused by a broken edit. The next working edit ends it.
     Broken,
 }
 
@@ -95,7 +95,7 @@ pub struct LastGoodState {
 
 impl LastGoodState {
     /// An edit may fail hours after it was made, and those hours should not be lost.
-    pub fn keep_up(&mut self, checkpoint: &Checkpoint) {
+    pub fn update(&mut self, checkpoint: &Checkpoint) {
         if checkpoint.iterations > self.checkpoint.iterations {
             self.checkpoint = checkpoint.clone();
         }
@@ -128,7 +128,9 @@ impl<'a> RunLoop<'a> {
             let faults = verify(&state.config.run.context().problem.shop, &schedule);
             match faults.first() {
                 None => reporter.adopt(&state, schedule, found_at),
-                Some(fault) => reporter.note(format!("the warm start is only a guide: {fault}")),
+                Some(fault) => reporter.note(format!(
+                    "the warm start is not valid, so it is used only as a guide: {fault}"
+                )),
             }
         }
         reporter.collect(&state, found_at);
@@ -169,7 +171,7 @@ impl<'a> RunLoop<'a> {
         if let Some(ending) = self.ending(now) {
             return Ok(Some(ending));
         }
-        if self.take_order() || self.pause.is_some() {
+        if self.take_command() || self.pause.is_some() {
             return Ok(None);
         }
         self.reporter.publish(&self.state, now);
@@ -186,14 +188,13 @@ impl<'a> RunLoop<'a> {
         // A cut step may have ended its phase, though the budget is not spent.
         let spent = (!self.was_cut && self.state.is_finished(now)).then_some(EndReason::Spent);
         let stopped = self.stop.load(Ordering::Relaxed).then_some(EndReason::Stopped);
-        self.reporter.attained(self.state.limits).or(spent).or(stopped)
+        self.reporter.goal_reached(self.state.limits).or(spent).or(stopped)
     }
 
     fn finish(&mut self, ending: EndReason) -> EndReason {
         if self.steering.checkpoint_every.is_some() {
             if self.was_cut {
-                let note =
-                    "the last step was cut short, so a resume begins at the checkpoint before";
+                let note = "the last step was cut short, so a resume will begin at the previous checkpoint";
                 self.reporter.note(note.into());
             } else {
                 self.checkpoint();
@@ -202,7 +203,8 @@ impl<'a> RunLoop<'a> {
         if self.reporter.has_schedule() {
             return ending;
         }
-        self.reporter.note("the search left no valid schedule, so a dispatch rule is tried".into());
+        self.reporter
+            .note("the search found no valid schedule, so a dispatch rule is tried".into());
         let mut context = self.state.config.run.context();
         context.budget.limit = self.state.limits.evaluations;
         dispatch_as_last_resort(&mut context).map_or_else(EndReason::Failed, |()| ending)
@@ -215,7 +217,7 @@ impl<'a> RunLoop<'a> {
             seconds,
             iterations,
             evaluations,
-            is_finished: self.reporter.attained(self.state.limits).is_some()
+            is_finished: self.reporter.goal_reached(self.state.limits).is_some()
                 || self.state.is_finished(now),
             found_at: self.reporter.found_at(),
             state: self.state.save()?,
@@ -227,7 +229,7 @@ impl<'a> RunLoop<'a> {
         self.reporter.publish_all(&self.state, now);
         match self.snapshot() {
             Ok(checkpoint) => {
-                self.fallback.iter_mut().for_each(|fallback| fallback.keep_up(&checkpoint));
+                self.fallback.iter_mut().for_each(|fallback| fallback.update(&checkpoint));
                 self.reporter.send(RunEvent::Checkpoint(Box::new(checkpoint)));
             }
             Err(error) => self.reporter.note(format!("no checkpoint was taken: {error}")),
@@ -240,7 +242,7 @@ impl<'a> RunLoop<'a> {
     }
 }
 
-/// A fork of a finished run would have nothing left, so it gets its recipe's limits anew.
+/// A fork of a finished run would have nothing left, so it gets its spec's limits anew.
 fn resume_from(
     config: CompiledConfig,
     ResumePoint { checkpoint, more }: &ResumePoint,
@@ -318,6 +320,6 @@ fn dispatch_as_last_resort(context: &mut Context) -> Result<()> {
         faults.splice(FAULTS_LISTED.., [more]);
     }
     let cause = "no schedule was found that keeps every pin and fits all work that cannot pause";
-    Err(Error::failure(format!("{cause}; in the closest, {}", faults.join("; ")))
+    Err(Error::failure(format!("{cause}; in the best attempt, {}", faults.join("; ")))
         .help("move or drop those pins, add working time, or allow a longer search"))
 }

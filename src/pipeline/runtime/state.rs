@@ -38,7 +38,7 @@ impl RunState {
         Spent { seconds, iterations: self.iterations, evaluations: self.config.evaluations() }
     }
 
-    pub fn moment(&self, now: Spent) -> CallBudget {
+    pub fn call(&self, now: Spent) -> CallBudget {
         CallBudget { now, left: self.limits.less(now) }
     }
 
@@ -54,8 +54,8 @@ impl RunState {
     /// One call of a script, or one change of phase or round.
     pub fn advance(&mut self, now: Spent) -> Result<()> {
         if !self.running.is_over(&self.config, now) {
-            let moment = self.moment(now);
-            self.iterations += u64::from(self.running.advance(&self.config, moment)?);
+            let call = self.call(now);
+            self.iterations += u64::from(self.running.advance(&self.config, call)?);
             return Ok(());
         }
         self.running.hand_over(&self.config)?;
@@ -137,7 +137,7 @@ impl RunState {
             ));
         }
         let before = Self::restore(before, checkpoint, more)?;
-        let mut solutions = before.running.elite(&before.config, MAX_SEEDS)?;
+        let mut solutions = before.running.best_solutions(&before.config, MAX_SEEDS)?;
         solutions.extend(before.config.run.context().front().iter().cloned());
         // Another config may measure other things.
         let remeasured = |solution: &Arc<Solution>| {

@@ -36,7 +36,7 @@ impl CostMeter {
         CostAndGain {
             seconds: (now - self.began).as_secs_f64(),
             evaluations: evaluations - self.evaluations,
-            // An objective that is no number is held as the largest one, and JSON has no infinity.
+            // An objective that is NaN is held as the largest one, and JSON has no infinity.
             gain: gain.filter(|gain| *gain < f64::MAX / 4.0).unwrap_or(0.0),
             best,
         }

@@ -3,13 +3,13 @@
 use super::*;
 
 /// Each message with its remedy, one to a line.
-fn refusals(trials: impl IntoIterator<Item = Trial>) -> String {
+fn refusals(trials: impl IntoIterator<Item = TestRun>) -> String {
     Vec::from_iter(trials.into_iter().map(|trial| trial.refusal())).join("\n")
 }
 
 #[test]
 fn of_the_config() {
-    let with_phase = |top: &str| Trial::of(&format!("{top}\n[[phase]]\nscript = 'pso'"));
+    let with_phase = |top: &str| TestRun::of(&format!("{top}\n[[phase]]\nscript = 'pso'"));
     let configs =
         ["", "[phase]\nscript = 'pso'", "[[phase]]\nname = 'a'", "[[phase]]\nscript = 'psso'"];
     let tops = [
@@ -30,13 +30,13 @@ fn of_the_config() {
         "stop = { target = inf }",
     ];
     insta::assert_snapshot!(refusals(
-        configs.map(Trial::of).into_iter().chain(tops.map(with_phase))
+        configs.map(TestRun::of).into_iter().chain(tops.map(with_phase))
     ));
 }
 
 #[test]
 fn of_a_phase() {
-    let in_phase = |lines: &str| Trial::of(&format!("[[phase]]\nscript = 'pso'\n{lines}"));
+    let in_phase = |lines: &str| TestRun::of(&format!("[[phase]]\nscript = 'pso'\n{lines}"));
     let lines = [
         "param = {}",
         "name = 'a.b'",
@@ -76,14 +76,14 @@ fn of_the_request() {
         "pso.until.shar=0.5",
         "pso.script.x=1",
     ];
-    let requests: [fn(&mut Trial); 4] = [
+    let requests: [fn(&mut TestRun); 4] = [
         |trial| trial.request.config = "psoo".into(),
         |trial| trial.request.objective = Some("makespn".into()),
         |trial| trial.request.threads = Some(0),
         |trial| trial.request.limits.target = Some(f64::NAN),
     ];
-    let sets = sets.map(|assignment| Trial::pso().set(assignment));
+    let sets = sets.map(|assignment| TestRun::pso().set(assignment));
     insta::assert_snapshot!(refusals(
-        sets.into_iter().chain(requests.map(|r| Trial::pso().with(r)))
+        sets.into_iter().chain(requests.map(|r| TestRun::pso().with(r)))
     ));
 }

@@ -29,7 +29,7 @@ fn found_before_the_run() {
         "timestamp();",
         "import \"pso\" as pso;",
     ];
-    let trials = scripts.map(Trial::script).into_iter().chain(steps.map(Trial::step));
+    let trials = scripts.map(TestRun::script).into_iter().chain(steps.map(TestRun::step));
     insta::assert_snapshot!(Vec::from_iter(trials.map(|trial| trial.refusal())).join("\n"));
 }
 
@@ -61,12 +61,12 @@ fn found_while_running() {
         "for i in 0..99 { run.plot(`${i}`, i); }",
     ];
     let others = [
-        Trial::script("fn deeper(n) { deeper(n + 1) }\nfn step(run, p) { deeper(0) }"),
-        Trial::script("import \"m\" as m;\nfn step(run, p) { m::half(0) }")
+        TestRun::script("fn deeper(n) { deeper(n + 1) }\nfn step(run, p) { deeper(0) }"),
+        TestRun::script("import \"m\" as m;\nfn step(run, p) { m::half(0) }")
             .file("m.rhai", "\n\nfn half(x) { 1 / x }"),
-        Trial::pso().set("pso.c1=1/(3 - iteration)").iterations(9),
-        Trial::step("").set("my.rules=[{ when = true, apply = 'shake' }]"),
+        TestRun::pso().set("pso.c1=1/(3 - iteration)").iterations(9),
+        TestRun::step("").set("my.rules=[{ when = true, apply = 'shake' }]"),
     ];
-    let trials = steps.map(Trial::step).into_iter().chain(others);
+    let trials = steps.map(TestRun::step).into_iter().chain(others);
     insta::assert_snapshot!(Vec::from_iter(trials.map(|trial| trial.fault())).join("\n"));
 }

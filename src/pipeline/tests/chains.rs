@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Trial;
+use super::TestRun;
 use crate::formats::open_shop;
 use crate::pipeline::PhaseState;
 use crate::pipeline::runtime::RunState;
@@ -36,8 +36,10 @@ fn phase(script: &str) -> String {
 }
 
 fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> RunState {
-    let spec =
-        Trial::of(config).with(|trial| trial.shop = Shop::clone(&problem.shop)).resolve().unwrap();
+    let spec = TestRun::of(config)
+        .with(|trial| trial.shop = Shop::clone(&problem.shop))
+        .resolve()
+        .unwrap();
     let config = spec.compile_copies(Arc::clone(problem)).unwrap();
     seed.iter().for_each(|seed| config.run.context().offer(seed));
     config.run.board().seeds = Vec::from_iter(seed.cloned());
@@ -87,8 +89,9 @@ fn every_ordered_pair_of_scripts_chains() {
 #[test]
 fn every_script_holds_a_seed_that_it_could_not_have_found() {
     for shop in shops() {
-        let trial =
-            Trial::of("").evaluations(60_000).with(|trial| trial.request.config = "default".into());
+        let trial = TestRun::of("")
+            .evaluations(60_000)
+            .with(|trial| trial.request.config = "default".into());
         let good = trial.with(|trial| trial.shop = shop.clone()).run().schedule();
         let problem = Arc::new(Problem::new(Arc::new(shop)));
         let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, &good)));

@@ -5,11 +5,11 @@ use super::*;
 const START: &str = "fn params() { #{ size: 3 } }\nfn start(run, p) { this.swarm = run.swarm(3); }";
 
 /// A script with a parameter and a swarm, and these functions from line 3 on.
-fn with_a_swarm(functions: &str) -> Trial {
-    Trial::script(&format!("{START}\n{functions}"))
+fn with_a_swarm(functions: &str) -> TestRun {
+    TestRun::script(&format!("{START}\n{functions}"))
 }
 
-fn with_rule(trial: Trial, body: &str) -> Trial {
+fn with_rule(trial: TestRun, body: &str) -> TestRun {
     let rule = format!("fn apply(run, p) {{ {body} }}");
     trial.file("rule.rhai", &rule).set("my.rules=[{ when = false, apply = 'rule' }]")
 }
@@ -43,10 +43,10 @@ fn a_slip_is_found_in_a_branch_that_never_runs() {
         ),
         with_a_swarm("fn step(run, p) { this.tune(run) }\nfn tune(host) { this.swarm.bst }"),
         with_rule(with_a_swarm(""), "let s = this.swarm; s.lader"),
-        with_rule(Trial::step(""), "this.swarm"),
-        Trial::step("moves::swap(1)"),
+        with_rule(TestRun::step(""), "this.swarm"),
+        TestRun::step("moves::swap(1)"),
     ];
-    let faults = steps.iter().chain(&others).map(Trial::refusal);
+    let faults = steps.iter().chain(&others).map(TestRun::refusal);
     insta::assert_snapshot!(Vec::from_iter(faults).join("\n"));
 }
 
@@ -103,49 +103,51 @@ fn a_slip_that_only_running_shows_gets_a_suggestion() {
         "let x = run.swarm(3).x; x < 1 && x > 0",
         "for particle in run.swarm(3) {}",
     ];
-    insta::assert_snapshot!(steps.map(|body| Trial::step(body).run().failure()).join("\n"));
+    insta::assert_snapshot!(steps.map(|body| TestRun::step(body).run().failure()).join("\n"));
 }
 
 #[test]
 fn a_value_that_a_block_refuses_is_found_where_it_is_given_before_the_run() {
     let later = "[[phase]]\nscript = 'pso'\n[[phase]]\nscript = 'tabu'\nparams = { tenure = -1 }";
     let trials = [
-        Trial::pso().set("pso.size=0"),
-        Trial::pso().set("pso.v_max=-1"),
-        Trial::pso().set("pso.decoding=activ"),
-        Trial::pso().set("pso.rules=[{ when = 'stall > 9', apply = 'elect', params.members = 0 }]"),
-        Trial::of(later),
-        Trial::of("[[phase]]\n[[phase.island]]\nscript = 'ga'\nparams = { size = 'jobs - 10' }"),
+        TestRun::pso().set("pso.size=0"),
+        TestRun::pso().set("pso.v_max=-1"),
+        TestRun::pso().set("pso.decoding=activ"),
+        TestRun::pso()
+            .set("pso.rules=[{ when = 'stall > 9', apply = 'elect', params.members = 0 }]"),
+        TestRun::of(later),
+        TestRun::of("[[phase]]\n[[phase.island]]\nscript = 'ga'\nparams = { size = 'jobs - 10' }"),
     ];
     insta::assert_snapshot!(trials.map(|trial| trial.refusal()).join("\n"));
 }
 
 #[test]
 fn a_value_is_refused_however_the_script_comes_to_fail_by_it() {
-    let default = || Trial::pso().with(|trial| trial.request.config = "default".into());
+    let default = || TestRun::pso().with(|trial| trial.request.config = "default".into());
     let script = "fn params() { #{ a: 1, half: 2, b: 1 } }
                   fn step(run, p) { run.swarm(2 * p.half); 1 / p.b }";
     let cases = [
         (default().set("tabu.walks=0"), "--set:1:12: the script reports an error: `walks` must"),
         (default().set("tabu.tenure=-1"), "--set:1:13: `tenure` must be from 0"),
         (default().evaluations(9).set("memetic.tenure=-1"), "--set:1:16: `tenure` must be"),
-        (Trial::script(script).set("my.a=5").set("my.half=-1"), "--set:1:9: the size of a swarm"),
-        (Trial::script(script).set("my.b=0"), "--set:1:6: division by zero | give `b` another"),
+        (TestRun::script(script).set("my.a=5").set("my.half=-1"), "--set:1:9: the size of a swarm"),
+        (TestRun::script(script).set("my.b=0"), "--set:1:6: division by zero | give `b` another"),
     ];
     for (trial, start) in cases {
         assert!(trial.refusal().starts_with(start), "{}", trial.refusal());
     }
     let needs_a_budget = "fn params() { #{ on: false } }
                           fn step(run, p) { run.swarm(2); if p.on { 1 / run.evaluations; } }";
-    assert_eq!(Trial::script(needs_a_budget).set("my.on=true").run().progress.iterations, 1);
+    assert_eq!(TestRun::script(needs_a_budget).set("my.on=true").run().progress.iterations, 1);
 }
 
 #[test]
 fn a_value_that_turns_bad_later_fails_the_run_where_it_is_given() {
     let script = "fn params() { #{ size: 0 } }\nfn step(run, p) { run.swarm(p.size); }";
-    let failure = Trial::script(script).set("my.size=2 - iteration").iterations(5).run().failure();
+    let failure =
+        TestRun::script(script).set("my.size=2 - iteration").iterations(5).run().failure();
     assert!(failure.starts_with("--set:1:9: the size of a swarm"), "{failure}");
-    let failure = Trial::script(script).run().failure();
+    let failure = TestRun::script(script).run().failure();
     assert!(
         failure.starts_with("my.rhai:2:") && failure.ends_with("parameter `size`"),
         "{failure}"
@@ -157,7 +159,7 @@ fn a_value_is_not_tried_where_the_run_would_not_use_it() {
     let skipped = "[[phase]]\nscript = 'pso'\nwhen = 'jobs > 10'\nparams = { size = 'jobs - 10' }\n\
                    [[phase]]\nscript = 'pso'";
     let moving = "pso.rules=[{ when = 'stall > 0', apply = 'elect', params.members = 'stall' }]";
-    for trial in [Trial::of(skipped), Trial::pso().set(moving)] {
+    for trial in [TestRun::of(skipped), TestRun::pso().set(moving)] {
         assert_eq!(trial.iterations(5).run().progress.iterations, 5);
     }
 }
@@ -167,5 +169,5 @@ fn masks_turn_over_and_normal_draws_have_their_moments() {
     let body = "let z = run.swarm(500).normal();
                 print(`${abs(z.mean()) < 0.02} ${abs((z * z).mean() - 1) < 0.03}`);
                 print(`${(!(z < 0) == (z >= 0)).least()} ${(sign(z) * abs(z) == z).least()}`);";
-    assert_eq!(Trial::step(body).run().printed(), ["true true", "1.0 1.0"]);
+    assert_eq!(TestRun::step(body).run().printed(), ["true true", "1.0 1.0"]);
 }

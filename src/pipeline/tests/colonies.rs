@@ -4,8 +4,8 @@ use super::*;
 use crate::search::testing::pinned_shop;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
-fn aco() -> Trial {
-    Trial::of("[[phase]]\nscript = 'aco'")
+fn aco() -> TestRun {
+    TestRun::of("[[phase]]\nscript = 'aco'")
 }
 
 #[test]
@@ -14,7 +14,7 @@ fn every_rule_and_schedule_of_the_colony_changes_the_run() {
     let options = Vec::from_iter((0..40).map(on));
     let operations = Vec::from_iter(options.iter().map(|on| &on[..]));
     let flexible = shop_of(5, &Vec::from_iter(operations.chunks(5)));
-    let course = |mut trial: Trial| {
+    let course = |mut trial: TestRun| {
         trial.shop = flexible.clone();
         let ran = trial.set("aco.ants=4").iterations(40).run();
         (ran.schedule(), ran.improvements, ran.progress.evaluations)
@@ -59,7 +59,7 @@ fn the_swarm_gives_the_colony_its_best_and_its_first_trails() {
             run.march(c, c.trails, 1, 1);
             print(c.tours[0] == run.seeds[0]);
         }"#;
-    let trial = Trial::of("[[phase]]\nscript = 'pso'\n[[phase]]\nscript = 'my'");
+    let trial = TestRun::of("[[phase]]\nscript = 'pso'\n[[phase]]\nscript = 'my'");
     assert_eq!(trial.file("my.rhai", script).iterations(20).run().printed(), ["true", "true"]);
 }
 
@@ -95,7 +95,7 @@ until = { share = 0.3 }
 [[phase]]
 script = "tabu"
 "#;
-    let ran = Trial::of(config).evaluations(10_000).run();
+    let ran = TestRun::of(config).evaluations(10_000).run();
     ran.best();
     assert_eq!(ran.by_phase(|phase| phase.evaluations), [3_000, 3_000, 4_000]);
 }
@@ -112,5 +112,5 @@ fn misuse_of_a_colony_is_an_error_with_its_line() {
         "let c = run.colony(3); run.march(c, c.durations, 1, 0)",
         "let c = run.colony(3); run.reassign(c, [\"fasted\"], 5)",
     ];
-    insta::assert_snapshot!(failures.map(|body| Trial::step(body).fault()).join("\n"));
+    insta::assert_snapshot!(failures.map(|body| TestRun::step(body).fault()).join("\n"));
 }

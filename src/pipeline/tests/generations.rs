@@ -4,8 +4,8 @@ use super::*;
 
 const CRITERIA: &str = "makespan, max_workload, total_workload";
 
-fn breeding(script: &str) -> Trial {
-    Trial::of(&format!("objective = '{CRITERIA}'\n[[phase]]\nscript = '{script}'\nname = 'it'"))
+fn breeding(script: &str) -> TestRun {
+    TestRun::of(&format!("objective = '{CRITERIA}'\n[[phase]]\nscript = '{script}'\nname = 'it'"))
         .set("it.size=20")
         .iterations(15)
 }
@@ -19,7 +19,7 @@ fn each_rule_and_rate_bears_on_the_run() {
         ("nsga2", [&genetic[..], &["distinct=true"]].concat()),
         ("ga", [&genetic[..], &["elite=0", "entrants=1"]].concat()),
     ] {
-        let course = |trial: Trial| {
+        let course = |trial: TestRun| {
             let members = if script == "dpso-aiw" { "x" } else { "generation" };
             let spy = format!("fn apply(run, p) {{ print(this.{members}.flowtime.sum()); }}");
             let watched = trial.file("spy.rhai", &spy).set("it.rules=[{when='true',apply='spy'}]");
@@ -51,7 +51,7 @@ fn the_printed_inertia_mutates_every_particle_and_the_adaptive_one_some() {
             print(swarm::printed(x, x.fittest(1), weights).mean());
             print(round(10 * swarm::adaptive(x, x, weights).mean()));
         }";
-    assert_eq!(Trial::script(script).run().printed(), ["1.0", "4"]);
+    assert_eq!(TestRun::script(script).run().printed(), ["1.0", "4"]);
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn without_a_front_the_objective_s_expressions_are_the_criteria() {
         print(g.join(g).distinct().size == g.distinct().size);
         print(run.generation_of([g[1], run.best]).rank.at(1, 0));";
     let objective = Some("makespan, total_workload".into());
-    let ran = Trial::step(body).with(|trial| trial.request.objective = objective).run();
+    let ran = TestRun::step(body).with(|trial| trial.request.objective = objective).run();
     assert_eq!(ran.printed(), ["[[], 1, 2]", "true", "true", "true", "0.0", "true", "0.0"]);
 }
 
@@ -89,7 +89,7 @@ fn a_script_reads_and_edits_a_solution() {
         let s = run.evaluate(draft);
         print([s.order, s.makespan]);";
     let shop = shop_of(2, &[&[&[(0, 3)], &[(1, 2)]], &[&[(0, 4), (1, 6)], &[(1, 1)]]]);
-    let ran = Trial::step(body).with(|trial| trial.shop = shop).run();
+    let ran = TestRun::step(body).with(|trial| trial.shop = shop).run();
     let expected = [
         "[[0, 1, 2, 3], [0, 1, 0, 1], [1, 3], [0, 2, 3], [0, 1]]",
         "[7, 8, 1, 3, [0, 2]]",
@@ -104,7 +104,7 @@ fn a_script_reads_and_edits_a_solution() {
 
 #[test]
 fn scripted_annealing_gains_and_its_temperature_and_move_matter() {
-    let trial = || Trial::of("[[phase]]\nscript = 'scripted-anneal'\nname = 'it'").iterations(4);
+    let trial = || TestRun::of("[[phase]]\nscript = 'scripted-anneal'\nname = 'it'").iterations(4);
     let usual = trial().run();
     assert!(usual.best().objective < usual.improvements[0]);
     for change in ["it.temperature=0", "it.anywhere=1"] {
@@ -138,7 +138,7 @@ fn misuse_of_a_generation_or_a_draft_is_an_error_with_its_line() {
     ]
     .map(|call| {
         let body = format!("let g = run.generation(4); let draft = g[0].edit();\n{call};");
-        format!("{call}\n    {}", Trial::step(&body).run().failure())
+        format!("{call}\n    {}", TestRun::step(&body).run().failure())
     });
     insta::assert_snapshot!(failures.join("\n"));
 }

@@ -1,6 +1,6 @@
 //! Phases that repeat, islands, and strategies that a script steps.
 
-use super::{Ran, Trial};
+use super::{TestResult, TestRun};
 use crate::pipeline::PhaseState;
 
 /// Evaluates once in each step, and says when it starts.
@@ -8,11 +8,11 @@ const TICK: &str = "fn params() { #{ say: \"tick\" } }
 fn start(run, p) { print(`${p.say} ${run.effort}`); }
 fn step(run, p) { run.balanced(1); }";
 
-fn ticking(config: &str) -> Trial {
-    Trial::of(config).file("tick.rhai", TICK)
+fn ticking(config: &str) -> TestRun {
+    TestRun::of(config).file("tick.rhai", TICK)
 }
 
-fn rows(ran: &Ran) -> Vec<(usize, &str, u64)> {
+fn rows(ran: &TestResult) -> Vec<(usize, &str, u64)> {
     ran.progress.phases.iter().map(|row| (row.depth, row.name.as_str(), row.evaluations)).collect()
 }
 
@@ -51,7 +51,7 @@ const ISLANDS: &str = "[[phase]]\nmigration = { every = 300, size = 2 }
 #[test]
 fn islands_spend_exactly_their_budget_whatever_the_threads() {
     let on = |threads| {
-        Trial::of(ISLANDS)
+        TestRun::of(ISLANDS)
             .evaluations(4_001)
             .with(|trial| trial.request.threads = Some(threads))
             .run()
@@ -69,7 +69,7 @@ fn islands_spend_exactly_their_budget_whatever_the_threads() {
 #[test]
 fn migrants_travel_round_the_ring_and_only_if_they_may() {
     let bests = |size: u32| {
-        let trial = Trial::of(ISLANDS).set(&format!("islands.migration.size={size}"));
+        let trial = TestRun::of(ISLANDS).set(&format!("islands.migration.size={size}"));
         let ran = trial.evaluations(4_000).run();
         Vec::from_iter(ran.progress.phases[1..].iter().map(|row| row.best.unwrap()))
     };
@@ -80,17 +80,18 @@ fn migrants_travel_round_the_ring_and_only_if_they_may() {
 
 #[test]
 fn an_error_on_an_island_fails_the_run_and_keeps_the_best() {
-    let ran =
-        Trial::of("[[phase]]\n[[phase.island]]\nscript = 'pso'\n[[phase.island]]\nscript = 'bad'")
-            .file("bad.rhai", "fn step(run, p) {\nprint(\"hello\"); 1 / 0 }")
-            .evaluations(1_000)
-            .run();
+    let ran = TestRun::of(
+        "[[phase]]\n[[phase.island]]\nscript = 'pso'\n[[phase.island]]\nscript = 'bad'",
+    )
+    .file("bad.rhai", "fn step(run, p) {\nprint(\"hello\"); 1 / 0 }")
+    .evaluations(1_000)
+    .run();
     assert!(ran.failure().starts_with("bad.rhai:2:"), "{}", ran.failure());
     assert!(ran.best.is_some() && ran.log.contains(&"bad: hello".into()));
 }
 
-fn holder(step: &str, strategy: &str) -> Trial {
-    Trial::of(
+fn holder(step: &str, strategy: &str) -> TestRun {
+    TestRun::of(
         "[[phase]]\nscript = 'my'\n[[phase.strategy]]\nscript = 'inner'\nobjective = 'flowtime'",
     )
     .file("my.rhai", &format!("fn step(run, p) {{ let inner = run.strategies[0];\n{step} }}"))
@@ -151,6 +152,6 @@ fn bad_groups_are_refused_with_a_remedy() {
         "pareto = 'makespan, flowtim'\n[[phase]]\nscript = 'pso'".into(),
         "pareto = 'makespan, makespan'\n[[phase]]\nscript = 'pso'".into(),
     ];
-    let refusals = configs.map(|config| Trial::of(&config).iterations(1).refusal());
+    let refusals = configs.map(|config| TestRun::of(&config).iterations(1).refusal());
     insta::assert_snapshot!(refusals.join("\n"));
 }

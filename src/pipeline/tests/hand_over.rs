@@ -10,8 +10,8 @@ const HEIR: &str = "fn start(run, p) {
     print(`${values.len()} ${values == sorted} ${run.seeds[0] == run.best}`);
 }";
 
-fn chain(first: &str, second: &str) -> Trial {
-    Trial::of(&format!("[[phase]]\nscript = '{first}'\n[[phase]]\nscript = '{second}'"))
+fn chain(first: &str, second: &str) -> TestRun {
+    TestRun::of(&format!("[[phase]]\nscript = '{first}'\n[[phase]]\nscript = '{second}'"))
 }
 
 #[test]
@@ -37,30 +37,34 @@ fn a_swarm_begins_at_the_best_of_the_phase_before() {
 
 #[test]
 fn a_warm_start_seeds_the_first_phase_and_is_never_lost() {
-    let good = Trial::pso().iterations(100).run();
-    let warm = |trial: Trial| trial.with(|trial| trial.start_from = Some(good.schedule())).run();
-    let ran = warm(Trial::pso().evaluations(1));
+    let good = TestRun::pso().iterations(100).run();
+    let warm = |trial: TestRun| trial.with(|trial| trial.start_from = Some(good.schedule())).run();
+    let ran = warm(TestRun::pso().evaluations(1));
     assert_eq!((ran.schedule(), ran.progress.current), (good.schedule(), good.progress.best));
-    assert_eq!(warm(Trial::pso().time("0")).schedule(), good.schedule());
+    assert_eq!(warm(TestRun::pso().time("0")).schedule(), good.schedule());
 }
 
 #[test]
 fn a_valid_start_that_no_decoder_would_give_is_kept_as_it_is() {
-    let mut late = Trial::pso().iterations(1).run().schedule();
+    let mut late = TestRun::pso().iterations(1).run().schedule();
     late.placements
         .iter_mut()
         .for_each(|at| (at.start, at.end) = (at.start + 9_000, at.end + 9_000));
-    let trial = Trial::pso().set("objective=-makespan").iterations(3);
+    let trial = TestRun::pso().set("objective=-makespan").iterations(3);
     assert_eq!(trial.with(|trial| trial.start_from = Some(late.clone())).run().schedule(), late);
 }
 
 #[test]
 fn an_invalid_start_is_only_a_guide() {
-    let mut partial = Trial::pso().iterations(1).run().schedule();
+    let mut partial = TestRun::pso().iterations(1).run().schedule();
     partial.placements.truncate(50);
-    let ran = Trial::pso().time("0").with(|trial| trial.start_from = Some(partial)).run();
+    let ran = TestRun::pso().time("0").with(|trial| trial.start_from = Some(partial)).run();
     assert_eq!(ran.schedule().placements.len(), 60);
-    assert!(ran.log[0].starts_with("the warm start is only a guide"), "{:?}", ran.log);
+    assert!(
+        ran.log[0].starts_with("the warm start is not valid, so it is used only as a guide"),
+        "{:?}",
+        ran.log
+    );
 }
 
 #[test]
@@ -71,7 +75,7 @@ fn pins_that_no_schedule_keeps_fail_the_run_by_name() {
     for second in [1, 3].map(OperationId::new) {
         shop.operations[second.index()].pin.start = Some(5);
     }
-    let ran = Trial::pso().iterations(5).with(|trial| trial.shop = shop).run();
+    let ran = TestRun::pso().iterations(5).with(|trial| trial.shop = shop).run();
     assert!(ran.best.is_none() && ran.improvements.is_empty());
     let failure = ran.failure();
     let names = |job| failure.contains(&format!("`{job}` operation 2 starts at 5, before"));

@@ -1,4 +1,4 @@
-//! Where scripts differ from plain Rhai, and what keeps them from running away.
+//! Where scripts differ from plain Rhai, and how one that runs away is ended.
 
 use super::*;
 
@@ -20,7 +20,7 @@ fn numbers_behave_as_in_mathematics() {
         ("run.random() < 1 && run.random(1) == 0", "true"),
     ];
     let body = cases.map(|(expression, _)| format!("print({expression});")).concat();
-    assert_eq!(Trial::step(&body).run().printed(), cases.map(|(_, value)| value));
+    assert_eq!(TestRun::step(&body).run().printed(), cases.map(|(_, value)| value));
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn sorting_and_searching_treat_integers_and_floats_alike() {
         ("[4/2].map(|x| switch x { 2 => 1, _ => 0 })", "[1]"),
     ];
     let body = cases.map(|(expression, _)| format!("print({expression});\n")).concat();
-    assert_eq!(Trial::step(&body).run().printed(), cases.map(|(_, value)| value));
+    assert_eq!(TestRun::step(&body).run().printed(), cases.map(|(_, value)| value));
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn solutions_sort_by_their_objective() {
                 let plainly = all.order().map(|s| s.objective);
                 all.sort(|a, b| a.objective - b.objective);
                 print([values == sorted, plainly == sorted, all.map(|s| s.objective) == sorted]);";
-    assert_eq!(Trial::step(body).run().printed(), ["[false, true, true]"]);
+    assert_eq!(TestRun::step(body).run().printed(), ["[false, true, true]"]);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_callback_that_fails_or_answers_nonsense_is_an_error_at_its_line() {
         ("switch 1/0 { _ => 0 }", "2:9: division by zero"),
     ];
     for (body, cause) in cases {
-        let failure = Trial::step(body).run().failure();
+        let failure = TestRun::step(body).run().failure();
         assert!(failure.starts_with("my.rhai:2:") && failure.contains(cause), "{body}: {failure}");
     }
 }
@@ -94,7 +94,7 @@ fn a_callback_that_fails_or_answers_nonsense_is_an_error_at_its_line() {
 fn an_import_is_found_beside_the_script_and_travels_with_the_recipe() {
     let main =
         "import \"moves\" as m;\nfn own(x) { m::twice(x) }\nfn step(run, p) { print(own(2)); }";
-    let trial = Trial::script(main)
+    let trial = TestRun::script(main)
         .file("moves.rhai", "import \"sums\" as s;\nfn twice(x) { s::add(x, x) }")
         .file("sums.rhai", "fn add(a, b) { a + b }");
     assert_eq!(trial.run().printed(), ["4"]);
@@ -104,12 +104,12 @@ fn an_import_is_found_beside_the_script_and_travels_with_the_recipe() {
 fn a_script_can_build_on_a_built_in_one() {
     let script =
         "import \"pso\" as pso;\nfn params() { pso::params() }\nfn step(run, p) { print(p.size); }";
-    assert_eq!(Trial::script(script).run().printed(), ["30"]);
+    assert_eq!(TestRun::script(script).run().printed(), ["30"]);
 }
 
 #[test]
 fn an_endless_loop_ends_with_the_budget_and_keeps_the_best() {
-    let ran = Trial::step("let s = run.swarm(5);\nloop { s.fly(); run.evaluate(s); }");
+    let ran = TestRun::step("let s = run.swarm(5);\nloop { s.fly(); run.evaluate(s); }");
     let ran = ran.evaluations(52).run();
     assert_eq!((ran.progress.evaluations, ran.progress.best), (52, Some(ran.best().objective)));
     assert!(
@@ -126,13 +126,13 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
         "loop { try { [2, 1].sort(|a, b| { loop { s.random(); } }); } catch {} }",
     ];
     for endless in loops {
-        let trial = Trial::step(&format!("let s = run.swarm(500);\n{endless}"));
+        let trial = TestRun::step(&format!("let s = run.swarm(500);\n{endless}"));
         let ran = trial.time("300ms").run();
         assert!(matches!(ran.ending, EndReason::Spent) && ran.best.is_some());
     }
     // The stop comes from outside, once the run is under way.
-    let trial = Trial::step(&format!("let s = run.swarm(500);\n{}", loops[0])).time("forever");
-    let (recipe, mut seen) = (&trial.resolve().unwrap(), Seen::default());
+    let trial = TestRun::step(&format!("let s = run.swarm(500);\n{}", loops[0])).time("forever");
+    let (recipe, mut seen) = (&trial.resolve().unwrap(), Recorded::default());
     let stop = Arc::clone(&seen.stop);
     let task = SolveTask {
         shop: shop().into(),
@@ -153,23 +153,80 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
 
 #[test]
 fn an_endless_loop_with_no_limit_to_end_it_is_an_error_even_in_a_comparator() {
-    let ran = Trial::step("run.swarm(5);\n[2, 1].sort(|a, b| { loop {} })").run();
+    let ran = TestRun::step("run.swarm(5);\n[2, 1].sort(|a, b| { loop {} })").run();
     assert!(ran.failure().contains("this call has not returned"), "{}", ran.failure());
     assert_eq!(ran.best.unwrap().evaluations, 5);
 }
 
 #[test]
 fn a_flood_of_prints_is_cut_and_counted() {
-    let ran = Trial::step("run.swarm(1); for i in 0..5000 { print(\"a\\x1b[2J\"); }").run();
+    let ran = TestRun::step("run.swarm(1); for i in 0..5000 { print(\"a\\x1b[2J\"); }").run();
     assert_eq!((ran.log.len(), ran.log[0].as_str()), (1_001, "a\u{fffd}[2J"));
     assert_eq!(ran.log[1_000], "4000 lines were printed too fast to be logged");
 }
 
 #[test]
 fn plots_and_the_current_solution_reach_the_dashboard() {
-    let trial = Trial::step(
+    let trial = TestRun::step(
         "run.swarm(9); run.swarm(1); run.show(run.best); run.plot(\"n\", run.iteration);",
     );
     let progress = trial.iterations(3).run().progress;
     assert_eq!((progress.plots, progress.current), (vec![("n".into(), 2.0)], progress.best));
+}
+
+#[test]
+fn each_kind_is_ended_at_its_line() {
+    let long = "let s = \"\"; s.pad(500_000, 'x');";
+    let cases = [
+        ("deeper(0)", "nested more than 64 deep"),
+        ("let f = |f| [f].map(|g| g.call(g)); f.call(f)", "nested more than 64 deep"),
+        ("let a = [0]; loop { a += a; }", "too large"),
+        ("let a = [0]; loop { a = [a, a]; }", "too large"),
+        ("let m = #{ a: 0 }; loop { m = #{ a: m, b: m }; }", "too large"),
+        ("let s = \"x\"; loop { s = `${s}${s}`; }", "too large"),
+        ("let s = \"\"; s.pad(1_000_000_000_000, 'x');", "too large"),
+        (&format!("{long} s.replace(\"x\", s);"), "too large"),
+        (&format!("{long} s.replace('x', s);"), "too large"),
+        (&format!("{long} let a = []; a.pad(200_000, s);"), "too large"),
+        ("try { let a = [0]; loop { a += a; } } catch {}", "too large"),
+        ("run.swarm(1e15)", "must be from 1 to"),
+    ];
+    for (body, cause) in cases {
+        let script =
+            format!("fn step(run, p) {{ run.swarm(5);\n{body} }} fn deeper(n) {{ deeper(n + 1) }}");
+        let ran = TestRun::script(&script).run();
+        let failure = ran.failure();
+        assert!(failure.starts_with("my.rhai:2:") && failure.contains(cause), "{body}: {failure}");
+        assert_eq!(verify(&shop(), &ran.best.unwrap().schedule()), []);
+    }
+}
+
+#[test]
+fn replace_still_replaces() {
+    let trial = TestRun::step(
+        "let s = \"a-b-c\"; s.replace(\"-\", \"++\"); s.replace('b', \"\"); print(s);",
+    );
+    assert_eq!(trial.run().printed(), ["a++++c"]);
+}
+
+/// `params` runs on the caller's thread, whose stack is that of a test.
+#[test]
+fn recursion_within_deep_expressions_fits_a_small_stack() {
+    let nested = format!("{}deeper(){}", "1 + (".repeat(3), ")".repeat(3));
+    let script = format!("fn deeper() {{ {nested} }}\nfn params() {{ deeper() }}");
+    assert!(TestRun::script(&script).refusal().contains("nested more than 64 deep"));
+}
+
+#[test]
+fn ordinary_depth_is_allowed_and_more_is_a_syntax_error() {
+    let nested =
+        |depth| TestRun::step(&format!("print({}1{});", "(".repeat(depth), ")".repeat(depth)));
+    assert_eq!(nested(25).run().printed(), ["1"]);
+    assert!(nested(5_000).refusal().starts_with("my.rhai:2:"));
+}
+
+#[test]
+fn a_block_in_a_loop_over_an_array_is_the_block_itself() {
+    let body = "let all = [run.swarm(2)]; for s in all { s.v = 0.25; } print(all[0].v.mean());";
+    assert_eq!(TestRun::step(body).run().printed(), ["0.25"]);
 }

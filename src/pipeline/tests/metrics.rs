@@ -11,11 +11,11 @@ fn config(phases: &str) -> String {
     format!("objective = 'mine'\nmetrics.mine = {{ script = 'mine' }}\n{phases}")
 }
 
-fn measuring(script: &str, phase: &str) -> Trial {
-    Trial::of(&config(&format!("[[phase]]\nscript = '{phase}'"))).file("mine.rhai", script)
+fn measuring(script: &str, phase: &str) -> TestRun {
+    TestRun::of(&config(&format!("[[phase]]\nscript = '{phase}'"))).file("mine.rhai", script)
 }
 
-fn on_threads(trial: Trial, threads: usize) -> Trial {
+fn on_threads(trial: TestRun, threads: usize) -> TestRun {
     trial.with(|trial| trial.request.threads = Some(threads))
 }
 
@@ -25,7 +25,7 @@ fn every_block_searches_under_it_on_any_number_of_threads() {
     let phases = ["tabu", "pso", "aco", "ga"].map(|name| format!("[[phase]]\nscript = '{name}'"));
     for phases in phases.iter().map(String::as_str).chain([islands]) {
         let run = |threads| {
-            on_threads(Trial::of(&config(phases)).file("mine.rhai", ENDS), threads)
+            on_threads(TestRun::of(&config(phases)).file("mine.rhai", ENDS), threads)
                 .evaluations(600)
                 .run()
         };
@@ -71,7 +71,7 @@ fn the_rows_agree_with_the_built_in_metrics_and_a_warm_start_measures_the_same()
     }";
     for mut rng in seeded(10) {
         let shop = real_shop(&mut rng);
-        let on_shop = |trial: Trial| trial.with(|trial| trial.shop = shop.clone());
+        let on_shop = |trial: TestRun| trial.with(|trial| trial.shop = shop.clone());
         let found = on_shop(measuring(script, "anneal")).evaluations(100).run();
         let idle = on_shop(measuring(script, "my")).file("my.rhai", "fn start(run, p) {}");
         let warm = idle.with(|trial| trial.start_from = Some(found.schedule())).run();
@@ -85,7 +85,7 @@ fn energy_is_priced_by_the_hour_and_an_idle_machine_costs_too() {
     let energy = |first_hour: Option<i8>, settings: &[&str]| {
         let config = "objective = 'energy'\nmetrics.energy = { script = 'energy' }\n\
                       [[phase]]\nscript = 'my'";
-        let mut trial = Trial::of(config).file("my.rhai", "fn start(run, p) {}");
+        let mut trial = TestRun::of(config).file("my.rhai", "fn start(run, p) {}");
         trial.shop = shop_of(2, &[&[&[(0, 6)], &[(1, 24)]], &[&[(1, 2)]]]);
         trial.shop.clock.start =
             first_hour.map(|hour| jiff::civil::date(2027, 1, 4).at(hour, 0, 0, 0));
@@ -164,7 +164,7 @@ fn a_bad_metric_is_refused_before_the_run() {
 fn the_example_of_the_manual_runs() {
     let page = include_str!("../../../docs/objectives.md");
     let block = |fence| page.split(fence).nth(1).unwrap().split("```").next().unwrap();
-    let trial = Trial::of(block("```toml")).file("cost.rhai", block("```rhai"));
+    let trial = TestRun::of(block("```toml")).file("cost.rhai", block("```rhai"));
     let ran = trial.set("metrics.cost.unevenness=0").evaluations(50).run();
     let FoundSchedule { objective, metrics, .. } = ran.best();
     assert_eq!(

@@ -6,13 +6,11 @@ mod budgets;
 mod chains;
 mod checks;
 mod colonies;
-mod functions;
 mod generations;
 mod groups;
 mod hand_over;
 mod language;
 mod metrics;
-mod runaways;
 mod settings;
 mod solvers;
 mod steering;
@@ -42,14 +40,14 @@ fn shop() -> Shop {
     shop_of(5, &Vec::from_iter(operations.chunks(6)))
 }
 
-struct Trial {
+struct TestRun {
     shop: Shop,
     request: RunRequest,
     files: Vec<(String, String)>,
     start_from: Option<Schedule>,
 }
 
-impl Trial {
+impl TestRun {
     /// A config, with seed 1 and one thread.
     fn of(config: &str) -> Self {
         let request = RunRequest {
@@ -125,10 +123,10 @@ impl Trial {
         self.resolve().map_or_else(|error| in_full(&error), |_| self.run().failure())
     }
 
-    /// Runs the recipe as a worker would get it, and checks any schedule. Printing `stop` stops it.
-    fn run(&self) -> Ran {
+    /// Runs the spec as a worker would get it, and checks any schedule. Printing `stop` stops it.
+    fn run(&self) -> TestResult {
         let json = serde_json::to_string(&self.resolve().unwrap()).unwrap();
-        let (recipe, mut seen) = (&serde_json::from_str(&json).unwrap(), Seen::default());
+        let (recipe, mut seen) = (&serde_json::from_str(&json).unwrap(), Recorded::default());
         let (shop, start_from) = (Arc::new(self.shop.clone()), self.start_from.clone());
         let task = SolveTask {
             shop,
@@ -143,7 +141,7 @@ impl Trial {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
             assert_eq!(best.metrics, best.schedule().metrics(&self.shop));
         }
-        Ran {
+        TestResult {
             ending,
             best,
             progress,
@@ -155,14 +153,14 @@ impl Trial {
 }
 
 #[derive(Default)]
-struct Seen {
+struct Recorded {
     log: Vec<String>,
     improvements: Vec<f64>,
     front: Vec<FoundSchedule>,
     stop: Arc<AtomicBool>,
 }
 
-impl RunObserver for Seen {
+impl RunObserver for Recorded {
     fn notice(&mut self, event: RunEvent) {
         match event {
             RunEvent::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
@@ -174,7 +172,7 @@ impl RunObserver for Seen {
     }
 }
 
-struct Ran {
+struct TestResult {
     ending: EndReason,
     best: Option<FoundSchedule>,
     progress: RunProgress,
@@ -183,7 +181,7 @@ struct Ran {
     front: Vec<FoundSchedule>,
 }
 
-impl Ran {
+impl TestResult {
     fn best(&self) -> &FoundSchedule {
         assert!(!matches!(self.ending, EndReason::Failed(_)), "{}", self.failure());
         self.best.as_ref().unwrap()

@@ -6,8 +6,8 @@ use crate::search::testing::pinned_shop;
 use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
-fn built_in(config: &str) -> Trial {
-    Trial::pso().with(|trial| trial.request.config = config.into())
+fn built_in(config: &str) -> TestRun {
+    TestRun::pso().with(|trial| trial.request.config = config.into())
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn the_default_suits_itself_to_the_objective_and_the_budget() {
 
 #[test]
 fn the_default_suits_itself_to_the_shop_and_to_fronts() {
-    let phases = |trial: Trial| {
+    let phases = |trial: TestRun| {
         Vec::from_iter(trial.run().progress.phases.into_iter().map(|phase| phase.name))
     };
     let on = |name: &str| {
@@ -114,19 +114,19 @@ fn tabu_search_improves_on_the_swarm_under_any_objective() {
 #[test]
 fn each_local_search_starts_from_the_phase_before() {
     let tabu = "[[phase]]\nscript = 'tabu'\nuntil = { evaluations = 8000 }\n";
-    let reached = Trial::of(tabu).run().best().objective;
+    let reached = TestRun::of(tabu).run().best().objective;
     for script in ["tabu", "memetic", "anneal"] {
         // One move can meet the first phase's result only by starting from it.
         let until = format!("until = {{ target = {reached}, iterations = 5 }}");
         let config = format!("{tabu}[[phase]]\nscript = '{script}'\nname = 'next'\n{until}");
-        let ran = Trial::of(&config).set("next.moves=1").run();
+        let ran = TestRun::of(&config).set("next.moves=1").run();
         assert_eq!(ran.by_phase(|phase| phase.iterations)[1], 1, "{script}");
     }
 }
 
 #[test]
 fn a_walk_counts_its_moves_and_ends_when_patience_does() {
-    let ran = Trial::step(
+    let ran = TestRun::step(
         "let walk = run.tabu(run.balanced(8), #{ patience: 50 });
          run.advance(walk, 30); print(walk.moves); print(walk.done);
          run.advance(walk, 100000); print(walk.stall); print(walk.done); print(walk.best == run.best);",
@@ -152,7 +152,7 @@ fn misuse_of_a_block_is_an_error_with_its_line() {
         "run.population().tournament(2);",
         "let all = run.population(); all.add(run.balanced(1)); all[1];",
     ];
-    insta::assert_snapshot!(steps.map(|step| Trial::step(step).fault()).join("\n"));
+    insta::assert_snapshot!(steps.map(|step| TestRun::step(step).fault()).join("\n"));
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn a_walk_follows_an_objective_that_moves_away_from_the_makespan() {
         let config = format!(
             "objective = 'flowtime'\n[[phase]]\nscript = 'tabu'\nobjective = '{objective}'"
         );
-        Trial::of(&config).set("tabu.moves=100").evaluations(12_000).run().best().objective
+        TestRun::of(&config).set("tabu.moves=100").evaluations(12_000).run().best().objective
     };
     assert!(flowtime("makespan + 100*progress*flowtime") < flowtime("makespan"));
 }

@@ -7,14 +7,14 @@ use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::{Trial, in_full};
+use super::{TestRun, in_full};
 use crate::error::{Error, Source};
 use crate::formats::open_shop;
 use crate::pipeline::*;
 use crate::script::BuiltInFiles;
 use crate::shop::Schedule;
 
-enum Deed {
+enum OperatorAction {
     Order(RunCommand),
     /// Saves `my.rhai` and reloads.
     Edit(String),
@@ -22,22 +22,22 @@ enum Deed {
 }
 
 /// Does each deed when a line is logged or something is answered that begins with its cue.
-struct Operator {
-    deeds: VecDeque<(&'static str, Deed)>,
+struct ScriptedOperator {
+    deeds: VecDeque<(&'static str, OperatorAction)>,
     orders: Sender<QueuedCommand>,
     files: Arc<Mutex<Vec<(String, String)>>>,
     stop: Arc<AtomicBool>,
-    seen: Seen,
+    seen: Recorded,
 }
 
 #[derive(Default)]
-struct Seen {
+struct Recorded {
     transcript: Vec<String>,
     checkpoints: Vec<Checkpoint>,
     front: Vec<Schedule>,
 }
 
-impl RunObserver for Operator {
+impl RunObserver for ScriptedOperator {
     fn notice(&mut self, event: RunEvent) {
         let line = match event {
             RunEvent::Log(line) => line,
@@ -62,29 +62,29 @@ impl RunObserver for Operator {
         let order =
             |command| self.orders.send(QueuedCommand { id: String::new(), command }).unwrap();
         match self.deeds.pop_front_if(|(cue, _)| line.starts_with(*cue)).map(|(_, deed)| deed) {
-            Some(Deed::Order(command)) => order(command),
-            Some(Deed::Edit(text)) => {
+            Some(OperatorAction::Order(command)) => order(command),
+            Some(OperatorAction::Edit(text)) => {
                 self.files.lock().unwrap().insert(0, ("my.rhai".into(), text));
                 order(RunCommand::Reload);
             }
-            Some(Deed::Stop) => self.stop.store(true, Ordering::Relaxed),
+            Some(OperatorAction::Stop) => self.stop.store(true, Ordering::Relaxed),
             None => {}
         }
         self.seen.transcript.push(line.trim().into());
     }
 }
 
-impl Trial {
+impl TestRun {
     /// Runs with a checkpoint before every call.
     fn steered(
         &self,
         recipe: &RunSpec,
         origin: Option<ResumePoint>,
-        deeds: Vec<(&'static str, Deed)>,
-    ) -> (RunOutcome, Seen) {
+        deeds: Vec<(&'static str, OperatorAction)>,
+    ) -> (RunOutcome, Recorded) {
         let ((orders, inbox), files) = (mpsc::channel(), Arc::new(Mutex::new(self.files.clone())));
-        let (stop, seen) = (Arc::<AtomicBool>::default(), Seen::default());
-        let mut operator = Operator {
+        let (stop, seen) = (Arc::<AtomicBool>::default(), Recorded::default());
+        let mut operator = ScriptedOperator {
             deeds: deeds.into(),
             orders,
             files: files.clone(),
@@ -113,11 +113,11 @@ impl Trial {
         (outcome, operator.seen)
     }
 
-    fn unbroken(&self) -> (RunOutcome, Seen) {
+    fn unbroken(&self) -> (RunOutcome, Recorded) {
         self.steered(&self.resolve().unwrap(), None, Vec::new())
     }
 
-    fn transcript(&self, deeds: Vec<(&'static str, Deed)>) -> Vec<String> {
+    fn transcript(&self, deeds: Vec<(&'static str, OperatorAction)>) -> Vec<String> {
         let mut transcript = self.steered(&self.resolve().unwrap(), None, deeds).1.transcript;
         transcript.retain(|line| !line.contains("dispatch rule"));
         transcript
@@ -128,12 +128,12 @@ impl Trial {
         recipe: &RunSpec,
         checkpoint: &Checkpoint,
         more: Limits,
-    ) -> (RunOutcome, Seen) {
+    ) -> (RunOutcome, Recorded) {
         self.steered(recipe, Some(ResumePoint { checkpoint: checkpoint.clone(), more }), Vec::new())
     }
 }
 
-fn result((outcome, seen): &(RunOutcome, Seen)) -> impl PartialEq + std::fmt::Debug + use<> {
+fn result((outcome, seen): &(RunOutcome, Recorded)) -> impl PartialEq + std::fmt::Debug + use<> {
     let RunProgress { iterations, evaluations, firings, .. } = outcome.progress;
     let best = outcome.best.as_ref().unwrap();
     (best.schedule(), best.evaluations, seen.front.clone(), iterations, evaluations, firings)
@@ -146,7 +146,7 @@ fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
         for shop in [super::shop(), real.clone()] {
             let limits =
                 Limits { iterations: Some(9), evaluations: Some(25_000), ..Limits::default() };
-            let trial = Trial::of("").limits(limits).with(|trial| {
+            let trial = TestRun::of("").limits(limits).with(|trial| {
                 (trial.request.config, trial.shop) = (config.into(), shop);
             });
             let whole = trial.unbroken();
@@ -172,7 +172,7 @@ fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
 
 #[test]
 fn a_block_with_two_names_is_still_one_after_a_checkpoint() {
-    let trial = Trial::script(
+    let trial = TestRun::script(
         "fn start(run, p) { this.a = run.population(); this.b = [#{ same: this.a, mark: 'x', no: () }]; }
         fn step(run, p) { this.a.add(run.balanced(1)); print(`${this.b[0].same.size} ${this.b[0].mark}`); }",
     );
@@ -187,7 +187,7 @@ fn a_block_with_two_names_is_still_one_after_a_checkpoint() {
 
 #[test]
 fn a_finished_run_goes_on_only_if_it_is_given_more() {
-    let trial = Trial::pso().iterations(5);
+    let trial = TestRun::pso().iterations(5);
     let (first, seen) = trial.unbroken();
     let last = seen.checkpoints.last().unwrap();
     assert!(last.is_finished);
@@ -201,8 +201,9 @@ fn a_finished_run_goes_on_only_if_it_is_given_more() {
 
 #[test]
 fn a_fork_takes_another_course_with_another_seed_parameter_or_config() {
-    let trial = Trial::of("[[phase]]\nscript = 'pso'\n[[phase]]\n[[phase.island]]\nscript = 'pso'")
-        .evaluations(1_200);
+    let trial =
+        TestRun::of("[[phase]]\nscript = 'pso'\n[[phase]]\n[[phase.island]]\nscript = 'pso'")
+            .evaluations(1_200);
     let (_, seen) = trial.unbroken();
     for at in [300, 900] {
         let from = seen.checkpoints.iter().rfind(|taken| taken.evaluations <= at).unwrap();
@@ -230,12 +231,12 @@ fn counter(step: &str) -> String {
     )
 }
 
-fn counting(iterations: u64) -> Trial {
-    Trial::script(&counter("this.n += p.by")).iterations(iterations)
+fn counting(iterations: u64) -> TestRun {
+    TestRun::script(&counter("this.n += p.by")).iterations(iterations)
 }
 
-fn set(assignment: &str) -> Deed {
-    Deed::Order(RunCommand::Set(vec![assignment.into()]))
+fn set(assignment: &str) -> OperatorAction {
+    OperatorAction::Order(RunCommand::Set(vec![assignment.into()]))
 }
 
 #[test]
@@ -252,9 +253,9 @@ fn a_parameter_changes_between_two_steps_and_the_state_stays() {
 #[test]
 fn a_broken_edit_is_rolled_back_and_a_mended_one_carries_on() {
     let deeds = vec![
-        ("2", Deed::Edit(counter("this.n += (1"))),
-        ("> my.rhai", Deed::Edit(counter("this.n += 500; this.n /= 0"))),
-        ("halted", Deed::Edit(counter("this.n += 100"))),
+        ("2", OperatorAction::Edit(counter("this.n += (1"))),
+        ("> my.rhai", OperatorAction::Edit(counter("this.n += 500; this.n /= 0"))),
+        ("halted", OperatorAction::Edit(counter("this.n += 100"))),
     ];
     insta::assert_snapshot!(counting(4).transcript(deeds).join("\n"));
 }
@@ -263,17 +264,17 @@ fn a_broken_edit_is_rolled_back_and_a_mended_one_carries_on() {
 fn a_rule_can_be_fired_and_a_phase_skipped() {
     let config = "[[phase]]\nscript = 'my'\nrules = [{ when = 'false', apply = 'jump' }, { when = 'false', apply = 'bad' }]
         [[phase]]\nscript = 'my'\nname = 'next'\nparams = { from = 1000 }";
-    let trial = Trial::of(config)
+    let trial = TestRun::of(config)
         .file("my.rhai", &counter("this.n += p.by"))
         .file("jump.rhai", "fn apply(run, p) { this.n += 50; }")
         .file("bad.rhai", "fn apply(run, p) { this.n = -9; this[\"missing\"] }");
-    let fire = |rule: &str| Deed::Order(RunCommand::Fire(rule.into()));
+    let fire = |rule: &str| OperatorAction::Order(RunCommand::Fire(rule.into()));
     let deeds = vec![
         ("1", fire("jump")),
         ("52", fire("jmp")),
         ("53", fire("bad")),
-        ("54", Deed::Order(RunCommand::Skip)),
-        ("1002", Deed::Stop),
+        ("54", OperatorAction::Order(RunCommand::Skip)),
+        ("1002", OperatorAction::Stop),
     ];
     insta::assert_snapshot!(trial.iterations(100).transcript(deeds).join("\n"));
 }
@@ -282,8 +283,8 @@ fn a_rule_can_be_fired_and_a_phase_skipped() {
 fn a_pause_changes_nothing_and_a_resume_may_grant_other_limits() {
     let pause = |more| {
         vec![
-            ("2", Deed::Order(RunCommand::Pause)),
-            ("> paused", Deed::Order(RunCommand::Resume(more))),
+            ("2", OperatorAction::Order(RunCommand::Pause)),
+            ("> paused", OperatorAction::Order(RunCommand::Resume(more))),
         ]
     };
     let lines = ["1", "2", "halted", "> paused", "going", "> resumed", "3"];
@@ -296,14 +297,17 @@ fn a_pause_changes_nothing_and_a_resume_may_grant_other_limits() {
 
 #[test]
 fn a_stop_ends_on_a_checkpoint_unless_the_step_had_to_be_cut() {
-    let (_, seen) =
-        counting(99).steered(&counting(99).resolve().unwrap(), None, vec![("2", Deed::Stop)]);
+    let (_, seen) = counting(99).steered(
+        &counting(99).resolve().unwrap(),
+        None,
+        vec![("2", OperatorAction::Stop)],
+    );
     assert_eq!(
         seen.checkpoints.last().map(|last| (last.iterations, last.is_finished)),
         Some((2, false))
     );
 
-    let slow = Trial::script(
+    let slow = TestRun::script(
         "fn start(run, p) { this.walk = run.tabu(run.balanced(1)); }
         fn step(run, p) { run.advance(this.walk, 1e12); }",
     );
@@ -340,11 +344,11 @@ fn a_run_keeps_its_metrics_and_a_fork_with_others_measures_again() {
     let config = "objective = 'mine'\nmetrics.mine = { script = 'my' }\n[[phase]]\nscript = 'pso'";
     let script = "fn params() { #{ factor: 1 } }
                   fn measure(schedule, p) { print(\"measured\"); p.factor * schedule.makespan }";
-    let trial = Trial::of(config).file("my.rhai", script).set("pso.size=2").iterations(6);
+    let trial = TestRun::of(config).file("my.rhai", script).set("pso.size=2").iterations(6);
     let recipe = trial.resolve().unwrap();
     let deeds = vec![
-        ("measured", Deed::Edit(script.replace("p.factor", "2"))),
-        ("> a run keeps the `metrics`", Deed::Stop),
+        ("measured", OperatorAction::Edit(script.replace("p.factor", "2"))),
+        ("> the `metrics` and their", OperatorAction::Stop),
     ];
     let (stopped, mut seen) = trial.steered(&recipe, None, deeds);
     assert!(matches!(stopped.ending, EndReason::Stopped));

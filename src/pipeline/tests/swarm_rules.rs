@@ -6,18 +6,18 @@ const SWARMS: [&str; 5] = ["pso", "mpso", "vnpso", "cmpso", "cmpso-em"];
 const SINE: &str =
     "abs(sin(iteration/9)) * machine_flowtime + (1 - abs(sin(iteration/9))) * makespan";
 
-fn config(name: &str, iterations: u64) -> Trial {
-    Trial::of("").with(|trial| trial.request.config = name.into()).iterations(iterations)
+fn config(name: &str, iterations: u64) -> TestRun {
+    TestRun::of("").with(|trial| trial.request.config = name.into()).iterations(iterations)
 }
 
 /// A phase `my` of this script, under an objective whose bound it cannot reach.
-fn swarm(script: &str) -> Trial {
+fn swarm(script: &str) -> TestRun {
     let phase = format!("objective = 'flowtime'\n[[phase]]\nscript = '{script}'\nname = 'my'");
-    Trial::of(&phase).iterations(8)
+    TestRun::of(&phase).iterations(8)
 }
 
 /// Where the swarm has got to.
-fn course(trial: Trial) -> String {
+fn course(trial: TestRun) -> String {
     let ran = trial.run();
     format!("{:?} {:?}", ran.best().objective, ran.progress.plots)
 }
@@ -59,7 +59,7 @@ fn taking_a_papers_rule_or_weights_away_changes_its_run() {
 
 #[test]
 fn the_vote_function_changes_the_search() {
-    let diversity = |trial: Trial| {
+    let diversity = |trial: TestRun| {
         let mut plots =
             trial.file("mine.rhai", "fn one(votes, stall, limit) { 1 }").run().progress.plots;
         plots.truncate(1);
@@ -78,7 +78,7 @@ fn the_vote_function_changes_the_search() {
 fn votes_decay_with_the_stall_down_to_one() {
     let script = "import \"votes\" as votes;
                   fn step(run, p) { for stall in [0, 20, 200] { print(votes::decaying(10, stall, 20)); } }";
-    assert_eq!(Trial::script(script).run().printed(), ["10", "4", "1"]);
+    assert_eq!(TestRun::script(script).run().printed(), ["10", "4", "1"]);
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn shake_kicks_only_dead_velocities_and_no_harder_than_it_may() {
                       let v = this.swarm.v;
                       print(`${(v.slice(0, 60) == 0.4).mean()} ${round(100 * abs(v.slice(60, 120)).greatest())}`);
                   }";
-    let trial = Trial::script(script).set("my.rules=[{ when = 'true', apply = 'shake' }]");
+    let trial = TestRun::script(script).set("my.rules=[{ when = 'true', apply = 'shake' }]");
     assert_eq!(trial.iterations(2).run().printed(), ["1.0 0", "1.0 25"]);
 }
 
@@ -102,11 +102,11 @@ fn mpso_has_the_papers_size_and_costs_what_its_baseline_does() {
 
 #[test]
 fn a_particle_of_the_cooperative_swarms_starts_from_neh() {
-    let neh = Trial::step("print(run.neh().makespan)").run().log.remove(0);
+    let neh = TestRun::step("print(run.neh().makespan)").run().log.remove(0);
     let script = "fn start(run, p) {
         print(run.swarm(2, #{ encoding: \"job_permutation\", seeds: [run.neh()] }).objective.at(0, 0));
     }";
-    assert_eq!(Trial::script(script).run().printed(), [&neh]);
+    assert_eq!(TestRun::script(script).run().printed(), [&neh]);
     for name in ["cmpso-em", "cmpso", "pso-d"] {
         assert!(config(name, 1).run().best().objective <= neh.parse().unwrap());
     }
@@ -127,7 +127,7 @@ fn a_misused_swarm_is_an_error_that_says_what_is_wrong() {
         ("run.swarm(5).x.slice(3, 3)", "the slice's end must be from 4 to 120, not 3"),
         ("let m = run.swarm(5).x; m.beside(m.column_means().pick(1))", "has no row 1"),
     ] {
-        let failure = Trial::step(body).run().failure();
+        let failure = TestRun::step(body).run().failure();
         assert!(failure.starts_with("my.rhai:2:") && failure.contains(cause), "{failure}");
     }
 }

@@ -7,7 +7,7 @@ use crate::shop::testing::{plain_shop, real_shop, seeded};
 #[test]
 fn a_seed_repeats_its_schedule_on_any_number_of_threads() {
     let run = |seed, threads| {
-        let trial = Trial::pso().set("pso.size=45").evaluations(2_000);
+        let trial = TestRun::pso().set("pso.size=45").evaluations(2_000);
         trial.with(|t| (t.request.seed, t.request.threads) = (Some(seed), Some(threads))).run()
     };
     let once = run(1, 1).schedule();
@@ -21,7 +21,7 @@ fn a_seed_repeats_its_schedule_on_any_number_of_threads() {
 #[test]
 fn seed_1_gives_its_golden_values() {
     assert_eq!(
-        Trial::pso().iterations(30).run().improvements,
+        TestRun::pso().iterations(30).run().improvements,
         [249.0, 240.0, 237.0, 236.0, 217.0, 210.0, 199.0]
     );
 }
@@ -30,17 +30,17 @@ fn seed_1_gives_its_golden_values() {
 fn flying_beats_as_many_random_draws() {
     let random = "fn start(run, p) { this.s = run.swarm(30); }
                   fn step(run, p) { let s = this.s; s.x = s.random(); run.evaluate(s); }";
-    let objective = |trial: Trial| {
+    let objective = |trial: TestRun| {
         let trial = trial.with(|trial| trial.request.objective = Some("total_workload".into()));
         trial.evaluations(6_000).run().best().objective
     };
-    assert!(objective(Trial::pso()) < 0.95 * objective(Trial::script(random)));
+    assert!(objective(TestRun::pso()) < 0.95 * objective(TestRun::script(random)));
 }
 
 #[test]
 fn every_setting_rule_and_schedule_changes_the_run() {
-    let end = |trial: Trial| trial.iterations(120).run().progress.plots;
-    let plain = end(Trial::pso());
+    let end = |trial: TestRun| trial.iterations(120).run().progress.plots;
+    let plain = end(TestRun::pso());
     for setting in [
         "pso.inertia=0.9 - 0.5*progress",
         "pso.rules=[{ when = 'stall >= 10', apply = 'shake' }]",
@@ -57,10 +57,10 @@ fn every_setting_rule_and_schedule_changes_the_run() {
         "pso.machine_keys=smallest",
         "pso.indexing=place",
     ] {
-        assert_ne!(end(Trial::pso().set(setting)), plain, "{setting}");
+        assert_ne!(end(TestRun::pso().set(setting)), plain, "{setting}");
     }
     assert_eq!(
-        end(Trial::pso().set("pso.rules=[{ when = 'stall > 999', apply = 'shake' }]")),
+        end(TestRun::pso().set("pso.rules=[{ when = 'stall > 999', apply = 'shake' }]")),
         plain
     );
 }
@@ -70,7 +70,7 @@ fn the_leader_is_chosen_afresh_when_the_objective_moves() {
     let script = "fn start(run, p) { this.s = run.swarm(30); }
                   fn step(run, p) { print(this.s.leader.sum()); }";
     let leaders = |objective: &str| {
-        Trial::script(script).set(&format!("my.objective={objective}")).iterations(2).run().log
+        TestRun::script(script).set(&format!("my.objective={objective}")).iterations(2).run().log
     };
     let (first, second) = (leaders("makespan").remove(0), leaders("-makespan").remove(0));
     assert_ne!(first, second);
@@ -79,7 +79,7 @@ fn the_leader_is_chosen_afresh_when_the_objective_moves() {
 
 #[test]
 fn the_runs_best_is_judged_by_the_runs_objective() {
-    let ran = Trial::pso().set("pso.objective=-makespan").iterations(20).run();
+    let ran = TestRun::pso().set("pso.objective=-makespan").iterations(20).run();
     assert_eq!(ran.best().objective, ran.best().metrics[crate::shop::Metric::Makespan]);
     assert!(ran.improvements.is_sorted_by(|a, b| a > b));
     assert!(ran.progress.current.unwrap() > ran.best().objective);
@@ -92,7 +92,8 @@ fn every_built_in_config_solves_any_shop() {
     {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng)] {
             let count = shop.operations.len();
-            let trial = Trial::of("").with(|t| (t.request.config, t.shop) = (config.into(), shop));
+            let trial =
+                TestRun::of("").with(|t| (t.request.config, t.shop) = (config.into(), shop));
             assert_eq!(trial.evaluations(300).run().schedule().placements.len(), count);
         }
     }
@@ -100,7 +101,7 @@ fn every_built_in_config_solves_any_shop() {
 
 #[test]
 fn matrices_are_values_and_swarms_are_handles() {
-    let ran = Trial::step(
+    let ran = TestRun::step(
         "this.s = run.swarm(4);
          let s = this.s;
          s.v = 2;

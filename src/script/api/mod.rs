@@ -1,4 +1,4 @@
-//! Registers native functions together with the words that describe them, so that the reference,
+//! Registers native functions together with their descriptions, so that the reference,
 //! the editor definitions and the completions of `repl` cannot drift from the engine.
 
 mod blocks;
@@ -46,8 +46,8 @@ impl ApiBuilder {
     pub fn block<B: SearchBlock>(&mut self) -> &mut Engine {
         self.natives.add_block::<B>();
         self.named::<BlockHandle<B>>(B::NAME)
-            .register_fn("to_string", in_brief::<B>)
-            .register_fn("to_debug", in_brief::<B>)
+            .register_fn("to_string", describe_block::<B>)
+            .register_fn("to_debug", describe_block::<B>)
     }
 
     /// Lets scripts hold values of this type, and keep them in `this`.
@@ -82,7 +82,7 @@ impl ApiBuilder {
         self.describe(usage, about)
     }
 
-    /// Another form of the last function, which its words cover too.
+    /// Another form of the last function, which shares its description.
     pub fn overload<
         A: 'static,
         const N: usize,
@@ -128,7 +128,7 @@ impl ApiBuilder {
         self
     }
 
-    /// Words for what was registered on the engine itself: operators, indexers and families.
+    /// Describes what was registered on the engine itself: operators, indexers and families.
     pub fn describe(&mut self, usage: &str, about: &'static str) -> &mut Self {
         let usages = vec![usage.into()];
         self.entries().push(ApiEntry { usages, about, assignable: false, options: &[] });
@@ -145,7 +145,7 @@ impl ApiBuilder {
 }
 
 /// As in `Swarm (size 30, best 412)`.
-fn in_brief<B: SearchBlock>(handle: BlockHandle<B>) -> String {
+fn describe_block<B: SearchBlock>(handle: BlockHandle<B>) -> String {
     let figures = handle.with(|block, context| block.figures(context));
     let figures = figures.iter().map(|(name, value)| format!("{name} {}", significant(*value, 6)));
     match Vec::from_iter(figures).join(", ") {

@@ -1,4 +1,4 @@
-//! What an engine offers to scripts: the names that it knows, and the words that describe them.
+//! What an engine offers to scripts: the names that it knows, and their descriptions.
 
 use std::any::TypeId;
 use std::collections::{BTreeMap, BTreeSet};

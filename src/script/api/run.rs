@@ -74,7 +74,7 @@ impl RunHandle {
         Self(Rc::new((RefCell::new(context), RefCell::new(board))))
     }
 
-    /// Let go of it before calling back into a script.
+    /// Drop it before calling back into a script.
     pub fn context(&self) -> RefMut<'_, Context> {
         self.0.0.borrow_mut()
     }
@@ -96,7 +96,7 @@ impl RunHandle {
         }
     }
 
-    /// For a host that has not been used yet.
+    /// For a handle that has not been used yet.
     pub fn restore(&self, saved: &SavedRunHandle) {
         let (mut context, mut board) = (self.context(), self.board());
         (context.streams, board.rng) = (saved.streams.clone(), saved.rng.clone());
@@ -106,7 +106,7 @@ impl RunHandle {
     }
 
     /// What an island begins with: the run's solutions, and random numbers and a count of its own.
-    pub fn offshoot(&self) -> SavedRunHandle {
+    pub fn for_island(&self) -> SavedRunHandle {
         let saved = SavedRunHandle { evaluations: 0, plots: Vec::new(), ..self.save() };
         saved.reseeded(&mut self.context().streams)
     }
@@ -117,7 +117,7 @@ impl RunHandle {
     }
 
     /// Logs what the config's own metrics have printed, and fails if one of them has.
-    pub fn hear_metrics(&self) -> crate::error::Result<()> {
+    pub fn collect_metric_output(&self) -> crate::error::Result<()> {
         let problem = Arc::clone(&self.context().problem);
         let Some(metrics) = problem.custom() else { return Ok(()) };
         metrics.take_log().iter().for_each(|line| self.print(line));

@@ -41,9 +41,11 @@ pub fn calls(
         // A script's function takes its receiver as `this`, and a native one as an argument.
         match bad_call(call, &[(own, 0), (native, receivers)]) {
             Some(error) if own.has(&call.name) => Some((error, at)),
-            Some(error) if call.args.is_empty() && ["min", "max"].contains(&&*call.name) => {
-                Some((error.help("a matrix's extremes are its `least()` and `greatest()`"), at))
-            }
+            Some(error) if call.args.is_empty() && ["min", "max"].contains(&&*call.name) => Some((
+                error
+                    .help("for a matrix's smallest or largest cell, use `least()` or `greatest()`"),
+                at,
+            )),
             Some(error) => Some((with_usages(error, &call.name, reference), at)),
             None if own.has(&call.name) => None,
             None => bad_option(call, reference),

@@ -89,12 +89,12 @@ impl DataFlow {
                 true
             });
         }
-        flow.doubt_unseen_arguments();
+        flow.mark_unseen_arguments();
         flow
     }
 
     /// An argument that no call was seen to give may be anything, whatever else is bound to it.
-    fn doubt_unseen_arguments(&mut self) {
+    fn mark_unseen_arguments(&mut self) {
         for (owner, names) in std::mem::take(&mut self.arguments) {
             for name in &names[self.passed.get(&owner).copied().unwrap_or(0)..] {
                 self.bind(&owner, name, ValueSource::Unknown);

@@ -12,7 +12,7 @@ use crate::script::api::ApiReference;
 use crate::script::language::place_at;
 use crate::text::closest;
 
-/// What papers call a swarm's properties, and what we do.
+/// The names that papers use for a swarm's properties, and ours.
 const SYNONYMS: [(&str, &str); 5] = [
     ("gbest", "global_best"),
     ("lbest", "leader"),
@@ -29,7 +29,7 @@ pub struct CheckedScript<'a> {
     pub defaults: &'a Map,
 }
 
-/// Checks scripts that share one `this`. If they are `all` that do, it holds only what they set.
+/// Checks scripts that share one `this`. If `all` of them are given, it holds only what they set.
 pub fn properties(scripts: &[CheckedScript], all: bool, reference: &ApiReference) -> Result<()> {
     let flow = DataFlow::of(&Vec::from_iter(scripts.iter().map(|script| script.tree)));
     let types = InferredTypes::infer(&flow, reference);
@@ -80,7 +80,7 @@ fn unset(name: &str, flow: &DataFlow, phase: CheckedScript) -> Option<Error> {
     (!flow.fields.contains(name)).then(|| {
         let remedy = match closest(name, flow.fields.iter().map(String::as_str)) {
             Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("`{}` would have to set it in `start`", phase.source.name),
+            None => format!("`{}` must set it in `start`", phase.source.name),
         };
         Error::input(format!("nothing sets `this.{name}`")).help(remedy)
     })

@@ -30,7 +30,7 @@ pub fn layout(tree: &AST, source: &Source) -> Result<()> {
     let is_stray = |statement: &&Stmt| !matches!(statement, Stmt::Import(..) | Stmt::Noop(_));
     if let Some(stray) = tree.statements().iter().find(is_stray) {
         return Err(place_at(source, stray.position())
-            .error("only functions and imports may stand at the top of a script")
+            .error("a script may have only functions and imports at its top level")
             .help("put constants in `params`, and work in `start` or `step`"));
     }
     first_error(&tree.clone_functions_only(), source, |node| match node {

@@ -1,4 +1,4 @@
-//! The types of variables, as far as they are beyond doubt.
+//! The types of variables, where they are certain.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! Rhai's errors in our words, each at its place in its file.
+//! Rhai's errors, reworded, each at its place in its file.
 
 use rhai::{Dynamic, EvalAltResult, Map, ParseError, ParseErrorType, Position};
 
@@ -72,12 +72,15 @@ pub fn explain(mut fault: EvalAltResult, place: &SourcePlace, reference: &ApiRef
         EvalAltResult::ErrorDotExpr(message, _) => bad_property(&message, reference),
         EvalAltResult::ErrorFunctionNotFound(signature, _) => {
             let name = signature.split(' ').next().unwrap_or_default();
-            let error = format!("no function takes these arguments: {}", in_our_types(&signature));
+            let error = format!(
+                "no function takes these arguments: {}",
+                with_script_type_names(&signature)
+            );
             let error = with_usages(Error::input(error), name, reference);
-            matrix_idiom(&signature).into_iter().fold(error, Error::help)
+            matrix_hint(&signature).into_iter().fold(error, Error::help)
         }
         EvalAltResult::ErrorIndexingType(of, _) if of.starts_with("Matrix") => {
-            Error::input("a matrix has no `[…]`")
+            Error::input("a matrix cannot be indexed with `[…]`")
                 .help("read it with `at`, `pick` or `slice`, and change cells with `select`")
         }
         EvalAltResult::ErrorFor(_) => Error::input("`for` needs an array or a range")
@@ -101,23 +104,23 @@ pub fn explain(mut fault: EvalAltResult, place: &SourcePlace, reference: &ApiRef
                 .help("look for a function that calls itself without end")
         }
         EvalAltResult::ErrorDataTooLarge(..) => too_large(),
-        EvalAltResult::ErrorDataRace(..) => Error::input(
-            "a closure uses the variable that its call begins with",
-        )
-        .help("make two steps of it: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`"),
+        EvalAltResult::ErrorDataRace(..) => {
+            Error::input("a closure cannot use the variable that the method is called on")
+                .help("split it in two: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`")
+        }
         other => Error::input(in_lower_case(&other.to_string())),
     })
 }
 
 /// What was probably meant by a call on a matrix that no function takes.
-fn matrix_idiom(signature: &str) -> Option<&'static str> {
+fn matrix_hint(signature: &str) -> Option<&'static str> {
     let (name, arguments) = signature.split_once(' ').filter(|_| signature.contains("Matrix"))?;
     Some(match name {
         "^" => "write `**` for a power",
         "len" => "its size is `rows` and `columns`",
         "+" if arguments == "(Matrix)" => "a `;` in the line above may have cut the equation short",
         _ if arguments.contains("Solution") => {
-            "a solution is no position: the swarm's best position is its `global_best`"
+            "a solution is not a position; the swarm's best position is `global_best`"
         }
         _ => return None,
     })
@@ -140,9 +143,9 @@ fn bad_property(message: &str, reference: &ApiReference) -> Error {
         return Error::input(in_lower_case(message));
     };
     let Some(of) = reference.type_named(owner) else {
-        let owner = in_our_types(owner);
+        let owner = with_script_type_names(owner);
         let error = Error::input(format!("a value of type `{owner}` has no property `{name}`"));
-        let remedy = "`()` stands for nothing, as `run.best` does before the first solution";
+        let remedy = "`()` means no value; `run.best` is `()` until there is a solution";
         return if owner == "()" { error.help(remedy) } else { error };
     };
     unknown_property(name, of, reference).unwrap_or_else(|| {
@@ -150,7 +153,9 @@ fn bad_property(message: &str, reference: &ApiReference) -> Error {
         let may_be = usages.any(|(usage, _, entry)| usage.is_of(owner) && entry.assignable);
         Error::input(match assigned {
             [] => format!("`{name}` of `{owner}` cannot be read"),
-            [value, ..] if may_be => format!("`{name}` cannot be a `{}`", in_our_types(value)),
+            [value, ..] if may_be => {
+                format!("`{name}` cannot be a `{}`", with_script_type_names(value))
+            }
             _ => format!("`{name}` of `{owner}` cannot be assigned"),
         })
     })
@@ -170,7 +175,7 @@ pub fn refused_parameter(error: &Error, place: &SourcePlace, params: &Map) -> Op
 }
 
 /// Rhai names some types as Rust does.
-fn in_our_types(text: &str) -> String {
+fn with_script_type_names(text: &str) -> String {
     (text.replace("&str | ImmutableString | String", "string"))
         .replace("i64", "integer")
         .replace("f64", "float")

@@ -76,7 +76,9 @@ pub fn resolve(
         let found = library.find(&BuiltInFiles::SCRIPTS, name, Some(document));
         let found = found.map_err(|error| place.mark(error))?;
         if importers.contains(&&found) {
-            return Err(place.error(format!("importing `{name}` here makes a circle")));
+            return Err(place.error(format!(
+                "importing `{name}` here would make the scripts import each other"
+            )));
         }
         if importers.len() > MAX_DEPTH {
             return Err(place.error(format!("imports are nested more than {MAX_DEPTH} deep")));
@@ -93,13 +95,13 @@ pub fn resolve(
 fn confined_name<'a>(path: &'a Expr, place: &SourcePlace) -> Result<&'a str> {
     match path {
         Expr::StringConstant(name, _) if !name.contains(['/', '\\', '.']) => Ok(name),
-        _ => Err(place.error("`import` takes the bare name of a script").help(
+        _ => Err(place.error("`import` takes a script's name, without folder or extension").help(
             "`import \"moves\" as moves;` finds `moves.rhai` beside this file, or a built-in script",
         )),
     }
 }
 
-/// Makes the imports known for good, to text that is run from its top.
+/// Registers the imports in the engine, for the repl and for scenario scripts.
 pub fn install(runtime: &mut ScriptEngine, imports: &[ImportedModule]) {
     for import in imports {
         runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));

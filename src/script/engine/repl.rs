@@ -76,7 +76,8 @@ impl ReplSession {
         let source = Source::new(NAME, self.transcript.as_str());
         let whole = SourcePlace::new(&source, start..start + input.len());
         if ["+ ", "- "].iter().any(|sign| input.trim_start().starts_with(sign)) {
-            let error = whole.error("the line before was whole, so this one does not continue it");
+            let error =
+                whole.error("the previous line was complete, so this line does not continue it");
             return Err(error.help("end that line with the operator, or open a parenthesis"));
         }
 

@@ -1,6 +1,6 @@
 //! A script's `this` as a checkpoint holds it.
 //!
-//! Rhai's own serialisation would turn a native value into its type's name, in silence.
+//! Rhai's own serialisation would turn a native value into its type's name, without an error.
 
 use std::collections::BTreeMap;
 
@@ -66,7 +66,7 @@ impl ScriptEngine {
             (known.restore)(data, &self.host)
         };
         let natives: Vec<_> = saved.natives.iter().map(native).collect::<Result<_>>()?;
-        Ok(ScriptState(saved.this.revived(&natives)))
+        Ok(ScriptState(saved.this.to_dynamic(&natives)))
     }
 }
 
@@ -110,7 +110,7 @@ impl StateSaver<'_> {
 }
 
 impl SavedValue {
-    fn revived(&self, natives: &[Dynamic]) -> Dynamic {
+    fn to_dynamic(&self, natives: &[Dynamic]) -> Dynamic {
         match self {
             Self::Unit => Dynamic::UNIT,
             Self::Bool(flag) => (*flag).into(),
@@ -119,10 +119,10 @@ impl SavedValue {
             Self::Char(character) => (*character).into(),
             Self::Text(text) => text.into(),
             Self::Array(items) => {
-                Array::from_iter(items.iter().map(|item| item.revived(natives))).into()
+                Array::from_iter(items.iter().map(|item| item.to_dynamic(natives))).into()
             }
             Self::Map(entries) => Map::from_iter(
-                entries.iter().map(|(key, item)| (key.into(), item.revived(natives))),
+                entries.iter().map(|(key, item)| (key.into(), item.to_dynamic(natives))),
             )
             .into(),
             Self::Native(index) => natives.get(*index).cloned().unwrap_or_default(),

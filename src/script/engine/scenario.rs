@@ -22,7 +22,7 @@ pub struct ScenarioScript {
     sources: Vec<Source>,
 }
 
-/// What a native function returns to end an errand. No `try` catches it.
+/// What a native function returns to end a scenario script. No `try` catches it.
 pub fn cut_short() -> Box<EvalAltResult> {
     Box::new(EvalAltResult::ErrorTerminated(Dynamic::UNIT, Position::NONE))
 }

@@ -172,7 +172,7 @@ impl Script {
         let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
         let called = self.enter(runtime, entry, Some(&mut state.0), arguments);
         // A metric's fault comes first, since it may be the cause of any other.
-        let called = runtime.host.hear_metrics().and(called)?;
+        let called = runtime.host.collect_metric_output().and(called)?;
         runtime.check(state).map_err(|error| entry.place.mark(error))?;
         Ok(called)
     }
@@ -215,7 +215,9 @@ impl Script {
                 Err(place.mark(endless_call()).help("look for a loop without an end"))
             }
             (Some(AbortReason::OutOfBudget), _) => {
-                Ok(CallResult::Dropped(place.error("an unfinished step was dropped here")))
+                Ok(CallResult::Dropped(place.error(
+                    "the run reached its limit or was stopped, so the step was dropped here",
+                )))
             }
         }
     }
@@ -264,7 +266,7 @@ impl MetricScript {
         Ok(entry.map(|entry| Self { script, entry }))
     }
 
-    /// The runtime must be one that serves no phase.
+    /// The engine must not be one that a phase uses.
     pub fn call(&self, runtime: &ScriptEngine, schedule: ScheduleView, params: Map) -> Result<f64> {
         runtime.host.context().budget.interrupt.deadline = Some(Instant::now() + MAX_TIME);
         let (place, arguments) = (&self.entry.place, [Dynamic::from(schedule), params.into()]);

@@ -6,7 +6,7 @@ use rhai::{Dynamic, Engine};
 
 use crate::script::api::{ApiBuilder, ApiReference, NativeTypes, RunHandle};
 use crate::script::bindings;
-use crate::script::language::{Ticker, Watchdog, check_memory, rhai_engine};
+use crate::script::language::{CoarseClock, Watchdog, check_memory, rhai_engine};
 
 pub struct ScriptEngine {
     pub(super) engine: Engine,
@@ -28,7 +28,7 @@ impl ScriptEngine {
 
         let watchdog = Rc::<Watchdog>::default();
         let (dog, watched) = (Rc::clone(&watchdog), host.clone());
-        let ticker = Ticker::new();
+        let ticker = CoarseClock::new();
         engine.on_progress(move |_| {
             let has_ticked = ticker.has_ticked();
             let out_of_memory = || has_ticked.then(check_memory)?.err().map(Dynamic::from);

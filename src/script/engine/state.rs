@@ -33,21 +33,29 @@ pub struct BlockSummary {
 impl ScriptEngine {
     /// Refuses, by name, whatever could not be written down and read back.
     pub(super) fn check(&self, state: &ScriptState) -> Result<()> {
-        let mut is_plain = |value: &Dynamic| is_scalar(value) || self.natives.of(value).is_some();
-        leaves(&state.0, 0, &mut is_plain).map_err(|UnsavableValue { path, what }| {
-            Error::input(format!("`this{path}` holds {what}, which cannot be kept between steps"))
-                .help("keep numbers, strings, arrays, maps, matrices, solutions and blocks")
+        each_value(&state.0, StatePath::Top, 0, &mut |path, value| {
+            let what = match () {
+                _ if is_scalar(value) || self.natives.of(value).is_some() => return Ok(()),
+                _ if value.is_array() || value.is_map() => {
+                    format!("data nested more than {MAX_DEPTH} deep")
+                }
+                _ if value.is_fnptr() => "a closure or function pointer".into(),
+                _ if value.is::<RunHandle>() => "`run`".into(),
+                _ if value.is::<std::rc::Rc<dyn SteppedStrategy>>() => "a strategy".into(),
+                _ => format!("a value of type `{}`", short_type_name(value)),
+            };
+            Err(Error::input(format!(
+                "`this{path}` holds {what}, which cannot be kept between steps"
+            ))
+            .help("keep numbers, strings, arrays, maps, matrices, solutions and blocks"))
         })
     }
 
     /// The solutions that the state holds, with up to `most` from each block.
     pub fn solutions(&self, state: &ScriptState, most: usize) -> Vec<Arc<Solution>> {
         let mut solutions = Vec::new();
-        // What is nested too deep to reach has already failed the check.
-        let _ = leaves(&state.0, 0, &mut |value| {
-            let native = self.natives.of(value);
-            solutions.extend(native.into_iter().flat_map(|native| (native.solutions)(value, most)));
-            true
+        self.each_native(state, |_, native, value| {
+            solutions.extend((native.solutions)(value, most))
         });
         solutions
     }
@@ -61,7 +69,7 @@ impl ScriptEngine {
         let mut summaries = Vec::new();
         self.each_block(state, |path, kind, block, value| {
             if summaries.len() < MAX_SUMMARIES {
-                let path = printable(path.trim_start_matches('.')).into_owned();
+                let path = printable(path.to_string().trim_start_matches('.')).into_owned();
                 summaries.push(BlockSummary { path, kind, figures: (block.figures)(value) });
             }
         });
@@ -72,32 +80,27 @@ impl ScriptEngine {
     fn each_block(
         &self,
         state: &ScriptState,
-        mut visit: impl FnMut(&str, &'static str, &BlockOperations, &Dynamic),
+        mut visit: impl FnMut(StatePath, &'static str, &BlockOperations, &Dynamic),
     ) {
         let mut seen = BTreeSet::new();
-        with_paths(&state.0, "", 0, &mut |path, value| {
-            if let Some(NativeType { name, block: Some(block), .. }) = self.natives.of(value)
-                && seen.insert((block.identity)(value))
+        self.each_native(state, |path, native, value| {
+            if let Some(block) =
+                native.block.as_ref().filter(|it| seen.insert((it.identity)(value)))
             {
-                visit(path, name, block, value);
+                visit(path, native.name, block, value);
             }
         });
     }
-}
 
-/// Visits each native value with its path, such as `.walks[2]`.
-fn with_paths(value: &Dynamic, path: &str, depth: usize, visit: &mut impl FnMut(&str, &Dynamic)) {
-    let is_worth_a_path = |item: &Dynamic| depth <= MAX_DEPTH && !is_scalar(item);
-    if let Some(map) = value.read_lock::<Map>() {
-        for (key, item) in map.iter().filter(|(_, item)| is_worth_a_path(item)) {
-            with_paths(item, &format!("{path}.{key}"), depth + 1, visit);
-        }
-    } else if let Some(array) = value.read_lock::<Array>() {
-        for (index, item) in array.iter().enumerate().filter(|(_, item)| is_worth_a_path(item)) {
-            with_paths(item, &format!("{path}[{index}]"), depth + 1, visit);
-        }
-    } else {
-        visit(path, value);
+    fn each_native(
+        &self,
+        state: &ScriptState,
+        mut visit: impl FnMut(StatePath, &NativeType, &Dynamic),
+    ) {
+        let _ = each_value(&state.0, StatePath::Top, 0, &mut |path, value| {
+            self.natives.of(value).into_iter().for_each(|native| visit(path, native, value));
+            Ok(())
+        });
     }
 }
 
@@ -106,41 +109,41 @@ fn is_scalar(value: &Dynamic) -> bool {
     is_number || value.is_bool() || value.is_string() || value.is_char() || value.is_unit()
 }
 
-struct UnsavableValue {
-    path: String,
-    what: String,
+/// Where a value lies within `this`, shown as `.walks[2]`.
+#[derive(Clone, Copy)]
+enum StatePath<'a> {
+    Top,
+    Key(&'a Self, &'a str),
+    Index(&'a Self, usize),
 }
 
-/// Visits all that is neither an array nor a map, until something is not accepted.
-fn leaves(
+impl std::fmt::Display for StatePath<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Top => Ok(()),
+            Self::Key(holder, key) => write!(f, "{holder}.{key}"),
+            Self::Index(holder, index) => write!(f, "{holder}[{index}]"),
+        }
+    }
+}
+
+/// Visits what the arrays and maps hold, and any of them that is nested too deep to be entered.
+fn each_value(
     value: &Dynamic,
+    path: StatePath,
     depth: usize,
-    accept: &mut impl FnMut(&Dynamic) -> bool,
-) -> Result<(), UnsavableValue> {
-    let refuse = |what: String| Err(UnsavableValue { path: String::new(), what });
-    let under = |step: String, inner: UnsavableValue| UnsavableValue {
-        path: step + inner.path.as_str(),
-        ..inner
-    };
-    if depth > MAX_DEPTH {
-        refuse(format!("data nested more than {MAX_DEPTH} deep"))
-    } else if let Some(map) = value.read_lock::<Map>() {
+    visit: &mut impl FnMut(StatePath, &Dynamic) -> Result<()>,
+) -> Result<()> {
+    if let Some(map) = value.read_lock::<Map>().filter(|_| depth <= MAX_DEPTH) {
         map.iter().try_for_each(|(key, item)| {
-            leaves(item, depth + 1, accept).map_err(|inner| under(format!(".{key}"), inner))
+            each_value(item, StatePath::Key(&path, key), depth + 1, visit)
         })
-    } else if let Some(array) = value.read_lock::<Array>() {
-        array.iter().enumerate().try_for_each(|(index, item)| {
-            leaves(item, depth + 1, accept).map_err(|inner| under(format!("[{index}]"), inner))
+    } else if let Some(array) = value.read_lock::<Array>().filter(|_| depth <= MAX_DEPTH) {
+        let mut items = array.iter().enumerate();
+        items.try_for_each(|(at, item)| {
+            each_value(item, StatePath::Index(&path, at), depth + 1, visit)
         })
-    } else if accept(value) {
-        Ok(())
-    } else if value.is_fnptr() {
-        refuse("a closure or function pointer".into())
-    } else if value.is::<RunHandle>() {
-        refuse("`run`".into())
-    } else if value.is::<std::rc::Rc<dyn SteppedStrategy>>() {
-        refuse("a strategy".into())
     } else {
-        refuse(format!("a value of type `{}`", short_type_name(value)))
+        visit(path, value)
     }
 }

@@ -19,7 +19,7 @@ use crate::search::{Level, Measures};
 pub struct Expression {
     term: Arc<ExpressionNode>,
     kind: ExpressionKind,
-    pace: ChangeRate,
+    rate: ChangeRate,
     uses_metrics: bool,
     place: SourcePlace,
 }
@@ -31,15 +31,15 @@ impl Expression {
         place: &SourcePlace,
         vocabulary: impl Into<AllowedNames<'a>>,
     ) -> Result<Self> {
-        let ParsedExpression { term, kind, pace, uses_metrics } =
+        let ParsedExpression { term, kind, rate, uses_metrics } =
             parse_expression(text, place, vocabulary.into())?;
         let place = place.narrow(text, 0..text.len());
-        Ok(Self { term: Arc::new(term), kind, pace, uses_metrics, place })
+        Ok(Self { term: Arc::new(term), kind, rate, uses_metrics, place })
     }
 
     pub fn constant(value: f64, kind: ExpressionKind, place: &SourcePlace) -> Self {
         let term = Arc::new(ExpressionNode::Constant(value));
-        Self { term, kind, pace: ChangeRate::Run, uses_metrics: false, place: place.clone() }
+        Self { term, kind, rate: ChangeRate::Run, uses_metrics: false, place: place.clone() }
     }
 
     pub fn kind(&self) -> ExpressionKind {
@@ -57,12 +57,12 @@ impl Expression {
 
     /// Whether it can change from one step to the next.
     pub fn moves(&self) -> bool {
-        self.pace == ChangeRate::Step
+        self.rate == ChangeRate::Step
     }
 
     /// Whether it is the same for the whole run.
-    pub fn is_settled(&self) -> bool {
-        self.pace == ChangeRate::Run
+    pub fn is_constant(&self) -> bool {
+        self.rate == ChangeRate::Run
     }
 
     pub fn uses_metrics(&self) -> bool {
@@ -83,13 +83,13 @@ impl Expression {
         range: RangeInclusive<u64>,
     ) -> Result<u64> {
         let (count, (least, most)) = (self.value(variables)?.round(), range.into_inner());
-        if !self.is_settled() && (0.0..least as f64).contains(&count) {
+        if !self.is_constant() && (0.0..least as f64).contains(&count) {
             // A share of a small `effort` may round to nothing, which is no fault of the config.
             Ok(least)
         } else if count < least as f64 {
-            Err(self.place.error(format!("{name} is at least {least}, not {count}")))
+            Err(self.place.error(format!("{name} must be at least {least}, not {count}")))
         } else if count > most as f64 {
-            Err(self.place.error(format!("{name} is at most {most}, not {count}")))
+            Err(self.place.error(format!("{name} must be at most {most}, not {count}")))
         } else {
             Ok(count as u64)
         }
@@ -97,7 +97,7 @@ impl Expression {
 
     /// If it is a weighted sum that moves, the weight of each metric that it ever depends on.
     pub fn moving_weights(&self, now: &RunVariables) -> Vec<(String, f64)> {
-        // A weight may be 0 just now, but hardly at an odd moment as well.
+        // A weight may be 0 just now, so it is also worked out at an arbitrary moment.
         let odd = RunVariables { progress: 0.437, iteration: 37, stall: 7, ..*now };
         let sums = self.term.linear(now).zip(self.term.linear(&odd)).filter(|_| self.moves());
         let Some((now, odd)) = sums else { return Vec::new() };
@@ -135,13 +135,13 @@ impl Expression {
 
 impl Setting {
     /// A number or a condition, given outright or as the text of an expression.
-    pub fn expression(&self, kind: ExpressionKind, pace: ChangeRate) -> Result<Expression> {
+    pub fn expression(&self, kind: ExpressionKind, rate: ChangeRate) -> Result<Expression> {
         let constant = |value| Ok(Expression::constant(value, kind, &self.place));
         match (&self.value, kind) {
             (SettingValue::Number(number), ExpressionKind::Number) => constant(*number),
             (SettingValue::Bool(flag), ExpressionKind::Condition) => constant((*flag).into()),
             (SettingValue::Text(text), _) => {
-                Expression::parse(text, &self.place, pace)?.of_kind(kind)
+                Expression::parse(text, &self.place, rate)?.of_kind(kind)
             }
             (_, ExpressionKind::Number) => Err(self.is_not("a number or an expression")),
             (_, ExpressionKind::Condition) => Err(self.is_not("true, false or a condition")),
@@ -175,7 +175,7 @@ mod tests {
 
     fn parse(text: &str) -> Result<Expression> {
         let place = SourcePlace::whole(&Source::new("x", text));
-        Expression::parse(text, &place, AllowedNames { pace: ChangeRate::Step, metrics: Some(&[]) })
+        Expression::parse(text, &place, AllowedNames { rate: ChangeRate::Step, metrics: Some(&[]) })
     }
 
     #[test]

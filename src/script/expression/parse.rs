@@ -17,14 +17,14 @@ const MAX_LENGTH: usize = 2_000;
 #[derive(Clone, Copy, Debug)]
 pub struct AllowedNames<'a> {
     /// The variables that change at most this often.
-    pub pace: ChangeRate,
+    pub rate: ChangeRate,
     /// In an objective: the built-in metrics, and these of the config's own.
     pub metrics: Option<&'a [String]>,
 }
 
 impl From<ChangeRate> for AllowedNames<'_> {
-    fn from(pace: ChangeRate) -> Self {
-        Self { pace, metrics: None }
+    fn from(rate: ChangeRate) -> Self {
+        Self { rate, metrics: None }
     }
 }
 
@@ -32,7 +32,7 @@ impl From<ChangeRate> for AllowedNames<'_> {
 pub struct ParsedExpression {
     pub term: ExpressionNode,
     pub kind: ExpressionKind,
-    pub pace: ChangeRate,
+    pub rate: ChangeRate,
     pub uses_metrics: bool,
 }
 
@@ -51,12 +51,12 @@ pub fn parse_expression(
     parser.set_optimization_level(OptimizationLevel::None);
     parser.set_max_expr_depths(MAX_DEPTH, MAX_DEPTH);
     let mut translator =
-        ExpressionParser { text, place, vocabulary, pace: ChangeRate::Run, metrics: false };
+        ExpressionParser { text, place, vocabulary, rate: ChangeRate::Run, metrics: false };
     let tree = parser
         .compile_expression(text)
         .map_err(|error| translator.place(error.1).mark(syntax_error(&error.0)))?;
     let (term, kind) = translator.block(tree.statements(), Position::START)?;
-    Ok(ParsedExpression { term, kind, pace: translator.pace, uses_metrics: translator.metrics })
+    Ok(ParsedExpression { term, kind, rate: translator.rate, uses_metrics: translator.metrics })
 }
 
 pub fn wrong_kind(place: &SourcePlace, expected: ExpressionKind) -> Error {
@@ -74,16 +74,16 @@ struct ExpressionParser<'a> {
     text: &'a str,
     place: &'a SourcePlace,
     vocabulary: AllowedNames<'a>,
-    /// The quickest pace of the variables met so far.
-    pace: ChangeRate,
+    /// The fastest rate of change of the variables met so far.
+    rate: ChangeRate,
     /// Whether a metric was met.
     metrics: bool,
 }
 
-type TypedTerm = (ExpressionNode, ExpressionKind);
+type TypedNode = (ExpressionNode, ExpressionKind);
 
 impl ExpressionParser<'_> {
-    fn block(&mut self, statements: &[Stmt], at: Position) -> Result<TypedTerm> {
+    fn block(&mut self, statements: &[Stmt], at: Position) -> Result<TypedNode> {
         match statements {
             [Stmt::Expr(expression)] => self.any(expression),
             [Stmt::FnCall(call, at)] => self.call(call, *at),
@@ -93,7 +93,7 @@ impl ExpressionParser<'_> {
         }
     }
 
-    fn any(&mut self, expression: &Expr) -> Result<TypedTerm> {
+    fn any(&mut self, expression: &Expr) -> Result<TypedNode> {
         match expression {
             Expr::IntegerConstant(value, _) => {
                 Ok((ExpressionNode::Constant(*value as f64), ExpressionKind::Number))
@@ -149,7 +149,7 @@ impl ExpressionParser<'_> {
         })
     }
 
-    fn choice(&mut self, choice: &FlowControl, at: Position) -> Result<TypedTerm> {
+    fn choice(&mut self, choice: &FlowControl, at: Position) -> Result<TypedNode> {
         if choice.branch.is_empty() {
             return Err(self.place(at).error("this `if` needs an `else`"));
         }
@@ -162,7 +162,7 @@ impl ExpressionParser<'_> {
         Ok((ExpressionNode::Choice(Box::new([condition, then, otherwise])), kind))
     }
 
-    fn call(&mut self, call: &FnCallExpr, at: Position) -> Result<TypedTerm> {
+    fn call(&mut self, call: &FnCallExpr, at: Position) -> Result<TypedNode> {
         let name = call.name.as_str();
         let comparison = COMPARISONS.iter().find(|(symbol, _)| *symbol == name);
         let function = FUNCTIONS.iter().chain(ROUNDINGS).find(|(known, _)| *known == name);
@@ -211,10 +211,10 @@ impl ExpressionParser<'_> {
     }
 
     fn name(&mut self, name: &str, at: Position) -> Result<ExpressionNode> {
-        let AllowedNames { pace, metrics } = self.vocabulary;
+        let AllowedNames { rate, metrics } = self.vocabulary;
         let variable = RunVariables::named(name);
-        if let Some(variable) = variable.filter(|variable| variable.pace <= pace) {
-            self.pace = self.pace.max(variable.pace);
+        if let Some(variable) = variable.filter(|variable| variable.rate <= rate) {
+            self.rate = self.rate.max(variable.rate);
             return Ok(ExpressionNode::Variable(variable.read));
         }
         let custom = metrics.unwrap_or_default().iter().map(String::as_str);
@@ -228,11 +228,13 @@ impl ExpressionParser<'_> {
             return Ok(ExpressionNode::Constant(std::f64::consts::PI));
         }
         let cause = match (variable, Metric::named(name)) {
-            (Some(_), _) => format!("`{name}` changes during the run, and this value is fixed"),
+            (Some(_), _) => {
+                format!("`{name}` changes during the run, so this fixed setting cannot use it")
+            }
             (_, Some(_)) => format!("`{name}` is a metric, which only an objective can use"),
             _ => format!("unknown name `{name}`"),
         };
-        let variables = RunVariables::ALL.iter().filter(|variable| variable.pace <= pace);
+        let variables = RunVariables::ALL.iter().filter(|variable| variable.rate <= rate);
         let metrics = Metric::ALL.into_iter().filter(|_| metrics.is_some()).map(|it| it.name());
         let known = metrics.chain(custom).chain(variables.map(|variable| variable.name));
         Err(self.place(at).error(cause).suggest(name, known))
@@ -240,7 +242,7 @@ impl ExpressionParser<'_> {
 
     fn unsupported(&self, at: Position) -> Error {
         self.place(at)
-            .error("this has no meaning in an expression")
+            .error("this is not allowed in an expression")
             .help("use numbers, names, arithmetic, comparisons, `if`, and calls such as `sqrt(x)`")
     }
 

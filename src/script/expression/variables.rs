@@ -40,13 +40,13 @@ pub struct RunVariable {
     pub name: &'static str,
     pub about: &'static str,
     pub kind: ExpressionKind,
-    pub pace: ChangeRate,
+    pub rate: ChangeRate,
     pub read: fn(&RunVariables) -> f64,
 }
 
 impl RunVariable {
-    const fn number(name: &'static str, pace: ChangeRate, read: fn(&RunVariables) -> f64) -> Self {
-        Self { name, about: "", kind: ExpressionKind::Number, pace, read }
+    const fn number(name: &'static str, rate: ChangeRate, read: fn(&RunVariables) -> f64) -> Self {
+        Self { name, about: "", kind: ExpressionKind::Number, rate, read }
     }
 
     const fn condition(name: &'static str, read: fn(&RunVariables) -> f64) -> Self {

@@ -11,10 +11,10 @@ use super::arguments::ScriptResult;
 use crate::error::Error;
 
 /// A function that changes an array, or only reads it, with the help of a callback.
-type WithCallback = fn(&NativeCallContext, &mut Array, &FnPtr) -> ScriptResult<Dynamic>;
+type ArrayFunction = fn(&NativeCallContext, &mut Array, &FnPtr) -> ScriptResult<Dynamic>;
 
 pub fn register(engine: &mut Engine) {
-    let reading: [(&str, WithCallback); 6] = [
+    let reading: [(&str, ArrayFunction); 6] = [
         ("order", |call, all, f| Ok(sorted_by(call, all, f)?.into())),
         ("order_by", |call, all, f| Ok(sorted_by(call, all, f)?.into())),
         ("filter", |call, all, f| Ok(partition(call, all, f)?.0.into())),
@@ -22,7 +22,7 @@ pub fn register(engine: &mut Engine) {
         ("all", |call, all, f| Ok(position(call, all, f, 0, false)?.is_none().into())),
         ("find", |call, all, f| find(call, all, f, 0)),
     ];
-    let changing: [(&str, WithCallback); 5] = [
+    let changing: [(&str, ArrayFunction); 5] = [
         ("sort", |call, all, f| sorted_by(call, all, f).map(|sorted| (*all = sorted).into())),
         ("sort_by", |call, all, f| sorted_by(call, all, f).map(|sorted| (*all = sorted).into())),
         ("dedup", dedup),

@@ -8,10 +8,10 @@ use rhai::{Dynamic, Engine, ImmutableString, NativeCallContext};
 use super::arguments::{ScriptResult, number};
 use crate::error::Error;
 
-type NamedFunctions<F> = &'static [(&'static str, F)];
+type FunctionTable<F> = &'static [(&'static str, F)];
 
 /// Each gives 1 or 0.
-pub const COMPARISONS: NamedFunctions<fn(f64, f64) -> f64> = &[
+pub const COMPARISONS: FunctionTable<fn(f64, f64) -> f64> = &[
     ("<", |a, b| (a < b).into()),
     ("<=", |a, b| (a <= b).into()),
     (">", |a, b| (a > b).into()),
@@ -20,7 +20,7 @@ pub const COMPARISONS: NamedFunctions<fn(f64, f64) -> f64> = &[
     ("!=", |a, b| (a != b).into()),
 ];
 
-pub const FUNCTIONS: NamedFunctions<fn(f64) -> f64> = &[
+pub const FUNCTIONS: FunctionTable<fn(f64) -> f64> = &[
     ("abs", f64::abs),
     ("sqrt", f64::sqrt),
     ("exp", f64::exp),
@@ -33,7 +33,7 @@ pub const FUNCTIONS: NamedFunctions<fn(f64) -> f64> = &[
 ];
 
 /// In a script these give integers, which can index and count.
-pub const ROUNDINGS: NamedFunctions<fn(f64) -> f64> =
+pub const ROUNDINGS: FunctionTable<fn(f64) -> f64> =
     &[("floor", f64::floor), ("ceil", f64::ceil), ("round", f64::round)];
 
 /// An integer if the value is whole, else a float.

@@ -41,7 +41,7 @@ pub fn check_memory() -> Result<()> {
     if used <= *LIMIT {
         return Ok(());
     }
-    Err(Error::input(format!("the run holds more than {} MB of memory", *LIMIT))
+    Err(Error::input(format!("the run uses more than {} MB of memory", *LIMIT))
         .help(format!("keep fewer matrices and blocks, or raise `{VARIABLE}`, in MB")))
 }
 

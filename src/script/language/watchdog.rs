@@ -20,12 +20,12 @@ const TICK: Duration = Duration::from_millis(10);
 
 /// Says when a few milliseconds have passed, for far less than a reading of the clock costs. One
 /// operation of a script may be a long native call, so a count of operations cannot say that.
-pub struct Ticker {
+pub struct CoarseClock {
     ticks: Arc<AtomicU64>,
     seen: Cell<u64>,
 }
 
-impl Ticker {
+impl CoarseClock {
     /// All tickers share one thread, which ends with the last of them.
     pub fn new() -> Self {
         static SHARED: Mutex<Weak<AtomicU64>> = Mutex::new(Weak::new());

@@ -2,7 +2,7 @@
 //
 // Try any line in `swarmshop repl`, where `help` lists all that a script can call.
 
-// The parameters and their defaults. `--set NAME.size=40` and the config's `params` come first:
+// The parameters and their defaults. `--set NAME.size=40` and the config's `params` replace them:
 // NAME.toml sets `size` and `inertia`, so change those two there.
 fn params() {
     #{

@@ -87,7 +87,7 @@ impl IslandHandle {
     }
 }
 
-/// Even a bug on an island must end the run in order, with its best schedule kept.
+/// Even a panic on an island must end the run cleanly, with its best schedule kept.
 fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     let crashed = |_| Err(Error::failure("an island crashed").help("please report this as a bug"));
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(crashed)
@@ -99,7 +99,8 @@ impl IslandWorker {
         let mut config = setup.spec.compile_copies(setup.problem)?;
         config.variables.threads = setup.threads;
         config.run.context().budget.interrupt.requested = setup.interrupt;
-        config.totals.borrow_mut()[config.family(budget.phase)].clone_from_slice(&setup.totals);
+        config.totals.borrow_mut()[config.with_members(budget.phase)]
+            .clone_from_slice(&setup.totals);
         config.run.restore(&setup.run);
         let running = (setup.start)(&config, budget, saved.as_ref().map(|saved| &saved.running))?;
         let spent = saved.map_or(budget.began, |saved| saved.spent);
@@ -121,8 +122,8 @@ impl IslandWorker {
             {
                 break;
             }
-            let moment = CallBudget { now: self.spent, left: left.less(self.spent - before) };
-            match self.running.advance(&self.config, moment) {
+            let call = CallBudget { now: self.spent, left: left.less(self.spent - before) };
+            match self.running.advance(&self.config, call) {
                 Ok(stepped) => self.spent.iterations += u64::from(stepped),
                 Err(error) => failure = Some(error),
             }
@@ -167,11 +168,11 @@ impl IslandWorker {
     }
 
     pub fn totals(&self) -> Vec<PhaseTotals> {
-        self.config.totals.borrow()[self.config.family(self.running.budget.phase)].to_vec()
+        self.config.totals.borrow()[self.config.with_members(self.running.budget.phase)].to_vec()
     }
 
-    pub fn elite(&self, most: usize) -> Result<Vec<Arc<Solution>>> {
-        self.running.elite(&self.config, most)
+    pub fn best_solutions(&self, most: usize) -> Result<Vec<Arc<Solution>>> {
+        self.running.best_solutions(&self.config, most)
     }
 
     /// Its blocks take them in now, and its later phases find them among their seeds.

@@ -1,4 +1,4 @@
-//! Phases that run side by side, each on its own, and pass their best on round a ring.
+//! Phases that run side by side, each on its own, and pass their best solutions round a ring.
 
 use std::rc::Rc;
 use std::sync::{Arc, mpsc};
@@ -16,7 +16,7 @@ use crate::search::Solution;
 const MAX_PLOTS: usize = 16;
 
 pub struct Islands {
-    islands: Vec<IslandSlot>,
+    islands: Vec<IslandMember>,
     schedule: MigrationSchedule,
     /// The evaluations that each island should have made by now.
     goal: u64,
@@ -24,7 +24,7 @@ pub struct Islands {
     threads: usize,
 }
 
-struct IslandSlot {
+struct IslandMember {
     phase: PhaseId,
     handle: IslandHandle,
     is_over: bool,
@@ -44,7 +44,7 @@ impl Islands {
             let run = match saved {
                 Some((saved, _)) if !config.is_reseeded.get() => saved.run.clone(),
                 Some((saved, _)) => saved.run.clone().reseeded(&mut config.run.context().streams),
-                None => config.run.offshoot(),
+                None => config.run.for_island(),
             };
             let handle = IslandHandle::new(IslandSetup {
                 spec: config.spec.clone(),
@@ -52,12 +52,12 @@ impl Islands {
                 threads: (threads / all.len()).max(1),
                 interrupt: Arc::clone(&config.run.context().budget.interrupt.requested),
                 start,
-                totals: config.totals.borrow()[config.family(budget.phase)].to_vec(),
+                totals: config.totals.borrow()[config.with_members(budget.phase)].to_vec(),
                 saved: saved.map(|(saved, _)| saved.clone()),
                 budget,
                 run,
             })?;
-            islands.push(IslandSlot {
+            islands.push(IslandMember {
                 phase: budget.phase,
                 handle,
                 is_over: saved.is_some_and(|saved| saved.1),
@@ -67,7 +67,7 @@ impl Islands {
         // A checkpoint before their first step must know that they have begun.
         let totals = all.ask(|_| |worker: &mut IslandWorker| Ok(worker.totals()))?;
         for (island, totals) in all.islands.iter().zip(totals) {
-            config.totals.borrow_mut()[config.family(island.phase)].clone_from_slice(&totals);
+            config.totals.borrow_mut()[config.with_members(island.phase)].clone_from_slice(&totals);
         }
         Ok(all)
     }
@@ -77,7 +77,7 @@ impl Islands {
         let live = self.islands.iter().filter(|island| !island.is_over).count().max(1);
         let mut parts = left.side_by_side(live);
         let nothing = Limits::of_evaluations(0);
-        let part = |island: &IslandSlot| if island.is_over { None } else { parts.next() };
+        let part = |island: &IslandMember| if island.is_over { None } else { parts.next() };
         self.islands.iter().map(part).map(|part| part.unwrap_or(nothing)).collect()
     }
 
@@ -92,7 +92,7 @@ impl Islands {
             context.budget.allot(report.evaluations);
             report.found.iter().for_each(|solution| context.offer(solution));
             island.is_over = report.is_over;
-            config.totals.borrow_mut()[config.family(island.phase)]
+            config.totals.borrow_mut()[config.with_members(island.phase)]
                 .clone_from_slice(&report.totals);
             board.plots.extend(
                 report.plots.iter().map(|(name, value)| (format!("{label} {name}"), *value)),
@@ -148,7 +148,7 @@ impl PhaseWork for Islands {
         self.merge_reports(config, reports)?;
         if goal == next_migration && migrants > 0 && self.islands.len() > 1 {
             let mut emigrants =
-                self.ask(|_| move |worker: &mut IslandWorker| worker.elite(migrants))?;
+                self.ask(|_| move |worker: &mut IslandWorker| worker.best_solutions(migrants))?;
             emigrants.rotate_right(1);
             self.ask(|index| {
                 let migrants = emigrants[index].clone();
@@ -161,13 +161,8 @@ impl PhaseWork for Islands {
         Ok(true)
     }
 
-    fn fire(
-        &mut self,
-        config: &Rc<CompiledConfig>,
-        rule: &str,
-        moment: CallBudget,
-    ) -> Result<usize> {
-        let parts = self.parts(moment.left);
+    fn fire(&mut self, config: &Rc<CompiledConfig>, rule: &str, call: CallBudget) -> Result<usize> {
+        let parts = self.parts(call.left);
         let answers = self.ask(|index| {
             let (rule, left) = (rule.to_owned(), parts[index]);
             move |worker: &mut IslandWorker| Ok(worker.fire(&rule, left))
@@ -178,7 +173,7 @@ impl PhaseWork for Islands {
     }
 
     fn solutions(&self, _: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>> {
-        Ok(self.ask(|_| move |worker: &mut IslandWorker| worker.elite(most))?.concat())
+        Ok(self.ask(|_| move |worker: &mut IslandWorker| worker.best_solutions(most))?.concat())
     }
 
     fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress> {

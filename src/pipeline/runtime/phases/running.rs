@@ -26,15 +26,10 @@ pub type PhaseStarter =
 /// What differs between the kinds of phase.
 pub trait PhaseWork {
     /// One call of a script, or one change of phase. True if it was a step.
-    fn advance(&mut self, config: &Rc<CompiledConfig>, moment: CallBudget) -> Result<bool>;
+    fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool>;
 
     /// Applies the running scripts' rules of this name, and says how many there were.
-    fn fire(
-        &mut self,
-        config: &Rc<CompiledConfig>,
-        rule: &str,
-        moment: CallBudget,
-    ) -> Result<usize>;
+    fn fire(&mut self, config: &Rc<CompiledConfig>, rule: &str, call: CallBudget) -> Result<usize>;
 
     /// Whether it has nothing more to do, whatever its limits allow.
     fn has_ended(&self, config: &CompiledConfig, now: Spent) -> bool;
@@ -89,13 +84,13 @@ impl RunningPhase {
         Self { budget, work, stall, skipped }
     }
 
-    pub fn advance(&mut self, config: &Rc<CompiledConfig>, moment: CallBudget) -> Result<bool> {
+    pub fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool> {
         let (meter, best_before) = (CostMeter::start(config), best_score(config));
-        let stepped = self.work.advance(config, self.within_limits(moment));
+        let stepped = self.work.advance(config, self.within_limits(call));
         let (reading, is_step) = (meter.read(config), matches!(stepped, Ok(true)));
         self.stall =
             if best_score(config) == best_before { self.stall + u64::from(is_step) } else { 0 };
-        let now = moment.now.after(reading.seconds, is_step, reading.evaluations);
+        let now = call.now.after(reading.seconds, is_step, reading.evaluations);
         let total = &mut config.totals.borrow_mut()[self.budget.phase];
         total.charge(reading, is_step);
         total.progress = self.budget.limits.used(now - self.budget.began).unwrap_or(0.0);
@@ -106,10 +101,10 @@ impl RunningPhase {
         &mut self,
         config: &Rc<CompiledConfig>,
         rule: &str,
-        moment: CallBudget,
+        call: CallBudget,
     ) -> Result<usize> {
         let meter = CostMeter::start(config);
-        let fired = self.work.fire(config, rule, self.within_limits(moment));
+        let fired = self.work.fire(config, rule, self.within_limits(call));
         let reading = meter.read(config);
         config.totals.borrow_mut()[self.budget.phase].charge(reading, false);
         fired
@@ -131,14 +126,14 @@ impl RunningPhase {
 
     /// Ends it, and makes the best of its solutions, and of those before it, the seeds of the next.
     pub fn hand_over(&self, config: &CompiledConfig) -> Result<()> {
-        let seeds = self.elite(config, MAX_SEEDS)?;
+        let seeds = self.best_solutions(config, MAX_SEEDS)?;
         config.run.board().seeds = seeds;
         self.close(config);
         Ok(())
     }
 
     pub fn close(&self, config: &CompiledConfig) {
-        for total in &mut config.totals.borrow_mut()[config.family(self.budget.phase)] {
+        for total in &mut config.totals.borrow_mut()[config.with_members(self.budget.phase)] {
             if total.state == PhaseState::Running {
                 (total.state, total.progress) = (PhaseState::Done, 1.0);
             }
@@ -146,7 +141,11 @@ impl RunningPhase {
     }
 
     /// The best solutions that it holds or was given, by the run's objective, each once.
-    pub fn elite(&self, config: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>> {
+    pub fn best_solutions(
+        &self,
+        config: &CompiledConfig,
+        most: usize,
+    ) -> Result<Vec<Arc<Solution>>> {
         let mut offered = Vec::from_iter(config.run.context().best().cloned());
         offered.extend(self.work.solutions(config, most)?);
         offered.extend(config.run.board().seeds.iter().cloned());

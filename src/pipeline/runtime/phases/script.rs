@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::running::{CallBudget, PhaseWork, add_seeds};
 use crate::error::Result;
-use crate::pipeline::config::{CompiledConfig, PhaseBudget, PhaseScript, ScriptParameters};
+use crate::pipeline::config::{CompiledConfig, PhaseBudget, ScriptParameters, ScriptSetup};
 use crate::pipeline::limits::{Limits, Spent, TimeLimit};
 use crate::pipeline::progress::{BlockProgress, PhaseState};
 use crate::pipeline::runtime::checkpoint::{SavedScriptPhase, SavedWork, ScriptProgress};
@@ -53,14 +53,9 @@ impl ScriptPhase {
         self.progress.finished || (self.progress.started && !has_step) || self.is_stuck_idle()
     }
 
-    fn apply(
-        &mut self,
-        config: &Rc<CompiledConfig>,
-        index: usize,
-        moment: CallBudget,
-    ) -> Result<()> {
+    fn apply(&mut self, config: &Rc<CompiledConfig>, index: usize, call: CallBudget) -> Result<()> {
         let (rule, meter) = (&scripted(config, self.budget).rules[index], CostMeter::start(config));
-        if self.call(config, (&rule.script, &rule.params), ScriptHook::Apply, moment)? {
+        if self.call(config, (&rule.script, &rule.params), ScriptHook::Apply, call)? {
             self.progress.stall = 0;
         }
         let reading = meter.read(config);
@@ -75,9 +70,9 @@ impl ScriptPhase {
         config: &Rc<CompiledConfig>,
         (script, params): (&Script, &ScriptParameters),
         hook: ScriptHook,
-        moment: CallBudget,
+        call: CallBudget,
     ) -> Result<bool> {
-        let variables = self.variables(config, moment.now);
+        let variables = self.variables(config, call.now);
         let values = params.at(&variables)?;
         config.totals.borrow_mut()[self.budget.phase].variables = Some(variables);
         self.activate(config);
@@ -87,7 +82,7 @@ impl ScriptPhase {
             Rc::new(StrategyHandle {
                 config: Rc::clone(config),
                 strategy: Rc::clone(strategy),
-                moment,
+                call,
                 since: Instant::now(),
             })
         };
@@ -105,7 +100,7 @@ impl ScriptPhase {
                 board.log.push(note.to_string());
                 self.progress.finished = true;
             }
-            CallResult::Refused(name, refusal) => return Err(params.blame(&name, refusal)),
+            CallResult::Refused(name, refusal) => return Err(params.locate_refusal(&name, refusal)),
         }
         let best = config.run.context().phase_best().cloned();
         let improved =
@@ -188,17 +183,17 @@ impl ScriptPhase {
 
 impl PhaseWork for ScriptPhase {
     /// Calls `start` the first time, and then `step` and the rules. True if it was a step.
-    fn advance(&mut self, config: &Rc<CompiledConfig>, moment: CallBudget) -> Result<bool> {
+    fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool> {
         let (scripted, variables) =
-            (scripted(config, self.budget), self.variables(config, moment.now));
+            (scripted(config, self.budget), self.variables(config, call.now));
         let is_step = std::mem::replace(&mut self.progress.started, true);
         if !is_step || scripted.objective.as_ref().is_some_and(|formula| formula.moves()) {
             self.update_objective(config, &variables)?;
         }
-        limit_blocks(config, moment.left);
+        limit_blocks(config, call.left);
         let (hook, meter) =
             (if is_step { ScriptHook::Step } else { ScriptHook::Start }, CostMeter::start(config));
-        let improved = self.call(config, (&scripted.script, &scripted.params), hook, moment)?;
+        let improved = self.call(config, (&scripted.script, &scripted.params), hook, call)?;
         if !is_step {
             return Ok(false);
         }
@@ -210,12 +205,12 @@ impl PhaseWork for ScriptPhase {
         }
 
         for (index, rule) in scripted.rules.iter().enumerate() {
-            let now = moment.now.after(0.0, true, meter.read(config).evaluations);
+            let now = call.now.after(0.0, true, meter.read(config).evaluations);
             if rule.when.holds(&self.variables(config, now)) && !self.progress.finished {
-                self.apply(config, index, CallBudget { now, ..moment })?;
+                self.apply(config, index, CallBudget { now, ..call })?;
             }
         }
-        let idle = config.evaluations() == moment.now.evaluations;
+        let idle = config.evaluations() == call.now.evaluations;
         self.progress.idle_steps = if idle { self.progress.idle_steps + 1 } else { 0 };
         if self.progress.idle_steps == MAX_IDLE_STEPS {
             let name = &config.phases[self.budget.phase].name;
@@ -227,22 +222,17 @@ impl PhaseWork for ScriptPhase {
         Ok(true)
     }
 
-    fn fire(
-        &mut self,
-        config: &Rc<CompiledConfig>,
-        name: &str,
-        moment: CallBudget,
-    ) -> Result<usize> {
+    fn fire(&mut self, config: &Rc<CompiledConfig>, name: &str, call: CallBudget) -> Result<usize> {
         let mut count = 0;
-        limit_blocks(config, moment.left);
+        limit_blocks(config, call.left);
         for (index, rule) in scripted(config, self.budget).rules.iter().enumerate() {
             if rule.name == name && self.progress.started {
-                self.apply(config, index, moment)?;
+                self.apply(config, index, call)?;
                 count += 1;
             }
         }
         for mut strategy in self.strategies() {
-            count += strategy.fire(config, name, moment)?;
+            count += strategy.fire(config, name, call)?;
         }
         Ok(count)
     }
@@ -294,7 +284,7 @@ impl PhaseWork for ScriptPhase {
     }
 }
 
-fn scripted(config: &CompiledConfig, budget: PhaseBudget) -> &PhaseScript {
+fn scripted(config: &CompiledConfig, budget: PhaseBudget) -> &ScriptSetup {
     config.phases[budget.phase].scripted().expect("this phase has a script")
 }
 
@@ -311,13 +301,13 @@ struct StrategyHandle {
     config: Rc<CompiledConfig>,
     strategy: Rc<RefCell<ScriptPhase>>,
     /// When the holder's call began.
-    moment: CallBudget,
+    call: CallBudget,
     since: Instant,
 }
 
 impl StrategyHandle {
     /// Does the work under the strategy's objective and variables, and then restores the holder's.
-    fn in_turn<T>(&self, work: impl FnOnce(&mut ScriptPhase) -> T) -> T {
+    fn as_strategy<T>(&self, work: impl FnOnce(&mut ScriptPhase) -> T) -> T {
         let run = &self.config.run;
         let (objective, best) = {
             let context = run.context();
@@ -339,7 +329,7 @@ impl StrategyHandle {
     }
 
     fn now(&self) -> CallBudget {
-        let CallBudget { now: then, left } = self.moment;
+        let CallBudget { now: then, left } = self.call;
         let evaluations = self.config.run.context().budget.spent() - then.evaluations;
         let now = then.after(self.since.elapsed().as_secs_f64(), false, evaluations);
         CallBudget { now, left: left.less(now - then) }
@@ -352,7 +342,7 @@ impl SteppedStrategy for StrategyHandle {
     }
 
     fn step(&self) -> Result<()> {
-        self.in_turn(|strategy| {
+        self.as_strategy(|strategy| {
             let (config, meter) = (&self.config, CostMeter::start(&self.config));
             if !strategy.progress.started {
                 // It begins from all that the run has found by now.
@@ -379,7 +369,7 @@ impl SteppedStrategy for StrategyHandle {
     }
 
     fn welcome(&self, migrant: Arc<Solution>) {
-        self.in_turn(|strategy| strategy.welcome(&self.config, &[migrant]));
+        self.as_strategy(|strategy| strategy.welcome(&self.config, &[migrant]));
     }
 
     fn best(&self) -> Option<Arc<Solution>> {

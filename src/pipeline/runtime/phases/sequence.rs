@@ -30,7 +30,7 @@ impl PhaseSequence {
         start: PhaseStarter,
     ) -> Result<Self> {
         let pass = GroupPass::new(config, budget, passes_done, now)?;
-        for total in &mut config.totals.borrow_mut()[config.family(budget.phase)][1..] {
+        for total in &mut config.totals.borrow_mut()[config.with_members(budget.phase)][1..] {
             (total.state, total.progress) = (PhaseState::Waiting, 0.0);
         }
         let current = start(config, pass.budget(0, now).expect("a pass has a phase"), None)?;
@@ -65,18 +65,17 @@ impl PhaseSequence {
 }
 
 impl PhaseWork for PhaseSequence {
-    fn advance(&mut self, config: &Rc<CompiledConfig>, moment: CallBudget) -> Result<bool> {
-        if !self.current.is_over(config, moment.now) {
-            return self.current.advance(config, moment);
+    fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool> {
+        if !self.current.is_over(config, call.now) {
+            return self.current.advance(config, call);
         }
         self.current.hand_over(config)?;
-        match self.pass.budget(self.slot + 1, moment.now) {
+        match self.pass.budget(self.slot + 1, call.now) {
             Some(budget) => {
                 (self.slot, self.current) = (self.slot + 1, (self.start)(config, budget, None)?)
             }
             None => {
-                *self =
-                    Self::new(config, self.budget, self.passes_done + 1, moment.now, self.start)?
+                *self = Self::new(config, self.budget, self.passes_done + 1, call.now, self.start)?
             }
         }
         Ok(false)
@@ -91,17 +90,12 @@ impl PhaseWork for PhaseSequence {
             && self.current.is_over(config, now)
     }
 
-    fn fire(
-        &mut self,
-        config: &Rc<CompiledConfig>,
-        rule: &str,
-        moment: CallBudget,
-    ) -> Result<usize> {
-        self.current.fire(config, rule, moment)
+    fn fire(&mut self, config: &Rc<CompiledConfig>, rule: &str, call: CallBudget) -> Result<usize> {
+        self.current.fire(config, rule, call)
     }
 
     fn solutions(&self, config: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>> {
-        self.current.elite(config, most)
+        self.current.best_solutions(config, most)
     }
 
     fn welcome(&mut self, config: &CompiledConfig, migrants: &[Arc<Solution>]) {
