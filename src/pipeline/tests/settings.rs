@@ -1,6 +1,5 @@
 //! Parameters, functions as parameters, rules, overrides and objectives.
 
-use super::TestRun;
 use super::*;
 use crate::shop::Metric;
 
