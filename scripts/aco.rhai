@@ -7,19 +7,19 @@ fn params() {
         beta: 1.2,       // the weight of a short processing time
         rho: 0.7,        // the persistence of a trail
         q: 80.0,         // the pheromone that an ant lays
-        spread: 20.0,    // the strongest trail over the faintest
-        subsets: true,   // whether the jobs take turns to be an ant's first
+        spread: 20.0,    // the ratio of the strongest trail to the weakest
+        subsets: true,   // whether each ant starts with a different job in turn
         decoding: "semi_active",   // or "active", which fills gaps and is slower
         // The chance of the greedy choice, equation 5: lg g / lg g_max, with g_max = g / progress.
         q0: "if progress > 0 && iteration > 1 { log(iteration) / log(iteration / progress) } else { 0 }",
         // The machines that an operation tries in the local search.
         machines: ["fastest", "second_fastest", "least_loaded"],
-        tries: "ceil(50000 / operations)",   // the most operations of a tour that do so
+        tries: "ceil(50000 / operations)",   // the most operations of a tour that try them
     }
 }
 
 fn start(run, p) {
-    // The phases before give the first tours, and so the first trails and the best so far.
+    // The solutions of earlier phases are the first tours, and lay the first trails.
     this.colony = run.colony(p.ants, #{ subsets: p.subsets, decoding: p.decoding });
     update(this.colony, p);
 }

@@ -2,8 +2,8 @@
 
 fn params() {
     #{
-        pull: "400000 / operations + 1",   // the evaluations of one turn, at least one step
-        memory: 0.95,                      // how much of its past an arm keeps at each turn
+        pull: "400000 / operations + 1",   // evaluations in one turn, which is at least one step
+        memory: 0.95,                      // the discount on an arm's past turns and wins
         curiosity: 0.3,                    // the bonus of an arm that has had few turns lately
     }
 }
@@ -20,7 +20,7 @@ fn step(run, p) {
     if chosen == () { return run.finish(); }
     let strategy = run.strategies[chosen];
 
-    // Each takes up what the others have found.
+    // The strategy gets the best solution that the others have found.
     let before = run.best;
     if before != () && strategy.best != () && before < strategy.best { strategy.welcome(before); }
     let enough = run.evaluations + p.pull;
@@ -46,8 +46,8 @@ fn choose(run, p) {
     for (arm, i) in this.arms {
         if run.strategies[i].done { continue; }
         if arm.turns < 1e-9 { return i; }
-        let promise = arm.wins / arm.turns + p.curiosity * sqrt(ln(all) / arm.turns);
-        if promise > highest { chosen = i; highest = promise; }
+        let bound = arm.wins / arm.turns + p.curiosity * sqrt(ln(all) / arm.turns);
+        if bound > highest { chosen = i; highest = bound; }
     }
     chosen
 }

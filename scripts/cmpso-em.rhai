@@ -9,10 +9,10 @@ fn params() {
         c2: 0.3,                   // the pull of its sub-swarm's best
         c3: 0.3,                   // the pull of the electoral best
         v_max: 1.0,                // as a share of a key's range
-        rescore: true,             // compare with a particle's best in the context as it is now
+        rescore: true,             // evaluate the bests again when the context has changed
         drift: true,               // a position that equals a best replaces it
         members: 10,               // of the electoral swarm
-        votes: 10,                 // of a sub-swarm that has just gained
+        votes: 10,                 // of a sub-swarm that has just improved
         limit: 5,                  // n, the disturbance factor
         vote: "votes::decaying",   // a sub-swarm's votes, from (votes, its stall, limit)
     }

@@ -8,7 +8,7 @@ fn params() {
         c1: 2.0,         // the pull of a particle's own best
         c2: 0.3,         // the pull of its sub-swarm's best
         v_max: 1.0,      // as a share of a key's range
-        rescore: true,   // compare with a particle's best in the context as it is now
+        rescore: true,   // evaluate the bests again when the context has changed
         drift: true,     // a position that equals a best replaces it
     }
 }

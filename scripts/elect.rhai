@@ -3,11 +3,11 @@
 fn params() {
     #{
         members: 10,               // of the electoral swarm
-        votes: 10,                 // of a sub-swarm that has just gained
-        limit: 20,                 // the stall over which votes shrink
+        votes: 10,                 // of a sub-swarm that has just improved
+        limit: 20,                 // the stall at which the votes have fallen to 1/e
         vote: "votes::decaying",   // a sub-swarm's votes, from (votes, its stall, limit)
-        slices: 3,                 // what an undivided swarm is cut into for the election
-        c3: 0.5,                   // the winner's pull, of which the next step keeps `inertia`
+        slices: 3,                 // how many slices an undivided swarm is cut into
+        c3: 0.5,                   // the winner's pull; the next step scales it by `inertia`
     }
 }
 

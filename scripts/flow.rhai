@@ -1,8 +1,8 @@
-//! For flow shops: anneals the order of the jobs, in the shop and in its mirror image.
+//! For flow shops: anneals the order of the jobs, in the shop and in the shop reversed in time.
 
 fn params() {
     #{
-        walks: "max(2, threads)",   // every other one is mirrored
+        walks: "max(2, threads)",   // every second one is reversed
         hot: 0.05,                  // temperatures, as shares of the mean duration
         cold: 0.008,
         // How often to go from hot to cold: a small shop gains more from many tries.
@@ -19,7 +19,7 @@ fn start(run, p) {
         let options = #{ mirrored: i % 2 == 1 };
         this.walks.push(if run.flow_shop { run.permute(solution, options) } else { run.anneal(solution) });
     }
-    if !run.flow_shop { print("this is no plain flow shop, so `flow` anneals single operations"); }
+    if !run.flow_shop { print("this is not a plain flow shop, so `flow` anneals single operations"); }
 }
 
 fn step(run, p) {

@@ -1,10 +1,10 @@
-//! For Pareto fronts: each walk sets out from a point, to lower one metric within goals for the rest.
+//! For Pareto fronts: each walk starts at a point, and lowers one metric with limits on the others.
 
 fn params() {
     #{
         walks: "max(4, 2 * threads)",
         patience: "clamp(sqrt(effort) * 2, 200, 100000)",
-        annealed: 0.3,   // the share of walks that anneal where tabu search could estimate
+        annealed: 0.3,   // the share of walks that anneal although tabu search is possible
         moves: "min(100000 / operations, effort / 100) + 20",   // of each walk in a step
     }
 }
@@ -27,7 +27,7 @@ fn walk(run, p) {
     if run.criteria == 0 || front.is_empty() { return run.anneal(run.best, #{ patience: p.patience }); }
     let start = front[run.random(front.len())];
     let lowered = run.pareto[run.random(run.criteria)];
-    // A walk that lets all other metrics go stretches the front at its end.
+    // A walk that ignores the other metrics extends the front at one end.
     let freedom = run.random() ** 2;
     let options = #{ weights: #{}, goals: #{}, patience: p.patience };
     for name in run.pareto {

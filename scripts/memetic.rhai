@@ -1,9 +1,9 @@
-//! Tabu search inside a population that is kept apart at first, and allowed to converge late.
+//! Tabu search inside a population that is kept diverse at first, and converges towards the end.
 
 fn params() {
     #{
         size: "round(clamp(sqrt(effort / operations) / 4, 6, 100))",
-        // The least distance between two members, as a share of the founders' mean distance.
+        // The least distance between two members, as a share of the first members' mean distance.
         spacing: "0.6 * (1 - progress) ** 1.4",
         // Reordering needs long walks; reassigning gains more from many children.
         patience: "clamp(sqrt(effort) * 1.5 / flexibility, 400, 100000)",
@@ -26,10 +26,10 @@ fn start(run, p) {
 fn step(run, p) {
     let population = this.population;
     while this.walks.len() < p.walks {
-        let settled = population.size >= 2 && population.size + this.walks.len() >= p.size;
-        let recruit = if settled { child(run, population) } else { this.founder(run) };
-        this.walks.push(run.tabu(recruit.solution, #{
-            thrift: recruit.thrift,
+        let is_full = population.size >= 2 && population.size + this.walks.len() >= p.size;
+        let next = if is_full { child(run, population) } else { this.founder(run) };
+        this.walks.push(run.tabu(next.solution, #{
+            thrift: next.thrift,
             patience: p.patience,
             tenure: p.tenure,
             machine_tenure: p.machine_tenure,
@@ -48,7 +48,7 @@ fn step(run, p) {
     run.plot("diversity", population.diversity);
 }
 
-/// How much a walk should mind added work depends on the shop, so founders try all kinds.
+/// The best `thrift`, the cost of added work, depends on the shop, so first members try a wide range.
 fn founder(run) {
     let solution = this.founders.shift() ?? run.balanced(8);
     #{ solution: solution, thrift: 2 ** (8 * run.random() - 5) }

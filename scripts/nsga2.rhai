@@ -34,7 +34,7 @@ fn step(run, p) {
     run.plot("front", run.front.len());
 }
 
-/// The crowded comparison: the earlier front wins, and within a front the lonelier member.
+/// The crowded comparison: the earlier front wins, and within a front the more isolated member.
 fn crowded(members) {
     members.pareto_rank + 1 / (2 + members.crowding)
 }

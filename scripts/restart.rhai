@@ -1,4 +1,4 @@
-//! A rule for swarms, from multi-start PSO: every particle starts anywhere, and keeps its best.
+//! A rule for swarms, from multi-start PSO: every particle restarts at random, and keeps its best.
 
 fn apply(run, p) {
     let s = this.swarm;

@@ -19,8 +19,8 @@ fn step(run, p) {
         let now = this.current;
         let next = run.evaluate(p.neighbour.call(run, now, p));
         // Metropolis: a loss is accepted with the chance exp(-loss / temperature).
-        let bearable = -p.temperature * abs(now.objective) * ln(1 - run.random());
-        if next <= now || next.valid && next.objective - now.objective < bearable {
+        let threshold = -p.temperature * abs(now.objective) * ln(1 - run.random());
+        if next <= now || next.valid && next.objective - now.objective < threshold {
             this.current = next;
         }
     }
@@ -28,7 +28,7 @@ fn step(run, p) {
     run.plot("temperature", p.temperature);
 }
 
-/// Takes an operation that holds others up to another machine, or ahead of the one it waits for.
+/// Moves a critical operation to another machine, or ahead of the one that it waits for.
 fn critical_move(run, solution, p) {
     let path = if run.random() < p.anywhere {
         solution.critical_path(run.random(run.jobs))

@@ -1,9 +1,9 @@
-//! A rule for swarms, from VNPSO (Liu, Abraham, Grosan and Li): kick each velocity that has died.
+//! A rule for swarms, from VNPSO (Liu, Abraham, Grosan and Li): redraw each velocity that is near 0.
 
 fn params() {
     #{
-        eta: 2.0,    // η: a kick is at most v_max / η
-        v_c: 1e-3,   // a velocity below this has died
+        eta: 2.0,    // η: a new velocity is at most v_max / η
+        v_c: 1e-3,   // a velocity below this is redrawn
     }
 }
 

@@ -1,11 +1,11 @@
-//! Tabu search: several walks side by side, of which one that stalls begins again at the best.
+//! Tabu search: several walks in parallel. A walk that stalls restarts from the best solution.
 
 fn params() {
     #{
         walks: 4,              // "threads" uses every core
         tenure: 8.0,           // for about how many moves a changed order may not be restored
-        machine_tenure: 5.0,   // and a reassigned operation keeps its machine
-        thrift: 0.5,           // what a unit of added work costs a move
+        machine_tenure: 5.0,   // for about how many a reassigned operation keeps its machine
+        thrift: 0.5,           // a move's penalty for each unit of work that it adds
         patience: 20000,       // the moves without a gain after which a walk has stalled
         moves: "200000 / operations + 30",   // of each walk in a step
     }
@@ -14,7 +14,7 @@ fn params() {
 fn start(run, p) {
     if p.walks <= 0 { throw "`walks` must be at least 1"; }
     if run.seeds.is_empty() {
-        // In a huge shop, more than one would hold up the first schedule.
+        // In a huge shop, trying several would delay the first schedule.
         let hastes = if run.operations > 50000 { [100] } else { [4, 16, 100] };
         for haste in hastes { run.dispatch("most_work_remaining", haste); }
     }

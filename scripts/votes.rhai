@@ -1,6 +1,6 @@
 //! Vote functions for `cmpso-em` and `elect`: how many particles a sub-swarm may nominate.
 
-// An exponential penalty in the sub-swarm's own stall.
+// The votes fall exponentially with the sub-swarm's stall.
 fn decaying(votes, stall, limit) { max(1, round(votes * exp(-stall / limit))) }
 
 // No penalty.

@@ -12,7 +12,7 @@ use super::scenarios::{ScenarioHandle, ScenarioSet, SharedScenarios, WhatIfInput
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
-use crate::script::{Document, Errand, Library, Shelf};
+use crate::script::{BuiltInFiles, ScenarioScript, SourceFile, SourceLoader};
 use crate::shop::{Schedule, Shop};
 
 /// Keeps an endless loop that prints from filling the memory.
@@ -21,7 +21,7 @@ const MAX_PRINTED_LINES: usize = 100_000;
 /// A scenario script that compiles and calls no unknown function.
 pub struct WhatIfScript {
     /// The script, and then those that it imports.
-    documents: Vec<Document>,
+    documents: Vec<SourceFile>,
 }
 
 /// What a script leaves when it has run. Some of its scenarios may still be unsolved.
@@ -38,17 +38,17 @@ pub struct ScriptOutput {
 impl WhatIfScript {
     /// `name` is a file, or the name of a built-in example.
     pub fn load(name: &str) -> Result<Self> {
-        let mut library = Library::open(&read_source);
-        Self::check(&library.find(&Shelf::SCENARIOS, name, None)?, library)
+        let mut library = SourceLoader::open(&read_source);
+        Self::check(&library.find(&BuiltInFiles::SCENARIOS, name, None)?, library)
     }
 
     /// Checks a document that was found in `library`.
-    pub fn check(document: &Document, mut library: Library) -> Result<Self> {
+    pub fn check(document: &SourceFile, mut library: SourceLoader) -> Result<Self> {
         compile(document, &mut library, &empty_scenarios(), 0)?;
         Ok(Self { documents: library.into_documents() })
     }
 
-    pub fn documents(&self) -> &[Document] {
+    pub fn documents(&self) -> &[SourceFile] {
         &self.documents
     }
 
@@ -92,8 +92,17 @@ impl WhatIfScript {
         Ok(ScriptOutput { scenarios, solver, baseline, printed: printed.take(), ran_to_end })
     }
 
-    pub(super) fn compiled(&self, scenarios: &SharedScenarios, seed: u64) -> Result<Errand> {
-        compile(&self.documents[0], &mut Library::sealed(self.documents.clone()), scenarios, seed)
+    pub(super) fn compiled(
+        &self,
+        scenarios: &SharedScenarios,
+        seed: u64,
+    ) -> Result<ScenarioScript> {
+        compile(
+            &self.documents[0],
+            &mut SourceLoader::sealed(self.documents.clone()),
+            scenarios,
+            seed,
+        )
     }
 }
 
@@ -104,12 +113,12 @@ pub(super) fn empty_scenarios() -> SharedScenarios {
 }
 
 fn compile(
-    document: &Document,
-    library: &mut Library,
+    document: &SourceFile,
+    library: &mut SourceLoader,
     scenarios: &SharedScenarios,
     seed: u64,
-) -> Result<Errand> {
-    Errand::load(document, library, |api| bindings::register(api, scenarios, seed))
+) -> Result<ScenarioScript> {
+    ScenarioScript::load(document, library, |api| bindings::register(api, scenarios, seed))
 }
 
 impl ScriptOutput {

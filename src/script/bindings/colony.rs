@@ -4,13 +4,11 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
-use super::Api;
 use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, Options, count, meaning, number_within};
-use crate::script::handle::{Block, Handle};
+use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::language::arguments::{Fallible, Options, count, meaning, number_within};
 use crate::search::colony::{Colony, ColonySettings, MachineRule};
 use crate::search::{Context, Decoding, Matrix, Solution};
 
@@ -21,7 +19,7 @@ const TARGETS: &[(&str, MachineRule)] = &[
     ("least_loaded", MachineRule::LeastLoaded),
 ];
 
-impl Block for Colony {
+impl SearchBlock for Colony {
     const NAME: &str = "Colony";
 
     fn solutions(&self, _: &Context, _: usize) -> Vec<Arc<Solution>> {
@@ -39,9 +37,9 @@ impl Block for Colony {
     }
 }
 
-type Held = Handle<Colony>;
+type ColonyHandle = BlockHandle<Colony>;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.block::<Colony>();
     api.topic(
         "Colonies",
@@ -51,20 +49,20 @@ pub fn register(api: &mut Api) {
     )
     .function(
         "run.colony(ants, options: map) -> Colony",
-        "A colony without pheromone, whose first tours are `run.seeds`. The jobs take turns to be \
-         the one that an ant starts with, unless `subsets` is false. With `decoding: \"active\"` \
-         a tour fills gaps on the machines, and is then in order of starts.",
+        "A colony without pheromone, whose first tours are `run.seeds`. Each ant starts with a \
+         different job in turn, unless `subsets` is false. With `decoding: \"active\"` \
+         a tour fills gaps on the machines, and is then sorted by start time.",
         create,
     )
     .options(OPTIONS)
-    .overload("run.colony(ants) -> Colony", |run: Host, ants: Dynamic| {
+    .overload("run.colony(ants) -> Colony", |run: RunHandle, ants: Dynamic| {
         create(run, ants, Map::new())
     })
     .function(
         "run.march(colony: Colony, attraction: Matrix, visibility: Matrix, q0)",
-        "Each ant makes a tour, for one evaluation. A node weighs the `attraction` of the edge to \
-         it, shaped like `trails`, times its `visibility`, shaped like `durations`. With the \
-         chance `q0` the ant takes the heaviest; else it draws in proportion.",
+        "Each ant makes a tour, for one evaluation. A node's weight is the `attraction` of the edge \
+         to it (shaped like `trails`) times its `visibility` (shaped like `durations`). With \
+         probability `q0` the ant takes the heaviest node; otherwise it draws one by weight.",
         march,
     )
     .function(
@@ -78,62 +76,66 @@ pub fn register(api: &mut Api) {
     register_tours(api);
 }
 
-fn register_trails(api: &mut Api) {
+fn register_trails(api: &mut ApiBuilder) {
     api.property(
         "colony.trails -> Matrix",
-        "The pheromone, as one row: a cell that stands for all other edges, and then one for each \
-         edge in use or with a level of its own. The cells change whenever the tours do.",
-        |colony: &mut Held| colony.block().trails(),
+        "The pheromone, as one row. There is a cell for each edge that is in use or has its own \
+         level, after a first cell for all other edges. The cells change whenever the tours do.",
+        |colony: &mut ColonyHandle| colony.block().trails(),
     )
-    .assignable(|colony: &mut Held, levels: Dynamic| -> Fallible<()> {
+    .assignable(|colony: &mut ColonyHandle, levels: Dynamic| -> Fallible<()> {
         Ok(colony.block().set_trails(operand(levels)?)?)
     })
     .function(
         "colony.deposits(amounts: Matrix) -> Matrix",
-        "For each cell of `trails`, the sum of the amounts of the tours that use its edge. They \
-         are a column like `costs`, or one number.",
-        |colony: Held, amounts: Dynamic| -> Fallible<_> {
+        "For each cell of `trails`, the sum of the amounts of the tours that use its edge. \
+         `amounts` is a column like `costs`, or one number.",
+        |colony: ColonyHandle, amounts: Dynamic| -> Fallible<_> {
             Ok(colony.block().deposits(operand(amounts)?)?)
         },
     )
     .property(
         "colony.on_best -> Matrix",
         "A mask over `trails`: the edges of the best tour.",
-        |colony: &mut Held| colony.block().on_best(),
+        |colony: &mut ColonyHandle| colony.block().on_best(),
     )
     .property(
         "colony.durations -> Matrix",
-        "Each node's processing time, as one row; never quite 0.",
-        |colony: &mut Held| colony.block().durations().clone(),
+        "Each node's processing time, as one row. A time of 0 is given as slightly more, so that you can divide by it.",
+        |colony: &mut ColonyHandle| colony.block().durations().clone(),
     );
 }
 
-fn register_tours(api: &mut Api) {
-    api.property("colony.size -> number", "How many ants it has.", |colony: &mut Held| {
+fn register_tours(api: &mut ApiBuilder) {
+    api.property("colony.size -> number", "How many ants it has.", |colony: &mut ColonyHandle| {
         colony.block().size() as i64
     })
     .property(
         "colony.tours -> array",
         "The solutions that the ants found last; before the first march, the seeds.",
-        |colony: &mut Held| {
+        |colony: &mut ColonyHandle| {
             Array::from_iter(colony.block().tours().iter().cloned().map(Dynamic::from))
         },
     )
     .property(
         "colony.best -> Solution",
         "The best tour so far, or `()` before the first.",
-        |colony: &mut Held| colony.block().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
+        |colony: &mut ColonyHandle| {
+            colony.block().best().cloned().map_or(Dynamic::UNIT, Dynamic::from)
+        },
     )
     .property(
         "colony.costs -> Matrix",
         "Each tour's objective, as a column that is safe to divide by: if a value is 0 or less, \
-         all are raised until the least is 1. Lateness against pins is added.",
-        |colony: &mut Held| colony.with(|colony, context| costs(colony, context, colony.tours())),
+         all are raised until the least is 1. The amount by which a tour misses its pins is added.",
+        |colony: &mut ColonyHandle| {
+            colony.with(|colony, context| costs(colony, context, colony.tours()))
+        },
     )
     .property(
         "colony.best_cost -> number",
-        "The same for the best tour.",
-        |colony: &mut Held| {
+        "The cost of the best tour, as in `costs`.",
+        |colony: &mut ColonyHandle| {
             let best = colony.with(|colony, context| costs(colony, context, colony.best()));
             best.map(|column| column.cells()[0])
         },
@@ -147,25 +149,25 @@ fn costs<'a>(
 ) -> Fallible<Matrix> {
     if colony.tours().is_empty() {
         let error = Error::input("the colony has no tours yet");
-        return Err(error.help("march first, or test `colony.tours.is_empty()`").into());
+        return Err(error.help("call `run.march` first, or test `colony.tours.is_empty()`").into());
     }
     let cost = colony.costs(context);
     Ok(Matrix::new(1, tours.into_iter().map(|tour| cost(tour)).collect()))
 }
 
-fn create(run: Host, ants: Dynamic, options: Map) -> Fallible<Held> {
+fn create(run: RunHandle, ants: Dynamic, options: Map) -> Fallible<ColonyHandle> {
     let options = Options::new(options, OPTIONS)?;
     let subsets = options.choice("subsets", &[("true", true), ("false", false)])?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive);
     let settings = ColonySettings { subsets: subsets.unwrap_or(true), decoding };
     let context = run.context();
     let ants = count(&ants, "the number of ants", 1..=Colony::max_size(&context.problem))?;
-    Ok(Handle::new(&run, Colony::new(&context, ants, settings, &run.board().seeds)))
+    Ok(BlockHandle::new(&run, Colony::new(&context, ants, settings, &run.board().seeds)))
 }
 
 fn march(
-    run: Host,
-    colony: Held,
+    run: RunHandle,
+    colony: ColonyHandle,
     attraction: Dynamic,
     visibility: Dynamic,
     q0: Dynamic,
@@ -177,7 +179,12 @@ fn march(
     Ok(())
 }
 
-fn reassign(run: Host, colony: Held, machines: Array, operations: Dynamic) -> Fallible<()> {
+fn reassign(
+    run: RunHandle,
+    colony: ColonyHandle,
+    machines: Array,
+    operations: Dynamic,
+) -> Fallible<()> {
     let rules = machines.iter().map(|word| meaning(&word.to_string(), "machine", TARGETS));
     let rules = rules.collect::<Fallible<Vec<_>>>()?;
     let most = count(&operations, "the number of operations", 0..=u32::MAX as usize)?;
@@ -186,7 +193,7 @@ fn reassign(run: Host, colony: Held, machines: Array, operations: Dynamic) -> Fa
     Ok(())
 }
 
-fn show_tours(run: &Host, colony: &Held) {
+fn show_tours(run: &RunHandle, colony: &ColonyHandle) {
     let best = colony.with(|colony, context| {
         let tours = colony.tours().iter().map(|tour| tour.measures);
         tours.min_by_key(|measures| context.objective.score(measures))

@@ -4,54 +4,55 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
 use super::shop::{ineligible, machine, numbers, operation};
 use super::starts::timed;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, count};
+use crate::script::api::{ApiBuilder, RunHandle};
+use crate::script::language::arguments::{Fallible, count};
 use crate::search::{Decisions, Problem, Solution};
 use crate::shop::OperationId;
 
 #[derive(Clone)]
-struct Draft {
+struct SolutionDraft {
     problem: Arc<Problem>,
     decisions: Decisions,
 }
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
-    api.named::<Draft>("Draft");
+    api.named::<SolutionDraft>("Draft");
     api.topic(
         "Editing",
         "A draft has an order and machines, and no times yet. No edit can break precedence. \
          `this` cannot keep a draft.",
     )
-    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| Draft {
-        problem: Arc::clone(&run.context().problem),
-        decisions: of.decisions.clone(),
+    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| {
+        SolutionDraft {
+            problem: Arc::clone(&run.context().problem),
+            decisions: of.decisions.clone(),
+        }
     })
     .function(
         "run.evaluate(draft: Draft) -> Solution",
         "Times a draft, each operation as early as its order allows. That is one evaluation.",
-        |run: Host, draft: Draft| timed(&run, draft.decisions),
+        |run: RunHandle, draft: SolutionDraft| timed(&run, draft.decisions),
     )
     .function(
         "draft.assign(operation, machine)",
         "Puts an operation on another of its machines; it keeps its place in the order.",
-        |draft: &mut Draft, id: Dynamic, on: Dynamic| {
+        |draft: &mut SolutionDraft, id: Dynamic, on: Dynamic| {
             draft.assign(operation(&draft.problem, &id)?, &on)
         },
     )
     .function(
         "draft.assign_all(machines: array)",
         "Sets every operation's machine.",
-        Draft::assign_all,
+        SolutionDraft::assign_all,
     )
     .function(
         "draft.window(operation) -> array",
         "The first and the last place in the order that an operation can take on its own.",
-        |draft: &mut Draft, id: Dynamic| -> Fallible<Array> {
+        |draft: &mut SolutionDraft, id: Dynamic| -> Fallible<Array> {
             let window = draft.decisions.window(&draft.problem, draft.place(&id)?);
             Ok(numbers([*window.start(), *window.end()]))
         },
@@ -59,28 +60,32 @@ pub fn register(api: &mut Api) {
     .function(
         "draft.move_to(operation, place)",
         "Takes an operation as near to a place in the order as its window allows.",
-        Draft::move_to,
+        SolutionDraft::move_to,
     )
     .function(
         "draft.move_before(operation, other)",
         "Takes an operation ahead of another, unless it is there already or has to wait for it. \
-         What it waits for comes along, so that only its own machine changes its order.",
-        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::min),
+         Its predecessors move with it, so that only its own machine changes its order.",
+        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| {
+            draft.carry(&id, &other, usize::min)
+        },
     )
     .function(
         "draft.move_after(operation, other)",
-        "Likewise behind another, with what waits for it.",
-        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::max),
+        "Takes an operation behind another in the same way. Its successors move with it.",
+        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| {
+            draft.carry(&id, &other, usize::max)
+        },
     )
     .function(
         "draft.reorder(order: array)",
         "Sets the order from a list of every operation. Where that breaks precedence, a job's \
          operations swap places, and an assembly waits for its parts.",
-        Draft::reorder,
+        SolutionDraft::reorder,
     );
 }
 
-impl Draft {
+impl SolutionDraft {
     fn place(&self, number: &Dynamic) -> Fallible<usize> {
         Ok(self.decisions.place(operation(&self.problem, number)?))
     }
@@ -134,8 +139,9 @@ impl Draft {
     fn check_length(&self, list: &Array) -> Fallible<()> {
         let (found, expected) = (list.len(), self.problem.operation_count());
         if found != expected {
-            let cause =
-                format!("the list needs an item for each operation: {expected}, not {found}");
+            let cause = format!(
+                "the list has {found} items, but needs one for each of the {expected} operations"
+            );
             return Err(Error::input(cause).into());
         }
         Ok(())

@@ -5,13 +5,11 @@ use std::sync::Arc;
 use rand::RngExt;
 use rhai::{Array, Dynamic, Map};
 
-use super::Api;
 use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, Options, count};
-use crate::script::handle::{Block, Handle};
+use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::language::arguments::{Fallible, Options, count};
 use crate::search::population::Generation;
 use crate::search::population::operators::{self, Crossover, Mutation};
 use crate::search::starts::Start;
@@ -20,7 +18,7 @@ use crate::shop::Metric;
 
 const OPTIONS: &[&str] = &["decoding", "start"];
 
-impl Block for Generation {
+impl SearchBlock for Generation {
     const NAME: &str = "Generation";
 
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
@@ -37,89 +35,98 @@ impl Block for Generation {
     }
 }
 
-pub type Held = Handle<Generation>;
+pub type GenerationHandle = BlockHandle<Generation>;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.block::<Generation>();
     api.topic(
         "Generations",
-        "Members of a sequence plus an assignment, for genetic algorithms and discrete swarms. \
-         Breeding and selection leave a generation as it is and give a new one. A column is a \
+        "For genetic algorithms and discrete swarms. A member is an order of the operations and a \
+         machine for each. Breeding and selection return a new generation. A column is a \
          matrix with a row for each member; a number stands for a whole column.",
     )
     .function(
         "run.generation(size, options: map) -> Generation",
-        "Makes and evaluates one. Up to half of it is `run.seeds`. The options are `start` \
+        "Makes and evaluates a generation. Up to half of it comes from `run.seeds`. The options are `start` \
          (`\"random\"`, `\"gso\"` or a dispatch rule) and `decoding` (`\"active\"` or \
          `\"semi_active\"`); the first of each is the default.",
         create,
     )
     .options(OPTIONS)
-    .overload("run.generation(size) -> Generation", |run: Host, size: Dynamic| {
+    .overload("run.generation(size) -> Generation", |run: RunHandle, size: Dynamic| {
         create(run, size, Map::new())
     })
     .function(
         "run.generation_of(solutions: array) -> Generation",
         "A generation of just these solutions, whose children are decoded actively.",
-        gather,
+        from_solutions,
     )
     .function(
         "run.evaluate(generation: Generation)",
         "Times every member that the budget allows, except seeds and migrants that are unchanged. \
-         Those that it does not reach count as the worst.",
-        |run: Host, g: Held| evaluate(&run, &g),
+         Members that the budget does not reach count as the worst.",
+        |run: RunHandle, g: GenerationHandle| evaluate(&run, &g),
     );
     reading(api);
     breeding(api);
 }
 
-fn reading(api: &mut Api) {
-    api.engine.register_indexer_get(|g: &mut Held, index: Dynamic| -> Fallible<_> {
+fn reading(api: &mut ApiBuilder) {
+    api.engine.register_indexer_get(|g: &mut GenerationHandle, index: Dynamic| -> Fallible<_> {
         let index = count(&index, "a member's number", 0..=g.block().size() - 1)?;
         Ok(g.with(|g, context| g.solution(&context.problem, index))?)
     });
     api.describe("generation[member] -> Solution", "A member as a solution, from 0.")
-        .property("generation.size -> number", "How many members it has.", |g: &mut Held| {
-            g.block().size() as i64
-        })
+        .property(
+            "generation.size -> number",
+            "How many members it has.",
+            |g: &mut GenerationHandle| g.block().size() as i64,
+        )
         .property(
             "generation.objective -> Matrix",
             "Each member's value of the objective's first expression.",
-            |g: &mut Held| measured(g, |context, of| context.objective.score(of).value()),
+            |g: &mut GenerationHandle| {
+                measured(g, |context, of| context.objective.score(of).value())
+            },
         );
     for metric in Metric::ALL {
         let usage = format!("generation.{} -> Matrix", metric.name());
-        api.property(&usage, "This metric of each member.", move |g: &mut Held| {
+        api.property(&usage, "This metric of each member.", move |g: &mut GenerationHandle| {
             measured(g, |_, of| of.metrics[metric])
         });
     }
     let problem = std::sync::Arc::clone(&api.host.context().problem);
     for (slot, name) in problem.custom_names().iter().enumerate() {
-        api.engine.register_get(name, move |g: &mut Held| measured(g, |_, of| of.custom[slot]));
+        api.engine.register_get(name, move |g: &mut GenerationHandle| {
+            measured(g, |_, of| of.custom[slot])
+        });
     }
     api.property(
         "generation.valid -> Matrix",
         "1 for each valid member, else 0.",
-        |g: &mut Held| measured(g, |_, of| (of.infeasibility == 0).into()),
+        |g: &mut GenerationHandle| measured(g, |_, of| (of.infeasibility == 0).into()),
     )
     .function(
         "generation.random() -> Matrix",
         "A column of draws from 0 up to 1.",
-        |g: Held| {
+        |g: GenerationHandle| {
             g.with(|g, context| column((0..g.size()).map(|_| context.streams.fresh().random())))
         },
     );
 }
 
-fn breeding(api: &mut Api) {
+fn breeding(api: &mut ApiBuilder) {
     let mutate = |mutation: Mutation| {
-        move |g: Held, times: Dynamic| -> Fallible<Held> {
+        move |g: GenerationHandle, times: Dynamic| -> Fallible<GenerationHandle> {
             let times = per_member(&g, times, "the number of mutations")?;
             derive(&g, |g, context| Ok(g.mutated(context, mutation, &times)))
         }
     };
     let cross = |crossover: Crossover| {
-        move |g: Held, mates: Held, chances: Dynamic| -> Fallible<Held> {
+        move |g: GenerationHandle,
+              mates: GenerationHandle,
+              chances: Dynamic|
+              -> Fallible<GenerationHandle> {
             let (chances, mates) = (per_member(&g, chances, "the chance")?, copy(&mates));
             derive(&g, |g, context| Ok(g.crossed(context, crossover, &mates, &chances)?))
         }
@@ -127,7 +134,7 @@ fn breeding(api: &mut Api) {
     api.function(
         "generation.shift(times: Matrix) -> Generation",
         "Mutation: a random operation takes a random place between its job neighbours. `times` \
-         says how often in each member. A fraction is a chance, so a mask or a rate will do.",
+         says how often in each member. A fraction is a probability, so it can also be a mask or a rate.",
         mutate(operators::shift),
     )
     .function(
@@ -138,7 +145,7 @@ fn breeding(api: &mut Api) {
     .function(
         "generation.pox(mates: Generation, chance: Matrix) -> Generation",
         "Crossover of the order: some jobs keep their places, and the others fill the rest in the \
-         mate's order. A member's mate has its number, or is the only one. `chance` may be a mask.",
+         mate's order. Member i is crossed with mate i, or with the only mate. `chance` may be a mask.",
         cross(operators::pox),
     )
     .function(
@@ -149,37 +156,37 @@ fn breeding(api: &mut Api) {
     )
     .function(
         "generation.single_point(mates: Generation, chance: Matrix) -> Generation",
-        "Crossover of the machines: on one side of a cut in the order, they are the mate's.",
+        "Crossover of the machines: the operations on one side of a random cut take the mate's.",
         cross(operators::single_point),
     );
 }
 
-fn create(run: Host, size: Dynamic, options: Map) -> Fallible<Held> {
+fn create(run: RunHandle, size: Dynamic, options: Map) -> Fallible<GenerationHandle> {
     let options = Options::new(options, OPTIONS)?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
     let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
     let size = self::size(&run.context(), &size)?;
     let made = Generation::new(&mut run.context(), size, start, decoding, &run.board().seeds);
-    let made = Handle::new(&run, made);
+    let made = BlockHandle::new(&run, made);
     evaluate(&run, &made);
     Ok(made)
 }
 
-fn gather(run: Host, solutions: Array) -> Fallible<Held> {
+fn from_solutions(run: RunHandle, solutions: Array) -> Fallible<GenerationHandle> {
     size(&run.context(), &(solutions.len() as i64).into())?;
     let solutions: Option<Vec<_>> = solutions.into_iter().map(Dynamic::try_cast).collect();
     let solutions =
         solutions.ok_or_else(|| Error::input("`generation_of` takes only solutions"))?;
-    Ok(Handle::new(&run, Generation::of(solutions, Decoding::Active)))
+    Ok(BlockHandle::new(&run, Generation::of(solutions, Decoding::Active)))
 }
 
-fn evaluate(run: &Host, generation: &Held) {
+fn evaluate(run: &RunHandle, generation: &GenerationHandle) {
     if let Some(current) = generation.with(Generation::evaluate) {
         run.show_current(current);
     }
 }
 
-fn measured(g: &Held, read: impl Fn(&Context, &Measures) -> f64) -> Fallible<Matrix> {
+fn measured(g: &GenerationHandle, read: impl Fn(&Context, &Measures) -> f64) -> Fallible<Matrix> {
     g.with(|g, context| Ok(column(g.measures()?.iter().map(|of| read(context, of)))))
 }
 
@@ -190,16 +197,16 @@ pub fn size(context: &Context, size: &Dynamic) -> Fallible<usize> {
 
 /// A new generation, made from this one.
 pub fn derive(
-    g: &Held,
+    g: &GenerationHandle,
     make: impl FnOnce(&Generation, &mut Context) -> Fallible<Generation>,
-) -> Fallible<Held> {
+) -> Fallible<GenerationHandle> {
     g.with(|g, context| make(g, context)).map(|made| g.sibling(made))
 }
 
 /// A mask: 1 where `holds` for a member and its partner in `other`.
 pub fn compare(
-    g: &Held,
-    other: &Held,
+    g: &GenerationHandle,
+    other: &GenerationHandle,
     holds: impl Fn(&Context, &Measures, &Measures) -> bool,
 ) -> Fallible<Matrix> {
     let other = copy(other);
@@ -211,8 +218,8 @@ pub fn compare(
     })
 }
 
-/// For a second argument, which may be the same block as the first.
-pub fn copy(of: &Held) -> Generation {
+/// A second argument is copied, because it may be the same block as the first.
+pub fn copy(of: &GenerationHandle) -> Generation {
     of.block().clone()
 }
 
@@ -221,7 +228,7 @@ pub fn column(values: impl IntoIterator<Item = f64>) -> Matrix {
 }
 
 /// A column, or a number for all members.
-pub fn per_member(g: &Held, values: Dynamic, name: &str) -> Fallible<Vec<f64>> {
+pub fn per_member(g: &GenerationHandle, values: Dynamic, name: &str) -> Fallible<Vec<f64>> {
     let values = operand(values)?.shaped_like(&Matrix::filled(g.block().size(), 1, 0.0))?;
     if let Some(member) = values.cells().iter().position(|value| value.is_nan()) {
         return Err(Error::input(format!("{name} of member {member} is not a number"))

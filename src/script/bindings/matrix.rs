@@ -2,18 +2,18 @@
 
 use rhai::{Dynamic, Engine};
 
-use super::Api;
-use crate::script::arguments::{Fallible, count, number};
-use crate::script::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
+use crate::script::api::ApiBuilder;
+use crate::script::language::arguments::{Fallible, count, number};
+use crate::script::language::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
 use crate::search::Matrix;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.value::<Matrix>("Matrix");
     api.topic(
         "Matrices",
         "A matrix is a value with a row for each particle. `+ - * / % **` work cell by cell, where \
          a number, a single row or a single column stands for as many as are needed. Comparisons \
-         give a mask of 1 and 0, `&` and `|` join masks, and `!` turns one over. An equation on \
+         give a mask of 1 and 0, `&` and `|` join masks, and `!` inverts one. An equation on \
          whole matrices runs in one pass on every core, and is far quicker than a loop over cells.",
     );
     register_operators(&mut api.engine);
@@ -44,7 +44,7 @@ fn register_operators(engine: &mut Engine) {
     engine.register_fn("to_string", |matrix: Matrix| format!("a {} matrix", matrix.shape()));
 }
 
-fn register_arithmetic(api: &mut Api) {
+fn register_arithmetic(api: &mut ApiBuilder) {
     for &(name, function) in FUNCTIONS.iter().chain(ROUNDINGS) {
         let usage = format!("{name}(matrix: Matrix) -> Matrix");
         api.function(&usage, "Of each cell.", move |matrix: Matrix| matrix.map(function));
@@ -72,7 +72,7 @@ fn register_arithmetic(api: &mut Api) {
         );
 }
 
-fn register_shaping(api: &mut Api) {
+fn register_shaping(api: &mut ApiBuilder) {
     api.function(
         "matrix.slice(from, to) -> Matrix",
         "Its columns from `from` up to `to`, counted from 0.",
@@ -88,7 +88,7 @@ fn register_shaping(api: &mut Api) {
     )
     .function(
         "matrix.pick(rows: Matrix) -> Matrix",
-        "The rows that a number or a column names, from 0 and rounded down: \
+        "Selects rows by a number or a column of numbers, counted from 0 and rounded down: \
          `s.best.pick(s.random(1) * s.size)` is a random particle's best for each particle. A full \
          matrix names a row for each cell.",
         |matrix: Matrix, rows: Dynamic| -> Fallible<_> { Ok(matrix.pick(&operand(rows)?)?) },
@@ -103,7 +103,7 @@ fn register_shaping(api: &mut Api) {
     );
 }
 
-fn register_reading(api: &mut Api) {
+fn register_reading(api: &mut ApiBuilder) {
     let sum = |matrix: &Matrix| matrix.cells().iter().sum::<f64>();
     let extreme = |pick: fn(f64, f64) -> f64| {
         move |matrix: Matrix| matrix.cells().iter().copied().fold(f64::NAN, pick)

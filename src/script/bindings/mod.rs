@@ -1,4 +1,4 @@
-//! The native types and functions of scripts, a file per block.
+//! The native types and functions of scripts, with a file for each block.
 
 mod colony;
 mod draft;
@@ -18,9 +18,10 @@ mod walk;
 mod windows;
 
 pub use self::schedule::ScheduleView;
-pub use super::api::Api;
+use super::api::ApiBuilder;
+use super::api::ApiBuilder as Api; // ALIAS
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     run::register(api);
     shop::register(api);
     solution::register(api);

@@ -1,18 +1,17 @@
-//! Judging by several criteria at once.
+//! Pareto fronts: comparing solutions by several criteria at once.
 
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
-use super::generation::{Held, column, compare, derive};
+use super::generation::{GenerationHandle, column, compare, derive};
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, number};
-use crate::search::archive::{self, Point};
+use crate::script::api::{ApiBuilder, RunHandle};
+use crate::script::language::arguments::{Fallible, number};
+use crate::search::archive::{self, ParetoPoint};
 use crate::search::{Context, Interrupt, Matrix, Measures, Solution};
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
     api.topic(
         "Pareto fronts",
@@ -23,7 +22,7 @@ pub fn register(api: &mut Api) {
     .property(
         "run.pareto -> array",
         "The names of the metrics of `--pareto`; empty without it.",
-        |run: &mut Host| {
+        |run: &mut RunHandle| {
             Array::from_iter(run.context().front_metrics().iter().map(|m| m.name().into()))
         },
     )
@@ -31,23 +30,23 @@ pub fn register(api: &mut Api) {
         "run.front -> array",
         "The solutions that nothing found so far dominates, best by the first metric first. \
          Without `--pareto`, the run's best.",
-        |run: &mut Host| Array::from_iter(front(&run.context()).into_iter().map(Dynamic::from)),
+        |run: &mut RunHandle| Array::from_iter(front(&run.context()).into_iter().map(Dynamic::from)),
     )
     .function(
         "run.hypervolume(reference: array) -> number",
-        "The volume that `run.front` dominates, or a generation, up to a bound on each criterion.",
-        |run: Host, reference: Array| {
+        "The volume that `run.front` or a generation dominates, up to a bound on each criterion.",
+        |run: RunHandle, reference: Array| {
             let context = &run.context();
             volume(context, front(context).iter().map(|point| point.measures), &reference)
         },
     )
-    .overload("generation.hypervolume(reference: array) -> number", |g: Held, reference: Array| {
+    .overload("generation.hypervolume(reference: array) -> number", |g: GenerationHandle, reference: Array| {
         g.with(|g, context| volume(context, g.measures()?, &reference))
     })
     .property(
         "generation.criteria -> Matrix",
         "A row for each member, and a column for each criterion.",
-        |g: &mut Held| -> Fallible<Matrix> {
+        |g: &mut GenerationHandle| -> Fallible<Matrix> {
             let points = points(g)?;
             let criteria = points[0].values.len();
             Ok(Matrix::new(criteria, points.into_iter().flat_map(|point| point.values).collect()))
@@ -57,20 +56,20 @@ pub fn register(api: &mut Api) {
         "generation.pareto_rank -> Matrix",
         "Non-dominated sorting: 0 for the members that none dominates, 1 for those that only they \
          dominate, and so on.",
-        |g: &mut Held| -> Fallible<Matrix> {
+        |g: &mut GenerationHandle| -> Fallible<Matrix> {
             Ok(column(archive::ranks(&points(g)?, &interrupt(g)).into_iter().map(|rank| rank as f64)))
         },
     )
     .property(
         "generation.crowding -> Matrix",
-        "The crowding distance of NSGA-II among the members of the same `pareto_rank`: large for a \
-         lonely member, and infinite at the ends.",
-        |g: &mut Held| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?, &interrupt(g)))) },
+        "The crowding distance of NSGA-II among the members of the same `pareto_rank`: large for an \
+         isolated member, and infinite at the ends.",
+        |g: &mut GenerationHandle| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?, &interrupt(g)))) },
     )
     .function(
         "generation.dominates(other: Generation) -> Matrix",
-        "1 where a member dominates that of `other`, else 0; of two solutions, true or false.",
-        |g: Held, other: Held| compare(&g, &other, dominates),
+        "1 where member i dominates member i of `other`, else 0. For two solutions, true or false.",
+        |g: GenerationHandle, other: GenerationHandle| compare(&g, &other, dominates),
     )
     .overload(
         "solution.dominates(other: Solution) -> bool",
@@ -80,21 +79,21 @@ pub fn register(api: &mut Api) {
     )
     .function(
         "generation.distinct() -> Generation",
-        "Leaves out each member whose criteria an earlier one has.",
-        |g: Held| derive(&g, |g, context| Ok(g.distinct(context)?)),
+        "Leaves out each member that has the same criteria as an earlier one.",
+        |g: GenerationHandle| derive(&g, |g, context| Ok(g.distinct(context)?)),
     );
 }
 
-fn points(g: &Held) -> Fallible<Vec<Point>> {
+fn points(g: &GenerationHandle) -> Fallible<Vec<ParetoPoint>> {
     Ok(g.with(|g, context| g.points(context))?)
 }
 
-fn interrupt(g: &Held) -> Interrupt {
+fn interrupt(g: &GenerationHandle) -> Interrupt {
     g.with(|_, context| context.budget.interrupt.clone())
 }
 
 fn dominates(context: &Context, one: &Measures, other: &Measures) -> bool {
-    Point::new(context, one).dominates(&Point::new(context, other))
+    ParetoPoint::new(context, one).dominates(&ParetoPoint::new(context, other))
 }
 
 fn front(context: &Context) -> Vec<Arc<Solution>> {
@@ -111,15 +110,15 @@ fn volume(
 ) -> Fallible<f64> {
     let reference = reference.iter().map(number).collect::<Fallible<Vec<_>>>()?;
     let (given, criteria) =
-        (reference.len(), Point::new(context, &Measures::default()).values.len());
+        (reference.len(), ParetoPoint::new(context, &Measures::default()).values.len());
     if given != criteria {
         let cause =
-            format!("the reference needs a bound for each criterion: {criteria}, not {given}");
+            format!("the reference point has {given} values, but there are {criteria} criteria");
         let remedy =
             "the criteria are the metrics of `--pareto`, or else the objective's expressions";
         return Err(Error::input(cause).help(remedy).into());
     }
     let valid = solutions.into_iter().filter(|measures| measures.infeasibility == 0);
-    let points = valid.map(|measures| Point::new(context, &measures).values).collect();
+    let points = valid.map(|measures| ParetoPoint::new(context, &measures).values).collect();
     Ok(archive::hypervolume(points, &reference, &context.budget.interrupt))
 }

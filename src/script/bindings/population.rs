@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use rhai::Dynamic;
 
-use super::Api;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, count, number, number_within};
-use crate::script::handle::{Block, Handle};
+use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::language::arguments::{Fallible, count, number, number_within};
 use crate::search::population::Population;
 use crate::search::{Context, Solution};
 
-impl Block for Population {
+impl SearchBlock for Population {
     const NAME: &str = "Population";
 
     fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
@@ -30,43 +28,43 @@ impl Block for Population {
     }
 }
 
-type Held = Handle<Population>;
+type PopulationHandle = BlockHandle<Population>;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.block::<Population>();
-    api.engine.register_indexer_get(|all: &mut Held, index: Dynamic| {
+    api.engine.register_indexer_get(|all: &mut PopulationHandle, index: Dynamic| {
         member(all, &index, |all, index| Arc::clone(all.solution(index)))
     });
-    api.topic("Populations", "Solutions that come and go one at a time, kept both good and apart.")
-        .function("run.population() -> Population", "An empty population.", |run: Host| {
-            Handle::new(&run, Population::default())
+    api.topic("Populations", "A set of solutions that changes one member at a time, and keeps them both good and different.")
+        .function("run.population() -> Population", "An empty population.", |run: RunHandle| {
+            BlockHandle::new(&run, Population::default())
         })
         .function(
             "population.add(solution: Solution, tag)",
             "Adds a member. `tag` is a number for its children to inherit.",
             add,
         )
-        .overload("population.add(solution: Solution)", |to: Held, solution: Arc<Solution>| {
+        .overload("population.add(solution: Solution)", |to: PopulationHandle, solution: Arc<Solution>| {
             add(to, solution, 0.0.into())
         })
         .describe("population[member] -> Solution", "A member's solution, from 0.")
         .function(
             "population.tag(member) -> number",
             "A member's tag.",
-            |all: Held, index: Dynamic| member(&all, &index, |all, index| all.tags()[index]),
+            |all: PopulationHandle, index: Dynamic| member(&all, &index, |all, index| all.tags()[index]),
         )
-        .property("population.size -> number", "How many members it has.", |all: &mut Held| {
+        .property("population.size -> number", "How many members it has.", |all: &mut PopulationHandle| {
             all.block().generation().size() as i64
         })
         .property(
             "population.diversity -> number",
             "The mean distance between two members: 2 for each operation on another machine, plus \
              the pairs that a machine does in the other order.",
-            |all: &mut Held| all.block().diversity(),
+            |all: &mut PopulationHandle| all.block().diversity(),
         )
         .function(
             "population.tournament(entrants) -> number",
-            "The number of the best of so many members drawn at random.",
+            "Draws `entrants` members at random, and returns the index of the best.",
             tournament,
         )
         .function(
@@ -77,7 +75,7 @@ pub fn register(api: &mut Api) {
         );
 }
 
-fn tournament(all: Held, entrants: Dynamic) -> Fallible<i64> {
+fn tournament(all: PopulationHandle, entrants: Dynamic) -> Fallible<i64> {
     let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
     let winner = all.with(|all, context| {
         all.tournament(&context.objective, entrants, &mut context.streams.fresh())
@@ -85,20 +83,21 @@ fn tournament(all: Held, entrants: Dynamic) -> Fallible<i64> {
     Ok(winner.ok_or_else(empty)? as i64)
 }
 
-fn cull(all: Held, size: Dynamic, spacing: Dynamic) -> Fallible<()> {
+fn cull(all: PopulationHandle, size: Dynamic, spacing: Dynamic) -> Fallible<()> {
     let size = count(&size, "the size", 1..=usize::MAX >> 16)?;
     let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
     all.with(|all, context| all.cull(&context.objective, size, spacing));
     Ok(())
 }
 
-fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
+fn add(to: PopulationHandle, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
     let tag = number(&tag)?;
     to.with(|population, context| {
         let most = Population::max_size(&context.problem);
         if population.generation().size() >= most {
-            let error = Error::input(format!("a population on this shop may have {most} members"));
-            return Err(error.help("make room with `cull`").into());
+            let error =
+                Error::input(format!("a population on this shop may have at most {most} members"));
+            return Err(error.help("call `cull` to drop some").into());
         }
         population.add(&context.problem, solution, tag);
         Ok(())
@@ -106,7 +105,7 @@ fn add(to: Held, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
 }
 
 fn member<T>(
-    of: &Held,
+    of: &PopulationHandle,
     index: &Dynamic,
     read: impl FnOnce(&Population, usize) -> T,
 ) -> Fallible<T> {

@@ -1,33 +1,37 @@
-//! `run`: where the phase stands, what it was handed, and how it speaks to the dashboard.
+//! `run`: the phase's progress, its seeds, and what it shows on the dashboard.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 use rhai::{Array, Dynamic};
 
-use super::Api;
 use crate::error::Error;
-use crate::script::arguments::{Fallible, count, number};
-use crate::script::{Host, Kind, Variables, whole_if_possible};
+use crate::script::api::{ApiBuilder, RunHandle};
+use crate::script::expression::{ExpressionKind, RunVariables};
+use crate::script::language::arguments::{Fallible, count, number};
+use crate::script::language::whole_if_possible;
 use crate::search::Solution;
 use crate::text::printable;
 
 const MAX_PLOTS: usize = 16;
 const MAX_PLOT_NAME: usize = 40;
 
-pub fn register(api: &mut Api) {
-    api.named::<Host>("Run");
-    api.topic("The run", "Every hook gets `run`. Its figures are as at the start of the call.");
-    for variable in Variables::ALL {
-        let kind = if variable.kind == Kind::Number { "number" } else { "bool" };
+pub fn register(api: &mut ApiBuilder) {
+    api.named::<RunHandle>("Run");
+    api.topic(
+        "The run",
+        "`start`, `step` and `apply` all get `run`. Its values are those at the start of the call.",
+    );
+    for variable in RunVariables::ALL {
+        let kind = if variable.kind == ExpressionKind::Number { "number" } else { "bool" };
         api.property(
             &format!("run.{} -> {kind}", variable.name),
             variable.about,
-            |run: &mut Host| {
+            |run: &mut RunHandle| {
                 let value = (variable.read)(&run.board().variables);
                 match variable.kind {
-                    Kind::Number => whole_if_possible(value),
-                    Kind::Condition => (value != 0.0).into(),
+                    ExpressionKind::Number => whole_if_possible(value),
+                    ExpressionKind::Condition => (value != 0.0).into(),
                 }
             },
         );
@@ -35,19 +39,21 @@ pub fn register(api: &mut Api) {
     api.property(
         "run.seeds -> array",
         "The solutions of the phases before and of the warm start, best first.",
-        |run: &mut Host| Array::from_iter(run.board().seeds.iter().cloned().map(Dynamic::from)),
+        |run: &mut RunHandle| {
+            Array::from_iter(run.board().seeds.iter().cloned().map(Dynamic::from))
+        },
     )
     .property(
         "run.best -> Solution",
         "The run's best solution, or `()` before the first.",
-        |run: &mut Host| run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
+        |run: &mut RunHandle| run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
     )
     .function(
         "run.random() -> number",
         "A float from 0 up to 1, or an integer from 0 up to `below`.",
-        |run: Host| run.board().rng.random::<f64>(),
+        |run: RunHandle| run.board().rng.random::<f64>(),
     )
-    .overload("run.random(below) -> number", |run: Host, below: Dynamic| -> Fallible<i64> {
+    .overload("run.random(below) -> number", |run: RunHandle, below: Dynamic| -> Fallible<i64> {
         let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
         Ok(run.board().rng.random_range(0..below as i64))
     })
@@ -58,10 +64,10 @@ pub fn register(api: &mut Api) {
     )
     .function(
         "run.show(solution: Solution)",
-        "Makes it the dashboard's current value. Blocks do this themselves.",
-        |run: Host, current: Arc<Solution>| run.show_current(current.measures),
+        "Shows its objective as the current value on the dashboard. Blocks do this themselves.",
+        |run: RunHandle, current: Arc<Solution>| run.show_current(current.measures),
     )
-    .function("run.finish()", "Ends the phase after this call.", |run: Host| {
+    .function("run.finish()", "Ends the phase after this call.", |run: RunHandle| {
         run.board().finished = true;
     })
     .describe(
@@ -71,7 +77,7 @@ pub fn register(api: &mut Api) {
     );
 }
 
-fn plot(run: Host, name: &str, value: Dynamic) -> Fallible<()> {
+fn plot(run: RunHandle, name: &str, value: Dynamic) -> Fallible<()> {
     let (name, value) = (printable(name), number(&value)?);
     let plots = &mut run.board().plots;
     if let Some((_, latest)) = plots.iter_mut().find(|(known, _)| *known == name) {

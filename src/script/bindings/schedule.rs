@@ -5,24 +5,24 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
 use super::matrix::operand;
 use crate::error::Error;
-use crate::script::arguments::{Fallible, number};
-use crate::search::custom::{Booking, Timing};
+use crate::script::api::ApiBuilder;
+use crate::script::language::arguments::{Fallible, number};
 use crate::search::{Matrix, Solution};
 use crate::shop::{Metric, Shop, Ticks, Unit};
+use crate::timing::{MetricInput, OperationTimes};
 
 #[derive(Clone)]
 pub struct ScheduleView {
     shop: Arc<Shop>,
-    timing: Rc<Timing>,
+    timing: Rc<MetricInput>,
 }
 
-type Time = fn(&Booking) -> Ticks;
+type TimeGetter = fn(&OperationTimes) -> Ticks;
 
 impl ScheduleView {
-    pub fn new(shop: &Arc<Shop>, timing: Timing) -> Self {
+    pub fn new(shop: &Arc<Shop>, timing: MetricInput) -> Self {
         Self { shop: Arc::clone(shop), timing: Rc::new(timing) }
     }
 
@@ -35,7 +35,7 @@ impl ScheduleView {
     }
 }
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.named::<ScheduleView>("Schedule");
     api.topic(
         "Schedules",
@@ -53,8 +53,8 @@ pub fn register(api: &mut Api) {
     }
 }
 
-fn register_rows(api: &mut Api) {
-    let times: [(&str, &str, Time); 4] = [
+fn register_rows(api: &mut ApiBuilder) {
+    let times: [(&str, &str, TimeGetter); 4] = [
         ("start", "When each operation starts.", |booking| booking.span.start),
         ("end", "When it ends.", |booking| booking.span.end),
         ("duration", "Its processing time; less than `end - start` if it pauses.", |booking| {
@@ -85,7 +85,7 @@ fn register_rows(api: &mut Api) {
     );
 }
 
-fn register_tables(api: &mut Api) {
+fn register_tables(api: &mut ApiBuilder) {
     api.function(
         "schedule.by_machine(values: array) -> Matrix",
         "For each operation, the value of its machine. Give one for each machine, or one for all.",
@@ -111,7 +111,7 @@ fn register_tables(api: &mut Api) {
     );
 }
 
-fn register_figures(api: &mut Api) {
+fn register_figures(api: &mut ApiBuilder) {
     for metric in Metric::ALL {
         let usage = format!("schedule.{} -> number", metric.name());
         api.property(&usage, "This metric.", move |of: &mut ScheduleView| {

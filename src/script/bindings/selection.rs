@@ -2,13 +2,13 @@
 
 use rhai::Dynamic;
 
-use super::Api;
-use super::generation::{Held, column, compare, copy, derive, per_member, size};
+use super::generation::{GenerationHandle, column, compare, copy, derive, per_member, size};
 use crate::error::Error;
-use crate::script::arguments::{Fallible, count};
+use crate::script::api::ApiBuilder;
+use crate::script::language::arguments::{Fallible, count};
 use crate::search::Matrix;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Selection",
         "Each of these gives a new generation. `keys` is a column in which less is better; \
@@ -17,15 +17,15 @@ pub fn register(api: &mut Api) {
     .property(
         "generation.rank -> Matrix",
         "How many members are better than each by the whole objective.",
-        |g: &mut Held| standings(g),
+        |g: &mut GenerationHandle| ranks(g),
     )
     .function(
         "generation.fittest(count, keys: Matrix) -> Generation",
         "The best members, best first; of equals, the earlier.",
         fittest,
     )
-    .overload("generation.fittest(count) -> Generation", |g: Held, count: Dynamic| {
-        fittest(g.clone(), count, Dynamic::from(standings(&g)?))
+    .overload("generation.fittest(count) -> Generation", |g: GenerationHandle, count: Dynamic| {
+        fittest(g.clone(), count, Dynamic::from(ranks(&g)?))
     })
     .function(
         "generation.tournaments(count, entrants, keys: Matrix) -> Generation",
@@ -34,8 +34,8 @@ pub fn register(api: &mut Api) {
     )
     .overload(
         "generation.tournaments(count, entrants) -> Generation",
-        |g: Held, count: Dynamic, entrants: Dynamic| {
-            tournaments(g.clone(), count, entrants, Dynamic::from(standings(&g)?))
+        |g: GenerationHandle, count: Dynamic, entrants: Dynamic| {
+            tournaments(g.clone(), count, entrants, Dynamic::from(ranks(&g)?))
         },
     )
     .function(
@@ -43,13 +43,13 @@ pub fn register(api: &mut Api) {
         "Members drawn at random, with repeats: evenly, or by roulette in proportion to `weights`.",
         draw,
     )
-    .overload("generation.draw(count) -> Generation", |g: Held, count: Dynamic| {
+    .overload("generation.draw(count) -> Generation", |g: GenerationHandle, count: Dynamic| {
         draw(g, count, 1.0.into())
     })
     .function("generation.join(other: Generation) -> Generation", "The members of both.", join)
     .function(
         "generation.replace(mask: Matrix, other: Generation) -> Generation",
-        "Has the members of `other` where the mask is 1, and its own elsewhere.",
+        "Takes the members of `other` where the mask is 1, and keeps its own elsewhere.",
         replace,
     )
     .function(
@@ -59,16 +59,21 @@ pub fn register(api: &mut Api) {
     );
 }
 
-fn standings(g: &Held) -> Fallible<Matrix> {
+fn ranks(g: &GenerationHandle) -> Fallible<Matrix> {
     Ok(column(g.with(|g, context| g.ranks(&context.objective))?))
 }
 
-fn fittest(g: Held, wanted: Dynamic, keys: Dynamic) -> Fallible<Held> {
+fn fittest(g: GenerationHandle, wanted: Dynamic, keys: Dynamic) -> Fallible<GenerationHandle> {
     let keys = per_member(&g, keys, "the key")?;
     derive(&g, |g, context| Ok(g.fittest(size(context, &wanted)?, &keys)))
 }
 
-fn tournaments(g: Held, wanted: Dynamic, entrants: Dynamic, keys: Dynamic) -> Fallible<Held> {
+fn tournaments(
+    g: GenerationHandle,
+    wanted: Dynamic,
+    entrants: Dynamic,
+    keys: Dynamic,
+) -> Fallible<GenerationHandle> {
     let keys = per_member(&g, keys, "the key")?;
     let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
     derive(&g, |g, context| {
@@ -76,7 +81,7 @@ fn tournaments(g: Held, wanted: Dynamic, entrants: Dynamic, keys: Dynamic) -> Fa
     })
 }
 
-fn draw(g: Held, wanted: Dynamic, weights: Dynamic) -> Fallible<Held> {
+fn draw(g: GenerationHandle, wanted: Dynamic, weights: Dynamic) -> Fallible<GenerationHandle> {
     let weights = per_member(&g, weights, "the weight")?;
     if let Some(weight) = weights.iter().find(|weight| !(0.0..=f64::MAX).contains(*weight)) {
         let cause = format!("a weight must be finite and at least 0, not {weight}");
@@ -87,7 +92,7 @@ fn draw(g: Held, wanted: Dynamic, weights: Dynamic) -> Fallible<Held> {
     })
 }
 
-fn join(g: Held, other: Held) -> Fallible<Held> {
+fn join(g: GenerationHandle, other: GenerationHandle) -> Fallible<GenerationHandle> {
     let other = copy(&other);
     derive(&g, |g, context| {
         size(context, &((g.size() + other.size()) as i64).into())?;
@@ -95,12 +100,16 @@ fn join(g: Held, other: Held) -> Fallible<Held> {
     })
 }
 
-fn replace(g: Held, mask: Dynamic, other: Held) -> Fallible<Held> {
+fn replace(
+    g: GenerationHandle,
+    mask: Dynamic,
+    other: GenerationHandle,
+) -> Fallible<GenerationHandle> {
     let (mask, other) = (per_member(&g, mask, "the mask")?, copy(&other));
     derive(&g, |g, _| Ok(g.replaced(&mask, &other)?))
 }
 
-fn beats(g: Held, other: Held) -> Fallible<Matrix> {
+fn beats(g: GenerationHandle, other: GenerationHandle) -> Fallible<Matrix> {
     compare(&g, &other, |context, ours, theirs| {
         context.objective.score(ours) < context.objective.score(theirs)
     })

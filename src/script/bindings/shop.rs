@@ -1,15 +1,15 @@
-//! The facts of the shop that an operator needs.
+//! What a script can ask about the shop.
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
 use crate::error::Error;
-use crate::script::arguments::{Fallible, count};
-use crate::script::{Host, whole_if_possible};
+use crate::script::api::{ApiBuilder, RunHandle};
+use crate::script::language::arguments::{Fallible, count};
+use crate::script::language::whole_if_possible;
 use crate::search::Problem;
 use crate::shop::{JobId, MachineId, OperationId, Ticks};
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "The shop",
         "Jobs, machines and operations are numbered from 0, the operations job after job. Times \
@@ -18,21 +18,21 @@ pub fn register(api: &mut Api) {
     .function(
         "run.job_of(operation) -> number",
         "The job that an operation belongs to.",
-        |run: Host, id: Dynamic| {
-            of_operation(&run, &id, |problem, id| problem.step(id).job.index() as i64)
+        |run: RunHandle, id: Dynamic| {
+            of_operation(&run, &id, |problem, id| problem.operation(id).job.index() as i64)
         },
     )
     .function(
         "run.operations_of(job) -> array",
         "A job's operations, in order.",
-        |run: Host, id: Dynamic| {
+        |run: RunHandle, id: Dynamic| {
             of_job(&run, &id, |problem, id| numbers(problem.shop[id].operations.clone()))
         },
     )
     .function(
         "run.machines_of(operation) -> array",
         "The machines that an operation can use.",
-        |run: Host, id: Dynamic| {
+        |run: RunHandle, id: Dynamic| {
             of_operation(&run, &id, |problem, id| {
                 numbers(problem.options(id).iter().map(|on| on.machine.index()))
             })
@@ -41,7 +41,7 @@ pub fn register(api: &mut Api) {
     .function(
         "run.duration(operation, machine) -> number",
         "How long an operation takes on one of its machines.",
-        |run: Host, id: Dynamic, on: Dynamic| -> Fallible<Dynamic> {
+        |run: RunHandle, id: Dynamic, on: Dynamic| -> Fallible<Dynamic> {
             let problem = &run.context().problem;
             let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
             let option = problem.options(id).iter().find(|option| option.machine == on);
@@ -51,7 +51,7 @@ pub fn register(api: &mut Api) {
     .function(
         "run.setup(machine, before, after) -> number",
         "The setup on a machine between two operations.",
-        |run: Host, on: Dynamic, before: Dynamic, after: Dynamic| -> Fallible<Dynamic> {
+        |run: RunHandle, on: Dynamic, before: Dynamic, after: Dynamic| -> Fallible<Dynamic> {
             let problem = &run.context().problem;
             let (before, after) = (operation(problem, &before)?, operation(problem, &after)?);
             Ok(time(problem, problem.setup(machine(problem, &on)?, Some(before), after)))
@@ -60,29 +60,37 @@ pub fn register(api: &mut Api) {
     .function(
         "run.predecessors(operation) -> array",
         "The operations that must end just before it: in its job, or as parts of an assembly.",
-        |run: Host, id: Dynamic| {
+        |run: RunHandle, id: Dynamic| {
             of_operation(&run, &id, |problem, id| operations(problem.predecessors(id)))
         },
     )
     .function(
         "run.successors(operation) -> array",
         "The operations whose predecessor it is.",
-        |run: Host, id: Dynamic| {
+        |run: RunHandle, id: Dynamic| {
             of_operation(&run, &id, |problem, id| operations(problem.successors(id)))
         },
     )
-    .function("run.release(job) -> number", "When a job may start.", |run: Host, id: Dynamic| {
-        of_job(&run, &id, |problem, id| time(problem, problem.shop[id].release))
-    })
-    .function("run.due(job) -> number", "A job's due date, or `()`.", |run: Host, id: Dynamic| {
-        of_job(&run, &id, |problem, id| {
-            problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
-        })
-    })
+    .function(
+        "run.release(job) -> number",
+        "When a job may start.",
+        |run: RunHandle, id: Dynamic| {
+            of_job(&run, &id, |problem, id| time(problem, problem.shop[id].release))
+        },
+    )
+    .function(
+        "run.due(job) -> number",
+        "A job's due date, or `()`.",
+        |run: RunHandle, id: Dynamic| {
+            of_job(&run, &id, |problem, id| {
+                problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
+            })
+        },
+    )
     .function(
         "run.weight(job) -> number",
         "The weight of a job's tardiness.",
-        |run: Host, id: Dynamic| {
+        |run: RunHandle, id: Dynamic| {
             of_job(&run, &id, |problem, id| {
                 whole_if_possible(problem.shop[id].weight as f64 / problem.shop.unit_weight as f64)
             })
@@ -91,7 +99,7 @@ pub fn register(api: &mut Api) {
 }
 
 pub fn of_operation<T>(
-    run: &Host,
+    run: &RunHandle,
     number: &Dynamic,
     read: impl FnOnce(&Problem, OperationId) -> T,
 ) -> Fallible<T> {
@@ -100,7 +108,7 @@ pub fn of_operation<T>(
 }
 
 pub fn of_job<T>(
-    run: &Host,
+    run: &RunHandle,
     number: &Dynamic,
     read: impl FnOnce(&Problem, JobId) -> T,
 ) -> Fallible<T> {
@@ -120,7 +128,7 @@ pub fn machine(problem: &Problem, number: &Dynamic) -> Fallible<MachineId> {
 pub fn ineligible(operation: OperationId, machine: MachineId) -> Error {
     let (operation, machine) = (operation.index(), machine.index());
     Error::input(format!("operation {operation} cannot use machine {machine}"))
-        .help(format!("`run.machines_of({operation})` lists those that it can"))
+        .help(format!("`run.machines_of({operation})` lists the machines that it can use"))
 }
 
 pub fn time(problem: &Problem, ticks: Ticks) -> Dynamic {

@@ -4,50 +4,52 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
 use super::shop::{machine, numbers, of_job, of_operation, operations, time};
-use crate::script::arguments::{Fallible, metric};
-use crate::script::numbers::COMPARISONS;
+use crate::script::api::ApiBuilder;
+use crate::script::language::arguments::{Fallible, metric};
+use crate::script::language::numbers::COMPARISONS;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metric, OperationId};
 
-type Shared = Arc<Solution>;
-type Read = fn(&Problem, &Solution, OperationId) -> Dynamic;
+type SharedSolution = Arc<Solution>;
+type OperationGetter = fn(&Problem, &Solution, OperationId) -> Dynamic;
 
-pub fn register(api: &mut Api) {
-    api.value::<Shared>("Solution");
+pub fn register(api: &mut ApiBuilder) {
+    api.value::<SharedSolution>("Solution");
     api.topic(
         "Solutions",
         "An order of the operations and a machine for each, with the times that they lead to. A \
-         solution never changes; `edit` gives a draft of another.",
+         solution never changes; `edit` gives a copy that can be changed.",
     );
     figures(api);
     decisions(api);
     by_operation(api);
 }
 
-fn figures(api: &mut Api) {
+fn figures(api: &mut ApiBuilder) {
     let run = api.host.clone();
     let score = move |solution: &Solution| run.context().objective.score(&solution.measures);
     for metric in Metric::ALL {
         let usage = format!("solution.{} -> number", metric.name());
-        api.property(&usage, "This metric.", move |of: &mut Shared| of.measures.metrics[metric]);
+        api.property(&usage, "This metric.", move |of: &mut SharedSolution| {
+            of.measures.metrics[metric]
+        });
     }
     api.function(
         "solution.metric(name: string) -> number",
         "The built-in metric of that name.",
-        |of: Shared, name: &str| metric(name).map(|metric| of.measures.metrics[metric]),
+        |of: SharedSolution, name: &str| metric(name).map(|metric| of.measures.metrics[metric]),
     );
     for &(symbol, compare) in COMPARISONS {
         let score = score.clone();
-        api.engine.register_fn(symbol, move |a: Shared, b: Shared| {
+        api.engine.register_fn(symbol, move |a: SharedSolution, b: SharedSolution| {
             compare(f64::from(score(&a).cmp(&score(&b)) as i8), 0.0) != 0.0
         });
     }
     api.property(
         "solution.objective -> number",
         "The first expression of the phase's objective.",
-        move |of: &mut Shared| score(of).value(),
+        move |of: &mut SharedSolution| score(of).value(),
     )
     .describe(
         "solution < solution -> bool",
@@ -56,21 +58,21 @@ fn figures(api: &mut Api) {
     .property(
         "solution.valid -> bool",
         "False if it breaks a pin. It then ranks behind every valid one, and is never reported.",
-        |of: &mut Shared| of.measures.infeasibility == 0,
+        |of: &mut SharedSolution| of.measures.infeasibility == 0,
     );
 }
 
-fn decisions(api: &mut Api) {
+fn decisions(api: &mut ApiBuilder) {
     api.property(
         "solution.order -> array",
         "Every operation, each behind its predecessors. Machines work in this order.",
-        |of: &mut Shared| operations(of.decisions.sequence.iter().copied()),
+        |of: &mut SharedSolution| operations(of.decisions.sequence.iter().copied()),
     );
     let run = api.host.clone();
     api.property(
         "solution.machines -> array",
         "Each operation's machine.",
-        move |of: &mut Shared| {
+        move |of: &mut SharedSolution| {
             let problem = &run.context().problem;
             let ids = problem.shop.operation_ids();
             numbers(ids.map(|id| of.decisions.option(problem, id).machine.index()))
@@ -80,7 +82,7 @@ fn decisions(api: &mut Api) {
     api.function(
         "solution.operations_on(machine) -> array",
         "What a machine does, in order.",
-        move |of: Shared, number: Dynamic| -> Fallible<Array> {
+        move |of: SharedSolution, number: Dynamic| -> Fallible<Array> {
             let problem = &run.context().problem;
             let (machine, mut ids) = (machine(problem, &number)?, of.decisions.sequence.clone());
             ids.retain(|&id| of.decisions.option(problem, id).machine == machine);
@@ -92,18 +94,21 @@ fn decisions(api: &mut Api) {
     let run = api.host.clone();
     api.function(
         "solution.critical_path() -> array",
-        "The operations that hold up the makespan, or the end of a job, in order of time. Each \
+        "The operations that determine the makespan, or the end of a job, in order of time. Each \
          waits for the one before it, in its job or on its machine.",
-        move |of: Shared| operations(of.critical_path(&run.context().problem, None)),
+        move |of: SharedSolution| operations(of.critical_path(&run.context().problem, None)),
     );
     let run = api.host.clone();
-    api.overload("solution.critical_path(job) -> array", move |of: Shared, job: Dynamic| {
-        of_job(&run, &job, |problem, job| operations(of.critical_path(problem, Some(job))))
-    });
+    api.overload(
+        "solution.critical_path(job) -> array",
+        move |of: SharedSolution, job: Dynamic| {
+            of_job(&run, &job, |problem, job| operations(of.critical_path(problem, Some(job))))
+        },
+    );
 }
 
-fn by_operation(api: &mut Api) {
-    let readings: [(&str, &str, Read); 4] = [
+fn by_operation(api: &mut ApiBuilder) {
+    let getters: [(&str, &str, OperationGetter); 4] = [
         ("machine_of", "An operation's machine.", |problem, of, id| {
             (of.decisions.option(problem, id).machine.index() as i64).into()
         }),
@@ -111,9 +116,9 @@ fn by_operation(api: &mut Api) {
         ("start_of", "When it starts.", |problem, of, id| time(problem, of.starts[id.index()])),
         ("end_of", "When it ends.", |problem, of, id| time(problem, of.end(problem, id))),
     ];
-    for (name, about, read) in readings {
+    for (name, about, read) in getters {
         let (run, usage) = (api.host.clone(), format!("solution.{name}(operation) -> number"));
-        api.function(&usage, about, move |of: Shared, number: Dynamic| {
+        api.function(&usage, about, move |of: SharedSolution, number: Dynamic| {
             of_operation(&run, &number, |problem, id| read(problem, &of, id))
         });
     }

@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::Api;
-use crate::script::arguments::Fallible;
-use crate::script::{Host, Strategy};
+use crate::script::api::{ApiBuilder, RunHandle, SteppedStrategy};
+use crate::script::language::arguments::Fallible;
 use crate::search::Solution;
 
-type Held = Rc<dyn Strategy>;
+type StrategyHandle = Rc<dyn SteppedStrategy>;
 
-pub fn register(api: &mut Api) {
-    api.named::<Held>("Strategy");
+pub fn register(api: &mut ApiBuilder) {
+    api.named::<StrategyHandle>("Strategy");
     api.topic(
         "Strategies",
         "A strategy is a script under `[[phase.strategy]]`, with its own parameters, rules, \
@@ -22,48 +21,50 @@ pub fn register(api: &mut Api) {
     .property(
         "run.strategies -> array",
         "The phase's strategies, in the config's order.",
-        |run: &mut Host| {
+        |run: &mut RunHandle| {
             Array::from_iter(run.board().strategies.iter().cloned().map(Dynamic::from))
         },
     )
     .function(
         "strategy.step()",
-        "One step with its rules. The first starts it, from the run's best and the seeds.",
-        |strategy: Held| -> Fallible<()> { Ok(strategy.step()?) },
+        "Runs one step and its rules. The first call starts it from the run's best and the seeds.",
+        |strategy: StrategyHandle| -> Fallible<()> { Ok(strategy.step()?) },
     )
     .function(
         "strategy.welcome(solution: Solution)",
         "Gives the solution to each of its blocks, as a migrant.",
-        |strategy: Held, migrant: Arc<Solution>| strategy.welcome(migrant),
+        |strategy: StrategyHandle, migrant: Arc<Solution>| strategy.welcome(migrant),
     )
     .function(
         "strategy.restart()",
         "Drops its state, so that its next step starts it again.",
-        |strategy: Held| {
+        |strategy: StrategyHandle| {
             strategy.restart();
         },
     )
-    .property("strategy.name -> string", "Its name in the config.", |strategy: &mut Held| {
-        strategy.name()
-    })
+    .property(
+        "strategy.name -> string",
+        "Its name in the config.",
+        |strategy: &mut StrategyHandle| strategy.name(),
+    )
     .property(
         "strategy.best -> Solution",
         "Its best under its own objective, or `()`.",
-        |strategy: &mut Held| strategy.best().map_or(Dynamic::UNIT, Dynamic::from),
+        |strategy: &mut StrategyHandle| strategy.best().map_or(Dynamic::UNIT, Dynamic::from),
     )
     .property(
         "strategy.stall -> number",
-        "Its steps since that improved.",
-        |strategy: &mut Held| strategy.stall() as i64,
+        "The number of its steps since its best last improved.",
+        |strategy: &mut StrategyHandle| strategy.stall() as i64,
     )
     .property(
         "strategy.done -> bool",
         "Whether it has finished, so that a step does nothing.",
-        |strategy: &mut Held| strategy.is_done(),
+        |strategy: &mut StrategyHandle| strategy.is_done(),
     )
     .property(
         "run.evaluations -> number",
         "The evaluations that the run has made up to this line.",
-        |run: &mut Host| run.context().budget.spent() as i64,
+        |run: &mut RunHandle| run.context().budget.spent() as i64,
     );
 }

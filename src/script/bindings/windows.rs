@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use rhai::Map;
 
-use super::Api;
 use super::walk::tabu_settings;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, Options};
+use crate::script::api::{ApiBuilder, RunHandle};
+use crate::script::language::arguments::{Fallible, Options};
 use crate::search::{self, Solution, Sweep};
 
 const OPTIONS: &[&str] =
     &["size", "moves", "parts", "windows", "tolerance", "tenure", "machine_tenure", "thrift"];
 const ANY: usize = 1_000_000_000;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Windows",
         "For the makespan of a large shop without calendars, setups, waits, assembly or pinned \
@@ -33,7 +32,7 @@ pub fn register(api: &mut Api) {
     .options(OPTIONS);
 }
 
-fn sweep(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Arc<Solution>> {
+fn sweep(run: RunHandle, start: Arc<Solution>, options: Map) -> Fallible<Arc<Solution>> {
     let options = Options::new(options, OPTIONS)?;
     if !run.context().problem.is_plain() {
         let cause = "`sweep` needs a shop without calendars, setups, waits, assembly or pins";

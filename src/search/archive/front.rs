@@ -1,4 +1,4 @@
-//! Every trade-off found so far.
+//! The Pareto front of a run.
 
 use std::sync::Arc;
 
@@ -8,14 +8,14 @@ use crate::shop::Metric;
 /// The valid solutions that no other offered one dominates, one for each point, up to
 /// [`max_front_size`]. Without metrics it stays empty.
 #[derive(Clone, Debug, Default)]
-pub struct Front {
+pub struct ParetoFront {
     metrics: Vec<Metric>,
     /// In order of the first metric, then of the next.
     points: Vec<Arc<Solution>>,
     revision: u64,
 }
 
-impl Front {
+impl ParetoFront {
     pub fn new(metrics: Vec<Metric>) -> Self {
         Self { metrics, ..Self::default() }
     }
@@ -109,7 +109,7 @@ mod tests {
 
     #[test]
     fn it_keeps_each_valid_undominated_point_once_and_in_order() {
-        let mut front = Front::new(vec![Metric::Makespan, Metric::Flowtime]);
+        let mut front = ParetoFront::new(vec![Metric::Makespan, Metric::Flowtime]);
         for (a, b, infeasibility) in
             [(5, 5, 0), (7, 2, 0), (5, 5, 0), (1, 1, 1), (2, 9, 0), (5, 6, 0), (4, 5, 0)]
         {
@@ -145,6 +145,6 @@ mod tests {
 
     #[test]
     fn without_metrics_it_wants_nothing() {
-        assert!(!Front::default().wants(&point(1, 1, 0).measures));
+        assert!(!ParetoFront::default().wants(&point(1, 1, 0).measures));
     }
 }

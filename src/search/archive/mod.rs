@@ -1,4 +1,4 @@
-//! Judging solutions by several criteria at once.
+//! Pareto dominance, fronts and their measures.
 
 mod front;
 mod hypervolume;
@@ -6,21 +6,22 @@ mod sorting;
 
 use std::cmp::Ordering;
 
-pub use self::front::{Front, max_front_size, thin_front};
+pub use self::front::ParetoFront as Front; // ALIAS
+pub use self::front::{ParetoFront, max_front_size, thin_front};
 pub use self::hypervolume::hypervolume;
 pub use self::sorting::{crowding, ranks};
 use super::{Context, Measures};
 use crate::shop::Ticks;
 
-/// A solution as Pareto dominance sees it.
+/// The values by which Pareto dominance compares a solution.
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
-pub struct Point {
+pub struct ParetoPoint {
     pub infeasibility: Ticks,
     /// Its criteria, each to be minimised.
     pub values: Vec<f64>,
 }
 
-impl Point {
+impl ParetoPoint {
     /// The criteria are the metrics of the run's front, or else the levels of the objective.
     pub fn new(context: &Context, measures: &Measures) -> Self {
         let objective = &context.objective;

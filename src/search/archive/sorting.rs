@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::Point;
+use super::ParetoPoint;
 use crate::search::Interrupt;
 
 /// Each point's front: 0 if nothing dominates it, 1 if only points of front 0 do, and so on.
-pub fn ranks(points: &[Point], interrupt: &Interrupt) -> Vec<usize> {
+pub fn ranks(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<usize> {
     let mut ranks = vec![0; points.len()];
     for (rank, front) in fronts(points, interrupt).into_iter().enumerate() {
         front.into_iter().for_each(|index| ranks[index] = rank);
@@ -16,7 +16,7 @@ pub fn ranks(points: &[Point], interrupt: &Interrupt) -> Vec<usize> {
 
 /// For each point, the gaps between its two neighbours in its front, as shares of that front's
 /// extent and summed over the criteria. It is infinite at a front's ends.
-pub fn crowding(points: &[Point], interrupt: &Interrupt) -> Vec<f64> {
+pub fn crowding(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<f64> {
     let mut distances = vec![0.0; points.len()];
     for mut front in fronts(points, interrupt) {
         for criterion in 0..points[front[0]].values.len() {
@@ -37,21 +37,21 @@ pub fn crowding(points: &[Point], interrupt: &Interrupt) -> Vec<f64> {
 /// In lexicographic order a point can be dominated only by earlier ones, and the fronts that
 /// dominate it come before those that do not, so a binary search finds its own. After an interrupt,
 /// the rest of a large set is put into the last front.
-fn fronts(points: &[Point], interrupt: &Interrupt) -> Vec<Vec<usize>> {
+fn fronts(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..points.len());
     order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
     let mut fronts: Vec<Vec<usize>> = Vec::new();
     let mut is_interrupted = false;
-    for (done, twins) in order.chunk_by(|&a, &b| points[a] == points[b]).enumerate() {
+    for (done, equal) in order.chunk_by(|&a, &b| points[a] == points[b]).enumerate() {
         is_interrupted |= done % 1_024 == 1_023 && interrupt.is_due();
-        let point = &points[twins[0]];
+        let point = &points[equal[0]];
         let dominates =
             |front: &Vec<usize>| front.iter().rev().any(|&by| points[by].dominates(point));
         let rank =
             if is_interrupted { fronts.len() - 1 } else { fronts.partition_point(dominates) };
         match fronts.get_mut(rank) {
-            Some(front) => front.extend(twins),
-            None => fronts.push(twins.to_vec()),
+            Some(front) => front.extend(equal),
+            None => fronts.push(equal.to_vec()),
         }
     }
     fronts
@@ -64,7 +64,7 @@ mod tests {
     use super::*;
     use crate::shop::testing::seeded;
 
-    fn peeled_ranks(points: &[Point]) -> Vec<usize> {
+    fn peeled_ranks(points: &[ParetoPoint]) -> Vec<usize> {
         let (mut ranks, mut left) = (vec![0; points.len()], Vec::from_iter(0..points.len()));
         while !left.is_empty() {
             let rivals = left.clone();
@@ -78,7 +78,7 @@ mod tests {
     fn sorting_agrees_with_peeling_off_one_front_after_another() {
         for mut rng in seeded(300) {
             let (count, criteria) = (rng.random_range(0..60), rng.random_range(1..5));
-            let point = |_| Point {
+            let point = |_| ParetoPoint {
                 infeasibility: rng.random_range(-10..3).max(0),
                 values: (0..criteria).map(|_| rng.random_range(0..5).into()).collect(),
             };
@@ -89,7 +89,7 @@ mod tests {
 
     #[test]
     fn an_interrupt_ends_the_sorting_of_a_large_set() {
-        let chain = (0..3_000).map(|n| Point { infeasibility: 0, values: vec![n.into()] });
+        let chain = (0..3_000).map(|n| ParetoPoint { infeasibility: 0, values: vec![n.into()] });
         let interrupt =
             Interrupt { deadline: Some(std::time::Instant::now()), ..Interrupt::default() };
         assert_eq!(ranks(&Vec::from_iter(chain), &interrupt)[2_999], 1_022);
@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn crowding_is_measured_within_each_front() {
         let points = [[0.0, 8.0], [3.0, 2.0], [5.0, 5.0], [1.0, 4.0], [4.0, 0.0]]
-            .map(|values| Point { infeasibility: 0, values: values.into() });
+            .map(|values| ParetoPoint { infeasibility: 0, values: values.into() });
         assert_eq!(ranks(&points, &Interrupt::default()), [0, 0, 1, 0, 0]);
         let end = f64::INFINITY;
         assert_eq!(

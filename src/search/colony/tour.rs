@@ -138,7 +138,7 @@ impl<'a> Ant<'a> {
     }
 
     fn job(&self, operation: OperationId) -> usize {
-        self.weights.problem.step(operation).job.index()
+        self.weights.problem.operation(operation).job.index()
     }
 }
 

@@ -1,10 +1,10 @@
 //! Tables of numbers, a row per particle. They are values: a copy shares cells until it is written.
 //!
-//! Arithmetic is put off until its result is read. A whole equation is then worked out row by row,
-//! within the cache and on every core, and its terms never become matrices of their own.
+//! Arithmetic is lazy: it is done when its result is read. A whole equation is then calculated row
+//! by row on every core, so its intermediate results stay in the cache.
 
+mod expression;
 mod shaping;
-mod term;
 #[cfg(test)]
 mod tests;
 
@@ -12,30 +12,30 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use self::term::Term;
+use self::expression::MatrixExpression;
 #[cfg(feature = "internals")]
-pub use self::term::draw;
-pub use self::term::rows_per_thread;
+pub use self::expression::draw;
+pub use self::expression::rows_per_thread;
 use super::Streams;
 use crate::error::{Error, Result};
 
-/// Longer equations are worked out in pieces, which bounds the recursion and any repeated work.
+/// Longer equations are calculated in pieces, which bounds the recursion and any repeated work.
 const MAX_TERMS: usize = 32;
 
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(into = "Stored", try_from = "Stored")]
+#[serde(into = "StoredMatrix", try_from = "StoredMatrix")]
 pub struct Matrix {
     rows: usize,
     columns: usize,
-    body: Arc<Body>,
+    data: Arc<MatrixData>,
 }
 
-/// At least one of the two is there.
+/// The cells, the expression that gives them, or both.
 #[derive(Clone)]
-struct Body {
+struct MatrixData {
     /// Row after row; never empty.
     cells: OnceLock<Vec<f64>>,
-    term: Option<Term>,
+    expression: Option<MatrixExpression>,
 }
 
 impl Matrix {
@@ -45,7 +45,7 @@ impl Matrix {
     pub fn new(columns: usize, cells: Vec<f64>) -> Self {
         assert!(!cells.is_empty() && cells.len().is_multiple_of(columns));
         let rows = cells.len() / columns;
-        Self { rows, columns, body: Arc::new(Body { cells: cells.into(), term: None }) }
+        Self { rows, columns, data: Arc::new(MatrixData { cells: cells.into(), expression: None }) }
     }
 
     pub fn filled(rows: usize, columns: usize, value: f64) -> Self {
@@ -54,7 +54,10 @@ impl Matrix {
 
     /// Draws from 0 up to 1, each row from a stream of its own.
     pub fn random(rows: usize, columns: usize, streams: &mut Streams) -> Self {
-        Self::pending((rows, columns), Term::Draws((0..rows).map(|_| streams.fresh()).collect()))
+        Self::pending(
+            (rows, columns),
+            MatrixExpression::Draws((0..rows).map(|_| streams.fresh()).collect()),
+        )
     }
 
     pub fn rows(&self) -> usize {
@@ -70,14 +73,14 @@ impl Matrix {
     }
 
     pub fn cells(&self) -> &[f64] {
-        self.body.cells.get_or_init(|| self.work_out(|_| true).0)
+        self.data.cells.get_or_init(|| self.calculate(|_| true).0)
     }
 
     pub fn cells_mut(&mut self) -> &mut [f64] {
         self.cells();
-        let body = Arc::make_mut(&mut self.body);
-        body.term = None;
-        body.cells.get_mut().expect("they were just read")
+        let data = Arc::make_mut(&mut self.data);
+        data.expression = None;
+        data.cells.get_mut().expect("they were just read")
     }
 
     pub fn row(&self, row: usize) -> &[f64] {
@@ -91,7 +94,7 @@ impl Matrix {
 
     pub fn map(self, f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         let shape = (self.rows, self.columns);
-        Self::pending(shape, Term::mapped(self.operand(shape), f))
+        Self::pending(shape, MatrixExpression::mapped(self.operand(shape), f))
     }
 
     /// Cell by cell. A single row stands for every row, and a single column for every column.
@@ -101,7 +104,10 @@ impl Matrix {
         f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> Result<Self> {
         let shape = self.common_shape(&other)?;
-        Ok(Self::pending(shape, Term::combined(self.operand(shape), other.operand(shape), f)))
+        Ok(Self::pending(
+            shape,
+            MatrixExpression::combined(self.operand(shape), other.operand(shape), f),
+        ))
     }
 
     /// The matrix in the shape of `model`.
@@ -114,26 +120,31 @@ impl Matrix {
         if (self.rows, self.columns) == shape {
             return Ok(self);
         }
-        Ok(Self::pending(shape, Term::mapped(self.operand(shape), |cell| cell)))
+        Ok(Self::pending(shape, MatrixExpression::mapped(self.operand(shape), |cell| cell)))
     }
 
-    /// The matrix worked out, unless a cell is not a number.
+    /// The matrix with its cells calculated. None if one of them is not a number.
     pub fn defined(&self) -> Option<Self> {
         // A fold has no early exit, so it vectorises.
         let is_defined = |row: &[f64]| !row.iter().fold(false, |nan, cell| nan | cell.is_nan());
-        let (cells, all_defined) = self.work_out(is_defined);
+        let (cells, all_defined) = self.calculate(is_defined);
         all_defined.then(|| Self::new(self.columns, cells))
     }
 
-    fn pending((rows, columns): (usize, usize), term: Term) -> Self {
-        Self { rows, columns, body: Arc::new(Body { cells: OnceLock::new(), term: Some(term) }) }
+    fn pending((rows, columns): (usize, usize), expression: MatrixExpression) -> Self {
+        Self {
+            rows,
+            columns,
+            data: Arc::new(MatrixData { cells: OnceLock::new(), expression: Some(expression) }),
+        }
     }
 
-    /// Ready to be part of a term of this shape: worked out, if it would be many times over.
+    /// Prepares it for an expression of this shape. It is calculated now if it would be used for
+    /// many rows or columns.
     fn operand(mut self, shape: (usize, usize)) -> Self {
         let is_due = (self.rows, self.columns) != shape || self.terms() >= MAX_TERMS;
-        // One that has been read lets go of its term, or chains of those could grow without end.
-        if self.body.term.is_some() && (is_due || self.body.cells.get().is_some()) {
+        // A matrix that has been read drops its expression, so that chains of them stay short.
+        if self.data.expression.is_some() && (is_due || self.data.cells.get().is_some()) {
             self.cells_mut();
         }
         self
@@ -142,7 +153,7 @@ impl Matrix {
     fn common_shape(&self, other: &Self) -> Result<(usize, usize)> {
         let shape = (self.rows.max(other.rows), self.columns.max(other.columns));
         if !self.stretches_to(shape) || !other.stretches_to(shape) {
-            return Err(self.misfit(other));
+            return Err(self.shape_mismatch(other));
         }
         Self::within_limit(shape)
     }
@@ -151,14 +162,18 @@ impl Matrix {
         [1, rows].contains(&self.rows) && [1, columns].contains(&self.columns)
     }
 
-    fn misfit(&self, other: &Self) -> Error {
-        Error::input(format!("a {} matrix does not fit a {} one", self.shape(), other.shape()))
+    fn shape_mismatch(&self, other: &Self) -> Error {
+        Error::input(format!(
+            "cannot combine a {} matrix with a {} one",
+            self.shape(),
+            other.shape()
+        ))
     }
 
     fn within_limit(shape @ (rows, columns): (usize, usize)) -> Result<(usize, usize)> {
         if rows.saturating_mul(columns) > Self::MAX_CELLS {
             let error = Error::input(format!("a {rows}×{columns} matrix is too large"));
-            return Err(error.help(format!("a matrix may have {} cells", Self::MAX_CELLS)));
+            return Err(error.help(format!("a matrix may have at most {} cells", Self::MAX_CELLS)));
         }
         Ok(shape)
     }
@@ -177,22 +192,22 @@ impl std::fmt::Debug for Matrix {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredMatrix {
     columns: usize,
     cells: Vec<f64>,
 }
 
-impl From<Matrix> for Stored {
+impl From<Matrix> for StoredMatrix {
     fn from(matrix: Matrix) -> Self {
         Self { columns: matrix.columns, cells: matrix.cells().to_vec() }
     }
 }
 
-impl TryFrom<Stored> for Matrix {
+impl TryFrom<StoredMatrix> for Matrix {
     type Error = &'static str;
 
-    fn try_from(Stored { columns, cells }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(StoredMatrix { columns, cells }: StoredMatrix) -> Result<Self, Self::Error> {
         let is_whole = !cells.is_empty() && cells.len().is_multiple_of(columns);
-        is_whole.then(|| Self::new(columns, cells)).ok_or("a matrix lacks cells")
+        is_whole.then(|| Self::new(columns, cells)).ok_or("a stored matrix has an incomplete row")
     }
 }

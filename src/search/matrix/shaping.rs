@@ -16,7 +16,7 @@ impl Matrix {
     pub fn beside(&self, other: &Self) -> Result<Self> {
         let rows = self.rows.max(other.rows);
         if ![1, rows].contains(&self.rows.min(other.rows)) {
-            return Err(self.misfit(other));
+            return Err(self.shape_mismatch(other));
         }
         let (_, columns) = Self::within_limit((rows, self.columns + other.columns))?;
         let pairs = self.each_row().cycle().zip(other.each_row().cycle()).take(rows);
@@ -26,7 +26,7 @@ impl Matrix {
     /// Each cell comes from the row that `rows` names for it, rounded down.
     pub fn pick(&self, rows: &Self) -> Result<Self> {
         if ![1, self.columns].contains(&rows.columns) {
-            return Err(self.misfit(rows));
+            return Err(self.shape_mismatch(rows));
         }
         Self::within_limit((rows.rows, self.columns))?;
         if let Some(row) = rows.cells().iter().find(|row| !(0.0..self.rows as f64).contains(row)) {

@@ -41,7 +41,7 @@ pub(super) fn pox_keeping(
     mate: &Decisions,
     kept: &[bool],
 ) {
-    let moves = |id: OperationId| !kept[problem.step(id).job.index()];
+    let moves = |id: OperationId| !kept[problem.operation(id).job.index()];
     let mut wished = child.sequence.clone();
     let vacant = wished.iter_mut().filter(|id| moves(**id));
     vacant.zip(mate.sequence.iter().filter(|&&id| moves(id))).for_each(|(place, &id)| *place = id);

@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::generation::Generation;
 use crate::error::Result;
-use crate::search::archive::Point;
+use crate::search::archive::ParetoPoint;
 use crate::search::{Context, Objective, Rng};
 
 impl Generation {
@@ -36,8 +36,8 @@ impl Generation {
         Ok(scores.iter().map(|own| sorted.partition_point(|other| other < own) as f64).collect())
     }
 
-    pub fn points(&self, context: &Context) -> Result<Vec<Point>> {
-        Ok(self.measures()?.iter().map(|measures| Point::new(context, measures)).collect())
+    pub fn points(&self, context: &Context) -> Result<Vec<ParetoPoint>> {
+        Ok(self.measures()?.iter().map(|measures| ParetoPoint::new(context, measures)).collect())
     }
 
     /// Up to `count` members, best first; of equals, the earlier.
@@ -82,7 +82,7 @@ impl Generation {
     pub fn distinct(&self, context: &Context) -> Result<Self> {
         let (points, mut seen) = (self.points(context)?, HashSet::new());
         Ok(self.picked((0..self.size()).filter(|&index| {
-            let Point { infeasibility, values } = &points[index];
+            let ParetoPoint { infeasibility, values } = &points[index];
             seen.insert((*infeasibility, Vec::from_iter(values.iter().map(|v| v.to_bits()))))
         })))
     }

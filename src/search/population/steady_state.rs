@@ -180,7 +180,7 @@ impl MachineOrders {
         let mut listing = decisions.sequence.clone();
         // In a flow shop, a stage counts as one machine.
         let machine = |id: OperationId| match problem.is_flow_shop() {
-            true => (id.index() - problem.shop[problem.step(id).job].first().index()) as u32,
+            true => (id.index() - problem.shop[problem.operation(id).job].first().index()) as u32,
             false => decisions.option(problem, id).machine.index() as u32,
         };
         listing.sort_by_key(|&id| (machine(id), starts[id.index()]));

@@ -10,12 +10,12 @@ use statrs::distribution::{ContinuousCDF, Normal, Triangular};
 
 use super::machines::FACTORS;
 use crate::error::Error;
-use crate::script::Api;
+use crate::script::ApiBuilder;
 use crate::script::arguments::{Fallible, count, number, number_within};
 use crate::search::Streams;
 use crate::whatif::scenarios::ScenarioHandle;
 
-pub fn register(api: &mut Api, seed: u64) {
+pub fn register(api: &mut ApiBuilder, seed: u64) {
     let rng = Rc::new(RefCell::new(Streams::new(seed).fresh()));
     let chance = move || rng.borrow_mut().sample::<f64, _>(Open01);
     let [plain, whole, even, bell, waiting, peaked, varying] = [(); 7].map(|()| chance.clone());

@@ -6,7 +6,7 @@ use super::values;
 use crate::error::Error;
 use crate::formats::Report;
 use crate::script::arguments::{Fallible, Options, number_within};
-use crate::script::{Api, whole_if_possible};
+use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{JobId, MachineId};
 use crate::whatif::draft::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
@@ -15,7 +15,7 @@ const PROGRESS: &[&str] = &["started", "finished", "left", "machine"];
 const PIN: &[&str] = &["machine", "start"];
 const MAX_WEIGHT: f64 = 1e9;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.topic("Jobs", "Give an `operation` by its position in the job (from 1), its routing number (such as 20) or its name.")
         .function("scenario.add_job(job: map)", "Adds a job, written with the keys of a shop file.", add_job)
         .options(&["name", "release", "due", "weight", "family", "after", "operations"])

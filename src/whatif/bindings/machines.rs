@@ -4,7 +4,7 @@ use rhai::{Array, Dynamic, Map};
 
 use super::values;
 use crate::error::Result;
-use crate::script::Api;
+use crate::script::ApiBuilder;
 use crate::script::arguments::{Fallible, number_within};
 use crate::shop::MachineId;
 use crate::whatif::draft::EditedShop;
@@ -13,7 +13,7 @@ use crate::whatif::scenarios::ScenarioHandle;
 /// The least and the most by which a duration may be multiplied.
 pub const FACTORS: std::ops::RangeInclusive<f64> = 0.001..=1_000.0;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Machines",
         "`machines` is one name or an array of names. A `length` may also be the date on which it ends.",

@@ -8,9 +8,9 @@ mod scenarios;
 mod values;
 
 use super::scenarios::SharedScenarios;
-use crate::script::Api;
+use crate::script::ApiBuilder;
 
-pub fn register(api: &mut Api, scenarios: &SharedScenarios, seed: u64) {
+pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios, seed: u64) {
     scenarios::register(api, scenarios);
     machines::register(api);
     jobs::register(api);

@@ -9,7 +9,7 @@ use rhai::{Array, Dynamic};
 use super::values;
 use crate::error::Error;
 use crate::script::arguments::Fallible;
-use crate::script::{Api, cut_short, whole_if_possible};
+use crate::script::{ApiBuilder, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
 use crate::whatif::budget::SolveStage;
 use crate::whatif::draft::{PushedPlan, job_named};
@@ -31,7 +31,7 @@ enum OutcomePlan {
     Replanned(usize),
 }
 
-pub fn register(api: &mut Api, scenarios: &SharedScenarios) {
+pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     let [solving, pushing] = [(); 2].map(|()| Rc::clone(scenarios));
     api.named::<ScriptOutcome>("Outcome");
     api.topic("Outcomes", "If an outcome is not `possible`, only its `cause` can be read.")

@@ -7,11 +7,11 @@ use rhai::{Array, Dynamic};
 use super::values;
 use crate::report::figures::{length, moment};
 use crate::script::arguments::{Fallible, number};
-use crate::script::{Api, whole_if_possible};
+use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{Clock, Ticks};
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
 
-pub fn register(api: &mut Api, scenarios: &SharedScenarios) {
+pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     let clock = scenarios.borrow().input.shop.clock;
     let [setter, getter, of_control, maker, copier, namer] = [(); 6].map(|()| Rc::clone(scenarios));
     api.named::<ScenarioHandle>("Scenario");

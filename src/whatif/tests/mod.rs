@@ -19,7 +19,7 @@ use crate::error::{Result, Source};
 use crate::formats::{parse_shop, read_source};
 use crate::pipeline::{Limits, Request};
 use crate::report::{Outcome, Plan};
-use crate::script::{Document, Library};
+use crate::script::{SourceFile, SourceLoader};
 use crate::search::Rng;
 use crate::shop::testing::{real_shop, schedule_of};
 use crate::shop::{OperationId, Placement, Schedule, Shop, verify};
@@ -60,9 +60,12 @@ fn shop(text: &str) -> Shop {
 }
 
 fn questions(script: &str) -> Result<WhatIfScript> {
-    let document = Document { path: "ask.rhai".into(), built_in: false, text: script.into() };
-    let mut library = Library::extending(vec![document], &read_source);
-    WhatIfScript::check(&library.find(&crate::script::Shelf::SCENARIOS, "ask.rhai", None)?, library)
+    let document = SourceFile { path: "ask.rhai".into(), built_in: false, text: script.into() };
+    let mut library = SourceLoader::extending(vec![document], &read_source);
+    WhatIfScript::check(
+        &library.find(&crate::script::BuiltInFiles::SCENARIOS, "ask.rhai", None)?,
+        library,
+    )
 }
 
 fn request(evaluations: u64) -> Request {
