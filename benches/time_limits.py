@@ -127,7 +127,7 @@ def main() -> None:
         if arguments.shop:
             (swarmshop.folder / "shop.json").write_bytes(arguments.shop.read_bytes())
         else:
-            swarmshop("generate machine-shop --jobs 8000 --machines 100 --seed 1 -o shop.json")
+            swarmshop("generate machine-shop --jobs 10800 --machines 100 --seed 1 -o shop.json")
         missed = False
         for rows in [
             runs(swarmshop, arguments.configs, arguments.threads),

@@ -48,7 +48,7 @@ fn step(run, p) {
     run.plot("diversity", population.diversity);
 }
 
-/// The best `thrift`, the cost of added work, depends on the shop, so first members try a wide range.
+/// The best `thrift` (the cost of added work) depends on the shop, so founders try a wide range.
 fn founder(run) {
     let solution = this.founders.shift() ?? run.balanced(8);
     #{ solution: solution, thrift: 2 ** (8 * run.random() - 5) }

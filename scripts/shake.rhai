@@ -1,4 +1,4 @@
-//! A rule for swarms, from VNPSO (Liu, Abraham, Grosan and Li): redraw each velocity that is near 0.
+//! A rule for swarms, from VNPSO (Liu, Abraham, Grosan and Li): redraw velocities near 0.
 
 fn params() {
     #{

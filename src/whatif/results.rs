@@ -21,7 +21,6 @@ const NAMES_LISTED: usize = 5;
 
 pub struct WhatIfResults {
     pub comparison: Comparison,
-    pub warnings: Vec<String>,
     is_stopped: bool,
     printed: Vec<String>,
     baseline: RunFacts,
@@ -93,8 +92,8 @@ impl WhatIfResults {
         let first_expression = split_at_outer_commas(recipe.objective()).next();
         let unfinished = scenarios.iter().zip(&facts).filter(|(_, facts)| facts.is_unfinished);
         let unfinished = Vec::from_iter(unfinished.map(|(scenario, _)| scenario.name.as_str()));
+        let warnings = warnings(is_stopped, set.named.len() - scenarios.len(), &unfinished);
         Ok(Self {
-            warnings: warnings(is_stopped, set.named.len() - scenarios.len(), &unfinished),
             comparison: Comparison {
                 objective: first_expression.unwrap_or_default().trim().into(),
                 baseline,
@@ -102,7 +101,7 @@ impl WhatIfResults {
                 premises,
                 scenarios,
                 account: Vec::new(),
-                warnings: Vec::new(),
+                warnings,
             },
             is_stopped,
             printed,

@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::cli::viewing::Viewing;
-use crate::cli::{glossary, output, summary, watching};
+use crate::cli::terminal::dashboard::{DashboardFlags, has_terminal};
+use crate::cli::terminal::{glossary, output};
 use crate::error::{Error, Result};
 use crate::formats::{ChecksumFile, OutputFile};
 use crate::report::{Export, Line};
@@ -33,7 +33,7 @@ pub struct WhatIfOutputFlags {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    viewing: Viewing,
+    dashboard: DashboardFlags,
 }
 
 impl WhatIfOutputFlags {
@@ -68,8 +68,8 @@ impl WhatIfOutputFlags {
         let adopted = self.adopt.iter().map(|name| self.adopt(results, name, inputs));
         let written = Vec::from_iter(reports.chain(adopted));
 
-        if !self.plain && !self.json && watching::has_terminal() {
-            match tui::browse(&results.comparison, self.viewing.settings()) {
+        if !self.plain && !self.json && has_terminal() {
+            match tui::browse(&results.comparison, self.dashboard.settings()) {
                 Ok(Exit::HungUp) => return Ok(ExitCode::SUCCESS),
                 Ok(_) => {}
                 Err(error) => output::error(&error),
@@ -78,7 +78,7 @@ impl WhatIfOutputFlags {
         let is_coloured = !self.json && output::takes_colour(&io::stdout());
         let shown = if is_coloured { Line::coloured } else { Line::to_string };
         let text = text(results, glossary::width(), shown);
-        summary::deliver(&text, self.json.then(|| results.json()).as_deref())?;
+        output::text_or_json(&text, self.json.then(|| results.json()).as_deref())?;
         let mut status = ExitCode::SUCCESS;
         for outcome in written {
             match outcome {
@@ -138,8 +138,5 @@ fn renderer(path: &Path) -> Result<fn(&WhatIfResults) -> String> {
 }
 
 fn text(results: &WhatIfResults, width: usize, shown: fn(&Line) -> String) -> String {
-    [Vec::from_iter(results.comparison.text(width).iter().map(shown)), results.warnings.clone()]
-        .concat()
-        .join("\n")
-        + "\n"
+    Vec::from_iter(results.comparison.text(width).iter().map(shown)).join("\n") + "\n"
 }

@@ -22,7 +22,7 @@ fn a_row_or_a_column_stands_for_all() {
 fn other_shapes_and_huge_results_are_refused() {
     let refusal = |a: Matrix, b| a.combine(b, f64::max).unwrap_err().to_string();
     let shape_mismatch = refusal(two_by_three(), Matrix::filled(3, 2, 0.0));
-    assert_eq!(shape_mismatch, "a 2×3 matrix does not fit a 3×2 one");
+    assert_eq!(shape_mismatch, "cannot combine a 2×3 matrix with a 3×2 one");
     let huge = refusal(Matrix::filled(9_000, 1, 0.0), Matrix::filled(1, 9_000, 0.0));
     assert_eq!(huge, "a 9000×9000 matrix is too large");
 }
