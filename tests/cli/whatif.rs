@@ -113,6 +113,15 @@ fn a_scenario_that_gets_no_search_in_its_time_is_marked_as_unfinished() {
 }
 
 #[test]
+fn the_report_says_how_a_table_was_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "job,operation,machine,Run Time (min)\nA,1,M,60");
+    sandbox.write("ask.rhai", "scenario(\"Nothing\");");
+    sandbox.sh("swarmshop whatif a.csv ask.rhai --evaluations 9 -o a.html").exits(0);
+    assert!(sandbox.read("a.html").contains("Run Time (min)"));
+}
+
+#[test]
 fn a_table_of_progress_sets_now_and_overrules_the_plan() {
     let sandbox = tiny(r#"scenario("same");"#);
     sandbox.write(

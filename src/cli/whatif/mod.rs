@@ -11,11 +11,11 @@ use std::time::Instant;
 
 use self::outputs::WhatIfOutputFlags;
 use self::progress::WhatIfProgress;
-use super::limits::LimitFlags;
 use super::output;
 use super::reading::{ShopFlags, describe};
+use super::runs::launch::LimitFlags;
 use crate::error::Result;
-use crate::formats::{Report, read_progress};
+use crate::formats::{Opened, Report, read_progress};
 use crate::pipeline::Request;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
@@ -23,7 +23,7 @@ use crate::text::printable;
 use crate::whatif::{ScenarioSolver, WhatIfInput, WhatIfScript};
 
 const SEARCH: &str = "Search";
-const LIMITS: &str = "Limits (each holds for one solve; without any, all solves share 25 s)";
+const LIMITS: &str = "Limits (each applies to one solve; without any, all solves share 25 s)";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -64,8 +64,9 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let mut began = Instant::now();
-    let (shop, plan) = args.shop_and_plan(&mut began)?;
-    let progress = args.progress(&shop)?;
+    let (Opened { shop, mut account, files: reading_files, .. }, plan) =
+        args.shop_and_plan(&mut began)?;
+    let progress = args.progress(&shop, &mut account)?;
     let script = WhatIfScript::load(&args.script)?;
     let (stop, bar) = (stop_on_signals()?, Arc::new(WhatIfProgress::new(args.outputs.is_json())));
     let solver =
@@ -74,8 +75,9 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     // Mistakes in the script and the outputs are found before any time is spent on solving.
     let documents = [script.documents(), solver.recipe().documents()].concat();
     let scripts = documents.iter().filter(|it| !it.built_in).map(|it| Path::new(&it.path));
+    let reading_files = reading_files.iter().map(PathBuf::as_path);
     let files = [Some(&*args.shop), args.plan.as_deref(), args.progress.as_deref()];
-    let files = Vec::from_iter(scripts.chain(files.into_iter().flatten()));
+    let files = Vec::from_iter(scripts.chain(reading_files).chain(files.into_iter().flatten()));
     let (input, seed) = (WhatIfInput { shop: shop.into(), progress }, solver.recipe().seed());
     let (names, are_all) = script.rehearse(&input, seed, stop)?;
     args.outputs.check(&files, are_all.then_some(&names))?;
@@ -87,7 +89,8 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         needs_results.then(|| output.into_results()).transpose()
     });
     bar.clear();
-    let Some(results) = results? else { return Ok(ExitCode::SUCCESS) };
+    let Some(mut results) = results? else { return Ok(ExitCode::SUCCESS) };
+    results.comparison.account = account;
     args.outputs.write(&results, &files)
 }
 
@@ -104,29 +107,31 @@ impl Args {
         }
     }
 
-    fn progress(&self, shop: &Shop) -> Result<Option<Arc<[Report]>>> {
+    /// Reads the progress table, and adds the columns that it does not use to the `account`.
+    fn progress(
+        &self,
+        shop: &Shop,
+        account: &mut Vec<[String; 2]>,
+    ) -> Result<Option<Arc<[Report]>>> {
         let Some(path) = &self.progress else { return Ok(None) };
-        let (reports, unread) =
-            read_progress(path, shop, &self.reading.reading()?.with_file_of(&self.shop)?)?;
+        let reading = self.reading.reading()?.with_file_of(&self.shop)?;
+        let (reports, unread) = read_progress(path, shop, &reading)?;
         if !unread.is_empty() {
-            output::note(printable(&format!(
-                "Not read in {}: {}",
-                path.display(),
-                unread.join(", ")
-            )));
+            let (label, columns) = (format!("Not read in {}", path.display()), unread.join(", "));
+            output::note(printable(&format!("{label}: {columns}")));
+            account.push([label, columns]);
         }
         Ok(Some(reports.into()))
     }
 
-    fn shop_and_plan(&self, began: &mut Instant) -> Result<(Shop, Option<Schedule>)> {
+    fn shop_and_plan(&self, began: &mut Instant) -> Result<(Opened, Option<Schedule>)> {
         let Some(path) = &self.plan else {
-            return Ok((
-                self.reading.open_to_plan(&self.shop, self.progress.is_some(), began)?.shop,
-                None,
-            ));
+            let opened = self.reading.open_to_plan(&self.shop, self.progress.is_some(), began)?;
+            return Ok((opened, None));
         };
         let (opened, json) = self.reading.open_with_schedule(&self.shop, path)?;
         describe(&opened);
-        plan::read(path, &json, &opened, &self.shop).map(|(shop, plan)| (shop, Some(plan)))
+        let (shop, plan) = plan::read(path, &json, &opened, &self.shop)?;
+        Ok((Opened { shop, ..opened }, Some(plan)))
     }
 }

@@ -8,7 +8,7 @@ use crate::report::figures::counted;
 use crate::shop::{Schedule, Shop, Ticks};
 use crate::text::shell_word;
 
-/// With the shop, on a clock that is fine enough for the plan.
+/// Also returns the shop, with ticks that are fine enough for the plan.
 pub fn read(
     path: &Path,
     json: &Source,

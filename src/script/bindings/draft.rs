@@ -13,46 +13,44 @@ use crate::search::{Decisions, Problem, Solution};
 use crate::shop::OperationId;
 
 #[derive(Clone)]
-struct SolutionDraft {
+struct Draft {
     problem: Arc<Problem>,
     decisions: Decisions,
 }
 
 pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
-    api.named::<SolutionDraft>("Draft");
+    api.named::<Draft>("Draft");
     api.topic(
         "Editing",
         "A draft has an order and machines, and no times yet. No edit can break precedence. \
          `this` cannot keep a draft.",
     )
-    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| {
-        SolutionDraft {
-            problem: Arc::clone(&run.context().problem),
-            decisions: of.decisions.clone(),
-        }
+    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| Draft {
+        problem: Arc::clone(&run.context().problem),
+        decisions: of.decisions.clone(),
     })
     .function(
         "run.evaluate(draft: Draft) -> Solution",
         "Times a draft, each operation as early as its order allows. That is one evaluation.",
-        |run: RunHandle, draft: SolutionDraft| timed(&run, draft.decisions),
+        |run: RunHandle, draft: Draft| timed(&run, draft.decisions),
     )
     .function(
         "draft.assign(operation, machine)",
         "Puts an operation on another of its machines; it keeps its place in the order.",
-        |draft: &mut SolutionDraft, id: Dynamic, on: Dynamic| {
+        |draft: &mut Draft, id: Dynamic, on: Dynamic| {
             draft.assign(operation(&draft.problem, &id)?, &on)
         },
     )
     .function(
         "draft.assign_all(machines: array)",
         "Sets every operation's machine.",
-        SolutionDraft::assign_all,
+        Draft::assign_all,
     )
     .function(
         "draft.window(operation) -> array",
         "The first and the last place in the order that an operation can take on its own.",
-        |draft: &mut SolutionDraft, id: Dynamic| -> Fallible<Array> {
+        |draft: &mut Draft, id: Dynamic| -> Fallible<Array> {
             let window = draft.decisions.window(&draft.problem, draft.place(&id)?);
             Ok(numbers([*window.start(), *window.end()]))
         },
@@ -60,32 +58,28 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "draft.move_to(operation, place)",
         "Takes an operation as near to a place in the order as its window allows.",
-        SolutionDraft::move_to,
+        Draft::move_to,
     )
     .function(
         "draft.move_before(operation, other)",
         "Takes an operation ahead of another, unless it is there already or has to wait for it. \
          Its predecessors move with it, so that only its own machine changes its order.",
-        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| {
-            draft.carry(&id, &other, usize::min)
-        },
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::min),
     )
     .function(
         "draft.move_after(operation, other)",
         "Takes an operation behind another in the same way. Its successors move with it.",
-        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| {
-            draft.carry(&id, &other, usize::max)
-        },
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::max),
     )
     .function(
         "draft.reorder(order: array)",
         "Sets the order from a list of every operation. Where that breaks precedence, a job's \
          operations swap places, and an assembly waits for its parts.",
-        SolutionDraft::reorder,
+        Draft::reorder,
     );
 }
 
-impl SolutionDraft {
+impl Draft {
     fn place(&self, number: &Dynamic) -> Fallible<usize> {
         Ok(self.decisions.place(operation(&self.problem, number)?))
     }
@@ -139,9 +133,7 @@ impl SolutionDraft {
     fn check_length(&self, list: &Array) -> Fallible<()> {
         let (found, expected) = (list.len(), self.problem.operation_count());
         if found != expected {
-            let cause = format!(
-                "the list has {found} items, but needs one for each of the {expected} operations"
-            );
+            let cause = format!("expected an item for each operation ({expected}), found {found}");
             return Err(Error::input(cause).into());
         }
         Ok(())

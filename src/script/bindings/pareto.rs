@@ -112,8 +112,7 @@ fn volume(
     let (given, criteria) =
         (reference.len(), ParetoPoint::new(context, &Measures::default()).values.len());
     if given != criteria {
-        let cause =
-            format!("the reference point has {given} values, but there are {criteria} criteria");
+        let cause = format!("expected a bound for each criterion ({criteria}), found {given}");
         let remedy =
             "the criteria are the metrics of `--pareto`, or else the objective's expressions";
         return Err(Error::input(cause).help(remedy).into());

@@ -1,4 +1,4 @@
-//! What has really happened, where that is not what the plan says.
+//! Actual progress, which overrules the plan.
 
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::Result;
@@ -8,7 +8,8 @@ use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
 use crate::whatif::order::{Hindrance, Obstacle};
 
 impl EditedShop {
-    /// Takes a table as all that has happened, apart from the pins of the `original` shop.
+    /// Applies a table of all progress. An operation that it leaves out has not started, unless the
+    /// `original` shop pins it.
     pub fn report_all(&mut self, reports: &[Report], original: &Shop) -> Result<()> {
         reports.iter().try_for_each(|report| self.report(report))?;
         self.edits.truncate(self.edits.len() - reports.len());
@@ -22,7 +23,7 @@ impl EditedShop {
         }
         let (known, behind) = (counted(reports.len(), "operation"), counted(behind, "other"));
         self.describe_edit(format!(
-            "Progress is known of {known}; {behind} should have started and have not"
+            "Progress is reported for {known}; {behind} should have started by now and did not"
         ));
         Ok(())
     }
@@ -123,7 +124,7 @@ impl EditedShop {
         self.set_duration(id, machine, left.map_or(duration.max(done), |left| done + left));
     }
 
-    /// What the plan finishes before a reported operation has evidently been done.
+    /// Marks as finished the predecessors of a reported operation that the plan finishes before it.
     fn confirm_predecessors(&mut self, id: OperationId) {
         let mut confirmed = vec![id];
         while let Some(id) = confirmed.pop() {
@@ -142,8 +143,8 @@ impl EditedShop {
         }
     }
 
-    /// Reads a report so that it fits, if it can be: a start may be a guess or that of the setup,
-    /// and a wait may have been cut short.
+    /// Tries to make a report fit the shop's rules. Its start may be an estimate or the start of
+    /// the setup, and a wait may have been cut short. Returns whether anything was changed.
     pub(super) fn reconcile(
         &mut self,
         Obstacle { operation: id, machine, hindrance }: Obstacle,
@@ -182,7 +183,7 @@ impl EditedShop {
         later.inspect(|&later| self.start_later(id, machine, later)).is_some()
     }
 
-    /// Running work keeps what it has left.
+    /// Moves a reported start. The remaining work of a running operation stays the same.
     fn start_later(&mut self, id: OperationId, machine: MachineId, mut start: Ticks) {
         let duration = self.shop[id].duration_on(machine).unwrap_or(0);
         let left = self.work_done(id, machine).map(|done| (duration - done).max(0));
