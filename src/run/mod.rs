@@ -28,6 +28,7 @@ pub use HistorySample as Sample; // ALIAS
 pub use ListedRun as Entry; // ALIAS
 pub use RunFolder as Folder; // ALIAS
 pub use RunList as Listing; // ALIAS
+#[cfg(test)] // ALIAS
 pub use RunManifest as Manifest; // ALIAS
 pub use RunReader as Reader; // ALIAS
 pub use RunSnapshot as Snapshot; // ALIAS

@@ -161,6 +161,16 @@ fn all_that_is_made_from_a_private_shop_is_private() {
 }
 
 #[test]
+fn a_private_script_stays_private_in_a_new_strategy_and_in_a_run() {
+    let sandbox = Sandbox::new();
+    sandbox.sh("swarmshop new a && chmod 600 a/a.rhai && swarmshop new b --from a/a.toml").exits(0);
+    sandbox.sh("swarmshop run -c a/a.toml --evaluations 1 --dir run").exits(0);
+    for copy in ["b/a.rhai", "run/sources/a.rhai", "run/recipe.json"] {
+        assert_eq!(mode(&sandbox, copy), 0o600, "{copy}");
+    }
+}
+
+#[test]
 fn remove_keeps_the_user_s_files_and_edits_in_a_run_s_subfolders() {
     let sandbox = Sandbox::new();
     sandbox.sh(&format!("{RUN} --dir run")).exits(0);

@@ -35,7 +35,11 @@ pub fn execute(NewArgs { name: folder, from }: NewArgs) -> Result<ExitCode> {
         if file.starts_with(editor::FOLDER) {
             editor_file(&path).write(text)?;
         } else {
-            OutputFile::unnamed(&path, from.as_slice(), None).write(text)?;
+            // A script is copied from the same place beside the original config.
+            let originals = from
+                .iter()
+                .flat_map(|config| [config.into(), Path::new(config).with_file_name(file)]);
+            OutputFile::unnamed(&path, &Vec::from_iter(originals), None).write(text)?;
             written.push(printable(&path.to_string_lossy()).into_owned());
         }
     }

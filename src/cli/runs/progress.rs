@@ -35,7 +35,7 @@ impl ProgressPrinter {
         }
     }
 
-    /// A new phase or best, at most once a second; else a sign of life, ever more rarely.
+    /// A new phase or best is printed at most once a second. Without one, lines get ever rarer.
     fn is_due(&self, progress: &Progress) -> bool {
         let Some(printed) = &self.last_printed else { return progress.best.is_some() };
         let has_changed = progress.best != printed.best || phase(progress) != phase(printed);

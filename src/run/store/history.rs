@@ -64,8 +64,8 @@ pub fn running_phase(Progress { phases, .. }: &Progress) -> Option<usize> {
     (0..).map_while(alone_at).last()
 }
 
-/// Keeps the latest samples as they are. Of the others it keeps, in each even slice of time, the
-/// first, and the first that follows a change of phase or a command.
+/// Keeps the latest samples as they are. The rest are divided into equal slices of time. Each slice
+/// keeps its first sample, and its first sample after a change of phase or a command.
 pub fn thin(samples: &mut Vec<HistorySample>) {
     const LATEST: usize = 400;
     const SLICES: f64 = 600.0;

@@ -112,7 +112,7 @@ fn unanswered(folder: &RunFolder, state: SolverState) -> Error {
 /// Takes the waiting commands out of the inbox, oldest first, each with its id.
 pub fn receive(folder: &RunFolder) -> impl Iterator<Item = (String, Result<InboxCommand>)> {
     waiting(folder).filter_map(|(file, command)| {
-        // A command that cannot be deleted would be repeated for ever, which only a stop may be.
+        // A command whose file cannot be deleted would repeat for ever. That is harmless for a stop.
         let is_due = fs::remove_file(&file).is_ok() || matches!(command, Ok(InboxCommand::Stop));
         is_due.then_some((file.file_stem()?.to_string_lossy().into_owned(), command))
     })

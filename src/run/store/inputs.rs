@@ -102,7 +102,7 @@ impl RunInputs {
         if let Some(origin) = &self.origin {
             checkpoint::write(folder, ORIGIN, origin)?;
         }
-        // This comes last of what a search needs, so a folder that has it can be resumed.
+        // The recipe is the last file that a search needs, so a folder that has it can be resumed.
         folder.write(RECIPE, &self.recipe)?;
         folder.make_folder(SOURCES)?;
         for (path, text) in source_copies(folder, &self.recipe) {

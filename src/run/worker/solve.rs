@@ -52,7 +52,7 @@ impl Run {
                 read: Some(Box::new(move |path| watcher.read(path))),
             },
         };
-        // Waiting commands come before the first step. Without a step to make, they wait on.
+        // Waiting commands come before the first step. If there is none, they stay in the inbox.
         let listener = has_budget.then_some(listener).inspect(CommandListener::catch_up);
 
         let mut writer = FolderWriter::new(self, updates);
