@@ -59,8 +59,10 @@ pub fn parse_unit(word: &str) -> Option<Unit> {
         "s" | "sec" | "secs" | "second" | "seconds" | "sek" | "sekunde" | "sekunden" => {
             Some(Unit::Second)
         }
-        "m" | "min" | "mins" | "minute" | "minutes" | "minuten" | "minutos" => Some(Unit::Minute),
-        "h" | "hr" | "hrs" | "hour" | "hours" | "stunde" | "stunden" | "heures" | "horas" => {
+        "m" | "min" | "mins" | "minute" | "minutes" | "minuten" | "мин" | "minutos" => {
+            Some(Unit::Minute)
+        }
+        "h" | "hr" | "hrs" | "hour" | "hours" | "stunde" | "stunden" | "heures" | "horas" | "ч" => {
             Some(Unit::Hour)
         }
         "d" | "day" | "days" | "tage" | "jours" => Some(Unit::Day),

@@ -47,7 +47,9 @@ fn a_list_has_dates_setups_and_lateness_and_comes_back_from_each_format() {
     for [from, to] in ["plan.csv", "a.xlsx", "a.tsv", "a.csv"].array_windows() {
         sandbox.swarmshop(&["show", "shop.toml", from, "-o", to]).exits(0);
     }
-    assert_eq!(sandbox.read("a.csv"), LIST);
+    let ends = [",Time 0\n", ",2027-01-04T00:00:00\n"].into_iter().chain(std::iter::repeat(",\n"));
+    let with_time_0 = LIST.lines().zip(ends).flat_map(|(line, end)| [line, end]);
+    assert_eq!(sandbox.read("a.csv"), String::from_iter(with_time_0));
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod dashboard_steering;
 mod dispatch;
 mod editing;
 mod editor;
+mod exports;
 mod forking;
 mod full_disk;
 mod generate;

@@ -18,7 +18,7 @@ fn a_bad_row_is_refused_at_its_cell() {
         ("", "A,1,M,-5", ["a.csv:2:7", "negative"]),
         ("", "A,1,M,1e300", ["a.csv:2:7", "too large"]),
         ("", "A,1,M,", ["a.csv:2:1", "no `duration`"]),
-        ("", "A,turn,M,5", ["a.csv:2:3", "--column operation"]),
+        ("", "A,1,M,5\nA,turn,M,5", ["a.csv:3:3", "--column operation"]),
         ("", "A,1,M,5\nA,1,M,6", ["a.csv:3:5", "`M` twice"]),
         ("", "A,1,M,5\na,2,M,6", ["a.csv:3:1", "spelled `A` in row 2"]),
         ("", "A,1,M,5\nA,2,M,5\n,3,M,5", ["a.csv:4:2", "no `job`"]),

@@ -46,9 +46,9 @@ fn a_cell_means_what_its_format_shows() {
     for (number, format, due) in [
         (46_392.0, "14", 2880),
         (46_392.0, "dd.mm.yyyy", 2880),
-        (46_392.0, "22", 1440),
+        (46_392.0, "22", 2880),
         (46_392.583_333_33, "14", 2280),
-        (46_391.999_999_999, "yyyy-mm-dd hh:mm", 1440),
+        (46_391.999_999_999, "yyyy-mm-dd hh:mm", 2880),
     ] {
         assert_eq!(with_number(5, number, format)["due"], due, "{number} {format}");
     }
@@ -76,6 +76,6 @@ fn what_is_no_workbook_or_unpacks_to_too_much_is_refused() {
     (0..257).for_each(|_| archive.write_all(&vec![b' '; 1 << 20]).unwrap());
     let bomb = archive.finish().unwrap().into_inner();
     convert(&bomb).exits(2).notes("once unpacked: `a.xlsx` takes more than 256 MB");
-    convert(&bomb[..100]).exits(2).notes("not a readable XLSX workbook");
-    convert(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1").exits(2).notes("old .xls workbook");
+    convert(&bomb[..100]).exits(2).notes("not a readable workbook");
+    convert(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1").exits(2).notes("has a password");
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::layouts::{
-    BATCH_SIZE, CENTRE, DOWN_TIME, DUE, DURATION, FROM_FAMILY, JOB, JOBS, LAYOUTS, LINKS, LOT_SIZE,
-    MACHINE, MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, QUANTITY, QUANTITY_LEFT,
-    ROUTING, SETTINGS, SETUP_MATRIX, SETUPS, SHIFTS, SHOP_NAME, TIME, TITLES, TO_FAMILY, UNIT,
-    WEEK,
+    BATCH_SIZE, CENTRE, DAYS, DOWN_TIME, DUE, DURATION, FROM_FAMILY, JOB, JOBS, LAYOUTS, LINKS,
+    LOT_SIZE, MACHINE, MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, QUANTITY,
+    QUANTITY_LEFT, RESOURCE_TYPE, ROUTING, RUN_LEFT, SETTINGS, SETUP_MATRIX, SETUPS, SHIFTS,
+    SHOP_NAME, TIME, TIME_LEFT, TITLES, TO_FAMILY, UNIT, WEEK, WEEKDAY,
 };
 use super::vocabulary;
 use crate::error::{Choice, Error, Result};
@@ -14,8 +14,8 @@ use crate::formats::limits::Limit;
 use crate::formats::schedule::lists_schedule;
 use crate::formats::source::read_file;
 use crate::formats::table::{
-    Answers, Cell, Field, Heading, Layout, Mapping, Notation, Question, Sheet, Table, sheets_in,
-    table_files,
+    Answers, Cell, Field, Heading, Layout, Mapping, Notation, Question, Sheet, Table, is_among,
+    sheets_in, squeeze, table_files,
 };
 use crate::formats::times::parse_unit;
 use crate::formats::{Reading, quoted, stem};
@@ -74,7 +74,8 @@ impl<'a> Book<'a> {
         book.all().try_for_each(|table| table.check_unread(mappings, answers, has_due))?;
         let quantities = [&QUANTITY, &LOT_SIZE, &BATCH_SIZE, &QUANTITY_LEFT];
         book.quantity_field = quantities.into_iter().find(|field| {
-            let lists_work = |table: &&Table| table.has(&JOB) || table.has(&DURATION);
+            let lists_work =
+                |table: &&Table| table.has(&JOB) || table.layout.name == OPERATIONS.name;
             book.all().filter(lists_work).any(|table| table.cells(field).next().is_some())
         });
         Ok(book)
@@ -208,6 +209,9 @@ fn no_operations(file: &str, sheets: &[&Sheet]) -> Error {
         "`{file}` has no row of headings for job, operation, machine and duration"
     ))
     .help("add that row, or name each heading, as in --column job=\"Auftrag\"")
+    .with_choices(
+        sheets[0].rows[0].cells.iter().take(12).map(|it| Mapping::choice(JOB.name, &it.text)),
+    )
 }
 
 fn check_fields(mappings: &[Mapping]) -> Result<()> {
@@ -226,8 +230,26 @@ fn check_fields(mappings: &[Mapping]) -> Result<()> {
 /// The sheet as a table of operations, with the columns that stand in for a missing one.
 fn operations_in<'a>(sheet: &'a Sheet, mappings: &[Mapping]) -> Option<Table<'a>> {
     let mut table = Table::find(sheet, &OPERATIONS, mappings)?;
+    // Business Central has the machine under `No.`, beside a `Type` that says what kind it is.
+    let is_kind = |text: &str| {
+        is_among(&squeeze(text), "workcenter machinecenter arbeitsplatz arbeitsplatzgruppe")
+    };
+    let has_kinds = sheet
+        .rows
+        .iter()
+        .take(60)
+        .filter(|row| row.cells.iter().any(|it| is_kind(&it.text)))
+        .count()
+        > 1;
+    let number = table.unread().find(|it| is_among(&squeeze(it), "no nr"));
+    if let Some(heading) = number.filter(|_| has_kinds && table.has(&RESOURCE_TYPE)) {
+        let machine = Mapping { field: MACHINE.name.into(), heading: Some(heading.into()) };
+        table = Table::find(sheet, &OPERATIONS, &[mappings, &[machine]].concat())?;
+    }
     let key = [&JOB, &PART, &ROUTING].into_iter().find(|key| table.has(key));
     table.required[0] = key.unwrap_or(&JOB);
+    let duration = [&DURATION, &TIME_LEFT, &RUN_LEFT].into_iter().find(|field| table.has(field));
+    table.required[3] = duration.unwrap_or(&DURATION);
     if !table.has(&OPERATION) && key.is_some() && table.has(&MACHINE) {
         table.required.remove(1);
     }
@@ -297,7 +319,10 @@ fn beside<'a>(
             let by_headings = whole(&LINKS)
                 .or_else(|| whole(&JOBS).filter(is_jobs))
                 .or_else(|| whole(&WEEK).filter(is_weekly));
-            let machines = || whole(&MACHINES).filter(|it| it.has(&SHIFTS) || it.has(&CENTRE));
+            let machines = || {
+                whole(&MACHINES)
+                    .filter(|it| [&SHIFTS, &CENTRE, &WEEKDAY].iter().any(|field| it.has(field)))
+            };
             match (by_headings, titled) {
                 (Some(table), _) => return Ok(Some(table)),
                 (None, Some([])) => return Ok(None),
@@ -325,7 +350,9 @@ fn beside<'a>(
     };
     let is_usable = |table: &Table| match table.layout.name {
         name if name == SETUP_MATRIX.name => !has(&SETUPS, &TO_FAMILY),
-        name if name == MACHINES.name && layouts.len() > 1 => table.has(&SHIFTS),
+        name if name == MACHINES.name && layouts.len() > 1 => {
+            table.has(&SHIFTS) || table.has(&WEEKDAY)
+        }
         _ => true,
     };
     let tables = layouts.iter().filter_map(|layout| find(layout)).filter(is_usable);
@@ -339,6 +366,9 @@ fn beside<'a>(
         let error = Error::input(cause).help(format!("those are {fields}"));
         Question::TABLE.ask_to_ignore(&sheet.title, error)
     })?;
+    if table.layout.name == WEEK.name {
+        table.required.retain(|field| field.name != DAYS.name);
+    }
     if table.layout.name == SETUP_MATRIX.name {
         table.spread(&TIME, &FROM_FAMILY);
     }
@@ -346,7 +376,11 @@ fn beside<'a>(
 }
 
 fn is_only_a_schedule(sheet: &Sheet, mappings: &[Mapping]) -> bool {
-    lists_schedule(sheet) && !operations_in(sheet, mappings).is_some_and(|it| it.is_complete())
+    // `Work` is the length of an operation in a dispatch list.
+    let is_shop = |table: Table| {
+        table.is_complete() && table.heading(&DURATION).is_none_or(|it| it.name != "work")
+    };
+    lists_schedule(sheet) && !operations_in(sheet, mappings).is_some_and(is_shop)
 }
 
 /// Each file of a folder with its sheets, less the schedules that were written there.

@@ -6,8 +6,8 @@ use jiff::SignedDuration;
 
 use super::book::Book;
 use super::layouts::{
-    CALENDAR, CLOSES, DAYS, DOWN, DOWN_TIME, EXTRA, FROM, LENGTH, MACHINE, OPENS, OVERTIME,
-    SHIFT_NAME, SHIFTS, TO, WEEK,
+    BREAK_FROM, BREAK_TO, CALENDAR, CLOSES, DAYS, DOWN, DOWN_TIME, EXTRA, FROM, LENGTH, MACHINE,
+    OPENS, OVERTIME, SHIFT_NAME, SHIFTS, TO, WEEK, WEEKDAY,
 };
 use super::names::listed;
 use super::plant::{Machine, Plant};
@@ -15,7 +15,7 @@ use super::values::{text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
-use crate::formats::table::{Cell, Moment, Notation, Record, Table};
+use crate::formats::table::{Answers, Cell, Moment, Notation, Question, Record, Table, is_among};
 use crate::formats::times::Date;
 use crate::text::fold;
 
@@ -32,10 +32,16 @@ pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
     let mut calendars = CalendarBuilder { plant, users, is_dated: false };
     for (record, machines) in calendars.plant.rows.clone() {
         if let Some(cell) = record.get(&SHIFTS) {
-            calendars.add_shifts_or_names(cell, &machines)?;
+            calendars.add_shifts_or_names(cell, &machines, book.answers)?;
         }
         if let Some(cell) = [&OPENS, &CLOSES, &DAYS].iter().find_map(|field| record.get(field)) {
-            calendars.add_shifts(cell, &[shift_of(record)?], &machines)?;
+            calendars.add_shifts(cell, &shifts_of(record, book.answers)?, &machines)?;
+        }
+        for cell in
+            record.all(&WEEKDAY).filter(|cell| !is_among(&fold(cell.text()), "0 closed off frei"))
+        {
+            let day = cell.heading();
+            calendars.add_shifts(cell, &shifts_in(&format!("{day} {}", cell.text())), &machines)?;
         }
         for (field, list) in [(&DOWN, down), (&EXTRA, extra)] {
             let Some(cell) = record.get(field) else { continue };
@@ -46,9 +52,9 @@ pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
     }
     let first_calendar = week().find_map(|row| row.get(&CALENDAR));
     for record in week() {
-        let days = record.need(&DAYS)?;
+        let days = record.need(&OPENS)?;
         let machines = calendars.machines_of(record, days, first_calendar)?;
-        calendars.add_shifts(days, &[shift_of(record)?], &machines)?;
+        calendars.add_shifts(days, &shifts_of(record, book.answers)?, &machines)?;
     }
     for (layout, list) in [(&DOWN_TIME, down), (&OVERTIME, extra)] {
         for record in book.tables(layout).flat_map(Table::records) {
@@ -69,11 +75,32 @@ struct CalendarBuilder<'p, 'a> {
 }
 
 impl<'a> CalendarBuilder<'_, 'a> {
-    fn add_shifts_or_names(&mut self, cell: Cell<'a>, machines: &[usize]) -> Result<()> {
+    fn add_shifts_or_names(
+        &mut self,
+        cell: Cell<'a>,
+        machines: &[usize],
+        answers: &Answers,
+    ) -> Result<()> {
         let is_known = |name: &str| self.users.contains_key(&fold(name));
         let names = listed(cell.text(), is_known);
         if !names.iter().all(|name| is_known(name)) {
-            return self.add_shifts(cell, &shifts_in(cell.text()), machines);
+            let text = match answers.get(&Question::CALENDAR, cell.text()) {
+                Some(answer) => answer,
+                // The calendar that Odoo comes with.
+                None if fold(cell.text()) == "standard40hours/week" => {
+                    "Mon-Fri 08:00-12:00, 13:00-17:00"
+                }
+                None => cell.text(),
+            };
+            let shifts = shifts_in(text);
+            if !shifts.is_empty() && !text.contains(':') {
+                let cause = format!(
+                    "`{text:.40}` is not a shift, and no table of shifts has a calendar of that name"
+                );
+                let error = cell.refuse(cause, "write days and hours, as in Mon-Fri 06:00-14:00");
+                return Err(Question::CALENDAR.ask(cell.text(), error));
+            }
+            return self.add_shifts(cell, &shifts, machines);
         }
         names.iter().for_each(|name| self.users.entry(fold(name)).or_default().extend(machines));
         Ok(())
@@ -155,7 +182,7 @@ impl<'a> CalendarBuilder<'_, 'a> {
 
 /// In `Mon-Fri 06:00-14:00, 14:00-22:00; Sat 06:00-12:00` the second shift has the first one's days.
 fn shifts_in(text: &str) -> Vec<String> {
-    if ["24/7", "24x7", "always"].contains(&&*fold(text)) {
+    if ["24/7", "24x7", "24h", "always", "continuous"].contains(&&*fold(text)) {
         return Vec::new();
     }
     let (mut shifts, mut pending, mut days) = (Vec::new(), String::new(), String::new());
@@ -176,13 +203,32 @@ fn shifts_in(text: &str) -> Vec<String> {
     shifts
 }
 
-fn shift_of(row: Record) -> Result<String> {
+/// The row's shift, in two parts if it has a break.
+fn shifts_of(row: Record, answers: &Answers) -> Result<Vec<String>> {
     let hour = |field| {
         // A shift that ends at 16:59:59 ends at 17:00.
         let minutes = (row.need(field)?.time_of_day()?.as_secs() + 30) / 60;
         Ok::<_, Error>(format!("{:02}:{:02}", minutes / 60, minutes % 60))
     };
-    Ok(format!("{} {}-{}", row.need(&DAYS)?.text(), hour(&OPENS)?, hour(&CLOSES)?))
+    let doubt =
+        || row.refuse("it is not said on which days these hours are worked", "add a column `Days`");
+    let days = if row.has(&DAYS) {
+        row.need(&DAYS)?.text()
+    } else {
+        answers.need(&Question::DAYS, doubt)?
+    };
+    let (opens, closes) = (hour(&OPENS)?, hour(&CLOSES)?);
+    let Some(cell) = row.get(&BREAK_FROM).or(row.get(&BREAK_TO)) else {
+        return Ok(vec![format!("{days} {opens}-{closes}")]);
+    };
+    let (stops, resumes) = (hour(&BREAK_FROM)?, hour(&BREAK_TO)?);
+    if resumes < opens {
+        return Err(cell.refuse(
+            "this break ends on another day than its shift begins",
+            "give the time after it a row of its own",
+        ));
+    }
+    Ok(vec![format!("{days} {opens}-{stops}"), format!("{days} {resumes}-{closes}")])
 }
 
 /// A row's period. The days and the times of day may have columns of their own.

@@ -2,16 +2,18 @@
 
 use super::book::Book;
 use super::layouts::{
-    BASE_QUANTITY, BATCH_SIZE, CLEANUP, DURATION, EFFICIENCY, LABOUR_TIME, LOT_SIZE, MOVE,
-    QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, SETUP, WAIT,
+    BASE_QUANTITY, BASIS, BATCH_SIZE, CLEANUP, DURATION, EFFICIENCY, IS_FIXED, JOB, LABOUR_TIME,
+    LOT_SIZE, MOVE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT, TIME_LEFT,
+    WAIT,
 };
 use super::route::Order;
 use super::values::{agreed, number_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
 use crate::formats::table::{
-    Basis, Cell, Field, Mapping, Notation, Question, Record, StatedDuration,
+    Basis, Cell, Field, Mapping, Notation, Question, Record, StatedDuration, is_among,
 };
+use crate::shop::Unit;
 
 /// What a table of machines adds to all work on one.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +22,10 @@ pub struct MachineRates {
     /// Its setup and clean-up together.
     pub fixed: f64,
     pub batch_size: Option<f64>,
+    /// Of the routing's times on it, where they have none.
+    pub unit: Option<Unit>,
+    /// Whether its efficiency holds for setups too.
+    pub slows_setups: bool,
 }
 
 const COUNTS: [&Field; 5] = [&QUANTITY, &QUANTITY_LEFT, &QUANTITY_DONE, &BATCH_SIZE, &LOT_SIZE];
@@ -30,10 +36,17 @@ pub struct Quantities<'a> {
     notation: Notation,
     /// In the order of [`COUNTS`]. Rows that disagree matter only to a row that has no count.
     of_job: [Result<Option<f64>>; 5],
+    /// The quantity that a shared routing's times are for, as on a bill of materials.
+    of_routing: Option<f64>,
 }
 
 impl<'a> Quantities<'a> {
-    pub fn of(order: &Order<'a>, notation: Notation) -> Self {
+    pub fn of(order: &Order<'a>, book: &Book) -> Result<Self> {
+        let notation = book.notation;
+        let shared = if book.is_routed_by_part() { &order.routing[..] } else { &[] };
+        let of_routing = agreed(shared, &QUANTITY, |cell| count(notation, cell))?
+            .map(|it| it.1)
+            .filter(|&it| it > 0.0);
         let of_job = COUNTS.map(|field| {
             // What one operation has done, or takes in a batch, says nothing of the next.
             let rows = if field.name == QUANTITY.name || field.name == LOT_SIZE.name {
@@ -43,12 +56,13 @@ impl<'a> Quantities<'a> {
             };
             Ok(agreed(rows, field, |cell| count(notation, cell))?.map(|(_, count)| count))
         });
-        Self { job: order.name, notation, of_job }
+        Ok(Self { job: order.name, notation, of_job, of_routing })
     }
 
     fn get(&self, row: Record, field: &Field) -> Result<Option<f64>> {
         let index = COUNTS.iter().position(|known| known.name == field.name);
-        match (row.get(field), index) {
+        let is_base = field.name == QUANTITY.name && self.of_routing.is_some();
+        match (row.get(field).filter(|_| !is_base), index) {
             (Some(cell), _) => count(self.notation, cell).map(Some),
             (None, Some(index)) => self.of_job[index].clone(),
             (None, None) => Ok(None),
@@ -105,67 +119,132 @@ pub fn length<'a>(
     machine: MachineRates,
 ) -> Result<Node<'a>> {
     let notation = book.notation;
+    let own_unit = notation.unit.unwrap_or_default().seconds() as f64;
+    let in_unit = |duration: StatedDuration| match machine.unit.filter(|_| duration.is_bare) {
+        Some(unit) => duration.length * unit.seconds() as f64 / own_unit,
+        None => duration.length,
+    };
+    let stated = |field| row.get(field).map(|cell| notation.stated_duration(cell)).transpose();
     let (cell, run) = run_time(book, row)?;
-    let ordered = quantities.ordered(book, row)?;
-    let pieces = quantities.left(row)?.unwrap_or(ordered);
-    let size = |field: &Field| {
-        let is_quantity = book.quantity_field.is_some_and(|it| it.name == field.name);
-        Ok::<_, Error>(quantities.get(row, field)?.filter(|&size| size > 0.0 && !is_quantity))
-    };
-    let (batch_size, lot_size) = (size(&BATCH_SIZE)?.or(machine.batch_size), size(&LOT_SIZE)?);
-    let base = size(&BASE_QUANTITY)?.unwrap_or(1.0);
-    if let Some(cell) = row.get(&QUANTITY).filter(|_| book.is_routed_by_part()) {
-        let cause = "a quantity in a routing that several orders share is not understood";
-        return Err(cell.refuse(
-            cause,
-            "head it `Base Quantity` if the times are for that many pieces, or remove it",
-        ));
-    }
+    let pieces = Pieces::of(book, cell, run, quantities, machine)?;
 
-    let doubt = |what: &str| {
-        cell.doubt(format!("`{}` may be for one piece, or for {what}", cell.heading()))
-    };
-    let (basis, base) = match (run.basis, lot_size) {
-        (Some(basis), _) => (basis, base),
-        (None, _) if batch_size.is_some() => (Basis::Batch, base),
-        (None, Some(lot)) if lot != 1.0 => {
-            match book.answers.need(&Question::LOT_SIZE, || doubt("the lot size"))? {
-                "base" => (Basis::Pieces(1), lot),
-                "batch" => (Basis::Batch, base),
-                _ => (Basis::Pieces(1), base),
-            }
-        }
-        (None, _) if ordered != 1.0 && book.may_have_totals => {
-            let is_total =
-                book.answers.need(&Question::DURATIONS, || doubt("the whole quantity"))? == "total";
-            (if is_total { Basis::Total } else { Basis::Pieces(1) }, base)
-        }
-        (None, _) => (Basis::Pieces(1), base),
-    };
-    let times = |basis: Basis| match basis {
-        Basis::Pieces(count) => pieces / f64::from(count) / base,
-        Basis::Rate => pieces,
-        Basis::Batch => batch_size.or(lot_size).map_or(1.0, |size| (pieces / size).ceil()),
-        Basis::Total | Basis::Inclusive if ordered > 0.0 => pieces / ordered,
-        Basis::Total | Basis::Inclusive => 1.0,
-    };
     let mut fixed = machine.fixed;
-    for cell in [&SETUP, &CLEANUP].iter().filter_map(|field| row.get(field)) {
-        let StatedDuration { length, basis } = notation.stated_duration(cell)?;
-        fixed += length
-            * basis.filter(|&it| !matches!(it, Basis::Total | Basis::Inclusive)).map_or(1.0, times);
+    let setup = stated(&SETUP_LEFT)?.or(stated(&SETUP)?);
+    for part in [setup, stated(&CLEANUP)?].into_iter().flatten() {
+        let basis = part.basis.filter(|&it| !matches!(it, Basis::Total | Basis::Inclusive));
+        fixed += in_unit(part) * basis.map_or(1.0, |basis| pieces.times(basis));
     }
     let efficiency = efficiency(notation, row)?.or(machine.efficiency).unwrap_or(1.0);
-    let may_include_setup = basis == Basis::Total && fixed > 0.0 && book.total_may_include_setup;
+    let work = in_unit(run) * pieces.times(pieces.basis);
+    let may_include_setup = pieces.basis == Basis::Total
+        && fixed > 0.0
+        && run.length > 0.0
+        && run.basis.is_some()
+        && book.total_may_include_setup;
     let doubt = || cell.doubt(format!("`{}` may include the setup", cell.heading()));
-    let length = match basis {
-        Basis::Inclusive => run.length * times(basis),
+    let left = |field| Ok::<_, Error>(stated(field)?.map(in_unit).filter(|&left| left > 0.0));
+    let length = match (left(&TIME_LEFT)?, left(&RUN_LEFT)?) {
+        (Some(whole), _) => whole,
+        (None, Some(run)) => run + fixed,
+        _ if pieces.basis == Basis::Inclusive => work,
         _ if may_include_setup && book.answers.need(&Question::SETUP, doubt)? == "included" => {
-            run.length * times(basis) / efficiency
+            work / efficiency
         }
-        _ => run.length * times(basis) / efficiency + fixed,
+        _ if machine.slows_setups => (work + fixed) / efficiency,
+        _ => work / efficiency + fixed,
     };
     number_node(cell, notation.rounded(cell, length, length != run.length)?)
+}
+
+/// The counts that turn a row's run time into the operation's.
+struct Pieces {
+    basis: Basis,
+    left: f64,
+    ordered: f64,
+    /// The run time is for this many.
+    base: f64,
+    batch_size: Option<f64>,
+}
+
+impl Pieces {
+    fn of(
+        book: &Book,
+        cell: Cell,
+        run: StatedDuration,
+        quantities: &Quantities,
+        machine: MachineRates,
+    ) -> Result<Self> {
+        let row = cell.record();
+        let size = |field: &Field| {
+            let is_quantity = book.quantity_field.is_some_and(|it| it.name == field.name);
+            Ok::<_, Error>(quantities.get(row, field)?.filter(|&size| size > 0.0 && !is_quantity))
+        };
+        let (batch_size, lot_size) = (size(&BATCH_SIZE)?.or(machine.batch_size), size(&LOT_SIZE)?);
+        let mut base = size(&BASE_QUANTITY)?.or(quantities.of_routing).unwrap_or(1.0);
+        base *= row.get(&BASIS).map_or(Ok(1.0), |code| match &*code.text().to_lowercase() {
+            "e" | "each" => Ok(1.0),
+            "c" | "100s" => Ok(100.0),
+            "m" | "1000s" => Ok(1_000.0),
+            "t" | "10000s" => Ok(10_000.0),
+            _ => Err(code.expected("the code for a number of pieces", "E, C, M or T")),
+        })?;
+        // A routing that several orders share has no order's total.
+        let stated = run.basis.filter(|&it| !(it == Basis::Inclusive && book.is_routed_by_part()));
+        let is_fixed = row.get(&IS_FIXED).map_or(Ok(false), Cell::flag)?;
+        let ordered = match quantities.ordered(book, row) {
+            Err(_) if is_fixed || matches!(stated, Some(Basis::Total | Basis::Inclusive)) => 1.0,
+            ordered => ordered?,
+        };
+        let ask = |question, what: &str| {
+            let doubt =
+                || cell.doubt(format!("`{}` may be for one piece, or for {what}", cell.heading()));
+            book.answers.need(question, doubt)
+        };
+        let basis = match (stated, lot_size.filter(|&size| size != 1.0)) {
+            _ if is_fixed => Basis::Total,
+            (Some(basis), _) => basis,
+            _ if batch_size.is_some() => Basis::Batch,
+            // In Business Central, the run time is for the lot size.
+            (_, Some(lot_size))
+                if row
+                    .table()
+                    .heading(&JOB)
+                    .is_some_and(|it| is_among(&it.name, "prodorderno fanr")) =>
+            {
+                base *= lot_size;
+                Basis::Pieces(1)
+            }
+            (_, Some(lot_size)) => match ask(&Question::LOT_SIZE, "the lot size")? {
+                "batch" => Basis::Batch,
+                answer => {
+                    base *= if answer == "base" { lot_size } else { 1.0 };
+                    Basis::Pieces(1)
+                }
+            },
+            _ if ordered != 1.0
+                && book.may_have_totals
+                && ask(&Question::DURATIONS, "the whole quantity")? == "total" =>
+            {
+                Basis::Total
+            }
+            _ => Basis::Pieces(1),
+        };
+        let left = quantities.left(row)?.unwrap_or(ordered);
+        Ok(Self { basis, left, ordered, base, batch_size: batch_size.or(lot_size) })
+    }
+
+    /// How many times a duration with this basis is spent.
+    fn times(&self, basis: Basis) -> f64 {
+        match basis {
+            Basis::Pieces(count) => self.left / f64::from(count) / self.base,
+            Basis::Rate => self.left,
+            Basis::Batch => {
+                self.batch_size.map_or(1.0, |size| (self.left / size).ceil() / self.base)
+            }
+            Basis::Total | Basis::Inclusive if self.ordered > 0.0 => self.left / self.ordered,
+            Basis::Total | Basis::Inclusive => 1.0,
+        }
+    }
 }
 
 /// The machine's time, or the labour time of work that is done by hand.
@@ -191,6 +270,10 @@ fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuratio
         }
         (Some(run), _) | (None, Some(run)) => Ok(run),
         // An oven's load or an outside process has only a fixed time or a wait.
+        (None, None) if !row.has(&DURATION) => {
+            let cell = row.get(&TIME_LEFT).map_or_else(|| row.need(&RUN_LEFT), Ok)?;
+            Ok((cell, StatedDuration { length: 0.0, basis: Some(Basis::Total), is_bare: false }))
+        }
         (None, None) => {
             let other = [&SETUP, &WAIT, &MOVE]
                 .iter()
@@ -198,7 +281,8 @@ fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuratio
                 .find(|it| it.text() != "0");
             let other =
                 other.filter(|_| book.quantity_field.is_some() || row.get(&SETUP).is_none());
-            let none = StatedDuration { length: 0.0, basis: Some(Basis::Pieces(1)) };
+            let none =
+                StatedDuration { length: 0.0, basis: Some(Basis::Pieces(1)), is_bare: false };
             other.map(|cell| (cell, none)).ok_or_else(|| row.lacks(&DURATION))
         }
     }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::status::is_status;
 use super::steps::StepNumber;
 use crate::formats::table::Holds::{Duration, Number, Periods, Text, Time};
 use crate::formats::table::{Basis, Field, Layout, flag_in, is_among};
@@ -10,25 +11,29 @@ pub const JOB: Field = Field::new(
     "job",
     Text,
     "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
-     fertigungsauftrag fa aufnr | order auftrags production lot batch reference id",
+     fertigungsauftrag fa aufnr ordredefabrication of ordendefabricación ordendeproducción | \
+     order auftrags production lot batch reference parent id ordre orden ordine ordem commessa \
+     zlecenie zakázka заказ",
 )
 // An `ID` that never repeats numbers the rows.
 .only_if(|heading, cells| {
-    heading.name != "id"
-        || HashSet::<&&str>::from_iter(cells).len() < cells.len()
-        || cells.contains(&"")
+    let repeats = || HashSet::<&&str>::from_iter(cells).len() < cells.len() || cells.contains(&"");
+    // Odoo's `Work Orders/…` are the operations of an order.
+    !heading.name.starts_with("workorders") && (heading.name != "id" || repeats())
 });
 /// In a table of jobs, the job's name may have any heading.
 pub const JOB_NAME: Field = Field::new(
     "job",
     Text,
     "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
-     fertigungsauftrag fa aufnr | order auftrags lot batch reference no nr id name",
+     fertigungsauftrag fa aufnr ordredefabrication of ordendefabricación ordendeproducción | \
+     order auftrags lot batch reference no nr id name ordre orden ordine ordem commessa \
+     zlecenie zakázka заказ",
 );
 pub const PART: Field = Field::new(
     "part",
     Text,
-    "part item product material article sku artikel teil matnr itemtomanufacture | source",
+    "part item product material article sku artikel teil matnr produit producto | source",
 );
 pub const ROUTING: Field =
     Field::new("routing", Text, "routing route bom billofmaterial arbeitsplan plangruppe");
@@ -36,26 +41,39 @@ pub const OPERATION: Field = Field::new(
     "operation",
     Text,
     "opseq oprseq operseq operationseq operationsequence opsequence operation op oper opr step \
-     routingstep operationactivity vorgang arbeitsgang avo afo vornr | activity sequence seq task \
-     idx",
+     routingstep operationactivity vorgang arbeitsgang avo afo vornr ag opération operación \
+     operazione operação operacja operace операция fase | activity sequence seq task idx",
 )
 .only_if(|_, cells| {
     let filled = cells.iter().filter(|cell| !cell.is_empty());
-    2 * filled.clone().filter(|cell| StepNumber::parse(cell).is_some()).count() >= filled.count()
+    2 * filled
+        .clone()
+        .filter(|cell| StepNumber::parse(cell).is_some_and(|it| it.value < 1e5))
+        .count()
+        >= filled.count()
 });
 pub const MACHINE: Field = Field::new(
     "machine",
     Text,
-    "machine machines machinename resource resources workstation equipment maschine | workcenter \
-     workcentre workctr wc machinegroup resourcegroup resourcegrp arbeitsplatz arbpl station",
-);
+    "machine machines machinename resource resources workstation equipment maschine máquina \
+     macchina maszyna stroj станок | workcenter workcentre workctr wc machinegroup \
+     resourcegroup resourcegrp arbeitsplatz arbpl station wcvendor postedetravail \
+     centrodetrabajo centrodilavoro",
+)
+// SAP heads the machine's time with the one word.
+.only_if(|_, cells| {
+    !cells.iter().any(|cell| {
+        cell.replace(',', ".").parse::<f64>().is_ok_and(|it| it.fract() != 0.0) && cell.len() > 4
+    })
+});
 /// In a table of machines, the same.
 pub const MACHINE_NAME: Field = Field::new(
     "machine",
     Text,
-    "machine machines machinename resource resources workstation equipment maschine | workcenter \
-     workcentre workctr wc machinegroup resourcegroup resourcegrp arbeitsplatz arbpl station no nr \
-     name code id",
+    "machine machines machinename resource resources workstation equipment maschine máquina \
+     macchina maszyna stroj станок | workcenter workcentre workctr wc machinegroup \
+     resourcegroup resourcegrp arbeitsplatz arbpl station no nr name code id wcvendor \
+     postedetravail centrodetrabajo centrodilavoro",
 );
 /// A second name, by which the operations may know a machine.
 pub const ALIAS: Field = Field::new("alias", Text, "code no nr name id");
@@ -65,19 +83,23 @@ pub const CENTRE: Field = Field::new(
     "workcenter workcentre workcenters workcentres workctr wc centre center machinegroup \
      resourcegroup resourcegrp arbeitsplatz | group",
 );
-pub const RESOURCE_TYPE: Field =
-    Field::new("resource_type", Text, "resourcetype restype capacitytype resourcekind | type kind");
+pub const RESOURCE_TYPE: Field = Field::new(
+    "resource_type",
+    Text,
+    "resourcetype restype capacitytype resourcekind | type kind art",
+);
 pub const DURATION: Field = Field::new(
     "duration",
     Duration,
-    "duration runtime run processingtime processtime proctime cycletime machinetime optime \
-     operationtime unittime piecetime standardtime stdtime stdrun prodstandard prodstd runrate \
-     productionrate timerequired expectedduration durationexpected timecycle manualduration dauer \
-     bearbeitungszeit stückzeit laufzeit maschinenzeit | time std standard cycle processing \
-     machine zeit gesamtzeit rate output speed _",
+    "expectedduration duréeprévue durationexpected timerequired > duration runtime run processingtime \
+     processtime proctime cycletime machinetime optime operationtime unittime piecetime \
+     standardtime stdtime stdrun prodstandard prodstd runrate productionrate vgw02 timecycle \
+     manualduration dauer bearbeitungszeit stückzeit laufzeit maschinenzeit variabletime \
+     variable durée duración durata duração | time std standard cycle processing machine zeit \
+     gesamtzeit rate output speed temps tiempo tempo czas čas время _",
 )
 .only_if(|heading, cells| {
-    let is_speed = heading.has_any("rate output speed");
+    let is_speed = heading.has_any("rate output speed") && !heading.has_any("run prod production");
     (!is_speed || heading.measure.basis == Some(Basis::Rate)) && has_digits(cells)
 });
 /// Counts where the machine has no time of its own.
@@ -91,14 +113,39 @@ pub const SETUP: Field = Field::new(
     "setup",
     Duration,
     "setup setuptime setupduration stdsetup set changeover changeovertime timestart \
-     timebeforeprod rüstzeit ruestzeit rüsten",
+     timebeforeprod vgw01 rüstzeit ruestzeit rüsten réglage tempsderéglage preparación \
+     attrezzaggio przezbrojenie наладка",
 );
 pub const CLEANUP: Field = Field::new(
     "cleanup",
     Duration,
     "cleanup cleanuptime teardown teardowntime timestop timeafterprod fixed fixedtime abrüstzeit",
 )
-.only_if(|heading, cells| !heading.stem.is_empty() && has_digits(cells));
+.only_if(|heading, cells| !(heading.has_any("fixed") && are_flags(cells)) && has_digits(cells));
+/// Marks a duration that is for the whole quantity.
+pub const IS_FIXED: Field = Field::new("is_fixed", Text, "fixed fixedtime isfixed");
+/// Epicor's code for how many pieces a standard is for.
+pub const BASIS: Field = Field::new("basis", Text, "stdbasis standardbasis");
+/// What is left of the whole operation, of its run time and of its setup.
+pub const TIME_LEFT: Field = Field::new(
+    "time_left",
+    Duration,
+    "rem remaining remainingtime timeremaining remainingwork workleft timeleft restzeit",
+)
+.only_if(|heading, _| heading.measure.unit.is_some() || heading.has_any("time"));
+pub const RUN_LEFT: Field = Field::new(
+    "run_left",
+    Duration,
+    "remrun remainingrun remainingruntime remprod remainingprod remprocessing \
+     remprocessingreqmts",
+);
+pub const SETUP_LEFT: Field =
+    Field::new("setup_left", Duration, "remsetup remainingsetup remainingsetuptime remsetupreqmts");
+pub const VERSION: Field = Field::new(
+    "version",
+    Text,
+    "routingversion version revision rev groupcounter plangruppenzähler",
+);
 pub const WAIT: Field = Field::new(
     "wait",
     Duration,
@@ -106,20 +153,22 @@ pub const WAIT: Field = Field::new(
 );
 pub const MOVE: Field =
     Field::new("move", Duration, "movetime move transfertime transporttime transportzeit");
-pub const UNIT: Field = Field::new("unit", Text, "timeunit unitoftime zeiteinheit unit | uom");
+pub const UNIT: Field =
+    Field::new("unit", Text, "timeunit unitoftime zeiteinheit unit | uom unitofmeasure");
 pub const EFFICIENCY: Field = Field::new(
     "efficiency",
     Number,
     "efficiency timeefficiency efficiencypct efficiencypercent efficiencyfactor eff \
-     leistungsgrad zeitgrad effizienz",
+     leistungsgrad nutzungsgrad zeitgrad effizienz",
 );
 pub const QUANTITY: Field = Field::new(
     "quantity",
     Number,
-    "quantity qty orderqty orderquantity qtyordered quantityordered orderedqty orderedquantity \
-     plannedqty plannedquantity runqty totalqty totalquantity totalorderquantity forquantity \
-     productqty inputquantity menge auftragsmenge vorgangsmenge sollmenge gesamtmenge stückzahl | \
-     pieces pcs units",
+    "runqty makequantity makeqty operationquantity inputquantity eingabemenge vorgangsmenge \
+     mgvrg > quantity qty orderqty orderquantity qtyordered quantityordered orderedqty \
+     orderedquantity plannedqty plannedquantity totalqty totalquantity totalorderquantity \
+     forquantity productqty menge auftragsmenge sollmenge gesamtmenge stückzahl einsatzmenge \
+     quantité cantidad quantità quantidade aantal ilość množství количество | pieces pcs units",
 );
 pub const QUANTITY_LEFT: Field = Field::new(
     "quantity_left",
@@ -130,10 +179,10 @@ pub const QUANTITY_LEFT: Field = Field::new(
 pub const QUANTITY_DONE: Field = Field::new(
     "quantity_done",
     Number,
-    "qtycomplete qtycompleted quantitycomplete quantitycompleted completedqty completedquantity \
+    "qtycomplete qtycompleted quantitycomplete quantitycompleted completedqty completedquantity > \
      totalcompletedqty qtydone quantitydone doneqty qtyproduced quantityproduced producedqty \
      producedquantity manufacturedqty finishedquantity finishedqty confirmedyield confirmedqty \
-     confirmedquantity goodqty gutmenge",
+     confirmedquantity goodqty actrunqty deliveredquantity gutmenge rückgemgutmenge rückgemeldetemenge lmnga",
 );
 /// The duration is for this many pieces.
 pub const BASE_QUANTITY: Field =
@@ -142,7 +191,8 @@ pub const BASE_QUANTITY: Field =
 pub const BATCH_SIZE: Field = Field::new(
     "batch_size",
     Number,
-    "batchsize batchqty batchquantity loadsize piecespercycle partspercycle cavities",
+    "batchsize batchqty batchquantity loadsize piecespercycle partspercycle cavities \
+     piecesperbatch partsperbatch pcsperbatch piecesperload qtyperbatch qtyperload",
 );
 /// The quantity, or beside one, either of the last two.
 pub const LOT_SIZE: Field = Field::new("lot_size", Number, "lotsize lotqty losgröße");
@@ -158,11 +208,12 @@ pub const RELEASE: Field = Field::new(
 pub const DUE: Field = Field::new(
     "due",
     Time,
-    "reqduedate due duedate datedue dueby deadline datedeadline dateneeded neededby needdate needby \
-     needbydate requireddate requiredby requiredbydate daterequired expecteddeliverydate \
-     liefertermin endtermin fällig fälligkeitsdatum | duetime promisedate promiseddate promised \
+    "reqduedate > due duedate datedue dueby deadline datedeadline dateneeded neededby needdate \
+     needby needbydate requireddate requiredby requiredbydate reqby daterequired \
+     expecteddeliverydate liefertermin endtermin fällig fälligkeitsdatum datelimite échéance \
+     fechadeentrega vencimiento scadenza срок | duetime promisedate promiseddate promised \
      requesteddate deliverydate lieferdatum shipdate shipby basicfinishdate basicfinish \
-     eckendtermin termin",
+     eckendtermin gltrp termin",
 );
 pub const RELEASE_TIME: Field = Field::new("release_time", Text, "releasetime readytime");
 pub const DUE_TIME: Field = Field::new("due_time", Text, "duetime");
@@ -174,13 +225,14 @@ pub const PRIORITY: Field = Field::new("priority", Text, "priority prio priorit�
 pub const STATUS: Field = Field::new(
     "status",
     Text,
-    "status state systemstatus docstatus closed complete completed iscomplete finished done \
-     actualfinish actualfinishdate actualend actualenddate cancelled canceled deleted void onhold \
-     hold held active open erledigt storniert",
+    "status state systemstatus arbeitsplanstatus sttxt docstatus closed complete completed \
+     iscomplete finished done actualfinish actualfinishdate actualend actualenddate cancelled \
+     canceled deleted void onhold hold held blocked active open erledigt storniert statut \
+     estado stato статус",
 )
 .only_if(|heading, cells| {
     let is_count = |cell: &&str| cell.parse::<f64>().is_ok() && flag_in(cell).is_none();
-    heading.has_any("status state docstatus") || !cells.iter().any(is_count)
+    is_status(heading) || !cells.iter().any(is_count)
 })
 .repeatable();
 pub const FAMILY: Field = Field::new(
@@ -195,7 +247,7 @@ pub const PARENT: Field = Field::new(
     "parent",
     Text,
     "parentjob parentorder parentwo parentworkorder parentmo superiororder assemblyjob \
-     assemblyorder successor | parent",
+     assemblyorder successor | parent toplvljob topleveljob",
 );
 pub const COMPONENT: Field = Field::new(
     "component",
@@ -210,8 +262,9 @@ pub const NAME: Field = Field::new(
     "name",
     Text,
     "operationname opname operationdescription opdescription opdesc operationtext \
-     operationshorttext operation op step task activity description name bezeichnung beschreibung \
-     kurztext kurztextvorgang vorgangstext ltxa1 | workorder",
+     operationshorttext operation op step task activity description name bezeichnung \
+     beschreibung kurztext kurztextvorgang vorgangstext ltxa1 | workorder ordredetravail \
+     opération operación",
 );
 pub const PIN_MACHINE: Field = Field::new("pin_machine", Text, "pinnedmachine pinmachine");
 pub const PIN_START: Field = Field::new("pin_start", Time, "pinnedstart pinstart");
@@ -222,7 +275,7 @@ pub const COUNT: Field = Field::new(
     Number,
     "count machinecount numberofmachines noofmachines nummachines machines productioncapacity \
      jobcapacity parallelmachines numberofresources individualcapacities qty quantity anzahl \
-     anzahlmaschinen einzelkapazitäten",
+     anzahlmaschinen anzahleinzelkapazitäten einzelkapazitäten",
 )
 .only_if(|heading, _| heading.measure.unit.is_none());
 /// Machines in some systems, and pieces in a cycle in others.
@@ -253,7 +306,7 @@ pub const FROM: Field = Field::new(
      holiday holidays day _",
 );
 pub const TO: Field =
-    Field::new("to", Time, "enddate todate dateto to end until finish bis | endtime totime");
+    Field::new("to", Time, "enddate todate dateto to end until finish bis stop | endtime totime");
 pub const DAYS: Field = Field::new(
     "days",
     Text,
@@ -267,8 +320,23 @@ pub const OPENS: Field = Field::new(
 pub const CLOSES: Field = Field::new(
     "closes",
     Text,
-    "endtime endingtime totime shiftend workto hourto to end until closes bis ende",
+    "endtime endingtime totime shiftend workto hourto to end until closes bis ende finish stop",
 );
+pub const BREAK_FROM: Field =
+    Field::new("break_from", Text, "breakstart breakfrom lunchstart pausevon pausenbeginn");
+pub const BREAK_TO: Field =
+    Field::new("break_to", Text, "breakend breakto lunchend pausebis pausenende");
+/// A column of hours for each day of the week.
+pub const WEEKDAY: Field = Field::new(
+    "weekday",
+    Text,
+    "mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday mo di mi \
+     do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag",
+)
+.only_if(|_, cells| {
+    cells.iter().all(|cell| cell.contains(':') || cell.parse::<f64>().is_err() || *cell == "0")
+})
+.repeatable();
 pub const LENGTH: Field = Field::new("length", Duration, "length duration dauer | _");
 
 pub const FROM_FAMILY: Field =
@@ -284,11 +352,15 @@ pub const SHOP_NAME: Field = Field::new("name", Text, "name shop");
 pub const START: Field = Field::new("start", Time, "start");
 pub const NOW: Field = Field::new("now", Time, "now");
 
+fn are_flags(cells: &[&str]) -> bool {
+    cells.iter().all(|cell| cell.is_empty() || flag_in(cell).is_some())
+}
+
 /// Whether the column is empty or has figures, and so is no column of words or ticks.
 fn has_digits(cells: &[&str]) -> bool {
     let is_empty = |cell: &&str| {
         cell.is_empty()
-            || is_among(&cell.to_lowercase(), "- n/a null")
+            || is_among(&cell.to_lowercase(), "- n/a null tbd tba none nat")
             || cell.starts_with(['#', '='])
     };
     cells.iter().all(is_empty)
@@ -311,6 +383,12 @@ pub const OPERATIONS: Layout = Layout {
         &CENTRE,
         &UNIT,
         &LABOUR_TIME,
+        &IS_FIXED,
+        &BASIS,
+        &TIME_LEFT,
+        &RUN_LEFT,
+        &SETUP_LEFT,
+        &VERSION,
         &EFFICIENCY,
         &QUANTITY_LEFT,
         &QUANTITY_DONE,
@@ -355,6 +433,7 @@ pub const JOBS: Layout = Layout {
         &PARENT,
         &PART,
         &ROUTING,
+        &VERSION,
     ],
 };
 pub const LINKS: Layout =
@@ -374,17 +453,21 @@ pub const MACHINES: Layout = Layout {
         &DAYS,
         &OPENS,
         &CLOSES,
+        &BREAK_FROM,
+        &BREAK_TO,
+        &WEEKDAY,
         &DOWN,
         &EXTRA,
         &FAMILY,
         &RESOURCE_TYPE,
+        &UNIT,
         &ALIAS,
     ],
 };
 pub const WEEK: Layout = Layout {
     name: "shifts",
     required: &[&DAYS, &OPENS, &CLOSES],
-    optional: &[&MACHINE, &CALENDAR, &SHIFT_NAME],
+    optional: &[&MACHINE, &CALENDAR, &SHIFT_NAME, &BREAK_FROM, &BREAK_TO],
 };
 pub const DOWN_TIME: Layout = Layout {
     name: "down time",
@@ -407,7 +490,7 @@ pub const LAYOUTS: [&Layout; 8] =
 pub const TITLES: [(&str, &[&Layout]); 6] = [
     (
         "help readme note about legend instruction dropdown lookup picklist customer supplier \
-         vendor price inventory",
+         vendor price cost inventory",
         &[],
     ),
     (
@@ -417,7 +500,7 @@ pub const TITLES: [(&str, &[&Layout]); 6] = [
     ),
     ("overtime überstunden", &[&OVERTIME]),
     ("setup changeover rüstzeit rüstmatrix rüsten", &[&SETUPS, &SETUP_MATRIX]),
-    ("shift schicht workinghours workingtime arbeitszeit", &[&WEEK, &MACHINES]),
+    ("shift schicht workinghours workingtime opening arbeitszeit", &[&WEEK, &MACHINES]),
     (
         "machine workcent workctr workstation station resource equipment capacity capacities \
          maschine arbeitspl",

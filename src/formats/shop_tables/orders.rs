@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::book::Book;
 use super::layouts::{
-    AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, OPERATION, PARENT, PART, PRIORITY, RELEASE,
-    RELEASE_TIME, WEIGHT,
+    AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, MACHINE, OPERATION, PARENT, PART, PRIORITY,
+    RELEASE, RELEASE_TIME, VERSION, WEIGHT,
 };
 use super::names::{Spellings, listed};
 use super::plant::Plant;
@@ -25,6 +25,8 @@ pub struct Orders<'a> {
     by_folded_name: HashMap<String, usize>,
     /// How many operations were left out as finished or cancelled.
     closed_steps: usize,
+    /// Whether the operations have start dates of their own, which are the system's old plan.
+    has_old_starts: bool,
 }
 
 /// What decides time 0.
@@ -37,8 +39,13 @@ pub struct JobDates {
 
 impl<'a> Orders<'a> {
     pub fn of(book: &'a Book<'a>) -> Result<Self> {
-        let mut orders =
-            Self { book, all: Vec::new(), by_folded_name: HashMap::new(), closed_steps: 0 };
+        let mut orders = Self {
+            book,
+            all: Vec::new(),
+            by_folded_name: HashMap::new(),
+            closed_steps: 0,
+            has_old_starts: false,
+        };
         for record in book.tables(&JOBS).flat_map(Table::records) {
             let index = orders.named(record.need(&JOB)?, true)?;
             orders.all[index].header.push(record);
@@ -57,9 +64,15 @@ impl<'a> Orders<'a> {
             let all = steps(order.name, &rows, book.answers)?;
             let count = all.len();
             order.steps = open_steps(all, book.answers)?;
-            order.drop_made_steps(book.notation)?;
+            order.drop_made_steps(book)?;
             orders.closed_steps += count - order.steps.len();
         }
+        let table = book.operations();
+        let says_start = table.is_vague(&RELEASE)
+            || table.heading(&RELEASE).is_some_and(|it| it.has_any("start"));
+        let has_several =
+            |order: &Order| agreed(&order.routing, &RELEASE, |cell| Ok(cell.text())).is_err();
+        orders.has_old_starts = says_start && orders.all.iter().any(has_several);
         if orders.open().next().is_none() && !orders.all.is_empty() {
             let remedy = "export the open orders, or read no status with --column status=";
             return Err(orders.all[0].name.refuse("every job is finished or cancelled", remedy));
@@ -103,6 +116,7 @@ impl<'a> Orders<'a> {
                 continue;
             };
             *rows = by_part.get(&part).cloned().unwrap_or_default();
+            keep_one_version(order, rows)?;
             total += rows.len();
             Plant::check_entries(cell, total)?;
         }
@@ -219,11 +233,11 @@ impl<'a> Orders<'a> {
     }
 
     fn release(&self, order: &Order<'a>) -> Result<Option<(Cell<'a>, Moment)>> {
-        let times = self.times(order, &RELEASE, &RELEASE_TIME)?;
+        let mut times = self.times(order, &RELEASE, &RELEASE_TIME)?;
+        times.retain(|(cell, _)| !(self.has_old_starts && cell.record().has(&MACHINE)));
         match times.iter().find(|time| time.1 != times[0].1) {
             None => Ok(times.first().copied()),
-            // A start date for each operation is the system's own plan.
-            Some(other) if other.0.record().table().is_vague(&RELEASE) => Ok(None),
+
             Some(other) => Err(other.0.contradicts(times[0].0)),
         }
     }
@@ -328,5 +342,28 @@ impl<'a> Orders<'a> {
                 Err(Question::TABLE.ask_to_ignore(&row.table().sheet.title, error))
             }
         }
+    }
+}
+
+/// Keeps the version of a part's routing that the order names. There may be only one if it names none.
+fn keep_one_version(order: &Order, rows: &mut Vec<RoutingRow>) -> Result<()> {
+    let version = |row: Record| row.get(&VERSION).map(|cell| fold(cell.text()));
+    let wanted = order.header.iter().find_map(|&row| version(row));
+    if wanted.is_some() && rows.iter().any(|row| version(row.record) == wanted) {
+        rows.retain(|row| version(row.record) == wanted);
+    }
+    let mut named = rows.iter().filter_map(|row| row.record.get(&VERSION));
+    let first = named.next();
+    match first.zip(named.find(|cell| Some(cell.text()) != first.map(Cell::text))) {
+        Some((first, other)) => Err(other.refuse(
+            format!(
+                "the routing of `{}` has the versions `{}` and `{}`",
+                order.name.text(),
+                first.text(),
+                other.text()
+            ),
+            "export only the version in use, or give the orders a column `Version`",
+        )),
+        None => Ok(()),
     }
 }

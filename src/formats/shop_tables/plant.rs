@@ -6,13 +6,14 @@ use super::book::Book;
 use super::durations::{MachineRates, efficiency};
 use super::layouts::{
     ALIAS, BATCH_SIZE, CAPACITY, CENTRE, CLEANUP, COUNT, EFFICIENCY, MACHINE, MACHINES, OPENS,
-    RESOURCE_TYPE, SETUP,
+    RESOURCE_TYPE, SETUP, SHIFTS, UNIT,
 };
 use super::names::{SEPARATORS, Spellings, is_wildcard, listed};
 use super::values::{Fields, text_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
 use crate::formats::table::{Cell, Heading, Mapping, Question, Record, Table};
+use crate::formats::times::parse_unit;
 use crate::shop::MAX_MACHINES;
 use crate::text::fold;
 
@@ -63,6 +64,8 @@ impl<'a> Plant<'a> {
                     efficiency: rates.efficiency.or(machine.rates.efficiency),
                     fixed: rates.fixed.max(machine.rates.fixed),
                     batch_size: rates.batch_size.or(machine.rates.batch_size),
+                    unit: rates.unit.or(machine.rates.unit),
+                    slows_setups: rates.slows_setups || machine.rates.slows_setups,
                 };
                 machine.kind = record.get(&RESOURCE_TYPE).or(machine.kind);
             }
@@ -302,6 +305,12 @@ fn count_and_rates(book: &Book, row: Record) -> Result<(Option<usize>, MachineRa
     let fixed = [&SETUP, &CLEANUP].into_iter().filter_map(|field| row.get(field));
     let rates = MachineRates {
         efficiency: efficiency(notation, row)?,
+        unit: row.get(&UNIT).and_then(|cell| parse_unit(cell.text())),
+        // Business Central takes the efficiency from the calendar's capacity.
+        slows_setups: row
+            .table()
+            .heading(&SHIFTS)
+            .is_some_and(|it| it.name.starts_with("shopcalendar")),
         fixed: fixed.map(|cell| Ok(notation.stated_duration(cell)?.length)).sum::<Result<f64>>()?,
         batch_size: batch_size
             .map(|cell| notation.number(cell))

@@ -13,7 +13,7 @@ use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Field, Notation, Question, Record};
+use crate::formats::table::{Cell, Field, Question, Record};
 use crate::text::fold;
 
 pub struct Order<'a> {
@@ -34,8 +34,8 @@ impl<'a> Order<'a> {
     }
 
     /// Leaves out the operations whose whole quantity has been made.
-    pub fn drop_made_steps(&mut self, notation: Notation) -> Result<()> {
-        let (quantities, mut open) = (Quantities::of(self, notation), Vec::new());
+    pub fn drop_made_steps(&mut self, book: &Book) -> Result<()> {
+        let (quantities, mut open) = (Quantities::of(self, book)?, Vec::new());
         for step in std::mem::take(&mut self.steps) {
             open.extend((!quantities.is_made(step.rows[0])?).then_some(step));
         }
@@ -57,7 +57,7 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
 
     /// `is_delivered` says that the job's end is held against a due date, and nothing follows it.
     pub fn operations(&mut self, order: &Order<'a>, is_delivered: bool) -> Result<Vec<Node<'a>>> {
-        let quantities = Quantities::of(order, self.book.notation);
+        let quantities = Quantities::of(order, self.book)?;
         let family = agreed(order.rows_with(&FAMILY), &FAMILY, |cell| Ok(fold(cell.text())));
         let family = family.ok().flatten().map(|(cell, _)| cell);
         // Schedules count operations from 1, so the shop's own numbers are kept in their names.

@@ -1,6 +1,6 @@
 //! Which work is still to be done, and how urgent it is.
 
-use super::layouts::{PRIORITY, STATUS};
+use super::layouts::{MACHINE, PRIORITY, STATUS};
 use super::steps::Step;
 use crate::error::Result;
 use crate::formats::table::{
@@ -8,16 +8,16 @@ use crate::formats::table::{
 };
 
 const CANCELLED: &str = "cancelled canceled cancel void voided deleted dlfl dlt obsolete scrapped \
-    rejected storniert gelöscht lövm lökz annulé anulado cancelado";
+    rejected storniert gelöscht lövm lökz annulé anulado anulada cancelado cancelada annullato";
 const FINISHED: &str = "complete completed finished done closed ended shipped delivered invoiced \
     toclose technicallycomplete technicallycompleted reportedasfinished c cnf teco clsd dlv fertig \
-    beendet erledigt abgeschlossen rück tabg abgs glft terminé terminado";
+    beendet erledigt abgeschlossen rück tabg abgs glft terminé terminado terminada cerrada completato";
 const OPEN: &str = "open released rel new created crtd firm firmplanned planned scheduled active \
     ready pending waiting queued todo notstarted unreleased incomplete started inprogress progress \
     inprocess workinprogress wip running setup partial pcnf partiallycomplete partiallycompleted \
     confirmed approved draft submitted materialtransferred materialrequested waitingforcomponents \
-    waitingforanotherwo late overdue ontime a o p r s offen frei freigegeben eröf eröffnet trüc \
-    geplant festgeplant inbearbeitung inarbeit aktiv";
+    waitingforanotherwo late overdue ontime a o p r s offen frei freigegeben erof eröf eröffnet trüc \
+    geplant festgeplant inbearbeitung inarbeit aktiv current future prêt encours àfaire confirmé liberada pendiente abierta";
 /// From the least urgent to the most.
 const PRIORITIES: [&str; 5] = [
     "lowest verylow",
@@ -27,10 +27,16 @@ const PRIORITIES: [&str; 5] = [
     "urgent rush hot critical highest veryurgent expedite yes true x dringend eilig",
 ];
 
+/// Whether the column holds words for a state, and not ticks or dates.
+pub fn is_status(heading: &Heading) -> bool {
+    heading.name.ends_with("status")
+        || heading.has_any("status state sttxt statut estado stato статус")
+}
+
 /// Whether the cell says that the work is finished or cancelled.
 pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
     let (text, heading) = (cell.text(), Heading::parse(cell.heading()));
-    let is_status = heading.has_any("status state docstatus systemstatus");
+    let is_status = is_status(&heading);
     let name = if is_status { text } else { cell.heading() };
     if let Some(answer) = answers.get(&Question::STATUS, name) {
         return Ok(answer == "skip" && (is_status || flag_in(text) != Some(false)));
@@ -38,7 +44,7 @@ pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
     let is_closed = match flag_in(text) {
         _ if heading.name == "docstatus" && is_among(text, "0 1 2") => Some(text == "2"),
         Some(is_set) if heading.has_any("active open") => Some(!is_set),
-        Some(true) if heading.has_any("hold held") => None,
+        Some(true) if heading.has_any("hold held blocked") => None,
         Some(is_set) if !is_status => Some(is_set),
         // The date on which it was finished.
         None if !is_status
@@ -47,6 +53,8 @@ pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
         {
             Some(!cell.is_placeholder())
         }
+        // In Odoo, an operation is blocked while the one before it is open.
+        _ if squeeze(text) == "blocked" && cell.record().has(&MACHINE) => Some(false),
         _ => closed_by_words(text),
     };
     is_closed.ok_or_else(|| {
@@ -68,7 +76,12 @@ fn closed_by_words(text: &str) -> Option<bool> {
     let are_codes =
         text.split_whitespace().all(|word| is_code(word) && !is_among(word, "NOT HOLD LKD SPER"));
     let unnumbered = text.trim_start_matches(|c: char| !c.is_alphabetic());
+    let is_unfinished = squeeze(text).starts_with("enattente")
+        || Heading::parse(text).words.first().is_some_and(|it| {
+            is_among(it, "not nicht partially partly teilweise waiting awaiting")
+        });
     read(unnumbered)
+        .or(is_unfinished.then_some(false))
         .or_else(|| text.split_whitespace().filter(|_| are_codes).filter_map(read).max())
 }
 

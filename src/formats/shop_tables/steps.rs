@@ -28,7 +28,7 @@ pub struct StepNumber {
     /// Each run of digits, with the letters before it.
     outline: Vec<(String, u64)>,
     /// The first number in it, read as a decimal.
-    value: f64,
+    pub value: f64,
     pub label: String,
 }
 

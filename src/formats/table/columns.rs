@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::field::HeadingFit;
-use super::heading::{Heading, Measure, counts_pieces};
+use super::field::{HeadingFit, Tier};
+use super::heading::{Heading, Measure, counts_pieces, is_qualifier};
 use super::record::says_nothing;
 use super::rows::MAX_TITLE_ROWS;
 use super::sheet::{Content, Row};
@@ -109,11 +109,11 @@ impl<'a> Table<'a> {
             let remedy = format!("rename one, or add --column {name}=\"{heading}\"");
             return Err(error.help(remedy).with_choices(choices));
         }
-        let bracketed = heading.split_once(['(', '[']).map_or("", |(_, inside)| inside);
-        let has_other_unit = bracketed.contains('/')
-            || Heading::parse(bracketed).has_any("per week wk month shift woche schicht");
-        let is_in_doubt = column.fit.is_some() || has_other_unit;
-        if column.field.holds == Holds::Duration && column.measure.is_unknown && is_in_doubt {
+
+        let is_bare_rate = Heading::parse(heading).has_any("rate")
+            && column.measure.basis.is_none()
+            && column.units.is_none();
+        if column.field.holds == Holds::Duration && (column.measure.is_unknown || is_bare_rate) {
             let error = Error::input(format!("the unit in the heading `{heading}` is not known"));
             let remedy = "write it as (s), (min), (h), (days), (min/100) or (pcs/h)";
             return Err(error.help(remedy).at(&self.sheet.source, column.heading.span.clone()));
@@ -123,7 +123,8 @@ impl<'a> Table<'a> {
 
     /// Finds the column of units for each column of durations: by its name, or else by its place.
     fn attach_units(&mut self) {
-        const UNITS: &str = "unit uom um un meas method format einheit einh zeiteinheit";
+        const UNITS: &str =
+            "unit uom um un meas method format einheit einh zeiteinheit einheitencode vge";
         let named = self.columns.iter().filter(|it| it.field.name == "unit").map(|it| it.heading);
         let others = self.unread_cells().filter(|it| Heading::parse(&it.text).has_any(UNITS));
         let holds_time_units = |heading: &&Content| {
@@ -139,7 +140,7 @@ impl<'a> Table<'a> {
             let stem = Heading::parse(&column.heading.text).stem;
             let is_named = |unit: &&&Content| {
                 let unit = Heading::parse(&unit.text);
-                let mut words = stem.iter().filter(|word| !["time", "std"].contains(&&***word));
+                let mut words = stem.iter().filter(|word| *word != "time" && !is_qualifier(word));
                 words.any(|word| unit.words.contains(word))
             };
             let is_next = |unit: &&&Content| unit.column == column.heading.column + 1;
@@ -170,7 +171,7 @@ impl<'a> Table<'a> {
 
     /// Whether the field's heading was only the best of the vague ones.
     pub fn is_vague(&self, field: &Field) -> bool {
-        self.column(field).and_then(|column| column.fit).is_some_and(|fit| fit.is_vague)
+        self.column(field).and_then(|column| column.fit).is_some_and(|fit| fit.tier == Tier::Vague)
     }
 
     pub fn heading(&self, field: &Field) -> Option<Heading> {
@@ -283,7 +284,11 @@ fn columns<'a>(
             // Of two names the better will do, but of two amounts only the user knows which counts.
             let is_rival = |next: HeadingFit| match field.holds {
                 Holds::Text => next == best && !best.is_qualified && !field.is_repeatable,
-                _ => next == best || !(next.is_vague || next.is_qualified || next.is_total),
+                _ if next.tier != best.tier => false,
+                _ => {
+                    next == best
+                        || !(next.tier == Tier::Vague || next.is_qualified || next.is_total)
+                }
             };
             let rival = fits.get(1).filter(|(next, _)| is_rival(*next)).map(|it| free[it.1].0);
             let column = Column::new(field, free[at].0, free[at].1.measure);

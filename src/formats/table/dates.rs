@@ -3,6 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil;
 
+use super::heading::is_among;
 use crate::formats::times::{Date, today};
 use crate::text::narrowed;
 
@@ -130,7 +131,8 @@ pub fn is_placeholder(text: &str) -> bool {
             .filter(|it| matches!((it.at.month(), it.at.day()), (1, 1) | (12, 31))),
         false => DateOrder::readings(text).first().map(|&(_, date)| date),
     };
-    is_zeros || date.is_some_and(is_limit)
+    let is_word = is_among(&text.to_lowercase(), "tbd tba tbc none open offen nan false");
+    is_zeros || is_word || date.is_some_and(is_limit)
 }
 
 /// Whether a number may be a date: a spreadsheet's count of days, or digits such as `270104`.

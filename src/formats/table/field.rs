@@ -12,7 +12,8 @@ pub struct Field {
     /// As `--column` and messages call it.
     pub name: &'static str,
     pub holds: Holds,
-    /// Squeezed, best first. Those behind a `|` are vague, and count only if no other is there.
+    /// Squeezed, best first. Those before a `>` win over all others without a question. Those
+    /// behind a `|` are vague, and count only if no other is there.
     headings: &'static str,
     /// Whether a column with a fitting heading and these first cells can be the field.
     pub(super) accepts: fn(&Heading, &[&str]) -> bool,
@@ -34,7 +35,7 @@ pub enum Holds {
 /// How well a heading names a field. Less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct HeadingFit {
-    pub is_vague: bool,
+    pub tier: Tier,
     /// A total is worked out from the duration for one piece, so that is read if both are there.
     pub is_total: bool,
     /// It fits only without some words, as `WO Qty` does.
@@ -42,6 +43,13 @@ pub struct HeadingFit {
     place: usize,
     /// `Operation No` is surer to hold the number than `Operation` beside it.
     lacks_suffix: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tier {
+    Preferred,
+    Usual,
+    Vague,
 }
 
 impl Field {
@@ -69,7 +77,9 @@ impl Field {
             // `Planned Start` is not the start, so times take no qualifiers but the table's name.
             let is_planned =
                 self.holds == Holds::Time && heading.has_any("plan planned est expected");
-            let names = without_qualifiers(words).filter(|_| !is_planned);
+            let segments =
+                heading.segments.iter().flat_map(|it| without_qualifiers(it).chain([it.concat()]));
+            let names = without_qualifiers(words).chain(segments).filter(|_| !is_planned);
             let has_unit = heading.measure.unit.is_some() && self.holds == Holds::Duration;
             let fits = names.filter(|name| has_unit || !name.is_empty());
             let fit = fits.filter_map(|name| self.fit_of_name(&name)).min()?;
@@ -84,8 +94,12 @@ impl Field {
         let place_of = |name: &str, lacks_suffix| {
             let places = || self.headings.split_ascii_whitespace();
             let place = places().position(|known| known == name)?;
-            let is_vague = places().take(place).any(|it| it == "|");
-            Some(HeadingFit { is_vague, is_total: false, is_qualified: false, place, lacks_suffix })
+            let tier = match places().skip(place).any(|it| it == ">") {
+                true => Tier::Preferred,
+                false if places().take(place).any(|it| it == "|") => Tier::Vague,
+                false => Tier::Usual,
+            };
+            Some(HeadingFit { tier, is_total: false, is_qualified: false, place, lacks_suffix })
         };
         // The heading `Hours` has nothing but a unit.
         place_of(if name.is_empty() { "_" } else { name }, true).or_else(|| {

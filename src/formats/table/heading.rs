@@ -8,10 +8,15 @@ use crate::text::narrowed;
 const QUALIFIERS: &str = "planned plan std standard est estimated expected order orders wo mo job \
     op oper opr operation operations production prod required req target net to of the make \
     produce manufacture build work head dtl calculated routing line main default short value \
-    element soll";
+    element soll be produced original doc";
 /// A duration under one of these headings is the system's own result for the whole operation.
 const WHOLE_DURATIONS: &str = "expectedduration durationexpected timerequired requiredtime \
-    expectedtimerequired expectedcapacityneed timeinmins";
+    expectedtimerequired expectedcapacityneed timeinmins duréeprévue";
+/// Under one of these it is the run time for the whole quantity.
+const TOTAL_RUN_TIMES: &str = "estrunhrs estrunhours estprodhrs estprodhours estproductionhours";
+/// Brackets with none of these words hold a label, such as SAP's `(RSTZE)`, and no unit.
+const OTHER_UNITS: &str = "/ per pro je week weeks wk wks woche wochen month months year years shift \
+    shifts schicht ms tmu im std kg g t lb lbs oz pcs pieces";
 const PIECES: &str = "piece pieces pc pcs pce part parts ea unit units item items qty st stk stück";
 
 #[derive(Debug, PartialEq)]
@@ -23,6 +28,8 @@ pub struct Heading {
     /// The same without a unit at the end.
     pub stem: Vec<String>,
     pub measure: Measure,
+    /// The parts between slashes, as in `Work Orders/Status`.
+    pub segments: Vec<Vec<String>>,
 }
 
 /// What a heading, a cell or a column of units says of a number.
@@ -62,18 +69,30 @@ impl Heading {
         stem.truncate(suffix.map_or(stem.len(), |(at, _)| at));
         // Beside English words, `std` means standard and not Stunden.
         let is_german = !words.iter().any(|word| ["time", "run", "setup"].contains(&&**word));
-        let bracketed = Measure::of_words(&tokens(inside), is_german);
+        let inside = tokens(inside);
+        let mut bracketed = Measure::of_words(&inside, is_german);
+        bracketed.is_unknown &= inside.iter().any(|word| is_among(word, OTHER_UNITS));
         let mut measure = bracketed.or(suffix.map(|(_, measure)| measure).unwrap_or_default());
 
         if stem.iter().any(|word| word == "total" || word.starts_with("gesamt")) {
             measure.basis = measure.basis.or(Some(Basis::Total));
         }
+        let segments = stem.split(|word| word == "/").filter(|part| part.len() < stem.len());
+        let segments = segments.map(<[String]>::to_vec).collect();
         stem.retain(|word| !["/", "total", "gesamt"].contains(&&**word));
         let names = [stem.concat(), words.concat()];
-        if names.iter().any(|name| is_among(name, WHOLE_DURATIONS)) {
+        // ERPNext names the table of an order's operations in brackets, and SAP the field.
+        let label = inside.concat();
+        if names
+            .iter()
+            .any(|name| WHOLE_DURATIONS.split_ascii_whitespace().any(|it| name.ends_with(it)))
+            || is_among(&label, "operations workorderoperation")
+        {
             measure.basis = Some(Basis::Inclusive);
+        } else if TOTAL_RUN_TIMES.split(' ').any(|it| names[1].ends_with(it)) || label == "beaze" {
+            measure.basis = Some(Basis::Total);
         }
-        Self { name: words.concat(), words, stem, measure }
+        Self { name: words.concat(), words, stem, measure, segments }
     }
 
     /// Whether any of its words is in `list`. A long word also counts within a compound.
@@ -89,13 +108,16 @@ impl Heading {
 
 /// What is left of `words` as qualifiers are taken from their ends, longest first.
 pub fn without_qualifiers(words: &[String]) -> impl Iterator<Item = String> {
-    let is_qualifier = |word: &&String| is_among(word, QUALIFIERS);
-    let leading = words.iter().take_while(is_qualifier).count();
-    let trailing = words.iter().rev().take_while(is_qualifier).count();
+    let leading = words.iter().take_while(|word| is_qualifier(word)).count();
+    let trailing = words.iter().rev().take_while(|word| is_qualifier(word)).count();
     let parts = (0..=leading).flat_map(move |from| {
         (0..=trailing).filter_map(move |cut| words.get(from..words.len() - cut))
     });
     parts.skip(1).map(<[String]>::concat)
+}
+
+pub fn is_qualifier(word: &str) -> bool {
+    is_among(word, QUALIFIERS)
 }
 
 pub fn is_among(word: &str, list: &str) -> bool {
@@ -110,7 +132,7 @@ impl Measure {
 
     fn of_words(words: &[String], is_german: bool) -> Self {
         let words = words.iter().flat_map(|word| match word.as_str() {
-            "in" | "decimal" | "operations" => vec![],
+            "in" | "decimal" => vec![],
             "per" | "pro" | "je" => vec!["/"],
             "each" => vec!["/", "piece"],
             "pph" | "uph" => vec!["piece", "/", "h"],

@@ -37,9 +37,11 @@ pub enum Moment {
 /// A duration as a cell gives it, before it is multiplied and rounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StatedDuration {
-    /// In the notation's unit. A rate has become the time for one piece.
+    /// In the notation's unit. For a rate, it is the time that one piece takes.
     pub length: f64,
     pub basis: Option<Basis>,
+    /// Whether nothing has named the number's unit.
+    pub is_bare: bool,
 }
 
 impl Moment {
@@ -182,7 +184,7 @@ impl Notation {
             Some(Basis::Rate) if amount == 0.0 => {
                 return Err(cell.refuse("at a rate of 0, the work never ends", "give the rate"));
             }
-            Some(Basis::Rate) => (1.0 / amount, Some(Basis::Pieces(1))),
+            Some(Basis::Rate) => (1.0 / amount, measure.basis),
             basis => (amount, basis),
         };
         let length = if unit == own {
@@ -190,7 +192,11 @@ impl Notation {
         } else {
             amount * unit.seconds() as f64 / own.seconds() as f64
         };
-        Ok(Some(StatedDuration { length, basis }))
+        Ok(Some(StatedDuration {
+            length,
+            basis,
+            is_bare: measure.unit.is_none() && unit == own && !text.contains([':', 'h']),
+        }))
     }
 
     pub fn time(self, cell: Cell) -> Result<Moment> {

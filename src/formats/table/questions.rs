@@ -12,7 +12,9 @@ pub struct Question {
     /// Whether it is asked for each of several names, as in `status."On hold" = "skip"`.
     pub is_by_name: bool,
     /// Each answer, and what it means.
-    pub options: &'static [(&'static str, &'static str)],
+    pub options: Options,
+    /// Whether an answer may be any text, of which the options are examples.
+    takes_text: bool,
 }
 
 type Options = &'static [(&'static str, &'static str)];
@@ -87,11 +89,33 @@ impl Question {
         "midnight",
         &[("day", "the period includes that day"), ("time", "it ends as that day begins")],
     );
+    pub const CALENDAR: Self = Self {
+        takes_text: true,
+        ..Self::by_name(
+            "calendar",
+            &[
+                ("Mon-Fri 08:00-16:00", "one shift on weekdays; any shifts can be written here"),
+                ("Mon-Fri 06:00-22:00", "two shifts on weekdays"),
+                ("24/7", "round the clock"),
+            ],
+        )
+    };
+    pub const DAYS: Self = Self {
+        takes_text: true,
+        ..Self::once(
+            "days",
+            &[
+                ("Mon-Fri", "weekdays"),
+                ("Mon-Sat", "all days but Sunday"),
+                ("Mon-Sun", "every day"),
+            ],
+        )
+    };
     pub const LABOUR: Self = Self::once("labour", &[("ignore", "plan the machines alone")]);
     pub const LAST_WAIT: Self =
         Self::once("last_wait", &[("ignore", "a job is complete when its last operation ends")]);
 
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 17] = [
         Self::COLUMN,
         Self::TABLE,
         Self::STATUS,
@@ -105,16 +129,18 @@ impl Question {
         Self::CAPACITY,
         Self::PRIORITY,
         Self::MIDNIGHT,
+        Self::CALENDAR,
+        Self::DAYS,
         Self::LABOUR,
         Self::LAST_WAIT,
     ];
 
     const fn once(key: &'static str, options: Options) -> Self {
-        Self { key, is_by_name: false, options }
+        Self { key, is_by_name: false, options, takes_text: false }
     }
 
     const fn by_name(key: &'static str, options: Options) -> Self {
-        Self { key, is_by_name: true, options }
+        Self { key, is_by_name: true, options, takes_text: false }
     }
 
     /// Adds the answers to `error`. `name` is empty unless the question is asked by name.
@@ -137,25 +163,26 @@ impl Question {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Answers(BTreeMap<(&'static str, String), &'static str>);
+pub struct Answers(BTreeMap<(&'static str, String), String>);
 
 impl Answers {
-    pub fn get(&self, question: &Question, name: &str) -> Option<&'static str> {
-        self.0.get(&(question.key, fold(name))).copied()
+    pub fn get(&self, question: &Question, name: &str) -> Option<&str> {
+        self.0.get(&(question.key, fold(name))).map(String::as_str)
     }
 
     /// The answer, or else the question as an error.
-    pub fn need(&self, question: &Question, doubt: impl FnOnce() -> Error) -> Result<&'static str> {
+    pub fn need(&self, question: &Question, doubt: impl FnOnce() -> Error) -> Result<&str> {
         self.get(question, "").ok_or_else(|| question.ask("", doubt()))
     }
 
     pub fn set(&mut self, question: &Question, name: &str, answer: &str) -> Result<()> {
         let known = || question.options.iter().map(|&(known, _)| known);
-        let answer = known().find(|known| known.eq_ignore_ascii_case(answer)).ok_or_else(|| {
+        let option = known().find(|known| known.eq_ignore_ascii_case(answer));
+        let answer = option.or(question.takes_text.then_some(answer)).ok_or_else(|| {
             let cause = format!("`{answer:.40}` is not an answer for `{}`", question.key);
             Error::input(cause).suggest(answer, known())
         })?;
-        self.0.insert((question.key, fold(name)), answer);
+        self.0.insert((question.key, fold(name)), answer.into());
         Ok(())
     }
 

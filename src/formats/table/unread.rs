@@ -1,6 +1,7 @@
 //! The columns that no field reads. Each must plainly have no bearing on the plan.
 
-use super::dates::{DateOrder, is_placeholder, time_of_day};
+use super::dates::{DateOrder, from_digits, is_placeholder, time_of_day};
+use super::field::{HeadingFit, Tier};
 use super::heading::{Heading, is_among};
 use super::notation::amount_and_measure;
 use super::record::flag_in;
@@ -10,9 +11,9 @@ use crate::error::{Error, Result};
 
 /// Money, history and remarks, whatever else the heading says.
 const RECORDS: &str = "cost price value amount revenue margin currency burden overhead charge \
-    usd eur kosten preis wert betrag tarif actual act real ist booked posted clocked created \
+    usd eur kosten preis wert betrag tarif actual act real réelle ist booked posted clocked created \
     creation modified changed updated entered printed exported erfasst angelegt note comment \
-    remark bemerkung variance utilization utilisation oee stock inventory hand costing";
+    remark bemerkung variance utilization utilisation oee stock inventory hand costing attended shipped horizon kostenstelle";
 /// What would change the plan if it were a number or a date.
 const AMOUNTS: &str = "time hour hr hrs min mins minute sec second day week duration zeit dauer \
     qty quantity pieces pcs menge count size setup run wait move queue lead delay lag cooling cure \
@@ -22,20 +23,26 @@ const AMOUNTS: &str = "time hour hr hrs min mins minute sec second day week dura
 const RULES: &str = "status hold blocked half overlap parallel predecessor successor depend after \
     operator worker employee labor labour crew tool tooling fixture mold mould skill subcontract \
     outside vendor alternate alternative shift calendar holiday downtime pinned locked due \
-    deadline qty quantity duration";
+    deadline qty quantity";
 /// Names, codes and measurements of the order, the part or the machine.
 const LABELS: &str = "id no nr num number nummer code key index idx row line pos position ref \
     reference name description desc text type class category group level customer client kunde \
     sales po project part item material product article artikel sku drawing revision rev version \
     plant werk site company location warehouse department dept planner buyer owner user order \
     job auftrag routing bom lot serial color colour weight mass kg length width height diameter \
-    thickness mm area volume year month zip phone unnamed sequence seq counter control unit uom";
+    thickness mm area volume year month zip phone unnamed sequence seq counter zähler control unit uom";
 /// The dates of the system's own plan, which a new plan replaces.
 const OLD_PLAN: &str = "start starting begin end ending finish scheduled sched planned latest \
-    starttermin endtermin beginn ende startdatum enddatum startzeit endzeit";
+    starttermin endtermin beginn ende startdatum enddatum startzeit endzeit eckstarttermin fsavd fsedd ssavd ssedd gstrp gstrs gltrs durchf";
 const RELEASES: &str = "available availability avail ready arrival receipt material before";
 
+const SAMPLE: usize = 200;
+
 impl Table<'_> {
+    fn has_durations(&self) -> bool {
+        self.columns.iter().any(|column| column.field.holds == Holds::Duration)
+    }
+
     /// Refuses the first unread column that may bear on the plan, with what it could be.
     pub fn check_unread(
         &self,
@@ -49,8 +56,12 @@ impl Table<'_> {
             // Another column was chosen for the same field.
             let is_second = |field: &Field| {
                 let Some(fit) = field.fit(&heading) else { return false };
-                is_mapped(field)
-                    || (self.has(field) && (fit.is_total || field.holds == Holds::Time))
+                let outranks = |read: HeadingFit| {
+                    fit.is_total
+                        || field.holds == Holds::Time
+                        || (read.tier == Tier::Preferred && read < fit)
+                };
+                is_mapped(field) || self.column(field).and_then(|it| it.fit).is_some_and(outranks)
             };
             let is_settled = answers.get(&Question::COLUMN, &cell.text).is_some()
                 || self.layout.fields().any(is_second)
@@ -84,8 +95,9 @@ impl Table<'_> {
 
     /// What the column holds, if it may bear on the plan.
     fn bearing(&self, cell: &Content, heading: &Heading, has_due: bool) -> Option<Holds> {
-        let texts =
-            Vec::from_iter(self.texts(cell).filter(|it| !changes_nothing(heading, it)).take(200));
+        let texts = Vec::from_iter(
+            self.texts(cell).filter(|it| !changes_nothing(heading, it)).take(SAMPLE),
+        );
         let holds = holds(&texts)?;
         let lists_work = self.layout.fields().any(|field| field.name == "job");
         let is_money = heading.has_any("rate")
@@ -100,15 +112,33 @@ impl Table<'_> {
             Holds::Time => true,
             Holds::Number => {
                 let is_name = heading.words.last().is_some_and(|it| is_among(it, "no id nr code"));
+                let is_label =
+                    heading.has_any(LABELS) || are_codes(&texts, self.texts(cell).count());
+                let is_ordered =
+                    heading.has_any("promised ordered") && lists_work && !self.has_durations();
                 !is_name
-                    && (heading.has_any(AMOUNTS)
-                        || heading.has_any(RULES)
-                        || !heading.has_any(LABELS))
+                    && !is_ordered
+                    && (heading.has_any(AMOUNTS) || heading.has_any(RULES) || !is_label)
             }
-            _ => heading.has_any(RULES) && !heading.has_any("name description desc unit uom"),
+            _ => {
+                heading.has_any(RULES) && !heading.has_any("name description desc unit uom method")
+            }
         };
         may_bear.then_some(holds)
     }
+}
+
+/// Whether the numbers are keys, row numbers, or one tick on every row.
+fn are_codes(texts: &[&str], rows: usize) -> bool {
+    let is_key = |text: &&str| {
+        (text.len() >= 5 || text.starts_with('0'))
+            && text.len() == texts[0].len()
+            && text.parse::<u64>().is_ok()
+    };
+    let counts_rows =
+        texts.len() > 1 && texts.iter().zip(1..).all(|(text, row)| text.parse() == Ok(row));
+    let is_ticked = texts.len() == rows.min(SAMPLE) && texts.iter().all(|text| *text == "1");
+    texts.iter().all(is_key) || counts_rows || is_ticked
 }
 
 /// Whether the cell is a 0, a `no`, a date that means none, or a factor of 1.
@@ -121,7 +151,7 @@ fn changes_nothing(heading: &Heading, text: &str) -> bool {
         || (number == Some(100.0) && heading.has_any("efficiency yield availability"))
         || time_of_day(text).is_some_and(|time| time.is_zero())
         || is_placeholder(text)
-        || is_among(&text.to_lowercase(), "active available ok production none")
+        || is_among(&text.to_lowercase(), "active available ok production none released")
 }
 
 fn number_in(text: &str) -> Option<f64> {
@@ -134,7 +164,9 @@ fn holds(texts: &[&str]) -> Option<Holds> {
     let is_most =
         |test: fn(&str) -> bool| 2 * texts.iter().filter(|it| test(it)).count() > texts.len();
     let is_time = |text: &str| {
-        !DateOrder::readings(text).is_empty() || text.split('-').all(|it| time_of_day(it).is_some())
+        !DateOrder::readings(text).is_empty()
+            || from_digits(text).is_some()
+            || text.split('-').all(|it| time_of_day(it).is_some())
     };
     match texts {
         [] => None,
@@ -150,7 +182,7 @@ impl Sheet {
         let mut headers = self.rows.iter().enumerate().take(5);
         headers.any(|(index, header)| {
             header.cells.iter().take(100).any(|cell| {
-                let below = self.rows[index + 1..].iter().take(200);
+                let below = self.rows[index + 1..].iter().take(SAMPLE);
                 let texts = below.filter_map(|row| Some(row.at(cell.column)?.text.as_str()));
                 let heading = Heading::parse(&cell.text);
                 let is_named = heading.has_any(AMOUNTS) || heading.has_any(RULES);
