@@ -43,6 +43,7 @@ impl Terminal {
         command.cwd(sandbox.path(""));
         command.env_clear();
         command.env("TERM", "xterm-256color");
+        command.env("SWARMSHOP_TODAY", crate::support::TODAY);
         variables.iter().for_each(|(name, value)| command.env(name, value));
         let child = pty.slave.spawn_command(command).unwrap();
 
