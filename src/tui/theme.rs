@@ -22,7 +22,7 @@ pub struct Theme {
     pub faint: Style,
     pub accent: Style,
     pub good: Style,
-    pub wary: Style,
+    pub warning: Style,
     pub bad: Style,
     pub plot: Style,
     /// Where the cursor is.
@@ -45,7 +45,7 @@ impl Theme {
             faint: if colours == Colours::Sixteen { plain.dim() } else { colour(244, 7) },
             accent: colour(32, 6),
             good: colour(35, 2),
-            wary: if colours == Colours::None { plain.bold() } else { colour(172, 3) },
+            warning: if colours == Colours::None { plain.bold() } else { colour(172, 3) },
             bad: colour(197, 1).bold(),
             plot: colour(134, 5),
             selected: colour(32, 6).reversed(),
@@ -55,7 +55,7 @@ impl Theme {
 
     /// The style of one of several curves.
     pub fn series(&self, index: usize) -> Style {
-        let styles = [self.accent, self.wary, self.good, self.plot, self.bad, self.plain];
+        let styles = [self.accent, self.warning, self.good, self.plot, self.bad, self.plain];
         styles[index % styles.len()].not_bold()
     }
 
@@ -66,6 +66,10 @@ impl Theme {
             .collect()
     }
 
+    pub fn bold(&self, cell: report::Cell) -> Span<'static> {
+        Span::styled(cell.text, self.style(cell.style).bold())
+    }
+
     pub fn style(&self, style: TextStyle) -> Style {
         const BASIC: [u8; 6] = [6, 3, 2, 5, 4, 1];
         let basic = |index: usize| self.plain.fg(Color::Indexed(BASIC[index % BASIC.len()]));
@@ -74,7 +78,7 @@ impl Theme {
             (TextStyle::Faint, _) => self.faint,
             (TextStyle::Strong, _) => self.strong,
             (TextStyle::Good, _) => self.good,
-            (TextStyle::Warning, _) => self.wary,
+            (TextStyle::Warning, _) => self.warning,
             (TextStyle::Alert, _) => self.bad,
             (TextStyle::Accent, _) => self.accent,
             (TextStyle::Series(index), _) => self.series(index),

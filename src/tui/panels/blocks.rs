@@ -1,44 +1,38 @@
 //! What the running phase keeps: its swarms, populations, walks and votes, island by island.
 
-use ratatui::text::Span;
+use crate::pipeline::Progress;
+use crate::report::{Cell, Table, TextStyle};
+use crate::tui::widgets::{Canvas, ListCursor, brief, titled_table};
 
-use crate::pipeline::{BlockProgress, Progress};
-use crate::text::printable;
-use crate::tui::widgets::{Canvas, Column, Cursor, Table, brief, user_text};
-
-pub fn render(canvas: &mut Canvas, progress: &Progress, cursor: &mut Cursor, has_focus: bool) {
-    let (theme, blocks) = (canvas.theme, &progress.blocks);
+pub fn render(canvas: &mut Canvas, progress: &Progress, cursor: &mut ListCursor, has_focus: bool) {
+    let blocks = &progress.blocks;
     let mut names: Vec<&str> = Vec::new();
     for (name, _) in blocks.iter().flat_map(|block| &block.figures) {
         if !names.contains(&name.as_str()) {
             names.push(name);
         }
     }
-    let headings = Vec::from_iter(names.iter().map(|name| printable(name)));
     // A size never changes, so it goes before the figures that do.
-    let figures = headings.iter().map(|name| match name.as_ref() {
-        "best" => Column::number(name, 0),
-        "size" => Column::number(name, 3),
-        _ => Column::number(name, 1),
+    let drop_order = names.iter().map(|&name| match name {
+        "best" => 0,
+        "size" => 3,
+        _ => 1,
     });
-    let columns = Vec::from_iter([Column::text("kind", 2)].into_iter().chain(figures));
-
-    let row = |block: &BlockProgress| {
+    let table = Table::default().words(["Blocks"]).words(blocks.first().map(|_| "kind"));
+    let mut table = table.figures(names.clone()).drop_order([0, 2].into_iter().chain(drop_order));
+    for block in blocks {
         let figure = |name: &&str| match block.figures.iter().find(|(of, _)| of == name) {
             Some(&(_, value)) if *name == "best" && Some(value) == progress.best => {
-                Span::styled(brief(value), theme.good.bold())
+                TextStyle::Good.of(brief(value))
             }
-            Some(&(_, value)) => Span::raw(brief(value)),
-            None => Span::default(),
+            Some(&(_, value)) => brief(value).into(),
+            None => Cell::default(),
         };
-        let names_of_it =
-            [user_text(&block.path, theme.plain), user_text(&block.kind, theme.faint)];
-        names_of_it.into_iter().chain(names.iter().map(figure)).collect()
-    };
-    let columns = if blocks.is_empty() { &[] } else { columns.as_slice() };
-    Table { title: "Blocks", columns, rows: blocks.iter().map(row).collect(), has_focus }
-        .render(canvas, cursor);
+        let names_of_it = [Cell::from(&block.path), TextStyle::Faint.of(&block.kind)];
+        table.push(names_of_it.into_iter().chain(names.iter().map(figure)));
+    }
+    titled_table(canvas, &table, cursor, has_focus);
     if blocks.is_empty() {
-        canvas.note("No phase is holding any.");
+        canvas.note("No swarm, population or walk is in use.");
     }
 }

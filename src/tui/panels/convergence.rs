@@ -3,18 +3,24 @@
 use ratatui::layout::Position;
 use ratatui::text::{Line, Span};
 
+use crate::report::Axis;
 use crate::report::clipped;
 use crate::report::figures::number;
-use crate::run::{Sample, Snapshot};
+use crate::run::{HistorySample, RunSnapshot};
 use crate::tui::theme::Theme;
-use crate::tui::widgets::{Axis, Canvas, Plot, Zoom};
+use crate::tui::widgets::{BraillePlot, Canvas, CurveZoom};
 
-pub fn render(canvas: &mut Canvas, Snapshot { history, status, .. }: &Snapshot, zoom: Zoom) {
+pub fn render(
+    canvas: &mut Canvas,
+    RunSnapshot { history, status, .. }: &RunSnapshot,
+    zoom: CurveZoom,
+) {
     let (theme, progress) = (canvas.theme, &status.progress);
-    let [firings, commands] = [|s: &Sample| s.firings, |s: &Sample| s.commands].map(|count| {
-        let risen = history.windows(2).filter(|pair| count(&pair[1]) > count(&pair[0]));
-        Vec::from_iter(risen.map(|pair| pair[1].seconds))
-    });
+    let [firings, commands] =
+        [|s: &HistorySample| s.firings, |s: &HistorySample| s.commands].map(|count| {
+            let risen = history.windows(2).filter(|pair| count(&pair[1]) > count(&pair[0]));
+            Vec::from_iter(risen.map(|pair| pair[1].seconds))
+        });
     let legend = [
         (!firings.is_empty(), "▴", theme.plot, " rule"),
         (!commands.is_empty(), "◆", theme.accent, " command"),
@@ -30,16 +36,16 @@ pub fn render(canvas: &mut Canvas, Snapshot { history, status, .. }: &Snapshot, 
     let is_near = |bound: &f64| low - bound <= 2.0 * (high - low) || low == high;
     let near = progress.lower_bound.filter(is_near);
     let far = progress.lower_bound.filter(|_| near.is_none()).map(number);
-    let rows = canvas.height().saturating_sub(Plot::FOOT + usize::from(far.is_some()));
+    let rows = canvas.height().saturating_sub(BraillePlot::FOOT + usize::from(far.is_some()));
     let y = Axis::covering([low, high].into_iter().chain(near), rows, 2);
     let x = |columns| Axis::seconds(progress.seconds, !status.state.has_ended(), columns);
-    let Some(mut plot) = Plot::new(canvas, x, y, far.as_deref()) else { return };
+    let Some(mut plot) = BraillePlot::new(canvas, x, y, far.as_deref()) else { return };
 
     let area = plot.area;
     let bound_row = near.and_then(|bound| plot.row(bound)).or(far.map(|_| area.bottom()));
-    let wary = theme.wary.not_bold();
+    let warning = theme.warning.not_bold();
     if let Some(row) = bound_row {
-        plot.write(Position::new(area.x, row), &"┄".repeat(area.width.into()), wary);
+        plot.write(Position::new(area.x, row), &"┄".repeat(area.width.into()), warning);
     }
     current(&mut plot, history, theme);
     for (position, name) in phase_changes(&mut plot, history, theme) {
@@ -50,7 +56,7 @@ pub fn render(canvas: &mut Canvas, Snapshot { history, status, .. }: &Snapshot, 
     if let Some((row, bound)) = bound_row.zip(progress.lower_bound) {
         let label =
             if near.is_some() { format!(" bound {} ", number(bound)) } else { " bound ".into() };
-        plot.write(Position::new(area.x + 1, row), &label, wary);
+        plot.write(Position::new(area.x + 1, row), &label, warning);
     }
     firings.into_iter().for_each(|time| plot.notch(time, "▴", theme.plot));
     commands.into_iter().for_each(|time| plot.notch(time, "◆", theme.accent));
@@ -66,7 +72,7 @@ pub fn range(curve: &[(f64, f64)]) -> Option<(f64, f64)> {
 }
 
 /// A dot for each column: more would hide the curve.
-fn current(plot: &mut Plot, history: &[Sample], theme: &Theme) {
+fn current(plot: &mut BraillePlot, history: &[HistorySample], theme: &Theme) {
     let mut last = None;
     for sample in history {
         let column = plot.column(sample.seconds);
@@ -78,7 +84,11 @@ fn current(plot: &mut Plot, history: &[Sample], theme: &Theme) {
 }
 
 /// Draws a line where a phase begins, and gives the names that have room beside theirs.
-fn phase_changes(plot: &mut Plot, history: &[Sample], theme: &Theme) -> Vec<(Position, String)> {
+fn phase_changes(
+    plot: &mut BraillePlot,
+    history: &[HistorySample],
+    theme: &Theme,
+) -> Vec<(Position, String)> {
     let area = plot.area;
     let changes = history.windows(2).filter(|pair| pair[1].phase != pair[0].phase);
     let changes = changes.map(|pair| &pair[1]).filter(|sample| sample.phase.is_some());

@@ -3,20 +3,21 @@
 use ratatui::text::{Line, Span};
 
 use super::convergence;
+use crate::report::Axis;
 use crate::report::clipped;
-use crate::run::{Entry, Sample};
-use crate::tui::widgets::{Axis, Canvas, Plot, Zoom, formula};
+use crate::run::{HistorySample, ListedRun};
+use crate::tui::widgets::{BraillePlot, Canvas, CurveZoom, formula};
 
 /// As many as there are letters to tell them apart by.
 pub const MOST: usize = 26;
 
-pub struct Curve<'a> {
-    pub entry: &'a Entry,
-    pub history: &'a [Sample],
+pub struct RunCurve<'a> {
+    pub entry: &'a ListedRun,
+    pub history: &'a [HistorySample],
 }
 
 /// The shop and the objective, in which runs must agree for their curves to be comparable.
-pub fn problem(Entry { manifest, .. }: &Entry) -> (&str, &str) {
+pub fn problem(ListedRun { manifest, .. }: &ListedRun) -> (&str, &str) {
     (&manifest.shop, manifest.first_objective())
 }
 
@@ -26,16 +27,16 @@ pub fn letter(index: usize) -> char {
 
 pub fn render(
     canvas: &mut Canvas,
-    curves: &[Curve],
+    curves: &[RunCurve],
     are_marked: bool,
     by_evaluations: bool,
-    zoom: Zoom,
+    zoom: CurveZoom,
 ) {
     let (theme, Some(first)) = (canvas.theme, curves.first()) else { return };
     let (shop, objective) = problem(first.entry);
     let subject = match curves.iter().all(|curve| problem(curve.entry) == problem(first.entry)) {
         true => Span::raw(format!("{} of {}", formula(objective, 24), clipped(shop, 24))),
-        false => Span::styled("of different shops or objectives", theme.wary),
+        false => Span::styled("of different shops or objectives", theme.warning),
     };
     let legend = curves.iter().enumerate().filter(|_| are_marked).map(|(index, curve)| {
         let name = format!("{} {}", letter(index), clipped(&curve.entry.manifest.config, 20));
@@ -44,10 +45,10 @@ pub fn render(
     let remark = if by_evaluations { "by evaluations" } else { "by time" };
     canvas.rule("Curves", [subject.into()].into_iter().chain(legend), remark);
 
-    let point = |at: &Sample| {
+    let point = |at: &HistorySample| {
         Some((if by_evaluations { at.evaluations as f64 } else { at.seconds }, at.best?))
     };
-    let points = |curve: &Curve| Vec::from_iter(curve.history.iter().filter_map(point));
+    let points = |curve: &RunCurve| Vec::from_iter(curve.history.iter().filter_map(point));
     let series = Vec::from_iter(curves.iter().map(points));
     let is_growing = curves.iter().any(|curve| curve.entry.status.state.is_live());
     let x = |end, columns| match by_evaluations {
@@ -62,16 +63,18 @@ pub fn overlay(
     canvas: &mut Canvas,
     series: &[Vec<(f64, f64)>],
     x: impl FnOnce(f64, usize) -> Axis,
-    zoom: Zoom,
+    zoom: CurveZoom,
     are_marked: bool,
 ) {
     let (theme, ends) = (canvas.theme, series.iter().filter_map(|points| points.last()));
     let Some(end) = ends.map(|&(x, _)| x).reduce(f64::max) else { return };
     let ranges = series.iter().filter_map(|points| convergence::range(points));
-    let rows = canvas.height().saturating_sub(Plot::FOOT);
+    let rows = canvas.height().saturating_sub(BraillePlot::FOOT);
     let range = ranges.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)));
     let y = Axis::covering(<[f64; 2]>::from(zoom.of(range.unwrap_or_default())), rows, 2);
-    let Some(mut plot) = Plot::new(canvas, |columns| x(end, columns), y, None) else { return };
+    let Some(mut plot) = BraillePlot::new(canvas, |columns| x(end, columns), y, None) else {
+        return;
+    };
 
     for (index, points) in series.iter().enumerate() {
         plot.steps(points, theme.series(index));

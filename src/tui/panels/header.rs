@@ -2,15 +2,15 @@
 
 use ratatui::text::{Line, Span};
 
-use crate::report::clipped;
-use crate::report::figures::{counted, duration};
-use crate::run::{Snapshot, State, Status};
+use crate::report::figures::{counted, duration, gap, number};
+use crate::report::{Cell, TextStyle, clipped};
+use crate::run::{RunSnapshot, RunStatus, SolverState};
 use crate::tui::theme::Theme;
-use crate::tui::widgets::{Canvas, row_of};
+use crate::tui::widgets::{Canvas, formula, labelled, row_of};
 
-pub fn render(canvas: &mut Canvas, snapshot: Option<&Snapshot>) {
+pub fn render(canvas: &mut Canvas, snapshot: Option<&RunSnapshot>) {
     let theme = canvas.theme;
-    let Some(Snapshot { manifest, shop, status, .. }) = snapshot else {
+    let Some(RunSnapshot { manifest, shop, status, .. }) = snapshot else {
         return canvas.line(Span::styled("swarmshop", theme.accent.bold()));
     };
     let state = state(status, theme);
@@ -31,12 +31,11 @@ pub fn render(canvas: &mut Canvas, snapshot: Option<&Snapshot>) {
 }
 
 /// `● running  6.0s  4.0s left`
-pub fn state(status: &Status, theme: &Theme) -> Line<'static> {
-    let Status { progress, .. } = status;
-    let mut state = badge(status.state, &status.verdict(), theme);
-    state.style = state.style.bold();
+pub fn state(status: &RunStatus, theme: &Theme) -> Line<'static> {
+    let RunStatus { progress, .. } = status;
+    let state = theme.bold(badge(status.state, &status.verdict()));
     let mut line = Line::from(vec![state, format!("  {}", duration(progress.seconds)).into()]);
-    let is_unfinished = !matches!(status.state, State::Finished | State::Failed);
+    let is_unfinished = !matches!(status.state, SolverState::Finished | SolverState::Failed);
     if let Some(share) = progress.share.filter(|&share| share > 0.0 && is_unfinished) {
         let left = progress.seconds * (1.0 / share - 1.0).max(0.0);
         line.push_span(Span::styled(format!("  {} left", duration(left)), theme.faint));
@@ -45,14 +44,26 @@ pub fn state(status: &Status, theme: &Theme) -> Line<'static> {
 }
 
 /// `text` behind the state's mark, in its colour.
-pub fn badge(state: State, text: &str, theme: &Theme) -> Span<'static> {
+pub fn badge(state: SolverState, text: &str) -> Cell {
     let (mark, style) = match state {
-        State::Running => ("●", theme.accent),
-        State::Finished => ("✓", theme.good),
-        State::Paused => ("‖", theme.wary),
-        State::Stopped => ("■", theme.wary),
-        State::Unreachable => ("?", theme.wary),
-        State::Failed | State::Dead => ("×", theme.bad),
+        SolverState::Running => ("●", TextStyle::Accent),
+        SolverState::Finished => ("✓", TextStyle::Good),
+        SolverState::Paused => ("‖", TextStyle::Warning),
+        SolverState::Stopped => ("■", TextStyle::Warning),
+        SolverState::Unreachable => ("?", TextStyle::Warning),
+        SolverState::Failed | SolverState::Dead => ("×", TextStyle::Alert),
     };
-    Span::styled(format!("{mark} {text}"), style)
+    style.of(format!("{mark} {text}"))
+}
+
+/// `makespan 666   gap 8.12%`
+pub fn score(snapshot: &RunSnapshot, room: usize, theme: &Theme) -> Line<'static> {
+    let progress = &snapshot.status.progress;
+    let best = progress.best.map_or("…".into(), number);
+    let objective =
+        formula(snapshot.manifest.first_objective(), room.saturating_sub(best.len() + 1));
+    let gap = progress.best.zip(progress.lower_bound).and_then(|(best, bound)| gap(best, bound));
+    let gap = gap.map(|gap| labelled("gap", &gap, theme.strong, theme));
+    let best = labelled(&objective, &best, theme.good.bold(), theme);
+    row_of(std::iter::once(best).chain(gap), "  ", theme.plain, room)
 }

@@ -1,30 +1,21 @@
-//! What the scripts and the host have said. It follows the end until it is scrolled back.
+//! The run's log. It follows the end until it is scrolled back.
 
 use ratatui::text::{Line, Span};
 
-use crate::tui::terminal::Key;
-use crate::tui::widgets::{Canvas, user_text, wrapped};
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, scrolled, shown_part, user_text, wrapped};
 
 #[derive(Default)]
-pub struct Log {
+pub struct LogPanel {
     /// How many entries lie above the bottom edge, while that is not all.
     end: Option<usize>,
     /// How many were in sight at last.
     shown: usize,
 }
 
-impl Log {
-    pub fn scroll(&mut self, key: Key, length: usize) {
-        let (end, page) = (self.end.unwrap_or(length), self.shown.max(1));
-        let end = match key {
-            Key::Up => end.saturating_sub(1),
-            Key::Down => end + 1,
-            Key::PageUp => end.saturating_sub(page),
-            Key::PageDown => end + page,
-            Key::Home => 0,
-            Key::End => length,
-            _ => end,
-        };
+impl LogPanel {
+    pub fn scroll(&mut self, key: KeyPress, length: usize) {
+        let end = scrolled(key, self.end.unwrap_or(length), self.shown, length);
         self.end = Some(end).filter(|&end| end < length);
     }
 
@@ -56,12 +47,11 @@ impl Log {
         let end = self.end.unwrap_or(log.len());
         self.shown = fitting(&mut log[..end].iter().rev());
 
-        let remark = format!("{}–{end} of {}", end - self.shown + 1, log.len());
-        let remark = if self.shown < log.len() { &remark } else { "" };
+        let remark = &shown_part(&(end - self.shown..end), log.len());
         canvas.rule(canvas.title("Log", has_focus), [], remark);
         log[end - self.shown..end].iter().flat_map(lines).for_each(|line| canvas.line(line));
         if log.is_empty() {
-            canvas.note("Nothing has been said yet.");
+            canvas.note("The log is empty.");
         }
     }
 }

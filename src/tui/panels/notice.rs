@@ -1,4 +1,4 @@
-//! What most needs saying, on every screen: the run's troubles, then an answer or a caption.
+//! The lines above the key bar: the run's errors and warnings, then an answer or a caption.
 
 use std::time::{Duration, Instant};
 
@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 
 use crate::error::Error;
 use crate::report::clipped;
-use crate::run::{Failure, Status};
+use crate::run::{RunStatus, StoredError};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::{formula, user_text, wrapped};
 
@@ -31,16 +31,16 @@ impl Notice {
 
 /// At least one line, so that the screen above does not jump.
 pub fn lines(
-    status: Option<&Status>,
+    status: Option<&RunStatus>,
     notice: Option<&Notice>,
     caption: &str,
     width: usize,
     theme: &Theme,
 ) -> Vec<Line<'static>> {
-    let trouble = status.and_then(Status::error).map(|error| Failure::from(&error));
+    let trouble = status.and_then(RunStatus::error).map(|error| StoredError::from(&error));
     let mut lines = Vec::from_iter(trouble.iter().flat_map(|trouble| fault(trouble, width, theme)));
     if let Some(warning) = status.and_then(|status| status.warning.as_ref()) {
-        lines.extend(marked("!", warning, width, theme.wary));
+        lines.extend(marked("!", warning, width, theme.warning));
     }
     match notice {
         Some(Notice::Waiting(command)) => lines.extend(marked("…", command, width, theme.accent)),
@@ -51,7 +51,7 @@ pub fn lines(
         Some(Notice::Refused(error)) if trouble != Some(error.into()) => {
             lines.extend(fault(&error.into(), width, theme));
         }
-        Some(Notice::Remark(text)) => lines.extend(marked("!", text, width, theme.wary)),
+        Some(Notice::Remark(text)) => lines.extend(marked("!", text, width, theme.warning)),
         _ if !lines.is_empty() => {}
         _ => lines.push(Span::styled(formula(caption, width), theme.faint).into()),
     }
@@ -66,7 +66,7 @@ fn marked(mark: &str, text: &str, width: usize, style: Style) -> Vec<Line<'stati
 
 /// The cause, the line at fault, and the remedy.
 fn fault(
-    Failure { cause, help, place }: &Failure,
+    StoredError { cause, help, place }: &StoredError,
     width: usize,
     theme: &Theme,
 ) -> Vec<Line<'static>> {

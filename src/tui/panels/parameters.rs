@@ -8,20 +8,20 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::pipeline::{Parameter, PhaseState, Progress};
 use crate::report::padded;
-use crate::tui::terminal::Key;
-use crate::tui::widgets::{Canvas, Cursor, Field, brief, ending, formula};
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, ListCursor, TextField, brief, ending, formula, shown_part};
 
 #[derive(Default)]
-pub struct Parameters {
-    cursor: Cursor,
-    edit: Option<Edit>,
+pub struct ParametersPanel {
+    cursor: ListCursor,
+    edit: Option<ParameterEdit>,
     /// An edit that has been sent. If it is refused, the next edit of its key goes on from it.
-    sent: Option<Edit>,
+    sent: Option<ParameterEdit>,
 }
 
-struct Edit {
+struct ParameterEdit {
     key: String,
-    field: Field,
+    field: TextField,
 }
 
 /// Each with whether its phase is running. Islands may share a key, which is listed once.
@@ -35,7 +35,7 @@ pub fn all(progress: &Progress) -> Vec<(&Parameter, bool)> {
     phases.filter(|(parameter, _)| seen.insert(&parameter.key)).collect()
 }
 
-impl Parameters {
+impl ParametersPanel {
     pub fn is_editing(&self) -> bool {
         self.edit.is_some()
     }
@@ -51,21 +51,23 @@ impl Parameters {
     }
 
     /// Gives `KEY=VALUE` when an edit is complete.
-    pub fn handle(&mut self, key: Key, progress: &Progress) -> Option<String> {
+    pub fn handle(&mut self, key: KeyPress, progress: &Progress) -> Option<String> {
         let parameters = all(progress);
         match (key, &mut self.edit) {
-            (Key::Enter, Some(edit)) => {
+            (KeyPress::Enter, Some(edit)) => {
                 let assignment = format!("{}={}", edit.key, edit.field.text().trim());
                 self.sent = self.edit.take();
                 return Some(assignment);
             }
-            (Key::Esc, Some(_)) => self.edit = None,
+            (KeyPress::Esc, Some(_)) => self.edit = None,
             (_, Some(edit)) => edit.field.handle(key),
-            (Key::Enter, None) => {
+            (KeyPress::Enter, None) => {
                 let (Parameter { key, written, .. }, _) = parameters.get(self.cursor.index)?;
                 let refused = self.sent.take().filter(|sent| sent.key == *key);
-                self.edit =
-                    refused.or(Some(Edit { key: key.clone(), field: Field::holding(written) }));
+                self.edit = refused.or(Some(ParameterEdit {
+                    key: key.clone(),
+                    field: TextField::holding(written),
+                }));
             }
             (_, None) => self.cursor.handle(key, parameters.len()),
         }
@@ -83,8 +85,7 @@ impl Parameters {
         }
         let (y, height) = (canvas.free.y + 1, canvas.free.height.saturating_sub(1));
         let shown = self.cursor.window(parameters.len(), Rect { y, height, ..canvas.free });
-        let remark = format!("{}–{} of {}", shown.start + 1, shown.end, parameters.len());
-        let remark = if shown.len() < parameters.len() { &remark } else { "" };
+        let remark = &shown_part(&shown, parameters.len());
         canvas.rule(canvas.title("Parameters", has_focus), [], remark);
 
         let widest = parameters.iter().map(|(parameter, _)| parameter.key.width()).max();
@@ -107,7 +108,7 @@ impl Parameters {
             let written = padded(&formula(written, room), room);
             line.extend([
                 Span::styled(written, theme.plain),
-                Span::styled(value, theme.wary.not_bold()),
+                Span::styled(value, theme.warning.not_bold()),
             ]);
             if is_chosen {
                 line.spans.iter_mut().for_each(|span| span.style = theme.selected);

@@ -1,18 +1,17 @@
 //! The pipeline from top to bottom, each phase with its progress.
 
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use crate::pipeline::{PhaseProgress, PhaseState};
 use crate::report::figures::{duration, number};
-use crate::report::padded;
-use crate::run::{State, Status};
+use crate::report::{TextStyle, padded};
+use crate::run::{RunStatus, SolverState};
 use crate::text::printable;
-use crate::tui::theme::Theme;
-use crate::tui::widgets::{Canvas, meter};
 
-pub fn render(canvas: &mut Canvas, status: &Status) {
+use crate::tui::widgets::{Canvas, meter, shown_part};
+
+pub fn render(canvas: &mut Canvas, status: &RunStatus) {
     let (theme, phases) = (canvas.theme, &status.progress.phases);
     let shown = canvas.height().saturating_sub(1).min(phases.len());
     // Around the first phase that runs, but so that the last one is in sight too.
@@ -22,10 +21,9 @@ pub fn render(canvas: &mut Canvas, status: &Status) {
         .map(|row| row.unwrap_or(done));
     let first = from.saturating_sub(shown / 2).max((to + 1).saturating_sub(shown));
     let first = first.min(phases.len() - shown);
-    let remark = format!("{}–{} of {}", first + 1, first + shown, phases.len());
-    canvas.rule("Phases", [], if shown < phases.len() { &remark } else { "" });
+    canvas.rule("Phases", [], &shown_part(&(first..first + shown), phases.len()));
 
-    let names = Vec::from_iter(phases.iter().map(|phase| name(phase, status.state, theme)));
+    let names = Vec::from_iter(phases.iter().map(|phase| name(phase, status.state)));
     let name_width = names.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
     let name_width = name_width.min(canvas.width() * 2 / 5);
     let best = |phase: &PhaseProgress| phase.best.map(number).unwrap_or_default();
@@ -38,9 +36,10 @@ pub fn render(canvas: &mut Canvas, status: &Status) {
         if has_room_for_best {
             figures = format!("{figures}  {:>best_width$}", best(phase));
         }
+        let style = theme.style(*style);
         let room = canvas.width().saturating_sub(name_width + 1 + figures.len());
-        let mut line = Line::from(Span::styled(padded(name, name_width) + " ", *style));
-        line.extend(meter(phase.progress, room, *style, theme));
+        let mut line = Line::from(Span::styled(padded(name, name_width) + " ", style));
+        line.extend(meter(phase.progress, room, style, theme));
         line.extend(
             (phase.state != PhaseState::Waiting).then(|| Span::styled(figures, theme.faint)),
         );
@@ -49,13 +48,13 @@ pub fn render(canvas: &mut Canvas, status: &Status) {
 }
 
 /// The phase's name behind its mark, indented by its depth.
-pub fn name(phase: &PhaseProgress, run: State, theme: &Theme) -> (String, Style) {
+pub fn name(phase: &PhaseProgress, run: SolverState) -> (String, TextStyle) {
     let (mark, style) = match (phase.state, run) {
-        (PhaseState::Waiting, _) => ("○", theme.faint),
-        (PhaseState::Done, _) | (_, State::Finished) => ("✓", theme.good),
-        (PhaseState::Running, State::Running) => ("●", theme.accent),
-        (PhaseState::Running, State::Paused) => ("‖", theme.wary),
-        (PhaseState::Running, _) => ("■", theme.wary),
+        (PhaseState::Waiting, _) => ("○", TextStyle::Faint),
+        (PhaseState::Done, _) | (_, SolverState::Finished) => ("✓", TextStyle::Good),
+        (PhaseState::Running, SolverState::Running) => ("●", TextStyle::Accent),
+        (PhaseState::Running, SolverState::Paused) => ("‖", TextStyle::Warning),
+        (PhaseState::Running, _) => ("■", TextStyle::Warning),
     };
     (format!("{}{mark} {}", phase.indent(), printable(&phase.name)), style)
 }

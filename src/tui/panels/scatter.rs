@@ -3,22 +3,23 @@
 use ratatui::layout::Position;
 use ratatui::text::{Line, Span};
 
+use crate::report::Axis;
 use crate::report::figures::{counted, number};
-use crate::run::Point;
+use crate::run::FrontPoint;
 use crate::shop::Metric;
-use crate::tui::widgets::{Axis, Canvas, Plot};
+use crate::tui::widgets::{BraillePlot, Canvas};
 
 #[derive(Default)]
-pub struct Scatter {
+pub struct ScatterPanel {
     /// Where each point was last drawn.
     places: Vec<Option<Position>>,
 }
 
-impl Scatter {
+impl ScatterPanel {
     pub fn render(
         &mut self,
         canvas: &mut Canvas,
-        front: &[Point],
+        front: &[FrontPoint],
         [x, y]: [Metric; 2],
         picked: usize,
     ) {
@@ -27,11 +28,11 @@ impl Scatter {
         canvas.rule(format!("↑ {}  → {}", y.name(), x.name()), [count], "");
 
         let points = Vec::from_iter(front.iter().map(|point| (point.metrics[x], point.metrics[y])));
-        let rows = canvas.height().saturating_sub(Plot::FOOT);
+        let rows = canvas.height().saturating_sub(BraillePlot::FOOT);
         let upwards = Axis::covering(points.iter().map(|point| point.1), rows, 2);
         let spacing = points.iter().map(|point| number(point.0).len() + 3).max().unwrap_or(0);
         let across = |columns| Axis::covering(points.iter().map(|point| point.0), columns, spacing);
-        let Some(mut plot) = Plot::new(canvas, across, upwards, None) else { return };
+        let Some(mut plot) = BraillePlot::new(canvas, across, upwards, None) else { return };
         self.places = points.iter().map(|&(x, y)| plot.cell(x, y)).collect();
 
         let is_beaten = |index: usize| {
@@ -42,7 +43,7 @@ impl Scatter {
         let layers = [
             (beaten, "○", theme.faint),
             (unbeaten, "●", theme.accent),
-            (vec![picked], "◆", theme.wary.bold().reversed()),
+            (vec![picked], "◆", theme.warning.bold().reversed()),
         ];
         for (indices, mark, style) in layers {
             let places = indices.into_iter().filter_map(|index| self.places[index]);

@@ -1,23 +1,24 @@
 //! The run at a glance.
 
-use super::{Help, Hint, Screen, Wish};
-use crate::tui::panels::chart::Chart;
-use crate::tui::panels::trends::Trends;
-use crate::tui::panels::{convergence, figures, phases};
-use crate::tui::terminal::Key;
-use crate::tui::watched::Watched;
-use crate::tui::widgets::{Canvas, Zoom};
+use super::screen::{RunScreen, ScreenAction};
+use crate::tui::frame::{KeyHint, ScreenHelp};
+use crate::tui::open_run::OpenRun;
+use crate::tui::panels::gantt::GanttPanel;
+use crate::tui::panels::trends::TrendsPanel;
+use crate::tui::panels::{convergence, phases, search_figures};
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, CurveZoom};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("↑ ↓", "scroll the machines"),
         ("← →", "scroll the trends"),
-        ("w", "their whole run, or of late"),
+        ("w", "trends: whole run or recent"),
         ("+ - 0", "zoom in on the best values"),
     ],
     marks: &[
         ("⠒⠒", "the best so far"),
-        ("⠂⠄", "what the search looks at"),
+        ("⠂⠄", "the current solution"),
         ("┄┄", "the lower bound"),
         ("≈", "the axis skips to the bound"),
         ("┊", "a phase begins"),
@@ -27,27 +28,27 @@ pub const HELP: Help = Help {
 };
 
 #[derive(Default)]
-pub struct Overview {
-    chart: Chart,
-    trends: Trends,
-    zoom: Zoom,
+pub struct OverviewScreen {
+    chart: GanttPanel,
+    trends: TrendsPanel,
+    zoom: CurveZoom,
 }
 
-impl Screen for Overview {
-    fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
+impl RunScreen for OverviewScreen {
+    fn render(&mut self, canvas: &mut Canvas, run: &OpenRun) {
         let snapshot = &run.snapshot;
-        let breath = usize::from(canvas.height() >= 28);
-        figures::render(canvas, snapshot);
-        canvas.skip(breath);
+        let gap = usize::from(canvas.height() >= 28);
+        search_figures::render(canvas, snapshot);
+        canvas.skip(gap);
 
         // The chart has half of the rows, or more if it is then whole and leaves the rest enough.
         const ENOUGH: usize = 14;
         let machines = snapshot.shop.machines.len();
-        let whole = Some(Chart::height(machines, usize::MAX, 1));
+        let whole = Some(GanttPanel::height(machines, usize::MAX, 1));
         let whole = whole.filter(|rows| rows + ENOUGH <= canvas.height()).unwrap_or(0);
-        let rows = Chart::height(machines, canvas.height().div_ceil(2), 2).max(whole);
+        let rows = GanttPanel::height(machines, canvas.height().div_ceil(2), 2).max(whole);
         self.chart.render_whole(&mut canvas.bottom(rows), "Schedule", run, run.timeline.as_ref());
-        canvas.bottom(breath);
+        canvas.bottom(gap);
 
         let side = (canvas.width() * 2 / 5).clamp(36, 72);
         convergence::render(
@@ -57,22 +58,22 @@ impl Screen for Overview {
         );
         let rows = snapshot.status.progress.phases.len().clamp(1, (canvas.height() / 3).max(2));
         phases::render(&mut canvas.top(1 + rows), &snapshot.status);
-        canvas.skip(breath);
+        canvas.skip(gap);
         self.trends.render(canvas, snapshot);
     }
 
-    fn handle(&mut self, key: Key, _: &Watched) -> Option<Wish> {
+    fn handle(&mut self, key: KeyPress, _: &OpenRun) -> Option<ScreenAction> {
         match key {
-            Key::Left => self.trends.scroll(-1),
-            Key::Right => self.trends.scroll(1),
-            Key::Char('w') => self.trends.is_whole ^= true,
+            KeyPress::Left => self.trends.scroll(-1),
+            KeyPress::Right => self.trends.scroll(1),
+            KeyPress::Char('w') => self.trends.is_whole ^= true,
             _ if self.zoom.handle(key) => {}
             _ => self.chart.scroll(key),
         }
         None
     }
 
-    fn hints(&self, _: &Watched) -> Vec<Hint> {
+    fn hints(&self, _: &OpenRun) -> Vec<KeyHint> {
         let hints = [
             Some(("1-5", "screens")),
             self.chart.can_scroll().then_some(("↑↓", "machines")),

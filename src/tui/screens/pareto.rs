@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use ratatui::text::Span;
-
-use super::{Help, Hint, Point, Screen, Wish};
-use crate::report::Timeline;
+use super::screen::{ChosenPoint, RunScreen, ScreenAction};
 use crate::report::figures::number;
-use crate::run::Snapshot;
+use crate::report::{Table, Timeline};
+use crate::run::RunSnapshot;
 use crate::shop::{Metric, Metrics, Schedule};
-use crate::tui::panels::chart::Chart;
-use crate::tui::panels::scatter::Scatter;
-use crate::tui::terminal::Key;
-use crate::tui::watched::Watched;
-use crate::tui::widgets::{Canvas, Column, Cursor, Table};
+use crate::tui::frame::{KeyHint, ScreenHelp};
+use crate::tui::open_run::OpenRun;
+use crate::tui::panels::gantt::GanttPanel;
+use crate::tui::panels::scatter::ScatterPanel;
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, ListCursor, titled_table};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("← → ↑ ↓", "pick a point"),
         ("enter", "open its Gantt chart"),
@@ -26,24 +25,24 @@ pub const HELP: Help = Help {
 };
 
 #[derive(Default)]
-pub struct Pareto {
+pub struct ParetoScreen {
     /// Which of the run's metrics lie across and upwards, if the user has chosen.
     axes: Option<[usize; 2]>,
-    cursor: Cursor,
+    cursor: ListCursor,
     /// The front changes under the cursor, so a pick is known by its metrics.
     picked: Option<Metrics>,
     indexed: Option<(Arc<Schedule>, Arc<Timeline>)>,
-    scatter: Scatter,
-    chart: Chart,
+    scatter: ScatterPanel,
+    chart: GanttPanel,
 }
 
-impl Pareto {
+impl ParetoScreen {
     fn axes(&self, metrics: &[Metric]) -> [usize; 2] {
         self.axes.unwrap_or([0, 1]).map(|axis| axis % metrics.len())
     }
 
     /// The front's points from left to right, with the cursor put on the nearest to the pick.
-    fn order(&mut self, Snapshot { front, .. }: &Snapshot, metrics: &[Metric]) -> Vec<usize> {
+    fn order(&mut self, RunSnapshot { front, .. }: &RunSnapshot, metrics: &[Metric]) -> Vec<usize> {
         let across = metrics[self.axes(metrics)[0]];
         let mut order = Vec::from_iter(0..front.len());
         order.sort_by(|&a, &b| front[a].metrics[across].total_cmp(&front[b].metrics[across]));
@@ -59,17 +58,17 @@ impl Pareto {
         order
     }
 
-    fn point(&mut self, snapshot: &Snapshot, index: usize) -> Point {
+    fn point(&mut self, snapshot: &RunSnapshot, index: usize) -> ChosenPoint {
         let schedule = &snapshot.front[index].schedule;
         self.indexed.take_if(|(known, _)| known != schedule);
         let index_it = || (Arc::clone(schedule), Timeline::new(&snapshot.shop, schedule).into());
         let timeline = Arc::clone(&self.indexed.get_or_insert_with(index_it).1);
-        Point { title: format!("Point {}", index + 1), timeline }
+        ChosenPoint { title: format!("Point {}", index + 1), timeline }
     }
 }
 
-impl Screen for Pareto {
-    fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
+impl RunScreen for ParetoScreen {
+    fn render(&mut self, canvas: &mut Canvas, run: &OpenRun) {
         let (snapshot, metrics) = (&run.snapshot, run.snapshot.manifest.pareto_metrics());
         if metrics.is_empty() {
             canvas.rule("Front", [], "");
@@ -78,44 +77,46 @@ impl Screen for Pareto {
             return canvas.line("  swarmshop run SHOP --pareto makespan,total_workload");
         }
         let order = self.order(snapshot, &metrics);
-        let Some(&picked) = order.get(self.cursor.index) else { return canvas.note(run.excuse()) };
+        let Some(&picked) = order.get(self.cursor.index) else {
+            return canvas.note(run.why_no_schedule());
+        };
 
-        let rows = Chart::height(snapshot.shop.machines.len(), canvas.height() * 9 / 20, 2);
-        let Point { title, timeline } = self.point(snapshot, picked);
+        let rows = GanttPanel::height(snapshot.shop.machines.len(), canvas.height() * 9 / 20, 2);
+        let ChosenPoint { title, timeline } = self.point(snapshot, picked);
         self.chart.render_whole(&mut canvas.bottom(rows), &title, run, Some(&timeline));
         canvas.bottom(usize::from(canvas.height() >= 20));
 
         // The columns of the axes are the last to go.
         let axes = self.axes(&metrics);
-        let column = |(index, metric): (usize, &Metric)| {
-            Column::number(metric.name(), u8::from(!axes.contains(&index)))
-        };
-        let columns = Vec::from_iter(metrics.iter().enumerate().map(column));
+        let drop_order = (0..metrics.len()).map(|index| u8::from(!axes.contains(&index)));
+        let table =
+            Table::default().words(["Point"]).figures(metrics.iter().map(|metric| metric.name()));
+        let mut table = table.drop_order([0].into_iter().chain(drop_order));
         let wanted: usize = metrics.iter().map(|metric| metric.name().len().max(8) + 2).sum();
         let title: usize = axes.iter().map(|&axis| metrics[axis].name().len() + 5).sum();
         let side = (wanted + 10).min(canvas.width() / 2).min(canvas.width() - title);
         let mut plot = canvas.left(canvas.width() - side - Canvas::GUTTER);
         self.scatter.render(&mut plot, &snapshot.front, axes.map(|axis| metrics[axis]), picked);
 
-        let row = |&index: &usize| {
+        for index in order {
             let values =
                 metrics.iter().map(|&metric| number(snapshot.front[index].metrics[metric]));
-            [(index + 1).to_string()].into_iter().chain(values).map(Span::raw).collect()
-        };
-        let rows = order.iter().map(row).collect();
-        Table { title: "Point", columns: &columns, rows, has_focus: true }
-            .render(canvas, &mut self.cursor);
+            table.push([(index + 1).to_string()].into_iter().chain(values));
+        }
+        titled_table(canvas, &table, &mut self.cursor, true);
     }
 
-    fn handle(&mut self, key: Key, run: &Watched) -> Option<Wish> {
+    fn handle(&mut self, key: KeyPress, run: &OpenRun) -> Option<ScreenAction> {
         let (snapshot, metrics) = (&run.snapshot, run.snapshot.manifest.pareto_metrics());
         if metrics.is_empty() || snapshot.front.is_empty() {
             return None;
         }
         let order = self.order(snapshot, &metrics);
         match key {
-            Key::Enter => return Some(Wish::Chart(self.point(snapshot, order[self.cursor.index]))),
-            Key::Char(name @ ('x' | 'y')) => {
+            KeyPress::Enter => {
+                return Some(ScreenAction::Chart(self.point(snapshot, order[self.cursor.index])));
+            }
+            KeyPress::Char(name @ ('x' | 'y')) => {
                 let (mut axes, axis) = (self.axes(&metrics), usize::from(name == 'y'));
                 let others = (1..metrics.len()).map(|step| (axes[axis] + step) % metrics.len());
                 match others.into_iter().find(|other| !axes.contains(other)) {
@@ -124,11 +125,11 @@ impl Screen for Pareto {
                 }
                 self.axes = Some(axes);
             }
-            Key::Char('[') => self.chart.scroll(Key::PageUp),
-            Key::Char(']') => self.chart.scroll(Key::PageDown),
-            Key::Left => self.cursor.handle(Key::Up, order.len()),
-            Key::Right => self.cursor.handle(Key::Down, order.len()),
-            Key::Click(position) if !self.cursor.covers(position) => {
+            KeyPress::Char('[') => self.chart.scroll(KeyPress::PageUp),
+            KeyPress::Char(']') => self.chart.scroll(KeyPress::PageDown),
+            KeyPress::Left => self.cursor.handle(KeyPress::Up, order.len()),
+            KeyPress::Right => self.cursor.handle(KeyPress::Down, order.len()),
+            KeyPress::Click(position) if !self.cursor.covers(position) => {
                 let clicked = self.scatter.at(position)?;
                 self.cursor.index = order.iter().position(|&index| index == clicked)?;
             }
@@ -138,7 +139,7 @@ impl Screen for Pareto {
         None
     }
 
-    fn hints(&self, run: &Watched) -> Vec<Hint> {
+    fn hints(&self, run: &OpenRun) -> Vec<KeyHint> {
         if run.snapshot.front.is_empty() {
             return vec![("1-5", "screens")];
         }

@@ -1,8 +1,8 @@
 //! A study as it fills its folder: progress, the table of shops by configs, curves and failures.
 
-mod anytime;
+mod curves;
 mod progress;
-mod standings;
+mod runs_by_shop;
 mod table;
 
 use std::sync::mpsc::{self, Receiver, TryRecvError};
@@ -11,12 +11,12 @@ use std::time::{Duration, Instant};
 
 use ratatui::text::{Line, Span};
 
-use self::anytime::Anytime;
-use self::standings::Standings;
-use self::table::Grid;
-use super::browser::{Content, Reply};
-use super::screens::{Help, Hint};
-use super::terminal::Key;
+use self::curves::MedianCurves;
+use self::runs_by_shop::RunsByShop;
+use self::table::ResultTable;
+use super::frame::{KeyHint, ScreenHelp};
+use super::tabbed::{TabAction, TabbedScreens};
+use super::terminal::KeyPress;
 use super::theme::Theme;
 use super::widgets::{Canvas, Pager, labelled, row_of};
 use crate::error::{Error, Result};
@@ -27,49 +27,49 @@ use crate::study::Snapshot;
 const OVERVIEW: usize = 0;
 const CURVES: usize = 1;
 
-const FAILURES_HELP: Help = Help { keys: &[("↑ ↓ space", "scroll")], marks: &[] };
+const FAILURES_HELP: ScreenHelp = ScreenHelp { keys: &[("↑ ↓ space", "scroll")], marks: &[] };
 
-pub struct Live {
-    standings: Standings,
-    news: Receiver<Result<Standings>>,
-    grid: Grid,
-    anytime: Anytime,
+pub struct StudyScreens {
+    results: RunsByShop,
+    update: Receiver<Result<RunsByShop>>,
+    grid: ResultTable,
+    curves: MedianCurves,
     failures: Pager,
 }
 
-impl Live {
+impl StudyScreens {
     /// Has `read` called again and again on a thread of its own, for a twentieth of a core at most.
     pub fn follow(
         mut read: impl FnMut() -> Result<Snapshot> + Send + 'static,
         refresh: Duration,
     ) -> Result<Self> {
-        let (standings, (sender, news)) = (Standings::new(read()?), mpsc::sync_channel(1));
+        let (results, (sender, update)) = (RunsByShop::new(read()?), mpsc::sync_channel(1));
         thread::spawn(move || {
             let mut pause = refresh;
             loop {
                 thread::sleep(pause);
                 let began = Instant::now();
-                let standings = read().map(Standings::new);
+                let results = read().map(RunsByShop::new);
                 pause = refresh.max(began.elapsed() * 20);
-                if sender.send(standings).is_err() {
+                if sender.send(results).is_err() {
                     return;
                 }
             }
         });
-        let (anytime, (grid, failures)) = (Anytime::new(&standings), Default::default());
-        Ok(Self { standings, news, grid, anytime, failures })
+        let (curves, (grid, failures)) = (MedianCurves::new(&results), Default::default());
+        Ok(Self { results, update, grid, curves, failures })
     }
 }
 
-impl Content for Live {
-    const SCREENS: &'static [(&'static str, &'static Help)] =
-        &[("Overview", &table::HELP), ("Curves", &anytime::HELP), ("Failures", &FAILURES_HELP)];
-    const KEYS: &'static [Hint] =
+impl TabbedScreens for StudyScreens {
+    const SCREENS: &'static [(&'static str, &'static ScreenHelp)] =
+        &[("Overview", &table::HELP), ("Curves", &curves::HELP), ("Failures", &FAILURES_HELP)];
+    const KEYS: &'static [KeyHint] =
         &[("q", "leave; the study goes on"), ("ctrl-c", "in `study`, stop it")];
 
     fn header(&self, canvas: &mut Canvas) {
-        let (theme, outline) = (canvas.theme, &self.standings.study.outline);
-        let state = progress::state(&self.standings.study, theme);
+        let (theme, outline) = (canvas.theme, &self.results.study.outline);
+        let state = progress::state(&self.results.study, theme);
         let room = canvas.width().saturating_sub(state.width() + 2);
         let name = Span::styled(clipped(&outline.name, room / 2), theme.accent.bold());
         let (shops, configs) =
@@ -82,44 +82,45 @@ impl Content for Live {
     }
 
     fn score(&self, room: usize, theme: &Theme) -> Line<'static> {
-        let objective = clipped(&self.standings.study.outline.objective, room.saturating_sub(10));
+        let objective = clipped(&self.results.study.outline.objective, room.saturating_sub(10));
         labelled("objective", &objective, theme.plain, theme)
     }
 
     fn render(&mut self, screen: usize, canvas: &mut Canvas) {
-        let standings = &self.standings;
+        let results = &self.results;
         match screen {
             OVERVIEW => {
-                progress::render(canvas, &standings.study);
-                let below = progress::activity_height(&standings.study).min(canvas.height() / 3);
-                let rows = Grid::height(standings).min(canvas.height().saturating_sub(below + 1));
-                self.grid.render(&mut canvas.top(rows), standings);
+                progress::render(canvas, &results.study);
+                let below = progress::activity_height(&results.study).min(canvas.height() / 3);
+                let rows =
+                    ResultTable::height(results).min(canvas.height().saturating_sub(below + 1));
+                self.grid.render(&mut canvas.top(rows), results);
                 canvas.skip(1);
-                progress::render_activity(canvas, &standings.study);
+                progress::render_activity(canvas, &results.study);
                 canvas.skip(1);
                 if canvas.height() >= 12 {
-                    self.anytime.render(canvas, standings, self.grid.cursor.index);
+                    self.curves.render(canvas, results, self.grid.cursor.index);
                 }
             }
-            CURVES => self.anytime.render(canvas, standings, self.grid.cursor.index),
-            _ => match progress::failures(&standings.study, canvas.width()) {
+            CURVES => self.curves.render(canvas, results, self.grid.cursor.index),
+            _ => match progress::failures(&results.study, canvas.width()) {
                 lines if lines.is_empty() => canvas.note("No run has failed."),
                 lines => self.failures.render(canvas, "Failures", &lines),
             },
         }
     }
 
-    fn handle(&mut self, screen: usize, key: Key) -> Option<Reply> {
+    fn handle(&mut self, screen: usize, key: KeyPress) -> Option<TabAction> {
         match screen {
-            OVERVIEW if key == Key::Enter => return Some(Reply::Go(CURVES)),
-            OVERVIEW | CURVES if self.anytime.handle(key) => {}
-            OVERVIEW | CURVES => self.grid.handle(key, &self.standings),
+            OVERVIEW if key == KeyPress::Enter => return Some(TabAction::Go(CURVES)),
+            OVERVIEW | CURVES if self.curves.handle(key) => {}
+            OVERVIEW | CURVES => self.grid.handle(key, &self.results),
             _ => self.failures.handle(key),
         }
         None
     }
 
-    fn hints(&self, screen: usize) -> Vec<Hint> {
+    fn hints(&self, screen: usize) -> Vec<KeyHint> {
         match screen {
             OVERVIEW => {
                 vec![("↑↓", "shop"), ("enter", "curves"), ("m", "measure"), ("←→", "configs")]
@@ -130,12 +131,12 @@ impl Content for Live {
     }
 
     fn caption(&self) -> String {
-        self.standings.study.outline.about.clone()
+        self.results.study.outline.about.clone()
     }
 
     fn refresh(&mut self) -> Result<bool> {
-        self.standings = match self.news.try_recv() {
-            Ok(news) => news?,
+        self.results = match self.update.try_recv() {
+            Ok(update) => update?,
             Err(TryRecvError::Empty) => return Ok(false),
             Err(TryRecvError::Disconnected) => return Err(Error::failure("the dashboard crashed")),
         };

@@ -4,7 +4,7 @@ use ratatui::text::{Line, Span};
 
 use crate::report::figures::{counted, duration, number};
 use crate::report::{self, TextStyle, padded, wrapped};
-use crate::run::State;
+use crate::run::SolverState;
 use crate::study::{Row, Snapshot};
 use crate::tui::panels::header::badge;
 use crate::tui::theme::Theme;
@@ -13,13 +13,12 @@ use crate::tui::widgets::{Canvas, meter};
 /// `● running  4m10s left`
 pub fn state(study: &Snapshot, theme: &Theme) -> Line<'static> {
     let (state, text) = match study.is_live() {
-        true => (State::Running, "running"),
-        false if study.rows.len() >= study.total => (State::Finished, "finished"),
-        false => (State::Stopped, "not running"),
+        true => (SolverState::Running, "running"),
+        false if study.rows.len() >= study.total => (SolverState::Finished, "finished"),
+        false => (SolverState::Stopped, "not running"),
     };
-    let mut badge = badge(state, text, theme);
-    badge.style = badge.style.bold();
-    let left = study.seconds_left.filter(|_| state == State::Running);
+    let badge = theme.bold(badge(state, text));
+    let left = study.seconds_left.filter(|_| state == SolverState::Running);
     let left = left.map(|left| Span::styled(format!("  {} left", duration(left)), theme.faint));
     Line::from_iter([badge].into_iter().chain(left))
 }

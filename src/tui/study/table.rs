@@ -1,14 +1,14 @@
 //! A row for each shop and a column for each config, filling in.
 
-use super::standings::Standings;
+use super::runs_by_shop::RunsByShop;
 use crate::report::figures::significant;
 use crate::report::{Cell, Table, TextStyle, clipped};
 use crate::study::analysis::Score;
-use crate::tui::screens::Help;
-use crate::tui::terminal::Key;
-use crate::tui::widgets::{Canvas, Cursor, brief, pick_list};
+use crate::tui::frame::ScreenHelp;
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, ListCursor, brief, pick_list};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("↑ ↓", "choose a shop"),
         ("enter", "see its curves"),
@@ -25,7 +25,7 @@ pub const HELP: Help = Help {
 };
 
 #[derive(Clone, Copy, Default)]
-enum Measure {
+enum TableMeasure {
     #[default]
     Mean,
     Best,
@@ -33,32 +33,32 @@ enum Measure {
 }
 
 #[derive(Default)]
-pub struct Grid {
-    pub cursor: Cursor,
+pub struct ResultTable {
+    pub cursor: ListCursor,
     first_config: usize,
-    measure: Measure,
+    measure: TableMeasure,
 }
 
-impl Grid {
+impl ResultTable {
     const NAME: usize = 18;
 
-    pub fn height(standings: &Standings) -> usize {
-        2 + standings.study.outline.shops.len()
+    pub fn height(results: &RunsByShop) -> usize {
+        2 + results.study.outline.shops.len()
     }
 
-    pub fn handle(&mut self, key: Key, standings: &Standings) {
+    pub fn handle(&mut self, key: KeyPress, results: &RunsByShop) {
         match (key, self.measure) {
-            (Key::Left, _) => self.first_config = self.first_config.saturating_sub(1),
-            (Key::Right, _) => self.first_config += 1,
-            (Key::Char('m'), Measure::Mean) => self.measure = Measure::Best,
-            (Key::Char('m'), Measure::Best) => self.measure = Measure::Gap,
-            (Key::Char('m'), Measure::Gap) => self.measure = Measure::Mean,
-            _ => self.cursor.handle(key, standings.study.outline.shops.len()),
+            (KeyPress::Left, _) => self.first_config = self.first_config.saturating_sub(1),
+            (KeyPress::Right, _) => self.first_config += 1,
+            (KeyPress::Char('m'), TableMeasure::Mean) => self.measure = TableMeasure::Best,
+            (KeyPress::Char('m'), TableMeasure::Best) => self.measure = TableMeasure::Gap,
+            (KeyPress::Char('m'), TableMeasure::Gap) => self.measure = TableMeasure::Mean,
+            _ => self.cursor.handle(key, results.study.outline.shops.len()),
         }
     }
 
-    pub fn render(&mut self, canvas: &mut Canvas, standings: &Standings) {
-        let (outline, width, measure) = (&standings.study.outline, canvas.width(), self.measure);
+    pub fn render(&mut self, canvas: &mut Canvas, results: &RunsByShop) {
+        let (outline, width, measure) = (&results.study.outline, canvas.width(), self.measure);
         let widest =
             |names: &[String], most| names.iter().map(|name| name.chars().count().min(most)).max();
         let column =
@@ -78,7 +78,7 @@ impl Grid {
                 outline.configs[configs.clone()].iter().map(|name| clipped(name, width / 3));
             let mut table = Table::default().words(["shop"]).figures(headings);
             for shop in shops {
-                let cells = row(standings, shop, measure).into_iter().skip(configs.start);
+                let cells = row(results, shop, measure).into_iter().skip(configs.start);
                 table.push([Cell::from(&outline.shops[shop])].into_iter().chain(cells));
             }
             table.lines(width)
@@ -86,10 +86,10 @@ impl Grid {
     }
 }
 
-fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
-    let (study, known) = (&standings.study, standings.best_known(shop));
+fn row(results: &RunsByShop, shop: usize, measure: TableMeasure) -> Vec<Cell> {
+    let (study, known) = (&results.study, results.best_known(shop));
     let figure = |config| {
-        let values = standings.runs(shop, config).map(|row| row.objective.unwrap_or(f64::INFINITY));
+        let values = results.runs(shop, config).map(|row| row.objective.unwrap_or(f64::INFINITY));
         let values = Vec::from_iter(values);
         let best = values.iter().copied().filter(|value| value.is_finite()).reduce(f64::min)?;
         let (score, ended) = (Score::of(&values), values.len());
@@ -98,7 +98,7 @@ fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
             finished => finished.to_string(),
         };
         Some((
-            if let Measure::Best = measure { Score { mean: best, ..score } } else { score },
+            if let TableMeasure::Best = measure { Score { mean: best, ..score } } else { score },
             count,
         ))
     };
@@ -110,14 +110,14 @@ fn row(standings: &Standings, shop: usize, measure: Measure) -> Vec<Cell> {
         let Some((score @ Score { mean: value, .. }, count)) = figure else {
             return match study.running.iter().any(|run| (&run.shop, &run.config) == names) {
                 true => TextStyle::Faint.of("…"),
-                false if standings.runs(shop, config).next().is_some() => {
+                false if results.runs(shop, config).next().is_some() => {
                     TextStyle::Alert.of("failed")
                 }
                 false => Cell::default(),
             };
         };
         let shown = match measure {
-            Measure::Gap => match known.filter(|&known| known > 0.0) {
+            TableMeasure::Gap => match known.filter(|&known| known > 0.0) {
                 Some(known) => format!("{}%", significant(100.0 * (value / known - 1.0), 3)),
                 None => "–".into(),
             },

@@ -4,7 +4,7 @@ use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEventKind
 use ratatui::layout::Position;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Key {
+pub enum KeyPress {
     Char(char),
     Up,
     Down,
@@ -29,7 +29,7 @@ pub enum Key {
     Click(Position),
 }
 
-impl Key {
+impl KeyPress {
     pub fn of(event: &Event) -> Option<Self> {
         if let Some(mouse) = event.as_mouse_event() {
             return match mouse.kind {

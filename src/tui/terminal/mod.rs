@@ -1,11 +1,12 @@
 //! The terminal itself: bytes out, keys and signals in.
 
-pub mod ascii;
+mod glyphs;
 mod keys;
 mod paint;
 mod screen;
 mod signals;
 
-pub use keys::Key;
-pub use screen::Terminal;
-pub use signals::Signals;
+pub use glyphs::{BrailleDots, to_ascii};
+pub use keys::KeyPress;
+pub use screen::{Terminal, terminal_error};
+pub use signals::{Exit, Signals};

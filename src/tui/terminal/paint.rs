@@ -13,7 +13,7 @@ use crate::text::printable;
 
 /// Empty if nothing has changed. The pen is plain before and after.
 pub fn changes(before: &Buffer, after: &Buffer) -> String {
-    let (mut bytes, mut pen, mut cursor) = (String::new(), Pen::default(), None);
+    let (mut bytes, mut style, mut cursor) = (String::new(), CellStyle::default(), None);
     for (x, y, cell) in before.diff(after) {
         // Writing to a string cannot fail.
         let _ = match cursor {
@@ -21,24 +21,24 @@ pub fn changes(before: &Buffer, after: &Buffer) -> String {
             Some((left, row)) if row == y && left < x => write!(bytes, "\x1b[{}C", x - left),
             _ => write!(bytes, "\x1b[{};{}H", y + 1, x + 1),
         };
-        pen.change_to(Pen::of(cell), &mut bytes);
+        style.change_to(CellStyle::of(cell), &mut bytes);
         bytes.push_str(&printable(cell.symbol()));
         // Terminals differ on how wide a wide or composed character is, so do not build on it.
         let is_simple = cell.symbol().width() == 1 && cell.symbol().chars().count() == 1;
         cursor = is_simple.then_some((x + 1, y));
     }
-    pen.change_to(Pen::default(), &mut bytes);
+    style.change_to(CellStyle::default(), &mut bytes);
     bytes
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Pen {
+struct CellStyle {
     fore: Color,
     back: Color,
     modifier: Modifier,
 }
 
-impl Pen {
+impl CellStyle {
     const MODIFIERS: [(Modifier, &str); 4] = [
         (Modifier::BOLD, "1"),
         (Modifier::DIM, "2"),

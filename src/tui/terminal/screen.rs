@@ -1,4 +1,4 @@
-//! The terminal, borrowed and given back.
+//! Entering the full screen, drawing on it, and restoring the terminal.
 //!
 //! Ratatui's own set-up, panic hook and `Drop` print their failures, which aborts the process
 //! when the terminal is gone. So this does their work by hand, and ignores what fails.
@@ -17,13 +17,14 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::paint;
+use crate::error::Error;
 
 /// Clicks and the wheel. Crossterm's command would also have every movement reported.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 const CLEAR: &str = "\x1b[0m\x1b[2J";
 
-static IS_BORROWED: AtomicBool = AtomicBool::new(false);
+static IS_ENTERED: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
     /// What the screen shows; none if that is unknown.
@@ -40,7 +41,7 @@ impl Terminal {
         }));
 
         let terminal = Self { shown: None };
-        IS_BORROWED.store(true, Ordering::SeqCst);
+        IS_ENTERED.store(true, Ordering::SeqCst);
         enable_raw_mode()?;
         let mouse = Print(if with_mouse { MOUSE_ON } else { "" });
         execute!(io::stdout(), EnterAlternateScreen, Hide, DisableLineWrap, mouse)?;
@@ -61,7 +62,7 @@ impl Terminal {
             None => format!("{CLEAR}{}", paint::changes(&Buffer::empty(area), &frame)),
         };
         self.shown = Some(frame);
-        if !IS_BORROWED.load(Ordering::SeqCst) {
+        if !IS_ENTERED.load(Ordering::SeqCst) {
             return Ok(());
         }
         let mut stdout = io::stdout().lock();
@@ -85,8 +86,12 @@ impl Drop for Terminal {
     }
 }
 
+pub fn terminal_error(error: io::Error) -> Error {
+    Error::failure(format!("cannot use the terminal: {error}"))
+}
+
 fn restore() {
-    if IS_BORROWED.swap(false, Ordering::SeqCst) {
+    if IS_ENTERED.swap(false, Ordering::SeqCst) {
         let _ = disable_raw_mode();
         let (plain, mouse) = (SetAttribute(Attribute::Reset), Print(MOUSE_OFF));
         let _ = execute!(io::stdout(), plain, mouse, EnableLineWrap, LeaveAlternateScreen, Show);

@@ -7,7 +7,17 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::flag;
 
 use crate::error::{Error, Result};
-use crate::tui::Exit;
+
+/// How the dashboard was left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// By `q`.
+    Left,
+    /// By Ctrl-C, SIGINT or SIGTERM.
+    Interrupted,
+    /// The terminal is gone.
+    HungUp,
+}
 
 const MEANINGS: [(i32, Exit); 4] = [
     (SIGINT, Exit::Interrupted),

@@ -8,16 +8,19 @@ use crate::pipeline::{
     BlockProgress, Ending, Parameter, PhaseProgress, PhaseState, Progress, RuleProgress,
 };
 use crate::report::testing::{dated_shop, job_shop, step_by_step};
-use crate::run::{Entry, Folder, Manifest, Point, Sample, Snapshot, State, Status};
+use crate::run::{
+    FrontPoint, HistorySample, ListedRun, RunFolder, RunManifest, RunSnapshot, RunStatus,
+    SolverState,
+};
 use crate::shop::{Metric, Shop};
-use crate::tui::feed::News;
+use crate::tui::background::Update;
 use crate::tui::{Catalogue, Choice};
 
-fn history(best: f64, slowness: u64) -> Vec<Sample> {
+fn history(best: f64, slowness: u64) -> Vec<HistorySample> {
     let sample = |tick: u64| {
         let best = best + (slowness / (tick + 6)).saturating_sub(slowness / 106) as f64;
         let (phase, name) = if tick < 60 { (0, "pso") } else { (1, "islands") };
-        Sample {
+        HistorySample {
             seconds: tick as f64 / 20.0,
             evaluations: tick * 10_000,
             phase: Some(phase),
@@ -28,7 +31,7 @@ fn history(best: f64, slowness: u64) -> Vec<Sample> {
             weights: vec![("inertia".into(), 0.9 - tick as f64 / 400.0)],
             firings: tick / 45,
             commands: tick / 105,
-            ..Sample::default()
+            ..HistorySample::default()
         }
     };
     (1..=120).map(sample).collect()
@@ -75,7 +78,7 @@ fn phases(best: f64) -> Vec<PhaseProgress> {
 }
 
 /// A run six seconds into its ten, on two islands between two other phases.
-pub fn running(shop: Shop) -> Snapshot {
+pub fn running(shop: Shop) -> RunSnapshot {
     let schedule = step_by_step(&shop);
     let best = schedule.metrics(&shop)[Metric::Makespan];
     let block = |path: &str, kind: &str, figures: &[(&str, f64)]| BlockProgress {
@@ -98,33 +101,33 @@ pub fn running(shop: Shop) -> Snapshot {
         firings: 2,
         ..Progress::default()
     };
-    let manifest = Manifest {
+    let manifest = RunManifest {
         name: "pumps-1".into(),
         shop: "Pumps".into(),
         config: "pso-tabu".into(),
         objective: "makespan".into(),
         seed: 7,
         threads: 2,
-        ..Manifest::default()
+        ..RunManifest::default()
     };
     let log = (1..=30).map(|line| format!("   {:.1}s  line {line}", f64::from(line) / 10.0));
-    Snapshot {
+    RunSnapshot {
         manifest: Arc::new(manifest),
         shop: Arc::new(shop),
         front: Arc::default(),
-        status: Status { progress, ..Status::default() },
+        status: RunStatus { progress, ..RunStatus::default() },
         best: Some(Arc::new(schedule)),
         history: Arc::new(history(best, 2_000)),
         log: Arc::new(log.chain(["   3.0s  the swarm has settled".into()]).collect()),
     }
 }
 
-pub fn starting() -> Snapshot {
+pub fn starting() -> RunSnapshot {
     let (history, log) = Default::default();
-    Snapshot { status: Status::default(), best: None, history, log, ..running(job_shop(6)) }
+    RunSnapshot { status: RunStatus::default(), best: None, history, log, ..running(job_shop(6)) }
 }
 
-pub fn finished() -> Snapshot {
+pub fn finished() -> RunSnapshot {
     let mut snapshot = running(dated_shop());
     snapshot.status.end(&Ending::Target);
     snapshot
@@ -135,7 +138,7 @@ fn broken_edit() -> Error {
     Error::input("unknown parameter `inerta`").at(&source, 39..45).help("did you mean `inertia`?")
 }
 
-pub fn failed() -> Snapshot {
+pub fn failed() -> RunSnapshot {
     let mut snapshot = running(job_shop(6));
     let cause = "a long cause that needs more than a line; ".repeat(3);
     snapshot.status.end(&Ending::Failed(Error::failure(cause)));
@@ -143,16 +146,16 @@ pub fn failed() -> Snapshot {
 }
 
 /// Paused by a broken edit, on a full disk.
-pub fn troubled() -> Snapshot {
+pub fn troubled() -> RunSnapshot {
     let mut snapshot = running(job_shop(6));
-    snapshot.status.state = State::Paused;
+    snapshot.status.state = SolverState::Paused;
     snapshot.status.failure = Some((&broken_edit()).into());
     snapshot.status.warning = Some("cannot write `best.json`: No space left on device".into());
     snapshot
 }
 
 /// With a front whose points start later and later, and whose other metrics are made up.
-pub fn with_front() -> Snapshot {
+pub fn with_front() -> RunSnapshot {
     let mut snapshot = running(job_shop(6));
     let names = ["makespan", "total_workload", "max_workload"];
     Arc::make_mut(&mut snapshot.manifest).pareto = names.map(String::from).into();
@@ -165,37 +168,41 @@ pub fn with_front() -> Snapshot {
         let mut metrics = schedule.metrics(&snapshot.shop);
         metrics[Metric::TotalWorkload] = (2_400 + 900 / (index + 3) + index % 4 / 3 * 60) as f64;
         metrics[Metric::MaxWorkload] = (562 - index * 7 % 40) as f64;
-        Point { metrics, schedule: schedule.into() }
+        FrontPoint { metrics, schedule: schedule.into() }
     };
     snapshot.front = Arc::new((0..12).map(point).collect());
     snapshot
 }
 
-pub fn folder(number: usize) -> Folder {
-    Folder::at(format!("runs/pumps-{number}"))
+pub fn folder(number: usize) -> RunFolder {
+    RunFolder::at(format!("runs/pumps-{number}"))
 }
 
 /// Runs 3, 2 and 1, which were started hours ago.
-pub fn listing() -> News {
+pub fn listing() -> Update {
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_secs_f64();
-    let runs =
-        [(3, "tabu", State::Running), (2, "mine.toml", State::Dead), (1, "pso", State::Finished)];
-    let run = |(number, config, state): (usize, &str, State)| {
-        let Snapshot { manifest, mut status, .. } = running(job_shop(6));
+    let runs = [
+        (3, "tabu", SolverState::Running),
+        (2, "mine.toml", SolverState::Dead),
+        (1, "pso", SolverState::Finished),
+    ];
+    let run = |(number, config, state): (usize, &str, SolverState)| {
+        let RunSnapshot { manifest, mut status, .. } = running(job_shop(6));
         let (best, started) = (666.0 + 20.0 * number as f64, now - 4_000.0 * (4 - number) as f64);
         (status.state, status.progress.best) = (state, Some(best));
-        let manifest = Manifest { config: config.into(), started, ..Manifest::clone(&manifest) };
+        let manifest =
+            RunManifest { config: config.into(), started, ..RunManifest::clone(&manifest) };
         let (folder, name) = (folder(number), format!("pumps-{number}"));
         let history = (folder.clone(), Arc::new(history(best, 4_000 - 1_000 * number as u64)));
-        (Entry { folder, name, manifest: manifest.into(), status: status.into() }, history)
+        (ListedRun { folder, name, manifest: manifest.into(), status: status.into() }, history)
     };
     let (entries, histories) = runs.into_iter().map(run).unzip();
-    News::Runs(entries, histories)
+    Update::Runs(entries, histories)
 }
 
-pub fn catalogue() -> News {
+pub fn catalogue() -> Update {
     let choice = |(name, about): (&str, &str)| Choice { name: name.into(), about: about.into() };
-    News::Catalogue(Catalogue {
+    Update::Catalogue(Catalogue {
         shops: [("pumps.toml", "in this folder"), ("sample", "a built-in sample")]
             .map(choice)
             .into(),

@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn gantt(snapshot: Snapshot) -> Viewer {
+fn gantt(snapshot: RunSnapshot) -> Viewer {
     let mut viewer = Viewer::of(snapshot);
     viewer.press("2");
     viewer
@@ -46,7 +46,7 @@ fn the_critical_path_runs_from_the_start_to_the_makespan() {
 fn what_is_stressed_follows_a_new_best_schedule() {
     let mut late = running(dated_shop());
     let mut viewer = gantt(late.clone());
-    viewer.press("t").shows("tardy jobs").lacks(" 40 operations");
+    viewer.press("t").shows("late jobs").lacks(" 40 operations");
     for placement in &mut std::sync::Arc::make_mut(late.best.as_mut().unwrap()).placements {
         (placement.start, placement.end) = (placement.start + 900, placement.end + 900);
     }

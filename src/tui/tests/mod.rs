@@ -1,4 +1,4 @@
-//! The dashboard without a terminal: keys and news in, frames and errands out.
+//! The dashboard without a terminal: keys and updates in, frames and requests out.
 
 mod fixtures;
 mod gantt;
@@ -13,68 +13,43 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use self::fixtures::*;
-use super::browser::{Browser, Content};
-use super::feed::News;
-use super::watched::Watched;
+use super::background::{Request, Update};
+use super::event_loop::DashboardState;
+use super::open_run::OpenRun;
+use super::terminal::KeyPress;
 use super::*;
 use crate::report::testing::{dated_shop, huge_shop, job_shop};
-use crate::run::Snapshot;
-
-/// A run's dashboard, or a browser.
-trait Driven {
-    fn draw_on(&mut self, frame: &mut Buffer);
-    fn take(&mut self, key: Key) -> Option<Errand>;
-}
-
-impl Driven for Dashboard {
-    fn draw_on(&mut self, frame: &mut Buffer) {
-        self.draw(frame);
-    }
-
-    fn take(&mut self, key: Key) -> Option<Errand> {
-        self.handle(key)
-    }
-}
-
-impl<C: Content> Driven for Browser<C> {
-    fn draw_on(&mut self, frame: &mut Buffer) {
-        self.draw(frame);
-    }
-
-    fn take(&mut self, key: Key) -> Option<Errand> {
-        self.handle(key).map(Errand::Leave)
-    }
-}
+use crate::run::RunSnapshot;
 
 /// A dashboard on a terminal of some size, which draws after each key as the real one does.
-struct Viewer<D = Dashboard> {
+struct Viewer<D = RunDashboard> {
     dashboard: D,
     frame: Buffer,
 }
 
 impl Viewer {
-    fn of(snapshot: Snapshot) -> Self {
+    fn of(snapshot: RunSnapshot) -> Self {
         Self::with(snapshot, Colours::Many, false)
     }
 
-    fn with(snapshot: Snapshot, colours: Colours, is_ascii: bool) -> Self {
-        let mut viewer = Self::on(Dashboard::new(Subject::Own(folder(1)), colours, is_ascii));
+    fn with(snapshot: RunSnapshot, colours: Colours, is_ascii: bool) -> Self {
+        let mut viewer = Self::on(RunDashboard::new(Subject::Own(folder(1)), colours, is_ascii));
         viewer.update(snapshot);
         viewer
     }
 
-    fn update(&mut self, snapshot: Snapshot) {
-        self.hear(News::Run(Box::new(Watched::new(folder(1), snapshot, None))));
+    fn update(&mut self, snapshot: RunSnapshot) {
+        self.receive(Update::Run(Box::new(OpenRun::new(folder(1), snapshot, None))));
     }
 
-    fn hear(&mut self, news: News) -> Option<Errand> {
-        let errand = self.dashboard.receive(news).unwrap();
+    fn receive(&mut self, update: Update) -> Option<Request> {
+        let request = self.dashboard.receive(update).unwrap();
         self.draw();
-        errand
+        request
     }
 }
 
-impl<D: Driven> Viewer<D> {
+impl<D: DashboardState> Viewer<D> {
     fn on(dashboard: D) -> Self {
         let mut viewer = Self { dashboard, frame: Buffer::default() };
         viewer.resize(80, 24);
@@ -83,7 +58,7 @@ impl<D: Driven> Viewer<D> {
 
     fn resize(&mut self, width: u16, height: u16) -> &mut Self {
         self.frame = Buffer::empty(Rect::new(0, 0, width, height));
-        self.dashboard.draw_on(&mut self.frame);
+        self.dashboard.draw(&mut self.frame);
         self
     }
 
@@ -91,30 +66,30 @@ impl<D: Driven> Viewer<D> {
         self.resize(self.frame.area.width, self.frame.area.height);
     }
 
-    fn key(&mut self, key: Key) -> Option<Errand> {
-        let errand = self.dashboard.take(key);
+    fn key(&mut self, key: KeyPress) -> Option<Request> {
+        let request = self.dashboard.handle(key);
         self.draw();
-        errand
+        request
     }
 
     /// Arrows stand for themselves, `⏎` for enter, `⎋` for escape and `⌫` for backspace.
-    fn errands(&mut self, keys: &str) -> Vec<Errand> {
+    fn requests(&mut self, keys: &str) -> Vec<Request> {
         let key = |letter| match letter {
-            '←' => Key::Left,
-            '→' => Key::Right,
-            '↑' => Key::Up,
-            '↓' => Key::Down,
-            '⏎' => Key::Enter,
-            '⎋' => Key::Esc,
-            '⌫' => Key::Backspace,
-            letter => Key::Char(letter),
+            '←' => KeyPress::Left,
+            '→' => KeyPress::Right,
+            '↑' => KeyPress::Up,
+            '↓' => KeyPress::Down,
+            '⏎' => KeyPress::Enter,
+            '⎋' => KeyPress::Esc,
+            '⌫' => KeyPress::Backspace,
+            letter => KeyPress::Char(letter),
         };
         keys.chars().filter_map(|letter| self.key(key(letter))).collect()
     }
 
     #[track_caller]
     fn press(&mut self, keys: &str) -> &mut Self {
-        assert_eq!(self.errands(keys), []);
+        assert_eq!(self.requests(keys), []);
         self
     }
 
@@ -125,7 +100,7 @@ impl<D: Driven> Viewer<D> {
         let place =
             |(y, row): (usize, &str)| Some((row[..row.find(text)?].width() as u16, y as u16));
         let place = screen.lines().enumerate().find_map(place).expect(&screen);
-        assert_eq!(self.key(Key::Click(place.into())), None);
+        assert_eq!(self.key(KeyPress::Click(place.into())), None);
         self
     }
 
@@ -166,7 +141,7 @@ impl<D: Driven> Viewer<D> {
 }
 
 /// Calls `look` on every screen and dialog in some state or other, each with a name.
-fn tour(open: impl Fn(Snapshot) -> Viewer, mut look: impl FnMut(&str, &mut Viewer)) {
+fn tour(open: impl Fn(RunSnapshot) -> Viewer, mut look: impl FnMut(&str, &mut Viewer)) {
     let stops = [
         ("overview", running(job_shop(6)), ""),
         ("overview_starting", starting(), ""),
@@ -190,8 +165,8 @@ fn tour(open: impl Fn(Snapshot) -> Viewer, mut look: impl FnMut(&str, &mut Viewe
         look(name, open(snapshot).press(keys));
     }
     let mut viewer = open(running(job_shop(6)));
-    viewer.press("5").hear(listing());
+    viewer.press("5").receive(listing());
     look("runs", viewer.press("a"));
-    viewer.hear(catalogue());
+    viewer.receive(catalogue());
     look("start", &mut viewer);
 }

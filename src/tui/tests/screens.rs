@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::*;
 use crate::error::Error;
 use crate::pipeline::Limits;
-use crate::run::State;
+use crate::run::SolverState;
 
 #[test]
 fn every_screen_on_a_small_and_a_large_terminal() {
@@ -16,11 +16,11 @@ fn every_screen_on_a_small_and_a_large_terminal() {
 fn the_help_of_each_screen_is_whole_on_a_small_terminal() {
     let mut viewer = Viewer::of(running(job_shop(6)));
     viewer.press("?");
-    for tab in crate::tui::screens::Tab::ALL {
+    for tab in crate::tui::screens::RunTab::ALL {
         for (_, meaning) in tab.help().keys.iter().chain(tab.help().marks) {
             viewer.shows(meaning);
         }
-        viewer.key(Key::Tab);
+        viewer.key(KeyPress::Tab);
     }
     viewer.press("q").lacks("Everywhere");
 }
@@ -59,7 +59,7 @@ fn a_best_that_is_newer_than_the_history_is_the_same_everywhere() {
 #[test]
 fn a_dead_solver_is_told_apart_from_a_finished_one() {
     let mut snapshot = running(job_shop(6));
-    (snapshot.status.state, snapshot.status.pid) = (State::Dead, 42);
+    (snapshot.status.state, snapshot.status.pid) = (SolverState::Dead, 42);
     Viewer::of(snapshot).shows("× dead").shows("(process 42) died");
 }
 
@@ -108,34 +108,34 @@ fn the_log_follows_its_end_until_it_is_scrolled_back() {
 
 #[test]
 fn marked_runs_are_compared_and_another_is_opened() {
-    let mut viewer = Viewer::on(Dashboard::new(Subject::AllRuns, Colours::None, false));
-    viewer.hear(listing());
+    let mut viewer = Viewer::on(RunDashboard::new(Subject::AllRuns, Colours::None, false));
+    viewer.receive(listing());
     assert_eq!(viewer.dashboard.wanted_listing(), Some(vec![folder(3)]));
     viewer.press("↓ ↓ ").shows("A mine.toml   B pso");
     assert_eq!(viewer.dashboard.wanted_listing(), Some(vec![folder(2), folder(1)]));
 
-    assert_eq!(viewer.errands("↑⏎"), [Errand::Open(folder(2))]);
+    assert_eq!(viewer.requests("↑⏎"), [Request::Open(folder(2))]);
     assert_eq!(viewer.dashboard.wanted_listing(), None);
     viewer.update(running(job_shop(6)));
     viewer.shows("Reading runs/pumps-2");
-    viewer.hear(News::Unreadable(folder(2), Error::failure("it is damaged")));
+    viewer.receive(Update::Unreadable(folder(2), Error::failure("it is damaged")));
     viewer.shows("× it is damaged").shows("pumps-3");
 }
 
 #[test]
 fn a_run_is_started_with_what_was_chosen_and_then_opened() {
-    let mut viewer = Viewer::on(Dashboard::new(Subject::AllRuns, Colours::None, false));
-    assert_eq!(viewer.errands("n"), [Errand::FetchCatalogue]);
-    viewer.hear(catalogue());
+    let mut viewer = Viewer::on(RunDashboard::new(Subject::AllRuns, Colours::None, false));
+    assert_eq!(viewer.requests("n"), [Request::FetchCatalogue]);
+    viewer.receive(catalogue());
     let start = |shop: &str, time: &str| {
         let limits = Limits { time: time.parse().ok(), ..Limits::default() };
-        [Errand::Start { shop: shop.into(), config: "pso".into(), limits }]
+        [Request::Start { shop: shop.into(), config: "pso".into(), limits }]
     };
-    assert_eq!(viewer.errands("→↓⏎⏎"), start("pumps.toml", "none"));
-    viewer.hear(News::Started(Err(Error::input("`pumps.toml` is empty"))));
+    assert_eq!(viewer.requests("→↓⏎⏎"), start("pumps.toml", "none"));
+    viewer.receive(Update::Started(Err(Error::input("`pumps.toml` is empty"))));
     viewer.shows("is empty");
-    assert_eq!(viewer.errands("←↓←↓↓⏎"), start("sample", "1m"));
-    assert_eq!(viewer.hear(News::Started(Ok(folder(4)))), Some(Errand::Open(folder(4))));
+    assert_eq!(viewer.requests("←↓←↓↓⏎"), start("sample", "1m"));
+    assert_eq!(viewer.receive(Update::Started(Ok(folder(4)))), Some(Request::Open(folder(4))));
     viewer.lacks("Start a run");
 }
 
@@ -144,4 +144,15 @@ fn a_click_picks_a_screen_a_point_or_an_operation() {
     let mut viewer = Viewer::of(with_front());
     viewer.click("Pareto").click("○").shows("Point 4   makespan");
     viewer.click("Gantt").click("J7").shows("J7   operation 1 of 5   on M1");
+}
+
+#[test]
+fn how_the_input_was_read_is_one_key_away() {
+    Viewer::of(finished()).lacks("i input").press("i").lacks("How the input");
+    let mut snapshot = finished();
+    let lines = String::from_iter((1..=40).map(|row| format!("row {row} is cancelled\n")));
+    Arc::make_mut(&mut snapshot.manifest).account = vec![["Skipped".into(), lines]];
+    let mut viewer = Viewer::of(snapshot);
+    viewer.shows("i input").press("i").shows("Skipped").shows("row 1 is").lacks("row 40 is");
+    viewer.press("G").shows("row 40 is").press("⎋").shows("Convergence");
 }

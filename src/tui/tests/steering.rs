@@ -3,25 +3,25 @@
 use super::*;
 use crate::error::Error;
 use crate::pipeline::Command;
-use crate::run::State;
-use crate::run::inbox::Instruction;
+use crate::run::SolverState;
+use crate::run::inbox::InboxCommand;
 
-fn sent(instruction: impl Into<Instruction>) -> [Errand; 1] {
-    [Errand::Send(folder(1), instruction.into())]
+fn sent(instruction: impl Into<InboxCommand>) -> [Request; 1] {
+    [Request::Send(folder(1), instruction.into())]
 }
 
-fn set(assignment: &str) -> [Errand; 1] {
+fn set(assignment: &str) -> [Request; 1] {
     sent(Command::Set(vec![assignment.into()]))
 }
 
 #[test]
 fn an_edited_parameter_is_sent_and_a_refused_edit_is_not_lost() {
     let mut viewer = Viewer::of(running(job_shop(6)));
-    assert_eq!(viewer.errands("4⏎⌫⌫4q⏎"), set("pso.size=4q"));
-    viewer.hear(News::Answer(Err(Error::input("`4q` is no number").help("write one"))));
+    assert_eq!(viewer.requests("4⏎⌫⌫4q⏎"), set("pso.size=4q"));
+    viewer.receive(Update::Answer(Err(Error::input("`4q` is no number").help("write one"))));
     viewer.shows("× `4q` is no number").shows("help: write one");
-    assert_eq!(viewer.errands("⏎⌫0⏎"), set("pso.size=40"));
-    viewer.hear(News::Answer(Ok("pso.size is 40".into())));
+    assert_eq!(viewer.requests("⏎⌫0⏎"), set("pso.size=40"));
+    viewer.receive(Update::Answer(Ok("pso.size is 40".into())));
     viewer.shows("✓ pso.size is 40").press("⏎5⎋").lacks("305");
 }
 
@@ -29,21 +29,21 @@ fn an_edited_parameter_is_sent_and_a_refused_edit_is_not_lost() {
 fn stopping_and_skipping_are_asked_about_first() {
     let mut viewer = Viewer::of(running(job_shop(6)));
     viewer.press("s").shows("Stop the run?").press("q").lacks("Stop the run?");
-    assert_eq!(viewer.errands("sy"), sent(Instruction::Stop));
+    assert_eq!(viewer.requests("sy"), sent(InboxCommand::Stop));
     viewer.press("4n").shows("End `islands` now?");
-    assert_eq!(viewer.errands("y"), sent(Command::Skip));
+    assert_eq!(viewer.requests("y"), sent(Command::Skip));
 }
 
 #[test]
 fn the_only_rule_fires_at_once_and_of_several_one_is_chosen() {
     let mut snapshot = running(job_shop(6));
     let mut viewer = Viewer::of(snapshot.clone());
-    assert_eq!(viewer.errands("4f"), sent(Command::Fire("shake".into())));
+    assert_eq!(viewer.requests("4f"), sent(Command::Fire("shake".into())));
     let rules = &mut snapshot.status.progress.phases[2].rules;
     rules.push(crate::pipeline::RuleProgress { name: "restart".into(), ..Default::default() });
     viewer.update(snapshot);
     viewer.press("f").shows("Choose the rule");
-    assert_eq!(viewer.errands("↓f"), sent(Command::Fire("restart".into())));
+    assert_eq!(viewer.requests("↓f"), sent(Command::Fire("restart".into())));
 }
 
 #[test]
@@ -51,12 +51,12 @@ fn p_does_what_the_run_s_state_calls_for() {
     let after_p = |state| {
         let mut snapshot = running(job_shop(6));
         snapshot.status.state = state;
-        Viewer::of(snapshot).errands("p")
+        Viewer::of(snapshot).requests("p")
     };
-    assert_eq!(after_p(State::Running), sent(Command::Pause));
-    assert_eq!(after_p(State::Paused), sent(Command::Resume(Default::default())));
-    assert_eq!(after_p(State::Dead), [Errand::Revive(folder(1))]);
-    assert_eq!(Viewer::of(troubled()).errands("r"), sent(Command::Reload));
+    assert_eq!(after_p(SolverState::Running), sent(Command::Pause));
+    assert_eq!(after_p(SolverState::Paused), sent(Command::Resume(Default::default())));
+    assert_eq!(after_p(SolverState::Dead), [Request::Resume(folder(1))]);
+    assert_eq!(Viewer::of(troubled()).requests("r"), sent(Command::Reload));
 }
 
 #[test]
@@ -69,6 +69,9 @@ fn a_finished_run_takes_no_commands_and_says_how_to_go_on() {
 #[test]
 fn ctrl_c_leaves_from_anywhere() {
     tour(Viewer::of, |_, viewer| {
-        assert_eq!(viewer.dashboard.handle(Key::Interrupt), Some(Errand::Leave(Exit::Interrupted)));
+        assert_eq!(
+            viewer.dashboard.handle(KeyPress::Interrupt),
+            Some(Request::Leave(Exit::Interrupted))
+        );
     });
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::study::{self, Improvement, Outline, Reference, Row, Running};
-use crate::tui::study::Live;
+use crate::tui::study::StudyScreens;
 
 /// Three shops and three configs, in the second of four seeds, where `mine` fails on `mk03`.
 fn halfway() -> study::Snapshot {
@@ -48,9 +48,9 @@ fn halfway() -> study::Snapshot {
     study::Snapshot { outline, rows, total: 36, running: vec![running], seconds_left: Some(95.0) }
 }
 
-fn viewer(study: study::Snapshot, is_ascii: bool) -> Viewer<Browser<Live>> {
-    let live = Live::follow(move || Ok(study.clone()), Duration::from_secs(3_600)).unwrap();
-    Viewer::on(Browser::new(live, Colours::Many, is_ascii))
+fn viewer(study: study::Snapshot, is_ascii: bool) -> Viewer<TabbedDashboard<StudyScreens>> {
+    let live = StudyScreens::follow(move || Ok(study.clone()), Duration::from_secs(3_600)).unwrap();
+    Viewer::on(TabbedDashboard::new(live, Colours::Many, is_ascii))
 }
 
 #[test]

@@ -92,16 +92,17 @@ fn random_keys_and_sizes_never_panic_or_lose_the_key_bar() {
             case @ 0..4 => others[case](),
             _ => running(real_shop(&mut rng)),
         });
-        viewer.hear(listing());
+        viewer.receive(listing());
         for _ in 0..120 {
             match rng.random_range(0..20) {
                 0 => _ = viewer.resize(rng.random_range(0..90), rng.random_range(0..30)),
                 1 | 2 => _ = viewer.resize(rng.random_range(80..200), rng.random_range(24..60)),
                 3 => {
-                    _ = viewer
-                        .key(Key::Click((rng.random_range(0..100), rng.random_range(0..30)).into()))
+                    _ = viewer.key(KeyPress::Click(
+                        (rng.random_range(0..100), rng.random_range(0..30)).into(),
+                    ))
                 }
-                _ => _ = viewer.errands(&KEYS[rng.random_range(0..KEYS.len())].to_string()),
+                _ => _ = viewer.requests(&KEYS[rng.random_range(0..KEYS.len())].to_string()),
             }
             let Rect { width, height, .. } = viewer.frame.area;
             if width >= 80 && height >= 24 {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use crate::report::figures::counted;
 use crate::report::{Case, View};
-use crate::tui::panels::chart::Chart;
-use crate::tui::screens::{Help, Window};
-use crate::tui::terminal::Key;
+use crate::tui::frame::ScreenHelp;
+use crate::tui::panels::gantt::GanttPanel;
+use crate::tui::screens::TimeWindow;
+use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::Canvas;
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("← → ↑ ↓", "pan both charts"),
         ("+ - 0", "zoom in, out, to the whole"),
@@ -17,7 +18,7 @@ pub const HELP: Help = Help {
     ],
     marks: &[
         ("█▒▓", "moved, added or cancelled"),
-        ("░", "where it was"),
+        ("░", "has not moved"),
         ("»", "a setup"),
         ("· ╌", "a break; work paused over it"),
     ],
@@ -25,22 +26,22 @@ pub const HELP: Help = Help {
 
 /// The time in sight stays from one scenario to the next.
 #[derive(Default)]
-pub struct Charts {
-    charts: [Chart; 2],
-    window: Window,
+pub struct BeforeAfterScreen {
+    charts: [GanttPanel; 2],
+    window: TimeWindow,
     shows_all_alike: bool,
 }
 
-impl Charts {
-    pub fn handle(&mut self, key: Key, case: &Case) {
+impl BeforeAfterScreen {
+    pub fn handle(&mut self, key: KeyPress, case: &Case) {
         let extent = case.ahead();
         match key {
-            Key::Left => self.window.pan(-1, extent),
-            Key::Right => self.window.pan(1, extent),
-            Key::Char('+' | '=') => self.window.zoom_at_start(0.5, extent),
-            Key::Char('-' | '_') => self.window.zoom_at_start(2.0, extent),
-            Key::Char('0') | Key::Esc => _ = self.window.reset(),
-            Key::Char('m') => self.shows_all_alike ^= true,
+            KeyPress::Left => self.window.pan(-1, extent),
+            KeyPress::Right => self.window.pan(1, extent),
+            KeyPress::Char('+' | '=') => self.window.zoom_at_start(0.5, extent),
+            KeyPress::Char('-' | '_') => self.window.zoom_at_start(2.0, extent),
+            KeyPress::Char('0') | KeyPress::Esc => _ = self.window.reset(),
+            KeyPress::Char('m') => self.shows_all_alike ^= true,
             _ => self.charts.iter_mut().for_each(|chart| chart.scroll(key)),
         }
     }
@@ -59,7 +60,7 @@ impl Charts {
             let (shop, timeline) = (&side.plan.shop, &side.timeline);
             let stressed = (!self.shows_all_alike).then(|| Arc::clone(&side.moved));
             let view = View { span, stressed, ..View::whole(shop, timeline, width) };
-            let rows = Chart::height(shop.machines.len(), half, 2);
+            let rows = GanttPanel::height(shop.machines.len(), half, 2);
             chart.render(&mut canvas.top(rows), title, details, shop, timeline, view);
             canvas.skip(usize::from(rows < half));
         }

@@ -2,19 +2,21 @@
 
 mod charts;
 mod orders;
-mod scenarios;
 
 use ratatui::text::{Line, Span};
 
-use self::charts::Charts;
-use self::orders::Orders;
-use super::browser::{Content, Reply};
-use super::screens::{self, Gantt, Help, Hint, Wish};
-use super::terminal::Key;
+use self::charts::BeforeAfterScreen;
+use self::orders::OrdersScreen;
+use super::frame::{KeyHint, ScreenHelp};
+use super::screens::{self, GanttScreen, ScreenAction};
+use super::tabbed::{TabAction, TabbedScreens};
+use super::terminal::KeyPress;
 use super::theme::Theme;
-use super::widgets::{Canvas, Cursor, labelled, pick_list, row_of};
+use super::widgets::{Canvas, ListCursor, labelled, pick_list, row_of};
 use crate::report::figures::{counted, moment, number};
-use crate::report::{Case, Comparison, Plan, Scenario, Table, clipped};
+use crate::report::{
+    BrokenPin, Case, Comparison, Plan, Scenario, Table, TextStyle, clipped, wrapped,
+};
 
 const SCENARIOS: usize = 0;
 const CHARTS: usize = 1;
@@ -22,27 +24,43 @@ const ORDERS: usize = 2;
 const MOVES: usize = 3;
 const GANTT: usize = 4;
 
-const MOVES_HELP: Help = Help {
+const SCENARIOS_HELP: ScreenHelp = ScreenHelp {
+    keys: &[
+        ("↑ ↓", "choose a scenario"),
+        ("enter", "see it before and after"),
+        ("", ""),
+        ("pushed", "the plan, only delayed"),
+        ("replanned", "optimised again"),
+        ("cost", "against the control"),
+        ("moved", "operations that moved"),
+        ("late", "orders that are late"),
+        ("newly", "late, but not in control"),
+        ("saved", "late only in control"),
+    ],
+    marks: &[],
+};
+
+const MOVES_HELP: ScreenHelp = ScreenHelp {
     keys: &[("↑ ↓", "choose an operation"), ("enter", "pick it on the Gantt screen")],
     marks: &[("→", "to another machine")],
 };
 
-pub struct WhatIf<'a> {
+pub struct WhatIfScreens<'a> {
     comparison: &'a Comparison,
     table: Table,
     /// In the table, whose rows are the baseline, the control and then the scenarios.
-    cursor: Cursor,
+    cursor: ListCursor,
     shows_pushed: bool,
     /// None for an impossible scenario.
     case: Option<Case>,
-    charts: Charts,
+    charts: BeforeAfterScreen,
     /// These begin afresh with each case.
-    orders: Orders,
-    moves: Cursor,
-    gantt: Gantt,
+    orders: OrdersScreen,
+    moves: ListCursor,
+    gantt: GanttScreen,
 }
 
-impl<'a> WhatIf<'a> {
+impl<'a> WhatIfScreens<'a> {
     /// The rows of the table above the scenarios.
     const ABOVE: usize = 2;
 
@@ -50,13 +68,13 @@ impl<'a> WhatIf<'a> {
         let mut whatif = Self {
             comparison,
             table: comparison.table(&comparison.summaries()),
-            cursor: Cursor::default(),
+            cursor: ListCursor::default(),
             shows_pushed: false,
             case: None,
-            charts: Charts::default(),
-            orders: Orders::default(),
-            moves: Cursor::default(),
-            gantt: Gantt::default(),
+            charts: BeforeAfterScreen::default(),
+            orders: OrdersScreen::default(),
+            moves: ListCursor::default(),
+            gantt: GanttScreen::default(),
         };
         whatif.cursor.index = Self::ABOVE.min(whatif.rows() - 1);
         whatif.open();
@@ -97,40 +115,88 @@ impl<'a> WhatIf<'a> {
         (self.orders, self.moves, self.gantt) = Default::default();
     }
 
-    fn on_case(&mut self, screen: usize, key: Key) -> Option<Reply> {
+    /// The comparison table, and under it what the chosen row comes to.
+    fn render_scenarios(&mut self, canvas: &mut Canvas) {
+        let (rows, width, theme) = (self.rows(), canvas.width(), canvas.theme);
+        let lines = self.table.lines(width);
+        let shown = |rows| [&lines[..1], &lines[1..][rows]].concat();
+        let height = (2 + rows).min(canvas.height() / 2);
+        pick_list(&mut canvas.top(height), "Comparison", rows, &mut self.cursor, shown);
+        for warning in &self.comparison.warnings {
+            let lines = wrapped(&format!("Warning: {warning}"), width, TextStyle::Alert);
+            lines.iter().for_each(|line| canvas.line(theme.paint(line)));
+        }
+        canvas.skip(1);
+
+        canvas.rule(clipped(self.name(), width / 2), [self.kind().into()], "");
+        let mut lines = Vec::new();
+        match (self.scenario().map(|scenario| &scenario.outcome), &self.case) {
+            (Some(Err(cause)), _) => {
+                lines.extend(wrapped(&format!("Impossible: {cause}"), width, TextStyle::Alert))
+            }
+            (outcome, Some(case)) => {
+                lines.extend(wrapped(
+                    &self.comparison.summary(case.plan(), &case.changes),
+                    width,
+                    TextStyle::Plain,
+                ));
+                let pins = outcome.into_iter().flatten().flat_map(|outcome| &outcome.broken_pins);
+                lines.extend(
+                    pins.map(BrokenPin::sentence)
+                        .flat_map(|pin| wrapped(&pin, width, TextStyle::Alert)),
+                );
+                let shown = &case.orders[..case.orders.len().min(canvas.height())];
+                if !shown.is_empty() {
+                    lines.push(Default::default());
+                    lines.extend(case.changes.orders_table(case.plan(), shown).lines(width));
+                }
+            }
+            (_, None) => {}
+        }
+        lines.iter().for_each(|line| canvas.line(theme.paint(line)));
+        let key = wrapped(Comparison::KEY, width, TextStyle::Faint);
+        if key.len() < canvas.height() {
+            let mut foot = canvas.bottom(key.len() + 1);
+            key.iter().for_each(|line| foot.line(theme.paint(line)));
+        }
+    }
+
+    fn on_case(&mut self, screen: usize, key: KeyPress) -> Option<TabAction> {
         let case = self.case.as_ref()?;
         let (shop, timeline) = (&case.plan().shop, &case.after.timeline);
         match (screen, key) {
             (CHARTS, _) => self.charts.handle(key, case),
-            (ORDERS, Key::Enter) => {
+            (ORDERS, KeyPress::Enter) => {
                 self.gantt.show_job(self.orders.chosen(case)?, shop, timeline);
-                return Some(Reply::Go(GANTT));
+                return Some(TabAction::Go(GANTT));
             }
             (ORDERS, _) => self.orders.handle(key, case),
-            (MOVES, Key::Enter) => {
+            (MOVES, KeyPress::Enter) => {
                 let moved = case.changes.moved.get(self.moves.index)?;
                 self.gantt.pick(Some(moved.to.operation), shop, timeline);
-                return Some(Reply::Go(GANTT));
+                return Some(TabAction::Go(GANTT));
             }
             (MOVES, _) => self.moves.handle(key, case.changes.moved.len()),
             _ => {
-                let Wish::Say(text) = self.gantt.press(key, shop, timeline)? else { return None };
-                return Some(Reply::Say(text));
+                let ScreenAction::Say(text) = self.gantt.press(key, shop, timeline)? else {
+                    return None;
+                };
+                return Some(TabAction::Say(text));
             }
         }
         None
     }
 }
 
-impl Content for WhatIf<'_> {
-    const SCREENS: &'static [(&'static str, &'static Help)] = &[
-        ("Scenarios", &scenarios::HELP),
+impl TabbedScreens for WhatIfScreens<'_> {
+    const SCREENS: &'static [(&'static str, &'static ScreenHelp)] = &[
+        ("Scenarios", &SCENARIOS_HELP),
         ("Before/after", &charts::HELP),
         ("Orders", &orders::HELP),
         ("Moves", &MOVES_HELP),
         ("Gantt", &screens::GANTT_HELP),
     ];
-    const KEYS: &'static [Hint] =
+    const KEYS: &'static [KeyHint] =
         &[("q", "leave"), ("s S", "next, previous scenario"), ("p", "pushed or replanned")];
 
     fn header(&self, canvas: &mut Canvas) {
@@ -159,7 +225,7 @@ impl Content for WhatIf<'_> {
     fn render(&mut self, screen: usize, canvas: &mut Canvas) {
         let (comparison, kind, width) = (self.comparison, self.kind(), canvas.width());
         match (screen, &self.case) {
-            (SCENARIOS, _) => scenarios::render(self, canvas),
+            (SCENARIOS, _) => self.render_scenarios(canvas),
             (_, None) => {
                 canvas.note(&self.scenario().map(|of| comparison.answer(of)).unwrap_or_default())
             }
@@ -181,14 +247,14 @@ impl Content for WhatIf<'_> {
         }
     }
 
-    fn handle(&mut self, screen: usize, key: Key) -> Option<Reply> {
+    fn handle(&mut self, screen: usize, key: KeyPress) -> Option<TabAction> {
         let (before, rows) = ((self.cursor.index, self.shows_pushed), self.rows());
         match key {
             _ if self.is_typing() => return self.on_case(screen, key),
-            Key::Char('s') => self.cursor.index = (self.cursor.index + 1) % rows,
-            Key::Char('S') => self.cursor.index = (self.cursor.index + rows - 1) % rows,
-            Key::Char('p') => self.shows_pushed ^= true,
-            Key::Enter if screen == SCENARIOS => return Some(Reply::Go(CHARTS)),
+            KeyPress::Char('s') => self.cursor.index = (self.cursor.index + 1) % rows,
+            KeyPress::Char('S') => self.cursor.index = (self.cursor.index + rows - 1) % rows,
+            KeyPress::Char('p') => self.shows_pushed ^= true,
+            KeyPress::Enter if screen == SCENARIOS => return Some(TabAction::Go(CHARTS)),
             _ if screen == SCENARIOS => self.cursor.handle(key, rows),
             _ => return self.on_case(screen, key),
         }
@@ -198,7 +264,7 @@ impl Content for WhatIf<'_> {
         None
     }
 
-    fn hints(&self, screen: usize) -> Vec<Hint> {
+    fn hints(&self, screen: usize) -> Vec<KeyHint> {
         let own = match (screen, &self.case) {
             (SCENARIOS, _) => vec![("↑↓", "choose"), ("enter", "before and after")],
             (_, None) => vec![],
@@ -218,12 +284,16 @@ impl Content for WhatIf<'_> {
     fn caption(&self) -> String {
         match self.scenario() {
             Some(scenario) => scenario.edits.join("; "),
-            None if self.cursor.index == 0 => "The plan that the questions are about.".into(),
+            None if self.cursor.index == 0 => "The plan that the scenarios start from.".into(),
             None => "The unchanged shop, replanned with the same effort.".into(),
         }
     }
 
+    fn account(&self) -> &[[String; 2]] {
+        &self.comparison.account
+    }
+
     fn is_typing(&self) -> bool {
-        screens::Screen::is_typing(&self.gantt)
+        screens::RunScreen::is_typing(&self.gantt)
     }
 }

@@ -2,32 +2,32 @@
 
 use crate::report::Case;
 use crate::shop::JobId;
-use crate::tui::screens::Help;
-use crate::tui::terminal::Key;
-use crate::tui::widgets::{Canvas, Cursor, Pager, pick_list};
+use crate::tui::frame::ScreenHelp;
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, ListCursor, Pager, pick_list};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("↑ ↓", "choose an order"),
         ("space b", "page through its causes"),
-        ("enter", "stress it in the Gantt"),
+        ("enter", "show it in the Gantt"),
     ],
     marks: &[],
 };
 
 #[derive(Default)]
-pub struct Orders {
-    cursor: Cursor,
+pub struct OrdersScreen {
+    cursor: ListCursor,
     why: Pager,
 }
 
-impl Orders {
+impl OrdersScreen {
     pub fn chosen(&self, case: &Case) -> Option<JobId> {
         case.orders.get(self.cursor.index).copied()
     }
 
-    pub fn handle(&mut self, key: Key, case: &Case) {
-        if let Key::Char(' ' | 'b') = key {
+    pub fn handle(&mut self, key: KeyPress, case: &Case) {
+        if let KeyPress::Char(' ' | 'b') = key {
             return self.why.handle(key);
         }
         self.cursor.handle(key, case.orders.len());

@@ -5,7 +5,7 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Clear, Padding, Widget};
 
-use super::row_of;
+use super::text::{row_of, wrapped};
 use crate::tui::theme::Theme;
 
 /// Takes lines until it is full, and drops the rest: no panel has to check its room.
@@ -24,7 +24,7 @@ impl<'a> Canvas<'a> {
         Self { buffer, free: area, theme }
     }
 
-    /// The whole screen within its margins; or, if it is too small, what is left under an apology.
+    /// The whole screen within its margins; or, if it is too small, the room under a note that says so.
     pub fn whole(buffer: &'a mut Buffer, theme: &'a Theme) -> Result<Self, Self> {
         const LEAST: (u16, u16) = (80, 24);
         let (area @ Rect { width, height, .. }, (columns, rows)) = (buffer.area, LEAST);
@@ -102,7 +102,7 @@ impl<'a> Canvas<'a> {
 
     /// A quiet sentence or two where there is nothing else to show.
     pub fn note(&mut self, text: &str) {
-        for line in super::wrapped(text, self.width(), self.height()) {
+        for line in wrapped(text, self.width(), self.height()) {
             self.line(Span::styled(line, self.theme.faint));
         }
     }

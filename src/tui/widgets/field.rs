@@ -5,17 +5,17 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::report::clipped;
 use crate::text::printable;
-use crate::tui::terminal::Key;
+use crate::tui::terminal::KeyPress;
 use crate::tui::theme::Theme;
 
 #[derive(Clone, Debug, Default)]
-pub struct Field {
+pub struct TextField {
     before: String,
     /// From the cursor on.
     after: String,
 }
 
-impl Field {
+impl TextField {
     pub fn holding(text: &str) -> Self {
         Self { before: printable(text).into(), after: String::new() }
     }
@@ -24,16 +24,16 @@ impl Field {
         format!("{}{}", self.before, self.after)
     }
 
-    pub fn handle(&mut self, key: Key) {
+    pub fn handle(&mut self, key: KeyPress) {
         match key {
-            Key::Char(typed) => self.before.push_str(&printable(&typed.to_string())),
-            Key::Backspace => drop(self.before.pop()),
-            Key::Delete if !self.after.is_empty() => drop(self.after.remove(0)),
-            Key::Erase => self.before.clear(),
-            Key::Left => self.before.pop().into_iter().for_each(|c| self.after.insert(0, c)),
-            Key::Right if !self.after.is_empty() => self.before.push(self.after.remove(0)),
-            Key::Home => *self = Self { before: String::new(), after: self.text() },
-            Key::End => *self = Self::holding(&self.text()),
+            KeyPress::Char(typed) => self.before.push_str(&printable(&typed.to_string())),
+            KeyPress::Backspace => drop(self.before.pop()),
+            KeyPress::Delete if !self.after.is_empty() => drop(self.after.remove(0)),
+            KeyPress::Erase => self.before.clear(),
+            KeyPress::Left => self.before.pop().into_iter().for_each(|c| self.after.insert(0, c)),
+            KeyPress::Right if !self.after.is_empty() => self.before.push(self.after.remove(0)),
+            KeyPress::Home => *self = Self { before: String::new(), after: self.text() },
+            KeyPress::End => *self = Self::holding(&self.text()),
             _ => {}
         }
     }
@@ -62,10 +62,18 @@ mod tests {
 
     #[test]
     fn editing_goes_by_characters_and_the_cursor_stays_in_sight() {
-        let mut field = Field::holding("旋盤 0.75");
-        [Key::Left, Key::Backspace, Key::Char('2'), Key::Home, Key::Right, Key::Delete, Key::End]
-            .into_iter()
-            .for_each(|key| field.handle(key));
+        let mut field = TextField::holding("旋盤 0.75");
+        [
+            KeyPress::Left,
+            KeyPress::Backspace,
+            KeyPress::Char('2'),
+            KeyPress::Home,
+            KeyPress::Right,
+            KeyPress::Delete,
+            KeyPress::End,
+        ]
+        .into_iter()
+        .for_each(|key| field.handle(key));
         assert_eq!(field.text(), "旋 0.25");
         assert_eq!(field.line(5, &Theme::new(Colours::None)).to_string(), "….25 ");
     }

@@ -7,9 +7,11 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Axis, Canvas, Dots};
+use super::canvas::Canvas;
+use crate::report::Axis;
+use crate::tui::terminal::{BrailleDots, KeyPress};
 
-pub struct Plot<'a> {
+pub struct BraillePlot<'a> {
     buffer: &'a mut Buffer,
     /// Within the axes. Their ends lie at the middles of the outermost cells.
     pub area: Rect,
@@ -17,10 +19,10 @@ pub struct Plot<'a> {
     pub y: Axis,
     ruler: u16,
     /// The dots of the curves so far.
-    curves: HashMap<Position, Dots>,
+    curves: HashMap<Position, BrailleDots>,
 }
 
-impl<'a> Plot<'a> {
+impl<'a> BraillePlot<'a> {
     /// The rows that the horizontal axis takes.
     pub const FOOT: usize = 2;
 
@@ -30,12 +32,12 @@ impl<'a> Plot<'a> {
         canvas: &'a mut Canvas,
         x: impl FnOnce(usize) -> Axis,
         y: Axis,
-        footing: Option<&str>,
+        extra_row: Option<&str>,
     ) -> Option<Self> {
         let (faint, whole) = (canvas.theme.faint, canvas.free);
-        let labels = y.ticks.iter().map(|(_, label)| label.as_str()).chain(footing);
+        let labels = y.ticks.iter().map(|(_, label)| label.as_str()).chain(extra_row);
         let margin = labels.map(str::len).max().unwrap_or(0);
-        let height = canvas.height().checked_sub(Self::FOOT + usize::from(footing.is_some()))?;
+        let height = canvas.height().checked_sub(Self::FOOT + usize::from(extra_row.is_some()))?;
         let width = canvas.width().checked_sub(margin + 2)?;
         if height < 2 || width < 8 {
             return None;
@@ -51,7 +53,7 @@ impl<'a> Plot<'a> {
                 edges[usize::from(row - area.y)] = format!("{label:>margin$} ┤");
             }
         }
-        edges.extend(footing.map(|label| format!("{label:>margin$} ≈")));
+        edges.extend(extra_row.map(|label| format!("{label:>margin$} ≈")));
         edges.push(format!("{:margin$} └{}", "", "─".repeat(width)));
         for (row, edge) in (whole.y..).zip(edges) {
             plot.buffer.set_string(whole.x, row, edge, faint);
@@ -97,7 +99,7 @@ impl<'a> Plot<'a> {
     }
 
     pub fn dot(&mut self, x: f64, y: f64, style: Style) {
-        self.put(self.across(x), self.down(y), Dots::default(), style);
+        self.put(self.across(x), self.down(y), BrailleDots::default(), style);
     }
 
     /// A curve that keeps each value until the next.
@@ -137,11 +139,36 @@ impl<'a> Plot<'a> {
     }
 
     /// Draws one more dot among `others`. A cell has one colour, which is that of its last dot.
-    fn put(&mut self, across: i64, down: i64, others: Dots, style: Style) -> Dots {
+    fn put(&mut self, across: i64, down: i64, others: BrailleDots, style: Style) -> BrailleDots {
         let dots = others.with(across.rem_euclid(2) as usize, down.rem_euclid(4) as usize);
         if let Some(cell) = self.cell_of(across, down) {
             self.buffer[cell].set_char(dots.glyph()).set_style(Style::reset().patch(style));
         }
         dots
+    }
+}
+
+/// A closer look at the low end of a falling curve.
+#[derive(Clone, Copy, Default)]
+pub struct CurveZoom(i32);
+
+impl CurveZoom {
+    const CLOSEST: i32 = 8;
+
+    /// Tells whether the key was one of its own.
+    pub fn handle(&mut self, key: KeyPress) -> bool {
+        self.0 = match key {
+            KeyPress::Char('+' | '=') => (self.0 + 1).min(Self::CLOSEST),
+            KeyPress::Char('-' | '_') => (self.0 - 1).max(0),
+            KeyPress::Char('0') => 0,
+            _ => return false,
+        };
+        true
+    }
+
+    /// What is left in sight of the values from `low` to `high`.
+    pub fn of(self, (low, high): (f64, f64)) -> (f64, f64) {
+        let top = low + (high - low) / 3_f64.powi(self.0);
+        (low, if low.fract() == 0.0 && high.fract() == 0.0 { top.ceil() } else { top })
     }
 }

@@ -1,78 +1,72 @@
 //! A schedule to look into: zoom, pan, search, and pick an operation.
 
-mod keys;
-mod stress;
+mod highlight;
 mod window;
 
 use std::sync::Arc;
 
 use ratatui::text::{Line, Span};
 
-use self::stress::{Reason, Stress};
-pub use self::window::Window;
-use super::{Help, Hint, Screen, Wish};
+use self::highlight::{Highlight, HighlightKind};
+pub use self::window::TimeWindow;
+use super::screen::{ChosenPoint, RunScreen, ScreenAction};
 use crate::report::{By, Timeline, View, Why};
 use crate::shop::{JobId, OperationId, Shop};
-use crate::tui::panels::chart::Chart;
-use crate::tui::panels::{digest, operation};
-use crate::tui::terminal::Key;
-use crate::tui::watched::Watched;
-use crate::tui::widgets::{Canvas, Field, Pager};
+use crate::tui::frame::{KeyHint, ScreenHelp};
+use crate::tui::open_run::OpenRun;
+use crate::tui::panels::gantt::GanttPanel;
+use crate::tui::panels::{operation, schedule_figures};
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, Pager, TextField};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("← → ↑ ↓", "pan, or move the pick"),
         ("+ - 0", "zoom in, out, to the whole"),
         ("v", "view by machine or by job"),
-        ("enter", "pick; then stress its job"),
+        ("enter", "pick; then highlight its job"),
         ("[ ]", "its job's previous, next"),
         ("z", "zoom to the pick"),
-        ("w", "stress what it waits for"),
-        ("c", "stress the critical path"),
-        ("t", "stress tardy jobs"),
+        ("w", "highlight what it waits for"),
+        ("c", "highlight the critical path"),
+        ("t", "highlight late jobs"),
         ("e", "explain why a job is late"),
         ("/", "search names and families"),
-        ("n N", "next, previous stressed"),
-        ("esc", "undo pick, stress, zoom"),
+        ("n N", "next, previous highlighted"),
+        ("esc", "undo pick, highlight, zoom"),
     ],
     marks: &[
         ("»", "a setup"),
         ("· ╌", "a break; work paused over it"),
         ("╎", "work too brief for a bar"),
         ("▂▄▆", "how busy, if too many for bars"),
-        ("░", "not stressed"),
+        ("░", "not highlighted"),
         ("◆", "the due date"),
-        ("84%", "busy, of the hours in sight"),
+        ("84%", "share of working time in use"),
     ],
 };
 
-/// A point of the Pareto front, which is shown in place of the best schedule.
-pub struct Point {
-    pub title: String,
-    pub timeline: Arc<Timeline>,
-}
-
 #[derive(Default)]
-pub struct Gantt {
-    chart: Chart,
+pub struct GanttScreen {
+    chart: GanttPanel,
     by: By,
-    window: Window,
+    window: TimeWindow,
     picked: Option<OperationId>,
-    stress: Option<Stress>,
-    query: Option<Field>,
-    point: Option<Point>,
+    highlight: Option<Highlight>,
+    query: Option<TextField>,
+    point: Option<ChosenPoint>,
     /// The job whose account lies over the chart.
     explained: Option<(JobId, Pager)>,
 }
 
-impl Gantt {
-    pub fn show(&mut self, point: Point) {
+impl GanttScreen {
+    pub fn show(&mut self, point: ChosenPoint) {
         self.point = Some(point);
     }
 
-    /// Stresses a job, and picks its last operation.
+    /// Highlights a job, and picks its last operation.
     pub fn show_job(&mut self, job: JobId, shop: &Shop, timeline: &Arc<Timeline>) {
-        self.stress = Some(Stress::new(Reason::Job(job), shop, timeline));
+        self.highlight = Some(Highlight::new(HighlightKind::Job(job), shop, timeline));
         self.pick(Some(shop[job].last()), shop, timeline);
     }
 
@@ -83,11 +77,12 @@ impl Gantt {
         }
         let (theme, is_tall) = (canvas.theme, canvas.height() >= 30);
         let below = if is_tall { 6 } else { 4 };
-        let rows = Chart::height(self.by.lanes(shop), canvas.height().saturating_sub(below), 4);
+        let rows =
+            GanttPanel::height(self.by.lanes(shop), canvas.height().saturating_sub(below), 4);
         let view = View {
             by: self.by,
             span: self.window.span(timeline.extent),
-            stressed: self.stress.as_ref().map(|stress| Arc::clone(&stress.operations)),
+            stressed: self.highlight.as_ref().map(|highlight| Arc::clone(&highlight.operations)),
             picked: self.picked,
             ..View::whole(shop, timeline, canvas.width())
         };
@@ -95,28 +90,28 @@ impl Gantt {
             Some(point) => format!("{} by {}", point.title, self.by.noun()),
             None => format!("By {}", self.by.noun()),
         };
-        let stress = match (&self.query, &self.stress) {
+        let highlight = match (&self.query, &self.highlight) {
             (Some(query), _) => {
                 let mut line = Line::from(Span::styled("/", theme.accent));
                 line.extend(query.line(24, theme));
                 vec![line]
             }
-            (None, Some(stress)) => {
-                vec![Span::styled(stress.title(shop), theme.accent.bold()).into()]
+            (None, Some(highlight)) => {
+                vec![Span::styled(highlight.title(shop), theme.accent.bold()).into()]
             }
             (None, None) => vec![],
         };
-        let count = self.stress.as_ref().map(|stress| Line::from(stress.count()));
-        let details = stress.into_iter().chain(count).chain(self.window.remark(shop, theme));
+        let count = self.highlight.as_ref().map(|highlight| Line::from(highlight.count()));
+        let details = highlight.into_iter().chain(count).chain(self.window.remark(shop, theme));
         self.chart.render(&mut canvas.top(rows), &title, details.collect(), shop, timeline, view);
         canvas.skip(usize::from(is_tall));
         match self.picked {
             Some(picked) => operation::render(canvas, shop, timeline, picked),
-            None => digest::render(canvas, shop, timeline),
+            None => schedule_figures::render(canvas, shop, timeline),
         }
     }
 
-    pub fn keys(&self, shop: &Shop) -> Vec<Hint> {
+    pub fn keys(&self, shop: &Shop) -> Vec<KeyHint> {
         if self.is_typing() {
             return vec![("enter", "go to the first"), ("esc", "cancel")];
         }
@@ -125,8 +120,9 @@ impl Gantt {
         }
         let is_picked = self.picked.is_some();
         let hints = [
-            self.stress.as_ref().map(|_| ("n", "next")),
-            (is_picked || self.stress.is_some() || self.point.is_some()).then_some(("esc", "back")),
+            self.highlight.as_ref().map(|_| ("n", "next")),
+            (is_picked || self.highlight.is_some() || self.point.is_some())
+                .then_some(("esc", "back")),
             Some(if is_picked { ("←→↑↓", "move") } else { ("enter", "pick") }),
             Some(("+-", "zoom")),
             is_picked.then_some(("w", "waits for")),
@@ -134,35 +130,205 @@ impl Gantt {
             Some(("/", "search")),
             Some(("c", "critical")),
             Some(("v", if self.by == By::Job { "machines" } else { "jobs" })),
-            shop.has_due_dates().then_some(("t", "tardy")),
+            shop.has_due_dates().then_some(("t", "late")),
             (!is_picked).then_some(("←→↑↓", "pan")),
         ];
         hints.into_iter().flatten().collect()
     }
 
-    /// The schedule in sight, with what is stressed in it brought up to date.
-    fn timeline(&mut self, run: &Watched) -> Option<Arc<Timeline>> {
+    /// The schedule in sight, with what is highlighted in it brought up to date.
+    fn timeline(&mut self, run: &OpenRun) -> Option<Arc<Timeline>> {
         let timeline =
             self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref())?;
-        self.stress.iter_mut().for_each(|stress| stress.follow(&run.snapshot.shop, timeline));
+        self.highlight
+            .iter_mut()
+            .for_each(|highlight| highlight.follow(&run.snapshot.shop, timeline));
         Some(Arc::clone(timeline))
     }
 }
 
-impl Screen for Gantt {
-    fn render(&mut self, canvas: &mut Canvas, run: &Watched) {
-        match self.timeline(run) {
-            Some(timeline) => self.draw(canvas, &run.snapshot.shop, &timeline),
-            None => canvas.note(run.excuse()),
+/// What the keys do.
+impl GanttScreen {
+    pub fn press(
+        &mut self,
+        key: KeyPress,
+        shop: &Shop,
+        timeline: &Arc<Timeline>,
+    ) -> Option<ScreenAction> {
+        if let Some(query) = self.query.take() {
+            self.type_query(query, key, shop, timeline);
+            return None;
+        }
+        if self.explained.is_some() {
+            self.read_on(key, shop, timeline);
+            return None;
+        }
+        let (extent, slot) = (timeline.extent, self.picked.map(|picked| timeline.slot(picked)));
+        match (key, self.picked) {
+            (
+                KeyPress::Left
+                | KeyPress::Right
+                | KeyPress::Up
+                | KeyPress::Down
+                | KeyPress::Char('[' | ']'),
+                Some(_),
+            ) => {
+                self.pick(self.beside(key, shop, timeline), shop, timeline);
+            }
+            (KeyPress::Left, None) => self.window.pan(-1, extent),
+            (KeyPress::Right, None) => self.window.pan(1, extent),
+            (KeyPress::Char('+' | '='), _) => self.window.zoom(0.5, slot, extent),
+            (KeyPress::Char('-' | '_'), _) => self.window.zoom(2.0, slot, extent),
+            (KeyPress::Char('0'), _) => _ = self.window.reset(),
+            (KeyPress::Char('z'), Some(picked)) => self.window.frame(timeline.slot(picked), extent),
+            (KeyPress::Char('v'), _) => {
+                (self.by, self.chart) = (self.by.other(), GanttPanel::default());
+                self.pick(self.picked, shop, timeline);
+            }
+            (KeyPress::Enter, None) => {
+                let span = self.window.span(extent);
+                let nearest =
+                    |lane| timeline.nearest(shop, self.by, lane, span.start.midpoint(span.end));
+                let first = (self.chart.first_lane()..self.by.lanes(shop)).find_map(nearest);
+                self.pick(first, shop, timeline);
+            }
+            (KeyPress::Click(position), _) => {
+                let (lane, time) = self.chart.at(position)?;
+                self.picked = timeline.nearest(shop, self.by, lane, time);
+            }
+            (KeyPress::Enter, Some(picked)) => {
+                self.toggle(HighlightKind::Job(shop[picked].job), shop, timeline)
+            }
+            (KeyPress::Char('w'), Some(picked)) => {
+                self.toggle(HighlightKind::Chain(picked), shop, timeline)
+            }
+            (KeyPress::Char('w' | 'z' | '[' | ']'), None) => {
+                return Some(ScreenAction::Say("Pick an operation first, with enter.".into()));
+            }
+            (KeyPress::Char('e'), picked) => {
+                let latest = || timeline.late_jobs(shop).first().copied();
+                let Some(job) = picked.map(|picked| shop[picked].job).or_else(latest) else {
+                    return Some(ScreenAction::Say(
+                        "No job is late. Pick an operation to explain its job.".into(),
+                    ));
+                };
+                self.explained = Some((job, Pager::default()));
+            }
+            (KeyPress::Char('c'), _) => self.toggle(HighlightKind::Critical, shop, timeline),
+            (KeyPress::Char('t'), _) if shop.has_due_dates() => {
+                self.toggle(HighlightKind::Late, shop, timeline)
+            }
+            (KeyPress::Char('t'), _) => {
+                return Some(ScreenAction::Say("No job has a due date.".into()));
+            }
+            (KeyPress::Char('/'), _) => self.query = Some(TextField::default()),
+            (KeyPress::Char(next @ ('n' | 'N')), _) => {
+                self.pick_highlighted(next == 'n', shop, timeline)
+            }
+            (KeyPress::Esc, _) => self.step_back(),
+            _ => self.chart.scroll(key),
+        }
+        None
+    }
+
+    pub fn pick(&mut self, operation: Option<OperationId>, shop: &Shop, timeline: &Timeline) {
+        let Some(operation) = operation else { return };
+        self.picked = Some(operation);
+        self.chart.reveal(timeline.lane_of(shop, self.by, operation));
+        self.window.reveal(timeline.slot(operation), timeline.extent);
+    }
+
+    /// The operation that an arrow leads to from the picked one.
+    fn beside(&self, key: KeyPress, shop: &Shop, timeline: &Timeline) -> Option<OperationId> {
+        let (picked, by) = (self.picked?, self.by);
+        let (lane, slot) = (timeline.lane_of(shop, by, picked), timeline.slot(picked));
+        let along = |by, step: isize| {
+            let lane = timeline.lane(shop, by, timeline.lane_of(shop, by, picked));
+            lane.get(lane.iter().position(|&id| id == picked)?.checked_add_signed(step)?).copied()
+        };
+        let nearest = |lane| timeline.nearest(shop, by, lane, slot.start.midpoint(slot.end));
+        match key {
+            KeyPress::Left => along(by, -1),
+            KeyPress::Right => along(by, 1),
+            KeyPress::Char('[') => along(By::Job, -1),
+            KeyPress::Char(']') => along(By::Job, 1),
+            KeyPress::Up => (0..lane).rev().find_map(nearest),
+            _ => (lane + 1..by.lanes(shop)).find_map(nearest),
         }
     }
 
-    fn handle(&mut self, key: Key, run: &Watched) -> Option<Wish> {
+    fn toggle(&mut self, reason: HighlightKind, shop: &Shop, timeline: &Arc<Timeline>) {
+        let is_on = self.highlight.as_ref().is_some_and(|highlight| highlight.reason == reason);
+        self.highlight = (!is_on).then(|| Highlight::new(reason, shop, timeline));
+    }
+
+    fn pick_highlighted(&mut self, forwards: bool, shop: &Shop, timeline: &Timeline) {
+        let next =
+            self.highlight.as_ref().and_then(|highlight| highlight.next(self.picked, forwards));
+        self.pick(next, shop, timeline);
+    }
+
+    fn type_query(
+        &mut self,
+        mut query: TextField,
+        key: KeyPress,
+        shop: &Shop,
+        timeline: &Arc<Timeline>,
+    ) {
+        query.handle(key);
+        let text = query.text().trim().to_owned();
+        let is_wanted = key != KeyPress::Esc && !text.is_empty();
+        self.highlight =
+            is_wanted.then(|| Highlight::new(HighlightKind::Named(text), shop, timeline));
+        match key {
+            KeyPress::Esc => {}
+            KeyPress::Enter => {
+                self.picked = None;
+                self.pick_highlighted(true, shop, timeline);
+            }
+            _ => self.query = Some(query),
+        }
+    }
+
+    /// A key while a job is being explained.
+    fn read_on(&mut self, key: KeyPress, shop: &Shop, timeline: &Timeline) {
+        let Some((job, pager)) = &mut self.explained else { return };
+        match key {
+            KeyPress::Esc | KeyPress::Char('e') => self.explained = None,
+            KeyPress::Left | KeyPress::Right => {
+                let mut late = timeline.late_jobs(shop);
+                if key == KeyPress::Left {
+                    late.reverse();
+                }
+                let mut behind = late.iter().skip_while(|&late| late != job).skip(1);
+                *job = behind.next().or(late.first()).copied().unwrap_or(*job);
+                *pager = Pager::default();
+            }
+            _ => pager.handle(key),
+        }
+    }
+
+    fn step_back(&mut self) {
+        if self.picked.take().is_none() && self.highlight.take().is_none() && !self.window.reset() {
+            self.point = None;
+        }
+    }
+}
+
+impl RunScreen for GanttScreen {
+    fn render(&mut self, canvas: &mut Canvas, run: &OpenRun) {
+        match self.timeline(run) {
+            Some(timeline) => self.draw(canvas, &run.snapshot.shop, &timeline),
+            None => canvas.note(run.why_no_schedule()),
+        }
+    }
+
+    fn handle(&mut self, key: KeyPress, run: &OpenRun) -> Option<ScreenAction> {
         let timeline = self.timeline(run)?;
         self.press(key, &run.snapshot.shop, &timeline)
     }
 
-    fn hints(&self, run: &Watched) -> Vec<Hint> {
+    fn hints(&self, run: &OpenRun) -> Vec<KeyHint> {
         self.keys(&run.snapshot.shop)
     }
 

@@ -10,9 +10,9 @@ use crate::tui::widgets::labelled;
 
 /// None is the whole `extent`, however that changes.
 #[derive(Default)]
-pub struct Window(Option<Span>);
+pub struct TimeWindow(Option<Span>);
 
-impl Window {
+impl TimeWindow {
     const SHORTEST: Ticks = 4;
 
     pub fn span(&self, extent: Span) -> Span {

@@ -7,7 +7,7 @@ use crate::report::{Timeline, clipped};
 use crate::shop::{JobId, OperationId, Shop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Reason {
+pub enum HighlightKind {
     Critical,
     /// What holds this operation up.
     Chain(OperationId),
@@ -17,17 +17,17 @@ pub enum Reason {
     Named(String),
 }
 
-pub struct Stress {
-    pub reason: Reason,
-    /// For each operation of the shop, whether it is stressed.
+pub struct Highlight {
+    pub reason: HighlightKind,
+    /// For each operation of the shop, whether it is highlighted.
     pub operations: Arc<[bool]>,
     timeline: Arc<Timeline>,
 }
 
-impl Stress {
-    pub fn new(reason: Reason, shop: &Shop, timeline: &Arc<Timeline>) -> Self {
-        let of_jobs = |is_stressed: &dyn Fn(JobId) -> bool| {
-            shop.operations.iter().map(|operation| is_stressed(operation.job)).collect()
+impl Highlight {
+    pub fn new(reason: HighlightKind, shop: &Shop, timeline: &Arc<Timeline>) -> Self {
+        let of_jobs = |is_highlighted: &dyn Fn(JobId) -> bool| {
+            shop.operations.iter().map(|operation| is_highlighted(operation.job)).collect()
         };
         let listed = |list: Vec<OperationId>| {
             let mut operations = vec![false; shop.operations.len()];
@@ -35,16 +35,16 @@ impl Stress {
             operations.into()
         };
         let operations = match &reason {
-            Reason::Critical => listed(timeline.critical_path(shop)),
-            Reason::Chain(last) => listed(timeline.chain(shop, *last)),
-            Reason::Late => of_jobs(&|job| timeline.is_late(shop, job)),
-            Reason::Job(wanted) => of_jobs(&|job| job == *wanted),
-            Reason::Named(text) => named(text, shop, timeline),
+            HighlightKind::Critical => listed(timeline.critical_path(shop)),
+            HighlightKind::Chain(last) => listed(timeline.chain(shop, *last)),
+            HighlightKind::Late => of_jobs(&|job| timeline.is_late(shop, job)),
+            HighlightKind::Job(wanted) => of_jobs(&|job| job == *wanted),
+            HighlightKind::Named(text) => named(text, shop, timeline),
         };
         Self { reason, operations, timeline: Arc::clone(timeline) }
     }
 
-    /// Stresses for the same reason in another schedule, if this is another.
+    /// Highlights for the same reason in another schedule, if this is another.
     pub fn follow(&mut self, shop: &Shop, timeline: &Arc<Timeline>) {
         if !Arc::ptr_eq(&self.timeline, timeline) {
             *self = Self::new(self.reason.clone(), shop, timeline);
@@ -53,17 +53,17 @@ impl Stress {
 
     pub fn title(&self, shop: &Shop) -> String {
         match &self.reason {
-            Reason::Critical => "critical path".into(),
-            Reason::Chain(last) => {
+            HighlightKind::Critical => "critical path".into(),
+            HighlightKind::Chain(last) => {
                 format!(
                     "chain to {} op {}",
                     clipped(&shop[shop[*last].job].name, 16),
                     shop.number(*last)
                 )
             }
-            Reason::Late => "tardy jobs".into(),
-            Reason::Job(job) => format!("job {}", clipped(&shop[*job].name, 20)),
-            Reason::Named(text) => format!("/{}", clipped(text, 20)),
+            HighlightKind::Late => "late jobs".into(),
+            HighlightKind::Job(job) => format!("job {}", clipped(&shop[*job].name, 20)),
+            HighlightKind::Named(text) => format!("/{}", clipped(text, 20)),
         }
     }
 
@@ -71,7 +71,7 @@ impl Stress {
         counted(self.ids().count(), "operation")
     }
 
-    /// The stressed operation that starts next after `from`, or last before it, round and round.
+    /// The highlighted operation that starts next after `from`, or last before it, round and round.
     pub fn next(&self, from: Option<OperationId>, forwards: bool) -> Option<OperationId> {
         let sign = if forwards { 1 } else { -1 };
         let place =
@@ -87,16 +87,16 @@ impl Stress {
 /// Whole names come first, so that `J1` does not find `J10`. Case does not count.
 fn named(text: &str, shop: &Shop, timeline: &Timeline) -> Arc<[bool]> {
     #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-    enum Match {
+    enum NameMatch {
         None,
         Part,
         Whole,
     }
     let text = text.to_lowercase();
     let judge = |name: &String| match name.to_lowercase() {
-        name if name == text => Match::Whole,
-        name if name.contains(&text) => Match::Part,
-        _ => Match::None,
+        name if name == text => NameMatch::Whole,
+        name if name.contains(&text) => NameMatch::Part,
+        _ => NameMatch::None,
     };
     let jobs = Vec::from_iter(shop.jobs.iter().map(|job| judge(&job.name)));
     let machines = Vec::from_iter(shop.machines.iter().map(|machine| judge(&machine.name)));
@@ -104,9 +104,9 @@ fn named(text: &str, shop: &Shop, timeline: &Timeline) -> Arc<[bool]> {
     let matches = Vec::from_iter(shop.operation_ids().map(|id| {
         let operation = &shop[id];
         (jobs[operation.job.index()].max(machines[timeline.slot(id).machine.index()]))
-            .max(operation.family.map_or(Match::None, |family| families[family.index()]))
-            .max(operation.name.as_ref().map_or(Match::None, judge))
+            .max(operation.family.map_or(NameMatch::None, |family| families[family.index()]))
+            .max(operation.name.as_ref().map_or(NameMatch::None, judge))
     }));
-    let best = matches.iter().copied().fold(Match::Part, Match::max);
+    let best = matches.iter().copied().fold(NameMatch::Part, NameMatch::max);
     matches.into_iter().map(|found| found == best).collect()
 }

@@ -2,16 +2,17 @@
 
 use ratatui::text::{Line, Span};
 
-use super::standings::Standings;
+use super::runs_by_shop::RunsByShop;
+use crate::report::Axis;
 use crate::report::clipped;
 use crate::study::Row;
 use crate::study::analysis::{self, Effort};
+use crate::tui::frame::ScreenHelp;
 use crate::tui::panels::curves;
-use crate::tui::screens::Help;
-use crate::tui::terminal::Key;
-use crate::tui::widgets::{Axis, Canvas, Zoom, rows_of};
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, CurveZoom, rows_of};
 
-pub const HELP: Help = Help {
+pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("↑ ↓", "choose a shop"),
         ("x", "by time or by evaluations"),
@@ -20,33 +21,33 @@ pub const HELP: Help = Help {
     marks: &[("A B", "a config's median best so far")],
 };
 
-pub struct Anytime {
+pub struct MedianCurves {
     effort: Effort,
-    zoom: Zoom,
+    zoom: CurveZoom,
 }
 
-impl Anytime {
-    pub fn new(standings: &Standings) -> Self {
-        Self { effort: Effort::of(&standings.study.outline), zoom: Zoom::default() }
+impl MedianCurves {
+    pub fn new(results: &RunsByShop) -> Self {
+        Self { effort: Effort::of(&results.study.outline), zoom: CurveZoom::default() }
     }
 
     /// Tells whether the key was one of its own.
-    pub fn handle(&mut self, key: Key) -> bool {
+    pub fn handle(&mut self, key: KeyPress) -> bool {
         self.effort = match (key, self.effort) {
-            (Key::Char('x'), Effort::Seconds) => Effort::Evaluations,
-            (Key::Char('x'), Effort::Evaluations) => Effort::Seconds,
+            (KeyPress::Char('x'), Effort::Seconds) => Effort::Evaluations,
+            (KeyPress::Char('x'), Effort::Evaluations) => Effort::Seconds,
             _ => return self.zoom.handle(key),
         };
         true
     }
 
-    pub fn render(&self, canvas: &mut Canvas, standings: &Standings, shop: usize) {
-        let (theme, outline) = (canvas.theme, &standings.study.outline);
+    pub fn render(&self, canvas: &mut Canvas, results: &RunsByShop, shop: usize) {
+        let (theme, outline) = (canvas.theme, &results.study.outline);
         let Some(name) = outline.shops.get(shop) else { return };
         canvas.rule("Curves", [clipped(name, 40).into()], &format!("by {}", self.effort.name()));
 
         let curve = |(config, label)| {
-            let curve = self.medians(standings.runs(shop, config));
+            let curve = self.medians(results.runs(shop, config));
             (!curve.is_empty()).then_some((label, curve))
         };
         let curves = outline.configs.iter().enumerate().filter_map(curve).take(curves::MOST);

@@ -32,7 +32,7 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
             let late = timeline.lateness(shop, job).unwrap_or(0);
             entry(&shop[job].name, signed_length(&shop.clock, late), theme.bad)
         });
-        lists.push(row_of([heading("tardy")].into_iter().chain(latest), "   ", theme.plain, width));
+        lists.push(row_of([heading("late")].into_iter().chain(latest), "   ", theme.plain, width));
     }
 
     canvas.rule("Figures", [entry("utilisation", percent(mean), theme.plain)], "");

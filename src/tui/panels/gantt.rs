@@ -8,21 +8,21 @@ use ratatui::text::Line;
 use crate::report::figures::number;
 use crate::report::{Gantt, Timeline, View, headline_metrics};
 use crate::shop::{Shop, Ticks};
-use crate::tui::terminal::Key;
-use crate::tui::watched::Watched;
-use crate::tui::widgets::{Canvas, labelled};
+use crate::tui::open_run::OpenRun;
+use crate::tui::terminal::KeyPress;
+use crate::tui::widgets::{Canvas, labelled, scrolled, shown_part};
 
 #[derive(Default)]
-pub struct Chart {
+pub struct GanttPanel {
     /// Kept from frame to frame, since the schedule changes far less often than the rest.
-    layout: Option<Layout>,
+    layout: Option<GanttLayout>,
     first: usize,
     /// The lane that the next frame must show.
     wanted: Option<usize>,
     hidden: usize,
 }
 
-struct Layout {
+struct GanttLayout {
     timeline: Arc<Timeline>,
     view: View,
     gantt: Gantt,
@@ -30,7 +30,7 @@ struct Layout {
     area: Rect,
 }
 
-impl Chart {
+impl GanttPanel {
     /// The title and the axis.
     const FRAME: usize = 3;
 
@@ -40,18 +40,10 @@ impl Chart {
         (lanes * pitch + Self::FRAME).min(most)
     }
 
-    pub fn scroll(&mut self, key: Key) {
+    pub fn scroll(&mut self, key: KeyPress) {
         let page = self.layout.as_ref().map_or(1, |layout| layout.view.lanes.len());
-        let first = match key {
-            Key::Up => self.first.saturating_sub(1),
-            Key::Down => self.first + 1,
-            Key::PageUp => self.first.saturating_sub(page),
-            Key::PageDown | Key::Char(' ') => self.first + page,
-            Key::Home => 0,
-            Key::End => self.hidden,
-            _ => self.first,
-        };
-        self.first = first.min(self.hidden);
+        let key = if key == KeyPress::Char(' ') { KeyPress::PageDown } else { key };
+        self.first = scrolled(key, self.first, page, self.hidden);
     }
 
     pub fn reveal(&mut self, lane: usize) {
@@ -68,7 +60,7 @@ impl Chart {
 
     /// The lane and the time that lie at a place on the terminal.
     pub fn at(&self, position: Position) -> Option<(usize, Ticks)> {
-        let Layout { view, gantt, area, .. } = self.layout.as_ref()?;
+        let GanttLayout { view, gantt, area, .. } = self.layout.as_ref()?;
         area.contains(position).then(|| {
             let column = usize::from(position.x - area.x).saturating_sub(gantt.indent);
             let lane = view.lanes.start + usize::from(position.y - area.y) / view.pitch;
@@ -81,13 +73,13 @@ impl Chart {
         &mut self,
         canvas: &mut Canvas,
         title: &str,
-        run: &Watched,
+        run: &OpenRun,
         timeline: Option<&Arc<Timeline>>,
     ) {
         let (theme, shop) = (canvas.theme, &run.snapshot.shop);
         let Some(timeline) = timeline else {
             canvas.rule(title, [], "");
-            return canvas.note(run.excuse());
+            return canvas.note(run.why_no_schedule());
         };
         let metrics = headline_metrics(shop, &timeline.metrics).take(canvas.width() / 36);
         let metrics =
@@ -121,15 +113,14 @@ impl Chart {
         self.layout.take_if(|old| {
             old.view != view || old.area != area || !Arc::ptr_eq(&old.timeline, timeline)
         });
-        let Layout { gantt, view, .. } = self.layout.get_or_insert_with(|| {
+        let GanttLayout { gantt, view, .. } = self.layout.get_or_insert_with(|| {
             let gantt = Gantt::of(shop, timeline, &view);
-            Layout { timeline: Arc::clone(timeline), view, gantt, area }
+            GanttLayout { timeline: Arc::clone(timeline), view, gantt, area }
         });
 
-        let remark = format!("{}–{} of {lanes}", view.lanes.start + 1, view.lanes.end);
         let details =
             details.into_iter().chain(gantt.legend.iter().map(|entry| theme.paint(entry)));
-        canvas.rule(title, details, if self.hidden > 0 && shown > 0 { &remark } else { "" });
+        canvas.rule(title, details, &shown_part(&view.lanes, lanes));
         gantt.lanes.iter().chain(&gantt.axis).for_each(|line| canvas.line(theme.paint(line)));
     }
 }

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use crate::study::{Row, Snapshot};
 
-pub struct Standings {
+pub struct RunsByShop {
     pub study: Snapshot,
     /// Indices into the rows, by shop and then by config.
     cells: Vec<Vec<Vec<usize>>>,
 }
 
-impl Standings {
+impl RunsByShop {
     pub fn new(study: Snapshot) -> Self {
         let (shops, configs) = (&study.outline.shops, &study.outline.configs);
         let [shop_at, config_at] =

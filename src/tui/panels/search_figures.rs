@@ -1,10 +1,10 @@
 //! How far the search is from its bound, and how fast it goes.
 
 use crate::report::figures::{count, duration, number};
-use crate::run::{Snapshot, State};
+use crate::run::{RunSnapshot, SolverState};
 use crate::tui::widgets::{Canvas, labelled, row_of};
 
-pub fn render(canvas: &mut Canvas, snapshot: &Snapshot) {
+pub fn render(canvas: &mut Canvas, snapshot: &RunSnapshot) {
     let (theme, status) = (canvas.theme, &snapshot.status);
     let progress = &status.progress;
     let found = snapshot.history.iter().find(|sample| sample.best == progress.best);
@@ -25,12 +25,14 @@ pub fn render(canvas: &mut Canvas, snapshot: &Snapshot) {
 }
 
 /// Evaluations a second: lately while the run goes on, and else on the whole.
-fn rate(Snapshot { status, history, .. }: &Snapshot) -> Option<f64> {
-    const LATELY: f64 = 3.0;
+fn rate(RunSnapshot { status, history, .. }: &RunSnapshot) -> Option<f64> {
+    const RECENT_SECONDS: f64 = 3.0;
     let now = &status.progress;
-    let before = history.iter().rev().find(|sample| sample.seconds <= now.seconds - LATELY);
+    let before = history.iter().rev().find(|sample| sample.seconds <= now.seconds - RECENT_SECONDS);
     let (seconds, evaluations) = match before {
-        Some(before) if status.state == State::Running => (before.seconds, before.evaluations),
+        Some(before) if status.state == SolverState::Running => {
+            (before.seconds, before.evaluations)
+        }
         _ => (0.0, 0),
     };
     let evaluations = now.evaluations.saturating_sub(evaluations) as f64;

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use crate::report::Timeline;
-use crate::run::{Folder, Snapshot};
+use crate::run::{RunFolder, RunSnapshot};
 
 #[derive(Clone)]
-pub struct Watched {
-    pub folder: Folder,
-    pub snapshot: Snapshot,
+pub struct OpenRun {
+    pub folder: RunFolder,
+    pub snapshot: RunSnapshot,
     /// Of the best schedule.
     pub timeline: Option<Arc<Timeline>>,
 }
 
-impl Watched {
+impl OpenRun {
     /// Indexes the best schedule, unless it is still the one of `before`.
-    pub fn new(folder: Folder, snapshot: Snapshot, before: Option<&Self>) -> Self {
+    pub fn new(folder: RunFolder, snapshot: RunSnapshot, before: Option<&Self>) -> Self {
         let timeline = snapshot.best.as_ref().map(|best| {
             let same = before.filter(|before| {
                 before.snapshot.best.as_ref().is_some_and(|old| Arc::ptr_eq(old, best))
@@ -27,7 +27,7 @@ impl Watched {
     }
 
     /// What stands in the place of a schedule while there is none.
-    pub fn excuse(&self) -> &'static str {
+    pub fn why_no_schedule(&self) -> &'static str {
         match self.snapshot.status.state.has_ended() {
             true => "The run has found no schedule.",
             false => "Waiting for the first schedule…",

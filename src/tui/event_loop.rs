@@ -1,0 +1,86 @@
+//! The loop of every dashboard: take keys and updates, pass requests on, and draw.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use ratatui::buffer::Buffer;
+
+use super::background::{BackgroundWork, LoopEvent, Request, Settings, Update};
+use super::terminal::{Exit, KeyPress, Signals, Terminal, terminal_error};
+use crate::error::Result;
+use crate::run::RunFolder;
+
+/// How long a signal or a hang-up may go unnoticed.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
+
+/// All the state of a dashboard. It never reads or writes a file itself.
+pub trait DashboardState {
+    fn draw(&mut self, buffer: &mut Buffer);
+
+    fn handle(&mut self, key: KeyPress) -> Option<Request>;
+
+    fn receive(&mut self, _: Update) -> Result<Option<Request>> {
+        Ok(None)
+    }
+
+    /// Takes in what has happened meanwhile, and tells whether anything has. It must not wait.
+    fn refresh(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The runs whose histories are wanted, if the list of runs is.
+    fn wanted_listing(&self) -> Option<Vec<RunFolder>> {
+        None
+    }
+}
+
+/// Shows `app` until the user leaves or `must_close` is raised, and restores the terminal.
+pub fn show(
+    app: &mut dyn DashboardState,
+    folder: Option<&RunFolder>,
+    settings: Settings,
+    signals: &Signals,
+    must_close: &AtomicBool,
+) -> Result<Exit> {
+    let mut terminal = Terminal::enter(settings.has_mouse).map_err(terminal_error)?;
+    let ended = || signals.caught().or(must_close.load(Ordering::SeqCst).then_some(Exit::Left));
+    match run(app, &mut BackgroundWork::start(settings, folder), &mut terminal, ended) {
+        _ if terminal.is_gone() => Ok(Exit::HungUp),
+        exit => exit,
+    }
+}
+
+fn run(
+    app: &mut dyn DashboardState,
+    background: &mut BackgroundWork,
+    terminal: &mut Terminal,
+    ended: impl Fn() -> Option<Exit>,
+) -> Result<Exit> {
+    let mut is_stale = true;
+    loop {
+        background.list(app.wanted_listing());
+        for message in background.messages(POLL_INTERVAL) {
+            is_stale = true;
+            let request = match message {
+                LoopEvent::Key(KeyPress::Redraw) => {
+                    terminal.invalidate();
+                    None
+                }
+                LoopEvent::Key(key) => app.handle(key),
+                LoopEvent::Update(update) => app.receive(update)?,
+                LoopEvent::Failed(error) => return Err(error),
+            };
+            match request {
+                Some(Request::Leave(exit)) => return Ok(exit),
+                Some(request) => background.run(request),
+                None => {}
+            }
+        }
+        if app.refresh()? | std::mem::take(&mut is_stale) {
+            terminal.draw(|buffer| app.draw(buffer)).map_err(terminal_error)?;
+        }
+        if let Some(exit) = ended().or(terminal.is_gone().then_some(Exit::HungUp)) {
+            return Ok(exit);
+        }
+    }
+}
