@@ -7,16 +7,16 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Entrant;
-use crate::pipeline::{Limits, Recipe};
+use super::Variant;
+use crate::pipeline::{Limits, RunSpec};
 
 /// It holds no path, so a study may be moved, or run from any folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Inputs {
+pub struct RunInputs {
     version: String,
     shop: String,
     /// Of the shop as it was understood, however its file is written.
-    shop_stamp: Stamp,
+    shop_stamp: InputHash,
     config: String,
     set: Vec<String>,
     objective: Option<String>,
@@ -27,29 +27,29 @@ pub struct Inputs {
     files: Vec<(String, String)>,
 }
 
-impl Inputs {
-    pub fn of(shop: &str, shop_stamp: Stamp, entrant: &Entrant, recipe: &Recipe) -> Self {
-        let files = recipe.documents().iter().map(|document| {
+impl RunInputs {
+    pub fn of(shop: &str, shop_stamp: InputHash, variant: &Variant, spec: &RunSpec) -> Self {
+        let files = spec.documents().iter().map(|document| {
             let name = Path::new(&document.path).file_name().unwrap_or_default();
             (name.to_string_lossy().into_owned(), document.text.clone())
         });
-        let request = recipe.request();
+        let request = spec.request();
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             shop: shop.into(),
             shop_stamp,
-            config: entrant.label.clone(),
-            set: entrant.set.clone(),
+            config: variant.label.clone(),
+            set: variant.set.clone(),
             objective: request.objective,
             pareto: request.pareto,
             limits: request.limits,
-            threads: recipe.threads(),
+            threads: spec.threads(),
             files: files.collect(),
         }
     }
 
-    pub fn stamp(&self) -> Stamp {
-        Stamp::of(&serde_json::to_string(self).expect("inputs are plain data"))
+    pub fn stamp(&self) -> InputHash {
+        InputHash::of(&serde_json::to_string(self).expect("inputs are plain data"))
     }
 
     /// What differs from `before`, each in a few words.
@@ -77,28 +77,28 @@ impl Inputs {
 /// A hash that is the same in every release: FNV-1a.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub struct Stamp(u64);
+pub struct InputHash(u64);
 
-impl Stamp {
+impl InputHash {
     pub fn of(text: &str) -> Self {
         let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
         Self(text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
     }
 }
 
-impl fmt::Display for Stamp {
+impl fmt::Display for InputHash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016x}", self.0)
     }
 }
 
-impl From<Stamp> for String {
-    fn from(stamp: Stamp) -> Self {
+impl From<InputHash> for String {
+    fn from(stamp: InputHash) -> Self {
         stamp.to_string()
     }
 }
 
-impl TryFrom<String> for Stamp {
+impl TryFrom<String> for InputHash {
     type Error = ParseIntError;
 
     fn try_from(text: String) -> Result<Self, ParseIntError> {
@@ -112,6 +112,6 @@ mod tests {
 
     #[test]
     fn a_stamp_is_the_published_hash() {
-        assert_eq!(Stamp::of("foobar").to_string(), "85944171f73967e8");
+        assert_eq!(InputHash::of("foobar").to_string(), "85944171f73967e8");
     }
 }

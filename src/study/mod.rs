@@ -1,37 +1,35 @@
-//! Many runs under one yardstick: shops × configs × seeds, kept in a folder.
+//! Many runs under one objective: shops × configs × seeds, kept in a folder.
 //!
-//! A [`StudyFile`] gives a [`Study`]. A [`Lab`] makes the runs that its folder lacks, here or on
-//! Slurm, and a [`Reader`] takes snapshots of any folder.
+//! A [`StudyFile`] gives a [`Study`]. A [`StudyExecutor`] makes the runs that its folder lacks, here or on
+//! Slurm, and a [`StudyReader`] takes snapshots of any folder.
 
 pub mod analysis;
-mod attempt;
-mod crew;
-mod design;
+mod compiled;
+mod executor;
 mod file;
 mod folder;
 mod inputs;
-mod lab;
+mod model;
+mod objective;
 pub mod report;
-mod roster;
-mod row;
 mod shard;
 mod shop_names;
+mod single_run;
 mod slurm;
-mod snapshot;
 mod starvation;
 mod statistics;
 pub mod tuning;
-mod yardstick;
+mod workers;
 
-pub use design::{Entrant, Instance, Reference, Runner, Study, Terms, Trial};
-pub use file::{Scope, StudyFile, built_in_studies};
-pub use folder::{FAILURES, Folder, OnChange, RUNS, Reader};
-pub use lab::{Lab, Options};
-pub use row::{Improvement, Row};
+pub use StudyReader as Reader;
+pub use executor::{ExecutionOptions, StudyExecutor};
+pub use file::{StudyFile, StudyScope, built_in_studies};
+pub use folder::{FAILURES, FORMAT, OnChange, RUNS, StudyFolder, StudyReader};
+pub use model::{
+    ActiveRun, BatchRunner, CommonSettings, Improvement, KnownResults, PlannedRun,
+    ProgressListener, RunCounts, RunRow, Study, StudyDescription, StudyShop, StudySnapshot,
+    Variant,
+};
 pub use shard::Shard;
 pub use shop_names::ShopPath;
-pub use slurm::{Submission, Tasks};
-pub use snapshot::{Outline, Running, Snapshot, Tally, Watcher};
-
-/// The `format` of the study files and folders that this release reads and writes.
-pub const FORMAT: u32 = 1;
+pub use slurm::{ArraySize, SlurmSubmission}; // ALIAS

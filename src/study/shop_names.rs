@@ -22,7 +22,7 @@ pub struct ShopPath {
 
 /// How well a row's name fits a shop. The fields are in the order of their weight.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Fit {
+struct NameFit {
     has_same_contents: bool,
     shared_parts: usize,
     has_no_other_folder: bool,
@@ -44,10 +44,10 @@ pub fn match_names<'a>(
         Vec::from_iter(names.iter().filter_map(fit))
     };
     let all_fits = Vec::from_iter(shops.iter().map(fits_of));
-    let best_name = |(shop, own): (&ShopPath, &Vec<(Fit, &'a str)>)| {
+    let best_name = |(shop, own): (&ShopPath, &Vec<(NameFit, &'a str)>)| {
         let others = shops.iter().zip(&all_fits).filter(|(other, _)| other.file != shop.file);
         let theirs = Vec::from_iter(others.flat_map(|(_, fits)| fits));
-        let is_ours = |&(fit, name): &(Fit, &str)| {
+        let is_ours = |&(fit, name): &(NameFit, &str)| {
             fit.has_same_contents || theirs.iter().all(|other| other.1 != name || other.0 < fit)
         };
         let mut fits = Vec::from_iter(own.iter().copied().filter(is_ours));
@@ -73,7 +73,7 @@ impl ShopPath {
         name: &str,
         theirs: &[String],
         folder: &Path,
-    ) -> Option<Fit> {
+    ) -> Option<NameFit> {
         let shared = |own: &Vec<String>| own.iter().zip(theirs).take_while(|(a, b)| a == b).count();
         let shared_parts = match name.to_lowercase() == self.name.to_lowercase() {
             true => theirs.len(),
@@ -88,7 +88,7 @@ impl ShopPath {
         // must agree where both paths have one.
         let needed = self.name.split('/').count().max(theirs.len().min(own[1].len()).min(2));
         let extension = |path: &Path| path.extension().map(OsStr::to_ascii_lowercase);
-        (has_same_contents || shared_parts >= needed).then(|| Fit {
+        (has_same_contents || shared_parts >= needed).then(|| NameFit {
             has_same_contents,
             shared_parts,
             has_no_other_folder: shared_parts == theirs.len(),

@@ -14,7 +14,7 @@ use super::terminal::{Exit, KeyPress, to_ascii};
 use super::theme::{Colours, Theme};
 use super::widgets::{Canvas, Pager};
 use crate::error::Result;
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::run::inbox::InboxCommand;
 use crate::run::{RunFolder, SolverState};
 
@@ -210,7 +210,7 @@ impl RunDashboard {
                 Some(ScreenAction::Dialog(Dialog::Input(Pager::default())))
             }
             KeyPress::Char('p') => self.pause_or_resume(),
-            KeyPress::Char('r') => Some(ScreenAction::Send(Command::Reload.into())),
+            KeyPress::Char('r') => Some(ScreenAction::Send(RunCommand::Reload.into())),
             KeyPress::Char('s') => Some(ScreenAction::Ask(ConfirmDialog::stop())),
             _ => self.on_screen(key),
         }
@@ -227,12 +227,12 @@ impl RunDashboard {
     fn pause_or_resume(&self) -> Option<ScreenAction> {
         let run = self.run.as_ref()?;
         Some(match run.snapshot.status.state {
-            SolverState::Paused => ScreenAction::Send(Command::Resume(Default::default()).into()),
+            SolverState::Paused => ScreenAction::Send(RunCommand::Resume(Default::default()).into()),
             SolverState::Stopped | SolverState::Failed | SolverState::Dead => {
                 ScreenAction::Request(Request::Resume(run.folder.clone()))
             }
             SolverState::Running | SolverState::Finished | SolverState::Unreachable => {
-                ScreenAction::Send(Command::Pause.into())
+                ScreenAction::Send(RunCommand::Pause.into())
             }
         })
     }

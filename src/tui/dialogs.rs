@@ -4,7 +4,7 @@ use super::background::{Catalogue, Choice, Request};
 use super::frame::{INPUT_KEYS, KeyHint};
 use super::terminal::KeyPress;
 use super::widgets::{Canvas, ListCursor, Pager, titled_table, wrapped};
-use crate::pipeline::{Command, Limits, Progress};
+use crate::pipeline::{RunCommand, Limits, RunProgress};
 use crate::report::{Table, TextStyle, clipped};
 use crate::run::inbox::InboxCommand;
 use crate::run::running_phase;
@@ -43,7 +43,7 @@ impl ConfirmDialog {
         Self { title: "Stop the run?".into(), consequence, asks: InboxCommand::Stop }
     }
 
-    pub fn skip(progress: &Progress) -> Self {
+    pub fn skip(progress: &RunProgress) -> Self {
         let name = running_phase(progress).map(|row| clipped(&progress.phases[row].name, 24));
         Self {
             title: format!(
@@ -51,7 +51,7 @@ impl ConfirmDialog {
                 name.map_or("the phase".into(), |name| format!("`{name}`"))
             ),
             consequence: "The next phase takes over its solutions. After the last, the run ends.",
-            asks: Command::Skip.into(),
+            asks: RunCommand::Skip.into(),
         }
     }
 

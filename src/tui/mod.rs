@@ -32,7 +32,7 @@ pub use self::theme::Colours;
 use crate::error::Result;
 use crate::report::Comparison;
 use crate::run::RunFolder;
-use crate::study::Reader;
+use crate::study::StudyReader;
 
 /// Shows the dashboard until the user leaves, and tells which runs it has opened meanwhile.
 /// The terminal is as it was when this returns.
@@ -59,7 +59,7 @@ pub fn browse(comparison: &Comparison, settings: Settings) -> Result<Exit> {
 
 /// Shows a study until the user leaves, or `must_close` is raised.
 pub fn watch_study(
-    mut reader: Reader,
+    mut reader: StudyReader,
     settings: Settings,
     signals: &Signals,
     must_close: &AtomicBool,

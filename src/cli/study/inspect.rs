@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::reporting::{Flags, Reporting};
+use super::reporting::{ReportFlags, ReportRequest};
 use crate::error::Result;
 use crate::formats::read_source;
 use crate::report::figures::{counted, duration};
-use crate::script::Shelf;
-use crate::study::{Scope, Study, StudyFile, built_in_studies};
-use crate::workbench::inspect::Findings;
+use crate::script::BuiltInFiles;
+use crate::study::{Study, StudyFile, StudyScope, built_in_studies};
 use crate::workbench::outline::about;
+use crate::workbench::inspect::Findings;
 
 const LISTED: usize = 8;
 
@@ -23,34 +23,35 @@ pub fn is_study(name: &str) -> bool {
     };
     let path = Path::new(name);
     if built_in_studies().any(|(known, _)| known == name) {
-        return Shelf::CONFIGS.names().all(|config| config != name);
+        return BuiltInFiles::CONFIGS.names().all(|config| config != name);
     }
     let may_be = path.is_file() && path.extension().is_none_or(|extension| extension == "toml");
     may_be && read_source(path).is_ok_and(|source| has_key(&source.text))
 }
 
 pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
-    let scope = Scope { instances: instances.map(Into::into), ..Scope::default() };
+    let scope = StudyScope { instances: instances.map(Into::into), ..StudyScope::default() };
     let file = StudyFile::open(Path::new(name))?;
     let study = file.read(&scope)?;
-    let roster = study.roster()?;
-    Reporting::read(&Flags::default(), &file, &study, &scope)?;
+    let compiled = study.compile()?;
+    ReportRequest::read(&ReportFlags::default(), &file, &study, &scope)?;
     let tuning = ["race", "taguchi"].into_iter().find(|key| file.table.get(key).is_some());
-    let seconds = roster.core_seconds().filter(|_| tuning.is_none());
-    let (Study { shops, entrants, seeds, .. }, yardstick) = (&study, roster.yardstick());
-    let aim = if yardstick.pareto.is_empty() { "objective" } else { "pareto" };
+    let seconds = compiled.core_seconds().filter(|_| tuning.is_none());
+    let (Study { shops, variants, seeds, .. }, study_objective) =
+        (&study, compiled.study_objective());
+    let aim = if study_objective.pareto.is_empty() { "objective" } else { "pareto" };
     let known = |count| (count > 0).then(|| format!("for {}", counted(count, "shop")));
     let rows = [
         ("about", Some(study.about.clone()).filter(|about| !about.is_empty())),
         ("shops", Some(some_of(shops.iter().map(|shop| &*shop.name).collect()))),
-        ("configs", Some(some_of(entrants.iter().map(|entrant| &*entrant.label).collect()))),
-        (aim, Some(yardstick.objective)),
-        ("budget", roster.budget().or(Some("each config's own".into()))),
+        ("configs", Some(some_of(variants.iter().map(|variant| &*variant.label).collect()))),
+        (aim, Some(study_objective.objective)),
+        ("budget", compiled.budget().or(Some("each config's own".into()))),
         ("core time", seconds.map(|it| duration(it * seeds.len() as f64))),
         ("bounds", known(shops.iter().filter(|it| it.reference.upper.is_some()).count())),
         ("fronts", known(shops.iter().filter(|it| !it.reference.front.is_empty()).count())),
     ];
-    let sizes = [(shops.len(), "shop"), (entrants.len(), "config"), (seeds.len(), "seed")];
+    let sizes = [(shops.len(), "shop"), (variants.len(), "config"), (seeds.len(), "seed")];
     let runs = counted(sizes.iter().map(|(count, _)| count).product(), "run");
     let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(" × ");
     let rows = rows.into_iter().filter_map(|(label, value)| Some([label.into(), value?]));

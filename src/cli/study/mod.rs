@@ -1,21 +1,25 @@
-//! `study`: many runs under one yardstick.
+//! `study`: many runs under one objective.
 
 pub mod inspect;
 mod progress;
 mod reporting;
-mod summary;
-pub mod watching;
+
+pub mod dashboard;
+pub use dashboard as watching; // ALIAS
 
 use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use self::progress::Progress;
-use self::reporting::Reporting;
+use self::progress::ProgressDisplay;
+use self::reporting::ReportRequest;
 use crate::error::{Error, Result};
 use crate::run::stop_on_signals;
-use crate::study::{Lab, OnChange, Options, Scope, Shard, Study, StudyFile, Submission, Tasks};
+use crate::study::{
+    ArraySize, ExecutionOptions, OnChange, Shard, SlurmSubmission, Study, StudyExecutor, StudyFile,
+    StudyScope,
+};
 
 const PART: &str = "A part of the study";
 const WORK: &str = "Where the runs are made";
@@ -24,16 +28,16 @@ const WORK: &str = "Where the runs are made";
 pub struct Args {
     /// A study file, or the name of a built-in study
     file: PathBuf,
-    /// The folder of its rows [default: studies/NAME]
+    /// The folder for its results [default: studies/NAME]
     #[arg(long, value_name = "FOLDER")]
     dir: Option<PathBuf>,
     /// Look for its shops, bounds and fronts in this folder
     #[arg(long, value_name = "FOLDER")]
     instances: Option<PathBuf>,
-    /// What to do with rows whose config, script or shop has changed [default: stop and say so]
+    /// What to do with rows whose config, script or shop has changed [default: stop and name the changes]
     #[arg(long, value_name = "WHAT")]
     changed: Option<OnChange>,
-    /// Make the runs that have failed again
+    /// Repeat the runs that have failed
     #[arg(long)]
     retry: bool,
     /// Print the outcome as JSON
@@ -47,10 +51,10 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = PART)]
     seeds: Option<NonZeroU64>,
 
-    /// How many cores to use [default: all; for a shard, those of one run]
+    /// How many cores to use [default: all; with --shard, as many as one run needs]
     #[arg(long, value_name = "N", help_heading = WORK)]
     cores: Option<NonZeroUsize>,
-    /// Do only this part, such as `2/8`, for any launcher
+    /// Make only this part of the runs, such as `2/8`, so that several processes can share a study
     #[arg(long, value_name = "K/N", help_heading = WORK)]
     shard: Option<Shard>,
     /// Submit the runs to Slurm as a job array, and follow it
@@ -58,7 +62,7 @@ pub struct Args {
     slurm: bool,
     /// The size of the array; `100%10` runs ten tasks at a time
     #[arg(long, value_name = "N", default_value = "100", requires = "slurm", help_heading = WORK)]
-    tasks: Tasks,
+    tasks: ArraySize,
     /// Options for sbatch, as in `-- --partition=short --time=2:00:00`
     #[arg(last = true, value_name = "SBATCH OPTION", requires = "slurm", help_heading = WORK)]
     sbatch: Vec<OsString>,
@@ -66,47 +70,52 @@ pub struct Args {
     digest: Option<String>,
 
     #[command(flatten)]
-    report: reporting::Flags,
+    report: reporting::ReportFlags,
     #[command(flatten)]
-    watching: watching::Flags,
+    dashboard: dashboard::StudyDashboardFlags,
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let (file, scope) = (StudyFile::open(&args.file)?, args.scope());
     let study = file.read(&scope)?;
-    let reporting = Reporting::read(&args.report, &file, &study, &scope)?;
-    let trials = reporting.trials(&study, args.slurm || args.shard.is_some())?;
+    let reporting = ReportRequest::read(&args.report, &file, &study, &scope)?;
+    let planned_runs = reporting.planned_runs(&study, args.slurm || args.shard.is_some())?;
     let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
     let options = args.options([&file.inputs(&scope)?, reporting.inputs()].concat())?;
-    let mut progress = Progress::new(args.watching.view(&folder, &options.stop)?);
-    let mut lab = Lab::open(&study, &folder, options, &mut progress)?;
-    let own_folder = lab.folder().clone();
+    let mut progress = ProgressDisplay::new(args.dashboard.view(&folder, &options.stop)?);
+    let mut executor = StudyExecutor::open(&study, &folder, options, &mut progress)?;
+    let own_folder = executor.folder().clone();
     reporting.check_files(&own_folder)?;
     let own = if args.slurm {
-        lab.complete_on_slurm(&trials, &args.submission(&study, &folder)?)?
+        executor.complete_on_slurm(&planned_runs, &args.submission(&study, &folder)?)?
     } else {
-        lab.complete(&trials)?
+        executor.complete(&planned_runs)?
     };
     let report =
-        args.shard.is_none().then(|| reporting.report(&mut lab, &own_folder)).transpose()?;
-    let (whole, set_aside) = (lab.tally(), lab.set_aside());
-    let edited_tables = lab.edited_tables().to_vec();
-    drop(lab);
+        args.shard.is_none().then(|| reporting.report(&mut executor, &own_folder)).transpose()?;
+    let (whole, uncounted_rows) = (executor.counts(), executor.uncounted_rows());
+    let edited_tables = executor.edited_tables().to_vec();
+    drop(executor);
 
-    let outcome =
-        summary::Outcome { folder, whole, set_aside, edited_tables, made: progress.finish() };
-    outcome.tell(args.shard, report.as_ref(), args.json)?;
+    let outcome = reporting::StudyOutcome {
+        folder,
+        whole,
+        uncounted_rows,
+        edited_tables,
+        made: progress.finish(),
+    };
+    outcome.print(args.shard, report.as_ref(), args.json)?;
     Ok(if own.finished == own.total { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 impl Args {
-    fn scope(&self) -> Scope {
+    fn scope(&self) -> StudyScope {
         let seeds = self.seeds.map(u64::from);
-        Scope { instances: self.instances.clone(), shops: self.shops.clone(), seeds }
+        StudyScope { instances: self.instances.clone(), shops: self.shops.clone(), seeds }
     }
 
-    fn options(&self, inputs: Vec<PathBuf>) -> Result<Options> {
-        Ok(Options {
+    fn options(&self, inputs: Vec<PathBuf>) -> Result<ExecutionOptions> {
+        Ok(ExecutionOptions {
             shard: self.shard,
             cores: self.cores.map(usize::from),
             on_change: self.changed,
@@ -117,10 +126,10 @@ impl Args {
         })
     }
 
-    /// The tasks run this same command, but for the flags of Slurm and of the output. The folder
-    /// has the answer to `--changed` by then.
-    fn submission(&self, study: &Study, folder: &Path) -> Result<Submission> {
-        let lost = |error| Error::failure(format!("cannot tell where this program is: {error}"));
+    /// The tasks run this same command without the flags for Slurm and the report. The answer to
+    /// `--changed` is stored in the folder by then.
+    fn submission(&self, study: &Study, folder: &Path) -> Result<SlurmSubmission> {
+        let lost = |error| Error::failure(format!("cannot find the path of this program: {error}"));
         // With `=` and `./`, no name is taken for a flag.
         let flag = |name: &str, value: &std::ffi::OsStr| {
             OsString::from_iter([format!("--{name}=").as_ref(), value])
@@ -134,10 +143,10 @@ impl Args {
         command.extend(self.shops.iter().map(|name| flag("shops", name.as_ref())));
         command.extend(self.seeds.map(|count| flag("seeds", count.to_string().as_ref())));
         command.extend(self.retry.then(|| "--retry".into()));
-        Ok(Submission {
+        Ok(SlurmSubmission {
             command,
             directory: std::env::current_dir().map_err(lost)?,
-            threads: study.terms.threads,
+            threads: study.common.threads,
             tasks: self.tasks,
             options: self.sbatch.clone(),
         })

@@ -4,27 +4,27 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::watching::View;
+use super::dashboard::DashboardThread;
 use crate::cli::output;
 use crate::report::figures::duration;
-use crate::study::{Row, Tally, Watcher};
+use crate::study::{ProgressListener, RunCounts, RunRow};
 use crate::text::printable;
 
 const LINE_EVERY: Duration = Duration::from_secs(30);
-const FAILURES_TOLD: usize = 5;
+const FAILURES_SHOWN: usize = 5;
 
-pub struct Progress {
+pub struct ProgressDisplay {
     bar: ProgressBar,
     line_due: Instant,
     made: usize,
     failed: usize,
-    view: Option<View>,
+    view: Option<DashboardThread>,
     /// Notes that wait for the dashboard to be left.
     held: Vec<String>,
 }
 
-impl Progress {
-    pub fn new(view: Option<View>) -> Self {
+impl ProgressDisplay {
+    pub fn new(view: Option<DashboardThread>) -> Self {
         let style =
             ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is sound");
         let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
@@ -33,14 +33,14 @@ impl Progress {
 
     /// Takes the bar away, and says how many runs it has seen end.
     pub fn finish(mut self) -> usize {
-        self.view.take().into_iter().for_each(View::wait);
-        self.tell();
+        self.view.take().into_iter().for_each(DashboardThread::wait);
+        self.print_held_notes();
         self.made
     }
 
     /// Prints the notes that have waited, and says whether the terminal was free for that.
-    fn tell(&mut self) -> bool {
-        let is_free = !self.view.as_ref().is_some_and(View::has_the_terminal);
+    fn print_held_notes(&mut self) -> bool {
+        let is_free = !self.view.as_ref().is_some_and(DashboardThread::has_the_terminal);
         if is_free && !self.held.is_empty() {
             self.bar
                 .suspend(|| self.held.drain(..).for_each(|line| output::note(printable(&line))));
@@ -49,23 +49,23 @@ impl Progress {
     }
 }
 
-impl Watcher for Progress {
-    fn progress(&mut self, tally: Tally) {
-        self.view.iter_mut().for_each(View::open);
-        if !self.tell() {
+impl ProgressListener for ProgressDisplay {
+    fn progress(&mut self, counts: RunCounts) {
+        self.view.iter_mut().for_each(DashboardThread::open);
+        if !self.print_held_notes() {
             return;
         }
-        let ended = tally.total - tally.missing();
-        let mut line = format!("{ended} of {} runs", tally.total);
-        if tally.failed > 0 {
-            line += &format!(", {} failed", tally.failed);
+        let ended = counts.total - counts.missing();
+        let mut line = format!("{ended} of {} runs", counts.total);
+        if counts.failed > 0 {
+            line += &format!(", {} failed", counts.failed);
         }
-        if let Some(seconds) = tally.seconds_left {
+        if let Some(seconds) = counts.seconds_left {
             line += &format!(", {} left", duration(seconds));
         }
         if !self.bar.is_hidden() {
             self.bar.update(|bar| {
-                bar.set_len(tally.total as u64);
+                bar.set_len(counts.total as u64);
                 bar.set_pos(ended as u64);
             });
             self.bar.set_message(line);
@@ -75,11 +75,11 @@ impl Watcher for Progress {
         }
     }
 
-    fn ended(&mut self, Row { shop, config, seed, failure, is_starved, .. }: &Row) {
+    fn ended(&mut self, RunRow { shop, config, seed, failure, is_starved, .. }: &RunRow) {
         self.made += 1;
         let Some(failure) = failure else { return };
         self.failed += 1;
-        if self.failed <= FAILURES_TOLD {
+        if self.failed <= FAILURES_SHOWN {
             let outcome = if *is_starved { "is left out" } else { "failed" };
             self.note(&format!("`{config}` {outcome} on `{shop}` with seed {seed}: {failure}"));
         }
@@ -87,6 +87,6 @@ impl Watcher for Progress {
 
     fn note(&mut self, line: &str) {
         self.held.push(line.into());
-        self.tell();
+        self.print_held_notes();
     }
 }

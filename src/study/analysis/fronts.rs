@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use crate::search::Interrupt;
 use crate::search::archive::{self, hypervolume};
-use crate::study::Row;
-use crate::study::statistics::{Summary, igd_plus};
+use crate::study::RunRow;
+use crate::study::statistics::{SampleSummary, igd_plus};
 
 /// Each coordinate of the scaled point that bounds the hypervolume.
 const CORNER: f64 = 1.1;
@@ -14,7 +14,7 @@ const NOISE: f64 = 1e-10;
 
 /// What the fronts of one shop are measured against.
 #[derive(Clone, Debug, Serialize)]
-pub struct Yardstick {
+pub struct ReferenceFront {
     /// Whether `points` is the true front. If not, it is the best that all runs found together.
     pub is_true: bool,
     pub points: Vec<Vec<f64>>,
@@ -28,20 +28,20 @@ pub struct Yardstick {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct FrontFigures {
-    pub hypervolume: Summary,
+    pub hypervolume: SampleSummary,
     /// In percent of the yardstick's.
-    pub hypervolume_share: Summary,
-    pub igd_plus: Summary,
+    pub hypervolume_share: SampleSummary,
+    pub igd_plus: SampleSummary,
     /// How many of the yardstick's points a run found.
-    pub found: Summary,
+    pub found: SampleSummary,
     pub found_by_all_runs: usize,
     /// Run by run.
     #[serde(skip)]
     pub volumes: Vec<f64>,
 }
 
-impl Yardstick {
-    pub fn new(true_front: Vec<Vec<f64>>, runs: &[&Row]) -> Self {
+impl ReferenceFront {
+    pub fn new(true_front: Vec<Vec<f64>>, runs: &[&RunRow]) -> Self {
         let all = || runs.iter().flat_map(|row| &row.front).chain(&true_front);
         let extreme = |pick: fn(f64, f64) -> f64| {
             let both =
@@ -55,17 +55,17 @@ impl Yardstick {
     }
 
     /// None if no run has a point.
-    pub(super) fn measure(&self, runs: &[&Row]) -> Option<FrontFigures> {
+    pub(super) fn measure(&self, runs: &[&RunRow]) -> Option<FrontFigures> {
         let fronts = || runs.iter().map(|row| row.front.as_slice());
         let volumes = Vec::from_iter(fronts().map(|front| self.volume(front)));
         let wanted = self.scaled(&self.points);
         let distances = fronts().map(|front| igd_plus(&self.scaled(front), &wanted));
         let shares = volumes.iter().map(|volume| 100.0 * volume / self.hypervolume);
         Some(FrontFigures {
-            hypervolume: Summary::of(volumes.iter().copied())?,
-            hypervolume_share: Summary::of(shares)?,
-            igd_plus: Summary::of(distances.filter(|distance| distance.is_finite()))?,
-            found: Summary::of(fronts().map(|front| self.found(front) as f64))?,
+            hypervolume: SampleSummary::of(volumes.iter().copied())?,
+            hypervolume_share: SampleSummary::of(shares)?,
+            igd_plus: SampleSummary::of(distances.filter(|distance| distance.is_finite()))?,
+            found: SampleSummary::of(fronts().map(|front| self.found(front) as f64))?,
             found_by_all_runs: self.found(&Vec::from_iter(fronts().flatten().cloned())),
             volumes,
         })

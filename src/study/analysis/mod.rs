@@ -1,107 +1,73 @@
 //! What the rows of a study show: figures for each shop and config, tests, and a verdict.
 
-mod anytime;
-mod duels;
+mod added_runs;
+mod curves;
 mod fronts;
-mod inquiry;
-mod outline;
-mod outside;
-mod pairs;
+mod model;
+mod options;
+mod ranking;
 mod results;
-mod standings;
+mod significance;
 #[cfg(test)]
 pub mod tests;
 mod verdict;
-mod warnings;
 
-use serde::Serialize;
-
-pub use self::anytime::{Effort, Stage, curve};
-pub use self::duels::{Duel, Outcome};
-pub use self::fronts::Yardstick;
-pub use self::inquiry::Inquiry;
-pub use self::pairs::Pair;
-pub use self::results::{Figures, Score, ShopResults};
-pub use self::standings::{Ranking, Standing};
+pub use self::curves::{CurvePoint, EffortMeasure, curve};
+pub use self::fronts::ReferenceFront;
+pub use self::model::Analysis;
+pub use self::options::AnalysisOptions;
+pub use self::ranking::RankedConfig;
+use self::ranking::Ranking;
+pub use self::results::{ConfigResults, ShopResults, ShopScore, ShopTest, TestOutcome};
 pub use self::verdict::p_value;
-use super::Snapshot;
+use super::{Study, StudySnapshot};
 use crate::error::Result;
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Analysis {
-    pub name: String,
-    pub about: String,
-    pub objective: String,
-    pub pareto: Vec<String>,
-    pub budget: Option<String>,
-    /// Those that ended with a result.
-    pub runs: usize,
-    pub failed: usize,
-    /// Those that are left out because they got too little processor time.
-    pub starved: usize,
-    pub level: f64,
-    pub baseline: Option<String>,
-    pub verdict: String,
-    pub warnings: Vec<String>,
-    /// What the curves are drawn against.
-    #[serde(rename = "curves")]
-    pub effort: Effort,
-    pub ranking: Ranking,
-    pub pairs: Vec<Pair>,
-    pub shops: Vec<ShopResults>,
-}
-
 impl Analysis {
-    /// Fails only if the inquiry is at fault: by its files of rows, or by a name.
-    pub fn of(snapshot: &Snapshot, inquiry: &Inquiry) -> Result<Self> {
-        let outside = outside::read(inquiry, &snapshot.outline)?;
-        let outline = &snapshot.outline;
-        let configs = Vec::from_iter(outline.configs.iter().chain(&outside.configs).cloned());
-        inquiry.check(&outline.shops, &configs)?;
-        let (starved, rows): (Vec<_>, Vec<_>) =
-            snapshot.rows.iter().chain(&outside.rows).partition(|row| row.is_starved);
+    /// Finds every fault of the options that can be found before the study has rows.
+    pub fn check_options(study: &Study, options: &AnalysisOptions) -> Result<()> {
+        Self::of(
+            &StudySnapshot { description: study.description()?, ..StudySnapshot::default() },
+            options,
+        )
+        .map(drop)
+    }
 
-        let effort = inquiry.curves.unwrap_or_else(|| Effort::of(outline));
-        let mut shops = results::by_shop(outline, &configs, &rows, inquiry, effort);
+    /// Fails only if a file of added runs, or a name in the options, is wrong.
+    pub fn of(snapshot: &StudySnapshot, options: &AnalysisOptions) -> Result<Self> {
+        let added = added_runs::read(options, &snapshot.description)?;
+        let description = &snapshot.description;
+        let configs = Vec::from_iter(description.configs.iter().chain(&added.configs).cloned());
+        options.check(&description.shops, &configs)?;
+        let (starved, rows): (Vec<_>, Vec<_>) =
+            snapshot.rows.iter().chain(&added.rows).partition(|row| row.is_starved);
+
+        let effort = options.curves.unwrap_or_else(|| EffortMeasure::of(description));
+        let mut shops = results::by_shop(description, &configs, &rows, options, effort);
         let ranking = Ranking::of(&shops, &configs, &rows, effort);
-        let matches = ranking.matches(inquiry.baseline.as_deref());
-        duels::hold(&mut shops, &matches, inquiry.level);
+        let pairs_to_test = ranking.pairs_to_test(options.baseline.as_deref());
+        significance::test_each_shop(&mut shops, &pairs_to_test, options.level);
         let figures = || shops.iter().flat_map(|shop| &shop.configs);
         let mut analysis = Self {
-            name: outline.name.clone(),
-            about: outline.about.clone(),
-            objective: outline.objective.clone(),
-            pareto: outline.pareto.clone(),
-            budget: outline.budget.clone(),
+            name: description.name.clone(),
+            about: description.about.clone(),
+            objective: description.objective.clone(),
+            pareto: description.pareto.clone(),
+            budget: description.budget.clone(),
             runs: figures().map(|figures| figures.runs).sum(),
             failed: rows.iter().filter(|row| row.objective.is_none()).count(),
             starved: starved.len(),
-            level: inquiry.level,
-            baseline: inquiry.baseline.clone(),
+            level: options.level,
+            baseline: options.baseline.clone(),
             verdict: String::new(),
-            warnings: outside.warnings,
+            warnings: added.warnings,
             effort,
-            pairs: pairs::compare(&shops, &matches, inquiry.level),
+            pairs: significance::test_across_shops(&shops, &pairs_to_test, options.level),
             ranking,
             shops,
         };
         analysis.verdict = verdict::sentence(&analysis);
-        analysis.warnings.splice(..0, warnings::about(&analysis, snapshot));
+        analysis.warnings.splice(..0, verdict::warnings(&analysis, snapshot));
         Ok(analysis)
-    }
-
-    /// The config that the verdict is about: the baseline, or else the first in the ranking.
-    pub fn subject(&self) -> Option<&str> {
-        self.baseline.as_deref().or(Some(self.ranking.configs.first()?.config.as_str()))
-    }
-
-    /// Shop by shop.
-    pub fn figures(&self) -> impl Iterator<Item = (&ShopResults, &Figures)> {
-        self.shops.iter().flat_map(|shop| shop.configs.iter().map(move |figures| (shop, figures)))
-    }
-
-    /// Whether runs are judged by the hypervolume of their fronts, and not by their objective.
-    pub fn is_of_fronts(&self) -> bool {
-        !self.pareto.is_empty()
     }
 }

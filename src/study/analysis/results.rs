@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::anytime::{self, Effort, Stage};
-use super::fronts::{FrontFigures, Yardstick};
-use super::{Duel, Inquiry};
-use crate::study::statistics::{Summary, mean, rounded};
-use crate::study::{Outline, Reference, Row};
+use super::curves::{self, CurvePoint, EffortMeasure};
+use super::fronts::{FrontFigures, ReferenceFront};
+use super::options::AnalysisOptions;
+use crate::study::statistics::{SampleSummary, mean, rounded};
+use crate::study::{KnownResults, RunRow, StudyDescription};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct ShopResults {
@@ -18,20 +18,20 @@ pub struct ShopResults {
     pub best_found: f64,
     pub target: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub front: Option<Yardstick>,
+    pub front: Option<ReferenceFront>,
     /// Those with a run that has ended, in the study's order.
-    pub configs: Vec<Figures>,
-    pub tests: Vec<Duel>,
+    pub configs: Vec<ConfigResults>,
+    pub tests: Vec<ShopTest>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Figures {
+pub struct ConfigResults {
     pub config: String,
     /// Those that ended with a result.
     pub runs: usize,
     pub failed: usize,
     /// None if every run failed.
-    pub objective: Option<Summary>,
+    pub objective: Option<SampleSummary>,
     /// Of the best run, in percent above the best known, or else the best found.
     pub best_gap: Option<f64>,
     pub mean_gap: Option<f64>,
@@ -45,26 +45,26 @@ pub struct Figures {
     pub seconds_to_target: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<FrontFigures>,
-    pub curve: Vec<Stage>,
+    pub curve: Vec<CurvePoint>,
     /// What the tests compare: each run's objective or negated hypervolume, and infinity if it failed.
     #[serde(skip)]
     pub scores: Vec<f64>,
     #[serde(skip)]
-    pub score: Score,
+    pub score: ShopScore,
 }
 
 /// How a config did on a shop. Less is better, and fewer failures count before a better mean.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Score {
+pub struct ShopScore {
     pub failed_share: f64,
     /// Of the runs that finished, or 0 if none did.
     pub mean: f64,
 }
 
-impl Score {
+impl ShopScore {
     /// Of runs with these values, in which infinity stands for a failure.
     pub fn of(values: &[f64]) -> Self {
-        let finished = Summary::of(values.iter().copied().filter(|value| value.is_finite()));
+        let finished = SampleSummary::of(values.iter().copied().filter(|value| value.is_finite()));
         Self {
             failed_share: rounded(mean(values.iter().map(|value| f64::from(value.is_infinite())))),
             mean: finished.map_or(0.0, |finished| rounded(finished.mean)),
@@ -82,39 +82,40 @@ impl Score {
 
 /// For each shop on which a run has finished.
 pub fn by_shop(
-    outline: &Outline,
+    description: &StudyDescription,
     configs: &[String],
-    rows: &[&Row],
-    inquiry: &Inquiry,
-    effort: Effort,
+    rows: &[&RunRow],
+    options: &AnalysisOptions,
+    effort: EffortMeasure,
 ) -> Vec<ShopResults> {
     let grouped = grouped(rows);
     let results = |shop: &String| {
         let keys = configs.iter().map(|config| (shop.as_str(), config.as_str()));
         let groups = Vec::from_iter(keys.filter_map(|key| grouped.get(&key)));
         let all = Vec::from_iter(groups.iter().copied().flatten().copied());
-        let Reference { upper, front, .. } =
-            outline.references.get(shop).cloned().unwrap_or_default();
+        let KnownResults { upper, front, .. } =
+            description.references.get(shop).cloned().unwrap_or_default();
         let best_found = all.iter().filter_map(|row| row.objective).reduce(f64::min)?;
         let mut results = ShopResults {
             shop: shop.clone(),
             best_known: upper,
             best_found,
-            target: inquiry.target.for_shop(shop, upper.unwrap_or(best_found)),
-            front: (!outline.pareto.is_empty()).then(|| Yardstick::new(front, &all)),
+            target: options.target.for_shop(shop, upper.unwrap_or(best_found)),
+            front: (!description.pareto.is_empty()).then(|| ReferenceFront::new(front, &all)),
             configs: Vec::new(),
             tests: Vec::new(),
         };
         let moments = effort.moments(&all);
-        let figures = |runs| Figures::of(runs, &results, anytime::curve(runs, effort, &moments));
+        let figures =
+            |runs| ConfigResults::of(runs, &results, curves::curve(runs, effort, &moments));
         results.configs = groups.into_iter().map(Vec::as_slice).map(figures).collect();
         Some(results)
     };
-    outline.shops.iter().filter_map(results).collect()
+    description.shops.iter().filter_map(results).collect()
 }
 
 /// The rows by shop and config.
-pub fn grouped<'a>(rows: &[&'a Row]) -> HashMap<(&'a str, &'a str), Vec<&'a Row>> {
+pub fn grouped<'a>(rows: &[&'a RunRow]) -> HashMap<(&'a str, &'a str), Vec<&'a RunRow>> {
     let mut groups = HashMap::<_, Vec<_>>::new();
     for &row in rows {
         groups.entry((row.shop.as_str(), row.config.as_str())).or_default().push(row);
@@ -125,7 +126,7 @@ pub fn grouped<'a>(rows: &[&'a Row]) -> HashMap<(&'a str, &'a str), Vec<&'a Row>
 }
 
 impl ShopResults {
-    pub fn of(&self, config: &str) -> Option<&Figures> {
+    pub fn of(&self, config: &str) -> Option<&ConfigResults> {
         self.configs.iter().find(|figures| figures.config == config)
     }
 
@@ -139,16 +140,16 @@ impl ShopResults {
     }
 }
 
-impl Figures {
-    fn of(all: &[&Row], shop: &ShopResults, curve: Vec<Stage>) -> Self {
+impl ConfigResults {
+    fn of(all: &[&RunRow], shop: &ShopResults, curve: Vec<CurvePoint>) -> Self {
         let runs = &Vec::from_iter(all.iter().copied().filter(|row| row.objective.is_some()));
         let objectives = Vec::from_iter(runs.iter().filter_map(|row| row.objective));
-        let objective = Summary::of(objectives.iter().copied());
+        let objective = SampleSummary::of(objectives.iter().copied());
         let reaches = |value: f64| rounded(value) <= rounded(shop.target);
         let arrivals = || {
             runs.iter().filter_map(|row| row.curve.iter().find(|point| reaches(point.objective)))
         };
-        let front = shop.front.as_ref().and_then(|yardstick| yardstick.measure(runs));
+        let front = shop.front.as_ref().and_then(|reference_front| reference_front.measure(runs));
         let mut scores: Vec<f64> = match &front {
             Some(front) => front.volumes.iter().map(|volume| -rounded(*volume)).collect(),
             None => objectives.iter().copied().map(rounded).collect(),
@@ -168,7 +169,7 @@ impl Figures {
             seconds_to_target: stated_mean(arrivals().map(|point| point.seconds)),
             front,
             curve,
-            score: Score::of(&scores),
+            score: ShopScore::of(&scores),
             scores,
         }
     }
@@ -177,4 +178,43 @@ impl Figures {
 /// A row of another solver has zero for what its file does not state.
 fn stated_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     Some(mean(values.filter(|&value| value > 0.0))).filter(|mean| mean.is_finite())
+}
+
+/// The rank-sum test of two configs' runs on one shop.
+#[derive(Clone, Debug, Serialize)]
+pub struct ShopTest {
+    pub config: String,
+    pub against: String,
+    /// The chance that a run of `config` beats a run of `against`, a tie counting half.
+    pub effect: f64,
+    pub p: f64,
+    pub holm_p: f64,
+    pub outcome: TestOutcome,
+}
+
+/// What a test says of the first of two configs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TestOutcome {
+    Better,
+    Worse,
+    Undecided,
+}
+
+impl TestOutcome {
+    pub(super) fn of(is_significant: bool, is_ahead: bool) -> Self {
+        match (is_significant, is_ahead) {
+            (false, _) => Self::Undecided,
+            (true, true) => Self::Better,
+            (true, false) => Self::Worse,
+        }
+    }
+}
+
+impl ShopResults {
+    pub fn shop_test(&self, config: &str, against: &str) -> Option<&ShopTest> {
+        self.tests
+            .iter()
+            .find(|shop_test| shop_test.config == config && shop_test.against == against)
+    }
 }

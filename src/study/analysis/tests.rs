@@ -2,20 +2,20 @@ use std::fs;
 
 use rand::seq::SliceRandom;
 
-use super::inquiry::Target;
+use super::options::SuccessTarget;
 use super::*;
 use crate::shop::Recipe;
 use crate::shop::testing::seeded;
-use crate::study::{Improvement, Outline, Reference, Row};
+use crate::study::{Improvement, KnownResults, RunRow, StudyDescription};
 use crate::{Options, solve};
 
 /// A study of these objectives by config, shop and seed. The shops are `s1`, `s2` and so on.
-pub fn snapshot(configs: &[(&str, Vec<Vec<f64>>)]) -> Snapshot {
+pub fn snapshot(configs: &[(&str, Vec<Vec<f64>>)]) -> StudySnapshot {
     let shops = Vec::from_iter((1..=configs[0].1.len()).map(|number| format!("s{number}")));
     let mut rows = Vec::new();
     for (config, samples) in configs {
         for (shop, sample) in shops.iter().zip(samples) {
-            rows.extend(sample.iter().zip(1..).map(|(&objective, seed)| Row {
+            rows.extend(sample.iter().zip(1..).map(|(&objective, seed)| RunRow {
                 shop: shop.clone(),
                 config: config.to_string(),
                 seed,
@@ -26,19 +26,19 @@ pub fn snapshot(configs: &[(&str, Vec<Vec<f64>>)]) -> Snapshot {
                     Improvement { evaluations: 10, seconds: 0.02, objective: 2.0 * objective },
                     Improvement { evaluations: 100 * seed, seconds: 0.2 * seed as f64, objective },
                 ],
-                ..Row::default()
+                ..RunRow::default()
             }));
         }
     }
-    let outline = Outline {
+    let description = StudyDescription {
         name: "trial".into(),
         objective: "makespan".into(),
         budget: Some("1000 evaluations".into()),
         configs: configs.iter().map(|(config, _)| config.to_string()).collect(),
         shops,
-        ..Outline::default()
+        ..StudyDescription::default()
     };
-    Snapshot { outline, total: rows.len(), rows, ..Snapshot::default() }
+    StudySnapshot { description, total: rows.len(), rows, ..StudySnapshot::default() }
 }
 
 /// Each shop is ten larger than the one before, and each seed one worse.
@@ -47,26 +47,27 @@ pub fn ladder(shops: u32, seeds: u32, least: u32) -> Vec<Vec<f64>> {
     (0..shops).map(sample).collect()
 }
 
-fn analysed(snapshot: &Snapshot) -> Analysis {
-    Analysis::of(snapshot, &Inquiry::default()).unwrap()
+fn analysed(snapshot: &StudySnapshot) -> Analysis {
+    Analysis::of(snapshot, &AnalysisOptions::default()).unwrap()
 }
 
-fn with_rows(snapshot: &Snapshot, csv: &str) -> Result<Analysis> {
+fn with_rows(snapshot: &StudySnapshot, csv: &str) -> Result<Analysis> {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("peer.csv");
     fs::write(&file, csv).unwrap();
-    Analysis::of(snapshot, &Inquiry { rows: vec![file], ..Inquiry::default() })
+    Analysis::of(snapshot, &AnalysisOptions { rows: vec![file], ..AnalysisOptions::default() })
 }
 
 #[test]
 fn the_figures_of_a_shop_can_be_worked_by_hand() {
     let mut study = snapshot(&[("a", vec![vec![40.0, 42.0, 44.0]])]);
     study
-        .outline
+        .description
         .references
-        .insert("s1".into(), Reference { upper: Some(40.0), ..Reference::default() });
-    let inquiry = Inquiry { target: Target::Within(5.0), ..Inquiry::default() };
-    let analysis = Analysis::of(&study, &inquiry).unwrap();
+        .insert("s1".into(), KnownResults { upper: Some(40.0), ..KnownResults::default() });
+    let options =
+        AnalysisOptions { target: SuccessTarget::Within(5.0), ..AnalysisOptions::default() };
+    let analysis = Analysis::of(&study, &options).unwrap();
     let figures = &analysis.shops[0].configs[0];
     assert_eq!(
         (figures.objective.unwrap().mean, figures.objective.unwrap().deviation),
@@ -124,7 +125,10 @@ fn a_baseline_is_the_subject_and_only_its_pairs_are_tested() {
             .map(|(name, least)| (name, ladder(9, 2, least))),
     );
     let of = |name: &str| {
-        Analysis::of(&study, &Inquiry { baseline: Some(name.into()), ..Inquiry::default() })
+        Analysis::of(
+            &study,
+            &AnalysisOptions { baseline: Some(name.into()), ..AnalysisOptions::default() },
+        )
     };
     let analysis = of("mine").unwrap();
     assert_eq!((analysis.pairs.len(), analysed(&study).pairs.len()), (3, 6));
@@ -160,7 +164,7 @@ fn a_config_is_called_different_from_itself_no_more_often_than_the_level_allows(
         let mut study = snapshot(&[("a", half(0)), ("b", half(8))]);
         study.rows.iter_mut().for_each(|row| row.curve.clear());
         let pair = analysed(&study).pairs.remove(0);
-        across += u64::from(pair.outcome != Outcome::Undecided);
+        across += u64::from(pair.outcome != TestOutcome::Undecided);
         anywhere += u64::from(pair.wins + pair.losses > 0);
     }
     println!("of {DEALS}: {across} across shops, {anywhere} on any one shop");
@@ -174,7 +178,7 @@ fn a_best_of_zero_has_no_gap_and_still_a_verdict() {
         Vec::from_iter(analysis.shops[0].configs.iter().map(|of| of.mean_gap)),
         [Some(0.0), None]
     );
-    assert_eq!((analysis.pairs[0].lead, analysis.pairs[0].outcome), (100.0, Outcome::Better));
+    assert_eq!((analysis.pairs[0].lead, analysis.pairs[0].outcome), (100.0, TestOutcome::Better));
 }
 
 #[test]
@@ -193,7 +197,7 @@ fn failed_and_missing_runs_are_counted() {
 fn a_config_that_mostly_fails_ranks_last_however_good_its_other_runs_are() {
     for finished_seeds in [0, 1] {
         let mut study = snapshot(&[("lucky", ladder(6, 10, 10)), ("sound", ladder(6, 10, 40))]);
-        let fails = |row: &&mut Row| row.config == "lucky" && row.seed > finished_seeds;
+        let fails = |row: &&mut RunRow| row.config == "lucky" && row.seed > finished_seeds;
         study.rows.iter_mut().filter(fails).for_each(|row| row.objective = None);
         let analysis = analysed(&study);
         let verdict = &analysis.verdict;
@@ -217,11 +221,14 @@ fn a_starved_run_is_counted_and_says_nothing_against_its_config() {
 fn fronts_are_measured_against_the_true_one() {
     let mut study = snapshot(&[("a", ladder(1, 2, 10))]);
     let [left, middle, right] = [[10.0, 4.0], [15.0, 2.0], [20.0, 0.0]].map(Vec::from);
-    study.outline.pareto = vec!["makespan".into(), "tardiness".into()];
+    study.description.pareto = vec!["makespan".into(), "tardiness".into()];
     study.rows[0].front = vec![left.clone(), right.clone()];
     study.rows[1].front = vec![middle.clone()];
     let front = vec![left, middle, right];
-    study.outline.references.insert("s1".into(), Reference { front, ..Reference::default() });
+    study
+        .description
+        .references
+        .insert("s1".into(), KnownResults { front, ..KnownResults::default() });
     let analysis =
         with_rows(&study, "shop,tardiness,makespan\ns1,4,10\ns1,2,15\ns1,0,20\n").unwrap();
 
@@ -240,9 +247,9 @@ fn fronts_are_measured_against_the_true_one() {
 fn another_solver_needs_only_a_shop_and_a_value() {
     let mut study = snapshot(&[("a", ladder(2, 3, 40))]);
     study
-        .outline
+        .description
         .references
-        .insert("s1".into(), Reference { lower: Some(39.0), ..Reference::default() });
+        .insert("s1".into(), KnownResults { lower: Some(39.0), ..KnownResults::default() });
     let csv = "Shop;Makespan;Solver\nfjsp/S1.fjs;38;peer\n\ns2;55;PEER\ns2;57;\ns9;1;\n";
     let analysis = with_rows(&study, csv).unwrap();
     let peer = analysis.shops[1].of("peer").unwrap();

@@ -1,15 +1,20 @@
-//! The answer in one sentence.
+//! The answer in one sentence, and warnings where it means less than it seems to.
 
-use super::{Analysis, Outcome, Pair};
-use crate::report::figures::{counted, significant};
+use super::model::Analysis;
+use super::ranking::MOST_PAIRED;
+use super::results::TestOutcome;
+use super::significance::AcrossShopsTest;
+use crate::report::figures::{counted, number, significant};
+use crate::study::StudySnapshot;
+use crate::study::statistics::{RankSum, SignedRank, rounded};
 
 /// More configs than this are counted and not named.
 const NAMED: usize = 4;
 
 /// How the subject fared against one rival.
-struct Finding<'a> {
+struct RivalResult<'a> {
     rival: &'a str,
-    outcome: Outcome,
+    outcome: TestOutcome,
     p: f64,
 }
 
@@ -18,18 +23,18 @@ pub fn sentence(analysis: &Analysis) -> String {
         return "No run has ended with a result.".into();
     };
     let pairs = Vec::from_iter(analysis.pairs.iter().filter(|pair| pair.config == subject));
-    let (mut scope, findings): (String, Vec<Finding>) = match analysis.shops.as_slice() {
+    let (mut scope, findings): (String, Vec<RivalResult>) = match analysis.shops.as_slice() {
         [only] => {
-            let duels = only.tests.iter().filter(|duel| duel.config == subject);
-            let findings = duels.map(|duel| Finding {
-                rival: &duel.against,
-                outcome: duel.outcome,
-                p: duel.holm_p,
+            let shop_tests = only.tests.iter().filter(|shop_test| shop_test.config == subject);
+            let findings = shop_tests.map(|shop_test| RivalResult {
+                rival: &shop_test.against,
+                outcome: shop_test.outcome,
+                p: shop_test.holm_p,
             });
             (format!("On {}", only.shop), findings.collect())
         }
         _ => {
-            let findings = (pairs.iter()).map(|pair| Finding {
+            let findings = (pairs.iter()).map(|pair| RivalResult {
                 rival: &pair.against,
                 outcome: pair.outcome,
                 p: pair.holm_p,
@@ -46,7 +51,7 @@ pub fn sentence(analysis: &Analysis) -> String {
     if analysis.is_of_fronts() {
         scope += " and by hypervolume";
     }
-    let clauses = [Outcome::Better, Outcome::Worse, Outcome::Undecided]
+    let clauses = [TestOutcome::Better, TestOutcome::Worse, TestOutcome::Undecided]
         .map(|outcome| clause(&findings, outcome));
     let clauses = Vec::from_iter(clauses.into_iter().flatten()).join(", and ");
     let by_shop = shop_by_shop(&pairs).filter(|_| analysis.shops.len() > 1);
@@ -54,26 +59,30 @@ pub fn sentence(analysis: &Analysis) -> String {
 }
 
 /// What the rank-sum tests add, if anything.
-fn shop_by_shop(pairs: &[&Pair]) -> Option<String> {
-    let sum = |count: fn(&Pair) -> usize| pairs.iter().map(|pair| count(pair)).sum::<usize>();
+fn shop_by_shop(pairs: &[&AcrossShopsTest]) -> Option<String> {
+    let sum =
+        |count: fn(&AcrossShopsTest) -> usize| pairs.iter().map(|pair| count(pair)).sum::<usize>();
     let counts = [sum(|pair| pair.wins), sum(|pair| pair.losses)];
     let [wins, losses] =
         counts.map(|count| if count == 0 { "none".into() } else { count.to_string() });
     let outcome = match pairs {
         [_] => format!("on {wins} and worse on {losses}"),
-        _ => format!("in {wins} of {} comparisons and worse in {losses}", sum(Pair::shops)),
+        _ => format!(
+            "in {wins} of {} comparisons and worse in {losses}",
+            sum(AcrossShopsTest::shops)
+        ),
     };
     (counts != [0, 0]).then(|| format!("; shop by shop it is significantly better {outcome}"))
 }
 
 /// About all rivals with this outcome, and the p that is nearest to the level.
-fn clause(findings: &[Finding], outcome: Outcome) -> Option<String> {
+fn clause(findings: &[RivalResult], outcome: TestOutcome) -> Option<String> {
     let findings = Vec::from_iter(findings.iter().filter(|finding| finding.outcome == outcome));
     let p_values = || findings.iter().map(|finding| finding.p);
     let (words, bound, p) = match outcome {
-        Outcome::Better => ("is significantly better than", "≤", p_values().reduce(f64::max)?),
-        Outcome::Worse => ("is significantly worse than", "≤", p_values().reduce(f64::max)?),
-        Outcome::Undecided => ("cannot be told from", "≥", p_values().reduce(f64::min)?),
+        TestOutcome::Better => ("is significantly better than", "≤", p_values().reduce(f64::max)?),
+        TestOutcome::Worse => ("is significantly worse than", "≤", p_values().reduce(f64::max)?),
+        TestOutcome::Undecided => ("cannot be told from", "≥", p_values().reduce(f64::min)?),
     };
     let names = Vec::from_iter(findings.iter().map(|finding| finding.rival));
     let rivals = match names.as_slice() {
@@ -95,4 +104,132 @@ fn alone(analysis: &Analysis, subject: &str) -> String {
 
 pub fn p_value(p: f64) -> String {
     if p < 1e-4 { format!("{p:.1e}") } else { significant(p, if p < 0.01 { 2 } else { 3 }) }
+}
+
+pub fn warnings(analysis: &Analysis, snapshot: &StudySnapshot) -> Vec<String> {
+    let warnings = [
+        unfinished(snapshot),
+        failures(analysis, snapshot),
+        starved(analysis),
+        unequal_budgets(analysis, snapshot),
+        too_few_shops(analysis),
+        too_few_seeds(analysis),
+        picked_afterwards(analysis),
+        unranked(analysis),
+        below_a_bound(analysis, snapshot),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+fn unfinished(StudySnapshot { rows, total, .. }: &StudySnapshot) -> Option<String> {
+    (rows.len() < *total).then(|| format!("Only {} of {total} runs have ended.", rows.len()))
+}
+
+fn failures(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+    let first = snapshot.rows.iter().find(|row| row.objective.is_none() && !row.is_starved);
+    let example = first.map_or_else(String::new, |row| {
+        let cause = row.failure.as_deref().unwrap_or("no result").trim_end_matches('.');
+        format!(" Seed {} of {} on {}: {cause}.", row.seed, row.config, row.shop)
+    });
+    let runs = counted(analysis.failed, "run");
+    (analysis.failed > 0).then(|| {
+        format!("{runs} failed. In every test and ranking, a failed run comes last.{example}")
+    })
+}
+
+fn starved(analysis: &Analysis) -> Option<String> {
+    let runs = counted(analysis.starved, "run");
+    (analysis.starved > 0).then(|| {
+        format!("The figures leave out {runs} that got too little processor time. Run the study again when the machine is less busy.")
+    })
+}
+
+fn unequal_budgets(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+    (analysis.budget.is_none() && snapshot.description.configs.len() > 1)
+        .then(|| "Each config ran on a budget of its own: `stop` gives all the same.".into())
+}
+
+fn too_few_shops(analysis: &Analysis) -> Option<String> {
+    let undecided = analysis.pairs.iter().filter(|pair| pair.outcome == TestOutcome::Undecided);
+    let fewest = undecided.clone().min_by_key(|pair| pair.shops())?;
+    let tests = undecided.count();
+    let least = |shops| (tests as f64 * SignedRank::least_p(shops)).min(1.0);
+    let (shops, differing) = (fewest.shops(), fewest.ahead + fewest.behind);
+    let needed = (1..).find(|&shops| least(shops) <= analysis.level)?;
+    if shops < needed {
+        let corrected = if tests > 1 { format!(" and {tests} open pairs") } else { String::new() };
+        return Some(format!(
+            "Too few shops for a general verdict: with {}{corrected}, p cannot fall below {}. \
+             Use at least {needed} shops.",
+            counted(shops, "shop"),
+            p_value(least(shops)),
+        ));
+    }
+    (differing < needed).then(|| {
+        format!(
+            "Too few shops tell {} from {}: their means differ on {differing}, and a verdict \
+             needs {needed}. Add harder shops.",
+            fewest.config, fewest.against
+        )
+    })
+}
+
+fn too_few_seeds(analysis: &Analysis) -> Option<String> {
+    let mut open = Vec::new();
+    for shop in &analysis.shops {
+        for shop_test in
+            shop.tests.iter().filter(|shop_test| shop_test.outcome == TestOutcome::Undecided)
+        {
+            let mut sides = [shop.of(&shop_test.config)?, shop.of(&shop_test.against)?];
+            sides.sort_by_key(|side| side.scores.len());
+            open.push((sides.map(|side| side.scores.len()), &sides[0].config));
+        }
+    }
+    let least = |few, many| (open.len() as f64 * RankSum::least_p(few, many)).min(1.0);
+    let &([few, many], config) = open.iter().min_by_key(|(sizes, _)| sizes)?;
+    let needed = (1..).find(|&seeds| least(seeds, seeds) <= analysis.level)?;
+    let whose = if few < many { format!(" of {config}") } else { String::new() };
+    let p = least(few, many);
+    (p > analysis.level).then(|| {
+        format!(
+            "Too few seeds for a verdict on a single shop: with {}{whose}, the corrected p \
+             cannot fall below {}. Use at least {needed} seeds.",
+            counted(few, "run"),
+            p_value(p),
+        )
+    })
+}
+
+fn picked_afterwards(analysis: &Analysis) -> Option<String> {
+    (analysis.baseline.is_none() && analysis.ranking.configs.len() > MOST_PAIRED).then(|| {
+        "Of so many configs only the first is tested against the others. It was picked by these \
+         same runs, so its p is too small: confirm it on other seeds."
+            .into()
+    })
+}
+
+fn unranked(analysis: &Analysis) -> Option<String> {
+    let left_out = analysis.shops.len() - analysis.ranking.shops;
+    (left_out > 0).then(|| {
+        format!(
+            "The ranking leaves out {} on which a config has no run.",
+            counted(left_out, "shop")
+        )
+    })
+}
+
+fn below_a_bound(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+    analysis.shops.iter().find_map(|shop| {
+        let lower = snapshot.description.references.get(&shop.shop)?.lower?;
+        let mut bests =
+            shop.configs.iter().filter_map(|of| Some((&of.config, of.objective?.least)));
+        let (config, best) = bests.find(|&(_, best)| rounded(best) < rounded(lower))?;
+        Some(format!(
+            "On {}, {} has {}, which is below the lower bound of {}: one of the two is wrong.",
+            shop.shop,
+            config,
+            number(best),
+            number(lower)
+        ))
+    })
 }

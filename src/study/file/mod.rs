@@ -1,10 +1,9 @@
 //! Reading a study file.
 
 mod built_in;
-mod entrants;
-mod finding;
+mod search_path;
+mod variants;
 
-mod reading;
 mod references;
 mod shops;
 
@@ -13,15 +12,16 @@ use std::sync::Arc;
 
 pub use built_in::built_in_studies;
 
-pub use self::entrants::{assignments, written};
-use self::finding::Base;
-use self::references::References;
-use super::roster::Roster;
-use super::{Entrant, Instance, Study, Terms};
+use self::references::ReferenceTables;
+use self::search_path::SearchPath;
+pub use self::variants::{assignments, written};
+use super::compiled::CompiledConfigs;
+use super::folder::FORMAT;
+use super::{CommonSettings, Study, StudyShop, Variant};
 use crate::error::{Error, Result, Source};
 use crate::formats::read_source;
-use crate::pipeline::{Setting, Table, Value};
-use crate::script::Place;
+use crate::formats::{Setting, Settings, SettingValue};
+use crate::formats::SourcePlace;
 
 pub const KEYS: &[&str] = &[
     "format",
@@ -45,7 +45,7 @@ const MAX_RUNS: u64 = 10_000_000;
 
 /// Where the shops lie, and which part of the study is wanted.
 #[derive(Clone, Debug, Default)]
-pub struct Scope {
+pub struct StudyScope {
     /// What `shops`, `bounds` and `fronts` count from, in place of the study file's folder.
     pub instances: Option<PathBuf>,
     /// Names or patterns of names; none means every shop.
@@ -55,7 +55,7 @@ pub struct Scope {
 }
 
 pub struct StudyFile {
-    pub table: Table,
+    pub table: Settings,
     source: Source,
     path: PathBuf,
     name: String,
@@ -73,7 +73,7 @@ impl StudyFile {
                 (source, name.parent().map(Path::to_owned))
             }
         };
-        let table = Table::parse(&source)?;
+        let table = Settings::parse(&source)?;
         table.read("format", check_format)?;
         if let Some(phases) = table.get("phase") {
             let error = phases.place.error("this is a config, not a study");
@@ -85,10 +85,10 @@ impl StudyFile {
         Ok(Self { table, source, path, name, folder })
     }
 
-    /// Reads the shops and what is known of them. A [`Roster`] compiles the configs.
-    pub fn read(&self, scope: &Scope) -> Result<Study> {
+    /// Reads the shops and what is known of them. A [`CompiledConfigs`] compiles the configs.
+    pub fn read(&self, scope: &StudyScope) -> Result<Study> {
         let text = |key| self.table.read(key, |setting| Ok(setting.text()?.to_owned()));
-        let terms = Terms {
+        let common = CommonSettings {
             objective: text("objective")?,
             pareto: text("pareto")?,
             stop: self.table.read("stop", inline_table)?,
@@ -96,42 +96,42 @@ impl StudyFile {
             source: self.source.clone(),
         };
         let configs = self.required("configs", r#"configs = ["pso", "mine.toml"]"#)?;
-        let entrants = entrants::read(configs, self.table.get("grid"), self.folder.as_deref())?;
+        let variants = variants::read(configs, self.table.get("grid"), self.folder.as_deref())?;
         let listed = self.required("shops", r#"shops = ["benchmarks/*.fjs"]"#)?;
-        let shops = self.instances(listed, scope, &terms, &entrants[0])?;
-        let seeds = self.seeds(scope.seeds, shops.len() * entrants.len())?;
+        let shops = self.instances(listed, scope, &common, &variants[0])?;
+        let seeds = self.seeds(scope.seeds, shops.len() * variants.len())?;
 
         Ok(Study {
             name: self.name.clone(),
             about: text("about")?.unwrap_or_default(),
             shops,
-            entrants: entrants.into_iter().map(Arc::new).collect(),
+            variants: variants.into_iter().map(Arc::new).collect(),
             seeds,
-            terms,
+            common,
         })
     }
 
-    /// The listed shops, with what is known of them under the aim that the entrant has.
+    /// The listed shops, with what is known of them under the objective of `variant`.
     pub(super) fn instances(
         &self,
         listed: &[Setting],
-        scope: &Scope,
-        terms: &Terms,
-        entrant: &Entrant,
-    ) -> Result<Vec<Arc<Instance>>> {
-        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
+        scope: &StudyScope,
+        common: &CommonSettings,
+        variant: &Variant,
+    ) -> Result<Vec<Arc<StudyShop>>> {
+        let base = SearchPath::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let shops = shops::read(listed, &base, &scope.shops)?;
-        let yardstick = Roster::new(terms).yardstick_of(&shops[0], entrant)?;
-        let paths = Vec::from_iter(shops.iter().map(Instance::path));
-        let references = References::read(&self.table, &base, &yardstick, &paths)?;
+        let study_objective = CompiledConfigs::new(common).objective_of(&shops[0], variant)?;
+        let paths = Vec::from_iter(shops.iter().map(StudyShop::path));
+        let references = ReferenceTables::read(&self.table, &base, &study_objective, &paths)?;
         let known =
-            |shop: Instance| Ok(Arc::new(Instance { reference: references.of(&shop)?, ..shop }));
+            |shop: StudyShop| Ok(Arc::new(StudyShop { reference: references.of(&shop)?, ..shop }));
         shops.into_iter().map(known).collect()
     }
 
     /// The study file, and its shops, lists of shops, bounds and fronts. No output may replace them.
-    pub fn inputs(&self, scope: &Scope) -> Result<Vec<PathBuf>> {
-        let base = Base::new(self.folder.as_deref(), scope.instances.as_deref())?;
+    pub fn inputs(&self, scope: &StudyScope) -> Result<Vec<PathBuf>> {
+        let base = SearchPath::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let test_shops = |section| self.table.get(section)?.table().ok()?.get("test");
         let lists = [self.table.get("shops"), test_shops("race"), test_shops("taguchi")];
         let mut named =
@@ -158,14 +158,14 @@ impl StudyFile {
             return Ok(items);
         }
         let place =
-            self.table.get(key).map_or(Place::new(&self.source, 0..0), |it| it.place.clone());
-        Err(place.error(format!("this study has no {key}")).help(format!("add `{example}`")))
+            self.table.get(key).map_or(SourcePlace::new(&self.source, 0..0), |it| it.place.clone());
+        Err(place.error(format!("this study has no `{key}`")).help(format!("add `{example}`")))
     }
 
     /// A number counts from 1, and a list names them. Each is `runs_each` runs.
     fn seeds(&self, asked: Option<u64>, runs_each: usize) -> Result<Vec<u64>> {
         let given = self.table.get("seeds");
-        if let Some(Setting { value: Value::List(items), place }) = given {
+        if let Some(Setting { value: SettingValue::List(items), place }) = given {
             let mut seeds = Vec::new();
             for item in items.iter().take(asked.map_or(usize::MAX, |count| count as usize)) {
                 match whole(item, 0)? {
@@ -188,17 +188,17 @@ impl StudyFile {
 }
 
 fn check_format(format: &Setting) -> Result<()> {
-    if whole(format, 1)? == u64::from(super::FORMAT) {
+    if whole(format, 1)? == u64::from(FORMAT) {
         return Ok(());
     }
-    let cause = format!("this version reads studies of format {} only", super::FORMAT);
+    let cause = format!("this version reads studies of format {} only", FORMAT);
     Err(format.place.error(cause).help("a newer study needs a newer swarmshop"))
 }
 
 pub fn whole(setting: &Setting, least: u64) -> Result<u64> {
     const EXACT: f64 = (1_u64 << 53) as f64;
     match setting.value {
-        Value::Number(number)
+        SettingValue::Number(number)
             if number.fract() == 0.0 && (least as f64..EXACT).contains(&number) =>
         {
             Ok(number as u64)
@@ -209,5 +209,5 @@ pub fn whole(setting: &Setting, least: u64) -> Result<u64> {
 
 fn inline_table(setting: &Setting) -> Result<String> {
     setting.table()?.only(&["time", "iterations", "evaluations", "target"], "`stop`")?;
-    Ok(entrants::written(setting))
+    Ok(variants::written(setting))
 }

@@ -3,28 +3,28 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::finding::Base;
+use super::search_path::SearchPath;
 use crate::error::Result;
 
 use crate::formats::table::{Figures, Row};
-use crate::pipeline::Table;
+use crate::formats::Settings;
 use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
+use crate::study::objective::{StudyObjective, is_same};
 use crate::study::shop_names::{ShopPath, match_names};
-use crate::study::yardstick::{Yardstick, is_same};
-use crate::study::{Instance, Reference};
+use crate::study::{KnownResults, StudyShop};
 
-pub struct References<'a> {
-    bounds: Option<Sheet>,
-    fronts: Option<Sheet>,
-    yardstick: &'a Yardstick,
+pub struct ReferenceTables<'a> {
+    bounds: Option<ReferenceTable>,
+    fronts: Option<ReferenceTable>,
+    study_objective: &'a StudyObjective,
 }
 
-impl<'a> References<'a> {
+impl<'a> ReferenceTables<'a> {
     pub fn read(
-        study: &Table,
-        base: &Base,
-        yardstick: &'a Yardstick,
+        study: &Settings,
+        base: &SearchPath,
+        study_objective: &'a StudyObjective,
         shops: &[ShopPath],
     ) -> Result<Self> {
         let sheet = |key| {
@@ -34,28 +34,28 @@ impl<'a> References<'a> {
             if base.is_built_in && !path.exists() {
                 return Ok(None);
             }
-            Sheet::read(&path, shops).map(Some).map_err(|error| setting.place.claim(error))
+            ReferenceTable::read(&path, shops).map(Some).map_err(|error| setting.place.claim(error))
         };
         let (mut bounds, fronts) = (sheet("bounds")?, sheet("fronts")?);
         if let Some(bounds) = &mut bounds {
             bounds.figures.require(&["upper"])?;
-            bounds.keep_objective(yardstick.first())?;
+            bounds.keep_objective(study_objective.first())?;
         }
         if let Some((fronts, setting)) = fronts.as_ref().zip(study.get("fronts")) {
-            if yardstick.pareto.is_empty() {
+            if study_objective.pareto.is_empty() {
                 let error = setting.place.error("these runs keep no front to compare");
                 return Err(error.help(r#"add `pareto = "makespan, total_workload"`"#));
             }
-            yardstick
+            study_objective
                 .pareto
                 .iter()
                 .try_for_each(|metric| fronts.figures.require(&[metric]).map(drop))?;
         }
-        Ok(Self { bounds, fronts, yardstick })
+        Ok(Self { bounds, fronts, study_objective })
     }
 
-    pub fn of(&self, Instance { name, file, shop, .. }: &Instance) -> Result<Reference> {
-        let mut reference = Reference::default();
+    pub fn of(&self, StudyShop { name, file, shop, .. }: &StudyShop) -> Result<KnownResults> {
+        let mut reference = KnownResults::default();
         if let Some(bounds) = &self.bounds {
             match bounds.about(name) {
                 [] => {}
@@ -71,7 +71,7 @@ impl<'a> References<'a> {
         }
         if let Some(fronts) = &self.fronts {
             let point =
-                |row| self.yardstick.pareto.iter().map(|it| fronts.needed(row, it)).collect();
+                |row| self.study_objective.pareto.iter().map(|it| fronts.needed(row, it)).collect();
             let points = fronts.about(name).iter().map(point).collect::<Result<_>>()?;
             // A file may have more metrics than the study, and then some of its points fall away.
             reference.front = undominated(points, |point: &Vec<f64>| point, covers);
@@ -81,13 +81,13 @@ impl<'a> References<'a> {
 }
 
 /// A table whose rows are each about the shop in their `file` column.
-struct Sheet {
+struct ReferenceTable {
     figures: Figures,
     /// By the shop's name in the study.
     rows: BTreeMap<String, Vec<Row>>,
 }
 
-impl Sheet {
+impl ReferenceTable {
     fn read(path: &Path, shops: &[ShopPath]) -> Result<Self> {
         let figures = Figures::read(path)?;
         let mut by_name = BTreeMap::<_, Vec<_>>::new();

@@ -5,40 +5,43 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::ValueEnum;
 use glob::Pattern;
 
-use super::finding::{Base, is_pattern};
-use super::reading;
+use super::search_path::{SearchPath, is_pattern};
+
 use crate::error::{Error, Result, Source};
-use crate::formats::{read_source, sample_names};
-use crate::pipeline::{Setting, Table, Value};
-use crate::script::Place;
-use crate::study::{Instance, Reference};
+use crate::formats::table::{Mapping, Notation};
+use crate::formats::{Date, Reading, parse_unit, read_source, sample_names};
+use crate::formats::{Setting, Settings, SettingValue};
+use crate::formats::SourcePlace;
+use crate::study::{KnownResults, StudyShop};
 
 /// A shop that has been named and not yet read.
-struct Listed<'a> {
+struct ListedShop<'a> {
     path: PathBuf,
     /// The path as the study has it, which a collection may spell otherwise.
     called: PathBuf,
     /// Why it cannot be read, which matters only if it is wanted.
     fault: Option<Error>,
-    place: Place,
+    place: SourcePlace,
     /// Its entry, if that is a table.
-    options: Option<&'a Table>,
+    options: Option<&'a Settings>,
 }
 
 /// The files of all shops, whether or not they can be read.
-pub fn files(items: &[Setting], base: &Base) -> Result<Vec<PathBuf>> {
-    Ok(entries(items, base)?.into_iter().map(|listed| listed.path).collect())
+pub fn files(items: &[Setting], base: &SearchPath) -> Result<Vec<PathBuf>> {
+    let with_reading_file = |ListedShop { path, .. }| [Reading::default().file_for(&path), path];
+    Ok(entries(items, base)?.into_iter().flat_map(with_reading_file).collect())
 }
 
-fn entries<'a>(items: &'a [Setting], base: &Base) -> Result<Vec<Listed<'a>>> {
+fn entries<'a>(items: &'a [Setting], base: &SearchPath) -> Result<Vec<ListedShop<'a>>> {
     let each = items.iter().map(|item| entry(item, base)).collect::<Result<Vec<_>>>()?;
     Ok(each.into_iter().flatten().collect())
 }
 
 /// The shops that `wanted` names, or all if it is empty.
-pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<Instance>> {
+pub fn read(items: &[Setting], base: &SearchPath, wanted: &[String]) -> Result<Vec<StudyShop>> {
     let mut listed = entries(items, base)?;
     // Patterns may overlap.
     let mut seen = HashSet::new();
@@ -63,21 +66,21 @@ pub fn read(items: &[Setting], base: &Base, wanted: &[String]) -> Result<Vec<Ins
     chosen.map(|(listed, name)| listed.open(name, base)).collect()
 }
 
-impl Listed<'_> {
-    fn open(self, name: String, base: &Base) -> Result<Instance> {
-        let reading = self.options.map(reading::read).transpose()?.unwrap_or_default();
+impl ListedShop<'_> {
+    fn open(self, name: String, base: &SearchPath) -> Result<StudyShop> {
+        let reading = self.options.map(reading).transpose()?.unwrap_or_default();
         let shop = self.fault.map_or_else(|| Ok(reading.open(&self.path)?.shop), Err);
         let shop = Arc::new(shop.map_err(|error| self.place.claim(error))?);
         let written = self.called.strip_prefix(base.join("")).unwrap_or(&self.called).into();
-        Ok(Instance { name, shop, reference: Reference::default(), file: self.path, written })
+        Ok(StudyShop { name, shop, reference: KnownResults::default(), file: self.path, written })
     }
 }
 
-fn entry<'a>(item: &'a Setting, base: &Base) -> Result<Vec<Listed<'a>>> {
+fn entry<'a>(item: &'a Setting, base: &SearchPath) -> Result<Vec<ListedShop<'a>>> {
     let (name, options) = match &item.value {
-        Value::Table(table) => {
+        SettingValue::Table(table) => {
             let file = table
-                .only(&[&["file", "name"], &reading::KEYS[..]].concat(), "a shop's entry")?
+                .only(&[&["file", "name"], &READING_KEYS[..]].concat(), "a shop's entry")?
                 .get("file");
             let missing =
                 || item.place.error("this entry names no shop").help(r#"add `file = "…"`"#);
@@ -97,13 +100,13 @@ fn entry<'a>(item: &'a Setting, base: &Base) -> Result<Vec<Listed<'a>>> {
 
 fn named<'a>(
     name: &str,
-    place: &Place,
-    base: &Base,
-    options: Option<&'a Table>,
-) -> Vec<Listed<'a>> {
+    place: &SourcePlace,
+    base: &SearchPath,
+    options: Option<&'a Settings>,
+) -> Vec<ListedShop<'a>> {
     let listed = |path: PathBuf, fault| {
         let called = if is_pattern(name) { path.clone() } else { base.join(name) };
-        Listed { path, called, fault, place: place.clone(), options }
+        ListedShop { path, called, fault, place: place.clone(), options }
     };
     if sample_names().any(|sample| sample == name) && !base.join(name).is_dir() {
         return vec![listed(name.into(), None)];
@@ -130,18 +133,18 @@ fn as_list(path: &Path) -> Option<Source> {
 }
 
 /// All but blank lines and comments.
-fn lines(source: &Source) -> impl Iterator<Item = (&str, Place)> {
+fn lines(source: &Source) -> impl Iterator<Item = (&str, SourcePlace)> {
     let mut start = 0;
     source.text.split_inclusive('\n').filter_map(move |line| {
-        let place = Place::new(source, start..start + line.trim_end().len());
+        let place = SourcePlace::new(source, start..start + line.trim_end().len());
         start += line.len();
         Some((line.trim(), place)).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
     })
 }
 
-/// A shop is called by its file's stem, and namesakes by as many folders as tell them apart.
-fn names(listed: &[Listed]) -> Result<Vec<String>> {
-    let name = |it: &Listed, folders: usize| -> Result<String> {
+/// A shop is called by its file's stem, with as many folders as tell it from others of that name.
+fn names(listed: &[ListedShop]) -> Result<Vec<String>> {
+    let name = |it: &ListedShop, folders: usize| -> Result<String> {
         if let Some(name) = it.options.and_then(|options| options.get("name")) {
             return Ok(name.text()?.into());
         }
@@ -155,17 +158,63 @@ fn names(listed: &[Listed]) -> Result<Vec<String>> {
     let mut names = listed.iter().map(|it| name(it, 0)).collect::<Result<Vec<_>>>()?;
     let deepest = listed.iter().map(|it| it.called.iter().count()).max().unwrap_or(0);
     for folders in 1..=deepest {
-        for index in namesakes(&names) {
+        for index in shared_names(&names) {
             names[index] = name(&listed[index], folders)?;
         }
     }
-    let Some(&index) = namesakes(&names).last() else { return Ok(names) };
+    let Some(&index) = shared_names(&names).last() else { return Ok(names) };
     let error = listed[index].place.error(format!("two shops are called `{}`", names[index]));
     Err(error.help(r#"tell them apart: `{ file = "…", name = "…" }`"#))
 }
 
-fn namesakes(names: &[String]) -> Vec<usize> {
+fn shared_names(names: &[String]) -> Vec<usize> {
     let mut counts = HashMap::<_, usize>::new();
     names.iter().for_each(|name| *counts.entry(name).or_default() += 1);
     (0..names.len()).filter(|&index| counts[&names[index]] > 1).collect()
+}
+
+/// The keys of a shop's entry that say how it is read, as the flags of `run` do.
+const READING_KEYS: [&str; 7] =
+    ["format", "columns", "sheets", "start", "unit", "dates", "decimal"];
+
+fn reading(entry: &Settings) -> Result<Reading> {
+    let sheets = |list: &Setting| list.list()?.iter().map(|it| Ok(it.text()?.into())).collect();
+    let start = |setting: &Setting| {
+        let date = Date::parse(setting.text()?).ok().map(|date| date.at);
+        date.ok_or_else(|| setting.place.error(r#"expected a date such as "2027-01-04 06:00""#))
+    };
+    let unit = |setting: &Setting| {
+        let unknown = || setting.place.error("expected second, minute, hour or day");
+        parse_unit(setting.text()?).ok_or_else(unknown)
+    };
+    Ok(Reading {
+        format: entry.read("format", choice)?,
+        columns: entry.read("columns", columns)?.unwrap_or_default(),
+        sheets: entry.read("sheets", sheets)?.unwrap_or_default(),
+        start: entry.read("start", start)?,
+        notation: Notation {
+            decimal: entry.read("decimal", choice)?,
+            dates: entry.read("dates", choice)?,
+            unit: entry.read("unit", unit)?,
+            ..Notation::default()
+        },
+        ..Reading::default()
+    })
+}
+
+fn columns(setting: &Setting) -> Result<Vec<Mapping>> {
+    let mappings = setting.table()?.0.iter().map(|(column, heading)| {
+        let mapping = format!("{}={}", column.name, heading.text()?).parse();
+        mapping.map_err(|error| column.place.mark(error))
+    });
+    mappings.collect()
+}
+
+fn choice<T: ValueEnum>(setting: &Setting) -> Result<T> {
+    let word = setting.text()?;
+    T::from_str(word, true).map_err(|_| {
+        let known = Vec::from_iter(T::value_variants().iter().filter_map(T::to_possible_value));
+        let error = setting.place.error(format!("`{word}` is not one of the choices"));
+        error.suggest(word, known.iter().map(|value| value.get_name()))
+    })
 }

@@ -1,7 +1,7 @@
 //! Noticing that rows were made from other inputs, and what the user wants done about it.
 //!
-//! Every row bears the stamp of its inputs, so none is ever deleted, and undoing an edit brings the
-//! old ones back. A decision is kept as the `inputs.json` of the new stamp.
+//! Every row has the hash of its inputs, so none is ever deleted, and undoing an edit brings the
+//! old ones back. A decision is kept as the `inputs.json` of the new hash.
 
 use std::collections::BTreeSet;
 
@@ -10,14 +10,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::Sum;
-use super::{Ledger, Manifest, json, read_json, results};
+use super::journal::RunTotals;
+use super::layout::{json, read_json, results};
+use super::manifest::StudyManifest;
+use super::run_index::RunIndex;
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
 
-use crate::study::inputs::{Inputs, Stamp};
-use crate::study::roster::Pairing;
+use crate::study::compiled::CompiledConfig;
+use crate::study::inputs::{InputHash, RunInputs};
 
 const LISTED_CHANGES: usize = 5;
 
@@ -25,47 +27,48 @@ const LISTED_CHANGES: usize = 5;
 pub enum OnChange {
     /// Run them again; the old rows stay in the folder, and return if the change is undone
     Redo,
-    /// Count them still, because the change does not bear on the results
+    /// Keep their results, because the change does not affect them
     Keep,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Record {
+struct StoredInputs {
     #[serde(flatten)]
-    inputs: Inputs,
-    /// The earlier stamps whose rows count as this one's.
-    keeps: Vec<Stamp>,
+    inputs: RunInputs,
+    /// The earlier hashes whose rows count as this one's.
+    keeps: Vec<InputHash>,
 }
 
-/// Gives each pairing a place for its results, and says which stamps count for it. `before` is the
+/// Makes a folder for the results of each config, and says which hashes count for it. `before` is the
 /// manifest as the folder had it.
-pub fn admit(
-    pairings: &[Arc<Pairing>],
-    ledger: &Ledger,
-    before: &Manifest,
+pub fn register_inputs(
+    configs_on_shops: &[Arc<CompiledConfig>],
+    run_index: &RunIndex,
+    before: &StudyManifest,
     decision: Option<OnChange>,
-) -> Result<Vec<Vec<Stamp>>> {
+) -> Result<Vec<Vec<InputHash>>> {
     // A power cut may have emptied one, which only means that the question is asked again.
-    let record = |pairing: &Pairing, stamp| {
-        read_json::<Record>(&record_file(ledger, pairing, stamp)).ok().flatten()
+    let record = |config_on_shop: &CompiledConfig, stamp| {
+        read_json::<StoredInputs>(&inputs_file(run_index, config_on_shop, stamp)).ok().flatten()
     };
-    let (mut changes, mut outdated) = (BTreeSet::new(), Sum::default());
+    let (mut changes, mut outdated) = (BTreeSet::new(), RunTotals::default());
     let mut admitted = Vec::new();
-    for pairing in pairings {
-        if let Some(Record { keeps, .. }) = record(pairing, pairing.stamp) {
+    for config_on_shop in configs_on_shops {
+        if let Some(StoredInputs { keeps, .. }) = record(config_on_shop, config_on_shop.stamp) {
             admitted.push((keeps, false));
             continue;
         }
-        let earlier = earlier_stamps(pairing, ledger, before);
+        let earlier = earlier_stamps(config_on_shop, run_index, before);
         if let Some(&last) = earlier.first() {
-            let (now, then) = (pairing.inputs(), record(pairing, last).map(|it| it.inputs));
+            let (now, then) =
+                (config_on_shop.inputs(), record(config_on_shop, last).map(|it| it.inputs));
             let has_other_aim = then.as_ref().is_some_and(|then| !now.has_aim_of(then));
             if has_other_aim && decision == Some(OnChange::Keep) {
                 return Err(Error::input("rows of another objective cannot be kept")
-                    .help("say `--changed redo`, or give --dir another folder"));
+                    .help("use `--changed redo`, or give --dir another folder"));
             }
             changes.extend(then.iter().flat_map(|then| now.changes_since(then)));
-            for sum in earlier.iter().filter_map(|stamp| ledger.journal.sums.get(stamp)) {
+            for sum in earlier.iter().filter_map(|stamp| run_index.journal.sums.get(stamp)) {
                 outdated.runs += sum.runs;
                 outdated.seconds += sum.seconds;
             }
@@ -73,33 +76,42 @@ pub fn admit(
         admitted.push((if decision == Some(OnChange::Keep) { earlier } else { Vec::new() }, true));
     }
     if outdated.runs > 0 && decision.is_none() {
-        return Err(undecided(changes, &outdated));
+        return Err(changed_inputs_error(changes, &outdated));
     }
 
-    let enter = |(pairing, (keeps, is_new)): (&Arc<Pairing>, (Vec<Stamp>, bool))| {
-        let stamps = [&[pairing.stamp], &keeps[..]].concat();
-        if is_new {
-            let path = record_file(ledger, pairing, pairing.stamp);
-            ledger.folder.make(results(
-                &pairing.shop.name,
-                &pairing.entrant.label,
-                pairing.stamp,
-            ))?;
-            write_lightly(&path, json(&Record { inputs: pairing.inputs(), keeps }))?;
-        }
-        Ok(stamps)
-    };
-    pairings.iter().zip(admitted).map(enter).collect()
+    let enter =
+        |(config_on_shop, (keeps, is_new)): (&Arc<CompiledConfig>, (Vec<InputHash>, bool))| {
+            let stamps = [&[config_on_shop.stamp], &keeps[..]].concat();
+            if is_new {
+                let path = inputs_file(run_index, config_on_shop, config_on_shop.stamp);
+                run_index.folder.make(results(
+                    &config_on_shop.shop.name,
+                    &config_on_shop.variant.label,
+                    config_on_shop.stamp,
+                ))?;
+                write_lightly(
+                    &path,
+                    json(&StoredInputs { inputs: config_on_shop.inputs(), keeps }),
+                )?;
+            }
+            Ok(stamps)
+        };
+    configs_on_shops.iter().zip(admitted).map(enter).collect()
 }
 
-fn record_file(ledger: &Ledger, pairing: &Pairing, stamp: Stamp) -> PathBuf {
-    let results = results(&pairing.shop.name, &pairing.entrant.label, stamp);
-    ledger.folder.file(results).join("inputs.json")
+fn inputs_file(run_index: &RunIndex, config_on_shop: &CompiledConfig, stamp: InputHash) -> PathBuf {
+    let results = results(&config_on_shop.shop.name, &config_on_shop.variant.label, stamp);
+    run_index.folder.file(results).join("inputs.json")
 }
 
-/// The other stamps that last counted for the pairing, if they have finished runs.
-fn earlier_stamps(pairing: &Pairing, ledger: &Ledger, before: &Manifest) -> Vec<Stamp> {
-    let (names, sums) = ((&pairing.shop.name, &pairing.entrant.label), &ledger.journal.sums);
+/// The other hashes that last counted for this config and shop, if they have finished runs.
+fn earlier_stamps(
+    config_on_shop: &CompiledConfig,
+    run_index: &RunIndex,
+    before: &StudyManifest,
+) -> Vec<InputHash> {
+    let (names, sums) =
+        ((&config_on_shop.shop.name, &config_on_shop.variant.label), &run_index.journal.sums);
     let mut stamps = match before.series.iter().find(|it| (&it.shop, &it.config) == names) {
         Some(series) => series.stamps.clone(),
         None => {
@@ -107,11 +119,11 @@ fn earlier_stamps(pairing: &Pairing, ledger: &Ledger, before: &Manifest) -> Vec<
             Vec::from_iter(own.max_by_key(|(_, sum)| sum.recency).map(|(&stamp, _)| stamp))
         }
     };
-    stamps.retain(|&stamp| stamp != pairing.stamp);
+    stamps.retain(|&stamp| stamp != config_on_shop.stamp);
     if stamps.iter().any(|stamp| sums.contains_key(stamp)) { stamps } else { Vec::new() }
 }
 
-fn undecided(changes: BTreeSet<String>, outdated: &Sum) -> Error {
+fn changed_inputs_error(changes: BTreeSet<String>, outdated: &RunTotals) -> Error {
     let mut listed = Vec::from_iter(changes.iter().take(LISTED_CHANGES).cloned());
     match changes.len() {
         0 => listed.push("an input".into()),
@@ -119,8 +131,12 @@ fn undecided(changes: BTreeSet<String>, outdated: &Sum) -> Error {
         all => listed.push(format!("{} more", all - LISTED_CHANGES)),
     }
     let (runs, work) = (counted(outdated.runs, "run"), duration(outdated.seconds));
-    Error::input(format!("changed since {runs} ({work} of work): {}", listed.join(", "))).help(
-        "`--changed redo` runs them again and `--changed keep` counts them still; \
+    Error::input(format!(
+        "inputs have changed since {runs} ({work} of work): {}",
+        listed.join(", ")
+    ))
+    .help(
+        "`--changed redo` makes those runs again, and `--changed keep` keeps their results; \
          neither deletes a row",
     )
 }

@@ -3,35 +3,38 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::journal::Mark;
-use super::{Folder, Ledger, Manifest, pulses, seconds_left};
+use super::heartbeat::heartbeats;
+use super::journal::RowLocation;
+use super::layout::StudyFolder;
+use super::manifest::StudyManifest;
+use super::run_index::{RunIndex, seconds_left};
 use crate::error::Result;
-use crate::study::Snapshot;
+use crate::study::StudySnapshot;
 
-pub struct Reader {
-    ledger: Ledger,
-    snapshot: Snapshot,
+pub struct StudyReader {
+    run_index: RunIndex,
+    snapshot: StudySnapshot,
     /// Of the snapshot's rows.
-    marks: Vec<Mark>,
+    marks: Vec<RowLocation>,
 }
 
-impl Reader {
+impl StudyReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let ledger = Ledger::new(Folder::open(path)?);
-        Ok(Self { ledger, snapshot: Snapshot::default(), marks: Vec::new() })
+        let run_index = RunIndex::new(StudyFolder::open(path)?);
+        Ok(Self { run_index, snapshot: StudySnapshot::default(), marks: Vec::new() })
     }
 
     /// Reads only the rows that are new since the last call. They come by shop, config and seed.
-    pub fn snapshot(&mut self) -> Result<&Snapshot> {
-        let Self { ledger, snapshot, marks } = self;
-        ledger.manifest = Manifest::read(&ledger.folder)?;
-        let pulses = pulses(&ledger.folder)?;
-        ledger.catch_up(&mut |_| {})?;
-        let slots = ledger.slots();
-        let wanted = Vec::from_iter(slots.iter().filter_map(|&slot| ledger.mark(slot)));
+    pub fn snapshot(&mut self) -> Result<&StudySnapshot> {
+        let Self { run_index, snapshot, marks } = self;
+        run_index.manifest = StudyManifest::read(&run_index.folder)?;
+        let heartbeats = heartbeats(&run_index.folder)?;
+        run_index.catch_up(&mut |_| {})?;
+        let keys = run_index.keys();
+        let wanted = Vec::from_iter(keys.iter().filter_map(|&key| run_index.mark(key)));
         if wanted != *marks {
             let mut held: HashMap<_, _> = marks.drain(..).zip(snapshot.rows.drain(..)).collect();
-            let mut fetch = ledger.journal.fetcher();
+            let mut fetch = run_index.journal.row_reader();
             for mark in wanted {
                 snapshot.rows.push(match held.remove(&mark) {
                     Some(row) => row,
@@ -40,11 +43,12 @@ impl Reader {
                 marks.push(mark);
             }
         }
-        let lanes = pulses.iter().map(|pulse| pulse.lanes).sum();
-        snapshot.running = pulses.into_iter().flat_map(|pulse| pulse.running).collect();
+        let lanes = heartbeats.iter().map(|heartbeat| heartbeat.lanes).sum();
+        snapshot.running = heartbeats.into_iter().flat_map(|heartbeat| heartbeat.running).collect();
         snapshot.seconds_left =
-            seconds_left(ledger, &ledger.missing(&slots), &snapshot.running, lanes);
-        (snapshot.outline, snapshot.total) = (ledger.manifest.outline.clone(), slots.len());
+            seconds_left(run_index, &run_index.missing(&keys), &snapshot.running, lanes);
+        (snapshot.description, snapshot.total) =
+            (run_index.manifest.description.clone(), keys.len());
         Ok(snapshot)
     }
 }

@@ -1,9 +1,9 @@
 //! The report of a study that compares configs.
 
-use super::plots::{BoxPlot, ConvergencePlot, Plot, Series};
+use super::plots::{BoxPlot, ConvergencePlot, Plot, PlotSeries};
 use super::tables::{self, sample};
 use crate::report::{Block, Medium};
-use crate::study::analysis::{Analysis, Figures, ShopResults, Stage, Standing};
+use crate::study::analysis::{Analysis, ConfigResults, CurvePoint, RankedConfig, ShopResults};
 
 /// A plot of curves shows the best so many configs, and one of boxes so many.
 const CURVES: usize = 8;
@@ -53,7 +53,7 @@ pub fn subtitle(analysis: &Analysis, work: &str) -> String {
 
 fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
     let standings = || analysis.ranking.configs.iter().enumerate();
-    let series = |(colour, standing): (usize, &Standing)| Series {
+    let series = |(colour, standing): (usize, &RankedConfig)| PlotSeries {
         name: standing.config.clone(),
         colour,
         points: standing.curve.clone(),
@@ -61,7 +61,7 @@ fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
     };
     let gap = format!("% above {}", tables::best(analysis));
     let measure = if analysis.is_of_fronts() { SHARE } else { &gap };
-    let spread = |(colour, standing): (usize, &Standing)| {
+    let spread = |(colour, standing): (usize, &RankedConfig)| {
         let values = match analysis.shops.as_slice() {
             [only] => sample(only.of(&standing.config)?)?,
             _ => standing.hypervolume_share.or(standing.gap)?,
@@ -98,16 +98,16 @@ fn plots_of(shop: &ShopResults, analysis: &Analysis, medium: Medium) -> [Option<
         let standings = analysis.ranking.configs.iter().enumerate();
         standings.filter_map(|(colour, standing)| Some((colour, shop.of(&standing.config)?)))
     };
-    let series = |(colour, figures): (usize, &Figures)| {
-        let band = |at: &Stage| [at.effort, at.lower_quartile, at.upper_quartile];
-        Series {
+    let series = |(colour, figures): (usize, &ConfigResults)| {
+        let band = |at: &CurvePoint| [at.effort, at.lower_quartile, at.upper_quartile];
+        PlotSeries {
             name: figures.config.clone(),
             colour,
             points: figures.curve.iter().map(|stage| [stage.effort, stage.median]).collect(),
             band: figures.curve.iter().map(band).collect(),
         }
     };
-    let spread = |(colour, of): (usize, &Figures)| {
+    let spread = |(colour, of): (usize, &ConfigResults)| {
         Some((box_label(&of.config, of.failed), colour, sample(of)?))
     };
     let (title, effort) = (shop.shop.as_str(), analysis.effort.name());

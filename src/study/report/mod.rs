@@ -13,7 +13,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::analysis::Analysis;
-use super::tuning::{Search, Tuned};
+use super::tuning::{TuningResult, TuningSearch};
 use crate::error::{Error, Result};
 use crate::report::figures::counted;
 use crate::report::{Block, Document, Export, Line, Medium};
@@ -25,7 +25,7 @@ const VERSION: u32 = 1;
 #[serde(untagged)]
 pub enum StudyReport {
     Comparison(Box<Analysis>),
-    Tuning(Box<Tuned>),
+    Tuning(Box<TuningResult>),
 }
 
 impl StudyReport {
@@ -67,8 +67,8 @@ impl StudyReport {
         match self {
             Self::Comparison(analysis) => records::of_analysis(analysis),
             Self::Tuning(tuned) => match &tuned.search {
-                Search::Taguchi(screening) => records::of_effects(&screening.effects),
-                Search::Race(_) => records::of_analysis(&tuned.check),
+                TuningSearch::Taguchi(screening) => records::of_effects(&screening.effects),
+                TuningSearch::Race(_) => records::of_analysis(&tuned.check),
             },
         }
     }

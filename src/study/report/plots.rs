@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::report::figures::{count, extent, padded_extent, significant};
 use crate::report::svg::{PlotArea, line, pixels, series_colour, svg};
 use crate::report::{Axis, Block, Line, Medium, TextStyle, clipped, padded};
-use crate::study::statistics::Summary;
+use crate::study::statistics::SampleSummary;
 
 /// Of a drawing, in pixels.
 const WIDTH: f64 = 560.0;
@@ -35,7 +35,7 @@ pub struct BoxPlot<'a> {
     pub title: &'a str,
     pub measure: &'a str,
     /// Each with its name and colour.
-    pub samples: Vec<(String, usize, Summary)>,
+    pub samples: Vec<(String, usize, SampleSummary)>,
 }
 
 impl BoxPlot<'_> {
@@ -51,7 +51,7 @@ impl BoxPlot<'_> {
     }
 }
 
-fn five_numbers(sample: &Summary) -> [f64; 5] {
+fn five_numbers(sample: &SampleSummary) -> [f64; 5] {
     [sample.least, sample.lower_quartile, sample.median, sample.upper_quartile, sample.most]
 }
 
@@ -62,7 +62,7 @@ impl Plot for BoxPlot<'_> {
         let bottom = top + pitch * self.samples.len() as f64;
         let area = PlotArea { across: [left, WIDTH - 20.0], up: [bottom, top] };
         let axis = Axis::linear(padded_extent(self.ends()), area.steps()[0]);
-        let one = |(row, (name, colour, sample)): (usize, &(String, usize, Summary))| {
+        let one = |(row, (name, colour, sample)): (usize, &(String, usize, SampleSummary))| {
             let (y, colour) = (pixels(top + pitch * (row as f64 + 0.5)), series_colour(*colour));
             let [least, lower, median, upper, most] =
                 five_numbers(sample).map(|value| pixels(axis.position(value, area.across)));
@@ -121,10 +121,10 @@ pub struct ConvergencePlot<'a> {
     pub title: &'a str,
     pub effort: &'a str,
     pub measure: &'a str,
-    pub series: Vec<Series>,
+    pub series: Vec<PlotSeries>,
 }
 
-pub struct Series {
+pub struct PlotSeries {
     pub name: String,
     pub colour: usize,
     /// By rising effort.
@@ -145,7 +145,7 @@ impl ConvergencePlot<'_> {
     /// The names in rows from `top` down, and where they end.
     fn legend(&self, top: f64) -> (Markup, f64) {
         let (mut next, mut y) = (0.0, top);
-        let mut entry = |Series { name, colour, .. }: &Series| {
+        let mut entry = |PlotSeries { name, colour, .. }: &PlotSeries| {
             let name = clipped(name, Self::LONGEST_NAME);
             let width = name.width() as f64 * LETTER + 38.0;
             if next > 0.0 && next + width > WIDTH {
@@ -169,7 +169,7 @@ impl Plot for ConvergencePlot<'_> {
             self.series.iter().flat_map(|series| &series.band).flat_map(|at| [at[1], at[2]]);
         let across = Axis::logarithmic(extent(self.coordinates(0)), area.steps()[0]);
         let up = Axis::linear(padded_extent(self.coordinates(1).chain(bands)), area.steps()[1]);
-        let outline = |points: &mut dyn Iterator<Item = [f64; 2]>| {
+        let description = |points: &mut dyn Iterator<Item = [f64; 2]>| {
             let places = points.map(|point| area.point([&across, &up], point));
             String::from_iter(places.map(|[x, y]| format!("{x},{y} ")))
         };
@@ -177,13 +177,13 @@ impl Plot for ConvergencePlot<'_> {
         let content = html! {
             (area.x_axis(&across, self.effort))
             (area.y_axis(&up, self.measure))
-            @for Series { band, colour, .. } in self.series.iter().filter(|it| !it.band.is_empty()) {
+            @for PlotSeries { band, colour, .. } in self.series.iter().filter(|it| !it.band.is_empty()) {
                 @let lower = band.iter().map(|&[x, y, _]| [x, y]);
                 @let upper = band.iter().rev().map(|&[x, _, y]| [x, y]);
-                polygon points=(outline(&mut lower.chain(upper))) fill=(series_colour(*colour)) opacity="0.15" {}
+                polygon points=(description(&mut lower.chain(upper))) fill=(series_colour(*colour)) opacity="0.15" {}
             }
-            @for Series { name, points, colour, .. } in self.series.iter().rev() {
-                polyline points=(outline(&mut points.iter().copied())) fill="none"
+            @for PlotSeries { name, points, colour, .. } in self.series.iter().rev() {
+                polyline points=(description(&mut points.iter().copied())) fill="none"
                     stroke=(series_colour(*colour)) stroke-width="2" stroke-linejoin="round" {
                     title { (name) }
                 }
@@ -203,7 +203,7 @@ impl Plot for ConvergencePlot<'_> {
         // Each series is drawn in its number, so that the plot needs no colour.
         let mark = |index: usize| (index + 1).to_string();
 
-        let row_of = |Series { points, .. }: &Series, column: usize| {
+        let row_of = |PlotSeries { points, .. }: &PlotSeries, column: usize| {
             let is_passed = |at: &[f64; 2]| {
                 across.position(at[0], [0.0, columns as f64 - 1.0]).round() <= column as f64
             };
@@ -230,7 +230,7 @@ impl Plot for ConvergencePlot<'_> {
         }
         let effort = format!("{}, logarithmic", self.effort);
         lines.push(scale(margin + 2, columns, efforts.map(count), &effort));
-        for (index, Series { name, colour, .. }) in self.series.iter().enumerate() {
+        for (index, PlotSeries { name, colour, .. }) in self.series.iter().enumerate() {
             let mut line =
                 Line::of(&format!("{:margin$}  {} ", "", mark(index)), TextStyle::Series(*colour));
             line.push(&clipped(name, columns - 2), TextStyle::Plain);

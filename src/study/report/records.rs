@@ -1,29 +1,29 @@
 //! The figures at full precision, a line for each shop and config, for a spreadsheet or a script.
 
 use crate::formats::table::{Datum, Page, csv_bytes};
-use crate::study::analysis::{Analysis, Figures, ShopResults};
-use crate::study::tuning::Effect;
+use crate::study::analysis::{Analysis, ConfigResults, ShopResults};
+use crate::study::tuning::MainEffect;
 
 /// Each field under its heading.
-type Record = Vec<(&'static str, Datum)>;
+type CsvRecord = Vec<(&'static str, Datum)>;
 
 pub fn of_analysis(analysis: &Analysis) -> String {
     csv(analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect())
 }
 
-pub fn of_effects(effects: &[Effect]) -> String {
+pub fn of_effects(effects: &[MainEffect]) -> String {
     csv(effects.iter().flat_map(levels).collect())
 }
 
-fn csv(records: Vec<Record>) -> String {
+fn csv(records: Vec<CsvRecord>) -> String {
     let headings = records.first().into_iter().flatten().map(|&(name, _)| name);
-    let cells = |record: &Record| record.iter().map(|(_, datum)| datum.clone()).collect();
+    let cells = |record: &CsvRecord| record.iter().map(|(_, datum)| datum.clone()).collect();
     let page = Page { rows: records.iter().map(cells).collect(), ..Page::new("", headings) };
     // All lines are equally long, and writing to memory cannot fail.
     String::from_utf8_lossy(&csv_bytes(&page, b',').unwrap_or_default()).into_owned()
 }
 
-fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
+fn levels(effect: &MainEffect) -> impl Iterator<Item = CsvRecord> {
     effect.levels.iter().map(|level| {
         let fields = [
             ("factor", Datum::Text(effect.factor.clone())),
@@ -44,8 +44,8 @@ fn levels(effect: &Effect) -> impl Iterator<Item = Record> {
     })
 }
 
-fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record {
-    let duel = analysis.subject().and_then(|subject| shop.duel(subject, &figures.config));
+fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &Analysis) -> CsvRecord {
+    let shop_test = analysis.subject().and_then(|subject| shop.shop_test(subject, &figures.config));
     let mut numbers = vec![
         ("runs", Some(figures.runs as f64)),
         ("failed", Some(figures.failed as f64)),
@@ -70,23 +70,26 @@ fn record(shop: &ShopResults, figures: &Figures, analysis: &Analysis) -> Record 
             ("hypervolume", front.map(|front| front.hypervolume.mean)),
             ("hypervolume_share", front.map(|front| front.hypervolume_share.mean)),
             ("igd_plus", front.map(|front| front.igd_plus.mean)),
-            ("points", shop.front.as_ref().map(|yardstick| yardstick.points.len() as f64)),
+            (
+                "points",
+                shop.front.as_ref().map(|reference_front| reference_front.points.len() as f64),
+            ),
             ("found_by_best_run", front.map(|front| front.found.most)),
             ("found_by_mean_run", front.map(|front| front.found.mean)),
             ("found_by_all_runs", front.map(|front| front.found_by_all_runs as f64)),
         ]);
     }
     let test = [
-        ("effect", duel.map(|duel| 1.0 - duel.effect)),
-        ("p", duel.map(|duel| duel.p)),
-        ("holm_p", duel.map(|duel| duel.holm_p)),
+        ("effect", shop_test.map(|shop_test| 1.0 - shop_test.effect)),
+        ("p", shop_test.map(|shop_test| shop_test.p)),
+        ("holm_p", shop_test.map(|shop_test| shop_test.holm_p)),
     ];
     let text = |name, text: &str| (name, Datum::text(text));
     let number =
         |(name, value): (_, Option<f64>)| (name, value.map_or(Datum::Blank, Datum::Number));
     let mut record = vec![text("shop", &shop.shop), text("config", &figures.config)];
     record.extend(numbers.into_iter().map(number));
-    record.push(text("against", duel.map_or("", |duel| &duel.config)));
+    record.push(text("against", shop_test.map_or("", |shop_test| &shop_test.config)));
     record.extend(test.map(number));
     record
 }

@@ -2,8 +2,10 @@
 
 use crate::report::figures::{count, counted, duration, number, significant};
 use crate::report::{Block, Cell, Table, TextStyle};
-use crate::study::analysis::{Analysis, Duel, Figures, Outcome, ShopResults, p_value};
-use crate::study::statistics::Summary;
+use crate::study::analysis::{
+    Analysis, ConfigResults, ShopResults, ShopTest, TestOutcome, p_value,
+};
+use crate::study::statistics::SampleSummary;
 
 /// None if the table has no row.
 pub fn table_section(heading: &str, caption: impl Into<String>, table: Table) -> Option<Block> {
@@ -23,14 +25,14 @@ pub fn ranking(analysis: &Analysis) -> Option<Block> {
     for standing in ranking.configs.iter().filter(|_| ranking.shops > 0) {
         let mut cells = vec![
             Cell::from(&standing.config),
-            stated(standing.mean_rank, |rank| format!("{rank:.2}")),
+            cell_of(standing.mean_rank, |rank| format!("{rank:.2}")),
             standing.firsts.to_string().into(),
-            stated(standing.best_gap, percent),
-            stated(standing.gap.map(|gap| gap.mean), percent),
+            cell_of(standing.best_gap, percent),
+            cell_of(standing.gap.map(|gap| gap.mean), percent),
             format!("{}/{}", standing.reached, standing.runs + standing.failed).into(),
         ];
         cells.extend((analysis.failed > 0).then(|| standing.failed.to_string().into()));
-        cells.push(stated(standing.hypervolume_share.map(|share| share.mean), percent));
+        cells.push(cell_of(standing.hypervolume_share.map(|share| share.mean), percent));
         table.push(cells);
     }
     let measure = if analysis.is_of_fronts() { "hypervolume" } else { "objective" };
@@ -54,9 +56,9 @@ pub fn pairs(analysis: &Analysis) -> Option<Block> {
     let is_listed = |config: &str| is_short || analysis.subject() == Some(config);
     for pair in analysis.pairs.iter().filter(|pair| pair.shops() > 1 && is_listed(&pair.config)) {
         let outcome = match pair.outcome {
-            Outcome::Better => "better",
-            Outcome::Worse => "worse",
-            Outcome::Undecided => "undecided",
+            TestOutcome::Better => "better",
+            TestOutcome::Worse => "worse",
+            TestOutcome::Undecided => "undecided",
         };
         let undecided = pair.shops() - pair.wins - pair.losses;
         table.push([
@@ -67,7 +69,7 @@ pub fn pairs(analysis: &Analysis) -> Option<Block> {
             percent(pair.lead).into(),
             p_value(pair.p).into(),
             p_value(pair.holm_p).into(),
-            stressed(outcome.into(), pair.outcome != Outcome::Undecided),
+            highlighted(outcome.into(), pair.outcome != TestOutcome::Undecided),
         ]);
     }
     let caption = "On how many shops the config is better/level/worse, by its mean and by the \
@@ -86,15 +88,17 @@ pub fn means(analysis: &Analysis) -> Option<Block> {
         let cell = |config: &&String| {
             let Some(figures) = shop.of(config) else { return Cell::default() };
             let Some(values) = sample(figures) else { return "failed".into() };
-            let written =
-                |value| like(figures.front.as_ref().map_or(shop.best_found, |_| 1e2), value);
+            let written = |value| {
+                with_decimals_for(figures.front.as_ref().map_or(shop.best_found, |_| 1e2), value)
+            };
             let mut text = written(values.mean);
             text.extend(values.deviation.map(|deviation| format!(" ± {}", written(deviation))));
             text.extend((figures.failed > 0).then(|| format!(" ({} failed)", figures.failed)));
             text.extend(
-                duel(analysis, shop, figures).map(|duel| format!(" {}", sign(duel.outcome))),
+                shop_test(analysis, shop, figures)
+                    .map(|shop_test| format!(" {}", sign(shop_test.outcome))),
             );
-            stressed(text, is_first(shop, figures))
+            highlighted(text, is_first(shop, figures))
         };
         table.push([Cell::from(&shop.shop)].into_iter().chain(configs.iter().map(cell)));
     }
@@ -112,21 +116,22 @@ pub fn results(analysis: &Analysis) -> Option<Block> {
     let is_tested = !analysis.pairs.is_empty() && !analysis.is_of_fronts();
     let mut table = if is_tested { table.figures(["A", "p"]) } else { table };
     for (shop, figures) in analysis.figures() {
-        let (objective, written) = (figures.objective, |value| like(shop.best_found, value));
+        let (objective, written) =
+            (figures.objective, |value| with_decimals_for(shop.best_found, value));
         let mut cells = vec![
             Cell::from(&shop.shop),
             Cell::from(&figures.config),
             figures.runs.to_string().into(),
         ];
         cells.extend((analysis.failed > 0).then(|| figures.failed.to_string().into()));
-        let mean = stated(objective.map(|objective| objective.mean), written);
+        let mean = cell_of(objective.map(|objective| objective.mean), written);
         cells.extend([
-            stated(objective.map(|objective| objective.least), |best| significant(best, 6)),
-            stressed(mean.text, is_tested && is_first(shop, figures)),
-            stated(objective.and_then(|objective| objective.deviation), written),
+            cell_of(objective.map(|objective| objective.least), |best| significant(best, 6)),
+            highlighted(mean.text, is_tested && is_first(shop, figures)),
+            cell_of(objective.and_then(|objective| objective.deviation), written),
         ]);
-        cells.extend(has_known.then(|| stated(shop.best_known, |known| significant(known, 6))));
-        cells.push(stated(figures.mean_gap, percent));
+        cells.extend(has_known.then(|| cell_of(shop.best_known, |known| significant(known, 6))));
+        cells.push(cell_of(figures.mean_gap, percent));
         cells.extend(test(analysis, shop, figures));
         table.push(cells);
     }
@@ -151,10 +156,10 @@ pub fn effort(analysis: &Analysis) -> Option<Block> {
             Cell::from(&figures.config),
             number(shop.target).into(),
             format!("{}/{}", figures.reached, figures.runs + figures.failed).into(),
-            stated(figures.evaluations, count),
-            stated(figures.seconds, time),
-            stated(figures.evaluations_to_target, count),
-            stated(figures.seconds_to_target, time),
+            cell_of(figures.evaluations, count),
+            cell_of(figures.seconds, time),
+            cell_of(figures.evaluations_to_target, count),
+            cell_of(figures.seconds_to_target, time),
         ]);
     }
     let caption = "Means of a run. The last two columns are the evaluations and the time up to \
@@ -168,19 +173,19 @@ pub fn fronts(analysis: &Analysis) -> Option<Block> {
     let mut table = if analysis.pairs.is_empty() { table } else { table.figures(["A", "p"]) };
     let mut is_any_stand_in = false;
     for (shop, figures) in analysis.figures() {
-        let Some((yardstick, front)) = shop.front.as_ref().zip(figures.front.as_ref()) else {
+        let Some((reference_front, front)) = shop.front.as_ref().zip(figures.front.as_ref()) else {
             continue;
         };
-        is_any_stand_in |= !yardstick.is_true;
-        let points = yardstick.points.len();
+        is_any_stand_in |= !reference_front.is_true;
+        let points = reference_front.points.len();
         let share = |found: f64| Cell::from(format!("{:.0}%", 100.0 * found / points as f64));
         let mut cells = vec![
             Cell::from(&shop.shop),
             Cell::from(&figures.config),
-            stressed(format!("{:.4}", front.hypervolume.mean), is_first(shop, figures)),
+            highlighted(format!("{:.4}", front.hypervolume.mean), is_first(shop, figures)),
             percent(front.hypervolume_share.mean).into(),
             format!("{:.4}", front.igd_plus.mean).into(),
-            format!("{points}{}", if yardstick.is_true { "" } else { "?" }).into(),
+            format!("{points}{}", if reference_front.is_true { "" } else { "?" }).into(),
         ];
         cells.extend(
             [front.found.most, front.found.mean, front.found_by_all_runs as f64].map(share),
@@ -198,18 +203,22 @@ pub fn fronts(analysis: &Analysis) -> Option<Block> {
     table_section("Fronts", caption, table)
 }
 
-fn is_first(shop: &ShopResults, figures: &Figures) -> bool {
+fn is_first(shop: &ShopResults, figures: &ConfigResults) -> bool {
     shop.configs.iter().all(|other| figures.score <= other.score)
 }
 
-fn duel<'a>(analysis: &Analysis, shop: &'a ShopResults, rival: &Figures) -> Option<&'a Duel> {
-    shop.duel(analysis.subject()?, &rival.config)
+fn shop_test<'a>(
+    analysis: &Analysis,
+    shop: &'a ShopResults,
+    rival: &ConfigResults,
+) -> Option<&'a ShopTest> {
+    shop.shop_test(analysis.subject()?, &rival.config)
 }
 
-fn test(analysis: &Analysis, shop: &ShopResults, rival: &Figures) -> Vec<Cell> {
-    let Some(duel) = duel(analysis, shop, rival) else { return Vec::new() };
-    let p = format!("{} {}", p_value(duel.holm_p), sign(duel.outcome));
-    vec![format!("{:.2}", 1.0 - duel.effect).into(), p.into()]
+fn test(analysis: &Analysis, shop: &ShopResults, rival: &ConfigResults) -> Vec<Cell> {
+    let Some(shop_test) = shop_test(analysis, shop, rival) else { return Vec::new() };
+    let p = format!("{} {}", p_value(shop_test.holm_p), sign(shop_test.outcome));
+    vec![format!("{:.2}", 1.0 - shop_test.effect).into(), p.into()]
 }
 
 fn tests(analysis: &Analysis) -> String {
@@ -229,7 +238,7 @@ fn signs(analysis: &Analysis) -> String {
 }
 
 /// With as many decimals as suit values of this `size`, so that a shop's figures line up.
-fn like(size: f64, value: f64) -> String {
+fn with_decimals_for(size: f64, value: f64) -> String {
     match size.abs() {
         1e4.. => format!("{value:.0}"),
         1e2.. => format!("{value:.1}"),
@@ -243,20 +252,20 @@ pub fn percent(value: f64) -> String {
 }
 
 /// Empty for none.
-fn stated(value: Option<f64>, written: impl Fn(f64) -> String) -> Cell {
+fn cell_of(value: Option<f64>, written: impl Fn(f64) -> String) -> Cell {
     value.map_or_else(String::new, written).into()
 }
 
-pub fn stressed(text: String, stands_out: bool) -> Cell {
+pub fn highlighted(text: String, stands_out: bool) -> Cell {
     if stands_out { TextStyle::Good.of(text) } else { text.into() }
 }
 
 /// The sign for a rival of the config that has this outcome.
-fn sign(outcome: Outcome) -> char {
+fn sign(outcome: TestOutcome) -> char {
     match outcome {
-        Outcome::Better => '−',
-        Outcome::Worse => '+',
-        Outcome::Undecided => '=',
+        TestOutcome::Better => '−',
+        TestOutcome::Worse => '+',
+        TestOutcome::Undecided => '=',
     }
 }
 
@@ -269,6 +278,6 @@ pub fn best(analysis: &Analysis) -> &'static str {
     }
 }
 
-pub fn sample(figures: &Figures) -> Option<Summary> {
+pub fn sample(figures: &ConfigResults) -> Option<SampleSummary> {
     figures.front.as_ref().map(|front| front.hypervolume_share).or(figures.objective)
 }

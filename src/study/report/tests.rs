@@ -4,7 +4,7 @@ use std::process::Command;
 use super::StudyReport;
 use crate::report::Medium;
 use crate::study::analysis::tests::{ladder, snapshot};
-use crate::study::analysis::{Analysis, Inquiry};
+use crate::study::analysis::{Analysis, AnalysisOptions};
 
 const AWKWARD: [&str; 3] = [r#"a "b" $c_d 5% \e|<i>&'"#, "=1+1", "[*~^#{`--旋盤 Ø"];
 
@@ -17,9 +17,9 @@ fn report(names: [&str; 3], shops: u32) -> StudyReport {
     ]);
     if names == AWKWARD {
         study.rows.iter_mut().filter(|row| row.shop == "s1").for_each(|row| row.shop = c.into());
-        (study.outline.shops[0], study.outline.name) = (c.into(), a.into());
+        (study.description.shops[0], study.description.name) = (c.into(), a.into());
     }
-    StudyReport::Comparison(Box::new(Analysis::of(&study, &Inquiry::default()).unwrap()))
+    StudyReport::Comparison(Box::new(Analysis::of(&study, &AnalysisOptions::default()).unwrap()))
 }
 
 #[test]

@@ -2,16 +2,16 @@
 
 use super::comparison::{self, plot_section};
 use super::plots::{EffectPlot, Plot};
-use super::tables::{percent, stressed, table_section};
+use super::tables::{highlighted, percent, table_section};
 use crate::report::figures::{counted, extent};
 use crate::report::{Block, Cell, Medium, Table};
-use crate::study::tuning::{Effect, Racing, Screening, Search, Tuned};
+use crate::study::tuning::{MainEffect, RaceResult, TaguchiResult, TuningResult, TuningSearch};
 
 /// The search, the winner, and its check.
-pub fn sections(tuned: &Tuned, medium: Medium) -> Vec<Block> {
+pub fn sections(tuned: &TuningResult, medium: Medium) -> Vec<Block> {
     let search = match &tuned.search {
-        Search::Taguchi(it) => vec![array(it), main_effects(it), effect_plots(it, medium)],
-        Search::Race(racing) => vec![rounds(racing), elites(racing)],
+        TuningSearch::Taguchi(it) => vec![array(it), main_effects(it), effect_plots(it, medium)],
+        TuningSearch::Race(racing) => vec![rounds(racing), elites(racing)],
     };
     let mut check = comparison::summary(&tuned.check, medium);
     if !matches!(medium, Medium::Text(_)) {
@@ -26,16 +26,16 @@ pub fn sections(tuned: &Tuned, medium: Medium) -> Vec<Block> {
 }
 
 /// How many runs were made, in words.
-pub fn work(Tuned { search, check, .. }: &Tuned) -> String {
+pub fn work(TuningResult { search, check, .. }: &TuningResult) -> String {
     let (runs, shops) = match search {
-        Search::Taguchi(screening) => (screening.runs, screening.shops.len()),
-        Search::Race(racing) => (racing.runs, racing.shops.len()),
+        TuningSearch::Taguchi(screening) => (screening.runs, screening.shops.len()),
+        TuningSearch::Race(racing) => (racing.runs, racing.shops.len()),
     };
     let (runs, shops) = (counted(runs, "run"), counted(shops, "shop"));
     format!("{runs} on {shops} to tune, and {} on {} to check", check.runs, check.shops.len())
 }
 
-fn array(Screening { array, experiments, effects, .. }: &Screening) -> Option<Block> {
+fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> Option<Block> {
     let factors = effects.iter().map(|effect| &effect.factor);
     let mut table = Table::default().figures(["row"]).words(factors).figures(["gap", "S/N"]);
     for (index, row) in experiments.iter().enumerate() {
@@ -49,18 +49,18 @@ fn array(Screening { array, experiments, effects, .. }: &Screening) -> Option<Bl
     table_section(&format!("Array {}", array.name()), caption, table)
 }
 
-fn main_effects(screening: &Screening) -> Option<Block> {
+fn main_effects(screening: &TaguchiResult) -> Option<Block> {
     let table = Table::default().words(["factor"]).figures(["rank", "delta", "variance"]);
     let mut table = table.words(["level"]).figures(["gap", "S/N"]).words([""]);
     let mut effects = Vec::from_iter(&screening.effects);
     effects.sort_by_key(|effect| effect.rank);
-    for Effect { factor, levels, best, delta, rank, variance } in effects {
+    for MainEffect { factor, levels, best, delta, rank, variance } in effects {
         for (index, level) in levels.iter().enumerate() {
             let whole =
                 [factor.clone(), rank.to_string(), percent(*delta), format!("{variance:.1}%")];
             let mut cells =
                 Vec::from(whole.map(|text| if index == 0 { text.into() } else { Cell::default() }));
-            cells.push(stressed(level.value.clone(), index == *best));
+            cells.push(highlighted(level.value.clone(), index == *best));
             cells.extend(
                 [percent(level.gap), format!("{:.3}", level.signal_to_noise)].map(Cell::from),
             );
@@ -73,9 +73,9 @@ fn main_effects(screening: &Screening) -> Option<Block> {
     table_section("Main effects", caption, table)
 }
 
-fn effect_plots(Screening { effects, .. }: &Screening, medium: Medium) -> Option<Block> {
+fn effect_plots(TaguchiResult { effects, .. }: &TaguchiResult, medium: Medium) -> Option<Block> {
     let extent = extent(effects.iter().flat_map(|effect| &effect.levels).map(|level| level.gap));
-    let plot = |effect: &Effect| {
+    let plot = |effect: &MainEffect| {
         let levels = effect.levels.iter().map(|level| (level.value.clone(), level.gap)).collect();
         EffectPlot { factor: &effect.factor, levels, extent }.block(medium)
     };
@@ -83,7 +83,7 @@ fn effect_plots(Screening { effects, .. }: &Screening, medium: Medium) -> Option
     plot_section("Gap by level", caption, effects.iter().map(plot))
 }
 
-fn rounds(racing: &Racing) -> Option<Block> {
+fn rounds(racing: &RaceResult) -> Option<Block> {
     let mut table = Table::default().figures(["round", "candidates", "heats", "runs", "survivors"]);
     for (index, round) in racing.rounds.iter().enumerate() {
         let counts = [index + 1, round.candidates, round.heats, round.runs, round.survivors];
@@ -92,7 +92,7 @@ fn rounds(racing: &Racing) -> Option<Block> {
     table_section("Rounds", "A heat is one shop with one seed, run by all who are left.", table)
 }
 
-fn elites(Racing { parameters, elites, .. }: &Racing) -> Option<Block> {
+fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<Block> {
     let places = (1..=elites.len()).map(|place| place.to_string());
     let mut table = Table::default().words(["setting"]).words(places);
     for (index, key) in parameters.iter().enumerate() {
@@ -104,7 +104,7 @@ fn elites(Racing { parameters, elites, .. }: &Racing) -> Option<Block> {
     table_section("Elites", "The best candidates at the end, in order.", table)
 }
 
-fn winner(tuned: &Tuned) -> Option<Block> {
+fn winner(tuned: &TuningResult) -> Option<Block> {
     let mut table = Table::default().words(["setting", "value"]);
     for (key, value) in tuned.settings.iter().filter_map(|setting| setting.split_once('=')) {
         table.push([key, value]);

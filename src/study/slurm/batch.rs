@@ -9,19 +9,19 @@ use crate::error::{Error, Result};
 use crate::run::slug;
 use crate::text::shell_word;
 
-pub struct Submission {
+pub struct SlurmSubmission {
     /// The program and the arguments that run the whole study.
     pub command: Vec<OsString>,
     /// Where that command is given.
     pub directory: PathBuf,
     /// Of each run.
     pub threads: usize,
-    pub tasks: Tasks,
+    pub tasks: ArraySize,
     /// The user's, for `sbatch`.
     pub options: Vec<OsString>,
 }
 
-impl Submission {
+impl SlurmSubmission {
     pub(super) fn check(&self) -> Result<()> {
         let is_ours = |option: &&OsString| {
             let name = option.to_string_lossy();
@@ -62,12 +62,12 @@ fn quoted(word: &OsStr) -> Result<String> {
 
 /// How many shards there are, and how many may run at once: `100` or, as Slurm has it, `100%10`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tasks {
+pub struct ArraySize {
     pub(super) count: usize,
     at_once: Option<usize>,
 }
 
-impl Tasks {
+impl ArraySize {
     /// The value of `--array`.
     pub(super) fn array(self, indices: &BTreeSet<usize>) -> String {
         let indices = Vec::from_iter(indices.iter().copied());
@@ -80,7 +80,7 @@ impl Tasks {
     }
 }
 
-impl FromStr for Tasks {
+impl FromStr for ArraySize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn indices_are_given_as_ranges() {
-        let tasks: Tasks = "20%3".parse().unwrap();
+        let tasks: ArraySize = "20%3".parse().unwrap();
         assert_eq!(tasks.array(&[0, 1, 2, 5, 7, 8].into()), "0-2,5,7-8%3");
     }
 
@@ -115,7 +115,8 @@ mod tests {
         std::fs::create_dir(&directory).unwrap();
         let command = ["printf", "%s|", odd].map(OsString::from).into();
         let tasks = "8".parse().unwrap();
-        let submission = Submission { command, directory, threads: 2, tasks, options: Vec::new() };
+        let submission =
+            SlurmSubmission { command, directory, threads: 2, tasks, options: Vec::new() };
         let script = submission.script(odd, 8, "abc").unwrap();
 
         let mut shell = Command::new("sh");

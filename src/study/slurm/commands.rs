@@ -2,11 +2,22 @@
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::Job;
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Result};
+
+/// The array that works on a folder. It outlives the command that submitted it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SlurmJob {
+    pub id: u64,
+    pub cluster: Option<String>,
+    pub shards: NonZeroUsize,
+    pub digest: String,
+}
 
 /// Slurm's own default for `MaxArraySize`.
 const USUAL_ARRAY_SIZE: usize = 1_001;
@@ -56,7 +67,7 @@ fn log_option(folder: &Path) -> Option<String> {
 }
 
 /// A line `INDEX STATE` for each task that Slurm still remembers.
-pub fn squeue(job: &Job) -> Result<String> {
+pub fn squeue(job: &SlurmJob) -> Result<String> {
     let mut squeue = Command::new("squeue");
     squeue.args(["--noheader", "--all", "--array", "--states=all", "--format=%K %T"]);
     squeue.arg(format!("--jobs={}", job.id));

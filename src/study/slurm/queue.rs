@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Job, commands};
+use super::commands::{self, SlurmJob};
 use crate::error::Result;
 
 /// The cluster's doing, not the task's or the user's, so the task is worth submitting again.
-const DISPLACED: [&str; 3] = ["PREEMPTED", "NODE_FAIL", "BOOT_FAIL"];
+const PREEMPTED: [&str; 3] = ["PREEMPTED", "NODE_FAIL", "BOOT_FAIL"];
 /// The other states from which a task does not come back by itself. Any unknown one may.
 const ENDED: [&str; 7] =
     ["COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "DEADLINE", "OUT_OF_MEMORY", "REVOKED"];
@@ -15,17 +15,17 @@ const FORGOTTEN: &str = "ENDED";
 
 /// The last state that was seen of each index.
 #[derive(Default)]
-pub struct Queue(BTreeMap<usize, String>);
+pub struct TaskStates(BTreeMap<usize, String>);
 
-impl Queue {
+impl TaskStates {
     /// Whether any task waits or runs.
-    pub fn look(&mut self, job: &Job) -> Result<bool> {
+    pub fn refresh(&mut self, job: &SlurmJob) -> Result<bool> {
         Ok(self.update(&commands::squeue(job)?))
     }
 
     fn update(&mut self, listing: &str) -> bool {
         let is_live = |state: &str| {
-            state != FORGOTTEN && !ENDED.contains(&state) && !DISPLACED.contains(&state)
+            state != FORGOTTEN && !ENDED.contains(&state) && !PREEMPTED.contains(&state)
         };
         self.0.values_mut().filter(|it| is_live(it)).for_each(|state| *state = FORGOTTEN.into());
         for (index, state) in listing.lines().filter_map(|line| line.trim().split_once(' ')) {
@@ -34,8 +34,8 @@ impl Queue {
         self.0.values().any(|state| is_live(state))
     }
 
-    pub fn were_displaced(&self, indices: &BTreeSet<usize>) -> bool {
-        self.states(indices).all(|state| DISPLACED.contains(&state))
+    pub fn were_preempted(&self, indices: &BTreeSet<usize>) -> bool {
+        self.states(indices).all(|state| PREEMPTED.contains(&state))
     }
 
     pub fn any_completed(&self, indices: &BTreeSet<usize>) -> bool {
@@ -67,17 +67,17 @@ mod tests {
     #[test]
     fn a_job_lives_while_any_task_may_still_run() {
         for state in ["PENDING", "COMPLETING", "REQUEUED", "SUSPENDED", "SPECIAL_EXIT", "NEW"] {
-            assert!(Queue::default().update(&format!("0 COMPLETED\n1 {state}\n")), "{state}");
+            assert!(TaskStates::default().update(&format!("0 COMPLETED\n1 {state}\n")), "{state}");
         }
-        assert!(!Queue::default().update("CLUSTER: big\n0 TIMEOUT\n1 PREEMPTED\n"));
+        assert!(!TaskStates::default().update("CLUSTER: big\n0 TIMEOUT\n1 PREEMPTED\n"));
     }
 
     #[test]
     fn an_ending_is_remembered_when_slurm_forgets_it() {
-        let mut queue = Queue::default();
+        let mut queue = TaskStates::default();
         assert!(queue.update("0 PREEMPTED\n1 RUNNING\n2 OUT_OF_MEMORY\n"));
         assert!(!queue.update(""));
         assert_eq!(queue.summary(), "1 ended, 1 out of memory, 1 preempted");
-        assert!(queue.were_displaced(&[0].into()) && !queue.were_displaced(&[0, 2].into()));
+        assert!(queue.were_preempted(&[0].into()) && !queue.were_preempted(&[0, 2].into()));
     }
 }

@@ -72,8 +72,8 @@ fn holm_agrees_with_statsmodels() {
 #[test]
 fn a_summary_agrees_with_numpy() {
     for (values, answer) in recorded::<Vec<f64>>("summary") {
-        let Summary { least, lower_quartile, median, upper_quartile, most, mean, deviation } =
-            Summary::of(values).unwrap();
+        let SampleSummary { least, lower_quartile, median, upper_quartile, most, mean, deviation } =
+            SampleSummary::of(values).unwrap();
         let deviation = deviation.unwrap();
         agree(&[least, lower_quartile, median, upper_quartile, most, mean, deviation], &answer);
     }
@@ -102,5 +102,5 @@ fn where_all_is_equal_nothing_differs() {
     assert_eq!(SignedRank::test(&[0.0; 70]).p, 1.0);
     assert_eq!(RankSum::test(&[7.0; 40], &[7.0; 40]).p, 1.0);
     assert_eq!(Friedman::test(&vec![vec![7.0; 3]; 9]).p, 1.0);
-    assert_eq!(Summary::of([0.1; 3]).unwrap().deviation, Some(0.0));
+    assert_eq!(SampleSummary::of([0.1; 3]).unwrap().deviation, Some(0.0));
 }

@@ -3,20 +3,26 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::study::analysis::{Analysis, Inquiry};
-use crate::study::{Entrant, Instance, Outline, Row, Runner, Snapshot, Study};
+use crate::formats::shop_json;
+use crate::formats::Setting;
+use crate::shop::Shop;
+use crate::study::analysis::{Analysis, AnalysisOptions};
+use crate::study::{
+    BatchRunner, RunRow, Study, StudyDescription, StudyFile, StudyScope, StudyShop, StudySnapshot,
+    Variant,
+};
 
-pub struct Check {
+pub struct WinnerCheck {
     /// Of the untuned config.
     study: Study,
     /// Its configs are the winner and the untuned one.
-    outline: Outline,
+    description: StudyDescription,
     has_own_shops: bool,
 }
 
-impl Check {
+impl WinnerCheck {
     /// Without `shops` of its own it has those of the tuning, and at least new seeds.
-    pub fn new(tuning: &Study, shops: Vec<Arc<Instance>>) -> Result<Self> {
+    pub fn new(tuning: &Study, shops: Vec<Arc<StudyShop>>) -> Result<Self> {
         let has_own_shops = !shops.is_empty();
         let study = if has_own_shops {
             Study { shops, ..tuning.clone() }
@@ -24,34 +30,82 @@ impl Check {
             let first = tuning.seeds.iter().max().map_or(1, |last| last + 1);
             Study { seeds: (first..).take(tuning.seeds.len()).collect(), ..tuning.clone() }
         };
-        let label = &study.entrants[0].label;
+        let label = &study.variants[0].label;
         let configs = vec![format!("{label}-tuned"), label.clone()];
-        let (budget, is_timed) = study.roster().map(|it| (it.budget(), it.is_timed()))?;
-        let outline = Outline { configs, budget, is_timed, ..study.outline()? };
-        Ok(Self { study, outline, has_own_shops })
+        let (budget, is_timed) = study.compile().map(|it| (it.budget(), it.is_timed()))?;
+        let description = StudyDescription { configs, budget, is_timed, ..study.description()? };
+        Ok(Self { study, description, has_own_shops })
     }
 
     pub fn runs(&self) -> usize {
         2 * self.study.shops.len() * self.study.seeds.len()
     }
 
-    pub fn run(&self, winner: Arc<Entrant>, runner: &mut dyn Runner) -> Result<Vec<Row>> {
-        let tuned = Study { entrants: vec![winner], ..self.study.clone() };
-        let renamed = |row| Row { config: self.outline.configs[0].clone(), ..row };
-        let mut rows = Vec::from_iter(runner.run(&tuned.trials())?.into_iter().map(renamed));
-        rows.extend(runner.run(&self.study.trials())?);
+    pub fn run(&self, winner: Arc<Variant>, runner: &mut dyn BatchRunner) -> Result<Vec<RunRow>> {
+        let tuned = Study { variants: vec![winner], ..self.study.clone() };
+        let renamed = |row| RunRow { config: self.description.configs[0].clone(), ..row };
+        let mut rows = Vec::from_iter(runner.run(&tuned.planned_runs())?.into_iter().map(renamed));
+        rows.extend(runner.run(&self.study.planned_runs())?);
         Ok(rows)
     }
 
-    pub fn judge(&self, rows: Vec<Row>, inquiry: &Inquiry) -> Result<Analysis> {
-        let baseline = inquiry.baseline.as_ref().or(self.outline.configs.first()).cloned();
+    pub fn analyse(&self, rows: Vec<RunRow>, options: &AnalysisOptions) -> Result<Analysis> {
+        let baseline = options.baseline.as_ref().or(self.description.configs.first()).cloned();
         let shops = self.study.shops.iter().map(|shop| shop.path()).collect();
-        let inquiry = Inquiry { baseline, shops, is_of_some_shops: true, ..inquiry.clone() };
-        let (outline, total) = (self.outline.clone(), rows.len());
-        let snapshot = Snapshot { outline, total, rows, ..Snapshot::default() };
-        let mut analysis = Analysis::of(&snapshot, &inquiry)?;
+        let options =
+            AnalysisOptions { baseline, shops, is_of_some_shops: true, ..options.clone() };
+        let (description, total) = (self.description.clone(), rows.len());
+        let snapshot = StudySnapshot { description, total, rows, ..StudySnapshot::default() };
+        let mut analysis = Analysis::of(&snapshot, &options)?;
         let seen = "The check has new seeds, but the shops of the tuning: name others in `test`.";
         analysis.warnings.extend((!self.has_own_shops).then(|| seen.into()));
         Ok(analysis)
     }
+}
+
+type Shops = Vec<Arc<StudyShop>>;
+
+/// The shops for tuning, and those under `test`. Without these, `keeps_some` takes every third.
+pub fn divide_shops(
+    section: &Setting,
+    keeps_some: bool,
+    file: &StudyFile,
+    study: &Study,
+    scope: &StudyScope,
+) -> Result<(Shops, Shops)> {
+    let Some(listed) = section.table()?.get("test") else {
+        if !keeps_some {
+            return Ok((study.shops.clone(), Vec::new()));
+        }
+        if study.shops.len() < 2 {
+            let error = section.place.error("there is no shop left to check the winner on");
+            return Err(error.help(r#"add more `shops`, or `test = ["other/*.fjs"]` here"#));
+        }
+        let part = |is_kept| {
+            let shops = study.shops.iter().enumerate().filter(|(at, _)| (at % 3 == 1) == is_kept);
+            shops.map(|(_, shop)| Arc::clone(shop)).collect()
+        };
+        return Ok((part(false), part(true)));
+    };
+    if listed.list()?.is_empty() {
+        return Err(listed.place.error("`test` names no shop").help("name some, or remove it"));
+    }
+    let everything = StudyScope { shops: Vec::new(), ..scope.clone() };
+    let kept = file.instances(listed.list()?, &everything, &study.common, &study.variants[0])?;
+    let contents =
+        |it: &StudyShop| shop_json(&Shop { name: String::new(), ..Shop::clone(&it.shop) });
+    let seen = Vec::from_iter(study.shops.iter().map(|shop| contents(shop)));
+    for shop in &kept {
+        let name = &shop.name;
+        if seen.contains(&contents(shop)) {
+            let error =
+                listed.place.error(format!("`{name}` is among the shops that are tuned on"));
+            return Err(error.help("a fair check needs other shops: take it out of one list"));
+        }
+        if study.shops.iter().any(|other| other.name == *name) {
+            let error = listed.place.error(format!("two shops are called `{name}`"));
+            return Err(error.help(r#"tell them apart: `{ file = "…", name = "…" }`"#));
+        }
+    }
+    Ok((study.shops.clone(), kept))
 }

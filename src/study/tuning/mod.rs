@@ -1,10 +1,9 @@
 //! Searching for a config's best settings, and checking them on runs that the search has not seen.
 
+mod candidates;
 mod check;
 mod race;
-mod scores;
-mod settings;
-mod shops;
+
 mod taguchi;
 mod winner;
 
@@ -13,39 +12,41 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::check::Check;
+use self::candidates::variant_with;
+use self::check::WinnerCheck;
 use self::race::Race;
-pub use self::race::Racing;
-use self::settings::entrant_with;
+pub use self::race::RaceResult;
 use self::taguchi::Taguchi;
-pub use self::taguchi::{Effect, Screening};
-use super::analysis::{Analysis, Inquiry};
-use super::roster::Roster;
-use super::{Entrant, Folder, Instance, Runner, Scope, Study, StudyFile, Trial};
+pub use self::taguchi::{MainEffect, TaguchiResult};
+use super::analysis::{Analysis, AnalysisOptions};
+use super::compiled::CompiledConfigs;
+use super::{
+    BatchRunner, PlannedRun, Study, StudyFile, StudyFolder, StudyScope, StudyShop, Variant,
+};
 use crate::error::{Error, Result};
-use crate::pipeline::Setting;
+use crate::formats::Setting;
 use crate::report::figures::counted;
-use crate::script::Document;
+use crate::script::SourceFile;
 
 /// The `[taguchi]` or `[race]` of a study file.
-pub struct Tuning {
-    method: Method,
+pub struct TuningPlan {
+    method: TuningMethod,
     /// The study, less the shops that are kept for the check.
     study: Study,
-    check: Check,
+    check: WinnerCheck,
     /// The config and its scripts, as they were when the study began.
-    documents: Vec<Document>,
+    documents: Vec<SourceFile>,
 }
 
-enum Method {
+enum TuningMethod {
     Taguchi(Taguchi),
     Race(Race),
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Tuned {
+pub struct TuningResult {
     #[serde(flatten)]
-    pub search: Search,
+    pub search: TuningSearch,
     /// The winner's, each as `--set` takes it.
     pub settings: Vec<String>,
     /// The file that holds the winner.
@@ -56,97 +57,105 @@ pub struct Tuned {
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Search {
-    Taguchi(Screening),
-    Race(Racing),
+pub enum TuningSearch {
+    Taguchi(TaguchiResult),
+    Race(RaceResult),
 }
 
-impl Tuning {
+impl TuningPlan {
     /// None if the study tunes nothing.
-    pub fn read(file: &StudyFile, study: &Study, scope: &Scope) -> Result<Option<Self>> {
+    pub fn read(file: &StudyFile, study: &Study, scope: &StudyScope) -> Result<Option<Self>> {
         let (taguchi, race) = (file.table.get("taguchi"), file.table.get("race"));
         let Some(section) = race.or(taguchi) else { return Ok(None) };
         if taguchi.and(race).is_some() {
             let error = section.place.error("a study has `[taguchi]` or `[race]`, not both");
             return Err(error.help("make two studies of it"));
         }
-        let [base] = study.entrants.as_slice() else {
-            let cause = format!("a study tunes one config, not {}", study.entrants.len());
+        let [base] = study.variants.as_slice() else {
+            let cause = format!("a study tunes one config, not {}", study.variants.len());
             return Err(section.place.error(cause).help("keep one in `configs`, without a grid"));
         };
-        let compiled = |entrant: Arc<Entrant>, shop: &Arc<Instance>| {
-            Roster::new(&study.terms).enter(&Trial { shop: Arc::clone(shop), entrant, seed: 0 })
+        let compiled = |variant: Arc<Variant>, shop: &Arc<StudyShop>| {
+            CompiledConfigs::new(&study.common).compile(&PlannedRun {
+                shop: Arc::clone(shop),
+                variant,
+                seed: 0,
+            })
         };
-        let documents = compiled(Arc::clone(base), &study.shops[0])?.recipe.documents().to_vec();
-        let probe = |key: &str, value: &str, given: &Setting| {
+        let documents = compiled(Arc::clone(base), &study.shops[0])?.spec.documents().to_vec();
+        let check_setting = |key: &str, value: &str, given: &Setting| {
             if ["objective", "pareto", "stop", "metrics"]
                 .contains(&key.split('.').next().unwrap_or(key))
             {
                 let error = given.place.error(format!("`{key}` cannot be tuned"));
-                return Err(error.help("all candidates need the same aim and the same budget"));
+                return Err(
+                    error.help("all candidates need the same objective and the same budget")
+                );
             }
-            let entrant = entrant_with(base, &[format!("{key}={value}")]);
-            compiled(entrant, &study.shops[0]).map(drop).map_err(|error| given.place.mark(error))
+            let variant = variant_with(base, &[format!("{key}={value}")]);
+            compiled(variant, &study.shops[0]).map(drop).map_err(|error| given.place.mark(error))
         };
         let method = match race {
-            Some(_) => Method::Race(Race::read(section, &probe)?),
-            None => Method::Taguchi(Taguchi::read(section, &probe)?),
+            Some(_) => TuningMethod::Race(Race::read(section, &check_setting)?),
+            None => TuningMethod::Taguchi(Taguchi::read(section, &check_setting)?),
         };
-        let (shops, test_shops) = shops::divide(section, race.is_some(), file, study, scope)?;
-        let check = Check::new(study, test_shops)?;
+        let (shops, test_shops) = check::divide_shops(section, race.is_some(), file, study, scope)?;
+        let check = WinnerCheck::new(study, test_shops)?;
         Ok(Some(Self { method, study: Study { shops, ..study.clone() }, check, documents }))
     }
 
     /// The runs that depend on no other. A race has none, and so cannot be `shared` out.
-    pub fn trials(&self, shared: bool) -> Result<Vec<Trial>> {
+    pub fn planned_runs(&self, shared: bool) -> Result<Vec<PlannedRun>> {
         match &self.method {
-            Method::Taguchi(taguchi) => Ok(taguchi.trials(&self.study)),
-            Method::Race(_) if !shared => Ok(Vec::new()),
-            Method::Race(_) => Err(Error::input("a race cannot be split into shards or tasks")
-                .help("each heat depends on the one before: run it on one machine, or in one job")),
+            TuningMethod::Taguchi(taguchi) => Ok(taguchi.planned_runs(&self.study)),
+            TuningMethod::Race(_) if !shared => Ok(Vec::new()),
+            TuningMethod::Race(_) => Err(Error::input(
+                "a race cannot be split into shards or tasks",
+            )
+            .help("each heat depends on the one before: run it on one machine, or in one job")),
         }
     }
 
-    /// Finds the faults of an inquiry into the check.
-    pub fn rehearse(&self, inquiry: &Inquiry) -> Result<()> {
-        self.check.judge(Vec::new(), inquiry).map(drop)
+    /// Finds the faults of the options with which the check will be analysed.
+    pub fn check_options(&self, options: &AnalysisOptions) -> Result<()> {
+        self.check.analyse(Vec::new(), options).map(drop)
     }
 
     /// Searches, writes the winner into the study's `folder`, and checks it.
     pub fn run(
         &self,
-        runner: &mut dyn Runner,
-        folder: &Folder,
-        inquiry: &Inquiry,
-    ) -> Result<Tuned> {
+        runner: &mut dyn BatchRunner,
+        folder: &StudyFolder,
+        options: &AnalysisOptions,
+    ) -> Result<TuningResult> {
         let Self { study, .. } = self;
-        let base = &study.entrants[0];
+        let base = &study.variants[0];
         let (search, settings, failed) = match &self.method {
-            Method::Taguchi(taguchi) => {
-                runner.foresee(taguchi.trials(study).len() + self.check.runs());
+            TuningMethod::Taguchi(taguchi) => {
+                runner.expect_runs(taguchi.planned_runs(study).len() + self.check.runs());
                 let screening = taguchi.screen(study, runner)?;
                 let (settings, failed) = (screening.best(), screening.failed);
-                (Search::Taguchi(screening), settings, failed)
+                (TuningSearch::Taguchi(screening), settings, failed)
             }
-            Method::Race(race) => {
-                runner.foresee(race.runs + self.check.runs());
+            TuningMethod::Race(race) => {
+                runner.expect_runs(race.runs + self.check.runs());
                 let racing = race.run(base, &study.shops, runner)?;
-                runner.foresee(racing.runs + self.check.runs());
+                runner.expect_runs(racing.runs + self.check.runs());
                 let (settings, failed) = (racing.elites[0].clone(), racing.failed);
-                (Search::Race(racing), settings, failed)
+                (TuningSearch::Race(racing), settings, failed)
             }
         };
-        let winner = entrant_with(base, &settings);
+        let winner = variant_with(base, &settings);
         let about = format!("{}, as tuned by the study {}.", base.label, study.name);
-        let config = winner::write(&self.documents, &winner.set, &study.terms, &about, folder)?;
+        let config = winner::write(&self.documents, &winner.set, &study.common, &about, folder)?;
 
-        let mut check = self.check.judge(self.check.run(winner, runner)?, inquiry)?;
+        let mut check = self.check.analyse(self.check.run(winner, runner)?, options)?;
         if settings.is_empty() {
-            check.verdict = format!("No candidate beat {} as it is.", base.label);
+            check.verdict = format!("No candidate beat the untuned {}.", base.label);
             check.warnings.clear();
         }
         let failures = format!("In the tuning, {} failed and came last.", counted(failed, "run"));
         check.warnings.extend((failed > 0).then_some(failures));
-        Ok(Tuned { search, settings, config, check })
+        Ok(TuningResult { search, settings, config, check })
     }
 }

@@ -4,8 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::error::Result;
 use crate::pipeline::rewritten;
-use crate::script::Document;
-use crate::study::{Folder, Terms};
+use crate::script::SourceFile;
+use crate::study::{CommonSettings, StudyFolder};
 
 /// Writes the config, which is the first of the `documents`, with these settings and the study's
 /// terms. The user's scripts are copied, and lie around it as they lay around the original.
@@ -13,19 +13,19 @@ use crate::study::{Folder, Terms};
 /// If the user has edited a file in `tuned`, all go to `tuned-2`, and so on: the winner must be the
 /// config that was checked.
 pub fn write(
-    documents: &[Document],
+    documents: &[SourceFile],
     settings: &[String],
-    terms: &Terms,
+    common: &CommonSettings,
     about: &str,
-    folder: &Folder,
+    folder: &StudyFolder,
 ) -> Result<PathBuf> {
     let config = &documents[0];
-    let stop = terms.stop.iter().map(|stop| format!("stop={stop}"));
+    let stop = common.stop.iter().map(|stop| format!("stop={stop}"));
     let mut table = rewritten(config, &Vec::from_iter(settings.iter().cloned().chain(stop)))?;
     let phases = table.remove("phase");
     table.insert("about".into(), about.into());
-    table.extend(terms.objective.as_deref().map(|text| ("objective".into(), text.into())));
-    table.extend(terms.pareto.as_deref().map(|metrics| ("pareto".into(), metrics.into())));
+    table.extend(common.objective.as_deref().map(|text| ("objective".into(), text.into())));
+    table.extend(common.pareto.as_deref().map(|metrics| ("pareto".into(), metrics.into())));
     table.extend(phases.map(|phases| ("phase".into(), phases)));
 
     let name = format!("{}-tuned.toml", config.stem());

@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::pipeline::{Parameter, PhaseState, Progress};
+use crate::pipeline::{ParameterValue, PhaseState, RunProgress};
 use crate::report::padded;
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::{Canvas, ListCursor, TextField, brief, ending, formula, shown_part};
@@ -25,7 +25,7 @@ struct ParameterEdit {
 }
 
 /// Each with whether its phase is running. Islands may share a key, which is listed once.
-pub fn all(progress: &Progress) -> Vec<(&Parameter, bool)> {
+pub fn all(progress: &RunProgress) -> Vec<(&ParameterValue, bool)> {
     let phases = progress.phases.iter().flat_map(|phase| {
         let of_rules = phase.rules.iter().flat_map(|rule| &rule.parameters);
         let is_running = phase.state == PhaseState::Running;
@@ -41,8 +41,8 @@ impl ParametersPanel {
     }
 
     /// The one at the cursor in full, since the panel may be too narrow for that.
-    pub fn caption(&self, progress: &Progress) -> Option<String> {
-        let (Parameter { key, written, .. }, _) = *all(progress).get(self.cursor.index)?;
+    pub fn caption(&self, progress: &RunProgress) -> Option<String> {
+        let (ParameterValue { key, written, .. }, _) = *all(progress).get(self.cursor.index)?;
         Some(format!("{key} = {written}"))
     }
 
@@ -51,7 +51,7 @@ impl ParametersPanel {
     }
 
     /// Gives `KEY=VALUE` when an edit is complete.
-    pub fn handle(&mut self, key: KeyPress, progress: &Progress) -> Option<String> {
+    pub fn handle(&mut self, key: KeyPress, progress: &RunProgress) -> Option<String> {
         let parameters = all(progress);
         match (key, &mut self.edit) {
             (KeyPress::Enter, Some(edit)) => {
@@ -62,7 +62,7 @@ impl ParametersPanel {
             (KeyPress::Esc, Some(_)) => self.edit = None,
             (_, Some(edit)) => edit.field.handle(key),
             (KeyPress::Enter, None) => {
-                let (Parameter { key, written, .. }, _) = parameters.get(self.cursor.index)?;
+                let (ParameterValue { key, written, .. }, _) = parameters.get(self.cursor.index)?;
                 let refused = self.sent.take().filter(|sent| sent.key == *key);
                 self.edit = refused.or(Some(ParameterEdit {
                     key: key.clone(),
@@ -74,7 +74,7 @@ impl ParametersPanel {
         None
     }
 
-    pub fn render(&mut self, canvas: &mut Canvas, progress: &Progress, has_focus: bool) {
+    pub fn render(&mut self, canvas: &mut Canvas, progress: &RunProgress, has_focus: bool) {
         let (theme, parameters) = (canvas.theme, all(progress));
         if let Some(edit) = &self.edit {
             // A reload may move the parameter, or take it away.
@@ -92,7 +92,7 @@ impl ParametersPanel {
         let key_width = widest.unwrap_or(0).min(canvas.width() / 2);
         let room = canvas.width().saturating_sub(key_width + 2);
         for row in shown {
-            let (Parameter { key, written, value }, is_running) = parameters[row];
+            let (ParameterValue { key, written, value }, is_running) = parameters[row];
             let is_chosen = has_focus && row == self.cursor.index;
             let style = if is_running { theme.plain } else { theme.faint };
             let key = padded(&ending(key, key_width), key_width + 2);

@@ -1,7 +1,7 @@
 //! What each phase and each of its rules has cost and gained.
 
 use super::phases;
-use crate::pipeline::{PhaseProgress, PhaseState, Progress, RuleProgress};
+use crate::pipeline::{PhaseProgress, PhaseState, RunProgress, RuleProgress};
 use crate::report::figures::{count, duration, number};
 use crate::report::{Cell, Table, TextStyle};
 use crate::run::RunStatus;
@@ -19,7 +19,7 @@ impl PhaseRow<'_> {
     }
 }
 
-pub fn rows(progress: &Progress) -> Vec<PhaseRow<'_>> {
+pub fn rows(progress: &RunProgress) -> Vec<PhaseRow<'_>> {
     let phases = progress.phases.iter().flat_map(|phase| {
         [None]
             .into_iter()

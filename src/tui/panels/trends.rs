@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::pipeline::Progress;
+use crate::pipeline::RunProgress;
 use crate::report::figures::{number, round_duration};
 use crate::report::padded;
 use crate::run::{HistorySample, RunSnapshot};
@@ -98,7 +98,7 @@ impl TrendsPanel {
         canvas.rule("Trends", [span], &shown_part(&(self.first..self.first + shown), trends.len()));
 
         // The status is newer than the last sample.
-        let Progress { best, current, plots, weights, .. } = &status.progress;
+        let RunProgress { best, current, plots, weights, .. } = &status.progress;
         let (best, current, plots, weights) = (*best, *current, plots.clone(), weights.clone());
         let now = HistorySample { best, current, plots, weights, ..HistorySample::default() };
         let latest = |trend: TrendSeries| {

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::screen::{RunScreen, ScreenAction};
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::tui::dialogs::ConfirmDialog;
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -97,7 +97,7 @@ impl SearchScreen {
             }
         };
         let name = rows[row].rule.map(|rule| rule.name.clone());
-        ScreenAction::Send(Command::Fire(name.unwrap_or_default()).into())
+        ScreenAction::Send(RunCommand::Fire(name.unwrap_or_default()).into())
     }
 }
 
@@ -135,7 +135,7 @@ impl RunScreen for SearchScreen {
                 .find(|&pane| self.areas[pane as usize].contains(position))?;
         }
         let step = |by| SearchPane::ALL[(self.focus as usize + by) % SearchPane::ALL.len()];
-        let set = |assignment| ScreenAction::Send(Command::Set(vec![assignment]).into());
+        let set = |assignment| ScreenAction::Send(RunCommand::Set(vec![assignment]).into());
         match (key, self.focus) {
             _ if self.is_typing() => return self.parameters.handle(key, progress).map(set),
             (KeyPress::Left, _) => self.focus = step(SearchPane::ALL.len() - 1),

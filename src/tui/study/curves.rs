@@ -5,8 +5,8 @@ use ratatui::text::{Line, Span};
 use super::runs_by_shop::RunsByShop;
 use crate::report::Axis;
 use crate::report::clipped;
-use crate::study::Row;
-use crate::study::analysis::{self, Effort};
+use crate::study::RunRow;
+use crate::study::analysis::{self, EffortMeasure};
 use crate::tui::frame::ScreenHelp;
 use crate::tui::panels::curves;
 use crate::tui::terminal::KeyPress;
@@ -22,35 +22,35 @@ pub const HELP: ScreenHelp = ScreenHelp {
 };
 
 pub struct MedianCurves {
-    effort: Effort,
+    effort: EffortMeasure,
     zoom: CurveZoom,
 }
 
 impl MedianCurves {
     pub fn new(results: &RunsByShop) -> Self {
-        Self { effort: Effort::of(&results.study.outline), zoom: CurveZoom::default() }
+        Self { effort: EffortMeasure::of(&results.study.description), zoom: CurveZoom::default() }
     }
 
     /// Tells whether the key was one of its own.
     pub fn handle(&mut self, key: KeyPress) -> bool {
         self.effort = match (key, self.effort) {
-            (KeyPress::Char('x'), Effort::Seconds) => Effort::Evaluations,
-            (KeyPress::Char('x'), Effort::Evaluations) => Effort::Seconds,
+            (KeyPress::Char('x'), EffortMeasure::Seconds) => EffortMeasure::Evaluations,
+            (KeyPress::Char('x'), EffortMeasure::Evaluations) => EffortMeasure::Seconds,
             _ => return self.zoom.handle(key),
         };
         true
     }
 
     pub fn render(&self, canvas: &mut Canvas, results: &RunsByShop, shop: usize) {
-        let (theme, outline) = (canvas.theme, &results.study.outline);
-        let Some(name) = outline.shops.get(shop) else { return };
+        let (theme, description) = (canvas.theme, &results.study.description);
+        let Some(name) = description.shops.get(shop) else { return };
         canvas.rule("Curves", [clipped(name, 40).into()], &format!("by {}", self.effort.name()));
 
         let curve = |(config, label)| {
             let curve = self.medians(results.runs(shop, config));
             (!curve.is_empty()).then_some((label, curve))
         };
-        let curves = outline.configs.iter().enumerate().filter_map(curve).take(curves::MOST);
+        let curves = description.configs.iter().enumerate().filter_map(curve).take(curves::MOST);
         let (labels, series): (Vec<&String>, Vec<_>) = curves.unzip();
         if series.is_empty() {
             return canvas.note("No run on this shop has finished.");
@@ -63,14 +63,14 @@ impl MedianCurves {
             rows_of(labels.into_iter().enumerate().map(entry), "   ", theme.plain, canvas.width());
         legend.into_iter().take(canvas.height() / 3).for_each(|line| canvas.line(line));
         let x = |end, columns| match self.effort {
-            Effort::Seconds => Axis::seconds(end, false, columns),
-            Effort::Evaluations => Axis::counts(end, columns),
+            EffortMeasure::Seconds => Axis::seconds(end, false, columns),
+            EffortMeasure::Evaluations => Axis::counts(end, columns),
         };
         curves::overlay(canvas, &series, x, self.zoom, true);
     }
 
     /// From where all runs have a schedule to where the last one ends.
-    fn medians<'a>(&self, runs: impl Iterator<Item = &'a Row>) -> Vec<(f64, f64)> {
+    fn medians<'a>(&self, runs: impl Iterator<Item = &'a RunRow>) -> Vec<(f64, f64)> {
         const STEPS: u32 = 300;
         let runs = Vec::from_iter(runs);
         let end = runs

@@ -22,7 +22,7 @@ use super::widgets::{Canvas, Pager, labelled, row_of};
 use crate::error::{Error, Result};
 use crate::report::clipped;
 use crate::report::figures::counted;
-use crate::study::Snapshot;
+use crate::study::StudySnapshot;
 
 const OVERVIEW: usize = 0;
 const CURVES: usize = 1;
@@ -40,7 +40,7 @@ pub struct StudyScreens {
 impl StudyScreens {
     /// Has `read` called again and again on a thread of its own, for a twentieth of a core at most.
     pub fn follow(
-        mut read: impl FnMut() -> Result<Snapshot> + Send + 'static,
+        mut read: impl FnMut() -> Result<StudySnapshot> + Send + 'static,
         refresh: Duration,
     ) -> Result<Self> {
         let (results, (sender, update)) = (RunsByShop::new(read()?), mpsc::sync_channel(1));
@@ -68,21 +68,23 @@ impl TabbedScreens for StudyScreens {
         &[("q", "leave; the study goes on"), ("ctrl-c", "in `study`, stop it")];
 
     fn header(&self, canvas: &mut Canvas) {
-        let (theme, outline) = (canvas.theme, &self.results.study.outline);
+        let (theme, description) = (canvas.theme, &self.results.study.description);
         let state = progress::state(&self.results.study, theme);
         let room = canvas.width().saturating_sub(state.width() + 2);
-        let name = Span::styled(clipped(&outline.name, room / 2), theme.accent.bold());
-        let (shops, configs) =
-            (counted(outline.shops.len(), "shop"), counted(outline.configs.len(), "config"));
+        let name = Span::styled(clipped(&description.name, room / 2), theme.accent.bold());
+        let (shops, configs) = (
+            counted(description.shops.len(), "shop"),
+            counted(description.configs.len(), "config"),
+        );
         let facts = [format!("{shops} × {configs}")]
             .into_iter()
-            .chain(outline.budget.as_deref().map(|budget| clipped(budget, 40)));
+            .chain(description.budget.as_deref().map(|budget| clipped(budget, 40)));
         let items = [name.into()].into_iter().chain(facts.map(Line::from));
         canvas.line_with_end(row_of(items, " · ", theme.faint, room), state);
     }
 
     fn score(&self, room: usize, theme: &Theme) -> Line<'static> {
-        let objective = clipped(&self.results.study.outline.objective, room.saturating_sub(10));
+        let objective = clipped(&self.results.study.description.objective, room.saturating_sub(10));
         labelled("objective", &objective, theme.plain, theme)
     }
 
@@ -131,7 +133,7 @@ impl TabbedScreens for StudyScreens {
     }
 
     fn caption(&self) -> String {
-        self.results.study.outline.about.clone()
+        self.results.study.description.about.clone()
     }
 
     fn refresh(&mut self) -> Result<bool> {

@@ -5,13 +5,13 @@ use ratatui::text::{Line, Span};
 use crate::report::figures::{counted, duration, number};
 use crate::report::{self, TextStyle, padded, wrapped};
 use crate::run::SolverState;
-use crate::study::{Row, Snapshot};
+use crate::study::{RunRow, StudySnapshot};
 use crate::tui::panels::header::badge;
 use crate::tui::theme::Theme;
 use crate::tui::widgets::{Canvas, meter};
 
 /// `● running  4m10s left`
-pub fn state(study: &Snapshot, theme: &Theme) -> Line<'static> {
+pub fn state(study: &StudySnapshot, theme: &Theme) -> Line<'static> {
     let (state, text) = match study.is_live() {
         true => (SolverState::Running, "running"),
         false if study.rows.len() >= study.total => (SolverState::Finished, "finished"),
@@ -23,7 +23,7 @@ pub fn state(study: &Snapshot, theme: &Theme) -> Line<'static> {
     Line::from_iter([badge].into_iter().chain(left))
 }
 
-pub fn render(canvas: &mut Canvas, study: &Snapshot) {
+pub fn render(canvas: &mut Canvas, study: &StudySnapshot) {
     let (theme, done, failed) = (canvas.theme, study.rows.len(), failed(study).count());
     let mut counts = Line::from(format!("{done} of {}", counted(study.total, "run")));
     counts.extend((failed > 0).then(|| Span::styled(format!("  {failed} failed"), theme.bad)));
@@ -34,13 +34,13 @@ pub fn render(canvas: &mut Canvas, study: &Snapshot) {
 }
 
 /// The rows that [`render_activity`] would fill.
-pub fn activity_height(study: &Snapshot) -> usize {
+pub fn activity_height(study: &StudySnapshot) -> usize {
     let running = study.running.len() + usize::from(!study.running.is_empty());
     running + usize::from(failed(study).next().is_some())
 }
 
 /// The runs under way, and the last failure.
-pub fn render_activity(canvas: &mut Canvas, study: &Snapshot) {
+pub fn render_activity(canvas: &mut Canvas, study: &StudySnapshot) {
     let (theme, width, last) = (canvas.theme, canvas.width(), failed(study).next_back());
     let rows = canvas.height().saturating_sub(1 + usize::from(last.is_some())).min(8);
     if !study.running.is_empty() {
@@ -62,7 +62,7 @@ pub fn render_activity(canvas: &mut Canvas, study: &Snapshot) {
 }
 
 /// Each cause once, under the first few of the runs that it ended.
-pub fn failures(study: &Snapshot, width: usize) -> Vec<report::Line> {
+pub fn failures(study: &StudySnapshot, width: usize) -> Vec<report::Line> {
     let mut failed = Vec::from_iter(failed(study));
     failed.sort_by_key(|&(_, cause)| cause);
     let mut lines = Vec::new();
@@ -77,10 +77,10 @@ pub fn failures(study: &Snapshot, width: usize) -> Vec<report::Line> {
     lines
 }
 
-fn failed(study: &Snapshot) -> impl DoubleEndedIterator<Item = (&Row, &str)> {
+fn failed(study: &StudySnapshot) -> impl DoubleEndedIterator<Item = (&RunRow, &str)> {
     study.rows.iter().filter_map(|row| Some((row, row.failure.as_deref()?)))
 }
 
-fn name(row: &Row) -> String {
+fn name(row: &RunRow) -> String {
     format!("{} · {} · seed {}", row.shop, row.config, row.seed)
 }

@@ -3,7 +3,7 @@
 use super::runs_by_shop::RunsByShop;
 use crate::report::figures::significant;
 use crate::report::{Cell, Table, TextStyle, clipped};
-use crate::study::analysis::Score;
+use crate::study::analysis::ShopScore;
 use crate::tui::frame::ScreenHelp;
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::{Canvas, ListCursor, brief, pick_list};
@@ -43,7 +43,7 @@ impl ResultTable {
     const NAME: usize = 18;
 
     pub fn height(results: &RunsByShop) -> usize {
-        2 + results.study.outline.shops.len()
+        2 + results.study.description.shops.len()
     }
 
     pub fn handle(&mut self, key: KeyPress, results: &RunsByShop) {
@@ -53,19 +53,20 @@ impl ResultTable {
             (KeyPress::Char('m'), TableMeasure::Mean) => self.measure = TableMeasure::Best,
             (KeyPress::Char('m'), TableMeasure::Best) => self.measure = TableMeasure::Gap,
             (KeyPress::Char('m'), TableMeasure::Gap) => self.measure = TableMeasure::Mean,
-            _ => self.cursor.handle(key, results.study.outline.shops.len()),
+            _ => self.cursor.handle(key, results.study.description.shops.len()),
         }
     }
 
     pub fn render(&mut self, canvas: &mut Canvas, results: &RunsByShop) {
-        let (outline, width, measure) = (&results.study.outline, canvas.width(), self.measure);
+        let (description, width, measure) =
+            (&results.study.description, canvas.width(), self.measure);
         let widest =
             |names: &[String], most| names.iter().map(|name| name.chars().count().min(most)).max();
         let column =
-            2 + widest(&outline.configs, width / 3).unwrap_or(0).max("*123456.7 (10)".len());
-        let room = width.saturating_sub(widest(&outline.shops, Self::NAME).unwrap_or(0).max(4));
+            2 + widest(&description.configs, width / 3).unwrap_or(0).max("*123456.7 (10)".len());
+        let room = width.saturating_sub(widest(&description.shops, Self::NAME).unwrap_or(0).max(4));
         let (count, all) =
-            ((room / column).max(1).min(outline.configs.len()), outline.configs.len());
+            ((room / column).max(1).min(description.configs.len()), description.configs.len());
         self.first_config = self.first_config.min(all - count);
         let configs = self.first_config..self.first_config + count;
 
@@ -73,13 +74,13 @@ impl ResultTable {
         if count < all {
             title += &format!(", configs {}–{} of {all}", configs.start + 1, configs.end);
         }
-        pick_list(canvas, &title, outline.shops.len(), &mut self.cursor, |shops| {
+        pick_list(canvas, &title, description.shops.len(), &mut self.cursor, |shops| {
             let headings =
-                outline.configs[configs.clone()].iter().map(|name| clipped(name, width / 3));
+                description.configs[configs.clone()].iter().map(|name| clipped(name, width / 3));
             let mut table = Table::default().words(["shop"]).figures(headings);
             for shop in shops {
                 let cells = row(results, shop, measure).into_iter().skip(configs.start);
-                table.push([Cell::from(&outline.shops[shop])].into_iter().chain(cells));
+                table.push([Cell::from(&description.shops[shop])].into_iter().chain(cells));
             }
             table.lines(width)
         });
@@ -92,22 +93,26 @@ fn row(results: &RunsByShop, shop: usize, measure: TableMeasure) -> Vec<Cell> {
         let values = results.runs(shop, config).map(|row| row.objective.unwrap_or(f64::INFINITY));
         let values = Vec::from_iter(values);
         let best = values.iter().copied().filter(|value| value.is_finite()).reduce(f64::min)?;
-        let (score, ended) = (Score::of(&values), values.len());
+        let (score, ended) = (ShopScore::of(&values), values.len());
         let count = match values.iter().filter(|value| value.is_finite()).count() {
             finished if finished < ended => format!("{finished}/{ended}"),
             finished => finished.to_string(),
         };
         Some((
-            if let TableMeasure::Best = measure { Score { mean: best, ..score } } else { score },
+            if let TableMeasure::Best = measure {
+                ShopScore { mean: best, ..score }
+            } else {
+                score
+            },
             count,
         ))
     };
-    let figures = Vec::from_iter((0..study.outline.configs.len()).map(figure));
+    let figures = Vec::from_iter((0..study.description.configs.len()).map(figure));
     let scores = figures.iter().flatten().map(|&(score, _)| score);
     let lowest = scores.reduce(|one, other| if other < one { other } else { one });
-    let cell = |(config, figure): (usize, Option<(Score, String)>)| {
-        let names = (&study.outline.shops[shop], &study.outline.configs[config]);
-        let Some((score @ Score { mean: value, .. }, count)) = figure else {
+    let cell = |(config, figure): (usize, Option<(ShopScore, String)>)| {
+        let names = (&study.description.shops[shop], &study.description.configs[config]);
+        let Some((score @ ShopScore { mean: value, .. }, count)) = figure else {
             return match study.running.iter().any(|run| (&run.shop, &run.config) == names) {
                 true => TextStyle::Faint.of("…"),
                 false if results.runs(shop, config).next().is_some() => {

@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::error::{Error, Source};
 use crate::pipeline::{
-    BlockProgress, Ending, Parameter, PhaseProgress, PhaseState, Progress, RuleProgress,
+    BlockProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RunProgress, RuleProgress,
 };
 use crate::report::testing::{dated_shop, job_shop, step_by_step};
 use crate::run::{
@@ -38,7 +38,7 @@ fn history(best: f64, slowness: u64) -> Vec<HistorySample> {
 }
 
 fn phases(best: f64) -> Vec<PhaseProgress> {
-    let parameter = |key: &str, written: &str, value| Parameter {
+    let parameter = |key: &str, written: &str, value| ParameterValue {
         key: key.into(),
         written: written.into(),
         value,
@@ -86,7 +86,7 @@ pub fn running(shop: Shop) -> RunSnapshot {
         kind: kind.into(),
         figures: figures.iter().map(|&(name, value)| (name.into(), value)).collect(),
     };
-    let progress = Progress {
+    let progress = RunProgress {
         seconds: 6.0,
         iterations: 400,
         evaluations: 1_200_000,
@@ -99,7 +99,7 @@ pub fn running(shop: Shop) -> RunSnapshot {
             block("east.walk", "walk", &[("best", best + 4.0), ("stall", 1_250.0)]),
         ],
         firings: 2,
-        ..Progress::default()
+        ..RunProgress::default()
     };
     let manifest = RunManifest {
         name: "pumps-1".into(),
@@ -129,7 +129,7 @@ pub fn starting() -> RunSnapshot {
 
 pub fn finished() -> RunSnapshot {
     let mut snapshot = running(dated_shop());
-    snapshot.status.end(&Ending::Target);
+    snapshot.status.end(&EndReason::Target);
     snapshot
 }
 
@@ -141,7 +141,7 @@ fn broken_edit() -> Error {
 pub fn failed() -> RunSnapshot {
     let mut snapshot = running(job_shop(6));
     let cause = "a long cause that needs more than a line; ".repeat(3);
-    snapshot.status.end(&Ending::Failed(Error::failure(cause)));
+    snapshot.status.end(&EndReason::Failed(Error::failure(cause)));
     snapshot
 }
 

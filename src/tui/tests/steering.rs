@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Error;
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::run::SolverState;
 use crate::run::inbox::InboxCommand;
 
@@ -11,7 +11,7 @@ fn sent(instruction: impl Into<InboxCommand>) -> [Request; 1] {
 }
 
 fn set(assignment: &str) -> [Request; 1] {
-    sent(Command::Set(vec![assignment.into()]))
+    sent(RunCommand::Set(vec![assignment.into()]))
 }
 
 #[test]
@@ -31,19 +31,19 @@ fn stopping_and_skipping_are_asked_about_first() {
     viewer.press("s").shows("Stop the run?").press("q").lacks("Stop the run?");
     assert_eq!(viewer.requests("sy"), sent(InboxCommand::Stop));
     viewer.press("4n").shows("End `islands` now?");
-    assert_eq!(viewer.requests("y"), sent(Command::Skip));
+    assert_eq!(viewer.requests("y"), sent(RunCommand::Skip));
 }
 
 #[test]
 fn the_only_rule_fires_at_once_and_of_several_one_is_chosen() {
     let mut snapshot = running(job_shop(6));
     let mut viewer = Viewer::of(snapshot.clone());
-    assert_eq!(viewer.requests("4f"), sent(Command::Fire("shake".into())));
+    assert_eq!(viewer.requests("4f"), sent(RunCommand::Fire("shake".into())));
     let rules = &mut snapshot.status.progress.phases[2].rules;
     rules.push(crate::pipeline::RuleProgress { name: "restart".into(), ..Default::default() });
     viewer.update(snapshot);
     viewer.press("f").shows("Choose the rule");
-    assert_eq!(viewer.requests("↓f"), sent(Command::Fire("restart".into())));
+    assert_eq!(viewer.requests("↓f"), sent(RunCommand::Fire("restart".into())));
 }
 
 #[test]
@@ -53,10 +53,10 @@ fn p_does_what_the_run_s_state_calls_for() {
         snapshot.status.state = state;
         Viewer::of(snapshot).requests("p")
     };
-    assert_eq!(after_p(SolverState::Running), sent(Command::Pause));
-    assert_eq!(after_p(SolverState::Paused), sent(Command::Resume(Default::default())));
+    assert_eq!(after_p(SolverState::Running), sent(RunCommand::Pause));
+    assert_eq!(after_p(SolverState::Paused), sent(RunCommand::Resume(Default::default())));
     assert_eq!(after_p(SolverState::Dead), [Request::Resume(folder(1))]);
-    assert_eq!(Viewer::of(troubled()).requests("r"), sent(Command::Reload));
+    assert_eq!(Viewer::of(troubled()).requests("r"), sent(RunCommand::Reload));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use rand::RngExt;
 use ratatui::style::Color;
 
 use super::*;
-use crate::pipeline::{Parameter, PhaseProgress, Progress};
+use crate::pipeline::{ParameterValue, PhaseProgress, RunProgress};
 use crate::shop::testing::{real_shop, seeded};
 
 #[test]
@@ -58,11 +58,11 @@ fn control_characters_reach_the_terminal_only_as_text() {
     (shop.machines[0].name, shop.jobs[0].name) = (NASTY.into(), NASTY.into());
     let mut snapshot = running(shop);
     let manifest = Arc::make_mut(&mut snapshot.manifest);
-    let Progress { phases, blocks, .. } = &mut snapshot.status.progress;
+    let RunProgress { phases, blocks, .. } = &mut snapshot.status.progress;
     let (PhaseProgress { name, parameters, .. }, block) = (&mut phases[0], &mut blocks[0]);
     let sample = Arc::make_mut(&mut snapshot.history).last_mut().unwrap();
     let log = Arc::make_mut(&mut snapshot.log).last_mut().unwrap();
-    let Parameter { key, written, .. } = &mut parameters[0];
+    let ParameterValue { key, written, .. } = &mut parameters[0];
     let of_the_run = [&mut manifest.shop, &mut manifest.config, &mut manifest.objective, log];
     let of_the_search = [name, key, written, &mut block.path, &mut block.kind];
     for text in of_the_run.into_iter().chain(of_the_search) {

@@ -1,7 +1,7 @@
 //! Iterated racing, after irace (López-Ibáñez and others, 2016): each round draws candidates near
 //! the best of the round before, and races them against those.
 
-mod field;
+mod candidates;
 mod ranges;
 mod round;
 #[cfg(test)]
@@ -11,15 +11,15 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::field::{Candidate, Field};
-use self::ranges::{Focus, Range, weighted};
-use self::round::{FIRST_TEST, Rules};
-use super::settings::{Probe, entrant_with, tuned_keys};
+use self::candidates::{CandidatePool, RaceCandidate};
+use self::ranges::{ParameterRange, SamplingSpread, weighted};
+use self::round::{FIRST_TEST, RoundLimits};
+use super::candidates::{SettingCheck, tuned_keys, variant_with};
 use crate::error::{Error, Result};
-use crate::pipeline::Setting;
+use crate::formats::Setting;
 use crate::search::{Rng, Streams};
 use crate::study::file::whole;
-use crate::study::{Entrant, Instance, Runner};
+use crate::study::{BatchRunner, StudyShop, Variant};
 
 pub const KEYS: [&str; 4] = ["ranges", "runs", "seed", "test"];
 /// The level of the tests that drop candidates.
@@ -30,26 +30,26 @@ const MOST_RUNS: u64 = 1_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Race {
-    ranges: Vec<(String, Range)>,
+    ranges: Vec<(String, ParameterRange)>,
     /// The most that it makes.
     pub runs: usize,
     seed: u64,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Racing {
+pub struct RaceResult {
     pub runs: usize,
     pub failed: usize,
     pub shops: Vec<String>,
     #[serde(rename = "settings")]
     pub parameters: Vec<String>,
-    pub rounds: Vec<Round>,
+    pub rounds: Vec<RoundSummary>,
     /// The settings that were left at the end, the winner first. The untuned config has none.
     pub elites: Vec<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Round {
+pub struct RoundSummary {
     pub candidates: usize,
     /// Each is a shop with a seed.
     pub heats: usize,
@@ -59,9 +59,11 @@ pub struct Round {
 }
 
 impl Race {
-    pub fn read(section: &Setting, probe: Probe) -> Result<Self> {
+    pub fn read(section: &Setting, check_setting: SettingCheck) -> Result<Self> {
         let table = section.table()?.only(&KEYS, "`[race]`")?;
-        let range = |(key, given): (String, _)| Ok((key.clone(), Range::read(&key, given, probe)?));
+        let range = |(key, given): (String, _)| {
+            Ok((key.clone(), ParameterRange::read(&key, given, check_setting)?))
+        };
         let ranges =
             tuned_keys(section, "ranges")?.into_iter().map(range).collect::<Result<_>>()?;
         let seed = table.read("seed", |seed| whole(seed, 0))?.unwrap_or(1);
@@ -82,28 +84,33 @@ impl Race {
 
     pub fn run(
         &self,
-        base: &Entrant,
-        shops: &[Arc<Instance>],
-        runner: &mut dyn Runner,
-    ) -> Result<Racing> {
+        base: &Variant,
+        shops: &[Arc<StudyShop>],
+        runner: &mut dyn BatchRunner,
+    ) -> Result<RaceResult> {
         let mut streams = Streams::new(self.seed);
-        let (mut field, mut rng) = (Field::new(shops, runner, streams.fresh()), streams.fresh());
-        let entrant = entrant_with(base, &[]);
-        field.candidates.push(Candidate { entrant, settings: Vec::new(), genes: Vec::new() });
-        let (mut elites, mut known, mut rounds) = (vec![0], 0, Vec::<Round>::new());
-        let mut focus = Focus { deviation: 0.5, loyalty: 0.0 };
+        let (mut pool, mut rng) =
+            (CandidatePool::new(shops, runner, streams.fresh()), streams.fresh());
+        let variant = variant_with(base, &[]);
+        pool.candidates.push(RaceCandidate {
+            variant,
+            settings: Vec::new(),
+            values_drawn: Vec::new(),
+        });
+        let (mut elites, mut known, mut rounds) = (vec![0], 0, Vec::<RoundSummary>::new());
+        let mut spread = SamplingSpread { deviation: 0.5, inheritance: 0.0 };
         loop {
             // What a round leaves goes to the later ones, and to further rounds after the last.
-            let (number, spent) = (rounds.len() + 1, field.runs());
+            let (number, spent) = (rounds.len() + 1, pool.runs());
             let rounds_left = self.rounds().saturating_sub(rounds.len()).max(1);
             let runs = (self.runs - spent) / rounds_left;
             let heats = (FIRST_TEST + number.min(5)).max(known + 1);
             let wanted = ((runs + elites.len() * known) / heats).saturating_sub(elites.len());
             if number > 1 {
-                focus.deviation *= (wanted.max(2) as f64).powf(-1.0 / self.ranges.len() as f64);
-                focus.loyalty = rounds.len() as f64 / self.rounds().max(number) as f64;
+                spread.deviation *= (wanted.max(2) as f64).powf(-1.0 / self.ranges.len() as f64);
+                spread.inheritance = rounds.len() as f64 / self.rounds().max(number) as f64;
             }
-            let draw = |_| self.enter(&mut field, base, &elites, focus, &mut rng);
+            let draw = |_| self.add_candidate(&mut pool, base, &elites, spread, &mut rng);
             let newcomers = Vec::from_iter((0..wanted).map_while(draw));
             // Without newcomers, the runs that are left decide among the elites.
             let is_last = newcomers.is_empty();
@@ -112,72 +119,79 @@ impl Race {
             if is_last && elites.len() == 1 {
                 break;
             }
-            let rules = Rules { level: LEVEL, finalists, runs: limit, is_last };
-            let finish = round::race(&mut field, &elites, &newcomers, known, &rules)?;
-            if field.runs() == spent {
+            let limits = RoundLimits { level: LEVEL, finalists, runs: limit, is_last };
+            let finish = round::race(&mut pool, &elites, &newcomers, known, &limits)?;
+            if pool.runs() == spent {
                 break;
             }
-            rounds.push(Round {
+            rounds.push(RoundSummary {
                 candidates: elites.len() + newcomers.len(),
                 heats: finish.heats,
-                runs: field.runs() - spent,
+                runs: pool.runs() - spent,
                 survivors: finish.survivors.len(),
-                leader: field.candidates[finish.survivors[0]].settings.clone(),
+                leader: pool.candidates[finish.survivors[0]].settings.clone(),
             });
             elites = finish.survivors.into_iter().take(self.rounds()).collect();
             known = known.max(finish.heats);
-            refuse_if_all_failed(&field)?;
+            refuse_if_all_failed(&pool)?;
             if is_last {
                 break;
             }
         }
-        Ok(Racing {
-            runs: field.runs(),
-            failed: field.failures().count(),
+        Ok(RaceResult {
+            runs: pool.runs(),
+            failed: pool.failures().count(),
             shops: shops.iter().map(|shop| shop.name.clone()).collect(),
             parameters: self.ranges.iter().map(|(key, _)| key.clone()).collect(),
             rounds,
-            elites: elites.iter().map(|&elite| field.candidates[elite].settings.clone()).collect(),
+            elites: elites.iter().map(|&elite| pool.candidates[elite].settings.clone()).collect(),
         })
     }
 
     /// Adds a candidate that is new, from a parent that is the likelier the better it is.
-    fn enter(
+    fn add_candidate(
         &self,
-        field: &mut Field,
-        base: &Entrant,
+        pool: &mut CandidatePool,
+        base: &Variant,
         elites: &[usize],
-        focus: Focus,
+        spread: SamplingSpread,
         rng: &mut Rng,
     ) -> Option<usize> {
         let weights = Vec::from_iter((1..=elites.len()).rev().map(|weight| weight as f64));
         let draw = |attempt: usize| {
             // Where the near settings are used up, the search widens again.
-            let parent = &field.candidates[elites[weighted(&weights, rng)]].genes;
-            let widened =
-                Focus { deviation: focus.deviation.max(attempt as f64 / ATTEMPTS as f64), ..focus };
-            let gene = |(index, (_, range)): (usize, &(String, Range))| match parent.get(index) {
-                Some(gene) => gene.offspring(widened, rng),
-                None => range.anywhere(rng),
+            let parent = &pool.candidates[elites[weighted(&weights, rng)]].values_drawn;
+            let widened = SamplingSpread {
+                deviation: spread.deviation.max(attempt as f64 / ATTEMPTS as f64),
+                ..spread
             };
-            let genes = Vec::from_iter(self.ranges.iter().enumerate().map(gene));
-            let assignment = |((key, range), gene): (&(String, Range), _)| {
-                format!("{key}={}", range.value(gene))
+            let value_drawn =
+                |(index, (_, range)): (usize, &(String, ParameterRange))| match parent.get(index) {
+                    Some(value_drawn) => value_drawn.sample_near(widened, rng),
+                    None => range.sample_uniformly(rng),
+                };
+            let values_drawn = Vec::from_iter(self.ranges.iter().enumerate().map(value_drawn));
+            let assignment = |((key, range), value_drawn): (&(String, ParameterRange), _)| {
+                format!("{key}={}", range.value(value_drawn))
             };
-            let settings = Vec::from_iter(self.ranges.iter().zip(&genes).map(assignment));
-            let is_new = field.candidates.iter().all(|known| known.settings != settings);
-            is_new.then(|| Candidate { entrant: entrant_with(base, &settings), settings, genes })
+            let settings = Vec::from_iter(self.ranges.iter().zip(&values_drawn).map(assignment));
+            let is_new = pool.candidates.iter().all(|known| known.settings != settings);
+            is_new.then(|| RaceCandidate {
+                variant: variant_with(base, &settings),
+                settings,
+                values_drawn,
+            })
         };
         let candidate = (0..ATTEMPTS).find_map(draw)?;
-        field.candidates.push(candidate);
-        Some(field.candidates.len() - 1)
+        pool.candidates.push(candidate);
+        Some(pool.candidates.len() - 1)
     }
 }
 
-fn refuse_if_all_failed(field: &Field) -> Result<()> {
-    if field.failures().count() < field.runs() {
+fn refuse_if_all_failed(pool: &CandidatePool) -> Result<()> {
+    if pool.failures().count() < pool.runs() {
         return Ok(());
     }
-    let cause = field.failures().filter_map(|row| row.failure.as_deref()).min();
+    let cause = pool.failures().filter_map(|row| row.failure.as_deref()).min();
     Err(Error::failure(format!("every run of the race has failed: {}", cause.unwrap_or_default())))
 }

@@ -4,15 +4,15 @@ use rand::RngExt;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::error::Result;
-use crate::pipeline::{Setting, Value};
+use crate::formats::{Setting, SettingValue};
 use crate::search::Rng;
-use crate::study::tuning::settings::{Probe, choices};
+use crate::study::tuning::candidates::{SettingCheck, choices};
 
 const EXAMPLES: &str =
     r#"for example: { real = [0.1, 0.9] }, { integer = [5, 200], log = true } or ["a", "b"]"#;
 
 #[derive(Clone, Debug)]
-pub enum Range {
+pub enum ParameterRange {
     Numbers {
         ends: [f64; 2],
         is_whole: bool,
@@ -24,7 +24,7 @@ pub enum Range {
 
 /// A value, and what the values of its offspring are drawn by.
 #[derive(Clone, Debug)]
-pub enum Gene {
+pub enum SampledValue {
     /// From 0 at the lower end of the range to 1 at the upper.
     Place(f64),
     Choice {
@@ -35,28 +35,28 @@ pub enum Gene {
 
 /// How closely offspring follow their parent.
 #[derive(Clone, Copy)]
-pub struct Focus {
+pub struct SamplingSpread {
     /// Of a number, as a share of its range.
     pub deviation: f64,
     /// The share of the chances that moves to the parent's choice.
-    pub loyalty: f64,
+    pub inheritance: f64,
 }
 
-impl Range {
-    pub fn read(key: &str, setting: &Setting, probe: Probe) -> Result<Self> {
+impl ParameterRange {
+    pub fn read(key: &str, setting: &Setting, check_setting: SettingCheck) -> Result<Self> {
         let refuse =
             |at: &Setting, cause: &str, remedy: &str| Err(at.place.error(cause).help(remedy));
         let table = match &setting.value {
-            Value::List(_) => return choices(key, setting, probe).map(Self::Choices),
-            Value::Table(table) => table.only(&["real", "integer", "log"], "a range")?,
+            SettingValue::List(_) => return choices(key, setting, check_setting).map(Self::Choices),
+            SettingValue::Table(table) => table.only(&["real", "integer", "log"], "a range")?,
             _ => return refuse(setting, "this is not a range", EXAMPLES),
         };
         let Some(list) = table.get("real").xor(table.get("integer")) else {
             return refuse(setting, "a range is either `real` or `integer`", EXAMPLES);
         };
         let [
-            lower @ Setting { value: Value::Number(least), .. },
-            upper @ Setting { value: Value::Number(most), .. },
+            lower @ Setting { value: SettingValue::Number(least), .. },
+            upper @ Setting { value: SettingValue::Number(most), .. },
         ] = list.list()?
         else {
             return refuse(list, "a range has two numbers", "write [least, most]");
@@ -64,7 +64,7 @@ impl Range {
         let (ends, is_whole) = ([*least, *most], table.get("integer").is_some());
         let is_logarithmic = match table.get("log") {
             None => false,
-            Some(Setting { value: Value::Bool(flag), .. }) => *flag,
+            Some(Setting { value: SettingValue::Bool(flag), .. }) => *flag,
             Some(other) => return refuse(other, "expected true or false", EXAMPLES),
         };
         if least >= most || !(most - least).is_finite() {
@@ -76,27 +76,27 @@ impl Range {
         if is_logarithmic && *least <= 0.0 {
             return refuse(lower, "a logarithmic range lies above 0", "raise it, or drop `log`");
         }
-        probe(key, &least.to_string(), lower)?;
-        probe(key, &most.to_string(), upper)?;
+        check_setting(key, &least.to_string(), lower)?;
+        check_setting(key, &most.to_string(), upper)?;
         Ok(Self::Numbers { ends, is_whole, is_logarithmic })
     }
 
-    pub fn anywhere(&self, rng: &mut Rng) -> Gene {
+    pub fn sample_uniformly(&self, rng: &mut Rng) -> SampledValue {
         match self {
-            Self::Numbers { .. } => Gene::Place(rng.random()),
+            Self::Numbers { .. } => SampledValue::Place(rng.random()),
             Self::Choices(values) => {
-                Gene::choice(vec![1.0 / values.len() as f64; values.len()], rng)
+                SampledValue::choice(vec![1.0 / values.len() as f64; values.len()], rng)
             }
         }
     }
 
     /// As `--set` takes it.
-    pub fn value(&self, gene: &Gene) -> String {
-        match (self, gene) {
-            (Self::Choices(values), Gene::Choice { chosen, .. }) => values[*chosen].clone(),
+    pub fn value(&self, value_drawn: &SampledValue) -> String {
+        match (self, value_drawn) {
+            (Self::Choices(values), SampledValue::Choice { chosen, .. }) => values[*chosen].clone(),
             (
                 &Self::Numbers { ends: [least, most], is_whole, is_logarithmic },
-                Gene::Place(place),
+                SampledValue::Place(place),
             ) => {
                 // Each whole number owns the stretch up to the next, so the ends are as likely as any.
                 let beyond = most + f64::from(is_whole);
@@ -119,8 +119,12 @@ fn brief(value: f64, size: f64) -> f64 {
     format!("{value:.decimals$}").parse().unwrap_or(value)
 }
 
-impl Gene {
-    pub fn offspring(&self, Focus { deviation, loyalty }: Focus, rng: &mut Rng) -> Self {
+impl SampledValue {
+    pub fn sample_near(
+        &self,
+        SamplingSpread { deviation, inheritance }: SamplingSpread,
+        rng: &mut Rng,
+    ) -> Self {
         match self {
             Self::Place(parent) => {
                 // A normal distribution around the parent, cut off at the ends of the range.
@@ -130,8 +134,9 @@ impl Gene {
                 Self::Place((parent + deviation * step).clamp(0.0, 1.0))
             }
             Self::Choice { chosen, chances } => {
-                let mut chances = Vec::from_iter(chances.iter().map(|old| old * (1.0 - loyalty)));
-                chances[*chosen] += loyalty;
+                let mut chances =
+                    Vec::from_iter(chances.iter().map(|old| old * (1.0 - inheritance)));
+                chances[*chosen] += inheritance;
                 Self::choice(chances, rng)
             }
         }

@@ -1,6 +1,6 @@
 //! One race: heat after heat, without the candidates that have been shown to be worse.
 
-use super::field::Field;
+use super::candidates::CandidatePool;
 use crate::error::Result;
 use crate::study::statistics::{Friedman, SignedRank};
 
@@ -9,7 +9,7 @@ pub const FIRST_TEST: usize = 5;
 /// A race that has dropped nobody in so many heats leaves its runs to the next.
 const PATIENCE: usize = 4;
 
-pub struct Rules {
+pub struct RoundLimits {
     pub level: f64,
     /// The race is over when no more than these are left.
     pub finalists: usize,
@@ -18,7 +18,7 @@ pub struct Rules {
     pub is_last: bool,
 }
 
-pub struct Finish {
+pub struct RoundResult {
     /// The best first.
     pub survivors: Vec<usize>,
     pub heats: usize,
@@ -26,12 +26,12 @@ pub struct Finish {
 
 /// The `elites` have run the first `known` heats, and stay until the others have run them too.
 pub fn race(
-    field: &mut Field,
+    pool: &mut CandidatePool,
     elites: &[usize],
     newcomers: &[usize],
     known: usize,
-    rules: &Rules,
-) -> Result<Finish> {
+    limits: &RoundLimits,
+) -> Result<RoundResult> {
     // A new heat comes first, so that the elites' good luck on the old ones is not all that counts.
     let mut order = [known].into_iter().chain((0..known).rev()).chain(known + 1..);
     let mut alive = [elites, newcomers].concat();
@@ -39,24 +39,24 @@ pub fn race(
     loop {
         let next =
             Vec::from_iter(order.by_ref().take(if heats.is_empty() { FIRST_TEST } else { 1 }));
-        let missing = field.missing(&alive, &next);
-        if field.runs() + missing.len() > rules.runs {
+        let missing = pool.missing(&alive, &next);
+        if pool.runs() + missing.len() > limits.runs {
             break;
         }
-        field.run(missing)?;
+        pool.run(missing)?;
         heats.extend(next);
 
         let (before, has_caught_up) = (alive.len(), heats.len() > known);
-        let mut beaten = beaten(&field.gaps(&alive, &heats), rules.level).into_iter();
+        let mut beaten = beaten(&pool.gaps(&alive, &heats), limits.level).into_iter();
         alive
             .retain(|one| beaten.next() == Some(false) || (!has_caught_up && elites.contains(one)));
         idle = if has_caught_up && alive.len() == before { idle + 1 } else { 0 };
-        let is_stuck = idle >= PATIENCE && !rules.is_last;
-        if has_caught_up && (alive.len() <= rules.finalists || is_stuck) {
+        let is_stuck = idle >= PATIENCE && !limits.is_last;
+        if has_caught_up && (alive.len() <= limits.finalists || is_stuck) {
             break;
         }
     }
-    Ok(Finish { survivors: ranked(field, alive, &heats), heats: heats.len() })
+    Ok(RoundResult { survivors: ranked(pool, alive, &heats), heats: heats.len() })
 }
 
 /// Whether each candidate is significantly worse than the best.
@@ -73,11 +73,11 @@ fn beaten(gaps: &[Vec<f64>], level: f64) -> Vec<bool> {
 }
 
 /// Among equals the older comes first, so the untuned config yields only to a better one.
-fn ranked(field: &Field, alive: Vec<usize>, heats: &[usize]) -> Vec<usize> {
+fn ranked(pool: &CandidatePool, alive: Vec<usize>, heats: &[usize]) -> Vec<usize> {
     if heats.is_empty() {
         return alive;
     }
-    let ranks = Friedman::test(&field.gaps(&alive, heats)).mean_ranks;
+    let ranks = Friedman::test(&pool.gaps(&alive, heats)).mean_ranks;
     let mut ranked = Vec::from_iter(ranks.into_iter().zip(alive));
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     ranked.into_iter().map(|(_, candidate)| candidate).collect()

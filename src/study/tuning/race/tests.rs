@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::error::Source;
-use crate::pipeline::Table;
-use crate::study::{Row, Trial};
+use crate::formats::Settings;
+use crate::study::{PlannedRun, RunRow};
 
 const RANGES: &str = r#"
 p.x = { real = [0, 1] }
@@ -15,46 +15,46 @@ p.n = { integer = [1, 1000], log = true }
 
 /// It is best at `x = 0.3`, `n = 20` and `kind = b`, and fails for `x` above 0.9.
 #[derive(Default)]
-struct Bowl {
+struct KnownOptimum {
     asked: Vec<(String, String, u64)>,
 }
 
-impl Runner for Bowl {
-    fn run(&mut self, trials: &[Trial]) -> Result<Vec<Row>> {
-        let row = |Trial { shop, entrant, seed }: &Trial| {
-            self.asked.push((shop.name.clone(), entrant.label.clone(), *seed));
-            let get = |key| entrant.set.iter().find_map(|setting| setting.strip_prefix(key));
+impl BatchRunner for KnownOptimum {
+    fn run(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
+        let row = |PlannedRun { shop, variant, seed }: &PlannedRun| {
+            self.asked.push((shop.name.clone(), variant.label.clone(), *seed));
+            let get = |key| variant.set.iter().find_map(|setting| setting.strip_prefix(key));
             let number = |key, usual| get(key).map_or(usual, |text: &str| text.parse().unwrap());
             let (x, n): (f64, f64) = (number("p.x=", 0.7), number("p.n=", 200.0));
             let cost = 20.0 * (x - 0.3).abs() + 2.0 * (n / 20.0).ln().abs();
             let noise: f64 = Rng::seed_from_u64(seed ^ x.to_bits() ^ n as u64).random();
             let objective = 100.0 + cost + noise + 3.0 * f64::from(get("p.kind=") != Some("b"));
-            Row { objective: (x <= 0.9).then_some(objective), ..Row::default() }
+            RunRow { objective: (x <= 0.9).then_some(objective), ..RunRow::default() }
         };
-        Ok(trials.iter().map(row).collect())
+        Ok(planned_runs.iter().map(row).collect())
     }
 }
 
 fn read(ranges: &str) -> Result<Race> {
-    let study = Table::parse(&Source::new("study", format!("[race.ranges]\n{ranges}")))?;
+    let study = Settings::parse(&Source::new("study", format!("[race.ranges]\n{ranges}")))?;
     Race::read(study.get("race").unwrap(), &|_, _, _| Ok(()))
 }
 
-fn raced(race: &Race) -> (Racing, Bowl) {
+fn raced(race: &Race) -> (RaceResult, KnownOptimum) {
     let shop = Arc::new(crate::Shop::read("instances/sample.fjs").unwrap());
     let instance = |name: &str| {
         let (reference, file, written) = Default::default();
-        Arc::new(Instance { name: name.into(), shop: shop.clone(), reference, file, written })
+        Arc::new(StudyShop { name: name.into(), shop: shop.clone(), reference, file, written })
     };
-    let base = Entrant { label: "p".into(), config: "p".into(), set: Vec::new() };
-    let mut bowl = Bowl::default();
-    (race.run(&base, &["one", "two", "three"].map(instance), &mut bowl).unwrap(), bowl)
+    let base = Variant { label: "p".into(), config: "p".into(), set: Vec::new() };
+    let mut solver = KnownOptimum::default();
+    (race.run(&base, &["one", "two", "three"].map(instance), &mut solver).unwrap(), solver)
 }
 
 #[test]
 fn a_race_finds_the_best_settings_within_its_runs_and_repeats_none() {
     for seed in 0..5 {
-        let (racing, Bowl { mut asked }) = raced(&Race { seed, ..read(RANGES).unwrap() });
+        let (racing, KnownOptimum { mut asked }) = raced(&Race { seed, ..read(RANGES).unwrap() });
         let value = |index: usize| racing.elites[0][index].split_once('=').unwrap().1;
         assert!((0.24..0.36).contains(&value(0).parse::<f64>().unwrap()), "{racing:?}");
         assert!((13..30).contains(&value(1).parse::<u32>().unwrap()), "{racing:?}");
@@ -89,7 +89,7 @@ fn both_ends_of_a_range_can_be_drawn_and_nothing_beyond() {
         ("{ real = [1000.25, 1000.5] }", ["1000.25", "1000.5"]),
     ] {
         let (_, range) = &read(&format!("p.x = {range}")).unwrap().ranges[0];
-        assert_eq!([0.0, 1.0].map(|place| range.value(&ranges::Gene::Place(place))), ends);
+        assert_eq!([0.0, 1.0].map(|place| range.value(&ranges::SampledValue::Place(place))), ends);
     }
 }
 

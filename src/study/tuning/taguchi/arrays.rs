@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub enum Array {
+pub enum OrthogonalArray {
     L9,
     L18,
     L27,
@@ -40,7 +40,7 @@ const L27_WEIGHTS: [[usize; 3]; 13] = [
     [1, 1, 0], [2, 1, 0], [1, 0, 1], [2, 0, 1], [0, 1, 1], [0, 2, 1],
 ];
 
-impl Array {
+impl OrthogonalArray {
     pub const ALL: [Self; 3] = [Self::L9, Self::L18, Self::L27];
 
     pub fn name(self) -> String {
@@ -87,13 +87,13 @@ mod tests {
 
     #[test]
     fn any_two_factors_vary_independently() {
-        let designs: [(Array, &[usize]); 6] = [
-            (Array::L9, &[3; 4]),
-            (Array::L9, &[2, 3, 2]),
-            (Array::L18, &[3; 7]),
-            (Array::L18, &[3, 3, 2, 3, 3, 3, 3, 3]),
-            (Array::L18, &[2, 2, 3, 3, 3]),
-            (Array::L27, &[3; 13]),
+        let designs: [(OrthogonalArray, &[usize]); 6] = [
+            (OrthogonalArray::L9, &[3; 4]),
+            (OrthogonalArray::L9, &[2, 3, 2]),
+            (OrthogonalArray::L18, &[3; 7]),
+            (OrthogonalArray::L18, &[3, 3, 2, 3, 3, 3, 3, 3]),
+            (OrthogonalArray::L18, &[2, 2, 3, 3, 3]),
+            (OrthogonalArray::L27, &[3; 13]),
         ];
         for (array, levels) in designs {
             let rows = array.rows(levels).unwrap();
@@ -115,13 +115,16 @@ mod tests {
     #[test]
     fn l9_is_the_array_of_the_textbooks() {
         let written = |row: Vec<usize>| row.iter().map(|level| (level + 1).to_string()).collect();
-        let rows: Vec<String> = Array::L9.rows(&[3; 4]).unwrap().into_iter().map(written).collect();
+        let rows: Vec<String> =
+            OrthogonalArray::L9.rows(&[3; 4]).unwrap().into_iter().map(written).collect();
         assert_eq!(rows, ["1111", "1222", "1333", "2123", "2231", "2312", "3132", "3213", "3321"]);
     }
 
     #[test]
     fn an_array_refuses_more_factors_than_it_has_columns() {
-        for (array, factors) in [(Array::L9, 5), (Array::L18, 8), (Array::L27, 14)] {
+        for (array, factors) in
+            [(OrthogonalArray::L9, 5), (OrthogonalArray::L18, 8), (OrthogonalArray::L27, 14)]
+        {
             assert_eq!(array.rows(&vec![3; factors]), None);
         }
     }

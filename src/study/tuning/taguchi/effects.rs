@@ -2,12 +2,18 @@
 
 use serde::Serialize;
 
-use super::Factor;
 use crate::study::statistics::{mean, rounded};
+
+#[derive(Clone, Debug)]
+pub struct Factor {
+    pub key: String,
+    /// As `--set` takes them.
+    pub levels: Vec<String>,
+}
 
 /// One row of the array, and how it did.
 #[derive(Clone, Debug, Serialize)]
-pub struct Experiment {
+pub struct ArrayRow {
     /// Of each factor, counted from 0.
     pub levels: Vec<usize>,
     /// The mean over its runs, in percent above the best of the run's shop.
@@ -17,9 +23,9 @@ pub struct Experiment {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Effect {
+pub struct MainEffect {
     pub factor: String,
-    pub levels: Vec<Level>,
+    pub levels: Vec<LevelResult>,
     /// The level with the least gap, counted from 0.
     pub best: usize,
     /// Between the gaps of the worst level and the best.
@@ -31,13 +37,13 @@ pub struct Effect {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Level {
+pub struct LevelResult {
     pub value: String,
     pub gap: f64,
     pub signal_to_noise: f64,
 }
 
-impl Experiment {
+impl ArrayRow {
     /// From the gaps of its runs, in percent.
     pub fn new(levels: Vec<usize>, gaps: &[f64]) -> Self {
         let loss = mean(gaps.iter().map(|gap| (1.0 + gap / 100.0).powi(2)));
@@ -45,14 +51,14 @@ impl Experiment {
     }
 }
 
-pub fn main_effects(factors: &[Factor], experiments: &[Experiment]) -> Vec<Effect> {
+pub fn main_effects(factors: &[Factor], experiments: &[ArrayRow]) -> Vec<MainEffect> {
     let overall = mean(experiments.iter().map(|row| row.gap));
     let variance = |gaps: Vec<f64>| mean(gaps.iter().map(|gap| (gap - overall).powi(2)));
     let total = variance(experiments.iter().map(|row| row.gap).collect());
     let effect = |(index, factor): (usize, &Factor)| {
         let level = |(level, value): (usize, &String)| {
             let rows = || experiments.iter().filter(|row| row.levels[index] == level);
-            Level {
+            LevelResult {
                 value: value.clone(),
                 gap: rounded(mean(rows().map(|row| row.gap))),
                 signal_to_noise: mean(rows().map(|row| row.signal_to_noise)),
@@ -64,7 +70,7 @@ pub fn main_effects(factors: &[Factor], experiments: &[Experiment]) -> Vec<Effec
         let delta = levels.iter().map(|level| level.gap - gap(best)).fold(0.0, f64::max);
         let explained = variance(experiments.iter().map(|row| gap(row.levels[index])).collect());
         let variance = if delta > 0.0 { 100.0 * explained / total } else { 0.0 };
-        Effect { factor: factor.key.clone(), levels, best, delta, rank: 0, variance }
+        MainEffect { factor: factor.key.clone(), levels, best, delta, rank: 0, variance }
     };
     let mut effects = Vec::from_iter(factors.iter().enumerate().map(effect));
     let deltas = Vec::from_iter(effects.iter().map(|effect| effect.delta));
@@ -76,7 +82,7 @@ pub fn main_effects(factors: &[Factor], experiments: &[Experiment]) -> Vec<Effec
 
 #[cfg(test)]
 mod tests {
-    use super::super::Array;
+    use super::super::arrays::OrthogonalArray;
     use super::*;
 
     #[test]
@@ -84,10 +90,10 @@ mod tests {
         let costs = [[0.0, 1.0, 2.0], [6.0, 0.0, 3.0], [0.0, 0.0, 0.0]];
         let levels = || ["x", "y", "z"].map(String::from).into();
         let factors = ["a", "b", "c"].map(|key| Factor { key: key.into(), levels: levels() });
-        for array in Array::ALL {
+        for array in OrthogonalArray::ALL {
             let experiment = |row: Vec<usize>| {
                 let gap = row.iter().zip(costs).map(|(&level, costs)| costs[level]).sum();
-                Experiment::new(row, &[gap])
+                ArrayRow::new(row, &[gap])
             };
             let rows = array.rows(&[3; 3]).unwrap().into_iter().map(experiment);
             let effects = main_effects(&factors, &Vec::from_iter(rows));
@@ -101,6 +107,6 @@ mod tests {
 
     #[test]
     fn twice_the_best_is_six_decibels_down() {
-        assert!((Experiment::new(vec![], &[100.0]).signal_to_noise + 6.0206).abs() < 1e-4);
+        assert!((ArrayRow::new(vec![], &[100.0]).signal_to_noise + 6.0206).abs() < 1e-4);
     }
 }

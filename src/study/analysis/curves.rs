@@ -2,31 +2,31 @@
 
 use serde::Serialize;
 
-use crate::study::statistics::{Summary, rounded};
-use crate::study::{Improvement, Outline, Row};
+use crate::study::statistics::{SampleSummary, rounded};
+use crate::study::{Improvement, RunRow, StudyDescription};
 
 const MOMENTS: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Effort {
+pub enum EffortMeasure {
     Evaluations,
     Seconds,
 }
 
 /// The runs of a config at one moment.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Stage {
+pub struct CurvePoint {
     pub effort: f64,
     pub lower_quartile: f64,
     pub median: f64,
     pub upper_quartile: f64,
 }
 
-impl Effort {
+impl EffortMeasure {
     /// Evaluations, unless the runs share a budget that is not counted.
-    pub fn of(outline: &Outline) -> Self {
-        if outline.is_timed { Self::Seconds } else { Self::Evaluations }
+    pub fn of(description: &StudyDescription) -> Self {
+        if description.is_timed { Self::Seconds } else { Self::Evaluations }
     }
 
     pub fn name(self) -> &'static str {
@@ -48,12 +48,12 @@ impl Effort {
     }
 
     /// From the first result of any run to the end of the longest, evenly on a logarithmic scale.
-    pub(super) fn moments(self, runs: &[&Row]) -> Vec<f64> {
+    pub(super) fn moments(self, runs: &[&RunRow]) -> Vec<f64> {
         let traced = || runs.iter().filter(|row| !row.curve.is_empty());
         let points = traced().flat_map(|row| &row.curve).map(|point| self.at(point));
         let ends = traced().map(|row| self.pick(row.evaluations, row.seconds));
-        let efforts = Summary::of(points.chain(ends).filter(|&effort| effort > 0.0));
-        let Some(Summary { least, most, .. }) = efforts else { return Vec::new() };
+        let efforts = SampleSummary::of(points.chain(ends).filter(|&effort| effort > 0.0));
+        let Some(SampleSummary { least, most, .. }) = efforts else { return Vec::new() };
         let moment = |index| least * (most / least).powf(index as f64 / MOMENTS as f64);
         let mut moments = Vec::from_iter((0..MOMENTS).map(moment).chain([most]));
         moments.dedup();
@@ -63,19 +63,20 @@ impl Effort {
 
 /// It begins when every run has a result, and is empty for rows without curves. A failed run is
 /// worse than any other at every moment, so there is no curve if the median run has failed.
-pub fn curve(runs: &[&Row], effort: Effort, moments: &[f64]) -> Vec<Stage> {
+pub fn curve(runs: &[&RunRow], effort: EffortMeasure, moments: &[f64]) -> Vec<CurvePoint> {
     let finished = Vec::from_iter(runs.iter().filter(|row| row.objective.is_some()));
     let stage = |&moment: &f64| {
-        let best = |row: &&&Row| {
+        let best = |row: &&&RunRow| {
             let passed = row.curve.partition_point(|point| effort.at(point) <= moment);
             Some(row.curve[..passed].last()?.objective)
         };
         let mut values = finished.iter().map(best).collect::<Option<Vec<_>>>()?;
         values.resize(runs.len(), values.iter().copied().reduce(f64::max)?);
-        let Summary { lower_quartile, median, upper_quartile, .. } = Summary::of(values)?;
-        Some(Stage { effort: rounded(moment), lower_quartile, median, upper_quartile })
+        let SampleSummary { lower_quartile, median, upper_quartile, .. } =
+            SampleSummary::of(values)?;
+        Some(CurvePoint { effort: rounded(moment), lower_quartile, median, upper_quartile })
     };
-    let is_traced = |row: &&&Row| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
+    let is_traced = |row: &&&RunRow| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
     if 2 * finished.len() <= runs.len() || !finished.iter().all(is_traced) {
         return Vec::new();
     }

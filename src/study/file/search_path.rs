@@ -7,14 +7,14 @@ use glob::{MatchOptions, Pattern};
 use crate::error::{Error, Result};
 
 /// The folder that the names of shops, bounds and fronts count from.
-pub struct Base {
+pub struct SearchPath {
     folder: PathBuf,
     /// Whether the user chose it, and so may have arranged it in any way.
     is_collection: bool,
     pub is_built_in: bool,
 }
 
-impl Base {
+impl SearchPath {
     pub fn new(beside: Option<&Path>, instances: Option<&Path>) -> Result<Self> {
         if let Some(missing) = instances.filter(|folder| !folder.is_dir()) {
             return Err(Error::input(format!("there is no folder `{}`", missing.display()))

@@ -8,26 +8,25 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::cli::output;
-use crate::cli::viewing::Viewing;
-use crate::cli::watching::has_terminal;
+use crate::cli::terminal::dashboard::{DashboardFlags, has_terminal};
 use crate::error::Result;
 use crate::report::figures::{counted, duration};
-use crate::study::{Reader, Snapshot};
+use crate::study::{StudyReader, StudySnapshot};
 use crate::text::printable;
 use crate::tui::{self, Exit, Settings, Signals};
 
 #[derive(clap::Args)]
 #[group(id = "watching")]
-pub struct Flags {
+pub struct StudyDashboardFlags {
     /// On a terminal, show the study on the dashboard in place of the progress bar
     #[arg(long, conflicts_with = "json", help_heading = "Dashboard")]
     dashboard: bool,
     #[command(flatten)]
-    viewing: Viewing,
+    viewing: DashboardFlags,
 }
 
 /// The dashboard on a thread beside the work. Ctrl-C in it raises `stop`.
-pub struct View {
+pub struct DashboardThread {
     folder: PathBuf,
     settings: Settings,
     /// Kept until the work is over: once they are let go, a signal ends the process at once.
@@ -38,12 +37,12 @@ pub struct View {
     thread: Option<JoinHandle<()>>,
 }
 
-impl Flags {
-    pub fn view(&self, folder: &Path, stop: &Arc<AtomicBool>) -> Result<Option<View>> {
+impl StudyDashboardFlags {
+    pub fn view(&self, folder: &Path, stop: &Arc<AtomicBool>) -> Result<Option<DashboardThread>> {
         if !self.dashboard || !has_terminal() {
             return Ok(None);
         }
-        Ok(Some(View {
+        Ok(Some(DashboardThread {
             folder: folder.into(),
             settings: self.viewing.settings(),
             signals: Arc::new(Signals::catch()?),
@@ -54,7 +53,7 @@ impl Flags {
     }
 }
 
-impl View {
+impl DashboardThread {
     /// Opens it, unless it has been opened before.
     pub fn open(&mut self) {
         if self.thread.is_some() {
@@ -65,7 +64,7 @@ impl View {
         let [stop, must_close] = [&self.stop, &self.must_close].map(Arc::clone);
         self.thread = Some(thread::spawn(move || {
             let watch = |reader| tui::watch_study(reader, settings, &signals, &must_close);
-            match Reader::open(&folder).and_then(watch) {
+            match StudyReader::open(&folder).and_then(watch) {
                 Ok(Exit::Interrupted) => stop.store(true, Ordering::SeqCst),
                 Ok(Exit::Left | Exit::HungUp) => {}
                 Err(error) => output::error(&error),
@@ -85,7 +84,7 @@ impl View {
 }
 
 /// An error must not be printed into the dashboard.
-impl Drop for View {
+impl Drop for DashboardThread {
     fn drop(&mut self) {
         self.must_close.store(true, Ordering::SeqCst);
         self.thread.take().map(JoinHandle::join);
@@ -93,10 +92,10 @@ impl Drop for View {
 }
 
 /// `attach` on a study's folder: the dashboard if `viewing`, else a line whenever a run has ended.
-pub fn attach(folder: &Path, viewing: Option<Viewing>) -> Result<ExitCode> {
-    let mut reader = Reader::open(folder)?;
+pub fn attach(folder: &Path, viewing: Option<DashboardFlags>) -> Result<ExitCode> {
+    let mut reader = StudyReader::open(folder)?;
     if let Some(viewing) = viewing {
-        let (own, signals) = (Reader::open(folder)?, Signals::catch()?);
+        let (own, signals) = (StudyReader::open(folder)?, Signals::catch()?);
         if tui::watch_study(own, viewing.settings(), &signals, &AtomicBool::default())?
             == Exit::HungUp
         {
@@ -107,17 +106,17 @@ pub fn attach(folder: &Path, viewing: Option<Viewing>) -> Result<ExitCode> {
     loop {
         let study = reader.snapshot()?;
         if viewing.is_some() || !study.is_live() {
-            return output::print(printable(&standing(study))).map(|()| ExitCode::SUCCESS);
+            return output::print(printable(&status_line(study))).map(|()| ExitCode::SUCCESS);
         }
         if told.replace(study.rows.len()) != Some(study.rows.len()) {
-            output::note(printable(&standing(study)));
+            output::note(printable(&status_line(study)));
         }
         thread::sleep(Duration::from_secs(1));
     }
 }
 
 /// `hybrids: 13 of 36 runs, 1 failed, 1m35s left`
-fn standing(study: &Snapshot) -> String {
+fn status_line(study: &StudySnapshot) -> String {
     let failed = study.rows.iter().filter(|row| row.failure.is_some()).count();
     let facts = [
         Some(format!("{} of {}", study.rows.len(), counted(study.total, "run"))),
@@ -128,5 +127,9 @@ fn standing(study: &Snapshot) -> String {
             .map(|left| format!("{} left", duration(left))),
         (!study.is_live() && study.rows.len() < study.total).then(|| "not running".into()),
     ];
-    format!("{}: {}", study.outline.name, Vec::from_iter(facts.into_iter().flatten()).join(", "))
+    format!(
+        "{}: {}",
+        study.description.name,
+        Vec::from_iter(facts.into_iter().flatten()).join(", ")
+    )
 }

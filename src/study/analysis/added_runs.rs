@@ -4,17 +4,17 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use super::Inquiry;
+use super::options::AnalysisOptions;
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Figures};
 use crate::report::figures::counted;
 use crate::study::shop_names::match_names;
-use crate::study::{Outline, Row, ShopPath};
+use crate::study::{RunRow, ShopPath, StudyDescription};
 use crate::text::fold;
 
 #[derive(Default)]
-pub struct Outside {
-    pub rows: Vec<Row>,
+pub struct AddedRuns {
+    pub rows: Vec<RunRow>,
     /// In the order of their first lines.
     pub configs: Vec<String>,
     pub warnings: Vec<String>,
@@ -22,53 +22,60 @@ pub struct Outside {
     places: HashMap<(String, String, u64), usize>,
 }
 
-pub fn read(inquiry: &Inquiry, outline: &Outline) -> Result<Outside> {
+pub fn read(options: &AnalysisOptions, description: &StudyDescription) -> Result<AddedRuns> {
     let path = |name: &String| {
-        let known = inquiry.shops.iter().find(|shop| shop.name == *name);
+        let known = options.shops.iter().find(|shop| shop.name == *name);
         known.cloned().unwrap_or_else(|| ShopPath::named(name))
     };
-    let (mut outside, shops) = (Outside::default(), Vec::from_iter(outline.shops.iter().map(path)));
-    inquiry.rows.iter().try_for_each(|file| outside.add_file(file, &shops, outline))?;
-    Ok(outside)
+    let (mut added, shops) =
+        (AddedRuns::default(), Vec::from_iter(description.shops.iter().map(path)));
+    options.rows.iter().try_for_each(|file| added.add_file(file, &shops, description))?;
+    Ok(added)
 }
 
-impl Outside {
-    fn add_file(&mut self, path: &Path, shops: &[ShopPath], outline: &Outline) -> Result<()> {
-        let sheet = &Figures::read(path)?;
-        let names = BTreeSet::from_iter(sheet.rows.iter().map(|record| sheet.shop(record)));
+impl AddedRuns {
+    fn add_file(
+        &mut self,
+        path: &Path,
+        shops: &[ShopPath],
+        description: &StudyDescription,
+    ) -> Result<()> {
+        let table_file = &Figures::read(path)?;
+        let names =
+            BTreeSet::from_iter(table_file.rows.iter().map(|record| table_file.shop(record)));
         let matched = match_names(shops, &Vec::from_iter(names), &path.with_file_name(""));
-        let (before, mut strangers) = (self.rows.len(), BTreeSet::new());
-        for record in &sheet.rows {
-            let name = sheet.shop(record);
+        let (before, mut unmatched) = (self.rows.len(), BTreeSet::new());
+        for record in &table_file.rows {
+            let name = table_file.shop(record);
             let by_name = shops.iter().position(|shop| shop.name == name);
             let Some(shop) = by_name.or_else(|| matched.iter().position(|&it| it == Some(name)))
             else {
-                strangers.insert(name);
+                unmatched.insert(name);
                 continue;
             };
-            let row = run_in(sheet, record, &shops[shop].name, outline)?;
-            self.add(row, outline).map_err(|error| sheet.locate(record, error))?;
+            let row = run_in(table_file, record, &shops[shop].name, description)?;
+            self.add(row, description).map_err(|error| table_file.locate(record, error))?;
         }
-        let file = &sheet.source.name;
+        let file = &table_file.source.name;
         if self.rows.len() == before {
             let error = Error::input(format!("`{file}` has no run on a shop of the study"));
             let example = shops.first().map_or("", |shop| &shop.name);
             let remedy = format!("name each shop as the study does, such as `{example}`");
             return Err(error.help(remedy));
         }
-        self.warnings.extend(strangers.first().map(|example| {
-            let shops = counted(strangers.len(), "shop");
+        self.warnings.extend(unmatched.first().map(|example| {
+            let shops = counted(unmatched.len(), "shop");
             format!("The rows of {shops} in {file} match no shop of the study, such as {example}.")
         }));
         Ok(())
     }
 
-    fn add(&mut self, mut row: Row, outline: &Outline) -> Result<()> {
+    fn add(&mut self, mut row: RunRow, description: &StudyDescription) -> Result<()> {
         if let Some(known) = self.configs.iter().find(|known| fold(known) == fold(&row.config)) {
             row.config = known.clone();
         }
-        let Row { shop, config, seed, .. } = &row;
-        if outline.configs.contains(config) {
+        let RunRow { shop, config, seed, .. } = &row;
+        if description.configs.contains(config) {
             return Err(Error::input(format!("the study has a config `{config}` of its own"))
                 .help("give these rows another name in the column `config`"));
         }
@@ -80,7 +87,7 @@ impl Outside {
                 place.insert(self.rows.len());
                 self.rows.push(row);
             }
-            Entry::Occupied(place) if !outline.pareto.is_empty() => {
+            Entry::Occupied(place) if !description.pareto.is_empty() => {
                 let run = &mut self.rows[*place.get()];
                 run.objective = run.objective.into_iter().chain(row.objective).reduce(f64::min);
                 run.front.extend(row.front);
@@ -94,32 +101,37 @@ impl Outside {
     }
 }
 
-fn run_in(sheet: &Figures, record: &table::Row, shop: &str, outline: &Outline) -> Result<Row> {
-    let needed = |headings: &[&str]| sheet.number(record, sheet.require(headings)?);
-    let count = |heading| match sheet.number(record, heading)? {
+fn run_in(
+    table_file: &Figures,
+    record: &table::Row,
+    shop: &str,
+    description: &StudyDescription,
+) -> Result<RunRow> {
+    let needed = |headings: &[&str]| table_file.number(record, table_file.require(headings)?);
+    let count = |heading| match table_file.number(record, heading)? {
         Some(count) if count < 0.0 || count.fract() != 0.0 => {
             let cause = format!("`{heading}` cannot be {count}");
-            Err(sheet.refuse(record, cause, "give a whole number of 0 or more"))
+            Err(table_file.refuse(record, cause, "give a whole number of 0 or more"))
         }
         count => Ok(count.map(|count| count as u64)),
     };
-    let point = outline.pareto.iter().map(|metric| needed(&[metric]));
+    let point = description.pareto.iter().map(|metric| needed(&[metric]));
     let point = point.collect::<Result<Option<Vec<f64>>>>()?.filter(|point| !point.is_empty());
-    let is_front = !outline.pareto.is_empty();
-    let stem = Path::new(&sheet.source.name).file_stem().unwrap_or_default().to_string_lossy();
-    let config = sheet.text(record, "config").or(sheet.text(record, "solver"));
-    Ok(Row {
+    let is_front = !description.pareto.is_empty();
+    let stem = Path::new(&table_file.source.name).file_stem().unwrap_or_default().to_string_lossy();
+    let config = table_file.text(record, "config").or(table_file.text(record, "solver"));
+    Ok(RunRow {
         shop: shop.into(),
         config: config.unwrap_or(&stem).into(),
         // Without seeds each row is a run, but all points of a shop are one front.
         seed: count("seed")?.unwrap_or(if is_front { 0 } else { record.number as u64 }),
         objective: match is_front {
             true => point.as_ref().map(|point| point[0]),
-            false => needed(&["objective", &outline.objective])?,
+            false => needed(&["objective", &description.objective])?,
         },
         evaluations: count("evaluations")?.unwrap_or(0),
-        seconds: sheet.number(record, "seconds")?.unwrap_or(0.0),
+        seconds: table_file.number(record, "seconds")?.unwrap_or(0.0),
         front: Vec::from_iter(point),
-        ..Row::default()
+        ..RunRow::default()
     })
 }

@@ -6,35 +6,35 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::ranges::Gene;
+use super::ranges::SampledValue;
 use crate::error::Result;
 use crate::search::Rng;
-use crate::study::tuning::scores::gaps;
-use crate::study::{Entrant, Instance, Row, Runner, Trial};
+use crate::study::tuning::candidates::gaps;
+use crate::study::{BatchRunner, PlannedRun, RunRow, StudyShop, Variant};
 
 /// The seeds of heats lie here, far from those that studies count up from 1.
 const SEEDS: std::ops::Range<u64> = 1_000_000..1_000_000_000;
 
-pub struct Candidate {
-    pub entrant: Arc<Entrant>,
+pub struct RaceCandidate {
+    pub variant: Arc<Variant>,
     /// Each is `KEY=VALUE`. The untuned config has none, and no genes.
     pub settings: Vec<String>,
-    pub genes: Vec<Gene>,
+    pub values_drawn: Vec<SampledValue>,
 }
 
-pub struct Field<'a> {
-    pub candidates: Vec<Candidate>,
-    shops: &'a [Arc<Instance>],
+pub struct CandidatePool<'a> {
+    pub candidates: Vec<RaceCandidate>,
+    shops: &'a [Arc<StudyShop>],
     /// Each is a shop and a seed.
-    heats: Vec<(Arc<Instance>, u64)>,
+    heats: Vec<(Arc<StudyShop>, u64)>,
     /// By candidate and heat.
-    rows: HashMap<(usize, usize), Row>,
-    runner: &'a mut dyn Runner,
+    rows: HashMap<(usize, usize), RunRow>,
+    runner: &'a mut dyn BatchRunner,
     rng: Rng,
 }
 
-impl<'a> Field<'a> {
-    pub fn new(shops: &'a [Arc<Instance>], runner: &'a mut dyn Runner, rng: Rng) -> Self {
+impl<'a> CandidatePool<'a> {
+    pub fn new(shops: &'a [Arc<StudyShop>], runner: &'a mut dyn BatchRunner, rng: Rng) -> Self {
         Self { candidates: Vec::new(), shops, heats: Vec::new(), rows: HashMap::new(), runner, rng }
     }
 
@@ -42,7 +42,7 @@ impl<'a> Field<'a> {
         self.rows.len()
     }
 
-    pub fn failures(&self) -> impl Iterator<Item = &Row> {
+    pub fn failures(&self) -> impl Iterator<Item = &RunRow> {
         self.rows.values().filter(|row| row.objective.is_none())
     }
 
@@ -56,12 +56,12 @@ impl<'a> Field<'a> {
         while pairs.iter().any(|&(_, heat)| heat >= self.heats.len()) {
             self.add_heats();
         }
-        let trial = |&(candidate, heat): &(usize, usize)| {
+        let planned_run = |&(candidate, heat): &(usize, usize)| {
             let (shop, seed) = self.heats[heat].clone();
-            Trial { shop, entrant: Arc::clone(&self.candidates[candidate].entrant), seed }
+            PlannedRun { shop, variant: Arc::clone(&self.candidates[candidate].variant), seed }
         };
-        let rows = self.runner.run(&Vec::from_iter(pairs.iter().map(trial)))?;
-        let without_curve = |row| Row { curve: Vec::new(), ..row };
+        let rows = self.runner.run(&Vec::from_iter(pairs.iter().map(planned_run)))?;
+        let without_curve = |row| RunRow { curve: Vec::new(), ..row };
         self.rows.extend(pairs.into_iter().zip(rows.into_iter().map(without_curve)));
         Ok(())
     }

@@ -5,44 +5,49 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::roster::Pairing;
-use super::{Improvement, Row};
+use super::compiled::CompiledConfig;
+use super::{Improvement, RunRow};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, result_json};
-use crate::pipeline::{self, Ending, Event, Finding, Observer, Progress, Task};
-use crate::run::Contender;
+use crate::pipeline::{self, EndReason, RunEvent, FoundSchedule, RunObserver, RunProgress, SolveTask};
+use crate::run::Candidate;
 use crate::shop::{Metric, Metrics, Schedule};
 
 const MAX_CURVE_POINTS: usize = 100;
 
-pub struct Attempt {
-    pub row: Row,
+pub struct CompletedRun {
+    pub row: RunRow,
     /// The best schedule's metrics and its result JSON; none if the run failed.
     pub result: Option<(Metrics, String)>,
 }
 
-impl Attempt {
+impl CompletedRun {
     /// The same run without its result, since it got only this `share` of a core.
     pub fn starved(self, share: f64) -> Self {
-        let Row { shop, config, seed, evaluations, seconds, .. } = self.row;
+        let RunRow { shop, config, seed, evaluations, seconds, .. } = self.row;
         let cause = format!("it got only {:.0}% of a processor core", 100.0 * share);
-        let row = Row { shop, config, seed, evaluations, seconds, ..Row::default() };
-        Self { row: Row { failure: Some(cause), is_starved: true, ..row }, result: None }
+        let row = RunRow { shop, config, seed, evaluations, seconds, ..RunRow::default() };
+        Self { row: RunRow { failure: Some(cause), is_starved: true, ..row }, result: None }
     }
 }
 
-type Report<'a> = &'a (dyn Fn(&Progress) + Sync);
+type ProgressCallback<'a> = &'a (dyn Fn(&RunProgress) + Sync);
 
 /// Whatever befalls the run ends up in its row.
-pub fn attempt(pairing: &Pairing, seed: u64, stop: &Arc<AtomicBool>, report: Report) -> Attempt {
-    let (shop, config) = (pairing.shop.name.clone(), pairing.entrant.label.clone());
-    let mut row = Row { shop, config, seed, ..Row::default() };
-    let result = guarded(|| solve(pairing, &mut row, stop, report));
+pub fn run_once(
+    config_on_shop: &CompiledConfig,
+    seed: u64,
+    stop: &Arc<AtomicBool>,
+    report: ProgressCallback,
+) -> CompletedRun {
+    let (shop, config) = (config_on_shop.shop.name.clone(), config_on_shop.variant.label.clone());
+    let mut row = RunRow { shop, config, seed, ..RunRow::default() };
+    let result = catch_panic(|| solve(config_on_shop, &mut row, stop, report));
     row.failure = result.as_ref().err().map(Error::to_string);
-    Attempt { row, result: result.ok() }
+    CompletedRun { row, result: result.ok() }
 }
 
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let owned = panic.downcast_ref::<String>().map(String::as_str);
         let cause = owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause is known");
@@ -51,30 +56,30 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn solve(
-    pairing: &Pairing,
-    row: &mut Row,
+    config_on_shop: &CompiledConfig,
+    row: &mut RunRow,
     stop: &Arc<AtomicBool>,
-    report: Report,
+    report: ProgressCallback,
 ) -> Result<(Metrics, String)> {
-    let (shop, recipe) = (&pairing.shop.shop, &pairing.recipe.with_seed(row.seed));
-    let task = Task {
+    let (shop, spec) = (&config_on_shop.shop.shop, &config_on_shop.spec.with_seed(row.seed));
+    let task = SolveTask {
         shop: Arc::clone(shop),
-        recipe,
+        spec,
         start_from: None,
         began: Instant::now(),
         stop: Arc::clone(stop),
         steering: Default::default(),
     };
-    let mut trace = Trace { curve: Vec::new(), front: Vec::new(), report };
+    let mut trace = CurveRecorder { curve: Vec::new(), front: Vec::new(), report };
     let outcome = pipeline::solve(task, &mut trace);
-    let Progress { seconds, iterations, evaluations, lower_bound, .. } = outcome.progress;
+    let RunProgress { seconds, iterations, evaluations, lower_bound, .. } = outcome.progress;
     (row.seconds, row.iterations, row.evaluations) = (to_micros(seconds), iterations, evaluations);
-    if let Ending::Failed(error) = outcome.ending {
+    if let EndReason::Failed(error) = outcome.ending {
         return Err(error);
     }
     let best = outcome.best.ok_or_else(|| Error::failure("the run found no schedule"))?;
-    let pareto = Vec::from_iter(recipe.pareto().iter().filter_map(|name| Metric::named(name)));
-    let mut verified = Contender::found(shop, &best, &trace.front)?;
+    let pareto = Vec::from_iter(spec.pareto().iter().filter_map(|name| Metric::named(name)));
+    let mut verified = Candidate::found(shop, &best, &trace.front)?;
     verified.tidy_front(shop, &pareto);
 
     let point = |schedule: &Schedule| {
@@ -98,21 +103,21 @@ fn solve(
     Ok((best.metrics, result_json(shop, &verified.schedule, &facts)))
 }
 
-struct Trace<'a> {
+struct CurveRecorder<'a> {
     curve: Vec<Improvement>,
-    front: Vec<Finding>,
-    report: Report<'a>,
+    front: Vec<FoundSchedule>,
+    report: ProgressCallback<'a>,
 }
 
-impl Observer for Trace<'_> {
-    fn notice(&mut self, event: Event) {
+impl RunObserver for CurveRecorder<'_> {
+    fn notice(&mut self, event: RunEvent) {
         match event {
-            Event::Improved(Finding { objective, seconds, evaluations, .. }) => {
+            RunEvent::Improved(FoundSchedule { objective, seconds, evaluations, .. }) => {
                 let seconds = to_micros(seconds);
                 extend(&mut self.curve, Improvement { evaluations, seconds, objective });
             }
-            Event::Front(front) => self.front = front,
-            Event::Progress(progress) => (self.report)(&progress),
+            RunEvent::Front(front) => self.front = front,
+            RunEvent::Progress(progress) => (self.report)(&progress),
             _ => {}
         }
     }
@@ -144,7 +149,8 @@ mod tests {
     #[test]
     fn a_panic_in_a_pool_becomes_a_failure() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let error = guarded::<()>(|| pool.install(|| panic!("index {} is out", 7))).unwrap_err();
+        let error =
+            catch_panic::<()>(|| pool.install(|| panic!("index {} is out", 7))).unwrap_err();
         assert_eq!(error.to_string(), "the solver panicked: index 7 is out");
     }
 
