@@ -11,13 +11,13 @@ use crate::shop::{Schedule, Shop};
 
 #[derive(Clone, Debug)]
 pub struct Export {
-    form: Form,
+    form: ExportFormat,
     run: Option<RunNotes>,
     account: Vec<[String; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Form {
+enum ExportFormat {
     Result,
     Chart { width: usize },
     SvgGantt,
@@ -34,13 +34,13 @@ impl Export {
     pub fn new(path: &Path, width: usize) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let form = match extension.to_str() {
-            Some("json") => Form::Result,
-            Some("txt") => Form::Chart { width },
-            Some("svg") => Form::SvgGantt,
-            Some("html" | "htm") => Form::Report,
-            Some("csv") => Form::Dispatch { separator: b',' },
-            Some("tsv") => Form::Dispatch { separator: b'\t' },
-            Some("xlsx") => Form::Workbook,
+            Some("json") => ExportFormat::Result,
+            Some("txt") => ExportFormat::Chart { width },
+            Some("svg") => ExportFormat::SvgGantt,
+            Some("html" | "htm") => ExportFormat::Report,
+            Some("csv") => ExportFormat::Dispatch { separator: b',' },
+            Some("tsv") => ExportFormat::Dispatch { separator: b'\t' },
+            Some("xlsx") => ExportFormat::Workbook,
             _ => {
                 let cause = format!("cannot tell what to write to `{}`", path.display());
                 return Err(Error::input(cause).help(
@@ -70,15 +70,17 @@ impl Export {
         result: impl FnOnce() -> Result<String>,
     ) -> Result<Vec<u8>> {
         Ok(match self.form {
-            Form::Result => result()?.into_bytes(),
-            Form::SvgGantt => svg_file(shop, schedule).into_bytes(),
-            Form::Report => html(shop, schedule, self.run.as_ref(), &self.account).into_bytes(),
-            Form::Chart { width } => {
+            ExportFormat::Result => result()?.into_bytes(),
+            ExportFormat::SvgGantt => svg_file(shop, schedule).into_bytes(),
+            ExportFormat::Report => {
+                html(shop, schedule, self.run.as_ref(), &self.account).into_bytes()
+            }
+            ExportFormat::Chart { width } => {
                 let lines = page(shop, schedule, width).into_iter();
                 String::from_iter(lines.map(|line| format!("{line}\n"))).into_bytes()
             }
-            Form::Dispatch { separator } => dispatch_csv(shop, schedule, separator)?,
-            Form::Workbook => dispatch_workbook(shop, schedule)?,
+            ExportFormat::Dispatch { separator } => dispatch_csv(shop, schedule, separator)?,
+            ExportFormat::Workbook => dispatch_workbook(shop, schedule)?,
         })
     }
 }

@@ -22,11 +22,13 @@ mod timeline;
 mod why;
 
 pub use axis::Axis;
-pub use comparison::{BrokenPin, Case, Comparison, Outcome, Plan, Scenario};
+pub use comparison::{
+    BrokenPin, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison,
+};
 pub use critical::Cause;
-pub use document::{Block, Document, Medium};
+pub use document::{Document, ReportBlock, ReportMedium};
 pub use export::Export;
-pub use gantt::{Gantt, View};
+pub use gantt::{GanttView, TextGantt};
 pub use line::TextStyle as Ink; // ALIAS
 pub use line::TextStyle as Tone; // ALIAS
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
@@ -36,3 +38,7 @@ pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
 pub use timeline::{By, Slot, Timeline};
 pub use why::Why;
+pub use {
+    ScenarioOutcome as Outcome, ScenarioResult as Scenario, ScoredPlan as Plan,
+    WhatIfComparison as Comparison,
+}; // ALIAS

@@ -1,8 +1,8 @@
 //! The report of one schedule: a page of text, or a page of HTML with much more.
 
-use super::document::{Block, Document, first};
+use super::document::{Document, ReportBlock, first};
 use super::figures::{counted, length, moment, number, operation, signed_length};
-use super::gantt::Gantt;
+use super::gantt::TextGantt;
 use super::line::{Line, TextStyle, clipped, side_by_side};
 use super::run::RunNotes;
 use super::sections::{MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account};
@@ -15,11 +15,11 @@ use crate::shop::{JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
 
 /// The Gantt chart and the metrics of a valid schedule, `width` columns wide.
 pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
-    let Gantt { lanes, axis, legend, .. } = Gantt::new(shop, schedule, width);
+    let TextGantt { lanes, axis, legend, .. } = TextGantt::new(shop, schedule, width);
     let chart = [lanes, axis.into(), side_by_side(legend, width)].concat();
     let metrics = headline_metrics(shop, &schedule.metrics(shop));
     let metrics = metrics.map(|(metric, value)| [metric.name().into(), number(value)]).collect();
-    let blocks = vec![Block::TextChart(chart), Block::KeyFigures(metrics)];
+    let blocks = vec![ReportBlock::TextChart(chart), ReportBlock::KeyFigures(metrics)];
     Document { title: clipped(&shop.name, width), subtitle: each_size(shop), blocks }.lines(width)
 }
 
@@ -33,7 +33,7 @@ pub fn html(
     let timeline = Timeline::new(shop, schedule);
     let report = ScheduleReport { shop, timeline: &timeline };
     let blocks = [
-        Some(Block::Verdict(vec![verdict(shop, &timeline)])),
+        Some(ReportBlock::Verdict(vec![verdict(shop, &timeline)])),
         Some(report.key_figures()),
         Some(report.machine_chart()),
         report.late_jobs(),
@@ -56,7 +56,7 @@ struct ScheduleReport<'a> {
 
 impl ScheduleReport<'_> {
     /// Lengths of time are written as such, and the rest as the solver counts it.
-    fn key_figures(&self) -> Block {
+    fn key_figures(&self) -> ReportBlock {
         let clock = &self.shop.clock;
         let figure = |(metric, value): (Metric, f64)| {
             let value = match metric {
@@ -65,38 +65,38 @@ impl ScheduleReport<'_> {
             };
             [metric.name().replace('_', " "), value]
         };
-        Block::KeyFigures(
+        ReportBlock::KeyFigures(
             headline_metrics(self.shop, &self.timeline.metrics).take(6).map(figure).collect(),
         )
     }
 
-    fn machine_chart(&self) -> Block {
+    fn machine_chart(&self) -> ReportBlock {
         let whole = SvgGantt::of_machines(self.shop, self.timeline);
         let mut blocks = Vec::from_iter(chart(whole.clone()));
         let hint = "A job keeps its colour. Point at a bar for its job and times.";
-        blocks.extend(whole.is_detailed.then(|| Block::note(hint)));
+        blocks.extend(whole.is_detailed.then(|| ReportBlock::note(hint)));
         // The enlarged parts draw every bar a second time.
         let spans = whole.enlarged_spans();
         if !spans.is_empty() && 2 * self.shop.operations.len() <= SvgGantt::MOST_DETAILED {
             let charts = spans.iter().flat_map(|&span| chart(SvgGantt { span, ..whole.clone() }));
-            blocks.push(Block::folded(format!("Enlarged, in {} parts", spans.len()), charts));
+            blocks.push(ReportBlock::folded(format!("Enlarged, in {} parts", spans.len()), charts));
         }
-        Block::section("Schedule", blocks)
+        ReportBlock::section("Schedule", blocks)
     }
 
-    fn late_jobs(&self) -> Option<Block> {
+    fn late_jobs(&self) -> Option<ReportBlock> {
         let late = self.timeline.late_jobs(self.shop);
         let shown = first(&late, MOST_EXPLAINED);
         (!late.is_empty()).then(|| {
             let chart = chart(SvgGantt::of_machines(self.shop, self.timeline).of_jobs(shown));
             let causes =
                 shown.iter().map(|&job| explanation(&Why::new(self.shop, self.timeline, job)));
-            let more = Block::and_more(late.len(), MOST_EXPLAINED, "late job");
-            Block::section("Late jobs, and why", chart.chain(causes).chain(more))
+            let more = ReportBlock::and_more(late.len(), MOST_EXPLAINED, "late job");
+            ReportBlock::section("Late jobs, and why", chart.chain(causes).chain(more))
         })
     }
 
-    fn jobs(&self) -> Block {
+    fn jobs(&self) -> ReportBlock {
         let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
         let end = |job: JobId| timeline.slot(shop[job].last()).end;
         let mut jobs = Vec::from_iter(shop.job_ids());
@@ -118,15 +118,20 @@ impl ScheduleReport<'_> {
             let cells = [job.name.clone()].into_iter().chain(times).map(Cell::from);
             table.push(cells.chain([style.of(lateness.unwrap_or_default()), weight.into()]));
         }
-        let list =
-            [Block::Table(table)].into_iter().chain(Block::and_more(jobs.len(), MOST_ROWS, "job"));
+        let list = [ReportBlock::Table(table)].into_iter().chain(ReportBlock::and_more(
+            jobs.len(),
+            MOST_ROWS,
+            "job",
+        ));
         match jobs.len() {
-            ..=40 => Block::section("Jobs", list),
-            count => Block::section("Jobs", [Block::folded(counted(count, "job"), list)]),
+            ..=40 => ReportBlock::section("Jobs", list),
+            count => {
+                ReportBlock::section("Jobs", [ReportBlock::folded(counted(count, "job"), list)])
+            }
         }
     }
 
-    fn machines(&self) -> Block {
+    fn machines(&self) -> ReportBlock {
         let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
         let headings = ["operations", "work", "setups", "busy", "free from"];
         let mut table = Table::default().words(["machine"]).figures(headings);
@@ -150,19 +155,20 @@ impl ScheduleReport<'_> {
                 queue.last().map(|&id| moment(clock, timeline.slot(id).end)).unwrap_or_default(),
             ]);
         }
-        let mut blocks = vec![Block::Table(table)];
-        blocks.extend(Block::and_more(shop.machines.len(), MOST_ROWS, "machine"));
+        let mut blocks = vec![ReportBlock::Table(table)];
+        blocks.extend(ReportBlock::and_more(shop.machines.len(), MOST_ROWS, "machine"));
         let busy = shop.machine_ids().filter(|&machine| !timeline.queue(machine).is_empty());
         blocks.push(match shop.operations.len() {
-            ..=SvgGantt::MOST_DETAILED => {
-                Block::section("Dispatch lists", busy.map(|machine| self.dispatch_list(machine)))
-            }
-            _ => Block::note("For the dispatch lists, export the schedule as .xlsx or .csv."),
+            ..=SvgGantt::MOST_DETAILED => ReportBlock::section(
+                "Dispatch lists",
+                busy.map(|machine| self.dispatch_list(machine)),
+            ),
+            _ => ReportBlock::note("For the dispatch lists, export the schedule as .xlsx or .csv."),
         });
-        Block::section("Machines", blocks)
+        ReportBlock::section("Machines", blocks)
     }
 
-    fn dispatch_list(&self, machine: MachineId) -> Block {
+    fn dispatch_list(&self, machine: MachineId) -> ReportBlock {
         let (shop, clock) = (self.shop, &self.shop.clock);
         let has_setups = !shop[machine].setups.rules.is_empty();
         let table = Table::default().words(["operation"]).figures(["start", "end"]);
@@ -172,6 +178,6 @@ impl ScheduleReport<'_> {
             let setup = if setup > 0 { moment(clock, setup_start) } else { String::new() };
             table.push([operation(shop, id), moment(clock, start), moment(clock, end), setup]);
         }
-        Block::folded(&shop[machine].name, [Block::Table(table)])
+        ReportBlock::folded(&shop[machine].name, [ReportBlock::Table(table)])
     }
 }

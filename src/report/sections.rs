@@ -1,6 +1,6 @@
 //! Parts that the reports of schedules and of what-ifs share.
 
-use super::document::{Block, first};
+use super::document::{ReportBlock, first};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
 use super::why::Why;
@@ -13,36 +13,41 @@ pub const MOST_ROWS: usize = 500;
 const MOST_LANES: usize = 200;
 
 /// The first `most` rows, and how many more there are.
-pub fn shortened(table: &Table, most: usize, noun: &str) -> impl Iterator<Item = Block> + use<> {
-    let more = Block::and_more(table.rows().len(), most, noun);
-    [Block::Table(table.part(0..most))].into_iter().chain(more)
+pub fn shortened(
+    table: &Table,
+    most: usize,
+    noun: &str,
+) -> impl Iterator<Item = ReportBlock> + use<> {
+    let more = ReportBlock::and_more(table.rows().len(), most, noun);
+    [ReportBlock::Table(table.part(0..most))].into_iter().chain(more)
 }
 
-pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = Block> + use<> {
-    let more = Block::and_more(drawing.lanes.len(), MOST_LANES, drawing.by.noun());
+pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = ReportBlock> + use<> {
+    let more = ReportBlock::and_more(drawing.lanes.len(), MOST_LANES, drawing.by.noun());
     drawing.lanes.truncate(MOST_LANES);
-    [Block::SvgChart(drawing.svg())].into_iter().chain(more)
+    [ReportBlock::SvgChart(drawing.svg())].into_iter().chain(more)
 }
 
 /// How late a job is and the main causes, which unfold to all causes.
-pub fn explanation(why: &Why) -> Block {
+pub fn explanation(why: &Why) -> ReportBlock {
     const ROWS: usize = 60;
     let tables = [why.totals_table(), why.chain_table()];
     let tables = tables.iter().flat_map(|table| shortened(table, ROWS, "row")).collect();
-    Block::Folded(
+    ReportBlock::Folded(
         why.verdict(),
         why.gist(),
-        vec![Block::text(why.allowance()), Block::Beside(tables)],
+        vec![ReportBlock::text(why.allowance()), ReportBlock::Beside(tables)],
     )
 }
 
 /// What was made of the input's tables: labels, each with its lines of text.
-pub fn input_account(account: &[[String; 2]]) -> Option<Block> {
+pub fn input_account(account: &[[String; 2]]) -> Option<ReportBlock> {
     let mut table = Table::default().words(["", "read as"]);
     for [label, text] in first(account, MOST_ROWS) {
         let labels = [label.as_str()].into_iter().chain(std::iter::repeat(""));
         labels.zip(text.lines()).for_each(|(label, line)| table.push([label, line]));
     }
-    (!table.is_empty())
-        .then(|| Block::section("How the input was read", shortened(&table, MOST_ROWS, "line")))
+    (!table.is_empty()).then(|| {
+        ReportBlock::section("How the input was read", shortened(&table, MOST_ROWS, "line"))
+    })
 }

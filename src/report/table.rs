@@ -9,12 +9,12 @@ use super::line::{Line, TextStyle, clipped};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
-    columns: Vec<Column>,
+    columns: Vec<TableColumn>,
     rows: Vec<Vec<Cell>>,
 }
 
 #[derive(Clone, Debug)]
-struct Column {
+struct TableColumn {
     heading: String,
     /// Figures are aligned right, and never cut.
     has_figures: bool,
@@ -62,7 +62,7 @@ impl Table {
         headings: impl IntoIterator<Item = impl Into<String>>,
         has_figures: bool,
     ) -> Self {
-        let column = |heading| Column { heading, has_figures, drop_order: 0 };
+        let column = |heading| TableColumn { heading, has_figures, drop_order: 0 };
         self.columns.extend(headings.into_iter().map(Into::into).map(column));
         self
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::civil::date;
 
-use super::{BrokenPin, Comparison, Outcome, Plan, Scenario};
+use super::{BrokenPin, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::shop::testing::shop_of;
 use crate::shop::{
     Alternative, Calendar, MachineId, Metric, OperationId, Placement, Schedule, SetupRule, Shop,
@@ -71,19 +71,19 @@ pub fn large_shop(jobs: usize, steps: usize) -> Shop {
 }
 
 /// The dated shop with a breakdown, with a rush order, and with no way to go on.
-pub fn comparison() -> Comparison {
+pub fn comparison() -> WhatIfComparison {
     let plan = |shop: &Shop| {
         let schedule = step_by_step(shop);
         let objective = schedule.metrics(shop)[Metric::WeightedTardiness];
-        Plan { shop: Arc::new(shop.clone()), schedule, objective }
+        ScoredPlan { shop: Arc::new(shop.clone()), schedule, objective }
     };
-    let scenario = |name: &str, edit: &str, outcome| Scenario {
+    let scenario = |name: &str, edit: &str, outcome| ScenarioResult {
         name: name.into(),
         edits: vec![edit.into()],
         outcome,
     };
     let outcome = |shop: &Shop, broken_pins| {
-        Ok(Outcome { pushed: plan(shop), replanned: plan(shop), broken_pins })
+        Ok(ScenarioOutcome { pushed: plan(shop), replanned: plan(shop), broken_pins })
     };
     let shop = dated_shop();
 
@@ -100,7 +100,7 @@ pub fn comparison() -> Comparison {
         scenario("Rush order", "RUSH is added", outcome(&rushed, vec![])),
         scenario("No saw", "Saw is removed", Err("no machine is left for WO-1000".into())),
     ];
-    Comparison {
+    WhatIfComparison {
         premises: Vec::new(),
         account: Vec::new(),
         warnings: Vec::new(),

@@ -10,7 +10,7 @@ use super::objective::{self, StudyObjective};
 use super::{CommonSettings, PlannedRun, Study, StudyDescription, StudyShop, Variant};
 use crate::error::{Error, Result, Source};
 use crate::formats::{read_source, shop_json};
-use crate::pipeline::{RunSpec, RunRequest};
+use crate::pipeline::{RunRequest, RunSpec};
 
 /// One config on one shop, ready for any seed.
 pub struct CompiledConfig {

@@ -9,7 +9,9 @@ use super::compiled::CompiledConfig;
 use super::{Improvement, RunRow};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, result_json};
-use crate::pipeline::{self, EndReason, RunEvent, FoundSchedule, RunObserver, RunProgress, SolveTask};
+use crate::pipeline::{
+    self, EndReason, FoundSchedule, RunEvent, RunObserver, RunProgress, SolveTask,
+};
 use crate::run::Candidate;
 use crate::shop::{Metric, Metrics, Schedule};
 
@@ -64,7 +66,7 @@ fn solve(
     let (shop, spec) = (&config_on_shop.shop.shop, &config_on_shop.spec.with_seed(row.seed));
     let task = SolveTask {
         shop: Arc::clone(shop),
-        spec,
+        recipe: spec,
         start_from: None,
         began: Instant::now(),
         stop: Arc::clone(stop),

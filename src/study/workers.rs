@@ -137,7 +137,7 @@ impl WorkerPool<'_> {
             *locked(lane) = None;
             // It may not have had its whole budget.
             if !is_stopped() {
-                locked(&self.writer).record(run_once, config_on_shop.stamp)?;
+                locked(&self.writer).record(outcome, config_on_shop.stamp)?;
             }
         }
         Ok(())

@@ -11,8 +11,8 @@ use std::thread;
 use std::time::Duration;
 
 use super::open_run::OpenRun;
-use super::terminal::{Exit, KeyPress, terminal_error};
-use super::theme::Colours;
+use super::terminal::{DashboardExit, KeyPress, terminal_error};
+use super::theme::ColourSupport;
 use crate::error::{Error, Result};
 use crate::pipeline::Limits;
 use crate::run::inbox::{self, InboxCommand};
@@ -22,25 +22,25 @@ use crate::run::{HistorySample, ListedRun, RunFolder, RunList, RunReader, contro
 const SLOW_REFRESH: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy)]
-pub struct Settings {
-    pub colours: Colours,
+pub struct DashboardSettings {
+    pub colours: ColourSupport,
     pub is_ascii: bool,
     pub has_mouse: bool,
     /// How long the dashboard waits between two looks at a run.
     pub refresh: Duration,
     /// What a new run can be made of.
-    pub catalogue: fn() -> Catalogue,
+    pub catalogue: fn() -> StartChoices,
 }
 
 /// What the user can choose from, each list in the order to show.
 #[derive(Clone, Debug, Default)]
-pub struct Catalogue {
-    pub shops: Vec<Choice>,
-    pub configs: Vec<Choice>,
+pub struct StartChoices {
+    pub shops: Vec<StartChoice>,
+    pub configs: Vec<StartChoice>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Choice {
+pub struct StartChoice {
     /// As the command line would take it.
     pub name: String,
     pub about: String,
@@ -48,8 +48,8 @@ pub struct Choice {
 
 /// What the dashboard wants done.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Request {
-    Leave(Exit),
+pub enum DashboardRequest {
+    Leave(DashboardExit),
     Open(RunFolder),
     Send(RunFolder, InboxCommand),
     /// Take up a run that has no solver.
@@ -64,21 +64,21 @@ pub enum Request {
 
 pub enum LoopEvent {
     Key(KeyPress),
-    Update(Update),
+    Update(DashboardUpdate),
     Failed(Error),
 }
 
-pub enum Update {
+pub enum DashboardUpdate {
     Run(Box<OpenRun>),
     Unreadable(RunFolder, Error),
     Runs(Vec<ListedRun>, Vec<(RunFolder, Arc<Vec<HistorySample>>)>),
     Answer(Result<String>),
-    Catalogue(Catalogue),
+    Catalogue(StartChoices),
     Started(Result<RunFolder>),
 }
 
 pub struct BackgroundWork {
-    settings: Settings,
+    settings: DashboardSettings,
     sender: SyncSender<LoopEvent>,
     messages: Receiver<LoopEvent>,
     /// Has the open run looked at now. Its thread ends when this and all copies are dropped.
@@ -88,12 +88,14 @@ pub struct BackgroundWork {
 }
 
 impl BackgroundWork {
-    pub fn start(settings: Settings, folder: Option<&RunFolder>) -> Self {
+    pub fn start(settings: DashboardSettings, folder: Option<&RunFolder>) -> Self {
         // Bounded, so that snapshots do not pile up behind a stalled link.
         let (sender, messages) = mpsc::sync_channel(8);
         let mut background = Self { settings, sender, messages, wake: None, listing: None };
         background.spawn(send_keys);
-        folder.into_iter().for_each(|folder| background.run(Request::Open(folder.clone())));
+        folder
+            .into_iter()
+            .for_each(|folder| background.run(DashboardRequest::Open(folder.clone())));
         background
     }
 
@@ -103,30 +105,36 @@ impl BackgroundWork {
         first.into_iter().chain(self.messages.try_iter().take(64)).collect()
     }
 
-    pub fn run(&mut self, request: Request) {
-        let Settings { refresh, catalogue, .. } = self.settings;
+    pub fn run(&mut self, request: DashboardRequest) {
+        let DashboardSettings { refresh, catalogue, .. } = self.settings;
         match request {
-            Request::Leave(_) => {}
-            Request::Open(folder) => {
+            DashboardRequest::Leave(_) => {}
+            DashboardRequest::Open(folder) => {
                 let (wake, wakes) = mpsc::channel();
                 self.wake = Some(Arc::new(wake));
                 self.spawn(move |sender| {
                     if let Err(error) = follow(&folder, refresh, &wakes, sender) {
-                        let _ = sender.send(LoopEvent::Update(Update::Unreadable(folder, error)));
+                        let _ = sender
+                            .send(LoopEvent::Update(DashboardUpdate::Unreadable(folder, error)));
                     }
                 });
             }
-            Request::Send(folder, instruction) => self.report(move || {
-                Update::Answer(inbox::send(&folder, instruction).and_then(|sent| sent.wait(|_| {})))
+            DashboardRequest::Send(folder, instruction) => self.report(move || {
+                DashboardUpdate::Answer(
+                    inbox::send(&folder, instruction).and_then(|sent| sent.wait(|_| {})),
+                )
             }),
-            Request::Resume(folder) => self.report(move || {
-                Update::Answer(
+            DashboardRequest::Resume(folder) => self.report(move || {
+                DashboardUpdate::Answer(
                     control::resume(&folder, Limits::default()).map(|()| "resumed".into()),
                 )
             }),
-            Request::FetchCatalogue => self.report(move || Update::Catalogue(catalogue())),
-            Request::Start { shop, config, limits } => self
-                .report(move || Update::Started(control::start(Path::new(&shop), &config, limits))),
+            DashboardRequest::FetchCatalogue => {
+                self.report(move || DashboardUpdate::Catalogue(catalogue()))
+            }
+            DashboardRequest::Start { shop, config, limits } => self.report(move || {
+                DashboardUpdate::Started(control::start(Path::new(&shop), &config, limits))
+            }),
         }
     }
 
@@ -149,7 +157,7 @@ impl BackgroundWork {
     }
 
     /// Does a job, sends what came of it, and has its effect shown whatever the refresh rate.
-    fn report(&self, job: impl FnOnce() -> Update + Send + 'static) {
+    fn report(&self, job: impl FnOnce() -> DashboardUpdate + Send + 'static) {
         let wake = self.wake.as_ref().map(Arc::downgrade);
         self.spawn(move |sender| {
             let _ = sender.send(LoopEvent::Update(job()));
@@ -193,7 +201,7 @@ fn follow(
             false if run.timeline.is_none() => refresh.min(SLOW_REFRESH),
             false => refresh,
         };
-        if sender.send(LoopEvent::Update(Update::Run(Box::new(run.clone())))).is_err()
+        if sender.send(LoopEvent::Update(DashboardUpdate::Run(Box::new(run.clone())))).is_err()
             || wakes.recv_timeout(pace) == Err(RecvTimeoutError::Disconnected)
         {
             return Ok(());
@@ -212,7 +220,7 @@ fn send_listings(
     loop {
         let entries = listing.entries();
         let histories = wanted.iter().map(|run| (run.clone(), listing.history(run))).collect();
-        if sender.send(LoopEvent::Update(Update::Runs(entries, histories))).is_err() {
+        if sender.send(LoopEvent::Update(DashboardUpdate::Runs(entries, histories))).is_err() {
             return;
         }
         match requests.recv_timeout(pace) {

@@ -2,7 +2,7 @@
 
 use ratatui::buffer::Buffer;
 
-use super::background::{Request, Update};
+use super::background::{DashboardRequest, DashboardUpdate};
 use super::dialogs::{ConfirmDialog, Dialog, StartDialog};
 use super::event_loop::DashboardState;
 use super::frame::{self, KeyHint, ScreenFrame};
@@ -10,8 +10,8 @@ use super::open_run::OpenRun;
 use super::panels::header;
 use super::panels::notice::{self, Notice};
 use super::screens::{RunScreen, RunScreens, RunTab, RunsScreen, ScreenAction};
-use super::terminal::{Exit, KeyPress, to_ascii};
-use super::theme::{Colours, Theme};
+use super::terminal::{DashboardExit, KeyPress, to_ascii};
+use super::theme::{ColourSupport, Theme};
 use super::widgets::{Canvas, Pager};
 use crate::error::Result;
 use crate::pipeline::RunCommand;
@@ -24,14 +24,14 @@ const STEERING: &[KeyHint] =
 
 /// What the dashboard opens with.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Subject {
+pub enum DashboardTarget {
     /// A run that this process has started, and so stops on Ctrl-C.
     Own(RunFolder),
     Other(RunFolder),
     AllRuns,
 }
 
-impl Subject {
+impl DashboardTarget {
     pub fn folder(&self) -> Option<&RunFolder> {
         match self {
             Self::Own(folder) | Self::Other(folder) => Some(folder),
@@ -41,7 +41,7 @@ impl Subject {
 }
 
 pub struct RunDashboard {
-    subject: Subject,
+    subject: DashboardTarget,
     theme: Theme,
     is_ascii: bool,
     /// Every run that has been asked for. The last is open, or is being read.
@@ -67,9 +67,9 @@ impl DashboardState for RunDashboard {
     }
 
     /// A dialog gets the key first, then a text field, the keys of every screen, and the screen.
-    fn handle(&mut self, key: KeyPress) -> Option<Request> {
+    fn handle(&mut self, key: KeyPress) -> Option<DashboardRequest> {
         if key == KeyPress::Interrupt {
-            return Some(Request::Leave(Exit::Interrupted));
+            return Some(DashboardRequest::Leave(DashboardExit::Interrupted));
         }
         self.notice.take_if(|notice| !matches!(notice, Notice::Waiting(_)));
         let action = match self.dialog.take() {
@@ -81,34 +81,36 @@ impl DashboardState for RunDashboard {
     }
 
     /// Fails if the run that the dashboard was opened for can be read no longer.
-    fn receive(&mut self, update: Update) -> Result<Option<Request>> {
+    fn receive(&mut self, update: DashboardUpdate) -> Result<Option<DashboardRequest>> {
         match update {
             // A run that was open before may still have an update on its way.
-            Update::Run(run) if self.opened.last() != Some(&run.folder) => {}
-            Update::Unreadable(folder, _) if self.opened.last() != Some(&folder) => {}
-            Update::Run(run) => self.run = Some(*run),
-            Update::Unreadable(folder, error) if self.subject.folder() == Some(&folder) => {
+            DashboardUpdate::Run(run) if self.opened.last() != Some(&run.folder) => {}
+            DashboardUpdate::Unreadable(folder, _) if self.opened.last() != Some(&folder) => {}
+            DashboardUpdate::Run(run) => self.run = Some(*run),
+            DashboardUpdate::Unreadable(folder, error)
+                if self.subject.folder() == Some(&folder) =>
+            {
                 return Err(error);
             }
-            Update::Unreadable(_, error) => {
+            DashboardUpdate::Unreadable(_, error) => {
                 (self.run, self.tab, self.notice) =
                     (None, RunTab::Runs, Some(Notice::Refused(error)));
                 self.opened.pop();
                 return Ok(self.opened.last().cloned().map(|folder| self.switch_to(folder)));
             }
-            Update::Runs(entries, histories) => self.runs.update(entries, histories),
-            Update::Answer(answer) => {
+            DashboardUpdate::Runs(entries, histories) => self.runs.update(entries, histories),
+            DashboardUpdate::Answer(answer) => {
                 self.screens.search.answered(answer.is_ok());
                 self.notice = Some(answer.map_or_else(Notice::Refused, Notice::done));
             }
-            Update::Catalogue(catalogue) => {
+            DashboardUpdate::Catalogue(catalogue) => {
                 self.dialog = Some(Dialog::Start(StartDialog::new(catalogue)))
             }
-            Update::Started(Ok(folder)) => {
+            DashboardUpdate::Started(Ok(folder)) => {
                 (self.dialog, self.notice) = (None, None);
                 return Ok(self.open(folder));
             }
-            Update::Started(Err(error)) => {
+            DashboardUpdate::Started(Err(error)) => {
                 if let Some(Dialog::Start(start)) = &mut self.dialog {
                     start.is_starting = false;
                 }
@@ -124,13 +126,13 @@ impl DashboardState for RunDashboard {
 }
 
 impl RunDashboard {
-    pub fn new(subject: Subject, colours: Colours, is_ascii: bool) -> Self {
+    pub fn new(subject: DashboardTarget, colours: ColourSupport, is_ascii: bool) -> Self {
         Self {
             theme: Theme::new(colours),
             is_ascii,
             opened: Vec::from_iter(subject.folder().cloned()),
             run: None,
-            tab: if subject == Subject::AllRuns { RunTab::Runs } else { RunTab::Overview },
+            tab: if subject == DashboardTarget::AllRuns { RunTab::Runs } else { RunTab::Overview },
             screens: RunScreens::default(),
             runs: RunsScreen::default(),
             dialog: None,
@@ -139,16 +141,16 @@ impl RunDashboard {
         }
     }
 
-    fn open(&mut self, folder: RunFolder) -> Option<Request> {
+    fn open(&mut self, folder: RunFolder) -> Option<DashboardRequest> {
         self.tab = RunTab::Overview;
         (self.opened.last() != Some(&folder)).then(|| self.switch_to(folder))
     }
 
-    fn switch_to(&mut self, folder: RunFolder) -> Request {
+    fn switch_to(&mut self, folder: RunFolder) -> DashboardRequest {
         (self.run, self.screens) = (None, RunScreens::default());
         self.opened.retain(|opened| *opened != folder);
         self.opened.push(folder.clone());
-        Request::Open(folder)
+        DashboardRequest::Open(folder)
     }
 
     /// The screen in sight with its run, if it is one of a run and that has been read.
@@ -203,7 +205,9 @@ impl RunDashboard {
             return None;
         }
         match key {
-            KeyPress::Char('q' | 'Q') => Some(ScreenAction::Request(Request::Leave(Exit::Left))),
+            KeyPress::Char('q' | 'Q') => {
+                Some(ScreenAction::Request(DashboardRequest::Leave(DashboardExit::Left)))
+            }
             KeyPress::Char('?') => Some(ScreenAction::Dialog(Dialog::Help)),
             _ if self.tab == RunTab::Runs => self.runs.handle(key),
             KeyPress::Char('i') if !self.account().is_empty() => {
@@ -227,9 +231,11 @@ impl RunDashboard {
     fn pause_or_resume(&self) -> Option<ScreenAction> {
         let run = self.run.as_ref()?;
         Some(match run.snapshot.status.state {
-            SolverState::Paused => ScreenAction::Send(RunCommand::Resume(Default::default()).into()),
+            SolverState::Paused => {
+                ScreenAction::Send(RunCommand::Resume(Default::default()).into())
+            }
             SolverState::Stopped | SolverState::Failed | SolverState::Dead => {
-                ScreenAction::Request(Request::Resume(run.folder.clone()))
+                ScreenAction::Request(DashboardRequest::Resume(run.folder.clone()))
             }
             SolverState::Running | SolverState::Finished | SolverState::Unreachable => {
                 ScreenAction::Send(RunCommand::Pause.into())
@@ -237,10 +243,10 @@ impl RunDashboard {
         })
     }
 
-    fn perform(&mut self, action: ScreenAction) -> Option<Request> {
+    fn perform(&mut self, action: ScreenAction) -> Option<DashboardRequest> {
         match action {
             ScreenAction::Request(request) => {
-                if let Request::Resume(_) = request {
+                if let DashboardRequest::Resume(_) = request {
                     self.notice = Some(Notice::Waiting("resume".into()));
                 }
                 return Some(request);
@@ -280,9 +286,9 @@ impl RunDashboard {
         false
     }
 
-    fn send(&mut self, instruction: InboxCommand) -> Option<Request> {
+    fn send(&mut self, instruction: InboxCommand) -> Option<DashboardRequest> {
         self.notice = Some(Notice::Waiting(instruction.to_string()));
-        Some(Request::Send(self.run.as_ref()?.folder.clone(), instruction))
+        Some(DashboardRequest::Send(self.run.as_ref()?.folder.clone(), instruction))
     }
 }
 
@@ -367,7 +373,7 @@ impl RunDashboard {
         if !status.state.is_live() {
             return (own, vec![("?", "help"), ("q", "quit")]);
         }
-        let is_own = matches!(&self.subject, Subject::Own(folder) if *folder == run.folder);
+        let is_own = matches!(&self.subject, DashboardTarget::Own(folder) if *folder == run.folder);
         own.push(if is_own { ("ctrl-c", "stop") } else { ("s", "stop") });
         (own, vec![("?", "help"), ("q", "leave running")])
     }

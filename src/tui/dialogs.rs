@@ -1,10 +1,10 @@
 //! What lies over a screen of a run and takes its keys.
 
-use super::background::{Catalogue, Choice, Request};
+use super::background::{DashboardRequest, StartChoice, StartChoices};
 use super::frame::{INPUT_KEYS, KeyHint};
 use super::terminal::KeyPress;
 use super::widgets::{Canvas, ListCursor, Pager, titled_table, wrapped};
-use crate::pipeline::{RunCommand, Limits, RunProgress};
+use crate::pipeline::{Limits, RunCommand, RunProgress};
 use crate::report::{Table, TextStyle, clipped};
 use crate::run::inbox::InboxCommand;
 use crate::run::running_phase;
@@ -72,20 +72,21 @@ const TIMES: [&str; 8] = ["as config", "10s", "1m", "10m", "1h", "8h", "24h", "f
 
 /// Starts a run from a shop, a config and a time.
 pub struct StartDialog {
-    lists: [Vec<Choice>; 3],
+    lists: [Vec<StartChoice>; 3],
     cursors: [ListCursor; 3],
     focus: usize,
     pub is_starting: bool,
 }
 
 impl StartDialog {
-    pub fn new(Catalogue { shops, configs }: Catalogue) -> Self {
-        let times = TIMES.map(|time| Choice { name: time.into(), about: String::new() }).into();
+    pub fn new(StartChoices { shops, configs }: StartChoices) -> Self {
+        let times =
+            TIMES.map(|time| StartChoice { name: time.into(), about: String::new() }).into();
         let lists = [shops, configs, times];
         Self { lists, cursors: Default::default(), focus: 0, is_starting: false }
     }
 
-    pub fn handle(&mut self, key: KeyPress) -> Option<Request> {
+    pub fn handle(&mut self, key: KeyPress) -> Option<DashboardRequest> {
         if let KeyPress::Click(position) = key {
             self.focus = self.cursors.iter().position(|cursor| cursor.covers(position))?;
         }
@@ -97,7 +98,7 @@ impl StartDialog {
                 let [shop, config, time] = self.chosen()?.map(|choice| choice.name.clone());
                 self.is_starting = true;
                 let limits = Limits { time: time.parse().ok(), ..Limits::default() };
-                return Some(Request::Start { shop, config, limits });
+                return Some(DashboardRequest::Start { shop, config, limits });
             }
             _ => self.cursors[self.focus].handle(key, self.lists[self.focus].len()),
         }
@@ -130,7 +131,7 @@ impl StartDialog {
         }
     }
 
-    fn chosen(&self) -> Option<[&Choice; 3]> {
+    fn chosen(&self) -> Option<[&StartChoice; 3]> {
         let of = |list: usize| self.lists[list].get(self.cursors[list].index);
         Some([of(0)?, of(1)?, of(2)?])
     }

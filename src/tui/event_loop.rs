@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use ratatui::buffer::Buffer;
 
-use super::background::{BackgroundWork, LoopEvent, Request, Settings, Update};
-use super::terminal::{Exit, KeyPress, Signals, Terminal, terminal_error};
+use super::background::{
+    BackgroundWork, DashboardRequest, DashboardSettings, DashboardUpdate, LoopEvent,
+};
+use super::terminal::{DashboardExit, KeyPress, SignalCatcher, Terminal, terminal_error};
 use crate::error::Result;
 use crate::run::RunFolder;
 
@@ -17,9 +19,9 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 pub trait DashboardState {
     fn draw(&mut self, buffer: &mut Buffer);
 
-    fn handle(&mut self, key: KeyPress) -> Option<Request>;
+    fn handle(&mut self, key: KeyPress) -> Option<DashboardRequest>;
 
-    fn receive(&mut self, _: Update) -> Result<Option<Request>> {
+    fn receive(&mut self, _: DashboardUpdate) -> Result<Option<DashboardRequest>> {
         Ok(None)
     }
 
@@ -38,14 +40,15 @@ pub trait DashboardState {
 pub fn show(
     app: &mut dyn DashboardState,
     folder: Option<&RunFolder>,
-    settings: Settings,
-    signals: &Signals,
+    settings: DashboardSettings,
+    signals: &SignalCatcher,
     must_close: &AtomicBool,
-) -> Result<Exit> {
+) -> Result<DashboardExit> {
     let mut terminal = Terminal::enter(settings.has_mouse).map_err(terminal_error)?;
-    let ended = || signals.caught().or(must_close.load(Ordering::SeqCst).then_some(Exit::Left));
+    let ended =
+        || signals.caught().or(must_close.load(Ordering::SeqCst).then_some(DashboardExit::Left));
     match run(app, &mut BackgroundWork::start(settings, folder), &mut terminal, ended) {
-        _ if terminal.is_gone() => Ok(Exit::HungUp),
+        _ if terminal.is_gone() => Ok(DashboardExit::HungUp),
         exit => exit,
     }
 }
@@ -54,8 +57,8 @@ fn run(
     app: &mut dyn DashboardState,
     background: &mut BackgroundWork,
     terminal: &mut Terminal,
-    ended: impl Fn() -> Option<Exit>,
-) -> Result<Exit> {
+    ended: impl Fn() -> Option<DashboardExit>,
+) -> Result<DashboardExit> {
     let mut is_stale = true;
     loop {
         background.list(app.wanted_listing());
@@ -71,7 +74,7 @@ fn run(
                 LoopEvent::Failed(error) => return Err(error),
             };
             match request {
-                Some(Request::Leave(exit)) => return Ok(exit),
+                Some(DashboardRequest::Leave(exit)) => return Ok(exit),
                 Some(request) => background.run(request),
                 None => {}
             }
@@ -79,7 +82,7 @@ fn run(
         if app.refresh()? | std::mem::take(&mut is_stale) {
             terminal.draw(|buffer| app.draw(buffer)).map_err(terminal_error)?;
         }
-        if let Some(exit) = ended().or(terminal.is_gone().then_some(Exit::HungUp)) {
+        if let Some(exit) = ended().or(terminal.is_gone().then_some(DashboardExit::HungUp)) {
             return Ok(exit);
         }
     }

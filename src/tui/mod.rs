@@ -22,25 +22,30 @@ mod widgets;
 
 use std::sync::atomic::AtomicBool;
 
-pub use self::background::{Catalogue, Choice, Settings};
+pub use self::background::{DashboardSettings, StartChoice, StartChoices};
+pub use self::dashboard::DashboardTarget;
 use self::dashboard::RunDashboard;
-pub use self::dashboard::Subject;
 use self::event_loop::show;
 use self::tabbed::TabbedDashboard;
-pub use self::terminal::{Exit, Signals};
-pub use self::theme::Colours;
+pub use self::terminal::{DashboardExit, SignalCatcher};
+pub use self::theme::ColourSupport;
 use crate::error::Result;
-use crate::report::Comparison;
+use crate::report::WhatIfComparison;
 use crate::run::RunFolder;
 use crate::study::StudyReader;
+pub use {
+    ColourSupport as Colours, DashboardExit as Exit, DashboardSettings as Settings,
+    DashboardTarget as Subject, SignalCatcher as Signals, StartChoice as Choice,
+    StartChoices as Catalogue,
+}; // ALIAS
 
 /// Shows the dashboard until the user leaves, and tells which runs it has opened meanwhile.
 /// The terminal is as it was when this returns.
 pub fn watch(
-    subject: Subject,
-    settings: Settings,
-    signals: Signals,
-) -> Result<(Exit, Vec<RunFolder>)> {
+    subject: DashboardTarget,
+    settings: DashboardSettings,
+    signals: SignalCatcher,
+) -> Result<(DashboardExit, Vec<RunFolder>)> {
     let folder = subject.folder().cloned();
     let mut dashboard = RunDashboard::new(subject, settings.colours, settings.is_ascii);
     let exit = show(&mut dashboard, folder.as_ref(), settings, &signals, &AtomicBool::default())?;
@@ -48,22 +53,22 @@ pub fn watch(
 }
 
 /// Lets the user browse the answers of a what-if. The terminal is as it was when this returns.
-pub fn browse(comparison: &Comparison, settings: Settings) -> Result<Exit> {
+pub fn browse(comparison: &WhatIfComparison, settings: DashboardSettings) -> Result<DashboardExit> {
     let mut app = TabbedDashboard::new(
         whatif::WhatIfScreens::new(comparison),
         settings.colours,
         settings.is_ascii,
     );
-    show(&mut app, None, settings, &Signals::catch()?, &AtomicBool::default())
+    show(&mut app, None, settings, &SignalCatcher::catch()?, &AtomicBool::default())
 }
 
 /// Shows a study until the user leaves, or `must_close` is raised.
 pub fn watch_study(
     mut reader: StudyReader,
-    settings: Settings,
-    signals: &Signals,
+    settings: DashboardSettings,
+    signals: &SignalCatcher,
     must_close: &AtomicBool,
-) -> Result<Exit> {
+) -> Result<DashboardExit> {
     let live = study::StudyScreens::follow(move || reader.snapshot().cloned(), settings.refresh)?;
     let mut app = TabbedDashboard::new(live, settings.colours, settings.is_ascii);
     show(&mut app, None, settings, signals, must_close)
@@ -74,9 +79,10 @@ pub fn watch_study(
 pub fn draw_every_screen(folder: &RunFolder, snapshot: crate::run::RunSnapshot) {
     use event_loop::DashboardState;
 
-    let mut dashboard = RunDashboard::new(Subject::Other(folder.clone()), Colours::Many, false);
+    let mut dashboard =
+        RunDashboard::new(DashboardTarget::Other(folder.clone()), ColourSupport::Many, false);
     let run = open_run::OpenRun::new(folder.clone(), snapshot, None);
-    let _ = dashboard.receive(background::Update::Run(Box::new(run)));
+    let _ = dashboard.receive(background::DashboardUpdate::Run(Box::new(run)));
     for tab in '1'..='4' {
         dashboard.handle(terminal::KeyPress::Char(tab));
         dashboard

@@ -3,12 +3,12 @@
 use ratatui::buffer::Buffer;
 use ratatui::text::Line;
 
-use super::background::Request;
+use super::background::DashboardRequest;
 use super::event_loop::DashboardState;
 use super::frame::{self, KeyHint, ScreenFrame, ScreenHelp};
 use super::panels::notice::{self, Notice};
-use super::terminal::{Exit, KeyPress, to_ascii};
-use super::theme::{Colours, Theme};
+use super::terminal::{DashboardExit, KeyPress, to_ascii};
+use super::theme::{ColourSupport, Theme};
 use super::widgets::{Canvas, Pager};
 use crate::error::Result;
 
@@ -68,7 +68,7 @@ pub struct TabbedDashboard<C> {
 }
 
 impl<C: TabbedScreens> TabbedDashboard<C> {
-    pub fn new(content: C, colours: Colours, is_ascii: bool) -> Self {
+    pub fn new(content: C, colours: ColourSupport, is_ascii: bool) -> Self {
         let theme = Theme::new(colours);
         Self { content, screen: 0, shows_help: false, input: None, notice: None, theme, is_ascii }
     }
@@ -129,18 +129,22 @@ impl<C: TabbedScreens> DashboardState for TabbedDashboard<C> {
         }
     }
 
-    fn handle(&mut self, key: KeyPress) -> Option<Request> {
+    fn handle(&mut self, key: KeyPress) -> Option<DashboardRequest> {
         let is_typing = self.content.is_typing();
         let key = if is_typing { key } else { key.outside_text() };
         self.notice = None;
         match (key, frame::chosen_tab(key, &Self::titles(), self.screen), &mut self.input) {
-            (KeyPress::Interrupt, ..) => return Some(Request::Leave(Exit::Interrupted)),
+            (KeyPress::Interrupt, ..) => {
+                return Some(DashboardRequest::Leave(DashboardExit::Interrupted));
+            }
             _ if is_typing => self.pass_on(key),
             (_, Some(screen), _) => (self.screen, self.input) = (screen, None),
             (.., Some(_)) if frame::closes_input(key) => self.input = None,
             (.., Some(pager)) => pager.handle(key),
             _ if self.shows_help => self.shows_help = false,
-            (KeyPress::Char('q' | 'Q'), ..) => return Some(Request::Leave(Exit::Left)),
+            (KeyPress::Char('q' | 'Q'), ..) => {
+                return Some(DashboardRequest::Leave(DashboardExit::Left));
+            }
             (KeyPress::Char('?'), ..) => self.shows_help = true,
             (KeyPress::Char('i'), ..) if !self.content.account().is_empty() => {
                 self.input = Some(Pager::default())

@@ -7,7 +7,7 @@ use crate::report::{self, TextStyle};
 
 /// How many colours the terminal has, and its user wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Colours {
+pub enum ColourSupport {
     None,
     Sixteen,
     /// The 256 that nearly all terminals share.
@@ -27,25 +27,25 @@ pub struct Theme {
     pub plot: Style,
     /// Where the cursor is.
     pub selected: Style,
-    colours: Colours,
+    colours: ColourSupport,
 }
 
 impl Theme {
-    pub fn new(colours: Colours) -> Self {
+    pub fn new(colours: ColourSupport) -> Self {
         let plain = Style::new();
         // Of the 256, these are middle tones. Of the 16, the terminal's own palette sees to it.
         let colour = |of_many, of_sixteen| match colours {
-            Colours::None => plain,
-            Colours::Sixteen => plain.fg(Color::Indexed(of_sixteen)),
-            Colours::Many => plain.fg(Color::Indexed(of_many)),
+            ColourSupport::None => plain,
+            ColourSupport::Sixteen => plain.fg(Color::Indexed(of_sixteen)),
+            ColourSupport::Many => plain.fg(Color::Indexed(of_many)),
         };
         Self {
             plain,
             strong: plain.bold(),
-            faint: if colours == Colours::Sixteen { plain.dim() } else { colour(244, 7) },
+            faint: if colours == ColourSupport::Sixteen { plain.dim() } else { colour(244, 7) },
             accent: colour(32, 6),
             good: colour(35, 2),
-            warning: if colours == Colours::None { plain.bold() } else { colour(172, 3) },
+            warning: if colours == ColourSupport::None { plain.bold() } else { colour(172, 3) },
             bad: colour(197, 1).bold(),
             plot: colour(134, 5),
             selected: colour(32, 6).reversed(),
@@ -83,17 +83,17 @@ impl Theme {
             (TextStyle::Accent, _) => self.accent,
             (TextStyle::Series(index), _) => self.series(index),
             (TextStyle::Picked, _) => self.strong.reversed(),
-            (_, Colours::Many) => {
+            (_, ColourSupport::Many) => {
                 let (fore, back) = style.colours();
                 Style { fg: fore.map(Color::Indexed), bg: back.map(Color::Indexed), ..self.plain }
             }
             // Otherwise a label would look like a hole in its bar.
-            (TextStyle::Label(colour), Colours::Sixteen) => basic(colour.index()).reversed(),
-            (TextStyle::Label(_), Colours::None) => self.plain.reversed(),
-            (TextStyle::Solid(colour) | TextStyle::Stroke(colour), Colours::Sixteen) => {
+            (TextStyle::Label(colour), ColourSupport::Sixteen) => basic(colour.index()).reversed(),
+            (TextStyle::Label(_), ColourSupport::None) => self.plain.reversed(),
+            (TextStyle::Solid(colour) | TextStyle::Stroke(colour), ColourSupport::Sixteen) => {
                 basic(colour.index())
             }
-            (TextStyle::Solid(_) | TextStyle::Stroke(_), Colours::None) => self.plain,
+            (TextStyle::Solid(_) | TextStyle::Stroke(_), ColourSupport::None) => self.plain,
         }
     }
 }

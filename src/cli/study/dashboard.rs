@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::report::figures::{counted, duration};
 use crate::study::{StudyReader, StudySnapshot};
 use crate::text::printable;
-use crate::tui::{self, Exit, Settings, Signals};
+use crate::tui::{self, DashboardExit, DashboardSettings, SignalCatcher};
 
 #[derive(clap::Args)]
 #[group(id = "watching")]
@@ -28,9 +28,9 @@ pub struct StudyDashboardFlags {
 /// The dashboard on a thread beside the work. Ctrl-C in it raises `stop`.
 pub struct DashboardThread {
     folder: PathBuf,
-    settings: Settings,
+    settings: DashboardSettings,
     /// Kept until the work is over: once they are let go, a signal ends the process at once.
-    signals: Arc<Signals>,
+    signals: Arc<SignalCatcher>,
     stop: Arc<AtomicBool>,
     must_close: Arc<AtomicBool>,
     /// Started by the first news, when the folder is ready to be read.
@@ -45,7 +45,7 @@ impl StudyDashboardFlags {
         Ok(Some(DashboardThread {
             folder: folder.into(),
             settings: self.viewing.settings(),
-            signals: Arc::new(Signals::catch()?),
+            signals: Arc::new(SignalCatcher::catch()?),
             stop: Arc::clone(stop),
             must_close: Arc::default(),
             thread: None,
@@ -65,8 +65,8 @@ impl DashboardThread {
         self.thread = Some(thread::spawn(move || {
             let watch = |reader| tui::watch_study(reader, settings, &signals, &must_close);
             match StudyReader::open(&folder).and_then(watch) {
-                Ok(Exit::Interrupted) => stop.store(true, Ordering::SeqCst),
-                Ok(Exit::Left | Exit::HungUp) => {}
+                Ok(DashboardExit::Interrupted) => stop.store(true, Ordering::SeqCst),
+                Ok(DashboardExit::Left | DashboardExit::HungUp) => {}
                 Err(error) => output::error(&error),
             }
         }));
@@ -95,9 +95,9 @@ impl Drop for DashboardThread {
 pub fn attach(folder: &Path, viewing: Option<DashboardFlags>) -> Result<ExitCode> {
     let mut reader = StudyReader::open(folder)?;
     if let Some(viewing) = viewing {
-        let (own, signals) = (StudyReader::open(folder)?, Signals::catch()?);
+        let (own, signals) = (StudyReader::open(folder)?, SignalCatcher::catch()?);
         if tui::watch_study(own, viewing.settings(), &signals, &AtomicBool::default())?
-            == Exit::HungUp
+            == DashboardExit::HungUp
         {
             return Ok(ExitCode::SUCCESS);
         }

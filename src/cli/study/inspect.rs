@@ -8,8 +8,8 @@ use crate::formats::read_source;
 use crate::report::figures::{counted, duration};
 use crate::script::BuiltInFiles;
 use crate::study::{Study, StudyFile, StudyScope, built_in_studies};
-use crate::workbench::outline::about;
 use crate::workbench::inspect::Findings;
+use crate::workbench::outline::about;
 
 const LISTED: usize = 8;
 

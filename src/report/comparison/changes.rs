@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::model::{Comparison, Plan};
+use super::model::{ScoredPlan, WhatIfComparison};
 use crate::shop::{JobId, Placement, Shop, Ticks};
 
 #[derive(Clone, Debug)]
-pub struct Changes {
+pub struct PlanChanges {
     /// The baseline's operations whose machine or start differs, by their new start.
-    pub moved: Vec<Move>,
+    pub moved: Vec<MovedOperation>,
     /// Late in the plan, and in the control on time or absent. Jobs of the plan's shop.
     pub newly_late: Vec<JobId>,
     /// On time in the plan, and late in the control.
@@ -21,7 +21,7 @@ pub struct Changes {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Move {
+pub struct MovedOperation {
     /// In the baseline and its shop.
     pub from: Placement,
     /// In the plan and its shop.
@@ -31,37 +31,38 @@ pub struct Move {
     pub changes_machine: bool,
 }
 
-impl Comparison {
+impl WhatIfComparison {
     /// What `plan` changes: operations against the baseline, and orders against the control.
-    pub fn changes(&self, plan: &Plan) -> Changes {
-        Changes::new(&self.baseline, &self.control, plan)
+    pub fn changes(&self, plan: &ScoredPlan) -> PlanChanges {
+        PlanChanges::new(&self.baseline, &self.control, plan)
     }
 }
 
-impl Changes {
-    pub fn new(baseline: &Plan, control: &Plan, plan: &Plan) -> Self {
+impl PlanChanges {
+    pub fn new(baseline: &ScoredPlan, control: &ScoredPlan, plan: &ScoredPlan) -> Self {
         let (shop, ends) = (&*plan.shop, plan.schedule.completions(&plan.shop));
-        let (twins, ends_before) =
-            (twins(shop, &control.shop), control.schedule.completions(&control.shop));
+        let (same_jobs, ends_before) =
+            (same_jobs(shop, &control.shop), control.schedule.completions(&control.shop));
         let is_late = |shop: &Shop, ends: &[Ticks], job: JobId| {
             shop[job].due.is_some_and(|due| ends[job.index()] > due)
         };
         let turned = |late: bool| {
             let was_late = |job: JobId| {
-                twins[job.index()].is_some_and(|twin| is_late(&control.shop, &ends_before, twin))
+                same_jobs[job.index()]
+                    .is_some_and(|same_job| is_late(&control.shop, &ends_before, same_job))
             };
             let has_turned =
                 |&job: &JobId| is_late(shop, &ends, job) == late && was_late(job) != late;
             shop.job_ids().filter(has_turned).collect()
         };
-        let delay = |(twin, &end): (&Option<JobId>, &Ticks)| {
-            Some(since(&control.shop, ends_before[(*twin)?.index()], shop, end))
+        let delay = |(same_job, &end): (&Option<JobId>, &Ticks)| {
+            Some(since(&control.shop, ends_before[(*same_job)?.index()], shop, end))
         };
         Self {
             moved: moves(baseline, plan),
             newly_late: turned(true),
             saved: turned(false),
-            delays: twins.iter().zip(&ends).map(delay).collect(),
+            delays: same_jobs.iter().zip(&ends).map(delay).collect(),
             late_jobs: shop.job_ids().filter(|&job| is_late(shop, &ends, job)).count(),
             cost: plan.objective - control.objective,
         }
@@ -69,22 +70,27 @@ impl Changes {
 }
 
 /// For each job of `shop`, the job of the same name in `other`.
-pub fn twins(shop: &Shop, other: &Shop) -> Vec<Option<JobId>> {
+pub fn same_jobs(shop: &Shop, other: &Shop) -> Vec<Option<JobId>> {
     let named: HashMap<_, _> = other.job_ids().map(|job| (&other[job].name, job)).collect();
     shop.jobs.iter().map(|job| named.get(&job.name).copied()).collect()
 }
 
-fn moves(baseline: &Plan, plan: &Plan) -> Vec<Move> {
+fn moves(baseline: &ScoredPlan, plan: &ScoredPlan) -> Vec<MovedOperation> {
     let (old, new) = (&*baseline.shop, &*plan.shop);
-    let twins = twins(new, old);
+    let same_jobs = same_jobs(new, old);
     let mut planned = baseline.schedule.placements.clone();
     planned.sort_unstable_by_key(|placement| placement.operation);
     let as_move = |&to: &Placement| {
-        let twin = twins[new[to.operation].job.index()]?;
-        let from = planned[old[twin].operations.clone().nth(new.number(to.operation) - 1)?];
+        let same_job = same_jobs[new[to.operation].job.index()]?;
+        let from = planned[old[same_job].operations.clone().nth(new.number(to.operation) - 1)?];
         let delay = since(old, from.start, new, to.start);
         let changes_machine = old[from.machine].name != new[to.machine].name;
-        (delay != 0 || changes_machine).then_some(Move { from, to, delay, changes_machine })
+        (delay != 0 || changes_machine).then_some(MovedOperation {
+            from,
+            to,
+            delay,
+            changes_machine,
+        })
     };
     let mut moves = Vec::from_iter(plan.schedule.placements.iter().filter_map(as_move));
     moves.sort_by_key(|moved| moved.to.start);

@@ -3,10 +3,10 @@
 
 use rayon::prelude::*;
 
-use super::case::Case;
-use super::model::{Comparison, Outcome, Scenario};
+use super::detail::ScenarioDetail;
+use super::model::{ScenarioOutcome, ScenarioResult, WhatIfComparison};
 use super::tables::ScenarioSummary;
-use crate::report::document::{Block, Document, first};
+use crate::report::document::{Document, ReportBlock, first};
 use crate::report::figures::{counted, number};
 use crate::report::line::Line;
 use crate::report::sections::{
@@ -27,41 +27,45 @@ const PAGE_BYTES: usize = 3_500_000;
 /// The most scenarios in a page's table.
 const PAGE_ROWS: usize = 2_000;
 
-impl Comparison {
+impl WhatIfComparison {
     /// The table, and then each scenario's orders and moves, in about `width` columns.
     pub fn text(&self, width: usize) -> Vec<Line> {
         let summaries = self.summaries();
         let most = TEXT_SCENARIOS.max(TEXT_OPERATIONS / self.control.shop.operations.len().max(1));
         let mut explained = by_effect(&summaries, most);
         explained.sort_unstable();
-        let section = |(index, (scenario, summary)): (usize, (&Scenario, &ScenarioSummary))| {
-            let mut blocks = edits(&scenario.edits, TEXT_ROWS, "edit");
-            let say = if summary.cost.is_some() { Block::text } else { Block::alert };
-            blocks.push(say(summary.sentence.clone()));
-            if let Ok(outcome) = &scenario.outcome {
-                blocks.extend(broken_pins(outcome));
-                if explained.binary_search(&index).is_ok() {
-                    blocks.extend(self.text_details(&Case::new(self, &outcome.replanned)));
+        let section =
+            |(index, (scenario, summary)): (usize, (&ScenarioResult, &ScenarioSummary))| {
+                let mut blocks = edits(&scenario.edits, TEXT_ROWS, "edit");
+                let say =
+                    if summary.cost.is_some() { ReportBlock::text } else { ReportBlock::alert };
+                blocks.push(say(summary.sentence.clone()));
+                if let Ok(outcome) = &scenario.outcome {
+                    blocks.extend(broken_pins(outcome));
+                    if explained.binary_search(&index).is_ok() {
+                        blocks.extend(
+                            self.text_details(&ScenarioDetail::new(self, &outcome.replanned)),
+                        );
+                    }
                 }
-            }
-            Block::section(&scenario.name, [Block::Indented(blocks)])
-        };
+                ReportBlock::section(&scenario.name, [ReportBlock::Indented(blocks)])
+            };
         let mut blocks = edits(&self.premises, TEXT_ROWS, "premise");
-        blocks.push(Block::Table(self.table(&summaries)));
-        blocks.extend(self.warnings.iter().map(|text| Block::warning(text)));
-        blocks.push(Block::note(Self::KEY));
+        blocks.push(ReportBlock::Table(self.table(&summaries)));
+        blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
+        blocks.push(ReportBlock::note(Self::KEY));
         blocks.par_extend(self.scenarios.par_iter().zip(&summaries).enumerate().map(section));
         Document { title: format!("What if: {}", self.title()), subtitle: Vec::new(), blocks }
             .lines(width)
     }
 
-    fn text_details(&self, case: &Case) -> Vec<Block> {
-        let mut blocks = orders(case, TEXT_ROWS);
-        blocks.extend(first(&case.orders, TEXT_ROWS).iter().map(|&job| {
-            let name = format!("{}.", case.plan().shop[job].name);
-            Block::Folded(name, case.why(job).gist(), Vec::new())
+    fn text_details(&self, detail: &ScenarioDetail) -> Vec<ReportBlock> {
+        let mut blocks = orders(detail, TEXT_ROWS);
+        blocks.extend(first(&detail.orders, TEXT_ROWS).iter().map(|&job| {
+            let name = format!("{}.", detail.plan().shop[job].name);
+            ReportBlock::Folded(name, detail.why(job).gist(), Vec::new())
         }));
-        blocks.extend(self.moves(case, TEXT_ROWS));
+        blocks.extend(self.moves(detail, TEXT_ROWS));
         blocks
     }
 
@@ -80,18 +84,20 @@ impl Comparison {
         }
         sections.sort_by_key(|&(index, _)| index);
 
-        let answer = |&(index, _): &(usize, Block)| {
+        let answer = |&(index, _): &(usize, ReportBlock)| {
             format!("{}: {}", self.scenarios[index].name, summaries[index].sentence)
         };
         let mut blocks = Vec::new();
         blocks.extend(
-            (!sections.is_empty()).then(|| Block::Verdict(sections.iter().map(answer).collect())),
+            (!sections.is_empty())
+                .then(|| ReportBlock::Verdict(sections.iter().map(answer).collect())),
         );
-        blocks.extend(self.warnings.iter().map(|text| Block::warning(text)));
+        blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
         let table = shortened(&self.table(&summaries), 2 + PAGE_ROWS, "scenario");
-        blocks.push(Block::section("Comparison", table.chain([Block::note(Self::KEY)])));
+        blocks
+            .push(ReportBlock::section("Comparison", table.chain([ReportBlock::note(Self::KEY)])));
         if sections.len() < summaries.len() {
-            blocks.push(Block::note(format!(
+            blocks.push(ReportBlock::note(format!(
                 "Of {} scenarios, the {} with the largest cost or gain have a section below.",
                 summaries.len(),
                 sections.len()
@@ -99,7 +105,7 @@ impl Comparison {
         }
         if !self.premises.is_empty() {
             let premises = edits(&self.premises, MOST_ROWS, "premise");
-            blocks.push(Block::section("In the control and every scenario", premises));
+            blocks.push(ReportBlock::section("In the control and every scenario", premises));
         }
         blocks.extend(sections.into_iter().map(|(_, section)| section));
         blocks.extend(input_account(&self.account));
@@ -108,43 +114,43 @@ impl Comparison {
     }
 
     /// One of so many `sections`, which share the page's bytes.
-    fn page_section(&self, scenario: &Scenario, sections: usize) -> Block {
+    fn page_section(&self, scenario: &ScenarioResult, sections: usize) -> ReportBlock {
         let mut blocks = edits(&scenario.edits, MOST_EXPLAINED, "edit");
-        let Ok(outcome @ Outcome { pushed, replanned, .. }) = &scenario.outcome else {
-            blocks.push(Block::alert(self.answer(scenario)));
-            return Block::section(&scenario.name, blocks);
+        let Ok(outcome @ ScenarioOutcome { pushed, replanned, .. }) = &scenario.outcome else {
+            blocks.push(ReportBlock::alert(self.answer(scenario)));
+            return ReportBlock::section(&scenario.name, blocks);
         };
-        let case = Case::new(self, replanned);
-        blocks.push(Block::KeyFigures(vec![
+        let detail = ScenarioDetail::new(self, replanned);
+        blocks.push(ReportBlock::KeyFigures(vec![
             [self.objective.clone(), number(replanned.objective)],
-            ["cost against the control".into(), case.changes.cost_cell().text],
+            ["cost against the control".into(), detail.changes.cost_cell().text],
             ["if only pushed".into(), number(pushed.objective)],
-            ["operations moved".into(), case.changes.moved.len().to_string()],
+            ["operations moved".into(), detail.changes.moved.len().to_string()],
         ]));
         blocks.extend(broken_pins(outcome));
         let share = |most: usize| most * 5 / sections.max(5);
-        if !case.orders.is_empty() {
-            let causes = first(&case.orders, share(MOST_EXPLAINED))
+        if !detail.orders.is_empty() {
+            let causes = first(&detail.orders, share(MOST_EXPLAINED))
                 .iter()
-                .map(|&job| explanation(&case.why(job)));
-            blocks.push(Block::section(
+                .map(|&job| explanation(&detail.why(job)));
+            blocks.push(ReportBlock::section(
                 "Orders, and why",
-                orders(&case, MOST_EXPLAINED).into_iter().chain(causes),
+                orders(&detail, MOST_EXPLAINED).into_iter().chain(causes),
             ));
         }
-        blocks.push(before_and_after(&case, SvgGantt::MOST_DETAILED / sections));
-        if let moved @ 1.. = case.changes.moved.len() {
+        blocks.push(before_and_after(&detail, SvgGantt::MOST_DETAILED / sections));
+        if let moved @ 1.. = detail.changes.moved.len() {
             let summary = format!("What moved: {}", counted(moved, "operation"));
-            blocks.push(Block::folded(summary, self.moves(&case, share(MOST_ROWS))));
+            blocks.push(ReportBlock::folded(summary, self.moves(&detail, share(MOST_ROWS))));
         }
-        Block::section(&scenario.name, blocks)
+        ReportBlock::section(&scenario.name, blocks)
     }
 
-    fn moves(&self, case: &Case, most: usize) -> Vec<Block> {
-        let moved = &case.changes.moved;
+    fn moves(&self, detail: &ScenarioDetail, most: usize) -> Vec<ReportBlock> {
+        let moved = &detail.changes.moved;
         let table = (!moved.is_empty())
-            .then(|| Block::Table(self.moves_table(case.plan(), first(moved, most))));
-        table.into_iter().chain(Block::and_more(moved.len(), most, "move")).collect()
+            .then(|| ReportBlock::Table(self.moves_table(detail.plan(), first(moved, most))));
+        table.into_iter().chain(ReportBlock::and_more(moved.len(), most, "move")).collect()
     }
 }
 
@@ -157,28 +163,33 @@ fn by_effect(summaries: &[ScenarioSummary], most: usize) -> Vec<usize> {
     indices
 }
 
-fn edits(all: &[String], most: usize, noun: &str) -> Vec<Block> {
-    [Block::List(first(all, most).into())]
+fn edits(all: &[String], most: usize, noun: &str) -> Vec<ReportBlock> {
+    [ReportBlock::List(first(all, most).into())]
         .into_iter()
-        .chain(Block::and_more(all.len(), most, noun))
+        .chain(ReportBlock::and_more(all.len(), most, noun))
         .collect()
 }
 
-fn broken_pins(Outcome { broken_pins, .. }: &Outcome) -> impl Iterator<Item = Block> {
-    let shown = first(broken_pins, MOST_EXPLAINED).iter().map(|pin| Block::alert(pin.sentence()));
-    shown.chain(Block::and_more(broken_pins.len(), MOST_EXPLAINED, "released pin"))
+fn broken_pins(
+    ScenarioOutcome { broken_pins, .. }: &ScenarioOutcome,
+) -> impl Iterator<Item = ReportBlock> {
+    let shown =
+        first(broken_pins, MOST_EXPLAINED).iter().map(|pin| ReportBlock::alert(pin.sentence()));
+    shown.chain(ReportBlock::and_more(broken_pins.len(), MOST_EXPLAINED, "released pin"))
 }
 
-fn orders(case: &Case, most: usize) -> Vec<Block> {
-    let table = || Block::Table(case.changes.orders_table(case.plan(), first(&case.orders, most)));
-    let table = (!case.orders.is_empty()).then(table);
-    table.into_iter().chain(Block::and_more(case.orders.len(), most, "order")).collect()
+fn orders(detail: &ScenarioDetail, most: usize) -> Vec<ReportBlock> {
+    let table = || {
+        ReportBlock::Table(detail.changes.orders_table(detail.plan(), first(&detail.orders, most)))
+    };
+    let table = (!detail.orders.is_empty()).then(table);
+    table.into_iter().chain(ReportBlock::and_more(detail.orders.len(), most, "order")).collect()
 }
 
 /// The two charts, in detail and enlarged as far as that takes at most `most_bars` bars.
-fn before_and_after(case: &Case, most_bars: usize) -> Block {
-    let bars = 2 * case.plan().shop.operations.len();
-    let mut charts = [&case.before, &case.after].map(|side| SvgGantt {
+fn before_and_after(detail: &ScenarioDetail, most_bars: usize) -> ReportBlock {
+    let bars = 2 * detail.plan().shop.operations.len();
+    let mut charts = [&detail.before, &detail.after].map(|side| SvgGantt {
         moved: Some(&side.moved),
         is_detailed: bars <= most_bars,
         ..SvgGantt::of_machines(&side.plan.shop, &side.timeline)
@@ -186,16 +197,16 @@ fn before_and_after(case: &Case, most_bars: usize) -> Block {
     let indent = charts[0].indent.max(charts[1].indent);
     charts.iter_mut().for_each(|chart| chart.indent = indent);
     let pair = |span: Span| {
-        let sides = charts.iter().zip(case.spans(span)).zip(["The plan", "Replanned"]);
+        let sides = charts.iter().zip(detail.spans(span)).zip(["The plan", "Replanned"]);
         sides.flat_map(|((whole, span), title)| {
-            [Block::note(title)].into_iter().chain(chart(SvgGantt { span, ..whole.clone() }))
+            [ReportBlock::note(title)].into_iter().chain(chart(SvgGantt { span, ..whole.clone() }))
         })
     };
-    let mut blocks = Vec::from_iter(pair(case.ahead()));
-    let spans = SvgGantt { span: case.ahead(), ..charts[1].clone() }.enlarged_spans();
+    let mut blocks = Vec::from_iter(pair(detail.ahead()));
+    let spans = SvgGantt { span: detail.ahead(), ..charts[1].clone() }.enlarged_spans();
     if !spans.is_empty() && 2 * bars <= most_bars {
         let summary = format!("Enlarged, in {} parts", spans.len());
-        blocks.push(Block::folded(summary, spans.into_iter().flat_map(pair)));
+        blocks.push(ReportBlock::folded(summary, spans.into_iter().flat_map(pair)));
     }
-    Block::section("Before and after", blocks)
+    ReportBlock::section("Before and after", blocks)
 }

@@ -1,12 +1,12 @@
 //! The answers of a what-if, what changes in each scenario, and their report.
 
-mod case;
 mod changes;
+mod detail;
 mod document;
 mod model;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use case::Case;
-pub use model::{BrokenPin, Comparison, Outcome, Plan, Scenario};
+pub use detail::ScenarioDetail;
+pub use model::{BrokenPin, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};

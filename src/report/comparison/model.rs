@@ -5,16 +5,16 @@ use std::sync::Arc;
 use crate::shop::{Schedule, Shop};
 
 #[derive(Clone, Debug)]
-pub struct Comparison {
-    /// The objective's first expression, whose value each [`Plan`] has.
+pub struct WhatIfComparison {
+    /// The objective's first expression, whose value each [`ScoredPlan`] has.
     pub objective: String,
     /// The plan that the questions are about.
-    pub baseline: Plan,
+    pub baseline: ScoredPlan,
     /// The unchanged shop, replanned with the same effort. Its shop has the what-if's `now`.
-    pub control: Plan,
+    pub control: ScoredPlan,
     /// The edits of the control, such as actual progress, which hold in every scenario.
     pub premises: Vec<String>,
-    pub scenarios: Vec<Scenario>,
+    pub scenarios: Vec<ScenarioResult>,
     /// How the input was read: labels, each with its lines of text.
     pub account: Vec<[String; 2]>,
     /// Whole sentences on what limits these answers.
@@ -26,27 +26,27 @@ pub struct Comparison {
 /// The shops of a comparison share their unit and their time 0. They may differ in all else, even
 /// in the length of a tick, so jobs and machines are matched by name.
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct ScoredPlan {
     pub shop: Arc<Shop>,
     pub schedule: Schedule,
     pub objective: f64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Scenario {
+pub struct ScenarioResult {
     pub name: String,
     /// What was changed, a phrase for each edit: `Lathe 1 is down from Tue 5 Jan 10:00 for 6h`.
     pub edits: Vec<String>,
     /// The error says why the scenario is impossible.
-    pub outcome: Result<Outcome, String>,
+    pub outcome: Result<ScenarioOutcome, String>,
 }
 
 /// Two plans of a scenario's edited shop.
 #[derive(Clone, Debug)]
-pub struct Outcome {
+pub struct ScenarioOutcome {
     /// With the baseline's machines and order, only delayed.
-    pub pushed: Plan,
-    pub replanned: Plan,
+    pub pushed: ScoredPlan,
+    pub replanned: ScoredPlan,
     pub broken_pins: Vec<BrokenPin>,
 }
 

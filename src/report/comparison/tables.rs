@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::changes::{Changes, Move};
-use super::model::{Comparison, Outcome, Plan, Scenario};
+use super::changes::{MovedOperation, PlanChanges};
+use super::model::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::report::figures::{length, listed, moment, number, operation, signed_length};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
@@ -17,7 +17,7 @@ pub struct ScenarioSummary {
     row: Vec<Cell>,
 }
 
-impl Comparison {
+impl WhatIfComparison {
     /// What the columns of [`Self::table`] mean.
     pub const KEY: &str = "pushed: the plan's machines and order, only delayed. replanned: \
         optimised again. Control: the unchanged shop, replanned with the same effort; cost, newly \
@@ -31,15 +31,17 @@ impl Comparison {
     }
 
     /// What a scenario comes to, or why it is impossible.
-    pub fn answer(&self, scenario: &Scenario) -> String {
+    pub fn answer(&self, scenario: &ScenarioResult) -> String {
         match &scenario.outcome {
-            Ok(Outcome { replanned, .. }) => self.summary(replanned, &self.changes(replanned)),
+            Ok(ScenarioOutcome { replanned, .. }) => {
+                self.summary(replanned, &self.changes(replanned))
+            }
             Err(cause) => format!("Impossible: {cause}"),
         }
     }
 
     /// `Costs 120 in weighted_tardiness. Newly late: WO-7. 12 operations move.`
-    pub fn summary(&self, plan: &Plan, changes: &Changes) -> String {
+    pub fn summary(&self, plan: &ScoredPlan, changes: &PlanChanges) -> String {
         let amount = format!("{} in {}", number(changes.cost.abs()), self.objective);
         let cost = match changes.cost {
             cost if cost > 0.0 => format!("Costs {amount}."),
@@ -66,9 +68,9 @@ impl Comparison {
             0 => TextStyle::Faint.of("0"),
             count => style.of(count.to_string()),
         };
-        let summary = |scenario: &Scenario| {
+        let summary = |scenario: &ScenarioResult| {
             let name = Cell::from(&scenario.name);
-            let Ok(Outcome { pushed, replanned, .. }) = &scenario.outcome else {
+            let Ok(ScenarioOutcome { pushed, replanned, .. }) = &scenario.outcome else {
                 let row = vec![name, Cell::default(), TextStyle::Alert.of("impossible")];
                 return ScenarioSummary { sentence: self.answer(scenario), cost: None, row };
             };
@@ -98,8 +100,9 @@ impl Comparison {
         let headings = ["pushed", "replanned", "cost", "moved", "late", "newly", "saved"];
         let headings = headings.into_iter().take(if has_due_dates { 7 } else { 4 });
         let mut table = Table::default().words([&self.objective]).figures(headings);
-        let value = |plan: &Plan| Cell::from(number(plan.objective));
-        let late = |plan: &Plan| number(plan.schedule.metrics(&plan.shop)[Metric::LateJobs]).into();
+        let value = |plan: &ScoredPlan| Cell::from(number(plan.objective));
+        let late =
+            |plan: &ScoredPlan| number(plan.schedule.metrics(&plan.shop)[Metric::LateJobs]).into();
         let (baseline, control, none) = (&self.baseline, &self.control, Cell::default);
         table.push(["Plan".into(), value(baseline), none(), none(), none(), late(baseline)]);
         let moved = self.changes(control).moved.len().to_string().into();
@@ -108,17 +111,17 @@ impl Comparison {
         table
     }
 
-    fn plans(&self) -> impl Iterator<Item = &Plan> {
+    fn plans(&self) -> impl Iterator<Item = &ScoredPlan> {
         let outcomes = self.scenarios.iter().filter_map(|scenario| scenario.outcome.as_ref().ok());
         [&self.control].into_iter().chain(outcomes.map(|outcome| &outcome.replanned))
     }
 
     /// A row for each of `moves`, which lead to `plan`.
-    pub fn moves_table(&self, plan: &Plan, moves: &[Move]) -> Table {
+    pub fn moves_table(&self, plan: &ScoredPlan, moves: &[MovedOperation]) -> Table {
         let (old, new) = (&self.baseline.shop, &plan.shop);
         let mut table =
             Table::default().words(["operation", "machine"]).figures(["was", "starts", "shift"]);
-        for &Move { from, to, delay, changes_machine } in moves {
+        for &MovedOperation { from, to, delay, changes_machine } in moves {
             let machine = &new[to.machine].name;
             table.push([
                 operation(new, to.operation).into(),
@@ -135,7 +138,7 @@ impl Comparison {
     }
 }
 
-impl Changes {
+impl PlanChanges {
     pub fn cost_cell(&self) -> Cell {
         match self.cost {
             cost if cost > 0.0 => TextStyle::Alert.of(format!("+{}", number(cost))),
@@ -147,7 +150,7 @@ impl Changes {
     /// The orders to tell of: those newly late, those saved, and those still late.
     ///
     /// Within each kind the latest comes first.
-    pub fn orders(&self, plan: &Plan) -> Vec<JobId> {
+    pub fn orders(&self, plan: &ScoredPlan) -> Vec<JobId> {
         let (shop, ends) = (&plan.shop, plan.schedule.completions(&plan.shop));
         let lateness = |job: JobId| shop[job].due.map_or(0, |due| ends[job.index()] - due);
         let mut orders = Vec::from_iter(shop.job_ids().filter(|&job| lateness(job) > 0));
@@ -165,7 +168,7 @@ impl Changes {
     }
 
     /// A row for each of `orders`, which [`Self::orders`] gave for `plan`.
-    pub fn orders_table(&self, plan: &Plan, orders: &[JobId]) -> Table {
+    pub fn orders_table(&self, plan: &ScoredPlan, orders: &[JobId]) -> Table {
         let (shop, ends) = (&plan.shop, plan.schedule.completions(&plan.shop));
         let headings = ["due", "complete", "late by", "vs control"];
         let mut table = Table::default().words(["order", ""]).figures(headings);

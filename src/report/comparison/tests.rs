@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::changes::Changes;
+use super::changes::PlanChanges;
 use super::*;
 use crate::report::Line;
 use crate::report::testing::{comparison, large_shop, step_by_step};
@@ -8,7 +8,11 @@ use crate::shop::testing::{schedule_of, shop_of};
 use crate::shop::{JobId, Ticks};
 
 /// Jobs of one operation each, as `(name, machine, start, due)`, that take a tick.
-fn plan(machines: [&str; 2], ticks_per_unit: Ticks, jobs: &[(&str, usize, Ticks, Ticks)]) -> Plan {
+fn plan(
+    machines: [&str; 2],
+    ticks_per_unit: Ticks,
+    jobs: &[(&str, usize, Ticks, Ticks)],
+) -> ScoredPlan {
     let on: &[&[(usize, Ticks)]] = &[&[(0, 1), (1, 1)]];
     let mut shop = shop_of(2, &vec![on; jobs.len()]);
     shop.clock.ticks_per_unit = ticks_per_unit;
@@ -18,7 +22,7 @@ fn plan(machines: [&str; 2], ticks_per_unit: Ticks, jobs: &[(&str, usize, Ticks,
     }
     let placements =
         jobs.iter().enumerate().map(|(id, &(_, on, start, _))| (id, on, start, start + 1));
-    Plan {
+    ScoredPlan {
         shop: Arc::new(shop),
         schedule: schedule_of(&Vec::from_iter(placements)),
         objective: 0.0,
@@ -42,7 +46,7 @@ fn jobs_and_machines_are_matched_by_name_and_times_across_clocks() {
         ("swapped", 0, 14, 18),
         ("nudged", 0, 17, 17),
     ];
-    let changes = Changes::new(&baseline, &baseline, &plan(["B", "A"], 2, &after));
+    let changes = PlanChanges::new(&baseline, &baseline, &plan(["B", "A"], 2, &after));
     let moves =
         changes.moved.iter().map(|of| (of.to.operation.index(), of.delay, of.changes_machine));
     assert_eq!(Vec::from_iter(moves), [(2, -6, false), (3, 0, true), (4, 1, false)]);
@@ -61,18 +65,20 @@ fn the_text_has_the_table_and_each_scenario_s_answer() {
 fn the_page_of_a_large_shop_stays_small_and_explains_the_costliest_of_many_scenarios() {
     let mut shop = large_shop(400, 10);
     shop.jobs.iter_mut().zip(0..).for_each(|(job, index)| job.due = Some(10 * index));
-    let baseline = Plan { schedule: step_by_step(&shop), shop: Arc::new(shop), objective: 0.0 };
+    let baseline =
+        ScoredPlan { schedule: step_by_step(&shop), shop: Arc::new(shop), objective: 0.0 };
     let mut later = baseline.clone();
     for placement in &mut later.schedule.placements {
         (placement.start, placement.end) = (placement.start + 5, placement.end + 5);
     }
     let scenario = |number: u32| {
-        let plan = Plan { objective: number.into(), ..later.clone() };
-        let outcome = Outcome { pushed: plan.clone(), replanned: plan, broken_pins: Vec::new() };
-        Scenario { name: format!("case {number}"), edits: Vec::new(), outcome: Ok(outcome) }
+        let plan = ScoredPlan { objective: number.into(), ..later.clone() };
+        let outcome =
+            ScenarioOutcome { pushed: plan.clone(), replanned: plan, broken_pins: Vec::new() };
+        ScenarioResult { name: format!("case {number}"), edits: Vec::new(), outcome: Ok(outcome) }
     };
     let (control, scenarios) = (baseline.clone(), (1..=60).map(scenario).collect());
-    let page = Comparison { baseline, control, scenarios, ..comparison() }.html();
+    let page = WhatIfComparison { baseline, control, scenarios, ..comparison() }.html();
     assert!(page.len() < 4_000_000, "{} bytes", page.len());
     assert!(page.contains("<h2>case 60</h2>") && !page.contains("<h2>case 1</h2>"));
     assert!(page.contains("<td>case 1</td>"));

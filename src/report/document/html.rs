@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::model::{Block, Document};
+use super::model::{Document, ReportBlock};
 use crate::report::line::TextStyle;
 use crate::report::svg::file_text;
 use crate::report::table::Table;
@@ -30,39 +30,41 @@ impl Document {
     }
 }
 
-impl Block {
+impl ReportBlock {
     /// The bytes that it takes on a page.
     pub fn html_size(&self) -> usize {
         one(self, false).0.len()
     }
 }
 
-fn all(blocks: &[Block], is_nested: bool) -> Markup {
+fn all(blocks: &[ReportBlock], is_nested: bool) -> Markup {
     html! { @for block in blocks { (one(block, is_nested)) } }
 }
 
-fn one(block: &Block, is_nested: bool) -> Markup {
+fn one(block: &ReportBlock, is_nested: bool) -> Markup {
     match block {
-        Block::Paragraph(cell) => html! { p class=[class(cell.style)] { (cell.text) } },
-        Block::Footnote(text) => html! { p.faint { (text) } },
-        Block::Verdict(sentences) => html! { .verdict { @for text in sentences { p { (text) } } } },
-        Block::List(items) => html! { ul { @for item in items { li { (item) } } } },
-        Block::KeyFigures(figures) => html! {
+        ReportBlock::Paragraph(cell) => html! { p class=[class(cell.style)] { (cell.text) } },
+        ReportBlock::Footnote(text) => html! { p.faint { (text) } },
+        ReportBlock::Verdict(sentences) => {
+            html! { .verdict { @for text in sentences { p { (text) } } } }
+        }
+        ReportBlock::List(items) => html! { ul { @for item in items { li { (item) } } } },
+        ReportBlock::KeyFigures(figures) => html! {
             dl.cards { @for [name, value] in figures { div { dt { (name) } dd { (value) } } } }
         },
-        Block::Table(rows) => table(rows),
-        Block::TextChart(_) => Markup::default(),
-        Block::SvgChart(svg) => html! { figure { (svg) } },
-        Block::Beside(blocks) => html! { .beside { (all(blocks, is_nested)) } },
-        Block::Indented(blocks) => all(blocks, is_nested),
-        Block::Section(heading, caption, blocks) => html! {
+        ReportBlock::Table(rows) => table(rows),
+        ReportBlock::TextChart(_) => Markup::default(),
+        ReportBlock::SvgChart(svg) => html! { figure { (svg) } },
+        ReportBlock::Beside(blocks) => html! { .beside { (all(blocks, is_nested)) } },
+        ReportBlock::Indented(blocks) => all(blocks, is_nested),
+        ReportBlock::Section(heading, caption, blocks) => html! {
             section {
                 @if is_nested { h3 { (heading) } } @else { h2 { (heading) } }
                 @if !caption.is_empty() { p.faint { (caption) } }
                 (all(blocks, true))
             }
         },
-        Block::Folded(summary, detail, blocks) => html! {
+        ReportBlock::Folded(summary, detail, blocks) => html! {
             details {
                 summary { (summary) @if !detail.is_empty() { span.detail { (detail) } } }
                 .indented { (all(blocks, true)) }

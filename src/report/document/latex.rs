@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::model::{Block, Document};
+use super::model::{Document, ReportBlock};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
 use crate::text::printable;
@@ -33,14 +33,16 @@ impl Document {
 }
 
 /// A table takes its `caption` from the section that it lies in.
-fn block(of: &Block, caption: &str) -> Vec<String> {
+fn block(of: &ReportBlock, caption: &str) -> Vec<String> {
     match of {
-        Block::Paragraph(Cell { text, .. }) | Block::Footnote(text) => vec![escaped(text)],
-        Block::Verdict(texts) => {
+        ReportBlock::Paragraph(Cell { text, .. }) | ReportBlock::Footnote(text) => {
+            vec![escaped(text)]
+        }
+        ReportBlock::Verdict(texts) => {
             texts.iter().map(|text| format!(r"\textbf{{{}}}", escaped(text))).collect()
         }
-        Block::Table(rows) => vec![table(rows, caption)],
-        Block::Section(heading, caption, blocks) => {
+        ReportBlock::Table(rows) => vec![table(rows, caption)],
+        ReportBlock::Section(heading, caption, blocks) => {
             let caption = format!("{heading}. {caption}");
             blocks.iter().flat_map(|part| block(part, &caption)).collect()
         }

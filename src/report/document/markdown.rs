@@ -1,6 +1,6 @@
 //! A document's words and tables as GitHub's Markdown.
 
-use super::model::{Block, Document};
+use super::model::{Document, ReportBlock};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
 use crate::text::printable;
@@ -15,17 +15,19 @@ impl Document {
     }
 }
 
-fn block(of: &Block) -> Vec<String> {
+fn block(of: &ReportBlock) -> Vec<String> {
     match of {
-        Block::Paragraph(Cell { text, style: TextStyle::Alert }) => {
+        ReportBlock::Paragraph(Cell { text, style: TextStyle::Alert }) => {
             vec![format!("> {}", escaped(text))]
         }
-        Block::Paragraph(Cell { text, .. }) | Block::Footnote(text) => vec![paragraph(text)],
-        Block::Verdict(texts) => {
+        ReportBlock::Paragraph(Cell { text, .. }) | ReportBlock::Footnote(text) => {
+            vec![paragraph(text)]
+        }
+        ReportBlock::Verdict(texts) => {
             texts.iter().map(|text| format!("**{}**", escaped(text))).collect()
         }
-        Block::Table(rows) => vec![table(rows)],
-        Block::Section(heading, caption, blocks) => {
+        ReportBlock::Table(rows) => vec![table(rows)],
+        ReportBlock::Section(heading, caption, blocks) => {
             let heading = format!("## {}", escaped(heading));
             [heading]
                 .into_iter()

@@ -10,12 +10,12 @@ pub struct Document {
     pub title: String,
     /// Short facts that stand beside the title or under it.
     pub subtitle: Vec<String>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<ReportBlock>,
 }
 
 /// What a document is made for. That decides how much it holds, and how its charts are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Medium {
+pub enum ReportMedium {
     /// A terminal or a text file, of this many columns.
     Text(usize),
     Html,
@@ -24,7 +24,7 @@ pub enum Medium {
 }
 
 #[derive(Clone)]
-pub enum Block {
+pub enum ReportBlock {
     Paragraph(Cell),
     /// A remark on the block before it.
     Footnote(String),
@@ -37,15 +37,15 @@ pub enum Block {
     TextChart(Vec<Line>),
     SvgChart(Markup),
     /// Side by side, where there is room.
-    Beside(Vec<Block>),
-    Indented(Vec<Block>),
+    Beside(Vec<ReportBlock>),
+    Indented(Vec<ReportBlock>),
     /// A heading, a caption that says how to read it, and its contents.
-    Section(String, String, Vec<Block>),
+    Section(String, String, Vec<ReportBlock>),
     /// A line, a second line of detail, and what a reader of HTML unfolds by a click on them.
-    Folded(String, String, Vec<Block>),
+    Folded(String, String, Vec<ReportBlock>),
 }
 
-impl Block {
+impl ReportBlock {
     pub fn text(text: impl Into<String>) -> Self {
         Self::Paragraph(TextStyle::Plain.of(text))
     }

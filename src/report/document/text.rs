@@ -1,6 +1,6 @@
 //! A document as lines for a terminal or a text file.
 
-use super::model::{Block, Document};
+use super::model::{Document, ReportBlock};
 use crate::report::line::{Line, TextStyle, side_by_side, wrapped};
 
 impl Document {
@@ -14,19 +14,19 @@ impl Document {
 }
 
 /// Sentences follow each other closely, and a blank line sets everything else apart.
-fn lines(blocks: &[Block], width: usize) -> Vec<Line> {
+fn lines(blocks: &[ReportBlock], width: usize) -> Vec<Line> {
     let (mut all, mut follows_words) = (Vec::new(), true);
     for block in blocks {
         let is_words = matches!(
             block,
-            Block::Paragraph(_)
-                | Block::Verdict(_)
-                | Block::List(_)
-                | Block::Folded(..)
-                | Block::Indented(_)
-                | Block::Beside(_)
+            ReportBlock::Paragraph(_)
+                | ReportBlock::Verdict(_)
+                | ReportBlock::List(_)
+                | ReportBlock::Folded(..)
+                | ReportBlock::Indented(_)
+                | ReportBlock::Beside(_)
         );
-        let is_note = matches!(block, Block::Footnote(_));
+        let is_note = matches!(block, ReportBlock::Footnote(_));
         let own = block_lines(block, width);
         if own.is_empty() {
             continue;
@@ -41,33 +41,33 @@ fn lines(blocks: &[Block], width: usize) -> Vec<Line> {
     all
 }
 
-fn block_lines(block: &Block, width: usize) -> Vec<Line> {
+fn block_lines(block: &ReportBlock, width: usize) -> Vec<Line> {
     let paragraphs = |texts: &[String], style| {
         texts.iter().flat_map(|text| wrapped(text, width, style)).collect()
     };
     match block {
-        Block::Paragraph(cell) => wrapped(&cell.text, width, cell.style),
-        Block::Footnote(text) => wrapped(text, width, TextStyle::Faint),
-        Block::Verdict(sentences) => paragraphs(sentences, TextStyle::Plain),
-        Block::List(items) => paragraphs(items, TextStyle::Faint),
-        Block::KeyFigures(figures) => {
+        ReportBlock::Paragraph(cell) => wrapped(&cell.text, width, cell.style),
+        ReportBlock::Footnote(text) => wrapped(text, width, TextStyle::Faint),
+        ReportBlock::Verdict(sentences) => paragraphs(sentences, TextStyle::Plain),
+        ReportBlock::List(items) => paragraphs(items, TextStyle::Faint),
+        ReportBlock::KeyFigures(figures) => {
             side_by_side(figures.iter().map(|[name, value]| Line::labelled(name, value)), width)
         }
-        Block::Table(table) => table.lines(width),
-        Block::TextChart(lines) => lines.clone(),
-        Block::SvgChart(_) => Vec::new(),
-        Block::Beside(blocks) => lines(blocks, width),
-        Block::Indented(blocks) => lines(blocks, width.saturating_sub(2))
+        ReportBlock::Table(table) => table.lines(width),
+        ReportBlock::TextChart(lines) => lines.clone(),
+        ReportBlock::SvgChart(_) => Vec::new(),
+        ReportBlock::Beside(blocks) => lines(blocks, width),
+        ReportBlock::Indented(blocks) => lines(blocks, width.saturating_sub(2))
             .into_iter()
             .map(|line| line.indented(2))
             .collect(),
-        Block::Section(heading, caption, blocks) => [
+        ReportBlock::Section(heading, caption, blocks) => [
             wrapped(heading, width, TextStyle::Plain),
             wrapped(caption, width, TextStyle::Faint),
             lines(blocks, width),
         ]
         .concat(),
-        Block::Folded(summary, detail, _) => {
+        ReportBlock::Folded(summary, detail, _) => {
             let text = format!("{summary} {detail}");
             let rows = wrapped(&text, width.saturating_sub(2), TextStyle::Plain).into_iter();
             rows.enumerate().map(|(row, line)| line.indented(2 * row.min(1))).collect()

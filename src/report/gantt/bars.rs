@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::cells::{Bar, Lane, LaneCell};
-use super::view::Emphasis;
+use super::cells::{LaneCell, TextBar, TextLane};
+use super::view::BarEmphasis;
 use crate::report::line::{Line, PaletteColour, TextStyle, clipped};
 use crate::report::names::Names;
 
@@ -68,9 +68,11 @@ pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Lin
                 let look = BarStyle::new(bar.name, ends_in_label, neighbour.take());
                 let label = if row.is_labelled() { label } else { "" };
                 match bar.emphasis {
-                    Emphasis::Faded => line.push(&muted(label, width, touches), TextStyle::Faint),
-                    Emphasis::Picked => line.push(&bracketed(label, width), TextStyle::Picked),
-                    Emphasis::Normal | Emphasis::Highlighted => {
+                    BarEmphasis::Faded => {
+                        line.push(&muted(label, width, touches), TextStyle::Faint)
+                    }
+                    BarEmphasis::Picked => line.push(&bracketed(label, width), TextStyle::Picked),
+                    BarEmphasis::Normal | BarEmphasis::Highlighted => {
                         draw_bar(look, label, width, line);
                         neighbour = Some(look);
                     }
@@ -83,8 +85,8 @@ pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Lin
             LaneCell::Paused(bar) => (PAUSED, stroke(bar)),
             LaneCell::Setup(bar) => (SETUP, stroke(bar)),
             LaneCell::BriefWork(bar) => (BRIEF_WORK, stroke(bar)),
-            LaneCell::Load(_, Emphasis::Faded) => (MUTED, TextStyle::Faint),
-            LaneCell::Load(percent, Emphasis::Normal) => {
+            LaneCell::Load(_, BarEmphasis::Faded) => (MUTED, TextStyle::Faint),
+            LaneCell::Load(percent, BarEmphasis::Normal) => {
                 (column(percent, row), TextStyle::Stroke(PaletteColour::of(0)))
             }
             LaneCell::Load(percent, _) => (column(percent, row), TextStyle::Alert),
@@ -97,8 +99,8 @@ pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Lin
     }
 }
 
-fn stroke(bar: Bar) -> TextStyle {
-    if bar.emphasis == Emphasis::Faded {
+fn stroke(bar: TextBar) -> TextStyle {
+    if bar.emphasis == BarEmphasis::Faded {
         TextStyle::Faint
     } else {
         TextStyle::Stroke(PaletteColour::of(bar.name))
@@ -152,9 +154,9 @@ pub struct BarLabels<'a> {
 
 impl<'a> BarLabels<'a> {
     /// The fullest kind of label that fits nearly as many bars as the shortest does.
-    pub fn fitting(Names { full, short, .. }: &'a Names, lanes: &[Lane]) -> Self {
+    pub fn fitting(Names { full, short, .. }: &'a Names, lanes: &[TextLane]) -> Self {
         let labelled = |texts: &'a [String]| {
-            let bars = lanes.iter().flat_map(Lane::bars);
+            let bars = lanes.iter().flat_map(TextLane::bars);
             bars.filter(|&(bar, width)| fits(&texts[bar.name], width)).map(|(bar, _)| bar.name)
         };
         if 10 * labelled(full).count() >= 9 * labelled(short).count() {
@@ -166,7 +168,7 @@ impl<'a> BarLabels<'a> {
     }
 
     /// The label for a bar of `width` columns; empty if it does not fit.
-    pub fn inside(&self, bar: Bar, width: usize) -> &str {
+    pub fn inside(&self, bar: TextBar, width: usize) -> &str {
         let text = &self.texts[bar.name];
         if fits(text, width) { text } else { "" }
     }

@@ -1,6 +1,6 @@
 //! What each column of a lane stands for.
 
-use super::view::{Emphasis, TimeScale, View};
+use super::view::{BarEmphasis, GanttView, TimeScale};
 use crate::report::timeline::{By, Slot, Timeline};
 use crate::shop::{Calendar, MachineId, OperationId, Shop, Span, Ticks};
 
@@ -9,24 +9,24 @@ use crate::shop::{Calendar, MachineId, OperationId, Shop, Span, Ticks};
 pub struct ViewedSchedule<'a> {
     pub shop: &'a Shop,
     pub timeline: &'a Timeline,
-    pub view: &'a View,
+    pub view: &'a GanttView,
 }
 
 impl ViewedSchedule<'_> {
-    fn bar(self, operation: OperationId) -> Bar {
+    fn bar(self, operation: OperationId) -> TextBar {
         let is_picked = self.view.picked == Some(operation);
-        let emphasis = if is_picked { Emphasis::Picked } else { self.view.emphasis(operation) };
+        let emphasis = if is_picked { BarEmphasis::Picked } else { self.view.emphasis(operation) };
         let name = self.timeline.lane_of(self.shop, self.view.by.other(), operation);
-        Bar { operation, name, emphasis }
+        TextBar { operation, name, emphasis }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bar {
+pub struct TextBar {
     pub operation: OperationId,
     /// Whose name and colour it bears: its job's on a machine's lane, else its machine's.
     pub name: usize,
-    pub emphasis: Emphasis,
+    pub emphasis: BarEmphasis,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,24 +35,24 @@ pub enum LaneCell {
     /// Outside the machine's working time.
     Closed,
     /// Outside working time, with an operation holding the machine.
-    Paused(Bar),
-    Setup(Bar),
-    Work(Bar),
+    Paused(TextBar),
+    Setup(TextBar),
+    Work(TextBar),
     /// Mostly idle, but with work that would otherwise go unseen.
-    BriefWork(Bar),
+    BriefWork(TextBar),
     /// Too many operations to draw, which keep the lane busy for this many percent of the time.
-    Load(u8, Emphasis),
+    Load(u8, BarEmphasis),
     /// The job's due date.
     Due {
         is_missed: bool,
     },
 }
 
-pub struct Lane {
+pub struct TextLane {
     pub cells: Vec<LaneCell>,
 }
 
-impl Lane {
+impl TextLane {
     /// With more operations to a column than this, bars cannot be told apart.
     const CROWDED: usize = 2;
 
@@ -70,19 +70,19 @@ impl Lane {
             false => bar_cells(subject, lane, in_sight, scale),
         };
         // What the user asked to see is seen, however brief. The picked one is not covered.
-        let stressed = in_sight.iter().filter(|_| !is_crowded).copied();
+        let highlighted = in_sight.iter().filter(|_| !is_crowded).copied();
         let picked = view.picked.filter(|&id| timeline.lane_of(shop, view.by, id) == lane);
-        for bar in stressed.chain(picked).map(|id| subject.bar(id)) {
+        for bar in highlighted.chain(picked).map(|id| subject.bar(id)) {
             let Slot { start, end, .. } = *timeline.slot(bar.operation);
             let columns = &mut cells[scale.columns_of(Span::new(start, end))];
-            if bar.emphasis >= Emphasis::Highlighted && !columns.contains(&LaneCell::Work(bar)) {
+            if bar.emphasis >= BarEmphasis::Highlighted && !columns.contains(&LaneCell::Work(bar)) {
                 columns.iter_mut().take(1).for_each(|cell| *cell = LaneCell::Work(bar));
             }
         }
         if view.by == By::Job
             && let Some(due) = shop.jobs[lane].due
             && let Some(cell) = cells[scale.columns_of(Span::new(due, due))].first_mut()
-            && !matches!(cell, LaneCell::Work(Bar { emphasis: Emphasis::Picked, .. }))
+            && !matches!(cell, LaneCell::Work(TextBar { emphasis: BarEmphasis::Picked, .. }))
         {
             *cell = LaneCell::Due { is_missed: timeline.slot(shop.jobs[lane].last()).end > due };
         }
@@ -90,7 +90,7 @@ impl Lane {
     }
 
     /// Each unbroken stretch of one operation, with its width in columns.
-    pub fn bars(&self) -> impl Iterator<Item = (Bar, usize)> {
+    pub fn bars(&self) -> impl Iterator<Item = (TextBar, usize)> {
         self.cells.chunk_by(PartialEq::eq).filter_map(|stretch| match stretch[0] {
             LaneCell::Work(bar) => Some((bar, stretch.len())),
             _ => None,
@@ -124,10 +124,10 @@ fn load_cells(
             (Some(0.0), _) => LaneCell::Idle,
             (Some(busy), emphasis) => LaneCell::Load(
                 (100.0 * busy).round() as u8,
-                emphasis.unwrap_or(if view.stressed.is_some() {
-                    Emphasis::Faded
+                emphasis.unwrap_or(if view.highlighted.is_some() {
+                    BarEmphasis::Faded
                 } else {
-                    Emphasis::Normal
+                    BarEmphasis::Normal
                 }),
             ),
         }
@@ -196,7 +196,7 @@ struct ColumnUse {
     work: BarShare,
     setup: BarShare,
     /// What is on the machine at the column's middle.
-    holder: Option<Bar>,
+    holder: Option<TextBar>,
     holds_a_whole_operation: bool,
 }
 
@@ -230,11 +230,11 @@ impl ColumnUse {
 #[derive(Clone, Copy, Default)]
 struct BarShare {
     total: f64,
-    largest: Option<(Bar, f64)>,
+    largest: Option<(TextBar, f64)>,
 }
 
 impl BarShare {
-    fn add(&mut self, bar: Bar, share: f64) {
+    fn add(&mut self, bar: TextBar, share: f64) {
         self.total += share;
         if share > self.largest.map_or(0.0, |(_, largest)| largest) {
             self.largest = Some((bar, share));

@@ -9,8 +9,8 @@ mod tests;
 mod view;
 
 use self::bars::{BarLabels, LaneRow};
-use self::cells::{Lane, LaneCell, ViewedSchedule};
-pub use self::view::{TimeScale, View};
+use self::cells::{LaneCell, TextLane, ViewedSchedule};
+pub use self::view::{GanttView, TimeScale};
 use super::axis::Axis;
 use super::figures::signed_length;
 use super::line::{Line, TextStyle, padded};
@@ -18,7 +18,7 @@ use super::timeline::{By, Timeline};
 use crate::shop::{Clock, JobId, MachineId, Schedule, Shop};
 
 #[derive(Clone, Debug)]
-pub struct Gantt {
+pub struct TextGantt {
     /// Each lane's rows: its name, its bars, and how busy the machine or how late the job is.
     pub lanes: Vec<Line>,
     /// The ruler, and the times under it.
@@ -30,18 +30,18 @@ pub struct Gantt {
     pub scale: TimeScale,
 }
 
-impl Gantt {
+impl TextGantt {
     /// A narrower chart has no room for a figure behind each lane.
     const WIDTH_FOR_FIGURES: usize = 50;
 
     /// The whole of a valid schedule in `width` columns.
     pub fn new(shop: &Shop, schedule: &Schedule, width: usize) -> Self {
         let timeline = Timeline::new(shop, schedule);
-        Self::of(shop, &timeline, &View::whole(shop, &timeline, width))
+        Self::of(shop, &timeline, &GanttView::whole(shop, &timeline, width))
     }
 
     /// Lays out only what is in view.
-    pub fn of(shop: &Shop, timeline: &Timeline, view: &View) -> Self {
+    pub fn of(shop: &Shop, timeline: &Timeline, view: &GanttView) -> Self {
         let (subject, names) = (ViewedSchedule { shop, timeline, view }, timeline.names(view.by));
         let name_width = names.width.min(view.width / 5);
         let figures: Vec<_> = view.lanes.clone().map(|lane| subject.figure(lane)).collect();
@@ -54,7 +54,7 @@ impl Gantt {
             TimeScale { span: view.span, columns: view.width.saturating_sub(beside).max(1) };
 
         let lanes: Vec<_> =
-            view.lanes.clone().map(|lane| Lane::new(subject, lane, scale)).collect();
+            view.lanes.clone().map(|lane| TextLane::new(subject, lane, scale)).collect();
         let labels = BarLabels::fitting(timeline.names(view.by.other()), &lanes);
         let picked = view.picked.map(|operation| timeline.lane_of(shop, view.by, operation));
         let edge = |name: &str, style| {
@@ -125,7 +125,7 @@ impl ViewedSchedule<'_> {
     }
 }
 
-fn legend(lanes: &[Lane], labels: BarLabels) -> Vec<Line> {
+fn legend(lanes: &[TextLane], labels: BarLabels) -> Vec<Line> {
     let has = |wanted: fn(&LaneCell) -> bool| lanes.iter().flat_map(|lane| &lane.cells).any(wanted);
     let marks = [
         (has(|cell| matches!(cell, LaneCell::Load(..))), bars::LOAD, "how busy"),

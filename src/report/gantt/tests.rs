@@ -23,12 +23,12 @@ fn one_machine(spans: &[(Ticks, Ticks)]) -> (Shop, Schedule) {
 
 /// The first lane's columns, of which there are at most 45.
 fn lane((shop, schedule): &(Shop, Schedule), columns: usize) -> String {
-    let gantt = Gantt::new(shop, schedule, "M1 │".width() + columns);
+    let gantt = TextGantt::new(shop, schedule, "M1 │".width() + columns);
     gantt.lanes[0].to_string().split_once('│').unwrap().1.into()
 }
 
 fn times((shop, schedule): &(Shop, Schedule), width: usize) -> String {
-    let labels = Gantt::new(shop, schedule, width).axis[1].to_string();
+    let labels = TextGantt::new(shop, schedule, width).axis[1].to_string();
     labels.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -83,7 +83,7 @@ fn setups_breaks_and_paused_work_have_marks_of_their_own() {
     let down = vec![Span::new(9, 13), Span::new(16, 18)];
     shop.machines[0].calendar = Calendar::new(vec![], 100, vec![], down);
     shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 2 });
-    let legend = Gantt::new(&shop, &schedule, 28).legend;
+    let legend = TextGantt::new(&shop, &schedule, 28).legend;
     let legend: Vec<_> = legend.iter().map(Line::to_string).collect();
     assert_eq!(legend, ["» setup", "· not working", "╌ paused"]);
     assert_eq!(lane(&(shop, schedule), 24), "█J1█»»▒J2╌╌╌╌▒J2··»»▓J3▓");
@@ -96,7 +96,7 @@ fn wide_and_unprintable_names_keep_the_lane_s_width() {
     shop.jobs[0].name = "歯車".into();
     shop.jobs[1].name = "a\x07b".into();
     for width in 20..100 {
-        let lane = Gantt::new(&shop, &schedule, width).lanes[0].to_string();
+        let lane = TextGantt::new(&shop, &schedule, width).lanes[0].to_string();
         assert_eq!(lane.width(), width, "{lane}");
         assert!(lane.contains("歯車") && !lane.contains(char::is_control), "{lane}");
     }
@@ -130,11 +130,11 @@ fn a_hundred_thousand_operations_show_how_busy_they_keep_the_machine() {
 }
 
 /// The lanes of a view that `change` has made of the whole, which is 20 columns wide.
-fn viewed((shop, schedule): &(Shop, Schedule), change: impl FnOnce(&mut View)) -> Vec<String> {
+fn viewed((shop, schedule): &(Shop, Schedule), change: impl FnOnce(&mut GanttView)) -> Vec<String> {
     let timeline = Timeline::new(shop, schedule);
-    let mut view = View::whole(shop, &timeline, "M1 │".width() + 20);
+    let mut view = GanttView::whole(shop, &timeline, "M1 │".width() + 20);
     change(&mut view);
-    Gantt::of(shop, &timeline, &view).lanes.iter().map(Line::to_string).collect()
+    TextGantt::of(shop, &timeline, &view).lanes.iter().map(Line::to_string).collect()
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn a_window_cuts_the_bars_at_its_edges() {
 fn stressed_and_picked_operations_stand_out_however_brief() {
     let chart = one_machine(&[(0, 99), (99, 100), (100, 150), (150, 200)]);
     let lanes = viewed(&chart, |view| {
-        view.stressed = Some([false, true, false, false].into());
+        view.highlighted = Some([false, true, false, false].into());
         view.picked = Some(OperationId::new(3));
     });
     assert_eq!(lanes, ["M1 │░░░░J1░░░▒▏░J3░[=J4]"]);

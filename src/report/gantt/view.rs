@@ -7,7 +7,7 @@ use crate::report::timeline::{By, Timeline};
 use crate::shop::{OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct View {
+pub struct GanttView {
     pub by: By,
     pub lanes: Range<usize>,
     pub span: Span,
@@ -16,21 +16,21 @@ pub struct View {
     /// The rows that a lane takes. Of more than one, the first is left blank.
     pub pitch: usize,
     /// For each operation whether it stands out, if any are to.
-    pub stressed: Option<Arc<[bool]>>,
+    pub highlighted: Option<Arc<[bool]>>,
     pub picked: Option<OperationId>,
 }
 
-impl View {
+impl GanttView {
     pub fn whole(shop: &Shop, timeline: &Timeline, width: usize) -> Self {
         let (lanes, span) = (0..shop.machines.len(), timeline.extent);
-        Self { by: By::Machine, lanes, span, width, pitch: 1, stressed: None, picked: None }
+        Self { by: By::Machine, lanes, span, width, pitch: 1, highlighted: None, picked: None }
     }
 
-    pub(super) fn emphasis(&self, operation: OperationId) -> Emphasis {
-        match &self.stressed {
-            None => Emphasis::Normal,
-            Some(stressed) if stressed[operation.index()] => Emphasis::Highlighted,
-            Some(_) => Emphasis::Faded,
+    pub(super) fn emphasis(&self, operation: OperationId) -> BarEmphasis {
+        match &self.highlighted {
+            None => BarEmphasis::Normal,
+            Some(highlighted) if highlighted[operation.index()] => BarEmphasis::Highlighted,
+            Some(_) => BarEmphasis::Faded,
         }
     }
 }
@@ -72,7 +72,7 @@ impl TimeScale {
 
 /// How much a bar stands out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Emphasis {
+pub enum BarEmphasis {
     /// In the background, while others are stressed.
     Faded,
     Normal,

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::layout::SvgGantt;
-use super::marks::{Band, Legend, Mark, text_width};
+use super::marks::{ChartLegend, ChartMark, PixelBand, text_width};
 use crate::report::figures::{length, moment, operation};
 use crate::report::line::clipped;
 use crate::report::svg::pixels;
@@ -18,7 +18,7 @@ const FILLS: [&str; 14] = [
 const LABEL: &str = "#1c2430";
 
 impl SvgGantt<'_> {
-    pub(super) fn bar(&self, id: OperationId, band: Band, legend: &mut Legend) -> Markup {
+    pub(super) fn bar(&self, id: OperationId, band: PixelBand, legend: &mut ChartLegend) -> Markup {
         let Slot { setup_start, start, end, .. } = *self.timeline.slot(id);
         let name = self.timeline.lane_of(self.shop, self.by.other(), id);
         let (whole, bar) = (Span::new(start, end), band.inner(0.7));
@@ -27,12 +27,12 @@ impl SvgGantt<'_> {
         html! {
             g opacity=[is_faded.then_some(0.5)] {
                 title { (clipped(&self.tooltip(id), 240)) }
-                @if self.has(Mark::Setup, id) {
+                @if self.has(ChartMark::Setup, id) {
                     @let setup = self.pieces(id, Span::new(setup_start, start));
-                    (self.strip(Mark::Setup, setup, band.inner(0.3), legend))
+                    (self.strip(ChartMark::Setup, setup, band.inner(0.3), legend))
                 }
                 @if pieces != [whole] {
-                    (self.strip(Mark::Paused, [whole], band.inner(1.5 / band.height), legend))
+                    (self.strip(ChartMark::Paused, [whole], band.inner(1.5 / band.height), legend))
                 }
                 @for piece in pieces.iter().filter(|&&piece| self.is_in_sight(piece)) {
                     @let (left, right) = (self.x(piece.start), self.x(piece.end));
@@ -42,7 +42,7 @@ impl SvgGantt<'_> {
                         stroke=(LABEL) stroke-opacity="0.45" stroke-width="0.5" {}
                 }
                 (self.label(name, &pieces, band, legend).unwrap_or_default())
-                @for (mark, band) in [(Mark::Moved, band.above_bar()), (Mark::Late, band.below_bar())] {
+                @for (mark, band) in [(ChartMark::Moved, band.above_bar()), (ChartMark::Late, band.below_bar())] {
                     @if self.has(mark, id) { (self.strip(mark, pieces.clone(), band, legend)) }
                 }
             }
@@ -54,8 +54,8 @@ impl SvgGantt<'_> {
         &self,
         name: usize,
         pieces: &[Span],
-        band: Band,
-        legend: &mut Legend,
+        band: PixelBand,
+        legend: &mut ChartLegend,
     ) -> Option<Markup> {
         let edges = pieces.iter().map(|piece| (self.x(piece.start), self.x(piece.end)));
         let (left, right) =
@@ -78,20 +78,20 @@ impl SvgGantt<'_> {
     pub(super) fn joined_bars(
         &self,
         ids: &[OperationId],
-        band: Band,
-        legend: &mut Legend,
+        band: PixelBand,
+        legend: &mut ChartLegend,
     ) -> Markup {
         let bands = [
-            (Mark::Setup, band.inner(0.3)),
-            (Mark::Work, band.inner(0.7)),
-            (Mark::Moved, band.above_bar()),
-            (Mark::Late, band.below_bar()),
+            (ChartMark::Setup, band.inner(0.3)),
+            (ChartMark::Work, band.inner(0.7)),
+            (ChartMark::Moved, band.above_bar()),
+            (ChartMark::Late, band.below_bar()),
         ];
         let spans = |mark| {
             ids.iter().filter(move |&&id| self.has(mark, id)).flat_map(move |&id| {
                 let Slot { setup_start, start, end, .. } = *self.timeline.slot(id);
                 let (from, to) =
-                    if mark == Mark::Setup { (setup_start, start) } else { (start, end) };
+                    if mark == ChartMark::Setup { (setup_start, start) } else { (start, end) };
                 self.pieces(id, Span::new(from, to))
             })
         };
@@ -101,10 +101,10 @@ impl SvgGantt<'_> {
     /// Spans that are in order. Those that no eye could tell apart are joined.
     pub(super) fn strip(
         &self,
-        mark: Mark,
+        mark: ChartMark,
         spans: impl IntoIterator<Item = Span>,
-        band: Band,
-        legend: &mut Legend,
+        band: PixelBand,
+        legend: &mut ChartLegend,
     ) -> Markup {
         const FINEST: f64 = 0.4;
         let mut joined: Vec<[f64; 2]> = Vec::new();
@@ -122,12 +122,12 @@ impl SvgGantt<'_> {
         mark.strip(&joined, band)
     }
 
-    fn has(&self, mark: Mark, id: OperationId) -> bool {
+    fn has(&self, mark: ChartMark, id: OperationId) -> bool {
         let on_machine = self.by == By::Machine;
         match mark {
-            Mark::Setup => on_machine && self.timeline.slot(id).setup > 0,
-            Mark::Late => on_machine && self.timeline.is_late(self.shop, self.shop[id].job),
-            Mark::Moved => self.moved.is_some_and(|moved| moved[id.index()]),
+            ChartMark::Setup => on_machine && self.timeline.slot(id).setup > 0,
+            ChartMark::Late => on_machine && self.timeline.is_late(self.shop, self.shop[id].job),
+            ChartMark::Moved => self.moved.is_some_and(|moved| moved[id.index()]),
             _ => true,
         }
     }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::layout::SvgGantt;
-use super::marks::{Band, CHARACTER, Legend, Mark, RED, now_line, text_width};
+use super::marks::{CHARACTER, ChartLegend, ChartMark, PixelBand, RED, now_line, text_width};
 use crate::report::axis::Axis;
 use crate::report::figures::{listed, moment, signed_length};
 use crate::report::line::clipped;
@@ -13,9 +13,9 @@ use crate::shop::{JobId, MachineId, Span, Ticks};
 
 impl SvgGantt<'_> {
     pub fn svg(&self) -> Markup {
-        let (legend, now) = (&mut Legend::default(), self.shop.now);
+        let (legend, now) = (&mut ChartLegend::default(), self.shop.now);
         let shows_now = now > 0 && (self.span.start..self.span.end).contains(&now);
-        legend.marks.extend(shows_now.then_some(Mark::Now));
+        legend.marks.extend(shows_now.then_some(ChartMark::Now));
         let content = html! {
             (self.time_axis())
             @for (index, &lane) in self.lanes.iter().enumerate() {
@@ -48,7 +48,7 @@ impl SvgGantt<'_> {
         }
     }
 
-    fn lane(&self, lane: usize, band: Band, legend: &mut Legend) -> Markup {
+    fn lane(&self, lane: usize, band: PixelBand, legend: &mut ChartLegend) -> Markup {
         let mut operations = self.timeline.lane(self.shop, self.by, lane);
         operations.retain(|&id| {
             let slot = self.timeline.slot(id);
@@ -56,7 +56,7 @@ impl SvgGantt<'_> {
         });
         let whole_width = [self.indent, self.indent + self.room()];
         html! {
-            (Mark::Closed.strip(&[whole_width], Band { height: 1.0, ..band }))
+            (ChartMark::Closed.strip(&[whole_width], PixelBand { height: 1.0, ..band }))
             @match self.by {
                 By::Machine => (self.machine(MachineId::new(lane), band, legend)),
                 By::Job => (self.job(JobId::new(lane), band, legend)),
@@ -70,12 +70,12 @@ impl SvgGantt<'_> {
         }
     }
 
-    fn machine(&self, machine: MachineId, band: Band, legend: &mut Legend) -> Markup {
+    fn machine(&self, machine: MachineId, band: PixelBand, legend: &mut ChartLegend) -> Markup {
         let calendar = &self.shop[machine].calendar;
         html! {
-            (self.strip(Mark::Closed, self.breaks(calendar, self.span), band, legend))
-            (self.strip(Mark::Overtime, calendar.extra().iter().copied(), band, legend))
-            (self.strip(Mark::Down, calendar.down().iter().copied(), band, legend))
+            (self.strip(ChartMark::Closed, self.breaks(calendar, self.span), band, legend))
+            (self.strip(ChartMark::Overtime, calendar.extra().iter().copied(), band, legend))
+            (self.strip(ChartMark::Down, calendar.down().iter().copied(), band, legend))
             (self.name(&self.shop[machine].name, band))
             @if let Some(busy) = self.timeline.utilisation(self.shop, machine, self.span) {
                 (self.figure(&format!("{:.0}%", 100.0 * busy), "share of its working time", false, band))
@@ -83,15 +83,15 @@ impl SvgGantt<'_> {
         }
     }
 
-    fn job(&self, id: JobId, band: Band, legend: &mut Legend) -> Markup {
+    fn job(&self, id: JobId, band: PixelBand, legend: &mut ChartLegend) -> Markup {
         let (job, end) = (&self.shop[id], self.timeline.slot(self.shop[id].last()).end);
         html! {
             (self.name(&job.name, band))
-            (self.strip(Mark::Waiting, [Span::new(job.release, end)], band.inner(0.7), legend))
+            (self.strip(ChartMark::Waiting, [Span::new(job.release, end)], band.inner(0.7), legend))
             @if let Some(late) = self.timeline.lateness(self.shop, id) {
                 @let overdue = (late > 0).then(|| Span::new(end - late, end));
                 (self.figure(&signed_length(&self.shop.clock, late), "lateness", late > 0, band))
-                (self.strip(Mark::Late, overdue, band.below_bar(), legend))
+                (self.strip(ChartMark::Late, overdue, band.below_bar(), legend))
             }
         }
     }
@@ -100,21 +100,26 @@ impl SvgGantt<'_> {
     fn due_dates(
         &self,
         jobs: impl IntoIterator<Item = JobId>,
-        band: Band,
-        legend: &mut Legend,
+        band: PixelBand,
+        legend: &mut ChartLegend,
     ) -> Markup {
         const PIXELS_APART: f64 = 4.0;
         let placed = |job: JobId| {
             let due = self.shop[job].due.filter(|&due| self.is_in_sight(Span::new(due, due)))?;
-            let mark = if self.timeline.is_late(self.shop, job) { Mark::Missed } else { Mark::Due };
+            let mark = if self.timeline.is_late(self.shop, job) {
+                ChartMark::Missed
+            } else {
+                ChartMark::Due
+            };
             Some((mark, due, self.shop[job].name.as_str()))
         };
         let mut dues = Vec::from_iter(jobs.into_iter().filter_map(placed));
         dues.sort_unstable();
         legend.marks.extend(dues.iter().map(|&(mark, ..)| mark));
-        let place =
-            |&(mark, due, _): &(Mark, Ticks, &str)| (mark, (self.x(due) / PIXELS_APART).round());
-        let diamond = |alike: &[(Mark, Ticks, &str)]| {
+        let place = |&(mark, due, _): &(ChartMark, Ticks, &str)| {
+            (mark, (self.x(due) / PIXELS_APART).round())
+        };
+        let diamond = |alike: &[(ChartMark, Ticks, &str)]| {
             let ((mark, due, _), last) = (alike[0], alike[alike.len() - 1].1);
             let names = listed(&Vec::from_iter(alike.iter().map(|&(.., name)| name)), 6);
             let when = if last == due { "due" } else { "due from" };
@@ -124,7 +129,7 @@ impl SvgGantt<'_> {
         html! { @for alike in dues.chunk_by(|one, next| place(one) == place(next)) { (diamond(alike)) } }
     }
 
-    fn name(&self, name: &str, band: Band) -> Markup {
+    fn name(&self, name: &str, band: PixelBand) -> Markup {
         let shown = clipped(name, ((self.indent - 16.0) / CHARACTER).round() as usize);
         html! {
             text x=(self.indent - 8.0) y=(band.baseline()) text-anchor="end" {
@@ -135,7 +140,7 @@ impl SvgGantt<'_> {
     }
 
     /// The number on the right of a lane.
-    fn figure(&self, figure: &str, meaning: &str, is_bad: bool, band: Band) -> Markup {
+    fn figure(&self, figure: &str, meaning: &str, is_bad: bool, band: PixelBand) -> Markup {
         html! {
             text x=(self.width - 4.0) y=(band.baseline()) text-anchor="end" font-size="11"
                 fill=[is_bad.then_some(RED)] opacity=[(!is_bad).then_some(0.75)] {

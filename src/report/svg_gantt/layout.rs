@@ -1,6 +1,6 @@
 //! What a chart shows, and where each time and lane lies in it.
 
-use super::marks::{Band, CHARACTER};
+use super::marks::{CHARACTER, PixelBand};
 use crate::report::timeline::{By, Timeline};
 use crate::shop::{Calendar, JobId, OperationId, Shop, Span, Ticks};
 
@@ -115,8 +115,8 @@ impl<'a> SvgGantt<'a> {
         touches && (span.length() == 0 || span.start < self.span.end && span.end > self.span.start)
     }
 
-    pub(super) fn band(&self, lane: usize) -> Band {
-        Band { top: Self::TOP + self.pitch() * lane as f64, height: self.pitch() }
+    pub(super) fn band(&self, lane: usize) -> PixelBand {
+        PixelBand { top: Self::TOP + self.pitch() * lane as f64, height: self.pitch() }
     }
 
     /// The breaks within `span`, in order; none where a day is too narrow to show its night.

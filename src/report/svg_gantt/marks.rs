@@ -14,7 +14,7 @@ pub const BLUE: &str = "#2f7ed8";
 
 /// Something in a chart that its legend explains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mark {
+pub enum ChartMark {
     /// In a chart with too many bars for a colour each.
     Work,
     Moved,
@@ -31,7 +31,7 @@ pub enum Mark {
     Now,
 }
 
-impl Mark {
+impl ChartMark {
     /// Its colour, its opacity and its words in the legend.
     fn style(self) -> (&'static str, f64, &'static str) {
         match self {
@@ -51,7 +51,7 @@ impl Mark {
     }
 
     /// Pieces of a band, each from left to right. One thick broken line takes the fewest bytes.
-    pub fn strip(self, pieces: &[[f64; 2]], band: Band) -> Markup {
+    pub fn strip(self, pieces: &[[f64; 2]], band: PixelBand) -> Markup {
         let (colour, opacity, _) = self.style();
         let (mut path, mut pen) = (format!("M0 {}", pixels(band.middle())), 0.0);
         for piece in pieces {
@@ -72,8 +72,9 @@ impl Mark {
     }
 
     fn sample(self, x: f64, middle: f64) -> Markup {
-        let strip =
-            |height: f64| self.strip(&[[x, x + 16.0]], Band { top: middle - height / 2.0, height });
+        let strip = |height: f64| {
+            self.strip(&[[x, x + 16.0]], PixelBand { top: middle - height / 2.0, height })
+        };
         match self {
             Self::Due | Self::Missed => self.diamond(x + 10.0, middle, self.style().2),
             Self::Now => now_line(x + 12.0, middle - 7.0, middle + 7.0),
@@ -95,12 +96,12 @@ pub fn text_width(text: &str) -> f64 {
 
 /// A horizontal band of the chart, in pixels.
 #[derive(Clone, Copy)]
-pub struct Band {
+pub struct PixelBand {
     pub top: f64,
     pub height: f64,
 }
 
-impl Band {
+impl PixelBand {
     /// The middle `share` of it.
     pub fn inner(self, share: f64) -> Self {
         Self { top: self.top + self.height * (1.0 - share) / 2.0, height: self.height * share }
@@ -125,18 +126,18 @@ impl Band {
 
 /// What has been drawn and needs explaining.
 #[derive(Default)]
-pub struct Legend {
-    pub marks: BTreeSet<Mark>,
+pub struct ChartLegend {
+    pub marks: BTreeSet<ChartMark>,
     /// Explains the first label that is not a whole name: `04 is WO-1004`.
     pub short_label: Option<String>,
 }
 
-impl Legend {
+impl ChartLegend {
     pub fn draw(&self, mut x: f64, top: f64) -> Markup {
         let words = |x: f64, words: &str| {
             html! { text x=(pixels(x)) y=(top + 12.0) font-size="11" opacity="0.75" { (words) } }
         };
-        let mut entry = |mark: Mark| {
+        let mut entry = |mark: ChartMark| {
             let (left, meaning) = (x, mark.style().2);
             x += 40.0 + 0.85 * text_width(meaning);
             html! { (mark.sample(left, top + 8.0)) (words(left + 21.0, meaning)) }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::curves::EffortMeasure;
 use crate::error::{Error, Result};
-use crate::formats::{SettingKey, Setting, Settings, SettingValue};
+use crate::formats::{Setting, SettingKey, SettingValue, Settings};
 use crate::study::ShopPath;
 
 pub const KEYS: [&str; 5] = ["level", "baseline", "target", "curves", "add"];
@@ -123,7 +123,8 @@ impl SuccessTarget {
                 percent.map(Self::Within).ok_or_else(|| bad(setting))
             }
             SettingValue::Table(Settings(entries)) => {
-                let entry = |(shop, given): &(SettingKey, Setting)| Ok((shop.name.clone(), value(given)?));
+                let entry =
+                    |(shop, given): &(SettingKey, Setting)| Ok((shop.name.clone(), value(given)?));
                 entries.iter().map(entry).collect::<Result<_>>().map(Self::ByShop)
             }
             _ => value(setting).map(Self::Value),

@@ -79,7 +79,7 @@ fn the_figures_of_a_shop_can_be_worked_by_hand() {
     assert_eq!(ends.map(|stage| (stage.effort, stage.median)), [(10.0, 84.0), (1_000.0, 42.0)]);
     assert_eq!(
         analysis.verdict,
-        "On 1 shop, a reached the target in 2 of 3 runs, and met no rival."
+        "On 1 shop, a reached the target in 2 of 3 runs. There is no other config to compare it with."
     );
 }
 
@@ -90,7 +90,7 @@ fn five_shops_give_no_general_verdict_and_six_do() {
     let (five, six) = (analysed(&study(5)), analysed(&study(6)));
     assert_eq!(
         five.verdict,
-        "Across 5 shops, quick cannot be told from slow (p = 0.0625); shop by shop it is \
+        "Across 5 shops, quick is not significantly different from slow (p = 0.0625); shop by shop it is \
          significantly better on 5 and worse on none."
     );
     assert_eq!(
@@ -110,7 +110,7 @@ fn five_shops_give_no_general_verdict_and_six_do() {
 fn too_few_seeds_are_named_with_the_number_that_would_do() {
     let study = |seeds| snapshot(&[("a", ladder(1, seeds, 40)), ("b", ladder(1, seeds, 50))]);
     let three = analysed(&study(3));
-    assert_eq!(three.verdict, "On s1, a cannot be told from b (p = 0.1).");
+    assert_eq!(three.verdict, "On s1, a is not significantly different from b (p = 0.1).");
     assert!(three.warnings[1].ends_with("cannot fall below 0.1. Use at least 4 seeds."));
     assert_eq!(
         analysed(&study(4)).verdict,
@@ -135,7 +135,7 @@ fn a_baseline_is_the_subject_and_only_its_pairs_are_tested() {
     assert_eq!(
         analysis.verdict,
         "Across 9 shops, mine is significantly better than b (p = 0.0117), and is significantly \
-         worse than a (p = 0.0117), and cannot be told from c (p = 1)."
+         worse than a (p = 0.0117), and is not significantly different from c (p = 1)."
     );
     let ranks = analysis.ranking.configs.iter().filter_map(|standing| standing.mean_rank);
     assert_eq!(Vec::from_iter(ranks), [1.0, 2.5, 2.5, 4.0]);

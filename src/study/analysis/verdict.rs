@@ -82,7 +82,9 @@ fn clause(findings: &[RivalResult], outcome: TestOutcome) -> Option<String> {
     let (words, bound, p) = match outcome {
         TestOutcome::Better => ("is significantly better than", "≤", p_values().reduce(f64::max)?),
         TestOutcome::Worse => ("is significantly worse than", "≤", p_values().reduce(f64::max)?),
-        TestOutcome::Undecided => ("cannot be told from", "≥", p_values().reduce(f64::min)?),
+        TestOutcome::Undecided => {
+            ("is not significantly different from", "≥", p_values().reduce(f64::min)?)
+        }
     };
     let names = Vec::from_iter(findings.iter().map(|finding| finding.rival));
     let rivals = match names.as_slice() {
@@ -99,7 +101,9 @@ fn alone(analysis: &Analysis, subject: &str) -> String {
     let runs = counted(figures().map(|figures| figures.runs + figures.failed).sum(), "run");
     let reached: usize = figures().map(|figures| figures.reached).sum();
     let shops = counted(figures().count(), "shop");
-    format!("On {shops}, {subject} reached the target in {reached} of {runs}, and met no rival.")
+    format!(
+        "On {shops}, {subject} reached the target in {reached} of {runs}. There is no other config to compare it with."
+    )
 }
 
 pub fn p_value(p: f64) -> String {
@@ -145,8 +149,10 @@ fn starved(analysis: &Analysis) -> Option<String> {
 }
 
 fn unequal_budgets(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
-    (analysis.budget.is_none() && snapshot.description.configs.len() > 1)
-        .then(|| "Each config ran on a budget of its own: `stop` gives all the same.".into())
+    (analysis.budget.is_none() && snapshot.description.configs.len() > 1).then(|| {
+        "Each config ran with its own budget. Give the study a `stop` to compare them on one."
+            .into()
+    })
 }
 
 fn too_few_shops(analysis: &Analysis) -> Option<String> {
@@ -157,7 +163,8 @@ fn too_few_shops(analysis: &Analysis) -> Option<String> {
     let (shops, differing) = (fewest.shops(), fewest.ahead + fewest.behind);
     let needed = (1..).find(|&shops| least(shops) <= analysis.level)?;
     if shops < needed {
-        let corrected = if tests > 1 { format!(" and {tests} open pairs") } else { String::new() };
+        let corrected =
+            if tests > 1 { format!(" and {tests} undecided pairs") } else { String::new() };
         return Some(format!(
             "Too few shops for a general verdict: with {}{corrected}, p cannot fall below {}. \
              Use at least {needed} shops.",
@@ -167,7 +174,7 @@ fn too_few_shops(analysis: &Analysis) -> Option<String> {
     }
     (differing < needed).then(|| {
         format!(
-            "Too few shops tell {} from {}: their means differ on {differing}, and a verdict \
+            "Too few shops separate {} and {}: their means differ on {differing}, and a verdict \
              needs {needed}. Add harder shops.",
             fewest.config, fewest.against
         )
@@ -202,7 +209,7 @@ fn too_few_seeds(analysis: &Analysis) -> Option<String> {
 
 fn picked_afterwards(analysis: &Analysis) -> Option<String> {
     (analysis.baseline.is_none() && analysis.ranking.configs.len() > MOST_PAIRED).then(|| {
-        "Of so many configs only the first is tested against the others. It was picked by these \
+        "With so many configs, only the first is tested against the others. It was picked by these \
          same runs, so its p is too small: confirm it on other seeds."
             .into()
     })

@@ -19,9 +19,9 @@ use super::compiled::CompiledConfigs;
 use super::folder::FORMAT;
 use super::{CommonSettings, Study, StudyShop, Variant};
 use crate::error::{Error, Result, Source};
-use crate::formats::read_source;
-use crate::formats::{Setting, Settings, SettingValue};
 use crate::formats::SourcePlace;
+use crate::formats::read_source;
+use crate::formats::{Setting, SettingValue, Settings};
 
 pub const KEYS: &[&str] = &[
     "format",
@@ -175,12 +175,16 @@ impl StudyFile {
                     seed => seeds.push(seed),
                 }
             }
-            return if seeds.is_empty() { Err(place.error("there is no seed")) } else { Ok(seeds) };
+            return if seeds.is_empty() {
+                Err(place.error("the list of seeds is empty"))
+            } else {
+                Ok(seeds)
+            };
         }
         let written = given.map(|setting| whole(setting, 1)).transpose()?;
         let count = asked.or(written).unwrap_or(USUAL_SEEDS);
         if count.saturating_mul(runs_each as u64) > MAX_RUNS {
-            let error = Error::input(format!("a study has at most {MAX_RUNS} runs"));
+            let error = Error::input(format!("a study can have at most {MAX_RUNS} runs"));
             return Err(error.help("take fewer seeds, shops or configs"));
         }
         Ok(Vec::from_iter(1..=count))

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::search_path::SearchPath;
 use crate::error::Result;
 
-use crate::formats::table::{Figures, Row};
 use crate::formats::Settings;
+use crate::formats::table::{Figures, Row};
 use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
 use crate::study::objective::{StudyObjective, is_same};
@@ -43,7 +43,7 @@ impl<'a> ReferenceTables<'a> {
         }
         if let Some((fronts, setting)) = fronts.as_ref().zip(study.get("fronts")) {
             if study_objective.pareto.is_empty() {
-                let error = setting.place.error("these runs keep no front to compare");
+                let error = setting.place.error("`fronts` needs runs that keep a Pareto front");
                 return Err(error.help(r#"add `pareto = "makespan, total_workload"`"#));
             }
             study_objective
@@ -125,7 +125,11 @@ impl ReferenceTable {
             if let Some(theirs) = self.figures.number(row, heading)?.filter(|&it| it != ours as f64)
             {
                 let cause = format!("`{}` has {ours} {heading}, not {theirs}", file.display());
-                return Err(self.figures.refuse(row, cause, "this row is about another shop"));
+                return Err(self.figures.refuse(
+                    row,
+                    cause,
+                    "this row seems to be about another shop: correct it or remove it",
+                ));
             }
         }
         match (self.figures.number(row, "lower")?, self.figures.number(row, "upper")?) {

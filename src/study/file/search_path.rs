@@ -86,8 +86,9 @@ impl SearchPath {
             require_literal_separator: true,
             require_literal_leading_dot: true,
         };
-        let paths = glob::glob_with(&whole.to_string_lossy(), options)
-            .map_err(|error| Error::input(format!("`{pattern}` is no pattern: {}", error.msg)))?;
+        let paths = glob::glob_with(&whole.to_string_lossy(), options).map_err(|error| {
+            Error::input(format!("`{pattern}` is not a valid pattern: {}", error.msg))
+        })?;
         paths.map(|path| path.map_err(|error| Error::input(error.to_string()))).collect()
     }
 }
@@ -98,5 +99,5 @@ pub fn is_pattern(name: &str) -> bool {
 
 fn ambiguous(name: &str, one: &Path, other: &Path) -> Error {
     Error::input(format!("`{name}` could be `{}` or `{}`", one.display(), other.display()))
-        .help("put the one that is meant at that path in the folder")
+        .help("move the right file to exactly that path in the folder")
 }

@@ -11,10 +11,10 @@ use glob::Pattern;
 use super::search_path::{SearchPath, is_pattern};
 
 use crate::error::{Error, Result, Source};
+use crate::formats::SourcePlace;
 use crate::formats::table::{Mapping, Notation};
 use crate::formats::{Date, Reading, parse_unit, read_source, sample_names};
-use crate::formats::{Setting, Settings, SettingValue};
-use crate::formats::SourcePlace;
+use crate::formats::{Setting, SettingValue, Settings};
 use crate::study::{KnownResults, StudyShop};
 
 /// A shop that has been named and not yet read.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::formats::{SettingKey, Setting, Settings, SettingValue};
+use crate::formats::{Setting, SettingKey, SettingValue, Settings};
 use crate::script::BuiltInFiles;
 use crate::study::Variant;
 
@@ -93,10 +93,12 @@ fn expand_grid(variant: Variant, axes: &[Assignment]) -> Result<Vec<Variant>> {
         let values =
             axis.list().map_err(|error| error.help("list the values to try: `[10, 20]`"))?;
         if axes[..index].iter().any(|(earlier, _)| earlier == key) {
-            return Err(axis.place.error(format!("`{key}` is in two grids")));
+            return Err(axis.place.error(format!("`{key}` is given in two grids")));
         }
         if !(1..=MAX_POINTS).contains(&(points.len() * values.len())) {
-            return Err(axis.place.error(format!("a grid has 1 to {MAX_POINTS} points")));
+            return Err(axis
+                .place
+                .error(format!("a grid must have 1 to {MAX_POINTS} combinations")));
         }
         let along =
             |point: Variant| values.iter().map(move |it| with(point.clone(), key, it, axes));
@@ -139,7 +141,9 @@ pub fn written(setting: &Setting) -> String {
         SettingValue::Number(number) => number.to_string(),
         SettingValue::Bool(flag) => flag.to_string(),
         SettingValue::Text(text) => serde_json::Value::from(text.as_str()).to_string(),
-        SettingValue::List(items) => format!("[{}]", Vec::from_iter(items.iter().map(written)).join(", ")),
+        SettingValue::List(items) => {
+            format!("[{}]", Vec::from_iter(items.iter().map(written)).join(", "))
+        }
         SettingValue::Table(Settings(entries)) => {
             let entries = entries.iter().map(|(key, it)| format!("{} = {}", key.name, written(it)));
             format!("{{ {} }}", Vec::from_iter(entries).join(", "))

@@ -2,7 +2,7 @@
 
 use super::plots::{BoxPlot, ConvergencePlot, Plot, PlotSeries};
 use super::tables::{self, sample};
-use crate::report::{Block, Medium};
+use crate::report::{ReportBlock, ReportMedium};
 use crate::study::analysis::{Analysis, ConfigResults, CurvePoint, RankedConfig, ShopResults};
 
 /// A plot of curves shows the best so many configs, and one of boxes so many.
@@ -11,14 +11,14 @@ const BOXES: usize = 30;
 const SHARE: &str = "hypervolume, % of the front's";
 
 /// The sections that sum up all shops.
-pub fn summary(analysis: &Analysis, medium: Medium) -> Vec<Block> {
+pub fn summary(analysis: &Analysis, medium: ReportMedium) -> Vec<ReportBlock> {
     let sections = [overview(analysis, medium), tables::ranking(analysis), tables::pairs(analysis)];
     sections.into_iter().flatten().collect()
 }
 
 /// The sections that go shop by shop. A terminal gets only the main ones.
-pub fn details(analysis: &Analysis, medium: Medium) -> Vec<Block> {
-    let is_whole = !matches!(medium, Medium::Text(_));
+pub fn details(analysis: &Analysis, medium: ReportMedium) -> Vec<ReportBlock> {
+    let is_whole = !matches!(medium, ReportMedium::Text(_));
     let mut sections = vec![tables::means(analysis).filter(|_| is_whole), tables::fronts(analysis)];
     // Of a front's runs, these describe only one point.
     if is_whole || !analysis.is_of_fronts() {
@@ -32,11 +32,12 @@ pub fn details(analysis: &Analysis, medium: Medium) -> Vec<Block> {
 pub fn plot_section(
     heading: &str,
     caption: &str,
-    plots: impl IntoIterator<Item = Option<Block>>,
-) -> Option<Block> {
+    plots: impl IntoIterator<Item = Option<ReportBlock>>,
+) -> Option<ReportBlock> {
     let plots = Vec::from_iter(plots.into_iter().flatten());
-    (!plots.is_empty())
-        .then(|| Block::Section(heading.into(), caption.into(), vec![Block::Beside(plots)]))
+    (!plots.is_empty()).then(|| {
+        ReportBlock::Section(heading.into(), caption.into(), vec![ReportBlock::Beside(plots)])
+    })
 }
 
 /// The study's own words, then the `work` that was done, and under what terms.
@@ -51,7 +52,7 @@ pub fn subtitle(analysis: &Analysis, work: &str) -> String {
     format!("{about}{stop} {work}, for {aim}{}.", budget.unwrap_or_default()).trim().into()
 }
 
-fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
+fn overview(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock> {
     let standings = || analysis.ranking.configs.iter().enumerate();
     let series = |(colour, standing): (usize, &RankedConfig)| PlotSeries {
         name: standing.config.clone(),
@@ -75,7 +76,7 @@ fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
     let series =
         standings().map(series).filter(|it| !it.points.is_empty() && !analysis.is_of_fronts());
     let curves = ConvergencePlot {
-        title: "The median run, in the mean over the shops",
+        title: "The median run, averaged over the shops",
         effort: analysis.effort.name(),
         measure: &gap,
         series: series.take(CURVES).collect(),
@@ -86,14 +87,18 @@ fn overview(analysis: &Analysis, medium: Medium) -> Option<Block> {
     plot_section("Overview", caption, [curves.block(medium), boxes.block(medium)])
 }
 
-fn shop_by_shop(analysis: &Analysis, medium: Medium) -> Option<Block> {
+fn shop_by_shop(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock> {
     let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis, medium));
     let caption = "Each curve is the median run, and its band the middle half of the runs. \
                    The boxes show where the runs ended.";
     plot_section("Shop by shop", caption, plots)
 }
 
-fn plots_of(shop: &ShopResults, analysis: &Analysis, medium: Medium) -> [Option<Block>; 2] {
+fn plots_of(
+    shop: &ShopResults,
+    analysis: &Analysis,
+    medium: ReportMedium,
+) -> [Option<ReportBlock>; 2] {
     let ranked = || {
         let standings = analysis.ranking.configs.iter().enumerate();
         standings.filter_map(|(colour, standing)| Some((colour, shop.of(&standing.config)?)))

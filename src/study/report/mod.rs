@@ -16,7 +16,7 @@ use super::analysis::Analysis;
 use super::tuning::{TuningResult, TuningSearch};
 use crate::error::{Error, Result};
 use crate::report::figures::counted;
-use crate::report::{Block, Document, Export, Line, Medium};
+use crate::report::{Document, Export, Line, ReportBlock, ReportMedium};
 
 /// The `format` of a report's JSON.
 const VERSION: u32 = 1;
@@ -32,9 +32,9 @@ impl StudyReport {
     /// The function that writes the form that the extension of `path` names.
     pub fn writer_for(path: &Path) -> Result<fn(&Self) -> String> {
         Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("html" | "htm") => |report| report.document(Medium::Html).html(),
-            Some("md") => |report| report.document(Medium::Print).markdown(),
-            Some("tex") => |report| report.document(Medium::Print).latex(),
+            Some("html" | "htm") => |report| report.document(ReportMedium::Html).html(),
+            Some("md") => |report| report.document(ReportMedium::Print).markdown(),
+            Some("tex") => |report| report.document(ReportMedium::Print).latex(),
             Some("csv") => Self::csv,
             Some("json") => |report| format!("{:#}\n", report.json()),
             Some("txt") => |report| {
@@ -49,7 +49,7 @@ impl StudyReport {
     }
 
     pub fn lines(&self, width: usize) -> Vec<Line> {
-        self.document(Medium::Text(width)).lines(width)
+        self.document(ReportMedium::Text(width)).lines(width)
     }
 
     pub fn json(&self) -> serde_json::Value {
@@ -74,8 +74,8 @@ impl StudyReport {
     }
 
     /// A page begins with what matters most. Text ends with it, where it stays in sight.
-    fn document(&self, medium: Medium) -> Document {
-        let is_text = matches!(medium, Medium::Text(_));
+    fn document(&self, medium: ReportMedium) -> Document {
+        let is_text = matches!(medium, ReportMedium::Text(_));
         let (analysis, work, sections) = match self {
             Self::Comparison(analysis) => {
                 let (runs, shops) =
@@ -89,8 +89,9 @@ impl StudyReport {
                 (&tuned.check, tuning::work(tuned), tuning::sections(tuned, medium))
             }
         };
-        let warnings = analysis.warnings.iter().map(|text| Block::warning(text)).collect();
-        let mut parts = [vec![Block::Verdict(vec![analysis.verdict.clone()])], warnings, sections];
+        let warnings = analysis.warnings.iter().map(|text| ReportBlock::warning(text)).collect();
+        let mut parts =
+            [vec![ReportBlock::Verdict(vec![analysis.verdict.clone()])], warnings, sections];
         if is_text {
             parts.reverse();
         }

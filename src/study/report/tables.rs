@@ -1,22 +1,26 @@
 //! The tables of an analysis, and how their figures are written.
 
 use crate::report::figures::{count, counted, duration, number, significant};
-use crate::report::{Block, Cell, Table, TextStyle};
+use crate::report::{Cell, ReportBlock, Table, TextStyle};
 use crate::study::analysis::{
     Analysis, ConfigResults, ShopResults, ShopTest, TestOutcome, p_value,
 };
 use crate::study::statistics::SampleSummary;
 
 /// None if the table has no row.
-pub fn table_section(heading: &str, caption: impl Into<String>, table: Table) -> Option<Block> {
-    let blocks = (!table.is_empty()).then(|| vec![Block::Table(table)])?;
-    Some(Block::Section(heading.into(), caption.into(), blocks))
+pub fn table_section(
+    heading: &str,
+    caption: impl Into<String>,
+    table: Table,
+) -> Option<ReportBlock> {
+    let blocks = (!table.is_empty()).then(|| vec![ReportBlock::Table(table)])?;
+    Some(ReportBlock::Section(heading.into(), caption.into(), blocks))
 }
 
 /// Beyond this many, only the pairs of the verdict's config are listed.
 const LISTED_PAIRS: usize = 15;
 
-pub fn ranking(analysis: &Analysis) -> Option<Block> {
+pub fn ranking(analysis: &Analysis) -> Option<ReportBlock> {
     let ranking = &analysis.ranking;
     let table = Table::default().words(["config"]);
     let table = table.figures(["mean rank", "first on", "best gap", "mean gap", "reached"]);
@@ -49,7 +53,7 @@ pub fn ranking(analysis: &Analysis) -> Option<Block> {
     table_section("Ranking", caption, table)
 }
 
-pub fn pairs(analysis: &Analysis) -> Option<Block> {
+pub fn pairs(analysis: &Analysis) -> Option<ReportBlock> {
     let table = Table::default().words(["config", "against"]);
     let mut table = table.figures(["means", "tests", "lead", "p", "Holm's p"]).words([""]);
     let is_short = analysis.pairs.len() <= LISTED_PAIRS;
@@ -72,8 +76,9 @@ pub fn pairs(analysis: &Analysis) -> Option<Block> {
             highlighted(outcome.into(), pair.outcome != TestOutcome::Undecided),
         ]);
     }
-    let caption = "On how many shops the config is better/level/worse, by its mean and by the \
-                   rank-sum test; its mean lead; and the signed-rank test across shops.";
+    let caption = "On how many shops the config is better/equal/worse, by its mean and by the \
+                   rank-sum test. The lead is how much better it is on average, and p is from the \
+                   signed-rank test across shops.";
     table_section("Pairs", caption, table)
 }
 
@@ -81,7 +86,7 @@ pub fn pairs(analysis: &Analysis) -> Option<Block> {
 const SIDE_BY_SIDE: usize = 6;
 
 /// The table of a paper: shops down, configs across.
-pub fn means(analysis: &Analysis) -> Option<Block> {
+pub fn means(analysis: &Analysis) -> Option<ReportBlock> {
     let configs = Vec::from_iter(analysis.ranking.configs.iter().map(|standing| &standing.config));
     let mut table = Table::default().words(["shop"]).figures(configs.iter().copied());
     for shop in analysis.shops.iter().filter(|_| (2..=SIDE_BY_SIDE).contains(&configs.len())) {
@@ -107,7 +112,7 @@ pub fn means(analysis: &Analysis) -> Option<Block> {
     table_section("Means", caption, table)
 }
 
-pub fn results(analysis: &Analysis) -> Option<Block> {
+pub fn results(analysis: &Analysis) -> Option<ReportBlock> {
     let table = Table::default().words(["shop", "config"]);
     let has_known = analysis.shops.iter().any(|shop| shop.best_known.is_some());
     let table = table.figures(["runs"]).figures((analysis.failed > 0).then_some("failed"));
@@ -143,7 +148,7 @@ pub fn results(analysis: &Analysis) -> Option<Block> {
     )
 }
 
-pub fn effort(analysis: &Analysis) -> Option<Block> {
+pub fn effort(analysis: &Analysis) -> Option<ReportBlock> {
     let headings = ["target", "reached", "evaluations", "time", "to target", "in"];
     let mut table = Table::default().words(["shop", "config"]).figures(headings);
     let time = |seconds: f64| match seconds {
@@ -162,12 +167,12 @@ pub fn effort(analysis: &Analysis) -> Option<Block> {
             cell_of(figures.seconds_to_target, time),
         ]);
     }
-    let caption = "Means of a run. The last two columns are the evaluations and the time up to \
-                   the target, of the runs that reached it.";
+    let caption = "Means over the runs. The last two columns are the evaluations and the time that \
+                   it took to reach the target, in the runs that reached it.";
     table_section("Effort", caption, table)
 }
 
-pub fn fronts(analysis: &Analysis) -> Option<Block> {
+pub fn fronts(analysis: &Analysis) -> Option<ReportBlock> {
     let table = Table::default().words(["shop", "config"]);
     let table = table.figures(["hypervolume", "share", "IGD+", "points", "best", "mean", "all"]);
     let mut table = if analysis.pairs.is_empty() { table } else { table.figures(["A", "p"]) };
@@ -193,7 +198,8 @@ pub fn fronts(analysis: &Analysis) -> Option<Block> {
         cells.extend(test(analysis, shop, figures));
         table.push(cells);
     }
-    let stand_in = " Where the points have a ?, the best of all runs stand in for the true front.";
+    let stand_in =
+        " A ? means that the true front is not known, so the best points of all runs are used.";
     let caption = format!(
         "The mean hypervolume, its share of the true front's, and the mean IGD+; then the true \
          front's points, and how many the best run, a mean run and all runs found.{}{}",

@@ -2,7 +2,7 @@ use std::fs;
 use std::process::Command;
 
 use super::StudyReport;
-use crate::report::Medium;
+use crate::report::ReportMedium;
 use crate::study::analysis::tests::{ladder, snapshot};
 use crate::study::analysis::{Analysis, AnalysisOptions};
 
@@ -39,17 +39,17 @@ fn a_terminal_of_any_width_gets_a_report() {
 fn names_stay_text_in_every_form() {
     let report = report(AWKWARD, 2);
     let has = |text: &str, part: &str| assert!(text.contains(part), "no {part} in\n{text}");
-    has(&report.document(Medium::Print).markdown(), r#"| a "b" \$c\_d 5% \\e\|\<i\>\&' |"#);
+    has(&report.document(ReportMedium::Print).markdown(), r#"| a "b" \$c\_d 5% \\e\|\<i\>\&' |"#);
     has(
-        &report.document(Medium::Print).latex(),
+        &report.document(ReportMedium::Print).latex(),
         r"a \textquotedbl{}b\textquotedbl{} \$c\_d 5\% \textbackslash{}e\textbar{}\textless{}i\textgreater{}\&",
     );
     has(
-        &report.document(Medium::Print).latex(),
+        &report.document(ReportMedium::Print).latex(),
         r"{}[*\textasciitilde{}\textasciicircum{}\#\{\textasciigrave{}-{}-旋盤",
     );
-    has(&report.document(Medium::Html).html(), r"a &quot;b&quot; $c_d 5% \e|&lt;i&gt;&amp;'");
-    assert!(!report.document(Medium::Html).html().contains("<i>"));
+    has(&report.document(ReportMedium::Html).html(), r"a &quot;b&quot; $c_d 5% \e|&lt;i&gt;&amp;'");
+    assert!(!report.document(ReportMedium::Html).html().contains("<i>"));
 
     let csv = report.csv();
     let lines = csv::Reader::from_reader(csv.as_bytes()).into_records();
@@ -64,7 +64,7 @@ fn the_latex_compiles() {
     // Enough shops for short tables and long ones.
     fs::write(
         folder.path().join("report.tex"),
-        report(AWKWARD, 12).document(Medium::Print).latex(),
+        report(AWKWARD, 12).document(ReportMedium::Print).latex(),
     )
     .unwrap();
     let mut pdflatex = Command::new("pdflatex");

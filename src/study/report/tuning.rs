@@ -4,21 +4,21 @@ use super::comparison::{self, plot_section};
 use super::plots::{EffectPlot, Plot};
 use super::tables::{highlighted, percent, table_section};
 use crate::report::figures::{counted, extent};
-use crate::report::{Block, Cell, Medium, Table};
+use crate::report::{Cell, ReportBlock, ReportMedium, Table};
 use crate::study::tuning::{MainEffect, RaceResult, TaguchiResult, TuningResult, TuningSearch};
 
 /// The search, the winner, and its check.
-pub fn sections(tuned: &TuningResult, medium: Medium) -> Vec<Block> {
+pub fn sections(tuned: &TuningResult, medium: ReportMedium) -> Vec<ReportBlock> {
     let search = match &tuned.search {
         TuningSearch::Taguchi(it) => vec![array(it), main_effects(it), effect_plots(it, medium)],
         TuningSearch::Race(racing) => vec![rounds(racing), elites(racing)],
     };
     let mut check = comparison::summary(&tuned.check, medium);
-    if !matches!(medium, Medium::Text(_)) {
+    if !matches!(medium, ReportMedium::Text(_)) {
         check.extend(comparison::details(&tuned.check, medium));
     }
     for section in &mut check {
-        if let Block::Section(heading, ..) = section {
+        if let ReportBlock::Section(heading, ..) = section {
             *heading = format!("Check: {}", heading.to_lowercase());
         }
     }
@@ -35,7 +35,7 @@ pub fn work(TuningResult { search, check, .. }: &TuningResult) -> String {
     format!("{runs} on {shops} to tune, and {} on {} to check", check.runs, check.shops.len())
 }
 
-fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> Option<Block> {
+fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> Option<ReportBlock> {
     let factors = effects.iter().map(|effect| &effect.factor);
     let mut table = Table::default().figures(["row"]).words(factors).figures(["gap", "S/N"]);
     for (index, row) in experiments.iter().enumerate() {
@@ -49,7 +49,7 @@ fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> O
     table_section(&format!("Array {}", array.name()), caption, table)
 }
 
-fn main_effects(screening: &TaguchiResult) -> Option<Block> {
+fn main_effects(screening: &TaguchiResult) -> Option<ReportBlock> {
     let table = Table::default().words(["factor"]).figures(["rank", "delta", "variance"]);
     let mut table = table.words(["level"]).figures(["gap", "S/N"]).words([""]);
     let mut effects = Vec::from_iter(&screening.effects);
@@ -73,7 +73,10 @@ fn main_effects(screening: &TaguchiResult) -> Option<Block> {
     table_section("Main effects", caption, table)
 }
 
-fn effect_plots(TaguchiResult { effects, .. }: &TaguchiResult, medium: Medium) -> Option<Block> {
+fn effect_plots(
+    TaguchiResult { effects, .. }: &TaguchiResult,
+    medium: ReportMedium,
+) -> Option<ReportBlock> {
     let extent = extent(effects.iter().flat_map(|effect| &effect.levels).map(|level| level.gap));
     let plot = |effect: &MainEffect| {
         let levels = effect.levels.iter().map(|level| (level.value.clone(), level.gap)).collect();
@@ -83,16 +86,20 @@ fn effect_plots(TaguchiResult { effects, .. }: &TaguchiResult, medium: Medium) -
     plot_section("Gap by level", caption, effects.iter().map(plot))
 }
 
-fn rounds(racing: &RaceResult) -> Option<Block> {
+fn rounds(racing: &RaceResult) -> Option<ReportBlock> {
     let mut table = Table::default().figures(["round", "candidates", "heats", "runs", "survivors"]);
     for (index, round) in racing.rounds.iter().enumerate() {
         let counts = [index + 1, round.candidates, round.heats, round.runs, round.survivors];
         table.push(counts.map(|count| count.to_string()));
     }
-    table_section("Rounds", "A heat is one shop with one seed, run by all who are left.", table)
+    table_section(
+        "Rounds",
+        "A heat is one shop with one seed, on which every remaining candidate is run.",
+        table,
+    )
 }
 
-fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<Block> {
+fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<ReportBlock> {
     let places = (1..=elites.len()).map(|place| place.to_string());
     let mut table = Table::default().words(["setting"]).words(places);
     for (index, key) in parameters.iter().enumerate() {
@@ -104,7 +111,7 @@ fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<Block> {
     table_section("Elites", "The best candidates at the end, in order.", table)
 }
 
-fn winner(tuned: &TuningResult) -> Option<Block> {
+fn winner(tuned: &TuningResult) -> Option<ReportBlock> {
     let mut table = Table::default().words(["setting", "value"]);
     for (key, value) in tuned.settings.iter().filter_map(|setting| setting.split_once('=')) {
         table.push([key, value]);

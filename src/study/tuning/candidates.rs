@@ -45,7 +45,7 @@ pub fn choices(key: &str, list: &Setting, check_setting: SettingCheck) -> Result
     if values.len() < 2 {
         return Err(list
             .place
-            .error("there is nothing to choose from")
+            .error("a list of values to try needs at least two")
             .help("give two values or more"));
     }
     Ok(values)

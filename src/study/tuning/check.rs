@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::formats::shop_json;
 use crate::formats::Setting;
+use crate::formats::shop_json;
 use crate::shop::Shop;
 use crate::study::analysis::{Analysis, AnalysisOptions};
 use crate::study::{
@@ -57,7 +57,7 @@ impl WinnerCheck {
         let (description, total) = (self.description.clone(), rows.len());
         let snapshot = StudySnapshot { description, total, rows, ..StudySnapshot::default() };
         let mut analysis = Analysis::of(&snapshot, &options)?;
-        let seen = "The check has new seeds, but the shops of the tuning: name others in `test`.";
+        let seen = "The winner was checked on the shops that it was tuned on, with new seeds. For a fairer check, name others in `test`.";
         analysis.warnings.extend((!self.has_own_shops).then(|| seen.into()));
         Ok(analysis)
     }

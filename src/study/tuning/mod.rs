@@ -69,11 +69,14 @@ impl TuningPlan {
         let Some(section) = race.or(taguchi) else { return Ok(None) };
         if taguchi.and(race).is_some() {
             let error = section.place.error("a study has `[taguchi]` or `[race]`, not both");
-            return Err(error.help("make two studies of it"));
+            return Err(error.help("put each in a study of its own"));
         }
         let [base] = study.variants.as_slice() else {
             let cause = format!("a study tunes one config, not {}", study.variants.len());
-            return Err(section.place.error(cause).help("keep one in `configs`, without a grid"));
+            return Err(section
+                .place
+                .error(cause)
+                .help("keep one config in `configs`, without a grid"));
         };
         let compiled = |variant: Arc<Variant>, shop: &Arc<StudyShop>| {
             CompiledConfigs::new(&study.common).compile(&PlannedRun {
@@ -112,7 +115,7 @@ impl TuningPlan {
             TuningMethod::Race(_) => Err(Error::input(
                 "a race cannot be split into shards or tasks",
             )
-            .help("each heat depends on the one before: run it on one machine, or in one job")),
+            .help("each step of a race depends on the one before: run it on one machine, or in one job")),
         }
     }
 

@@ -4,7 +4,12 @@ use crate::pipeline::RunProgress;
 use crate::report::{Cell, Table, TextStyle};
 use crate::tui::widgets::{Canvas, ListCursor, brief, titled_table};
 
-pub fn render(canvas: &mut Canvas, progress: &RunProgress, cursor: &mut ListCursor, has_focus: bool) {
+pub fn render(
+    canvas: &mut Canvas,
+    progress: &RunProgress,
+    cursor: &mut ListCursor,
+    has_focus: bool,
+) {
     let blocks = &progress.blocks;
     let mut names: Vec<&str> = Vec::new();
     for (name, _) in blocks.iter().flat_map(|block| &block.figures) {

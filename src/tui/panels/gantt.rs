@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use crate::report::figures::number;
-use crate::report::{Gantt, Timeline, View, headline_metrics};
+use crate::report::{GanttView, TextGantt, Timeline, headline_metrics};
 use crate::shop::{Shop, Ticks};
 use crate::tui::open_run::OpenRun;
 use crate::tui::terminal::KeyPress;
@@ -24,8 +24,8 @@ pub struct GanttPanel {
 
 struct GanttLayout {
     timeline: Arc<Timeline>,
-    view: View,
-    gantt: Gantt,
+    view: GanttView,
+    gantt: TextGantt,
     /// Where the lanes are.
     area: Rect,
 }
@@ -84,7 +84,7 @@ impl GanttPanel {
         let metrics = headline_metrics(shop, &timeline.metrics).take(canvas.width() / 36);
         let metrics =
             metrics.map(|(of, value)| labelled(of.name(), &number(value), theme.plain, theme));
-        let view = View::whole(shop, timeline, canvas.width());
+        let view = GanttView::whole(shop, timeline, canvas.width());
         self.render(canvas, title, metrics.collect(), shop, timeline, view);
     }
 
@@ -96,7 +96,7 @@ impl GanttPanel {
         details: Vec<Line>,
         shop: &Shop,
         timeline: &Arc<Timeline>,
-        mut view: View,
+        mut view: GanttView,
     ) {
         let (theme, lanes) = (canvas.theme, view.by.lanes(shop));
         let rows = canvas.height().saturating_sub(Self::FRAME);
@@ -114,7 +114,7 @@ impl GanttPanel {
             old.view != view || old.area != area || !Arc::ptr_eq(&old.timeline, timeline)
         });
         let GanttLayout { gantt, view, .. } = self.layout.get_or_insert_with(|| {
-            let gantt = Gantt::of(shop, timeline, &view);
+            let gantt = TextGantt::of(shop, timeline, &view);
             GanttLayout { timeline: Arc::clone(timeline), view, gantt, area }
         });
 

@@ -1,7 +1,7 @@
 //! What each phase and each of its rules has cost and gained.
 
 use super::phases;
-use crate::pipeline::{PhaseProgress, PhaseState, RunProgress, RuleProgress};
+use crate::pipeline::{PhaseProgress, PhaseState, RuleProgress, RunProgress};
 use crate::report::figures::{count, duration, number};
 use crate::report::{Cell, Table, TextStyle};
 use crate::run::RunStatus;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::screen::ScreenAction;
 use crate::run::{HistorySample, ListedRun, RunFolder, runs_folder};
-use crate::tui::background::Request;
+use crate::tui::background::DashboardRequest;
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::panels::curves::{self, RunCurve};
 use crate::tui::panels::run_list;
@@ -80,7 +80,9 @@ impl RunsScreen {
 
     pub fn handle(&mut self, key: KeyPress) -> Option<ScreenAction> {
         match key {
-            KeyPress::Char('n') => return Some(ScreenAction::Request(Request::FetchCatalogue)),
+            KeyPress::Char('n') => {
+                return Some(ScreenAction::Request(DashboardRequest::FetchCatalogue));
+            }
             KeyPress::Enter => return Some(ScreenAction::Open(self.chosen()?.folder.clone())),
             KeyPress::Char(' ') => {
                 let folder = self.chosen()?.folder.clone();

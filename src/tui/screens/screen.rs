@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::report::Timeline;
 use crate::run::RunFolder;
 use crate::run::inbox::InboxCommand;
-use crate::tui::background::Request;
+use crate::tui::background::DashboardRequest;
 use crate::tui::dialogs::{ConfirmDialog, Dialog};
 use crate::tui::frame::KeyHint;
 use crate::tui::open_run::OpenRun;
@@ -40,7 +40,7 @@ pub enum ScreenAction {
     Chart(ChosenPoint),
     Say(String),
     Dialog(Dialog),
-    Request(Request),
+    Request(DashboardRequest),
 }
 
 /// A point of the Pareto front, which is shown in place of the best schedule.

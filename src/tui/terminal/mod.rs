@@ -9,4 +9,4 @@ mod signals;
 pub use glyphs::{BrailleDots, to_ascii};
 pub use keys::KeyPress;
 pub use screen::{Terminal, terminal_error};
-pub use signals::{Exit, Signals};
+pub use signals::{DashboardExit, SignalCatcher};

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 
 /// How the dashboard was left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exit {
+pub enum DashboardExit {
     /// By `q`.
     Left,
     /// By Ctrl-C, SIGINT or SIGTERM.
@@ -19,20 +19,20 @@ pub enum Exit {
     HungUp,
 }
 
-const MEANINGS: [(i32, Exit); 4] = [
-    (SIGINT, Exit::Interrupted),
-    (SIGTERM, Exit::Interrupted),
-    (SIGQUIT, Exit::Left),
-    (SIGHUP, Exit::HungUp),
+const MEANINGS: [(i32, DashboardExit); 4] = [
+    (SIGINT, DashboardExit::Interrupted),
+    (SIGTERM, DashboardExit::Interrupted),
+    (SIGQUIT, DashboardExit::Left),
+    (SIGHUP, DashboardExit::HungUp),
 ];
 
 /// While this lives the signals are noted; afterwards they end the process as usual.
-pub struct Signals {
+pub struct SignalCatcher {
     latest: Arc<AtomicUsize>,
     released: Arc<AtomicBool>,
 }
 
-impl Signals {
+impl SignalCatcher {
     pub fn catch() -> Result<Self> {
         let signals = Self { latest: Arc::default(), released: Arc::default() };
         for (signal, _) in MEANINGS {
@@ -43,13 +43,13 @@ impl Signals {
         Ok(signals)
     }
 
-    pub(in crate::tui) fn caught(&self) -> Option<Exit> {
+    pub(in crate::tui) fn caught(&self) -> Option<DashboardExit> {
         let latest = self.latest.load(Ordering::Relaxed);
         MEANINGS.into_iter().find(|&(signal, _)| signal as usize == latest).map(|(_, exit)| exit)
     }
 }
 
-impl Drop for Signals {
+impl Drop for SignalCatcher {
     fn drop(&mut self) {
         self.released.store(true, Ordering::Relaxed);
     }

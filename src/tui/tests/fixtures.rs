@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::error::{Error, Source};
 use crate::pipeline::{
-    BlockProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RunProgress, RuleProgress,
+    BlockProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress,
 };
 use crate::report::testing::{dated_shop, job_shop, step_by_step};
 use crate::run::{
@@ -13,8 +13,8 @@ use crate::run::{
     SolverState,
 };
 use crate::shop::{Metric, Shop};
-use crate::tui::background::Update;
-use crate::tui::{Catalogue, Choice};
+use crate::tui::background::DashboardUpdate;
+use crate::tui::{StartChoice, StartChoices};
 
 fn history(best: f64, slowness: u64) -> Vec<HistorySample> {
     let sample = |tick: u64| {
@@ -179,7 +179,7 @@ pub fn folder(number: usize) -> RunFolder {
 }
 
 /// Runs 3, 2 and 1, which were started hours ago.
-pub fn listing() -> Update {
+pub fn listing() -> DashboardUpdate {
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_secs_f64();
     let runs = [
         (3, "tabu", SolverState::Running),
@@ -197,12 +197,13 @@ pub fn listing() -> Update {
         (ListedRun { folder, name, manifest: manifest.into(), status: status.into() }, history)
     };
     let (entries, histories) = runs.into_iter().map(run).unzip();
-    Update::Runs(entries, histories)
+    DashboardUpdate::Runs(entries, histories)
 }
 
-pub fn catalogue() -> Update {
-    let choice = |(name, about): (&str, &str)| Choice { name: name.into(), about: about.into() };
-    Update::Catalogue(Catalogue {
+pub fn catalogue() -> DashboardUpdate {
+    let choice =
+        |(name, about): (&str, &str)| StartChoice { name: name.into(), about: about.into() };
+    DashboardUpdate::Catalogue(StartChoices {
         shops: [("pumps.toml", "in this folder"), ("sample", "a built-in sample")]
             .map(choice)
             .into(),

@@ -13,7 +13,7 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use self::fixtures::*;
-use super::background::{Request, Update};
+use super::background::{DashboardRequest, DashboardUpdate};
 use super::event_loop::DashboardState;
 use super::open_run::OpenRun;
 use super::terminal::KeyPress;
@@ -29,20 +29,21 @@ struct Viewer<D = RunDashboard> {
 
 impl Viewer {
     fn of(snapshot: RunSnapshot) -> Self {
-        Self::with(snapshot, Colours::Many, false)
+        Self::with(snapshot, ColourSupport::Many, false)
     }
 
-    fn with(snapshot: RunSnapshot, colours: Colours, is_ascii: bool) -> Self {
-        let mut viewer = Self::on(RunDashboard::new(Subject::Own(folder(1)), colours, is_ascii));
+    fn with(snapshot: RunSnapshot, colours: ColourSupport, is_ascii: bool) -> Self {
+        let mut viewer =
+            Self::on(RunDashboard::new(DashboardTarget::Own(folder(1)), colours, is_ascii));
         viewer.update(snapshot);
         viewer
     }
 
     fn update(&mut self, snapshot: RunSnapshot) {
-        self.receive(Update::Run(Box::new(OpenRun::new(folder(1), snapshot, None))));
+        self.receive(DashboardUpdate::Run(Box::new(OpenRun::new(folder(1), snapshot, None))));
     }
 
-    fn receive(&mut self, update: Update) -> Option<Request> {
+    fn receive(&mut self, update: DashboardUpdate) -> Option<DashboardRequest> {
         let request = self.dashboard.receive(update).unwrap();
         self.draw();
         request
@@ -66,14 +67,14 @@ impl<D: DashboardState> Viewer<D> {
         self.resize(self.frame.area.width, self.frame.area.height);
     }
 
-    fn key(&mut self, key: KeyPress) -> Option<Request> {
+    fn key(&mut self, key: KeyPress) -> Option<DashboardRequest> {
         let request = self.dashboard.handle(key);
         self.draw();
         request
     }
 
     /// Arrows stand for themselves, `⏎` for enter, `⎋` for escape and `⌫` for backspace.
-    fn requests(&mut self, keys: &str) -> Vec<Request> {
+    fn requests(&mut self, keys: &str) -> Vec<DashboardRequest> {
         let key = |letter| match letter {
             '←' => KeyPress::Left,
             '→' => KeyPress::Right,

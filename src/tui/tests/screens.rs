@@ -108,34 +108,39 @@ fn the_log_follows_its_end_until_it_is_scrolled_back() {
 
 #[test]
 fn marked_runs_are_compared_and_another_is_opened() {
-    let mut viewer = Viewer::on(RunDashboard::new(Subject::AllRuns, Colours::None, false));
+    let mut viewer =
+        Viewer::on(RunDashboard::new(DashboardTarget::AllRuns, ColourSupport::None, false));
     viewer.receive(listing());
     assert_eq!(viewer.dashboard.wanted_listing(), Some(vec![folder(3)]));
     viewer.press("↓ ↓ ").shows("A mine.toml   B pso");
     assert_eq!(viewer.dashboard.wanted_listing(), Some(vec![folder(2), folder(1)]));
 
-    assert_eq!(viewer.requests("↑⏎"), [Request::Open(folder(2))]);
+    assert_eq!(viewer.requests("↑⏎"), [DashboardRequest::Open(folder(2))]);
     assert_eq!(viewer.dashboard.wanted_listing(), None);
     viewer.update(running(job_shop(6)));
     viewer.shows("Reading runs/pumps-2");
-    viewer.receive(Update::Unreadable(folder(2), Error::failure("it is damaged")));
+    viewer.receive(DashboardUpdate::Unreadable(folder(2), Error::failure("it is damaged")));
     viewer.shows("× it is damaged").shows("pumps-3");
 }
 
 #[test]
 fn a_run_is_started_with_what_was_chosen_and_then_opened() {
-    let mut viewer = Viewer::on(RunDashboard::new(Subject::AllRuns, Colours::None, false));
-    assert_eq!(viewer.requests("n"), [Request::FetchCatalogue]);
+    let mut viewer =
+        Viewer::on(RunDashboard::new(DashboardTarget::AllRuns, ColourSupport::None, false));
+    assert_eq!(viewer.requests("n"), [DashboardRequest::FetchCatalogue]);
     viewer.receive(catalogue());
     let start = |shop: &str, time: &str| {
         let limits = Limits { time: time.parse().ok(), ..Limits::default() };
-        [Request::Start { shop: shop.into(), config: "pso".into(), limits }]
+        [DashboardRequest::Start { shop: shop.into(), config: "pso".into(), limits }]
     };
     assert_eq!(viewer.requests("→↓⏎⏎"), start("pumps.toml", "none"));
-    viewer.receive(Update::Started(Err(Error::input("`pumps.toml` is empty"))));
+    viewer.receive(DashboardUpdate::Started(Err(Error::input("`pumps.toml` is empty"))));
     viewer.shows("is empty");
     assert_eq!(viewer.requests("←↓←↓↓⏎"), start("sample", "1m"));
-    assert_eq!(viewer.receive(Update::Started(Ok(folder(4)))), Some(Request::Open(folder(4))));
+    assert_eq!(
+        viewer.receive(DashboardUpdate::Started(Ok(folder(4)))),
+        Some(DashboardRequest::Open(folder(4)))
+    );
     viewer.lacks("Start a run");
 }
 

@@ -6,11 +6,11 @@ use crate::pipeline::RunCommand;
 use crate::run::SolverState;
 use crate::run::inbox::InboxCommand;
 
-fn sent(instruction: impl Into<InboxCommand>) -> [Request; 1] {
-    [Request::Send(folder(1), instruction.into())]
+fn sent(instruction: impl Into<InboxCommand>) -> [DashboardRequest; 1] {
+    [DashboardRequest::Send(folder(1), instruction.into())]
 }
 
-fn set(assignment: &str) -> [Request; 1] {
+fn set(assignment: &str) -> [DashboardRequest; 1] {
     sent(RunCommand::Set(vec![assignment.into()]))
 }
 
@@ -18,10 +18,11 @@ fn set(assignment: &str) -> [Request; 1] {
 fn an_edited_parameter_is_sent_and_a_refused_edit_is_not_lost() {
     let mut viewer = Viewer::of(running(job_shop(6)));
     assert_eq!(viewer.requests("4⏎⌫⌫4q⏎"), set("pso.size=4q"));
-    viewer.receive(Update::Answer(Err(Error::input("`4q` is no number").help("write one"))));
+    viewer
+        .receive(DashboardUpdate::Answer(Err(Error::input("`4q` is no number").help("write one"))));
     viewer.shows("× `4q` is no number").shows("help: write one");
     assert_eq!(viewer.requests("⏎⌫0⏎"), set("pso.size=40"));
-    viewer.receive(Update::Answer(Ok("pso.size is 40".into())));
+    viewer.receive(DashboardUpdate::Answer(Ok("pso.size is 40".into())));
     viewer.shows("✓ pso.size is 40").press("⏎5⎋").lacks("305");
 }
 
@@ -55,7 +56,7 @@ fn p_does_what_the_run_s_state_calls_for() {
     };
     assert_eq!(after_p(SolverState::Running), sent(RunCommand::Pause));
     assert_eq!(after_p(SolverState::Paused), sent(RunCommand::Resume(Default::default())));
-    assert_eq!(after_p(SolverState::Dead), [Request::Resume(folder(1))]);
+    assert_eq!(after_p(SolverState::Dead), [DashboardRequest::Resume(folder(1))]);
     assert_eq!(Viewer::of(troubled()).requests("r"), sent(RunCommand::Reload));
 }
 
@@ -71,7 +72,7 @@ fn ctrl_c_leaves_from_anywhere() {
     tour(Viewer::of, |_, viewer| {
         assert_eq!(
             viewer.dashboard.handle(KeyPress::Interrupt),
-            Some(Request::Leave(Exit::Interrupted))
+            Some(DashboardRequest::Leave(DashboardExit::Interrupted))
         );
     });
 }

@@ -59,7 +59,7 @@ fn halfway() -> study::StudySnapshot {
 
 fn viewer(study: study::StudySnapshot, is_ascii: bool) -> Viewer<TabbedDashboard<StudyScreens>> {
     let live = StudyScreens::follow(move || Ok(study.clone()), Duration::from_secs(3_600)).unwrap();
-    Viewer::on(TabbedDashboard::new(live, Colours::Many, is_ascii))
+    Viewer::on(TabbedDashboard::new(live, ColourSupport::Many, is_ascii))
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::shop::testing::{real_shop, seeded};
 fn fewer_colours_leave_the_glyphs_as_they_are() {
     let mut screens = Vec::new();
     tour(Viewer::of, |_, viewer| screens.push(viewer.text()));
-    for (colours, most) in [(Colours::None, 0), (Colours::Sixteen, 8)] {
+    for (colours, most) in [(ColourSupport::None, 0), (ColourSupport::Sixteen, 8)] {
         let mut screens = screens.iter();
         let open = |snapshot| Viewer::with(snapshot, colours, false);
         tour(open, |name, viewer| {
@@ -30,7 +30,7 @@ fn fewer_colours_leave_the_glyphs_as_they_are() {
 
 #[test]
 fn in_ascii_only_users_names_are_not() {
-    let open = |snapshot| Viewer::with(snapshot, Colours::None, true);
+    let open = |snapshot| Viewer::with(snapshot, ColourSupport::None, true);
     tour(open, |name, viewer| {
         for (width, height) in [(40, 10), (160, 50), (80, 24)] {
             let screen = viewer.resize(width, height).text();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::report::figures::counted;
-use crate::report::{Case, View};
+use crate::report::{GanttView, ScenarioDetail};
 use crate::tui::frame::ScreenHelp;
 use crate::tui::panels::gantt::GanttPanel;
 use crate::tui::screens::TimeWindow;
@@ -33,8 +33,8 @@ pub struct BeforeAfterScreen {
 }
 
 impl BeforeAfterScreen {
-    pub fn handle(&mut self, key: KeyPress, case: &Case) {
-        let extent = case.ahead();
+    pub fn handle(&mut self, key: KeyPress, detail: &ScenarioDetail) {
+        let extent = detail.ahead();
         match key {
             KeyPress::Left => self.window.pan(-1, extent),
             KeyPress::Right => self.window.pan(1, extent),
@@ -46,20 +46,20 @@ impl BeforeAfterScreen {
         }
     }
 
-    pub fn render(&mut self, canvas: &mut Canvas, case: &Case, kind: &str) {
+    pub fn render(&mut self, canvas: &mut Canvas, detail: &ScenarioDetail, kind: &str) {
         let (width, half) = (canvas.width(), canvas.height() / 2);
-        let spans = case.spans(self.window.span(case.ahead()));
-        let moved = format!("{} moved", counted(case.changes.moved.len(), "operation"));
-        let zoom = self.window.remark(&case.plan().shop, canvas.theme);
+        let spans = detail.spans(self.window.span(detail.ahead()));
+        let moved = format!("{} moved", counted(detail.changes.moved.len(), "operation"));
+        let zoom = self.window.remark(&detail.plan().shop, canvas.theme);
         let sides = [
-            (&case.before, "Before", Vec::from_iter(["the plan".into()].into_iter().chain(zoom))),
-            (&case.after, "After", vec![kind.to_owned().into(), moved.into()]),
+            (&detail.before, "Before", Vec::from_iter(["the plan".into()].into_iter().chain(zoom))),
+            (&detail.after, "After", vec![kind.to_owned().into(), moved.into()]),
         ];
         for ((chart, span), (side, title, details)) in self.charts.iter_mut().zip(spans).zip(sides)
         {
             let (shop, timeline) = (&side.plan.shop, &side.timeline);
-            let stressed = (!self.shows_all_alike).then(|| Arc::clone(&side.moved));
-            let view = View { span, stressed, ..View::whole(shop, timeline, width) };
+            let highlighted = (!self.shows_all_alike).then(|| Arc::clone(&side.moved));
+            let view = GanttView { span, highlighted, ..GanttView::whole(shop, timeline, width) };
             let rows = GanttPanel::height(shop.machines.len(), half, 2);
             chart.render(&mut canvas.top(rows), title, details, shop, timeline, view);
             canvas.skip(usize::from(rows < half));

@@ -15,7 +15,8 @@ use super::theme::Theme;
 use super::widgets::{Canvas, ListCursor, labelled, pick_list, row_of};
 use crate::report::figures::{counted, moment, number};
 use crate::report::{
-    BrokenPin, Case, Comparison, Plan, Scenario, Table, TextStyle, clipped, wrapped,
+    BrokenPin, ScenarioDetail, ScenarioResult, ScoredPlan, Table, TextStyle, WhatIfComparison,
+    clipped, wrapped,
 };
 
 const SCENARIOS: usize = 0;
@@ -46,13 +47,13 @@ const MOVES_HELP: ScreenHelp = ScreenHelp {
 };
 
 pub struct WhatIfScreens<'a> {
-    comparison: &'a Comparison,
+    comparison: &'a WhatIfComparison,
     table: Table,
     /// In the table, whose rows are the baseline, the control and then the scenarios.
     cursor: ListCursor,
     shows_pushed: bool,
     /// None for an impossible scenario.
-    case: Option<Case>,
+    detail: Option<ScenarioDetail>,
     charts: BeforeAfterScreen,
     /// These begin afresh with each case.
     orders: OrdersScreen,
@@ -64,13 +65,13 @@ impl<'a> WhatIfScreens<'a> {
     /// The rows of the table above the scenarios.
     const ABOVE: usize = 2;
 
-    pub fn new(comparison: &'a Comparison) -> Self {
+    pub fn new(comparison: &'a WhatIfComparison) -> Self {
         let mut whatif = Self {
             comparison,
             table: comparison.table(&comparison.summaries()),
             cursor: ListCursor::default(),
             shows_pushed: false,
-            case: None,
+            detail: None,
             charts: BeforeAfterScreen::default(),
             orders: OrdersScreen::default(),
             moves: ListCursor::default(),
@@ -85,7 +86,7 @@ impl<'a> WhatIfScreens<'a> {
         Self::ABOVE + self.comparison.scenarios.len()
     }
 
-    fn scenario(&self) -> Option<&'a Scenario> {
+    fn scenario(&self) -> Option<&'a ScenarioResult> {
         self.comparison.scenarios.get(self.cursor.index.checked_sub(Self::ABOVE)?)
     }
 
@@ -102,7 +103,7 @@ impl<'a> WhatIfScreens<'a> {
         }
     }
 
-    fn plan(&self) -> Option<&'a Plan> {
+    fn plan(&self) -> Option<&'a ScoredPlan> {
         let Some(scenario) = self.scenario() else {
             return Some([&self.comparison.baseline, &self.comparison.control][self.cursor.index]);
         };
@@ -111,7 +112,7 @@ impl<'a> WhatIfScreens<'a> {
     }
 
     fn open(&mut self) {
-        self.case = self.plan().map(|plan| Case::new(self.comparison, plan));
+        self.detail = self.plan().map(|plan| ScenarioDetail::new(self.comparison, plan));
         (self.orders, self.moves, self.gantt) = Default::default();
     }
 
@@ -130,13 +131,13 @@ impl<'a> WhatIfScreens<'a> {
 
         canvas.rule(clipped(self.name(), width / 2), [self.kind().into()], "");
         let mut lines = Vec::new();
-        match (self.scenario().map(|scenario| &scenario.outcome), &self.case) {
+        match (self.scenario().map(|scenario| &scenario.outcome), &self.detail) {
             (Some(Err(cause)), _) => {
                 lines.extend(wrapped(&format!("Impossible: {cause}"), width, TextStyle::Alert))
             }
-            (outcome, Some(case)) => {
+            (outcome, Some(detail)) => {
                 lines.extend(wrapped(
-                    &self.comparison.summary(case.plan(), &case.changes),
+                    &self.comparison.summary(detail.plan(), &detail.changes),
                     width,
                     TextStyle::Plain,
                 ));
@@ -145,16 +146,16 @@ impl<'a> WhatIfScreens<'a> {
                     pins.map(BrokenPin::sentence)
                         .flat_map(|pin| wrapped(&pin, width, TextStyle::Alert)),
                 );
-                let shown = &case.orders[..case.orders.len().min(canvas.height())];
+                let shown = &detail.orders[..detail.orders.len().min(canvas.height())];
                 if !shown.is_empty() {
                     lines.push(Default::default());
-                    lines.extend(case.changes.orders_table(case.plan(), shown).lines(width));
+                    lines.extend(detail.changes.orders_table(detail.plan(), shown).lines(width));
                 }
             }
             (_, None) => {}
         }
         lines.iter().for_each(|line| canvas.line(theme.paint(line)));
-        let key = wrapped(Comparison::KEY, width, TextStyle::Faint);
+        let key = wrapped(WhatIfComparison::KEY, width, TextStyle::Faint);
         if key.len() < canvas.height() {
             let mut foot = canvas.bottom(key.len() + 1);
             key.iter().for_each(|line| foot.line(theme.paint(line)));
@@ -162,21 +163,21 @@ impl<'a> WhatIfScreens<'a> {
     }
 
     fn on_case(&mut self, screen: usize, key: KeyPress) -> Option<TabAction> {
-        let case = self.case.as_ref()?;
-        let (shop, timeline) = (&case.plan().shop, &case.after.timeline);
+        let detail = self.detail.as_ref()?;
+        let (shop, timeline) = (&detail.plan().shop, &detail.after.timeline);
         match (screen, key) {
-            (CHARTS, _) => self.charts.handle(key, case),
+            (CHARTS, _) => self.charts.handle(key, detail),
             (ORDERS, KeyPress::Enter) => {
-                self.gantt.show_job(self.orders.chosen(case)?, shop, timeline);
+                self.gantt.show_job(self.orders.chosen(detail)?, shop, timeline);
                 return Some(TabAction::Go(GANTT));
             }
-            (ORDERS, _) => self.orders.handle(key, case),
+            (ORDERS, _) => self.orders.handle(key, detail),
             (MOVES, KeyPress::Enter) => {
-                let moved = case.changes.moved.get(self.moves.index)?;
+                let moved = detail.changes.moved.get(self.moves.index)?;
                 self.gantt.pick(Some(moved.to.operation), shop, timeline);
                 return Some(TabAction::Go(GANTT));
             }
-            (MOVES, _) => self.moves.handle(key, case.changes.moved.len()),
+            (MOVES, _) => self.moves.handle(key, detail.changes.moved.len()),
             _ => {
                 let ScreenAction::Say(text) = self.gantt.press(key, shop, timeline)? else {
                     return None;
@@ -212,11 +213,13 @@ impl TabbedScreens for WhatIfScreens<'_> {
     }
 
     fn score(&self, room: usize, theme: &Theme) -> Line<'static> {
-        let Some(case) = &self.case else { return Span::styled("impossible", theme.bad).into() };
-        let style = if case.changes.cost > 0.0 { theme.bad } else { theme.good.bold() };
-        let value = number(case.plan().objective);
+        let Some(detail) = &self.detail else {
+            return Span::styled("impossible", theme.bad).into();
+        };
+        let style = if detail.changes.cost > 0.0 { theme.bad } else { theme.good.bold() };
+        let value = number(detail.plan().objective);
         let figures = [
-            labelled("cost", &case.changes.cost_cell().text, style, theme),
+            labelled("cost", &detail.changes.cost_cell().text, style, theme),
             labelled(&clipped(&self.comparison.objective, 24), &value, theme.strong, theme),
         ];
         row_of(figures, "  ", theme.plain, room)
@@ -224,17 +227,19 @@ impl TabbedScreens for WhatIfScreens<'_> {
 
     fn render(&mut self, screen: usize, canvas: &mut Canvas) {
         let (comparison, kind, width) = (self.comparison, self.kind(), canvas.width());
-        match (screen, &self.case) {
+        match (screen, &self.detail) {
             (SCENARIOS, _) => self.render_scenarios(canvas),
             (_, None) => {
                 canvas.note(&self.scenario().map(|of| comparison.answer(of)).unwrap_or_default())
             }
-            (CHARTS, Some(case)) => self.charts.render(canvas, case, kind),
-            (ORDERS, Some(case)) => self.orders.render(canvas, case),
-            (MOVES, Some(case)) if case.changes.moved.is_empty() => canvas.note("Nothing moves."),
-            (MOVES, Some(case)) => {
-                let moved = &case.changes.moved;
-                let lines = |rows| comparison.moves_table(case.plan(), &moved[rows]).lines(width);
+            (CHARTS, Some(detail)) => self.charts.render(canvas, detail, kind),
+            (ORDERS, Some(detail)) => self.orders.render(canvas, detail),
+            (MOVES, Some(detail)) if detail.changes.moved.is_empty() => {
+                canvas.note("Nothing moves.")
+            }
+            (MOVES, Some(detail)) => {
+                let moved = &detail.changes.moved;
+                let lines = |rows| comparison.moves_table(detail.plan(), &moved[rows]).lines(width);
                 pick_list(
                     canvas,
                     &counted(moved.len(), "move"),
@@ -243,7 +248,9 @@ impl TabbedScreens for WhatIfScreens<'_> {
                     lines,
                 );
             }
-            (_, Some(case)) => self.gantt.draw(canvas, &case.plan().shop, &case.after.timeline),
+            (_, Some(detail)) => {
+                self.gantt.draw(canvas, &detail.plan().shop, &detail.after.timeline)
+            }
         }
     }
 
@@ -265,11 +272,11 @@ impl TabbedScreens for WhatIfScreens<'_> {
     }
 
     fn hints(&self, screen: usize) -> Vec<KeyHint> {
-        let own = match (screen, &self.case) {
+        let own = match (screen, &self.detail) {
             (SCENARIOS, _) => vec![("↑↓", "choose"), ("enter", "before and after")],
             (_, None) => vec![],
             (CHARTS, _) => vec![("+-", "zoom"), ("←→↑↓", "pan"), ("m", "fade")],
-            (GANTT, Some(case)) => self.gantt.keys(&case.plan().shop),
+            (GANTT, Some(detail)) => self.gantt.keys(&detail.plan().shop),
             _ => vec![("↑↓", "choose"), ("enter", "show")],
         };
         let other = if self.shows_pushed { "replanned" } else { "pushed" };

@@ -1,6 +1,6 @@
 //! The orders that are late or saved, and why the chosen one is.
 
-use crate::report::Case;
+use crate::report::ScenarioDetail;
 use crate::shop::JobId;
 use crate::tui::frame::ScreenHelp;
 use crate::tui::terminal::KeyPress;
@@ -22,25 +22,28 @@ pub struct OrdersScreen {
 }
 
 impl OrdersScreen {
-    pub fn chosen(&self, case: &Case) -> Option<JobId> {
-        case.orders.get(self.cursor.index).copied()
+    pub fn chosen(&self, detail: &ScenarioDetail) -> Option<JobId> {
+        detail.orders.get(self.cursor.index).copied()
     }
 
-    pub fn handle(&mut self, key: KeyPress, case: &Case) {
+    pub fn handle(&mut self, key: KeyPress, detail: &ScenarioDetail) {
         if let KeyPress::Char(' ' | 'b') = key {
             return self.why.handle(key);
         }
-        self.cursor.handle(key, case.orders.len());
+        self.cursor.handle(key, detail.orders.len());
         self.why = Pager::default();
     }
 
-    pub fn render(&mut self, canvas: &mut Canvas, case: &Case) {
-        let Some(job) = self.chosen(case) else { return canvas.note("No order is late or saved.") };
-        let (width, length) = (canvas.width(), case.orders.len());
-        let lines = |rows| case.changes.orders_table(case.plan(), &case.orders[rows]).lines(width);
+    pub fn render(&mut self, canvas: &mut Canvas, detail: &ScenarioDetail) {
+        let Some(job) = self.chosen(detail) else {
+            return canvas.note("No order is late or saved.");
+        };
+        let (width, length) = (canvas.width(), detail.orders.len());
+        let lines =
+            |rows| detail.changes.orders_table(detail.plan(), &detail.orders[rows]).lines(width);
         let height = (2 + length).min(canvas.height() * 3 / 10);
         pick_list(&mut canvas.top(height), "Late or saved", length, &mut self.cursor, lines);
         canvas.skip(usize::from(canvas.height() > 20));
-        self.why.render(canvas, "Why", &case.why(job).lines(width));
+        self.why.render(canvas, "Why", &detail.why(job).lines(width));
     }
 }

@@ -58,7 +58,7 @@ impl TextField {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tui::Colours;
+    use crate::tui::ColourSupport;
 
     #[test]
     fn editing_goes_by_characters_and_the_cursor_stays_in_sight() {
@@ -75,6 +75,6 @@ mod tests {
         .into_iter()
         .for_each(|key| field.handle(key));
         assert_eq!(field.text(), "旋 0.25");
-        assert_eq!(field.line(5, &Theme::new(Colours::None)).to_string(), "….25 ");
+        assert_eq!(field.line(5, &Theme::new(ColourSupport::None)).to_string(), "….25 ");
     }
 }

@@ -38,12 +38,12 @@ mod tests {
     use ratatui::layout::Rect;
 
     use super::*;
-    use crate::tui::theme::{Colours, Theme};
+    use crate::tui::theme::{ColourSupport, Theme};
 
     /// The rows from the top, one after the other.
     fn drawn(values: &[Option<f64>], scale: SparklineScale, height: u16) -> String {
         let area = Rect::new(0, 0, values.len() as u16, height);
-        let (mut buffer, theme) = (Buffer::empty(area), Theme::new(Colours::None));
+        let (mut buffer, theme) = (Buffer::empty(area), Theme::new(ColourSupport::None));
         sparkline(&mut Canvas::new(&mut buffer, area, &theme), values, scale, theme.plain);
         buffer.content.iter().map(|cell| cell.symbol()).collect()
     }

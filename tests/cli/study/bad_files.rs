@@ -27,7 +27,7 @@ fn keys_and_values() {
 
 #[test]
 fn shops() {
-    refused("shops = []", "this study has no shops");
+    refused("shops = []", "this study has no `shops`");
     refused("shops = ['sampel']", "did you mean `sample`?");
     refused("shops = ['a.fjs']", "there is no file `a.fjs`");
     refused("shops = ['sets/*.fjs']", "nothing in `.` matches `sets/*.fjs`");
@@ -44,11 +44,11 @@ fn configs() {
 }
 
 #[test]
-fn unfair_yardsticks() {
-    refused("configs = ['pso', 'mpso']", "`pso` on `sample` is after `makespan`, but `mpso`");
+fn unfair_comparisons() {
+    refused("configs = ['pso', 'mpso']", "`pso` on `sample` minimises `makespan`, but `mpso`");
     refused("configs = ['pso', 'nsga2']", "after the front of `makespan, max_workload");
-    refused("shops = ['sample', 'machine-shop-small']", "a study has one yardstick");
-    refused("stop = { target = 1 }", "nothing is sure to end this run");
+    refused("shops = ['sample', 'machine-shop-small']", "need the same objective");
+    refused("stop = { target = 1 }", "has no limit that is sure to end it");
     refused("grid = { stop.time = [1, 2] }", "it sets its own `stop`");
     refused("configs = ['energy']\ngrid = { metrics.energy.price = [1, 2] }", "differently");
 }

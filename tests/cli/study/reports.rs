@@ -11,7 +11,7 @@ fn a_study_ends_with_a_verdict_and_writes_every_form() {
     let ran = sandbox.study(&flags).exits(0).prints("Too few shops").prints("Too few seeds");
     assert!(ran.stdout.lines().last().unwrap().starts_with("Across 2 shops, "), "{ran}");
     for name in &forms[..5] {
-        assert!(sandbox.read(name).contains("cannot be told from"), "{name}");
+        assert!(sandbox.read(name).contains("is not significantly different from"), "{name}");
     }
     assert_eq!(sandbox.study(&["--json"]).json()["report"], sandbox.read_json("r.json"));
 
@@ -45,8 +45,8 @@ fn a_bad_request_is_refused_before_any_run() {
         ("bounds = 'b.csv'", &["-o", "b.csv"], "is an input"),
         ("", &["--baseline", "mien"], "did you mean `mine`?"),
         ("", &["--add", "b.csv"], "there is no column `objective`"),
-        ("analysis.level = 5", &[], "a level is above 0"),
-        ("analysis.target = 'near'", &[], "this is not a target"),
+        ("analysis.level = 5", &[], "`level` must be above 0"),
+        ("analysis.target = 'near'", &[], "`target` must be a number"),
         ("analysis.target.smaple = 3", &[], "did you mean `sample`?"),
         ("analysis.curves = 'second'", &[], "did you mean `seconds`?"),
     ] {

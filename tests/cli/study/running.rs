@@ -131,7 +131,7 @@ fn timed_runs_are_never_given_more_threads_than_cores() {
 fn a_file_that_is_not_a_study_s_is_never_overwritten() {
     let sandbox = Sandbox::with_study(SMALL);
     sandbox.write("out/runs.csv", "mine");
-    sandbox.study(&[]).exits(2).notes("is not a study's");
+    sandbox.study(&[]).exits(2).notes("does not belong to a study");
     assert_eq!(sandbox.read("out/runs.csv"), "mine");
 }
 

@@ -36,14 +36,14 @@ fn a_second_writer_of_the_same_runs_is_refused() {
     let sandbox = Sandbox::with_study(&SMALL.replace("evaluations = 60", "time = '1m'"));
     let first = sandbox.start_study(&["--shard", "1/2"]);
     eventually(|| fs::metadata(sandbox.path("out/study.json")).map_err(|it| it.to_string()));
-    let refusal = format!("shard 1/2 is being run already, by process {}", first.pid());
+    let refusal = format!("shard 1/2 is already being run by process {}", first.pid());
     for second in [&["--shard", "1/2"][..], &["--shard", "2/3"], &[]] {
         sandbox.study(second).exits(2).notes(&refusal);
     }
 }
 
 #[test]
-fn a_writer_on_another_host_is_known_by_its_pulse() {
+fn a_writer_on_another_host_is_known_by_its_heartbeat() {
     let sandbox = Sandbox::with_study(SMALL);
     sandbox.study(&["--seeds", "1"]).exits(0);
     let beat = |ago: f64| {

@@ -47,7 +47,9 @@ impl ParameterRange {
         let refuse =
             |at: &Setting, cause: &str, remedy: &str| Err(at.place.error(cause).help(remedy));
         let table = match &setting.value {
-            SettingValue::List(_) => return choices(key, setting, check_setting).map(Self::Choices),
+            SettingValue::List(_) => {
+                return choices(key, setting, check_setting).map(Self::Choices);
+            }
             SettingValue::Table(table) => table.only(&["real", "integer", "log"], "a range")?,
             _ => return refuse(setting, "this is not a range", EXAMPLES),
         };
@@ -68,13 +70,17 @@ impl ParameterRange {
             Some(other) => return refuse(other, "expected true or false", EXAMPLES),
         };
         if least >= most || !(most - least).is_finite() {
-            return refuse(list, "this range is empty or endless", "write [least, most]");
+            return refuse(list, "this range is empty or infinite", "write [least, most]");
         }
         if is_whole && ends.iter().any(|end| end.fract() != 0.0) {
             return refuse(list, "these are not whole numbers", "for fractions, write `real`");
         }
         if is_logarithmic && *least <= 0.0 {
-            return refuse(lower, "a logarithmic range lies above 0", "raise it, or drop `log`");
+            return refuse(
+                lower,
+                "a logarithmic range must lie above 0",
+                "raise it, or drop `log`",
+            );
         }
         check_setting(key, &least.to_string(), lower)?;
         check_setting(key, &most.to_string(), upper)?;

@@ -96,14 +96,14 @@ fn both_ends_of_a_range_can_be_drawn_and_nothing_beyond() {
 #[test]
 fn a_bad_range_is_refused_at_its_place() {
     for (range, message) in [
-        ("{ real = [1, 1] }", "2:16: this range is empty or endless"),
+        ("{ real = [1, 1] }", "2:16: this range is empty or infinite"),
         ("{ real = [1] }", "2:16: a range has two numbers"),
-        ("{ real = [0, 1], log = true }", "2:17: a logarithmic range lies above 0"),
+        ("{ real = [0, 1], log = true }", "2:17: a logarithmic range must lie above 0"),
         ("{ integer = [0.5, 3] }", "2:19: these are not whole numbers"),
         ("{ int = [1, 3] }", "2:9: unknown key `int` in a range"),
         ("{ log = true }", "2:7: a range is either `real` or `integer`"),
         ("[1, 1.0]", "2:11: `1` is given twice"),
-        ("['a']", "2:7: there is nothing to choose from"),
+        ("['a']", "2:7: a list of values to try needs at least two"),
         ("7", "2:7: this is not a range"),
     ] {
         assert_eq!(

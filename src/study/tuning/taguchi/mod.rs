@@ -96,8 +96,9 @@ impl Taguchi {
             failures.iter().find(|row| !finished.contains(&row.config))
         {
             let cause = failure.as_deref().unwrap_or("no result");
-            return Err(Error::failure(format!("`{config}` has failed: {cause}"))
-                .help("every row of the array needs a result: choose levels that go together"));
+            return Err(Error::failure(format!("`{config}` has failed: {cause}")).help(
+                "every row of the array needs a result: choose levels that can be combined",
+            ));
         }
         let experiment = |(row, gaps): (&Vec<usize>, Vec<f64>)| ArrayRow::new(row.clone(), &gaps);
         let experiments = Vec::from_iter(self.rows.iter().zip(samples).map(experiment));

@@ -10,7 +10,7 @@ use ratatui::text::{Line, Span};
 use self::highlight::{Highlight, HighlightKind};
 pub use self::window::TimeWindow;
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
-use crate::report::{By, Timeline, View, Why};
+use crate::report::{By, GanttView, Timeline, Why};
 use crate::shop::{JobId, OperationId, Shop};
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -79,12 +79,12 @@ impl GanttScreen {
         let below = if is_tall { 6 } else { 4 };
         let rows =
             GanttPanel::height(self.by.lanes(shop), canvas.height().saturating_sub(below), 4);
-        let view = View {
+        let view = GanttView {
             by: self.by,
             span: self.window.span(timeline.extent),
-            stressed: self.highlight.as_ref().map(|highlight| Arc::clone(&highlight.operations)),
+            highlighted: self.highlight.as_ref().map(|highlight| Arc::clone(&highlight.operations)),
             picked: self.picked,
-            ..View::whole(shop, timeline, canvas.width())
+            ..GanttView::whole(shop, timeline, canvas.width())
         };
         let title = match &self.point {
             Some(point) => format!("{} by {}", point.title, self.by.noun()),

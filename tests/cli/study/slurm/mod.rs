@@ -57,7 +57,7 @@ fn a_requeued_task_resumes_and_a_cancelled_one_is_submitted_again() {
     cluster.ask("scontrol", &["requeue", "1_0"]);
     await_task(&sandbox, 2);
     cluster.ask("scancel", &["1_2"]);
-    let ran = study.wait().exits(1).notes("An array has at most 3 tasks here");
+    let ran = study.wait().exits(1).notes("allows at most 3 tasks in an array");
     ran.notes("missing: 1 cancelled");
     let task = cluster.ask("scontrol", &["show", "job", "1_0"]);
     for fact in ["JobState=COMPLETED", "Restarts=1", "Comment=a $b", "TimeLimit=00:05:00"] {
@@ -78,7 +78,7 @@ fn a_job_is_followed_again_and_its_preempted_tasks_are_submitted_anew() {
     let first = submit(&sandbox, &cluster, &["--tasks", "2"]);
     await_task(&sandbox, 0);
     signal(first.pid(), Signal::INT);
-    first.wait().exits(1).notes("job 1 goes on unwatched");
+    first.wait().exits(1).notes("job 1 is still running, but is no longer followed");
 
     let mut second = submit(&sandbox, &cluster, &["--tasks", "2"]);
     await_note(&mut second, "Following job 1");

@@ -2,70 +2,78 @@
 
 use std::sync::Arc;
 
-use super::changes::{Changes, twins};
-use super::model::{Comparison, Plan};
+use super::changes::{PlanChanges, same_jobs};
+use super::model::{ScoredPlan, WhatIfComparison};
 use crate::report::timeline::Timeline;
 use crate::report::why::Why;
 use crate::shop::{JobId, OperationId, Span, Ticks};
 
-pub struct Case {
+pub struct ScenarioDetail {
     /// The baseline.
-    pub before: Side,
-    pub after: Side,
-    control: Side,
-    pub changes: Changes,
-    /// The jobs that are late or saved, as [`Changes::orders`] gives them.
+    pub before: ComparedPlan,
+    pub after: ComparedPlan,
+    control: ComparedPlan,
+    pub changes: PlanChanges,
+    /// The jobs that are late or saved, as [`PlanChanges::orders`] gives them.
     pub orders: Vec<JobId>,
     /// Each job in the control.
-    twins: Vec<Option<JobId>>,
+    same_jobs: Vec<Option<JobId>>,
 }
 
-pub struct Side {
-    pub plan: Plan,
+pub struct ComparedPlan {
+    pub plan: ScoredPlan,
     pub timeline: Arc<Timeline>,
     /// For each operation whether it has moved, or is on this side only.
     pub moved: Arc<[bool]>,
 }
 
-impl Side {
-    fn new(plan: &Plan, other: &Plan, moves: impl Iterator<Item = OperationId>) -> Self {
-        let (shop, twins) = (&plan.shop, twins(&plan.shop, &other.shop));
+impl ComparedPlan {
+    fn new(
+        plan: &ScoredPlan,
+        other: &ScoredPlan,
+        moves: impl Iterator<Item = OperationId>,
+    ) -> Self {
+        let (shop, same_jobs) = (&plan.shop, same_jobs(&plan.shop, &other.shop));
         let mut moved =
-            Vec::from_iter(shop.operations.iter().map(|of| twins[of.job.index()].is_none()));
+            Vec::from_iter(shop.operations.iter().map(|of| same_jobs[of.job.index()].is_none()));
         moves.for_each(|operation| moved[operation.index()] = true);
         let timeline = Arc::new(Timeline::new(shop, &plan.schedule));
         Self { plan: plan.clone(), timeline, moved: moved.into() }
     }
 }
 
-impl Case {
-    pub fn new(comparison: &Comparison, plan: &Plan) -> Self {
-        let (Comparison { baseline, control, .. }, changes) =
+impl ScenarioDetail {
+    pub fn new(comparison: &WhatIfComparison, plan: &ScoredPlan) -> Self {
+        let (WhatIfComparison { baseline, control, .. }, changes) =
             (comparison, comparison.changes(plan));
         Self {
-            before: Side::new(
+            before: ComparedPlan::new(
                 baseline,
                 plan,
                 changes.moved.iter().map(|moved| moved.from.operation),
             ),
-            after: Side::new(plan, baseline, changes.moved.iter().map(|moved| moved.to.operation)),
-            control: Side::new(control, control, std::iter::empty()),
+            after: ComparedPlan::new(
+                plan,
+                baseline,
+                changes.moved.iter().map(|moved| moved.to.operation),
+            ),
+            control: ComparedPlan::new(control, control, std::iter::empty()),
             orders: changes.orders(plan),
-            twins: twins(&plan.shop, &control.shop),
+            same_jobs: same_jobs(&plan.shop, &control.shop),
             changes,
         }
     }
 
-    pub fn plan(&self) -> &Plan {
+    pub fn plan(&self) -> &ScoredPlan {
         &self.after.plan
     }
 
     /// Why a job is complete when it is, compared with the same job in the control.
     pub fn why(&self, job: JobId) -> Why<'_> {
         let why = Why::new(&self.after.plan.shop, &self.after.timeline, job);
-        match self.twins[job.index()] {
-            Some(twin) => {
-                why.against(Why::new(&self.control.plan.shop, &self.control.timeline, twin))
+        match self.same_jobs[job.index()] {
+            Some(same_job) => {
+                why.against(Why::new(&self.control.plan.shop, &self.control.timeline, same_job))
             }
             None => why,
         }
@@ -90,7 +98,7 @@ impl Case {
     }
 }
 
-fn rescaled(span: Span, from: &Side, to: &Side) -> Span {
+fn rescaled(span: Span, from: &ComparedPlan, to: &ComparedPlan) -> Span {
     let [from, to] = [from, to].map(|side| i128::from(side.plan.shop.clock.ticks_per_unit));
     let [start, end] = [span.start, span.end].map(|time| (i128::from(time) * to / from) as Ticks);
     Span::new(start, end.max(start + 1))
