@@ -38,7 +38,4 @@ pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
 pub use timeline::{By, Slot, Timeline};
 pub use why::Why;
-pub use {
-    ScenarioOutcome as Outcome, ScenarioResult as Scenario, ScoredPlan as Plan,
-    WhatIfComparison as Comparison,
-}; // ALIAS
+pub use {ScenarioOutcome as Outcome, ScoredPlan as Plan}; // ALIAS

@@ -21,7 +21,6 @@ mod statistics;
 pub mod tuning;
 mod workers;
 
-pub use StudyReader as Reader;
 pub use executor::{ExecutionOptions, StudyExecutor};
 pub use file::{StudyFile, StudyScope, built_in_studies};
 pub use folder::{FAILURES, FORMAT, OnChange, RUNS, StudyFolder, StudyReader};
@@ -32,4 +31,4 @@ pub use model::{
 };
 pub use shard::Shard;
 pub use shop_names::ShopPath;
-pub use slurm::{ArraySize, SlurmSubmission}; // ALIAS
+pub use slurm::{ArraySize, SlurmSubmission};

@@ -33,11 +33,6 @@ use crate::error::Result;
 use crate::report::WhatIfComparison;
 use crate::run::RunFolder;
 use crate::study::StudyReader;
-pub use {
-    ColourSupport as Colours, DashboardExit as Exit, DashboardSettings as Settings,
-    DashboardTarget as Subject, SignalCatcher as Signals, StartChoice as Choice,
-    StartChoices as Catalogue,
-}; // ALIAS
 
 /// Shows the dashboard until the user leaves, and tells which runs it has opened meanwhile.
 /// The terminal is as it was when this returns.

@@ -10,7 +10,7 @@ use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::formats::{Format, RunFacts, result_json, shop_json, shop_text};
 use crate::report::figures::{counted, listed};
-use crate::report::{Comparison, Outcome, Plan, Scenario};
+use crate::report::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::search::Score;
 use crate::shop::{JobId, Schedule, Shop};
 use crate::text::split_at_outer_commas;
@@ -20,7 +20,7 @@ const FORMAT: u32 = 1;
 const NAMES_LISTED: usize = 5;
 
 pub struct WhatIfResults {
-    pub comparison: Comparison,
+    pub comparison: WhatIfComparison,
     is_stopped: bool,
     printed: Vec<String>,
     baseline: RunFacts,
@@ -57,7 +57,7 @@ impl WhatIfResults {
                 ..spent
             };
             let (shop, schedule) = (Arc::clone(shop), schedule.clone());
-            (Plan { shop, schedule, objective: score.value() }, facts)
+            (ScoredPlan { shop, schedule, objective: score.value() }, facts)
         };
         let outcome = |index: usize| {
             let ScenarioSearch { pushed, pushed_score, best, score, facts, .. } =
@@ -69,7 +69,11 @@ impl WhatIfResults {
             let is_unsearched = facts.is_none() && (is_stopped || solver.budget.is_timed());
             let is_unfinished = is_unsearched || !is_compared_fairly(&set.searches, index);
             (
-                Outcome { pushed: pushed_plan, replanned, broken_pins: pushed.broken_pins.clone() },
+                ScenarioOutcome {
+                    pushed: pushed_plan,
+                    replanned,
+                    broken_pins: pushed.broken_pins.clone(),
+                },
                 ScenarioFacts { pushed: pushed_facts, replanned: replanned_facts, is_unfinished },
             )
         };
@@ -82,7 +86,7 @@ impl WhatIfResults {
                 None => continue,
             };
             let name = state.name.clone().unwrap_or_default();
-            scenarios.push(Scenario { name, edits: state.edited.edits(), outcome });
+            scenarios.push(ScenarioResult { name, edits: state.edited.edits(), outcome });
             facts.push(its_facts);
         }
         let (control_outcome, control_facts) = outcome(CONTROL_INDEX);
@@ -94,7 +98,7 @@ impl WhatIfResults {
         let unfinished = Vec::from_iter(unfinished.map(|(scenario, _)| scenario.name.as_str()));
         let warnings = warnings(is_stopped, set.named.len() - scenarios.len(), &unfinished);
         Ok(Self {
-            comparison: Comparison {
+            comparison: WhatIfComparison {
                 objective: first_expression.unwrap_or_default().trim().into(),
                 baseline,
                 control: control_outcome.replanned,
@@ -112,7 +116,7 @@ impl WhatIfResults {
     }
 
     pub fn json(&self) -> String {
-        let Comparison { baseline, control, scenarios, .. } = &self.comparison;
+        let WhatIfComparison { baseline, control, scenarios, .. } = &self.comparison;
         let scenarios = scenarios.iter().zip(&self.scenarios);
         let scenarios = scenarios.map(|(scenario, facts)| self.scenario_json(scenario, facts));
         object([
@@ -127,10 +131,10 @@ impl WhatIfResults {
         ]) + "\n"
     }
 
-    fn scenario_json(&self, scenario: &Scenario, facts: &ScenarioFacts) -> String {
-        let Scenario { name, edits, outcome } = scenario;
+    fn scenario_json(&self, scenario: &ScenarioResult, facts: &ScenarioFacts) -> String {
+        let ScenarioResult { name, edits, outcome } = scenario;
         let head = [("name", json!(name).to_string()), ("edits", json!(edits).to_string())];
-        let Outcome { pushed, replanned, broken_pins } = match outcome {
+        let ScenarioOutcome { pushed, replanned, broken_pins } = match outcome {
             Ok(outcome) => outcome,
             Err(cause) => {
                 return object(head.into_iter().chain([("cause", json!(cause).to_string())]));
@@ -196,7 +200,7 @@ fn warnings(is_stopped: bool, left_out: usize, unfinished: &[&str]) -> Vec<Strin
     warnings
 }
 
-fn result(plan: &Plan, facts: &RunFacts) -> String {
+fn result(plan: &ScoredPlan, facts: &RunFacts) -> String {
     result_json(&plan.shop, &plan.schedule, facts)
 }
 

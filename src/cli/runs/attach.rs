@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::formats::read_stored;
 use crate::run::inbox::{self, InboxCommand, SentCommand};
 use crate::run::{RunFolder, RunManifest, RunStatus, SolverState, WorkerProcess};
-use crate::study::Reader;
-use crate::tui::{self, Exit, Signals, Subject};
+use crate::study::StudyReader;
+use crate::tui::{self, DashboardExit, DashboardTarget, SignalCatcher};
 
 #[derive(clap::Args)]
 pub struct AttachArgs {
@@ -33,13 +33,13 @@ pub struct AttachArgs {
 pub fn execute(args: AttachArgs) -> Result<ExitCode> {
     let use_dashboard = !args.plain && !args.json && has_terminal();
     let folder = match (RunFolder::find(args.run.as_deref()), &args.run) {
-        (Err(_), Some(path)) if !args.json && Reader::open(path).is_ok() => {
-            return study::watching::attach(path, use_dashboard.then_some(args.dashboard));
+        (Err(_), Some(path)) if !args.json && StudyReader::open(path).is_ok() => {
+            return study::dashboard::attach(path, use_dashboard.then_some(args.dashboard));
         }
         (found, _) => found?,
     };
     if use_dashboard {
-        return on_dashboard(&folder, None, args.dashboard, Signals::catch()?);
+        return on_dashboard(&folder, None, args.dashboard, SignalCatcher::catch()?);
     }
     follow_as_text(&folder, args.json)
 }
@@ -49,22 +49,22 @@ pub fn on_dashboard(
     folder: &RunFolder,
     worker: Option<WorkerProcess>,
     dashboard: DashboardFlags,
-    signals: Signals,
+    signals: SignalCatcher,
 ) -> Result<ExitCode> {
-    let subject = if worker.is_some() { Subject::Own } else { Subject::Other };
+    let subject = if worker.is_some() { DashboardTarget::Own } else { DashboardTarget::Other };
     let watched = tui::watch(subject(folder.clone()), dashboard.settings(), signals);
     let (exit, opened) =
         watched.inspect_err(|_| how_to_return(folder).into_iter().for_each(output::note))?;
     match (exit, worker) {
-        (Exit::HungUp, _) => return Ok(ExitCode::SUCCESS),
-        (Exit::Interrupted, Some(worker)) => {
+        (DashboardExit::HungUp, _) => return Ok(ExitCode::SUCCESS),
+        (DashboardExit::Interrupted, Some(worker)) => {
             worker.stop();
             // If the dashboard has stopped and resumed the run, it has another solver by now.
             if folder.status()?.state.is_live() {
                 stop_and_wait(folder)?;
             }
         }
-        (Exit::Interrupted | Exit::Left, _) => {}
+        (DashboardExit::Interrupted | DashboardExit::Left, _) => {}
     }
     let others = opened.iter().filter(|other| *other != folder);
     others.filter_map(how_to_return).try_for_each(output::print)?;
@@ -73,8 +73,9 @@ pub fn on_dashboard(
 
 /// Shows the dashboard on the list of runs.
 pub fn all_runs(dashboard: DashboardFlags) -> Result<ExitCode> {
-    let (exit, opened) = tui::watch(Subject::AllRuns, dashboard.settings(), Signals::catch()?)?;
-    if exit != Exit::HungUp {
+    let (exit, opened) =
+        tui::watch(DashboardTarget::AllRuns, dashboard.settings(), SignalCatcher::catch()?)?;
+    if exit != DashboardExit::HungUp {
         opened.iter().filter_map(how_to_return).try_for_each(output::print)?;
     }
     Ok(ExitCode::SUCCESS)

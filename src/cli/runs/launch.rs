@@ -16,7 +16,7 @@ use crate::run::{
     Run, RunFolder, RunLocation, RunOptions, RunOutcome, RunUpdate, WorkerProcess, named_output,
     stop_on_signals,
 };
-use crate::tui::Signals;
+use crate::tui::SignalCatcher;
 
 /// Where a new run goes.
 #[derive(clap::Args)]
@@ -108,7 +108,7 @@ impl LaunchFlags {
             output::note(opening);
             in_the_foreground(&mut run, self.json)
         } else {
-            let signals = Signals::catch()?;
+            let signals = SignalCatcher::catch()?;
             attach::on_dashboard(&folder, Some(WorkerProcess::spawn(run)?), self.dashboard, signals)
         }
     }

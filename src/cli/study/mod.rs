@@ -5,7 +5,6 @@ mod progress;
 mod reporting;
 
 pub mod dashboard;
-pub use dashboard as watching; // ALIAS
 
 use std::ffi::OsString;
 use std::num::{NonZeroU64, NonZeroUsize};

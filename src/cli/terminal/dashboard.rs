@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Format, sample_names};
 use crate::pipeline::TimeLimit;
 use crate::script::{Library, Shelf};
-use crate::tui::{Catalogue, Choice, Colours, Settings};
+use crate::tui::{ColourSupport, DashboardSettings, StartChoice, StartChoices};
 use crate::workbench::outline;
 
 const HEADING: &str = "Dashboard";
@@ -29,15 +29,15 @@ pub struct DashboardFlags {
 }
 
 impl DashboardFlags {
-    pub fn settings(self) -> Settings {
+    pub fn settings(self) -> DashboardSettings {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
         let colours = match output::takes_colour(&io::stdout()) {
-            false => Colours::None,
-            true if variable("COLORTERM").is_some() => Colours::Many,
+            false => ColourSupport::None,
+            true if variable("COLORTERM").is_some() => ColourSupport::Many,
             true => colours_of(&variable("TERM").unwrap_or_default()),
         };
-        Settings {
+        DashboardSettings {
             colours,
             // A container has no locale at all, and nearly always a terminal that can do better.
             is_ascii: self.ascii || locale.is_some_and(|locale| !is_utf8(&locale)),
@@ -62,12 +62,12 @@ fn refresh(text: &str) -> Result<Duration> {
     time.filter(|time| sensible.contains(time)).ok_or_else(error)
 }
 
-fn colours_of(term: &str) -> Colours {
+fn colours_of(term: &str) -> ColourSupport {
     const RICH: [&str; 7] = ["256", "direct", "alacritty", "foot", "ghostty", "kitty", "wezterm"];
     match term {
-        _ if RICH.iter().any(|sign| term.contains(sign)) => Colours::Many,
-        _ if term.starts_with("vt") && !term.starts_with("vte") => Colours::None,
-        _ => Colours::Sixteen,
+        _ if RICH.iter().any(|sign| term.contains(sign)) => ColourSupport::Many,
+        _ if term.starts_with("vt") && !term.starts_with("vte") => ColourSupport::None,
+        _ => ColourSupport::Sixteen,
     }
 }
 
@@ -78,28 +78,28 @@ fn is_utf8(locale: &str) -> bool {
 /// The shops and configs that the dashboard offers for a new run.
 ///
 /// The files in the current folder come before what is built in, but `default` first of all.
-fn catalogue() -> Catalogue {
+fn catalogue() -> StartChoices {
     let entries = fs::read_dir(".").into_iter().flatten().flatten();
     let files = entries.filter(|entry| entry.path().is_file());
     let mut names = Vec::from_iter(files.filter_map(|file| file.file_name().into_string().ok()));
     names.sort();
 
-    let mut catalogue = Catalogue::default();
+    let mut catalogue = StartChoices::default();
     for name in names {
         match Format::of(Path::new(&name)) {
             Some(Format::Toml) if first_lines(&name).contains("[[phase") => {
-                catalogue.configs.push(Choice { about: about(&first_lines(&name)), name });
+                catalogue.configs.push(StartChoice { about: about(&first_lines(&name)), name });
             }
             Some(Format::Toml | Format::Json) if !is_a_shop(&first_lines(&name)) => {}
-            Some(_) => catalogue.shops.push(Choice { name, about: "in this folder".into() }),
+            Some(_) => catalogue.shops.push(StartChoice { name, about: "in this folder".into() }),
             None => {}
         }
     }
-    let sample = |name: &str| Choice { name: name.into(), about: "a built-in sample".into() };
+    let sample = |name: &str| StartChoice { name: name.into(), about: "a built-in sample".into() };
     catalogue.shops.extend(sample_names().map(sample));
     catalogue.configs.extend(Shelf::CONFIGS.names().filter_map(|name| {
         let config = Library::sealed(Vec::new()).find(&Shelf::CONFIGS, name, None).ok()?;
-        Some(Choice { name: name.into(), about: about(&config.text) })
+        Some(StartChoice { name: name.into(), about: about(&config.text) })
     }));
     catalogue.configs.sort_by_key(|config| config.name != "default");
     catalogue

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::{self, Ink};
+use crate::report::{self, TextStyle};
 use crate::text::printable;
 
 const INDENT: &str = "  ";
@@ -36,6 +36,7 @@ pub fn glossary(rows: &[[String; 2]]) -> String {
 
 /// The lines of `text`, each broken between words so as to fit.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let lines = text.lines().flat_map(|paragraph| report::wrapped(paragraph, width, Ink::Plain));
+    let lines =
+        text.lines().flat_map(|paragraph| report::wrapped(paragraph, width, TextStyle::Plain));
     lines.map(|line| line.to_string()).collect()
 }

@@ -11,7 +11,7 @@ use crate::formats::{ChecksumFile, OutputFile};
 use crate::report::{Export, Line};
 use crate::run::{named_output, slug};
 use crate::text::{printable, shell_word};
-use crate::tui::{self, Exit};
+use crate::tui::{self, DashboardExit};
 use crate::whatif::{CONTROL, WhatIfResults, unknown_scenario};
 
 #[derive(clap::Args)]
@@ -70,7 +70,7 @@ impl WhatIfOutputFlags {
 
         if !self.plain && !self.json && has_terminal() {
             match tui::browse(&results.comparison, self.dashboard.settings()) {
-                Ok(Exit::HungUp) => return Ok(ExitCode::SUCCESS),
+                Ok(DashboardExit::HungUp) => return Ok(ExitCode::SUCCESS),
                 Ok(_) => {}
                 Err(error) => output::error(&error),
             }

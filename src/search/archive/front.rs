@@ -129,7 +129,7 @@ mod tests {
 
     #[test]
     fn the_front_of_a_large_shop_stays_within_its_limit_and_keeps_its_ends() {
-        let mut front = Front::new(vec![Metric::Makespan, Metric::Flowtime]);
+        let mut front = ParetoFront::new(vec![Metric::Makespan, Metric::Flowtime]);
         for makespan in 0..100 {
             let mut solution = Arc::unwrap_or_clone(point(makespan, 99 - makespan, 0));
             solution.decisions.sequence = vec![crate::shop::OperationId::new(0); 10_000];

@@ -1,13 +1,13 @@
 //! Each edit on a shop that can be worked by hand.
 
 use super::{answer, listed, outcome, request, shop};
-use crate::report::Outcome;
+use crate::report::ScenarioOutcome;
 use crate::shop::testing::schedule_of;
 
 /// The pushed plan, and the operations whose pins are broken.
 #[track_caller]
 fn pushed(now: u32, edits: &str) -> (String, String) {
-    let Outcome { pushed, broken_pins, .. } = outcome(now, edits).unwrap();
+    let ScenarioOutcome { pushed, broken_pins, .. } = outcome(now, edits).unwrap();
     let broken = broken_pins.iter().map(|pin| format!("{}{}", pin.job, pin.operation));
     (listed(&pushed), Vec::from_iter(broken).join(" "))
 }

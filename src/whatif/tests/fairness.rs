@@ -9,7 +9,7 @@ use rand::seq::IteratorRandom;
 use super::{answer, by_operation, random_period, random_schedule, random_situation, request};
 use crate::formats::read_source;
 use crate::pipeline::{Recipe, Request};
-use crate::report::Plan;
+use crate::report::ScoredPlan;
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Metric, verify};
 use crate::whatif::draft::EditedShop;
@@ -86,7 +86,7 @@ fn through_a_script_nothing_moves_without_a_gain_and_replanned_is_no_worse_than_
         );
         let comparison = answer(shop, plan, &script, &request(60)).unwrap().comparison;
         let score =
-            |plan: &Plan| (plan.objective, plan.schedule.metrics(&plan.shop)[Metric::Moved]);
+            |plan: &ScoredPlan| (plan.objective, plan.schedule.metrics(&plan.shop)[Metric::Moved]);
         let [same, more, less] =
             [0, 1, 2].map(|at| comparison.scenarios[at].outcome.clone().unwrap());
         let (baseline, control) = (&comparison.baseline, score(&comparison.control));

@@ -2,7 +2,7 @@
 
 use super::{SHOP, ask, listed, outcome, plan, shop};
 use crate::formats::Report;
-use crate::report::Plan;
+use crate::report::ScoredPlan;
 use crate::shop::OperationId;
 use crate::whatif::draft::EditedShop;
 
@@ -73,6 +73,6 @@ fn what_a_table_leaves_out_has_not_started_unless_later_work_has() {
     let oven = Report { operation: OperationId::new(1), started: Some(5.0), ..Report::default() };
     draft.report_all(&[oven], &shop).unwrap();
     let pushed = draft.push_plan().unwrap();
-    let pushed = Plan { shop: pushed.shop, schedule: pushed.schedule, objective: 0.0 };
+    let pushed = ScoredPlan { shop: pushed.shop, schedule: pushed.schedule, objective: 0.0 };
     assert_eq!(listed(&pushed), "A1 M1 0-4, A2 Oven 5-11, B1 M1 9-12");
 }
