@@ -38,15 +38,6 @@ mod terminal {
 }
 mod whatif;
 
-#[rustfmt::skip]
-mod limits { pub use super::runs::launch::LimitFlags; } // ALIAS
-#[rustfmt::skip]
-mod summary { pub use super::output::text_or_json as deliver; } // ALIAS
-#[rustfmt::skip]
-mod viewing { pub use super::terminal::dashboard::DashboardFlags as Viewing; } // ALIAS
-#[rustfmt::skip]
-mod watching { pub use super::terminal::dashboard::has_terminal; } // ALIAS
-
 use std::ffi::OsString;
 use std::process::ExitCode;
 

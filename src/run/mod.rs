@@ -21,18 +21,3 @@ pub use store::reader::{FrontPoint, ListedRun, RunList, RunReader, RunSnapshot, 
 pub use store::run::Run;
 pub use store::status::{FinishReason, RunStatus, SolverState, StoredError, this_host, unix_time};
 pub use worker::{RunOutcome, RunUpdate, WorkerProcess, stop_on_signals};
-
-pub use Candidate as Contender; // ALIAS
-pub use FrontPoint as Point; // ALIAS
-pub use HistorySample as Sample; // ALIAS
-pub use ListedRun as Entry; // ALIAS
-pub use RunFolder as Folder; // ALIAS
-pub use RunList as Listing; // ALIAS
-#[cfg(test)] // ALIAS
-pub use RunManifest as Manifest; // ALIAS
-pub use RunReader as Reader; // ALIAS
-pub use RunSnapshot as Snapshot; // ALIAS
-pub use RunStatus as Status; // ALIAS
-pub use SolverState as State; // ALIAS
-pub use StoredError as Failure; // ALIAS
-pub use control as launch; // ALIAS

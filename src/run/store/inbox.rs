@@ -28,8 +28,6 @@ pub enum InboxCommand {
     Steer(Command),
 }
 
-pub use InboxCommand as Instruction; // ALIAS
-
 #[derive(Deserialize)]
 struct CommandFile {
     command: InboxCommand,
