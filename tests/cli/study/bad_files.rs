@@ -46,7 +46,7 @@ fn configs() {
 #[test]
 fn unfair_comparisons() {
     refused("configs = ['pso', 'mpso']", "`pso` on `sample` minimises `makespan`, but `mpso`");
-    refused("configs = ['pso', 'nsga2']", "after the front of `makespan, max_workload");
+    refused("configs = ['pso', 'nsga2']", "minimises the front of `makespan, max_workload");
     refused("shops = ['sample', 'machine-shop-small']", "need the same objective");
     refused("stop = { target = 1 }", "has no limit that is sure to end it");
     refused("grid = { stop.time = [1, 2] }", "it sets its own `stop`");
@@ -60,6 +60,6 @@ fn references() {
     refused("bounds = 'bounds.csv'", "jobs, not 999");
     refused("bounds = 'bounds.csv'\nshops = ['job-shop']", "bounds.csv:3:11: `upper` is `soon`");
     refused("bounds = 'bounds.csv'\nobjective = 'flowtime'", "these bounds are on `makespan`");
-    refused("fronts = 'bounds.csv'", "these runs keep no front");
+    refused("fronts = 'bounds.csv'", "needs runs that keep a Pareto front");
     refused("fronts = 'bounds.csv'\npareto = 'makespan,flowtime'", "no column `makespan`");
 }

@@ -17,7 +17,7 @@ fn killed_again_and_again_it_gives_the_rows_of_an_unbroken_study() {
         signal(study.pid(), how);
         let ran = study.wait();
         if how == Signal::TERM {
-            ran.exits(1).notes("to go");
+            ran.exits(1).notes("left to make");
             assert_eq!(sandbox.column("seed").len(), sandbox.made("out").len());
         }
     }
