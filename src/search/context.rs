@@ -1,11 +1,15 @@
-//! What every block of one run shares.
+//! What the blocks of one run share, and how they are saved.
 
 use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::archive::Front;
 use super::{Budget, Level, Measures, Objective, Problem, Solution, Streams};
 use crate::shop::{Metric, Metrics};
 
+/// The problem, objective, budget, random streams and best solutions of a run.
 pub struct Context {
     pub problem: Arc<Problem>,
     /// What the current phase searches under; it may move from step to step.
@@ -101,4 +105,18 @@ impl Context {
 
 fn beats(objective: &Objective, measures: &Measures, holder: &Option<Arc<Solution>>) -> bool {
     holder.as_ref().is_none_or(|held| objective.score(measures) < objective.score(&held.measures))
+}
+
+/// A block that can be saved between two steps, and then goes on exactly as it would have.
+///
+/// It keeps no random stream from one call to the next but draws from the context's, so that a
+/// fork with another seed searches differently.
+pub trait Durable: Sized {
+    /// Logical state, without caches. The names of its fields are a stored format.
+    type Saved: Serialize + DeserializeOwned;
+
+    fn save(&self) -> Self::Saved;
+
+    /// The context has the shop of the one in which it was saved.
+    fn restore(saved: Self::Saved, context: &Context) -> Self;
 }

@@ -1,20 +1,16 @@
 //! The native blocks of a search. Each can be seeded from solutions and gives solutions back.
 
-mod aim;
 pub mod archive;
 mod budget;
-mod carry;
 pub mod colony;
 mod context;
 mod decisions;
 mod decoder;
-mod durable;
-mod editing;
 mod encoding;
 mod evaluation;
-mod exact;
-pub mod flow;
+mod flow;
 mod graph;
+mod local_search;
 mod matrix;
 mod objective;
 pub mod population;
@@ -27,19 +23,18 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 pub mod walk;
+mod walker;
 
-pub use aim::Aim;
 pub use budget::{Budget, Interrupt};
-pub use context::Context;
+pub use context::{Context, Durable};
 pub use decisions::Decisions;
 pub use decoder::{Decoder, Decoding};
-pub use durable::Durable;
 pub use encoding::{Codec, Encoding, Indexing, MachineKeys};
 pub use graph::{Sweep, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
-pub use objective::{Level, Objective, Score};
+pub use objective::{Aim, Level, Objective, Score};
 pub use solution::Solution;
 pub use starts::neh;
 pub use streams::{Rng, Streams};

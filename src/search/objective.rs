@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::shop::{Metric, Metrics, Ticks};
 use crate::timing::Measures;
 
@@ -114,10 +116,10 @@ impl Objective {
     }
 }
 
-/// An objective's verdict on a schedule; less is better.
+/// A schedule's value on each level of an objective; less is better.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Score {
-    /// The hidden first level.
+    /// Compared before any level.
     pub infeasibility: Ticks,
     pub values: [f64; Objective::MAX_LEVELS],
 }
@@ -144,5 +146,39 @@ impl Ord for Score {
 impl PartialOrd for Score {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+/// The share of its weight that a metric keeps below its goal, so that it is not raised for nothing.
+const BEYOND_GOAL: f64 = 1.0 / 64.0;
+
+/// A weighted sum of metrics, which a walk can follow in place of the phase's objective. Below its
+/// goal, a metric hardly counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Aim {
+    pub weights: Metrics,
+    pub goals: Metrics,
+}
+
+impl Aim {
+    /// The objective's first expression, if that is a sum.
+    pub fn of(objective: &Objective) -> Option<Self> {
+        objective.first_weights().map(|&weights| Self { weights, ..Self::default() })
+    }
+
+    #[inline(always)]
+    pub fn cost(&self, metric: Metric, value: f64) -> f64 {
+        let spared = (self.goals[metric] - value).max(0.0);
+        self.weights[metric] * (value + (1.0 - BEYOND_GOAL) * spared)
+    }
+
+    #[inline]
+    pub fn value(&self, metrics: &Metrics) -> f64 {
+        metrics.iter().map(|(metric, value)| self.cost(metric, value)).sum()
+    }
+
+    pub fn objective(self) -> Objective {
+        let value = move |measures: &Measures| self.value(&measures.metrics);
+        Objective::new(vec![Level::Formula(Arc::new(value))])
     }
 }

@@ -21,6 +21,6 @@ pub use metrics::{
     CustomMetrics, MAX_CUSTOM, Measures, MetricInput, MetricSums, OperationTimes, metrics,
 };
 pub use place::{Arrival, Constraint, MachineEnd, PlacedOperations, Slot};
-pub use problem::Problem;
+pub use problem::{PlainProblem, Problem};
 pub use rules::Rules;
 pub use timetable::{Blocker, Cause, MachineState, SetupTimes, Timetable};

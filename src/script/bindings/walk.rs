@@ -10,16 +10,38 @@ use crate::error::Error;
 use crate::script::Host;
 use crate::script::arguments::{Fallible, Options, count, metric, number_within};
 use crate::script::handle::{Block, Handle};
-use crate::search::flow::Permuting;
-use crate::search::walk::{self, Focus, Heat, Method, TabuSettings, Walk};
+use crate::search::walk::{
+    self, AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
+    Walk, WalkMethod,
+};
 use crate::search::{Aim, Context, Solution};
-use crate::shop::Metrics;
+use crate::shop::{JobId, Metrics};
 
 const TABU_OPTIONS: &[&str] =
     &["tenure", "machine_tenure", "thrift", "patience", "weights", "goals"];
-const ANNEAL_OPTIONS: &[&str] = &["acceptance", "urgency", "focus", "patience", "weights", "goals"];
+const ANNEAL_OPTIONS: &[&str] = &[
+    "patience",
+    "weights",
+    "goals",
+    "acceptance",
+    "gain",
+    "temperature",
+    "focus",
+    "mix",
+    "critical",
+    "restore",
+    "unhold",
+    "urgency",
+    "push_every",
+    "push_bias",
+    "push_jobs",
+    "push_decay",
+    "push_count",
+];
+/// The first three options say what a walk is for, and cannot change once it is made.
+const ANNEAL_SETTINGS: &[&str] = ANNEAL_OPTIONS.split_at(3).1;
 const PERMUTE_OPTIONS: &[&str] = &["mirrored", "temperature", "patience"];
-const ACCEPTANCE: RangeInclusive<f64> = 0.0..=1.0;
+const SHARE: RangeInclusive<f64> = 0.0..=1.0;
 const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
 const TEMPERATURE: RangeInclusive<f64> = 0.0..=1e6;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
@@ -46,17 +68,18 @@ impl Block for Walk {
     }
 }
 
-type Held = Handle<Walk>;
+type WalkHandle = Handle<Walk>;
 
 pub fn register(api: &mut Api) {
+    let host = api.host.clone();
     api.block::<Walk>();
     api.topic(
         "Walks",
         "A walk is one local search, which a step advances by counted moves. A move is one \
          evaluation. With the option `patience`, it is done after that many moves without a gain. \
          Tabu search and annealing follow the phase's objective, or else their own `weights`, such \
-         as `#{ makespan: 4, total_workload: 1 }`. A metric all but stops counting at its value in \
-         `goals`.",
+         as `#{ makespan: 4, total_workload: 1 }`. A metric hardly counts once it is below its \
+         value in `goals`.",
     )
     .function(
         "run.tabu(start: Solution, options: map) -> Walk",
@@ -73,9 +96,9 @@ pub fn register(api: &mut Api) {
     .function(
         "run.anneal(start: Solution, options: map) -> Walk",
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
-         moves. Now and then a late job counts `urgency` (1) times for a while. Its `focus` is on \
-         `\"all\"` expressions of the objective, on the `\"first\"` alone, or on the `\"ties\"`, and \
-         then the first may not rise. Without `patience` it is never done. It takes `weights` and `goals`.",
+         moves. Its `focus` is on `\"all\"` expressions of the objective, on the `\"first\"` alone, \
+         or on the `\"ties\"`, and then the first may not rise. Without `patience` it is never done. \
+         It takes `weights`, `goals` and every option of `configure`.",
         anneal,
     )
     .options(ANNEAL_OPTIONS)
@@ -83,9 +106,30 @@ pub fn register(api: &mut Api) {
         anneal(run, start, Map::new())
     })
     .function(
+        "walk.configure(options: map)",
+        "Changes these options of an annealing, and keeps the others. Acceptance: `acceptance` and \
+         `focus`; `gain` (0.02) is how fast the temperature is steered, and a `temperature` above 0 \
+         fixes that of the first expression. Moves: `mix` has whole-number weights for `shift` \
+         (18), `reassign` (28), `swap` (36), `join_family` (3), `shift_job` (7) and `rush_job` (8); \
+         `critical` (0.8) is the chance of moving a critical operation. With a plan, `restore` (0.4) \
+         is the chance of moving work back to it, and `unhold` (0.7) that of letting work start \
+         earlier than planned. Late jobs: every `push_every` (2500) moves, one of `push_jobs` (all) \
+         is drawn by the cost of its lateness to the power `push_bias` (1), and counts `urgency` (1) \
+         times. The extra cost of earlier ones is multiplied by `push_decay` (0.8), and at most \
+         `push_count` (16) are kept.",
+        move |walk: &mut WalkHandle, options: Map| -> Fallible<()> {
+            let options = Options::new(options, ANNEAL_SETTINGS)?;
+            let old = annealing(&mut walk.block())?.clone();
+            let new = annealing_settings(&host, &options, old)?;
+            *annealing(&mut walk.block())? = new;
+            Ok(())
+        },
+    )
+    .options(ANNEAL_SETTINGS)
+    .function(
         "run.permute(start: Solution, options: map) -> Walk",
         "Anneals the order in which jobs enter a `flow_shop`, for the makespan; if `mirrored`, that \
-         in which they leave. A move times 16 orders and takes one at most. `temperature` (0.01) is \
+         in which they leave. A move times 16 orders and accepts at most one. `temperature` (0.01) is \
          a share of the mean duration. Without `patience` it is never done.",
         permute,
     )
@@ -103,70 +147,70 @@ pub fn register(api: &mut Api) {
         "Gives each walk that is not done that many moves, on every core.",
         advance,
     )
-    .overload("run.advance(walk: Walk, moves)", |run: Host, walk: Held, moves: Dynamic| {
+    .overload("run.advance(walk: Walk, moves)", |run: Host, walk: WalkHandle, moves: Dynamic| {
         advance(run, vec![Dynamic::from(walk)], moves)
     })
-    .property("walk.best -> Solution", "Its best solution.", |walk: &mut Held| {
+    .property("walk.best -> Solution", "Its best solution.", |walk: &mut WalkHandle| {
         Arc::clone(walk.block().best())
     })
-    .property("walk.moves -> number", "The moves that it has made.", |walk: &mut Held| {
+    .property("walk.moves -> number", "The moves that it has made.", |walk: &mut WalkHandle| {
         walk.block().moves() as i64
     })
-    .property("walk.stall -> number", "The moves since its last gain.", |walk: &mut Held| {
+    .property("walk.stall -> number", "The moves since its last gain.", |walk: &mut WalkHandle| {
         walk.block().stall() as i64
     })
-    .property("walk.done -> bool", "Whether `stall` has reached `patience`.", |walk: &mut Held| {
+    .property("walk.done -> bool", "Whether `stall` has reached `patience`.", |walk: &mut WalkHandle| {
         walk.block().is_done()
     })
     .property("walk.thrift -> number", "That option of a tabu search.", thrift)
-    .property("walk.acceptance -> number", "That option of an annealing.", |walk: &mut Held| {
-        heat(&mut walk.block()).map(|heat| heat.acceptance)
+    .property("walk.acceptance -> number", "That option of an annealing.", |walk: &mut WalkHandle| {
+        annealing(&mut walk.block()).map(|settings| settings.acceptance)
     })
-    .assignable(|walk: &mut Held, share: Dynamic| -> Fallible<()> {
-        heat(&mut walk.block())?.acceptance = number_within(&share, "`acceptance`", ACCEPTANCE)?;
+    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> Fallible<()> {
+        annealing(&mut walk.block())?.acceptance = number_within(&share, "`acceptance`", SHARE)?;
         Ok(())
     })
-    .property("walk.urgency -> number", "That option of an annealing.", |walk: &mut Held| {
-        heat(&mut walk.block()).map(|heat| heat.urgency)
+    .property("walk.urgency -> number", "That option of an annealing.", |walk: &mut WalkHandle| {
+        annealing(&mut walk.block()).map(|settings| settings.urgency)
     })
-    .assignable(|walk: &mut Held, factor: Dynamic| -> Fallible<()> {
-        heat(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
+    .assignable(|walk: &mut WalkHandle, factor: Dynamic| -> Fallible<()> {
+        annealing(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
         Ok(())
     })
-    .property("walk.temperature -> number", "That option of `permute`.", |walk: &mut Held| {
-        permuting(&mut walk.block()).map(|permuting| permuting.temperature)
+    .property("walk.temperature -> number", "That option of `permute`.", |walk: &mut WalkHandle| {
+        job_order(&mut walk.block()).map(|settings| settings.temperature)
     })
-    .assignable(|walk: &mut Held, share: Dynamic| -> Fallible<()> {
-        permuting(&mut walk.block())?.temperature =
+    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> Fallible<()> {
+        job_order(&mut walk.block())?.temperature =
             number_within(&share, "`temperature`", TEMPERATURE)?;
         Ok(())
     });
 }
 
-fn permuting(walk: &mut Walk) -> Fallible<&mut Permuting> {
+fn job_order(walk: &mut Walk) -> Fallible<&mut JobOrderSettings> {
     match &mut walk.method {
-        Method::Permute(permuting) => Ok(permuting),
+        WalkMethod::Permute(settings) => Ok(settings),
         _ => Err(Error::input("only a walk from `permute` has `temperature`").into()),
     }
 }
 
-fn thrift(walk: &mut Held) -> Fallible<f64> {
+fn thrift(walk: &mut WalkHandle) -> Fallible<f64> {
     match &walk.block().method {
-        Method::Tabu(settings) => Ok(settings.thrift),
+        WalkMethod::Tabu(settings) => Ok(settings.thrift),
         _ => Err(Error::input("only tabu search has `thrift`").into()),
     }
 }
 
-fn heat(walk: &mut Walk) -> Fallible<&mut Heat> {
+fn annealing(walk: &mut Walk) -> Fallible<&mut AnnealingSettings> {
     match &mut walk.method {
-        Method::Anneal(heat) => Ok(heat),
-        _ => Err(Error::input("only annealing has `acceptance` and `urgency`").into()),
+        WalkMethod::Anneal(settings) => Ok(settings),
+        _ => Err(Error::input("only a walk from `run.anneal` has this option").into()),
     }
 }
 
-fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
+fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
     let options = Options::new(options, TABU_OPTIONS)?;
-    create(&run, start, Method::Tabu(tabu_settings(&options)?), &options)
+    create(&run, start, WalkMethod::Tabu(tabu_settings(&options)?), &options)
 }
 
 pub fn tabu_settings(options: &Options) -> Fallible<TabuSettings> {
@@ -178,31 +222,87 @@ pub fn tabu_settings(options: &Options) -> Fallible<TabuSettings> {
     })
 }
 
-fn permute(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
+fn permute(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
     let options = Options::new(options, PERMUTE_OPTIONS)?;
     if !run.board().variables.flow_shop {
         let error = Error::input("`permute` needs a plain flow shop of identical machines");
         return Err(error.help("ask `run.flow_shop` first; `run.anneal` takes any shop").into());
     }
-    let permuting = Permuting {
+    let settings = JobOrderSettings {
         mirrored: options.flag("mirrored")?,
         temperature: options.number("temperature", TEMPERATURE)?.unwrap_or(0.01),
     };
-    create(&run, start, Method::Permute(permuting), &options)
+    create(&run, start, WalkMethod::Permute(settings), &options)
 }
 
-fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<Held> {
+fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
     let options = Options::new(options, ANNEAL_OPTIONS)?;
-    let usual = Heat::default();
-    let heat = Heat {
-        acceptance: options.number("acceptance", ACCEPTANCE)?.unwrap_or(usual.acceptance),
-        urgency: options.number("urgency", URGENCY)?.unwrap_or(usual.urgency),
-        focus: options.choice("focus", &Focus::NAMED)?.unwrap_or(usual.focus),
-    };
-    create(&run, start, Method::Anneal(heat), &options)
+    let settings = annealing_settings(&run, &options, AnnealingSettings::default())?;
+    create(&run, start, WalkMethod::Anneal(settings), &options)
 }
 
-fn create(run: &Host, start: Arc<Solution>, method: Method, options: &Options) -> Fallible<Held> {
+/// The `old` settings, with those that the options give.
+fn annealing_settings(
+    run: &Host,
+    options: &Options,
+    old: AnnealingSettings,
+) -> Fallible<AnnealingSettings> {
+    let share = |key, old| options.number(key, SHARE).map(|new| new.unwrap_or(old));
+    let count = |key, old| options.number(key, 1.0..=1e9).map(|new| new.map_or(old, f64::round));
+    let jobs = options.get("push_jobs").map(|jobs| job_list(run, jobs)).transpose()?;
+    Ok(AnnealingSettings {
+        acceptance: share("acceptance", old.acceptance)?,
+        gain: options.number("gain", 0.0..=0.5)?.unwrap_or(old.gain),
+        temperature: options.number("temperature", 0.0..=1e30)?.unwrap_or(old.temperature),
+        focus: options.choice("focus", &ObjectiveFocus::NAMED)?.unwrap_or(old.focus),
+        mix: MoveMix {
+            weights: options
+                .get("mix")
+                .map_or(Ok(old.mix.weights), |mix| move_weights(mix, old.mix))?,
+            critical: share("critical", old.mix.critical)?,
+            restore: share("restore", old.mix.restore)?,
+            unhold: share("unhold", old.mix.unhold)?,
+        },
+        urgency: options.number("urgency", URGENCY)?.unwrap_or(old.urgency),
+        push: PushSettings {
+            every: count("push_every", old.push.every.into())? as u32,
+            bias: options.number("push_bias", -8.0..=8.0)?.unwrap_or(old.push.bias),
+            jobs: jobs.unwrap_or(old.push.jobs),
+            decay: share("push_decay", old.push.decay)?,
+            count: count("push_count", old.push.count as f64)? as usize,
+        },
+    })
+}
+
+fn move_weights(
+    map: &Dynamic,
+    MoveMix { mut weights, .. }: MoveMix,
+) -> Fallible<[u32; MoveMix::KINDS.len()]> {
+    let refused = |_| Error::input("`mix` must be a map, such as `#{ swap: 50, rush_job: 0 }`");
+    let given = Options::new(map.as_map_ref().map_err(refused)?.clone(), &MoveMix::KINDS)?;
+    for (kind, weight) in MoveMix::KINDS.into_iter().zip(&mut weights) {
+        *weight = given.number(kind, 0.0..=1e6)?.map_or(*weight, |new| new.round() as u32);
+    }
+    if weights == [0; _] {
+        let error = Error::input("every kind of move in `mix` has the weight 0");
+        return Err(error.help("give at least one a weight of 1 or more").into());
+    }
+    Ok(weights)
+}
+
+fn job_list(run: &Host, list: &Dynamic) -> Fallible<Vec<JobId>> {
+    let refused = |_| Error::input("`push_jobs` must be an array of job numbers, such as `[0, 3]`");
+    let last = run.context().problem.shop.jobs.len() - 1;
+    let job = |number| count(number, "a job's number", 0..=last).map(JobId::new);
+    list.as_array_ref().map_err(refused)?.iter().map(job).collect()
+}
+
+fn create(
+    run: &Host,
+    start: Arc<Solution>,
+    method: WalkMethod,
+    options: &Options,
+) -> Fallible<WalkHandle> {
     let patience = options.number("patience", 1.0..=1e18)?.map_or(u64::MAX, |moves| moves as u64);
     let [weights, goals] =
         ["weights", "goals"].map(|key| options.get(key).map(|map| by_metric(map, key)).transpose());
@@ -227,7 +327,7 @@ fn by_metric(map: &Dynamic, noun: &str) -> Fallible<Metrics> {
 
 fn advance(run: Host, walks: Array, moves: Dynamic) -> Fallible<()> {
     let moves = count(&moves, "the number of moves", 1..=1_000_000_000_000)?;
-    let handles: Option<Vec<Held>> = walks.into_iter().map(Dynamic::try_cast).collect();
+    let handles: Option<Vec<WalkHandle>> = walks.into_iter().map(Dynamic::try_cast).collect();
     let handles = handles.ok_or_else(|| {
         Error::input("`advance` takes only walks")
             .help("make them with `run.tabu`, `run.anneal` or `run.permute`")
@@ -238,8 +338,8 @@ fn advance(run: Host, walks: Array, moves: Dynamic) -> Fallible<()> {
     walk::advance(&mut run.context(), &mut walks, moves as u64);
 
     let context = run.context();
-    let standing = walks.iter().map(|walk| walk.current(&context.problem));
-    if let Some(current) = standing.min_by_key(|measures| context.objective.score(measures)) {
+    let measures = walks.iter().map(|walk| walk.current(&context.problem));
+    if let Some(current) = measures.min_by_key(|measures| context.objective.score(measures)) {
         run.show_current(current);
     }
     Ok(())

@@ -2,14 +2,14 @@
 
 use multiversion::multiversion;
 use rand::RngExt;
-use serde::{Deserialize, Serialize};
 
-use super::batch::{Batch, Finish, ORDERS};
-use super::line::Line;
-use crate::search::graph::Word;
-use crate::search::walk::{Memory, Method, Stride, Walker};
+use super::batch::{ORDERS, OrderBatch, OrderCompletion};
+use super::line::FlowLine;
+use crate::search::graph::TimeInt;
+use crate::search::walker::{JobOrderSettings, MoveCounter, WalkMethod, Walker};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::{JobId, Metric, Ticks};
+use crate::timing::PlainProblem;
 
 /// How much of an order's cost is the mean end of the last machines, and not the makespan.
 const SMOOTHING: f64 = 0.8;
@@ -17,33 +17,26 @@ const SMOOTHING: f64 = 0.8;
 const NEARBY: f64 = 0.3;
 const REACH: usize = 6;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Permuting {
-    pub mirrored: bool,
-    /// As a share of the mean duration.
-    pub temperature: f64,
-}
-
-struct OrderAnnealing<T> {
-    settings: Permuting,
-    batch: Batch<T>,
+pub struct OrderAnnealing<T> {
+    settings: JobOrderSettings,
+    batch: OrderBatch<T>,
     mean_duration: f64,
-    order: Vec<JobId>,
-    finish: Finish,
-    /// The least makespan so far, which may be the start's and none of an order.
+    pub order: Vec<JobId>,
+    finish: OrderCompletion,
+    /// The least makespan so far, which may still be that of the starting schedule.
     record: Ticks,
     best: Vec<JobId>,
 }
 
 /// The jobs at two places swap, or else the first goes to the second.
 #[derive(Clone, Copy)]
-struct Change {
+struct OrderMove {
     from: usize,
     to: usize,
     swaps: bool,
 }
 
-impl Change {
+impl OrderMove {
     #[inline(always)]
     fn draw(jobs: usize, rng: &mut Rng) -> Self {
         let from = rng.random_range(0..jobs);
@@ -52,7 +45,7 @@ impl Change {
         Self { from, to: other + usize::from(other >= from), swaps: rng.random() }
     }
 
-    /// Tells each place that gets another job.
+    /// Calls `put` for each place that gets another job.
     #[inline(always)]
     fn apply(self, order: &[JobId], mut put: impl FnMut(usize, JobId)) {
         let Self { from, to, swaps } = self;
@@ -72,31 +65,21 @@ impl Change {
     }
 }
 
-fn cost(finish: Finish) -> f64 {
+fn cost(finish: OrderCompletion) -> f64 {
     (1.0 - SMOOTHING) * finish.makespan as f64 + SMOOTHING * finish.mean_end
 }
 
-impl Permuting {
-    /// At `order`, or else at the order in which the jobs of `best` enter.
-    pub fn walker(
-        self,
-        problem: &Problem,
+impl<T: TimeInt> OrderAnnealing<T> {
+    /// Starts at `order`, or else at the order in which the jobs of `best` enter.
+    pub fn new(
+        problem: PlainProblem,
+        settings: JobOrderSettings,
         best: &Solution,
         order: Option<Vec<JobId>>,
-    ) -> Box<dyn Walker> {
-        let line = Line { problem, mirrored: self.mirrored };
-        let order = order.unwrap_or_else(|| line.order_of(best));
-        if (problem.horizon() + 1) << problem.job_bits() <= Ticks::from(i32::MAX) {
-            Box::new(OrderAnnealing::<i32>::new(line, self, best, order))
-        } else {
-            Box::new(OrderAnnealing::<i64>::new(line, self, best, order))
-        }
-    }
-}
-
-impl<T: Word> OrderAnnealing<T> {
-    fn new(line: Line, settings: Permuting, best: &Solution, order: Vec<JobId>) -> Self {
-        let (problem, mut batch) = (line.problem, Batch::new(line));
+    ) -> Self {
+        let line = FlowLine { problem, mirrored: settings.mirrored };
+        let (order, mut batch) =
+            (order.unwrap_or_else(|| line.order_of(best)), OrderBatch::new(line));
         let duration = |id| problem.option(id, 0).duration;
         let ids = || problem.shop.operation_ids();
         batch.fill(&order);
@@ -114,7 +97,7 @@ impl<T: Word> OrderAnnealing<T> {
     /// Makes one move; true if it meets the best schedule of the walk.
     #[inline(always)]
     fn step(&mut self, rng: &mut Rng) -> bool {
-        let changes = [(); ORDERS].map(|()| Change::draw(self.order.len(), rng));
+        let changes = [(); ORDERS].map(|()| OrderMove::draw(self.order.len(), rng));
         self.batch.fill(&self.order);
         for (lane, change) in changes.iter().enumerate() {
             change.apply(&self.order, |place, job| self.batch.put(lane, place, job));
@@ -129,9 +112,9 @@ impl<T: Word> OrderAnnealing<T> {
             if finish.makespan < self.record {
                 (self.record, self.best) = (finish.makespan, change.of(&self.order));
             }
-            let lucky = cost(finish) + temperature * (1.0 - rng.random::<f64>()).ln();
-            if lucky <= to_beat {
-                (taken, to_beat) = (Some((change, finish)), lucky);
+            let noisy_cost = cost(finish) + temperature * (1.0 - rng.random::<f64>()).ln();
+            if noisy_cost <= to_beat {
+                (taken, to_beat) = (Some((change, finish)), noisy_cost);
             }
         }
         if let Some((change, finish)) = taken {
@@ -140,8 +123,9 @@ impl<T: Word> OrderAnnealing<T> {
         self.record < record
     }
 
-    fn line<'a>(&self, problem: &'a Problem) -> Line<'a> {
-        Line { problem, mirrored: self.settings.mirrored }
+    fn line<'a>(&self, problem: &'a Problem) -> FlowLine<'a> {
+        let problem = problem.as_plain().expect("the walk was made for this problem");
+        FlowLine { problem, mirrored: self.settings.mirrored }
     }
 }
 
@@ -150,37 +134,33 @@ impl<T: Word> OrderAnnealing<T> {
     "x86_64+avx2+bmi1+bmi2",
     "x86_64+sse4.1"
 ))]
-fn run<T: Word>(search: &mut OrderAnnealing<T>, stride: &mut Stride, rng: &mut Rng) {
-    while stride.goes_on() {
-        stride.count(search.step(rng));
+fn run<T: TimeInt>(search: &mut OrderAnnealing<T>, counter: &mut MoveCounter, rng: &mut Rng) {
+    while counter.may_continue() {
+        counter.count(search.step(rng));
     }
 }
 
-impl<T: Word> Walker for OrderAnnealing<T> {
-    fn walk(&mut self, _: &Problem, _: &Objective, stride: &mut Stride, rng: &mut Rng) {
-        run(self, stride, rng);
+impl<T: TimeInt> Walker for OrderAnnealing<T> {
+    fn walk(&mut self, _: &Problem, _: &Objective, counter: &mut MoveCounter, rng: &mut Rng) {
+        run(self, counter, rng);
     }
 
     fn best(&self, problem: &Problem) -> Decisions {
         self.line(problem).decide(&self.best)
     }
 
-    fn standing(&self, problem: &Problem) -> Decisions {
+    fn current_decisions(&self, problem: &Problem) -> Decisions {
         self.line(problem).decide(&self.order)
     }
 
-    fn memory(&self) -> Memory {
-        Memory::Order(self.order.clone())
-    }
-
-    fn current(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
         let mut current = *otherwise;
         current.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.finish.makespan);
         current
     }
 
-    fn adjust(&mut self, _: &Problem, _: &Objective, method: &Method) {
-        if let Method::Permute(settings) = *method {
+    fn adjust(&mut self, _: &Problem, _: &Objective, method: &WalkMethod) {
+        if let WalkMethod::Permute(settings) = *method {
             self.settings = settings;
         }
     }

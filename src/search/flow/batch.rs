@@ -2,16 +2,16 @@
 
 use std::array::from_fn;
 
-use super::line::Line;
-use crate::search::graph::Word;
+use super::line::FlowLine;
+use crate::search::graph::TimeInt;
 use crate::shop::{JobId, Ticks};
 
 pub const ORDERS: usize = 16;
 
 /// For each order a time, with a job in its low bits. They sort by time and carry the job along.
-type Keys<T> = [T; ORDERS];
+type TimedJobs<T> = [T; ORDERS];
 
-pub struct Batch<T> {
+pub struct OrderBatch<T> {
     bits: u32,
     /// By job, each of these with its job.
     arrivals: Vec<T>,
@@ -19,10 +19,10 @@ pub struct Batch<T> {
     /// By job; empty if all are 0.
     deliveries: Vec<Ticks>,
     /// The jobs as they come to the next stage.
-    queue: Vec<Keys<T>>,
+    queue: Vec<TimedJobs<T>>,
     /// Scratch: their durations there, and its machines by when they are free.
-    work: Vec<Keys<T>>,
-    busy: Vec<Keys<T>>,
+    work: Vec<TimedJobs<T>>,
+    busy: Vec<TimedJobs<T>>,
 }
 
 struct Stage<T> {
@@ -30,16 +30,16 @@ struct Stage<T> {
     durations: Vec<T>,
 }
 
-/// How an order fares.
+/// When the jobs of one order are done.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Finish {
+pub struct OrderCompletion {
     pub makespan: Ticks,
     /// The mean end of the last stage's machines, which tells equal makespans apart.
     pub mean_end: f64,
 }
 
-impl<T: Word> Batch<T> {
-    pub fn new(line: Line) -> Self {
+impl<T: TimeInt> OrderBatch<T> {
+    pub fn new(line: FlowLine) -> Self {
         let (bits, jobs) = (line.problem.job_bits(), || line.problem.shop.job_ids());
         let key = |time: Ticks, job: JobId| T::of(time << bits | job.index() as Ticks);
         let stage = |stage| Stage {
@@ -73,7 +73,7 @@ impl<T: Word> Batch<T> {
 
     /// The orders are used up by this.
     #[inline(always)]
-    pub fn time(&mut self) -> [Finish; ORDERS] {
+    pub fn time(&mut self) -> [OrderCompletion; ORDERS] {
         let job_mask = T::of((1 << self.bits) - 1);
         let job = |key: T| (key & job_mask).ticks() as usize;
         for stage in &self.stages {
@@ -89,7 +89,7 @@ impl<T: Word> Batch<T> {
             let mean_end = ends.clone().map(|end| end as f64).sum::<f64>() / ends.len() as f64;
             let delivered = (self.queue.iter().take(self.deliveries.len()))
                 .map(|keys| time(keys[lane]) + self.deliveries[job(keys[lane])]);
-            Finish { makespan: ends.chain(delivered).fold(0, Ticks::max), mean_end }
+            OrderCompletion { makespan: ends.chain(delivered).fold(0, Ticks::max), mean_end }
         })
     }
 }
@@ -97,12 +97,17 @@ impl<T: Word> Batch<T> {
 /// Turns a stage's arrivals into the next one's. The job that a machine gives up to take another
 /// is the earliest to end of those under way, so they leave in order and need no sorting.
 #[inline(always)]
-fn serve<T: Word>(queue: &mut [Keys<T>], work: &[Keys<T>], busy: &mut [Keys<T>], time_mask: T) {
+fn serve<T: TimeInt>(
+    queue: &mut [TimedJobs<T>],
+    work: &[TimedJobs<T>],
+    busy: &mut [TimedJobs<T>],
+    time_mask: T,
+) {
     let (jobs, machines) = (queue.len(), busy.len());
-    let least = |a: Keys<T>, b: Keys<T>| from_fn(|lane| a[lane].min(b[lane]));
-    let most = |a: Keys<T>, b: Keys<T>| from_fn(|lane| a[lane].max(b[lane]));
+    let least = |a: TimedJobs<T>, b: TimedJobs<T>| from_fn(|lane| a[lane].min(b[lane]));
+    let most = |a: TimedJobs<T>, b: TimedJobs<T>| from_fn(|lane| a[lane].max(b[lane]));
     for (place, work) in work[..jobs].iter().enumerate() {
-        let start: Keys<T> = most(busy[0], queue[place]);
+        let start: TimedJobs<T> = most(busy[0], queue[place]);
         if place >= machines {
             queue[place - machines] = busy[0];
         }

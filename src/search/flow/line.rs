@@ -1,10 +1,11 @@
-//! Recognising a hybrid flow shop, and turning its job orders into decisions.
+//! A hybrid flow shop's stages, and turning an order of its jobs into decisions.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::search::{Decisions, Problem, Solution};
 use crate::shop::{Alternative, JobId, MachineId, OperationId, Ticks};
+use crate::timing::PlainProblem;
 
 /// Gives each operation in turn the machine on which it starts first; of equals, the one that has
 /// idled least.
@@ -25,14 +26,14 @@ pub fn take_free_machines(problem: &Problem, decisions: &mut Decisions) {
     }
 }
 
-/// A flow shop as one direction meets it.
+/// A flow shop, read from its first stage on or, if mirrored, from its last stage back.
 #[derive(Clone, Copy)]
-pub struct Line<'a> {
-    pub problem: &'a Problem,
+pub struct FlowLine<'a> {
+    pub problem: PlainProblem<'a>,
     pub mirrored: bool,
 }
 
-impl Line<'_> {
+impl FlowLine<'_> {
     pub fn stages(self) -> usize {
         self.problem.shop.jobs[0].operations.len()
     }
@@ -43,7 +44,9 @@ impl Line<'_> {
     }
 
     pub fn machines(self, stage: usize) -> impl ExactSizeIterator<Item = MachineId> {
-        self.problem.options(self.operation(JobId::new(0), stage)).iter().map(|on| on.machine)
+        let id = self.operation(JobId::new(0), stage);
+        (0..self.problem.options(id).len() as u32)
+            .map(move |at| self.problem.option(id, at).machine)
     }
 
     pub fn duration(self, job: JobId, stage: usize) -> Ticks {

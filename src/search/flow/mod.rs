@@ -10,5 +10,5 @@ mod line;
 #[cfg(test)]
 mod tests;
 
-pub use self::annealing::Permuting;
+pub use self::annealing::OrderAnnealing;
 pub(super) use self::line::take_free_machines;

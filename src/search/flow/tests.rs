@@ -3,11 +3,10 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::batch::{Batch, ORDERS};
-use super::line::Line;
-use super::*;
+use super::batch::{ORDERS, OrderBatch};
+use super::line::FlowLine;
 use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
-use crate::search::walk::{Method, Walk, advance};
+use crate::search::walk::{JobOrderSettings, Walk, WalkMethod, advance};
 use crate::search::{Context, Level, Objective, Solution};
 use crate::shop::testing::{flow_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
@@ -34,9 +33,11 @@ fn each_lane_of_a_batch_has_the_makespan_of_its_order_s_schedule() {
     for (mirrored, mut rng) in [false, true].into_iter().cycle().zip(seeded(200)) {
         let problem = problem_of(flow_shop(&mut rng));
         assert!(problem.is_flow_shop());
-        let (line, mut order) =
-            (Line { problem: &problem, mirrored }, Vec::from_iter(problem.shop.job_ids()));
-        let mut batch = Batch::<i32>::new(line);
+        let (line, mut order) = (
+            FlowLine { problem: problem.as_plain().unwrap(), mirrored },
+            Vec::from_iter(problem.shop.job_ids()),
+        );
+        let mut batch = OrderBatch::<i32>::new(line);
         batch.fill(&order);
         let solutions = Vec::from_iter((0..ORDERS).map(|lane| {
             order.shuffle(&mut rng);
@@ -59,8 +60,10 @@ fn a_walk_improves_its_start_and_goes_on_alike_when_restored() {
         let objective = Objective::new(vec![Level::of(Metric::Makespan)]);
         let mut context = Context::new(Arc::new(problem_of(shop)), objective, 1);
         let start = Solution::new(&context.problem, random_decisions(&context.problem, &mut rng));
-        let (before, method) =
-            (makespan(&start), Method::Permute(Permuting { mirrored, temperature: 0.05 }));
+        let (before, method) = (
+            makespan(&start),
+            WalkMethod::Permute(JobOrderSettings { mirrored, temperature: 0.05 }),
+        );
         let mut walk = Walk::new(Arc::new(start), method, u64::MAX);
         for _ in 0..4 {
             let (mut twin, streams) = (revived(&walk, &context), context.streams.clone());

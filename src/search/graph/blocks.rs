@@ -1,7 +1,10 @@
-//! Moves within a critical block: any operation to either end, and either end inside (N7).
+//! A critical path's blocks, and the moves within one: any operation to either end, and either end
+//! inside (N7).
 
-use super::path::Block;
-use super::{Graph, Word};
+use rand::RngExt;
+
+use super::{NONE, ScheduleGraph, TimeInt, one_in};
+use crate::search::Rng;
 
 /// A closure would do, but could not be forced inline into each instruction set's copy of the loop.
 pub trait ShiftVisitor<T> {
@@ -11,7 +14,7 @@ pub trait ShiftVisitor<T> {
 
 /// A run of operations on one machine, summed up so that two runs join in constant time.
 #[derive(Clone, Copy)]
-struct Segment<T> {
+struct BlockSegment<T> {
     duration: T,
     /// When it ends at the earliest, by its operations' job predecessors.
     completion: T,
@@ -21,7 +24,7 @@ struct Segment<T> {
     through: T,
 }
 
-impl<T: Word> Segment<T> {
+impl<T: TimeInt> BlockSegment<T> {
     #[inline(always)]
     fn then(self, next: Self) -> Self {
         Self {
@@ -40,12 +43,12 @@ impl<T: Word> Segment<T> {
     }
 }
 
-impl<T: Word> Graph<T> {
+impl<T: TimeInt> ScheduleGraph<T> {
     /// Visits the shifts that change the block's first operation.
     #[inline(always)]
     pub(super) fn front_shifts(
         &self,
-        Block { first, last }: Block,
+        CriticalBlock { first, last }: CriticalBlock,
         visitor: &mut impl ShiftVisitor<T>,
     ) {
         let (head, opener) = (self.slot_completion[first as usize - 1], self.segment(first));
@@ -73,7 +76,7 @@ impl<T: Word> Graph<T> {
     #[inline(always)]
     pub(super) fn back_shifts(
         &self,
-        Block { first, last }: Block,
+        CriticalBlock { first, last }: CriticalBlock,
         visitor: &mut impl ShiftVisitor<T>,
     ) {
         let (tail, closer) = (self.slot_tail[last as usize + 1], self.segment(last));
@@ -98,11 +101,11 @@ impl<T: Word> Graph<T> {
     }
 
     #[inline(always)]
-    fn segment(&self, slot: u32) -> Segment<T> {
+    fn segment(&self, slot: u32) -> BlockSegment<T> {
         let v = self.slot_node[slot as usize];
         let (tail, duration, head) =
             (self.node(v + 1).tail, self.node(v).duration, self.node(v - 1).completion);
-        Segment {
+        BlockSegment {
             duration,
             completion: head + duration,
             tail: duration + tail,
@@ -132,5 +135,58 @@ impl<T: Word> Graph<T> {
             & ((target.completion > predecessor.completion - predecessor.duration)
                 | (predecessor.tail > target.tail - target.duration)
                 | (predecessor.option_count == 0))
+    }
+}
+
+/// Critical operations that follow each other on one machine, by their slots.
+#[derive(Clone, Copy, Debug)]
+pub struct CriticalBlock {
+    pub first: u32,
+    pub last: u32,
+}
+
+impl<T: TimeInt> ScheduleGraph<T> {
+    /// Fills `blocks` with a random critical path, from its end to its start.
+    #[inline(always)]
+    pub(super) fn critical_path(
+        &self,
+        makespan: T,
+        rng: &mut Rng,
+        blocks: &mut Vec<CriticalBlock>,
+    ) {
+        let (mut last, mut ends) = (0, 0);
+        for &lane in &self.lanes {
+            if self.lane_end(lane) == makespan && lane.len > 0 {
+                ends += 1;
+                last = if one_in(ends, rng) { lane.base + lane.len } else { last };
+            }
+        }
+        for &v in &self.exits {
+            if self.job_end(v) == makespan {
+                ends += 1;
+                last = if one_in(ends, rng) { self.node(v).slot } else { last };
+            }
+        }
+
+        blocks.clear();
+        let (mut slot, mut coins) = (last, rng.random::<u64>());
+        loop {
+            let v = self.slot_node[slot as usize];
+            let start = self.slot_completion[slot as usize] - self.node(v).duration;
+            let in_job = self.node(v - 1);
+            let by_job = (in_job.completion == start) & (in_job.option_count > 0);
+            let by_machine = (self.slot_completion[slot as usize - 1] == start)
+                & (self.slot_node[slot as usize - 1] != NONE);
+            coins = coins.rotate_right(1);
+            if by_machine & (!by_job | (coins & 1 == 0)) {
+                slot -= 1;
+                continue;
+            }
+            blocks.push(CriticalBlock { first: slot, last });
+            if !by_job {
+                return;
+            }
+            (slot, last) = (in_job.slot, in_job.slot);
+        }
     }
 }

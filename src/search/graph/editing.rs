@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::{Graph, NONE, Word};
+use super::{NONE, ScheduleGraph, TimeInt};
 
-impl<T: Word> Graph<T> {
+impl<T: TimeInt> ScheduleGraph<T> {
     /// The operation in slot `from` takes slot `to` of the same lane.
     #[inline(always)]
     pub(super) fn shift(&mut self, from: u32, to: u32) {
         let v = self.slot_node[from as usize];
         self.slide_hole(from, to);
-        self.settle(v, to);
+        self.insert_at(v, to);
     }
 
     /// `v` goes to the machine of `option`, behind the slot `gap`.
@@ -36,7 +36,7 @@ impl<T: Word> Graph<T> {
         (node.machine, node.duration) = (machine, duration);
         self.choices[v as usize] = option - old.first_option;
         self.workload += (duration - old.duration).ticks();
-        self.settle(v, gap + 1);
+        self.insert_at(v, gap + 1);
     }
 
     /// Moves an empty slot along its lane; the operations that it passes close up.
@@ -55,7 +55,7 @@ impl<T: Word> Graph<T> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, v: u32, slot: u32) {
+    fn insert_at(&mut self, v: u32, slot: u32) {
         self.slot_node[slot as usize] = v;
         self.nodes[v as usize].slot = slot;
         let rank = self.node(v).rank as usize;

@@ -1,7 +1,6 @@
 //! Moves to another machine: finding the gap with the shortest path through it.
 
-use super::moves::one_in;
-use super::{Graph, Word};
+use super::{ScheduleGraph, TimeInt, one_in};
 use crate::search::Rng;
 
 /// Gaps are scanned this many at a time, which the compiler turns into vector instructions.
@@ -9,7 +8,7 @@ pub const WIDTH: usize = 16;
 /// On longer lanes, a binary search for the gaps worth scanning pays.
 const LONG_LANE: u32 = 96;
 
-impl<T: Word> Graph<T> {
+impl<T: TimeInt> ScheduleGraph<T> {
     /// The least, over the machine's gaps, of the head and tail that an operation would have
     /// there, given those that its job imposes.
     #[inline(always)]

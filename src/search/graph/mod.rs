@@ -8,34 +8,35 @@
 //! the completions and tails of the spacers, and of the empty slots at the ends of each lane.
 
 mod blocks;
+mod boundary;
 mod building;
 mod editing;
-mod fringe;
 mod gaps;
-mod measuring;
-mod mover;
 mod moves;
-mod path;
 mod tabu;
 mod tabu_list;
 #[cfg(test)]
 mod tests;
-mod trading;
+mod time_int;
+mod weighted_tabu;
 mod windows;
-mod word;
+
+use rand::RngExt;
 
 pub use self::tabu::GraphTabu;
-pub use self::tabu_list::Bans;
-pub use self::trading::{Trading, can_trade};
+pub use self::tabu_list::SavedTabuList;
+pub use self::time_int::{TimeInt, fits_32_bits};
+pub use self::weighted_tabu::{WeightedSumTabu, can_estimate_sum};
 pub use self::windows::{Sweep, sweep};
-pub use self::word::{Word, fits_32_bits};
-use crate::shop::OperationId;
+use crate::search::Rng;
+use crate::shop::{Metric, OperationId, Ticks};
+use crate::timing::{Measures, MetricSums, Problem};
 
 /// The first spacer, which also fills the slots at both ends of a lane.
 const NONE: u32 = 0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Node<T> {
+struct OperationNode<T> {
     completion: T,
     /// The longest path from the operation's start to the end of the schedule.
     tail: T,
@@ -51,14 +52,14 @@ struct Node<T> {
 
 /// A machine's slots: an empty one at `base`, `len` operations, another empty one, and padding.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Lane {
+struct MachineSlots {
     base: u32,
     len: u32,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Graph<T> {
-    nodes: Vec<Node<T>>,
+struct ScheduleGraph<T> {
+    nodes: Vec<OperationNode<T>>,
     /// The operations' nodes in a topological order.
     order: Vec<u32>,
     /// Machines and durations, which the nodes index.
@@ -69,7 +70,7 @@ struct Graph<T> {
     choices: Vec<u32>,
     /// The last nodes of the jobs that go on beyond the window.
     exits: Vec<u32>,
-    lanes: Vec<Lane>,
+    lanes: Vec<MachineSlots>,
     slot_node: Vec<u32>,
     slot_completion: Vec<T>,
     slot_tail: Vec<T>,
@@ -79,9 +80,9 @@ struct Graph<T> {
     displaced: Vec<u32>,
 }
 
-impl<T: Word> Graph<T> {
+impl<T: TimeInt> ScheduleGraph<T> {
     #[inline(always)]
-    fn node(&self, v: u32) -> &Node<T> {
+    fn node(&self, v: u32) -> &OperationNode<T> {
         &self.nodes[v as usize]
     }
 
@@ -93,7 +94,7 @@ impl<T: Word> Graph<T> {
 
     /// The longest path that leaves the graph through the lane.
     #[inline(always)]
-    fn lane_end(&self, lane: Lane) -> T {
+    fn lane_end(&self, lane: MachineSlots) -> T {
         let last = (lane.base + lane.len) as usize;
         if lane.len == 0 { T::ZERO } else { self.slot_completion[last] + self.slot_tail[last + 1] }
     }
@@ -131,4 +132,38 @@ fn with_previous<T>(items: &mut [T], index: usize) -> (&mut T, &mut T) {
     assert!(first < items.len().saturating_sub(1));
     let [previous, item, ..] = &mut items[first..] else { unreachable!() };
     (previous, item)
+}
+
+/// The metrics that follow from the machines alone.
+const MEASURED: [Metric; 4] =
+    [Metric::Makespan, Metric::TotalWorkload, Metric::MaxWorkload, Metric::MachineFlowtime];
+
+impl<T: TimeInt> ScheduleGraph<T> {
+    fn lane_nodes(&self, lane: MachineSlots) -> &[u32] {
+        &self.slot_node[lane.base as usize + 1..][..lane.len as usize]
+    }
+
+    /// By lane.
+    fn loads(&self) -> Vec<Ticks> {
+        let load =
+            |&lane| self.lane_nodes(lane).iter().map(|&v| self.node(v).duration.ticks()).sum();
+        self.lanes.iter().map(load).collect()
+    }
+
+    #[inline(always)]
+    fn measures(&self, problem: &Problem, loads: &[Ticks], otherwise: &Measures) -> Measures {
+        let mut sums = MetricSums::default();
+        for (&lane, &load) in self.lanes.iter().zip(loads) {
+            sums.add_machine(load, self.lane_end(lane).ticks());
+        }
+        let (measured, mut measures) = (sums.metrics(&problem.shop), *otherwise);
+        MEASURED.into_iter().for_each(|metric| measures.metrics[metric] = measured[metric]);
+        measures
+    }
+}
+
+/// True with a chance of one in `count`.
+#[inline(always)]
+fn one_in(count: u32, rng: &mut Rng) -> bool {
+    (u64::from(rng.random::<u32>()) * u64::from(count)) >> 32 == 0
 }

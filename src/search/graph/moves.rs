@@ -1,11 +1,13 @@
-//! Moves, and the choice of the best among those offered.
+//! What the tabu searches on the graph share: listing the allowed moves, picking one, and making it.
 
-use rand::RngExt;
-
-use crate::search::Rng;
+use super::blocks::{CriticalBlock, ShiftVisitor};
+use super::tabu_list::{SavedTabuList, TabuList};
+use super::{ScheduleGraph, TimeInt, one_in};
+use crate::search::walker::{TabuSettings, draw_tenure};
+use crate::search::{Decisions, Rng};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Move {
+pub enum GraphMove {
     /// The operation in slot `from` takes slot `to` of its lane; those between close up.
     Shift { from: u32, to: u32 },
     /// The node goes to the best gap on the machine of the graph's option number `option`.
@@ -13,18 +15,18 @@ pub enum Move {
 }
 
 /// Keeps the allowed move with the least score, ties at random.
-pub struct Picker<'a> {
+pub struct MovePicker<'a> {
     rng: &'a mut Rng,
-    best: Option<Move>,
+    best: Option<GraphMove>,
     /// The score to beat or tie.
     pub score: f64,
     ties: u32,
     /// A random forbidden move, for when all are.
-    fallback: Option<Move>,
+    fallback: Option<GraphMove>,
     forbidden: u32,
 }
 
-impl<'a> Picker<'a> {
+impl<'a> MovePicker<'a> {
     #[inline(always)]
     pub fn new(rng: &'a mut Rng) -> Self {
         Self { rng, best: None, score: f64::INFINITY, ties: 0, fallback: None, forbidden: 0 }
@@ -32,7 +34,7 @@ impl<'a> Picker<'a> {
 
     /// `allowed` is asked only of a move that would win.
     #[inline(always)]
-    pub fn offer(&mut self, candidate: Move, score: f64, allowed: impl FnOnce() -> bool) {
+    pub fn offer(&mut self, candidate: GraphMove, score: f64, allowed: impl FnOnce() -> bool) {
         if score > self.score {
             return;
         }
@@ -47,7 +49,7 @@ impl<'a> Picker<'a> {
     }
 
     #[inline(always)]
-    pub fn offer_forbidden(&mut self, candidate: Move) {
+    pub fn offer_forbidden(&mut self, candidate: GraphMove) {
         if self.best.is_none() {
             self.forbidden += 1;
             if one_in(self.forbidden, self.rng) {
@@ -57,12 +59,166 @@ impl<'a> Picker<'a> {
     }
 
     #[inline(always)]
-    pub fn pick(self) -> Option<Move> {
+    pub fn pick(self) -> Option<GraphMove> {
         self.best.or(self.fallback)
     }
 }
 
-#[inline(always)]
-pub fn one_in(count: u32, rng: &mut Rng) -> bool {
-    (u64::from(rng.random::<u32>()) * u64::from(count)) >> 32 == 0
+/// A shift past hundreds of operations would flood the tabu list, so its middle is left out.
+const ARCS_AT_EACH_END: usize = 16;
+
+/// A move's score is the sum of these two.
+pub trait MoveScorer<T> {
+    /// Never less for a higher estimate.
+    fn of_makespan(&self, estimate: T) -> f64;
+
+    /// Of an operation's going from one lane and duration to another.
+    fn of_work(&self, from: (u32, T), to: (u32, T)) -> f64;
+}
+
+/// A graph with its tabu list and the critical path of the move at hand.
+pub struct TabuMoves<T> {
+    pub(super) graph: ScheduleGraph<T>,
+    pub settings: TabuSettings,
+    pub makespan: T,
+    pub tabu: TabuList,
+    path: Vec<CriticalBlock>,
+}
+
+impl<T: TimeInt> TabuMoves<T> {
+    pub(super) fn new(
+        graph: ScheduleGraph<T>,
+        settings: TabuSettings,
+        saved: SavedTabuList,
+    ) -> Self {
+        let tabu = TabuList::new(graph.nodes.len(), saved);
+        Self { makespan: graph.makespan(), graph, settings, tabu, path: Vec::new() }
+    }
+
+    pub fn current_decisions(&self) -> Decisions {
+        self.graph.decisions(&self.graph.order, &self.graph.choices)
+    }
+
+    /// Begins a move, on a critical path taken at random.
+    #[inline(always)]
+    pub fn begin_move(&mut self, rng: &mut Rng) {
+        self.tabu.tick();
+        self.graph.critical_path(self.makespan, rng, &mut self.path);
+    }
+
+    /// A shift whose estimate is under `record` is allowed even if it is tabu.
+    #[inline(always)]
+    pub fn offer_critical_moves(
+        &self,
+        scorer: &impl MoveScorer<T>,
+        record: T,
+        picker: &mut MovePicker,
+    ) {
+        let graph = &self.graph;
+        if graph.options.len() > graph.order.len() {
+            for block in &self.path {
+                for &v in &graph.slot_node[block.first as usize..=block.last as usize] {
+                    self.offer_reassignments(v, T::ZERO, scorer, picker);
+                }
+            }
+        }
+        let mut filter = TabuFilter { moves: self, scorer, record, picker };
+        for &block in self.path.iter().filter(|block| block.first < block.last) {
+            // Nothing is gained at an end of a block that is also an end of the schedule.
+            let opens = graph.slot_tail[block.first as usize] == self.makespan;
+            let closes = graph.slot_completion[block.last as usize] == self.makespan;
+            if !opens {
+                graph.front_shifts(block, &mut filter);
+            }
+            if !closes && (opens || block.last > block.first + 1) {
+                graph.back_shifts(block, &mut filter);
+            }
+        }
+    }
+
+    /// No estimate is taken to be under `floor`.
+    #[inline(always)]
+    pub fn offer_reassignments(
+        &self,
+        v: u32,
+        floor: T,
+        scorer: &impl MoveScorer<T>,
+        picker: &mut MovePicker,
+    ) {
+        let (graph, node) = (&self.graph, self.graph.node(v));
+        let (head, tail) = (graph.node(v - 1).completion, graph.node(v + 1).tail);
+        let allowed = self.tabu.allows_reassigning(v);
+        let options = &graph.options[node.first_option as usize..][..node.option_count as usize];
+        for (option, &(machine, duration)) in (node.first_option..).zip(options) {
+            let price = scorer.of_work((node.machine, node.duration), (machine, duration));
+            let score = |around: T| price + scorer.of_makespan(floor.max(around + duration));
+            if machine == node.machine || score(head + tail) > picker.score {
+                continue;
+            }
+            let candidate = GraphMove::Reassign { node: v, option };
+            if allowed {
+                picker.offer(candidate, score(graph.least_gap(machine, head, tail)), || true);
+            } else {
+                picker.offer_forbidden(candidate);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn make(&mut self, chosen: GraphMove, rng: &mut Rng) {
+        match chosen {
+            GraphMove::Shift { from, to } => {
+                let tenure = draw_tenure(self.settings.tenure, rng);
+                self.graph.reversed_arcs(from, to, |first, second| {
+                    self.tabu.forbid_order(first, second, tenure);
+                    true
+                });
+                self.graph.shift(from, to);
+            }
+            GraphMove::Reassign { node, option } => {
+                self.tabu.forbid_reassigning(node, draw_tenure(self.settings.machine_tenure, rng));
+                let (machine, _) = self.graph.options[option as usize];
+                let gap = self.graph.best_gap(node, machine, rng);
+                self.graph.reassign(node, option, gap);
+            }
+        }
+        self.makespan = self.graph.makespan();
+    }
+}
+
+/// Passes shifts on to the picker, as forbidden if they restore a recent order and promise no record.
+struct TabuFilter<'a, 'b, T, A> {
+    moves: &'a TabuMoves<T>,
+    scorer: &'a A,
+    record: T,
+    picker: &'a mut MovePicker<'b>,
+}
+
+impl<T: TimeInt, A: MoveScorer<T>> ShiftVisitor<T> for TabuFilter<'_, '_, T, A> {
+    #[inline(always)]
+    fn visit(&mut self, from: u32, to: u32, estimate: T) {
+        let TabuMoves { graph, tabu, .. } = self.moves;
+        let fresh = || graph.reversed_arcs(from, to, |a, b| tabu.allows_order(b, a));
+        let allowed = || estimate < self.record || fresh();
+        self.picker.offer(
+            GraphMove::Shift { from, to },
+            self.scorer.of_makespan(estimate),
+            allowed,
+        );
+    }
+}
+
+impl<T: TimeInt> ScheduleGraph<T> {
+    /// Whether `test` holds for the pairs of nodes, in their present order, that a shift reverses.
+    #[inline(always)]
+    fn reversed_arcs(&self, from: u32, to: u32, mut test: impl FnMut(u32, u32) -> bool) -> bool {
+        let (from, to) = (from as usize, to as usize);
+        let mover = self.slot_node[from];
+        let passed =
+            if from < to { &self.slot_node[from + 1..=to] } else { &self.slot_node[to..from] };
+        let (front, rest) = passed.split_at(passed.len().min(ARCS_AT_EACH_END));
+        let back = &rest[rest.len().saturating_sub(ARCS_AT_EACH_END)..];
+        let mut holds = |&w: &u32| if from < to { test(mover, w) } else { test(w, mover) };
+        front.iter().all(&mut holds) && back.iter().all(holds)
+    }
 }

@@ -2,29 +2,30 @@
 
 use multiversion::multiversion;
 
-use super::fringe::Entry;
-use super::mover::{Appraisal, Mover};
-use super::moves::Picker;
-use super::{Bans, Graph, Word};
-use crate::search::walk::{Memory, Stride, TabuSettings, Walker};
+use super::boundary::Assignment;
+use super::moves::{MovePicker, MoveScorer, TabuMoves};
+use super::tabu_list::SavedTabuList;
+use super::{ScheduleGraph, TimeInt};
+use crate::search::walker::{MoveCounter, TabuSettings, Walker};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng};
+use crate::timing::PlainProblem;
 
 pub struct GraphTabu<T> {
-    pub(super) mover: Mover<T>,
-    best: Best<T>,
+    pub moves: TabuMoves<T>,
+    best: BestSchedule<T>,
 }
 
 /// Among equal makespans, less work leaves more room for the next gain.
-struct Best<T> {
+struct BestSchedule<T> {
     makespan_and_workload: (T, i64),
     order: Vec<u32>,
     choices: Vec<u32>,
 }
 
 /// A move's score is its estimate plus this times the work that it adds.
-struct Thrift(f64);
+struct MakespanScorer(f64);
 
-impl<T: Word> Appraisal<T> for Thrift {
+impl<T: TimeInt> MoveScorer<T> for MakespanScorer {
     #[inline(always)]
     fn of_makespan(&self, estimate: T) -> f64 {
         estimate.real()
@@ -36,27 +37,30 @@ impl<T: Word> Appraisal<T> for Thrift {
     }
 }
 
-impl<T: Word> GraphTabu<T> {
-    pub fn new(problem: &Problem, start: &Decisions, settings: TabuSettings) -> Self {
-        Self::on(Graph::new(problem, start), settings)
+impl<T: TimeInt> GraphTabu<T> {
+    pub fn new(problem: PlainProblem, start: &Decisions, settings: TabuSettings) -> Self {
+        Self::on(ScheduleGraph::new(problem, start), settings)
     }
 
-    pub(super) fn on(graph: Graph<T>, settings: TabuSettings) -> Self {
-        let best = Best {
+    pub(super) fn on(graph: ScheduleGraph<T>, settings: TabuSettings) -> Self {
+        let best = BestSchedule {
             makespan_and_workload: (graph.makespan(), graph.workload),
             order: graph.order.clone(),
             choices: graph.choices.clone(),
         };
-        Self { mover: Mover::new(graph, settings, Bans::default()), best }
+        Self { moves: TabuMoves::new(graph, settings, SavedTabuList::default()), best }
     }
 
     /// Keeps the start as the best so far, and goes on from elsewhere.
-    pub fn resumed(self, problem: &Problem, current: &Decisions, bans: Bans) -> Self {
-        Self { mover: Mover::new(Graph::new(problem, current), self.mover.settings, bans), ..self }
+    pub fn resumed(self, problem: PlainProblem, current: &Decisions, saved: SavedTabuList) -> Self {
+        Self {
+            moves: TabuMoves::new(ScheduleGraph::new(problem, current), self.moves.settings, saved),
+            ..self
+        }
     }
 
-    pub(super) fn advance(&mut self, stride: &mut Stride, rng: &mut Rng) {
-        run(self, stride, rng);
+    pub(super) fn advance(&mut self, counter: &mut MoveCounter, rng: &mut Rng) {
+        run(self, counter, rng);
     }
 
     /// Lets a schedule that is up to this much longer replace the best.
@@ -65,26 +69,26 @@ impl<T: Word> GraphTabu<T> {
         *makespan = *makespan + longer;
     }
 
-    pub(super) fn best_entries(&self) -> Vec<Entry> {
-        self.mover.graph.entries(&self.best.order, &self.best.choices)
+    pub(super) fn best_entries(&self) -> Vec<Assignment> {
+        self.moves.graph.entries(&self.best.order, &self.best.choices)
     }
 
     /// Makes one move; true if it leads to the best schedule of the walk.
     #[inline(always)]
     pub(super) fn step(&mut self, rng: &mut Rng) -> bool {
-        let Self { mover, best } = self;
-        mover.look(rng);
-        let (mut picker, thrift) = (Picker::new(rng), Thrift(mover.settings.thrift));
-        mover.offer_critical_moves(&thrift, best.makespan_and_workload.0, &mut picker);
+        let Self { moves, best } = self;
+        moves.begin_move(rng);
+        let (mut picker, thrift) = (MovePicker::new(rng), MakespanScorer(moves.settings.thrift));
+        moves.offer_critical_moves(&thrift, best.makespan_and_workload.0, &mut picker);
         let Some(chosen) = picker.pick() else { return false };
-        mover.make(chosen, rng);
+        moves.make(chosen, rng);
 
-        let reached = (mover.makespan, mover.graph.workload);
+        let reached = (moves.makespan, moves.graph.workload);
         let improved = reached < best.makespan_and_workload;
         if improved {
             best.makespan_and_workload = reached;
-            best.order.copy_from_slice(&mover.graph.order);
-            best.choices.copy_from_slice(&mover.graph.choices);
+            best.order.copy_from_slice(&moves.graph.order);
+            best.choices.copy_from_slice(&moves.graph.choices);
         }
         improved
     }
@@ -96,30 +100,26 @@ impl<T: Word> GraphTabu<T> {
     "x86_64+avx2+bmi1+bmi2",
     "x86_64+sse4.1"
 ))]
-fn run<T: Word>(search: &mut GraphTabu<T>, stride: &mut Stride, rng: &mut Rng) {
-    while stride.goes_on() {
-        stride.count(search.step(rng));
+fn run<T: TimeInt>(search: &mut GraphTabu<T>, counter: &mut MoveCounter, rng: &mut Rng) {
+    while counter.may_continue() {
+        counter.count(search.step(rng));
     }
 }
 
-impl<T: Word> Walker for GraphTabu<T> {
-    fn walk(&mut self, _: &Problem, _: &Objective, stride: &mut Stride, rng: &mut Rng) {
-        self.advance(stride, rng);
+impl<T: TimeInt> Walker for GraphTabu<T> {
+    fn walk(&mut self, _: &Problem, _: &Objective, counter: &mut MoveCounter, rng: &mut Rng) {
+        self.advance(counter, rng);
     }
 
     fn best(&self, _: &Problem) -> Decisions {
-        self.mover.graph.decisions(&self.best.order, &self.best.choices)
+        self.moves.graph.decisions(&self.best.order, &self.best.choices)
     }
 
-    fn standing(&self, _: &Problem) -> Decisions {
-        self.mover.standing()
+    fn current_decisions(&self, _: &Problem) -> Decisions {
+        self.moves.current_decisions()
     }
 
-    fn memory(&self) -> Memory {
-        self.mover.memory()
-    }
-
-    fn current(&self, problem: &Problem, otherwise: &Measures) -> Measures {
-        self.mover.graph.measures(problem, &self.mover.graph.loads(), otherwise)
+    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+        self.moves.graph.measures(problem, &self.moves.graph.loads(), otherwise)
     }
 }

@@ -16,32 +16,36 @@ pub struct TabuList {
 
 /// The entries of a list that are still in force, each as its place and its end.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Bans {
+pub struct SavedTabuList {
     now: u32,
     arcs: Vec<(usize, u32)>,
     machines: Vec<(usize, u32)>,
 }
 
 impl TabuList {
-    pub fn new(nodes: usize, bans: Bans) -> Self {
-        let mut list = Self { now: bans.now, arcs: Box::new([0; _]), machines: vec![0; nodes] };
-        bans.arcs.into_iter().for_each(|(cell, end)| list.arcs[cell] = end);
-        bans.machines.into_iter().for_each(|(node, end)| list.machines[node] = end);
+    pub fn new(nodes: usize, saved: SavedTabuList) -> Self {
+        let mut list = Self { now: saved.now, arcs: Box::new([0; _]), machines: vec![0; nodes] };
+        saved.arcs.into_iter().for_each(|(cell, end)| list.arcs[cell] = end);
+        saved.machines.into_iter().for_each(|(node, end)| list.machines[node] = end);
         list
     }
 
-    pub fn bans(&self) -> Bans {
+    pub fn save(&self) -> SavedTabuList {
         let in_force = |ends: &[u32]| {
             ends.iter().copied().enumerate().filter(|&(_, end)| end > self.now).collect()
         };
-        Bans { now: self.now, arcs: in_force(&self.arcs[..]), machines: in_force(&self.machines) }
+        SavedTabuList {
+            now: self.now,
+            arcs: in_force(&self.arcs[..]),
+            machines: in_force(&self.machines),
+        }
     }
 
     #[inline(always)]
     pub fn tick(&mut self) {
         self.now += 1;
         if self.now == u32::MAX / 2 {
-            *self = Self::new(self.machines.len(), Bans::default());
+            *self = Self::new(self.machines.len(), SavedTabuList::default());
         }
     }
 

@@ -5,12 +5,12 @@ use rand::RngExt;
 use super::blocks::ShiftVisitor;
 use super::*;
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
-use crate::search::walk::{TabuSettings, Walker};
+use crate::search::walker::{TabuSettings, Walker};
 use crate::search::{Context, Decisions, Level, Objective, Problem, Rng, Solution};
 use crate::shop::testing::{plain_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
 
-impl<T: Word> Graph<T> {
+impl<T: TimeInt> ScheduleGraph<T> {
     /// A cycle cannot have a topological order, and the times must be those of a fresh graph.
     fn assert_sound(&self, problem: &Problem) {
         for (rank, &v) in (0..).zip(&self.order) {
@@ -21,7 +21,7 @@ impl<T: Word> Graph<T> {
             assert!(self.lane_nodes(lane).is_sorted_by_key(|&v| self.node(v).rank));
         }
         let decisions = self.decisions(&self.order, &self.choices);
-        let fresh = Self::new(problem, &decisions);
+        let fresh = Self::new(problem.as_plain().unwrap(), &decisions);
         assert_eq!(self.nodes, fresh.nodes);
         assert_eq!(self.slot_node, fresh.slot_node);
         assert_eq!(self.slot_completion, fresh.slot_completion);
@@ -39,9 +39,9 @@ impl<T> ShiftVisitor<T> for Vec<(u32, u32, T)> {
     }
 }
 
-fn random_graph(rng: &mut Rng) -> (Problem, Graph<i32>) {
+fn random_graph(rng: &mut Rng) -> (Problem, ScheduleGraph<i32>) {
     let problem = problem_of(plain_shop(rng));
-    let graph = Graph::new(&problem, &random_decisions(&problem, rng));
+    let graph = ScheduleGraph::new(problem.as_plain().unwrap(), &random_decisions(&problem, rng));
     (problem, graph)
 }
 
@@ -50,10 +50,11 @@ fn incremental_times_equal_a_full_recomputation_along_a_search() {
     for mut rng in seeded(150) {
         let problem = problem_of(plain_shop(&mut rng));
         let start = random_decisions(&problem, &mut rng);
-        let mut search = GraphTabu::<i32>::new(&problem, &start, TabuSettings::default());
+        let mut search =
+            GraphTabu::<i32>::new(problem.as_plain().unwrap(), &start, TabuSettings::default());
         for _ in 0..60 {
             search.step(&mut rng);
-            search.mover.graph.assert_sound(&problem);
+            search.moves.graph.assert_sound(&problem);
         }
     }
 }
@@ -104,7 +105,10 @@ fn gap_scans_find_the_least_on_lanes_of_any_length() {
     for (jobs, mut rng) in (1..130).step_by(3).zip(seeded(u64::MAX)) {
         let route: &[&[(usize, Ticks)]] = &[&[(0, 3), (1, 4)], &[(0, 2)], &[(1, 5), (2, 1)]];
         let problem = problem_of(shop_of(3, &vec![route; jobs]));
-        let graph = Graph::<i32>::new(&problem, &random_decisions(&problem, &mut rng));
+        let graph = ScheduleGraph::<i32>::new(
+            problem.as_plain().unwrap(),
+            &random_decisions(&problem, &mut rng),
+        );
         for (machine, lane) in (0..).zip(&graph.lanes) {
             let [head, tail] = [(); 2].map(|()| rng.random_range(0..graph.makespan()));
             let gaps = lane.base..=lane.base + lane.len;
@@ -116,8 +120,9 @@ fn gap_scans_find_the_least_on_lanes_of_any_length() {
 
 #[test]
 fn both_word_sizes_walk_the_same_way() {
-    fn best<T: Word>(problem: &Problem, start: &Decisions, rng: &Rng) -> Decisions {
-        let mut search = GraphTabu::<T>::new(problem, start, TabuSettings::default());
+    fn best<T: TimeInt>(problem: &Problem, start: &Decisions, rng: &Rng) -> Decisions {
+        let mut search =
+            GraphTabu::<T>::new(problem.as_plain().unwrap(), start, TabuSettings::default());
         let mut rng = rng.clone();
         (0..100).for_each(|_| _ = search.step(&mut rng));
         search.best(problem)
@@ -139,23 +144,30 @@ fn long_times_take_64_bits() {
 fn a_window_between_fringes_knows_the_longest_path_through_it() {
     for mut rng in seeded(300) {
         let problem = problem_of(plain_shop(&mut rng));
-        let mut entries = fringe::entries(&random_decisions(&problem, &mut rng));
+        let mut entries = boundary::entries(&random_decisions(&problem, &mut rng));
         let from = rng.random_range(0..entries.len());
         let window = from..rng.random_range(from + 1..=entries.len());
-        let (mut before, mut after) =
-            (fringe::Fringe::before_all(&problem), fringe::Fringe::after_all(&problem));
-        entries[..from].iter().for_each(|&entry| _ = before.absorb(&problem, entry));
-        entries[window.end..].iter().rev().for_each(|&entry| _ = after.absorb(&problem, entry));
+        let (mut before, mut after) = (
+            boundary::BoundaryTimes::before_all(&problem),
+            boundary::BoundaryTimes::after_all(&problem),
+        );
+        entries[..from].iter().for_each(|&entry| _ = before.include(&problem, entry));
+        entries[window.end..].iter().rev().for_each(|&entry| _ = after.include(&problem, entry));
 
-        let graph = Graph::<i32>::between(&problem, &before, &entries[window.clone()], &after);
+        let graph = ScheduleGraph::<i32>::between(
+            problem.as_plain().unwrap(),
+            &before,
+            &entries[window.clone()],
+            &after,
+        );
         let mut search = GraphTabu::on(graph, TabuSettings::default());
         for _ in 0..20 {
             search.step(&mut rng);
-            let part = &search.mover.graph;
+            let part = &search.moves.graph;
             entries[window.clone()].copy_from_slice(&part.entries(&part.order, &part.choices));
-            let decisions = fringe::decisions(&entries);
+            let decisions = boundary::decisions(&entries);
             assert_in_order(&problem, &decisions);
-            let whole = Graph::<i32>::new(&problem, &decisions);
+            let whole = ScheduleGraph::<i32>::new(problem.as_plain().unwrap(), &decisions);
             let nodes = whole.order[window.clone()].iter().map(|&v| whole.node(v));
             let through = nodes.map(|node| node.completion - node.duration + node.tail).max();
             assert_eq!(Some(part.makespan()), through);

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::fringe::{self, Entry, Fringe, sort_by_time};
-use super::{Graph, GraphTabu, Word, fits_32_bits};
-use crate::search::walk::{Stride, TabuSettings};
+use super::boundary::{self, Assignment, BoundaryTimes, sort_by_time};
+use super::tabu::GraphTabu;
+use super::{ScheduleGraph, TimeInt, fits_32_bits};
+use crate::search::walker::{MoveCounter, TabuSettings};
 use crate::search::{Context, Interrupt, Problem, Rng, Solution};
 use crate::shop::Ticks;
+use crate::timing::PlainProblem;
 
 /// The interrupt is looked at after about this many alternatives may have been tried.
 const TURN: usize = 200_000;
@@ -38,11 +40,11 @@ impl Sweep {
     }
 }
 
-/// A stretch of the sequence. It may change in any way that lengthens no path between its fringes.
-struct Part<'a> {
-    before: Fringe,
-    entries: &'a mut [Entry],
-    after: Fringe,
+/// A stretch of the sequence. It may change in any way that lengthens no path between its boundaries.
+struct SchedulePart<'a> {
+    before: BoundaryTimes,
+    entries: &'a mut [Assignment],
+    after: BoundaryTimes,
     moves_left: u64,
     rng: Rng,
 }
@@ -50,8 +52,9 @@ struct Part<'a> {
 /// For a plain shop. Without tolerance, the makespan does not rise.
 pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solution> {
     let problem = &*Arc::clone(&context.problem);
-    let (first, last) = (Fringe::before_all(problem), Fringe::after_all(problem));
-    let mut entries = fringe::entries(&start.decisions);
+    let plain = problem.as_plain().expect("the caller has checked that the shop is plain");
+    let (first, last) = (BoundaryTimes::before_all(problem), BoundaryTimes::after_all(problem));
+    let mut entries = boundary::entries(&start.decisions);
     sort_by_time(problem, &mut entries, &first, &last);
 
     let cuts = draw_cuts(entries.len(), sweep, &mut context.streams.fresh());
@@ -63,14 +66,24 @@ pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solu
         let windows = sweep.to_cover(entries.len()).min(sweep.windows) as u64;
         let moves_left = context.budget.allot(windows.saturating_mul(sweep.moves));
         let before = std::mem::replace(&mut before, next);
-        parts.push(Part { before, entries, after, moves_left, rng: context.streams.fresh() });
+        parts.push(SchedulePart {
+            before,
+            entries,
+            after,
+            moves_left,
+            rng: context.streams.fresh(),
+        });
     }
 
-    let search = if fits_32_bits(problem) { Part::search::<i32> } else { Part::search::<i64> };
+    let search = if fits_32_bits(problem) {
+        SchedulePart::search::<i32>
+    } else {
+        SchedulePart::search::<i64>
+    };
     let interrupt = &context.budget.interrupt;
-    let unused = parts.into_par_iter().map(|part| search(part, problem, sweep, interrupt)).sum();
+    let unused = parts.into_par_iter().map(|part| search(part, plain, sweep, interrupt)).sum();
     context.budget.refund(unused);
-    let solution = Arc::new(Solution::new(problem, fringe::decisions(&entries)));
+    let solution = Arc::new(Solution::new(problem, boundary::decisions(&entries)));
     context.offer(&solution);
     solution
 }
@@ -83,13 +96,18 @@ fn draw_cuts(operations: usize, sweep: &Sweep, rng: &mut Rng) -> Vec<usize> {
     [0].into_iter().chain(inner).chain([operations]).collect()
 }
 
-/// At each inner cut, the fringes for the parts before and after it. The slack of every job and
+/// At each inner cut, the boundaries for the parts before and after it. The slack of every job and
 /// machine is shared out between the two sides, so that no slack is spent twice.
-fn borders(problem: &Problem, entries: &[Entry], cuts: &[usize]) -> Vec<(Fringe, Fringe)> {
+fn borders(
+    problem: &Problem,
+    entries: &[Assignment],
+    cuts: &[usize],
+) -> Vec<(BoundaryTimes, BoundaryTimes)> {
     let stretches = || cuts.windows(2).map(|cut| &entries[cut[0]..cut[1]]);
-    let (mut ahead, mut behind) = (Fringe::before_all(problem), Fringe::after_all(problem));
+    let (mut ahead, mut behind) =
+        (BoundaryTimes::before_all(problem), BoundaryTimes::after_all(problem));
     let mut heads = Vec::from_iter(stretches().map(|stretch| {
-        stretch.iter().for_each(|&entry| _ = ahead.absorb(problem, entry));
+        stretch.iter().for_each(|&entry| _ = ahead.include(problem, entry));
         ahead.clone()
     }));
     let makespan = ahead.machines.iter().copied().max().unwrap_or(0);
@@ -99,7 +117,7 @@ fn borders(problem: &Problem, entries: &[Entry], cuts: &[usize]) -> Vec<(Fringe,
     for ((mut head, stretch), &cut) in
         heads.into_iter().zip(stretches().skip(1)).zip(&cuts[1..]).rev()
     {
-        stretch.iter().rev().for_each(|&entry| _ = behind.absorb(problem, entry));
+        stretch.iter().rev().for_each(|&entry| _ = behind.include(problem, entry));
         let mut tail = behind.clone();
         for (head, tail) in head.times().zip(tail.times()) {
             let slack = i128::from(makespan - *head - *tail);
@@ -112,23 +130,28 @@ fn borders(problem: &Problem, entries: &[Entry], cuts: &[usize]) -> Vec<(Fringe,
     borders
 }
 
-impl Part<'_> {
+impl SchedulePart<'_> {
     /// Returns the moves that it has left.
-    fn search<T: Word>(mut self, problem: &Problem, sweep: &Sweep, interrupt: &Interrupt) -> u64 {
-        // What each operation hides of the later fringe, to be put back when a window takes it in.
+    fn search<T: TimeInt>(
+        mut self,
+        problem: PlainProblem,
+        sweep: &Sweep,
+        interrupt: &Interrupt,
+    ) -> u64 {
+        // The times of the later boundary without each operation, for when a window takes that in.
         let mut hidden = Vec::from_iter(self.entries.iter().rev().map(|&entry| {
-            let times = self.after.at(problem, entry).map(|time| *time);
-            self.after.absorb(problem, entry);
+            let times = self.after.at(&problem, entry).map(|time| *time);
+            self.after.include(&problem, entry);
             times
         }));
         let (mut from, mut to) = (0, 0);
         for window in self.windows(sweep) {
             for &entry in &self.entries[to..window.end] {
-                let [job, machine] = self.after.at(problem, entry);
+                let [job, machine] = self.after.at(&problem, entry);
                 [*job, *machine] = hidden.pop().expect("one for each entry");
             }
             for &entry in &self.entries[from..window.start] {
-                self.before.absorb(problem, entry);
+                self.before.include(&problem, entry);
             }
             (from, to) = (window.start, window.end);
 
@@ -140,15 +163,15 @@ impl Part<'_> {
         self.moves_left
     }
 
-    fn search_window<T: Word>(
+    fn search_window<T: TimeInt>(
         &mut self,
-        problem: &Problem,
+        problem: PlainProblem,
         window: Range<usize>,
         sweep: &Sweep,
         interrupt: &Interrupt,
     ) {
         let entries = &mut self.entries[window];
-        let graph = Graph::<T>::between(problem, &self.before, entries, &self.after);
+        let graph = ScheduleGraph::<T>::between(problem, &self.before, entries, &self.after);
         let tolerance = sweep.tolerance * graph.workload as f64 / entries.len() as f64;
         let turn = (TURN / graph.options.len() + 1) as u64;
         let mut search = GraphTabu::on(graph, sweep.tabu.clone());
@@ -158,12 +181,12 @@ impl Part<'_> {
             search.tolerate(T::of(tolerance as Ticks));
             while moves > 0 && !interrupt.is_due() {
                 let turn = moves.min(turn);
-                search.advance(&mut Stride::of(turn), &mut self.rng);
+                search.advance(&mut MoveCounter::of(turn), &mut self.rng);
                 (moves, self.moves_left) = (moves - turn, self.moves_left - turn);
             }
         }
         entries.copy_from_slice(&search.best_entries());
-        sort_by_time(problem, entries, &self.before, &self.after);
+        sort_by_time(&problem, entries, &self.before, &self.after);
     }
 
     /// The first and the last are cut short, so that the others lie elsewhere each time.

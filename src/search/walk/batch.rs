@@ -9,12 +9,12 @@ use crate::search::{Context, Interrupt, Objective, Problem, Rng};
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
 
-struct Task<'a> {
+struct WalkTask<'a> {
     walk: &'a mut Walk,
     moves_left: u64,
     rng: Rng,
     prepared: bool,
-    /// The run's front, if it keeps one, with the trade-offs that this walk has passed.
+    /// The run's front, if it keeps one, with the schedules that this walk has added.
     front: &'a mut Front,
 }
 
@@ -28,12 +28,12 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let mut fronts = vec![context.copy_of_front(); walks.len()];
     for (walk, front) in walks.iter_mut().filter(|walk| !walk.is_done()).zip(&mut fronts) {
         let (moves_left, rng) = (context.budget.allot(moves), context.streams.fresh());
-        tasks.push(Task { walk, moves_left, rng, prepared: false, front });
+        tasks.push(WalkTask { walk, moves_left, rng, prepared: false, front });
     }
     let turn = context.problem.nominal_rate() * TURN_SECONDS;
     // Nobody knows how long a scripted metric takes.
     let is_quick = context.front_metrics().is_empty() && context.problem.custom().is_none();
-    let crew = Crew {
+    let pool = WalkPool {
         problem: &context.problem,
         objective: &context.objective,
         interrupt: &context.budget.interrupt,
@@ -43,29 +43,30 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     let helpers = rayon::current_num_threads().min(tasks.len()).saturating_sub(1);
     let waiting = Mutex::new(tasks);
     rayon::in_place_scope(|scope| {
-        (0..helpers).for_each(|_| scope.spawn(|_| crew.work(&waiting)));
-        crew.work(&waiting);
+        (0..helpers).for_each(|_| scope.spawn(|_| pool.work(&waiting)));
+        pool.work(&waiting);
     });
     drop(waiting);
-    let unused = crew.unused.into_inner().expect("no walk panics");
+    let unused = pool.unused.into_inner().expect("no walk panics");
     context.budget.refund(unused);
     walks.iter().for_each(|walk| context.offer(walk.best()));
     let changed = fronts.iter().filter(|front| front.revision() > revision);
     changed.flat_map(Front::points).for_each(|point| context.offer(point));
 }
 
-struct Crew<'a> {
+/// What the threads that advance walks share.
+struct WalkPool<'a> {
     problem: &'a Problem,
     objective: &'a Objective,
     interrupt: &'a Interrupt,
-    /// The moves between two looks. A front has to see every one.
+    /// The moves between two checks of the interrupt. It is 1 if a front has to see every schedule.
     turn: u64,
     unused: Mutex<u64>,
 }
 
-impl Crew<'_> {
-    fn work<'a>(&self, waiting: &Mutex<Vec<Task<'a>>>) {
-        let exchange = |unfinished: Option<Task<'a>>| {
+impl WalkPool<'_> {
+    fn work<'a>(&self, waiting: &Mutex<Vec<WalkTask<'a>>>) {
+        let exchange = |unfinished: Option<WalkTask<'a>>| {
             let mut waiting = waiting.lock().expect("no walk panics");
             waiting.extend(unfinished);
             if self.interrupt.is_due() {
@@ -81,22 +82,23 @@ impl Crew<'_> {
     }
 
     /// Hands the task back if it has more to do.
-    fn take_turn<'a>(&self, mut task: Task<'a>) -> Option<Task<'a>> {
+    fn take_turn<'a>(&self, mut task: WalkTask<'a>) -> Option<WalkTask<'a>> {
         let half = task.moves_left / 2;
         while task.moves_left > 0 && !task.walk.is_done() && !self.interrupt.is_due() {
             if !std::mem::replace(&mut task.prepared, true) {
                 task.walk.prepare(self.problem, self.objective);
             }
             let moves = task.moves_left.min(self.turn);
-            task.moves_left -= task.walk.go(self.problem, self.objective, moves, &mut task.rng);
+            task.moves_left -=
+                task.walk.make_moves(self.problem, self.objective, moves, &mut task.rng);
             if !task.front.metrics().is_empty() {
-                task.walk.show(self.problem, task.front);
+                task.walk.offer_current(self.problem, task.front);
             }
             if (1..=half).contains(&task.moves_left) {
                 return Some(task);
             }
         }
-        task.walk.harvest(self.problem);
+        task.walk.update_best(self.problem);
         *self.unused.lock().expect("no walk panics") += task.moves_left;
         None
     }

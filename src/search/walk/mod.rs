@@ -1,106 +1,44 @@
-//! A walk is one long local search, advanced by counted work.
+//! Walks: the local searches that scripts hold, advance and save.
 
 mod batch;
-mod stride;
+mod builder;
 #[cfg(test)]
 mod tests;
-mod walker;
 
 use std::sync::Arc;
 
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 pub use self::batch::advance;
-pub(super) use self::stride::Stride;
-use self::walker::{Engine, Outfit};
-pub(super) use self::walker::{Memory, Walker};
+use self::builder::{MoveEvaluation, SavableWalker, SavedWalker, WalkerBuilder};
 use super::archive::Front;
-use super::flow::Permuting;
+use super::walker::MoveCounter;
+pub use super::walker::{
+    AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
+    WalkMethod,
+};
 use super::{Aim, Context, Durable, Measures, Objective, Problem, Rng, Solution};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Method {
-    Tabu(TabuSettings),
-    Anneal(Heat),
-    /// For the makespan of a flow shop only.
-    Permute(Permuting),
-}
-
-/// The settings of an annealing, which may change as it goes.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Heat {
-    /// The temperature is steered to accept this share of worse moves.
-    pub acceptance: f64,
-    /// How many times its real cost a late job counts when it is urged; 1 urges none.
-    pub urgency: f64,
-    pub focus: Focus,
-}
-
-/// Which of the objective's expressions an annealing steers by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Focus {
-    All,
-    /// The later ones do not hold it back.
-    First,
-    /// The first may not rise.
-    Ties,
-}
-
-impl Focus {
-    pub const NAMED: [(&str, Self); 3] =
-        [("all", Self::All), ("first", Self::First), ("ties", Self::Ties)];
-}
-
-impl Default for Heat {
-    fn default() -> Self {
-        Self { acceptance: 0.01, urgency: 1.0, focus: Focus::All }
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct TabuSettings {
-    /// For about how many moves a changed order may not be restored.
-    pub tenure: f64,
-    /// For about how many moves a reassigned operation keeps its machine.
-    pub machine_tenure: f64,
-    /// What a unit of added work costs a move, in units of makespan.
-    pub thrift: f64,
-}
-
-impl Default for TabuSettings {
-    fn default() -> Self {
-        Self { tenure: 8.0, machine_tenure: 5.0, thrift: 0.5 }
-    }
-}
-
-/// A tenure from half of `mean` to one and a half times it. A fixed one lets a walk go in circles.
-#[inline(always)]
-pub(super) fn draw_tenure(mean: f64, rng: &mut Rng) -> u32 {
-    (mean * (0.5 + rng.random::<f64>()) + 0.5) as u32
-}
-
+/// One long local search, which is advanced by a number of moves at a time.
 pub struct Walk {
-    pub method: Method,
+    pub method: WalkMethod,
     /// What it follows in place of the phase's objective.
     aim: Option<(Aim, Objective)>,
     best: Arc<Solution>,
     /// The move that found `best`.
     best_at: u64,
-    stride: Stride,
+    counter: MoveCounter,
     /// Built on the first advance, so that it is built in parallel.
-    walker: Option<Box<dyn Walker>>,
-    engine: Engine,
+    walker: Option<Box<dyn SavableWalker>>,
+    evaluation: MoveEvaluation,
 }
 
 impl Walk {
     /// The walk is done once `patience` moves in a row have found nothing better.
-    pub fn new(start: Arc<Solution>, method: Method, patience: u64) -> Self {
-        let stride = Stride { moves: 0, pause_at: 0, improved_at: 0, patience };
-        let engine = Engine::Exact;
-        Self { method, aim: None, best: start, best_at: 0, stride, walker: None, engine }
+    pub fn new(start: Arc<Solution>, method: WalkMethod, patience: u64) -> Self {
+        let counter = MoveCounter { moves: 0, pause_at: 0, improved_at: 0, patience };
+        let evaluation = MoveEvaluation::Exact;
+        Self { method, aim: None, best: start, best_at: 0, counter, walker: None, evaluation }
     }
 
     pub fn aiming_at(self, aim: Option<Aim>) -> Self {
@@ -109,7 +47,7 @@ impl Walk {
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
     pub fn can_estimate(problem: &Problem, aim: Option<Aim>) -> bool {
-        Engine::of_tabu(problem, aim) != Engine::Exact
+        MoveEvaluation::of_tabu(problem, aim) != MoveEvaluation::Exact
     }
 
     pub fn best(&self) -> &Arc<Solution> {
@@ -118,20 +56,20 @@ impl Walk {
 
     pub fn current(&self, problem: &Problem) -> Measures {
         let best = self.best.measures;
-        self.walker.as_ref().map_or(best, |walker| walker.current(problem, &best))
+        self.walker.as_ref().map_or(best, |walker| walker.current_measures(problem, &best))
     }
 
     pub fn moves(&self) -> u64 {
-        self.stride.moves
+        self.counter.moves
     }
 
     /// The moves since the last improvement.
     pub fn stall(&self) -> u64 {
-        self.stride.stall()
+        self.counter.stall()
     }
 
     pub fn is_done(&self) -> bool {
-        self.stride.is_done()
+        self.counter.is_done()
     }
 
     /// Begins again at a solution, if that is better than any that the walk has found.
@@ -139,58 +77,67 @@ impl Walk {
         let objective = followed(&self.aim, objective);
         if objective.score(&solution.measures) < objective.score(&self.best.measures) {
             (self.best, self.walker) = (Arc::clone(solution), None);
-            (self.best_at, self.stride.improved_at) = (self.stride.moves, self.stride.moves);
+            (self.best_at, self.counter.improved_at) = (self.counter.moves, self.counter.moves);
         }
     }
 
     /// Readies the walker for the objective and the settings as they are now.
     fn prepare(&mut self, problem: &Problem, objective: &Objective) {
         let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| Aim::of(objective));
-        let engine = match self.method {
-            Method::Tabu(_) => Engine::of_tabu(problem, aim),
-            Method::Anneal(_) => Engine::Exact,
-            Method::Permute(_) => Engine::Order,
+        let evaluation = match self.method {
+            WalkMethod::Tabu(_) => MoveEvaluation::of_tabu(problem, aim),
+            WalkMethod::Anneal(_) => MoveEvaluation::Exact,
+            WalkMethod::Permute(_) => MoveEvaluation::Order,
         };
         let (objective, method) = (followed(&self.aim, objective), &self.method);
-        let outfit = Outfit { problem, objective, method, engine, best: &self.best };
-        // An objective that moves may call for another engine, or for other weights in the same.
-        self.walker = match (std::mem::replace(&mut self.engine, engine), self.walker.take()) {
-            (before, walker) if before == engine => walker,
-            (Engine::Graph | Engine::Trading(_), Some(walker)) if engine != Engine::Exact => {
-                outfit.resume(walker.memory())
-            }
-            _ => None,
-        };
-        self.walker.get_or_insert_with(|| outfit.start()).adjust(problem, objective, method);
+        let builder = WalkerBuilder { problem, objective, method, evaluation, best: &self.best };
+        // A changed objective may need another kind of walker, or other weights in the same.
+        self.walker =
+            match (std::mem::replace(&mut self.evaluation, evaluation), self.walker.take()) {
+                (before, walker) if before == evaluation => walker,
+                (MoveEvaluation::Graph | MoveEvaluation::WeightedGraph(_), Some(walker))
+                    if evaluation != MoveEvaluation::Exact =>
+                {
+                    builder.resume(walker.save())
+                }
+                _ => None,
+            };
+        self.walker.get_or_insert_with(|| builder.start()).adjust(problem, objective, method);
     }
 
     /// Makes up to `moves` moves, and returns how many.
-    fn go(&mut self, problem: &Problem, objective: &Objective, moves: u64, rng: &mut Rng) -> u64 {
-        let before = self.stride.moves;
-        self.stride.pause_at = before + moves;
+    fn make_moves(
+        &mut self,
+        problem: &Problem,
+        objective: &Objective,
+        moves: u64,
+        rng: &mut Rng,
+    ) -> u64 {
+        let before = self.counter.moves;
+        self.counter.pause_at = before + moves;
         let walker = self.walker.as_mut().expect("the walk is prepared");
-        walker.walk(problem, followed(&self.aim, objective), &mut self.stride, rng);
-        self.stride.moves - before
+        walker.walk(problem, followed(&self.aim, objective), &mut self.counter, rng);
+        self.counter.moves - before
     }
 
-    /// Offers the schedule at which the walk stands to a front, unless that would turn it down even
-    /// with 0 for the metrics that the walker does not follow.
-    fn show(&self, problem: &Problem, front: &mut Front) {
+    /// Offers the current schedule to a front. It is not built if the front would refuse it even
+    /// with 0 for the metrics that the walker does not keep track of.
+    fn offer_current(&self, problem: &Problem, front: &mut Front) {
         if let Some(walker) = &self.walker
-            && front.wants(&walker.current(problem, &Measures::default()))
+            && front.wants(&walker.current_measures(problem, &Measures::default()))
         {
-            front.offer(&Arc::new(Solution::new(problem, walker.standing(problem))));
+            front.offer(&Arc::new(Solution::new(problem, walker.current_decisions(problem))));
         }
     }
 
     /// Brings `best` up to date with the walker's.
-    fn harvest(&mut self, problem: &Problem) {
+    fn update_best(&mut self, problem: &Problem) {
         if let Some(walker) = &mut self.walker
-            && self.best_at < self.stride.improved_at
+            && self.best_at < self.counter.improved_at
         {
             self.best = Arc::new(Solution::new(problem, walker.best(problem)));
-            self.best_at = self.stride.improved_at;
-            walker.remeasure_best(self.best.measures);
+            self.best_at = self.counter.improved_at;
+            walker.set_best_measures(self.best.measures);
         }
     }
 }
@@ -201,13 +148,16 @@ fn followed<'a>(aim: &'a Option<(Aim, Objective)>, phase: &'a Objective) -> &'a 
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedWalk {
-    method: Method,
+    method: WalkMethod,
     aim: Option<Aim>,
     best: Arc<Solution>,
-    stride: Stride,
-    engine: Engine,
-    /// Where it stands and what it remembers, once it has moved.
-    under_way: Option<Memory>,
+    #[serde(rename = "stride")]
+    counter: MoveCounter,
+    #[serde(rename = "engine")]
+    evaluation: MoveEvaluation,
+    /// None before its first move.
+    #[serde(rename = "under_way")]
+    walker: Option<SavedWalker>,
 }
 
 impl Durable for Walk {
@@ -218,18 +168,19 @@ impl Durable for Walk {
             method: self.method.clone(),
             aim: self.aim.as_ref().map(|&(aim, _)| aim),
             best: Arc::clone(&self.best),
-            stride: self.stride,
-            engine: self.engine,
-            under_way: self.walker.as_ref().map(|walker| walker.memory()),
+            counter: self.counter,
+            evaluation: self.evaluation,
+            walker: self.walker.as_ref().map(|walker| walker.save()),
         }
     }
 
     fn restore(saved: SavedWalk, context: &Context) -> Self {
-        let SavedWalk { method, aim, best, stride, engine, under_way } = saved;
+        let SavedWalk { method, aim, best, counter, evaluation, walker } = saved;
         let aim = aim.map(|aim| (aim, aim.objective()));
         let (problem, objective) = (&*context.problem, followed(&aim, &context.objective));
-        let outfit = Outfit { problem, objective, method: &method, engine, best: &best };
-        let walker = under_way.and_then(|memory| outfit.resume(memory));
-        Self { method, aim, best, best_at: stride.improved_at, stride, walker, engine }
+        let builder =
+            WalkerBuilder { problem, objective, method: &method, evaluation, best: &best };
+        let walker = walker.and_then(|walker| builder.resume(walker));
+        Self { method, aim, best, best_at: counter.improved_at, counter, walker, evaluation }
     }
 }

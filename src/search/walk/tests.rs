@@ -8,15 +8,19 @@ use crate::search::testing::{
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, Metrics, Shop};
 
-fn methods() -> [Method; 2] {
+fn methods() -> [WalkMethod; 2] {
     [
-        Method::Tabu(TabuSettings::default()),
-        Method::Anneal(Heat { acceptance: 0.05, urgency: 8.0, focus: Focus::All }),
+        WalkMethod::Tabu(TabuSettings::default()),
+        WalkMethod::Anneal(AnnealingSettings {
+            acceptance: 0.05,
+            urgency: 8.0,
+            ..AnnealingSettings::default()
+        }),
     ]
 }
 
 /// A context for the shop, and three walks in it from random starts.
-fn walks(shop: Shop, metric: Metric, method: &Method, patience: u64) -> (Context, [Walk; 3]) {
+fn walks(shop: Shop, metric: Metric, method: &WalkMethod, patience: u64) -> (Context, [Walk; 3]) {
     let objective = Objective::new(vec![Level::of(metric)]);
     let mut context = Context::new(Arc::new(problem_of(shop)), objective, 1);
     let walks = [(); 3].map(|()| {
@@ -51,7 +55,10 @@ fn walks_keep_schedules_valid_and_improve_most() {
 #[test]
 fn annealing_finds_its_way_to_the_pins() {
     for mut rng in seeded(40) {
-        let method = Method::Anneal(Heat { acceptance: 0.1, ..Heat::default() });
+        let method = WalkMethod::Anneal(AnnealingSettings {
+            acceptance: 0.1,
+            ..AnnealingSettings::default()
+        });
         let (mut context, mut walks) =
             walks(pinned_shop(&mut rng).0, Metric::Makespan, &method, u64::MAX);
         advance(&mut context, &mut walks.each_mut(), 3_000);
@@ -96,7 +103,7 @@ fn bytes(walk: &Walk) -> Vec<u8> {
     rmp_serde::to_vec_named(&walk.save()).unwrap()
 }
 
-/// One walk is never put away, and its twin at every pause, while the objective moves about.
+/// One walk is never saved, and its twin is at every pause, while the objective changes.
 #[test]
 fn a_restored_walk_goes_on_move_for_move() {
     for (method, mut rng) in methods().into_iter().cycle().zip(seeded(120)) {
@@ -147,8 +154,10 @@ fn a_walk_begins_again_at_a_better_migrant_and_ignores_a_worse() {
 fn a_front_sees_what_a_walk_passes_and_does_not_change_it() {
     // Each operation that leaves the quick machine adds work, and up to a point saves time.
     let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 5), (2, 7)], &[(0, 1), (1, 3), (2, 2)]];
-    let ([tabu, _], anneal) =
-        (methods(), Method::Anneal(Heat { acceptance: 0.5, ..Heat::default() }));
+    let ([tabu, _], anneal) = (
+        methods(),
+        WalkMethod::Anneal(AnnealingSettings { acceptance: 0.5, ..AnnealingSettings::default() }),
+    );
     for (method, metric) in
         [(&tabu, Metric::Makespan), (&tabu, Metric::MaxWorkload), (&anneal, Metric::Makespan)]
     {
@@ -182,7 +191,12 @@ fn annealing_takes_a_scrambled_schedule_back_to_its_plan() {
 #[test]
 fn annealing_the_ties_never_gives_up_any_of_the_first_expression() {
     for mut rng in seeded(40) {
-        let method = Method::Anneal(Heat { acceptance: 0.5, urgency: 8.0, focus: Focus::Ties });
+        let method = WalkMethod::Anneal(AnnealingSettings {
+            acceptance: 0.5,
+            urgency: 8.0,
+            focus: ObjectiveFocus::Ties,
+            ..AnnealingSettings::default()
+        });
         let (mut context, [mut walk, ..]) =
             walks(real_shop(&mut rng), Metric::WeightedTardiness, &method, u64::MAX);
         for _ in 0..10 {

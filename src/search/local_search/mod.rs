@@ -1,20 +1,16 @@
 //! Local search that times each move exactly, and so serves any shop and any objective.
 
 mod annealing;
-mod dragging;
+mod costs;
+mod delta;
 mod moves;
 mod neighbourhood;
 mod order;
-mod prices;
-mod restoring;
-mod ripple;
 mod sampled_tabu;
-mod stakes;
 #[cfg(test)]
 mod tests;
-mod timing;
-mod urges;
+mod times;
 
-pub use annealing::{Annealing, Climate};
+pub use annealing::{Annealing, AnnealingState};
 pub use neighbourhood::Neighbourhood;
-pub use sampled_tabu::{SampledTabu, Sampling};
+pub use sampled_tabu::{SampledTabu, SampledTabuState};

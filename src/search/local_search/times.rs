@@ -3,14 +3,16 @@
 //! A pinned operation that is reached too late is postponed, so that every machine's order stays
 //! an order of time. The delay counts as infeasibility.
 
-use super::order::{Link, Order};
+use super::order::{LinkedOrder, MachineLink};
 use crate::shop::{OperationId, Span, Ticks};
 use crate::timing::{
-    self, Constraint, MachineEnd, Measures, MetricSums, OperationTimes, PlacedOperations, Problem,
+    Constraint, MachineEnd, Measures, MetricSums, OperationTimes, PlacedOperations, Problem, Slot,
+    metrics,
 };
 
+/// An operation's slot, and how it stands to the plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Slot {
+pub struct TimedOperation {
     pub span: Span,
     /// The machine's working time up to the end.
     pub worked: Ticks,
@@ -25,7 +27,7 @@ pub struct Slot {
 
 /// The sums over all slots.
 #[derive(Clone, Copy, Debug, Default)]
-struct Totals {
+struct RunningTotals {
     setup: Ticks,
     infeasibility: i128,
     moved: isize,
@@ -33,17 +35,19 @@ struct Totals {
     jobs: Option<MetricSums>,
 }
 
-pub struct Timing {
+/// The times of all operations, with an undo log.
+pub struct IncrementalTimes {
     /// By operation.
-    slots: Vec<Slot>,
-    totals: Totals,
-    committed: Totals,
-    undo: Vec<(OperationId, Slot)>,
+    slots: Vec<TimedOperation>,
+    totals: RunningTotals,
+    committed: RunningTotals,
+    undo: Vec<(OperationId, TimedOperation)>,
 }
 
-impl Timing {
-    pub fn new(problem: &Problem, order: &Order) -> Self {
-        let (totals, slots) = (Totals::default(), vec![Slot::default(); order.len()]);
+impl IncrementalTimes {
+    pub fn new(problem: &Problem, order: &LinkedOrder) -> Self {
+        let (totals, slots) =
+            (RunningTotals::default(), vec![TimedOperation::default(); order.len()]);
         let mut timing = Self { slots, totals, committed: totals, undo: Vec::new() };
         for &operation in &order.decisions.sequence {
             timing.set(problem, operation, timing.time(problem, order, operation));
@@ -53,7 +57,7 @@ impl Timing {
     }
 
     #[inline(always)]
-    pub fn slot(&self, operation: OperationId) -> &Slot {
+    pub fn slot(&self, operation: OperationId) -> &TimedOperation {
         &self.slots[operation.index()]
     }
 
@@ -68,7 +72,12 @@ impl Timing {
     }
 
     /// The operation that this one waits for, or would if it were not held.
-    pub fn holder(&self, problem: &Problem, order: &Order, id: OperationId) -> Option<OperationId> {
+    pub fn waited_for(
+        &self,
+        problem: &Problem,
+        order: &LinkedOrder,
+        id: OperationId,
+    ) -> Option<OperationId> {
         match order.link(id).previous {
             Some(previous) if self.slot(id).bound_by == Constraint::Machine => Some(previous),
             _ => self.last_predecessor(problem, id),
@@ -77,8 +86,13 @@ impl Timing {
 
     /// When the operation runs, given the times of those before it.
     #[inline(always)]
-    pub fn time(&self, problem: &Problem, order: &Order, operation: OperationId) -> Slot {
-        let Link { on, previous, .. } = *order.link(operation);
+    pub fn time(
+        &self,
+        problem: &Problem,
+        order: &LinkedOrder,
+        operation: OperationId,
+    ) -> TimedOperation {
+        let MachineLink { on, previous, .. } = *order.link(operation);
         let behind = MachineEnd { last: previous, free: previous.map_or(0, |it| self.end(it)) };
         let arrival = self.arrival(problem, operation, on);
         let mut slot = arrival.place(problem, behind);
@@ -92,13 +106,13 @@ impl Timing {
         } else if slot.infeasibility > 0 {
             slot = slot.postponed(problem, on.machine);
         }
-        let timing::Slot { span, setup, worked, infeasibility, .. } = slot;
+        let Slot { span, setup, worked, infeasibility, .. } = slot;
         let moved = problem.has_plan() && problem.shop[operation].is_moved(on.machine, span.start);
-        Slot { span, worked, setup, infeasibility, bound_by, idles, moved }
+        TimedOperation { span, worked, setup, infeasibility, bound_by, idles, moved }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, problem: &Problem, operation: OperationId, new: Slot) {
+    pub fn set(&mut self, problem: &Problem, operation: OperationId, new: TimedOperation) {
         let old = std::mem::replace(&mut self.slots[operation.index()], new);
         self.undo.push((operation, old));
         self.totals.setup += new.setup - old.setup;
@@ -121,15 +135,16 @@ impl Timing {
         shifted.map(|&(operation, _)| operation)
     }
 
-    pub fn measures(&mut self, problem: &Problem, order: &Order) -> Measures {
-        let (shop, Totals { setup, infeasibility, moved, jobs }) = (&*problem.shop, self.totals);
+    pub fn measures(&mut self, problem: &Problem, order: &LinkedOrder) -> Measures {
+        let (shop, RunningTotals { setup, infeasibility, moved, jobs }) =
+            (&*problem.shop, self.totals);
         let jobs = jobs.unwrap_or_else(|| MetricSums::of_jobs(shop, shop.job_ids(), self));
         self.totals.jobs = Some(jobs);
-        let machines = (order.lanes.iter())
-            .map(|lane| (lane.workload, lane.last.map_or(0, |last| self.end(last))));
-        let metrics = timing::metrics(shop, jobs, machines, setup, moved as usize);
+        let machines = (order.machines.iter())
+            .map(|machine| (machine.workload, machine.last.map_or(0, |last| self.end(last))));
+        let metrics = metrics(shop, jobs, machines, setup, moved as usize);
         let times = shop.operation_ids().map(|id| {
-            let Link { on, previous, .. } = *order.link(id);
+            let MachineLink { on, previous, .. } = *order.link(id);
             OperationTimes::new(self, on, self.slot(id).span, previous)
         });
         Measures::new(metrics, infeasibility.try_into().unwrap_or(Ticks::MAX))
@@ -149,7 +164,7 @@ impl Timing {
     }
 }
 
-impl PlacedOperations for Timing {
+impl PlacedOperations for IncrementalTimes {
     #[inline(always)]
     fn end(&self, operation: OperationId) -> Ticks {
         self.slot(operation).span.end

@@ -5,40 +5,43 @@ use crate::shop::{Alternative, MachineId, OperationId, Ticks};
 
 /// An operation on its machine.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct MachineLink {
     pub on: Alternative,
     pub previous: Option<OperationId>,
     pub next: Option<OperationId>,
 }
 
+/// The ends of a machine's linked list.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Lane {
+pub struct MachineList {
     first: Option<OperationId>,
     pub last: Option<OperationId>,
     pub workload: Ticks,
 }
 
-enum Was {
+enum UndoEntry {
     Placed { operation: OperationId, place: usize, choice: u32, previous: Option<OperationId> },
     Held { operation: OperationId, held: bool },
 }
 
-pub struct Order {
+/// Decisions with each machine's operations in a linked list, and an undo log.
+pub struct LinkedOrder {
     pub decisions: Decisions,
     /// By operation.
     places: Vec<u32>,
-    links: Vec<Link>,
-    pub lanes: Vec<Lane>,
+    links: Vec<MachineLink>,
+    pub machines: Vec<MachineList>,
     /// The operations that have a new machine, neighbour or hold since the last commit.
     pub touched: Vec<OperationId>,
     /// The work that those changes add.
     pub added_work: Ticks,
-    undo: Vec<Was>,
+    undo: Vec<UndoEntry>,
 }
 
-impl Order {
+impl LinkedOrder {
     pub fn new(problem: &Problem, mut decisions: Decisions) -> Self {
-        let unlinked = |id| Link { on: decisions.option(problem, id), previous: None, next: None };
+        let unlinked =
+            |id| MachineLink { on: decisions.option(problem, id), previous: None, next: None };
         let links = Vec::from_iter(problem.shop.operation_ids().map(unlinked));
         if problem.has_plan() {
             decisions.held.resize(links.len(), false);
@@ -47,7 +50,7 @@ impl Order {
             decisions,
             places: vec![0; links.len()],
             links,
-            lanes: vec![Lane::default(); problem.shop.machines.len()],
+            machines: vec![MachineList::default(); problem.shop.machines.len()],
             touched: Vec::new(),
             added_work: 0,
             undo: Vec::new(),
@@ -55,7 +58,7 @@ impl Order {
         for place in 0..order.places.len() {
             let operation = order.at(place);
             order.places[operation.index()] = place as u32;
-            order.link_behind(operation, order.lanes[order.machine(operation).index()].last);
+            order.link_behind(operation, order.machines[order.machine(operation).index()].last);
         }
         order
     }
@@ -75,7 +78,7 @@ impl Order {
     }
 
     #[inline(always)]
-    pub fn link(&self, operation: OperationId) -> &Link {
+    pub fn link(&self, operation: OperationId) -> &MachineLink {
         &self.links[operation.index()]
     }
 
@@ -104,9 +107,9 @@ impl Order {
 
     /// The caller sees to it that the operation stays between its predecessors and successors.
     pub fn put(&mut self, problem: &Problem, operation: OperationId, place: usize, choice: u32) {
-        let Link { on, previous, next } = *self.link(operation);
+        let MachineLink { on, previous, next } = *self.link(operation);
         let (from, chosen) = (self.place(operation), self.choice(operation));
-        self.undo.push(Was::Placed { operation, place: from, choice: chosen, previous });
+        self.undo.push(UndoEntry::Placed { operation, place: from, choice: chosen, previous });
         self.lift(problem, operation, place, choice);
         let [behind, before] = self.around(self.machine(operation), place);
         self.link_behind(operation, behind);
@@ -124,7 +127,7 @@ impl Order {
     pub fn hold(&mut self, operation: OperationId, held: bool) {
         if self.decisions.held.get(operation.index()) == Some(&!held) {
             self.decisions.held[operation.index()] = held;
-            self.undo.push(Was::Held { operation, held: !held });
+            self.undo.push(UndoEntry::Held { operation, held: !held });
             self.touched.push(operation);
         }
     }
@@ -136,13 +139,15 @@ impl Order {
     }
 
     pub fn roll_back(&mut self, problem: &Problem) {
-        while let Some(was) = self.undo.pop() {
-            match was {
-                Was::Placed { operation, place, choice, previous } => {
+        while let Some(entry) = self.undo.pop() {
+            match entry {
+                UndoEntry::Placed { operation, place, choice, previous } => {
                     self.lift(problem, operation, place, choice);
                     self.link_behind(operation, previous);
                 }
-                Was::Held { operation, held } => self.decisions.held[operation.index()] = held,
+                UndoEntry::Held { operation, held } => {
+                    self.decisions.held[operation.index()] = held
+                }
             }
         }
         self.commit();
@@ -162,9 +167,9 @@ impl Order {
         retimed: impl Iterator<Item = OperationId>,
         start: impl Fn(OperationId) -> Ticks,
     ) {
-        let moved = self.undo.iter().filter_map(|was| match *was {
-            Was::Placed { operation, .. } => Some(operation),
-            Was::Held { .. } => None,
+        let moved = self.undo.iter().filter_map(|entry| match *entry {
+            UndoEntry::Placed { operation, .. } => Some(operation),
+            UndoEntry::Held { .. } => None,
         });
         let places = retimed.chain(moved).map(|operation| self.place(operation));
         let (first, last) = places
@@ -187,9 +192,9 @@ impl Order {
 
     /// Takes the operation off its machine, and gives it a place and a choice.
     fn lift(&mut self, problem: &Problem, operation: OperationId, to: usize, choice: u32) {
-        let Link { on, previous, next } = *self.link(operation);
+        let MachineLink { on, previous, next } = *self.link(operation);
         self.join(on.machine, previous, next);
-        self.lanes[on.machine.index()].workload -= on.duration;
+        self.machines[on.machine.index()].workload -= on.duration;
         self.decisions.choices[operation.index()] = choice;
         self.links[operation.index()].on = problem.option(operation, choice);
 
@@ -211,21 +216,21 @@ impl Order {
         let next = self.behind(on.machine, previous);
         self.join(on.machine, previous, Some(operation));
         self.join(on.machine, Some(operation), next);
-        self.lanes[on.machine.index()].workload += on.duration;
+        self.machines[on.machine.index()].workload += on.duration;
     }
 
     fn behind(&self, machine: MachineId, previous: Option<OperationId>) -> Option<OperationId> {
-        previous.map_or(self.lanes[machine.index()].first, |previous| self.link(previous).next)
+        previous.map_or(self.machines[machine.index()].first, |previous| self.link(previous).next)
     }
 
     fn join(&mut self, machine: MachineId, left: Option<OperationId>, right: Option<OperationId>) {
         match left {
             Some(left) => self.links[left.index()].next = right,
-            None => self.lanes[machine.index()].first = right,
+            None => self.machines[machine.index()].first = right,
         }
         match right {
             Some(right) => self.links[right.index()].previous = left,
-            None => self.lanes[machine.index()].last = left,
+            None => self.machines[machine.index()].last = left,
         }
     }
 }

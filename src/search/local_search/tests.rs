@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::Neighbourhood;
 use crate::search::testing::{assert_in_order, pinned_shop, planned, problem_of, random_decisions};
-use crate::search::walk::Focus;
+use crate::search::walker::{MoveMix, ObjectiveFocus};
 use crate::search::{Level, Objective, Solution};
 use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
@@ -25,8 +25,13 @@ fn following_a_move_gives_what_timing_afresh_does() {
             let mut search = Neighbourhood::around(problem, &objective, &start);
             for _ in 0..40 {
                 let before = search.decisions().clone();
-                let trial =
-                    search.propose(problem, Focus::All, rng.random_range(0.0..9.0), &mut rng);
+                let trial = search.propose(
+                    problem,
+                    ObjectiveFocus::All,
+                    &MoveMix::default(),
+                    rng.random_range(0.0..9.0),
+                    &mut rng,
+                );
                 assert_in_order(problem, search.decisions());
                 given_up += usize::from(trial.is_none());
                 match trial.filter(|_| rng.random()) {

@@ -1,29 +1,32 @@
-//! Following a move through the schedule: only what it reaches is timed again, in order of time.
+//! Incremental timing: only the operations that a move reaches are timed again, in order of time.
 //!
-//! Most moves are bad, and show it early. A delay that is still on its way is valued at the price
-//! of the operation that it has reached, and the move is given up once the sum is too high.
+//! Most moves are bad, and show it early. A delay that is still spreading is valued at the price of
+//! the operation that it has reached, and the move is abandoned once the sum is too high.
+//!
+//! A change spreads along jobs and machines only. A rule that ties other operations together, such
+//! as a shared resource, has to mark all later places as reached.
 
-use super::order::Order;
-use super::prices::Prices;
-use super::timing::Timing;
+use super::costs::DelayCosts;
+use super::order::LinkedOrder;
+use super::times::IncrementalTimes;
 use crate::search::Problem;
 use crate::shop::OperationId;
 use crate::timing::Constraint;
 
-/// A gain on its way counts for more than its price, since it may get a job in before a break.
+/// A gain that is still spreading counts for more than its price, since it may get a job in before a break.
 const OPTIMISM: f32 = 2.0;
 
-/// How far to follow a move.
+/// When to abandon a move.
 #[derive(Clone, Copy)]
-pub struct Terms {
-    /// By how much the objective's first expression may look set to rise.
+pub struct AbandonLimits {
+    /// By how much the objective's first expression may be expected to rise.
     pub tolerance: f64,
     pub may_break_pins: bool,
     /// Whether critical operations that it reaches stop waiting for their planned starts.
-    pub releases: bool,
+    pub unholds: bool,
 }
 
-pub struct Ripple {
+pub struct DeltaEvaluator {
     /// A bit for each place whose operation is to be timed again.
     reached: Vec<u64>,
     /// By operation: what it is expected to add to the objective, until it is timed.
@@ -32,36 +35,36 @@ pub struct Ripple {
     last: usize,
 }
 
-impl Ripple {
+impl DeltaEvaluator {
     pub fn new(operations: usize) -> Self {
         Self { reached: vec![0; operations.div_ceil(64)], expected: vec![0.0; operations], last: 0 }
     }
 
     /// Brings the timing up to date with the order's changes, and returns how much the surcharges
-    /// rise by. If it gives up, both must be rolled back.
-    pub fn follow(
+    /// rise by. If it abandons the move, both must be rolled back.
+    pub fn retime(
         &mut self,
         problem: &Problem,
-        (order, timing): (&mut Order, &mut Timing),
-        prices: &Prices,
-        terms: Terms,
+        (order, timing): (&mut LinkedOrder, &mut IncrementalTimes),
+        prices: &DelayCosts,
+        limits: AbandonLimits,
     ) -> Option<f64> {
         self.last = 0;
         let mut word =
             order.touched.iter().map(|&id| self.reach(order, id) / 64).min().unwrap_or(0);
-        let (last_touched, stakes) = (self.last, &prices.stakes);
-        let (mut rise, mut surcharges) = (stakes.work * order.added_work as f64, 0.0);
+        let (last_touched, marginal) = (self.last, &prices.marginal);
+        let (mut rise, mut surcharges) = (marginal.work * order.added_work as f64, 0.0);
         while let Some(place) = self.next(&mut word) {
             let operation = order.at(place);
             rise -= f64::from(std::mem::take(&mut self.expected[operation.index()]));
-            if terms.releases && order.is_held(operation) && prices.is_critical(operation) {
+            if limits.unholds && order.is_held(operation) && prices.is_critical(operation) {
                 order.hold(operation, false);
             }
             let (old, new) = (*timing.slot(operation), timing.time(problem, order, operation));
             timing.set(problem, operation, new);
 
             if new.span.end != old.span.end {
-                // Working time is the fairer measure, but a touched operation may be on a new clock.
+                // Working time is the fairer measure, but a touched operation may have changed calendars.
                 let delay = match place > last_touched {
                     true => new.worked - old.worked,
                     false => (new.span.end - old.span.end).min(0),
@@ -82,7 +85,7 @@ impl Ripple {
                 if step.closes_job {
                     problem.successors(operation).for_each(|next| pass_on(next, Constraint::Job));
                     let (cost, surcharge) =
-                        stakes.jobs[step.job.index()].rise(old.span.end, new.span.end);
+                        marginal.jobs[step.job.index()].rise(old.span.end, new.span.end);
                     rise += cost + surcharge;
                     surcharges += surcharge;
                 } else {
@@ -91,10 +94,11 @@ impl Ripple {
             }
 
             let (setup, moved) = timing.added();
-            let outlook = rise + stakes.setup * setup as f64 + stakes.moved * moved as f64;
-            let breaks_pin = new.infeasibility > 0 && !terms.may_break_pins;
+            let expected_rise =
+                rise + marginal.setup * setup as f64 + marginal.moved * moved as f64;
+            let breaks_pin = new.infeasibility > 0 && !limits.may_break_pins;
             if breaks_pin
-                || (outlook > terms.tolerance && (last_touched..self.last).contains(&place))
+                || (expected_rise > limits.tolerance && (last_touched..self.last).contains(&place))
             {
                 while let Some(place) = self.next(&mut word) {
                     self.expected[order.at(place).index()] = 0.0;
@@ -106,7 +110,7 @@ impl Ripple {
     }
 
     #[inline(always)]
-    fn reach(&mut self, order: &Order, operation: OperationId) -> usize {
+    fn reach(&mut self, order: &LinkedOrder, operation: OperationId) -> usize {
         let place = order.place(operation);
         self.reached[place / 64] |= 1 << (place % 64);
         self.last = self.last.max(place);

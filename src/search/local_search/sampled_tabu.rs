@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::neighbourhood::{Neighbourhood, Trial};
-use crate::search::walk::{Focus, Memory, Method, Stride, TabuSettings, Walker, draw_tenure};
+use super::neighbourhood::{Neighbourhood, TimedMove};
+use crate::search::walker::{
+    MoveCounter, MoveMix, ObjectiveFocus, TabuSettings, WalkMethod, Walker, draw_tenure,
+};
 use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::OperationId;
 
@@ -11,15 +13,15 @@ use crate::shop::OperationId;
 const SAMPLE_SIZE: usize = 32;
 
 pub struct SampledTabu {
-    neighbourhood: Neighbourhood,
+    pub neighbourhood: Neighbourhood,
     settings: TabuSettings,
     best: (Decisions, Measures),
-    sampling: Sampling,
+    pub state: SampledTabuState,
 }
 
 /// The sample under way, and what is tabu.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Sampling {
+pub struct SampledTabuState {
     /// The best allowed move of the sample so far, and the decisions that it leads to.
     leader: Option<(OperationId, Measures)>,
     leading: Decisions,
@@ -30,7 +32,7 @@ pub struct Sampling {
     resting: Vec<u64>,
 }
 
-impl Sampling {
+impl SampledTabuState {
     pub fn new(start: &Decisions) -> Self {
         Self {
             leader: None,
@@ -55,41 +57,47 @@ impl SampledTabu {
         neighbourhood: Neighbourhood,
         best: &Solution,
         settings: TabuSettings,
-        sampling: Sampling,
+        state: SampledTabuState,
     ) -> Self {
-        Self { neighbourhood, settings, best: (best.decisions.clone(), best.measures), sampling }
+        Self { neighbourhood, settings, best: (best.decisions.clone(), best.measures), state }
     }
 
     /// Times one neighbour; true if it is the best schedule of the walk.
     fn sample(&mut self, problem: &Problem, objective: &Objective, rng: &mut Rng) -> bool {
-        let Self { neighbourhood, sampling, .. } = self;
+        let Self { neighbourhood, state, .. } = self;
         let current = objective.score(&neighbourhood.measures);
-        let leading = sampling.leader.map(|(_, leading)| objective.score(&leading));
+        let leading = state.leader.map(|(_, leading)| objective.score(&leading));
         let tolerance = leading.map_or(f64::INFINITY, |leading| leading.value() - current.value());
-        let trial = neighbourhood.propose(problem, Focus::All, tolerance.max(0.0), rng);
+        let trial = neighbourhood.propose(
+            problem,
+            ObjectiveFocus::All,
+            &MoveMix::default(),
+            tolerance.max(0.0),
+            rng,
+        );
         let mover = neighbourhood.mover;
-        (sampling.sampled, sampling.last_mover) = (sampling.sampled + 1, mover);
-        let Some(Trial { measures, .. }) = trial else {
+        (state.sampled, state.last_mover) = (state.sampled + 1, mover);
+        let Some(TimedMove { measures, .. }) = trial else {
             neighbourhood.reject(problem);
             return false;
         };
         let score = objective.score(&measures);
         let improved = score < objective.score(&self.best.1);
-        let allowed = sampling.resting[mover.index()] <= sampling.moves_made;
+        let allowed = state.resting[mover.index()] <= state.moves_made;
         if improved {
             self.best.0.copy_from(neighbourhood.decisions());
             self.best.1 = measures;
         }
         if improved || (allowed && score < current) {
             neighbourhood.accept(problem, objective, measures);
-            sampling.conclude(mover, self.settings.tenure, rng);
+            state.conclude(mover, self.settings.tenure, rng);
         } else if score == current {
             // Drifting along a plateau is free, and keeps such moves from winning every sample.
             neighbourhood.accept(problem, objective, measures);
         } else {
             if allowed && leading.is_none_or(|leading| score < leading) {
-                sampling.leader = Some((mover, measures));
-                sampling.leading.copy_from(neighbourhood.decisions());
+                state.leader = Some((mover, measures));
+                state.leading.copy_from(neighbourhood.decisions());
             }
             neighbourhood.reject(problem);
         }
@@ -102,22 +110,22 @@ impl Walker for SampledTabu {
         &mut self,
         problem: &Problem,
         objective: &Objective,
-        stride: &mut Stride,
+        counter: &mut MoveCounter,
         rng: &mut Rng,
     ) {
-        while stride.goes_on() {
-            if self.sampling.sampled < SAMPLE_SIZE {
-                stride.count(self.sample(problem, objective, rng));
+        while counter.may_continue() {
+            if self.state.sampled < SAMPLE_SIZE {
+                counter.count(self.sample(problem, objective, rng));
                 continue;
             }
-            let sampling = &mut self.sampling;
-            // With every sampled move tabu, time passes all the same.
-            let mover = sampling.leader.map_or(sampling.last_mover, |(mover, _)| mover);
-            if sampling.leader.is_some() {
-                self.neighbourhood = Neighbourhood::at(problem, objective, &sampling.leading);
-                stride.count(false);
+            let state = &mut self.state;
+            // If every sampled move was tabu, this still counts as a move, so that bans run out.
+            let mover = state.leader.map_or(state.last_mover, |(mover, _)| mover);
+            if state.leader.is_some() {
+                self.neighbourhood = Neighbourhood::at(problem, objective, &state.leading);
+                counter.count(false);
             }
-            sampling.conclude(mover, self.settings.tenure, rng);
+            state.conclude(mover, self.settings.tenure, rng);
         }
     }
 
@@ -125,23 +133,19 @@ impl Walker for SampledTabu {
         self.best.0.clone()
     }
 
-    fn remeasure_best(&mut self, measures: Measures) {
+    fn set_best_measures(&mut self, measures: Measures) {
         self.best.1 = measures;
     }
 
-    fn standing(&self, _: &Problem) -> Decisions {
+    fn current_decisions(&self, _: &Problem) -> Decisions {
         self.neighbourhood.decisions().clone()
     }
 
-    fn current(&self, _: &Problem, _: &Measures) -> Measures {
+    fn current_measures(&self, _: &Problem, _: &Measures) -> Measures {
         self.neighbourhood.measures
     }
 
-    fn memory(&self) -> Memory {
-        Memory::SampledTabu(self.neighbourhood.decisions().clone(), Box::new(self.sampling.clone()))
-    }
-
-    fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &Method) {
+    fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &WalkMethod) {
         self.neighbourhood.reprice(problem, objective);
     }
 }

@@ -1,27 +1,27 @@
-//! Tabu search that trades the makespan against workloads and the machines' flowtime.
+//! Tabu search for a weighted sum of the makespan, the workloads and the machines' flowtime.
 
 use multiversion::multiversion;
 use rand::RngExt;
 
-use super::measuring::MEASURED;
-use super::mover::{Appraisal, Mover};
-use super::moves::{Move, Picker};
-use super::{Bans, Graph, Word};
-use crate::search::walk::{Memory, Stride, TabuSettings, Walker};
+use super::moves::{GraphMove, MovePicker, MoveScorer, TabuMoves};
+use super::tabu_list::SavedTabuList;
+use super::{MEASURED, ScheduleGraph, TimeInt};
+use crate::search::walker::{MoveCounter, TabuSettings, Walker};
 use crate::search::{Aim, Decisions, Measures, Objective, Problem, Rng, Solution};
 use crate::shop::{Metric, Ticks};
+use crate::timing::PlainProblem;
 
 /// How many operations, critical or not, may also change machines in a move.
-const BYSTANDERS: usize = 6;
+const RANDOM_OPERATIONS: usize = 6;
 
 /// Whether the graph knows every metric that the aim weighs, and the makespan is among them.
-pub fn can_trade(aim: &Aim) -> bool {
+pub fn can_estimate_sum(aim: &Aim) -> bool {
     aim.weights[Metric::Makespan] > 0.0
         && aim.weights.iter().all(|(metric, weight)| weight == 0.0 || MEASURED.contains(&metric))
 }
 
-pub struct Trading<T> {
-    mover: Mover<T>,
+pub struct WeightedSumTabu<T> {
+    pub moves: TabuMoves<T>,
     aim: Aim,
     /// By lane.
     loads: Vec<Ticks>,
@@ -29,7 +29,7 @@ pub struct Trading<T> {
 }
 
 /// Scores a move by what it does to the aim, in the shop's unit of time.
-struct Scales<'a> {
+struct WeightedSumScorer<'a> {
     aim: &'a Aim,
     tick: f64,
     loads: &'a [Ticks],
@@ -40,7 +40,7 @@ struct Scales<'a> {
     thrift: f64,
 }
 
-impl<T: Word> Appraisal<T> for Scales<'_> {
+impl<T: TimeInt> MoveScorer<T> for WeightedSumScorer<'_> {
     #[inline(always)]
     fn of_makespan(&self, estimate: T) -> f64 {
         self.aim.cost(Metric::Makespan, estimate.real() * self.tick)
@@ -61,82 +61,83 @@ impl<T: Word> Appraisal<T> for Scales<'_> {
     }
 }
 
-impl<T: Word> Trading<T> {
+impl<T: TimeInt> WeightedSumTabu<T> {
     pub fn new(
-        problem: &Problem,
+        problem: PlainProblem,
         best: &Solution,
-        (current, bans): (&Decisions, Bans),
+        (current, saved): (&Decisions, SavedTabuList),
         (settings, aim): (TabuSettings, Aim),
     ) -> Self {
-        let mover = Mover::<T>::new(Graph::new(problem, current), settings, bans);
-        let (loads, best) = (mover.graph.loads(), (best.decisions.clone(), best.measures));
-        Self { mover, aim, loads, best }
+        let moves = TabuMoves::<T>::new(ScheduleGraph::new(problem, current), settings, saved);
+        let (loads, best) = (moves.graph.loads(), (best.decisions.clone(), best.measures));
+        Self { moves, aim, loads, best }
     }
 
     #[inline(always)]
     fn step(&mut self, problem: &Problem, rng: &mut Rng) {
         let (aim, tick) = (&self.aim, problem.shop.clock.in_units(1));
         let below_best = self.best.1.metrics[Metric::MaxWorkload] - tick;
-        let scales = Scales {
+        let scorer = WeightedSumScorer {
             aim,
             tick,
             loads: &self.loads,
-            workload: self.mover.graph.workload as f64 * tick,
+            workload: self.moves.graph.workload as f64 * tick,
             level: below_best.max(aim.goals[Metric::MaxWorkload]),
             thrift: aim.weights[Metric::MachineFlowtime]
-                + aim.weights[Metric::Makespan] * self.mover.settings.thrift,
+                + aim.weights[Metric::Makespan] * self.moves.settings.thrift,
         };
-        self.mover.look(rng);
-        let graph = &self.mover.graph;
-        let bystanders =
-            [(); BYSTANDERS].map(|()| graph.order[rng.random_range(0..graph.order.len())]);
-        let mut picker = Picker::new(rng);
-        self.mover.offer_critical_moves(&scales, T::ZERO, &mut picker);
-        for v in bystanders {
-            self.mover.offer_reassignments(v, self.mover.makespan, &scales, &mut picker);
+        self.moves.begin_move(rng);
+        let graph = &self.moves.graph;
+        let others =
+            [(); RANDOM_OPERATIONS].map(|()| graph.order[rng.random_range(0..graph.order.len())]);
+        let mut picker = MovePicker::new(rng);
+        self.moves.offer_critical_moves(&scorer, T::ZERO, &mut picker);
+        for v in others {
+            self.moves.offer_reassignments(v, self.moves.makespan, &scorer, &mut picker);
         }
         let Some(chosen) = picker.pick() else { return };
-        if let Move::Reassign { node, option } = chosen {
+        if let GraphMove::Reassign { node, option } = chosen {
             let (old, (machine, duration)) = (graph.node(node), graph.options[option as usize]);
             self.loads[old.machine as usize] -= old.duration.ticks();
             self.loads[machine as usize] += duration.ticks();
         }
-        self.mover.make(chosen, rng);
+        self.moves.make(chosen, rng);
     }
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn run<T: Word>(search: &mut Trading<T>, problem: &Problem, stride: &mut Stride, rng: &mut Rng) {
+fn run<T: TimeInt>(
+    search: &mut WeightedSumTabu<T>,
+    problem: &Problem,
+    counter: &mut MoveCounter,
+    rng: &mut Rng,
+) {
     let mut record = search.aim.value(&search.best.1.metrics);
-    while stride.goes_on() {
+    while counter.may_continue() {
         search.step(problem, rng);
-        let measures = search.current(problem, &search.best.1);
+        let measures = search.current_measures(problem, &search.best.1);
         let value = search.aim.value(&measures.metrics);
-        stride.count(value < record);
+        counter.count(value < record);
         if value < record {
-            (record, search.best) = (value, (search.standing(problem), measures));
+            (record, search.best) = (value, (search.current_decisions(problem), measures));
         }
     }
 }
 
-impl<T: Word> Walker for Trading<T> {
-    fn walk(&mut self, problem: &Problem, _: &Objective, stride: &mut Stride, rng: &mut Rng) {
-        run(self, problem, stride, rng);
+impl<T: TimeInt> Walker for WeightedSumTabu<T> {
+    fn walk(&mut self, problem: &Problem, _: &Objective, counter: &mut MoveCounter, rng: &mut Rng) {
+        run(self, problem, counter, rng);
     }
 
     fn best(&self, _: &Problem) -> Decisions {
         self.best.0.clone()
     }
 
-    fn standing(&self, _: &Problem) -> Decisions {
-        self.mover.standing()
+    fn current_decisions(&self, _: &Problem) -> Decisions {
+        self.moves.current_decisions()
     }
 
-    fn current(&self, problem: &Problem, otherwise: &Measures) -> Measures {
-        self.mover.graph.measures(problem, &self.loads, otherwise)
-    }
-
-    fn memory(&self) -> Memory {
-        self.mover.memory()
+    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+        self.moves.graph.measures(problem, &self.loads, otherwise)
     }
 }

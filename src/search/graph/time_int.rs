@@ -6,7 +6,7 @@ use std::ops::{Add, BitAnd, Not, Sub};
 use crate::search::Problem;
 use crate::shop::Ticks;
 
-pub trait Word:
+pub trait TimeInt:
     Copy
     + Debug
     + Default
@@ -29,7 +29,7 @@ pub trait Word:
 
 macro_rules! word {
     ($($integer:ty),*) => {$(
-        impl Word for $integer {
+        impl TimeInt for $integer {
             const ZERO: Self = 0;
             const NEVER: Self = Self::MAX / 2;
 

@@ -1,0 +1,184 @@
+//! Which local search serves a walk, and how each is started, saved and resumed.
+
+use serde::{Deserialize, Serialize};
+
+use crate::search::flow::OrderAnnealing;
+use crate::search::graph::{
+    GraphTabu, SavedTabuList, TimeInt, WeightedSumTabu, can_estimate_sum, fits_32_bits,
+};
+use crate::search::local_search::{
+    Annealing, AnnealingState, Neighbourhood, SampledTabu, SampledTabuState,
+};
+use crate::search::walker::{JobOrderSettings, TabuSettings, WalkMethod, Walker};
+use crate::search::{Aim, Decisions, Objective, Solution};
+use crate::shop::{JobId, Ticks};
+use crate::timing::{PlainProblem, Problem};
+
+/// A walker's current decisions, and the state that does not follow from them.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SavedWalker {
+    GraphTabu(Decisions, SavedTabuList),
+    SampledTabu(Decisions, Box<SampledTabuState>),
+    Annealing(Decisions, Box<AnnealingState>),
+    Order(Vec<JobId>),
+}
+
+pub trait SavableWalker: Walker {
+    fn save(&self) -> SavedWalker;
+}
+
+impl SavableWalker for Annealing {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::Annealing(self.neighbourhood.decisions().clone(), Box::new(self.state.clone()))
+    }
+}
+
+impl SavableWalker for SampledTabu {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::SampledTabu(
+            self.neighbourhood.decisions().clone(),
+            Box::new(self.state.clone()),
+        )
+    }
+}
+
+impl<T: TimeInt> SavableWalker for GraphTabu<T> {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::GraphTabu(self.moves.current_decisions(), self.moves.tabu.save())
+    }
+}
+
+impl<T: TimeInt> SavableWalker for WeightedSumTabu<T> {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::GraphTabu(self.moves.current_decisions(), self.moves.tabu.save())
+    }
+}
+
+impl<T: TimeInt> SavableWalker for OrderAnnealing<T> {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::Order(self.order.clone())
+    }
+}
+
+/// How a walk evaluates its moves, which depends on its method, the shop and the objective.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MoveEvaluation {
+    /// Times every move in full.
+    Exact,
+    /// Estimates the makespan on the graph.
+    Graph,
+    /// Does so, and weighs it against the machines' work.
+    #[serde(rename = "trading")]
+    WeightedGraph(Aim),
+    /// Times whole orders of a flow shop's jobs.
+    Order,
+}
+
+impl MoveEvaluation {
+    pub fn of_tabu(problem: &Problem, aim: Option<Aim>) -> Self {
+        let weighs_more = |aim: Aim| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
+        match aim.filter(|aim| problem.is_plain() && can_estimate_sum(aim)) {
+            None => Self::Exact,
+            Some(aim) if weighs_more(aim) => Self::WeightedGraph(aim),
+            Some(_) => Self::Graph,
+        }
+    }
+}
+
+/// All that a walker is built from.
+pub struct WalkerBuilder<'a> {
+    pub problem: &'a Problem,
+    pub objective: &'a Objective,
+    pub method: &'a WalkMethod,
+    pub evaluation: MoveEvaluation,
+    pub best: &'a Solution,
+}
+
+impl WalkerBuilder<'_> {
+    pub fn start(&self) -> Box<dyn SavableWalker> {
+        let Self { problem, best, .. } = *self;
+        let around = || Neighbourhood::around(problem, self.objective, &best.decisions);
+        match (self.method.clone(), self.evaluation) {
+            (WalkMethod::Anneal(_), _) => {
+                Box::new(Annealing::new(around(), best, AnnealingState::default()))
+            }
+            (WalkMethod::Permute(settings), _) => self.on_job_order(settings, None),
+            (WalkMethod::Tabu(tabu), MoveEvaluation::Exact) => Box::new(SampledTabu::new(
+                around(),
+                best,
+                tabu,
+                SampledTabuState::new(&best.decisions),
+            )),
+            (WalkMethod::Tabu(tabu), _) => self.on_graph(tabu, None),
+        }
+    }
+
+    /// None if it was saved by another method.
+    pub fn resume(&self, saved: SavedWalker) -> Option<Box<dyn SavableWalker>> {
+        let Self { problem, best, .. } = *self;
+        let at = |current| Neighbourhood::at(problem, self.objective, &current);
+        Some(match (self.method.clone(), saved) {
+            (WalkMethod::Anneal(_), SavedWalker::Annealing(current, state)) => {
+                Box::new(Annealing::new(at(current), best, *state))
+            }
+            (WalkMethod::Permute(settings), SavedWalker::Order(order)) => {
+                self.on_job_order(settings, Some(order))
+            }
+            (WalkMethod::Tabu(tabu), SavedWalker::SampledTabu(current, state)) => {
+                Box::new(SampledTabu::new(at(current), best, tabu, *state))
+            }
+            (WalkMethod::Tabu(tabu), SavedWalker::GraphTabu(current, tabu_list)) => {
+                self.on_graph(tabu, Some((&current, tabu_list)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn plain(&self) -> PlainProblem<'_> {
+        self.problem.as_plain().expect("the graph and job orders are chosen for plain shops only")
+    }
+
+    fn on_job_order(
+        &self,
+        settings: JobOrderSettings,
+        order: Option<Vec<JobId>>,
+    ) -> Box<dyn SavableWalker> {
+        let (problem, best) = (self.plain(), self.best);
+        if (problem.horizon() + 1) << problem.job_bits() <= Ticks::from(i32::MAX) {
+            Box::new(OrderAnnealing::<i32>::new(problem, settings, best, order))
+        } else {
+            Box::new(OrderAnnealing::<i64>::new(problem, settings, best, order))
+        }
+    }
+
+    fn on_graph(
+        &self,
+        tabu: TabuSettings,
+        at: Option<(&Decisions, SavedTabuList)>,
+    ) -> Box<dyn SavableWalker> {
+        if fits_32_bits(self.problem) {
+            self.on_graph_of::<i32>(tabu, at)
+        } else {
+            self.on_graph_of::<i64>(tabu, at)
+        }
+    }
+
+    fn on_graph_of<T: TimeInt>(
+        &self,
+        tabu: TabuSettings,
+        at: Option<(&Decisions, SavedTabuList)>,
+    ) -> Box<dyn SavableWalker> {
+        let (problem, best) = (self.plain(), self.best);
+        if let MoveEvaluation::WeightedGraph(aim) = self.evaluation {
+            let at = at.unwrap_or_else(|| (&best.decisions, SavedTabuList::default()));
+            return Box::new(WeightedSumTabu::<T>::new(problem, best, at, (tabu, aim)));
+        }
+        let search = GraphTabu::<T>::new(problem, &best.decisions, tabu);
+        Box::new(match at {
+            Some((current, tabu_list)) => search.resumed(problem, current, tabu_list),
+            None => search,
+        })
+    }
+}
