@@ -9,23 +9,27 @@ use crate::shop::{Calendar, MachineId, Shop, Ticks};
 
 /// Working time, above 0, that cannot begin before `head` and is delivered `tail` after its end.
 #[derive(Clone, Copy, Debug)]
-pub struct Task {
+pub struct RelaxedOperation {
     pub head: Ticks,
     pub work: Ticks,
     pub tail: Ticks,
 }
 
 /// A bound on the last delivery when only these machines can do the tasks; 0 without tasks.
-pub fn latest_delivery(shop: &Shop, machines: &[MachineId], mut tasks: Vec<Task>) -> Ticks {
+pub fn latest_delivery(
+    shop: &Shop,
+    machines: &[MachineId],
+    mut tasks: Vec<RelaxedOperation>,
+) -> Ticks {
     let calendars: Vec<&Calendar> = machines.iter().map(|&id| &shop[id].calendar).collect();
     match calendars[..] {
         _ if tasks.is_empty() => 0,
         [calendar] => preemptive(calendar, tasks),
         _ => {
             let forward = late_arrivals(&mut tasks, machines.len());
-            let mut mirrored: Vec<Task> = tasks
+            let mut mirrored: Vec<RelaxedOperation> = tasks
                 .iter()
-                .map(|&task| Task { head: task.tail, tail: task.head, ..task })
+                .map(|&task| RelaxedOperation { head: task.tail, tail: task.head, ..task })
                 .collect();
             let backward = late_arrivals(&mut mirrored, machines.len());
             let staggered = staggered(&tasks, &mirrored, machines.len());
@@ -40,7 +44,7 @@ pub fn share(work: Ticks, machines: usize) -> Ticks {
 }
 
 /// Jackson's preemptive schedule, which always runs the longest tail, counted in working time.
-fn preemptive(calendar: &Calendar, mut tasks: Vec<Task>) -> Ticks {
+fn preemptive(calendar: &Calendar, mut tasks: Vec<RelaxedOperation>) -> Ticks {
     tasks.iter_mut().for_each(|task| task.head = calendar.worked(task.head));
     tasks.sort_unstable_by_key(|task| Reverse(task.head));
     let (mut waiting, mut worked, mut latest) = (BinaryHeap::new(), 0, 0);
@@ -65,7 +69,7 @@ fn preemptive(calendar: &Calendar, mut tasks: Vec<Task>) -> Ticks {
 }
 
 /// For each head, the tasks that arrive no earlier, shared evenly. Leaves them sorted by head.
-fn late_arrivals(tasks: &mut [Task], machines: usize) -> Ticks {
+fn late_arrivals(tasks: &mut [RelaxedOperation], machines: usize) -> Ticks {
     tasks.sort_unstable_by_key(|task| task.head);
     let (mut work, mut tail, mut latest) = (0, Ticks::MAX, 0);
     for task in tasks.iter().rev() {
@@ -76,7 +80,11 @@ fn late_arrivals(tasks: &mut [Task], machines: usize) -> Ticks {
 }
 
 /// Each machine in use has a first task and a last of its own, so it idles for a head and a tail.
-fn staggered(by_head: &[Task], mirrored_by_head: &[Task], machines: usize) -> Ticks {
+fn staggered(
+    by_head: &[RelaxedOperation],
+    mirrored_by_head: &[RelaxedOperation],
+    machines: usize,
+) -> Ticks {
     let mut total: i128 = by_head.iter().map(|task| i128::from(task.work)).sum();
     let used = (1..).zip(by_head.iter().zip(mirrored_by_head)).take(machines);
     let means = used.map(|(count, (first, last))| {
@@ -87,15 +95,17 @@ fn staggered(by_head: &[Task], mirrored_by_head: &[Task], machines: usize) -> Ti
 }
 
 /// The first time by which the calendars together hold all the work.
-fn pooled_calendars(calendars: &[&Calendar], tasks: &[Task]) -> Ticks {
+fn pooled_calendars(calendars: &[&Calendar], tasks: &[RelaxedOperation]) -> Ticks {
     if calendars.iter().all(|calendar| calendar.always_works()) {
         return 0;
     }
-    let Some(Task { head, work, tail }) = tasks.iter().copied().reduce(|all, task| Task {
-        head: all.head.min(task.head),
-        work: all.work + task.work,
-        tail: all.tail.min(task.tail),
-    }) else {
+    let Some(RelaxedOperation { head, work, tail }) =
+        tasks.iter().copied().reduce(|all, task| RelaxedOperation {
+            head: all.head.min(task.head),
+            work: all.work + task.work,
+            tail: all.tail.min(task.tail),
+        })
+    else {
         return 0;
     };
     let holds = |end: Ticks| {

@@ -12,8 +12,8 @@ mod tests;
 
 use rayon::prelude::*;
 
-use self::load::Task;
-use self::pools::{Pool, pools};
+use self::load::RelaxedOperation;
+use self::pools::{MachineSet, pools};
 use crate::shop::{Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
 use crate::timing::{MetricSums, earliest_spans};
 
@@ -61,8 +61,8 @@ struct Relaxation<'a> {
     earliest: Vec<Span>,
     /// The least duration, which is what workloads count.
     shortest: Vec<Ticks>,
-    pools: Vec<Pool>,
-    prices_pay: bool,
+    pools: Vec<MachineSet>,
+    uses_prices: bool,
 }
 
 impl<'a> Relaxation<'a> {
@@ -74,7 +74,7 @@ impl<'a> Relaxation<'a> {
             earliest,
             pools: pools(shop, &shortest),
             shortest,
-            prices_pay: prices::pay(shop),
+            uses_prices: prices::are_worthwhile(shop),
         }
     }
 
@@ -99,7 +99,7 @@ impl<'a> Relaxation<'a> {
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
         let bound = chains.chain(loads.max()).fold(0, Ticks::max);
-        if self.prices_pay { bound.max(self.by_prices(&tails, bound)) } else { bound }
+        if self.uses_prices { bound.max(self.by_prices(&tails, bound)) } else { bound }
     }
 
     /// A machine idles for the least head and tail of what it can do, or has no work. Either way
@@ -138,9 +138,13 @@ impl<'a> Relaxation<'a> {
     }
 
     /// None for an operation that need not use any working time.
-    fn task(&self, id: OperationId, tail: Ticks) -> Option<Task> {
+    fn task(&self, id: OperationId, tail: Ticks) -> Option<RelaxedOperation> {
         let (head, work) = (self.earliest[id.index()].start, self.shortest[id.index()]);
-        (work > 0 && self.shop[id].pin.end.is_none()).then_some(Task { head, work, tail })
+        (work > 0 && self.shop[id].pin.end.is_none()).then_some(RelaxedOperation {
+            head,
+            work,
+            tail,
+        })
     }
 
     fn max_workload(&self) -> Ticks {
@@ -148,7 +152,7 @@ impl<'a> Relaxation<'a> {
             let work: Ticks = pool.operations.iter().map(|id| self.shortest[id.index()]).sum();
             load::share(work, pool.machines.len())
         });
-        let by_prices = self.prices_pay.then(|| {
+        let by_prices = self.uses_prices.then(|| {
             let usable = self.shop.operation_ids().map(|id| self.shop.usable(id).collect());
             prices::least_peak(&Vec::from_iter(usable), &vec![0; self.shop.machines.len()])
         });

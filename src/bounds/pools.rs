@@ -9,7 +9,7 @@ use crate::shop::{MachineId, OperationId, Shop, Ticks};
 /// Pools of several machines are tried until this many operations and machines were looked at.
 const EFFORT: usize = 300_000;
 
-pub struct Pool {
+pub struct MachineSet {
     pub machines: Vec<MachineId>,
     /// Every operation that can use no machine outside the pool.
     pub operations: Vec<OperationId>,
@@ -17,9 +17,9 @@ pub struct Pool {
 
 /// Each machine with work of its own, the whole shop, and the busiest of the sets of machines
 /// that operations choose from. In a flow shop those are the stages.
-pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
+pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<MachineSet> {
     let choices = by_choice_of_machines(shop);
-    let mut shared: Vec<&Pool> =
+    let mut shared: Vec<&MachineSet> =
         choices.iter().filter(|choice| choice.machines.len() > 1).collect();
     shared.sort_by_cached_key(|choice| {
         let work = choice.operations.iter().map(|id| shortest[id.index()]).sum();
@@ -40,7 +40,7 @@ pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
             choices.iter().filter(|choice| choice.machines.iter().all(|m| inside[m.index()]));
         let operations: Vec<_> = confined.flat_map(|choice| &choice.operations).copied().collect();
         spent += scan + operations.len();
-        pools.push(Pool { machines: machines.clone(), operations });
+        pools.push(MachineSet { machines: machines.clone(), operations });
         if spent > EFFORT {
             break;
         }
@@ -50,7 +50,7 @@ pub fn pools(shop: &Shop, shortest: &[Ticks]) -> Vec<Pool> {
 }
 
 /// The operations, grouped by exactly which machines they can use.
-fn by_choice_of_machines(shop: &Shop) -> Vec<Pool> {
+fn by_choice_of_machines(shop: &Shop) -> Vec<MachineSet> {
     let (mut groups, mut places, mut machines) = (Vec::new(), HashMap::new(), Vec::new());
     for id in shop.operation_ids() {
         machines.clear();
@@ -58,7 +58,7 @@ fn by_choice_of_machines(shop: &Shop) -> Vec<Pool> {
         let place = places.get(&machines).copied().unwrap_or(groups.len());
         if place == groups.len() {
             places.insert(machines.clone(), place);
-            groups.push(Pool { machines: machines.clone(), operations: vec![] });
+            groups.push(MachineSet { machines: machines.clone(), operations: vec![] });
         }
         groups[place].operations.push(id);
     }

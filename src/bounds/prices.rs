@@ -13,10 +13,10 @@ const EFFORT: usize = 1_000_000;
 const FEWEST_ROUNDS: usize = 10;
 const MOST_ROUNDS: usize = 300;
 /// Prices are whole numbers up to this, so that the bound is exact.
-const DEAREST: f64 = (1 << 20) as f64;
+const MAX_PRICE: f64 = (1 << 20) as f64;
 
 /// Whether some machines differ in speed, and the shop is small enough to find prices for.
-pub fn pay(shop: &Shop) -> bool {
+pub fn are_worthwhile(shop: &Shop) -> bool {
     let alternatives = || shop.operations.iter().map(|operation| &operation.on);
     alternatives().map(Vec::len).sum::<usize>() <= EFFORT / FEWEST_ROUNDS
         && alternatives().any(|on| on.iter().any(|it| it.duration != on[0].duration))
@@ -25,7 +25,7 @@ pub fn pay(shop: &Shop) -> bool {
 /// The least that the greatest of the machines' load + `idle` can be.
 pub fn least_peak(operations: &[Vec<Alternative>], idle: &[Ticks]) -> Ticks {
     let alternatives: usize = operations.iter().map(Vec::len).sum();
-    let (mut prices, mut bound) = (vec![DEAREST; idle.len()], 0);
+    let (mut prices, mut bound) = (vec![MAX_PRICE; idle.len()], 0);
     for round in 0..MOST_ROUNDS.min(EFFORT / (alternatives + idle.len())) {
         let price = |machine: usize| prices[machine] as i128;
         let mut loads = idle.to_vec();
@@ -44,7 +44,7 @@ pub fn least_peak(operations: &[Vec<Alternative>], idle: &[Ticks]) -> Ticks {
             *price *= 1.0 + pace * ((load - mean) as f64 / usual).clamp(-1.0, 1.0);
         }
         let highest = prices.iter().copied().fold(0.0, f64::max);
-        prices.iter_mut().for_each(|price| *price = *price / highest * DEAREST);
+        prices.iter_mut().for_each(|price| *price = *price / highest * MAX_PRICE);
     }
     bound
 }

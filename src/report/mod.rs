@@ -2,7 +2,6 @@
 
 mod axis;
 mod comparison;
-mod critical;
 mod document;
 mod export;
 pub mod figures;
@@ -21,11 +20,11 @@ pub mod testing;
 mod timeline;
 mod why;
 
+pub use crate::timing::Cause;
 pub use axis::Axis;
 pub use comparison::{
     BrokenPin, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison,
 };
-pub use critical::Cause;
 pub use document::{Document, ReportBlock, ReportMedium};
 pub use export::Export;
 pub use gantt::{GanttView, TextGantt};

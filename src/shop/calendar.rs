@@ -26,15 +26,15 @@ impl Span {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Calendar {
-    week: Week,
+    week: WeeklyShifts,
     extra: Vec<Span>,
     down: Vec<Span>,
-    exceptions: Vec<Exception>,
+    exceptions: Vec<CalendarException>,
 }
 
 /// A span in which `extra` or `down` overrules the week.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Exception {
+struct CalendarException {
     span: Span,
     working: bool,
     worked_before: Ticks,
@@ -45,7 +45,7 @@ struct Exception {
 impl Calendar {
     /// `shifts` lie within `[0, week)`; with none, the machine works at all hours.
     pub fn new(shifts: Vec<Span>, week: Ticks, extra: Vec<Span>, down: Vec<Span>) -> Self {
-        let (week, extra, down) = (Week::new(shifts, week), merged(extra), merged(down));
+        let (week, extra, down) = (WeeklyShifts::new(shifts, week), merged(extra), merged(down));
         let mut edges: Vec<Ticks> =
             extra.iter().chain(&down).flat_map(|span| [span.start, span.end]).collect();
         edges.sort_unstable();
@@ -58,7 +58,7 @@ impl Calendar {
                 let worked_before = week.worked(span.start) + gained;
                 let worked_after = worked_before + if working { span.length() } else { 0 };
                 gained = worked_after - week.worked(span.end);
-                exceptions.push(Exception { span, working, worked_before, gained });
+                exceptions.push(CalendarException { span, working, worked_before, gained });
             }
         }
         Self { week, extra, down, exceptions }
@@ -168,7 +168,7 @@ impl Calendar {
 
 /// The repeating part of a calendar.
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Week {
+struct WeeklyShifts {
     length: Ticks,
     shifts: Vec<Span>,
     /// The working time before each shift, and lastly in the whole week.
@@ -176,13 +176,13 @@ struct Week {
     longest_stretch: Ticks,
 }
 
-impl Default for Week {
+impl Default for WeeklyShifts {
     fn default() -> Self {
         Self { length: 0, shifts: vec![], worked_before: vec![], longest_stretch: Ticks::MAX }
     }
 }
 
-impl Week {
+impl WeeklyShifts {
     fn new(shifts: Vec<Span>, length: Ticks) -> Self {
         let shifts = merged(shifts);
         if shifts.is_empty() || shifts == [Span::new(0, length)] {
@@ -251,7 +251,7 @@ mod tests {
     const WEEK: Ticks = 20;
 
     #[test]
-    fn long_work_gets_past_a_short_gap_in_one_stride() {
+    fn long_work_gets_past_a_short_gap_in_one_step() {
         const LONG: Ticks = 1_000_000_000_000;
         let calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(LONG, LONG + 1)]);
         assert_eq!(calendar.earliest(1, LONG, false), Some(Span::new(LONG + 1, 2 * LONG + 1)));

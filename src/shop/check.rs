@@ -7,18 +7,19 @@ use crate::error::Error;
 
 /// No time reaches this, so each is exact as a float and sums of a few do not overflow.
 pub const MAX_TICKS: Ticks = 1 << 53;
-/// Limits for files and flags in which a small number stands for many things.
+/// A short file or a flag can ask for a huge shop, so its size is limited.
 pub const MAX_MACHINES: usize = 100_000;
 pub const MAX_ALTERNATIVES: usize = 10_000_000;
 
-/// Why a shop cannot be scheduled. Its reader knows where the place lies in the file.
+/// Why a shop cannot be scheduled. A reader turns the place into a position in its file.
 #[derive(Clone, Debug)]
-pub struct Flaw {
+pub struct ShopError {
     pub place: Place,
     cause: String,
     remedy: &'static str,
 }
 
+/// The part of a shop that an error is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     Jobs,
@@ -31,26 +32,26 @@ pub enum Place {
     Pin(OperationId),
 }
 
-impl Flaw {
+impl ShopError {
     pub fn error(&self) -> Error {
         Error::input(&self.cause).help(self.remedy)
     }
 }
 
-pub type Checked = Result<(), Flaw>;
+pub type CheckResult = Result<(), ShopError>;
 
-pub fn flaw(place: Place, cause: impl Into<String>, remedy: &'static str) -> Checked {
-    Err(Flaw { place, cause: cause.into(), remedy })
+pub fn invalid(place: Place, cause: impl Into<String>, remedy: &'static str) -> CheckResult {
+    Err(ShopError { place, cause: cause.into(), remedy })
 }
 
 impl Shop {
     /// Finds the first error that needs no timing to see. Each check relies on those before it.
-    pub(crate) fn check_structure(&self) -> Checked {
+    pub(crate) fn check_structure(&self) -> CheckResult {
         if self.jobs.is_empty() {
-            return flaw(Place::Jobs, "the shop has no jobs", "add a job with an operation");
+            return invalid(Place::Jobs, "the shop has no jobs", "add a job with an operation");
         }
         if self.now < 0 {
-            return flaw(
+            return invalid(
                 Place::Now,
                 "`now` lies before time 0",
                 "move `now` later or `start` earlier",
@@ -61,8 +62,9 @@ impl Shop {
         self.check_alternatives()?;
         self.check_assembly()?;
         if !self.stays_exact(1) {
-            let cause = "the shop's times add up to more than can be kept exactly";
-            return flaw(Place::Jobs, cause, "round the finest times, or use a larger unit");
+            let cause =
+                "the shop's times are too large or too finely divided to be added up exactly";
+            return invalid(Place::Jobs, cause, "round the finest times, or use a larger unit");
         }
         Ok(())
     }
@@ -81,71 +83,87 @@ impl Shop {
         let dates = dates.flatten().chain(exceptions.map(|span| span.end));
         let latest = dates.map(Ticks::abs).fold(self.now, Ticks::max);
 
-        let paces: Vec<Pace> = self.machines.iter().map(Pace::of).collect();
+        let speeds: Vec<WorstCaseSpeed> = self.machines.iter().map(WorstCaseSpeed::of).collect();
         let longest = self.operations.iter().map(|operation| {
             let lengths =
-                operation.on.iter().map(|on| paces[on.machine.index()].at_worst(on.duration));
+                operation.on.iter().map(|on| speeds[on.machine.index()].at_worst(on.duration));
             lengths.fold(0.0, f64::max) + operation.wait as f64
         });
-        let slowest = paces.iter().map(|pace| pace.overhead).fold(0.0, f64::max);
+        let slowest = speeds.iter().map(|speed| speed.overhead).fold(0.0, f64::max);
         latest as f64 + slowest.max(longest.sum())
     }
 
-    fn check_names(&self) -> Checked {
+    fn check_names(&self) -> CheckResult {
         const REMEDY: &str = "give each its own name";
         if let Some(id) = repeated(self.machine_ids(), |id| &self[id].name) {
-            return flaw(
+            return invalid(
                 Place::Machine(id),
                 format!("two machines are named `{}`", self[id].name),
                 REMEDY,
             );
         }
         if let Some(id) = repeated(self.job_ids(), |id| &self[id].name) {
-            return flaw(Place::Job(id), format!("two jobs are named `{}`", self[id].name), REMEDY);
+            return invalid(
+                Place::Job(id),
+                format!("two jobs are named `{}`", self[id].name),
+                REMEDY,
+            );
         }
         Ok(())
     }
 
-    fn check_job(&self, id: JobId) -> Checked {
+    fn check_job(&self, id: JobId) -> CheckResult {
         let (job, name) = (&self[id], &self[id].name);
         if job.operations.is_empty() {
             let cause = format!("`{name}` has no operations");
-            return flaw(Place::Job(id), cause, "add an operation, or remove the job");
+            return invalid(Place::Job(id), cause, "add an operation, or remove the job");
         }
         if job.weight < 0 {
             let cause = format!("`{name}` has a negative weight");
-            return flaw(Place::Weight(id), cause, "use 0 for a job whose lateness is free");
+            return invalid(
+                Place::Weight(id),
+                cause,
+                "use 0 if it does not matter that the job is late",
+            );
         }
         if let Some(&part) = repeated(&job.after, |part| part) {
             let cause = format!("`{name}` comes after `{}` twice", self[part].name);
-            return flaw(Place::After(id), cause, "name each part once");
+            return invalid(Place::After(id), cause, "name each part once");
         }
         Ok(())
     }
 
-    fn check_alternatives(&self) -> Checked {
+    fn check_alternatives(&self) -> CheckResult {
         let mut last_named_by = vec![None; self.machines.len()];
         for id in self.operation_ids() {
             if self[id].on.is_empty() {
                 let cause = format!("{} has no machine", self.describe(id));
-                return flaw(Place::Operation(id), cause, "give `on` a machine and its duration");
+                return invalid(
+                    Place::Operation(id),
+                    cause,
+                    "give `on` a machine and its duration",
+                );
             }
             for on in &self[id].on {
                 if last_named_by[on.machine.index()].replace(id) == Some(id) {
                     let cause =
                         format!("{} names `{}` twice", self.describe(id), self[on.machine].name);
-                    return flaw(Place::Operation(id), cause, "give one duration for each machine");
+                    return invalid(
+                        Place::Operation(id),
+                        cause,
+                        "give one duration for each machine",
+                    );
                 }
             }
         }
         Ok(())
     }
 
-    fn check_assembly(&self) -> Checked {
+    fn check_assembly(&self) -> CheckResult {
         const SHOWN: usize = 12;
         let mut blocked = vec![true; self.jobs.len()];
         self.parts_first().into_iter().for_each(|job| blocked[job.index()] = false);
-        // Every blocked job has a blocked part, so a walk along them comes round.
+        // Every blocked job has a blocked part, so following them leads into a cycle.
         let is_blocked = |job: &JobId| blocked[job.index()];
         let part = |job: &JobId| self[*job].after.iter().copied().find(is_blocked);
         let walk = std::iter::successors(self.job_ids().find(is_blocked), part);
@@ -159,7 +177,7 @@ impl Shop {
         }
         let cause =
             format!("`after` has a cycle: `{0}` after {1}`{0}`", self[first].name, names.concat());
-        flaw(Place::After(first), cause, "take one of these jobs out of an `after`")
+        invalid(Place::After(first), cause, "take one of these jobs out of an `after`")
     }
 }
 
@@ -173,12 +191,12 @@ fn repeated<T: Copy, K: Eq + std::hash::Hash>(
 }
 
 /// How slowly a machine can get through work, once its exceptions are past.
-struct Pace {
+struct WorstCaseSpeed {
     clock_per_work: f64,
     overhead: f64,
 }
 
-impl Pace {
+impl WorstCaseSpeed {
     fn of(Machine { calendar, setups, .. }: &Machine) -> Self {
         let week = calendar.week() as f64;
         let worked: Ticks = calendar.shifts().iter().map(|shift| shift.length()).sum();

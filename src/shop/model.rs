@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 
-use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Planned, Setups, Ticks};
+use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Setups, Ticks};
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +68,14 @@ pub struct Pin {
     pub start: Option<Ticks>,
     /// What really happened, whatever the calendar says. Comes only with a start.
     pub end: Option<Ticks>,
+}
+
+/// An operation's machine and start in the plan that the shop is working to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Planned {
+    /// None if the shop no longer has that machine.
+    pub machine: Option<MachineId>,
+    pub start: Ticks,
 }
 
 impl Job {
@@ -176,3 +184,23 @@ macro_rules! index {
 }
 
 index!(JobId => jobs: Job, MachineId => machines: Machine, OperationId => operations: Operation);
+
+/// The numbers by which people know the operations of a job.
+impl Operation {
+    /// Its number in the routing, with which a table begins its name: the 20 of `20 Turn`.
+    pub fn label(&self) -> Option<f64> {
+        self.name.as_ref()?.split(' ').next()?.parse().ok()
+    }
+}
+
+impl Shop {
+    /// The job's operation at this place, from 1.
+    pub(crate) fn placed(&self, job: JobId, number: f64) -> Option<OperationId> {
+        self[job].operation_ids().find(|&id| self.number(id) as f64 == number)
+    }
+
+    /// The job's operation with this number in the routing.
+    pub(crate) fn labelled(&self, job: JobId, number: f64) -> Option<OperationId> {
+        self[job].operation_ids().find(|&id| self[id].label() == Some(number))
+    }
+}

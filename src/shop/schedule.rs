@@ -1,7 +1,8 @@
-//! A schedule: where and when each operation runs.
+//! A schedule: where and when each operation runs. One may be the plan that a shop is working to.
 
-use super::{MAX_TICKS, MachineId, OperationId, Shop, Ticks};
+use super::{MAX_TICKS, MachineId, Operation, OperationId, Planned, Shop, Ticks};
 
+/// An operation's machine, start and end in a schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Placement {
     pub operation: OperationId,
@@ -18,7 +19,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Whether it has every operation once, on one of its machines. Only then has it metrics.
+    /// Whether it has every operation once, on one of its machines. Metrics need that.
     pub(crate) fn covers(&self, shop: &Shop) -> bool {
         let mut seen = vec![false; shop.operations.len()];
         self.placements.len() == seen.len()
@@ -40,5 +41,28 @@ impl Schedule {
             }
         }
         completions
+    }
+}
+
+impl Operation {
+    /// Whether the plan has it on another machine or at another time.
+    #[inline]
+    pub fn is_moved(&self, machine: MachineId, start: Ticks) -> bool {
+        self.planned.is_some_and(|planned| planned != Planned { machine: Some(machine), start })
+    }
+}
+
+impl Shop {
+    /// Operations that the plan lacks are new work, which never counts as moved.
+    pub(crate) fn set_plan(&mut self, plan: &Schedule) {
+        self.operations.iter_mut().for_each(|operation| operation.planned = None);
+        for &Placement { operation, machine, start, .. } in &plan.placements {
+            self.operations[operation.index()].planned =
+                Some(Planned { machine: Some(machine), start });
+        }
+    }
+
+    pub(crate) fn has_plan(&self) -> bool {
+        self.operations.iter().any(|operation| operation.planned.is_some())
     }
 }

@@ -5,11 +5,11 @@
 
 use super::place::{MachineEnd, PlacedOperations};
 use super::timetable::Timetable;
-use crate::shop::{Checked, MachineId, OperationId, Pin, Place, Shop, Span, Ticks, flaw};
+use crate::shop::{CheckResult, MachineId, OperationId, Pin, Place, Shop, Span, Ticks, invalid};
 
 impl Shop {
     /// Finds the first reason why the shop cannot be scheduled.
-    pub(crate) fn check(&self) -> Checked {
+    pub(crate) fn check(&self) -> CheckResult {
         self.check_structure()?;
         if self.operations.iter().all(|it| it.pausable && it.pin == Pin::default()) {
             return Ok(());
@@ -35,10 +35,10 @@ pub fn earliest_spans(shop: &Shop) -> Result<Vec<Span>, (OperationId, Ticks)> {
     Ok(shop.operation_ids().map(|id| earliest.span(id)).collect())
 }
 
-fn check_alone(shop: &Shop, id: OperationId) -> Checked {
+fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
     let pin = shop[id].pin;
     let refuse = |cause: &str, remedy| {
-        flaw(Place::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
+        invalid(Place::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
     };
     if let Some(machine) = pin.machine.filter(|&machine| shop[id].duration_on(machine).is_none()) {
         let cause =
@@ -53,10 +53,10 @@ fn check_alone(shop: &Shop, id: OperationId) -> Checked {
         }
         _ if shop.usable(id).next().is_some() => Ok(()),
         (Some(start), _) => {
-            let how = if shop[id].pausable { "start" } else { "run without a pause" };
+            let how = if shop[id].pausable { "start it" } else { "run it without a pause" };
             refuse(
                 &format!(
-                    "is pinned at {}, when no machine's calendar lets it {how}",
+                    "is pinned at {}, but none of its machines can {how} then",
                     shop.clock.describe(start)
                 ),
                 "move the pin into working time, or give it an `end` if it really happened",
@@ -66,8 +66,8 @@ fn check_alone(shop: &Shop, id: OperationId) -> Checked {
     }
 }
 
-fn never_fits(shop: &Shop, id: OperationId) -> Checked {
-    flaw(
+fn never_fits(shop: &Shop, id: OperationId) -> CheckResult {
+    invalid(
         Place::Operation(id),
         format!(
             "{} cannot pause, and none of its machines works long enough at a stretch",
@@ -77,13 +77,13 @@ fn never_fits(shop: &Shop, id: OperationId) -> Checked {
     )
 }
 
-fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> Checked {
+fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> CheckResult {
     let Some(start) = shop[operation].pin.start else { return never_fits(shop, operation) };
     let (start, ready) = (shop.clock.describe(start), shop.clock.describe(ready));
     let binding =
         shop.predecessors(operation).map(|before| format!(" behind {}", shop.describe(before)));
     let behind = binding.reduce(|_, _| " behind its parts".into()).unwrap_or_default();
-    flaw(
+    invalid(
         Place::Pin(operation),
         format!(
             "{} is pinned at {start}, but{behind} cannot be ready before {ready}",
@@ -94,7 +94,7 @@ fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> Checked {
 }
 
 /// Checks the operations whose machine and times are both settled against each other.
-fn check_neighbours(shop: &Shop) -> Checked {
+fn check_neighbours(shop: &Shop) -> CheckResult {
     let mut settled = Vec::new();
     let mut other_work = vec![OtherWork::NONE; shop.machines.len()];
     for id in shop.operation_ids() {
@@ -117,7 +117,7 @@ fn check_queue(
     shop: &Shop,
     queue: &[(MachineId, Span, OperationId)],
     other_work: OtherWork,
-) -> Checked {
+) -> CheckResult {
     let machine = &shop[queue[0].0];
     // Operations of no length at one instant may go in any order, so their setups are open.
     let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
@@ -136,7 +136,7 @@ fn check_queue(
             let before = behind.last.map_or("time 0".into(), |before| shop.describe(before));
             let cause =
                 format!("pinned on `{}`, {} {clash} {before}", machine.name, shop.describe(id));
-            return flaw(Place::Pin(id), cause, "move or remove a pin");
+            return invalid(Place::Pin(id), cause, "move or remove a pin");
         }
         behind = MachineEnd { last: Some(id), free: span.end };
     }

@@ -44,6 +44,7 @@ impl Rules for &Shop {
         self
     }
 
+    #[inline]
     fn operation(self, id: OperationId) -> OperationRules {
         let Operation { job, name: _, on: _, family, wait, pausable, pin, planned: _ } = self[id];
         let pinned = pin.start.is_some();

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::shop::{FamilyId, MachineId, SetupRule, Shop, Ticks};
 
-/// Of all the squares together.
+/// Of all machines' matrices together.
 const MAX_CELLS: usize = 1 << 21;
 
 type Family = Option<FamilyId>;
@@ -13,13 +13,13 @@ type Family = Option<FamilyId>;
 pub struct SetupTable {
     /// The families, and before them "no family".
     side: usize,
-    machines: Vec<Lookup>,
+    machines: Vec<MachineSetups>,
 }
 
 #[derive(Clone)]
-enum Lookup {
+enum MachineSetups {
     /// Times by old and new family.
-    Square(Vec<Ticks>),
+    Matrix(Vec<Ticks>),
     /// The place and the time of the first rule with each pair of patterns.
     Rules(HashMap<(Family, Family), (usize, Ticks)>),
 }
@@ -34,11 +34,11 @@ impl SetupTable {
         let lookup = |rules: &[SetupRule]| match cells.checked_sub(side * side) {
             Some(left) if !rules.is_empty() => {
                 cells = left;
-                Lookup::Square(square(rules, side))
+                MachineSetups::Matrix(matrix(rules, side))
             }
             _ => {
                 let last_first = rules.iter().enumerate().rev();
-                Lookup::Rules(
+                MachineSetups::Rules(
                     last_first.map(|(at, it)| ((it.from, it.to), (at, it.time))).collect(),
                 )
             }
@@ -50,8 +50,8 @@ impl SetupTable {
     #[inline]
     pub fn between(&self, machine: MachineId, from: Family, to: Family) -> Ticks {
         match &self.machines[machine.index()] {
-            Lookup::Square(times) => times[place(from) * self.side + place(to)],
-            Lookup::Rules(rules) => first_match(rules, from, to),
+            MachineSetups::Matrix(times) => times[place(from) * self.side + place(to)],
+            MachineSetups::Rules(rules) => first_match(rules, from, to),
         }
     }
 }
@@ -60,7 +60,7 @@ fn place(family: Family) -> usize {
     family.map_or(0, |family| family.index() + 1)
 }
 
-fn square(rules: &[SetupRule], side: usize) -> Vec<Ticks> {
+fn matrix(rules: &[SetupRule], side: usize) -> Vec<Ticks> {
     let mut times = vec![0; side * side];
     let places = |named: Family| named.map_or(0..side, |_| place(named)..place(named) + 1);
     // Rule by rule, since there may be one for every cell. The first to match is written last.

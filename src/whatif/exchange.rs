@@ -13,7 +13,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::draft::PushedPlan;
-use super::order::{Order, Turn, Wish};
+use super::order::{OrderKey, Preference, PreferredOrder};
 use crate::error::Result;
 use crate::formats::RunFacts;
 use crate::pipeline::Yardstick;
@@ -192,7 +192,7 @@ fn transferred_schedules(
     let operations = matching_operations(shop, source_shop);
     let machines = matching_machines(source_shop, shop);
     [false, true].into_iter().filter_map(move |holds_delayed| {
-        let wish = |id: OperationId| {
+        let preference = |id: OperationId| {
             let (rank, placed, from, machine) = match operations[id.index()] {
                 Some(same) => {
                     let (rank, placed) = theirs[same.index()];
@@ -206,14 +206,14 @@ fn transferred_schedules(
             let is_held = from[placed.operation].planned.is_some_and(|planned| {
                 placed.start == planned.start || holds_delayed && placed.start > planned.start
             });
-            Wish {
-                turn: Turn::at(&from.clock, placed.start, placed.end > placed.start, rank),
+            Preference {
+                key: OrderKey::at(&from.clock, placed.start, placed.end > placed.start, rank),
                 machine: machine.filter(|&machine| shop[id].duration_on(machine).is_some()),
                 not_before: shop[id].planned.filter(|_| is_held).map_or(0, |planned| planned.start),
-                is_guest: false,
+                is_unplanned: false,
             }
         };
-        Order::new(shop, wish).fit(shop, |_| false).ok()
+        PreferredOrder::new(shop, preference).fit(shop, |_| false).ok()
     })
 }
 

@@ -110,7 +110,7 @@ fn operations_and_their_pins() {
         ("on = { Saw = 3 }, pin = { end = 3 }", "an `end` but no `start`"),
         ("on = { Saw = 3 }, pin = { start = -1 }", "pinned before time 0"),
         ("on = { Saw = 3 }, pin = { start = 2, end = 1 }", "to end before it starts"),
-        ("on = { Lathe = 3 }, pin = { start = 0 }", "no machine's calendar lets it start"),
+        ("on = { Lathe = 3 }, pin = { start = 0 }", "none of its machines can start it then"),
         ("on = { Saw = 3 }, pin = { start = 12 }", "overlaps `Gear` operation 1"),
         ("on = { Saw = 3 } }, { on = { Saw = 1 }, pin = { start = 2 }", "cannot be ready before 3"),
     ] {
@@ -125,7 +125,12 @@ fn operations_and_their_pins() {
     let lathe = "family = 'a', setups = [{ from = '*', to = '*', time = 2 }]";
     refused("shop.toml", &shop("", lathe, job), 5, "leaves no time for its setup");
     let job = "operations = [{ on = { Saw = 5e15 } }, { on = { Saw = 5e15 } }]";
-    refused("shop.toml", &shop("", "", job), 3, "add up to more than can be kept exactly");
+    refused(
+        "shop.toml",
+        &shop("", "", job),
+        3,
+        "too large or too finely divided to be added up exactly",
+    );
 }
 
 #[test]

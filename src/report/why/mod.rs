@@ -1,113 +1,280 @@
-//! Why a job is complete when it is: every tick since its release, put down to one reason.
+//! Why a job is complete when it is, in sentences and tables.
 
-mod ledger;
-mod phrases;
+mod breakdown;
 #[cfg(test)]
 mod tests;
-mod totals;
-mod words;
 
-use self::ledger::{Ledger, intact};
-pub use self::words::Why;
-use super::{Slot, Timeline};
-use crate::shop::{JobId, MachineId, OperationId, Shop, Span, Ticks};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::mem::discriminant;
 
-#[derive(Clone, Debug)]
-pub struct Account {
-    pub job: JobId,
-    /// To its completion from its release, or from when it had to be released if that is earlier.
-    pub span: Span,
-    /// Operation after operation. They add up to the span.
-    pub entries: Vec<Entry>,
+use self::breakdown::{TimeBreakdown, TimeSpent, TimeUse, down_ahead};
+use crate::report::figures::{exact_length, listed, moment, signed};
+use crate::report::{Cell, Ink, Line, Table, Timeline, Tone, wrapped};
+use crate::shop::{JobId, Shop, Ticks};
+
+/// The explanation of one job's completion time.
+pub struct Why<'a> {
+    shop: &'a Shop,
+    timeline: &'a Timeline,
+    pub account: TimeBreakdown,
+    /// The same job in the control of a what-if.
+    control: Option<Box<Self>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Entry {
-    /// The job's own operation that is waiting or running.
-    pub operation: OperationId,
-    pub reason: Reason,
-    /// When the reason first holds.
-    pub from: Ticks,
-    pub ticks: Ticks,
-}
-
-/// Only `Release`, `Part` and `Wait` pass by the clock. The rest is working time, or the lack of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    /// It was released so late that it would miss its due date in an empty shop.
-    Release,
-    /// The last of its parts is not complete.
-    Part(JobId),
-    /// The wait that follows the operation before.
-    Wait,
-    /// The machine is setting up for this operation, or doing it.
-    Behind(OperationId),
-    /// The machine stands idle until this operation, which goes first, begins.
-    KeptFor(OperationId),
-    Setup,
-    Work,
-    /// Outside the machine's shifts.
-    Closed,
-    Down,
-    /// It had not begun by the shop's `now`.
-    Now,
-    Pin,
-    /// It cannot pause, and the working time that is left is too short for it.
-    Fit,
-    /// The plan starts it later than it could.
-    Idle,
-}
-
-impl Account {
-    pub fn new(shop: &Shop, timeline: &Timeline, job: JobId) -> Self {
-        let release = shop[job].release;
-        let start = latest_release(shop, timeline, job).map_or(release, |last| last.min(release));
-        let mut ledger = Ledger::new(shop, timeline, start);
-        ledger.pass(shop[job].first(), Reason::Release, release);
-        shop[job].operation_ids().for_each(|operation| ledger.follow(operation));
-        let end = timeline.slot(shop[job].last()).end;
-        Self { job, span: Span::new(start, end), entries: ledger.entries }
+impl<'a> Why<'a> {
+    pub fn new(shop: &'a Shop, timeline: &'a Timeline, job: JobId) -> Self {
+        Self { shop, timeline, account: TimeBreakdown::new(shop, timeline, job), control: None }
     }
 
-    /// The part that the job waited for, whose own account says why.
-    pub fn part(&self) -> Option<JobId> {
-        self.entries.iter().find_map(|entry| match entry.reason {
-            Reason::Part(part) => Some(part),
-            _ => None,
-        })
+    /// Makes the totals show what has changed since `control`.
+    pub fn against(self, control: Self) -> Self {
+        Self { control: Some(Box::new(control)), ..self }
     }
-}
 
-/// How long machines are down for the other jobs that `job` waits on, each on the next.
-///
-/// This is the cause behind a queue. It overlaps the job's account, and is no part of its sum.
-fn down_ahead(shop: &Shop, timeline: &Timeline, job: JobId) -> Vec<(MachineId, Ticks)> {
-    let chain = timeline.chain(shop, shop[job].last());
-    let lost = |(link, &id): (usize, &OperationId)| {
-        let Slot { machine, setup_start, end, .. } = *timeline.slot(id);
-        let calendar = &shop[machine].calendar;
-        if shop[id].job == job || calendar.down().is_empty() {
-            return None;
-        }
-        let from = match link.checked_sub(1) {
-            Some(before) => timeline.slot(chain[before]).end,
-            None => shop[shop[id].job].release.max(shop.now).min(setup_start),
+    /// `WO-7 is late by 2h: due Tue 5 Jan 14:00, complete Tue 5 Jan 16:00.`
+    pub fn verdict(&self) -> String {
+        let (job, end) = (&self.shop[self.account.job], self.account.span.end);
+        let (name, complete) = (&job.name, self.moment(end));
+        let Some(due) = job.due else {
+            return format!("{name} has no due date, and is complete at {complete}.");
         };
-        let [in_shifts, working] =
-            [&intact(calendar), calendar].map(|of| of.worked(end) - of.worked(from));
-        (in_shifts > working).then_some((machine, in_shifts - working))
-    };
-    chain.iter().enumerate().filter_map(lost).collect()
+        let state = match end - due {
+            0 => "just on time".into(),
+            late @ 1.. => format!("late by {}", self.length(late)),
+            early => format!("early by {}", self.length(-early)),
+        };
+        format!("{name} is {state}: due {}, complete {complete}.", self.moment(due))
+    }
+
+    /// `From its release at Mon 4 Jan 06:00 it has 1d08h, and takes 1d10h.`
+    pub fn allowance(&self) -> String {
+        let (job, span) = (&self.shop[self.account.job], self.account.span);
+        let (start, taken) = (self.moment(span.start), self.length(span.length()));
+        let from = match span.start < job.release {
+            true => format!("From {start}, when it had to be released,"),
+            false => format!("From its release at {start}"),
+        };
+        match job.due {
+            Some(due) => {
+                format!("{from} it has {}, and takes {taken}.", self.length(due - span.start))
+            }
+            None => format!("{from} it takes {taken}."),
+        }
+    }
+
+    /// For each operation a row for each kind of reason, in the order in which they first hold.
+    pub fn chain_table(&self) -> Table {
+        let mut table =
+            Table::default().words(["operation"]).figures(["from", "time"]).words(["cause"]);
+        for entries in self.account.entries.chunk_by(|one, next| one.operation == next.operation) {
+            let mut kinds: Vec<Vec<TimeSpent>> = Vec::new();
+            for &entry in entries {
+                let kind = discriminant(&entry.reason);
+                match kinds.iter_mut().find(|alike| discriminant(&alike[0].reason) == kind) {
+                    Some(alike) => alike.push(entry),
+                    None => kinds.push(vec![entry]),
+                }
+            }
+            kinds.sort_by_key(|alike| alike[0].from);
+            let (number, machine) =
+                (self.shop.number(entries[0].operation), self.machine(&entries[0]));
+            let mut heading = format!("{number} on {machine}");
+            for alike in kinds {
+                table.push([
+                    std::mem::take(&mut heading).into(),
+                    Tone::Faint.of(self.moment(alike[0].from)),
+                    self.length(alike.iter().map(|entry| entry.ticks).sum()).into(),
+                    self.cause(&alike).into(),
+                ]);
+            }
+        }
+        table
+    }
+
+    /// All of it, in `width` columns.
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        let is_late = self.timeline.is_late(self.shop, self.account.job);
+        let mut lines =
+            wrapped(&self.verdict(), width, if is_late { Ink::Alert } else { Ink::Plain });
+        for sentence in [self.allowance(), self.gist()] {
+            lines.extend(wrapped(&sentence, width, Ink::Plain));
+        }
+        for table in
+            [self.totals_table(), self.chain_table()].iter().filter(|table| !table.is_empty())
+        {
+            lines.push(Line::default());
+            lines.extend(table.lines(width));
+        }
+        lines
+    }
+
+    fn moment(&self, time: Ticks) -> String {
+        moment(&self.shop.clock, time)
+    }
+
+    fn length(&self, ticks: Ticks) -> String {
+        exact_length(&self.shop.clock, ticks)
+    }
+
+    fn signed(&self, ticks: Ticks) -> String {
+        signed(ticks, |ticks| self.length(ticks))
+    }
 }
 
-/// When a late job had to be released to be on time, had its machines nothing else to do.
-fn latest_release(shop: &Shop, timeline: &Timeline, job: JobId) -> Option<Ticks> {
-    let due = shop[job].due.filter(|_| timeline.is_late(shop, job))?;
-    let latest = shop[job].operation_ids().rev().fold(due, |next, id| {
-        let machine = timeline.slot(id).machine;
-        let end = if id == shop[job].last() { next } else { next - shop[id].wait };
-        let work = shop[id].duration_on(machine).unwrap_or(0);
-        shop[machine].calendar.latest_start(end.max(0), work).min(end.max(0))
-    });
-    Some(latest.min(due))
+/// Each cause with its time, the longest first.
+type TimeByCause = Vec<(String, Ticks)>;
+
+/// The time summed by cause, and what has changed since the control.
+impl Why<'_> {
+    /// The main causes in a sentence or two: what has changed since the control, if the job's
+    /// time has, else what holds it up.
+    pub fn gist(&self) -> String {
+        let phrase = |totals: TimeByCause, time: &dyn Fn(Ticks) -> String| {
+            let phrases =
+                totals.iter().take(3).map(|(of, ticks)| format!("{of} ({})", time(*ticks)));
+            Vec::from_iter(phrases).join(", ")
+        };
+        let plainly = |totals| phrase(totals, &|ticks| self.length(ticks));
+        let (mut changed, mut ahead) = (self.growth(Self::totals), self.totals_ahead());
+        let change = changed.iter().map(|(_, ticks)| ticks).sum::<Ticks>().signum();
+        let main = if change != 0 {
+            changed.retain(|(_, ticks)| ticks.signum() == change);
+            changed.sort_by_key(|(_, ticks)| Reverse(ticks.abs()));
+            ahead = self.growth(Self::totals_ahead);
+            ahead.retain(|&(_, ticks)| ticks > 0 && change > 0);
+            format!("Against the control: {}.", phrase(changed, &|ticks| self.signed(ticks)))
+        } else {
+            let is_delay = |entry: &&TimeSpent| {
+                !matches!(entry.reason, TimeUse::Work | TimeUse::Wait | TimeUse::Closed)
+            };
+            match self.sum(self.account.entries.iter().filter(is_delay)) {
+                delays if delays.is_empty() => {
+                    "Nothing holds it up but its route and the shifts.".into()
+                }
+                delays => format!("Held up by: {}.", plainly(delays)),
+            }
+        };
+        match ahead.is_empty() {
+            true => main,
+            false => format!(
+                "{main} The work that it waits on is itself held up by: {}.",
+                plainly(ahead)
+            ),
+        }
+    }
+
+    pub fn totals_table(&self) -> Table {
+        let against = self.control.as_ref().map(|_| "vs control");
+        let mut table =
+            Table::default().words(["in all"]).figures(["time", "share"]).figures(against);
+        let (mut totals, growth) = (self.totals(), self.growth(Self::totals));
+        let is_gone = |(topic, _): &&(String, _)| totals.iter().all(|(kept, _)| kept != topic);
+        let gone =
+            Vec::from_iter(growth.iter().filter(is_gone).map(|(topic, _)| (topic.clone(), 0)));
+        totals.extend(gone);
+        for (topic, ticks) in totals {
+            let share = 100.0 * ticks as f64 / self.account.span.length().max(1) as f64;
+            let change = match growth.iter().find(|(grown, _)| *grown == topic) {
+                Some(&(_, more @ 1..)) => Tone::Alert.of(self.signed(more)),
+                Some(&(_, less @ ..=-1)) => Tone::Good.of(self.signed(less)),
+                _ => Cell::default(),
+            };
+            let share = Tone::Faint.of(format!("{share:.0}%"));
+            table.push([topic.into(), self.length(ticks).into(), share, change]);
+        }
+        table
+    }
+
+    fn totals(&self) -> TimeByCause {
+        self.sum(self.account.entries.iter())
+    }
+
+    fn totals_ahead(&self) -> TimeByCause {
+        let down = down_ahead(self.shop, self.timeline, self.account.job).into_iter();
+        largest_first(
+            down.map(|(machine, ticks)| (format!("{} down", self.shop[machine].name), ticks)),
+        )
+    }
+
+    fn sum<'e>(&self, entries: impl Iterator<Item = &'e TimeSpent>) -> TimeByCause {
+        largest_first(entries.map(|entry| (self.topic(entry), entry.ticks)))
+    }
+
+    /// How much each of the `totals` exceeds the control's; empty without a control.
+    fn growth(&self, totals: fn(&Self) -> TimeByCause) -> TimeByCause {
+        let Some(control) = &self.control else { return Vec::new() };
+        let scale =
+            self.shop.clock.ticks_per_unit as f64 / control.shop.clock.ticks_per_unit as f64;
+        let taken_off = |(topic, ticks)| (topic, -(ticks as f64 * scale).round() as Ticks);
+        largest_first(totals(self).into_iter().chain(totals(control).into_iter().map(taken_off)))
+    }
+}
+
+/// The sum for each key. Equal sums come in the order of their keys.
+fn largest_first<K: Ord>(amounts: impl Iterator<Item = (K, Ticks)>) -> Vec<(K, Ticks)> {
+    let mut sums = BTreeMap::new();
+    amounts.for_each(|(key, ticks)| *sums.entry(key).or_default() += ticks);
+    let mut sums: Vec<(K, Ticks)> = sums.into_iter().collect();
+    sums.sort_by_key(|&(_, ticks)| Reverse(ticks));
+    sums
+}
+
+/// What each reason is called: in a total, and in the row of an operation.
+impl Why<'_> {
+    fn topic(&self, entry: &TimeSpent) -> String {
+        match entry.reason {
+            TimeUse::Release => "late release".into(),
+            TimeUse::Part(part) => format!("part {}", self.shop[part].name),
+            TimeUse::Wait => "waits between operations".into(),
+            TimeUse::Behind(_) => format!("queue at {}", self.machine(entry)),
+            TimeUse::Setup => "setups".into(),
+            TimeUse::Work => "own work".into(),
+            TimeUse::Closed => "outside shifts".into(),
+            TimeUse::Down => format!("{} down", self.machine(entry)),
+            TimeUse::Now => "not begun by now".into(),
+            TimeUse::Pin => "pinned starts".into(),
+            TimeUse::Fit => "too little shift left".into(),
+            TimeUse::KeptFor(_) | TimeUse::Idle => format!("{} left idle", self.machine(entry)),
+        }
+    }
+
+    /// Of one operation's entries of one kind.
+    fn cause(&self, alike: &[TimeSpent]) -> String {
+        let (shop, entry) = (self.shop, &alike[0]);
+        match entry.reason {
+            TimeUse::Release => "released too late even for an empty shop".into(),
+            TimeUse::Part(part) => format!("waits for its part {}", shop[part].name),
+            TimeUse::Wait => "required wait after the previous operation".into(),
+            TimeUse::Behind(_) => format!("behind {}", self.others(alike)),
+            TimeUse::KeptFor(_) => format!("machine kept for {}", self.others(alike)),
+            TimeUse::Setup => "setup".into(),
+            TimeUse::Work => match &shop[entry.operation].name {
+                Some(name) => format!("own work: {name}"),
+                None => "own work".into(),
+            },
+            TimeUse::Closed => "outside shifts".into(),
+            TimeUse::Down => "machine down".into(),
+            TimeUse::Now => format!("not begun by {}", self.moment(shop.now)),
+            TimeUse::Pin => "waits for its pinned start".into(),
+            TimeUse::Fit => "cannot pause: waits for enough unbroken time".into(),
+            TimeUse::Idle => "planned later than it could start".into(),
+        }
+    }
+
+    /// The jobs that go first, the longest in the way first: `WO-3, WO-9 and 4 more`.
+    fn others(&self, alike: &[TimeSpent]) -> String {
+        let jobs = largest_first(alike.iter().filter_map(|entry| match entry.reason {
+            TimeUse::Behind(other) | TimeUse::KeptFor(other) => {
+                Some((self.shop[other].job, entry.ticks))
+            }
+            _ => None,
+        }));
+        let names = Vec::from_iter(jobs.iter().map(|&(job, _)| self.shop[job].name.as_str()));
+        listed(&names, 2)
+    }
+
+    fn machine(&self, entry: &TimeSpent) -> &str {
+        &self.shop[self.timeline.slot(entry.operation).machine].name
+    }
 }

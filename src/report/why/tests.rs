@@ -7,10 +7,10 @@ use crate::shop::testing::{schedule_of, seeded, shop_of};
 use crate::shop::{Calendar, Schedule, SetupRule, verify};
 
 /// The last job's entries as `(reason, from, ticks)`, in the order of time.
-fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(Reason, Ticks, Ticks)> {
+fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(TimeUse, Ticks, Ticks)> {
     assert_eq!(verify(shop, schedule).len(), 0);
     let job = JobId::new(shop.jobs.len() - 1);
-    let mut entries = Account::new(shop, &Timeline::new(shop, schedule), job).entries;
+    let mut entries = TimeBreakdown::new(shop, &Timeline::new(shop, schedule), job).entries;
     entries.sort_by_key(|entry| entry.from);
     entries.iter().map(|entry| (entry.reason, entry.from, entry.ticks)).collect()
 }
@@ -27,7 +27,7 @@ fn one_machine() -> (Shop, Schedule) {
 
 #[test]
 fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
-    use Reason::*;
+    use TimeUse::*;
     let (shop, schedule) = one_machine();
     let first = OperationId::new(0);
     let expected = [
@@ -66,7 +66,7 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
 
 #[test]
 fn work_that_cannot_pause_waits_for_room_and_only_the_rest_is_a_choice() {
-    use Reason::*;
+    use TimeUse::*;
     let mut shop = shop_of(1, &[&[&[(0, 5)]]]);
     shop.machines[0].calendar = Calendar::new(vec![Span::new(0, 10)], 20, vec![], vec![]);
     (shop.now, shop.operations[0].pausable) = (7, false);
@@ -79,7 +79,7 @@ fn work_that_cannot_pause_waits_for_room_and_only_the_rest_is_a_choice() {
 
 #[test]
 fn an_assembly_is_released_late_and_waits_for_its_last_part() {
-    use Reason::*;
+    use TimeUse::*;
     let mut shop = shop_of(3, &[&[&[(0, 7)]], &[&[(1, 6)]], &[&[(2, 4)]]]);
     shop.operations[1].wait = 3;
     (shop.jobs[2].release, shop.jobs[2].due) = (3, Some(5));
@@ -110,11 +110,11 @@ fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
         shop.jobs[0].due = Some(rng.random_range(-10..10));
         let timeline = Timeline::new(&shop, &schedule);
         for job in shop.job_ids() {
-            let Account { span, entries, .. } = Account::new(&shop, &timeline, job);
+            let TimeBreakdown { span, entries, .. } = TimeBreakdown::new(&shop, &timeline, job);
             assert_eq!(entries.iter().map(|entry| entry.ticks).sum::<Ticks>(), span.length());
             for id in shop[job].operation_ids().filter(|&id| shop[id].pin.end.is_none()) {
                 let work =
-                    entries.iter().filter(|of| (of.operation, of.reason) == (id, Reason::Work));
+                    entries.iter().filter(|of| (of.operation, of.reason) == (id, TimeUse::Work));
                 let work = work.map(|entry| entry.ticks).sum();
                 assert_eq!(shop[id].duration_on(timeline.slot(id).machine), Some(work));
             }
@@ -127,7 +127,11 @@ fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
     assert!(seen.len() >= 12, "only {} kinds of reason came up", seen.len());
 }
 
-fn is_true(shop: &Shop, timeline: &Timeline, Entry { operation, reason, from, .. }: Entry) -> bool {
+fn is_true(
+    shop: &Shop,
+    timeline: &Timeline,
+    TimeSpent { operation, reason, from, .. }: TimeSpent,
+) -> bool {
     let slot = timeline.slot(operation);
     let calendar = &shop[slot.machine].calendar;
     let works = calendar.next_working(from) == from;
@@ -135,19 +139,19 @@ fn is_true(shop: &Shop, timeline: &Timeline, Entry { operation, reason, from, ..
         |&id: &OperationId| (timeline.slot(id).setup_start..timeline.slot(id).end).contains(&from);
     let is_free = works && !timeline.queue(slot.machine).iter().any(holds);
     match reason {
-        Reason::Release => from < shop[shop[operation].job].release,
-        Reason::Part(part) => from < timeline.slot(shop[part].last()).end,
-        Reason::Wait => {
+        TimeUse::Release => from < shop[shop[operation].job].release,
+        TimeUse::Part(part) => from < timeline.slot(shop[part].last()).end,
+        TimeUse::Wait => {
             shop.predecessors(operation).any(|id| from < timeline.slot(id).end + shop[id].wait)
         }
-        Reason::Behind(other) => works && holds(&other),
-        Reason::Setup => works && (slot.setup_start..slot.start).contains(&from),
-        Reason::Work => (slot.start..slot.end).contains(&from),
-        Reason::Closed => !works,
-        Reason::Down => calendar.down().iter().any(|down| (down.start..down.end).contains(&from)),
-        Reason::Now => is_free && from < shop.now,
-        Reason::Pin => is_free && shop[operation].pin.start.is_some(),
-        Reason::Fit => is_free && !shop[operation].pausable,
-        Reason::KeptFor(_) | Reason::Idle => is_free,
+        TimeUse::Behind(other) => works && holds(&other),
+        TimeUse::Setup => works && (slot.setup_start..slot.start).contains(&from),
+        TimeUse::Work => (slot.start..slot.end).contains(&from),
+        TimeUse::Closed => !works,
+        TimeUse::Down => calendar.down().iter().any(|down| (down.start..down.end).contains(&from)),
+        TimeUse::Now => is_free && from < shop.now,
+        TimeUse::Pin => is_free && shop[operation].pin.start.is_some(),
+        TimeUse::Fit => is_free && !shop[operation].pausable,
+        TimeUse::KeptFor(_) | TimeUse::Idle => is_free,
     }
 }

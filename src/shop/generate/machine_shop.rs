@@ -16,7 +16,7 @@ const HOUR: Ticks = 60;
 const DAY: Ticks = 24 * HOUR;
 const FAMILIES: [&str; 4] = ["steel", "stainless", "brass", "aluminium"];
 
-struct Centre {
+struct WorkCentre {
     machine: &'static str,
     operation: &'static str,
     /// The share of orders that come here.
@@ -34,8 +34,8 @@ const fn centre(
     operation: &'static str,
     visits: f64,
     minutes: Range<Ticks>,
-) -> Centre {
-    Centre {
+) -> WorkCentre {
+    WorkCentre {
         machine,
         operation,
         visits,
@@ -46,12 +46,12 @@ const fn centre(
     }
 }
 
-const CENTRES: [Centre; 5] = [
-    Centre { hours_a_day: 8, ..centre("Saw", "cut", 0.9, 15..70) },
-    Centre { has_setups: true, ..centre("Lathe", "turn", 0.8, 60..300) },
-    Centre { has_setups: true, ..centre("Mill", "mill", 0.7, 60..360) },
-    Centre { is_oven: true, ..centre("Oven", "harden", 0.4, 90..240) },
-    Centre { hours_a_day: 8, ..centre("Bench", "finish", 0.9, 20..90) },
+const CENTRES: [WorkCentre; 5] = [
+    WorkCentre { hours_a_day: 8, ..centre("Saw", "cut", 0.9, 15..70) },
+    WorkCentre { has_setups: true, ..centre("Lathe", "turn", 0.8, 60..300) },
+    WorkCentre { has_setups: true, ..centre("Mill", "mill", 0.7, 60..360) },
+    WorkCentre { is_oven: true, ..centre("Oven", "harden", 0.4, 90..240) },
+    WorkCentre { hours_a_day: 8, ..centre("Bench", "finish", 0.9, 20..90) },
 ];
 
 /// The centre of each further machine, in turn: machining is where the work is.
@@ -74,7 +74,7 @@ pub fn generate(jobs: usize, machines: usize, rng: &mut Rng) -> Shop {
     shop
 }
 
-fn machine(centre: &Centre, number: usize, rng: &mut Rng) -> Machine {
+fn machine(centre: &WorkCentre, number: usize, rng: &mut Rng) -> Machine {
     let shifts = (0..5).map(|day| Span::new(day * DAY, day * DAY + centre.hours_a_day * HOUR));
     let service = rng.random_range(1..5) * DAY + 2 * HOUR;
     let down = rng.random_bool(0.2).then_some(Span::new(service, service + 4 * HOUR));

@@ -28,12 +28,12 @@ impl fmt::Display for Violation {
 
 /// Every way in which `schedule` breaks the rules of `shop`; none if it is valid.
 pub fn verify(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
-    let mut audit = Audit { shop, violations: Vec::new() };
-    let placed = audit.each_once(schedule);
+    let mut verifier = Verifier { shop, violations: Vec::new() };
+    let placed = verifier.each_once(schedule);
     for placement in placed.iter().flatten() {
-        audit.duration(placement);
-        audit.job_order(placement, &placed);
-        audit.pin(placement);
+        verifier.duration(placement);
+        verifier.job_order(placement, &placed);
+        verifier.pin(placement);
     }
     let mut queues = vec![Vec::new(); shop.machines.len()];
     let mut unlisted = placed;
@@ -43,20 +43,20 @@ pub fn verify(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
         }
     }
     for mut queue in queues {
-        audit.listing(&queue);
+        verifier.listing(&queue);
         // The sort is stable, so the listing settles ties.
         queue.sort_by_key(|placement| (placement.start, placement.end));
-        audit.machine_order(&queue);
+        verifier.machine_order(&queue);
     }
-    audit.violations
+    verifier.violations
 }
 
-struct Audit<'a> {
+struct Verifier<'a> {
     shop: &'a Shop,
     violations: Vec<Violation>,
 }
 
-impl Audit<'_> {
+impl Verifier<'_> {
     /// Rule 1. Gives each operation's first placement.
     fn each_once(&mut self, schedule: &Schedule) -> Vec<Option<Placement>> {
         let shop = self.shop;

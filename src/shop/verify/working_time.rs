@@ -1,4 +1,4 @@
-//! Working time by adding up overlaps, so that a slip in the decoders' arithmetic shows.
+//! Working time by adding up overlaps, so that a mistake in the calendar's own arithmetic shows.
 
 use crate::shop::{Calendar, Span, Ticks};
 

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::formats::Report;
 use crate::report::figures::counted;
 use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
-use crate::whatif::order::{Hindrance, Obstacle};
+use crate::timing::Blocker;
+use crate::whatif::order::BlockedOperation;
 
 impl EditedShop {
     /// Applies a table of all progress. An operation that it leaves out has not started, unless the
@@ -147,15 +148,15 @@ impl EditedShop {
     /// the setup, and a wait may have been cut short. Returns whether anything was changed.
     pub(super) fn reconcile(
         &mut self,
-        Obstacle { operation: id, machine, hindrance }: Obstacle,
+        BlockedOperation { operation: id, machine, blocker }: BlockedOperation,
     ) -> bool {
         let OperationState { is_reported, is_guessed, .. } = *self.state(id);
         let (Pin { start: Some(start), end, .. }, true) = (self.shop[id].pin, is_reported) else {
             return false;
         };
-        let (latest, calendar) = (end.unwrap_or(self.shop.now), &self.shop[machine].calendar);
-        let later = match hindrance {
-            Hindrance::Job { behind: Some(before), ready }
+        let latest = end.unwrap_or(self.shop.now);
+        let later = match blocker {
+            Blocker::Job { behind: Some(before), ready }
                 if self.pin_reason(before).has_started() =>
             {
                 let ended = ready - self.shop[before].wait;
@@ -165,13 +166,12 @@ impl EditedShop {
                 }
                 Some(ended).filter(|&ended| is_guessed && ended <= latest)
             }
-            Hindrance::Job { behind: None, ready } => {
+            Blocker::Job { behind: None, ready } => {
                 Some(ready).filter(|&at| is_guessed && at <= latest)
             }
-            Hindrance::Machine { free, setup, .. }
+            Blocker::Machine { free, setup, set_up, .. }
                 if free <= start || is_guessed && free <= latest =>
             {
-                let set_up = calendar.finish(free, setup);
                 if end.is_some_and(|end| set_up > end && free + setup <= end) {
                     self.record_work(machine, Span::new(free, free + setup));
                     return true;

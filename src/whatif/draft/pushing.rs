@@ -6,7 +6,8 @@ use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
 use crate::shop::{OperationId, Schedule, Shop};
-use crate::whatif::order::{Hindrance, Obstacle, Order, Turn, Wish};
+use crate::timing::Blocker;
+use crate::whatif::order::{BlockedOperation, OrderKey, Preference, PreferredOrder};
 
 /// An edited shop, and the plan delayed just enough to be valid in it.
 pub struct PushedPlan {
@@ -38,10 +39,12 @@ impl EditedShop {
         loop {
             let follows_plan =
                 |id| matches!(self.pin_reason(id), PinReason::Frozen | PinReason::SettingUp);
-            match Order::new(&self.shop, |id| self.wish(id)).fit(&self.shop, follows_plan) {
+            match PreferredOrder::new(&self.shop, |id| self.preference(id))
+                .fit(&self.shop, follows_plan)
+            {
                 Ok(pushed) => return Ok(pushed),
-                Err(obstacle) if self.reconcile(obstacle) => {}
-                Err(obstacle) => self.release_weaker_pin(obstacle)?,
+                Err(blocked) if self.reconcile(blocked) => {}
+                Err(blocked) => self.release_weaker_pin(blocked)?,
             }
         }
     }
@@ -62,38 +65,43 @@ impl EditedShop {
         Err(Error::input(cause))
     }
 
-    fn wish(&self, id: OperationId) -> Wish {
+    fn preference(&self, id: OperationId) -> Preference {
         let (operation, rank) = (&self.shop[id], self.states[id.index()].rank);
         let Some(planned) = operation.planned else {
-            return Wish { turn: Turn::last(rank), machine: None, not_before: 0, is_guest: true };
+            return Preference {
+                key: OrderKey::last(rank),
+                machine: None,
+                not_before: 0,
+                is_unplanned: true,
+            };
         };
         let duration = planned.machine.and_then(|machine| operation.duration_on(machine));
         // The ranks follow the plan's listing, which settles ties.
-        let turn = Turn::at(&self.shop.clock, planned.start, duration != Some(0), rank);
+        let key = OrderKey::at(&self.shop.clock, planned.start, duration != Some(0), rank);
         let machine = duration.and(planned.machine);
-        Wish { turn, machine, not_before: planned.start, is_guest: machine.is_none() }
+        Preference { key, machine, not_before: planned.start, is_unplanned: machine.is_none() }
     }
 
     /// Releases the weaker of two conflicting pins. It is an error if that one must be kept.
-    fn release_weaker_pin(&mut self, obstacle: Obstacle) -> Result<()> {
-        let Obstacle { operation: id, machine, hindrance } = obstacle;
+    fn release_weaker_pin(&mut self, blocked: BlockedOperation) -> Result<()> {
+        let BlockedOperation { operation: id, machine, blocker } = blocked;
         let strength = |id: OperationId| (self.states[id.index()].is_reported, self.pin_reason(id));
-        let (loser, cause) = match hindrance {
-            Hindrance::Machine { behind: Some(other), .. }
+        let (loser, cause) = match blocker {
+            Blocker::Machine { behind: Some(other), .. }
                 if self.shop[other].pin.start.is_some() && strength(other) < strength(id) =>
             {
                 (other, format!("{} is needed for {}", self.shop[machine].name, self.label(id)))
             }
-            _ => (id, self.cause(obstacle)),
+            _ => (id, self.cause(blocked)),
         };
         let start = self.moment(self.shop[loser].pin.start.unwrap_or_default());
         let label = self.label(loser);
-        match (strength(loser), hindrance) {
-            (_, Hindrance::NeverFits) => Err(Error::input(format!("{label} {cause}"))),
+        match (strength(loser), blocker) {
+            (_, Blocker::NeverFits) => Err(Error::input(format!("{label} {cause}"))),
             ((_, PinReason::Requested), _) => {
                 Err(Error::input(format!("{label} is pinned at {start}, but {cause}")))
             }
-            ((true, PinReason::Running), Hindrance::Calendar) | ((false, _), _) => {
+            ((true, PinReason::Running), Blocker::Calendar) | ((false, _), _) => {
                 self.break_pin(loser, cause);
                 Ok(())
             }
@@ -102,28 +110,28 @@ impl EditedShop {
         }
     }
 
-    fn cause(&self, Obstacle { operation, machine, hindrance }: Obstacle) -> String {
+    fn cause(&self, BlockedOperation { operation, machine, blocker }: BlockedOperation) -> String {
         let (name, calendar) = (&self.shop[machine].name, &self.shop[machine].calendar);
         let start = self.shop[operation].pin.start.unwrap_or_default();
-        match hindrance {
-            Hindrance::NeverFits => {
+        match blocker {
+            Blocker::NeverFits => {
                 "cannot pause, and none of its machines works long enough without a break".into()
             }
-            Hindrance::Calendar if calendar.next_working(start) > start => {
+            Blocker::Calendar if calendar.next_working(start) > start => {
                 format!("{name} is not working at {}", self.moment(start))
             }
-            Hindrance::Calendar => format!("it cannot pause, and {name} stops while it runs"),
-            Hindrance::Job { behind: None, ready } => {
-                format!("its job is released only at {}", self.moment(ready))
+            Blocker::Calendar => format!("it cannot pause, and {name} stops while it runs"),
+            Blocker::Job { behind: None, ready } => {
+                format!("it is released only at {}", self.moment(ready))
             }
-            Hindrance::Job { behind: Some(before), ready } => {
+            Blocker::Job { behind: Some(before), ready } => {
                 format!("it waits for {} until {}", self.label(before), self.moment(ready))
             }
-            Hindrance::Machine { behind: Some(other), free, .. } if free > start => {
+            Blocker::Machine { behind: Some(other), free, .. } if free > start => {
                 format!("{name} is busy with {} until {}", self.label(other), self.moment(free))
             }
-            Hindrance::Machine { free, setup, .. } => {
-                format!("{name} is not set up until {}", self.moment(calendar.finish(free, setup)))
+            Blocker::Machine { set_up, .. } => {
+                format!("{name} is not set up until {}", self.moment(set_up))
             }
         }
     }

@@ -13,7 +13,7 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::draft::EditedShop;
-use super::order::{Order, Turn, Wish};
+use super::order::{OrderKey, Preference, PreferredOrder};
 use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIfScript};
 use crate::error::{Result, Source};
 use crate::formats::{parse_shop, read_source};
@@ -113,13 +113,16 @@ fn by_operation(schedule: &Schedule) -> Vec<Placement> {
 
 /// A poor schedule with some slack, as an unlucky search or a planner's hand would leave it.
 fn random_schedule(shop: &Shop, rng: &mut Rng) -> Option<Schedule> {
-    let wish = |id: OperationId| Wish {
-        turn: Turn::at(&shop.clock, rng.random_range(0..60), true, id.index()),
+    let preference = |id: OperationId| Preference {
+        key: OrderKey::at(&shop.clock, rng.random_range(0..60), true, id.index()),
         machine: shop[id].on.iter().map(|on| on.machine).choose(rng).filter(|_| rng.random()),
         not_before: rng.random_range(-200..40),
-        is_guest: false,
+        is_unplanned: false,
     };
-    Order::new(shop, wish).fit(shop, |_| false).ok().inspect(|it| assert_eq!(verify(shop, it), []))
+    PreferredOrder::new(shop, preference)
+        .fit(shop, |_| false)
+        .ok()
+        .inspect(|it| assert_eq!(verify(shop, it), []))
 }
 
 /// A real shop with some pinned starts, a plan of it, and the control at a time within the plan.

@@ -1,4 +1,4 @@
-//! What a shop may have, and is still most likely a slip.
+//! Warnings about what is valid in a shop, but most likely a mistake.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -10,13 +10,13 @@ impl Shop {
     pub(crate) fn doubts(&self) -> Vec<String> {
         const SHOWN: usize = 10;
         let hidden = self.machines.iter().filter_map(|machine| self.hidden_rule(machine));
-        self.idle_families().chain(self.twin_families()).chain(hidden).take(SHOWN).collect()
+        self.unused_families().chain(self.similar_families()).chain(hidden).take(SHOWN).collect()
     }
 
-    fn idle_families(&self) -> impl Iterator<Item = String> {
+    fn unused_families(&self) -> impl Iterator<Item = String> {
         let mut is_used = vec![false; self.families.len()];
         self.operations.iter().filter_map(|it| it.family).for_each(|it| is_used[it.index()] = true);
-        let mut idle = BTreeMap::new();
+        let mut unused = BTreeMap::new();
         for Machine { name, setups, .. } in &self.machines {
             let is_left = |family| setups.rules.iter().any(|rule| rule.from == Some(family));
             // A machine may still be set up for work that is done, and have rules for leaving it.
@@ -25,10 +25,10 @@ impl Shop {
                 .chain(setups.rules.iter().filter_map(|rule| rule.to))
                 .chain(setups.initial.filter(|&initial| !is_left(initial)));
             for family in named.filter(|family| !is_used[family.index()]) {
-                idle.entry(family).or_insert(name);
+                unused.entry(family).or_insert(name);
             }
         }
-        idle.into_iter().map(move |(family, machine)| {
+        unused.into_iter().map(move |(family, machine)| {
             let used = self.families.iter().zip(&is_used).filter(|(_, is_used)| **is_used);
             let name = &self.families[family.index()];
             let meant = closest(name, used.map(|(name, _)| name.as_str()));
@@ -40,14 +40,14 @@ impl Shop {
         })
     }
 
-    /// Those that operations have; one that only a setup rule has is idle.
-    fn twin_families(&self) -> impl Iterator<Item = String> {
+    /// Among those that operations have. One that only a setup rule names is reported as unused.
+    fn similar_families(&self) -> impl Iterator<Item = String> {
         let used = BTreeSet::from_iter(self.operations.iter().filter_map(|it| it.family));
         let mut seen = HashMap::new();
         used.into_iter().filter_map(move |family| {
             let name = &self.families[family.index()];
-            let twin = seen.insert(fold(name), name)?;
-            Some(format!("`{twin}` and `{name}` count as two families"))
+            let similar = seen.insert(fold(name), name)?;
+            Some(format!("`{similar}` and `{name}` count as two families"))
         })
     }
 

@@ -1,0 +1,220 @@
+//! Carrying a schedule's machines and order over to a shop that differs from its own.
+//!
+//! Preparing a shop for the search takes longer than timing it once. This asks the timing rules of
+//! the shop itself, so that hundreds of scenarios are cheap, and says what is in the way.
+
+use std::collections::VecDeque;
+
+use crate::shop::{
+    Alternative, Clock, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks,
+};
+use crate::timing::{Blocker, PlacedOperations, Slot, Timetable};
+
+/// Where each operation of a shop should go, as far as the pins allow.
+pub struct PreferredOrder(Vec<Preference>);
+
+/// Where an operation should go in an order.
+#[derive(Clone, Copy)]
+pub struct Preference {
+    pub key: OrderKey,
+    /// None for the machine on which it ends first.
+    pub machine: Option<MachineId>,
+    pub not_before: Ticks,
+    /// Whether the plan has it elsewhere or not at all, so that it gives way to every pin.
+    pub is_unplanned: bool,
+}
+
+/// What the operations of an order are sorted by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct OrderKey {
+    /// What has started comes before all else.
+    is_to_come: bool,
+    /// The bits of the start in the shop's unit, so that shops with different ticks compare.
+    time: u64,
+    has_length: bool,
+    is_deferred: bool,
+    /// Its place in the schedule that it comes from.
+    rank: usize,
+}
+
+impl OrderKey {
+    pub fn at(clock: &Clock, start: Ticks, has_length: bool, rank: usize) -> Self {
+        let time = clock.in_units(start.max(0)).to_bits();
+        Self { is_to_come: true, time, has_length, is_deferred: false, rank }
+    }
+
+    pub fn last(rank: usize) -> Self {
+        Self { is_to_come: true, time: u64::MAX, rank, ..Self::default() }
+    }
+}
+
+impl PreferredOrder {
+    /// Pins overrule the preferences.
+    pub fn new(shop: &Shop, preference: impl FnMut(OperationId) -> Preference) -> Self {
+        let mut preferences = Vec::from_iter(shop.operation_ids().map(preference));
+        for (preference, operation) in preferences.iter_mut().zip(&shop.operations) {
+            let pin = operation.pin;
+            if pin.machine.is_some() && pin.machine != preference.machine {
+                (preference.machine, preference.is_unplanned) = (pin.machine, true);
+            }
+            let Some(start) = pin.start else { continue };
+            let duration = preference.machine.and_then(|machine| operation.duration_on(machine));
+            let has_length = pin.end.map_or(duration != Some(0), |end| end > start);
+            // Recorded work goes by its last tick, since its start may be a guess.
+            let time = pin.end.map_or(start, |end| start.max(end - 1));
+            let key = OrderKey::at(&shop.clock, time, has_length, preference.key.rank);
+            preference.key = OrderKey { is_to_come: start >= shop.now, ..key };
+        }
+        Self(preferences)
+    }
+
+    /// Times the order, and changes it as little as is needed to keep the pins. It is not changed
+    /// for a pin that `follows_plan`: that operation is returned as blocked instead.
+    pub fn fit(
+        mut self,
+        shop: &Shop,
+        follows_plan: impl Fn(OperationId) -> bool,
+    ) -> Result<Schedule, BlockedOperation> {
+        let mut moves_to_front = vec![0; self.0.len()];
+        loop {
+            let blocked = match time(shop, &self.0) {
+                Ok(schedule) => return Ok(schedule),
+                Err(blocked) => blocked,
+            };
+            let (id, is_soft) = (blocked.operation, follows_plan(blocked.operation));
+            let is_changed = match blocked.blocker {
+                Blocker::Machine { behind: Some(before), .. }
+                    if shop[before].pin.start.is_none() =>
+                {
+                    let gives_way = !is_soft || self.0[before.index()].is_unplanned;
+                    gives_way && self.defer(before, id)
+                        || !is_soft && self.move_to_front(shop, id, &mut moves_to_front[id.index()])
+                }
+                Blocker::Machine { .. } | Blocker::Calendar => {
+                    shop[id].pin.machine.is_none() && self.0[id.index()].machine.take().is_some()
+                }
+                Blocker::Job { .. } | Blocker::NeverFits => {
+                    !is_soft && self.move_to_front(shop, id, &mut moves_to_front[id.index()])
+                }
+            };
+            if !is_changed {
+                return Err(blocked);
+            }
+        }
+    }
+
+    /// Puts an operation just behind a pin; false if it is there or later already.
+    fn defer(&mut self, operation: OperationId, pin: OperationId) -> bool {
+        let (pin, key) = (self.0[pin.index()].key, &mut self.0[operation.index()].key);
+        let deferred = OrderKey { is_deferred: true, rank: key.rank, ..pin };
+        let is_later = deferred > *key;
+        *key = deferred.max(*key);
+        is_later
+    }
+
+    /// Moves all that an operation waits for to the front of the order. The second call also frees
+    /// their machines, and the third gives up.
+    fn move_to_front(&mut self, shop: &Shop, operation: OperationId, times: &mut u8) -> bool {
+        *times += 1;
+        let (mut waiting, mut seen) = (vec![operation], vec![false; self.0.len()]);
+        while let Some(id) = waiting.pop().filter(|_| *times <= 2) {
+            let preference = &mut self.0[id.index()];
+            if shop[id].pin.start.is_none() {
+                preference.key = OrderKey::at(&shop.clock, 0, false, preference.key.rank);
+                preference.machine = preference.machine.filter(|_| *times == 1);
+                (preference.not_before, preference.is_unplanned) = (0, true);
+            }
+            let is_new = |before: &OperationId| !std::mem::replace(&mut seen[before.index()], true);
+            waiting.extend(shop.predecessors(id).filter(is_new));
+        }
+        *times <= 2
+    }
+}
+
+/// The first operation that an order cannot place.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockedOperation {
+    pub operation: OperationId,
+    pub machine: MachineId,
+    pub blocker: Blocker,
+}
+
+/// One pass through the order, which starts each operation as early as its preference allows.
+fn time(shop: &Shop, preferences: &[Preference]) -> Result<Schedule, BlockedOperation> {
+    let (mut timetable, mut is_placed) = (Timetable::new(shop), vec![false; preferences.len()]);
+    let (mut pending, mut placements) =
+        (sorted_operations(shop, preferences), Vec::with_capacity(preferences.len()));
+    while let Some(operation) = take_next(shop, &mut pending, preferences, &is_placed) {
+        let (on, slot) =
+            choose_machine(shop, &timetable, operation, &preferences[operation.index()])?;
+        timetable.book(shop, operation, on, slot);
+        is_placed[operation.index()] = true;
+        let Span { start, end } = slot.span;
+        placements.push(Placement { operation, machine: on.machine, start, end });
+    }
+    placements.sort_by_key(|placement| placement.start);
+    Ok(Schedule { placements })
+}
+
+/// The operations by their keys. One that is ahead of a predecessor goes behind it instead, so
+/// that it does not hold up its machine.
+fn sorted_operations(shop: &Shop, preferences: &[Preference]) -> VecDeque<OperationId> {
+    let mut keys = Vec::from_iter(preferences.iter().map(|preference| preference.key));
+    let order =
+        Vec::from_iter(shop.parts_first().into_iter().flat_map(|job| shop[job].operation_ids()));
+    for &id in order.iter().filter(|&&id| shop[id].pin.start.is_none()) {
+        let latest = shop.predecessors(id).map(|before| keys[before.index()]).max();
+        // Within one instant, ranks follow a schedule's listing, which need not follow the jobs.
+        let key = &mut keys[id.index()];
+        *key = latest.map_or(*key, |latest| OrderKey { rank: key.rank, ..latest }.max(*key));
+    }
+    let mut keyed = Vec::from_iter(order.into_iter().map(|id| (keys[id.index()], id)));
+    keyed.sort_by_key(|&(key, _)| key);
+    keyed.into_iter().map(|(_, id)| id).collect()
+}
+
+/// The first operation that waits for no other in its job or, if possible, on its machine.
+fn take_next(
+    shop: &Shop,
+    pending: &mut VecDeque<OperationId>,
+    preferences: &[Preference],
+    is_placed: &[bool],
+) -> Option<OperationId> {
+    let is_ready = |&id: &OperationId| shop.predecessors(id).all(|it| is_placed[it.index()]);
+    let mut held_up = Vec::new();
+    let is_next = |id: &OperationId| {
+        let machine = preferences[id.index()].machine;
+        let is_first = machine.is_none_or(|machine| !held_up.contains(&machine));
+        is_first && is_ready(id) || {
+            held_up.extend(machine.filter(|_| is_first));
+            false
+        }
+    };
+    let next = pending.iter().position(is_next).or_else(|| pending.iter().position(is_ready));
+    pending.remove(next?)
+}
+
+/// The preferred machine if the operation can run there, else the one where it ends first.
+fn choose_machine(
+    shop: &Shop,
+    timetable: &Timetable,
+    id: OperationId,
+    preference: &Preference,
+) -> Result<(Alternative, Slot), BlockedOperation> {
+    let pin = shop[id].pin;
+    let allowed = shop[id].on.iter().filter(|on| pin.machine.is_none_or(|it| it == on.machine));
+    let place = |&on: &Alternative| {
+        let arrival = timetable.arrival(shop, id, on).not_before(shop, preference.not_before);
+        let blocked = |blocker| BlockedOperation { operation: id, machine: on.machine, blocker };
+        timetable.try_place(shop, arrival).map(|slot| (on, slot)).map_err(blocked)
+    };
+    let preferred = allowed.clone().find(|on| Some(on.machine) == preference.machine).map(place);
+    preferred.filter(|placed| placed.is_ok() || pin.start.is_some()).unwrap_or_else(|| {
+        let rank = |placed: &Result<(_, Slot), BlockedOperation>| match placed {
+            Ok((_, slot)) => (0, slot.span.end),
+            Err(BlockedOperation { blocker: Blocker::Calendar, .. }) => (2, 0),
+            Err(_) => (1, 0),
+        };
+        allowed.map(place).min_by_key(rank).expect("every operation has a machine")
+    })
+}
