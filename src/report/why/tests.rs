@@ -4,7 +4,7 @@ use super::*;
 use crate::report::Line;
 use crate::search::testing::pinned_shop;
 use crate::shop::testing::{schedule_of, seeded, shop_of};
-use crate::shop::{Calendar, Schedule, SetupRule, verify};
+use crate::shop::{Calendar, OperationId, Schedule, SetupRule, Span, verify};
 
 /// The last job's entries as `(reason, from, ticks)`, in the order of time.
 fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(TimeUse, Ticks, Ticks)> {

@@ -6,7 +6,7 @@ use crate::search::testing::{
     assert_valid, pinned_shop, planned, problem_of, random_decisions, revived,
 };
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
-use crate::shop::{Metric, Metrics, Shop};
+use crate::shop::{JobId, Metric, Metrics, Shop};
 
 fn methods() -> [WalkMethod; 2] {
     [
@@ -223,4 +223,56 @@ fn a_walk_with_an_aim_keeps_to_its_goal_and_lowers_the_rest() {
         let metrics = walk.best().measures.metrics;
         assert_eq!([metrics[Metric::Makespan], metrics[Metric::TotalWorkload]], [20.0, 26.0]);
     }
+}
+
+/// The first of three walks after 300 moves, and its start.
+fn annealed(shop: Shop, settings: AnnealingSettings) -> (Arc<Solution>, Walk) {
+    let (mut context, [mut walk, ..]) =
+        walks(shop, Metric::Tardiness, &WalkMethod::Anneal(settings), u64::MAX);
+    let start = Arc::clone(walk.best());
+    advance(&mut context, &mut [&mut walk], 300);
+    (start, walk)
+}
+
+#[test]
+fn annealing_makes_only_the_moves_that_have_a_weight() {
+    let mut reassigned = [0, 0];
+    for mut rng in seeded(20) {
+        let shop = real_shop(&mut rng);
+        for (count, weights) in reassigned.iter_mut().zip([[1, 0, 0, 0, 1, 1], [0, 1, 0, 0, 0, 0]])
+        {
+            let mix = MoveMix { weights, ..MoveMix::default() };
+            let (start, walk) =
+                annealed(shop.clone(), AnnealingSettings { mix, ..Default::default() });
+            *count += usize::from(start.decisions.choices != walk.best().decisions.choices);
+        }
+    }
+    assert!(reassigned[0] == 0 && reassigned[1] > 8, "{reassigned:?}");
+}
+
+#[test]
+fn annealing_pushes_the_jobs_and_keeps_the_temperature_that_it_is_given() {
+    let route: &[&[(usize, i64)]] = &[&[(0, 2)]];
+    let mut shop = shop_of(1, &[route; 6]);
+    shop.jobs.iter_mut().for_each(|job| job.due = Some(0));
+    let state = |jobs: &[usize], count| {
+        let jobs = jobs.iter().copied().map(JobId::new).collect();
+        let push = PushSettings { every: 1, jobs, count, ..PushSettings::default() };
+        let settings =
+            AnnealingSettings { urgency: 4.0, temperature: 1.5, push, ..Default::default() };
+        let saved = serde_json::to_value(annealed(shop.clone(), settings).1.save()).unwrap();
+        saved["under_way"]["annealing"][1].clone()
+    };
+    let pushed = |jobs, count| state(jobs, count)["urges"]["urged"].as_array().unwrap().clone();
+    assert_eq!([pushed(&[], 16).len(), pushed(&[], 1).len(), pushed(&[4], 16).len()], [6, 1, 1]);
+    assert_eq!(pushed(&[4], 16)[0][0], 4);
+    assert_eq!(state(&[], 1)["temperatures"][1], 1.5);
+}
+
+#[test]
+fn settings_that_were_saved_without_a_mix_take_the_default_one() {
+    let saved = r#"{ "anneal": { "acceptance": 0.25, "urgency": 3.0, "focus": "ties" } }"#;
+    let Ok(WalkMethod::Anneal(settings)) = serde_json::from_str(saved) else { panic!() };
+    assert_eq!((settings.acceptance, settings.urgency, settings.gain), (0.25, 3.0, 0.02));
+    assert_eq!((settings.mix.weights, settings.push.every), (MoveMix::default().weights, 2_500));
 }
