@@ -5,9 +5,10 @@ mod dispatch;
 mod document;
 mod limits;
 mod number;
+mod options;
 mod output;
 mod reading;
-mod reading_file;
+
 mod result;
 mod samples;
 mod schedule;
@@ -26,8 +27,8 @@ use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
 pub use document::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 pub use number::nearest_float;
+pub use options::{Opened, Reading};
 pub use output::*;
-pub use reading::{Opened, Reading};
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{

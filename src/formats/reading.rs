@@ -1,46 +1,12 @@
 //! From a path to a shop, in whatever format that is.
 
-use std::path::{Path, PathBuf};
-
-use jiff::civil::DateTime;
+use std::path::Path;
 
 use super::source::{decode_source, read_file};
-use super::table::{self, Answers, Mapping, Notation, Sheet};
-use super::{Format, parse_shop, shop_tables, stem};
+use super::table::{self, Notation, Sheet};
+use super::{Format, Opened, Reading, parse_shop, shop_tables, stem};
 use crate::error::{Error, Result};
 use crate::shop::Shop;
-
-/// How to read a shop's file, where its content leaves a doubt.
-#[derive(Clone, Debug, Default)]
-pub struct Reading {
-    pub format: Option<Format>,
-    pub columns: Vec<Mapping>,
-    /// The titles of the only sheets to read; none means all.
-    pub sheets: Vec<String>,
-    pub start: Option<DateTime>,
-    pub notation: Notation,
-    pub answers: Answers,
-    /// The reading file, if it is not the one beside the shop.
-    pub file: Option<PathBuf>,
-    pub may_create_file: bool,
-    /// Time 0 of the plan that the shop is read for, which counts unless a start is stated.
-    pub start_of_plan: Option<DateTime>,
-    /// Whether a new plan is to be made, so that today's past hours are closed to it.
-    pub plans_from_now: bool,
-    /// Whether the flags may be meant for a plan or a table of progress that comes with the shop.
-    pub has_other_tables: bool,
-}
-
-/// A shop, and if it came from tables, how they were read.
-pub struct Opened {
-    pub shop: Shop,
-    /// Labels, each with some lines of text.
-    pub account: Vec<[String; 2]>,
-    /// The reading file, if one was used.
-    pub files: Vec<PathBuf>,
-    /// Whether it has dates, and nobody has said when its time 0 is.
-    pub has_default_start: bool,
-}
 
 impl Reading {
     pub fn in_format(format: Option<Format>) -> Self {

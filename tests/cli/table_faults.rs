@@ -26,6 +26,7 @@ fn a_bad_row_is_refused_at_its_cell() {
         (",note", "A,1,M,5,\"open\nB,1,M,5,x", ["a.csv:2:9", "quote is not closed"]),
         (",qty", "A,1,M,5,3\nB,1,M,5,", ["a.csv:3:1", "no quantity"]),
         (",qty", "A,1,M,999999999999.5,999999999999", ["a.csv:2:7", "too large"]),
+        (",setup,qty", "A,1,M,,10,5", ["a.csv:2:1", "no `duration`"]),
         (",after", "A,1,M,5,B\nB,1,M,5,A", ["a.csv:2:9", "cycle"]),
         (",pausable", "A,1,M,5,maybe", ["a.csv:2:9", "yes or no"]),
         (",Run Time", "A,1,M,5,6", ["a.csv:1:32", "--column duration="]),

@@ -16,7 +16,6 @@ use num_integer::Integer;
 pub use self::front::{ParsedFront, parse_front};
 use self::listing::{Directory, common_offset, entries};
 pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
-pub use self::sheet::lists_schedule;
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::read_stored;

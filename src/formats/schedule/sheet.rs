@@ -10,7 +10,10 @@ use super::{ScheduleFile, nearest_tick, parts_needed};
 use crate::error::{Error, Result, Source};
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
-use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION};
+use crate::formats::shop_tables::layouts::{
+    END_TIME, EXACT_START, JOB, MACHINE, OPERATION, PLANNED_END, PLANNED_START, POSITION, SCHEDULE,
+    START_TIME,
+};
 use crate::formats::table::{
     Cell, DateOrder, DecimalMark, Field, Holds, Layout, Moment, Notation, Record, Sheet, Table,
     Vocabulary,
@@ -18,29 +21,9 @@ use crate::formats::table::{
 use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
 use crate::text::{fold, printable};
 
-const START: Field = Field::new(
-    "start",
-    Holds::Time,
-    "start startat plannedstart scheduledstart begin | startdate starttime",
-);
-const END: Field =
-    Field::new("end", Holds::Time, "end endat plannedend scheduledend finish | enddate endtime");
-const START_TIME: Field = Field::new("start time", Holds::Text, "starttime");
-const END_TIME: Field = Field::new("end time", Holds::Text, "endtime");
-const EXACT_START: Field = Field::new("exact start", Holds::Duration, "exactstart");
-const POSITION: Field = Field::new("position", Holds::Text, "position");
-const SCHEDULE: Layout = Layout {
-    name: "the schedule",
-    required: &[&JOB, &OPERATION, &MACHINE, &START],
-    optional: &[&END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
-};
 const TIME_ZERO: Field = Field::new("time 0", Holds::Text, "time0");
 const ABOUT: Layout = Layout { name: "the plan", required: &[], optional: &[&TIME_ZERO] };
 pub const VOCABULARY: Vocabulary = Vocabulary { layouts: &[&SCHEDULE], mappings: &[] };
-
-pub fn lists_schedule(sheet: &Sheet) -> bool {
-    Table::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
-}
 
 /// One row. Times are in the shop's unit, and names are the shop's where it knows them.
 struct Line<'a> {
@@ -202,7 +185,7 @@ impl<'a> Reader<'a> {
     fn line(&self, row: Record<'a>, notation: Notation) -> Result<Line<'a>> {
         let (job, machine) =
             (self.jobs.find(row.need(&JOB)?), self.machines.find(row.need(&MACHINE)?));
-        let shown = self.time(row.need(&START)?, notation)?;
+        let shown = self.time(row.need(&PLANNED_START)?, notation)?;
         let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
         let number = |cell| notation.number(cell);
         Ok(Line {
@@ -210,7 +193,7 @@ impl<'a> Reader<'a> {
             machine: (machine.0, machine.1.map(MachineId::new)),
             number: number(row.need(&OPERATION)?)?,
             start: exact.filter(|&exact| agrees(self.shop, shown, exact)).unwrap_or(shown),
-            stated_end: row.get(&END).and_then(|cell| self.time(cell, notation).ok()),
+            stated_end: row.get(&PLANNED_END).and_then(|cell| self.time(cell, notation).ok()),
             position: row.get(&POSITION).and_then(|cell| number(cell).ok()),
         })
     }
@@ -218,8 +201,8 @@ impl<'a> Reader<'a> {
     pub(super) fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
         let clock = &self.shop.clock;
         let moment = match cell.field().name {
-            name if name == START.name => notation.time_with_hour(cell, &START_TIME)?,
-            name if name == END.name => notation.time_with_hour(cell, &END_TIME)?,
+            name if name == PLANNED_START.name => notation.time_with_hour(cell, &START_TIME)?,
+            name if name == PLANNED_END.name => notation.time_with_hour(cell, &END_TIME)?,
             _ => notation.time(cell)?,
         };
         let time = nearest_float(match (moment, clock.start) {

@@ -8,6 +8,3 @@ mod write;
 
 pub use read::read;
 pub use write::{shop_json, shop_toml};
-
-/// In a setup rule, any family or none.
-const ANY_FAMILY: &str = "*";

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::ANY_FAMILY;
 use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, items};
@@ -12,6 +11,9 @@ use crate::shop::{
     Alternative, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, Operation, OperationId,
     Pin, Place, SetupRule, Setups, Shop,
 };
+
+/// In a setup rule, any family or none.
+pub(super) const ANY_FAMILY: &str = "*";
 
 /// Reads a shop that is called `unnamed` unless it has a name of its own.
 pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {

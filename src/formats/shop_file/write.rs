@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::ANY_FAMILY;
+use super::read::ANY_FAMILY;
 use crate::formats::shifts::shift_texts;
 use crate::formats::{VERSION, quoted};
 use crate::shop::{Alternative, FamilyId, Job, Machine, Operation, Pin, Shop, Span, Ticks, Unit};

@@ -3,10 +3,9 @@
 use super::book::Book;
 use super::layouts::{
     BASE_QUANTITY, BASIS, BATCH_SIZE, CLEANUP, DURATION, EFFICIENCY, IS_FIXED, JOB, LABOUR_TIME,
-    LOT_SIZE, MOVE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT, TIME_LEFT,
-    WAIT,
+    LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT, TIME_LEFT, WAIT,
 };
-use super::route::Order;
+use super::steps::Order;
 use super::values::{agreed, number_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
@@ -252,6 +251,7 @@ fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuratio
     let stated = |field| {
         row.get(field).map(|cell| Ok((cell, book.notation.stated_duration(cell)?))).transpose()
     };
+    let none = StatedDuration { length: 0.0, basis: Some(Basis::Total), is_bare: false };
     match (stated(&DURATION)?, stated(&LABOUR_TIME)?) {
         (Some((_, run)), Some(labour)) if run.length == 0.0 => Ok(labour),
         (Some((cell, run)), Some((other, labour)))
@@ -269,21 +269,15 @@ fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuratio
             Err(other.doubt(cause).with_choices(choices))
         }
         (Some(run), _) | (None, Some(run)) => Ok(run),
-        // An oven's load or an outside process has only a fixed time or a wait.
+
         (None, None) if !row.has(&DURATION) => {
             let cell = row.get(&TIME_LEFT).map_or_else(|| row.need(&RUN_LEFT), Ok)?;
-            Ok((cell, StatedDuration { length: 0.0, basis: Some(Basis::Total), is_bare: false }))
+            Ok((cell, none))
         }
+        // A process outside the shop has only a wait.
         (None, None) => {
-            let other = [&SETUP, &WAIT, &MOVE]
-                .iter()
-                .filter_map(|field| row.get(field))
-                .find(|it| it.text() != "0");
-            let other =
-                other.filter(|_| book.quantity_field.is_some() || row.get(&SETUP).is_none());
-            let none =
-                StatedDuration { length: 0.0, basis: Some(Basis::Pieces(1)), is_bare: false };
-            other.map(|cell| (cell, none)).ok_or_else(|| row.lacks(&DURATION))
+            let wait = row.get(&WAIT).filter(|it| it.text() != "0" && row.get(&SETUP).is_none());
+            wait.map(|cell| (cell, none)).ok_or_else(|| row.lacks(&DURATION))
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::status::is_status;
-use super::steps::StepNumber;
+use super::step_number::StepNumber;
 use crate::formats::table::Holds::{Duration, Number, Periods, Text, Time};
-use crate::formats::table::{Basis, Field, Layout, flag_in, is_among};
+use crate::formats::table::{
+    Basis, Field, Heading, Layout, Mapping, Sheet, Table, Vocabulary, flag_in, is_among,
+};
 
 pub const JOB: Field = Field::new(
     "job",
@@ -483,6 +484,28 @@ pub const SETUP_MATRIX: Layout =
 pub const SETTINGS: Layout =
     Layout { name: "shop", required: &[], optional: &[&SHOP_NAME, &START, &UNIT, &NOW] };
 
+// A schedule is no part of a shop, but may lie in its folder.
+pub const PLANNED_START: Field = Field::new(
+    "start",
+    Time,
+    "start startat plannedstart scheduledstart begin | startdate starttime",
+);
+pub const PLANNED_END: Field =
+    Field::new("end", Time, "end endat plannedend scheduledend finish | enddate endtime");
+pub const START_TIME: Field = Field::new("start time", Text, "starttime");
+pub const END_TIME: Field = Field::new("end time", Text, "endtime");
+pub const EXACT_START: Field = Field::new("exact start", Duration, "exactstart");
+pub const POSITION: Field = Field::new("position", Text, "position");
+pub const SCHEDULE: Layout = Layout {
+    name: "the schedule",
+    required: &[&JOB, &OPERATION, &MACHINE, &PLANNED_START],
+    optional: &[&PLANNED_END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
+};
+
+pub fn lists_schedule(sheet: &Sheet) -> bool {
+    Table::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
+}
+
 pub const LAYOUTS: [&Layout; 8] =
     [&OPERATIONS, &JOBS, &LINKS, &MACHINES, &WEEK, &DOWN_TIME, &SETUPS, &SETTINGS];
 
@@ -507,3 +530,13 @@ pub const TITLES: [(&str, &[&Layout]); 6] = [
         &[&MACHINES],
     ),
 ];
+
+/// Whether the column holds words for a state, and not ticks or dates.
+pub fn is_status(heading: &Heading) -> bool {
+    heading.name.ends_with("status")
+        || heading.has_any("status state sttxt statut estado stato статус")
+}
+
+pub fn vocabulary(mappings: &[Mapping]) -> Vocabulary<'_> {
+    Vocabulary { layouts: &LAYOUTS, mappings }
+}

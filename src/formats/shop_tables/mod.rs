@@ -10,34 +10,33 @@ pub mod layouts;
 mod names;
 mod orders;
 mod plant;
+mod recognition;
 mod route;
 mod setups;
 mod start;
 mod status;
+mod step_number;
 mod steps;
 mod template;
 mod values;
 mod write;
 
 use self::book::Book;
-pub use self::book::{files_of_folder, sheets_of_folder};
-use self::layouts::{CLEANUP, EFFICIENCY, LAYOUTS, NOW, SETUP, SHOP_NAME};
+pub use self::layouts::vocabulary;
+use self::layouts::{CLEANUP, EFFICIENCY, NOW, SETUP, SHOP_NAME};
 use self::names::Spellings;
 use self::orders::Orders;
 use self::plant::Plant;
+pub use self::recognition::{files_of_folder, sheets_of_folder};
 use self::start::TimeZero;
 pub use self::status::closes as is_closed_status;
 pub use self::template::{EXAMPLE, TEMPLATE};
 use self::values::{Fields, time_node};
 pub use self::write::{pages, single_page};
 use super::document::{Node, Value};
-use super::table::{Mapping, Sheet, Vocabulary};
+use super::table::Sheet;
 use super::{Opened, Reading, shop_file};
 use crate::error::Result;
-
-pub fn vocabulary(mappings: &[Mapping]) -> Vocabulary<'_> {
-    Vocabulary { layouts: &LAYOUTS, mappings }
-}
 
 /// `file` is what holds the sheets. The shop is called `unnamed` unless a table names it.
 pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> Result<Opened> {

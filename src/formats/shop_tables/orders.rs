@@ -3,15 +3,16 @@
 use std::collections::{HashMap, HashSet};
 
 use super::book::Book;
+use super::durations::Quantities;
 use super::layouts::{
     AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, MACHINE, OPERATION, PARENT, PART, PRIORITY,
     RELEASE, RELEASE_TIME, VERSION, WEIGHT,
 };
 use super::names::{Spellings, listed};
 use super::plant::Plant;
-use super::route::{Order, RouteBuilder};
+use super::route::RouteBuilder;
 use super::status::{is_job_closed, open_steps, weights_by_priority};
-use super::steps::{RoutingRow, steps};
+use super::steps::{Order, RoutingRow, steps};
 use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
@@ -63,8 +64,10 @@ impl<'a> Orders<'a> {
             order.routing = rows.iter().map(|row| row.record).collect();
             let all = steps(order.name, &rows, book.answers)?;
             let count = all.len();
-            order.steps = open_steps(all, book.answers)?;
-            order.drop_made_steps(book)?;
+            let quantities = Quantities::of(order, book)?;
+            for step in open_steps(all, book.answers)? {
+                order.steps.extend((!quantities.is_made(step.rows[0])?).then_some(step));
+            }
             orders.closed_steps += count - order.steps.len();
         }
         let table = book.operations();

@@ -8,41 +8,13 @@ use super::layouts::{
 };
 use super::names::Spellings;
 use super::plant::{Plant, is_labour_or_tool};
-use super::steps::Step;
+use super::steps::{Order, Step};
 use super::values::{Fields, agreed, number_node, text_node, time_node};
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Exact;
-use crate::formats::table::{Cell, Field, Question, Record};
+use crate::formats::table::{Cell, Question, Record};
 use crate::text::fold;
-
-pub struct Order<'a> {
-    pub name: Cell<'a>,
-    /// Its rows in the tables of jobs.
-    pub header: Vec<Record<'a>>,
-    /// Its rows in the table of operations, finished or not.
-    pub routing: Vec<Record<'a>>,
-    /// What is still to be done.
-    pub steps: Vec<Step<'a>>,
-}
-
-impl<'a> Order<'a> {
-    /// The rows that say what holds for the whole job: those of a table of jobs, if they do.
-    pub fn rows_with(&self, field: &Field) -> &[Record<'a>] {
-        let is_in_header = self.header.iter().any(|row| row.get(field).is_some());
-        if is_in_header { &self.header } else { &self.routing }
-    }
-
-    /// Leaves out the operations whose whole quantity has been made.
-    pub fn drop_made_steps(&mut self, book: &Book) -> Result<()> {
-        let (quantities, mut open) = (Quantities::of(self, book)?, Vec::new());
-        for step in std::mem::take(&mut self.steps) {
-            open.extend((!quantities.is_made(step.rows[0])?).then_some(step));
-        }
-        self.steps = open;
-        Ok(())
-    }
-}
 
 pub struct RouteBuilder<'r, 'a> {
     book: &'a Book<'a>,

@@ -1,6 +1,6 @@
 //! Which work is still to be done, and how urgent it is.
 
-use super::layouts::{MACHINE, PRIORITY, STATUS};
+use super::layouts::{MACHINE, PRIORITY, STATUS, is_status};
 use super::steps::Step;
 use crate::error::Result;
 use crate::formats::table::{
@@ -26,12 +26,6 @@ const PRIORITIES: [&str; 5] = [
     "high hoch",
     "urgent rush hot critical highest veryurgent expedite yes true x dringend eilig",
 ];
-
-/// Whether the column holds words for a state, and not ticks or dates.
-pub fn is_status(heading: &Heading) -> bool {
-    heading.name.ends_with("status")
-        || heading.has_any("status state sttxt statut estado stato статус")
-}
 
 /// Whether the cell says that the work is finished or cancelled.
 pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {

@@ -1,6 +1,6 @@
 //! The tables that are compiled into the program, kept as CSV so that changes to them can be read.
 
-use super::vocabulary;
+use super::layouts::vocabulary;
 use crate::error::{Result, Source};
 use crate::formats::table::{Datum, Page, Sheet, parse_delimited};
 use crate::formats::times::Date;

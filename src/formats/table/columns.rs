@@ -4,10 +4,9 @@ use std::collections::HashSet;
 
 use super::field::{HeadingFit, Tier};
 use super::heading::{Heading, Measure, counts_pieces, is_qualifier};
-use super::record::says_nothing;
-use super::rows::MAX_TITLE_ROWS;
-use super::sheet::{Content, Row};
-use super::{Cell, Field, Holds, Layout, Mapping, Record, Sheet};
+
+use super::sheet::{Content, MAX_TITLE_ROWS, Row, says_nothing};
+use super::{Field, Holds, Layout, Mapping, Sheet};
 use crate::error::{Error, Result};
 
 pub struct Table<'a> {
@@ -187,22 +186,6 @@ impl<'a> Table<'a> {
     pub fn follows(&self, mapping: &Mapping) -> bool {
         (self.columns.iter())
             .any(|it| it.field.name == mapping.field && mapping.names(&it.heading.text))
-    }
-
-    pub fn records(&self) -> impl Iterator<Item = Record<'_>> + Clone {
-        self.rows.iter().map(move |row| Record { table: self, row })
-    }
-
-    /// What the field's column holds, from the top.
-    pub fn cells(&self, field: &Field) -> impl Iterator<Item = Cell<'_>> {
-        self.records().filter_map(move |record| record.get(field))
-    }
-
-    /// The first cell with each text in a column. A job's dates stand on all of its rows.
-    pub(super) fn distinct<'t>(&'t self, column: &'t Column) -> impl Iterator<Item = Cell<'t>> {
-        let mut seen = HashSet::new();
-        let cells = self.records().filter_map(move |record| record.cell(column));
-        cells.filter(move |cell| !cell.is_nothing() && seen.insert(cell.text()))
     }
 
     /// What stands below any heading, read or not.

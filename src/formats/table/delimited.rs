@@ -4,7 +4,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::Vocabulary;
 use super::guard::unguarded;
-use super::rows::MAX_TITLE_ROWS;
+use super::sheet::MAX_TITLE_ROWS;
 use super::sheet::{CellKind, Content, Row, Sheet, is_error_value, tidy};
 use crate::error::{Error, Result, Source};
 use crate::formats::limits::Limit;

@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use super::heading::Heading;
-use super::record::says_nothing;
+use super::sheet::says_nothing;
 use super::sheet::{CellKind, Content};
 use super::{DecimalMark, Field, Holds, Layout, Row, Table, Vocabulary, sheets_in, squeeze};
 use crate::error::{Error, Result, Source};

@@ -1,20 +1,15 @@
 //! A table's rows and cells, which know their place in the file.
 
+use std::collections::HashSet;
+
 use super::columns::Column;
 use super::dates::is_placeholder;
 use super::heading::{Heading, Measure, counts_pieces};
-use super::sheet::{Content, Row, is_error_value, tidy};
+use super::sheet::{Content, Row, is_error_value, says_nothing, tidy};
 use super::{Field, Mapping, Table};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::source::composed;
-
-/// What people and databases write for nothing.
-const NOTHING: [&str; 9] = ["-", "--", "–", "—", "n/a", "null", "(null)", "nat", "\\n"];
-
-pub fn says_nothing(text: &str) -> bool {
-    NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
 
 /// Whether a cell with this text would be read as just that, but for how accents are stored.
 pub fn is_plain_name(text: &str) -> bool {
@@ -43,6 +38,24 @@ pub struct Cell<'a> {
     pub(super) record: Record<'a>,
     pub(super) column: &'a Column<'a>,
     pub(super) content: &'a Content,
+}
+
+impl Table<'_> {
+    pub fn records(&self) -> impl Iterator<Item = Record<'_>> + Clone {
+        self.rows.iter().map(move |row| Record { table: self, row })
+    }
+
+    /// What the field's column holds, from the top.
+    pub fn cells(&self, field: &Field) -> impl Iterator<Item = Cell<'_>> {
+        self.records().filter_map(move |record| record.get(field))
+    }
+
+    /// The first cell with each text in a column. A job's dates stand on all of its rows.
+    pub(super) fn distinct<'t>(&'t self, column: &'t Column) -> impl Iterator<Item = Cell<'t>> {
+        let mut seen = HashSet::new();
+        let cells = self.records().filter_map(move |record| record.cell(column));
+        cells.filter(move |cell| !cell.is_nothing() && seen.insert(cell.text()))
+    }
 }
 
 impl<'a> Record<'a> {

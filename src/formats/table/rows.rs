@@ -5,9 +5,6 @@ use super::sheet::{CellKind, Row};
 use super::{Answers, Field, Holds, Question, Record, Table};
 use crate::error::{Error, Result};
 
-/// How far down a sheet its headings are looked for.
-pub const MAX_TITLE_ROWS: usize = 50;
-
 const TOTALS: [&str; 10] = [
     "total",
     "totals",

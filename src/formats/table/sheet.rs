@@ -63,6 +63,16 @@ impl Sheet {
     }
 }
 
+/// What people and databases write for nothing.
+const NOTHING: [&str; 9] = ["-", "--", "–", "—", "n/a", "null", "(null)", "nat", "\\n"];
+
+pub fn says_nothing(text: &str) -> bool {
+    NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// How far down a sheet its headings are looked for.
+pub const MAX_TITLE_ROWS: usize = 50;
+
 /// Whether the text is a spreadsheet's error value in any language, as `#REF!` and `#NV` are.
 pub fn is_error_value(text: &str) -> bool {
     let is_code = |code: &str| code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_digit());

@@ -82,8 +82,10 @@ impl Table<'_> {
             "the column `{}` may bear on the plan, and is not understood{others}",
             cell.text
         );
+        let is_timed = Heading::parse(&cell.text).measure.unit.is_some();
         let suits = |field: &&Field| {
-            (field.holds == holds || (holds, field.holds) == (Holds::Number, Holds::Duration))
+            ((field.holds == holds && !(is_timed && holds == Holds::Number))
+                || (holds, field.holds) == (Holds::Number, Holds::Duration))
                 && !self.has(field)
                 && !is_mapped(field)
         };

@@ -1,17 +1,51 @@
-//! The TOML file beside an export that says how to read it: the table flags, and answers.
+//! How to read a shop: the table flags and answers, and the file beside an export that keeps them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use jiff::civil::DateTime;
 
 use super::document::{Node, Value, parse_toml};
-use super::table::{Mapping, Question};
+use super::table::{Answers, Mapping, Notation, Question};
 use super::times::{Date, parse_unit};
-use super::{OutputFile, Reading, quoted, read_source};
+use super::{Format, OutputFile, quoted, read_source};
 use crate::error::{Error, Result, Source};
+use crate::shop::Shop;
 
 const FLAGS: [&str; 7] = ["format", "columns", "sheets", "start", "unit", "dates", "decimal"];
+
+/// How to read a shop's file, where its content leaves a doubt.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub format: Option<Format>,
+    pub columns: Vec<Mapping>,
+    /// The titles of the only sheets to read; none means all.
+    pub sheets: Vec<String>,
+    pub start: Option<DateTime>,
+    pub notation: Notation,
+    pub answers: Answers,
+    /// The reading file, if it is not the one beside the shop.
+    pub file: Option<PathBuf>,
+    pub may_create_file: bool,
+    /// Time 0 of the plan that the shop is read for, which counts unless a start is stated.
+    pub start_of_plan: Option<DateTime>,
+    /// Whether a new plan is to be made, so that today's past hours are closed to it.
+    pub plans_from_now: bool,
+    /// Whether the flags may be meant for a plan or a table of progress that comes with the shop.
+    pub has_other_tables: bool,
+}
+
+/// A shop, and if it came from tables, how they were read.
+pub struct Opened {
+    pub shop: Shop,
+    /// Labels, each with some lines of text.
+    pub account: Vec<[String; 2]>,
+    /// The reading file, if one was used.
+    pub files: Vec<PathBuf>,
+    /// Whether it has dates, and nobody has said when its time 0 is.
+    pub has_default_start: bool,
+}
 
 impl Reading {
     /// The file that was named, or else `orders.csv.reading.toml` beside `orders.csv`.
