@@ -11,6 +11,7 @@ fn params() {
 }
 
 fn start(run, p) {
+    if p.moves <= 0 { throw "`moves` must be at least 1"; }
     this.current = run.seeds.get(0) ?? run.dispatch("most_work_remaining");
 }
 

@@ -53,7 +53,7 @@ pub fn evaluate_settings(
     scripted.objective.as_ref().map(|formula| formula.objective(variables)).transpose().map(drop)
 }
 
-/// Calls each hook once with no evaluations and no time, since only the blocks and the script know
+/// Calls the hooks with no evaluations and no time, since only the blocks and the script know
 /// what values they take. The config cannot be run afterwards.
 pub fn try_parameters(
     config: &CompiledConfig,
@@ -77,6 +77,9 @@ pub fn try_skipped_phases(config: &CompiledConfig) -> Result<()> {
         .try_for_each(|scripted| try_values(config, scripted, &variables, overrides::is_override))
 }
 
+/// The number of the call that stands for a step in the middle of the phase.
+const LATER_STEP: usize = 2;
+
 type HookCall<'a> = (&'a Script, &'a ScriptParameters, ScriptHook);
 
 /// A value is refused if a call fails with it and passes with the default.
@@ -86,14 +89,15 @@ fn try_values(
     variables: &RunVariables,
     is_judged: fn(&SourcePlace) -> bool,
 ) -> Result<()> {
-    let own = [ScriptHook::Start, ScriptHook::Step]
+    let own = [ScriptHook::Start, ScriptHook::Step, ScriptHook::Step]
         .map(|hook| (&scripted.script, &scripted.params, hook));
     // A parameter that changes will have another value when its rule fires.
     let rules = scripted.rules.iter().filter(|rule| rule.params.moving(variables).count() == 0);
     let rules = rules.map(|rule| (&rule.script, &rule.params, ScriptHook::Apply));
     let calls = Vec::from_iter(own.into_iter().chain(rules));
-    let given =
-        calls[1..].iter().flat_map(|&(_, params, _)| params.given().map(move |it| (params, it)));
+    let given = calls[LATER_STEP..]
+        .iter()
+        .flat_map(|&(_, params, _)| params.given().map(move |it| (params, it)));
     let judged = given.filter(|(_, (_, place))| is_judged(place));
     let suspects = Vec::from_iter(judged.map(|(params, (name, _))| (params, name)));
     if suspects.is_empty() {
@@ -107,10 +111,10 @@ fn try_values(
         return Err(params.locate_refusal(name, error));
     }
     let passes = |&last: &usize| attempt(&suspects[..=last], 0).is_none_or(|(at, ..)| at > failed);
-    // The empty budget may be the real cause, so the call must fail in the same way with some.
+    // The empty budget may be the real cause, so the call must fail at the same line with some.
+    let line = |error: &Error| error.excerpt().map(|at| (at.file.clone(), at.line));
     let is_confirmed = |_: &usize| {
-        attempt(&[], CONFIRMING_EVALUATIONS)
-            .is_some_and(|again| again.2.to_string() == error.to_string())
+        attempt(&[], CONFIRMING_EVALUATIONS).is_some_and(|again| line(&again.2) == line(&error))
     };
     let Some(culprit) = (0..suspects.len()).find(passes).filter(is_confirmed) else {
         return Ok(());
@@ -137,12 +141,15 @@ fn first_failure(
     prepare(config, variables, evaluations);
     let mut state = ScriptState::default();
     for (number, &(script, params, hook)) in calls.iter().enumerate() {
+        config.run.board().variables.progress = if number == LATER_STEP { 0.37 } else { 0.0 };
         let reset = reset.iter().filter(|(owner, _)| std::ptr::eq(*owner, params));
         let values = params.with_defaults_for(reset.map(|&(_, name)| name), variables);
         match values.and_then(|values| script.call(&config.engine, hook, &mut state, values)) {
             Ok(CallResult::Returned(_)) => {}
             Ok(CallResult::Dropped(_)) => break,
             Ok(CallResult::Refused(name, error)) => return Some((number, Some(name), error)),
+            // The steps between were left out, so only a value that a block refuses counts here.
+            Err(error) if number == LATER_STEP && !error.to_string().contains(" must be ") => {}
             Err(error) => return Some((number, None, error)),
         }
     }

@@ -128,6 +128,8 @@ fn a_value_is_refused_however_the_script_comes_to_fail_by_it() {
                   fn step(run, p) { run.swarm(2 * p.half); 1 / p.b }";
     let cases = [
         (default().set("tabu.walks=0"), "--set:1:12: the script reports an error: `walks` must"),
+        (default().set("flow.cold=-1"), "--set:1:11: the value must be a number, not NaN"),
+        (TestRun::of("[[phase]]\nscript = 'aco'").set("aco.q=-1"), "--set:1:7: a trail must be"),
         (default().set("tabu.tenure=-1"), "--set:1:13: `tenure` must be from 0"),
         (default().evaluations(9).set("memetic.tenure=-1"), "--set:1:16: `tenure` must be"),
         (TestRun::script(script).set("my.a=5").set("my.half=-1"), "--set:1:9: the size of a swarm"),
