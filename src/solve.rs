@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::formats::read_source;
-use crate::pipeline::{self, Ending, Event, Observer, Recipe, Request, Task, TimeLimit};
+use crate::pipeline::{
+    self, EndReason, RunEvent, RunObserver, RunRequest, RunSpec, SolveTask, TimeLimit,
+};
 use crate::shop::{Schedule, Shop, verify};
 
 /// How to [`solve`]. By default: the `default` config with its own limits, a fresh seed, and every
@@ -13,7 +15,7 @@ use crate::shop::{Schedule, Shop, verify};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    request: Request,
+    request: RunRequest,
     start_from: Option<Schedule>,
 }
 
@@ -111,10 +113,10 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
     if start_from.as_ref().is_some_and(is_foreign) {
         return Err(Error::input("the schedule to start from belongs to another shop"));
     }
-    let recipe = &Recipe::resolve(&options.request, shop, &read_source)?;
+    let recipe = &RunSpec::resolve(&options.request, shop, &read_source)?;
     let mut planned = shop.clone();
     recipe.plan_shop(&mut planned, start_from.as_ref())?;
-    let task = Task {
+    let task = SolveTask {
         shop: Arc::new(planned),
         recipe,
         start_from,
@@ -123,7 +125,7 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
         steering: Default::default(),
     };
     let outcome = pipeline::solve(task, &mut IgnoreEvents);
-    if let Ending::Failed(error) = outcome.ending {
+    if let EndReason::Failed(error) = outcome.ending {
         return Err(error);
     }
     let best = outcome.best.expect("a run that has not failed has a schedule");
@@ -135,7 +137,7 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
         schedule,
         objective: best.objective,
         lower_bound: outcome.progress.lower_bound,
-        optimal: matches!(outcome.ending, Ending::Optimal),
+        optimal: matches!(outcome.ending, EndReason::Optimal),
         seed: recipe.seed(),
         iterations: outcome.progress.iterations,
         evaluations: outcome.progress.evaluations,
@@ -144,8 +146,8 @@ pub fn solve(shop: &Shop, options: &Options) -> Result<Solved> {
 
 struct IgnoreEvents;
 
-impl Observer for IgnoreEvents {
-    fn notice(&mut self, _: Event) {}
+impl RunObserver for IgnoreEvents {
+    fn notice(&mut self, _: RunEvent) {}
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::formats::Reading;
 use crate::text::printable;
 use crate::workbench::SAMPLE;
-use crate::workbench::inspect::{Findings, inspect};
+use crate::workbench::inspect::{CheckReport, inspect};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,7 +41,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
                 .with_answers(file.as_ref(), &mut reading.clone(), |it| inspect(file, it, &shop))
         };
         match findings {
-            Ok(Findings { what, rows }) => {
+            Ok(CheckReport { what, rows }) => {
                 let verdict = format!("{file} is sound: {what}.");
                 output::print(format!("{}\n{}", printable(&verdict), glossary(&rows)))?;
             }

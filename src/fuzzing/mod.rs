@@ -10,15 +10,16 @@ pub use self::run_folder::run_folder;
 pub use self::shops::{benchmark_text, date, duration, shift, shop_file, tables};
 use crate::cli::output;
 use crate::error::{Result, Source};
-use crate::script::{Expression, Pace, Place, Variables, Vocabulary};
+use crate::formats::SourcePlace;
+use crate::script::{AllowedNames, ChangeRate, Expression, RunVariables};
 use crate::search::{Level, Measures};
 
 pub fn expression(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    let place = Place::whole(&Source::new("fuzz", &*text));
-    let vocabulary = Vocabulary { rate: Pace::Step, metrics: Some(&[]) };
+    let place = SourcePlace::whole(&Source::new("fuzz", &*text));
+    let vocabulary = AllowedNames { rate: ChangeRate::Step, metrics: Some(&[]) };
     let Some(expression) = accepted(Expression::parse(&text, &place, vocabulary)) else { return };
-    let now = Variables { jobs: 3, operations: 9, progress: 0.5, ..Variables::default() };
+    let now = RunVariables { jobs: 3, operations: 9, progress: 0.5, ..RunVariables::default() };
     assert!(accepted(expression.value(&now)).is_none_or(f64::is_finite));
     expression.moving_weights(&now);
     if let Some(Level::Formula(formula)) = accepted(expression.level(&now)) {

@@ -15,17 +15,17 @@ pub use progress::{
     BlockProgress, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress, named,
 };
 pub use runtime::{
-    Checkpoint, CommandResult, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
-    RunControl, RunEvent, RunObserver, RunOutcome, SolveTask, solve,
+    Checkpoint, CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
+    RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,
 };
 
 // ALIAS: all below
 #[allow(unused_imports)]
 pub use {
     crate::formats::{Setting, SettingKey as Key, SettingValue as Value, Settings as Table},
-    CommandResult as Answer, EndReason as Ending, FoundSchedule as Finding,
+    CommandReply as Answer, EndReason as Ending, FoundSchedule as Finding,
     ParameterValue as Parameter, QueuedCommand as Order, ResumePoint as Origin,
     RunCommand as Command, RunControl as Steering, RunEvent as Event, RunObserver as Observer,
-    RunOutcome as Outcome, RunProgress as Progress, RunRequest as Request, RunSpec as Recipe,
-    ScheduleScorer as Yardstick, SolveTask as Task,
+    RunProgress as Progress, RunRequest as Request, RunSpec as Recipe, ScheduleScorer as Yardstick,
+    SolveOutcome as Outcome, SolveTask as Task,
 };

@@ -24,8 +24,6 @@ pub use expression::{AllowedNames, ChangeRate, Expression, ExpressionKind, RunVa
 pub use language::{arguments, is_in_name, names_in, whole_if_possible};
 pub use sources::{BuiltInFiles, FileReader, SourceFile, SourceLoader};
 
-use language::numbers;
-
 // ALIAS: all below
 #[allow(unused_imports)]
 pub use {
@@ -36,6 +34,7 @@ pub use {
     ScriptEngine as Runtime, ScriptHook as Hook, Signature as Usage, SourceFile as Document,
     SourceLoader as Library, SteppedStrategy as Strategy,
 };
+#[allow(unused_imports)]
 mod handle {
     pub use super::api::{BlockHandle as Handle, SearchBlock as Block};
 }

@@ -10,9 +10,9 @@ use super::exchange::{CONTROL_INDEX, ScenarioSearch};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::formats::Report;
-use crate::pipeline::Recipe;
+use crate::pipeline::RunSpec;
 use crate::report::figures::{counted, moment};
-use crate::script::arguments::Fallible;
+use crate::script::arguments::ScriptResult;
 use crate::shop::{Schedule, Shop};
 
 /// The control's name, wherever a scenario's name is expected.
@@ -55,7 +55,7 @@ impl ScenarioHandle {
         self.0.borrow().solved.is_some()
     }
 
-    pub fn edit(&self, edit: impl FnOnce(&mut EditedShop) -> Fallible<()>) -> Fallible<()> {
+    pub fn edit(&self, edit: impl FnOnce(&mut EditedShop) -> ScriptResult<()>) -> ScriptResult<()> {
         let mut scenario = self.0.borrow_mut();
         if scenario.is_read_only {
             let cause = "the control cannot be edited after a scenario has been made or solved";
@@ -82,7 +82,7 @@ pub struct ScenarioSet {
     /// The scenarios that have a name, which are those that the report lists.
     pub named: Vec<ScenarioHandle>,
     pub searches: Vec<ScenarioSearch>,
-    recipe: Option<Recipe>,
+    recipe: Option<RunSpec>,
 }
 
 impl ScenarioSet {
@@ -177,7 +177,7 @@ impl ScenarioSet {
         &mut self,
         solver: &ScenarioSolver,
         being_solved: Option<&ScenarioHandle>,
-    ) -> Result<Recipe> {
+    ) -> Result<RunSpec> {
         if self.recipe.is_none() {
             let mut known = self.named.iter().chain(&self.control).chain(being_solved);
             let has_due_dates = known.any(|it| it.0.borrow().edited.shop().has_due_dates());

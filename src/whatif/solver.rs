@@ -10,7 +10,7 @@ use super::draft::EditedShop;
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
-use crate::pipeline::{self, Ending, Event, Observer, Recipe, Request, Task};
+use crate::pipeline::{self, EndReason, RunEvent, RunObserver, RunRequest, RunSpec, SolveTask};
 use crate::script::names_in;
 use crate::search::Objective;
 use crate::shop::{Metric, Schedule, Shop, verify};
@@ -36,7 +36,7 @@ pub trait ProgressListener: Send + Sync {
 
 pub struct ScenarioSolver {
     /// As the user asked for it, without `moved` added to the objective.
-    recipe: Recipe,
+    recipe: RunSpec,
     has_own_objective: bool,
     pub(super) budget: WhatIfBudget,
     pub(super) stop: Arc<AtomicBool>,
@@ -50,14 +50,14 @@ pub struct ScenarioSolver {
 impl ScenarioSolver {
     /// Set `stop` to end the searches with their best schedules so far.
     pub fn new(
-        request: &Request,
+        request: &RunRequest,
         shop: &Shop,
         began: Instant,
         stop: Arc<AtomicBool>,
         listener: Arc<dyn ProgressListener>,
     ) -> Result<Self> {
         let budget = WhatIfBudget::new(request.limits, began)?;
-        let recipe = Recipe::resolve(request, shop, &read_source)?;
+        let recipe = RunSpec::resolve(request, shop, &read_source)?;
         if !recipe.pareto().is_empty() {
             let cause = format!("the config `{}` searches for a Pareto front", recipe.config());
             return Err(Error::input(cause)
@@ -76,7 +76,7 @@ impl ScenarioSolver {
         })
     }
 
-    pub fn recipe(&self) -> &Recipe {
+    pub fn recipe(&self) -> &RunSpec {
         &self.recipe
     }
 
@@ -90,7 +90,7 @@ impl ScenarioSolver {
     }
 
     /// The recipe for replanning: of equally good plans it prefers the one that moves least.
-    pub(super) fn replanning_recipe(&self, shop: &Shop, has_due_dates: bool) -> Result<Recipe> {
+    pub(super) fn replanning_recipe(&self, shop: &Shop, has_due_dates: bool) -> Result<RunSpec> {
         let (own, moved) = (self.recipe.objective(), Metric::Moved.name());
         let is_full = split_at_outer_commas(own).count() == Objective::MAX_LEVELS;
         let objective = match (self.has_own_objective, has_due_dates) {
@@ -99,7 +99,7 @@ impl ScenarioSolver {
             _ if is_full || names_in(own).any(|name| name == moved) => own.into(),
             _ => format!("{own}, {moved}"),
         };
-        let request = Request { objective: Some(objective), ..self.recipe.request() };
+        let request = RunRequest { objective: Some(objective), ..self.recipe.request() };
         self.recipe.branch(&request, shop, &read_source)
     }
 
@@ -124,7 +124,7 @@ impl ScenarioSolver {
     /// impossible. After a stop, the list may end early, but it always has the first.
     pub(super) fn prepare(
         &self,
-        recipe: &Recipe,
+        recipe: &RunSpec,
         shops: &[&EditedShop],
     ) -> Result<Vec<Result<ScenarioSearch>>> {
         self.listener.begin("applying the edits", shops.len());
@@ -148,7 +148,7 @@ impl ScenarioSolver {
     /// Improves the `chosen` searches with equal effort, and lets all exchange what they find.
     pub(super) fn replan(
         &self,
-        recipe: &Recipe,
+        recipe: &RunSpec,
         searches: &mut [ScenarioSearch],
         chosen: &[usize],
         budget: BatchBudget,
@@ -204,7 +204,7 @@ impl ScenarioSolver {
         if self.budget.is_timed() { (self.recipe.threads() / searches).max(1) } else { 1 }
     }
 
-    fn improve(&self, search: &mut ScenarioSearch, recipe: &Recipe) -> Result<()> {
+    fn improve(&self, search: &mut ScenarioSearch, recipe: &RunSpec) -> Result<()> {
         let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
         let found = self.search(recipe, shop, Some(search.best.clone()), facts)?;
         search.offer(search.objective.score(shop, &found)?, found);
@@ -214,16 +214,16 @@ impl ScenarioSolver {
     /// Runs the config once, and adds what it spends to `facts`.
     fn search(
         &self,
-        recipe: &Recipe,
+        recipe: &RunSpec,
         shop: &Arc<Shop>,
         start_from: Option<Schedule>,
         facts: &mut RunFacts,
     ) -> Result<Schedule> {
         let began = Instant::now();
         let (stop, steering) = (Arc::clone(&self.stop), Default::default());
-        let task = Task { shop: Arc::clone(shop), recipe, start_from, began, stop, steering };
+        let task = SolveTask { shop: Arc::clone(shop), recipe, start_from, began, stop, steering };
         let outcome = pipeline::solve(task, &mut IgnoreEvents);
-        if let Ending::Failed(error) = outcome.ending {
+        if let EndReason::Failed(error) = outcome.ending {
             return Err(error);
         }
         facts.lower_bound = outcome.progress.lower_bound;
@@ -243,8 +243,8 @@ fn check_valid(shop: &Shop, schedule: &Schedule) -> Result<()> {
 
 struct IgnoreEvents;
 
-impl Observer for IgnoreEvents {
-    fn notice(&mut self, _: Event) {}
+impl RunObserver for IgnoreEvents {
+    fn notice(&mut self, _: RunEvent) {}
 }
 
 /// Does `work` on each item and its index, in order and `threads` at a time.

@@ -134,8 +134,6 @@ fn add_parts(owner: &toml::Table, depth: usize, rows: &mut Vec<[String; 2]>) {
     }
 }
 
-pub use {ScriptRole as Role, ScriptSummary as Card}; // ALIAS
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -99,5 +99,3 @@ fn in_rhai<'a>(kind: &str, reference: &'a ApiReference) -> &'a str {
     let plain = ["String", "Array", "Map", "bool"];
     reference.type_names().chain(plain).find(|name| name.eq_ignore_ascii_case(kind)).unwrap_or("?")
 }
-
-pub use EditorFile as Aid; // ALIAS

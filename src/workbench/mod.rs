@@ -28,4 +28,4 @@ pub fn runtime() -> Result<ScriptEngine> {
     Ok(pipeline::by_hand(&RunRequest::default(), &sample()?, &crate::formats::read_source)?.1)
 }
 
-pub use {describe as catalogue, describe as outline}; // ALIAS
+pub use describe as outline; // ALIAS

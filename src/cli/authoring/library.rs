@@ -8,16 +8,16 @@ use crate::cli::output;
 use crate::error::{Error, Result};
 use crate::formats::{EXAMPLE, open_shop, read_source, sample_files, sample_names};
 use crate::report::sizes;
-use crate::script::{Document, Library, Shelf};
+use crate::script::{BuiltInFiles, SourceFile, SourceLoader};
 use crate::study::built_in_studies;
 use crate::text::closest;
-use crate::workbench::catalogue::{Card, Role};
-use crate::workbench::{self, inspect, outline};
+use crate::workbench::describe::{ScriptRole, ScriptSummary};
+use crate::workbench::{self, describe, inspect};
 
-const ROLES: [(Role, &str); 3] = [
-    (Role::Phase, "Scripts, for a phase's `script`"),
-    (Role::Rule, "Rules, for a rule's `apply`"),
-    (Role::Functions, "Functions, for parameters, metrics and `import`"),
+const ROLES: [(ScriptRole, &str); 3] = [
+    (ScriptRole::Phase, "Scripts, for a phase's `script`"),
+    (ScriptRole::Rule, "Rules, for a rule's `apply`"),
+    (ScriptRole::Functions, "Functions, for parameters, metrics and `import`"),
 ];
 
 #[derive(clap::Args)]
@@ -39,9 +39,9 @@ pub fn execute(args: LibraryArgs) -> Result<ExitCode> {
 
 /// Each built-in file's name and text.
 fn files() -> impl Iterator<Item = (String, String)> {
-    let documents = Shelf::CONFIGS.documents().chain(Shelf::SCRIPTS.documents());
-    let documents = documents.chain(Shelf::SCENARIOS.documents());
-    let documents = documents.map(|(_, Document { path, text, .. })| (path, text));
+    let documents = BuiltInFiles::CONFIGS.documents().chain(BuiltInFiles::SCRIPTS.documents());
+    let documents = documents.chain(BuiltInFiles::SCENARIOS.documents());
+    let documents = documents.map(|(_, SourceFile { path, text, .. })| (path, text));
     let studies = built_in_studies().map(|(name, text)| (study_file(name), text.into()));
     documents.chain(studies).chain(sample_files().map(|(file, text)| (file.into(), text.into())))
 }
@@ -50,18 +50,18 @@ fn study_file(name: &str) -> String {
     format!("studies/{name}.toml")
 }
 
-fn cards(wanted: impl Fn(&str) -> bool) -> Result<Vec<(&'static str, Card)>> {
-    let (mut runtime, mut library) = (workbench::runtime()?, Library::open(&read_source));
-    let scripts = Shelf::SCRIPTS.documents().filter(|(name, _)| wanted(name));
+fn cards(wanted: impl Fn(&str) -> bool) -> Result<Vec<(&'static str, ScriptSummary)>> {
+    let (mut runtime, mut library) = (workbench::runtime()?, SourceLoader::open(&read_source));
+    let scripts = BuiltInFiles::SCRIPTS.documents().filter(|(name, _)| wanted(name));
     scripts
-        .map(|(name, script)| Ok((name, Card::of(&script, &mut runtime, &mut library)?)))
+        .map(|(name, script)| Ok((name, ScriptSummary::of(&script, &mut runtime, &mut library)?)))
         .collect()
 }
 
 fn listing() -> Result<String> {
-    let configs = Shelf::CONFIGS
+    let configs = BuiltInFiles::CONFIGS
         .documents()
-        .map(|(name, config)| [name.into(), outline::about(&config.text)]);
+        .map(|(name, config)| [name.into(), describe::about(&config.text)]);
     let mut sections = vec![("Configs, for `run -c` and `new --from`", Vec::from_iter(configs))];
     let cards = cards(|_| true)?;
     for (role, heading) in ROLES {
@@ -72,7 +72,7 @@ fn listing() -> Result<String> {
         ));
     }
     let scenarios =
-        Shelf::SCENARIOS.documents().map(|(name, script)| [name.into(), question(&script)]);
+        BuiltInFiles::SCENARIOS.documents().map(|(name, script)| [name.into(), question(&script)]);
     sections.push(("Scenario scripts, for `whatif pump-shop`", scenarios.collect()));
     sections.push(("Shops", sample_names().map(shop_row).collect::<Result<_>>()?));
     sections.push(("Studies, for `study`", crate::cli::study::inspect::listing()));
@@ -83,15 +83,15 @@ fn listing() -> Result<String> {
     Ok(format!("{}{hint}", String::from_iter(sections)))
 }
 
-fn in_brief(card: &Card) -> String {
+fn in_brief(card: &ScriptSummary) -> String {
     let parameters = card.parameters.iter().map(|it| format!("{}={}", it.name, it.default));
-    let functions = card.functions.iter().filter(|_| card.role == Role::Functions);
+    let functions = card.functions.iter().filter(|_| card.role == ScriptRole::Functions);
     let parts = parameters.chain(functions.map(|(signature, _)| signature.clone()));
     format!("{}\n{}", card.summary(), Vec::from_iter(parts).join(", "))
 }
 
 /// What a scenario script asks, which is its first line.
-fn question(script: &Document) -> String {
+fn question(script: &SourceFile) -> String {
     script.text.lines().next().unwrap_or_default().trim_start_matches(['/', '!', ' ']).into()
 }
 
@@ -108,13 +108,13 @@ fn description(name: &str) -> Result<String> {
         let heading = wrapped(&format!("{file}: {about}"), width()).join("\n");
         parts.push(format!("{heading}\n{}`swarmshop library {file}` prints it.\n", glossary(rows)));
     };
-    for (_, config) in Shelf::CONFIGS.documents().filter(|&(known, _)| known == name) {
-        add(&config.path, &outline::about(&config.text), &outline::phases(&config.text));
+    for (_, config) in BuiltInFiles::CONFIGS.documents().filter(|&(known, _)| known == name) {
+        add(&config.path, &describe::about(&config.text), &describe::phases(&config.text));
     }
     for (_, card) in cards(|known| known == name)? {
         add(&format!("{name}.rhai"), &card.about, &inspect::rows_of(&card));
     }
-    for (_, script) in Shelf::SCENARIOS.documents().filter(|&(known, _)| known == name) {
+    for (_, script) in BuiltInFiles::SCENARIOS.documents().filter(|&(known, _)| known == name) {
         add(&script.path, &question(&script), &[]);
     }
     for (_, (file, _)) in sample_names().zip(sample_files()).filter(|&(known, _)| known == name) {

@@ -9,7 +9,7 @@ use crate::cli::output;
 use crate::error::{Error, Result};
 use crate::formats::{ChecksumFile, NO_INPUTS, OutputFile, WriteOutcome};
 use crate::text::{printable, shell_word};
-use crate::workbench::editor::{self, Aid};
+use crate::workbench::editor::{self, EditorFile};
 use crate::workbench::{SAMPLE, scaffold};
 
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ fn editor_file(path: &Path) -> OutputFile {
 #[derive(clap::Args)]
 pub struct EditorArgs {
     /// Print this file, instead of writing all of them
-    file: Option<Aid>,
+    file: Option<EditorFile>,
     /// The folder of your configs and scripts, in which `.swarmshop` is written
     #[arg(long, value_name = "FOLDER", default_value = ".", conflicts_with = "file")]
     dir: PathBuf,
@@ -83,16 +83,16 @@ pub fn editor(args: EditorArgs) -> Result<ExitCode> {
     let folder = args.dir.join(editor::FOLDER);
     create_folder(&folder)?;
     let mut rows = Vec::new();
-    for aid in Aid::ALL {
+    for aid in EditorFile::ALL {
         let outcome = editor_file(&folder.join(aid.file_name())).write(aid.text()?)?;
         let hint = match aid {
             _ if outcome == WriteOutcome::Kept => {
                 "kept, because it may hold your edits; delete it to get the current version".into()
             }
-            Aid::Config => format!("begin a config with `{}`", editor::directive(aid)),
-            Aid::Shop => format!("begin a shop with `{}`", editor::directive(aid)),
-            Aid::Study => format!("begin a study with `{}`", editor::directive(aid)),
-            Aid::Rhai => "for Rhai's language server".into(),
+            EditorFile::Config => format!("begin a config with `{}`", editor::directive(aid)),
+            EditorFile::Shop => format!("begin a shop with `{}`", editor::directive(aid)),
+            EditorFile::Study => format!("begin a study with `{}`", editor::directive(aid)),
+            EditorFile::Rhai => "for Rhai's language server".into(),
         };
         rows.push([aid.file_name().into(), hint]);
     }

@@ -8,7 +8,7 @@ use super::launch::{LaunchFlags, LimitFlags, LocationFlags};
 use super::{steer, summary};
 use crate::cli::output;
 use crate::error::Result;
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::run::{ForkChanges, Run, RunFolder, RunManifest, RunOptions};
 
 #[derive(clap::Args)]
@@ -56,7 +56,7 @@ pub fn execute(args: ForkArgs) -> Result<ExitCode> {
     args.launch.check_outputs(Some(&location), &protected)?;
     let options = args.launch.options(RunOptions { watch: false, ..manifest.options })?;
     if original.status()?.state.is_live()
-        && let Err(error) = steer::ask(&original, Command::Checkpoint)
+        && let Err(error) = steer::ask(&original, RunCommand::Checkpoint)
     {
         output::note(format!(
             "No new checkpoint could be taken, so the fork uses the last one: {error}."

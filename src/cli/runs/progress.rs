@@ -1,14 +1,14 @@
 //! Progress as lines on stderr, few enough for a log file.
 
 use crate::cli::output;
-use crate::pipeline::Progress;
+use crate::pipeline::RunProgress;
 use crate::report::clipped;
 use crate::report::figures::{counted_briefly, duration, gap, number};
 use crate::run::{RunStatus, SolverState, StoredError, running_phase};
 
 #[derive(Default)]
 pub struct ProgressPrinter {
-    last_printed: Option<Progress>,
+    last_printed: Option<RunProgress>,
     /// Why the run was paused when last seen, if it was.
     pause: Option<Option<StoredError>>,
 }
@@ -36,7 +36,7 @@ impl ProgressPrinter {
     }
 
     /// A new phase or best is printed at most once a second. Without one, lines get ever rarer.
-    fn is_due(&self, progress: &Progress) -> bool {
+    fn is_due(&self, progress: &RunProgress) -> bool {
         let Some(printed) = &self.last_printed else { return progress.best.is_some() };
         let has_changed = progress.best != printed.best || phase(progress) != phase(printed);
         let silence = if has_changed { 1.0 } else { (printed.seconds / 4.0).clamp(5.0, 3_600.0) };
@@ -44,11 +44,11 @@ impl ProgressPrinter {
     }
 }
 
-fn phase(progress: &Progress) -> &str {
+fn phase(progress: &RunProgress) -> &str {
     running_phase(progress).map_or("", |row| &progress.phases[row].name)
 }
 
-fn line(progress: &Progress) -> String {
+fn line(progress: &RunProgress) -> String {
     let best = progress.best.map(number).unwrap_or_default();
     let gap = progress.best.zip(progress.lower_bound).and_then(|(best, bound)| gap(best, bound));
     format!(
@@ -66,7 +66,8 @@ mod tests {
 
     #[test]
     fn an_improvement_is_printed_soon_and_no_change_seldom() {
-        let at = |seconds, best| Progress { seconds, best: Some(best), ..Progress::default() };
+        let at =
+            |seconds, best| RunProgress { seconds, best: Some(best), ..RunProgress::default() };
         let printer = ProgressPrinter { last_printed: Some(at(100.0, 50.0)), pause: None };
         let moments = [at(100.5, 49.0), at(101.0, 49.0), at(120.0, 50.0), at(125.0, 50.0)];
         assert_eq!(moments.map(|moment| printer.is_due(&moment)), [false, true, false, true]);

@@ -7,7 +7,7 @@ use super::launch::{LaunchFlags, LimitFlags};
 use super::{attach, steer, summary};
 use crate::cli::output;
 use crate::error::{Error, Result};
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::run::{ResumeOptions, Run, RunFolder, RunManifest, RunOptions, SolverState};
 
 #[derive(clap::Args)]
@@ -73,7 +73,7 @@ impl ResumeArgs {
             manifest.set_outputs(folder, &self.launch.output)?;
             manifest.save(folder)?;
         }
-        steer::ask(folder, Command::Resume(self.more.into()))?;
+        steer::ask(folder, RunCommand::Resume(self.more.into()))?;
         if self.launch.plain || self.launch.json {
             return attach::follow_as_text(folder, self.launch.json);
         }

@@ -11,7 +11,7 @@ use crate::cli::reading::ShopFlags;
 use crate::error::Result;
 use crate::formats::table::Notation;
 use crate::formats::{Opened, read_source};
-use crate::pipeline::{Recipe, Request};
+use crate::pipeline::{RunRequest, RunSpec};
 use crate::report::figures::counted;
 use crate::run::{Run, RunInputs, RunOptions, WarmStart};
 use crate::shop::Shop;
@@ -77,7 +77,7 @@ impl RunArgs {
         let Opened { shop, account, files, .. } =
             self.reading.open_to_plan(&self.shop, false, began)?;
         let notation = self.reading.reading()?.with_file_of(&self.shop)?.notation;
-        let recipe = Recipe::resolve(&self.request(), &shop, &read_source)?;
+        let recipe = RunSpec::resolve(&self.request(), &shop, &read_source)?;
         let start_from =
             self.start_from.as_ref().map(|path| warm_start(path, &shop, notation)).transpose()?;
         let mut inputs = RunInputs::new(Arc::new(shop), recipe);
@@ -90,8 +90,8 @@ impl RunArgs {
         Ok(inputs)
     }
 
-    fn request(&self) -> Request {
-        Request {
+    fn request(&self) -> RunRequest {
+        RunRequest {
             config: self.config.clone(),
             overrides: self.overrides.clone(),
             objective: self.objective.clone(),

@@ -8,7 +8,7 @@ use super::attach::{print_outcome, slow_answer_notice, stop_and_wait};
 use super::summary;
 use crate::cli::output;
 use crate::error::{Error, Result};
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 use crate::run::{RunFolder, RunManifest, SolverState, control, inbox};
 use crate::text::printable;
 
@@ -36,24 +36,24 @@ pub struct FireArgs {
 }
 
 impl RunSelector {
-    pub fn steer(self, command: Command) -> Result<ExitCode> {
+    pub fn steer(self, command: RunCommand) -> Result<ExitCode> {
         steer(self.run.as_deref(), command)
     }
 }
 
 impl SetArgs {
     pub fn execute(self) -> Result<ExitCode> {
-        steer(Some(&self.run), Command::Set(self.assignments))
+        steer(Some(&self.run), RunCommand::Set(self.assignments))
     }
 }
 
 impl FireArgs {
     pub fn execute(self) -> Result<ExitCode> {
-        steer(Some(&self.run), Command::Fire(self.rule))
+        steer(Some(&self.run), RunCommand::Fire(self.rule))
     }
 }
 
-fn steer(run: Option<&Path>, command: Command) -> Result<ExitCode> {
+fn steer(run: Option<&Path>, command: RunCommand) -> Result<ExitCode> {
     let folder = RunFolder::find(run)?;
     let (name, status) = (folder.name(), folder.status()?);
     let answer = match status.state {
@@ -79,7 +79,7 @@ fn steer(run: Option<&Path>, command: Command) -> Result<ExitCode> {
 }
 
 /// Sends a command to a live run, and waits for the answer.
-pub fn ask(folder: &RunFolder, command: Command) -> Result<String> {
+pub fn ask(folder: &RunFolder, command: RunCommand) -> Result<String> {
     inbox::send(folder, command)?.wait(slow_answer_notice())
 }
 

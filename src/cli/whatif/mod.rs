@@ -16,7 +16,7 @@ use super::reading::{ShopFlags, describe};
 use super::runs::launch::LimitFlags;
 use crate::error::Result;
 use crate::formats::{Opened, Report, read_progress};
-use crate::pipeline::Request;
+use crate::pipeline::RunRequest;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
 use crate::text::printable;
@@ -95,8 +95,8 @@ pub fn execute(args: Args) -> Result<ExitCode> {
 }
 
 impl Args {
-    fn request(&self) -> Request {
-        Request {
+    fn request(&self) -> RunRequest {
+        RunRequest {
             config: self.config.clone(),
             overrides: self.overrides.clone(),
             objective: self.objective.clone(),

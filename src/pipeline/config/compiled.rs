@@ -174,7 +174,7 @@ impl CompiledConfig {
     pub fn outline(&self) -> Vec<String> {
         let line = |phase: &ConfigPhase| {
             let kind = match &phase.body {
-                PhaseKind::Script(scripted) => scripted.script.document().stem(),
+                PhaseKind::Script(scripted) => scripted.script.file().stem(),
                 PhaseKind::Sequence { .. } => "[group]",
                 PhaseKind::Islands(_) => "[islands]",
             };

@@ -226,7 +226,7 @@ impl MetricsEngine {
         let mut sum = crc32fast::Hasher::new();
         documents.iter().for_each(|document| sum.update(document.text.as_bytes()));
         for CompiledMetric { measure, params, .. } in &self.metrics {
-            let script = measure.script.document();
+            let script = measure.script.file();
             sum.update(script.text.as_bytes());
             for parameter in params.describe("", None) {
                 sum.update(format!("{}={}", parameter.key, parameter.written).as_bytes());

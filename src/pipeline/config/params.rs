@@ -191,7 +191,7 @@ fn function(
     setting: Option<&Setting>,
     ScriptLoader { engine, files, config }: &mut ScriptLoader,
 ) -> Result<Dynamic> {
-    let (own, whole) = (script.document().clone(), SourcePlace::whole(script.source()));
+    let (own, whole) = (script.file().clone(), SourcePlace::whole(script.source()));
     let found = script.function(usual, &own, engine, files);
     let model = found.map_err(|error| whole.narrow(usual, 0..usual.len()).claim(error))?;
     let Some(setting) = setting else { return Ok(model.pointer.into()) };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::RecvTimeoutError;
 
 use super::checkpoint::Checkpoint;
-use super::events::{CommandResult, QueuedCommand, RunCommand, RunEvent};
+use super::events::{CommandReply, QueuedCommand, RunCommand, RunEvent};
 use super::runner::{LOOK_FOR_STOP_EVERY, LastGoodState, PauseReason, RunLoop};
 use super::state::RunState;
 use crate::error::{Error, Result};
@@ -34,7 +34,7 @@ impl RunLoop<'_> {
         self.reporter.collect(&self.state, self.spent());
         // First, so that whoever reads the answer can count on the checkpoint.
         self.checkpoint();
-        self.reporter.send(RunEvent::Answered(CommandResult { id, command, iteration, result }));
+        self.reporter.send(RunEvent::Answered(CommandReply { id, command, iteration, result }));
         true
     }
 

@@ -31,7 +31,7 @@ pub enum RunEvent {
     Front(Vec<FoundSchedule>),
     /// Sent by the clock, around each command, and when the run ends on a whole step.
     Checkpoint(Box<Checkpoint>),
-    Answered(CommandResult),
+    Answered(CommandReply),
     /// The search waits for a command, with the error that an edit caused if there is one.
     Paused(Option<Error>),
     Resumed,
@@ -66,7 +66,7 @@ impl FoundSchedule {
     }
 }
 
-pub struct RunOutcome {
+pub struct SolveOutcome {
     pub ending: EndReason,
     /// None only if the run failed before it had a valid schedule.
     pub best: Option<FoundSchedule>,
@@ -130,7 +130,7 @@ pub enum RunCommand {
     Skip,
 }
 
-pub struct CommandResult {
+pub struct CommandReply {
     pub id: String,
     pub command: RunCommand,
     pub iteration: u64,

@@ -11,8 +11,8 @@ mod totals;
 
 pub use self::checkpoint::Checkpoint;
 pub use self::events::{
-    CommandResult, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand, RunControl,
-    RunEvent, RunObserver, RunOutcome,
+    CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand, RunControl,
+    RunEvent, RunObserver, SolveOutcome,
 };
 pub use self::runner::{SolveTask, solve};
 #[cfg(test)]

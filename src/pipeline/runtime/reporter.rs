@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::events::{EndReason, FoundSchedule, RunEvent, RunObserver, RunOutcome, ScheduleSource};
+use super::events::{
+    EndReason, FoundSchedule, RunEvent, RunObserver, ScheduleSource, SolveOutcome,
+};
 use super::state::RunState;
 use super::totals::{moving_values, phase_rows};
 use crate::bounds::lower_bounds;
@@ -168,7 +170,7 @@ impl<'a> ProgressReporter<'a> {
         self.send(RunEvent::Progress(self.progress(state, now)));
     }
 
-    pub fn conclude(mut self, state: &RunState, mut ending: EndReason, now: Spent) -> RunOutcome {
+    pub fn conclude(mut self, state: &RunState, mut ending: EndReason, now: Spent) -> SolveOutcome {
         self.collect(state, now);
         // Scores hold NaN and infinity as the largest number.
         if !matches!(ending, EndReason::Failed(_))
@@ -193,7 +195,7 @@ impl<'a> ProgressReporter<'a> {
             phase.progress = if matches!(ending, EndReason::Spent) { 1.0 } else { phase.progress };
         }
         self.send(RunEvent::Progress(progress.clone()));
-        RunOutcome { ending, best: self.best.map(|(_, finding)| finding), progress }
+        SolveOutcome { ending, best: self.best.map(|(_, finding)| finding), progress }
     }
 
     fn best_value(&self) -> Option<f64> {

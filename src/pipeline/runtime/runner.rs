@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoint;
-use super::events::{EndReason, ResumePoint, RunControl, RunEvent, RunObserver, RunOutcome};
+use super::events::{EndReason, ResumePoint, RunControl, RunEvent, RunObserver, SolveOutcome};
 use super::reporter::ProgressReporter;
 use super::state::RunState;
 use crate::error::{Error, Result};
@@ -35,7 +35,7 @@ pub struct SolveTask<'a> {
 }
 
 /// Runs the spec to its end, on a thread pool of its own.
-pub fn solve(task: SolveTask, observer: &mut dyn RunObserver) -> RunOutcome {
+pub fn solve(task: SolveTask, observer: &mut dyn RunObserver) -> SolveOutcome {
     let (threads, stop, cut) = (task.recipe.threads(), Arc::clone(&task.stop), Arc::default());
     let grace = if task.steering.checkpoint_every.is_some() { STOP_GRACE } else { Duration::ZERO };
     let outcome = std::thread::scope(|scope| {
@@ -44,7 +44,7 @@ pub fn solve(task: SolveTask, observer: &mut dyn RunObserver) -> RunOutcome {
         scope.spawn(move || cut_after_grace(stop, cut, grace, &solving));
         thread_pool(threads)?.install(|| Ok(RunLoop::new(task, Arc::clone(cut), observer)?.run()))
     });
-    outcome.unwrap_or_else(|error| RunOutcome {
+    outcome.unwrap_or_else(|error| SolveOutcome {
         ending: EndReason::Failed(error),
         best: None,
         progress: RunProgress::default(),
@@ -153,7 +153,7 @@ impl<'a> RunLoop<'a> {
         })
     }
 
-    fn run(mut self) -> RunOutcome {
+    fn run(mut self) -> SolveOutcome {
         let ending = loop {
             match self.turn().or_else(|error| self.roll_back(error).map(|()| None)) {
                 Ok(None) => {}

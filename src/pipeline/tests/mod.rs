@@ -136,7 +136,7 @@ impl TestRun {
             stop: seen.stop.clone(),
             steering: RunControl::default(),
         };
-        let RunOutcome { ending, best, progress } = solve(task, &mut seen);
+        let SolveOutcome { ending, best, progress } = solve(task, &mut seen);
         if let Some(best) = &best {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
             assert_eq!(best.metrics, best.schedule().metrics(&self.shop));

@@ -41,7 +41,7 @@ impl RunObserver for ScriptedOperator {
     fn notice(&mut self, event: RunEvent) {
         let line = match event {
             RunEvent::Log(line) => line,
-            RunEvent::Answered(CommandResult { result, .. }) => {
+            RunEvent::Answered(CommandReply { result, .. }) => {
                 format!("> {}", result.unwrap_or_else(|error| in_full(&error)))
             }
             RunEvent::Paused(error) => {
@@ -81,7 +81,7 @@ impl TestRun {
         recipe: &RunSpec,
         origin: Option<ResumePoint>,
         deeds: Vec<(&'static str, OperatorAction)>,
-    ) -> (RunOutcome, Recorded) {
+    ) -> (SolveOutcome, Recorded) {
         let ((orders, inbox), files) = (mpsc::channel(), Arc::new(Mutex::new(self.files.clone())));
         let (stop, seen) = (Arc::<AtomicBool>::default(), Recorded::default());
         let mut operator = ScriptedOperator {
@@ -113,7 +113,7 @@ impl TestRun {
         (outcome, operator.seen)
     }
 
-    fn unbroken(&self) -> (RunOutcome, Recorded) {
+    fn unbroken(&self) -> (SolveOutcome, Recorded) {
         self.steered(&self.resolve().unwrap(), None, Vec::new())
     }
 
@@ -128,12 +128,12 @@ impl TestRun {
         recipe: &RunSpec,
         checkpoint: &Checkpoint,
         more: Limits,
-    ) -> (RunOutcome, Recorded) {
+    ) -> (SolveOutcome, Recorded) {
         self.steered(recipe, Some(ResumePoint { checkpoint: checkpoint.clone(), more }), Vec::new())
     }
 }
 
-fn result((outcome, seen): &(RunOutcome, Recorded)) -> impl PartialEq + std::fmt::Debug + use<> {
+fn result((outcome, seen): &(SolveOutcome, Recorded)) -> impl PartialEq + std::fmt::Debug + use<> {
     let RunProgress { iterations, evaluations, firings, .. } = outcome.progress;
     let best = outcome.best.as_ref().unwrap();
     (best.schedule(), best.evaluations, seen.front.clone(), iterations, evaluations, firings)

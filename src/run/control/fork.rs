@@ -1,7 +1,7 @@
 //! A new run that branches from another's checkpoint, and leaves that run unchanged.
 
 use crate::error::{Error, Result};
-use crate::pipeline::{Limits, Origin, Request};
+use crate::pipeline::{Limits, ResumePoint, RunRequest};
 use crate::run::store::checkpoint::CheckpointSearch;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::inputs::RunInputs;
@@ -27,7 +27,7 @@ impl ForkChanges {
         let search = CheckpointSearch::of(original)?;
         let notes = search.warnings().collect();
         let mut inputs = RunInputs::load(original, search)?;
-        let Some(Origin { checkpoint, more: granted }) = inputs.origin.take() else {
+        let Some(ResumePoint { checkpoint, more: granted }) = inputs.origin.take() else {
             return Err(Error::input(format!("the run `{}` has no checkpoint", original.name()))
                 .help("to begin from its schedule, give its best.json to `swarmshop run --start-from`"));
         };
@@ -40,7 +40,7 @@ impl ForkChanges {
             inputs.home = RunInputs::current_folder();
         }
         let request = request.with(&self.overrides)?;
-        inputs.recipe = inputs.changed_recipe(&Request {
+        inputs.recipe = inputs.changed_recipe(&RunRequest {
             objective: self.objective.or(request.objective),
             pareto: self.pareto.or(request.pareto),
             seed: self.seed.or(request.seed),
@@ -48,7 +48,7 @@ impl ForkChanges {
             ..request
         })?;
         inputs.adopt_plan()?;
-        inputs.origin = Some(Origin { checkpoint, more });
+        inputs.origin = Some(ResumePoint { checkpoint, more });
         inputs.parent = Some((original.clone(), RunManifest::read(original)?));
         Ok((inputs, notes))
     }

@@ -21,14 +21,14 @@ use super::store::status::SolverState;
 use super::worker::WorkerProcess;
 use crate::error::{Error, Result};
 use crate::formats::{Reading, read_source};
-use crate::pipeline::{Command, Limits, Recipe, Request};
+use crate::pipeline::{Limits, RunCommand, RunRequest, RunSpec};
 
 /// What `swarmshop run SHOP -c CONFIG --detach` does. Limits, if any, replace the config's.
 pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
     let reading = Reading { plans_from_now: true, ..Reading::default() };
     let (began, opened) = (Instant::now(), reading.open(shop)?);
-    let request = Request { config: config.into(), limits, ..Request::default() };
-    let recipe = Recipe::resolve(&request, &opened.shop, &read_source)?;
+    let request = RunRequest { config: config.into(), limits, ..RunRequest::default() };
+    let recipe = RunSpec::resolve(&request, &opened.shop, &read_source)?;
     let mut inputs = RunInputs::new(Arc::new(opened.shop), recipe);
     (inputs.read_from, inputs.account) =
         ([vec![shop.into()], opened.files].concat(), opened.account);
@@ -41,23 +41,23 @@ pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
 /// What `swarmshop resume RUN --detach` does, for a paused run and for one that has ended.
 pub fn resume(folder: &RunFolder, more: Limits) -> Result<()> {
     if folder.status()?.state == SolverState::Paused {
-        return inbox::send(folder, Command::Resume(more))?.wait(|_| {}).map(drop);
+        return inbox::send(folder, RunCommand::Resume(more))?.wait(|_| {}).map(drop);
     }
     let (run, _) = Run::resume(folder, ResumeOptions { more, ..ResumeOptions::default() })?;
     WorkerProcess::spawn(run).map(WorkerProcess::detach)
 }
 
 /// Checks a `set` or a `reload` for a run that has no solver, and leaves it for the next one.
-pub fn postpone(folder: &RunFolder, command: Command) -> Result<()> {
+pub fn postpone(folder: &RunFolder, command: RunCommand) -> Result<()> {
     let inputs = RunInputs::load(folder, CheckpointSearch::of(folder)?)?;
     let request = inputs.recipe.request();
     match &command {
-        Command::Set(assignments) => {
+        RunCommand::Set(assignments) => {
             inputs.changed_recipe(&request.with(assignments)?)?;
         }
-        Command::Reload => {
+        RunCommand::Reload => {
             let watcher = SourceWatcher::new(&inputs.home, &inputs.recipe);
-            Recipe::resolve(&request, &inputs.shop, &|path| watcher.read(path))?;
+            RunSpec::resolve(&request, &inputs.shop, &|path| watcher.read(path))?;
         }
         _ => {
             let (name, state) = (folder.name(), folder.status()?.state);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use crate::error::Result;
-use crate::pipeline::{Limits, Request};
+use crate::pipeline::{Limits, RunRequest};
 use crate::report::figures::duration;
 use crate::run::store::checkpoint::{self, CheckpointSearch};
 use crate::run::store::folder::{COMMANDS, HISTORY, RECIPE, RunFolder, STATUS};
@@ -79,7 +79,8 @@ fn set_budget(
         origin.more = more;
         return checkpoint::write(folder, file, origin);
     }
-    inputs.recipe = inputs.changed_recipe(&Request { limits: more, ..inputs.recipe.request() })?;
+    inputs.recipe =
+        inputs.changed_recipe(&RunRequest { limits: more, ..inputs.recipe.request() })?;
     folder.write(RECIPE, &inputs.recipe)
 }
 

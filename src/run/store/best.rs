@@ -8,7 +8,7 @@ use super::folder::{BEST, RunFolder};
 use super::status::RunCounters;
 use crate::error::{Error, Result};
 use crate::formats::read_result;
-use crate::pipeline::Finding;
+use crate::pipeline::FoundSchedule;
 use crate::search::archive::{covers, max_front_size, thin_front, undominated};
 use crate::shop::{Metric, Schedule, Shop, verify};
 
@@ -43,8 +43,8 @@ impl ResultHeader {
 
 impl Candidate {
     /// Builds and verifies the schedules that the search has found.
-    pub fn found(shop: &Shop, best: &Finding, front: &[Finding]) -> Result<Self> {
-        let Finding { seconds, iterations, evaluations, .. } = *best;
+    pub fn found(shop: &Shop, best: &FoundSchedule, front: &[FoundSchedule]) -> Result<Self> {
+        let FoundSchedule { seconds, iterations, evaluations, .. } = *best;
         Ok(Self {
             score: score(best),
             counters: RunCounters { seconds, iterations, evaluations },
@@ -65,7 +65,7 @@ impl Candidate {
     }
 
     /// `Less` if the finding is better than this.
-    pub fn compare(&self, finding: &Finding) -> Ordering {
+    pub fn compare(&self, finding: &FoundSchedule) -> Ordering {
         score(finding).partial_cmp(&self.score).unwrap_or(Ordering::Less)
     }
 
@@ -88,11 +88,11 @@ impl Candidate {
     }
 }
 
-fn score(finding: &Finding) -> Vec<f64> {
+fn score(finding: &FoundSchedule) -> Vec<f64> {
     [&[finding.objective][..], &finding.tie_breakers].concat()
 }
 
-fn verified(shop: &Shop, finding: &Finding) -> Result<Schedule> {
+fn verified(shop: &Shop, finding: &FoundSchedule) -> Result<Schedule> {
     let schedule = finding.schedule();
     let violation = verify(shop, &schedule).first().map(ToString::to_string);
     let wrong_metrics =

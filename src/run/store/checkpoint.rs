@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::{CHECKPOINT, NEXT_CHECKPOINT, ORIGIN, PREVIOUS_CHECKPOINT, RunFolder, cannot};
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
-use crate::pipeline::{Checkpoint, Limits, Origin};
+use crate::pipeline::{Checkpoint, Limits, ResumePoint};
 
 const MAGIC: &[u8] = b"swarmshop checkpoint\n";
 const VERSION: u32 = 1;
@@ -24,7 +24,7 @@ struct CheckpointBody {
 /// The result of looking for the newest usable checkpoint of a folder.
 pub struct CheckpointSearch {
     /// With the name of its file.
-    pub found: Option<(&'static str, Origin)>,
+    pub found: Option<(&'static str, ResumePoint)>,
     /// The newer files that are damaged, and how.
     pub damaged: Vec<(&'static str, &'static str)>,
 }
@@ -71,7 +71,7 @@ pub fn save(folder: &RunFolder, checkpoint: &Checkpoint) -> Result<()> {
     Ok(())
 }
 
-pub fn write(folder: &RunFolder, name: &str, origin: &Origin) -> Result<()> {
+pub fn write(folder: &RunFolder, name: &str, origin: &ResumePoint) -> Result<()> {
     write_atomically(&folder.file(name), encode(&origin.checkpoint, origin.more)?)
 }
 
@@ -101,7 +101,7 @@ fn check_checksum(bytes: &[u8]) -> Result<(u32, &[u8]), &'static str> {
     Ok((u32::from_le_bytes(*version), body))
 }
 
-fn decode(version: u32, body: &[u8]) -> Result<Origin, String> {
+fn decode(version: u32, body: &[u8]) -> Result<ResumePoint, String> {
     if version != VERSION {
         return Err(format!(
             "it is a checkpoint of format {version}, but this release reads {VERSION}"
@@ -110,7 +110,7 @@ fn decode(version: u32, body: &[u8]) -> Result<Origin, String> {
     let CheckpointBody { more, state } =
         rmp_serde::from_slice(body).map_err(|error| error.to_string())?;
     let checkpoint = Checkpoint::from_bytes(&state).map_err(|error| error.to_string())?;
-    Ok(Origin { checkpoint, more })
+    Ok(ResumePoint { checkpoint, more })
 }
 
 #[cfg(test)]

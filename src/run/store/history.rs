@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::journal::json_lines;
-use crate::pipeline::{PhaseState, Progress, named};
+use crate::pipeline::{PhaseState, RunProgress, named};
 
 /// The search at one moment. Its counts are totals since the start, so any two samples show what
 /// happened between them.
@@ -32,7 +32,7 @@ pub struct HistorySample {
 json_lines!(HistorySample);
 
 impl HistorySample {
-    pub fn of(progress: &Progress, commands: u64) -> Self {
+    pub fn of(progress: &RunProgress, commands: u64) -> Self {
         let phase = running_phase(progress);
         Self {
             seconds: (progress.seconds * 1e3).floor() / 1e3,
@@ -55,7 +55,7 @@ impl HistorySample {
 }
 
 /// The row of the innermost phase that runs alone. For islands, that is their group.
-pub fn running_phase(Progress { phases, .. }: &Progress) -> Option<usize> {
+pub fn running_phase(RunProgress { phases, .. }: &RunProgress) -> Option<usize> {
     let alone_at = |depth| {
         let mut running = (0..phases.len())
             .filter(|&row| phases[row].depth == depth && phases[row].state == PhaseState::Running);

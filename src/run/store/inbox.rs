@@ -13,7 +13,7 @@ use super::journal::{JournalReader, json_lines};
 use super::status::{SolverState, StoredError, unix_time};
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
-use crate::pipeline::Command;
+use crate::pipeline::RunCommand;
 
 const MAX_BYTES: usize = 4_096;
 const WAITING: &str = "command";
@@ -25,7 +25,7 @@ const BARE_STOP: &str = "stop";
 pub enum InboxCommand {
     Stop,
     #[serde(untagged)]
-    Steer(Command),
+    Steer(RunCommand),
 }
 
 #[derive(Deserialize)]
@@ -120,7 +120,7 @@ pub fn receive(folder: &RunFolder) -> impl Iterator<Item = (String, Result<Inbox
 pub fn drop_stale_commands(folder: &RunFolder) {
     create_if_missing(folder);
     for (file, command) in waiting(folder) {
-        if !matches!(command, Ok(InboxCommand::Steer(Command::Set(_) | Command::Reload))) {
+        if !matches!(command, Ok(InboxCommand::Steer(RunCommand::Set(_) | RunCommand::Reload))) {
             let _ = fs::remove_file(file);
         }
     }
@@ -163,8 +163,8 @@ fn parse_command(json: &[u8]) -> Result<InboxCommand> {
     })
 }
 
-impl From<Command> for InboxCommand {
-    fn from(command: Command) -> Self {
+impl From<RunCommand> for InboxCommand {
+    fn from(command: RunCommand) -> Self {
         Self::Steer(command)
     }
 }
@@ -174,13 +174,13 @@ impl fmt::Display for InboxCommand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Stop => f.write_str("stop"),
-            Self::Steer(Command::Pause) => f.write_str("pause"),
-            Self::Steer(Command::Resume(_)) => f.write_str("resume"),
-            Self::Steer(Command::Checkpoint) => f.write_str("checkpoint"),
-            Self::Steer(Command::Set(assignments)) => write!(f, "set {}", assignments.join(" ")),
-            Self::Steer(Command::Reload) => f.write_str("reload"),
-            Self::Steer(Command::Fire(rule)) => write!(f, "fire {rule}"),
-            Self::Steer(Command::Skip) => f.write_str("skip"),
+            Self::Steer(RunCommand::Pause) => f.write_str("pause"),
+            Self::Steer(RunCommand::Resume(_)) => f.write_str("resume"),
+            Self::Steer(RunCommand::Checkpoint) => f.write_str("checkpoint"),
+            Self::Steer(RunCommand::Set(assignments)) => write!(f, "set {}", assignments.join(" ")),
+            Self::Steer(RunCommand::Reload) => f.write_str("reload"),
+            Self::Steer(RunCommand::Fire(rule)) => write!(f, "fire {rule}"),
+            Self::Steer(RunCommand::Skip) => f.write_str("skip"),
         }
     }
 }
@@ -242,7 +242,7 @@ impl CommandRecord {
 
     /// Whether it changed the search.
     pub fn is_a_change(&self) -> bool {
-        use Command::{Fire, Reload, Set, Skip};
+        use RunCommand::{Fire, Reload, Set, Skip};
         matches!(self.outcome, CommandResult::Done(_))
             && matches!(self.command, Some(InboxCommand::Steer(Set(_) | Reload | Fire(_) | Skip)))
     }
@@ -263,7 +263,8 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let folder = folder_in(&root);
         fs::write(folder.file("inbox/0.command"), r#"{"command": "dance"}"#).unwrap();
-        let sent = [Command::Fire("shake".into()).into(), Command::Skip.into(), InboxCommand::Stop];
+        let sent =
+            [RunCommand::Fire("shake".into()).into(), RunCommand::Skip.into(), InboxCommand::Stop];
         let tickets = sent.clone().map(|command| send(&folder, command).unwrap());
         assert!(!tickets[0].is_taken());
 
@@ -278,11 +279,11 @@ mod tests {
     fn only_changes_of_settings_and_scripts_wait_for_the_next_solver() {
         let root = tempfile::tempdir().unwrap();
         let folder = folder_in(&root);
-        for command in [InboxCommand::Stop, Command::Pause.into(), Command::Reload.into()] {
+        for command in [InboxCommand::Stop, RunCommand::Pause.into(), RunCommand::Reload.into()] {
             send(&folder, command).unwrap();
         }
         drop_stale_commands(&folder);
         let left = Vec::from_iter(receive(&folder).flat_map(|(_, command)| command));
-        assert_eq!(left, [Command::Reload.into()]);
+        assert_eq!(left, [RunCommand::Reload.into()]);
     }
 }

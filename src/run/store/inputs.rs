@@ -13,19 +13,19 @@ use crate::formats::table::Notation;
 use crate::formats::{
     ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
 };
-use crate::pipeline::{Origin, Recipe, Request};
+use crate::pipeline::{ResumePoint, RunRequest, RunSpec};
 use crate::shop::{Schedule, Shop};
 
 pub struct RunInputs {
     pub shop: Arc<Shop>,
-    pub recipe: Recipe,
+    pub recipe: RunSpec,
     pub start_from: Option<WarmStart>,
     /// How the shop's tables were read.
     pub account: Vec<[String; 2]>,
     /// The files that the shop and the warm start came from.
     pub read_from: Vec<PathBuf>,
     /// The checkpoint that it continues from.
-    pub(in crate::run) origin: Option<Origin>,
+    pub(in crate::run) origin: Option<ResumePoint>,
     /// The run that a new fork branches from.
     pub(in crate::run) parent: Option<(RunFolder, RunManifest)>,
     /// The folder that the recipe's paths are relative to.
@@ -49,7 +49,7 @@ impl WarmStart {
 }
 
 impl RunInputs {
-    pub fn new(shop: Arc<Shop>, recipe: Recipe) -> Self {
+    pub fn new(shop: Arc<Shop>, recipe: RunSpec) -> Self {
         let (account, read_from, home) = (Vec::new(), Vec::new(), Self::current_folder());
         Self {
             shop,
@@ -87,7 +87,7 @@ impl RunInputs {
     }
 
     /// The recipe with some changes to its request.
-    pub(in crate::run) fn changed_recipe(&self, request: &Request) -> Result<Recipe> {
+    pub(in crate::run) fn changed_recipe(&self, request: &RunRequest) -> Result<RunSpec> {
         let watcher = SourceWatcher::new(&self.home, &self.recipe);
         self.recipe.branch(request, &self.shop, &|path| watcher.read(path))
     }
@@ -134,7 +134,7 @@ impl RunInputs {
 }
 
 /// The files of `sources/`, which hold the recipe's config and scripts for people to read.
-pub fn source_copies<'a>(folder: &RunFolder, recipe: &'a Recipe) -> Vec<(PathBuf, &'a str)> {
+pub fn source_copies<'a>(folder: &RunFolder, recipe: &'a RunSpec) -> Vec<(PathBuf, &'a str)> {
     let (sources, mut names) = (folder.file(SOURCES), BTreeSet::new());
     let copies = recipe.documents().iter().enumerate().map(|(index, document)| {
         let name = document.path.rsplit('/').next().unwrap_or_default();

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::{MANIFEST, RECIPE, RunFolder, SHOP, named_output};
 use crate::error::{Error, Result};
 use crate::formats::{OutputFile, read_stored};
-use crate::pipeline::Recipe;
+use crate::pipeline::RunSpec;
 use crate::shop::Metric;
 use crate::text::split_at_outer_commas;
 
@@ -78,7 +78,7 @@ impl Default for RunOptions {
 }
 
 impl RunManifest {
-    pub(super) fn new(folder: &RunFolder, shop: &str, recipe: &Recipe) -> Self {
+    pub(super) fn new(folder: &RunFolder, shop: &str, recipe: &RunSpec) -> Self {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Result, Source};
 use crate::formats::read_source;
-use crate::pipeline::Recipe;
+use crate::pipeline::RunSpec;
 
 /// Texts are compared, not dates or inodes, so it does not matter how an editor saves.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ impl SourceWatcher {
     const SETTLE_TIME: Duration = Duration::from_millis(150);
 
     /// The recipe's paths are relative to `home`.
-    pub fn new(home: &Path, recipe: &Recipe) -> Self {
+    pub fn new(home: &Path, recipe: &RunSpec) -> Self {
         let watcher = Self { home: home.into(), files: Arc::default() };
         for document in recipe.documents().iter().filter(|document| !document.built_in) {
             watcher.watch(document.path.as_ref(), Some(document.text.clone().into()));

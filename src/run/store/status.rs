@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::history::HistorySample;
 use crate::error::{Error, Excerpt};
-use crate::pipeline::{Checkpoint, Ending, Progress, named};
+use crate::pipeline::{Checkpoint, EndReason, RunProgress, named};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunStatus {
@@ -33,7 +33,7 @@ pub struct RunStatus {
     /// The latest checkpoint on the disk.
     pub checkpoint: Option<RunCounters>,
     #[serde(flatten)]
-    pub progress: Progress,
+    pub progress: RunProgress,
 }
 
 /// How much time, and how many iterations and evaluations, a run had used at some moment.
@@ -98,12 +98,12 @@ impl RunStatus {
     /// Sets the counters back to a checkpoint's, or to zero.
     pub fn rewind(&mut self, checkpoint: Option<RunCounters>) {
         let RunCounters { seconds, iterations, evaluations } = checkpoint.unwrap_or_default();
-        self.progress = Progress { seconds, iterations, evaluations, ..self.progress.clone() };
+        self.progress = RunProgress { seconds, iterations, evaluations, ..self.progress.clone() };
         self.checkpoint = checkpoint;
     }
 
     /// Takes the pipeline's latest progress, without the infinities that JSON cannot hold.
-    pub fn advance(&mut self, mut progress: Progress) {
+    pub fn advance(&mut self, mut progress: RunProgress) {
         let figures = progress.blocks.iter_mut().map(|block| &mut block.figures);
         for values in figures.chain([&mut progress.plots, &mut progress.weights]) {
             values.retain(|(_, value)| value.is_finite());
@@ -116,14 +116,14 @@ impl RunStatus {
         self.progress = progress;
     }
 
-    pub fn end(&mut self, ending: &Ending) {
+    pub fn end(&mut self, ending: &EndReason) {
         self.failure = None;
         (self.state, self.reason) = match ending {
-            Ending::Optimal => (SolverState::Finished, Some(FinishReason::Optimal)),
-            Ending::Target => (SolverState::Finished, Some(FinishReason::Target)),
-            Ending::Spent => (SolverState::Finished, Some(FinishReason::Limit)),
-            Ending::Stopped => (SolverState::Stopped, None),
-            Ending::Failed(error) => {
+            EndReason::Optimal => (SolverState::Finished, Some(FinishReason::Optimal)),
+            EndReason::Target => (SolverState::Finished, Some(FinishReason::Target)),
+            EndReason::Spent => (SolverState::Finished, Some(FinishReason::Limit)),
+            EndReason::Stopped => (SolverState::Stopped, None),
+            EndReason::Failed(error) => {
                 self.failure = Some(error.into());
                 (SolverState::Failed, None)
             }

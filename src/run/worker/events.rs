@@ -5,16 +5,18 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::Error;
-use crate::pipeline::{Answer, Checkpoint, Event, Finding, Observer, Progress};
+use crate::pipeline::{
+    Checkpoint, CommandReply, FoundSchedule, RunEvent, RunObserver, RunProgress,
+};
 use crate::run::store::inbox::CommandRecord;
 
 /// The events since the writer last took them. Later ones replace earlier, so it cannot grow.
 #[derive(Default)]
 pub struct PendingEvents {
-    pub progress: Option<Progress>,
+    pub progress: Option<RunProgress>,
     pub progress_came: Option<Instant>,
-    pub finding: Option<Finding>,
-    pub front: Option<Vec<Finding>>,
+    pub finding: Option<FoundSchedule>,
+    pub front: Option<Vec<FoundSchedule>>,
     pub checkpoint: Option<Box<Checkpoint>>,
     pub pause: Option<PauseChange>,
     pub records: Vec<CommandRecord>,
@@ -67,32 +69,32 @@ impl EventQueue {
     }
 }
 
-impl Observer for &EventQueue {
-    fn notice(&mut self, event: Event) {
+impl RunObserver for &EventQueue {
+    fn notice(&mut self, event: RunEvent) {
         let mut pending = self.pending();
         match event {
-            Event::Progress(progress) => {
+            RunEvent::Progress(progress) => {
                 (pending.progress, pending.progress_came) = (Some(progress), Some(Instant::now()));
             }
-            Event::Improved(finding) => pending.finding = Some(finding),
-            Event::Front(front) => pending.front = Some(front),
-            Event::Checkpoint(checkpoint) => {
+            RunEvent::Improved(finding) => pending.finding = Some(finding),
+            RunEvent::Front(front) => pending.front = Some(front),
+            RunEvent::Checkpoint(checkpoint) => {
                 pending.checkpoint = Some(checkpoint);
                 self.wake_up.notify_one();
             }
-            Event::Answered(Answer { id, command, iteration, result }) => {
+            RunEvent::Answered(CommandReply { id, command, iteration, result }) => {
                 let record = CommandRecord::new(id, Some(command.into()), result);
                 pending.records.push(CommandRecord { iterations: iteration, ..record });
             }
-            Event::Paused(error) => {
+            RunEvent::Paused(error) => {
                 self.broken_edit().clone_from(&error);
                 pending.pause = Some(PauseChange::Paused(error));
             }
-            Event::Resumed => {
+            RunEvent::Resumed => {
                 *self.broken_edit() = None;
                 pending.pause = Some(PauseChange::Resumed);
             }
-            Event::Log(line) => {
+            RunEvent::Log(line) => {
                 if pending.log.len() == EventQueue::MOST_LINES {
                     pending.log.pop_front();
                     pending.dropped_lines += 1;
@@ -110,7 +112,7 @@ mod tests {
     #[test]
     fn a_flood_of_lines_keeps_the_latest_and_counts_the_rest() {
         let events = EventQueue::default();
-        (0..600).for_each(|line| (&events).notice(Event::Log(line.to_string())));
+        (0..600).for_each(|line| (&events).notice(RunEvent::Log(line.to_string())));
         let pending = events.take(Duration::ZERO);
         assert_eq!((pending.dropped_lines, pending.log.len()), (100, 500));
         assert_eq!(pending.log.back().unwrap(), "599");

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::formats::{OutputFile, RunFacts, result_json, write_atomically};
-use crate::pipeline::Finding;
+use crate::pipeline::FoundSchedule;
 use crate::report::{Export, RunNotes, headline_metrics};
 use crate::run::store::best::Candidate;
 use crate::run::store::folder::RunFolder;
@@ -21,8 +21,8 @@ pub struct IncumbentWriter<'a> {
     run: &'a Run,
     /// An earlier solver's result, until this one has matched it. The search never sees it.
     earlier: Option<Candidate>,
-    finding: Option<Finding>,
-    front: Vec<Finding>,
+    finding: Option<FoundSchedule>,
+    front: Vec<FoundSchedule>,
     is_saved: bool,
     /// Why the last attempt to save failed.
     pub error: Option<Error>,
@@ -38,8 +38,8 @@ impl<'a> IncumbentWriter<'a> {
     /// Takes the search's latest results. The status never shows a worse objective than the file.
     pub fn update(
         &mut self,
-        best: Option<Finding>,
-        front: Option<Vec<Finding>>,
+        best: Option<FoundSchedule>,
+        front: Option<Vec<FoundSchedule>>,
         status: &mut RunStatus,
     ) {
         self.is_saved &= best.is_none() && front.is_none();

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::events::EventQueue;
 use crate::error::Error;
-use crate::pipeline::{Command, Order};
+use crate::pipeline::{QueuedCommand, RunCommand};
 use crate::run::store::inbox::{self, CommandRecord, InboxCommand};
 use crate::run::store::run::Run;
 use crate::run::store::sources::SourceWatcher;
@@ -18,7 +18,7 @@ pub struct CommandListener<'a> {
     pub run: &'a Run,
     pub events: &'a EventQueue,
     pub stop: &'a AtomicBool,
-    pub orders: Sender<Order>,
+    pub orders: Sender<QueuedCommand>,
     /// The files to reload when they are saved.
     pub watcher: Option<SourceWatcher>,
     pub is_in_the_background: bool,
@@ -58,7 +58,7 @@ impl CommandListener<'_> {
         let mut orders = Vec::new();
         for (id, command) in inbox::receive(folder) {
             match command {
-                Ok(InboxCommand::Steer(command)) => orders.push(Order { id, command }),
+                Ok(InboxCommand::Steer(command)) => orders.push(QueuedCommand { id, command }),
                 Ok(stop) => {
                     let was_stopping = self.stop.swap(true, Ordering::Relaxed);
                     let answer = if was_stopping { "already stopping" } else { "stopping" };
@@ -69,7 +69,7 @@ impl CommandListener<'_> {
         }
         if self.watcher.as_ref().is_some_and(has_changed) {
             let id = format!("{:.0}-watch", unix_time() * 1e6);
-            orders.push(Order { id, command: Command::Reload });
+            orders.push(QueuedCommand { id, command: RunCommand::Reload });
         }
         let has_orders = !orders.is_empty();
         // If the search has just ended, the command's sender learns so from the status.

@@ -11,7 +11,7 @@ use super::events::EventQueue;
 use super::listener::CommandListener;
 use super::log::RunUpdate;
 use super::writer::{FolderWriter, RunOutcome};
-use crate::pipeline::{self, Ending, Outcome, Steering, Task};
+use crate::pipeline::{self, EndReason, RunControl, SolveOutcome, SolveTask};
 use crate::run::store::inputs::RunInputs;
 use crate::run::store::manifest::RunOptions;
 use crate::run::store::run::Run;
@@ -39,13 +39,13 @@ impl Run {
             watcher: watch.then(|| watcher.clone()),
             is_in_the_background: updates.is_none(),
         };
-        let task = Task {
+        let task = SolveTask {
             shop: Arc::clone(shop),
             recipe,
             start_from: start_from.as_ref().map(|start| start.schedule.clone()),
             began: self.began,
             stop: Arc::clone(&stop),
-            steering: Steering {
+            steering: RunControl {
                 origin,
                 orders: Some(ordered),
                 checkpoint_every: Some(every.unwrap_or(Duration::MAX)),
@@ -63,9 +63,9 @@ impl Run {
             // Even a bug in the search must not lose the best schedule.
             let outcome = catch_unwind(AssertUnwindSafe(|| pipeline::solve(task, &mut { events })));
             drop(while_solving);
-            let failed = listening.join().ok().flatten().map(Ending::Failed);
+            let failed = listening.join().ok().flatten().map(EndReason::Failed);
             events.close();
-            outcome.ok().map(|it| Outcome { ending: failed.unwrap_or(it.ending), ..it })
+            outcome.ok().map(|it| SolveOutcome { ending: failed.unwrap_or(it.ending), ..it })
         });
         writer.finish(outcome)
     }

@@ -8,7 +8,7 @@ use super::events::{EventQueue, PauseChange, PendingEvents};
 use super::incumbent::{IncumbentWriter, RunResult};
 use super::log::{RunLog, RunUpdate};
 use crate::error::{Error, Result};
-use crate::pipeline::{Checkpoint, Ending, Outcome};
+use crate::pipeline::{Checkpoint, EndReason, SolveOutcome};
 use crate::run::store::best::Candidate;
 use crate::run::store::checkpoint;
 use crate::run::store::folder::RunFolder;
@@ -88,15 +88,15 @@ impl<'a> FolderWriter<'a> {
     /// Writes the result, and the status last: whoever sees that the run has ended finds the result.
     ///
     /// There is no outcome if the solver panicked.
-    pub fn finish(mut self, outcome: Option<Outcome>) -> RunOutcome {
+    pub fn finish(mut self, outcome: Option<SolveOutcome>) -> RunOutcome {
         let Run { folder, lock, inputs, .. } = self.run;
         if lock.is_taken_over(folder) {
             let error = Error::failure("another solver has taken over the run, so this one exits");
             return RunOutcome { status: self.log.status, best: None, error: Some(error) };
         }
         let mut ending = match outcome {
-            None => Ending::Failed(Error::failure("the solver crashed")),
-            Some(Outcome { ending, best, progress }) => {
+            None => EndReason::Failed(Error::failure("the solver crashed")),
+            Some(SolveOutcome { ending, best, progress }) => {
                 self.log.status.advance(progress);
                 self.incumbent.update(best, None, &mut self.log.status);
                 ending
@@ -106,11 +106,11 @@ impl<'a> FolderWriter<'a> {
         // `resume -o` may have given a paused run another output.
         let current = RunManifest::read(folder).ok().filter(|manifest| manifest.damage.is_none());
         let mut manifest = current.unwrap_or_else(|| self.run.manifest.clone());
-        if matches!(ending, Ending::Failed(_)) {
+        if matches!(ending, EndReason::Failed(_)) {
             // What a failed run has found must not replace a good plan.
             manifest.outputs.clear();
         }
-        let is_finished = !matches!(ending, Ending::Stopped | Ending::Failed(_));
+        let is_finished = !matches!(ending, EndReason::Stopped | EndReason::Failed(_));
         let (saved, (best, written)) = thread::scope(|scope| {
             let saving = scope.spawn(|| save(folder, self.unsaved.as_deref()));
             let result = match self.incumbent.final_result(&mut self.log.status, is_finished) {
@@ -125,18 +125,18 @@ impl<'a> FolderWriter<'a> {
         });
         self.note_checkpoint(saved);
         match (written, &ending) {
-            (Err(error), Ending::Failed(_)) if best.is_some() => {
+            (Err(error), EndReason::Failed(_)) if best.is_some() => {
                 self.log.write_line(&error.to_string());
             }
-            (Ok(()), _) | (_, Ending::Failed(_)) => {}
-            (Err(error), _) => ending = Ending::Failed(error),
+            (Ok(()), _) | (_, EndReason::Failed(_)) => {}
+            (Err(error), _) => ending = EndReason::Failed(error),
         }
 
         self.records.drain(..).for_each(|record| self.log.record(record));
         self.log.status.end(&ending);
         self.log.take_sample();
         self.log.save(self.checkpoint_error.as_ref());
-        let error = if let Ending::Failed(error) = ending { Some(error) } else { None };
+        let error = if let EndReason::Failed(error) = ending { Some(error) } else { None };
         RunOutcome { status: self.log.close(), best, error }
     }
 

@@ -8,7 +8,7 @@ use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
-use crate::script::language::arguments::{Fallible, Options, count, meaning, number_within};
+use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning, number_within};
 use crate::search::colony::{Colony, ColonySettings, MachineRule};
 use crate::search::{Context, Decoding, Matrix, Solution};
 
@@ -83,14 +83,14 @@ fn register_trails(api: &mut ApiBuilder) {
          level, after a first cell for all other edges. The cells change whenever the tours do.",
         |colony: &mut ColonyHandle| colony.block().trails(),
     )
-    .assignable(|colony: &mut ColonyHandle, levels: Dynamic| -> Fallible<()> {
+    .assignable(|colony: &mut ColonyHandle, levels: Dynamic| -> ScriptResult<()> {
         Ok(colony.block().set_trails(operand(levels)?)?)
     })
     .function(
         "colony.deposits(amounts: Matrix) -> Matrix",
         "For each cell of `trails`, the sum of the amounts of the tours that use its edge. \
          `amounts` is a column like `costs`, or one number.",
-        |colony: ColonyHandle, amounts: Dynamic| -> Fallible<_> {
+        |colony: ColonyHandle, amounts: Dynamic| -> ScriptResult<_> {
             Ok(colony.block().deposits(operand(amounts)?)?)
         },
     )
@@ -146,7 +146,7 @@ fn costs<'a>(
     colony: &Colony,
     context: &Context,
     tours: impl IntoIterator<Item = &'a Arc<Solution>>,
-) -> Fallible<Matrix> {
+) -> ScriptResult<Matrix> {
     if colony.tours().is_empty() {
         let error = Error::input("the colony has no tours yet");
         return Err(error.help("call `run.march` first, or test `colony.tours.is_empty()`").into());
@@ -155,8 +155,8 @@ fn costs<'a>(
     Ok(Matrix::new(1, tours.into_iter().map(|tour| cost(tour)).collect()))
 }
 
-fn create(run: RunHandle, ants: Dynamic, options: Map) -> Fallible<ColonyHandle> {
-    let options = Options::new(options, OPTIONS)?;
+fn create(run: RunHandle, ants: Dynamic, options: Map) -> ScriptResult<ColonyHandle> {
+    let options = OptionMap::new(options, OPTIONS)?;
     let subsets = options.choice("subsets", &[("true", true), ("false", false)])?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive);
     let settings = ColonySettings { subsets: subsets.unwrap_or(true), decoding };
@@ -171,7 +171,7 @@ fn march(
     attraction: Dynamic,
     visibility: Dynamic,
     q0: Dynamic,
-) -> Fallible<()> {
+) -> ScriptResult<()> {
     let (attraction, visibility) = (operand(attraction)?, operand(visibility)?);
     let greed = number_within(&q0, "`q0`", 0.0..=1.0)?;
     colony.with(|colony, context| colony.march(context, attraction, visibility, greed))?;
@@ -184,9 +184,9 @@ fn reassign(
     colony: ColonyHandle,
     machines: Array,
     operations: Dynamic,
-) -> Fallible<()> {
+) -> ScriptResult<()> {
     let rules = machines.iter().map(|word| meaning(&word.to_string(), "machine", TARGETS));
-    let rules = rules.collect::<Fallible<Vec<_>>>()?;
+    let rules = rules.collect::<ScriptResult<Vec<_>>>()?;
     let most = count(&operations, "the number of operations", 0..=u32::MAX as usize)?;
     colony.with(|colony, context| colony.reassign(context, &rules, most));
     show_tours(&run, &colony);

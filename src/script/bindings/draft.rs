@@ -8,7 +8,7 @@ use super::shop::{ineligible, machine, numbers, operation};
 use super::starts::timed;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{Fallible, count};
+use crate::script::language::arguments::{ScriptResult, count};
 use crate::search::{Decisions, Problem, Solution};
 use crate::shop::OperationId;
 
@@ -50,7 +50,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "draft.window(operation) -> array",
         "The first and the last place in the order that an operation can take on its own.",
-        |draft: &mut Draft, id: Dynamic| -> Fallible<Array> {
+        |draft: &mut Draft, id: Dynamic| -> ScriptResult<Array> {
             let window = draft.decisions.window(&draft.problem, draft.place(&id)?);
             Ok(numbers([*window.start(), *window.end()]))
         },
@@ -80,11 +80,11 @@ pub fn register(api: &mut ApiBuilder) {
 }
 
 impl Draft {
-    fn place(&self, number: &Dynamic) -> Fallible<usize> {
+    fn place(&self, number: &Dynamic) -> ScriptResult<usize> {
         Ok(self.decisions.place(operation(&self.problem, number)?))
     }
 
-    fn assign(&mut self, id: OperationId, number: &Dynamic) -> Fallible<()> {
+    fn assign(&mut self, id: OperationId, number: &Dynamic) -> ScriptResult<()> {
         let on = machine(&self.problem, number)?;
         if !self.decisions.assign(&self.problem, id, on) {
             return Err(ineligible(id, on).into());
@@ -92,12 +92,12 @@ impl Draft {
         Ok(())
     }
 
-    fn assign_all(&mut self, machines: Array) -> Fallible<()> {
+    fn assign_all(&mut self, machines: Array) -> ScriptResult<()> {
         self.check_length(&machines)?;
         (0..).zip(&machines).try_for_each(|(index, on)| self.assign(OperationId::new(index), on))
     }
 
-    fn move_to(&mut self, id: Dynamic, place: Dynamic) -> Fallible<()> {
+    fn move_to(&mut self, id: Dynamic, place: Dynamic) -> ScriptResult<()> {
         let to = count(&place, "a place in the order", 0..=self.problem.operation_count() - 1)?;
         let from = self.place(&id)?;
         self.decisions.shift(&self.problem, from, to);
@@ -109,13 +109,13 @@ impl Draft {
         id: &Dynamic,
         other: &Dynamic,
         goal: fn(usize, usize) -> usize,
-    ) -> Fallible<()> {
+    ) -> ScriptResult<()> {
         let (from, other) = (self.place(id)?, self.place(other)?);
         self.decisions.carry(&self.problem, from, goal(from, other));
         Ok(())
     }
 
-    fn reorder(&mut self, order: Array) -> Fallible<()> {
+    fn reorder(&mut self, order: Array) -> ScriptResult<()> {
         self.check_length(&order)?;
         let (mut wished, mut seen) = (Vec::new(), vec![false; order.len()]);
         for number in &order {
@@ -130,7 +130,7 @@ impl Draft {
         Ok(())
     }
 
-    fn check_length(&self, list: &Array) -> Fallible<()> {
+    fn check_length(&self, list: &Array) -> ScriptResult<()> {
         let (found, expected) = (list.len(), self.problem.operation_count());
         if found != expected {
             let cause = format!("expected an item for each operation ({expected}), found {found}");

@@ -9,7 +9,7 @@ use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
-use crate::script::language::arguments::{Fallible, Options, count};
+use crate::script::language::arguments::{OptionMap, ScriptResult, count};
 use crate::search::population::Generation;
 use crate::search::population::operators::{self, Crossover, Mutation};
 use crate::search::starts::Start;
@@ -72,10 +72,12 @@ pub fn register(api: &mut ApiBuilder) {
 }
 
 fn reading(api: &mut ApiBuilder) {
-    api.engine.register_indexer_get(|g: &mut GenerationHandle, index: Dynamic| -> Fallible<_> {
-        let index = count(&index, "a member's number", 0..=g.block().size() - 1)?;
-        Ok(g.with(|g, context| g.solution(&context.problem, index))?)
-    });
+    api.engine.register_indexer_get(
+        |g: &mut GenerationHandle, index: Dynamic| -> ScriptResult<_> {
+            let index = count(&index, "a member's number", 0..=g.block().size() - 1)?;
+            Ok(g.with(|g, context| g.solution(&context.problem, index))?)
+        },
+    );
     api.describe("generation[member] -> Solution", "A member as a solution, from 0.")
         .property(
             "generation.size -> number",
@@ -117,7 +119,7 @@ fn reading(api: &mut ApiBuilder) {
 
 fn breeding(api: &mut ApiBuilder) {
     let mutate = |mutation: Mutation| {
-        move |g: GenerationHandle, times: Dynamic| -> Fallible<GenerationHandle> {
+        move |g: GenerationHandle, times: Dynamic| -> ScriptResult<GenerationHandle> {
             let times = per_member(&g, times, "the number of mutations")?;
             derive(&g, |g, context| Ok(g.mutated(context, mutation, &times)))
         }
@@ -126,7 +128,7 @@ fn breeding(api: &mut ApiBuilder) {
         move |g: GenerationHandle,
               mates: GenerationHandle,
               chances: Dynamic|
-              -> Fallible<GenerationHandle> {
+              -> ScriptResult<GenerationHandle> {
             let (chances, mates) = (per_member(&g, chances, "the chance")?, copy(&mates));
             derive(&g, |g, context| Ok(g.crossed(context, crossover, &mates, &chances)?))
         }
@@ -161,8 +163,8 @@ fn breeding(api: &mut ApiBuilder) {
     );
 }
 
-fn create(run: RunHandle, size: Dynamic, options: Map) -> Fallible<GenerationHandle> {
-    let options = Options::new(options, OPTIONS)?;
+fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<GenerationHandle> {
+    let options = OptionMap::new(options, OPTIONS)?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
     let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
     let size = self::size(&run.context(), &size)?;
@@ -172,7 +174,7 @@ fn create(run: RunHandle, size: Dynamic, options: Map) -> Fallible<GenerationHan
     Ok(made)
 }
 
-fn from_solutions(run: RunHandle, solutions: Array) -> Fallible<GenerationHandle> {
+fn from_solutions(run: RunHandle, solutions: Array) -> ScriptResult<GenerationHandle> {
     size(&run.context(), &(solutions.len() as i64).into())?;
     let solutions: Option<Vec<_>> = solutions.into_iter().map(Dynamic::try_cast).collect();
     let solutions =
@@ -186,11 +188,14 @@ fn evaluate(run: &RunHandle, generation: &GenerationHandle) {
     }
 }
 
-fn measured(g: &GenerationHandle, read: impl Fn(&Context, &Measures) -> f64) -> Fallible<Matrix> {
+fn measured(
+    g: &GenerationHandle,
+    read: impl Fn(&Context, &Measures) -> f64,
+) -> ScriptResult<Matrix> {
     g.with(|g, context| Ok(column(g.measures()?.iter().map(|of| read(context, of)))))
 }
 
-pub fn size(context: &Context, size: &Dynamic) -> Fallible<usize> {
+pub fn size(context: &Context, size: &Dynamic) -> ScriptResult<usize> {
     let most = Generation::max_size(&context.problem);
     count(size, "the size of a generation on this shop", 1..=most)
 }
@@ -198,8 +203,8 @@ pub fn size(context: &Context, size: &Dynamic) -> Fallible<usize> {
 /// A new generation, made from this one.
 pub fn derive(
     g: &GenerationHandle,
-    make: impl FnOnce(&Generation, &mut Context) -> Fallible<Generation>,
-) -> Fallible<GenerationHandle> {
+    make: impl FnOnce(&Generation, &mut Context) -> ScriptResult<Generation>,
+) -> ScriptResult<GenerationHandle> {
     g.with(|g, context| make(g, context)).map(|made| g.sibling(made))
 }
 
@@ -208,7 +213,7 @@ pub fn compare(
     g: &GenerationHandle,
     other: &GenerationHandle,
     holds: impl Fn(&Context, &Measures, &Measures) -> bool,
-) -> Fallible<Matrix> {
+) -> ScriptResult<Matrix> {
     let other = copy(other);
     g.with(|g, context| {
         g.check_partners(&other)?;
@@ -228,7 +233,7 @@ pub fn column(values: impl IntoIterator<Item = f64>) -> Matrix {
 }
 
 /// A column, or a number for all members.
-pub fn per_member(g: &GenerationHandle, values: Dynamic, name: &str) -> Fallible<Vec<f64>> {
+pub fn per_member(g: &GenerationHandle, values: Dynamic, name: &str) -> ScriptResult<Vec<f64>> {
     let values = operand(values)?.shaped_like(&Matrix::filled(g.block().size(), 1, 0.0))?;
     if let Some(member) = values.cells().iter().position(|value| value.is_nan()) {
         return Err(Error::input(format!("{name} of member {member} is not a number"))

@@ -3,7 +3,7 @@
 use rhai::{Dynamic, Engine};
 
 use crate::script::api::ApiBuilder;
-use crate::script::language::arguments::{Fallible, count, number};
+use crate::script::language::arguments::{ScriptResult, count, number};
 use crate::script::language::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS};
 use crate::search::Matrix;
 
@@ -23,7 +23,7 @@ pub fn register(api: &mut ApiBuilder) {
 }
 
 /// A matrix, or a number that stands for every cell.
-pub fn operand(value: Dynamic) -> Fallible<Matrix> {
+pub fn operand(value: Dynamic) -> ScriptResult<Matrix> {
     value.try_cast_result().or_else(|other| Ok(Matrix::filled(1, 1, number(&other)?)))
 }
 
@@ -61,7 +61,7 @@ fn register_arithmetic(api: &mut ApiBuilder) {
         .function(
             "clamp(matrix: Matrix, low, high) -> Matrix",
             "Each cell kept within the bounds, which may be matrices too.",
-            |matrix: Matrix, low: Dynamic, high: Dynamic| -> Fallible<_> {
+            |matrix: Matrix, low: Dynamic, high: Dynamic| -> ScriptResult<_> {
                 Ok(matrix.combine(operand(low)?, f64::max)?.combine(operand(high)?, f64::min)?)
             },
         )
@@ -76,7 +76,7 @@ fn register_shaping(api: &mut ApiBuilder) {
     api.function(
         "matrix.slice(from, to) -> Matrix",
         "Its columns from `from` up to `to`, counted from 0.",
-        |matrix: Matrix, from: Dynamic, to: Dynamic| -> Fallible<_> {
+        |matrix: Matrix, from: Dynamic, to: Dynamic| -> ScriptResult<_> {
             let from = count(&from, "the first column", 0..=matrix.columns() - 1)?;
             Ok(matrix.slice(from..count(&to, "the slice's end", from + 1..=matrix.columns())?))
         },
@@ -84,14 +84,14 @@ fn register_shaping(api: &mut ApiBuilder) {
     .function(
         "matrix.beside(other: Matrix) -> Matrix",
         "Its columns, and then those of `other`.",
-        |matrix: Matrix, other: Matrix| -> Fallible<_> { Ok(matrix.beside(&other)?) },
+        |matrix: Matrix, other: Matrix| -> ScriptResult<_> { Ok(matrix.beside(&other)?) },
     )
     .function(
         "matrix.pick(rows: Matrix) -> Matrix",
         "Selects rows by a number or a column of numbers, counted from 0 and rounded down: \
          `s.best.pick(s.random(1) * s.size)` is a random particle's best for each particle. A full \
          matrix names a row for each cell.",
-        |matrix: Matrix, rows: Dynamic| -> Fallible<_> { Ok(matrix.pick(&operand(rows)?)?) },
+        |matrix: Matrix, rows: Dynamic| -> ScriptResult<_> { Ok(matrix.pick(&operand(rows)?)?) },
     )
     .function("matrix.row_sums() -> Matrix", "A column of each row's sum.", |matrix: Matrix| {
         matrix.row_sums()
@@ -117,7 +117,7 @@ fn register_reading(api: &mut ApiBuilder) {
         .function(
             "matrix.at(row, column) -> number",
             "One cell, counted from 0.",
-            |matrix: Matrix, row: Dynamic, column: Dynamic| -> Fallible<_> {
+            |matrix: Matrix, row: Dynamic, column: Dynamic| -> ScriptResult<_> {
                 let row = count(&row, "the row", 0..=matrix.rows() - 1)?;
                 Ok(matrix.row(row)[count(&column, "the column", 0..=matrix.columns() - 1)?])
             },
@@ -138,15 +138,15 @@ fn binary(
     let (left, right) =
         (move |a, b: Matrix| b.map(move |b| f(a, b)), move |a: Matrix, b| a.map(move |a| f(a, b)));
     engine
-        .register_fn(name, move |a: Matrix, b: Matrix| -> Fallible<_> { Ok(a.combine(b, f)?) })
+        .register_fn(name, move |a: Matrix, b: Matrix| -> ScriptResult<_> { Ok(a.combine(b, f)?) })
         .register_fn(name, left)
         .register_fn(name, right)
         .register_fn(name, move |a: i64, b: Matrix| left(a as f64, b))
         .register_fn(name, move |a: Matrix, b: i64| right(a, b as f64));
 }
 
-fn select(mask: Matrix, then: Dynamic, otherwise: Dynamic) -> Fallible<Matrix> {
-    let only = |value, wanted: bool| -> Fallible<Matrix> {
+fn select(mask: Matrix, then: Dynamic, otherwise: Dynamic) -> ScriptResult<Matrix> {
+    let only = |value, wanted: bool| -> ScriptResult<Matrix> {
         let kept = move |cell, mask: f64| if (mask != 0.0) == wanted { cell } else { 0.0 };
         Ok(operand(value)?.combine(mask.clone(), kept)?)
     };

@@ -18,8 +18,8 @@ mod walk;
 mod windows;
 
 pub use self::schedule::ScheduleView;
-use super::api::ApiBuilder;
-use super::api::ApiBuilder as Api; // ALIAS
+use super::api::Api;
+use super::api::ApiBuilder; // ALIAS
 
 pub fn register(api: &mut ApiBuilder) {
     run::register(api);

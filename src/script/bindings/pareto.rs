@@ -7,7 +7,7 @@ use rhai::{Array, Dynamic};
 use super::generation::{GenerationHandle, column, compare, derive};
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{Fallible, number};
+use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::archive::{self, ParetoPoint};
 use crate::search::{Context, Interrupt, Matrix, Measures, Solution};
 
@@ -46,7 +46,7 @@ pub fn register(api: &mut ApiBuilder) {
     .property(
         "generation.criteria -> Matrix",
         "A row for each member, and a column for each criterion.",
-        |g: &mut GenerationHandle| -> Fallible<Matrix> {
+        |g: &mut GenerationHandle| -> ScriptResult<Matrix> {
             let points = points(g)?;
             let criteria = points[0].values.len();
             Ok(Matrix::new(criteria, points.into_iter().flat_map(|point| point.values).collect()))
@@ -56,7 +56,7 @@ pub fn register(api: &mut ApiBuilder) {
         "generation.pareto_rank -> Matrix",
         "Non-dominated sorting: 0 for the members that none dominates, 1 for those that only they \
          dominate, and so on.",
-        |g: &mut GenerationHandle| -> Fallible<Matrix> {
+        |g: &mut GenerationHandle| -> ScriptResult<Matrix> {
             Ok(column(archive::ranks(&points(g)?, &interrupt(g)).into_iter().map(|rank| rank as f64)))
         },
     )
@@ -64,7 +64,7 @@ pub fn register(api: &mut ApiBuilder) {
         "generation.crowding -> Matrix",
         "The crowding distance of NSGA-II among the members of the same `pareto_rank`: large for an \
          isolated member, and infinite at the ends.",
-        |g: &mut GenerationHandle| -> Fallible<Matrix> { Ok(column(archive::crowding(&points(g)?, &interrupt(g)))) },
+        |g: &mut GenerationHandle| -> ScriptResult<Matrix> { Ok(column(archive::crowding(&points(g)?, &interrupt(g)))) },
     )
     .function(
         "generation.dominates(other: Generation) -> Matrix",
@@ -84,7 +84,7 @@ pub fn register(api: &mut ApiBuilder) {
     );
 }
 
-fn points(g: &GenerationHandle) -> Fallible<Vec<ParetoPoint>> {
+fn points(g: &GenerationHandle) -> ScriptResult<Vec<ParetoPoint>> {
     Ok(g.with(|g, context| g.points(context))?)
 }
 
@@ -107,8 +107,8 @@ fn volume(
     context: &Context,
     solutions: impl IntoIterator<Item = Measures>,
     reference: &Array,
-) -> Fallible<f64> {
-    let reference = reference.iter().map(number).collect::<Fallible<Vec<_>>>()?;
+) -> ScriptResult<f64> {
+    let reference = reference.iter().map(number).collect::<ScriptResult<Vec<_>>>()?;
     let (given, criteria) =
         (reference.len(), ParetoPoint::new(context, &Measures::default()).values.len());
     if given != criteria {

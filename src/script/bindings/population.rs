@@ -6,7 +6,7 @@ use rhai::Dynamic;
 
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
-use crate::script::language::arguments::{Fallible, count, number, number_within};
+use crate::script::language::arguments::{ScriptResult, count, number, number_within};
 use crate::search::population::Population;
 use crate::search::{Context, Solution};
 
@@ -75,7 +75,7 @@ pub fn register(api: &mut ApiBuilder) {
         );
 }
 
-fn tournament(all: PopulationHandle, entrants: Dynamic) -> Fallible<i64> {
+fn tournament(all: PopulationHandle, entrants: Dynamic) -> ScriptResult<i64> {
     let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
     let winner = all.with(|all, context| {
         all.tournament(&context.objective, entrants, &mut context.streams.fresh())
@@ -83,14 +83,14 @@ fn tournament(all: PopulationHandle, entrants: Dynamic) -> Fallible<i64> {
     Ok(winner.ok_or_else(empty)? as i64)
 }
 
-fn cull(all: PopulationHandle, size: Dynamic, spacing: Dynamic) -> Fallible<()> {
+fn cull(all: PopulationHandle, size: Dynamic, spacing: Dynamic) -> ScriptResult<()> {
     let size = count(&size, "the size", 1..=usize::MAX >> 16)?;
     let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
     all.with(|all, context| all.cull(&context.objective, size, spacing));
     Ok(())
 }
 
-fn add(to: PopulationHandle, solution: Arc<Solution>, tag: Dynamic) -> Fallible<()> {
+fn add(to: PopulationHandle, solution: Arc<Solution>, tag: Dynamic) -> ScriptResult<()> {
     let tag = number(&tag)?;
     to.with(|population, context| {
         let most = Population::max_size(&context.problem);
@@ -108,7 +108,7 @@ fn member<T>(
     of: &PopulationHandle,
     index: &Dynamic,
     read: impl FnOnce(&Population, usize) -> T,
-) -> Fallible<T> {
+) -> ScriptResult<T> {
     let population = of.block();
     let last = population.generation().size().checked_sub(1).ok_or_else(empty)?;
     Ok(read(&population, count(index, "a member's number", 0..=last)?))

@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic};
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::expression::{ExpressionKind, RunVariables};
-use crate::script::language::arguments::{Fallible, count, number};
+use crate::script::language::arguments::{ScriptResult, count, number};
 use crate::script::language::whole_if_possible;
 use crate::search::Solution;
 use crate::text::printable;
@@ -53,10 +53,13 @@ pub fn register(api: &mut ApiBuilder) {
         "A float from 0 up to 1, or an integer from 0 up to `below`.",
         |run: RunHandle| run.board().rng.random::<f64>(),
     )
-    .overload("run.random(below) -> number", |run: RunHandle, below: Dynamic| -> Fallible<i64> {
-        let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
-        Ok(run.board().rng.random_range(0..below as i64))
-    })
+    .overload(
+        "run.random(below) -> number",
+        |run: RunHandle, below: Dynamic| -> ScriptResult<i64> {
+            let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
+            Ok(run.board().rng.random_range(0..below as i64))
+        },
+    )
     .function(
         "run.plot(name: string, value)",
         "Adds to a sparkline on the dashboard; 16 names at most.",
@@ -77,7 +80,7 @@ pub fn register(api: &mut ApiBuilder) {
     );
 }
 
-fn plot(run: RunHandle, name: &str, value: Dynamic) -> Fallible<()> {
+fn plot(run: RunHandle, name: &str, value: Dynamic) -> ScriptResult<()> {
     let (name, value) = (printable(name), number(&value)?);
     let plots = &mut run.board().plots;
     if let Some((_, latest)) = plots.iter_mut().find(|(known, _)| *known == name) {

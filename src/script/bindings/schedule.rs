@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic};
 use super::matrix::operand;
 use crate::error::Error;
 use crate::script::api::ApiBuilder;
-use crate::script::language::arguments::{Fallible, number};
+use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::{Matrix, Solution};
 use crate::shop::{Metric, Shop, Ticks, Unit};
 use crate::timing::{MetricInput, OperationTimes};
@@ -101,7 +101,7 @@ fn register_tables(api: &mut ApiBuilder) {
     .function(
         "schedule.machine_sums(row: Matrix) -> Matrix",
         "The sum over each machine's operations: a cell for each machine.",
-        |of: ScheduleView, values: Dynamic| -> Fallible<Matrix> {
+        |of: ScheduleView, values: Dynamic| -> ScriptResult<Matrix> {
             let model = Matrix::filled(1, of.timing.bookings.len(), 0.0);
             let (values, mut sums) =
                 (operand(values)?.shaped_like(&model)?, vec![0.0; of.shop.machines.len()]);
@@ -139,12 +139,12 @@ fn look_up(
     indices: impl Iterator<Item = usize>,
     count: usize,
     noun: &str,
-) -> Fallible<Matrix> {
+) -> ScriptResult<Matrix> {
     if ![1, count].contains(&values.len()) {
         let cause = format!("expected a value for each {noun} ({count}), found {}", values.len());
         return Err(Error::input(cause).help("a single value stands for all").into());
     }
-    let values = values.iter().map(number).collect::<Fallible<Vec<_>>>()?;
+    let values = values.iter().map(number).collect::<ScriptResult<Vec<_>>>()?;
     Ok(row(indices.map(|index| values[index % values.len()])))
 }
 

@@ -5,7 +5,7 @@ use rhai::Dynamic;
 use super::generation::{GenerationHandle, column, compare, copy, derive, per_member, size};
 use crate::error::Error;
 use crate::script::api::ApiBuilder;
-use crate::script::language::arguments::{Fallible, count};
+use crate::script::language::arguments::{ScriptResult, count};
 use crate::search::Matrix;
 
 pub fn register(api: &mut ApiBuilder) {
@@ -59,11 +59,11 @@ pub fn register(api: &mut ApiBuilder) {
     );
 }
 
-fn ranks(g: &GenerationHandle) -> Fallible<Matrix> {
+fn ranks(g: &GenerationHandle) -> ScriptResult<Matrix> {
     Ok(column(g.with(|g, context| g.ranks(&context.objective))?))
 }
 
-fn fittest(g: GenerationHandle, wanted: Dynamic, keys: Dynamic) -> Fallible<GenerationHandle> {
+fn fittest(g: GenerationHandle, wanted: Dynamic, keys: Dynamic) -> ScriptResult<GenerationHandle> {
     let keys = per_member(&g, keys, "the key")?;
     derive(&g, |g, context| Ok(g.fittest(size(context, &wanted)?, &keys)))
 }
@@ -73,15 +73,16 @@ fn tournaments(
     wanted: Dynamic,
     entrants: Dynamic,
     keys: Dynamic,
-) -> Fallible<GenerationHandle> {
+) -> ScriptResult<GenerationHandle> {
     let keys = per_member(&g, keys, "the key")?;
     let entrants = count(&entrants, "the number of entrants", 1..=1_000)?;
     derive(&g, |g, context| {
-        Ok(g.winners(size(context, &wanted)?, entrants, &keys, &mut context.streams.fresh()))
+        let (wanted, mut rng) = (size(context, &wanted)?, context.streams.fresh());
+        Ok(g.winners(wanted, entrants, &keys, &mut rng, &context.budget.interrupt))
     })
 }
 
-fn draw(g: GenerationHandle, wanted: Dynamic, weights: Dynamic) -> Fallible<GenerationHandle> {
+fn draw(g: GenerationHandle, wanted: Dynamic, weights: Dynamic) -> ScriptResult<GenerationHandle> {
     let weights = per_member(&g, weights, "the weight")?;
     if let Some(weight) = weights.iter().find(|weight| !(0.0..=f64::MAX).contains(*weight)) {
         let cause = format!("a weight must be finite and at least 0, not {weight}");
@@ -92,7 +93,7 @@ fn draw(g: GenerationHandle, wanted: Dynamic, weights: Dynamic) -> Fallible<Gene
     })
 }
 
-fn join(g: GenerationHandle, other: GenerationHandle) -> Fallible<GenerationHandle> {
+fn join(g: GenerationHandle, other: GenerationHandle) -> ScriptResult<GenerationHandle> {
     let other = copy(&other);
     derive(&g, |g, context| {
         size(context, &((g.size() + other.size()) as i64).into())?;
@@ -104,12 +105,12 @@ fn replace(
     g: GenerationHandle,
     mask: Dynamic,
     other: GenerationHandle,
-) -> Fallible<GenerationHandle> {
+) -> ScriptResult<GenerationHandle> {
     let (mask, other) = (per_member(&g, mask, "the mask")?, copy(&other));
     derive(&g, |g, _| Ok(g.replaced(&mask, &other)?))
 }
 
-fn beats(g: GenerationHandle, other: GenerationHandle) -> Fallible<Matrix> {
+fn beats(g: GenerationHandle, other: GenerationHandle) -> ScriptResult<Matrix> {
     compare(&g, &other, |context, ours, theirs| {
         context.objective.score(ours) < context.objective.score(theirs)
     })

@@ -4,7 +4,7 @@ use rhai::{Array, Dynamic};
 
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{Fallible, count};
+use crate::script::language::arguments::{ScriptResult, count};
 use crate::script::language::whole_if_possible;
 use crate::search::Problem;
 use crate::shop::{JobId, MachineId, OperationId, Ticks};
@@ -41,7 +41,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.duration(operation, machine) -> number",
         "How long an operation takes on one of its machines.",
-        |run: RunHandle, id: Dynamic, on: Dynamic| -> Fallible<Dynamic> {
+        |run: RunHandle, id: Dynamic, on: Dynamic| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
             let option = problem.options(id).iter().find(|option| option.machine == on);
@@ -51,7 +51,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.setup(machine, before, after) -> number",
         "The setup on a machine between two operations.",
-        |run: RunHandle, on: Dynamic, before: Dynamic, after: Dynamic| -> Fallible<Dynamic> {
+        |run: RunHandle, on: Dynamic, before: Dynamic, after: Dynamic| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (before, after) = (operation(problem, &before)?, operation(problem, &after)?);
             Ok(time(problem, problem.setup(machine(problem, &on)?, Some(before), after)))
@@ -102,7 +102,7 @@ pub fn of_operation<T>(
     run: &RunHandle,
     number: &Dynamic,
     read: impl FnOnce(&Problem, OperationId) -> T,
-) -> Fallible<T> {
+) -> ScriptResult<T> {
     let problem = &run.context().problem;
     Ok(read(problem, operation(problem, number)?))
 }
@@ -111,17 +111,17 @@ pub fn of_job<T>(
     run: &RunHandle,
     number: &Dynamic,
     read: impl FnOnce(&Problem, JobId) -> T,
-) -> Fallible<T> {
+) -> ScriptResult<T> {
     let problem = &run.context().problem;
     let index = count(number, "a job's number", 0..=problem.shop.jobs.len() - 1)?;
     Ok(read(problem, JobId::new(index)))
 }
 
-pub fn operation(problem: &Problem, number: &Dynamic) -> Fallible<OperationId> {
+pub fn operation(problem: &Problem, number: &Dynamic) -> ScriptResult<OperationId> {
     count(number, "an operation's number", 0..=problem.operation_count() - 1).map(OperationId::new)
 }
 
-pub fn machine(problem: &Problem, number: &Dynamic) -> Fallible<MachineId> {
+pub fn machine(problem: &Problem, number: &Dynamic) -> ScriptResult<MachineId> {
     count(number, "a machine's number", 0..=problem.shop.machines.len() - 1).map(MachineId::new)
 }
 

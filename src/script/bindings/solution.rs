@@ -6,7 +6,7 @@ use rhai::{Array, Dynamic};
 
 use super::shop::{machine, numbers, of_job, of_operation, operations, time};
 use crate::script::api::ApiBuilder;
-use crate::script::language::arguments::{Fallible, metric};
+use crate::script::language::arguments::{ScriptResult, metric};
 use crate::script::language::numbers::COMPARISONS;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metric, OperationId};
@@ -82,7 +82,7 @@ fn decisions(api: &mut ApiBuilder) {
     api.function(
         "solution.operations_on(machine) -> array",
         "What a machine does, in order.",
-        move |of: SharedSolution, number: Dynamic| -> Fallible<Array> {
+        move |of: SharedSolution, number: Dynamic| -> ScriptResult<Array> {
             let problem = &run.context().problem;
             let (machine, mut ids) = (machine(problem, &number)?, of.decisions.sequence.clone());
             ids.retain(|&id| of.decisions.option(problem, id).machine == machine);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rhai::Dynamic;
 
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{Fallible, meaning, number_within};
+use crate::script::language::arguments::{ScriptResult, meaning, number_within};
 use crate::search::population::operators::blend;
 use crate::search::starts::{DispatchRule, Start, balanced, dispatch};
 use crate::search::{Decisions, Problem, Rng, Solution};
@@ -28,7 +28,7 @@ pub fn register(api: &mut ApiBuilder) {
         .function(
             "run.balanced(haste) -> Solution",
             "Like `gso`, but by the least load + `haste` × duration, with ties broken at random.",
-            |run: RunHandle, haste: Dynamic| -> Fallible<SharedSolution> {
+            |run: RunHandle, haste: Dynamic| -> ScriptResult<SharedSolution> {
                 let haste = number_within(&haste, "`haste`", 0.0..=1e6)?;
                 Ok(build(&run, |problem, rng| balanced(problem, haste, rng)))
             },
@@ -50,14 +50,14 @@ pub fn register(api: &mut ApiBuilder) {
              a: SharedSolution,
              b: SharedSolution,
              lean: Dynamic|
-             -> Fallible<SharedSolution> {
+             -> ScriptResult<SharedSolution> {
                 let lean = number_within(&lean, "`lean`", 0.0..=1.0)?;
                 Ok(build(&run, |problem, rng| blend(problem, &a, &b, lean, rng)))
             },
         );
 }
 
-fn dispatched(run: RunHandle, rule: &str, haste: Dynamic) -> Fallible<SharedSolution> {
+fn dispatched(run: RunHandle, rule: &str, haste: Dynamic) -> ScriptResult<SharedSolution> {
     let rule = meaning(rule, "dispatch rule", &DispatchRule::NAMED)?;
     let haste = number_within(&haste, "`haste`", 0.0..=1e6)?;
     Ok(build(&run, |problem, rng| dispatch(problem, rule, haste, rng)))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rhai::{Array, Dynamic};
 
 use crate::script::api::{ApiBuilder, RunHandle, SteppedStrategy};
-use crate::script::language::arguments::Fallible;
+use crate::script::language::arguments::ScriptResult;
 use crate::search::Solution;
 
 type StrategyHandle = Rc<dyn SteppedStrategy>;
@@ -28,7 +28,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "strategy.step()",
         "Runs one step and its rules. The first call starts it from the run's best and the seeds.",
-        |strategy: StrategyHandle| -> Fallible<()> { Ok(strategy.step()?) },
+        |strategy: StrategyHandle| -> ScriptResult<()> { Ok(strategy.step()?) },
     )
     .function(
         "strategy.welcome(solution: Solution)",

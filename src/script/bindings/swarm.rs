@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic, Map};
 use super::matrix::operand;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
-use crate::script::language::arguments::{Fallible, Options, count, meaning};
+use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning};
 use crate::search::swarm::{Swarm, SwarmDivision, SwarmSettings, SwarmTopology};
 use crate::search::{
     Codec, Context, Decoding, Encoding, Indexing, MachineKeys, Matrix, Objective, Problem,
@@ -110,11 +110,11 @@ fn register_flight(api: &mut ApiBuilder) {
     api.property("swarm.x -> Matrix", "The positions, a row for each particle.", |s: &mut SwarmHandle| {
         s.block().positions().clone()
     })
-    .assignable(|s: &mut SwarmHandle, x: Dynamic| -> Fallible<()> {
+    .assignable(|s: &mut SwarmHandle, x: Dynamic| -> ScriptResult<()> {
         Ok(s.block().set_positions(operand(x)?)?)
     })
     .property("swarm.v -> Matrix", "The velocities.", |s: &mut SwarmHandle| s.block().velocities().clone())
-    .assignable(|s: &mut SwarmHandle, v: Dynamic| -> Fallible<()> {
+    .assignable(|s: &mut SwarmHandle, v: Dynamic| -> ScriptResult<()> {
         Ok(s.block().set_velocities(operand(v)?)?)
     })
     .function(
@@ -122,7 +122,7 @@ fn register_flight(api: &mut ApiBuilder) {
         "Fresh draws from 0 up to 1, in the shape of `x` or with so many columns.",
         |s: SwarmHandle| s.with(|s, context| s.random(&mut context.streams)),
     )
-    .overload("swarm.random(columns) -> Matrix", |s: SwarmHandle, columns: Dynamic| -> Fallible<_> {
+    .overload("swarm.random(columns) -> Matrix", |s: SwarmHandle, columns: Dynamic| -> ScriptResult<_> {
         let size = s.block().settings().size;
         let columns = count(&columns, "the number of columns", 1..=Matrix::MAX_CELLS / size)?;
         Ok(s.with(|_, context| Matrix::random(size, columns, &mut context.streams)))
@@ -130,7 +130,7 @@ fn register_flight(api: &mut ApiBuilder) {
     .function(
         "swarm.normal() -> Matrix",
         "Fresh draws of mean 0 and deviation 1, in the shape of `x`.",
-        |s: SwarmHandle| -> Fallible<_> {
+        |s: SwarmHandle| -> ScriptResult<_> {
             let [a, b] = [(); 2].map(|()| s.with(|s, context| s.random(&mut context.streams)));
             // Box and Muller's transform.
             Ok(a.combine(b, |a, b| (-2.0 * (1.0 - a).ln()).sqrt() * (TAU * b).cos())?)
@@ -187,7 +187,7 @@ fn register_leaders(api: &mut ApiBuilder) {
     .function(
         "swarm.top(count) -> Matrix",
         "The best positions of the `count` best particles, best first; each sub-swarm fills its own slice.",
-        |s: SwarmHandle, wanted: Dynamic| -> Fallible<_> {
+        |s: SwarmHandle, wanted: Dynamic| -> ScriptResult<_> {
             let wanted = count(&wanted, "the count", 1..=s.block().settings().size)?;
             Ok(s.with(|s, context| s.top(wanted, &context.objective)))
         },
@@ -235,7 +235,7 @@ fn under_objective(read: fn(&Swarm, &Objective) -> Matrix) -> impl Fn(&mut Swarm
     move |swarm| swarm.with(|swarm, context| read(swarm, &context.objective))
 }
 
-fn create(run: RunHandle, size: Dynamic, options: Map) -> Fallible<SwarmHandle> {
+fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<SwarmHandle> {
     let problem = Arc::clone(&run.context().problem);
     let seeds = seeds(&options)?.unwrap_or_else(|| run.board().seeds.clone());
     let settings = settings(&problem, &size, options)?;
@@ -251,16 +251,16 @@ fn evaluate(run: &RunHandle, swarm: &SwarmHandle) {
     }
 }
 
-fn elect(_: RunHandle, swarm: SwarmHandle, votes: Array, members: Dynamic) -> Fallible<()> {
+fn elect(_: RunHandle, swarm: SwarmHandle, votes: Array, members: Dynamic) -> ScriptResult<()> {
     let vote = |votes| count(votes, "a sub-swarm's votes", 0..=u32::MAX as usize);
-    let votes = votes.iter().map(vote).collect::<Fallible<Vec<_>>>()?;
+    let votes = votes.iter().map(vote).collect::<ScriptResult<Vec<_>>>()?;
     let most = swarm.block().max_members();
     let members = count(&members, "the members of an electoral swarm on this shop", 1..=most)?;
     Ok(swarm.with(|swarm, context| swarm.elect(context, &votes, members))?)
 }
 
-fn settings(problem: &Problem, size: &Dynamic, map: Map) -> Fallible<SwarmSettings> {
-    let options = Options::new(map.clone(), &OPTIONS)?;
+fn settings(problem: &Problem, size: &Dynamic, map: Map) -> ScriptResult<SwarmSettings> {
+    let options = OptionMap::new(map.clone(), &OPTIONS)?;
     let mut settings = SwarmSettings {
         size: 1,
         encoding: encoding(problem, &options)?,
@@ -277,14 +277,14 @@ fn settings(problem: &Problem, size: &Dynamic, map: Map) -> Fallible<SwarmSettin
     Ok(settings)
 }
 
-fn seeds(map: &Map) -> Fallible<Option<Vec<Arc<Solution>>>> {
+fn seeds(map: &Map) -> ScriptResult<Option<Vec<Arc<Solution>>>> {
     let Some(given) = map.get("seeds") else { return Ok(None) };
     let array = given.clone().try_cast::<Array>();
     let seeds = array.and_then(|array| array.into_iter().map(Dynamic::try_cast).collect());
     Ok(Some(seeds.ok_or_else(|| Error::input("`seeds` must be an array of solutions"))?))
 }
 
-fn encoding(problem: &Problem, options: &Options) -> Fallible<Encoding> {
+fn encoding(problem: &Problem, options: &OptionMap) -> ScriptResult<Encoding> {
     let machine_keys = [
         ("rounded", MachineKeys::Rounded),
         ("smallest", MachineKeys::Smallest),
@@ -301,8 +301,8 @@ fn encoding(problem: &Problem, options: &Options) -> Fallible<Encoding> {
     Ok(options.choice("encoding", &encodings)?.unwrap_or(encodings[0].1))
 }
 
-fn topology(particles: usize, options: &Options) -> Fallible<SwarmTopology> {
-    let whole = |key, most, default: f64| -> Fallible<usize> {
+fn topology(particles: usize, options: &OptionMap) -> ScriptResult<SwarmTopology> {
+    let whole = |key, most, default: f64| -> ScriptResult<usize> {
         Ok(options.number(key, 1.0..=most)?.unwrap_or(default).round().max(1.0) as usize)
     };
     let clubs = SwarmTopology::Clubs {
@@ -315,7 +315,7 @@ fn topology(particles: usize, options: &Options) -> Fallible<SwarmTopology> {
     Ok(options.choice("topology", &topologies)?.unwrap_or(SwarmTopology::Global))
 }
 
-fn division(parts: &Dynamic) -> Fallible<SwarmDivision> {
+fn division(parts: &Dynamic) -> ScriptResult<SwarmDivision> {
     match parts.as_immutable_string_ref() {
         Ok(word) => {
             meaning(&word, "division", &[("order_and_machines", SwarmDivision::OrderAndMachines)])

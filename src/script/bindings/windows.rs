@@ -7,7 +7,7 @@ use rhai::Map;
 use super::walk::tabu_settings;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{Fallible, Options};
+use crate::script::language::arguments::{OptionMap, ScriptResult};
 use crate::search::{self, Solution, Sweep};
 
 const OPTIONS: &[&str] =
@@ -32,8 +32,8 @@ pub fn register(api: &mut ApiBuilder) {
     .options(OPTIONS);
 }
 
-fn sweep(run: RunHandle, start: Arc<Solution>, options: Map) -> Fallible<Arc<Solution>> {
-    let options = Options::new(options, OPTIONS)?;
+fn sweep(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<Arc<Solution>> {
+    let options = OptionMap::new(options, OPTIONS)?;
     if !run.context().problem.is_plain() {
         let cause = "`sweep` needs a shop without calendars, setups, waits, assembly or pins";
         let remedy = "ask `run.estimable` first; `run.anneal` takes any shop";

@@ -13,10 +13,10 @@ use crate::script::language::{
 use crate::text::closest;
 
 /// Why a script does not compile.
-pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
+pub fn in_script(ParseError(raised, at): &ParseError, source: &Source) -> Error {
     let place = place_at(source, *at);
-    let error = place.mark(syntax_error(fault));
-    let ParseErrorType::VariableUndefined(name) = &**fault else { return error };
+    let error = place.mark(syntax_error(raised));
+    let ParseErrorType::VariableUndefined(name) = &**raised else { return error };
     let names_before = || names_in(place.before()).filter(|other| other != name);
     let is_parameter = || {
         let params = source.text.split("fn ").find(|function| function.starts_with("params"));
@@ -38,27 +38,27 @@ pub fn in_script(ParseError(fault, at): &ParseError, source: &Source) -> Error {
 /// Unwraps the calls around a fault. `sources` are a script and all that it imports, and `entry`
 /// is the place to blame when Rhai names none.
 pub fn innermost(
-    mut fault: EvalAltResult,
+    mut raised: EvalAltResult,
     sources: &[Source],
     entry: &SourcePlace,
 ) -> (EvalAltResult, SourcePlace) {
     let (mut source, mut place) = (&sources[0], entry.clone());
     loop {
-        if !fault.position().is_none() {
-            place = place_at(source, fault.position());
+        if !raised.position().is_none() {
+            place = place_at(source, raised.position());
         }
-        let EvalAltResult::ErrorInFunctionCall(_, file, inner, _) = fault else {
-            return (fault, place);
+        let EvalAltResult::ErrorInFunctionCall(_, file, inner, _) = raised else {
+            return (raised, place);
         };
         source = sources.iter().find(|source| source.name == file).unwrap_or(source);
-        fault = *inner;
+        raised = *inner;
     }
 }
 
 /// The error for a fault that was met at `place`.
-pub fn explain(mut fault: EvalAltResult, place: &SourcePlace, reference: &ApiReference) -> Error {
-    fault.set_position(Position::NONE);
-    place.claim(match fault {
+pub fn explain(mut raised: EvalAltResult, place: &SourcePlace, reference: &ApiReference) -> Error {
+    raised.set_position(Position::NONE);
+    place.claim(match raised {
         EvalAltResult::ErrorRuntime(value, _) | EvalAltResult::ErrorTerminated(value, _)
             if value.is::<Error>() =>
         {

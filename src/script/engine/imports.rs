@@ -41,39 +41,39 @@ pub struct ResolvedImports {
 
 /// `importers` are the scripts that are waiting for this one.
 pub fn compile(
-    runtime: &mut ScriptEngine,
-    library: &mut SourceLoader,
-    document: &SourceFile,
+    engine: &mut ScriptEngine,
+    files: &mut SourceLoader,
+    script_file: &SourceFile,
     importers: &[&SourceFile],
 ) -> Result<CompiledScript> {
-    let source = document.source();
-    let mut tree = compile_script(&runtime.engine, &Scope::new(), &document.text)
+    let source = script_file.source();
+    let mut tree = compile_script(&engine.rhai, &Scope::new(), &script_file.text)
         .map_err(|error| errors::in_script(&error, &source))?;
     tree.set_source(source.name.as_str());
     checks::layout(&tree, &source)?;
 
     let ResolvedImports { imports, mut sources, offered } =
-        resolve(runtime, library, &tree, &[importers, &[document]].concat())?;
+        resolve(engine, files, &tree, &[importers, &[script_file]].concat())?;
     let own = FunctionArities::defined_in(&tree, true);
-    checks::calls(&tree, &source, &runtime.reference, &own, &offered)?;
+    checks::calls(&tree, &source, &engine.reference, &own, &offered)?;
     sources.insert(0, source);
     Ok(CompiledScript { tree, imports, sources })
 }
 
 /// Compiles what `tree` imports. Its document is the last of the `importers`.
 pub fn resolve(
-    runtime: &mut ScriptEngine,
-    library: &mut SourceLoader,
+    engine: &mut ScriptEngine,
+    files: &mut SourceLoader,
     tree: &AST,
     importers: &[&SourceFile],
 ) -> Result<ResolvedImports> {
-    let document = importers[importers.len() - 1];
-    let (source, mut resolved) = (document.source(), ResolvedImports::default());
+    let script_file = importers[importers.len() - 1];
+    let (source, mut resolved) = (script_file.source(), ResolvedImports::default());
     for statement in tree.statements() {
         let Stmt::Import(import, _) = statement else { continue };
         let (place, alias) = (place_at(&source, import.0.position()), import.1.name.to_string());
         let name = confined_name(&import.0, &place)?;
-        let found = library.find(&BuiltInFiles::SCRIPTS, name, Some(document));
+        let found = files.find(&BuiltInFiles::SCRIPTS, name, Some(script_file));
         let found = found.map_err(|error| place.mark(error))?;
         if importers.contains(&&found) {
             return Err(place.error(format!(
@@ -83,8 +83,8 @@ pub fn resolve(
         if importers.len() > MAX_DEPTH {
             return Err(place.error(format!("imports are nested more than {MAX_DEPTH} deep")));
         }
-        let compiled = compile(runtime, library, &found, importers)?;
-        let module = into_module(runtime, &compiled, &place)?;
+        let compiled = compile(engine, files, &found, importers)?;
+        let module = into_module(engine, &compiled, &place)?;
         resolved.offered.insert(alias.clone(), FunctionArities::defined_in(&compiled.tree, false));
         resolved.sources.extend(compiled.sources);
         resolved.imports.push(ImportedModule { name: name.into(), alias, module });
@@ -102,11 +102,11 @@ fn confined_name<'a>(path: &'a Expr, place: &SourcePlace) -> Result<&'a str> {
 }
 
 /// Registers the imports in the engine, for the repl and for scenario scripts.
-pub fn install(runtime: &mut ScriptEngine, imports: &[ImportedModule]) {
+pub fn install(engine: &mut ScriptEngine, imports: &[ImportedModule]) {
     for import in imports {
-        runtime.engine.register_static_module(&import.alias, Rc::clone(&import.module));
+        engine.rhai.register_static_module(&import.alias, Rc::clone(&import.module));
     }
-    runtime.engine.set_module_resolver(resolver(imports));
+    engine.rhai.set_module_resolver(resolver(imports));
 }
 
 fn resolver(imports: &[ImportedModule]) -> StaticModuleResolver {
@@ -118,14 +118,14 @@ fn resolver(imports: &[ImportedModule]) -> StaticModuleResolver {
 }
 
 pub fn into_module(
-    runtime: &mut ScriptEngine,
+    engine: &mut ScriptEngine,
     compiled: &CompiledScript,
     place: &SourcePlace,
 ) -> Result<Rc<Module>> {
-    runtime.engine.set_module_resolver(resolver(&compiled.imports));
-    let module = Module::eval_ast_as_new(Scope::new(), &compiled.tree, &runtime.engine);
-    runtime.engine.set_module_resolver(DummyModuleResolver);
-    module.map(Rc::new).map_err(|fault| errors::explain(*fault, place, &runtime.reference))
+    engine.rhai.set_module_resolver(resolver(&compiled.imports));
+    let module = Module::eval_ast_as_new(Scope::new(), &compiled.tree, &engine.rhai);
+    engine.rhai.set_module_resolver(DummyModuleResolver);
+    module.map(Rc::new).map_err(|raised| errors::explain(*raised, place, &engine.reference))
 }
 
 /// A function that a parameter names: a script's own, or another script's as `file::function`.
@@ -160,11 +160,11 @@ impl NamedFunction {
         (file, name): (&str, &str),
         named_in: &SourceFile,
         global: &mut GlobalRuntimeState,
-        runtime: &mut ScriptEngine,
-        library: &mut SourceLoader,
+        engine: &mut ScriptEngine,
+        files: &mut SourceLoader,
     ) -> Result<(Self, Vec<Source>)> {
-        let document = library.find(&BuiltInFiles::SCRIPTS, file, Some(named_in))?;
-        let compiled = compile(runtime, library, &document, &[])?;
+        let script_file = files.find(&BuiltInFiles::SCRIPTS, file, Some(named_in))?;
+        let compiled = compile(engine, files, &script_file, &[])?;
         let Self { arities, .. } = Self::own(&compiled.tree, name, file)?;
 
         // A pointer cannot reach into a module, so it points at a function that passes the call on.
@@ -174,11 +174,11 @@ impl NamedFunction {
             format!("fn {alias}({arguments}) {{ {alias}::{name}({arguments}) }}")
         });
         let text = format!("import \"\" as {alias}; {}", String::from_iter(forwarders));
-        let tree = runtime.engine.compile(text).map_err(|error| syntax_error(&error.0))?;
+        let tree = engine.rhai.compile(text).map_err(|error| syntax_error(&error.0))?;
         let place = SourcePlace::whole(&compiled.sources[0]);
         let pointer = FnPtr::new(alias.as_str())
-            .map_err(|fault| errors::explain(*fault, &place, &runtime.reference))?;
-        global.push_import(alias, into_module(runtime, &compiled, &place)?);
+            .map_err(|raised| errors::explain(*raised, &place, &engine.reference))?;
+        global.push_import(alias, into_module(engine, &compiled, &place)?);
         global.lib.push(Rc::clone(tree.shared_lib()));
         Ok((Self { pointer, arities }, compiled.sources))
     }

@@ -12,7 +12,7 @@ use crate::error::{Result, Source};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiReference, FunctionArities};
 use crate::script::checks;
-use crate::script::language::{AbortReason, MAX_OPERATIONS, compile_script, is_in_name};
+use crate::script::language::{compile_script, is_in_name};
 use crate::script::sources::{FileReader, SourceFile, SourceLoader};
 use crate::search::Solution;
 use crate::shop::Schedule;
@@ -20,7 +20,7 @@ use crate::shop::Schedule;
 const NAME: &str = "repl";
 
 pub struct ReplSession {
-    runtime: ScriptEngine,
+    engine: ScriptEngine,
     scope: Scope<'static>,
     functions: AST,
     imported: BTreeMap<String, FunctionArities>,
@@ -32,36 +32,34 @@ pub struct ReplSession {
 
 impl ReplSession {
     /// `print` gets each line that the inputs print, at once.
-    pub fn new(mut runtime: ScriptEngine, print: fn(&str)) -> Self {
-        runtime.engine.on_print(print).on_debug(move |line, _, _| print(line));
+    pub fn new(mut engine: ScriptEngine, print: fn(&str)) -> Self {
+        engine.rhai.on_print(print).on_debug(move |line, _, _| print(line));
         let mut scope = Scope::new();
-        scope.push("run", runtime.host.clone());
+        scope.push("run", engine.run.clone());
         let (functions, imported) = (AST::empty(), BTreeMap::new());
-        Self { runtime, scope, functions, imported, transcript: String::new(), sources: Vec::new() }
+        Self { engine, scope, functions, imported, transcript: String::new(), sources: Vec::new() }
     }
 
     pub fn reference(&self) -> &ApiReference {
-        &self.runtime.reference
+        &self.engine.reference
     }
 
     /// Set it to cut the present input short.
     pub fn interrupt(&self) -> Arc<AtomicBool> {
-        Arc::clone(&self.runtime.host.context().budget.interrupt.requested)
+        Arc::clone(&self.engine.run.context().budget.interrupt.requested)
     }
 
     /// Whether more lines could make `input` whole.
     pub fn is_unfinished(&self, input: &str) -> bool {
         let beyond = format!("{input}\n ");
-        self.runtime.engine.compile_with_scope(&self.scope, beyond).is_err_and(
-            |error| match error {
-                ParseError(fault, _)
-                    if *fault == ParseErrorType::BadInput(LexError::UnterminatedString) =>
-                {
-                    input.matches('`').count() % 2 == 1
-                }
-                ParseError(_, at) => at.line().is_none_or(|line| line > input.split('\n').count()),
-            },
-        )
+        self.engine.rhai.compile_with_scope(&self.scope, beyond).is_err_and(|error| match error {
+            ParseError(raised, _)
+                if *raised == ParseErrorType::BadInput(LexError::UnterminatedString) =>
+            {
+                input.matches('`').count() % 2 == 1
+            }
+            ParseError(_, at) => at.line().is_none_or(|line| line > input.split('\n').count()),
+        })
     }
 
     /// Counts the lines of an input that is not Rhai, so that later ones keep their numbers.
@@ -82,7 +80,7 @@ impl ReplSession {
         }
 
         let text = format!("{}{input}", "\n".repeat(lines_before));
-        let tree = compile_script(&self.runtime.engine, &self.scope, &text);
+        let tree = compile_script(&self.engine.rhai, &self.scope, &text);
         let tree = tree.map_err(|error| errors::in_script(&error, &source))?;
         self.import(&tree, read)?;
         let program = self.functions.merge(&tree);
@@ -94,11 +92,15 @@ impl ReplSession {
 
     /// Each import reads its file afresh, so that it can be tried again after an edit.
     fn import(&mut self, tree: &AST, read: FileReader) -> Result<()> {
-        let document =
+        let script_file =
             SourceFile { path: NAME.into(), built_in: false, text: self.transcript.clone() };
-        let found =
-            imports::resolve(&mut self.runtime, &mut SourceLoader::open(read), tree, &[&document])?;
-        imports::install(&mut self.runtime, &found.imports);
+        let found = imports::resolve(
+            &mut self.engine,
+            &mut SourceLoader::open(read),
+            tree,
+            &[&script_file],
+        )?;
+        imports::install(&mut self.engine, &found.imports);
         self.imported.extend(found.offered);
         self.sources.splice(..0, found.sources);
         Ok(())
@@ -107,33 +109,24 @@ impl ReplSession {
     fn run(&mut self, program: &AST, source: Source, whole: &SourcePlace) -> Result<Dynamic> {
         let interrupt = self.interrupt();
         interrupt.store(false, Ordering::Relaxed);
-        self.runtime.watchdog.begin_call();
-        let result = self.runtime.engine.eval_ast_with_scope(&mut self.scope, program);
         let sources = [&[source], &self.sources[..]].concat();
-        let result = result.map_err(|fault| errors::innermost(*fault, &sources, whole));
-        let place = result.as_ref().err().map_or(whole, |(_, place)| place);
-        if interrupt.swap(false, Ordering::Relaxed) {
-            return Err(place.error("interrupted"));
+        let result = self.engine.run_from_top(program, &mut self.scope, &sources, whole);
+        match (interrupt.swap(false, Ordering::Relaxed), result) {
+            (true, _) | (_, Ok(None)) => Err(whole.error("interrupted")),
+            (_, result) => result.map(Option::unwrap_or_default),
         }
-        if self.runtime.watchdog.abort_reason() == Some(AbortReason::Endless) {
-            return Err(
-                place.error(format!("this has not ended after {MAX_OPERATIONS} operations"))
-            );
-        }
-        let explain = |(fault, place)| errors::explain(fault, &place, self.reference());
-        result.map(Dynamic::flatten).map_err(explain)
     }
 
     /// A solution's schedule, unless it breaks a pin.
     pub fn schedule(&self, solution: &Solution) -> Option<Schedule> {
-        let problem = &self.runtime.host.context().problem;
+        let problem = &self.engine.run.context().problem;
         (solution.measures.infeasibility == 0).then(|| solution.schedule(problem))
     }
 
     /// A value as the script's `to_debug` gives it.
     pub fn describe(&self, value: &Dynamic) -> String {
-        self.runtime.watchdog.begin_call();
-        let text = self.runtime.engine.eval_fn_call("to_debug", None, (value.clone(),));
+        self.engine.watchdog.begin_call();
+        let text = self.engine.rhai.eval_fn_call("to_debug", None, (value.clone(),));
         text.unwrap_or_else(|_| value.to_string())
     }
 
@@ -166,7 +159,7 @@ impl ReplSession {
     /// The value of the variable and its properties that `text` ends in. No function is called.
     fn value_at_end(&mut self, text: &str) -> Option<Dynamic> {
         let path = text.rsplit(|c| !is_in_name(c) && c != '.').next()?.rsplit("..").next()?;
-        self.runtime.watchdog.begin_call();
-        self.runtime.engine.eval_expression_with_scope(&mut self.scope, path).ok()
+        self.engine.watchdog.begin_call();
+        self.engine.rhai.eval_expression_with_scope(&mut self.scope, path).ok()
     }
 }

@@ -42,7 +42,7 @@ enum SavedValue {
 }
 
 struct StateSaver<'a> {
-    runtime: &'a ScriptEngine,
+    engine: &'a ScriptEngine,
     natives: Vec<SavedNative>,
     index_by_identity: BTreeMap<usize, usize>,
 }
@@ -51,7 +51,7 @@ impl ScriptEngine {
     /// The state must have passed the check that follows each call.
     pub fn save(&self, state: &ScriptState) -> Result<SavedState> {
         let mut saver =
-            StateSaver { runtime: self, natives: Vec::new(), index_by_identity: BTreeMap::new() };
+            StateSaver { engine: self, natives: Vec::new(), index_by_identity: BTreeMap::new() };
         Ok(SavedState { this: saver.value(&state.0)?, natives: saver.natives })
     }
 
@@ -63,7 +63,7 @@ impl ScriptEngine {
                 .natives
                 .named(kind)
                 .ok_or_else(|| unknown().help("it needs a newer swarmshop"))?;
-            (known.restore)(data, &self.host)
+            (known.restore)(data, &self.run)
         };
         let natives: Vec<_> = saved.natives.iter().map(native).collect::<Result<_>>()?;
         Ok(ScriptState(saved.this.to_dynamic(&natives)))
@@ -97,7 +97,7 @@ impl StateSaver<'_> {
     fn native(&mut self, value: &Dynamic) -> Result<usize> {
         let refused = || Error::failure(format!("a `{}` cannot be saved", value.type_name()));
         let (native, next) =
-            (self.runtime.natives.of(value).ok_or_else(refused)?, self.natives.len());
+            (self.engine.natives.of(value).ok_or_else(refused)?, self.natives.len());
         let identity = native.block.as_ref().map(|block| (block.identity)(value));
         let index = identity
             .map_or(next, |identity| *self.index_by_identity.entry(identity).or_insert(next));

@@ -12,11 +12,11 @@ use crate::error::{Result, Source};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, FunctionArities, ScriptHook, idle_run};
 use crate::script::checks;
-use crate::script::language::{AbortReason, MAX_OPERATIONS, compile_script, rhai_engine};
+use crate::script::language::{compile_script, rhai_engine};
 use crate::script::sources::{SourceFile, SourceLoader};
 
 pub struct ScenarioScript {
-    runtime: ScriptEngine,
+    engine: ScriptEngine,
     tree: AST,
     /// The script's own, and then those of its imports.
     sources: Vec<Source>,
@@ -29,9 +29,9 @@ pub fn cut_short() -> Box<EvalAltResult> {
 
 impl ScenarioScript {
     /// Whether a script has work at its top, and none of the functions that a pipeline calls.
-    pub fn is_one(document: &SourceFile) -> bool {
+    pub fn is_one(script_file: &SourceFile) -> bool {
         let mut engine = rhai_engine();
-        engine.set_strict_variables(false).compile(&document.text).is_ok_and(|tree| {
+        engine.set_strict_variables(false).compile(&script_file.text).is_ok_and(|tree| {
             let hooks = BTreeSet::from_iter(
                 ScriptHook::ALL.map(ScriptHook::name).into_iter().chain(["params"]),
             );
@@ -43,21 +43,21 @@ impl ScenarioScript {
 
     /// Compiles and checks a script, to which `register` gives its native functions.
     pub fn load(
-        document: &SourceFile,
-        library: &mut SourceLoader,
+        script_file: &SourceFile,
+        files: &mut SourceLoader,
         register: impl FnOnce(&mut ApiBuilder),
     ) -> Result<Self> {
-        let (mut runtime, source) =
-            (ScriptEngine::with_bindings(&idle_run(), register), document.source());
+        let (mut engine, source) =
+            (ScriptEngine::with_bindings(&idle_run(), register), script_file.source());
         let mut tree =
-            compile_script(&runtime.engine, &Scope::new(), &document.text).map_err(|fault| {
-                let error = errors::in_script(&fault, &source);
-                match &*fault.0 {
+            compile_script(&engine.rhai, &Scope::new(), &script_file.text).map_err(|raised| {
+                let error = errors::in_script(&raised, &source);
+                match &*raised.0 {
                     ParseErrorType::VariableUndefined(name)
-                        if runtime.reference.usages(name).next().is_some() =>
+                        if engine.reference.usages(name).next().is_some() =>
                     {
                         let (_, usage, _) =
-                            runtime.reference.usages(name).last().expect("there is one");
+                            engine.reference.usages(name).last().expect("there is one");
                         error.help(format!(
                             "did you mean `{}`?",
                             usage.split(" -> ").next().unwrap_or(usage)
@@ -67,23 +67,23 @@ impl ScenarioScript {
                 }
             })?;
         tree.set_source(source.name.as_str());
-        let imported = imports::resolve(&mut runtime, library, &tree, &[document])?;
+        let imported = imports::resolve(&mut engine, files, &tree, &[script_file])?;
         checks::calls(
             &tree,
             &source,
-            &runtime.reference,
+            &engine.reference,
             &FunctionArities::defined_in(&tree, true),
             &imported.offered,
         )?;
-        checks::near_properties(&tree, &source, &runtime.reference)?;
+        checks::near_properties(&tree, &source, &engine.reference)?;
 
-        imports::install(&mut runtime, &imported.imports);
-        Ok(Self { runtime, tree, sources: [vec![source], imported.sources].concat() })
+        imports::install(&mut engine, &imported.imports);
+        Ok(Self { engine, tree, sources: [vec![source], imported.sources].concat() })
     }
 
     #[cfg(test)]
     pub fn reference(&self) -> &crate::script::ApiReference {
-        &self.runtime.reference
+        &self.engine.reference
     }
 
     /// Whether it ran to its end, rather than being stopped or [`cut_short`].
@@ -92,21 +92,9 @@ impl ScenarioScript {
         stop: Arc<AtomicBool>,
         print: impl Fn(&str) + Clone + 'static,
     ) -> Result<bool> {
-        self.runtime.host.context().budget.interrupt.requested = stop;
-        self.runtime.engine.on_print(print.clone()).on_debug(move |line, _, _| print(line));
+        self.engine.run.context().budget.interrupt.requested = stop;
+        self.engine.rhai.on_print(print.clone()).on_debug(move |line, _, _| print(line));
         let top = SourcePlace::new(&self.sources[0], 0..0);
-        let fault = self.runtime.engine.run_ast(&self.tree).err();
-        let fault = fault.map(|fault| errors::innermost(*fault, &self.sources, &top));
-        match (self.runtime.watchdog.abort_reason(), fault) {
-            (Some(AbortReason::OutOfBudget), _) => Ok(false),
-            (Some(AbortReason::Endless), fault) => Err((fault.map_or(top, |(_, place)| place))
-                .error(format!("the script has not ended after {MAX_OPERATIONS} operations"))
-                .help("look for a loop without an end")),
-            (None, Some((EvalAltResult::ErrorTerminated(why, _), _))) if why.is_unit() => Ok(false),
-            (None, Some((fault, place))) => {
-                Err(errors::explain(fault, &place, &self.runtime.reference))
-            }
-            (None, None) => Ok(true),
-        }
+        Ok(self.engine.run_from_top(&self.tree, &mut Scope::new(), &self.sources, &top)?.is_some())
     }
 }

@@ -31,7 +31,7 @@ pub enum CallResult {
 }
 
 pub struct Script {
-    document: SourceFile,
+    script_file: SourceFile,
     tree: AST,
     /// The script's own, and then those of its imports.
     sources: Vec<Source>,
@@ -52,13 +52,13 @@ struct HookBody {
 impl Script {
     /// Compiles and checks a script, and asks it for its parameters.
     pub fn load(
-        runtime: &mut ScriptEngine,
-        library: &mut SourceLoader,
-        document: &SourceFile,
+        engine: &mut ScriptEngine,
+        files: &mut SourceLoader,
+        script_file: &SourceFile,
     ) -> Result<Self> {
         let CompiledScript { tree, imports, sources } =
-            imports::compile(runtime, library, document, &[])?;
-        let mut global = runtime.engine.new_global_runtime_state();
+            imports::compile(engine, files, script_file, &[])?;
+        let mut global = engine.rhai.new_global_runtime_state();
         global.lib.push(Rc::clone(tree.shared_lib()));
         global.source = Some(sources[0].name.as_str().into());
         imports.into_iter().for_each(|import| global.push_import(import.alias, import.module));
@@ -68,7 +68,7 @@ impl Script {
         let [start, step, apply] = ScriptHook::ALL
             .map(|hook| HookBody::find(&tree, &sources[0], hook.name(), &["run", "p"]));
         let mut script = Self {
-            document: document.clone(),
+            script_file: script_file.clone(),
             tree,
             sources,
             defaults: Map::new(),
@@ -76,7 +76,7 @@ impl Script {
             interpreter: RefCell::new((global, Caches::new())),
         };
         if let Some(params) = params {
-            let returned = match script.enter(runtime, &params, None, [])? {
+            let returned = match script.enter(engine, &params, None, [])? {
                 CallResult::Returned(value) => value.try_cast(),
                 CallResult::Dropped(error) | CallResult::Refused(_, error) => return Err(error),
             };
@@ -85,7 +85,7 @@ impl Script {
                 error.help("as in `fn params() { #{ size: 30 } }`")
             })?;
         }
-        checks::properties(&[script.for_checks()], false, &runtime.reference)?;
+        checks::properties(&[script.for_checks()], false, &engine.reference)?;
         Ok(script)
     }
 
@@ -93,10 +93,10 @@ impl Script {
     pub fn check_with<'a>(
         &'a self,
         rules: impl IntoIterator<Item = &'a Self>,
-        runtime: &ScriptEngine,
+        engine: &ScriptEngine,
     ) -> Result<()> {
         let scripts = Vec::from_iter([self].into_iter().chain(rules).map(Self::for_checks));
-        checks::properties(&scripts, true, &runtime.reference)
+        checks::properties(&scripts, true, &engine.reference)
     }
 
     fn for_checks(&self) -> CheckedScript<'_> {
@@ -116,8 +116,8 @@ impl Script {
         &self.sources[0]
     }
 
-    pub fn document(&self) -> &SourceFile {
-        &self.document
+    pub fn file(&self) -> &SourceFile {
+        &self.script_file
     }
 
     /// The function that `name` stands for in the document `named_in`.
@@ -125,14 +125,14 @@ impl Script {
         &mut self,
         name: &str,
         named_in: &SourceFile,
-        runtime: &mut ScriptEngine,
-        library: &mut SourceLoader,
+        engine: &mut ScriptEngine,
+        files: &mut SourceLoader,
     ) -> Result<NamedFunction> {
         let Some(path) = name.rsplit_once("::") else {
-            return NamedFunction::own(&self.tree, name, &self.document.path);
+            return NamedFunction::own(&self.tree, name, &self.script_file.path);
         };
         let (global, _) = self.interpreter.get_mut();
-        let (function, sources) = NamedFunction::borrow(path, named_in, global, runtime, library)?;
+        let (function, sources) = NamedFunction::borrow(path, named_in, global, engine, files)?;
         self.sources.extend(sources);
         Ok(function)
     }
@@ -161,7 +161,7 @@ impl Script {
     /// Calls a hook, if the script has it.
     pub fn call(
         &self,
-        runtime: &ScriptEngine,
+        engine: &ScriptEngine,
         hook: ScriptHook,
         state: &mut ScriptState,
         params: Map,
@@ -169,17 +169,17 @@ impl Script {
         let Some(entry) = &self.hooks[hook as usize] else {
             return Ok(CallResult::Returned(Dynamic::UNIT));
         };
-        let arguments = [Dynamic::from(runtime.host.clone()), params.into()];
-        let called = self.enter(runtime, entry, Some(&mut state.0), arguments);
+        let arguments = [Dynamic::from(engine.run.clone()), params.into()];
+        let called = self.enter(engine, entry, Some(&mut state.0), arguments);
         // A metric's fault comes first, since it may be the cause of any other.
-        let called = runtime.host.collect_metric_output().and(called)?;
-        runtime.check(state).map_err(|error| entry.place.mark(error))?;
+        let called = engine.run.collect_metric_output().and(called)?;
+        engine.check(state).map_err(|error| entry.place.mark(error))?;
         Ok(called)
     }
 
     fn enter<const N: usize>(
         &self,
-        runtime: &ScriptEngine,
+        engine: &ScriptEngine,
         entry: &HookBody,
         this: Option<&mut Dynamic>,
         arguments: [Dynamic; N],
@@ -189,21 +189,21 @@ impl Script {
             scope.push_dynamic(name.clone(), value);
         }
         let (global, caches) = &mut *self.interpreter.borrow_mut();
-        let (caller, is_hook) = (runtime.watchdog.begin_call(), this.is_some());
-        let result = EvalContext::new(&runtime.engine, global, caches, &mut scope, this)
+        let (caller, is_hook) = (engine.watchdog.begin_call(), this.is_some());
+        let result = EvalContext::new(&engine.rhai, global, caches, &mut scope, this)
             .eval_expression_tree(&(&entry.body).into());
-        let (result, place) = match result.map_err(|fault| *fault) {
+        let (result, place) = match result.map_err(|raised| *raised) {
             Ok(value) | Err(EvalAltResult::Return(value, _)) => (Ok(value), None),
-            Err(fault) => {
-                let (fault, place) = errors::innermost(fault, &self.sources, &entry.place);
-                (Err(fault), Some(place))
+            Err(raised) => {
+                let (raised, place) = errors::innermost(raised, &self.sources, &entry.place);
+                (Err(raised), Some(place))
             }
         };
         let place = place.as_ref().unwrap_or(&entry.place);
-        match (runtime.watchdog.end_call(caller), result) {
+        match (engine.watchdog.end_call(caller), result) {
             (None, Ok(value)) => Ok(CallResult::Returned(value)),
-            (None, Err(fault)) => {
-                let error = errors::explain(fault, place, &runtime.reference);
+            (None, Err(raised)) => {
+                let error = errors::explain(raised, place, &engine.reference);
                 let params = entry.arguments.get(1).and_then(|name| scope.get_value(name));
                 match errors::refused_parameter(&error, place, &params.unwrap_or_default()) {
                     Some(name) => Ok(CallResult::Refused(name, error)),
@@ -267,10 +267,10 @@ impl MetricScript {
     }
 
     /// The engine must not be one that a phase uses.
-    pub fn call(&self, runtime: &ScriptEngine, schedule: ScheduleView, params: Map) -> Result<f64> {
-        runtime.host.context().budget.interrupt.deadline = Some(Instant::now() + MAX_TIME);
+    pub fn call(&self, engine: &ScriptEngine, schedule: ScheduleView, params: Map) -> Result<f64> {
+        engine.run.context().budget.interrupt.deadline = Some(Instant::now() + MAX_TIME);
         let (place, arguments) = (&self.entry.place, [Dynamic::from(schedule), params.into()]);
-        let value = match self.script.enter(runtime, &self.entry, None, arguments)? {
+        let value = match self.script.enter(engine, &self.entry, None, arguments)? {
             CallResult::Returned(value) => value,
             CallResult::Refused(_, refusal) => return Err(refusal),
             CallResult::Dropped(_) => {

@@ -2,15 +2,20 @@
 
 use std::rc::Rc;
 
-use rhai::{Dynamic, Engine};
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
 
+use super::errors;
+use crate::error::{Result, Source};
+use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, ApiReference, NativeTypes, RunHandle};
 use crate::script::bindings;
-use crate::script::language::{CoarseClock, Watchdog, check_memory, rhai_engine};
+use crate::script::language::{
+    AbortReason, CoarseClock, MAX_OPERATIONS, Watchdog, check_memory, rhai_engine,
+};
 
 pub struct ScriptEngine {
-    pub(super) engine: Engine,
-    pub(super) host: RunHandle,
+    pub(super) rhai: Engine,
+    pub(super) run: RunHandle,
     pub(super) natives: NativeTypes,
     pub(super) reference: ApiReference,
     pub(super) watchdog: Rc<Watchdog>,
@@ -41,10 +46,34 @@ impl ScriptEngine {
 
         Self {
             reference: ApiReference::new(&engine, topics, types),
-            engine,
-            host,
+            rhai: engine,
+            run: host,
             natives,
             watchdog,
+        }
+    }
+
+    /// Runs a script from its top. An error that Rhai gives no position is placed at `whole`. None
+    /// if the script was stopped or cut short.
+    pub(super) fn run_from_top(
+        &self,
+        tree: &AST,
+        scope: &mut Scope,
+        sources: &[Source],
+        whole: &SourcePlace,
+    ) -> Result<Option<Dynamic>> {
+        let caller = self.watchdog.begin_call();
+        let result = self.rhai.eval_ast_with_scope(scope, tree);
+        match (
+            self.watchdog.end_call(caller),
+            result.map_err(|error| errors::innermost(*error, sources, whole)),
+        ) {
+            (_, Ok(value)) => Ok(Some(Dynamic::flatten(value))),
+            (Some(AbortReason::Endless), Err((_, place))) => Err(place
+                .error(format!("the script has not ended after {MAX_OPERATIONS} operations"))
+                .help("look for a loop without an end")),
+            (_, Err((EvalAltResult::ErrorTerminated(why, _), _))) if why.is_unit() => Ok(None),
+            (_, Err((error, place))) => Err(errors::explain(error, &place, &self.reference)),
         }
     }
 
@@ -53,7 +82,7 @@ impl ScriptEngine {
     }
 
     pub fn host(&self) -> &RunHandle {
-        &self.host
+        &self.run
     }
 }
 
@@ -70,8 +99,8 @@ mod tests {
 
     #[test]
     fn every_name_has_its_words_and_all_words_have_their_name() {
-        let runtime = ScriptEngine::new(&idle_run());
-        let reference = runtime.reference();
+        let engine = ScriptEngine::new(&idle_run());
+        let reference = engine.reference();
         let signature = |function: rhai::FuncInfo| {
             let rhai::FuncMetadata { name, num_params, param_types, .. } = function.metadata;
             let owner = param_types.first().and_then(|&first| reference.name_of(first));
@@ -81,7 +110,7 @@ mod tests {
                 _ => Some(format!("{name}/{num_params}")),
             }
         };
-        let registered = runtime.engine.collect_fn_metadata(None, signature, false);
+        let registered = engine.rhai.collect_fn_metadata(None, signature, false);
 
         let mut described = BTreeSet::new();
         for entry in reference.entries() {
@@ -106,8 +135,8 @@ mod tests {
 
     #[test]
     fn every_map_of_options_is_declared_and_each_key_has_its_words() {
-        let runtime = ScriptEngine::new(&idle_run());
-        for entry in runtime.reference().entries() {
+        let engine = ScriptEngine::new(&idle_run());
+        for entry in engine.reference().entries() {
             let takes_options = entry.usages.iter().any(|usage| usage.contains("options: map"));
             assert_eq!(
                 takes_options,

@@ -81,10 +81,6 @@ impl Watchdog {
         self.0.replace(caller).aborted
     }
 
-    pub fn abort_reason(&self) -> Option<AbortReason> {
-        self.0.borrow().aborted
-    }
-
     /// Counts one operation, and says whether to end the call. It reads the clock only if that
     /// `has_ticked`.
     pub fn must_abort(&self, budget: &Budget, has_ticked: bool) -> bool {

@@ -8,7 +8,10 @@ use rand::RngExt;
 use super::generation::Generation;
 use crate::error::Result;
 use crate::search::archive::ParetoPoint;
-use crate::search::{Context, Objective, Rng};
+use crate::search::{Context, Interrupt, Objective, Rng};
+
+/// Larger tournaments take long enough to look at the interrupt before each.
+const LARGE_TOURNAMENT: usize = 32;
 
 impl Generation {
     /// The members at these indices.
@@ -48,9 +51,19 @@ impl Generation {
     }
 
     /// The winners of `count` tournaments, each among `entrants` members drawn at random.
-    pub fn winners(&self, count: usize, entrants: usize, keys: &[f64], rng: &mut Rng) -> Self {
+    pub fn winners(
+        &self,
+        count: usize,
+        entrants: usize,
+        keys: &[f64],
+        rng: &mut Rng,
+        interrupt: &Interrupt,
+    ) -> Self {
         let compare = |a: usize, b: usize| keys[a].total_cmp(&keys[b]);
-        self.picked((0..count).filter_map(|_| self.tournament(entrants, compare, rng)))
+        self.picked((0..count).filter_map(|_| {
+            let is_cut_short = entrants > LARGE_TOURNAMENT && interrupt.is_due();
+            self.tournament(if is_cut_short { 1 } else { entrants }, compare, rng)
+        }))
     }
 
     /// The index of the best of `entrants` members drawn at random. None if there are no members.

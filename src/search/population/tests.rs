@@ -166,7 +166,18 @@ fn selection_follows_keys_and_weights() {
         chosen.members.iter().filter(|member| **member == all.members[index]).count()
     };
     // The best of three wins a binary tournament five times in nine.
-    assert!((460..540).contains(&count(all.winners(900, 2, &[2.0, 0.0, 1.0], &mut rng), 1)));
+    assert!(
+        (460..540).contains(&count(
+            all.winners(900, 2, &[2.0, 0.0, 1.0], &mut rng, &Default::default()),
+            1
+        ))
+    );
+    // After an interrupt, a large tournament is one draw.
+    let due = crate::search::Interrupt {
+        deadline: Some(std::time::Instant::now()),
+        ..Default::default()
+    };
+    assert!(count(all.winners(900, 1_000, &[2.0, 0.0, 1.0], &mut rng, &due), 1) < 400);
     let drawn = all.drawn(1_000, &[1.0, 0.0, 3.0], &mut rng);
     assert_eq!(count(drawn.clone(), 1), 0);
     assert!((700..800).contains(&count(drawn, 2)));

@@ -11,7 +11,7 @@ use statrs::distribution::{ContinuousCDF, Normal, Triangular};
 use super::machines::FACTORS;
 use crate::error::Error;
 use crate::script::ApiBuilder;
-use crate::script::arguments::{Fallible, count, number, number_within};
+use crate::script::arguments::{ScriptResult, count, number, number_within};
 use crate::search::Streams;
 use crate::whatif::scenarios::ScenarioHandle;
 
@@ -28,13 +28,13 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
         "A float between 0 and 1, or an integer from 0 up to `below`.",
         plain,
     )
-    .overload("random(below) -> number", move |below: Dynamic| -> Fallible<i64> {
+    .overload("random(below) -> number", move |below: Dynamic| -> ScriptResult<i64> {
         Ok((whole() * count(&below, "the bound", 1..=u32::MAX as usize)? as f64) as i64)
     })
     .function(
         "uniform(low, high) -> number",
         "Any float between the two, all equally likely.",
-        move |low: Dynamic, high: Dynamic| -> Fallible<f64> {
+        move |low: Dynamic, high: Dynamic| -> ScriptResult<f64> {
             let low = number(&low)?;
             Ok(low + even() * (number(&high)? - low))
         },
@@ -42,19 +42,19 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
     .function(
         "normal(mean, deviation) -> number",
         "From the normal distribution, so it may be negative.",
-        move |mean: Dynamic, deviation: Dynamic| -> Fallible<f64> {
+        move |mean: Dynamic, deviation: Dynamic| -> ScriptResult<f64> {
             Ok(number(&mean)? + not_negative(&deviation)? * Normal::standard().inverse_cdf(bell()))
         },
     )
     .function(
         "exponential(mean) -> number",
         "The time until something that may happen at any moment, such as a breakdown.",
-        move |mean: Dynamic| -> Fallible<f64> { Ok(-not_negative(&mean)? * waiting().ln()) },
+        move |mean: Dynamic| -> ScriptResult<f64> { Ok(-not_negative(&mean)? * waiting().ln()) },
     )
     .function(
         "triangular(low, likeliest, high) -> number",
         "From an estimate of the best, the likeliest and the worst case.",
-        move |low: Dynamic, likeliest: Dynamic, high: Dynamic| -> Fallible<f64> {
+        move |low: Dynamic, likeliest: Dynamic, high: Dynamic| -> ScriptResult<f64> {
             Ok(triangle(number(&low)?, number(&likeliest)?, number(&high)?)?(peaked()))
         },
     )
@@ -71,13 +71,13 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
     );
 }
 
-fn not_negative(value: &Dynamic) -> Fallible<f64> {
+fn not_negative(value: &Dynamic) -> ScriptResult<f64> {
     let negative = || Error::input(format!("expected a number of 0 or more, found {value}")).into();
     Some(number(value)?).filter(|&number| number >= 0.0).ok_or_else(negative)
 }
 
 /// The inverse distribution function of a triangular distribution.
-fn triangle(low: f64, likeliest: f64, high: f64) -> Fallible<impl Fn(f64) -> f64> {
+fn triangle(low: f64, likeliest: f64, high: f64) -> ScriptResult<impl Fn(f64) -> f64> {
     if !(low..=high).contains(&likeliest) {
         return Err(
             Error::input("the likeliest value must lie between the low and the high one").into()

@@ -5,7 +5,7 @@ use rhai::{Array, Dynamic, Map};
 use super::values;
 use crate::error::Error;
 use crate::formats::Report;
-use crate::script::arguments::{Fallible, Options, number_within};
+use crate::script::arguments::{OptionMap, ScriptResult, number_within};
 use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{JobId, MachineId};
 use crate::whatif::draft::EditedShop;
@@ -41,7 +41,7 @@ pub fn register(api: &mut ApiBuilder) {
         )
         .overload(
             "scenario.due(job: name) -> number",
-            |scenario: ScenarioHandle, job: Dynamic| -> Fallible<_> {
+            |scenario: ScenarioHandle, job: Dynamic| -> ScriptResult<_> {
                 let edited = &scenario.0.borrow().edited;
                 let (shop, job) = (edited.shop(), edited.job(&values::name(&job)?)?);
                 Ok(shop[job]
@@ -108,18 +108,18 @@ pub fn register(api: &mut ApiBuilder) {
 fn edit_job(
     scenario: &ScenarioHandle,
     job: &Dynamic,
-    edit: impl FnOnce(&mut EditedShop, JobId) -> Fallible<()>,
-) -> Fallible<()> {
+    edit: impl FnOnce(&mut EditedShop, JobId) -> ScriptResult<()>,
+) -> ScriptResult<()> {
     scenario.edit(|edited| edit(edited, edited.job(&values::name(job)?)?))
 }
 
-fn add_job(scenario: ScenarioHandle, mut job: Map) -> Fallible<()> {
+fn add_job(scenario: ScenarioHandle, mut job: Map) -> ScriptResult<()> {
     scenario.edit(|edited| {
         let parts = job.remove("after").filter(|parts| !parts.is_unit());
         let parts =
             parts.map(|parts| parts.try_cast_result::<Array>().unwrap_or_else(|part| vec![part]));
         let part = |part: &Dynamic| Ok(edited.job(&values::name(part)?)?);
-        let after = parts.iter().flatten().map(part).collect::<Fallible<_>>()?;
+        let after = parts.iter().flatten().map(part).collect::<ScriptResult<_>>()?;
         Ok(edited.add_job(values::json(&edited.shop().clock, &job)?, after)?)
     })
 }
@@ -130,7 +130,7 @@ fn duration(
     operation: Dynamic,
     on: Dynamic,
     length: Dynamic,
-) -> Fallible<()> {
+) -> ScriptResult<()> {
     scenario.edit(|edited| {
         let (id, on) = (values::operation(edited, &job, &operation)?, machine(edited, Some(&on))?);
         Ok(edited.duration(id, on, values::duration(&edited.shop().clock, &length)?)?)
@@ -142,8 +142,8 @@ fn progress(
     job: Dynamic,
     operation: Dynamic,
     options: Map,
-) -> Fallible<()> {
-    let options = Options::new(options, PROGRESS)?;
+) -> ScriptResult<()> {
+    let options = OptionMap::new(options, PROGRESS)?;
     scenario.edit(|edited| {
         let clock = edited.shop().clock;
         let time = |key| options.get(key).map(|at| values::time(&clock, at)).transpose();
@@ -164,8 +164,13 @@ fn progress(
     })
 }
 
-fn pin(scenario: ScenarioHandle, job: Dynamic, operation: Dynamic, options: Map) -> Fallible<()> {
-    let options = Options::new(options, PIN)?;
+fn pin(
+    scenario: ScenarioHandle,
+    job: Dynamic,
+    operation: Dynamic,
+    options: Map,
+) -> ScriptResult<()> {
+    let options = OptionMap::new(options, PIN)?;
     scenario.edit(|edited| {
         let start =
             options.get("start").map(|at| values::time(&edited.shop().clock, at)).transpose()?;
@@ -174,7 +179,7 @@ fn pin(scenario: ScenarioHandle, job: Dynamic, operation: Dynamic, options: Map)
     })
 }
 
-fn machine(edited: &EditedShop, name: Option<&Dynamic>) -> Fallible<Option<MachineId>> {
+fn machine(edited: &EditedShop, name: Option<&Dynamic>) -> ScriptResult<Option<MachineId>> {
     name.filter(|name| !name.is_unit())
         .map(|name| Ok(edited.machine(&values::name(name)?)?))
         .transpose()

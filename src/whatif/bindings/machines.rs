@@ -5,7 +5,7 @@ use rhai::{Array, Dynamic, Map};
 use super::values;
 use crate::error::Result;
 use crate::script::ApiBuilder;
-use crate::script::arguments::{Fallible, number_within};
+use crate::script::arguments::{ScriptResult, number_within};
 use crate::shop::MachineId;
 use crate::whatif::draft::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
@@ -84,7 +84,7 @@ pub fn register(api: &mut ApiBuilder) {
 
 fn for_a_period(
     edit: fn(&mut EditedShop, &[MachineId], [f64; 2]) -> Result<()>,
-) -> impl Fn(ScenarioHandle, Dynamic, Dynamic, Dynamic) -> Fallible<()> {
+) -> impl Fn(ScenarioHandle, Dynamic, Dynamic, Dynamic) -> ScriptResult<()> {
     move |scenario, machines, from, length| {
         scenario.edit(|edited| {
             let (clock, machines) = (edited.shop().clock, values::machines(edited, &machines)?);
@@ -94,7 +94,7 @@ fn for_a_period(
     }
 }
 
-fn holiday(scenario: ScenarioHandle, day: Dynamic, length: Dynamic) -> Fallible<()> {
+fn holiday(scenario: ScenarioHandle, day: Dynamic, length: Dynamic) -> ScriptResult<()> {
     scenario.edit(|edited| {
         let (clock, machines) = (edited.shop().clock, Vec::from_iter(edited.machines()));
         Ok(edited.down(&machines, values::period(&clock, values::time(&clock, &day)?, &length)?)?)

@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic};
 
 use super::values;
 use crate::error::Error;
-use crate::script::arguments::Fallible;
+use crate::script::arguments::ScriptResult;
 use crate::script::{ApiBuilder, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
 use crate::whatif::budget::SolveStage;
@@ -106,11 +106,11 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
 }
 
 /// Ends the script if this is a dry run, which has no solver, or if it has been stopped.
-fn solver(scenarios: &SharedScenarios) -> Fallible<Rc<ScenarioSolver>> {
+fn solver(scenarios: &SharedScenarios) -> ScriptResult<Rc<ScenarioSolver>> {
     scenarios.borrow().solver.clone().filter(|solver| !solver.is_stopped()).ok_or_else(cut_short)
 }
 
-fn solve(scenarios: &SharedScenarios, scenario: ScenarioHandle) -> Fallible<ScriptOutcome> {
+fn solve(scenarios: &SharedScenarios, scenario: ScenarioHandle) -> ScriptResult<ScriptOutcome> {
     let (running, only) = (solver(scenarios)?, std::slice::from_ref(&scenario));
     scenarios.borrow_mut().solve(&running, only, SolveStage::DuringScript)?;
     solver(scenarios)?;
@@ -118,14 +118,14 @@ fn solve(scenarios: &SharedScenarios, scenario: ScenarioHandle) -> Fallible<Scri
     Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan: solved.map(OutcomePlan::Replanned) })
 }
 
-fn pushed(scenarios: &SharedScenarios, scenario: &ScenarioHandle) -> Fallible<ScriptOutcome> {
+fn pushed(scenarios: &SharedScenarios, scenario: &ScenarioHandle) -> ScriptResult<ScriptOutcome> {
     solver(scenarios)?;
     let plan =
         scenario.0.borrow().edited.push_plan().map(|pushed| OutcomePlan::Pushed(pushed.into()));
     Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan })
 }
 
-fn objective(outcome: &mut ScriptOutcome) -> Fallible<Dynamic> {
+fn objective(outcome: &mut ScriptOutcome) -> ScriptResult<Dynamic> {
     let (solver, mut scenarios) = (solver(&outcome.scenarios)?, outcome.scenarios.borrow_mut());
     let score = match outcome.possible()? {
         OutcomePlan::Replanned(search) => scenarios.searches[*search].score,
@@ -137,7 +137,7 @@ fn objective(outcome: &mut ScriptOutcome) -> Fallible<Dynamic> {
     Ok(whole_if_possible(score.value()))
 }
 
-fn newly_late(outcome: &mut ScriptOutcome) -> Fallible<Array> {
+fn newly_late(outcome: &mut ScriptOutcome) -> ScriptResult<Array> {
     let plan = match outcome.possible()? {
         OutcomePlan::Pushed(_) => {
             OutcomePlan::Pushed(outcome.scenarios.borrow_mut().pushed_control()?.into())
@@ -162,14 +162,14 @@ fn late(shop: &Shop, schedule: &Schedule) -> impl Iterator<Item = String> {
 }
 
 impl ScriptOutcome {
-    fn possible(&self) -> Fallible<&OutcomePlan> {
+    fn possible(&self) -> ScriptResult<&OutcomePlan> {
         self.plan.as_ref().map_err(|cause| {
             let error = Error::input(format!("this scenario is impossible: {cause}"));
             error.help("test `outcome.possible` before you read anything else").into()
         })
     }
 
-    fn read<T>(&self, read: impl FnOnce(&PushedPlan, &Schedule) -> T) -> Fallible<T> {
+    fn read<T>(&self, read: impl FnOnce(&PushedPlan, &Schedule) -> T) -> ScriptResult<T> {
         Ok(match self.possible()? {
             OutcomePlan::Pushed(pushed) => read(pushed, &pushed.schedule),
             OutcomePlan::Replanned(search) => {
@@ -180,7 +180,11 @@ impl ScriptOutcome {
     }
 
     /// A time that follows from a job and its completion.
-    fn of_job(&self, job: &Dynamic, time: fn(&Job, Ticks) -> Option<Ticks>) -> Fallible<Dynamic> {
+    fn of_job(
+        &self,
+        job: &Dynamic,
+        time: fn(&Job, Ticks) -> Option<Ticks>,
+    ) -> ScriptResult<Dynamic> {
         self.read(|PushedPlan { shop, .. }, schedule| {
             let job = job_named(shop, &values::name(job)?)?;
             let ticks = time(&shop[job], schedule.completions(shop)[job.index()]);

@@ -6,7 +6,7 @@ use rhai::{Array, Dynamic};
 
 use super::values;
 use crate::report::figures::{length, moment};
-use crate::script::arguments::{Fallible, number};
+use crate::script::arguments::{ScriptResult, number};
 use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{Clock, Ticks};
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
@@ -23,7 +23,7 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         "now(at: time)",
         "Sets the current time: what the plan starts earlier stays as it is. Call it before the \
          first scenario. Without an argument, it returns the current time.",
-        move |at: Dynamic| -> Fallible<()> {
+        move |at: Dynamic| -> ScriptResult<()> {
             Ok(setter.borrow_mut().set_now(values::time(&clock, &at)?)?)
         },
     )
@@ -31,7 +31,7 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     .function(
         "scenario(name: string) -> Scenario",
         "A new scenario, which starts as a copy of the control and has a row in the report.",
-        move |name: &str| -> Fallible<ScenarioHandle> {
+        move |name: &str| -> ScriptResult<ScenarioHandle> {
             let mut scenarios = maker.borrow_mut();
             let control = scenarios.control()?;
             Ok(scenarios.copy(&control, Some(name))?)
@@ -41,18 +41,18 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         "control() -> Scenario",
         "The shop that scenarios are measured against. Edit it before the first \
          scenario; its edits apply to all scenarios.",
-        move || -> Fallible<ScenarioHandle> { Ok(of_control.borrow_mut().control()?) },
+        move || -> ScriptResult<ScenarioHandle> { Ok(of_control.borrow_mut().control()?) },
     )
     .function(
         "scenario.copy() -> Scenario",
         "A new scenario with the same edits. The report lists it only if it has a name.",
-        move |original: ScenarioHandle| -> Fallible<ScenarioHandle> {
+        move |original: ScenarioHandle| -> ScriptResult<ScenarioHandle> {
             Ok(copier.borrow_mut().copy(&original, None)?)
         },
     )
     .overload(
         "scenario.copy(name: string) -> Scenario",
-        move |original: ScenarioHandle, name: &str| -> Fallible<ScenarioHandle> {
+        move |original: ScenarioHandle, name: &str| -> ScriptResult<ScenarioHandle> {
             Ok(namer.borrow_mut().copy(&original, Some(name))?)
         },
     )
@@ -83,21 +83,21 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     .function(
         "time(at: time) -> number",
         "A date or a duration as a number: `now() + time(\"4h\")`.",
-        move |at: Dynamic| -> Fallible<Dynamic> {
+        move |at: Dynamic| -> ScriptResult<Dynamic> {
             Ok(whole_if_possible(values::time(&clock, &at)?))
         },
     )
     .function(
         "date(at) -> string",
         "Formats a time: `Tue 5 Jan 10:00`.",
-        move |at: Dynamic| -> Fallible<String> {
+        move |at: Dynamic| -> ScriptResult<String> {
             Ok(in_words(clock, values::time(&clock, &at)?, moment))
         },
     )
     .function(
         "duration(length) -> string",
         "Formats a length of time: `2d03h`.",
-        move |amount: Dynamic| -> Fallible<String> {
+        move |amount: Dynamic| -> ScriptResult<String> {
             let amount = number(&amount)?;
             let sign = if amount < 0.0 { "-" } else { "" };
             Ok(format!("{sign}{}", in_words(clock, amount.abs(), length)))

@@ -5,12 +5,12 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::formats::{Date, nearest_float, parse_duration};
-use crate::script::arguments::{Fallible, number, short_type_name};
+use crate::script::arguments::{ScriptResult, number, short_type_name};
 use crate::shop::{Clock, MachineId, OperationId, Unit};
 use crate::whatif::draft::{EditedShop, exact_amount};
 
 /// A name, or a number such as an order's.
-pub fn name(value: &Dynamic) -> Fallible<String> {
+pub fn name(value: &Dynamic) -> ScriptResult<String> {
     if value.is_string() || value.is_int() {
         return Ok(value.to_string());
     }
@@ -18,7 +18,7 @@ pub fn name(value: &Dynamic) -> Fallible<String> {
 }
 
 /// One machine, or an array of them.
-pub fn machines(edited: &EditedShop, value: &Dynamic) -> Fallible<Vec<MachineId>> {
+pub fn machines(edited: &EditedShop, value: &Dynamic) -> ScriptResult<Vec<MachineId>> {
     let names = value.read_lock::<Array>().map_or_else(|| vec![value.clone()], |all| all.clone());
     let mut machines = Vec::new();
     for machine in names {
@@ -32,7 +32,7 @@ pub fn machines(edited: &EditedShop, value: &Dynamic) -> Fallible<Vec<MachineId>
 }
 
 /// By its place in the job, from 1, by its number in the routing, or by its name.
-pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> Fallible<OperationId> {
+pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> ScriptResult<OperationId> {
     let (shop, wanted) = (edited.shop(), name(which)?);
     let job = &shop[edited.job(&name(job)?)?];
     let is_meant = |&id: &OperationId| {
@@ -57,7 +57,7 @@ pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> Fallibl
 }
 
 /// A number of the shop's unit, or words such as `"1h30m"`.
-pub fn duration(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+pub fn duration(clock: &Clock, value: &Dynamic) -> ScriptResult<f64> {
     match elapsed(clock, value) {
         Some(amount) if amount >= 0.0 => Ok(amount),
         _ => Err(Error::input(format!("expected a duration, found {}", described(value)))
@@ -67,17 +67,17 @@ pub fn duration(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
 }
 
 /// A date, or how long after time 0 it is.
-pub fn time(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+pub fn time(clock: &Clock, value: &Dynamic) -> ScriptResult<f64> {
     time_or_day(clock, value, 0.0)
 }
 
 /// The same, but a date without a time is the midnight that ends that day.
-pub fn deadline(clock: &Clock, value: &Dynamic) -> Fallible<f64> {
+pub fn deadline(clock: &Clock, value: &Dynamic) -> ScriptResult<f64> {
     time_or_day(clock, value, 1.0)
 }
 
 /// From a time, for a duration or until a date.
-pub fn period(clock: &Clock, from: f64, length: &Dynamic) -> Fallible<[f64; 2]> {
+pub fn period(clock: &Clock, from: f64, length: &Dynamic) -> ScriptResult<[f64; 2]> {
     let is_date = length.is_string()
         && elapsed(clock, length).is_none()
         && length.to_string().matches('-').count() > 1;
@@ -92,7 +92,7 @@ pub fn day(clock: &Clock) -> f64 {
     Unit::Day.seconds() as f64 / clock.unit.seconds() as f64
 }
 
-fn time_or_day(clock: &Clock, value: &Dynamic, days_into_date: f64) -> Fallible<f64> {
+fn time_or_day(clock: &Clock, value: &Dynamic, days_into_date: f64) -> ScriptResult<f64> {
     if let Some(elapsed) = elapsed(clock, value) {
         return Ok(elapsed);
     } else if !value.is_string() {

@@ -5,7 +5,7 @@ use std::{env, fs};
 use serde_json::Value;
 
 use super::{SHOP, answer, ask, plan, questions, request, shop};
-use crate::pipeline::Request;
+use crate::pipeline::RunRequest;
 use crate::shop::Metric;
 use crate::whatif::script::empty_scenarios;
 use crate::workbench::api_page::sections;
@@ -63,7 +63,7 @@ fn a_drawn_duration_is_rounded_to_the_second() {
 #[test]
 fn moved_breaks_ties_unless_the_objective_weighs_it() {
     let moved = |objective: &str| {
-        let request = Request { objective: Some(objective.into()), ..request(150) };
+        let request = RunRequest { objective: Some(objective.into()), ..request(150) };
         let control = answer(shop(SHOP), plan(), "now(1);", &request).unwrap().comparison.control;
         control.schedule.metrics(&control.shop)[Metric::Moved]
     };

@@ -2,7 +2,7 @@
 
 use crate::cli::glossary::{glossary, width, wrapped};
 use crate::error::{Error, Result};
-use crate::script::{Entry, Reference, Session, Topic};
+use crate::script::{ApiEntry, ApiReference, ApiTopic, ReplSession};
 use crate::text::closest;
 use crate::workbench::manual;
 
@@ -24,18 +24,18 @@ pub fn query(input: &str) -> Option<&str> {
 }
 
 /// Whether the input continues on the next line. A request for help never does.
-pub fn is_unfinished(session: &Session, input: &str) -> bool {
+pub fn is_unfinished(session: &ReplSession, input: &str) -> bool {
     query(input).is_none() && session.is_unfinished(input)
 }
 
-pub fn answer(reference: &Reference, query: &str) -> Result<String> {
+pub fn answer(reference: &ApiReference, query: &str) -> Result<String> {
     if query.is_empty() {
         let topics =
             reference.topics.iter().map(|topic| [topic.title.to_lowercase(), names(topic)]);
         return Ok(format!("{OPENING}\n{}", glossary(&Vec::from_iter(topics))));
     }
     let mut parts = Vec::from_iter(manual::entries(reference, query).into_iter().map(explained));
-    if let Some(Topic { title, about, entries }) = manual::topic(reference, query) {
+    if let Some(ApiTopic { title, about, entries }) = manual::topic(reference, query) {
         let about = wrapped(&format!("{title}. {}", about.replace('\n', " ")), width()).join("\n");
         let whole = Vec::from_iter(entries.iter().map(explained));
         parts.retain(|part| !whole.contains(part));
@@ -55,20 +55,20 @@ pub fn answer(reference: &Reference, query: &str) -> Result<String> {
 }
 
 /// All that can be asked about.
-pub fn subjects(reference: &Reference) -> Vec<String> {
+pub fn subjects(reference: &ApiReference) -> Vec<String> {
     let titles = reference.topics.iter().map(|topic| topic.title.to_lowercase());
-    titles.chain(reference.entries().flat_map(Entry::names).map(String::from)).collect()
+    titles.chain(reference.entries().flat_map(ApiEntry::names).map(String::from)).collect()
 }
 
-fn names(topic: &Topic) -> String {
+fn names(topic: &ApiTopic) -> String {
     let mut names = Vec::new();
-    for name in topic.entries.iter().flat_map(Entry::names) {
+    for name in topic.entries.iter().flat_map(ApiEntry::names) {
         names.extend((!names.contains(&name)).then_some(name));
     }
     names.join(" ")
 }
 
-fn explained(entry: &Entry) -> String {
+fn explained(entry: &ApiEntry) -> String {
     let words = wrapped(&manual::words(entry), width() - 4).into_iter();
     let words = String::from_iter(words.map(|line| format!("    {line}\n")));
     format!("{}\n{words}", entry.usages.join("\n"))

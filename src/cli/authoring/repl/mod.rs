@@ -17,8 +17,8 @@ use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result};
 use crate::formats::read_source;
-use crate::pipeline::{self, Request};
-use crate::script::Session;
+use crate::pipeline::{self, RunRequest};
+use crate::script::ReplSession;
 use crate::shop::Shop;
 use crate::text::printable;
 use crate::workbench::SAMPLE;
@@ -43,11 +43,11 @@ pub struct ReplArgs {
 
 pub fn execute(ReplArgs { shop, reading, config, objective, seed }: ReplArgs) -> Result<ExitCode> {
     let shop = reading.open(&shop)?.shop;
-    let request = Request { config, objective, seed, ..Request::default() };
+    let request = RunRequest { config, objective, seed, ..RunRequest::default() };
     let (recipe, runtime) = pipeline::by_hand(&request, &shop, &read_source)?;
     let print =
         |text: &str| drop(output::print(Vec::from_iter(text.lines().map(printable)).join("\n")));
-    let repl = Repl { session: Rc::new(RefCell::new(Session::new(runtime, print))), shop };
+    let repl = Repl { session: Rc::new(RefCell::new(ReplSession::new(runtime, print))), shop };
 
     let (name, sizes) = (&repl.shop.name, crate::report::sizes(&repl.shop));
     let (objective, seed) = (recipe.objective(), recipe.seed());
@@ -58,7 +58,7 @@ pub fn execute(ReplArgs { shop, reading, config, objective, seed }: ReplArgs) ->
 }
 
 struct Repl {
-    session: Rc<RefCell<Session>>,
+    session: Rc<RefCell<ReplSession>>,
     shop: Shop,
 }
 

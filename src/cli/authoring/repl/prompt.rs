@@ -16,12 +16,12 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper};
 use super::help;
 use crate::cli::output;
 use crate::error::{Error, Result};
-use crate::script::{Session, is_in_name};
+use crate::script::{ReplSession, is_in_name};
 
 const MAX_HISTORY: usize = 2_000;
 
 pub struct LineEditor {
-    session: Rc<RefCell<Session>>,
+    session: Rc<RefCell<ReplSession>>,
     config: Config,
     history: FileHistory,
     /// None once it has proved unwritable.
@@ -29,7 +29,7 @@ pub struct LineEditor {
 }
 
 impl LineEditor {
-    pub fn open(session: &Rc<RefCell<Session>>) -> Result<Self> {
+    pub fn open(session: &Rc<RefCell<ReplSession>>) -> Result<Self> {
         let config = Config::builder().completion_type(CompletionType::List);
         let config = config.max_history_size(MAX_HISTORY).map_err(unusable)?.build();
         let (mut history, file) = (FileHistory::with_config(&config), history_file());
@@ -85,7 +85,7 @@ fn unusable(error: ReadlineError) -> Error {
     Error::failure(format!("cannot read from the terminal: {error}"))
 }
 
-struct ReplCompleter(Rc<RefCell<Session>>);
+struct ReplCompleter(Rc<RefCell<ReplSession>>);
 
 impl Completer for ReplCompleter {
     type Candidate = String;

@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic, Map};
 use crate::cli::output;
 use crate::report::figures::{number, significant};
 use crate::report::{Export, Line, page};
-use crate::script::Session;
+use crate::script::ReplSession;
 use crate::search::{Matrix, Solution};
 use crate::shop::{Metric, Shop};
 use crate::text::printable;
@@ -19,7 +19,7 @@ const DEPTH: usize = 4;
 const ROWS: usize = 8;
 const COLUMNS: usize = 8;
 
-pub fn in_full(value: &Dynamic, session: &Session, shop: &Shop) -> String {
+pub fn in_full(value: &Dynamic, session: &ReplSession, shop: &Shop) -> String {
     if let Some(matrix) = value.read_lock::<Matrix>() {
         return table(&matrix);
     }
@@ -34,7 +34,7 @@ pub fn in_full(value: &Dynamic, session: &Session, shop: &Shop) -> String {
     }
 }
 
-fn in_brief(value: &Dynamic, session: &Session, depth: usize) -> String {
+fn in_brief(value: &Dynamic, session: &ReplSession, depth: usize) -> String {
     let inner = |item: &Dynamic| in_brief(item, session, depth + 1);
     let shown = if depth < DEPTH { ITEMS } else { 0 };
     if let Some(array) = value.read_lock::<Array>() {

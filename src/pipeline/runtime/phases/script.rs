@@ -79,7 +79,7 @@ impl ScriptPhase {
         let mut board = config.run.board();
         (board.variables, board.finished) = (variables, false);
         let lend = |strategy: &Rc<RefCell<Self>>| -> Rc<dyn SteppedStrategy> {
-            Rc::new(StrategyHandle {
+            Rc::new(RunningStrategy {
                 config: Rc::clone(config),
                 strategy: Rc::clone(strategy),
                 call,
@@ -297,7 +297,7 @@ fn limit_blocks(config: &CompiledConfig, left: Limits) {
 }
 
 /// A strategy as the script that holds it sees it during one call.
-struct StrategyHandle {
+struct RunningStrategy {
     config: Rc<CompiledConfig>,
     strategy: Rc<RefCell<ScriptPhase>>,
     /// When the holder's call began.
@@ -305,7 +305,7 @@ struct StrategyHandle {
     since: Instant,
 }
 
-impl StrategyHandle {
+impl RunningStrategy {
     /// Does the work under the strategy's objective and variables, and then restores the holder's.
     fn as_strategy<T>(&self, work: impl FnOnce(&mut ScriptPhase) -> T) -> T {
         let run = &self.config.run;
@@ -336,7 +336,7 @@ impl StrategyHandle {
     }
 }
 
-impl SteppedStrategy for StrategyHandle {
+impl SteppedStrategy for RunningStrategy {
     fn name(&self) -> String {
         self.config.phases[self.strategy.borrow().budget.phase].label()
     }
