@@ -37,4 +37,3 @@ pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
 pub use timeline::{By, Slot, Timeline};
 pub use why::Why;
-pub use {ScenarioOutcome as Outcome, ScoredPlan as Plan}; // ALIAS

@@ -8,14 +8,14 @@ use crate::text::printable;
 const BRIEF: usize = 4;
 
 #[derive(Debug)]
-pub struct Names {
+pub struct ShortNames {
     pub full: Vec<String>,
     pub short: Vec<String>,
     /// The width of the widest full name.
     pub width: usize,
 }
 
-impl Names {
+impl ShortNames {
     pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         let full: Vec<String> = names.map(|name| printable(name).into()).collect();
         let width = full.iter().map(|name| name.width()).max().unwrap_or(0);

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::names::Names;
+use super::names::ShortNames;
 use crate::shop::{JobId, MachineId, Metrics, OperationId, Schedule, Shop, Span, Ticks};
 use crate::timing::{Cause, Timetable};
 
@@ -16,8 +16,8 @@ pub struct Timeline {
     /// From time 0 to the makespan, unless that would leave the first half empty.
     pub extent: Span,
     pub metrics: Metrics,
-    pub(super) job_names: Names,
-    pub(super) machine_names: Names,
+    pub(super) job_names: ShortNames,
+    pub(super) machine_names: ShortNames,
 }
 
 /// Where and when an operation runs.
@@ -90,8 +90,10 @@ impl Timeline {
             queues,
             extent: Span::new(start, end.max(start + 1)),
             metrics: schedule.metrics(shop),
-            job_names: Names::new(shop.jobs.iter().map(|job| job.name.as_str())),
-            machine_names: Names::new(shop.machines.iter().map(|machine| machine.name.as_str())),
+            job_names: ShortNames::new(shop.jobs.iter().map(|job| job.name.as_str())),
+            machine_names: ShortNames::new(
+                shop.machines.iter().map(|machine| machine.name.as_str()),
+            ),
         }
     }
 
@@ -158,7 +160,7 @@ impl Timeline {
         (open > 0).then(|| (used as f64 / open as f64).clamp(0.0, 1.0))
     }
 
-    pub(super) fn names(&self, by: By) -> &Names {
+    pub(super) fn names(&self, by: By) -> &ShortNames {
         match by {
             By::Machine => &self.machine_names,
             By::Job => &self.job_names,

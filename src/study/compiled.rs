@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::inputs::{InputHash, RunInputs};
+use super::inputs::{InputHash, RowInputs};
 use super::objective::{self, StudyObjective};
 use super::{CommonSettings, PlannedRun, Study, StudyDescription, StudyShop, Variant};
 use crate::error::{Error, Result, Source};
@@ -13,7 +13,7 @@ use crate::formats::{read_source, shop_json};
 use crate::pipeline::{RunRequest, RunSpec};
 
 /// One config on one shop, ready for any seed.
-pub struct CompiledConfig {
+pub struct ConfigOnShop {
     pub shop: Arc<StudyShop>,
     pub variant: Arc<Variant>,
     pub spec: RunSpec,
@@ -21,14 +21,14 @@ pub struct CompiledConfig {
     shop_stamp: InputHash,
 }
 
-impl CompiledConfig {
+impl ConfigOnShop {
     /// In seconds.
     pub fn time_limit(&self) -> Option<f64> {
         self.spec.request().limits.time?.duration().map(|time| time.as_secs_f64())
     }
 
-    pub fn inputs(&self) -> RunInputs {
-        RunInputs::of(&self.shop.name, self.shop_stamp, &self.variant, &self.spec)
+    pub fn inputs(&self) -> RowInputs {
+        RowInputs::of(&self.shop.name, self.shop_stamp, &self.variant, &self.spec)
     }
 }
 
@@ -67,7 +67,7 @@ impl Study {
 pub struct CompiledConfigs {
     common: CommonSettings,
     /// By the shop's name and the config's label.
-    configs_on_shops: HashMap<(String, String), Arc<CompiledConfig>>,
+    pairs: HashMap<(String, String), Arc<ConfigOnShop>>,
     shop_stamps: HashMap<String, InputHash>,
     /// That of the first config and shop, and their names.
     study_objective: Option<(StudyObjective, String)>,
@@ -79,20 +79,20 @@ impl CompiledConfigs {
     pub fn new(common: &CommonSettings) -> Self {
         Self {
             common: common.clone(),
-            configs_on_shops: HashMap::new(),
+            pairs: HashMap::new(),
             shop_stamps: HashMap::new(),
             study_objective: None,
             files: RefCell::default(),
         }
     }
 
-    /// Finds every fault of the trial that can be found without running it.
+    /// Finds every fault of the run that can be found without running it.
     pub fn compile(
         &mut self,
         PlannedRun { shop, variant, .. }: &PlannedRun,
-    ) -> Result<Arc<CompiledConfig>> {
+    ) -> Result<Arc<ConfigOnShop>> {
         let key = (shop.name.clone(), variant.label.clone());
-        if let Some(known) = self.configs_on_shops.get(&key) {
+        if let Some(known) = self.pairs.get(&key) {
             if known.variant != *variant {
                 return Err(Error::input(format!("two configs are called `{}`", variant.label)));
             }
@@ -105,11 +105,11 @@ impl CompiledConfigs {
 
         let stamps = self.shop_stamps.entry(shop.name.clone());
         let shop_stamp = *stamps.or_insert_with(|| InputHash::of(&shop_json(&shop.shop)));
-        let stamp = RunInputs::of(&shop.name, shop_stamp, variant, &spec).stamp();
+        let stamp = RowInputs::of(&shop.name, shop_stamp, variant, &spec).stamp();
         let (shop, variant) = (Arc::clone(shop), Arc::clone(variant));
-        let config_on_shop = Arc::new(CompiledConfig { shop, variant, spec, stamp, shop_stamp });
-        self.configs_on_shops.insert(key, Arc::clone(&config_on_shop));
-        Ok(config_on_shop)
+        let pair = Arc::new(ConfigOnShop { shop, variant, spec, stamp, shop_stamp });
+        self.pairs.insert(key, Arc::clone(&pair));
+        Ok(pair)
     }
 
     /// The user's configs and scripts.
@@ -132,8 +132,8 @@ impl CompiledConfigs {
     /// In words; none if two configs have different budgets on a shop.
     pub fn budget(&self) -> Option<String> {
         let mut by_shop = HashMap::new();
-        for ((shop, _), config_on_shop) in &self.configs_on_shops {
-            let budget = objective::budget(config_on_shop.spec.request().limits)?;
+        for ((shop, _), pair) in &self.pairs {
+            let budget = objective::budget(pair.spec.request().limits)?;
             if *by_shop.entry(shop).or_insert_with(|| budget.clone()) != budget {
                 return None;
             }
@@ -150,17 +150,15 @@ impl CompiledConfigs {
 
     /// Whether all runs have a time limit, and no counted one.
     pub fn is_timed(&self) -> bool {
-        self.configs_on_shops.values().all(|config_on_shop| {
-            let limits = config_on_shop.spec.request().limits;
-            config_on_shop.time_limit().is_some()
-                && limits.evaluations.or(limits.iterations).is_none()
+        self.pairs.values().all(|pair| {
+            let limits = pair.spec.request().limits;
+            pair.time_limit().is_some() && limits.evaluations.or(limits.iterations).is_none()
         })
     }
 
-    /// The most that one seed of all pairings takes on one core; none unless all have a time limit.
+    /// The most that one seed of all configs and shops takes on one core; none unless all have a time limit.
     pub fn core_seconds(&self) -> Option<f64> {
-        let limits =
-            self.configs_on_shops.values().map(|config_on_shop| config_on_shop.time_limit());
+        let limits = self.pairs.values().map(|pair| pair.time_limit());
         limits.sum::<Option<f64>>().map(|seconds| seconds * self.common.threads as f64)
     }
 

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::compiled::{CompiledConfig, CompiledConfigs};
+use super::compiled::{CompiledConfigs, ConfigOnShop};
 use super::folder::{
     self, OnChange, RunIndex, RunKey, RunSeries, ShardLock, StudyFolder, StudyManifest,
 };
 use super::inputs::InputHash;
+use super::objective::StudyObjective;
 use super::workers::{ProgressMonitor, run_missing};
 use super::{
-    BatchRunner, KnownResults, PlannedRun, ProgressListener, RunCounts, RunRow, Shard, Study,
-    objective,
+    BatchRunner, KnownResults, PlannedRun, RunCounts, RunRow, Shard, Study, StudyListener,
 };
 use crate::error::{Error, Result};
 use crate::report::figures::counted;
@@ -39,13 +39,13 @@ pub struct StudyExecutor<'a> {
     study: &'a Study,
     compiled: CompiledConfigs,
     pub(super) options: ExecutionOptions,
-    pub(super) listener: &'a mut dyn ProgressListener,
-    pub(super) run_index: RunIndex,
+    pub(super) listener: &'a mut dyn StudyListener,
+    pub(super) index: RunIndex,
     /// The manifest as the folder had it.
     before: StudyManifest,
     /// One for each of the manifest's series.
-    configs_on_shops: Vec<Arc<CompiledConfig>>,
-    claim: Option<ShardLock>,
+    pairs: Vec<Arc<ConfigOnShop>>,
+    shard_lock: Option<ShardLock>,
     /// How many runs a tuner may ask for in all.
     expected_runs: Option<usize>,
 }
@@ -56,74 +56,72 @@ impl<'a> StudyExecutor<'a> {
         study: &'a Study,
         path: &Path,
         options: ExecutionOptions,
-        listener: &'a mut dyn ProgressListener,
+        listener: &'a mut dyn StudyListener,
     ) -> Result<Self> {
         let compiled = study.compile()?;
-        let mut run_index = RunIndex::new(StudyFolder::prepare(
-            path,
-            [options.inputs.clone(), compiled.files()].concat(),
-        )?);
-        let before = StudyManifest::read(&run_index.folder)?;
-        run_index.catch_up(&mut |_| {})?;
-        run_index.journal.forget_starved(options.retry);
-        let (configs_on_shops, claim) = (Vec::new(), None);
+        let inputs = [options.inputs.clone(), compiled.files()].concat();
+        let mut index = RunIndex::new(StudyFolder::prepare(path, inputs)?);
+        let before = StudyManifest::read(&index.folder)?;
+        index.catch_up(&mut |_| {})?;
+        index.journal.forget_starved(options.retry);
+        let (pairs, shard_lock) = (Vec::new(), None);
         Ok(Self {
             study,
             compiled,
             options,
             listener,
-            run_index,
+            index,
             before,
-            configs_on_shops,
-            claim,
+            pairs,
+            shard_lock,
             expected_runs: None,
         })
     }
 
-    /// Makes the missing runs among the trials, or among the shard's part of them.
-    pub fn complete(&mut self, planned_runs: &[PlannedRun]) -> Result<RunCounts> {
+    /// Makes the missing runs among the runs, or among the shard's part of them.
+    pub fn complete(&mut self, runs: &[PlannedRun]) -> Result<RunCounts> {
         if let Some(submitted) = self.options.digest.clone()
-            && submitted != self.digest(planned_runs)?
+            && submitted != self.digest(runs)?
         {
             let cause = "the study's files have changed since this job was submitted";
             return Err(Error::input(cause).help("run the study with --slurm again"));
         }
-        let keys = self.work_on(planned_runs)?;
-        Ok(self.run_index.counts(&keys))
+        let keys = self.work_on(runs)?;
+        Ok(self.index.counts(&keys))
     }
 
-    fn work_on(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
+    fn work_on(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
         let shard = self.options.shard.unwrap_or(Shard::WHOLE);
-        let lanes = self.lanes(planned_runs)?;
-        let mut claim = match self.claim.take() {
-            Some(claim) => claim,
-            None => ShardLock::take(&self.run_index.folder, shard, lanes)?,
+        let lanes = self.lanes(runs)?;
+        let mut shard_lock = match self.shard_lock.take() {
+            Some(shard_lock) => shard_lock,
+            None => ShardLock::take(&self.index.folder, shard, lanes)?,
         };
-        self.run_index.catch_up(&mut |_| {})?;
-        let all = self.register(planned_runs)?.into_iter().enumerate();
+        self.index.catch_up(&mut |_| {})?;
+        let all = self.register(runs)?.into_iter().enumerate();
         let keys = Vec::from_iter(all.filter_map(|(at, key)| shard.holds(at).then_some(key)));
         let monitor = ProgressMonitor {
-            run_index: &mut self.run_index,
+            index: &mut self.index,
             listener: self.listener,
-            claim: &mut claim,
+            shard_lock: &mut shard_lock,
             shard: self.options.shard,
             expected_runs: self.expected_runs,
         };
-        let worked = run_missing(monitor, &self.configs_on_shops, &keys, lanes, &self.options.stop);
-        self.claim = Some(claim);
-        let written_tables = folder::write_tables(&mut self.run_index, &mut |_| {});
-        worked.and(written_tables).map(|()| keys)
+        let worked = run_missing(monitor, &self.pairs, &keys, lanes, &self.options.stop);
+        self.shard_lock = Some(shard_lock);
+        let written = folder::write_tables(&mut self.index, &mut |_| {});
+        worked.and(written).map(|()| keys)
     }
 
     /// How many runs are made at once. A timed run has its cores to itself.
-    fn lanes(&mut self, planned_runs: &[PlannedRun]) -> Result<usize> {
+    fn lanes(&mut self, runs: &[PlannedRun]) -> Result<usize> {
         let threads = self.study.common.threads;
         let present = std::thread::available_parallelism().map_or(1, usize::from);
         let usual = if self.options.shard.is_some() { threads.min(present) } else { present };
         let cores = self.options.cores.unwrap_or(usual);
         let mut is_timed = false;
-        for planned_run in planned_runs {
-            is_timed |= self.compiled.compile(planned_run)?.time_limit().is_some();
+        for run in runs {
+            is_timed |= self.compiled.compile(run)?.time_limit().is_some();
         }
         let cores = if is_timed { cores.min(present) } else { cores };
         if is_timed && cores < threads {
@@ -134,113 +132,100 @@ impl<'a> StudyExecutor<'a> {
         Ok((cores / threads).max(1))
     }
 
-    /// Adds the trials to what the study consists of.
-    pub(super) fn register(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
-        let mut places: HashMap<_, _> =
-            self.configs_on_shops.iter().map(|it| it.stamp).zip(0..).collect();
-        let (mut newcomers, mut keys) = (Vec::new(), Vec::with_capacity(planned_runs.len()));
-        for planned_run in planned_runs {
-            let (config_on_shop, next) = (self.compiled.compile(planned_run)?, places.len());
-            let series = *places.entry(config_on_shop.stamp).or_insert_with(|| {
-                newcomers.push(config_on_shop);
+    /// Adds the runs to what the study consists of.
+    pub(super) fn register(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
+        let Self { index, pairs, .. } = self;
+        let mut places: HashMap<_, _> = pairs.iter().map(|it| it.stamp).zip(0..).collect();
+        let (mut newcomers, mut keys) = (Vec::new(), Vec::with_capacity(runs.len()));
+        for run in runs {
+            let (pair, next) = (self.compiled.compile(run)?, places.len());
+            let series = *places.entry(pair.stamp).or_insert_with(|| {
+                newcomers.push(pair);
                 next
             });
-            keys.push(RunKey { series, seed: planned_run.seed });
+            keys.push(RunKey { series, seed: run.seed });
         }
-        let stamps = folder::register_inputs(
-            &newcomers,
-            &self.run_index,
-            &self.before,
-            self.options.on_change,
-        )?;
-        for (config_on_shop, stamps) in newcomers.into_iter().zip(stamps) {
-            let (shop, config) =
-                (config_on_shop.shop.name.clone(), config_on_shop.variant.label.clone());
-            let (seeds, time_limit) = (Vec::new(), config_on_shop.time_limit());
-            self.run_index.manifest.series.push(RunSeries {
-                shop,
-                config,
-                stamps,
-                seeds,
-                time_limit,
-            });
-            self.configs_on_shops.push(config_on_shop);
+        let stamps =
+            folder::register_inputs(&newcomers, index, &self.before, self.options.on_change)?;
+        for (pair, stamps) in newcomers.into_iter().zip(stamps) {
+            let (shop, config) = (pair.shop.name.clone(), pair.variant.label.clone());
+            let (seeds, time_limit) = (Vec::new(), pair.time_limit());
+            index.manifest.series.push(RunSeries { shop, config, stamps, seeds, time_limit });
+            pairs.push(pair);
         }
-        let mut known: HashSet<_> = self.run_index.keys().into_iter().collect();
+        let mut known: HashSet<_> = index.keys().into_iter().collect();
         for &key in keys.iter().filter(|&&key| known.insert(key)) {
-            self.run_index.manifest.series[key.series].seeds.push(key.seed);
+            index.manifest.series[key.series].seeds.push(key.seed);
         }
         self.describe();
-        if self.run_index.manifest != StudyManifest::read(&self.run_index.folder)? {
-            self.run_index.manifest.write(&self.run_index.folder)?;
+        if self.index.manifest != StudyManifest::read(&self.index.folder)? {
+            self.index.manifest.write(&self.index.folder)?;
         }
         Ok(keys)
     }
 
     fn describe(&mut self) {
-        let (description, mut seen) = (&mut self.run_index.manifest.description, HashSet::new());
-        let objective::StudyObjective { objective, pareto, .. } = self.compiled.study_objective();
+        let (description, mut seen) = (&mut self.index.manifest.description, HashSet::new());
+        let StudyObjective { objective, pareto, .. } = self.compiled.study_objective();
         (description.name, description.about) = (self.study.name.clone(), self.study.about.clone());
         (description.objective, description.pareto) = (objective, pareto);
         (description.budget, description.is_timed) =
             (self.compiled.budget(), self.compiled.is_timed());
-        let labels =
-            self.configs_on_shops.iter().map(|config_on_shop| &config_on_shop.variant.label);
+        let labels = self.pairs.iter().map(|pair| &pair.variant.label);
         description.configs = labels.filter(|&label| seen.insert(label)).cloned().collect();
 
         seen.clear();
-        let shops = self.configs_on_shops.iter().map(|config_on_shop| &config_on_shop.shop);
+        let shops = self.pairs.iter().map(|pair| &pair.shop);
         let shops = Vec::from_iter(shops.filter(|shop| seen.insert(&shop.name)));
         description.shops = shops.iter().map(|shop| shop.name.clone()).collect();
         let known = shops.iter().filter(|shop| shop.reference != KnownResults::default());
         description.references = known.map(|it| (it.name.clone(), it.reference.clone())).collect();
     }
 
-    /// Changes with the inputs, the seed or the place of any trial.
-    pub(super) fn digest(&mut self, planned_runs: &[PlannedRun]) -> Result<String> {
+    /// Changes with the inputs, the seed or the place of any run.
+    pub(super) fn digest(&mut self, runs: &[PlannedRun]) -> Result<String> {
         let mut digest = String::new();
-        for planned_run in planned_runs {
-            let stamp = self.compiled.compile(planned_run)?.stamp;
-            digest = InputHash::of(&format!("{digest} {stamp} {}", planned_run.seed)).to_string();
+        for run in runs {
+            let stamp = self.compiled.compile(run)?.stamp;
+            digest = InputHash::of(&format!("{digest} {stamp} {}", run.seed)).to_string();
         }
         Ok(digest)
     }
 
     pub fn folder(&self) -> &StudyFolder {
-        &self.run_index.folder
+        &self.index.folder
     }
 
     /// Where tables that the user had edited were moved.
     pub fn edited_tables(&self) -> &[PathBuf] {
-        &self.run_index.edited_tables
+        &self.index.edited_tables
     }
 
     /// Of all that has been asked for, in every shard.
     pub fn counts(&self) -> RunCounts {
-        self.run_index.counts(&self.run_index.keys())
+        self.index.counts(&self.index.keys())
     }
 
     /// The finished runs in the folder that are no part of the study as it is now.
     pub fn uncounted_rows(&self) -> usize {
-        let all: usize = self.run_index.journal.sums.values().map(|sum| sum.runs).sum();
+        let all: usize = self.index.journal.sums.values().map(|sum| sum.runs).sum();
         all - self.counts().finished
     }
 }
 
 impl BatchRunner for StudyExecutor<'_> {
-    fn run(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
+    fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
         if self.options.shard.is_some() {
             return Err(Error::input("a tuning cannot be split into shards")
                 .help("each round depends on the one before: run it on one machine"));
         }
-        let keys = self.work_on(planned_runs)?;
-        if let starved @ 1.. = self.run_index.counts(&keys).starved {
+        let keys = self.work_on(runs)?;
+        if let starved @ 1.. = self.index.counts(&keys).starved {
             let cause = format!("{} got too little processor time", counted(starved, "run"));
-            return Err(Error::failure(cause).help(
-                "run the same command again when the machine is less busy, or with fewer --cores",
-            ));
+            let remedy = "run it again when the machine is less busy, or with fewer --cores";
+            return Err(Error::failure(cause).help(remedy));
         }
-        self.run_index.rows(&keys)
+        self.index.rows(&keys)
     }
 
     fn expect_runs(&mut self, runs: usize) {

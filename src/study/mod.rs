@@ -1,7 +1,7 @@
 //! Many runs under one objective: shops × configs × seeds, kept in a folder.
 //!
-//! A [`StudyFile`] gives a [`Study`]. A [`StudyExecutor`] makes the runs that its folder lacks, here or on
-//! Slurm, and a [`StudyReader`] takes snapshots of any folder.
+//! A [`StudyFile`] gives a [`Study`]. A [`StudyExecutor`] makes the runs that its folder lacks,
+//! here or on Slurm, and a [`StudyReader`] takes snapshots of any folder.
 
 pub mod analysis;
 mod compiled;
@@ -25,9 +25,8 @@ pub use executor::{ExecutionOptions, StudyExecutor};
 pub use file::{StudyFile, StudyScope, built_in_studies};
 pub use folder::{FAILURES, FORMAT, OnChange, RUNS, StudyFolder, StudyReader};
 pub use model::{
-    ActiveRun, BatchRunner, CommonSettings, Improvement, KnownResults, PlannedRun,
-    ProgressListener, RunCounts, RunRow, Study, StudyDescription, StudyShop, StudySnapshot,
-    Variant,
+    ActiveRun, BatchRunner, CommonSettings, Improvement, KnownResults, PlannedRun, RunCounts,
+    RunRow, Study, StudyDescription, StudyListener, StudyShop, StudySnapshot, Variant,
 };
 pub use shard::Shard;
 pub use shop_names::ShopPath;

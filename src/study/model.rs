@@ -83,9 +83,9 @@ pub struct PlannedRun {
 
 /// What a tuner calls, round by round.
 pub trait BatchRunner {
-    /// A row for each trial, in their order. Only what the folder lacks is run. A failed run is a
+    /// A row for each run, in their order. Only what the folder lacks is run. A failed run is a
     /// row with a `failure`; an error is bad input, a full disk or an interruption.
-    fn run(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunRow>>;
+    fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>>;
 
     /// Says how many runs there may be in all, so that progress can be shown against that.
     fn expect_runs(&mut self, _runs: usize) {}
@@ -94,17 +94,17 @@ pub trait BatchRunner {
 impl Study {
     /// Seed by seed, so that a study that is cut short has treated all configs alike.
     pub fn planned_runs(&self) -> Vec<PlannedRun> {
-        let mut planned_runs = Vec::new();
+        let mut runs = Vec::new();
         for &seed in &self.seeds {
             for shop in &self.shops {
-                planned_runs.extend(self.variants.iter().map(|variant| PlannedRun {
+                runs.extend(self.variants.iter().map(|variant| PlannedRun {
                     shop: Arc::clone(shop),
                     variant: Arc::clone(variant),
                     seed,
                 }));
             }
         }
-        planned_runs
+        runs
     }
 }
 
@@ -215,7 +215,7 @@ impl RunCounts {
 }
 
 /// Receives a study's progress.
-pub trait ProgressListener {
+pub trait StudyListener {
     /// A few times a second, while runs are missing, and once when none is.
     fn progress(&mut self, counts: RunCounts);
     fn ended(&mut self, row: &RunRow);

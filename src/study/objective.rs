@@ -38,8 +38,9 @@ impl StudyObjective {
         if !is_same(&self.objective, &other.objective) || self.pareto != other.pareto {
             let cause =
                 format!("{ours} minimises {}, but {theirs} minimises {}", self.aim(), other.aim());
-            return Err(Error::input(cause)
-                .help("all runs of a study need the same objective: give the study an `objective` or a `pareto`"));
+            return Err(Error::input(cause).help(
+                "all runs need the same objective: give the study an `objective` or `pareto`",
+            ));
         }
         if self.definitions != other.definitions {
             let cause = format!("{ours} and {theirs} measure `{}` differently", self.objective);

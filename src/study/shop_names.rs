@@ -84,7 +84,7 @@ impl ShopPath {
         if has_same_contents && read_file(&file).ok() != read_file(&self.file).ok() {
             return None;
         }
-        // The folders in a shop's name tell it from its namesakes. Beyond those, the nearest folder
+        // The folders in a shop's name tell it from its shops of one name. Beyond those, the nearest folder
         // must agree where both paths have one.
         let needed = self.name.split('/').count().max(theirs.len().min(own[1].len()).min(2));
         let extension = |path: &Path| path.extension().map(OsStr::to_ascii_lowercase);

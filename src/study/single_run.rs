@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::compiled::CompiledConfig;
+use super::compiled::ConfigOnShop;
 use super::{Improvement, RunRow};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, result_json};
@@ -37,14 +37,14 @@ type ProgressCallback<'a> = &'a (dyn Fn(&RunProgress) + Sync);
 
 /// Whatever befalls the run ends up in its row.
 pub fn run_once(
-    config_on_shop: &CompiledConfig,
+    pair: &ConfigOnShop,
     seed: u64,
     stop: &Arc<AtomicBool>,
     report: ProgressCallback,
 ) -> CompletedRun {
-    let (shop, config) = (config_on_shop.shop.name.clone(), config_on_shop.variant.label.clone());
+    let (shop, config) = (pair.shop.name.clone(), pair.variant.label.clone());
     let mut row = RunRow { shop, config, seed, ..RunRow::default() };
-    let result = catch_panic(|| solve(config_on_shop, &mut row, stop, report));
+    let result = catch_panic(|| solve(pair, &mut row, stop, report));
     row.failure = result.as_ref().err().map(Error::to_string);
     CompletedRun { row, result: result.ok() }
 }
@@ -58,12 +58,12 @@ fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn solve(
-    config_on_shop: &CompiledConfig,
+    pair: &ConfigOnShop,
     row: &mut RunRow,
     stop: &Arc<AtomicBool>,
     report: ProgressCallback,
 ) -> Result<(Metrics, String)> {
-    let (shop, spec) = (&config_on_shop.shop.shop, &config_on_shop.spec.with_seed(row.seed));
+    let (shop, spec) = (&pair.shop.shop, &pair.spec.with_seed(row.seed));
     let task = SolveTask {
         shop: Arc::clone(shop),
         recipe: spec,

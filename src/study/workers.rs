@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::compiled::CompiledConfig;
+use super::compiled::ConfigOnShop;
 use super::folder::{self, RowWriter, RunIndex, RunKey, ShardLock};
 use super::single_run::{CompletedRun, run_once};
 use super::starvation::ProcessorMeter;
-use super::{ActiveRun, ProgressListener, RunCounts, Shard};
+use super::{ActiveRun, RunCounts, Shard, StudyListener};
 use crate::error::{Error, Result};
 use crate::pipeline::RunProgress;
 use crate::report::figures::counted;
@@ -23,51 +23,50 @@ const TABLE_TIME_FACTOR: u32 = 50;
 
 /// Keeps the listener, the heartbeat and `runs.csv` up to date while runs are made.
 pub struct ProgressMonitor<'a> {
-    pub run_index: &'a mut RunIndex,
-    pub listener: &'a mut dyn ProgressListener,
-    pub claim: &'a mut ShardLock,
+    pub index: &'a mut RunIndex,
+    pub listener: &'a mut dyn StudyListener,
+    pub shard_lock: &'a mut ShardLock,
     pub shard: Option<Shard>,
     /// How many runs a tuner may ask for in all.
     pub expected_runs: Option<usize>,
 }
 
 /// When the monitor's next jobs are due.
-struct MonitorDeadlines {
+struct DueTimes {
     heartbeat: Instant,
     tables: Instant,
     /// How many rows there were when the tables were last written.
     rows_in_tables: usize,
 }
 
-/// Makes those of `slots` that are missing, `lanes` at a time.
+/// Makes those of `keys` that are missing, `lanes` at a time.
 pub fn run_missing(
     mut monitor: ProgressMonitor,
-    configs_on_shops: &[Arc<CompiledConfig>],
+    pairs: &[Arc<ConfigOnShop>],
     keys: &[RunKey],
     lanes: usize,
     stop: &Arc<AtomicBool>,
 ) -> Result<()> {
-    let (mut queue, mut seen) = (monitor.run_index.missing(keys), HashSet::new());
+    let (mut queue, mut seen) = (monitor.index.missing(keys), HashSet::new());
     queue.retain(|&key| seen.insert(key));
-    drop(seen);
+
     if queue.is_empty() {
         return Ok(());
     }
+    let writer = RowWriter::new(&monitor.index.folder, monitor.shard.unwrap_or(Shard::WHOLE))?;
     let pool = &WorkerPool {
-        configs_on_shops,
-        writer: Mutex::new(RowWriter::new(
-            &monitor.run_index.folder,
-            monitor.shard.unwrap_or(Shard::WHOLE),
-        )?),
+        pairs,
+        writer: Mutex::new(writer),
         lanes: (0..lanes.min(queue.len())).map(|_| Mutex::default()).collect(),
         queue,
         next: AtomicUsize::new(0),
         stop,
         first_error: Mutex::default(),
         meter: ProcessorMeter::default(),
+        has_timed_runs: pairs.iter().any(|pair| pair.time_limit().is_some()),
     };
     let now = Instant::now();
-    let mut due = MonitorDeadlines { heartbeat: now, tables: now, rows_in_tables: 0 };
+    let mut due = DueTimes { heartbeat: now, tables: now, rows_in_tables: 0 };
     let mut update = || monitor.update(pool, keys, &mut due);
     update()?;
     thread::scope(|scope| {
@@ -87,15 +86,12 @@ pub fn run_missing(
         }
     });
     pool.stop_on_error(update());
-    match (locked(&pool.first_error).take(), monitor.run_index.missing(keys).len()) {
+    match (locked(&pool.first_error).take(), monitor.index.missing(keys).len()) {
         (None, 0) => Ok(()),
         (first_error, missing) => {
-            let stopped = || {
-                Error::failure(format!(
-                    "the study was stopped with {} left to make",
-                    counted(missing, "run")
-                ))
-            };
+            let left = counted(missing, "run");
+            let stopped =
+                || Error::failure(format!("the study was stopped with {left} left to make"));
             Err(first_error.unwrap_or_else(stopped).help("run the same command again to continue"))
         }
     }
@@ -105,12 +101,13 @@ pub fn run_missing(
 type WorkerSlot = Mutex<Option<ActiveRun>>;
 
 struct WorkerPool<'a> {
-    configs_on_shops: &'a [Arc<CompiledConfig>],
+    pairs: &'a [Arc<ConfigOnShop>],
     queue: Vec<RunKey>,
     next: AtomicUsize,
     lanes: Vec<WorkerSlot>,
     writer: Mutex<RowWriter>,
     meter: ProcessorMeter,
+    has_timed_runs: bool,
     stop: &'a Arc<AtomicBool>,
     /// The first error that was not a run's own.
     first_error: Mutex<Option<Error>>,
@@ -122,9 +119,8 @@ impl WorkerPool<'_> {
         while let Some(&RunKey { series, seed }) =
             self.queue.get(self.next.fetch_add(1, Ordering::Relaxed)).filter(|_| !is_stopped())
         {
-            let config_on_shop = &self.configs_on_shops[series];
-            let (shop, config) =
-                (config_on_shop.shop.name.clone(), config_on_shop.variant.label.clone());
+            let pair = &self.pairs[series];
+            let (shop, config) = (pair.shop.name.clone(), pair.variant.label.clone());
             *locked(lane) = Some(ActiveRun { shop, config, seed, ..ActiveRun::default() });
             let report = |progress: &RunProgress| {
                 if let Some(run) = &mut *locked(lane) {
@@ -132,37 +128,32 @@ impl WorkerPool<'_> {
                     run.best = progress.best;
                 }
             };
-            let outcome = self
-                .run_fairly(config_on_shop, || run_once(config_on_shop, seed, self.stop, &report));
+            let run = || run_once(pair, seed, self.stop, &report);
+            let outcome = self.run_fairly(pair.time_limit(), run);
             *locked(lane) = None;
             // It may not have had its whole budget.
             if !is_stopped() {
-                locked(&self.writer).record(outcome, config_on_shop.stamp)?;
+                locked(&self.writer).record(outcome, pair.stamp)?;
             }
         }
         Ok(())
     }
 
     /// A timed run that was starved is made once more, and left without a result if it is again.
-    fn run_fairly(
-        &self,
-        config_on_shop: &CompiledConfig,
-        run: impl Fn() -> CompletedRun,
-    ) -> CompletedRun {
-        let Some(limit) = config_on_shop.time_limit() else { return run() };
+    fn run_fairly(&self, limit: Option<f64>, run: impl Fn() -> CompletedRun) -> CompletedRun {
         let measured = || {
             let (outcome, share) = self.meter.measure(&run);
             // A run that ended before its time would have ended the same on an idle machine.
-            let was_cut_short = outcome.result.is_some() && outcome.row.seconds >= 0.9 * limit;
-            (outcome, share.filter(|_| was_cut_short && !self.stop.load(Ordering::Relaxed)))
+            let ran_out = limit.is_some_and(|limit| outcome.row.seconds >= 0.9 * limit);
+            let counts = ran_out && outcome.result.is_some() && !self.stop.load(Ordering::Relaxed);
+            if let Some(share) = share.filter(|_| counts) {
+                outcome.starved(share)
+            } else {
+                outcome
+            }
         };
-        match measured() {
-            (outcome, None) => outcome,
-            _ => match measured() {
-                (outcome, None) => outcome,
-                (outcome, Some(share)) => outcome.starved(share),
-            },
-        }
+        let outcome = if self.has_timed_runs { measured() } else { run() };
+        if outcome.row.is_starved { measured() } else { outcome }
     }
 
     /// Any error stops all workers, since their results could not be saved.
@@ -175,32 +166,27 @@ impl WorkerPool<'_> {
 }
 
 impl ProgressMonitor<'_> {
-    fn update(
-        &mut self,
-        pool: &WorkerPool,
-        keys: &[RunKey],
-        due: &mut MonitorDeadlines,
-    ) -> Result<()> {
-        let Self { run_index, listener, claim, shard, expected_runs } = self;
+    fn update(&mut self, pool: &WorkerPool, keys: &[RunKey], due: &mut DueTimes) -> Result<()> {
+        let Self { index, listener, shard_lock, shard, expected_runs } = self;
         let own = locked(&pool.writer).path.clone();
-        run_index.journal.follow(&own, &mut |row| listener.ended(row))?;
+        index.journal.follow(&own, &mut |row| listener.ended(row))?;
 
         let running = Vec::from_iter(pool.lanes.iter().filter_map(|it| locked(it).clone()));
-        let (missing, lanes) = (run_index.missing(keys), pool.lanes.len());
-        let seconds_left = folder::seconds_left(run_index, &missing, &running, lanes);
-        let counts = RunCounts { seconds_left, ..run_index.counts(keys) };
-        listener.progress(expected_runs.map_or(counts, |runs| of_a_tuning(run_index, runs, lanes)));
+        let (missing, lanes) = (index.missing(keys), pool.lanes.len());
+        let seconds_left = folder::seconds_left(index, &missing, &running, lanes);
+        let counts = RunCounts { seconds_left, ..index.counts(keys) };
+        listener.progress(expected_runs.map_or(counts, |runs| of_a_tuning(index, runs, lanes)));
 
         let now = Instant::now();
         if now >= due.heartbeat {
-            claim.beat(running)?;
+            shard_lock.beat(running)?;
             due.heartbeat = now + BEAT_EVERY;
         }
         // A thousand shards that all read each other's rows would swamp a shared disk.
-        let has_news = shard.is_none() && run_index.journal.count > due.rows_in_tables;
+        let has_news = shard.is_none() && index.journal.count > due.rows_in_tables;
         if has_news && !missing.is_empty() && now >= due.tables {
-            folder::write_tables(run_index, &mut |row| listener.ended(row))?;
-            due.rows_in_tables = run_index.journal.count;
+            folder::write_tables(index, &mut |row| listener.ended(row))?;
+            due.rows_in_tables = index.journal.count;
             due.tables = now + now.elapsed() * TABLE_TIME_FACTOR;
         }
         Ok(())
@@ -208,10 +194,10 @@ impl ProgressMonitor<'_> {
 }
 
 /// The runs that have not been asked for yet are taken to last as long as those so far.
-fn of_a_tuning(run_index: &RunIndex, expected_runs: usize, lanes: usize) -> RunCounts {
-    let asked = run_index.counts(&run_index.keys());
+fn of_a_tuning(index: &RunIndex, expected_runs: usize, lanes: usize) -> RunCounts {
+    let asked = index.counts(&index.keys());
     let whole = RunCounts { total: asked.total.max(expected_runs), ..asked };
-    let sums = run_index.journal.sums.values();
+    let sums = index.journal.sums.values();
     let (seconds, runs) = sums.fold((0.0, 0), |all, sum| (all.0 + sum.seconds, all.1 + sum.runs));
     let work = (runs > 0).then(|| seconds / runs as f64 * whole.missing() as f64);
     RunCounts { seconds_left: work.map(|work| work / lanes as f64), ..whole }

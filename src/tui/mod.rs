@@ -1,6 +1,6 @@
 //! The dashboards of runs, what-ifs and studies, drawn from snapshots.
 //!
-//! An [`event_loop::App`] is all the state: it takes keys and updates, draws itself, and makes requests.
+//! A dashboard holds all its state: it takes keys and updates, draws itself, and makes requests.
 //! Whatever reads or writes a file happens in [`background`], on other threads.
 
 mod background;

@@ -78,7 +78,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     let (file, scope) = (StudyFile::open(&args.file)?, args.scope());
     let study = file.read(&scope)?;
     let reporting = ReportRequest::read(&args.report, &file, &study, &scope)?;
-    let planned_runs = reporting.planned_runs(&study, args.slurm || args.shard.is_some())?;
+    let runs = reporting.planned_runs(&study, args.slurm || args.shard.is_some())?;
     let folder = args.dir.clone().unwrap_or_else(|| Path::new("studies").join(&study.name));
     let options = args.options([&file.inputs(&scope)?, reporting.inputs()].concat())?;
     let mut progress = ProgressDisplay::new(args.dashboard.view(&folder, &options.stop)?);
@@ -86,9 +86,9 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     let own_folder = executor.folder().clone();
     reporting.check_files(&own_folder)?;
     let own = if args.slurm {
-        executor.complete_on_slurm(&planned_runs, &args.submission(&study, &folder)?)?
+        executor.complete_on_slurm(&runs, &args.submission(&study, &folder)?)?
     } else {
-        executor.complete(&planned_runs)?
+        executor.complete(&runs)?
     };
     let report =
         args.shard.is_none().then(|| reporting.report(&mut executor, &own_folder)).transpose()?;

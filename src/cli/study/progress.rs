@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::dashboard::DashboardThread;
 use crate::cli::output;
 use crate::report::figures::duration;
-use crate::study::{ProgressListener, RunCounts, RunRow};
+use crate::study::{RunCounts, RunRow, StudyListener};
 use crate::text::printable;
 
 const LINE_EVERY: Duration = Duration::from_secs(30);
@@ -49,7 +49,7 @@ impl ProgressDisplay {
     }
 }
 
-impl ProgressListener for ProgressDisplay {
+impl StudyListener for ProgressDisplay {
     fn progress(&mut self, counts: RunCounts) {
         self.view.iter_mut().for_each(DashboardThread::open);
         if !self.print_held_notes() {

@@ -13,7 +13,7 @@ use crate::text::printable;
 use crate::report::{Export, Line};
 
 use crate::study::analysis::{Analysis, AnalysisOptions};
-use crate::study::report::StudyReport;
+use crate::study::report::{ReportWriter, StudyReport};
 use crate::study::tuning::TuningPlan;
 use crate::study::{
     BatchRunner, FAILURES, FORMAT, PlannedRun, RUNS, RunCounts, RunRow, Shard, Study,
@@ -37,7 +37,7 @@ pub struct ReportFlags {
 pub struct ReportRequest {
     options: AnalysisOptions,
     tuning: Option<TuningPlan>,
-    files: Vec<(PathBuf, fn(&StudyReport) -> String)>,
+    files: Vec<(PathBuf, ReportWriter)>,
 }
 
 impl ReportRequest {
@@ -177,8 +177,8 @@ impl StudyOutcome {
         }
         if starved > 0 {
             lines.push(format!(
-                "Left out {} that got too little processor time. The same command makes them again: \
-                 wait until the machine is less busy, or use fewer --cores.",
+                "Left out {} that got too little processor time. To repeat them, run the \
+                 study again when the machine is less busy, or with fewer --cores.",
                 counted(starved, "run")
             ));
         }
@@ -187,7 +187,7 @@ impl StudyOutcome {
         lines.extend(self.edited_tables.iter().map(kept));
         if self.uncounted_rows > 0 {
             let rows = counted(self.uncounted_rows, "row");
-            lines.push(format!("The folder also keeps {rows} of other shops, seeds or inputs, which are not counted."));
+            lines.push(format!("The folder also keeps {rows} of other shops, seeds or inputs."));
         }
         lines
     }

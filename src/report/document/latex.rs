@@ -46,7 +46,7 @@ fn block(of: &ReportBlock, caption: &str) -> Vec<String> {
             let caption = format!("{heading}. {caption}");
             blocks.iter().flat_map(|part| block(part, &caption)).collect()
         }
-        other => other.plain_parts().iter().flat_map(|part| block(part, caption)).collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -35,7 +35,7 @@ fn block(of: &ReportBlock) -> Vec<String> {
                 .chain([paragraph(caption)])
                 .collect()
         }
-        other => other.plain_parts().iter().flat_map(block).collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -19,7 +19,7 @@ pub enum ReportMedium {
     /// A terminal or a text file, of this many columns.
     Text(usize),
     Html,
-    /// Markdown or LaTeX, which have no charts.
+    /// Markdown or LaTeX, which hold only sections, paragraphs and tables.
     Print,
 }
 
@@ -68,19 +68,6 @@ impl ReportBlock {
 
     pub fn folded(summary: impl Into<String>, blocks: impl IntoIterator<Item = Self>) -> Self {
         Self::Folded(summary.into(), String::new(), blocks.into_iter().collect())
-    }
-
-    /// The same in paragraphs and tables alone, for a form that has nothing else.
-    pub(super) fn plain_parts(&self) -> Vec<Self> {
-        match self {
-            Self::List(items) => items.iter().map(Self::text).collect(),
-            Self::KeyFigures(figures) => {
-                figures.iter().map(|pair| Self::text(pair.join(": "))).collect()
-            }
-            Self::Beside(blocks) | Self::Indented(blocks) => blocks.clone(),
-            Self::Folded(summary, detail, _) => vec![Self::text(format!("{summary} {detail}"))],
-            _ => Vec::new(),
-        }
     }
 
     /// Says so if only `shown` of `count` things are there.

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::cells::{LaneCell, TextBar, TextLane};
 use super::view::BarEmphasis;
 use crate::report::line::{Line, PaletteColour, TextStyle, clipped};
-use crate::report::names::Names;
+use crate::report::names::ShortNames;
 
 pub const SETUP: &str = "»";
 pub const CLOSED: &str = "·";
@@ -154,7 +154,7 @@ pub struct BarLabels<'a> {
 
 impl<'a> BarLabels<'a> {
     /// The fullest kind of label that fits nearly as many bars as the shortest does.
-    pub fn fitting(Names { full, short, .. }: &'a Names, lanes: &[TextLane]) -> Self {
+    pub fn fitting(ShortNames { full, short, .. }: &'a ShortNames, lanes: &[TextLane]) -> Self {
         let labelled = |texts: &'a [String]| {
             let bars = lanes.iter().flat_map(TextLane::bars);
             bars.filter(|&(bar, width)| fits(&texts[bar.name], width)).map(|(bar, _)| bar.name)

@@ -17,7 +17,7 @@ pub struct SvgGantt<'a> {
     pub indent: f64,
     /// For each operation whether it has moved. The others are then faded.
     pub moved: Option<&'a [bool]>,
-    /// Whether each operation has a bar with a colour, a label and a tooltip. That takes many bytes.
+    /// Whether each operation has its own bar, label and tooltip. That takes many bytes.
     pub is_detailed: bool,
 }
 

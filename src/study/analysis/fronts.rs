@@ -29,10 +29,10 @@ pub struct ReferenceFront {
 #[derive(Clone, Debug, Serialize)]
 pub struct FrontFigures {
     pub hypervolume: SampleSummary,
-    /// In percent of the yardstick's.
+    /// In percent of the reference front's.
     pub hypervolume_share: SampleSummary,
     pub igd_plus: SampleSummary,
-    /// How many of the yardstick's points a run found.
+    /// How many of the reference front's points a run found.
     pub found: SampleSummary,
     pub found_by_all_runs: usize,
     /// Run by run.

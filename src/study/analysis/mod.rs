@@ -45,8 +45,8 @@ impl Analysis {
         let effort = options.curves.unwrap_or_else(|| EffortMeasure::of(description));
         let mut shops = results::by_shop(description, &configs, &rows, options, effort);
         let ranking = Ranking::of(&shops, &configs, &rows, effort);
-        let pairs_to_test = ranking.pairs_to_test(options.baseline.as_deref());
-        significance::test_each_shop(&mut shops, &pairs_to_test, options.level);
+        let pairings = ranking.pairings(options.baseline.as_deref());
+        significance::test_each_shop(&mut shops, &pairings, options.level);
         let figures = || shops.iter().flat_map(|shop| &shop.configs);
         let mut analysis = Self {
             name: description.name.clone(),
@@ -62,7 +62,7 @@ impl Analysis {
             verdict: String::new(),
             warnings: added.warnings,
             effort,
-            pairs: significance::test_across_shops(&shops, &pairs_to_test, options.level),
+            pairs: significance::test_across_shops(&shops, &pairings, options.level),
             ranking,
             shops,
         };

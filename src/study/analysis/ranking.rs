@@ -102,7 +102,7 @@ impl Ranking {
     }
 
     /// The pairs to test: the baseline with each other config, or else all, the better first.
-    pub(super) fn pairs_to_test<'a>(&'a self, baseline: Option<&'a str>) -> Vec<[&'a str; 2]> {
+    pub(super) fn pairings<'a>(&'a self, baseline: Option<&'a str>) -> Vec<[&'a str; 2]> {
         let names = || self.configs.iter().map(|standing| standing.config.as_str());
         let leader = names().next().filter(|_| self.configs.len() > MOST_PAIRED);
         if let Some(baseline) = baseline.or(leader) {

@@ -46,7 +46,7 @@ pub struct ConfigResults {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<FrontFigures>,
     pub curve: Vec<CurvePoint>,
-    /// What the tests compare: each run's objective or negated hypervolume, and infinity if it failed.
+    /// For the tests: each run's objective or negated hypervolume, and infinity if it failed.
     #[serde(skip)]
     pub scores: Vec<f64>,
     #[serde(skip)]
@@ -149,7 +149,7 @@ impl ConfigResults {
         let arrivals = || {
             runs.iter().filter_map(|row| row.curve.iter().find(|point| reaches(point.objective)))
         };
-        let front = shop.front.as_ref().and_then(|reference_front| reference_front.measure(runs));
+        let front = shop.front.as_ref().and_then(|reference| reference.measure(runs));
         let mut scores: Vec<f64> = match &front {
             Some(front) => front.volumes.iter().map(|volume| -rounded(*volume)).collect(),
             None => objectives.iter().copied().map(rounded).collect(),
@@ -213,8 +213,6 @@ impl TestOutcome {
 
 impl ShopResults {
     pub fn shop_test(&self, config: &str, against: &str) -> Option<&ShopTest> {
-        self.tests
-            .iter()
-            .find(|shop_test| shop_test.config == config && shop_test.against == against)
+        self.tests.iter().find(|test| test.config == config && test.against == against)
     }
 }

@@ -8,9 +8,9 @@ use crate::study::statistics::{RankSum, SignedRank, holm, mean};
 
 /// Tests each pair on each shop. Holm's correction spans all shops, or else a study of many
 /// would be sure to show a difference somewhere.
-pub fn test_each_shop(shops: &mut [ShopResults], pairs_to_test: &[[&str; 2]], level: f64) {
+pub fn test_each_shop(shops: &mut [ShopResults], pairings: &[[&str; 2]], level: f64) {
     for shop in shops.iter_mut() {
-        let shop_test = |&[config, against]: &[&str; 2]| {
+        let test = |&[config, against]: &[&str; 2]| {
             let RankSum { p, effect } =
                 RankSum::test(&shop.of(config)?.scores, &shop.of(against)?.scores);
             let (config, against) = (config.into(), against.into());
@@ -23,13 +23,13 @@ pub fn test_each_shop(shops: &mut [ShopResults], pairs_to_test: &[[&str; 2]], le
                 outcome: TestOutcome::Undecided,
             })
         };
-        shop.tests = pairs_to_test.iter().filter_map(shop_test).collect();
+        shop.tests = pairings.iter().filter_map(test).collect();
     }
-    let shop_tests = Vec::from_iter(shops.iter_mut().flat_map(|shop| &mut shop.tests));
-    let adjusted = holm(&Vec::from_iter(shop_tests.iter().map(|shop_test| shop_test.p)));
-    for (shop_test, holm_p) in shop_tests.into_iter().zip(adjusted) {
-        shop_test.holm_p = holm_p;
-        shop_test.outcome = TestOutcome::of(holm_p <= level, shop_test.effect > 0.5);
+    let tests = Vec::from_iter(shops.iter_mut().flat_map(|shop| &mut shop.tests));
+    let adjusted = holm(&Vec::from_iter(tests.iter().map(|test| test.p)));
+    for (test, holm_p) in tests.into_iter().zip(adjusted) {
+        test.holm_p = holm_p;
+        test.outcome = TestOutcome::of(holm_p <= level, test.effect > 0.5);
     }
 }
 
@@ -61,7 +61,7 @@ impl AcrossShopsTest {
 /// For each pair that has run on a common shop.
 pub fn test_across_shops(
     shops: &[ShopResults],
-    pairs_to_test: &[[&str; 2]],
+    pairings: &[[&str; 2]],
     level: f64,
 ) -> Vec<AcrossShopsTest> {
     let test = |&[config, against]: &[&str; 2]| {
@@ -70,17 +70,15 @@ pub fn test_across_shops(
         let leads = Vec::from_iter(shops.iter().filter_map(lead));
         let SignedRank { p, below, above } = SignedRank::test(&leads);
         let count = |holds: fn(f64) -> bool| leads.iter().filter(|&&lead| holds(lead)).count();
-        let shop_tests = || shops.iter().filter_map(|shop| shop.shop_test(config, against));
+        let tests = || shops.iter().filter_map(|shop| shop.shop_test(config, against));
         let pair = AcrossShopsTest {
             config: config.into(),
             against: against.into(),
             ahead: count(|lead| lead > 0.0),
             equal: count(|lead| lead == 0.0),
             behind: count(|lead| lead < 0.0),
-            wins: shop_tests().filter(|shop_test| shop_test.outcome == TestOutcome::Better).count(),
-            losses: shop_tests()
-                .filter(|shop_test| shop_test.outcome == TestOutcome::Worse)
-                .count(),
+            wins: tests().filter(|test| test.outcome == TestOutcome::Better).count(),
+            losses: tests().filter(|test| test.outcome == TestOutcome::Worse).count(),
             lead: 100.0 * mean(leads.iter().copied()),
             p,
             holm_p: p,
@@ -88,7 +86,7 @@ pub fn test_across_shops(
         };
         (pair.shops() > 0).then_some((pair, above > below))
     };
-    let tested = Vec::from_iter(pairs_to_test.iter().filter_map(test));
+    let tested = Vec::from_iter(pairings.iter().filter_map(test));
     let adjusted = holm(&Vec::from_iter(tested.iter().map(|(pair, _)| pair.p)));
     let judged = |((pair, is_ahead), holm_p): ((AcrossShopsTest, bool), f64)| AcrossShopsTest {
         holm_p,

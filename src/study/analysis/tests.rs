@@ -79,7 +79,7 @@ fn the_figures_of_a_shop_can_be_worked_by_hand() {
     assert_eq!(ends.map(|stage| (stage.effort, stage.median)), [(10.0, 84.0), (1_000.0, 42.0)]);
     assert_eq!(
         analysis.verdict,
-        "On 1 shop, a reached the target in 2 of 3 runs. There is no other config to compare it with."
+        "On 1 shop, a reached the target in 2 of 3 runs. It is the only config."
     );
 }
 

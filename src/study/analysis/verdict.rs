@@ -25,11 +25,11 @@ pub fn sentence(analysis: &Analysis) -> String {
     let pairs = Vec::from_iter(analysis.pairs.iter().filter(|pair| pair.config == subject));
     let (mut scope, findings): (String, Vec<RivalResult>) = match analysis.shops.as_slice() {
         [only] => {
-            let shop_tests = only.tests.iter().filter(|shop_test| shop_test.config == subject);
-            let findings = shop_tests.map(|shop_test| RivalResult {
-                rival: &shop_test.against,
-                outcome: shop_test.outcome,
-                p: shop_test.holm_p,
+            let tests = only.tests.iter().filter(|test| test.config == subject);
+            let findings = tests.map(|test| RivalResult {
+                rival: &test.against,
+                outcome: test.outcome,
+                p: test.holm_p,
             });
             (format!("On {}", only.shop), findings.collect())
         }
@@ -102,7 +102,7 @@ fn alone(analysis: &Analysis, subject: &str) -> String {
     let reached: usize = figures().map(|figures| figures.reached).sum();
     let shops = counted(figures().count(), "shop");
     format!(
-        "On {shops}, {subject} reached the target in {reached} of {runs}. There is no other config to compare it with."
+        "On {shops}, {subject} reached the target in {reached} of {runs}. It is the only config."
     )
 }
 
@@ -143,9 +143,8 @@ fn failures(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
 
 fn starved(analysis: &Analysis) -> Option<String> {
     let runs = counted(analysis.starved, "run");
-    (analysis.starved > 0).then(|| {
-        format!("The figures leave out {runs} that got too little processor time. Run the study again when the machine is less busy.")
-    })
+    (analysis.starved > 0)
+        .then(|| format!("The figures leave out {runs} that got too little processor time."))
 }
 
 fn unequal_budgets(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
@@ -184,10 +183,8 @@ fn too_few_shops(analysis: &Analysis) -> Option<String> {
 fn too_few_seeds(analysis: &Analysis) -> Option<String> {
     let mut open = Vec::new();
     for shop in &analysis.shops {
-        for shop_test in
-            shop.tests.iter().filter(|shop_test| shop_test.outcome == TestOutcome::Undecided)
-        {
-            let mut sides = [shop.of(&shop_test.config)?, shop.of(&shop_test.against)?];
+        for test in shop.tests.iter().filter(|test| test.outcome == TestOutcome::Undecided) {
+            let mut sides = [shop.of(&test.config)?, shop.of(&test.against)?];
             sides.sort_by_key(|side| side.scores.len());
             open.push((sides.map(|side| side.scores.len()), &sides[0].config));
         }

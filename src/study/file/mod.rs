@@ -1,6 +1,5 @@
 //! Reading a study file.
 
-mod built_in;
 mod search_path;
 mod variants;
 
@@ -9,8 +8,6 @@ mod shops;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-pub use built_in::built_in_studies;
 
 use self::references::ReferenceTables;
 use self::search_path::SearchPath;
@@ -66,10 +63,10 @@ pub struct StudyFile {
 impl StudyFile {
     /// A built-in study by its bare name, or else a file.
     pub fn open(name: &Path) -> Result<Self> {
-        let (source, folder) = match built_in::find(name) {
+        let (source, folder) = match built_in_study(name) {
             Some(source) => (source, None),
             None => {
-                let source = read_source(name).map_err(|error| built_in::hint(name, error))?;
+                let source = read_source(name).map_err(|error| suggest_built_in(name, error))?;
                 (source, name.parent().map(Path::to_owned))
             }
         };
@@ -129,7 +126,7 @@ impl StudyFile {
         shops.into_iter().map(known).collect()
     }
 
-    /// The study file, and its shops, lists of shops, bounds and fronts. No output may replace them.
+    /// The study file and all files that it names. No output may replace them.
     pub fn inputs(&self, scope: &StudyScope) -> Result<Vec<PathBuf>> {
         let base = SearchPath::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let test_shops = |section| self.table.get(section)?.table().ok()?.get("test");
@@ -214,4 +211,61 @@ pub fn whole(setting: &Setting, least: u64) -> Result<u64> {
 fn inline_table(setting: &Setting) -> Result<String> {
     setting.table()?.only(&["time", "iterations", "evaluations", "target"], "`stop`")?;
     Ok(variants::written(setting))
+}
+
+macro_rules! studies {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../../configs/studies/", $name, ".toml")))),*]
+    };
+}
+
+const STUDIES: &[(&str, &str)] = studies![
+    "cmpso-em",
+    "cmpso-em-long",
+    "cmpso-em-tuning",
+    "dpso-aiw",
+    "dpso-aiw-4x5",
+    "dpso-aiw-sensitivity",
+    "hard",
+    "mpso",
+    "pso-aco",
+    "pso-aco-4x5",
+    "race-pso",
+    "vnpso",
+];
+
+/// Each one's name and text.
+pub fn built_in_studies() -> impl Iterator<Item = (&'static str, &'static str)> {
+    STUDIES.iter().copied()
+}
+
+fn built_in_study(name: &Path) -> Option<Source> {
+    let &(name, text) = STUDIES.iter().find(|&&(known, _)| Path::new(known) == name)?;
+    Some(Source::new(format!("<built-in>/studies/{name}.toml"), text))
+}
+
+/// Helps where a bare name is neither a file nor a built-in study.
+fn suggest_built_in(name: &Path, error: Error) -> Error {
+    let text = name.to_string_lossy();
+    if text.contains(['.', '/']) || name.exists() || name.with_extension("toml").exists() {
+        return error;
+    }
+    error.suggest(&text, built_in_studies().map(|(known, _)| known))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shipped_study_is_built_in() {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs/studies"));
+        for file in folder.unwrap().map(|entry| entry.unwrap().path()) {
+            assert!(
+                built_in_study(file.file_stem().unwrap().as_ref()).is_some(),
+                "{}",
+                file.display()
+            );
+        }
+    }
 }

@@ -17,14 +17,14 @@ use crate::study::{KnownResults, StudyShop};
 pub struct ReferenceTables<'a> {
     bounds: Option<ReferenceTable>,
     fronts: Option<ReferenceTable>,
-    study_objective: &'a StudyObjective,
+    objective: &'a StudyObjective,
 }
 
 impl<'a> ReferenceTables<'a> {
     pub fn read(
         study: &Settings,
         base: &SearchPath,
-        study_objective: &'a StudyObjective,
+        objective: &'a StudyObjective,
         shops: &[ShopPath],
     ) -> Result<Self> {
         let sheet = |key| {
@@ -39,19 +39,19 @@ impl<'a> ReferenceTables<'a> {
         let (mut bounds, fronts) = (sheet("bounds")?, sheet("fronts")?);
         if let Some(bounds) = &mut bounds {
             bounds.figures.require(&["upper"])?;
-            bounds.keep_objective(study_objective.first())?;
+            bounds.keep_objective(objective.first())?;
         }
         if let Some((fronts, setting)) = fronts.as_ref().zip(study.get("fronts")) {
-            if study_objective.pareto.is_empty() {
+            if objective.pareto.is_empty() {
                 let error = setting.place.error("`fronts` needs runs that keep a Pareto front");
                 return Err(error.help(r#"add `pareto = "makespan, total_workload"`"#));
             }
-            study_objective
+            objective
                 .pareto
                 .iter()
                 .try_for_each(|metric| fronts.figures.require(&[metric]).map(drop))?;
         }
-        Ok(Self { bounds, fronts, study_objective })
+        Ok(Self { bounds, fronts, objective })
     }
 
     pub fn of(&self, StudyShop { name, file, shop, .. }: &StudyShop) -> Result<KnownResults> {
@@ -71,7 +71,7 @@ impl<'a> ReferenceTables<'a> {
         }
         if let Some(fronts) = &self.fronts {
             let point =
-                |row| self.study_objective.pareto.iter().map(|it| fronts.needed(row, it)).collect();
+                |row| self.objective.pareto.iter().map(|it| fronts.needed(row, it)).collect();
             let points = fronts.about(name).iter().map(point).collect::<Result<_>>()?;
             // A file may have more metrics than the study, and then some of its points fall away.
             reference.front = undominated(points, |point: &Vec<f64>| point, covers);

@@ -86,7 +86,7 @@ fn plain(name: &Setting, folder: Option<&Path>) -> Result<Variant> {
     })
 }
 
-/// An entrant for each point of the grid. The last axis changes fastest.
+/// An variant for each point of the grid. The last axis changes fastest.
 fn expand_grid(variant: Variant, axes: &[Assignment]) -> Result<Vec<Variant>> {
     let mut points = vec![variant];
     for (index, (key, axis)) in axes.iter().enumerate() {

@@ -18,8 +18,8 @@ use crate::error::{Error, Result};
 use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
 
-use crate::study::compiled::CompiledConfig;
-use crate::study::inputs::{InputHash, RunInputs};
+use crate::study::compiled::ConfigOnShop;
+use crate::study::inputs::{InputHash, RowInputs};
 
 const LISTED_CHANGES: usize = 5;
 
@@ -34,41 +34,40 @@ pub enum OnChange {
 #[derive(Serialize, Deserialize)]
 struct StoredInputs {
     #[serde(flatten)]
-    inputs: RunInputs,
+    inputs: RowInputs,
     /// The earlier hashes whose rows count as this one's.
     keeps: Vec<InputHash>,
 }
 
-/// Makes a folder for the results of each config, and says which hashes count for it. `before` is the
-/// manifest as the folder had it.
+/// Makes a folder for the results of each config and shop, and says which hashes count for it.
+/// `before` is the manifest as the folder had it.
 pub fn register_inputs(
-    configs_on_shops: &[Arc<CompiledConfig>],
-    run_index: &RunIndex,
+    pairs: &[Arc<ConfigOnShop>],
+    index: &RunIndex,
     before: &StudyManifest,
     decision: Option<OnChange>,
 ) -> Result<Vec<Vec<InputHash>>> {
     // A power cut may have emptied one, which only means that the question is asked again.
-    let record = |config_on_shop: &CompiledConfig, stamp| {
-        read_json::<StoredInputs>(&inputs_file(run_index, config_on_shop, stamp)).ok().flatten()
+    let record = |pair: &ConfigOnShop, stamp| {
+        read_json::<StoredInputs>(&inputs_file(index, pair, stamp)).ok().flatten()
     };
     let (mut changes, mut outdated) = (BTreeSet::new(), RunTotals::default());
     let mut admitted = Vec::new();
-    for config_on_shop in configs_on_shops {
-        if let Some(StoredInputs { keeps, .. }) = record(config_on_shop, config_on_shop.stamp) {
+    for pair in pairs {
+        if let Some(StoredInputs { keeps, .. }) = record(pair, pair.stamp) {
             admitted.push((keeps, false));
             continue;
         }
-        let earlier = earlier_stamps(config_on_shop, run_index, before);
+        let earlier = earlier_stamps(pair, index, before);
         if let Some(&last) = earlier.first() {
-            let (now, then) =
-                (config_on_shop.inputs(), record(config_on_shop, last).map(|it| it.inputs));
+            let (now, then) = (pair.inputs(), record(pair, last).map(|it| it.inputs));
             let has_other_aim = then.as_ref().is_some_and(|then| !now.has_aim_of(then));
             if has_other_aim && decision == Some(OnChange::Keep) {
                 return Err(Error::input("rows of another objective cannot be kept")
                     .help("use `--changed redo`, or give --dir another folder"));
             }
             changes.extend(then.iter().flat_map(|then| now.changes_since(then)));
-            for sum in earlier.iter().filter_map(|stamp| run_index.journal.sums.get(stamp)) {
+            for sum in earlier.iter().filter_map(|stamp| index.journal.sums.get(stamp)) {
                 outdated.runs += sum.runs;
                 outdated.seconds += sum.seconds;
             }
@@ -79,39 +78,26 @@ pub fn register_inputs(
         return Err(changed_inputs_error(changes, &outdated));
     }
 
-    let enter =
-        |(config_on_shop, (keeps, is_new)): (&Arc<CompiledConfig>, (Vec<InputHash>, bool))| {
-            let stamps = [&[config_on_shop.stamp], &keeps[..]].concat();
-            if is_new {
-                let path = inputs_file(run_index, config_on_shop, config_on_shop.stamp);
-                run_index.folder.make(results(
-                    &config_on_shop.shop.name,
-                    &config_on_shop.variant.label,
-                    config_on_shop.stamp,
-                ))?;
-                write_lightly(
-                    &path,
-                    json(&StoredInputs { inputs: config_on_shop.inputs(), keeps }),
-                )?;
-            }
-            Ok(stamps)
-        };
-    configs_on_shops.iter().zip(admitted).map(enter).collect()
+    let enter = |(pair, (keeps, is_new)): (&Arc<ConfigOnShop>, (Vec<InputHash>, bool))| {
+        let stamps = [&[pair.stamp], &keeps[..]].concat();
+        if is_new {
+            let path = inputs_file(index, pair, pair.stamp);
+            index.folder.make(results(&pair.shop.name, &pair.variant.label, pair.stamp))?;
+            write_lightly(&path, json(&StoredInputs { inputs: pair.inputs(), keeps }))?;
+        }
+        Ok(stamps)
+    };
+    pairs.iter().zip(admitted).map(enter).collect()
 }
 
-fn inputs_file(run_index: &RunIndex, config_on_shop: &CompiledConfig, stamp: InputHash) -> PathBuf {
-    let results = results(&config_on_shop.shop.name, &config_on_shop.variant.label, stamp);
-    run_index.folder.file(results).join("inputs.json")
+fn inputs_file(index: &RunIndex, pair: &ConfigOnShop, stamp: InputHash) -> PathBuf {
+    let results = results(&pair.shop.name, &pair.variant.label, stamp);
+    index.folder.file(results).join("inputs.json")
 }
 
 /// The other hashes that last counted for this config and shop, if they have finished runs.
-fn earlier_stamps(
-    config_on_shop: &CompiledConfig,
-    run_index: &RunIndex,
-    before: &StudyManifest,
-) -> Vec<InputHash> {
-    let (names, sums) =
-        ((&config_on_shop.shop.name, &config_on_shop.variant.label), &run_index.journal.sums);
+fn earlier_stamps(pair: &ConfigOnShop, index: &RunIndex, before: &StudyManifest) -> Vec<InputHash> {
+    let (names, sums) = ((&pair.shop.name, &pair.variant.label), &index.journal.sums);
     let mut stamps = match before.series.iter().find(|it| (&it.shop, &it.config) == names) {
         Some(series) => series.stamps.clone(),
         None => {
@@ -119,7 +105,7 @@ fn earlier_stamps(
             Vec::from_iter(own.max_by_key(|(_, sum)| sum.recency).map(|(&stamp, _)| stamp))
         }
     };
-    stamps.retain(|&stamp| stamp != config_on_shop.stamp);
+    stamps.retain(|&stamp| stamp != pair.stamp);
     if stamps.iter().any(|stamp| sums.contains_key(stamp)) { stamps } else { Vec::new() }
 }
 

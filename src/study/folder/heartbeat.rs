@@ -60,7 +60,7 @@ impl Heartbeat {
         let Self { shard, host, pid, .. } = self;
         let what = if shard.of == 1 { "this study".into() } else { format!("shard {shard}") };
         Error::input(format!("{what} is already being run by process {pid} on {host}"))
-            .help("wait for it or end it; to share a study, give each process a shard such as `--shard 1/2`")
+            .help("wait for it or end it; to share a study, give each process its own --shard")
     }
 }
 
@@ -99,8 +99,8 @@ impl ShardLock {
         }
         let (host, pid) = (this_host(), std::process::id());
         let heartbeat = Heartbeat { shard, host, pid, beat: 0.0, lanes, running: Vec::new() };
-        let mut claim = Self { _lock: lock, path, heartbeat };
-        claim.beat(Vec::new()).map(|()| claim)
+        let mut shard_lock = Self { _lock: lock, path, heartbeat };
+        shard_lock.beat(Vec::new()).map(|()| shard_lock)
     }
 
     pub fn beat(&mut self, running: Vec<ActiveRun>) -> Result<()> {

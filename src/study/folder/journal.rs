@@ -46,7 +46,7 @@ pub struct RowLocation {
     pub is_starved: bool,
 }
 
-/// The finished runs of one stamp.
+/// The finished runs of one hash.
 #[derive(Clone, Debug, Default)]
 pub struct RunTotals {
     pub shop: String,

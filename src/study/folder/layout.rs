@@ -1,5 +1,5 @@
-//! Where things lie in a study's folder. No two processes ever write to one file: each appends to its own, and the
-//! shared ones are replaced whole.
+//! Where things lie in a study's folder. No two processes ever write to one file: each appends to
+//! its own, and the shared ones are replaced whole.
 
 use std::fs::{self, DirBuilder};
 use std::io::{self, ErrorKind};

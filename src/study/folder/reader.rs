@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::study::StudySnapshot;
 
 pub struct StudyReader {
-    run_index: RunIndex,
+    index: RunIndex,
     snapshot: StudySnapshot,
     /// Of the snapshot's rows.
     marks: Vec<RowLocation>,
@@ -20,21 +20,21 @@ pub struct StudyReader {
 
 impl StudyReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let run_index = RunIndex::new(StudyFolder::open(path)?);
-        Ok(Self { run_index, snapshot: StudySnapshot::default(), marks: Vec::new() })
+        let index = RunIndex::new(StudyFolder::open(path)?);
+        Ok(Self { index, snapshot: StudySnapshot::default(), marks: Vec::new() })
     }
 
     /// Reads only the rows that are new since the last call. They come by shop, config and seed.
     pub fn snapshot(&mut self) -> Result<&StudySnapshot> {
-        let Self { run_index, snapshot, marks } = self;
-        run_index.manifest = StudyManifest::read(&run_index.folder)?;
-        let heartbeats = heartbeats(&run_index.folder)?;
-        run_index.catch_up(&mut |_| {})?;
-        let keys = run_index.keys();
-        let wanted = Vec::from_iter(keys.iter().filter_map(|&key| run_index.mark(key)));
+        let Self { index, snapshot, marks } = self;
+        index.manifest = StudyManifest::read(&index.folder)?;
+        let heartbeats = heartbeats(&index.folder)?;
+        index.catch_up(&mut |_| {})?;
+        let keys = index.keys();
+        let wanted = Vec::from_iter(keys.iter().filter_map(|&key| index.mark(key)));
         if wanted != *marks {
             let mut held: HashMap<_, _> = marks.drain(..).zip(snapshot.rows.drain(..)).collect();
-            let mut fetch = run_index.journal.row_reader();
+            let mut fetch = index.journal.row_reader();
             for mark in wanted {
                 snapshot.rows.push(match held.remove(&mark) {
                     Some(row) => row,
@@ -46,9 +46,8 @@ impl StudyReader {
         let lanes = heartbeats.iter().map(|heartbeat| heartbeat.lanes).sum();
         snapshot.running = heartbeats.into_iter().flat_map(|heartbeat| heartbeat.running).collect();
         snapshot.seconds_left =
-            seconds_left(run_index, &run_index.missing(&keys), &snapshot.running, lanes);
-        (snapshot.description, snapshot.total) =
-            (run_index.manifest.description.clone(), keys.len());
+            seconds_left(index, &index.missing(&keys), &snapshot.running, lanes);
+        (snapshot.description, snapshot.total) = (index.manifest.description.clone(), keys.len());
         Ok(snapshot)
     }
 }

@@ -100,17 +100,17 @@ impl MeanDuration {
 /// A run is taken to last as long as its series' others did; failing that its time limit, the same
 /// config's runs on other shops, any runs, or what those under way promise.
 pub fn seconds_left(
-    run_index: &RunIndex,
+    index: &RunIndex,
     missing: &[RunKey],
     running: &[ActiveRun],
     lanes: usize,
 ) -> Option<f64> {
     let own = |series: &RunSeries| {
-        let sum = series.stamps.iter().find_map(|stamp| run_index.journal.sums.get(stamp));
+        let sum = series.stamps.iter().find_map(|stamp| index.journal.sums.get(stamp));
         sum.map(|sum| MeanDuration { seconds: sum.seconds, runs: sum.runs }).unwrap_or_default()
     };
     let (mut by_config, mut all) = (HashMap::<_, MeanDuration>::new(), MeanDuration::default());
-    for series in &run_index.manifest.series {
+    for series in &index.manifest.series {
         by_config.entry(&series.config).or_default().add(own(series));
         all.add(own(series));
     }
@@ -123,7 +123,7 @@ pub fn seconds_left(
         }));
     }
     let expected = |key: &RunKey| {
-        let series = &run_index.manifest.series[key.series];
+        let series = &index.manifest.series[key.series];
         let guess = by_config[&series.config].get().or(all.get()).or(promised.get());
         own(series).get().or(series.time_limit).or(guess)
     };

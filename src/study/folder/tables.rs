@@ -26,15 +26,15 @@ const FIRST: [&str; 10] = [
 ];
 
 /// Writes both from all the rows that exist. Shards take turns, so the last sees them all.
-pub fn write_tables(run_index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
-    let _lock = run_index.folder.lock("gathering")?;
-    run_index.catch_up(news)?;
+pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
+    let _lock = index.folder.lock("gathering")?;
+    index.catch_up(news)?;
     let (mut runs, mut failures) = (CsvTable::default(), CsvTable::default());
     runs.add(FIRST.into_iter().chain(metrics().map(Metric::name)).chain(["result"]))?;
     failures.add(["shop", "config", "seed", "failure"])?;
 
-    let mut fetch = run_index.journal.row_reader();
-    for mark in run_index.keys().into_iter().filter_map(|key| run_index.mark(key)) {
+    let mut fetch = index.journal.row_reader();
+    for mark in index.keys().into_iter().filter_map(|key| index.mark(key)) {
         let entry = fetch(mark)?;
         let RunRow { shop, config, seed, failure, .. } = &entry.row;
         let names = [guarded(shop).into_owned(), guarded(config).into_owned(), seed.to_string()]
@@ -42,21 +42,20 @@ pub fn write_tables(run_index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> 
         match failure {
             Some(failure) => failures.add(names.chain([guarded(failure).into_owned()]))?,
             None => {
-                let known =
-                    run_index.manifest.description.references.get(shop).and_then(|it| it.upper);
+                let known = index.manifest.description.references.get(shop).and_then(|it| it.upper);
                 let result = entry.result().to_string_lossy().into_owned();
                 runs.add(names.chain(figures(&entry, known)).chain([result]))?;
             }
         }
     }
-    let folder = &run_index.folder;
+    let folder = &index.folder;
     if failures.lines > 1 || folder.file(FAILURES).exists() {
-        run_index.edited_tables.extend(replace(folder, FAILURES, &failures.bytes)?);
+        index.edited_tables.extend(replace(folder, FAILURES, &failures.bytes)?);
     }
     if failures.lines == 1 {
         let _ = fs::remove_file(folder.file(FAILURES));
     }
-    run_index.edited_tables.extend(replace(folder, RUNS, &runs.bytes)?);
+    index.edited_tables.extend(replace(folder, RUNS, &runs.bytes)?);
     Ok(())
 }
 

@@ -21,6 +21,8 @@ use crate::report::{Document, Export, Line, ReportBlock, ReportMedium};
 /// The `format` of a report's JSON.
 const VERSION: u32 = 1;
 
+pub type ReportWriter = fn(&StudyReport) -> String;
+
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum StudyReport {
@@ -30,7 +32,7 @@ pub enum StudyReport {
 
 impl StudyReport {
     /// The function that writes the form that the extension of `path` names.
-    pub fn writer_for(path: &Path) -> Result<fn(&Self) -> String> {
+    pub fn writer_for(path: &Path) -> Result<ReportWriter> {
         Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("html" | "htm") => |report| report.document(ReportMedium::Html).html(),
             Some("md") => |report| report.document(ReportMedium::Print).markdown(),

@@ -169,7 +169,7 @@ impl Plot for ConvergencePlot<'_> {
             self.series.iter().flat_map(|series| &series.band).flat_map(|at| [at[1], at[2]]);
         let across = Axis::logarithmic(extent(self.coordinates(0)), area.steps()[0]);
         let up = Axis::linear(padded_extent(self.coordinates(1).chain(bands)), area.steps()[1]);
-        let description = |points: &mut dyn Iterator<Item = [f64; 2]>| {
+        let outline = |points: &mut dyn Iterator<Item = [f64; 2]>| {
             let places = points.map(|point| area.point([&across, &up], point));
             String::from_iter(places.map(|[x, y]| format!("{x},{y} ")))
         };
@@ -180,10 +180,10 @@ impl Plot for ConvergencePlot<'_> {
             @for PlotSeries { band, colour, .. } in self.series.iter().filter(|it| !it.band.is_empty()) {
                 @let lower = band.iter().map(|&[x, y, _]| [x, y]);
                 @let upper = band.iter().rev().map(|&[x, _, y]| [x, y]);
-                polygon points=(description(&mut lower.chain(upper))) fill=(series_colour(*colour)) opacity="0.15" {}
+                polygon points=(outline(&mut lower.chain(upper))) fill=(series_colour(*colour)) opacity="0.15" {}
             }
             @for PlotSeries { name, points, colour, .. } in self.series.iter().rev() {
-                polyline points=(description(&mut points.iter().copied())) fill="none"
+                polyline points=(outline(&mut points.iter().copied())) fill="none"
                     stroke=(series_colour(*colour)) stroke-width="2" stroke-linejoin="round" {
                     title { (name) }
                 }

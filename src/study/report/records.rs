@@ -45,7 +45,7 @@ fn levels(effect: &MainEffect) -> impl Iterator<Item = CsvRecord> {
 }
 
 fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &Analysis) -> CsvRecord {
-    let shop_test = analysis.subject().and_then(|subject| shop.shop_test(subject, &figures.config));
+    let test = analysis.subject().and_then(|subject| shop.shop_test(subject, &figures.config));
     let mut numbers = vec![
         ("runs", Some(figures.runs as f64)),
         ("failed", Some(figures.failed as f64)),
@@ -70,26 +70,23 @@ fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &Analysis) -> C
             ("hypervolume", front.map(|front| front.hypervolume.mean)),
             ("hypervolume_share", front.map(|front| front.hypervolume_share.mean)),
             ("igd_plus", front.map(|front| front.igd_plus.mean)),
-            (
-                "points",
-                shop.front.as_ref().map(|reference_front| reference_front.points.len() as f64),
-            ),
+            ("points", shop.front.as_ref().map(|reference| reference.points.len() as f64)),
             ("found_by_best_run", front.map(|front| front.found.most)),
             ("found_by_mean_run", front.map(|front| front.found.mean)),
             ("found_by_all_runs", front.map(|front| front.found_by_all_runs as f64)),
         ]);
     }
-    let test = [
-        ("effect", shop_test.map(|shop_test| 1.0 - shop_test.effect)),
-        ("p", shop_test.map(|shop_test| shop_test.p)),
-        ("holm_p", shop_test.map(|shop_test| shop_test.holm_p)),
+    let test_figures = [
+        ("effect", test.map(|test| 1.0 - test.effect)),
+        ("p", test.map(|test| test.p)),
+        ("holm_p", test.map(|test| test.holm_p)),
     ];
     let text = |name, text: &str| (name, Datum::text(text));
     let number =
         |(name, value): (_, Option<f64>)| (name, value.map_or(Datum::Blank, Datum::Number));
     let mut record = vec![text("shop", &shop.shop), text("config", &figures.config)];
     record.extend(numbers.into_iter().map(number));
-    record.push(text("against", shop_test.map_or("", |shop_test| &shop_test.config)));
-    record.extend(test.map(number));
+    record.push(text("against", test.map_or("", |test| &test.config)));
+    record.extend(test_figures.map(number));
     record
 }

@@ -100,8 +100,7 @@ pub fn means(analysis: &Analysis) -> Option<ReportBlock> {
             text.extend(values.deviation.map(|deviation| format!(" ± {}", written(deviation))));
             text.extend((figures.failed > 0).then(|| format!(" ({} failed)", figures.failed)));
             text.extend(
-                shop_test(analysis, shop, figures)
-                    .map(|shop_test| format!(" {}", sign(shop_test.outcome))),
+                shop_test(analysis, shop, figures).map(|test| format!(" {}", sign(test.outcome))),
             );
             highlighted(text, is_first(shop, figures))
         };
@@ -178,11 +177,11 @@ pub fn fronts(analysis: &Analysis) -> Option<ReportBlock> {
     let mut table = if analysis.pairs.is_empty() { table } else { table.figures(["A", "p"]) };
     let mut is_any_stand_in = false;
     for (shop, figures) in analysis.figures() {
-        let Some((reference_front, front)) = shop.front.as_ref().zip(figures.front.as_ref()) else {
+        let Some((reference, front)) = shop.front.as_ref().zip(figures.front.as_ref()) else {
             continue;
         };
-        is_any_stand_in |= !reference_front.is_true;
-        let points = reference_front.points.len();
+        is_any_stand_in |= !reference.is_true;
+        let points = reference.points.len();
         let share = |found: f64| Cell::from(format!("{:.0}%", 100.0 * found / points as f64));
         let mut cells = vec![
             Cell::from(&shop.shop),
@@ -190,7 +189,7 @@ pub fn fronts(analysis: &Analysis) -> Option<ReportBlock> {
             highlighted(format!("{:.4}", front.hypervolume.mean), is_first(shop, figures)),
             percent(front.hypervolume_share.mean).into(),
             format!("{:.4}", front.igd_plus.mean).into(),
-            format!("{points}{}", if reference_front.is_true { "" } else { "?" }).into(),
+            format!("{points}{}", if reference.is_true { "" } else { "?" }).into(),
         ];
         cells.extend(
             [front.found.most, front.found.mean, front.found_by_all_runs as f64].map(share),
@@ -222,9 +221,9 @@ fn shop_test<'a>(
 }
 
 fn test(analysis: &Analysis, shop: &ShopResults, rival: &ConfigResults) -> Vec<Cell> {
-    let Some(shop_test) = shop_test(analysis, shop, rival) else { return Vec::new() };
-    let p = format!("{} {}", p_value(shop_test.holm_p), sign(shop_test.outcome));
-    vec![format!("{:.2}", 1.0 - shop_test.effect).into(), p.into()]
+    let Some(test) = shop_test(analysis, shop, rival) else { return Vec::new() };
+    let p = format!("{} {}", p_value(test.holm_p), sign(test.outcome));
+    vec![format!("{:.2}", 1.0 - test.effect).into(), p.into()]
 }
 
 fn tests(analysis: &Analysis) -> String {

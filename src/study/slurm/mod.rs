@@ -32,11 +32,11 @@ impl StudyExecutor<'_> {
     /// Submits the shards that have missing runs, or finds the job that has them, and follows it.
     pub fn complete_on_slurm(
         &mut self,
-        planned_runs: &[PlannedRun],
+        runs: &[PlannedRun],
         how: &SlurmSubmission,
     ) -> Result<RunCounts> {
         how.check()?;
-        let (folder, logs) = (self.run_index.folder.clone(), self.run_index.folder.file(FOLDER));
+        let (folder, logs) = (self.index.folder.clone(), self.index.folder.file(FOLDER));
         let mut lock = Some(folder.lock("submitting")?);
         let mut job = read_json::<SlurmJob>(&folder.file(JOB))?;
         if let Some(earlier) = &job
@@ -44,7 +44,7 @@ impl StudyExecutor<'_> {
         {
             job = None;
         }
-        let digest = self.digest(planned_runs)?;
+        let digest = self.digest(runs)?;
         match (&job, folder::heartbeats(&folder)?.first()) {
             (Some(SlurmJob { id, digest: submitted, .. }), _) if *submitted != digest => {
                 let cause = format!("job {id} is still running an earlier version of this study");
@@ -54,11 +54,11 @@ impl StudyExecutor<'_> {
             (None, Some(writer)) => return Err(writer.refusal()),
             _ => {}
         }
-        let keys = self.register(planned_runs)?;
+        let keys = self.register(runs)?;
         folder.make(FOLDER)?;
 
         let mut without_progress = 0;
-        while let missing @ 1.. = self.run_index.missing(&keys).len() {
+        while let missing @ 1.. = self.index.missing(&keys).len() {
             let job = match job.take() {
                 Some(job) => {
                     self.listener
@@ -69,11 +69,11 @@ impl StudyExecutor<'_> {
             };
             lock.take();
             let followed = self.follow(&job, &keys);
-            folder::write_tables(&mut self.run_index, &mut |_| {})?;
+            folder::write_tables(&mut self.index, &mut |_| {})?;
             let queue = followed?;
             let _ = fs::remove_file(folder.file(JOB));
 
-            let left = self.run_index.missing(&keys).len();
+            let left = self.index.missing(&keys).len();
             without_progress = if left < missing { 0 } else { without_progress + 1 };
             let unfinished = self.unfinished(&keys, job.shards.get());
             if left > 0
@@ -85,13 +85,13 @@ impl StudyExecutor<'_> {
                 return Err(Error::failure(cause).help(remedy));
             }
         }
-        folder::write_tables(&mut self.run_index, &mut |_| {})?;
-        Ok(self.run_index.counts(&keys))
+        folder::write_tables(&mut self.index, &mut |_| {})?;
+        Ok(self.index.counts(&keys))
     }
 
     /// The array indices of the shards that have missing runs. They count from 0.
     fn unfinished(&self, keys: &[RunKey], shards: usize) -> BTreeSet<usize> {
-        let missing = keys.iter().enumerate().filter(|&(_, &it)| self.run_index.mark(it).is_none());
+        let missing = keys.iter().enumerate().filter(|&(_, &it)| self.index.mark(it).is_none());
         missing.map(|(index, _)| Shard::holding(index, shards).number - 1).collect()
     }
 
@@ -110,14 +110,14 @@ impl StudyExecutor<'_> {
         }
         let shards = asked.min(most);
         let indices = self.unfinished(keys, shards);
-        let script = how.script(&self.run_index.manifest.description.name, shards, &digest)?;
-        let path = self.run_index.folder.file(FOLDER).join("task.sh");
+        let script = how.script(&self.index.manifest.description.name, shards, &digest)?;
+        let path = self.index.folder.file(FOLDER).join("task.sh");
         write_atomically(&path, script)?;
         let (id, cluster) = commands::sbatch(&path, &how.options, &how.tasks.array(&indices))?;
         let shards = NonZeroUsize::new(shards).unwrap_or(NonZeroUsize::MIN);
         let job = SlurmJob { id, cluster, shards, digest };
         self.listener.note(&format!("Submitted job {id}: {}.", counted(indices.len(), "task")));
-        write_atomically(&self.run_index.folder.file(JOB), json(&job)).map(|()| job)
+        write_atomically(&self.index.folder.file(JOB), json(&job)).map(|()| job)
     }
 
     /// Until no task is left. The disk is looked at each second, and Slurm ever more seldom.
@@ -160,13 +160,13 @@ impl StudyExecutor<'_> {
 
     /// Reports progress, and gives the number of missing runs.
     fn read_progress(&mut self, keys: &[RunKey]) -> Result<usize> {
-        self.run_index.catch_up(&mut |row| self.listener.ended(row))?;
+        self.index.catch_up(&mut |row| self.listener.ended(row))?;
         let (missing, heartbeats) =
-            (self.run_index.missing(keys), folder::heartbeats(&self.run_index.folder)?);
+            (self.index.missing(keys), folder::heartbeats(&self.index.folder)?);
         let lanes = heartbeats.iter().map(|pulse| pulse.lanes).sum();
         let running = Vec::from_iter(heartbeats.into_iter().flat_map(|pulse| pulse.running));
-        let seconds_left = folder::seconds_left(&self.run_index, &missing, &running, lanes);
-        self.listener.progress(RunCounts { seconds_left, ..self.run_index.counts(keys) });
+        let seconds_left = folder::seconds_left(&self.index, &missing, &running, lanes);
+        self.listener.progress(RunCounts { seconds_left, ..self.index.counts(keys) });
         Ok(missing.len())
     }
 

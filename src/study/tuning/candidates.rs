@@ -29,7 +29,7 @@ pub fn tuned_keys<'a>(section: &'a Setting, name: &str) -> Result<Vec<(String, &
 }
 
 /// Two or more different values.
-pub fn choices(key: &str, list: &Setting, check_setting: SettingCheck) -> Result<Vec<String>> {
+pub fn choices(key: &str, list: &Setting, check_value: SettingCheck) -> Result<Vec<String>> {
     let mut values = Vec::new();
     for item in list.list()? {
         let value = match &item.value {
@@ -39,7 +39,7 @@ pub fn choices(key: &str, list: &Setting, check_setting: SettingCheck) -> Result
         if values.contains(&value) {
             return Err(item.place.error(format!("`{value}` is given twice")).help("keep one"));
         }
-        check_setting(key, &value, item)?;
+        check_value(key, &value, item)?;
         values.push(value);
     }
     if values.len() < 2 {
@@ -73,8 +73,8 @@ pub fn gaps(runs: &[&RunRow], reference: &KnownResults) -> Vec<f64> {
     // Where the best is zero, as tardiness may be, the mean run sets the scale.
     let scale = if best == 0.0 { mean(objectives().map(f64::abs)) } else { best.abs() };
     let has_fronts = runs.iter().any(|row| !row.front.is_empty());
-    let reference_front = has_fronts.then(|| ReferenceFront::new(reference.front.clone(), runs));
-    let gap = |row: &&RunRow| match (row.objective, &reference_front) {
+    let reference = has_fronts.then(|| ReferenceFront::new(reference.front.clone(), runs));
+    let gap = |row: &&RunRow| match (row.objective, &reference) {
         (None, _) => f64::NAN,
         (_, Some(front)) => rounded(100.0 - 100.0 * front.volume(&row.front) / front.hypervolume),
         (Some(value), None) if rounded(value) == rounded(best) => 0.0,

@@ -57,7 +57,8 @@ impl WinnerCheck {
         let (description, total) = (self.description.clone(), rows.len());
         let snapshot = StudySnapshot { description, total, rows, ..StudySnapshot::default() };
         let mut analysis = Analysis::of(&snapshot, &options)?;
-        let seen = "The winner was checked on the shops that it was tuned on, with new seeds. For a fairer check, name others in `test`.";
+        let seen = "The winner was checked on the shops that it was tuned on, with new seeds. \
+                    For a fairer check, name others in `test`.";
         analysis.warnings.extend((!self.has_own_shops).then(|| seen.into()));
         Ok(analysis)
     }

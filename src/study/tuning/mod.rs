@@ -86,7 +86,7 @@ impl TuningPlan {
             })
         };
         let documents = compiled(Arc::clone(base), &study.shops[0])?.spec.documents().to_vec();
-        let check_setting = |key: &str, value: &str, given: &Setting| {
+        let check_value = |key: &str, value: &str, given: &Setting| {
             if ["objective", "pareto", "stop", "metrics"]
                 .contains(&key.split('.').next().unwrap_or(key))
             {
@@ -99,8 +99,8 @@ impl TuningPlan {
             compiled(variant, &study.shops[0]).map(drop).map_err(|error| given.place.mark(error))
         };
         let method = match race {
-            Some(_) => TuningMethod::Race(Race::read(section, &check_setting)?),
-            None => TuningMethod::Taguchi(Taguchi::read(section, &check_setting)?),
+            Some(_) => TuningMethod::Race(Race::read(section, &check_value)?),
+            None => TuningMethod::Taguchi(Taguchi::read(section, &check_value)?),
         };
         let (shops, test_shops) = check::divide_shops(section, race.is_some(), file, study, scope)?;
         let check = WinnerCheck::new(study, test_shops)?;
@@ -115,7 +115,7 @@ impl TuningPlan {
             TuningMethod::Race(_) => Err(Error::input(
                 "a race cannot be split into shards or tasks",
             )
-            .help("each step of a race depends on the one before: run it on one machine, or in one job")),
+            .help("each step depends on the one before: run it on one machine, or in one job")),
         }
     }
 

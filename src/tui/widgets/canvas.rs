@@ -24,7 +24,7 @@ impl<'a> Canvas<'a> {
         Self { buffer, free: area, theme }
     }
 
-    /// The whole screen within its margins; or, if it is too small, the room under a note that says so.
+    /// The screen within its margins; or, if it is too small, the room under a note that says so.
     pub fn whole(buffer: &'a mut Buffer, theme: &'a Theme) -> Result<Self, Self> {
         const LEAST: (u16, u16) = (80, 24);
         let (area @ Rect { width, height, .. }, (columns, rows)) = (buffer.area, LEAST);

@@ -18,7 +18,7 @@ use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIf
 use crate::error::{Result, Source};
 use crate::formats::{parse_shop, read_source};
 use crate::pipeline::{Limits, Request};
-use crate::report::{Outcome, Plan};
+use crate::report::{ScenarioOutcome, ScoredPlan};
 use crate::script::{SourceFile, SourceLoader};
 use crate::search::Rng;
 use crate::shop::testing::{real_shop, schedule_of};
@@ -90,13 +90,13 @@ fn ask(script: &str) -> Result<WhatIfResults> {
 }
 
 /// The outcome of the one scenario `s` with these edits, or why it is impossible.
-fn outcome(now: u32, edits: &str) -> Result<Outcome, String> {
+fn outcome(now: u32, edits: &str) -> Result<ScenarioOutcome, String> {
     let script = format!("now({now}); let s = scenario(\"s\"); {edits}");
     ask(&script).unwrap().comparison.scenarios.remove(0).outcome
 }
 
 /// As in `A1 M1 0-4, B1 M2 2-10`, job by job.
-fn listed(Plan { shop, schedule, .. }: &Plan) -> String {
+fn listed(ScoredPlan { shop, schedule, .. }: &ScoredPlan) -> String {
     let entry = |Placement { operation, machine, start, end }| {
         let [start, end] = [start, end].map(|time| shop.clock.in_units(time));
         let (job, number) = (&shop[shop[operation].job].name, shop.number(operation));

@@ -52,7 +52,11 @@ fn findings(json: &Value) -> [Value; 4] {
 #[test]
 fn taguchi_ranks_the_factor_that_matters_first_also_from_shards() {
     let sandbox = with_tuning(TAGUCHI);
-    sandbox.study(&["-o", "r.csv"]).exits(0).prints("Array L9").prints("checked on the shops that it was tuned on");
+    sandbox
+        .study(&["-o", "r.csv"])
+        .exits(0)
+        .prints("Array L9")
+        .prints("checked on the shops that it was tuned on");
     let again = sandbox.study(&["--json"]).exits(0).json();
     let effects = &again["report"]["taguchi"]["effects"];
     assert_eq!([0, 1, 2].map(|at| effects[at]["rank"].as_u64().unwrap()), [2, 2, 1]);

@@ -17,9 +17,9 @@ const SEEDS: std::ops::Range<u64> = 1_000_000..1_000_000_000;
 
 pub struct RaceCandidate {
     pub variant: Arc<Variant>,
-    /// Each is `KEY=VALUE`. The untuned config has none, and no genes.
+    /// Each is `KEY=VALUE`. The untuned config has none, and no drawn values.
     pub settings: Vec<String>,
-    pub values_drawn: Vec<SampledValue>,
+    pub drawn_values: Vec<SampledValue>,
 }
 
 pub struct CandidatePool<'a> {
@@ -56,11 +56,11 @@ impl<'a> CandidatePool<'a> {
         while pairs.iter().any(|&(_, heat)| heat >= self.heats.len()) {
             self.add_heats();
         }
-        let planned_run = |&(candidate, heat): &(usize, usize)| {
+        let run = |&(candidate, heat): &(usize, usize)| {
             let (shop, seed) = self.heats[heat].clone();
             PlannedRun { shop, variant: Arc::clone(&self.candidates[candidate].variant), seed }
         };
-        let rows = self.runner.run(&Vec::from_iter(pairs.iter().map(planned_run)))?;
+        let rows = self.runner.run(&Vec::from_iter(pairs.iter().map(run)))?;
         let without_curve = |row| RunRow { curve: Vec::new(), ..row };
         self.rows.extend(pairs.into_iter().zip(rows.into_iter().map(without_curve)));
         Ok(())

@@ -59,10 +59,10 @@ pub struct RoundSummary {
 }
 
 impl Race {
-    pub fn read(section: &Setting, check_setting: SettingCheck) -> Result<Self> {
+    pub fn read(section: &Setting, check_value: SettingCheck) -> Result<Self> {
         let table = section.table()?.only(&KEYS, "`[race]`")?;
         let range = |(key, given): (String, _)| {
-            Ok((key.clone(), ParameterRange::read(&key, given, check_setting)?))
+            Ok((key.clone(), ParameterRange::read(&key, given, check_value)?))
         };
         let ranges =
             tuned_keys(section, "ranges")?.into_iter().map(range).collect::<Result<_>>()?;
@@ -95,7 +95,7 @@ impl Race {
         pool.candidates.push(RaceCandidate {
             variant,
             settings: Vec::new(),
-            values_drawn: Vec::new(),
+            drawn_values: Vec::new(),
         });
         let (mut elites, mut known, mut rounds) = (vec![0], 0, Vec::<RoundSummary>::new());
         let mut spread = SamplingSpread { deviation: 0.5, inheritance: 0.0 };
@@ -160,26 +160,26 @@ impl Race {
         let weights = Vec::from_iter((1..=elites.len()).rev().map(|weight| weight as f64));
         let draw = |attempt: usize| {
             // Where the near settings are used up, the search widens again.
-            let parent = &pool.candidates[elites[weighted(&weights, rng)]].values_drawn;
+            let parent = &pool.candidates[elites[weighted(&weights, rng)]].drawn_values;
             let widened = SamplingSpread {
                 deviation: spread.deviation.max(attempt as f64 / ATTEMPTS as f64),
                 ..spread
             };
-            let value_drawn =
+            let drawn =
                 |(index, (_, range)): (usize, &(String, ParameterRange))| match parent.get(index) {
-                    Some(value_drawn) => value_drawn.sample_near(widened, rng),
+                    Some(drawn) => drawn.sample_near(widened, rng),
                     None => range.sample_uniformly(rng),
                 };
-            let values_drawn = Vec::from_iter(self.ranges.iter().enumerate().map(value_drawn));
-            let assignment = |((key, range), value_drawn): (&(String, ParameterRange), _)| {
-                format!("{key}={}", range.value(value_drawn))
+            let drawn_values = Vec::from_iter(self.ranges.iter().enumerate().map(drawn));
+            let assignment = |((key, range), drawn): (&(String, ParameterRange), _)| {
+                format!("{key}={}", range.value(drawn))
             };
-            let settings = Vec::from_iter(self.ranges.iter().zip(&values_drawn).map(assignment));
+            let settings = Vec::from_iter(self.ranges.iter().zip(&drawn_values).map(assignment));
             let is_new = pool.candidates.iter().all(|known| known.settings != settings);
             is_new.then(|| RaceCandidate {
                 variant: variant_with(base, &settings),
                 settings,
-                values_drawn,
+                drawn_values,
             })
         };
         let candidate = (0..ATTEMPTS).find_map(draw)?;

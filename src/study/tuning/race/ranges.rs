@@ -22,7 +22,7 @@ pub enum ParameterRange {
     Choices(Vec<String>),
 }
 
-/// A value, and what the values of its offspring are drawn by.
+/// A value, and what the values of its new values are drawn by.
 #[derive(Clone, Debug)]
 pub enum SampledValue {
     /// From 0 at the lower end of the range to 1 at the upper.
@@ -33,7 +33,7 @@ pub enum SampledValue {
     },
 }
 
-/// How closely offspring follow their parent.
+/// How closely new values follow their parent.
 #[derive(Clone, Copy)]
 pub struct SamplingSpread {
     /// Of a number, as a share of its range.
@@ -43,12 +43,12 @@ pub struct SamplingSpread {
 }
 
 impl ParameterRange {
-    pub fn read(key: &str, setting: &Setting, check_setting: SettingCheck) -> Result<Self> {
+    pub fn read(key: &str, setting: &Setting, check_value: SettingCheck) -> Result<Self> {
         let refuse =
             |at: &Setting, cause: &str, remedy: &str| Err(at.place.error(cause).help(remedy));
         let table = match &setting.value {
             SettingValue::List(_) => {
-                return choices(key, setting, check_setting).map(Self::Choices);
+                return choices(key, setting, check_value).map(Self::Choices);
             }
             SettingValue::Table(table) => table.only(&["real", "integer", "log"], "a range")?,
             _ => return refuse(setting, "this is not a range", EXAMPLES),
@@ -82,8 +82,8 @@ impl ParameterRange {
                 "raise it, or drop `log`",
             );
         }
-        check_setting(key, &least.to_string(), lower)?;
-        check_setting(key, &most.to_string(), upper)?;
+        check_value(key, &least.to_string(), lower)?;
+        check_value(key, &most.to_string(), upper)?;
         Ok(Self::Numbers { ends, is_whole, is_logarithmic })
     }
 
@@ -97,8 +97,8 @@ impl ParameterRange {
     }
 
     /// As `--set` takes it.
-    pub fn value(&self, value_drawn: &SampledValue) -> String {
-        match (self, value_drawn) {
+    pub fn value(&self, drawn: &SampledValue) -> String {
+        match (self, drawn) {
             (Self::Choices(values), SampledValue::Choice { chosen, .. }) => values[*chosen].clone(),
             (
                 &Self::Numbers { ends: [least, most], is_whole, is_logarithmic },
@@ -114,7 +114,7 @@ impl ParameterRange {
                     if is_whole { value.floor() } else { brief(value, extent.unwrap_or(value)) };
                 (value.clamp(least, most) + 0.0).to_string()
             }
-            _ => unreachable!("a gene is drawn from its own range"),
+            _ => unreachable!("a value is drawn from its own range"),
         }
     }
 }

@@ -20,7 +20,7 @@ struct KnownOptimum {
 }
 
 impl BatchRunner for KnownOptimum {
-    fn run(&mut self, planned_runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
+    fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
         let row = |PlannedRun { shop, variant, seed }: &PlannedRun| {
             self.asked.push((shop.name.clone(), variant.label.clone(), *seed));
             let get = |key| variant.set.iter().find_map(|setting| setting.strip_prefix(key));
@@ -31,7 +31,7 @@ impl BatchRunner for KnownOptimum {
             let objective = 100.0 + cost + noise + 3.0 * f64::from(get("p.kind=") != Some("b"));
             RunRow { objective: (x <= 0.9).then_some(objective), ..RunRow::default() }
         };
-        Ok(planned_runs.iter().map(row).collect())
+        Ok(runs.iter().map(row).collect())
     }
 }
 

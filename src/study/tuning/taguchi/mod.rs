@@ -39,9 +39,9 @@ pub struct TaguchiResult {
 }
 
 impl Taguchi {
-    pub fn read(section: &Setting, check_setting: SettingCheck) -> Result<Self> {
+    pub fn read(section: &Setting, check_value: SettingCheck) -> Result<Self> {
         let named = section.table()?.only(&KEYS, "`[taguchi]`")?.get("array");
-        let factor = |(key, list): (String, &Setting)| match choices(&key, list, check_setting)? {
+        let factor = |(key, list): (String, &Setting)| match choices(&key, list, check_value)? {
             levels if levels.len() <= 3 => Ok(Factor { key, levels }),
             _ => Err((list.place.error("a factor has two or three levels"))
                 .help("for more, use `[grid]` or `[race]`")),
