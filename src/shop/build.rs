@@ -55,15 +55,17 @@ impl Shop {
         let rules = self.machines.iter_mut().flat_map(|machine| &mut machine.setups.rules);
         let of_jobs = (self.jobs.iter_mut())
             .flat_map(|Job { release, due, .. }| due.iter_mut().chain([release]));
-        let of_operations =
-            self.operations.iter_mut().flat_map(|Operation { on, wait, pin, planned, .. }| {
-                on.iter_mut()
-                    .map(|on| &mut on.duration)
-                    .chain([wait])
-                    .chain(&mut pin.start)
-                    .chain(&mut pin.end)
-                    .chain(planned.iter_mut().map(|planned| &mut planned.start))
-            });
+        let of_operations = self.operations.iter_mut().flat_map(|operation| {
+            // Every field is named, so that a new time cannot be forgotten here.
+            let Operation { on, wait, pin, planned, job: _, name: _, family: _, pausable: _ } =
+                operation;
+            on.iter_mut()
+                .map(|on| &mut on.duration)
+                .chain([wait])
+                .chain(&mut pin.start)
+                .chain(&mut pin.end)
+                .chain(planned.iter_mut().map(|planned| &mut planned.start))
+        });
         let times = rules.map(|rule| &mut rule.time).chain(of_jobs).chain(of_operations);
         for ticks in times.chain([&mut self.now, &mut self.clock.ticks_per_unit]) {
             *ticks = change(*ticks);

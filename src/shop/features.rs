@@ -43,6 +43,15 @@ impl Feature {
         }
     }
 
+    /// The first format of the shop file that has it.
+    pub fn format(self) -> u32 {
+        match self {
+            Self::MachineChoice | Self::Calendars | Self::Setups | Self::Releases => 1,
+            Self::DueDates | Self::Weights | Self::Assembly | Self::Waits | Self::NoPausing => 1,
+            Self::Pins | Self::PinnedStarts | Self::Now | Self::Plan => 1,
+        }
+    }
+
     /// Whether the fast paths time a shop with this feature correctly.
     fn is_plain(self) -> bool {
         match self {
@@ -101,6 +110,17 @@ impl Features {
 
     pub fn has(&self, feature: Feature) -> bool {
         self.iter().any(|(used, _)| used == feature)
+    }
+
+    /// The oldest format of the shop file that holds them all.
+    pub fn format(&self) -> u32 {
+        self.iter().map(|(feature, _)| feature.format()).fold(1, u32::max)
+    }
+
+    /// The names of those that pass a test, for a message; empty if none does.
+    pub fn names(&self, test: impl Fn(Feature) -> bool) -> String {
+        let passed = self.iter().filter(|&(feature, _)| test(feature));
+        Vec::from_iter(passed.map(|(feature, _)| feature.words().0)).join(", ")
     }
 
     /// Whether an operation can always start as soon as its job and its machine are free.

@@ -135,6 +135,18 @@ impl Shop {
         previous.into_iter().chain(parts.iter().map(|&part| self[part].last()))
     }
 
+    /// The time before which the operation is not released.
+    pub(crate) fn release(&self, operation: OperationId) -> Ticks {
+        self[self[operation].job].release
+    }
+
+    /// Makes the operation's release this time, if it is later.
+    pub(crate) fn release_by(&mut self, operation: OperationId, time: Ticks) {
+        let operation = &mut self.operations[operation.index()];
+        let job = &mut self.jobs[operation.job.index()];
+        job.release = job.release.min(time);
+    }
+
     pub(crate) fn has_due_dates(&self) -> bool {
         self.jobs.iter().any(|job| job.due.is_some())
     }

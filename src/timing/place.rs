@@ -123,6 +123,10 @@ impl Arrival {
         if R::PLAIN || !rules.operation(self.operation).pinned {
             return self.earliest(rules, behind);
         }
+        self.pinned(rules, behind)
+    }
+
+    fn pinned(self, rules: impl Rules, behind: MachineEnd) -> Slot {
         let span = rules.shop().pinned_span(self.operation, self.on);
         self.at_pin(rules, behind, span.expect("a usable alternative keeps the pin"))
     }

@@ -49,7 +49,7 @@ impl Rules for &Shop {
         let Operation { job, name: _, on: _, family, wait, pausable, pin, planned: _ } = self[id];
         let pinned = pin.start.is_some();
         OperationRules {
-            release: self[job].release.max(if pinned { 0 } else { self.now }).max(0),
+            release: self.release(id).max(if pinned { 0 } else { self.now }).max(0),
             wait,
             job,
             family,

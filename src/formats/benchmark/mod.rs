@@ -51,7 +51,7 @@ pub fn read(source: &Source, given: Option<Format>, extension: Option<Format>) -
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
 pub fn write(shop: &Shop, format: Format) -> Result<String> {
-    let lost = lost_features(shop).join(", ");
+    let lost = Features::of(shop).names(is_lost);
     let text = match format {
         _ if !lost.is_empty() => Err(lost.as_str()),
         Format::Jsp => layouts::write_job_shop(shop),
@@ -64,8 +64,8 @@ pub fn write(shop: &Shop, format: Format) -> Result<String> {
     })
 }
 
-fn lost_features(shop: &Shop) -> Vec<&'static str> {
-    let is_lost = |feature: &Feature| match feature {
+fn is_lost(feature: Feature) -> bool {
+    match feature {
         // Each layout says for itself whether it has room for a choice of machines.
         Feature::MachineChoice => false,
         // These change no schedule, or come with a feature that is named.
@@ -73,7 +73,5 @@ fn lost_features(shop: &Shop) -> Vec<&'static str> {
         Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
         Feature::Releases | Feature::DueDates | Feature::Weights => true,
         Feature::Pins | Feature::Now => true,
-    };
-    let features = Features::of(shop);
-    features.iter().map(|(feature, _)| feature).filter(is_lost).map(|it| it.words().0).collect()
+    }
 }

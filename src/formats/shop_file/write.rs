@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use super::read::ANY_FAMILY;
+use crate::formats::quoted;
 use crate::formats::shifts::shift_texts;
-use crate::formats::{VERSION, quoted};
-use crate::shop::{Alternative, FamilyId, Job, Machine, Operation, Pin, Shop, Span, Ticks, Unit};
+use crate::shop::{
+    Alternative, FamilyId, Features, Job, Machine, Operation, Pin, Shop, Span, Ticks, Unit,
+};
 
 /// Every time is a plain number, so that other programs need not read dates.
 pub fn shop_json(shop: &Shop) -> String {
@@ -49,7 +51,7 @@ impl Writer<'_> {
         let Shop { name, clock, now, .. } = self.shop;
         let names_unit = clock.start.is_some() || clock.unit != Unit::default();
         vec![
-            ("format", Some(VERSION.to_string())),
+            ("format", Some(Features::of(self.shop).format().to_string())),
             ("name", Some(quoted(name))),
             ("start", clock.date_text(0).as_deref().map(quoted)),
             ("unit", names_unit.then(|| quoted(clock.unit.name()))),
@@ -95,7 +97,7 @@ impl Writer<'_> {
     }
 
     fn operation(&self, operation: &Operation, job_family: Option<FamilyId>) -> String {
-        let Operation { name, on, family, wait, pausable, pin, .. } = operation;
+        let Operation { name, on, family, wait, pausable, pin, job: _, planned: _ } = operation;
         let alternative =
             |on: &Alternative| (&*self.shop[on.machine].name, Some(self.duration(on.duration)));
         self.table([

@@ -7,11 +7,12 @@ use crate::error::{Error, Result};
 use crate::formats::shifts::shift_texts;
 use crate::formats::table::{Datum, Page, is_plain_name};
 use crate::formats::times::{Date, today};
-use crate::shop::{Calendar, FamilyId, OperationId, Shop, Span, Ticks};
+use crate::shop::{Calendar, FamilyId, Features, OperationId, Shop, Span, Ticks};
 use crate::text::fold;
 
 /// Every table that has something to say.
 pub fn pages(shop: &Shop) -> Result<Vec<Page>> {
+    check_features(shop)?;
     check_names(shop)?;
     let writer = Writer::of(shop);
     let pages = [
@@ -31,6 +32,7 @@ pub fn pages(shop: &Shop) -> Result<Vec<Page>> {
 
 /// The table of operations alone, if the shop needs no other.
 pub fn single_page(shop: &Shop) -> Result<Page> {
+    check_features(shop)?;
     check_names(shop)?;
     let (writer, machines) = (Writer::of(shop), || shop.machines.iter());
     let earliest = shop.jobs.iter().map(|job| job.release).min().and_then(|it| shop.clock.date(it));
@@ -81,6 +83,15 @@ fn check_names(shop: &Shop) -> Result<()> {
     match lists.map(|&part| &shop[part].name).find(|name| name.contains(';')) {
         Some(name) => refuse(format!("a table cannot list `{name}` under `after`")),
         None => Ok(()),
+    }
+}
+
+/// Tables hold all that format 1 of the shop file does.
+fn check_features(shop: &Shop) -> Result<()> {
+    match Features::of(shop).names(|feature| feature.format() > 1) {
+        lost if lost.is_empty() => Ok(()),
+        lost => Err(Error::input(format!("tables would lose the shop's {lost}"))
+            .help("write a .toml or .json shop file, which keeps everything")),
     }
 }
 

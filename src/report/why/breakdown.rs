@@ -25,8 +25,8 @@ pub struct TimeSpent {
     pub ticks: Ticks,
 }
 
-/// Why a job's time passed. `Release`, `Part` and `Wait` count clock time, `Closed` and `Down` the
-/// time in which the machine does not work, and the others its working time.
+/// Why a job's time passed. The first four count clock time, `Closed` and `Down` the time in which
+/// the machine does not work, and the others its working time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimeUse {
     /// It was released so late that it would miss its due date in an empty shop.
@@ -35,6 +35,8 @@ pub enum TimeUse {
     Part(JobId),
     /// The wait that follows the operation before.
     Wait,
+    /// The operation is not released yet.
+    NotReleased,
     /// The machine is setting up for this operation, or doing it.
     Behind(OperationId),
     /// The machine stands idle until this operation, which goes first, begins.
@@ -145,6 +147,7 @@ impl<'a> BreakdownBuilder<'a> {
             self.book_clock_time(id, TimeUse::Part(shop[last].job), timetable.end(last));
             self.book_clock_time(id, TimeUse::Wait, timetable.passed_on(shop, last));
         }
+        self.book_clock_time(id, TimeUse::NotReleased, shop.release(id));
     }
 
     /// Until the machine has done all that goes before.

@@ -228,6 +228,7 @@ impl Why<'_> {
             TimeUse::Part(part) => format!("part {}", self.shop[part].name),
             TimeUse::Wait => "waits between operations".into(),
             TimeUse::Behind(_) => format!("queue at {}", self.machine(entry)),
+            TimeUse::NotReleased => "operations not yet released".into(),
             TimeUse::Setup => "setups".into(),
             TimeUse::Work => "own work".into(),
             TimeUse::Closed => "outside shifts".into(),
@@ -248,6 +249,7 @@ impl Why<'_> {
             TimeUse::Wait => "required wait after the previous operation".into(),
             TimeUse::Behind(_) => format!("behind {}", self.others(alike)),
             TimeUse::KeptFor(_) => format!("machine kept for {}", self.others(alike)),
+            TimeUse::NotReleased => "waits for its release".into(),
             TimeUse::Setup => "setup".into(),
             TimeUse::Work => match &shop[entry.operation].name {
                 Some(name) => format!("own work: {name}"),

@@ -144,6 +144,7 @@ fn is_true(
         TimeUse::Wait => {
             shop.predecessors(operation).any(|id| from < timeline.slot(id).end + shop[id].wait)
         }
+        TimeUse::NotReleased => from < shop.release(operation),
         TimeUse::Behind(other) => works && holds(&other),
         TimeUse::Setup => works && (slot.setup_start..slot.start).contains(&from),
         TimeUse::Work => (slot.start..slot.end).contains(&from),

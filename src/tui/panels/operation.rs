@@ -63,7 +63,7 @@ fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Li
         }
         Cause::Job(other) => format!("a part: {}", named(other)),
         Cause::Machine(other) => format!("the machine, after {}", named(other)),
-        Cause::Release => "its job's release".into(),
+        Cause::Release => "its release".into(),
         Cause::Now => "nothing: it starts as soon as the machine can".into(),
         Cause::Pin => "its pinned start".into(),
         Cause::Slack => "nothing: it could start sooner".into(),

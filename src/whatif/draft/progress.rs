@@ -81,9 +81,7 @@ impl EditedShop {
         } else if end.is_none() {
             self.keep_running(id, machine, start, left);
         }
-        let job = self.shop[id].job;
-        let job = &mut self.shop.jobs[job.index()];
-        job.release = job.release.min(if started.is_some() { start } else { end.unwrap_or(now) });
+        self.shop.release_by(id, if started.is_some() { start } else { end.unwrap_or(now) });
         self.confirm_predecessors(id);
         Ok(())
     }
