@@ -57,10 +57,20 @@ impl Shop {
             .flat_map(|Job { release, due, .. }| due.iter_mut().chain([release]));
         let of_operations = self.operations.iter_mut().flat_map(|operation| {
             // Every field is named, so that a new time cannot be forgotten here.
-            let Operation { on, wait, pin, planned, job: _, name: _, family: _, pausable: _ } =
-                operation;
+            let Operation {
+                on,
+                release,
+                wait,
+                pin,
+                planned,
+                job: _,
+                name: _,
+                family: _,
+                pausable: _,
+            } = operation;
             on.iter_mut()
                 .map(|on| &mut on.duration)
+                .chain(release)
                 .chain([wait])
                 .chain(&mut pin.start)
                 .chain(&mut pin.end)

@@ -78,8 +78,8 @@ impl Shop {
     pub(crate) fn horizon(&self) -> f64 {
         let exceptions = (self.machines.iter())
             .flat_map(|machine| machine.calendar.extra().iter().chain(machine.calendar.down()));
-        let pins = self.operations.iter().flat_map(|step| [step.pin.start, step.pin.end]);
-        let dates = self.jobs.iter().flat_map(|job| [Some(job.release), job.due]).chain(pins);
+        let own = self.operations.iter().flat_map(|it| [it.release, it.pin.start, it.pin.end]);
+        let dates = self.jobs.iter().flat_map(|job| [Some(job.release), job.due]).chain(own);
         let dates = dates.flatten().chain(exceptions.map(|span| span.end));
         let latest = dates.map(Ticks::abs).fold(self.now, Ticks::max);
 

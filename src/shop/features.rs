@@ -11,6 +11,7 @@ pub enum Feature {
     Calendars,
     Setups,
     Releases,
+    OperationReleases,
     DueDates,
     Weights,
     Assembly,
@@ -31,6 +32,7 @@ impl Feature {
             Self::Calendars => ("calendars", "machine"),
             Self::Setups => ("setups", "machine"),
             Self::Releases => ("releases", "job"),
+            Self::OperationReleases => ("releases of operations", "operation"),
             Self::DueDates => ("due dates", "job"),
             Self::Weights => ("weights", "job"),
             Self::Assembly => ("assembly", "job"),
@@ -49,6 +51,7 @@ impl Feature {
             Self::MachineChoice | Self::Calendars | Self::Setups | Self::Releases => 1,
             Self::DueDates | Self::Weights | Self::Assembly | Self::Waits | Self::NoPausing => 1,
             Self::Pins | Self::PinnedStarts | Self::Now | Self::Plan => 1,
+            Self::OperationReleases => 2,
         }
     }
 
@@ -61,7 +64,7 @@ impl Feature {
             // Without calendars, nothing pauses.
             Self::NoPausing => true,
             Self::Calendars | Self::Setups | Self::Assembly | Self::Waits => false,
-            Self::PinnedStarts => false,
+            Self::PinnedStarts | Self::OperationReleases => false,
         }
     }
 }
@@ -88,11 +91,12 @@ impl Features {
             features.count(Feature::Assembly, !after.is_empty());
         }
         for operation in operations {
-            let Operation { job: _, name: _, on, family: _, wait, pausable, pin, planned } =
+            let Operation { job: _, name: _, on, family: _, release, wait, pausable, pin, planned } =
                 operation;
             let Pin { machine, start, end: _ } = pin;
             let has_choice = matches!(on[..], [_, Alternative { machine: _, duration: _ }, ..]);
             features.count(Feature::MachineChoice, has_choice);
+            features.count(Feature::OperationReleases, release.is_some());
             features.count(Feature::Waits, *wait != 0);
             features.count(Feature::NoPausing, !pausable);
             features.count(Feature::Pins, machine.is_some() || start.is_some());

@@ -47,6 +47,8 @@ pub struct Operation {
     pub on: Vec<Alternative>,
     /// Its own family, else its job's.
     pub family: Option<FamilyId>,
+    /// Its own earliest start, which holds as well as its job's.
+    pub release: Option<Ticks>,
     /// Clock time that must pass before the job's next operation.
     pub wait: Ticks,
     pub pausable: bool,
@@ -96,7 +98,17 @@ impl Operation {
     /// An operation with nothing but its machines, as benchmark files have them.
     pub fn plain(job: JobId, on: Vec<Alternative>) -> Self {
         let pin = Pin::default();
-        Self { job, name: None, on, family: None, wait: 0, pausable: true, pin, planned: None }
+        Self {
+            job,
+            name: None,
+            on,
+            family: None,
+            release: None,
+            wait: 0,
+            pausable: true,
+            pin,
+            planned: None,
+        }
     }
 
     pub fn duration_on(&self, machine: MachineId) -> Option<Ticks> {
@@ -137,7 +149,8 @@ impl Shop {
 
     /// The time before which the operation is not released.
     pub(crate) fn release(&self, operation: OperationId) -> Ticks {
-        self[self[operation].job].release
+        let of_job = self[self[operation].job].release;
+        self[operation].release.map_or(of_job, |own| own.max(of_job))
     }
 
     /// Makes the operation's release this time, if it is later.
@@ -145,6 +158,7 @@ impl Shop {
         let operation = &mut self.operations[operation.index()];
         let job = &mut self.jobs[operation.job.index()];
         job.release = job.release.min(time);
+        operation.release = operation.release.map(|own| own.min(time));
     }
 
     pub(crate) fn has_due_dates(&self) -> bool {

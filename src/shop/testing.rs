@@ -77,7 +77,7 @@ pub fn flow_shop(rng: &mut Rng) -> Shop {
     shop
 }
 
-/// A small shop with calendars, setups, waits, assembly, due dates and pinned machines.
+/// A small shop with calendars, setups, waits, releases, assembly, due dates and pinned machines.
 pub fn real_shop(rng: &mut Rng) -> Shop {
     const WEEK: Ticks = 30;
     let mut shop = plain_shop(rng);
@@ -107,6 +107,9 @@ pub fn real_shop(rng: &mut Rng) -> Shop {
         operation.family = family(rng);
         operation.wait = rng.random_range(-10..5).max(0);
         operation.pin.machine = rng.random_bool(0.1).then_some(operation.on[0].machine);
+    }
+    for operation in &mut shop.operations {
+        operation.release = rng.random_bool(0.1).then(|| rng.random_range(0..40));
     }
     shop
 }

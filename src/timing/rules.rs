@@ -22,7 +22,7 @@ pub struct OperationRules {
 /// A shop's data for the timing rules. A [`Shop`] works out each answer, which suits a single pass.
 /// A [`Problem`](super::Problem) has tables of them, which suits a search.
 pub trait Rules: Copy {
-    /// If true, the code for calendars, setups, waits, assembly and pinned starts compiles away.
+    /// If true, the code for every feature that is not plain compiles away.
     const PLAIN: bool = false;
 
     fn shop(&self) -> &Shop;
@@ -46,7 +46,8 @@ impl Rules for &Shop {
 
     #[inline]
     fn operation(self, id: OperationId) -> OperationRules {
-        let Operation { job, name: _, on: _, family, wait, pausable, pin, planned: _ } = self[id];
+        let Operation { job, name: _, on: _, family, release: _, wait, pausable, pin, planned: _ } =
+            self[id];
         let pinned = pin.start.is_some();
         OperationRules {
             release: self.release(id).max(if pinned { 0 } else { self.now }).max(0),

@@ -28,7 +28,7 @@ const WORK: &str = "operations = [{ on = { Lathe = 3 } }]";
 #[test]
 fn the_top_of_a_shop_file() {
     for (top, cause) in [
-        ("format = 2", "this file has format 2"),
+        ("format = 3", "this file has format 3"),
         ("nme = 'Pumps'", "did you mean `name`?"),
         ("name = Pumps", "invalid TOML"),
         ("name =\u{a0}'Pumps'", "a no-break space"),

@@ -21,6 +21,7 @@ mod listing;
 mod live;
 mod lost_work;
 mod manual;
+mod operation_release;
 mod outputs;
 mod papers;
 mod pareto;

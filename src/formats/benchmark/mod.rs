@@ -72,6 +72,6 @@ fn is_lost(feature: Feature) -> bool {
         Feature::NoPausing | Feature::PinnedStarts | Feature::Plan => false,
         Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
         Feature::Releases | Feature::DueDates | Feature::Weights => true,
-        Feature::Pins | Feature::Now => true,
+        Feature::Pins | Feature::Now | Feature::OperationReleases => true,
     }
 }

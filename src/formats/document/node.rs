@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{Error, Result, Source};
-use crate::formats::VERSION;
 
 pub struct Node<'a> {
     pub(super) source: &'a Source,
@@ -143,11 +142,15 @@ impl<'a> Node<'a> {
         field.ok_or_else(|| self.refuse(format!("`{key}` is missing"), format!("add `{key}` here")))
     }
 
-    /// Refuses a document of another version, whose keys may mean something else.
-    pub fn check_version(&self) -> Result<()> {
+    /// Refuses a document of an unknown version, whose keys may mean something else.
+    pub fn check_version(&self, newest: u32) -> Result<()> {
+        let is_known = |number| (1..=newest).any(|known| f64::from(known) == number);
         match self.get("format") {
-            Some(version) if version.number()? != f64::from(VERSION) => Err(version.refuse(
-                format!("this file has format {}, and only {VERSION} is known", version.spelling()),
+            Some(version) if !is_known(version.number()?) => Err(version.refuse(
+                format!(
+                    "this file has format {}, and the newest known is {newest}",
+                    version.spelling()
+                ),
                 "read it with a newer swarmshop",
             )),
             _ => Ok(()),

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::Result;
+use crate::formats::VERSION;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
 use crate::formats::times::Date;
@@ -29,7 +30,7 @@ impl Entry<'_> {
 
 /// The entries of a result, or of a bare list of operations.
 pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<Entry<'a>>> {
-    root.check_version()?;
+    root.check_version(VERSION)?;
     let operations = match root.value {
         Value::List(_) => root,
         _ => root.known_fields(["operations"])?[0].ok_or_else(|| {

@@ -15,9 +15,11 @@ use crate::shop::{
 /// In a setup rule, any family or none.
 pub(super) const ANY_FAMILY: &str = "*";
 
+const NEWEST_FORMAT: u32 = 2;
+
 /// Reads a shop that is called `unnamed` unless it has a name of its own.
 pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
-    root.check_version()?;
+    root.check_version(NEWEST_FORMAT)?;
     if root.get("operations").is_some() && root.get("metrics").is_some() {
         return Err(root.refuse("this is a schedule, not a shop", "name the shop that it is for"));
     }
@@ -132,8 +134,8 @@ impl<'a> Reader<'a> {
     }
 
     fn operation(&mut self, node: &'a Node, job_family: Option<&'a Node>) -> Result<()> {
-        let [name, on, family, wait, pausable, pin] =
-            node.fields(["name", "on", "family", "wait", "pausable", "pin"])?;
+        let [name, on, family, release, wait, pausable, pin] =
+            node.fields(["name", "on", "family", "release", "wait", "pausable", "pin"])?;
         let alternatives = node.require(on, "on")?.entries()?.map(|(machine, duration)| {
             let machine = MachineId::new(self.machines.index(machine)?);
             Ok(Alternative { machine, duration: self.timing.duration(duration)? })
@@ -146,6 +148,7 @@ impl<'a> Reader<'a> {
             job: JobId::new(self.shop.jobs.len()),
             name: name.map(Node::label).transpose()?.map(String::from),
             family: self.family(family.or(job_family))?,
+            release: release.map(|release| self.timing.time(release)).transpose()?,
             wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,

@@ -97,13 +97,15 @@ impl Writer<'_> {
     }
 
     fn operation(&self, operation: &Operation, job_family: Option<FamilyId>) -> String {
-        let Operation { name, on, family, wait, pausable, pin, job: _, planned: _ } = operation;
+        let Operation { name, on, family, release, wait, pausable, pin, job: _, planned: _ } =
+            operation;
         let alternative =
             |on: &Alternative| (&*self.shop[on.machine].name, Some(self.duration(on.duration)));
         self.table([
             ("name", name.as_deref().map(quoted)),
             ("on", Some(self.table(on.iter().map(alternative)))),
             ("family", self.family(family.filter(|_| job_family.is_none()))),
+            ("release", release.map(|release| self.time(release))),
             ("wait", (*wait != 0).then(|| self.duration(*wait))),
             ("pausable", (!pausable).then(|| false.to_string())),
             ("pin", (*pin != Pin::default()).then(|| self.pin(pin))),

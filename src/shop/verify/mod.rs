@@ -125,8 +125,9 @@ impl Verifier<'_> {
     fn job_order(&mut self, placement: &Placement, placed: &[Option<Placement>]) {
         let (shop, id, start) = (self.shop, placement.operation, placement.start);
         let job = &shop[shop[id].job];
-        if id == job.first() && job.release > 0 && start < job.release {
-            let (start, release) = (self.at(start), self.at(job.release));
+        let release = shop[id].release.max((id == job.first()).then_some(job.release));
+        if let Some(release) = release.filter(|&release| release > 0 && start < release) {
+            let (start, release) = (self.at(start), self.at(release));
             self.report(placement, format!("starts at {start}, before its release at {release}"));
         }
         for before in shop.predecessors(id).filter_map(|before| placed[before.index()]) {

@@ -77,6 +77,15 @@ fn a_job_keeps_its_release_its_waits_and_its_parts() {
 }
 
 #[test]
+fn an_operation_keeps_its_own_release() {
+    assert_eq!(after_edit(|shop| shop.operations[1].release = Some(3)), [""; 0]);
+    assert_eq!(
+        after_edit(|shop| shop.operations[1].release = Some(4)),
+        ["`J1` operation 2 starts at 3, before its release at 4"]
+    );
+}
+
+#[test]
 fn a_long_operation_overlaps_all_that_it_covers() {
     let shop = shop_of(1, &[&[&[(0, 9)]], &[&[(0, 0)]], &[&[(0, 2)]]]);
     assert_eq!(
