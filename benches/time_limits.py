@@ -97,7 +97,7 @@ def whatifs(swarmshop: Program, count: int, threads: int) -> Iterator[Row]:
     for flags, limit in [("", SHARED_SECONDS), ("--time 1s", ceil((count + 1) / threads))]:
         finished = swarmshop(f"{command(count)} {flags}")
         lines = finished.output.splitlines()
-        unfinished = [line[:80] for line in lines if "Unfinished" in line]
+        unfinished = [line[:80] for line in lines if "time ran out" in line]
         progress = sum(line.endswith("%") for line in lines)
         remark = f"{finished.megabytes} MB, {progress} lines of progress {''.join(unfinished)}"
         yield in_time(f"whatif of {count} {flags}", finished.seconds - reading, limit, remark)

@@ -4,13 +4,15 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::pipeline::{Limits, TimeLimit};
+use crate::shop::Shop;
 
 /// The time that all solves share, unless they are given a limit.
 const SHARED_TIME: Duration = Duration::from_secs(25);
 /// The most shared time that a solve takes for each open operation, so small shops answer sooner.
 const MAX_TIME_PER_OPERATION: Duration = Duration::from_millis(40);
 /// A shorter search would spend most of its time on loading the shop and verifying the result.
-const MIN_TIME_PER_OPERATION: Duration = Duration::from_micros(8);
+const MIN_TIME_PER_OPERATION: Duration = Duration::from_micros(3);
+const MIN_TIME_PER_ALTERNATIVE: Duration = Duration::from_nanos(400);
 /// How long after a deadline work may still begin, so that a short delay cancels nothing.
 pub const GRACE: Duration = Duration::from_millis(300);
 
@@ -40,17 +42,36 @@ pub struct BatchBudget {
     threads: usize,
     /// The shortest search that is worth starting.
     min_time: Duration,
-    pub deadline: Option<Instant>,
+    deadline: Option<Instant>,
+}
+
+/// What the time of a solve depends on.
+#[derive(Clone, Copy)]
+pub struct ShopSize {
+    operations: usize,
+    /// The operations whose start is not pinned.
+    open: usize,
+    alternatives: usize,
+}
+
+impl ShopSize {
+    pub fn of(shop: &Shop) -> Self {
+        let operations = shop.operations.iter();
+        Self {
+            operations: operations.len(),
+            open: operations.clone().filter(|operation| operation.pin.start.is_none()).count(),
+            alternatives: operations.map(|operation| operation.on.len()).sum(),
+        }
+    }
 }
 
 impl WhatIfBudget {
     pub fn new(per_solve: Limits, began: Instant) -> Result<Self> {
-        let is_counted = per_solve.iterations.or(per_solve.evaluations).is_some();
-        if per_solve.time == Some(TimeLimit::Forever) && !is_counted {
+        let is_shared = per_solve.is_unbounded();
+        if is_shared && per_solve.time == Some(TimeLimit::Forever) {
             return Err(Error::input("each scenario needs a time or evaluation limit")
                 .help("give --time a length such as 10s, or add --evaluations"));
         }
-        let is_shared = per_solve.time.is_none() && !is_counted;
         Ok(Self { per_solve, shared_deadline: is_shared.then(|| began + SHARED_TIME) })
     }
 
@@ -62,13 +83,13 @@ impl WhatIfBudget {
         self.is_shared() || time_of(self.per_solve).is_some()
     }
 
-    /// The budget, from now on, of so many solves with about so many open operations each.
+    /// The budget, from now on, of so many solves of shops of about this size.
     pub fn batch(
         &self,
         stage: SolveStage,
         solves: usize,
         threads: usize,
-        operations: usize,
+        size: ShopSize,
     ) -> BatchBudget {
         let (now, waves) = (Instant::now(), solves.div_ceil(threads).max(1) as u32);
         let share = match stage {
@@ -76,7 +97,8 @@ impl WhatIfBudget {
             SolveStage::DuringScript => 12,
             SolveStage::AfterScript => 1,
         };
-        let min_time = MIN_TIME_PER_OPERATION.mul_f64(operations as f64);
+        let min_time = MIN_TIME_PER_OPERATION.mul_f64(size.operations as f64)
+            + MIN_TIME_PER_ALTERNATIVE.mul_f64(size.alternatives as f64);
         let Some(shared_deadline) = self.shared_deadline else {
             let time = time_of(self.per_solve);
             return BatchBudget {
@@ -87,7 +109,7 @@ impl WhatIfBudget {
             };
         };
         let fair = shared_deadline.saturating_duration_since(now) / share / waves;
-        let time = fair.clamp(min_time, MAX_TIME_PER_OPERATION.mul_f64(operations as f64 + 2.0));
+        let time = fair.min(MAX_TIME_PER_OPERATION.mul_f64(size.open as f64 + 2.0)).max(min_time);
         BatchBudget {
             per_solve: Limits { time: Some(TimeLimit::After(time)), ..self.per_solve },
             threads,
@@ -102,7 +124,7 @@ impl BatchBudget {
     /// orders after the first. There is only one round if the second would be too short.
     pub fn in_rounds(self) -> Vec<Self> {
         let time = time_of(self.per_solve);
-        if time.is_some_and(|time| time / 3 < self.min_time * 2) {
+        if time.is_some_and(|time| time / 3 < self.min_time * 3) {
             return vec![self];
         }
         let third = Limits {
@@ -131,15 +153,23 @@ impl BatchBudget {
     /// to start. None if there is nothing left for it.
     pub fn next_search(&self, waiting: usize) -> Option<Limits> {
         let Limits { iterations, evaluations, .. } = self.per_solve;
-        if [iterations, evaluations].contains(&Some(0))
-            || self.deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE)
-        {
+        if [iterations, evaluations].contains(&Some(0)) || self.is_over() {
             return None;
         }
         let Some(most) = time_of(self.per_solve) else { return Some(self.per_solve) };
         let fair = self.time_left() / waiting.div_ceil(self.threads) as u32;
         let time = fair.max(self.min_time).min(most);
         (!time.is_zero()).then_some(Limits { time: Some(TimeLimit::After(time)), ..self.per_solve })
+    }
+
+    fn is_over(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE)
+    }
+
+    /// A test of whether work that starts now has used up the time left, or `at_most` that much.
+    pub fn timer(&self, at_most: Duration) -> impl Fn() -> bool + Sync + use<> {
+        let end = self.deadline.map(|_| Instant::now() + self.time_left().min(at_most) + GRACE);
+        move || end.is_some_and(|end| Instant::now() > end)
     }
 
     pub fn time_left(&self) -> Duration {
@@ -160,40 +190,44 @@ mod tests {
         WhatIfBudget::new(Limits::default(), Instant::now()).unwrap()
     }
 
+    fn size(operations: usize) -> ShopSize {
+        ShopSize { operations, open: operations, alternatives: 3 * operations }
+    }
+
     fn seconds(limits: Option<Limits>) -> f64 {
         time_of(limits.unwrap()).unwrap().as_secs_f64()
     }
 
     #[test]
     fn the_shared_time_is_divided_and_a_small_shop_takes_less() {
-        assert!(seconds(shared().batch(AfterScript, 10, 2, 400).next_search(10)) <= 5.0);
-        assert_eq!(seconds(Some(shared().batch(AfterScript, 1, 1, 3).per_solve)), 0.2);
+        assert!(seconds(shared().batch(AfterScript, 10, 2, size(400)).next_search(10)) <= 5.0);
+        assert_eq!(seconds(Some(shared().batch(AfterScript, 1, 1, size(3)).per_solve)), 0.2);
     }
 
     #[test]
     fn no_search_starts_once_the_shared_time_is_over() {
         let budget = WhatIfBudget { shared_deadline: Some(Instant::now() - GRACE), ..shared() };
-        assert_eq!(budget.batch(DuringScript, 1, 1, 400).next_search(1), None);
+        assert_eq!(budget.batch(DuringScript, 1, 1, size(400)).next_search(1), None);
     }
 
     #[test]
     fn a_given_limit_holds_for_each_solve_and_its_rounds_add_up_to_it() {
         let given = Limits { evaluations: Some(100), ..Limits::default() };
         let batch =
-            WhatIfBudget::new(given, Instant::now()).unwrap().batch(DuringScript, 9, 1, 400);
+            WhatIfBudget::new(given, Instant::now()).unwrap().batch(DuringScript, 9, 1, size(400));
         let rounds = batch.in_rounds().into_iter().flat_map(|round| round.next_search(9));
         assert_eq!(Vec::from_iter(rounds.map(|round| round.evaluations)), [Some(67), Some(33)]);
     }
 
     #[test]
     fn searches_leave_the_time_that_is_reserved_for_other_work() {
-        let batch = shared().batch(AfterScript, 10, 1, 400);
+        let batch = shared().batch(AfterScript, 10, 1, size(400));
         assert!(seconds(batch.reserving(Duration::from_secs(5)).next_search(10)) <= 2.0);
     }
 
     #[test]
     fn many_scenarios_of_a_large_shop_get_one_round_of_a_useful_length() {
-        let rounds = shared().batch(AfterScript, 1_000, 2, 40_000).in_rounds();
+        let rounds = shared().batch(AfterScript, 1_000, 2, size(40_000)).in_rounds();
         assert_eq!(rounds.len(), 1);
         assert_eq!(rounds[0].next_search(1_000).and_then(time_of), Some(rounds[0].min_time));
         assert!(rounds[0].time_left() <= SHARED_TIME);

@@ -21,4 +21,3 @@ pub use results::{WhatIfResults, unknown_scenario};
 pub use scenarios::{CONTROL, WhatIfInput};
 pub use script::WhatIfScript;
 pub use solver::{ProgressListener, ScenarioSolver};
-pub use {WhatIfInput as Subject, WhatIfScript as Questions}; // ALIAS

@@ -22,6 +22,8 @@ const NAMES_LISTED: usize = 5;
 pub struct WhatIfResults {
     pub comparison: WhatIfComparison,
     is_stopped: bool,
+    /// The names of the scenarios that a stop or the deadline has left unsolved.
+    left_out: Vec<String>,
     printed: Vec<String>,
     baseline: RunFacts,
     control: RunFacts,
@@ -45,13 +47,13 @@ impl WhatIfResults {
         baseline_facts: RunFacts,
         printed: Vec<String>,
     ) -> Result<Self> {
-        let (recipe, is_stopped) = (set.recipe(solver, None)?, solver.is_stopped());
+        let (spec, is_stopped) = (set.spec(solver, None)?, solver.is_stopped());
         let mut premises = set.control()?.0.borrow().edited.edits();
-        let (shop, objective) = (&set.input.shop, recipe.yardstick(&set.input.shop)?);
+        let (shop, objective) = (&set.input.shop, spec.yardstick(&set.input.shop)?);
         let scored = |shop: &Arc<Shop>, schedule: &Schedule, score: Score, spent: RunFacts| {
             let facts = RunFacts {
-                config: recipe.config().into(),
-                seed: recipe.seed(),
+                config: spec.config().into(),
+                seed: spec.seed(),
                 objective: score.value(),
                 tie_breakers: score.values[1..objective.level_count()].into(),
                 ..spent
@@ -93,10 +95,13 @@ impl WhatIfResults {
         premises.extend(control_outcome.broken_pins.iter().map(|pin| pin.sentence()));
         let (baseline, baseline_facts) =
             scored(shop, &set.plan, objective.score(shop, &set.plan)?, baseline_facts);
-        let first_expression = split_at_outer_commas(recipe.objective()).next();
+        let first_expression = split_at_outer_commas(spec.objective()).next();
         let unfinished = scenarios.iter().zip(&facts).filter(|(_, facts)| facts.is_unfinished);
         let unfinished = Vec::from_iter(unfinished.map(|(scenario, _)| scenario.name.as_str()));
-        let warnings = warnings(is_stopped, set.named.len() - scenarios.len(), &unfinished);
+        let left_out =
+            Vec::from_iter(set.named.iter().filter(|it| !it.is_solved()).flat_map(|it| it.name()));
+        let warnings =
+            warnings(is_stopped, &Vec::from_iter(left_out.iter().map(String::as_str)), &unfinished);
         Ok(Self {
             comparison: WhatIfComparison {
                 objective: first_expression.unwrap_or_default().trim().into(),
@@ -108,6 +113,7 @@ impl WhatIfResults {
                 warnings,
             },
             is_stopped,
+            left_out,
             printed,
             baseline: baseline_facts,
             control: control_facts.replanned,
@@ -122,6 +128,7 @@ impl WhatIfResults {
         object([
             ("format", FORMAT.to_string()),
             ("stopped", self.is_stopped.to_string()),
+            ("left_out", json!(self.left_out).to_string()),
             ("printed", json!(self.printed).to_string()),
             ("edits", json!(self.comparison.premises).to_string()),
             ("baseline", result(baseline, &self.baseline)),
@@ -164,8 +171,10 @@ impl WhatIfResults {
                 return Err(Error::failure(format!("`{name}` cannot be adopted: {cause}")));
             }
             None if name == CONTROL => (&self.comparison.control, &self.control),
-            None if self.is_stopped => {
-                return Err(Error::failure(format!("stopped before `{name}` was solved")));
+            None if self.left_out.iter().any(|left_out| left_out == name) => {
+                return Err(Error::failure(format!(
+                    "`{name}` was not solved, so it cannot be adopted"
+                )));
             }
             None => return Err(unknown_scenario(name, scenarios.iter().map(|it| &*it.name))),
         };
@@ -181,23 +190,20 @@ pub fn unknown_scenario<'a>(name: &str, known: impl IntoIterator<Item = &'a str>
         .suggest(name, known.into_iter().chain([CONTROL]))
 }
 
-fn warnings(is_stopped: bool, left_out: usize, unfinished: &[&str]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if is_stopped {
-        warnings.push("The searches were stopped early, so better plans may exist.".into());
-    }
-    if left_out > 0 {
-        warnings.push(format!("{} had not been solved.", counted(left_out, "more scenario")));
-    }
-    if !unfinished.is_empty() {
-        let (count, names) =
-            (counted(unfinished.len(), "scenario"), listed(unfinished, NAMES_LISTED));
-        let remedy = if is_stopped { "" } else { " Give a longer --time." };
-        warnings.push(format!(
-            "Unfinished, so not comparable with the control: {count} ({names}).{remedy}"
-        ));
-    }
-    warnings
+fn warnings(is_stopped: bool, left_out: &[&str], unfinished: &[&str]) -> Vec<String> {
+    let (cause, remedy) = match is_stopped {
+        true => ("The what-if was stopped", ""),
+        false => ("The time ran out", " Give a longer --time for each solve."),
+    };
+    let cut_off = |names: &[&str], consequence: &str| {
+        let (count, listed) = (counted(names.len(), "scenario"), listed(names, NAMES_LISTED));
+        (!names.is_empty())
+            .then(|| format!("{cause} with {count} {consequence}: {listed}.{remedy}"))
+    };
+    let stopped = "The searches were stopped early, so better plans may exist.";
+    let unfinished = cut_off(unfinished, "unfinished, and so not comparable with the control");
+    let left_out = cut_off(left_out, "not begun, and so left out");
+    [is_stopped.then(|| stopped.into()), unfinished, left_out].into_iter().flatten().collect()
 }
 
 fn result(plan: &ScoredPlan, facts: &RunFacts) -> String {

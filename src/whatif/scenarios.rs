@@ -82,14 +82,14 @@ pub struct ScenarioSet {
     /// The scenarios that have a name, which are those that the report lists.
     pub named: Vec<ScenarioHandle>,
     pub searches: Vec<ScenarioSearch>,
-    recipe: Option<RunSpec>,
+    spec: Option<RunSpec>,
 }
 
 impl ScenarioSet {
     pub fn new(input: WhatIfInput, plan: Schedule, solver: Option<Rc<ScenarioSolver>>) -> Self {
         let (named, searches) = (Vec::new(), Vec::new());
-        let (now, control, base, recipe) = (None, None, None, None);
-        Self { input, plan, solver, now, control, base, named, searches, recipe }
+        let (now, control, base, spec) = (None, None, None, None);
+        Self { input, plan, solver, now, control, base, named, searches, spec }
     }
 
     /// The time that the script has set, else the latest in the shop or in the progress table.
@@ -171,23 +171,23 @@ impl ScenarioSet {
         Ok(scenario)
     }
 
-    /// The recipe that replans and scores. Its default objective depends on whether any scenario
+    /// The run spec that replans and scores. Its default objective depends on whether any scenario
     /// has a due date when it is first needed, including one `being_solved`.
-    pub fn recipe(
+    pub fn spec(
         &mut self,
         solver: &ScenarioSolver,
         being_solved: Option<&ScenarioHandle>,
     ) -> Result<RunSpec> {
-        if self.recipe.is_none() {
+        if self.spec.is_none() {
             let mut known = self.named.iter().chain(&self.control).chain(being_solved);
             let has_due_dates = known.any(|it| it.0.borrow().edited.shop().has_due_dates());
-            self.recipe = Some(solver.replanning_recipe(&self.input.shop, has_due_dates)?);
+            self.spec = Some(solver.replanning_spec(&self.input.shop, has_due_dates)?);
         }
-        Ok(self.recipe.clone().expect("it has just been made"))
+        Ok(self.spec.clone().expect("it has just been made"))
     }
 
-    /// Solves those of the control and the `scenarios` that are unsolved. After a stop, some
-    /// scenarios may stay unsolved.
+    /// Solves those of the control and the `scenarios` that are unsolved. After a stop or the
+    /// deadline, some scenarios may stay unsolved.
     pub fn solve(
         &mut self,
         solver: &ScenarioSolver,
@@ -195,7 +195,7 @@ impl ScenarioSet {
         stage: SolveStage,
     ) -> Result<()> {
         self.base()?;
-        let (recipe, control) = (self.recipe(solver, scenarios.first())?, self.control()?);
+        let (spec, control) = (self.spec(solver, scenarios.first())?, self.control()?);
         let others = scenarios.iter().filter(|it| !Rc::ptr_eq(&it.0, &control.0));
         let unsolved =
             Vec::from_iter([&control].into_iter().chain(others).filter(|it| !it.is_solved()));
@@ -214,7 +214,7 @@ impl ScenarioSet {
         let solves = chosen.len() + shops.len();
         let budget = solver.batch(stage, solves, largest.expect("a scenario is unsolved"));
 
-        let prepared = solver.prepare(&recipe, &shops)?;
+        let prepared = solver.prepare(&spec, &shops, budget)?;
         for (state, search) in states.iter_mut().zip(prepared) {
             state.solved = Some(search.map(|search| {
                 chosen.push(self.searches.len());
@@ -231,7 +231,7 @@ impl ScenarioSet {
             [only] => only.name().unwrap_or_else(|| "a scenario".into()),
             _ => counted(chosen.iter().filter(|&&at| at != CONTROL_INDEX).count(), "scenario"),
         };
-        solver.replan(&recipe, &mut self.searches, &chosen, budget, &format!("replanning {what}"))
+        solver.replan(&spec, &mut self.searches, &chosen, budget, &format!("replanning {what}"))
     }
 }
 

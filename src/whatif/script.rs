@@ -87,7 +87,7 @@ impl WhatIfScript {
                 kept.push(line.into());
             }
         };
-        let script = self.compiled(&scenarios, solver.recipe().seed())?;
+        let script = self.compiled(&scenarios, solver.spec().seed())?;
         let ran_to_end = script.run(Arc::clone(&solver.stop), print)?;
         Ok(ScriptOutput { scenarios, solver, baseline, printed: printed.take(), ran_to_end })
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use super::budget::{BatchBudget, GRACE, SolveStage, WhatIfBudget};
+use super::budget::{BatchBudget, GRACE, ShopSize, SolveStage, WhatIfBudget};
 use super::draft::EditedShop;
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ use crate::text::split_at_outer_commas;
 /// As much as a main thread has, because a config's metrics are scripts and Rhai recurses.
 const STACK_BYTES: usize = 8 << 20;
 /// About how many orders a scenario times in an exchange with the control, and with a neighbour.
-const TIMINGS_WITH_CONTROL: u32 = 4;
+const TIMINGS_WITH_CONTROL: u32 = 5;
 const TIMINGS_WITH_NEIGHBOUR: u32 = 4;
 
 /// Receives the progress of a what-if.
@@ -36,7 +36,7 @@ pub trait ProgressListener: Send + Sync {
 
 pub struct ScenarioSolver {
     /// As the user asked for it, without `moved` added to the objective.
-    recipe: RunSpec,
+    spec: RunSpec,
     has_own_objective: bool,
     pub(super) budget: WhatIfBudget,
     pub(super) stop: Arc<AtomicBool>,
@@ -57,27 +57,27 @@ impl ScenarioSolver {
         listener: Arc<dyn ProgressListener>,
     ) -> Result<Self> {
         let budget = WhatIfBudget::new(request.limits, began)?;
-        let recipe = RunSpec::resolve(request, shop, &read_source)?;
-        if !recipe.pareto().is_empty() {
-            let cause = format!("the config `{}` searches for a Pareto front", recipe.config());
+        let spec = RunSpec::resolve(request, shop, &read_source)?;
+        if !spec.pareto().is_empty() {
+            let cause = format!("the config `{}` searches for a Pareto front", spec.config());
             return Err(Error::input(cause)
                 .help("scenarios are compared by one objective, so choose another config"));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(recipe.threads());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(spec.threads());
         let pool = pool.stack_size(STACK_BYTES).build();
         Ok(Self {
-            has_own_objective: request.objective.is_some() || !recipe.has_default_objective(shop),
+            has_own_objective: request.objective.is_some() || !spec.has_default_objective(shop),
             pool: pool.map_err(|error| Error::failure(format!("cannot start threads: {error}")))?,
             stopped_at: OnceLock::new(),
-            recipe,
+            spec,
             budget,
             stop,
             listener,
         })
     }
 
-    pub fn recipe(&self) -> &RunSpec {
-        &self.recipe
+    pub fn spec(&self) -> &RunSpec {
+        &self.spec
     }
 
     pub(super) fn is_stopped(&self) -> bool {
@@ -89,9 +89,9 @@ impl ScenarioSolver {
         self.is_stopped() && self.stopped_at.get_or_init(Instant::now).elapsed() > GRACE
     }
 
-    /// The recipe for replanning: of equally good plans it prefers the one that moves least.
-    pub(super) fn replanning_recipe(&self, shop: &Shop, has_due_dates: bool) -> Result<RunSpec> {
-        let (own, moved) = (self.recipe.objective(), Metric::Moved.name());
+    /// The run spec for replanning: of equally good plans it prefers the one that moves least.
+    pub(super) fn replanning_spec(&self, shop: &Shop, has_due_dates: bool) -> Result<RunSpec> {
+        let (own, moved) = (self.spec.objective(), Metric::Moved.name());
         let is_full = split_at_outer_commas(own).count() == Objective::MAX_LEVELS;
         let objective = match (self.has_own_objective, has_due_dates) {
             (false, true) => "weighted_tardiness, moved, makespan".into(),
@@ -99,33 +99,35 @@ impl ScenarioSolver {
             _ if is_full || names_in(own).any(|name| name == moved) => own.into(),
             _ => format!("{own}, {moved}"),
         };
-        let request = RunRequest { objective: Some(objective), ..self.recipe.request() };
-        self.recipe.branch(&request, shop, &read_source)
+        let request = RunRequest { objective: Some(objective), ..self.spec.request() };
+        self.spec.branch(&request, shop, &read_source)
     }
 
     /// The budget, from now on, of so many solves of shops like this one.
     pub(super) fn batch(&self, stage: SolveStage, solves: usize, shop: &Shop) -> BatchBudget {
-        let open = shop.operations.iter().filter(|operation| operation.pin.start.is_none());
-        self.budget.batch(stage, solves, self.recipe.threads(), open.count())
+        self.budget.batch(stage, solves, self.spec.threads(), ShopSize::of(shop))
     }
 
     /// Makes a plan for a shop that was given none.
     pub(super) fn plan(&self, shop: &Arc<Shop>) -> Result<(Schedule, RunFacts)> {
         self.listener.begin("making the plan", 1);
         let limits = self.batch(SolveStage::Baseline, 1, shop).per_solve;
-        let recipe = self.recipe.with_limits(limits).with_threads(self.threads_per_search(1));
+        let spec = self.spec.with_limits(limits).with_threads(self.threads_per_search(1));
         let mut facts = RunFacts::default();
-        let plan = self.search(&recipe, shop, None, &mut facts)?;
+        let plan = self.search(&spec, shop, None, &mut facts)?;
+        check_valid(shop, &plan)?;
         self.listener.advance();
         Ok((plan, facts))
     }
 
     /// Pushes the plan through each edited shop. An inner error says why that scenario is
-    /// impossible. After a stop, the list may end early, but it always has the first.
+    /// impossible. After a stop or the deadline, the list may end early. It always has the first
+    /// two, so that `solve()` gets both the control and its scenario.
     pub(super) fn prepare(
         &self,
-        recipe: &RunSpec,
+        spec: &RunSpec,
         shops: &[&EditedShop],
+        budget: BatchBudget,
     ) -> Result<Vec<Result<ScenarioSearch>>> {
         self.listener.begin("applying the edits", shops.len());
         let prepare = |edited: &EditedShop| {
@@ -135,12 +137,13 @@ impl ScenarioSolver {
                 Err(cause) => return Ok(Err(cause)),
             };
             check_valid(&pushed.shop, &pushed.schedule)?;
-            let (timing_cost, objective) = (began.elapsed(), recipe.yardstick(&pushed.shop)?);
+            let (timing_cost, objective) = (began.elapsed(), spec.yardstick(&pushed.shop)?);
             self.listener.advance();
             ScenarioSearch::new(pushed, objective, timing_cost).map(Ok)
         };
-        let prepared = parallel_map(recipe.threads(), shops, |index, edited| {
-            (index == 0 || !self.must_stop()).then(|| prepare(edited))
+        let is_over = budget.timer(Duration::MAX);
+        let prepared = parallel_map(spec.threads(), shops, |index, edited| {
+            (index < 2 || !(is_over() || self.must_stop())).then(|| prepare(edited))
         });
         prepared.into_iter().map_while(|prepared| prepared).collect()
     }
@@ -148,13 +151,13 @@ impl ScenarioSolver {
     /// Improves the `chosen` searches with equal effort, and lets all exchange what they find.
     pub(super) fn replan(
         &self,
-        recipe: &RunSpec,
+        spec: &RunSpec,
         searches: &mut [ScenarioSearch],
         chosen: &[usize],
         budget: BatchBudget,
         task: &str,
     ) -> Result<()> {
-        let (threads, neighbours) = (recipe.threads(), neighbour_count(searches) as u32);
+        let (threads, neighbours) = (spec.threads(), neighbour_count(searches) as u32);
         let rounds = if searches.len() > 1 { budget.in_rounds() } else { vec![budget] };
         let timing_costs = searches.iter().skip(1).map(|search| search.timing_cost);
         let one_timing_each = timing_costs.sum::<Duration>() / threads.min(searches.len()) as u32;
@@ -168,14 +171,14 @@ impl ScenarioSolver {
             self.exchange(searches, budget, optional)?;
         }
         for (number, round) in (0..).zip(rounds) {
-            let recipe = recipe.with_seed(recipe.seed().wrapping_add(number));
-            let recipe = recipe.with_threads(self.threads_per_search(chosen.len()));
+            let spec = spec.with_seed(spec.seed().wrapping_add(number));
+            let spec = spec.with_threads(self.threads_per_search(chosen.len()));
             let for_searches = round.reserving(required + optional);
             let batch = searches.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
             let improved = parallel_map(threads, batch, |started, (_, search)| {
                 let limits = for_searches.next_search(chosen.len() - started);
                 if let Some(limits) = limits.filter(|_| !self.is_stopped()) {
-                    self.improve(search, &recipe.with_limits(limits))?;
+                    self.improve(search, &spec.with_limits(limits))?;
                 }
                 self.listener.advance();
                 Ok(())
@@ -193,35 +196,38 @@ impl ScenarioSolver {
         budget: BatchBudget,
         spare: Duration,
     ) -> Result<()> {
-        let (began, total) = (Instant::now(), budget.time_left());
-        let has_taken = |time| budget.deadline.is_some() && began.elapsed() > time + GRACE;
-        let must_stop = || has_taken(total) || self.must_stop();
-        self.pool.install(|| exchange_orders(searches, || !has_taken(spare), must_stop))
+        let (is_spare_over, is_over) = (budget.timer(spare), budget.timer(Duration::MAX));
+        let must_stop = || is_over() || self.must_stop();
+        self.pool.install(|| exchange_orders(searches, || !is_spare_over(), must_stop))
     }
 
     /// A config may size itself by its threads, so a search that must be repeatable gets one.
     fn threads_per_search(&self, searches: usize) -> usize {
-        if self.budget.is_timed() { (self.recipe.threads() / searches).max(1) } else { 1 }
+        if self.budget.is_timed() { (self.spec.threads() / searches).max(1) } else { 1 }
     }
 
-    fn improve(&self, search: &mut ScenarioSearch, recipe: &RunSpec) -> Result<()> {
+    fn improve(&self, search: &mut ScenarioSearch, spec: &RunSpec) -> Result<()> {
         let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
-        let found = self.search(recipe, shop, Some(search.best.clone()), facts)?;
-        search.offer(search.objective.score(shop, &found)?, found);
+        let found = self.search(spec, shop, Some(search.best.clone()), facts)?;
+        if found != search.best {
+            check_valid(shop, &found)?;
+            search.offer(search.objective.score(shop, &found)?, found);
+        }
         Ok(())
     }
 
     /// Runs the config once, and adds what it spends to `facts`.
     fn search(
         &self,
-        recipe: &RunSpec,
+        spec: &RunSpec,
         shop: &Arc<Shop>,
         start_from: Option<Schedule>,
         facts: &mut RunFacts,
     ) -> Result<Schedule> {
         let began = Instant::now();
         let (stop, steering) = (Arc::clone(&self.stop), Default::default());
-        let task = SolveTask { shop: Arc::clone(shop), recipe, start_from, began, stop, steering };
+        let task =
+            SolveTask { shop: Arc::clone(shop), recipe: spec, start_from, began, stop, steering };
         let outcome = pipeline::solve(task, &mut IgnoreEvents);
         if let EndReason::Failed(error) = outcome.ending {
             return Err(error);
@@ -230,9 +236,7 @@ impl ScenarioSolver {
         facts.iterations += outcome.progress.iterations;
         facts.evaluations += outcome.progress.evaluations;
         facts.seconds += outcome.progress.seconds;
-        let schedule = outcome.best.expect("a run that has not failed has a schedule").schedule();
-        check_valid(shop, &schedule)?;
-        Ok(schedule)
+        Ok(outcome.best.expect("a run that has not failed has a schedule").schedule())
     }
 }
 

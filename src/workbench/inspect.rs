@@ -11,7 +11,7 @@ use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
 use crate::script::{BuiltInFiles, ScenarioScript, SourceLoader};
 use crate::shop::{Feature, Features, Metric, Shop};
-use crate::whatif::{Questions, Subject};
+use crate::whatif::{WhatIfInput, WhatIfScript};
 
 /// What was found in a sound file.
 pub struct CheckReport {
@@ -39,7 +39,7 @@ pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<CheckReport
         }
         FileKind::Config => of_config(name, shop),
         FileKind::Script => of_script(name, shop),
-        FileKind::Scenarios => of_scenarios(Questions::load(name)?, shop),
+        FileKind::Scenarios => of_scenarios(WhatIfScript::load(name)?, shop),
     }
 }
 
@@ -130,7 +130,7 @@ fn of_script(name: &str, shop: &Shop) -> Result<CheckReport> {
     let mut library = SourceLoader::open(&read_source);
     let document = library.find(&BuiltInFiles::SCRIPTS, name, None)?;
     if ScenarioScript::is_one(&document) {
-        return of_scenarios(Questions::check(&document, library)?, shop);
+        return of_scenarios(WhatIfScript::check(&document, library)?, shop);
     }
     let (_, mut runtime) = pipeline::by_hand(&RunRequest::default(), shop, &read_source)?;
     let summary = ScriptSummary::of(&document, &mut runtime, &mut library)?;
@@ -144,13 +144,13 @@ fn of_script(name: &str, shop: &Shop) -> Result<CheckReport> {
 }
 
 /// Names and dates are tried only on a shop that has been given, since the sample has none of them.
-fn of_scenarios(questions: Questions, shop: &Shop) -> Result<CheckReport> {
+fn of_scenarios(script: WhatIfScript, shop: &Shop) -> Result<CheckReport> {
     if *shop == super::sample()? {
         let rows = vec![row("names and dates", "not tried: give the shop with --shop")];
         return Ok(CheckReport { what: "a scenario script".into(), rows });
     }
-    let subject = Subject { shop: shop.clone().into(), progress: None };
-    let (names, are_all) = questions.rehearse(&subject, 0, Default::default())?;
+    let input = WhatIfInput { shop: shop.clone().into(), progress: None };
+    let (names, are_all) = script.rehearse(&input, 0, Default::default())?;
     let mut rows = Vec::from_iter(names.into_iter().map(|name| row("scenario", name)));
     rows.extend((!are_all).then(|| row("names and dates", "checked up to the first `solve`")));
     Ok(CheckReport { what: format!("a scenario script that suits the shop `{}`", shop.name), rows })

@@ -107,7 +107,10 @@ fn a_scenario_that_gets_no_search_in_its_time_is_marked_as_unfinished() {
     let sandbox = tiny(DOWN);
     let timed =
         |time| sandbox.swarmshop(&[&TINY[..], &["--json", "--time", time]].concat()).exits(0);
-    assert_eq!(timed("0s").notes("Unfinished").json()["scenarios"][0]["unfinished"], true);
+    assert_eq!(
+        timed("0s").notes("1 scenario unfinished").json()["scenarios"][0]["unfinished"],
+        true
+    );
     let counted = ask(&sandbox, &["--json"]).exits(0);
     assert_eq!(counted.json()["scenarios"][0]["unfinished"], false);
 }

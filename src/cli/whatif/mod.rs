@@ -4,6 +4,7 @@ mod outputs;
 mod plan;
 mod progress;
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -73,12 +74,12 @@ pub fn execute(args: Args) -> Result<ExitCode> {
         ScenarioSolver::new(&args.request(), &shop, began, Arc::clone(&stop), bar.clone())?;
 
     // Mistakes in the script and the outputs are found before any time is spent on solving.
-    let documents = [script.documents(), solver.recipe().documents()].concat();
+    let documents = [script.documents(), solver.spec().documents()].concat();
     let scripts = documents.iter().filter(|it| !it.built_in).map(|it| Path::new(&it.path));
     let reading_files = reading_files.iter().map(PathBuf::as_path);
     let files = [Some(&*args.shop), args.plan.as_deref(), args.progress.as_deref()];
     let files = Vec::from_iter(scripts.chain(reading_files).chain(files.into_iter().flatten()));
-    let (input, seed) = (WhatIfInput { shop: shop.into(), progress }, solver.recipe().seed());
+    let (input, seed) = (WhatIfInput { shop: shop.into(), progress }, solver.spec().seed());
     let (names, are_all) = script.rehearse(&input, seed, stop)?;
     args.outputs.check(&files, are_all.then_some(&names))?;
 
@@ -91,7 +92,8 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     bar.clear();
     let Some(mut results) = results? else { return Ok(ExitCode::SUCCESS) };
     results.comparison.account = account;
-    args.outputs.write(&results, &files)
+    // Freeing a hundred large shops would delay the exit by most of a second.
+    args.outputs.write(&ManuallyDrop::new(results), &files)
 }
 
 impl Args {

@@ -130,7 +130,7 @@ fn objective(outcome: &mut ScriptOutcome) -> ScriptResult<Dynamic> {
     let score = match outcome.possible()? {
         OutcomePlan::Replanned(search) => scenarios.searches[*search].score,
         OutcomePlan::Pushed(pushed) => {
-            let yardstick = scenarios.recipe(&solver, None)?.yardstick(&pushed.shop)?;
+            let yardstick = scenarios.spec(&solver, None)?.yardstick(&pushed.shop)?;
             yardstick.score(&pushed.shop, &pushed.schedule)?
         }
     };

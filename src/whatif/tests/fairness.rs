@@ -8,7 +8,7 @@ use rand::seq::IteratorRandom;
 
 use super::{answer, by_operation, random_period, random_schedule, random_situation, request};
 use crate::formats::read_source;
-use crate::pipeline::{Recipe, Request};
+use crate::pipeline::{RunRequest, RunSpec};
 use crate::report::ScoredPlan;
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Metric, verify};
@@ -25,8 +25,8 @@ const OBJECTIVES: [&str; 3] = [
 fn whatever_the_searches_find_more_capacity_is_not_worse_and_less_is_not_better() {
     let shop = Arc::new(shop_of(1, &[&[&[(0, 1)]]]));
     let yardsticks = OBJECTIVES.map(|objective| {
-        let request = Request { objective: Some(objective.into()), ..request(1) };
-        Recipe::resolve(&request, &shop, &read_source).unwrap().yardstick(&shop).unwrap()
+        let request = RunRequest { objective: Some(objective.into()), ..request(1) };
+        RunSpec::resolve(&request, &shop, &read_source).unwrap().yardstick(&shop).unwrap()
     });
     let mut unfair = 0;
     for (mut rng, yardstick) in seeded(400).zip(yardsticks.iter().cycle()) {
