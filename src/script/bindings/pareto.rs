@@ -92,8 +92,12 @@ fn interrupt(g: &GenerationHandle) -> Interrupt {
     g.with(|_, context| context.budget.interrupt.clone())
 }
 
+fn point(context: &Context, measures: &Measures) -> ParetoPoint {
+    ParetoPoint::new(&context.objective, context.front_metrics(), measures)
+}
+
 fn dominates(context: &Context, one: &Measures, other: &Measures) -> bool {
-    ParetoPoint::new(context, one).dominates(&ParetoPoint::new(context, other))
+    point(context, one).dominates(&point(context, other))
 }
 
 fn front(context: &Context) -> Vec<Arc<Solution>> {
@@ -109,8 +113,7 @@ fn volume(
     reference: &Array,
 ) -> ScriptResult<f64> {
     let reference = reference.iter().map(number).collect::<ScriptResult<Vec<_>>>()?;
-    let (given, criteria) =
-        (reference.len(), ParetoPoint::new(context, &Measures::default()).values.len());
+    let (given, criteria) = (reference.len(), point(context, &Measures::default()).values.len());
     if given != criteria {
         let cause = format!("expected a bound for each criterion ({criteria}), found {given}");
         let remedy =
@@ -118,6 +121,6 @@ fn volume(
         return Err(Error::input(cause).help(remedy).into());
     }
     let valid = solutions.into_iter().filter(|measures| measures.infeasibility == 0);
-    let points = valid.map(|measures| ParetoPoint::new(context, &measures).values).collect();
+    let points = valid.map(|measures| point(context, &measures).values).collect();
     Ok(archive::hypervolume(points, &reference, &context.budget.interrupt))
 }

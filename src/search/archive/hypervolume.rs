@@ -1,6 +1,6 @@
 //! How much a set of points dominates.
 
-use super::covers;
+use super::dominance::covers;
 use crate::search::Interrupt;
 
 /// The volume between the points and `reference`, which has as many criteria as each of them.

@@ -40,7 +40,9 @@ impl Generation {
     }
 
     pub fn points(&self, context: &Context) -> Result<Vec<ParetoPoint>> {
-        Ok(self.measures()?.iter().map(|measures| ParetoPoint::new(context, measures)).collect())
+        let point =
+            |measures| ParetoPoint::new(&context.objective, context.front_metrics(), measures);
+        Ok(self.measures()?.iter().map(point).collect())
     }
 
     /// Up to `count` members, best first; of equals, the earlier.
