@@ -66,7 +66,7 @@ class Program:
             seconds = time.monotonic() - began
             log.seek(0)
             output = log.read()
-        is_stopped_script = "stopped before any scenario" in output
+        is_stopped_script = "stopped before" in output
         if os.waitstatus_to_exitcode(status) != 0 and not is_stopped_script:
             sys.exit(f"{arguments}:\n{output}")
         return Finished(seconds, usage.ru_maxrss // 1024, output)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::archive::Front;
+use super::archive::ParetoFront;
 use super::{Budget, Level, Measures, Objective, Problem, Solution, Streams};
 use crate::shop::{Metric, Metrics};
 
@@ -19,7 +19,7 @@ pub struct Context {
     goal: Objective,
     best: Option<Arc<Solution>>,
     phase_best: Option<Arc<Solution>>,
-    front: Front,
+    front: ParetoFront,
 }
 
 impl Context {
@@ -33,7 +33,7 @@ impl Context {
             goal,
             best: None,
             phase_best: None,
-            front: Front::default(),
+            front: ParetoFront::default(),
         }
     }
 
@@ -63,7 +63,7 @@ impl Context {
 
     /// Keeps the Pareto front of these metrics among all that is offered from now on.
     pub fn keep_front(&mut self, metrics: Vec<Metric>) {
-        self.front = Front::new(metrics);
+        self.front = ParetoFront::new(metrics);
     }
 
     /// Best by the first metric first; empty unless one is kept.
@@ -71,7 +71,7 @@ impl Context {
         self.front.points()
     }
 
-    pub fn copy_of_front(&self) -> Front {
+    pub fn copy_of_front(&self) -> ParetoFront {
         self.front.clone()
     }
 

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::draft::PushedPlan;
+use super::edited_shop::PushedPlan;
 use super::order::{OrderKey, Preference, PreferredOrder};
 use crate::error::Result;
 use crate::formats::RunFacts;

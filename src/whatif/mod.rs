@@ -1,13 +1,13 @@
 //! What-if analysis: a script edits copies of a shop, and each is replanned and compared with the
 //! unchanged shop, which is called the control.
 //!
-//! A scenario is an [edited shop](draft::EditedShop). The plan is first pushed through it, which only
+//! A scenario is an [edited shop](edited_shop::EditedShop). The plan is first pushed through it, which only
 //! delays work and needs no search. Then the [solver](solver) searches it within its
 //! [budget](budget), and the scenarios [exchange](exchange) the best orders that they have found.
 
 mod bindings;
 mod budget;
-mod draft;
+mod edited_shop;
 mod exchange;
 mod order;
 mod results;

@@ -68,6 +68,20 @@ impl PreferredOrder {
         Self(preferences)
     }
 
+    pub fn is_unplanned(&self, operation: OperationId) -> bool {
+        self.0[operation.index()].is_unplanned
+    }
+
+    pub fn pass(&self, shop: &Shop) -> TimingPass<'_> {
+        TimingPass {
+            preferences: &self.0,
+            pending: sorted_operations(shop, &self.0),
+            is_placed: vec![false; self.0.len()],
+            timetable: Timetable::new(shop),
+            placements: Vec::with_capacity(self.0.len()),
+        }
+    }
+
     /// Times the order, and changes it as little as is needed to keep the pins. It is not changed
     /// for a pin that `follows_plan`: that operation is returned as blocked instead.
     pub fn fit(
@@ -77,16 +91,17 @@ impl PreferredOrder {
     ) -> Result<Schedule, BlockedOperation> {
         let mut moves_to_front = vec![0; self.0.len()];
         loop {
-            let blocked = match time(shop, &self.0) {
-                Ok(schedule) => return Ok(schedule),
-                Err(blocked) => blocked,
+            let mut pass = self.pass(shop);
+            let Some(blocked) = pass.next_blocked(shop) else {
+                pass.placements.sort_by_key(|placement| placement.start);
+                return Ok(Schedule { placements: pass.placements });
             };
             let (id, is_soft) = (blocked.operation, follows_plan(blocked.operation));
             let is_changed = match blocked.blocker {
                 Blocker::Machine { behind: Some(before), .. }
                     if shop[before].pin.start.is_none() =>
                 {
-                    let gives_way = !is_soft || self.0[before.index()].is_unplanned;
+                    let gives_way = !is_soft || self.is_unplanned(before);
                     gives_way && self.defer(before, id)
                         || !is_soft && self.move_to_front(shop, id, &mut moves_to_front[id.index()])
                 }
@@ -139,21 +154,36 @@ pub struct BlockedOperation {
     pub blocker: Blocker,
 }
 
-/// One pass through the order, which starts each operation as early as its preference allows.
-fn time(shop: &Shop, preferences: &[Preference]) -> Result<Schedule, BlockedOperation> {
-    let (mut timetable, mut is_placed) = (Timetable::new(shop), vec![false; preferences.len()]);
-    let (mut pending, mut placements) =
-        (sorted_operations(shop, preferences), Vec::with_capacity(preferences.len()));
-    while let Some(operation) = take_next(shop, &mut pending, preferences, &is_placed) {
-        let (on, slot) =
-            choose_machine(shop, &timetable, operation, &preferences[operation.index()])?;
-        timetable.book(shop, operation, on, slot);
-        is_placed[operation.index()] = true;
-        let Span { start, end } = slot.span;
-        placements.push(Placement { operation, machine: on.machine, start, end });
+/// One pass through an order, which starts each operation as early as its preference allows.
+pub struct TimingPass<'a> {
+    preferences: &'a [Preference],
+    pending: VecDeque<OperationId>,
+    is_placed: Vec<bool>,
+    timetable: Timetable,
+    placements: Vec<Placement>,
+}
+
+impl TimingPass<'_> {
+    /// Places operations until one is blocked. The next call tries that one again, so the caller
+    /// can change its pin and go on.
+    pub fn next_blocked(&mut self, shop: &Shop) -> Option<BlockedOperation> {
+        let Self { preferences, pending, is_placed, timetable, placements } = self;
+        loop {
+            let operation = take_next(shop, pending, preferences, is_placed)?;
+            match choose_machine(shop, timetable, operation, &preferences[operation.index()]) {
+                Ok((on, slot)) => {
+                    timetable.book(shop, operation, on, slot);
+                    is_placed[operation.index()] = true;
+                    let Span { start, end } = slot.span;
+                    placements.push(Placement { operation, machine: on.machine, start, end });
+                }
+                Err(blocked) => {
+                    pending.push_front(operation);
+                    return Some(blocked);
+                }
+            }
+        }
     }
-    placements.sort_by_key(|placement| placement.start);
-    Ok(Schedule { placements })
 }
 
 /// The operations by their keys. One that is ahead of a predecessor goes behind it instead, so

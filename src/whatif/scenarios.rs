@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::budget::SolveStage;
-use super::draft::{EditedShop, PushedPlan};
+use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
@@ -125,6 +125,7 @@ impl ScenarioSet {
     fn new_control(&self) -> Result<EditedShop> {
         let WhatIfInput { shop, progress } = &self.input;
         let mut edited = EditedShop::new(shop, &self.plan, self.now())?;
+        edited.stop = self.solver.as_ref().map(|it| Arc::clone(&it.stop)).unwrap_or_default();
         progress.iter().try_for_each(|table| edited.report_all(table, shop))?;
         Ok(edited)
     }

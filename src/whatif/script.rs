@@ -134,7 +134,9 @@ impl ScriptOutput {
         if self.ran_to_end {
             let named = scenarios.named.clone();
             scenarios.solve(&self.solver, &named, SolveStage::AfterScript)?;
-        } else if !scenarios.named.iter().any(ScenarioHandle::is_solved) {
+        }
+        let has_none = !self.ran_to_end && !scenarios.named.iter().any(ScenarioHandle::is_solved);
+        if has_none || scenarios.searches.is_empty() {
             return Err(Error::failure("stopped before any scenario was solved"));
         }
         WhatIfResults::new(&mut scenarios, &self.solver, self.baseline, self.printed)

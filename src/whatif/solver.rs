@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use std::{panic, thread};
 
 use super::budget::{BatchBudget, GRACE, ShopSize, SolveStage, WhatIfBudget};
-use super::draft::EditedShop;
+use super::edited_shop::EditedShop;
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
@@ -121,8 +121,8 @@ impl ScenarioSolver {
     }
 
     /// Pushes the plan through each edited shop. An inner error says why that scenario is
-    /// impossible. After a stop or the deadline, the list may end early. It always has the first
-    /// two, so that `solve()` gets both the control and its scenario.
+    /// impossible. After a stop or the deadline, the list may end early. The deadline spares
+    /// the first two, so that `solve()` gets both the control and its scenario.
     pub(super) fn prepare(
         &self,
         spec: &RunSpec,
@@ -145,7 +145,9 @@ impl ScenarioSolver {
         let prepared = parallel_map(spec.threads(), shops, |index, edited| {
             (index < 2 || !(is_over() || self.must_stop())).then(|| prepare(edited))
         });
-        prepared.into_iter().map_while(|prepared| prepared).collect()
+        let is_whole =
+            |it: &Result<Result<_>>| !matches!(it, Ok(Err(cause)) if !cause.is_bad_input());
+        prepared.into_iter().map_while(|prepared| prepared.filter(is_whole)).collect()
     }
 
     /// Improves the `chosen` searches with equal effort, and lets all exchange what they find.

@@ -5,6 +5,5 @@ mod front;
 mod hypervolume;
 
 pub use self::dominance::{ParetoPoint, covers, crowding, ranks, undominated};
-pub use self::front::ParetoFront as Front; // ALIAS
 pub use self::front::{ParetoFront, max_front_size, thin_front};
 pub use self::hypervolume::hypervolume;

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::Walk;
-use crate::search::archive::Front;
+use crate::search::archive::ParetoFront;
 use crate::search::{Context, Interrupt, Objective, Problem, Rng};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
@@ -15,7 +15,7 @@ struct WalkTask<'a> {
     rng: Rng,
     prepared: bool,
     /// The run's front, if it keeps one, with the schedules that this walk has added.
-    front: &'a mut Front,
+    front: &'a mut ParetoFront,
 }
 
 /// Gives each walk that is not done `moves` more moves, and offers their bests to the context.
@@ -51,7 +51,7 @@ pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
     context.budget.refund(unused);
     walks.iter().for_each(|walk| context.offer(walk.best()));
     let changed = fronts.iter().filter(|front| front.revision() > revision);
-    changed.flat_map(Front::points).for_each(|point| context.offer(point));
+    changed.flat_map(ParetoFront::points).for_each(|point| context.offer(point));
 }
 
 /// What the threads that advance walks share.

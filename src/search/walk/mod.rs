@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::batch::advance;
 use self::builder::{MoveEvaluation, SavableWalker, SavedWalker, WalkerBuilder};
-use super::archive::Front;
+use super::archive::ParetoFront;
 use super::walker::MoveCounter;
 pub use super::walker::{
     AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
@@ -122,7 +122,7 @@ impl Walk {
 
     /// Offers the current schedule to a front. It is not built if the front would refuse it even
     /// with 0 for the metrics that the walker does not keep track of.
-    fn offer_current(&self, problem: &Problem, front: &mut Front) {
+    fn offer_current(&self, problem: &Problem, front: &mut ParetoFront) {
         if let Some(walker) = &self.walker
             && front.wants(&walker.current_measures(problem, &Measures::default()))
         {

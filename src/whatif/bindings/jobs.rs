@@ -8,7 +8,7 @@ use crate::formats::Report;
 use crate::script::arguments::{OptionMap, ScriptResult, number_within};
 use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{JobId, MachineId};
-use crate::whatif::draft::EditedShop;
+use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
 
 const PROGRESS: &[&str] = &["started", "finished", "left", "machine"];

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::script::ApiBuilder;
 use crate::script::arguments::{ScriptResult, number_within};
 use crate::shop::MachineId;
-use crate::whatif::draft::EditedShop;
+use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
 
 /// The least and the most by which a duration may be multiplied.

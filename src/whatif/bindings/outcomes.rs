@@ -12,7 +12,7 @@ use crate::script::arguments::ScriptResult;
 use crate::script::{ApiBuilder, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
 use crate::whatif::budget::SolveStage;
-use crate::whatif::draft::{PushedPlan, job_named};
+use crate::whatif::edited_shop::{PushedPlan, job_named};
 use crate::whatif::exchange::CONTROL_INDEX;
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
 use crate::whatif::solver::ScenarioSolver;
@@ -122,6 +122,7 @@ fn pushed(scenarios: &SharedScenarios, scenario: &ScenarioHandle) -> ScriptResul
     solver(scenarios)?;
     let plan =
         scenario.0.borrow().edited.push_plan().map(|pushed| OutcomePlan::Pushed(pushed.into()));
+    solver(scenarios)?;
     Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan })
 }
 

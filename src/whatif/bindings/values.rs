@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Date, nearest_float, parse_duration};
 use crate::script::arguments::{ScriptResult, number, short_type_name};
 use crate::shop::{Clock, MachineId, OperationId, Unit};
-use crate::whatif::draft::{EditedShop, exact_amount};
+use crate::whatif::edited_shop::{EditedShop, exact_amount};
 
 /// A name, or a number such as an order's.
 pub fn name(value: &Dynamic) -> ScriptResult<String> {

@@ -138,3 +138,21 @@ fn shifts_overtime_and_holidays_go_by_dates_and_leave_the_past_alone() {
     let expected = ["2027-01-09 12:00", "2027-01-08 18:00", "2027-01-12 12:00", "2027-01-13 12:00"];
     assert_eq!(Vec::from_iter(ends), expected);
 }
+
+#[test]
+fn a_breakdown_releases_every_frozen_operation_that_it_delays_and_no_other() {
+    let jobs = (0..6).map(|job| {
+        let machine = ["M", "N"][job / 4];
+        format!("[[jobs]]\nname = 'J{job}'\noperations = [{{ on = {{ {machine} = 2 }} }}]\n")
+    });
+    let jobs = String::from_iter(jobs);
+    let text = format!("machines = [{{ name = 'M' }}, {{ name = 'N' }}]\n{jobs}");
+    let on_m = [(0, 0, 0, 2), (1, 0, 2, 4), (2, 0, 4, 6), (3, 0, 9, 11)];
+    let plan = schedule_of(&[&on_m[..], &[(4, 1, 0, 2), (5, 1, 2, 4)]].concat());
+    let script = r#"let s = scenario("s"); s.freeze(20); s.down("M", 0, 1);"#;
+    let mut scenarios =
+        answer(shop(&text), plan, script, &request(1)).unwrap().comparison.scenarios;
+    let outcome = scenarios.remove(0).outcome.unwrap();
+    assert_eq!(Vec::from_iter(outcome.broken_pins.iter().map(|pin| &*pin.job)), ["J0", "J1", "J2"]);
+    assert!(listed(&outcome.pushed).starts_with("J01 M 1-3, J11 M 3-5, J21 M 5-7, J31 M 9-11"));
+}

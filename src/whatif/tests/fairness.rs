@@ -12,7 +12,7 @@ use crate::pipeline::{RunRequest, RunSpec};
 use crate::report::ScoredPlan;
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Metric, verify};
-use crate::whatif::draft::EditedShop;
+use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::exchange::{ScenarioSearch, exchange_orders, is_compared_fairly};
 
 const OBJECTIVES: [&str; 3] = [

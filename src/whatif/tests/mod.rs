@@ -12,7 +12,7 @@ use std::time::Instant;
 use rand::RngExt;
 use rand::seq::IteratorRandom;
 
-use super::draft::EditedShop;
+use super::edited_shop::EditedShop;
 use super::order::{OrderKey, Preference, PreferredOrder};
 use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIfScript};
 use crate::error::{Result, Source};

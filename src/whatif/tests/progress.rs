@@ -4,7 +4,7 @@ use super::{SHOP, ask, listed, outcome, plan, shop};
 use crate::formats::Report;
 use crate::report::ScoredPlan;
 use crate::shop::OperationId;
-use crate::whatif::draft::EditedShop;
+use crate::whatif::edited_shop::EditedShop;
 
 #[test]
 fn each_report_is_kept_and_the_plan_gives_way() {

@@ -9,7 +9,7 @@ use crate::formats::Report;
 use crate::search::Rng;
 use crate::shop::testing::seeded;
 use crate::shop::{JobId, Placement, Shop, verify};
-use crate::whatif::draft::{EditedShop, PushedPlan};
+use crate::whatif::edited_shop::{EditedShop, PushedPlan};
 
 const CASES: u64 = 1_000;
 

@@ -14,6 +14,7 @@ mod pushing;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use self::input::exact_amount;
 pub use self::pushing::PushedPlan;
@@ -35,6 +36,8 @@ pub struct EditedShop {
     /// Machines and jobs that are gone. They stay in the shop if it needs them for finished work.
     removed_machines: Vec<String>,
     cancelled_jobs: Vec<String>,
+    /// Set by Ctrl-C, because releasing many pins can take long.
+    pub stop: Arc<AtomicBool>,
 }
 
 /// Copies of a scenario and its pushed plan share one shop, until one of them changes it.
@@ -101,7 +104,7 @@ impl EditedShop {
             keeps_machine: machine.is_some() && start.is_none_or(|start| start >= shop.now),
             ..OperationState::default()
         };
-        let mut draft = Self {
+        let mut edited = Self {
             shop: CopyOnWriteShop(Arc::new(shop.clone())),
             states: shop.operations.iter().map(|operation| state(&operation.pin)).collect(),
             edits: Vec::new(),
@@ -109,15 +112,16 @@ impl EditedShop {
             impossibility: None,
             removed_machines: Vec::new(),
             cancelled_jobs: Vec::new(),
+            stop: Arc::default(),
         };
-        draft.shop.set_plan(plan);
-        let [now] = draft.ticks([now])?;
-        let parts = draft.shop.clock.ticks_per_unit / shop.clock.ticks_per_unit;
-        draft.shop.now = now;
+        edited.shop.set_plan(plan);
+        let [now] = edited.ticks([now])?;
+        let parts = edited.shop.clock.ticks_per_unit / shop.clock.ticks_per_unit;
+        edited.shop.now = now;
 
         for (rank, (placed, setup)) in plan.with_setups(shop).enumerate() {
             let id = placed.operation.index();
-            let (state, pin) = (&mut draft.states[id], &mut draft.shop.operations[id].pin);
+            let (state, pin) = (&mut edited.states[id], &mut edited.shop.operations[id].pin);
             let set_up_from = shop[placed.machine].calendar.latest_start(placed.start, setup);
             let [set_up_from, start, end] =
                 [set_up_from, placed.start, placed.end].map(|t| t * parts);
@@ -130,7 +134,7 @@ impl EditedShop {
             };
             (pin.machine, pin.start) = (Some(placed.machine), Some(start));
         }
-        Ok(draft)
+        Ok(edited)
     }
 
     pub fn shop(&self) -> &Shop {

@@ -1,6 +1,7 @@
 //! Pushing the plan through an edited shop, and releasing the pins that cannot be kept.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
@@ -17,11 +18,11 @@ pub struct PushedPlan {
 }
 
 impl EditedShop {
-    /// The error says why the scenario is impossible.
+    /// An input error says why the scenario is impossible. Any other error means a stop.
     pub fn push_plan(&self) -> Result<PushedPlan> {
-        let mut draft = self.clone();
-        let pushed = draft.push()?;
-        Ok(PushedPlan { shop: draft.shop.0, schedule: pushed, broken_pins: draft.broken_pins })
+        let mut edited = self.clone();
+        let pushed = edited.push()?;
+        Ok(PushedPlan { shop: edited.shop.0, schedule: pushed, broken_pins: edited.broken_pins })
     }
 
     /// Turns the control into the start of every scenario. The pins that it has to release are
@@ -37,16 +38,55 @@ impl EditedShop {
     fn push(&mut self) -> Result<Schedule> {
         self.check()?;
         loop {
-            let follows_plan =
-                |id| matches!(self.pin_reason(id), PinReason::Frozen | PinReason::SettingUp);
-            match PreferredOrder::new(&self.shop, |id| self.preference(id))
-                .fit(&self.shop, follows_plan)
-            {
+            match self.planned_order().fit(&self.shop, |id| self.pin_follows_plan(id)) {
                 Ok(pushed) => return Ok(pushed),
+                Err(_) if self.stop.load(Ordering::Relaxed) => {
+                    return Err(Error::failure("stopped before the edits were applied"));
+                }
                 Err(blocked) if self.reconcile(blocked) => {}
                 Err(blocked) => self.release_weaker_pin(blocked)?,
             }
+            self.resolve_simple_conflicts()?;
         }
+    }
+
+    /// Resolves, in one pass, the conflicts that move no operation before the blocked one. A frozen
+    /// window or a progress table can have thousands, too many to time the whole shop for each.
+    fn resolve_simple_conflicts(&mut self) -> Result<()> {
+        let order = self.planned_order();
+        let mut pass = order.pass(&self.shop);
+        while let Some(blocked) = pass.next_blocked(&self.shop) {
+            let id = blocked.operation;
+            let behind = match blocked.blocker {
+                Blocker::Machine { behind, .. } => behind,
+                _ => None,
+            };
+            let keeps_its_place = |other: OperationId| match self.shop[other].pin.start {
+                Some(_) => self.pin_strength(other) >= self.pin_strength(id),
+                None => !order.is_unplanned(other),
+            };
+            if self.pin_follows_plan(id) && behind.is_none_or(keeps_its_place) {
+                self.release_weaker_pin(blocked)?;
+            } else if behind.is_some_and(|other| self.shop[other].pin.start.is_none())
+                || !self.reconcile(blocked)
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn planned_order(&self) -> PreferredOrder {
+        PreferredOrder::new(&self.shop, |id| self.preference(id))
+    }
+
+    /// Whether the pin is released as soon as the plan's order cannot keep it.
+    fn pin_follows_plan(&self, id: OperationId) -> bool {
+        matches!(self.pin_reason(id), PinReason::Frozen | PinReason::SettingUp)
+    }
+
+    fn pin_strength(&self, id: OperationId) -> (bool, PinReason) {
+        (self.states[id.index()].is_reported, self.pin_reason(id))
     }
 
     fn check(&self) -> Result<()> {
@@ -85,7 +125,7 @@ impl EditedShop {
     /// Releases the weaker of two conflicting pins. It is an error if that one must be kept.
     fn release_weaker_pin(&mut self, blocked: BlockedOperation) -> Result<()> {
         let BlockedOperation { operation: id, machine, blocker } = blocked;
-        let strength = |id: OperationId| (self.states[id.index()].is_reported, self.pin_reason(id));
+        let strength = |id| self.pin_strength(id);
         let (loser, cause) = match blocker {
             Blocker::Machine { behind: Some(other), .. }
                 if self.shop[other].pin.start.is_some() && strength(other) < strength(id) =>
