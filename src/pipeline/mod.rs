@@ -19,13 +19,5 @@ pub use runtime::{
     RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,
 };
 
-// ALIAS: all below
-#[allow(unused_imports)]
-pub use {
-    crate::formats::{Setting, SettingKey as Key, SettingValue as Value, Settings as Table},
-    CommandReply as Answer, EndReason as Ending, FoundSchedule as Finding,
-    ParameterValue as Parameter, QueuedCommand as Order, ResumePoint as Origin,
-    RunCommand as Command, RunControl as Steering, RunEvent as Event, RunObserver as Observer,
-    RunProgress as Progress, RunRequest as Request, RunSpec as Recipe, ScheduleScorer as Yardstick,
-    SolveOutcome as Outcome, SolveTask as Task,
-};
+#[cfg(test)]
+pub use {RunRequest as Request, RunSpec as Recipe}; // ALIAS

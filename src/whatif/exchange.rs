@@ -16,7 +16,7 @@ use super::edited_shop::PushedPlan;
 use super::order::{OrderKey, Preference, PreferredOrder};
 use crate::error::Result;
 use crate::formats::RunFacts;
-use crate::pipeline::Yardstick;
+use crate::pipeline::ScheduleScorer;
 use crate::search::Score;
 use crate::shop::{MachineId, OperationId, Placement, Schedule, Shop, verify};
 
@@ -30,7 +30,7 @@ const MAX_NEIGHBOUR_OPERATIONS: usize = 20_000;
 /// A scenario that is being replanned, with the best schedule found so far.
 pub struct ScenarioSearch {
     pub pushed: PushedPlan,
-    pub objective: Yardstick,
+    pub objective: ScheduleScorer,
     pub pushed_score: Score,
     pub best: Schedule,
     pub score: Score,
@@ -46,7 +46,11 @@ pub struct ScenarioSearch {
 
 impl ScenarioSearch {
     /// Starts from the pushed plan, so the result is never worse than that.
-    pub fn new(pushed: PushedPlan, objective: Yardstick, timing_cost: Duration) -> Result<Self> {
+    pub fn new(
+        pushed: PushedPlan,
+        objective: ScheduleScorer,
+        timing_cost: Duration,
+    ) -> Result<Self> {
         let score = objective.score(&pushed.shop, &pushed.schedule)?;
         Ok(Self {
             best: pushed.schedule.clone(),

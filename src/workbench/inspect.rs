@@ -169,5 +169,3 @@ pub fn rows_of(summary: &ScriptSummary) -> Vec<[String; 2]> {
 fn row(label: &str, value: impl Into<String>) -> [String; 2] {
     [label.into(), value.into()]
 }
-
-pub use CheckReport as Findings; // ALIAS

@@ -27,5 +27,3 @@ fn sample() -> Result<Shop> {
 pub fn runtime() -> Result<ScriptEngine> {
     Ok(pipeline::by_hand(&RunRequest::default(), &sample()?, &crate::formats::read_source)?.1)
 }
-
-pub use describe as outline; // ALIAS

@@ -135,7 +135,7 @@ fn a_name_is_described_as_a_config_and_as_a_script() {
         .prints("tabu.toml: ")
         .prints("tabu.rhai: ");
     let thrift = described.stdout.lines().find(|line| line.contains("thrift = 0.5"));
-    assert!(thrift.is_some_and(|line| line.contains("added work")), "{described}");
+    assert!(thrift.is_some_and(|line| line.contains("work that it adds")), "{described}");
     sandbox.swarmshop(&["library", "sample"]).exits(0).prints("300 operations");
     sandbox.swarmshop(&["library", "shak"]).exits(2).notes("did you mean `shake`?");
 }
@@ -190,7 +190,7 @@ fn check_goes_on_after_a_fault_and_exits_with_2() {
 fn a_config_is_checked_on_the_shop_that_is_given() {
     let sandbox = Sandbox::new();
     sandbox.write("c.toml", "[[phase]]\nscript = 'pso'\nwhen = 'jobs < 10'");
-    sandbox.swarmshop(&["check", "c.toml"]).exits(2).notes("no phase runs");
+    sandbox.swarmshop(&["check", "c.toml"]).exits(2).notes("is false for this shop");
     sandbox.swarmshop(&["check", "c.toml", "--shop", "flexible-small"]).exits(0);
 }
 

@@ -8,8 +8,8 @@ use crate::formats::read_source;
 use crate::report::figures::{counted, duration};
 use crate::script::BuiltInFiles;
 use crate::study::{Study, StudyFile, StudyScope, built_in_studies};
-use crate::workbench::inspect::Findings;
-use crate::workbench::outline::about;
+use crate::workbench::describe::about;
+use crate::workbench::inspect::CheckReport;
 
 const LISTED: usize = 8;
 
@@ -29,7 +29,7 @@ pub fn is_study(name: &str) -> bool {
     may_be && read_source(path).is_ok_and(|source| has_key(&source.text))
 }
 
-pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
+pub fn inspect(name: &str, instances: Option<&Path>) -> Result<CheckReport> {
     let scope = StudyScope { instances: instances.map(Into::into), ..StudyScope::default() };
     let file = StudyFile::open(Path::new(name))?;
     let study = file.read(&scope)?;
@@ -59,7 +59,7 @@ pub fn inspect(name: &str, instances: Option<&Path>) -> Result<Findings> {
         Some(method) => format!("a study that tunes a config by its `[{method}]`"),
         None => format!("a study of {runs}, {sizes}"),
     };
-    Ok(Findings { what, rows: rows.collect() })
+    Ok(CheckReport { what, rows: rows.collect() })
 }
 
 /// Each built-in study's name, and what it is about.

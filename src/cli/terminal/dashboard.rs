@@ -9,9 +9,9 @@ use super::output;
 use crate::error::{Error, Result};
 use crate::formats::{Format, sample_names};
 use crate::pipeline::TimeLimit;
-use crate::script::{Library, Shelf};
+use crate::script::{BuiltInFiles, SourceLoader};
 use crate::tui::{ColourSupport, DashboardSettings, StartChoice, StartChoices};
-use crate::workbench::outline;
+use crate::workbench::describe;
 
 const HEADING: &str = "Dashboard";
 
@@ -97,8 +97,9 @@ fn catalogue() -> StartChoices {
     }
     let sample = |name: &str| StartChoice { name: name.into(), about: "a built-in sample".into() };
     catalogue.shops.extend(sample_names().map(sample));
-    catalogue.configs.extend(Shelf::CONFIGS.names().filter_map(|name| {
-        let config = Library::sealed(Vec::new()).find(&Shelf::CONFIGS, name, None).ok()?;
+    catalogue.configs.extend(BuiltInFiles::CONFIGS.names().filter_map(|name| {
+        let config =
+            SourceLoader::sealed(Vec::new()).find(&BuiltInFiles::CONFIGS, name, None).ok()?;
         Some(StartChoice { name: name.into(), about: about(&config.text) })
     }));
     catalogue.configs.sort_by_key(|config| config.name != "default");
@@ -118,7 +119,7 @@ fn is_a_shop(text: &str) -> bool {
 }
 
 fn about(config: &str) -> String {
-    Some(outline::about(config))
+    Some(describe::about(config))
         .filter(|about| !about.is_empty())
         .unwrap_or("in this folder".into())
 }

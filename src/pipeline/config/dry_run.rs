@@ -141,7 +141,7 @@ fn first_failure(
     prepare(config, variables, evaluations);
     let mut state = ScriptState::default();
     for (number, &(script, params, hook)) in calls.iter().enumerate() {
-        config.run.board().variables.progress = if number == LATER_STEP { 0.37 } else { 0.0 };
+        config.run.shared().variables.progress = if number == LATER_STEP { 0.37 } else { 0.0 };
         let reset = reset.iter().filter(|(owner, _)| std::ptr::eq(*owner, params));
         let values = params.with_defaults_for(reset.map(|&(_, name)| name), variables);
         match values.and_then(|values| script.call(&config.engine, hook, &mut state, values)) {
@@ -158,11 +158,11 @@ fn first_failure(
 
 /// A script may count on a best solution once it has started, so it gets one as its seed.
 fn prepare(config: &CompiledConfig, variables: &RunVariables, evaluations: u64) {
-    let (context, mut board) = (&mut *config.run.context(), config.run.board());
+    let (context, mut shared) = (&mut *config.run.context(), config.run.shared());
     let decisions = Start::Random.decide(&context.problem, &mut context.streams.fresh());
     let seed = Arc::new(Solution::new(&context.problem, decisions));
     context.offer(&seed);
     context.budget.limit = Some(context.budget.spent() + evaluations);
     context.budget.interrupt.deadline = Some(Instant::now() + Duration::from_millis(evaluations));
-    (board.variables, board.seeds) = (*variables, vec![seed]);
+    (shared.variables, shared.seeds) = (*variables, vec![seed]);
 }

@@ -218,7 +218,7 @@ impl MetricsEngine {
     }
 
     fn take_log(&self) -> Vec<String> {
-        std::mem::take(&mut self.engine.host().board().log)
+        std::mem::take(&mut self.engine.host().shared().log)
     }
 
     /// The names, with a checksum of the scripts and the parameters. Checkpoints hold it.

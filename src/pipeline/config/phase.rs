@@ -143,7 +143,7 @@ impl PhaseReader<'_, '_, '_> {
     }
 
     fn count(&self, setting: &Setting) -> Result<usize> {
-        let variables = self.loader.engine.host().board().variables;
+        let variables = self.loader.engine.host().shared().variables;
         let count =
             setting.expression(ExpressionKind::Number, ChangeRate::Run)?.value(&variables)?.round();
         if !(1.0..=MAX_ISLANDS as f64).contains(&count) {

@@ -118,9 +118,9 @@ impl<'a> ProgressReporter<'a> {
     }
 
     fn collect_log(&mut self, config: &CompiledConfig, seconds: f64) {
-        let mut board = config.run.board();
-        self.unlogged += std::mem::take(&mut board.unlogged);
-        for line in std::mem::take(&mut board.log) {
+        let mut shared = config.run.shared();
+        self.unlogged += std::mem::take(&mut shared.unlogged);
+        for line in std::mem::take(&mut shared.log) {
             if (self.log_due - seconds) * LOG_LINES_PER_SECOND >= LOG_BURST {
                 self.unlogged += 1;
                 continue;
@@ -204,17 +204,17 @@ impl<'a> ProgressReporter<'a> {
 
     fn progress(&self, state: &RunState, now: Spent) -> RunProgress {
         let config = &state.config;
-        let (context, board) = (config.run.context(), config.run.board());
+        let (context, shared) = (config.run.context(), config.run.shared());
         RunProgress {
             seconds: now.seconds,
             iterations: now.iterations,
             evaluations: now.evaluations,
             share: state.limits.used(now),
             best: self.best_value(),
-            current: board.current.map(|current| context.goal().score(&current).value()),
+            current: shared.current.map(|current| context.goal().score(&current).value()),
             lower_bound: context.goal().lower_bound(&self.bounds),
             phases: phase_rows(config, ROOT, 0),
-            plots: board.plots.clone(),
+            plots: shared.plots.clone(),
             weights: moving_values(config),
             blocks: self.blocks.clone(),
             firings: config.totals.borrow().iter().map(PhaseTotals::firings).sum(),

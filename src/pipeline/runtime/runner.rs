@@ -257,7 +257,7 @@ fn seed_with(config: &CompiledConfig, schedule: &Schedule) {
     let problem = config.problem();
     let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, schedule)));
     config.run.context().offer(&seed);
-    config.run.board().seeds = vec![seed];
+    config.run.shared().seeds = vec![seed];
 }
 
 /// Whether an assignment is only for phases that their `when` leaves out.

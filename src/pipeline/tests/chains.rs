@@ -42,7 +42,7 @@ fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> 
         .unwrap();
     let config = spec.compile_copies(Arc::clone(problem)).unwrap();
     seed.iter().for_each(|seed| config.run.context().offer(seed));
-    config.run.board().seeds = Vec::from_iter(seed.cloned());
+    config.run.shared().seeds = Vec::from_iter(seed.cloned());
     RunState::new(config, 0.0).unwrap()
 }
 
@@ -76,7 +76,7 @@ fn every_ordered_pair_of_scripts_chains() {
             let mut state = state(&[phase(first), phase(second)].concat(), &problem, None);
             let of_first = best_held(&mut state);
             let best = state.config.run.context().best().cloned().unwrap();
-            assert_eq!(state.config.run.board().seeds[0], best, "{pair}");
+            assert_eq!(state.config.run.shared().seeds[0], best, "{pair}");
             assert!(score(&state, &best) <= of_first, "{pair}");
             assert!(best_held(&mut state) <= score(&state, &best), "{pair}");
             let best = state.config.run.context().best().cloned().unwrap();

@@ -159,5 +159,3 @@ pub fn name_in(usage: &str) -> &str {
     let path = usage.split(['(', ' ']).next().unwrap_or_default();
     path.rsplit('.').next().unwrap_or_default()
 }
-
-pub use ApiBuilder as Api; // ALIAS

@@ -60,7 +60,7 @@ impl SavedRunHandle {
 
 impl RunHandle {
     pub fn new(mut context: Context, variables: RunVariables) -> Self {
-        let board = SharedRunData {
+        let shared = SharedRunData {
             variables,
             seeds: Vec::new(),
             current: None,
@@ -71,7 +71,7 @@ impl RunHandle {
             strategies: Vec::new(),
             rng: context.streams.fresh(),
         };
-        Self(Rc::new((RefCell::new(context), RefCell::new(board))))
+        Self(Rc::new((RefCell::new(context), RefCell::new(shared))))
     }
 
     /// Drop it before calling back into a script.
@@ -79,30 +79,30 @@ impl RunHandle {
         self.0.0.borrow_mut()
     }
 
-    pub fn board(&self) -> RefMut<'_, SharedRunData> {
+    pub fn shared(&self) -> RefMut<'_, SharedRunData> {
         self.0.1.borrow_mut()
     }
 
     pub fn save(&self) -> SavedRunHandle {
-        let (context, board) = (self.context(), self.board());
+        let (context, shared) = (self.context(), self.shared());
         SavedRunHandle {
             streams: context.streams.clone(),
-            rng: board.rng.clone(),
+            rng: shared.rng.clone(),
             evaluations: context.budget.spent(),
             best: context.best().cloned(),
             front: context.front().to_vec(),
-            seeds: board.seeds.clone(),
-            plots: board.plots.clone(),
+            seeds: shared.seeds.clone(),
+            plots: shared.plots.clone(),
         }
     }
 
     /// For a handle that has not been used yet.
     pub fn restore(&self, saved: &SavedRunHandle) {
-        let (mut context, mut board) = (self.context(), self.board());
-        (context.streams, board.rng) = (saved.streams.clone(), saved.rng.clone());
+        let (mut context, mut shared) = (self.context(), self.shared());
+        (context.streams, shared.rng) = (saved.streams.clone(), saved.rng.clone());
         context.budget.allot(saved.evaluations);
         saved.best.iter().chain(&saved.front).for_each(|solution| context.offer(solution));
-        (board.seeds, board.plots) = (saved.seeds.clone(), saved.plots.clone());
+        (shared.seeds, shared.plots) = (saved.seeds.clone(), saved.plots.clone());
     }
 
     /// What an island begins with: the run's solutions, and random numbers and a count of its own.
@@ -113,7 +113,7 @@ impl RunHandle {
 
     /// Tells the dashboard what the search is looking at now.
     pub fn show_current(&self, measures: Measures) {
-        self.board().current = Some(measures);
+        self.shared().current = Some(measures);
     }
 
     /// Logs what the config's own metrics have printed, and fails if one of them has.
@@ -127,11 +127,11 @@ impl RunHandle {
     pub(in crate::script) fn print(&self, line: &str) {
         const MAX_LINES: usize = 1_000;
         const MAX_BYTES: usize = 2_000;
-        let mut board = self.board();
-        if board.log.len() < MAX_LINES {
-            board.log.push(line[..line.floor_char_boundary(MAX_BYTES)].to_owned());
+        let mut shared = self.shared();
+        if shared.log.len() < MAX_LINES {
+            shared.log.push(line[..line.floor_char_boundary(MAX_BYTES)].to_owned());
         } else {
-            board.unlogged += 1;
+            shared.unlogged += 1;
         }
     }
 }

@@ -162,7 +162,7 @@ fn create(run: RunHandle, ants: Dynamic, options: Map) -> ScriptResult<ColonyHan
     let settings = ColonySettings { subsets: subsets.unwrap_or(true), decoding };
     let context = run.context();
     let ants = count(&ants, "the number of ants", 1..=Colony::max_size(&context.problem))?;
-    Ok(BlockHandle::new(&run, Colony::new(&context, ants, settings, &run.board().seeds)))
+    Ok(BlockHandle::new(&run, Colony::new(&context, ants, settings, &run.shared().seeds)))
 }
 
 fn march(

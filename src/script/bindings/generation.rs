@@ -168,7 +168,7 @@ fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<Generatio
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
     let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
     let size = self::size(&run.context(), &size)?;
-    let made = Generation::new(&mut run.context(), size, start, decoding, &run.board().seeds);
+    let made = Generation::new(&mut run.context(), size, start, decoding, &run.shared().seeds);
     let made = BlockHandle::new(&run, made);
     evaluate(&run, &made);
     Ok(made)

@@ -18,8 +18,7 @@ mod walk;
 mod windows;
 
 pub use self::schedule::ScheduleView;
-use super::api::Api;
-use super::api::ApiBuilder; // ALIAS
+use super::api::ApiBuilder;
 
 pub fn register(api: &mut ApiBuilder) {
     run::register(api);

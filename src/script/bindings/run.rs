@@ -28,7 +28,7 @@ pub fn register(api: &mut ApiBuilder) {
             &format!("run.{} -> {kind}", variable.name),
             variable.about,
             |run: &mut RunHandle| {
-                let value = (variable.read)(&run.board().variables);
+                let value = (variable.read)(&run.shared().variables);
                 match variable.kind {
                     ExpressionKind::Number => whole_if_possible(value),
                     ExpressionKind::Condition => (value != 0.0).into(),
@@ -40,7 +40,7 @@ pub fn register(api: &mut ApiBuilder) {
         "run.seeds -> array",
         "The solutions of the phases before and of the warm start, best first.",
         |run: &mut RunHandle| {
-            Array::from_iter(run.board().seeds.iter().cloned().map(Dynamic::from))
+            Array::from_iter(run.shared().seeds.iter().cloned().map(Dynamic::from))
         },
     )
     .property(
@@ -51,13 +51,13 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.random() -> number",
         "A float from 0 up to 1, or an integer from 0 up to `below`.",
-        |run: RunHandle| run.board().rng.random::<f64>(),
+        |run: RunHandle| run.shared().rng.random::<f64>(),
     )
     .overload(
         "run.random(below) -> number",
         |run: RunHandle, below: Dynamic| -> ScriptResult<i64> {
             let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
-            Ok(run.board().rng.random_range(0..below as i64))
+            Ok(run.shared().rng.random_range(0..below as i64))
         },
     )
     .function(
@@ -71,7 +71,7 @@ pub fn register(api: &mut ApiBuilder) {
         |run: RunHandle, current: Arc<Solution>| run.show_current(current.measures),
     )
     .function("run.finish()", "Ends the phase after this call.", |run: RunHandle| {
-        run.board().finished = true;
+        run.shared().finished = true;
     })
     .describe(
         "print(text: string)",
@@ -82,7 +82,7 @@ pub fn register(api: &mut ApiBuilder) {
 
 fn plot(run: RunHandle, name: &str, value: Dynamic) -> ScriptResult<()> {
     let (name, value) = (printable(name), number(&value)?);
-    let plots = &mut run.board().plots;
+    let plots = &mut run.shared().plots;
     if let Some((_, latest)) = plots.iter_mut().find(|(known, _)| *known == name) {
         *latest = value;
     } else if name.chars().count() > MAX_PLOT_NAME {

@@ -22,7 +22,7 @@ pub fn register(api: &mut ApiBuilder) {
         "run.strategies -> array",
         "The phase's strategies, in the config's order.",
         |run: &mut RunHandle| {
-            Array::from_iter(run.board().strategies.iter().cloned().map(Dynamic::from))
+            Array::from_iter(run.shared().strategies.iter().cloned().map(Dynamic::from))
         },
     )
     .function(

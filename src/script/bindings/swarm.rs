@@ -237,7 +237,7 @@ fn under_objective(read: fn(&Swarm, &Objective) -> Matrix) -> impl Fn(&mut Swarm
 
 fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<SwarmHandle> {
     let problem = Arc::clone(&run.context().problem);
-    let seeds = seeds(&options)?.unwrap_or_else(|| run.board().seeds.clone());
+    let seeds = seeds(&options)?.unwrap_or_else(|| run.shared().seeds.clone());
     let settings = settings(&problem, &size, options)?;
     let swarm = Swarm::new(&mut run.context(), settings, &seeds);
     let swarm = BlockHandle::new(&run, swarm);

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
-use super::Api;
+use super::ApiBuilder;
 use crate::error::Error;
-use crate::script::Host;
-use crate::script::arguments::{Fallible, Options, count, metric, number_within};
-use crate::script::handle::{Block, Handle};
+use crate::script::RunHandle;
+use crate::script::api::{BlockHandle, SearchBlock};
+use crate::script::arguments::{OptionMap, ScriptResult, count, metric, number_within};
 use crate::search::walk::{
     self, AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
     Walk, WalkMethod,
@@ -46,7 +46,7 @@ const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
 const TEMPERATURE: RangeInclusive<f64> = 0.0..=1e6;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 
-impl Block for Walk {
+impl SearchBlock for Walk {
     const NAME: &str = "Walk";
 
     fn solutions(&self, _: &Context, _: usize) -> Vec<Arc<Solution>> {
@@ -68,9 +68,9 @@ impl Block for Walk {
     }
 }
 
-type WalkHandle = Handle<Walk>;
+type WalkHandle = BlockHandle<Walk>;
 
-pub fn register(api: &mut Api) {
+pub fn register(api: &mut ApiBuilder) {
     let host = api.host.clone();
     api.block::<Walk>();
     api.topic(
@@ -90,7 +90,7 @@ pub fn register(api: &mut Api) {
         tabu,
     )
     .options(TABU_OPTIONS)
-    .overload("run.tabu(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
+    .overload("run.tabu(start: Solution) -> Walk", |run: RunHandle, start: Arc<Solution>| {
         tabu(run, start, Map::new())
     })
     .function(
@@ -102,7 +102,7 @@ pub fn register(api: &mut Api) {
         anneal,
     )
     .options(ANNEAL_OPTIONS)
-    .overload("run.anneal(start: Solution) -> Walk", |run: Host, start: Arc<Solution>| {
+    .overload("run.anneal(start: Solution) -> Walk", |run: RunHandle, start: Arc<Solution>| {
         anneal(run, start, Map::new())
     })
     .function(
@@ -117,8 +117,8 @@ pub fn register(api: &mut Api) {
          is drawn by the cost of its lateness to the power `push_bias` (1), and counts `urgency` (1) \
          times. The extra cost of earlier ones is multiplied by `push_decay` (0.8), and at most \
          `push_count` (16) are kept.",
-        move |walk: &mut WalkHandle, options: Map| -> Fallible<()> {
-            let options = Options::new(options, ANNEAL_SETTINGS)?;
+        move |walk: &mut WalkHandle, options: Map| -> ScriptResult<()> {
+            let options = OptionMap::new(options, ANNEAL_SETTINGS)?;
             let old = annealing(&mut walk.block())?.clone();
             let new = annealing_settings(&host, &options, old)?;
             *annealing(&mut walk.block())? = new;
@@ -137,7 +137,7 @@ pub fn register(api: &mut Api) {
     .function(
         "run.can_estimate(weights: map) -> bool",
         "Whether tabu search with these `weights` can estimate its moves in this shop.",
-        |run: Host, weights: Dynamic| -> Fallible<bool> {
+        |run: RunHandle, weights: Dynamic| -> ScriptResult<bool> {
             let aim = Aim { weights: by_metric(&weights, "weights")?, ..Aim::default() };
             Ok(Walk::can_estimate(&run.context().problem, Some(aim)))
         },
@@ -147,7 +147,7 @@ pub fn register(api: &mut Api) {
         "Gives each walk that is not done that many moves, on every core.",
         advance,
     )
-    .overload("run.advance(walk: Walk, moves)", |run: Host, walk: WalkHandle, moves: Dynamic| {
+    .overload("run.advance(walk: Walk, moves)", |run: RunHandle, walk: WalkHandle, moves: Dynamic| {
         advance(run, vec![Dynamic::from(walk)], moves)
     })
     .property("walk.best -> Solution", "Its best solution.", |walk: &mut WalkHandle| {
@@ -166,54 +166,54 @@ pub fn register(api: &mut Api) {
     .property("walk.acceptance -> number", "That option of an annealing.", |walk: &mut WalkHandle| {
         annealing(&mut walk.block()).map(|settings| settings.acceptance)
     })
-    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> Fallible<()> {
+    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> ScriptResult<()> {
         annealing(&mut walk.block())?.acceptance = number_within(&share, "`acceptance`", SHARE)?;
         Ok(())
     })
     .property("walk.urgency -> number", "That option of an annealing.", |walk: &mut WalkHandle| {
         annealing(&mut walk.block()).map(|settings| settings.urgency)
     })
-    .assignable(|walk: &mut WalkHandle, factor: Dynamic| -> Fallible<()> {
+    .assignable(|walk: &mut WalkHandle, factor: Dynamic| -> ScriptResult<()> {
         annealing(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
         Ok(())
     })
     .property("walk.temperature -> number", "That option of `permute`.", |walk: &mut WalkHandle| {
         job_order(&mut walk.block()).map(|settings| settings.temperature)
     })
-    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> Fallible<()> {
+    .assignable(|walk: &mut WalkHandle, share: Dynamic| -> ScriptResult<()> {
         job_order(&mut walk.block())?.temperature =
             number_within(&share, "`temperature`", TEMPERATURE)?;
         Ok(())
     });
 }
 
-fn job_order(walk: &mut Walk) -> Fallible<&mut JobOrderSettings> {
+fn job_order(walk: &mut Walk) -> ScriptResult<&mut JobOrderSettings> {
     match &mut walk.method {
         WalkMethod::Permute(settings) => Ok(settings),
         _ => Err(Error::input("only a walk from `permute` has `temperature`").into()),
     }
 }
 
-fn thrift(walk: &mut WalkHandle) -> Fallible<f64> {
+fn thrift(walk: &mut WalkHandle) -> ScriptResult<f64> {
     match &walk.block().method {
         WalkMethod::Tabu(settings) => Ok(settings.thrift),
         _ => Err(Error::input("only tabu search has `thrift`").into()),
     }
 }
 
-fn annealing(walk: &mut Walk) -> Fallible<&mut AnnealingSettings> {
+fn annealing(walk: &mut Walk) -> ScriptResult<&mut AnnealingSettings> {
     match &mut walk.method {
         WalkMethod::Anneal(settings) => Ok(settings),
         _ => Err(Error::input("only a walk from `run.anneal` has this option").into()),
     }
 }
 
-fn tabu(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
-    let options = Options::new(options, TABU_OPTIONS)?;
+fn tabu(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<WalkHandle> {
+    let options = OptionMap::new(options, TABU_OPTIONS)?;
     create(&run, start, WalkMethod::Tabu(tabu_settings(&options)?), &options)
 }
 
-pub fn tabu_settings(options: &Options) -> Fallible<TabuSettings> {
+pub fn tabu_settings(options: &OptionMap) -> ScriptResult<TabuSettings> {
     let usual = TabuSettings::default();
     Ok(TabuSettings {
         tenure: options.number("tenure", TENURE)?.unwrap_or(usual.tenure),
@@ -222,9 +222,9 @@ pub fn tabu_settings(options: &Options) -> Fallible<TabuSettings> {
     })
 }
 
-fn permute(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
-    let options = Options::new(options, PERMUTE_OPTIONS)?;
-    if !run.board().variables.flow_shop {
+fn permute(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<WalkHandle> {
+    let options = OptionMap::new(options, PERMUTE_OPTIONS)?;
+    if !run.shared().variables.flow_shop {
         let error = Error::input("`permute` needs a plain flow shop of identical machines");
         return Err(error.help("ask `run.flow_shop` first; `run.anneal` takes any shop").into());
     }
@@ -235,18 +235,18 @@ fn permute(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle
     create(&run, start, WalkMethod::Permute(settings), &options)
 }
 
-fn anneal(run: Host, start: Arc<Solution>, options: Map) -> Fallible<WalkHandle> {
-    let options = Options::new(options, ANNEAL_OPTIONS)?;
+fn anneal(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<WalkHandle> {
+    let options = OptionMap::new(options, ANNEAL_OPTIONS)?;
     let settings = annealing_settings(&run, &options, AnnealingSettings::default())?;
     create(&run, start, WalkMethod::Anneal(settings), &options)
 }
 
 /// The `old` settings, with those that the options give.
 fn annealing_settings(
-    run: &Host,
-    options: &Options,
+    run: &RunHandle,
+    options: &OptionMap,
     old: AnnealingSettings,
-) -> Fallible<AnnealingSettings> {
+) -> ScriptResult<AnnealingSettings> {
     let share = |key, old| options.number(key, SHARE).map(|new| new.unwrap_or(old));
     let count = |key, old| options.number(key, 1.0..=1e9).map(|new| new.map_or(old, f64::round));
     let jobs = options.get("push_jobs").map(|jobs| job_list(run, jobs)).transpose()?;
@@ -277,9 +277,9 @@ fn annealing_settings(
 fn move_weights(
     map: &Dynamic,
     MoveMix { mut weights, .. }: MoveMix,
-) -> Fallible<[u32; MoveMix::KINDS.len()]> {
+) -> ScriptResult<[u32; MoveMix::KINDS.len()]> {
     let refused = |_| Error::input("`mix` must be a map, such as `#{ swap: 50, rush_job: 0 }`");
-    let given = Options::new(map.as_map_ref().map_err(refused)?.clone(), &MoveMix::KINDS)?;
+    let given = OptionMap::new(map.as_map_ref().map_err(refused)?.clone(), &MoveMix::KINDS)?;
     for (kind, weight) in MoveMix::KINDS.into_iter().zip(&mut weights) {
         *weight = given.number(kind, 0.0..=1e6)?.map_or(*weight, |new| new.round() as u32);
     }
@@ -290,7 +290,7 @@ fn move_weights(
     Ok(weights)
 }
 
-fn job_list(run: &Host, list: &Dynamic) -> Fallible<Vec<JobId>> {
+fn job_list(run: &RunHandle, list: &Dynamic) -> ScriptResult<Vec<JobId>> {
     let refused = |_| Error::input("`push_jobs` must be an array of job numbers, such as `[0, 3]`");
     let last = run.context().problem.shop.jobs.len() - 1;
     let job = |number| count(number, "a job's number", 0..=last).map(JobId::new);
@@ -298,11 +298,11 @@ fn job_list(run: &Host, list: &Dynamic) -> Fallible<Vec<JobId>> {
 }
 
 fn create(
-    run: &Host,
+    run: &RunHandle,
     start: Arc<Solution>,
     method: WalkMethod,
-    options: &Options,
-) -> Fallible<WalkHandle> {
+    options: &OptionMap,
+) -> ScriptResult<WalkHandle> {
     let patience = options.number("patience", 1.0..=1e18)?.map_or(u64::MAX, |moves| moves as u64);
     let [weights, goals] =
         ["weights", "goals"].map(|key| options.get(key).map(|map| by_metric(map, key)).transpose());
@@ -312,10 +312,10 @@ fn create(
             weights.map(|weights| Aim { weights, goals: goals.unwrap_or_default() })
         }
     };
-    Ok(Handle::new(run, Walk::new(start, method, patience).aiming_at(aim)))
+    Ok(BlockHandle::new(run, Walk::new(start, method, patience).aiming_at(aim)))
 }
 
-fn by_metric(map: &Dynamic, noun: &str) -> Fallible<Metrics> {
+fn by_metric(map: &Dynamic, noun: &str) -> ScriptResult<Metrics> {
     let refused =
         |_| Error::input(format!("`{noun}` must be a map, such as `#{{ makespan: 40 }}`"));
     let mut values = Metrics::default();
@@ -325,14 +325,14 @@ fn by_metric(map: &Dynamic, noun: &str) -> Fallible<Metrics> {
     Ok(values)
 }
 
-fn advance(run: Host, walks: Array, moves: Dynamic) -> Fallible<()> {
+fn advance(run: RunHandle, walks: Array, moves: Dynamic) -> ScriptResult<()> {
     let moves = count(&moves, "the number of moves", 1..=1_000_000_000_000)?;
     let handles: Option<Vec<WalkHandle>> = walks.into_iter().map(Dynamic::try_cast).collect();
     let handles = handles.ok_or_else(|| {
         Error::input("`advance` takes only walks")
             .help("make them with `run.tabu`, `run.anneal` or `run.permute`")
     })?;
-    let lent: Option<Vec<_>> = handles.iter().map(Handle::try_block).collect();
+    let lent: Option<Vec<_>> = handles.iter().map(BlockHandle::try_block).collect();
     let mut lent = lent.ok_or_else(|| Error::input("the same walk is listed twice"))?;
     let mut walks: Vec<&mut Walk> = lent.iter_mut().map(|walk| &mut **walk).collect();
     walk::advance(&mut run.context(), &mut walks, moves as u64);

@@ -109,5 +109,3 @@ impl OptionMap {
         self.0.get(key).map(|word| meaning(&word.to_string(), key, named)).transpose()
     }
 }
-
-pub use {OptionMap as Options, ScriptResult as Fallible}; // ALIAS

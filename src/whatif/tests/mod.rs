@@ -68,12 +68,12 @@ fn questions(script: &str) -> Result<WhatIfScript> {
     )
 }
 
-fn request(evaluations: u64) -> Request {
+fn request(evaluations: u64) -> RunRequest {
     let limits = Limits { evaluations: Some(evaluations), ..Limits::default() };
-    Request { limits, seed: Some(1), threads: Some(1), ..Request::default() }
+    RunRequest { limits, seed: Some(1), threads: Some(1), ..RunRequest::default() }
 }
 
-fn answer(shop: Shop, plan: Schedule, script: &str, request: &Request) -> Result<WhatIfResults> {
+fn answer(shop: Shop, plan: Schedule, script: &str, request: &RunRequest) -> Result<WhatIfResults> {
     let solver =
         ScenarioSolver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
     let subject = WhatIfInput { shop: shop.into(), progress: None };

@@ -147,7 +147,7 @@ impl IslandWorker {
         if is_over {
             self.running.close(config);
         }
-        let (context, mut board) = (config.run.context(), config.run.board());
+        let (context, mut shared) = (config.run.context(), config.run.shared());
         let mut found = Vec::from_iter(context.best().cloned());
         if std::mem::replace(&mut self.front_revision, context.front_revision())
             != context.front_revision()
@@ -157,10 +157,10 @@ impl IslandWorker {
         IslandReport {
             evaluations: self.spent.evaluations - before.evaluations,
             totals: self.totals(),
-            current: board.current,
-            plots: board.plots.clone(),
-            log: std::mem::take(&mut board.log),
-            unlogged: std::mem::take(&mut board.unlogged),
+            current: shared.current,
+            plots: shared.plots.clone(),
+            log: std::mem::take(&mut shared.log),
+            unlogged: std::mem::take(&mut shared.unlogged),
             found,
             is_over,
             failure,

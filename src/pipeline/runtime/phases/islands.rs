@@ -83,10 +83,10 @@ impl Islands {
 
     /// In index order, so that it does not matter which finished first.
     fn merge_reports(&mut self, config: &CompiledConfig, reports: Vec<IslandReport>) -> Result<()> {
-        let (mut context, mut board) = (config.run.context(), config.run.board());
+        let (mut context, mut shared) = (config.run.context(), config.run.shared());
         let (mut failure, mut currents) = (None, Vec::new());
         context.budget.limit = None;
-        board.plots.clear();
+        shared.plots.clear();
         for (island, report) in self.islands.iter_mut().zip(reports) {
             let label = config.phases[island.phase].label();
             context.budget.allot(report.evaluations);
@@ -94,16 +94,16 @@ impl Islands {
             island.is_over = report.is_over;
             config.totals.borrow_mut()[config.with_members(island.phase)]
                 .clone_from_slice(&report.totals);
-            board.plots.extend(
+            shared.plots.extend(
                 report.plots.iter().map(|(name, value)| (format!("{label} {name}"), *value)),
             );
-            board.log.extend(report.log.iter().map(|line| format!("{label}: {line}")));
-            board.unlogged += report.unlogged;
+            shared.log.extend(report.log.iter().map(|line| format!("{label}: {line}")));
+            shared.unlogged += report.unlogged;
             currents.extend(report.current);
             failure = failure.or(report.failure);
         }
-        board.plots.truncate(MAX_PLOTS);
-        board.current = currents.into_iter().min_by_key(|current| context.goal().score(current));
+        shared.plots.truncate(MAX_PLOTS);
+        shared.current = currents.into_iter().min_by_key(|current| context.goal().score(current));
         failure.map_or(Ok(()), Err)
     }
 

@@ -76,7 +76,7 @@ impl RunningPhase {
         saved: Option<&SavedPhase>,
     ) -> Self {
         if saved.is_none() {
-            config.run.board().plots.clear();
+            config.run.shared().plots.clear();
             let total = &mut config.totals.borrow_mut()[budget.phase];
             (total.state, total.progress) = (PhaseState::Running, 0.0);
         }
@@ -127,7 +127,7 @@ impl RunningPhase {
     /// Ends it, and makes the best of its solutions, and of those before it, the seeds of the next.
     pub fn hand_over(&self, config: &CompiledConfig) -> Result<()> {
         let seeds = self.best_solutions(config, MAX_SEEDS)?;
-        config.run.board().seeds = seeds;
+        config.run.shared().seeds = seeds;
         self.close(config);
         Ok(())
     }
@@ -148,7 +148,7 @@ impl RunningPhase {
     ) -> Result<Vec<Arc<Solution>>> {
         let mut offered = Vec::from_iter(config.run.context().best().cloned());
         offered.extend(self.work.solutions(config, most)?);
-        offered.extend(config.run.board().seeds.iter().cloned());
+        offered.extend(config.run.shared().seeds.iter().cloned());
         Ok(best_distinct(config, offered, most))
     }
 
@@ -169,9 +169,9 @@ impl RunningPhase {
 
 /// Makes the best of these and of the seeds so far the seeds of what starts next.
 pub fn add_seeds(config: &CompiledConfig, solutions: &[Arc<Solution>]) {
-    let offered = [solutions, &config.run.board().seeds].concat();
+    let offered = [solutions, &config.run.shared().seeds].concat();
     let seeds = best_distinct(config, offered, MAX_SEEDS);
-    config.run.board().seeds = seeds;
+    config.run.shared().seeds = seeds;
 }
 
 /// The run's best, by its own objective.

@@ -76,8 +76,8 @@ impl ScriptPhase {
         let values = params.at(&variables)?;
         config.totals.borrow_mut()[self.budget.phase].variables = Some(variables);
         self.activate(config);
-        let mut board = config.run.board();
-        (board.variables, board.finished) = (variables, false);
+        let mut shared = config.run.shared();
+        (shared.variables, shared.finished) = (variables, false);
         let lend = |strategy: &Rc<RefCell<Self>>| -> Rc<dyn SteppedStrategy> {
             Rc::new(RunningStrategy {
                 config: Rc::clone(config),
@@ -86,18 +86,18 @@ impl ScriptPhase {
                 since: Instant::now(),
             })
         };
-        board.strategies = self.strategies.iter().map(lend).collect();
-        drop(board);
+        shared.strategies = self.strategies.iter().map(lend).collect();
+        drop(shared);
 
         let called = script.call(&config.engine, hook, &mut self.state, values);
 
-        let mut board = config.run.board();
-        board.strategies.clear();
-        self.progress.finished |= board.finished;
+        let mut shared = config.run.shared();
+        shared.strategies.clear();
+        self.progress.finished |= shared.finished;
         match called? {
             CallResult::Returned(_) => {}
             CallResult::Dropped(note) => {
-                board.log.push(note.to_string());
+                shared.log.push(note.to_string());
                 self.progress.finished = true;
             }
             CallResult::Refused(name, refusal) => return Err(params.locate_refusal(&name, refusal)),
@@ -214,7 +214,7 @@ impl PhaseWork for ScriptPhase {
         self.progress.idle_steps = if idle { self.progress.idle_steps + 1 } else { 0 };
         if self.progress.idle_steps == MAX_IDLE_STEPS {
             let name = &config.phases[self.budget.phase].name;
-            config.run.board().log.push(match self.is_stuck_idle() {
+            config.run.shared().log.push(match self.is_stuck_idle() {
                 true => format!("phase `{name}` ends: its steps evaluate nothing"),
                 false => format!("phase `{name}` evaluates nothing: does it call `run.evaluate`?"),
             });
@@ -313,15 +313,15 @@ impl RunningStrategy {
             let context = run.context();
             (context.objective.clone(), context.phase_best().cloned())
         };
-        let mut board = run.board();
-        let holders = (board.variables, board.finished, std::mem::take(&mut board.strategies));
-        drop(board);
+        let mut shared = run.shared();
+        let holders = (shared.variables, shared.finished, std::mem::take(&mut shared.strategies));
+        drop(shared);
 
         let strategy = &mut *self.strategy.borrow_mut();
         let result = work(strategy);
 
-        let (mut context, board) = (run.context(), &mut *run.board());
-        (board.variables, board.finished, board.strategies) = holders;
+        let (mut context, shared) = (run.context(), &mut *run.shared());
+        (shared.variables, shared.finished, shared.strategies) = holders;
         context.objective = objective;
         context.resume_phase(best);
         strategy.progress.best.iter().for_each(|found| context.offer(found));
