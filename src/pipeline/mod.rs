@@ -11,9 +11,9 @@ mod threads;
 pub use config::overrides::rewritten;
 pub use config::{RunRequest, RunSpec, ScheduleScorer, by_hand, check_alone};
 pub use limits::{Limits, TimeLimit};
-pub use progress::{
-    BlockProgress, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress, named,
-};
+#[cfg(test)]
+pub use progress::BlockProgress;
+pub use progress::{ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress, named};
 pub use runtime::{
     Checkpoint, CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
     RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,

@@ -23,8 +23,8 @@ pub fn register(engine: &mut Engine) {
         ("find", |call, all, f| find(call, all, f, 0)),
     ];
     let changing: [(&str, ArrayFunction); 5] = [
-        ("sort", |call, all, f| sorted_by(call, all, f).map(|sorted| (*all = sorted).into())),
-        ("sort_by", |call, all, f| sorted_by(call, all, f).map(|sorted| (*all = sorted).into())),
+        ("sort", sort),
+        ("sort_by", sort),
         ("dedup", dedup),
         ("drain", |call, all, f| partition(call, all, f).map(|(yes, no)| keep(all, no, yes))),
         ("retain", |call, all, f| partition(call, all, f).map(|(yes, no)| keep(all, yes, no))),
@@ -190,6 +190,11 @@ fn find(call: &NativeCallContext, all: &mut Array, f: &FnPtr, from: i64) -> Scri
 /// A negative index counts from the end.
 fn offset(all: &Array, index: i64) -> usize {
     if index < 0 { all.len().saturating_add_signed(index as isize) } else { index as usize }
+}
+
+fn sort(call: &NativeCallContext, all: &mut Array, f: &FnPtr) -> ScriptResult<Dynamic> {
+    *all = sorted_by(call, all, f)?;
+    Ok(Dynamic::UNIT)
 }
 
 fn dedup(call: &NativeCallContext, all: &mut Array, f: &FnPtr) -> ScriptResult<Dynamic> {
