@@ -18,6 +18,3 @@ pub use runtime::{
     Checkpoint, CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
     RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,
 };
-
-#[cfg(test)]
-pub use {RunRequest as Request, RunSpec as Recipe}; // ALIAS

@@ -17,7 +17,7 @@ use super::order::{OrderKey, Preference, PreferredOrder};
 use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIfScript};
 use crate::error::{Result, Source};
 use crate::formats::{parse_shop, read_source};
-use crate::pipeline::{Limits, Request};
+use crate::pipeline::{Limits, RunRequest};
 use crate::report::{ScenarioOutcome, ScoredPlan};
 use crate::script::{SourceFile, SourceLoader};
 use crate::search::Rng;
