@@ -36,4 +36,4 @@ pub use schedule::page;
 pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
 pub use timeline::{By, Slot, Timeline};
-pub use why::Why;
+pub use why::WhyLate;

@@ -10,7 +10,7 @@ use super::summary::{each_size, headline_metrics, verdict};
 use super::svg_gantt::SvgGantt;
 use super::table::{Cell, Table};
 use super::timeline::{Slot, Timeline};
-use super::why::Why;
+use super::why::WhyLate;
 use crate::shop::{JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
 
 /// The Gantt chart and the metrics of a valid schedule, `width` columns wide.
@@ -90,7 +90,7 @@ impl ScheduleReport<'_> {
         (!late.is_empty()).then(|| {
             let chart = chart(SvgGantt::of_machines(self.shop, self.timeline).of_jobs(shown));
             let causes =
-                shown.iter().map(|&job| explanation(&Why::new(self.shop, self.timeline, job)));
+                shown.iter().map(|&job| explanation(&WhyLate::new(self.shop, self.timeline, job)));
             let more = ReportBlock::and_more(late.len(), MOST_EXPLAINED, "late job");
             ReportBlock::section("Late jobs, and why", chart.chain(causes).chain(more))
         })

@@ -3,7 +3,7 @@
 use super::document::{ReportBlock, first};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
-use super::why::Why;
+use super::why::WhyLate;
 
 /// The most jobs that a page explains.
 pub const MOST_EXPLAINED: usize = 30;
@@ -29,7 +29,7 @@ pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = ReportBlock> + use<>
 }
 
 /// How late a job is and the main causes, which unfold to all causes.
-pub fn explanation(why: &Why) -> ReportBlock {
+pub fn explanation(why: &WhyLate) -> ReportBlock {
     const ROWS: usize = 60;
     let tables = [why.totals_table(), why.chain_table()];
     let tables = tables.iter().flat_map(|table| shortened(table, ROWS, "row")).collect();

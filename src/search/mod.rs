@@ -30,7 +30,7 @@ pub use context::{Context, Durable};
 pub use decisions::Decisions;
 pub use decoder::{Decoder, Decoding};
 pub use encoding::{Codec, Encoding, Indexing, MachineKeys};
-pub use graph::{Sweep, sweep};
+pub use graph::{SweepSettings, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
@@ -40,10 +40,3 @@ pub use starts::neh;
 pub use streams::{Rng, Streams};
 
 pub use crate::timing::{Measures, Problem};
-
-// ALIAS: callers take these from `timing`.
-pub mod custom {
-    pub use crate::timing::{
-        CustomMetrics, MAX_CUSTOM, MetricInput as Timing, OperationTimes as Booking,
-    };
-}

@@ -136,12 +136,6 @@ impl Problem {
         &self.operations[id.index()].rules
     }
 
-    // ALIAS: callers take `operation`.
-    #[inline]
-    pub fn step(&self, id: OperationId) -> &OperationRules {
-        self.operation(id)
-    }
-
     /// The alternatives that the operation can really use; never empty. A choice indexes them.
     #[inline]
     pub fn options(&self, operation: OperationId) -> &[Alternative] {

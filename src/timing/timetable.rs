@@ -319,11 +319,6 @@ impl Schedule {
         })
     }
 
-    // ALIAS: callers take `setups`.
-    pub(crate) fn with_setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, Ticks)> {
-        self.setups(shop).map(|(placement, setup)| (placement, setup.length))
-    }
-
     /// The metrics of a schedule that has every operation once, on one of its machines.
     pub(crate) fn metrics(&self, shop: &Shop) -> Metrics {
         let timetable = Timetable::of(shop, self);

@@ -11,7 +11,7 @@ use crate::formats::{
     Opened, OutputFile, ParsedFront, Verified, parse_front, parse_schedule, read_stored,
 };
 use crate::report::figures::counted;
-use crate::report::{Export, Line, RunNotes, Timeline, Why, front_table, page};
+use crate::report::{Export, Line, RunNotes, Timeline, WhyLate, front_table, page};
 use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
 use crate::shop::{Schedule, Shop};
 use crate::text::{printable, shell_word};
@@ -190,7 +190,7 @@ fn explanation(shop: &Shop, schedule: &Schedule, name: &str, width: usize) -> Re
         Error::input(format!("the shop has no job `{name}`")).suggest(name, names)
     })?;
     let timeline = Timeline::new(shop, schedule);
-    let why = |job| Why::new(shop, &timeline, job);
+    let why = |job| WhyLate::new(shop, &timeline, job);
     let whys = std::iter::successors(Some(why(job)), |last| last.account.part().map(why));
     Ok(Vec::from_iter(whys.map(|why| why.lines(width))).join(&Line::default()))
 }

@@ -13,9 +13,9 @@ use crate::formats::{Setting, SettingKey, Settings};
 use crate::script::{
     MetricScript, RunHandle, RunVariables, ScheduleView, ScriptEngine, SourceFile, SourceLoader,
 };
-use crate::search::custom::{CustomMetrics, MAX_CUSTOM, Timing};
 use crate::search::{Context, Problem};
 use crate::shop::{Metric, Shop};
+use crate::timing::{CustomMetrics, MAX_CUSTOM, MetricInput};
 
 pub const KEYS: [&str; 2] = ["script", "params"];
 /// Names that expressions or solutions have for something else.
@@ -111,7 +111,7 @@ fn name(SettingKey { name, place }: &SettingKey, slot: usize) -> Result<String> 
 }
 
 impl ScriptedMetrics {
-    fn measure(&self, timing: Timing) -> Result<[f64; MAX_CUSTOM]> {
+    fn measure(&self, timing: MetricInput) -> Result<[f64; MAX_CUSTOM]> {
         let spare = SPARE.with_borrow_mut(|spare| {
             spare.retain(|(id, _)| *id == self.id);
             spare.pop()
@@ -150,7 +150,7 @@ impl CustomMetrics for ScriptedMetrics {
         &self.fingerprint
     }
 
-    fn values(&self, timing: Timing) -> Option<[f64; MAX_CUSTOM]> {
+    fn values(&self, timing: MetricInput) -> Option<[f64; MAX_CUSTOM]> {
         if self.has_given_up.load(Ordering::Relaxed) {
             return None;
         }
@@ -209,7 +209,7 @@ impl MetricsEngine {
         Ok(Self { engine, shop: Arc::clone(&problem.shop), metrics })
     }
 
-    fn measure(&self, timing: Timing) -> Result<[f64; MAX_CUSTOM]> {
+    fn measure(&self, timing: MetricInput) -> Result<[f64; MAX_CUSTOM]> {
         let (schedule, mut found) = (ScheduleView::new(&self.shop, timing), [0.0; MAX_CUSTOM]);
         for (found, CompiledMetric { measure, values, .. }) in found.iter_mut().zip(&self.metrics) {
             *found = measure.call(&self.engine, schedule.clone(), values.clone())?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::changes::{PlanChanges, same_jobs};
 use super::model::{ScoredPlan, WhatIfComparison};
 use crate::report::timeline::Timeline;
-use crate::report::why::Why;
+use crate::report::why::WhyLate;
 use crate::shop::{JobId, OperationId, Span, Ticks};
 
 pub struct ScenarioDetail {
@@ -69,11 +69,11 @@ impl ScenarioDetail {
     }
 
     /// Why a job is complete when it is, compared with the same job in the control.
-    pub fn why(&self, job: JobId) -> Why<'_> {
-        let why = Why::new(&self.after.plan.shop, &self.after.timeline, job);
+    pub fn why(&self, job: JobId) -> WhyLate<'_> {
+        let why = WhyLate::new(&self.after.plan.shop, &self.after.timeline, job);
         match self.same_jobs[job.index()] {
             Some(same_job) => {
-                why.against(Why::new(&self.control.plan.shop, &self.control.timeline, same_job))
+                why.against(WhyLate::new(&self.control.plan.shop, &self.control.timeline, same_job))
             }
             None => why,
         }

@@ -14,7 +14,7 @@ use crate::report::{Cell, Ink, Line, Table, Timeline, Tone, wrapped};
 use crate::shop::{JobId, Shop, Ticks};
 
 /// The explanation of one job's completion time.
-pub struct Why<'a> {
+pub struct WhyLate<'a> {
     shop: &'a Shop,
     timeline: &'a Timeline,
     pub account: TimeBreakdown,
@@ -22,7 +22,7 @@ pub struct Why<'a> {
     control: Option<Box<Self>>,
 }
 
-impl<'a> Why<'a> {
+impl<'a> WhyLate<'a> {
     pub fn new(shop: &'a Shop, timeline: &'a Timeline, job: JobId) -> Self {
         Self { shop, timeline, account: TimeBreakdown::new(shop, timeline, job), control: None }
     }
@@ -126,7 +126,7 @@ impl<'a> Why<'a> {
 type TimeByCause = Vec<(String, Ticks)>;
 
 /// The time summed by cause, and what has changed since the control.
-impl Why<'_> {
+impl WhyLate<'_> {
     /// The main causes in a sentence or two: what has changed since the control, if the job's
     /// time has, else what holds it up.
     pub fn gist(&self) -> String {
@@ -221,7 +221,7 @@ fn largest_first<K: Ord>(amounts: impl Iterator<Item = (K, Ticks)>) -> Vec<(K, T
 }
 
 /// What each reason is called: in a total, and in the row of an operation.
-impl Why<'_> {
+impl WhyLate<'_> {
     fn topic(&self, entry: &TimeSpent) -> String {
         match entry.reason {
             TimeUse::Release => "late release".into(),

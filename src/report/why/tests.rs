@@ -40,7 +40,7 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
     assert_eq!(entries(&shop, &schedule), [&expected[..], &[(Down, 22, 3)]].concat());
 
     let timeline = Timeline::new(&shop, &schedule);
-    let lines = Why::new(&shop, &timeline, JobId::new(1)).lines(80);
+    let lines = WhyLate::new(&shop, &timeline, JobId::new(1)).lines(80);
     insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"), @r"
     J2 is late by 18: due 9, complete 27.
     From its release at 0 it has 9, and takes 27.
@@ -96,8 +96,11 @@ fn a_queue_is_traced_to_the_breakdown_behind_it() {
     shop.machines[0].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(1, 4)]);
     let before = Timeline::new(&control, &schedule_of(&[(0, 0, 0, 4), (1, 1, 4, 6), (2, 1, 6, 7)]));
     let after = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 10)]));
-    let why =
-        Why::new(&shop, &after, JobId::new(1)).against(Why::new(&control, &before, JobId::new(1)));
+    let why = WhyLate::new(&shop, &after, JobId::new(1)).against(WhyLate::new(
+        &control,
+        &before,
+        JobId::new(1),
+    ));
     let behind = "The work that it waits on is itself held up by: M1 down (3).";
     assert_eq!(why.gist(), format!("Against the control: M2 left idle (+3). {behind}"));
 }

@@ -8,7 +8,7 @@ use super::walk::tabu_settings;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{OptionMap, ScriptResult};
-use crate::search::{self, Solution, Sweep};
+use crate::search::{self, Solution, SweepSettings};
 
 const OPTIONS: &[&str] =
     &["size", "moves", "parts", "windows", "tolerance", "tenure", "machine_tenure", "thrift"];
@@ -39,7 +39,7 @@ fn sweep(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<Arc
         let remedy = "ask `run.estimable` first; `run.anneal` takes any shop";
         return Err(Error::input(cause).help(remedy).into());
     }
-    let sweep = Sweep {
+    let sweep = SweepSettings {
         size: options.count("size", 2..=ANY)?.unwrap_or(2_000),
         moves: options.count("moves", 1..=ANY)?.unwrap_or(3_000) as u64,
         parts: options.count("parts", 1..=1_024)?.unwrap_or(2),

@@ -27,7 +27,7 @@ pub use self::tabu::GraphTabu;
 pub use self::tabu_list::SavedTabuList;
 pub use self::time_int::{TimeInt, fits_32_bits};
 pub use self::weighted_tabu::{WeightedSumTabu, can_estimate_sum};
-pub use self::windows::{Sweep, sweep};
+pub use self::windows::{SweepSettings, sweep};
 use crate::search::Rng;
 use crate::shop::{Metric, OperationId, Ticks};
 use crate::timing::{Measures, MetricSums, Problem};

@@ -189,7 +189,7 @@ fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
         let swept = sweep(
             &mut context,
             &start,
-            &Sweep { size, moves: 10, parts, windows, tolerance: 0.0, tabu },
+            &SweepSettings { size, moves: 10, parts, windows, tolerance: 0.0, tabu },
         );
         assert_valid(&context.problem, &swept);
         let [old, new] = [&start, &*swept].map(|it| it.measures.metrics[Metric::Makespan]);

@@ -20,7 +20,7 @@ const TURN: usize = 200_000;
 const DEPARTURE: f64 = 0.3;
 
 #[derive(Clone, Debug)]
-pub struct Sweep {
+pub struct SweepSettings {
     /// The operations in a window. Each overlaps the one before by half.
     pub size: usize,
     /// In each window.
@@ -34,7 +34,7 @@ pub struct Sweep {
     pub tabu: TabuSettings,
 }
 
-impl Sweep {
+impl SweepSettings {
     fn to_cover(&self, operations: usize) -> usize {
         operations / (self.size / 2) + 1
     }
@@ -50,7 +50,7 @@ struct SchedulePart<'a> {
 }
 
 /// For a plain shop. Without tolerance, the makespan does not rise.
-pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solution> {
+pub fn sweep(context: &mut Context, start: &Solution, sweep: &SweepSettings) -> Arc<Solution> {
     let problem = &*Arc::clone(&context.problem);
     let plain = problem.as_plain().expect("the caller has checked that the shop is plain");
     let (first, last) = (BoundaryTimes::before_all(problem), BoundaryTimes::after_all(problem));
@@ -89,7 +89,7 @@ pub fn sweep(context: &mut Context, start: &Solution, sweep: &Sweep) -> Arc<Solu
 }
 
 /// From 0 to `operations`. They move from call to call, since nothing is reordered across one.
-fn draw_cuts(operations: usize, sweep: &Sweep, rng: &mut Rng) -> Vec<usize> {
+fn draw_cuts(operations: usize, sweep: &SweepSettings, rng: &mut Rng) -> Vec<usize> {
     let parts = sweep.parts.min(operations / sweep.size).max(1);
     let offset = rng.random_range(0..=sweep.size / 2);
     let inner = (1..parts).map(|part| part * operations / parts + offset - sweep.size / 4);
@@ -135,7 +135,7 @@ impl SchedulePart<'_> {
     fn search<T: TimeInt>(
         mut self,
         problem: PlainProblem,
-        sweep: &Sweep,
+        sweep: &SweepSettings,
         interrupt: &Interrupt,
     ) -> u64 {
         // The times of the later boundary without each operation, for when a window takes that in.
@@ -167,7 +167,7 @@ impl SchedulePart<'_> {
         &mut self,
         problem: PlainProblem,
         window: Range<usize>,
-        sweep: &Sweep,
+        sweep: &SweepSettings,
         interrupt: &Interrupt,
     ) {
         let entries = &mut self.entries[window];
@@ -190,7 +190,7 @@ impl SchedulePart<'_> {
     }
 
     /// The first and the last are cut short, so that the others lie elsewhere each time.
-    fn windows(&mut self, sweep: &Sweep) -> Vec<Range<usize>> {
+    fn windows(&mut self, sweep: &SweepSettings) -> Vec<Range<usize>> {
         let (length, half) = (self.entries.len(), sweep.size / 2);
         let count = sweep.to_cover(length);
         let first_end = half + self.rng.random_range(0..half);

@@ -119,12 +119,11 @@ impl EditedShop {
         let parts = edited.shop.clock.ticks_per_unit / shop.clock.ticks_per_unit;
         edited.shop.now = now;
 
-        for (rank, (placed, setup)) in plan.with_setups(shop).enumerate() {
+        for (rank, (placed, setup)) in plan.setups(shop).enumerate() {
             let id = placed.operation.index();
             let (state, pin) = (&mut edited.states[id], &mut edited.shop.operations[id].pin);
-            let set_up_from = shop[placed.machine].calendar.latest_start(placed.start, setup);
             let [set_up_from, start, end] =
-                [set_up_from, placed.start, placed.end].map(|t| t * parts);
+                [setup.start, placed.start, placed.end].map(|t| t * parts);
             state.rank = rank;
             state.pin_reason = match () {
                 () if pin.end.is_some() || start < now && end <= now => PinReason::Finished,

@@ -10,7 +10,7 @@ use ratatui::text::{Line, Span};
 use self::highlight::{Highlight, HighlightKind};
 pub use self::window::TimeWindow;
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
-use crate::report::{By, GanttView, Timeline, Why};
+use crate::report::{By, GanttView, Timeline, WhyLate};
 use crate::shop::{JobId, OperationId, Shop};
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -72,7 +72,7 @@ impl GanttScreen {
 
     pub fn draw(&mut self, canvas: &mut Canvas, shop: &Shop, timeline: &Arc<Timeline>) {
         if let Some((job, pager)) = &mut self.explained {
-            let lines = Why::new(shop, timeline, *job).lines(canvas.width());
+            let lines = WhyLate::new(shop, timeline, *job).lines(canvas.width());
             return pager.render(canvas, "Why", &lines);
         }
         let (theme, is_tall) = (canvas.theme, canvas.height() >= 30);
