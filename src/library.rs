@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::Reading;
+use crate::formats::ReadOptions;
 use crate::shop::{Schedule, Shop};
 
 impl Shop {
@@ -16,7 +16,7 @@ impl Shop {
     /// # Ok::<(), swarmshop::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Reading::default().read(path.as_ref())?.shop)
+        Ok(ReadOptions::default().read(path.as_ref())?.shop)
     }
 
     /// The name in the shop's file, else the name of that file.

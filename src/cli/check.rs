@@ -8,7 +8,7 @@ use super::output;
 use super::reading::ShopFlags;
 use super::study::inspect as study;
 use crate::error::Result;
-use crate::formats::Reading;
+use crate::formats::ReadOptions;
 use crate::text::printable;
 use crate::workbench::SAMPLE;
 use crate::workbench::inspect::{CheckReport, inspect};
@@ -29,7 +29,7 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<ExitCode> {
-    let (reading, plain) = (args.reading.reading()?, Reading::default());
+    let (reading, plain) = (args.reading.reading()?, ReadOptions::default());
     let shop =
         if args.shop.as_os_str() == SAMPLE { &plain } else { &reading }.open(&args.shop)?.shop;
     let mut status = ExitCode::SUCCESS;

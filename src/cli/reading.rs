@@ -6,8 +6,10 @@ use std::time::Instant;
 
 use super::output;
 use crate::error::{Error, Result, Source};
-use crate::formats::table::{DateOrder, DecimalMark, Mapping, Notation};
-use crate::formats::{Date, Format, Opened, PROGRESS_COLUMNS, Reading, ScheduleFile, parse_unit};
+use crate::formats::table::{ColumnMapping, DateOrder, DecimalMark, TableNotation};
+use crate::formats::{
+    Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, parse_unit,
+};
 use crate::report::figures::counted;
 use crate::shop::Unit;
 use crate::text::printable;
@@ -18,10 +20,10 @@ const HEADING: &str = "Reading the shop (all but --format are for tables)";
 pub struct ShopFlags {
     /// The shop's format, where its content is ambiguous
     #[arg(long, help_heading = HEADING)]
-    format: Option<Format>,
+    format: Option<ShopFormat>,
     /// A column's heading, as in `duration=Zeit`; `weight=` leaves one unread; may be repeated
     #[arg(long = "column", value_name = "COLUMN=HEADING", help_heading = HEADING)]
-    columns: Vec<Mapping>,
+    columns: Vec<ColumnMapping>,
     /// Read only this sheet, or this file of a folder; may be repeated
     #[arg(long = "sheet", value_name = "NAME", help_heading = HEADING)]
     sheets: Vec<String>,
@@ -50,7 +52,7 @@ pub struct ShopFlags {
 
 impl ShopFlags {
     /// Reads a file, a folder of tables, or a built-in shop by its name. Says how tables were read.
-    pub fn open(&self, shop: &Path) -> Result<Opened> {
+    pub fn open(&self, shop: &Path) -> Result<OpenedShop> {
         let opened = self.with_answers(shop, &mut self.reading()?, |reading| reading.open(shop))?;
         describe(&opened);
         Ok(opened)
@@ -63,9 +65,9 @@ impl ShopFlags {
         shop: &Path,
         has_progress: bool,
         began: &mut Instant,
-    ) -> Result<Opened> {
+    ) -> Result<OpenedShop> {
         let mut reading =
-            Reading { plans_from_now: !has_progress, ..self.reading_beside(has_progress)? };
+            ReadOptions { plans_from_now: !has_progress, ..self.reading_beside(has_progress)? };
         let before = began.elapsed();
         let opened = self.with_answers(shop, &mut reading, |reading| {
             *began = Instant::now() - before;
@@ -77,7 +79,7 @@ impl ShopFlags {
 
     /// Reads a shop and a schedule of it, as JSON. Unless a start is stated, the shop takes the
     /// schedule's time 0.
-    pub fn open_with_schedule(&self, shop: &Path, schedule: &Path) -> Result<(Opened, Source)> {
+    pub fn open_with_schedule(&self, shop: &Path, schedule: &Path) -> Result<(OpenedShop, Source)> {
         let mut reading = self.reading_beside(true)?;
         let mut opened = self.with_answers(shop, &mut reading, |reading| reading.open(shop))?;
         let notation = reading.with_file_of(shop)?.notation;
@@ -85,7 +87,7 @@ impl ShopFlags {
         if opened.has_default_start
             && let Some(start) = file.other_start(&opened.shop)?
         {
-            opened = Reading { start_of_plan: Some(start), ..reading }.open(shop)?;
+            opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(shop)?;
             file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         }
         if file.stale_ends > 0 {
@@ -97,13 +99,15 @@ impl ShopFlags {
         Ok((opened, file.json))
     }
 
-    pub fn reading(&self) -> Result<Reading> {
+    pub fn reading(&self) -> Result<ReadOptions> {
         let Self { format, columns, sheets, unit, start, dates, decimal, answers, file, remember } =
             self.clone();
-        let (notation, start) =
-            (Notation { decimal, dates, unit, ..Notation::default() }, start.map(|it| it.at));
+        let (notation, start) = (
+            TableNotation { decimal, dates, unit, ..TableNotation::default() },
+            start.map(|it| it.at),
+        );
         let may_create_file = remember || can_ask();
-        let mut reading = Reading {
+        let mut reading = ReadOptions {
             format,
             columns,
             sheets,
@@ -111,15 +115,15 @@ impl ShopFlags {
             notation,
             file,
             may_create_file,
-            ..Reading::default()
+            ..ReadOptions::default()
         };
         answers.iter().try_for_each(|line| reading.add_line(line))?;
         Ok(reading)
     }
 
     /// Without the flags that can be meant only for another table that comes with the shop.
-    fn reading_beside(&self, has_other_tables: bool) -> Result<Reading> {
-        let mut reading = Reading { has_other_tables, ..self.reading()? };
+    fn reading_beside(&self, has_other_tables: bool) -> Result<ReadOptions> {
+        let mut reading = ReadOptions { has_other_tables, ..self.reading()? };
         reading
             .columns
             .retain(|it| !(has_other_tables && PROGRESS_COLUMNS.contains(&it.field.as_str())));
@@ -130,8 +134,8 @@ impl ShopFlags {
     pub fn with_answers<T>(
         &self,
         shop: &Path,
-        reading: &mut Reading,
-        mut read: impl FnMut(&Reading) -> Result<T>,
+        reading: &mut ReadOptions,
+        mut read: impl FnMut(&ReadOptions) -> Result<T>,
     ) -> Result<T> {
         let mut answers = self.answers.clone();
         let result = loop {
@@ -159,7 +163,7 @@ impl ShopFlags {
 }
 
 /// Says how the tables were read, and what in the shop is probably a mistake.
-pub fn describe(opened: &Opened) {
+pub fn describe(opened: &OpenedShop) {
     for [label, lines] in &opened.account {
         output::note(printable(&format!("{label}: {}", lines.replace('\n', "; "))));
     }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::output;
 use crate::error::{Error, Result};
 use crate::formats::table::workbook_bytes;
-use crate::formats::{self, EXAMPLE, Format, NO_INPUTS, OutputFile, TEMPLATE};
+use crate::formats::{self, EXAMPLE, NO_INPUTS, OutputFile, ShopFormat, TEMPLATE};
 use crate::text::{printable, shell_word};
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub fn execute(Args { file, example }: Args) -> Result<ExitCode> {
     let (pages, name) = (if example { EXAMPLE } else { TEMPLATE }.pages()?, file.to_string_lossy());
     if formats::names_folder(&file) {
         formats::write_folder(&file, &pages, NO_INPUTS)?;
-    } else if Format::of(&file) != Some(Format::Xlsx) {
+    } else if ShopFormat::of(&file) != Some(ShopFormat::Xlsx) {
         return Err(Error::input(format!("`{name}` cannot hold several tables"))
             .help("end the name in .xlsx, or in / for a folder of CSV files"));
     } else if file.exists() {

@@ -1,6 +1,6 @@
 //! A schedule as a dispatch list: each machine's work in order, for the shop floor.
 
-use super::table::{Datum, Page, csv_bytes, workbook_bytes};
+use super::table::{OutputCell, OutputTable, csv_bytes, workbook_bytes};
 use super::times::Date;
 use crate::error::Result;
 use crate::shop::{JobId, Placement, Schedule, Shop, Ticks};
@@ -11,7 +11,7 @@ const EXACT_START: &str = "Exact start";
 const TIME_ZERO: &str = "Time 0";
 
 pub fn dispatch_csv(shop: &Shop, schedule: &Schedule, separator: u8) -> Result<Vec<u8>> {
-    let mut page = Dispatch::of(shop, schedule).operations();
+    let mut page = DispatchList::of(shop, schedule).operations();
     if let Some(mut zero) = time_zero(shop) {
         page.headings.push(TIME_ZERO.into());
         page.rows.iter_mut().for_each(|row| row.push(std::mem::take(&mut zero)));
@@ -21,35 +21,37 @@ pub fn dispatch_csv(shop: &Shop, schedule: &Schedule, separator: u8) -> Result<V
 
 /// The list, which prints a page for each machine, and a sheet of the jobs.
 pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
-    let dispatch = Dispatch::of(shop, schedule);
-    let about = time_zero(shop)
-        .map(|zero| Page { rows: vec![vec![zero]], ..Page::new("Plan", [TIME_ZERO]) });
+    let dispatch = DispatchList::of(shop, schedule);
+    let about = time_zero(shop).map(|zero| OutputTable {
+        rows: vec![vec![zero]],
+        ..OutputTable::new("Plan", [TIME_ZERO])
+    });
     workbook_bytes(&Vec::from_iter(
         [dispatch.operations(), dispatch.jobs()].into_iter().chain(about),
     ))
 }
 
 /// As text, which no spreadsheet turns into its own order of day and month.
-fn time_zero(shop: &Shop) -> Option<Datum> {
-    shop.clock.start.map(|start| Datum::text(start.to_string()))
+fn time_zero(shop: &Shop) -> Option<OutputCell> {
+    shop.clock.start.map(|start| OutputCell::text(start.to_string()))
 }
 
-struct Dispatch<'a> {
+struct DispatchList<'a> {
     shop: &'a Shop,
     /// With their setups, machine by machine.
     placements: Vec<(Placement, SetupTimes)>,
     completions: Vec<Ticks>,
 }
 
-impl<'a> Dispatch<'a> {
+impl<'a> DispatchList<'a> {
     fn of(shop: &'a Shop, schedule: &Schedule) -> Self {
         let mut placements = Vec::from_iter(schedule.setups(shop));
         placements.sort_by_key(|(placement, _)| placement.machine);
         Self { shop, placements, completions: schedule.completions(shop) }
     }
 
-    fn operations(&self) -> Page {
-        let mut page = Page::new(
+    fn operations(&self) -> OutputTable {
+        let mut page = OutputTable::new(
             "Dispatch",
             ["Machine", "Position", "Job", "Operation", "Description", "Family"],
         );
@@ -82,18 +84,18 @@ impl<'a> Dispatch<'a> {
         page.without_empty_columns()
     }
 
-    fn operation(&self, position: u32, placement: Placement, setup: SetupTimes) -> Vec<Datum> {
+    fn operation(&self, position: u32, placement: Placement, setup: SetupTimes) -> Vec<OutputCell> {
         let (shop, setup) = (self.shop, Some(setup).filter(|setup| setup.length > 0));
         let (operation, machine) = (&shop[placement.operation], &shop[placement.machine]);
         vec![
-            Datum::text(&machine.name),
-            Datum::Number(position.into()),
-            Datum::text(&shop[operation.job].name),
-            Datum::Number(shop.number(placement.operation) as f64),
-            operation.name.as_ref().map_or(Datum::Blank, Datum::text),
-            operation
-                .family
-                .map_or(Datum::Blank, |family| Datum::text(&shop.families[family.index()])),
+            OutputCell::text(&machine.name),
+            OutputCell::Number(position.into()),
+            OutputCell::text(&shop[operation.job].name),
+            OutputCell::Number(shop.number(placement.operation) as f64),
+            operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text),
+            operation.family.map_or(OutputCell::Blank, |family| {
+                OutputCell::text(&shop.families[family.index()])
+            }),
             self.time(setup.map(|setup| setup.start)),
             self.time(Some(placement.start)),
             self.time(Some(placement.end)),
@@ -105,7 +107,7 @@ impl<'a> Dispatch<'a> {
     }
 
     /// The latest first.
-    fn jobs(&self) -> Page {
+    fn jobs(&self) -> OutputTable {
         let headings = [
             "Job".into(),
             self.timed("Complete"),
@@ -118,7 +120,7 @@ impl<'a> Dispatch<'a> {
         jobs.sort_by_key(|&id| std::cmp::Reverse(lateness(id)));
         let rows = jobs.iter().map(|&id| {
             vec![
-                Datum::text(&self.shop[id].name),
+                OutputCell::text(&self.shop[id].name),
                 self.time(Some(self.completions[id.index()])),
                 self.due(id),
                 self.length(self.late_by(id)),
@@ -126,16 +128,20 @@ impl<'a> Dispatch<'a> {
             ]
         });
         let late = jobs.iter().filter_map(|&id| self.late_by(id)).count();
-        Page { rows: rows.collect(), alarms: (0..late).collect(), ..Page::new("Jobs", headings) }
-            .without_empty_columns()
+        OutputTable {
+            rows: rows.collect(),
+            alarms: (0..late).collect(),
+            ..OutputTable::new("Jobs", headings)
+        }
+        .without_empty_columns()
     }
 
     /// A midnight is shown as the day that it ends, which is how planners give it.
-    fn due(&self, job: JobId) -> Datum {
+    fn due(&self, job: JobId) -> OutputCell {
         match self.time(self.shop[job].due) {
-            Datum::Date(Date { at, .. }) if at == at.start_of_day() => {
-                at.yesterday().map_or(Datum::Blank, |at| Datum::Date(Date { at, has_time: false }))
-            }
+            OutputCell::Date(Date { at, .. }) if at == at.start_of_day() => at
+                .yesterday()
+                .map_or(OutputCell::Blank, |at| OutputCell::Date(Date { at, has_time: false })),
             due => due,
         }
     }
@@ -144,17 +150,17 @@ impl<'a> Dispatch<'a> {
         Some(self.completions[job.index()] - self.shop[job].due?).filter(|&late| late > 0)
     }
 
-    fn length(&self, ticks: Option<Ticks>) -> Datum {
-        ticks.map_or(Datum::Blank, |ticks| Datum::Number(self.shop.clock.in_units(ticks)))
+    fn length(&self, ticks: Option<Ticks>) -> OutputCell {
+        ticks.map_or(OutputCell::Blank, |ticks| OutputCell::Number(self.shop.clock.in_units(ticks)))
     }
 
-    fn time(&self, time: Option<Ticks>) -> Datum {
-        time.and_then(|time| Datum::date(&self.shop.clock, time))
+    fn time(&self, time: Option<Ticks>) -> OutputCell {
+        time.and_then(|time| OutputCell::date(&self.shop.clock, time))
             .unwrap_or_else(|| self.length(time))
     }
 
     fn in_units(&self, name: &str) -> String {
-        Page::heading_in(name, self.shop.clock.unit)
+        OutputTable::heading_in(name, self.shop.clock.unit)
     }
 
     fn timed(&self, name: &str) -> String {

@@ -5,14 +5,14 @@ use crate::error::{Error, Result};
 const MB: usize = 1 << 20;
 const EXPORT_LESS: &str = "export only the open orders, and only the columns that are needed";
 
-pub struct Limit {
+pub struct SizeLimit {
     pub most: usize,
     /// What is counted; none for bytes.
     of: Option<&'static str>,
     remedy: &'static str,
 }
 
-impl Limit {
+impl SizeLimit {
     /// A shop, a table or a schedule.
     pub const FILE: Self = Self::bytes(256 * MB, "check that it is the right file");
     /// A config, a script or a study.

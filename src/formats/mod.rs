@@ -27,13 +27,13 @@ use clap::ValueEnum;
 pub use dispatch::{dispatch_csv, dispatch_workbook};
 pub use document::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 pub use number::nearest_float;
-pub use options::{Opened, Reading};
+pub use options::{OpenedShop, ReadOptions};
 pub use output::*;
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    PROGRESS_COLUMNS, ParsedFront, Report, ScheduleFile, Verified, parse_front, parse_schedule,
-    parse_start, read_progress, read_result,
+    PROGRESS_COLUMNS, ParsedFront, ProgressReport, ScheduleFile, VerifiedSchedule, parse_front,
+    parse_schedule, parse_start, read_progress, read_result,
 };
 pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
@@ -48,7 +48,7 @@ use crate::shop::Shop;
 const VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
+pub enum ShopFormat {
     /// Flexible job shop text
     Fjs,
     /// Job shop text
@@ -67,7 +67,7 @@ pub enum Format {
     Xlsx,
 }
 
-impl Format {
+impl ShopFormat {
     /// The format that the path's extension names.
     pub fn of(path: &Path) -> Option<Self> {
         Self::from_str(path.extension()?.to_str()?, true).ok()
@@ -78,7 +78,7 @@ impl Format {
     }
 }
 
-impl fmt::Display for Format {
+impl fmt::Display for ShopFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
     }
@@ -90,34 +90,34 @@ pub fn parse_stored_shop(source: &Source) -> Result<Shop> {
 }
 
 /// Reads a shop file or benchmark text in the given format, or else in the one that its content shows.
-pub fn parse_shop(source: &Source, format: Option<Format>) -> Result<Shop> {
+pub fn parse_shop(source: &Source, format: Option<ShopFormat>) -> Result<Shop> {
     if source.text.trim().is_empty() {
         return Err(Error::input(format!("`{}` is empty", source.name))
             .help("`swarmshop generate` writes a shop to start from"));
     }
     let unnamed = stem(Path::new(&source.name));
-    let hinted = Format::of(Path::new(&source.name));
+    let hinted = ShopFormat::of(Path::new(&source.name));
     match format.or_else(|| shop_file_syntax(&source.text, hinted)) {
-        Some(Format::Json) => {
+        Some(ShopFormat::Json) => {
             document::check_json_size(source)?;
             shop_file::read(&document::parse_json(source)?, &unnamed)
         }
-        Some(Format::Toml) => shop_file::read(&document::parse_toml(source)?, &unnamed),
+        Some(ShopFormat::Toml) => shop_file::read(&document::parse_toml(source)?, &unnamed),
         _ => benchmark::read(source, format, hinted),
     }
 }
 
 /// JSON or TOML, by the first line that is not a comment; none for benchmark text.
-fn shop_file_syntax(text: &str, hinted: Option<Format>) -> Option<Format> {
+fn shop_file_syntax(text: &str, hinted: Option<ShopFormat>) -> Option<ShopFormat> {
     let mut lines = text.lines().map(str::trim);
     let opening = lines.find(|line| !line.is_empty() && !line.starts_with('#'))?;
     let is_key = |text: &str| !text.is_empty() && !text.trim().contains(' ');
     match opening.as_bytes() {
-        [b'{', ..] => Some(Format::Json),
+        [b'{', ..] => Some(ShopFormat::Json),
         [b'0'..=b'9', ..] => None,
-        [b'[', b'[', ..] => Some(Format::Toml),
-        _ if opening.split_once('=').is_some_and(|(key, _)| is_key(key)) => Some(Format::Toml),
-        _ => hinted.filter(|format| matches!(format, Format::Json | Format::Toml)),
+        [b'[', b'[', ..] => Some(ShopFormat::Toml),
+        _ if opening.split_once('=').is_some_and(|(key, _)| is_key(key)) => Some(ShopFormat::Toml),
+        _ => hinted.filter(|format| matches!(format, ShopFormat::Json | ShopFormat::Toml)),
     }
 }
 

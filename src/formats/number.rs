@@ -5,7 +5,7 @@ use num_integer::Integer;
 use crate::error::{Error, Result};
 use crate::shop::{MAX_TICKS, Ticks};
 
-pub type Exact = num_rational::Ratio<i128>;
+pub type Fraction = num_rational::Ratio<i128>;
 
 const MAX_DENOMINATOR: i128 = 1_000_000;
 /// Enough for a second in days, which prints with 21.
@@ -13,12 +13,12 @@ const MAX_DECIMALS: usize = 22;
 const MAX_TICKS_PER_UNIT: i128 = 1_000_000_000_000;
 
 /// The number meant: 2.9 is 29/10, and the float nearest to a third is 1/3.
-pub fn exact(value: f64) -> Result<Exact> {
+pub fn exact(value: f64) -> Result<Fraction> {
     if value.is_nan() || value.abs() >= MAX_TICKS as f64 {
         return Err(too_large());
     }
     if value.fract() == 0.0 {
-        return Ok(Exact::from_integer(i128::from(value as i64)));
+        return Ok(Fraction::from_integer(i128::from(value as i64)));
     }
     let shortest = value.to_string();
     let (whole, decimals) = shortest.split_once('.').unwrap_or((&shortest, ""));
@@ -26,41 +26,41 @@ pub fn exact(value: f64) -> Result<Exact> {
         return Err(too_fine());
     }
     let digits = format!("{whole}{decimals}").parse().map_err(|_| too_large())?;
-    let decimal = Exact::new(digits, 10_i128.pow(decimals.len() as u32));
+    let decimal = Fraction::new(digits, 10_i128.pow(decimals.len() as u32));
     // A fraction that is longer to write than the decimal fits only by chance.
     let simple =
-        |fraction: &Exact| *fraction.denom() <= decimal.denom().isqrt().min(MAX_DENOMINATOR);
+        |fraction: &Fraction| *fraction.denom() <= decimal.denom().isqrt().min(MAX_DENOMINATOR);
     let mut fractions = convergents(decimal).take_while(simple);
     Ok(fractions.find(|&fraction| nearest_float(fraction) == value).unwrap_or(decimal))
 }
 
 /// Like [`exact`], for a spreadsheet's number, which has a third as 0.333333333333333.
-pub fn nearly(value: f64) -> Result<Exact> {
+pub fn nearly(value: f64) -> Result<Fraction> {
     const DIGITS_KEPT: usize = 14;
     let digits = format!("{:e}", value.abs()).find('e').unwrap_or(0);
     if digits <= DIGITS_KEPT || value.abs() < 1e-6 {
         return exact(value);
     }
     let is_near =
-        |fraction: &Exact| (nearest_float(*fraction) - value).abs() <= value.abs() * 1e-14;
+        |fraction: &Fraction| (nearest_float(*fraction) - value).abs() <= value.abs() * 1e-14;
     let written = exact(value)?;
     let mut fractions = convergents(written).take_while(|it| *it.denom() <= MAX_DENOMINATOR);
     Ok(fractions.find(is_near).unwrap_or(written))
 }
 
-pub fn nearest_float(value: Exact) -> f64 {
+pub fn nearest_float(value: Fraction) -> f64 {
     *value.numer() as f64 / *value.denom() as f64
 }
 
 /// The best approximations of `value` by its continued fraction, simplest first.
-fn convergents(value: Exact) -> impl Iterator<Item = Exact> {
+fn convergents(value: Fraction) -> impl Iterator<Item = Fraction> {
     let (mut dividend, mut divisor) = value.into_raw();
     let (mut before, mut last) = ((0, 1), (1, 0));
     std::iter::from_fn(move || {
         let (term, rest) = (divisor != 0).then(|| dividend.div_mod_floor(&divisor))?;
         (dividend, divisor) = (divisor, rest);
         (before, last) = (last, (term * last.0 + before.0, term * last.1 + before.1));
-        Some(Exact::new_raw(last.0, last.1))
+        Some(Fraction::new_raw(last.0, last.1))
     })
 }
 
@@ -71,12 +71,12 @@ pub fn parse_number(text: &str) -> Option<f64> {
 
 /// A division of the unit into ticks, which learns how fine it has to be.
 #[derive(Clone, Copy, Debug)]
-pub struct Grid {
+pub struct TickScale {
     per_unit: i64,
     needed: i64,
 }
 
-impl Grid {
+impl TickScale {
     /// Reads on whole units, and once more on finer grids if some number fell between ticks.
     pub fn fit<const N: usize, T>(mut read: impl FnMut(&mut [Self; N]) -> Result<T>) -> Result<T> {
         let mut grids = [Self { per_unit: 1, needed: 1 }; N];
@@ -97,7 +97,7 @@ impl Grid {
         self.needed == self.per_unit
     }
 
-    pub fn ticks(&mut self, value: Exact) -> Result<Ticks> {
+    pub fn ticks(&mut self, value: Fraction) -> Result<Ticks> {
         let (numerator, denominator) = value.into_raw();
         let mut factor = i128::from(self.per_unit);
         if denominator != 1 {
@@ -137,16 +137,16 @@ mod tests {
             (123_456.123_456_7, 1_234_561_234_567, 10_000_000),
             (5.800_000_000_000_001, 5_800_000_000_000_001, 1_000_000_000_000_000),
         ] {
-            assert_eq!(exact(float).unwrap(), Exact::new(numerator, denominator));
+            assert_eq!(exact(float).unwrap(), Fraction::new(numerator, denominator));
         }
         assert!([f64::NAN, f64::INFINITY, 1e300, 1e-300].into_iter().all(|x| exact(x).is_err()));
     }
 
     #[test]
     fn a_grid_becomes_as_fine_as_its_numbers_need() {
-        let read = |[grid]: &mut [Grid; 1]| {
+        let read = |[grid]: &mut [TickScale; 1]| {
             [2.0, 0.25, 0.1].into_iter().map(|value| grid.ticks(exact(value)?)).collect()
         };
-        assert_eq!(Grid::fit::<1, Vec<_>>(read).unwrap(), [40, 5, 2]);
+        assert_eq!(TickScale::fit::<1, Vec<_>>(read).unwrap(), [40, 5, 2]);
     }
 }

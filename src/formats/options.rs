@@ -7,9 +7,9 @@ use clap::ValueEnum;
 use jiff::civil::DateTime;
 
 use super::document::{Node, Value, parse_toml};
-use super::table::{Answers, Mapping, Notation, Question};
+use super::table::{ColumnMapping, TableAnswers, TableNotation, TableQuestion};
 use super::times::{Date, parse_unit};
-use super::{Format, OutputFile, quoted, read_source};
+use super::{OutputFile, ShopFormat, quoted, read_source};
 use crate::error::{Error, Result, Source};
 use crate::shop::Shop;
 
@@ -17,14 +17,14 @@ const FLAGS: [&str; 7] = ["format", "columns", "sheets", "start", "unit", "dates
 
 /// How to read a shop's file, where its content leaves a doubt.
 #[derive(Clone, Debug, Default)]
-pub struct Reading {
-    pub format: Option<Format>,
-    pub columns: Vec<Mapping>,
+pub struct ReadOptions {
+    pub format: Option<ShopFormat>,
+    pub columns: Vec<ColumnMapping>,
     /// The titles of the only sheets to read; none means all.
     pub sheets: Vec<String>,
     pub start: Option<DateTime>,
-    pub notation: Notation,
-    pub answers: Answers,
+    pub notation: TableNotation,
+    pub answers: TableAnswers,
     /// The reading file, if it is not the one beside the shop.
     pub file: Option<PathBuf>,
     pub may_create_file: bool,
@@ -37,7 +37,7 @@ pub struct Reading {
 }
 
 /// A shop, and if it came from tables, how they were read.
-pub struct Opened {
+pub struct OpenedShop {
     pub shop: Shop,
     /// Labels, each with some lines of text.
     pub account: Vec<[String; 2]>,
@@ -47,7 +47,7 @@ pub struct Opened {
     pub has_default_start: bool,
 }
 
-impl Reading {
+impl ReadOptions {
     /// The file that was named, or else `orders.csv.reading.toml` beside `orders.csv`.
     pub fn file_for(&self, shop: &Path) -> PathBuf {
         self.file.clone().unwrap_or_else(|| {
@@ -74,7 +74,7 @@ impl Reading {
             reading.start = self.start.or(saved.start);
             reading.sheets.extend(saved.sheets.into_iter().filter(|_| self.sheets.is_empty()));
             let is_free =
-                |mapping: &Mapping| self.columns.iter().all(|it| it.field != mapping.field);
+                |mapping: &ColumnMapping| self.columns.iter().all(|it| it.field != mapping.field);
             reading.columns.extend(saved.columns.into_iter().filter(is_free));
             reading.answers.fill_from(saved.answers);
         }
@@ -121,8 +121,9 @@ impl Reading {
     fn add_answers(&mut self, key: &Node, value: &Node) -> Result<()> {
         let word = key.text()?;
         let question =
-            Question::ALL.iter().find(|question| question.key == word).ok_or_else(|| {
-                let known = FLAGS.into_iter().chain(Question::ALL.map(|question| question.key));
+            TableQuestion::ALL.iter().find(|question| question.key == word).ok_or_else(|| {
+                let known =
+                    FLAGS.into_iter().chain(TableQuestion::ALL.map(|question| question.key));
                 key.locate(Error::input(format!("unknown key `{word:.40}`")).suggest(word, known))
             })?;
         let mut set = |name: &str, answer: &Node| {
@@ -144,7 +145,7 @@ impl Reading {
             [text] => Some(quoted(text)),
             _ => Some(format!("[{}]", Vec::from_iter(texts.into_iter().map(quoted)).join(", "))),
         };
-        let columns = self.columns.iter().map(|Mapping { field, .. }| {
+        let columns = self.columns.iter().map(|ColumnMapping { field, .. }| {
             let own = self.columns.iter().filter(|mapping| mapping.field == *field);
             (
                 format!("columns.{field}"),

@@ -3,18 +3,18 @@
 use std::path::Path;
 
 use super::source::{decode_source, read_file};
-use super::table::{self, Notation, Sheet};
-use super::{Format, Opened, Reading, parse_shop, shop_tables, stem};
+use super::table::{self, Sheet, TableNotation};
+use super::{OpenedShop, ReadOptions, ShopFormat, parse_shop, shop_tables, stem};
 use crate::error::{Error, Result};
 use crate::shop::Shop;
 
-impl Reading {
-    pub fn in_format(format: Option<Format>) -> Self {
+impl ReadOptions {
+    pub fn in_format(format: Option<ShopFormat>) -> Self {
         Self { format, ..Self::default() }
     }
 
     /// Reads a file, or a folder of tables, with the help of its reading file.
-    pub fn read(&self, path: &Path) -> Result<Opened> {
+    pub fn read(&self, path: &Path) -> Result<OpenedShop> {
         let (reading, file) = (self.with_file_of(path)?, self.file_for(path));
         let opened = match path.is_dir() {
             true => reading.tables(path, &shop_tables::sheets_of_folder(path, &reading.columns)?),
@@ -30,12 +30,13 @@ impl Reading {
 
     /// Whether the path, or the flag for its format, is that of tables.
     pub fn is_for_tables(&self, path: &Path) -> bool {
-        let is_other = self.format.or(Format::of(path)).is_some_and(|format| !format.is_table());
+        let is_other =
+            self.format.or(ShopFormat::of(path)).is_some_and(|format| !format.is_table());
         path.is_dir() || (path.is_file() && !is_other)
     }
 
     /// Reads the contents of a file.
-    pub fn parse(&self, path: &Path, bytes: Vec<u8>) -> Result<Opened> {
+    pub fn parse(&self, path: &Path, bytes: Vec<u8>) -> Result<OpenedShop> {
         let vocabulary = shop_tables::vocabulary(&self.columns);
         if table::is_workbook(&bytes) {
             return self.tables(path, &table::sheets_in(path, bytes, vocabulary)?);
@@ -52,7 +53,7 @@ impl Reading {
         self.without_tables(&source.name, parse_shop(&source, self.format)?)
     }
 
-    pub fn tables(&self, path: &Path, sheets: &[Sheet]) -> Result<Opened> {
+    pub fn tables(&self, path: &Path, sheets: &[Sheet]) -> Result<OpenedShop> {
         // The folder `.` has a name too.
         let named = if path.file_name().is_some() {
             path.into()
@@ -63,8 +64,8 @@ impl Reading {
     }
 
     /// Refuses a flag that would have no effect.
-    pub(super) fn without_tables(&self, name: &str, shop: Shop) -> Result<Opened> {
-        let Notation { decimal, dates, unit, .. } = self.notation;
+    pub(super) fn without_tables(&self, name: &str, shop: Shop) -> Result<OpenedShop> {
+        let TableNotation { decimal, dates, unit, .. } = self.notation;
         let flags = [
             ("--column", !self.columns.is_empty() && !self.has_other_tables),
             ("--sheet", !self.sheets.is_empty()),
@@ -78,7 +79,7 @@ impl Reading {
                 Err(Error::input(format!("{flag} is for tables, and `{name}` is none"))
                     .help("leave the flag out, or add `--format csv` if it is one"))
             }
-            None => Ok(Opened {
+            None => Ok(OpenedShop {
                 shop,
                 account: Vec::new(),
                 files: Vec::new(),

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::table::table_files;
-use super::{EXAMPLE, Format, Opened, Reading, parse_shop};
+use super::{EXAMPLE, OpenedShop, ReadOptions, ShopFormat, parse_shop};
 use crate::error::{Result, Source};
 use crate::shop::Shop;
 
 macro_rules! samples {
     ($($name:literal . $extension:literal),* $(,)?) => {
-        [$(Sample {
+        [$(SampleShop {
             name: $name,
             file: concat!($name, ".", $extension),
             text: include_str!(concat!("../../instances/", $name, ".", $extension)),
@@ -17,13 +17,13 @@ macro_rules! samples {
     };
 }
 
-struct Sample {
+struct SampleShop {
     name: &'static str,
     file: &'static str,
     text: &'static str,
 }
 
-static SAMPLES: &[Sample] = &samples![
+static SAMPLES: &[SampleShop] = &samples![
     "sample"."fjs",
     "flexible-small"."fjs",
     "flexible-large"."fjs",
@@ -48,13 +48,13 @@ pub fn sample_files() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 /// A built-in shop by its bare name, such as `sample`, or else a file.
-pub fn open_shop(name_or_path: &Path, format: Option<Format>) -> Result<Shop> {
-    Ok(Reading::in_format(format).open(name_or_path)?.shop)
+pub fn open_shop(name_or_path: &Path, format: Option<ShopFormat>) -> Result<Shop> {
+    Ok(ReadOptions::in_format(format).open(name_or_path)?.shop)
 }
 
-impl Reading {
+impl ReadOptions {
     /// A built-in shop by its bare name, or else a file or a folder of tables.
-    pub fn open(&self, name_or_path: &Path) -> Result<Opened> {
+    pub fn open(&self, name_or_path: &Path) -> Result<OpenedShop> {
         let name = name_or_path.to_string_lossy();
         if let Some(sample) = SAMPLES.iter().find(|sample| sample.name == name) {
             let shop = parse_shop(&Source::new(sample.file, sample.text), self.format)?;

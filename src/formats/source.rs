@@ -9,18 +9,18 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use unicode_normalization::UnicodeNormalization;
 
-use super::limits::Limit;
+use super::limits::SizeLimit;
 use crate::error::{Error, Result, Source};
 use crate::text::closest;
 
 /// A config, a script or a study, with `\n` for every kind of line ending.
 pub fn read_source(path: &Path) -> Result<Source> {
-    decode_source(path, read_within(path, &Limit::SOURCE)?)
+    decode_source(path, read_within(path, &SizeLimit::SOURCE)?)
 }
 
 /// A shop, a table or a schedule.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
-    read_within(path, &Limit::FILE)
+    read_within(path, &SizeLimit::FILE)
 }
 
 /// A file of a run or a study. What this program has written, it must read at any size.
@@ -28,7 +28,7 @@ pub fn read_stored(path: &Path) -> Result<Source> {
     decode_source(path, fs::read(path).map_err(|error| unreadable(path, &error))?)
 }
 
-fn read_within(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
+fn read_within(path: &Path, limit: &SizeLimit) -> Result<Vec<u8>> {
     let failed = |error| unreadable(path, &error);
     let check = |size: u64| {
         let checked = limit.check(&path.display().to_string(), size as usize);

@@ -6,7 +6,7 @@ use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 use jiff::fmt::temporal::Pieces;
 
-use super::number::{Exact, exact};
+use super::number::{Fraction, exact};
 use crate::error::{Error, Result};
 use crate::shop::Unit;
 
@@ -32,7 +32,7 @@ impl Date {
         Ok(Self { at, has_time: pieces.time().is_some() })
     }
 
-    pub fn since(self, start: DateTime, unit: Unit) -> Exact {
+    pub fn since(self, start: DateTime, unit: Unit) -> Fraction {
         in_units(self.at.duration_since(start), unit)
     }
 }
@@ -49,8 +49,8 @@ pub fn today() -> Result<DateTime> {
     TODAY.clone()
 }
 
-pub fn in_units(duration: SignedDuration, unit: Unit) -> Exact {
-    Exact::new(duration.as_nanos(), i128::from(unit.seconds()) * 1_000_000_000)
+pub fn in_units(duration: SignedDuration, unit: Unit) -> Fraction {
+    Fraction::new(duration.as_nanos(), i128::from(unit.seconds()) * 1_000_000_000)
 }
 
 /// Reads `minute`, `minutes`, `min` or `m`, and likewise for the other units.
@@ -71,7 +71,7 @@ pub fn parse_unit(word: &str) -> Option<Unit> {
 }
 
 /// Reads amounts with units, such as `1h30m` or `1.5 days`.
-pub fn parse_duration(text: &str, unit: Unit) -> Option<Exact> {
+pub fn parse_duration(text: &str, unit: Unit) -> Option<Fraction> {
     /// Keeps sums of fractions far from overflow.
     const FINEST: i128 = 1_000_000_000;
     let (mut rest, mut seconds) = (text.trim(), None);
@@ -80,7 +80,7 @@ pub fn parse_duration(text: &str, unit: Unit) -> Option<Exact> {
         let (word, tail) = split_while(tail, char::is_alphabetic);
         let amount =
             exact(amount.parse().ok()?).ok().filter(|amount| FINEST % amount.denom() == 0)?;
-        *seconds.get_or_insert(Exact::ZERO) += amount * i128::from(parse_unit(word)?.seconds());
+        *seconds.get_or_insert(Fraction::ZERO) += amount * i128::from(parse_unit(word)?.seconds());
         rest = tail;
     }
     Some(seconds? / i128::from(unit.seconds()))
@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn a_duration_is_exact_in_any_unit() {
         assert_eq!(parse_duration("1h30m", Unit::Minute), Some(90.into()));
-        assert_eq!(parse_duration(" 1.5 Days 20 min", Unit::Hour), Some(Exact::new(109, 3)));
+        assert_eq!(parse_duration(" 1.5 Days 20 min", Unit::Hour), Some(Fraction::new(109, 3)));
         for text in ["", "90", "1h30", "-5m", "1,5h", "h", "3 weeks", "1:30"] {
             assert_eq!(parse_duration(text, Unit::Minute), None, "{text}");
         }

@@ -3,24 +3,24 @@
 use std::fs;
 use std::path::Path;
 
-use super::table::{Page, csv_bytes, table_files, workbook_bytes};
-use super::{Format, OutputFile, benchmark, shop_file, shop_tables};
+use super::table::{OutputTable, csv_bytes, table_files, workbook_bytes};
+use super::{OutputFile, ShopFormat, benchmark, shop_file, shop_tables};
 use crate::error::{Error, Result};
 use crate::shop::Shop;
 
 /// The shop in a format, unless the format cannot hold something that affects its schedules.
-pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
+pub fn shop_text(shop: &Shop, format: ShopFormat) -> Result<String> {
     let table = |separator| {
         let bytes = csv_bytes(&shop_tables::single_page(shop)?, separator)?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     };
     match format {
-        Format::Json => Ok(shop_file::shop_json(shop)),
-        Format::Toml => Ok(shop_file::shop_toml(shop)),
-        Format::Fjs | Format::Jsp | Format::Hfs => benchmark::write(shop, format),
-        Format::Csv => table(b','),
-        Format::Tsv => table(b'\t'),
-        Format::Xlsx => {
+        ShopFormat::Json => Ok(shop_file::shop_json(shop)),
+        ShopFormat::Toml => Ok(shop_file::shop_toml(shop)),
+        ShopFormat::Fjs | ShopFormat::Jsp | ShopFormat::Hfs => benchmark::write(shop, format),
+        ShopFormat::Csv => table(b','),
+        ShopFormat::Tsv => table(b'\t'),
+        ShopFormat::Xlsx => {
             Err(Error::input("a workbook cannot be printed")
                 .help("name a .xlsx file to write it to"))
         }
@@ -28,15 +28,19 @@ pub fn shop_text(shop: &Shop, format: Format) -> Result<String> {
 }
 
 /// Like [`shop_text`], and for a workbook too.
-pub fn shop_bytes(shop: &Shop, format: Format) -> Result<Vec<u8>> {
+pub fn shop_bytes(shop: &Shop, format: ShopFormat) -> Result<Vec<u8>> {
     match format {
-        Format::Xlsx => workbook_bytes(&shop_tables::pages(shop)?),
+        ShopFormat::Xlsx => workbook_bytes(&shop_tables::pages(shop)?),
         _ => shop_text(shop, format).map(String::into_bytes),
     }
 }
 
 /// A CSV file for each page. Tables that are there already would become part of the shop.
-pub fn write_folder(folder: &Path, pages: &[Page], inputs: &[impl AsRef<Path>]) -> Result<()> {
+pub fn write_folder(
+    folder: &Path,
+    pages: &[OutputTable],
+    inputs: &[impl AsRef<Path>],
+) -> Result<()> {
     let name = folder.display();
     fs::create_dir_all(folder)
         .map_err(|error| Error::input(format!("cannot create the folder `{name}`: {error}")))?;

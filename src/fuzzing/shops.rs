@@ -6,19 +6,19 @@ use serde_json::json;
 
 use super::accepted;
 use crate::error::{Result, Source};
-use crate::formats::table::{DateOrder, Notation, Vocabulary, sheets_in};
-use crate::formats::{Format, Opened, Reading, parse_shop, shop_json, shop_text};
+use crate::formats::table::{DateOrder, KnownHeadings, TableNotation, sheets_in};
+use crate::formats::{OpenedShop, ReadOptions, ShopFormat, parse_shop, shop_json, shop_text};
 use crate::pipeline::TimeLimit;
 use crate::report::page;
 use crate::shop::Shop;
 use crate::{Options, solve};
 
 pub fn benchmark_text(bytes: &[u8]) {
-    examine(Reading::default().parse(Path::new("fuzz.txt"), bytes.into()), bytes);
+    examine(ReadOptions::default().parse(Path::new("fuzz.txt"), bytes.into()), bytes);
 }
 
 pub fn shop_file(bytes: &[u8]) {
-    examine(Reading::default().parse(Path::new("fuzz.toml"), bytes.into()), bytes);
+    examine(ReadOptions::default().parse(Path::new("fuzz.toml"), bytes.into()), bytes);
 }
 
 /// A form feed begins another sheet, whose first line is its title.
@@ -70,16 +70,20 @@ fn as_text_and_cell(bytes: &[u8]) -> (String, String) {
     (text.into(), cell)
 }
 
-fn reading(dates: Option<DateOrder>) -> Reading {
+fn reading(dates: Option<DateOrder>) -> ReadOptions {
     let start = Some(jiff::civil::datetime(2027, 1, 6, 7, 30, 0, 0));
-    Reading { start, notation: Notation { dates, ..Notation::default() }, ..Reading::default() }
+    ReadOptions {
+        start,
+        notation: TableNotation { dates, ..TableNotation::default() },
+        ..ReadOptions::default()
+    }
 }
 
-fn book(text: &str, dates: Option<DateOrder>) -> Result<Opened> {
+fn book(text: &str, dates: Option<DateOrder>) -> Result<OpenedShop> {
     let mut sheets = Vec::new();
     for (title, table) in text.split('\x0c').filter_map(|sheet| sheet.split_once('\n')) {
         let (file, vocabulary) =
-            (format!("{title:.20}.csv"), Vocabulary { layouts: &[], mappings: &[] });
+            (format!("{title:.20}.csv"), KnownHeadings { layouts: &[], mappings: &[] });
         sheets.extend(sheets_in(Path::new(&file), table.into(), vocabulary)?);
     }
     reading(dates).tables(Path::new("fuzz"), &sheets)
@@ -91,18 +95,18 @@ fn in_shop_file(machine: Json, duration: Json, release: Json, bytes: &[u8]) {
     let job =
         json!({ "name": "A", "release": release, "operations": [{ "on": { "M": duration } }] });
     let shop = json!({ "start": "2027-01-06 07:30", "machines": [machine], "jobs": [job] });
-    examine(Reading::default().parse(Path::new("fuzz.json"), shop.to_string().into()), bytes);
+    examine(ReadOptions::default().parse(Path::new("fuzz.json"), shop.to_string().into()), bytes);
 }
 
 /// A shop that is accepted can be written and read again, and solved.
-fn examine(opened: Result<Opened>, bytes: &[u8]) {
-    let Some(Opened { shop, .. }) = accepted(opened) else { return };
+fn examine(opened: Result<OpenedShop>, bytes: &[u8]) {
+    let Some(OpenedShop { shop, .. }) = accepted(opened) else { return };
     // A few bytes can stand for so much that one input would take seconds.
     if shop.machines.len() > 200 || shop.operations.len() > 200 {
         return;
     }
     shop.doubts();
-    for format in [Format::Json, Format::Toml] {
+    for format in [ShopFormat::Json, ShopFormat::Toml] {
         let source = Source::new("again", shop_text(&shop, format).unwrap());
         assert_eq!(shop_json(&parse_shop(&source, Some(format)).unwrap()), shop_json(&shop));
     }

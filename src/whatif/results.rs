@@ -8,7 +8,7 @@ use super::exchange::{CONTROL_INDEX, ScenarioSearch, is_compared_fairly};
 use super::scenarios::{CONTROL, ScenarioSet};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
-use crate::formats::{Format, RunFacts, result_json, shop_json, shop_text};
+use crate::formats::{RunFacts, ShopFormat, result_json, shop_json, shop_text};
 use crate::report::figures::{counted, listed};
 use crate::report::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::search::Score;
@@ -181,7 +181,7 @@ impl WhatIfResults {
         // This is the plan from now on, so nothing in it counts as moved.
         let mut shop = Shop::clone(&plan.shop);
         shop.set_plan(&Schedule::default());
-        Ok([shop_text(&shop, Format::Toml)?, result_json(&shop, &plan.schedule, facts)])
+        Ok([shop_text(&shop, ShopFormat::Toml)?, result_json(&shop, &plan.schedule, facts)])
     }
 }
 

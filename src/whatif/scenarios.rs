@@ -9,7 +9,7 @@ use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
-use crate::formats::Report;
+use crate::formats::ProgressReport;
 use crate::pipeline::RunSpec;
 use crate::report::figures::{counted, moment};
 use crate::script::arguments::ScriptResult;
@@ -25,7 +25,7 @@ const MAX_SCENARIOS: usize = 1_000;
 pub struct WhatIfInput {
     pub shop: Arc<Shop>,
     /// The rows of the progress table, if one was given.
-    pub progress: Option<Arc<[Report]>>,
+    pub progress: Option<Arc<[ProgressReport]>>,
 }
 
 /// A scenario as a script holds it. Every clone is the same scenario.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::describe::{self, ScriptRole, ScriptSummary};
 use crate::bounds::lower_bounds;
 use crate::error::{Error, Result};
-use crate::formats::{Opened, Reading, read_source, sample_names};
+use crate::formats::{OpenedShop, ReadOptions, read_source, sample_names};
 use crate::pipeline::{self, RunRequest, RunSpec};
 use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
@@ -29,10 +29,10 @@ enum FileKind {
 }
 
 /// `name` is a file or the name of something built in. Configs and scripts are tried on `shop`.
-pub fn inspect(name: &str, reading: &Reading, shop: &Shop) -> Result<CheckReport> {
+pub fn inspect(name: &str, reading: &ReadOptions, shop: &Shop) -> Result<CheckReport> {
     match kind(name)? {
         FileKind::Shop => {
-            let Opened { shop, account, .. } = reading.open(Path::new(name))?;
+            let OpenedShop { shop, account, .. } = reading.open(Path::new(name))?;
             let CheckReport { what, rows } = of_shop(&shop);
             let doubts = shop.doubts().into_iter().map(|doubt| row("warning", doubt));
             Ok(CheckReport { what, rows: rows.into_iter().chain(account).chain(doubts).collect() })

@@ -9,8 +9,8 @@ use super::launch::{LaunchFlags, LimitFlags, LocationFlags};
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::table::Notation;
-use crate::formats::{Opened, read_source};
+use crate::formats::table::TableNotation;
+use crate::formats::{OpenedShop, read_source};
 use crate::pipeline::{RunRequest, RunSpec};
 use crate::report::figures::counted;
 use crate::run::{Run, RunInputs, RunOptions, WarmStart};
@@ -74,7 +74,7 @@ pub fn execute(args: RunArgs) -> Result<ExitCode> {
 impl RunArgs {
     /// Finds every mistake that can be found before a folder is made or time is spent.
     fn checked_inputs(&self, began: &mut Instant) -> Result<RunInputs> {
-        let Opened { shop, account, files, .. } =
+        let OpenedShop { shop, account, files, .. } =
             self.reading.open_to_plan(&self.shop, false, began)?;
         let notation = self.reading.reading()?.with_file_of(&self.shop)?.notation;
         let recipe = RunSpec::resolve(&self.request(), &shop, &read_source)?;
@@ -103,7 +103,7 @@ impl RunArgs {
     }
 }
 
-fn warm_start(path: &Path, shop: &Shop, notation: Notation) -> Result<WarmStart> {
+fn warm_start(path: &Path, shop: &Shop, notation: TableNotation) -> Result<WarmStart> {
     let start = WarmStart::read(path, shop, notation)?;
     if start.dropped > 0 {
         let dropped = counted(start.dropped, "operation");

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result};
-use crate::formats::{self, Format, Opened, OutputFile};
+use crate::formats::{self, OpenedShop, OutputFile, ShopFormat};
 use crate::run::named_output;
 use crate::shop::Shop;
 
@@ -22,18 +22,18 @@ pub struct ConvertArgs {
     reading: ShopFlags,
     /// The format of OUT, if its extension does not show it
     #[arg(long, value_name = "FORMAT")]
-    to: Option<Format>,
+    to: Option<ShopFormat>,
 }
 
 pub fn execute(args: ConvertArgs) -> Result<ExitCode> {
-    let Opened { shop, files, .. } = args.reading.open(&args.input)?;
+    let OpenedShop { shop, files, .. } = args.reading.open(&args.input)?;
     let file = Some(args.output.as_path()).filter(|&path| path != "-");
     let inputs = [vec![args.input], files].concat();
     if let Some(folder) = file.filter(|path| formats::names_folder(path) && args.to.is_none()) {
         formats::write_folder(folder, &formats::shop_pages(&shop)?, &inputs)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let format = args.to.or(file.map_or(Some(Format::Json), Format::of));
+    let format = args.to.or(file.map_or(Some(ShopFormat::Json), ShopFormat::of));
     write_shop(&shop, file.map(|file| named_output(file, &inputs)).transpose()?, format)
 }
 
@@ -41,7 +41,7 @@ pub fn execute(args: ConvertArgs) -> Result<ExitCode> {
 pub(super) fn write_shop(
     shop: &Shop,
     file: Option<OutputFile>,
-    format: Option<Format>,
+    format: Option<ShopFormat>,
 ) -> Result<ExitCode> {
     let format = format.ok_or_else(|| {
         Error::input("cannot tell the format from the output's extension").help(

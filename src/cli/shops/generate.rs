@@ -11,7 +11,7 @@ use rand::rngs::SysRng;
 use super::convert::write_shop;
 use crate::cli::output;
 use crate::error::{Error, Result};
-use crate::formats::{Format, NO_INPUTS};
+use crate::formats::{NO_INPUTS, ShopFormat};
 use crate::run::named_output;
 use crate::shop::{MAX_ALTERNATIVES, MAX_MACHINES, Recipe};
 
@@ -43,7 +43,7 @@ pub struct GenerateArgs {
     output: Option<PathBuf>,
     /// The format to write [default: the extension's, else the usual one for the kind]
     #[arg(long, value_name = "FORMAT")]
-    to: Option<Format>,
+    to: Option<ShopFormat>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -63,12 +63,12 @@ impl ShopKind {
         self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
     }
 
-    fn usual_format(self) -> Format {
+    fn usual_format(self) -> ShopFormat {
         match self {
-            Self::JobShop => Format::Jsp,
-            Self::Flexible => Format::Fjs,
-            Self::HybridFlow => Format::Hfs,
-            Self::MachineShop => Format::Toml,
+            Self::JobShop => ShopFormat::Jsp,
+            Self::Flexible => ShopFormat::Fjs,
+            Self::HybridFlow => ShopFormat::Hfs,
+            Self::MachineShop => ShopFormat::Toml,
         }
     }
 }
@@ -86,7 +86,7 @@ pub fn execute(args: GenerateArgs) -> Result<ExitCode> {
 
     let format = match file {
         Some(file) if file.extension().is_some_and(|extension| extension != "txt") => {
-            Format::of(file)
+            ShopFormat::of(file)
         }
         _ => Some(args.kind.usual_format()),
     };

@@ -8,7 +8,7 @@ use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result, Source};
 use crate::formats::{
-    Opened, OutputFile, ParsedFront, Verified, parse_front, parse_schedule, read_stored,
+    OpenedShop, OutputFile, ParsedFront, VerifiedSchedule, parse_front, parse_schedule, read_stored,
 };
 use crate::report::figures::counted;
 use crate::report::{Export, Line, RunNotes, Timeline, WhyLate, front_table, page};
@@ -75,14 +75,14 @@ impl ShowArgs {
 
     fn show_files(&self, shop_file: &Path, schedule_file: &Path) -> Result<()> {
         let (opened, result) = self.reading.open_with_schedule(shop_file, schedule_file)?;
-        let Opened { shop, account, files, .. } = opened;
+        let OpenedShop { shop, account, files, .. } = opened;
         let inputs = [vec![shop_file.into(), schedule_file.into()], files].concat();
         let outputs = self.outputs(&inputs, &account, None)?;
         let front = parse_front(&result, &shop)?;
         if let Some(number) = self.point {
             return self.show_point(&shop, &front, number, &outputs);
         }
-        let Verified { shop, schedule, .. } = self.valid_schedule(&result, &shop)?;
+        let VerifiedSchedule { shop, schedule, .. } = self.valid_schedule(&result, &shop)?;
         self.show(&shop, &schedule, &front, &outputs, || {
             Err(Error::input("only a run has a result to write as JSON")
                 .help("end the name in .html for a report, .svg or .txt for the chart, or .csv or .xlsx for a dispatch list"))
@@ -118,12 +118,12 @@ impl ShowArgs {
                 .help(format!("its points are numbered from 1 to {count}")),
         })?;
         let source = Source::new(format!("point {number}"), point.json.as_str());
-        let Verified { shop, schedule, .. } = self.valid_schedule(&source, shop)?;
+        let VerifiedSchedule { shop, schedule, .. } = self.valid_schedule(&source, shop)?;
         self.show(&shop, &schedule, front, outputs, || Ok(point.json.clone()))
     }
 
     /// Refuses a schedule that breaks a rule.
-    fn valid_schedule(&self, source: &Source, shop: &Shop) -> Result<Verified> {
+    fn valid_schedule(&self, source: &Source, shop: &Shop) -> Result<VerifiedSchedule> {
         let read = parse_schedule(source, shop)?;
         if let Some(first) = read.violations.first() {
             let error = Error::failure(format!("the schedule is invalid: {first}"));

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
 use crate::error::Result;
-use crate::formats::{self, Verified};
+use crate::formats::{self, VerifiedSchedule};
 use crate::report::figures::counted;
 
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub struct VerifyArgs {
 
 pub fn execute(args: VerifyArgs) -> Result<ExitCode> {
     let (opened, json) = args.reading.open_with_schedule(&args.shop, &args.schedule)?;
-    let Verified { shop, schedule, mut violations, false_claims, .. } =
+    let VerifiedSchedule { shop, schedule, mut violations, false_claims, .. } =
         formats::parse_schedule(&json, &opened.shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::formats::{Format, sample_names};
+use crate::formats::{ShopFormat, sample_names};
 use crate::pipeline::TimeLimit;
 use crate::script::{BuiltInFiles, SourceLoader};
 use crate::tui::{ColourSupport, DashboardSettings, StartChoice, StartChoices};
@@ -86,11 +86,11 @@ fn catalogue() -> StartChoices {
 
     let mut catalogue = StartChoices::default();
     for name in names {
-        match Format::of(Path::new(&name)) {
-            Some(Format::Toml) if first_lines(&name).contains("[[phase") => {
+        match ShopFormat::of(Path::new(&name)) {
+            Some(ShopFormat::Toml) if first_lines(&name).contains("[[phase") => {
                 catalogue.configs.push(StartChoice { about: about(&first_lines(&name)), name });
             }
-            Some(Format::Toml | Format::Json) if !is_a_shop(&first_lines(&name)) => {}
+            Some(ShopFormat::Toml | ShopFormat::Json) if !is_a_shop(&first_lines(&name)) => {}
             Some(_) => catalogue.shops.push(StartChoice { name, about: "in this folder".into() }),
             None => {}
         }

@@ -16,7 +16,7 @@ use super::output;
 use super::reading::{ShopFlags, describe};
 use super::runs::launch::LimitFlags;
 use crate::error::Result;
-use crate::formats::{Opened, Report, read_progress};
+use crate::formats::{OpenedShop, ProgressReport, read_progress};
 use crate::pipeline::RunRequest;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
@@ -65,7 +65,7 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<ExitCode> {
     let mut began = Instant::now();
-    let (Opened { shop, mut account, files: reading_files, .. }, plan) =
+    let (OpenedShop { shop, mut account, files: reading_files, .. }, plan) =
         args.shop_and_plan(&mut began)?;
     let progress = args.progress(&shop, &mut account)?;
     let script = WhatIfScript::load(&args.script)?;
@@ -114,7 +114,7 @@ impl Args {
         &self,
         shop: &Shop,
         account: &mut Vec<[String; 2]>,
-    ) -> Result<Option<Arc<[Report]>>> {
+    ) -> Result<Option<Arc<[ProgressReport]>>> {
         let Some(path) = &self.progress else { return Ok(None) };
         let reading = self.reading.reading()?.with_file_of(&self.shop)?;
         let (reports, unread) = read_progress(path, shop, &reading)?;
@@ -126,7 +126,7 @@ impl Args {
         Ok(Some(reports.into()))
     }
 
-    fn shop_and_plan(&self, began: &mut Instant) -> Result<(Opened, Option<Schedule>)> {
+    fn shop_and_plan(&self, began: &mut Instant) -> Result<(OpenedShop, Option<Schedule>)> {
         let Some(path) = &self.plan else {
             let opened = self.reading.open_to_plan(&self.shop, self.progress.is_some(), began)?;
             return Ok((opened, None));
@@ -134,6 +134,6 @@ impl Args {
         let (opened, json) = self.reading.open_with_schedule(&self.shop, path)?;
         describe(&opened);
         let (shop, plan) = plan::read(path, &json, &opened, &self.shop)?;
-        Ok((Opened { shop, ..opened }, Some(plan)))
+        Ok((OpenedShop { shop, ..opened }, Some(plan)))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result, Source};
-use crate::formats::{Opened, Verified, parse_schedule};
+use crate::formats::{OpenedShop, VerifiedSchedule, parse_schedule};
 use crate::report::figures::counted;
 use crate::shop::{Schedule, Shop, Ticks};
 use crate::text::shell_word;
@@ -12,10 +12,10 @@ use crate::text::shell_word;
 pub fn read(
     path: &Path,
     json: &Source,
-    opened: &Opened,
+    opened: &OpenedShop,
     shop_file: &Path,
 ) -> Result<(Shop, Schedule)> {
-    let Verified { mut shop, schedule, violations, other_start, .. } =
+    let VerifiedSchedule { mut shop, schedule, violations, other_start, .. } =
         parse_schedule(json, &opened.shop)?;
     let name = path.display();
     if let Some((theirs, ours)) = other_start.zip(shop.clock.start) {

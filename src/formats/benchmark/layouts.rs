@@ -2,33 +2,33 @@
 
 use super::numbers::NumberReader;
 use crate::error::{Error, Result};
-use crate::formats::Format;
+use crate::formats::ShopFormat;
 use crate::shop::{Alternative, Job, MAX_ALTERNATIVES, MAX_MACHINES, MachineId, Operation, Shop};
 
 /// One way to lay a shop out as numbers.
 pub struct TextLayout {
-    pub format: Format,
+    pub format: ShopFormat,
     /// What a file in this layout holds, as a message calls it.
     pub title: &'static str,
     pub read: fn(&mut NumberReader) -> Result<Shop>,
 }
 
 pub const LAYOUTS: [TextLayout; 6] = [
-    TextLayout { format: Format::Fjs, title: "a flexible job shop", read: read_flexible },
-    TextLayout { format: Format::Jsp, title: "a job shop", read: read_pairs },
-    TextLayout { format: Format::Hfs, title: "a hybrid flow shop", read: read_flow_shop },
+    TextLayout { format: ShopFormat::Fjs, title: "a flexible job shop", read: read_flexible },
+    TextLayout { format: ShopFormat::Jsp, title: "a job shop", read: read_pairs },
+    TextLayout { format: ShopFormat::Hfs, title: "a hybrid flow shop", read: read_flow_shop },
     TextLayout {
-        format: Format::Jsp,
+        format: ShopFormat::Jsp,
         title: "a job shop with a job on each line",
         read: read_lines,
     },
     TextLayout {
-        format: Format::Jsp,
+        format: ShopFormat::Jsp,
         title: "a job shop with times, then machines",
         read: |numbers| read_matrices(numbers, [TIMES, MACHINES]),
     },
     TextLayout {
-        format: Format::Jsp,
+        format: ShopFormat::Jsp,
         title: "a job shop with machines, then times",
         read: |numbers| read_matrices(numbers, [MACHINES, TIMES]),
     },

@@ -7,20 +7,24 @@ mod tests;
 
 use self::layouts::LAYOUTS;
 use self::numbers::{BenchmarkText, NumberReader};
-use super::Format;
-use super::number::Grid;
+use super::ShopFormat;
+use super::number::TickScale;
 use crate::error::{Error, Result, Source};
 use crate::shop::{Feature, Features, Shop};
 
 /// Reads by the `given` format, else by the one that the `extension` names, else by the only one
 /// that fits.
-pub fn read(source: &Source, given: Option<Format>, extension: Option<Format>) -> Result<Shop> {
-    let is_benchmark = |format: &Format| LAYOUTS.iter().any(|layout| layout.format == *format);
+pub fn read(
+    source: &Source,
+    given: Option<ShopFormat>,
+    extension: Option<ShopFormat>,
+) -> Result<Shop> {
+    let is_benchmark = |format: &ShopFormat| LAYOUTS.iter().any(|layout| layout.format == *format);
     let text = BenchmarkText::new(source, given.or(extension.filter(is_benchmark)))?;
     let (mut fits, mut misfits) = (Vec::new(), Vec::new());
     for layout in LAYOUTS.iter().filter(|layout| text.format.is_none_or(|it| it == layout.format)) {
         let mut reached = 0;
-        let shop = Grid::fit(|[grid]| {
+        let shop = TickScale::fit(|[grid]| {
             let mut numbers = NumberReader::new(&text, grid, layout.title);
             let shop = (layout.read)(&mut numbers).and_then(|shop| numbers.finish(shop));
             reached = numbers.taken();
@@ -50,12 +54,12 @@ pub fn read(source: &Source, given: Option<Format>, extension: Option<Format>) -
 }
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
-pub fn write(shop: &Shop, format: Format) -> Result<String> {
+pub fn write(shop: &Shop, format: ShopFormat) -> Result<String> {
     let lost = Features::of(shop).names(is_lost);
     let text = match format {
         _ if !lost.is_empty() => Err(lost.as_str()),
-        Format::Jsp => layouts::write_job_shop(shop),
-        Format::Hfs => layouts::write_flow_shop(shop),
+        ShopFormat::Jsp => layouts::write_job_shop(shop),
+        ShopFormat::Hfs => layouts::write_flow_shop(shop),
         _ => layouts::write_flexible(shop),
     };
     text.map_err(|lost| {

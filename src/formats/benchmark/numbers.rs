@@ -3,9 +3,9 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::error::{Error, Result, Source};
-use crate::formats::Format;
-use crate::formats::limits::Limit;
-use crate::formats::number::{Grid, exact, parse_number};
+use crate::formats::ShopFormat;
+use crate::formats::limits::SizeLimit;
+use crate::formats::number::{TickScale, exact, parse_number};
 use crate::shop::{MachineId, Shop, Ticks};
 
 /// The words of a file, less its comments, titles and labels.
@@ -16,7 +16,7 @@ pub struct BenchmarkText<'a> {
     /// Each with the number of words before it.
     labels: Vec<(&'a str, usize)>,
     /// What `--format` or the file's extension says that it is.
-    pub format: Option<Format>,
+    pub format: Option<ShopFormat>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,8 +33,8 @@ impl WordSpan {
 }
 
 impl<'a> BenchmarkText<'a> {
-    pub fn new(source: &'a Source, format: Option<Format>) -> Result<Self> {
-        Limit::NUMBERS.check_count(&source.name, source.text.split_whitespace())?;
+    pub fn new(source: &'a Source, format: Option<ShopFormat>) -> Result<Self> {
+        SizeLimit::NUMBERS.check_count(&source.name, source.text.split_whitespace())?;
         let (mut words, mut labels) = (Vec::new(), Vec::new());
         for (line, text) in (1..).zip(source.text.lines()) {
             let text = ["#", "//"].iter().fold(text, |text, mark| before(text, mark)).trim();
@@ -84,7 +84,7 @@ fn before<'a>(text: &'a str, mark: &str) -> &'a str {
 /// One reading of the words, from first to last.
 pub struct NumberReader<'a> {
     all: &'a BenchmarkText<'a>,
-    grid: &'a mut Grid,
+    grid: &'a mut TickScale,
     title: &'static str,
     taken: usize,
     row_start: usize,
@@ -93,7 +93,7 @@ pub struct NumberReader<'a> {
 }
 
 impl<'a> NumberReader<'a> {
-    pub fn new(all: &'a BenchmarkText, grid: &'a mut Grid, title: &'static str) -> Self {
+    pub fn new(all: &'a BenchmarkText, grid: &'a mut TickScale, title: &'static str) -> Self {
         let (lowest_machine, highest_machine) = (usize::MAX, 0);
         Self { all, grid, title, taken: 0, row_start: 0, lowest_machine, highest_machine }
     }

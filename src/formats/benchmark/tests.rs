@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::error::{Result, Source};
-use crate::formats::{Format, parse_shop, shop_text};
+use crate::formats::{ShopFormat, parse_shop, shop_text};
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Recipe, Shop};
 
@@ -62,7 +62,7 @@ fn an_ambiguous_file_is_settled_by_its_extension_or_the_flag() {
     let machines =
         |name, format| parse_shop(&Source::new(name, text), format).unwrap().machines.len();
     assert_eq!(machines("shop.hfs", None), 3);
-    assert_eq!(machines("shop.hfs", Some(Format::Jsp)), 2);
+    assert_eq!(machines("shop.hfs", Some(ShopFormat::Jsp)), 2);
 }
 
 #[test]
@@ -73,11 +73,11 @@ fn each_layout_reads_back_what_it_wrote() {
     for (shop, format) in [
         (
             Recipe::Flexible { jobs, machines, operations: 3, flexibility: 4 }.generate(1),
-            Format::Fjs,
+            ShopFormat::Fjs,
         ),
-        (Recipe::JobShop { jobs, machines }.generate(1), Format::Jsp),
-        (Recipe::HybridFlow { jobs, machines, stages: 3 }.generate(1), Format::Hfs),
-        (ragged, Format::Jsp),
+        (Recipe::JobShop { jobs, machines }.generate(1), ShopFormat::Jsp),
+        (Recipe::HybridFlow { jobs, machines, stages: 3 }.generate(1), ShopFormat::Hfs),
+        (ragged, ShopFormat::Jsp),
     ] {
         assert_eq!(read(&shop_text(&shop, format).unwrap()).unwrap(), shop);
     }
@@ -88,9 +88,9 @@ fn a_lost_or_stray_number_is_never_read_as_another_shop() {
     for (seed, mut rng) in (0..).zip(seeded(600)) {
         let (jobs, machines) = (5, 4);
         let (recipe, format) = [
-            (Recipe::Flexible { jobs, machines, operations: 3, flexibility: 2 }, Format::Fjs),
-            (Recipe::JobShop { jobs, machines }, Format::Jsp),
-            (Recipe::HybridFlow { jobs, machines, stages: 3 }, Format::Hfs),
+            (Recipe::Flexible { jobs, machines, operations: 3, flexibility: 2 }, ShopFormat::Fjs),
+            (Recipe::JobShop { jobs, machines }, ShopFormat::Jsp),
+            (Recipe::HybridFlow { jobs, machines, stages: 3 }, ShopFormat::Hfs),
         ][seed as usize % 3];
         let text = shop_text(&recipe.generate(seed), format).unwrap();
         let mut lines: Vec<Vec<&str>> =
@@ -135,7 +135,7 @@ fn matrices_of_times_and_machines_are_read_in_either_order_and_without_labels() 
 fn due_dates_are_not_taken_for_machines() {
     let square = "3\n3\n20 25 30\n2 3 4\n6 4 8\n9 1 5\n";
     assert!(read(square).unwrap_err().to_string().contains("30 machines for only 3 jobs"));
-    let as_told = parse_shop(&Source::new("shop.txt", square), Some(Format::Hfs));
+    let as_told = parse_shop(&Source::new("shop.txt", square), Some(ShopFormat::Hfs));
     assert_eq!(as_told.unwrap().machines.len(), 75);
     let labelled = read("2\n2\n1 2\n2 1\nDue dates\n2 2\n").unwrap_err();
     assert!(labelled.to_string().starts_with("shop.txt:5:1: benchmark text holds only"));
@@ -146,5 +146,5 @@ fn a_file_is_read_only_as_its_extension_says_unless_the_flag_says_otherwise() {
     let damaged = Source::new("shop.fjs", "1 2\n1 9 1 3\n");
     let error = parse_shop(&damaged, None).unwrap_err();
     assert!(error.remedy().unwrap().contains("read as a flexible job shop"), "{error}");
-    assert!(parse_shop(&damaged, Some(Format::Jsp)).is_ok());
+    assert!(parse_shop(&damaged, Some(ShopFormat::Jsp)).is_ok());
 }

@@ -4,14 +4,14 @@ use serde::de::IgnoredAny;
 
 use super::node::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::Limit;
+use crate::formats::limits::SizeLimit;
 
 const MAX_DEPTH: usize = 32;
 
 /// Every key and value follows one of these marks, so they can be counted before any is kept.
 pub fn check_json_size(source: &Source) -> Result<()> {
     let is_mark = |byte: &u8| matches!(byte, b',' | b':' | b'[' | b'{');
-    Limit::VALUES.check_count(&source.name, source.text.bytes().filter(is_mark))
+    SizeLimit::VALUES.check_count(&source.name, source.text.bytes().filter(is_mark))
 }
 
 pub fn parse_json(source: &Source) -> Result<Node<'_>> {

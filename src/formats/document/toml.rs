@@ -5,10 +5,10 @@ use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Value, naming_pasted_marks};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::Limit;
+use crate::formats::limits::SizeLimit;
 
 pub fn parse_toml(source: &Source) -> Result<Node<'_>> {
-    Limit::TOML.check(&source.name, source.text.len())?;
+    SizeLimit::TOML.check(&source.name, source.text.len())?;
     let table = DeTable::parse(&source.text).map_err(|error| invalid_toml(&error, source, 0))?;
     Ok(node(source, 0, Spanned::new(table.span(), DeValue::Table(table.into_inner()))))
 }

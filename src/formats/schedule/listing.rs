@@ -10,7 +10,7 @@ use crate::formats::times::Date;
 use crate::shop::{Clock, JobId, MAX_TICKS, MachineId, OperationId, Shop};
 
 /// One line of a schedule. Times are in the shop's unit.
-pub struct Entry<'a> {
+pub struct ScheduleEntry<'a> {
     job: &'a str,
     number: f64,
     machine: &'a str,
@@ -22,14 +22,14 @@ pub struct Entry<'a> {
     offset: Option<f64>,
 }
 
-impl Entry<'_> {
+impl ScheduleEntry<'_> {
     pub fn describe(&self) -> String {
         format!("`{}` operation {}", self.job, self.number)
     }
 }
 
 /// The entries of a result, or of a bare list of operations.
-pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<Entry<'a>>> {
+pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<ScheduleEntry<'a>>> {
     root.check_version(VERSION)?;
     let operations = match root.value {
         Value::List(_) => root,
@@ -41,7 +41,7 @@ pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<Entry<'a>>> {
     operations.list()?.iter().map(|node| entry(node, clock)).collect()
 }
 
-fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
+fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
     let [job, number, machine, start, end, start_at, end_at] =
         node.known_fields(["job", "operation", "machine", "start", "end", "start_at", "end_at"])?;
     let (mut wrong_dates, mut offset) = (Vec::new(), None);
@@ -68,7 +68,7 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
         }
         Ok(time)
     };
-    Ok(Entry {
+    Ok(ScheduleEntry {
         job: node.require(job, "job")?.name()?,
         number: node.require(number, "operation")?.number()?,
         machine: node.require(machine, "machine")?.name()?,
@@ -80,20 +80,20 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<Entry<'a>> {
 }
 
 /// How far after the shop's time 0 the schedule's lies, if all its dates say that it has another.
-pub fn common_offset(entries: &[Entry], clock: &Clock) -> Option<f64> {
+pub fn common_offset(entries: &[ScheduleEntry], clock: &Clock) -> Option<f64> {
     let first = entries.first()?.offset?;
     let agrees = |offset: f64| (offset - first).abs() * (clock.unit.seconds() as f64) < 60.0;
     entries.iter().all(|entry| entry.offset.is_some_and(agrees)).then_some(first)
 }
 
 /// Finds what entries name in a shop.
-pub struct Directory<'a> {
+pub struct ShopIndex<'a> {
     shop: &'a Shop,
     jobs: HashMap<&'a str, JobId>,
     machines: HashMap<&'a str, MachineId>,
 }
 
-impl<'a> Directory<'a> {
+impl<'a> ShopIndex<'a> {
     pub fn of(shop: &'a Shop) -> Self {
         Self {
             shop,
@@ -103,7 +103,7 @@ impl<'a> Directory<'a> {
     }
 
     /// The entry's operation and machine, or why the shop has none such.
-    pub fn find(&self, entry: &Entry) -> Result<(OperationId, MachineId), String> {
+    pub fn find(&self, entry: &ScheduleEntry) -> Result<(OperationId, MachineId), String> {
         let job = self.jobs.get(entry.job).ok_or("is of a job that the shop does not have")?;
         let operations = &self.shop[*job].operations;
         if entry.number.fract() != 0.0 || !(1.0..=operations.len() as f64).contains(&entry.number) {

@@ -14,19 +14,19 @@ use jiff::civil::DateTime;
 use num_integer::Integer;
 
 pub use self::front::{ParsedFront, parse_front};
-use self::listing::{Directory, common_offset, entries};
-pub use self::progress::{PROGRESS_COLUMNS, Report, read_progress};
+use self::listing::{ShopIndex, common_offset, entries};
+pub use self::progress::{PROGRESS_COLUMNS, ProgressReport, read_progress};
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::read_stored;
 use super::source::{decode_source, read_file};
-use super::table::{self, Notation};
+use super::table::{self, TableNotation};
 use crate::error::{Error, Result, Source};
 use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
 
 /// A schedule from anywhere, and all that is wrong with it.
 #[derive(Clone, Debug)]
-pub struct Verified {
+pub struct VerifiedSchedule {
     /// The shop, on a clock that is fine enough for the schedule's times.
     pub shop: Shop,
     /// As listed, less the operations that the shop does not know.
@@ -50,7 +50,7 @@ pub struct ScheduleFile {
 
 impl ScheduleFile {
     /// `notation` has what the user has said of dates and decimals.
-    pub fn read(path: &Path, shop: &Shop, notation: Notation) -> Result<Self> {
+    pub fn read(path: &Path, shop: &Shop, notation: TableNotation) -> Result<Self> {
         let bytes = read_file(path)?;
         let sheets = if table::is_workbook(&bytes) {
             table::sheets_in(path, bytes, sheet::VOCABULARY)?
@@ -84,20 +84,20 @@ impl ScheduleFile {
     }
 }
 
-pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<Verified> {
+pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<VerifiedSchedule> {
     let root = parse_json(source)?;
     let mut verified = judge(&root, shop)?;
     for (number, point) in (1..).zip(items(root.get("front"))?) {
-        let Verified { violations, false_claims, .. } = judge(point, shop)?;
+        let VerifiedSchedule { violations, false_claims, .. } = judge(point, shop)?;
         let of_point = |fault| Violation::new(format!("front {number}: {fault}"));
         verified.false_claims.extend(violations.into_iter().chain(false_claims).map(of_point));
     }
     Ok(verified)
 }
 
-fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
+fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
     let entries = entries(result, &shop.clock)?;
-    let (directory, mut shop) = (Directory::of(shop), shop.clone());
+    let (directory, mut shop) = (ShopIndex::of(shop), shop.clone());
     shop.refine_clock(parts_needed(
         &shop,
         entries.iter().flat_map(|entry| [entry.start, entry.end]),
@@ -127,7 +127,7 @@ fn judge(result: &Node, shop: &Shop) -> Result<Verified> {
         false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
     let other_start = common_offset(&entries, &shop.clock).and_then(|it| date_at(&shop.clock, it));
-    Ok(Verified { shop, schedule, violations, false_claims, other_start })
+    Ok(VerifiedSchedule { shop, schedule, violations, false_claims, other_start })
 }
 
 /// The best schedule and the front of a result that a run of this shop has written.
@@ -160,7 +160,7 @@ fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule,
 
     // Yesterday's plan has yesterday's time 0, and means its dates.
     let offset = common_offset(&entries, &shop.clock).unwrap_or(0.0);
-    let (directory, mut seen) = (Directory::of(shop), vec![false; shop.operations.len()]);
+    let (directory, mut seen) = (ShopIndex::of(shop), vec![false; shop.operations.len()]);
     let usable = entries.iter().filter_map(|entry| {
         let (operation, machine) = directory.find(entry).ok()?;
         shop[operation].duration_on(machine)?;

@@ -3,38 +3,38 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::sheet::Reader;
+use super::sheet::ScheduleRowReader;
 use crate::error::{Error, Result};
-use crate::formats::Reading;
+use crate::formats::ReadOptions;
 use crate::formats::number::nearest_float;
 use crate::formats::shop_tables::is_closed_status;
 use crate::formats::shop_tables::layouts::{JOB, MACHINE, OPERATION, STATUS};
 use crate::formats::source::read_file;
 use crate::formats::table::{
-    Answers, Cell, Field, Heading, Holds, Layout, Moment, Notation, Question, Record, Table,
-    Vocabulary, sheets_in, squeeze,
+    CellTime, ColumnHeading, DataCell, DataRow, FieldKind, InputTable, KnownHeadings, TableAnswers,
+    TableField, TableLayout, TableNotation, TableQuestion, sheets_in, squeeze,
 };
 use crate::shop::{JobId, MachineId, OperationId, Shop};
 
-const STARTED: Field = Field::new(
+const STARTED: TableField = TableField::new(
     "started",
-    Holds::Time,
+    FieldKind::Time,
     "started startedat actualstart actualstartdate actualstarttime iststart istbeginn | start begin",
 );
-const FINISHED: Field = Field::new(
+const FINISHED: TableField = TableField::new(
     "finished",
-    Holds::Time,
+    FieldKind::Time,
     "finished finishedat actualfinish actualfinishdate actualend actualenddate actualendtime \
      completed completedat istende | finish end",
 );
-const LEFT: Field = Field::new(
+const LEFT: TableField = TableField::new(
     "left",
-    Holds::Duration,
+    FieldKind::Duration,
     "left workleft timeleft remaining remainingtime remainingwork timeremaining restzeit",
 );
 /// The columns that no table of a shop has.
 pub const PROGRESS_COLUMNS: [&str; 3] = [STARTED.name, FINISHED.name, LEFT.name];
-const PROGRESS: Layout = Layout {
+const PROGRESS: TableLayout = TableLayout {
     name: "progress",
     required: &[&JOB, &OPERATION],
     optional: &[&MACHINE, &STARTED, &FINISHED, &LEFT, &STATUS],
@@ -42,7 +42,7 @@ const PROGRESS: Layout = Layout {
 
 /// The progress of an operation. With no time and no work left, it has not started.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Report {
+pub struct ProgressReport {
     pub operation: OperationId,
     pub machine: Option<MachineId>,
     /// These three are in the shop's unit.
@@ -55,19 +55,19 @@ pub struct Report {
 pub fn read_progress(
     path: &Path,
     shop: &Shop,
-    reading: &Reading,
-) -> Result<(Vec<Report>, Vec<String>)> {
-    let vocabulary = Vocabulary { layouts: &[&PROGRESS], mappings: &reading.columns };
+    reading: &ReadOptions,
+) -> Result<(Vec<ProgressReport>, Vec<String>)> {
+    let vocabulary = KnownHeadings { layouts: &[&PROGRESS], mappings: &reading.columns };
     let sheets = sheets_in(path, read_file(path)?, vocabulary)?;
     // A mapping of `job` or `machine` may be meant for the shop alone.
     let mut own = reading.columns.clone();
     own.retain(|mapping| PROGRESS_COLUMNS.contains(&mapping.field.as_str()));
     let tables = sheets.iter().flat_map(|sheet| {
-        [&reading.columns, &own].map(|mappings| Table::find(sheet, &PROGRESS, mappings))
+        [&reading.columns, &own].map(|mappings| InputTable::find(sheet, &PROGRESS, mappings))
     });
-    let has_news = |table: &Table| [&STARTED, &FINISHED, &LEFT].iter().any(|it| table.has(it));
+    let has_news = |table: &InputTable| [&STARTED, &FINISHED, &LEFT].iter().any(|it| table.has(it));
     let table =
-        tables.flatten().filter(has_news).min_by_key(Table::shortfall).ok_or_else(|| {
+        tables.flatten().filter(has_news).min_by_key(InputTable::shortfall).ok_or_else(|| {
             Error::input(format!("`{}` is not a table of progress", path.display()))
                 .help("it needs the headings job and operation, and started, finished or left")
         })?;
@@ -88,11 +88,12 @@ pub fn read_progress(
     }
     let table = table.filled()?;
     check_pieces(&table, reading)?;
-    let notation = Notation { unit: Some(shop.clock.unit), is_exact: true, ..reading.notation };
+    let notation =
+        TableNotation { unit: Some(shop.clock.unit), is_exact: true, ..reading.notation };
     let notation = notation.settled_by([&table].into_iter());
-    let rows = Rows {
+    let rows = ProgressReader {
         shop,
-        reader: Reader::of(shop),
+        reader: ScheduleRowReader::of(shop),
         notation,
         answers: &reading.answers,
         has_starts: table.has(&STARTED),
@@ -126,14 +127,14 @@ pub fn read_progress(
 }
 
 /// Refuses progress that may be counted in pieces, since only times are read.
-fn check_pieces(table: &Table, reading: &Reading) -> Result<()> {
+fn check_pieces(table: &InputTable, reading: &ReadOptions) -> Result<()> {
     let remedy = "give the work that is left as a time, under a heading such as `Left (h)`";
     let is_count = |text: &&str| {
-        let heading = Heading::parse(text);
+        let heading = ColumnHeading::parse(text);
         heading
             .has_any("done complete completed produced good confirmed remaining open left percent")
             && !table.has(&LEFT)
-            && reading.answers.get(&Question::COLUMN, text).is_none()
+            && reading.answers.get(&TableQuestion::COLUMN, text).is_none()
     };
     if let Some(heading) = table.unread().find(is_count) {
         let error = Error::input(format!(
@@ -144,7 +145,7 @@ fn check_pieces(table: &Table, reading: &Reading) -> Result<()> {
     }
     let is_bare =
         table.heading(&LEFT).is_some_and(|it| it.name == "remaining" && it.measure.unit.is_none());
-    let is_number = |cell: &Cell| {
+    let is_number = |cell: &DataCell| {
         !cell.text().contains(|c: char| c == ':' || c.is_alphabetic()) && cell.text() != "0"
     };
     match table.cells(&LEFT).find(is_number).filter(|_| is_bare && reading.notation.unit.is_none())
@@ -156,22 +157,22 @@ fn check_pieces(table: &Table, reading: &Reading) -> Result<()> {
     }
 }
 
-struct Rows<'a> {
+struct ProgressReader<'a> {
     shop: &'a Shop,
-    reader: Reader<'a>,
-    notation: Notation,
-    answers: &'a Answers,
+    reader: ScheduleRowReader<'a>,
+    notation: TableNotation,
+    answers: &'a TableAnswers,
     has_starts: bool,
 }
 
-impl<'a> Rows<'a> {
-    fn job(&self, row: Record<'a>) -> Result<JobId> {
+impl<'a> ProgressReader<'a> {
+    fn job(&self, row: DataRow<'a>) -> Result<JobId> {
         let cell = row.need(&JOB)?;
         let found = self.reader.jobs.find(cell).1.map(JobId::new);
         found.ok_or_else(|| unknown(cell, "job", self.shop.job_names()))
     }
 
-    fn report(&self, row: Record<'a>, operation: OperationId) -> Result<Report> {
+    fn report(&self, row: DataRow<'a>, operation: OperationId) -> Result<ProgressReport> {
         let machine = row.get(&MACHINE).map(|cell| {
             let found = self.reader.machines.find(cell).1.map(MachineId::new);
             found.ok_or_else(|| unknown(cell, "machine", self.shop.machine_names()))
@@ -179,7 +180,7 @@ impl<'a> Rows<'a> {
         let [started, finished] =
             [&STARTED, &FINISHED].map(|field| row.get(field).map(|cell| self.time(cell)));
         let left = row.get(&LEFT).map(|cell| self.notation.duration(cell).map(nearest_float));
-        let mut report = Report {
+        let mut report = ProgressReport {
             operation,
             machine: machine.transpose()?,
             started: started.transpose()?,
@@ -201,9 +202,9 @@ impl<'a> Rows<'a> {
         Ok(report)
     }
 
-    fn time(&self, cell: Cell) -> Result<f64> {
+    fn time(&self, cell: DataCell) -> Result<f64> {
         match self.notation.time(cell)? {
-            Moment::On(date) if !date.has_time => {
+            CellTime::On(date) if !date.has_time => {
                 Err(cell.expected("a date with the time of day", "2027-01-04 14:00"))
             }
             _ => self.reader.time(cell, self.notation),
@@ -211,7 +212,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-fn unknown<'a>(cell: Cell, kind: &str, known: impl Iterator<Item = &'a str>) -> Error {
+fn unknown<'a>(cell: DataCell, kind: &str, known: impl Iterator<Item = &'a str>) -> Error {
     let name = cell.text();
     cell.locate(Error::input(format!("the shop has no {kind} `{name:.40}`")).suggest(name, known))
 }

@@ -15,18 +15,18 @@ use crate::formats::shop_tables::layouts::{
     START_TIME,
 };
 use crate::formats::table::{
-    Cell, DateOrder, DecimalMark, Field, Holds, Layout, Moment, Notation, Record, Sheet, Table,
-    Vocabulary,
+    CellTime, DataCell, DataRow, DateOrder, DecimalMark, FieldKind, InputTable, KnownHeadings,
+    Sheet, TableField, TableLayout, TableNotation,
 };
 use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
 use crate::text::{fold, printable};
 
-const TIME_ZERO: Field = Field::new("time 0", Holds::Text, "time0");
-const ABOUT: Layout = Layout { name: "the plan", required: &[], optional: &[&TIME_ZERO] };
-pub const VOCABULARY: Vocabulary = Vocabulary { layouts: &[&SCHEDULE], mappings: &[] };
+const TIME_ZERO: TableField = TableField::new("time 0", FieldKind::Text, "time0");
+const ABOUT: TableLayout = TableLayout { name: "the plan", required: &[], optional: &[&TIME_ZERO] };
+pub const VOCABULARY: KnownHeadings = KnownHeadings { layouts: &[&SCHEDULE], mappings: &[] };
 
 /// One row. Times are in the shop's unit, and names are the shop's where it knows them.
-struct Line<'a> {
+struct ScheduleRow<'a> {
     job: (&'a str, Option<JobId>),
     machine: (&'a str, Option<MachineId>),
     number: f64,
@@ -35,19 +35,25 @@ struct Line<'a> {
     position: Option<f64>,
 }
 
-pub fn read(name: &str, sheets: &[Sheet], shop: &Shop, given: Notation) -> Result<ScheduleFile> {
+pub fn read(
+    name: &str,
+    sheets: &[Sheet],
+    shop: &Shop,
+    given: TableNotation,
+) -> Result<ScheduleFile> {
     let mut tables =
-        Vec::from_iter(sheets.iter().filter_map(|sheet| Table::find(sheet, &SCHEDULE, &[])));
-    tables.sort_by_key(Table::shortfall);
-    if !tables.first().is_some_and(Table::is_complete) {
+        Vec::from_iter(sheets.iter().filter_map(|sheet| InputTable::find(sheet, &SCHEDULE, &[])));
+    tables.sort_by_key(InputTable::shortfall);
+    if !tables.first().is_some_and(InputTable::is_complete) {
         return Err(Error::input(format!(
             "`{name}` is not a schedule: it needs the headings job, operation, machine and start"
         ))
         .help("`swarmshop show RUN -o plan.xlsx` writes one"));
     }
-    tables.retain(Table::is_complete);
-    let tables: Vec<Table> = tables.into_iter().map(Table::filled).collect::<Result<_>>()?;
-    let about = sheets.iter().find_map(|sheet| Table::find(sheet, &ABOUT, &[])?.filled().ok());
+    tables.retain(InputTable::is_complete);
+    let tables: Vec<InputTable> =
+        tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;
+    let about = sheets.iter().find_map(|sheet| InputTable::find(sheet, &ABOUT, &[])?.filled().ok());
     let stated_start =
         about.and_then(|it| DateOrder::Ymd.read(it.cells(&TIME_ZERO).next()?.text()));
     let mut lines = nearest_reading(&tables, shop, given, stated_start)?;
@@ -61,8 +67,9 @@ pub fn read(name: &str, sheets: &[Sheet], shop: &Shop, given: Notation) -> Resul
             [(one.start, end, one.position), (other.start, other_end, other.position)];
         one.partial_cmp(&other).unwrap_or(std::cmp::Ordering::Equal)
     });
-    let is_stale =
-        |(line, end): &&(&Line, f64)| line.stated_end.is_some_and(|it| !agrees(shop, it, *end));
+    let is_stale = |(line, end): &&(&ScheduleRow, f64)| {
+        line.stated_end.is_some_and(|it| !agrees(shop, it, *end))
+    };
     let entries = timed.iter().map(|(line, end)| {
         json!({ "job": line.job.0, "operation": line.number, "machine": line.machine.0, "start": line.start, "end": end })
             .to_string()
@@ -86,13 +93,13 @@ fn agrees(shop: &Shop, shown: f64, time: f64) -> bool {
 /// Where the file leaves day and month or the decimal mark open, the shop may settle them: the
 /// wrong reading lies months, or a thousand times, further from when the jobs can start.
 fn nearest_reading<'a>(
-    tables: &'a [Table],
+    tables: &'a [InputTable],
     shop: &'a Shop,
-    given: Notation,
+    given: TableNotation,
     start: Option<Date>,
-) -> Result<Vec<Line<'a>>> {
+) -> Result<Vec<ScheduleRow<'a>>> {
     let clock = &shop.clock;
-    let settled = Notation { unit: Some(clock.unit), is_exact: true, ..given };
+    let settled = TableNotation { unit: Some(clock.unit), is_exact: true, ..given };
     let settled = settled.settled_by(tables.iter());
     let serial = clock.start.map(|_| DateOrder::Serial);
     let orders =
@@ -100,20 +107,21 @@ fn nearest_reading<'a>(
     let marks = settled.decimal.map_or(DecimalMark::ALL.into(), |mark| vec![mark]);
     let zero =
         start.zip(clock.start).map(|(start, own)| nearest_float(start.since(own, clock.unit)));
-    let days_from_ready = |line: &Line| {
+    let days_from_ready = |line: &ScheduleRow| {
         let release = line.job.1.map(|job| shop[job].release).filter(|&release| release != 0);
         let ready = zero.unwrap_or(clock.in_units(release.unwrap_or(shop.now)));
         (line.start - ready).abs() * clock.unit.seconds() as f64 / 86_400.0
     };
-    let reader = Reader::of(shop);
-    let read = |notation| -> Result<Vec<Line>> {
-        tables.iter().flat_map(Table::records).map(|row| reader.line(row, notation)).collect()
+    let reader = ScheduleRowReader::of(shop);
+    let read = |notation| -> Result<Vec<ScheduleRow>> {
+        tables.iter().flat_map(InputTable::records).map(|row| reader.line(row, notation)).collect()
     };
-    let total = |lines: &[Line]| lines.iter().map(days_from_ready).sum::<f64>();
-    let nearest = |one: &Vec<Line>, other: &Vec<Line>| total(one).total_cmp(&total(other));
+    let total = |lines: &[ScheduleRow]| lines.iter().map(days_from_ready).sum::<f64>();
+    let nearest =
+        |one: &Vec<ScheduleRow>, other: &Vec<ScheduleRow>| total(one).total_cmp(&total(other));
     let by_order = orders.iter().filter_map(|&order| {
         let has_serials = settled.has_serials || order == DateOrder::Serial;
-        let notations = marks.iter().map(|&mark| Notation {
+        let notations = marks.iter().map(|&mark| TableNotation {
             dates: Some(order),
             has_serials,
             decimal: Some(mark),
@@ -124,8 +132,9 @@ fn nearest_reading<'a>(
     let mut readings = Vec::from_iter(by_order);
     readings.sort_by(nearest);
     readings.dedup_by(|one, other| nearest(one, other).is_eq());
-    let begins_at_once = |lines: &[Line]| lines.iter().any(|line| days_from_ready(line) <= 7.0);
-    let is_clear = |best: &[Line], next: &[Line]| {
+    let begins_at_once =
+        |lines: &[ScheduleRow]| lines.iter().any(|line| days_from_ready(line) <= 7.0);
+    let is_clear = |best: &[ScheduleRow], next: &[ScheduleRow]| {
         (begins_at_once(best) && !begins_at_once(next))
             || total(next) - total(best) > 45.0 * best.len() as f64
     };
@@ -139,8 +148,8 @@ fn nearest_reading<'a>(
 }
 
 /// Takes the numbers for the shop's own, such as 10 and 20, if they cannot be counts from 1.
-fn renumber(lines: &mut [Line], shop: &Shop) {
-    let place = |line: &Line| {
+fn renumber(lines: &mut [ScheduleRow], shop: &Shop) {
+    let place = |line: &ScheduleRow| {
         shop[line.job.1?].operation_ids().position(|id| shop[id].label() == Some(line.number))
     };
     let mut known = lines.iter().filter(|line| line.job.1.is_some());
@@ -153,7 +162,7 @@ fn renumber(lines: &mut [Line], shop: &Shop) {
     }
 }
 
-impl Line<'_> {
+impl ScheduleRow<'_> {
     fn operation(&self, shop: &Shop) -> Option<OperationId> {
         let index = (self.number as usize).checked_sub(1)?;
         Some(OperationId::new(shop[self.job.1?].operations.clone().nth(index)?))
@@ -171,24 +180,28 @@ impl Line<'_> {
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct ScheduleRowReader<'a> {
     shop: &'a Shop,
-    pub(super) jobs: Names<'a>,
-    pub(super) machines: Names<'a>,
+    pub(super) jobs: NameMatcher<'a>,
+    pub(super) machines: NameMatcher<'a>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ScheduleRowReader<'a> {
     pub(super) fn of(shop: &'a Shop) -> Self {
-        Self { shop, jobs: Names::of(shop.job_names()), machines: Names::of(shop.machine_names()) }
+        Self {
+            shop,
+            jobs: NameMatcher::of(shop.job_names()),
+            machines: NameMatcher::of(shop.machine_names()),
+        }
     }
 
-    fn line(&self, row: Record<'a>, notation: Notation) -> Result<Line<'a>> {
+    fn line(&self, row: DataRow<'a>, notation: TableNotation) -> Result<ScheduleRow<'a>> {
         let (job, machine) =
             (self.jobs.find(row.need(&JOB)?), self.machines.find(row.need(&MACHINE)?));
         let shown = self.time(row.need(&PLANNED_START)?, notation)?;
         let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
         let number = |cell| notation.number(cell);
-        Ok(Line {
+        Ok(ScheduleRow {
             job: (job.0, job.1.map(JobId::new)),
             machine: (machine.0, machine.1.map(MachineId::new)),
             number: number(row.need(&OPERATION)?)?,
@@ -198,7 +211,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub(super) fn time(&self, cell: Cell, notation: Notation) -> Result<f64> {
+    pub(super) fn time(&self, cell: DataCell, notation: TableNotation) -> Result<f64> {
         let clock = &self.shop.clock;
         let moment = match cell.field().name {
             name if name == PLANNED_START.name => notation.time_with_hour(cell, &START_TIME)?,
@@ -206,12 +219,12 @@ impl<'a> Reader<'a> {
             _ => notation.time(cell)?,
         };
         let time = nearest_float(match (moment, clock.start) {
-            (Moment::After(_), Some(_)) if cell.text().contains(':') => {
+            (CellTime::After(_), Some(_)) if cell.text().contains(':') => {
                 return Err(cell.expected("a date with the time of day", "2027-01-04 14:00"));
             }
-            (Moment::After(time), _) => time,
-            (Moment::On(date), Some(zero)) => date.since(zero, clock.unit),
-            (Moment::On(_), None) => {
+            (CellTime::After(time), _) => time,
+            (CellTime::On(date), Some(zero)) => date.since(zero, clock.unit),
+            (CellTime::On(_), None) => {
                 return Err(cell.refuse(
                     "this is a date, but the shop has none",
                     "give the shop a start, as with --start",
@@ -228,13 +241,13 @@ impl<'a> Reader<'a> {
 }
 
 /// The shop's names, also as a spreadsheet may leave them: in another case, or `7` for `007`.
-pub(super) struct Names<'a> {
+pub(super) struct NameMatcher<'a> {
     exact: HashMap<&'a str, usize>,
     /// None for a spelling that two names share.
     loose: HashMap<String, Option<(&'a str, usize)>>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NameMatcher<'a> {
     fn of(names: impl Iterator<Item = &'a str>) -> Self {
         let (exact, mut loose) = (HashMap::from_iter(names.zip(0..)), HashMap::new());
         for (&name, &index) in &exact {
@@ -247,7 +260,7 @@ impl<'a> Names<'a> {
         fold(&printable(name)).trim_start_matches(['\'', '0']).into()
     }
 
-    pub(super) fn find(&self, cell: Cell<'a>) -> (&'a str, Option<usize>) {
+    pub(super) fn find(&self, cell: DataCell<'a>) -> (&'a str, Option<usize>) {
         let exact = self.exact.get(cell.text()).map(|&index| (cell.text(), index));
         let found = exact.or_else(|| *self.loose.get(&Self::key(cell.text()))?);
         found.map_or((cell.text(), None), |(name, index)| (name, Some(index)))

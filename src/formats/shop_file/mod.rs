@@ -3,7 +3,7 @@
 mod read;
 #[cfg(test)]
 mod tests;
-mod timing;
+mod times;
 mod write;
 
 pub use read::read;

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::timing::Timing;
+use super::times::TimeReader;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, items};
-use crate::formats::number::{Grid, exact};
+use crate::formats::number::{TickScale, exact};
 use crate::formats::source::composed;
 use crate::shop::{
     Alternative, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, Operation, OperationId,
@@ -33,12 +33,12 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         return Err(machine.refuse(cause, "leave out those that no operation can use"));
     }
 
-    let mut shop = Grid::fit(|[time_grid, weights]| {
-        let mut reader = Reader {
-            timing: Timing::new(start, unit, time_grid)?,
+    let mut shop = TickScale::fit(|[time_grid, weights]| {
+        let mut reader = ShopFileReader {
+            timing: TimeReader::new(start, unit, time_grid)?,
             weights,
-            machines: Names::of("machine", machines)?,
-            jobs: Names::of("job", jobs)?,
+            machines: NameIndex::of("machine", machines)?,
+            jobs: NameIndex::of("job", jobs)?,
             families: HashMap::new(),
             shop: Shop::with_machines(0),
         };
@@ -74,16 +74,16 @@ fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: Place) -> Option<&'n Nod
     }
 }
 
-struct Reader<'a> {
-    timing: Timing<'a>,
-    weights: &'a mut Grid,
-    machines: Names<'a>,
-    jobs: Names<'a>,
+struct ShopFileReader<'a> {
+    timing: TimeReader<'a>,
+    weights: &'a mut TickScale,
+    machines: NameIndex<'a>,
+    jobs: NameIndex<'a>,
     families: HashMap<&'a str, FamilyId>,
     shop: Shop,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ShopFileReader<'a> {
     fn machine(&mut self, node: &'a Node) -> Result<()> {
         let [name, shifts, extra, down, family, setups] =
             node.fields(["name", "shifts", "extra", "down", "family", "setups"])?;
@@ -185,13 +185,13 @@ impl<'a> Reader<'a> {
 }
 
 /// The names of the machines or of the jobs, which may be used before they are defined.
-struct Names<'a> {
+struct NameIndex<'a> {
     kind: &'static str,
     listed: Vec<&'a str>,
     indices: HashMap<&'a str, usize>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NameIndex<'a> {
     fn of(kind: &'static str, tables: &'a [Node]) -> Result<Self> {
         let name = |table: &'a Node| match table.known_fields(["name"])? {
             [Some(name)] => name.name(),

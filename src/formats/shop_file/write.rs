@@ -11,7 +11,7 @@ use crate::shop::{
 
 /// Every time is a plain number, so that other programs need not read dates.
 pub fn shop_json(shop: &Shop) -> String {
-    let writer = Writer { shop, syntax: Syntax::Json };
+    let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Json };
     let machines = shop.machines.iter().map(|machine| writer.table(writer.machine(machine)));
     let jobs = shop.jobs.iter().map(|job| writer.table(writer.job(job)));
     let lists =
@@ -22,7 +22,7 @@ pub fn shop_json(shop: &Shop) -> String {
 
 /// In a dated shop times are dates, as people write them.
 pub fn shop_toml(shop: &Shop) -> String {
-    let writer = Writer { shop, syntax: Syntax::Toml };
+    let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Toml };
     let machines = shop.machines.iter().map(|machine| ("machines", writer.machine(machine)));
     let jobs = shop.jobs.iter().map(|job| ("jobs", writer.job(job)));
     let mut text = writer.join(writer.header(), "\n") + "\n";
@@ -33,21 +33,21 @@ pub fn shop_toml(shop: &Shop) -> String {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Syntax {
+enum ShopFileSyntax {
     Json,
     Toml,
 }
 
 /// A key, and its value as text if it has one.
-type Field<'a> = (&'a str, Option<String>);
+type KeyValue<'a> = (&'a str, Option<String>);
 
-struct Writer<'a> {
+struct ShopFileWriter<'a> {
     shop: &'a Shop,
-    syntax: Syntax,
+    syntax: ShopFileSyntax,
 }
 
-impl Writer<'_> {
-    fn header(&self) -> Vec<Field<'static>> {
+impl ShopFileWriter<'_> {
+    fn header(&self) -> Vec<KeyValue<'static>> {
         let Shop { name, clock, now, .. } = self.shop;
         let names_unit = clock.start.is_some() || clock.unit != Unit::default();
         vec![
@@ -59,7 +59,7 @@ impl Writer<'_> {
         ]
     }
 
-    fn machine(&self, Machine { name, calendar, setups }: &Machine) -> Vec<Field<'static>> {
+    fn machine(&self, Machine { name, calendar, setups }: &Machine) -> Vec<KeyValue<'static>> {
         let shifts = shift_texts(calendar.shifts(), calendar.week(), &self.shop.clock);
         let span = |span: &Span| format!("[{}, {}]", self.time(span.start), self.time(span.end));
         let pattern = |family| self.family(family).or_else(|| Some(quoted(ANY_FAMILY)));
@@ -77,7 +77,7 @@ impl Writer<'_> {
         ]
     }
 
-    fn job(&self, job: &Job) -> Vec<Field<'static>> {
+    fn job(&self, job: &Job) -> Vec<KeyValue<'static>> {
         let (shop, operations) = (self.shop, &self.shop.operations[job.operations.clone()]);
         let shared = (operations[0].family)
             .filter(|&family| operations.iter().all(|operation| operation.family == Some(family)));
@@ -132,37 +132,37 @@ impl Writer<'_> {
         let clock = &self.shop.clock;
         let seconds = i128::from(ticks) * i128::from(clock.unit.seconds());
         let is_whole_seconds = seconds % i128::from(clock.ticks_per_unit) == 0;
-        let date =
-            (self.syntax == Syntax::Toml && is_whole_seconds).then(|| clock.date_text(ticks));
+        let date = (self.syntax == ShopFileSyntax::Toml && is_whole_seconds)
+            .then(|| clock.date_text(ticks));
         // A year before 1 has no usual spelling.
         let date = date.flatten().filter(|date| !date.starts_with('-'));
         date.map_or_else(|| self.duration(ticks), |date| quoted(&date))
     }
 
-    fn table<'k>(&self, fields: impl IntoIterator<Item = Field<'k>>) -> String {
+    fn table<'k>(&self, fields: impl IntoIterator<Item = KeyValue<'k>>) -> String {
         match self.syntax {
-            Syntax::Json => ["{", &self.join(fields, ", "), "}"].concat(),
-            Syntax::Toml => format!("{{ {} }}", self.join(fields, ", ")),
+            ShopFileSyntax::Json => ["{", &self.join(fields, ", "), "}"].concat(),
+            ShopFileSyntax::Toml => format!("{{ {} }}", self.join(fields, ", ")),
         }
     }
 
     fn list_of_tables(&self, tables: impl ExactSizeIterator<Item = String>) -> Option<String> {
-        if self.syntax == Syntax::Toml && tables.len() > 1 {
+        if self.syntax == ShopFileSyntax::Toml && tables.len() > 1 {
             Some(tall_list(tables, ""))
         } else {
             list(tables)
         }
     }
 
-    fn join<'k>(&self, fields: impl IntoIterator<Item = Field<'k>>, separator: &str) -> String {
+    fn join<'k>(&self, fields: impl IntoIterator<Item = KeyValue<'k>>, separator: &str) -> String {
         let is_bare =
             |key: &str| key.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
         let mut text = String::with_capacity(64);
         for (key, value) in fields.into_iter().filter_map(|(key, value)| Some((key, value?))) {
             let separator = if text.is_empty() { "" } else { separator };
-            let quote = if is_bare(key) && self.syntax == Syntax::Json { "\"" } else { "" };
+            let quote = if is_bare(key) && self.syntax == ShopFileSyntax::Json { "\"" } else { "" };
             let key = if is_bare(key) { Cow::from(key) } else { quoted(key).into() };
-            let sign = if self.syntax == Syntax::Json { ": " } else { " = " };
+            let sign = if self.syntax == ShopFileSyntax::Json { ": " } else { " = " };
             text.extend([separator, quote, &key, quote, sign, &value]);
         }
         text

@@ -4,38 +4,40 @@ use std::collections::HashMap;
 
 use jiff::SignedDuration;
 
-use super::book::Book;
 use super::layouts::{
     BREAK_FROM, BREAK_TO, CALENDAR, CLOSES, DAYS, DOWN, DOWN_TIME, EXTRA, FROM, LENGTH, MACHINE,
     OPENS, OVERTIME, SHIFT_NAME, SHIFTS, TO, WEEK, WEEKDAY,
 };
+use super::machines::{MachineEntry, MachineList};
 use super::names::listed;
-use super::plant::{Machine, Plant};
+use super::tables::ShopTables;
 use super::values::{text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
-use crate::formats::table::{Answers, Cell, Moment, Notation, Question, Record, Table, is_among};
+use crate::formats::table::{
+    CellTime, DataCell, DataRow, InputTable, TableAnswers, TableNotation, TableQuestion, is_among,
+};
 use crate::formats::times::Date;
 use crate::text::fold;
 
-type Period = (Moment, Option<Moment>);
-type List<'a> = for<'m> fn(&'m mut Machine<'a>) -> &'m mut Vec<Node<'a>>;
+type CalendarPeriod = (CellTime, Option<CellTime>);
+type PeriodList<'a> = for<'m> fn(&'m mut MachineEntry<'a>) -> &'m mut Vec<Node<'a>>;
 
 /// Gives the machines their calendars, and says whether those need the shop to have dates.
-pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
-    let (down, extra): (List, List) = (|it| &mut it.down, |it| &mut it.extra);
-    let week = || book.tables(&WEEK).flat_map(Table::records);
+pub fn read<'a>(input: &'a ShopTables, machine_list: &mut MachineList<'a>) -> Result<bool> {
+    let (down, extra): (PeriodList, PeriodList) = (|it| &mut it.down, |it| &mut it.extra);
+    let week = || input.tables(&WEEK).flat_map(InputTable::records);
     let names =
         week().flat_map(|row| [&CALENDAR, &SHIFT_NAME].map(|field| row.get(field))).flatten();
     let users = names.map(|name| (fold(name.text()), Vec::new())).collect();
-    let mut calendars = CalendarBuilder { plant, users, is_dated: false };
-    for (record, machines) in calendars.plant.rows.clone() {
+    let mut calendars = CalendarBuilder { machine_list, users, is_dated: false };
+    for (record, machines) in calendars.machine_list.rows.clone() {
         if let Some(cell) = record.get(&SHIFTS) {
-            calendars.add_shifts_or_names(cell, &machines, book.answers)?;
+            calendars.add_shifts_or_names(cell, &machines, input.answers)?;
         }
         if let Some(cell) = [&OPENS, &CLOSES, &DAYS].iter().find_map(|field| record.get(field)) {
-            calendars.add_shifts(cell, &shifts_of(record, book.answers)?, &machines)?;
+            calendars.add_shifts(cell, &shifts_of(record, input.answers)?, &machines)?;
         }
         for cell in
             record.all(&WEEKDAY).filter(|cell| !is_among(&fold(cell.text()), "0 closed off frei"))
@@ -45,7 +47,7 @@ pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
         }
         for (field, list) in [(&DOWN, down), (&EXTRA, extra)] {
             let Some(cell) = record.get(field) else { continue };
-            for period in book.notation.periods(cell)? {
+            for period in input.notation.periods(cell)? {
                 calendars.add_period(cell, period, &machines, list)?;
             }
         }
@@ -54,21 +56,21 @@ pub fn read<'a>(book: &'a Book, plant: &mut Plant<'a>) -> Result<bool> {
     for record in week() {
         let days = record.need(&OPENS)?;
         let machines = calendars.machines_of(record, days, first_calendar)?;
-        calendars.add_shifts(days, &shifts_of(record, book.answers)?, &machines)?;
+        calendars.add_shifts(days, &shifts_of(record, input.answers)?, &machines)?;
     }
     for (layout, list) in [(&DOWN_TIME, down), (&OVERTIME, extra)] {
-        for record in book.tables(layout).flat_map(Table::records) {
+        for record in input.tables(layout).flat_map(InputTable::records) {
             let cell = record.need(&FROM)?;
             let machines =
                 calendars.machines_of(record, cell, first_calendar.or(record.get(&CALENDAR)))?;
-            calendars.add_period(cell, period_of(record, book.notation)?, &machines, list)?;
+            calendars.add_period(cell, period_of(record, input.notation)?, &machines, list)?;
         }
     }
     Ok(calendars.is_dated)
 }
 
 struct CalendarBuilder<'p, 'a> {
-    plant: &'p mut Plant<'a>,
+    machine_list: &'p mut MachineList<'a>,
     /// For the folded name of each calendar and shift, the machines that name it.
     users: HashMap<String, Vec<usize>>,
     is_dated: bool,
@@ -77,14 +79,14 @@ struct CalendarBuilder<'p, 'a> {
 impl<'a> CalendarBuilder<'_, 'a> {
     fn add_shifts_or_names(
         &mut self,
-        cell: Cell<'a>,
+        cell: DataCell<'a>,
         machines: &[usize],
-        answers: &Answers,
+        answers: &TableAnswers,
     ) -> Result<()> {
         let is_known = |name: &str| self.users.contains_key(&fold(name));
         let names = listed(cell.text(), is_known);
         if !names.iter().all(|name| is_known(name)) {
-            let text = match answers.get(&Question::CALENDAR, cell.text()) {
+            let text = match answers.get(&TableQuestion::CALENDAR, cell.text()) {
                 Some(answer) => answer,
                 // The calendar that Odoo comes with.
                 None if fold(cell.text()) == "standard40hours/week" => {
@@ -98,7 +100,7 @@ impl<'a> CalendarBuilder<'_, 'a> {
                     "`{text:.40}` is not a shift, and no table of shifts has a calendar of that name"
                 );
                 let error = cell.refuse(cause, "write days and hours, as in Mon-Fri 06:00-14:00");
-                return Err(Question::CALENDAR.ask(cell.text(), error));
+                return Err(TableQuestion::CALENDAR.ask(cell.text(), error));
             }
             return self.add_shifts(cell, &shifts, machines);
         }
@@ -109,16 +111,16 @@ impl<'a> CalendarBuilder<'_, 'a> {
     /// The machines that a row of shifts or periods is for: by their names, or by their calendar.
     fn machines_of(
         &mut self,
-        row: Record<'a>,
-        place: Cell,
-        first_calendar: Option<Cell>,
+        row: DataRow<'a>,
+        place: DataCell,
+        first_calendar: Option<DataCell>,
     ) -> Result<Vec<usize>> {
         let names =
             Vec::from_iter([&CALENDAR, &SHIFT_NAME].iter().filter_map(|field| row.get(field)));
-        let users = |name: &Cell| self.users.get(&fold(name.text()));
+        let users = |name: &DataCell| self.users.get(&fold(name.text()));
         let are_named = self.users.values().any(|machines| !machines.is_empty());
         match row.get(&CALENDAR) {
-            _ if row.get(&MACHINE).is_some() => self.plant.concerned(row, place),
+            _ if row.get(&MACHINE).is_some() => self.machine_list.concerned(row, place),
             _ if are_named && names.iter().any(|name| users(name).is_some()) => {
                 Ok(names.iter().filter_map(users).flatten().copied().collect())
             }
@@ -131,15 +133,20 @@ impl<'a> CalendarBuilder<'_, 'a> {
                     "name each machine's calendar in a table of machines, under `Calendar`",
                 ))
             }
-            _ => self.plant.concerned(row, place),
+            _ => self.machine_list.concerned(row, place),
         }
     }
 
-    fn add_shifts(&mut self, cell: Cell<'a>, shifts: &[String], machines: &[usize]) -> Result<()> {
+    fn add_shifts(
+        &mut self,
+        cell: DataCell<'a>,
+        shifts: &[String],
+        machines: &[usize],
+    ) -> Result<()> {
         self.is_dated |= !shifts.is_empty();
-        self.plant.count_entries(cell, shifts.len() * machines.len())?;
+        self.machine_list.count_entries(cell, shifts.len() * machines.len())?;
         for &index in machines {
-            self.plant.machines[index]
+            self.machine_list.machines[index]
                 .shifts
                 .extend(shifts.iter().map(|it| text_node(cell, it.clone())));
         }
@@ -148,19 +155,19 @@ impl<'a> CalendarBuilder<'_, 'a> {
 
     fn add_period(
         &mut self,
-        cell: Cell<'a>,
-        (from, to): Period,
+        cell: DataCell<'a>,
+        (from, to): CalendarPeriod,
         machines: &[usize],
-        list: List<'a>,
+        list: PeriodList<'a>,
     ) -> Result<()> {
-        self.is_dated |= matches!(from, Moment::On(_));
+        self.is_dated |= matches!(from, CellTime::On(_));
         let to = match (to, from) {
             // A last day counts whole.
-            (Some(Moment::On(day)), _) | (None, Moment::On(day)) if !day.has_time => {
+            (Some(CellTime::On(day)), _) | (None, CellTime::On(day)) if !day.has_time => {
                 later(cell, day, SignedDuration::from_hours(24))?
             }
             // A period that ends at 23:59:59 leaves no last second.
-            (Some(Moment::On(end)), _) if (end.at.minute(), end.at.second()) == (59, 59) => {
+            (Some(CellTime::On(end)), _) if (end.at.minute(), end.at.second()) == (59, 59) => {
                 later(cell, end, SignedDuration::from_secs(1))?
             }
             (Some(to), _) => to,
@@ -171,10 +178,10 @@ impl<'a> CalendarBuilder<'_, 'a> {
                 ));
             }
         };
-        self.plant.count_entries(cell, machines.len())?;
+        self.machine_list.count_entries(cell, machines.len())?;
         for &index in machines {
             let ends = vec![time_node(cell, from)?, time_node(cell, to)?];
-            list(&mut self.plant.machines[index]).push(cell.node(Value::List(ends)));
+            list(&mut self.machine_list.machines[index]).push(cell.node(Value::List(ends)));
         }
         Ok(())
     }
@@ -204,7 +211,7 @@ fn shifts_in(text: &str) -> Vec<String> {
 }
 
 /// The row's shift, in two parts if it has a break.
-fn shifts_of(row: Record, answers: &Answers) -> Result<Vec<String>> {
+fn shifts_of(row: DataRow, answers: &TableAnswers) -> Result<Vec<String>> {
     let hour = |field| {
         // A shift that ends at 16:59:59 ends at 17:00.
         let minutes = (row.need(field)?.time_of_day()?.as_secs() + 30) / 60;
@@ -215,7 +222,7 @@ fn shifts_of(row: Record, answers: &Answers) -> Result<Vec<String>> {
     let days = if row.has(&DAYS) {
         row.need(&DAYS)?.text()
     } else {
-        answers.need(&Question::DAYS, doubt)?
+        answers.need(&TableQuestion::DAYS, doubt)?
     };
     let (opens, closes) = (hour(&OPENS)?, hour(&CLOSES)?);
     let Some(cell) = row.get(&BREAK_FROM).or(row.get(&BREAK_TO)) else {
@@ -232,14 +239,14 @@ fn shifts_of(row: Record, answers: &Answers) -> Result<Vec<String>> {
 }
 
 /// A row's period. The days and the times of day may have columns of their own.
-fn period_of(record: Record, notation: Notation) -> Result<Period> {
+fn period_of(record: DataRow, notation: TableNotation) -> Result<CalendarPeriod> {
     let from = notation.time_with_hour(record.need(&FROM)?, &OPENS)?;
     let to = match (record.get(&TO), record.get(&CLOSES), record.get(&LENGTH)) {
         (Some(day), Some(_), _) => notation.time_with_hour(day, &CLOSES)?,
         (Some(end), None, _) | (None, Some(end), _) => notation.end(end, end.text(), from)?,
         (None, None, Some(cell)) => match (from, notation.duration(cell)?) {
-            (Moment::After(start), length) => Moment::After(start + length),
-            (Moment::On(start), length) => {
+            (CellTime::After(start), length) => CellTime::After(start + length),
+            (CellTime::On(start), length) => {
                 let seconds =
                     nearest_float(length) * notation.unit.unwrap_or_default().seconds() as f64;
                 if !start.has_time && seconds % 86_400.0 != 0.0 {
@@ -256,10 +263,10 @@ fn period_of(record: Record, notation: Notation) -> Result<Period> {
     Ok((from, Some(to)))
 }
 
-fn later(cell: Cell, date: Date, by: SignedDuration) -> Result<Moment> {
+fn later(cell: DataCell, date: Date, by: SignedDuration) -> Result<CellTime> {
     let at = date
         .at
         .checked_add(by)
         .map_err(|_| cell.refuse("this lies beyond the year 9999", "end it earlier"))?;
-    Ok(Moment::On(Date { at, has_time: true }))
+    Ok(CellTime::On(Date { at, has_time: true }))
 }

@@ -1,16 +1,17 @@
 //! How long an operation takes: run time × quantity ÷ efficiency + setup + clean-up, rounded once.
 
-use super::book::Book;
 use super::layouts::{
     BASE_QUANTITY, BASIS, BATCH_SIZE, CLEANUP, DURATION, EFFICIENCY, IS_FIXED, JOB, LABOUR_TIME,
     LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT, TIME_LEFT, WAIT,
 };
-use super::steps::Order;
+use super::steps::OrderRows;
+use super::tables::ShopTables;
 use super::values::{agreed, number_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
 use crate::formats::table::{
-    Basis, Cell, Field, Mapping, Notation, Question, Record, StatedDuration, is_among,
+    ColumnMapping, DataCell, DataRow, DurationBasis, StatedDuration, TableField, TableNotation,
+    TableQuestion, is_among,
 };
 use crate::shop::Unit;
 
@@ -27,22 +28,23 @@ pub struct MachineRates {
     pub slows_setups: bool,
 }
 
-const COUNTS: [&Field; 5] = [&QUANTITY, &QUANTITY_LEFT, &QUANTITY_DONE, &BATCH_SIZE, &LOT_SIZE];
+const COUNTS: [&TableField; 5] =
+    [&QUANTITY, &QUANTITY_LEFT, &QUANTITY_DONE, &BATCH_SIZE, &LOT_SIZE];
 
 /// A job's counts of pieces, which hold for each of its rows that has none of its own.
-pub struct Quantities<'a> {
-    job: Cell<'a>,
-    notation: Notation,
+pub struct JobQuantities<'a> {
+    job: DataCell<'a>,
+    notation: TableNotation,
     /// In the order of [`COUNTS`]. Rows that disagree matter only to a row that has no count.
     of_job: [Result<Option<f64>>; 5],
     /// The quantity that a shared routing's times are for, as on a bill of materials.
     of_routing: Option<f64>,
 }
 
-impl<'a> Quantities<'a> {
-    pub fn of(order: &Order<'a>, book: &Book) -> Result<Self> {
-        let notation = book.notation;
-        let shared = if book.is_routed_by_part() { &order.routing[..] } else { &[] };
+impl<'a> JobQuantities<'a> {
+    pub fn of(order: &OrderRows<'a>, input: &ShopTables) -> Result<Self> {
+        let notation = input.notation;
+        let shared = if input.is_routed_by_part() { &order.routing[..] } else { &[] };
         let of_routing = agreed(shared, &QUANTITY, |cell| count(notation, cell))?
             .map(|it| it.1)
             .filter(|&it| it > 0.0);
@@ -58,7 +60,7 @@ impl<'a> Quantities<'a> {
         Ok(Self { job: order.name, notation, of_job, of_routing })
     }
 
-    fn get(&self, row: Record, field: &Field) -> Result<Option<f64>> {
+    fn get(&self, row: DataRow, field: &TableField) -> Result<Option<f64>> {
         let index = COUNTS.iter().position(|known| known.name == field.name);
         let is_base = field.name == QUANTITY.name && self.of_routing.is_some();
         match (row.get(field).filter(|_| !is_base), index) {
@@ -69,7 +71,7 @@ impl<'a> Quantities<'a> {
     }
 
     /// The pieces that are still to be made, where the tables tell them from those ordered.
-    fn left(&self, row: Record) -> Result<Option<f64>> {
+    fn left(&self, row: DataRow) -> Result<Option<f64>> {
         let own_done = row.get(&QUANTITY_DONE).is_some() && row.get(&QUANTITY_LEFT).is_none();
         if let Some(left) = self.get(row, &QUANTITY_LEFT)?.filter(|_| !own_done) {
             return Ok(Some(left));
@@ -80,13 +82,13 @@ impl<'a> Quantities<'a> {
         Ok(self.get(row, &QUANTITY)?.map(|ordered| (ordered - done).max(0.0)))
     }
 
-    pub fn is_made(&self, row: Record) -> Result<bool> {
+    pub fn is_made(&self, row: DataRow) -> Result<bool> {
         Ok(self.left(row)? == Some(0.0) && self.get(row, &QUANTITY)?.is_some_and(|it| it > 0.0))
     }
 
     /// The pieces that were ordered.
-    fn ordered(&self, book: &Book, row: Record) -> Result<f64> {
-        let Some(field) = book.quantity_field else { return Ok(1.0) };
+    fn ordered(&self, input: &ShopTables, row: DataRow) -> Result<f64> {
+        let Some(field) = input.quantity_field else { return Ok(1.0) };
         let ordered = self.get(row, field)?.or(self.left(row)?);
         ordered.ok_or_else(|| {
             self.job.refuse(
@@ -97,13 +99,13 @@ impl<'a> Quantities<'a> {
     }
 }
 
-fn count(notation: Notation, cell: Cell) -> Result<f64> {
+fn count(notation: TableNotation, cell: DataCell) -> Result<f64> {
     let count = Some(notation.number(cell)?).filter(|&count| count >= 0.0);
     count.ok_or_else(|| cell.expected("a quantity of 0 or more", "25"))
 }
 
 /// Reads `85`, `85%` and `0.85` alike. Systems leave a 0 where none was entered.
-pub fn efficiency(notation: Notation, row: Record) -> Result<Option<f64>> {
+pub fn efficiency(notation: TableNotation, row: DataRow) -> Result<Option<f64>> {
     let Some(cell) = row.get(&EFFICIENCY) else { return Ok(None) };
     let number = count(notation, cell)?;
     let is_percent = number > 5.0 && !cell.text().ends_with('%');
@@ -112,41 +114,44 @@ pub fn efficiency(notation: Notation, row: Record) -> Result<Option<f64>> {
 
 /// The duration of the row's operation on a machine with these rates.
 pub fn length<'a>(
-    book: &Book,
-    row: Record<'a>,
-    quantities: &Quantities,
+    input: &ShopTables,
+    row: DataRow<'a>,
+    quantities: &JobQuantities,
     machine: MachineRates,
 ) -> Result<Node<'a>> {
-    let notation = book.notation;
+    let notation = input.notation;
     let own_unit = notation.unit.unwrap_or_default().seconds() as f64;
     let in_unit = |duration: StatedDuration| match machine.unit.filter(|_| duration.is_bare) {
         Some(unit) => duration.length * unit.seconds() as f64 / own_unit,
         None => duration.length,
     };
     let stated = |field| row.get(field).map(|cell| notation.stated_duration(cell)).transpose();
-    let (cell, run) = run_time(book, row)?;
-    let pieces = Pieces::of(book, cell, run, quantities, machine)?;
+    let (cell, run) = run_time(input, row)?;
+    let pieces = PieceCounts::of(input, cell, run, quantities, machine)?;
 
     let mut fixed = machine.fixed;
     let setup = stated(&SETUP_LEFT)?.or(stated(&SETUP)?);
     for part in [setup, stated(&CLEANUP)?].into_iter().flatten() {
-        let basis = part.basis.filter(|&it| !matches!(it, Basis::Total | Basis::Inclusive));
+        let basis =
+            part.basis.filter(|&it| !matches!(it, DurationBasis::Total | DurationBasis::Inclusive));
         fixed += in_unit(part) * basis.map_or(1.0, |basis| pieces.times(basis));
     }
     let efficiency = efficiency(notation, row)?.or(machine.efficiency).unwrap_or(1.0);
     let work = in_unit(run) * pieces.times(pieces.basis);
-    let may_include_setup = pieces.basis == Basis::Total
+    let may_include_setup = pieces.basis == DurationBasis::Total
         && fixed > 0.0
         && run.length > 0.0
         && run.basis.is_some()
-        && book.total_may_include_setup;
+        && input.total_may_include_setup;
     let doubt = || cell.doubt(format!("`{}` may include the setup", cell.heading()));
     let left = |field| Ok::<_, Error>(stated(field)?.map(in_unit).filter(|&left| left > 0.0));
     let length = match (left(&TIME_LEFT)?, left(&RUN_LEFT)?) {
         (Some(whole), _) => whole,
         (None, Some(run)) => run + fixed,
-        _ if pieces.basis == Basis::Inclusive => work,
-        _ if may_include_setup && book.answers.need(&Question::SETUP, doubt)? == "included" => {
+        _ if pieces.basis == DurationBasis::Inclusive => work,
+        _ if may_include_setup
+            && input.answers.need(&TableQuestion::SETUP, doubt)? == "included" =>
+        {
             work / efficiency
         }
         _ if machine.slows_setups => (work + fixed) / efficiency,
@@ -156,8 +161,8 @@ pub fn length<'a>(
 }
 
 /// The counts that turn a row's run time into the operation's.
-struct Pieces {
-    basis: Basis,
+struct PieceCounts {
+    basis: DurationBasis,
     left: f64,
     ordered: f64,
     /// The run time is for this many.
@@ -165,17 +170,17 @@ struct Pieces {
     batch_size: Option<f64>,
 }
 
-impl Pieces {
+impl PieceCounts {
     fn of(
-        book: &Book,
-        cell: Cell,
+        input: &ShopTables,
+        cell: DataCell,
         run: StatedDuration,
-        quantities: &Quantities,
+        quantities: &JobQuantities,
         machine: MachineRates,
     ) -> Result<Self> {
         let row = cell.record();
-        let size = |field: &Field| {
-            let is_quantity = book.quantity_field.is_some_and(|it| it.name == field.name);
+        let size = |field: &TableField| {
+            let is_quantity = input.quantity_field.is_some_and(|it| it.name == field.name);
             Ok::<_, Error>(quantities.get(row, field)?.filter(|&size| size > 0.0 && !is_quantity))
         };
         let (batch_size, lot_size) = (size(&BATCH_SIZE)?.or(machine.batch_size), size(&LOT_SIZE)?);
@@ -188,21 +193,27 @@ impl Pieces {
             _ => Err(code.expected("the code for a number of pieces", "E, C, M or T")),
         })?;
         // A routing that several orders share has no order's total.
-        let stated = run.basis.filter(|&it| !(it == Basis::Inclusive && book.is_routed_by_part()));
-        let is_fixed = row.get(&IS_FIXED).map_or(Ok(false), Cell::flag)?;
-        let ordered = match quantities.ordered(book, row) {
-            Err(_) if is_fixed || matches!(stated, Some(Basis::Total | Basis::Inclusive)) => 1.0,
+        let stated =
+            run.basis.filter(|&it| !(it == DurationBasis::Inclusive && input.is_routed_by_part()));
+        let is_fixed = row.get(&IS_FIXED).map_or(Ok(false), DataCell::flag)?;
+        let ordered = match quantities.ordered(input, row) {
+            Err(_)
+                if is_fixed
+                    || matches!(stated, Some(DurationBasis::Total | DurationBasis::Inclusive)) =>
+            {
+                1.0
+            }
             ordered => ordered?,
         };
         let ask = |question, what: &str| {
             let doubt =
                 || cell.doubt(format!("`{}` may be for one piece, or for {what}", cell.heading()));
-            book.answers.need(question, doubt)
+            input.answers.need(question, doubt)
         };
         let basis = match (stated, lot_size.filter(|&size| size != 1.0)) {
-            _ if is_fixed => Basis::Total,
+            _ if is_fixed => DurationBasis::Total,
             (Some(basis), _) => basis,
-            _ if batch_size.is_some() => Basis::Batch,
+            _ if batch_size.is_some() => DurationBasis::Batch,
             // In Business Central, the run time is for the lot size.
             (_, Some(lot_size))
                 if row
@@ -211,47 +222,49 @@ impl Pieces {
                     .is_some_and(|it| is_among(&it.name, "prodorderno fanr")) =>
             {
                 base *= lot_size;
-                Basis::Pieces(1)
+                DurationBasis::Pieces(1)
             }
-            (_, Some(lot_size)) => match ask(&Question::LOT_SIZE, "the lot size")? {
-                "batch" => Basis::Batch,
+            (_, Some(lot_size)) => match ask(&TableQuestion::LOT_SIZE, "the lot size")? {
+                "batch" => DurationBasis::Batch,
                 answer => {
                     base *= if answer == "base" { lot_size } else { 1.0 };
-                    Basis::Pieces(1)
+                    DurationBasis::Pieces(1)
                 }
             },
             _ if ordered != 1.0
-                && book.may_have_totals
-                && ask(&Question::DURATIONS, "the whole quantity")? == "total" =>
+                && input.may_have_totals
+                && ask(&TableQuestion::DURATIONS, "the whole quantity")? == "total" =>
             {
-                Basis::Total
+                DurationBasis::Total
             }
-            _ => Basis::Pieces(1),
+            _ => DurationBasis::Pieces(1),
         };
         let left = quantities.left(row)?.unwrap_or(ordered);
         Ok(Self { basis, left, ordered, base, batch_size: batch_size.or(lot_size) })
     }
 
     /// How many times a duration with this basis is spent.
-    fn times(&self, basis: Basis) -> f64 {
+    fn times(&self, basis: DurationBasis) -> f64 {
         match basis {
-            Basis::Pieces(count) => self.left / f64::from(count) / self.base,
-            Basis::Rate => self.left,
-            Basis::Batch => {
+            DurationBasis::Pieces(count) => self.left / f64::from(count) / self.base,
+            DurationBasis::Rate => self.left,
+            DurationBasis::Batch => {
                 self.batch_size.map_or(1.0, |size| (self.left / size).ceil() / self.base)
             }
-            Basis::Total | Basis::Inclusive if self.ordered > 0.0 => self.left / self.ordered,
-            Basis::Total | Basis::Inclusive => 1.0,
+            DurationBasis::Total | DurationBasis::Inclusive if self.ordered > 0.0 => {
+                self.left / self.ordered
+            }
+            DurationBasis::Total | DurationBasis::Inclusive => 1.0,
         }
     }
 }
 
 /// The machine's time, or the labour time of work that is done by hand.
-fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuration)> {
+fn run_time<'a>(input: &ShopTables, row: DataRow<'a>) -> Result<(DataCell<'a>, StatedDuration)> {
     let stated = |field| {
-        row.get(field).map(|cell| Ok((cell, book.notation.stated_duration(cell)?))).transpose()
+        row.get(field).map(|cell| Ok((cell, input.notation.stated_duration(cell)?))).transpose()
     };
-    let none = StatedDuration { length: 0.0, basis: Some(Basis::Total), is_bare: false };
+    let none = StatedDuration { length: 0.0, basis: Some(DurationBasis::Total), is_bare: false };
     match (stated(&DURATION)?, stated(&LABOUR_TIME)?) {
         (Some((_, run)), Some(labour)) if run.length == 0.0 => Ok(labour),
         (Some((cell, run)), Some((other, labour)))
@@ -263,8 +276,8 @@ fn run_time<'a>(book: &Book, row: Record<'a>) -> Result<(Cell<'a>, StatedDuratio
                 cell.heading()
             );
             let choices = [
-                Mapping::choice(LABOUR_TIME.name, ""),
-                Mapping::choice(DURATION.name, other.heading()),
+                ColumnMapping::choice(LABOUR_TIME.name, ""),
+                ColumnMapping::choice(DURATION.name, other.heading()),
             ];
             Err(other.doubt(cause).with_choices(choices))
         }

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use super::step_number::StepNumber;
-use crate::formats::table::Holds::{Duration, Number, Periods, Text, Time};
+use crate::formats::table::FieldKind::{Duration, Number, Periods, Text, Time};
 use crate::formats::table::{
-    Basis, Field, Heading, Layout, Mapping, Sheet, Table, Vocabulary, flag_in, is_among,
+    ColumnHeading, ColumnMapping, DurationBasis, InputTable, KnownHeadings, Sheet, TableField,
+    TableLayout, flag_in, is_among,
 };
 
-pub const JOB: Field = Field::new(
+pub const JOB: TableField = TableField::new(
     "job",
     Text,
     "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
@@ -23,7 +24,7 @@ pub const JOB: Field = Field::new(
     !heading.name.starts_with("workorders") && (heading.name != "id" || repeats())
 });
 /// In a table of jobs, the job's name may have any heading.
-pub const JOB_NAME: Field = Field::new(
+pub const JOB_NAME: TableField = TableField::new(
     "job",
     Text,
     "job jobname manufacturingorder productionorder prodorder workorder wo shoporder mo auftrag \
@@ -31,14 +32,14 @@ pub const JOB_NAME: Field = Field::new(
      order auftrags lot batch reference no nr id name ordre orden ordine ordem commessa \
      zlecenie zakázka заказ",
 );
-pub const PART: Field = Field::new(
+pub const PART: TableField = TableField::new(
     "part",
     Text,
     "part item product material article sku artikel teil matnr produit producto | source",
 );
-pub const ROUTING: Field =
-    Field::new("routing", Text, "routing route bom billofmaterial arbeitsplan plangruppe");
-pub const OPERATION: Field = Field::new(
+pub const ROUTING: TableField =
+    TableField::new("routing", Text, "routing route bom billofmaterial arbeitsplan plangruppe");
+pub const OPERATION: TableField = TableField::new(
     "operation",
     Text,
     "opseq oprseq operseq operationseq operationsequence opsequence operation op oper opr step \
@@ -53,7 +54,7 @@ pub const OPERATION: Field = Field::new(
         .count()
         >= filled.count()
 });
-pub const MACHINE: Field = Field::new(
+pub const MACHINE: TableField = TableField::new(
     "machine",
     Text,
     "machine machines machinename resource resources workstation equipment maschine máquina \
@@ -68,7 +69,7 @@ pub const MACHINE: Field = Field::new(
     })
 });
 /// In a table of machines, the same.
-pub const MACHINE_NAME: Field = Field::new(
+pub const MACHINE_NAME: TableField = TableField::new(
     "machine",
     Text,
     "machine machines machinename resource resources workstation equipment maschine máquina \
@@ -77,19 +78,19 @@ pub const MACHINE_NAME: Field = Field::new(
      postedetravail centrodetrabajo centrodilavoro",
 );
 /// A second name, by which the operations may know a machine.
-pub const ALIAS: Field = Field::new("alias", Text, "code no nr name id");
-pub const CENTRE: Field = Field::new(
+pub const ALIAS: TableField = TableField::new("alias", Text, "code no nr name id");
+pub const CENTRE: TableField = TableField::new(
     "centre",
     Text,
     "workcenter workcentre workcenters workcentres workctr wc centre center machinegroup \
      resourcegroup resourcegrp arbeitsplatz | group",
 );
-pub const RESOURCE_TYPE: Field = Field::new(
+pub const RESOURCE_TYPE: TableField = TableField::new(
     "resource_type",
     Text,
     "resourcetype restype capacitytype resourcekind | type kind art",
 );
-pub const DURATION: Field = Field::new(
+pub const DURATION: TableField = TableField::new(
     "duration",
     Duration,
     "expectedduration duréeprévue durationexpected timerequired > duration runtime run processingtime \
@@ -101,68 +102,71 @@ pub const DURATION: Field = Field::new(
 )
 .only_if(|heading, cells| {
     let is_speed = heading.has_any("rate output speed") && !heading.has_any("run prod production");
-    (!is_speed || heading.measure.basis == Some(Basis::Rate)) && has_digits(cells)
+    (!is_speed || heading.measure.basis == Some(DurationBasis::Rate)) && has_digits(cells)
 });
 /// Counts where the machine has no time of its own.
-pub const LABOUR_TIME: Field = Field::new(
+pub const LABOUR_TIME: TableField = TableField::new(
     "labour",
     Duration,
     "labor labour labortime labourtime personalzeit personenzeit arbeitszeit",
 )
 .only_if(|_, cells| has_digits(cells));
-pub const SETUP: Field = Field::new(
+pub const SETUP: TableField = TableField::new(
     "setup",
     Duration,
     "setup setuptime setupduration stdsetup set changeover changeovertime timestart \
      timebeforeprod vgw01 rüstzeit ruestzeit rüsten réglage tempsderéglage preparación \
      attrezzaggio przezbrojenie наладка",
 );
-pub const CLEANUP: Field = Field::new(
+pub const CLEANUP: TableField = TableField::new(
     "cleanup",
     Duration,
     "cleanup cleanuptime teardown teardowntime timestop timeafterprod fixed fixedtime abrüstzeit",
 )
 .only_if(|heading, cells| !(heading.has_any("fixed") && are_flags(cells)) && has_digits(cells));
 /// Marks a duration that is for the whole quantity.
-pub const IS_FIXED: Field = Field::new("is_fixed", Text, "fixed fixedtime isfixed");
+pub const IS_FIXED: TableField = TableField::new("is_fixed", Text, "fixed fixedtime isfixed");
 /// Epicor's code for how many pieces a standard is for.
-pub const BASIS: Field = Field::new("basis", Text, "stdbasis standardbasis");
+pub const BASIS: TableField = TableField::new("basis", Text, "stdbasis standardbasis");
 /// What is left of the whole operation, of its run time and of its setup.
-pub const TIME_LEFT: Field = Field::new(
+pub const TIME_LEFT: TableField = TableField::new(
     "time_left",
     Duration,
     "rem remaining remainingtime timeremaining remainingwork workleft timeleft restzeit",
 )
 .only_if(|heading, _| heading.measure.unit.is_some() || heading.has_any("time"));
-pub const RUN_LEFT: Field = Field::new(
+pub const RUN_LEFT: TableField = TableField::new(
     "run_left",
     Duration,
     "remrun remainingrun remainingruntime remprod remainingprod remprocessing \
      remprocessingreqmts",
 );
-pub const SETUP_LEFT: Field =
-    Field::new("setup_left", Duration, "remsetup remainingsetup remainingsetuptime remsetupreqmts");
-pub const VERSION: Field = Field::new(
+pub const SETUP_LEFT: TableField = TableField::new(
+    "setup_left",
+    Duration,
+    "remsetup remainingsetup remainingsetuptime remsetupreqmts",
+);
+pub const VERSION: TableField = TableField::new(
     "version",
     Text,
     "routingversion version revision rev groupcounter plangruppenzähler",
 );
-pub const WAIT: Field = Field::new(
+pub const WAIT: TableField = TableField::new(
     "wait",
     Duration,
     "wait waittime waitingtime waitafter liegezeit wartezeit | lag lagtime coolingtime curetime",
 );
-pub const MOVE: Field =
-    Field::new("move", Duration, "movetime move transfertime transporttime transportzeit");
-pub const UNIT: Field =
-    Field::new("unit", Text, "timeunit unitoftime zeiteinheit unit | uom unitofmeasure");
-pub const EFFICIENCY: Field = Field::new(
+pub const MOVE: TableField =
+    TableField::new("move", Duration, "movetime move transfertime transporttime transportzeit");
+pub const UNIT: TableField =
+    TableField::new("unit", Text, "timeunit unitoftime zeiteinheit unit | uom unitofmeasure");
+pub const EFFICIENCY: TableField = TableField::new(
     "efficiency",
     Number,
     "efficiency timeefficiency efficiencypct efficiencypercent efficiencyfactor eff \
      leistungsgrad nutzungsgrad zeitgrad effizienz",
 );
-pub const QUANTITY: Field = Field::new(
+pub const QUANTITY: TableField = TableField::new(
     "quantity",
     Number,
     "runqty makequantity makeqty operationquantity inputquantity eingabemenge vorgangsmenge \
@@ -171,13 +175,13 @@ pub const QUANTITY: Field = Field::new(
      forquantity productqty menge auftragsmenge sollmenge gesamtmenge stückzahl einsatzmenge \
      quantité cantidad quantità quantidade aantal ilość množství количество | pieces pcs units",
 );
-pub const QUANTITY_LEFT: Field = Field::new(
+pub const QUANTITY_LEFT: TableField = TableField::new(
     "quantity_left",
     Number,
     "openqty openquantity qtyopen quantityopen remainingqty remainingquantity qtyremaining \
      quantityremaining qtyleft balanceqty pendingqty restmenge offenemenge",
 );
-pub const QUANTITY_DONE: Field = Field::new(
+pub const QUANTITY_DONE: TableField = TableField::new(
     "quantity_done",
     Number,
     "qtycomplete qtycompleted quantitycomplete quantitycompleted completedqty completedquantity > \
@@ -186,18 +190,18 @@ pub const QUANTITY_DONE: Field = Field::new(
      confirmedquantity goodqty actrunqty deliveredquantity gutmenge rückgemgutmenge rückgemeldetemenge lmnga",
 );
 /// The duration is for this many pieces.
-pub const BASE_QUANTITY: Field =
-    Field::new("base_quantity", Number, "basequantity baseqty per perqty basismenge bmsch");
+pub const BASE_QUANTITY: TableField =
+    TableField::new("base_quantity", Number, "basequantity baseqty per perqty basismenge bmsch");
 /// The duration is for each begun batch of this many pieces.
-pub const BATCH_SIZE: Field = Field::new(
+pub const BATCH_SIZE: TableField = TableField::new(
     "batch_size",
     Number,
     "batchsize batchqty batchquantity loadsize piecespercycle partspercycle cavities \
      piecesperbatch partsperbatch pcsperbatch piecesperload qtyperbatch qtyperload",
 );
 /// The quantity, or beside one, either of the last two.
-pub const LOT_SIZE: Field = Field::new("lot_size", Number, "lotsize lotqty losgröße");
-pub const RELEASE: Field = Field::new(
+pub const LOT_SIZE: TableField = TableField::new("lot_size", Number, "lotsize lotqty losgröße");
+pub const RELEASE: TableField = TableField::new(
     "release",
     Time,
     "release releasedate releasetime released earlieststart earlieststartdate readydate readytime \
@@ -206,7 +210,7 @@ pub const RELEASE: Field = Field::new(
      starttermin",
 )
 .only_if(|_, cells| has_digits(cells));
-pub const DUE: Field = Field::new(
+pub const DUE: TableField = TableField::new(
     "due",
     Time,
     "reqduedate > due duedate datedue dueby deadline datedeadline dateneeded neededby needdate \
@@ -216,14 +220,18 @@ pub const DUE: Field = Field::new(
      requesteddate deliverydate lieferdatum shipdate shipby basicfinishdate basicfinish \
      eckendtermin gltrp termin",
 );
-pub const RELEASE_TIME: Field = Field::new("release_time", Text, "releasetime readytime");
-pub const DUE_TIME: Field = Field::new("due_time", Text, "duetime");
-pub const WEIGHT: Field =
-    Field::new("weight", Number, "weight priorityweight tardinessweight lateweight gewichtung")
-        // A weight in kilograms is another thing.
-        .only_if(|heading, _| !heading.measure.is_unknown && heading.words.len() < 3);
-pub const PRIORITY: Field = Field::new("priority", Text, "priority prio priorität urgency rush");
-pub const STATUS: Field = Field::new(
+pub const RELEASE_TIME: TableField = TableField::new("release_time", Text, "releasetime readytime");
+pub const DUE_TIME: TableField = TableField::new("due_time", Text, "duetime");
+pub const WEIGHT: TableField = TableField::new(
+    "weight",
+    Number,
+    "weight priorityweight tardinessweight lateweight gewichtung",
+)
+// A weight in kilograms is another thing.
+.only_if(|heading, _| !heading.measure.is_unknown && heading.words.len() < 3);
+pub const PRIORITY: TableField =
+    TableField::new("priority", Text, "priority prio priorität urgency rush");
+pub const STATUS: TableField = TableField::new(
     "status",
     Text,
     "status state systemstatus arbeitsplanstatus sttxt docstatus closed complete completed \
@@ -236,30 +244,34 @@ pub const STATUS: Field = Field::new(
     is_status(heading) || !cells.iter().any(is_count)
 })
 .repeatable();
-pub const FAMILY: Field = Field::new(
+pub const FAMILY: TableField = TableField::new(
     "family",
     Text,
     "family setupfamily setupgroup productfamily partfamily setupfor initialfamily rüstfamilie",
 );
-pub const AFTER: Field =
-    Field::new("after", Text, "after predecessors predecessor dependson afterorders vorgänger");
+pub const AFTER: TableField = TableField::new(
+    "after",
+    Text,
+    "after predecessors predecessor dependson afterorders vorgänger",
+);
 /// The assembly that a job is a part of.
-pub const PARENT: Field = Field::new(
+pub const PARENT: TableField = TableField::new(
     "parent",
     Text,
     "parentjob parentorder parentwo parentworkorder parentmo superiororder assemblyjob \
      assemblyorder successor | parent toplvljob topleveljob",
 );
-pub const COMPONENT: Field = Field::new(
+pub const COMPONENT: TableField = TableField::new(
     "component",
     Text,
     "componentjob componentorder componentwo componentworkorder childjob childorder childwo \
      childworkorder subjob suborder predecessor | component child",
 );
-const QUANTITY_PER: Field = Field::new("quantity_per", Text, "qtyper quantityper qty quantity");
-pub const PAUSABLE: Field =
-    Field::new("pausable", Text, "pausable canpause interruptible unterbrechbar");
-pub const NAME: Field = Field::new(
+const QUANTITY_PER: TableField =
+    TableField::new("quantity_per", Text, "qtyper quantityper qty quantity");
+pub const PAUSABLE: TableField =
+    TableField::new("pausable", Text, "pausable canpause interruptible unterbrechbar");
+pub const NAME: TableField = TableField::new(
     "name",
     Text,
     "operationname opname operationdescription opdescription opdesc operationtext \
@@ -267,11 +279,12 @@ pub const NAME: Field = Field::new(
      beschreibung kurztext kurztextvorgang vorgangstext ltxa1 | workorder ordredetravail \
      opération operación",
 );
-pub const PIN_MACHINE: Field = Field::new("pin_machine", Text, "pinnedmachine pinmachine");
-pub const PIN_START: Field = Field::new("pin_start", Time, "pinnedstart pinstart");
-pub const PIN_END: Field = Field::new("pin_end", Time, "pinnedend pinend");
+pub const PIN_MACHINE: TableField =
+    TableField::new("pin_machine", Text, "pinnedmachine pinmachine");
+pub const PIN_START: TableField = TableField::new("pin_start", Time, "pinnedstart pinstart");
+pub const PIN_END: TableField = TableField::new("pin_end", Time, "pinnedend pinend");
 
-pub const COUNT: Field = Field::new(
+pub const COUNT: TableField = TableField::new(
     "count",
     Number,
     "count machinecount numberofmachines noofmachines nummachines machines productioncapacity \
@@ -280,55 +293,58 @@ pub const COUNT: Field = Field::new(
 )
 .only_if(|heading, _| heading.measure.unit.is_none());
 /// Machines in some systems, and pieces in a cycle in others.
-pub const CAPACITY: Field = Field::new("capacity", Number, "capacity kapazität")
+pub const CAPACITY: TableField = TableField::new("capacity", Number, "capacity kapazität")
     .only_if(|heading, _| heading.measure.unit.is_none() && !heading.measure.is_unknown);
-pub const SHIFTS: Field = Field::new(
+pub const SHIFTS: TableField = TableField::new(
     "shifts",
     Text,
     "shifts shift shiftpattern shiftcalendar shopcalendar resourcecalendar workinghours \
      workingtime schichten schichtmodell kalender | hours calendar",
 );
 /// The name under which machines refer to rows of shifts or of holidays.
-pub const CALENDAR: Field = Field::new(
+pub const CALENDAR: TableField = TableField::new(
     "calendar",
     Text,
     "calendar shiftcalendar shopcalendar resourcecalendar shiftpattern pattern workinghours \
      workingtime kalender schichtmodell",
 );
-pub const SHIFT_NAME: Field =
-    Field::new("shift", Text, "shift shiftname workshift schicht | name code");
-pub const DOWN: Field = Field::new("down", Periods, "down downtime maintenance holidays");
-pub const EXTRA: Field = Field::new("extra", Periods, "extra overtime");
+pub const SHIFT_NAME: TableField =
+    TableField::new("shift", Text, "shift shiftname workshift schicht | name code");
+pub const DOWN: TableField = TableField::new("down", Periods, "down downtime maintenance holidays");
+pub const EXTRA: TableField = TableField::new("extra", Periods, "extra overtime");
 
-pub const FROM: Field = Field::new(
+pub const FROM: TableField = TableField::new(
     "from",
     Time,
     "date startdate fromdate datefrom holidaydate from start begin datum von | starttime fromtime \
      holiday holidays day _",
 );
-pub const TO: Field =
-    Field::new("to", Time, "enddate todate dateto to end until finish bis stop | endtime totime");
-pub const DAYS: Field = Field::new(
+pub const TO: TableField = TableField::new(
+    "to",
+    Time,
+    "enddate todate dateto to end until finish bis stop | endtime totime",
+);
+pub const DAYS: TableField = TableField::new(
     "days",
     Text,
     "days weekdays day weekday dayofweek workingdays workdays tage wochentag wochentage",
 );
-pub const OPENS: Field = Field::new(
+pub const OPENS: TableField = TableField::new(
     "opens",
     Text,
     "starttime startingtime fromtime shiftstart workfrom hourfrom from start begin opens von beginn",
 );
-pub const CLOSES: Field = Field::new(
+pub const CLOSES: TableField = TableField::new(
     "closes",
     Text,
     "endtime endingtime totime shiftend workto hourto to end until closes bis ende finish stop",
 );
-pub const BREAK_FROM: Field =
-    Field::new("break_from", Text, "breakstart breakfrom lunchstart pausevon pausenbeginn");
-pub const BREAK_TO: Field =
-    Field::new("break_to", Text, "breakend breakto lunchend pausebis pausenende");
+pub const BREAK_FROM: TableField =
+    TableField::new("break_from", Text, "breakstart breakfrom lunchstart pausevon pausenbeginn");
+pub const BREAK_TO: TableField =
+    TableField::new("break_to", Text, "breakend breakto lunchend pausebis pausenende");
 /// A column of hours for each day of the week.
-pub const WEEKDAY: Field = Field::new(
+pub const WEEKDAY: TableField = TableField::new(
     "weekday",
     Text,
     "mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday mo di mi \
@@ -338,20 +354,21 @@ pub const WEEKDAY: Field = Field::new(
     cells.iter().all(|cell| cell.contains(':') || cell.parse::<f64>().is_err() || *cell == "0")
 })
 .repeatable();
-pub const LENGTH: Field = Field::new("length", Duration, "length duration dauer | _");
+pub const LENGTH: TableField = TableField::new("length", Duration, "length duration dauer | _");
 
-pub const FROM_FAMILY: Field =
-    Field::new("from", Text, "from fromfamily fromto fromgroup previousfamily von");
-pub const TO_FAMILY: Field = Field::new("to", Text, "to tofamily togroup nextfamily nach");
-pub const TIME: Field = Field::new(
+pub const FROM_FAMILY: TableField =
+    TableField::new("from", Text, "from fromfamily fromto fromgroup previousfamily von");
+pub const TO_FAMILY: TableField =
+    TableField::new("to", Text, "to tofamily togroup nextfamily nach");
+pub const TIME: TableField = TableField::new(
     "time",
     Duration,
     "time setuptime setup changeover changeovertime duration rüstzeit | _",
 );
 
-pub const SHOP_NAME: Field = Field::new("name", Text, "name shop");
-pub const START: Field = Field::new("start", Time, "start");
-pub const NOW: Field = Field::new("now", Time, "now");
+pub const SHOP_NAME: TableField = TableField::new("name", Text, "name shop");
+pub const START: TableField = TableField::new("start", Time, "start");
+pub const NOW: TableField = TableField::new("now", Time, "now");
 
 fn are_flags(cells: &[&str]) -> bool {
     cells.iter().all(|cell| cell.is_empty() || flag_in(cell).is_some())
@@ -369,7 +386,7 @@ fn has_digits(cells: &[&str]) -> bool {
 }
 
 /// The part or the routing can stand for the job, and the order of the rows for the operation.
-pub const OPERATIONS: Layout = Layout {
+pub const OPERATIONS: TableLayout = TableLayout {
     name: "operations",
     required: &[&JOB, &OPERATION, &MACHINE, &DURATION],
     optional: &[
@@ -413,7 +430,7 @@ pub const OPERATIONS: Layout = Layout {
         &PIN_END,
     ],
 };
-pub const JOBS: Layout = Layout {
+pub const JOBS: TableLayout = TableLayout {
     name: "jobs",
     required: &[&JOB_NAME],
     optional: &[
@@ -437,9 +454,12 @@ pub const JOBS: Layout = Layout {
         &VERSION,
     ],
 };
-pub const LINKS: Layout =
-    Layout { name: "assembly links", required: &[&PARENT, &COMPONENT], optional: &[&QUANTITY_PER] };
-pub const MACHINES: Layout = Layout {
+pub const LINKS: TableLayout = TableLayout {
+    name: "assembly links",
+    required: &[&PARENT, &COMPONENT],
+    optional: &[&QUANTITY_PER],
+};
+pub const MACHINES: TableLayout = TableLayout {
     name: "machines",
     required: &[&MACHINE_NAME],
     optional: &[
@@ -465,52 +485,55 @@ pub const MACHINES: Layout = Layout {
         &ALIAS,
     ],
 };
-pub const WEEK: Layout = Layout {
+pub const WEEK: TableLayout = TableLayout {
     name: "shifts",
     required: &[&DAYS, &OPENS, &CLOSES],
     optional: &[&MACHINE, &CALENDAR, &SHIFT_NAME, &BREAK_FROM, &BREAK_TO],
 };
-pub const DOWN_TIME: Layout = Layout {
+pub const DOWN_TIME: TableLayout = TableLayout {
     name: "down time",
     required: &[&FROM],
     optional: &[&TO, &OPENS, &CLOSES, &LENGTH, &MACHINE, &CALENDAR],
 };
-pub const OVERTIME: Layout = Layout { name: "overtime", ..DOWN_TIME };
-pub const SETUPS: Layout =
-    Layout { name: "setups", required: &[&TO_FAMILY, &TIME], optional: &[&FROM_FAMILY, &MACHINE] };
+pub const OVERTIME: TableLayout = TableLayout { name: "overtime", ..DOWN_TIME };
+pub const SETUPS: TableLayout = TableLayout {
+    name: "setups",
+    required: &[&TO_FAMILY, &TIME],
+    optional: &[&FROM_FAMILY, &MACHINE],
+};
 /// Its other columns are headed by the families that are changed to.
-pub const SETUP_MATRIX: Layout =
-    Layout { name: "setup matrix", required: &[&FROM_FAMILY], optional: &[&MACHINE] };
-pub const SETTINGS: Layout =
-    Layout { name: "shop", required: &[], optional: &[&SHOP_NAME, &START, &UNIT, &NOW] };
+pub const SETUP_MATRIX: TableLayout =
+    TableLayout { name: "setup matrix", required: &[&FROM_FAMILY], optional: &[&MACHINE] };
+pub const SETTINGS: TableLayout =
+    TableLayout { name: "shop", required: &[], optional: &[&SHOP_NAME, &START, &UNIT, &NOW] };
 
 // A schedule is no part of a shop, but may lie in its folder.
-pub const PLANNED_START: Field = Field::new(
+pub const PLANNED_START: TableField = TableField::new(
     "start",
     Time,
     "start startat plannedstart scheduledstart begin | startdate starttime",
 );
-pub const PLANNED_END: Field =
-    Field::new("end", Time, "end endat plannedend scheduledend finish | enddate endtime");
-pub const START_TIME: Field = Field::new("start time", Text, "starttime");
-pub const END_TIME: Field = Field::new("end time", Text, "endtime");
-pub const EXACT_START: Field = Field::new("exact start", Duration, "exactstart");
-pub const POSITION: Field = Field::new("position", Text, "position");
-pub const SCHEDULE: Layout = Layout {
+pub const PLANNED_END: TableField =
+    TableField::new("end", Time, "end endat plannedend scheduledend finish | enddate endtime");
+pub const START_TIME: TableField = TableField::new("start time", Text, "starttime");
+pub const END_TIME: TableField = TableField::new("end time", Text, "endtime");
+pub const EXACT_START: TableField = TableField::new("exact start", Duration, "exactstart");
+pub const POSITION: TableField = TableField::new("position", Text, "position");
+pub const SCHEDULE: TableLayout = TableLayout {
     name: "the schedule",
     required: &[&JOB, &OPERATION, &MACHINE, &PLANNED_START],
     optional: &[&PLANNED_END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
 };
 
 pub fn lists_schedule(sheet: &Sheet) -> bool {
-    Table::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
+    InputTable::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
 }
 
-pub const LAYOUTS: [&Layout; 8] =
+pub const LAYOUTS: [&TableLayout; 8] =
     [&OPERATIONS, &JOBS, &LINKS, &MACHINES, &WEEK, &DOWN_TIME, &SETUPS, &SETTINGS];
 
 /// What a word in a sheet's title says that it is: the first of these layouts that it has.
-pub const TITLES: [(&str, &[&Layout]); 6] = [
+pub const TITLES: [(&str, &[&TableLayout]); 6] = [
     (
         "help readme note about legend instruction dropdown lookup picklist customer supplier \
          vendor price cost inventory",
@@ -532,11 +555,11 @@ pub const TITLES: [(&str, &[&Layout]); 6] = [
 ];
 
 /// Whether the column holds words for a state, and not ticks or dates.
-pub fn is_status(heading: &Heading) -> bool {
+pub fn is_status(heading: &ColumnHeading) -> bool {
     heading.name.ends_with("status")
         || heading.has_any("status state sttxt statut estado stato статус")
 }
 
-pub fn vocabulary(mappings: &[Mapping]) -> Vocabulary<'_> {
-    Vocabulary { layouts: &LAYOUTS, mappings }
+pub fn vocabulary(mappings: &[ColumnMapping]) -> KnownHeadings<'_> {
+    KnownHeadings { layouts: &LAYOUTS, mappings }
 }

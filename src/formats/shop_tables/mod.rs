@@ -3,13 +3,12 @@
 //! The tables become the nodes of a shop file, each standing in the cell that it came from. So a
 //! shop has one reader and one set of checks, and their errors point at cells.
 
-mod book;
 mod calendars;
 mod durations;
 pub mod layouts;
+mod machines;
 mod names;
 mod orders;
-mod plant;
 mod recognition;
 mod route;
 mod setups;
@@ -17,36 +16,42 @@ mod start;
 mod status;
 mod step_number;
 mod steps;
+mod tables;
 mod template;
 mod values;
 mod write;
 
-use self::book::Book;
 pub use self::layouts::vocabulary;
 use self::layouts::{CLEANUP, EFFICIENCY, NOW, SETUP, SHOP_NAME};
-use self::names::Spellings;
-use self::orders::Orders;
-use self::plant::Plant;
+use self::machines::MachineList;
+use self::names::NameSpellings;
+use self::orders::OrderList;
 pub use self::recognition::{files_of_folder, sheets_of_folder};
 use self::start::TimeZero;
 pub use self::status::closes as is_closed_status;
+use self::tables::ShopTables;
 pub use self::template::{EXAMPLE, TEMPLATE};
-use self::values::{Fields, time_node};
+use self::values::{NodeBuilder, time_node};
 pub use self::write::{pages, single_page};
 use super::document::{Node, Value};
 use super::table::Sheet;
-use super::{Opened, Reading, shop_file};
+use super::{OpenedShop, ReadOptions, shop_file};
 use crate::error::Result;
 
 /// `file` is what holds the sheets. The shop is called `unnamed` unless a table names it.
-pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> Result<Opened> {
-    let book = Book::of(sheets, file, reading)?;
-    let (mut plant, mut families) = (Plant::of(&book)?, Spellings::default());
-    let orders = Orders::of(&book)?;
-    let (jobs, dates) = orders.nodes(&mut plant, &mut families)?;
-    let has_dated_calendars = calendars::read(&book, &mut plant)?;
-    setups::read(&book, &mut plant, &mut families)?;
-    let zero = TimeZero::of(&book, reading, &dates, has_dated_calendars || book.has_dates())?;
+pub fn read(
+    sheets: &[Sheet],
+    file: &str,
+    unnamed: &str,
+    reading: &ReadOptions,
+) -> Result<OpenedShop> {
+    let input = ShopTables::of(sheets, file, reading)?;
+    let (mut machine_list, mut families) = (MachineList::of(&input)?, NameSpellings::default());
+    let orders = OrderList::of(&input)?;
+    let (jobs, dates) = orders.nodes(&mut machine_list, &mut families)?;
+    let has_dated_calendars = calendars::read(&input, &mut machine_list)?;
+    setups::read(&input, &mut machine_list, &mut families)?;
+    let zero = TimeZero::of(&input, reading, &dates, has_dated_calendars || input.has_dates())?;
 
     let date = |at: jiff::civil::DateTime| at.strftime("%F %R").to_string();
     let time_zero = zero.iter().flat_map(|TimeZero { at, reason, now, .. }| {
@@ -54,31 +59,32 @@ pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> R
         [format!("{}, {reason}", date(*at))].into_iter().chain(now)
     });
     let remarks = [
-        ("durations", Vec::from_iter(formula(&book))),
-        ("machine names", vec![plant.described()]),
-        ("without shifts", Vec::from_iter(plant.always_working())),
+        ("durations", Vec::from_iter(formula(&input))),
+        ("machine names", vec![machine_list.described()]),
+        ("without shifts", Vec::from_iter(machine_list.always_working())),
         ("finished or cancelled", orders.left_out()),
-        ("not read", book.unread()),
-        ("spellings", plant.respelled().chain(families.respelled()).collect()),
+        ("not read", input.unread()),
+        ("spellings", machine_list.respelled().chain(families.respelled()).collect()),
         ("answers", reading.answers.described().collect()),
         ("time 0", time_zero.collect()),
     ];
-    let tables = book.all().map(|table| (table.layout.name, table.account(book.notation)));
+    let tables = input.all().map(|table| (table.layout.name, table.account(input.notation)));
     let account = tables.chain(remarks).filter(|(_, lines)| !lines.is_empty());
     let account = account.map(|(label, lines)| [label.into(), lines.join("\n")]).collect();
 
-    let anchor = book.first_cell()?;
+    let anchor = input.first_cell()?;
     let text = |text: String| anchor.node(Value::Text(text.into()));
-    let now = book.setting(&NOW).map(|now| time_node(now, book.notation.time(now)?)).transpose()?;
-    let root = Fields::at(anchor)
-        .with("name", book.setting(&SHOP_NAME).map(|name| text(name.text().into())))
+    let now =
+        input.setting(&NOW).map(|now| time_node(now, input.notation.time(now)?)).transpose()?;
+    let root = NodeBuilder::at(anchor)
+        .with("name", input.setting(&SHOP_NAME).map(|name| text(name.text().into())))
         .with("start", zero.as_ref().map(|zero| text(zero.at.to_string())))
-        .with("unit", book.notation.unit.map(|unit| text(unit.name().into())))
+        .with("unit", input.notation.unit.map(|unit| text(unit.name().into())))
         .with("now", now.or(zero.as_ref().and_then(|zero| Some(text(zero.now?.to_string())))))
-        .list("machines", plant.nodes())
+        .list("machines", machine_list.nodes())
         .list("jobs", jobs);
     let shop = shop_file::read(&Node::from(root), unnamed)?;
-    Ok(Opened {
+    Ok(OpenedShop {
         shop,
         account,
         files: Vec::new(),
@@ -87,12 +93,12 @@ pub fn read(sheets: &[Sheet], file: &str, unnamed: &str, reading: &Reading) -> R
 }
 
 /// How long an operation takes, where that is more than its duration.
-fn formula(book: &Book) -> Option<String> {
+fn formula(input: &ShopTables) -> Option<String> {
     let terms = [
-        (book.quantity_field.is_some(), " for the quantity that is left"),
-        (book.has_cells(&EFFICIENCY), " ÷ efficiency"),
-        (book.has_cells(&SETUP), " + setup"),
-        (book.has_cells(&CLEANUP), " + clean-up"),
+        (input.quantity_field.is_some(), " for the quantity that is left"),
+        (input.has_cells(&EFFICIENCY), " ÷ efficiency"),
+        (input.has_cells(&SETUP), " + setup"),
+        (input.has_cells(&CLEANUP), " + clean-up"),
     ];
     let terms = String::from_iter(terms.into_iter().filter(|term| term.0).map(|term| term.1));
     (!terms.is_empty()).then(|| format!("an operation takes the duration{terms}"))

@@ -9,12 +9,12 @@ pub const SEPARATORS: [&str; 6] = [";", "|", ",", "\n", "/", " or "];
 
 /// Takes `SAW` and `Saw.` for the `Saw` that came first, and remembers that it did.
 #[derive(Default)]
-pub struct Spellings {
+pub struct NameSpellings {
     first: HashMap<String, String>,
     others: BTreeSet<(String, String)>,
 }
 
-impl Spellings {
+impl NameSpellings {
     pub fn usual(&mut self, name: &str) -> String {
         let first = self.first.entry(fold(name)).or_insert_with(|| name.into());
         if first != name {

@@ -2,27 +2,29 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::book::Book;
-use super::durations::Quantities;
+use super::durations::JobQuantities;
 use super::layouts::{
     AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, MACHINE, OPERATION, PARENT, PART, PRIORITY,
     RELEASE, RELEASE_TIME, VERSION, WEIGHT,
 };
-use super::names::{Spellings, listed};
-use super::plant::Plant;
+use super::machines::MachineList;
+use super::names::{NameSpellings, listed};
 use super::route::RouteBuilder;
 use super::status::{is_job_closed, open_steps, weights_by_priority};
-use super::steps::{Order, RoutingRow, steps};
-use super::values::{Fields, agreed, number_node, text_node, time_node};
+use super::steps::{OrderRows, RoutingRow, steps};
+use super::tables::ShopTables;
+use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearly;
-use crate::formats::table::{Cell, Field, Mapping, Moment, Question, Record, Table};
+use crate::formats::table::{
+    CellTime, ColumnMapping, DataCell, DataRow, InputTable, TableField, TableQuestion,
+};
 use crate::text::fold;
 
-pub struct Orders<'a> {
-    book: &'a Book<'a>,
-    all: Vec<Order<'a>>,
+pub struct OrderList<'a> {
+    input: &'a ShopTables<'a>,
+    all: Vec<OrderRows<'a>>,
     by_folded_name: HashMap<String, usize>,
     /// How many operations were left out as finished or cancelled.
     closed_steps: usize,
@@ -32,28 +34,28 @@ pub struct Orders<'a> {
 
 /// What decides time 0.
 pub struct JobDates {
-    pub release: Option<Moment>,
-    pub due: Option<Moment>,
+    pub release: Option<CellTime>,
+    pub due: Option<CellTime>,
     /// Whether its release is a placeholder such as 1900-01-01.
     pub is_release_unknown: bool,
 }
 
-impl<'a> Orders<'a> {
-    pub fn of(book: &'a Book<'a>) -> Result<Self> {
+impl<'a> OrderList<'a> {
+    pub fn of(input: &'a ShopTables<'a>) -> Result<Self> {
         let mut orders = Self {
-            book,
+            input,
             all: Vec::new(),
             by_folded_name: HashMap::new(),
             closed_steps: 0,
             has_old_starts: false,
         };
-        for record in book.tables(&JOBS).flat_map(Table::records) {
+        for record in input.tables(&JOBS).flat_map(InputTable::records) {
             let index = orders.named(record.need(&JOB)?, true)?;
             orders.all[index].header.push(record);
         }
         let routings = orders.routings()?;
         for (order, rows) in orders.all.iter_mut().zip(routings) {
-            if is_job_closed(&order.header, book.answers)? {
+            if is_job_closed(&order.header, input.answers)? {
                 orders.closed_steps += rows.len();
                 continue;
             }
@@ -62,19 +64,19 @@ impl<'a> Orders<'a> {
                 return Err(order.name.refuse(cause, "add its routing, or delete the row"));
             }
             order.routing = rows.iter().map(|row| row.record).collect();
-            let all = steps(order.name, &rows, book.answers)?;
+            let all = steps(order.name, &rows, input.answers)?;
             let count = all.len();
-            let quantities = Quantities::of(order, book)?;
-            for step in open_steps(all, book.answers)? {
+            let quantities = JobQuantities::of(order, input)?;
+            for step in open_steps(all, input.answers)? {
                 order.steps.extend((!quantities.is_made(step.rows[0])?).then_some(step));
             }
             orders.closed_steps += count - order.steps.len();
         }
-        let table = book.operations();
+        let table = input.operations();
         let says_start = table.is_vague(&RELEASE)
             || table.heading(&RELEASE).is_some_and(|it| it.has_any("start"));
         let has_several =
-            |order: &Order| agreed(&order.routing, &RELEASE, |cell| Ok(cell.text())).is_err();
+            |order: &OrderRows| agreed(&order.routing, &RELEASE, |cell| Ok(cell.text())).is_err();
         orders.has_old_starts = says_start && orders.all.iter().any(has_several);
         if orders.open().next().is_none() && !orders.all.is_empty() {
             let remedy = "export the open orders, or read no status with --column status=";
@@ -85,7 +87,7 @@ impl<'a> Orders<'a> {
 
     /// Each job's rows of operations: those that name it, or else those that name its part.
     fn routings(&mut self) -> Result<Vec<Vec<RoutingRow<'a>>>> {
-        let (table, key) = (self.book.operations(), self.book.routing_key());
+        let (table, key) = (self.input.operations(), self.input.routing_key());
         let may_add_jobs = self.all.is_empty();
         let (mut by_job, mut by_part) =
             (vec![Vec::new(); self.all.len()], HashMap::<_, Vec<_>>::new());
@@ -95,14 +97,14 @@ impl<'a> Orders<'a> {
         let (mut last_job, mut last_number) = (None, None);
         for record in table.records() {
             let goes_on = is_grouped && record.as_written(key).is_none();
-            let carried = |field, last: Option<Cell<'a>>| {
+            let carried = |field, last: Option<DataCell<'a>>| {
                 record.need(field).or_else(|error| last.filter(|_| goes_on).ok_or(error))
             };
             let job = carried(key, last_job)?;
             let number =
                 table.has(&OPERATION).then(|| carried(&OPERATION, last_number)).transpose()?;
             (last_job, last_number) = (Some(job), number);
-            if self.book.is_routed_by_part() {
+            if self.input.is_routed_by_part() {
                 by_part.entry(fold(job.text())).or_default().push(RoutingRow { record, number });
             } else {
                 let index = self.named(job, may_add_jobs)?;
@@ -112,7 +114,7 @@ impl<'a> Orders<'a> {
         }
         let mut total = 0;
         for (order, rows) in
-            self.all.iter().zip(&mut by_job).filter(|_| self.book.is_routed_by_part())
+            self.all.iter().zip(&mut by_job).filter(|_| self.input.is_routed_by_part())
         {
             let Some((cell, part)) = agreed(&order.header, key, |cell| Ok(fold(cell.text())))?
             else {
@@ -121,19 +123,19 @@ impl<'a> Orders<'a> {
             *rows = by_part.get(&part).cloned().unwrap_or_default();
             keep_one_version(order, rows)?;
             total += rows.len();
-            Plant::check_entries(cell, total)?;
+            MachineList::check_entries(cell, total)?;
         }
         Ok(by_job)
     }
 
-    fn named(&mut self, name: Cell<'a>, may_be_new: bool) -> Result<usize> {
+    fn named(&mut self, name: DataCell<'a>, may_be_new: bool) -> Result<usize> {
         let (text, next) = (name.text(), self.all.len());
         let index = *self.by_folded_name.entry(fold(text)).or_insert(next);
         if index == next && !may_be_new {
             return Err(self.unknown(name, text, "the table of jobs"));
         }
         if index == next {
-            self.all.push(Order {
+            self.all.push(OrderRows {
                 name,
                 header: Vec::new(),
                 routing: Vec::new(),
@@ -152,12 +154,12 @@ impl<'a> Orders<'a> {
         Ok(index)
     }
 
-    fn unknown(&self, cell: Cell, name: &str, place: &str) -> Error {
+    fn unknown(&self, cell: DataCell, name: &str, place: &str) -> Error {
         let error = cell.doubt(format!("the job `{name:.40}` is not in {place}"));
         error.suggest(name, self.all.iter().map(|it| it.name.text()))
     }
 
-    fn open(&self) -> impl Iterator<Item = (usize, &Order<'a>)> {
+    fn open(&self) -> impl Iterator<Item = (usize, &OrderRows<'a>)> {
         self.all.iter().enumerate().filter(|(_, order)| !order.steps.is_empty())
     }
 
@@ -178,17 +180,17 @@ impl<'a> Orders<'a> {
 
     pub fn nodes(
         &self,
-        plant: &mut Plant<'a>,
-        families: &mut Spellings,
+        machine_list: &mut MachineList<'a>,
+        families: &mut NameSpellings,
     ) -> Result<(Vec<Node<'a>>, Vec<JobDates>)> {
         let (mut parts, weights) = (self.parts()?, self.weights()?);
         let is_part =
             HashSet::<usize>::from_iter(self.open().flat_map(|(it, _)| &parts[it]).map(|it| it.1));
-        let mut route = RouteBuilder::new(self.book, plant, families);
+        let mut route = RouteBuilder::new(self.input, machine_list, families);
         let (mut nodes, mut dates) = (Vec::new(), Vec::new());
         for ((index, order), weight) in self.open().zip(weights) {
             let (release, due) = (self.release(order)?, self.due(order)?);
-            let time = |time: Option<(Cell<'a>, Moment)>| {
+            let time = |time: Option<(DataCell<'a>, CellTime)>| {
                 time.map(|(cell, it)| time_node(cell, it)).transpose()
             };
             let parts = std::mem::take(&mut parts[index]);
@@ -198,7 +200,7 @@ impl<'a> Orders<'a> {
                 cell.node(Value::List(names.collect()))
             });
             let operations = route.operations(order, due.is_some() && !is_part.contains(&index))?;
-            let fields = Fields::at(order.name)
+            let fields = NodeBuilder::at(order.name)
                 .with("name", text_node(order.name, order.name.text()))
                 .with("release", time(release)?)
                 .with("due", time(due)?)
@@ -208,7 +210,7 @@ impl<'a> Orders<'a> {
             let is_release_unknown = order
                 .rows_with(&RELEASE)
                 .iter()
-                .any(|it| it.get(&RELEASE).is_some_and(Cell::is_placeholder));
+                .any(|it| it.get(&RELEASE).is_some_and(DataCell::is_placeholder));
             dates.push(JobDates {
                 release: release.map(|it| it.1),
                 due: due.map(|it| it.1),
@@ -221,21 +223,21 @@ impl<'a> Orders<'a> {
     /// The time in each row that has one.
     fn times(
         &self,
-        order: &Order<'a>,
-        field: &Field,
-        hour: &Field,
-    ) -> Result<Vec<(Cell<'a>, Moment)>> {
+        order: &OrderRows<'a>,
+        field: &TableField,
+        hour: &TableField,
+    ) -> Result<Vec<(DataCell<'a>, CellTime)>> {
         let mut cells =
             Vec::from_iter(order.rows_with(field).iter().filter_map(|row| row.get(field)));
-        cells.dedup_by_key(|cell| (cell.text(), cell.record().get(hour).map(Cell::text)));
+        cells.dedup_by_key(|cell| (cell.text(), cell.record().get(hour).map(DataCell::text)));
         cells.retain(|cell| !cell.is_placeholder());
         cells
             .into_iter()
-            .map(|cell| Ok((cell, self.book.notation.time_with_hour(cell, hour)?)))
+            .map(|cell| Ok((cell, self.input.notation.time_with_hour(cell, hour)?)))
             .collect()
     }
 
-    fn release(&self, order: &Order<'a>) -> Result<Option<(Cell<'a>, Moment)>> {
+    fn release(&self, order: &OrderRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
         let mut times = self.times(order, &RELEASE, &RELEASE_TIME)?;
         times.retain(|(cell, _)| !(self.has_old_starts && cell.record().has(&MACHINE)));
         match times.iter().find(|time| time.1 != times[0].1) {
@@ -245,21 +247,21 @@ impl<'a> Orders<'a> {
         }
     }
 
-    fn due(&self, order: &Order<'a>) -> Result<Option<(Cell<'a>, Moment)>> {
+    fn due(&self, order: &OrderRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
         let times = self.times(order, &DUE, &DUE_TIME)?;
         if let Some(other) = times.iter().find(|time| time.1 != times[0].1) {
-            self.book.answers.need(&Question::DUE, || other.0.contradicts(times[0].0))?;
+            self.input.answers.need(&TableQuestion::DUE, || other.0.contradicts(times[0].0))?;
         }
         Ok(times.into_iter().max_by_key(|(_, time)| time.sort_key()))
     }
 
     /// For each open job. Priorities count only where lateness does, and no job has a weight.
     fn weights(&self) -> Result<Vec<Option<Node<'a>>>> {
-        let book = self.book;
-        if book.has_cells(&WEIGHT) || !book.has_cells(&DUE) {
-            let weight = |(_, order): (usize, &Order<'a>)| {
+        let input = self.input;
+        if input.has_cells(&WEIGHT) || !input.has_cells(&DUE) {
+            let weight = |(_, order): (usize, &OrderRows<'a>)| {
                 let weight =
-                    agreed(order.rows_with(&WEIGHT), &WEIGHT, |cell| book.notation.number(cell))?;
+                    agreed(order.rows_with(&WEIGHT), &WEIGHT, |cell| input.notation.number(cell))?;
                 weight
                     .map(|(cell, it)| {
                         number_node(cell, nearly(it).map_err(|error| cell.locate(error))?)
@@ -268,20 +270,20 @@ impl<'a> Orders<'a> {
             };
             return self.open().map(weight).collect();
         }
-        let priority = |(_, order): (usize, &Order<'a>)| {
+        let priority = |(_, order): (usize, &OrderRows<'a>)| {
             order.rows_with(&PRIORITY).iter().find_map(|row| row.get(&PRIORITY))
         };
         let priorities = Vec::from_iter(self.open().map(priority));
-        let weights = self.open().zip(weights_by_priority(&priorities, book.answers)?);
+        let weights = self.open().zip(weights_by_priority(&priorities, input.answers)?);
         Ok(weights
             .map(|((_, order), weight)| Some(order.name.node(Value::Number(weight as f64))))
             .collect())
     }
 
     /// For each job, the open jobs that it waits for.
-    fn parts(&self) -> Result<Vec<Vec<(Cell<'a>, usize)>>> {
+    fn parts(&self) -> Result<Vec<Vec<(DataCell<'a>, usize)>>> {
         let find = |name: &str| self.by_folded_name.get(&fold(name)).copied();
-        let need = |cell: Cell, name: &str| {
+        let need = |cell: DataCell, name: &str| {
             find(name).ok_or_else(|| self.unknown(cell, name, "these tables"))
         };
         let mut links = Vec::new();
@@ -290,7 +292,7 @@ impl<'a> Orders<'a> {
             for cell in rows().filter_map(|row| row.get(&AFTER)) {
                 for name in listed(cell.text(), |name| find(name).is_some()) {
                     let ignored =
-                        |error: Error| error.with_choices([Mapping::choice(AFTER.name, "")]);
+                        |error: Error| error.with_choices([ColumnMapping::choice(AFTER.name, "")]);
                     links.push((index, cell, need(cell, name).map_err(ignored)?));
                 }
             }
@@ -305,7 +307,7 @@ impl<'a> Orders<'a> {
             part.into_iter()
                 .for_each(|part| making.entry(fold(part.text())).or_default().push(index));
         }
-        for row in self.book.tables(&LINKS).flat_map(Table::records) {
+        for row in self.input.tables(&LINKS).flat_map(InputTable::records) {
             let [parent, part] =
                 [&PARENT, &COMPONENT].map(|field| self.linked(row, field, &making));
             let (parent, cell) = (parent?, row.need(&COMPONENT)?);
@@ -313,7 +315,7 @@ impl<'a> Orders<'a> {
                 (Some(parent), Some(part)) => links.push((parent, cell, part)),
                 (Some(_), None) if find(row.need(&PARENT)?.text()).is_some() => {
                     let error = self.unknown(cell, cell.text(), "these tables");
-                    return Err(Question::TABLE.ask_to_ignore(&row.table().sheet.title, error));
+                    return Err(TableQuestion::TABLE.ask_to_ignore(&row.table().sheet.title, error));
                 }
                 _ => {}
             }
@@ -330,8 +332,8 @@ impl<'a> Orders<'a> {
     /// The job that a link names, or the only one that makes the part that it names.
     fn linked(
         &self,
-        row: Record,
-        field: &Field,
+        row: DataRow,
+        field: &TableField,
         making: &HashMap<String, Vec<usize>>,
     ) -> Result<Option<usize>> {
         let cell = row.need(field)?;
@@ -342,22 +344,22 @@ impl<'a> Orders<'a> {
             (None, Some(_)) => {
                 let cause = format!("several jobs make the part `{:.40}`", cell.text());
                 let error = cell.refuse(cause, "link the jobs, not their parts");
-                Err(Question::TABLE.ask_to_ignore(&row.table().sheet.title, error))
+                Err(TableQuestion::TABLE.ask_to_ignore(&row.table().sheet.title, error))
             }
         }
     }
 }
 
 /// Keeps the version of a part's routing that the order names. There may be only one if it names none.
-fn keep_one_version(order: &Order, rows: &mut Vec<RoutingRow>) -> Result<()> {
-    let version = |row: Record| row.get(&VERSION).map(|cell| fold(cell.text()));
+fn keep_one_version(order: &OrderRows, rows: &mut Vec<RoutingRow>) -> Result<()> {
+    let version = |row: DataRow| row.get(&VERSION).map(|cell| fold(cell.text()));
     let wanted = order.header.iter().find_map(|&row| version(row));
     if wanted.is_some() && rows.iter().any(|row| version(row.record) == wanted) {
         rows.retain(|row| version(row.record) == wanted);
     }
     let mut named = rows.iter().filter_map(|row| row.record.get(&VERSION));
     let first = named.next();
-    match first.zip(named.find(|cell| Some(cell.text()) != first.map(Cell::text))) {
+    match first.zip(named.find(|cell| Some(cell.text()) != first.map(DataCell::text))) {
         Some((first, other)) => Err(other.refuse(
             format!(
                 "the routing of `{}` has the versions `{}` and `{}`",

@@ -9,11 +9,11 @@ use super::layouts::{
 };
 use super::layouts::{lists_schedule, vocabulary};
 use crate::error::{Choice, Error, Result};
-use crate::formats::limits::Limit;
+use crate::formats::limits::SizeLimit;
 use crate::formats::source::read_file;
 use crate::formats::table::{
-    Answers, Heading, Layout, Mapping, Question, Sheet, Table, is_among, sheets_in, squeeze,
-    table_files,
+    ColumnHeading, ColumnMapping, InputTable, Sheet, TableAnswers, TableLayout, TableQuestion,
+    is_among, sheets_in, squeeze, table_files,
 };
 use crate::formats::{quoted, stem};
 use crate::text::fold;
@@ -40,17 +40,17 @@ fn no_operations(file: &str, sheets: &[&Sheet]) -> Error {
     ))
     .help("add that row, or name each heading, as in --column job=\"Auftrag\"")
     .with_choices(
-        sheets[0].rows[0].cells.iter().take(12).map(|it| Mapping::choice(JOB.name, &it.text)),
+        sheets[0].rows[0].cells.iter().take(12).map(|it| ColumnMapping::choice(JOB.name, &it.text)),
     )
 }
 
-pub fn check_fields(mappings: &[Mapping]) -> Result<()> {
+pub fn check_fields(mappings: &[ColumnMapping]) -> Result<()> {
     let mut known =
         Vec::from_iter(LAYOUTS.iter().flat_map(|it| it.fields()).map(|field| field.name));
     let mut seen = std::collections::HashSet::new();
     known.retain(|name| seen.insert(*name));
     match mappings.iter().find(|mapping| !known.contains(&mapping.field.as_str())) {
-        Some(Mapping { field, .. }) => {
+        Some(ColumnMapping { field, .. }) => {
             Err(Error::input(format!("--column knows no `{field}`")).suggest(field, known))
         }
         None => Ok(()),
@@ -58,8 +58,8 @@ pub fn check_fields(mappings: &[Mapping]) -> Result<()> {
 }
 
 /// The sheet as a table of operations, with the columns that stand in for a missing one.
-fn operations_in<'a>(sheet: &'a Sheet, mappings: &[Mapping]) -> Option<Table<'a>> {
-    let mut table = Table::find(sheet, &OPERATIONS, mappings)?;
+fn operations_in<'a>(sheet: &'a Sheet, mappings: &[ColumnMapping]) -> Option<InputTable<'a>> {
+    let mut table = InputTable::find(sheet, &OPERATIONS, mappings)?;
     // Business Central has the machine under `No.`, beside a `Type` that says what kind it is.
     let is_kind = |text: &str| {
         is_among(&squeeze(text), "workcenter machinecenter arbeitsplatz arbeitsplatzgruppe")
@@ -73,8 +73,8 @@ fn operations_in<'a>(sheet: &'a Sheet, mappings: &[Mapping]) -> Option<Table<'a>
         > 1;
     let number = table.unread().find(|it| is_among(&squeeze(it), "no nr"));
     if let Some(heading) = number.filter(|_| has_kinds && table.has(&RESOURCE_TYPE)) {
-        let machine = Mapping { field: MACHINE.name.into(), heading: Some(heading.into()) };
-        table = Table::find(sheet, &OPERATIONS, &[mappings, &[machine]].concat())?;
+        let machine = ColumnMapping { field: MACHINE.name.into(), heading: Some(heading.into()) };
+        table = InputTable::find(sheet, &OPERATIONS, &[mappings, &[machine]].concat())?;
     }
     let key = [&JOB, &PART, &ROUTING].into_iter().find(|key| table.has(key));
     table.required[0] = key.unwrap_or(&JOB);
@@ -89,8 +89,8 @@ fn operations_in<'a>(sheet: &'a Sheet, mappings: &[Mapping]) -> Option<Table<'a>
 pub fn find_operations<'a>(
     file: &str,
     sheets: &[&'a Sheet],
-    mappings: &[Mapping],
-) -> Result<Table<'a>> {
+    mappings: &[ColumnMapping],
+) -> Result<InputTable<'a>> {
     let mut tables =
         Vec::from_iter(sheets.iter().filter_map(|sheet| operations_in(sheet, mappings)));
     tables.sort_by_key(|table| (!table.is_complete(), table.shortfall()));
@@ -98,7 +98,7 @@ pub fn find_operations<'a>(
         && other.is_complete()
         && other.has(&OPERATION) == one.has(&OPERATION)
     {
-        let leaving_out = |table: &Table| {
+        let leaving_out = |table: &InputTable| {
             let others = sheets.iter().filter(|sheet| !std::ptr::eq(**sheet, table.sheet));
             let titles = Vec::from_iter(others.map(|sheet| quoted(&sheet.title))).join(", ");
             Choice {
@@ -122,14 +122,14 @@ pub fn find_operations<'a>(
 /// The table in a sheet beside the operations, by the sheet's headings or else by its title.
 pub fn beside<'a>(
     sheet: &'a Sheet,
-    mappings: &[Mapping],
-    answers: &Answers,
-) -> Result<Option<Table<'a>>> {
+    mappings: &[ColumnMapping],
+    answers: &TableAnswers,
+) -> Result<Option<InputTable<'a>>> {
     let (title, find) =
-        (Heading::parse(&sheet.title), |layout| Table::find(sheet, layout, mappings));
+        (ColumnHeading::parse(&sheet.title), |layout| InputTable::find(sheet, layout, mappings));
     let has = |layout, field| find(layout).is_some_and(|table| table.has(field));
-    let whole = |layout| find(layout).filter(Table::is_complete);
-    let is_jobs = |jobs: &Table| {
+    let whole = |layout| find(layout).filter(InputTable::is_complete);
+    let is_jobs = |jobs: &InputTable| {
         let is_named =
             has(&OPERATIONS, &JOB) && !jobs.heading(&JOB).is_some_and(|it| it.name == "id");
         (is_named || title.has_any("order job production auftrag aufträge") || jobs.has(&DUE))
@@ -138,14 +138,15 @@ pub fn beside<'a>(
             && !title.has_any("material component bom mtl")
     };
     let titled = TITLES.iter().find(|(words, _)| title.has_any(words)).map(|&(_, layouts)| layouts);
-    let layouts: &[&Layout] = match answers.get(&Question::TABLE, &sheet.title) {
+    let layouts: &[&TableLayout] = match answers.get(&TableQuestion::TABLE, &sheet.title) {
         Some("down") => &[&DOWN_TIME],
         Some("overtime") => &[&OVERTIME],
         Some(_) => return Ok(None),
         None if ["shop", "settings"].contains(&&*fold(&sheet.title)) => return Ok(find(&SETTINGS)),
         None => {
-            let is_weekly =
-                |week: &Table| titled.is_none_or(|it| it[0].name == WEEK.name) && week.has(&OPENS);
+            let is_weekly = |week: &InputTable| {
+                titled.is_none_or(|it| it[0].name == WEEK.name) && week.has(&OPENS)
+            };
             let by_headings = whole(&LINKS)
                 .or_else(|| whole(&JOBS).filter(is_jobs))
                 .or_else(|| whole(&WEEK).filter(is_weekly));
@@ -173,12 +174,12 @@ pub fn beside<'a>(
                         cause,
                         "name it for what it holds, as in `Holidays` or `Machines`",
                     );
-                    return Err(Question::TABLE.ask(&sheet.title, error));
+                    return Err(TableQuestion::TABLE.ask(&sheet.title, error));
                 }
             }
         }
     };
-    let is_usable = |table: &Table| match table.layout.name {
+    let is_usable = |table: &InputTable| match table.layout.name {
         name if name == SETUP_MATRIX.name => !has(&SETUPS, &TO_FAMILY),
         name if name == MACHINES.name && layouts.len() > 1 => {
             table.has(&SHIFTS) || table.has(&WEEKDAY)
@@ -194,7 +195,7 @@ pub fn beside<'a>(
             layout.name
         );
         let error = Error::input(cause).help(format!("those are {fields}"));
-        Question::TABLE.ask_to_ignore(&sheet.title, error)
+        TableQuestion::TABLE.ask_to_ignore(&sheet.title, error)
     })?;
     if table.layout.name == WEEK.name {
         table.required.retain(|field| field.name != DAYS.name);
@@ -205,16 +206,16 @@ pub fn beside<'a>(
     Ok(Some(table))
 }
 
-fn is_only_a_schedule(sheet: &Sheet, mappings: &[Mapping]) -> bool {
+fn is_only_a_schedule(sheet: &Sheet, mappings: &[ColumnMapping]) -> bool {
     // `Work` is the length of an operation in a dispatch list.
-    let is_shop = |table: Table| {
+    let is_shop = |table: InputTable| {
         table.is_complete() && table.heading(&DURATION).is_none_or(|it| it.name != "work")
     };
     lists_schedule(sheet) && !operations_in(sheet, mappings).is_some_and(is_shop)
 }
 
 /// Each file of a folder with its sheets, less the schedules that were written there.
-fn contents(folder: &Path, mappings: &[Mapping]) -> Result<Vec<(PathBuf, Vec<Sheet>)>> {
+fn contents(folder: &Path, mappings: &[ColumnMapping]) -> Result<Vec<(PathBuf, Vec<Sheet>)>> {
     const MAX_FILES: usize = 100;
     let files = table_files(folder)?;
     if !(1..=MAX_FILES).contains(&files.len()) {
@@ -230,7 +231,7 @@ fn contents(folder: &Path, mappings: &[Mapping]) -> Result<Vec<(PathBuf, Vec<She
         let sheets = sheets_in(&file, read_file(&file)?, vocabulary(mappings))?;
         cells +=
             sheets.iter().flat_map(|sheet| &sheet.rows).map(|row| row.cells.len()).sum::<usize>();
-        Limit::CELLS.check(&folder.display().to_string(), cells)?;
+        SizeLimit::CELLS.check(&folder.display().to_string(), cells)?;
         if !sheets.iter().any(|sheet| is_only_a_schedule(sheet, mappings)) {
             contents.push((file, sheets));
         }
@@ -251,7 +252,7 @@ pub fn files_of_folder(folder: &Path) -> Vec<PathBuf> {
     files.filter(|file| !is_dispatch_list(file)).collect()
 }
 
-pub fn sheets_of_folder(folder: &Path, mappings: &[Mapping]) -> Result<Vec<Sheet>> {
+pub fn sheets_of_folder(folder: &Path, mappings: &[ColumnMapping]) -> Result<Vec<Sheet>> {
     let named = contents(folder, mappings)?.into_iter().flat_map(|(file, mut sheets)| {
         // A workbook's only sheet is seldom named with care.
         if let [only] = &mut sheets[..] {

@@ -2,12 +2,12 @@
 
 use jiff::civil::DateTime;
 
-use super::book::Book;
 use super::layouts::{NOW, PIN_START, START};
 use super::orders::JobDates;
+use super::tables::ShopTables;
 use crate::error::{Error, Result};
-use crate::formats::Reading;
-use crate::formats::table::Moment;
+use crate::formats::ReadOptions;
+use crate::formats::table::CellTime;
 use crate::formats::times::today;
 
 pub struct TimeZero {
@@ -21,17 +21,17 @@ pub struct TimeZero {
 
 impl TimeZero {
     pub fn of(
-        book: &Book,
-        reading: &Reading,
+        input: &ShopTables,
+        reading: &ReadOptions,
         jobs: &[JobDates],
         is_dated: bool,
     ) -> Result<Option<Self>> {
-        let date = |cell| Ok::<_, Error>(book.notation.time(cell)?.date().map(|date| date.at));
+        let date = |cell| Ok::<_, Error>(input.notation.time(cell)?.date().map(|date| date.at));
         let given = |at, reason, is_stated| Ok(Some(Self { at, reason, is_stated, now: None }));
         if let Some(at) = reading.start {
             return given(at, "from --start", true);
         }
-        if let Some(cell) = book.setting(&START) {
+        if let Some(cell) = input.setting(&START) {
             let at = date(cell)?.ok_or_else(|| cell.expected("a date", "2027-01-04 06:00"))?;
             return given(at, "as the table `shop` says", true);
         }
@@ -42,13 +42,13 @@ impl TimeZero {
             return given(at, "as in the plan", false);
         }
 
-        let stated_now = book.setting(&NOW).map(date).transpose()?.flatten();
+        let stated_now = input.setting(&NOW).map(date).transpose()?.flatten();
         let clock = stated_now.map_or_else(today, Ok)?;
         let (at, reason) = match earliest_release(jobs).filter(|&at| at.date() > clock.date()) {
             Some(at) => (at, "the day of the earliest release; --start moves it"),
             None => (clock, "today; --start moves it"),
         };
-        let pins = book.operations().cells(&PIN_START).map(date).collect::<Result<Vec<_>>>()?;
+        let pins = input.operations().cells(&PIN_START).map(date).collect::<Result<Vec<_>>>()?;
         let (at, reason) = match pins.into_iter().flatten().min().filter(|&pin| pin < at) {
             Some(pin) => (pin, "the day of the earliest pin; --start moves it"),
             None => (at, reason),
@@ -63,7 +63,7 @@ impl TimeZero {
 /// None if some job can start at once. A job whose release is a placeholder goes with the others,
 /// unless it is due before them.
 fn earliest_release(jobs: &[JobDates]) -> Option<DateTime> {
-    let at = |time: Option<Moment>| Some(time?.date()?.at);
+    let at = |time: Option<CellTime>| Some(time?.date()?.at);
     let (released, others): (Vec<_>, Vec<_>) =
         jobs.iter().partition(|job| at(job.release).is_some());
     let first_due = released.iter().filter_map(|job| at(job.due)).min().unwrap_or(DateTime::MAX);

@@ -1,10 +1,11 @@
 //! Which work is still to be done, and how urgent it is.
 
 use super::layouts::{MACHINE, PRIORITY, STATUS, is_status};
-use super::steps::Step;
+use super::steps::RoutingStep;
 use crate::error::Result;
 use crate::formats::table::{
-    Answers, Cell, Heading, Mapping, Question, Record, flag_in, is_among, squeeze,
+    ColumnHeading, ColumnMapping, DataCell, DataRow, TableAnswers, TableQuestion, flag_in,
+    is_among, squeeze,
 };
 
 const CANCELLED: &str = "cancelled canceled cancel void voided deleted dlfl dlt obsolete scrapped \
@@ -28,11 +29,11 @@ const PRIORITIES: [&str; 5] = [
 ];
 
 /// Whether the cell says that the work is finished or cancelled.
-pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
-    let (text, heading) = (cell.text(), Heading::parse(cell.heading()));
+pub fn closes(cell: DataCell, answers: &TableAnswers) -> Result<bool> {
+    let (text, heading) = (cell.text(), ColumnHeading::parse(cell.heading()));
     let is_status = is_status(&heading);
     let name = if is_status { text } else { cell.heading() };
-    if let Some(answer) = answers.get(&Question::STATUS, name) {
+    if let Some(answer) = answers.get(&TableQuestion::STATUS, name) {
         return Ok(answer == "skip" && (is_status || flag_in(text) != Some(false)));
     }
     let is_closed = match flag_in(text) {
@@ -54,7 +55,7 @@ pub fn closes(cell: Cell, answers: &Answers) -> Result<bool> {
     is_closed.ok_or_else(|| {
         let cause =
             format!("work with `{text:.40}` under `{}` may or may not be planned", cell.heading());
-        Question::STATUS.ask(name, cell.doubt(cause))
+        TableQuestion::STATUS.ask(name, cell.doubt(cause))
     })
 }
 
@@ -71,7 +72,7 @@ fn closed_by_words(text: &str) -> Option<bool> {
         text.split_whitespace().all(|word| is_code(word) && !is_among(word, "NOT HOLD LKD SPER"));
     let unnumbered = text.trim_start_matches(|c: char| !c.is_alphabetic());
     let is_unfinished = squeeze(text).starts_with("enattente")
-        || Heading::parse(text).words.first().is_some_and(|it| {
+        || ColumnHeading::parse(text).words.first().is_some_and(|it| {
             is_among(it, "not nicht partially partly teilweise waiting awaiting")
         });
     read(unnumbered)
@@ -79,7 +80,7 @@ fn closed_by_words(text: &str) -> Option<bool> {
         .or_else(|| text.split_whitespace().filter(|_| are_codes).filter_map(read).max())
 }
 
-fn is_closed(row: Record, answers: &Answers) -> Result<bool> {
+fn is_closed(row: DataRow, answers: &TableAnswers) -> Result<bool> {
     let states = Vec::from_iter(row.all(&STATUS).map(|cell| closes(cell, answers)));
     if states.iter().any(|state| matches!(state, Ok(true))) {
         return Ok(true);
@@ -87,21 +88,24 @@ fn is_closed(row: Record, answers: &Answers) -> Result<bool> {
     states.into_iter().try_fold(false, |_, state| state)
 }
 
-pub fn is_job_closed(rows: &[Record], answers: &Answers) -> Result<bool> {
+pub fn is_job_closed(rows: &[DataRow], answers: &TableAnswers) -> Result<bool> {
     rows.iter().try_fold(false, |closed, &row| Ok(closed || is_closed(row, answers)?))
 }
 
 /// The steps that are still to be done.
-pub fn open_steps<'a>(steps: Vec<Step<'a>>, answers: &Answers) -> Result<Vec<Step<'a>>> {
+pub fn open_steps<'a>(
+    steps: Vec<RoutingStep<'a>>,
+    answers: &TableAnswers,
+) -> Result<Vec<RoutingStep<'a>>> {
     let rows = || steps.iter().flat_map(|step| &step.rows);
     // A report gives the order's status once, on its first row.
     for cell in
         rows().min_by_key(|row| row.row_number()).into_iter().flat_map(|row| row.all(&STATUS))
     {
-        let is_in_column = |other: &Cell| other.is_in_column_of(cell);
+        let is_in_column = |other: &DataCell| other.is_in_column_of(cell);
         let is_alone = rows().flat_map(|row| row.all(&STATUS)).filter(is_in_column).count() == 1;
         let is_of_job = || {
-            Heading::parse(cell.heading()).has_any("job order wo mo auftrag")
+            ColumnHeading::parse(cell.heading()).has_any("job order wo mo auftrag")
                 || is_among(&squeeze(cell.text()), CANCELLED)
                 || cell.is_only_on_first_rows()
         };
@@ -130,14 +134,17 @@ pub fn open_steps<'a>(steps: Vec<Step<'a>>, answers: &Answers) -> Result<Vec<Ste
 }
 
 /// A weight for each job: 1 for the least urgent of the priorities, 2 for the next, and so on.
-pub fn weights_by_priority(priorities: &[Option<Cell>], answers: &Answers) -> Result<Vec<usize>> {
+pub fn weights_by_priority(
+    priorities: &[Option<DataCell>],
+    answers: &TableAnswers,
+) -> Result<Vec<usize>> {
     let mut cells = priorities.iter().flatten();
     let first = cells.next().map(|cell| cell.text());
-    let are_equal = priorities.iter().all(|it| it.map(Cell::text) == first);
-    if are_equal || answers.get(&Question::PRIORITY, "") == Some("ignore") {
+    let are_equal = priorities.iter().all(|it| it.map(DataCell::text) == first);
+    if are_equal || answers.get(&TableQuestion::PRIORITY, "") == Some("ignore") {
         return Ok(vec![1; priorities.len()]);
     }
-    let urgency = |cell: &Cell| {
+    let urgency = |cell: &DataCell| {
         let word = squeeze(cell.text().trim_start_matches(|c: char| !c.is_alphabetic()));
         if let Some(level) = PRIORITIES.iter().position(|words| is_among(&word, words)) {
             return Ok(level as i64 - 2);
@@ -150,11 +157,11 @@ pub fn weights_by_priority(priorities: &[Option<Cell>], answers: &Answers) -> Re
             let remedy = "use numbers, or low, normal, high and urgent";
             return Err(cell
                 .refuse(cause, remedy)
-                .with_choices([Mapping::choice(PRIORITY.name, "")]));
+                .with_choices([ColumnMapping::choice(PRIORITY.name, "")]));
         };
         let doubt =
             || cell.doubt(format!("`{}` may count up or down to the most urgent", cell.heading()));
-        let sign = if answers.need(&Question::PRIORITY, doubt)? == "lowest" { -1 } else { 1 };
+        let sign = if answers.need(&TableQuestion::PRIORITY, doubt)? == "lowest" { -1 } else { 1 };
         // Far above a blank, so that any number is more urgent than none.
         Ok(i64::from(u32::MAX).saturating_add(number.saturating_mul(sign)))
     };

@@ -5,22 +5,22 @@ use std::cmp::Ordering;
 use super::layouts::{NAME, PART, QUANTITY};
 use super::step_number::StepNumber;
 use crate::error::{Error, Result};
-use crate::formats::table::{Answers, Cell, Field, Question, Record};
+use crate::formats::table::{DataCell, DataRow, TableAnswers, TableField, TableQuestion};
 use crate::text::fold;
 
-pub struct Order<'a> {
-    pub name: Cell<'a>,
+pub struct OrderRows<'a> {
+    pub name: DataCell<'a>,
     /// Its rows in the tables of jobs.
-    pub header: Vec<Record<'a>>,
+    pub header: Vec<DataRow<'a>>,
     /// Its rows in the table of operations, finished or not.
-    pub routing: Vec<Record<'a>>,
+    pub routing: Vec<DataRow<'a>>,
     /// What is still to be done.
-    pub steps: Vec<Step<'a>>,
+    pub steps: Vec<RoutingStep<'a>>,
 }
 
-impl<'a> Order<'a> {
+impl<'a> OrderRows<'a> {
     /// The rows that say what holds for the whole job: those of a table of jobs, if they do.
-    pub fn rows_with(&self, field: &Field) -> &[Record<'a>] {
+    pub fn rows_with(&self, field: &TableField) -> &[DataRow<'a>] {
         let is_in_header = self.header.iter().any(|row| row.get(field).is_some());
         if is_in_header { &self.header } else { &self.routing }
     }
@@ -29,24 +29,24 @@ impl<'a> Order<'a> {
 /// A row of a routing, and its operation's number if the table has those.
 #[derive(Clone, Copy)]
 pub struct RoutingRow<'a> {
-    pub record: Record<'a>,
-    pub number: Option<Cell<'a>>,
+    pub record: DataRow<'a>,
+    pub number: Option<DataCell<'a>>,
 }
 
 /// The rows of one operation: one for each machine, or group of machines, that can do it.
-pub struct Step<'a> {
+pub struct RoutingStep<'a> {
     pub number: Option<StepNumber>,
     /// Where its faults are shown.
-    pub place: Cell<'a>,
-    pub rows: Vec<Record<'a>>,
+    pub place: DataCell<'a>,
+    pub rows: Vec<DataRow<'a>>,
 }
 
 /// The job's operations in their order.
 pub fn steps<'a>(
-    job: Cell<'a>,
+    job: DataCell<'a>,
     rows: &[RoutingRow<'a>],
-    answers: &Answers,
-) -> Result<Vec<Step<'a>>> {
+    answers: &TableAnswers,
+) -> Result<Vec<RoutingStep<'a>>> {
     let groups = match rows.first().and_then(|row| row.number) {
         Some(_) => numbered(rows, answers)?,
         None => unnumbered(job, rows)?,
@@ -54,7 +54,7 @@ pub fn steps<'a>(
     let mut steps = Vec::new();
     for group in groups {
         let doubt = second_step(&group);
-        match doubt.map(|doubt| answers.need(&Question::SAME_NUMBER, || doubt)).transpose()? {
+        match doubt.map(|doubt| answers.need(&TableQuestion::SAME_NUMBER, || doubt)).transpose()? {
             Some("steps") => steps.extend(group.split()),
             _ => steps.push(group),
         }
@@ -62,7 +62,7 @@ pub fn steps<'a>(
     Ok(steps)
 }
 
-fn numbered<'a>(rows: &[RoutingRow<'a>], answers: &Answers) -> Result<Vec<Step<'a>>> {
+fn numbered<'a>(rows: &[RoutingRow<'a>], answers: &TableAnswers) -> Result<Vec<RoutingStep<'a>>> {
     let mut listed = Vec::new();
     for (cell, record) in rows.iter().filter_map(|row| Some((row.number?, row.record))) {
         let number = StepNumber::parse(cell.text()).ok_or_else(|| {
@@ -83,7 +83,7 @@ fn numbered<'a>(rows: &[RoutingRow<'a>], answers: &Answers) -> Result<Vec<Step<'
         let [one, other] = [pair[0], pair[1]].map(|index| &listed[index].0);
         one.value == other.value && one.value.fract() != 0.0 && one != other
     });
-    let order = match answers.get(&Question::STEP_ORDER, "") {
+    let order = match answers.get(&TableQuestion::STEP_ORDER, "") {
         Some("rows") => Vec::from_iter(0..listed.len()),
         Some("value") => value,
         Some(_) => outline,
@@ -94,19 +94,23 @@ fn numbered<'a>(rows: &[RoutingRow<'a>], answers: &Answers) -> Result<Vec<Step<'
             let [one, other] = [one, other].map(|&index| listed[index].1);
             let cause =
                 format!("operation `{}` may come before or after `{}`", one.text(), other.text());
-            return Err(Question::STEP_ORDER.ask("", one.doubt(cause)));
+            return Err(TableQuestion::STEP_ORDER.ask("", one.doubt(cause)));
         }
     };
     let groups = order.chunk_by(|&one, &other| listed[one].0.by_outline(&listed[other].0).is_eq());
     let step = |group: &[usize]| {
         let (number, place, _) = listed[group[0]].clone();
-        Step { number: Some(number), place, rows: group.iter().map(|&it| listed[it].2).collect() }
+        RoutingStep {
+            number: Some(number),
+            place,
+            rows: group.iter().map(|&it| listed[it].2).collect(),
+        }
     };
     Ok(groups.map(step).collect())
 }
 
 /// Without numbers the rows give the order, which holds only if they stand together.
-fn unnumbered<'a>(job: Cell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<Step<'a>>> {
+fn unnumbered<'a>(job: DataCell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<RoutingStep<'a>>> {
     let rows = Vec::from_iter(rows.iter().map(|row| row.record));
     if let Some(pair) = rows.windows(2).find(|pair| !pair[1].follows(pair[0])) {
         return Err(pair[1].refuse(
@@ -114,8 +118,8 @@ fn unnumbered<'a>(job: Cell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<Step<'a>
             "add a column that numbers each job's operations, or name it with --column operation=\"…\"",
         ));
     }
-    let name = |row: &Record| row.get(&NAME).map(|cell| fold(cell.text()));
-    let step = |rows: &[Record<'a>]| Step {
+    let name = |row: &DataRow| row.get(&NAME).map(|cell| fold(cell.text()));
+    let step = |rows: &[DataRow<'a>]| RoutingStep {
         number: None,
         place: rows[0].cells().next().unwrap_or(job),
         rows: rows.into(),
@@ -124,7 +128,7 @@ fn unnumbered<'a>(job: Cell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<Step<'a>
 }
 
 /// The doubt, if the rows may be several operations and not the alternatives for one.
-fn second_step(step: &Step) -> Option<Error> {
+fn second_step(step: &RoutingStep) -> Option<Error> {
     let differing = [&NAME, &PART, &QUANTITY].into_iter().find_map(|field| {
         let mut cells = step.rows.iter().filter_map(|row| row.get(field));
         let first = cells.next()?;
@@ -151,10 +155,10 @@ fn second_step(step: &Step) -> Option<Error> {
     }))
 }
 
-impl<'a> Step<'a> {
+impl<'a> RoutingStep<'a> {
     /// An operation for each run of rows with one description.
     fn split(self) -> Vec<Self> {
-        let key = |row: &Record| {
+        let key = |row: &DataRow| {
             [&NAME, &PART, &QUANTITY].map(|it| row.get(it).map(|it| fold(it.text())))
         };
         let is_described = self.rows.iter().any(|row| key(row) != key(&self.rows[0]));

@@ -2,30 +2,30 @@
 
 use super::layouts::vocabulary;
 use crate::error::{Result, Source};
-use crate::formats::table::{Datum, Page, Sheet, parse_delimited};
+use crate::formats::table::{OutputCell, OutputTable, Sheet, parse_delimited};
 use crate::formats::times::Date;
 
 /// Each sheet's title and text.
-pub struct Embedded {
+pub struct BuiltInWorkbook {
     pub name: &'static str,
     sheets: &'static [(&'static str, &'static str)],
 }
 
 macro_rules! embedded {
     ($name:literal: $($title:literal),*) => {
-        Embedded {
+        BuiltInWorkbook {
             name: $name,
             sheets: &[$(($title, include_str!(concat!("../../../instances/", $name, "/", $title, ".csv")))),*],
         }
     };
 }
 
-pub const TEMPLATE: Embedded =
+pub const TEMPLATE: BuiltInWorkbook =
     embedded!("template": "Operations", "Machines", "Holidays", "Overtime", "Setups", "Help");
-pub const EXAMPLE: Embedded =
+pub const EXAMPLE: BuiltInWorkbook =
     embedded!("pump-shop": "Orders", "Routings", "Machines", "Changeovers", "Maintenance");
 
-impl Embedded {
+impl BuiltInWorkbook {
     pub fn sheets(&self) -> Result<Vec<Sheet>> {
         let sheet = |&(title, text): &(&str, &str)| {
             let sheet = parse_delimited(
@@ -38,20 +38,20 @@ impl Embedded {
     }
 
     /// With numbers and dates as such.
-    pub fn pages(&self) -> Result<Vec<Page>> {
+    pub fn pages(&self) -> Result<Vec<OutputTable>> {
         let datum = |text: &str| match (text.parse(), Date::parse(text)) {
-            (Ok(number), _) => Datum::Number(number),
-            (_, Ok(date)) => Datum::Date(date),
-            _ => Datum::text(text),
+            (Ok(number), _) => OutputCell::Number(number),
+            (_, Ok(date)) => OutputCell::Date(date),
+            _ => OutputCell::text(text),
         };
         let page = |sheet: Sheet| {
             let rows = sheet.rows[1..].iter().map(|row| {
                 (0..row.width)
-                    .map(|column| row.at(column).map_or(Datum::Blank, |it| datum(&it.text)))
+                    .map(|column| row.at(column).map_or(OutputCell::Blank, |it| datum(&it.text)))
                     .collect()
             });
             let headings = sheet.rows[0].cells.iter().map(|cell| &cell.text);
-            Page { rows: rows.collect(), ..Page::new(&sheet.title, headings) }
+            OutputTable { rows: rows.collect(), ..OutputTable::new(&sheet.title, headings) }
         };
         Ok(self.sheets()?.into_iter().map(page).collect())
     }

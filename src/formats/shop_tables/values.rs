@@ -4,17 +4,17 @@ use std::borrow::Cow;
 
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
-use crate::formats::number::{Exact, exact, nearest_float, too_fine};
-use crate::formats::table::{Cell, Field, Moment, Record};
+use crate::formats::number::{Fraction, exact, nearest_float, too_fine};
+use crate::formats::table::{CellTime, DataCell, DataRow, TableField};
 
 /// Builds a table of a shop file.
-pub struct Fields<'a> {
-    place: Cell<'a>,
+pub struct NodeBuilder<'a> {
+    place: DataCell<'a>,
     entries: Vec<(Node<'a>, Node<'a>)>,
 }
 
-impl<'a> Fields<'a> {
-    pub fn at(place: Cell<'a>) -> Self {
+impl<'a> NodeBuilder<'a> {
+    pub fn at(place: DataCell<'a>) -> Self {
         Self { place, entries: Vec::new() }
     }
 
@@ -35,17 +35,17 @@ impl<'a> Fields<'a> {
     }
 }
 
-impl<'a> From<Fields<'a>> for Node<'a> {
-    fn from(Fields { place, entries }: Fields<'a>) -> Self {
+impl<'a> From<NodeBuilder<'a>> for Node<'a> {
+    fn from(NodeBuilder { place, entries }: NodeBuilder<'a>) -> Self {
         place.node(Value::Table(entries))
     }
 }
 
-pub fn text_node<'a>(cell: Cell<'a>, text: impl Into<Cow<'a, str>>) -> Node<'a> {
+pub fn text_node<'a>(cell: DataCell<'a>, text: impl Into<Cow<'a, str>>) -> Node<'a> {
     cell.node(Value::Text(text.into()))
 }
 
-pub fn number_node(cell: Cell<'_>, value: Exact) -> Result<Node<'_>> {
+pub fn number_node(cell: DataCell<'_>, value: Fraction) -> Result<Node<'_>> {
     let float = nearest_float(value);
     if exact(float).map_err(|error| cell.locate(error))? != value {
         return Err(cell.locate(too_fine()));
@@ -53,20 +53,20 @@ pub fn number_node(cell: Cell<'_>, value: Exact) -> Result<Node<'_>> {
     Ok(cell.node(Value::Number(float)))
 }
 
-pub fn time_node(cell: Cell<'_>, moment: Moment) -> Result<Node<'_>> {
+pub fn time_node(cell: DataCell<'_>, moment: CellTime) -> Result<Node<'_>> {
     match moment {
-        Moment::On(date) if date.has_time => Ok(text_node(cell, date.at.to_string())),
-        Moment::On(date) => Ok(text_node(cell, date.at.date().to_string())),
-        Moment::After(time) => number_node(cell, time),
+        CellTime::On(date) if date.has_time => Ok(text_node(cell, date.at.to_string())),
+        CellTime::On(date) => Ok(text_node(cell, date.at.date().to_string())),
+        CellTime::After(time) => number_node(cell, time),
     }
 }
 
 /// What the rows of one job or operation say in a column. Some may be blank, but none may differ.
 pub fn agreed<'a, T: PartialEq>(
-    records: &[Record<'a>],
-    field: &Field,
-    read: impl Fn(Cell<'a>) -> Result<T>,
-) -> Result<Option<(Cell<'a>, T)>> {
+    records: &[DataRow<'a>],
+    field: &TableField,
+    read: impl Fn(DataCell<'a>) -> Result<T>,
+) -> Result<Option<(DataCell<'a>, T)>> {
     let mut cells = records.iter().filter_map(|record| record.get(field));
     let Some(first) = cells.next() else { return Ok(None) };
     let value = read(first)?;

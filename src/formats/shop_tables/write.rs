@@ -5,16 +5,16 @@ use std::collections::HashMap;
 use super::names::SEPARATORS;
 use crate::error::{Error, Result};
 use crate::formats::shifts::shift_texts;
-use crate::formats::table::{Datum, Page, is_plain_name};
+use crate::formats::table::{OutputCell, OutputTable, is_plain_name};
 use crate::formats::times::{Date, today};
 use crate::shop::{Calendar, FamilyId, Features, OperationId, Shop, Span, Ticks};
 use crate::text::fold;
 
 /// Every table that has something to say.
-pub fn pages(shop: &Shop) -> Result<Vec<Page>> {
+pub fn pages(shop: &Shop) -> Result<Vec<OutputTable>> {
     check_features(shop)?;
     check_names(shop)?;
-    let writer = Writer::of(shop);
+    let writer = ShopTableWriter::of(shop);
     let pages = [
         writer.operations(),
         writer.machines(),
@@ -26,15 +26,15 @@ pub fn pages(shop: &Shop) -> Result<Vec<Page>> {
     Ok(pages
         .into_iter()
         .filter(|page| !page.rows.is_empty())
-        .map(Page::without_empty_columns)
+        .map(OutputTable::without_empty_columns)
         .collect())
 }
 
 /// The table of operations alone, if the shop needs no other.
-pub fn single_page(shop: &Shop) -> Result<Page> {
+pub fn single_page(shop: &Shop) -> Result<OutputTable> {
     check_features(shop)?;
     check_names(shop)?;
-    let (writer, machines) = (Writer::of(shop), || shop.machines.iter());
+    let (writer, machines) = (ShopTableWriter::of(shop), || shop.machines.iter());
     let earliest = shop.jobs.iter().map(|job| job.release).min().and_then(|it| shop.clock.date(it));
     let today = today()?;
     let implied_start =
@@ -95,13 +95,13 @@ fn check_features(shop: &Shop) -> Result<()> {
     }
 }
 
-struct Writer<'a> {
+struct ShopTableWriter<'a> {
     shop: &'a Shop,
     /// Whether dates can say the shop's times exactly.
     has_dates: bool,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ShopTableWriter<'a> {
     fn of(shop: &'a Shop) -> Self {
         let clock = &shop.clock;
         let spans = shop
@@ -112,12 +112,13 @@ impl<'a> Writer<'a> {
         let of_pins = shop.operations.iter().flat_map(|it| [it.pin.start, it.pin.end]);
         let mut times = (of_jobs.chain(of_pins).flatten().chain([shop.now]))
             .chain(spans.flat_map(|span| [span.start, span.end]));
-        let is_a_date = |time| matches!(Datum::date(clock, time), Some(Datum::Date(it)) if Some(it.at) == clock.date(time));
+        let is_a_date = |time| matches!(OutputCell::date(clock, time), Some(OutputCell::Date(it)) if Some(it.at) == clock.date(time));
         Self { shop, has_dates: times.all(is_a_date) }
     }
 
-    fn operations(&self) -> Page {
-        let mut page = Page::new("Operations", ["Job", "Operation", "Description", "Machine"]);
+    fn operations(&self) -> OutputTable {
+        let mut page =
+            OutputTable::new("Operations", ["Job", "Operation", "Description", "Machine"]);
         page.headings.extend([self.in_units("Duration"), self.timed("Release"), self.timed("Due")]);
         page.headings.extend(["Weight".into(), "Family".into(), self.in_units("Wait")]);
         page.headings.extend(["Pausable", "After", "Pinned machine"].map(String::from));
@@ -126,118 +127,132 @@ impl<'a> Writer<'a> {
         page
     }
 
-    fn options(&self, id: OperationId) -> impl Iterator<Item = Vec<Datum>> {
+    fn options(&self, id: OperationId) -> impl Iterator<Item = Vec<OutputCell>> {
         let (shop, operation) = (self.shop, &self.shop[id]);
         let job = &shop[operation.job];
-        let only_if = |is_needed: bool, datum| if is_needed { datum } else { Datum::Blank };
-        let time = |time: Option<Ticks>| time.map_or(Datum::Blank, |time| self.time(time));
+        let only_if = |is_needed: bool, datum| if is_needed { datum } else { OutputCell::Blank };
+        let time = |time: Option<Ticks>| time.map_or(OutputCell::Blank, |time| self.time(time));
         // A blank would stand for the family of the job's other operations.
         let has_family = job.operation_ids().any(|other| shop[other].family.is_some());
         let parts = Vec::from_iter(job.after.iter().map(|&part| &*shop[part].name));
         let details = [
             only_if(job.release != 0 || self.has_dates, self.time(job.release)),
-            job.due.map_or(Datum::Blank, |due| self.due(due)),
+            job.due.map_or(OutputCell::Blank, |due| self.due(due)),
             only_if(
                 job.weight != shop.unit_weight,
-                Datum::Number(job.weight as f64 / shop.unit_weight as f64),
+                OutputCell::Number(job.weight as f64 / shop.unit_weight as f64),
             ),
             only_if(has_family, self.family(operation.family, "-")),
             only_if(operation.wait != 0, self.length(operation.wait)),
-            only_if(!operation.pausable, Datum::text("no")),
-            only_if(!parts.is_empty(), Datum::text(parts.join("; "))),
-            operation.pin.machine.map_or(Datum::Blank, |machine| Datum::text(&shop[machine].name)),
+            only_if(!operation.pausable, OutputCell::text("no")),
+            only_if(!parts.is_empty(), OutputCell::text(parts.join("; "))),
+            operation
+                .pin
+                .machine
+                .map_or(OutputCell::Blank, |machine| OutputCell::text(&shop[machine].name)),
             time(operation.pin.start),
             time(operation.pin.end),
         ];
         operation.on.iter().map(move |on| {
-            let name = operation.name.as_ref().map_or(Datum::Blank, Datum::text);
-            let (number, machine) =
-                (Datum::Number(shop.number(id) as f64), Datum::text(&shop[on.machine].name));
+            let name = operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text);
+            let (number, machine) = (
+                OutputCell::Number(shop.number(id) as f64),
+                OutputCell::text(&shop[on.machine].name),
+            );
             [
-                &[Datum::text(&job.name), number, name, machine, self.length(on.duration)][..],
+                &[OutputCell::text(&job.name), number, name, machine, self.length(on.duration)][..],
                 &details,
             ]
             .concat()
         })
     }
 
-    fn machines(&self) -> Page {
+    fn machines(&self) -> OutputTable {
         let rows = self.shop.machines.iter().map(|machine| {
             let shifts =
                 shift_texts(machine.calendar.shifts(), machine.calendar.week(), &self.shop.clock);
-            let shifts =
-                if shifts.is_empty() { Datum::Blank } else { Datum::text(shifts.join("; ")) };
+            let shifts = if shifts.is_empty() {
+                OutputCell::Blank
+            } else {
+                OutputCell::text(shifts.join("; "))
+            };
             let family =
-                machine.setups.initial.map_or(Datum::Blank, |it| self.family(Some(it), ""));
-            vec![Datum::text(&machine.name), shifts, family]
+                machine.setups.initial.map_or(OutputCell::Blank, |it| self.family(Some(it), ""));
+            vec![OutputCell::text(&machine.name), shifts, family]
         });
-        Page { rows: rows.collect(), ..Page::new("Machines", ["Machine", "Shifts", "Family"]) }
+        OutputTable {
+            rows: rows.collect(),
+            ..OutputTable::new("Machines", ["Machine", "Shifts", "Family"])
+        }
     }
 
-    fn periods(&self, title: &str, spans: fn(&Calendar) -> &[Span]) -> Page {
+    fn periods(&self, title: &str, spans: fn(&Calendar) -> &[Span]) -> OutputTable {
         let rows = self.shop.machines.iter().flat_map(|machine| {
             let row = |span: &Span| {
-                vec![Datum::text(&machine.name), self.time(span.start), self.time(span.end)]
+                vec![OutputCell::text(&machine.name), self.time(span.start), self.time(span.end)]
             };
             spans(&machine.calendar).iter().map(row)
         });
-        Page {
+        OutputTable {
             rows: rows.collect(),
-            ..Page::new(title, ["Machine".into(), self.timed("From"), self.timed("To")])
+            ..OutputTable::new(title, ["Machine".into(), self.timed("From"), self.timed("To")])
         }
     }
 
-    fn setups(&self) -> Page {
+    fn setups(&self) -> OutputTable {
         let rows = self.shop.machines.iter().flat_map(|machine| {
             machine.setups.rules.iter().map(|rule| {
                 let [from, to] = [rule.from, rule.to].map(|family| self.family(family, "*"));
-                vec![Datum::text(&machine.name), from, to, self.length(rule.time)]
+                vec![OutputCell::text(&machine.name), from, to, self.length(rule.time)]
             })
         });
-        Page {
+        OutputTable {
             rows: rows.collect(),
-            ..Page::new("Setups", ["Machine", "From", "To", &self.in_units("Time")])
+            ..OutputTable::new("Setups", ["Machine", "From", "To", &self.in_units("Time")])
         }
     }
 
-    fn settings(&self) -> Page {
+    fn settings(&self) -> OutputTable {
         let Shop { name, clock, now, .. } = self.shop;
-        let now = if *now == 0 { Datum::Blank } else { self.time(*now) };
+        let now = if *now == 0 { OutputCell::Blank } else { self.time(*now) };
         let row = vec![
-            Datum::text(name),
-            Datum::date(clock, 0).unwrap_or_default(),
-            Datum::text(clock.unit.name()),
+            OutputCell::text(name),
+            OutputCell::date(clock, 0).unwrap_or_default(),
+            OutputCell::text(clock.unit.name()),
             now,
         ];
-        Page { rows: vec![row], ..Page::new("Shop", ["Name", "Start", "Unit", &self.timed("Now")]) }
+        OutputTable {
+            rows: vec![row],
+            ..OutputTable::new("Shop", ["Name", "Start", "Unit", &self.timed("Now")])
+        }
     }
 
-    fn family(&self, family: Option<FamilyId>, none: &str) -> Datum {
-        Datum::text(family.map_or(none, |family| &self.shop.families[family.index()]))
+    fn family(&self, family: Option<FamilyId>, none: &str) -> OutputCell {
+        OutputCell::text(family.map_or(none, |family| &self.shop.families[family.index()]))
     }
 
-    fn length(&self, ticks: Ticks) -> Datum {
-        Datum::Number(self.shop.clock.in_units(ticks))
+    fn length(&self, ticks: Ticks) -> OutputCell {
+        OutputCell::Number(self.shop.clock.in_units(ticks))
     }
 
-    fn time(&self, ticks: Ticks) -> Datum {
-        Datum::date(&self.shop.clock, ticks)
+    fn time(&self, ticks: Ticks) -> OutputCell {
+        OutputCell::date(&self.shop.clock, ticks)
             .filter(|_| self.has_dates)
             .unwrap_or_else(|| self.length(ticks))
     }
 
     /// A midnight as the day that it ends. Its `00:00` could get lost, and the job gain a day.
-    fn due(&self, ticks: Ticks) -> Datum {
+    fn due(&self, ticks: Ticks) -> OutputCell {
         match self.time(ticks) {
-            Datum::Date(Date { at, .. }) if at == at.start_of_day() => {
-                Datum::Date(Date { at: at.yesterday().unwrap_or(at), has_time: false })
+            OutputCell::Date(Date { at, .. }) if at == at.start_of_day() => {
+                OutputCell::Date(Date { at: at.yesterday().unwrap_or(at), has_time: false })
             }
             other => other,
         }
     }
 
     fn in_units(&self, name: &str) -> String {
-        Page::heading_in(name, self.shop.clock.unit)
+        OutputTable::heading_in(name, self.shop.clock.unit)
     }
 
     fn timed(&self, name: &str) -> String {

@@ -1,13 +1,13 @@
 //! How a table was read, in words.
 
-use super::columns::Column;
-use super::heading::Basis;
-use super::{Holds, Moment, Notation, Table};
+use super::columns::InputColumn;
+use super::heading::DurationBasis;
+use super::{CellTime, FieldKind, InputTable, TableNotation};
 use crate::formats::number::nearest_float;
 
-impl Table<'_> {
+impl InputTable<'_> {
     /// A line on the rows, a line for each column, and one for the headings that were not read.
-    pub fn account(&self, notation: Notation) -> Vec<String> {
+    pub fn account(&self, notation: TableNotation) -> Vec<String> {
         const LISTED: usize = 8;
         let plural = if self.rows.len() == 1 { "" } else { "s" };
         let mut rows = format!("{} row{plural} of `{}`", self.rows.len(), self.sheet.source.name);
@@ -25,31 +25,31 @@ impl Table<'_> {
         [rows].into_iter().chain(columns).chain(unread).collect()
     }
 
-    fn how_read(&self, column: &Column, notation: Notation) -> Option<String> {
+    fn how_read(&self, column: &InputColumn, notation: TableNotation) -> Option<String> {
         let unit = column.measure.unit.or(notation.unit).unwrap_or_default().name();
         let Some(first) = self.distinct(column).next() else { return Some("empty".into()) };
         let example = |meaning: String| format!("`{}` is {meaning}", first.text());
         match (column.field.holds, notation.time(first), column.units) {
-            (Holds::Time, Ok(Moment::On(date)), _) => {
+            (FieldKind::Time, Ok(CellTime::On(date)), _) => {
                 let form = if date.has_time { "%a %-d %b %Y %R" } else { "%a %-d %b %Y" };
                 Some(format!("dates: {}", example(date.at.strftime(form).to_string())))
             }
-            (Holds::Time, ..) => Some(format!("in {unit}s from time 0")),
-            (Holds::Duration, _, Some(units)) if column.measure.unit.is_none() => {
+            (FieldKind::Time, ..) => Some(format!("in {unit}s from time 0")),
+            (FieldKind::Duration, _, Some(units)) if column.measure.unit.is_none() => {
                 Some(format!("in the unit under `{}`", units.heading.text))
             }
-            (Holds::Duration, ..)
+            (FieldKind::Duration, ..)
                 if first.text().contains(|c: char| c == ':' || c.is_alphabetic()) =>
             {
                 let length = nearest_float(notation.duration(first).ok()?);
                 Some(example(format!("{length} {}s", notation.unit.unwrap_or_default().name())))
             }
-            (Holds::Duration, ..) => Some(match column.measure.basis {
-                None | Some(Basis::Pieces(1)) => format!("in {unit}s"),
-                Some(Basis::Pieces(count)) => format!("in {unit}s for {count} pieces"),
-                Some(Basis::Rate) => format!("in pieces per {unit}"),
-                Some(Basis::Batch) => format!("in {unit}s for each batch"),
-                Some(Basis::Total | Basis::Inclusive) => {
+            (FieldKind::Duration, ..) => Some(match column.measure.basis {
+                None | Some(DurationBasis::Pieces(1)) => format!("in {unit}s"),
+                Some(DurationBasis::Pieces(count)) => format!("in {unit}s for {count} pieces"),
+                Some(DurationBasis::Rate) => format!("in pieces per {unit}"),
+                Some(DurationBasis::Batch) => format!("in {unit}s for each batch"),
+                Some(DurationBasis::Total | DurationBasis::Inclusive) => {
                     format!("in {unit}s for the whole quantity")
                 }
             }),

@@ -2,29 +2,29 @@
 
 use std::collections::HashSet;
 
-use super::field::{HeadingFit, Tier};
-use super::heading::{Heading, Measure, counts_pieces, is_qualifier};
+use super::field::{HeadingFit, HeadingRank};
+use super::heading::{ColumnHeading, UnitOfMeasure, counts_pieces, is_qualifier};
 
-use super::sheet::{Content, MAX_TITLE_ROWS, Row, says_nothing};
-use super::{Field, Holds, Layout, Mapping, Sheet};
+use super::sheet::{MAX_TITLE_ROWS, SheetCell, SheetRow, says_nothing};
+use super::{ColumnMapping, FieldKind, Sheet, TableField, TableLayout};
 use crate::error::{Error, Result};
 
-pub struct Table<'a> {
+pub struct InputTable<'a> {
     pub sheet: &'a Sheet,
-    pub layout: &'static Layout,
+    pub layout: &'static TableLayout,
     /// The layout's, unless the table can do without some.
-    pub required: Vec<&'static Field>,
-    pub(super) header: &'a Row,
-    pub(super) columns: Vec<Column<'a>>,
-    pub(super) rows: Vec<&'a Row>,
+    pub required: Vec<&'static TableField>,
+    pub(super) header: &'a SheetRow,
+    pub(super) columns: Vec<InputColumn<'a>>,
+    pub(super) rows: Vec<&'a SheetRow>,
     /// The numbers of the rows below the headings that hold no data, such as totals.
     pub(super) skipped: Vec<usize>,
 }
 
-pub struct Column<'a> {
-    pub field: &'static Field,
-    pub heading: &'a Content,
-    pub measure: Measure,
+pub struct InputColumn<'a> {
+    pub field: &'static TableField,
+    pub heading: &'a SheetCell,
+    pub measure: UnitOfMeasure,
     /// None if the user has named the heading.
     pub fit: Option<HeadingFit>,
     /// The column that gives each row's unit.
@@ -34,27 +34,31 @@ pub struct Column<'a> {
     /// Whether its midnights stand for dates without a time.
     pub has_whole_days: bool,
     /// A heading that names the field just as well.
-    rival: Option<&'a Content>,
+    rival: Option<&'a SheetCell>,
 }
 
 #[derive(Clone, Copy)]
 pub struct UnitColumn<'a> {
-    pub heading: &'a Content,
+    pub heading: &'a SheetCell,
     /// Whether it belongs to this column alone, as `Setup Time Unit` does.
     pub is_own: bool,
 }
 
-impl<'a> Column<'a> {
-    fn new(field: &'static Field, heading: &'a Content, measure: Measure) -> Self {
+impl<'a> InputColumn<'a> {
+    fn new(field: &'static TableField, heading: &'a SheetCell, measure: UnitOfMeasure) -> Self {
         let [has_numeric_dates, has_whole_days] = [false; 2];
         let (fit, units, rival) = (None, None, None);
         Self { field, heading, measure, fit, units, has_numeric_dates, has_whole_days, rival }
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> InputTable<'a> {
     /// The sheet's best match for `layout`. It has no rows until [`Self::filled`].
-    pub fn find(sheet: &'a Sheet, layout: &'static Layout, mappings: &[Mapping]) -> Option<Self> {
+    pub fn find(
+        sheet: &'a Sheet,
+        layout: &'static TableLayout,
+        mappings: &[ColumnMapping],
+    ) -> Option<Self> {
         let mut best: Option<Self> = None;
         for (index, header) in sheet.rows.iter().enumerate().take(MAX_TITLE_ROWS) {
             let columns = columns(header, &sheet.rows[index + 1..], layout, mappings);
@@ -82,10 +86,11 @@ impl<'a> Table<'a> {
 
     /// The table with its rows, unless a column is missing or in doubt.
     pub fn filled(mut self) -> Result<Self> {
-        if let Some(Field { name, .. }) = self.required.iter().find(|field| !self.has(field)) {
+        if let Some(TableField { name, .. }) = self.required.iter().find(|field| !self.has(field)) {
             let cause = format!("the table of {} has no column for `{name}`", self.layout.name);
             let remedy = format!("add it, or name its heading with --column {name}=\"…\"");
-            let choices = self.unread().take(12).map(|heading| Mapping::choice(name, heading));
+            let choices =
+                self.unread().take(12).map(|heading| ColumnMapping::choice(name, heading));
             return Err(self.sheet.refuse(self.header, cause, remedy).with_choices(choices));
         }
         self.take_rows()?;
@@ -94,9 +99,9 @@ impl<'a> Table<'a> {
         Ok(self)
     }
 
-    fn check(&self, column: &Column) -> Result<()> {
+    fn check(&self, column: &InputColumn) -> Result<()> {
         let (name, heading) = (column.field.name, &column.heading.text);
-        let differs = |rival: &&Content| {
+        let differs = |rival: &&SheetCell| {
             self.unread_cells().any(|it| it.column == rival.column)
                 && self.texts(rival).next().is_some()
                 && !self.have_same_cells(rival, column.heading)
@@ -104,15 +109,17 @@ impl<'a> Table<'a> {
         if let Some(rival) = column.rival.filter(differs) {
             let cause = format!("both `{heading}` and `{}` could be the `{name}`", rival.text);
             let error = Error::input(cause).at(&self.sheet.source, rival.span.clone());
-            let choices = [heading, &rival.text].map(|heading| Mapping::choice(name, heading));
+            let choices =
+                [heading, &rival.text].map(|heading| ColumnMapping::choice(name, heading));
             let remedy = format!("rename one, or add --column {name}=\"{heading}\"");
             return Err(error.help(remedy).with_choices(choices));
         }
 
-        let is_bare_rate = Heading::parse(heading).has_any("rate")
+        let is_bare_rate = ColumnHeading::parse(heading).has_any("rate")
             && column.measure.basis.is_none()
             && column.units.is_none();
-        if column.field.holds == Holds::Duration && (column.measure.is_unknown || is_bare_rate) {
+        if column.field.holds == FieldKind::Duration && (column.measure.is_unknown || is_bare_rate)
+        {
             let error = Error::input(format!("the unit in the heading `{heading}` is not known"));
             let remedy = "write it as (s), (min), (h), (days), (min/100) or (pcs/h)";
             return Err(error.help(remedy).at(&self.sheet.source, column.heading.span.clone()));
@@ -125,29 +132,31 @@ impl<'a> Table<'a> {
         const UNITS: &str =
             "unit uom um un meas method format einheit einh zeiteinheit einheitencode vge";
         let named = self.columns.iter().filter(|it| it.field.name == "unit").map(|it| it.heading);
-        let others = self.unread_cells().filter(|it| Heading::parse(&it.text).has_any(UNITS));
-        let holds_time_units = |heading: &&Content| {
-            let is_measure = |text| Measure::of_code(text).is_stated() && !counts_pieces(text);
-            let is_for_time = Heading::parse(&heading.text).has_any("time timeunit zeiteinheit");
+        let others = self.unread_cells().filter(|it| ColumnHeading::parse(&it.text).has_any(UNITS));
+        let holds_time_units = |heading: &&SheetCell| {
+            let is_measure =
+                |text| UnitOfMeasure::of_code(text).is_stated() && !counts_pieces(text);
+            let is_for_time =
+                ColumnHeading::parse(&heading.text).has_any("time timeunit zeiteinheit");
             self.texts(heading).any(|text| {
                 is_measure(text) || (is_for_time && text.starts_with(char::is_alphabetic))
             })
         };
         let units = Vec::from_iter(named.chain(others).filter(holds_time_units));
-        let is_timed = |column: &Column| column.field.holds == Holds::Duration;
+        let is_timed = |column: &InputColumn| column.field.holds == FieldKind::Duration;
         for column in self.columns.iter_mut().filter(|it| is_timed(it)) {
-            let stem = Heading::parse(&column.heading.text).stem;
-            let is_named = |unit: &&&Content| {
-                let unit = Heading::parse(&unit.text);
+            let stem = ColumnHeading::parse(&column.heading.text).stem;
+            let is_named = |unit: &&&SheetCell| {
+                let unit = ColumnHeading::parse(&unit.text);
                 let mut words = stem.iter().filter(|word| *word != "time" && !is_qualifier(word));
                 words.any(|word| unit.words.contains(word))
             };
-            let is_next = |unit: &&&Content| unit.column == column.heading.column + 1;
+            let is_next = |unit: &&&SheetCell| unit.column == column.heading.column + 1;
             let next = || units.iter().find(is_next).filter(|_| units.len() > 1);
             let own = units.iter().find(is_named).or_else(next);
             column.units = own.map(|&heading| UnitColumn { heading, is_own: true });
         }
-        let is_free = |unit: &&Content| {
+        let is_free = |unit: &&SheetCell| {
             !self
                 .columns
                 .iter()
@@ -160,42 +169,45 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn has(&self, field: &Field) -> bool {
+    pub fn has(&self, field: &TableField) -> bool {
         self.column(field).is_some()
     }
 
-    pub(super) fn column(&self, field: &Field) -> Option<&Column<'a>> {
+    pub(super) fn column(&self, field: &TableField) -> Option<&InputColumn<'a>> {
         self.columns.iter().find(|column| column.field.name == field.name)
     }
 
     /// Whether the field's heading was only the best of the vague ones.
-    pub fn is_vague(&self, field: &Field) -> bool {
-        self.column(field).and_then(|column| column.fit).is_some_and(|fit| fit.tier == Tier::Vague)
+    pub fn is_vague(&self, field: &TableField) -> bool {
+        self.column(field)
+            .and_then(|column| column.fit)
+            .is_some_and(|fit| fit.tier == HeadingRank::Vague)
     }
 
-    pub fn heading(&self, field: &Field) -> Option<Heading> {
-        self.column(field).map(|column| Heading::parse(&column.heading.text))
+    pub fn heading(&self, field: &TableField) -> Option<ColumnHeading> {
+        self.column(field).map(|column| ColumnHeading::parse(&column.heading.text))
     }
 
     /// Stops reading the field's column.
-    pub fn drop_column(&mut self, field: &Field) {
+    pub fn drop_column(&mut self, field: &TableField) {
         self.columns.retain(|column| column.field.name != field.name);
     }
 
     /// Whether `mapping` has given this table a column.
-    pub fn follows(&self, mapping: &Mapping) -> bool {
+    pub fn follows(&self, mapping: &ColumnMapping) -> bool {
         (self.columns.iter())
             .any(|it| it.field.name == mapping.field && mapping.names(&it.heading.text))
     }
 
     /// What stands below any heading, read or not.
-    pub(super) fn texts(&self, heading: &Content) -> impl Iterator<Item = &'a str> + Clone {
+    pub(super) fn texts(&self, heading: &SheetCell) -> impl Iterator<Item = &'a str> + Clone {
         let cells = self.rows.iter().filter_map(|row| row.at(heading.column));
         cells.map(|cell| cell.text.as_str()).filter(|text| !says_nothing(text))
     }
 
-    pub(super) fn have_same_cells(&self, one: &Content, other: &Content) -> bool {
-        let text = |row: &&'a Row, heading: &Content| row.at(heading.column).map(|it| &it.text);
+    pub(super) fn have_same_cells(&self, one: &SheetCell, other: &SheetCell) -> bool {
+        let text =
+            |row: &&'a SheetRow, heading: &SheetCell| row.at(heading.column).map(|it| &it.text);
         self.rows.iter().all(|row| text(row, one) == text(row, other))
     }
 
@@ -204,7 +216,7 @@ impl<'a> Table<'a> {
         self.unread_cells().map(|cell| cell.text.as_str())
     }
 
-    pub(super) fn unread_cells(&self) -> impl Iterator<Item = &'a Content> {
+    pub(super) fn unread_cells(&self) -> impl Iterator<Item = &'a SheetCell> {
         let read =
             self.columns.iter().flat_map(|it| [Some(it.heading), it.units.map(|it| it.heading)]);
         let read = HashSet::<usize>::from_iter(read.flatten().map(|heading| heading.column));
@@ -212,39 +224,39 @@ impl<'a> Table<'a> {
     }
 
     /// Reads every other column as `field`, as the body of a matrix is.
-    pub fn spread(&mut self, field: &'static Field, measure_from: &Field) {
+    pub fn spread(&mut self, field: &'static TableField, measure_from: &TableField) {
         let measure = self.column(measure_from).map(|column| column.measure).unwrap_or_default();
-        let columns = self.unread_cells().map(|heading| Column::new(field, heading, measure));
+        let columns = self.unread_cells().map(|heading| InputColumn::new(field, heading, measure));
         self.columns.extend(Vec::from_iter(columns));
     }
 }
 
 /// Gives each field its best heading: first those that the user named, and vague ones last.
 fn columns<'a>(
-    header: &'a Row,
-    below: &[Row],
-    layout: &Layout,
-    mappings: &[Mapping],
-) -> Vec<Column<'a>> {
+    header: &'a SheetRow,
+    below: &[SheetRow],
+    layout: &TableLayout,
+    mappings: &[ColumnMapping],
+) -> Vec<InputColumn<'a>> {
     const MAX_COLUMNS: usize = 300;
     const SAMPLE: usize = 200;
     let cells = header.cells.iter().take(MAX_COLUMNS);
     let cells = cells
         .filter(|cell| cell.text.contains(|c: char| !c.is_ascii_digit()) || !mappings.is_empty());
-    let mut free = Vec::from_iter(cells.map(|cell| (cell, Heading::parse(&cell.text))));
+    let mut free = Vec::from_iter(cells.map(|cell| (cell, ColumnHeading::parse(&cell.text))));
     let (mut columns, mut open) = (Vec::new(), Vec::new());
     for field in layout.fields() {
         let own = || mappings.iter().filter(|mapping| mapping.field == field.name);
         match free.iter().position(|(cell, _)| own().any(|mapping| mapping.names(&cell.text))) {
             Some(index) => {
-                let (heading, Heading { measure, .. }) = free.remove(index);
-                columns.push(Column::new(field, heading, measure));
+                let (heading, ColumnHeading { measure, .. }) = free.remove(index);
+                columns.push(InputColumn::new(field, heading, measure));
             }
             None if own().any(|mapping| mapping.heading.is_none()) => {}
             None => open.push(field),
         }
     }
-    let fit = |field: &Field, (cell, heading): &(&Content, Heading)| {
+    let fit = |field: &TableField, (cell, heading): &(&SheetCell, ColumnHeading)| {
         let fit = field.fit(heading)?;
         let sample =
             below.iter().take(SAMPLE).map(|row| row.at(cell.column).map_or("", |it| &it.text));
@@ -266,16 +278,16 @@ fn columns<'a>(
         for &(best, at) in fits.iter().take(if field.is_repeatable { fits.len() } else { 1 }) {
             // Of two names the better will do, but of two amounts only the user knows which counts.
             let is_rival = |next: HeadingFit| match field.holds {
-                Holds::Text => next == best && !best.is_qualified && !field.is_repeatable,
+                FieldKind::Text => next == best && !best.is_qualified && !field.is_repeatable,
                 _ if next.tier != best.tier => false,
                 _ => {
                     next == best
-                        || !(next.tier == Tier::Vague || next.is_qualified || next.is_total)
+                        || !(next.tier == HeadingRank::Vague || next.is_qualified || next.is_total)
                 }
             };
             let rival = fits.get(1).filter(|(next, _)| is_rival(*next)).map(|it| free[it.1].0);
-            let column = Column::new(field, free[at].0, free[at].1.measure);
-            columns.push(Column { fit: Some(best), rival, ..column });
+            let column = InputColumn::new(field, free[at].0, free[at].1.measure);
+            columns.push(InputColumn { fit: Some(best), rival, ..column });
             is_taken[at] = true;
         }
     }

@@ -2,21 +2,21 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::Vocabulary;
-use super::guard::unguarded;
+use super::KnownHeadings;
+use super::escaping::unguarded;
 use super::sheet::MAX_TITLE_ROWS;
-use super::sheet::{CellKind, Content, Row, Sheet, is_error_value, tidy};
+use super::sheet::{CellKind, Sheet, SheetCell, SheetRow, is_error_value, tidy};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::Limit;
+use crate::formats::limits::SizeLimit;
 use crate::formats::stem;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 
-pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
+pub fn parse(source: &Source, vocabulary: KnownHeadings) -> Result<Sheet> {
     let (_, separator) = sniff(&source.text, vocabulary);
     let cells = source.text.as_bytes().split(|&byte| byte == separator || byte == b'\n');
     // Empty cells cost nothing, and spreadsheets write many.
-    Limit::CELLS.check_count(&source.name, cells.filter(|it| !it.is_empty()))?;
+    SizeLimit::CELLS.check_count(&source.name, cells.filter(|it| !it.is_empty()))?;
     let source = with_quotes_at_separators(source, separator);
     let (mut rows, mut lines, mut counted) = (Vec::new(), 1, 0);
     for record in records(&source.text, separator) {
@@ -25,7 +25,7 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
         let start = source.text.len() - rest.trim_start_matches('\n').len();
         lines += source.text[counted..start].matches('\n').count();
         counted = start;
-        let row = Row {
+        let row = SheetRow {
             number: lines,
             width: record.len(),
             is_hidden: false,
@@ -44,12 +44,12 @@ pub fn parse(source: &Source, vocabulary: Vocabulary) -> Result<Sheet> {
 }
 
 /// Whether text that no extension vouches for is a table.
-pub fn has_headings(text: &str, vocabulary: Vocabulary) -> bool {
+pub fn has_headings(text: &str, vocabulary: KnownHeadings) -> bool {
     sniff(text, vocabulary).0 >= 3
 }
 
 /// The separator that brings out the most known headings in one row, and how many those are.
-fn sniff(text: &str, vocabulary: Vocabulary) -> (usize, u8) {
+fn sniff(text: &str, vocabulary: KnownHeadings) -> (usize, u8) {
     let opening = &text[..text.floor_char_boundary(1 << 15)];
     let trials = SEPARATORS.map(|separator| {
         let rows = Vec::from_iter(records(opening, separator).take(MAX_TITLE_ROWS));
@@ -82,7 +82,7 @@ fn with_quotes_at_separators(source: &Source, separator: u8) -> Source {
 }
 
 /// The cells of the record that begins at the byte `start`.
-fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<Content> {
+fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<SheetCell> {
     let mut cells = Vec::new();
     for (column, raw) in record.iter().enumerate() {
         let is_quoted = source.text.as_bytes().get(start) == Some(&b'"');
@@ -91,7 +91,7 @@ fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<Con
         if !text.is_empty() {
             let kind = if is_error_value(&text) { CellKind::Fault } else { CellKind::Text };
             let [start, end] = [start, end].map(|at| source.text.floor_char_boundary(at));
-            cells.push(Content { column, text: tidy(unguarded(&text)), kind, span: start..end });
+            cells.push(SheetCell { column, text: tidy(unguarded(&text)), kind, span: start..end });
         }
         start = end + 1;
     }
@@ -100,7 +100,7 @@ fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<Con
 }
 
 /// Whether a line within the cell is as wide as a row.
-fn swallows_rows(cell: &Content, separator: u8, width: usize) -> bool {
+fn swallows_rows(cell: &SheetCell, separator: u8, width: usize) -> bool {
     let cells_in = |line: &str| line.split(char::from(separator)).count();
     cell.text.lines().skip(1).any(|line| cells_in(line) >= width.max(3))
 }

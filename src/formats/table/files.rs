@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Sheet, Vocabulary, delimited, workbook};
+use super::{KnownHeadings, Sheet, delimited, workbook};
 use crate::error::{Error, Result};
 use crate::formats::source::decode_source;
 
@@ -28,7 +28,7 @@ pub fn table_files(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The sheets of a workbook, or the one of a text file.
-pub fn sheets_in(path: &Path, bytes: Vec<u8>, vocabulary: Vocabulary) -> Result<Vec<Sheet>> {
+pub fn sheets_in(path: &Path, bytes: Vec<u8>, vocabulary: KnownHeadings) -> Result<Vec<Sheet>> {
     if workbook::is_workbook(&bytes) {
         return workbook::parse(&path.display().to_string(), &bytes);
     }

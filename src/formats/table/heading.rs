@@ -20,32 +20,32 @@ const OTHER_UNITS: &str = "/ per pro je week weeks wk wks woche wochen month mon
 const PIECES: &str = "piece pieces pc pcs pce part parts ea unit units item items qty st stk stück";
 
 #[derive(Debug, PartialEq)]
-pub struct Heading {
+pub struct ColumnHeading {
     /// In lower case, without spaces, punctuation and what stands in brackets.
     pub name: String,
     /// The words of the name.
     pub words: Vec<String>,
     /// The same without a unit at the end.
     pub stem: Vec<String>,
-    pub measure: Measure,
+    pub measure: UnitOfMeasure,
     /// The parts between slashes, as in `Work Orders/Status`.
     pub segments: Vec<Vec<String>>,
 }
 
 /// What a heading, a cell or a column of units says of a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Measure {
+pub struct UnitOfMeasure {
     pub unit: Option<Unit>,
     /// The unit before the colon in `1:30`.
     pub clock: Option<Unit>,
-    pub basis: Option<Basis>,
+    pub basis: Option<DurationBasis>,
     /// Something was said that is none of these.
     pub is_unknown: bool,
 }
 
 /// How much work a duration is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Basis {
+pub enum DurationBasis {
     Pieces(u32),
     /// The number counts the pieces that are made in one unit of time.
     Rate,
@@ -56,26 +56,26 @@ pub enum Basis {
     Inclusive,
 }
 
-impl Heading {
+impl ColumnHeading {
     pub fn parse(text: &str) -> Self {
         let text = narrowed(&text[..text.floor_char_boundary(200)]);
         let (outside, inside) = text.split_once(['(', '[']).unwrap_or((&text, ""));
         let mut stem = tokens(outside);
         let words = Vec::from_iter(stem.iter().filter(|word| *word != "/").cloned());
         let suffix = (0..stem.len()).find_map(|at| {
-            let measure = Measure::of_words(&stem[at..], false);
+            let measure = UnitOfMeasure::of_words(&stem[at..], false);
             measure.is_stated().then_some((at, measure))
         });
         stem.truncate(suffix.map_or(stem.len(), |(at, _)| at));
         // Beside English words, `std` means standard and not Stunden.
         let is_german = !words.iter().any(|word| ["time", "run", "setup"].contains(&&**word));
         let inside = tokens(inside);
-        let mut bracketed = Measure::of_words(&inside, is_german);
+        let mut bracketed = UnitOfMeasure::of_words(&inside, is_german);
         bracketed.is_unknown &= inside.iter().any(|word| is_among(word, OTHER_UNITS));
         let mut measure = bracketed.or(suffix.map(|(_, measure)| measure).unwrap_or_default());
 
         if stem.iter().any(|word| word == "total" || word.starts_with("gesamt")) {
-            measure.basis = measure.basis.or(Some(Basis::Total));
+            measure.basis = measure.basis.or(Some(DurationBasis::Total));
         }
         let segments = stem.split(|word| word == "/").filter(|part| part.len() < stem.len());
         let segments = segments.map(<[String]>::to_vec).collect();
@@ -88,9 +88,9 @@ impl Heading {
             .any(|name| WHOLE_DURATIONS.split_ascii_whitespace().any(|it| name.ends_with(it)))
             || is_among(&label, "operations workorderoperation")
         {
-            measure.basis = Some(Basis::Inclusive);
+            measure.basis = Some(DurationBasis::Inclusive);
         } else if TOTAL_RUN_TIMES.split(' ').any(|it| names[1].ends_with(it)) || label == "beaze" {
-            measure.basis = Some(Basis::Total);
+            measure.basis = Some(DurationBasis::Total);
         }
         Self { name: words.concat(), words, stem, measure, segments }
     }
@@ -124,7 +124,7 @@ pub fn is_among(word: &str, list: &str) -> bool {
     list.split_ascii_whitespace().any(|known| known == word)
 }
 
-impl Measure {
+impl UnitOfMeasure {
     /// Reads `min`, `[h]`, `hours per 100`, `pcs/h` or `hh:mm`.
     pub fn of(text: &str) -> Self {
         Self::of_words(&tokens(&narrowed(text)), true)
@@ -150,14 +150,18 @@ impl Measure {
             ["h" | "hh", "mm"] | ["h" | "hh", "mm", "ss"] => clock(Unit::Hour),
             ["m" | "mm" | "min", "ss" | "sec"] => clock(Unit::Minute),
             ["fixed" | "total", unit] | [unit, "fixed" | "total"] => {
-                with(&[unit], Some(Basis::Total))
+                with(&[unit], Some(DurationBasis::Total))
             }
-            [pieces, "/", unit] if is_among(pieces, PIECES) => with(&[unit], Some(Basis::Rate)),
+            [pieces, "/", unit] if is_among(pieces, PIECES) => {
+                with(&[unit], Some(DurationBasis::Rate))
+            }
             _ => match words.iter().position(|&word| word == "/") {
                 Some(0) if words.len() == 2 && parse_unit(words[1]).is_some() => {
-                    with(&words[1..], Some(Basis::Rate))
+                    with(&words[1..], Some(DurationBasis::Rate))
                 }
-                Some(at) => Basis::of(&words[at + 1..]).and_then(|it| with(&words[..at], Some(it))),
+                Some(at) => {
+                    DurationBasis::of(&words[at + 1..]).and_then(|it| with(&words[..at], Some(it)))
+                }
                 None => with(&words, None),
             },
         };
@@ -192,7 +196,7 @@ impl Measure {
     }
 }
 
-impl Basis {
+impl DurationBasis {
     /// Reads what follows `per`.
     fn of(words: &[&str]) -> Option<Self> {
         let count = |word: &str| match word {
@@ -242,7 +246,7 @@ mod tests {
 
     #[test]
     fn a_unit_is_found_in_brackets_or_at_the_end() {
-        use {Basis::*, Unit::*};
+        use {DurationBasis::*, Unit::*};
         for (text, stem, unit, basis) in [
             ("Run Time （min）", "runtime", Some(Minute), None),
             ("SetupHrs", "setup", Some(Hour), None),
@@ -255,10 +259,10 @@ mod tests {
             ("Total Run Time (min)", "runtime", Some(Minute), Some(Total)),
             ("Dauer (Std.)", "dauer", Some(Hour), None),
         ] {
-            let Heading { stem: found, measure, .. } = Heading::parse(text);
+            let ColumnHeading { stem: found, measure, .. } = ColumnHeading::parse(text);
             assert_eq!((&*found.concat(), measure.unit, measure.basis), (stem, unit, basis));
         }
-        assert_eq!(Heading::parse("Duration [mm:ss]").measure.clock, Some(Minute));
-        assert!(Heading::parse("Run (weeks)").measure.is_unknown);
+        assert_eq!(ColumnHeading::parse("Duration [mm:ss]").measure.clock, Some(Minute));
+        assert!(ColumnHeading::parse("Run (weeks)").measure.is_unknown);
     }
 }

@@ -1,19 +1,19 @@
 //! How a file writes its numbers, durations and dates. What it leaves open is refused, not guessed.
 
 use super::dates::{self, DateOrder};
-use super::heading::{Basis, Measure, counts_pieces};
+use super::heading::{DurationBasis, UnitOfMeasure, counts_pieces};
 use super::numbers::DecimalMark;
 use super::sheet::CellKind;
-use super::{Cell, Field, Holds, Table};
+use super::{DataCell, FieldKind, InputTable, TableField};
 use crate::error::{Choice, Result};
-use crate::formats::number::{Exact, exact, nearest_float, nearly};
+use crate::formats::number::{Fraction, exact, nearest_float, nearly};
 use crate::formats::times::{Date, parse_duration};
 use crate::shop::Unit;
 use crate::text::narrowed;
 
 /// Each part is none until the user or the file settles it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Notation {
+pub struct TableNotation {
     pub decimal: Option<DecimalMark>,
     pub dates: Option<DateOrder>,
     /// The order of the dates that are written with dots, which may come from another source.
@@ -28,10 +28,10 @@ pub struct Notation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Moment {
+pub enum CellTime {
     On(Date),
     /// In the notation's unit, since time 0.
-    After(Exact),
+    After(Fraction),
 }
 
 /// A duration as a cell gives it, before it is multiplied and rounded.
@@ -39,16 +39,16 @@ pub enum Moment {
 pub struct StatedDuration {
     /// In the notation's unit. For a rate, it is the time that one piece takes.
     pub length: f64,
-    pub basis: Option<Basis>,
+    pub basis: Option<DurationBasis>,
     /// Whether nothing has named the number's unit.
     pub is_bare: bool,
 }
 
-impl Moment {
+impl CellTime {
     /// Orders dates among themselves, and numbers among themselves.
-    pub fn sort_key(self) -> (Option<jiff::civil::DateTime>, Exact) {
+    pub fn sort_key(self) -> (Option<jiff::civil::DateTime>, Fraction) {
         match self {
-            Self::On(date) => (Some(date.at), Exact::ZERO),
+            Self::On(date) => (Some(date.at), Fraction::ZERO),
             Self::After(time) => (None, time),
         }
     }
@@ -58,20 +58,20 @@ impl Moment {
     }
 }
 
-impl Notation {
+impl TableNotation {
     /// Fills in what the cells of the tables agree on.
-    pub fn settled_by<'a>(self, tables: impl Iterator<Item = &'a Table<'a>>) -> Self {
+    pub fn settled_by<'a>(self, tables: impl Iterator<Item = &'a InputTable<'a>>) -> Self {
         let (mut marks, mut dates) = (Vec::new(), Vec::new());
         for table in tables {
             let cells = table.columns.iter().flat_map(|column| table.distinct(column));
             for cell in cells.filter(|cell| cell.content.kind == CellKind::Text) {
                 match cell.field().holds {
-                    Holds::Text => continue,
-                    Holds::Time => dates.push(cell.text()),
-                    Holds::Periods => dates.extend(
+                    FieldKind::Text => continue,
+                    FieldKind::Time => dates.push(cell.text()),
+                    FieldKind::Periods => dates.extend(
                         periods(cell).flatten().flat_map(|(from, to)| [Some(from), to]).flatten(),
                     ),
-                    Holds::Number | Holds::Duration => {}
+                    FieldKind::Number | FieldKind::Duration => {}
                 }
                 marks.extend(DecimalMark::shown_by(amount_and_measure(cell.text()).0));
                 marks.dedup();
@@ -103,7 +103,7 @@ impl Notation {
     }
 
     /// Reads `2.5`, `50%` as a half, and `25 pcs`.
-    pub fn number(self, cell: Cell) -> Result<f64> {
+    pub fn number(self, cell: DataCell) -> Result<f64> {
         let text = cell.text();
         let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || ". %".contains(c));
         let scale = match text[digits.len()..].trim_start_matches(['.', ' ']) {
@@ -115,7 +115,7 @@ impl Notation {
     }
 
     /// The number in `text`, which is a part of `cell`, if it is one.
-    pub fn amount(self, cell: Cell, text: &str) -> Result<Option<f64>> {
+    pub fn amount(self, cell: DataCell, text: &str) -> Result<Option<f64>> {
         let has_point = cell.record.table.sheet.separator == Some(b',') && text.contains('.');
         let mark = match cell.content.kind {
             CellKind::Number => Some(DecimalMark::Point),
@@ -133,11 +133,11 @@ impl Notation {
     }
 
     /// A duration that no quantity multiplies.
-    pub fn duration(self, cell: Cell) -> Result<Exact> {
+    pub fn duration(self, cell: DataCell) -> Result<Fraction> {
         self.rounded(cell, self.stated_duration(cell)?.length, false)
     }
 
-    pub fn stated_duration(self, cell: Cell) -> Result<StatedDuration> {
+    pub fn stated_duration(self, cell: DataCell) -> Result<StatedDuration> {
         let expected = || cell.expected("a duration", "90, 1.5, 1:30, 01:30:00 or 1h30m");
         match self.elapsed(cell, cell.text())?.ok_or_else(expected)? {
             duration if duration.length < 0.0 => {
@@ -149,11 +149,11 @@ impl Notation {
 
     /// The exact length for one in floating point. What people type is kept, and so is whatever
     /// comes to whole milliseconds. The rest is the result of a division, and goes to the second.
-    pub fn rounded(self, cell: Cell, length: f64, is_product: bool) -> Result<Exact> {
+    pub fn rounded(self, cell: DataCell, length: f64, is_product: bool) -> Result<Fraction> {
         let (length, unit) =
             (within_bounds(cell, length)?, self.unit.unwrap_or_default().seconds());
         let is_time_cell = cell.text().contains(':');
-        let is_short = |typed: &Exact| match self.is_exact {
+        let is_short = |typed: &Fraction| match self.is_exact {
             true => *typed.denom() <= MAX_AMOUNT as i128,
             false => typed.is_integer() || (!is_product && 1_000_000 % typed.denom() == 0),
         };
@@ -161,15 +161,16 @@ impl Notation {
         let milliseconds = length * unit as f64 * 1_000.0;
         let is_whole = (milliseconds - milliseconds.round()).abs() <= milliseconds.abs() * 1e-13;
         let whole =
-            is_whole.then(|| Exact::new(milliseconds.round() as i128, i128::from(unit) * 1_000));
+            is_whole.then(|| Fraction::new(milliseconds.round() as i128, i128::from(unit) * 1_000));
         let can_be_written =
-            |length: &Exact| exact(nearest_float(*length)).is_ok_and(|it| it == *length);
+            |length: &Fraction| exact(nearest_float(*length)).is_ok_and(|it| it == *length);
         let kept = typed.or(whole).filter(can_be_written).filter(|_| !is_time_cell);
-        Ok(kept
-            .unwrap_or_else(|| Exact::new((milliseconds / 1_000.0).round() as i128, unit.into())))
+        Ok(kept.unwrap_or_else(|| {
+            Fraction::new((milliseconds / 1_000.0).round() as i128, unit.into())
+        }))
     }
 
-    fn elapsed(self, cell: Cell, text: &str) -> Result<Option<StatedDuration>> {
+    fn elapsed(self, cell: DataCell, text: &str) -> Result<Option<StatedDuration>> {
         let own = self.unit.unwrap_or_default();
         let (amount, written) = amount_and_measure(text);
         let measure = written.or(cell.measure()?);
@@ -181,10 +182,10 @@ impl Notation {
             },
         };
         let (amount, basis) = match measure.basis {
-            Some(Basis::Rate) if amount == 0.0 => {
+            Some(DurationBasis::Rate) if amount == 0.0 => {
                 return Err(cell.refuse("at a rate of 0, the work never ends", "give the rate"));
             }
-            Some(Basis::Rate) => (1.0 / amount, measure.basis),
+            Some(DurationBasis::Rate) => (1.0 / amount, measure.basis),
             basis => (amount, basis),
         };
         let length = if unit == own {
@@ -199,28 +200,28 @@ impl Notation {
         }))
     }
 
-    pub fn time(self, cell: Cell) -> Result<Moment> {
+    pub fn time(self, cell: DataCell) -> Result<CellTime> {
         self.time_in(cell, cell.text())
     }
 
     /// The time in `cell`, whose time of day may stand in a column of its own.
-    pub fn time_with_hour(self, cell: Cell, hour: &Field) -> Result<Moment> {
+    pub fn time_with_hour(self, cell: DataCell, hour: &TableField) -> Result<CellTime> {
         match (self.time(cell)?, cell.record.get(hour)) {
             (time, None) => Ok(time),
-            (Moment::On(day), Some(hour)) => {
+            (CellTime::On(day), Some(hour)) => {
                 let at = day.at.start_of_day().saturating_add(hour.time_of_day()?);
-                Ok(Moment::On(Date { at, has_time: true }))
+                Ok(CellTime::On(Date { at, has_time: true }))
             }
-            (Moment::After(_), Some(_)) => {
+            (CellTime::After(_), Some(_)) => {
                 Err(cell.expected("a date for the time of day", "2027-01-04"))
             }
         }
     }
 
     /// The time in `text`, which is a part of `cell`.
-    fn time_in(self, cell: Cell, text: &str) -> Result<Moment> {
+    fn time_in(self, cell: DataCell, text: &str) -> Result<CellTime> {
         if let Some(date) = self.date(cell, text)? {
-            return Ok(Moment::On(Date {
+            return Ok(CellTime::On(Date {
                 has_time: date.has_time && !cell.column.has_whole_days,
                 ..date
             }));
@@ -230,10 +231,10 @@ impl Notation {
                 "2027-01-04 14:00, 04.01.2027 or 1/4/2027 2:00 PM, with no time zone; or 480";
             cell.expected("a date or a time", examples)
         })?;
-        self.rounded(cell, elapsed.length, false).map(Moment::After)
+        self.rounded(cell, elapsed.length, false).map(CellTime::After)
     }
 
-    fn date(self, cell: Cell, text: &str) -> Result<Option<Date>> {
+    fn date(self, cell: DataCell, text: &str) -> Result<Option<Date>> {
         if DecimalMark::ALL.iter().all(|mark| mark.read(text).is_none()) {
             return self.written_date(cell, text);
         }
@@ -253,7 +254,7 @@ impl Notation {
         }
     }
 
-    fn written_date(self, cell: Cell, text: &str) -> Result<Option<Date>> {
+    fn written_date(self, cell: DataCell, text: &str) -> Result<Option<Date>> {
         if text.len() >= 8 && text.bytes().take(4).all(|byte| byte.is_ascii_digit()) {
             return Ok(DateOrder::Ymd.read(text));
         }
@@ -291,7 +292,7 @@ impl Notation {
     }
 
     /// Each period's start, and its end if it has one.
-    pub fn periods(self, cell: Cell) -> Result<Vec<(Moment, Option<Moment>)>> {
+    pub fn periods(self, cell: DataCell) -> Result<Vec<(CellTime, Option<CellTime>)>> {
         let read = |period: Option<(&str, Option<&str>)>| {
             let examples = "2027-01-05 08:00 - 2027-01-05 10:00; 2027-01-06";
             let (from, to) = period.ok_or_else(|| cell.expected("periods", examples))?;
@@ -302,18 +303,18 @@ impl Notation {
     }
 
     /// The end of a period, which may be just the time of day that follows its start.
-    pub fn end(self, cell: Cell, text: &str, start: Moment) -> Result<Moment> {
-        let (Moment::On(start), Some(time)) = (start, dates::time_of_day(text)) else {
+    pub fn end(self, cell: DataCell, text: &str, start: CellTime) -> Result<CellTime> {
+        let (CellTime::On(start), Some(time)) = (start, dates::time_of_day(text)) else {
             return self.time_in(cell, text);
         };
         let days = [Ok(start.at.date()), start.at.date().tomorrow()].into_iter().flatten();
         let mut times = days.filter_map(|day| day.at(0, 0, 0, 0).checked_add(time).ok());
         let at = times.find(|&at| at > start.at).unwrap_or(start.at);
-        Ok(Moment::On(Date { at, has_time: true }))
+        Ok(CellTime::On(Date { at, has_time: true }))
     }
 }
 
-fn periods<'a>(cell: Cell<'a>) -> impl Iterator<Item = Option<(&'a str, Option<&'a str>)>> {
+fn periods<'a>(cell: DataCell<'a>) -> impl Iterator<Item = Option<(&'a str, Option<&'a str>)>> {
     let is_date = |text: &str| DateOrder::WRITTEN.iter().any(|order| order.read(text).is_some());
     let is_number = |text: &str| DecimalMark::Point.read(text).is_some();
     let read = move |text: &'a str| {
@@ -330,7 +331,7 @@ fn periods<'a>(cell: Cell<'a>) -> impl Iterator<Item = Option<(&'a str, Option<&
 /// Keeps sums and products far from overflow.
 const MAX_AMOUNT: f64 = 1e12;
 
-fn within_bounds(cell: Cell, amount: f64) -> Result<f64> {
+fn within_bounds(cell: DataCell, amount: f64) -> Result<f64> {
     let too_large =
         || cell.refuse("this number is too large", "check it, its unit and its quantity");
     Some(amount).filter(|amount| amount.abs() <= MAX_AMOUNT).ok_or_else(too_large)
@@ -355,16 +356,16 @@ fn common_order(dates: &[&str]) -> Option<DateOrder> {
 }
 
 /// Splits `1,5 h` or `12 min/100`. Text without a unit at its end stays whole.
-pub(super) fn amount_and_measure(text: &str) -> (&str, Measure) {
+pub(super) fn amount_and_measure(text: &str) -> (&str, UnitOfMeasure) {
     let (amount, words) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    match (!words.is_empty() && words.len() < 40).then(|| Measure::of(words)) {
+    match (!words.is_empty() && words.len() < 40).then(|| UnitOfMeasure::of(words)) {
         Some(measure) if measure.is_stated() => (amount.trim_end(), measure),
-        _ => (text, Measure::default()),
+        _ => (text, UnitOfMeasure::default()),
     }
 }
 
 /// The seconds in `1:30`, `01:30:00`, `1h30m`, `PT1H30M` or `0 days 01:30:00`.
-fn spelled_seconds(cell: Cell, text: &str, measure: Measure) -> Result<Option<f64>> {
+fn spelled_seconds(cell: DataCell, text: &str, measure: UnitOfMeasure) -> Result<Option<f64>> {
     let text = narrowed(text);
     if let Some((days, rest)) = text.split_once(" days ").or(text.split_once(" day "))
         && let (Ok(days), Some((hours, rest))) = (days.parse::<u16>(), dates::clock_parts(rest))

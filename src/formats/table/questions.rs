@@ -7,19 +7,19 @@ use crate::formats::quoted;
 use crate::text::fold;
 
 /// A doubt with a fixed set of answers.
-pub struct Question {
+pub struct TableQuestion {
     pub key: &'static str,
     /// Whether it is asked for each of several names, as in `status."On hold" = "skip"`.
     pub is_by_name: bool,
     /// Each answer, and what it means.
-    pub options: Options,
+    pub options: AnswerOptions,
     /// Whether an answer may be any text, of which the options are examples.
     takes_text: bool,
 }
 
-type Options = &'static [(&'static str, &'static str)];
+type AnswerOptions = &'static [(&'static str, &'static str)];
 
-impl Question {
+impl TableQuestion {
     pub const COLUMN: Self =
         Self::by_name("column", &[("ignore", "it has no bearing on the plan")]);
     pub const TABLE: Self = Self::by_name(
@@ -135,11 +135,11 @@ impl Question {
         Self::LAST_WAIT,
     ];
 
-    const fn once(key: &'static str, options: Options) -> Self {
+    const fn once(key: &'static str, options: AnswerOptions) -> Self {
         Self { key, is_by_name: false, options, takes_text: false }
     }
 
-    const fn by_name(key: &'static str, options: Options) -> Self {
+    const fn by_name(key: &'static str, options: AnswerOptions) -> Self {
         Self { key, is_by_name: true, options, takes_text: false }
     }
 
@@ -153,7 +153,7 @@ impl Question {
         self.offer(&self.options[..1], name, error)
     }
 
-    fn offer(&self, options: Options, name: &str, error: Error) -> Error {
+    fn offer(&self, options: AnswerOptions, name: &str, error: Error) -> Error {
         let name = if self.is_by_name { format!(".{}", quoted(name)) } else { String::new() };
         error.with_choices(options.iter().map(|(answer, meaning)| Choice {
             meaning: (*meaning).into(),
@@ -163,19 +163,19 @@ impl Question {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Answers(BTreeMap<(&'static str, String), String>);
+pub struct TableAnswers(BTreeMap<(&'static str, String), String>);
 
-impl Answers {
-    pub fn get(&self, question: &Question, name: &str) -> Option<&str> {
+impl TableAnswers {
+    pub fn get(&self, question: &TableQuestion, name: &str) -> Option<&str> {
         self.0.get(&(question.key, fold(name))).map(String::as_str)
     }
 
     /// The answer, or else the question as an error.
-    pub fn need(&self, question: &Question, doubt: impl FnOnce() -> Error) -> Result<&str> {
+    pub fn need(&self, question: &TableQuestion, doubt: impl FnOnce() -> Error) -> Result<&str> {
         self.get(question, "").ok_or_else(|| question.ask("", doubt()))
     }
 
-    pub fn set(&mut self, question: &Question, name: &str, answer: &str) -> Result<()> {
+    pub fn set(&mut self, question: &TableQuestion, name: &str, answer: &str) -> Result<()> {
         let known = || question.options.iter().map(|&(known, _)| known);
         let option = known().find(|known| known.eq_ignore_ascii_case(answer));
         let answer = option.or(question.takes_text.then_some(answer)).ok_or_else(|| {

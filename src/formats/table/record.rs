@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::columns::Column;
+use super::columns::InputColumn;
 use super::dates::is_placeholder;
-use super::heading::{Heading, Measure, counts_pieces};
-use super::sheet::{Content, Row, is_error_value, says_nothing, tidy};
-use super::{Field, Mapping, Table};
+use super::heading::{ColumnHeading, UnitOfMeasure, counts_pieces};
+use super::sheet::{SheetCell, SheetRow, is_error_value, says_nothing, tidy};
+use super::{ColumnMapping, InputTable, TableField};
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value};
 use crate::formats::source::composed;
@@ -28,39 +28,42 @@ pub fn flag_in(text: &str) -> Option<bool> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
-    pub(super) table: &'a Table<'a>,
-    pub(super) row: &'a Row,
+pub struct DataRow<'a> {
+    pub(super) table: &'a InputTable<'a>,
+    pub(super) row: &'a SheetRow,
 }
 
 #[derive(Clone, Copy)]
-pub struct Cell<'a> {
-    pub(super) record: Record<'a>,
-    pub(super) column: &'a Column<'a>,
-    pub(super) content: &'a Content,
+pub struct DataCell<'a> {
+    pub(super) record: DataRow<'a>,
+    pub(super) column: &'a InputColumn<'a>,
+    pub(super) content: &'a SheetCell,
 }
 
-impl Table<'_> {
-    pub fn records(&self) -> impl Iterator<Item = Record<'_>> + Clone {
-        self.rows.iter().map(move |row| Record { table: self, row })
+impl InputTable<'_> {
+    pub fn records(&self) -> impl Iterator<Item = DataRow<'_>> + Clone {
+        self.rows.iter().map(move |row| DataRow { table: self, row })
     }
 
     /// What the field's column holds, from the top.
-    pub fn cells(&self, field: &Field) -> impl Iterator<Item = Cell<'_>> {
+    pub fn cells(&self, field: &TableField) -> impl Iterator<Item = DataCell<'_>> {
         self.records().filter_map(move |record| record.get(field))
     }
 
     /// The first cell with each text in a column. A job's dates stand on all of its rows.
-    pub(super) fn distinct<'t>(&'t self, column: &'t Column) -> impl Iterator<Item = Cell<'t>> {
+    pub(super) fn distinct<'t>(
+        &'t self,
+        column: &'t InputColumn,
+    ) -> impl Iterator<Item = DataCell<'t>> {
         let mut seen = HashSet::new();
         let cells = self.records().filter_map(move |record| record.cell(column));
         cells.filter(move |cell| !cell.is_nothing() && seen.insert(cell.text()))
     }
 }
 
-impl<'a> Record<'a> {
+impl<'a> DataRow<'a> {
     /// None if the cell is empty, or says that it is.
-    pub fn get(self, field: &Field) -> Option<Cell<'a>> {
+    pub fn get(self, field: &TableField) -> Option<DataCell<'a>> {
         self.as_written(field).filter(|cell| !cell.is_nothing())
     }
 
@@ -72,11 +75,11 @@ impl<'a> Record<'a> {
     }
 
     /// The cells of a field that has several columns.
-    pub fn all(self, field: &Field) -> impl Iterator<Item = Cell<'a>> {
+    pub fn all(self, field: &TableField) -> impl Iterator<Item = DataCell<'a>> {
         self.cells().filter(|cell| cell.field().name == field.name && !cell.is_nothing())
     }
 
-    pub fn table(self) -> &'a Table<'a> {
+    pub fn table(self) -> &'a InputTable<'a> {
         self.table
     }
 
@@ -84,31 +87,31 @@ impl<'a> Record<'a> {
         self.row.number
     }
 
-    pub fn as_written(self, field: &Field) -> Option<Cell<'a>> {
+    pub fn as_written(self, field: &TableField) -> Option<DataCell<'a>> {
         self.cell(self.table.column(field)?)
     }
 
-    pub fn need(self, field: &Field) -> Result<Cell<'a>> {
+    pub fn need(self, field: &TableField) -> Result<DataCell<'a>> {
         self.as_written(field).ok_or_else(|| self.lacks(field))
     }
 
-    pub fn lacks(self, field: &Field) -> Error {
+    pub fn lacks(self, field: &TableField) -> Error {
         let heading = self.table.column(field).map_or(field.name, |it| &it.heading.text);
         self.refuse(format!("this row has no `{heading}`"), "fill it in, or delete the row")
     }
 
     /// Whether its table has the column.
-    pub fn has(self, field: &Field) -> bool {
+    pub fn has(self, field: &TableField) -> bool {
         self.table.has(field)
     }
 
     /// The cells that the table reads, from left to right.
-    pub fn cells(self) -> impl Iterator<Item = Cell<'a>> {
+    pub fn cells(self) -> impl Iterator<Item = DataCell<'a>> {
         self.table.columns.iter().filter_map(move |column| self.cell(column))
     }
 
-    pub(super) fn cell(self, column: &'a Column<'a>) -> Option<Cell<'a>> {
-        Some(Cell { record: self, column, content: self.row.at(column.heading.column)? })
+    pub(super) fn cell(self, column: &'a InputColumn<'a>) -> Option<DataCell<'a>> {
+        Some(DataCell { record: self, column, content: self.row.at(column.heading.column)? })
     }
 
     pub fn refuse(self, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
@@ -116,7 +119,7 @@ impl<'a> Record<'a> {
     }
 }
 
-impl<'a> Cell<'a> {
+impl<'a> DataCell<'a> {
     pub fn text(self) -> &'a str {
         &self.content.text
     }
@@ -125,11 +128,11 @@ impl<'a> Cell<'a> {
         &self.column.heading.text
     }
 
-    pub fn record(self) -> Record<'a> {
+    pub fn record(self) -> DataRow<'a> {
         self.record
     }
 
-    pub fn field(self) -> &'static Field {
+    pub fn field(self) -> &'static TableField {
         self.column.field
     }
 
@@ -144,7 +147,7 @@ impl<'a> Cell<'a> {
     /// Whether its column is filled on just those rows that name a job, and some do not.
     pub fn is_only_on_first_rows(self) -> bool {
         let table = self.record.table;
-        let filled = |row: Record<'a>| {
+        let filled = |row: DataRow<'a>| {
             [row.cell(self.column), row.as_written(table.required[0])].map(|it| it.is_some())
         };
         let mut rows = table.records().take(200).map(filled);
@@ -157,7 +160,7 @@ impl<'a> Cell<'a> {
         let cause =
             format!("the `{name}` is `{here:.40}` here, but `{there:.40}` in {}", other.place());
         let remedy = format!("make them agree, or leave the column unread with --column {name}=");
-        self.refuse(cause, remedy).with_choices([Mapping::choice(name, "")])
+        self.refuse(cause, remedy).with_choices([ColumnMapping::choice(name, "")])
     }
 
     pub fn is_placeholder(self) -> bool {
@@ -170,7 +173,7 @@ impl<'a> Cell<'a> {
     }
 
     /// What the heading and the row's unit say of the cell's number.
-    pub(super) fn measure(self) -> Result<Measure> {
+    pub(super) fn measure(self) -> Result<UnitOfMeasure> {
         let own = self.column.measure;
         let Some(units) = self.column.units else { return Ok(own) };
         let unit = self.record.row.at(units.heading.column);
@@ -178,8 +181,12 @@ impl<'a> Cell<'a> {
         else {
             return Ok(own);
         };
-        let has_codes = Heading::parse(&units.heading.text).has_any("format");
-        let row = if has_codes { Measure::of_code(&unit.text) } else { Measure::of(&unit.text) };
+        let has_codes = ColumnHeading::parse(&units.heading.text).has_any("format");
+        let row = if has_codes {
+            UnitOfMeasure::of_code(&unit.text)
+        } else {
+            UnitOfMeasure::of(&unit.text)
+        };
         let is_for_cell = units.is_own || self.field().name == "duration";
         let refuse = |cause: String, remedy: &str| {
             Err(Error::input(cause)

@@ -15,22 +15,22 @@ pub struct Sheet {
     /// What a count of days lacks if the workbook counts from 1904.
     pub serial_offset: f64,
     /// Those that hold something.
-    pub rows: Vec<Row>,
+    pub rows: Vec<SheetRow>,
 }
 
 #[derive(Clone)]
-pub struct Row {
+pub struct SheetRow {
     /// As a spreadsheet or an editor counts it.
     pub number: usize,
     /// How many cells it has, empty ones included.
     pub width: usize,
     pub is_hidden: bool,
     /// Those that hold something, from left to right; at least one.
-    pub cells: Vec<Content>,
+    pub cells: Vec<SheetCell>,
 }
 
 #[derive(Clone)]
-pub struct Content {
+pub struct SheetCell {
     pub column: usize,
     pub text: String,
     pub kind: CellKind,
@@ -46,8 +46,8 @@ pub enum CellKind {
     Fault,
 }
 
-impl Row {
-    pub fn at(&self, column: usize) -> Option<&Content> {
+impl SheetRow {
+    pub fn at(&self, column: usize) -> Option<&SheetCell> {
         let index = self.cells.binary_search_by_key(&column, |cell| cell.column).ok()?;
         Some(&self.cells[index])
     }
@@ -58,7 +58,7 @@ impl Row {
 }
 
 impl Sheet {
-    pub fn refuse(&self, row: &Row, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
+    pub fn refuse(&self, row: &SheetRow, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Error {
         Error::input(cause).help(remedy).at(&self.source, row.span())
     }
 }

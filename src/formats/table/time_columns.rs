@@ -2,19 +2,21 @@
 
 use jiff::civil::Time;
 
-use super::columns::Column;
+use super::columns::InputColumn;
 use super::dates::{is_placeholder, looks_like_date};
-use super::heading::Heading;
-use super::{Answers, Cell, Holds, Moment, Notation, Question, Table};
+use super::heading::ColumnHeading;
+use super::{
+    CellTime, DataCell, FieldKind, InputTable, TableAnswers, TableNotation, TableQuestion,
+};
 use crate::error::{Choice, Result};
 
-impl Table<'_> {
+impl InputTable<'_> {
     /// Whether any cell is written as a date.
-    pub fn has_dates(&self, notation: Notation) -> bool {
-        let columns = self.columns.iter().filter(|column| column.field.holds == Holds::Time);
+    pub fn has_dates(&self, notation: TableNotation) -> bool {
+        let columns = self.columns.iter().filter(|column| column.field.holds == FieldKind::Time);
         let mut cells = columns.flat_map(|column| self.distinct(column));
         cells.any(|cell| {
-            !is_placeholder(cell.text()) && matches!(notation.time(cell), Ok(Moment::On(_)))
+            !is_placeholder(cell.text()) && matches!(notation.time(cell), Ok(CellTime::On(_)))
         })
     }
 
@@ -22,12 +24,12 @@ impl Table<'_> {
     /// `is_dated` says whether the shop has dates elsewhere.
     pub fn settle_times(
         &mut self,
-        notation: Notation,
-        answers: &Answers,
+        notation: TableNotation,
+        answers: &TableAnswers,
         is_dated: bool,
     ) -> Result<()> {
         for index in 0..self.columns.len() {
-            if self.columns[index].field.holds == Holds::Time {
+            if self.columns[index].field.holds == FieldKind::Time {
                 self.columns[index].has_numeric_dates =
                     self.has_numeric_dates(&self.columns[index], notation, is_dated)?;
                 self.columns[index].has_whole_days =
@@ -39,23 +41,23 @@ impl Table<'_> {
 
     fn times<'t>(
         &'t self,
-        column: &'t Column,
-        notation: Notation,
-    ) -> Result<Vec<(Cell<'t>, Moment)>> {
+        column: &'t InputColumn,
+        notation: TableNotation,
+    ) -> Result<Vec<(DataCell<'t>, CellTime)>> {
         let cells = self.distinct(column).filter(|cell| !is_placeholder(cell.text()));
         cells.map(|cell| Ok((cell, notation.time(cell)?))).collect()
     }
 
     fn has_numeric_dates(
         &self,
-        column: &Column,
-        notation: Notation,
+        column: &InputColumn,
+        notation: TableNotation,
         is_dated: bool,
     ) -> Result<bool> {
         let (mut numbers, dates): (Vec<_>, Vec<_>) = self
             .times(column, notation)?
             .into_iter()
-            .partition(|it| matches!(it.1, Moment::After(_)));
+            .partition(|it| matches!(it.1, CellTime::After(_)));
         // The end of a period may be a time of day.
         numbers.retain(|(cell, _)| !cell.text().contains(':') || column.field.name != "to");
         let has_nonzero = numbers.iter().any(|(cell, _)| cell.text() != "0");
@@ -63,11 +65,12 @@ impl Table<'_> {
         if column.measure.unit.is_some() || !has_nonzero {
             return Ok(!dates.is_empty() && column.measure.unit.is_none());
         }
-        let says_date = Heading::parse(&column.heading.text)
+        let says_date = ColumnHeading::parse(&column.heading.text)
             .has_any("date datum termin liefertermin endtermin");
         let (first, other) =
             (numbers[0].0, numbers.iter().find(|it| !looks_like_date(it.0.text())));
-        let is_long = |cell: Cell| cell.text().bytes().take_while(u8::is_ascii_digit).count() >= 6;
+        let is_long =
+            |cell: DataCell| cell.text().bytes().take_while(u8::is_ascii_digit).count() >= 6;
         match other {
             Some(&(cell, _)) if !dates.is_empty() => {
                 Err(cell.expected("a date like the others", "2027-01-04 14:00"))
@@ -96,9 +99,9 @@ impl Table<'_> {
     /// Databases and data frames write every date with a midnight.
     fn has_whole_days(
         &self,
-        column: &Column,
-        notation: Notation,
-        answers: &Answers,
+        column: &InputColumn,
+        notation: TableNotation,
+        answers: &TableAnswers,
     ) -> Result<bool> {
         let times = self.times(column, notation)?;
         let dates = times.iter().filter_map(|&(cell, time)| Some((cell, time.date()?)));
@@ -118,12 +121,12 @@ impl Table<'_> {
             "to" if !notation.is_exact => {
                 let from = self.columns.iter().find(|it| it.field.name == "from");
                 let starts = from.map_or(Ok(Vec::new()), |from| self.times(from, notation))?;
-                let is_timed = |it: &(Cell, Moment)| {
+                let is_timed = |it: &(DataCell, CellTime)| {
                     it.1.date().is_some_and(|it| it.at.time() != Time::midnight())
                 };
-                let is_one_day = |record: super::Record| {
-                    from.and_then(|it| record.cell(it)).map(Cell::text)
-                        == record.cell(column).map(Cell::text)
+                let is_one_day = |record: super::DataRow| {
+                    from.and_then(|it| record.cell(it)).map(DataCell::text)
+                        == record.cell(column).map(DataCell::text)
                 };
                 if starts.iter().any(is_timed) || self.records().any(is_one_day) {
                     return Ok(!starts.iter().any(is_timed));
@@ -134,7 +137,7 @@ impl Table<'_> {
                         first.text()
                     ))
                 };
-                Ok(answers.need(&Question::MIDNIGHT, doubt)? == "day")
+                Ok(answers.need(&TableQuestion::MIDNIGHT, doubt)? == "day")
             }
             _ => Ok(false),
         }

@@ -1,12 +1,15 @@
 //! The columns that no field reads. Each must plainly have no bearing on the plan.
 
 use super::dates::{DateOrder, from_digits, is_placeholder, time_of_day};
-use super::field::{HeadingFit, Tier};
-use super::heading::{Heading, is_among};
+use super::field::{HeadingFit, HeadingRank};
+use super::heading::{ColumnHeading, is_among};
 use super::notation::amount_and_measure;
 use super::record::flag_in;
-use super::sheet::Content;
-use super::{Answers, DecimalMark, Field, Holds, Mapping, Question, Sheet, Table};
+use super::sheet::SheetCell;
+use super::{
+    ColumnMapping, DecimalMark, FieldKind, InputTable, Sheet, TableAnswers, TableField,
+    TableQuestion,
+};
 use crate::error::{Error, Result};
 
 /// Money, history and remarks, whatever else the heading says.
@@ -38,32 +41,32 @@ const RELEASES: &str = "available availability avail ready arrival receipt mater
 
 const SAMPLE: usize = 200;
 
-impl Table<'_> {
+impl InputTable<'_> {
     fn has_durations(&self) -> bool {
-        self.columns.iter().any(|column| column.field.holds == Holds::Duration)
+        self.columns.iter().any(|column| column.field.holds == FieldKind::Duration)
     }
 
     /// Refuses the first unread column that may bear on the plan, with what it could be.
     pub fn check_unread(
         &self,
-        mappings: &[Mapping],
-        answers: &Answers,
+        mappings: &[ColumnMapping],
+        answers: &TableAnswers,
         has_due: bool,
     ) -> Result<()> {
-        let is_mapped = |field: &Field| mappings.iter().any(|it| it.field == field.name);
+        let is_mapped = |field: &TableField| mappings.iter().any(|it| it.field == field.name);
         let mut doubts = self.unread_cells().filter_map(|cell| {
-            let heading = Heading::parse(&cell.text);
+            let heading = ColumnHeading::parse(&cell.text);
             // Another column was chosen for the same field.
-            let is_second = |field: &Field| {
+            let is_second = |field: &TableField| {
                 let Some(fit) = field.fit(&heading) else { return false };
                 let outranks = |read: HeadingFit| {
                     fit.is_total
-                        || field.holds == Holds::Time
-                        || (read.tier == Tier::Preferred && read < fit)
+                        || field.holds == FieldKind::Time
+                        || (read.tier == HeadingRank::Preferred && read < fit)
                 };
                 is_mapped(field) || self.column(field).and_then(|it| it.fit).is_some_and(outranks)
             };
-            let is_settled = answers.get(&Question::COLUMN, &cell.text).is_some()
+            let is_settled = answers.get(&TableQuestion::COLUMN, &cell.text).is_some()
                 || self.layout.fields().any(is_second)
                 || self
                     .columns
@@ -82,21 +85,26 @@ impl Table<'_> {
             "the column `{}` may bear on the plan, and is not understood{others}",
             cell.text
         );
-        let is_timed = Heading::parse(&cell.text).measure.unit.is_some();
-        let suits = |field: &&Field| {
-            ((field.holds == holds && !(is_timed && holds == Holds::Number))
-                || (holds, field.holds) == (Holds::Number, Holds::Duration))
+        let is_timed = ColumnHeading::parse(&cell.text).measure.unit.is_some();
+        let suits = |field: &&TableField| {
+            ((field.holds == holds && !(is_timed && holds == FieldKind::Number))
+                || (holds, field.holds) == (FieldKind::Number, FieldKind::Duration))
                 && !self.has(field)
                 && !is_mapped(field)
         };
         let fields = self.layout.optional.iter().copied().filter(suits).take(5);
         let error = Error::input(cause).at(&self.sheet.source, cell.span.clone());
-        let error = error.with_choices(fields.map(|it| Mapping::choice(it.name, &cell.text)));
-        Err(Question::COLUMN.ask(&cell.text, error))
+        let error = error.with_choices(fields.map(|it| ColumnMapping::choice(it.name, &cell.text)));
+        Err(TableQuestion::COLUMN.ask(&cell.text, error))
     }
 
     /// What the column holds, if it may bear on the plan.
-    fn bearing(&self, cell: &Content, heading: &Heading, has_due: bool) -> Option<Holds> {
+    fn bearing(
+        &self,
+        cell: &SheetCell,
+        heading: &ColumnHeading,
+        has_due: bool,
+    ) -> Option<FieldKind> {
         let texts = Vec::from_iter(
             self.texts(cell).filter(|it| !changes_nothing(heading, it)).take(SAMPLE),
         );
@@ -107,12 +115,14 @@ impl Table<'_> {
         let is_old_plan = lists_work && heading.has_any(OLD_PLAN) && !heading.has_any("due before");
         let may_bear = match holds {
             _ if heading.has_any(RECORDS) || is_money || heading.name.is_empty() => false,
-            Holds::Time if is_old_plan || is_among(&heading.name, "orderdate dateordered") => false,
-            Holds::Time if lists_work && has_due => {
+            FieldKind::Time if is_old_plan || is_among(&heading.name, "orderdate dateordered") => {
+                false
+            }
+            FieldKind::Time if lists_work && has_due => {
                 heading.has_any(RELEASES) || !heading.has_any("date datum termin due time on by")
             }
-            Holds::Time => true,
-            Holds::Number => {
+            FieldKind::Time => true,
+            FieldKind::Number => {
                 let is_name = heading.words.last().is_some_and(|it| is_among(it, "no id nr code"));
                 let is_label =
                     heading.has_any(LABELS) || are_codes(&texts, self.texts(cell).count());
@@ -144,7 +154,7 @@ fn are_codes(texts: &[&str], rows: usize) -> bool {
 }
 
 /// Whether the cell is a 0, a `no`, a date that means none, or a factor of 1.
-fn changes_nothing(heading: &Heading, text: &str) -> bool {
+fn changes_nothing(heading: &ColumnHeading, text: &str) -> bool {
     let number = number_in(text);
     let is_factor = heading.has_any("crew capacity capacities concurrent factor machine per split");
     number == Some(0.0)
@@ -162,7 +172,7 @@ fn number_in(text: &str) -> Option<f64> {
 }
 
 /// What most of the texts are. None if there are none.
-fn holds(texts: &[&str]) -> Option<Holds> {
+fn holds(texts: &[&str]) -> Option<FieldKind> {
     let is_most =
         |test: fn(&str) -> bool| 2 * texts.iter().filter(|it| test(it)).count() > texts.len();
     let is_time = |text: &str| {
@@ -172,9 +182,9 @@ fn holds(texts: &[&str]) -> Option<Holds> {
     };
     match texts {
         [] => None,
-        _ if is_most(is_time) => Some(Holds::Time),
-        _ if is_most(|text| number_in(text).is_some()) => Some(Holds::Number),
-        _ => Some(Holds::Text),
+        _ if is_most(is_time) => Some(FieldKind::Time),
+        _ if is_most(|text| number_in(text).is_some()) => Some(FieldKind::Number),
+        _ => Some(FieldKind::Text),
     }
 }
 
@@ -186,11 +196,11 @@ impl Sheet {
             header.cells.iter().take(100).any(|cell| {
                 let below = self.rows[index + 1..].iter().take(SAMPLE);
                 let texts = below.filter_map(|row| Some(row.at(cell.column)?.text.as_str()));
-                let heading = Heading::parse(&cell.text);
+                let heading = ColumnHeading::parse(&cell.text);
                 let is_named = heading.has_any(AMOUNTS) || heading.has_any(RULES);
                 !heading.has_any(RECORDS)
                     && match holds(&Vec::from_iter(texts)) {
-                        Some(Holds::Time) => true,
+                        Some(FieldKind::Time) => true,
                         Some(_) => is_named && heading.words.len() < 5,
                         None => false,
                     }

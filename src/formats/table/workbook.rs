@@ -6,11 +6,11 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 
-use super::appearance::{Appearance, Position};
-use super::heading::{Heading, Measure};
-use super::sheet::{CellKind, Content, Row, Sheet, is_error_value, tidy};
+use super::formatting::{CellPosition, SheetFormatting};
+use super::heading::{ColumnHeading, UnitOfMeasure};
+use super::sheet::{CellKind, Sheet, SheetCell, SheetRow, is_error_value, tidy};
 use crate::error::{Error, Result, Source};
-use crate::formats::limits::Limit;
+use crate::formats::limits::SizeLimit;
 
 const MAX_SHEETS: usize = 100;
 const MAX_ROWS: u32 = 1 << 20;
@@ -18,8 +18,8 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 const DAYS_FROM_1900_TO_1904: f64 = 1_462.0;
 
-type Bytes<'a> = Cursor<&'a [u8]>;
-type Cells = BTreeMap<Position, (String, CellKind)>;
+type WorkbookBytes<'a> = Cursor<&'a [u8]>;
+type CellsByPosition = BTreeMap<CellPosition, (String, CellKind)>;
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
@@ -37,9 +37,9 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
             .help("copy the shop's sheets to a workbook of their own"));
     }
     let (appearances, counts_from_1904) = match &workbook {
-        Sheets::Xlsx(book) => (Appearance::of_xlsx(bytes), book.has_1904_epoch()),
-        Sheets::Xls(book) => (Appearance::of_xls(bytes), book.has_1904_epoch()),
-        Sheets::Ods(_) => (Appearance::of_ods(bytes), false),
+        Sheets::Xlsx(book) => (SheetFormatting::of_xlsx(bytes), book.has_1904_epoch()),
+        Sheets::Xls(book) => (SheetFormatting::of_xls(bytes), book.has_1904_epoch()),
+        Sheets::Ods(_) => (SheetFormatting::of_ods(bytes), false),
         Sheets::Xlsb(_) => (None, false),
     };
     let appearances = appearances.filter(|all| all.len() == listed.len());
@@ -65,7 +65,7 @@ fn broken(name: &str, error: impl Display) -> Error {
 }
 
 fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
-    let checked = Limit::UNPACKED.check(name, bytes.try_into().unwrap_or(usize::MAX));
+    let checked = SizeLimit::UNPACKED.check(name, bytes.try_into().unwrap_or(usize::MAX));
     checked.map_err(|error| error.during("once unpacked"))
 }
 
@@ -77,7 +77,7 @@ fn check_unpacked_size(name: &str, bytes: &[u8]) -> Result<()> {
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| broken(name, error))?;
         check_unpacked(name, total.saturating_add(part.size()))?;
-        let mut part = part.take(Limit::UNPACKED.most as u64 + 1 - total);
+        let mut part = part.take(SizeLimit::UNPACKED.most as u64 + 1 - total);
         total += io::copy(&mut part, &mut io::sink()).map_err(|error| broken(name, error))?;
         check_unpacked(name, total)?;
     }
@@ -93,11 +93,11 @@ struct CellReader<'a> {
 impl CellReader<'_> {
     fn cells(
         &mut self,
-        workbook: &mut Sheets<Bytes>,
+        workbook: &mut Sheets<WorkbookBytes>,
         title: &str,
-        appearance: &Appearance,
-    ) -> Result<Cells> {
-        let (name, mut cells) = (self.name, Cells::new());
+        appearance: &SheetFormatting,
+    ) -> Result<CellsByPosition> {
+        let (name, mut cells) = (self.name, CellsByPosition::new());
         let mut merged = appearance.merged.clone();
         if let Sheets::Xlsx(book) = workbook {
             self.read_xlsx(book, title, appearance.wants_recalculation, &mut cells)?;
@@ -135,8 +135,8 @@ impl CellReader<'_> {
 
     fn insert(
         &mut self,
-        cells: &mut Cells,
-        position: Position,
+        cells: &mut CellsByPosition,
+        position: CellPosition,
         cell: (String, CellKind),
     ) -> Result<()> {
         if position.0 >= MAX_ROWS {
@@ -150,10 +150,10 @@ impl CellReader<'_> {
     /// Read one by one, since a grid out to a stray cell at XFD1048576 would fill the memory.
     fn read_xlsx(
         &mut self,
-        book: &mut Xlsx<Bytes>,
+        book: &mut Xlsx<WorkbookBytes>,
         title: &str,
         wants_recalculation: bool,
-        cells: &mut Cells,
+        cells: &mut CellsByPosition,
     ) -> Result<()> {
         let name = self.name;
         let broken = |error| broken(name, error);
@@ -209,10 +209,10 @@ fn number_text(number: f64, format: &str) -> String {
     let suffix =
         positive.trim_start_matches(|c: char| c.is_ascii_digit() || "#?.,-_ \u{a0}".contains(c));
     let suffix = suffix.replace(['"', '\\'], "");
-    let names_time = Heading::parse(&suffix).has_any("week wk woche month shift");
+    let names_time = ColumnHeading::parse(&suffix).has_any("week wk woche month shift");
     match suffix.trim() {
         "%" => format!("{}%", number * 100.0),
-        unit if Measure::of(unit).is_stated() || names_time => format!("{number} {unit}"),
+        unit if UnitOfMeasure::of(unit).is_stated() || names_time => format!("{number} {unit}"),
         _ => format!("{number:0digits$}"),
     }
 }
@@ -252,8 +252,12 @@ fn date_or_duration(time: &ExcelDateTime, format: &str) -> String {
 }
 
 /// The rows, and a text with a line for each, into which errors can point.
-fn spelled_out(name: String, cells: Cells, appearance: &Appearance) -> (Source, Vec<Row>) {
-    let (mut lines, mut rows) = (String::new(), Vec::<Row>::new());
+fn spelled_out(
+    name: String,
+    cells: CellsByPosition,
+    appearance: &SheetFormatting,
+) -> (Source, Vec<SheetRow>) {
+    let (mut lines, mut rows) = (String::new(), Vec::<SheetRow>::new());
     for ((row, column), (text, kind)) in cells {
         let (number, column) = (row as usize + 1, column as usize);
         let last = rows.last().map(|row| row.number);
@@ -262,13 +266,13 @@ fn spelled_out(name: String, cells: Cells, appearance: &Appearance) -> (Source, 
         } else {
             lines.extend(std::iter::repeat_n('\n', number - last.unwrap_or(1)));
             let is_hidden = appearance.hides(row);
-            rows.push(Row { number, width: 0, is_hidden, cells: Vec::new() });
+            rows.push(SheetRow { number, width: 0, is_hidden, cells: Vec::new() });
         }
         let span = lines.len()..lines.len() + text.len();
         lines.push_str(&text.replace('\n', " "));
         if let Some(row) = rows.last_mut() {
             row.width = column + 1;
-            row.cells.push(Content { column, text, kind, span });
+            row.cells.push(SheetCell { column, text, kind, span });
         }
     }
     (Source::new(name, lines), rows)

@@ -20,12 +20,12 @@ use super::store::sources::SourceWatcher;
 use super::store::status::SolverState;
 use super::worker::WorkerProcess;
 use crate::error::{Error, Result};
-use crate::formats::{Reading, read_source};
+use crate::formats::{ReadOptions, read_source};
 use crate::pipeline::{Limits, RunCommand, RunRequest, RunSpec};
 
 /// What `swarmshop run SHOP -c CONFIG --detach` does. Limits, if any, replace the config's.
 pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
-    let reading = Reading { plans_from_now: true, ..Reading::default() };
+    let reading = ReadOptions { plans_from_now: true, ..ReadOptions::default() };
     let (began, opened) = (Instant::now(), reading.open(shop)?);
     let request = RunRequest { config: config.into(), limits, ..RunRequest::default() };
     let recipe = RunSpec::resolve(&request, &opened.shop, &read_source)?;

@@ -9,7 +9,7 @@ use super::folder::{ORIGIN, RECIPE, RunFolder, SHOP, SOURCES, START};
 use super::manifest::RunManifest;
 use super::sources::SourceWatcher;
 use crate::error::{Error, Result, Source};
-use crate::formats::table::Notation;
+use crate::formats::table::TableNotation;
 use crate::formats::{
     ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
 };
@@ -41,7 +41,7 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
-    pub fn read(path: &Path, shop: &Shop, notation: Notation) -> Result<Self> {
+    pub fn read(path: &Path, shop: &Shop, notation: TableNotation) -> Result<Self> {
         let source = ScheduleFile::read(path, shop, notation)?.json;
         let (schedule, dropped) = parse_start(&source, shop)?;
         Ok(Self { schedule, dropped, source })
@@ -118,7 +118,7 @@ impl RunInputs {
         let shop = Arc::new(unedited_shop(folder, shop_checksum)?);
         let start = Some(folder.file(START)).filter(|start| start.exists());
         let start_from =
-            start.map(|start| WarmStart::read(&start, &shop, Notation::default())).transpose();
+            start.map(|start| WarmStart::read(&start, &shop, TableNotation::default())).transpose();
         let start_from = start_from.map_err(|error| error.help("delete it to go on without it"))?;
         let recipe = match &search.found {
             // A fork's origin has its parent's recipe.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::options::AnalysisOptions;
 use crate::error::{Error, Result};
-use crate::formats::table::{self, Figures};
+use crate::formats::table::{self, NumberTable};
 use crate::report::figures::counted;
 use crate::study::shop_names::match_names;
 use crate::study::{RunRow, ShopPath, StudyDescription};
@@ -40,7 +40,7 @@ impl AddedRuns {
         shops: &[ShopPath],
         description: &StudyDescription,
     ) -> Result<()> {
-        let table_file = &Figures::read(path)?;
+        let table_file = &NumberTable::read(path)?;
         let names =
             BTreeSet::from_iter(table_file.rows.iter().map(|record| table_file.shop(record)));
         let matched = match_names(shops, &Vec::from_iter(names), &path.with_file_name(""));
@@ -102,8 +102,8 @@ impl AddedRuns {
 }
 
 fn run_in(
-    table_file: &Figures,
-    record: &table::Row,
+    table_file: &NumberTable,
+    record: &table::SheetRow,
     shop: &str,
     description: &StudyDescription,
 ) -> Result<RunRow> {

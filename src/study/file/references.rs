@@ -7,7 +7,7 @@ use super::search_path::SearchPath;
 use crate::error::Result;
 
 use crate::formats::Settings;
-use crate::formats::table::{Figures, Row};
+use crate::formats::table::{NumberTable, SheetRow};
 use crate::search::archive::{covers, undominated};
 use crate::shop::Shop;
 use crate::study::objective::{StudyObjective, is_same};
@@ -82,14 +82,14 @@ impl<'a> ReferenceTables<'a> {
 
 /// A table whose rows are each about the shop in their `file` column.
 struct ReferenceTable {
-    figures: Figures,
+    figures: NumberTable,
     /// By the shop's name in the study.
-    rows: BTreeMap<String, Vec<Row>>,
+    rows: BTreeMap<String, Vec<SheetRow>>,
 }
 
 impl ReferenceTable {
     fn read(path: &Path, shops: &[ShopPath]) -> Result<Self> {
-        let figures = Figures::read(path)?;
+        let figures = NumberTable::read(path)?;
         let mut by_name = BTreeMap::<_, Vec<_>>::new();
         for row in &figures.rows {
             by_name.entry(figures.shop(row)).or_default().push(row.clone());
@@ -105,7 +105,7 @@ impl ReferenceTable {
         let Self { figures, rows } = self;
         if figures.has("objective") {
             let bounds_it =
-                |row: &Row| is_same(figures.text(row, "objective").unwrap_or(""), objective);
+                |row: &SheetRow| is_same(figures.text(row, "objective").unwrap_or(""), objective);
             rows.values_mut().for_each(|rows| rows.retain(bounds_it));
         } else if !is_same(objective, "makespan") {
             return Err(figures.refuse_headings(
@@ -116,11 +116,16 @@ impl ReferenceTable {
         Ok(())
     }
 
-    fn about(&self, shop: &str) -> &[Row] {
+    fn about(&self, shop: &str) -> &[SheetRow] {
         self.rows.get(shop).map_or(&[], Vec::as_slice)
     }
 
-    fn bounds(&self, row: &Row, file: &Path, shop: &Shop) -> Result<(Option<f64>, Option<f64>)> {
+    fn bounds(
+        &self,
+        row: &SheetRow,
+        file: &Path,
+        shop: &Shop,
+    ) -> Result<(Option<f64>, Option<f64>)> {
         for (heading, ours) in [("jobs", shop.jobs.len()), ("operations", shop.operations.len())] {
             if let Some(theirs) = self.figures.number(row, heading)?.filter(|&it| it != ours as f64)
             {
@@ -140,7 +145,7 @@ impl ReferenceTable {
         }
     }
 
-    fn needed(&self, row: &Row, heading: &str) -> Result<f64> {
+    fn needed(&self, row: &SheetRow, heading: &str) -> Result<f64> {
         let missing =
             || self.figures.refuse(row, format!("this row has no `{heading}`"), "fill it in");
         self.figures.number(row, heading)?.ok_or_else(missing)

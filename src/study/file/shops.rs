@@ -12,8 +12,8 @@ use super::search_path::{SearchPath, is_pattern};
 
 use crate::error::{Error, Result, Source};
 use crate::formats::SourcePlace;
-use crate::formats::table::{Mapping, Notation};
-use crate::formats::{Date, Reading, parse_unit, read_source, sample_names};
+use crate::formats::table::{ColumnMapping, TableNotation};
+use crate::formats::{Date, ReadOptions, parse_unit, read_source, sample_names};
 use crate::formats::{Setting, SettingValue, Settings};
 use crate::study::{KnownResults, StudyShop};
 
@@ -31,7 +31,8 @@ struct ListedShop<'a> {
 
 /// The files of all shops, whether or not they can be read.
 pub fn files(items: &[Setting], base: &SearchPath) -> Result<Vec<PathBuf>> {
-    let with_reading_file = |ListedShop { path, .. }| [Reading::default().file_for(&path), path];
+    let with_reading_file =
+        |ListedShop { path, .. }| [ReadOptions::default().file_for(&path), path];
     Ok(entries(items, base)?.into_iter().flat_map(with_reading_file).collect())
 }
 
@@ -177,7 +178,7 @@ fn shared_names(names: &[String]) -> Vec<usize> {
 const READING_KEYS: [&str; 7] =
     ["format", "columns", "sheets", "start", "unit", "dates", "decimal"];
 
-fn reading(entry: &Settings) -> Result<Reading> {
+fn reading(entry: &Settings) -> Result<ReadOptions> {
     let sheets = |list: &Setting| list.list()?.iter().map(|it| Ok(it.text()?.into())).collect();
     let start = |setting: &Setting| {
         let date = Date::parse(setting.text()?).ok().map(|date| date.at);
@@ -187,22 +188,22 @@ fn reading(entry: &Settings) -> Result<Reading> {
         let unknown = || setting.place.error("expected second, minute, hour or day");
         parse_unit(setting.text()?).ok_or_else(unknown)
     };
-    Ok(Reading {
+    Ok(ReadOptions {
         format: entry.read("format", choice)?,
         columns: entry.read("columns", columns)?.unwrap_or_default(),
         sheets: entry.read("sheets", sheets)?.unwrap_or_default(),
         start: entry.read("start", start)?,
-        notation: Notation {
+        notation: TableNotation {
             decimal: entry.read("decimal", choice)?,
             dates: entry.read("dates", choice)?,
             unit: entry.read("unit", unit)?,
-            ..Notation::default()
+            ..TableNotation::default()
         },
-        ..Reading::default()
+        ..ReadOptions::default()
     })
 }
 
-fn columns(setting: &Setting) -> Result<Vec<Mapping>> {
+fn columns(setting: &Setting) -> Result<Vec<ColumnMapping>> {
     let mappings = setting.table()?.0.iter().map(|(column, heading)| {
         let mapping = format!("{}={}", column.name, heading.text()?).parse();
         mapping.map_err(|error| column.place.mark(error))

@@ -1,11 +1,11 @@
 //! The figures at full precision, a line for each shop and config, for a spreadsheet or a script.
 
-use crate::formats::table::{Datum, Page, csv_bytes};
+use crate::formats::table::{OutputCell, OutputTable, csv_bytes};
 use crate::study::analysis::{Analysis, ConfigResults, ShopResults};
 use crate::study::tuning::MainEffect;
 
 /// Each field under its heading.
-type CsvRecord = Vec<(&'static str, Datum)>;
+type CsvRecord = Vec<(&'static str, OutputCell)>;
 
 pub fn of_analysis(analysis: &Analysis) -> String {
     csv(analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect())
@@ -18,7 +18,8 @@ pub fn of_effects(effects: &[MainEffect]) -> String {
 fn csv(records: Vec<CsvRecord>) -> String {
     let headings = records.first().into_iter().flatten().map(|&(name, _)| name);
     let cells = |record: &CsvRecord| record.iter().map(|(_, datum)| datum.clone()).collect();
-    let page = Page { rows: records.iter().map(cells).collect(), ..Page::new("", headings) };
+    let page =
+        OutputTable { rows: records.iter().map(cells).collect(), ..OutputTable::new("", headings) };
     // All lines are equally long, and writing to memory cannot fail.
     String::from_utf8_lossy(&csv_bytes(&page, b',').unwrap_or_default()).into_owned()
 }
@@ -26,19 +27,19 @@ fn csv(records: Vec<CsvRecord>) -> String {
 fn levels(effect: &MainEffect) -> impl Iterator<Item = CsvRecord> {
     effect.levels.iter().map(|level| {
         let fields = [
-            ("factor", Datum::Text(effect.factor.clone())),
+            ("factor", OutputCell::Text(effect.factor.clone())),
             (
                 "level",
                 level
                     .value
                     .parse()
-                    .map_or_else(|_| Datum::Text(level.value.clone()), Datum::Number),
+                    .map_or_else(|_| OutputCell::Text(level.value.clone()), OutputCell::Number),
             ),
-            ("gap", Datum::Number(level.gap)),
-            ("signal_to_noise", Datum::Number(level.signal_to_noise)),
-            ("delta", Datum::Number(effect.delta)),
-            ("rank", Datum::Number(effect.rank as f64)),
-            ("variance", Datum::Number(effect.variance)),
+            ("gap", OutputCell::Number(level.gap)),
+            ("signal_to_noise", OutputCell::Number(level.signal_to_noise)),
+            ("delta", OutputCell::Number(effect.delta)),
+            ("rank", OutputCell::Number(effect.rank as f64)),
+            ("variance", OutputCell::Number(effect.variance)),
         ];
         fields.into()
     })
@@ -81,9 +82,10 @@ fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &Analysis) -> C
         ("p", test.map(|test| test.p)),
         ("holm_p", test.map(|test| test.holm_p)),
     ];
-    let text = |name, text: &str| (name, Datum::text(text));
-    let number =
-        |(name, value): (_, Option<f64>)| (name, value.map_or(Datum::Blank, Datum::Number));
+    let text = |name, text: &str| (name, OutputCell::text(text));
+    let number = |(name, value): (_, Option<f64>)| {
+        (name, value.map_or(OutputCell::Blank, OutputCell::Number))
+    };
     let mut record = vec![text("shop", &shop.shop), text("config", &figures.config)];
     record.extend(numbers.into_iter().map(number));
     record.push(text("against", test.map_or("", |test| &test.config)));

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::EditedShop;
 use crate::error::{Error, Result, Source};
-use crate::formats::{Format, parse_shop};
+use crate::formats::{ShopFormat, parse_shop};
 use crate::shop::{Clock, FamilyId, MAX_TICKS, Machine, Shop, Ticks};
 
 /// A weight keeps this many decimals.
@@ -96,7 +96,7 @@ impl EditedShop {
     fn read(&mut self, machines: Vec<Value>, job: Value) -> Result<Shop> {
         let (start, unit) = (self.shop.clock.date_text(0), self.shop.clock.unit.name());
         let file = json!({ "start": start, "unit": unit, "machines": machines, "jobs": [job] });
-        let mut read = parse_shop(&Source::new("", file.to_string()), Some(Format::Json))
+        let mut read = parse_shop(&Source::new("", file.to_string()), Some(ShopFormat::Json))
             .map_err(Error::without_place)?;
 
         self.refine_ticks(read.clock.ticks_per_unit)?;

@@ -2,7 +2,7 @@
 
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::Result;
-use crate::formats::Report;
+use crate::formats::ProgressReport;
 use crate::report::figures::counted;
 use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
 use crate::timing::Blocker;
@@ -11,7 +11,7 @@ use crate::whatif::order::BlockedOperation;
 impl EditedShop {
     /// Applies a table of all progress. An operation that it leaves out has not started, unless the
     /// `original` shop pins it.
-    pub fn report_all(&mut self, reports: &[Report], original: &Shop) -> Result<()> {
+    pub fn report_all(&mut self, reports: &[ProgressReport], original: &Shop) -> Result<()> {
         reports.iter().try_for_each(|report| self.report(report))?;
         self.edits.truncate(self.edits.len() - reports.len());
         let mut behind = 0;
@@ -29,7 +29,7 @@ impl EditedShop {
         Ok(())
     }
 
-    pub fn report(&mut self, report: &Report) -> Result<()> {
+    pub fn report(&mut self, report: &ProgressReport) -> Result<()> {
         let (id, given) = (report.operation, [report.started, report.finished, report.left]);
         let ticks = self.ticks(given.map(Option::unwrap_or_default))?;
         let [started, finished, left] = [0, 1, 2].map(|at| given[at].and(Some(ticks[at])));

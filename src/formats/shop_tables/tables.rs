@@ -6,37 +6,38 @@ use super::layouts::{
 };
 use super::recognition::{beside, check_fields, chosen, find_operations};
 use crate::error::{Error, Result};
-use crate::formats::Reading;
+use crate::formats::ReadOptions;
 use crate::formats::table::{
-    Answers, Cell, Field, Layout, Mapping, Notation, Question, Sheet, Table,
+    ColumnMapping, DataCell, InputTable, Sheet, TableAnswers, TableField, TableLayout,
+    TableNotation, TableQuestion,
 };
 use crate::formats::times::parse_unit;
 
 /// A shop's tables, of which the first lists the operations.
-pub struct Book<'a> {
-    tables: Vec<Table<'a>>,
+pub struct ShopTables<'a> {
+    tables: Vec<InputTable<'a>>,
     unread: Vec<&'a Sheet>,
-    pub notation: Notation,
-    pub answers: &'a Answers,
+    pub notation: TableNotation,
+    pub answers: &'a TableAnswers,
     /// The column that gives the ordered quantity.
-    pub quantity_field: Option<&'static Field>,
+    pub quantity_field: Option<&'static TableField>,
     /// Whether the heading of the durations leaves open that they are for the whole quantity.
     pub may_have_totals: bool,
     pub total_may_include_setup: bool,
 }
 
-impl<'a> Book<'a> {
-    pub fn of(sheets: &'a [Sheet], file: &str, reading: &'a Reading) -> Result<Self> {
+impl<'a> ShopTables<'a> {
+    pub fn of(sheets: &'a [Sheet], file: &str, reading: &'a ReadOptions) -> Result<Self> {
         let (mappings, answers) = (&reading.columns[..], &reading.answers);
         let mut sheets = chosen(sheets, &reading.sheets)?;
-        let skips_hidden = answers.get(&Question::HIDDEN, "") == Some("skip");
+        let skips_hidden = answers.get(&TableQuestion::HIDDEN, "") == Some("skip");
         sheets.retain(|sheet| !(skips_hidden && sheet.is_hidden));
         let operations = find_operations(file, &sheets, mappings)?;
         check_fields(mappings)?;
 
         let durations = operations.heading(&DURATION);
         let says = |words| durations.as_ref().is_some_and(|heading| heading.has_any(words));
-        let mut book = Self {
+        let mut input = Self {
             may_have_totals: says("est estimated planned expected required remaining budget"),
             total_may_include_setup: !says("run processing machine prod cycle"),
             tables: vec![operations],
@@ -46,33 +47,33 @@ impl<'a> Book<'a> {
             quantity_field: None,
         };
         for sheet in sheets {
-            if !std::ptr::eq(sheet, book.tables[0].sheet) {
+            if !std::ptr::eq(sheet, input.tables[0].sheet) {
                 match beside(sheet, mappings, answers)? {
-                    Some(table) => book.tables.push(table),
-                    None => book.unread.push(sheet),
+                    Some(table) => input.tables.push(table),
+                    None => input.unread.push(sheet),
                 }
             }
         }
-        mappings.iter().try_for_each(|mapping| book.check_heading(mapping))?;
-        book.choose_routing_key();
-        book.tables = book.tables.into_iter().map(Table::filled).collect::<Result<_>>()?;
-        book.tables.iter_mut().try_for_each(|table| table.settle_hidden(answers))?;
-        book.check_jobs()?;
-        book.settle_notation()?;
-        let has_due = book.all().any(|table| table.has(&DUE));
-        book.all().try_for_each(|table| table.check_unread(mappings, answers, has_due))?;
+        mappings.iter().try_for_each(|mapping| input.check_heading(mapping))?;
+        input.choose_routing_key();
+        input.tables = input.tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;
+        input.tables.iter_mut().try_for_each(|table| table.settle_hidden(answers))?;
+        input.check_jobs()?;
+        input.settle_notation()?;
+        let has_due = input.all().any(|table| table.has(&DUE));
+        input.all().try_for_each(|table| table.check_unread(mappings, answers, has_due))?;
         let quantities = [&QUANTITY, &LOT_SIZE, &BATCH_SIZE, &QUANTITY_LEFT];
-        book.quantity_field = quantities.into_iter().find(|field| {
+        input.quantity_field = quantities.into_iter().find(|field| {
             let lists_work =
-                |table: &&Table| table.has(&JOB) || table.layout.name == OPERATIONS.name;
-            book.all().filter(lists_work).any(|table| table.cells(field).next().is_some())
+                |table: &&InputTable| table.has(&JOB) || table.layout.name == OPERATIONS.name;
+            input.all().filter(lists_work).any(|table| table.cells(field).next().is_some())
         });
-        Ok(book)
+        Ok(input)
     }
 
     /// Routings without a column for the job are joined to the orders by a column that both have.
     fn choose_routing_key(&mut self) {
-        let is_shared = |field: &&Field| {
+        let is_shared = |field: &&TableField| {
             self.tables[0].has(field) && self.tables(&JOBS).any(|it| it.has(field))
         };
         let has_job = self.tables[0]
@@ -91,7 +92,7 @@ impl<'a> Book<'a> {
         });
         let (flag, stated) = (self.notation.unit, stated.transpose()?);
         let is_exact = stated.is_some() && self.setting(&SHOP_NAME).is_some();
-        let notation = Notation {
+        let notation = TableNotation {
             unit: flag.or(stated),
             has_unit_flag: flag.is_some(),
             is_exact,
@@ -108,20 +109,20 @@ impl<'a> Book<'a> {
         self.all().any(|table| table.has_dates(self.notation))
     }
 
-    pub fn has_cells(&self, field: &Field) -> bool {
+    pub fn has_cells(&self, field: &TableField) -> bool {
         self.all().any(|table| table.cells(field).next().is_some())
     }
 
-    pub fn setting(&self, field: &Field) -> Option<Cell<'_>> {
+    pub fn setting(&self, field: &TableField) -> Option<DataCell<'_>> {
         self.tables(&SETTINGS).find_map(|table| table.cells(field).next())
     }
 
-    pub fn operations(&self) -> &Table<'a> {
+    pub fn operations(&self) -> &InputTable<'a> {
         &self.tables[0]
     }
 
     /// The job, the part or the routing: what the table of operations lists its rows by.
-    pub fn routing_key(&self) -> &'static Field {
+    pub fn routing_key(&self) -> &'static TableField {
         self.tables[0].required[0]
     }
 
@@ -133,7 +134,7 @@ impl<'a> Book<'a> {
 
     /// Without its rows, every order would lose its quantity and dates unnoticed.
     fn check_jobs(&self) -> Result<()> {
-        let has_rows = |table: &Table| table.records().next().is_some();
+        let has_rows = |table: &InputTable| table.records().next().is_some();
         match self.tables(&JOBS).next() {
             Some(jobs) if has_rows(&self.tables[0]) && !self.tables(&JOBS).any(has_rows) => {
                 let cause = format!("`{}` has headings, but no rows", jobs.sheet.source.name);
@@ -143,27 +144,27 @@ impl<'a> Book<'a> {
         }
     }
 
-    fn check_heading(&self, mapping: &Mapping) -> Result<()> {
+    fn check_heading(&self, mapping: &ColumnMapping) -> Result<()> {
         match &mapping.heading {
             Some(heading) if !self.all().any(|table| table.follows(mapping)) => {
                 let cause =
                     format!("no table with a `{}` has the heading `{heading}`", mapping.field);
-                Err(Error::input(cause).suggest(heading, self.all().flat_map(Table::unread)))
+                Err(Error::input(cause).suggest(heading, self.all().flat_map(InputTable::unread)))
             }
             _ => Ok(()),
         }
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Table<'a>> {
+    pub fn all(&self) -> impl Iterator<Item = &InputTable<'a>> {
         self.tables.iter()
     }
 
-    pub fn tables(&self, layout: &Layout) -> impl Iterator<Item = &Table<'a>> {
+    pub fn tables(&self, layout: &TableLayout) -> impl Iterator<Item = &InputTable<'a>> {
         self.all().filter(|table| table.layout.name == layout.name)
     }
 
     /// Where what concerns the whole shop is shown.
-    pub fn first_cell(&self) -> Result<Cell<'_>> {
+    pub fn first_cell(&self) -> Result<DataCell<'_>> {
         let mut cells = self.operations().records().flat_map(|it| it.cells());
         cells.next().ok_or_else(|| {
             Error::input(format!(

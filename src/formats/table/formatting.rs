@@ -8,20 +8,20 @@ use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
 /// A row and a column, from 0.
-pub type Position = (u32, u32);
+pub type CellPosition = (u32, u32);
 
 #[derive(Default)]
-pub struct Appearance {
+pub struct SheetFormatting {
     /// In order.
     hidden_rows: Vec<Range<u32>>,
     /// In ODS only.
     pub merged: Vec<Dimensions>,
     /// A number's format in XLS, and the text that it shows in ODS.
-    pub formats: HashMap<Position, String>,
+    pub formats: HashMap<CellPosition, String>,
     pub wants_recalculation: bool,
 }
 
-impl Appearance {
+impl SheetFormatting {
     pub fn hides(&self, row: u32) -> bool {
         let index = self.hidden_rows.partition_point(|rows| rows.end <= row);
         self.hidden_rows.get(index).is_some_and(|rows| rows.contains(&row))

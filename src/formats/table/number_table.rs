@@ -4,23 +4,30 @@
 
 use std::path::Path;
 
-use super::heading::Heading;
+use super::heading::ColumnHeading;
 use super::sheet::says_nothing;
-use super::sheet::{CellKind, Content};
-use super::{DecimalMark, Field, Holds, Layout, Row, Table, Vocabulary, sheets_in, squeeze};
+use super::sheet::{CellKind, SheetCell};
+use super::{
+    DecimalMark, FieldKind, InputTable, KnownHeadings, SheetRow, TableField, TableLayout,
+    sheets_in, squeeze,
+};
 use crate::error::{Error, Result, Source};
 use crate::formats::read_file;
 
-const SHOP: Field = Field::new("shop", Holds::Text, "shop instance file");
+const SHOP: TableField = TableField::new("shop", FieldKind::Text, "shop instance file");
 /// Whichever of these there are tell the headings from a title.
-const USUAL: Field =
-    Field::new("figure", Holds::Text, "upper objective makespan seed config lower totalworkload");
-const FIGURES: Layout = Layout { name: "figures", required: &[&SHOP], optional: &[&USUAL] };
+const USUAL: TableField = TableField::new(
+    "figure",
+    FieldKind::Text,
+    "upper objective makespan seed config lower totalworkload",
+);
+const FIGURES: TableLayout =
+    TableLayout { name: "figures", required: &[&SHOP], optional: &[&USUAL] };
 
-pub struct Figures {
+pub struct NumberTable {
     pub source: Source,
-    pub rows: Vec<Row>,
-    header: Row,
+    pub rows: Vec<SheetRow>,
+    header: SheetRow,
     /// As [`squeeze`] leaves them, each with its column.
     headings: Vec<(String, usize)>,
     shop_column: usize,
@@ -29,17 +36,17 @@ pub struct Figures {
     decimal: Option<DecimalMark>,
 }
 
-impl Figures {
+impl NumberTable {
     pub fn read(path: &Path) -> Result<Self> {
-        let vocabulary = Vocabulary { layouts: &[&FIGURES], mappings: &[] };
+        let vocabulary = KnownHeadings { layouts: &[&FIGURES], mappings: &[] };
         let sheets = sheets_in(path, read_file(path)?, vocabulary)?;
-        let tables = sheets.iter().filter_map(|sheet| Table::find(sheet, &FIGURES, &[]));
-        let table = tables.filter(Table::is_complete).min_by_key(Table::shortfall);
+        let tables = sheets.iter().filter_map(|sheet| InputTable::find(sheet, &FIGURES, &[]));
+        let table = tables.filter(InputTable::is_complete).min_by_key(InputTable::shortfall);
         let table = table.ok_or_else(|| {
             Error::input(format!("`{}` has no column `shop`", path.display()))
                 .help("begin it with a row of headings, such as shop,objective or file,upper")
         })?;
-        let Table { sheet, header, rows, columns, .. } = table.filled()?;
+        let InputTable { sheet, header, rows, columns, .. } = table.filled()?;
         let cells =
             rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.kind == CellKind::Text);
         let mut marks = Vec::from_iter(cells.filter_map(|cell| DecimalMark::shown_by(&cell.text)));
@@ -52,7 +59,7 @@ impl Figures {
             headings: header
                 .cells
                 .iter()
-                .map(|it| (Heading::parse(&it.text).name, it.column))
+                .map(|it| (ColumnHeading::parse(&it.text).name, it.column))
                 .collect(),
             shop_column: shop.map_or(0, |column| column.heading.column),
             is_text: sheet.separator.is_some(),
@@ -79,16 +86,16 @@ impl Figures {
         self.headings.iter().find(|(name, _)| *name == wanted).map(|&(_, column)| column)
     }
 
-    pub fn shop<'r>(&self, row: &'r Row) -> &'r str {
+    pub fn shop<'r>(&self, row: &'r SheetRow) -> &'r str {
         row.at(self.shop_column).map_or("", |cell| &cell.text)
     }
 
-    pub fn text<'r>(&self, row: &'r Row, heading: &str) -> Option<&'r str> {
+    pub fn text<'r>(&self, row: &'r SheetRow, heading: &str) -> Option<&'r str> {
         row.at(self.column(heading)?).map(|cell| cell.text.as_str())
     }
 
     /// None for an empty cell, and for a column that is not there.
-    pub fn number(&self, row: &Row, heading: &str) -> Result<Option<f64>> {
+    pub fn number(&self, row: &SheetRow, heading: &str) -> Result<Option<f64>> {
         let Some(column) = self.column(heading) else { return Ok(None) };
         if self.is_text && column >= row.width {
             let cause = format!("this row ends before its `{heading}`");
@@ -98,7 +105,7 @@ impl Figures {
         cell.map(|cell| self.value(cell, heading)).transpose()
     }
 
-    fn value(&self, cell: &Content, heading: &str) -> Result<f64> {
+    fn value(&self, cell: &SheetCell, heading: &str) -> Result<f64> {
         let refuse = |cause: String, remedy| {
             Err(Error::input(cause).help(remedy).at(&self.source, cell.span.clone()))
         };
@@ -117,11 +124,11 @@ impl Figures {
         }
     }
 
-    pub fn locate(&self, row: &Row, error: Error) -> Error {
+    pub fn locate(&self, row: &SheetRow, error: Error) -> Error {
         error.at(&self.source, row.span())
     }
 
-    pub fn refuse(&self, row: &Row, cause: impl AsRef<str>, remedy: &str) -> Error {
+    pub fn refuse(&self, row: &SheetRow, cause: impl AsRef<str>, remedy: &str) -> Error {
         self.locate(row, Error::input(cause).help(remedy))
     }
 
@@ -137,7 +144,7 @@ mod tests {
     fn uppers(text: &str) -> Result<Vec<(String, Option<f64>)>> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        let figures = Figures::read(file.path())?;
+        let figures = NumberTable::read(file.path())?;
         let row = |row| Ok((figures.shop(row).into(), figures.number(row, "upper")?));
         figures.rows.iter().map(row).collect()
     }

@@ -8,17 +8,17 @@ use rust_xlsxwriter::{
 use unicode_width::UnicodeWidthStr;
 
 use super::DecimalMark;
-use super::guard::guarded;
+use super::escaping::guarded;
 use crate::error::{Error, Result};
 use crate::formats::times::Date;
 use crate::shop::{Clock, Ticks, Unit};
 
 /// A table to write.
 #[derive(Default)]
-pub struct Page {
+pub struct OutputTable {
     pub title: String,
     pub headings: Vec<String>,
-    pub rows: Vec<Vec<Datum>>,
+    pub rows: Vec<Vec<OutputCell>>,
     /// The rows that begin a printed page, in order.
     pub breaks: Vec<usize>,
     /// The rows to be shown in red, in order.
@@ -26,7 +26,7 @@ pub struct Page {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Datum {
+pub enum OutputCell {
     #[default]
     Blank,
     Text(String),
@@ -34,7 +34,7 @@ pub enum Datum {
     Date(Date),
 }
 
-impl Datum {
+impl OutputCell {
     pub fn text(text: impl Into<String>) -> Self {
         Self::Text(text.into())
     }
@@ -62,7 +62,7 @@ impl Datum {
     }
 }
 
-impl Page {
+impl OutputTable {
     pub fn new(title: &str, headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let headings = headings.into_iter().map(Into::into).collect();
         Self { title: title.into(), headings, ..Self::default() }
@@ -82,7 +82,7 @@ impl Page {
     #[must_use]
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.headings.len()).rev() {
-            if self.rows.iter().all(|row| row[column] == Datum::Blank) {
+            if self.rows.iter().all(|row| row[column] == OutputCell::Blank) {
                 self.headings.remove(column);
                 self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
             }
@@ -97,11 +97,11 @@ fn without_controls(text: &str) -> String {
 }
 
 /// UTF-8, with the mark that Excel needs to see that it is.
-pub fn csv_bytes(page: &Page, separator: u8) -> Result<Vec<u8>> {
+pub fn csv_bytes(page: &OutputTable, separator: u8) -> Result<Vec<u8>> {
     let failed =
         |error: &dyn std::error::Error| Error::failure(format!("cannot write CSV: {error}"));
     let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
-    let rows = page.rows.iter().map(|row| Vec::from_iter(row.iter().map(Datum::spelled)));
+    let rows = page.rows.iter().map(|row| Vec::from_iter(row.iter().map(OutputCell::spelled)));
     for row in [page.headings.clone()].into_iter().chain(rows) {
         writer.write_record(row).map_err(|error| failed(&error))?;
     }
@@ -109,7 +109,7 @@ pub fn csv_bytes(page: &Page, separator: u8) -> Result<Vec<u8>> {
     Ok(if bytes.is_ascii() { bytes } else { ["\u{feff}".as_bytes(), &bytes].concat() })
 }
 
-pub fn workbook_bytes(pages: &[Page]) -> Result<Vec<u8>> {
+pub fn workbook_bytes(pages: &[OutputTable]) -> Result<Vec<u8>> {
     let write = || {
         let mut workbook = Workbook::new();
         // Without the time of day in it, the same tables give the same file.
@@ -125,7 +125,7 @@ pub fn workbook_bytes(pages: &[Page]) -> Result<Vec<u8>> {
     })
 }
 
-fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
+fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
     const MAX_BREAKS: usize = 1_000;
     /// In characters, on paper that lies on its side.
     const PAGE_WIDTH: usize = 120;
@@ -146,7 +146,7 @@ fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
     let mut total = 0;
     for (column, heading) in page.headings.iter().enumerate() {
         let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
-            Datum::Date(_) => datum.spelled().len() + "Mon ".len(),
+            OutputCell::Date(_) => datum.spelled().len() + "Mon ".len(),
             _ => datum.spelled().width(),
         });
         // The heading shares its cell with the filter's button.
@@ -166,20 +166,20 @@ fn fill(sheet: &mut Worksheet, page: &Page) -> Result<(), XlsxError> {
 fn write_cell(
     sheet: &mut Worksheet,
     (row, column): (u32, u16),
-    datum: &Datum,
+    datum: &OutputCell,
     format: Format,
 ) -> Result<(), XlsxError> {
     match datum {
-        Datum::Blank => sheet.write_blank(row, column, &format),
-        Datum::Number(number) => sheet.write_number_with_format(row, column, *number, &format),
+        OutputCell::Blank => sheet.write_blank(row, column, &format),
+        OutputCell::Number(number) => sheet.write_number_with_format(row, column, *number, &format),
         // As text, the cell stays what it is when somebody edits it.
-        Datum::Text(text) => sheet.write_string_with_format(
+        OutputCell::Text(text) => sheet.write_string_with_format(
             row,
             column,
             without_controls(text),
             &format.set_num_format("@"),
         ),
-        Datum::Date(Date { at, has_time }) => {
+        OutputCell::Date(Date { at, has_time }) => {
             let shown = match (has_time, at.second()) {
                 (false, _) => "ddd yyyy-mm-dd",
                 (true, 0) => "ddd yyyy-mm-dd hh:mm",

@@ -4,18 +4,18 @@ use jiff::civil::DateTime;
 
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value, items};
-use crate::formats::number::{Exact, Grid, exact, nearest_float, too_fine};
+use crate::formats::number::{Fraction, TickScale, exact, nearest_float, too_fine};
 use crate::formats::shifts::parse_shift;
 use crate::formats::times::{Date, in_units, parse_duration, parse_unit};
 use crate::shop::{Calendar, Clock, Span, Ticks, Unit};
 
-pub struct Timing<'a> {
+pub struct TimeReader<'a> {
     pub clock: Clock,
-    grid: &'a mut Grid,
+    grid: &'a mut TickScale,
 }
 
-impl<'a> Timing<'a> {
-    pub fn new(start: Option<&Node>, unit: Option<&Node>, grid: &'a mut Grid) -> Result<Self> {
+impl<'a> TimeReader<'a> {
+    pub fn new(start: Option<&Node>, unit: Option<&Node>, grid: &'a mut TickScale) -> Result<Self> {
         let start = start.map(|node| match &node.value {
             Value::Text(text) => Date::parse(text).map_err(|error| node.locate(error)),
             _ => Err(node.expected("a date", "\"2027-01-04 06:00\"")),
@@ -107,8 +107,8 @@ impl<'a> Timing<'a> {
         })
     }
 
-    fn days(&self, count: i128) -> Exact {
-        Exact::new(count * i128::from(Unit::Day.seconds()), self.clock.unit.seconds().into())
+    fn days(&self, count: i128) -> Fraction {
+        Fraction::new(count * i128::from(Unit::Day.seconds()), self.clock.unit.seconds().into())
     }
 
     fn number(&mut self, node: &Node) -> Result<Ticks> {
@@ -116,14 +116,14 @@ impl<'a> Timing<'a> {
     }
 
     /// A value given in words must survive being written as a plain number.
-    fn worded(&mut self, node: &Node, value: Exact) -> Result<Ticks> {
+    fn worded(&mut self, node: &Node, value: Fraction) -> Result<Ticks> {
         if exact(nearest_float(value)).map_err(|error| node.locate(error))? != value {
             return Err(node.locate(too_fine().help("round it, or give the shop a smaller `unit`")));
         }
         self.ticks(node, value)
     }
 
-    fn ticks(&mut self, node: &Node, value: Exact) -> Result<Ticks> {
+    fn ticks(&mut self, node: &Node, value: Fraction) -> Result<Ticks> {
         self.grid.ticks(value).map_err(|error| node.locate(error))
     }
 }

@@ -2,17 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::book::Book;
 use super::durations::{MachineRates, efficiency};
 use super::layouts::{
     ALIAS, BATCH_SIZE, CAPACITY, CENTRE, CLEANUP, COUNT, EFFICIENCY, MACHINE, MACHINES, OPENS,
     RESOURCE_TYPE, SETUP, SHIFTS, UNIT,
 };
-use super::names::{SEPARATORS, Spellings, is_wildcard, listed};
-use super::values::{Fields, text_node};
+use super::names::{NameSpellings, SEPARATORS, is_wildcard, listed};
+use super::tables::ShopTables;
+use super::values::{NodeBuilder, text_node};
 use crate::error::{Error, Result};
 use crate::formats::document::Node;
-use crate::formats::table::{Cell, Heading, Mapping, Question, Record, Table};
+use crate::formats::table::{
+    ColumnHeading, ColumnMapping, DataCell, DataRow, InputTable, TableQuestion,
+};
 use crate::formats::times::parse_unit;
 use crate::shop::MAX_MACHINES;
 use crate::text::fold;
@@ -21,27 +23,27 @@ use crate::text::fold;
 const MAX_ENTRIES: usize = 2_000_000;
 
 #[derive(Default)]
-pub struct Plant<'a> {
-    pub machines: Vec<Machine<'a>>,
+pub struct MachineList<'a> {
+    pub machines: Vec<MachineEntry<'a>>,
     /// What each usual spelling stands for. A work centre hides a machine of its name.
     singles: HashMap<String, usize>,
     centres: HashMap<String, Vec<usize>>,
     /// By folded name: the machines whose row has it as a second name.
     aliases: HashMap<String, Vec<usize>>,
-    spellings: Spellings,
+    spellings: NameSpellings,
     /// Without a table of machines: the folded names that stand alone in some cell.
     mentioned: Option<HashSet<String>>,
     /// Each row of the tables of machines, with those that it describes.
-    pub rows: Vec<(Record<'a>, Vec<usize>)>,
+    pub rows: Vec<(DataRow<'a>, Vec<usize>)>,
     entries: usize,
 }
 
-pub struct Machine<'a> {
+pub struct MachineEntry<'a> {
     pub name: String,
-    place: Cell<'a>,
+    place: DataCell<'a>,
     pub rates: MachineRates,
     /// What kind of resource it is, where the table says.
-    pub kind: Option<Cell<'a>>,
+    pub kind: Option<DataCell<'a>>,
     pub shifts: Vec<Node<'a>>,
     pub extra: Vec<Node<'a>>,
     pub down: Vec<Node<'a>>,
@@ -49,17 +51,17 @@ pub struct Machine<'a> {
     pub setups: Vec<Node<'a>>,
 }
 
-impl<'a> Plant<'a> {
-    pub fn of(book: &'a Book) -> Result<Self> {
-        let mut plant = Self::default();
-        let mut tables = Vec::from_iter(book.tables(&MACHINES));
+impl<'a> MachineList<'a> {
+    pub fn of(input: &'a ShopTables) -> Result<Self> {
+        let mut machine_list = Self::default();
+        let mut tables = Vec::from_iter(input.tables(&MACHINES));
         // Those that make up work centres come before those that may name them.
         tables.sort_by_key(|table| !table.has(&CENTRE) && !table.has(&COUNT));
-        for record in tables.into_iter().flat_map(Table::records) {
-            let (count, rates) = count_and_rates(book, record)?;
-            let machines = plant.add_row(record, count)?;
+        for record in tables.into_iter().flat_map(InputTable::records) {
+            let (count, rates) = count_and_rates(input, record)?;
+            let machines = machine_list.add_row(record, count)?;
             for &index in &machines {
-                let machine = &mut plant.machines[index];
+                let machine = &mut machine_list.machines[index];
                 machine.rates = MachineRates {
                     efficiency: rates.efficiency.or(machine.rates.efficiency),
                     fixed: rates.fixed.max(machine.rates.fixed),
@@ -69,18 +71,18 @@ impl<'a> Plant<'a> {
                 };
                 machine.kind = record.get(&RESOURCE_TYPE).or(machine.kind);
             }
-            plant.rows.push((record, machines));
+            machine_list.rows.push((record, machines));
         }
-        if plant.rows.is_empty() {
-            let cells = book.operations().cells(&MACHINE);
+        if machine_list.rows.is_empty() {
+            let cells = input.operations().cells(&MACHINE);
             let names = cells.flat_map(|cell| listed(cell.text(), |_| false));
             let plain = names.filter(|name| !SEPARATORS.iter().any(|it| name.contains(it)));
-            plant.mentioned = Some(plain.map(fold).collect());
+            machine_list.mentioned = Some(plain.map(fold).collect());
         }
-        Ok(plant)
+        Ok(machine_list)
     }
 
-    fn add_row(&mut self, record: Record<'a>, count: Option<usize>) -> Result<Vec<usize>> {
+    fn add_row(&mut self, record: DataRow<'a>, count: Option<usize>) -> Result<Vec<usize>> {
         // A machine with several shifts may be named only on the first of their rows.
         if let (None, Some((_, above))) = (record.as_written(&MACHINE), self.rows.last())
             && record.get(&OPENS).is_some()
@@ -105,7 +107,7 @@ impl<'a> Plant<'a> {
             self.join(centre, &machines);
         }
         if let Some(alias) = record.get(&ALIAS) {
-            let is_other = |(row, its): &(Record, Vec<usize>)| {
+            let is_other = |(row, its): &(DataRow, Vec<usize>)| {
                 *its == machines && row.get(&ALIAS).is_some_and(|it| it.text() != alias.text())
             };
             if self.rows.iter().rev().take(100).any(is_other) && !record.has(&OPENS) {
@@ -115,8 +117,8 @@ impl<'a> Plant<'a> {
                     alias.heading()
                 );
                 let choices = [
-                    Mapping::choice(MACHINE.name, alias.heading()),
-                    Mapping::choice(ALIAS.name, ""),
+                    ColumnMapping::choice(MACHINE.name, alias.heading()),
+                    ColumnMapping::choice(ALIAS.name, ""),
                 ];
                 return Err(alias.doubt(cause).with_choices(choices));
             }
@@ -136,7 +138,7 @@ impl<'a> Plant<'a> {
     }
 
     /// The machine of this name, which is added if it is new.
-    fn machine(&mut self, place: Cell<'a>, name: &str) -> Result<usize> {
+    fn machine(&mut self, place: DataCell<'a>, name: &str) -> Result<usize> {
         let (name, next) = (self.spellings.usual(name), self.machines.len());
         let index = *self.singles.entry(name.clone()).or_insert(next);
         if index == MAX_MACHINES {
@@ -148,7 +150,7 @@ impl<'a> Plant<'a> {
         if index == next {
             let [shifts, extra, down, setups] = Default::default();
             let (rates, kind) = Default::default();
-            self.machines.push(Machine {
+            self.machines.push(MachineEntry {
                 name,
                 place,
                 rates,
@@ -164,7 +166,7 @@ impl<'a> Plant<'a> {
     }
 
     /// The machines that can do an operation. Without a table of machines, new names are added.
-    pub fn options(&mut self, cell: Cell<'a>) -> Result<Vec<usize>> {
+    pub fn options(&mut self, cell: DataCell<'a>) -> Result<Vec<usize>> {
         let Some(mentioned) = &self.mentioned else { return self.named(cell) };
         let names = listed(cell.text(), |name| mentioned.contains(&fold(name)));
         self.count_entries(cell, names.len())?;
@@ -172,7 +174,7 @@ impl<'a> Plant<'a> {
     }
 
     /// The machines that a row of periods, shifts or setups is for: all, unless it says.
-    pub fn concerned(&mut self, record: Record<'a>, place: Cell) -> Result<Vec<usize>> {
+    pub fn concerned(&mut self, record: DataRow<'a>, place: DataCell) -> Result<Vec<usize>> {
         match record.get(&MACHINE) {
             Some(cell) if self.spellings.knows(cell.text()) || !is_wildcard(cell.text()) => {
                 self.named(cell)
@@ -183,7 +185,7 @@ impl<'a> Plant<'a> {
         }
     }
 
-    fn named(&mut self, cell: Cell) -> Result<Vec<usize>> {
+    fn named(&mut self, cell: DataCell) -> Result<Vec<usize>> {
         let mut machines = Vec::new();
         for name in listed(cell.text(), |name| {
             self.spellings.knows(name) || self.aliases.contains_key(&fold(name))
@@ -211,12 +213,12 @@ impl<'a> Plant<'a> {
             .suggest(name, known)
     }
 
-    pub fn count_entries(&mut self, cell: Cell, entries: usize) -> Result<()> {
+    pub fn count_entries(&mut self, cell: DataCell, entries: usize) -> Result<()> {
         self.entries += entries;
         Self::check_entries(cell, self.entries)
     }
 
-    pub fn check_entries(cell: Cell, entries: usize) -> Result<()> {
+    pub fn check_entries(cell: DataCell, entries: usize) -> Result<()> {
         if entries <= MAX_ENTRIES {
             return Ok(());
         }
@@ -256,9 +258,9 @@ impl<'a> Plant<'a> {
     }
 
     pub fn nodes(self) -> Vec<Node<'a>> {
-        let node = |Machine { name, place, shifts, extra, down, family, setups, .. }| {
+        let node = |MachineEntry { name, place, shifts, extra, down, family, setups, .. }| {
             let fields =
-                Fields::at(place).with("name", text_node(place, name)).with("family", family);
+                NodeBuilder::at(place).with("name", text_node(place, name)).with("family", family);
             fields
                 .list("shifts", shifts)
                 .list("extra", extra)
@@ -270,15 +272,15 @@ impl<'a> Plant<'a> {
     }
 }
 
-pub fn is_labour_or_tool(kind: Cell) -> bool {
+pub fn is_labour_or_tool(kind: DataCell) -> bool {
     let words = "labor labour operator person people personnel employee worker human crew tool \
                  tooling fixture mold personal mitarbeiter werkzeug";
-    Heading::parse(kind.text()).has_any(words)
+    ColumnHeading::parse(kind.text()).has_any(words)
 }
 
 /// How many machines a row stands for, and what it says of their speed.
-fn count_and_rates(book: &Book, row: Record) -> Result<(Option<usize>, MachineRates)> {
-    let notation = book.notation;
+fn count_and_rates(input: &ShopTables, row: DataRow) -> Result<(Option<usize>, MachineRates)> {
+    let notation = input.notation;
     let (mut count, mut batch_size) = (row.get(&COUNT), row.get(&BATCH_SIZE));
     if let Some(cell) = row.get(&CAPACITY)
         && let number = notation.number(cell)?
@@ -289,13 +291,13 @@ fn count_and_rates(book: &Book, row: Record) -> Result<(Option<usize>, MachineRa
             row.table().heading(&EFFICIENCY).is_some_and(|it| it.name == "timeefficiency");
         let is_count = count.is_none() && number.fract() == 0.0 && (2.0..7.0).contains(&number);
         let doubt = || cell.doubt(format!("it is not clear what `{}` counts", cell.heading()));
-        match book.answers.get(&Question::CAPACITY, "") {
+        match input.answers.get(&TableQuestion::CAPACITY, "") {
             Some("machines") => count = Some(cell),
             Some("pieces") => batch_size = Some(cell),
             Some(_) => {}
             None if counts_pieces => batch_size = Some(cell),
             None if is_count => count = Some(cell),
-            None => return Err(Question::CAPACITY.ask("", doubt())),
+            None => return Err(TableQuestion::CAPACITY.ask("", doubt())),
         }
     }
     let count = count.map(|cell| match notation.number(cell)? {
