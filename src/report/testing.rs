@@ -50,7 +50,7 @@ pub fn step_by_step(shop: &Shop) -> Schedule {
         (ready[job], *free) = (span.end, Some(span.end));
         Placement { operation, machine: on.machine, start: span.start, end: span.end }
     };
-    Schedule { placements: order.into_iter().map(place).collect() }
+    Schedule::new(order.into_iter().map(place).collect())
 }
 
 /// 100,000 operations on 100 machines.

@@ -2,7 +2,9 @@
 
 use num_integer::Integer;
 
-use super::{Alternative, Calendar, Clock, Job, JobId, Machine, Operation, Shop, Span, Ticks};
+use super::{
+    Alternative, Calendar, Clock, Job, JobId, MAX_TICKS, Machine, Operation, Shop, Span, Ticks,
+};
 
 impl Shop {
     /// A shop with machines `M1…` and as yet no jobs.
@@ -12,6 +14,9 @@ impl Shop {
             name: "shop".into(),
             clock: Clock::default(),
             now: 0,
+            margin: 0,
+            transport: vec![],
+            resources: vec![],
             machines: (1..=count).map(machine).collect(),
             jobs: vec![],
             operations: vec![],
@@ -25,7 +30,14 @@ impl Shop {
         let (id, first) = (JobId::new(self.jobs.len()), self.operations.len());
         self.operations.extend(route.into_iter().map(|on| Operation::plain(id, on)));
         let (name, operations) = (format!("J{}", id.index() + 1), first..self.operations.len());
-        self.jobs.push(Job { name, weight: self.unit_weight, operations, ..Job::default() });
+        let weight = self.unit_weight;
+        self.jobs.push(Job {
+            name,
+            weight,
+            earliness_weight: weight,
+            operations,
+            ..Job::default()
+        });
     }
 
     /// Splits each tick into `parts`.
@@ -34,6 +46,7 @@ impl Shop {
     }
 
     /// Takes the longest tick that keeps every time whole, so that equal shops compare equal.
+    /// Transfer batches are rounded to seconds, so with those a second is whole too.
     pub(crate) fn coarsen_clock(&mut self) {
         if self.clock.ticks_per_unit > 1 {
             let mut common = 0;
@@ -43,42 +56,62 @@ impl Shop {
             });
             self.change_ticks(|ticks| ticks / common);
         }
+        if self.operations.iter().any(|operation| operation.transfer.is_some()) {
+            let seconds = self.clock.unit.seconds();
+            let parts = seconds / seconds.gcd(&self.clock.ticks_per_unit);
+            // Saturated times fail the shop's check.
+            self.change_ticks(|ticks| ticks.saturating_mul(parts).clamp(-MAX_TICKS, MAX_TICKS));
+        }
     }
 
     fn change_ticks(&mut self, mut change: impl FnMut(Ticks) -> Ticks) {
-        for calendar in self.machines.iter_mut().map(|machine| &mut machine.calendar) {
+        let members = self.resources.iter_mut().flat_map(|resource| &mut resource.members);
+        let of_machines = self.machines.iter_mut().map(|machine| &mut machine.calendar);
+        for calendar in of_machines.chain(members.map(|member| &mut member.calendar)) {
             let mut span = |span: &Span| Span::new(change(span.start), change(span.end));
             let [shifts, extra, down] = [calendar.shifts(), calendar.extra(), calendar.down()]
                 .map(|spans| spans.iter().map(&mut span).collect());
             *calendar = Calendar::new(shifts, change(calendar.week()), extra, down);
         }
-        let rules = self.machines.iter_mut().flat_map(|machine| &mut machine.setups.rules);
-        let of_jobs = (self.jobs.iter_mut())
-            .flat_map(|Job { release, due, .. }| due.iter_mut().chain([release]));
-        let of_operations = self.operations.iter_mut().flat_map(|operation| {
+        let mut apply = |ticks: &mut Ticks| *ticks = change(*ticks);
+        for Machine { setups, needs, setup_needs, .. } in &mut self.machines {
+            let firsts = needs.iter_mut().chain(setup_needs).flat_map(|need| &mut need.first);
+            setups.rules.iter_mut().map(|rule| &mut rule.time).chain(firsts).for_each(&mut apply);
+        }
+        for Job { release, due, deadline, .. } in &mut self.jobs {
+            due.iter_mut().chain(deadline).chain([release]).for_each(&mut apply);
+        }
+        for operation in &mut self.operations {
             // Every field is named, so that a new time cannot be forgotten here.
             let Operation {
                 on,
+                by_resource,
+                needs,
                 release,
                 wait,
+                max_wait,
                 pin,
                 planned,
                 job: _,
                 name: _,
+                size: _,
                 family: _,
+                after: _,
+                blocking: _,
+                transfer: _,
                 pausable: _,
+                pinned_resources: _,
             } = operation;
             on.iter_mut()
                 .map(|on| &mut on.duration)
-                .chain(release)
+                .chain(by_resource.iter_mut().map(|by| &mut by.duration))
+                .chain(needs.iter_mut().flat_map(|need| &mut need.first))
+                .chain([release, max_wait, &mut pin.start, &mut pin.end].into_iter().flatten())
                 .chain([wait])
-                .chain(&mut pin.start)
-                .chain(&mut pin.end)
                 .chain(planned.iter_mut().map(|planned| &mut planned.start))
-        });
-        let times = rules.map(|rule| &mut rule.time).chain(of_jobs).chain(of_operations);
-        for ticks in times.chain([&mut self.now, &mut self.clock.ticks_per_unit]) {
-            *ticks = change(*ticks);
+                .for_each(&mut apply);
         }
+        let own = [&mut self.now, &mut self.margin, &mut self.clock.ticks_per_unit];
+        self.transport.iter_mut().map(|rule| &mut rule.time).chain(own).for_each(apply);
     }
 }

@@ -97,6 +97,11 @@ impl Calendar {
         }
     }
 
+    /// The part of a span that lies outside the weekly shifts.
+    pub fn outside_shifts(&self, span: Span) -> Ticks {
+        span.length() - (self.week.worked(span.end) - self.week.worked(span.start))
+    }
+
     /// When the tick of work begins that has `work` ticks before it.
     pub fn tick_after(&self, work: Ticks) -> Ticks {
         let begun = self.exceptions.partition_point(|exception| exception.worked_before <= work);

@@ -165,7 +165,7 @@ impl Shop {
         self.parts_first().into_iter().for_each(|job| blocked[job.index()] = false);
         // Every blocked job has a blocked part, so following them leads into a cycle.
         let is_blocked = |job: &JobId| blocked[job.index()];
-        let part = |job: &JobId| self[*job].after.iter().copied().find(is_blocked);
+        let part = |job: &JobId| self.parts(*job).find(is_blocked);
         let walk = std::iter::successors(self.job_ids().find(is_blocked), part);
         let Some(first) = repeated(walk, |job| job) else { return Ok(()) };
 

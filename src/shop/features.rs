@@ -1,6 +1,6 @@
 //! Which parts of the model a shop uses. Fast paths, formats and summaries all decide by this.
 
-use super::{Alternative, Job, Machine, Operation, Pin, Setups, Shop};
+use super::{Alternative, Job, Machine, ONE, Operation, Pin, Setups, Shop};
 
 /// Something that a shop may have beyond routes and durations.
 ///
@@ -22,6 +22,23 @@ pub enum Feature {
     PinnedStarts,
     Now,
     Plan,
+    Resources,
+    ResourceDurations,
+    SetupNeeds,
+    Batches,
+    Sizes,
+    UnlimitedMachines,
+    Places,
+    Transport,
+    MaxWaits,
+    Blocking,
+    Transfers,
+    /// An operation's own `after`.
+    OperationParts,
+    Deadlines,
+    Margin,
+    EarlinessWeights,
+    Rates,
 }
 
 impl Feature {
@@ -42,6 +59,22 @@ impl Feature {
             Self::PinnedStarts => ("pinned starts", "operation"),
             Self::Now => ("`now`", "shop"),
             Self::Plan => ("a plan", "operation"),
+            Self::Resources => ("resources", "resource"),
+            Self::ResourceDurations => ("durations by resource", "operation"),
+            Self::SetupNeeds => ("setups that need a resource", "machine"),
+            Self::Batches => ("batches", "machine"),
+            Self::Sizes => ("sizes", "operation"),
+            Self::UnlimitedMachines => ("unlimited machines", "machine"),
+            Self::Places => ("places", "machine"),
+            Self::Transport => ("transport", "rule"),
+            Self::MaxWaits => ("limits on waiting", "operation"),
+            Self::Blocking => ("blocking", "operation"),
+            Self::Transfers => ("transfer batches", "operation"),
+            Self::OperationParts => ("parts that join midway", "operation"),
+            Self::Deadlines => ("deadlines", "job"),
+            Self::Margin => ("a margin", "shop"),
+            Self::EarlinessWeights => ("earliness weights", "job"),
+            Self::Rates => ("rates", "machine"),
         }
     }
 
@@ -51,7 +84,10 @@ impl Feature {
             Self::MachineChoice | Self::Calendars | Self::Setups | Self::Releases => 1,
             Self::DueDates | Self::Weights | Self::Assembly | Self::Waits | Self::NoPausing => 1,
             Self::Pins | Self::PinnedStarts | Self::Now | Self::Plan => 1,
-            Self::OperationReleases => 2,
+            Self::OperationReleases | Self::OperationParts | Self::Deadlines | Self::Margin => 2,
+            Self::Resources | Self::ResourceDurations | Self::SetupNeeds | Self::Rates => 2,
+            Self::Batches | Self::Sizes | Self::UnlimitedMachines | Self::EarlinessWeights => 2,
+            Self::Places | Self::Transport | Self::MaxWaits | Self::Blocking | Self::Transfers => 2,
         }
     }
 
@@ -61,10 +97,16 @@ impl Feature {
             // These only limit the machines, set a job's first start, or enter the metrics.
             Self::MachineChoice | Self::Pins | Self::Releases | Self::Now => true,
             Self::DueDates | Self::Weights | Self::Plan => true,
+            Self::Margin | Self::EarlinessWeights => true,
+            // These matter only with batches and with transport.
+            Self::Sizes | Self::Places => true,
             // Without calendars, nothing pauses.
             Self::NoPausing => true,
             Self::Calendars | Self::Setups | Self::Assembly | Self::Waits => false,
-            Self::PinnedStarts | Self::OperationReleases => false,
+            Self::PinnedStarts | Self::OperationReleases | Self::OperationParts => false,
+            Self::Resources | Self::ResourceDurations | Self::SetupNeeds | Self::Rates => false,
+            Self::Batches | Self::UnlimitedMachines | Self::Deadlines => false,
+            Self::Transport | Self::MaxWaits | Self::Blocking | Self::Transfers => false,
         }
     }
 }
@@ -76,30 +118,98 @@ pub struct Features(Vec<(Feature, usize)>);
 impl Features {
     /// The patterns name every field, so that a new field is a compile error here.
     pub fn of(shop: &Shop) -> Self {
-        let Shop { name: _, clock: _, now, machines, jobs, operations, families: _, unit_weight } =
-            shop;
+        let Shop {
+            name: _,
+            clock: _,
+            now,
+            margin,
+            transport,
+            resources,
+            machines,
+            jobs,
+            operations,
+            families: _,
+            unit_weight,
+        } = shop;
         let mut features = Self::default();
         features.count(Feature::Now, *now != 0);
-        for Machine { name: _, calendar, setups: Setups { initial: _, rules } } in machines {
+        features.count(Feature::Margin, *margin != 0);
+        transport.iter().for_each(|_| features.count(Feature::Transport, true));
+        // Needs and pinned resources come only with resources.
+        resources.iter().for_each(|_| features.count(Feature::Resources, true));
+        for machine in machines {
+            let Machine {
+                name: _,
+                calendar,
+                setups: Setups { initial: _, rules },
+                needs: _,
+                setup_needs,
+                batch,
+                unlimited,
+                place,
+                rate,
+                overtime_rate,
+            } = machine;
             features.count(Feature::Calendars, !calendar.always_works());
             features.count(Feature::Setups, !rules.is_empty());
+            features.count(Feature::SetupNeeds, !setup_needs.is_empty());
+            features.count(Feature::Batches, batch.is_some());
+            features.count(Feature::UnlimitedMachines, *unlimited);
+            features.count(Feature::Places, place.is_some());
+            features.count(Feature::Rates, *rate != 0.0 || *overtime_rate != 0.0);
         }
-        for Job { name: _, release, due, weight, after, operations: _ } in jobs {
+        for Job {
+            name: _,
+            release,
+            due,
+            deadline,
+            weight,
+            earliness_weight,
+            after,
+            operations: _,
+        } in jobs
+        {
             features.count(Feature::Releases, *release != 0);
             features.count(Feature::DueDates, due.is_some());
+            features.count(Feature::Deadlines, deadline.is_some());
             features.count(Feature::Weights, weight != unit_weight);
+            features.count(Feature::EarlinessWeights, earliness_weight != unit_weight);
             features.count(Feature::Assembly, !after.is_empty());
         }
         for operation in operations {
-            let Operation { job: _, name: _, on, family: _, release, wait, pausable, pin, planned } =
-                operation;
+            let Operation {
+                job: _,
+                name: _,
+                on,
+                by_resource,
+                needs: _,
+                size,
+                family: _,
+                release,
+                after,
+                wait,
+                max_wait,
+                blocking,
+                transfer,
+                pausable,
+                pin,
+                pinned_resources,
+                planned,
+            } = operation;
             let Pin { machine, start, end: _ } = pin;
             let has_choice = matches!(on[..], [_, Alternative { machine: _, duration: _ }, ..]);
+            let is_pinned = machine.is_some() || start.is_some() || !pinned_resources.is_empty();
             features.count(Feature::MachineChoice, has_choice);
+            features.count(Feature::ResourceDurations, !by_resource.is_empty());
+            features.count(Feature::Sizes, *size != ONE);
             features.count(Feature::OperationReleases, release.is_some());
+            features.count(Feature::OperationParts, !after.is_empty());
             features.count(Feature::Waits, *wait != 0);
+            features.count(Feature::MaxWaits, max_wait.is_some());
+            features.count(Feature::Blocking, *blocking);
+            features.count(Feature::Transfers, transfer.is_some());
             features.count(Feature::NoPausing, !pausable);
-            features.count(Feature::Pins, machine.is_some() || start.is_some());
+            features.count(Feature::Pins, is_pinned);
             features.count(Feature::PinnedStarts, start.is_some());
             features.count(Feature::Plan, planned.is_some());
         }

@@ -26,6 +26,8 @@ ids! {
     MachineId,
     /// An operation's place among all of the shop's, job after job.
     OperationId,
+    /// A resource's place in the shop's list.
+    ResourceId,
     /// A setup family's place in the shop's list.
     FamilyId
 }

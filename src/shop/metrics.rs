@@ -19,11 +19,17 @@ pub enum Metric {
     MaxTardiness,
     LateJobs,
     SetupTime,
+    Earliness,
+    WeightedEarliness,
+    LeadTime,
+    Risk,
+    Overtime,
+    Cost,
     Moved,
 }
 
 impl Metric {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 17] = [
         Self::Makespan,
         Self::TotalWorkload,
         Self::MaxWorkload,
@@ -34,6 +40,12 @@ impl Metric {
         Self::MaxTardiness,
         Self::LateJobs,
         Self::SetupTime,
+        Self::Earliness,
+        Self::WeightedEarliness,
+        Self::LeadTime,
+        Self::Risk,
+        Self::Overtime,
+        Self::Cost,
         Self::Moved,
     ];
 
@@ -49,8 +61,20 @@ impl Metric {
             Self::MaxTardiness => "max_tardiness",
             Self::LateJobs => "late_jobs",
             Self::SetupTime => "setup_time",
+            Self::Earliness => "earliness",
+            Self::WeightedEarliness => "weighted_earliness",
+            Self::LeadTime => "lead_time",
+            Self::Risk => "risk",
+            Self::Overtime => "overtime",
+            Self::Cost => "cost",
             Self::Moved => "moved",
         }
+    }
+
+    /// Whether starting work later than it could start may lower it.
+    pub fn rewards_waiting(self) -> bool {
+        use Metric::{Cost, Earliness, LeadTime, Overtime, WeightedEarliness};
+        matches!(self, Earliness | WeightedEarliness | LeadTime | Overtime | Cost)
     }
 
     pub fn named(name: &str) -> Option<Self> {

@@ -7,8 +7,10 @@ mod clock;
 mod features;
 mod generate;
 mod ids;
+mod links;
 mod metrics;
 mod model;
+mod resources;
 mod schedule;
 mod setups;
 #[cfg(test)]
@@ -21,9 +23,11 @@ pub use check::{CheckResult, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place, i
 pub use clock::{Clock, Ticks, Unit};
 pub use features::{Feature, Features};
 pub use generate::Recipe;
-pub use ids::{FamilyId, JobId, MachineId, OperationId};
+pub use ids::{FamilyId, JobId, MachineId, OperationId, ResourceId};
+pub use links::TransportRule;
 pub use metrics::{Metric, Metrics};
 pub use model::{Alternative, Job, Machine, Operation, Pin, Planned, Shop};
-pub use schedule::{Placement, Schedule};
+pub use resources::{Amount, Member, Need, ONE, Resource, ResourceDuration, amount_as_number};
+pub use schedule::{Allocation, Placement, Schedule};
 pub use setups::{SetupRule, Setups};
 pub use verify::{Violation, verify};

@@ -2,7 +2,10 @@
 
 use std::ops::{Index, Range};
 
-use super::{Calendar, Clock, FamilyId, JobId, MachineId, OperationId, Setups, Ticks};
+use super::{
+    Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Resource,
+    ResourceDuration, ResourceId, Setups, Ticks, TransportRule,
+};
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +14,11 @@ pub struct Shop {
     pub(crate) clock: Clock,
     /// Only pinned work lies before this time.
     pub(crate) now: Ticks,
+    /// Jobs should be complete this long before they are due.
+    pub(crate) margin: Ticks,
+    /// The first rule that matches applies.
+    pub(crate) transport: Vec<TransportRule>,
+    pub(crate) resources: Vec<Resource>,
     pub(crate) machines: Vec<Machine>,
     pub(crate) jobs: Vec<Job>,
     /// Job after job, each job's in their order.
@@ -25,6 +33,18 @@ pub struct Machine {
     pub name: String,
     pub calendar: Calendar,
     pub setups: Setups,
+    /// What all work on it needs; a batch needs it once.
+    pub needs: Vec<Need>,
+    pub setup_needs: Vec<Need>,
+    /// If given, it works on batches, whose sizes add up to at most this.
+    pub batch: Option<Amount>,
+    /// Whether it takes any number of operations at once. It then has no setups and no batches.
+    pub unlimited: bool,
+    pub place: Option<String>,
+    /// Money an hour of work and setup.
+    pub rate: f64,
+    /// The same outside its shifts.
+    pub overtime_rate: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,7 +52,11 @@ pub struct Job {
     pub name: String,
     pub release: Ticks,
     pub due: Option<Ticks>,
+    /// A valid schedule completes it by this time.
+    pub deadline: Option<Ticks>,
     pub weight: i64,
+    /// In the same units as `weight`.
+    pub earliness_weight: i64,
     /// The parts that must be complete before this job starts.
     pub after: Vec<JobId>,
     /// Indices into the shop's operations; never empty.
@@ -43,16 +67,33 @@ pub struct Job {
 pub struct Operation {
     pub job: JobId,
     pub name: Option<String>,
-    /// Readers give these in the order of the shop's machines.
+    /// Readers give these in the order of the shop's machines. Where the duration depends on a
+    /// resource, this has the shortest.
     pub on: Vec<Alternative>,
+    /// The durations that depend on a resource, sorted.
+    pub by_resource: Vec<ResourceDuration>,
+    /// Its own needs. [`Shop::needs`] gives all of them.
+    pub needs: Vec<Need>,
+    /// The room that it takes in a batch: its own size, else its job's.
+    pub size: Amount,
     /// Its own family, else its job's.
     pub family: Option<FamilyId>,
     /// Its own earliest start, which holds as well as its job's.
     pub release: Option<Ticks>,
+    /// The jobs that must be complete before it starts.
+    pub after: Vec<JobId>,
     /// Clock time that must pass before the job's next operation.
     pub wait: Ticks,
+    /// Whatever waits for it starts at most this long after its end.
+    pub max_wait: Option<Ticks>,
+    /// Whether its machine stays taken until whatever waits for it has started.
+    pub blocking: bool,
+    /// The share of its work after which the job's next operation may start.
+    pub transfer: Option<Amount>,
     pub pausable: bool,
     pub pin: Pin,
+    /// The choice for each of its needs; empty if they are not pinned.
+    pub pinned_resources: Vec<ResourceId>,
     /// What `moved` is counted against. Shop files do not hold it.
     pub planned: Option<Planned>,
 }
@@ -102,6 +143,14 @@ impl Operation {
             job,
             name: None,
             on,
+            by_resource: vec![],
+            needs: vec![],
+            size: ONE,
+            after: vec![],
+            max_wait: None,
+            blocking: false,
+            transfer: None,
+            pinned_resources: vec![],
             family: None,
             release: None,
             wait: 0,
@@ -144,7 +193,9 @@ impl Shop {
         let job = &self[self[id].job];
         let parts = if id == job.first() { &job.after[..] } else { &[] };
         let previous = (id != job.first()).then(|| OperationId::new(id.index() - 1));
-        previous.into_iter().chain(parts.iter().map(|&part| self[part].last()))
+        previous
+            .into_iter()
+            .chain(parts.iter().chain(&self[id].after).map(|&part| self[part].last()))
     }
 
     /// The time before which the operation is not released.
@@ -165,10 +216,16 @@ impl Shop {
         self.jobs.iter().any(|job| job.due.is_some())
     }
 
+    /// The jobs that this one, or any of its operations, comes `after`.
+    pub(crate) fn parts(&self, job: JobId) -> impl Iterator<Item = JobId> {
+        let operations = &self.operations[self[job].operations.clone()];
+        self[job].after.iter().chain(operations.iter().flat_map(|it| &it.after)).copied()
+    }
+
     /// The jobs, each behind its parts. Jobs on or behind a cycle of `after` are left out.
     pub(crate) fn parts_first(&self) -> Vec<JobId> {
         let assemblies = self.assemblies();
-        let mut missing: Vec<usize> = self.jobs.iter().map(|job| job.after.len()).collect();
+        let mut missing: Vec<usize> = self.job_ids().map(|job| self.parts(job).count()).collect();
         let mut order: Vec<JobId> =
             self.job_ids().filter(|job| missing[job.index()] == 0).collect();
         let mut done = 0;
@@ -184,11 +241,11 @@ impl Shop {
         order
     }
 
-    /// For each job, the jobs that come `after` it.
+    /// For each job, the jobs of which it is one of the [parts](Self::parts).
     pub(crate) fn assemblies(&self) -> Vec<Vec<JobId>> {
         let mut assemblies = vec![Vec::new(); self.jobs.len()];
         for assembly in self.job_ids() {
-            for part in &self[assembly].after {
+            for part in self.parts(assembly) {
                 assemblies[part.index()].push(assembly);
             }
         }
@@ -210,6 +267,7 @@ macro_rules! index {
 }
 
 index!(JobId => jobs: Job, MachineId => machines: Machine, OperationId => operations: Operation);
+index!(ResourceId => resources: Resource);
 
 /// The numbers by which people know the operations of a job.
 impl Operation {

@@ -38,7 +38,7 @@ pub fn schedule_of(placements: &[(usize, usize, Ticks, Ticks)]) -> Schedule {
         start,
         end,
     };
-    Schedule { placements: placements.iter().map(placement).collect() }
+    Schedule::new(placements.iter().map(placement).collect())
 }
 
 /// A small flexible job shop with releases, revisits and operations of no length.

@@ -46,8 +46,7 @@ impl Rules for &Shop {
 
     #[inline]
     fn operation(self, id: OperationId) -> OperationRules {
-        let Operation { job, name: _, on: _, family, release: _, wait, pausable, pin, planned: _ } =
-            self[id];
+        let Operation { job, family, wait, pausable, pin, .. } = self[id];
         let pinned = pin.start.is_some();
         OperationRules {
             release: self.release(id).max(if pinned { 0 } else { self.now }).max(0),

@@ -209,7 +209,7 @@ impl Timetable {
         }
         placements.reverse();
         placements.sort_by_key(|placement| placement.start);
-        Schedule { placements }
+        Schedule::new(placements)
     }
 
     /// The sum over all slots; 0 if the schedule is valid.

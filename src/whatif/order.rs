@@ -94,7 +94,7 @@ impl PreferredOrder {
             let mut pass = self.pass(shop);
             let Some(blocked) = pass.next_blocked(shop) else {
                 pass.placements.sort_by_key(|placement| placement.start);
-                return Ok(Schedule { placements: pass.placements });
+                return Ok(Schedule::new(pass.placements));
             };
             let (id, is_soft) = (blocked.operation, follows_plan(blocked.operation));
             let is_changed = match blocked.blocker {

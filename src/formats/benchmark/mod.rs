@@ -77,5 +77,10 @@ fn is_lost(feature: Feature) -> bool {
         Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
         Feature::Releases | Feature::DueDates | Feature::Weights => true,
         Feature::Pins | Feature::Now | Feature::OperationReleases => true,
+        Feature::Resources | Feature::ResourceDurations | Feature::SetupNeeds => true,
+        Feature::Batches | Feature::Sizes | Feature::UnlimitedMachines | Feature::Rates => true,
+        Feature::Places | Feature::Transport | Feature::MaxWaits | Feature::Blocking => true,
+        Feature::Transfers | Feature::OperationParts | Feature::Deadlines => true,
+        Feature::Margin | Feature::EarlinessWeights => true,
     }
 }

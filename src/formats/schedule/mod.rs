@@ -175,7 +175,7 @@ fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule,
             .help("start from a schedule with the same names of jobs and machines"));
     }
     let dropped = entries.len() - placements.len();
-    Ok((Schedule { placements }, dropped))
+    Ok((Schedule::new(placements), dropped))
 }
 
 /// Into how many parts a tick must be split to hold the times, as far as there is room.

@@ -94,6 +94,7 @@ impl<'a> ShopFileReader<'a> {
                 initial: self.family(family)?,
                 rules: items(setups)?.iter().map(|rule| self.setup(rule)).collect::<Result<_>>()?,
             },
+            ..Machine::default()
         };
         self.shop.machines.push(machine);
         Ok(())
@@ -122,6 +123,8 @@ impl<'a> ShopFileReader<'a> {
             due: due.map(|due| self.timing.due(due)).transpose()?,
             after: items(after)?.iter().map(part).collect::<Result<_>>()?,
             weight: weight.map_or(Ok(self.weights.per_unit()), |weight| self.weight(weight))?,
+            deadline: None,
+            earliness_weight: self.weights.per_unit(),
             operations: first..self.shop.operations.len(),
         };
         self.shop.jobs.push(job);
@@ -144,15 +147,13 @@ impl<'a> ShopFileReader<'a> {
         // The order of a table's keys means nothing, so it must not steer a seeded search.
         on.sort_unstable_by_key(|on| on.machine);
         let operation = Operation {
-            on,
-            job: JobId::new(self.shop.jobs.len()),
             name: name.map(Node::label).transpose()?.map(String::from),
             family: self.family(family.or(job_family))?,
             release: release.map(|release| self.timing.time(release)).transpose()?,
             wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
-            planned: None,
+            ..Operation::plain(JobId::new(self.shop.jobs.len()), on)
         };
         self.shop.operations.push(operation);
         Ok(())

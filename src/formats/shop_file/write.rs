@@ -59,7 +59,7 @@ impl ShopFileWriter<'_> {
         ]
     }
 
-    fn machine(&self, Machine { name, calendar, setups }: &Machine) -> Vec<KeyValue<'static>> {
+    fn machine(&self, Machine { name, calendar, setups, .. }: &Machine) -> Vec<KeyValue<'static>> {
         let shifts = shift_texts(calendar.shifts(), calendar.week(), &self.shop.clock);
         let span = |span: &Span| format!("[{}, {}]", self.time(span.start), self.time(span.end));
         let pattern = |family| self.family(family).or_else(|| Some(quoted(ANY_FAMILY)));
@@ -97,8 +97,7 @@ impl ShopFileWriter<'_> {
     }
 
     fn operation(&self, operation: &Operation, job_family: Option<FamilyId>) -> String {
-        let Operation { name, on, family, release, wait, pausable, pin, job: _, planned: _ } =
-            operation;
+        let Operation { name, on, family, release, wait, pausable, pin, .. } = operation;
         let alternative =
             |on: &Alternative| (&*self.shop[on.machine].name, Some(self.duration(on.duration)));
         self.table([

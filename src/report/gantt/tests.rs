@@ -18,7 +18,7 @@ fn one_machine(spans: &[(Ticks, Ticks)]) -> (Shop, Schedule) {
         start,
         end,
     };
-    (shop, Schedule { placements: spans.iter().enumerate().map(place).collect() })
+    (shop, Schedule::new(spans.iter().enumerate().map(place).collect()))
 }
 
 /// The first lane's columns, of which there are at most 45.

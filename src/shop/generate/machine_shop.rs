@@ -92,6 +92,7 @@ fn machine(centre: &WorkCentre, number: usize, rng: &mut Rng) -> Machine {
         name: format!("{} {number}", centre.machine),
         calendar: Calendar::new(shifts.collect(), 7 * DAY, vec![], down.into_iter().collect()),
         setups,
+        ..Machine::default()
     }
 }
 
@@ -121,6 +122,7 @@ fn add_order(shop: &mut Shop, members: &[Range<usize>], rng: &mut Rng) {
     shop.jobs.push(Job {
         name: format!("WO-{}", 1001 + id.index()),
         weight: [1, 1, 2, 4][rng.random_range(0..4)],
+        earliness_weight: 1,
         after: parts.map(JobId::new).collect(),
         operations: first..shop.operations.len(),
         ..Default::default()

@@ -72,7 +72,7 @@ impl EditedShop {
         let weight = Ratio::new((weight * WEIGHT_PARTS as f64).round() as i64, WEIGHT_PARTS);
         let parts = weight.denom() / weight.denom().gcd(&self.shop.unit_weight);
         let Shop { jobs, unit_weight, .. } = &mut *self.shop;
-        let weights = jobs.iter_mut().map(|job| &mut job.weight);
+        let weights = jobs.iter_mut().flat_map(|job| [&mut job.weight, &mut job.earliness_weight]);
         for held in weights.chain([unit_weight]) {
             *held = held.checked_mul(parts).ok_or_else(too_large)?;
         }

@@ -44,7 +44,8 @@ impl EditedShop {
         after.sort_unstable();
         after.dedup();
         let operations = first..self.shop.operations.len();
-        self.shop.jobs.push(Job { weight, after, operations, ..job });
+        let earliness_weight = self.shop.unit_weight;
+        self.shop.jobs.push(Job { weight, earliness_weight, after, operations, ..job });
         Ok(())
     }
 

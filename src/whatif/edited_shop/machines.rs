@@ -17,10 +17,13 @@ impl EditedShop {
     }
 
     pub fn copy_machine(&mut self, original: MachineId, name: &str) -> Result<()> {
-        let Machine { calendar, setups, .. } = &self.shop[original];
+        let calendar = &self.shop[original].calendar;
         let calendar = Calendar::new(calendar.shifts().into(), calendar.week(), vec![], vec![]);
-        let copy =
-            self.insert_machine(Machine { name: name.into(), calendar, setups: setups.clone() })?;
+        let copy = self.insert_machine(Machine {
+            name: name.into(),
+            calendar,
+            ..self.shop[original].clone()
+        })?;
         for id in self.shop.operation_ids() {
             if let Some(&on) = self.shop[id].on.iter().find(|on| on.machine == original) {
                 self.set_duration(id, copy, self.restart_duration(id, on));
