@@ -134,7 +134,8 @@ impl Error {
 
     /// Makes the error a question, which the user can answer with one of `choices`.
     pub(crate) fn with_choices(mut self, choices: impl IntoIterator<Item = Choice>) -> Self {
-        self.0.choices.extend(choices);
+        // A line must be short enough to paste, and no real heading is this long.
+        self.0.choices.extend(choices.into_iter().filter(|choice| choice.line.len() <= 140));
         self
     }
 

@@ -1,6 +1,7 @@
 //! What the benchmarks in `benches/` need from inside the crate. It may change in any release.
 
 pub use crate::search::{
-    Codec, Decoder, Encoding, Indexing, MachineKeys, Problem, Streams, draw, rows_per_thread,
+    Decoder, Encoding, KeyIndexing, MachineKeys, ParticleCodec, Problem, RandomStreams, draw,
+    rows_per_thread,
 };
 pub use crate::shop::Metric;

@@ -9,8 +9,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use rayon::prelude::*;
 use swarmshop::Shop;
 use swarmshop::internals::{
-    Codec, Decoder, Encoding, Indexing, MachineKeys, Metric, Problem, Streams, draw,
-    rows_per_thread,
+    Decoder, Encoding, KeyIndexing, MachineKeys, Metric, ParticleCodec, Problem, RandomStreams,
+    draw, rows_per_thread,
 };
 
 const SIZE: usize = 30;
@@ -28,15 +28,16 @@ struct Particle {
 
 #[derive(Clone)]
 struct Bench {
-    codec: Codec,
+    codec: ParticleCodec,
     decoder: Decoder,
     draws: [Vec<f64>; 2],
 }
 
 /// The best makespan, and the evaluations made.
 pub fn solve(shop: &Shop, iterations: u64, seed: u64) -> (f64, u64) {
-    let (problem, mut streams) = (Problem::new(Arc::new(shop.clone())), Streams::new(seed));
-    let codec = Codec::new(&problem, Encoding::Keys(MachineKeys::Rounded, Indexing::Operation));
+    let (problem, mut streams) = (Problem::new(Arc::new(shop.clone())), RandomStreams::new(seed));
+    let codec =
+        ParticleCodec::new(&problem, Encoding::Keys(MachineKeys::Rounded, KeyIndexing::Operation));
     let mut leader = vec![0.0; codec.dimensions(&problem)];
     let bench =
         Bench { codec, decoder: Decoder::new(&problem), draws: [(); 2].map(|()| leader.clone()) };
@@ -65,7 +66,7 @@ pub fn solve(shop: &Shop, iterations: u64, seed: u64) -> (f64, u64) {
 }
 
 impl Particle {
-    fn new(dimensions: usize, streams: &mut Streams) -> Self {
+    fn new(dimensions: usize, streams: &mut RandomStreams) -> Self {
         let [mut x, mut v] = [(); 2].map(|()| vec![0.0; dimensions]);
         draw(streams.fresh(), &mut x);
         draw(streams.fresh(), &mut v);

@@ -14,7 +14,7 @@ use crate::workbench::SAMPLE;
 use crate::workbench::inspect::{CheckReport, inspect};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct CheckArgs {
     /// Shops, configs, scripts and studies: files, or the names of built-in ones
     #[arg(value_name = "FILE", required = true)]
     files: Vec<String>,
@@ -28,7 +28,7 @@ pub struct Args {
     reading: ShopFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: CheckArgs) -> Result<ExitCode> {
     let (reading, plain) = (args.reading.reading()?, ReadOptions::default());
     let shop =
         if args.shop.as_os_str() == SAMPLE { &plain } else { &reading }.open(&args.shop)?.shop;

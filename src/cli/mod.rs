@@ -125,13 +125,13 @@ enum CliCommand {
     /// Check a schedule against its shop, and list every violation
     Verify(verify::VerifyArgs),
     /// Compare configs over many shops and seeds
-    Study(Box<study::Args>),
+    Study(Box<study::StudyArgs>),
     /// Run scenarios against a plan: breakdowns, rush orders, overtime
-    Whatif(Box<whatif::Args>),
+    Whatif(Box<whatif::WhatIfArgs>),
     /// Write a shop in another format
     Convert(convert::ConvertArgs),
     /// Write a workbook to fill in with your shop
-    Template(template::Args),
+    Template(template::TemplateArgs),
     /// Make a random shop
     Generate(generate::GenerateArgs),
     /// Start a strategy of your own: a config and its scripts
@@ -139,7 +139,7 @@ enum CliCommand {
     /// List the built-in configs, scripts, rules and shops, or print one
     Library(library::LibraryArgs),
     /// Check shops, configs, scripts and studies for errors, without running them
-    Check(check::Args),
+    Check(check::CheckArgs),
     /// Try the script API by hand
     Repl(repl::ReplArgs),
     /// Write schemas and definitions for your editor's completion and checks

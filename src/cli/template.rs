@@ -10,7 +10,7 @@ use crate::formats::{self, EXAMPLE, NO_INPUTS, OutputFile, ShopFormat, TEMPLATE}
 use crate::text::{printable, shell_word};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct TemplateArgs {
     /// The workbook to write; a name that ends in `/` gives a folder of CSV files
     #[arg(default_value = "shop.xlsx")]
     file: PathBuf,
@@ -19,7 +19,7 @@ pub struct Args {
     example: bool,
 }
 
-pub fn execute(Args { file, example }: Args) -> Result<ExitCode> {
+pub fn execute(TemplateArgs { file, example }: TemplateArgs) -> Result<ExitCode> {
     let (pages, name) = (if example { EXAMPLE } else { TEMPLATE }.pages()?, file.to_string_lossy());
     if formats::names_folder(&file) {
         formats::write_folder(&file, &pages, NO_INPUTS)?;

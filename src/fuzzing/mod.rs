@@ -7,12 +7,12 @@ mod shops;
 mod tests;
 
 pub use self::run_folder::run_folder;
+use self::shops::accepted;
 pub use self::shops::{benchmark_text, date, duration, shift, shop_file, tables};
-use crate::cli::output;
-use crate::error::{Result, Source};
+use crate::error::Source;
 use crate::formats::SourcePlace;
 use crate::script::{AllowedNames, ChangeRate, Expression, RunVariables};
-use crate::search::{Level, Measures};
+use crate::search::{Measures, ObjectiveLevel};
 
 pub fn expression(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
@@ -22,17 +22,7 @@ pub fn expression(bytes: &[u8]) {
     let now = RunVariables { jobs: 3, operations: 9, progress: 0.5, ..RunVariables::default() };
     assert!(accepted(expression.value(&now)).is_none_or(f64::is_finite));
     expression.moving_weights(&now);
-    if let Some(Level::Formula(formula)) = accepted(expression.level(&now)) {
+    if let Some(ObjectiveLevel::Formula(formula)) = accepted(expression.level(&now)) {
         formula(&Measures::default());
     }
-}
-
-/// A refusal must be brief, and safe to print.
-fn accepted<T>(result: Result<T>) -> Option<T> {
-    let check = |error: &crate::Error| {
-        let drawn = output::render_error(error, false);
-        assert!(drawn.chars().count() < 3_000 && drawn.lines().count() < 10, "{drawn}");
-        assert!(!drawn.contains(|c: char| c.is_control() && c != '\n'), "{drawn:?}");
-    };
-    result.inspect_err(check).ok()
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use super::accepted;
+use super::shops::accepted;
 use crate::pipeline::{Checkpoint, Limits};
 use crate::report::Export;
 use crate::run::{ResumeOptions, Run, RunFolder, RunReader, notes};

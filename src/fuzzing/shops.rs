@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::accepted;
+use crate::cli::output;
 use crate::error::{Result, Source};
 use crate::formats::table::{DateOrder, KnownHeadings, TableNotation, sheets_in};
 use crate::formats::{OpenedShop, ReadOptions, ShopFormat, parse_shop, shop_json, shop_text};
@@ -122,4 +122,18 @@ fn solve_briefly(shop: &Shop) {
         // Pins and work that cannot pause may leave no schedule.
         Err(error) => assert!(!error.to_string().contains("not valid"), "{error}"),
     }
+}
+
+/// A refusal must be brief, and safe to print.
+pub(super) fn accepted<T>(result: Result<T>) -> Option<T> {
+    let check = |error: &crate::Error| {
+        let drawn = output::render_error(error, false);
+        assert!(
+            drawn.chars().count() < 3_000 + 300 * error.choices().len()
+                && drawn.lines().count() < 11 + error.choices().len(),
+            "{drawn}"
+        );
+        assert!(!drawn.contains(|c: char| c.is_control() && c != '\n'), "{drawn:?}");
+    };
+    result.inspect_err(check).ok()
 }

@@ -28,12 +28,10 @@ pub use comparison::{
 pub use document::{Document, ReportBlock, ReportMedium};
 pub use export::Export;
 pub use gantt::{GanttView, TextGantt};
-pub use line::TextStyle as Ink; // ALIAS
-pub use line::TextStyle as Tone; // ALIAS
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
 pub use run::{RunNotes, front_table};
 pub use schedule::page;
 pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
-pub use timeline::{By, Slot, Timeline};
+pub use timeline::{GanttRows, Slot, Timeline};
 pub use why::WhyLate;

@@ -37,13 +37,13 @@ pub struct Slot {
 
 /// What the lanes of a chart stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum By {
+pub enum GanttRows {
     #[default]
     Machine,
     Job,
 }
 
-impl By {
+impl GanttRows {
     pub fn noun(self) -> &'static str {
         match self {
             Self::Machine => "machine",
@@ -106,22 +106,28 @@ impl Timeline {
     }
 
     /// A machine's or a job's operations, in the order of time.
-    pub fn lane(&self, shop: &Shop, by: By, lane: usize) -> Vec<OperationId> {
+    pub fn lane(&self, shop: &Shop, by: GanttRows, lane: usize) -> Vec<OperationId> {
         match by {
-            By::Machine => self.queues[lane].clone(),
-            By::Job => shop.jobs[lane].operation_ids().collect(),
+            GanttRows::Machine => self.queues[lane].clone(),
+            GanttRows::Job => shop.jobs[lane].operation_ids().collect(),
         }
     }
 
-    pub fn lane_of(&self, shop: &Shop, by: By, operation: OperationId) -> usize {
+    pub fn lane_of(&self, shop: &Shop, by: GanttRows, operation: OperationId) -> usize {
         match by {
-            By::Machine => self.slot(operation).machine.index(),
-            By::Job => shop[operation].job.index(),
+            GanttRows::Machine => self.slot(operation).machine.index(),
+            GanttRows::Job => shop[operation].job.index(),
         }
     }
 
     /// The operation of a lane that runs at `time`, or else closest to it.
-    pub fn nearest(&self, shop: &Shop, by: By, lane: usize, time: Ticks) -> Option<OperationId> {
+    pub fn nearest(
+        &self,
+        shop: &Shop,
+        by: GanttRows,
+        lane: usize,
+        time: Ticks,
+    ) -> Option<OperationId> {
         let distance = |&operation: &OperationId| {
             let slot = self.slot(operation);
             (slot.start - time).max(time + 1 - slot.end).max(0)
@@ -160,10 +166,10 @@ impl Timeline {
         (open > 0).then(|| (used as f64 / open as f64).clamp(0.0, 1.0))
     }
 
-    pub(super) fn names(&self, by: By) -> &ShortNames {
+    pub(super) fn names(&self, by: GanttRows) -> &ShortNames {
         match by {
-            By::Machine => &self.machine_names,
-            By::Job => &self.job_names,
+            GanttRows::Machine => &self.machine_names,
+            GanttRows::Job => &self.job_names,
         }
     }
 }

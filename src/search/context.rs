@@ -6,30 +6,30 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::archive::ParetoFront;
-use super::{Budget, Level, Measures, Objective, Problem, Solution, Streams};
+use super::{Budget, Measures, Objective, ObjectiveLevel, Problem, RandomStreams, Solution};
 use crate::shop::{Metric, Metrics};
 
 /// The problem, objective, budget, random streams and best solutions of a run.
-pub struct Context {
+pub struct SearchContext {
     pub problem: Arc<Problem>,
     /// What the current phase searches under; it may move from step to step.
     pub objective: Objective,
     pub budget: Budget,
-    pub streams: Streams,
+    pub streams: RandomStreams,
     goal: Objective,
     best: Option<Arc<Solution>>,
     phase_best: Option<Arc<Solution>>,
     front: ParetoFront,
 }
 
-impl Context {
+impl SearchContext {
     /// `goal` is the run's fixed objective, which judges its best.
     pub fn new(problem: Arc<Problem>, goal: Objective, seed: u64) -> Self {
         Self {
             problem,
             objective: goal.clone(),
             budget: Budget::default(),
-            streams: Streams::new(seed),
+            streams: RandomStreams::new(seed),
             goal,
             best: None,
             phase_best: None,
@@ -39,7 +39,7 @@ impl Context {
 
     /// For scripts that look at a shop and search for nothing.
     pub fn aimless(problem: Arc<Problem>) -> Self {
-        let level = Level::Weighted { weights: Metrics::default(), constant: 0.0 };
+        let level = ObjectiveLevel::Weighted { weights: Metrics::default(), constant: 0.0 };
         Self::new(problem, Objective::new(vec![level]), 0)
     }
 
@@ -111,12 +111,12 @@ fn beats(objective: &Objective, measures: &Measures, holder: &Option<Arc<Solutio
 ///
 /// It keeps no random stream from one call to the next but draws from the context's, so that a
 /// fork with another seed searches differently.
-pub trait Durable: Sized {
+pub trait Checkpointable: Sized {
     /// Logical state, without caches. The names of its fields are a stored format.
     type Saved: Serialize + DeserializeOwned;
 
     fn save(&self) -> Self::Saved;
 
     /// The context has the shop of the one in which it was saved.
-    fn restore(saved: Self::Saved, context: &Context) -> Self;
+    fn restore(saved: Self::Saved, context: &SearchContext) -> Self;
 }

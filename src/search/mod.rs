@@ -26,17 +26,17 @@ pub mod walk;
 mod walker;
 
 pub use budget::{Budget, Interrupt};
-pub use context::{Context, Durable};
+pub use context::{Checkpointable, SearchContext};
 pub use decisions::Decisions;
 pub use decoder::{Decoder, Decoding};
-pub use encoding::{Codec, Encoding, Indexing, MachineKeys};
+pub use encoding::{Encoding, KeyIndexing, MachineKeys, ParticleCodec};
 pub use graph::{SweepSettings, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
-pub use objective::{Aim, Level, Objective, Score};
+pub use objective::{Objective, ObjectiveLevel, ReferencePoint, Score};
 pub use solution::Solution;
 pub use starts::neh;
-pub use streams::{Rng, Streams};
+pub use streams::{RandomStreams, Rng};
 
 pub use crate::timing::{Measures, Problem};

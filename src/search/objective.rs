@@ -10,12 +10,12 @@ use crate::timing::Measures;
 
 /// One expression of an objective.
 #[derive(Clone)]
-pub enum Level {
+pub enum ObjectiveLevel {
     Weighted { weights: Metrics, constant: f64 },
     Formula(Arc<dyn Fn(&Measures) -> f64 + Send + Sync>),
 }
 
-impl Level {
+impl ObjectiveLevel {
     #[cfg(test)]
     pub fn of(metric: Metric) -> Self {
         let mut weights = Metrics::default();
@@ -49,13 +49,13 @@ impl Level {
 /// Levels to minimise, of which later ones break ties.
 #[derive(Clone)]
 pub struct Objective {
-    levels: Vec<Level>,
+    levels: Vec<ObjectiveLevel>,
 }
 
 impl Objective {
     pub const MAX_LEVELS: usize = 6;
 
-    pub fn new(levels: Vec<Level>) -> Self {
+    pub fn new(levels: Vec<ObjectiveLevel>) -> Self {
         assert!((1..=Self::MAX_LEVELS).contains(&levels.len()));
         Self { levels }
     }
@@ -81,7 +81,7 @@ impl Objective {
     /// Whether the bounds prove that nothing scores better, on any level.
     pub fn is_optimal(&self, measures: &Measures, bounds: &Metrics) -> bool {
         let bounds = &Measures { metrics: *bounds, ..Measures::default() };
-        let at_bound = |level: &Level| {
+        let at_bound = |level: &ObjectiveLevel| {
             level.rising_weights().is_some() && level.value(measures) <= level.value(bounds)
         };
         measures.infeasibility == 0 && self.levels.iter().all(at_bound)
@@ -90,8 +90,8 @@ impl Objective {
     /// For each level, how much it rises with each metric near these values.
     pub fn slopes(&self, at: &Measures) -> impl Iterator<Item = Metrics> {
         self.levels.iter().map(move |level| match level {
-            Level::Weighted { weights, .. } => *weights,
-            Level::Formula(_) => {
+            ObjectiveLevel::Weighted { weights, .. } => *weights,
+            ObjectiveLevel::Formula(_) => {
                 let (mut slopes, here) = (Metrics::default(), level.value(at));
                 for metric in Metric::ALL {
                     let (mut lower, step) = (*at, at.metrics[metric].abs().max(1.0) / 1024.0);
@@ -155,12 +155,12 @@ const BEYOND_GOAL: f64 = 1.0 / 64.0;
 /// A weighted sum of metrics, which a walk can follow in place of the phase's objective. Below its
 /// goal, a metric hardly counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Aim {
+pub struct ReferencePoint {
     pub weights: Metrics,
     pub goals: Metrics,
 }
 
-impl Aim {
+impl ReferencePoint {
     /// The objective's first expression, if that is a sum.
     pub fn of(objective: &Objective) -> Option<Self> {
         objective.first_weights().map(|&weights| Self { weights, ..Self::default() })
@@ -179,6 +179,6 @@ impl Aim {
 
     pub fn objective(self) -> Objective {
         let value = move |measures: &Measures| self.value(&measures.metrics);
-        Objective::new(vec![Level::Formula(Arc::new(value))])
+        Objective::new(vec![ObjectiveLevel::Formula(Arc::new(value))])
     }
 }

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Streams(Rng);
+pub struct RandomStreams(Rng);
 
-impl Streams {
+impl RandomStreams {
     pub fn new(seed: u64) -> Self {
         Self(Rng::seed_from_u64(seed))
     }

@@ -59,7 +59,7 @@ pub fn assert_valid(problem: &Problem, solution: &Solution) {
 }
 
 /// The block after a journey through a checkpoint's bytes.
-pub fn revived<B: super::Durable>(block: &B, context: &super::Context) -> B {
+pub fn revived<B: super::Checkpointable>(block: &B, context: &super::SearchContext) -> B {
     let bytes = rmp_serde::to_vec_named(&block.save()).unwrap();
     B::restore(rmp_serde::from_slice(&bytes).unwrap(), context)
 }

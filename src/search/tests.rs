@@ -144,7 +144,8 @@ fn dispatch_rules_and_job_orders_know_that_work_cannot_pause() {
     shop.machines[1].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(6, 21)]);
     shop.operations[1].pausable = false;
     let (problem, mut rng) = (problem_of(shop), seeded(1).next().unwrap());
-    let permuted = Codec::new(&problem, Encoding::JobPermutation).decode(&problem, &[0.5]).clone();
+    let permuted =
+        ParticleCodec::new(&problem, Encoding::JobPermutation).decode(&problem, &[0.5]).clone();
     let dispatched = (0..8).map(|_| dispatch(&problem, DispatchRule::FirstCome, 0.0, &mut rng));
     for decisions in dispatched.chain([permuted]) {
         assert_eq!(Solution::new(&problem, decisions).measures.metrics[Metric::Makespan], 22.0);

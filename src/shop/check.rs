@@ -14,14 +14,14 @@ pub const MAX_ALTERNATIVES: usize = 10_000_000;
 /// Why a shop cannot be scheduled. A reader turns the place into a position in its file.
 #[derive(Clone, Debug)]
 pub struct ShopError {
-    pub place: Place,
+    pub place: ShopPart,
     cause: String,
     remedy: &'static str,
 }
 
 /// The part of a shop that an error is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum ShopPart {
     Jobs,
     Now,
     Machine(MachineId),
@@ -40,7 +40,7 @@ impl ShopError {
 
 pub type CheckResult = Result<(), ShopError>;
 
-pub fn invalid(place: Place, cause: impl Into<String>, remedy: &'static str) -> CheckResult {
+pub fn invalid(place: ShopPart, cause: impl Into<String>, remedy: &'static str) -> CheckResult {
     Err(ShopError { place, cause: cause.into(), remedy })
 }
 
@@ -48,11 +48,11 @@ impl Shop {
     /// Finds the first error that needs no timing to see. Each check relies on those before it.
     pub(crate) fn check_structure(&self) -> CheckResult {
         if self.jobs.is_empty() {
-            return invalid(Place::Jobs, "the shop has no jobs", "add a job with an operation");
+            return invalid(ShopPart::Jobs, "the shop has no jobs", "add a job with an operation");
         }
         if self.now < 0 {
             return invalid(
-                Place::Now,
+                ShopPart::Now,
                 "`now` lies before time 0",
                 "move `now` later or `start` earlier",
             );
@@ -64,7 +64,7 @@ impl Shop {
         if !self.stays_exact(1) {
             let cause =
                 "the shop's times are too large or too finely divided to be added up exactly";
-            return invalid(Place::Jobs, cause, "round the finest times, or use a larger unit");
+            return invalid(ShopPart::Jobs, cause, "round the finest times, or use a larger unit");
         }
         Ok(())
     }
@@ -97,14 +97,14 @@ impl Shop {
         const REMEDY: &str = "give each its own name";
         if let Some(id) = repeated(self.machine_ids(), |id| &self[id].name) {
             return invalid(
-                Place::Machine(id),
+                ShopPart::Machine(id),
                 format!("two machines are named `{}`", self[id].name),
                 REMEDY,
             );
         }
         if let Some(id) = repeated(self.job_ids(), |id| &self[id].name) {
             return invalid(
-                Place::Job(id),
+                ShopPart::Job(id),
                 format!("two jobs are named `{}`", self[id].name),
                 REMEDY,
             );
@@ -116,19 +116,19 @@ impl Shop {
         let (job, name) = (&self[id], &self[id].name);
         if job.operations.is_empty() {
             let cause = format!("`{name}` has no operations");
-            return invalid(Place::Job(id), cause, "add an operation, or remove the job");
+            return invalid(ShopPart::Job(id), cause, "add an operation, or remove the job");
         }
         if job.weight < 0 {
             let cause = format!("`{name}` has a negative weight");
             return invalid(
-                Place::Weight(id),
+                ShopPart::Weight(id),
                 cause,
                 "use 0 if it does not matter that the job is late",
             );
         }
         if let Some(&part) = repeated(&job.after, |part| part) {
             let cause = format!("`{name}` comes after `{}` twice", self[part].name);
-            return invalid(Place::After(id), cause, "name each part once");
+            return invalid(ShopPart::After(id), cause, "name each part once");
         }
         Ok(())
     }
@@ -139,7 +139,7 @@ impl Shop {
             if self[id].on.is_empty() {
                 let cause = format!("{} has no machine", self.describe(id));
                 return invalid(
-                    Place::Operation(id),
+                    ShopPart::Operation(id),
                     cause,
                     "give `on` a machine and its duration",
                 );
@@ -149,7 +149,7 @@ impl Shop {
                     let cause =
                         format!("{} names `{}` twice", self.describe(id), self[on.machine].name);
                     return invalid(
-                        Place::Operation(id),
+                        ShopPart::Operation(id),
                         cause,
                         "give one duration for each machine",
                     );
@@ -177,7 +177,7 @@ impl Shop {
         }
         let cause =
             format!("`after` has a cycle: `{0}` after {1}`{0}`", self[first].name, names.concat());
-        invalid(Place::After(first), cause, "take one of these jobs out of an `after`")
+        invalid(ShopPart::After(first), cause, "take one of these jobs out of an `after`")
     }
 }
 

@@ -19,10 +19,10 @@ mod verify;
 mod warnings;
 
 pub use calendar::{Calendar, Span};
-pub use check::{CheckResult, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, Place, invalid};
+pub use check::{CheckResult, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, ShopPart, invalid};
 pub use clock::{Clock, Ticks, Unit};
 pub use features::{Feature, Features};
-pub use generate::Recipe;
+pub use generate::ShopDesign;
 pub use ids::{FamilyId, JobId, MachineId, OperationId, ResourceId};
 pub use links::TransportRule;
 pub use metrics::{Metric, Metrics};

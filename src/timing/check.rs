@@ -5,7 +5,7 @@
 
 use super::place::{MachineEnd, PlacedOperations};
 use super::timetable::Timetable;
-use crate::shop::{CheckResult, MachineId, OperationId, Pin, Place, Shop, Span, Ticks, invalid};
+use crate::shop::{CheckResult, MachineId, OperationId, Pin, Shop, ShopPart, Span, Ticks, invalid};
 
 impl Shop {
     /// Finds the first reason why the shop cannot be scheduled.
@@ -38,7 +38,7 @@ pub fn earliest_spans(shop: &Shop) -> Result<Vec<Span>, (OperationId, Ticks)> {
 fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
     let pin = shop[id].pin;
     let refuse = |cause: &str, remedy| {
-        invalid(Place::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
+        invalid(ShopPart::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
     };
     if let Some(machine) = pin.machine.filter(|&machine| shop[id].duration_on(machine).is_none()) {
         let cause =
@@ -68,7 +68,7 @@ fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
 
 fn never_fits(shop: &Shop, id: OperationId) -> CheckResult {
     invalid(
-        Place::Operation(id),
+        ShopPart::Operation(id),
         format!(
             "{} cannot pause, and none of its machines works long enough at a stretch",
             shop.describe(id)
@@ -84,7 +84,7 @@ fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> CheckResult {
         shop.predecessors(operation).map(|before| format!(" behind {}", shop.describe(before)));
     let behind = binding.reduce(|_, _| " behind its parts".into()).unwrap_or_default();
     invalid(
-        Place::Pin(operation),
+        ShopPart::Pin(operation),
         format!(
             "{} is pinned at {start}, but{behind} cannot be ready before {ready}",
             shop.describe(operation)
@@ -136,7 +136,7 @@ fn check_queue(
             let before = behind.last.map_or("time 0".into(), |before| shop.describe(before));
             let cause =
                 format!("pinned on `{}`, {} {clash} {before}", machine.name, shop.describe(id));
-            return invalid(Place::Pin(id), cause, "move or remove a pin");
+            return invalid(ShopPart::Pin(id), cause, "move or remove a pin");
         }
         behind = MachineEnd { last: Some(id), free: span.end };
     }

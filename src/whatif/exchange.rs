@@ -81,7 +81,7 @@ pub fn neighbour_count(searches: &[ScenarioSearch]) -> usize {
 
 /// Whether the worse of this scenario and the control has tried the order of the better.
 pub fn is_compared_fairly(searches: &[ScenarioSearch], index: usize) -> bool {
-    let [to_control, from_control] = Transfer::both_ways(CONTROL_INDEX, index);
+    let [to_control, from_control] = OrderTransfer::both_ways(CONTROL_INDEX, index);
     !to_control.is_required(searches) && !from_control.is_required(searches)
 }
 
@@ -101,14 +101,14 @@ pub fn exchange_orders(
             break;
         }
         let winners = Vec::from_iter(searches.iter().map(|_| Mutex::default()));
-        let is_wanted = |transfer: &Transfer| {
+        let is_wanted = |transfer: &OrderTransfer| {
             !must_stop() && (transfer.is_required(searches) || has_spare_time())
         };
         let made = transfers.into_par_iter().filter(is_wanted).map(|transfer| {
             transfer.make(searches, &winners[transfer.to])?;
             Ok(transfer)
         });
-        for Transfer { from, to } in made.collect::<Result<Vec<_>>>()? {
+        for OrderTransfer { from, to } in made.collect::<Result<Vec<_>>>()? {
             let revision = searches[from].revision;
             searches[to].tried.insert(from, revision);
         }
@@ -121,10 +121,10 @@ pub fn exchange_orders(
     Ok(())
 }
 
-fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<Transfer> {
+fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<OrderTransfer> {
     let pairs = (1..searches.len()).flat_map(|index| {
         let earlier = index.saturating_sub(neighbours).max(1)..index;
-        earlier.chain([CONTROL_INDEX]).flat_map(move |other| Transfer::both_ways(other, index))
+        earlier.chain([CONTROL_INDEX]).flat_map(move |other| OrderTransfer::both_ways(other, index))
     });
     if neighbours > 0 {
         return pairs.filter(|transfer| transfer.is_new(searches)).collect();
@@ -138,7 +138,7 @@ fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<Tran
 
 /// Trying the best order of one search in the shop of another. Both are given by their index.
 #[derive(Clone, Copy)]
-struct Transfer {
+struct OrderTransfer {
     from: usize,
     to: usize,
 }
@@ -147,7 +147,7 @@ struct Transfer {
 /// the number of threads cannot change the result.
 type BestTransferred = Mutex<Option<((Score, usize), Schedule)>>;
 
-impl Transfer {
+impl OrderTransfer {
     fn both_ways(first: usize, second: usize) -> [Self; 2] {
         [Self { from: second, to: first }, Self { from: first, to: second }]
     }

@@ -13,7 +13,7 @@ use crate::cli::output;
 use crate::error::{Error, Result};
 use crate::formats::{NO_INPUTS, ShopFormat};
 use crate::run::named_output;
-use crate::shop::{MAX_ALTERNATIVES, MAX_MACHINES, Recipe};
+use crate::shop::{MAX_ALTERNATIVES, MAX_MACHINES, ShopDesign};
 
 #[derive(clap::Args)]
 pub struct GenerateArgs {
@@ -102,7 +102,7 @@ fn fresh_seed() -> Result<u64> {
 }
 
 impl GenerateArgs {
-    fn recipe(&self) -> Result<Recipe> {
+    fn recipe(&self) -> Result<ShopDesign> {
         for (flag, value, kind) in [
             ("operations", self.operations, ShopKind::Flexible),
             ("flexibility", self.flexibility, ShopKind::Flexible),
@@ -123,15 +123,15 @@ impl GenerateArgs {
                 .help("`--machines` counts the machines of all stages together"));
         }
         let recipe = match self.kind {
-            ShopKind::JobShop => Recipe::JobShop { jobs, machines },
-            ShopKind::Flexible => Recipe::Flexible {
+            ShopKind::JobShop => ShopDesign::JobShop { jobs, machines },
+            ShopKind::Flexible => ShopDesign::Flexible {
                 jobs,
                 machines,
                 operations: self.operations.unwrap_or(machines),
                 flexibility: self.flexibility.unwrap_or(3),
             },
-            ShopKind::HybridFlow => Recipe::HybridFlow { jobs, machines, stages },
-            ShopKind::MachineShop => Recipe::MachineShop { jobs, machines },
+            ShopKind::HybridFlow => ShopDesign::HybridFlow { jobs, machines, stages },
+            ShopKind::MachineShop => ShopDesign::MachineShop { jobs, machines },
         };
         if recipe.alternatives() > MAX_ALTERNATIVES {
             return Err(Error::input("that shop would be too large").help(format!(

@@ -24,7 +24,7 @@ const PART: &str = "A part of the study";
 const WORK: &str = "Where the runs are made";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct StudyArgs {
     /// A study file, or the name of a built-in study
     file: PathBuf,
     /// The folder for its results [default: studies/NAME]
@@ -74,7 +74,7 @@ pub struct Args {
     dashboard: dashboard::StudyDashboardFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: StudyArgs) -> Result<ExitCode> {
     let (file, scope) = (StudyFile::open(&args.file)?, args.scope());
     let study = file.read(&scope)?;
     let reporting = ReportRequest::read(&args.report, &file, &study, &scope)?;
@@ -107,7 +107,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     Ok(if own.finished == own.total { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-impl Args {
+impl StudyArgs {
     fn scope(&self) -> StudyScope {
         let seeds = self.seeds.map(u64::from);
         StudyScope { instances: self.instances.clone(), shops: self.shops.clone(), seeds }

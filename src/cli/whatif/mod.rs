@@ -27,7 +27,7 @@ const SEARCH: &str = "Search";
 const LIMITS: &str = "Limits (each applies to one solve; without any, all solves share 25 s)";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct WhatIfArgs {
     /// A shop file, a table or a workbook, or the name of a built-in shop
     shop: PathBuf,
     /// A scenario script, or the name of a built-in example
@@ -63,7 +63,7 @@ pub struct Args {
     reading: ShopFlags,
 }
 
-pub fn execute(args: Args) -> Result<ExitCode> {
+pub fn execute(args: WhatIfArgs) -> Result<ExitCode> {
     let mut began = Instant::now();
     let (OpenedShop { shop, mut account, files: reading_files, .. }, plan) =
         args.shop_and_plan(&mut began)?;
@@ -96,7 +96,7 @@ pub fn execute(args: Args) -> Result<ExitCode> {
     args.outputs.write(&ManuallyDrop::new(results), &files)
 }
 
-impl Args {
+impl WhatIfArgs {
     fn request(&self) -> RunRequest {
         RunRequest {
             config: self.config.clone(),

@@ -5,7 +5,7 @@ use rand::RngExt;
 use crate::error::{Result, Source};
 use crate::formats::{ShopFormat, parse_shop, shop_text};
 use crate::shop::testing::{seeded, shop_of};
-use crate::shop::{Recipe, Shop};
+use crate::shop::{Shop, ShopDesign};
 
 fn read(text: &str) -> Result<Shop> {
     parse_shop(&Source::new("shop.txt", text), None)
@@ -72,11 +72,11 @@ fn each_layout_reads_back_what_it_wrote() {
     ragged.clock.ticks_per_unit = 3;
     for (shop, format) in [
         (
-            Recipe::Flexible { jobs, machines, operations: 3, flexibility: 4 }.generate(1),
+            ShopDesign::Flexible { jobs, machines, operations: 3, flexibility: 4 }.generate(1),
             ShopFormat::Fjs,
         ),
-        (Recipe::JobShop { jobs, machines }.generate(1), ShopFormat::Jsp),
-        (Recipe::HybridFlow { jobs, machines, stages: 3 }.generate(1), ShopFormat::Hfs),
+        (ShopDesign::JobShop { jobs, machines }.generate(1), ShopFormat::Jsp),
+        (ShopDesign::HybridFlow { jobs, machines, stages: 3 }.generate(1), ShopFormat::Hfs),
         (ragged, ShopFormat::Jsp),
     ] {
         assert_eq!(read(&shop_text(&shop, format).unwrap()).unwrap(), shop);
@@ -88,9 +88,12 @@ fn a_lost_or_stray_number_is_never_read_as_another_shop() {
     for (seed, mut rng) in (0..).zip(seeded(600)) {
         let (jobs, machines) = (5, 4);
         let (recipe, format) = [
-            (Recipe::Flexible { jobs, machines, operations: 3, flexibility: 2 }, ShopFormat::Fjs),
-            (Recipe::JobShop { jobs, machines }, ShopFormat::Jsp),
-            (Recipe::HybridFlow { jobs, machines, stages: 3 }, ShopFormat::Hfs),
+            (
+                ShopDesign::Flexible { jobs, machines, operations: 3, flexibility: 2 },
+                ShopFormat::Fjs,
+            ),
+            (ShopDesign::JobShop { jobs, machines }, ShopFormat::Jsp),
+            (ShopDesign::HybridFlow { jobs, machines, stages: 3 }, ShopFormat::Hfs),
         ][seed as usize % 3];
         let text = shop_text(&recipe.generate(seed), format).unwrap();
         let mut lines: Vec<Vec<&str>> =

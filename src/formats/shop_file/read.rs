@@ -9,7 +9,7 @@ use crate::formats::number::{TickScale, exact};
 use crate::formats::source::composed;
 use crate::shop::{
     Alternative, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, Operation, OperationId,
-    Pin, Place, SetupRule, Setups, Shop,
+    Pin, SetupRule, Setups, Shop, ShopPart,
 };
 
 /// In a setup rule, any family or none.
@@ -58,19 +58,19 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
     Ok(shop)
 }
 
-fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: Place) -> Option<&'n Node<'a>> {
+fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: ShopPart) -> Option<&'n Node<'a>> {
     let nth = |table: &'n Node<'a>, key, index: usize| table.get(key)?.list().ok()?.get(index);
     let job = |id: JobId| nth(root, "jobs", id.index());
     let operation = |id: OperationId| nth(job(shop[id].job)?, "operations", shop.number(id) - 1);
     match place {
-        Place::Jobs => root.get("jobs"),
-        Place::Now => root.get("now"),
-        Place::Machine(id) => nth(root, "machines", id.index())?.get("name"),
-        Place::Job(id) => job(id)?.get("name"),
-        Place::Weight(id) => job(id)?.get("weight"),
-        Place::After(id) => job(id)?.get("after"),
-        Place::Operation(id) => operation(id)?.get("on"),
-        Place::Pin(id) => operation(id)?.get("pin"),
+        ShopPart::Jobs => root.get("jobs"),
+        ShopPart::Now => root.get("now"),
+        ShopPart::Machine(id) => nth(root, "machines", id.index())?.get("name"),
+        ShopPart::Job(id) => job(id)?.get("name"),
+        ShopPart::Weight(id) => job(id)?.get("weight"),
+        ShopPart::After(id) => job(id)?.get("after"),
+        ShopPart::Operation(id) => operation(id)?.get("on"),
+        ShopPart::Pin(id) => operation(id)?.get("pin"),
     }
 }
 

@@ -131,7 +131,7 @@ pub fn beside<'a>(
     let whole = |layout| find(layout).filter(InputTable::is_complete);
     let is_jobs = |jobs: &InputTable| {
         let is_named =
-            has(&OPERATIONS, &JOB) && !jobs.heading(&JOB).is_some_and(|it| it.name == "id");
+            has(&OPERATIONS, &JOB) && jobs.heading(&JOB).is_none_or(|it| it.name != "id");
         (is_named || title.has_any("order job production auftrag aufträge") || jobs.has(&DUE))
             && JOBS.optional.iter().any(|field| jobs.has(field))
             && !has(&OPERATIONS, &OPERATION)

@@ -18,7 +18,7 @@ use crate::script::{
     BuiltInFiles, RunHandle, RunVariables, ScriptEngine, ScriptHook, SourceLoader,
 };
 use crate::search::walk::Walk;
-use crate::search::{Aim, Context, Objective, Problem};
+use crate::search::{Objective, Problem, ReferencePoint, SearchContext};
 
 const KEYS: [&str; 8] =
     ["format", "about", "metrics", "objective", "pareto", "stop", "repeat", "phase"];
@@ -79,7 +79,7 @@ impl CompiledConfig {
         let objectives = RunObjectives::read(request, &settings, &problem)?;
         let goal = objectives.goal.objective(&variables)?;
         let guide = objectives.guide.as_ref().unwrap_or(&objectives.goal).objective(&variables)?;
-        variables.estimable = Walk::can_estimate(&problem, Aim::of(&guide));
+        variables.estimable = Walk::can_estimate(&problem, ReferencePoint::of(&guide));
         variables.makespan_only = guide.is_makespan();
         variables.criteria = objectives.front.len();
         variables.tie_breakers = guide.level_count() - 1;
@@ -87,7 +87,7 @@ impl CompiledConfig {
             .read("stop", LimitExpressions::of_run)?
             .unwrap_or_default()
             .limits(&variables)?;
-        let mut context = Context::new(problem, goal, seed);
+        let mut context = SearchContext::new(problem, goal, seed);
         context.keep_front(objectives.front.clone());
         let run = RunHandle::new(context, variables);
         let mut engine = ScriptEngine::new(&run);

@@ -13,7 +13,7 @@ use crate::formats::{Setting, SettingKey, Settings};
 use crate::script::{
     MetricScript, RunHandle, RunVariables, ScheduleView, ScriptEngine, SourceFile, SourceLoader,
 };
-use crate::search::{Context, Problem};
+use crate::search::{Problem, SearchContext};
 use crate::shop::{Metric, Shop};
 use crate::timing::{CustomMetrics, MAX_CUSTOM, MetricInput};
 
@@ -200,7 +200,7 @@ struct CompiledMetric {
 impl MetricsEngine {
     fn new(definitions: &MetricDefinitions, files: &mut SourceLoader) -> Result<Self> {
         let MetricDefinitions { table, config, variables, problem } = definitions;
-        let context = Context::aimless(Arc::clone(problem));
+        let context = SearchContext::aimless(Arc::clone(problem));
         let mut engine = ScriptEngine::new(&RunHandle::new(context, *variables));
         let mut loader = ScriptLoader { engine: &mut engine, files, config };
         let metrics = (table.0.iter())

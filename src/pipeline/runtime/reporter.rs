@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::pipeline::config::{CompiledConfig, ROOT};
 use crate::pipeline::limits::{Limits, Spent};
 use crate::pipeline::progress::{BlockProgress, PhaseState, PhaseTotals, RunProgress};
-use crate::search::{Context, Measures, Score};
+use crate::search::{Measures, Score, SearchContext};
 use crate::shop::{Metrics, Schedule};
 
 const SECONDS_BETWEEN_PROGRESS: f64 = 0.02;
@@ -102,7 +102,7 @@ impl<'a> ProgressReporter<'a> {
 
     fn consider(
         &mut self,
-        context: &Context,
+        context: &SearchContext,
         measures: Measures,
         found: impl FnOnce() -> ScheduleSource,
         now: Spent,
@@ -151,7 +151,7 @@ impl<'a> ProgressReporter<'a> {
         self.front_revision = None;
     }
 
-    fn publish_front(&mut self, context: &Context, now: Spent) {
+    fn publish_front(&mut self, context: &SearchContext, now: Spent) {
         let revision = Some(context.front_revision());
         if !context.front().is_empty()
             && std::mem::replace(&mut self.front_revision, revision) != revision
@@ -223,7 +223,7 @@ impl<'a> ProgressReporter<'a> {
 }
 
 fn finding(
-    context: &Context,
+    context: &SearchContext,
     measures: Measures,
     found: ScheduleSource,
     now: Spent,

@@ -15,7 +15,7 @@ use crate::pipeline::limits::Spent;
 use crate::pipeline::progress::RunProgress;
 use crate::pipeline::threads::thread_pool;
 use crate::search::starts::{self, DispatchRule};
-use crate::search::{Context, Decisions, Problem, Solution};
+use crate::search::{Decisions, Problem, SearchContext, Solution};
 use crate::shop::{Schedule, Shop, verify};
 
 /// How long a step may go on after a stop, so that the run can end on a checkpoint.
@@ -299,7 +299,7 @@ const FAULTS_LISTED: usize = 5;
 
 /// For a run whose phases have found no valid schedule: tries the dispatch rules in turn. They
 /// count as evaluations as far as the budget has room.
-fn dispatch_as_last_resort(context: &mut Context) -> Result<()> {
+fn dispatch_as_last_resort(context: &mut SearchContext) -> Result<()> {
     let (problem, mut rng) = (Arc::clone(&context.problem), context.streams.fresh());
     for (_, rule) in DispatchRule::NAMED {
         context.budget.allot(1);

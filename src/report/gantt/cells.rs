@@ -1,7 +1,7 @@
 //! What each column of a lane stands for.
 
 use super::view::{BarEmphasis, GanttView, TimeScale};
-use crate::report::timeline::{By, Slot, Timeline};
+use crate::report::timeline::{GanttRows, Slot, Timeline};
 use crate::shop::{Calendar, MachineId, OperationId, Shop, Span, Ticks};
 
 /// What is being drawn.
@@ -60,7 +60,8 @@ impl TextLane {
         let ViewedSchedule { shop, timeline, view } = subject;
         let all = timeline.lane(shop, view.by, lane);
         let first = all.partition_point(|&id| timeline.slot(id).end <= scale.span.start);
-        let begins = |slot: &Slot| if view.by == By::Job { slot.start } else { slot.setup_start };
+        let begins =
+            |slot: &Slot| if view.by == GanttRows::Job { slot.start } else { slot.setup_start };
         let count = all[first..].partition_point(|&id| begins(timeline.slot(id)) < scale.span.end);
         let in_sight = &all[first..first + count];
 
@@ -79,7 +80,7 @@ impl TextLane {
                 columns.iter_mut().take(1).for_each(|cell| *cell = LaneCell::Work(bar));
             }
         }
-        if view.by == By::Job
+        if view.by == GanttRows::Job
             && let Some(due) = shop.jobs[lane].due
             && let Some(cell) = cells[scale.columns_of(Span::new(due, due))].first_mut()
             && !matches!(cell, LaneCell::Work(TextBar { emphasis: BarEmphasis::Picked, .. }))
@@ -113,8 +114,8 @@ fn load_cells(
         let rest = &in_sight[in_sight.partition_point(|id| slot(id).end <= span.start)..];
         let within = &rest[..rest.partition_point(|id| slot(id).start < span.end)];
         let busy = match view.by {
-            By::Machine => timeline.utilisation(shop, MachineId::new(lane), span),
-            By::Job => {
+            GanttRows::Machine => timeline.utilisation(shop, MachineId::new(lane), span),
+            GanttRows::Job => {
                 let overlap = |id| slot(id).end.min(span.end) - slot(id).start.max(span.start);
                 Some(within.iter().map(overlap).sum::<Ticks>() as f64 / span.length() as f64)
             }
@@ -144,7 +145,7 @@ fn bar_cells(
     scale: TimeScale,
 ) -> Vec<LaneCell> {
     let (ViewedSchedule { shop, timeline, view }, always) = (subject, Calendar::default());
-    let is_machine = view.by == By::Machine;
+    let is_machine = view.by == GanttRows::Machine;
     let mut columns: Vec<ColumnUse> = vec![ColumnUse::default(); scale.columns];
     let hours = if is_machine { &shop[MachineId::new(lane)].calendar } else { &always };
     for (index, open) in shares(scale.span, hours, scale) {

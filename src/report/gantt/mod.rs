@@ -14,7 +14,7 @@ pub use self::view::{GanttView, TimeScale};
 use super::axis::Axis;
 use super::figures::signed_length;
 use super::line::{Line, TextStyle, padded};
-use super::timeline::{By, Timeline};
+use super::timeline::{GanttRows, Timeline};
 use crate::shop::{Clock, JobId, MachineId, Schedule, Shop};
 
 #[derive(Clone, Debug)]
@@ -45,9 +45,9 @@ impl TextGantt {
         let (subject, names) = (ViewedSchedule { shop, timeline, view }, timeline.names(view.by));
         let name_width = names.width.min(view.width / 5);
         let figures: Vec<_> = view.lanes.clone().map(|lane| subject.figure(lane)).collect();
-        let least = if view.by == By::Machine { "100%".len() } else { "+1d00h".len() };
+        let least = if view.by == GanttRows::Machine { "100%".len() } else { "+1d00h".len() };
         let widest = figures.iter().map(|(text, _)| text.len()).fold(least, usize::max);
-        let has_figures = view.by == By::Machine || shop.has_due_dates();
+        let has_figures = view.by == GanttRows::Machine || shop.has_due_dates();
         let has_figures = has_figures && view.width >= Self::WIDTH_FOR_FIGURES;
         let beside = name_width + 2 + if has_figures { widest + 1 } else { 0 };
         let scale =
@@ -113,7 +113,7 @@ impl ViewedSchedule<'_> {
     /// How busy a machine is in the time shown, or how late a job is.
     fn figure(self, lane: usize) -> (String, TextStyle) {
         let Self { shop, timeline, view } = self;
-        if view.by == By::Machine {
+        if view.by == GanttRows::Machine {
             let busy = timeline.utilisation(shop, MachineId::new(lane), view.span);
             return (format!("{:.0}%", 100.0 * busy.unwrap_or(0.0)), TextStyle::Faint);
         }

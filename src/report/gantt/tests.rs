@@ -159,7 +159,7 @@ fn a_job_s_lane_names_its_machines_and_marks_pauses_and_the_due_date() {
     shop.machines[1].calendar = Calendar::new(vec![], 100, vec![], vec![Span::new(12, 16)]);
     shop.jobs[0].due = Some(6);
     let chart = (shop, schedule_of(&[(0, 0, 0, 4), (1, 1, 8, 20)]));
-    let lanes = viewed(&chart, |view| (view.by, view.lanes) = (By::Job, 0..1));
+    let lanes = viewed(&chart, |view| (view.by, view.lanes) = (GanttRows::Job, 0..1));
     assert_eq!(lanes, ["J1 │█M1█  ◆ ▒M2▒╌╌╌╌▒M2▒"]);
 }
 

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::report::timeline::{By, Timeline};
+use crate::report::timeline::{GanttRows, Timeline};
 use crate::shop::{OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GanttView {
-    pub by: By,
+    pub by: GanttRows,
     pub lanes: Range<usize>,
     pub span: Span,
     /// In columns, with the names on the left and the figures on the right.
@@ -23,7 +23,15 @@ pub struct GanttView {
 impl GanttView {
     pub fn whole(shop: &Shop, timeline: &Timeline, width: usize) -> Self {
         let (lanes, span) = (0..shop.machines.len(), timeline.extent);
-        Self { by: By::Machine, lanes, span, width, pitch: 1, highlighted: None, picked: None }
+        Self {
+            by: GanttRows::Machine,
+            lanes,
+            span,
+            width,
+            pitch: 1,
+            highlighted: None,
+            picked: None,
+        }
     }
 
     pub(super) fn emphasis(&self, operation: OperationId) -> BarEmphasis {

@@ -7,7 +7,7 @@ use super::marks::{ChartLegend, ChartMark, PixelBand, text_width};
 use crate::report::figures::{length, moment, operation};
 use crate::report::line::clipped;
 use crate::report::svg::pixels;
-use crate::report::timeline::{By, Slot};
+use crate::report::timeline::{GanttRows, Slot};
 use crate::shop::{OperationId, Span};
 
 /// Light enough for dark labels, and none so red that it could mean late.
@@ -123,7 +123,7 @@ impl SvgGantt<'_> {
     }
 
     fn has(&self, mark: ChartMark, id: OperationId) -> bool {
-        let on_machine = self.by == By::Machine;
+        let on_machine = self.by == GanttRows::Machine;
         match mark {
             ChartMark::Setup => on_machine && self.timeline.slot(id).setup > 0,
             ChartMark::Late => on_machine && self.timeline.is_late(self.shop, self.shop[id].job),

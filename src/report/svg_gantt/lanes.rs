@@ -8,7 +8,7 @@ use crate::report::axis::Axis;
 use crate::report::figures::{listed, moment, signed_length};
 use crate::report::line::clipped;
 use crate::report::svg::{line, pixels, svg};
-use crate::report::timeline::By;
+use crate::report::timeline::GanttRows;
 use crate::shop::{JobId, MachineId, Span, Ticks};
 
 impl SvgGantt<'_> {
@@ -58,15 +58,15 @@ impl SvgGantt<'_> {
         html! {
             (ChartMark::Closed.strip(&[whole_width], PixelBand { height: 1.0, ..band }))
             @match self.by {
-                By::Machine => (self.machine(MachineId::new(lane), band, legend)),
-                By::Job => (self.job(JobId::new(lane), band, legend)),
+                GanttRows::Machine => (self.machine(MachineId::new(lane), band, legend)),
+                GanttRows::Job => (self.job(JobId::new(lane), band, legend)),
             }
             @if self.is_detailed {
                 @for &id in &operations { (self.bar(id, band, legend)) }
             } @else {
                 (self.joined_bars(&operations, band, legend))
             }
-            @if self.by == By::Job { (self.due_dates([JobId::new(lane)], band.below_bar(), legend)) }
+            @if self.by == GanttRows::Job { (self.due_dates([JobId::new(lane)], band.below_bar(), legend)) }
         }
     }
 

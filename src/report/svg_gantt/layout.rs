@@ -1,14 +1,14 @@
 //! What a chart shows, and where each time and lane lies in it.
 
 use super::marks::{CHARACTER, PixelBand};
-use crate::report::timeline::{By, Timeline};
+use crate::report::timeline::{GanttRows, Timeline};
 use crate::shop::{Calendar, JobId, OperationId, Shop, Span, Ticks};
 
 #[derive(Clone)]
 pub struct SvgGantt<'a> {
     pub shop: &'a Shop,
     pub timeline: &'a Timeline,
-    pub by: By,
+    pub by: GanttRows,
     /// Machines or jobs, from the top.
     pub lanes: Vec<usize>,
     pub span: Span,
@@ -36,7 +36,7 @@ impl<'a> SvgGantt<'a> {
         Self {
             shop,
             timeline,
-            by: By::Machine,
+            by: GanttRows::Machine,
             lanes: (0..shop.machines.len()).collect(),
             span: timeline.extent,
             width: Self::WIDTH,
@@ -51,7 +51,7 @@ impl<'a> SvgGantt<'a> {
         let operations: usize = jobs.iter().map(|&job| self.shop[job].operations.len()).sum();
         let (lanes, is_detailed) =
             (jobs.iter().map(|job| job.index()).collect(), operations <= Self::MOST_DETAILED / 5);
-        Self { by: By::Job, lanes, is_detailed, ..self.clone() }
+        Self { by: GanttRows::Job, lanes, is_detailed, ..self.clone() }
     }
 
     /// Parts of a chart's time in which its labels fit, of whole days if it has dates.
@@ -87,12 +87,12 @@ impl<'a> SvgGantt<'a> {
     }
 
     pub(super) fn pitch(&self) -> f64 {
-        if self.by == By::Job || self.lanes.len() > 40 { 20.0 } else { 28.0 }
+        if self.by == GanttRows::Job || self.lanes.len() > 40 { 20.0 } else { 28.0 }
     }
 
     /// Under the machines lies a lane of due dates.
     pub(super) fn has_due_lane(&self) -> bool {
-        self.by == By::Machine && self.shop.has_due_dates()
+        self.by == GanttRows::Machine && self.shop.has_due_dates()
     }
 
     pub(super) fn bottom(&self) -> f64 {

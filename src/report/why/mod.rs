@@ -10,7 +10,7 @@ use std::mem::discriminant;
 
 use self::breakdown::{TimeBreakdown, TimeSpent, TimeUse, down_ahead};
 use crate::report::figures::{exact_length, listed, moment, signed};
-use crate::report::{Cell, Ink, Line, Table, Timeline, Tone, wrapped};
+use crate::report::{Cell, Line, Table, TextStyle, Timeline, wrapped};
 use crate::shop::{JobId, Shop, Ticks};
 
 /// The explanation of one job's completion time.
@@ -83,7 +83,7 @@ impl<'a> WhyLate<'a> {
             for alike in kinds {
                 table.push([
                     std::mem::take(&mut heading).into(),
-                    Tone::Faint.of(self.moment(alike[0].from)),
+                    TextStyle::Faint.of(self.moment(alike[0].from)),
                     self.length(alike.iter().map(|entry| entry.ticks).sum()).into(),
                     self.cause(&alike).into(),
                 ]);
@@ -95,10 +95,13 @@ impl<'a> WhyLate<'a> {
     /// All of it, in `width` columns.
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let is_late = self.timeline.is_late(self.shop, self.account.job);
-        let mut lines =
-            wrapped(&self.verdict(), width, if is_late { Ink::Alert } else { Ink::Plain });
+        let mut lines = wrapped(
+            &self.verdict(),
+            width,
+            if is_late { TextStyle::Alert } else { TextStyle::Plain },
+        );
         for sentence in [self.allowance(), self.gist()] {
-            lines.extend(wrapped(&sentence, width, Ink::Plain));
+            lines.extend(wrapped(&sentence, width, TextStyle::Plain));
         }
         for table in
             [self.totals_table(), self.chain_table()].iter().filter(|table| !table.is_empty())
@@ -176,11 +179,11 @@ impl WhyLate<'_> {
         for (topic, ticks) in totals {
             let share = 100.0 * ticks as f64 / self.account.span.length().max(1) as f64;
             let change = match growth.iter().find(|(grown, _)| *grown == topic) {
-                Some(&(_, more @ 1..)) => Tone::Alert.of(self.signed(more)),
-                Some(&(_, less @ ..=-1)) => Tone::Good.of(self.signed(less)),
+                Some(&(_, more @ 1..)) => TextStyle::Alert.of(self.signed(more)),
+                Some(&(_, less @ ..=-1)) => TextStyle::Good.of(self.signed(less)),
                 _ => Cell::default(),
             };
-            let share = Tone::Faint.of(format!("{share:.0}%"));
+            let share = TextStyle::Faint.of(format!("{share:.0}%"));
             table.push([topic.into(), self.length(ticks).into(), share, change]);
         }
         table

@@ -11,21 +11,21 @@ use serde::de::DeserializeOwned;
 
 use super::run::RunHandle;
 use crate::error::{Error, Result};
-use crate::search::{Context, Durable, Solution};
+use crate::search::{Checkpointable, SearchContext, Solution};
 
 /// A swarm, a population or the like, which a script may keep in `this`.
-pub trait SearchBlock: Durable + 'static {
+pub trait SearchBlock: Checkpointable + 'static {
     /// The type's name in scripts.
     const NAME: &str;
 
     /// Its best solutions, in any order, for the next phase. No more than `most` will be kept.
-    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>>;
+    fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>>;
 
     /// Takes in solutions from elsewhere, best first, in place of its worst. It evaluates nothing.
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]);
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]);
 
     /// A few cheap numbers that say how it is doing, such as `size` and `best`.
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)>;
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)>;
 }
 
 /// Every clone is the same block, so `let s = this.swarm` is the swarm and not a copy.
@@ -65,7 +65,7 @@ impl<B: SearchBlock> BlockHandle<B> {
     }
 
     /// Lends the block together with the context of its run.
-    pub fn with<T>(&self, work: impl FnOnce(&mut B, &mut Context) -> T) -> T {
+    pub fn with<T>(&self, work: impl FnOnce(&mut B, &mut SearchContext) -> T) -> T {
         work(&mut self.block(), &mut self.host.context())
     }
 }

@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::script::expression::RunVariables;
-use crate::search::{Context, Measures, Problem, Rng, Solution, Streams};
+use crate::search::{Measures, Problem, RandomStreams, Rng, SearchContext, Solution};
 use crate::shop::Shop;
 
 /// Every clone is the same run.
 #[derive(Clone)]
-pub struct RunHandle(Rc<(RefCell<Context>, RefCell<SharedRunData>)>);
+pub struct RunHandle(Rc<(RefCell<SearchContext>, RefCell<SharedRunData>)>);
 
 /// What the pipeline and its scripts leave for each other between two calls.
 pub struct SharedRunData {
@@ -37,7 +37,7 @@ pub struct SharedRunData {
 /// What a run knows apart from its phases' states.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedRunHandle {
-    streams: Streams,
+    streams: RandomStreams,
     rng: Rng,
     evaluations: u64,
     best: Option<Arc<Solution>>,
@@ -48,7 +48,7 @@ pub struct SavedRunHandle {
 
 impl SavedRunHandle {
     /// With other random numbers to come.
-    pub fn reseeded(self, from: &mut Streams) -> Self {
+    pub fn reseeded(self, from: &mut RandomStreams) -> Self {
         Self { streams: from.split(), rng: from.fresh(), ..self }
     }
 
@@ -59,7 +59,7 @@ impl SavedRunHandle {
 }
 
 impl RunHandle {
-    pub fn new(mut context: Context, variables: RunVariables) -> Self {
+    pub fn new(mut context: SearchContext, variables: RunVariables) -> Self {
         let shared = SharedRunData {
             variables,
             seeds: Vec::new(),
@@ -75,7 +75,7 @@ impl RunHandle {
     }
 
     /// Drop it before calling back into a script.
-    pub fn context(&self) -> RefMut<'_, Context> {
+    pub fn context(&self) -> RefMut<'_, SearchContext> {
         self.0.0.borrow_mut()
     }
 
@@ -174,5 +174,5 @@ impl ScriptHook {
 /// A run with nothing to search. A scenario script needs one, because the watchdog asks it whether to stop.
 pub fn idle_run() -> RunHandle {
     let problem = Problem::new(Shop::with_machines(1).into());
-    RunHandle::new(Context::aimless(problem.into()), RunVariables::default())
+    RunHandle::new(SearchContext::aimless(problem.into()), RunVariables::default())
 }

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning, number_within};
 use crate::search::colony::{Colony, ColonySettings, MachineRule};
-use crate::search::{Context, Decoding, Matrix, Solution};
+use crate::search::{Decoding, Matrix, SearchContext, Solution};
 
 const OPTIONS: &[&str] = &["subsets", "decoding"];
 const TARGETS: &[(&str, MachineRule)] = &[
@@ -22,15 +22,15 @@ const TARGETS: &[(&str, MachineRule)] = &[
 impl SearchBlock for Colony {
     const NAME: &str = "Colony";
 
-    fn solutions(&self, _: &Context, _: usize) -> Vec<Arc<Solution>> {
+    fn solutions(&self, _: &SearchContext, _: usize) -> Vec<Arc<Solution>> {
         self.best().into_iter().chain(self.tours()).cloned().collect()
     }
 
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]) {
         self.welcome(&context.objective, migrants);
     }
 
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let best = self.best().map(|best| context.objective.score(&best.measures).value());
         let sizes = [("size", self.size() as f64), ("edges", self.edge_count() as f64)];
         sizes.into_iter().chain(best.map(|value| ("best", value))).collect()
@@ -144,7 +144,7 @@ fn register_tours(api: &mut ApiBuilder) {
 
 fn costs<'a>(
     colony: &Colony,
-    context: &Context,
+    context: &SearchContext,
     tours: impl IntoIterator<Item = &'a Arc<Solution>>,
 ) -> ScriptResult<Matrix> {
     if colony.tours().is_empty() {

@@ -13,7 +13,7 @@ use crate::script::language::arguments::{OptionMap, ScriptResult, count};
 use crate::search::population::Generation;
 use crate::search::population::operators::{self, Crossover, Mutation};
 use crate::search::starts::Start;
-use crate::search::{Context, Decoding, Matrix, Measures, Solution};
+use crate::search::{Decoding, Matrix, Measures, SearchContext, Solution};
 use crate::shop::Metric;
 
 const OPTIONS: &[&str] = &["decoding", "start"];
@@ -21,15 +21,15 @@ const OPTIONS: &[&str] = &["decoding", "start"];
 impl SearchBlock for Generation {
     const NAME: &str = "Generation";
 
-    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+    fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
         self.best_solutions(context, most)
     }
 
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]) {
         Generation::welcome(self, &context.objective, migrants);
     }
 
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let best = self.best_score(&context.objective).map(|best| ("best", best.value()));
         [("size", self.size() as f64)].into_iter().chain(best).collect()
     }
@@ -190,12 +190,12 @@ fn evaluate(run: &RunHandle, generation: &GenerationHandle) {
 
 fn measured(
     g: &GenerationHandle,
-    read: impl Fn(&Context, &Measures) -> f64,
+    read: impl Fn(&SearchContext, &Measures) -> f64,
 ) -> ScriptResult<Matrix> {
     g.with(|g, context| Ok(column(g.measures()?.iter().map(|of| read(context, of)))))
 }
 
-pub fn size(context: &Context, size: &Dynamic) -> ScriptResult<usize> {
+pub fn size(context: &SearchContext, size: &Dynamic) -> ScriptResult<usize> {
     let most = Generation::max_size(&context.problem);
     count(size, "the size of a generation on this shop", 1..=most)
 }
@@ -203,7 +203,7 @@ pub fn size(context: &Context, size: &Dynamic) -> ScriptResult<usize> {
 /// A new generation, made from this one.
 pub fn derive(
     g: &GenerationHandle,
-    make: impl FnOnce(&Generation, &mut Context) -> ScriptResult<Generation>,
+    make: impl FnOnce(&Generation, &mut SearchContext) -> ScriptResult<Generation>,
 ) -> ScriptResult<GenerationHandle> {
     g.with(|g, context| make(g, context)).map(|made| g.sibling(made))
 }
@@ -212,7 +212,7 @@ pub fn derive(
 pub fn compare(
     g: &GenerationHandle,
     other: &GenerationHandle,
-    holds: impl Fn(&Context, &Measures, &Measures) -> bool,
+    holds: impl Fn(&SearchContext, &Measures, &Measures) -> bool,
 ) -> ScriptResult<Matrix> {
     let other = copy(other);
     g.with(|g, context| {

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::archive::{self, ParetoPoint};
-use crate::search::{Context, Interrupt, Matrix, Measures, Solution};
+use crate::search::{Interrupt, Matrix, Measures, SearchContext, Solution};
 
 pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
@@ -92,15 +92,15 @@ fn interrupt(g: &GenerationHandle) -> Interrupt {
     g.with(|_, context| context.budget.interrupt.clone())
 }
 
-fn point(context: &Context, measures: &Measures) -> ParetoPoint {
+fn point(context: &SearchContext, measures: &Measures) -> ParetoPoint {
     ParetoPoint::new(&context.objective, context.front_metrics(), measures)
 }
 
-fn dominates(context: &Context, one: &Measures, other: &Measures) -> bool {
+fn dominates(context: &SearchContext, one: &Measures, other: &Measures) -> bool {
     point(context, one).dominates(&point(context, other))
 }
 
-fn front(context: &Context) -> Vec<Arc<Solution>> {
+fn front(context: &SearchContext) -> Vec<Arc<Solution>> {
     match context.front_metrics() {
         [] => context.best().into_iter().cloned().collect(),
         _ => context.front().to_vec(),
@@ -108,7 +108,7 @@ fn front(context: &Context) -> Vec<Arc<Solution>> {
 }
 
 fn volume(
-    context: &Context,
+    context: &SearchContext,
     solutions: impl IntoIterator<Item = Measures>,
     reference: &Array,
 ) -> ScriptResult<f64> {

@@ -8,20 +8,20 @@ use crate::error::Error;
 use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
 use crate::script::language::arguments::{ScriptResult, count, number, number_within};
 use crate::search::population::Population;
-use crate::search::{Context, Solution};
+use crate::search::{SearchContext, Solution};
 
 impl SearchBlock for Population {
     const NAME: &str = "Population";
 
-    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+    fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
         self.generation().solutions(context, most)
     }
 
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]) {
         Population::welcome(self, context, migrants);
     }
 
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let mut figures = self.generation().figures(context);
         figures.push(("diversity", self.diversity()));
         figures

@@ -11,8 +11,8 @@ use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning};
 use crate::search::swarm::{Swarm, SwarmDivision, SwarmSettings, SwarmTopology};
 use crate::search::{
-    Codec, Context, Decoding, Encoding, Indexing, MachineKeys, Matrix, Objective, Problem,
-    Solution, neh,
+    Decoding, Encoding, KeyIndexing, MachineKeys, Matrix, Objective, ParticleCodec, Problem,
+    SearchContext, Solution, neh,
 };
 
 const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the particles begin at \
@@ -42,8 +42,8 @@ const OPTIONS: [&str; 13] = [
 ];
 pub const DECODINGS: [(&str, Decoding); 2] =
     [("semi_active", Decoding::SemiActive), ("active", Decoding::Active)];
-const INDEXINGS: [(&str, Indexing); 2] =
-    [("operation", Indexing::Operation), ("place", Indexing::Place)];
+const INDEXINGS: [(&str, KeyIndexing); 2] =
+    [("operation", KeyIndexing::Operation), ("place", KeyIndexing::Place)];
 const MAX_PARTS: usize = 1_000;
 /// The names of the figures of the first sub-swarms.
 const BY_PART: [[&str; 2]; 4] = [
@@ -56,15 +56,15 @@ const BY_PART: [[&str; 2]; 4] = [
 impl SearchBlock for Swarm {
     const NAME: &str = "Swarm";
 
-    fn solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+    fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
         self.best_solutions(context, most)
     }
 
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]) {
         self.adopt(context, migrants);
     }
 
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let (parts, mut figures) = (self.parts(), vec![("size", self.settings().size as f64)]);
         figures.extend(self.best_value(&context.objective).map(|best| ("best", best)));
         if let [whole] = parts {
@@ -162,8 +162,8 @@ fn register_flight(api: &mut ApiBuilder) {
         "swarm.order_keys -> Matrix",
         "A mask of one row: 1 for the keys that order the work, and 0 for those that pick machines.",
         |s: &mut SwarmHandle| {
-            let [order, machines] = s.with(|s, Context { problem, .. }| {
-                Codec::new(problem, s.settings().encoding).halves(problem)
+            let [order, machines] = s.with(|s, SearchContext { problem, .. }| {
+                ParticleCodec::new(problem, s.settings().encoding).halves(problem)
             });
             Matrix::new(order + machines, [vec![1.0; order], vec![0.0; machines]].concat())
         },
@@ -291,7 +291,7 @@ fn encoding(problem: &Problem, options: &OptionMap) -> ScriptResult<Encoding> {
         ("by_flexibility", MachineKeys::by_flexibility(problem)),
     ];
     let machines = options.choice("machine_keys", &machine_keys)?.unwrap_or(MachineKeys::Rounded);
-    let indexing = options.choice("indexing", &INDEXINGS)?.unwrap_or(Indexing::Operation);
+    let indexing = options.choice("indexing", &INDEXINGS)?.unwrap_or(KeyIndexing::Operation);
     let encodings = [
         ("keys", Encoding::Keys(machines, indexing)),
         ("binary_direct", Encoding::BinaryDirect(indexing)),

@@ -14,7 +14,7 @@ use crate::search::walk::{
     self, AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
     Walk, WalkMethod,
 };
-use crate::search::{Aim, Context, Solution};
+use crate::search::{ReferencePoint, SearchContext, Solution};
 use crate::shop::{JobId, Metrics};
 
 const TABU_OPTIONS: &[&str] =
@@ -49,15 +49,15 @@ const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 impl SearchBlock for Walk {
     const NAME: &str = "Walk";
 
-    fn solutions(&self, _: &Context, _: usize) -> Vec<Arc<Solution>> {
+    fn solutions(&self, _: &SearchContext, _: usize) -> Vec<Arc<Solution>> {
         vec![Arc::clone(self.best())]
     }
 
-    fn welcome(&mut self, context: &mut Context, migrants: &[Arc<Solution>]) {
+    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]) {
         migrants.iter().for_each(|migrant| self.welcome(&context.objective, migrant));
     }
 
-    fn figures(&self, context: &Context) -> Vec<(&'static str, f64)> {
+    fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let value = |measures| context.objective.score(&measures).value();
         vec![
             ("best", value(self.best().measures)),
@@ -138,7 +138,7 @@ pub fn register(api: &mut ApiBuilder) {
         "run.can_estimate(weights: map) -> bool",
         "Whether tabu search with these `weights` can estimate its moves in this shop.",
         |run: RunHandle, weights: Dynamic| -> ScriptResult<bool> {
-            let aim = Aim { weights: by_metric(&weights, "weights")?, ..Aim::default() };
+            let aim = ReferencePoint { weights: by_metric(&weights, "weights")?, ..ReferencePoint::default() };
             Ok(Walk::can_estimate(&run.context().problem, Some(aim)))
         },
     )
@@ -309,7 +309,7 @@ fn create(
     let aim = match (weights?, goals?) {
         (None, Some(_)) => return Err(Error::input("`goals` need `weights`").into()),
         (weights, goals) => {
-            weights.map(|weights| Aim { weights, goals: goals.unwrap_or_default() })
+            weights.map(|weights| ReferencePoint { weights, goals: goals.unwrap_or_default() })
         }
     };
     Ok(BlockHandle::new(run, Walk::new(start, method, patience).aiming_at(aim)))

@@ -13,7 +13,7 @@ use self::term::ExpressionNode;
 pub use self::variables::{ChangeRate, ExpressionKind, RunVariables};
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, SourcePlace};
-use crate::search::{Level, Measures};
+use crate::search::{Measures, ObjectiveLevel};
 
 #[derive(Clone)]
 pub struct Expression {
@@ -113,15 +113,17 @@ impl Expression {
     }
 
     /// A level of an objective, with the variables fixed as they are now.
-    pub fn level(&self, variables: &RunVariables) -> Result<Level> {
+    pub fn level(&self, variables: &RunVariables) -> Result<ObjectiveLevel> {
         match self.term.linear(variables) {
             Some(sum) if sum.is_finite() => {
-                Ok(Level::Weighted { weights: sum.weights, constant: sum.constant })
+                Ok(ObjectiveLevel::Weighted { weights: sum.weights, constant: sum.constant })
             }
             Some(_) => Err(self.not_finite()),
             None => {
                 let (term, variables) = (Arc::clone(&self.term), *variables);
-                Ok(Level::Formula(Arc::new(move |measures| term.value(&variables, measures))))
+                Ok(ObjectiveLevel::Formula(Arc::new(move |measures| {
+                    term.value(&variables, measures)
+                })))
             }
         }
     }
@@ -200,7 +202,8 @@ mod tests {
     #[test]
     fn a_weighted_sum_is_recognised_however_it_is_written() {
         let text = "(makespan*flexibility - -flowtime) / 2 + sqrt(progress) * (1 + makespan)";
-        let Level::Weighted { weights, constant } = parse(text).unwrap().level(&NOW).unwrap()
+        let ObjectiveLevel::Weighted { weights, constant } =
+            parse(text).unwrap().level(&NOW).unwrap()
         else {
             panic!("not weighted");
         };
@@ -213,7 +216,7 @@ mod tests {
     #[test]
     fn any_other_objective_is_a_formula() {
         let level = parse("max(makespan, 40) * late_jobs").unwrap().level(&NOW).unwrap();
-        let Level::Formula(formula) = level else { panic!("not a formula") };
+        let ObjectiveLevel::Formula(formula) = level else { panic!("not a formula") };
         let mut measures = Measures::default();
         (measures.metrics[Metric::Makespan], measures.metrics[Metric::LateJobs]) = (30.0, 2.0);
         assert_eq!(formula(&measures), 80.0);

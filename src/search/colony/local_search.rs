@@ -6,7 +6,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::Colony;
-use crate::search::{Context, Decoder, Decoding, Measures, Rng, Solution};
+use crate::search::{Decoder, Decoding, Measures, Rng, SearchContext, Solution};
 use crate::shop::{Alternative, Ticks};
 
 /// Which other machine an operation tries.
@@ -44,7 +44,7 @@ impl Colony {
     /// In each tour, one operation after the other tries the machines of the `rules` and keeps the
     /// best.
     /// If more than `most` operations have a choice, only that many in a row try, from a random start.
-    pub fn reassign(&mut self, context: &mut Context, rules: &[MachineRule], most: usize) {
+    pub fn reassign(&mut self, context: &mut SearchContext, rules: &[MachineRule], most: usize) {
         let problem = &context.problem;
         let flexible = problem.shop.operation_ids().filter(|&id| problem.options(id).len() > 1);
         let turns = flexible.count().min(most);
@@ -68,7 +68,7 @@ impl Colony {
 }
 
 impl ReassignmentSearch<'_> {
-    fn run(&mut self, context: &Context, rules: &[MachineRule], turns: usize) {
+    fn run(&mut self, context: &SearchContext, rules: &[MachineRule], turns: usize) {
         let (problem, objective) = (&*context.problem, &context.objective);
         let mut trial = self.tour.decisions.clone();
         let mut loads = vec![0; problem.shop.machines.len()];
@@ -124,23 +124,28 @@ impl ReassignmentSearch<'_> {
 
 /// The solutions of one search that the run may want. They are offered afterwards, in the order of
 /// the ants, so that threads cannot change the result.
-struct LocalBests(Context);
+struct LocalBests(SearchContext);
 
 impl LocalBests {
-    fn new(run: &Context) -> Self {
-        let mut own = Context::new(Arc::clone(&run.problem), run.goal().clone(), 0);
+    fn new(run: &SearchContext) -> Self {
+        let mut own = SearchContext::new(Arc::clone(&run.problem), run.goal().clone(), 0);
         own.objective = run.objective.clone();
         own.keep_front(run.front_metrics().to_vec());
         Self(own)
     }
 
-    fn consider(&mut self, run: &Context, measures: &Measures, build: impl FnOnce() -> Solution) {
+    fn consider(
+        &mut self,
+        run: &SearchContext,
+        measures: &Measures,
+        build: impl FnOnce() -> Solution,
+    ) {
         if run.wants(measures) && self.0.wants(measures) {
             self.0.offer(&Arc::new(build()));
         }
     }
 
-    fn report(&self, run: &mut Context) {
+    fn report(&self, run: &mut SearchContext) {
         let bests = self.0.best().into_iter().chain(self.0.phase_best());
         bests.chain(self.0.front()).for_each(|find| run.offer(find));
     }

@@ -20,7 +20,9 @@ pub use self::local_search::MachineRule;
 use self::tour::{Ant, TourWeights};
 use self::trails::PheromoneTrails;
 use super::evaluation::evaluate_batch;
-use super::{Context, Decoder, Decoding, Durable, Matrix, Objective, Problem, Solution};
+use super::{
+    Checkpointable, Decoder, Decoding, Matrix, Objective, Problem, SearchContext, Solution,
+};
 use crate::error::{Error, Result};
 
 /// The edges of all tours together, which keeps a colony within about a gigabyte.
@@ -61,7 +63,7 @@ impl Colony {
 
     /// The first `seeds` are its first tours, and no edge has any pheromone yet.
     pub fn new(
-        context: &Context,
+        context: &SearchContext,
         ants: usize,
         settings: ColonySettings,
         seeds: &[Arc<Solution>],
@@ -110,7 +112,7 @@ impl Colony {
     /// and otherwise it draws one in proportion.
     pub fn march(
         &mut self,
-        context: &mut Context,
+        context: &mut SearchContext,
         attraction: Matrix,
         visibility: Matrix,
         greedy_chance: f64,
@@ -182,7 +184,7 @@ impl Colony {
 
     /// The length of a tour, for dividing by: the objective's value plus its infeasibility. If any
     /// length is 0 or less, all are raised until the least is 1.
-    pub fn costs(&self, context: &Context) -> impl Fn(&Solution) -> f64 {
+    pub fn costs(&self, context: &SearchContext) -> impl Fn(&Solution) -> f64 {
         let value = |tour: &Solution| {
             let score = context.objective.score(&tour.measures);
             score.value() + context.problem.shop.clock.in_units(score.infeasibility)
@@ -231,14 +233,14 @@ fn scaled(weights: Matrix) -> Matrix {
     weights.map(move |weight| (weight / most).max(1e-150))
 }
 
-impl Durable for Colony {
+impl Checkpointable for Colony {
     type Saved = Self;
 
     fn save(&self) -> Self {
         self.clone()
     }
 
-    fn restore(saved: Self, context: &Context) -> Self {
+    fn restore(saved: Self, context: &SearchContext) -> Self {
         Self { graph: ConstructionGraph::new(&context.problem), ..saved }
     }
 }

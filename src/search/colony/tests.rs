@@ -4,15 +4,19 @@ use rand::RngExt;
 
 use super::*;
 use crate::search::testing::{assert_valid, pinned_shop, problem_of, random_decisions, revived};
-use crate::search::{Decisions, Level};
+use crate::search::{Decisions, ObjectiveLevel};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, OperationId, Shop};
 
 const TARGETS: [MachineRule; 3] =
     [MachineRule::Fastest, MachineRule::SecondFastest, MachineRule::LeastLoaded];
 
-fn context_of(shop: Shop, metric: Metric) -> Context {
-    Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(metric)]), 1)
+fn context_of(shop: Shop, metric: Metric) -> SearchContext {
+    SearchContext::new(
+        Arc::new(problem_of(shop)),
+        Objective::new(vec![ObjectiveLevel::of(metric)]),
+        1,
+    )
 }
 
 fn settings(subsets: bool) -> ColonySettings {
@@ -23,13 +27,13 @@ fn one(value: f64) -> Matrix {
     Matrix::filled(1, 1, value)
 }
 
-fn solution(context: &Context, sequence: &[usize], choices: &[u32]) -> Arc<Solution> {
+fn solution(context: &SearchContext, sequence: &[usize], choices: &[u32]) -> Arc<Solution> {
     let sequence = sequence.iter().copied().map(OperationId::new).collect();
     Arc::new(Solution::new(&context.problem, Decisions::new(sequence, choices.into())))
 }
 
 /// Trails that fade and never reach a limit.
-fn generation(colony: &mut Colony, context: &mut Context) {
+fn generation(colony: &mut Colony, context: &mut SearchContext) {
     let (attraction, visibility) = (colony.trails(), colony.durations().clone().map(f64::recip));
     colony.march(context, attraction, visibility, 0.3).unwrap();
     colony.reassign(context, &TARGETS, 7);
@@ -42,14 +46,14 @@ fn bytes(colony: &Colony) -> Vec<u8> {
 }
 
 /// Jobs of one operation: 1 or 2 long on two machines, 4 long, and 5 long.
-fn three_jobs() -> Context {
+fn three_jobs() -> SearchContext {
     context_of(shop_of(2, &[&[&[(0, 1), (1, 2)]], &[&[(0, 4)]], &[&[(1, 5)]]]), Metric::Makespan)
 }
 
 /// The share of 8,000 ants that begin at each node.
 fn first_steps(
     colony: &mut Colony,
-    context: &mut Context,
+    context: &mut SearchContext,
     on_best: f64,
     greedy_chance: f64,
 ) -> [f64; 4] {
@@ -150,7 +154,7 @@ fn tours_are_what_they_claim_on_any_shop_and_the_run_hears_of_the_best() {
 #[test]
 fn the_front_hears_of_a_trial_that_the_ant_rejects() {
     let mut context = three_jobs();
-    context.objective = Objective::new(vec![Level::of(Metric::TotalWorkload)]);
+    context.objective = Objective::new(vec![ObjectiveLevel::of(Metric::TotalWorkload)]);
     context.keep_front(vec![Metric::TotalWorkload, Metric::MachineFlowtime]);
     let seed = solution(&context, &[0, 1, 2], &[0, 0, 0]);
     Colony::new(&context, 1, settings(true), &[seed]).reassign(&mut context, &TARGETS, 9);
@@ -215,7 +219,9 @@ fn costs_are_above_zero_and_migrants_replace_the_worst() {
     assert_eq!((colony.tours(), colony.best()), (&[bad.clone(), good.clone()][..], Some(&good)));
     assert_eq!([&good, &bad].map(|tour| colony.costs(&context)(tour)), [5.0, 7.0]);
 
-    let Level::Weighted { weights, .. } = Level::of(Metric::Makespan) else { unreachable!() };
-    context.objective = Objective::new(vec![Level::Weighted { weights, constant: -9.0 }]);
+    let ObjectiveLevel::Weighted { weights, .. } = ObjectiveLevel::of(Metric::Makespan) else {
+        unreachable!()
+    };
+    context.objective = Objective::new(vec![ObjectiveLevel::Weighted { weights, constant: -9.0 }]);
     assert_eq!([&good, &bad].map(|tour| colony.costs(&context)(tour)), [1.0, 3.0]);
 }

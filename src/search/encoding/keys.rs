@@ -26,7 +26,7 @@ impl MachineKeys {
 /// What the machine keys are listed by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Indexing {
+pub enum KeyIndexing {
     Operation,
     /// The place in the sequence, so that a key passes to another operation when the order changes.
     Place,
@@ -36,7 +36,7 @@ pub enum Indexing {
 #[derive(Clone, Debug)]
 pub struct KeyCodec {
     machine_keys: MachineKeys,
-    indexing: Indexing,
+    indexing: KeyIndexing,
     ranking: KeySorter,
     /// By place.
     labels: Vec<JobId>,
@@ -46,7 +46,7 @@ pub struct KeyCodec {
 }
 
 impl KeyCodec {
-    pub fn new(problem: &Problem, machine_keys: MachineKeys, indexing: Indexing) -> Self {
+    pub fn new(problem: &Problem, machine_keys: MachineKeys, indexing: KeyIndexing) -> Self {
         Self {
             machine_keys,
             indexing,
@@ -71,8 +71,8 @@ impl KeyCodec {
             Vec::from_iter(decisions.sequence.iter().map(|id| middle(id.index(), count)));
         for index in 0..count {
             let id = match self.indexing {
-                Indexing::Operation => OperationId::new(index),
-                Indexing::Place => decisions.sequence[index],
+                KeyIndexing::Operation => OperationId::new(index),
+                KeyIndexing::Place => decisions.sequence[index],
             };
             let (chosen, options) = (decisions.choices[id.index()], problem.options(id).len());
             match self.machine_keys {
@@ -90,10 +90,10 @@ impl KeyCodec {
         self.order(problem, order, decisions);
         let Decisions { sequence, choices, .. } = decisions;
         match self.indexing {
-            Indexing::Operation => {
+            KeyIndexing::Operation => {
                 self.assign(problem, problem.shop.operation_ids(), machines, choices);
             }
-            Indexing::Place => self.assign(problem, sequence.iter().copied(), machines, choices),
+            KeyIndexing::Place => self.assign(problem, sequence.iter().copied(), machines, choices),
         }
     }
 

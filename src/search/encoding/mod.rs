@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use self::binary::BinaryCodec;
 pub use self::job_order::JobOrderDecoder;
-pub use self::keys::{Indexing, MachineKeys};
 use self::keys::{KeyCodec, middle};
+pub use self::keys::{KeyIndexing, MachineKeys};
 use self::ranking::KeySorter;
 use super::decisions::Decisions;
 use crate::shop::JobId;
@@ -22,18 +22,18 @@ use crate::timing::Problem;
 #[serde(rename_all = "snake_case")]
 pub enum Encoding {
     /// An order key for each place in the sequence, and then the machine keys.
-    Keys(MachineKeys, Indexing),
+    Keys(MachineKeys, KeyIndexing),
     /// Order keys and rounded machine keys of a few bits, each a dimension.
-    BinaryDirect(Indexing),
+    BinaryDirect(KeyIndexing),
     /// The same bits, with several keys packed into each dimension.
-    BinaryCompositive(Indexing),
+    BinaryCompositive(KeyIndexing),
     /// A key for each job. The jobs enter the shop in the order of their keys.
     JobPermutation,
 }
 
 /// Turns a particle's positions into decisions and back, reusing its buffers.
 #[derive(Clone, Debug)]
-pub struct Codec {
+pub struct ParticleCodec {
     kind: CodecKind,
     decisions: Decisions,
 }
@@ -45,7 +45,7 @@ enum CodecKind {
     Jobs { ranking: KeySorter, order: Vec<JobId>, decoder: JobOrderDecoder },
 }
 
-impl Codec {
+impl ParticleCodec {
     pub fn new(problem: &Problem, encoding: Encoding) -> Self {
         let binary = |packed, indexing| {
             let keys = KeyCodec::new(problem, MachineKeys::Rounded, indexing);

@@ -7,7 +7,7 @@ use super::batch::{ORDERS, OrderBatch};
 use super::line::FlowLine;
 use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
 use crate::search::walk::{JobOrderSettings, Walk, WalkMethod, advance};
-use crate::search::{Context, Level, Objective, Solution};
+use crate::search::{Objective, ObjectiveLevel, SearchContext, Solution};
 use crate::shop::testing::{flow_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
 
@@ -57,8 +57,8 @@ fn a_walk_improves_its_start_and_goes_on_alike_when_restored() {
     for (mirrored, mut rng) in [false, true].into_iter().cycle().zip(seeded(60)) {
         let mut shop = flow_shop(&mut rng);
         shop.jobs[0].release += Ticks::from(rng.random_bool(0.2)) << 31;
-        let objective = Objective::new(vec![Level::of(Metric::Makespan)]);
-        let mut context = Context::new(Arc::new(problem_of(shop)), objective, 1);
+        let objective = Objective::new(vec![ObjectiveLevel::of(Metric::Makespan)]);
+        let mut context = SearchContext::new(Arc::new(problem_of(shop)), objective, 1);
         let start = Solution::new(&context.problem, random_decisions(&context.problem, &mut rng));
         let (before, method) = (
             makespan(&start),

@@ -4,14 +4,14 @@ use crate::search::{Decisions, Problem};
 use crate::shop::{OperationId, Ticks};
 
 /// An operation, and the index of its machine among its options.
-pub type Assignment = (OperationId, u32);
+pub type MachineAssignment = (OperationId, u32);
 
-pub fn entries(decisions: &Decisions) -> Vec<Assignment> {
+pub fn entries(decisions: &Decisions) -> Vec<MachineAssignment> {
     decisions.sequence.iter().map(|&id| (id, decisions.choices[id.index()])).collect()
 }
 
 /// `entries` holds every operation.
-pub fn decisions(entries: &[Assignment]) -> Decisions {
+pub fn decisions(entries: &[MachineAssignment]) -> Decisions {
     let mut choices = vec![0; entries.len()];
     entries.iter().for_each(|&(id, choice)| choices[id.index()] = choice);
     Decisions::new(entries.iter().map(|&(id, _)| id).collect(), choices)
@@ -36,13 +36,13 @@ impl BoundaryTimes {
     }
 
     /// The times of the entry's job and machine.
-    pub fn at(&mut self, problem: &Problem, (id, choice): Assignment) -> [&mut Ticks; 2] {
+    pub fn at(&mut self, problem: &Problem, (id, choice): MachineAssignment) -> [&mut Ticks; 2] {
         let (job, machine) = (problem.operation(id).job, problem.option(id, choice).machine);
         [&mut self.jobs[job.index()], &mut self.machines[machine.index()]]
     }
 
     /// Takes in the operation next to the boundary, and returns its completion or its tail.
-    pub fn include(&mut self, problem: &Problem, entry: Assignment) -> Ticks {
+    pub fn include(&mut self, problem: &Problem, entry: MachineAssignment) -> Ticks {
         let [job, machine] = self.at(problem, entry);
         *job = (*job).max(*machine) + problem.option(entry.0, entry.1).duration;
         *machine = *job;
@@ -58,7 +58,7 @@ impl BoundaryTimes {
 /// keeps its order.
 pub fn sort_by_time(
     problem: &Problem,
-    entries: &mut [Assignment],
+    entries: &mut [MachineAssignment],
     before: &BoundaryTimes,
     after: &BoundaryTimes,
 ) {

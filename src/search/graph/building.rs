@@ -1,6 +1,6 @@
 //! From decisions to a graph, and back.
 
-use super::boundary::{self, Assignment, BoundaryTimes};
+use super::boundary::{self, BoundaryTimes, MachineAssignment};
 use super::{MachineSlots, NONE, OperationNode, ScheduleGraph, TimeInt, gaps};
 use crate::search::{Decisions, Problem};
 use crate::shop::{MachineId, OperationId};
@@ -35,17 +35,17 @@ impl<T: TimeInt> ScheduleGraph<T> {
     pub(super) fn between(
         problem: PlainProblem,
         before: &BoundaryTimes,
-        window: &[Assignment],
+        window: &[MachineAssignment],
         after: &BoundaryTimes,
     ) -> Self {
         let mut ranked = Vec::from_iter(window.iter().copied().zip(0..));
         ranked.sort_unstable_by_key(|&((id, _), _)| id);
-        let job_of = |&((id, _), _): &(Assignment, usize)| problem.operation(id).job.index();
+        let job_of = |&((id, _), _): &(MachineAssignment, usize)| problem.operation(id).job.index();
 
         let mut graph = Self { order: vec![NONE; window.len()], ..Self::default() };
         let mut numbering =
             MachineNumbering { lane_of: vec![None; before.machines.len()], machines: Vec::new() };
-        graph.push(OperationNode::default(), Assignment::default());
+        graph.push(OperationNode::default(), MachineAssignment::default());
         for job in ranked.chunk_by(|a, b| job_of(a) == job_of(b)) {
             let (head, tail) = (before.jobs[job_of(&job[0])], after.jobs[job_of(&job[0])]);
             graph.nodes.last_mut().expect("a spacer").completion = T::of(head);
@@ -56,7 +56,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
             graph.exits.extend((tail > 0).then_some(graph.nodes.len() as u32 - 1));
             graph.push(
                 OperationNode { tail: T::of(tail), ..OperationNode::default() },
-                Assignment::default(),
+                MachineAssignment::default(),
             );
         }
         graph.marked = vec![false; graph.nodes.len()];
@@ -74,7 +74,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     fn add_operation(
         &mut self,
         problem: &Problem,
-        (id, choice): Assignment,
+        (id, choice): MachineAssignment,
         numbering: &mut MachineNumbering,
     ) {
         let (first_option, options) = (self.options.len() as u32, problem.options(id));
@@ -122,7 +122,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     }
 
     /// For an order and choices that the graph has had.
-    pub(super) fn entries(&self, order: &[u32], choices: &[u32]) -> Vec<Assignment> {
+    pub(super) fn entries(&self, order: &[u32], choices: &[u32]) -> Vec<MachineAssignment> {
         order.iter().map(|&v| (self.operations[v as usize], choices[v as usize])).collect()
     }
 

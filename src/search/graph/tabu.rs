@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::boundary::Assignment;
+use super::boundary::MachineAssignment;
 use super::moves::{MovePicker, MoveScorer, TabuMoves};
 use super::tabu_list::SavedTabuList;
 use super::{ScheduleGraph, TimeInt};
@@ -69,7 +69,7 @@ impl<T: TimeInt> GraphTabu<T> {
         *makespan = *makespan + longer;
     }
 
-    pub(super) fn best_entries(&self) -> Vec<Assignment> {
+    pub(super) fn best_entries(&self) -> Vec<MachineAssignment> {
         self.moves.graph.entries(&self.best.order, &self.best.choices)
     }
 

@@ -6,7 +6,7 @@ use super::blocks::ShiftVisitor;
 use super::*;
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
 use crate::search::walker::{TabuSettings, Walker};
-use crate::search::{Context, Decisions, Level, Objective, Problem, Rng, Solution};
+use crate::search::{Decisions, Objective, ObjectiveLevel, Problem, Rng, SearchContext, Solution};
 use crate::shop::testing::{plain_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
 
@@ -181,8 +181,11 @@ fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
     for mut rng in seeded(300) {
         let problem = Arc::new(problem_of(plain_shop(&mut rng)));
         let start = Solution::new(&problem, random_decisions(&problem, &mut rng));
-        let mut context =
-            Context::new(problem, Objective::new(vec![Level::of(Metric::Makespan)]), 1);
+        let mut context = SearchContext::new(
+            problem,
+            Objective::new(vec![ObjectiveLevel::of(Metric::Makespan)]),
+            1,
+        );
         context.budget.limit = Some(rng.random_range(1..200));
         let [size, parts, windows] = [2..12, 1..5, 1..9].map(|range| rng.random_range(range));
         let tabu = TabuSettings::default();

@@ -7,7 +7,7 @@ use super::moves::{GraphMove, MovePicker, MoveScorer, TabuMoves};
 use super::tabu_list::SavedTabuList;
 use super::{MEASURED, ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
-use crate::search::{Aim, Decisions, Measures, Objective, Problem, Rng, Solution};
+use crate::search::{Decisions, Measures, Objective, Problem, ReferencePoint, Rng, Solution};
 use crate::shop::{Metric, Ticks};
 use crate::timing::PlainProblem;
 
@@ -15,14 +15,14 @@ use crate::timing::PlainProblem;
 const RANDOM_OPERATIONS: usize = 6;
 
 /// Whether the graph knows every metric that the aim weighs, and the makespan is among them.
-pub fn can_estimate_sum(aim: &Aim) -> bool {
+pub fn can_estimate_sum(aim: &ReferencePoint) -> bool {
     aim.weights[Metric::Makespan] > 0.0
         && aim.weights.iter().all(|(metric, weight)| weight == 0.0 || MEASURED.contains(&metric))
 }
 
 pub struct WeightedSumTabu<T> {
     pub moves: TabuMoves<T>,
-    aim: Aim,
+    aim: ReferencePoint,
     /// By lane.
     loads: Vec<Ticks>,
     best: (Decisions, Measures),
@@ -30,7 +30,7 @@ pub struct WeightedSumTabu<T> {
 
 /// Scores a move by what it does to the aim, in the shop's unit of time.
 struct WeightedSumScorer<'a> {
-    aim: &'a Aim,
+    aim: &'a ReferencePoint,
     tick: f64,
     loads: &'a [Ticks],
     workload: f64,
@@ -66,7 +66,7 @@ impl<T: TimeInt> WeightedSumTabu<T> {
         problem: PlainProblem,
         best: &Solution,
         (current, saved): (&Decisions, SavedTabuList),
-        (settings, aim): (TabuSettings, Aim),
+        (settings, aim): (TabuSettings, ReferencePoint),
     ) -> Self {
         let moves = TabuMoves::<T>::new(ScheduleGraph::new(problem, current), settings, saved);
         let (loads, best) = (moves.graph.loads(), (best.decisions.clone(), best.measures));

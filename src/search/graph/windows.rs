@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::boundary::{self, Assignment, BoundaryTimes, sort_by_time};
+use super::boundary::{self, BoundaryTimes, MachineAssignment, sort_by_time};
 use super::tabu::GraphTabu;
 use super::{ScheduleGraph, TimeInt, fits_32_bits};
 use crate::search::walker::{MoveCounter, TabuSettings};
-use crate::search::{Context, Interrupt, Problem, Rng, Solution};
+use crate::search::{Interrupt, Problem, Rng, SearchContext, Solution};
 use crate::shop::Ticks;
 use crate::timing::PlainProblem;
 
@@ -43,14 +43,18 @@ impl SweepSettings {
 /// A stretch of the sequence. It may change in any way that lengthens no path between its boundaries.
 struct SchedulePart<'a> {
     before: BoundaryTimes,
-    entries: &'a mut [Assignment],
+    entries: &'a mut [MachineAssignment],
     after: BoundaryTimes,
     moves_left: u64,
     rng: Rng,
 }
 
 /// For a plain shop. Without tolerance, the makespan does not rise.
-pub fn sweep(context: &mut Context, start: &Solution, sweep: &SweepSettings) -> Arc<Solution> {
+pub fn sweep(
+    context: &mut SearchContext,
+    start: &Solution,
+    sweep: &SweepSettings,
+) -> Arc<Solution> {
     let problem = &*Arc::clone(&context.problem);
     let plain = problem.as_plain().expect("the caller has checked that the shop is plain");
     let (first, last) = (BoundaryTimes::before_all(problem), BoundaryTimes::after_all(problem));
@@ -100,7 +104,7 @@ fn draw_cuts(operations: usize, sweep: &SweepSettings, rng: &mut Rng) -> Vec<usi
 /// machine is shared out between the two sides, so that no slack is spent twice.
 fn borders(
     problem: &Problem,
-    entries: &[Assignment],
+    entries: &[MachineAssignment],
     cuts: &[usize],
 ) -> Vec<(BoundaryTimes, BoundaryTimes)> {
     let stretches = || cuts.windows(2).map(|cut| &entries[cut[0]..cut[1]]);

@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::Neighbourhood;
 use crate::search::testing::{assert_in_order, pinned_shop, planned, problem_of, random_decisions};
 use crate::search::walker::{MoveMix, ObjectiveFocus};
-use crate::search::{Level, Objective, Solution};
+use crate::search::{Objective, ObjectiveLevel, Solution};
 use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
@@ -20,7 +20,7 @@ fn following_a_move_gives_what_timing_afresh_does() {
         ];
         for problem in &problems {
             let metric = Metric::ALL[rng.random_range(0..Metric::ALL.len())];
-            let objective = Objective::new(vec![Level::of(metric)]);
+            let objective = Objective::new(vec![ObjectiveLevel::of(metric)]);
             let start = random_decisions(problem, &mut rng);
             let mut search = Neighbourhood::around(problem, &objective, &start);
             for _ in 0..40 {

@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Rng, Streams};
+use super::{RandomStreams, Rng};
 use crate::error::{Error, Result};
 
 /// Longer equations are calculated in pieces, which bounds the recursion and any repeated work.
@@ -49,7 +49,7 @@ impl Matrix {
     }
 
     /// Draws from 0 up to 1, each row from a stream of its own.
-    pub fn random(rows: usize, columns: usize, streams: &mut Streams) -> Self {
+    pub fn random(rows: usize, columns: usize, streams: &mut RandomStreams) -> Self {
         Self::pending(
             (rows, columns),
             MatrixExpression::Draws((0..rows).map(|_| streams.fresh()).collect()),

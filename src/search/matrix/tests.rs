@@ -37,7 +37,7 @@ fn an_equation_keeps_the_values_that_its_terms_had() {
 
 #[test]
 fn draws_are_the_same_wherever_they_are_used_and_spread_evenly() {
-    let draws = Matrix::random(40, 501, &mut Streams::new(1));
+    let draws = Matrix::random(40, 501, &mut RandomStreams::new(1));
     assert_eq!(minus(&draws, &draws), Matrix::filled(40, 501, 0.0));
     assert!(draws.cells().iter().all(|draw| (0.0..1.0).contains(draw)));
     assert!(draws.row_sums().cells().iter().all(|sum| (220.0..280.0).contains(sum)));

@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::search::evaluation::evaluate_batch;
 use crate::search::starts::Start;
 use crate::search::{
-    Context, Decisions, Decoder, Decoding, Durable, Measures, Objective, Problem, Rng, Score,
-    Solution,
+    Checkpointable, Decisions, Decoder, Decoding, Measures, Objective, Problem, Rng, Score,
+    SearchContext, Solution,
 };
 use crate::shop::{Metric, Ticks};
 
@@ -83,7 +83,7 @@ impl Generation {
 
     /// Up to half of the members are the first `seeds`. The others are not yet evaluated.
     pub fn new(
-        context: &mut Context,
+        context: &mut SearchContext,
         size: usize,
         start: Start,
         decoding: Decoding,
@@ -108,7 +108,7 @@ impl Generation {
     }
 
     /// Times as many members as the budget allows, and gives the best member's measures.
-    pub fn evaluate(&mut self, context: &mut Context) -> Option<Measures> {
+    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<Measures> {
         let waiting = self.members.iter_mut().filter_map(|m| Some((Arc::clone(m.to_time()?), m)));
         let waiting = Vec::from_iter(waiting);
         let problem = Arc::clone(&context.problem);
@@ -137,7 +137,7 @@ impl Generation {
     }
 
     /// Mutates each member as often as `times` says. A fractional part is the chance of one more.
-    pub fn mutated(&self, context: &mut Context, mutation: Mutation, times: &[f64]) -> Self {
+    pub fn mutated(&self, context: &mut SearchContext, mutation: Mutation, times: &[f64]) -> Self {
         let interrupt = context.budget.interrupt.clone();
         self.each(context, |problem, index, rng| {
             let times = (times[index] + rng.random::<f64>()) as usize;
@@ -151,7 +151,7 @@ impl Generation {
     /// Crosses each member, with its own chance, with the mate at the same index or the only mate.
     pub fn crossed(
         &self,
-        context: &mut Context,
+        context: &mut SearchContext,
         crossover: Crossover,
         mates: &Self,
         chances: &[f64],
@@ -179,7 +179,7 @@ impl Generation {
     /// Replaces the members for which `successor` gives another.
     fn each(
         &self,
-        context: &mut Context,
+        context: &mut SearchContext,
         successor: impl Fn(&Problem, usize, &mut Rng) -> Option<Chromosome> + Sync,
     ) -> Self {
         let streams = Vec::from_iter(self.members.iter().map(|_| context.streams.fresh()));
@@ -212,7 +212,7 @@ impl Generation {
     }
 
     /// The best evaluated members, best first.
-    pub fn best_solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+    pub fn best_solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
         let ranking = self.ranking(&context.objective).into_iter().take(most);
         let measured = ranking.filter(|&index| self.members[index].measures().is_some());
         measured.map(|index| self.decode(&context.problem, index)).collect()
@@ -271,14 +271,14 @@ impl Generation {
     }
 }
 
-impl Durable for Generation {
+impl Checkpointable for Generation {
     type Saved = Self;
 
     fn save(&self) -> Self {
         self.clone()
     }
 
-    fn restore(saved: Self, _: &Context) -> Self {
+    fn restore(saved: Self, _: &SearchContext) -> Self {
         saved
     }
 }

@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::generation::Generation;
 use crate::error::Result;
 use crate::search::archive::ParetoPoint;
-use crate::search::{Context, Interrupt, Objective, Rng};
+use crate::search::{Interrupt, Objective, Rng, SearchContext};
 
 /// Larger tournaments take long enough to look at the interrupt before each.
 const LARGE_TOURNAMENT: usize = 32;
@@ -39,7 +39,7 @@ impl Generation {
         Ok(scores.iter().map(|own| sorted.partition_point(|other| other < own) as f64).collect())
     }
 
-    pub fn points(&self, context: &Context) -> Result<Vec<ParetoPoint>> {
+    pub fn points(&self, context: &SearchContext) -> Result<Vec<ParetoPoint>> {
         let point =
             |measures| ParetoPoint::new(&context.objective, context.front_metrics(), measures);
         Ok(self.measures()?.iter().map(point).collect())
@@ -94,7 +94,7 @@ impl Generation {
     }
 
     /// The first member at each point.
-    pub fn distinct(&self, context: &Context) -> Result<Self> {
+    pub fn distinct(&self, context: &SearchContext) -> Result<Self> {
         let (points, mut seen) = (self.points(context)?, HashSet::new());
         Ok(self.picked((0..self.size()).filter(|&index| {
             let ParetoPoint { infeasibility, values } = &points[index];

@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::generation::{Chromosome, Generation};
-use crate::search::{Context, Decoding, Durable, Measures, Objective, Problem, Rng, Solution};
+use crate::search::{
+    Checkpointable, Decoding, Measures, Objective, Problem, Rng, SearchContext, Solution,
+};
 use crate::shop::{Metric, OperationId};
 
 /// Comparing fewer operations is quicker than waking a thread.
@@ -66,7 +68,7 @@ impl Population {
     }
 
     /// Each migrant that is not a member yet replaces the worst if it is better, and takes its tag.
-    pub fn welcome(&mut self, context: &Context, migrants: &[Arc<Solution>]) {
+    pub fn welcome(&mut self, context: &SearchContext, migrants: &[Arc<Solution>]) {
         let objective = &context.objective;
         for migrant in migrants {
             let Some(worst) = self.generation.ranking(objective).pop() else {
@@ -149,7 +151,7 @@ pub struct SavedMember {
     tag: f64,
 }
 
-impl Durable for Population {
+impl Checkpointable for Population {
     type Saved = Vec<SavedMember>;
 
     fn save(&self) -> Self::Saved {
@@ -157,7 +159,7 @@ impl Durable for Population {
         self.tags.iter().enumerate().map(saved).collect()
     }
 
-    fn restore(saved: Self::Saved, context: &Context) -> Self {
+    fn restore(saved: Self::Saved, context: &SearchContext) -> Self {
         let mut population = Self::default();
         for SavedMember { solution, tag } in saved {
             population.add(&context.problem, solution, tag);

@@ -9,25 +9,31 @@ use crate::search::starts::Start;
 use crate::search::testing::{
     assert_in_order, assert_valid, problem_of, random_decisions, revived,
 };
-use crate::search::{Context, Decisions, Decoding, Level, Objective, Problem, Solution};
+use crate::search::{
+    Decisions, Decoding, Objective, ObjectiveLevel, Problem, SearchContext, Solution,
+};
 use crate::shop::testing::{real_shop, seeded, shop_of};
 use crate::shop::{JobId, Metric, OperationId, Shop};
 
 const MUTATIONS: [Mutation; 2] = [operators::shift, operators::reassign];
 const CROSSOVERS: [Crossover; 3] = [operators::pox, operators::lox, operators::single_point];
 
-fn context_of(shop: Shop) -> Context {
-    Context::new(Arc::new(problem_of(shop)), Objective::new(vec![Level::of(Metric::Flowtime)]), 1)
+fn context_of(shop: Shop) -> SearchContext {
+    SearchContext::new(
+        Arc::new(problem_of(shop)),
+        Objective::new(vec![ObjectiveLevel::of(Metric::Flowtime)]),
+        1,
+    )
 }
 
-fn founded(context: &mut Context, size: usize, seeds: &[Arc<Solution>]) -> Generation {
+fn founded(context: &mut SearchContext, size: usize, seeds: &[Arc<Solution>]) -> Generation {
     let mut generation = Generation::new(context, size, Start::Random, Decoding::Active, seeds);
     generation.evaluate(context);
     generation
 }
 
 /// One round of every operator.
-fn bred(parents: &Generation, context: &mut Context) -> Generation {
+fn bred(parents: &Generation, context: &mut SearchContext) -> Generation {
     let half = vec![0.5; parents.size()];
     let mates = parents.drawn(parents.size(), &half, &mut context.streams.fresh());
     let mutated = MUTATIONS.iter().fold(parents.clone(), |g, &m| g.mutated(context, m, &half));
@@ -237,7 +243,7 @@ fn culling_drops_a_near_twin_before_the_worst() {
     let population = family(&[([0, 1, 2], [0; 3]), ([1, 0, 2], [0; 3]), ([2, 1, 0], [0; 3])]);
     let survivors = |spacing| {
         let mut population = population.clone();
-        population.cull(&Objective::new(vec![Level::of(Metric::Flowtime)]), 2, spacing);
+        population.cull(&Objective::new(vec![ObjectiveLevel::of(Metric::Flowtime)]), 2, spacing);
         population.tags().iter().map(|&tag| tag as usize).collect::<Vec<_>>()
     };
     assert_eq!(survivors(2.0), [0, 2]);
@@ -248,8 +254,8 @@ fn culling_drops_a_near_twin_before_the_worst() {
 fn a_migrant_replaces_the_worst_once_and_a_checkpoint_loses_nothing() {
     let mut population = family(&[([1, 0, 2], [0; 3]), ([2, 1, 0], [0; 3])]);
     let migrants = [Arc::clone(family(&[([0, 1, 2], [0; 3])]).solution(0))];
-    let objective = Objective::new(vec![Level::of(Metric::Flowtime)]);
-    let context = Context::new(Arc::new(three_jobs()), objective, 1);
+    let objective = Objective::new(vec![ObjectiveLevel::of(Metric::Flowtime)]);
+    let context = SearchContext::new(Arc::new(three_jobs()), objective, 1);
     population.welcome(&context, &migrants);
     population.welcome(&context, &migrants);
     let restored = revived(&population, &context);
@@ -275,7 +281,8 @@ fn any_child_is_valid_and_a_full_lean_gives_the_parent() {
 
 #[test]
 fn culling_many_at_once_leaves_the_same_as_culling_one_at_a_time() {
-    let (problem, objective) = (three_jobs(), Objective::new(vec![Level::of(Metric::Flowtime)]));
+    let (problem, objective) =
+        (three_jobs(), Objective::new(vec![ObjectiveLevel::of(Metric::Flowtime)]));
     for (spacing, mut rng) in (0..).zip(seeded(8)) {
         let mut at_once = Population::default();
         for tag in 0..30 {

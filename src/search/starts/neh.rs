@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::search::encoding::JobOrderDecoder;
 use crate::search::matrix::rows_per_thread;
-use crate::search::{Context, Decisions, Problem, Solution};
+use crate::search::{Decisions, Problem, SearchContext, Solution};
 use crate::shop::{JobId, Ticks};
 
 /// The machines that all trials together may consider, which take about a second.
@@ -17,7 +17,7 @@ const MAX_WORK: usize = 200_000_000;
 ///
 /// Each place tried is an evaluation. If all places would take more than half of the budget that
 /// is left, or too long, only the last few are tried. After an interrupt none are.
-pub fn neh(context: &mut Context) -> Arc<Solution> {
+pub fn neh(context: &mut SearchContext) -> Arc<Solution> {
     let problem = &*Arc::clone(&context.problem);
     let (most_places, mut order) = (most_places(context), Vec::new());
     for job in by_falling_work(problem) {
@@ -42,7 +42,7 @@ fn by_falling_work(problem: &Problem) -> Vec<JobId> {
     jobs
 }
 
-fn most_places(Context { problem, budget, .. }: &Context) -> usize {
+fn most_places(SearchContext { problem, budget, .. }: &SearchContext) -> usize {
     // Queueing an operation costs as much as considering a few machines for it.
     let per_operation = (problem.flexibility() + 8.0) * if problem.is_plain() { 1.0 } else { 4.0 };
     let per_trial = (problem.operation_count() as f64 * per_operation / 2.0) as usize;
@@ -51,7 +51,7 @@ fn most_places(Context { problem, budget, .. }: &Context) -> usize {
 }
 
 /// The best of the last so many places; of equals, the first.
-fn best_place(context: &mut Context, order: &[JobId], job: JobId, places: usize) -> usize {
+fn best_place(context: &mut SearchContext, order: &[JobId], job: JobId, places: usize) -> usize {
     if places < 2 || context.budget.interrupt.is_due() {
         return order.len();
     }
@@ -76,12 +76,16 @@ mod tests {
 
     use super::*;
     use crate::search::testing::{assert_valid, problem_of};
-    use crate::search::{Level, Objective};
+    use crate::search::{Objective, ObjectiveLevel};
     use crate::shop::testing::{real_shop, seeded, shop_of};
     use crate::shop::{Metric, Shop};
 
-    fn context_of(shop: Shop) -> Context {
-        Context::new(problem_of(shop).into(), Objective::new(vec![Level::of(Metric::Makespan)]), 1)
+    fn context_of(shop: Shop) -> SearchContext {
+        SearchContext::new(
+            problem_of(shop).into(),
+            Objective::new(vec![ObjectiveLevel::of(Metric::Makespan)]),
+            1,
+        )
     }
 
     /// By work the jobs come as 1, 3, 2, 4.
@@ -92,7 +96,7 @@ mod tests {
         shop_of(5, &jobs.each_ref().map(|job| &job[..]))
     }
 
-    fn job_order(context: &Context, solution: &Solution) -> Vec<usize> {
+    fn job_order(context: &SearchContext, solution: &Solution) -> Vec<usize> {
         let steps = solution.decisions.sequence.iter().map(|&id| context.problem.operation(id));
         steps.filter(|step| step.opens_job).map(|step| step.job.index() + 1).collect()
     }

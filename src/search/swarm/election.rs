@@ -8,14 +8,19 @@ use super::evaluation::first_best;
 use super::evaluator::PositionBatch;
 use super::settings::{MAX_PARTICLES, even_slices};
 use crate::error::{Error, Result};
-use crate::search::{Context, Matrix, Objective};
+use crate::search::{Matrix, Objective, SearchContext};
 
 impl Swarm {
     /// Each sub-swarm nominates as many of its best particles as it has votes, at random the first
     /// time. Each of the `members` takes every slice from the best of one of its nominees.
     ///
     /// An undivided swarm is cut into as many slices as there are `votes`, for the election alone.
-    pub fn elect(&mut self, context: &mut Context, votes: &[usize], members: usize) -> Result<()> {
+    pub fn elect(
+        &mut self,
+        context: &mut SearchContext,
+        votes: &[usize],
+        members: usize,
+    ) -> Result<()> {
         let (count, columns) = (self.parts.len(), self.positions.columns());
         if votes.is_empty() || (self.is_divided() && votes.len() != count) {
             let cause = format!("expected votes for {count} sub-swarms, found {}", votes.len());

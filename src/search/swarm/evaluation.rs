@@ -3,13 +3,13 @@
 use super::evaluator::PositionBatch;
 use super::sub_swarm::ScoreOrUnknown;
 use super::{ScoredPosition, Swarm};
-use crate::search::{Context, Matrix, Measures, Objective};
+use crate::search::{Matrix, Measures, Objective, SearchContext};
 
 impl Swarm {
     /// Measures as many particles as the budget allows, and gives the best of those measures.
     ///
     /// Sub-swarms take turns, and each is scored within the context that the last one left.
-    pub fn evaluate(&mut self, context: &mut Context) -> Option<Measures> {
+    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<Measures> {
         if let Some(pending_seed) = self.pending_seed.take() {
             self.measure_and_update_context(context, &PositionBatch::whole(&pending_seed), None);
         }
@@ -26,7 +26,7 @@ impl Swarm {
         now.min_by_key(|measures| context.objective.score(measures)).copied()
     }
 
-    fn score(&mut self, context: &mut Context, part: usize) {
+    fn score(&mut self, context: &mut SearchContext, part: usize) {
         let found = self.measure_slice(context, self.positions.clone(), part);
         let (objective, columns) = (&context.objective, self.parts[part].columns.clone());
         for (row, now) in found.into_iter().enumerate() {
@@ -41,7 +41,7 @@ impl Swarm {
         }
     }
 
-    fn rescore(&mut self, context: &mut Context, part: usize) {
+    fn rescore(&mut self, context: &mut SearchContext, part: usize) {
         let found = self.measure_slice(context, self.best_positions.clone(), part);
         for (particle, again) in self.parts[part].particles.iter_mut().zip(found) {
             if particle.seed.is_none() {
@@ -52,7 +52,7 @@ impl Swarm {
 
     fn measure_slice(
         &mut self,
-        context: &mut Context,
+        context: &mut SearchContext,
         rows: Matrix,
         part: usize,
     ) -> Vec<Option<Measures>> {
@@ -67,7 +67,7 @@ impl Swarm {
     /// sub-swarms except the one that the batch is `from`.
     pub(super) fn measure_and_update_context(
         &mut self,
-        context: &mut Context,
+        context: &mut SearchContext,
         batch: &PositionBatch,
         from: Option<usize>,
     ) -> Vec<Option<Measures>> {

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::settings::SwarmSettings;
 use crate::search::evaluation::evaluate_batch;
-use crate::search::{Codec, Context, Decoder, Decoding, Matrix, Measures, Problem, Solution};
+use crate::search::{
+    Decoder, Decoding, Matrix, Measures, ParticleCodec, Problem, SearchContext, Solution,
+};
 
 /// Buffers for each thread, made when they are first needed. A copy begins without any.
 #[derive(Default)]
@@ -25,7 +27,7 @@ pub struct PositionBatch<'a> {
 }
 
 pub struct PositionEvaluator {
-    codec: Codec,
+    codec: ParticleCodec,
     decoder: Decoder,
     decoding: Decoding,
     spliced: Vec<f64>,
@@ -35,7 +37,7 @@ impl PositionEvaluators {
     /// Measures the rows as far as the budget allows, and offers their solutions to the run.
     pub fn measure(
         &mut self,
-        context: &mut Context,
+        context: &mut SearchContext,
         settings: &SwarmSettings,
         batch: &PositionBatch,
     ) -> Vec<Option<Measures>> {
@@ -62,7 +64,8 @@ impl PositionEvaluators {
 
 impl PositionEvaluator {
     pub fn new(problem: &Problem, settings: &SwarmSettings) -> Self {
-        let (codec, decoder) = (Codec::new(problem, settings.encoding), Decoder::new(problem));
+        let (codec, decoder) =
+            (ParticleCodec::new(problem, settings.encoding), Decoder::new(problem));
         Self { codec, decoder, decoding: settings.decoding, spliced: Vec::new() }
     }
 

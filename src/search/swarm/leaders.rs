@@ -2,7 +2,7 @@
 
 use super::sub_swarm::{ScoreOrUnknown, SubSwarm};
 use super::{Swarm, SwarmTopology};
-use crate::search::{Matrix, Objective, Streams};
+use crate::search::{Matrix, Objective, RandomStreams};
 
 impl Swarm {
     /// The best position so far, as one row: for a divided swarm, the context.
@@ -63,7 +63,7 @@ impl Swarm {
     }
 
     /// Draws the clubs anew, if it has any.
-    pub fn regroup(&mut self, streams: &mut Streams) {
+    pub fn regroup(&mut self, streams: &mut RandomStreams) {
         if let SwarmTopology::Clubs { count, size, memberships } = self.settings.topology {
             for part in &mut self.parts {
                 part.draw_clubs([count, size, memberships], &mut streams.fresh());

@@ -22,7 +22,9 @@ pub use self::settings::{SwarmDivision, SwarmSettings, SwarmTopology};
 pub use self::sub_swarm::SubSwarm;
 use self::sub_swarm::{Particle, ScoreOrUnknown};
 use super::matrix::rows_per_thread;
-use super::{Codec, Context, Durable, Matrix, Measures, Solution, Streams};
+use super::{
+    Checkpointable, Matrix, Measures, ParticleCodec, RandomStreams, SearchContext, Solution,
+};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -55,9 +57,14 @@ struct ScoredPosition {
 
 impl Swarm {
     /// Up to half of the particles start at the first `seeds`, and the rest at random.
-    pub fn new(context: &mut Context, settings: SwarmSettings, seeds: &[Arc<Solution>]) -> Self {
+    pub fn new(
+        context: &mut SearchContext,
+        settings: SwarmSettings,
+        seeds: &[Arc<Solution>],
+    ) -> Self {
         let SwarmSettings { size, max_speed, .. } = settings;
-        let halves = Codec::new(&context.problem, settings.encoding).halves(&context.problem);
+        let halves =
+            ParticleCodec::new(&context.problem, settings.encoding).halves(&context.problem);
         let columns = halves[0] + halves[1];
         let positions = Matrix::random(size, columns, &mut context.streams);
         let draws = Matrix::random(size, columns, &mut context.streams);
@@ -81,12 +88,12 @@ impl Swarm {
     }
 
     /// Migrants replace the worst particles that they beat, up to half of the swarm.
-    pub fn adopt(&mut self, context: &Context, migrants: &[Arc<Solution>]) {
+    pub fn adopt(&mut self, context: &SearchContext, migrants: &[Arc<Solution>]) {
         let (problem, objective) = (&*context.problem, &context.objective);
         let migrants = &migrants[..migrants.len().min(self.settings.size.div_ceil(2))];
         let score =
             |solution: &Solution| ScoreOrUnknown::Scored(objective.score(&solution.measures));
-        let codec = Codec::new(problem, self.settings.encoding);
+        let codec = ParticleCodec::new(problem, self.settings.encoding);
         let mut worst_first = Vec::from_iter(self.parts.iter().map(|part| {
             let mut rows = Vec::from_iter(part.best_scores(objective).enumerate());
             rows.sort_by_key(|&(_, score)| std::cmp::Reverse(score));
@@ -117,7 +124,7 @@ impl Swarm {
 
     /// The particles' bests, best first. In a divided swarm, only the context and the seeds are
     /// whole solutions.
-    pub fn best_solutions(&self, context: &Context, most: usize) -> Vec<Arc<Solution>> {
+    pub fn best_solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
         let joint = (&self.joint_best.measures, None, &self.joint_best.keys, 0);
         let particles = self.parts.iter().flat_map(|part| part.particles.iter().enumerate());
         let whole = particles.filter(|(_, each)| each.seed.is_some() || !self.is_divided());
@@ -177,7 +184,7 @@ impl Swarm {
     }
 
     /// Draws from 0 up to 1, in the shape of the positions.
-    pub fn random(&self, streams: &mut Streams) -> Matrix {
+    pub fn random(&self, streams: &mut RandomStreams) -> Matrix {
         Matrix::random(self.settings.size, self.positions.columns(), streams)
     }
 
@@ -204,14 +211,14 @@ impl Swarm {
     }
 }
 
-impl Durable for Swarm {
+impl Checkpointable for Swarm {
     type Saved = Self;
 
     fn save(&self) -> Self {
         self.clone()
     }
 
-    fn restore(saved: Self, _: &Context) -> Self {
+    fn restore(saved: Self, _: &SearchContext) -> Self {
         saved
     }
 }

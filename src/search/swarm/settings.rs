@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::search::{Codec, Decoding, Encoding, Matrix, Problem};
+use crate::search::{Decoding, Encoding, Matrix, ParticleCodec, Problem};
 
 /// Of all sub-swarms together.
 pub(super) const MAX_PARTICLES: usize = 100_000;
@@ -51,7 +51,7 @@ pub enum SwarmDivision {
 impl SwarmSettings {
     /// The largest size that the other settings allow on this shop.
     pub fn max_size(&self, problem: &Problem) -> usize {
-        let halves = Codec::new(problem, self.encoding).halves(problem);
+        let halves = ParticleCodec::new(problem, self.encoding).halves(problem);
         let by_cells = Matrix::MAX_CELLS / (halves[0] + halves[1]);
         by_cells.min(MAX_PARTICLES / self.division.slices(halves).len()).max(1)
     }

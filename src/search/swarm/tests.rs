@@ -2,14 +2,16 @@ use std::sync::Arc;
 
 use super::*;
 use crate::search::testing::{problem_of, random_decisions, revived};
-use crate::search::{Decoding, Encoding, Indexing, Level, MachineKeys, Objective, Solution};
+use crate::search::{
+    Decoding, Encoding, KeyIndexing, MachineKeys, Objective, ObjectiveLevel, Solution,
+};
 use crate::shop::testing::{real_shop, seeded, shop_of};
 use crate::shop::{Metric, Shop, Ticks};
 
 const CLUBS: SwarmTopology = SwarmTopology::Clubs { count: 10, size: 5, memberships: 3 };
 const PLAIN: SwarmSettings = SwarmSettings {
     size: 30,
-    encoding: Encoding::Keys(MachineKeys::Rounded, Indexing::Operation),
+    encoding: Encoding::Keys(MachineKeys::Rounded, KeyIndexing::Operation),
     decoding: Decoding::SemiActive,
     max_speed: 0.5,
     topology: SwarmTopology::Global,
@@ -42,18 +44,26 @@ fn shop() -> Shop {
     shop_of(7, &Vec::from_iter(operations.chunks(10)))
 }
 
-fn context_of(shop: Shop) -> Context {
-    Context::new(problem_of(shop).into(), Objective::new(vec![Level::of(Metric::Flowtime)]), 1)
+fn context_of(shop: Shop) -> SearchContext {
+    SearchContext::new(
+        problem_of(shop).into(),
+        Objective::new(vec![ObjectiveLevel::of(Metric::Flowtime)]),
+        1,
+    )
 }
 
-fn evaluated(context: &mut Context, settings: SwarmSettings, seeds: &[Arc<Solution>]) -> Swarm {
+fn evaluated(
+    context: &mut SearchContext,
+    settings: SwarmSettings,
+    seeds: &[Arc<Solution>],
+) -> Swarm {
     let mut swarm = Swarm::new(context, settings, seeds);
     swarm.evaluate(context);
     swarm
 }
 
 /// Uses all that a swarm remembers.
-fn advance(swarm: &mut Swarm, context: &mut Context, steps: usize) {
+fn advance(swarm: &mut Swarm, context: &mut SearchContext, steps: usize) {
     for _ in 0..steps {
         let mut velocities = swarm.velocities().clone().map(|v| 0.7 * v);
         let (leaders, elected) =
@@ -132,7 +142,7 @@ fn a_seed_or_a_migrant_is_held_even_if_the_encoding_cannot_express_it() {
     let poor = random_decisions(&context.problem, &mut context.streams.fresh());
     let poor = [Arc::new(Solution::new(&context.problem, poor))];
     for settings in designs().map(|settings| SwarmSettings { size: 1, ..settings }) {
-        let holds = |swarm: &Swarm, context: &Context| {
+        let holds = |swarm: &Swarm, context: &SearchContext| {
             flowtime(&swarm.best_solutions(context, 1)[0]) <= flowtime(&good[0])
         };
         let seeded = evaluated(&mut context, settings, &good);

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::Walk;
 use crate::search::archive::ParetoFront;
-use crate::search::{Context, Interrupt, Objective, Problem, Rng};
+use crate::search::{Interrupt, Objective, Problem, Rng, SearchContext};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
@@ -22,7 +22,7 @@ struct WalkTask<'a> {
 ///
 /// Moves differ in cost, so the walks take turns: a free core takes the walk with the most left
 /// and does half of it. Each walk has its own random stream, so the turns do not change results.
-pub fn advance(context: &mut Context, walks: &mut [&mut Walk], moves: u64) {
+pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64) {
     let mut tasks = Vec::with_capacity(walks.len());
     let revision = context.front_revision();
     let mut fronts = vec![context.copy_of_front(); walks.len()];

@@ -10,7 +10,7 @@ use crate::search::local_search::{
     Annealing, AnnealingState, Neighbourhood, SampledTabu, SampledTabuState,
 };
 use crate::search::walker::{JobOrderSettings, TabuSettings, WalkMethod, Walker};
-use crate::search::{Aim, Decisions, Objective, Solution};
+use crate::search::{Decisions, Objective, ReferencePoint, Solution};
 use crate::shop::{JobId, Ticks};
 use crate::timing::{PlainProblem, Problem};
 
@@ -71,14 +71,15 @@ pub enum MoveEvaluation {
     Graph,
     /// Does so, and weighs it against the machines' work.
     #[serde(rename = "trading")]
-    WeightedGraph(Aim),
+    WeightedGraph(ReferencePoint),
     /// Times whole orders of a flow shop's jobs.
     Order,
 }
 
 impl MoveEvaluation {
-    pub fn of_tabu(problem: &Problem, aim: Option<Aim>) -> Self {
-        let weighs_more = |aim: Aim| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
+    pub fn of_tabu(problem: &Problem, aim: Option<ReferencePoint>) -> Self {
+        let weighs_more =
+            |aim: ReferencePoint| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
         match aim.filter(|aim| problem.is_plain() && can_estimate_sum(aim)) {
             None => Self::Exact,
             Some(aim) if weighs_more(aim) => Self::WeightedGraph(aim),

@@ -17,13 +17,15 @@ pub use super::walker::{
     AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
     WalkMethod,
 };
-use super::{Aim, Context, Durable, Measures, Objective, Problem, Rng, Solution};
+use super::{
+    Checkpointable, Measures, Objective, Problem, ReferencePoint, Rng, SearchContext, Solution,
+};
 
 /// One long local search, which is advanced by a number of moves at a time.
 pub struct Walk {
     pub method: WalkMethod,
     /// What it follows in place of the phase's objective.
-    aim: Option<(Aim, Objective)>,
+    aim: Option<(ReferencePoint, Objective)>,
     best: Arc<Solution>,
     /// The move that found `best`.
     best_at: u64,
@@ -41,12 +43,12 @@ impl Walk {
         Self { method, aim: None, best: start, best_at: 0, counter, walker: None, evaluation }
     }
 
-    pub fn aiming_at(self, aim: Option<Aim>) -> Self {
+    pub fn aiming_at(self, aim: Option<ReferencePoint>) -> Self {
         Self { aim: aim.map(|aim| (aim, aim.objective())), ..self }
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
-    pub fn can_estimate(problem: &Problem, aim: Option<Aim>) -> bool {
+    pub fn can_estimate(problem: &Problem, aim: Option<ReferencePoint>) -> bool {
         MoveEvaluation::of_tabu(problem, aim) != MoveEvaluation::Exact
     }
 
@@ -83,7 +85,7 @@ impl Walk {
 
     /// Readies the walker for the objective and the settings as they are now.
     fn prepare(&mut self, problem: &Problem, objective: &Objective) {
-        let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| Aim::of(objective));
+        let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| ReferencePoint::of(objective));
         let evaluation = match self.method {
             WalkMethod::Tabu(_) => MoveEvaluation::of_tabu(problem, aim),
             WalkMethod::Anneal(_) => MoveEvaluation::Exact,
@@ -142,14 +144,17 @@ impl Walk {
     }
 }
 
-fn followed<'a>(aim: &'a Option<(Aim, Objective)>, phase: &'a Objective) -> &'a Objective {
+fn followed<'a>(
+    aim: &'a Option<(ReferencePoint, Objective)>,
+    phase: &'a Objective,
+) -> &'a Objective {
     aim.as_ref().map_or(phase, |(_, own)| own)
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedWalk {
     method: WalkMethod,
-    aim: Option<Aim>,
+    aim: Option<ReferencePoint>,
     best: Arc<Solution>,
     #[serde(rename = "stride")]
     counter: MoveCounter,
@@ -160,7 +165,7 @@ pub struct SavedWalk {
     walker: Option<SavedWalker>,
 }
 
-impl Durable for Walk {
+impl Checkpointable for Walk {
     type Saved = SavedWalk;
 
     fn save(&self) -> SavedWalk {
@@ -174,7 +179,7 @@ impl Durable for Walk {
         }
     }
 
-    fn restore(saved: SavedWalk, context: &Context) -> Self {
+    fn restore(saved: SavedWalk, context: &SearchContext) -> Self {
         let SavedWalk { method, aim, best, counter, evaluation, walker } = saved;
         let aim = aim.map(|aim| (aim, aim.objective()));
         let (problem, objective) = (&*context.problem, followed(&aim, &context.objective));

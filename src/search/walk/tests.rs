@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::*;
-use crate::search::Level;
+use crate::search::ObjectiveLevel;
 use crate::search::testing::{
     assert_valid, pinned_shop, planned, problem_of, random_decisions, revived,
 };
@@ -20,9 +20,14 @@ fn methods() -> [WalkMethod; 2] {
 }
 
 /// A context for the shop, and three walks in it from random starts.
-fn walks(shop: Shop, metric: Metric, method: &WalkMethod, patience: u64) -> (Context, [Walk; 3]) {
-    let objective = Objective::new(vec![Level::of(metric)]);
-    let mut context = Context::new(Arc::new(problem_of(shop)), objective, 1);
+fn walks(
+    shop: Shop,
+    metric: Metric,
+    method: &WalkMethod,
+    patience: u64,
+) -> (SearchContext, [Walk; 3]) {
+    let objective = Objective::new(vec![ObjectiveLevel::of(metric)]);
+    let mut context = SearchContext::new(Arc::new(problem_of(shop)), objective, 1);
     let walks = [(); 3].map(|()| {
         let decisions = random_decisions(&context.problem, &mut context.streams.fresh());
         let start = Arc::new(Solution::new(&context.problem, decisions));
@@ -117,7 +122,7 @@ fn a_restored_walk_goes_on_move_for_move() {
                     let mut weights = Metrics::default();
                     weights[Metric::Makespan] = rng.random_range(0..3).into();
                     weights[Metric::ALL[rng.random_range(0..6)]] = 1.0;
-                    let level = Level::Weighted { weights, constant: 0.0 };
+                    let level = ObjectiveLevel::Weighted { weights, constant: 0.0 };
                     context.objective = Objective::new(vec![level]);
                 }
                 let (moves, streams) = (rng.random_range(1..70), context.streams.clone());
@@ -212,7 +217,7 @@ fn annealing_the_ties_never_gives_up_any_of_the_first_expression() {
 fn a_walk_with_an_aim_keeps_to_its_goal_and_lowers_the_rest() {
     // With k of the 12 jobs on the slow machine, the makespan is 24 − 2k and the work 24 + k.
     let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 3)]];
-    let mut aim = Aim::default();
+    let mut aim = ReferencePoint::default();
     (aim.weights[Metric::Makespan], aim.goals[Metric::Makespan]) = (10.0, 20.0);
     aim.weights[Metric::TotalWorkload] = 1.0;
     for method in methods() {

@@ -10,7 +10,7 @@ use super::{Alternative, MachineId, Shop, Ticks};
 
 /// A kind of shop and its sizes, each at least 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Recipe {
+pub enum ShopDesign {
     /// Each job visits every machine once, in an order of its own.
     JobShop { jobs: usize, machines: usize },
     /// Each of a job's `operations` can use up to `flexibility` machines, at unequal speeds.
@@ -21,7 +21,7 @@ pub enum Recipe {
     MachineShop { jobs: usize, machines: usize },
 }
 
-impl Recipe {
+impl ShopDesign {
     /// The most alternatives that the shop can have.
     pub fn alternatives(self) -> usize {
         match self {
@@ -101,10 +101,10 @@ mod tests {
     fn every_size_gives_a_sound_shop_that_its_seed_repeats() {
         for (seed, (jobs, machines)) in (0..).zip([(1, 1), (1, 9), (7, 2), (12, 5), (40, 23)]) {
             for recipe in [
-                Recipe::JobShop { jobs, machines },
-                Recipe::Flexible { jobs, machines, operations: 4, flexibility: 3 },
-                Recipe::HybridFlow { jobs, machines, stages: machines.min(4) },
-                Recipe::MachineShop { jobs, machines },
+                ShopDesign::JobShop { jobs, machines },
+                ShopDesign::Flexible { jobs, machines, operations: 4, flexibility: 3 },
+                ShopDesign::HybridFlow { jobs, machines, stages: machines.min(4) },
+                ShopDesign::MachineShop { jobs, machines },
             ] {
                 let shop = recipe.generate(seed);
                 shop.check().unwrap();

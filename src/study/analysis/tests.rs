@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::options::SuccessTarget;
 use super::*;
-use crate::shop::Recipe;
+use crate::shop::ShopDesign;
 use crate::shop::testing::seeded;
 use crate::study::{Improvement, KnownResults, RunRow, StudyDescription};
 use crate::{Options, solve};
@@ -150,7 +150,7 @@ fn a_baseline_is_the_subject_and_only_its_pairs_are_tested() {
 fn a_config_is_called_different_from_itself_no_more_often_than_the_level_allows() {
     const DEALS: u64 = 1_000;
     let runs = |seed| {
-        let recipe = Recipe::Flexible { jobs: 4, machines: 3, operations: 3, flexibility: 2 };
+        let recipe = ShopDesign::Flexible { jobs: 4, machines: 3, operations: 3, flexibility: 2 };
         let (shop, options) = (recipe.generate(seed), Options::default().config("pso"));
         let options = options.evaluations(30).threads(1);
         let run = |seed| solve(&shop, &options.clone().seed(seed)).unwrap().objective;

@@ -12,7 +12,7 @@ const KEYS: [&str; 4] = ["config", "name", "set", "grid"];
 const MAX_POINTS: usize = 100_000;
 
 /// A key as `--set` names it, and what is given for it.
-type Assignment<'a> = (String, &'a Setting);
+type SettingAssignment<'a> = (String, &'a Setting);
 
 /// `shared` is the grid of every config. Files count from `folder`.
 pub fn read(
@@ -87,7 +87,7 @@ fn plain(name: &Setting, folder: Option<&Path>) -> Result<Variant> {
 }
 
 /// An variant for each point of the grid. The last axis changes fastest.
-fn expand_grid(variant: Variant, axes: &[Assignment]) -> Result<Vec<Variant>> {
+fn expand_grid(variant: Variant, axes: &[SettingAssignment]) -> Result<Vec<Variant>> {
     let mut points = vec![variant];
     for (index, (key, axis)) in axes.iter().enumerate() {
         let values =
@@ -108,7 +108,7 @@ fn expand_grid(variant: Variant, axes: &[Assignment]) -> Result<Vec<Variant>> {
 }
 
 /// Its label gets the key's last word, unless another of the `others` ends alike.
-fn with(mut variant: Variant, key: &str, value: &Setting, others: &[Assignment]) -> Variant {
+fn with(mut variant: Variant, key: &str, value: &Setting, others: &[SettingAssignment]) -> Variant {
     fn last_word(key: &str) -> &str {
         key.rsplit('.').next().unwrap_or(key)
     }
@@ -122,7 +122,7 @@ fn with(mut variant: Variant, key: &str, value: &Setting, others: &[Assignment])
 
 /// `pso.size = 10` and `"pso.size" = 10` are the same. A table in braces, for `stop` or below a
 /// phase, is one value, which replaces the config's whole.
-pub fn assignments<'a>(table: &'a Settings, prefix: &str) -> Vec<Assignment<'a>> {
+pub fn assignments<'a>(table: &'a Settings, prefix: &str) -> Vec<SettingAssignment<'a>> {
     let of = |(key, setting): &'a (SettingKey, Setting)| {
         let key = format!("{prefix}{}", key.name);
         let is_below = key == "stop" || key.contains('.');

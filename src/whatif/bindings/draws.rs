@@ -12,11 +12,11 @@ use super::machines::FACTORS;
 use crate::error::Error;
 use crate::script::ApiBuilder;
 use crate::script::arguments::{ScriptResult, count, number, number_within};
-use crate::search::Streams;
+use crate::search::RandomStreams;
 use crate::whatif::scenarios::ScenarioHandle;
 
 pub fn register(api: &mut ApiBuilder, seed: u64) {
-    let rng = Rc::new(RefCell::new(Streams::new(seed).fresh()));
+    let rng = Rc::new(RefCell::new(RandomStreams::new(seed).fresh()));
     let chance = move || rng.borrow_mut().sample::<f64, _>(Open01);
     let [plain, whole, even, bell, waiting, peaked, varying] = [(); 7].map(|()| chance.clone());
     api.topic(

@@ -17,7 +17,7 @@ use self::round::{FIRST_TEST, RoundLimits};
 use super::candidates::{SettingCheck, tuned_keys, variant_with};
 use crate::error::{Error, Result};
 use crate::formats::Setting;
-use crate::search::{Rng, Streams};
+use crate::search::{RandomStreams, Rng};
 use crate::study::file::whole;
 use crate::study::{BatchRunner, StudyShop, Variant};
 
@@ -88,7 +88,7 @@ impl Race {
         shops: &[Arc<StudyShop>],
         runner: &mut dyn BatchRunner,
     ) -> Result<RaceResult> {
-        let mut streams = Streams::new(self.seed);
+        let mut streams = RandomStreams::new(self.seed);
         let (mut pool, mut rng) =
             (CandidatePool::new(shops, runner, streams.fresh()), streams.fresh());
         let variant = variant_with(base, &[]);

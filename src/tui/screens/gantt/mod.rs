@@ -10,7 +10,7 @@ use ratatui::text::{Line, Span};
 use self::highlight::{Highlight, HighlightKind};
 pub use self::window::TimeWindow;
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
-use crate::report::{By, GanttView, Timeline, WhyLate};
+use crate::report::{GanttRows, GanttView, Timeline, WhyLate};
 use crate::shop::{JobId, OperationId, Shop};
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -49,7 +49,7 @@ pub const HELP: ScreenHelp = ScreenHelp {
 #[derive(Default)]
 pub struct GanttScreen {
     chart: GanttPanel,
-    by: By,
+    by: GanttRows,
     window: TimeWindow,
     picked: Option<OperationId>,
     highlight: Option<Highlight>,
@@ -129,7 +129,7 @@ impl GanttScreen {
             shop.has_due_dates().then_some(("e", "why late")),
             Some(("/", "search")),
             Some(("c", "critical")),
-            Some(("v", if self.by == By::Job { "machines" } else { "jobs" })),
+            Some(("v", if self.by == GanttRows::Job { "machines" } else { "jobs" })),
             shop.has_due_dates().then_some(("t", "late")),
             (!is_picked).then_some(("←→↑↓", "pan")),
         ];
@@ -250,8 +250,8 @@ impl GanttScreen {
         match key {
             KeyPress::Left => along(by, -1),
             KeyPress::Right => along(by, 1),
-            KeyPress::Char('[') => along(By::Job, -1),
-            KeyPress::Char(']') => along(By::Job, 1),
+            KeyPress::Char('[') => along(GanttRows::Job, -1),
+            KeyPress::Char(']') => along(GanttRows::Job, 1),
             KeyPress::Up => (0..lane).rev().find_map(nearest),
             _ => (lane + 1..by.lanes(shop)).find_map(nearest),
         }
