@@ -44,13 +44,17 @@ pub use writing::{shop_bytes, shop_text, write_folder};
 use crate::error::{Error, Result, Source};
 use crate::shop::Shop;
 
-/// The `format` of the shop files and results that this release reads and writes.
+/// The `format` of the results that this release reads and writes.
 const VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ShopFormat {
     /// Flexible job shop text
     Fjs,
+    /// Flexible job shop text with workers
+    Fjsw,
+    /// Text of a job shop with batch machines, which is only read
+    Cjs,
     /// Job shop text
     Jsp,
     /// Hybrid flow shop text
@@ -70,6 +74,9 @@ pub enum ShopFormat {
 impl ShopFormat {
     /// The format that the path's extension names.
     pub fn of(path: &Path) -> Option<Self> {
+        if path.to_string_lossy().to_lowercase().ends_with(".cjs.input") {
+            return Some(Self::Cjs);
+        }
         Self::from_str(path.extension()?.to_str()?, true).ok()
     }
 
@@ -123,7 +130,8 @@ fn shop_file_syntax(text: &str, hinted: Option<ShopFormat>) -> Option<ShopFormat
 
 /// What a shop is called when its file does not say.
 fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.strip_suffix(".cjs").unwrap_or(&stem).into()
 }
 
 /// A string as both JSON and TOML write it.

@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use crate::error::{Error, Result};
-use crate::shop::{MAX_TICKS, Ticks};
+use crate::shop::{Amount, MAX_TICKS, ONE, Ticks};
 
 pub type Fraction = num_rational::Ratio<i128>;
 
@@ -46,6 +46,21 @@ pub fn nearly(value: f64) -> Result<Fraction> {
     let written = exact(value)?;
     let mut fractions = convergents(written).take_while(|it| *it.denom() <= MAX_DENOMINATOR);
     Ok(fractions.find(is_near).unwrap_or(written))
+}
+
+/// A count, a size or a share.
+pub fn amount(value: f64) -> Result<Amount> {
+    const MOST: f64 = 1e7;
+    if value < 0.0 {
+        return Err(Error::input("this number cannot be negative").help("use 0 or more"));
+    }
+    if value > MOST {
+        let remedy = "count in larger units, such as kilograms instead of grams";
+        return Err(Error::input("a count or a size can be at most 10000000").help(remedy));
+    }
+    let parts = nearly(value)? * i128::from(ONE);
+    let too_fine = || too_fine().help("round it to six decimals");
+    parts.is_integer().then(|| parts.to_integer() as Amount).ok_or_else(too_fine)
 }
 
 pub fn nearest_float(value: Fraction) -> f64 {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{VERSION, quoted};
-use crate::shop::{Metric, Placement, Schedule, Shop, Ticks};
+use crate::shop::{Allocation, Metric, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::SetupTimes;
 
 /// What a result says about the run that found its schedule.
@@ -27,7 +27,8 @@ pub struct RunFacts {
 pub fn result_json(shop: &Shop, schedule: &Schedule, facts: &RunFacts) -> String {
     let jobs = shop.jobs.iter().map(|job| quoted(&job.name)).collect();
     let machines = shop.machines.iter().map(|machine| quoted(&machine.name)).collect();
-    ResultJson { shop, schedule, facts, jobs, machines }.to_string()
+    let resources = shop.resources.iter().map(|resource| quoted(&resource.name)).collect();
+    ResultJson { shop, schedule, facts, jobs, machines, resources }.to_string()
 }
 
 struct ResultJson<'a> {
@@ -37,6 +38,7 @@ struct ResultJson<'a> {
     /// Names, quoted once rather than on every line.
     jobs: Vec<String>,
     machines: Vec<String>,
+    resources: Vec<String>,
 }
 
 impl Display for ResultJson<'_> {
@@ -86,7 +88,7 @@ impl ResultJson<'_> {
         f.write_str(",\n")?;
         let placements = schedule.setups(shop);
         list(f, indent, "operations", placements, |f, (placement, setup)| {
-            self.operation(f, placement, setup)
+            self.operation(f, placement, schedule.allocation(placement.operation), setup)
         })
     }
 
@@ -100,7 +102,13 @@ impl ResultJson<'_> {
         self.date(f, "completion_at", completion)
     }
 
-    fn operation(&self, f: &mut Formatter, placement: Placement, setup: SetupTimes) -> fmt::Result {
+    fn operation(
+        &self,
+        f: &mut Formatter,
+        placement: Placement,
+        allocation: &Allocation,
+        setup: SetupTimes,
+    ) -> fmt::Result {
         let Placement { operation, machine, start, end } = placement;
         let (job, number) =
             (&self.jobs[self.shop[operation].job.index()], self.shop.number(operation));
@@ -108,11 +116,21 @@ impl ResultJson<'_> {
         write!(f, "\"job\": {job}, \"operation\": {number}, \"machine\": {name}")?;
         self.time(f, "start", start)?;
         self.time(f, "end", end)?;
-        if setup.length > 0 {
-            self.time(f, "setup_start", setup.start)?;
+        self.resources(f, "resources", &allocation.resources)?;
+        if let Some(start) = allocation.setup_start.or((setup.length > 0).then_some(setup.start)) {
+            self.time(f, "setup_start", start)?;
         }
+        self.resources(f, "setup_resources", &allocation.setup_resources)?;
         self.date(f, "start_at", start)?;
         self.date(f, "end_at", end)
+    }
+
+    fn resources(&self, f: &mut Formatter, key: &str, resources: &[ResourceId]) -> fmt::Result {
+        if resources.is_empty() {
+            return Ok(());
+        }
+        let names = Vec::from_iter(resources.iter().map(|id| &*self.resources[id.index()]));
+        write!(f, ", \"{key}\": [{}]", names.join(", "))
     }
 
     fn time(&self, f: &mut Formatter, key: &str, ticks: Ticks) -> fmt::Result {

@@ -17,7 +17,11 @@ pub fn shop_text(shop: &Shop, format: ShopFormat) -> Result<String> {
     match format {
         ShopFormat::Json => Ok(shop_file::shop_json(shop)),
         ShopFormat::Toml => Ok(shop_file::shop_toml(shop)),
-        ShopFormat::Fjs | ShopFormat::Jsp | ShopFormat::Hfs => benchmark::write(shop, format),
+        ShopFormat::Fjs | ShopFormat::Fjsw | ShopFormat::Jsp | ShopFormat::Hfs => {
+            benchmark::write(shop, format)
+        }
+        ShopFormat::Cjs => Err(Error::input("the cjs format is only read")
+            .help("write a .toml or .json shop file, which keeps everything")),
         ShopFormat::Csv => table(b','),
         ShopFormat::Tsv => table(b'\t'),
         ShopFormat::Xlsx => {

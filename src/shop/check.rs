@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{JobId, Machine, MachineId, OperationId, Shop, Ticks};
+use super::{Calendar, JobId, Machine, MachineId, OperationId, ResourceId, Shop, Ticks};
 use crate::error::Error;
 
 /// No time reaches this, so each is exact as a float and sums of a few do not overflow.
@@ -24,6 +24,7 @@ pub struct ShopError {
 pub enum ShopPart {
     Jobs,
     Now,
+    Resource(ResourceId),
     Machine(MachineId),
     Job(JobId),
     Weight(JobId),
@@ -66,7 +67,7 @@ impl Shop {
                 "the shop's times are too large or too finely divided to be added up exactly";
             return invalid(ShopPart::Jobs, cause, "round the finest times, or use a larger unit");
         }
-        Ok(())
+        self.check_needs()
     }
 
     /// Whether every time is below [`MAX_TICKS`], if each tick is split into `parts`.
@@ -76,18 +77,30 @@ impl Shop {
 
     /// A time in ticks that no date of the shop reaches, nor a schedule without needless delay.
     pub(crate) fn horizon(&self) -> f64 {
-        let exceptions = (self.machines.iter())
-            .flat_map(|machine| machine.calendar.extra().iter().chain(machine.calendar.down()));
-        let own = self.operations.iter().flat_map(|it| [it.release, it.pin.start, it.pin.end]);
-        let dates = self.jobs.iter().flat_map(|job| [Some(job.release), job.due]).chain(own);
+        let members = self.resources.iter().flat_map(|resource| &resource.members);
+        let of_resources = members.map(|member| &member.calendar);
+        let calendars = self.machines.iter().map(|it| &it.calendar).chain(of_resources.clone());
+        let exceptions = calendars.flat_map(|it| it.extra().iter().chain(it.down()));
+        let own = self
+            .operations
+            .iter()
+            .flat_map(|it| [it.release, it.pin.start, it.pin.end, it.max_wait]);
+        let dates =
+            self.jobs.iter().flat_map(|job| [Some(job.release), job.due, job.deadline]).chain(own);
         let dates = dates.flatten().chain(exceptions.map(|span| span.end));
-        let latest = dates.map(Ticks::abs).fold(self.now, Ticks::max);
+        let latest = dates.map(Ticks::abs).fold(self.now.max(self.margin), Ticks::max);
 
-        let speeds: Vec<WorstCaseSpeed> = self.machines.iter().map(WorstCaseSpeed::of).collect();
+        let week = of_resources.clone().map(Calendar::week).max().unwrap_or(0);
+        let staffing = (of_resources.map(clock_per_work).fold(1.0, f64::max), week);
+        let speeds: Vec<WorstCaseSpeed> =
+            self.machines.iter().map(|it| WorstCaseSpeed::of(it, staffing)).collect();
+        let transport = self.transport.iter().map(|rule| rule.time).max().unwrap_or(0);
         let longest = self.operations.iter().map(|operation| {
+            let by_resource = operation.by_resource.iter().map(|it| (it.machine, it.duration));
             let lengths =
-                operation.on.iter().map(|on| speeds[on.machine.index()].at_worst(on.duration));
-            lengths.fold(0.0, f64::max) + operation.wait as f64
+                (operation.on.iter().map(|on| (on.machine, on.duration)).chain(by_resource))
+                    .map(|(machine, duration)| speeds[machine.index()].at_worst(duration));
+            lengths.fold(0.0, f64::max) + (operation.wait + transport) as f64
         });
         let slowest = speeds.iter().map(|speed| speed.overhead).fold(0.0, f64::max);
         latest as f64 + slowest.max(longest.sum())
@@ -101,6 +114,10 @@ impl Shop {
                 format!("two machines are named `{}`", self[id].name),
                 REMEDY,
             );
+        }
+        if let Some(id) = repeated(self.resource_ids(), |id| &self[id].name) {
+            let cause = format!("two resources are named `{}`", self[id].name);
+            return invalid(ShopPart::Resource(id), cause, REMEDY);
         }
         if let Some(id) = repeated(self.job_ids(), |id| &self[id].name) {
             return invalid(
@@ -126,7 +143,12 @@ impl Shop {
                 "use 0 if it does not matter that the job is late",
             );
         }
-        if let Some(&part) = repeated(&job.after, |part| part) {
+        if job.earliness_weight < 0 {
+            let cause = format!("`{name}` has a negative `earliness_weight`");
+            return invalid(ShopPart::Job(id), cause, "use 0 if it may be complete early");
+        }
+        let mut lists = job.operation_ids().map(|it| &self[it].after).chain([&job.after]);
+        if let Some(&part) = lists.find_map(|after| repeated(after, |part| part)) {
             let cause = format!("`{name}` comes after `{}` twice", self[part].name);
             return invalid(ShopPart::After(id), cause, "name each part once");
         }
@@ -182,12 +204,17 @@ impl Shop {
 }
 
 /// The first item whose key an earlier one had.
-fn repeated<T: Copy, K: Eq + std::hash::Hash>(
+pub(super) fn repeated<T: Copy, K: Eq + std::hash::Hash>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(T) -> K,
 ) -> Option<T> {
     let mut seen = HashSet::new();
     items.into_iter().find(|&item| !seen.insert(key(item)))
+}
+
+fn clock_per_work(calendar: &Calendar) -> f64 {
+    let worked: Ticks = calendar.shifts().iter().map(|shift| shift.length()).sum();
+    if worked == 0 { 1.0 } else { calendar.week() as f64 / worked as f64 }
 }
 
 /// How slowly a machine can get through work, once its exceptions are past.
@@ -197,10 +224,10 @@ struct WorstCaseSpeed {
 }
 
 impl WorstCaseSpeed {
-    fn of(Machine { calendar, setups, .. }: &Machine) -> Self {
-        let week = calendar.week() as f64;
-        let worked: Ticks = calendar.shifts().iter().map(|shift| shift.length()).sum();
-        let clock_per_work = if worked == 0 { 1.0 } else { week / worked as f64 };
+    /// `staffing` is the clock time per work of the resource that works least, and its week.
+    fn of(Machine { calendar, setups, .. }: &Machine, staffing: (f64, Ticks)) -> Self {
+        let week = calendar.week().max(staffing.1) as f64;
+        let clock_per_work = clock_per_work(calendar) * staffing.0;
         let setup = setups.rules.iter().map(|rule| rule.time).max().unwrap_or(0);
         // The setup and the operation may each have to wait for next week's shift.
         Self { clock_per_work, overhead: setup as f64 * clock_per_work + 2.0 * week }

@@ -3,6 +3,7 @@
 mod build;
 mod calendar;
 mod check;
+mod check_needs;
 mod clock;
 mod features;
 mod generate;

@@ -6,11 +6,26 @@ use crate::shop::{FamilyId, Machine, SetupRule, Shop};
 use crate::text::{closest, fold};
 
 impl Shop {
-    /// A sentence for each: a family that is misspelt, or a setup rule that another hides.
+    /// A sentence for each: a family or a place that is misspelt, or a setup rule that another hides.
     pub(crate) fn doubts(&self) -> Vec<String> {
         const SHOWN: usize = 10;
         let hidden = self.machines.iter().filter_map(|machine| self.hidden_rule(machine));
-        self.unused_families().chain(self.similar_families()).chain(hidden).take(SHOWN).collect()
+        let families = self.unused_families().chain(self.similar_families());
+        families.chain(hidden).chain(self.unknown_places()).take(SHOWN).collect()
+    }
+
+    fn unknown_places(&self) -> impl Iterator<Item = String> {
+        let known = self.machines.iter().flat_map(|it| it.place.iter().chain([&it.name]));
+        let known = BTreeSet::from_iter(known.map(String::as_str));
+        let named = self.transport.iter().flat_map(|rule| rule.from.iter().chain(&rule.to));
+        BTreeSet::from_iter(named).into_iter().filter_map(move |name| {
+            if known.contains(name.as_str()) {
+                return None;
+            }
+            let meant = closest(name, known.iter().copied());
+            let meant = meant.map(|it| format!(", though there is `{it}`")).unwrap_or_default();
+            Some(format!("`transport` names `{name}`, which is no machine and no place{meant}"))
+        })
     }
 
     fn unused_families(&self) -> impl Iterator<Item = String> {

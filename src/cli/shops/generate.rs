@@ -56,6 +56,8 @@ enum ShopKind {
     HybridFlow,
     /// A dated shop with shifts, setups, due dates and assembly
     MachineShop,
+    /// A machine shop with people, fixtures, oven loads, a plater, transport and rates
+    StaffedShop,
 }
 
 impl ShopKind {
@@ -68,7 +70,7 @@ impl ShopKind {
             Self::JobShop => ShopFormat::Jsp,
             Self::Flexible => ShopFormat::Fjs,
             Self::HybridFlow => ShopFormat::Hfs,
-            Self::MachineShop => ShopFormat::Toml,
+            Self::MachineShop | Self::StaffedShop => ShopFormat::Toml,
         }
     }
 }
@@ -132,6 +134,7 @@ impl GenerateArgs {
             },
             ShopKind::HybridFlow => ShopDesign::HybridFlow { jobs, machines, stages },
             ShopKind::MachineShop => ShopDesign::MachineShop { jobs, machines },
+            ShopKind::StaffedShop => ShopDesign::StaffedShop { jobs, machines },
         };
         if recipe.alternatives() > MAX_ALTERNATIVES {
             return Err(Error::input("that shop would be too large").help(format!(

@@ -1,6 +1,7 @@
 //! How each layout is read and written.
 
 use super::numbers::NumberReader;
+use super::workers_and_batches::{read_batches, read_workers};
 use crate::error::{Error, Result};
 use crate::formats::ShopFormat;
 use crate::shop::{Alternative, Job, MAX_ALTERNATIVES, MAX_MACHINES, MachineId, Operation, Shop};
@@ -13,7 +14,7 @@ pub struct TextLayout {
     pub read: fn(&mut NumberReader) -> Result<Shop>,
 }
 
-pub const LAYOUTS: [TextLayout; 6] = [
+pub const LAYOUTS: [TextLayout; 8] = [
     TextLayout { format: ShopFormat::Fjs, title: "a flexible job shop", read: read_flexible },
     TextLayout { format: ShopFormat::Jsp, title: "a job shop", read: read_pairs },
     TextLayout { format: ShopFormat::Hfs, title: "a hybrid flow shop", read: read_flow_shop },
@@ -32,6 +33,8 @@ pub const LAYOUTS: [TextLayout; 6] = [
         title: "a job shop with machines, then times",
         read: |numbers| read_matrices(numbers, [MACHINES, TIMES]),
     },
+    TextLayout { format: ShopFormat::Fjsw, title: "a shop with workers", read: read_workers },
+    TextLayout { format: ShopFormat::Cjs, title: "a shop with batch machines", read: read_batches },
 ];
 
 /// Written twice, this ends each job where jobs differ in length.
@@ -287,7 +290,7 @@ pub fn write_flow_shop(shop: &Shop) -> Result<String, &'static str> {
 }
 
 /// A line of numbers.
-fn line<T: ToString>(numbers: impl IntoIterator<Item = T>, separator: &str) -> String {
+pub fn line<T: ToString>(numbers: impl IntoIterator<Item = T>, separator: &str) -> String {
     let numbers: Vec<String> = numbers.into_iter().map(|number| number.to_string()).collect();
     numbers.join(separator) + "\n"
 }

@@ -4,6 +4,7 @@ mod layouts;
 mod numbers;
 #[cfg(test)]
 mod tests;
+mod workers_and_batches;
 
 use self::layouts::LAYOUTS;
 use self::numbers::{BenchmarkText, NumberReader};
@@ -33,6 +34,10 @@ pub fn read(
         match shop {
             Ok(shop) if fits.iter().any(|(_, known)| *known == shop) => {}
             Ok(shop) => fits.push((layout, shop)),
+            // A damaged file that does not name its format is seldom in one of these.
+            Err(_)
+                if text.format.is_none()
+                    && matches!(layout.format, ShopFormat::Fjsw | ShopFormat::Cjs) => {}
             Err(error) => misfits.push((reached, error)),
         }
     }
@@ -55,11 +60,12 @@ pub fn read(
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
 pub fn write(shop: &Shop, format: ShopFormat) -> Result<String> {
-    let lost = Features::of(shop).names(is_lost);
+    let lost = Features::of(shop).names(|feature| is_lost(feature, format));
     let text = match format {
         _ if !lost.is_empty() => Err(lost.as_str()),
         ShopFormat::Jsp => layouts::write_job_shop(shop),
         ShopFormat::Hfs => layouts::write_flow_shop(shop),
+        ShopFormat::Fjsw => workers_and_batches::write_workers(shop),
         _ => layouts::write_flexible(shop),
     };
     text.map_err(|lost| {
@@ -68,7 +74,7 @@ pub fn write(shop: &Shop, format: ShopFormat) -> Result<String> {
     })
 }
 
-fn is_lost(feature: Feature) -> bool {
+fn is_lost(feature: Feature, format: ShopFormat) -> bool {
     match feature {
         // Each layout says for itself whether it has room for a choice of machines.
         Feature::MachineChoice => false,
@@ -77,7 +83,8 @@ fn is_lost(feature: Feature) -> bool {
         Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
         Feature::Releases | Feature::DueDates | Feature::Weights => true,
         Feature::Pins | Feature::Now | Feature::OperationReleases => true,
-        Feature::Resources | Feature::ResourceDurations | Feature::SetupNeeds => true,
+        Feature::Resources | Feature::ResourceDurations => format != ShopFormat::Fjsw,
+        Feature::SetupNeeds => true,
         Feature::Batches | Feature::Sizes | Feature::UnlimitedMachines | Feature::Rates => true,
         Feature::Places | Feature::Transport | Feature::MaxWaits | Feature::Blocking => true,
         Feature::Transfers | Feature::OperationParts | Feature::Deadlines => true,

@@ -55,8 +55,10 @@ impl<'a> BenchmarkText<'a> {
             ));
         };
         let header = words.partition_point(|word| word.line == first.line);
+        // The second line of a `.cjs` file names its objective.
+        let first = if format == Some(ShopFormat::Cjs) { header + 1 } else { 1 };
         let mut inner_labels =
-            labels.iter().filter(|(_, before)| (1..words.len()).contains(before));
+            labels.iter().filter(|(_, before)| (first..words.len()).contains(before));
         if let Some((label, _)) = inner_labels.find(|(label, _)| names_other_data(label)) {
             let start = label.as_ptr().addr() - source.text.as_ptr().addr();
             let error = Error::input("benchmark text holds only machines and processing times");

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::formats::VERSION;
-use crate::formats::document::{Node, Value};
+use crate::formats::document::{Node, Value, items};
 use crate::formats::number::nearest_float;
 use crate::formats::times::Date;
-use crate::shop::{Clock, JobId, MAX_TICKS, MachineId, OperationId, Shop};
+use crate::shop::{
+    Allocation, Clock, JobId, MAX_TICKS, MachineId, OperationId, ResourceId, Shop, Ticks,
+};
 
 /// One line of a schedule. Times are in the shop's unit.
 pub struct ScheduleEntry<'a> {
@@ -16,6 +18,10 @@ pub struct ScheduleEntry<'a> {
     machine: &'a str,
     pub start: f64,
     pub end: f64,
+    resources: Vec<&'a str>,
+    setup_resources: Vec<&'a str>,
+    /// Only with `setup_resources`; any other setup lies just before its operation.
+    pub setup_start: Option<f64>,
     /// The date fields that say something else than the numbers beside them.
     pub wrong_dates: Vec<&'static str>,
     /// By how much the last of them is later than its number.
@@ -44,6 +50,10 @@ pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<ScheduleEntry<'a
 fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
     let [job, number, machine, start, end, start_at, end_at] =
         node.known_fields(["job", "operation", "machine", "start", "end", "start_at", "end_at"])?;
+    let [resources, setup_resources, setup_start] =
+        node.known_fields(["resources", "setup_resources", "setup_start"])?;
+    let names = |list| items(list)?.iter().map(Node::name).collect::<Result<Vec<_>>>();
+    let setup_start = setup_start.filter(|_| setup_resources.is_some());
     let (mut wrong_dates, mut offset) = (Vec::new(), None);
     let mut time = |key, number: Option<&Node>, date_key, date: Option<&Node>| {
         let dated = date.zip(clock.start).map(|(date, zero)| -> Result<f64> {
@@ -74,6 +84,9 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
         machine: node.require(machine, "machine")?.name()?,
         start: time("start", start, "start_at", start_at)?,
         end: time("end", end, "end_at", end_at)?,
+        resources: names(resources)?,
+        setup_resources: names(setup_resources)?,
+        setup_start: setup_start.map(|it| time("setup_start", Some(it), "", None)).transpose()?,
         wrong_dates,
         offset,
     })
@@ -91,6 +104,7 @@ pub struct ShopIndex<'a> {
     shop: &'a Shop,
     jobs: HashMap<&'a str, JobId>,
     machines: HashMap<&'a str, MachineId>,
+    resources: HashMap<&'a str, ResourceId>,
 }
 
 impl<'a> ShopIndex<'a> {
@@ -98,8 +112,26 @@ impl<'a> ShopIndex<'a> {
         Self {
             shop,
             jobs: shop.job_ids().map(|id| (&*shop[id].name, id)).collect(),
+            resources: shop.resource_ids().map(|id| (&*shop[id].name, id)).collect(),
             machines: shop.machine_ids().map(|id| (&*shop[id].name, id)).collect(),
         }
+    }
+
+    /// The entry's resources, or which of them the shop does not have.
+    pub fn allocation(
+        &self,
+        entry: &ScheduleEntry,
+        ticks: impl FnOnce(f64) -> Ticks,
+    ) -> Result<Allocation, String> {
+        let find = |name: &&str| {
+            let unknown = || format!("uses `{name}`, which the shop does not have");
+            self.resources.get(name).copied().ok_or_else(unknown)
+        };
+        Ok(Allocation {
+            resources: entry.resources.iter().map(find).collect::<Result<_, _>>()?,
+            setup_resources: entry.setup_resources.iter().map(find).collect::<Result<_, _>>()?,
+            setup_start: entry.setup_start.map(ticks),
+        })
     }
 
     /// The entry's operation and machine, or why the shop has none such.

@@ -22,7 +22,9 @@ use super::read_stored;
 use super::source::{decode_source, read_file};
 use super::table::{self, TableNotation};
 use crate::error::{Error, Result, Source};
-use crate::shop::{Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify};
+use crate::shop::{
+    Allocation, Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify,
+};
 
 /// A schedule from anywhere, and all that is wrong with it.
 #[derive(Clone, Debug)]
@@ -100,7 +102,9 @@ fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
     let (directory, mut shop) = (ShopIndex::of(shop), shop.clone());
     shop.refine_clock(parts_needed(
         &shop,
-        entries.iter().flat_map(|entry| [entry.start, entry.end]),
+        entries
+            .iter()
+            .flat_map(|entry| [entry.start, entry.end].into_iter().chain(entry.setup_start)),
     ));
 
     let (mut schedule, mut violations, mut false_claims) = (Schedule::default(), vec![], vec![]);
@@ -109,15 +113,18 @@ fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
         let disagrees = |key| format!("has a date in `{key}` that disagrees with its number");
         false_claims.extend(entry.wrong_dates.iter().map(disagrees).map(fault));
         let mut report = |what| violations.push(fault(what));
-        let [start, end] = [entry.start, entry.end].map(|time| {
+        let mut ticks = |time| {
             if !is_on_tick(&shop.clock, time) {
                 report(format!("has the time {time}, with too many decimals to be exact"));
             }
             nearest_tick(&shop.clock, time)
-        });
+        };
+        let (start, end) = (ticks(entry.start), ticks(entry.end));
+        let allocation = directory.allocation(entry, ticks).map_err(&mut report);
         match directory.find(entry) {
             Ok((operation, machine)) => {
-                schedule.placements.push(Placement { operation, machine, start, end })
+                schedule.placements.push(Placement { operation, machine, start, end });
+                schedule.allocate(operation, allocation.unwrap_or_default());
             }
             Err(unknown) => report(unknown),
         }
@@ -148,6 +155,7 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
 }
 
 /// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
+/// An operation whose resources do not meet its needs keeps none of them.
 pub fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
     usable_part(&parse_json(source)?, source, shop)
 }
@@ -161,21 +169,29 @@ fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule,
     // Yesterday's plan has yesterday's time 0, and means its dates.
     let offset = common_offset(&entries, &shop.clock).unwrap_or(0.0);
     let (directory, mut seen) = (ShopIndex::of(shop), vec![false; shop.operations.len()]);
-    let usable = entries.iter().filter_map(|entry| {
-        let (operation, machine) = directory.find(entry).ok()?;
-        shop[operation].duration_on(machine)?;
-        let [start, end] =
-            [entry.start, entry.end].map(|time| nearest_tick(&shop.clock, time + offset));
-        let is_first = !std::mem::replace(&mut seen[operation.index()], true);
-        is_first.then_some(Placement { operation, machine, start, end })
-    });
-    let placements: Vec<Placement> = usable.collect();
-    if placements.is_empty() {
+    let ticks = |time| nearest_tick(&shop.clock, time + offset);
+    let mut schedule = Schedule::default();
+    for entry in &entries {
+        let Ok((operation, machine)) = directory.find(entry) else { continue };
+        if shop[operation].duration_on(machine).is_none()
+            || std::mem::replace(&mut seen[operation.index()], true)
+        {
+            continue;
+        }
+        let placement =
+            Placement { operation, machine, start: ticks(entry.start), end: ticks(entry.end) };
+        schedule.placements.push(placement);
+        schedule.allocate(operation, directory.allocation(entry, ticks).unwrap_or_default());
+        if !schedule.meets_needs(shop, &placement) {
+            schedule.allocate(operation, Allocation::default());
+        }
+    }
+    if schedule.placements.is_empty() {
         return Err(Error::input(format!("`{}` has no operation of this shop", source.name))
             .help("start from a schedule with the same names of jobs and machines"));
     }
-    let dropped = entries.len() - placements.len();
-    Ok((Schedule::new(placements), dropped))
+    let dropped = entries.len() - schedule.placements.len();
+    Ok((schedule, dropped))
 }
 
 /// Into how many parts a tick must be split to hold the times, as far as there is room.

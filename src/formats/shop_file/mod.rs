@@ -1,6 +1,7 @@
 //! The shop file: one schema, in TOML or in JSON.
 
 mod read;
+mod resources;
 #[cfg(test)]
 mod tests;
 mod times;

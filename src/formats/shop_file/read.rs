@@ -2,18 +2,19 @@
 
 use std::collections::HashMap;
 
+use super::resources::{read_amount, read_positive, read_rate, read_share};
 use super::times::TimeReader;
 use crate::error::{Error, Result};
-use crate::formats::document::{Node, items};
+use crate::formats::document::{Node, Value, items};
 use crate::formats::number::{TickScale, exact};
 use crate::formats::source::composed;
 use crate::shop::{
-    Alternative, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, Operation, OperationId,
-    Pin, SetupRule, Setups, Shop, ShopPart,
+    Alternative, Amount, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, ONE, Operation,
+    OperationId, Pin, SetupRule, Setups, Shop, ShopPart, TransportRule,
 };
 
-/// In a setup rule, any family or none.
-pub(super) const ANY_FAMILY: &str = "*";
+/// In a setup rule, any family or none. In a transport rule, any machine.
+pub(super) const WILDCARD: &str = "*";
 
 const NEWEST_FORMAT: u32 = 2;
 
@@ -24,10 +25,22 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         return Err(root.refuse("this is a schedule, not a shop", "name the shop that it is for"));
     }
     // `$schema` is for editors.
-    let [_, name, start, unit, now, machines, jobs, _] =
-        root.fields(["format", "name", "start", "unit", "now", "machines", "jobs", "$schema"])?;
+    let [_, name, start, unit, now, margin, transport, resources, machines, jobs, _] = root
+        .fields([
+            "format",
+            "name",
+            "start",
+            "unit",
+            "now",
+            "margin",
+            "transport",
+            "resources",
+            "machines",
+            "jobs",
+            "$schema",
+        ])?;
     let (machines, jobs) = (root.require(machines, "machines")?, root.require(jobs, "jobs")?);
-    let (machines, jobs) = (machines.list()?, jobs.list()?);
+    let (resources, machines, jobs) = (items(resources)?, machines.list()?, jobs.list()?);
     if let Some(machine) = machines.get(MAX_MACHINES) {
         let cause = format!("there are more than {MAX_MACHINES} machines");
         return Err(machine.refuse(cause, "leave out those that no operation can use"));
@@ -37,6 +50,7 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         let mut reader = ShopFileReader {
             timing: TimeReader::new(start, unit, time_grid)?,
             weights,
+            resources: NameIndex::of("resource", resources)?,
             machines: NameIndex::of("machine", machines)?,
             jobs: NameIndex::of("job", jobs)?,
             families: HashMap::new(),
@@ -47,6 +61,12 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         Ok(Shop {
             name: name.map_or(Ok(unnamed), Node::label)?.into(),
             now: now.map_or(Ok(0), |now| reader.timing.time(now))?,
+            margin: margin.map_or(Ok(0), |margin| reader.timing.duration(margin))?,
+            transport: items(transport)?
+                .iter()
+                .map(|it| reader.transport(it))
+                .collect::<Result<_>>()?,
+            resources: resources.iter().map(|it| reader.resource(it)).collect::<Result<_>>()?,
             clock: reader.timing.clock,
             unit_weight: reader.weights.per_unit(),
             ..reader.shop
@@ -65,18 +85,23 @@ fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: ShopPart) -> Option<&'n 
     match place {
         ShopPart::Jobs => root.get("jobs"),
         ShopPart::Now => root.get("now"),
+        ShopPart::Resource(id) => nth(root, "resources", id.index())?.get("name"),
         ShopPart::Machine(id) => nth(root, "machines", id.index())?.get("name"),
         ShopPart::Job(id) => job(id)?.get("name"),
         ShopPart::Weight(id) => job(id)?.get("weight"),
-        ShopPart::After(id) => job(id)?.get("after"),
+        ShopPart::After(id) => {
+            let mut own = shop[id].operation_ids().filter_map(|it| operation(it)?.get("after"));
+            job(id)?.get("after").or_else(|| own.next())
+        }
         ShopPart::Operation(id) => operation(id)?.get("on"),
         ShopPart::Pin(id) => operation(id)?.get("pin"),
     }
 }
 
-struct ShopFileReader<'a> {
-    timing: TimeReader<'a>,
+pub(super) struct ShopFileReader<'a> {
+    pub timing: TimeReader<'a>,
     weights: &'a mut TickScale,
+    pub resources: NameIndex<'a>,
     machines: NameIndex<'a>,
     jobs: NameIndex<'a>,
     families: HashMap<&'a str, FamilyId>,
@@ -85,8 +110,35 @@ struct ShopFileReader<'a> {
 
 impl<'a> ShopFileReader<'a> {
     fn machine(&mut self, node: &'a Node) -> Result<()> {
-        let [name, shifts, extra, down, family, setups] =
-            node.fields(["name", "shifts", "extra", "down", "family", "setups"])?;
+        let [
+            name,
+            shifts,
+            extra,
+            down,
+            family,
+            setups,
+            needs,
+            setup_needs,
+            batch,
+            unlimited,
+            place,
+            rate,
+            overtime_rate,
+        ] = node.fields([
+            "name",
+            "shifts",
+            "extra",
+            "down",
+            "family",
+            "setups",
+            "needs",
+            "setup_needs",
+            "batch",
+            "unlimited",
+            "place",
+            "rate",
+            "overtime_rate",
+        ])?;
         let machine = Machine {
             name: node.require(name, "name")?.name()?.into(),
             calendar: self.timing.calendar([shifts, extra, down])?,
@@ -94,7 +146,13 @@ impl<'a> ShopFileReader<'a> {
                 initial: self.family(family)?,
                 rules: items(setups)?.iter().map(|rule| self.setup(rule)).collect::<Result<_>>()?,
             },
-            ..Machine::default()
+            needs: self.needs(needs)?,
+            setup_needs: self.needs(setup_needs)?,
+            batch: batch.map(read_positive).transpose()?,
+            unlimited: unlimited.map_or(Ok(false), Node::flag)?,
+            place: place.map(Node::name).transpose()?.map(String::from),
+            rate: rate.map_or(Ok(0.0), read_rate)?,
+            overtime_rate: overtime_rate.or(rate).map_or(Ok(0.0), read_rate)?,
         };
         self.shop.machines.push(machine);
         Ok(())
@@ -109,58 +167,146 @@ impl<'a> ShopFileReader<'a> {
         })
     }
 
+    fn transport(&mut self, node: &Node) -> Result<TransportRule> {
+        let [from, to, time] = node.fields(["from", "to", "time"])?;
+        let pattern = |field, key| -> Result<Option<String>> {
+            let name = node.require(field, key)?.name()?;
+            Ok((name != WILDCARD).then(|| name.into()))
+        };
+        Ok(TransportRule {
+            from: pattern(from, "from")?,
+            to: pattern(to, "to")?,
+            time: self.timing.duration(node.require(time, "time")?)?,
+        })
+    }
+
     fn job(&mut self, node: &'a Node) -> Result<()> {
-        let [name, release, due, weight, family, after, operations] =
-            node.fields(["name", "release", "due", "weight", "family", "after", "operations"])?;
+        let [
+            name,
+            release,
+            due,
+            deadline,
+            weight,
+            earliness_weight,
+            family,
+            size,
+            after,
+            operations,
+        ] = node.fields([
+            "name",
+            "release",
+            "due",
+            "deadline",
+            "weight",
+            "earliness_weight",
+            "family",
+            "size",
+            "after",
+            "operations",
+        ])?;
+        let size = size.map_or(Ok(ONE), read_amount)?;
         let first = self.shop.operations.len();
         for operation in node.require(operations, "operations")?.list()? {
-            self.operation(operation, family)?;
+            self.operation(operation, family, size)?;
         }
-        let part = |part| self.jobs.index(part).map(JobId::new);
         let job = Job {
             name: node.require(name, "name")?.name()?.into(),
             release: release.map_or(Ok(0), |release| self.timing.time(release))?,
             due: due.map(|due| self.timing.due(due)).transpose()?,
-            after: items(after)?.iter().map(part).collect::<Result<_>>()?,
-            weight: weight.map_or(Ok(self.weights.per_unit()), |weight| self.weight(weight))?,
-            deadline: None,
-            earliness_weight: self.weights.per_unit(),
+            after: self.parts(after)?,
+            weight: self.weight(weight)?,
+            deadline: deadline.map(|deadline| self.timing.due(deadline)).transpose()?,
+            earliness_weight: self.weight(earliness_weight)?,
             operations: first..self.shop.operations.len(),
         };
         self.shop.jobs.push(job);
         Ok(())
     }
 
-    fn weight(&mut self, node: &Node) -> Result<i64> {
+    fn parts(&self, after: Option<&Node>) -> Result<Vec<JobId>> {
+        items(after)?.iter().map(|part| self.jobs.index(part).map(JobId::new)).collect()
+    }
+
+    fn weight(&mut self, node: Option<&Node>) -> Result<i64> {
+        let Some(node) = node else { return Ok(self.weights.per_unit()) };
         let weight = exact(node.number()?).and_then(|weight| self.weights.ticks(weight));
         weight.map_err(|error| node.locate(error))
     }
 
-    fn operation(&mut self, node: &'a Node, job_family: Option<&'a Node>) -> Result<()> {
-        let [name, on, family, release, wait, pausable, pin] =
-            node.fields(["name", "on", "family", "release", "wait", "pausable", "pin"])?;
-        let alternatives = node.require(on, "on")?.entries()?.map(|(machine, duration)| {
-            let machine = MachineId::new(self.machines.index(machine)?);
-            Ok(Alternative { machine, duration: self.timing.duration(duration)? })
-        });
-        let mut on: Vec<Alternative> = alternatives.collect::<Result<_>>()?;
-        // The order of a table's keys means nothing, so it must not steer a seeded search.
-        on.sort_unstable_by_key(|on| on.machine);
+    fn operation(
+        &mut self,
+        node: &'a Node,
+        job_family: Option<&'a Node>,
+        job_size: Amount,
+    ) -> Result<()> {
+        let [
+            name,
+            on,
+            needs,
+            family,
+            size,
+            release,
+            after,
+            wait,
+            max_wait,
+            blocking,
+            transfer,
+            pausable,
+            pin,
+        ] = node.fields([
+            "name", "on", "needs", "family", "size", "release", "after", "wait", "max_wait",
+            "blocking", "transfer", "pausable", "pin",
+        ])?;
+        let alternatives = self.alternatives(node.require(on, "on")?)?;
+        let pinned_resources = items(pin.and_then(|pin| pin.get("resources")))?.iter();
         let operation = Operation {
             name: name.map(Node::label).transpose()?.map(String::from),
+            needs: self.needs(needs)?,
             family: self.family(family.or(job_family))?,
+            size: size.map_or(Ok(job_size), read_amount)?,
             release: release.map(|release| self.timing.time(release)).transpose()?,
+            after: self.parts(after)?,
             wait: wait.map_or(Ok(0), |wait| self.timing.duration(wait))?,
+            max_wait: max_wait.map(|limit| self.timing.duration(limit)).transpose()?,
+            blocking: blocking.map_or(Ok(false), Node::flag)?,
+            transfer: transfer.map(read_share).transpose()?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
-            ..Operation::plain(JobId::new(self.shop.jobs.len()), on)
+            pinned_resources: pinned_resources
+                .map(|it| self.resource_id(it))
+                .collect::<Result<_>>()?,
+            ..alternatives
         };
         self.shop.operations.push(operation);
         Ok(())
     }
 
+    /// An operation with nothing but what its `on` says.
+    fn alternatives(&mut self, on: &Node) -> Result<Operation> {
+        let mut operation = Operation::plain(JobId::new(self.shop.jobs.len()), vec![]);
+        operation.on.reserve_exact(on.entries()?.count());
+        for (machine, node) in on.entries()? {
+            let machine = MachineId::new(self.machines.index(machine)?);
+            let duration = if let Value::Table(_) = node.value {
+                let durations = self.durations_by_resource(machine, node)?;
+                let shortest = durations.iter().map(|by| by.duration).min();
+                operation.by_resource.extend(durations);
+                shortest.ok_or_else(|| {
+                    node.refuse("this table is empty", "give a resource and its duration")
+                })?
+            } else {
+                self.timing.duration(node)?
+            };
+            operation.on.push(Alternative { machine, duration });
+        }
+        // The order of a table's keys means nothing, so it must not steer a seeded search.
+        operation.on.sort_unstable_by_key(|on| on.machine);
+        operation.by_resource.sort_unstable();
+        Ok(operation)
+    }
+
     fn pin(&mut self, node: &Node) -> Result<Pin> {
-        let [machine, start, end] = node.fields(["machine", "start", "end"])?;
+        let [machine, start, end, _] = node.fields(["machine", "start", "end", "resources"])?;
         let machine = machine.map(|machine| self.machines.index(machine)).transpose()?;
         let [start, end] =
             [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());
@@ -176,7 +322,7 @@ impl<'a> ShopFileReader<'a> {
     /// A family, or none for the wildcard.
     fn pattern(&mut self, node: &'a Node) -> Result<Option<FamilyId>> {
         let name = node.name()?;
-        Ok((name != ANY_FAMILY).then(|| {
+        Ok((name != WILDCARD).then(|| {
             *self.families.entry(name).or_insert_with(|| {
                 self.shop.families.push(name.into());
                 FamilyId::new(self.shop.families.len() - 1)
@@ -185,8 +331,8 @@ impl<'a> ShopFileReader<'a> {
     }
 }
 
-/// The names of the machines or of the jobs, which may be used before they are defined.
-struct NameIndex<'a> {
+/// The names of the resources, machines or jobs, which may be used before they are defined.
+pub(super) struct NameIndex<'a> {
     kind: &'static str,
     listed: Vec<&'a str>,
     indices: HashMap<&'a str, usize>,
@@ -210,7 +356,7 @@ impl<'a> NameIndex<'a> {
         alike.next().filter(|_| alike.next().is_none())
     }
 
-    fn index(&self, node: &Node) -> Result<usize> {
+    pub fn index(&self, node: &Node) -> Result<usize> {
         let (kind, name) = (self.kind, node.name()?);
         self.indices.get(name).copied().or_else(|| self.look_alike(name)).ok_or_else(|| {
             let error = Error::input(format!("unknown {kind} `{name:.40}`"));

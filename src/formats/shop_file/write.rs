@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::read::ANY_FAMILY;
+use super::read::WILDCARD;
 use crate::formats::quoted;
 use crate::formats::shifts::shift_texts;
 use crate::shop::{
-    Alternative, FamilyId, Features, Job, Machine, Operation, Pin, Shop, Span, Ticks, Unit,
+    Alternative, Amount, Calendar, FamilyId, Features, Job, JobId, Machine, Member, Need, ONE,
+    Operation, Pin, Resource, ResourceId, Shop, Span, Ticks, Unit, amount_as_number,
 };
 
 /// Every time is a plain number, so that other programs need not read dates.
@@ -14,8 +15,12 @@ pub fn shop_json(shop: &Shop) -> String {
     let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Json };
     let machines = shop.machines.iter().map(|machine| writer.table(writer.machine(machine)));
     let jobs = shop.jobs.iter().map(|job| writer.table(writer.job(job)));
-    let lists =
-        [("machines", Some(tall_list(machines, "  "))), ("jobs", Some(tall_list(jobs, "  ")))];
+    let resources = shop.resources.iter().map(|it| writer.table(writer.resource(it)));
+    let lists = [
+        ("resources", (resources.len() > 0).then(|| tall_list(resources, "  "))),
+        ("machines", Some(tall_list(machines, "  "))),
+        ("jobs", Some(tall_list(jobs, "  "))),
+    ];
     let fields = writer.header().into_iter().chain(lists);
     format!("{{\n  {}\n}}\n", writer.join(fields, ",\n  "))
 }
@@ -23,10 +28,11 @@ pub fn shop_json(shop: &Shop) -> String {
 /// In a dated shop times are dates, as people write them.
 pub fn shop_toml(shop: &Shop) -> String {
     let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Toml };
+    let resources = shop.resources.iter().map(|it| ("resources", writer.resource(it)));
     let machines = shop.machines.iter().map(|machine| ("machines", writer.machine(machine)));
     let jobs = shop.jobs.iter().map(|job| ("jobs", writer.job(job)));
     let mut text = writer.join(writer.header(), "\n") + "\n";
-    for (list, fields) in machines.chain(jobs) {
+    for (list, fields) in resources.chain(machines).chain(jobs) {
         text += &format!("\n[[{list}]]\n{}\n", writer.join(fields, "\n"));
     }
     text
@@ -48,7 +54,9 @@ struct ShopFileWriter<'a> {
 
 impl ShopFileWriter<'_> {
     fn header(&self) -> Vec<KeyValue<'static>> {
-        let Shop { name, clock, now, .. } = self.shop;
+        let Shop { name, clock, now, margin, transport, .. } = self.shop;
+        let rules =
+            transport.iter().map(|it| self.rule([&it.from, &it.to].map(Option::as_deref), it.time));
         let names_unit = clock.start.is_some() || clock.unit != Unit::default();
         vec![
             ("format", Some(Features::of(self.shop).format().to_string())),
@@ -56,64 +64,182 @@ impl ShopFileWriter<'_> {
             ("start", clock.date_text(0).as_deref().map(quoted)),
             ("unit", names_unit.then(|| quoted(clock.unit.name()))),
             ("now", (*now != 0).then(|| self.time(*now))),
+            ("margin", (*margin != 0).then(|| self.duration(*margin))),
+            ("transport", self.list_of_tables(rules)),
         ]
     }
 
-    fn machine(&self, Machine { name, calendar, setups, .. }: &Machine) -> Vec<KeyValue<'static>> {
+    /// A setup rule or a transport rule.
+    fn rule(&self, ends: [Option<&str>; 2], time: Ticks) -> String {
+        let [from, to] = ends.map(|name| Some(quoted(name.unwrap_or(WILDCARD))));
+        self.table([("from", from), ("to", to), ("time", Some(self.duration(time)))])
+    }
+
+    fn calendar(&self, calendar: &Calendar) -> [KeyValue<'static>; 3] {
         let shifts = shift_texts(calendar.shifts(), calendar.week(), &self.shop.clock);
         let span = |span: &Span| format!("[{}, {}]", self.time(span.start), self.time(span.end));
-        let pattern = |family| self.family(family).or_else(|| Some(quoted(ANY_FAMILY)));
-        let rules = setups.rules.iter().map(|rule| {
-            let time = Some(self.duration(rule.time));
-            self.table([("from", pattern(rule.from)), ("to", pattern(rule.to)), ("time", time)])
-        });
-        vec![
-            ("name", Some(quoted(name))),
+        [
             ("shifts", list(shifts.iter().map(|shift| quoted(shift)))),
             ("extra", list(calendar.extra().iter().map(span))),
             ("down", list(calendar.down().iter().map(span))),
+        ]
+    }
+
+    fn resource(
+        &self,
+        Resource { name, members, held, rate }: &Resource,
+    ) -> Vec<KeyValue<'static>> {
+        let member = |Member { name, count, calendar }: &Member| {
+            let own = [("name", name.as_deref().map(quoted)), ("count", unless_one(*count))];
+            own.into_iter().chain(self.calendar(calendar))
+        };
+        let mut fields = vec![
+            ("name", Some(quoted(name))),
+            ("held", held.then(|| true.to_string())),
+            ("rate", (*rate != 0.0).then(|| rate.to_string())),
+        ];
+        match &members[..] {
+            [only @ Member { name: None, .. }] => fields.extend(member(only)),
+            _ => {
+                let tables = members.iter().map(|it| self.table(member(it)));
+                fields.push(("members", self.list_of_tables(tables)));
+            }
+        }
+        fields
+    }
+
+    fn needs(&self, needs: &[Need]) -> Option<String> {
+        list(needs.iter().map(|Need { any_of, amount, first }| {
+            let resource = match any_of[..] {
+                [only] if *amount == ONE && first.is_none() => {
+                    return quoted(&self.shop[only].name);
+                }
+                [only] => Some(quoted(&self.shop[only].name)),
+                _ => self.resources(any_of),
+            };
+            let first = first.map(|first| self.duration(first));
+            self.table([("resource", resource), ("amount", unless_one(*amount)), ("first", first)])
+        }))
+    }
+
+    fn resources(&self, resources: &[ResourceId]) -> Option<String> {
+        list(resources.iter().map(|&id| quoted(&self.shop[id].name)))
+    }
+
+    fn machine(&self, machine: &Machine) -> Vec<KeyValue<'static>> {
+        let Machine {
+            name,
+            calendar,
+            setups,
+            needs,
+            setup_needs,
+            batch,
+            unlimited,
+            place,
+            rate,
+            overtime_rate,
+        } = machine;
+        let family = |id: Option<FamilyId>| id.map(|id| &*self.shop.families[id.index()]);
+        let rules = setups.rules.iter().map(|it| self.rule([it.from, it.to].map(family), it.time));
+        let mut fields = vec![("name", Some(quoted(name)))];
+        fields.extend(self.calendar(calendar));
+        fields.extend([
             ("family", self.family(setups.initial)),
             ("setups", self.list_of_tables(rules)),
-        ]
+            ("setup_needs", self.needs(setup_needs)),
+            ("needs", self.needs(needs)),
+            ("batch", batch.map(amount_text)),
+            ("unlimited", unlimited.then(|| true.to_string())),
+            ("place", place.as_deref().map(quoted)),
+            ("rate", (*rate != 0.0).then(|| rate.to_string())),
+            ("overtime_rate", (overtime_rate != rate).then(|| overtime_rate.to_string())),
+        ]);
+        fields
     }
 
     fn job(&self, job: &Job) -> Vec<KeyValue<'static>> {
-        let (shop, operations) = (self.shop, &self.shop.operations[job.operations.clone()]);
-        let shared = (operations[0].family)
-            .filter(|&family| operations.iter().all(|operation| operation.family == Some(family)));
-        let weight = job.weight as f64 / shop.unit_weight as f64;
+        let Job { name, release, due, deadline, weight, earliness_weight, after, operations } = job;
+        let (unit, operations) = (self.shop.unit_weight, &self.shop.operations[operations.clone()]);
+        // What all its operations share is written once.
+        let family = operations[0]
+            .family
+            .filter(|&it| operations.iter().all(|other| other.family == Some(it)));
+        let size =
+            Some(operations[0].size).filter(|&it| operations.iter().all(|other| other.size == it));
+        let weight_text =
+            |weight| (weight != unit).then(|| (weight as f64 / unit as f64).to_string());
+        let operations =
+            operations.iter().map(|it| self.operation(it, family.is_none(), size.is_none()));
         vec![
-            ("name", Some(quoted(&job.name))),
-            ("release", (job.release != 0).then(|| self.time(job.release))),
-            ("due", job.due.map(|due| self.time(due))),
-            ("weight", (job.weight != shop.unit_weight).then(|| weight.to_string())),
-            ("family", self.family(shared)),
-            ("after", list(job.after.iter().map(|&part| quoted(&shop[part].name)))),
-            (
-                "operations",
-                self.list_of_tables(operations.iter().map(|step| self.operation(step, shared))),
-            ),
+            ("name", Some(quoted(name))),
+            ("release", (*release != 0).then(|| self.time(*release))),
+            ("due", due.map(|due| self.time(due))),
+            ("deadline", deadline.map(|deadline| self.time(deadline))),
+            ("weight", weight_text(*weight)),
+            ("earliness_weight", weight_text(*earliness_weight)),
+            ("family", self.family(family)),
+            ("size", size.and_then(unless_one)),
+            ("after", self.parts(after)),
+            ("operations", self.list_of_tables(operations)),
         ]
     }
 
-    fn operation(&self, operation: &Operation, job_family: Option<FamilyId>) -> String {
-        let Operation { name, on, family, release, wait, pausable, pin, .. } = operation;
-        let alternative =
-            |on: &Alternative| (&*self.shop[on.machine].name, Some(self.duration(on.duration)));
+    fn parts(&self, after: &[JobId]) -> Option<String> {
+        list(after.iter().map(|&part| quoted(&self.shop[part].name)))
+    }
+
+    fn operation(&self, operation: &Operation, with_family: bool, with_size: bool) -> String {
+        let Operation {
+            name,
+            on,
+            needs,
+            size,
+            family,
+            release,
+            after,
+            wait,
+            max_wait,
+            blocking,
+            transfer,
+            pausable,
+            pin,
+            pinned_resources,
+            by_resource: _,
+            job: _,
+            planned: _,
+        } = operation;
+        let alternative = |on: &Alternative| {
+            let duration =
+                match operation.durations_on(on.machine) {
+                    [] => self.duration(on.duration),
+                    durations => self.table(durations.iter().map(|by| {
+                        (&*self.shop[by.resource].name, Some(self.duration(by.duration)))
+                    })),
+                };
+            (&*self.shop[on.machine].name, Some(duration))
+        };
+        let is_pinned = *pin != Pin::default() || !pinned_resources.is_empty();
         self.table([
             ("name", name.as_deref().map(quoted)),
             ("on", Some(self.table(on.iter().map(alternative)))),
-            ("family", self.family(family.filter(|_| job_family.is_none()))),
+            ("needs", self.needs(needs)),
+            ("family", self.family(family.filter(|_| with_family))),
+            ("size", unless_one(*size).filter(|_| with_size)),
             ("release", release.map(|release| self.time(release))),
+            ("after", self.parts(after)),
             ("wait", (*wait != 0).then(|| self.duration(*wait))),
+            ("max_wait", max_wait.map(|limit| self.duration(limit))),
+            ("blocking", blocking.then(|| true.to_string())),
+            ("transfer", transfer.map(amount_text)),
             ("pausable", (!pausable).then(|| false.to_string())),
-            ("pin", (*pin != Pin::default()).then(|| self.pin(pin))),
+            ("pin", is_pinned.then(|| self.pin(pin, pinned_resources))),
         ])
     }
 
-    fn pin(&self, pin: &Pin) -> String {
+    fn pin(&self, pin: &Pin, resources: &[ResourceId]) -> String {
         self.table([
             ("machine", pin.machine.map(|machine| quoted(&self.shop[machine].name))),
+            ("resources", self.resources(resources)),
             ("start", pin.start.map(|start| self.time(start))),
             ("end", pin.end.map(|end| self.time(end))),
         ])
@@ -166,6 +292,14 @@ impl ShopFileWriter<'_> {
         }
         text
     }
+}
+
+fn amount_text(amount: Amount) -> String {
+    amount_as_number(amount).to_string()
+}
+
+fn unless_one(amount: Amount) -> Option<String> {
+    (amount != ONE).then(|| amount_text(amount))
 }
 
 /// A list on one line; none if it is empty.

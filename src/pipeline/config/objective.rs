@@ -16,7 +16,11 @@ pub struct ObjectiveFormula {
 
 impl ObjectiveFormula {
     pub fn default_text(shop: &Shop) -> &'static str {
-        if shop.has_due_dates() { "weighted_tardiness, makespan" } else { "makespan" }
+        match (shop.has_due_dates(), shop.margin) {
+            (false, _) => "makespan",
+            (true, 0) => "weighted_tardiness, makespan",
+            (true, _) => "weighted_tardiness, risk, makespan",
+        }
     }
 
     pub fn parse(

@@ -1,6 +1,7 @@
 //! Random shops. A recipe and a seed always give the same one.
 
 mod machine_shop;
+mod staffed_shop;
 
 use rand::seq::{SliceRandom, index};
 use rand::{RngExt, SeedableRng};
@@ -19,6 +20,8 @@ pub enum ShopDesign {
     HybridFlow { jobs: usize, machines: usize, stages: usize },
     /// A dated shop with work centres, shifts, setups, due dates and assembly.
     MachineShop { jobs: usize, machines: usize },
+    /// A machine shop with people, fixtures, oven loads, a plater, transport and rates.
+    StaffedShop { jobs: usize, machines: usize },
 }
 
 impl ShopDesign {
@@ -30,7 +33,8 @@ impl ShopDesign {
             }
             Self::JobShop { jobs, machines }
             | Self::HybridFlow { jobs, machines, .. }
-            | Self::MachineShop { jobs, machines } => jobs.saturating_mul(machines),
+            | Self::MachineShop { jobs, machines }
+            | Self::StaffedShop { jobs, machines } => jobs.saturating_mul(machines),
         }
     }
 
@@ -51,6 +55,7 @@ impl ShopDesign {
                 plain(jobs, machines, || flow_route(machines, stages, rng))
             }
             Self::MachineShop { jobs, machines } => machine_shop::generate(jobs, machines, rng),
+            Self::StaffedShop { jobs, machines } => staffed_shop::generate(jobs, machines, rng),
         }
     }
 }
@@ -105,6 +110,7 @@ mod tests {
                 ShopDesign::Flexible { jobs, machines, operations: 4, flexibility: 3 },
                 ShopDesign::HybridFlow { jobs, machines, stages: machines.min(4) },
                 ShopDesign::MachineShop { jobs, machines },
+                ShopDesign::StaffedShop { jobs, machines },
             ] {
                 let shop = recipe.generate(seed);
                 shop.check().unwrap();
