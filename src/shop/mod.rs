@@ -31,4 +31,4 @@ pub use model::{Alternative, Job, Machine, Operation, Pin, Planned, Shop};
 pub use resources::{Amount, Member, Need, ONE, Resource, ResourceDuration, amount_as_number};
 pub use schedule::{Allocation, Placement, Schedule};
 pub use setups::{SetupRule, Setups};
-pub use verify::{Violation, verify};
+pub use verify::{Violation, verified_metrics, verify};

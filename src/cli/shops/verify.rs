@@ -8,6 +8,7 @@ use crate::cli::reading::ShopFlags;
 use crate::error::Result;
 use crate::formats::{self, VerifiedSchedule};
 use crate::report::figures::counted;
+use crate::shop::verified_metrics;
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {
@@ -25,7 +26,7 @@ pub fn execute(args: VerifyArgs) -> Result<ExitCode> {
         formats::parse_schedule(&json, &opened.shop)?;
     violations.extend(false_claims);
     if violations.is_empty() {
-        let metrics: String = (schedule.metrics(&shop).relevant(&shop))
+        let metrics: String = (verified_metrics(&shop, &schedule).relevant(&shop))
             .map(|(metric, value)| format!("\n  {:<20}{value}", metric.name()))
             .collect();
         output::print(format!("valid{metrics}"))?;

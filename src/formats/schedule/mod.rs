@@ -23,7 +23,8 @@ use super::source::{decode_source, read_file};
 use super::table::{self, TableNotation};
 use crate::error::{Error, Result, Source};
 use crate::shop::{
-    Allocation, Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verify,
+    Allocation, Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation,
+    verified_metrics, verify,
 };
 
 /// A schedule from anywhere, and all that is wrong with it.
@@ -226,7 +227,7 @@ fn false_metrics(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Vi
     let Some(claims) = root.get("metrics") else { return Ok(vec![]) };
     let claims = claims.known_fields(Metric::ALL.map(Metric::name))?;
     let mut violations = Vec::new();
-    for ((metric, actual), claim) in schedule.metrics(shop).relevant(shop).zip(claims) {
+    for ((metric, actual), claim) in verified_metrics(shop, schedule).relevant(shop).zip(claims) {
         let claimed = claim.map_or(Ok(actual), Node::number)?;
         if (claimed - actual).abs() > TOLERANCE * actual.abs().max(1.0) {
             violations.push(Violation::new(format!(
