@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use num_integer::Integer;
 
-use crate::shop::{Calendar, MachineId, Shop, Ticks};
+use crate::shop::{Calendar, MAX_TICKS, MachineId, Shop, Ticks};
 
 /// Working time, above 0, that cannot begin before `head` and is delivered `tail` after its end.
 #[derive(Clone, Copy, Debug)]
@@ -112,13 +112,18 @@ fn pooled_calendars(calendars: &[&Calendar], tasks: &[RelaxedOperation]) -> Tick
         let room = calendars.iter().map(|calendar| calendar.worked(end) - calendar.worked(head));
         room.fold(0, Ticks::saturating_add) >= work
     };
+    first_time(head, holds) + tail
+}
+
+/// The first time after `head` from which a test holds, or else a time beyond every schedule.
+pub fn first_time(head: Ticks, holds: impl Fn(Ticks) -> bool) -> Ticks {
     let (mut too_early, mut enough) = (head, head + 1);
-    while !holds(enough) {
+    while enough < MAX_TICKS && !holds(enough) {
         (too_early, enough) = (enough, 2 * enough - head);
     }
     while enough - too_early > 1 {
         let middle = too_early.midpoint(enough);
         *(if holds(middle) { &mut enough } else { &mut too_early }) = middle;
     }
-    enough + tail
+    enough
 }

@@ -1,11 +1,12 @@
 //! Values below which no valid schedule's metrics can lie.
 //!
-//! Each comes from a relaxation: jobs that have the shop to themselves, or machines that only
-//! have to get through the work that no other machine can take.
+//! Each comes from a relaxation: jobs that have the shop to themselves, or machines and
+//! resources that only have to get through the work that no other can take.
 
 mod load;
 mod pools;
 mod prices;
+mod resources;
 mod setups;
 #[cfg(test)]
 mod tests;
@@ -14,7 +15,8 @@ use rayon::prelude::*;
 
 use self::load::RelaxedOperation;
 use self::pools::{MachineSet, pools};
-use crate::shop::{Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
+use self::resources::{ResourceLoad, resource_loads};
+use crate::shop::{Alternative, Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
 use crate::timing::{MetricSums, earliest_spans};
 
 /// A lower bound on each metric.
@@ -38,6 +40,7 @@ pub fn lower_bounds(shop: &Shop) -> Metrics {
         (Metric::MachineFlowtime, relaxed.machine_flowtime().max(makespan)),
         (Metric::MaxTardiness, max_tardiness),
         (Metric::Tardiness, max_tardiness),
+        (Metric::LeadTime, shop.jobs.iter().map(|job| relaxed.lead_time(job)).sum()),
     ] {
         bounds[metric] = bounds[metric].max(shop.clock.in_units(ticks));
     }
@@ -52,7 +55,40 @@ pub fn lower_bounds(shop: &Shop) -> Metrics {
             bounds[metric] = bounds[metric].max(sums.metrics(shop)[metric]);
         }
     }
+    bounds[Metric::Risk] = relaxed.risk().max(bounds[Metric::WeightedTardiness]);
+    bounds[Metric::Cost] = least_cost(shop);
     bounds
+}
+
+/// The alternative with the time for which it has the machine to itself. In a batch that is its
+/// share by size, and on an unlimited machine it is none.
+fn occupied(shop: &Shop, id: OperationId, on: Alternative) -> Alternative {
+    let duration = match shop[on.machine].batch {
+        _ if shop[on.machine].unlimited => 0,
+        Some(room) => {
+            (i128::from(on.duration) * i128::from(shop[id].size.min(room)) / i128::from(room))
+                as Ticks
+        }
+        None => on.duration,
+    };
+    Alternative { duration, ..on }
+}
+
+/// Each operation on its cheapest machine, in whole money so that rounding cannot raise it.
+fn least_cost(shop: &Shop) -> f64 {
+    if shop.machines.iter().all(|machine| machine.rate == 0.0) {
+        return 0.0;
+    }
+    let least = |id| {
+        let costs = shop.usable(id).map(|on| {
+            let machine = &shop[on.machine];
+            let time = if machine.unlimited { on } else { occupied(shop, id, on) }.duration;
+            time as f64 * machine.rate.min(machine.overtime_rate)
+        });
+        costs.reduce(f64::min).filter(|_| shop[id].pin.end.is_none())
+    };
+    let cost = shop.operation_ids().filter_map(least).fold(0.0, |sum, cost| sum + cost);
+    (cost * shop.clock.unit.seconds() as f64 / (3_600.0 * shop.clock.ticks_per_unit as f64)).floor()
 }
 
 /// What holds of each operation in every schedule.
@@ -61,7 +97,10 @@ struct Relaxation<'a> {
     earliest: Vec<Span>,
     /// The least duration, which is what workloads count.
     shortest: Vec<Ticks>,
+    /// The least time for which it has a machine to itself.
+    exclusive: Vec<Ticks>,
     pools: Vec<MachineSet>,
+    resources: Vec<ResourceLoad>,
     uses_prices: bool,
 }
 
@@ -69,11 +108,19 @@ impl<'a> Relaxation<'a> {
     fn new(shop: &'a Shop, earliest: Vec<Span>) -> Self {
         let shortest = |id| shop.usable(id).map(|on| on.duration).min().unwrap_or(0);
         let shortest: Vec<Ticks> = shop.operation_ids().map(shortest).collect();
+        let exclusive =
+            |id| shop.usable(id).map(|on| occupied(shop, id, on).duration).min().unwrap_or(0);
+        let exclusive = match shop.machines.iter().any(|it| it.unlimited || it.batch.is_some()) {
+            true => shop.operation_ids().map(exclusive).collect(),
+            false => shortest.clone(),
+        };
         Self {
             shop,
             earliest,
             pools: pools(shop, &shortest),
+            resources: resource_loads(shop),
             shortest,
+            exclusive,
             uses_prices: prices::are_worthwhile(shop),
         }
     }
@@ -84,6 +131,29 @@ impl<'a> Relaxation<'a> {
             Some(_) => self.earliest[id.index()].length(),
             None => self.shortest[id.index()],
         }
+    }
+
+    /// The least time from the end of an operation to the end of one that waits for it.
+    fn step(&self, before: OperationId, id: OperationId) -> Ticks {
+        let (shop, length) = (self.shop, self.length(id));
+        match shop[before].transfer.filter(|_| shop[before].job == shop[id].job) {
+            None => shop[before].wait + length,
+            Some(_) if shop[before].pin.end.or(shop[id].pin.end).is_some() => 0,
+            Some(share) => shop[before].wait + shop.share_of(share, length),
+        }
+    }
+
+    fn lead_time(&self, job: &Job) -> Ticks {
+        let steps = job.operation_ids().zip(job.operation_ids().skip(1));
+        self.length(job.first()) + steps.map(|(before, id)| self.step(before, id)).sum::<Ticks>()
+    }
+
+    fn risk(&self) -> f64 {
+        let (shop, mut sums) = (self.shop, MetricSums::default());
+        for job in &shop.jobs {
+            sums.add_job(job, self.earliest[job.last().index()].end + shop.margin);
+        }
+        sums.metrics(shop)[Metric::WeightedTardiness]
     }
 
     /// A bound, from 0 up, on the greatest completion + `delivery` of the jobs that have one.
@@ -98,7 +168,11 @@ impl<'a> Relaxation<'a> {
             let tasks = pool.operations.iter().filter_map(|&id| self.task(id, tails[id.index()]?));
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
-        let bound = chains.chain(loads.max()).fold(0, Ticks::max);
+        let of_resources = self
+            .resources
+            .iter()
+            .map(|load| load.latest_delivery(self.shop, |id| self.relaxed(id, tails[id.index()]?)));
+        let bound = chains.chain(loads.max()).chain(of_resources).fold(0, Ticks::max);
         if self.uses_prices { bound.max(self.by_prices(&tails, bound)) } else { bound }
     }
 
@@ -111,10 +185,12 @@ impl<'a> Relaxation<'a> {
             let Some(task) = tails[id.index()].and_then(|tail| self.task(id, tail)) else {
                 continue;
             };
-            operations.push(Vec::from_iter(self.shop.usable(id).inspect(|on| {
-                let (head, tail) = &mut margins[on.machine.index()];
-                (*head, *tail) = (task.head.min(*head), task.tail.min(*tail));
-            })));
+            operations.push(Vec::from_iter(
+                self.shop.usable(id).map(|on| occupied(self.shop, id, on)).inspect(|on| {
+                    let (head, tail) = &mut margins[on.machine.index()];
+                    (*head, *tail) = (task.head.min(*head), task.tail.min(*tail));
+                }),
+            ));
         }
         let idle = Vec::from_iter(margins.into_iter().map(|(head, tail)| known.min(head + tail)));
         prices::least_peak(&operations, &idle)
@@ -127,9 +203,8 @@ impl<'a> Relaxation<'a> {
         for job in shop.parts_first().into_iter().rev().map(|job| &shop[job]) {
             tails[job.last().index()] = tails[job.last().index()].max(delivery(job));
             for id in job.operation_ids().rev() {
-                let from_start = tails[id.index()].map(|tail| self.length(id) + tail);
                 for before in shop.predecessors(id) {
-                    let tail = from_start.map(|tail| shop[before].wait + tail);
+                    let tail = tails[id.index()].map(|tail| self.step(before, id) + tail);
                     tails[before.index()] = tails[before.index()].max(tail);
                 }
             }
@@ -137,14 +212,15 @@ impl<'a> Relaxation<'a> {
         tails
     }
 
-    /// None for an operation that need not use any working time.
+    /// None for an operation that has really ended.
+    fn relaxed(&self, id: OperationId, tail: Ticks) -> Option<RelaxedOperation> {
+        let (head, work) = (self.earliest[id.index()].start, self.exclusive[id.index()]);
+        self.shop[id].pin.end.is_none().then_some(RelaxedOperation { head, work, tail })
+    }
+
+    /// None also for an operation that need not have a machine to itself.
     fn task(&self, id: OperationId, tail: Ticks) -> Option<RelaxedOperation> {
-        let (head, work) = (self.earliest[id.index()].start, self.shortest[id.index()]);
-        (work > 0 && self.shop[id].pin.end.is_none()).then_some(RelaxedOperation {
-            head,
-            work,
-            tail,
-        })
+        self.relaxed(id, tail).filter(|task| task.work > 0)
     }
 
     fn max_workload(&self) -> Ticks {
@@ -164,7 +240,14 @@ impl<'a> Relaxation<'a> {
             let tasks = pool.operations.iter().filter_map(|&id| self.task(id, 0));
             load::latest_delivery(self.shop, &pool.machines, tasks.collect())
         });
-        let busy: Ticks = self.shop.operation_ids().map(|id| self.length(id)).sum();
+        let is_shared = |id: OperationId| {
+            self.shop[id]
+                .on
+                .iter()
+                .any(|on| self.shop[on.machine].unlimited || self.shop[on.machine].batch.is_some())
+        };
+        let busy = |id| if is_shared(id) { 0 } else { self.length(id) };
+        let busy: Ticks = self.shop.operation_ids().map(busy).sum();
         alone.reduce(|| 0, Ticks::saturating_add).max(busy)
     }
 }

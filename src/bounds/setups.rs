@@ -19,7 +19,9 @@ pub fn least_setup_time(shop: &Shop) -> Ticks {
         for on in shop.usable(id) {
             let (certain, possible) = &mut families[on.machine.index()];
             possible.insert(shop[id].family);
-            certain.extend(is_only.then_some(shop[id].family));
+            // A batch that really happened may have mixed its families.
+            let may_mix = shop[on.machine].batch.is_some() && shop[id].pin.end.is_some();
+            certain.extend((is_only && !may_mix).then_some(shop[id].family));
         }
     }
     let machines = shop.machines.iter().zip(families);
