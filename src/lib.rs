@@ -45,6 +45,6 @@ mod whatif;
 mod workbench;
 
 pub use error::Error;
-pub use library::Scheduled;
+pub use library::{Scheduled, ScheduledResources};
 pub use shop::{Schedule, Shop, Violation, verify};
 pub use solve::{Options, Solved, solve};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
-use crate::shop::{Schedule, Shop};
+use crate::shop::{ResourceId, Schedule, Shop};
 
 impl Shop {
     /// Reads a shop file, benchmark text, a table, a workbook or a folder of tables. The format is
@@ -34,6 +34,11 @@ impl Shop {
         self.machines.iter().map(|machine| machine.name.as_str())
     }
 
+    /// The names of the people, pools and tools, in the file's order.
+    pub fn resource_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.resources.iter().map(|resource| resource.name.as_str())
+    }
+
     /// How many operations the jobs have in all.
     pub fn operation_count(&self) -> usize {
         self.operations.len()
@@ -52,6 +57,18 @@ pub struct Scheduled<'a> {
     pub end: f64,
 }
 
+/// The people and tools of one operation.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScheduledResources<'a> {
+    /// The choice for each of its needs.
+    pub resources: Vec<&'a str>,
+    /// The choice for each need of its setup.
+    pub setup_resources: Vec<&'a str>,
+    /// When a setup that has needs begins, in the shop's unit.
+    pub setup_start: Option<f64>,
+}
+
 impl Schedule {
     /// The operations, each machine's in processing order.
     ///
@@ -68,6 +85,32 @@ impl Schedule {
             end: shop.clock.in_units(placement.end),
         });
         Ok(scheduled.collect())
+    }
+
+    /// The resources of each of [`Self::operations`], in the same order.
+    ///
+    /// ```
+    /// use swarmshop::{Options, Shop, solve};
+    ///
+    /// let shop = Shop::read("tests/cases/whole/one-operator.toml")?;
+    /// let schedule = solve(&shop, &Options::default().evaluations(100))?.schedule;
+    /// assert!(schedule.resources(&shop)?[0].resources.iter().copied().eq(shop.resource_names()));
+    /// # Ok::<(), swarmshop::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `shop` is not the schedule's own.
+    pub fn resources<'a>(&self, shop: &'a Shop) -> Result<Vec<ScheduledResources<'a>>> {
+        self.check_shop(shop)?;
+        let names = |ids: &[ResourceId]| ids.iter().map(|&id| shop[id].name.as_str()).collect();
+        let allocations = self.placements.iter().map(|it| self.allocation(it.operation));
+        let named = allocations.map(|allocation| ScheduledResources {
+            resources: names(&allocation.resources),
+            setup_resources: names(&allocation.setup_resources),
+            setup_start: allocation.setup_start.map(|start| shop.clock.in_units(start)),
+        });
+        Ok(named.collect())
     }
 
     /// A metric by its name in a result, such as `makespan`.

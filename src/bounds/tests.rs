@@ -8,8 +8,8 @@ use rand::RngExt;
 use super::*;
 use crate::formats::open_shop;
 use crate::search::{Problem, Solution, starts};
-use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
-use crate::shop::{Calendar, Pin};
+use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of, whole_shop};
+use crate::shop::{Calendar, Need, ONE, Pin, Resource, ResourceId};
 
 #[test]
 fn a_bottleneck_counts_its_head_and_its_tail() {
@@ -55,10 +55,30 @@ fn one_of_two_jobs_that_share_a_machine_is_late() {
 }
 
 #[test]
+fn a_pool_gets_through_no_more_than_its_members_can() {
+    let mut shop = shop_of(3, &[&[&[(0, 4)]], &[&[(1, 4)]], &[&[(2, 4)]]]);
+    shop.resources.push(Resource::single("Operators".into()));
+    shop.resources[0].members[0].count = 2 * ONE;
+    shop.machines.iter_mut().for_each(|it| it.needs.push(Need::one_of(vec![ResourceId::new(0)])));
+    assert_eq!(lower_bounds(&shop)[Metric::Makespan], 6.0);
+}
+
+#[test]
+fn a_batch_machine_shares_its_time_by_size_and_an_unlimited_one_has_no_queue() {
+    let job: &[&[(usize, Ticks)]] = &[&[(0, 6)]];
+    let mut shop = shop_of(1, &[job; 4]);
+    shop.machines[0].batch = Some(2 * ONE);
+    assert_eq!(lower_bounds(&shop)[Metric::Makespan], 12.0);
+    (shop.machines[0].batch, shop.machines[0].unlimited) = (None, true);
+    let bounds = lower_bounds(&shop);
+    assert_eq!([bounds[Metric::Makespan], bounds[Metric::MachineFlowtime]], [6.0; 2]);
+}
+
+#[test]
 fn no_schedule_beats_a_bound() {
-    for mut rng in seeded(1_500) {
+    for mut rng in seeded(2_000) {
         let mut shop =
-            if rng.random_bool(0.3) { plain_shop(&mut rng) } else { real_shop(&mut rng) };
+            [plain_shop, real_shop, real_shop, whole_shop][rng.random_range(0..4)](&mut rng);
         if rng.random_bool(0.3) {
             let (start, length) = (shop.jobs[0].release, rng.random_range(0..3));
             shop.operations[0].pin =

@@ -77,6 +77,11 @@ impl Metric {
         matches!(self, Earliness | WeightedEarliness | LeadTime | Overtime | Cost)
     }
 
+    /// The format of the shop file with which it came.
+    pub fn format(self) -> u32 {
+        if self.rewards_waiting() || self == Self::Risk { 2 } else { 1 }
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|metric| metric.name() == name)
     }

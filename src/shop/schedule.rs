@@ -63,6 +63,11 @@ impl Schedule {
                 let operation = shop.operations.get(placed.operation.index());
                 operation.is_some_and(|it| it.duration_on(placed.machine).is_some())
                     && self.meets_needs(shop, placed)
+                    && self
+                        .allocation(placed.operation)
+                        .setup_resources
+                        .iter()
+                        .all(|it| it.index() < shop.resources.len())
                     && placed.end.unsigned_abs() < MAX_TICKS.unsigned_abs()
                     && !std::mem::replace(&mut seen[placed.operation.index()], true)
             })

@@ -274,7 +274,8 @@ fn daily_calendar(rng: &mut Rng, chance: f64) -> Calendar {
         return Calendar::default();
     }
     let shifts = daily_shifts(rng.random_range(3..=6), rng.random_range(21..=23));
-    Calendar::new(shifts, 7 * 24, random_spans(rng, 60), random_spans(rng, 60))
+    let extra = if rng.random_bool(0.3) { random_spans(rng, 60) } else { vec![] };
+    Calendar::new(shifts, 7 * 24, extra, random_spans(rng, 60))
 }
 
 fn daily_shifts(from: Ticks, until: Ticks) -> Vec<Span> {

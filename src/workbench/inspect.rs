@@ -85,9 +85,10 @@ fn is_config(text: &str) -> bool {
 
 /// What the shop has beyond a plain job shop, each with how many.
 pub fn features(shop: &Shop) -> Vec<(usize, &'static str, &'static str)> {
-    // These are details of others: of due dates, of pins and of a what-if.
+    // These are details of others: of due dates, pins, batches, transport and a what-if.
     let is_listed = |&(it, _): &(Feature, _)| {
         !matches!(it, Feature::Weights | Feature::PinnedStarts | Feature::Now | Feature::Plan)
+            && !matches!(it, Feature::EarlinessWeights | Feature::Sizes | Feature::Places)
     };
     let described = |(feature, count): (Feature, _)| (count, feature.words().1, feature.words().0);
     Features::of(shop).iter().filter(is_listed).map(described).collect()

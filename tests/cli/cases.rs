@@ -85,7 +85,7 @@ fn pso_aco_reaches_the_printed_values() {
     }
 }
 
-fn solve(sandbox: &Sandbox, shop: &Path, objective: &str, evaluations: u32) -> Ran {
+pub fn solve(sandbox: &Sandbox, shop: &Path, objective: &str, evaluations: u32) -> Ran {
     let mut run =
         sandbox.command(&["run", "--json", "--seed", "1", "--threads", "2", "--dir", "run"]);
     run.arg(shop).args(["--objective", objective, "--evaluations", &evaluations.to_string()]);
@@ -94,7 +94,7 @@ fn solve(sandbox: &Sandbox, shop: &Path, objective: &str, evaluations: u32) -> R
     ran
 }
 
-fn check_independently(shop: &Path, objective: &str, evaluations: u32) {
+pub fn check_independently(shop: &Path, objective: &str, evaluations: u32) {
     let sandbox = Sandbox::new();
     let solved = solve(&sandbox, shop, objective, evaluations);
     assert_eq!(solved.code, Some(0), "{}\n{}", shop.display(), solved.stderr);
@@ -121,7 +121,7 @@ pub fn shared() -> PathBuf {
 }
 
 /// The rows of a CSV file without quotes. The last column takes the rest of its line.
-fn rows<const COLUMNS: usize>(csv: &Path) -> Vec<[String; COLUMNS]> {
+pub fn rows<const COLUMNS: usize>(csv: &Path) -> Vec<[String; COLUMNS]> {
     let row = |line: &str| {
         Vec::from_iter(line.splitn(COLUMNS, ',').map(String::from)).try_into().unwrap()
     };

@@ -28,6 +28,16 @@ const SHOP_TABLES: &[(&str, &str)] = &[
     ("", "machines = []\nzzzzzzzz = 1"),
     ("/definitions/machine", "jobs = []\nmachines = [{ name = 'M', zzzzzzzz = 1 }]"),
     ("/definitions/setup", "jobs = []\nmachines = [{ name = 'M', setups = [{ zzzzzzzz = 1 }] }]"),
+    ("/definitions/transport", "jobs = []\nmachines = []\ntransport = [{ zzzzzzzz = 1 }]"),
+    (
+        "/definitions/resource",
+        "jobs = []\nmachines = []\nresources = [{ name = 'R', zzzzzzzz = 1 }]",
+    ),
+    (
+        "/definitions/member",
+        "jobs = []\nmachines = []\nresources = [{ name = 'R', members = [{ zzzzzzzz = 1 }] }]",
+    ),
+    ("/definitions/need", "jobs = []\nmachines = [{ name = 'M', needs = [{ zzzzzzzz = 1 }] }]"),
     ("/definitions/job", "machines = []\njobs = [{ name = 'J', zzzzzzzz = 1 }]"),
     (
         "/definitions/operation",
@@ -138,7 +148,13 @@ fn the_schemas_accept_what_is_shipped_and_refuse_what_the_readers_refuse() {
     sandbox.write("study.toml", "shops = ['sample']\nconfigs = ['pso']\ngrid.pso.size = [5]");
     let kinds = [
         ("config", &["configs"][..], "mine/mine.toml", BAD_CONFIGS, CONFIG_TABLES),
-        ("shop", &["instances", "tests/cases/rules"], "shop.json", BAD_SHOPS, SHOP_TABLES),
+        (
+            "shop",
+            &["instances", "tests/cases/rules", "tests/cases/whole"],
+            "shop.json",
+            BAD_SHOPS,
+            SHOP_TABLES,
+        ),
         ("study", &["configs/studies"], "study.toml", BAD_STUDIES, STUDY_TABLES),
     ];
     for (kind, folders, made, bad, probes) in kinds {

@@ -45,5 +45,6 @@ mod usage;
 mod verify;
 mod whatif;
 mod whatif_answers;
+mod whole_shop;
 mod workbench;
 mod workbooks;

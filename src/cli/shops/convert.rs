@@ -45,7 +45,7 @@ pub(super) fn write_shop(
 ) -> Result<ExitCode> {
     let format = format.ok_or_else(|| {
         Error::input("cannot tell the format from the output's extension").help(
-            "end it in .toml, .json, .xlsx, .csv, .tsv, .fjs, .jsp or .hfs, or add `--to FORMAT`",
+            "end it in .toml, .json, .xlsx, .csv, .tsv, .fjs, .fjsw, .jsp or .hfs, or add `--to FORMAT`",
         )
     })?;
     match file {

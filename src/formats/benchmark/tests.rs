@@ -151,3 +151,34 @@ fn a_file_is_read_only_as_its_extension_says_unless_the_flag_says_otherwise() {
     assert!(error.remedy().unwrap().contains("read as a flexible job shop"), "{error}");
     assert!(parse_shop(&damaged, Some(ShopFormat::Jsp)).is_ok());
 }
+
+#[test]
+fn text_with_workers_gives_durations_by_worker_and_is_written_back() {
+    let text = "1 2 3\n2  2 1 2 1 5 3 4 2 1 2 7  1 2 1 3 6\n";
+    for name in ["shop.fjsw", "shop.txt"] {
+        let shop = parse_shop(&Source::new(name, text), None).unwrap();
+        let json = crate::formats::shop_json(&shop);
+        assert!(json.contains(r#"{"M1": {"W1": 5, "W3": 4}, "M2": {"W2": 7}}"#), "{json}");
+        assert_eq!(super::write(&shop, ShopFormat::Fjsw).unwrap(), text);
+        let refusal = super::write(&shop, ShopFormat::Fjs).unwrap_err().to_string();
+        assert!(refusal.contains("resources, durations by resource"), "{refusal}");
+    }
+}
+
+#[test]
+fn text_with_batches_gives_each_machine_the_setups_of_its_own_families() {
+    let text = "1 2 2\nTWT\n3 20 4 2 1 0\n1\n5\n2 0 6 1 7\n1 1 8\n0 2\n9 0\n";
+    for name in ["oven.cjs", "oven.cjs.input", "oven.txt"] {
+        let shop = parse_shop(&Source::new(name, text), None).unwrap();
+        let json = crate::formats::shop_json(&shop);
+        for part in [
+            r#""name": "oven""#,
+            r#"{"name": "M1"}"#,
+            r#""F2", "time": 2}, {"from": "F2", "to": "F1", "time": 9}], "batch": 5}"#,
+            r#""release": 3, "due": 20, "weight": 4"#,
+            r#"{"on": {"M2": 8}, "family": "F2"}, {"on": {"M1": 6, "M2": 7}, "family": "F1"}"#,
+        ] {
+            assert!(json.contains(part), "{part} in {json}");
+        }
+    }
+}

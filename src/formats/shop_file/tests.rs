@@ -146,3 +146,50 @@ fn a_damaged_file_is_an_error_or_a_shop_that_round_trips() {
     }
     assert!(refused > 1_500);
 }
+
+#[test]
+fn a_shop_with_every_rule_survives_both_syntaxes() {
+    for mut rng in seeded(100) {
+        let shop = crate::shop::testing::tight_shop(&mut rng);
+        let read = |text: String| parse_shop(&Source::new("shop", text), None).unwrap();
+        let again = read(shop_json(&shop));
+        assert_eq!(read(shop_toml(&shop)), again);
+        assert_eq!(shop_json(&again), shop_json(&shop));
+        assert_eq!((again.resources, again.transport), (shop.resources, shop.transport));
+    }
+}
+
+#[test]
+fn needs_batches_and_links_that_make_no_sense_are_refused() {
+    // The keys of the machine, those of the operation, and words of the error.
+    for (machine, operation, words) in [
+        ("needs = [{ resource = 'Ann', amount = 2 }]", "", "needs 2 of `Ann`"),
+        ("needs = ['Ann']", "needs = ['Ann']", "needs 2 of `Ann`"),
+        ("needs = ['Ann']", "needs = ['Bob']", "`Ann` and `Bob` are never there together"),
+        ("", "needs = [[]]", "list is empty"),
+        ("", "needs = [['Ann', 'Ann']]", "in the list twice"),
+        ("", "needs = [{ resource = 'Ann', amount = 0 }]", "cannot be 0"),
+        ("batch = 2", "needs = ['Ann']", "has needs of its own"),
+        ("batch = 2", "size = 2.5", "has the size 2.5, but a batch on `M` holds only 2"),
+        ("batch = 2\nunlimited = true", "", "is unlimited"),
+        ("rate = -1", "", "money an hour"),
+        ("", "size = 0.123456789", "too many decimals"),
+        ("", "transfer = 25", "a share above 0 and at most 1"),
+        ("", "after = ['J']", "has a cycle"),
+        ("needs = ['Ann']", "pin.resources = ['Bob']", "do not match its needs"),
+        (
+            "setups = [{ from = '*', to = '*', time = 1 }]\nsetup_needs = ['Ann', 'Bob']",
+            "",
+            "can never be set up",
+        ),
+    ] {
+        let text = format!(
+            "start = '2027-01-04'
+            resources = [{{ name = 'Ann', shifts = ['06:00-14:00'] }}, {{ name = 'Bob', shifts = ['14:00-22:00'] }}]
+            [[machines]]\nname = 'M'\n{machine}
+            [[jobs]]\nname = 'J'\n[[jobs.operations]]\non.M = 5\n{operation}"
+        );
+        let error = parse_shop(&Source::new("shop.toml", text), None).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}

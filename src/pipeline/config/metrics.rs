@@ -93,7 +93,8 @@ pub fn refuse_change(before: &Problem, after: &Problem) -> Result<()> {
 }
 
 fn name(SettingKey { name, place }: &SettingKey, slot: usize) -> Result<String> {
-    let is_taken = Metric::named(name).is_some()
+    // Configs may be older than the metrics of format 2, so their own `cost` hides the built-in one.
+    let is_taken = Metric::named(name).is_some_and(|metric| metric.format() == 1)
         || RunVariables::named(name).is_some()
         || TAKEN.contains(&name.as_str());
     if slot >= MAX_CUSTOM {

@@ -164,11 +164,15 @@ fn a_bad_metric_is_refused_before_the_run() {
 fn the_example_of_the_manual_runs() {
     let page = include_str!("../../../docs/objectives.md");
     let block = |fence| page.split(fence).nth(1).unwrap().split("```").next().unwrap();
-    let trial = TestRun::of(block("```toml")).file("cost.rhai", block("```rhai"));
-    let ran = trial.set("metrics.cost.unevenness=0").evaluations(50).run();
-    let FoundSchedule { objective, metrics, .. } = ran.best();
-    assert_eq!(
-        *objective,
-        metrics[Metric::Makespan] + 0.1 * (1.5 * metrics[Metric::TotalWorkload])
-    );
+    // A metric of the config's own may have the name of the built-in `cost`.
+    for name in ["wages", "cost"] {
+        let config = block("```toml").replace("wages", name);
+        let trial = TestRun::of(&config).file(&format!("{name}.rhai"), block("```rhai"));
+        let ran = trial.set(&format!("metrics.{name}.unevenness=0")).evaluations(50).run();
+        let FoundSchedule { objective, metrics, .. } = ran.best();
+        assert_eq!(
+            *objective,
+            metrics[Metric::Makespan] + 0.1 * (1.5 * metrics[Metric::TotalWorkload])
+        );
+    }
 }

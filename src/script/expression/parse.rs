@@ -219,7 +219,7 @@ impl ExpressionParser<'_> {
         }
         let custom = metrics.unwrap_or_default().iter().map(String::as_str);
         let slot = custom.clone().position(|known| known == name).map(ExpressionNode::Custom);
-        if let Some(metric) = metrics.and(Metric::named(name)).map(ExpressionNode::Metric).or(slot)
+        if let Some(metric) = slot.or(metrics.and(Metric::named(name)).map(ExpressionNode::Metric))
         {
             self.metrics = true;
             return Ok(metric);

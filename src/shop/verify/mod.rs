@@ -1,5 +1,7 @@
 //! The rules of a valid schedule, checked without any of the code that builds schedules.
 
+#[cfg(test)]
+mod agreement;
 mod links;
 mod machines;
 mod metrics;
@@ -7,6 +9,8 @@ mod resources;
 #[cfg(test)]
 mod tests;
 mod turns;
+#[cfg(test)]
+mod whole_shop_tests;
 mod working_time;
 
 use std::fmt;

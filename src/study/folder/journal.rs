@@ -1,6 +1,6 @@
 //! The files in `rows`: a line for each run that has ended. Only an index of them stays in memory.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
@@ -12,7 +12,6 @@ use super::layout::{ROWS, StudyFolder, files, json, results, unique_word};
 use crate::error::{Error, Result};
 use crate::formats::{mode_in_folder, sync_file, write_atomically, write_lightly};
 use crate::run::{cannot, this_host, unix_time};
-use crate::shop::Metrics;
 use crate::study::inputs::InputHash;
 use crate::study::single_run::CompletedRun;
 use crate::study::{RunRow, Shard};
@@ -23,7 +22,8 @@ const MAX_OPEN_FILES: usize = 64;
 pub struct StoredRow {
     #[serde(flatten)]
     pub row: RunRow,
-    pub metrics: Option<Metrics>,
+    /// By name. The rows of an earlier release lack some.
+    pub metrics: Option<BTreeMap<String, f64>>,
     pub stamp: InputHash,
     pub host: String,
 }
@@ -188,6 +188,8 @@ impl RowWriter {
         stamp: InputHash,
     ) -> Result<()> {
         let (metrics, result) = result.unzip();
+        let metrics = metrics
+            .map(|it| it.iter().map(|(metric, value)| (metric.name().into(), value)).collect());
         let entry = StoredRow { row, metrics, stamp, host: this_host() };
         if let Some(result) = result {
             let path = self.folder.file(entry.result());

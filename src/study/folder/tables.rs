@@ -24,13 +24,14 @@ const FIRST: [&str; 10] = [
     "best_known",
     "gap",
 ];
+const RESULT: &str = "result";
 
 /// Writes both from all the rows that exist. Shards take turns, so the last sees them all.
 pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
     let _lock = index.folder.lock("gathering")?;
     index.catch_up(news)?;
     let (mut runs, mut failures) = (CsvTable::default(), CsvTable::default());
-    runs.add(FIRST.into_iter().chain(metrics().map(Metric::name)).chain(["result"]))?;
+    runs.add(FIRST.into_iter().chain(further_columns()))?;
     failures.add(["shop", "config", "seed", "failure"])?;
 
     let mut fetch = index.journal.row_reader();
@@ -43,8 +44,7 @@ pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Resu
             Some(failure) => failures.add(names.chain([guarded(failure).into_owned()]))?,
             None => {
                 let known = index.manifest.description.references.get(shop).and_then(|it| it.upper);
-                let result = entry.result().to_string_lossy().into_owned();
-                runs.add(names.chain(figures(&entry, known)).chain([result]))?;
+                runs.add(names.chain(figures(&entry, known)))?;
             }
         }
     }
@@ -70,9 +70,14 @@ fn replace(folder: &StudyFolder, name: &str, bytes: &[u8]) -> Result<Option<Path
     table.write(bytes).map(|_| renamed)
 }
 
+/// The metrics of format 2 follow `result`, so that programs find each column in its place.
 /// A study has no plan from which anything could have moved.
-fn metrics() -> impl Iterator<Item = Metric> {
-    Metric::ALL.into_iter().filter(|&metric| metric != Metric::Moved)
+fn further_columns() -> impl Iterator<Item = &'static str> {
+    let names = |format| {
+        let metrics = Metric::ALL.into_iter().filter(move |it| it.format() == format);
+        metrics.filter(|&metric| metric != Metric::Moved).map(Metric::name)
+    };
+    names(1).chain([RESULT]).chain(names(2))
 }
 
 fn figures(entry: &StoredRow, known: Option<f64>) -> impl Iterator<Item = String> {
@@ -81,8 +86,11 @@ fn figures(entry: &StoredRow, known: Option<f64>) -> impl Iterator<Item = String
     let gap = gap.map(|(value, known)| (1e6 * (value / known - 1.0)).round() / 1e4 + 0.0);
     let (evaluations, iterations) = (Some(evaluations as f64), Some(iterations as f64));
     let first = [objective, evaluations, Some(seconds), iterations, lower_bound, known, gap];
-    let all = first.into_iter().chain(metrics().map(|metric| Some(entry.metrics?[metric])));
-    all.map(|figure| figure.map(|it| it.to_string()).unwrap_or_default())
+    let text = |figure: Option<f64>| figure.map(|it| it.to_string()).unwrap_or_default();
+    first.into_iter().map(text).chain(further_columns().map(move |column| match column {
+        RESULT => entry.result().to_string_lossy().into_owned(),
+        metric => text(entry.metrics.as_ref().and_then(|it| it.get(metric).copied())),
+    }))
 }
 
 #[derive(Default)]
