@@ -27,7 +27,7 @@ mod walker;
 
 pub use budget::{Budget, Interrupt};
 pub use context::{Checkpointable, SearchContext};
-pub use decisions::Decisions;
+pub use decisions::{Batching, Decisions, Detail};
 pub use decoder::{Decoder, Decoding};
 pub use encoding::{Encoding, KeyIndexing, MachineKeys, ParticleCodec};
 pub use graph::{SweepSettings, sweep};

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::decisions::Decisions;
 use super::decoder::{Decoder, Decoding};
 use crate::shop::{JobId, OperationId, Schedule, Ticks};
-use crate::timing::{Arrival, Measures, PlacedOperations, Problem};
+use crate::timing::{Arrival, Conflict, Measures, PlacedOperations, Problem};
 
 /// Decisions with the times that they lead to when every operation starts as early as they allow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,6 +13,9 @@ pub struct Solution {
     pub decisions: Decisions,
     /// By operation.
     pub starts: Vec<Ticks>,
+    /// By operation, in an extended shop. In any other they follow from the starts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ends: Vec<Ticks>,
     pub measures: Measures,
 }
 
@@ -29,7 +32,13 @@ impl Solution {
     pub fn end(&self, problem: &Problem, operation: OperationId) -> Ticks {
         let (on, ready) =
             (self.decisions.option(problem, operation), self.starts[operation.index()]);
-        Arrival { operation, on, ready }.end_if_started(problem)
+        let ended = || Arrival { operation, on, ready }.end_if_started(problem);
+        self.ends.get(operation.index()).copied().unwrap_or_else(ended)
+    }
+
+    /// The rules that it breaks in an extended shop.
+    pub fn conflicts(&self, problem: &Problem) -> Vec<Conflict> {
+        Decoder::timetable_of(problem, &self.decisions).conflicts().to_vec()
     }
 
     /// The operations that hold up the job, or else the first job to end last, in order of time.
@@ -48,7 +57,29 @@ impl Decoder {
         if how == Decoding::Active {
             self.make_active(problem, &mut decisions);
         }
-        let measures = self.time(problem, &decisions);
-        Solution { decisions, starts: self.starts(), measures }
+        let mut measures = self.time(problem, &decisions);
+        if problem.is_extended() {
+            // The decisions name the machines really used, unless that would lead to other times.
+            let mut adopted = decisions.clone();
+            if self.adopt_machines(&mut adopted) {
+                if self.time(problem, &adopted) == measures {
+                    decisions = adopted;
+                }
+                measures = self.time(problem, &decisions);
+            }
+        }
+        self.solution(problem, decisions, measures)
+    }
+
+    /// The solution of the decisions that were timed last.
+    pub(super) fn solution(
+        &self,
+        problem: &Problem,
+        decisions: Decisions,
+        measures: Measures,
+    ) -> Solution {
+        let timed = problem.shop.operation_ids().take_while(|_| problem.is_extended());
+        let ends = timed.map(|id| self.timetable().end(id)).collect();
+        Solution { decisions, starts: self.starts(), ends, measures }
     }
 }

@@ -1,6 +1,7 @@
 //! The first months of a calendar as a table, which answers without dividing or searching.
 
-use crate::shop::{Calendar, Ticks};
+use super::work::NEVER;
+use crate::shop::{Amount, Calendar, Resource, Span, Ticks};
 
 /// Few stretches then begin within one bucket.
 const BUCKETS_PER_STRETCH: usize = 8;
@@ -11,6 +12,16 @@ pub struct CalendarIndex {
     /// The start of each unbroken stretch of work, on the clock and in working time.
     clock: SortedMarks,
     work: SortedMarks,
+}
+
+/// A resource's capacity over time, like [`capacity`].
+#[derive(Clone, Debug)]
+pub struct CapacityIndex {
+    changes: SortedMarks,
+    /// From each change on.
+    capacities: Vec<Amount>,
+    /// Whether the last capacity holds for ever.
+    is_complete: bool,
 }
 
 /// Rising marks, with an index from a value to the last mark at or below it.
@@ -47,6 +58,63 @@ impl CalendarIndex {
     pub fn tick_after(&self, calendar: &Calendar, work: Ticks) -> Ticks {
         let Some(stretch) = self.work.find(work) else { return calendar.tick_after(work) };
         self.clock.marks[stretch] + work - self.work.marks[stretch]
+    }
+
+    /// See [`Calendar::stretch_from`].
+    #[inline(always)]
+    pub fn stretch_from(&self, calendar: &Calendar, time: Ticks) -> Span {
+        let (clock, work) = (&self.clock.marks, &self.work.marks);
+        let span = |at: usize| {
+            let end = work.get(at + 1)? - work[at] + clock[at];
+            (time < end).then(|| Span::new(clock[at].max(time), end))
+        };
+        let indexed = self.clock.find(time).and_then(|at| span(at).or_else(|| span(at + 1)));
+        indexed.unwrap_or_else(|| stretch_from(calendar, time))
+    }
+}
+
+/// [`Calendar::stretch_from`], which is quick for a calendar that has no breaks.
+#[inline]
+pub fn stretch_from(calendar: &Calendar, time: Ticks) -> Span {
+    if calendar.always_works() { Span::new(time, NEVER) } else { calendar.stretch_from(time) }
+}
+
+/// The sum of the counts of the members that work at this time, and until when it stays so.
+pub fn capacity(resource: &Resource, time: Ticks) -> (Amount, Ticks) {
+    resource.members.iter().fold((0, NEVER), |(capacity, until), member| {
+        match stretch_from(&member.calendar, time) {
+            Span { start, end } if start == time => (capacity + member.count, until.min(end)),
+            Span { start, .. } => (capacity, until.min(start)),
+        }
+    })
+}
+
+impl CapacityIndex {
+    /// Covers the first `steps` changes; the calendars answer for later times.
+    pub fn new(resource: &Resource, steps: u16) -> Self {
+        let (mut changes, mut capacities, mut time) = (Vec::new(), Vec::new(), 0);
+        for _ in 0..=steps {
+            let (capacity, until) = capacity(resource, time);
+            if capacities.last() != Some(&capacity) {
+                changes.push(time);
+                capacities.push(capacity);
+            }
+            time = until;
+            if time >= NEVER {
+                break;
+            }
+        }
+        Self { changes: SortedMarks::new(changes), capacities, is_complete: time >= NEVER }
+    }
+
+    #[inline(always)]
+    pub fn capacity(&self, resource: &Resource, time: Ticks) -> (Amount, Ticks) {
+        let (changes, last) = (&self.changes.marks, self.capacities.len() - 1);
+        match self.changes.find(time) {
+            Some(step) => (self.capacities[step], changes[step + 1]),
+            None if self.is_complete && time >= changes[last] => (self.capacities[last], NEVER),
+            None => capacity(resource, time),
+        }
     }
 }
 

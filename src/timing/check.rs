@@ -1,38 +1,120 @@
-//! Pins, and work that cannot pause, that no schedule can honour.
+//! Pins, deadlines and work that cannot pause, which no schedule can honour.
 //!
 //! Only certain contradictions are refused. Whether the other work fits between the pins is a
 //! scheduling problem, which the search answers.
 
-use super::place::{MachineEnd, PlacedOperations};
-use super::timetable::Timetable;
-use crate::shop::{CheckResult, MachineId, OperationId, Pin, Shop, ShopPart, Span, Ticks, invalid};
+use std::collections::BTreeSet;
+
+use super::links::Ready;
+use super::place::{Arrival, MachineEnd};
+use super::rules::Rules;
+use super::staffing::{MAX_TRIES, Request};
+use crate::shop::{
+    Alternative, CheckResult, MachineId, OperationId, Pin, Shop, ShopPart, Span, Ticks, invalid,
+};
 
 impl Shop {
     /// Finds the first reason why the shop cannot be scheduled.
     pub(crate) fn check(&self) -> CheckResult {
         self.check_structure()?;
-        if self.operations.iter().all(|it| it.pausable && it.pin == Pin::default()) {
+        if self.operations.iter().all(|it| it.pausable && it.pin == Pin::default())
+            && self.resources.is_empty()
+            && self.jobs.iter().all(|job| job.deadline.is_none())
+        {
             return Ok(());
         }
         self.operation_ids().try_for_each(|id| check_alone(self, id))?;
-        earliest_spans(self).map(drop).or_else(|(id, ready)| too_late(self, id, ready))?;
+        match earliest_spans(self) {
+            Ok(earliest) => check_deadlines(self, &earliest)?,
+            Err((id, ready)) => too_late(self, id, ready)?,
+        }
         check_neighbours(self)
     }
 }
 
-/// By operation, the earliest start and the earliest end if its job had the machines to itself.
+/// By operation, the earliest start and the earliest end if its job had the shop to itself.
 ///
 /// Fails with the first operation that cannot run at all once it is ready, and that time.
 pub fn earliest_spans(shop: &Shop) -> Result<Vec<Span>, (OperationId, Ticks)> {
-    let mut earliest = Timetable::new(shop);
+    let mut earliest = vec![Span::default(); shop.operations.len()];
+    // Only transport makes the machine matter, so without it one entry stands for them all.
+    let mut by_machine = vec![Vec::<(MachineId, Span)>::new(); earliest.len()];
+    let hull =
+        |one: Span, other: Span| Span::new(one.start.min(other.start), one.end.min(other.end));
     for id in shop.parts_first().into_iter().flat_map(|job| shop[job].operation_ids()) {
-        let span = (shop.usable(id))
-            .filter_map(|on| earliest.arrival(shop, id, on).on_idle_machine(shop))
-            .reduce(|one, other| Span::new(one.start.min(other.start), one.end.min(other.end)))
-            .ok_or_else(|| (id, earliest.ready(shop, id)))?;
-        earliest.reserve(id, MachineId::default(), span);
+        let (mut spans, mut soonest) = (Vec::new(), Ticks::MAX);
+        for on in shop.usable(id) {
+            let mut ready = Span::new(shop.operation(id).release, 0);
+            for before in shop.predecessors(id) {
+                let allowed = |&(from, span): &_| {
+                    allowed_by(shop, before, span, id, shop.transport_time(from, on.machine))
+                };
+                let allowed = by_machine[before.index()].iter().map(allowed).reduce(hull);
+                let allowed = allowed
+                    .unwrap_or_else(|| allowed_by(shop, before, earliest[before.index()], id, 0));
+                ready = Span::new(ready.start.max(allowed.start), ready.end.max(allowed.end));
+            }
+            soonest = soonest.min(ready.start);
+            spans.extend(alone(shop, id, on, ready).map(|span| (on.machine, span)));
+        }
+        earliest[id.index()] = spans.iter().map(|&(_, it)| it).reduce(hull).ok_or((id, soonest))?;
+        if !shop.transport.is_empty() {
+            by_machine[id.index()] = spans;
+        }
     }
-    Ok(shop.operation_ids().map(|id| earliest.span(id)).collect())
+    Ok(earliest)
+}
+
+/// The least start and end of `next`, when `span` has the least of `before`.
+fn allowed_by(
+    shop: &Shop,
+    before: OperationId,
+    span: Span,
+    next: OperationId,
+    transport: Ticks,
+) -> Span {
+    let (operation, gap) = (&shop[before], shop[before].wait + transport);
+    match operation.transfer.filter(|_| operation.job == shop[next].job) {
+        None => Span::new(span.end + gap, 0),
+        Some(_) if operation.pin.end.or(shop[next].pin.end).is_some() => span,
+        Some(share) => {
+            let least = |id: OperationId| shop[id].on.iter().map(|on| on.duration).min();
+            let [first, last] =
+                [before, next].map(|id| shop.share_of(share, least(id).unwrap_or(0)));
+            Span::new(span.start + first + gap, span.end + gap + last)
+        }
+    }
+}
+
+/// The least start and end on one machine, given the least that its job allows.
+fn alone(shop: &Shop, id: OperationId, on: Alternative, ready: Span) -> Option<Span> {
+    let Span { start, mut end } =
+        Arrival { operation: id, on, ready: ready.start }.on_idle_machine(shop)?;
+    // Among too many combinations of resources, the one that is found may not be the best.
+    let request = Request::operation(shop, id, on, Ready::default());
+    if request.need_count() > 0 && request.combinations() <= MAX_TRIES / 2 {
+        end = shop.staffed_span(id, on, start)?.end;
+    }
+    Some(Span::new(start, end.max(ready.end)))
+}
+
+fn check_deadlines(shop: &Shop, earliest: &[Span]) -> CheckResult {
+    for (id, job) in shop.job_ids().zip(&shop.jobs) {
+        let end = earliest[job.last().index()].end;
+        if let Some(deadline) = job.deadline.filter(|&deadline| deadline < end) {
+            let [deadline, end] = [deadline, end].map(|time| shop.clock.describe(time));
+            let cause = format!(
+                "`{}` has its deadline at {deadline}, but even alone cannot be complete before {end}",
+                job.name
+            );
+            return invalid(
+                ShopPart::Job(id),
+                cause,
+                "move the deadline later, or make it a `due` date",
+            );
+        }
+    }
+    Ok(())
 }
 
 fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
@@ -67,6 +149,22 @@ fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
 }
 
 fn never_fits(shop: &Shop, id: OperationId) -> CheckResult {
+    let needs = shop[id].on.iter().flat_map(|on| shop.needs(id, on.machine));
+    let resources = BTreeSet::from_iter(needs.flat_map(|need| need.any_of.clone()));
+    if !resources.is_empty() {
+        let machines = shop[id].on.iter().map(|on| &shop[on.machine].name);
+        let names = |names: Vec<&String>| {
+            Vec::from_iter(names.iter().map(|it| format!("`{it}`"))).join(", ")
+        };
+        let cause = format!(
+            "{} can never be done: what it needs of {} is not there long enough while {} works",
+            shop.describe(id),
+            names(resources.into_iter().map(|it| &shop[it].name).collect()),
+            names(machines.collect()),
+        );
+        let remedy = "check the shifts and counts of these, and whether the work may pause";
+        return invalid(ShopPart::Operation(id), cause, remedy);
+    }
     invalid(
         ShopPart::Operation(id),
         format!(
@@ -101,6 +199,7 @@ fn check_neighbours(shop: &Shop) -> CheckResult {
         let is_only = shop.usable(id).nth(1).is_none();
         for on in shop.usable(id) {
             match shop.pinned_span(id, on) {
+                _ if shop[on.machine].unlimited => {}
                 Some(span) if is_only => settled.push((on.machine, span, id)),
                 Some(span) => other_work[on.machine.index()].admit(span.start, 0),
                 None => other_work[on.machine.index()].admit(shop.now, on.duration),
@@ -122,7 +221,12 @@ fn check_queue(
     // Operations of no length at one instant may go in any order, so their setups are open.
     let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
     let mut behind = MachineEnd::default();
+    let mut last_start = None;
     for &(on, span, id) in queue {
+        if machine.batch.is_some() && last_start.replace(span.start) == Some(span.start) {
+            behind.free = behind.free.max(span.end);
+            continue;
+        }
         let room = machine.calendar.worked(span.start) - machine.calendar.worked(behind.free);
         // Another operation in between could shorten the setup.
         let may_change = has_ties || (other_work.from <= span.start && other_work.shortest <= room);

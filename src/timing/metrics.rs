@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::place::PlacedOperations;
 use crate::error::Error;
 use crate::shop::{
-    Alternative, Job, JobId, MachineId, Metric, Metrics, OperationId, Shop, Span, Ticks,
+    Alternative, Job, JobId, Machine, MachineId, Metric, Metrics, ONE, OperationId, Resource, Shop,
+    Span, Ticks,
 };
 
 /// The most metrics that a config may define.
@@ -42,7 +43,11 @@ impl MetricSums {
         placed: &impl PlacedOperations,
     ) -> Self {
         let mut sums = Self::default();
-        jobs.for_each(|job| sums.add_job(&shop[job], placed.end(shop[job].last())));
+        for job in jobs.map(|job| &shop[job]) {
+            let span = Span::new(placed.start(job.first()), placed.end(job.last()));
+            sums.add_job(job, span.end);
+            sums.add_punctuality(job, span, shop.margin);
+        }
         sums
     }
 
@@ -66,6 +71,33 @@ impl MetricSums {
         }
     }
 
+    /// Earliness, lead time and risk, of a job that is in the shop for this span.
+    #[inline]
+    pub fn add_punctuality(&mut self, job: &Job, span: Span, margin: Ticks) {
+        self.0[Metric::LeadTime] += span.length() as f64;
+        if let Some(due) = job.due {
+            let earliness = (due - span.end).max(0) as f64;
+            self.0[Metric::Earliness] += earliness;
+            self.0[Metric::WeightedEarliness] += earliness * job.earliness_weight as f64;
+            self.0[Metric::Risk] += (span.end + margin - due).max(0) as f64 * job.weight as f64;
+        }
+    }
+
+    /// A machine's work and setup time, of which some may be overtime.
+    #[inline]
+    pub fn add_hours(&mut self, machine: &Machine, busy: Ticks, overtime: Ticks) {
+        self.0[Metric::Overtime] += overtime as f64;
+        self.0[Metric::Cost] +=
+            (busy - overtime) as f64 * machine.rate + overtime as f64 * machine.overtime_rate;
+    }
+
+    /// `in_use` is the sum of time × amount.
+    pub fn add_resource(&mut self, resource: &Resource, in_use: i128) {
+        if resource.rate != 0.0 {
+            self.0[Metric::Cost] += in_use as f64 / ONE as f64 * resource.rate;
+        }
+    }
+
     #[inline]
     pub fn add_setups(&mut self, time: Ticks) {
         self.0[Metric::SetupTime] += time as f64;
@@ -75,7 +107,10 @@ impl MetricSums {
         let ticks_per_unit = shop.clock.ticks_per_unit as f64;
         Metrics::from_fn(|metric| match metric {
             Metric::LateJobs | Metric::Moved => self.0[metric],
-            Metric::WeightedTardiness => {
+            Metric::Cost => {
+                self.0[metric] * shop.clock.unit.seconds() as f64 / (3_600.0 * ticks_per_unit)
+            }
+            Metric::WeightedTardiness | Metric::WeightedEarliness | Metric::Risk => {
                 self.0[metric] / (ticks_per_unit * shop.unit_weight as f64)
             }
             _ => self.0[metric] / ticks_per_unit,
@@ -94,8 +129,8 @@ impl MetricSums {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measures {
     pub metrics: Metrics,
-    /// How far the schedule is from keeping its pins, and from fitting the work that cannot
-    /// pause. A schedule is valid when this is 0.
+    /// How far the schedule is from keeping its pins, deadlines and limits on waiting, and from
+    /// fitting the work that cannot pause. A schedule is valid when this is 0.
     pub infeasibility: Ticks,
     /// The values of the config's own metrics, in its order.
     #[serde(default)]
@@ -166,7 +201,7 @@ impl OperationTimes {
         span: Span,
         previous: Option<OperationId>,
     ) -> Self {
-        let gap = previous.map_or(0, |previous| span.start - placed.end(previous));
+        let gap = previous.map_or(0, |previous| (span.start - placed.end(previous)).max(0));
         Self { machine, span, duration, gap }
     }
 }

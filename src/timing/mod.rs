@@ -4,23 +4,41 @@
 //! of the operation's job, and [`Arrival::place`] those of the machine. The resulting [`Slot`] says
 //! when it runs and what it had to wait for. A [`Timetable`] records the slots, and answers for
 //! metrics, setups and critical paths.
+//!
+//! An [extended](Problem::is_extended) shop has rules that tie an operation to more than its job's
+//! and its machine's last. There the timetable itself places the operations: [`Timetable::ready_on`]
+//! applies the links, and [`Timetable::offer`] the machine, its setups and the resources.
 
+mod booking;
 mod calendar_index;
+mod cause;
 mod check;
+mod conflict;
+mod links;
 mod metrics;
 mod place;
 mod problem;
+mod profile;
 mod rules;
 mod setup_table;
+mod staffing;
 #[cfg(test)]
 mod tests;
 mod timetable;
+mod transport_table;
+mod turns;
+mod work;
 
+pub use booking::{BatchDemand, BatchFit, TurnOptions};
+pub use cause::Cause;
 pub use check::earliest_spans;
+pub use conflict::{BrokenRule, Conflict};
+pub use links::Ready;
 pub use metrics::{
     CustomMetrics, MAX_CUSTOM, Measures, MetricInput, MetricSums, OperationTimes, metrics,
 };
 pub use place::{Arrival, Constraint, MachineEnd, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};
 pub use rules::Rules;
-pub use timetable::{Blocker, Cause, MachineState, SetupTimes, Timetable};
+pub use timetable::{Blocker, MachineState, SetupTimes, Timetable};
+pub use turns::Mark;

@@ -7,6 +7,8 @@ use crate::shop::{Alternative, MachineId, OperationId, Span, Ticks};
 
 /// The operations that have been placed so far, and what they mean for those that follow them.
 pub trait PlacedOperations {
+    fn start(&self, operation: OperationId) -> Ticks;
+
     fn end(&self, operation: OperationId) -> Ticks;
 
     /// When the operation's job lets it start. Its predecessors must have been placed.

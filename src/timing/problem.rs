@@ -3,13 +3,15 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::calendar_index::CalendarIndex;
+use super::calendar_index::{CalendarIndex, CapacityIndex};
 use super::metrics::{CustomMetrics, Measures};
 use super::rules::{OperationRules, Rules};
 use super::setup_table::SetupTable;
 use super::timetable::Timetable;
+use super::transport_table::TransportTable;
 use crate::shop::{
-    Alternative, Feature, Features, Job, JobId, MachineId, OperationId, Schedule, Shop, Ticks,
+    Alternative, Amount, Feature, Features, Job, JobId, MachineId, OperationId, ResourceId,
+    Schedule, Shop, Span, Ticks,
 };
 
 /// The stretches of working time that the calendar indexes of all machines hold together.
@@ -22,11 +24,16 @@ pub struct Problem {
     operations: Vec<CompiledOperation>,
     options: Vec<Alternative>,
     assemblies: Vec<Vec<JobId>>,
+    /// By job, the operations of other jobs that wait for it.
+    waiting_for: Vec<Vec<OperationId>>,
     /// The operations with a pinned start, earliest first.
     pinned: Vec<OperationId>,
     setup_table: SetupTable,
     calendars: Vec<CalendarIndex>,
+    capacities: Vec<CapacityIndex>,
+    transport_table: Option<TransportTable>,
     plain: bool,
+    extended: bool,
     flow_shop: bool,
     horizon: Ticks,
     has_plan: bool,
@@ -63,15 +70,26 @@ impl Problem {
         let wanted = (4 * operations.len()).min(1_024);
         let stretches = (MAX_INDEXED_STRETCHES / shop.machines.len()).min(wanted) as u16;
         let calendars = shop.machines.iter().map(|it| CalendarIndex::new(&it.calendar, stretches));
+        let steps = (MAX_INDEXED_STRETCHES / shop.resources.len().max(1)).min(4 * wanted) as u16;
+        let mut waiting_for = vec![Vec::new(); shop.jobs.len()];
+        for id in shop.operation_ids() {
+            let parts =
+                shop.predecessors(id).skip(usize::from(!operations[id.index()].rules.opens_job));
+            parts.for_each(|last| waiting_for[shop[last].job.index()].push(id));
+        }
         let features = Features::of(&shop);
         let problem = Self {
             operations,
             options,
             assemblies: shop.assemblies(),
+            waiting_for,
             pinned,
             setup_table: SetupTable::of(&shop),
             calendars: calendars.collect(),
+            capacities: shop.resources.iter().map(|it| CapacityIndex::new(it, steps)).collect(),
+            transport_table: TransportTable::of(&shop),
             plain: features.is_plain(),
+            extended: features.is_extended(),
             flow_shop: false,
             horizon: longest_work.saturating_add(last_release),
             has_plan: features.has(Feature::Plan),
@@ -110,6 +128,14 @@ impl Problem {
 
     pub fn is_plain(&self) -> bool {
         self.plain
+    }
+
+    /// Whether it has resources, batch or unlimited machines, transport, limits on waiting,
+    /// blocking, transfers, parts that join midway, deadlines or rates. An [`Arrival`](super::Arrival)
+    /// knows none of these, so only an [extended](Timetable::extended) timetable times such a shop.
+    #[inline]
+    pub fn is_extended(&self) -> bool {
+        self.extended
     }
 
     /// Whether it is plain, and its jobs all pass the same stages of identical machines.
@@ -164,18 +190,20 @@ impl Problem {
     #[inline]
     pub fn predecessors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
         let rules = self.operation(operation);
-        let parts = if rules.opens_job { &self.shop[rules.job].after[..] } else { &[] };
+        let of_job = rules.has_parts && rules.opens_job;
+        let of_job = if of_job { &self.shop[rules.job].after[..] } else { &[] };
+        let own = if rules.has_parts { &self.shop[operation].after[..] } else { &[] };
         let previous = (!rules.opens_job).then(|| OperationId::new(operation.index() - 1));
-        previous.into_iter().chain(parts.iter().map(|&part| self.shop[part].last()))
+        previous.into_iter().chain(of_job.iter().chain(own).map(|&part| self.shop[part].last()))
     }
 
     /// The operations that cannot start before this one ends.
     #[inline]
     pub fn successors(&self, operation: OperationId) -> impl Iterator<Item = OperationId> {
         let rules = self.operation(operation);
-        let assemblies = if rules.closes_job { self.assemblies(rules.job) } else { &[] };
+        let waiting = if rules.closes_job { &self.waiting_for[rules.job.index()][..] } else { &[] };
         let next = (!rules.closes_job).then(|| OperationId::new(operation.index() + 1));
-        next.into_iter().chain(assemblies.iter().map(|&job| self.shop[job].first()))
+        next.into_iter().chain(waiting.iter().copied())
     }
 
     pub fn pinned(&self) -> &[OperationId] {
@@ -203,6 +231,11 @@ impl Problem {
     /// The bits that a job's index needs. The flow-shop search packs it and a time into one integer.
     pub fn job_bits(&self) -> u32 {
         self.shop.jobs.len().next_power_of_two().trailing_zeros()
+    }
+
+    /// A timetable that can keep this shop's rules.
+    pub fn empty_timetable(&self) -> Timetable {
+        if self.extended { Timetable::extended(&self.shop) } else { Timetable::new(&self.shop) }
     }
 
     /// The measures of a timetable that has every operation, without the config's own metrics.
@@ -276,6 +309,35 @@ impl Rules for &Problem {
     #[inline(always)]
     fn tick_after(self, machine: MachineId, work: Ticks) -> Ticks {
         self.calendars[machine.index()].tick_after(&self.shop[machine].calendar, work)
+    }
+
+    #[inline(always)]
+    fn stretch(self, machine: MachineId, time: Ticks) -> Span {
+        self.calendars[machine.index()].stretch_from(&self.shop[machine].calendar, time)
+    }
+
+    #[inline(always)]
+    fn capacity(self, resource: ResourceId, time: Ticks) -> (Amount, Ticks) {
+        self.capacities[resource.index()].capacity(&self.shop[resource], time)
+    }
+
+    #[inline(always)]
+    fn transport(self, from: MachineId, to: MachineId) -> Ticks {
+        match &self.transport_table {
+            Some(table) => table.between(from, to),
+            None if self.shop.transport.is_empty() => 0,
+            None => self.shop.transport_time(from, to),
+        }
+    }
+
+    #[inline(always)]
+    fn before(&self, id: OperationId) -> impl Iterator<Item = OperationId> {
+        Problem::predecessors(self, id)
+    }
+
+    #[inline(always)]
+    fn after(&self, id: OperationId) -> impl Iterator<Item = OperationId> {
+        Problem::successors(self, id)
     }
 }
 

@@ -1,7 +1,12 @@
 //! What the timing rules look up in a shop.
 
+use super::calendar_index::{capacity, stretch_from};
+use super::links::Ready;
+use super::profile::Load;
+use super::staffing::{Request, ResourceChooser};
 use crate::shop::{
-    Alternative, FamilyId, JobId, MachineId, Operation, OperationId, Shop, Span, Ticks,
+    Alternative, Amount, FamilyId, Feature, Features, JobId, MachineId, Operation, OperationId,
+    ResourceId, Shop, Span, Ticks,
 };
 
 /// What timing needs to know of an operation, from its own fields, its job's and the shop's.
@@ -17,6 +22,11 @@ pub struct OperationRules {
     pub pausable: bool,
     /// Whether a pin fixes its start.
     pub pinned: bool,
+    /// Whether it waits for other jobs.
+    pub has_parts: bool,
+    pub blocking: bool,
+    /// Whether it blocks, or has a limit on waiting, which ties it to its successors.
+    pub is_tied: bool,
 }
 
 /// A shop's data for the timing rules. A [`Shop`] works out each answer, which suits a single pass.
@@ -37,6 +47,44 @@ pub trait Rules: Copy {
 
     /// The time on the clock at which the machine goes on after so much working time.
     fn tick_after(self, machine: MachineId, work: Ticks) -> Ticks;
+
+    /// When `work` of the machine's working time has passed since `start`.
+    #[inline]
+    fn finish(self, machine: MachineId, start: Ticks, work: Ticks) -> Ticks {
+        if work == 0 {
+            start
+        } else {
+            self.tick_after(machine, self.worked(machine, start) + work - 1) + 1
+        }
+    }
+
+    /// The machine's first unbroken working time from this time on.
+    fn stretch(self, machine: MachineId, time: Ticks) -> Span {
+        stretch_from(&self.shop()[machine].calendar, time)
+    }
+
+    /// The resource's capacity at this time, and a later time before which it does not change.
+    fn capacity(self, resource: ResourceId, time: Ticks) -> (Amount, Ticks) {
+        capacity(&self.shop()[resource], time)
+    }
+
+    fn transport(self, from: MachineId, to: MachineId) -> Ticks {
+        self.shop().transport_time(from, to)
+    }
+
+    /// The operations that this one waits for; first the one in its own job.
+    fn before(&self, id: OperationId) -> impl Iterator<Item = OperationId> {
+        self.shop().predecessors(id)
+    }
+
+    /// The operations that wait for this one.
+    fn after(&self, id: OperationId) -> impl Iterator<Item = OperationId> {
+        let (shop, next) = (self.shop(), id.index() + 1);
+        let closes_job = id == shop[shop[id].job].last();
+        let candidates = if closes_job { 0..shop.operations.len() } else { next..next + 1 };
+        let waits = move |&other: &OperationId| shop.predecessors(other).any(|it| it == id);
+        candidates.map(OperationId::new).filter(waits)
+    }
 }
 
 impl Rules for &Shop {
@@ -46,7 +94,7 @@ impl Rules for &Shop {
 
     #[inline]
     fn operation(self, id: OperationId) -> OperationRules {
-        let Operation { job, family, wait, pausable, pin, .. } = self[id];
+        let Operation { job, family, wait, pausable, pin, blocking, max_wait, .. } = self[id];
         let pinned = pin.start.is_some();
         OperationRules {
             release: self.release(id).max(if pinned { 0 } else { self.now }).max(0),
@@ -57,6 +105,10 @@ impl Rules for &Shop {
             closes_job: id == self[job].last(),
             pausable,
             pinned,
+            has_parts: !self[id].after.is_empty()
+                || id == self[job].first() && !self[job].after.is_empty(),
+            blocking,
+            is_tied: blocking || max_wait.is_some(),
         }
     }
 
@@ -74,8 +126,24 @@ impl Rules for &Shop {
     }
 }
 
+impl Features {
+    /// See [`Problem::is_extended`](super::Problem::is_extended).
+    pub(crate) fn is_extended(&self) -> bool {
+        use Feature::*;
+        self.iter().any(|(feature, _)| match feature {
+            MachineChoice | Calendars | Setups | Releases | OperationReleases | DueDates => false,
+            Weights | Assembly | Waits | NoPausing | Pins | PinnedStarts | Now | Plan => false,
+            Sizes | Places | Margin | EarlinessWeights => false,
+            Resources | ResourceDurations | SetupNeeds | Batches | UnlimitedMachines => true,
+            Transport | MaxWaits | Blocking | Transfers | OperationParts | Deadlines | Rates => {
+                true
+            }
+        })
+    }
+}
+
 impl Shop {
-    /// The operation's alternatives, less those that its pin or a calendar rules out.
+    /// The operation's alternatives, less those that its pin, its size or the calendars rule out.
     pub(crate) fn usable(&self, id: OperationId) -> impl Iterator<Item = Alternative> {
         let OperationRules { release, pausable, pinned, .. } = self.operation(id);
         self[id].on.iter().copied().filter(move |&on| {
@@ -83,8 +151,24 @@ impl Shop {
                 true => self.pinned_span(id, on),
                 false => self[on.machine].calendar.earliest(release, on.duration, pausable),
             };
-            self[id].pin.machine.is_none_or(|pinned| pinned == on.machine) && span().is_some()
+            let has_room = |room| self[id].size <= room || self[id].pin.end.is_some();
+            self[id].pin.machine.is_none_or(|pinned| pinned == on.machine)
+                && span().is_some()
+                && self[on.machine].batch.is_none_or(has_room)
+                && (self.resources.is_empty() || self.staffed_span(id, on, release).is_some())
         })
+    }
+
+    /// When the operation would run from `ready` on, if no other work needed its resources.
+    pub(super) fn staffed_span(
+        &self,
+        id: OperationId,
+        on: Alternative,
+        ready: Ticks,
+    ) -> Option<Span> {
+        let request = Request::operation(self, id, on, Ready::at(ready));
+        let found = ResourceChooser::default().choose(self, Load::from_now(self, &[]), &request);
+        found.map(|(span, _)| span)
     }
 
     /// When an operation with a pinned start would run on this alternative, if it can.

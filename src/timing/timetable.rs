@@ -1,26 +1,29 @@
 //! A schedule as it is built, one operation after another, and what can be read from it.
 
 use super::metrics::{MetricSums, OperationTimes, metrics};
-use super::place::{Arrival, Constraint, MachineEnd, PlacedOperations, Slot};
+use super::place::{Arrival, MachineEnd, PlacedOperations, Slot};
 use super::rules::Rules;
+use super::turns::Extension;
 use crate::shop::{
-    Alternative, JobId, MachineId, Metrics, OperationId, Placement, Schedule, Shop, Span, Ticks,
+    Alternative, Features, JobId, MachineId, Metrics, OperationId, Placement, Schedule, Shop, Span,
+    Ticks,
 };
 
 /// Where and when the operations that have been booked so far run.
 #[derive(Clone, Debug)]
 pub struct Timetable {
     /// By operation.
-    bookings: Vec<Booking>,
-    machines: Vec<MachineState>,
+    pub(super) bookings: Vec<Booking>,
+    pub(super) machines: Vec<MachineState>,
+    pub(super) extension: Box<Extension>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Booking {
+pub(super) struct Booking {
     span: Span,
-    machine: MachineId,
+    pub machine: MachineId,
     /// The operation before this one on its machine.
-    previous: Option<OperationId>,
+    pub previous: Option<OperationId>,
 }
 
 /// A machine as far as it has been filled.
@@ -33,7 +36,7 @@ pub struct MachineState {
 }
 
 /// When the setup before an operation begins, and the working time that it takes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct SetupTimes {
     pub start: Ticks,
     pub length: Ticks,
@@ -52,22 +55,12 @@ pub enum Blocker {
     NeverFits,
 }
 
-/// What keeps an operation from starting any sooner, once breaks and setups are allowed for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The job's previous operation, or the last one of a part, with its wait.
-    Job(OperationId),
-    /// The machine's previous operation.
-    Machine(OperationId),
-    Release,
-    /// The shop's `now`, which is time 0 unless it says otherwise.
-    Now,
-    Pin,
-    /// Nothing: it could start sooner.
-    Slack,
-}
-
 impl PlacedOperations for Timetable {
+    #[inline(always)]
+    fn start(&self, operation: OperationId) -> Ticks {
+        self.span(operation).start
+    }
+
     #[inline(always)]
     fn end(&self, operation: OperationId) -> Ticks {
         self.span(operation).end
@@ -80,11 +73,15 @@ impl Timetable {
         Self {
             bookings: vec![Booking::default(); shop.operations.len()],
             machines: vec![MachineState::default(); shop.machines.len()],
+            extension: Box::default(),
         }
     }
 
     /// Of a schedule that has every operation once, on one of its machines.
     pub fn of(shop: &Shop, schedule: &Schedule) -> Self {
+        if Features::of(shop).is_extended() {
+            return Self::of_extended(shop, schedule);
+        }
         let mut timetable = Self::new(shop);
         for &Placement { operation, machine, start, end } in &schedule.placements {
             let duration = shop[operation].duration_on(machine).unwrap_or(0);
@@ -192,6 +189,11 @@ impl Timetable {
         self.bookings[operation.index()].span
     }
 
+    #[inline(always)]
+    pub fn machine_of(&self, operation: OperationId) -> MachineId {
+        self.bookings[operation.index()].machine
+    }
+
     /// By operation.
     pub fn starts(&self) -> Vec<Ticks> {
         self.bookings.iter().map(|booking| booking.span.start).collect()
@@ -209,13 +211,18 @@ impl Timetable {
         }
         placements.reverse();
         placements.sort_by_key(|placement| placement.start);
-        Schedule::new(placements)
+        let mut schedule = Schedule::new(placements);
+        for id in (0..self.extension.turns.len()).map(OperationId::new) {
+            schedule.allocate(id, self.allocation(id));
+        }
+        schedule
     }
 
     /// The sum over all slots; 0 if the schedule is valid.
     #[inline]
     pub fn infeasibility(&self) -> Ticks {
-        self.machines.iter().map(|state| state.infeasibility).fold(0, Ticks::saturating_add)
+        let of_slots = self.machines.iter().map(|state| state.infeasibility);
+        of_slots.chain(self.conflicts().iter().map(|it| it.amount)).fold(0, Ticks::saturating_add)
     }
 
     /// The metrics, when these are the jobs that have been booked.
@@ -223,7 +230,38 @@ impl Timetable {
     pub fn metrics(&self, shop: &Shop, jobs: impl Iterator<Item = JobId>, moved: usize) -> Metrics {
         let setup_time = self.machines.iter().map(|state| state.setup_time).sum();
         let machines = self.machines.iter().map(|state| (state.workload, state.end.free));
-        metrics(shop, MetricSums::of_jobs(shop, jobs, self), machines, setup_time, moved)
+        let mut sums = MetricSums::of_jobs(shop, jobs, self);
+        for (machine, state) in shop.machine_ids().zip(&self.machines) {
+            let busy = self.extension.busy.get(machine.index()).unwrap_or(&state.workload);
+            sums.add_hours(&shop[machine], busy + state.setup_time, self.overtime(shop, machine));
+        }
+        for (resource, profile) in shop.resources.iter().zip(&self.extension.profiles) {
+            sums.add_resource(resource, profile.total);
+        }
+        metrics(shop, sums, machines, setup_time, moved)
+    }
+
+    /// The work and setup time that the machine spends outside its shifts.
+    #[inline]
+    fn overtime(&self, shop: &Shop, machine: MachineId) -> Ticks {
+        let calendar = &shop[machine].calendar;
+        let extra = calendar.extra();
+        if extra.is_empty() {
+            return 0;
+        }
+        let previous = |id: &OperationId| self.bookings[id.index()].previous;
+        let meets_extra = |&id: &OperationId| {
+            let since =
+                previous(&id).filter(|_| !shop[machine].unlimited).map_or(0, |it| self.end(it));
+            let next = extra.get(extra.partition_point(|span| span.end <= since));
+            self.head(id) == id && next.is_some_and(|span| span.start < self.end(id))
+        };
+        let turns = std::iter::successors(self.machine(machine).end.last, previous);
+        let works = turns
+            .filter(meets_extra)
+            .flat_map(|id| [(self.work(shop, id), self.start(id)), self.setup_work(shop, id)]);
+        let pieces = works.flat_map(|(work, start)| work.pieces(shop, start));
+        pieces.map(|piece| calendar.outside_shifts(piece.span)).sum()
     }
 
     /// The operations that the shop's plan has on another machine or at another time.
@@ -237,86 +275,43 @@ impl Timetable {
         OperationTimes::new(self, self.alternative(shop, operation), span, previous)
     }
 
-    /// The setup that the operation would have if it started as early as it can behind the same
-    /// neighbours. None if it is pinned, or could not run.
-    pub fn earliest_setup(&self, rules: impl Rules, id: OperationId) -> Option<SetupTimes> {
-        let slot = self.earliest(rules, id).filter(|slot| slot.infeasibility == 0)?;
-        let machine = self.bookings[id.index()].machine;
-        Some(SetupTimes::before(rules.shop(), machine, slot.span.start, slot.setup))
-    }
-
-    /// Of equal causes, the one that leads further back is given: the job, else the machine.
-    pub fn cause(&self, rules: impl Rules, id: OperationId) -> Cause {
-        let Some(slot) = self.earliest(rules, id) else { return Cause::Pin };
-        let (Booking { span, machine, .. }, behind) = (self.bookings[id.index()], self.behind(id));
-        if slot.span.start < span.start {
-            return Cause::Slack;
+    pub(super) fn alternative(&self, shop: &Shop, operation: OperationId) -> Alternative {
+        Alternative {
+            machine: self.machine_of(operation),
+            duration: self.duration(shop, operation),
         }
-        if slot.bound_by == Constraint::Job {
-            if let Some(before) = self.binding_predecessor(rules, id) {
-                return Cause::Job(before);
-            }
-            if self.ready(rules, id) > behind.not_before_now(rules).set_up_for(rules, machine, id) {
-                return Cause::Release;
-            }
-        }
-        behind.last.filter(|_| behind.free >= rules.shop().now).map_or(Cause::Now, Cause::Machine)
-    }
-
-    /// The operations that hold `last` up, each the next, in the order of time and with it.
-    pub fn critical_path(&self, rules: impl Rules, last: OperationId) -> Vec<OperationId> {
-        // Operations of no length can wait for each other in a circle.
-        let mut is_on_path = vec![false; self.bookings.len()];
-        let earlier = |&operation: &OperationId| match self.cause(rules, operation) {
-            Cause::Job(other) | Cause::Machine(other) => Some(other),
-            Cause::Release | Cause::Now | Cause::Pin | Cause::Slack => None,
-        };
-        let mut path: Vec<_> = std::iter::successors(Some(last), earlier)
-            .take_while(|operation| !std::mem::replace(&mut is_on_path[operation.index()], true))
-            .collect();
-        path.reverse();
-        path
-    }
-
-    /// The slot that the operation gets if nothing holds it back; none if its start is pinned.
-    fn earliest(&self, rules: impl Rules, id: OperationId) -> Option<Slot> {
-        let arrival = self.arrival(rules, id, self.alternative(rules.shop(), id));
-        (!rules.operation(id).pinned).then(|| arrival.place(rules, self.behind(id)))
-    }
-
-    fn behind(&self, operation: OperationId) -> MachineEnd {
-        let last = self.bookings[operation.index()].previous;
-        MachineEnd { last, free: last.map_or(0, |last| self.end(last)) }
-    }
-
-    fn alternative(&self, shop: &Shop, operation: OperationId) -> Alternative {
-        let machine = self.bookings[operation.index()].machine;
-        Alternative { machine, duration: shop[operation].duration_on(machine).unwrap_or(0) }
     }
 
     /// The predecessor that decides when the operation is ready, unless a release does.
-    fn binding_predecessor(&self, rules: impl Rules, id: OperationId) -> Option<OperationId> {
+    pub(super) fn binding_predecessor(
+        &self,
+        rules: impl Rules,
+        id: OperationId,
+    ) -> Option<OperationId> {
         let last = self.last_predecessor(rules, id);
         last.filter(|&before| self.passed_on(rules, before) == self.ready(rules, id))
     }
 }
 
 impl SetupTimes {
-    /// A setup lies as late as it can, just before its operation's start.
-    fn before(shop: &Shop, machine: MachineId, start: Ticks, length: Ticks) -> Self {
-        Self { start: shop[machine].calendar.latest_start(start, length), length }
+    /// A setup without needs lies as late as it can, just before its operation's start.
+    #[inline]
+    pub(super) fn before(
+        rules: impl Rules,
+        machine: MachineId,
+        start: Ticks,
+        length: Ticks,
+    ) -> Self {
+        let begun = || rules.tick_after(machine, (rules.worked(machine, start) - length).max(0));
+        Self { start: if length == 0 { start } else { begun() }, length }
     }
 }
 
 impl Schedule {
     /// Each placement with the setup before it.
     pub(crate) fn setups(&self, shop: &Shop) -> impl Iterator<Item = (Placement, SetupTimes)> {
-        let mut last = vec![None; shop.machines.len()];
-        self.placements.iter().map(move |&placement| {
-            let Placement { machine, operation, start, .. } = placement;
-            let length = shop.setup(machine, last[machine.index()].replace(operation), operation);
-            (placement, SetupTimes::before(shop, machine, start, length))
-        })
+        let timetable = Timetable::of(shop, self);
+        self.placements.iter().map(move |&placed| (placed, timetable.setup(shop, placed.operation)))
     }
 
     /// The metrics of a schedule that has every operation once, on one of its machines.

@@ -104,7 +104,12 @@ mod tests {
         let mut measures = Measures { infeasibility, ..Measures::default() };
         measures.metrics[Metric::Makespan] = makespan.into();
         measures.metrics[Metric::Flowtime] = flowtime.into();
-        Arc::new(Solution { decisions: Decisions::default(), starts: vec![], measures })
+        Arc::new(Solution {
+            decisions: Decisions::default(),
+            starts: vec![],
+            ends: vec![],
+            measures,
+        })
     }
 
     #[test]

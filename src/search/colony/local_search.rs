@@ -104,9 +104,7 @@ impl ReassignmentSearch<'_> {
                 };
                 (stale, self.evaluations_left) = (place, self.evaluations_left - 1);
                 let mut timed = || match self.decoding {
-                    Decoding::SemiActive => {
-                        Solution { decisions: trial.clone(), starts: decoder.starts(), measures }
-                    }
+                    Decoding::SemiActive => decoder.solution(problem, trial.clone(), measures),
                     Decoding::Active => decoder.keep(problem, trial.clone(), Decoding::Active),
                 };
                 self.bests.consider(context, &measures, &mut timed);

@@ -11,7 +11,7 @@ use std::ops::Deref;
 
 use crate::search::decisions::Decisions;
 use crate::shop::{JobId, OperationId, Ticks};
-use crate::timing::{Measures, PlacedOperations, Problem, Rules, Timetable};
+use crate::timing::{Mark, Measures, PlacedOperations, Problem, Rules, Timetable};
 
 /// Turns an order of jobs into decisions. Its own times leave no room for pins that are still ahead.
 #[derive(Clone, Debug)]
@@ -27,7 +27,9 @@ struct JobProgress {
     /// None if the job is not in the order.
     rank: Option<u32>,
     next: OperationId,
-    missing_parts: usize,
+    /// Whether its next operation waits for a part, and so is not in the queue.
+    lacks_part: bool,
+    is_complete: bool,
 }
 
 impl JobOrderDecoder {
@@ -35,7 +37,7 @@ impl JobOrderDecoder {
         Self {
             arrivals: BinaryHeap::new(),
             jobs: vec![JobProgress::default(); problem.shop.jobs.len()],
-            timetable: Timetable::new(&problem.shop),
+            timetable: problem.empty_timetable(),
         }
     }
 
@@ -52,19 +54,19 @@ impl JobOrderDecoder {
     pub fn estimate(&mut self, problem: &Problem, order: &[JobId]) -> Measures {
         if !problem.is_plain() {
             // A part that is not in the order must not keep the times of an earlier call.
-            self.timetable = Timetable::new(&problem.shop);
+            self.timetable = problem.empty_timetable();
         }
         self.run(problem, order, |_, _| ());
         Measures::new(self.timetable.metrics(&problem.shop, order.iter().copied(), 0), 0)
     }
 
     fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {
+        self.timetable.rewind(problem, Mark::default());
         self.timetable.clear();
         self.jobs.fill(JobProgress::default());
         for (rank, &job) in (0..).zip(order) {
             let progress = &mut self.jobs[job.index()];
             (progress.rank, progress.next) = (Some(rank), problem.shop[job].first());
-            problem.assemblies(job).iter().for_each(|of| self.jobs[of.index()].missing_parts += 1);
         }
         match problem.as_plain() {
             Some(plain) => self.simulate(plain, order, booked),
@@ -78,7 +80,8 @@ impl JobOrderDecoder {
         order: &[JobId],
         mut booked: impl FnMut(OperationId, u32),
     ) {
-        let is_assembly = |job: JobId| !R::PLAIN && !rules.shop()[job].after.is_empty();
+        let is_assembly =
+            |job: JobId| !R::PLAIN && rules.operation(rules.shop()[job].first()).has_parts;
         let mut outside = order.iter().copied().filter(|&job| !is_assembly(job));
         outside.next().into_iter().for_each(|job| self.enqueue(rules, job, 0));
         for &job in order.iter().filter(|&&job| is_assembly(job)) {
@@ -95,9 +98,11 @@ impl JobOrderDecoder {
                 outside.next().into_iter().for_each(|job| self.enqueue(rules, job, start));
             }
             if operation.closes_job {
+                self.jobs[job.index()].is_complete = true;
                 for &assembly in rules.assemblies(job) {
-                    self.jobs[assembly.index()].missing_parts -= 1;
-                    self.enqueue(rules, assembly, 0);
+                    if self.jobs[assembly.index()].lacks_part {
+                        self.enqueue(rules, assembly, 0);
+                    }
                 }
             } else {
                 self.jobs[job.index()].next = OperationId::new(id.index() + 1);
@@ -108,8 +113,17 @@ impl JobOrderDecoder {
 
     /// Queues the job's next operation, unless it must wait for a part.
     #[inline]
-    fn enqueue(&mut self, rules: impl Rules, job: JobId, not_before: Ticks) {
-        if let JobProgress { rank: Some(rank), next, missing_parts: 0 } = self.jobs[job.index()] {
+    fn enqueue<R: Rules>(&mut self, rules: R, job: JobId, not_before: Ticks) {
+        let JobProgress { rank, next, .. } = self.jobs[job.index()];
+        let is_missing = |before| {
+            let part = rules.operation(before).job;
+            let JobProgress { rank, is_complete, .. } = self.jobs[part.index()];
+            part != job && rank.is_some() && !is_complete
+        };
+        let lacks_part =
+            !R::PLAIN && rules.operation(next).has_parts && rules.before(next).any(is_missing);
+        self.jobs[job.index()].lacks_part = lacks_part;
+        if let Some(rank) = rank.filter(|_| !lacks_part) {
             let time = self.timetable.ready(rules, next).max(not_before);
             self.arrivals.push(Reverse(i128::from(time) << 64 | i128::from(rank)));
         }
@@ -118,6 +132,14 @@ impl JobOrderDecoder {
     /// Puts the operation on the machine that ends it first, and returns that choice.
     #[inline]
     fn book<R: Rules + Deref<Target = Problem>>(&mut self, rules: R, id: OperationId) -> u32 {
+        if !R::PLAIN && rules.is_extended() {
+            let ends =
+                rules.options(id).iter().map(|&on| self.timetable.soonest_end(&*rules, id, on));
+            let first = (0..).zip(ends).min_by_key(|&(_, end)| end.unwrap_or(Ticks::MAX));
+            let choice = first.map_or(0, |(choice, _)| choice);
+            self.timetable.book_soonest(&*rules, id, rules.option(id, choice), 0);
+            return choice;
+        }
         let place = |on| self.timetable.place(rules, self.timetable.arrival(rules, id, on));
         let slots = (0..).zip(rules.options(id)).map(|(choice, &on)| (choice, place(on)));
         let ends = slots.map(|(choice, slot)| (choice, (slot.infeasibility, slot.span.end)));

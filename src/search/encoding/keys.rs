@@ -53,7 +53,7 @@ impl KeyCodec {
             ranking: KeySorter::default(),
             labels: vec![JobId::default(); problem.operation_count()],
             next: Vec::new(),
-            has_assembly: problem.shop.jobs.iter().any(|job| !job.after.is_empty()),
+            has_assembly: problem.shop.operation_ids().any(|id| problem.operation(id).has_parts),
         }
     }
 

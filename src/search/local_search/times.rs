@@ -118,7 +118,8 @@ impl IncrementalTimes {
         self.totals.setup += new.setup - old.setup;
         self.totals.infeasibility += i128::from(new.infeasibility - old.infeasibility);
         self.totals.moved += isize::from(new.moved) - isize::from(old.moved);
-        if problem.operation(operation).closes_job && new.span.end != old.span.end {
+        let rules = problem.operation(operation);
+        if (rules.opens_job || rules.closes_job) && new.span != old.span {
             self.totals.jobs = None;
         }
     }
@@ -165,6 +166,11 @@ impl IncrementalTimes {
 }
 
 impl PlacedOperations for IncrementalTimes {
+    #[inline(always)]
+    fn start(&self, operation: OperationId) -> Ticks {
+        self.slot(operation).span.start
+    }
+
     #[inline(always)]
     fn end(&self, operation: OperationId) -> Ticks {
         self.slot(operation).span.end

@@ -5,9 +5,12 @@ use std::collections::BinaryHeap;
 
 use rand::RngExt;
 
-use crate::search::{Decisions, Rng};
-use crate::shop::{OperationId, Ticks};
+use crate::search::{Batching, Decisions, Rng};
+use crate::shop::{MachineId, OperationId, Ticks};
 use crate::timing::{Arrival, PlacedOperations, Problem, Timetable};
+
+/// How many waiting operations that do not fit a batch are looked past for others that do.
+const MAX_PASSED_OVER: usize = 64;
 
 /// Which waiting operation a free machine takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +79,7 @@ impl<'a> Simulation<'a> {
             events: BinaryHeap::new(),
             queues: vec![MachineQueue::default(); shop.machines.len()],
             unserved: shop.operation_ids().map(|id| problem.predecessors(id).count()).collect(),
-            timetable: Timetable::new(shop),
+            timetable: problem.empty_timetable(),
             decisions: Decisions::new(Vec::with_capacity(count), vec![0; count]),
         };
         shop.operation_ids().for_each(|id| simulation.send_if_ready(id, 0));
@@ -86,7 +89,13 @@ impl<'a> Simulation<'a> {
     fn send_if_ready(&mut self, id: OperationId, time: Ticks) {
         if self.unserved[id.index()] == 0 {
             let pinned = self.problem.shop[id].pin.start.unwrap_or(0);
-            let ready = self.timetable.ready(self.problem, id).max(pinned).max(time);
+            let (problem, options) = (self.problem, self.problem.options(id).iter());
+            let arrivals = options.map(|on| self.timetable.ready_on(problem, id, on.machine).start);
+            let ready = match problem.is_extended() {
+                true => arrivals.min().unwrap_or(0),
+                false => self.timetable.ready(problem, id),
+            };
+            let ready = ready.max(pinned).max(time);
             self.events.push(Reverse((ready, SimulationEvent::Arrives(id))));
         }
     }
@@ -96,7 +105,10 @@ impl<'a> Simulation<'a> {
         // The setup is not known before the queue is served.
         let end_on = |choice: usize| {
             let on = options[choice];
-            let ready = self.queues[on.machine.index()].booked_until.max(time);
+            let mut ready = self.queues[on.machine.index()].booked_until.max(time);
+            if problem.is_extended() {
+                ready = ready.max(self.timetable.ready_on(problem, operation, on.machine).start);
+            }
             let span = Arrival { operation, on, ready }.on_idle_machine(problem);
             span.map(|span| span.end)
         };
@@ -107,7 +119,17 @@ impl<'a> Simulation<'a> {
 
         let priority = self.priorities.of(problem, operation, on.duration, time);
         let queue = &mut self.queues[on.machine.index()];
-        queue.booked_until = end.unwrap_or(queue.booked_until.max(time) + on.duration);
+        let (machine, begun) = (&problem.shop[on.machine], queue.booked_until.max(time));
+        let end = end.unwrap_or(begun + on.duration);
+        queue.booked_until = match machine.batch {
+            _ if machine.unlimited => 0,
+            // It takes up only its share of a batch.
+            Some(room) => {
+                let share = problem.shop[operation].size as f64 / room as f64;
+                begun + ((end - begun) as f64 * share) as Ticks
+            }
+            None => end,
+        };
         queue.waiting.push(Reverse((priority, operation)));
         if !std::mem::replace(&mut queue.busy, true) {
             self.events.push(Reverse((time, SimulationEvent::Frees(on.machine.index()))));
@@ -121,20 +143,61 @@ impl<'a> Simulation<'a> {
             return;
         };
         let on = self.decisions.option(problem, operation);
+        if problem.is_extended() {
+            return self.serve_extended(operation, on.machine, time);
+        }
         let slot = self.timetable.place(problem, self.timetable.arrival(problem, operation, on));
         self.timetable.book(problem, operation, on, slot);
         self.decisions.sequence.push(operation);
         // A pinned operation may have ended by the time that it is served.
         let end = slot.span.end.max(time);
         self.events.push(Reverse((end, SimulationEvent::Frees(machine))));
-        for next in problem.successors(operation) {
+        self.pass_on(operation, end);
+    }
+
+    /// A batch machine also takes the waiting operations that fit beside the first, in their order.
+    fn serve_extended(&mut self, first: OperationId, machine: MachineId, time: Ticks) {
+        let (problem, mut members) = (self.problem, vec![first]);
+        if problem.shop[machine].batch.is_some() {
+            let waiting = &mut self.queues[machine.index()].waiting;
+            let mut passed_over = Vec::new();
+            while passed_over.len() < MAX_PASSED_OVER
+                && let Some(entry @ Reverse((_, id))) = waiting.pop()
+            {
+                match self.timetable.has_room(problem, members.iter().copied(), id, machine) {
+                    true => members.push(id),
+                    false => passed_over.push(entry),
+                }
+            }
+            waiting.extend(passed_over);
+            // A batch takes the start and the length of its first.
+            members.sort_by_key(|&id| Reverse(self.decisions.option(problem, id).duration));
+        }
+        let arrivals =
+            members.iter().map(|&id| self.timetable.ready_on(problem, id, machine).start);
+        let arrived = arrivals.max().unwrap_or(0);
+        for &id in &members {
+            let start = arrived.max(problem.shop[id].pin.start.unwrap_or(0));
+            self.timetable.book_soonest(problem, id, self.decisions.option(problem, id), start);
+            self.decisions.sequence.push(id);
+            if self.timetable.head(id) == members[0] && id != members[0] {
+                self.decisions.detail_mut(id).batching = Batching::Join;
+            }
+        }
+        let end = if problem.shop[machine].unlimited { time } else { self.timetable.end(first) };
+        self.events.push(Reverse((end.max(time), SimulationEvent::Frees(machine.index()))));
+        members.into_iter().for_each(|id| self.pass_on(id, time));
+    }
+
+    fn pass_on(&mut self, operation: OperationId, time: Ticks) {
+        for next in self.problem.successors(operation) {
             self.unserved[next.index()] -= 1;
-            self.send_if_ready(next, end);
+            self.send_if_ready(next, time);
         }
     }
 }
 
-/// Less goes first: work that a pin waits for, then the rule's order.
+/// Less goes first: work that a pin or a deadline waits for, or that may not wait, then the rule's order.
 type Priority = (Ticks, Ticks);
 
 struct Priorities {
@@ -168,8 +231,9 @@ impl Priorities {
             }
             DispatchRule::FirstCome => arrival as f64,
         };
+        let is_urgent = problem.predecessors(operation).any(|it| problem.operation(it).is_tied);
         (
-            self.latest[operation.index()],
+            self.latest[operation.index()].min(if is_urgent { arrival } else { Ticks::MAX }),
             ((rank + self.haste * duration as f64) * PRECISION) as Ticks,
         )
     }
@@ -185,11 +249,14 @@ fn work_remaining(problem: &Problem) -> Vec<Ticks> {
     remaining
 }
 
-/// For each operation that leads to a pin, the latest start that could still keep it.
+/// For each operation that leads to a pin or a deadline, the latest start that could still keep it.
 fn latest_starts(problem: &Problem) -> Vec<Ticks> {
     let mut latest = vec![Ticks::MAX; problem.operation_count()];
     for id in backwards(problem) {
-        let needed = problem.successors(id).map(|next| latest[next.index()]).min();
+        let rules = problem.operation(id);
+        let deadline = problem.shop[rules.job].deadline.filter(|_| rules.closes_job);
+        let for_next = problem.successors(id).map(|next| latest[next.index()]);
+        let needed = for_next.chain(deadline.map(|deadline| deadline + rules.wait)).min();
         let own = needed.filter(|&by| by < Ticks::MAX).map(|by| by - least_time(problem, id));
         latest[id.index()] = problem.shop[id].pin.start.or(own).unwrap_or(Ticks::MAX);
     }

@@ -67,6 +67,7 @@ fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Li
         Cause::Now => "nothing: it starts as soon as the machine can".into(),
         Cause::Pin => "its pinned start".into(),
         Cause::Slack => "nothing: it could start sooner".into(),
+        _ => String::new(),
     };
     labelled("waits for", &text, theme.plain, theme)
 }

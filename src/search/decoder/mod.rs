@@ -1,11 +1,17 @@
 //! From decisions to a timetable: the order in which operations take their machines, around pins.
 
+mod deadlock;
+mod extended;
+mod pins;
+
 use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
+use self::extended::ExtendedDecoder;
+use self::pins::PinQueues;
 use super::decisions::Decisions;
-use crate::shop::{MachineId, OperationId, Span, Ticks};
+use crate::shop::{OperationId, Span, Ticks};
 use crate::timing::{
     Arrival, MachineEnd, MachineState, Measures, PlacedOperations, Problem, Rules, Timetable,
 };
@@ -15,7 +21,8 @@ use crate::timing::{
 pub enum Decoding {
     /// Each operation goes behind the last one on its machine.
     SemiActive,
-    /// Each operation takes the earliest gap on its machine that it fits.
+    /// Each operation takes the earliest gap on its machine that it fits. In an extended shop,
+    /// where only gaps in the use of resources are filled, it is the same as `SemiActive`.
     Active,
 }
 
@@ -24,30 +31,30 @@ pub enum Decoding {
 pub struct Decoder {
     timetable: Timetable,
     pins: PinQueues,
+    /// The choices that the pins were reserved with.
+    pin_choices: Vec<u32>,
     /// By place in the sequence: the operation's machine just after it, and the pins it has passed.
     history: Vec<(MachineState, usize)>,
     /// How much of the history a new timing may build on.
     reusable: usize,
     /// For active decoding: what each machine holds so far, in processing order.
     queues: Vec<Vec<(Span, OperationId)>>,
-}
-
-/// For each machine, the operations pinned on it, earliest first.
-#[derive(Clone, Debug, Default)]
-struct PinQueues {
-    by_machine: Vec<Vec<OperationId>>,
-    /// By machine, how many have been booked.
-    passed: Vec<usize>,
-    /// Each pinned operation's place in its machine's list, by operation.
-    places: Vec<usize>,
-    /// The choices that the lists were made for.
-    choices: Vec<u32>,
+    /// In an extended shop, it does all the timing.
+    extended: Option<Box<ExtendedDecoder>>,
 }
 
 impl Decoder {
     pub fn new(problem: &Problem) -> Self {
-        let (timetable, pins) = (Timetable::new(&problem.shop), PinQueues::default());
-        Self { timetable, pins, history: Vec::new(), reusable: 0, queues: Vec::new() }
+        let extended = problem.is_extended().then(|| Box::new(ExtendedDecoder::new(problem)));
+        Self {
+            timetable: problem.empty_timetable(),
+            pins: PinQueues::default(),
+            pin_choices: Vec::new(),
+            history: Vec::new(),
+            reusable: 0,
+            queues: Vec::new(),
+            extended,
+        }
     }
 
     /// The semi-active times alone, without any metrics.
@@ -60,6 +67,7 @@ impl Decoder {
     pub fn measure(&mut self, problem: &Problem, decisions: &Decisions, how: Decoding) -> Measures {
         match (how, problem.as_plain()) {
             (Decoding::SemiActive, _) => self.time(problem, decisions),
+            _ if problem.is_extended() => self.time(problem, decisions),
             (Decoding::Active, Some(plain)) if problem.custom().is_none() => {
                 self.fill_gaps(plain, decisions);
                 problem.built_in_measures(&self.timetable)
@@ -86,6 +94,23 @@ impl Decoder {
         problem.measures(&self.timetable)
     }
 
+    /// The times of the last decisions timed.
+    pub fn timetable(&self) -> &Timetable {
+        &self.timetable
+    }
+
+    /// The order in which they were placed, if the shop is extended. It differs from their sequence
+    /// where blocking or a deadlock called for that.
+    pub fn order(&self) -> &[OperationId] {
+        self.extended.as_ref().map_or(&[], |extended| &extended.order)
+    }
+
+    /// Gives the decisions that were timed last the machines that ended a deadlock; true if any did.
+    pub(super) fn adopt_machines(&self, decisions: &mut Decisions) -> bool {
+        let changed = self.extended.iter().flat_map(|extended| extended.changed_choices());
+        changed.map(|(id, choice)| decisions.choices[id.index()] = choice).count() > 0
+    }
+
     /// By operation, of the last decisions timed.
     pub(super) fn starts(&self) -> Vec<Ticks> {
         self.timetable.starts()
@@ -95,6 +120,7 @@ impl Decoder {
     pub(super) fn make_active(&mut self, problem: &Problem, decisions: &mut Decisions) {
         match problem.as_plain() {
             Some(plain) => self.fill_gaps(plain, decisions),
+            None if problem.is_extended() => return,
             None => self.fill_gaps(problem, decisions),
         }
         decisions.sort_by_key(problem, |id| self.timetable.span(id));
@@ -111,6 +137,9 @@ impl Decoder {
         if let Some(plain) = problem.as_plain() {
             return self.append_from::<_, RECORD>(plain, decisions, from, false);
         }
+        if let Some(extended) = &mut self.extended {
+            return extended.time(problem, decisions, &mut self.timetable, from);
+        }
         let from = if self.reserve_pins(problem, decisions) { 0 } else { from };
         self.append_from::<_, RECORD>(problem, decisions, from, false);
         // The first pass lets an operation end too close to a pin for the setup between them, since
@@ -124,24 +153,16 @@ impl Decoder {
     /// Fixes the times of pinned operations on their chosen machines; true if any has changed.
     fn reserve_pins(&mut self, problem: &Problem, decisions: &Decisions) -> bool {
         let chosen = problem.pinned().iter().map(|id| decisions.choices[id.index()]);
-        let pins = &mut self.pins;
-        if !pins.by_machine.is_empty() && chosen.clone().eq(pins.choices.iter().copied()) {
+        if !self.pins.is_unused() && chosen.clone().eq(self.pin_choices.iter().copied()) {
             return false;
         }
-        pins.choices = chosen.collect();
-        pins.by_machine = vec![Vec::new(); problem.shop.machines.len()];
-        pins.passed.resize(pins.by_machine.len(), 0);
-        pins.places.resize(problem.operation_count(), 0);
+        self.pin_choices = chosen.collect();
         for &id in problem.pinned() {
             let on = decisions.option(problem, id);
             let span = problem.shop.pinned_span(id, on).expect("an option keeps the pin");
             self.timetable.reserve(id, on.machine, span);
-            pins.by_machine[on.machine.index()].push(id);
         }
-        for list in &mut pins.by_machine {
-            list.sort_by_key(|&id| self.timetable.span(id));
-            list.iter().enumerate().for_each(|(place, id)| pins.places[id.index()] = place);
-        }
+        self.pins.fill(problem, &self.timetable, problem.pinned().iter().copied());
         true
     }
 
@@ -209,10 +230,7 @@ impl Decoder {
 
     /// A pinned operation's turn in the sequence: all that follows on its machine goes behind it.
     fn reach_pin(&mut self, problem: &Problem, decisions: &Decisions, arrival: Arrival) {
-        let (machine, place) = (arrival.on.machine, self.pins.places[arrival.operation.index()]);
-        while self.pins.passed[machine.index()] <= place
-            && let Some(pin) = self.pins.next(machine)
-        {
+        while let Some(pin) = self.pins.next_up_to(arrival.on.machine, arrival.operation) {
             self.pass_pin(problem, decisions, pin);
         }
         self.timetable.check_arrival_at_pin(arrival);
@@ -247,13 +265,6 @@ impl Decoder {
             queue.insert(gap, (span, operation));
             self.timetable.book_in_gap(operation, on, span);
         }
-    }
-}
-
-impl PinQueues {
-    #[inline(always)]
-    fn next(&self, machine: MachineId) -> Option<OperationId> {
-        self.by_machine[machine.index()].get(self.passed[machine.index()]).copied()
     }
 }
 

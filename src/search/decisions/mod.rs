@@ -1,10 +1,13 @@
-//! What a search decides: the order of the operations, their machines, and which keep to a plan.
+//! What a search decides: the order of the operations, their machines and resources, what shares a
+//! batch, and what waits on purpose.
+
+mod following;
 
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::shop::{Alternative, JobId, MachineId, OperationId, Schedule, Ticks};
+use crate::shop::{Alternative, JobId, MachineId, OperationId, ResourceId, Ticks};
 use crate::timing::Problem;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,54 +19,79 @@ pub struct Decisions {
     /// For each operation, whether it waits for its planned start. Empty if none does.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub held: Vec<bool>,
+    /// By operation. Empty if all have the default.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub details: Vec<Detail>,
 }
+
+/// The further choices for an operation. By default it is left to timing, and starts when it can.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Detail {
+    /// By need, in the order of a result. A need without a choice that it allows takes the
+    /// resource that ends the work soonest, so these stay valid when the machine changes.
+    pub resources: Vec<Option<ResourceId>>,
+    pub setup_resources: Vec<Option<ResourceId>>,
+    pub batching: Batching,
+    /// It starts no sooner, though it could.
+    pub not_before: Ticks,
+    /// The same for a setup with needs, which otherwise is done as soon as the machine is free.
+    pub setup_not_before: Ticks,
+}
+
+/// Whether an operation joins the last batch on its machine, where its family and size allow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Batching {
+    /// If it is ready by the batch's start.
+    #[default]
+    IfReady,
+    /// The batch waits for it.
+    Join,
+    /// It begins a new batch.
+    Open,
+}
+
+static NO_DETAIL: Detail = Detail {
+    resources: Vec::new(),
+    setup_resources: Vec::new(),
+    batching: Batching::IfReady,
+    not_before: 0,
+    setup_not_before: 0,
+};
 
 impl Decisions {
     /// With every operation as early as it can be.
     pub fn new(sequence: Vec<OperationId>, choices: Vec<u32>) -> Self {
-        Self { sequence, choices, held: Vec::new() }
+        Self { sequence, choices, held: Vec::new(), details: Vec::new() }
     }
 
-    /// The decisions behind a schedule, which may lack operations or use machines that are gone.
-    pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
-        let shop = &problem.shop;
-        let quickest = |id| {
-            let options = (0..).zip(problem.options(id));
-            options.min_by_key(|(_, option)| option.duration).map_or(0, |(choice, _)| choice)
-        };
-        let mut choices: Vec<u32> = shop.operation_ids().map(quickest).collect();
-        // Work that the schedule does not know goes last.
-        let mut keys = vec![(Ticks::MAX, Ticks::MAX, 0); choices.len()];
-        let mut held = vec![false; if problem.has_plan() { choices.len() } else { 0 }];
-        for (listed, placement) in schedule.placements.iter().enumerate() {
-            let id = placement.operation;
-            keys[id.index()] = (placement.start, placement.end, listed);
-            if let Some(planned) = shop[id].planned {
-                held[id.index()] = placement.start >= planned.start;
-            }
-            if let Some(choice) = problem.choice_of(id, placement.machine) {
-                choices[id.index()] = choice;
-            }
-        }
-        let mut decisions = Self { sequence: shop.operation_ids().collect(), choices, held };
-        decisions.sort_by_key(problem, |id| keys[id.index()]);
-        decisions
-    }
-
-    /// Becomes a copy of decisions of the same shop, without allocating.
+    /// Becomes a copy of decisions of the same shop, in the space that it has.
     pub fn copy_from(&mut self, other: &Self) {
         self.sequence.copy_from_slice(&other.sequence);
         self.choices.copy_from_slice(&other.choices);
         self.held.clone_from(&other.held);
+        self.details.clone_from(&other.details);
+    }
+
+    #[inline(always)]
+    pub fn detail(&self, operation: OperationId) -> &Detail {
+        self.details.get(operation.index()).unwrap_or(&NO_DETAIL)
+    }
+
+    pub fn detail_mut(&mut self, operation: OperationId) -> &mut Detail {
+        self.details.resize_with(self.choices.len(), Detail::default);
+        &mut self.details[operation.index()]
     }
 
     /// The time before which the operation does not start, though it could.
     #[inline(always)]
     pub fn hold(&self, problem: &Problem, operation: OperationId) -> Ticks {
-        match self.held.get(operation.index()) {
+        let planned = match self.held.get(operation.index()) {
             Some(true) => problem.shop[operation].planned.map_or(0, |planned| planned.start),
             _ => 0,
-        }
+        };
+        self.details.get(operation.index()).map_or(planned, |it| it.not_before.max(planned))
     }
 
     #[inline]
@@ -78,6 +106,7 @@ impl Decisions {
     pub fn set_sequence(&mut self, problem: &Problem, labels: impl IntoIterator<Item = JobId>) {
         struct JobProgress {
             next: usize,
+            /// The parts that its next operation still waits for.
             missing_parts: usize,
             held: usize,
         }
@@ -85,7 +114,7 @@ impl Decisions {
         let mut jobs: Vec<_> = (shop.jobs.iter())
             .map(|job| JobProgress {
                 next: job.operations.start,
-                missing_parts: job.after.len(),
+                missing_parts: problem.predecessors(job.first()).count(),
                 held: 0,
             })
             .collect();
@@ -99,14 +128,25 @@ impl Decisions {
                     progress.held += 1;
                     continue;
                 }
-                self.sequence.push(OperationId::new(progress.next));
+                let id = OperationId::new(progress.next);
+                self.sequence.push(id);
                 progress.next += 1;
-                if progress.next == shop[job].operations.end {
-                    for &assembly in problem.assemblies(job) {
-                        let waiting = &mut jobs[assembly.index()];
+                for next in problem.successors(id).filter(|&it| problem.operation(it).has_parts) {
+                    let owner = problem.operation(next).job;
+                    if owner == job {
+                        let is_missing =
+                            |part: &&JobId| jobs[part.index()].next < shop[**part].operations.end;
+                        jobs[job.index()].missing_parts =
+                            shop[next].after.iter().filter(is_missing).count();
+                    } else if let waiting = &mut jobs[owner.index()]
+                        && waiting.next == next.index()
+                    {
                         waiting.missing_parts -= 1;
                         if waiting.missing_parts == 0 {
-                            freed.extend(std::iter::repeat_n(assembly, waiting.held));
+                            freed.extend(std::iter::repeat_n(
+                                owner,
+                                std::mem::take(&mut waiting.held),
+                            ));
                         }
                     }
                 }
@@ -183,8 +223,12 @@ impl Decisions {
                 continue;
             }
             carried.push(operation);
-            let related = if earlier { &shop[job].after } else { problem.assemblies(job) };
-            related.iter().chain([&job]).for_each(|job| jobs[job.index()] = true);
+            jobs[job.index()] = true;
+            let mark = |related: JobId| jobs[related.index()] = true;
+            match earlier {
+                true => shop.parts(job).for_each(mark),
+                false => problem.assemblies(job).iter().copied().for_each(mark),
+            }
             machines[machine] |= step > 0;
         }
         for (step, operation) in (passed..).zip(carried) {

@@ -1,0 +1,150 @@
+//! The decisions behind a schedule, and those that put its work off.
+
+use super::{Batching, Decisions, Detail};
+use crate::search::decoder::Decoder;
+use crate::shop::{OperationId, ResourceId, Schedule, Ticks};
+use crate::timing::{Cause, PlacedOperations, Problem, Timetable};
+
+impl Decisions {
+    /// The decisions behind a schedule, which may lack operations or use machines that are gone.
+    /// Work starts as early as it can, and none of a valid schedule ends later.
+    pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
+        let early = Self::in_order_of(problem, schedule);
+        if !problem.is_extended() {
+            return early;
+        }
+        // Work that starts sooner may take a resource from other work, which then ends later.
+        let exact = Self::reproducing(problem, schedule);
+        let [times, limits] = [&early, &exact].map(|it| Decoder::timetable_of(problem, it));
+        let is_no_later = problem.shop.operation_ids().all(|id| times.end(id) <= limits.end(id));
+        let is_as_good = times.infeasibility() <= limits.infeasibility() && is_no_later;
+        if is_as_good { early } else { exact }
+    }
+
+    /// Like [`Self::following`], but no work starts sooner than in the schedule. A valid schedule
+    /// gets exactly its own times.
+    pub fn reproducing(problem: &Problem, schedule: &Schedule) -> Self {
+        let mut decisions = Self::in_order_of(problem, schedule);
+        for placed in &schedule.placements {
+            let detail = decisions.detail_mut(placed.operation);
+            detail.not_before = placed.start;
+            detail.setup_not_before =
+                schedule.allocation(placed.operation).setup_start.unwrap_or(0);
+        }
+        decisions.drop_idle_holds(problem);
+        decisions
+    }
+
+    /// Puts all work off as far as it can go, in the same order, while no job ends after both its
+    /// present end and its due date. Resources are not looked at, so timing may show a later end.
+    pub fn delay(&mut self, problem: &Problem) {
+        let (shop, timetable) = (&*problem.shop, Decoder::timetable_of(problem, self));
+        let placements = timetable.schedule().placements;
+        let mut starts = timetable.starts();
+        // By machine, the turn after the one that is being moved.
+        let mut next_turns = vec![None; shop.machines.len()];
+        for placed in
+            placements.iter().rev().filter(|it| timetable.head(it.operation) == it.operation)
+        {
+            let (head, machine) = (placed.operation, &shop[placed.machine]);
+            let next =
+                next_turns[placed.machine.index()].replace(head).filter(|_| !machine.unlimited);
+            let needed = next.map(|next: OperationId| {
+                let setup = timetable.setup(problem, next).length;
+                machine.calendar.latest_start(starts[next.index()], setup)
+            });
+            let ends = timetable.batch(head).map(|id| latest_end(problem, &timetable, &starts, id));
+            let end = ends.chain(needed).min().unwrap_or(placed.end);
+            let start = timetable.latest_start_for(problem, head, end);
+            timetable.batch(head).for_each(|id| starts[id.index()] = start);
+        }
+        for id in shop.operation_ids() {
+            self.detail_mut(id).not_before = starts[id.index()];
+        }
+    }
+
+    /// With the schedule's order, machines, resources and batches.
+    fn in_order_of(problem: &Problem, schedule: &Schedule) -> Self {
+        let shop = &problem.shop;
+        let quickest = |id| {
+            let options = (0..).zip(problem.options(id));
+            options.min_by_key(|(_, option)| option.duration).map_or(0, |(choice, _)| choice)
+        };
+        let choices = shop.operation_ids().map(quickest).collect();
+        let mut decisions = Self::new(shop.operation_ids().collect(), choices);
+        // Work that the schedule does not know goes last.
+        let mut keys = vec![(Ticks::MAX, Ticks::MAX, 0); problem.operation_count()];
+        decisions.held = vec![false; if problem.has_plan() { keys.len() } else { 0 }];
+        let mut last_starts = vec![None; shop.machines.len()];
+        for (listed, placement) in schedule.placements.iter().enumerate() {
+            let (id, machine) = (placement.operation, placement.machine);
+            keys[id.index()] = (placement.start, placement.end, listed);
+            if let Some(planned) = shop[id].planned {
+                decisions.held[id.index()] = placement.start >= planned.start;
+            }
+            if decisions.assign(problem, id, machine) && problem.is_extended() {
+                let last_start = last_starts[machine.index()].replace(placement.start);
+                let wanted =
+                    |resources: &[ResourceId]| resources.iter().copied().map(Some).collect();
+                let allocation = schedule.allocation(id);
+                *decisions.detail_mut(id) = Detail {
+                    resources: wanted(&allocation.resources),
+                    setup_resources: wanted(&allocation.setup_resources),
+                    batching: match shop[machine].batch {
+                        None => Batching::IfReady,
+                        Some(_) if last_start == Some(placement.start) => Batching::Join,
+                        Some(_) => Batching::Open,
+                    },
+                    ..Detail::default()
+                };
+            }
+        }
+        decisions.sort_by_key(problem, |id| keys[id.index()]);
+        decisions
+    }
+
+    /// Frees the work that would start no sooner anyway, so that a search can move it.
+    fn drop_idle_holds(&mut self, problem: &Problem) {
+        let held = Decoder::timetable_of(problem, self);
+        for frees_setups in [true, false] {
+            let mut freed = self.clone();
+            for id in problem.shop.operation_ids() {
+                let (cause, detail) = (held.cause(problem, id), freed.detail_mut(id));
+                if cause != Cause::Slack {
+                    detail.not_before = 0;
+                }
+                // Where a pinned setup lies is a fact.
+                if frees_setups && cause != Cause::Pin {
+                    detail.setup_not_before = 0;
+                }
+            }
+            let times = Decoder::timetable_of(problem, &freed);
+            if times.schedule() == held.schedule() && times.infeasibility() <= held.infeasibility()
+            {
+                *self = freed;
+                return;
+            }
+        }
+    }
+}
+
+/// The latest end that the operation's job allows, when its successors have these starts.
+fn latest_end(
+    problem: &Problem,
+    timetable: &Timetable,
+    starts: &[Ticks],
+    id: OperationId,
+) -> Ticks {
+    let (rules, end) = (problem.operation(id), timetable.end(id));
+    let job = &problem.shop[rules.job];
+    let for_next = problem.successors(id).map(|next| {
+        let arrives = timetable.transit(problem, id, next).end;
+        end + starts[next.index()] - arrives
+    });
+    // A part without a due date is as late as its assembly lets it be.
+    let is_free = job.due.is_none() && problem.successors(id).next().is_some();
+    let due = (rules.closes_job && !is_free).then(|| job.due.unwrap_or(end));
+    let deadline = job.deadline.filter(|_| rules.closes_job);
+    let pinned = rules.pinned.then_some(end);
+    for_next.chain(due).chain(deadline).chain(pinned).min().unwrap_or(end).max(end)
+}
