@@ -26,6 +26,16 @@ fn params() {
         restore: 0.4,     // with a plan: the chance of a move back to it
         unhold: 0.7,      // with a plan: the chance that other moves start work earlier than planned
 
+        // Further kinds, if the shop is `extended` or `waiting_pays`.
+        overtake: 30,     // it gets a resource before another operation, or after
+        resource: 15,     // it takes another person or tool
+        batch: 25,        // it joins or leaves a batch, or its whole batch moves
+        wait: 80,         // it starts later than it could, or stops doing so
+        insert_job: 6,    // its job goes to another time, where it would never wait
+        swap_jobs: 3,     // its job and another take each other's times
+        choose_again: 0.6,   // the chance that moved work chooses its resources again
+        combine: 0.05,    // the chance that one more move is made before they are timed
+
         // No single move saves a job that misses a shift, so late jobs are pushed in turn.
         urgency: 12,      // how many times a pushed job's lateness counts
         push_every: 2500, // the moves until the next job is drawn
@@ -63,8 +73,11 @@ fn step(run, p) {
         mix: #{
             shift: p.shift, reassign: p.reassign, swap: p.swap,
             join_family: p.join_family, shift_job: p.shift_job, rush_job: p.rush_job,
+            overtake: p.overtake, resource: p.resource, batch: p.batch, wait: p.wait,
+            insert_job: p.insert_job, swap_jobs: p.swap_jobs,
         },
         critical: p.critical, restore: p.restore, unhold: p.unhold,
+        choose_again: p.choose_again, combine: p.combine,
         urgency: 1 + (p.urgency - 1) * pushing,
         push_every: p.push_every, push_bias: p.push_bias,
         push_decay: p.push_decay, push_count: p.push_count,

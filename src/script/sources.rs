@@ -68,6 +68,7 @@ impl BuiltInFiles {
         "ga",
         "memetic",
         "mpso",
+        "multistart",
         "nsga2",
         "pso",
         "reset",

@@ -54,6 +54,8 @@ impl Problem {
         let (operations, options) = (self.operation_count() as f64, self.option_count() as f64);
         let nanoseconds = if self.is_plain() {
             2.4 * operations + 1.2 * (options - operations)
+        } else if self.is_extended() {
+            1_000.0 + 120.0 * operations
         } else {
             100.0 * operations.sqrt() + operations
         };

@@ -108,6 +108,25 @@ impl Objective {
         self.levels[0].rising_weights()
     }
 
+    /// Whether some level changes with the metric. A formula is tried with a few values.
+    pub fn uses(&self, metric: Metric) -> bool {
+        self.levels.iter().any(|level| match level {
+            ObjectiveLevel::Weighted { weights, .. } => weights[metric] != 0.0,
+            ObjectiveLevel::Formula(_) => [0.0, 1.0, 1e6].into_iter().any(|others| {
+                let [low, high] = [0.0, 1e12].map(|own| {
+                    let metrics = Metrics::from_fn(|it| if it == metric { own } else { others });
+                    level.value(&Measures::new(metrics, 0))
+                });
+                low != high
+            }),
+        })
+    }
+
+    /// Whether it can gain from starting work later than it could.
+    pub fn rewards_waiting(&self) -> bool {
+        Metric::ALL.into_iter().any(|metric| metric.rewards_waiting() && self.uses(metric))
+    }
+
     /// Whether the first level depends on the makespan and on nothing else.
     pub fn is_makespan(&self) -> bool {
         self.levels[0].rising_weights().is_some_and(|weights| {

@@ -115,6 +115,7 @@ impl ObjectiveFocus {
 
 /// How often each kind of move is tried.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(default)]
 pub struct MoveMix {
     /// In the order of [`Self::KINDS`]; not all 0.
     pub weights: [u32; MoveMix::KINDS.len()],
@@ -125,16 +126,33 @@ pub struct MoveMix {
     /// With a plan: the chance that another move lets the critical work that it reaches start
     /// earlier than planned.
     pub unhold: f64,
+    /// In the order of [`Self::FURTHER_KINDS`]. This and the rest count only where the decoder
+    /// times the moves.
+    pub further: [u32; MoveMix::FURTHER_KINDS.len()],
+    /// The chance that the operations which a move takes along choose their resources again.
+    pub choose_again: f64,
+    /// The chance that one more move is made before they are timed together.
+    pub combine: f64,
 }
 
 impl MoveMix {
     pub const KINDS: [&str; 6] =
         ["shift", "reassign", "swap", "join_family", "shift_job", "rush_job"];
+    pub const FURTHER_KINDS: [&str; 6] =
+        ["overtake", "resource", "batch", "wait", "insert_job", "swap_jobs"];
 }
 
 impl Default for MoveMix {
     fn default() -> Self {
-        Self { weights: [18, 28, 36, 3, 7, 8], critical: 0.8, restore: 0.4, unhold: 0.7 }
+        Self {
+            weights: [18, 28, 36, 3, 7, 8],
+            critical: 0.8,
+            restore: 0.4,
+            unhold: 0.7,
+            further: [30, 15, 25, 80, 6, 3],
+            choose_again: 0.6,
+            combine: 0.05,
+        }
     }
 }
 

@@ -81,6 +81,7 @@ impl CompiledConfig {
         let guide = objectives.guide.as_ref().unwrap_or(&objectives.goal).objective(&variables)?;
         variables.estimable = Walk::can_estimate(&problem, ReferencePoint::of(&guide));
         variables.makespan_only = guide.is_makespan();
+        variables.waiting_pays = guide.rewards_waiting();
         variables.criteria = objectives.front.len();
         variables.tie_breakers = guide.level_count() - 1;
         let stop = settings

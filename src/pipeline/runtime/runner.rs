@@ -255,7 +255,11 @@ fn resume_from(
 
 fn seed_with(config: &CompiledConfig, schedule: &Schedule) {
     let problem = config.problem();
-    let seed = Arc::new(Solution::new(&problem, Decisions::following(&problem, schedule)));
+    let decisions = match config.run.context().goal().rewards_waiting() {
+        true => Decisions::reproducing(&problem, schedule),
+        false => Decisions::following(&problem, schedule),
+    };
+    let seed = Arc::new(Solution::new(&problem, decisions));
     config.run.context().offer(&seed);
     config.run.shared().seeds = vec![seed];
 }
@@ -313,13 +317,26 @@ fn dispatch_as_last_resort(context: &mut SearchContext) -> Result<()> {
             return Ok(());
         }
     }
-    let closest = context.best().map(|best| verify(&problem.shop, &best.schedule(&problem)));
-    let mut faults = Vec::from_iter(closest.iter().flatten().map(ToString::to_string));
+    let (shop, closest) = (&problem.shop, context.best().into_iter());
+    let (mut faults, kept, remedy): (Vec<_>, _, _) = if problem.is_extended() {
+        let conflicts = closest.flat_map(|best| best.conflicts(&problem));
+        (
+            conflicts.map(|conflict| conflict.describe(shop)).collect(),
+            "keeps every rule",
+            "relax those deadlines, limits or pins, add working time, or allow a longer search",
+        )
+    } else {
+        let violations = closest.flat_map(|best| verify(shop, &best.schedule(&problem)));
+        (
+            violations.map(|violation| violation.to_string()).collect(),
+            "keeps every pin and fits all work that cannot pause",
+            "move or drop those pins, add working time, or allow a longer search",
+        )
+    };
     if faults.len() > FAULTS_LISTED {
         let more = format!("and {} more", faults.len() - FAULTS_LISTED);
         faults.splice(FAULTS_LISTED.., [more]);
     }
-    let cause = "no schedule was found that keeps every pin and fits all work that cannot pause";
-    Err(Error::failure(format!("{cause}; in the best attempt, {}", faults.join("; ")))
-        .help("move or drop those pins, add working time, or allow a longer search"))
+    let cause = format!("no schedule was found that {kept}");
+    Err(Error::failure(format!("{cause}; in the best attempt, {}", faults.join("; "))).help(remedy))
 }

@@ -16,6 +16,7 @@ mod solvers;
 mod steering;
 mod swarm_rules;
 mod swarms;
+mod whole_shops;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -6,7 +6,7 @@ use crate::search::testing::pinned_shop;
 use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded};
 
-fn built_in(config: &str) -> TestRun {
+pub fn built_in(config: &str) -> TestRun {
     TestRun::pso().with(|trial| trial.request.config = config.into())
 }
 

@@ -1,16 +1,21 @@
 //! A solution's decisions while a script edits them.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use super::shop::{ineligible, machine, numbers, operation};
+use super::resources::choose;
+use super::shop::{ineligible, machine, numbers, operation, ticks};
 use super::starts::timed;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{ScriptResult, count};
-use crate::search::{Decisions, Problem, Solution};
+use crate::script::language::arguments::{ScriptResult, count, meaning};
+use crate::search::{Batching, Decisions, Problem, Solution};
 use crate::shop::OperationId;
+
+const BATCHING: [(&str, Batching); 3] =
+    [("if_ready", Batching::IfReady), ("join", Batching::Join), ("open", Batching::Open)];
 
 #[derive(Clone)]
 struct Draft {
@@ -32,7 +37,7 @@ pub fn register(api: &mut ApiBuilder) {
     })
     .function(
         "run.evaluate(draft: Draft) -> Solution",
-        "Times a draft, each operation as early as its order allows. That is one evaluation.",
+        "Times a draft, each operation as early as its order and its `delay` allow. That is one evaluation.",
         |run: RunHandle, draft: Draft| timed(&run, draft.decisions),
     )
     .function(
@@ -76,6 +81,56 @@ pub fn register(api: &mut ApiBuilder) {
         "Sets the order from a list of every operation. Where that breaks precedence, a job's \
          operations swap places, and an assembly waits for its parts.",
         Draft::reorder,
+    );
+    further_choices(api);
+}
+
+fn further_choices(api: &mut ApiBuilder) {
+    api.function(
+        "draft.assign_resources(operation, resources: array)",
+        "Chooses a resource for each of an operation's `needs` on its machine. For `()`, or if a \
+         later machine does not allow the choice, it takes the one with which it ends soonest.",
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, list: Array| -> ScriptResult<()> {
+            let id = operation(problem, &id)?;
+            let needs = problem.shop.needs(id, decisions.option(problem, id).machine);
+            let chosen = choose(&Vec::from_iter(needs.map(Cow::into_owned)), &list)?;
+            decisions.detail_mut(id).resources = chosen;
+            Ok(())
+        },
+    )
+    .function(
+        "draft.assign_setup_resources(operation, resources: array)",
+        "The same for the `setup_needs` of its machine.",
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, list: Array| -> ScriptResult<()> {
+            let id = operation(problem, &id)?;
+            let machine = &problem.shop[decisions.option(problem, id).machine];
+            decisions.detail_mut(id).setup_resources = choose(&machine.setup_needs, &list)?;
+            Ok(())
+        },
+    )
+    .function(
+        "draft.batch(operation, how: string)",
+        "Whether an operation shares the batch before it on its machine, if it fits: \
+         `\"if_ready\"` when that starts, as at first; `\"join\"`, and the batch waits for it; or \
+         `\"open\"` a new one.",
+        |draft: &mut Draft, id: Dynamic, how: &str| -> ScriptResult<()> {
+            let id = operation(&draft.problem, &id)?;
+            draft.decisions.detail_mut(id).batching = meaning(how, "way to batch", &BATCHING)?;
+            Ok(())
+        },
+    )
+    .function(
+        "draft.delay(operation, time)",
+        "Keeps an operation from starting before a time; 0 lets it start as early as it can.",
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, at: Dynamic| -> ScriptResult<()> {
+            decisions.detail_mut(operation(problem, &id)?).not_before = ticks(problem, &at)?;
+            Ok(())
+        },
+    )
+    .function(
+        "draft.delay_all()",
+        "Delays all work as far as it can go, so that no job ends later than it does or is due.",
+        |draft: &mut Draft| draft.decisions.delay(&draft.problem),
     );
 }
 

@@ -6,6 +6,7 @@ mod generation;
 mod matrix;
 mod pareto;
 mod population;
+mod resources;
 mod run;
 mod schedule;
 mod selection;
@@ -25,6 +26,7 @@ pub fn register(api: &mut ApiBuilder) {
     shop::register(api);
     solution::register(api);
     draft::register(api);
+    resources::register(api);
     matrix::register(api);
     swarm::register(api);
     starts::register(api);

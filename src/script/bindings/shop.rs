@@ -4,10 +4,10 @@ use rhai::{Array, Dynamic};
 
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{ScriptResult, count};
+use crate::script::language::arguments::{ScriptResult, count, number_within};
 use crate::script::language::whole_if_possible;
 use crate::search::Problem;
-use crate::shop::{JobId, MachineId, OperationId, Ticks};
+use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Ticks};
 
 pub fn register(api: &mut ApiBuilder) {
     api.topic(
@@ -40,7 +40,7 @@ pub fn register(api: &mut ApiBuilder) {
     )
     .function(
         "run.duration(operation, machine) -> number",
-        "How long an operation takes on one of its machines.",
+        "How long an operation takes on one of its machines, with the quickest resource.",
         |run: RunHandle, id: Dynamic, on: Dynamic| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
@@ -85,6 +85,24 @@ pub fn register(api: &mut ApiBuilder) {
             of_job(&run, &id, |problem, id| {
                 problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
             })
+        },
+    )
+    .function(
+        "run.deadline(job) -> number",
+        "When a job must be complete, or `()`.",
+        |run: RunHandle, id: Dynamic| {
+            of_job(&run, &id, |problem, id| {
+                problem.shop[id].deadline.map_or(Dynamic::UNIT, |by| time(problem, by))
+            })
+        },
+    )
+    .function(
+        "run.transport(from, to) -> number",
+        "The transport time from one machine to another.",
+        |run: RunHandle, from: Dynamic, to: Dynamic| -> ScriptResult<Dynamic> {
+            let problem = &run.context().problem;
+            let (from, to) = (machine(problem, &from)?, machine(problem, &to)?);
+            Ok(time(problem, problem.shop.transport_time(from, to)))
         },
     )
     .function(
@@ -133,6 +151,13 @@ pub fn ineligible(operation: OperationId, machine: MachineId) -> Error {
 
 pub fn time(problem: &Problem, ticks: Ticks) -> Dynamic {
     whole_if_possible(problem.shop.clock.in_units(ticks))
+}
+
+/// A time in the shop's unit, to the nearest tick.
+pub fn ticks(problem: &Problem, time: &Dynamic) -> ScriptResult<Ticks> {
+    let clock = &problem.shop.clock;
+    let units = number_within(time, "a time", 0.0..=clock.in_units(MAX_TICKS).floor())?;
+    Ok((units * clock.ticks_per_unit as f64).round() as Ticks)
 }
 
 pub fn numbers(indices: impl IntoIterator<Item = usize>) -> Array {

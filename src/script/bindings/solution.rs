@@ -57,7 +57,7 @@ fn figures(api: &mut ApiBuilder) {
     )
     .property(
         "solution.valid -> bool",
-        "False if it breaks a pin. It then ranks behind every valid one, and is never reported.",
+        "False if it breaks a pin, a deadline or a limit on waiting. It then ranks behind every valid one, and is never reported.",
         |of: &mut SharedSolution| of.measures.infeasibility == 0,
     );
 }

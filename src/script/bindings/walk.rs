@@ -31,6 +31,8 @@ const ANNEAL_OPTIONS: &[&str] = &[
     "critical",
     "restore",
     "unhold",
+    "choose_again",
+    "combine",
     "urgency",
     "push_every",
     "push_bias",
@@ -98,7 +100,9 @@ pub fn register(api: &mut ApiBuilder) {
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
          moves. Its `focus` is on `\"all\"` expressions of the objective, on the `\"first\"` alone, \
          or on the `\"ties\"`, and then the first may not rise. Without `patience` it is never done. \
-         It takes `weights`, `goals` and every option of `configure`.",
+         It takes `weights`, `goals` and the options that `configure` describes: `gain`, \
+         `temperature`, `mix`, `critical`, `restore`, `unhold`, `choose_again`, `combine`, \
+         `urgency`, `push_every`, `push_bias`, `push_jobs`, `push_decay` and `push_count`.",
         anneal,
     )
     .options(ANNEAL_OPTIONS)
@@ -116,7 +120,10 @@ pub fn register(api: &mut ApiBuilder) {
          earlier than planned. Late jobs: every `push_every` (2500) moves, one of `push_jobs` (all) \
          is drawn by the cost of its lateness to the power `push_bias` (1), and counts `urgency` (1) \
          times. The extra cost of earlier ones is multiplied by `push_decay` (0.8), and at most \
-         `push_count` (16) are kept.",
+         `push_count` (16) are kept. If the shop is `extended` or `waiting_pays`, `mix` also weighs \
+         `overtake` (30), `resource` (15), `batch` (25), `wait` (80), `insert_job` (6) and \
+         `swap_jobs` (3); `choose_again` (0.6) is the chance that moved work chooses its resources \
+         again, and `combine` (0.05) that one more move is made before they are timed.",
         move |walk: &mut WalkHandle, options: Map| -> ScriptResult<()> {
             let options = OptionMap::new(options, ANNEAL_SETTINGS)?;
             let old = annealing(&mut walk.block())?.clone();
@@ -256,12 +263,12 @@ fn annealing_settings(
         temperature: options.number("temperature", 0.0..=1e30)?.unwrap_or(old.temperature),
         focus: options.choice("focus", &ObjectiveFocus::NAMED)?.unwrap_or(old.focus),
         mix: MoveMix {
-            weights: options
-                .get("mix")
-                .map_or(Ok(old.mix.weights), |mix| move_weights(mix, old.mix))?,
             critical: share("critical", old.mix.critical)?,
             restore: share("restore", old.mix.restore)?,
             unhold: share("unhold", old.mix.unhold)?,
+            choose_again: share("choose_again", old.mix.choose_again)?,
+            combine: options.number("combine", 0.0..=0.9)?.unwrap_or(old.mix.combine),
+            ..options.get("mix").map_or(Ok(old.mix), |map| with_weights(old.mix, map))?
         },
         urgency: options.number("urgency", URGENCY)?.unwrap_or(old.urgency),
         push: PushSettings {
@@ -274,20 +281,18 @@ fn annealing_settings(
     })
 }
 
-fn move_weights(
-    map: &Dynamic,
-    MoveMix { mut weights, .. }: MoveMix,
-) -> ScriptResult<[u32; MoveMix::KINDS.len()]> {
+fn with_weights(mut mix: MoveMix, map: &Dynamic) -> ScriptResult<MoveMix> {
+    let kinds = [MoveMix::KINDS, MoveMix::FURTHER_KINDS].concat();
     let refused = |_| Error::input("`mix` must be a map, such as `#{ swap: 50, rush_job: 0 }`");
-    let given = OptionMap::new(map.as_map_ref().map_err(refused)?.clone(), &MoveMix::KINDS)?;
-    for (kind, weight) in MoveMix::KINDS.into_iter().zip(&mut weights) {
+    let given = OptionMap::new(map.as_map_ref().map_err(refused)?.clone(), &kinds)?;
+    for (kind, weight) in kinds.iter().zip(mix.weights.iter_mut().chain(&mut mix.further)) {
         *weight = given.number(kind, 0.0..=1e6)?.map_or(*weight, |new| new.round() as u32);
     }
-    if weights == [0; _] {
+    if mix.weights == [0; _] {
         let error = Error::input("every kind of move in `mix` has the weight 0");
         return Err(error.help("give at least one a weight of 1 or more").into());
     }
-    Ok(weights)
+    Ok(mix)
 }
 
 fn job_list(run: &RunHandle, list: &Dynamic) -> ScriptResult<Vec<JobId>> {

@@ -17,8 +17,7 @@ const ANY: usize = 1_000_000_000;
 pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Windows",
-        "For the makespan of a large shop without calendars, setups, waits, assembly or pinned \
-         starts.",
+        "For the makespan of a large [plain](search.md) shop.",
     )
     .function(
         "run.sweep(start: Solution, options: map) -> Solution",
@@ -35,7 +34,8 @@ pub fn register(api: &mut ApiBuilder) {
 fn sweep(run: RunHandle, start: Arc<Solution>, options: Map) -> ScriptResult<Arc<Solution>> {
     let options = OptionMap::new(options, OPTIONS)?;
     if !run.context().problem.is_plain() {
-        let cause = "`sweep` needs a shop without calendars, setups, waits, assembly or pins";
+        let cause =
+            "`sweep` needs a plain shop, in which work waits only for its job and its machine";
         let remedy = "ask `run.estimable` first; `run.anneal` takes any shop";
         return Err(Error::input(cause).help(remedy).into());
     }

@@ -8,11 +8,14 @@ pub struct RunVariables {
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
+    pub resources: usize,
     pub flexibility: f64,
     pub estimable: bool,
     pub makespan_only: bool,
     pub flow_shop: bool,
     pub planned: bool,
+    pub extended: bool,
+    pub waiting_pays: bool,
     pub criteria: usize,
     pub tie_breakers: usize,
     pub threads: usize,
@@ -66,6 +69,8 @@ impl RunVariables {
             .about("How many machines it has."),
         RunVariable::number("operations", ChangeRate::Run, |v| v.operations as f64)
             .about("How many operations it has."),
+        RunVariable::number("resources", ChangeRate::Run, |v| v.resources as f64)
+            .about("How many resources it has; a pool is one."),
         RunVariable::number("flexibility", ChangeRate::Run, |v| v.flexibility)
             .about("The mean number of machines that an operation can use."),
         RunVariable::condition("estimable", |v| v.estimable.into())
@@ -76,6 +81,12 @@ impl RunVariables {
             .about("Whether it is a plain flow shop, with identical machines at each stage."),
         RunVariable::condition("planned", |v| v.planned.into())
             .about("Whether the run has a plan, against which `moved` is counted."),
+        RunVariable::condition("extended", |v| v.extended.into()).about(
+            "Whether the shop has resources, batch or unlimited machines, transport, `max_wait`, \
+             blocking, transfer batches, an operation's own `after`, deadlines or rates.",
+        ),
+        RunVariable::condition("waiting_pays", |v| v.waiting_pays.into())
+            .about("Whether the objective can gain from starting work later than it could."),
         RunVariable::number("criteria", ChangeRate::Run, |v| v.criteria as f64)
             .about("How many metrics the run's Pareto front has; 0 without one."),
         RunVariable::number("tie_breakers", ChangeRate::Run, |v| v.tie_breakers as f64)
@@ -98,6 +109,8 @@ impl RunVariables {
             jobs: problem.shop.jobs.len(),
             machines: problem.shop.machines.len(),
             operations: problem.operation_count(),
+            resources: problem.shop.resources.len(),
+            extended: problem.is_extended(),
             flexibility: problem.flexibility(),
             flow_shop: problem.is_flow_shop(),
             planned: problem.has_plan(),

@@ -19,11 +19,18 @@ pub struct ConstructionGraph {
     /// By node.
     operations: Vec<OperationId>,
     durations: Matrix,
+    /// By operation, how many it waits for.
+    pub predecessors: Vec<u32>,
 }
 
 impl Default for ConstructionGraph {
     fn default() -> Self {
-        Self { firsts: vec![0], operations: Vec::new(), durations: Matrix::filled(1, 1, 1.0) }
+        Self {
+            firsts: vec![0],
+            operations: Vec::new(),
+            durations: Matrix::filled(1, 1, 1.0),
+            predecessors: Vec::new(),
+        }
     }
 }
 
@@ -39,11 +46,24 @@ impl ConstructionGraph {
             }
             firsts.push(operations.len() as AntNode);
         }
-        Self { firsts, operations, durations: Matrix::new(durations.len(), durations) }
+        let ids = problem.shop.operation_ids();
+        let predecessors = ids.map(|id| problem.predecessors(id).count() as u32).collect();
+        Self {
+            firsts,
+            operations,
+            durations: Matrix::new(durations.len(), durations),
+            predecessors,
+        }
     }
 
     pub fn operation_count(&self) -> usize {
         self.firsts.len() - 1
+    }
+
+    /// The operations that wait for no other.
+    pub fn openings(&self, problem: &Problem) -> impl Iterator<Item = OperationId> {
+        let firsts = problem.shop.jobs.iter().map(|job| job.first());
+        firsts.filter(|id| self.predecessors[id.index()] == 0)
     }
 
     pub fn durations(&self) -> &Matrix {

@@ -124,12 +124,11 @@ impl Colony {
         let (problem, graph, trails) = (&*context.problem, &self.graph, &self.trails);
         let (attraction, visibility) = (attraction.cells(), visibility.cells());
         let weights = TourWeights { problem, graph, trails, attraction, visibility, greedy_chance };
-        let openers = Vec::from_iter(problem.shop.jobs.iter().filter(|job| job.after.is_empty()));
+        let openers = Vec::from_iter(graph.openings(problem));
         let mut sent = self.sent;
         let ants = (0..self.ants).map(|_| {
             sent += 1;
-            let opening =
-                self.settings.subsets.then(|| openers[(sent - 1) % openers.len()].first());
+            let opening = self.settings.subsets.then(|| openers[(sent - 1) % openers.len()]);
             (opening, context.streams.fresh())
         });
         let tours = evaluate_batch(

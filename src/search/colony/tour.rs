@@ -40,9 +40,7 @@ impl<'a> Ant<'a> {
         let jobs = &weights.problem.shop.jobs;
         let (next, wheel) = (vec![None; jobs.len()], RouletteWheel::new(jobs.len()));
         let mut ant = Self { weights, next, wheel, nearby: Vec::new() };
-        for job in jobs.iter().filter(|job| job.after.is_empty()) {
-            ant.allow(job.first());
-        }
+        weights.graph.openings(weights.problem).for_each(|operation| ant.allow(operation));
         ant
     }
 
@@ -56,7 +54,7 @@ impl<'a> Ant<'a> {
         let TourWeights { problem, graph, greedy_chance, .. } = *self.weights;
         let count = problem.operation_count();
         let mut tour = Decisions::new(Vec::with_capacity(count), vec![0; count]);
-        let mut missing_parts = Vec::from_iter(problem.shop.jobs.iter().map(|job| job.after.len()));
+        let mut missing = graph.predecessors.clone();
         let mut node = NEST;
         for step in 0..count {
             if step % STEPS_BETWEEN_INTERRUPT_CHECKS == 0 && interrupt.is_due() {
@@ -74,9 +72,8 @@ impl<'a> Ant<'a> {
             self.next[job] = None;
             self.wheel.set(job, GroupWeight::default());
             for successor in problem.successors(operation) {
-                let missing = &mut missing_parts[self.job(successor)];
-                *missing = missing.saturating_sub(1);
-                if *missing == 0 {
+                missing[successor.index()] -= 1;
+                if missing[successor.index()] == 0 {
                     self.allow(successor);
                 }
             }

@@ -72,7 +72,7 @@ impl Annealing {
         };
         if accepted {
             self.neighbourhood.accept(problem, objective, measures);
-            *score = new;
+            *score = objective.score(&self.neighbourhood.measures);
         } else {
             self.neighbourhood.reject(problem);
         }
@@ -158,6 +158,7 @@ impl Walker for Annealing {
             self.state.temperatures[FIRST_LEVEL] = Some(self.settings.temperature);
         }
         self.floor = objective.lower_bound(&Metrics::default()).unwrap_or(f64::MIN);
+        self.neighbourhood.follow(problem, objective);
         self.reprice(problem, objective);
     }
 }

@@ -8,6 +8,9 @@ use crate::search::{Objective, Rng};
 use crate::shop::{Job, JobId, Metric, Metrics, OperationId, Shop, Ticks};
 use crate::timing::{Measures, Problem};
 
+/// The most operations in a row that a critical path is followed through against the sequence.
+const MAX_DETOUR: usize = 4;
+
 /// What a tick of each operation's delay costs: the sum over the jobs whose critical path it is on.
 #[derive(Clone, Debug, Default)]
 pub struct DelayCosts {
@@ -34,10 +37,12 @@ impl DelayCosts {
         objective: &Objective,
         (order, timing): (&LinkedOrder, &IncrementalTimes),
         measures: &Measures,
+        waited_for: impl FnMut(OperationId) -> Option<OperationId>,
     ) {
         let shop = &problem.shop;
         self.can_predict = objective.first_weights().is_some_and(|weights| {
-            weights[Metric::MaxWorkload] == 0.0 && weights[Metric::MachineFlowtime] == 0.0
+            let unpredicted = [Metric::MaxWorkload, Metric::MachineFlowtime, Metric::Risk];
+            unpredicted.into_iter().all(|metric| weights[metric] == 0.0)
         });
         self.counts_moved = problem.has_plan()
             && objective.slopes(measures).any(|slopes| slopes[Metric::Moved] > 0.0);
@@ -68,11 +73,16 @@ impl DelayCosts {
             });
         }
         self.first_level_weight = f32::from(is_first);
-        self.pass_back(problem, order, timing);
+        self.pass_back(problem, (order, timing), waited_for);
     }
 
     /// Adds each operation's price to that of the operation that it waits for.
-    fn pass_back(&mut self, problem: &Problem, order: &LinkedOrder, timing: &IncrementalTimes) {
+    fn pass_back(
+        &mut self,
+        problem: &Problem,
+        (order, timing): (&LinkedOrder, &IncrementalTimes),
+        mut waited_for: impl FnMut(OperationId) -> Option<OperationId>,
+    ) {
         self.cumulative.clear();
         let mut total = 0.0;
         for &operation in order.decisions.sequence.iter().rev() {
@@ -80,10 +90,17 @@ impl DelayCosts {
             if price == 0.0 || timing.is_fixed(problem, operation) {
                 continue;
             }
-            total += price;
-            self.cumulative.push((total, operation));
-            if let Some(waited_for) = timing.waited_for(problem, order, operation) {
-                self.prices[waited_for.index()] += price;
+            // Work can wait for some that is later in the sequence, such as the rest of its batch.
+            let mut link = operation;
+            for _ in 0..MAX_DETOUR {
+                total += price;
+                self.cumulative.push((total, link));
+                let Some(cause) = waited_for(link) else { break };
+                if order.place(cause) < order.place(operation) {
+                    self.prices[cause.index()] += price;
+                    break;
+                }
+                link = cause;
             }
         }
     }
@@ -92,6 +109,15 @@ impl DelayCosts {
     #[inline(always)]
     pub fn of(&self, operation: OperationId) -> f32 {
         self.prices[operation.index()] * self.first_level_weight
+    }
+
+    /// How much the surcharges rise by from one completion of each job to another.
+    pub fn added_surcharges(&self, completions: impl Fn(JobId) -> (Ticks, Ticks)) -> f64 {
+        let rises = self.surcharges.iter().map(|&(job, _)| {
+            let (old, new) = completions(job);
+            self.marginal.jobs[job.index()].rise(old, new).1
+        });
+        rises.sum()
     }
 
     pub fn is_critical(&self, operation: OperationId) -> bool {
@@ -129,6 +155,8 @@ pub struct CompletionCost {
     late: f64,
     /// For the makespan and the greatest tardiness: when the job begins to set it, and its rate.
     peaks: [(Ticks, f64); 2],
+    /// When the job begins to count as a risk, and its rate.
+    risk: (Ticks, f64),
 }
 
 /// What a job's lateness costs: in all, and for each tick.
@@ -148,7 +176,9 @@ impl MarginalCosts {
             let (due, weight) = (job.due.unwrap_or(Ticks::MAX / 2), job.weight as f64);
             CompletionCost {
                 due,
-                flow: rate(Metric::Flowtime) + rate(Metric::MachineFlowtime),
+                flow: rate(Metric::Flowtime)
+                    + rate(Metric::MachineFlowtime)
+                    + rate(Metric::LeadTime),
                 tardy: rate(Metric::Tardiness)
                     + rate(Metric::WeightedTardiness) * weight / shop.unit_weight as f64,
                 surcharge: 0.0,
@@ -157,6 +187,10 @@ impl MarginalCosts {
                     (peak(Metric::Makespan), rate(Metric::Makespan)),
                     (due + peak(Metric::MaxTardiness).max(1), rate(Metric::MaxTardiness)),
                 ],
+                risk: (
+                    due - shop.margin + 1,
+                    rate(Metric::Risk) * weight / shop.unit_weight as f64,
+                ),
             }
         };
         self.jobs.clear();
@@ -179,7 +213,7 @@ impl CompletionCost {
     /// What each tick is worth by which the job ends sooner.
     pub fn price(&self, completion: Ticks) -> f64 {
         let surcharge = if completion > self.due { self.surcharge } else { 0.0 };
-        let peaks = self.peaks.iter().filter(|&&(from, _)| completion >= from);
+        let peaks = self.peaks.iter().chain([&self.risk]).filter(|&&(from, _)| completion >= from);
         let peaks: f64 = peaks.map(|&(_, rate)| rate).sum();
         self.flow + self.lateness_cost(completion).price + surcharge + peaks
     }

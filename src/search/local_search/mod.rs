@@ -2,7 +2,9 @@
 
 mod annealing;
 mod costs;
+mod decoded;
 mod delta;
+mod further_moves;
 mod moves;
 mod neighbourhood;
 mod order;
@@ -10,6 +12,7 @@ mod sampled_tabu;
 #[cfg(test)]
 mod tests;
 mod times;
+mod waiting;
 
 pub use annealing::{Annealing, AnnealingState};
 pub use neighbourhood::Neighbourhood;

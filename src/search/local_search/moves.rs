@@ -10,11 +10,19 @@ use crate::shop::{OperationId, Planned, Ticks};
 use crate::timing::{PlacedOperations, Problem};
 
 /// A move that would drag more operations along than this is not made.
-const MAX_DRAGGED: usize = 32;
+pub const MAX_DRAGGED: usize = 32;
 
 /// The most operations of one machine that a move passes, and that a whole job does.
 const REACH: f64 = 6.0;
-const JOB_REACH: f64 = 12.0;
+pub const JOB_REACH: f64 = 12.0;
+
+/// An index, with a chance in proportion to its weight; 0 if all weights are.
+#[inline]
+pub fn draw_kind<const N: usize>(weights: [u32; N], rng: &mut Rng) -> usize {
+    let mut draw = rng.random_range(0..weights.iter().sum::<u32>().max(1));
+    let is_drawn = |weight: u32| draw.checked_sub(weight).map(|rest| draw = rest).is_none();
+    weights.into_iter().position(is_drawn).unwrap_or(0)
+}
 
 /// Makes random moves on an order, guided by its times.
 pub struct RandomMoves<'a> {
@@ -27,19 +35,15 @@ pub struct RandomMoves<'a> {
 /// Each move gives `None` where it has to stop short. What it has done by then is a move too.
 impl RandomMoves<'_> {
     /// Some move of the operation, which may turn out to change nothing.
-    pub fn any(&mut self, operation: OperationId, mix: &MoveMix) {
-        let [shift, reassign, swap, join_family, shift_job, rush_job] = mix.weights;
-        let total = shift + reassign + swap + join_family + shift_job + rush_job;
-        let mut draw = self.rng.random_range(0..total);
-        let mut is_drawn = |weight: u32| draw.checked_sub(weight).map(|rest| draw = rest).is_none();
-        match () {
-            () if is_drawn(shift) => self.shift(operation),
-            () if is_drawn(reassign) => self.reassign(operation),
-            () if is_drawn(swap) => self.swap(operation),
-            () if is_drawn(join_family) => self.join_family(operation),
-            () if is_drawn(shift_job) => self.shift_job(operation),
-            () => self.rush_job(operation),
-        };
+    pub fn any(&mut self, operation: OperationId, mix: &MoveMix) -> Option<()> {
+        match draw_kind(mix.weights, self.rng) {
+            0 => self.shift(operation),
+            1 => self.reassign(operation),
+            2 => self.swap(operation),
+            3 => self.join_family(operation),
+            4 => self.shift_job(operation),
+            _ => self.rush_job(operation),
+        }
     }
 
     /// Past a few of its machine's operations.
@@ -201,7 +205,7 @@ impl RandomMoves<'_> {
 /// Moving an operation together with the work of its job that has to stay on its side.
 impl LinkedOrder {
     /// Takes the operation past the one at a place. What it drags overtakes others too.
-    fn drag(&mut self, problem: &Problem, operation: OperationId, to: usize) -> Option<()> {
+    pub fn drag(&mut self, problem: &Problem, operation: OperationId, to: usize) -> Option<()> {
         let earlier = match self.place(operation) {
             here if here == to => return Some(()),
             here => to < here,
@@ -234,7 +238,7 @@ impl LinkedOrder {
     }
 
     /// Among the work that starts at about this time.
-    fn drag_to_time(
+    pub fn drag_to_time(
         &mut self,
         problem: &Problem,
         timing: &IncrementalTimes,

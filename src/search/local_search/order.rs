@@ -1,6 +1,6 @@
 //! Decisions with each machine's operations linked, so that a change is cheap to make and to undo.
 
-use crate::search::{Decisions, Problem};
+use crate::search::{Decisions, Detail, Problem};
 use crate::shop::{Alternative, MachineId, OperationId, Ticks};
 
 /// An operation on its machine.
@@ -22,6 +22,7 @@ pub struct MachineList {
 enum UndoEntry {
     Placed { operation: OperationId, place: usize, choice: u32, previous: Option<OperationId> },
     Held { operation: OperationId, held: bool },
+    Edited { operation: OperationId, detail: Box<Detail> },
 }
 
 /// Decisions with each machine's operations in a linked list, and an undo log.
@@ -35,6 +36,8 @@ pub struct LinkedOrder {
     pub touched: Vec<OperationId>,
     /// The work that those changes add.
     pub added_work: Ticks,
+    /// The first place that they may have changed; the length if there are none.
+    pub first_changed: usize,
     undo: Vec<UndoEntry>,
 }
 
@@ -48,6 +51,7 @@ impl LinkedOrder {
         }
         let mut order = Self {
             decisions,
+            first_changed: links.len(),
             places: vec![0; links.len()],
             links,
             machines: vec![MachineList::default(); problem.shop.machines.len()],
@@ -110,6 +114,7 @@ impl LinkedOrder {
         let MachineLink { on, previous, next } = *self.link(operation);
         let (from, chosen) = (self.place(operation), self.choice(operation));
         self.undo.push(UndoEntry::Placed { operation, place: from, choice: chosen, previous });
+        self.first_changed = self.first_changed.min(from).min(place);
         self.lift(problem, operation, place, choice);
         let [behind, before] = self.around(self.machine(operation), place);
         self.link_behind(operation, behind);
@@ -128,14 +133,40 @@ impl LinkedOrder {
         if self.decisions.held.get(operation.index()) == Some(&!held) {
             self.decisions.held[operation.index()] = held;
             self.undo.push(UndoEntry::Held { operation, held: !held });
-            self.touched.push(operation);
+            self.touch(operation);
         }
+    }
+
+    /// The operation's resources, batching and later start, to be changed.
+    pub fn edit(&mut self, operation: OperationId) -> &mut Detail {
+        let detail = Box::new(self.decisions.detail(operation).clone());
+        self.undo.push(UndoEntry::Edited { operation, detail });
+        self.touch(operation);
+        self.decisions.detail_mut(operation)
+    }
+
+    /// The operations that have been put somewhere since the last commit.
+    pub fn placed(&self) -> impl Iterator<Item = OperationId> {
+        self.undo.iter().filter_map(|entry| match *entry {
+            UndoEntry::Placed { operation, .. } => Some(operation),
+            UndoEntry::Held { .. } | UndoEntry::Edited { .. } => None,
+        })
+    }
+
+    /// Whether the changes since the last commit make any work wait longer on purpose.
+    pub fn adds_waiting(&self) -> bool {
+        self.undo.iter().any(|entry| {
+            let UndoEntry::Edited { operation, detail: old } = entry else { return false };
+            let new = self.decisions.detail(*operation);
+            new.not_before > old.not_before || new.setup_not_before > old.setup_not_before
+        })
     }
 
     pub fn commit(&mut self) {
         self.undo.clear();
         self.touched.clear();
         self.added_work = 0;
+        self.first_changed = self.len();
     }
 
     pub fn roll_back(&mut self, problem: &Problem) {
@@ -147,6 +178,9 @@ impl LinkedOrder {
                 }
                 UndoEntry::Held { operation, held } => {
                     self.decisions.held[operation.index()] = held
+                }
+                UndoEntry::Edited { operation, detail } => {
+                    *self.decisions.detail_mut(operation) = *detail;
                 }
             }
         }
@@ -167,11 +201,7 @@ impl LinkedOrder {
         retimed: impl Iterator<Item = OperationId>,
         start: impl Fn(OperationId) -> Ticks,
     ) {
-        let moved = self.undo.iter().filter_map(|entry| match *entry {
-            UndoEntry::Placed { operation, .. } => Some(operation),
-            UndoEntry::Held { .. } => None,
-        });
-        let places = retimed.chain(moved).map(|operation| self.place(operation));
+        let places = retimed.chain(self.placed()).map(|operation| self.place(operation));
         let (first, last) = places
             .fold((usize::MAX, 0), |(first, last), place| (first.min(place), last.max(place)));
         let sequence = &mut self.decisions.sequence;
@@ -188,6 +218,11 @@ impl LinkedOrder {
             sequence[hole] = operation;
             self.places[operation.index()] = hole as u32;
         }
+    }
+
+    fn touch(&mut self, operation: OperationId) {
+        self.touched.push(operation);
+        self.first_changed = self.first_changed.min(self.place(operation));
     }
 
     /// Takes the operation off its machine, and gives it a place and a choice.

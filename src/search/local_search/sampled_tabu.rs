@@ -146,6 +146,7 @@ impl Walker for SampledTabu {
     }
 
     fn adjust(&mut self, problem: &Problem, objective: &Objective, _: &WalkMethod) {
+        self.neighbourhood.follow(problem, objective);
         self.neighbourhood.reprice(problem, objective);
     }
 }

@@ -1,11 +1,13 @@
 use rand::RngExt;
 
 use super::Neighbourhood;
-use crate::search::testing::{assert_in_order, pinned_shop, planned, problem_of, random_decisions};
+use crate::search::testing::{
+    assert_in_order, assert_valid, pinned_shop, planned, problem_of, random_decisions,
+};
 use crate::search::walker::{MoveMix, ObjectiveFocus};
-use crate::search::{Objective, ObjectiveLevel, Solution};
+use crate::search::{Batching, Objective, ObjectiveLevel, Solution};
 use crate::shop::Metric;
-use crate::shop::testing::{plain_shop, real_shop, seeded};
+use crate::shop::testing::{plain_shop, real_shop, seeded, tight_shop, whole_shop};
 
 /// Moves are kept, undone and given up at random, on shops with every kind of rule.
 #[test]
@@ -47,7 +49,11 @@ fn following_a_move_gives_what_timing_afresh_does() {
                     (search.decisions(), search.measures)
                 );
                 if search.measures.infeasibility == 0 {
-                    let afresh = Solution::new(problem, search.decisions().clone());
+                    let mut afresh = Solution::new(problem, search.decisions().clone());
+                    if !objective.rewards_waiting() {
+                        afresh.measures.metrics[Metric::LeadTime] = 0.0;
+                        afresh.measures.metrics[Metric::Overtime] = 0.0;
+                    }
                     assert_eq!(search.measures, afresh.measures);
                     feasible += 1;
                 }
@@ -55,4 +61,42 @@ fn following_a_move_gives_what_timing_afresh_does() {
         }
     }
     assert!(feasible > 15_000 && given_up > 1_000, "{feasible} {given_up}");
+}
+
+/// The decoder times these moves from the first place that they change.
+#[test]
+fn following_a_move_gives_what_timing_afresh_does_under_every_rule() {
+    let (mut valid, mut waits, mut joins) = (0, 0, 0);
+    for mut rng in seeded(100) {
+        for problem in &[whole_shop(&mut rng), tight_shop(&mut rng)].map(problem_of) {
+            let metric = Metric::ALL[rng.random_range(0..Metric::ALL.len())];
+            let objective = Objective::new([metric, Metric::Cost].map(ObjectiveLevel::of).into());
+            let start = random_decisions(problem, &mut rng);
+            let mut search = Neighbourhood::around(problem, &objective, &start);
+            for _ in 0..40 {
+                let (before, mix) = (search.decisions().clone(), MoveMix::default());
+                let trial = search.propose(problem, ObjectiveFocus::All, &mix, 0.0, &mut rng);
+                assert_in_order(problem, search.decisions());
+                let afresh = Solution::new(problem, search.decisions().clone());
+                trial.iter().for_each(|trial| assert_eq!(trial.measures, afresh.measures));
+                if afresh.measures.infeasibility == 0 {
+                    assert_valid(problem, &afresh);
+                    valid += 1;
+                }
+                match trial.filter(|_| rng.random()) {
+                    Some(trial) => search.accept(problem, &objective, trial.measures),
+                    None => {
+                        search.reject(problem);
+                        assert_eq!(search.decisions(), &before);
+                    }
+                }
+            }
+            let end = Solution::new(problem, search.decisions().clone());
+            assert_eq!(search.measures, end.measures);
+            let details = &end.decisions.details;
+            waits += usize::from(details.iter().any(|it| it.not_before > 0));
+            joins += usize::from(details.iter().any(|it| it.batching == Batching::Join));
+        }
+    }
+    assert!(valid > 4_000 && waits > 20 && joins > 10, "{valid} {waits} {joins}");
 }

@@ -4,10 +4,11 @@
 //! an order of time. The delay counts as infeasibility.
 
 use super::order::{LinkedOrder, MachineLink};
-use crate::shop::{OperationId, Span, Ticks};
+use crate::search::Decoder;
+use crate::shop::{Metric, OperationId, Span, Ticks};
 use crate::timing::{
     Constraint, MachineEnd, Measures, MetricSums, OperationTimes, PlacedOperations, Problem, Slot,
-    metrics,
+    Timetable, metrics,
 };
 
 /// An operation's slot, and how it stands to the plan.
@@ -36,24 +37,57 @@ struct RunningTotals {
 }
 
 /// The times of all operations, with an undo log.
+#[derive(Default)]
 pub struct IncrementalTimes {
     /// By operation.
     slots: Vec<TimedOperation>,
     totals: RunningTotals,
     committed: RunningTotals,
     undo: Vec<(OperationId, TimedOperation)>,
+    /// By operation, what the critical ones waited for in a timetable that was copied.
+    causes: Vec<Option<OperationId>>,
 }
 
 impl IncrementalTimes {
     pub fn new(problem: &Problem, order: &LinkedOrder) -> Self {
-        let (totals, slots) =
-            (RunningTotals::default(), vec![TimedOperation::default(); order.len()]);
-        let mut timing = Self { slots, totals, committed: totals, undo: Vec::new() };
+        let mut timing =
+            Self { slots: vec![TimedOperation::default(); order.len()], ..Self::default() };
         for &operation in &order.decisions.sequence {
             timing.set(problem, operation, timing.time(problem, order, operation));
             timing.undo.clear();
         }
         timing
+    }
+
+    /// Takes the times from the decoder, for the moves to go by. Returns how many starts are new.
+    pub fn copy(&mut self, problem: &Problem, order: &LinkedOrder, timetable: &Timetable) -> usize {
+        self.slots.resize(order.len(), TimedOperation::default());
+        let mut shifted = 0;
+        for (id, slot) in problem.shop.operation_ids().zip(&mut self.slots) {
+            let (span, operation) = (timetable.span(id), &problem.shop[id]);
+            shifted += usize::from(span.start != slot.span.start);
+            *slot = TimedOperation {
+                span,
+                idles: order.is_held(id)
+                    && operation.planned.is_some_and(|it| it.start == span.start),
+                moved: problem.has_plan() && operation.is_moved(order.machine(id), span.start),
+                ..TimedOperation::default()
+            };
+        }
+        for conflict in timetable.conflicts() {
+            for id in conflict.other.into_iter().chain([conflict.operation]) {
+                self.slots[id.index()].infeasibility = conflict.amount.max(1);
+            }
+        }
+        shifted
+    }
+
+    pub fn set_causes(&mut self, causes: Vec<Option<OperationId>>) {
+        self.causes = causes;
+    }
+
+    pub fn cause(&self, operation: OperationId) -> Option<OperationId> {
+        *self.causes.get(operation.index())?
     }
 
     #[inline(always)]
@@ -118,8 +152,7 @@ impl IncrementalTimes {
         self.totals.setup += new.setup - old.setup;
         self.totals.infeasibility += i128::from(new.infeasibility - old.infeasibility);
         self.totals.moved += isize::from(new.moved) - isize::from(old.moved);
-        let rules = problem.operation(operation);
-        if (rules.opens_job || rules.closes_job) && new.span != old.span {
+        if problem.operation(operation).closes_job && new.span.end != old.span.end {
             self.totals.jobs = None;
         }
     }
@@ -136,6 +169,8 @@ impl IncrementalTimes {
         shifted.map(|&(operation, _)| operation)
     }
 
+    /// The lead time and the overtime are 0, unless a config's own metrics may ask for them. An
+    /// objective that names them has its moves timed by the decoder.
     pub fn measures(&mut self, problem: &Problem, order: &LinkedOrder) -> Measures {
         let (shop, RunningTotals { setup, infeasibility, moved, jobs }) =
             (&*problem.shop, self.totals);
@@ -143,7 +178,13 @@ impl IncrementalTimes {
         self.totals.jobs = Some(jobs);
         let machines = (order.machines.iter())
             .map(|machine| (machine.workload, machine.last.map_or(0, |last| self.end(last))));
-        let metrics = metrics(shop, jobs, machines, setup, moved as usize);
+        let mut metrics = metrics(shop, jobs, machines, setup, moved as usize);
+        metrics[Metric::LeadTime] = 0.0;
+        if problem.custom().is_some() {
+            let timetable = Decoder::timetable_of(problem, &order.decisions);
+            let all = problem.built_in_measures(&timetable).metrics;
+            [Metric::LeadTime, Metric::Overtime].into_iter().for_each(|it| metrics[it] = all[it]);
+        }
         let times = shop.operation_ids().map(|id| {
             let MachineLink { on, previous, .. } = *order.link(id);
             OperationTimes::new(self, on, self.slot(id).span, previous)
