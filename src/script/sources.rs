@@ -83,6 +83,7 @@ impl BuiltInFiles {
     pub const SCENARIOS: Self = built_in!("scenario script" in "scripts/whatif", "rhai":
         "breakdown",
         "monte-carlo",
+        "operator-ill",
         "promise-date",
         "rush-order",
         "which-machine",

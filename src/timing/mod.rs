@@ -22,6 +22,7 @@ mod profile;
 mod rules;
 mod setup_table;
 mod staffing;
+mod started;
 #[cfg(test)]
 mod tests;
 mod timetable;

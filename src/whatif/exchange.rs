@@ -7,18 +7,23 @@
 //! not the worse.
 
 use std::collections::HashMap;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::decoding::with_begun_setups;
 use super::edited_shop::PushedPlan;
 use super::order::{OrderKey, Preference, PreferredOrder};
 use crate::error::Result;
 use crate::formats::RunFacts;
 use crate::pipeline::ScheduleScorer;
-use crate::search::Score;
-use crate::shop::{MachineId, OperationId, Placement, Schedule, Shop, verify};
+use crate::search::{Decisions, Decoder, Score};
+use crate::shop::{
+    Allocation, Features, MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks,
+    verify,
+};
+use crate::timing::{Problem, Timetable};
 
 /// The control's index among the searches.
 pub const CONTROL_INDEX: usize = 0;
@@ -165,7 +170,11 @@ impl OrderTransfer {
     fn make(self, searches: &[ScenarioSearch], winner: &BestTransferred) -> Result<()> {
         let (search, shop) = (&searches[self.to], &searches[self.to].pushed.shop);
         let mut found = Vec::new();
-        for schedule in transferred_schedules(&searches[self.from], search) {
+        let schedules = match Features::of(shop).is_extended() {
+            true => decoded_schedules(&searches[self.from], search),
+            false => transferred_schedules(&searches[self.from], search).collect(),
+        };
+        for schedule in schedules {
             found.push(((search.objective.score(shop, &schedule)?, self.from), schedule));
         }
         found.sort_by_key(|&(rank, _)| rank);
@@ -219,6 +228,66 @@ fn transferred_schedules(
         };
         PreferredOrder::new(shop, preference).fit(shop, |_| false).ok()
     })
+}
+
+/// The same for a shop that only the decoder can time. The schedule as it stands is tried too.
+fn decoded_schedules(source: &ScenarioSearch, target: &ScenarioSearch) -> Vec<Schedule> {
+    let (shop, source_shop) = (&target.pushed.shop, &*source.pushed.shop);
+    let (own, theirs) = (by_operation(&target.best), by_operation(&source.best));
+    let machines = matching_machines(source_shop, shop);
+    let resources = |ids: &[ResourceId]| {
+        let same = |&id: &ResourceId| {
+            shop.resource_ids().find(|&it| shop[it].name == source_shop[id].name)
+        };
+        ids.iter().map(same).collect::<Option<Vec<_>>>().unwrap_or_default()
+    };
+    let [ticks, source_ticks] =
+        [shop.clock, source_shop.clock].map(|it| i128::from(it.ticks_per_unit));
+    let time = |time: Ticks| (i128::from(time) * ticks / source_ticks) as Ticks;
+
+    let (mut carried, mut ranked) = (Schedule::default(), Vec::new());
+    for (id, same) in shop.operation_ids().zip(matching_operations(shop, source_shop)) {
+        let (mut entry, mut allocation) = (own[id.index()], target.best.allocation(id).clone());
+        if let Some((rank, placed)) = same.map(|same| theirs[same.index()]) {
+            let machine =
+                machines[placed.machine.index()].filter(|&it| shop[id].duration_on(it).is_some());
+            let (start, end) = (time(placed.start), time(placed.end));
+            entry = (
+                rank,
+                Placement {
+                    operation: id,
+                    machine: machine.unwrap_or(entry.1.machine),
+                    start,
+                    end,
+                },
+            );
+            if machine.is_some() {
+                let theirs = source.best.allocation(placed.operation);
+                allocation = Allocation {
+                    resources: resources(&theirs.resources),
+                    setup_resources: resources(&theirs.setup_resources),
+                    setup_start: theirs.setup_start.map(time),
+                };
+            }
+        }
+        ranked.push(entry);
+        carried.allocate(id, allocation);
+    }
+    ranked.sort_by_key(|&(rank, placed)| (placed.start, rank));
+    carried.placements = ranked.into_iter().map(|(_, placed)| placed).collect();
+
+    let problem = Problem::new(Arc::clone(shop));
+    let [early, exact] =
+        [Decisions::following, Decisions::reproducing].map(|it| it(&problem, &carried));
+    // With its choices left open, the order uses a new resource or a larger batch at once.
+    let open = Decisions { details: Vec::new(), ..early.clone() };
+    let timed = [early, exact, open].map(|decisions| Decoder::timetable_of(&problem, &decisions));
+    let timed = timed.iter().filter(|it| it.infeasibility() == 0).map(Timetable::schedule);
+    let as_it_stands = verify(shop, &carried).is_empty().then_some(carried);
+    timed
+        .chain(as_it_stands)
+        .map(|it| with_begun_setups(shop, it, &target.pushed.schedule))
+        .collect()
 }
 
 /// Each operation's placement, with its position in the schedule's list.

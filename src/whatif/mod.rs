@@ -7,6 +7,7 @@
 
 mod bindings;
 mod budget;
+mod decoding;
 mod edited_shop;
 mod exchange;
 mod order;

@@ -12,7 +12,7 @@ use crate::formats::{RunFacts, ShopFormat, result_json, shop_json, shop_text};
 use crate::report::figures::{counted, listed};
 use crate::report::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::search::Score;
-use crate::shop::{JobId, Schedule, Shop};
+use crate::shop::{JobId, Metric, Schedule, Shop};
 use crate::text::split_at_outer_commas;
 
 const FORMAT: u32 = 1;
@@ -148,10 +148,12 @@ impl WhatIfResults {
             }
         };
         let (shop, changes) = (&replanned.shop, self.comparison.changes(replanned));
+        let cost = |plan: &ScoredPlan| plan.schedule.metrics(&plan.shop)[Metric::Cost];
         let names = |jobs: &[JobId]| json!(Vec::from_iter(jobs.iter().map(|&job| &shop[job].name)));
         object(head.into_iter().chain([
             ("unfinished", facts.is_unfinished.to_string()),
             ("moved", changes.moved.len().to_string()),
+            ("extra_cost", json!(cost(replanned) - cost(&self.comparison.control)).to_string()),
             ("newly_late", names(&changes.newly_late).to_string()),
             ("saved", names(&changes.saved).to_string()),
             ("broken_pins", json!(broken_pins).to_string()),

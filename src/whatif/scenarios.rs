@@ -216,6 +216,11 @@ impl ScenarioSet {
         let budget = solver.batch(stage, solves, largest.expect("a scenario is unsolved"));
 
         let prepared = solver.prepare(&spec, &shops, budget)?;
+        if let (true, Some(Err(cause))) = (self.searches.is_empty(), prepared.first()) {
+            return Err(cause
+                .clone()
+                .help("the control must be possible, so correct its edits or its progress"));
+        }
         for (state, search) in states.iter_mut().zip(prepared) {
             state.solved = Some(search.map(|search| {
                 chosen.push(self.searches.len());

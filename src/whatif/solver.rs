@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use std::{panic, thread};
 
 use super::budget::{BatchBudget, GRACE, ShopSize, SolveStage, WhatIfBudget};
-use super::edited_shop::EditedShop;
+use super::decoding::with_begun_setups;
+use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
@@ -132,14 +133,25 @@ impl ScenarioSolver {
         self.listener.begin("applying the edits", shops.len());
         let prepare = |edited: &EditedShop| {
             let began = Instant::now();
-            let pushed = match edited.push_plan() {
-                Ok(pushed) => pushed,
+            let (mut pushed, conflict) = match edited.attempt_push() {
+                Ok(attempt) => attempt,
                 Err(cause) => return Ok(Err(cause)),
             };
+            let time_to_push = began.elapsed();
+            if let Some(conflict) = conflict {
+                match self.find_valid(spec, &pushed, budget) {
+                    Ok(valid) => pushed.schedule = valid,
+                    Err(stop) if self.is_stopped() => return Ok(Err(stop)),
+                    Err(_) => {
+                        let cause = format!("no valid schedule was found: {conflict}");
+                        return Ok(Err(Error::input(cause)));
+                    }
+                }
+            }
             check_valid(&pushed.shop, &pushed.schedule)?;
-            let (timing_cost, objective) = (began.elapsed(), spec.yardstick(&pushed.shop)?);
+            let objective = spec.yardstick(&pushed.shop)?;
             self.listener.advance();
-            ScenarioSearch::new(pushed, objective, timing_cost).map(Ok)
+            ScenarioSearch::new(pushed, objective, time_to_push).map(Ok)
         };
         let is_over = budget.timer(Duration::MAX);
         let prepared = parallel_map(spec.threads(), shops, |index, edited| {
@@ -148,6 +160,19 @@ impl ScenarioSolver {
         let is_whole =
             |it: &Result<Result<_>>| !matches!(it, Ok(Err(cause)) if !cause.is_bad_input());
         prepared.into_iter().map_while(|prepared| prepared.filter(is_whole)).collect()
+    }
+
+    /// Searches for a valid schedule where pushing has found none, with a third of a solve's limits.
+    fn find_valid(
+        &self,
+        spec: &RunSpec,
+        pushed: &PushedPlan,
+        budget: BatchBudget,
+    ) -> Result<Schedule> {
+        let limits = budget.in_rounds().last().unwrap_or(&budget).per_solve;
+        let (spec, start) = (spec.with_limits(limits).with_threads(1), pushed.schedule.clone());
+        let found = self.search(&spec, &pushed.shop, Some(start), &mut RunFacts::default())?;
+        Ok(with_begun_setups(&pushed.shop, found, &pushed.schedule))
     }
 
     /// Improves the `chosen` searches with equal effort, and lets all exchange what they find.
@@ -211,6 +236,7 @@ impl ScenarioSolver {
     fn improve(&self, search: &mut ScenarioSearch, spec: &RunSpec) -> Result<()> {
         let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
         let found = self.search(spec, shop, Some(search.best.clone()), facts)?;
+        let found = with_begun_setups(shop, found, &search.pushed.schedule);
         if found != search.best {
             check_valid(shop, &found)?;
             search.offer(search.objective.score(shop, &found)?, found);

@@ -45,6 +45,7 @@ mod usage;
 mod verify;
 mod whatif;
 mod whatif_answers;
+mod whatif_people;
 mod whole_shop;
 mod workbench;
 mod workbooks;

@@ -204,6 +204,7 @@ fn the_examples_run_on_the_sample_workbook() {
     let examples = [
         ("breakdown", "Late shift on Lathe 3"),
         ("monte-carlo", "% on time"),
+        ("operator-ill", "no pool"),
         ("promise-date", "Promise "),
         ("rush-order", "RUSH is added"),
         ("which-machine", "Second Oven"),

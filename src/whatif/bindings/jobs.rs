@@ -1,6 +1,6 @@
 //! Edits of jobs, of their progress and of their pins.
 
-use rhai::{Array, Dynamic, Map};
+use rhai::{Dynamic, Map};
 
 use super::values;
 use crate::error::Error;
@@ -12,16 +12,20 @@ use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
 
 const PROGRESS: &[&str] = &["started", "finished", "left", "machine"];
-const PIN: &[&str] = &["machine", "start"];
+const PIN: &[&str] = &["machine", "start", "resources"];
+const OUTSOURCE: &[&str] = &["to", "duration", "rate", "place"];
 const MAX_WEIGHT: f64 = 1e9;
 
 pub fn register(api: &mut ApiBuilder) {
     api.topic("Jobs", "Give an `operation` by its position in the job (from 1), its routing number (such as 20) or its name.")
         .function("scenario.add_job(job: map)", "Adds a job, written with the keys of a shop file.", add_job)
-        .options(&["name", "release", "due", "weight", "family", "after", "operations"])
+        .options(&[
+            "name", "release", "due", "deadline", "weight", "earliness_weight", "family", "size", "after",
+            "operations",
+        ])
         .function(
             "scenario.cancel_job(job: name)",
-            "Its running operation stops now, and no assembly waits for it any more.",
+            "Its running operation stops now, unless it shares a batch, and no assembly waits for it any more.",
             |scenario: ScenarioHandle, job: Dynamic| {
                 edit_job(&scenario, &job, |edited, job| {
                     edited.cancel_job(job);
@@ -50,6 +54,13 @@ pub fn register(api: &mut ApiBuilder) {
             },
         )
         .function(
+            "scenario.deadline(job: name, at: time)",
+            "Sets the time by which the job must be complete; `()` removes it.",
+            |scenario: ScenarioHandle, job: Dynamic, at: Dynamic| {
+                edit_job(&scenario, &job, |edited, job| deadline(edited, job, &at))
+            },
+        )
+        .function(
             "scenario.weight(job: name, weight)",
             "Sets the weight of the job's tardiness.",
             |scenario: ScenarioHandle, job: Dynamic, weight: Dynamic| {
@@ -68,15 +79,30 @@ pub fn register(api: &mut ApiBuilder) {
         )
         .function(
             "scenario.duration(job: name, operation: name, length: time)",
-            "Sets an operation's duration on all its machines, or on one, which may be new to it.",
+            "Sets an operation's duration on all its machines, or on one, which may be new to it. Where it \
+             differs by person, this sets it for all of them, or for one `resource`.",
             |scenario: ScenarioHandle, job: Dynamic, operation: Dynamic, length: Dynamic| {
-                duration(scenario, job, operation, Dynamic::UNIT, length)
+                duration(scenario, job, operation, Dynamic::UNIT, Dynamic::UNIT, length)
             },
         )
         .overload(
             "scenario.duration(job: name, operation: name, machine: name, length: time)",
+            |scenario: ScenarioHandle, job: Dynamic, operation: Dynamic, on: Dynamic, length: Dynamic| {
+                duration(scenario, job, operation, on, Dynamic::UNIT, length)
+            },
+        )
+        .overload(
+            "scenario.duration(job: name, operation: name, machine: name, resource: name, length: time)",
             duration,
-        );
+        )
+        .function(
+            "scenario.outsource(job: name, operation: name, options: map)",
+            "Sends an operation outside for a `duration`, without its own needs. It goes `to` an \
+             unlimited machine (default `Subcontractor`), which is added with a `rate` and a `place` \
+             if it is new.",
+            outsource,
+        )
+        .options(OUTSOURCE);
 
     api.topic("Progress and pins", "On `control()`, these apply to every scenario.")
         .function(
@@ -88,7 +114,7 @@ pub fn register(api: &mut ApiBuilder) {
         .options(PROGRESS)
         .function(
             "scenario.pin(job: name, operation: name, options: map)",
-            "Fixes an operation's `machine`, its `start` or both. With `#{}`, it has no pin.",
+            "Fixes any of an operation's `machine`, `start` and `resources`. With `#{}`, it has no pin.",
             pin,
         )
         .options(PIN)
@@ -115,12 +141,38 @@ fn edit_job(
 
 fn add_job(scenario: ScenarioHandle, mut job: Map) -> ScriptResult<()> {
     scenario.edit(|edited| {
-        let parts = job.remove("after").filter(|parts| !parts.is_unit());
-        let parts =
-            parts.map(|parts| parts.try_cast_result::<Array>().unwrap_or_else(|part| vec![part]));
-        let part = |part: &Dynamic| Ok(edited.job(&values::name(part)?)?);
-        let after = parts.iter().flatten().map(part).collect::<ScriptResult<_>>()?;
-        Ok(edited.add_job(values::json(&edited.shop().clock, &job)?, after)?)
+        // Set apart, a deadline that is too near makes the scenario impossible and is no mistake.
+        let at = job.remove("deadline").filter(|at| !at.is_unit());
+        edited.add_job(values::json(&edited.shop().clock, &job)?)?;
+        let job = JobId::new(edited.shop().jobs.len() - 1);
+        at.map_or(Ok(()), |at| deadline(edited, job, &at))
+    })
+}
+
+fn deadline(edited: &mut EditedShop, job: JobId, at: &Dynamic) -> ScriptResult<()> {
+    let at = (!at.is_unit()).then(|| values::deadline(&edited.shop().clock, at));
+    Ok(edited.deadline(job, at.transpose()?)?)
+}
+
+fn outsource(
+    scenario: ScenarioHandle,
+    job: Dynamic,
+    operation: Dynamic,
+    options: Map,
+) -> ScriptResult<()> {
+    let options = OptionMap::new(options, OUTSOURCE)?;
+    let length = options.get("duration").ok_or_else(|| {
+        Error::input("`outsource` needs a `duration`")
+            .help("write `#{ duration: \"2d\", rate: 40 }`")
+    })?;
+    let [to, place] = ["to", "place"].map(|key| options.get(key).map(values::name).transpose());
+    let rate = options.get("rate").map(values::rate).transpose()?;
+    scenario.edit(|edited| {
+        let id = values::operation(edited, &job, &operation)?;
+        let length = values::duration(&edited.shop().clock, length)?;
+        let machine =
+            edited.subcontractor(to?.as_deref().unwrap_or("Subcontractor"), rate, place?)?;
+        Ok(edited.outsource(id, machine, length)?)
     })
 }
 
@@ -129,11 +181,13 @@ fn duration(
     job: Dynamic,
     operation: Dynamic,
     on: Dynamic,
+    by: Dynamic,
     length: Dynamic,
 ) -> ScriptResult<()> {
     scenario.edit(|edited| {
         let (id, on) = (values::operation(edited, &job, &operation)?, machine(edited, Some(&on))?);
-        Ok(edited.duration(id, on, values::duration(&edited.shop().clock, &length)?)?)
+        let by = (!by.is_unit()).then(|| values::resource(edited, &by)).transpose()?;
+        Ok(edited.duration(id, on, by, values::duration(&edited.shop().clock, &length)?)?)
     })
 }
 
@@ -175,7 +229,10 @@ fn pin(
         let start =
             options.get("start").map(|at| values::time(&edited.shop().clock, at)).transpose()?;
         let machine = machine(edited, options.get("machine"))?;
-        Ok(edited.pin(values::operation(edited, &job, &operation)?, machine, start)?)
+        let names = options.get("resources").map(values::one_or_more).unwrap_or_default();
+        let resources =
+            names.iter().map(|name| values::resource(edited, name)).collect::<ScriptResult<_>>()?;
+        Ok(edited.pin(values::operation(edited, &job, &operation)?, machine, start, resources)?)
     })
 }
 

@@ -2,11 +2,12 @@
 
 use rhai::{Array, Dynamic, Map};
 
+use super::resources::for_some;
 use super::values;
-use crate::error::Result;
+
 use crate::script::ApiBuilder;
 use crate::script::arguments::{ScriptResult, number_within};
-use crate::shop::MachineId;
+
 use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
 
@@ -21,12 +22,22 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "scenario.down(machines: names, from: time, length: time)",
         "The machines do no work in this period. Running work resumes afterwards, or starts again if it cannot pause.",
-        for_a_period(EditedShop::down),
+        |scenario: ScenarioHandle, machines: Dynamic, from: Dynamic, length: Dynamic| {
+            scenario.edit(|edited| {
+                let (clock, machines) = (edited.shop().clock, values::machines(edited, &machines)?);
+                Ok(edited.down(&machines, values::period(&clock, values::time(&clock, &from)?, &length)?)?)
+            })
+        },
     )
     .function(
-        "scenario.overtime(machines: names, from: time, length: time)",
-        "The machines also work in this period, unless they are down.",
-        for_a_period(EditedShop::overtime),
+        "scenario.overtime(names: names, from: time, length: time)",
+        "These machines or people also work in this period, unless they are down or absent. With a \
+         `count`, only so many of a pool do: those who gain the most hours.",
+        overtime,
+    )
+    .overload(
+        "scenario.overtime(who: name, count, from: time, length: time)",
+        for_some(EditedShop::staff_overtime),
     )
     .function(
         "scenario.holiday(day: time)",
@@ -35,12 +46,16 @@ pub fn register(api: &mut ApiBuilder) {
     )
     .overload("scenario.holiday(day: time, length: time)", holiday)
     .function(
-        "scenario.shifts(machines: names, shifts: array)",
-        "Replaces the weekly shifts from now on, for example with `[\"Mon-Fri 06:00-22:00\"]`.",
-        |scenario: ScenarioHandle, machines: Dynamic, shifts: Array| {
+        "scenario.shifts(names: names, shifts: array)",
+        "Replaces the weekly shifts of machines or people from now on, for example with `[\"Mon-Fri 06:00-22:00\"]`.",
+        |scenario: ScenarioHandle, names: Dynamic, shifts: Array| {
             scenario.edit(|edited| {
                 let shifts = Vec::from_iter(shifts.iter().map(Dynamic::to_string));
-                Ok(edited.shifts(&values::machines(edited, &machines)?, &shifts)?)
+                let (machines, people) = values::machines_and_resources(edited, &names)?;
+                if !machines.is_empty() {
+                    edited.shifts(&machines, &shifts)?;
+                }
+                Ok(people.iter().try_for_each(|who| edited.staff_shifts(&edited.members(who)?, &shifts))?)
             })
         },
     )
@@ -54,8 +69,8 @@ pub fn register(api: &mut ApiBuilder) {
     )
     .function(
         "scenario.copy_machine(machine: name, copy: name)",
-        "Adds a machine with the same shifts, setups, first family and operations, and without its \
-         downtime or overtime.",
+        "Adds a machine that can do the same operations and is the same in all else, but has none of \
+         its downtime or overtime.",
         |scenario: ScenarioHandle, machine: Dynamic, copy: Dynamic| {
             scenario.edit(|edited| {
                 Ok(edited.copy_machine(edited.machine(&values::name(&machine)?)?, &values::name(&copy)?)?)
@@ -69,7 +84,18 @@ pub fn register(api: &mut ApiBuilder) {
             scenario.edit(|edited| Ok(edited.add_machine(values::json(&edited.shop().clock, &machine)?)?))
         },
     )
-    .options(&["name", "shifts", "extra", "down", "family", "setups"])
+    .options(&[
+        "name", "shifts", "extra", "down", "family", "setups", "needs", "setup_needs", "batch",
+        "unlimited", "place", "rate", "overtime_rate",
+    ])
+    .function(
+        "scenario.batch_size(machine: name, size)",
+        "Sets how much a batch machine, such as an oven, takes at once.",
+        |scenario: ScenarioHandle, machine: Dynamic, size: Dynamic| {
+            let size = values::amount(&size, "a batch size")?;
+            scenario.edit(|edited| Ok(edited.batch_size(edited.machine(&values::name(&machine)?)?, size)?))
+        },
+    )
     .function(
         "scenario.remove_machine(machine: name)",
         "The machine does no more work. Its running operation starts again on another machine.",
@@ -82,16 +108,23 @@ pub fn register(api: &mut ApiBuilder) {
     );
 }
 
-fn for_a_period(
-    edit: fn(&mut EditedShop, &[MachineId], [f64; 2]) -> Result<()>,
-) -> impl Fn(ScenarioHandle, Dynamic, Dynamic, Dynamic) -> ScriptResult<()> {
-    move |scenario, machines, from, length| {
-        scenario.edit(|edited| {
-            let (clock, machines) = (edited.shop().clock, values::machines(edited, &machines)?);
-            let period = values::period(&clock, values::time(&clock, &from)?, &length)?;
-            Ok(edit(edited, &machines, period)?)
-        })
-    }
+fn overtime(
+    scenario: ScenarioHandle,
+    names: Dynamic,
+    from: Dynamic,
+    length: Dynamic,
+) -> ScriptResult<()> {
+    scenario.edit(|edited| {
+        let (clock, (machines, people)) =
+            (edited.shop().clock, values::machines_and_resources(edited, &names)?);
+        let period = values::period(&clock, values::time(&clock, &from)?, &length)?;
+        if !machines.is_empty() {
+            edited.overtime(&machines, period)?;
+        }
+        Ok(people
+            .iter()
+            .try_for_each(|who| edited.staff_overtime(&edited.members(who)?, period))?)
+    })
 }
 
 fn holiday(scenario: ScenarioHandle, day: Dynamic, length: Dynamic) -> ScriptResult<()> {

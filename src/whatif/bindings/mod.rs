@@ -4,6 +4,7 @@ mod draws;
 mod jobs;
 mod machines;
 mod outcomes;
+mod resources;
 mod scenarios;
 mod values;
 
@@ -13,6 +14,7 @@ use crate::script::ApiBuilder;
 pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios, seed: u64) {
     scenarios::register(api, scenarios);
     machines::register(api);
+    resources::register(api);
     jobs::register(api);
     outcomes::register(api, scenarios);
     draws::register(api, seed);

@@ -5,15 +5,17 @@ use std::rc::Rc;
 use rhai::{Array, Dynamic};
 
 use super::values;
+use crate::error::{Error, Result};
 use crate::report::figures::{length, moment};
 use crate::script::arguments::{ScriptResult, number};
 use crate::script::{ApiBuilder, whole_if_possible};
-use crate::shop::{Clock, Ticks};
+use crate::shop::{Clock, Ticks, Unit};
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
 
 pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     let clock = scenarios.borrow().input.shop.clock;
-    let [setter, getter, of_control, maker, copier, namer] = [(); 6].map(|()| Rc::clone(scenarios));
+    let [setter, getter, of_control, maker, copier, namer, dater] =
+        [(); 7].map(|()| Rc::clone(scenarios));
     api.named::<ScenarioHandle>("Scenario");
     api.topic(
         "Scenarios",
@@ -88,6 +90,14 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         },
     )
     .function(
+        "next_day(weekday: string) -> number",
+        "The midnight that begins the next such day, such as `\"Tue\"`, counting today. Without dates, \
+         time 0 begins a Monday.",
+        move |weekday: &str| -> ScriptResult<Dynamic> {
+            Ok(whole_if_possible(next_day(&clock, dater.borrow().now(), weekday)?))
+        },
+    )
+    .function(
         "date(at) -> string",
         "Formats a time: `Tue 5 Jan 10:00`.",
         move |at: Dynamic| -> ScriptResult<String> {
@@ -103,6 +113,23 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
             Ok(format!("{sign}{}", in_words(clock, amount.abs(), length)))
         },
     );
+}
+
+fn next_day(clock: &Clock, now: f64, weekday: &str) -> Result<f64> {
+    const DAYS: [&str; 7] =
+        ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+    let is_meant = |day: &&str| [*day, &day[..3]].iter().any(|it| it.eq_ignore_ascii_case(weekday));
+    let wanted = DAYS.iter().position(is_meant).ok_or_else(|| {
+        Error::input(format!("unknown day `{weekday:.40}`")).suggest(weekday, DAYS)
+    })? as f64;
+    let (day, unit) = (Unit::Day.seconds() as f64, clock.unit.seconds() as f64);
+    // In seconds from the Monday of the week of time 0.
+    let zero = clock.start.map_or(0.0, |start| {
+        let today = start.duration_since(start.start_of_day()).as_secs_f64();
+        f64::from(start.weekday().to_monday_zero_offset()) * day + today
+    });
+    let today = ((zero + now * unit) / day).floor();
+    Ok(((today + (wanted - today).rem_euclid(7.0)) * day - zero) / unit)
 }
 
 /// In a dated shop, this rounds to the second.

@@ -5,9 +5,23 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::formats::{Date, nearest_float, parse_duration};
-use crate::script::arguments::{ScriptResult, number, short_type_name};
-use crate::shop::{Clock, MachineId, OperationId, Unit};
+use crate::script::arguments::{ScriptResult, number, number_within, short_type_name};
+use crate::shop::{Amount, Clock, MachineId, ONE, OperationId, ResourceId, Unit};
 use crate::whatif::edited_shop::{EditedShop, exact_amount};
+
+/// The keys of a shop file whose numbers are not times. They keep six decimals.
+const PLAIN_NUMBERS: [&str; 9] = [
+    "weight",
+    "earliness_weight",
+    "size",
+    "batch",
+    "count",
+    "amount",
+    "transfer",
+    "rate",
+    "overtime_rate",
+];
+const MILLION: i64 = 1_000_000;
 
 /// A name, or a number such as an order's.
 pub fn name(value: &Dynamic) -> ScriptResult<String> {
@@ -19,9 +33,8 @@ pub fn name(value: &Dynamic) -> ScriptResult<String> {
 
 /// One machine, or an array of them.
 pub fn machines(edited: &EditedShop, value: &Dynamic) -> ScriptResult<Vec<MachineId>> {
-    let names = value.read_lock::<Array>().map_or_else(|| vec![value.clone()], |all| all.clone());
     let mut machines = Vec::new();
-    for machine in names {
+    for machine in one_or_more(value) {
         let machine = edited.machine(&name(&machine)?)?;
         machines.extend((!machines.contains(&machine)).then_some(machine));
     }
@@ -29,6 +42,50 @@ pub fn machines(edited: &EditedShop, value: &Dynamic) -> ScriptResult<Vec<Machin
         return Err(Error::input("the array of machines is empty").into());
     }
     Ok(machines)
+}
+
+/// One name or an array of them, sorted into machines and the names of resources or their members.
+/// A name that both have stands for the machine.
+pub fn machines_and_resources(
+    edited: &EditedShop,
+    value: &Dynamic,
+) -> ScriptResult<(Vec<MachineId>, Vec<String>)> {
+    let (mut machines, mut resources) = (Vec::new(), Vec::new());
+    for name in one_or_more(value).iter().map(name) {
+        let name = name?;
+        match edited.machine(&name) {
+            Ok(machine) => machines.extend((!machines.contains(&machine)).then_some(machine)),
+            Err(_) if edited.resource_names().any(|known| known == name) => resources.push(name),
+            Err(error) if edited.shop().resources.is_empty() => return Err(error.into()),
+            Err(_) => {
+                let known = edited.machines().map(|id| edited.shop()[id].name.as_str());
+                let error = Error::input(format!("unknown machine or resource `{name:.40}`"));
+                return Err(error.suggest(&name, known.chain(edited.resource_names())).into());
+            }
+        }
+    }
+    if machines.is_empty() && resources.is_empty() {
+        return Err(Error::input("the array of names is empty").into());
+    }
+    Ok((machines, resources))
+}
+
+pub fn resource(edited: &EditedShop, value: &Dynamic) -> ScriptResult<ResourceId> {
+    Ok(edited.resource(&name(value)?)?)
+}
+
+pub fn one_or_more(value: &Dynamic) -> Array {
+    value.read_lock::<Array>().map_or_else(|| vec![value.clone()], |all| all.clone())
+}
+
+/// A count or a size.
+pub fn amount(value: &Dynamic, what: &str) -> ScriptResult<Amount> {
+    let amount = number_within(value, what, 0.001..=1e6)?;
+    Ok((amount * MILLION as f64).round() as i64 * (ONE / MILLION))
+}
+
+pub fn rate(value: &Dynamic) -> ScriptResult<f64> {
+    number_within(value, "a rate", 0.0..=1e9)
 }
 
 /// By its place in the job, from 1, by its number in the routing, or by its name.
@@ -112,7 +169,7 @@ fn elapsed(clock: &Clock, value: &Dynamic) -> Option<f64> {
     number(value).ok().or_else(|| worded().map(nearest_float))
 }
 
-/// A job or a machine as a shop file in JSON has it.
+/// A job, a machine or a resource as a shop file in JSON has it.
 pub fn json(clock: &Clock, map: &Map) -> Result<Value> {
     /// A shop file nests no deeper, and a map may hold itself.
     const MAX_DEPTH: usize = 8;
@@ -127,7 +184,9 @@ pub fn json(clock: &Clock, map: &Map) -> Result<Value> {
             items.iter().map(|item| convert(clock, key, item, within)).collect::<Result<_>>()?
         } else if let Some(amount) = value.as_float().ok().filter(|amount| amount.is_finite()) {
             let (count, parts) = match key {
-                "weight" => ((amount * 1e6).round() as i64, 1_000_000),
+                _ if PLAIN_NUMBERS.contains(&key) => {
+                    ((amount * MILLION as f64).round() as i64, MILLION)
+                }
                 _ => exact_amount(clock, amount)?.into_raw(),
             };
             (count as f64 / parts as f64).into()

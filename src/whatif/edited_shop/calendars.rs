@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::shop::{Calendar, MachineId, Span, Ticks};
+use crate::shop::{Calendar, MachineId, ResourceId, Span, Ticks};
 
 impl EditedShop {
     pub fn down(&mut self, machines: &[MachineId], period: [f64; 2]) -> Result<()> {
@@ -39,43 +39,42 @@ impl EditedShop {
 
     /// Replaces the weekly shifts from `now` on. They are written as in a shop file.
     pub fn shifts(&mut self, machines: &[MachineId], shifts: &[String]) -> Result<()> {
-        let read = self.read_machine(json!({ "name": "M", "shifts": Value::from(shifts) }))?;
-        let (weekly, now) = (&read.calendar, self.shop.now);
+        let ((weekly, when), now) = (self.read_shifts(shifts)?, self.shop.now);
         for &machine in machines {
-            let calendar = &mut self.shop.machines[machine.index()].calendar;
-            // Shifts also apply to the past, so overtime and downtime restore the old hours there.
-            let past = |calendar: &Calendar| {
-                let begun = calendar.stretches().take_while(|span| span.start < now);
-                Vec::from_iter(begun.map(|span| Span::new(span.start, span.end.min(now))))
-            };
-            let (was, would_be) = (past(calendar), past(weekly));
-            let extra = [calendar.extra(), &without(&was, &would_be)].concat();
-            let down = [calendar.down(), &without(&would_be, &was)].concat();
-            *calendar = Calendar::new(weekly.shifts().into(), weekly.week(), extra, down);
+            change_shifts(&mut self.shop.machines[machine.index()].calendar, &weekly, now);
         }
-        let when = if shifts.is_empty() { "at all hours".into() } else { shifts.join(", ") };
         self.describe_edit(format!("{} working {when}", self.machines_are(machines)));
         Ok(())
     }
 
-    /// Records that a machine has worked through a span, whatever its calendar said.
-    pub(super) fn record_work(&mut self, machine: MachineId, span: Span) {
-        self.change_calendar(machine, |extra, down| {
+    /// The calendar of these shifts, and a phrase for them.
+    pub(super) fn read_shifts(&mut self, shifts: &[String]) -> Result<(Calendar, String)> {
+        let read = self.read_machine(json!({ "name": "M", "shifts": Value::from(shifts) }))?;
+        let when = if shifts.is_empty() { "at all hours".into() } else { shifts.join(", ") };
+        Ok((read.calendar, when))
+    }
+
+    /// Records that a machine and some resources have worked through a span, whatever their
+    /// calendars said.
+    pub(super) fn record_work(&mut self, machine: MachineId, resources: &[ResourceId], span: Span) {
+        let record = |extra: &mut Vec<Span>, down: &mut Vec<Span>| {
             extra.push(span);
             *down = without(down, &[span]);
-        });
+        };
+        self.change_calendar(machine, record);
+        for resource in resources {
+            let members = &mut self.shop.resources[resource.index()].members;
+            members.iter_mut().for_each(|member| change_exceptions(&mut member.calendar, record));
+        }
     }
 
     /// Changes a machine's `extra` and `down`.
-    fn change_calendar(
+    pub(super) fn change_calendar(
         &mut self,
         machine: MachineId,
         change: impl FnOnce(&mut Vec<Span>, &mut Vec<Span>),
     ) {
-        let calendar = &mut self.shop.machines[machine.index()].calendar;
-        let (mut extra, mut down) = (calendar.extra().into(), calendar.down().into());
-        change(&mut extra, &mut down);
-        *calendar = Calendar::new(calendar.shifts().into(), calendar.week(), extra, down);
+        change_exceptions(&mut self.shop.machines[machine.index()].calendar, change);
     }
 
     /// When the machine's last finished or reported work ends. No edit applies before then.
@@ -83,7 +82,7 @@ impl EditedShop {
         let shop = &self.shop;
         let on_it = shop.operation_ids().filter(|&id| shop[id].pin.machine == Some(machine));
         let ends = on_it.filter_map(|id| match self.pin_reason(id) {
-            PinReason::Finished => Some(self.pinned_span(id)?.end.min(shop.now)),
+            PinReason::Finished => Some(self.finished_at(id)?.min(shop.now)),
             PinReason::Running if self.states[id.index()].is_reported => Some(shop.now),
             _ => None,
         });
@@ -100,9 +99,32 @@ impl EditedShop {
         }
     }
 
-    fn period(&self, start: Ticks, end: Ticks) -> String {
+    pub(super) fn period(&self, start: Ticks, end: Ticks) -> String {
         format!("from {} for {}", self.moment(start), self.length(end - start))
     }
+}
+
+/// Changes a calendar's `extra` and `down`.
+pub(super) fn change_exceptions(
+    calendar: &mut Calendar,
+    change: impl FnOnce(&mut Vec<Span>, &mut Vec<Span>),
+) {
+    let (mut extra, mut down) = (calendar.extra().into(), calendar.down().into());
+    change(&mut extra, &mut down);
+    *calendar = Calendar::new(calendar.shifts().into(), calendar.week(), extra, down);
+}
+
+/// Gives a calendar the shifts of `weekly` from `now` on.
+pub(super) fn change_shifts(calendar: &mut Calendar, weekly: &Calendar, now: Ticks) {
+    // Shifts also apply to the past, so overtime and downtime restore the old hours there.
+    let past = |calendar: &Calendar| {
+        let begun = calendar.stretches().take_while(|span| span.start < now);
+        Vec::from_iter(begun.map(|span| Span::new(span.start, span.end.min(now))))
+    };
+    let (was, would_be) = (past(calendar), past(weekly));
+    let extra = [calendar.extra(), &without(&was, &would_be)].concat();
+    let down = [calendar.down(), &without(&would_be, &was)].concat();
+    *calendar = Calendar::new(weekly.shifts().into(), weekly.week(), extra, down);
 }
 
 /// What is left of `spans` outside the `cuts`, which are in order.

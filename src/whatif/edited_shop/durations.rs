@@ -1,9 +1,17 @@
 //! Edits of how long work takes. They change only the remaining part of running work.
 
 use super::{EditedShop, PinReason};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::figures::significant;
-use crate::shop::{Alternative, MachineId, OperationId, Ticks};
+use crate::shop::{Alternative, MachineId, OperationId, ResourceDuration, ResourceId, Span, Ticks};
+
+/// One of an operation's durations: on a machine, and by a resource if that matters.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    pub machine: MachineId,
+    pub resource: Option<ResourceId>,
+    pub duration: Ticks,
+}
 
 impl EditedShop {
     pub fn slow(&mut self, machines: &[MachineId], factor: f64) -> Result<()> {
@@ -22,11 +30,29 @@ impl EditedShop {
     }
 
     /// Sets the duration on one machine, which may be new to the operation, or on all its machines.
-    pub fn duration(&mut self, id: OperationId, on: Option<MachineId>, amount: f64) -> Result<()> {
+    /// Where it differs by resource, it is set `by` one of them, or for all.
+    pub fn duration(
+        &mut self,
+        id: OperationId,
+        on: Option<MachineId>,
+        by: Option<ResourceId>,
+        amount: f64,
+    ) -> Result<()> {
         let [duration] = self.ticks([amount])?;
-        let place =
-            on.map(|machine| format!(" on {}", self.shop[machine].name)).unwrap_or_default();
-        self.describe_edit(format!("{} takes {}{place}", self.label(id), self.length(duration)));
+        let place = on.map(|machine| format!(" on {}", self.shop[machine].name));
+        let person = by.map(|resource| format!(" with {}", self.shop[resource].name));
+        let terms = String::from_iter(place.into_iter().chain(person));
+        let mut ways = self.ways(id);
+        ways.retain(|way| {
+            on.is_none_or(|it| it == way.machine) && by.is_none_or(|_| by == way.resource)
+        });
+        if ways.is_empty() && by.is_some() {
+            return Err(Error::input(format!("{} has no duration{terms}", self.label(id)))
+                .help("leave the resource out, or `train` it first"));
+        } else if ways.is_empty() {
+            ways.extend(on.map(|machine| Way { machine, resource: None, duration }));
+        }
+        self.describe_edit(format!("{} takes {}{terms}", self.label(id), self.length(duration)));
         if self.pin_reason(id) == PinReason::Finished {
             self.mark_impossible(format!(
                 "{} is finished, so its duration cannot change",
@@ -34,65 +60,115 @@ impl EditedShop {
             ));
             return Ok(());
         }
-        let own = Vec::from_iter(self.shop[id].on.iter().map(|on| on.machine));
-        for machine in on.map_or(own, |machine| vec![machine]) {
-            let done = self.work_done(id, machine);
+        for way in ways {
+            let done = self.work_done_in(id, way);
             if done.is_some() {
                 self.state(id).restart_duration = Some(duration);
             }
-            self.set_duration(id, machine, duration.max(done.unwrap_or(0)));
+            self.set_way(id, Way { duration: duration.max(done.unwrap_or(0)), ..way });
         }
         Ok(())
     }
 
-    pub(super) fn set_duration(&mut self, id: OperationId, machine: MachineId, duration: Ticks) {
-        let on = &mut self.shop.operations[id.index()].on;
-        match on.iter_mut().find(|on| on.machine == machine) {
+    pub(super) fn ways(&self, id: OperationId) -> Vec<Way> {
+        let operation = &self.shop[id];
+        let plain = operation.on.iter().filter(|on| operation.durations_on(on.machine).is_empty());
+        let plain = plain.map(|&Alternative { machine, duration }| Way {
+            machine,
+            resource: None,
+            duration,
+        });
+        let by_resource = operation.by_resource.iter().map(
+            |&ResourceDuration { machine, resource, duration }| Way {
+                machine,
+                resource: Some(resource),
+                duration,
+            },
+        );
+        plain.chain(by_resource).collect()
+    }
+
+    pub(super) fn set_way(&mut self, id: OperationId, Way { machine, resource, duration }: Way) {
+        let operation = &mut self.shop.operations[id.index()];
+        let is_meant =
+            |it: &&mut ResourceDuration| (it.machine, Some(it.resource)) == (machine, resource);
+        operation.by_resource.iter_mut().filter(is_meant).for_each(|it| it.duration = duration);
+        let shortest = operation.durations_on(machine).iter().map(|it| it.duration).min();
+        let duration = shortest.unwrap_or(duration);
+        match operation.on.iter_mut().find(|on| on.machine == machine) {
             Some(known) => known.duration = duration,
             None => {
-                on.push(Alternative { machine, duration });
-                on.sort_by_key(|on| on.machine);
+                operation.on.push(Alternative { machine, duration });
+                operation.on.sort_by_key(|on| on.machine);
             }
         }
     }
 
-    /// The work done by `now`, if the operation is running on this machine.
-    pub(super) fn work_done(&self, id: OperationId, machine: MachineId) -> Option<Ticks> {
-        let (pin, calendar) = (self.shop[id].pin, &self.shop[machine].calendar);
-        let is_running = self.pin_reason(id) == PinReason::Running && pin.machine == Some(machine);
-        let start = pin.start.filter(|_| is_running)?;
-        Some((calendar.worked(self.shop.now) - calendar.worked(start)).max(0))
+    /// The duration on a machine with the operation's pinned resources, else the shortest there.
+    pub(super) fn pinned_duration(&self, id: OperationId, machine: MachineId) -> Option<Ticks> {
+        let operation = &self.shop[id];
+        operation
+            .duration_with(machine, &operation.pinned_resources)
+            .or(operation.duration_on(machine))
     }
 
-    /// What the operation takes on an alternative if it starts from the beginning.
-    pub(super) fn restart_duration(&self, id: OperationId, on: Alternative) -> Ticks {
-        let is_on_it = self.shop[id].pin.machine == Some(on.machine);
-        self.states[id.index()].restart_duration.filter(|_| is_on_it).unwrap_or(on.duration)
+    /// Sets the duration on a machine with the operation's pinned resources.
+    pub(super) fn set_duration(&mut self, id: OperationId, machine: MachineId, duration: Ticks) {
+        let resource = self.shop[id].pinned_resources.first().copied();
+        self.set_way(id, Way { machine, resource, duration });
+    }
+
+    /// The work done by `now`, if the operation is running on this machine.
+    pub(super) fn work_done(&self, id: OperationId, machine: MachineId) -> Option<Ticks> {
+        let pin = self.shop[id].pin;
+        let is_running = self.pin_reason(id) == PinReason::Running && pin.machine == Some(machine);
+        let start = pin.start.filter(|_| is_running)?;
+        Some(self.shop.work_within(id, machine, Span::new(start, self.shop.now)))
+    }
+
+    fn is_pinned_way(&self, id: OperationId, way: Way) -> bool {
+        let operation = &self.shop[id];
+        operation.pin.machine == Some(way.machine)
+            && way.resource.is_none_or(|it| operation.pinned_resources.first() == Some(&it))
+    }
+
+    fn work_done_in(&self, id: OperationId, way: Way) -> Option<Ticks> {
+        // A batch may go on for longer than one of its operations takes.
+        let done = self.work_done(id, way.machine).map(|done| done.min(way.duration));
+        done.filter(|_| self.is_pinned_way(id, way))
+    }
+
+    /// What the operation takes in this way if it starts from the beginning.
+    pub(super) fn restart_duration(&self, id: OperationId, way: Way) -> Ticks {
+        let kept = self.states[id.index()].restart_duration;
+        kept.filter(|_| self.is_pinned_way(id, way)).unwrap_or(way.duration)
     }
 
     fn scale(&mut self, factor: impl Fn(OperationId, MachineId) -> Option<f64>) -> Result<()> {
         let (mut places, mut amounts) = (Vec::new(), Vec::new());
         for id in self.shop.operation_ids().filter(|&id| self.pin_reason(id) != PinReason::Finished)
         {
-            for &on in &self.shop[id].on {
-                let Some(factor) = factor(id, on.machine) else { continue };
-                let left = (on.duration - self.work_done(id, on.machine).unwrap_or(0)).max(0);
-                places.push((id, on.machine));
+            for way in self.ways(id) {
+                let Some(factor) = factor(id, way.machine) else { continue };
+                let done = self.work_done_in(id, way);
+                let left = way.duration - done.unwrap_or(0);
+                places.push((id, way, done));
                 amounts.extend(
-                    [left, self.restart_duration(id, on)]
+                    [left, self.restart_duration(id, way)]
                         .map(|t| self.shop.clock.in_units(t) * factor),
                 );
             }
         }
+        let ticks_before = self.shop.clock.ticks_per_unit;
         let scaled = self.all_ticks(&amounts)?;
-        for ((id, machine), &[left, restart_duration]) in
+        let parts = self.shop.clock.ticks_per_unit / ticks_before;
+        for ((id, way, done), &[left, restart_duration]) in
             places.into_iter().zip(scaled.as_chunks().0)
         {
-            let done = self.work_done(id, machine);
             if done.is_some() {
                 self.state(id).restart_duration = Some(restart_duration);
             }
-            self.set_duration(id, machine, done.unwrap_or(0) + left);
+            self.set_way(id, Way { duration: done.unwrap_or(0) * parts + left, ..way });
         }
         Ok(())
     }

@@ -1,5 +1,5 @@
-//! Converts a script's numbers, jobs and machines to the shop's terms. The shop's ticks are made as
-//! fine as the numbers need.
+//! Converts a script's numbers, jobs, machines and resources to the shop's terms. The shop's ticks
+//! are made as fine as the numbers need.
 
 use num_integer::Integer;
 use num_rational::Ratio;
@@ -8,10 +8,14 @@ use serde_json::{Value, json};
 use super::EditedShop;
 use crate::error::{Error, Result, Source};
 use crate::formats::{ShopFormat, parse_shop};
-use crate::shop::{Clock, FamilyId, MAX_TICKS, Machine, Shop, Ticks};
+use crate::shop::{
+    Clock, FamilyId, MAX_TICKS, Machine, Member, Need, Resource, Shop, Ticks, amount_as_number,
+};
 
 /// A weight keeps this many decimals.
 const WEIGHT_PARTS: i64 = 1_000_000;
+/// A name that nothing in a shop has.
+const STAND_IN: &str = "\0";
 
 /// A script's number as a fraction. It is exact if it falls on a tick or a millisecond. Anything
 /// finer comes from a random draw, and is rounded to the second.
@@ -80,22 +84,55 @@ impl EditedShop {
     }
 
     pub(super) fn read_machine(&mut self, machine: Value) -> Result<Machine> {
-        let stand_in = json!({ "name": "\0" });
-        let job = json!({ "name": "J", "operations": [{ "on": { "\0": 0 } }] });
-        Ok(self.read(vec![machine, stand_in], job)?.machines.swap_remove(0))
+        Ok(self.read_without_work(self.resource_outlines(), Some(machine))?.machines.swap_remove(0))
     }
 
-    /// A shop with this job alone, on the machines of this shop.
+    pub(super) fn read_resource(&mut self, resource: Value) -> Result<Resource> {
+        Ok(self.read_without_work(vec![resource], None)?.resources.swap_remove(0))
+    }
+
+    pub(super) fn read_member(&mut self, member: Value) -> Result<Member> {
+        Ok(self
+            .read_resource(json!({ "name": STAND_IN, "members": [member] }))?
+            .members
+            .swap_remove(0))
+    }
+
+    /// A shop with this job alone, on the machines and resources of this shop.
     pub(super) fn read_job(&mut self, job: Value) -> Result<Shop> {
-        let machines = self.shop.machines.iter().map(|machine| json!({ "name": machine.name }));
-        self.read(machines.collect(), job)
+        let need = |need: &Need| json!({ "resource": Vec::from_iter(need.any_of.iter().map(|&id| &self.shop[id].name)) });
+        let machines = self.shop.machines.iter().map(|machine| {
+            json!({ "name": machine.name, "needs": Vec::from_iter(machine.needs.iter().map(need)) })
+        });
+        self.read(self.resource_outlines(), machines.collect(), job)
+    }
+
+    /// Enough of each resource for the reader to check a need for it.
+    fn resource_outlines(&self) -> Vec<Value> {
+        let outline = |Resource { name, members, held, .. }: &Resource| {
+            let count = amount_as_number(members.iter().map(|member| member.count).sum());
+            json!({ "name": name, "count": count.ceil().max(1.0), "held": held })
+        };
+        self.shop.resources.iter().map(outline).collect()
+    }
+
+    fn read_without_work(&mut self, resources: Vec<Value>, machine: Option<Value>) -> Result<Shop> {
+        let machines = machine.into_iter().chain([json!({ "name": STAND_IN })]).collect();
+        self.read(
+            resources,
+            machines,
+            json!({ "name": "J", "operations": [{ "on": { STAND_IN: 0 } }] }),
+        )
     }
 
     /// Passes them through the reader of shop files, so that its keys and messages apply. The result
     /// has the ticks and the families of this shop.
-    fn read(&mut self, machines: Vec<Value>, job: Value) -> Result<Shop> {
+    fn read(&mut self, resources: Vec<Value>, machines: Vec<Value>, job: Value) -> Result<Shop> {
         let (start, unit) = (self.shop.clock.date_text(0), self.shop.clock.unit.name());
-        let file = json!({ "start": start, "unit": unit, "machines": machines, "jobs": [job] });
+        let file = json!({
+            "format": 2, "start": start, "unit": unit,
+            "resources": resources, "machines": machines, "jobs": [job],
+        });
         let mut read = parse_shop(&Source::new("", file.to_string()), Some(ShopFormat::Json))
             .map_err(Error::without_place)?;
 

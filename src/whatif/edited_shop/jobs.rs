@@ -8,8 +8,12 @@ use crate::report::figures::{counted, number};
 use crate::shop::{Job, JobId, Operation, OperationId};
 
 impl EditedShop {
-    /// `job` has the keys of a shop file, except `after`, which is given separately.
-    pub fn add_job(&mut self, job: Value, mut after: Vec<JobId>) -> Result<()> {
+    /// `job` has the keys of a shop file.
+    pub fn add_job(&mut self, mut job: Value) -> Result<()> {
+        let after = self.take_parts(&mut job)?;
+        let operations = job.get_mut("operations").and_then(Value::as_array_mut);
+        let parts = operations.into_iter().flatten().map(|operation| self.take_parts(operation));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
         let mut read = self.read_job(job)?;
         let job = read.jobs.swap_remove(0);
         let names = self.shop.jobs.iter().map(|known| &known.name);
@@ -24,9 +28,10 @@ impl EditedShop {
         let size = counted(read.operations.len(), "operation");
         self.describe_edit(format!("{} is added: {size}{due}", job.name));
 
-        let weight = self.whole_weight(job.weight as f64 / read.unit_weight as f64)?;
+        let weights =
+            [job.weight, job.earliness_weight].map(|it| it as f64 / read.unit_weight as f64);
         let (id, first) = (JobId::new(self.shop.jobs.len()), self.shop.operations.len());
-        for operation in read.operations {
+        for (operation, after) in read.operations.into_iter().zip(parts) {
             let pin = operation.pin;
             self.states.push(OperationState {
                 pin_reason: match pin.start {
@@ -36,20 +41,36 @@ impl EditedShop {
                 },
                 is_reported: pin.end.is_some(),
                 keeps_machine: pin.machine.is_some(),
+                keeps_resources: !operation.pinned_resources.is_empty(),
                 rank: self.states.len(),
                 ..OperationState::default()
             });
-            self.shop.operations.push(Operation { job: id, ..operation });
+            self.shop.operations.push(Operation { job: id, after, ..operation });
         }
-        after.sort_unstable();
-        after.dedup();
         let operations = first..self.shop.operations.len();
-        let earliness_weight = self.shop.unit_weight;
-        self.shop.jobs.push(Job { weight, earliness_weight, after, operations, ..job });
+        self.shop.jobs.push(Job { weight: 0, earliness_weight: 0, after, operations, ..job });
+        self.shop.jobs[id.index()].weight = self.whole_weight(weights[0])?;
+        self.shop.jobs[id.index()].earliness_weight = self.whole_weight(weights[1])?;
         Ok(())
     }
 
-    /// Its finished operations stay in the shop, and a running one stops now.
+    /// Takes the `after` out of a job or an operation, since the reader does not know those jobs.
+    fn take_parts(&self, table: &mut Value) -> Result<Vec<JobId>> {
+        let names = match table.as_object_mut().and_then(|table| table.remove("after")) {
+            None | Some(Value::Null) => vec![],
+            Some(Value::Array(names)) => names,
+            Some(name) => vec![name],
+        };
+        let part = |name: &Value| {
+            name.as_str().map_or_else(|| self.job(&name.to_string()), |it| self.job(it))
+        };
+        let mut parts = names.iter().map(part).collect::<Result<Vec<_>>>()?;
+        parts.sort_unstable();
+        parts.dedup();
+        Ok(parts)
+    }
+
+    /// Its finished operations stay in the shop. A running one stops now, unless it shares a batch.
     pub fn cancel_job(&mut self, job: JobId) {
         let Job { name, operations, .. } = self.shop[job].clone();
         let last_started =
@@ -58,6 +79,7 @@ impl EditedShop {
         for id in kept.clone().map(OperationId::new) {
             if let Some(machine) = self.shop[id].pin.machine
                 && let Some(done) = self.work_done(id, machine)
+                && self.batch_of(id).len() == 1
             {
                 let (now, pin) = (self.shop.now, &mut self.shop.operations[id.index()].pin);
                 pin.end = pin.start.max(Some(now));
@@ -69,19 +91,24 @@ impl EditedShop {
         let (dropped, shop) = (kept.end..operations.end, &mut *self.shop);
         shop.operations.drain(dropped.clone());
         self.states.drain(dropped.clone());
-        shop.jobs.iter_mut().for_each(|other| other.after.retain(|&part| part != job));
+        let of_operations = shop.operations.iter_mut().map(|operation| &mut operation.after);
+        for parts in shop.jobs.iter_mut().map(|other| &mut other.after).chain(of_operations) {
+            parts.retain(|&part| part != job);
+        }
         for Job { operations, .. } in &mut shop.jobs[job.index() + 1..] {
             *operations = operations.start - dropped.len()..operations.end - dropped.len();
         }
         if kept.is_empty() {
             shop.jobs.remove(job.index());
             let parts = shop.jobs.iter_mut().flat_map(|other| &mut other.after);
-            for id in parts.chain(shop.operations.iter_mut().map(|operation| &mut operation.job)) {
+            let of_operations = (shop.operations.iter_mut())
+                .flat_map(|Operation { job, after, .. }| after.iter_mut().chain([job]));
+            for id in parts.chain(of_operations) {
                 *id = JobId::new(id.index() - usize::from(*id > job));
             }
         } else {
             let started_part = &mut shop.jobs[job.index()];
-            (started_part.operations, started_part.due) = (kept, None);
+            (started_part.operations, started_part.due, started_part.deadline) = (kept, None, None);
         }
         self.describe_edit(format!("{name} is cancelled"));
         self.cancelled_jobs.push(name);
@@ -92,6 +119,15 @@ impl EditedShop {
         self.shop.jobs[job.index()].due = due;
         let terms =
             due.map_or("has no due date".into(), |due| format!("is due {}", self.moment(due)));
+        self.describe_edit(format!("{} {terms}", self.shop[job].name));
+        Ok(())
+    }
+
+    pub fn deadline(&mut self, job: JobId, time: Option<f64>) -> Result<()> {
+        let deadline = time.map(|time| self.ticks([time])).transpose()?.map(|[time]| time);
+        self.shop.jobs[job.index()].deadline = deadline;
+        let terms = deadline
+            .map_or("has no deadline".into(), |at| format!("has the deadline {}", self.moment(at)));
         self.describe_edit(format!("{} {terms}", self.shop[job].name));
         Ok(())
     }

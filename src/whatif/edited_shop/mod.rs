@@ -4,6 +4,7 @@
 //! conflicts with the plan makes the scenario impossible, and the report says why.
 
 mod calendars;
+mod conflicts;
 mod durations;
 mod input;
 mod jobs;
@@ -11,23 +12,32 @@ mod machines;
 mod pins;
 mod progress;
 mod pushing;
+mod resources;
 
+use std::collections::HashSet;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use self::input::exact_amount;
 pub use self::pushing::PushedPlan;
+pub use self::resources::Members;
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
 use crate::report::figures::{length, moment};
-use crate::shop::{JobId, MachineId, OperationId, Pin, Schedule, Shop, Ticks};
+use crate::shop::{
+    Clock, JobId, MachineId, Operation, OperationId, Pin, Placement, ResourceId, Schedule, Shop,
+    Ticks,
+};
 
 #[derive(Clone)]
 pub struct EditedShop {
     shop: CopyOnWriteShop,
     /// By operation.
     states: Vec<OperationState>,
+    /// The plan in the shop as it was. An operation finds its resources there by its rank.
+    plan: Arc<Schedule>,
+    plan_clock: Clock,
     /// A phrase for each edit.
     edits: Vec<Arc<str>>,
     broken_pins: Vec<BrokenPin>,
@@ -67,6 +77,8 @@ struct OperationState {
     is_guessed: bool,
     /// Whether the planner has pinned its machine. That pin stays when its start is released.
     keeps_machine: bool,
+    /// The same for its resources.
+    keeps_resources: bool,
     /// Its position in the plan's list of operations.
     rank: usize,
     /// How long running work takes if it must start again, where that differs from its duration.
@@ -98,15 +110,21 @@ impl PinReason {
 impl EditedShop {
     /// The shop at `now`, if all has gone by the valid `plan`.
     pub fn new(shop: &Shop, plan: &Schedule, now: f64) -> Result<Self> {
-        let state = |&Pin { machine, start, end }: &Pin| OperationState {
+        let state = |&Operation {
+                         pin: Pin { machine, start, end }, ref pinned_resources, ..
+                     }: &Operation| OperationState {
             pin_reason: if start.is_some() { PinReason::Inherited } else { PinReason::Unpinned },
             is_reported: end.is_some(),
             keeps_machine: machine.is_some() && start.is_none_or(|start| start >= shop.now),
+            keeps_resources: !pinned_resources.is_empty()
+                && start.is_none_or(|start| start >= shop.now),
             ..OperationState::default()
         };
         let mut edited = Self {
             shop: CopyOnWriteShop(Arc::new(shop.clone())),
-            states: shop.operations.iter().map(|operation| state(&operation.pin)).collect(),
+            states: shop.operations.iter().map(state).collect(),
+            plan: Arc::new(plan.clone()),
+            plan_clock: shop.clock,
             edits: Vec::new(),
             broken_pins: Vec::new(),
             impossibility: None,
@@ -119,19 +137,29 @@ impl EditedShop {
         let parts = edited.shop.clock.ticks_per_unit / shop.clock.ticks_per_unit;
         edited.shop.now = now;
 
+        // The machine and the start of each batch whose setup has begun.
+        let mut set_up = HashSet::new();
         for (rank, (placed, setup)) in plan.setups(shop).enumerate() {
-            let id = placed.operation.index();
-            let (state, pin) = (&mut edited.states[id], &mut edited.shop.operations[id].pin);
+            let (id, allocation) = (placed.operation.index(), plan.allocation(placed.operation));
+            let state = &mut edited.states[id];
+            let Operation { pin, pinned_resources, .. } = &mut edited.shop.operations[id];
             let [set_up_from, start, end] =
-                [setup.start, placed.start, placed.end].map(|t| t * parts);
+                [allocation.setup_start.unwrap_or(setup.start), placed.start, placed.end]
+                    .map(|t| t * parts);
             state.rank = rank;
+            if set_up_from < now && shop[placed.machine].batch.is_some() {
+                set_up.insert((placed.machine, start));
+            }
             state.pin_reason = match () {
                 () if pin.end.is_some() || start < now && end <= now => PinReason::Finished,
                 () if start < now => PinReason::Running,
-                () if set_up_from < now => state.pin_reason.max(PinReason::SettingUp),
+                () if set_up_from < now || set_up.contains(&(placed.machine, start)) => {
+                    state.pin_reason.max(PinReason::SettingUp)
+                }
                 () => continue,
             };
             (pin.machine, pin.start) = (Some(placed.machine), Some(start));
+            pinned_resources.clone_from(&allocation.resources);
         }
         Ok(edited)
     }
@@ -176,6 +204,43 @@ impl EditedShop {
 
     fn pin_reason(&self, id: OperationId) -> PinReason {
         self.states[id.index()].pin_reason
+    }
+
+    /// Where the plan has an operation, with the numbers and the ticks of the shop as it was.
+    fn planned_placement(&self, id: OperationId) -> Option<Placement> {
+        self.shop[id].planned.map(|_| self.plan.placements[self.states[id.index()].rank])
+    }
+
+    fn parts_of_a_planned_tick(&self) -> i64 {
+        self.shop.clock.ticks_per_unit / self.plan_clock.ticks_per_unit
+    }
+
+    /// The plan's machine, if the operation can still use it.
+    fn planned_machine(&self, id: OperationId) -> Option<MachineId> {
+        self.shop[id]
+            .planned?
+            .machine
+            .filter(|&machine| self.shop[id].duration_on(machine).is_some())
+    }
+
+    /// When the operation ended, if it is finished.
+    fn finished_at(&self, id: OperationId) -> Option<Ticks> {
+        let planned = self.planned_placement(id).map(|it| it.end * self.parts_of_a_planned_tick());
+        self.shop[id].pin.end.or(planned).filter(|_| self.pin_reason(id) == PinReason::Finished)
+    }
+
+    /// The resources that the plan gives an operation, if it can still have them on this machine.
+    fn planned_resources(&self, id: OperationId, machine: MachineId) -> Option<&[ResourceId]> {
+        let placed = self.planned_placement(id)?;
+        Some(&*self.plan.allocation(placed.operation).resources)
+            .filter(|resources| self.allows(id, machine, resources))
+    }
+
+    /// Whether these are one choice for each of the operation's needs on the machine.
+    fn allows(&self, id: OperationId, machine: MachineId, resources: &[ResourceId]) -> bool {
+        let needs = || self.shop.needs(id, machine);
+        needs().count() == resources.len()
+            && needs().zip(resources).all(|(need, choice)| need.any_of.contains(choice))
     }
 
     fn describe_edit(&mut self, edit: String) {

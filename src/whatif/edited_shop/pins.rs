@@ -3,15 +3,16 @@
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{Alternative, MachineId, OperationId, Pin, Planned, Span};
+use crate::shop::{MachineId, OperationId, Pin, Planned, ResourceId, Ticks};
 
 impl EditedShop {
-    /// Replaces the operation's pin; with neither a machine nor a start, frees it.
+    /// Replaces the operation's pin; with no machine, start or resources, frees it.
     pub fn pin(
         &mut self,
         id: OperationId,
         machine: Option<MachineId>,
         at: Option<f64>,
+        resources: Vec<ResourceId>,
     ) -> Result<()> {
         let (label, on) = (self.label(id), &self.shop[id].on);
         if let Some(foreign) = machine.filter(|&it| self.shop[id].duration_on(it).is_none()) {
@@ -19,10 +20,18 @@ impl EditedShop {
                 (&self.shop[foreign].name, on.iter().map(|on| &*self.shop[on.machine].name));
             return Err(Error::input(format!("{label} cannot run on `{name}`")).suggest("", own));
         }
+        let names =
+            Vec::from_iter(resources.iter().map(|&id| self.shop[id].name.as_str())).join(", ");
+        let mut allowed = on.iter().filter(|on| machine.is_none_or(|it| it == on.machine));
+        if !resources.is_empty() && !allowed.any(|on| self.allows(id, on.machine, &resources)) {
+            return Err(Error::input(format!("{label} cannot be done with {names}"))
+                .help("name one resource for each of its needs, in the order in which a result lists them"));
+        }
+        let with = (!resources.is_empty()).then(|| format!(" with {names}"));
         let start = at.map(|time| self.ticks([time])).transpose()?.map(|[start]| start);
         let to = machine.map(|machine| format!(" to {}", self.shop[machine].name));
         let at = start.map(|start| format!(" at {}", self.moment(start)));
-        self.describe_edit(match String::from_iter(to.into_iter().chain(at)) {
+        self.describe_edit(match String::from_iter(to.into_iter().chain(at).chain(with)) {
             terms if terms.is_empty() => format!("{label} is not pinned"),
             terms => format!("{label} is pinned{terms}"),
         });
@@ -37,19 +46,21 @@ impl EditedShop {
         } else {
             let is_setting_up = self.pin_reason(id) == PinReason::SettingUp;
             let Pin { machine: set_up, start: planned, .. } = self.shop[id].pin;
-            self.state(id).keeps_machine = machine.is_some();
+            let state = self.state(id);
+            (state.keeps_machine, state.keeps_resources) =
+                (machine.is_some(), !resources.is_empty());
             if is_setting_up
                 && machine.is_none_or(|_| machine == set_up)
                 && start.is_none_or(|_| start == planned)
+                && (resources.is_empty() || resources == self.shop[id].pinned_resources)
             {
                 return Ok(());
             } else if is_setting_up {
-                self.break_pin(
-                    id,
-                    "its setup has begun, but it is pinned to another machine or time".into(),
-                );
+                self.break_pin(id, "its setup has begun, but it is pinned differently".into());
             }
-            self.shop.operations[id.index()].pin = Pin { machine, start, end: None };
+            let operation = &mut self.shop.operations[id.index()];
+            (operation.pin, operation.pinned_resources) =
+                (Pin { machine, start, end: None }, resources);
             self.state(id).pin_reason =
                 if start.is_some() { PinReason::Requested } else { PinReason::Unpinned };
         }
@@ -60,23 +71,49 @@ impl EditedShop {
     pub fn freeze(&mut self, until: f64) -> Result<()> {
         let [until] = self.ticks([until])?;
         let window = self.shop.now..until;
-        for (operation, state) in self.shop.operations.iter_mut().zip(&mut self.states) {
+        for id in self.shop.operation_ids() {
+            let operation = &self.shop[id];
             if let Some(Planned { machine: Some(machine), start }) = operation.planned
-                && (state.pin_reason, window.contains(&start)) == (PinReason::Unpinned, true)
+                && (self.pin_reason(id), window.contains(&start)) == (PinReason::Unpinned, true)
                 && operation.pin.machine.is_none_or(|pinned| pinned == machine)
                 && operation.duration_on(machine).is_some()
+                && let Some(resources) = self.planned_resources(id, machine).map(Vec::from)
+                && (operation.pinned_resources.is_empty()
+                    || operation.pinned_resources == resources)
             {
-                operation.pin = Pin { machine: Some(machine), start: Some(start), end: None };
-                state.pin_reason = PinReason::Frozen;
+                self.freeze_at(id, machine, start, resources);
             }
         }
         self.describe_edit(format!("The plan is frozen until {}", self.moment(until)));
         Ok(())
     }
 
+    pub(super) fn freeze_at(
+        &mut self,
+        id: OperationId,
+        machine: MachineId,
+        start: Ticks,
+        resources: Vec<ResourceId>,
+    ) {
+        let operation = &mut self.shop.operations[id.index()];
+        operation.pin = Pin { machine: Some(machine), start: Some(start), end: None };
+        operation.pinned_resources = resources;
+        self.state(id).pin_reason = PinReason::Frozen;
+    }
+
     /// Frees an operation, and lists it among the broken pins.
     pub(super) fn break_pin(&mut self, id: OperationId, cause: String) {
+        // Work that starts again has left the machines that it blocked.
+        if self.pin_reason(id).has_started() {
+            for before in Vec::from_iter(self.shop.predecessors(id)) {
+                self.shop.operations[before.index()].blocking = false;
+            }
+        }
         self.unpin(id);
+        self.list_broken_pin(id, cause);
+    }
+
+    pub(super) fn list_broken_pin(&mut self, id: OperationId, cause: String) {
         let (job, operation) = (self.shop[self.shop[id].job].name.clone(), self.shop.number(id));
         if !self.broken_pins.iter().any(|pin| (&pin.job, pin.operation) == (&job, operation)) {
             self.broken_pins.push(BrokenPin { job, operation, cause });
@@ -85,20 +122,26 @@ impl EditedShop {
 
     /// Frees an operation. If it has started, it must start again.
     pub(super) fn unpin(&mut self, id: OperationId) {
-        let OperationState { keeps_machine, rank, restart_duration, .. } = *self.state(id);
+        let OperationState { keeps_machine, keeps_resources, rank, restart_duration, .. } =
+            *self.state(id);
         let machine = self.shop[id].pin.machine;
         if let Some((machine, duration)) = machine.zip(restart_duration) {
             self.set_duration(id, machine, duration);
         }
         let machine = machine.filter(|_| keeps_machine);
-        self.shop.operations[id.index()].pin = Pin { machine, ..Pin::default() };
-        *self.state(id) = OperationState { keeps_machine, rank, ..OperationState::default() };
+        let operation = &mut self.shop.operations[id.index()];
+        operation.pin = Pin { machine, ..Pin::default() };
+        operation.pinned_resources.retain(|_| keeps_resources);
+        *self.state(id) =
+            OperationState { keeps_machine, keeps_resources, rank, ..OperationState::default() };
     }
 
-    /// When it runs, if its machine and its start are pinned and the calendar lets it.
-    pub(super) fn pinned_span(&self, id: OperationId) -> Option<Span> {
-        let machine = self.shop[id].pin.machine?;
-        let duration = self.shop[id].duration_on(machine)?;
-        self.shop.pinned_span(id, Alternative { machine, duration })
+    /// The operations that are pinned to the same batch as this one, with it.
+    pub(super) fn batch_of(&self, id: OperationId) -> Vec<OperationId> {
+        let turn = |id: OperationId| self.shop[id].pin.machine.zip(self.shop[id].pin.start);
+        match turn(id).filter(|&(machine, _)| self.shop[machine].batch.is_some()) {
+            None => vec![id],
+            batch => self.shop.operation_ids().filter(|&other| turn(other) == batch).collect(),
+        }
     }
 }

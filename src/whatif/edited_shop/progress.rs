@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::ProgressReport;
 use crate::report::figures::counted;
 use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
-use crate::timing::Blocker;
+use crate::timing::{Blocker, BrokenRule, Conflict, Timetable};
 use crate::whatif::order::BlockedOperation;
 
 impl EditedShop {
@@ -52,8 +52,15 @@ impl EditedShop {
             return Ok(());
         };
         let machine = report.machine.unwrap_or(usual);
+        let pinned =
+            Some(operation.pinned_resources.clone()).filter(|it| self.allows(id, machine, it));
         self.unpin(id);
-        let [own, usual] = [machine, usual].map(|machine| self.shop[id].duration_on(machine));
+        let first_choices = || self.shop.needs(id, machine).map(|need| need.any_of[0]).collect();
+        let resources = pinned
+            .or(self.planned_resources(id, machine).map(Vec::from))
+            .unwrap_or_else(first_choices);
+        self.shop.operations[id.index()].pinned_resources = resources;
+        let [own, usual] = [machine, usual].map(|machine| self.pinned_duration(id, machine));
         let duration = own.or(usual).unwrap_or_default();
         self.set_duration(id, machine, duration);
 
@@ -106,19 +113,17 @@ impl EditedShop {
         start: Ticks,
         left: Option<Ticks>,
     ) {
-        let (now, calendar) = (self.shop.now, &self.shop[machine].calendar);
-        let resumes = calendar.next_working(start);
+        let (now, resources) = (self.shop.now, self.shop[id].pinned_resources.clone());
+        let resumes = self.shop.next_working(id, machine, start);
         if self.states[id.index()].is_guessed || start == now {
             self.shop.operations[id.index()].pin.start = Some(resumes);
-        } else if !self.shop[id].pausable
-            && calendar.worked(now) - calendar.worked(start) < now - start
-        {
-            self.record_work(machine, Span::new(start, now));
+        } else if !self.shop[id].pausable && self.work_done(id, machine) < Some(now - start) {
+            self.record_work(machine, &resources, Span::new(start, now));
         } else if resumes > start {
-            self.record_work(machine, Span::new(start, resumes.min(now)));
+            self.record_work(machine, &resources, Span::new(start, resumes.min(now)));
         }
         let done = self.work_done(id, machine).unwrap_or(0);
-        let duration = self.shop[id].duration_on(machine).unwrap_or(0);
+        let duration = self.pinned_duration(id, machine).unwrap_or(0);
         self.state(id).restart_duration = Some(duration);
         self.set_duration(id, machine, left.map_or(duration.max(done), |left| done + left));
     }
@@ -130,8 +135,7 @@ impl EditedShop {
             let Pin { start, end, .. } = self.shop[id].pin;
             let by = if self.state(id).is_guessed { end.or(Some(self.shop.now)) } else { start };
             for before in Vec::from_iter(self.shop.predecessors(id)) {
-                let end =
-                    self.pinned_span(before).map(|span| span.end).filter(|&end| Some(end) <= by);
+                let end = self.finished_at(before).filter(|&end| Some(end) <= by);
                 let state = self.state(before);
                 if state.pin_reason == PinReason::Finished && !state.is_reported && end.is_some() {
                     (state.is_reported, state.is_guessed) = (true, true);
@@ -171,7 +175,7 @@ impl EditedShop {
                 if free <= start || is_guessed && free <= latest =>
             {
                 if end.is_some_and(|end| set_up > end && free + setup <= end) {
-                    self.record_work(machine, Span::new(free, free + setup));
+                    self.record_work(machine, &[], Span::new(free, free + setup));
                     return true;
                 }
                 Some(set_up).filter(|&set_up| end.is_none_or(|end| set_up <= end))
@@ -181,12 +185,51 @@ impl EditedShop {
         later.inspect(|&later| self.start_later(id, machine, later)).is_some()
     }
 
+    /// Like [`Self::reconcile`], for a conflict that the decoder has found. A machine may also have
+    /// been cleared sooner, and a start may be that of the transport.
+    pub(super) fn reconcile_conflict(
+        &mut self,
+        conflict: &Conflict,
+        timetable: &Timetable,
+    ) -> bool {
+        let Conflict { operation: id, other, rule, amount } = *conflict;
+        let OperationState { is_reported, is_guessed, .. } = *self.state(id);
+        let (Pin { start: Some(start), end, machine: Some(machine) }, true) =
+            (self.shop[id].pin, is_reported)
+        else {
+            return false;
+        };
+        let is_late = matches!(rule, BrokenRule::PinBehindJob | BrokenRule::PinBehindMachine);
+        if !is_late || other.is_some_and(|other| !self.pin_reason(other).has_started()) {
+            return false;
+        }
+        let free = other.map_or(0, |other| timetable.span(other).end);
+        let has_ended = free <= start;
+        if let Some(other) = other {
+            let is_before = rule == BrokenRule::PinBehindJob;
+            let operation = &mut self.shop.operations[other.index()];
+            if is_before && has_ended && operation.wait > 0 {
+                operation.wait = (operation.wait - amount).max(0);
+                return true;
+            } else if !is_before && has_ended && std::mem::take(&mut operation.blocking) {
+                return true;
+            }
+        }
+        let later = start + amount;
+        let fits = (has_ended || is_guessed && free <= self.shop.now)
+            && end.is_none_or(|end| later <= end);
+        if fits {
+            self.start_later(id, machine, later);
+        }
+        fits
+    }
+
     /// Moves a reported start. The remaining work of a running operation stays the same.
     fn start_later(&mut self, id: OperationId, machine: MachineId, mut start: Ticks) {
-        let duration = self.shop[id].duration_on(machine).unwrap_or(0);
+        let duration = self.pinned_duration(id, machine).unwrap_or(0);
         let left = self.work_done(id, machine).map(|done| (duration - done).max(0));
         if left.is_some() {
-            start = self.shop[machine].calendar.next_working(start);
+            start = self.shop.next_working(id, machine, start);
         }
         self.shop.operations[id.index()].pin.start = Some(start);
         if let Some((left, done)) = left.zip(self.work_done(id, machine)) {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::conflicts::Attempt;
 use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{OperationId, Schedule, Shop};
+use crate::shop::{Features, OperationId, Schedule, Shop};
 use crate::timing::Blocker;
 use crate::whatif::order::{BlockedOperation, OrderKey, Preference, PreferredOrder};
 
@@ -20,9 +21,21 @@ pub struct PushedPlan {
 impl EditedShop {
     /// An input error says why the scenario is impossible. Any other error means a stop.
     pub fn push_plan(&self) -> Result<PushedPlan> {
+        match self.attempt_push()? {
+            (pushed, None) => Ok(pushed),
+            (_, Some(conflict)) => Err(Error::input(format!("without replanning, {conflict}"))),
+        }
+    }
+
+    /// Like [`Self::push_plan`], but if only a search could find a valid order, this gives an invalid
+    /// schedule to start from, and the rule that it breaks.
+    pub fn attempt_push(&self) -> Result<(PushedPlan, Option<String>)> {
         let mut edited = self.clone();
-        let pushed = edited.push()?;
-        Ok(PushedPlan { shop: edited.shop.0, schedule: pushed, broken_pins: edited.broken_pins })
+        let (schedule, conflict) = edited.push()?;
+        Ok((
+            PushedPlan { shop: edited.shop.0, schedule, broken_pins: edited.broken_pins },
+            conflict,
+        ))
     }
 
     /// Turns the control into the start of every scenario. The pins that it has to release are
@@ -35,19 +48,27 @@ impl EditedShop {
         Ok(self)
     }
 
-    fn push(&mut self) -> Result<Schedule> {
+    fn push(&mut self) -> Result<Attempt> {
         self.check()?;
+        if Features::of(&self.shop).is_extended() {
+            return self.push_by_decoder();
+        }
         loop {
             match self.planned_order().fit(&self.shop, |id| self.pin_follows_plan(id)) {
-                Ok(pushed) => return Ok(pushed),
-                Err(_) if self.stop.load(Ordering::Relaxed) => {
-                    return Err(Error::failure("stopped before the edits were applied"));
-                }
+                Ok(pushed) => return Ok((pushed, None)),
                 Err(blocked) if self.reconcile(blocked) => {}
                 Err(blocked) => self.release_weaker_pin(blocked)?,
             }
+            self.check_stop()?;
             self.resolve_simple_conflicts()?;
         }
+    }
+
+    pub(super) fn check_stop(&self) -> Result<()> {
+        if self.stop.load(Ordering::Relaxed) {
+            return Err(Error::failure("stopped before the edits were applied"));
+        }
+        Ok(())
     }
 
     /// Resolves, in one pass, the conflicts that move no operation before the blocked one. A frozen
@@ -81,11 +102,11 @@ impl EditedShop {
     }
 
     /// Whether the pin is released as soon as the plan's order cannot keep it.
-    fn pin_follows_plan(&self, id: OperationId) -> bool {
+    pub(super) fn pin_follows_plan(&self, id: OperationId) -> bool {
         matches!(self.pin_reason(id), PinReason::Frozen | PinReason::SettingUp)
     }
 
-    fn pin_strength(&self, id: OperationId) -> (bool, PinReason) {
+    pub(super) fn pin_strength(&self, id: OperationId) -> (bool, PinReason) {
         (self.states[id.index()].is_reported, self.pin_reason(id))
     }
 

@@ -5,6 +5,7 @@ mod fairness;
 mod progress;
 mod pushing;
 mod scripts;
+mod whole_shop;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -78,6 +79,13 @@ fn answer(shop: Shop, plan: Schedule, script: &str, request: &RunRequest) -> Res
         ScenarioSolver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
     let subject = WhatIfInput { shop: shop.into(), progress: None };
     questions(script)?.run(subject, Some(plan), solver)?.into_results()
+}
+
+/// A plan from a short search, if that finds a valid one.
+fn solved(shop: &Shop) -> Option<Schedule> {
+    let solver =
+        ScenarioSolver::new(&request(12), shop, Instant::now(), Arc::default(), Arc::new(Silent));
+    solver.unwrap().plan(&shop.clone().into()).ok().map(|(plan, _)| plan)
 }
 
 fn plan() -> Schedule {

@@ -31,16 +31,17 @@ fn edit_at_random(draft: &mut EditedShop, rng: &mut Rng) {
         4 => draft.copy_machine(machine, &name),
         5 => draft.freeze(until),
         6 => draft.release_job(job, until),
-        7 => draft.duration(operation, Some(machine), until - from),
+        7 => draft.duration(operation, Some(machine), None, until - from),
         8 => draft.pin(
             operation,
             own.filter(|_| rng.random()),
-            rng.random_bool(0.7).then_some(until),
+            rng.random_bool(0.7).then_some(until), vec![],
         ),
         9 => draft.vary("", || rng.random_range(0.5..2.0)),
         10 => {
-            let new = json!({ "name": name, "family": "a", "operations": [{ "on": { on: 2.5 } }] });
-            draft.add_job(new, vec![job])
+            let after = [&draft.shop()[job].name];
+let new = json!({ "name": name, "family": "a", "after": after, "operations": [{ "on": { on: 2.5 } }] });
+            draft.add_job(new)
         }
         11 => return draft.remove_machine(machine),
         _ => return draft.cancel_job(job),
