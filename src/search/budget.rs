@@ -55,7 +55,7 @@ impl Problem {
         let nanoseconds = if self.is_plain() {
             2.4 * operations + 1.2 * (options - operations)
         } else if self.is_extended() {
-            1_000.0 + 120.0 * operations
+            1_000.0 + 250.0 * operations
         } else {
             100.0 * operations.sqrt() + operations
         };

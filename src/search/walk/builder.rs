@@ -64,6 +64,7 @@ impl<T: TimeInt> SavableWalker for OrderAnnealing<T> {
 /// How a walk evaluates its moves, which depends on its method, the shop and the objective.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[expect(clippy::large_enum_variant, reason = "a walk has one, and copies it once in a step")]
 pub enum MoveEvaluation {
     /// Times every move in full.
     Exact,
