@@ -1,6 +1,9 @@
 //! Numbers as people like to read them.
 
-use crate::shop::{Clock, OperationId, Shop, Ticks};
+use crate::shop::{
+    Amount, Clock, Metric, ONE, OperationId, ResourceId, Shop, Ticks, amount_as_number,
+};
+use crate::timing::Batch;
 
 /// A value without the noise of floating point: `198`, `5.8`, `0.000123`.
 pub fn number(value: f64) -> String {
@@ -19,6 +22,30 @@ pub fn significant(value: f64, digits: usize) -> String {
     let decimals = digits.saturating_add_signed(-whole_digits);
     let text = format!("{value:.decimals$}");
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// A sum of money, to the cent: `1250`, `86.67`.
+pub fn money(value: f64) -> String {
+    significant((value * 100.0).round() / 100.0, 15)
+}
+
+/// A metric's value, in the unit in which the solver counts it.
+pub fn metric_value(metric: Metric, value: f64) -> String {
+    if metric == Metric::Cost { money(value) } else { number(value) }
+}
+
+/// A count of people or tools, or a size: `2`, `0.5`, `0.333`.
+pub fn amount(amount: Amount) -> String {
+    significant(amount_as_number(amount), if amount < ONE { 3 } else { 9 })
+}
+
+/// The room that a batch takes of its machine's: `80 of 100`.
+pub fn batch_fill(shop: &Shop, batch: &Batch) -> String {
+    format!("{} of {}", amount(batch.size), amount(shop[batch.machine].batch.unwrap_or(0)))
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
 }
 
 /// A large count in brief: `950`, `12.3k`, `4.56M`.
@@ -107,6 +134,11 @@ pub fn signed_length(clock: &Clock, ticks: Ticks) -> String {
 pub fn operation(shop: &Shop, id: OperationId) -> String {
     let name = shop[id].name.as_ref().map(|name| format!(" {name}"));
     format!("{}/{}{}", shop[shop[id].job].name, shop.number(id), name.unwrap_or_default())
+}
+
+/// `Ann, Fixture 7`.
+pub fn resource_list(shop: &Shop, resources: &[ResourceId]) -> String {
+    Vec::from_iter(resources.iter().map(|&id| shop[id].name.as_str())).join(", ")
 }
 
 /// A [`duration`] without a part that is zero: `5s`, `2m`, `1h30m`.

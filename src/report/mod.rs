@@ -6,7 +6,9 @@ mod document;
 mod export;
 pub mod figures;
 mod gantt;
+mod lanes;
 mod line;
+mod load;
 mod names;
 mod run;
 mod schedule;
@@ -17,8 +19,11 @@ mod svg_gantt;
 mod table;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod why;
+mod work_lists;
 
 pub use crate::timing::Cause;
 pub use axis::Axis;
@@ -28,10 +33,11 @@ pub use comparison::{
 pub use document::{Document, ReportBlock, ReportMedium};
 pub use export::Export;
 pub use gantt::{GanttView, TextGantt};
+pub use lanes::{GanttRows, LaneOwner};
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
 pub use run::{RunNotes, front_table};
 pub use schedule::page;
 pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
-pub use timeline::{GanttRows, Slot, Timeline};
+pub use timeline::{Slot, Timeline};
 pub use why::WhyLate;

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::axis::Axis;
 use super::document::{ReportBlock, first};
-use super::figures::{count, counted, duration, gap, number, padded_extent};
+use super::figures::{count, counted, duration, gap, metric_value, number, padded_extent};
 use super::line::{Line, TextStyle};
 use super::sections::MOST_ROWS;
 use super::summary::headline_metrics;
@@ -127,8 +127,9 @@ pub fn front_table(shop: &Shop, front: &ParsedFront, shown: Option<usize>) -> Ve
         Table::default().figures(["point"]).figures(metrics.iter().map(|metric| metric.name()));
     for (place, point) in (1..).zip(&front.points) {
         let mark = if shown == Some(place) { "▸ " } else { "" };
-        let values =
-            metrics.iter().map(|&metric| point.metrics.map_or("?".into(), |of| number(of[metric])));
+        let values = metrics
+            .iter()
+            .map(|&metric| point.metrics.map_or("?".into(), |of| metric_value(metric, of[metric])));
         table.push([format!("{mark}{place}")].into_iter().chain(values));
     }
     let title = format!("Pareto front of {}", counted(front.points.len(), "point"));

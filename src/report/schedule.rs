@@ -1,8 +1,11 @@
 //! The report of one schedule: a page of text, or a page of HTML with much more.
 
 use super::document::{Document, ReportBlock, first};
-use super::figures::{counted, length, moment, number, operation, signed_length};
+use super::figures::{
+    counted, length, metric_value, moment, number, operation, resource_list, signed_length,
+};
 use super::gantt::TextGantt;
+use super::lanes::LaneOwner;
 use super::line::{Line, TextStyle, clipped, side_by_side};
 use super::run::RunNotes;
 use super::sections::{MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account};
@@ -11,14 +14,17 @@ use super::svg_gantt::SvgGantt;
 use super::table::{Cell, Table};
 use super::timeline::{Slot, Timeline};
 use super::why::WhyLate;
-use crate::shop::{JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
+use super::work_lists;
+use crate::shop::{Features, JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
 
 /// The Gantt chart and the metrics of a valid schedule, `width` columns wide.
 pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
     let TextGantt { lanes, axis, legend, .. } = TextGantt::new(shop, schedule, width);
     let chart = [lanes, axis.into(), side_by_side(legend, width)].concat();
     let metrics = headline_metrics(shop, &schedule.metrics(shop));
-    let metrics = metrics.map(|(metric, value)| [metric.name().into(), number(value)]).collect();
+    let metrics = metrics
+        .map(|(metric, value)| [metric.name().into(), metric_value(metric, value)])
+        .collect();
     let blocks = vec![ReportBlock::TextChart(chart), ReportBlock::KeyFigures(metrics)];
     Document { title: clipped(&shop.name, width), subtitle: each_size(shop), blocks }.lines(width)
 }
@@ -39,6 +45,8 @@ pub fn html(
         report.late_jobs(),
         Some(report.jobs()),
         Some(report.machines()),
+        work_lists::batches(shop, &timeline),
+        work_lists::resources(shop, &timeline),
         run.map(RunNotes::section),
         input_account(account),
     ];
@@ -60,14 +68,18 @@ impl ScheduleReport<'_> {
         let clock = &self.shop.clock;
         let figure = |(metric, value): (Metric, f64)| {
             let value = match metric {
-                Metric::LateJobs | Metric::WeightedTardiness => number(value),
+                Metric::LateJobs
+                | Metric::WeightedTardiness
+                | Metric::WeightedEarliness
+                | Metric::Risk
+                | Metric::Cost => metric_value(metric, value),
                 _ => length(clock, (value * clock.ticks_per_unit as f64).round() as Ticks),
             };
             [metric.name().replace('_', " "), value]
         };
-        ReportBlock::KeyFigures(
-            headline_metrics(self.shop, &self.timeline.metrics).take(6).map(figure).collect(),
-        )
+        let most = if Features::of(self.shop).format() > 1 { 8 } else { 6 };
+        let metrics = headline_metrics(self.shop, &self.timeline.metrics);
+        ReportBlock::KeyFigures(metrics.take(most).map(figure).collect())
     }
 
     fn machine_chart(&self) -> ReportBlock {
@@ -101,22 +113,28 @@ impl ScheduleReport<'_> {
         let end = |job: JobId| timeline.slot(shop[job].last()).end;
         let mut jobs = Vec::from_iter(shop.job_ids());
         jobs.sort_by_key(|&job| (std::cmp::Reverse(timeline.lateness(shop, job)), end(job)));
-        let dates = ["due", "lateness", "weight"].into_iter().filter(|_| shop.has_due_dates());
+        let has_due_dates = shop.has_due_dates();
+        let has_deadlines = shop.jobs.iter().any(|job| job.deadline.is_some());
+        let dates = ["due", "lateness", "weight"].into_iter().filter(|_| has_due_dates);
         let mut table = Table::default()
             .words(["job"])
             .figures(["released", "starts", "complete"])
-            .figures(dates);
+            .figures(dates)
+            .figures(has_deadlines.then_some("deadline"));
         for &id in jobs.iter().take(MOST_ROWS) {
             let job = &shop[id];
-            let times =
-                [Some(job.release), Some(timeline.slot(job.first()).start), Some(end(id)), job.due];
-            let times = times.map(|time| time.map(|time| moment(clock, time)).unwrap_or_default());
+            let times = [job.release, timeline.slot(job.first()).start, end(id)];
+            let times = times.map(|time| moment(clock, time));
+            let [due, deadline] = [job.due, job.deadline]
+                .map(|time| Cell::from(time.map(|time| moment(clock, time)).unwrap_or_default()));
             let style =
                 if timeline.is_late(shop, id) { TextStyle::Alert } else { TextStyle::Faint };
             let lateness = timeline.lateness(shop, id).map(|late| signed_length(clock, late));
             let weight = number(job.weight as f64 / shop.unit_weight as f64);
             let cells = [job.name.clone()].into_iter().chain(times).map(Cell::from);
-            table.push(cells.chain([style.of(lateness.unwrap_or_default()), weight.into()]));
+            let dates = [due, style.of(lateness.unwrap_or_default()), weight.into()];
+            let dates = dates.into_iter().filter(|_| has_due_dates);
+            table.push(cells.chain(dates).chain([deadline]));
         }
         let list = [ReportBlock::Table(table)].into_iter().chain(ReportBlock::and_more(
             jobs.len(),
@@ -134,25 +152,27 @@ impl ScheduleReport<'_> {
     fn machines(&self) -> ReportBlock {
         let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
         let headings = ["operations", "work", "setups", "busy", "free from"];
-        let mut table = Table::default().words(["machine"]).figures(headings);
+        let has_blocking = shop.operations.iter().any(|operation| operation.blocking);
+        let table = Table::default().words(["machine"]).figures(headings);
+        let mut table = table.figures(has_blocking.then_some("blocked"));
         for machine in shop.machine_ids().take(MOST_ROWS) {
             let queue = timeline.queue(machine);
-            let sum = |ticks: &dyn Fn(OperationId) -> Ticks| match queue
-                .iter()
-                .map(|&id| ticks(id))
-                .sum()
-            {
-                0 => String::new(),
-                sum => length(clock, sum),
+            // The time of a batch counts once.
+            let turns = timeline.turns(machine);
+            let sum = |ticks: &dyn Fn(OperationId) -> Ticks| {
+                let sum = turns.clone().map(ticks).sum();
+                if sum == 0 { String::new() } else { length(clock, sum) }
             };
-            let busy = timeline.utilisation(shop, machine, timeline.extent).unwrap_or(0.0);
+            let busy = timeline.load_figure(shop, LaneOwner::Machine(machine), timeline.extent);
+            let free = turns.clone().map(|id| timeline.machine_free(id)).max();
             table.push([
                 shop[machine].name.clone(),
                 queue.len().to_string(),
-                sum(&|id| shop[id].duration_on(machine).unwrap_or(0)),
+                sum(&|id| timeline.machine_work(id)),
                 sum(&|id| timeline.slot(id).setup),
-                format!("{:.0}%", 100.0 * busy),
-                queue.last().map(|&id| moment(clock, timeline.slot(id).end)).unwrap_or_default(),
+                busy.unwrap_or_else(|| "0%".into()),
+                free.map(|free| moment(clock, free)).unwrap_or_default(),
+                sum(&|id| timeline.machine_free(id) - timeline.slot(id).end),
             ]);
         }
         let mut blocks = vec![ReportBlock::Table(table)];
@@ -172,11 +192,20 @@ impl ScheduleReport<'_> {
         let (shop, clock) = (self.shop, &self.shop.clock);
         let has_setups = !shop[machine].setups.rules.is_empty();
         let table = Table::default().words(["operation"]).figures(["start", "end"]);
-        let mut table = table.figures(has_setups.then_some("setup from"));
-        for &id in self.timeline.queue(machine) {
-            let Slot { setup, setup_start, start, end, .. } = *self.timeline.slot(id);
+        let (timeline, queue) = (self.timeline, self.timeline.queue(machine));
+        let has_resources = queue.iter().any(|&id| !timeline.allocation(id).resources.is_empty());
+        let has_setters = has_setups && !shop[machine].setup_needs.is_empty();
+        let mut table = table
+            .words(has_resources.then_some("with"))
+            .figures(has_setups.then_some("setup from"))
+            .words(has_setters.then_some("set up by"));
+        for &id in queue {
+            let Slot { setup, setup_start, start, end, .. } = *timeline.slot(id);
             let setup = if setup > 0 { moment(clock, setup_start) } else { String::new() };
-            table.push([operation(shop, id), moment(clock, start), moment(clock, end), setup]);
+            let cells = [operation(shop, id), moment(clock, start), moment(clock, end)];
+            let resources = has_resources.then(|| timeline.resource_names(shop, id));
+            let setters = resource_list(shop, &timeline.allocation(id).setup_resources);
+            table.push(cells.into_iter().chain(resources).chain([setup, setters]));
         }
         ReportBlock::folded(&shop[machine].name, [ReportBlock::Table(table)])
     }

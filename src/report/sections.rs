@@ -9,7 +9,7 @@ use super::why::WhyLate;
 pub const MOST_EXPLAINED: usize = 30;
 /// The most rows of a table on a page.
 pub const MOST_ROWS: usize = 500;
-/// The most machines of a chart on a page.
+/// The most lanes of a chart on a page.
 const MOST_LANES: usize = 200;
 
 /// The first `most` rows, and how many more there are.

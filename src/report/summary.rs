@@ -2,7 +2,7 @@
 
 use super::figures::{counted, length, moment};
 use super::timeline::Timeline;
-use crate::shop::{Metric, Metrics, Shop};
+use crate::shop::{Feature, Features, Metric, Metrics, Shop};
 
 /// `40 jobs, 9 machines, 163 operations`
 pub fn sizes(shop: &Shop) -> String {
@@ -10,9 +10,13 @@ pub fn sizes(shop: &Shop) -> String {
 }
 
 pub fn each_size(shop: &Shop) -> Vec<String> {
-    let counts = [shop.jobs.len(), shop.machines.len(), shop.operations.len()];
-    let sizes = counts.into_iter().zip(["job", "machine", "operation"]);
-    sizes.map(|(count, noun)| counted(count, noun)).collect()
+    let sizes = [
+        Some((shop.jobs.len(), "job")),
+        Some((shop.machines.len(), "machine")),
+        (!shop.resources.is_empty()).then_some((shop.resources.len(), "resource")),
+        Some((shop.operations.len(), "operation")),
+    ];
+    sizes.into_iter().flatten().map(|(count, noun)| counted(count, noun)).collect()
 }
 
 /// Who is late, and when all is done.
@@ -37,14 +41,31 @@ pub fn headline_metrics(
     metrics: &Metrics,
 ) -> impl Iterator<Item = (Metric, f64)> + use<> {
     use Metric::*;
-    let mut chosen = vec![Makespan];
-    if shop.has_due_dates() {
-        chosen.extend([LateJobs, WeightedTardiness, Tardiness, MaxTardiness]);
-    }
-    if shop.machines.iter().any(|machine| !machine.setups.rules.is_empty()) {
-        chosen.push(SetupTime);
-    }
-    chosen.extend([TotalWorkload, MaxWorkload, Flowtime, MachineFlowtime]);
+    let features = Features::of(shop);
+    let has_due_dates = features.has(Feature::DueDates);
+    let is_whole_shop = features.format() > 1;
+    let has_extra_hours = shop.machines.iter().any(|machine| !machine.calendar.extra().is_empty());
+    let weighs_earliness = has_due_dates && features.has(Feature::EarlinessWeights);
+    let shown = [
+        (Makespan, true),
+        (LateJobs, has_due_dates),
+        (WeightedTardiness, has_due_dates),
+        (Cost, features.has(Feature::Rates)),
+        (Risk, has_due_dates && features.has(Feature::Margin)),
+        (WeightedEarliness, weighs_earliness),
+        (Tardiness, has_due_dates),
+        (MaxTardiness, has_due_dates),
+        (Overtime, is_whole_shop && has_extra_hours),
+        (SetupTime, features.has(Feature::Setups)),
+        (LeadTime, is_whole_shop),
+        (Earliness, weighs_earliness),
+        (TotalWorkload, true),
+        (MaxWorkload, true),
+        (Flowtime, true),
+        (MachineFlowtime, true),
+    ];
     let metrics = *metrics;
-    chosen.into_iter().map(move |metric| (metric, metrics[metric]))
+    shown
+        .into_iter()
+        .filter_map(move |(metric, is_shown)| is_shown.then(|| (metric, metrics[metric])))
 }

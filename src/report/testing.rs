@@ -3,9 +3,15 @@
 use std::sync::Arc;
 
 use jiff::civil::date;
+use rand::RngExt;
 
 use super::{BrokenPin, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
-use crate::shop::testing::shop_of;
+use crate::error::Source;
+use crate::formats::parse_shop;
+use crate::search::Solution;
+use crate::search::testing::{problem_of, random_decisions};
+use crate::shop::testing::{schedule_of, seeded, shop_of, tight_shop, whole_shop};
+use crate::shop::{Allocation, ResourceId, verify};
 use crate::shop::{
     Alternative, Calendar, MachineId, Metric, OperationId, Placement, Schedule, SetupRule, Shop,
     Span, Ticks,
@@ -109,4 +115,116 @@ pub fn comparison() -> WhatIfComparison {
         control: plan(&shop),
         scenarios,
     }
+}
+
+const STAFFED_SHOP: &str = r#"
+format = 2
+name = "Staffed"
+start = "2027-01-04 06:00"
+transport = [{ from = "*", to = "Plater", time = 60 }]
+resources = [
+  { name = "Operators", count = 2, shifts = ["Mon-Fri 06:00-14:00"], rate = 40 },
+  { name = "Ann", shifts = ["Mon-Fri 06:00-10:00", "Mon-Fri 10:30-14:00"] },
+  { name = "Fixture", held = true },
+]
+
+[[machines]]
+name = "Lathe"
+rate = 60
+needs = [{ resource = "Operators", amount = 0.5 }]
+setups = [{ from = "*", to = "*", time = 30 }]
+setup_needs = ["Ann"]
+
+[[machines]]
+name = "Mill"
+needs = ["Ann"]
+
+[[machines]]
+name = "Oven"
+batch = 100
+
+[[machines]]
+name = "Plater"
+unlimited = true
+
+[[jobs]]
+name = "A"
+due = 420
+deadline = 600
+size = 40
+operations = [
+  { on = { Lathe = 120 }, needs = ["Fixture"], blocking = true },
+  { on = { Oven = 120 } },
+  { on = { Plater = 180 } },
+]
+
+[[jobs]]
+name = "B"
+due = 480
+size = 30
+operations = [{ on = { Mill = 150 } }, { on = { Oven = 90 } }, { on = { Plater = 120 } }]
+
+[[jobs]]
+name = "C"
+due = 300
+operations = [{ on = { Lathe = 60 }, release = 200 }, { on = { Mill = 60 } }]
+
+[[jobs]]
+name = "D"
+due = 240
+operations = [{ on = { Mill = 90 } }]
+"#;
+
+/// A small shop with resources, a batch, blocking and transport, and a valid schedule of it.
+pub fn staffed_plan() -> (Shop, Schedule) {
+    let shop = parse_shop(&Source::new("staffed.toml", STAFFED_SHOP), None).unwrap();
+    let mut schedule = schedule_of(&[
+        (0, 0, 0, 120),
+        (3, 1, 0, 150),
+        (1, 2, 150, 270),
+        (4, 2, 150, 270),
+        (8, 1, 180, 300),
+        (6, 0, 200, 260),
+        (7, 1, 300, 360),
+        (2, 3, 330, 510),
+        (5, 3, 330, 450),
+    ]);
+    let [operators, ann, fixture] = [0, 1, 2].map(ResourceId::new);
+    let with = |resources| Allocation { resources, ..Allocation::default() };
+    schedule.allocate(OperationId::new(0), with(vec![operators, fixture]));
+    for milling in [3, 7, 8] {
+        schedule.allocate(OperationId::new(milling), with(vec![ann]));
+    }
+    let set_up =
+        Allocation { setup_resources: vec![ann], setup_start: Some(150), ..with(vec![operators]) };
+    schedule.allocate(OperationId::new(6), set_up);
+    assert!(verify(&shop, &schedule).is_empty());
+    (shop, schedule)
+}
+
+/// The staffed shop, and the same with a lathe that costs more for its three and a half hours.
+pub fn staffed_comparison() -> WhatIfComparison {
+    let (shop, schedule) = staffed_plan();
+    let plan = |shop: &Shop| {
+        let objective = schedule.metrics(shop)[Metric::WeightedTardiness];
+        ScoredPlan { shop: Arc::new(shop.clone()), schedule: schedule.clone(), objective }
+    };
+    let mut dearer = shop.clone();
+    (dearer.machines[0].rate, dearer.machines[0].overtime_rate) = (70.0, 70.0);
+    let outcome =
+        ScenarioOutcome { pushed: plan(&dearer), replanned: plan(&dearer), broken_pins: vec![] };
+    let edits = vec!["Lathe costs 70 an hour".into()];
+    let scenarios =
+        vec![ScenarioResult { name: "Dearer lathe".into(), edits, outcome: Ok(outcome) }];
+    WhatIfComparison { baseline: plan(&shop), control: plan(&shop), scenarios, ..comparison() }
+}
+
+/// Random shops that mix every rule, each with a random schedule that is valid.
+pub fn whole_plans(cases: u64) -> impl Iterator<Item = (Shop, Schedule)> {
+    seeded(cases).filter_map(|mut rng| {
+        let shop = if rng.random_bool(0.5) { whole_shop(&mut rng) } else { tight_shop(&mut rng) };
+        let problem = problem_of(shop.clone());
+        let solution = Solution::new(&problem, random_decisions(&problem, &mut rng));
+        (solution.measures.infeasibility == 0).then(|| (shop, solution.schedule(&problem)))
+    })
 }

@@ -1,23 +1,40 @@
 //! A valid schedule, indexed once so that any part of it can be drawn or explained at once.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
+use super::figures::resource_list;
+use super::lanes::{GanttRows, Lane, LaneOwner};
+use super::load::LoadProfile;
 use super::names::ShortNames;
-use crate::shop::{JobId, MachineId, Metrics, OperationId, Schedule, Shop, Span, Ticks};
-use crate::timing::{Cause, Timetable};
+use crate::shop::{
+    Allocation, Amount, Calendar, JobId, MachineId, Metrics, ONE, OperationId, Placement,
+    ResourceId, Schedule, Shop, Span, Ticks, amount_as_number,
+};
+use crate::timing::{Batch, Cause, SetupTimes, Timetable, Usage};
 
 #[derive(Debug)]
 pub struct Timeline {
     pub(super) timetable: Timetable,
     /// One for each operation of the shop.
     slots: Vec<Slot>,
+    /// For work and for setups that have resources, a calendar whose breaks are their pauses.
+    work_hours: HashMap<OperationId, Calendar>,
+    setup_hours: HashMap<OperationId, Calendar>,
     /// Each machine's operations in processing order.
     queues: Vec<Vec<OperationId>>,
+    pub(super) batches: Vec<Batch>,
+    work_lists: Vec<Vec<Usage>>,
+    machine_loads: Vec<LoadProfile>,
+    resource_loads: Vec<LoadProfile>,
+    /// Those of the chart by machine.
+    pub(super) lanes: Vec<Lane>,
     /// From time 0 to the makespan, unless that would leave the first half empty.
     pub extent: Span,
     pub metrics: Metrics,
-    pub(super) job_names: ShortNames,
-    pub(super) machine_names: ShortNames,
+    job_names: ShortNames,
+    machine_names: ShortNames,
 }
 
 /// Where and when an operation runs.
@@ -26,75 +43,113 @@ pub struct Slot {
     pub machine: MachineId,
     /// Its place in the machine's queue.
     pub turn: usize,
-    /// The working time that its setup takes.
+    /// The working time that its setup takes. In a batch, only the first operation has one.
     pub setup: Ticks,
     pub setup_start: Ticks,
+    /// Before the start only if the setup needs a resource.
+    pub setup_end: Ticks,
     pub start: Ticks,
     pub end: Ticks,
-    /// The machine's working time that went to earlier operations and their setups.
-    used_before: Ticks,
+    /// After its end if it blocks its machine.
+    pub leaves: Ticks,
+    /// Its own working time.
+    pub work: Ticks,
+    batch: Option<usize>,
+    pub(super) lane: usize,
 }
 
-/// What the lanes of a chart stand for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum GanttRows {
-    #[default]
-    Machine,
-    Job,
-}
-
-impl GanttRows {
-    pub fn noun(self) -> &'static str {
-        match self {
-            Self::Machine => "machine",
-            Self::Job => "job",
-        }
-    }
-
-    pub fn other(self) -> Self {
-        match self {
-            Self::Machine => Self::Job,
-            Self::Job => Self::Machine,
-        }
-    }
-
-    pub fn lanes(self, shop: &Shop) -> usize {
-        match self {
-            Self::Machine => shop.machines.len(),
-            Self::Job => shop.jobs.len(),
-        }
-    }
-}
+/// A calendar without breaks.
+pub(super) static ALWAYS: LazyLock<Calendar> = LazyLock::new(Calendar::default);
 
 impl Timeline {
     pub fn new(shop: &Shop, schedule: &Schedule) -> Self {
-        let mut slots = vec![Slot::default(); shop.operations.len()];
-        let mut queues = vec![Vec::new(); shop.machines.len()];
-        let mut used = vec![0; shop.machines.len()];
-        for (placement, setup) in schedule.setups(shop) {
-            let (machine, start, end) = (placement.machine, placement.start, placement.end);
-            let (calendar, queue) = (&shop[machine].calendar, &mut queues[machine.index()]);
-            let (turn, used_before) = (queue.len(), used[machine.index()]);
-            let (setup_start, setup) = (setup.start, setup.length);
-            slots[placement.operation.index()] =
-                Slot { machine, turn, setup, setup_start, start, end, used_before };
-            used[machine.index()] += calendar.worked(end) - calendar.worked(setup_start);
-            queue.push(placement.operation);
-        }
-        let first = slots.iter().map(|slot| slot.setup_start).min().unwrap_or(0);
-        let end = slots.iter().map(|slot| slot.end).max().unwrap_or(0);
-        let start = if first > end / 2 { first } else { 0 };
-        Self {
-            timetable: Timetable::of(shop, schedule),
-            slots,
-            queues,
-            extent: Span::new(start, end.max(start + 1)),
-            metrics: schedule.metrics(shop),
+        let timetable = Timetable::of(shop, schedule);
+        let mut timeline = Self {
+            slots: vec![Slot::default(); shop.operations.len()],
+            work_hours: HashMap::new(),
+            setup_hours: HashMap::new(),
+            queues: vec![Vec::new(); shop.machines.len()],
+            batches: timetable.batches(shop),
+            work_lists: timetable.work_lists(shop),
+            machine_loads: Vec::new(),
+            resource_loads: Vec::new(),
+            lanes: Vec::new(),
+            extent: Span::default(),
+            metrics: timetable.metrics(shop, shop.job_ids(), timetable.moved(shop)),
             job_names: ShortNames::new(shop.jobs.iter().map(|job| job.name.as_str())),
-            machine_names: ShortNames::new(
-                shop.machines.iter().map(|machine| machine.name.as_str()),
-            ),
+            machine_names: ShortNames::new(shop.machines.iter().map(|it| it.name.as_str())),
+            timetable,
+        };
+        for &placement in &schedule.placements {
+            timeline.add(shop, placement);
         }
+        for (index, batch) in timeline.batches.iter().enumerate() {
+            batch.members.iter().for_each(|id| timeline.slots[id.index()].batch = Some(index));
+        }
+        let first = timeline.slots.iter().map(|slot| slot.setup_start).min().unwrap_or(0);
+        let end = timeline.slots.iter().map(|slot| slot.end).max().unwrap_or(0);
+        let start = if first > end / 2 { first } else { 0 };
+        timeline.extent = Span::new(start, end.max(start + 1));
+        timeline.add_lanes_and_loads(shop);
+        timeline
+    }
+
+    fn add(&mut self, shop: &Shop, placement: Placement) {
+        let Placement { operation: id, machine, start, end } = placement;
+        let SetupTimes { start: setup_start, length: setup } = self.timetable.setup(shop, id);
+        let mut setup_end = start;
+        if self.timetable.resources(id).len() > 0 {
+            self.work_hours.insert(id, with_pauses_between(&self.timetable.worked(shop, id)));
+        }
+        if self.timetable.setup_resources(id).len() > 0 {
+            let spans = self.timetable.setup_worked(shop, id);
+            setup_end = spans.last().map_or(start, |last| last.end);
+            self.setup_hours.insert(id, with_pauses_between(&spans));
+        }
+        let queue = &mut self.queues[machine.index()];
+        self.slots[id.index()] = Slot {
+            machine,
+            turn: queue.len(),
+            setup,
+            setup_start,
+            setup_end,
+            start,
+            end,
+            leaves: self.timetable.leaves(shop, id),
+            work: self.timetable.duration(shop, id),
+            batch: None,
+            lane: 0,
+        };
+        queue.push(id);
+    }
+
+    fn add_lanes_and_loads(&mut self, shop: &Shop) {
+        for machine in shop.machine_ids() {
+            let first = self.lanes.len();
+            self.lanes.extend(self.machine_lanes(shop, machine));
+            for lane in first..self.lanes.len() {
+                for id in self.operations(shop, GanttRows::Machine, lane) {
+                    self.slots[id.index()].lane = lane;
+                }
+            }
+            let busy = self.turns(machine).flat_map(|id| self.busy_times(id));
+            self.machine_loads.push(LoadProfile::new(busy, &shop[machine].calendar));
+        }
+        for resource in shop.resource_ids() {
+            self.lanes.push(self.resource_lane(shop, resource));
+            let uses = self.uses(resource).iter().map(|used| (used.span, used.amount));
+            self.resource_loads.push(LoadProfile::new(uses, &ALWAYS));
+        }
+    }
+
+    /// The spans of an operation and its setup, and taken off again, their pauses for resources.
+    fn busy_times(&self, id: OperationId) -> impl Iterator<Item = (Span, Amount)> {
+        let Slot { setup_start, setup_end, start, end, .. } = *self.slot(id);
+        let hours = self.work_hours.get(&id).into_iter().chain(self.setup_hours.get(&id));
+        let pauses = hours.flat_map(Calendar::down).map(|&pause| (pause, -ONE));
+        [(Span::new(setup_start, setup_end), ONE), (Span::new(start, end), ONE)]
+            .into_iter()
+            .chain(pauses)
     }
 
     pub fn slot(&self, operation: OperationId) -> &Slot {
@@ -103,36 +158,6 @@ impl Timeline {
 
     pub fn queue(&self, machine: MachineId) -> &[OperationId] {
         &self.queues[machine.index()]
-    }
-
-    /// A machine's or a job's operations, in the order of time.
-    pub fn lane(&self, shop: &Shop, by: GanttRows, lane: usize) -> Vec<OperationId> {
-        match by {
-            GanttRows::Machine => self.queues[lane].clone(),
-            GanttRows::Job => shop.jobs[lane].operation_ids().collect(),
-        }
-    }
-
-    pub fn lane_of(&self, shop: &Shop, by: GanttRows, operation: OperationId) -> usize {
-        match by {
-            GanttRows::Machine => self.slot(operation).machine.index(),
-            GanttRows::Job => shop[operation].job.index(),
-        }
-    }
-
-    /// The operation of a lane that runs at `time`, or else closest to it.
-    pub fn nearest(
-        &self,
-        shop: &Shop,
-        by: GanttRows,
-        lane: usize,
-        time: Ticks,
-    ) -> Option<OperationId> {
-        let distance = |&operation: &OperationId| {
-            let slot = self.slot(operation);
-            (slot.start - time).max(time + 1 - slot.end).max(0)
-        };
-        self.lane(shop, by, lane).into_iter().min_by_key(distance)
     }
 
     /// How long after its due date a job is complete; negative if it is early.
@@ -151,26 +176,128 @@ impl Timeline {
         jobs
     }
 
-    /// The share of a machine's working time in `span` that goes to operations and setups.
-    pub fn utilisation(&self, shop: &Shop, machine: MachineId, span: Span) -> Option<f64> {
-        let (calendar, queue) = (&shop[machine].calendar, self.queue(machine));
-        let used_by = |time: Ticks| {
-            let begun = queue.partition_point(|&operation| self.slot(operation).setup_start < time);
-            queue[..begun].last().map_or(0, |&last| {
-                let Slot { used_before, setup_start, end, .. } = *self.slot(last);
-                used_before + calendar.worked(end.min(time)) - calendar.worked(setup_start)
-            })
-        };
-        let open = calendar.worked(span.end) - calendar.worked(span.start);
-        let used = used_by(span.end) - used_by(span.start);
-        (open > 0).then(|| (used as f64 / open as f64).clamp(0.0, 1.0))
-    }
-
     pub(super) fn names(&self, by: GanttRows) -> &ShortNames {
         match by {
             GanttRows::Machine => &self.machine_names,
             GanttRows::Job => &self.job_names,
         }
+    }
+}
+
+fn with_pauses_between(spans: &[Span]) -> Calendar {
+    let pauses = spans.windows(2).map(|pair| Span::new(pair[0].end, pair[1].start));
+    Calendar::new(vec![], 0, vec![], pauses.collect())
+}
+
+/// Batches, resources and transport.
+impl Timeline {
+    /// None unless it runs on a batch machine.
+    pub fn batch(&self, id: OperationId) -> Option<&Batch> {
+        Some(&self.batches[self.slot(id).batch?])
+    }
+
+    /// The operation that has the setup of this one's batch, or else this one.
+    pub fn first_of_batch(&self, id: OperationId) -> OperationId {
+        self.timetable.head(id)
+    }
+
+    /// A machine's queue, with only the first operation of each batch.
+    pub(super) fn turns(&self, machine: MachineId) -> impl Iterator<Item = OperationId> + Clone {
+        self.queue(machine).iter().copied().filter(|&id| self.first_of_batch(id) == id)
+    }
+
+    /// When the operation, and all of its batch, has left the machine.
+    pub(super) fn machine_free(&self, id: OperationId) -> Ticks {
+        self.most_in_batch(id, |slot| slot.leaves)
+    }
+
+    /// The working time of the operation, or of its batch.
+    pub fn machine_work(&self, id: OperationId) -> Ticks {
+        self.most_in_batch(id, |slot| slot.work)
+    }
+
+    fn most_in_batch(&self, id: OperationId, value: fn(&Slot) -> Ticks) -> Ticks {
+        let members = self.members(GanttRows::Machine, &id).iter();
+        members.map(|&member| value(self.slot(member))).fold(0, Ticks::max)
+    }
+
+    pub fn allocation(&self, id: OperationId) -> Allocation {
+        self.timetable.allocation(id)
+    }
+
+    /// Those of its work: `Ann, Fixture 7`.
+    pub fn resource_names(&self, shop: &Shop, id: OperationId) -> String {
+        resource_list(shop, &self.allocation(id).resources)
+    }
+
+    /// Between the start and the end of the operation's work, this works when it goes on.
+    pub(super) fn work_hours<'a>(&'a self, shop: &'a Shop, id: OperationId) -> &'a Calendar {
+        self.work_hours.get(&id).unwrap_or(&shop[self.slot(id).machine].calendar)
+    }
+
+    /// The same for its setup.
+    pub(super) fn setup_hours<'a>(&'a self, shop: &'a Shop, id: OperationId) -> &'a Calendar {
+        self.setup_hours.get(&id).unwrap_or(&shop[self.slot(id).machine].calendar)
+    }
+
+    /// The resource's work list.
+    pub(super) fn uses(&self, resource: ResourceId) -> &[Usage] {
+        &self.work_lists[resource.index()]
+    }
+
+    /// When the job is on its way to this operation from its own previous one; else empty.
+    pub fn transit(&self, shop: &Shop, id: OperationId) -> Span {
+        let previous = shop.predecessors(id).find(|&before| shop[before].job == shop[id].job);
+        previous.map_or(Span::default(), |before| self.timetable.transit(shop, before, id))
+    }
+
+    /// The predecessor whose parts come last, and when they are there.
+    pub(super) fn last_arrival(
+        &self,
+        shop: &Shop,
+        id: OperationId,
+    ) -> Option<(OperationId, Ticks)> {
+        let arrival = |before| (before, self.timetable.transit(shop, before, id).end);
+        shop.predecessors(id).map(arrival).max_by_key(|&(_, time)| time)
+    }
+}
+
+/// How busy machines, resources and jobs are.
+impl Timeline {
+    /// The share of its capacity in `span` that is in use; none if it has no capacity then.
+    ///
+    /// A machine's capacity is its working time, which a batch takes once. That of an unlimited
+    /// machine is the most that it ever has at once.
+    pub fn utilisation(&self, shop: &Shop, owner: LaneOwner, span: Span) -> Option<f64> {
+        let open = |hours: &Calendar| (hours.worked(span.end) - hours.worked(span.start)) as f64;
+        let (used, capacity) = match owner {
+            LaneOwner::Machine(id) => {
+                let (load, hours) = (&self.machine_loads[id.index()], &shop[id].calendar);
+                let at_once = if shop[id].unlimited { load.peak.max(1.0) } else { 1.0 };
+                (load.used(span, hours), at_once * open(hours))
+            }
+            LaneOwner::Resource(id) => {
+                let members = shop[id].members.iter();
+                let capacity = members.map(|it| amount_as_number(it.count) * open(&it.calendar));
+                (self.resource_load(id).used(span, &ALWAYS), capacity.sum())
+            }
+            LaneOwner::Job(id) => {
+                let slots = &self.slots[shop[id].operations.clone()];
+                let rest = &slots[slots.partition_point(|slot| slot.end <= span.start)..];
+                let within = rest.iter().take_while(|slot| slot.start < span.end);
+                let used = within.map(|slot| slot.end.min(span.end) - slot.start.max(span.start));
+                (used.sum::<Ticks>() as f64, span.length() as f64)
+            }
+        };
+        (capacity > 0.0).then(|| (used / capacity).clamp(0.0, 1.0))
+    }
+
+    pub(super) fn most_at_once(&self, machine: MachineId) -> f64 {
+        self.machine_loads[machine.index()].peak
+    }
+
+    pub(super) fn resource_load(&self, resource: ResourceId) -> &LoadProfile {
+        &self.resource_loads[resource.index()]
     }
 }
 
@@ -204,8 +331,13 @@ mod tests {
         shop.machines[0].calendar = Calendar::new(vec![], 100, vec![], vec![Span::new(12, 20)]);
         shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 2 });
         let timeline = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 4), (1, 0, 10, 22)]));
-        let within =
-            |start, end| timeline.utilisation(&shop, MachineId::new(0), Span::new(start, end));
+        let within = |start, end| {
+            timeline.utilisation(
+                &shop,
+                LaneOwner::Machine(MachineId::new(0)),
+                Span::new(start, end),
+            )
+        };
         assert_eq!(within(0, 22), Some(10.0 / 14.0));
         assert_eq!(within(2, 10), Some(0.5));
         assert_eq!(within(12, 20), None);

@@ -15,6 +15,7 @@ mod cause;
 mod check;
 mod conflict;
 mod links;
+mod lists;
 mod metrics;
 mod place;
 mod problem;
@@ -35,6 +36,7 @@ pub use cause::Cause;
 pub use check::earliest_spans;
 pub use conflict::{BrokenRule, Conflict};
 pub use links::Ready;
+pub use lists::Batch;
 pub use metrics::{
     CustomMetrics, MAX_CUSTOM, Measures, MetricInput, MetricSums, OperationTimes, metrics,
 };
@@ -42,4 +44,4 @@ pub use place::{Arrival, Constraint, MachineEnd, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};
 pub use rules::Rules;
 pub use timetable::{Blocker, MachineState, SetupTimes, Timetable};
-pub use turns::Mark;
+pub use turns::{Mark, Usage};

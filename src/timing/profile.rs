@@ -182,7 +182,7 @@ impl Load<'_> {
             let span = Span::new(start.max(first), piece.span.end.min(last));
             let profile = self.profiles.get(resource.index()).unwrap_or(&IDLE);
             let until = profile.short_until(span, amount, |time| rules.capacity(resource, time))?;
-            Some(Shortage { resource, until })
+            Some(Shortage { resource, until: until.min(last) })
         })
     }
 }

@@ -361,7 +361,7 @@ impl Timetable {
         (Work { machine, length, uses, pausable: true, recorded_end: None }, start)
     }
 
-    pub(super) fn allocation(&self, id: OperationId) -> Allocation {
+    pub fn allocation(&self, id: OperationId) -> Allocation {
         let setup_resources = Vec::from_iter(self.setup_resources(id));
         let setup = self.turn(id).filter(|_| !setup_resources.is_empty());
         let setup_start = setup.map(|turn| turn.setup.start);

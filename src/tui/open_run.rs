@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::report::Timeline;
+use crate::report::{GanttRows, Timeline};
 use crate::run::{RunFolder, RunSnapshot};
 
 #[derive(Clone)]
@@ -14,6 +14,14 @@ pub struct OpenRun {
 }
 
 impl OpenRun {
+    /// The lanes of its chart by machine.
+    pub fn lane_count(&self) -> usize {
+        let shop = &self.snapshot.shop;
+        let lanes =
+            self.timeline.as_ref().map(|timeline| timeline.lane_count(shop, GanttRows::Machine));
+        lanes.unwrap_or(shop.machines.len() + shop.resources.len())
+    }
+
     /// Indexes the best schedule, unless it is still the one of `before`.
     pub fn new(folder: RunFolder, snapshot: RunSnapshot, before: Option<&Self>) -> Self {
         let timeline = snapshot.best.as_ref().map(|best| {

@@ -17,6 +17,8 @@ pub struct PlanChanges {
     pub delays: Vec<Option<Ticks>>,
     /// The plan's objective less the control's.
     pub cost: f64,
+    /// The plan's `cost` metric and the control's, if either shop has rates.
+    pub money: Option<[f64; 2]>,
     pub late_jobs: usize,
 }
 
@@ -65,6 +67,8 @@ impl PlanChanges {
             delays: same_jobs.iter().zip(&ends).map(delay).collect(),
             late_jobs: shop.job_ids().filter(|&job| is_late(shop, &ends, job)).count(),
             cost: plan.objective - control.objective,
+            money: (plan.has_rates() || control.has_rates())
+                .then(|| [plan.money(), control.money()]),
         }
     }
 }

@@ -53,7 +53,7 @@ impl WhatIfComparison {
         let mut blocks = edits(&self.premises, TEXT_ROWS, "premise");
         blocks.push(ReportBlock::Table(self.table(&summaries)));
         blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
-        blocks.push(ReportBlock::note(Self::KEY));
+        blocks.push(ReportBlock::note(self.key()));
         blocks.par_extend(self.scenarios.par_iter().zip(&summaries).enumerate().map(section));
         Document { title: format!("What if: {}", self.title()), subtitle: Vec::new(), blocks }
             .lines(width)
@@ -95,7 +95,7 @@ impl WhatIfComparison {
         blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
         let table = shortened(&self.table(&summaries), 2 + PAGE_ROWS, "scenario");
         blocks
-            .push(ReportBlock::section("Comparison", table.chain([ReportBlock::note(Self::KEY)])));
+            .push(ReportBlock::section("Comparison", table.chain([ReportBlock::note(self.key())])));
         if sections.len() < summaries.len() {
             blocks.push(ReportBlock::note(format!(
                 "Of {} scenarios, the {} with the largest cost or gain have a section below.",
@@ -121,12 +121,16 @@ impl WhatIfComparison {
             return ReportBlock::section(&scenario.name, blocks);
         };
         let detail = ScenarioDetail::new(self, replanned);
-        blocks.push(ReportBlock::KeyFigures(vec![
+        let mut figures = vec![
             [self.objective.clone(), number(replanned.objective)],
             ["cost against the control".into(), detail.changes.cost_cell().text],
             ["if only pushed".into(), number(pushed.objective)],
             ["operations moved".into(), detail.changes.moved.len().to_string()],
-        ]));
+        ];
+        figures.extend(
+            detail.changes.money_text().map(|text| ["money against the control".into(), text]),
+        );
+        blocks.push(ReportBlock::KeyFigures(figures));
         blocks.extend(broken_pins(outcome));
         let share = |most: usize| most * 5 / sections.max(5);
         if !detail.orders.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::shop::{Schedule, Shop};
+use crate::shop::{Feature, Features, Metric, Schedule, Shop};
 
 #[derive(Clone, Debug)]
 pub struct WhatIfComparison {
@@ -30,6 +30,17 @@ pub struct ScoredPlan {
     pub shop: Arc<Shop>,
     pub schedule: Schedule,
     pub objective: f64,
+}
+
+impl ScoredPlan {
+    pub(super) fn has_rates(&self) -> bool {
+        Features::of(&self.shop).has(Feature::Rates)
+    }
+
+    /// What its work costs at the shop's rates.
+    pub(super) fn money(&self) -> f64 {
+        self.schedule.metrics(&self.shop)[Metric::Cost]
+    }
 }
 
 #[derive(Clone, Debug)]

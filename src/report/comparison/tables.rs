@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use super::changes::{MovedOperation, PlanChanges};
 use super::model::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
-use crate::report::figures::{length, listed, moment, number, operation, signed_length};
+use crate::report::figures::{
+    length, listed, moment, money, number, operation, resource_list, signed_length,
+};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
 use crate::shop::{JobId, Metric};
@@ -19,7 +21,15 @@ pub struct ScenarioSummary {
 
 impl WhatIfComparison {
     /// What the columns of [`Self::table`] mean.
-    pub const KEY: &str = "pushed: the plan's machines and order, only delayed. replanned: \
+    pub fn key(&self) -> String {
+        let money = " money: what the work costs at the shop's rates.";
+        format!("{}{}", Self::KEY, if self.has_rates() { money } else { "" })
+    }
+
+    /// Where the table has `money`, in shops with rates.
+    const MONEY_COLUMN: usize = 4;
+
+    const KEY: &str = "pushed: the plan's machines and order, only delayed. replanned: \
         optimised again. Control: the unchanged shop, replanned with the same effort; cost, newly \
         late and saved are against it. moved: operations with another machine or start than in \
         the plan.";
@@ -46,7 +56,14 @@ impl WhatIfComparison {
         let cost = match changes.cost {
             cost if cost > 0.0 => format!("Costs {amount}."),
             cost if cost < 0.0 => format!("Gains {amount}."),
+            _ if changes.money.is_some() => format!("No change in {}.", self.objective),
             _ => "Costs nothing.".into(),
+        };
+        let money = match changes.extra_money().filter(|_| self.objective != Metric::Cost.name()) {
+            None => String::new(),
+            Some(0.0) => " The work costs the same.".into(),
+            Some(more) if more > 0.0 => format!(" The work costs {} more.", money(more)),
+            Some(less) => format!(" The work costs {} less.", money(-less)),
         };
         let orders = |kind: &str, jobs: &[JobId]| {
             let names = Vec::from_iter(jobs.iter().map(|&job| plan.shop[job].name.as_str()));
@@ -59,7 +76,7 @@ impl WhatIfComparison {
         };
         let (late, saved) =
             (orders("Newly late", &changes.newly_late), orders("Saved", &changes.saved));
-        format!("{cost}{late}{saved} {moves}")
+        format!("{cost}{money}{late}{saved} {moves}")
     }
 
     /// One for each scenario.
@@ -68,6 +85,7 @@ impl WhatIfComparison {
             0 => TextStyle::Faint.of("0"),
             count => style.of(count.to_string()),
         };
+        let has_rates = self.has_rates();
         let summary = |scenario: &ScenarioResult| {
             let name = Cell::from(&scenario.name);
             let Ok(ScenarioOutcome { pushed, replanned, .. }) = &scenario.outcome else {
@@ -75,7 +93,7 @@ impl WhatIfComparison {
                 return ScenarioSummary { sentence: self.answer(scenario), cost: None, row };
             };
             let changes = self.changes(replanned);
-            let row = vec![
+            let mut row = vec![
                 name,
                 number(pushed.objective).into(),
                 number(replanned.objective).into(),
@@ -85,6 +103,10 @@ impl WhatIfComparison {
                 count(&changes.newly_late, TextStyle::Alert),
                 count(&changes.saved, TextStyle::Good),
             ];
+            if has_rates {
+                let spent = changes.money.map_or(0.0, |[spent, _]| spent);
+                row.insert(Self::MONEY_COLUMN, money(spent).into());
+            }
             ScenarioSummary {
                 sentence: self.summary(replanned, &changes),
                 cost: Some(changes.cost),
@@ -97,18 +119,30 @@ impl WhatIfComparison {
     /// A row for the baseline, the control and each of the [`Self::summaries`].
     pub fn table(&self, summaries: &[ScenarioSummary]) -> Table {
         let has_due_dates = self.plans().any(|plan| plan.shop.has_due_dates());
-        let headings = ["pushed", "replanned", "cost", "moved", "late", "newly", "saved"];
-        let headings = headings.into_iter().take(if has_due_dates { 7 } else { 4 });
-        let mut table = Table::default().words([&self.objective]).figures(headings);
+        let has_rates = self.has_rates();
+        let mut table = Table::default()
+            .words([&self.objective])
+            .figures(["pushed", "replanned", "cost"])
+            .figures(has_rates.then_some("money"))
+            .figures(["moved"])
+            .figures(["late", "newly", "saved"].into_iter().filter(|_| has_due_dates));
         let value = |plan: &ScoredPlan| Cell::from(number(plan.objective));
         let late =
             |plan: &ScoredPlan| number(plan.schedule.metrics(&plan.shop)[Metric::LateJobs]).into();
         let (baseline, control, none) = (&self.baseline, &self.control, Cell::default);
-        table.push(["Plan".into(), value(baseline), none(), none(), none(), late(baseline)]);
+        let mut push = |plan: &ScoredPlan, figures: [Cell; Self::MONEY_COLUMN], moved| {
+            let money = has_rates.then(|| money(plan.money()).into());
+            table.push(figures.into_iter().chain(money).chain([moved, late(plan)]));
+        };
+        push(baseline, ["Plan".into(), value(baseline), none(), none()], none());
         let moved = self.changes(control).moved.len().to_string().into();
-        table.push(["Control".into(), none(), value(control), none(), moved, late(control)]);
+        push(control, ["Control".into(), none(), value(control), none()], moved);
         summaries.iter().for_each(|summary| table.push(summary.row.iter().cloned()));
         table
+    }
+
+    pub fn has_rates(&self) -> bool {
+        self.plans().any(ScoredPlan::has_rates)
     }
 
     fn plans(&self) -> impl Iterator<Item = &ScoredPlan> {
@@ -122,13 +156,19 @@ impl WhatIfComparison {
         let mut table =
             Table::default().words(["operation", "machine"]).figures(["was", "starts", "shift"]);
         for &MovedOperation { from, to, delay, changes_machine } in moves {
-            let machine = &new[to.machine].name;
+            let mut machine = new[to.machine].name.clone();
+            if changes_machine {
+                machine = format!("{} → {machine}", old[from.machine].name);
+            }
+            let [before, after] = [(&self.baseline, from), (plan, to)].map(|(plan, placement)| {
+                resource_list(&plan.shop, &plan.schedule.allocation(placement.operation).resources)
+            });
+            if after != before && !after.is_empty() {
+                machine += &format!(", now with {after}");
+            }
             table.push([
                 operation(new, to.operation).into(),
-                match changes_machine {
-                    true => format!("{} → {machine}", old[from.machine].name).into(),
-                    false => machine.into(),
-                },
+                machine.into(),
                 TextStyle::Faint.of(moment(&old.clock, from.start)),
                 moment(&new.clock, to.start).into(),
                 signed_length(&new.clock, delay).into(),
@@ -139,6 +179,17 @@ impl WhatIfComparison {
 }
 
 impl PlanChanges {
+    /// How much more than the control's the plan's work costs, to the cent.
+    pub fn extra_money(&self) -> Option<f64> {
+        self.money.map(|[plan, control]| ((plan - control) * 100.0).round() / 100.0)
+    }
+
+    /// [`Self::extra_money`] with its sign.
+    pub fn money_text(&self) -> Option<String> {
+        self.extra_money()
+            .map(|more| format!("{}{}", if more > 0.0 { "+" } else { "" }, money(more)))
+    }
+
     pub fn cost_cell(&self) -> Cell {
         match self.cost {
             cost if cost > 0.0 => TextStyle::Alert.of(format!("+{}", number(cost))),

@@ -1,8 +1,10 @@
 //! The glyphs of a lane. They are the same with and without colour.
 
+use std::borrow::Cow;
+
 use unicode_width::UnicodeWidthStr;
 
-use super::cells::{LaneCell, TextBar, TextLane};
+use super::cells::{LaneCell, TextBar, TextLane, ViewedSchedule};
 use super::view::BarEmphasis;
 use crate::report::line::{Line, PaletteColour, TextStyle, clipped};
 use crate::report::names::ShortNames;
@@ -11,6 +13,8 @@ pub const SETUP: &str = "»";
 pub const CLOSED: &str = "·";
 pub const PAUSED: &str = "╌";
 pub const BRIEF_WORK: &str = "╎";
+pub const BLOCKED: &str = "═";
+pub const TRANSIT: &str = "→";
 pub const DUE: &str = "◆";
 pub const LOAD: &str = "▂▄▆";
 const MUTED: &str = "░";
@@ -66,7 +70,7 @@ pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Lin
                 let (label, width) = (labels.inside(bar, stretch.len()), stretch.len());
                 let ends_in_label = !label.is_empty() && label.width() + 1 == width;
                 let look = BarStyle::new(bar.name, ends_in_label, neighbour.take());
-                let label = if row.is_labelled() { label } else { "" };
+                let label = if row.is_labelled() { &*label } else { "" };
                 match bar.emphasis {
                     BarEmphasis::Faded => {
                         line.push(&muted(label, width, touches), TextStyle::Faint)
@@ -80,9 +84,18 @@ pub fn draw(cells: &[LaneCell], labels: &BarLabels, row: LaneRow, line: &mut Lin
                 continue;
             }
             LaneCell::Idle => (" ", TextStyle::Plain),
-            LaneCell::Closed | LaneCell::Paused(_) if !row.is_labelled() => (" ", TextStyle::Plain),
+            LaneCell::Closed
+            | LaneCell::Paused(_)
+            | LaneCell::Blocked(_)
+            | LaneCell::Transit(_)
+                if !row.is_labelled() =>
+            {
+                (" ", TextStyle::Plain)
+            }
             LaneCell::Closed => (CLOSED, TextStyle::Faint),
             LaneCell::Paused(bar) => (PAUSED, stroke(bar)),
+            LaneCell::Blocked(bar) => (BLOCKED, stroke(bar)),
+            LaneCell::Transit(bar) => (TRANSIT, stroke(bar)),
             LaneCell::Setup(bar) => (SETUP, stroke(bar)),
             LaneCell::BriefWork(bar) => (BRIEF_WORK, stroke(bar)),
             LaneCell::Load(_, BarEmphasis::Faded) => (MUTED, TextStyle::Faint),
@@ -147,6 +160,7 @@ fn draw_bar(
 
 /// What is written in the bars: names, or something shorter that tells them apart.
 pub struct BarLabels<'a> {
+    subject: ViewedSchedule<'a>,
     texts: &'a [String],
     /// A legend's entry for a shortened label that is in sight: `04`, `is WO-1004`.
     pub example: Option<(String, String)>,
@@ -154,23 +168,36 @@ pub struct BarLabels<'a> {
 
 impl<'a> BarLabels<'a> {
     /// The fullest kind of label that fits nearly as many bars as the shortest does.
-    pub fn fitting(ShortNames { full, short, .. }: &'a ShortNames, lanes: &[TextLane]) -> Self {
+    pub fn fitting(subject: ViewedSchedule<'a>, lanes: &[TextLane]) -> Self {
+        let ShortNames { full, short, .. } = subject.timeline.names(subject.view.by.other());
         let labelled = |texts: &'a [String]| {
             let bars = lanes.iter().flat_map(TextLane::bars);
             bars.filter(|&(bar, width)| fits(&texts[bar.name], width)).map(|(bar, _)| bar.name)
         };
         if 10 * labelled(full).count() >= 9 * labelled(short).count() {
-            return Self { texts: full, example: None };
+            return Self { subject, texts: full, example: None };
         }
         let explain =
             |name: usize| (short[name].clone(), format!("is {}", clipped(&full[name], 16)));
-        Self { texts: short, example: labelled(short).next().map(explain) }
+        Self { subject, texts: short, example: labelled(short).next().map(explain) }
     }
 
     /// The label for a bar of `width` columns; empty if it does not fit.
-    pub fn inside(&self, bar: TextBar, width: usize) -> &str {
-        let text = &self.texts[bar.name];
-        if fits(text, width) { text } else { "" }
+    pub fn inside(&self, bar: TextBar, width: usize) -> Cow<'_, str> {
+        let ViewedSchedule { shop, timeline, view } = self.subject;
+        let text = timeline
+            .batch_label(shop, view.by, bar.operation, self.texts, |text| fits(text, width));
+        let text = text.map_or(Cow::Borrowed(self.texts[bar.name].as_str()), Cow::Owned);
+        if fits(&text, width) { text } else { "".into() }
+    }
+
+    /// A legend's entry for the first batch in sight that has only its count as a label.
+    pub fn batch_example(&self, lanes: &[TextLane]) -> Option<(String, String)> {
+        lanes.iter().flat_map(TextLane::bars).find_map(|(bar, width)| {
+            let label = self.inside(bar, width);
+            let count = self.subject.timeline.members(self.subject.view.by, &bar.operation).len();
+            (label == format!("×{count}")).then(|| (label.into(), format!("batch of {count}")))
+        })
     }
 }
 

@@ -1,8 +1,9 @@
 //! What each column of a lane stands for.
 
 use super::view::{BarEmphasis, GanttView, TimeScale};
-use crate::report::timeline::{GanttRows, Slot, Timeline};
-use crate::shop::{Calendar, MachineId, OperationId, Shop, Span, Ticks};
+use crate::report::lanes::{Bar, BarKind, GanttRows, Lane, LaneOwner};
+use crate::report::timeline::Timeline;
+use crate::shop::{Calendar, OperationId, Shop, Span, Ticks};
 
 /// What is being drawn.
 #[derive(Clone, Copy)]
@@ -14,10 +15,14 @@ pub struct ViewedSchedule<'a> {
 
 impl ViewedSchedule<'_> {
     fn bar(self, operation: OperationId) -> TextBar {
-        let is_picked = self.view.picked == Some(operation);
-        let emphasis = if is_picked { BarEmphasis::Picked } else { self.view.emphasis(operation) };
-        let name = self.timeline.lane_of(self.shop, self.view.by.other(), operation);
-        TextBar { operation, name, emphasis }
+        let Self { shop, timeline, view } = self;
+        let emphasis = |&id: &OperationId| match view.picked == Some(id) {
+            true => BarEmphasis::Picked,
+            false => view.emphasis(id),
+        };
+        let members = timeline.members(view.by, &operation);
+        let emphasis = members.iter().map(emphasis).fold(BarEmphasis::Faded, Ord::max);
+        TextBar { operation, name: timeline.label_of(shop, view.by, operation), emphasis }
     }
 }
 
@@ -32,15 +37,17 @@ pub struct TextBar {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LaneCell {
     Idle,
-    /// Outside the machine's working time.
+    /// Outside the working time of the machine or the resource.
     Closed,
-    /// Outside working time, with an operation holding the machine.
+    /// An operation holds the machine, and waits for a shift or for someone to return.
     Paused(TextBar),
     Setup(TextBar),
     Work(TextBar),
+    Blocked(TextBar),
+    Transit(TextBar),
     /// Mostly idle, but with work that would otherwise go unseen.
     BriefWork(TextBar),
-    /// Too many operations to draw, which keep the lane busy for this many percent of the time.
+    /// In place of bars, the percentage of the lane's capacity that is in use.
     Load(u8, BarEmphasis),
     /// The job's due date.
     Due {
@@ -56,36 +63,37 @@ impl TextLane {
     /// With more operations to a column than this, bars cannot be told apart.
     const CROWDED: usize = 2;
 
-    pub fn new(subject: ViewedSchedule, lane: usize, scale: TimeScale) -> Self {
-        let ViewedSchedule { shop, timeline, view } = subject;
-        let all = timeline.lane(shop, view.by, lane);
-        let first = all.partition_point(|&id| timeline.slot(id).end <= scale.span.start);
-        let begins =
-            |slot: &Slot| if view.by == GanttRows::Job { slot.start } else { slot.setup_start };
-        let count = all[first..].partition_point(|&id| begins(timeline.slot(id)) < scale.span.end);
-        let in_sight = &all[first..first + count];
+    pub fn new(subject: ViewedSchedule, lane: &Lane, scale: TimeScale) -> Self {
+        let ViewedSchedule { shop, timeline, .. } = subject;
+        let is_in_sight =
+            |bar: &&Bar| bar.span.end > scale.span.start && bar.span.start < scale.span.end;
+        let in_sight = Vec::from_iter(lane.bars.iter().filter(is_in_sight).copied());
+        let count = in_sight.iter().filter(|bar| bar.kind == BarKind::Work).count();
 
-        let is_crowded = count > Self::CROWDED * scale.columns;
-        let mut cells = match is_crowded {
-            true => load_cells(subject, lane, in_sight, scale),
-            false => bar_cells(subject, lane, in_sight, scale),
+        let shows_load = lane.shows_load || count > Self::CROWDED * scale.columns;
+        let mut cells = match shows_load {
+            true => load_cells(subject, lane, &in_sight, scale),
+            false => bar_cells(subject, lane, &in_sight, scale),
         };
         // What the user asked to see is seen, however brief. The picked one is not covered.
-        let highlighted = in_sight.iter().filter(|_| !is_crowded).copied();
-        let picked = view.picked.filter(|&id| timeline.lane_of(shop, view.by, id) == lane);
-        for bar in highlighted.chain(picked).map(|id| subject.bar(id)) {
-            let Slot { start, end, .. } = *timeline.slot(bar.operation);
-            let columns = &mut cells[scale.columns_of(Span::new(start, end))];
-            if bar.emphasis >= BarEmphasis::Highlighted && !columns.contains(&LaneCell::Work(bar)) {
-                columns.iter_mut().take(1).for_each(|cell| *cell = LaneCell::Work(bar));
+        let is_pool = lane.shows_load && matches!(lane.owner, LaneOwner::Resource(_));
+        let wanted = [(BarEmphasis::Highlighted, !shows_load), (BarEmphasis::Picked, !is_pool)];
+        for (emphasis, _) in wanted.into_iter().filter(|&(_, is_drawn)| is_drawn) {
+            let work = lane.bars.iter().filter(|bar| bar.kind == BarKind::Work);
+            let work = work.map(|bar| (subject.bar(bar.operation), bar.span));
+            for (bar, span) in work.filter(|(bar, _)| bar.emphasis == emphasis) {
+                let columns = &mut cells[scale.columns_of(span)];
+                if !columns.contains(&LaneCell::Work(bar)) {
+                    columns.iter_mut().take(1).for_each(|cell| *cell = LaneCell::Work(bar));
+                }
             }
         }
-        if view.by == GanttRows::Job
-            && let Some(due) = shop.jobs[lane].due
+        if let LaneOwner::Job(job) = lane.owner
+            && let Some(due) = shop[job].due
             && let Some(cell) = cells[scale.columns_of(Span::new(due, due))].first_mut()
             && !matches!(cell, LaneCell::Work(TextBar { emphasis: BarEmphasis::Picked, .. }))
         {
-            *cell = LaneCell::Due { is_missed: timeline.slot(shop.jobs[lane].last()).end > due };
+            *cell = LaneCell::Due { is_missed: timeline.is_late(shop, job) };
         }
         Self { cells }
     }
@@ -99,89 +107,71 @@ impl TextLane {
     }
 }
 
-/// With too many operations for bars, a column shows how busy the lane is.
+/// In place of bars, a column shows how busy the lane is.
 fn load_cells(
     subject: ViewedSchedule,
-    lane: usize,
-    in_sight: &[OperationId],
+    lane: &Lane,
+    in_sight: &[Bar],
     scale: TimeScale,
 ) -> Vec<LaneCell> {
     let ViewedSchedule { shop, timeline, view } = subject;
-    let slot = |&operation: &OperationId| timeline.slot(operation);
-    let cell = |column: usize| {
+    let rest = if view.highlighted.is_some() { BarEmphasis::Faded } else { BarEmphasis::Normal };
+    let mut emphases = vec![rest; scale.columns];
+    let is_resource = matches!(lane.owner, LaneOwner::Resource(_));
+    for bar in in_sight.iter().filter(|bar| is_resource || bar.kind == BarKind::Work) {
+        let emphasis = subject.bar(bar.operation).emphasis;
+        emphases[scale.columns_of(bar.span)].iter_mut().for_each(|it| *it = emphasis.max(*it));
+    }
+    let cell = |(column, emphasis): (usize, BarEmphasis)| {
         let [start, end] = [column, column + 1].map(|column| scale.edge(column) as Ticks);
-        let span = Span::new(start, end.max(start + 1));
-        let rest = &in_sight[in_sight.partition_point(|id| slot(id).end <= span.start)..];
-        let within = &rest[..rest.partition_point(|id| slot(id).start < span.end)];
-        let busy = match view.by {
-            GanttRows::Machine => timeline.utilisation(shop, MachineId::new(lane), span),
-            GanttRows::Job => {
-                let overlap = |id| slot(id).end.min(span.end) - slot(id).start.max(span.start);
-                Some(within.iter().map(overlap).sum::<Ticks>() as f64 / span.length() as f64)
-            }
-        };
-        match (busy, within.iter().map(|&id| view.emphasis(id)).max()) {
-            (None, _) => LaneCell::Closed,
-            (Some(0.0), _) => LaneCell::Idle,
-            (Some(busy), emphasis) => LaneCell::Load(
-                (100.0 * busy).round() as u8,
-                emphasis.unwrap_or(if view.highlighted.is_some() {
-                    BarEmphasis::Faded
-                } else {
-                    BarEmphasis::Normal
-                }),
-            ),
+        match timeline.utilisation(shop, lane.owner, Span::new(start, end.max(start + 1))) {
+            None => LaneCell::Closed,
+            Some(0.0) => LaneCell::Idle,
+            Some(busy) => LaneCell::Load((100.0 * busy).round() as u8, emphasis),
         }
     };
-    (0..scale.columns).map(cell).collect()
+    emphases.into_iter().enumerate().map(cell).collect()
 }
 
 /// A column shows whatever takes most of its time. So one that straddles two operations is as busy
 /// as any other, and one that is mostly idle stays blank however many operations it holds.
 fn bar_cells(
     subject: ViewedSchedule,
-    lane: usize,
-    in_sight: &[OperationId],
+    lane: &Lane,
+    in_sight: &[Bar],
     scale: TimeScale,
 ) -> Vec<LaneCell> {
-    let (ViewedSchedule { shop, timeline, view }, always) = (subject, Calendar::default());
-    let is_machine = view.by == GanttRows::Machine;
+    let ViewedSchedule { shop, timeline, view } = subject;
     let mut columns: Vec<ColumnUse> = vec![ColumnUse::default(); scale.columns];
-    let hours = if is_machine { &shop[MachineId::new(lane)].calendar } else { &always };
-    for (index, open) in shares(scale.span, hours, scale) {
-        columns[index].open = open;
+    let hours = timeline.lane_hours(shop, lane);
+    for (index, open) in hours.iter().flat_map(|hours| shares(scale.span, hours, scale)) {
+        columns[index].open = (columns[index].open + open).min(1.0);
     }
-    for &operation in in_sight {
-        let Slot { machine, setup_start, start, end, .. } = *timeline.slot(operation);
-        let (bar, calendar) = (subject.bar(operation), &shop[machine].calendar);
-        // A job need not be there for its setup.
-        let setting_up = Span::new(if is_machine { setup_start } else { start }, start);
-        for (index, share) in shares(setting_up, calendar, scale) {
-            columns[index].setup.add(bar, share);
-        }
-        // What really happened took its time whatever the calendar says.
-        let calendar = if shop[operation].pin.end.is_some() { &always } else { calendar };
-        let (left, right) = (scale.position(start as f64), scale.position(end as f64));
-        for (index, share) in shares(Span::new(start, end), calendar, scale) {
+    for &whole @ Bar { operation, kind, span } in in_sight {
+        let (bar, calendar) = (subject.bar(operation), timeline.bar_hours(shop, lane, whole));
+        let (left, right) = (scale.position(span.start as f64), scale.position(span.end as f64));
+        let open = shares(span, hours[0], scale);
+        for ((index, share), (_, open)) in shares(span, calendar, scale).zip(open) {
             let (column, edge) = (&mut columns[index], index as f64);
-            column.work.add(bar, share);
-            column.holds_a_whole_operation |= edge <= left && right <= edge + 1.0;
-            if (left..right).contains(&(edge + 0.5)) {
-                column.holder = Some(bar);
-            }
-        }
-        if !is_machine {
-            let held = shares(Span::new(start, end), &always, scale);
-            for ((index, held), (_, worked)) in
-                held.zip(shares(Span::new(start, end), calendar, scale))
-            {
-                columns[index].open -= held - worked;
+            match kind {
+                BarKind::Setup => column.setup.add(bar, share),
+                BarKind::Blocked => column.blocked.add(bar, share),
+                BarKind::Transit => column.transit.add(bar, share),
+                BarKind::Work => {
+                    column.work.add(bar, share);
+                    // While the work pauses, the lane is not open to other work either.
+                    column.open -= (open - share).max(0.0);
+                    column.holds_a_whole_operation |= edge <= left && right <= edge + 1.0;
+                    if (left..right).contains(&(edge + 0.5)) {
+                        column.holder = Some(bar);
+                    }
+                }
             }
         }
     }
     let mut cells: Vec<LaneCell> = columns.iter().map(ColumnUse::cell).collect();
     drop_ragged_ends(&mut cells);
-    if !is_machine {
+    if view.by == GanttRows::Job {
         cells
             .iter_mut()
             .filter(|cell| **cell == LaneCell::Closed)
@@ -196,6 +186,8 @@ struct ColumnUse {
     open: f64,
     work: BarShare,
     setup: BarShare,
+    blocked: BarShare,
+    transit: BarShare,
     /// What is on the machine at the column's middle.
     holder: Option<TextBar>,
     holds_a_whole_operation: bool,
@@ -211,6 +203,14 @@ impl ColumnUse {
     }
 
     fn cell(&self) -> LaneCell {
+        let filling = |share: BarShare| {
+            let fills = share.total > self.used().max(1.0 / 3.0);
+            share.largest.filter(|_| fills).map(|(bar, _)| bar)
+        };
+        let waiting = filling(self.transit).map(LaneCell::Transit);
+        if let Some(cell) = waiting.or(filling(self.blocked).map(LaneCell::Blocked)) {
+            return cell;
+        }
         // When columns are longer than shifts, all of them are mostly closed, and work must win.
         if self.available() < 0.5 && !self.holds_a_whole_operation {
             return self.holder.map_or(LaneCell::Closed, LaneCell::Paused);

@@ -1,4 +1,4 @@
-//! A Gantt chart as lines of text: a lane for each machine or job, over a time axis.
+//! A Gantt chart as lines of text: a lane for each machine, resource or job, over a time axis.
 //!
 //! [`cells`] decides what each column of a lane stands for, and [`bars`] how that looks.
 
@@ -13,9 +13,10 @@ use self::cells::{LaneCell, TextLane, ViewedSchedule};
 pub use self::view::{GanttView, TimeScale};
 use super::axis::Axis;
 use super::figures::signed_length;
+use super::lanes::{GanttRows, LaneOwner};
 use super::line::{Line, TextStyle, padded};
-use super::timeline::{GanttRows, Timeline};
-use crate::shop::{Clock, JobId, MachineId, Schedule, Shop};
+use super::timeline::Timeline;
+use crate::shop::{Clock, Schedule, Shop};
 
 #[derive(Clone, Debug)]
 pub struct TextGantt {
@@ -42,20 +43,21 @@ impl TextGantt {
 
     /// Lays out only what is in view.
     pub fn of(shop: &Shop, timeline: &Timeline, view: &GanttView) -> Self {
-        let (subject, names) = (ViewedSchedule { shop, timeline, view }, timeline.names(view.by));
-        let name_width = names.width.min(view.width / 5);
-        let figures: Vec<_> = view.lanes.clone().map(|lane| subject.figure(lane)).collect();
+        let subject = ViewedSchedule { shop, timeline, view };
+        let name_width = timeline.name_width(shop, view.by).min(view.width / 5);
+        let shown =
+            Vec::from_iter(view.lanes.clone().map(|lane| timeline.lane(shop, view.by, lane)));
+        let figures = Vec::from_iter(shown.iter().map(|lane| subject.figure(lane.owner)));
         let least = if view.by == GanttRows::Machine { "100%".len() } else { "+1d00h".len() };
-        let widest = figures.iter().map(|(text, _)| text.len()).fold(least, usize::max);
+        let widest = figures.iter().map(|(text, _)| text.chars().count()).fold(least, usize::max);
         let has_figures = view.by == GanttRows::Machine || shop.has_due_dates();
         let has_figures = has_figures && view.width >= Self::WIDTH_FOR_FIGURES;
         let beside = name_width + 2 + if has_figures { widest + 1 } else { 0 };
         let scale =
             TimeScale { span: view.span, columns: view.width.saturating_sub(beside).max(1) };
 
-        let lanes: Vec<_> =
-            view.lanes.clone().map(|lane| TextLane::new(subject, lane, scale)).collect();
-        let labels = BarLabels::fitting(timeline.names(view.by.other()), &lanes);
+        let lanes = Vec::from_iter(shown.iter().map(|lane| TextLane::new(subject, lane, scale)));
+        let labels = BarLabels::fitting(subject, &lanes);
         let picked = view.picked.map(|operation| timeline.lane_of(shop, view.by, operation));
         let edge = |name: &str, style| {
             let mut line = Line::of(&padded(name, name_width), style);
@@ -65,12 +67,17 @@ impl TextGantt {
 
         let mut lines = Vec::new();
         for ((index, lane), (figure, style)) in view.lanes.clone().zip(&lanes).zip(figures) {
+            let owner = shown[index - view.lanes.start].owner;
+            let name_style = match owner {
+                _ if picked == Some(index) => TextStyle::Picked,
+                LaneOwner::Resource(_) => TextStyle::Accent,
+                LaneOwner::Machine(_) | LaneOwner::Job(_) => TextStyle::Plain,
+            };
             lines.extend((view.pitch > 1).then(|| edge("", TextStyle::Plain)));
             let floors = view.pitch.saturating_sub(1).max(1);
             for row in (0..floors).rev().map(|floor| LaneRow { floor, floors }) {
                 let mut line = match row.is_labelled() {
-                    true if picked == Some(index) => edge(&names.full[index], TextStyle::Picked),
-                    true => edge(&names.full[index], TextStyle::Plain),
+                    true => edge(owner.name(shop), name_style),
                     false => edge("", TextStyle::Plain),
                 };
                 bars::draw(&lane.cells, &labels, row, &mut line);
@@ -110,14 +117,14 @@ fn ruler(clock: &Clock, scale: TimeScale, indent: usize, width: usize) -> [Line;
 }
 
 impl ViewedSchedule<'_> {
-    /// How busy a machine is in the time shown, or how late a job is.
-    fn figure(self, lane: usize) -> (String, TextStyle) {
+    /// How busy a machine or a resource is in the time shown, or how late a job is.
+    fn figure(self, owner: LaneOwner) -> (String, TextStyle) {
         let Self { shop, timeline, view } = self;
-        if view.by == GanttRows::Machine {
-            let busy = timeline.utilisation(shop, MachineId::new(lane), view.span);
-            return (format!("{:.0}%", 100.0 * busy.unwrap_or(0.0)), TextStyle::Faint);
-        }
-        match timeline.lateness(shop, JobId::new(lane)) {
+        let LaneOwner::Job(job) = owner else {
+            let busy = timeline.load_figure(shop, owner, view.span);
+            return (busy.unwrap_or_else(|| "0%".into()), TextStyle::Faint);
+        };
+        match timeline.lateness(shop, job) {
             Some(late @ 1..) => (signed_length(&shop.clock, late), TextStyle::Alert),
             Some(early) => (signed_length(&shop.clock, early), TextStyle::Faint),
             None => (String::new(), TextStyle::Faint),
@@ -131,6 +138,8 @@ fn legend(lanes: &[TextLane], labels: BarLabels) -> Vec<Line> {
         (has(|cell| matches!(cell, LaneCell::Load(..))), bars::LOAD, "how busy"),
         (has(|cell| matches!(cell, LaneCell::Due { .. })), bars::DUE, "due"),
         (has(|cell| matches!(cell, LaneCell::Setup(_))), bars::SETUP, "setup"),
+        (has(|cell| matches!(cell, LaneCell::Blocked(_))), bars::BLOCKED, "blocked"),
+        (has(|cell| matches!(cell, LaneCell::Transit(_))), bars::TRANSIT, "in transit"),
         (has(|cell| matches!(cell, LaneCell::Closed)), bars::CLOSED, "not working"),
         (has(|cell| matches!(cell, LaneCell::Paused(_))), bars::PAUSED, "paused"),
         (has(|cell| matches!(cell, LaneCell::BriefWork(_))), bars::BRIEF_WORK, "brief work"),
@@ -142,5 +151,6 @@ fn legend(lanes: &[TextLane], labels: BarLabels) -> Vec<Line> {
         line.push(&format!(" {meaning}"), TextStyle::Faint);
         line
     };
-    labels.example.into_iter().chain(entries).map(entry).collect()
+    let batch = labels.batch_example(lanes);
+    labels.example.into_iter().chain(batch).chain(entries).map(entry).collect()
 }

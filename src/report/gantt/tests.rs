@@ -3,9 +3,9 @@ use rand::RngExt;
 use unicode_width::UnicodeWidthStr;
 
 use super::*;
-use crate::shop::OperationId;
 use crate::shop::testing::{schedule_of, seeded, shop_of};
 use crate::shop::{Calendar, Placement, SetupRule, Span, Ticks};
+use crate::shop::{MachineId, OperationId};
 
 /// One machine that runs a job in each of these spans.
 fn one_machine(spans: &[(Ticks, Ticks)]) -> (Shop, Schedule) {

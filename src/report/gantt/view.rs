@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::report::timeline::{GanttRows, Timeline};
+use crate::report::lanes::GanttRows;
+use crate::report::timeline::Timeline;
 use crate::shop::{OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +23,7 @@ pub struct GanttView {
 
 impl GanttView {
     pub fn whole(shop: &Shop, timeline: &Timeline, width: usize) -> Self {
-        let (lanes, span) = (0..shop.machines.len(), timeline.extent);
+        let (lanes, span) = (0..timeline.lane_count(shop, GanttRows::Machine), timeline.extent);
         Self {
             by: GanttRows::Machine,
             lanes,

@@ -6,10 +6,10 @@ use super::layout::SvgGantt;
 use super::marks::{CHARACTER, ChartLegend, ChartMark, PixelBand, RED, now_line, text_width};
 use crate::report::axis::Axis;
 use crate::report::figures::{listed, moment, signed_length};
+use crate::report::lanes::{Lane, LaneOwner};
 use crate::report::line::clipped;
 use crate::report::svg::{line, pixels, svg};
-use crate::report::timeline::GanttRows;
-use crate::shop::{JobId, MachineId, Span, Ticks};
+use crate::shop::{JobId, Span, Ticks};
 
 impl SvgGantt<'_> {
     pub fn svg(&self) -> Markup {
@@ -49,36 +49,43 @@ impl SvgGantt<'_> {
     }
 
     fn lane(&self, lane: usize, band: PixelBand, legend: &mut ChartLegend) -> Markup {
-        let mut operations = self.timeline.lane(self.shop, self.by, lane);
-        operations.retain(|&id| {
-            let slot = self.timeline.slot(id);
-            self.is_in_sight(Span::new(slot.setup_start, slot.end))
-        });
+        let lane = self.timeline.lane(self.shop, self.by, lane);
         let whole_width = [self.indent, self.indent + self.room()];
         html! {
             (ChartMark::Closed.strip(&[whole_width], PixelBand { height: 1.0, ..band }))
-            @match self.by {
-                GanttRows::Machine => (self.machine(MachineId::new(lane), band, legend)),
-                GanttRows::Job => (self.job(JobId::new(lane), band, legend)),
+            @match lane.owner {
+                LaneOwner::Job(job) => (self.job(job, band, legend)),
+                _ => (self.machine_or_resource(&lane, band, legend)),
             }
-            @if self.is_detailed {
-                @for &id in &operations { (self.bar(id, band, legend)) }
-            } @else {
-                (self.joined_bars(&operations, band, legend))
-            }
-            @if self.by == GanttRows::Job { (self.due_dates([JobId::new(lane)], band.below_bar(), legend)) }
+            (self.bars(&lane, band, legend))
+            @if let LaneOwner::Job(job) = lane.owner { (self.due_dates([job], band.below_bar(), legend)) }
         }
     }
 
-    fn machine(&self, machine: MachineId, band: PixelBand, legend: &mut ChartLegend) -> Markup {
-        let calendar = &self.shop[machine].calendar;
+    fn machine_or_resource(
+        &self,
+        lane: &Lane,
+        band: PixelBand,
+        legend: &mut ChartLegend,
+    ) -> Markup {
+        let (shop, hours) = (self.shop, self.timeline.lane_hours(self.shop, lane));
+        let name = self.name(lane.owner.name(shop), band);
+        let (name, meaning) = match lane.owner {
+            LaneOwner::Machine(id) if shop[id].unlimited => (name, "the most operations at once"),
+            LaneOwner::Resource(_) => {
+                (html! { g font-style="italic" { (name) } }, "share of its capacity")
+            }
+            _ => (name, "share of its working time"),
+        };
         html! {
-            (self.strip(ChartMark::Closed, self.breaks(calendar, self.span), band, legend))
-            (self.strip(ChartMark::Overtime, calendar.extra().iter().copied(), band, legend))
-            (self.strip(ChartMark::Down, calendar.down().iter().copied(), band, legend))
-            (self.name(&self.shop[machine].name, band))
-            @if let Some(busy) = self.timeline.utilisation(self.shop, machine, self.span) {
-                (self.figure(&format!("{:.0}%", 100.0 * busy), "share of its working time", false, band))
+            (self.strip(ChartMark::Closed, self.common_breaks(&hours), band, legend))
+            @for calendar in hours {
+                (self.strip(ChartMark::Overtime, calendar.extra().iter().copied(), band, legend))
+                (self.strip(ChartMark::Down, calendar.down().iter().copied(), band, legend))
+            }
+            (name)
+            @if let Some(figure) = self.timeline.load_figure(shop, lane.owner, self.span) {
+                (self.figure(&figure, meaning, false, band))
             }
         }
     }

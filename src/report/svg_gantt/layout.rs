@@ -1,15 +1,16 @@
 //! What a chart shows, and where each time and lane lies in it.
 
 use super::marks::{CHARACTER, PixelBand};
-use crate::report::timeline::{GanttRows, Timeline};
-use crate::shop::{Calendar, JobId, OperationId, Shop, Span, Ticks};
+use crate::report::lanes::GanttRows;
+use crate::report::timeline::Timeline;
+use crate::shop::{Calendar, JobId, Shop, Span, Ticks};
 
 #[derive(Clone)]
 pub struct SvgGantt<'a> {
     pub shop: &'a Shop,
     pub timeline: &'a Timeline,
     pub by: GanttRows,
-    /// Machines or jobs, from the top.
+    /// The lanes of the timeline that are shown, from the top.
     pub lanes: Vec<usize>,
     pub span: Span,
     pub width: f64,
@@ -32,15 +33,17 @@ impl<'a> SvgGantt<'a> {
     pub(super) const TOP: f64 = 24.0;
 
     pub fn of_machines(shop: &'a Shop, timeline: &'a Timeline) -> Self {
-        let longest = timeline.machine_names.width;
+        let longest = timeline
+            .name_width(shop, GanttRows::Machine)
+            .max(timeline.name_width(shop, GanttRows::Job));
         Self {
             shop,
             timeline,
             by: GanttRows::Machine,
-            lanes: (0..shop.machines.len()).collect(),
+            lanes: (0..timeline.lane_count(shop, GanttRows::Machine)).collect(),
             span: timeline.extent,
             width: Self::WIDTH,
-            indent: 16.0 + CHARACTER * longest.max(timeline.job_names.width).clamp(4, 24) as f64,
+            indent: 16.0 + CHARACTER * longest.clamp(4, 24) as f64,
             moved: None,
             is_detailed: shop.operations.len() <= Self::MOST_DETAILED,
         }
@@ -75,8 +78,8 @@ impl<'a> SvgGantt<'a> {
 
     /// How many times as wide the chart must be for the median bar to hold a short label.
     pub fn wanted_zoom(&self) -> f64 {
-        let work = |id: OperationId| self.shop[id].duration_on(self.timeline.slot(id).machine);
-        let mut lengths = Vec::from_iter(self.shop.operation_ids().filter_map(work));
+        let mut lengths =
+            Vec::from_iter(self.shop.operation_ids().map(|id| self.timeline.slot(id).work));
         lengths.sort_unstable();
         let median = lengths.get(lengths.len() / 2).map_or(1, |&length| length.max(1));
         3.5 * CHARACTER / (self.x(self.span.start + median) - self.indent)
@@ -134,5 +137,12 @@ impl<'a> SvgGantt<'a> {
             time = stretch.end;
         }
         breaks
+    }
+
+    /// The spans in sight that are breaks in all of these calendars.
+    pub(super) fn common_breaks(&self, calendars: &[&Calendar]) -> Vec<Span> {
+        calendars.iter().fold(vec![self.span], |spans, calendar| {
+            spans.into_iter().flat_map(|span| self.breaks(calendar, span)).collect()
+        })
     }
 }

@@ -17,8 +17,12 @@ pub const BLUE: &str = "#2f7ed8";
 pub enum ChartMark {
     /// In a chart with too many bars for a colour each.
     Work,
+    /// The share of a lane's capacity that is in use.
+    Load,
     Moved,
     Setup,
+    Blocked,
+    Transit,
     Paused,
     Closed,
     /// In a job's lane.
@@ -36,6 +40,9 @@ impl ChartMark {
     fn style(self) -> (&'static str, f64, &'static str) {
         match self {
             Self::Work => (BLUE, 1.0, "work"),
+            Self::Load => (BLUE, 0.6, "in use"),
+            Self::Blocked => ("#b5651d", 0.8, "blocked"),
+            Self::Transit => ("#8566d6", 1.0, "in transit"),
             Self::Moved => ("#e6820e", 1.0, "moved"),
             Self::Setup => ("currentColor", 0.55, "setup"),
             Self::Paused => ("currentColor", 0.4, "paused"),
@@ -65,6 +72,16 @@ impl ChartMark {
         }
     }
 
+    /// An area over the bottom of a band: from each `x` on, that share of the band's height.
+    pub fn area(self, steps: &[(f64, f64)], band: PixelBand) -> Markup {
+        let ((colour, opacity, _), bottom) = (self.style(), band.top + band.height);
+        let mut path = format!("M{} {}", pixels(steps[0].0), pixels(bottom));
+        for &(x, share) in steps {
+            path += &format!("H{}V{}", pixels(x), pixels(bottom - share * band.height));
+        }
+        html! { path d=(path) fill=(colour) opacity=(opacity) {} }
+    }
+
     pub fn diamond(self, x: f64, y: f64, tooltip: &str) -> Markup {
         let (colour, opacity, _) = self.style();
         let outline = format!("M{} {}l5 5l-5 5l-5 -5z", pixels(x), pixels(y - 5.0));
@@ -79,8 +96,8 @@ impl ChartMark {
             Self::Due | Self::Missed => self.diamond(x + 10.0, middle, self.style().2),
             Self::Now => now_line(x + 12.0, middle - 7.0, middle + 7.0),
             Self::Paused => strip(1.5),
-            Self::Late | Self::Moved => strip(4.0),
-            Self::Setup => strip(7.0),
+            Self::Late | Self::Moved | Self::Transit => strip(4.0),
+            Self::Setup | Self::Blocked => strip(7.0),
             _ => strip(13.0),
         }
     }

@@ -1,8 +1,10 @@
 //! A job's time in the shop, from its release to its completion, divided up by cause.
 
+use std::mem::discriminant;
+
 use crate::report::{Slot, Timeline};
-use crate::shop::{Calendar, JobId, MachineId, OperationId, Shop, Span, Ticks};
-use crate::timing::PlacedOperations;
+use crate::shop::{Calendar, JobId, MachineId, Need, OperationId, ResourceId, Shop, Span, Ticks};
+use crate::timing::Cause;
 
 /// What a job spent every tick on, until it was complete.
 #[derive(Clone, Debug)]
@@ -25,7 +27,7 @@ pub struct TimeSpent {
     pub ticks: Ticks,
 }
 
-/// Why a job's time passed. The first four count clock time, `Closed` and `Down` the time in which
+/// Why a job's time passed. The first five count clock time, `Closed` and `Down` the time in which
 /// the machine does not work, and the others its working time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimeUse {
@@ -35,12 +37,24 @@ pub enum TimeUse {
     Part(JobId),
     /// The wait that follows the operation before.
     Wait,
+    /// It is on its way from this machine.
+    Transport(MachineId),
     /// The operation is not released yet.
     NotReleased,
     /// The machine is setting up for this operation, or doing it.
     Behind(OperationId),
     /// The machine stands idle until this operation, which goes first, begins.
     KeptFor(OperationId),
+    /// This operation has ended, and keeps the machine until its job can move on.
+    Blocked(OperationId),
+    /// The machine stands idle for want of this resource, which that operation has last, if any.
+    Resource(ResourceId, Option<OperationId>),
+    /// Too little of this resource is at work, so that work pauses or cannot begin.
+    Absent(ResourceId),
+    /// Its batch waits for this member.
+    Batch(OperationId),
+    /// It is held back, since this operation must follow it within its `max_wait`.
+    MaxWait(OperationId),
     Setup,
     Work,
     /// Outside the machine's shifts.
@@ -53,6 +67,17 @@ pub enum TimeUse {
     Fit,
     /// The plan starts it later than it could.
     Idle,
+}
+
+impl TimeUse {
+    /// Whether they share a row: they are of one kind, and about one resource if any.
+    pub fn is_like(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Resource(one, _), Self::Resource(other, _))
+            | (Self::Absent(one), Self::Absent(other)) => one == other,
+            _ => discriminant(&self) == discriminant(&other),
+        }
+    }
 }
 
 impl TimeBreakdown {
@@ -101,10 +126,12 @@ pub fn down_ahead(shop: &Shop, timeline: &Timeline, job: JobId) -> Vec<(MachineI
 fn latest_release(shop: &Shop, timeline: &Timeline, job: JobId) -> Option<Ticks> {
     let due = shop[job].due.filter(|_| timeline.is_late(shop, job))?;
     let latest = shop[job].operation_ids().rev().fold(due, |next, id| {
-        let machine = timeline.slot(id).machine;
+        let Slot { machine, work, .. } = *timeline.slot(id);
         let end = if id == shop[job].last() { next } else { next - shop[id].wait };
-        let work = shop[id].duration_on(machine).unwrap_or(0);
+        // With a transfer batch, the next operation hardly waits for this one.
+        let work = if shop[id].transfer.is_some() && id != shop[job].last() { 0 } else { work };
         shop[machine].calendar.latest_start(end.max(0), work).min(end.max(0))
+            - timeline.transit(shop, id).length()
     });
     Some(latest.min(due))
 }
@@ -127,51 +154,146 @@ impl<'a> BreakdownBuilder<'a> {
 
     /// Books the time up to the end of the job's next operation.
     fn follow(&mut self, id: OperationId) {
-        let Slot { machine, start, end, .. } = *self.timeline.slot(id);
-        self.without_downtime = without_downtime(&self.shop[machine].calendar);
+        let (shop, timeline) = (self.shop, self.timeline);
+        let first = timeline.first_of_batch(id);
+        let Slot { machine, setup, setup_start, setup_end, start, end, .. } = *timeline.slot(first);
+        self.without_downtime = without_downtime(&shop[machine].calendar);
 
         self.arrive(id);
-        self.queue(id);
-        self.wait_for_setup(id);
-        self.book_working_time(id, TimeUse::Setup, start);
-        match self.shop[id].pin.end {
+        if !shop[machine].unlimited {
+            self.queue(id);
+        }
+        self.wait(id, setup_start);
+        if setup > 0 {
+            let hours = timeline.setup_hours(shop, first);
+            self.book_with_pauses(id, TimeUse::Setup, hours, setup_end);
+        }
+        self.wait(id, start);
+        match shop[id].pin.end {
             Some(_) => self.book_clock_time(id, TimeUse::Work, end),
-            None => self.book_working_time(id, TimeUse::Work, end),
+            None => self.book_with_pauses(id, TimeUse::Work, timeline.work_hours(shop, id), end),
         }
     }
 
     /// Until the job is at the machine.
     fn arrive(&mut self, id: OperationId) {
-        let (shop, timetable) = (self.shop, &self.timeline.timetable);
-        if let Some(last) = timetable.last_predecessor(shop, id) {
-            self.book_clock_time(id, TimeUse::Part(shop[last].job), timetable.end(last));
-            self.book_clock_time(id, TimeUse::Wait, timetable.passed_on(shop, last));
+        let (shop, timeline) = (self.shop, self.timeline);
+        if let Some((last, _)) = timeline.last_arrival(shop, id) {
+            let (from, transit) = (timeline.slot(last), timeline.timetable.transit(shop, last, id));
+            let start = timeline.slot(id).start;
+            self.book_clock_time(id, TimeUse::Part(shop[last].job), from.end);
+            self.book_clock_time(id, TimeUse::Wait, transit.start.min(start));
+            self.book_clock_time(id, TimeUse::Transport(from.machine), transit.end.min(start));
         }
         self.book_clock_time(id, TimeUse::NotReleased, shop.release(id));
     }
 
     /// Until the machine has done all that goes before.
     fn queue(&mut self, id: OperationId) {
-        let (timeline, slot) = (self.timeline, self.timeline.slot(id));
+        let (shop, timeline) = (self.shop, self.timeline);
+        let slot = timeline.slot(timeline.first_of_batch(id));
         let ahead = &timeline.queue(slot.machine)[..slot.turn];
-        let done = ahead.partition_point(|&other| timeline.slot(other).end <= self.time);
+        let done = ahead.partition_point(|&other| timeline.machine_free(other) <= self.time);
         for &other in &ahead[done..] {
-            self.book_working_time(id, TimeUse::KeptFor(other), timeline.slot(other).setup_start);
-            self.book_working_time(id, TimeUse::Behind(other), timeline.slot(other).end);
+            let Slot { setup_start, setup_end, start, end, .. } = *timeline.slot(other);
+            self.keep_machine(id, other, setup_start);
+            if setup_end < start {
+                self.book_working_time(id, TimeUse::Behind(other), setup_end);
+                self.keep_machine(id, other, start);
+            }
+            self.book_working_time(id, TimeUse::Behind(other), end);
+            // A job that stays on its machine is not in its own way.
+            if shop[other].job != shop[id].job {
+                self.book_working_time(id, TimeUse::Blocked(other), timeline.slot(other).leaves);
+            }
         }
     }
 
-    /// Until the setup begins, although the job is there and the machine is free.
-    fn wait_for_setup(&mut self, id: OperationId) {
-        let (shop, setup_start) = (self.shop, self.timeline.slot(id).setup_start);
+    /// The machine is idle before `other`, which may be there and lack only a resource.
+    fn keep_machine(&mut self, id: OperationId, other: OperationId, until: Ticks) {
+        let (shop, timeline) = (self.shop, self.timeline);
+        if until > self.time
+            && !shop.resources.is_empty()
+            && let Cause::Resource { resource, by } = timeline.cause(shop, other)
+        {
+            let arrival = timeline.last_arrival(shop, other).map_or(0, |(_, time)| time);
+            let there = arrival.max(shop.release(other)).max(shop.now);
+            self.book_working_time(id, TimeUse::KeptFor(other), there.min(until));
+            self.book_working_time(id, TimeUse::Resource(resource, by), until);
+        }
+        self.book_working_time(id, TimeUse::KeptFor(other), until);
+    }
+
+    /// Until the setup or the work begins, although the job is there and the machine is free.
+    fn wait(&mut self, id: OperationId, until: Ticks) {
+        let (shop, timeline) = (self.shop, self.timeline);
+        if until <= self.time {
+            return;
+        }
         if shop[id].pin.start.is_some() {
-            return self.book_working_time(id, TimeUse::Pin, setup_start);
+            return self.book_working_time(id, TimeUse::Pin, until);
         }
-        self.book_working_time(id, TimeUse::Now, shop.now.min(setup_start));
-        if let Some(earliest) = self.timeline.timetable.earliest_setup(shop, id) {
-            self.book_working_time(id, TimeUse::Fit, earliest.start.min(setup_start));
+        self.book_working_time(id, TimeUse::Now, shop.now.min(until));
+        let first = timeline.first_of_batch(id);
+        let can_pause = timeline.timetable.batch(id).all(|member| shop[member].pausable);
+        let reason = match timeline.cause(shop, id) {
+            Cause::Resource { resource, by } => TimeUse::Resource(resource, by),
+            Cause::Batch(member) => TimeUse::Batch(member),
+            Cause::MaxWait(next) => TimeUse::MaxWait(next),
+            Cause::Slack => {
+                let earliest = timeline.timetable.earliest_setup(shop, first);
+                if let Some(earliest) = earliest.filter(|_| !can_pause) {
+                    self.book_working_time(id, TimeUse::Fit, earliest.start.min(until));
+                }
+                TimeUse::Idle
+            }
+            // It starts as soon as the calendars let it, or the last parts of a transfer batch.
+            _ => match self.absent(first) {
+                Some(resource) => TimeUse::Absent(resource),
+                None if !can_pause => TimeUse::Fit,
+                None if shop.predecessors(id).any(|it| shop[it].transfer.is_some()) => {
+                    TimeUse::Wait
+                }
+                None => TimeUse::Idle,
+            },
+        };
+        self.book_working_time(id, reason, until);
+    }
+
+    /// Books work or a setup that goes on in `hours`, and its pauses on whoever is absent.
+    fn book_with_pauses(
+        &mut self,
+        id: OperationId,
+        reason: TimeUse,
+        hours: &Calendar,
+        until: Ticks,
+    ) {
+        let first = self.timeline.first_of_batch(id);
+        if !std::ptr::eq(hours, &self.shop[self.timeline.slot(id).machine].calendar) {
+            for pause in hours.down() {
+                self.book_working_time(id, reason, pause.start);
+                self.book_working_time(
+                    id,
+                    self.absent(first).map_or(reason, TimeUse::Absent),
+                    pause.end,
+                );
+            }
         }
-        self.book_working_time(id, TimeUse::Idle, setup_start);
+        self.book_working_time(id, reason, until);
+    }
+
+    /// A resource of the operation or its setup that is short when the machine next works.
+    fn absent(&self, id: OperationId) -> Option<ResourceId> {
+        let (shop, allocation) = (self.shop, self.timeline.allocation(id));
+        let Slot { machine, setup_end, .. } = *self.timeline.slot(id);
+        let time = shop[machine].calendar.next_working(self.time);
+        let is_short =
+            |need: &Need, resource: ResourceId| shop[resource].capacity(time) < need.amount;
+        let mut setup = shop[machine].setup_needs.iter().zip(&allocation.setup_resources);
+        let mut work = shop.needs(id, machine).zip(&allocation.resources);
+        let setter = setup.find(|&(need, &resource)| time < setup_end && is_short(need, resource));
+        let worker = work.find(|(need, resource)| is_short(need, **resource));
+        setter.map(|(_, &resource)| resource).or(worker.map(|(_, &resource)| resource))
     }
 
     /// Books all the time up to `until` on one reason.

@@ -6,10 +6,9 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::mem::discriminant;
 
 use self::breakdown::{TimeBreakdown, TimeSpent, TimeUse, down_ahead};
-use crate::report::figures::{exact_length, listed, moment, signed};
+use crate::report::figures::{exact_length, listed, moment, operation, signed};
 use crate::report::{Cell, Line, Table, TextStyle, Timeline, wrapped};
 use crate::shop::{JobId, Shop, Ticks};
 
@@ -70,8 +69,7 @@ impl<'a> WhyLate<'a> {
         for entries in self.account.entries.chunk_by(|one, next| one.operation == next.operation) {
             let mut kinds: Vec<Vec<TimeSpent>> = Vec::new();
             for &entry in entries {
-                let kind = discriminant(&entry.reason);
-                match kinds.iter_mut().find(|alike| discriminant(&alike[0].reason) == kind) {
+                match kinds.iter_mut().find(|alike| alike[0].reason.is_like(entry.reason)) {
                     Some(alike) => alike.push(entry),
                     None => kinds.push(vec![entry]),
                 }
@@ -231,6 +229,12 @@ impl WhyLate<'_> {
             TimeUse::Part(part) => format!("part {}", self.shop[part].name),
             TimeUse::Wait => "waits between operations".into(),
             TimeUse::Behind(_) => format!("queue at {}", self.machine(entry)),
+            TimeUse::Transport(_) => "transport".into(),
+            TimeUse::Blocked(_) => format!("{} blocked", self.machine(entry)),
+            TimeUse::Resource(id, _) => format!("waiting for {}", self.shop[id].name),
+            TimeUse::Absent(id) => format!("{} absent", self.shop[id].name),
+            TimeUse::Batch(_) => format!("filling a batch at {}", self.machine(entry)),
+            TimeUse::MaxWait(_) => "held back for max_wait".into(),
             TimeUse::NotReleased => "operations not yet released".into(),
             TimeUse::Setup => "setups".into(),
             TimeUse::Work => "own work".into(),
@@ -252,6 +256,17 @@ impl WhyLate<'_> {
             TimeUse::Wait => "required wait after the previous operation".into(),
             TimeUse::Behind(_) => format!("behind {}", self.others(alike)),
             TimeUse::KeptFor(_) => format!("machine kept for {}", self.others(alike)),
+            TimeUse::Transport(from) => format!("in transit from {}", shop[from].name),
+            TimeUse::Blocked(_) => format!("machine blocked by {}", self.others(alike)),
+            TimeUse::Resource(id, _) => match self.others(alike) {
+                none if none.is_empty() => format!("waits for {}", shop[id].name),
+                others => format!("waits for {}, busy with {others}", shop[id].name),
+            },
+            TimeUse::Absent(id) => format!("{} absent", shop[id].name),
+            TimeUse::Batch(_) => format!("its batch waits for {}", self.others(alike)),
+            TimeUse::MaxWait(next) => {
+                format!("held back so that {} follows within max_wait", operation(shop, next))
+            }
             TimeUse::NotReleased => "waits for its release".into(),
             TimeUse::Setup => "setup".into(),
             TimeUse::Work => match &shop[entry.operation].name {
@@ -270,9 +285,11 @@ impl WhyLate<'_> {
     /// The jobs that go first, the longest in the way first: `WO-3, WO-9 and 4 more`.
     fn others(&self, alike: &[TimeSpent]) -> String {
         let jobs = largest_first(alike.iter().filter_map(|entry| match entry.reason {
-            TimeUse::Behind(other) | TimeUse::KeptFor(other) => {
-                Some((self.shop[other].job, entry.ticks))
-            }
+            TimeUse::Behind(other)
+            | TimeUse::KeptFor(other)
+            | TimeUse::Blocked(other)
+            | TimeUse::Batch(other)
+            | TimeUse::Resource(_, Some(other)) => Some((self.shop[other].job, entry.ticks)),
             _ => None,
         }));
         let names = Vec::from_iter(jobs.iter().map(|&(job, _)| self.shop[job].name.as_str()));

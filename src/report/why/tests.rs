@@ -1,10 +1,12 @@
+use std::borrow::Cow;
+
 use rand::RngExt;
 
 use super::*;
-use crate::report::Line;
+use crate::report::{Line, Slot};
 use crate::search::testing::pinned_shop;
 use crate::shop::testing::{schedule_of, seeded, shop_of};
-use crate::shop::{Calendar, OperationId, Schedule, SetupRule, Span, verify};
+use crate::shop::{Calendar, OperationId, ResourceId, Schedule, SetupRule, Span, verify};
 
 /// The last job's entries as `(reason, from, ticks)`, in the order of time.
 fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(TimeUse, Ticks, Ticks)> {
@@ -130,6 +132,24 @@ fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
     assert!(seen.len() >= 12, "only {} kinds of reason came up", seen.len());
 }
 
+#[test]
+fn the_parts_add_up_and_are_true_in_shops_that_mix_every_rule() {
+    let mut seen = std::collections::HashSet::new();
+    for (shop, schedule) in crate::report::testing::whole_plans(300) {
+        let timeline = Timeline::new(&shop, &schedule);
+        for job in shop.job_ids() {
+            let TimeBreakdown { span, entries, .. } = TimeBreakdown::new(&shop, &timeline, job);
+            assert_eq!(entries.iter().map(|entry| entry.ticks).sum::<Ticks>(), span.length());
+            for entry in entries {
+                let slot = timeline.slot(entry.operation);
+                assert!(is_true(&shop, &timeline, entry), "{entry:?} of {slot:?} in {shop:?}");
+                seen.insert(std::mem::discriminant(&entry.reason));
+            }
+        }
+    }
+    assert!(seen.len() >= 17, "only {} kinds of reason came up", seen.len());
+}
+
 fn is_true(
     shop: &Shop,
     timeline: &Timeline,
@@ -138,24 +158,50 @@ fn is_true(
     let slot = timeline.slot(operation);
     let calendar = &shop[slot.machine].calendar;
     let works = calendar.next_working(from) == from;
-    let holds =
-        |&id: &OperationId| (timeline.slot(id).setup_start..timeline.slot(id).end).contains(&from);
-    let is_free = works && !timeline.queue(slot.machine).iter().any(holds);
+    let holds = |&id: &OperationId| {
+        let Slot { setup_start, setup_end, start, end, .. } = *timeline.slot(id);
+        (setup_start..setup_end).contains(&from) || (start..end).contains(&from)
+    };
+    let is_free =
+        works && (shop[slot.machine].unlimited || !timeline.queue(slot.machine).iter().any(holds));
+    let is_short = |resource: ResourceId| {
+        let mut needs = shop
+            .needs(operation, slot.machine)
+            .chain(shop[slot.machine].setup_needs.iter().map(Cow::Borrowed));
+        needs.any(|need| {
+            need.any_of.contains(&resource) && shop[resource].capacity(from) < need.amount
+        })
+    };
     match reason {
         TimeUse::Release => from < shop[shop[operation].job].release,
         TimeUse::Part(part) => from < timeline.slot(shop[part].last()).end,
-        TimeUse::Wait => {
-            shop.predecessors(operation).any(|id| from < timeline.slot(id).end + shop[id].wait)
-        }
+        TimeUse::Wait => shop
+            .predecessors(operation)
+            .any(|id| from < timeline.slot(id).end + shop[id].wait || shop[id].transfer.is_some()),
         TimeUse::NotReleased => from < shop.release(operation),
         TimeUse::Behind(other) => works && holds(&other),
-        TimeUse::Setup => works && (slot.setup_start..slot.start).contains(&from),
+        TimeUse::Setup => {
+            works && {
+                let first = timeline.slot(timeline.first_of_batch(operation));
+                (first.setup_start..first.setup_end).contains(&from)
+            }
+        }
         TimeUse::Work => (slot.start..slot.end).contains(&from),
         TimeUse::Closed => !works,
         TimeUse::Down => calendar.down().iter().any(|down| (down.start..down.end).contains(&from)),
         TimeUse::Now => is_free && from < shop.now,
         TimeUse::Pin => is_free && shop[operation].pin.start.is_some(),
-        TimeUse::Fit => is_free && !shop[operation].pausable,
+        TimeUse::Fit => is_free && timeline.timetable.batch(operation).any(|id| !shop[id].pausable),
         TimeUse::KeptFor(_) | TimeUse::Idle => is_free,
+        TimeUse::Transport(machine) => shop.transport_time(machine, slot.machine) > 0,
+        TimeUse::Blocked(other) => {
+            works && (timeline.slot(other).end..timeline.slot(other).leaves).contains(&from)
+        }
+        TimeUse::Resource(..) => is_free,
+        TimeUse::Absent(resource) => works && is_short(resource),
+        TimeUse::Batch(other) => is_free && timeline.slot(other).start == slot.start,
+        TimeUse::MaxWait(next) => {
+            is_free && shop.predecessors(next).any(|id| shop[id].max_wait.is_some())
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
-use crate::report::figures::number;
+use crate::report::figures::metric_value;
 use crate::report::{GanttView, TextGantt, Timeline, headline_metrics};
 use crate::shop::{Shop, Ticks};
 use crate::tui::open_run::OpenRun;
@@ -82,8 +82,8 @@ impl GanttPanel {
             return canvas.note(run.why_no_schedule());
         };
         let metrics = headline_metrics(shop, &timeline.metrics).take(canvas.width() / 36);
-        let metrics =
-            metrics.map(|(of, value)| labelled(of.name(), &number(value), theme.plain, theme));
+        let metrics = metrics
+            .map(|(of, value)| labelled(of.name(), &metric_value(of, value), theme.plain, theme));
         let view = GanttView::whole(shop, timeline, canvas.width());
         self.render(canvas, title, metrics.collect(), shop, timeline, view);
     }
@@ -98,7 +98,7 @@ impl GanttPanel {
         timeline: &Arc<Timeline>,
         mut view: GanttView,
     ) {
-        let (theme, lanes) = (canvas.theme, view.by.lanes(shop));
+        let (theme, lanes) = (canvas.theme, timeline.lane_count(shop, view.by));
         let rows = canvas.height().saturating_sub(Self::FRAME);
         let shown = rows.min(lanes);
         self.hidden = lanes - shown;

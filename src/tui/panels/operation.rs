@@ -2,15 +2,16 @@
 
 use ratatui::text::Line;
 
-use crate::report::figures::{length, moment, number};
+use crate::report::figures::{batch_fill, length, listed, moment, number, percent, resource_list};
 use crate::report::{Cause, Slot, Timeline, clipped};
-use crate::shop::{OperationId, Shop};
+use crate::shop::{OperationId, Shop, amount_as_number};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::{Canvas, labelled, rows_of};
 
 pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: OperationId) {
     let (theme, width, clock) = (canvas.theme, canvas.width(), &shop.clock);
-    let (operation, Slot { machine, setup, start, end, .. }) = (&shop[id], *timeline.slot(id));
+    let (operation, Slot { machine, start, end, leaves, work, .. }) =
+        (&shop[id], *timeline.slot(id));
     let (job, fact) =
         (&shop[operation.job], |label, text: String| labelled(label, &text, theme.plain, theme));
     let details = [
@@ -21,15 +22,22 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: Operati
     ];
     canvas.rule(clipped(&job.name, width / 4), details.into_iter().flatten(), "");
 
-    let work = operation.duration_on(machine).unwrap_or(0);
+    let setup = timeline.slot(timeline.first_of_batch(id)).setup;
     let some = |label, ticks| (ticks > 0).then(|| fact(label, length(clock, ticks)));
     let times = [
         Some(fact("from", moment(clock, start))),
         Some(fact("to", moment(clock, end))),
         Some(fact("work", length(clock, work))),
         some("setup", setup),
-        some("paused", if operation.pin.end.is_some() { 0 } else { end - start - work }),
+        some(
+            "paused",
+            if operation.pin.end.is_some() { 0 } else { end - start - timeline.machine_work(id) },
+        ),
+        some("after transport", timeline.transit(shop, id).length()),
+        some("then blocks", leaves - end),
         some("then waits", operation.wait),
+        operation.max_wait.map(|limit| fact("max wait", length(clock, limit))),
+        operation.transfer.map(|share| fact("passes on after", percent(amount_as_number(share)))),
         (!operation.pausable).then(|| "cannot pause".into()),
     ];
     let others = operation.on.iter().filter(|on| on.machine != machine);
@@ -37,12 +45,16 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: Operati
     let others = others.enumerate().map(|(index, (name, time))| {
         fact(if index == 0 { "could run on" } else { "or" }, format!("{name} in {time}"))
     });
-    let paragraphs = [
+    let mut paragraphs = vec![
         times.into_iter().flatten().collect(),
         vec![cause(shop, timeline, id, theme)],
         of_the_job(shop, timeline, id, theme),
         others.collect(),
     ];
+    let shared = resources_and_batch(shop, timeline, id, theme);
+    if !shared.is_empty() {
+        paragraphs.insert(1, shared);
+    }
     // Each paragraph has a line before any has two.
     let mut spare = canvas.height().saturating_sub(paragraphs.len());
     for paragraph in paragraphs {
@@ -51,6 +63,31 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: Operati
         spare -= shown.saturating_sub(1);
         rows.into_iter().take(shown).for_each(|row| canvas.line(row));
     }
+}
+
+fn resources_and_batch(
+    shop: &Shop,
+    timeline: &Timeline,
+    id: OperationId,
+    theme: &Theme,
+) -> Vec<Line<'static>> {
+    let fact = |label, text: String| {
+        (!text.is_empty()).then(|| labelled(label, &clipped(&text, 60), theme.plain, theme))
+    };
+    let (first, batch) = (timeline.first_of_batch(id), timeline.batch(id));
+    let setters = resource_list(shop, &timeline.allocation(first).setup_resources);
+    let setup_start = moment(&shop.clock, timeline.slot(first).setup_start);
+    let others = batch.iter().flat_map(|batch| &batch.members).filter(|&&other| other != id);
+    let others = Vec::from_iter(others.map(|&other| shop[shop[other].job].name.as_str()));
+    let facts = [
+        fact("with", timeline.resource_names(shop, id)),
+        (!setters.is_empty())
+            .then(|| fact("set up by", format!("{setters} from {setup_start}")))
+            .flatten(),
+        batch.and_then(|batch| fact("batch", batch_fill(shop, batch))),
+        fact("shared with", listed(&others, 4)),
+    ];
+    facts.into_iter().flatten().collect()
 }
 
 fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Line<'static> {
@@ -63,11 +100,20 @@ fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Li
         }
         Cause::Job(other) => format!("a part: {}", named(other)),
         Cause::Machine(other) => format!("the machine, after {}", named(other)),
+        Cause::Transport(before) => {
+            format!("transport from {}", clipped(&shop[timeline.slot(before).machine].name, 24))
+        }
+        Cause::Resource { resource, by } => {
+            let after = by.map(|other| format!(", after {}", named(other))).unwrap_or_default();
+            format!("{}{after}", clipped(&shop[resource].name, 24))
+        }
+        Cause::Batch(member) => format!("its batch, which waits for {}", named(member)),
+        Cause::Blocked { by, .. } => format!("the machine, blocked by {}", named(by)),
+        Cause::MaxWait(next) => format!("{} to be able to follow in time", named(next)),
         Cause::Release => "its release".into(),
         Cause::Now => "nothing: it starts as soon as the machine can".into(),
         Cause::Pin => "its pinned start".into(),
         Cause::Slack => "nothing: it could start sooner".into(),
-        _ => String::new(),
     };
     labelled("waits for", &text, theme.plain, theme)
 }
@@ -89,6 +135,7 @@ fn of_the_job(
         Some(fact("job ends", moment(clock, timeline.slot(job.last()).end))),
         job.due.map(|due| fact("due", moment(clock, due))),
         lateness,
+        job.deadline.map(|deadline| fact("deadline", moment(clock, deadline))),
         (job.release > 0).then(|| fact("released", moment(clock, job.release))),
         (weight != 1.0).then(|| fact("weight", number(weight))),
     ];

@@ -1,9 +1,9 @@
-//! A schedule in figures: its metrics, its busiest machines and its latest jobs.
+//! A schedule in figures: its metrics, its busiest machines and resources, and its latest jobs.
 
 use ratatui::text::{Line, Span};
 
-use crate::report::figures::{number, signed_length};
-use crate::report::{Timeline, clipped, headline_metrics};
+use crate::report::figures::{metric_value, percent, signed_length};
+use crate::report::{LaneOwner, Timeline, clipped, headline_metrics};
 use crate::shop::Shop;
 use crate::tui::widgets::{Canvas, labelled, row_of, rows_of};
 
@@ -16,13 +16,14 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
         |name: &str, value: String, style| labelled(&clipped(name, 20), &value, style, theme);
     let heading = |text| Line::from(Span::raw(format!("{text:<7}")));
 
-    let busy = |machine| Some((timeline.utilisation(shop, machine, timeline.extent)?, machine));
-    let mut machines = Vec::from_iter(shop.machine_ids().filter_map(busy));
-    machines.sort_by(|one, other| other.0.total_cmp(&one.0));
-    let mean = machines.iter().map(|(busy, _)| busy).sum::<f64>() / machines.len().max(1) as f64;
-    let percent = |busy: f64| format!("{:.0}%", 100.0 * busy);
-    let busiest = machines.iter().take(MOST);
-    let busiest = busiest.map(|&(busy, of)| entry(&shop[of].name, percent(busy), theme.plain));
+    let busy = |owner| Some((timeline.utilisation(shop, owner, timeline.extent)?, owner));
+    let machines = shop.machine_ids().filter(|&machine| !shop[machine].unlimited);
+    let mut loads = Vec::from_iter(machines.map(LaneOwner::Machine).filter_map(busy));
+    let mean = loads.iter().map(|(busy, _)| busy).sum::<f64>() / loads.len().max(1) as f64;
+    loads.extend(shop.resource_ids().map(LaneOwner::Resource).filter_map(busy));
+    loads.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let busiest = loads.iter().take(MOST);
+    let busiest = busiest.map(|&(busy, of)| entry(of.name(shop), percent(busy), theme.plain));
     let mut lists =
         vec![row_of([heading("busiest")].into_iter().chain(busiest), "   ", theme.plain, width)];
 
@@ -37,7 +38,8 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
 
     canvas.rule("Figures", [entry("utilisation", percent(mean), theme.plain)], "");
     let metrics = headline_metrics(shop, &timeline.metrics);
-    let metrics = metrics.map(|(metric, value)| entry(metric.name(), number(value), theme.plain));
+    let metrics = metrics
+        .map(|(metric, value)| entry(metric.name(), metric_value(metric, value), theme.plain));
     let metrics = rows_of(metrics, "   ", theme.plain, width);
     let room = canvas.height().saturating_sub(lists.len());
     metrics.into_iter().take(room).chain(lists).for_each(|line| canvas.line(line));

@@ -43,10 +43,10 @@ impl RunScreen for OverviewScreen {
 
         // The chart has half of the rows, or more if it is then whole and leaves the rest enough.
         const ENOUGH: usize = 14;
-        let machines = snapshot.shop.machines.len();
-        let whole = Some(GanttPanel::height(machines, usize::MAX, 1));
+        let lanes = run.lane_count();
+        let whole = Some(GanttPanel::height(lanes, usize::MAX, 1));
         let whole = whole.filter(|rows| rows + ENOUGH <= canvas.height()).unwrap_or(0);
-        let rows = GanttPanel::height(machines, canvas.height().div_ceil(2), 2).max(whole);
+        let rows = GanttPanel::height(lanes, canvas.height().div_ceil(2), 2).max(whole);
         self.chart.render_whole(&mut canvas.bottom(rows), "Schedule", run, run.timeline.as_ref());
         canvas.bottom(gap);
 

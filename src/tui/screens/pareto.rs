@@ -81,7 +81,7 @@ impl RunScreen for ParetoScreen {
             return canvas.note(run.why_no_schedule());
         };
 
-        let rows = GanttPanel::height(snapshot.shop.machines.len(), canvas.height() * 9 / 20, 2);
+        let rows = GanttPanel::height(run.lane_count(), canvas.height() * 9 / 20, 2);
         let ChosenPoint { title, timeline } = self.point(snapshot, picked);
         self.chart.render_whole(&mut canvas.bottom(rows), &title, run, Some(&timeline));
         canvas.bottom(usize::from(canvas.height() >= 20));

@@ -7,12 +7,12 @@ use crate::error::{Error, Source};
 use crate::pipeline::{
     BlockProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress,
 };
-use crate::report::testing::{dated_shop, job_shop, step_by_step};
+use crate::report::testing::{dated_shop, job_shop, staffed_plan, step_by_step};
 use crate::run::{
     FrontPoint, HistorySample, ListedRun, RunFolder, RunManifest, RunSnapshot, RunStatus,
     SolverState,
 };
-use crate::shop::{Metric, Shop};
+use crate::shop::{Metric, Schedule, Shop};
 use crate::tui::background::DashboardUpdate;
 use crate::tui::{StartChoice, StartChoices};
 
@@ -80,6 +80,16 @@ fn phases(best: f64) -> Vec<PhaseProgress> {
 /// A run six seconds into its ten, on two islands between two other phases.
 pub fn running(shop: Shop) -> RunSnapshot {
     let schedule = step_by_step(&shop);
+    running_with(shop, schedule)
+}
+
+/// With people, tools, an oven and a plater.
+pub fn staffed() -> RunSnapshot {
+    let (shop, schedule) = staffed_plan();
+    running_with(shop, schedule)
+}
+
+fn running_with(shop: Shop, schedule: Schedule) -> RunSnapshot {
     let best = schedule.metrics(&shop)[Metric::Makespan];
     let block = |path: &str, kind: &str, figures: &[(&str, f64)]| BlockProgress {
         path: path.into(),

@@ -60,3 +60,12 @@ fn a_huge_shop_shows_how_busy_it_is_and_then_its_bars() {
     insta::assert_snapshot!("gantt_huge_80x24", viewer.text());
     viewer.press("/J500⏎]]z").shows("J500   operation 3 of 100").shows("=J500=");
 }
+
+#[test]
+fn the_pick_goes_through_a_batch_s_members_and_stays_above_the_resources() {
+    let mut viewer = gantt(staffed());
+    viewer.press("/oven⏎").shows("batch 70 of 100   shared with B").shows("which waits for B");
+    viewer.press("→").shows("B   operation 2 of 3").shows("shared with A");
+    viewer.press("↓↓↓↓").shows("on Plater").shows("waits for transport from Oven");
+    viewer.press("/ann⏎").shows("4 operations").press("/d⏎").shows("waits for Ann, after C");
+}

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::*;
-use crate::report::testing::comparison;
+use crate::report::testing::{comparison, staffed_comparison};
 use crate::shop::testing::seeded;
 use crate::tui::whatif::WhatIfScreens;
 
@@ -85,4 +85,12 @@ fn warnings_are_shown_and_how_the_input_was_read_is_one_key_away() {
     ));
     viewer.shows("Warning: It was stopped early.").shows("i input");
     viewer.press("i").shows("duration is `Zeit`").press("q").shows("Comparison");
+}
+
+#[test]
+fn a_shop_with_rates_shows_money() {
+    let comparison = staffed_comparison();
+    let screens = WhatIfScreens::new(&comparison);
+    let mut viewer = Viewer::on(TabbedDashboard::new(screens, ColourSupport::Many, false));
+    viewer.shows("The work costs 35 more.").snapshots("whatif_money");
 }

@@ -60,7 +60,7 @@ impl BeforeAfterScreen {
             let (shop, timeline) = (&side.plan.shop, &side.timeline);
             let highlighted = (!self.shows_all_alike).then(|| Arc::clone(&side.moved));
             let view = GanttView { span, highlighted, ..GanttView::whole(shop, timeline, width) };
-            let rows = GanttPanel::height(shop.machines.len(), half, 2);
+            let rows = GanttPanel::height(view.lanes.len(), half, 2);
             chart.render(&mut canvas.top(rows), title, details, shop, timeline, view);
             canvas.skip(usize::from(rows < half));
         }

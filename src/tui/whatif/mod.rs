@@ -33,6 +33,7 @@ const SCENARIOS_HELP: ScreenHelp = ScreenHelp {
         ("pushed", "the plan, only delayed"),
         ("replanned", "optimised again"),
         ("cost", "against the control"),
+        ("money", "the work at its rates"),
         ("moved", "operations that moved"),
         ("late", "orders that are late"),
         ("newly", "late, but not in control"),
@@ -155,7 +156,7 @@ impl<'a> WhatIfScreens<'a> {
             (_, None) => {}
         }
         lines.iter().for_each(|line| canvas.line(theme.paint(line)));
-        let key = wrapped(WhatIfComparison::KEY, width, TextStyle::Faint);
+        let key = wrapped(&self.comparison.key(), width, TextStyle::Faint);
         if key.len() < canvas.height() {
             let mut foot = canvas.bottom(key.len() + 1);
             key.iter().for_each(|line| foot.line(theme.paint(line)));
@@ -219,10 +220,11 @@ impl TabbedScreens for WhatIfScreens<'_> {
         let style = if detail.changes.cost > 0.0 { theme.bad } else { theme.good.bold() };
         let value = number(detail.plan().objective);
         let figures = [
-            labelled("cost", &detail.changes.cost_cell().text, style, theme),
-            labelled(&clipped(&self.comparison.objective, 24), &value, theme.strong, theme),
+            Some(labelled("cost", &detail.changes.cost_cell().text, style, theme)),
+            detail.changes.money_text().map(|text| labelled("money", &text, theme.plain, theme)),
+            Some(labelled(&clipped(&self.comparison.objective, 24), &value, theme.strong, theme)),
         ];
-        row_of(figures, "  ", theme.plain, room)
+        row_of(figures.into_iter().flatten(), "  ", theme.plain, room)
     }
 
     fn render(&mut self, screen: usize, canvas: &mut Canvas) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::report::figures::counted;
 use crate::report::{Timeline, clipped};
-use crate::shop::{JobId, OperationId, Shop};
+use crate::shop::{Allocation, JobId, OperationId, Shop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HighlightKind {
@@ -13,7 +13,7 @@ pub enum HighlightKind {
     Chain(OperationId),
     Late,
     Job(JobId),
-    /// The name of their job, machine or family, or their own.
+    /// The name of their job, machine, resource or family, or their own.
     Named(String),
 }
 
@@ -101,9 +101,13 @@ fn named(text: &str, shop: &Shop, timeline: &Timeline) -> Arc<[bool]> {
     let jobs = Vec::from_iter(shop.jobs.iter().map(|job| judge(&job.name)));
     let machines = Vec::from_iter(shop.machines.iter().map(|machine| judge(&machine.name)));
     let families = Vec::from_iter(shop.families.iter().map(judge));
+    let resources = Vec::from_iter(shop.resources.iter().map(|resource| judge(&resource.name)));
     let matches = Vec::from_iter(shop.operation_ids().map(|id| {
         let operation = &shop[id];
-        (jobs[operation.job.index()].max(machines[timeline.slot(id).machine.index()]))
+        let Allocation { resources: working, setup_resources, .. } = timeline.allocation(id);
+        let used = working.iter().chain(&setup_resources).map(|id| resources[id.index()]);
+        used.fold(jobs[operation.job.index()], NameMatch::max)
+            .max(machines[timeline.slot(id).machine.index()])
             .max(operation.family.map_or(NameMatch::None, |family| families[family.index()]))
             .max(operation.name.as_ref().map_or(NameMatch::None, judge))
     }));

@@ -36,7 +36,7 @@ pub const HELP: ScreenHelp = ScreenHelp {
         ("esc", "undo pick, highlight, zoom"),
     ],
     marks: &[
-        ("»", "a setup"),
+        ("»═→", "setup; blocked; in transit"),
         ("· ╌", "a break; work paused over it"),
         ("╎", "work too brief for a bar"),
         ("▂▄▆", "how busy, if too many for bars"),
@@ -76,9 +76,14 @@ impl GanttScreen {
             return pager.render(canvas, "Why", &lines);
         }
         let (theme, is_tall) = (canvas.theme, canvas.height() >= 30);
-        let below = if is_tall { 6 } else { 4 };
-        let rows =
-            GanttPanel::height(self.by.lanes(shop), canvas.height().saturating_sub(below), 4);
+        let shares_work =
+            !shop.resources.is_empty() || shop.machines.iter().any(|it| it.batch.is_some());
+        let below = if is_tall { 6 } else { 4 } + usize::from(shares_work);
+        let rows = GanttPanel::height(
+            timeline.lane_count(shop, self.by),
+            canvas.height().saturating_sub(below),
+            4,
+        );
         let view = GanttView {
             by: self.by,
             span: self.window.span(timeline.extent),
@@ -189,7 +194,8 @@ impl GanttScreen {
                 let span = self.window.span(extent);
                 let nearest =
                     |lane| timeline.nearest(shop, self.by, lane, span.start.midpoint(span.end));
-                let first = (self.chart.first_lane()..self.by.lanes(shop)).find_map(nearest);
+                let first =
+                    (self.chart.first_lane()..timeline.lane_count(shop, self.by)).find_map(nearest);
                 self.pick(first, shop, timeline);
             }
             (KeyPress::Click(position), _) => {
@@ -243,17 +249,21 @@ impl GanttScreen {
         let (picked, by) = (self.picked?, self.by);
         let (lane, slot) = (timeline.lane_of(shop, by, picked), timeline.slot(picked));
         let along = |by, step: isize| {
-            let lane = timeline.lane(shop, by, timeline.lane_of(shop, by, picked));
+            let lane = timeline.operations(shop, by, timeline.lane_of(shop, by, picked));
             lane.get(lane.iter().position(|&id| id == picked)?.checked_add_signed(step)?).copied()
         };
-        let nearest = |lane| timeline.nearest(shop, by, lane, slot.start.midpoint(slot.end));
+        // A resource's lane repeats the operations of the machines, so the pick stays above it.
+        let nearest = |lane| {
+            let nearest = timeline.nearest(shop, by, lane, slot.start.midpoint(slot.end));
+            nearest.filter(|&id| timeline.lane_of(shop, by, id) == lane)
+        };
         match key {
             KeyPress::Left => along(by, -1),
             KeyPress::Right => along(by, 1),
             KeyPress::Char('[') => along(GanttRows::Job, -1),
             KeyPress::Char(']') => along(GanttRows::Job, 1),
             KeyPress::Up => (0..lane).rev().find_map(nearest),
-            _ => (lane + 1..by.lanes(shop)).find_map(nearest),
+            _ => (lane + 1..timeline.lane_count(shop, by)).find_map(nearest),
         }
     }
 

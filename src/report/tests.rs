@@ -1,0 +1,119 @@
+//! A shop with people, tools, an oven, a plater and transport, in every kind of report.
+
+use super::svg_gantt::svg_file;
+use super::testing::{staffed_comparison, staffed_plan, whole_plans};
+use super::*;
+use crate::shop::{MachineId, ResourceId, Span};
+
+fn text(lines: &[Line]) -> String {
+    Vec::from_iter(lines.iter().map(Line::to_string)).join("\n")
+}
+
+#[test]
+fn the_charts_show_batches_resources_blocking_and_transit() {
+    let (shop, schedule) = staffed_plan();
+    let timeline = Timeline::new(&shop, &schedule);
+    // Ten minutes to a column.
+    let whole = GanttView::whole(&shop, &timeline, 60);
+    let jobs =
+        TextGantt::of(&shop, &timeline, &GanttView { by: GanttRows::Job, lanes: 0..4, ..whole });
+    insta::assert_snapshot!(text(&[page(&shop, &schedule, 67), jobs.lanes, jobs.legend].concat()));
+}
+
+#[test]
+fn a_batch_counts_once_a_pause_not_at_all_and_a_pool_by_its_capacity() {
+    let (shop, schedule) = staffed_plan();
+    let timeline = Timeline::new(&shop, &schedule);
+    let busy = |owner, start, end| timeline.utilisation(&shop, owner, Span::new(start, end));
+    let [lathe, mill, oven, plater] = [0, 1, 2, 3].map(|id| LaneOwner::Machine(MachineId::new(id)));
+    let [operators, ann, _] = [0, 1, 2].map(|id| LaneOwner::Resource(ResourceId::new(id)));
+    assert_eq!(busy(oven, 0, 480), Some(0.25));
+    assert_eq!(busy(lathe, 120, 200), Some(30.0 / 80.0));
+    assert_eq!(busy(mill, 180, 300), Some(0.75));
+    assert_eq!(busy(operators, 0, 120), Some(0.25));
+    assert_eq!([busy(ann, 180, 300), busy(ann, 240, 270)], [Some(1.0), None]);
+    assert_eq!(timeline.load_figure(&shop, plater, timeline.extent).unwrap(), "×2");
+}
+
+#[test]
+fn why_late_names_the_person_the_batch_and_the_transport() {
+    let (shop, schedule) = staffed_plan();
+    let timeline = Timeline::new(&shop, &schedule);
+    let lines = shop.job_ids().map(|job| WhyLate::new(&shop, &timeline, job).lines(80));
+    insta::assert_snapshot!(text(&Vec::from_iter(lines).join(&Line::default())));
+}
+
+#[test]
+fn the_page_has_a_work_list_for_each_resource_and_a_load_list_for_the_oven() {
+    let (shop, schedule) = staffed_plan();
+    let timeline = Timeline::new(&shop, &schedule);
+    let sections =
+        [work_lists::batches, work_lists::resources].map(|of| of(&shop, &timeline).unwrap());
+    let page =
+        Document { title: String::new(), subtitle: Vec::new(), blocks: sections.into() }.html();
+    let rows =
+        page.split("<main>").last().unwrap().replace("</tr>", "\n").replace("</summary>", ":\n");
+    let words =
+        rows.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).filter(|it| !it.is_empty());
+    let words = Vec::from_iter(words.take_while(|word| !word.starts_with("swarmshop")));
+    insta::assert_snapshot!(words.join(" | "));
+
+    let whole = schedule::html(&shop, &schedule, None, &[]);
+    for part in ["Work lists", "Load lists", "<th>set up by</th>", "<dt>cost</dt>", ">deadline<"] {
+        assert!(whole.contains(part), "no `{part}`");
+    }
+}
+
+#[test]
+fn the_drawing_has_one_bar_for_a_batch_and_explains_its_marks() {
+    let (shop, schedule) = staffed_plan();
+    let svg = svg_file(&shop, &schedule);
+    let batch = "A/2, B/2 on Oven: Mon 4 Jan 08:30 to Mon 4 Jan 10:30; batch 70 of 100";
+    assert_eq!(svg.matches(batch).count(), 1, "{svg}");
+    for part in
+        [">A+B<", ">blocked<", ">in transit<", ">in use<", "with Operators, Fixture", ">×2<"]
+    {
+        assert!(svg.contains(part), "no `{part}` in {svg}");
+    }
+}
+
+#[test]
+fn an_unlimited_machine_with_too_much_at_once_shows_its_load() {
+    use crate::shop::testing::{schedule_of, shop_of};
+    let route: &[&[(usize, i64)]] = &[&[(0, 10)]];
+    let mut shop = shop_of(1, &[route; 8]);
+    shop.machines[0].unlimited = true;
+    let start = |id| if id < 7 { 0 } else { 10 };
+    let schedule =
+        schedule_of(&Vec::from_iter((0..8).map(|id| (id, 0, start(id), start(id) + 10))));
+    assert_eq!(text(&TextGantt::new(&shop, &schedule, 12).lanes), "M1 │▇▇▇▇▁▁▁▁");
+}
+
+#[test]
+fn a_what_if_says_what_the_work_costs() {
+    let comparison = staffed_comparison();
+    insta::assert_snapshot!(text(&comparison.text(80)));
+    assert!(comparison.html().contains("<dt>money against the control</dt><dd>+35</dd>"));
+}
+
+#[test]
+fn any_mix_of_rules_is_drawn_whole_and_no_load_exceeds_its_capacity() {
+    for (shop, schedule) in whole_plans(60) {
+        let timeline = Timeline::new(&shop, &schedule);
+        for by in [GanttRows::Machine, GanttRows::Job] {
+            let lanes = 0..timeline.lane_count(&shop, by);
+            for id in shop.operation_ids() {
+                assert!(
+                    timeline.operations(&shop, by, timeline.lane_of(&shop, by, id)).contains(&id)
+                );
+            }
+            let view = GanttView { by, lanes, ..GanttView::whole(&shop, &timeline, 70) };
+            assert!(TextGantt::of(&shop, &timeline, &view).lanes.iter().all(|it| it.width() == 70));
+        }
+        for machine in shop.machine_ids().filter(|&machine| !shop[machine].unlimited) {
+            assert!(timeline.most_at_once(machine) <= 1.0);
+        }
+        let page = schedule::html(&shop, &schedule, None, &[]);
+        assert!(["NaN", "inf", "=\"-", "h-"].iter().all(|odd| !page.contains(odd)), "{page}");
+    }
+}
