@@ -3,9 +3,15 @@
 use crate::support::{Sandbox, repository};
 
 fn of_format_1() -> Sandbox {
+    kept("format-1")
+}
+
+fn kept(folder: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let mut copy = sandbox.shell(r#"cp -R "$KEPT/." ."#);
-    assert!(copy.env("KEPT", repository("tests/kept/format-1")).status().unwrap().success());
+    assert!(
+        copy.env("KEPT", repository(&format!("tests/kept/{folder}"))).status().unwrap().success()
+    );
     sandbox
 }
 
@@ -65,4 +71,19 @@ fn a_user_s_scripts_and_configs_run() {
     let answers = sandbox.sh(&format!("{whatif} --json")).exits(0).json();
     assert_eq!(answers["scenarios"][1]["name"], "Rush order");
     assert!(answers["scenarios"][0]["pushed"]["objective"].as_f64() > Some(0.0));
+}
+
+#[test]
+fn a_shop_of_format_2_keeps_its_plan_and_its_run() {
+    let sandbox = kept("format-2");
+    let plan = sandbox.read_json("plan.json");
+    let cost = format!("  cost                {}\n", plan["metrics"]["cost"]);
+    sandbox.swarmshop(&["verify", "shop.toml", "plan.json"]).exits(0).prints(&cost);
+    sandbox.swarmshop(&["show", "staffed"]).exits(0);
+    for command in ["fork", "resume"] {
+        let ran =
+            sandbox.swarmshop(&[command, "staffed", "--evaluations", "50", "--json"]).exits(0);
+        assert!(!ran.stderr.contains("damaged"), "{ran}");
+        assert!(ran.json()["objective"].as_f64() <= plan["objective"].as_f64());
+    }
 }
