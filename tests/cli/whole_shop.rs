@@ -60,11 +60,12 @@ fn staffed() -> Sandbox {
 #[test]
 fn a_resumed_run_ends_where_an_unbroken_one_does() {
     let sandbox = staffed();
-    let run =
-        "swarmshop run shop.toml -c ga --seed 1 --json --objective 'cost + weighted_tardiness'";
-    let unbroken = sandbox.sh(&format!("{run} --iterations 4")).exits(0).json();
-    sandbox.sh(&format!("{run} --iterations 2 --name half")).exits(0);
-    let resumed = sandbox.sh("swarmshop resume half --iterations 2 --json").exits(0).json();
+    let run = "swarmshop run shop.toml -c ga --seed 1 --iterations 200 --objective cost+tardiness";
+    let unbroken = sandbox.sh(&format!("{run} --json")).exits(0).json();
+    sandbox.sh(&format!("{run} --name half --detach")).exits(0);
+    // If it has finished by now, `resume` gives its result again.
+    sandbox.swarmshop(&["stop", "half"]);
+    let resumed = sandbox.swarmshop(&["resume", "half", "--json"]).exits(0).json();
     assert_eq!(resumed["operations"], unbroken["operations"]);
     assert!(resumed["operations"].to_string().contains("\"resources\":[\"Operators\"]"));
 }
