@@ -1,8 +1,10 @@
 //! The decisions behind a schedule, and those that put its work off.
 
+use std::collections::HashMap;
+
 use super::{Batching, Decisions, Detail};
 use crate::search::decoder::Decoder;
-use crate::shop::{OperationId, ResourceId, Schedule, Ticks};
+use crate::shop::{MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::{Cause, PlacedOperations, Problem, Timetable};
 
 impl Decisions {
@@ -25,11 +27,12 @@ impl Decisions {
     /// gets exactly its own times.
     pub fn reproducing(problem: &Problem, schedule: &Schedule) -> Self {
         let mut decisions = Self::in_order_of(problem, schedule);
+        let heads = BatchHeads::new(&problem.shop, schedule);
         for placed in &schedule.placements {
             let detail = decisions.detail_mut(placed.operation);
             detail.not_before = placed.start;
             detail.setup_not_before =
-                schedule.allocation(placed.operation).setup_start.unwrap_or(0);
+                schedule.allocation(heads.of(placed).0).setup_start.unwrap_or(0);
         }
         decisions.drop_idle_holds(problem);
         decisions
@@ -75,7 +78,7 @@ impl Decisions {
         // Work that the schedule does not know goes last.
         let mut keys = vec![(Ticks::MAX, Ticks::MAX, 0); problem.operation_count()];
         decisions.held = vec![false; if problem.has_plan() { keys.len() } else { 0 }];
-        let mut last_starts = vec![None; shop.machines.len()];
+        let heads = BatchHeads::new(shop, schedule);
         for (listed, placement) in schedule.placements.iter().enumerate() {
             let (id, machine) = (placement.operation, placement.machine);
             keys[id.index()] = (placement.start, placement.end, listed);
@@ -83,16 +86,17 @@ impl Decisions {
                 decisions.held[id.index()] = placement.start >= planned.start;
             }
             if decisions.assign(problem, id, machine) && problem.is_extended() {
-                let last_start = last_starts[machine.index()].replace(placement.start);
+                let (head, is_pinned) = heads.of(placement);
                 let wanted =
                     |resources: &[ResourceId]| resources.iter().copied().map(Some).collect();
-                let allocation = schedule.allocation(id);
                 *decisions.detail_mut(id) = Detail {
-                    resources: wanted(&allocation.resources),
-                    setup_resources: wanted(&allocation.setup_resources),
+                    resources: wanted(&schedule.allocation(id).resources),
+                    setup_resources: wanted(&schedule.allocation(head).setup_resources),
                     batching: match shop[machine].batch {
                         None => Batching::IfReady,
-                        Some(_) if last_start == Some(placement.start) => Batching::Join,
+                        // A pinned batch is there before any other member comes.
+                        Some(_) if is_pinned => Batching::IfReady,
+                        Some(_) if head != id => Batching::Join,
                         Some(_) => Batching::Open,
                     },
                     ..Detail::default()
@@ -125,6 +129,26 @@ impl Decisions {
                 return;
             }
         }
+    }
+}
+
+/// For each batch of a schedule, its first operation and whether any member's start is pinned.
+struct BatchHeads(HashMap<(MachineId, Ticks), (OperationId, bool)>);
+
+impl BatchHeads {
+    fn new(shop: &Shop, schedule: &Schedule) -> Self {
+        let mut heads = HashMap::new();
+        for placed in schedule.placements.iter().filter(|it| shop[it.machine].batch.is_some()) {
+            let head =
+                heads.entry((placed.machine, placed.start)).or_insert((placed.operation, false));
+            head.1 |= shop[placed.operation].pin.start.is_some();
+        }
+        Self(heads)
+    }
+
+    /// An operation outside a batch is its own first.
+    fn of(&self, placed: &Placement) -> (OperationId, bool) {
+        self.0.get(&(placed.machine, placed.start)).copied().unwrap_or((placed.operation, false))
     }
 }
 

@@ -215,7 +215,10 @@ impl Pass<'_> {
     }
 
     fn has_begun(&self, pin: OperationId) -> bool {
-        let (now, setup) = (self.problem.shop.now, self.decisions.detail(pin).setup_not_before);
+        let (now, setup) = (
+            self.problem.shop.now,
+            self.decisions.detail(self.timetable.head(pin)).setup_not_before,
+        );
         self.timetable.span(pin).start < now || (1..now).contains(&setup)
     }
 
@@ -408,8 +411,8 @@ impl<'a> Pass<'a> {
     }
 
     /// Books the machine's next pin with its batch. Work that leaves it no room goes behind it.
-    fn pass_pin(&mut self, head: OperationId) -> Result<(), Redirected> {
-        let machine = self.timetable.machine_of(head);
+    fn pass_pin(&mut self, next: OperationId) -> Result<(), Redirected> {
+        let (machine, head) = (self.timetable.machine_of(next), self.timetable.head(next));
         while let Some(pin) =
             self.state.pins.next(machine).filter(|&it| self.timetable.head(it) == head)
         {

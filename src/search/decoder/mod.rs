@@ -3,6 +3,8 @@
 mod deadlock;
 mod extended;
 mod pins;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Deref;
 
