@@ -39,6 +39,7 @@ mod study_dashboard;
 mod support;
 mod table_faults;
 mod tables;
+mod tables_with_resources;
 mod terminal;
 mod tutorial;
 mod usage;

@@ -178,7 +178,7 @@ fn the_template_is_a_shop_as_it_is_and_overwrites_nothing() {
     let sandbox = Sandbox::new();
     for name in ["shop.xlsx", "shop/"] {
         sandbox.swarmshop(&["template", name]).exits(0);
-        let checked = sandbox.swarmshop(&["check", name]).exits(0).prints("3 jobs, 5 machines");
+        let checked = sandbox.swarmshop(&["check", name]).exits(0).prints("3 jobs, 6 machines");
         let checked = checked.prints("duration = `Duration (min)`, in minutes");
         assert!(!checked.prints("Turning (Lathe 1, Lathe 2)").stdout.contains("warning"));
         sandbox.swarmshop(&["template", name]).exits(2);

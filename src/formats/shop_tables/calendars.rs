@@ -31,7 +31,10 @@ pub fn read<'a>(input: &'a ShopTables, machine_list: &mut MachineList<'a>) -> Re
     let names =
         week().flat_map(|row| [&CALENDAR, &SHIFT_NAME].map(|field| row.get(field))).flatten();
     let users = names.map(|name| (fold(name.text()), Vec::new())).collect();
-    let mut calendars = CalendarBuilder { machine_list, users, is_dated: false };
+    // A lead time in days has given its machine the days that count, in place of any shifts.
+    let outside = Vec::from_iter(machine_list.machines.iter().map(|it| !it.shifts.is_empty()));
+    let is_dated = outside.contains(&true);
+    let mut calendars = CalendarBuilder { machine_list, users, outside, is_dated };
     for (record, machines) in calendars.machine_list.rows.clone() {
         if let Some(cell) = record.get(&SHIFTS) {
             calendars.add_shifts_or_names(cell, &machines, input.answers)?;
@@ -73,6 +76,7 @@ struct CalendarBuilder<'p, 'a> {
     machine_list: &'p mut MachineList<'a>,
     /// For the folded name of each calendar and shift, the machines that name it.
     users: HashMap<String, Vec<usize>>,
+    outside: Vec<bool>,
     is_dated: bool,
 }
 
@@ -145,7 +149,7 @@ impl<'a> CalendarBuilder<'_, 'a> {
     ) -> Result<()> {
         self.is_dated |= !shifts.is_empty();
         self.machine_list.count_entries(cell, shifts.len() * machines.len())?;
-        for &index in machines {
+        for &index in machines.iter().filter(|&&index| !self.outside[index]) {
             self.machine_list.machines[index]
                 .shifts
                 .extend(shifts.iter().map(|it| text_node(cell, it.clone())));

@@ -2,13 +2,14 @@
 
 use super::layouts::{
     BASE_QUANTITY, BASIS, BATCH_SIZE, CLEANUP, DURATION, EFFICIENCY, IS_FIXED, JOB, LABOUR_TIME,
-    LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT, TIME_LEFT, WAIT,
+    LEAD_TIME, LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT,
+    TIME_LEFT, WAIT,
 };
 use super::steps::OrderRows;
 use super::tables::ShopTables;
-use super::values::{agreed, number_node};
+use super::values::agreed;
 use crate::error::{Error, Result};
-use crate::formats::document::Node;
+use crate::formats::number::Fraction;
 use crate::formats::table::{
     ColumnMapping, DataCell, DataRow, DurationBasis, StatedDuration, TableField, TableNotation,
     TableQuestion, is_among,
@@ -26,6 +27,8 @@ pub struct MachineRates {
     pub unit: Option<Unit>,
     /// Whether its efficiency holds for setups too.
     pub slows_setups: bool,
+    /// Whether it works on loads, which take their time whatever is in them.
+    pub is_for_load: bool,
 }
 
 const COUNTS: [&TableField; 5] =
@@ -86,6 +89,12 @@ impl<'a> JobQuantities<'a> {
         Ok(self.left(row)? == Some(0.0) && self.get(row, &QUANTITY)?.is_some_and(|it| it > 0.0))
     }
 
+    /// The pieces that the row's operation has yet to make, if the tables count any.
+    pub fn to_make(&self, input: &ShopTables, row: DataRow) -> Result<Option<f64>> {
+        let pieces = || self.left(row)?.map_or_else(|| self.ordered(input, row), Ok);
+        input.quantity_field.map(|_| pieces()).transpose()
+    }
+
     /// The pieces that were ordered.
     fn ordered(&self, input: &ShopTables, row: DataRow) -> Result<f64> {
         let Some(field) = input.quantity_field else { return Ok(1.0) };
@@ -118,7 +127,10 @@ pub fn length<'a>(
     row: DataRow<'a>,
     quantities: &JobQuantities,
     machine: MachineRates,
-) -> Result<Node<'a>> {
+) -> Result<(DataCell<'a>, Fraction)> {
+    if let Some(cell) = lead_time(input, row)? {
+        return Ok((cell, input.notation.duration(cell)?));
+    }
     let notation = input.notation;
     let own_unit = notation.unit.unwrap_or_default().seconds() as f64;
     let in_unit = |duration: StatedDuration| match machine.unit.filter(|_| duration.is_bare) {
@@ -157,7 +169,21 @@ pub fn length<'a>(
         _ if machine.slows_setups => (work + fixed) / efficiency,
         _ => work / efficiency + fixed,
     };
-    number_node(cell, notation.rounded(cell, length, length != run.length)?)
+    Ok((cell, notation.rounded(cell, length, length != run.length)?))
+}
+
+/// The row's lead time, if its work is done outside and so has no run time.
+pub fn lead_time<'a>(input: &ShopTables, row: DataRow<'a>) -> Result<Option<DataCell<'a>>> {
+    let length = |field| {
+        row.get(field).map_or(Ok(0.0), |it| input.notation.stated_duration(it).map(|it| it.length))
+    };
+    match (row.get(&LEAD_TIME), length(&LEAD_TIME)? > 0.0) {
+        (Some(cell), true) if length(&DURATION)? > 0.0 => {
+            let error = cell.doubt("this row has both a run time and a lead time");
+            Err(error.with_choices([ColumnMapping::choice(LEAD_TIME.name, "")]))
+        }
+        (cell, has_lead) => Ok(cell.filter(|_| has_lead)),
+    }
 }
 
 /// The counts that turn a row's run time into the operation's.
@@ -213,6 +239,7 @@ impl PieceCounts {
         let basis = match (stated, lot_size.filter(|&size| size != 1.0)) {
             _ if is_fixed => DurationBasis::Total,
             (Some(basis), _) => basis,
+            _ if machine.is_for_load => DurationBasis::Total,
             _ if batch_size.is_some() => DurationBasis::Batch,
             // In Business Central, the run time is for the lot size.
             (_, Some(lot_size))

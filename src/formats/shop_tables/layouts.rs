@@ -310,7 +310,16 @@ pub const CALENDAR: TableField = TableField::new(
 );
 pub const SHIFT_NAME: TableField =
     TableField::new("shift", Text, "shift shiftname workshift schicht | name code");
-pub const DOWN: TableField = TableField::new("down", Periods, "down downtime maintenance holidays");
+/// Whose time a period takes or adds to.
+pub const ABSENT: TableField = TableField::new(
+    "machine",
+    Text,
+    "machine machines machinename resource resources workstation equipment maschine person \
+     employee operator worker who | workcenter workcentre workctr wc machinegroup resourcegroup \
+     arbeitsplatz station",
+);
+pub const DOWN: TableField =
+    TableField::new("down", Periods, "down downtime maintenance holidays absent absences");
 pub const EXTRA: TableField = TableField::new("extra", Periods, "extra overtime");
 
 pub const FROM: TableField = TableField::new(
@@ -363,8 +372,95 @@ pub const TO_FAMILY: TableField =
 pub const TIME: TableField = TableField::new(
     "time",
     Duration,
-    "time setuptime setup changeover changeovertime duration rüstzeit | _",
+    "time transporttime movetime traveltime setuptime setup changeover changeovertime duration rüstzeit | _",
 );
+
+pub const NEEDS: TableField = TableField::new(
+    "needs",
+    Text,
+    "needs resourcesneeded labour labor labourpool laborpool operators skill tool tools tooling \
+     fixture mould mold werkzeug",
+)
+.only_if(|_, cells| !cells.iter().any(|it| it.parse::<f64>().is_ok() || flag_in(it).is_some()))
+.repeatable();
+/// Who does the row's work in its duration.
+pub const WORKER: TableField = TableField::new("worker", Text, "doneby worker operator employee")
+    .only_if(|_, cells| !cells.iter().any(|it| it.parse::<f64>().is_ok() || flag_in(it).is_some()));
+pub const CREW: TableField = TableField::new(
+    "crew",
+    Number,
+    "crewsize crew prodcrewsize operators people workers operatorsneeded manning",
+)
+.only_if(|_, cells| cells.iter().all(|it| !it.contains(char::is_alphabetic)));
+pub const SETUP_NEEDS: TableField =
+    TableField::new("setup_needs", Text, "setupneeds setter setupby");
+pub const OUTSIDE: TableField = TableField::new(
+    "outside",
+    Text,
+    "outside subcontract subcontracted outsourced outsideprocess external",
+)
+.only_if(|_, cells| are_flags(cells));
+/// The time that a subcontractor takes, whatever the quantity.
+pub const LEAD_TIME: TableField =
+    TableField::new("lead_time", Duration, "lead leadtime vendorleadtime")
+        .only_if(|_, cells| has_digits(cells));
+pub const MAX_WAIT: TableField =
+    TableField::new("max_wait", Duration, "maxwait maximumwait maxwaittime maxqueuetime");
+pub const BLOCKING: TableField =
+    TableField::new("blocking", Text, "blocking blocksmachine nobuffer");
+pub const TRANSFER: TableField = TableField::new("transfer", Number, "transfershare");
+pub const TRANSFER_BATCH: TableField = TableField::new(
+    "transfer_batch",
+    Number,
+    "transferbatch transferqty transferquantity sendahead sendaheadquantity sendaheadqty",
+);
+pub const SIZE: TableField = TableField::new("size", Number, "sizeinload sizeinbatch ovenspace");
+pub const OWN_RELEASE: TableField =
+    TableField::new("operation_release", Time, "operationrelease steprelease");
+pub const OWN_AFTER: TableField =
+    TableField::new("operation_after", Text, "operationafter waitsfor");
+pub const DEADLINE: TableField = TableField::new("deadline", Time, "harddeadline mustfinishby");
+pub const EARLINESS_WEIGHT: TableField =
+    TableField::new("earliness_weight", Number, "earlinessweight");
+pub const PIN_RESOURCES: TableField =
+    TableField::new("pin_resources", Text, "pinnedresources pinresources");
+pub const BATCH_CAPACITY: TableField =
+    TableField::new("batch", Number, "batchcapacity loadcapacity ovencapacity maxload");
+pub const UNLIMITED: TableField = TableField::new(
+    "unlimited",
+    Text,
+    "unlimited infinite infinitecapacity outside subcontractor external",
+)
+.only_if(|_, cells| are_flags(cells));
+pub const PLACE: TableField = TableField::new("place", Text, "place hall building location area");
+pub const RATE: TableField = TableField::new(
+    "rate",
+    Text,
+    "rate hourlyrate hourrate nethourrate costperhour costshour rateh rateperhour stundensatz",
+)
+.only_if(|_, cells| has_digits(cells));
+pub const OVERTIME_RATE: TableField =
+    TableField::new("overtime_rate", Text, "overtimerate overtimerateh overtimerateperhour");
+/// In a table of people or tools. Each has a calendar, as a machine does.
+pub const PERSON: TableField = TableField::new(
+    "machine",
+    Text,
+    "name person operator employee worker tool fixture resource mitarbeiter | id no",
+);
+pub const POOL: TableField = TableField::new("pool", Text, "pool team crew group role");
+pub const HELD: TableField = TableField::new("held", Text, "held");
+pub const SKILLS: TableField = TableField::new(
+    "skills",
+    Text,
+    "skills skill machines machine workcenter workcentre canoperate qualifiedfor",
+);
+/// A column of a skills matrix, headed by a machine or a work centre.
+pub const SKILL: TableField = TableField::new("skill", Text, "");
+pub const FROM_PLACE: TableField =
+    TableField::new("from", Text, "from fromto frommachine fromplace fromworkcenter von");
+pub const TO_PLACE: TableField =
+    TableField::new("to", Text, "to tomachine toplace toworkcenter nach");
+pub const MARGIN: TableField = TableField::new("margin", Duration, "margin safetymargin");
 
 pub const SHOP_NAME: TableField = TableField::new("name", Text, "name shop");
 pub const START: TableField = TableField::new("start", Time, "start");
@@ -428,6 +524,21 @@ pub const OPERATIONS: TableLayout = TableLayout {
         &PIN_MACHINE,
         &PIN_START,
         &PIN_END,
+        &PIN_RESOURCES,
+        &CREW,
+        &WORKER,
+        &NEEDS,
+        &OUTSIDE,
+        &LEAD_TIME,
+        &MAX_WAIT,
+        &BLOCKING,
+        &TRANSFER,
+        &TRANSFER_BATCH,
+        &SIZE,
+        &OWN_RELEASE,
+        &OWN_AFTER,
+        &DEADLINE,
+        &EARLINESS_WEIGHT,
     ],
 };
 pub const JOBS: TableLayout = TableLayout {
@@ -452,6 +563,9 @@ pub const JOBS: TableLayout = TableLayout {
         &PART,
         &ROUTING,
         &VERSION,
+        &SIZE,
+        &DEADLINE,
+        &EARLINESS_WEIGHT,
     ],
 };
 pub const LINKS: TableLayout = TableLayout {
@@ -482,6 +596,14 @@ pub const MACHINES: TableLayout = TableLayout {
         &FAMILY,
         &RESOURCE_TYPE,
         &UNIT,
+        &CREW,
+        &NEEDS,
+        &SETUP_NEEDS,
+        &BATCH_CAPACITY,
+        &UNLIMITED,
+        &PLACE,
+        &RATE,
+        &OVERTIME_RATE,
         &ALIAS,
     ],
 };
@@ -493,7 +615,7 @@ pub const WEEK: TableLayout = TableLayout {
 pub const DOWN_TIME: TableLayout = TableLayout {
     name: "down time",
     required: &[&FROM],
-    optional: &[&TO, &OPENS, &CLOSES, &LENGTH, &MACHINE, &CALENDAR],
+    optional: &[&TO, &OPENS, &CLOSES, &LENGTH, &ABSENT, &CALENDAR],
 };
 pub const OVERTIME: TableLayout = TableLayout { name: "overtime", ..DOWN_TIME };
 pub const SETUPS: TableLayout = TableLayout {
@@ -504,8 +626,36 @@ pub const SETUPS: TableLayout = TableLayout {
 /// Its other columns are headed by the families that are changed to.
 pub const SETUP_MATRIX: TableLayout =
     TableLayout { name: "setup matrix", required: &[&FROM_FAMILY], optional: &[&MACHINE] };
-pub const SETTINGS: TableLayout =
-    TableLayout { name: "shop", required: &[], optional: &[&SHOP_NAME, &START, &UNIT, &NOW] };
+pub const PEOPLE: TableLayout = TableLayout {
+    name: "people and tools",
+    required: &[],
+    optional: &[
+        &POOL,
+        &PERSON,
+        &COUNT,
+        &SHIFTS,
+        &DAYS,
+        &OPENS,
+        &CLOSES,
+        &WEEKDAY,
+        &DOWN,
+        &EXTRA,
+        &HELD,
+        &RATE,
+        &SKILLS,
+        &RESOURCE_TYPE,
+    ],
+};
+pub const SKILL_MATRIX: TableLayout =
+    TableLayout { name: "skills", required: &[&PERSON], optional: &[&SKILLS] };
+/// Without a column `to`, its other columns are headed by the destinations.
+pub const TRANSPORT: TableLayout =
+    TableLayout { name: "transport", required: &[&FROM_PLACE], optional: &[&TO_PLACE, &TIME] };
+pub const SETTINGS: TableLayout = TableLayout {
+    name: "shop",
+    required: &[],
+    optional: &[&SHOP_NAME, &START, &UNIT, &NOW, &MARGIN],
+};
 
 // A schedule is no part of a shop, but may lie in its folder.
 pub const PLANNED_START: TableField = TableField::new(
@@ -529,22 +679,38 @@ pub fn lists_schedule(sheet: &Sheet) -> bool {
     InputTable::find(sheet, &SCHEDULE, &[]).is_some_and(|table| table.is_complete())
 }
 
-pub const LAYOUTS: [&TableLayout; 8] =
-    [&OPERATIONS, &JOBS, &LINKS, &MACHINES, &WEEK, &DOWN_TIME, &SETUPS, &SETTINGS];
+pub const LAYOUTS: [&TableLayout; 10] = [
+    &OPERATIONS,
+    &JOBS,
+    &LINKS,
+    &MACHINES,
+    &WEEK,
+    &DOWN_TIME,
+    &SETUPS,
+    &PEOPLE,
+    &TRANSPORT,
+    &SETTINGS,
+];
 
 /// What a word in a sheet's title says that it is: the first of these layouts that it has.
-pub const TITLES: [(&str, &[&TableLayout]); 6] = [
+pub const TITLES: [(&str, &[&TableLayout]); 9] = [
     (
         "help readme note about legend instruction dropdown lookup picklist customer supplier \
          vendor price cost inventory",
         &[],
     ),
     (
-        "holiday down downtime shutdown breakdown maintenance outage closure closed nonworking \
+        "holiday absence vacation down downtime shutdown breakdown maintenance outage closure closed nonworking \
          feiertag wartung stillstand betriebsferien",
         &[&DOWN_TIME],
     ),
     ("overtime überstunden", &[&OVERTIME]),
+    ("skill qualification training", &[&SKILL_MATRIX]),
+    ("transport travel move", &[&TRANSPORT]),
+    (
+        "people staff operator worker employee labor labour crew personnel tool tooling fixture mitarbeiter",
+        &[&PEOPLE],
+    ),
     ("setup changeover rüstzeit rüstmatrix rüsten", &[&SETUPS, &SETUP_MATRIX]),
     ("shift schicht workinghours workingtime opening arbeitszeit", &[&WEEK, &MACHINES]),
     (

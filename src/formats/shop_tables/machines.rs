@@ -1,20 +1,19 @@
 //! The machines and work centres: listed in a table, or else all that the operations name.
+//! People and tools are entries too, so that the same tables give them their calendars.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::durations::{MachineRates, efficiency};
 use super::layouts::{
     ALIAS, BATCH_SIZE, CAPACITY, CENTRE, CLEANUP, COUNT, EFFICIENCY, MACHINE, MACHINES, OPENS,
-    RESOURCE_TYPE, SETUP, SHIFTS, UNIT,
+    SETUP, SHIFTS, UNIT,
 };
 use super::names::{NameSpellings, SEPARATORS, is_wildcard, listed};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, text_node};
 use crate::error::{Error, Result};
-use crate::formats::document::Node;
-use crate::formats::table::{
-    ColumnHeading, ColumnMapping, DataCell, DataRow, InputTable, TableQuestion,
-};
+use crate::formats::document::{Node, Value};
+use crate::formats::table::{ColumnMapping, DataCell, DataRow, InputTable, TableQuestion};
 use crate::formats::times::parse_unit;
 use crate::shop::MAX_MACHINES;
 use crate::text::fold;
@@ -36,14 +35,36 @@ pub struct MachineList<'a> {
     /// Each row of the tables of machines, with those that it describes.
     pub rows: Vec<(DataRow<'a>, Vec<usize>)>,
     entries: usize,
+    /// By folded name: each pool, and each person or tool that is in none.
+    resources: HashMap<String, String>,
+}
+
+/// What makes an entry a person or a tool, or several who work the same hours.
+pub struct ResourceMember<'a> {
+    pub resource: String,
+    /// Whether it has a name of its own within a pool.
+    pub is_named: bool,
+    pub count: Option<Node<'a>>,
+    pub rate: Option<(DataCell<'a>, f64)>,
+    pub held: bool,
+}
+
+impl ResourceMember<'_> {
+    pub fn single(name: &str, held: bool) -> Self {
+        Self { resource: name.into(), is_named: false, count: None, rate: None, held }
+    }
 }
 
 pub struct MachineEntry<'a> {
     pub name: String,
     place: DataCell<'a>,
     pub rates: MachineRates,
-    /// What kind of resource it is, where the table says.
-    pub kind: Option<DataCell<'a>>,
+    pub member: Option<ResourceMember<'a>>,
+    pub needs: Vec<Node<'a>>,
+    pub setup_needs: Vec<Node<'a>>,
+    pub is_unlimited: bool,
+    /// Further keys of the shop file.
+    pub rules: BTreeMap<&'static str, Node<'a>>,
     pub shifts: Vec<Node<'a>>,
     pub extra: Vec<Node<'a>>,
     pub down: Vec<Node<'a>>,
@@ -52,12 +73,16 @@ pub struct MachineEntry<'a> {
 }
 
 impl<'a> MachineList<'a> {
-    pub fn of(input: &'a ShopTables) -> Result<Self> {
+    /// Without the rows of `resources`, which are no machines.
+    pub fn of(input: &'a ShopTables, resources: &HashSet<String>) -> Result<Self> {
         let mut machine_list = Self::default();
         let mut tables = Vec::from_iter(input.tables(&MACHINES));
         // Those that make up work centres come before those that may name them.
         tables.sort_by_key(|table| !table.has(&CENTRE) && !table.has(&COUNT));
-        for record in tables.into_iter().flat_map(InputTable::records) {
+        let is_machine = |row: &DataRow| {
+            row.get(&MACHINE).is_none_or(|it| !resources.contains(&fold(it.text())))
+        };
+        for record in tables.into_iter().flat_map(InputTable::records).filter(is_machine) {
             let (count, rates) = count_and_rates(input, record)?;
             let machines = machine_list.add_row(record, count)?;
             for &index in &machines {
@@ -68,8 +93,8 @@ impl<'a> MachineList<'a> {
                     batch_size: rates.batch_size.or(machine.rates.batch_size),
                     unit: rates.unit.or(machine.rates.unit),
                     slows_setups: rates.slows_setups || machine.rates.slows_setups,
+                    is_for_load: false,
                 };
-                machine.kind = record.get(&RESOURCE_TYPE).or(machine.kind);
             }
             machine_list.rows.push((record, machines));
         }
@@ -128,6 +153,60 @@ impl<'a> MachineList<'a> {
         Ok(machines)
     }
 
+    /// Adds a member of a resource. Without a name of its own, it is known by its pool's.
+    pub fn add_member(
+        &mut self,
+        place: DataCell<'a>,
+        name: Option<&str>,
+        mut member: ResourceMember<'a>,
+    ) -> Result<usize> {
+        let (next, pool) = (self.machines.len(), member.resource.clone());
+        let index =
+            self.machine(place, &name.map_or_else(|| format!("{pool} #{next}"), String::from))?;
+        if index != next {
+            let cause = format!(
+                "`{:.40}` is the name of a machine, a person or a tool already",
+                place.text()
+            );
+            return Err(place.refuse(cause, "give each a name of its own"));
+        }
+        member.resource = self.resources.entry(fold(&pool)).or_insert(pool).clone();
+        let pool = self.spellings.usual(&member.resource);
+        if name != Some(&pool) {
+            self.join(pool, &[index]);
+        }
+        self.machines[index].member = Some(member);
+        Ok(index)
+    }
+
+    pub fn resource(&self, name: &str) -> Option<&str> {
+        self.resources.get(&fold(name)).map(String::as_str)
+    }
+
+    pub fn resource_names(&self) -> Vec<&str> {
+        let members = self.machines.iter().filter_map(|entry| entry.member.as_ref());
+        let mut seen = HashSet::new();
+        members.map(|member| member.resource.as_str()).filter(|name| seen.insert(*name)).collect()
+    }
+
+    /// The resources that are people.
+    pub fn pools(&self) -> Vec<String> {
+        let people = self.machines.iter().filter_map(|it| it.member.as_ref()).filter(|it| !it.held);
+        let mut names = Vec::from_iter(people.map(|member| member.resource.clone()));
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// The machines of a work centre, or else the machine or place of that name.
+    pub fn places(&self, name: &str) -> Vec<String> {
+        let usual =
+            self.spellings.known(name).unwrap_or(if is_wildcard(name) { "*" } else { name });
+        let machines =
+            |centre: &Vec<usize>| centre.iter().map(|&it| self.machines[it].name.clone()).collect();
+        self.centres.get(usual).map_or_else(|| vec![usual.into()], machines)
+    }
+
     fn join(&mut self, centre: String, machines: &[usize]) {
         let members = self.centres.entry(centre).or_default();
         for machine in machines {
@@ -138,7 +217,7 @@ impl<'a> MachineList<'a> {
     }
 
     /// The machine of this name, which is added if it is new.
-    fn machine(&mut self, place: DataCell<'a>, name: &str) -> Result<usize> {
+    pub fn machine(&mut self, place: DataCell<'a>, name: &str) -> Result<usize> {
         let (name, next) = (self.spellings.usual(name), self.machines.len());
         let index = *self.singles.entry(name.clone()).or_insert(next);
         if index == MAX_MACHINES {
@@ -148,13 +227,17 @@ impl<'a> MachineList<'a> {
             ));
         }
         if index == next {
-            let [shifts, extra, down, setups] = Default::default();
-            let (rates, kind) = Default::default();
+            let [shifts, extra, down, setups, needs, setup_needs] = Default::default();
+            let (rates, member, is_unlimited, rules) = Default::default();
             self.machines.push(MachineEntry {
                 name,
                 place,
                 rates,
-                kind,
+                member,
+                needs,
+                setup_needs,
+                is_unlimited,
+                rules,
                 shifts,
                 extra,
                 down,
@@ -167,7 +250,7 @@ impl<'a> MachineList<'a> {
 
     /// The machines that can do an operation. Without a table of machines, new names are added.
     pub fn options(&mut self, cell: DataCell<'a>) -> Result<Vec<usize>> {
-        let Some(mentioned) = &self.mentioned else { return self.named(cell) };
+        let Some(mentioned) = &self.mentioned else { return self.named(cell, cell.text()) };
         let names = listed(cell.text(), |name| mentioned.contains(&fold(name)));
         self.count_entries(cell, names.len())?;
         names.into_iter().map(|name| self.machine(cell, name)).collect()
@@ -177,7 +260,7 @@ impl<'a> MachineList<'a> {
     pub fn concerned(&mut self, record: DataRow<'a>, place: DataCell) -> Result<Vec<usize>> {
         match record.get(&MACHINE) {
             Some(cell) if self.spellings.knows(cell.text()) || !is_wildcard(cell.text()) => {
-                self.named(cell)
+                self.named(cell, cell.text())
             }
             _ => self
                 .count_entries(place, self.machines.len())
@@ -185,9 +268,10 @@ impl<'a> MachineList<'a> {
         }
     }
 
-    fn named(&mut self, cell: DataCell) -> Result<Vec<usize>> {
+    /// The entries in `text`, which is the cell's or its heading's.
+    pub fn named(&mut self, cell: DataCell, text: &str) -> Result<Vec<usize>> {
         let mut machines = Vec::new();
-        for name in listed(cell.text(), |name| {
+        for name in listed(text, |name| {
             self.spellings.knows(name) || self.aliases.contains_key(&fold(name))
         }) {
             let usual = self.spellings.usual(name);
@@ -257,25 +341,62 @@ impl<'a> MachineList<'a> {
         self.spellings.respelled()
     }
 
-    pub fn nodes(self) -> Vec<Node<'a>> {
-        let node = |MachineEntry { name, place, shifts, extra, down, family, setups, .. }| {
-            let fields =
-                NodeBuilder::at(place).with("name", text_node(place, name)).with("family", family);
-            fields
-                .list("shifts", shifts)
-                .list("extra", extra)
-                .list("down", down)
-                .list("setups", setups)
-                .into()
-        };
-        self.machines.into_iter().map(node).collect()
+    /// The machines and the resources of the shop file.
+    pub fn nodes(self) -> Result<[Vec<Node<'a>>; 2]> {
+        let (mut machines, mut pools) =
+            (Vec::new(), Vec::<(DataCell, ResourceMember, Vec<Node>)>::new());
+        for entry in self.machines {
+            let (place, name) = (entry.place, text_node(entry.place, entry.name));
+            let fields = NodeBuilder::at(place)
+                .list("shifts", entry.shifts)
+                .list("extra", entry.extra)
+                .list("down", entry.down);
+            let Some(mut member) = entry.member else {
+                let fields = entry
+                    .rules
+                    .into_iter()
+                    .fold(fields, |fields, (key, value)| fields.with(key, value));
+                let fields = fields.with("name", name).with("family", entry.family);
+                let setups = if entry.is_unlimited { Vec::new() } else { entry.setups };
+                let fields = fields
+                    .list("setups", setups)
+                    .list("needs", entry.needs)
+                    .list("setup_needs", entry.setup_needs);
+                machines.push(
+                    fields
+                        .with(
+                            "unlimited",
+                            entry.is_unlimited.then(|| place.node(Value::Bool(true))),
+                        )
+                        .into(),
+                );
+                continue;
+            };
+            let fields = fields
+                .with("name", member.is_named.then_some(name))
+                .with("count", member.count.take());
+            match pools.iter_mut().find(|pool| pool.1.resource == member.resource) {
+                Some((_, first, members)) => {
+                    if let Some((ours, theirs)) =
+                        member.rate.zip(first.rate).filter(|it| it.0.1 != it.1.1)
+                    {
+                        return Err(ours.0.contradicts(theirs.0).during("a pool has one rate"));
+                    }
+                    first.rate = first.rate.or(member.rate);
+                    members.push(fields.into());
+                }
+                None => pools.push((place, member, vec![fields.into()])),
+            }
+        }
+        let resources = pools.into_iter().map(|(place, first, members)| {
+            let fields = NodeBuilder::at(place)
+                .with("name", text_node(place, first.resource))
+                .with("held", place.node(Value::Bool(first.held)))
+                .with("rate", first.rate.map(|(cell, rate)| cell.node(Value::Number(rate))));
+            fields.list("members", members).into()
+        });
+        Ok([machines, resources.collect()])
     }
-}
-
-pub fn is_labour_or_tool(kind: DataCell) -> bool {
-    let words = "labor labour operator person people personnel employee worker human crew tool \
-                 tooling fixture mold personal mitarbeiter werkzeug";
-    ColumnHeading::parse(kind.text()).has_any(words)
 }
 
 /// How many machines a row stands for, and what it says of their speed.
@@ -307,6 +428,7 @@ fn count_and_rates(input: &ShopTables, row: DataRow) -> Result<(Option<usize>, M
     let fixed = [&SETUP, &CLEANUP].into_iter().filter_map(|field| row.get(field));
     let rates = MachineRates {
         efficiency: efficiency(notation, row)?,
+        is_for_load: false,
         unit: row.get(&UNIT).and_then(|cell| parse_unit(cell.text())),
         // Business Central takes the efficiency from the calendar's capacity.
         slows_setups: row

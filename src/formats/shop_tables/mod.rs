@@ -10,6 +10,7 @@ mod machines;
 mod names;
 mod orders;
 mod recognition;
+mod resources;
 mod route;
 mod setups;
 mod start;
@@ -22,7 +23,7 @@ mod values;
 mod write;
 
 pub use self::layouts::vocabulary;
-use self::layouts::{CLEANUP, EFFICIENCY, NOW, SETUP, SHOP_NAME};
+use self::layouts::{CLEANUP, EFFICIENCY, MARGIN, NOW, SETUP, SHOP_NAME};
 use self::machines::MachineList;
 use self::names::NameSpellings;
 use self::orders::OrderList;
@@ -31,7 +32,7 @@ use self::start::TimeZero;
 pub use self::status::closes as is_closed_status;
 use self::tables::ShopTables;
 pub use self::template::{EXAMPLE, TEMPLATE};
-use self::values::{NodeBuilder, time_node};
+use self::values::{NodeBuilder, number_node, time_node};
 pub use self::write::{pages, single_page};
 use super::document::{Node, Value};
 use super::table::Sheet;
@@ -46,9 +47,15 @@ pub fn read(
     reading: &ReadOptions,
 ) -> Result<OpenedShop> {
     let input = ShopTables::of(sheets, file, reading)?;
-    let (mut machine_list, mut families) = (MachineList::of(&input)?, NameSpellings::default());
+    let second = resources::second_resources(&input);
+    let (mut machine_list, mut families) =
+        (MachineList::of(&input, &second)?, NameSpellings::default());
+    resources::read_members(&input, &mut machine_list, &second)?;
+    resources::read_machine_rules(&input, &mut machine_list)?;
     let orders = OrderList::of(&input)?;
     let (jobs, dates) = orders.nodes(&mut machine_list, &mut families)?;
+    resources::read_skills(&input, &mut machine_list)?;
+    let transport = resources::transport_rules(&input, &machine_list)?;
     let has_dated_calendars = calendars::read(&input, &mut machine_list)?;
     setups::read(&input, &mut machine_list, &mut families)?;
     let zero = TimeZero::of(&input, reading, &dates, has_dated_calendars || input.has_dates())?;
@@ -76,12 +83,17 @@ pub fn read(
     let text = |text: String| anchor.node(Value::Text(text.into()));
     let now =
         input.setting(&NOW).map(|now| time_node(now, input.notation.time(now)?)).transpose()?;
+    let margin = input.setting(&MARGIN).map(|it| number_node(it, input.notation.duration(it)?));
+    let [machines, resources] = machine_list.nodes()?;
     let root = NodeBuilder::at(anchor)
         .with("name", input.setting(&SHOP_NAME).map(|name| text(name.text().into())))
         .with("start", zero.as_ref().map(|zero| text(zero.at.to_string())))
         .with("unit", input.notation.unit.map(|unit| text(unit.name().into())))
         .with("now", now.or(zero.as_ref().and_then(|zero| Some(text(zero.now?.to_string())))))
-        .list("machines", machine_list.nodes())
+        .with("margin", margin.transpose()?)
+        .list("transport", transport)
+        .list("resources", resources)
+        .list("machines", machines)
         .list("jobs", jobs);
     let shop = shop_file::read(&Node::from(root), unnamed)?;
     Ok(OpenedShop {

@@ -23,6 +23,10 @@ impl NameSpellings {
         first.clone()
     }
 
+    pub fn known(&self, name: &str) -> Option<&str> {
+        self.first.get(&fold(name)).map(String::as_str)
+    }
+
     pub fn knows(&self, name: &str) -> bool {
         self.first.contains_key(&fold(name))
     }

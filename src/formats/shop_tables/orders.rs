@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use super::durations::JobQuantities;
 use super::layouts::{
-    AFTER, COMPONENT, DUE, DUE_TIME, JOB, JOBS, LINKS, MACHINE, OPERATION, PARENT, PART, PRIORITY,
-    RELEASE, RELEASE_TIME, VERSION, WEIGHT,
+    AFTER, COMPONENT, DEADLINE, DUE, DUE_TIME, EARLINESS_WEIGHT, JOB, JOBS, LINKS, MACHINE,
+    OPERATION, PARENT, PART, PRIORITY, RELEASE, RELEASE_TIME, VERSION, WEIGHT,
 };
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
+use super::resources::amount_node;
 use super::route::RouteBuilder;
 use super::status::{is_job_closed, open_steps, weights_by_priority};
 use super::steps::{OrderRows, RoutingRow, steps};
@@ -200,11 +201,20 @@ impl<'a> OrderList<'a> {
                 cell.node(Value::List(names.collect()))
             });
             let operations = route.operations(order, due.is_some() && !is_part.contains(&index))?;
+            let earliness = order
+                .rows_with(&EARLINESS_WEIGHT)
+                .iter()
+                .find_map(|row| row.get(&EARLINESS_WEIGHT));
             let fields = NodeBuilder::at(order.name)
                 .with("name", text_node(order.name, order.name.text()))
                 .with("release", time(release)?)
                 .with("due", time(due)?)
                 .with("weight", weight)
+                .with("deadline", time(self.times(order, &DEADLINE, &DUE_TIME)?.first().copied())?)
+                .with(
+                    "earliness_weight",
+                    earliness.map(|cell| amount_node(self.input, cell)).transpose()?,
+                )
                 .with("after", after);
             nodes.push(fields.list("operations", operations).into());
             let is_release_unknown = order

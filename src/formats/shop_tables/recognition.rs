@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::layouts::{
-    CENTRE, DAYS, DOWN_TIME, DUE, DURATION, FROM_FAMILY, JOB, JOBS, LAYOUTS, LINKS, MACHINE,
-    MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, RESOURCE_TYPE, ROUTING, RUN_LEFT,
-    SETTINGS, SETUP_MATRIX, SETUPS, SHIFTS, TIME, TIME_LEFT, TITLES, TO_FAMILY, WEEK, WEEKDAY,
+    CENTRE, DAYS, DOWN_TIME, DUE, DURATION, FROM_FAMILY, FROM_PLACE, JOB, JOBS, LAYOUTS, LINKS,
+    MACHINE, MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, RESOURCE_TYPE, ROUTING,
+    RUN_LEFT, SETTINGS, SETUP_MATRIX, SETUPS, SHIFTS, SKILL, SKILL_MATRIX, SKILLS, TIME, TIME_LEFT,
+    TITLES, TO_FAMILY, TO_PLACE, TRANSPORT, WEEK, WEEKDAY,
 };
 use super::layouts::{lists_schedule, vocabulary};
 use crate::error::{Choice, Error, Result};
@@ -197,6 +198,14 @@ pub fn beside<'a>(
         let error = Error::input(cause).help(format!("those are {fields}"));
         TableQuestion::TABLE.ask_to_ignore(&sheet.title, error)
     })?;
+    if table.layout.name == SKILL_MATRIX.name && !table.has(&SKILLS) {
+        table.spread(&SKILL, &MACHINE);
+    }
+    if table.layout.name == TRANSPORT.name && table.has(&TO_PLACE) {
+        table.required.push(&TIME);
+    } else if table.layout.name == TRANSPORT.name {
+        table.spread(&TIME, &FROM_PLACE);
+    }
     if table.layout.name == WEEK.name {
         table.required.retain(|field| field.name != DAYS.name);
     }

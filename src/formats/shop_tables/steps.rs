@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::layouts::{NAME, PART, QUANTITY};
+use super::layouts::{NAME, PART, QUANTITY, RESOURCE_TYPE};
 use super::step_number::StepNumber;
 use crate::error::{Error, Result};
 use crate::formats::table::{DataCell, DataRow, TableAnswers, TableField, TableQuestion};
@@ -129,8 +129,14 @@ fn unnumbered<'a>(job: DataCell<'a>, rows: &[RoutingRow<'a>]) -> Result<Vec<Rout
 
 /// The doubt, if the rows may be several operations and not the alternatives for one.
 fn second_step(step: &RoutingStep) -> Option<Error> {
+    // Labour has a row and a description of its own.
+    let kind = |row: &DataRow| row.get(&RESOURCE_TYPE).map(|cell| fold(cell.text()));
     let differing = [&NAME, &PART, &QUANTITY].into_iter().find_map(|field| {
-        let mut cells = step.rows.iter().filter_map(|row| row.get(field));
+        let mut cells = step
+            .rows
+            .iter()
+            .filter(|row| kind(row) == kind(&step.rows[0]))
+            .filter_map(|row| row.get(field));
         let first = cells.next()?;
         let other = cells.find(|cell| fold(cell.text()) != fold(first.text()))?;
         Some(other.doubt(format!(

@@ -20,8 +20,7 @@ macro_rules! embedded {
     };
 }
 
-pub const TEMPLATE: BuiltInWorkbook =
-    embedded!("template": "Operations", "Machines", "Holidays", "Overtime", "Setups", "Help");
+pub const TEMPLATE: BuiltInWorkbook = embedded!("template": "Operations", "Machines", "People", "Holidays", "Overtime", "Setups", "Help");
 pub const EXAMPLE: BuiltInWorkbook =
     embedded!("pump-shop": "Orders", "Routings", "Machines", "Changeovers", "Maintenance");
 

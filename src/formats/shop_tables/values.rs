@@ -30,7 +30,8 @@ impl<'a> NodeBuilder<'a> {
 
     #[must_use]
     pub fn list(self, key: &'static str, items: Vec<Node<'a>>) -> Self {
-        let list = self.place.node(Value::List(items));
+        let is_needed = !items.is_empty() || ["machines", "jobs", "operations"].contains(&key);
+        let list = is_needed.then(|| self.place.node(Value::List(items)));
         self.with(key, list)
     }
 }

@@ -7,12 +7,14 @@ use crate::error::{Error, Result};
 use crate::formats::shifts::shift_texts;
 use crate::formats::table::{OutputCell, OutputTable, is_plain_name};
 use crate::formats::times::{Date, today};
-use crate::shop::{Calendar, FamilyId, Features, OperationId, Shop, Span, Ticks};
+use crate::shop::{
+    Alternative, Amount, Calendar, FamilyId, Features, Need, ONE, OperationId, Shop, Span, Ticks,
+    amount_as_number,
+};
 use crate::text::fold;
 
 /// Every table that has something to say.
 pub fn pages(shop: &Shop) -> Result<Vec<OutputTable>> {
-    check_features(shop)?;
     check_names(shop)?;
     let writer = ShopTableWriter::of(shop);
     let pages = [
@@ -21,6 +23,8 @@ pub fn pages(shop: &Shop) -> Result<Vec<OutputTable>> {
         writer.periods("Down time", Calendar::down),
         writer.periods("Overtime", Calendar::extra),
         writer.setups(),
+        writer.people(),
+        writer.transport(),
         writer.settings(),
     ];
     Ok(pages
@@ -32,13 +36,13 @@ pub fn pages(shop: &Shop) -> Result<Vec<OutputTable>> {
 
 /// The table of operations alone, if the shop needs no other.
 pub fn single_page(shop: &Shop) -> Result<OutputTable> {
-    check_features(shop)?;
     check_names(shop)?;
     let (writer, machines) = (ShopTableWriter::of(shop), || shop.machines.iter());
     let earliest = shop.jobs.iter().map(|job| job.release).min().and_then(|it| shop.clock.date(it));
     let today = today()?;
     let implied_start =
         earliest.filter(|_| writer.has_dates).map(|at| at.max(today).start_of_day());
+    let beyond = Features::of(shop).names(|feature| feature.format() > 1);
     let needs = [
         (machines().any(|it| !it.calendar.always_works()), "calendars"),
         (machines().any(|it| !it.setups.rules.is_empty()), "setups"),
@@ -49,6 +53,7 @@ pub fn single_page(shop: &Shop) -> Result<OutputTable> {
         (shop.clock.start != implied_start, "start"),
         (shop.clock.unit != crate::shop::Unit::default(), "unit"),
         (shop.now != 0, "`now`"),
+        (!beyond.is_empty(), &beyond),
     ];
     let lost =
         Vec::from_iter(needs.into_iter().filter_map(|(is_needed, what)| is_needed.then_some(what)));
@@ -65,7 +70,17 @@ pub fn single_page(shop: &Shop) -> Result<OutputTable> {
 /// Refuses the names that the reader of tables would tidy, merge or split.
 fn check_names(shop: &Shop) -> Result<()> {
     let refuse = |cause| Err(Error::input(cause).help("rename it, or write .toml or .json"));
-    let machines = Vec::from_iter(shop.machine_names());
+    let members =
+        shop.resources.iter().flat_map(|it| &it.members).filter_map(|it| it.name.as_deref());
+    let people = Vec::from_iter(shop.resources.iter().map(|it| it.name.as_str()).chain(members));
+    let is_list = |name: &&&str| {
+        name.contains([';', '+', ','])
+            || [" or ", " x ", " for "].iter().any(|it| name.contains(it))
+    };
+    if let Some(name) = people.iter().find(is_list) {
+        return refuse(format!("a table cannot list `{name}` under `needs`"));
+    }
+    let machines = Vec::from_iter(shop.machine_names().chain(people));
     for names in
         [shop.job_names().collect(), machines, shop.families.iter().map(String::as_str).collect()]
     {
@@ -86,15 +101,6 @@ fn check_names(shop: &Shop) -> Result<()> {
     }
 }
 
-/// Tables hold all that format 1 of the shop file does.
-fn check_features(shop: &Shop) -> Result<()> {
-    match Features::of(shop).names(|feature| feature.format() > 1) {
-        lost if lost.is_empty() => Ok(()),
-        lost => Err(Error::input(format!("tables would lose the shop's {lost}"))
-            .help("write a .toml or .json shop file, which keeps everything")),
-    }
-}
-
 struct ShopTableWriter<'a> {
     shop: &'a Shop,
     /// Whether dates can say the shop's times exactly.
@@ -104,12 +110,11 @@ struct ShopTableWriter<'a> {
 impl<'a> ShopTableWriter<'a> {
     fn of(shop: &'a Shop) -> Self {
         let clock = &shop.clock;
-        let spans = shop
-            .machines
-            .iter()
-            .flat_map(|it| it.calendar.down().iter().chain(it.calendar.extra()));
-        let of_jobs = shop.jobs.iter().flat_map(|job| [Some(job.release), job.due]);
-        let of_pins = shop.operations.iter().flat_map(|it| [it.pin.start, it.pin.end]);
+        let members = shop.resources.iter().flat_map(|it| &it.members).map(|it| &it.calendar);
+        let calendars = shop.machines.iter().map(|it| &it.calendar).chain(members);
+        let spans = calendars.flat_map(|it| it.down().iter().chain(it.extra()));
+        let of_jobs = shop.jobs.iter().flat_map(|job| [Some(job.release), job.due, job.deadline]);
+        let of_pins = shop.operations.iter().flat_map(|it| [it.pin.start, it.pin.end, it.release]);
         let mut times = (of_jobs.chain(of_pins).flatten().chain([shop.now]))
             .chain(spans.flat_map(|span| [span.start, span.end]));
         let is_a_date = |time| matches!(OutputCell::date(clock, time), Some(OutputCell::Date(it)) if Some(it.at) == clock.date(time));
@@ -123,6 +128,20 @@ impl<'a> ShopTableWriter<'a> {
         page.headings.extend(["Weight".into(), "Family".into(), self.in_units("Wait")]);
         page.headings.extend(["Pausable", "After", "Pinned machine"].map(String::from));
         page.headings.extend([self.timed("Pinned start"), self.timed("Pinned end")]);
+        page.headings.extend(
+            ["Pinned resources", "Needs", "Size in load", "Blocking", "Transfer share"]
+                .map(String::from),
+        );
+        page.headings.extend([
+            self.in_units("Max wait"),
+            self.timed("Operation release"),
+            "Operation after".into(),
+        ]);
+        page.headings.extend([
+            self.timed("Hard deadline"),
+            "Earliness weight".into(),
+            "Done by".into(),
+        ]);
         page.rows = self.shop.operation_ids().flat_map(|id| self.options(id)).collect();
         page
     }
@@ -130,11 +149,11 @@ impl<'a> ShopTableWriter<'a> {
     fn options(&self, id: OperationId) -> impl Iterator<Item = Vec<OutputCell>> {
         let (shop, operation) = (self.shop, &self.shop[id]);
         let job = &shop[operation.job];
-        let only_if = |is_needed: bool, datum| if is_needed { datum } else { OutputCell::Blank };
+
         let time = |time: Option<Ticks>| time.map_or(OutputCell::Blank, |time| self.time(time));
         // A blank would stand for the family of the job's other operations.
         let has_family = job.operation_ids().any(|other| shop[other].family.is_some());
-        let parts = Vec::from_iter(job.after.iter().map(|&part| &*shop[part].name));
+
         let details = [
             only_if(job.release != 0 || self.has_dates, self.time(job.release)),
             job.due.map_or(OutputCell::Blank, |due| self.due(due)),
@@ -145,15 +164,35 @@ impl<'a> ShopTableWriter<'a> {
             only_if(has_family, self.family(operation.family, "-")),
             only_if(operation.wait != 0, self.length(operation.wait)),
             only_if(!operation.pausable, OutputCell::text("no")),
-            only_if(!parts.is_empty(), OutputCell::text(parts.join("; "))),
+            list(job.after.iter().map(|&part| shop[part].name.clone())),
             operation
                 .pin
                 .machine
                 .map_or(OutputCell::Blank, |machine| OutputCell::text(&shop[machine].name)),
             time(operation.pin.start),
             time(operation.pin.end),
+            list(operation.pinned_resources.iter().map(|&it| shop[it].name.clone())),
+            self.needs(&operation.needs),
+            only_if(operation.size != ONE, amount(operation.size)),
+            only_if(operation.blocking, OutputCell::text("yes")),
+            operation.transfer.map_or(OutputCell::Blank, amount),
+            operation.max_wait.map_or(OutputCell::Blank, |it| self.length(it)),
+            time(operation.release),
+            list(operation.after.iter().map(|&it| shop[it].name.clone())),
+            job.deadline.map_or(OutputCell::Blank, |it| self.due(it)),
+            only_if(
+                job.earliness_weight != shop.unit_weight,
+                OutputCell::Number(job.earliness_weight as f64 / shop.unit_weight as f64),
+            ),
         ];
-        operation.on.iter().map(move |on| {
+        let options = operation.on.iter().flat_map(|on| match operation.durations_on(on.machine) {
+            [] => vec![(*on, None)],
+            all => all
+                .iter()
+                .map(|it| (Alternative { duration: it.duration, ..*on }, Some(it.resource)))
+                .collect(),
+        });
+        options.map(move |(on, worker)| {
             let name = operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text);
             let (number, machine) = (
                 OutputCell::Number(shop.number(id) as f64),
@@ -162,6 +201,7 @@ impl<'a> ShopTableWriter<'a> {
             [
                 &[OutputCell::text(&job.name), number, name, machine, self.length(on.duration)][..],
                 &details,
+                &[list(worker.map(|it| shop[it].name.clone()))],
             ]
             .concat()
         })
@@ -169,21 +209,92 @@ impl<'a> ShopTableWriter<'a> {
 
     fn machines(&self) -> OutputTable {
         let rows = self.shop.machines.iter().map(|machine| {
-            let shifts =
-                shift_texts(machine.calendar.shifts(), machine.calendar.week(), &self.shop.clock);
-            let shifts = if shifts.is_empty() {
-                OutputCell::Blank
-            } else {
-                OutputCell::text(shifts.join("; "))
-            };
-            let family =
-                machine.setups.initial.map_or(OutputCell::Blank, |it| self.family(Some(it), ""));
-            vec![OutputCell::text(&machine.name), shifts, family]
+            vec![
+                OutputCell::text(&machine.name),
+                self.shifts(&machine.calendar),
+                machine.setups.initial.map_or(OutputCell::Blank, |it| self.family(Some(it), "")),
+                self.needs(&machine.needs),
+                self.needs(&machine.setup_needs),
+                machine.batch.map_or(OutputCell::Blank, amount),
+                only_if(machine.unlimited, OutputCell::text("yes")),
+                list(machine.place.clone()),
+                only_if(machine.rate != 0.0, OutputCell::Number(machine.rate)),
+                only_if(
+                    machine.overtime_rate != machine.rate,
+                    OutputCell::Number(machine.overtime_rate),
+                ),
+            ]
+        });
+        let headings = [
+            "Machine",
+            "Shifts",
+            "Family",
+            "Needs",
+            "Setup needs",
+            "Batch capacity",
+            "Unlimited",
+            "Place",
+            "Rate",
+            "Overtime rate",
+        ];
+        OutputTable { rows: rows.collect(), ..OutputTable::new("Machines", headings) }
+    }
+
+    fn people(&self) -> OutputTable {
+        let clock = &self.shop.clock;
+        let time = |it| {
+            clock
+                .date_text(it)
+                .filter(|_| self.has_dates)
+                .unwrap_or_else(|| clock.in_units(it).to_string())
+        };
+        let periods = |spans: &[Span]| {
+            list(spans.iter().map(|it| format!("{} to {}", time(it.start), time(it.end))))
+        };
+        let members = self
+            .shop
+            .resources
+            .iter()
+            .flat_map(|pool| pool.members.iter().map(move |it| (pool, it)));
+        let rows = members.map(|(pool, member)| {
+            vec![
+                OutputCell::text(&pool.name),
+                list(member.name.clone()),
+                amount(member.count),
+                self.shifts(&member.calendar),
+                periods(member.calendar.down()),
+                periods(member.calendar.extra()),
+                OutputCell::text(if pool.held { "yes" } else { "no" }),
+                only_if(pool.rate != 0.0, OutputCell::Number(pool.rate)),
+            ]
+        });
+        let headings = ["Pool", "Name", "Count", "Shifts", "Down", "Overtime", "Held", "Rate"];
+        OutputTable { rows: rows.collect(), ..OutputTable::new("People and tools", headings) }
+    }
+
+    fn transport(&self) -> OutputTable {
+        let rows = self.shop.transport.iter().map(|rule| {
+            let [from, to] =
+                [&rule.from, &rule.to].map(|it| OutputCell::text(it.as_deref().unwrap_or("*")));
+            vec![from, to, self.length(rule.time)]
         });
         OutputTable {
             rows: rows.collect(),
-            ..OutputTable::new("Machines", ["Machine", "Shifts", "Family"])
+            ..OutputTable::new("Transport", ["From", "To", &self.in_units("Time")])
         }
+    }
+
+    fn shifts(&self, calendar: &Calendar) -> OutputCell {
+        list(shift_texts(calendar.shifts(), calendar.week(), &self.shop.clock))
+    }
+
+    fn needs(&self, needs: &[Need]) -> OutputCell {
+        list(needs.iter().map(|Need { any_of, amount, first }| {
+            let names = Vec::from_iter(any_of.iter().map(|&it| &*self.shop[it].name)).join(" or ");
+            let amount = (*amount != ONE).then(|| format!(" x {}", amount_as_number(*amount)));
+            let first = first.map(|first| format!(" for {}", self.shop.clock.in_units(first)));
+            [Some(names), amount, first].into_iter().flatten().collect()
+        }))
     }
 
     fn periods(&self, title: &str, spans: fn(&Calendar) -> &[Span]) -> OutputTable {
@@ -213,17 +324,21 @@ impl<'a> ShopTableWriter<'a> {
     }
 
     fn settings(&self) -> OutputTable {
-        let Shop { name, clock, now, .. } = self.shop;
+        let Shop { name, clock, now, margin, .. } = self.shop;
         let now = if *now == 0 { OutputCell::Blank } else { self.time(*now) };
         let row = vec![
             OutputCell::text(name),
             OutputCell::date(clock, 0).unwrap_or_default(),
             OutputCell::text(clock.unit.name()),
             now,
+            only_if(*margin != 0, self.length(*margin)),
         ];
         OutputTable {
             rows: vec![row],
-            ..OutputTable::new("Shop", ["Name", "Start", "Unit", &self.timed("Now")])
+            ..OutputTable::new(
+                "Shop",
+                ["Name", "Start", "Unit", &self.timed("Now"), &self.in_units("Margin")],
+            )
         }
     }
 
@@ -258,4 +373,17 @@ impl<'a> ShopTableWriter<'a> {
     fn timed(&self, name: &str) -> String {
         if self.has_dates { name.into() } else { self.in_units(name) }
     }
+}
+
+fn only_if(is_needed: bool, cell: OutputCell) -> OutputCell {
+    if is_needed { cell } else { OutputCell::Blank }
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> OutputCell {
+    let text = Vec::from_iter(items).join("; ");
+    only_if(!text.is_empty(), OutputCell::Text(text))
+}
+
+fn amount(amount: Amount) -> OutputCell {
+    OutputCell::Number(amount_as_number(amount))
 }

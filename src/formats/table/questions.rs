@@ -111,9 +111,14 @@ impl TableQuestion {
             ],
         )
     };
-    pub const LABOUR: Self = Self::once("labour", &[("ignore", "plan the machines alone")]);
-    pub const LAST_WAIT: Self =
-        Self::once("last_wait", &[("ignore", "a job is complete when its last operation ends")]);
+    pub const LEAD_DAYS: Self = Self::once(
+        "lead_days",
+        &[("calendar", "every day counts"), ("working", "only Monday to Friday count")],
+    );
+    pub const LOAD: Self = Self::once(
+        "load",
+        &[("pieces", "a load's capacity counts pieces"), ("jobs", "it counts jobs")],
+    );
 
     pub const ALL: [Self; 17] = [
         Self::COLUMN,
@@ -131,8 +136,8 @@ impl TableQuestion {
         Self::MIDNIGHT,
         Self::CALENDAR,
         Self::DAYS,
-        Self::LABOUR,
-        Self::LAST_WAIT,
+        Self::LEAD_DAYS,
+        Self::LOAD,
     ];
 
     const fn once(key: &'static str, options: AnswerOptions) -> Self {

@@ -113,7 +113,7 @@ impl InputTable<'_> {
             return Ok(false);
         }
         match column.field.name {
-            "due" => Ok(true),
+            "due" | "deadline" => Ok(true),
             "from" => Ok(!self
                 .columns
                 .iter()
