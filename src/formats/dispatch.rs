@@ -3,8 +3,10 @@
 use super::table::{OutputCell, OutputTable, csv_bytes, workbook_bytes};
 use super::times::Date;
 use crate::error::Result;
-use crate::shop::{JobId, Placement, Schedule, Shop, Ticks};
-use crate::timing::SetupTimes;
+use crate::shop::{
+    JobId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks, amount_as_number,
+};
+use crate::timing::{SetupTimes, Timetable};
 
 /// The heading of a start as a number, which outlasts a spreadsheet's loss of a date's seconds.
 const EXACT_START: &str = "Exact start";
@@ -19,7 +21,7 @@ pub fn dispatch_csv(shop: &Shop, schedule: &Schedule, separator: u8) -> Result<V
     csv_bytes(&page, separator)
 }
 
-/// The list, which prints a page for each machine, and a sheet of the jobs.
+/// The list, which prints a page for each machine, and sheets of the jobs, the people and the loads.
 pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
     let dispatch = DispatchList::of(shop, schedule);
     let about = time_zero(shop).map(|zero| OutputTable {
@@ -27,7 +29,10 @@ pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule) -> Result<Vec<u8>> {
         ..OutputTable::new("Plan", [TIME_ZERO])
     });
     workbook_bytes(&Vec::from_iter(
-        [dispatch.operations(), dispatch.jobs()].into_iter().chain(about),
+        [dispatch.operations(), dispatch.jobs(), dispatch.work_lists(), dispatch.loads()]
+            .into_iter()
+            .filter(|it| !it.rows.is_empty())
+            .chain(about),
     ))
 }
 
@@ -41,19 +46,36 @@ struct DispatchList<'a> {
     /// With their setups, machine by machine.
     placements: Vec<(Placement, SetupTimes)>,
     completions: Vec<Ticks>,
+    schedule: &'a Schedule,
+    timetable: Timetable,
 }
 
 impl<'a> DispatchList<'a> {
-    fn of(shop: &'a Shop, schedule: &Schedule) -> Self {
+    fn of(shop: &'a Shop, schedule: &'a Schedule) -> Self {
         let mut placements = Vec::from_iter(schedule.setups(shop));
         placements.sort_by_key(|(placement, _)| placement.machine);
-        Self { shop, placements, completions: schedule.completions(shop) }
+        Self {
+            shop,
+            placements,
+            completions: schedule.completions(shop),
+            schedule,
+            timetable: Timetable::of(shop, schedule),
+        }
     }
 
     fn operations(&self) -> OutputTable {
         let mut page = OutputTable::new(
             "Dispatch",
-            ["Machine", "Position", "Job", "Operation", "Description", "Family"],
+            [
+                "Machine",
+                "Position",
+                "Job",
+                "Operation",
+                "Description",
+                "Family",
+                "With",
+                "Setup with",
+            ],
         );
         page.headings.extend(["Setup from", "Start", "End"].map(|name| self.timed(name)));
         page.headings.extend(["Changeover", "Work"].map(|name| self.in_units(name)));
@@ -87,23 +109,99 @@ impl<'a> DispatchList<'a> {
     fn operation(&self, position: u32, placement: Placement, setup: SetupTimes) -> Vec<OutputCell> {
         let (shop, setup) = (self.shop, Some(setup).filter(|setup| setup.length > 0));
         let (operation, machine) = (&shop[placement.operation], &shop[placement.machine]);
+        let [job, number, description] = self.described(placement.operation);
+        let allocation = self.schedule.allocation(placement.operation);
         vec![
             OutputCell::text(&machine.name),
             OutputCell::Number(position.into()),
-            OutputCell::text(&shop[operation.job].name),
-            OutputCell::Number(shop.number(placement.operation) as f64),
-            operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text),
+            job,
+            number,
+            description,
             operation.family.map_or(OutputCell::Blank, |family| {
                 OutputCell::text(&shop.families[family.index()])
             }),
+            self.names(&allocation.resources),
+            self.names(&allocation.setup_resources),
             self.time(setup.map(|setup| setup.start)),
             self.time(Some(placement.start)),
             self.time(Some(placement.end)),
             self.length(setup.map(|setup| setup.length)),
-            self.length(operation.duration_on(placement.machine)),
+            self.length(operation.duration_with(placement.machine, &allocation.resources)),
             self.due(operation.job),
             self.length(self.late_by(operation.job)),
         ]
+    }
+
+    /// A page for each person, pool or tool.
+    fn work_lists(&self) -> OutputTable {
+        let mut page =
+            OutputTable::new("Work lists", ["Who".into(), self.timed("From"), self.timed("To")]);
+        page.headings
+            .extend(["At", "Job", "Operation", "Description", "Task", "Share"].map(String::from));
+        for list in self.timetable.work_lists(self.shop).into_iter().filter(|it| !it.is_empty()) {
+            page.breaks.extend(Some(page.rows.len()).filter(|&row| row > 0));
+            page.rows.extend(list.into_iter().map(|used| {
+                let when = [
+                    self.names(&[used.resource]),
+                    self.time(Some(used.span.start)),
+                    self.time(Some(used.span.end)),
+                ];
+                let machine =
+                    OutputCell::text(&self.shop[self.timetable.machine_of(used.operation)].name);
+                let task = [
+                    OutputCell::text(if used.is_setup { "setup" } else { "work" }),
+                    OutputCell::Number(amount_as_number(used.amount)),
+                ];
+                [&when[..], &[machine], &self.described(used.operation), &task].concat()
+            }));
+        }
+        page.without_empty_columns()
+    }
+
+    /// A page for each machine that works on batches.
+    fn loads(&self) -> OutputTable {
+        let mut page = OutputTable::new(
+            "Loads",
+            ["At".into(), "Load".into(), self.timed("From"), self.timed("To")],
+        );
+        page.headings.extend(["Job", "Operation", "Description", "Size"].map(String::from));
+        for loads in
+            self.timetable.batches(self.shop).chunk_by(|one, other| one.machine == other.machine)
+        {
+            page.breaks.extend(Some(page.rows.len()).filter(|&row| row > 0));
+            for (number, load) in (1_u32..).zip(loads) {
+                let [from, to] = [load.span.start, load.span.end].map(|time| self.time(Some(time)));
+                let shared = [
+                    OutputCell::text(&self.shop[load.machine].name),
+                    OutputCell::Number(number.into()),
+                    from,
+                    to,
+                ];
+                let size =
+                    |id: OperationId| OutputCell::Number(amount_as_number(self.shop[id].size));
+                page.rows.extend(
+                    load.members
+                        .iter()
+                        .map(|&id| [&shared[..], &self.described(id), &[size(id)]].concat()),
+                );
+            }
+        }
+        page.without_empty_columns()
+    }
+
+    /// Its job, number and description.
+    fn described(&self, id: OperationId) -> [OutputCell; 3] {
+        let operation = &self.shop[id];
+        [
+            OutputCell::text(&self.shop[operation.job].name),
+            OutputCell::Number(self.shop.number(id) as f64),
+            operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text),
+        ]
+    }
+
+    fn names(&self, resources: &[ResourceId]) -> OutputCell {
+        let names = Vec::from_iter(resources.iter().map(|&it| self.shop[it].name.as_str()));
+        if names.is_empty() { OutputCell::Blank } else { OutputCell::Text(names.join("; ")) }
     }
 
     /// The latest first.

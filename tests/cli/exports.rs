@@ -203,7 +203,6 @@ fn each_answer_has_its_effect() {
         (",Qty,Lot Size", "A,1,M,5,30,20", "lot_size=base", "/0/operations/0/on/M", json!(7.5)),
         (",due", "A,1,M,5,10\nA,2,M,5,20", "due=latest", "/0/due", json!(20)),
         (",Lead Days", "A,1,M,0,2", "lead_days=working", "/0/operations/0/on/M", json!(2880)),
-        
         (",Crew Size", "A,1,M,5,2", "column.Crew Size=ignore", "/0/operations/0/on/M", json!(5)),
     ] {
         let sandbox = Sandbox::new();

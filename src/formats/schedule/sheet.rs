@@ -2,7 +2,7 @@
 //!
 //! A row's machine and start are its decisions. Its end follows from them, whatever the row says.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::json;
 
@@ -11,14 +11,16 @@ use crate::error::{Error, Result, Source};
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
 use crate::formats::shop_tables::layouts::{
-    END_TIME, EXACT_START, JOB, MACHINE, OPERATION, PLANNED_END, PLANNED_START, POSITION, SCHEDULE,
-    START_TIME,
+    END_TIME, EXACT_START, JOB, MACHINE, OPERATION, PLANNED_END, PLANNED_START, POSITION,
+    RESOURCES, SCHEDULE, SETUP_FROM, SETUP_RESOURCES, START_TIME,
 };
 use crate::formats::table::{
     CellTime, DataCell, DataRow, DateOrder, DecimalMark, FieldKind, InputTable, KnownHeadings,
     Sheet, TableField, TableLayout, TableNotation,
 };
-use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Shop};
+use crate::shop::{
+    Allocation, JobId, MAX_TICKS, MachineId, OperationId, Placement, ResourceId, Schedule, Shop,
+};
 use crate::text::{fold, printable};
 
 const TIME_ZERO: TableField = TableField::new("time 0", FieldKind::Text, "time0");
@@ -33,6 +35,9 @@ struct ScheduleRow<'a> {
     start: f64,
     stated_end: Option<f64>,
     position: Option<f64>,
+    resources: Vec<(&'a str, Option<usize>)>,
+    setup_resources: Vec<(&'a str, Option<usize>)>,
+    setup_start: Option<f64>,
 }
 
 pub fn read(
@@ -61,7 +66,7 @@ pub fn read(
 
     let mut fine = shop.clone();
     fine.refine_clock(parts_needed(shop, lines.iter().map(|line| line.start)));
-    let mut timed = Vec::from_iter(lines.iter().map(|line| (line, line.end(&fine))));
+    let mut timed = Vec::from_iter(lines.iter().zip(ends(&lines, &fine)));
     timed.sort_by(|(one, end), (other, other_end)| {
         let [one, other] =
             [(one.start, end, one.position), (other.start, other_end, other.position)];
@@ -71,8 +76,16 @@ pub fn read(
         line.stated_end.is_some_and(|it| !agrees(shop, it, *end))
     };
     let entries = timed.iter().map(|(line, end)| {
-        json!({ "job": line.job.0, "operation": line.number, "machine": line.machine.0, "start": line.start, "end": end })
-            .to_string()
+        let mut entry = json!({ "job": line.job.0, "operation": line.number, "machine": line.machine.0, "start": line.start, "end": end });
+        for (key, names) in [("resources", &line.resources), ("setup_resources", &line.setup_resources)] {
+            if !names.is_empty() {
+                entry[key] = names.iter().map(|name| name.0).collect();
+            }
+        }
+        if let Some(start) = line.setup_start.filter(|_| !line.setup_resources.is_empty()) {
+            entry["setup_start"] = start.into();
+        }
+        entry.to_string()
     });
     let text = format!("[\n{}\n]\n", Vec::from_iter(entries).join(",\n"));
     let stale_ends = timed.iter().filter(is_stale).count();
@@ -167,23 +180,33 @@ impl ScheduleRow<'_> {
         let index = (self.number as usize).checked_sub(1)?;
         Some(OperationId::new(shop[self.job.1?].operations.clone().nth(index)?))
     }
+}
 
-    fn end(&self, shop: &Shop) -> f64 {
-        let worked_out = || {
-            let (operation, machine) = (&shop[self.operation(shop)?], self.machine.1?);
-            let (start, duration) =
-                (nearest_tick(&shop.clock, self.start), operation.duration_on(machine)?);
-            let finish = || (start >= 0).then(|| shop[machine].calendar.finish(start, duration));
-            Some(shop.clock.in_units(operation.pin.end.or_else(finish)?))
-        };
-        worked_out().unwrap_or(self.start)
-    }
+/// The end that follows from each row. A row that names something unknown ends where it starts.
+fn ends(rows: &[ScheduleRow], shop: &Shop) -> Vec<f64> {
+    let (mut schedule, mut seen) = (Schedule::default(), HashSet::new());
+    let places = Vec::from_iter(rows.iter().map(|row| {
+        let (operation, machine) = (row.operation(shop)?, row.machine.1?);
+        let resources =
+            row.resources.iter().map(|it| it.1.map(ResourceId::new)).collect::<Option<Vec<_>>>()?;
+        let start = Some(nearest_tick(&shop.clock, row.start)).filter(|&start| start >= 0)?;
+        shop[operation].duration_with(machine, &resources)?;
+        seen.insert(operation).then(|| {
+            schedule.allocate(operation, Allocation { resources, ..Allocation::default() });
+            schedule.placements.push(Placement { operation, machine, start, end: start });
+            schedule.placements.len() - 1
+        })
+    }));
+    schedule.fill_ends(shop);
+    let end = |place: usize| shop.clock.in_units(schedule.placements[place].end);
+    rows.iter().zip(places).map(|(row, place)| place.map_or(row.start, end)).collect()
 }
 
 pub(super) struct ScheduleRowReader<'a> {
     shop: &'a Shop,
     pub(super) jobs: NameMatcher<'a>,
     pub(super) machines: NameMatcher<'a>,
+    resources: NameMatcher<'a>,
 }
 
 impl<'a> ScheduleRowReader<'a> {
@@ -192,6 +215,7 @@ impl<'a> ScheduleRowReader<'a> {
             shop,
             jobs: NameMatcher::of(shop.job_names()),
             machines: NameMatcher::of(shop.machine_names()),
+            resources: NameMatcher::of(shop.resources.iter().map(|it| it.name.as_str())),
         }
     }
 
@@ -201,12 +225,19 @@ impl<'a> ScheduleRowReader<'a> {
         let shown = self.time(row.need(&PLANNED_START)?, notation)?;
         let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
         let number = |cell| notation.number(cell);
+        let resources = |field| {
+            let names = row.get(field).into_iter().flat_map(|cell| cell.text().split(';'));
+            names.map(|name| self.resources.find_name(name.trim())).collect()
+        };
         Ok(ScheduleRow {
             job: (job.0, job.1.map(JobId::new)),
             machine: (machine.0, machine.1.map(MachineId::new)),
             number: number(row.need(&OPERATION)?)?,
             start: exact.filter(|&exact| agrees(self.shop, shown, exact)).unwrap_or(shown),
             stated_end: row.get(&PLANNED_END).and_then(|cell| self.time(cell, notation).ok()),
+            resources: resources(&RESOURCES),
+            setup_resources: resources(&SETUP_RESOURCES),
+            setup_start: row.get(&SETUP_FROM).and_then(|cell| self.time(cell, notation).ok()),
             position: row.get(&POSITION).and_then(|cell| number(cell).ok()),
         })
     }
@@ -261,8 +292,12 @@ impl<'a> NameMatcher<'a> {
     }
 
     pub(super) fn find(&self, cell: DataCell<'a>) -> (&'a str, Option<usize>) {
-        let exact = self.exact.get(cell.text()).map(|&index| (cell.text(), index));
-        let found = exact.or_else(|| *self.loose.get(&Self::key(cell.text()))?);
-        found.map_or((cell.text(), None), |(name, index)| (name, Some(index)))
+        self.find_name(cell.text())
+    }
+
+    fn find_name(&self, text: &'a str) -> (&'a str, Option<usize>) {
+        let exact = self.exact.get(text).map(|&index| (text, index));
+        let found = exact.or_else(|| *self.loose.get(&Self::key(text))?);
+        found.map_or((text, None), |(name, index)| (name, Some(index)))
     }
 }

@@ -668,11 +668,24 @@ pub const PLANNED_END: TableField =
 pub const START_TIME: TableField = TableField::new("start time", Text, "starttime");
 pub const END_TIME: TableField = TableField::new("end time", Text, "endtime");
 pub const EXACT_START: TableField = TableField::new("exact start", Duration, "exactstart");
+pub const RESOURCES: TableField = TableField::new("resources", Text, "with resources");
+pub const SETUP_RESOURCES: TableField =
+    TableField::new("setup resources", Text, "setupwith setupresources");
+pub const SETUP_FROM: TableField = TableField::new("setup from", Time, "setupfrom");
 pub const POSITION: TableField = TableField::new("position", Text, "position");
 pub const SCHEDULE: TableLayout = TableLayout {
     name: "the schedule",
     required: &[&JOB, &OPERATION, &MACHINE, &PLANNED_START],
-    optional: &[&PLANNED_END, &START_TIME, &END_TIME, &EXACT_START, &POSITION],
+    optional: &[
+        &PLANNED_END,
+        &START_TIME,
+        &END_TIME,
+        &EXACT_START,
+        &POSITION,
+        &RESOURCES,
+        &SETUP_RESOURCES,
+        &SETUP_FROM,
+    ],
 };
 
 pub fn lists_schedule(sheet: &Sheet) -> bool {
