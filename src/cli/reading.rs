@@ -90,6 +90,8 @@ impl ShopFlags {
             opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(shop)?;
             file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         }
+        // A list that was made for a later time 0 overrules a stated start, as far as its work goes.
+        opened.has_default_start |= file.stated_start > opened.shop.clock.start;
         if file.stale_ends > 0 {
             let rows = counted(file.stale_ends, "row");
             output::note(format!(

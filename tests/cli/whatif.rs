@@ -191,7 +191,7 @@ fn on_a_terminal_a_bar_is_shown_and_ctrl_c_gives_the_answers_so_far() {
     terminal.shows("Second mill");
     terminal.press("q");
     terminal.exits_restored(0);
-    terminal.shows("stopped early");
+    terminal.until(|_| terminal.received().rsplit("\x1b[?1049l").next()?.find("stopped early"));
 }
 
 #[test]
@@ -231,7 +231,7 @@ fn a_plan_with_another_time_0_is_not_taken_by_its_numbers() {
     };
     let [json, csv] = ["json", "csv"].map(|it| format!("whatif a.csv ask.rhai --plan plan.{it}"));
     with("2027-01-04", &json).exits(2).notes(r#"add --start "2027-01-05 00:00""#);
-    with("2027-01-04", &csv).exits(0).notes("leaves the shop idle from Mon 4 Jan");
+    with("2027-01-04", &csv).exits(0).prints("from Tue 5 Jan 00:00");
     assert!(!with("2027-01-05", &csv).exits(0).stderr.contains("Warning"));
 
     let kept = with("2027-01-04", "run a.csv --start-from plan.json --objective moved --json");

@@ -48,7 +48,7 @@ pub struct ScheduleFile {
     /// How many of a table's ends do not follow from their starts, and were worked out afresh.
     pub stale_ends: usize,
     /// The time 0 that a dispatch list gives.
-    stated_start: Option<DateTime>,
+    pub stated_start: Option<DateTime>,
 }
 
 impl ScheduleFile {

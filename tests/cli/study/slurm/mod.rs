@@ -64,7 +64,7 @@ fn a_requeued_task_resumes_and_a_cancelled_one_is_submitted_again() {
         assert!(task.contains(fact), "no {fact} in {task}");
     }
     let log = sandbox.read(&format!("{FOLDER}/slurm/1_0.log"));
-    assert!(log.contains("to go") && log.contains("Shard 1/3 made"), "{log}");
+    assert!(log.contains("left to make") && log.contains("Shard 1/3 made"), "{log}");
 
     submit(&sandbox, &cluster, &[]).wait().exits(0).notes(": 1 task.").notes("40 of 40");
     sandbox.assert_as_unbroken(FOLDER);
