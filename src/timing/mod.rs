@@ -14,6 +14,7 @@ mod calendar_index;
 mod cause;
 mod check;
 mod conflict;
+mod ends;
 mod links;
 mod lists;
 mod metrics;
