@@ -36,6 +36,7 @@ static SAMPLES: &[SampleShop] = &samples![
     "machine-shop-small"."toml",
     "machine-shop"."toml",
     "machine-shop-large"."toml",
+    "staffed-shop"."toml",
 ];
 
 pub fn sample_names() -> impl Iterator<Item = &'static str> {
