@@ -12,13 +12,13 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A named text that errors can point into: a file, or the value of a flag.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Source {
+pub struct SourceText {
     pub name: String,
     /// Not `Arc<str>`, which would copy a huge file once more.
     pub text: Arc<String>,
 }
 
-impl Source {
+impl SourceText {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { name: name.into(), text: Arc::new(text.into()) }
     }
@@ -32,7 +32,7 @@ pub struct Error(Box<ErrorDetails>);
 struct ErrorDetails {
     cause: String,
     help: Option<String>,
-    excerpt: Option<Excerpt>,
+    excerpt: Option<SourceExcerpt>,
     choices: Vec<Choice>,
     bad_input: bool,
     unreadable: bool,
@@ -82,13 +82,13 @@ impl Error {
     }
 
     /// Points at a range of bytes in `source`.
-    pub(crate) fn at(mut self, source: &Source, span: Range<usize>) -> Self {
-        self.0.excerpt = Some(Excerpt::new(source, span));
+    pub(crate) fn at(mut self, source: &SourceText, span: Range<usize>) -> Self {
+        self.0.excerpt = Some(SourceExcerpt::new(source, span));
         self
     }
 
     /// Points at what another process has pointed at, unless that has been damaged since.
-    pub(crate) fn at_excerpt(mut self, mut excerpt: Excerpt) -> Self {
+    pub(crate) fn at_excerpt(mut self, mut excerpt: SourceExcerpt) -> Self {
         (excerpt.file, excerpt.text) = (fit_to_show(&excerpt.file), fit_to_show(&excerpt.text));
         let is_counted = |place| (1..=u32::MAX as usize).contains(&place);
         let is_sound = excerpt.text.get(excerpt.marked.clone()).is_some()
@@ -157,7 +157,7 @@ impl Error {
         self
     }
 
-    pub(crate) fn excerpt(&self) -> Option<&Excerpt> {
+    pub(crate) fn excerpt(&self) -> Option<&SourceExcerpt> {
         self.0.excerpt.as_ref()
     }
 
@@ -180,7 +180,7 @@ fn fit_to_show(text: &str) -> String {
 /// One line, `file:line:column: cause`.
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(Excerpt { file, line, column, .. }) = &self.0.excerpt {
+        if let Some(SourceExcerpt { file, line, column, .. }) = &self.0.excerpt {
             write!(f, "{file}:{line}:{column}: ")?;
         }
         f.write_str(&self.0.cause)
@@ -191,7 +191,7 @@ impl std::error::Error for Error {}
 
 /// The offending line, clipped so that a minified file does not flood the terminal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Excerpt {
+pub struct SourceExcerpt {
     pub file: String,
     /// From 1, as is the column.
     pub line: usize,
@@ -201,10 +201,10 @@ pub struct Excerpt {
     pub marked: Range<usize>,
 }
 
-impl Excerpt {
+impl SourceExcerpt {
     const MARGIN: usize = 40;
 
-    fn new(source: &Source, span: Range<usize>) -> Self {
+    fn new(source: &SourceText, span: Range<usize>) -> Self {
         let (before, rest) = source.text.split_at(source.text.floor_char_boundary(span.start));
         let lead = before.rsplit('\n').next().unwrap_or_default();
         let rest = rest.lines().next().unwrap_or_default();
@@ -235,7 +235,7 @@ mod tests {
 
     #[test]
     fn an_error_names_file_line_and_column() {
-        let source = Source::new("my.toml", "a = 1\né = { inerta = 0.7 }\n");
+        let source = SourceText::new("my.toml", "a = 1\né = { inerta = 0.7 }\n");
         let error = Error::input("unknown parameter").at(&source, 13..19);
         assert_eq!(error.to_string(), "my.toml:2:7: unknown parameter");
     }
@@ -248,8 +248,8 @@ mod tests {
 
     #[test]
     fn a_long_line_is_clipped_around_the_fault() {
-        let source = Source::new("big.json", format!("{0}fault{0}", "x".repeat(10_000)));
-        let excerpt = Excerpt::new(&source, 10_000..10_005);
+        let source = SourceText::new("big.json", format!("{0}fault{0}", "x".repeat(10_000)));
+        let excerpt = SourceExcerpt::new(&source, 10_000..10_005);
         assert_eq!(&excerpt.text[excerpt.marked.clone()], "fault");
         assert!(excerpt.text.len() < 100);
     }

@@ -9,8 +9,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use rayon::prelude::*;
 use swarmshop::Shop;
 use swarmshop::internals::{
-    Decoder, Encoding, KeyIndexing, MachineKeys, Metric, ParticleCodec, Problem, RandomStreams,
-    draw, rows_per_thread,
+    Decoder, Encoding, MachineChoiceEncoding, Metric, ParticleCodec, Problem, RandomKeyIndexing,
+    RandomStreams, draw, rows_per_thread,
 };
 
 const SIZE: usize = 30;
@@ -36,8 +36,10 @@ struct Bench {
 /// The best makespan, and the evaluations made.
 pub fn solve(shop: &Shop, iterations: u64, seed: u64) -> (f64, u64) {
     let (problem, mut streams) = (Problem::new(Arc::new(shop.clone())), RandomStreams::new(seed));
-    let codec =
-        ParticleCodec::new(&problem, Encoding::Keys(MachineKeys::Rounded, KeyIndexing::Operation));
+    let codec = ParticleCodec::new(
+        &problem,
+        Encoding::Keys(MachineChoiceEncoding::Rounded, RandomKeyIndexing::Operation),
+    );
     let mut leader = vec![0.0; codec.dimensions(&problem)];
     let bench =
         Bench { codec, decoder: Decoder::new(&problem), draws: [(); 2].map(|()| leader.clone()) };

@@ -51,7 +51,7 @@ use self::terminal::glossary;
 pub(crate) use self::terminal::output;
 use crate::error::Result;
 use crate::pipeline;
-use crate::run::{RunFolder, WorkerProcess};
+use crate::run::{RunFolder, SolverProcess};
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
@@ -148,8 +148,8 @@ enum CliCommand {
     Completions(help::CompletionsArgs),
     /// Print or install the man pages
     Man(help::ManArgs),
-    #[command(name = WorkerProcess::COMMAND, hide = true)]
-    Worker(launch::WorkerArgs),
+    #[command(name = SolverProcess::COMMAND, hide = true)]
+    Worker(launch::SolverProcessArgs),
 }
 
 impl CliCommand {

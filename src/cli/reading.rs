@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::output;
-use crate::error::{Error, Result, Source};
-use crate::formats::table::{ColumnMapping, DateOrder, DecimalMark, TableNotation};
+use crate::error::{Error, Result, SourceText};
+use crate::formats::table::{ColumnMapping, DateNotation, DecimalMark, TableNotation};
 use crate::formats::{
     Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, parse_unit,
 };
@@ -35,7 +35,7 @@ pub struct ShopFlags {
     start: Option<Date>,
     /// How dates are written, where the file does not settle it
     #[arg(long, value_name = "ORDER", help_heading = HEADING)]
-    dates: Option<DateOrder>,
+    dates: Option<DateNotation>,
     /// The decimal mark, where the file does not settle it
     #[arg(long, value_name = "MARK", help_heading = HEADING)]
     decimal: Option<DecimalMark>,
@@ -79,7 +79,11 @@ impl ShopFlags {
 
     /// Reads a shop and a schedule of it, as JSON. Unless a start is stated, the shop takes the
     /// schedule's time 0.
-    pub fn open_with_schedule(&self, shop: &Path, schedule: &Path) -> Result<(OpenedShop, Source)> {
+    pub fn open_with_schedule(
+        &self,
+        shop: &Path,
+        schedule: &Path,
+    ) -> Result<(OpenedShop, SourceText)> {
         let mut reading = self.reading_beside(true)?;
         let mut opened = self.with_answers(shop, &mut reading, |reading| reading.open(shop))?;
         let notation = reading.with_file_of(shop)?.notation;

@@ -32,8 +32,8 @@ pub use output::*;
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    PROGRESS_COLUMNS, ParsedFront, ProgressReport, ScheduleFile, VerifiedSchedule, parse_front,
-    parse_schedule, parse_start, read_progress, read_result,
+    PROGRESS_COLUMNS, ParsedFront, ReportedOperationProgress, ScheduleFile, VerifiedSchedule,
+    parse_front, parse_schedule, parse_start, read_progress, read_result,
 };
 pub use shop_file::shop_json;
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
@@ -41,7 +41,7 @@ pub use source::{read_file, read_source, read_stored};
 pub use times::{Date, parse_duration, parse_unit};
 pub use writing::{shop_bytes, shop_text, write_folder};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::shop::Shop;
 
 /// The `format` of the results that this release reads and writes.
@@ -92,12 +92,12 @@ impl fmt::Display for ShopFormat {
 }
 
 /// The copy of a shop that a run has kept, which may be past the limits on a user's file.
-pub fn parse_stored_shop(source: &Source) -> Result<Shop> {
+pub fn parse_stored_shop(source: &SourceText) -> Result<Shop> {
     shop_file::read(&document::parse_json(source)?, "shop")
 }
 
 /// Reads a shop file or benchmark text in the given format, or else in the one that its content shows.
-pub fn parse_shop(source: &Source, format: Option<ShopFormat>) -> Result<Shop> {
+pub fn parse_shop(source: &SourceText, format: Option<ShopFormat>) -> Result<Shop> {
     if source.text.trim().is_empty() {
         return Err(Error::input(format!("`{}` is empty", source.name))
             .help("`swarmshop generate` writes a shop to start from"));

@@ -10,7 +10,7 @@ use super::document::{Node, Value, parse_toml};
 use super::table::{ColumnMapping, TableAnswers, TableNotation, TableQuestion};
 use super::times::{Date, parse_unit};
 use super::{OutputFile, ShopFormat, quoted, read_source};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::shop::Shop;
 
 const FLAGS: [&str; 7] = ["format", "columns", "sheets", "start", "unit", "dates", "decimal"];
@@ -83,10 +83,10 @@ impl ReadOptions {
 
     /// Takes in one line of such a file. On a command line it may go without its quotes.
     pub fn add_line(&mut self, line: &str) -> Result<()> {
-        self.add(&Source::new("--answer", with_quotes(line)))
+        self.add(&SourceText::new("--answer", with_quotes(line)))
     }
 
-    fn add(&mut self, source: &Source) -> Result<()> {
+    fn add(&mut self, source: &SourceText) -> Result<()> {
         for (key, value) in parse_toml(source)?.entries()? {
             let texts = |node: &Node| match &node.value {
                 Value::List(items) => items.iter().map(|it| Ok(it.text()?.to_owned())).collect(),
@@ -175,7 +175,7 @@ impl ReadOptions {
         for line in self.flag_lines().into_iter().chain(answers.iter().map(|it| with_quotes(it))) {
             // TOML refuses a key that the file has already.
             let longer = format!("{text}{line}\n");
-            if Self::default().add(&Source::new("", &*longer)).is_ok() {
+            if Self::default().add(&SourceText::new("", &*longer)).is_ok() {
                 (text, has_grown) = (longer, true);
             }
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::table::table_files;
 use super::{EXAMPLE, OpenedShop, ReadOptions, ShopFormat, parse_shop};
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::shop::Shop;
 
 macro_rules! samples {
@@ -58,7 +58,7 @@ impl ReadOptions {
     pub fn open(&self, name_or_path: &Path) -> Result<OpenedShop> {
         let name = name_or_path.to_string_lossy();
         if let Some(sample) = SAMPLES.iter().find(|sample| sample.name == name) {
-            let shop = parse_shop(&Source::new(sample.file, sample.text), self.format)?;
+            let shop = parse_shop(&SourceText::new(sample.file, sample.text), self.format)?;
             return self.without_tables(&name, shop);
         }
         // A user's edited copy of the example may well keep its name.

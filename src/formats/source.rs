@@ -10,11 +10,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use unicode_normalization::UnicodeNormalization;
 
 use super::limits::SizeLimit;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::text::closest;
 
 /// A config, a script or a study, with `\n` for every kind of line ending.
-pub fn read_source(path: &Path) -> Result<Source> {
+pub fn read_source(path: &Path) -> Result<SourceText> {
     decode_source(path, read_within(path, &SizeLimit::SOURCE)?)
 }
 
@@ -24,7 +24,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// A file of a run or a study. What this program has written, it must read at any size.
-pub fn read_stored(path: &Path) -> Result<Source> {
+pub fn read_stored(path: &Path) -> Result<SourceText> {
     decode_source(path, fs::read(path).map_err(|error| unreadable(path, &error))?)
 }
 
@@ -43,7 +43,7 @@ fn read_within(path: &Path, limit: &SizeLimit) -> Result<Vec<u8>> {
     check(bytes.len() as u64).map(|()| bytes)
 }
 
-pub fn decode_source(path: &Path, bytes: Vec<u8>) -> Result<Source> {
+pub fn decode_source(path: &Path, bytes: Vec<u8>) -> Result<SourceText> {
     let name = path.display().to_string();
     let is_binary = |text: &String| {
         text.contains('\0') && text.contains(|c: char| c.is_control() && !"\0\t\n\r".contains(c))
@@ -54,12 +54,12 @@ pub fn decode_source(path: &Path, bytes: Vec<u8>) -> Result<Source> {
     };
     if let Some(at) = text.find('\0') {
         let error = not_text().help("it has a NUL character here: remove that, or export it again");
-        return Err(error.at(&Source::new(&name, text), at..at + 1).into_unreadable());
+        return Err(error.at(&SourceText::new(&name, text), at..at + 1).into_unreadable());
     }
     if text.contains('\r') {
-        return Ok(Source::new(name, with_newlines(text)));
+        return Ok(SourceText::new(name, with_newlines(text)));
     }
-    Ok(Source::new(name, text))
+    Ok(SourceText::new(name, text))
 }
 
 /// In place, since the text may be huge.

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::shops::accepted;
 use crate::pipeline::{Checkpoint, Limits};
-use crate::report::Export;
+use crate::report::ResultExport;
 use crate::run::{ResumeOptions, Run, RunFolder, RunReader, notes};
 use crate::tui;
 
@@ -55,7 +55,8 @@ fn view(folder: &RunFolder) {
     accepted(snapshot.status.error().map_or(Ok(()), Err));
     if let Some(best) = &snapshot.best {
         let notes = notes(&snapshot.manifest, &snapshot.status, &snapshot.history);
-        let report = Export::new(&folder.path().join("report.html"), Export::WIDTH).unwrap();
+        let report =
+            ResultExport::new(&folder.path().join("report.html"), ResultExport::WIDTH).unwrap();
         report.of_run(Some(notes)).render(&snapshot.shop, best, || unreachable!()).unwrap();
     }
     tui::draw_every_screen(folder, snapshot);

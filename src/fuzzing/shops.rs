@@ -5,8 +5,8 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::cli::output;
-use crate::error::{Result, Source};
-use crate::formats::table::{DateOrder, KnownHeadings, TableNotation, sheets_in};
+use crate::error::{Result, SourceText};
+use crate::formats::table::{DateNotation, KnownHeadings, TableNotation, sheets_in};
 use crate::formats::{OpenedShop, ReadOptions, ShopFormat, parse_shop, shop_json, shop_text};
 use crate::pipeline::TimeLimit;
 use crate::report::page;
@@ -34,7 +34,7 @@ pub fn date(bytes: &[u8]) {
     let (text, cell) = as_text_and_cell(bytes);
     let jobs = format!("job,operation,machine,duration,due\nA,1,M,5,{cell}");
     let machines = format!("\x0cmachines\nmachine,down\nM,{cell}");
-    let order = [None, Some(DateOrder::Mdy), Some(DateOrder::Serial)][bytes.len() % 3];
+    let order = [None, Some(DateNotation::Mdy), Some(DateNotation::Serial)][bytes.len() % 3];
     examine(book(&format!("jobs\n{jobs}"), order), bytes);
     examine(
         book(&format!("jobs\njob,operation,machine,duration\nA,1,M,5{machines}"), order),
@@ -70,7 +70,7 @@ fn as_text_and_cell(bytes: &[u8]) -> (String, String) {
     (text.into(), cell)
 }
 
-fn reading(dates: Option<DateOrder>) -> ReadOptions {
+fn reading(dates: Option<DateNotation>) -> ReadOptions {
     let start = Some(jiff::civil::datetime(2027, 1, 6, 7, 30, 0, 0));
     ReadOptions {
         start,
@@ -79,7 +79,7 @@ fn reading(dates: Option<DateOrder>) -> ReadOptions {
     }
 }
 
-fn book(text: &str, dates: Option<DateOrder>) -> Result<OpenedShop> {
+fn book(text: &str, dates: Option<DateNotation>) -> Result<OpenedShop> {
     let mut sheets = Vec::new();
     for (title, table) in text.split('\x0c').filter_map(|sheet| sheet.split_once('\n')) {
         let (file, vocabulary) =
@@ -107,7 +107,7 @@ fn examine(opened: Result<OpenedShop>, bytes: &[u8]) {
     }
     shop.doubts();
     for format in [ShopFormat::Json, ShopFormat::Toml] {
-        let source = Source::new("again", shop_text(&shop, format).unwrap());
+        let source = SourceText::new("again", shop_text(&shop, format).unwrap());
         assert_eq!(shop_json(&parse_shop(&source, Some(format)).unwrap()), shop_json(&shop));
     }
     // Solving takes a hundred times as long as reading, so a fuzzer does it seldom.

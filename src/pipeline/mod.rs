@@ -12,8 +12,10 @@ pub use config::overrides::rewritten;
 pub use config::{RunRequest, RunSpec, ScheduleScorer, by_hand, check_alone};
 pub use limits::{Limits, TimeLimit};
 #[cfg(test)]
-pub use progress::BlockProgress;
-pub use progress::{ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress, named};
+pub use progress::ComponentProgress;
+pub use progress::{
+    ParameterValue, PhaseProgress, PhaseState, RunProgress, TriggerProgress, named,
+};
 pub use runtime::{
     Checkpoint, CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
     RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,

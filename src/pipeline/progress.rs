@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::Spent;
-use crate::script::{BlockSummary, RunVariables};
+use crate::script::{ComponentSummary, RunVariables};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunProgress {
@@ -29,14 +29,14 @@ pub struct RunProgress {
     pub weights: Vec<(String, f64)>,
     /// What the running phase keeps in `this`.
     #[serde(default)]
-    pub blocks: Vec<BlockProgress>,
+    pub blocks: Vec<ComponentProgress>,
     /// How often any rule has fired in the whole run.
     #[serde(default)]
     pub firings: u64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct BlockProgress {
+pub struct ComponentProgress {
     /// Where the script keeps it, as in `swarms[2]`, behind the name of its island or strategy.
     pub path: String,
     pub kind: String,
@@ -44,14 +44,14 @@ pub struct BlockProgress {
     pub figures: Vec<(String, f64)>,
 }
 
-impl BlockProgress {
+impl ComponentProgress {
     pub fn within(self, holder: &str) -> Self {
         Self { path: format!("{holder}: {}", self.path), ..self }
     }
 }
 
-impl From<BlockSummary> for BlockProgress {
-    fn from(BlockSummary { path, kind, figures }: BlockSummary) -> Self {
+impl From<ComponentSummary> for ComponentProgress {
+    fn from(ComponentSummary { path, kind, figures }: ComponentSummary) -> Self {
         let finite = figures.into_iter().filter(|(_, value)| value.is_finite());
         Self {
             path,
@@ -80,7 +80,7 @@ pub struct PhaseProgress {
     /// How far it has lowered the run's best, with its rules and members.
     pub gain: f64,
     pub parameters: Vec<ParameterValue>,
-    pub rules: Vec<RuleProgress>,
+    pub rules: Vec<TriggerProgress>,
 }
 
 impl PhaseProgress {
@@ -92,7 +92,7 @@ impl PhaseProgress {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct RuleProgress {
+pub struct TriggerProgress {
     pub name: String,
     pub firings: u64,
     pub evaluations: u64,
@@ -132,7 +132,7 @@ pub struct PhaseTotals {
     pub spent: Spent,
     pub best: Option<f64>,
     pub gain: f64,
-    pub rules: Vec<RuleProgress>,
+    pub rules: Vec<TriggerProgress>,
     /// At its script's last call.
     #[serde(skip)]
     pub variables: Option<RunVariables>,
@@ -148,7 +148,7 @@ impl PhaseTotals {
         let mut before = std::mem::take(&mut self.rules);
         for name in rules {
             let kept = before.iter().position(|rule| rule.name == name);
-            let fresh = || RuleProgress { name: name.into(), ..RuleProgress::default() };
+            let fresh = || TriggerProgress { name: name.into(), ..TriggerProgress::default() };
             self.rules.push(kept.map_or_else(fresh, |index| before.remove(index)));
         }
         self

@@ -10,7 +10,7 @@ use crate::formats::{dispatch_csv, dispatch_workbook};
 use crate::shop::{Schedule, Shop};
 
 #[derive(Clone, Debug)]
-pub struct Export {
+pub struct ResultExport {
     form: ExportFormat,
     run: Option<RunNotes>,
     account: Vec<[String; 2]>,
@@ -26,7 +26,7 @@ enum ExportFormat {
     Workbook,
 }
 
-impl Export {
+impl ResultExport {
     /// The width of a chart that no terminal or flag gives one.
     pub const WIDTH: usize = 120;
 

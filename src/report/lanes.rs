@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::timeline::{ALWAYS, Slot, Timeline};
+use super::timeline::{ALWAYS, IndexedSchedule, Slot};
 use crate::shop::{
     Amount, Calendar, JobId, MachineId, ONE, OperationId, ResourceId, Shop, Span, Ticks,
 };
@@ -80,7 +80,7 @@ impl LaneOwner {
 }
 
 /// Building.
-impl Timeline {
+impl IndexedSchedule {
     /// An unlimited machine with more operations at once than this has one lane, of its load.
     const MOST_PARALLEL_LANES: usize = 6;
 
@@ -153,7 +153,7 @@ fn bars_of(operation: OperationId, spans: [(BarKind, Span); 3]) -> impl Iterator
 }
 
 /// Reading.
-impl Timeline {
+impl IndexedSchedule {
     pub fn lane_count(&self, shop: &Shop, by: GanttRows) -> usize {
         match by {
             GanttRows::Machine => self.lanes.len(),

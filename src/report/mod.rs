@@ -25,13 +25,13 @@ mod timeline;
 mod why;
 mod work_lists;
 
-pub use crate::timing::Cause;
+pub use crate::timing::StartTimeCause;
 pub use axis::Axis;
 pub use comparison::{
     BrokenPin, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison,
 };
-pub use document::{Document, ReportBlock, ReportMedium};
-pub use export::Export;
+pub use document::{Document, ReportElement, ReportMedium};
+pub use export::ResultExport;
 pub use gantt::{GanttView, TextGantt};
 pub use lanes::{GanttRows, LaneOwner};
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
@@ -39,5 +39,5 @@ pub use run::{RunNotes, front_table};
 pub use schedule::page;
 pub use summary::{headline_metrics, sizes};
 pub use table::{Cell, Table};
-pub use timeline::{Slot, Timeline};
+pub use timeline::{IndexedSchedule, Slot};
 pub use why::WhyLate;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use maud::{Markup, html};
 
 use super::axis::Axis;
-use super::document::{ReportBlock, first};
+use super::document::{ReportElement, first};
 use super::figures::{count, counted, duration, gap, metric_value, number, padded_extent};
 use super::line::{Line, TextStyle};
 use super::sections::MOST_ROWS;
@@ -36,7 +36,7 @@ pub struct RunNotes {
 const AREA: PlotArea = PlotArea { across: [64.0, 540.0], up: [230.0, 26.0] };
 
 impl RunNotes {
-    pub(super) fn section(&self) -> ReportBlock {
+    pub(super) fn section(&self) -> ReportElement {
         let bound =
             self.lower_bound.map(|bound| match self.best.and_then(|best| gap(best, bound)) {
                 Some(gap) => format!("{}, a gap of {gap}", number(bound)),
@@ -57,14 +57,14 @@ impl RunNotes {
                 .into_iter()
                 .for_each(|value| table.push([TextStyle::Faint.of(fact), value.into()]));
         }
-        let beside = [ReportBlock::Table(table)].into_iter().chain(self.convergence()).collect();
-        ReportBlock::section(
+        let beside = [ReportElement::Table(table)].into_iter().chain(self.convergence()).collect();
+        ReportElement::section(
             "The search",
-            [ReportBlock::Beside(beside)].into_iter().chain(self.front()),
+            [ReportElement::Beside(beside)].into_iter().chain(self.front()),
         )
     }
 
-    fn convergence(&self) -> Option<ReportBlock> {
+    fn convergence(&self) -> Option<ReportElement> {
         let last = self.best.map(|best| (self.seconds, best));
         let mut points = Vec::from_iter(self.curve.iter().copied().chain(last));
         points.dedup_by_key(|&mut (_, value)| value);
@@ -80,7 +80,7 @@ impl RunNotes {
         Some(plot(&x, "seconds", &y, "best so far", curve))
     }
 
-    fn front(&self) -> Option<ReportBlock> {
+    fn front(&self) -> Option<ReportElement> {
         let [x_name, y_name, ..] = &self.pareto[..] else { return None };
         let mut table = Table::default().figures(["point"]).figures(&self.pareto);
         for (place, point) in (1..).zip(first(&self.front, MOST_ROWS)) {
@@ -102,19 +102,19 @@ impl RunNotes {
                 circle cx=(x) cy=(y) r="4" fill=(series_colour(0)) { title { "point " (index + 1) } }
             }
         };
-        let beside = ReportBlock::Beside(vec![
-            ReportBlock::Table(table),
+        let beside = ReportElement::Beside(vec![
+            ReportElement::Table(table),
             plot(&x, x_name, &y, y_name, dots),
         ]);
-        let more = ReportBlock::and_more(self.front.len(), MOST_ROWS, "point");
-        Some(ReportBlock::section("Pareto front", [beside].into_iter().chain(more)))
+        let more = ReportElement::and_more(self.front.len(), MOST_ROWS, "point");
+        Some(ReportElement::section("Pareto front", [beside].into_iter().chain(more)))
     }
 }
 
-fn plot(x: &Axis, x_name: &str, y: &Axis, y_name: &str, marks: Markup) -> ReportBlock {
+fn plot(x: &Axis, x_name: &str, y: &Axis, y_name: &str, marks: Markup) -> ReportElement {
     let content = html! { (AREA.x_axis(x, x_name)) (AREA.y_axis(y, y_name)) (marks) };
     let label = format!("{y_name} by {x_name}");
-    ReportBlock::SvgChart(svg(AREA.across[1] + 20.0, AREA.up[0] + 42.0, &label, content))
+    ReportElement::SvgChart(svg(AREA.across[1] + 20.0, AREA.up[0] + 42.0, &label, content))
 }
 
 /// A line for each point of a front, with a mark at the number `shown`.

@@ -1,6 +1,6 @@
 //! The report of one schedule: a page of text, or a page of HTML with much more.
 
-use super::document::{Document, ReportBlock, first};
+use super::document::{Document, ReportElement, first};
 use super::figures::{
     counted, length, metric_value, moment, number, operation, resource_list, signed_length,
 };
@@ -12,10 +12,10 @@ use super::sections::{MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_accou
 use super::summary::{each_size, headline_metrics, verdict};
 use super::svg_gantt::SvgGantt;
 use super::table::{Cell, Table};
-use super::timeline::{Slot, Timeline};
+use super::timeline::{IndexedSchedule, Slot};
 use super::why::WhyLate;
 use super::work_lists;
-use crate::shop::{Features, JobId, MachineId, Metric, OperationId, Schedule, Shop, Ticks};
+use crate::shop::{JobId, MachineId, Metric, OperationId, Schedule, Shop, ShopFeatures, Ticks};
 
 /// The Gantt chart and the metrics of a valid schedule, `width` columns wide.
 pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
@@ -25,7 +25,7 @@ pub fn page(shop: &Shop, schedule: &Schedule, width: usize) -> Vec<Line> {
     let metrics = metrics
         .map(|(metric, value)| [metric.name().into(), metric_value(metric, value)])
         .collect();
-    let blocks = vec![ReportBlock::TextChart(chart), ReportBlock::KeyFigures(metrics)];
+    let blocks = vec![ReportElement::TextChart(chart), ReportElement::KeyFigures(metrics)];
     Document { title: clipped(&shop.name, width), subtitle: each_size(shop), blocks }.lines(width)
 }
 
@@ -36,10 +36,10 @@ pub fn html(
     run: Option<&RunNotes>,
     account: &[[String; 2]],
 ) -> String {
-    let timeline = Timeline::new(shop, schedule);
+    let timeline = IndexedSchedule::new(shop, schedule);
     let report = ScheduleReport { shop, timeline: &timeline };
     let blocks = [
-        Some(ReportBlock::Verdict(vec![verdict(shop, &timeline)])),
+        Some(ReportElement::Verdict(vec![verdict(shop, &timeline)])),
         Some(report.key_figures()),
         Some(report.machine_chart()),
         report.late_jobs(),
@@ -59,12 +59,12 @@ pub fn html(
 
 struct ScheduleReport<'a> {
     shop: &'a Shop,
-    timeline: &'a Timeline,
+    timeline: &'a IndexedSchedule,
 }
 
 impl ScheduleReport<'_> {
     /// Lengths of time are written as such, and the rest as the solver counts it.
-    fn key_figures(&self) -> ReportBlock {
+    fn key_figures(&self) -> ReportElement {
         let clock = &self.shop.clock;
         let figure = |(metric, value): (Metric, f64)| {
             let value = match metric {
@@ -77,38 +77,39 @@ impl ScheduleReport<'_> {
             };
             [metric.name().replace('_', " "), value]
         };
-        let most = if Features::of(self.shop).format() > 1 { 8 } else { 6 };
+        let most = if ShopFeatures::of(self.shop).format() > 1 { 8 } else { 6 };
         let metrics = headline_metrics(self.shop, &self.timeline.metrics);
-        ReportBlock::KeyFigures(metrics.take(most).map(figure).collect())
+        ReportElement::KeyFigures(metrics.take(most).map(figure).collect())
     }
 
-    fn machine_chart(&self) -> ReportBlock {
+    fn machine_chart(&self) -> ReportElement {
         let whole = SvgGantt::of_machines(self.shop, self.timeline);
         let mut blocks = Vec::from_iter(chart(whole.clone()));
         let hint = "A job keeps its colour. Point at a bar for its job and times.";
-        blocks.extend(whole.is_detailed.then(|| ReportBlock::note(hint)));
+        blocks.extend(whole.is_detailed.then(|| ReportElement::note(hint)));
         // The enlarged parts draw every bar a second time.
         let spans = whole.enlarged_spans();
         if !spans.is_empty() && 2 * self.shop.operations.len() <= SvgGantt::MOST_DETAILED {
             let charts = spans.iter().flat_map(|&span| chart(SvgGantt { span, ..whole.clone() }));
-            blocks.push(ReportBlock::folded(format!("Enlarged, in {} parts", spans.len()), charts));
+            blocks
+                .push(ReportElement::folded(format!("Enlarged, in {} parts", spans.len()), charts));
         }
-        ReportBlock::section("Schedule", blocks)
+        ReportElement::section("Schedule", blocks)
     }
 
-    fn late_jobs(&self) -> Option<ReportBlock> {
+    fn late_jobs(&self) -> Option<ReportElement> {
         let late = self.timeline.late_jobs(self.shop);
         let shown = first(&late, MOST_EXPLAINED);
         (!late.is_empty()).then(|| {
             let chart = chart(SvgGantt::of_machines(self.shop, self.timeline).of_jobs(shown));
             let causes =
                 shown.iter().map(|&job| explanation(&WhyLate::new(self.shop, self.timeline, job)));
-            let more = ReportBlock::and_more(late.len(), MOST_EXPLAINED, "late job");
-            ReportBlock::section("Late jobs, and why", chart.chain(causes).chain(more))
+            let more = ReportElement::and_more(late.len(), MOST_EXPLAINED, "late job");
+            ReportElement::section("Late jobs, and why", chart.chain(causes).chain(more))
         })
     }
 
-    fn jobs(&self) -> ReportBlock {
+    fn jobs(&self) -> ReportElement {
         let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
         let end = |job: JobId| timeline.slot(shop[job].last()).end;
         let mut jobs = Vec::from_iter(shop.job_ids());
@@ -136,20 +137,20 @@ impl ScheduleReport<'_> {
             let dates = dates.into_iter().filter(|_| has_due_dates);
             table.push(cells.chain(dates).chain([deadline]));
         }
-        let list = [ReportBlock::Table(table)].into_iter().chain(ReportBlock::and_more(
+        let list = [ReportElement::Table(table)].into_iter().chain(ReportElement::and_more(
             jobs.len(),
             MOST_ROWS,
             "job",
         ));
         match jobs.len() {
-            ..=40 => ReportBlock::section("Jobs", list),
+            ..=40 => ReportElement::section("Jobs", list),
             count => {
-                ReportBlock::section("Jobs", [ReportBlock::folded(counted(count, "job"), list)])
+                ReportElement::section("Jobs", [ReportElement::folded(counted(count, "job"), list)])
             }
         }
     }
 
-    fn machines(&self) -> ReportBlock {
+    fn machines(&self) -> ReportElement {
         let (shop, timeline, clock) = (self.shop, self.timeline, &self.shop.clock);
         let headings = ["operations", "work", "setups", "busy", "free from"];
         let has_blocking = shop.operations.iter().any(|operation| operation.blocking);
@@ -175,20 +176,22 @@ impl ScheduleReport<'_> {
                 sum(&|id| timeline.machine_free(id) - timeline.slot(id).end),
             ]);
         }
-        let mut blocks = vec![ReportBlock::Table(table)];
-        blocks.extend(ReportBlock::and_more(shop.machines.len(), MOST_ROWS, "machine"));
+        let mut blocks = vec![ReportElement::Table(table)];
+        blocks.extend(ReportElement::and_more(shop.machines.len(), MOST_ROWS, "machine"));
         let busy = shop.machine_ids().filter(|&machine| !timeline.queue(machine).is_empty());
         blocks.push(match shop.operations.len() {
-            ..=SvgGantt::MOST_DETAILED => ReportBlock::section(
+            ..=SvgGantt::MOST_DETAILED => ReportElement::section(
                 "Dispatch lists",
                 busy.map(|machine| self.dispatch_list(machine)),
             ),
-            _ => ReportBlock::note("For the dispatch lists, export the schedule as .xlsx or .csv."),
+            _ => {
+                ReportElement::note("For the dispatch lists, export the schedule as .xlsx or .csv.")
+            }
         });
-        ReportBlock::section("Machines", blocks)
+        ReportElement::section("Machines", blocks)
     }
 
-    fn dispatch_list(&self, machine: MachineId) -> ReportBlock {
+    fn dispatch_list(&self, machine: MachineId) -> ReportElement {
         let (shop, clock) = (self.shop, &self.shop.clock);
         let has_setups = !shop[machine].setups.rules.is_empty();
         let table = Table::default().words(["operation"]).figures(["start", "end"]);
@@ -207,6 +210,6 @@ impl ScheduleReport<'_> {
             let setters = resource_list(shop, &timeline.allocation(id).setup_resources);
             table.push(cells.into_iter().chain(resources).chain([setup, setters]));
         }
-        ReportBlock::folded(&shop[machine].name, [ReportBlock::Table(table)])
+        ReportElement::folded(&shop[machine].name, [ReportElement::Table(table)])
     }
 }

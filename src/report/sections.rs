@@ -1,6 +1,6 @@
 //! Parts that the reports of schedules and of what-ifs share.
 
-use super::document::{ReportBlock, first};
+use super::document::{ReportElement, first};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
 use super::why::WhyLate;
@@ -17,37 +17,37 @@ pub fn shortened(
     table: &Table,
     most: usize,
     noun: &str,
-) -> impl Iterator<Item = ReportBlock> + use<> {
-    let more = ReportBlock::and_more(table.rows().len(), most, noun);
-    [ReportBlock::Table(table.part(0..most))].into_iter().chain(more)
+) -> impl Iterator<Item = ReportElement> + use<> {
+    let more = ReportElement::and_more(table.rows().len(), most, noun);
+    [ReportElement::Table(table.part(0..most))].into_iter().chain(more)
 }
 
-pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = ReportBlock> + use<> {
-    let more = ReportBlock::and_more(drawing.lanes.len(), MOST_LANES, drawing.by.noun());
+pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = ReportElement> + use<> {
+    let more = ReportElement::and_more(drawing.lanes.len(), MOST_LANES, drawing.by.noun());
     drawing.lanes.truncate(MOST_LANES);
-    [ReportBlock::SvgChart(drawing.svg())].into_iter().chain(more)
+    [ReportElement::SvgChart(drawing.svg())].into_iter().chain(more)
 }
 
 /// How late a job is and the main causes, which unfold to all causes.
-pub fn explanation(why: &WhyLate) -> ReportBlock {
+pub fn explanation(why: &WhyLate) -> ReportElement {
     const ROWS: usize = 60;
     let tables = [why.totals_table(), why.chain_table()];
     let tables = tables.iter().flat_map(|table| shortened(table, ROWS, "row")).collect();
-    ReportBlock::Folded(
+    ReportElement::Folded(
         why.verdict(),
         why.gist(),
-        vec![ReportBlock::text(why.allowance()), ReportBlock::Beside(tables)],
+        vec![ReportElement::text(why.allowance()), ReportElement::Beside(tables)],
     )
 }
 
 /// What was made of the input's tables: labels, each with its lines of text.
-pub fn input_account(account: &[[String; 2]]) -> Option<ReportBlock> {
+pub fn input_account(account: &[[String; 2]]) -> Option<ReportElement> {
     let mut table = Table::default().words(["", "read as"]);
     for [label, text] in first(account, MOST_ROWS) {
         let labels = [label.as_str()].into_iter().chain(std::iter::repeat(""));
         labels.zip(text.lines()).for_each(|(label, line)| table.push([label, line]));
     }
     (!table.is_empty()).then(|| {
-        ReportBlock::section("How the input was read", shortened(&table, MOST_ROWS, "line"))
+        ReportElement::section("How the input was read", shortened(&table, MOST_ROWS, "line"))
     })
 }

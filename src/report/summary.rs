@@ -1,8 +1,8 @@
 //! A shop or a schedule in a line or a few figures.
 
 use super::figures::{counted, length, moment};
-use super::timeline::Timeline;
-use crate::shop::{Feature, Features, Metric, Metrics, Shop};
+use super::timeline::IndexedSchedule;
+use crate::shop::{Metric, Metrics, Shop, ShopFeature, ShopFeatures};
 
 /// `40 jobs, 9 machines, 163 operations`
 pub fn sizes(shop: &Shop) -> String {
@@ -20,7 +20,7 @@ pub fn each_size(shop: &Shop) -> Vec<String> {
 }
 
 /// Who is late, and when all is done.
-pub fn verdict(shop: &Shop, timeline: &Timeline) -> String {
+pub fn verdict(shop: &Shop, timeline: &IndexedSchedule) -> String {
     let end = shop.operation_ids().map(|id| timeline.slot(id).end).max().unwrap_or(0);
     let done = format!("All work is done by {}.", moment(&shop.clock, end));
     let late = timeline.late_jobs(shop);
@@ -41,22 +41,22 @@ pub fn headline_metrics(
     metrics: &Metrics,
 ) -> impl Iterator<Item = (Metric, f64)> + use<> {
     use Metric::*;
-    let features = Features::of(shop);
-    let has_due_dates = features.has(Feature::DueDates);
+    let features = ShopFeatures::of(shop);
+    let has_due_dates = features.has(ShopFeature::DueDates);
     let is_whole_shop = features.format() > 1;
     let has_extra_hours = shop.machines.iter().any(|machine| !machine.calendar.extra().is_empty());
-    let weighs_earliness = has_due_dates && features.has(Feature::EarlinessWeights);
+    let weighs_earliness = has_due_dates && features.has(ShopFeature::EarlinessWeights);
     let shown = [
         (Makespan, true),
         (LateJobs, has_due_dates),
         (WeightedTardiness, has_due_dates),
-        (Cost, features.has(Feature::Rates)),
-        (Risk, has_due_dates && features.has(Feature::Margin)),
+        (Cost, features.has(ShopFeature::Rates)),
+        (Risk, has_due_dates && features.has(ShopFeature::Margin)),
         (WeightedEarliness, weighs_earliness),
         (Tardiness, has_due_dates),
         (MaxTardiness, has_due_dates),
         (Overtime, is_whole_shop && has_extra_hours),
-        (SetupTime, features.has(Feature::Setups)),
+        (SetupTime, features.has(ShopFeature::Setups)),
         (LeadTime, is_whole_shop),
         (Earliness, weighs_earliness),
         (TotalWorkload, true),

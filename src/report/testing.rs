@@ -6,7 +6,7 @@ use jiff::civil::date;
 use rand::RngExt;
 
 use super::{BrokenPin, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
-use crate::error::Source;
+use crate::error::SourceText;
 use crate::formats::parse_shop;
 use crate::search::Solution;
 use crate::search::testing::{problem_of, random_decisions};
@@ -177,7 +177,7 @@ operations = [{ on = { Mill = 90 } }]
 
 /// A small shop with resources, a batch, blocking and transport, and a valid schedule of it.
 pub fn staffed_plan() -> (Shop, Schedule) {
-    let shop = parse_shop(&Source::new("staffed.toml", STAFFED_SHOP), None).unwrap();
+    let shop = parse_shop(&SourceText::new("staffed.toml", STAFFED_SHOP), None).unwrap();
     let mut schedule = schedule_of(&[
         (0, 0, 0, 120),
         (3, 1, 0, 150),

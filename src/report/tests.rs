@@ -12,7 +12,7 @@ fn text(lines: &[Line]) -> String {
 #[test]
 fn the_charts_show_batches_resources_blocking_and_transit() {
     let (shop, schedule) = staffed_plan();
-    let timeline = Timeline::new(&shop, &schedule);
+    let timeline = IndexedSchedule::new(&shop, &schedule);
     // Ten minutes to a column.
     let whole = GanttView::whole(&shop, &timeline, 60);
     let jobs =
@@ -23,7 +23,7 @@ fn the_charts_show_batches_resources_blocking_and_transit() {
 #[test]
 fn a_batch_counts_once_a_pause_not_at_all_and_a_pool_by_its_capacity() {
     let (shop, schedule) = staffed_plan();
-    let timeline = Timeline::new(&shop, &schedule);
+    let timeline = IndexedSchedule::new(&shop, &schedule);
     let busy = |owner, start, end| timeline.utilisation(&shop, owner, Span::new(start, end));
     let [lathe, mill, oven, plater] = [0, 1, 2, 3].map(|id| LaneOwner::Machine(MachineId::new(id)));
     let [operators, ann, _] = [0, 1, 2].map(|id| LaneOwner::Resource(ResourceId::new(id)));
@@ -38,7 +38,7 @@ fn a_batch_counts_once_a_pause_not_at_all_and_a_pool_by_its_capacity() {
 #[test]
 fn why_late_names_the_person_the_batch_and_the_transport() {
     let (shop, schedule) = staffed_plan();
-    let timeline = Timeline::new(&shop, &schedule);
+    let timeline = IndexedSchedule::new(&shop, &schedule);
     let lines = shop.job_ids().map(|job| WhyLate::new(&shop, &timeline, job).lines(80));
     insta::assert_snapshot!(text(&Vec::from_iter(lines).join(&Line::default())));
 }
@@ -46,7 +46,7 @@ fn why_late_names_the_person_the_batch_and_the_transport() {
 #[test]
 fn the_page_has_a_work_list_for_each_resource_and_a_load_list_for_the_oven() {
     let (shop, schedule) = staffed_plan();
-    let timeline = Timeline::new(&shop, &schedule);
+    let timeline = IndexedSchedule::new(&shop, &schedule);
     let sections =
         [work_lists::batches, work_lists::resources].map(|of| of(&shop, &timeline).unwrap());
     let page =
@@ -99,7 +99,7 @@ fn a_what_if_says_what_the_work_costs() {
 #[test]
 fn any_mix_of_rules_is_drawn_whole_and_no_load_exceeds_its_capacity() {
     for (shop, schedule) in whole_plans(60) {
-        let timeline = Timeline::new(&shop, &schedule);
+        let timeline = IndexedSchedule::new(&shop, &schedule);
         for by in [GanttRows::Machine, GanttRows::Job] {
             let lanes = 0..timeline.lane_count(&shop, by);
             for id in shop.operation_ids() {

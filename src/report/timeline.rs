@@ -12,10 +12,10 @@ use crate::shop::{
     Allocation, Amount, Calendar, JobId, MachineId, Metrics, ONE, OperationId, Placement,
     ResourceId, Schedule, Shop, Span, Ticks, amount_as_number,
 };
-use crate::timing::{Batch, Cause, SetupTimes, Timetable, Usage};
+use crate::timing::{Batch, SetupTimes, StartTimeCause, Timetable, Usage};
 
 #[derive(Debug)]
-pub struct Timeline {
+pub struct IndexedSchedule {
     pub(super) timetable: Timetable,
     /// One for each operation of the shop.
     slots: Vec<Slot>,
@@ -61,7 +61,7 @@ pub struct Slot {
 /// A calendar without breaks.
 pub(super) static ALWAYS: LazyLock<Calendar> = LazyLock::new(Calendar::default);
 
-impl Timeline {
+impl IndexedSchedule {
     pub fn new(shop: &Shop, schedule: &Schedule) -> Self {
         let timetable = Timetable::of(shop, schedule);
         let mut timeline = Self {
@@ -190,7 +190,7 @@ fn with_pauses_between(spans: &[Span]) -> Calendar {
 }
 
 /// Batches, resources and transport.
-impl Timeline {
+impl IndexedSchedule {
     /// None unless it runs on a batch machine.
     pub fn batch(&self, id: OperationId) -> Option<&Batch> {
         Some(&self.batches[self.slot(id).batch?])
@@ -263,7 +263,7 @@ impl Timeline {
 }
 
 /// How busy machines, resources and jobs are.
-impl Timeline {
+impl IndexedSchedule {
     /// The share of its capacity in `span` that is in use; none if it has no capacity then.
     ///
     /// A machine's capacity is its working time, which a batch takes once. That of an unlimited
@@ -302,8 +302,8 @@ impl Timeline {
 }
 
 /// Why each operation starts when it does.
-impl Timeline {
-    pub fn cause(&self, shop: &Shop, id: OperationId) -> Cause {
+impl IndexedSchedule {
+    pub fn cause(&self, shop: &Shop, id: OperationId) -> StartTimeCause {
         self.timetable.cause(shop, id)
     }
 
@@ -330,7 +330,7 @@ mod tests {
         let mut shop = shop_of(1, &[&[&[(0, 4)]], &[&[(0, 4)]]]);
         shop.machines[0].calendar = Calendar::new(vec![], 100, vec![], vec![Span::new(12, 20)]);
         shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 2 });
-        let timeline = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 4), (1, 0, 10, 22)]));
+        let timeline = IndexedSchedule::new(&shop, &schedule_of(&[(0, 0, 0, 4), (1, 0, 10, 22)]));
         let within = |start, end| {
             timeline.utilisation(
                 &shop,
@@ -343,9 +343,9 @@ mod tests {
         assert_eq!(within(12, 20), None);
     }
 
-    fn path(shop: &Shop, schedule: &Schedule) -> (Vec<usize>, Cause) {
+    fn path(shop: &Shop, schedule: &Schedule) -> (Vec<usize>, StartTimeCause) {
         assert!(verify(shop, schedule).is_empty());
-        let timeline = Timeline::new(shop, schedule);
+        let timeline = IndexedSchedule::new(shop, schedule);
         let path = timeline.critical_path(shop);
         (path.iter().map(|operation| operation.index()).collect(), timeline.cause(shop, path[0]))
     }
@@ -362,20 +362,20 @@ mod tests {
     #[test]
     fn a_setup_or_a_wait_decides_who_is_waited_for() {
         let mut shop = crossing();
-        assert_eq!(path(&shop, &ending(5, 8)), (vec![1, 2], Cause::Now));
+        assert_eq!(path(&shop, &ending(5, 8)), (vec![1, 2], StartTimeCause::Now));
         shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 2 });
-        assert_eq!(path(&shop, &ending(6, 9)), (vec![0, 2], Cause::Now));
+        assert_eq!(path(&shop, &ending(6, 9)), (vec![0, 2], StartTimeCause::Now));
         shop.operations[1].wait = 2;
-        assert_eq!(path(&shop, &ending(7, 10)), (vec![1, 2], Cause::Now));
+        assert_eq!(path(&shop, &ending(7, 10)), (vec![1, 2], StartTimeCause::Now));
     }
 
     #[test]
     fn the_path_crosses_a_break_but_not_idle_time() {
         let mut shop = crossing();
-        assert_eq!(path(&shop, &ending(20, 23)), (vec![2], Cause::Slack));
+        assert_eq!(path(&shop, &ending(20, 23)), (vec![2], StartTimeCause::Slack));
         shop.machines[0].calendar = Calendar::new(vec![], 100, vec![], vec![Span::new(7, 20)]);
         shop.operations[2].pausable = false;
-        assert_eq!(path(&shop, &ending(20, 23)), (vec![1, 2], Cause::Now));
+        assert_eq!(path(&shop, &ending(20, 23)), (vec![1, 2], StartTimeCause::Now));
     }
 
     #[test]
@@ -384,13 +384,13 @@ mod tests {
         shop.jobs[0].release = 3;
         shop.jobs[2].after = vec![JobId::new(0), JobId::new(1)];
         let schedule = schedule_of(&[(0, 0, 3, 7), (1, 1, 0, 5), (2, 2, 7, 8)]);
-        assert_eq!(path(&shop, &schedule), (vec![0, 2], Cause::Release));
+        assert_eq!(path(&shop, &schedule), (vec![0, 2], StartTimeCause::Release));
     }
 
     #[test]
     fn a_pinned_start_waits_for_nothing() {
         let mut shop = crossing();
         shop.operations[2].pin.start = Some(5);
-        assert_eq!(path(&shop, &ending(5, 8)), (vec![2], Cause::Pin));
+        assert_eq!(path(&shop, &ending(5, 8)), (vec![2], StartTimeCause::Pin));
     }
 }

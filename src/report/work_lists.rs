@@ -1,17 +1,17 @@
 //! The lists for the shop floor: each resource's work, and each batch machine's loads.
 
-use super::document::ReportBlock;
+use super::document::ReportElement;
 use super::figures::{amount, batch_fill, length, moment, operation, percent, significant};
 use super::lanes::{GanttRows, LaneOwner};
 use super::sections::{MOST_ROWS, shortened};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
-use super::timeline::{ALWAYS, Timeline};
+use super::timeline::{ALWAYS, IndexedSchedule};
 use crate::shop::{ONE, OperationId, ResourceId, Shop, Ticks, amount_as_number};
 use crate::timing::Batch;
 
 /// How busy each resource is, and its work list.
-pub fn resources(shop: &Shop, timeline: &Timeline) -> Option<ReportBlock> {
+pub fn resources(shop: &Shop, timeline: &IndexedSchedule) -> Option<ReportElement> {
     let headings = ["count", "most in use", "time in use", "busy", "free from"];
     let mut table = Table::default().words(["resource"]).figures(headings);
     for id in shop.resource_ids() {
@@ -31,11 +31,11 @@ pub fn resources(shop: &Shop, timeline: &Timeline) -> Option<ReportBlock> {
     let used = shop.resource_ids().filter(|&id| !timeline.uses(id).is_empty());
     let lists = lists(shop, "Work lists", used.map(|id| work_list(shop, timeline, id)));
     let blocks = shortened(&table, MOST_ROWS, "resource").chain([lists]);
-    (!table.is_empty()).then(|| ReportBlock::section("People and tools", blocks))
+    (!table.is_empty()).then(|| ReportElement::section("People and tools", blocks))
 }
 
 /// A row for each unbroken stretch of work or of a setup.
-fn work_list(shop: &Shop, timeline: &Timeline, resource: ResourceId) -> ReportBlock {
+fn work_list(shop: &Shop, timeline: &IndexedSchedule, resource: ResourceId) -> ReportElement {
     let uses = timeline.uses(resource);
     let has_amounts = uses.iter().any(|used| used.amount != ONE);
     let table = Table::default().figures(["from", "to"]).words(["machine", "task", "operation"]);
@@ -50,11 +50,11 @@ fn work_list(shop: &Shop, timeline: &Timeline, resource: ResourceId) -> ReportBl
             amount(used.amount),
         ]);
     }
-    ReportBlock::folded(&shop[resource].name, shortened(&table, SvgGantt::MOST_DETAILED, "row"))
+    ReportElement::folded(&shop[resource].name, shortened(&table, SvgGantt::MOST_DETAILED, "row"))
 }
 
 /// How full each batch machine runs, and its load list.
-pub fn batches(shop: &Shop, timeline: &Timeline) -> Option<ReportBlock> {
+pub fn batches(shop: &Shop, timeline: &IndexedSchedule) -> Option<ReportElement> {
     let by_machine = timeline.batches.chunk_by(|one, next| one.machine == next.machine);
     let mut table = Table::default().words(["machine"]).figures(["loads", "operations", "filled"]);
     for batches in by_machine.clone() {
@@ -70,10 +70,10 @@ pub fn batches(shop: &Shop, timeline: &Timeline) -> Option<ReportBlock> {
     }
     let lists = lists(shop, "Load lists", by_machine.map(|batches| load_list(shop, batches)));
     let blocks = shortened(&table, MOST_ROWS, "machine").chain([lists]);
-    (!table.is_empty()).then(|| ReportBlock::section("Batches", blocks))
+    (!table.is_empty()).then(|| ReportElement::section("Batches", blocks))
 }
 
-fn load_list(shop: &Shop, batches: &[Batch]) -> ReportBlock {
+fn load_list(shop: &Shop, batches: &[Batch]) -> ReportElement {
     let has_families = !shop.families.is_empty();
     let table = Table::default().figures(["load", "start", "end", "size"]);
     let mut table = table.words(["operations"]).words(has_families.then_some("family"));
@@ -88,15 +88,18 @@ fn load_list(shop: &Shop, batches: &[Batch]) -> ReportBlock {
             family.map(|family| shop.families[family.index()].clone()).unwrap_or_default(),
         ]);
     }
-    ReportBlock::folded(&shop[batches[0].machine].name, [ReportBlock::Table(table)])
+    ReportElement::folded(&shop[batches[0].machine].name, [ReportElement::Table(table)])
 }
 
 /// The lists, unless they would make the page too large to mail.
-fn lists(shop: &Shop, heading: &str, lists: impl Iterator<Item = ReportBlock>) -> ReportBlock {
+fn lists(shop: &Shop, heading: &str, lists: impl Iterator<Item = ReportElement>) -> ReportElement {
     if shop.operations.len() <= SvgGantt::MOST_DETAILED {
-        return ReportBlock::section(heading, lists);
+        return ReportElement::section(heading, lists);
     }
-    ReportBlock::note(format!("For the {}, export the schedule as .xlsx.", heading.to_lowercase()))
+    ReportElement::note(format!(
+        "For the {}, export the schedule as .xlsx.",
+        heading.to_lowercase()
+    ))
 }
 
 fn operations(shop: &Shop, ids: &[OperationId]) -> String {

@@ -20,4 +20,4 @@ pub use store::manifest::{RunManifest, RunOptions};
 pub use store::reader::{FrontPoint, ListedRun, RunList, RunReader, RunSnapshot, notes};
 pub use store::run::Run;
 pub use store::status::{FinishReason, RunStatus, SolverState, StoredError, this_host, unix_time};
-pub use worker::{RunOutcome, RunUpdate, WorkerProcess, stop_on_signals};
+pub use worker::{RunOutcome, RunUpdate, SolverProcess, stop_on_signals};

@@ -17,9 +17,9 @@ pub use api::{
 };
 pub use bindings::ScheduleView;
 pub use engine::{
-    BlockSummary, CallResult, MetricScript, ReplSession, SavedState, ScenarioScript, Script,
+    CallResult, ComponentSummary, MetricScript, ReplSession, SavedState, ScenarioScript, Script,
     ScriptEngine, ScriptState, cut_short,
 };
-pub use expression::{AllowedNames, ChangeRate, Expression, ExpressionKind, RunVariables};
+pub use expression::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate};
 pub use language::{arguments, is_in_name, names_in, whole_if_possible};
 pub use sources::{BuiltInFiles, FileReader, SourceFile, SourceLoader};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 
 macro_rules! built_in {
     ($noun:literal, $extension:literal: $($name:literal),* $(,)?) => {
@@ -113,9 +113,9 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    pub fn source(&self) -> Source {
+    pub fn source(&self) -> SourceText {
         let folder = if self.built_in { "<built-in>/" } else { "" };
-        Source::new(format!("{folder}{}", self.path), self.text.as_str())
+        SourceText::new(format!("{folder}{}", self.path), self.text.as_str())
     }
 
     /// Its file's name, without folder or extension.
@@ -129,7 +129,7 @@ impl SourceFile {
     }
 }
 
-pub type FileReader<'a> = &'a dyn Fn(&Path) -> Result<Source>;
+pub type FileReader<'a> = &'a dyn Fn(&Path) -> Result<SourceText>;
 
 pub struct SourceLoader<'a> {
     read: Option<FileReader<'a>>,

@@ -6,7 +6,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::archive::ParetoFront;
-use super::{Budget, Measures, Objective, ObjectiveLevel, Problem, RandomStreams, Solution};
+use super::{
+    Budget, Objective, ObjectiveLevel, Problem, RandomStreams, ScheduleMeasures, Solution,
+};
 use crate::shop::{Metric, Metrics};
 
 /// The problem, objective, budget, random streams and best solutions of a run.
@@ -85,7 +87,7 @@ impl SearchContext {
     }
 
     /// Whether a solution with these measures is worth building and offering.
-    pub fn wants(&self, measures: &Measures) -> bool {
+    pub fn wants(&self, measures: &ScheduleMeasures) -> bool {
         beats(&self.goal, measures, &self.best)
             || beats(&self.objective, measures, &self.phase_best)
             || self.front.wants(measures)
@@ -103,7 +105,11 @@ impl SearchContext {
     }
 }
 
-fn beats(objective: &Objective, measures: &Measures, holder: &Option<Arc<Solution>>) -> bool {
+fn beats(
+    objective: &Objective,
+    measures: &ScheduleMeasures,
+    holder: &Option<Arc<Solution>>,
+) -> bool {
     holder.as_ref().is_none_or(|held| objective.score(measures) < objective.score(&held.measures))
 }
 

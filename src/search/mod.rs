@@ -29,7 +29,7 @@ pub use budget::{Budget, Interrupt};
 pub use context::{Checkpointable, SearchContext};
 pub use decisions::{Batching, Decisions, Detail};
 pub use decoder::{Decoder, Decoding};
-pub use encoding::{Encoding, KeyIndexing, MachineKeys, ParticleCodec};
+pub use encoding::{Encoding, MachineChoiceEncoding, ParticleCodec, RandomKeyIndexing};
 pub use graph::{SweepSettings, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
@@ -39,4 +39,4 @@ pub use solution::Solution;
 pub use starts::neh;
 pub use streams::{RandomStreams, Rng};
 
-pub use crate::timing::{Measures, Problem};
+pub use crate::timing::{Problem, ScheduleMeasures};

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::shop::{Metric, Metrics, Ticks};
-use crate::timing::Measures;
+use crate::timing::ScheduleMeasures;
 
 /// One expression of an objective.
 #[derive(Clone)]
 pub enum ObjectiveLevel {
     Weighted { weights: Metrics, constant: f64 },
-    Formula(Arc<dyn Fn(&Measures) -> f64 + Send + Sync>),
+    Formula(Arc<dyn Fn(&ScheduleMeasures) -> f64 + Send + Sync>),
 }
 
 impl ObjectiveLevel {
@@ -23,7 +23,7 @@ impl ObjectiveLevel {
         Self::Weighted { weights, constant: 0.0 }
     }
 
-    fn value(&self, measures: &Measures) -> f64 {
+    fn value(&self, measures: &ScheduleMeasures) -> f64 {
         let value = match self {
             Self::Weighted { weights, constant } => measures
                 .metrics
@@ -64,7 +64,7 @@ impl Objective {
         self.levels.len()
     }
 
-    pub fn score(&self, measures: &Measures) -> Score {
+    pub fn score(&self, measures: &ScheduleMeasures) -> Score {
         let mut values = [0.0; Self::MAX_LEVELS];
         for (value, level) in values.iter_mut().zip(&self.levels) {
             *value = level.value(measures);
@@ -74,13 +74,13 @@ impl Objective {
 
     /// The least that the first level can be, given bounds on the metrics.
     pub fn lower_bound(&self, bounds: &Metrics) -> Option<f64> {
-        let bounds = Measures { metrics: *bounds, ..Measures::default() };
+        let bounds = ScheduleMeasures { metrics: *bounds, ..ScheduleMeasures::default() };
         self.levels[0].rising_weights().map(|_| self.levels[0].value(&bounds))
     }
 
     /// Whether the bounds prove that nothing scores better, on any level.
-    pub fn is_optimal(&self, measures: &Measures, bounds: &Metrics) -> bool {
-        let bounds = &Measures { metrics: *bounds, ..Measures::default() };
+    pub fn is_optimal(&self, measures: &ScheduleMeasures, bounds: &Metrics) -> bool {
+        let bounds = &ScheduleMeasures { metrics: *bounds, ..ScheduleMeasures::default() };
         let at_bound = |level: &ObjectiveLevel| {
             level.rising_weights().is_some() && level.value(measures) <= level.value(bounds)
         };
@@ -88,7 +88,7 @@ impl Objective {
     }
 
     /// For each level, how much it rises with each metric near these values.
-    pub fn slopes(&self, at: &Measures) -> impl Iterator<Item = Metrics> {
+    pub fn slopes(&self, at: &ScheduleMeasures) -> impl Iterator<Item = Metrics> {
         self.levels.iter().map(move |level| match level {
             ObjectiveLevel::Weighted { weights, .. } => *weights,
             ObjectiveLevel::Formula(_) => {
@@ -115,7 +115,7 @@ impl Objective {
             ObjectiveLevel::Formula(_) => [0.0, 1.0, 1e6].into_iter().any(|others| {
                 let [low, high] = [0.0, 1e12].map(|own| {
                     let metrics = Metrics::from_fn(|it| if it == metric { own } else { others });
-                    level.value(&Measures::new(metrics, 0))
+                    level.value(&ScheduleMeasures::new(metrics, 0))
                 });
                 low != high
             }),
@@ -197,7 +197,7 @@ impl ReferencePoint {
     }
 
     pub fn objective(self) -> Objective {
-        let value = move |measures: &Measures| self.value(&measures.metrics);
+        let value = move |measures: &ScheduleMeasures| self.value(&measures.metrics);
         Objective::new(vec![ObjectiveLevel::Formula(Arc::new(value))])
     }
 }

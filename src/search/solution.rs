@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::decisions::Decisions;
 use super::decoder::{Decoder, Decoding};
 use crate::shop::{JobId, OperationId, Schedule, Ticks};
-use crate::timing::{Arrival, Conflict, Measures, PlacedOperations, Problem};
+use crate::timing::{Conflict, OperationArrival, PlacedOperations, Problem, ScheduleMeasures};
 
 /// Decisions with the times that they lead to when every operation starts as early as they allow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +16,7 @@ pub struct Solution {
     /// By operation, in an extended shop. In any other they follow from the starts.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ends: Vec<Ticks>,
-    pub measures: Measures,
+    pub measures: ScheduleMeasures,
 }
 
 impl Solution {
@@ -32,7 +32,7 @@ impl Solution {
     pub fn end(&self, problem: &Problem, operation: OperationId) -> Ticks {
         let (on, ready) =
             (self.decisions.option(problem, operation), self.starts[operation.index()]);
-        let ended = || Arrival { operation, on, ready }.end_if_started(problem);
+        let ended = || OperationArrival { operation, on, ready }.end_if_started(problem);
         self.ends.get(operation.index()).copied().unwrap_or_else(ended)
     }
 
@@ -76,7 +76,7 @@ impl Decoder {
         &self,
         problem: &Problem,
         decisions: Decisions,
-        measures: Measures,
+        measures: ScheduleMeasures,
     ) -> Solution {
         let timed = problem.shop.operation_ids().take_while(|_| problem.is_extended());
         let ends = timed.map(|id| self.timetable().end(id)).collect();

@@ -7,7 +7,7 @@ use super::decisions::Decisions;
 use super::objective::Objective;
 use super::streams::Rng;
 use crate::shop::JobId;
-use crate::timing::{Measures, Problem};
+use crate::timing::{Problem, ScheduleMeasures};
 
 /// A local search that makes moves until its counter says to pause.
 pub trait Walker: Send {
@@ -23,12 +23,13 @@ pub trait Walker: Send {
 
     /// Replaces the best solution's measures with the decoder's. They differ only if a pin is
     /// broken: the decoder then moves other work behind the pin, which a walker does not.
-    fn set_best_measures(&mut self, _measures: Measures) {}
+    fn set_best_measures(&mut self, _measures: ScheduleMeasures) {}
 
     fn current_decisions(&self, problem: &Problem) -> Decisions;
 
     /// The metrics that it does not keep track of are taken from `otherwise`.
-    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures;
+    fn current_measures(&self, problem: &Problem, otherwise: &ScheduleMeasures)
+    -> ScheduleMeasures;
 
     /// Takes over the objective and the settings, which may change between two calls of `walk`.
     fn adjust(&mut self, _problem: &Problem, _objective: &Objective, _method: &WalkMethod) {}

@@ -14,14 +14,14 @@ pub const MAX_ALTERNATIVES: usize = 10_000_000;
 /// Why a shop cannot be scheduled. A reader turns the place into a position in its file.
 #[derive(Clone, Debug)]
 pub struct ShopError {
-    pub place: ShopPart,
+    pub place: ShopErrorLocation,
     cause: String,
     remedy: &'static str,
 }
 
 /// The part of a shop that an error is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ShopPart {
+pub enum ShopErrorLocation {
     Jobs,
     Now,
     Resource(ResourceId),
@@ -41,7 +41,11 @@ impl ShopError {
 
 pub type CheckResult = Result<(), ShopError>;
 
-pub fn invalid(place: ShopPart, cause: impl Into<String>, remedy: &'static str) -> CheckResult {
+pub fn invalid(
+    place: ShopErrorLocation,
+    cause: impl Into<String>,
+    remedy: &'static str,
+) -> CheckResult {
     Err(ShopError { place, cause: cause.into(), remedy })
 }
 
@@ -49,11 +53,15 @@ impl Shop {
     /// Finds the first error that needs no timing to see. Each check relies on those before it.
     pub(crate) fn check_structure(&self) -> CheckResult {
         if self.jobs.is_empty() {
-            return invalid(ShopPart::Jobs, "the shop has no jobs", "add a job with an operation");
+            return invalid(
+                ShopErrorLocation::Jobs,
+                "the shop has no jobs",
+                "add a job with an operation",
+            );
         }
         if self.now < 0 {
             return invalid(
-                ShopPart::Now,
+                ShopErrorLocation::Now,
                 "`now` lies before time 0",
                 "move `now` later or `start` earlier",
             );
@@ -65,7 +73,11 @@ impl Shop {
         if !self.stays_exact(1) {
             let cause =
                 "the shop's times are too large or too finely divided to be added up exactly";
-            return invalid(ShopPart::Jobs, cause, "round the finest times, or use a larger unit");
+            return invalid(
+                ShopErrorLocation::Jobs,
+                cause,
+                "round the finest times, or use a larger unit",
+            );
         }
         self.check_needs()
     }
@@ -110,18 +122,18 @@ impl Shop {
         const REMEDY: &str = "give each its own name";
         if let Some(id) = repeated(self.machine_ids(), |id| &self[id].name) {
             return invalid(
-                ShopPart::Machine(id),
+                ShopErrorLocation::Machine(id),
                 format!("two machines are named `{}`", self[id].name),
                 REMEDY,
             );
         }
         if let Some(id) = repeated(self.resource_ids(), |id| &self[id].name) {
             let cause = format!("two resources are named `{}`", self[id].name);
-            return invalid(ShopPart::Resource(id), cause, REMEDY);
+            return invalid(ShopErrorLocation::Resource(id), cause, REMEDY);
         }
         if let Some(id) = repeated(self.job_ids(), |id| &self[id].name) {
             return invalid(
-                ShopPart::Job(id),
+                ShopErrorLocation::Job(id),
                 format!("two jobs are named `{}`", self[id].name),
                 REMEDY,
             );
@@ -133,24 +145,28 @@ impl Shop {
         let (job, name) = (&self[id], &self[id].name);
         if job.operations.is_empty() {
             let cause = format!("`{name}` has no operations");
-            return invalid(ShopPart::Job(id), cause, "add an operation, or remove the job");
+            return invalid(
+                ShopErrorLocation::Job(id),
+                cause,
+                "add an operation, or remove the job",
+            );
         }
         if job.weight < 0 {
             let cause = format!("`{name}` has a negative weight");
             return invalid(
-                ShopPart::Weight(id),
+                ShopErrorLocation::Weight(id),
                 cause,
                 "use 0 if it does not matter that the job is late",
             );
         }
         if job.earliness_weight < 0 {
             let cause = format!("`{name}` has a negative `earliness_weight`");
-            return invalid(ShopPart::Job(id), cause, "use 0 if it may be complete early");
+            return invalid(ShopErrorLocation::Job(id), cause, "use 0 if it may be complete early");
         }
         let mut lists = job.operation_ids().map(|it| &self[it].after).chain([&job.after]);
         if let Some(&part) = lists.find_map(|after| repeated(after, |part| part)) {
             let cause = format!("`{name}` comes after `{}` twice", self[part].name);
-            return invalid(ShopPart::After(id), cause, "name each part once");
+            return invalid(ShopErrorLocation::After(id), cause, "name each part once");
         }
         Ok(())
     }
@@ -161,7 +177,7 @@ impl Shop {
             if self[id].on.is_empty() {
                 let cause = format!("{} has no machine", self.describe(id));
                 return invalid(
-                    ShopPart::Operation(id),
+                    ShopErrorLocation::Operation(id),
                     cause,
                     "give `on` a machine and its duration",
                 );
@@ -171,7 +187,7 @@ impl Shop {
                     let cause =
                         format!("{} names `{}` twice", self.describe(id), self[on.machine].name);
                     return invalid(
-                        ShopPart::Operation(id),
+                        ShopErrorLocation::Operation(id),
                         cause,
                         "give one duration for each machine",
                     );
@@ -199,7 +215,7 @@ impl Shop {
         }
         let cause =
             format!("`after` has a cycle: `{0}` after {1}`{0}`", self[first].name, names.concat());
-        invalid(ShopPart::After(first), cause, "take one of these jobs out of an `after`")
+        invalid(ShopErrorLocation::After(first), cause, "take one of these jobs out of an `after`")
     }
 }
 

@@ -3,7 +3,7 @@
 use super::check::repeated;
 use super::{
     Alternative, Amount, Calendar, CheckResult, Machine, MachineId, Need, OperationId, ResourceId,
-    Shop, ShopPart, Ticks, amount_as_number, invalid,
+    Shop, ShopErrorLocation, Ticks, amount_as_number, invalid,
 };
 
 /// After so many changes of shift, the search for a common hour gives up and lets the shop pass.
@@ -15,7 +15,7 @@ impl Shop {
             let mut counts = self[id].members.iter().map(|member| member.count);
             if counts.try_fold(0, Amount::checked_add).is_none_or(|sum| sum > Amount::MAX / 4) {
                 let cause = format!("`{}` has too many members to add up", self[id].name);
-                return invalid(ShopPart::Resource(id), cause, "count it in larger units");
+                return invalid(ShopErrorLocation::Resource(id), cause, "count it in larger units");
             }
         }
         self.machine_ids().try_for_each(|id| self.check_machine(id))?;
@@ -26,12 +26,20 @@ impl Shop {
         let Machine { name, setups, setup_needs, batch, unlimited, .. } = &self[id];
         if *unlimited && (batch.is_some() || !setups.rules.is_empty()) {
             let cause = format!("`{name}` is unlimited, so it can have no setups and no `batch`");
-            return invalid(ShopPart::Machine(id), cause, "leave out either those or `unlimited`");
+            return invalid(
+                ShopErrorLocation::Machine(id),
+                cause,
+                "leave out either those or `unlimited`",
+            );
         }
         match self.unmet_need(id, setup_needs.clone()) {
             Some(reason) if setups.rules.iter().any(|rule| rule.time > 0) => {
                 let cause = format!("`{name}` can never be set up: {reason}");
-                invalid(ShopPart::Machine(id), cause, "correct the shifts, the count or the amount")
+                invalid(
+                    ShopErrorLocation::Machine(id),
+                    cause,
+                    "correct the shifts, the count or the amount",
+                )
             }
             _ => Ok(()),
         }
@@ -45,7 +53,11 @@ impl Shop {
         let by_resource = operation.by_resource.iter().map(|it| (it.machine, it.resource));
         if let Some((_, resource)) = repeated(by_resource, |pair| pair) {
             let cause = format!("names `{}` twice on one machine", self[resource].name);
-            return refuse(ShopPart::Operation(id), cause, "give one duration for each resource");
+            return refuse(
+                ShopErrorLocation::Operation(id),
+                cause,
+                "give one duration for each resource",
+            );
         }
         for machine in operation.on.iter().map(|on| on.machine) {
             if self[machine].batch.is_some()
@@ -53,7 +65,11 @@ impl Shop {
             {
                 let name = &self[machine].name;
                 let cause = format!("has needs of its own, but can go into a batch on `{name}`");
-                return refuse(ShopPart::Operation(id), cause, "give the needs to its machines");
+                return refuse(
+                    ShopErrorLocation::Operation(id),
+                    cause,
+                    "give the needs to its machines",
+                );
             }
         }
         let on = operation.on.iter().copied();
@@ -67,15 +83,16 @@ impl Shop {
             let cause = "is pinned to resources that do not match its needs".into();
             let remedy = "list a choice for each need: the resource that gives the duration, \
                           then the machine's needs, then its own";
-            return refuse(ShopPart::Pin(id), cause, remedy);
+            return refuse(ShopErrorLocation::Pin(id), cause, remedy);
         }
         let mut first_obstacle = None;
         for on in on {
             let Some(obstacle) = self.obstacle(id, on) else { return Ok(()) };
             first_obstacle.get_or_insert(obstacle);
         }
-        first_obstacle
-            .map_or(Ok(()), |(cause, remedy)| refuse(ShopPart::Operation(id), cause, remedy))
+        first_obstacle.map_or(Ok(()), |(cause, remedy)| {
+            refuse(ShopErrorLocation::Operation(id), cause, remedy)
+        })
     }
 
     /// The needs, each narrowed to the resource that is pinned; none if the pin does not fit them.

@@ -6,7 +6,7 @@ use super::{Alternative, Job, Machine, ONE, Operation, Pin, Setups, Shop};
 ///
 /// Match on it without a wildcard, so that a new feature is a compile error until it is handled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Feature {
+pub enum ShopFeature {
     MachineChoice,
     Calendars,
     Setups,
@@ -41,7 +41,7 @@ pub enum Feature {
     Rates,
 }
 
-impl Feature {
+impl ShopFeature {
     /// As a message names it, and the kind of thing that has it.
     pub fn words(self) -> (&'static str, &'static str) {
         match self {
@@ -113,9 +113,9 @@ impl Feature {
 
 /// The features that a shop uses, each with the number of machines, jobs or operations that do.
 #[derive(Clone, Debug, Default)]
-pub struct Features(Vec<(Feature, usize)>);
+pub struct ShopFeatures(Vec<(ShopFeature, usize)>);
 
-impl Features {
+impl ShopFeatures {
     /// The patterns name every field, so that a new field is a compile error here.
     pub fn of(shop: &Shop) -> Self {
         let Shop {
@@ -132,11 +132,11 @@ impl Features {
             unit_weight,
         } = shop;
         let mut features = Self::default();
-        features.count(Feature::Now, *now != 0);
-        features.count(Feature::Margin, *margin != 0);
-        transport.iter().for_each(|_| features.count(Feature::Transport, true));
+        features.count(ShopFeature::Now, *now != 0);
+        features.count(ShopFeature::Margin, *margin != 0);
+        transport.iter().for_each(|_| features.count(ShopFeature::Transport, true));
         // Needs and pinned resources come only with resources.
-        resources.iter().for_each(|_| features.count(Feature::Resources, true));
+        resources.iter().for_each(|_| features.count(ShopFeature::Resources, true));
         for machine in machines {
             let Machine {
                 name: _,
@@ -150,13 +150,13 @@ impl Features {
                 rate,
                 overtime_rate,
             } = machine;
-            features.count(Feature::Calendars, !calendar.always_works());
-            features.count(Feature::Setups, !rules.is_empty());
-            features.count(Feature::SetupNeeds, !setup_needs.is_empty());
-            features.count(Feature::Batches, batch.is_some());
-            features.count(Feature::UnlimitedMachines, *unlimited);
-            features.count(Feature::Places, place.is_some());
-            features.count(Feature::Rates, *rate != 0.0 || *overtime_rate != 0.0);
+            features.count(ShopFeature::Calendars, !calendar.always_works());
+            features.count(ShopFeature::Setups, !rules.is_empty());
+            features.count(ShopFeature::SetupNeeds, !setup_needs.is_empty());
+            features.count(ShopFeature::Batches, batch.is_some());
+            features.count(ShopFeature::UnlimitedMachines, *unlimited);
+            features.count(ShopFeature::Places, place.is_some());
+            features.count(ShopFeature::Rates, *rate != 0.0 || *overtime_rate != 0.0);
         }
         for Job {
             name: _,
@@ -169,12 +169,12 @@ impl Features {
             operations: _,
         } in jobs
         {
-            features.count(Feature::Releases, *release != 0);
-            features.count(Feature::DueDates, due.is_some());
-            features.count(Feature::Deadlines, deadline.is_some());
-            features.count(Feature::Weights, weight != unit_weight);
-            features.count(Feature::EarlinessWeights, earliness_weight != unit_weight);
-            features.count(Feature::Assembly, !after.is_empty());
+            features.count(ShopFeature::Releases, *release != 0);
+            features.count(ShopFeature::DueDates, due.is_some());
+            features.count(ShopFeature::Deadlines, deadline.is_some());
+            features.count(ShopFeature::Weights, weight != unit_weight);
+            features.count(ShopFeature::EarlinessWeights, earliness_weight != unit_weight);
+            features.count(ShopFeature::Assembly, !after.is_empty());
         }
         for operation in operations {
             let Operation {
@@ -199,30 +199,30 @@ impl Features {
             let Pin { machine, start, end: _ } = pin;
             let has_choice = matches!(on[..], [_, Alternative { machine: _, duration: _ }, ..]);
             let is_pinned = machine.is_some() || start.is_some() || !pinned_resources.is_empty();
-            features.count(Feature::MachineChoice, has_choice);
-            features.count(Feature::ResourceDurations, !by_resource.is_empty());
-            features.count(Feature::Sizes, *size != ONE);
-            features.count(Feature::OperationReleases, release.is_some());
-            features.count(Feature::OperationParts, !after.is_empty());
-            features.count(Feature::Waits, *wait != 0);
-            features.count(Feature::MaxWaits, max_wait.is_some());
-            features.count(Feature::Blocking, *blocking);
-            features.count(Feature::Transfers, transfer.is_some());
-            features.count(Feature::NoPausing, !pausable);
-            features.count(Feature::Pins, is_pinned);
-            features.count(Feature::PinnedStarts, start.is_some());
-            features.count(Feature::Plan, planned.is_some());
+            features.count(ShopFeature::MachineChoice, has_choice);
+            features.count(ShopFeature::ResourceDurations, !by_resource.is_empty());
+            features.count(ShopFeature::Sizes, *size != ONE);
+            features.count(ShopFeature::OperationReleases, release.is_some());
+            features.count(ShopFeature::OperationParts, !after.is_empty());
+            features.count(ShopFeature::Waits, *wait != 0);
+            features.count(ShopFeature::MaxWaits, max_wait.is_some());
+            features.count(ShopFeature::Blocking, *blocking);
+            features.count(ShopFeature::Transfers, transfer.is_some());
+            features.count(ShopFeature::NoPausing, !pausable);
+            features.count(ShopFeature::Pins, is_pinned);
+            features.count(ShopFeature::PinnedStarts, start.is_some());
+            features.count(ShopFeature::Plan, planned.is_some());
         }
         features.0.sort_unstable();
         features
     }
 
-    /// In the order of [`Feature`].
-    pub fn iter(&self) -> impl Iterator<Item = (Feature, usize)> {
+    /// In the order of [`ShopFeature`].
+    pub fn iter(&self) -> impl Iterator<Item = (ShopFeature, usize)> {
         self.0.iter().copied()
     }
 
-    pub fn has(&self, feature: Feature) -> bool {
+    pub fn has(&self, feature: ShopFeature) -> bool {
         self.iter().any(|(used, _)| used == feature)
     }
 
@@ -232,7 +232,7 @@ impl Features {
     }
 
     /// The names of those that pass a test, for a message; empty if none does.
-    pub fn names(&self, test: impl Fn(Feature) -> bool) -> String {
+    pub fn names(&self, test: impl Fn(ShopFeature) -> bool) -> String {
         let passed = self.iter().filter(|&(feature, _)| test(feature));
         Vec::from_iter(passed.map(|(feature, _)| feature.words().0)).join(", ")
     }
@@ -242,7 +242,7 @@ impl Features {
         self.iter().all(|(feature, _)| feature.is_plain())
     }
 
-    fn count(&mut self, feature: Feature, is_used: bool) {
+    fn count(&mut self, feature: ShopFeature, is_used: bool) {
         if is_used {
             match self.0.iter_mut().find(|(used, _)| *used == feature) {
                 Some((_, count)) => *count += 1,

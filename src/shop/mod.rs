@@ -20,14 +20,16 @@ mod verify;
 mod warnings;
 
 pub use calendar::{Calendar, Span};
-pub use check::{CheckResult, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, ShopPart, invalid};
+pub use check::{
+    CheckResult, MAX_ALTERNATIVES, MAX_MACHINES, MAX_TICKS, ShopErrorLocation, invalid,
+};
 pub use clock::{Clock, Ticks, Unit};
-pub use features::{Feature, Features};
+pub use features::{ShopFeature, ShopFeatures};
 pub use generate::ShopDesign;
 pub use ids::{FamilyId, JobId, MachineId, OperationId, ResourceId};
 pub use links::TransportRule;
 pub use metrics::{Metric, Metrics};
-pub use model::{Alternative, Job, Machine, Operation, Pin, Planned, Shop};
+pub use model::{Alternative, Job, Machine, Operation, Pin, PlannedStart, Shop};
 pub use resources::{Amount, Member, Need, ONE, Resource, ResourceDuration, amount_as_number};
 pub use schedule::{Allocation, Placement, Schedule};
 pub use setups::{SetupRule, Setups};

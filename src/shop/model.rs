@@ -95,7 +95,7 @@ pub struct Operation {
     /// The choice for each of its needs; empty if they are not pinned.
     pub pinned_resources: Vec<ResourceId>,
     /// What `moved` is counted against. Shop files do not hold it.
-    pub planned: Option<Planned>,
+    pub planned: Option<PlannedStart>,
 }
 
 /// A machine that can do an operation, and the working time that it takes.
@@ -115,7 +115,7 @@ pub struct Pin {
 
 /// An operation's machine and start in the plan that the shop is working to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Planned {
+pub struct PlannedStart {
     /// None if the shop no longer has that machine.
     pub machine: Option<MachineId>,
     pub start: Ticks,

@@ -1,6 +1,6 @@
 //! A schedule: where and when each operation runs. One may be the plan that a shop is working to.
 
-use super::{MAX_TICKS, MachineId, Operation, OperationId, Planned, ResourceId, Shop, Ticks};
+use super::{MAX_TICKS, MachineId, Operation, OperationId, PlannedStart, ResourceId, Shop, Ticks};
 
 /// An operation's machine, start and end in a schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +98,8 @@ impl Operation {
     /// Whether the plan has it on another machine or at another time.
     #[inline]
     pub fn is_moved(&self, machine: MachineId, start: Ticks) -> bool {
-        self.planned.is_some_and(|planned| planned != Planned { machine: Some(machine), start })
+        self.planned
+            .is_some_and(|planned| planned != PlannedStart { machine: Some(machine), start })
     }
 }
 
@@ -108,7 +109,7 @@ impl Shop {
         self.operations.iter_mut().for_each(|operation| operation.planned = None);
         for &Placement { operation, machine, start, .. } in &plan.placements {
             self.operations[operation.index()].planned =
-                Some(Planned { machine: Some(machine), start });
+                Some(PlannedStart { machine: Some(machine), start });
         }
     }
 

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::inputs::{InputHash, RowInputs};
+use super::inputs::{InputHash, StudyRunInputs};
 use super::objective::{self, StudyObjective};
 use super::{CommonSettings, PlannedRun, Study, StudyDescription, StudyShop, Variant};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::{read_source, shop_json};
 use crate::pipeline::{RunRequest, RunSpec};
 
@@ -27,8 +27,8 @@ impl ConfigOnShop {
         self.spec.request().limits.time?.duration().map(|time| time.as_secs_f64())
     }
 
-    pub fn inputs(&self) -> RowInputs {
-        RowInputs::of(&self.shop.name, self.shop_stamp, &self.variant, &self.spec)
+    pub fn inputs(&self) -> StudyRunInputs {
+        StudyRunInputs::of(&self.shop.name, self.shop_stamp, &self.variant, &self.spec)
     }
 }
 
@@ -72,7 +72,7 @@ pub struct CompiledConfigs {
     /// That of the first config and shop, and their names.
     study_objective: Option<(StudyObjective, String)>,
     /// A file is read once, so that an edit meanwhile reaches no run.
-    files: RefCell<HashMap<PathBuf, Result<Source>>>,
+    files: RefCell<HashMap<PathBuf, Result<SourceText>>>,
 }
 
 impl CompiledConfigs {
@@ -105,7 +105,7 @@ impl CompiledConfigs {
 
         let stamps = self.shop_stamps.entry(shop.name.clone());
         let shop_stamp = *stamps.or_insert_with(|| InputHash::of(&shop_json(&shop.shop)));
-        let stamp = RowInputs::of(&shop.name, shop_stamp, variant, &spec).stamp();
+        let stamp = StudyRunInputs::of(&shop.name, shop_stamp, variant, &spec).stamp();
         let (shop, variant) = (Arc::clone(shop), Arc::clone(variant));
         let pair = Arc::new(ConfigOnShop { shop, variant, spec, stamp, shop_stamp });
         self.pairs.insert(key, Arc::clone(&pair));
@@ -187,7 +187,7 @@ impl CompiledConfigs {
 }
 
 /// A study's keys reach a recipe as flags, which the user has never typed.
-fn in_study(error: Error, study: &Source) -> Error {
+fn in_study(error: Error, study: &SourceText) -> Error {
     let Some(flag) = error.excerpt().filter(|it| it.file.starts_with("--")) else { return error };
     let (word, text) = (flag.text[flag.marked.clone()].trim(), &study.text);
     let key = text.find(&flag.file[2..]).unwrap_or(0);

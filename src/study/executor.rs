@@ -7,13 +7,13 @@ use std::sync::atomic::AtomicBool;
 
 use super::compiled::{CompiledConfigs, ConfigOnShop};
 use super::folder::{
-    self, OnChange, RunIndex, RunKey, RunSeries, ShardLock, StudyFolder, StudyManifest,
+    self, RunIndex, RunSeries, ShardLock, StaleRunPolicy, StudyFolder, StudyManifest, StudyRunId,
 };
 use super::inputs::InputHash;
 use super::objective::StudyObjective;
 use super::workers::{ProgressMonitor, run_missing};
 use super::{
-    BatchRunner, KnownResults, PlannedRun, RunCounts, RunRow, Shard, Study, StudyListener,
+    KnownResults, PlannedRun, RunRow, Shard, Study, StudyListener, StudyRunTally, TuningRoundRunner,
 };
 use crate::error::{Error, Result};
 use crate::report::figures::counted;
@@ -24,7 +24,7 @@ pub struct ExecutionOptions {
     pub shard: Option<Shard>,
     /// By default all; for a shard, which has neighbours, those of one run.
     pub cores: Option<usize>,
-    pub on_change: Option<OnChange>,
+    pub on_change: Option<StaleRunPolicy>,
     /// Whether runs that have failed are made again.
     pub retry: bool,
     /// What [`StudyExecutor::digest`] was when this shard was submitted.
@@ -79,7 +79,7 @@ impl<'a> StudyExecutor<'a> {
     }
 
     /// Makes the missing runs among the runs, or among the shard's part of them.
-    pub fn complete(&mut self, runs: &[PlannedRun]) -> Result<RunCounts> {
+    pub fn complete(&mut self, runs: &[PlannedRun]) -> Result<StudyRunTally> {
         if let Some(submitted) = self.options.digest.clone()
             && submitted != self.digest(runs)?
         {
@@ -90,7 +90,7 @@ impl<'a> StudyExecutor<'a> {
         Ok(self.index.counts(&keys))
     }
 
-    fn work_on(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
+    fn work_on(&mut self, runs: &[PlannedRun]) -> Result<Vec<StudyRunId>> {
         let shard = self.options.shard.unwrap_or(Shard::WHOLE);
         let lanes = self.lanes(runs)?;
         let mut shard_lock = match self.shard_lock.take() {
@@ -133,7 +133,7 @@ impl<'a> StudyExecutor<'a> {
     }
 
     /// Adds the runs to what the study consists of.
-    pub(super) fn register(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunKey>> {
+    pub(super) fn register(&mut self, runs: &[PlannedRun]) -> Result<Vec<StudyRunId>> {
         let Self { index, pairs, .. } = self;
         let mut places: HashMap<_, _> = pairs.iter().map(|it| it.stamp).zip(0..).collect();
         let (mut newcomers, mut keys) = (Vec::new(), Vec::with_capacity(runs.len()));
@@ -143,7 +143,7 @@ impl<'a> StudyExecutor<'a> {
                 newcomers.push(pair);
                 next
             });
-            keys.push(RunKey { series, seed: run.seed });
+            keys.push(StudyRunId { series, seed: run.seed });
         }
         let stamps =
             folder::register_inputs(&newcomers, index, &self.before, self.options.on_change)?;
@@ -202,7 +202,7 @@ impl<'a> StudyExecutor<'a> {
     }
 
     /// Of all that has been asked for, in every shard.
-    pub fn counts(&self) -> RunCounts {
+    pub fn counts(&self) -> StudyRunTally {
         self.index.counts(&self.index.keys())
     }
 
@@ -213,7 +213,7 @@ impl<'a> StudyExecutor<'a> {
     }
 }
 
-impl BatchRunner for StudyExecutor<'_> {
+impl TuningRoundRunner for StudyExecutor<'_> {
     fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
         if self.options.shard.is_some() {
             return Err(Error::input("a tuning cannot be split into shards")

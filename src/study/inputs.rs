@@ -12,7 +12,7 @@ use crate::pipeline::{Limits, RunSpec};
 
 /// It holds no path, so a study may be moved, or run from any folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct RowInputs {
+pub struct StudyRunInputs {
     version: String,
     shop: String,
     /// Of the shop as it was understood, however its file is written.
@@ -27,7 +27,7 @@ pub struct RowInputs {
     files: Vec<(String, String)>,
 }
 
-impl RowInputs {
+impl StudyRunInputs {
     pub fn of(shop: &str, shop_stamp: InputHash, variant: &Variant, spec: &RunSpec) -> Self {
         let files = spec.documents().iter().map(|document| {
             let name = Path::new(&document.path).file_name().unwrap_or_default();

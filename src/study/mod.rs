@@ -23,11 +23,12 @@ mod workers;
 
 pub use executor::{ExecutionOptions, StudyExecutor};
 pub use file::{StudyFile, StudyScope, built_in_studies};
-pub use folder::{FAILURES, FORMAT, OnChange, RUNS, StudyFolder, StudyReader};
+pub use folder::{FAILURES, FORMAT, RUNS, StaleRunPolicy, StudyFolder, StudyReader};
 pub use model::{
-    ActiveRun, BatchRunner, CommonSettings, Improvement, KnownResults, PlannedRun, RunCounts,
-    RunRow, Study, StudyDescription, StudyListener, StudyShop, StudySnapshot, Variant,
+    ActiveRun, CommonSettings, Improvement, KnownResults, PlannedRun, RunRow, Study,
+    StudyDescription, StudyListener, StudyRunTally, StudyShop, StudySnapshot, TuningRoundRunner,
+    Variant,
 };
 pub use shard::Shard;
 pub use shop_names::ShopPath;
-pub use slurm::{ArraySize, SlurmSubmission};
+pub use slurm::{SlurmArraySize, SlurmSubmission};

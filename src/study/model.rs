@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::shop_names::ShopPath;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::shop::Shop;
 
 /// A study file, with its shops read and its grids expanded.
@@ -32,7 +32,7 @@ pub struct CommonSettings {
     pub stop: Option<String>,
     pub threads: usize,
     /// The study file, for error messages.
-    pub source: Source,
+    pub source: SourceText,
 }
 
 pub struct StudyShop {
@@ -82,7 +82,7 @@ pub struct PlannedRun {
 }
 
 /// What a tuner calls, round by round.
-pub trait BatchRunner {
+pub trait TuningRoundRunner {
     /// A row for each run, in their order. Only what the folder lacks is run. A failed run is a
     /// row with a `failure`; an error is bad input, a full disk or an interruption.
     fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>>;
@@ -200,7 +200,7 @@ pub struct ActiveRun {
 
 /// How far some runs have come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct RunCounts {
+pub struct StudyRunTally {
     pub total: usize,
     pub finished: usize,
     pub failed: usize,
@@ -208,7 +208,7 @@ pub struct RunCounts {
     pub seconds_left: Option<f64>,
 }
 
-impl RunCounts {
+impl StudyRunTally {
     pub fn missing(self) -> usize {
         self.total - self.finished - self.failed - self.starved
     }
@@ -217,7 +217,7 @@ impl RunCounts {
 /// Receives a study's progress.
 pub trait StudyListener {
     /// A few times a second, while runs are missing, and once when none is.
-    fn progress(&mut self, counts: RunCounts);
+    fn progress(&mut self, counts: StudyRunTally);
     fn ended(&mut self, row: &RunRow);
     fn note(&mut self, line: &str);
 }

@@ -15,10 +15,10 @@ const LEAST_SHARE: f64 = 0.75;
 const LEAST_LOST_SECONDS: f64 = 0.04;
 
 #[derive(Default)]
-pub struct ProcessorMeter(Mutex<ProcessorDemand>);
+pub struct CpuMeter(Mutex<CpuDemand>);
 
 #[derive(Default)]
-struct ProcessorDemand {
+struct CpuDemand {
     running: u32,
     /// The wall time of all runs together, until `updated`.
     seconds: f64,
@@ -27,12 +27,12 @@ struct ProcessorDemand {
 
 /// Processor time in seconds.
 #[derive(Clone, Copy)]
-struct ProcessorUsage {
+struct CpuUsage {
     wanted: f64,
     received: Option<f64>,
 }
 
-impl ProcessorMeter {
+impl CpuMeter {
     /// Makes a run. If it was starved, also gives the share of a core that it got.
     pub fn measure<T>(&self, run: impl FnOnce() -> T) -> (T, Option<f64>) {
         let before = self.read(|running| running + 1);
@@ -40,17 +40,17 @@ impl ProcessorMeter {
         (result, starved_share(before, self.read(|running| running - 1)))
     }
 
-    fn read(&self, change: fn(u32) -> u32) -> ProcessorUsage {
+    fn read(&self, change: fn(u32) -> u32) -> CpuUsage {
         let mut demand = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let now = Instant::now();
         let elapsed = now - demand.updated.replace(now).unwrap_or(now);
         demand.seconds += f64::from(demand.running) * elapsed.as_secs_f64();
         demand.running = change(demand.running);
-        ProcessorUsage { wanted: demand.seconds, received: processor_seconds() }
+        CpuUsage { wanted: demand.seconds, received: processor_seconds() }
     }
 }
 
-fn starved_share(before: ProcessorUsage, after: ProcessorUsage) -> Option<f64> {
+fn starved_share(before: CpuUsage, after: CpuUsage) -> Option<f64> {
     let (wanted, received) = (after.wanted - before.wanted, after.received? - before.received?);
     let is_starved = received < LEAST_SHARE * wanted && wanted - received > LEAST_LOST_SECONDS;
     is_starved.then(|| received / wanted)
@@ -70,11 +70,8 @@ mod tests {
     #[test]
     fn only_a_large_and_measurable_loss_is_starvation() {
         let share = |wanted, received| {
-            let before = ProcessorUsage { wanted: 8.0, received: Some(4.0) };
-            starved_share(
-                before,
-                ProcessorUsage { wanted: 8.0 + wanted, received: Some(4.0 + received) },
-            )
+            let before = CpuUsage { wanted: 8.0, received: Some(4.0) };
+            starved_share(before, CpuUsage { wanted: 8.0 + wanted, received: Some(4.0 + received) })
         };
         assert_eq!(share(4.0, 1.0), Some(0.25));
         assert_eq!([share(4.0, 3.5), share(0.01, 0.0), share(1.0, 4.0)], [None; 3]);

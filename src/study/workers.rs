@@ -8,10 +8,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::compiled::ConfigOnShop;
-use super::folder::{self, RowWriter, RunIndex, RunKey, ShardLock};
+use super::folder::{self, RowWriter, RunIndex, ShardLock, StudyRunId};
 use super::single_run::{CompletedRun, run_once};
-use super::starvation::ProcessorMeter;
-use super::{ActiveRun, RunCounts, Shard, StudyListener};
+use super::starvation::CpuMeter;
+use super::{ActiveRun, Shard, StudyListener, StudyRunTally};
 use crate::error::{Error, Result};
 use crate::pipeline::RunProgress;
 use crate::report::figures::counted;
@@ -32,7 +32,7 @@ pub struct ProgressMonitor<'a> {
 }
 
 /// When the monitor's next jobs are due.
-struct DueTimes {
+struct MonitorTimers {
     heartbeat: Instant,
     tables: Instant,
     /// How many rows there were when the tables were last written.
@@ -43,7 +43,7 @@ struct DueTimes {
 pub fn run_missing(
     mut monitor: ProgressMonitor,
     pairs: &[Arc<ConfigOnShop>],
-    keys: &[RunKey],
+    keys: &[StudyRunId],
     lanes: usize,
     stop: &Arc<AtomicBool>,
 ) -> Result<()> {
@@ -54,7 +54,7 @@ pub fn run_missing(
         return Ok(());
     }
     let writer = RowWriter::new(&monitor.index.folder, monitor.shard.unwrap_or(Shard::WHOLE))?;
-    let pool = &WorkerPool {
+    let pool = &StudyThreadPool {
         pairs,
         writer: Mutex::new(writer),
         lanes: (0..lanes.min(queue.len())).map(|_| Mutex::default()).collect(),
@@ -62,11 +62,11 @@ pub fn run_missing(
         next: AtomicUsize::new(0),
         stop,
         first_error: Mutex::default(),
-        meter: ProcessorMeter::default(),
+        meter: CpuMeter::default(),
         has_timed_runs: pairs.iter().any(|pair| pair.time_limit().is_some()),
     };
     let now = Instant::now();
-    let mut due = DueTimes { heartbeat: now, tables: now, rows_in_tables: 0 };
+    let mut due = MonitorTimers { heartbeat: now, tables: now, rows_in_tables: 0 };
     let mut update = || monitor.update(pool, keys, &mut due);
     update()?;
     thread::scope(|scope| {
@@ -100,23 +100,23 @@ pub fn run_missing(
 /// What one worker thread is running.
 type WorkerSlot = Mutex<Option<ActiveRun>>;
 
-struct WorkerPool<'a> {
+struct StudyThreadPool<'a> {
     pairs: &'a [Arc<ConfigOnShop>],
-    queue: Vec<RunKey>,
+    queue: Vec<StudyRunId>,
     next: AtomicUsize,
     lanes: Vec<WorkerSlot>,
     writer: Mutex<RowWriter>,
-    meter: ProcessorMeter,
+    meter: CpuMeter,
     has_timed_runs: bool,
     stop: &'a Arc<AtomicBool>,
     /// The first error that was not a run's own.
     first_error: Mutex<Option<Error>>,
 }
 
-impl WorkerPool<'_> {
+impl StudyThreadPool<'_> {
     fn work_in(&self, lane: &WorkerSlot) -> Result<()> {
         let is_stopped = || self.stop.load(Ordering::Relaxed);
-        while let Some(&RunKey { series, seed }) =
+        while let Some(&StudyRunId { series, seed }) =
             self.queue.get(self.next.fetch_add(1, Ordering::Relaxed)).filter(|_| !is_stopped())
         {
             let pair = &self.pairs[series];
@@ -166,7 +166,12 @@ impl WorkerPool<'_> {
 }
 
 impl ProgressMonitor<'_> {
-    fn update(&mut self, pool: &WorkerPool, keys: &[RunKey], due: &mut DueTimes) -> Result<()> {
+    fn update(
+        &mut self,
+        pool: &StudyThreadPool,
+        keys: &[StudyRunId],
+        due: &mut MonitorTimers,
+    ) -> Result<()> {
         let Self { index, listener, shard_lock, shard, expected_runs } = self;
         let own = locked(&pool.writer).path.clone();
         index.journal.follow(&own, &mut |row| listener.ended(row))?;
@@ -174,7 +179,7 @@ impl ProgressMonitor<'_> {
         let running = Vec::from_iter(pool.lanes.iter().filter_map(|it| locked(it).clone()));
         let (missing, lanes) = (index.missing(keys), pool.lanes.len());
         let seconds_left = folder::seconds_left(index, &missing, &running, lanes);
-        let counts = RunCounts { seconds_left, ..index.counts(keys) };
+        let counts = StudyRunTally { seconds_left, ..index.counts(keys) };
         listener.progress(expected_runs.map_or(counts, |runs| of_a_tuning(index, runs, lanes)));
 
         let now = Instant::now();
@@ -194,13 +199,13 @@ impl ProgressMonitor<'_> {
 }
 
 /// The runs that have not been asked for yet are taken to last as long as those so far.
-fn of_a_tuning(index: &RunIndex, expected_runs: usize, lanes: usize) -> RunCounts {
+fn of_a_tuning(index: &RunIndex, expected_runs: usize, lanes: usize) -> StudyRunTally {
     let asked = index.counts(&index.keys());
-    let whole = RunCounts { total: asked.total.max(expected_runs), ..asked };
+    let whole = StudyRunTally { total: asked.total.max(expected_runs), ..asked };
     let sums = index.journal.sums.values();
     let (seconds, runs) = sums.fold((0.0, 0), |all, sum| (all.0 + sum.seconds, all.1 + sum.runs));
     let work = (runs > 0).then(|| seconds / runs as f64 * whole.missing() as f64);
-    RunCounts { seconds_left: work.map(|work| work / lanes as f64), ..whole }
+    StudyRunTally { seconds_left: work.map(|work| work / lanes as f64), ..whole }
 }
 
 /// A run's panic leaves nothing half done under these locks.

@@ -1,7 +1,7 @@
 //! What keeps an operation from starting sooner, and the critical paths that follow from it.
 
 use super::links::Ready;
-use super::place::{Constraint, MachineEnd, PlacedOperations, Slot};
+use super::place::{BindingPredecessor, MachinePredecessor, PlacedOperations, Slot};
 use super::profile::{Fit, Load, Shortage};
 use super::rules::Rules;
 use super::timetable::{SetupTimes, Timetable};
@@ -10,7 +10,7 @@ use crate::shop::{OperationId, ResourceId, Span, Ticks};
 
 /// What keeps an operation from starting any sooner, once breaks and setups are allowed for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum StartTimeCause {
     /// The job's previous operation, or the last one of a part, with its wait.
     Job(OperationId),
     /// The same, and the transport from its machine.
@@ -39,7 +39,7 @@ pub enum Cause {
     Slack,
 }
 
-impl Cause {
+impl StartTimeCause {
     /// The operation with which a critical path goes on.
     pub fn operation(self) -> Option<OperationId> {
         match self {
@@ -66,24 +66,27 @@ struct EarliestTurn {
 
 impl Timetable {
     /// Of equal causes, the one that leads further back is given: the job, else the machine.
-    pub fn cause(&self, rules: impl Rules, id: OperationId) -> Cause {
+    pub fn cause(&self, rules: impl Rules, id: OperationId) -> StartTimeCause {
         if self.turn(id).is_some() {
             return self.extended_cause(rules, id);
         }
-        let Some(slot) = self.earliest(rules, id) else { return Cause::Pin };
+        let Some(slot) = self.earliest(rules, id) else { return StartTimeCause::Pin };
         let (machine, behind) = (self.machine_of(id), self.behind(id));
         if slot.span.start < self.span(id).start {
-            return Cause::Slack;
+            return StartTimeCause::Slack;
         }
-        if slot.bound_by == Constraint::Job {
+        if slot.bound_by == BindingPredecessor::Job {
             if let Some(before) = self.binding_predecessor(rules, id) {
-                return Cause::Job(before);
+                return StartTimeCause::Job(before);
             }
             if self.ready(rules, id) > behind.not_before_now(rules).set_up_for(rules, machine, id) {
-                return Cause::Release;
+                return StartTimeCause::Release;
             }
         }
-        behind.last.filter(|_| behind.free >= rules.shop().now).map_or(Cause::Now, Cause::Machine)
+        behind
+            .last
+            .filter(|_| behind.free >= rules.shop().now)
+            .map_or(StartTimeCause::Now, StartTimeCause::Machine)
     }
 
     /// The operations that hold `last` up, each the next, in the order of time and with it.
@@ -120,9 +123,9 @@ impl Timetable {
         (!rules.operation(id).pinned).then(|| arrival.place(rules, self.behind(id)))
     }
 
-    fn behind(&self, operation: OperationId) -> MachineEnd {
+    fn behind(&self, operation: OperationId) -> MachinePredecessor {
         let last = self.bookings[operation.index()].previous;
-        MachineEnd { last, free: last.map_or(0, |last| self.end(last)) }
+        MachinePredecessor { last, free: last.map_or(0, |last| self.end(last)) }
     }
 
     fn earliest_turn(&self, rules: impl Rules, id: OperationId) -> Option<EarliestTurn> {
@@ -151,8 +154,8 @@ impl Timetable {
         Some(EarliestTurn { member, ready, arrived, previous, setup, work })
     }
 
-    fn extended_cause(&self, rules: impl Rules, id: OperationId) -> Cause {
-        let Some(earliest) = self.earliest_turn(rules, id) else { return Cause::Pin };
+    fn extended_cause(&self, rules: impl Rules, id: OperationId) -> StartTimeCause {
+        let Some(earliest) = self.earliest_turn(rules, id) else { return StartTimeCause::Pin };
         let EarliestTurn { member, ready, arrived, previous, setup, work } = earliest;
         let shop = rules.shop();
         if work.span.start < self.span(id).start {
@@ -160,7 +163,10 @@ impl Timetable {
             let held_for = |(it, limit): (_, Ticks)| {
                 rules.after(it).find(|&next| self.span(next).start > work.span.end + limit)
             };
-            return limited.filter_map(held_for).next().map_or(Cause::Slack, Cause::MaxWait);
+            return limited
+                .filter_map(held_for)
+                .next()
+                .map_or(StartTimeCause::Slack, StartTimeCause::MaxWait);
         }
         if let Some(shortage) = work.waited {
             return self.shortage_cause(shortage, id);
@@ -177,28 +183,32 @@ impl Timetable {
             // A transfer that would run out of parts is held back by the job's previous operation.
             let supplier = (arrived > ready.start).then(|| rules.before(member).next());
             match supplier.flatten().or(ready.behind) {
-                _ if member != id => return Cause::Batch(member),
+                _ if member != id => return StartTimeCause::Batch(member),
                 Some(it) if self.transit(rules, it, id).length() > 0 => {
-                    return Cause::Transport(it);
+                    return StartTimeCause::Transport(it);
                 }
-                Some(before) => return Cause::Job(before),
-                None if arrived > setup.span.end => return Cause::Release,
+                Some(before) => return StartTimeCause::Job(before),
+                None if arrived > setup.span.end => return StartTimeCause::Release,
                 None => {}
             }
         }
         if let Some(shortage) = setup.waited {
             return self.shortage_cause(shortage, id);
         }
-        let Some(by) = previous.filter(|_| !is_free) else { return Cause::Now };
+        let Some(by) = previous.filter(|_| !is_free) else { return StartTimeCause::Now };
         let until = self.unblocked_by(rules, by).filter(|&it| self.span(it).start > self.end(by));
-        until.map_or(Cause::Machine(by), |until| Cause::Blocked { by, until })
+        until.map_or(StartTimeCause::Machine(by), |until| StartTimeCause::Blocked { by, until })
     }
 
-    fn shortage_cause(&self, Shortage { resource, until }: Shortage, id: OperationId) -> Cause {
+    fn shortage_cause(
+        &self,
+        Shortage { resource, until }: Shortage,
+        id: OperationId,
+    ) -> StartTimeCause {
         let others = self.usage().iter().filter(|it| it.operation != self.head(id));
         let users = others.filter(|it| it.resource == resource);
         let at_the_time = users.filter(|it| it.span.start < until && until <= it.span.end);
         let by = at_the_time.min_by_key(|it| it.span.end).map(|it| it.operation);
-        Cause::Resource { resource, by }
+        StartTimeCause::Resource { resource, by }
     }
 }

@@ -6,11 +6,12 @@
 use std::collections::BTreeSet;
 
 use super::links::Ready;
-use super::place::{Arrival, MachineEnd};
+use super::place::{MachinePredecessor, OperationArrival};
 use super::rules::Rules;
 use super::staffing::{MAX_TRIES, Request};
 use crate::shop::{
-    Alternative, CheckResult, MachineId, OperationId, Pin, Shop, ShopPart, Span, Ticks, invalid,
+    Alternative, CheckResult, MachineId, OperationId, Pin, Shop, ShopErrorLocation, Span, Ticks,
+    invalid,
 };
 
 impl Shop {
@@ -89,7 +90,7 @@ fn allowed_by(
 /// The least start and end on one machine, given the least that its job allows.
 fn alone(shop: &Shop, id: OperationId, on: Alternative, ready: Span) -> Option<Span> {
     let Span { start, mut end } =
-        Arrival { operation: id, on, ready: ready.start }.on_idle_machine(shop)?;
+        OperationArrival { operation: id, on, ready: ready.start }.on_idle_machine(shop)?;
     // Among too many combinations of resources, the one that is found may not be the best.
     let request = Request::operation(shop, id, on, Ready::default());
     if request.need_count() > 0 && request.combinations() <= MAX_TRIES / 2 {
@@ -108,7 +109,7 @@ fn check_deadlines(shop: &Shop, earliest: &[Span]) -> CheckResult {
                 job.name
             );
             return invalid(
-                ShopPart::Job(id),
+                ShopErrorLocation::Job(id),
                 cause,
                 "move the deadline later, or make it a `due` date",
             );
@@ -120,7 +121,7 @@ fn check_deadlines(shop: &Shop, earliest: &[Span]) -> CheckResult {
 fn check_alone(shop: &Shop, id: OperationId) -> CheckResult {
     let pin = shop[id].pin;
     let refuse = |cause: &str, remedy| {
-        invalid(ShopPart::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
+        invalid(ShopErrorLocation::Pin(id), format!("{} {cause}", shop.describe(id)), remedy)
     };
     if let Some(machine) = pin.machine.filter(|&machine| shop[id].duration_on(machine).is_none()) {
         let cause =
@@ -163,10 +164,10 @@ fn never_fits(shop: &Shop, id: OperationId) -> CheckResult {
             names(machines.collect()),
         );
         let remedy = "check the shifts and counts of these, and whether the work may pause";
-        return invalid(ShopPart::Operation(id), cause, remedy);
+        return invalid(ShopErrorLocation::Operation(id), cause, remedy);
     }
     invalid(
-        ShopPart::Operation(id),
+        ShopErrorLocation::Operation(id),
         format!(
             "{} cannot pause, and none of its machines works long enough at a stretch",
             shop.describe(id)
@@ -182,7 +183,7 @@ fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> CheckResult {
         shop.predecessors(operation).map(|before| format!(" behind {}", shop.describe(before)));
     let behind = binding.reduce(|_, _| " behind its parts".into()).unwrap_or_default();
     invalid(
-        ShopPart::Pin(operation),
+        ShopErrorLocation::Pin(operation),
         format!(
             "{} is pinned at {start}, but{behind} cannot be ready before {ready}",
             shop.describe(operation)
@@ -194,7 +195,7 @@ fn too_late(shop: &Shop, operation: OperationId, ready: Ticks) -> CheckResult {
 /// Checks the operations whose machine and times are both settled against each other.
 fn check_neighbours(shop: &Shop) -> CheckResult {
     let mut settled = Vec::new();
-    let mut other_work = vec![OtherWork::NONE; shop.machines.len()];
+    let mut other_work = vec![WorkBetweenPins::NONE; shop.machines.len()];
     for id in shop.operation_ids() {
         let is_only = shop.usable(id).nth(1).is_none();
         for on in shop.usable(id) {
@@ -215,12 +216,12 @@ fn check_neighbours(shop: &Shop) -> CheckResult {
 fn check_queue(
     shop: &Shop,
     queue: &[(MachineId, Span, OperationId)],
-    other_work: OtherWork,
+    other_work: WorkBetweenPins,
 ) -> CheckResult {
     let machine = &shop[queue[0].0];
     // Operations of no length at one instant may go in any order, so their setups are open.
     let has_ties = queue.windows(2).any(|pair| pair[0].1 == pair[1].1);
-    let mut behind = MachineEnd::default();
+    let mut behind = MachinePredecessor::default();
     let mut last_start = None;
     for &(on, span, id) in queue {
         if machine.batch.is_some() && last_start.replace(span.start) == Some(span.start) {
@@ -240,21 +241,21 @@ fn check_queue(
             let before = behind.last.map_or("time 0".into(), |before| shop.describe(before));
             let cause =
                 format!("pinned on `{}`, {} {clash} {before}", machine.name, shop.describe(id));
-            return invalid(ShopPart::Pin(id), cause, "move or remove a pin");
+            return invalid(ShopErrorLocation::Pin(id), cause, "move or remove a pin");
         }
-        behind = MachineEnd { last: Some(id), free: span.end };
+        behind = MachinePredecessor { last: Some(id), free: span.end };
     }
     Ok(())
 }
 
 /// The earliest start and the least duration of the other work that a machine might do between pins.
 #[derive(Clone, Copy)]
-struct OtherWork {
+struct WorkBetweenPins {
     from: Ticks,
     shortest: Ticks,
 }
 
-impl OtherWork {
+impl WorkBetweenPins {
     const NONE: Self = Self { from: Ticks::MAX, shortest: Ticks::MAX };
 
     fn admit(&mut self, from: Ticks, work: Ticks) {

@@ -127,7 +127,7 @@ impl MetricSums {
 
 /// All that an objective needs to know of a schedule, so that a stored one can be scored again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Measures {
+pub struct ScheduleMeasures {
     pub metrics: Metrics,
     /// How far the schedule is from keeping its pins, deadlines and limits on waiting, and from
     /// fitting the work that cannot pause. A schedule is valid when this is 0.
@@ -137,7 +137,7 @@ pub struct Measures {
     pub custom: [f64; MAX_CUSTOM],
 }
 
-impl Measures {
+impl ScheduleMeasures {
     /// Without the config's own metrics.
     #[inline]
     pub fn new(metrics: Metrics, infeasibility: Ticks) -> Self {

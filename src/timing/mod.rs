@@ -1,7 +1,7 @@
 //! When an operation can run. No other module knows, except the verifier, which is a second opinion.
 //!
-//! A caller chooses an order of operations and a machine for each. An [`Arrival`] applies the rules
-//! of the operation's job, and [`Arrival::place`] those of the machine. The resulting [`Slot`] says
+//! A caller chooses an order of operations and a machine for each. An [`OperationArrival`] applies the rules
+//! of the operation's job, and [`OperationArrival::place`] those of the machine. The resulting [`Slot`] says
 //! when it runs and what it had to wait for. A [`Timetable`] records the slots, and answers for
 //! metrics, setups and critical paths.
 //!
@@ -33,16 +33,16 @@ mod turns;
 mod work;
 
 pub use booking::{BatchDemand, BatchFit, TurnOptions};
-pub use cause::Cause;
+pub use cause::StartTimeCause;
 pub use check::earliest_spans;
 pub use conflict::{BrokenRule, Conflict};
 pub use links::Ready;
 pub use lists::Batch;
 pub use metrics::{
-    CustomMetrics, MAX_CUSTOM, Measures, MetricInput, MetricSums, OperationTimes, metrics,
+    CustomMetrics, MAX_CUSTOM, MetricInput, MetricSums, OperationTimes, ScheduleMeasures, metrics,
 };
-pub use place::{Arrival, Constraint, MachineEnd, PlacedOperations, Slot};
+pub use place::{BindingPredecessor, MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};
 pub use rules::Rules;
-pub use timetable::{Blocker, MachineState, SetupTimes, Timetable};
+pub use timetable::{MachineState, PlacementObstacle, SetupTimes, Timetable};
 pub use turns::{Mark, Usage};

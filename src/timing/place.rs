@@ -45,14 +45,19 @@ pub trait PlacedOperations {
 
     /// The operation as it comes to one of its machines.
     #[inline(always)]
-    fn arrival(&self, rules: impl Rules, operation: OperationId, on: Alternative) -> Arrival {
-        Arrival { operation, on, ready: self.ready(rules, operation) }
+    fn arrival(
+        &self,
+        rules: impl Rules,
+        operation: OperationId,
+        on: Alternative,
+    ) -> OperationArrival {
+        OperationArrival { operation, on, ready: self.ready(rules, operation) }
     }
 }
 
 /// An operation at the machine that it is to run on, with the time from which it may start.
 #[derive(Clone, Copy, Debug)]
-pub struct Arrival {
+pub struct OperationArrival {
     pub operation: OperationId,
     pub on: Alternative,
     pub ready: Ticks,
@@ -60,7 +65,7 @@ pub struct Arrival {
 
 /// The operation on a machine that the next one is to follow, and when it ends.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MachineEnd {
+pub struct MachinePredecessor {
     pub last: Option<OperationId>,
     pub free: Ticks,
 }
@@ -73,7 +78,7 @@ pub struct Slot {
     pub setup: Ticks,
     /// The machine's working time from time 0 to the end of the span.
     pub worked: Ticks,
-    pub bound_by: Constraint,
+    pub bound_by: BindingPredecessor,
     /// Above 0 if the slot is not valid, and the more the further it is from being so. Either the
     /// operation comes too late for its pin, or it cannot pause and no stretch of work holds it.
     pub infeasibility: Ticks,
@@ -81,20 +86,20 @@ pub struct Slot {
 
 /// Which side keeps an operation from starting earlier. If both do, it is the job.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Constraint {
+pub enum BindingPredecessor {
     #[default]
     Job,
     Machine,
 }
 
-impl Constraint {
+impl BindingPredecessor {
     #[inline(always)]
     fn machine_if(machine_is_later: bool) -> Self {
         if machine_is_later { Self::Machine } else { Self::Job }
     }
 }
 
-impl MachineEnd {
+impl MachinePredecessor {
     /// The earliest time at which the machine can be set up for `next`.
     #[inline(always)]
     pub fn set_up_for<R: Rules>(self, rules: R, machine: MachineId, next: OperationId) -> Ticks {
@@ -111,7 +116,7 @@ impl MachineEnd {
     }
 }
 
-impl Arrival {
+impl OperationArrival {
     /// Holds the operation back on purpose. A pinned start stays where it is.
     #[inline(always)]
     pub fn not_before<R: Rules>(self, rules: R, time: Ticks) -> Self {
@@ -121,14 +126,14 @@ impl Arrival {
 
     /// Its slot behind other work on the machine. The alternative must be a usable one.
     #[inline(always)]
-    pub fn place<R: Rules>(self, rules: R, behind: MachineEnd) -> Slot {
+    pub fn place<R: Rules>(self, rules: R, behind: MachinePredecessor) -> Slot {
         if R::PLAIN || !rules.operation(self.operation).pinned {
             return self.earliest(rules, behind);
         }
         self.pinned(rules, behind)
     }
 
-    fn pinned(self, rules: impl Rules, behind: MachineEnd) -> Slot {
+    fn pinned(self, rules: impl Rules, behind: MachinePredecessor) -> Slot {
         let span = rules.shop().pinned_span(self.operation, self.on);
         self.at_pin(rules, behind, span.expect("a usable alternative keeps the pin"))
     }
@@ -155,12 +160,12 @@ impl Arrival {
 
     /// The setup may be done before the job arrives, and takes working time as the operation does.
     #[inline(always)]
-    fn earliest<R: Rules>(self, rules: R, behind: MachineEnd) -> Slot {
+    fn earliest<R: Rules>(self, rules: R, behind: MachinePredecessor) -> Slot {
         let Self { operation, on: Alternative { machine, duration }, ready } = self;
         let setup = if R::PLAIN { 0 } else { rules.setup(machine, behind.last, operation) };
         let free = behind.not_before_now(rules).free;
         let slot = |span, worked, machine_is_later| {
-            let bound_by = Constraint::machine_if(machine_is_later);
+            let bound_by = BindingPredecessor::machine_if(machine_is_later);
             Slot { span, setup, worked, bound_by, infeasibility: 0 }
         };
         if R::PLAIN || rules.shop()[machine].calendar.always_works() {
@@ -190,7 +195,7 @@ impl Arrival {
 
     /// The slot stays at the pinned span. Its infeasibility is how late the job or the machine is.
     #[inline(always)]
-    pub(super) fn at_pin(self, rules: impl Rules, behind: MachineEnd, span: Span) -> Slot {
+    pub(super) fn at_pin(self, rules: impl Rules, behind: MachinePredecessor, span: Span) -> Slot {
         let machine = self.on.machine;
         let setup = rules.setup(machine, behind.last, self.operation);
         let set_up = rules.shop()[machine].calendar.finish(behind.free, setup);
@@ -198,7 +203,7 @@ impl Arrival {
             span,
             setup,
             worked: rules.worked(machine, span.end),
-            bound_by: Constraint::machine_if(set_up > span.start && set_up >= self.ready),
+            bound_by: BindingPredecessor::machine_if(set_up > span.start && set_up >= self.ready),
             infeasibility: (set_up.max(self.ready) - span.start).max(0),
         }
     }

@@ -4,14 +4,14 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::calendar_index::{CalendarIndex, CapacityIndex};
-use super::metrics::{CustomMetrics, Measures};
-use super::rules::{OperationRules, Rules};
+use super::metrics::{CustomMetrics, ScheduleMeasures};
+use super::rules::{OperationTimingData, Rules};
 use super::setup_table::SetupTable;
 use super::timetable::Timetable;
 use super::transport_table::TransportTable;
 use crate::shop::{
-    Alternative, Amount, Feature, Features, Job, JobId, MachineId, OperationId, ResourceId,
-    Schedule, Shop, Span, Ticks,
+    Alternative, Amount, Job, JobId, MachineId, OperationId, ResourceId, Schedule, Shop,
+    ShopFeature, ShopFeatures, Span, Ticks,
 };
 
 /// The stretches of working time that the calendar indexes of all machines hold together.
@@ -42,7 +42,7 @@ pub struct Problem {
 
 #[derive(Clone, Copy)]
 struct CompiledOperation {
-    rules: OperationRules,
+    rules: OperationTimingData,
     first_option: u32,
     option_count: u32,
 }
@@ -77,7 +77,7 @@ impl Problem {
                 shop.predecessors(id).skip(usize::from(!operations[id.index()].rules.opens_job));
             parts.for_each(|last| waiting_for[shop[last].job.index()].push(id));
         }
-        let features = Features::of(&shop);
+        let features = ShopFeatures::of(&shop);
         let problem = Self {
             operations,
             options,
@@ -92,7 +92,7 @@ impl Problem {
             extended: features.is_extended(),
             flow_shop: false,
             horizon: longest_work.saturating_add(last_release),
-            has_plan: features.has(Feature::Plan),
+            has_plan: features.has(ShopFeature::Plan),
             custom: None,
             shop,
         };
@@ -131,7 +131,7 @@ impl Problem {
     }
 
     /// Whether it has resources, batch or unlimited machines, transport, limits on waiting,
-    /// blocking, transfers, parts that join midway, deadlines or rates. An [`Arrival`](super::Arrival)
+    /// blocking, transfers, parts that join midway, deadlines or rates. An [`OperationArrival`](super::Arrival)
     /// knows none of these, so only an [extended](Timetable::extended) timetable times such a shop.
     #[inline]
     pub fn is_extended(&self) -> bool {
@@ -158,7 +158,7 @@ impl Problem {
     }
 
     #[inline]
-    pub fn operation(&self, id: OperationId) -> &OperationRules {
+    pub fn operation(&self, id: OperationId) -> &OperationTimingData {
         &self.operations[id.index()].rules
     }
 
@@ -240,15 +240,15 @@ impl Problem {
 
     /// The measures of a timetable that has every operation, without the config's own metrics.
     #[inline]
-    pub fn built_in_measures(&self, timetable: &Timetable) -> Measures {
+    pub fn built_in_measures(&self, timetable: &Timetable) -> ScheduleMeasures {
         let (shop, infeasibility) = (&*self.shop, timetable.infeasibility());
         let moved = if self.has_plan { timetable.moved(shop) } else { 0 };
-        Measures::new(timetable.metrics(shop, shop.job_ids(), moved), infeasibility)
+        ScheduleMeasures::new(timetable.metrics(shop, shop.job_ids(), moved), infeasibility)
     }
 
     /// The measures of a timetable that has every operation.
     #[inline]
-    pub fn measures(&self, timetable: &Timetable) -> Measures {
+    pub fn measures(&self, timetable: &Timetable) -> ScheduleMeasures {
         let times = self.shop.operation_ids().map(|id| timetable.times(&self.shop, id));
         self.built_in_measures(timetable).with_custom(self.custom(), times)
     }
@@ -278,7 +278,7 @@ impl Problem {
     }
 }
 
-impl Measures {
+impl ScheduleMeasures {
     /// Those of a valid schedule from anywhere.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
         problem.measures(&Timetable::of(&problem.shop, schedule))
@@ -292,7 +292,7 @@ impl Rules for &Problem {
     }
 
     #[inline(always)]
-    fn operation(self, id: OperationId) -> OperationRules {
+    fn operation(self, id: OperationId) -> OperationTimingData {
         self.operations[id.index()].rules
     }
 
@@ -350,7 +350,7 @@ impl Rules for PlainProblem<'_> {
     }
 
     #[inline(always)]
-    fn operation(self, id: OperationId) -> OperationRules {
+    fn operation(self, id: OperationId) -> OperationTimingData {
         self.0.operations[id.index()].rules
     }
 

@@ -5,13 +5,13 @@ use super::links::Ready;
 use super::profile::Load;
 use super::staffing::{Request, ResourceChooser};
 use crate::shop::{
-    Alternative, Amount, FamilyId, Feature, Features, JobId, MachineId, Operation, OperationId,
-    ResourceId, Shop, Span, Ticks,
+    Alternative, Amount, FamilyId, JobId, MachineId, Operation, OperationId, ResourceId, Shop,
+    ShopFeature, ShopFeatures, Span, Ticks,
 };
 
 /// What timing needs to know of an operation, from its own fields, its job's and the shop's.
 #[derive(Clone, Copy, Debug)]
-pub struct OperationRules {
+pub struct OperationTimingData {
     /// The earliest start, whatever comes before.
     pub release: Ticks,
     pub wait: Ticks,
@@ -37,7 +37,7 @@ pub trait Rules: Copy {
 
     fn shop(&self) -> &Shop;
 
-    fn operation(self, id: OperationId) -> OperationRules;
+    fn operation(self, id: OperationId) -> OperationTimingData;
 
     /// The working time of the setup before `next`, when `previous` is before it on the machine.
     fn setup(self, machine: MachineId, previous: Option<OperationId>, next: OperationId) -> Ticks;
@@ -93,10 +93,10 @@ impl Rules for &Shop {
     }
 
     #[inline]
-    fn operation(self, id: OperationId) -> OperationRules {
+    fn operation(self, id: OperationId) -> OperationTimingData {
         let Operation { job, family, wait, pausable, pin, blocking, max_wait, .. } = self[id];
         let pinned = pin.start.is_some();
-        OperationRules {
+        OperationTimingData {
             release: self.release(id).max(if pinned { 0 } else { self.now }).max(0),
             wait,
             job,
@@ -126,10 +126,10 @@ impl Rules for &Shop {
     }
 }
 
-impl Features {
+impl ShopFeatures {
     /// See [`Problem::is_extended`](super::Problem::is_extended).
     pub(crate) fn is_extended(&self) -> bool {
-        use Feature::*;
+        use ShopFeature::*;
         self.iter().any(|(feature, _)| match feature {
             MachineChoice | Calendars | Setups | Releases | OperationReleases | DueDates => false,
             Weights | Assembly | Waits | NoPausing | Pins | PinnedStarts | Now | Plan => false,
@@ -145,7 +145,7 @@ impl Features {
 impl Shop {
     /// The operation's alternatives, less those that its pin, its size or the calendars rule out.
     pub(crate) fn usable(&self, id: OperationId) -> impl Iterator<Item = Alternative> {
-        let OperationRules { release, pausable, pinned, .. } = self.operation(id);
+        let OperationTimingData { release, pausable, pinned, .. } = self.operation(id);
         self[id].on.iter().copied().filter(move |&on| {
             let span = || match pinned {
                 true => self.pinned_span(id, on),

@@ -1,12 +1,12 @@
 //! A schedule as it is built, one operation after another, and what can be read from it.
 
 use super::metrics::{MetricSums, OperationTimes, metrics};
-use super::place::{Arrival, MachineEnd, PlacedOperations, Slot};
+use super::place::{MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 use super::rules::Rules;
 use super::turns::Extension;
 use crate::shop::{
-    Alternative, Features, JobId, MachineId, Metrics, OperationId, Placement, Schedule, Shop, Span,
-    Ticks,
+    Alternative, JobId, MachineId, Metrics, OperationId, Placement, Schedule, Shop, ShopFeatures,
+    Span, Ticks,
 };
 
 /// Where and when the operations that have been booked so far run.
@@ -29,7 +29,7 @@ pub(super) struct Booking {
 /// A machine as far as it has been filled.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MachineState {
-    pub end: MachineEnd,
+    pub end: MachinePredecessor,
     workload: Ticks,
     setup_time: Ticks,
     infeasibility: Ticks,
@@ -44,7 +44,7 @@ pub struct SetupTimes {
 
 /// Why an operation cannot go next on a machine.
 #[derive(Clone, Copy, Debug)]
-pub enum Blocker {
+pub enum PlacementObstacle {
     /// The machine does not work at the pinned start, or stops though the operation cannot pause.
     Calendar,
     /// It is ready only after its pinned start: because of its release, or `behind` a predecessor.
@@ -79,7 +79,7 @@ impl Timetable {
 
     /// Of a schedule that has every operation once, on one of its machines.
     pub fn of(shop: &Shop, schedule: &Schedule) -> Self {
-        if Features::of(shop).is_extended() {
+        if ShopFeatures::of(shop).is_extended() {
             return Self::of_extended(shop, schedule);
         }
         let mut timetable = Self::new(shop);
@@ -111,27 +111,39 @@ impl Timetable {
 
     /// The slot behind all that the arrival's machine has so far.
     #[inline(always)]
-    pub fn place(&self, rules: impl Rules, arrival: Arrival) -> Slot {
+    pub fn place(&self, rules: impl Rules, arrival: OperationArrival) -> Slot {
         arrival.place(rules, self.machine(arrival.on.machine).end)
     }
 
     /// Like [`Self::place`], for any alternative, but only if the slot is valid.
-    pub fn try_place(&self, rules: impl Rules, arrival: Arrival) -> Result<Slot, Blocker> {
-        let Arrival { operation, on, ready } = arrival;
+    pub fn try_place(
+        &self,
+        rules: impl Rules,
+        arrival: OperationArrival,
+    ) -> Result<Slot, PlacementObstacle> {
+        let OperationArrival { operation, on, ready } = arrival;
         let pinned = rules.operation(operation).pinned;
         if pinned && rules.shop().pinned_span(operation, on).is_none() {
-            return Err(Blocker::Calendar);
+            return Err(PlacementObstacle::Calendar);
         }
         let (slot, end) = (self.place(rules, arrival), self.machine(on.machine).end);
         if slot.infeasibility == 0 {
             Ok(slot)
         } else if !pinned {
-            Err(Blocker::NeverFits)
+            Err(PlacementObstacle::NeverFits)
         } else if ready > slot.span.start {
-            Err(Blocker::Job { behind: self.binding_predecessor(rules, operation), ready })
+            Err(PlacementObstacle::Job {
+                behind: self.binding_predecessor(rules, operation),
+                ready,
+            })
         } else {
             let set_up = end.set_up_for(rules, on.machine, operation);
-            Err(Blocker::Machine { behind: end.last, free: end.free, setup: slot.setup, set_up })
+            Err(PlacementObstacle::Machine {
+                behind: end.last,
+                free: end.free,
+                setup: slot.setup,
+                set_up,
+            })
         }
     }
 
@@ -169,13 +181,17 @@ impl Timetable {
     /// placed yet, so [`Self::check_arrival_at_pin`] must follow once they have.
     #[inline]
     pub fn book_pin(&mut self, rules: impl Rules, operation: OperationId, on: Alternative) {
-        let (arrival, behind) = (Arrival { operation, on, ready: 0 }, self.machine(on.machine).end);
+        let (arrival, behind) =
+            (OperationArrival { operation, on, ready: 0 }, self.machine(on.machine).end);
         self.book(rules, operation, on, arrival.at_pin(rules, behind, self.span(operation)));
     }
 
     /// Adds to the infeasibility how late the job comes for its pin.
     #[inline]
-    pub fn check_arrival_at_pin(&mut self, Arrival { operation, on, ready }: Arrival) {
+    pub fn check_arrival_at_pin(
+        &mut self,
+        OperationArrival { operation, on, ready }: OperationArrival,
+    ) {
         let lateness = (ready - self.span(operation).start).max(0);
         let state = &mut self.machines[on.machine.index()];
         state.infeasibility = state.infeasibility.saturating_add(lateness);

@@ -29,18 +29,18 @@ pub struct DashboardSettings {
     /// How long the dashboard waits between two looks at a run.
     pub refresh: Duration,
     /// What a new run can be made of.
-    pub catalogue: fn() -> StartChoices,
+    pub catalogue: fn() -> NewRunMenu,
 }
 
 /// What the user can choose from, each list in the order to show.
 #[derive(Clone, Debug, Default)]
-pub struct StartChoices {
-    pub shops: Vec<StartChoice>,
-    pub configs: Vec<StartChoice>,
+pub struct NewRunMenu {
+    pub shops: Vec<NewRunMenuItem>,
+    pub configs: Vec<NewRunMenuItem>,
 }
 
 #[derive(Clone, Debug)]
-pub struct StartChoice {
+pub struct NewRunMenuItem {
     /// As the command line would take it.
     pub name: String,
     pub about: String,
@@ -73,11 +73,11 @@ pub enum DashboardUpdate {
     Unreadable(RunFolder, Error),
     Runs(Vec<ListedRun>, Vec<(RunFolder, Arc<Vec<HistorySample>>)>),
     Answer(Result<String>),
-    Catalogue(StartChoices),
+    Catalogue(NewRunMenu),
     Started(Result<RunFolder>),
 }
 
-pub struct BackgroundWork {
+pub struct DashboardThreads {
     settings: DashboardSettings,
     sender: SyncSender<LoopEvent>,
     messages: Receiver<LoopEvent>,
@@ -87,7 +87,7 @@ pub struct BackgroundWork {
     listing: Option<(Vec<RunFolder>, Sender<Vec<RunFolder>>)>,
 }
 
-impl BackgroundWork {
+impl DashboardThreads {
     pub fn start(settings: DashboardSettings, folder: Option<&RunFolder>) -> Self {
         // Bounded, so that snapshots do not pile up behind a stalled link.
         let (sender, messages) = mpsc::sync_channel(8);

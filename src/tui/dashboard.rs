@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 
 use super::background::{DashboardRequest, DashboardUpdate};
-use super::dialogs::{ConfirmDialog, Dialog, StartDialog};
+use super::dialogs::{ConfirmDialog, Dialog, NewRunDialog};
 use super::event_loop::DashboardState;
 use super::frame::{self, KeyHint, ScreenFrame};
 use super::open_run::OpenRun;
@@ -104,7 +104,7 @@ impl DashboardState for RunDashboard {
                 self.notice = Some(answer.map_or_else(Notice::Refused, Notice::done));
             }
             DashboardUpdate::Catalogue(catalogue) => {
-                self.dialog = Some(Dialog::Start(StartDialog::new(catalogue)))
+                self.dialog = Some(Dialog::Start(NewRunDialog::new(catalogue)))
             }
             DashboardUpdate::Started(Ok(folder)) => {
                 (self.dialog, self.notice) = (None, None);

@@ -1,6 +1,6 @@
 //! What lies over a screen of a run and takes its keys.
 
-use super::background::{DashboardRequest, StartChoice, StartChoices};
+use super::background::{DashboardRequest, NewRunMenu, NewRunMenuItem};
 use super::frame::{INPUT_KEYS, KeyHint};
 use super::terminal::KeyPress;
 use super::widgets::{Canvas, ListCursor, Pager, titled_table, wrapped};
@@ -14,7 +14,7 @@ pub enum Dialog {
     /// How the input was read.
     Input(Pager),
     Question(ConfirmDialog),
-    Start(StartDialog),
+    Start(NewRunDialog),
 }
 
 impl Dialog {
@@ -71,17 +71,17 @@ const WIDTHS: [usize; 3] = [30, 24, 13];
 const TIMES: [&str; 8] = ["as config", "10s", "1m", "10m", "1h", "8h", "24h", "forever"];
 
 /// Starts a run from a shop, a config and a time.
-pub struct StartDialog {
-    lists: [Vec<StartChoice>; 3],
+pub struct NewRunDialog {
+    lists: [Vec<NewRunMenuItem>; 3],
     cursors: [ListCursor; 3],
     focus: usize,
     pub is_starting: bool,
 }
 
-impl StartDialog {
-    pub fn new(StartChoices { shops, configs }: StartChoices) -> Self {
+impl NewRunDialog {
+    pub fn new(NewRunMenu { shops, configs }: NewRunMenu) -> Self {
         let times =
-            TIMES.map(|time| StartChoice { name: time.into(), about: String::new() }).into();
+            TIMES.map(|time| NewRunMenuItem { name: time.into(), about: String::new() }).into();
         let lists = [shops, configs, times];
         Self { lists, cursors: Default::default(), focus: 0, is_starting: false }
     }
@@ -131,7 +131,7 @@ impl StartDialog {
         }
     }
 
-    fn chosen(&self) -> Option<[&StartChoice; 3]> {
+    fn chosen(&self) -> Option<[&NewRunMenuItem; 3]> {
         let of = |list: usize| self.lists[list].get(self.cursors[list].index);
         Some([of(0)?, of(1)?, of(2)?])
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ratatui::buffer::Buffer;
 
 use super::background::{
-    BackgroundWork, DashboardRequest, DashboardSettings, DashboardUpdate, LoopEvent,
+    DashboardRequest, DashboardSettings, DashboardThreads, DashboardUpdate, LoopEvent,
 };
 use super::terminal::{DashboardExit, KeyPress, SignalCatcher, Terminal, terminal_error};
 use crate::error::Result;
@@ -47,7 +47,7 @@ pub fn show(
     let mut terminal = Terminal::enter(settings.has_mouse).map_err(terminal_error)?;
     let ended =
         || signals.caught().or(must_close.load(Ordering::SeqCst).then_some(DashboardExit::Left));
-    match run(app, &mut BackgroundWork::start(settings, folder), &mut terminal, ended) {
+    match run(app, &mut DashboardThreads::start(settings, folder), &mut terminal, ended) {
         _ if terminal.is_gone() => Ok(DashboardExit::HungUp),
         exit => exit,
     }
@@ -55,7 +55,7 @@ pub fn show(
 
 fn run(
     app: &mut dyn DashboardState,
-    background: &mut BackgroundWork,
+    background: &mut DashboardThreads,
     terminal: &mut Terminal,
     ended: impl Fn() -> Option<DashboardExit>,
 ) -> Result<DashboardExit> {

@@ -22,7 +22,7 @@ mod widgets;
 
 use std::sync::atomic::AtomicBool;
 
-pub use self::background::{DashboardSettings, StartChoice, StartChoices};
+pub use self::background::{DashboardSettings, NewRunMenu, NewRunMenuItem};
 pub use self::dashboard::DashboardTarget;
 use self::dashboard::RunDashboard;
 use self::event_loop::show;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::report::{GanttRows, Timeline};
+use crate::report::{GanttRows, IndexedSchedule};
 use crate::run::{RunFolder, RunSnapshot};
 
 #[derive(Clone)]
@@ -10,7 +10,7 @@ pub struct OpenRun {
     pub folder: RunFolder,
     pub snapshot: RunSnapshot,
     /// Of the best schedule.
-    pub timeline: Option<Arc<Timeline>>,
+    pub timeline: Option<Arc<IndexedSchedule>>,
 }
 
 impl OpenRun {
@@ -29,7 +29,7 @@ impl OpenRun {
                 before.snapshot.best.as_ref().is_some_and(|old| Arc::ptr_eq(old, best))
             });
             let kept = same.and_then(|before| before.timeline.clone());
-            kept.unwrap_or_else(|| Arc::new(Timeline::new(&snapshot.shop, best)))
+            kept.unwrap_or_else(|| Arc::new(IndexedSchedule::new(&snapshot.shop, best)))
         });
         Self { folder, snapshot, timeline }
     }

@@ -18,7 +18,7 @@ pub const GRACE: Duration = Duration::from_millis(300);
 
 /// When a batch of solves is made, which tells how many more may follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SolveStage {
+pub enum WhatIfSolveStep {
     /// Before the script, because no plan was given.
     Baseline,
     /// The script has called `solve()`, and may call it again.
@@ -36,7 +36,7 @@ pub struct WhatIfBudget {
 /// The budget of solves that are made together. Its deadline covers all their work, not only the
 /// searches.
 #[derive(Clone, Copy, Debug)]
-pub struct BatchBudget {
+pub struct SolveGroupBudget {
     pub per_solve: Limits,
     /// How many solves run side by side.
     threads: usize,
@@ -86,22 +86,22 @@ impl WhatIfBudget {
     /// The budget, from now on, of so many solves of shops of about this size.
     pub fn batch(
         &self,
-        stage: SolveStage,
+        stage: WhatIfSolveStep,
         solves: usize,
         threads: usize,
         size: ShopSize,
-    ) -> BatchBudget {
+    ) -> SolveGroupBudget {
         let (now, waves) = (Instant::now(), solves.div_ceil(threads).max(1) as u32);
         let share = match stage {
-            SolveStage::Baseline => 4,
-            SolveStage::DuringScript => 12,
-            SolveStage::AfterScript => 1,
+            WhatIfSolveStep::Baseline => 4,
+            WhatIfSolveStep::DuringScript => 12,
+            WhatIfSolveStep::AfterScript => 1,
         };
         let min_time = MIN_TIME_PER_OPERATION.mul_f64(size.operations as f64)
             + MIN_TIME_PER_ALTERNATIVE.mul_f64(size.alternatives as f64);
         let Some(shared_deadline) = self.shared_deadline else {
             let time = time_of(self.per_solve);
-            return BatchBudget {
+            return SolveGroupBudget {
                 per_solve: self.per_solve,
                 threads,
                 min_time: min_time.min(time.unwrap_or_default()),
@@ -110,7 +110,7 @@ impl WhatIfBudget {
         };
         let fair = shared_deadline.saturating_duration_since(now) / share / waves;
         let time = fair.min(MAX_TIME_PER_OPERATION.mul_f64(size.open as f64 + 2.0)).max(min_time);
-        BatchBudget {
+        SolveGroupBudget {
             per_solve: Limits { time: Some(TimeLimit::After(time)), ..self.per_solve },
             threads,
             min_time,
@@ -119,7 +119,7 @@ impl WhatIfBudget {
     }
 }
 
-impl BatchBudget {
+impl SolveGroupBudget {
     /// Two rounds, of two thirds and one third, so that the second can build on the exchange of
     /// orders after the first. There is only one round if the second would be too short.
     pub fn in_rounds(self) -> Vec<Self> {
@@ -183,7 +183,7 @@ fn time_of(limits: Limits) -> Option<Duration> {
 
 #[cfg(test)]
 mod tests {
-    use super::SolveStage::{AfterScript, DuringScript};
+    use super::WhatIfSolveStep::{AfterScript, DuringScript};
     use super::*;
 
     fn shared() -> WhatIfBudget {

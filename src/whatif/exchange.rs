@@ -14,13 +14,13 @@ use rayon::prelude::*;
 
 use super::decoding::with_begun_setups;
 use super::edited_shop::PushedPlan;
-use super::order::{OrderKey, Preference, PreferredOrder};
+use super::order::{OperationSortKey, PreferredPlacement, PreferredSequence};
 use crate::error::Result;
 use crate::formats::RunFacts;
 use crate::pipeline::ScheduleScorer;
 use crate::search::{Decisions, Decoder, Score};
 use crate::shop::{
-    Allocation, Features, MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks,
+    Allocation, MachineId, OperationId, Placement, ResourceId, Schedule, Shop, ShopFeatures, Ticks,
     verify,
 };
 use crate::timing::{Problem, Timetable};
@@ -86,7 +86,7 @@ pub fn neighbour_count(searches: &[ScenarioSearch]) -> usize {
 
 /// Whether the worse of this scenario and the control has tried the order of the better.
 pub fn is_compared_fairly(searches: &[ScenarioSearch], index: usize) -> bool {
-    let [to_control, from_control] = OrderTransfer::both_ways(CONTROL_INDEX, index);
+    let [to_control, from_control] = SequenceTransfer::both_ways(CONTROL_INDEX, index);
     !to_control.is_required(searches) && !from_control.is_required(searches)
 }
 
@@ -106,14 +106,14 @@ pub fn exchange_orders(
             break;
         }
         let winners = Vec::from_iter(searches.iter().map(|_| Mutex::default()));
-        let is_wanted = |transfer: &OrderTransfer| {
+        let is_wanted = |transfer: &SequenceTransfer| {
             !must_stop() && (transfer.is_required(searches) || has_spare_time())
         };
         let made = transfers.into_par_iter().filter(is_wanted).map(|transfer| {
             transfer.make(searches, &winners[transfer.to])?;
             Ok(transfer)
         });
-        for OrderTransfer { from, to } in made.collect::<Result<Vec<_>>>()? {
+        for SequenceTransfer { from, to } in made.collect::<Result<Vec<_>>>()? {
             let revision = searches[from].revision;
             searches[to].tried.insert(from, revision);
         }
@@ -126,10 +126,12 @@ pub fn exchange_orders(
     Ok(())
 }
 
-fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<OrderTransfer> {
+fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<SequenceTransfer> {
     let pairs = (1..searches.len()).flat_map(|index| {
         let earlier = index.saturating_sub(neighbours).max(1)..index;
-        earlier.chain([CONTROL_INDEX]).flat_map(move |other| OrderTransfer::both_ways(other, index))
+        earlier
+            .chain([CONTROL_INDEX])
+            .flat_map(move |other| SequenceTransfer::both_ways(other, index))
     });
     if neighbours > 0 {
         return pairs.filter(|transfer| transfer.is_new(searches)).collect();
@@ -143,7 +145,7 @@ fn pending_transfers(searches: &[ScenarioSearch], neighbours: usize) -> Vec<Orde
 
 /// Trying the best order of one search in the shop of another. Both are given by their index.
 #[derive(Clone, Copy)]
-struct OrderTransfer {
+struct SequenceTransfer {
     from: usize,
     to: usize,
 }
@@ -152,7 +154,7 @@ struct OrderTransfer {
 /// the number of threads cannot change the result.
 type BestTransferred = Mutex<Option<((Score, usize), Schedule)>>;
 
-impl OrderTransfer {
+impl SequenceTransfer {
     fn both_ways(first: usize, second: usize) -> [Self; 2] {
         [Self { from: second, to: first }, Self { from: first, to: second }]
     }
@@ -170,7 +172,7 @@ impl OrderTransfer {
     fn make(self, searches: &[ScenarioSearch], winner: &BestTransferred) -> Result<()> {
         let (search, shop) = (&searches[self.to], &searches[self.to].pushed.shop);
         let mut found = Vec::new();
-        let schedules = match Features::of(shop).is_extended() {
+        let schedules = match ShopFeatures::of(shop).is_extended() {
             true => decoded_schedules(&searches[self.from], search),
             false => transferred_schedules(&searches[self.from], search).collect(),
         };
@@ -219,14 +221,19 @@ fn transferred_schedules(
             let is_held = from[placed.operation].planned.is_some_and(|planned| {
                 placed.start == planned.start || holds_delayed && placed.start > planned.start
             });
-            Preference {
-                key: OrderKey::at(&from.clock, placed.start, placed.end > placed.start, rank),
+            PreferredPlacement {
+                key: OperationSortKey::at(
+                    &from.clock,
+                    placed.start,
+                    placed.end > placed.start,
+                    rank,
+                ),
                 machine: machine.filter(|&machine| shop[id].duration_on(machine).is_some()),
                 not_before: shop[id].planned.filter(|_| is_held).map_or(0, |planned| planned.start),
                 is_unplanned: false,
             }
         };
-        PreferredOrder::new(shop, preference).fit(shop, |_| false).ok()
+        PreferredSequence::new(shop, preference).fit(shop, |_| false).ok()
     })
 }
 

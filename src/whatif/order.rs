@@ -8,15 +8,15 @@ use std::collections::VecDeque;
 use crate::shop::{
     Alternative, Clock, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks,
 };
-use crate::timing::{Blocker, PlacedOperations, Slot, Timetable};
+use crate::timing::{PlacedOperations, PlacementObstacle, Slot, Timetable};
 
 /// Where each operation of a shop should go, as far as the pins allow.
-pub struct PreferredOrder(Vec<Preference>);
+pub struct PreferredSequence(Vec<PreferredPlacement>);
 
 /// Where an operation should go in an order.
 #[derive(Clone, Copy)]
-pub struct Preference {
-    pub key: OrderKey,
+pub struct PreferredPlacement {
+    pub key: OperationSortKey,
     /// None for the machine on which it ends first.
     pub machine: Option<MachineId>,
     pub not_before: Ticks,
@@ -26,7 +26,7 @@ pub struct Preference {
 
 /// What the operations of an order are sorted by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct OrderKey {
+pub struct OperationSortKey {
     /// What has started comes before all else.
     is_to_come: bool,
     /// The bits of the start in the shop's unit, so that shops with different ticks compare.
@@ -37,7 +37,7 @@ pub struct OrderKey {
     rank: usize,
 }
 
-impl OrderKey {
+impl OperationSortKey {
     pub fn at(clock: &Clock, start: Ticks, has_length: bool, rank: usize) -> Self {
         let time = clock.in_units(start.max(0)).to_bits();
         Self { is_to_come: true, time, has_length, is_deferred: false, rank }
@@ -48,9 +48,9 @@ impl OrderKey {
     }
 }
 
-impl PreferredOrder {
+impl PreferredSequence {
     /// Pins overrule the preferences.
-    pub fn new(shop: &Shop, preference: impl FnMut(OperationId) -> Preference) -> Self {
+    pub fn new(shop: &Shop, preference: impl FnMut(OperationId) -> PreferredPlacement) -> Self {
         let mut preferences = Vec::from_iter(shop.operation_ids().map(preference));
         for (preference, operation) in preferences.iter_mut().zip(&shop.operations) {
             let pin = operation.pin;
@@ -62,8 +62,8 @@ impl PreferredOrder {
             let has_length = pin.end.map_or(duration != Some(0), |end| end > start);
             // Recorded work goes by its last tick, since its start may be a guess.
             let time = pin.end.map_or(start, |end| start.max(end - 1));
-            let key = OrderKey::at(&shop.clock, time, has_length, preference.key.rank);
-            preference.key = OrderKey { is_to_come: start >= shop.now, ..key };
+            let key = OperationSortKey::at(&shop.clock, time, has_length, preference.key.rank);
+            preference.key = OperationSortKey { is_to_come: start >= shop.now, ..key };
         }
         Self(preferences)
     }
@@ -88,7 +88,7 @@ impl PreferredOrder {
         mut self,
         shop: &Shop,
         follows_plan: impl Fn(OperationId) -> bool,
-    ) -> Result<Schedule, BlockedOperation> {
+    ) -> Result<Schedule, UnplaceableOperation> {
         let mut moves_to_front = vec![0; self.0.len()];
         loop {
             let mut pass = self.pass(shop);
@@ -98,17 +98,17 @@ impl PreferredOrder {
             };
             let (id, is_soft) = (blocked.operation, follows_plan(blocked.operation));
             let is_changed = match blocked.blocker {
-                Blocker::Machine { behind: Some(before), .. }
+                PlacementObstacle::Machine { behind: Some(before), .. }
                     if shop[before].pin.start.is_none() =>
                 {
                     let gives_way = !is_soft || self.is_unplanned(before);
                     gives_way && self.defer(before, id)
                         || !is_soft && self.move_to_front(shop, id, &mut moves_to_front[id.index()])
                 }
-                Blocker::Machine { .. } | Blocker::Calendar => {
+                PlacementObstacle::Machine { .. } | PlacementObstacle::Calendar => {
                     shop[id].pin.machine.is_none() && self.0[id.index()].machine.take().is_some()
                 }
-                Blocker::Job { .. } | Blocker::NeverFits => {
+                PlacementObstacle::Job { .. } | PlacementObstacle::NeverFits => {
                     !is_soft && self.move_to_front(shop, id, &mut moves_to_front[id.index()])
                 }
             };
@@ -121,7 +121,7 @@ impl PreferredOrder {
     /// Puts an operation just behind a pin; false if it is there or later already.
     fn defer(&mut self, operation: OperationId, pin: OperationId) -> bool {
         let (pin, key) = (self.0[pin.index()].key, &mut self.0[operation.index()].key);
-        let deferred = OrderKey { is_deferred: true, rank: key.rank, ..pin };
+        let deferred = OperationSortKey { is_deferred: true, rank: key.rank, ..pin };
         let is_later = deferred > *key;
         *key = deferred.max(*key);
         is_later
@@ -135,7 +135,7 @@ impl PreferredOrder {
         while let Some(id) = waiting.pop().filter(|_| *times <= 2) {
             let preference = &mut self.0[id.index()];
             if shop[id].pin.start.is_none() {
-                preference.key = OrderKey::at(&shop.clock, 0, false, preference.key.rank);
+                preference.key = OperationSortKey::at(&shop.clock, 0, false, preference.key.rank);
                 preference.machine = preference.machine.filter(|_| *times == 1);
                 (preference.not_before, preference.is_unplanned) = (0, true);
             }
@@ -148,15 +148,15 @@ impl PreferredOrder {
 
 /// The first operation that an order cannot place.
 #[derive(Clone, Copy, Debug)]
-pub struct BlockedOperation {
+pub struct UnplaceableOperation {
     pub operation: OperationId,
     pub machine: MachineId,
-    pub blocker: Blocker,
+    pub blocker: PlacementObstacle,
 }
 
 /// One pass through an order, which starts each operation as early as its preference allows.
 pub struct TimingPass<'a> {
-    preferences: &'a [Preference],
+    preferences: &'a [PreferredPlacement],
     pending: VecDeque<OperationId>,
     is_placed: Vec<bool>,
     timetable: Timetable,
@@ -166,7 +166,7 @@ pub struct TimingPass<'a> {
 impl TimingPass<'_> {
     /// Places operations until one is blocked. The next call tries that one again, so the caller
     /// can change its pin and go on.
-    pub fn next_blocked(&mut self, shop: &Shop) -> Option<BlockedOperation> {
+    pub fn next_blocked(&mut self, shop: &Shop) -> Option<UnplaceableOperation> {
         let Self { preferences, pending, is_placed, timetable, placements } = self;
         loop {
             let operation = take_next(shop, pending, preferences, is_placed)?;
@@ -188,7 +188,7 @@ impl TimingPass<'_> {
 
 /// The operations by their keys. One that is ahead of a predecessor goes behind it instead, so
 /// that it does not hold up its machine.
-fn sorted_operations(shop: &Shop, preferences: &[Preference]) -> VecDeque<OperationId> {
+fn sorted_operations(shop: &Shop, preferences: &[PreferredPlacement]) -> VecDeque<OperationId> {
     let mut keys = Vec::from_iter(preferences.iter().map(|preference| preference.key));
     let order =
         Vec::from_iter(shop.parts_first().into_iter().flat_map(|job| shop[job].operation_ids()));
@@ -196,7 +196,8 @@ fn sorted_operations(shop: &Shop, preferences: &[Preference]) -> VecDeque<Operat
         let latest = shop.predecessors(id).map(|before| keys[before.index()]).max();
         // Within one instant, ranks follow a schedule's listing, which need not follow the jobs.
         let key = &mut keys[id.index()];
-        *key = latest.map_or(*key, |latest| OrderKey { rank: key.rank, ..latest }.max(*key));
+        *key =
+            latest.map_or(*key, |latest| OperationSortKey { rank: key.rank, ..latest }.max(*key));
     }
     let mut keyed = Vec::from_iter(order.into_iter().map(|id| (keys[id.index()], id)));
     keyed.sort_by_key(|&(key, _)| key);
@@ -207,7 +208,7 @@ fn sorted_operations(shop: &Shop, preferences: &[Preference]) -> VecDeque<Operat
 fn take_next(
     shop: &Shop,
     pending: &mut VecDeque<OperationId>,
-    preferences: &[Preference],
+    preferences: &[PreferredPlacement],
     is_placed: &[bool],
 ) -> Option<OperationId> {
     let is_ready = |&id: &OperationId| shop.predecessors(id).all(|it| is_placed[it.index()]);
@@ -229,20 +230,21 @@ fn choose_machine(
     shop: &Shop,
     timetable: &Timetable,
     id: OperationId,
-    preference: &Preference,
-) -> Result<(Alternative, Slot), BlockedOperation> {
+    preference: &PreferredPlacement,
+) -> Result<(Alternative, Slot), UnplaceableOperation> {
     let pin = shop[id].pin;
     let allowed = shop[id].on.iter().filter(|on| pin.machine.is_none_or(|it| it == on.machine));
     let place = |&on: &Alternative| {
         let arrival = timetable.arrival(shop, id, on).not_before(shop, preference.not_before);
-        let blocked = |blocker| BlockedOperation { operation: id, machine: on.machine, blocker };
+        let blocked =
+            |blocker| UnplaceableOperation { operation: id, machine: on.machine, blocker };
         timetable.try_place(shop, arrival).map(|slot| (on, slot)).map_err(blocked)
     };
     let preferred = allowed.clone().find(|on| Some(on.machine) == preference.machine).map(place);
     preferred.filter(|placed| placed.is_ok() || pin.start.is_some()).unwrap_or_else(|| {
-        let rank = |placed: &Result<(_, Slot), BlockedOperation>| match placed {
+        let rank = |placed: &Result<(_, Slot), UnplaceableOperation>| match placed {
             Ok((_, slot)) => (0, slot.span.end),
-            Err(BlockedOperation { blocker: Blocker::Calendar, .. }) => (2, 0),
+            Err(UnplaceableOperation { blocker: PlacementObstacle::Calendar, .. }) => (2, 0),
             Err(_) => (1, 0),
         };
         allowed.map(place).min_by_key(rank).expect("every operation has a machine")

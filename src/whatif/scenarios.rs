@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::budget::SolveStage;
+use super::budget::WhatIfSolveStep;
 use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
-use crate::formats::ProgressReport;
+use crate::formats::ReportedOperationProgress;
 use crate::pipeline::RunSpec;
 use crate::report::figures::{counted, moment};
 use crate::script::arguments::ScriptResult;
@@ -25,7 +25,7 @@ const MAX_SCENARIOS: usize = 1_000;
 pub struct WhatIfInput {
     pub shop: Arc<Shop>,
     /// The rows of the progress table, if one was given.
-    pub progress: Option<Arc<[ProgressReport]>>,
+    pub progress: Option<Arc<[ReportedOperationProgress]>>,
 }
 
 /// A scenario as a script holds it. Every clone is the same scenario.
@@ -193,7 +193,7 @@ impl ScenarioSet {
         &mut self,
         solver: &ScenarioSolver,
         scenarios: &[ScenarioHandle],
-        stage: SolveStage,
+        stage: WhatIfSolveStep,
     ) -> Result<()> {
         self.base()?;
         let (spec, control) = (self.spec(solver, scenarios.first())?, self.control()?);
@@ -206,8 +206,9 @@ impl ScenarioSet {
             return Err(too_many_scenarios());
         }
         // The last solves get all the time that is left, so the control needs as much again.
-        let repeats_control =
-            stage == SolveStage::AfterScript && control.is_solved() && solver.budget.is_shared();
+        let repeats_control = stage == WhatIfSolveStep::AfterScript
+            && control.is_solved()
+            && solver.budget.is_shared();
         let mut chosen = Vec::from_iter(repeats_control.then_some(CONTROL_INDEX));
         let mut states = Vec::from_iter(unsolved.iter().map(|scenario| scenario.0.borrow_mut()));
         let shops = Vec::from_iter(states.iter().map(|state| &state.edited));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::bindings;
-use super::budget::SolveStage;
+use super::budget::WhatIfSolveStep;
 use super::results::WhatIfResults;
 use super::scenarios::{ScenarioHandle, ScenarioSet, SharedScenarios, WhatIfInput};
 use super::solver::ScenarioSolver;
@@ -133,7 +133,7 @@ impl ScriptOutput {
         // The unsolved scenarios of a stopped script may lack some of their edits.
         if self.ran_to_end {
             let named = scenarios.named.clone();
-            scenarios.solve(&self.solver, &named, SolveStage::AfterScript)?;
+            scenarios.solve(&self.solver, &named, WhatIfSolveStep::AfterScript)?;
         }
         let has_none = !self.ran_to_end && !scenarios.named.iter().any(ScenarioHandle::is_solved);
         if has_none || scenarios.searches.is_empty() {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use super::budget::{BatchBudget, GRACE, ShopSize, SolveStage, WhatIfBudget};
+use super::budget::{GRACE, ShopSize, SolveGroupBudget, WhatIfBudget, WhatIfSolveStep};
 use super::decoding::with_begun_setups;
 use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
@@ -105,14 +105,19 @@ impl ScenarioSolver {
     }
 
     /// The budget, from now on, of so many solves of shops like this one.
-    pub(super) fn batch(&self, stage: SolveStage, solves: usize, shop: &Shop) -> BatchBudget {
+    pub(super) fn batch(
+        &self,
+        stage: WhatIfSolveStep,
+        solves: usize,
+        shop: &Shop,
+    ) -> SolveGroupBudget {
         self.budget.batch(stage, solves, self.spec.threads(), ShopSize::of(shop))
     }
 
     /// Makes a plan for a shop that was given none.
     pub(super) fn plan(&self, shop: &Arc<Shop>) -> Result<(Schedule, RunFacts)> {
         self.listener.begin("making the plan", 1);
-        let limits = self.batch(SolveStage::Baseline, 1, shop).per_solve;
+        let limits = self.batch(WhatIfSolveStep::Baseline, 1, shop).per_solve;
         let spec = self.spec.with_limits(limits).with_threads(self.threads_per_search(1));
         let mut facts = RunFacts::default();
         let plan = self.search(&spec, shop, None, &mut facts)?;
@@ -128,7 +133,7 @@ impl ScenarioSolver {
         &self,
         spec: &RunSpec,
         shops: &[&EditedShop],
-        budget: BatchBudget,
+        budget: SolveGroupBudget,
     ) -> Result<Vec<Result<ScenarioSearch>>> {
         self.listener.begin("applying the edits", shops.len());
         let prepare = |edited: &EditedShop| {
@@ -167,7 +172,7 @@ impl ScenarioSolver {
         &self,
         spec: &RunSpec,
         pushed: &PushedPlan,
-        budget: BatchBudget,
+        budget: SolveGroupBudget,
     ) -> Result<Schedule> {
         let limits = budget.in_rounds().last().unwrap_or(&budget).per_solve;
         let (spec, start) = (spec.with_limits(limits).with_threads(1), pushed.schedule.clone());
@@ -181,7 +186,7 @@ impl ScenarioSolver {
         spec: &RunSpec,
         searches: &mut [ScenarioSearch],
         chosen: &[usize],
-        budget: BatchBudget,
+        budget: SolveGroupBudget,
         task: &str,
     ) -> Result<()> {
         let (threads, neighbours) = (spec.threads(), neighbour_count(searches) as u32);
@@ -220,7 +225,7 @@ impl ScenarioSolver {
     fn exchange(
         &self,
         searches: &mut [ScenarioSearch],
-        budget: BatchBudget,
+        budget: SolveGroupBudget,
         spare: Duration,
     ) -> Result<()> {
         let (is_spare_over, is_over) = (budget.timer(spare), budget.timer(Duration::MAX));

@@ -10,7 +10,7 @@ use crate::pipeline::{self, RunRequest, RunSpec};
 use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
 use crate::script::{BuiltInFiles, ScenarioScript, SourceLoader};
-use crate::shop::{Feature, Features, Metric, Shop};
+use crate::shop::{Metric, Shop, ShopFeature, ShopFeatures};
 use crate::whatif::{WhatIfInput, WhatIfScript};
 
 /// What was found in a sound file.
@@ -86,12 +86,15 @@ fn is_config(text: &str) -> bool {
 /// What the shop has beyond a plain job shop, each with how many.
 pub fn features(shop: &Shop) -> Vec<(usize, &'static str, &'static str)> {
     // These are details of others: of due dates, pins, batches, transport and a what-if.
-    let is_listed = |&(it, _): &(Feature, _)| {
-        !matches!(it, Feature::Weights | Feature::PinnedStarts | Feature::Now | Feature::Plan)
-            && !matches!(it, Feature::EarlinessWeights | Feature::Sizes | Feature::Places)
+    let is_listed = |&(it, _): &(ShopFeature, _)| {
+        !matches!(
+            it,
+            ShopFeature::Weights | ShopFeature::PinnedStarts | ShopFeature::Now | ShopFeature::Plan
+        ) && !matches!(it, ShopFeature::EarlinessWeights | ShopFeature::Sizes | ShopFeature::Places)
     };
-    let described = |(feature, count): (Feature, _)| (count, feature.words().1, feature.words().0);
-    Features::of(shop).iter().filter(is_listed).map(described).collect()
+    let described =
+        |(feature, count): (ShopFeature, _)| (count, feature.words().1, feature.words().0);
+    ShopFeatures::of(shop).iter().filter(is_listed).map(described).collect()
 }
 
 pub fn of_shop(shop: &Shop) -> CheckReport {

@@ -12,7 +12,7 @@ use crate::cli::{output, study};
 use crate::error::Result;
 use crate::formats::read_stored;
 use crate::run::inbox::{self, InboxCommand, SentCommand};
-use crate::run::{RunFolder, RunManifest, RunStatus, SolverState, WorkerProcess};
+use crate::run::{RunFolder, RunManifest, RunStatus, SolverProcess, SolverState};
 use crate::study::StudyReader;
 use crate::tui::{self, DashboardExit, DashboardTarget, SignalCatcher};
 
@@ -47,7 +47,7 @@ pub fn execute(args: AttachArgs) -> Result<ExitCode> {
 /// Shows the dashboard on a run. An interrupt stops it if its `worker` is this process's.
 pub fn on_dashboard(
     folder: &RunFolder,
-    worker: Option<WorkerProcess>,
+    worker: Option<SolverProcess>,
     dashboard: DashboardFlags,
     signals: SignalCatcher,
 ) -> Result<ExitCode> {

@@ -11,9 +11,9 @@ use crate::cli::output;
 use crate::cli::terminal::dashboard::{DashboardFlags, has_terminal};
 use crate::error::{Error, Result};
 use crate::pipeline::{Limits, TimeLimit};
-use crate::report::Export;
+use crate::report::ResultExport;
 use crate::run::{
-    Run, RunFolder, RunLocation, RunOptions, RunOutcome, RunUpdate, WorkerProcess, named_output,
+    Run, RunFolder, RunLocation, RunOptions, RunOutcome, RunUpdate, SolverProcess, named_output,
     stop_on_signals,
 };
 use crate::tui::SignalCatcher;
@@ -71,7 +71,7 @@ impl LaunchFlags {
     /// folder that a new run will make is checked once that is there.
     pub fn check_outputs(&self, location: Option<&RunLocation>, inputs: &[PathBuf]) -> Result<()> {
         for output in &self.output {
-            Export::new(output, Export::WIDTH)?;
+            ResultExport::new(output, ResultExport::WIDTH)?;
             if !location.is_some_and(|location| location.will_hold(output)) {
                 named_output(output, inputs)?;
             }
@@ -101,7 +101,7 @@ impl LaunchFlags {
         let (folder, opening) =
             (run.folder.clone(), summary::opening(&run.manifest, &run.inputs.shop));
         if self.detach {
-            WorkerProcess::spawn(run)?;
+            SolverProcess::spawn(run)?;
             output::print(format!("{opening}\n{}", summary::how_to_return(&folder, false)))?;
             Ok(ExitCode::SUCCESS)
         } else if self.plain || self.json || !has_terminal() {
@@ -109,7 +109,7 @@ impl LaunchFlags {
             in_the_foreground(&mut run, self.json)
         } else {
             let signals = SignalCatcher::catch()?;
-            attach::on_dashboard(&folder, Some(WorkerProcess::spawn(run)?), self.dashboard, signals)
+            attach::on_dashboard(&folder, Some(SolverProcess::spawn(run)?), self.dashboard, signals)
         }
     }
 }
@@ -140,12 +140,12 @@ fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
 }
 
 #[derive(clap::Args)]
-pub struct WorkerArgs {
+pub struct SolverProcessArgs {
     folder: PathBuf,
 }
 
-pub fn worker(args: WorkerArgs) -> Result<ExitCode> {
-    WorkerProcess::serve(RunFolder::at(args.folder)).map(|()| ExitCode::SUCCESS)
+pub fn worker(args: SolverProcessArgs) -> Result<ExitCode> {
+    SolverProcess::serve(RunFolder::at(args.folder)).map(|()| ExitCode::SUCCESS)
 }
 
 #[derive(clap::Args, Clone, Copy)]

@@ -200,12 +200,12 @@ pub fn table_lines(table: &Table) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pipeline::RuleProgress;
+    use crate::pipeline::TriggerProgress;
 
     #[test]
     fn a_rule_is_listed_below_its_phase_and_a_waiting_phase_not_at_all() {
         let shake =
-            RuleProgress { name: "shake".into(), firings: 12, gain: 2.0, ..Default::default() };
+            TriggerProgress { name: "shake".into(), firings: 12, gain: 2.0, ..Default::default() };
         let pso = PhaseProgress {
             name: "pso".into(),
             state: PhaseState::Done,

@@ -6,12 +6,12 @@ use std::process::ExitCode;
 
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::{
     OpenedShop, OutputFile, ParsedFront, VerifiedSchedule, parse_front, parse_schedule, read_stored,
 };
 use crate::report::figures::counted;
-use crate::report::{Export, Line, RunNotes, Timeline, WhyLate, front_table, page};
+use crate::report::{IndexedSchedule, Line, ResultExport, RunNotes, WhyLate, front_table, page};
 use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
 use crate::shop::{Schedule, Shop};
 use crate::text::{printable, shell_word};
@@ -94,11 +94,14 @@ impl ShowArgs {
         inputs: &[PathBuf],
         account: &[[String; 2]],
         run: Option<RunNotes>,
-    ) -> Result<Vec<(OutputFile, Export)>> {
-        let width = self.width.map_or(Export::WIDTH, usize::from);
+    ) -> Result<Vec<(OutputFile, ResultExport)>> {
+        let width = self.width.map_or(ResultExport::WIDTH, usize::from);
         let output = |path: &PathBuf| {
             let file = named_output(path, inputs)?;
-            Ok((file, Export::new(path, width)?.with_account(account.into()).of_run(run.clone())))
+            Ok((
+                file,
+                ResultExport::new(path, width)?.with_account(account.into()).of_run(run.clone()),
+            ))
         };
         self.output.iter().map(output).collect()
     }
@@ -108,7 +111,7 @@ impl ShowArgs {
         shop: &Shop,
         front: &ParsedFront,
         number: usize,
-        outputs: &[(OutputFile, Export)],
+        outputs: &[(OutputFile, ResultExport)],
     ) -> Result<()> {
         let point = number.checked_sub(1).and_then(|index| front.points.get(index));
         let point = point.ok_or_else(|| match front.points.len() {
@@ -117,13 +120,13 @@ impl ShowArgs {
             count => Error::input(format!("the front has no point {number}"))
                 .help(format!("its points are numbered from 1 to {count}")),
         })?;
-        let source = Source::new(format!("point {number}"), point.json.as_str());
+        let source = SourceText::new(format!("point {number}"), point.json.as_str());
         let VerifiedSchedule { shop, schedule, .. } = self.valid_schedule(&source, shop)?;
         self.show(&shop, &schedule, front, outputs, || Ok(point.json.clone()))
     }
 
     /// Refuses a schedule that breaks a rule.
-    fn valid_schedule(&self, source: &Source, shop: &Shop) -> Result<VerifiedSchedule> {
+    fn valid_schedule(&self, source: &SourceText, shop: &Shop) -> Result<VerifiedSchedule> {
         let read = parse_schedule(source, shop)?;
         if let Some(first) = read.violations.first() {
             let error = Error::failure(format!("the schedule is invalid: {first}"));
@@ -148,7 +151,7 @@ impl ShowArgs {
         shop: &Shop,
         schedule: &Schedule,
         front: &ParsedFront,
-        outputs: &[(OutputFile, Export)],
+        outputs: &[(OutputFile, ResultExport)],
         result: impl Fn() -> Result<String>,
     ) -> Result<()> {
         if !outputs.is_empty() {
@@ -162,8 +165,11 @@ impl ShowArgs {
         }
         let paint =
             if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
-        let width =
-            self.width.map(usize::from).or_else(output::terminal_width).unwrap_or(Export::WIDTH);
+        let width = self
+            .width
+            .map(usize::from)
+            .or_else(output::terminal_width)
+            .unwrap_or(ResultExport::WIDTH);
         let lines = match &self.why {
             Some(job) => explanation(shop, schedule, job, width)?,
             None if front.points.is_empty() => page(shop, schedule, width),
@@ -189,7 +195,7 @@ fn explanation(shop: &Shop, schedule: &Schedule, name: &str, width: usize) -> Re
         let names = shop.jobs.iter().map(|job| job.name.as_str());
         Error::input(format!("the shop has no job `{name}`")).suggest(name, names)
     })?;
-    let timeline = Timeline::new(shop, schedule);
+    let timeline = IndexedSchedule::new(shop, schedule);
     let why = |job| WhyLate::new(shop, &timeline, job);
     let whys = std::iter::successors(Some(why(job)), |last| last.account.part().map(why));
     Ok(Vec::from_iter(whys.map(|why| why.lines(width))).join(&Line::default()))

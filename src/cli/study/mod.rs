@@ -16,8 +16,8 @@ use self::reporting::ReportRequest;
 use crate::error::{Error, Result};
 use crate::run::stop_on_signals;
 use crate::study::{
-    ArraySize, ExecutionOptions, OnChange, Shard, SlurmSubmission, Study, StudyExecutor, StudyFile,
-    StudyScope,
+    ExecutionOptions, Shard, SlurmArraySize, SlurmSubmission, StaleRunPolicy, Study, StudyExecutor,
+    StudyFile, StudyScope,
 };
 
 const PART: &str = "A part of the study";
@@ -35,7 +35,7 @@ pub struct StudyArgs {
     instances: Option<PathBuf>,
     /// What to do with rows whose config, script or shop has changed [default: stop and name the changes]
     #[arg(long, value_name = "WHAT")]
-    changed: Option<OnChange>,
+    changed: Option<StaleRunPolicy>,
     /// Repeat the runs that have failed
     #[arg(long)]
     retry: bool,
@@ -61,7 +61,7 @@ pub struct StudyArgs {
     slurm: bool,
     /// The size of the array; `100%10` runs ten tasks at a time
     #[arg(long, value_name = "N", default_value = "100", requires = "slurm", help_heading = WORK)]
-    tasks: ArraySize,
+    tasks: SlurmArraySize,
     /// Options for sbatch, as in `-- --partition=short --time=2:00:00`
     #[arg(last = true, value_name = "SBATCH OPTION", requires = "slurm", help_heading = WORK)]
     sbatch: Vec<OsString>,

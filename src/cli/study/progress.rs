@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::dashboard::DashboardThread;
 use crate::cli::output;
 use crate::report::figures::duration;
-use crate::study::{RunCounts, RunRow, StudyListener};
+use crate::study::{RunRow, StudyListener, StudyRunTally};
 use crate::text::printable;
 
 const LINE_EVERY: Duration = Duration::from_secs(30);
@@ -50,7 +50,7 @@ impl ProgressDisplay {
 }
 
 impl StudyListener for ProgressDisplay {
-    fn progress(&mut self, counts: RunCounts) {
+    fn progress(&mut self, counts: StudyRunTally) {
         self.view.iter_mut().for_each(DashboardThread::open);
         if !self.print_held_notes() {
             return;

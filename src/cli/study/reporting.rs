@@ -10,14 +10,14 @@ use crate::error::Result;
 use crate::report::figures::counted;
 use crate::text::printable;
 
-use crate::report::{Export, Line};
+use crate::report::{Line, ResultExport};
 
-use crate::study::analysis::{Analysis, AnalysisOptions};
+use crate::study::analysis::{AnalysisOptions, StudyAnalysis};
 use crate::study::report::{ReportWriter, StudyReport};
 use crate::study::tuning::TuningPlan;
 use crate::study::{
-    BatchRunner, FAILURES, FORMAT, PlannedRun, RUNS, RunCounts, RunRow, Shard, Study,
-    StudyDescription, StudyFile, StudyFolder, StudyReader, StudyScope,
+    FAILURES, FORMAT, PlannedRun, RUNS, RunRow, Shard, Study, StudyDescription, StudyFile,
+    StudyFolder, StudyReader, StudyRunTally, StudyScope, TuningRoundRunner,
 };
 
 #[derive(clap::Args, Default)]
@@ -61,7 +61,7 @@ impl ReportRequest {
         let tuning = TuningPlan::read(file, study, scope)?;
         match &tuning {
             Some(tuning) => tuning.check_options(&options)?,
-            None => Analysis::check_options(study, &options)?,
+            None => StudyAnalysis::check_options(study, &options)?,
         }
         Ok(Self { options, tuning, files })
     }
@@ -86,14 +86,14 @@ impl ReportRequest {
     /// A tuning makes its further runs here.
     pub fn report(
         &self,
-        runner: &mut dyn BatchRunner,
+        runner: &mut dyn TuningRoundRunner,
         folder: &StudyFolder,
     ) -> Result<StudyReport> {
         let report = match &self.tuning {
             Some(tuning) => {
                 StudyReport::Tuning(Box::new(tuning.run(runner, folder, &self.options)?))
             }
-            None => StudyReport::Comparison(Box::new(Analysis::of(
+            None => StudyReport::Comparison(Box::new(StudyAnalysis::of(
                 StudyReader::open(folder.path())?.snapshot()?,
                 &self.options,
             )?)),
@@ -109,7 +109,7 @@ impl ReportRequest {
 pub struct StudyOutcome {
     pub folder: PathBuf,
     /// Of all shards.
-    pub whole: RunCounts,
+    pub whole: StudyRunTally,
     /// The runs that this command has seen made.
     pub made: usize,
     pub uncounted_rows: usize,
@@ -145,7 +145,7 @@ impl StudyOutcome {
             return report.map_or(Ok(()), print);
         }
         let mut reader = StudyReader::open(&self.folder)?;
-        let (snapshot, RunCounts { total, finished, failed, starved, .. }) =
+        let (snapshot, StudyRunTally { total, finished, failed, starved, .. }) =
             (reader.snapshot()?, self.whole);
         output::json(&StudyJson {
             format: FORMAT,
@@ -162,7 +162,7 @@ impl StudyOutcome {
     }
 
     fn lines(&self, shard: Option<Shard>) -> Vec<String> {
-        let RunCounts { total, finished, failed, starved, .. } = self.whole;
+        let StudyRunTally { total, finished, failed, starved, .. } = self.whole;
         let [runs, failures] = [RUNS, FAILURES].map(|name| self.folder.join(name));
         let who = shard.map_or("Made".into(), |shard| format!("Shard {shard} made"));
         let made = counted(self.made, "run");
@@ -195,6 +195,6 @@ impl StudyOutcome {
 
 fn print(report: &StudyReport) -> Result<()> {
     let paint = if output::takes_colour(&io::stdout()) { Line::coloured } else { Line::to_string };
-    let lines = report.lines(output::terminal_width().unwrap_or(Export::WIDTH));
+    let lines = report.lines(output::terminal_width().unwrap_or(ResultExport::WIDTH));
     output::print(Vec::from_iter(lines.iter().map(paint)).join("\n"))
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::{ShopFormat, sample_names};
 use crate::pipeline::TimeLimit;
 use crate::script::{BuiltInFiles, SourceLoader};
-use crate::tui::{ColourSupport, DashboardSettings, StartChoice, StartChoices};
+use crate::tui::{ColourSupport, DashboardSettings, NewRunMenu, NewRunMenuItem};
 use crate::workbench::describe;
 
 const HEADING: &str = "Dashboard";
@@ -78,29 +78,32 @@ fn is_utf8(locale: &str) -> bool {
 /// The shops and configs that the dashboard offers for a new run.
 ///
 /// The files in the current folder come before what is built in, but `default` first of all.
-fn catalogue() -> StartChoices {
+fn catalogue() -> NewRunMenu {
     let entries = fs::read_dir(".").into_iter().flatten().flatten();
     let files = entries.filter(|entry| entry.path().is_file());
     let mut names = Vec::from_iter(files.filter_map(|file| file.file_name().into_string().ok()));
     names.sort();
 
-    let mut catalogue = StartChoices::default();
+    let mut catalogue = NewRunMenu::default();
     for name in names {
         match ShopFormat::of(Path::new(&name)) {
             Some(ShopFormat::Toml) if first_lines(&name).contains("[[phase") => {
-                catalogue.configs.push(StartChoice { about: about(&first_lines(&name)), name });
+                catalogue.configs.push(NewRunMenuItem { about: about(&first_lines(&name)), name });
             }
             Some(ShopFormat::Toml | ShopFormat::Json) if !is_a_shop(&first_lines(&name)) => {}
-            Some(_) => catalogue.shops.push(StartChoice { name, about: "in this folder".into() }),
+            Some(_) => {
+                catalogue.shops.push(NewRunMenuItem { name, about: "in this folder".into() })
+            }
             None => {}
         }
     }
-    let sample = |name: &str| StartChoice { name: name.into(), about: "a built-in sample".into() };
+    let sample =
+        |name: &str| NewRunMenuItem { name: name.into(), about: "a built-in sample".into() };
     catalogue.shops.extend(sample_names().map(sample));
     catalogue.configs.extend(BuiltInFiles::CONFIGS.names().filter_map(|name| {
         let config =
             SourceLoader::sealed(Vec::new()).find(&BuiltInFiles::CONFIGS, name, None).ok()?;
-        Some(StartChoice { name: name.into(), about: about(&config.text) })
+        Some(NewRunMenuItem { name: name.into(), about: about(&config.text) })
     }));
     catalogue.configs.sort_by_key(|config| config.name != "default");
     catalogue

@@ -8,7 +8,7 @@ use miette::{
     MietteSpanContents, SourceCode, SourceSpan, SpanContents,
 };
 
-use crate::error::{Error, Excerpt, Result};
+use crate::error::{Error, Result, SourceExcerpt};
 
 /// Prints a command's answer on stdout, and ends its last line.
 ///
@@ -103,7 +103,7 @@ impl Diagnostic for ErrorReport<'_> {
     }
 }
 
-impl SourceCode for Excerpt {
+impl SourceCode for SourceExcerpt {
     fn read_span<'a>(
         &'a self,
         _span: &SourceSpan,

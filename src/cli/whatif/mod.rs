@@ -16,7 +16,7 @@ use super::output;
 use super::reading::{ShopFlags, describe};
 use super::runs::launch::LimitFlags;
 use crate::error::Result;
-use crate::formats::{OpenedShop, ProgressReport, read_progress};
+use crate::formats::{OpenedShop, ReportedOperationProgress, read_progress};
 use crate::pipeline::RunRequest;
 use crate::run::stop_on_signals;
 use crate::shop::{Schedule, Shop};
@@ -114,7 +114,7 @@ impl WhatIfArgs {
         &self,
         shop: &Shop,
         account: &mut Vec<[String; 2]>,
-    ) -> Result<Option<Arc<[ProgressReport]>>> {
+    ) -> Result<Option<Arc<[ReportedOperationProgress]>>> {
         let Some(path) = &self.progress else { return Ok(None) };
         let reading = self.reading.reading()?.with_file_of(&self.shop)?;
         let (reports, unread) = read_progress(path, shop, &reading)?;

@@ -8,7 +8,7 @@ use crate::cli::terminal::dashboard::{DashboardFlags, has_terminal};
 use crate::cli::terminal::{glossary, output};
 use crate::error::{Error, Result};
 use crate::formats::{ChecksumFile, OutputFile};
-use crate::report::{Export, Line};
+use crate::report::{Line, ResultExport};
 use crate::run::{named_output, slug};
 use crate::text::{printable, shell_word};
 use crate::tui::{self, DashboardExit};
@@ -130,7 +130,7 @@ fn renderer(path: &Path) -> Result<fn(&WhatIfResults) -> String> {
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("json") => Ok(WhatIfResults::json),
         Some("html" | "htm") => Ok(|results| results.comparison.html()),
-        Some("txt") => Ok(|results| text(results, Export::WIDTH, Line::to_string)),
+        Some("txt") => Ok(|results| text(results, ResultExport::WIDTH, Line::to_string)),
         _ => Err(Error::input(format!("cannot tell what to write to `{}`", path.display())).help(
             "end the name in .html, .json or .txt; for a dispatch list, --adopt a scenario and `show` it",
         )),

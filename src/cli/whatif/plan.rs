@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::{OpenedShop, VerifiedSchedule, parse_schedule};
 use crate::report::figures::counted;
 use crate::shop::{Schedule, Shop, Ticks};
@@ -11,7 +11,7 @@ use crate::text::shell_word;
 /// Also returns the shop, with ticks that are fine enough for the plan.
 pub fn read(
     path: &Path,
-    json: &Source,
+    json: &SourceText,
     opened: &OpenedShop,
     shop_file: &Path,
 ) -> Result<(Shop, Schedule)> {

@@ -10,13 +10,13 @@ use self::layouts::LAYOUTS;
 use self::numbers::{BenchmarkText, NumberReader};
 use super::ShopFormat;
 use super::number::TickScale;
-use crate::error::{Error, Result, Source};
-use crate::shop::{Feature, Features, Shop};
+use crate::error::{Error, Result, SourceText};
+use crate::shop::{Shop, ShopFeature, ShopFeatures};
 
 /// Reads by the `given` format, else by the one that the `extension` names, else by the only one
 /// that fits.
 pub fn read(
-    source: &Source,
+    source: &SourceText,
     given: Option<ShopFormat>,
     extension: Option<ShopFormat>,
 ) -> Result<Shop> {
@@ -60,7 +60,7 @@ pub fn read(
 
 /// The shop as numbers. Names are left out; anything that bears on a schedule must fit.
 pub fn write(shop: &Shop, format: ShopFormat) -> Result<String> {
-    let lost = Features::of(shop).names(|feature| is_lost(feature, format));
+    let lost = ShopFeatures::of(shop).names(|feature| is_lost(feature, format));
     let text = match format {
         _ if !lost.is_empty() => Err(lost.as_str()),
         ShopFormat::Jsp => layouts::write_job_shop(shop),
@@ -74,20 +74,29 @@ pub fn write(shop: &Shop, format: ShopFormat) -> Result<String> {
     })
 }
 
-fn is_lost(feature: Feature, format: ShopFormat) -> bool {
+fn is_lost(feature: ShopFeature, format: ShopFormat) -> bool {
     match feature {
         // Each layout says for itself whether it has room for a choice of machines.
-        Feature::MachineChoice => false,
+        ShopFeature::MachineChoice => false,
         // These change no schedule, or come with a feature that is named.
-        Feature::NoPausing | Feature::PinnedStarts | Feature::Plan => false,
-        Feature::Calendars | Feature::Setups | Feature::Waits | Feature::Assembly => true,
-        Feature::Releases | Feature::DueDates | Feature::Weights => true,
-        Feature::Pins | Feature::Now | Feature::OperationReleases => true,
-        Feature::Resources | Feature::ResourceDurations => format != ShopFormat::Fjsw,
-        Feature::SetupNeeds => true,
-        Feature::Batches | Feature::Sizes | Feature::UnlimitedMachines | Feature::Rates => true,
-        Feature::Places | Feature::Transport | Feature::MaxWaits | Feature::Blocking => true,
-        Feature::Transfers | Feature::OperationParts | Feature::Deadlines => true,
-        Feature::Margin | Feature::EarlinessWeights => true,
+        ShopFeature::NoPausing | ShopFeature::PinnedStarts | ShopFeature::Plan => false,
+        ShopFeature::Calendars
+        | ShopFeature::Setups
+        | ShopFeature::Waits
+        | ShopFeature::Assembly => true,
+        ShopFeature::Releases | ShopFeature::DueDates | ShopFeature::Weights => true,
+        ShopFeature::Pins | ShopFeature::Now | ShopFeature::OperationReleases => true,
+        ShopFeature::Resources | ShopFeature::ResourceDurations => format != ShopFormat::Fjsw,
+        ShopFeature::SetupNeeds => true,
+        ShopFeature::Batches
+        | ShopFeature::Sizes
+        | ShopFeature::UnlimitedMachines
+        | ShopFeature::Rates => true,
+        ShopFeature::Places
+        | ShopFeature::Transport
+        | ShopFeature::MaxWaits
+        | ShopFeature::Blocking => true,
+        ShopFeature::Transfers | ShopFeature::OperationParts | ShopFeature::Deadlines => true,
+        ShopFeature::Margin | ShopFeature::EarlinessWeights => true,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::ShopFormat;
 use crate::formats::limits::SizeLimit;
 use crate::formats::number::{TickScale, exact, parse_number};
@@ -10,7 +10,7 @@ use crate::shop::{MachineId, Shop, Ticks};
 
 /// The words of a file, less its comments, titles and labels.
 pub struct BenchmarkText<'a> {
-    source: &'a Source,
+    source: &'a SourceText,
     words: Vec<WordSpan>,
     header: usize,
     /// Each with the number of words before it.
@@ -33,7 +33,7 @@ impl WordSpan {
 }
 
 impl<'a> BenchmarkText<'a> {
-    pub fn new(source: &'a Source, format: Option<ShopFormat>) -> Result<Self> {
+    pub fn new(source: &'a SourceText, format: Option<ShopFormat>) -> Result<Self> {
         SizeLimit::NUMBERS.check_count(&source.name, source.text.split_whitespace())?;
         let (mut words, mut labels) = (Vec::new(), Vec::new());
         for (line, text) in (1..).zip(source.text.lines()) {

@@ -2,13 +2,13 @@
 
 use rand::RngExt;
 
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::{ShopFormat, parse_shop, shop_text};
 use crate::shop::testing::{seeded, shop_of};
 use crate::shop::{Shop, ShopDesign};
 
 fn read(text: &str) -> Result<Shop> {
-    parse_shop(&Source::new("shop.txt", text), None)
+    parse_shop(&SourceText::new("shop.txt", text), None)
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn an_ambiguous_file_is_settled_by_its_extension_or_the_flag() {
         read(text).unwrap_err().to_string().contains("both as a job shop and as a hybrid flow")
     );
     let machines =
-        |name, format| parse_shop(&Source::new(name, text), format).unwrap().machines.len();
+        |name, format| parse_shop(&SourceText::new(name, text), format).unwrap().machines.len();
     assert_eq!(machines("shop.hfs", None), 3);
     assert_eq!(machines("shop.hfs", Some(ShopFormat::Jsp)), 2);
 }
@@ -138,7 +138,7 @@ fn matrices_of_times_and_machines_are_read_in_either_order_and_without_labels() 
 fn due_dates_are_not_taken_for_machines() {
     let square = "3\n3\n20 25 30\n2 3 4\n6 4 8\n9 1 5\n";
     assert!(read(square).unwrap_err().to_string().contains("30 machines for only 3 jobs"));
-    let as_told = parse_shop(&Source::new("shop.txt", square), Some(ShopFormat::Hfs));
+    let as_told = parse_shop(&SourceText::new("shop.txt", square), Some(ShopFormat::Hfs));
     assert_eq!(as_told.unwrap().machines.len(), 75);
     let labelled = read("2\n2\n1 2\n2 1\nDue dates\n2 2\n").unwrap_err();
     assert!(labelled.to_string().starts_with("shop.txt:5:1: benchmark text holds only"));
@@ -146,7 +146,7 @@ fn due_dates_are_not_taken_for_machines() {
 
 #[test]
 fn a_file_is_read_only_as_its_extension_says_unless_the_flag_says_otherwise() {
-    let damaged = Source::new("shop.fjs", "1 2\n1 9 1 3\n");
+    let damaged = SourceText::new("shop.fjs", "1 2\n1 9 1 3\n");
     let error = parse_shop(&damaged, None).unwrap_err();
     assert!(error.remedy().unwrap().contains("read as a flexible job shop"), "{error}");
     assert!(parse_shop(&damaged, Some(ShopFormat::Jsp)).is_ok());
@@ -156,7 +156,7 @@ fn a_file_is_read_only_as_its_extension_says_unless_the_flag_says_otherwise() {
 fn text_with_workers_gives_durations_by_worker_and_is_written_back() {
     let text = "1 2 3\n2  2 1 2 1 5 3 4 2 1 2 7  1 2 1 3 6\n";
     for name in ["shop.fjsw", "shop.txt"] {
-        let shop = parse_shop(&Source::new(name, text), None).unwrap();
+        let shop = parse_shop(&SourceText::new(name, text), None).unwrap();
         let json = crate::formats::shop_json(&shop);
         assert!(json.contains(r#"{"M1": {"W1": 5, "W3": 4}, "M2": {"W2": 7}}"#), "{json}");
         assert_eq!(super::write(&shop, ShopFormat::Fjsw).unwrap(), text);
@@ -169,7 +169,7 @@ fn text_with_workers_gives_durations_by_worker_and_is_written_back() {
 fn text_with_batches_gives_each_machine_the_setups_of_its_own_families() {
     let text = "1 2 2\nTWT\n3 20 4 2 1 0\n1\n5\n2 0 6 1 7\n1 1 8\n0 2\n9 0\n";
     for name in ["oven.cjs", "oven.cjs.input", "oven.txt"] {
-        let shop = parse_shop(&Source::new(name, text), None).unwrap();
+        let shop = parse_shop(&SourceText::new(name, text), None).unwrap();
         let json = crate::formats::shop_json(&shop);
         for part in [
             r#""name": "oven""#,

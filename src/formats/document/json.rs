@@ -3,18 +3,18 @@
 use serde::de::IgnoredAny;
 
 use super::node::{Node, Value, naming_pasted_marks};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::limits::SizeLimit;
 
 const MAX_DEPTH: usize = 32;
 
 /// Every key and value follows one of these marks, so they can be counted before any is kept.
-pub fn check_json_size(source: &Source) -> Result<()> {
+pub fn check_json_size(source: &SourceText) -> Result<()> {
     let is_mark = |byte: &u8| matches!(byte, b',' | b':' | b'[' | b'{');
     SizeLimit::VALUES.check_count(&source.name, source.text.bytes().filter(is_mark))
 }
 
-pub fn parse_json(source: &Source) -> Result<Node<'_>> {
+pub fn parse_json(source: &SourceText) -> Result<Node<'_>> {
     serde_json::from_str::<IgnoredAny>(&source.text).map_err(|error| {
         let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
         let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
@@ -36,7 +36,7 @@ fn invalid(error: &serde_json::Error) -> Error {
 
 /// A position in text that is known to be valid JSON.
 struct JsonCursor<'a> {
-    source: &'a Source,
+    source: &'a SourceText,
     at: usize,
 }
 
@@ -117,7 +117,7 @@ mod tests {
     #[test]
     fn values_keep_their_meaning_and_their_place() {
         let source =
-            Source::new("a.json", "{\"a\\\"]\": [[], {}, -2.5e1,null],\n \"é\": \"\\u00d8\"}");
+            SourceText::new("a.json", "{\"a\\\"]\": [[], {}, -2.5e1,null],\n \"é\": \"\\u00d8\"}");
         let root = parse_json(&source).unwrap();
         assert_eq!(root.get("a\"]").unwrap().list().unwrap()[2].number().unwrap(), -25.0);
         let name = root.get("é").unwrap();
@@ -127,7 +127,7 @@ mod tests {
 
     #[test]
     fn deep_nesting_is_refused_without_using_up_the_stack() {
-        let source = Source::new("a.json", "[".repeat(100_000) + "]".repeat(100_000).as_str());
+        let source = SourceText::new("a.json", "[".repeat(100_000) + "]".repeat(100_000).as_str());
         assert!(parse_json(&source).is_err_and(|error| error.to_string().contains("too deeply")));
     }
 }

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 
 pub struct Node<'a> {
-    pub(super) source: &'a Source,
+    pub(super) source: &'a SourceText,
     pub(super) span: Range<usize>,
     pub value: Value<'a>,
 }
@@ -23,7 +23,7 @@ pub enum Value<'a> {
 }
 
 impl<'a> Node<'a> {
-    pub fn new(source: &'a Source, span: Range<usize>, value: Value<'a>) -> Self {
+    pub fn new(source: &'a SourceText, span: Range<usize>, value: Value<'a>) -> Self {
         Self { source, span, value }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::node::{Node, Value};
 use super::toml::{parse_toml, parse_toml_value};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -32,7 +32,7 @@ pub struct SettingKey {
 }
 
 impl Settings {
-    pub fn parse(source: &Source) -> Result<Self> {
+    pub fn parse(source: &SourceText) -> Result<Self> {
         Setting::from_node(&parse_toml(source)?)?.table().cloned()
     }
 
@@ -62,7 +62,7 @@ impl Settings {
 
 impl Setting {
     /// The value that fills `source` from `offset` on. Text needs no quotes.
-    pub fn parse_tail(source: &Source, offset: usize) -> Result<Self> {
+    pub fn parse_tail(source: &SourceText, offset: usize) -> Result<Self> {
         let text = &source.text[offset..];
         match parse_toml_value(source, offset) {
             Err(_) if !text.starts_with(['[', '{', '"', '\'']) => {
@@ -137,16 +137,16 @@ impl Setting {
 /// A range of a file or a flag, kept for the errors that it may cause later.
 #[derive(Clone, Debug)]
 pub struct SourcePlace {
-    source: Source,
+    source: SourceText,
     span: Range<usize>,
 }
 
 impl SourcePlace {
-    pub fn new(source: &Source, span: Range<usize>) -> Self {
+    pub fn new(source: &SourceText, span: Range<usize>) -> Self {
         Self { source: source.clone(), span }
     }
 
-    pub fn whole(source: &Source) -> Self {
+    pub fn whole(source: &SourceText) -> Self {
         Self::new(source, 0..source.text.len())
     }
 

@@ -1,7 +1,7 @@
 //! The Pareto front of a result.
 
 use super::judge;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::document::{Node, items, parse_json};
 use crate::shop::{Metric, Metrics, Shop};
 
@@ -19,7 +19,7 @@ pub struct ParsedFrontPoint {
     pub json: String,
 }
 
-pub fn parse_front(source: &Source, shop: &Shop) -> Result<ParsedFront> {
+pub fn parse_front(source: &SourceText, shop: &Shop) -> Result<ParsedFront> {
     let root = parse_json(source)?;
     let point = |node: &Node| {
         let read = judge(node, shop)?;

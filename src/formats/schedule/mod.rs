@@ -15,13 +15,13 @@ use num_integer::Integer;
 
 pub use self::front::{ParsedFront, parse_front};
 use self::listing::{ShopIndex, common_offset, entries};
-pub use self::progress::{PROGRESS_COLUMNS, ProgressReport, read_progress};
+pub use self::progress::{PROGRESS_COLUMNS, ReportedOperationProgress, read_progress};
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::read_stored;
 use super::source::{decode_source, read_file};
 use super::table::{self, TableNotation};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::shop::{
     Allocation, Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation,
     verified_metrics, verify,
@@ -44,7 +44,7 @@ pub struct VerifiedSchedule {
 
 /// A schedule's file as JSON, whether it is that or a table.
 pub struct ScheduleFile {
-    pub json: Source,
+    pub json: SourceText,
     /// How many of a table's ends do not follow from their starts, and were worked out afresh.
     pub stale_ends: usize,
     /// The time 0 that a dispatch list gives.
@@ -87,7 +87,7 @@ impl ScheduleFile {
     }
 }
 
-pub fn parse_schedule(source: &Source, shop: &Shop) -> Result<VerifiedSchedule> {
+pub fn parse_schedule(source: &SourceText, shop: &Shop) -> Result<VerifiedSchedule> {
     let root = parse_json(source)?;
     let mut verified = judge(&root, shop)?;
     for (number, point) in (1..).zip(items(root.get("front"))?) {
@@ -157,11 +157,11 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
 
 /// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
 /// An operation whose resources do not meet its needs keeps none of them.
-pub fn parse_start(source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
+pub fn parse_start(source: &SourceText, shop: &Shop) -> Result<(Schedule, usize)> {
     usable_part(&parse_json(source)?, source, shop)
 }
 
-fn usable_part(result: &Node, source: &Source, shop: &Shop) -> Result<(Schedule, usize)> {
+fn usable_part(result: &Node, source: &SourceText, shop: &Shop) -> Result<(Schedule, usize)> {
     let mut entries = entries(result, &shop.clock)?;
     entries.sort_by(|one, other| {
         one.start.total_cmp(&other.start).then(one.end.total_cmp(&other.end))

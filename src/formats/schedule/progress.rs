@@ -42,7 +42,7 @@ const PROGRESS: TableLayout = TableLayout {
 
 /// The progress of an operation. With no time and no work left, it has not started.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct ProgressReport {
+pub struct ReportedOperationProgress {
     pub operation: OperationId,
     pub machine: Option<MachineId>,
     /// These three are in the shop's unit.
@@ -56,7 +56,7 @@ pub fn read_progress(
     path: &Path,
     shop: &Shop,
     reading: &ReadOptions,
-) -> Result<(Vec<ProgressReport>, Vec<String>)> {
+) -> Result<(Vec<ReportedOperationProgress>, Vec<String>)> {
     let vocabulary = KnownHeadings { layouts: &[&PROGRESS], mappings: &reading.columns };
     let sheets = sheets_in(path, read_file(path)?, vocabulary)?;
     // A mapping of `job` or `machine` may be meant for the shop alone.
@@ -91,7 +91,7 @@ pub fn read_progress(
     let notation =
         TableNotation { unit: Some(shop.clock.unit), is_exact: true, ..reading.notation };
     let notation = notation.settled_by([&table].into_iter());
-    let rows = ProgressReader {
+    let rows = ShopFloorProgressReader {
         shop,
         reader: ScheduleRowReader::of(shop),
         notation,
@@ -157,7 +157,7 @@ fn check_pieces(table: &InputTable, reading: &ReadOptions) -> Result<()> {
     }
 }
 
-struct ProgressReader<'a> {
+struct ShopFloorProgressReader<'a> {
     shop: &'a Shop,
     reader: ScheduleRowReader<'a>,
     notation: TableNotation,
@@ -165,14 +165,18 @@ struct ProgressReader<'a> {
     has_starts: bool,
 }
 
-impl<'a> ProgressReader<'a> {
+impl<'a> ShopFloorProgressReader<'a> {
     fn job(&self, row: DataRow<'a>) -> Result<JobId> {
         let cell = row.need(&JOB)?;
         let found = self.reader.jobs.find(cell).1.map(JobId::new);
         found.ok_or_else(|| unknown(cell, "job", self.shop.job_names()))
     }
 
-    fn report(&self, row: DataRow<'a>, operation: OperationId) -> Result<ProgressReport> {
+    fn report(
+        &self,
+        row: DataRow<'a>,
+        operation: OperationId,
+    ) -> Result<ReportedOperationProgress> {
         let machine = row.get(&MACHINE).map(|cell| {
             let found = self.reader.machines.find(cell).1.map(MachineId::new);
             found.ok_or_else(|| unknown(cell, "machine", self.shop.machine_names()))
@@ -180,7 +184,7 @@ impl<'a> ProgressReader<'a> {
         let [started, finished] =
             [&STARTED, &FINISHED].map(|field| row.get(field).map(|cell| self.time(cell)));
         let left = row.get(&LEFT).map(|cell| self.notation.duration(cell).map(nearest_float));
-        let mut report = ProgressReport {
+        let mut report = ReportedOperationProgress {
             operation,
             machine: machine.transpose()?,
             started: started.transpose()?,

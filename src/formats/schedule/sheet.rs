@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use serde_json::json;
 
 use super::{ScheduleFile, nearest_tick, parts_needed};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
 use crate::formats::shop_tables::layouts::{
@@ -15,7 +15,7 @@ use crate::formats::shop_tables::layouts::{
     RESOURCES, SCHEDULE, SETUP_FROM, SETUP_RESOURCES, START_TIME,
 };
 use crate::formats::table::{
-    CellTime, DataCell, DataRow, DateOrder, DecimalMark, FieldKind, InputTable, KnownHeadings,
+    CellTime, DataCell, DataRow, DateNotation, DecimalMark, FieldKind, InputTable, KnownHeadings,
     Sheet, TableField, TableLayout, TableNotation,
 };
 use crate::shop::{
@@ -60,7 +60,7 @@ pub fn read(
         tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;
     let about = sheets.iter().find_map(|sheet| InputTable::find(sheet, &ABOUT, &[])?.filled().ok());
     let stated_start =
-        about.and_then(|it| DateOrder::Ymd.read(it.cells(&TIME_ZERO).next()?.text()));
+        about.and_then(|it| DateNotation::Ymd.read(it.cells(&TIME_ZERO).next()?.text()));
     let mut lines = nearest_reading(&tables, shop, given, stated_start)?;
     renumber(&mut lines, shop);
 
@@ -90,7 +90,7 @@ pub fn read(
     let text = format!("[\n{}\n]\n", Vec::from_iter(entries).join(",\n"));
     let stale_ends = timed.iter().filter(is_stale).count();
     Ok(ScheduleFile {
-        json: Source::new(name, text),
+        json: SourceText::new(name, text),
         stale_ends,
         stated_start: stated_start.map(|it| it.at),
     })
@@ -114,9 +114,10 @@ fn nearest_reading<'a>(
     let clock = &shop.clock;
     let settled = TableNotation { unit: Some(clock.unit), is_exact: true, ..given };
     let settled = settled.settled_by(tables.iter());
-    let serial = clock.start.map(|_| DateOrder::Serial);
-    let orders =
-        settled.dates.map_or(DateOrder::WRITTEN.into_iter().chain(serial).collect(), |it| vec![it]);
+    let serial = clock.start.map(|_| DateNotation::Serial);
+    let orders = settled
+        .dates
+        .map_or(DateNotation::WRITTEN.into_iter().chain(serial).collect(), |it| vec![it]);
     let marks = settled.decimal.map_or(DecimalMark::ALL.into(), |mark| vec![mark]);
     let zero =
         start.zip(clock.start).map(|(start, own)| nearest_float(start.since(own, clock.unit)));
@@ -133,7 +134,7 @@ fn nearest_reading<'a>(
     let nearest =
         |one: &Vec<ScheduleRow>, other: &Vec<ScheduleRow>| total(one).total_cmp(&total(other));
     let by_order = orders.iter().filter_map(|&order| {
-        let has_serials = settled.has_serials || order == DateOrder::Serial;
+        let has_serials = settled.has_serials || order == DateNotation::Serial;
         let notations = marks.iter().map(|&mark| TableNotation {
             dates: Some(order),
             has_serials,

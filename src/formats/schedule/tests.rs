@@ -13,7 +13,7 @@ jobs = [{ name = "A \"1\"", due = 9, operations = [{ on = { M = 2.9 } }, { on = 
 "#;
 
 fn shop(text: &str) -> Shop {
-    parse_shop(&Source::new("shop.toml", text), None).unwrap()
+    parse_shop(&SourceText::new("shop.toml", text), None).unwrap()
 }
 
 fn result() -> Value {
@@ -25,7 +25,8 @@ fn result() -> Value {
 fn violations(edit: impl FnOnce(&mut Value)) -> Vec<String> {
     let mut result = result();
     edit(&mut result);
-    let read = parse_schedule(&Source::new("plan.json", result.to_string()), &shop(SHOP)).unwrap();
+    let read =
+        parse_schedule(&SourceText::new("plan.json", result.to_string()), &shop(SHOP)).unwrap();
     read.violations.iter().chain(&read.false_claims).map(Violation::to_string).collect()
 }
 
@@ -105,7 +106,7 @@ fn a_start_keeps_what_the_shop_knows_in_order_of_time() {
         entry("J1", 2, 5.0),
         entry("J7", 1, 1.0)
     ]);
-    let source = Source::new("plan.json", listed.to_string());
+    let source = SourceText::new("plan.json", listed.to_string());
     let start = parse_start(&source, &shop("2 2 1\n2 1 1 3 1 2 3\n1 1 1 3")).unwrap();
     assert_eq!(start, (schedule_of(&[(0, 0, 0, 3), (2, 0, 3, 6)]), 3));
     assert!(parse_start(&source, &shop(SHOP)).is_err());
@@ -116,12 +117,12 @@ fn a_front_is_written_point_by_point_and_reads_back() {
     let front = [79, 90].map(|start| schedule_of(&[(0, 0, 50, 79), (1, 0, start, start + 29)]));
     let pareto = vec![Metric::Makespan, Metric::SetupTime];
     let facts = RunFacts { pareto: pareto.clone(), front: front.to_vec(), ..RunFacts::default() };
-    let source = Source::new("plan.json", result_json(&shop(SHOP), &front[0], &facts));
+    let source = SourceText::new("plan.json", result_json(&shop(SHOP), &front[0], &facts));
     assert_eq!(parse_schedule(&source, &shop(SHOP)).unwrap().false_claims, []);
 
     let read = parse_front(&source, &shop(SHOP)).unwrap();
     assert_eq!((read.metrics, read.points.len()), (pareto, 2));
-    let point = Source::new("point.json", read.points[1].json.as_str());
+    let point = SourceText::new("point.json", read.points[1].json.as_str());
     assert_eq!(parse_schedule(&point, &shop(SHOP)).unwrap().schedule, front[1]);
     assert!(result().get("front").is_none());
 }

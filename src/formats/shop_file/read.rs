@@ -10,7 +10,7 @@ use crate::formats::number::{TickScale, exact};
 use crate::formats::source::composed;
 use crate::shop::{
     Alternative, Amount, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, ONE, Operation,
-    OperationId, Pin, SetupRule, Setups, Shop, ShopPart, TransportRule,
+    OperationId, Pin, SetupRule, Setups, Shop, ShopErrorLocation, TransportRule,
 };
 
 /// In a setup rule, any family or none. In a transport rule, any machine.
@@ -78,23 +78,23 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
     Ok(shop)
 }
 
-fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: ShopPart) -> Option<&'n Node<'a>> {
+fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: ShopErrorLocation) -> Option<&'n Node<'a>> {
     let nth = |table: &'n Node<'a>, key, index: usize| table.get(key)?.list().ok()?.get(index);
     let job = |id: JobId| nth(root, "jobs", id.index());
     let operation = |id: OperationId| nth(job(shop[id].job)?, "operations", shop.number(id) - 1);
     match place {
-        ShopPart::Jobs => root.get("jobs"),
-        ShopPart::Now => root.get("now"),
-        ShopPart::Resource(id) => nth(root, "resources", id.index())?.get("name"),
-        ShopPart::Machine(id) => nth(root, "machines", id.index())?.get("name"),
-        ShopPart::Job(id) => job(id)?.get("name"),
-        ShopPart::Weight(id) => job(id)?.get("weight"),
-        ShopPart::After(id) => {
+        ShopErrorLocation::Jobs => root.get("jobs"),
+        ShopErrorLocation::Now => root.get("now"),
+        ShopErrorLocation::Resource(id) => nth(root, "resources", id.index())?.get("name"),
+        ShopErrorLocation::Machine(id) => nth(root, "machines", id.index())?.get("name"),
+        ShopErrorLocation::Job(id) => job(id)?.get("name"),
+        ShopErrorLocation::Weight(id) => job(id)?.get("weight"),
+        ShopErrorLocation::After(id) => {
             let mut own = shop[id].operation_ids().filter_map(|it| operation(it)?.get("after"));
             job(id)?.get("after").or_else(|| own.next())
         }
-        ShopPart::Operation(id) => operation(id)?.get("on"),
-        ShopPart::Pin(id) => operation(id)?.get("pin"),
+        ShopErrorLocation::Operation(id) => operation(id)?.get("on"),
+        ShopErrorLocation::Pin(id) => operation(id)?.get("pin"),
     }
 }
 

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::*;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::{open_shop, parse_shop};
 use crate::shop::testing::seeded;
 use crate::shop::{Shop, Span};
@@ -47,7 +47,7 @@ operations = [{ on = { Oven = 1 }, pin = { start = 0, end = "2027-01-04 06:10" }
 "#;
 
 fn read(text: &str) -> Result<Shop> {
-    parse_shop(&Source::new("shop", text), None)
+    parse_shop(&SourceText::new("shop", text), None)
 }
 
 fn assert_round_trips(shop: &Shop) {
@@ -151,7 +151,7 @@ fn a_damaged_file_is_an_error_or_a_shop_that_round_trips() {
 fn a_shop_with_every_rule_survives_both_syntaxes() {
     for mut rng in seeded(100) {
         let shop = crate::shop::testing::tight_shop(&mut rng);
-        let read = |text: String| parse_shop(&Source::new("shop", text), None).unwrap();
+        let read = |text: String| parse_shop(&SourceText::new("shop", text), None).unwrap();
         let again = read(shop_json(&shop));
         assert_eq!(read(shop_toml(&shop)), again);
         assert_eq!(shop_json(&again), shop_json(&shop));
@@ -189,7 +189,7 @@ fn needs_batches_and_links_that_make_no_sense_are_refused() {
             [[machines]]\nname = 'M'\n{machine}
             [[jobs]]\nname = 'J'\n[[jobs.operations]]\non.M = 5\n{operation}"
         );
-        let error = parse_shop(&Source::new("shop.toml", text), None).unwrap_err();
+        let error = parse_shop(&SourceText::new("shop.toml", text), None).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
     }
 }

@@ -6,8 +6,8 @@ use super::read::WILDCARD;
 use crate::formats::quoted;
 use crate::formats::shifts::shift_texts;
 use crate::shop::{
-    Alternative, Amount, Calendar, FamilyId, Features, Job, JobId, Machine, Member, Need, ONE,
-    Operation, Pin, Resource, ResourceId, Shop, Span, Ticks, Unit, amount_as_number,
+    Alternative, Amount, Calendar, FamilyId, Job, JobId, Machine, Member, Need, ONE, Operation,
+    Pin, Resource, ResourceId, Shop, ShopFeatures, Span, Ticks, Unit, amount_as_number,
 };
 
 /// Every time is a plain number, so that other programs need not read dates.
@@ -59,7 +59,7 @@ impl ShopFileWriter<'_> {
             transport.iter().map(|it| self.rule([&it.from, &it.to].map(Option::as_deref), it.time));
         let names_unit = clock.start.is_some() || clock.unit != Unit::default();
         vec![
-            ("format", Some(Features::of(self.shop).format().to_string())),
+            ("format", Some(ShopFeatures::of(self.shop).format().to_string())),
             ("name", Some(quoted(name))),
             ("start", clock.date_text(0).as_deref().map(quoted)),
             ("unit", names_unit.then(|| quoted(clock.unit.name()))),

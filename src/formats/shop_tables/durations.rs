@@ -5,7 +5,7 @@ use super::layouts::{
     LEAD_TIME, LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT,
     TIME_LEFT, WAIT,
 };
-use super::steps::OrderRows;
+use super::steps::JobRows;
 use super::tables::ShopTables;
 use super::values::agreed;
 use crate::error::{Error, Result};
@@ -45,7 +45,7 @@ pub struct JobQuantities<'a> {
 }
 
 impl<'a> JobQuantities<'a> {
-    pub fn of(order: &OrderRows<'a>, input: &ShopTables) -> Result<Self> {
+    pub fn of(order: &JobRows<'a>, input: &ShopTables) -> Result<Self> {
         let notation = input.notation;
         let shared = if input.is_routed_by_part() { &order.routing[..] } else { &[] };
         let of_routing = agreed(shared, &QUANTITY, |cell| count(notation, cell))?

@@ -26,7 +26,7 @@ pub use self::layouts::vocabulary;
 use self::layouts::{CLEANUP, EFFICIENCY, MARGIN, NOW, SETUP, SHOP_NAME};
 use self::machines::MachineList;
 use self::names::NameSpellings;
-use self::orders::OrderList;
+use self::orders::JobTableRows;
 pub use self::recognition::{files_of_folder, sheets_of_folder};
 use self::start::TimeZero;
 pub use self::status::closes as is_closed_status;
@@ -52,7 +52,7 @@ pub fn read(
         (MachineList::of(&input, &second)?, NameSpellings::default());
     resources::read_members(&input, &mut machine_list, &second)?;
     resources::read_machine_rules(&input, &mut machine_list)?;
-    let orders = OrderList::of(&input)?;
+    let orders = JobTableRows::of(&input)?;
     let (jobs, dates) = orders.nodes(&mut machine_list, &mut families)?;
     resources::read_skills(&input, &mut machine_list)?;
     let transport = resources::transport_rules(&input, &machine_list)?;

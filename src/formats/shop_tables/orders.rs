@@ -12,7 +12,7 @@ use super::names::{NameSpellings, listed};
 use super::resources::amount_node;
 use super::route::RouteBuilder;
 use super::status::{is_job_closed, open_steps, weights_by_priority};
-use super::steps::{OrderRows, RoutingRow, steps};
+use super::steps::{JobRows, RoutingRow, steps};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};
 use crate::error::{Error, Result};
@@ -23,9 +23,9 @@ use crate::formats::table::{
 };
 use crate::text::fold;
 
-pub struct OrderList<'a> {
+pub struct JobTableRows<'a> {
     input: &'a ShopTables<'a>,
-    all: Vec<OrderRows<'a>>,
+    all: Vec<JobRows<'a>>,
     by_folded_name: HashMap<String, usize>,
     /// How many operations were left out as finished or cancelled.
     closed_steps: usize,
@@ -41,7 +41,7 @@ pub struct JobDates {
     pub is_release_unknown: bool,
 }
 
-impl<'a> OrderList<'a> {
+impl<'a> JobTableRows<'a> {
     pub fn of(input: &'a ShopTables<'a>) -> Result<Self> {
         let mut orders = Self {
             input,
@@ -77,7 +77,7 @@ impl<'a> OrderList<'a> {
         let says_start = table.is_vague(&RELEASE)
             || table.heading(&RELEASE).is_some_and(|it| it.has_any("start"));
         let has_several =
-            |order: &OrderRows| agreed(&order.routing, &RELEASE, |cell| Ok(cell.text())).is_err();
+            |order: &JobRows| agreed(&order.routing, &RELEASE, |cell| Ok(cell.text())).is_err();
         orders.has_old_starts = says_start && orders.all.iter().any(has_several);
         if orders.open().next().is_none() && !orders.all.is_empty() {
             let remedy = "export the open orders, or read no status with --column status=";
@@ -136,7 +136,7 @@ impl<'a> OrderList<'a> {
             return Err(self.unknown(name, text, "the table of jobs"));
         }
         if index == next {
-            self.all.push(OrderRows {
+            self.all.push(JobRows {
                 name,
                 header: Vec::new(),
                 routing: Vec::new(),
@@ -160,7 +160,7 @@ impl<'a> OrderList<'a> {
         error.suggest(name, self.all.iter().map(|it| it.name.text()))
     }
 
-    fn open(&self) -> impl Iterator<Item = (usize, &OrderRows<'a>)> {
+    fn open(&self) -> impl Iterator<Item = (usize, &JobRows<'a>)> {
         self.all.iter().enumerate().filter(|(_, order)| !order.steps.is_empty())
     }
 
@@ -233,7 +233,7 @@ impl<'a> OrderList<'a> {
     /// The time in each row that has one.
     fn times(
         &self,
-        order: &OrderRows<'a>,
+        order: &JobRows<'a>,
         field: &TableField,
         hour: &TableField,
     ) -> Result<Vec<(DataCell<'a>, CellTime)>> {
@@ -247,7 +247,7 @@ impl<'a> OrderList<'a> {
             .collect()
     }
 
-    fn release(&self, order: &OrderRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
+    fn release(&self, order: &JobRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
         let mut times = self.times(order, &RELEASE, &RELEASE_TIME)?;
         times.retain(|(cell, _)| !(self.has_old_starts && cell.record().has(&MACHINE)));
         match times.iter().find(|time| time.1 != times[0].1) {
@@ -257,7 +257,7 @@ impl<'a> OrderList<'a> {
         }
     }
 
-    fn due(&self, order: &OrderRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
+    fn due(&self, order: &JobRows<'a>) -> Result<Option<(DataCell<'a>, CellTime)>> {
         let times = self.times(order, &DUE, &DUE_TIME)?;
         if let Some(other) = times.iter().find(|time| time.1 != times[0].1) {
             self.input.answers.need(&TableQuestion::DUE, || other.0.contradicts(times[0].0))?;
@@ -269,7 +269,7 @@ impl<'a> OrderList<'a> {
     fn weights(&self) -> Result<Vec<Option<Node<'a>>>> {
         let input = self.input;
         if input.has_cells(&WEIGHT) || !input.has_cells(&DUE) {
-            let weight = |(_, order): (usize, &OrderRows<'a>)| {
+            let weight = |(_, order): (usize, &JobRows<'a>)| {
                 let weight =
                     agreed(order.rows_with(&WEIGHT), &WEIGHT, |cell| input.notation.number(cell))?;
                 weight
@@ -280,7 +280,7 @@ impl<'a> OrderList<'a> {
             };
             return self.open().map(weight).collect();
         }
-        let priority = |(_, order): (usize, &OrderRows<'a>)| {
+        let priority = |(_, order): (usize, &JobRows<'a>)| {
             order.rows_with(&PRIORITY).iter().find_map(|row| row.get(&PRIORITY))
         };
         let priorities = Vec::from_iter(self.open().map(priority));
@@ -361,7 +361,7 @@ impl<'a> OrderList<'a> {
 }
 
 /// Keeps the version of a part's routing that the order names. There may be only one if it names none.
-fn keep_one_version(order: &OrderRows, rows: &mut Vec<RoutingRow>) -> Result<()> {
+fn keep_one_version(order: &JobRows, rows: &mut Vec<RoutingRow>) -> Result<()> {
     let version = |row: DataRow| row.get(&VERSION).map(|cell| fold(cell.text()));
     let wanted = order.header.iter().find_map(|&row| version(row));
     if wanted.is_some() && rows.iter().any(|row| version(row.record) == wanted) {

@@ -9,7 +9,7 @@ use super::layouts::{
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
 use super::resources::{amount_node, need, needs_of, resources_in};
-use super::steps::{OrderRows, RoutingStep};
+use super::steps::{JobRows, RoutingStep};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};
 use crate::error::Result;
@@ -34,11 +34,7 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
     }
 
     /// `is_delivered` says that the job's end is held against a due date, and nothing follows it.
-    pub fn operations(
-        &mut self,
-        order: &OrderRows<'a>,
-        is_delivered: bool,
-    ) -> Result<Vec<Node<'a>>> {
+    pub fn operations(&mut self, order: &JobRows<'a>, is_delivered: bool) -> Result<Vec<Node<'a>>> {
         let quantities = JobQuantities::of(order, self.input)?;
         let family = agreed(order.rows_with(&FAMILY), &FAMILY, |cell| Ok(fold(cell.text())));
         let family = family.ok().flatten().map(|(cell, _)| cell);
@@ -140,7 +136,7 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
     fn with_options(
         &mut self,
         fields: NodeBuilder<'a>,
-        order: &OrderRows<'a>,
+        order: &JobRows<'a>,
         step: &RoutingStep<'a>,
         quantities: &JobQuantities<'a>,
     ) -> Result<NodeBuilder<'a>> {

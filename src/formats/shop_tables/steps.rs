@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::table::{DataCell, DataRow, TableAnswers, TableField, TableQuestion};
 use crate::text::fold;
 
-pub struct OrderRows<'a> {
+pub struct JobRows<'a> {
     pub name: DataCell<'a>,
     /// Its rows in the tables of jobs.
     pub header: Vec<DataRow<'a>>,
@@ -18,7 +18,7 @@ pub struct OrderRows<'a> {
     pub steps: Vec<RoutingStep<'a>>,
 }
 
-impl<'a> OrderRows<'a> {
+impl<'a> JobRows<'a> {
     /// The rows that say what holds for the whole job: those of a table of jobs, if they do.
     pub fn rows_with(&self, field: &TableField) -> &[DataRow<'a>] {
         let is_in_header = self.header.iter().any(|row| row.get(field).is_some());

@@ -1,7 +1,7 @@
 //! The tables that are compiled into the program, kept as CSV so that changes to them can be read.
 
 use super::layouts::vocabulary;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::table::{OutputCell, OutputTable, Sheet, parse_delimited};
 use crate::formats::times::Date;
 
@@ -28,7 +28,7 @@ impl BuiltInWorkbook {
     pub fn sheets(&self) -> Result<Vec<Sheet>> {
         let sheet = |&(title, text): &(&str, &str)| {
             let sheet = parse_delimited(
-                &Source::new(format!("{}[{title}]", self.name), text),
+                &SourceText::new(format!("{}[{title}]", self.name), text),
                 vocabulary(&[]),
             )?;
             Ok(Sheet { title: title.into(), ..sheet })

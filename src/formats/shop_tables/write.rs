@@ -8,8 +8,8 @@ use crate::formats::shifts::shift_texts;
 use crate::formats::table::{OutputCell, OutputTable, is_plain_name};
 use crate::formats::times::{Date, today};
 use crate::shop::{
-    Alternative, Amount, Calendar, FamilyId, Features, Need, ONE, OperationId, Shop, Span, Ticks,
-    amount_as_number,
+    Alternative, Amount, Calendar, FamilyId, Need, ONE, OperationId, Shop, ShopFeatures, Span,
+    Ticks, amount_as_number,
 };
 use crate::text::fold;
 
@@ -42,7 +42,7 @@ pub fn single_page(shop: &Shop) -> Result<OutputTable> {
     let today = today()?;
     let implied_start =
         earliest.filter(|_| writer.has_dates).map(|at| at.max(today).start_of_day());
-    let beyond = Features::of(shop).names(|feature| feature.format() > 1);
+    let beyond = ShopFeatures::of(shop).names(|feature| feature.format() > 1);
     let needs = [
         (machines().any(|it| !it.calendar.always_works()), "calendars"),
         (machines().any(|it| !it.setups.rules.is_empty()), "setups"),

@@ -23,7 +23,7 @@ const MONTHS: [&str; 12] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum DateOrder {
+pub enum DateNotation {
     /// 4/1/2027 is the 4th of January
     Dmy,
     /// 1/4/2027 is the 4th of January
@@ -34,7 +34,7 @@ pub enum DateOrder {
     Serial,
 }
 
-impl DateOrder {
+impl DateNotation {
     pub const WRITTEN: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
 
     /// The date, if the text is one. The order counts only where the text leaves it open.
@@ -129,7 +129,7 @@ pub fn is_placeholder(text: &str) -> bool {
         true => Date::parse(text)
             .ok()
             .filter(|it| matches!((it.at.month(), it.at.day()), (1, 1) | (12, 31))),
-        false => DateOrder::readings(text).first().map(|&(_, date)| date),
+        false => DateNotation::readings(text).first().map(|&(_, date)| date),
     };
     let is_word = is_among(&text.to_lowercase(), "tbd tba tbc none open offen nan false");
     is_zeros || is_word || date.is_some_and(is_limit)
@@ -140,7 +140,7 @@ pub fn looks_like_date(text: &str) -> bool {
     let days = text.replace(',', ".").parse::<f64>();
     let year = today().map_or(0, |today| today.year());
     let is_near = |text: String| {
-        DateOrder::readings(&text).iter().any(|it| (it.1.at.year() - year).abs() <= 10)
+        DateNotation::readings(&text).iter().any(|it| (it.1.at.year() - year).abs() <= 10)
     };
     days.is_ok_and(|days| SERIALS.contains(&days)) || with_dashes(text).is_some_and(is_near)
 }
@@ -230,18 +230,18 @@ mod tests {
             "4-Jan-27 14:00",
             "2027年1月4日 14:00",
         ] {
-            assert_eq!(DateOrder::Dmy.read(text), date, "{text}");
+            assert_eq!(DateNotation::Dmy.read(text), date, "{text}");
         }
-        assert_eq!(DateOrder::Mdy.read("1/4/2027 2:00 PM"), date);
+        assert_eq!(DateNotation::Mdy.read("1/4/2027 2:00 PM"), date);
         assert_eq!(from_serial(46_391.583_333_33), date);
-        assert_eq!(DateOrder::Dmy.read("4/1/2027 12:00 AM").unwrap().at.hour(), 0);
+        assert_eq!(DateNotation::Dmy.read("4/1/2027 12:00 AM").unwrap().at.hour(), 0);
     }
 
     #[test]
     fn a_short_year_is_the_one_near_today() {
         let year = today().unwrap().year();
-        let readings = DateOrder::readings(&format!("{}-01-04", year % 100));
-        assert_eq!(readings, [(DateOrder::Ymd, Date::parse(&format!("{year}-01-04")).unwrap())]);
+        let readings = DateNotation::readings(&format!("{}-01-04", year % 100));
+        assert_eq!(readings, [(DateNotation::Ymd, Date::parse(&format!("{year}-01-04")).unwrap())]);
     }
 
     #[test]
@@ -265,7 +265,7 @@ mod tests {
             "13/13/2027",
             "before 2027-01-04",
         ] {
-            assert_eq!(DateOrder::Dmy.read(text), None, "{text}");
+            assert_eq!(DateNotation::Dmy.read(text), None, "{text}");
         }
     }
 }

@@ -6,13 +6,13 @@ use super::KnownHeadings;
 use super::escaping::unguarded;
 use super::sheet::MAX_TITLE_ROWS;
 use super::sheet::{CellKind, Sheet, SheetCell, SheetRow, is_error_value, tidy};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::limits::SizeLimit;
 use crate::formats::stem;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 
-pub fn parse(source: &Source, vocabulary: KnownHeadings) -> Result<Sheet> {
+pub fn parse(source: &SourceText, vocabulary: KnownHeadings) -> Result<Sheet> {
     let (_, separator) = sniff(&source.text, vocabulary);
     let cells = source.text.as_bytes().split(|&byte| byte == separator || byte == b'\n');
     // Empty cells cost nothing, and spreadsheets write many.
@@ -69,7 +69,7 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = StringRecord> {
 }
 
 /// In `a, "b, c"` the quote opens a cell, although a space stands before it.
-fn with_quotes_at_separators(source: &Source, separator: u8) -> Source {
+fn with_quotes_at_separators(source: &SourceText, separator: u8) -> SourceText {
     let separator = char::from(separator);
     let mut is_quoted = false;
     let pieces = source.text.split_inclusive('"').map(|piece| {
@@ -78,11 +78,11 @@ fn with_quotes_at_separators(source: &Source, separator: u8) -> Source {
         is_quoted = !is_quoted;
         if opens { [before, "\""] } else { [piece, ""] }
     });
-    Source::new(&source.name, pieces.flatten().collect::<String>())
+    SourceText::new(&source.name, pieces.flatten().collect::<String>())
 }
 
 /// The cells of the record that begins at the byte `start`.
-fn contents(source: &Source, mut start: usize, record: &StringRecord) -> Vec<SheetCell> {
+fn contents(source: &SourceText, mut start: usize, record: &StringRecord) -> Vec<SheetCell> {
     let mut cells = Vec::new();
     for (column, raw) in record.iter().enumerate() {
         let is_quoted = source.text.as_bytes().get(start) == Some(&b'"');

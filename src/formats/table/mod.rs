@@ -25,7 +25,7 @@ mod workbook;
 mod writing;
 
 pub use self::columns::InputTable;
-pub use self::dates::{DateOrder, time_of_day};
+pub use self::dates::{DateNotation, time_of_day};
 pub use self::delimited::{has_headings, parse as parse_delimited};
 pub use self::escaping::guarded;
 pub use self::field::{ColumnMapping, FieldKind, KnownHeadings, TableField, TableLayout};

@@ -1,6 +1,6 @@
 //! How a file writes its numbers, durations and dates. What it leaves open is refused, not guessed.
 
-use super::dates::{self, DateOrder};
+use super::dates::{self, DateNotation};
 use super::heading::{DurationBasis, UnitOfMeasure, counts_pieces};
 use super::numbers::DecimalMark;
 use super::sheet::CellKind;
@@ -15,9 +15,9 @@ use crate::text::narrowed;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TableNotation {
     pub decimal: Option<DecimalMark>,
-    pub dates: Option<DateOrder>,
+    pub dates: Option<DateNotation>,
     /// The order of the dates that are written with dots, which may come from another source.
-    pub dotted_dates: Option<DateOrder>,
+    pub dotted_dates: Option<DateNotation>,
     /// Whether the user has said that numbers such as 46391 are dates.
     pub has_serials: bool,
     /// Of the results, and of bare numbers whose heading names none.
@@ -87,9 +87,9 @@ impl TableNotation {
         }
         let (dotted, others): (Vec<_>, Vec<_>) =
             dates.into_iter().partition(|it| dates::is_dotted(it));
-        let given = self.dates.filter(|&order| order != DateOrder::Serial);
+        let given = self.dates.filter(|&order| order != DateNotation::Serial);
         let is_ambiguous = |text: &&str| {
-            !DateOrder::WRITTEN.iter().all(|it| it.read(text) == DateOrder::Dmy.read(text))
+            !DateNotation::WRITTEN.iter().all(|it| it.read(text) == DateNotation::Dmy.read(text))
         };
         // The user's order is for the dotted dates only where no other date could need it.
         let given_for_dotted = given.filter(|_| !others.iter().any(is_ambiguous));
@@ -97,7 +97,7 @@ impl TableNotation {
             decimal: self.decimal.or(marks.first().copied().filter(|_| marks.len() == 1)),
             dates: given.or_else(|| common_order(&others)),
             dotted_dates: given_for_dotted.or_else(|| common_order(&dotted)),
-            has_serials: self.has_serials || self.dates == Some(DateOrder::Serial),
+            has_serials: self.has_serials || self.dates == Some(DateNotation::Serial),
             ..self
         }
     }
@@ -256,10 +256,10 @@ impl TableNotation {
 
     fn written_date(self, cell: DataCell, text: &str) -> Result<Option<Date>> {
         if text.len() >= 8 && text.bytes().take(4).all(|byte| byte.is_ascii_digit()) {
-            return Ok(DateOrder::Ymd.read(text));
+            return Ok(DateNotation::Ymd.read(text));
         }
         let is_dotted = dates::is_dotted(text);
-        let mut readings = DateOrder::readings(text);
+        let mut readings = DateNotation::readings(text);
         if let Some(order) = if is_dotted { self.dotted_dates } else { self.dates }
             && !readings.is_empty()
         {
@@ -270,7 +270,7 @@ impl TableNotation {
         }
         // Hardly anybody begins with a short year, except between dashes.
         if readings.len() > 1 && !text.contains('-') {
-            readings.retain(|&(order, _)| order != DateOrder::Ymd);
+            readings.retain(|&(order, _)| order != DateNotation::Ymd);
         }
         readings.dedup_by_key(|&mut (_, date)| date);
         if readings.len() < 2 || is_dotted {
@@ -315,7 +315,7 @@ impl TableNotation {
 }
 
 fn periods<'a>(cell: DataCell<'a>) -> impl Iterator<Item = Option<(&'a str, Option<&'a str>)>> {
-    let is_date = |text: &str| DateOrder::WRITTEN.iter().any(|order| order.read(text).is_some());
+    let is_date = |text: &str| DateNotation::WRITTEN.iter().any(|order| order.read(text).is_some());
     let is_number = |text: &str| DecimalMark::Point.read(text).is_some();
     let read = move |text: &'a str| {
         let dated = dates::period(text, |it| is_date(it) || dates::time_of_day(it).is_some());
@@ -338,11 +338,11 @@ fn within_bounds(cell: DataCell, amount: f64) -> Result<f64> {
 }
 
 /// The only order that reads all the dates. One that contradicts the first is refused later.
-fn common_order(dates: &[&str]) -> Option<DateOrder> {
-    let mut orders = Vec::from(DateOrder::WRITTEN);
+fn common_order(dates: &[&str]) -> Option<DateNotation> {
+    let mut orders = Vec::from(DateNotation::WRITTEN);
     for text in dates {
-        let readings = DateOrder::readings(text);
-        let is_possible = |order: &DateOrder| readings.iter().any(|it| it.0 == *order);
+        let readings = DateNotation::readings(text);
+        let is_possible = |order: &DateNotation| readings.iter().any(|it| it.0 == *order);
         if orders.iter().any(is_possible) {
             orders.retain(is_possible);
         }
@@ -350,7 +350,7 @@ fn common_order(dates: &[&str]) -> Option<DateOrder> {
     let has_dashes = dates.iter().any(|text| text.contains('-'));
     match orders[..] {
         [order] => Some(order),
-        [order, DateOrder::Ymd] if !has_dashes => Some(order),
+        [order, DateNotation::Ymd] if !has_dashes => Some(order),
         _ => None,
     }
 }

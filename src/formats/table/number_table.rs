@@ -11,7 +11,7 @@ use super::{
     DecimalMark, FieldKind, InputTable, KnownHeadings, SheetRow, TableField, TableLayout,
     sheets_in, squeeze,
 };
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::read_file;
 
 const SHOP: TableField = TableField::new("shop", FieldKind::Text, "shop instance file");
@@ -25,7 +25,7 @@ const FIGURES: TableLayout =
     TableLayout { name: "figures", required: &[&SHOP], optional: &[&USUAL] };
 
 pub struct NumberTable {
-    pub source: Source,
+    pub source: SourceText,
     pub rows: Vec<SheetRow>,
     header: SheetRow,
     /// As [`squeeze`] leaves them, each with its column.

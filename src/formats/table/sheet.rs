@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use crate::error::{Error, Source};
+use crate::error::{Error, SourceText};
 
 pub struct Sheet {
     /// The worksheet's name, or the file's without its extension.
     pub title: String,
     /// What errors point into. A worksheet is spelled out, a line for each row.
-    pub source: Source,
+    pub source: SourceText,
     /// None in a worksheet.
     pub separator: Option<u8>,
     pub is_hidden: bool,

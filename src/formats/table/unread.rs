@@ -1,6 +1,6 @@
 //! The columns that no field reads. Each must plainly have no bearing on the plan.
 
-use super::dates::{DateOrder, from_digits, is_placeholder, time_of_day};
+use super::dates::{DateNotation, from_digits, is_placeholder, time_of_day};
 use super::field::{HeadingFit, HeadingRank};
 use super::heading::{ColumnHeading, is_among};
 use super::notation::amount_and_measure;
@@ -176,7 +176,7 @@ fn holds(texts: &[&str]) -> Option<FieldKind> {
     let is_most =
         |test: fn(&str) -> bool| 2 * texts.iter().filter(|it| test(it)).count() > texts.len();
     let is_time = |text: &str| {
-        !DateOrder::readings(text).is_empty()
+        !DateNotation::readings(text).is_empty()
             || from_digits(text).is_some()
             || text.split('-').all(|it| time_of_day(it).is_some())
     };

@@ -9,7 +9,7 @@ use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets, Xls
 use super::formatting::{CellPosition, SheetFormatting};
 use super::heading::{ColumnHeading, UnitOfMeasure};
 use super::sheet::{CellKind, Sheet, SheetCell, SheetRow, is_error_value, tidy};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::limits::SizeLimit;
 
 const MAX_SHEETS: usize = 100;
@@ -256,7 +256,7 @@ fn spelled_out(
     name: String,
     cells: CellsByPosition,
     appearance: &SheetFormatting,
-) -> (Source, Vec<SheetRow>) {
+) -> (SourceText, Vec<SheetRow>) {
     let (mut lines, mut rows) = (String::new(), Vec::<SheetRow>::new());
     for ((row, column), (text, kind)) in cells {
         let (number, column) = (row as usize + 1, column as usize);
@@ -275,5 +275,5 @@ fn spelled_out(
             row.cells.push(SheetCell { column, text, kind, span });
         }
     }
-    (Source::new(name, lines), rows)
+    (SourceText::new(name, lines), rows)
 }

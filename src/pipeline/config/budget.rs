@@ -52,7 +52,7 @@ pub enum NextRound {
 
 /// How the islands of a phase keep in step.
 #[derive(Clone, Copy)]
-pub struct MigrationSchedule {
+pub struct MigrationTiming {
     /// An island's evaluations in one step of the phase.
     pub stride: u64,
     /// An island's evaluations between two migrations.
@@ -132,7 +132,7 @@ impl PhaseBudget {
     pub fn of_islands(
         self,
         config: &CompiledConfig,
-    ) -> Result<(MigrationSchedule, Vec<PhaseBudget>)> {
+    ) -> Result<(MigrationTiming, Vec<PhaseBudget>)> {
         let phase = &config.phases[self.phase];
         let PhaseKind::Islands(MigrationSettings { every, size }) = &phase.body else {
             unreachable!("islands are made only for a phase that has them")
@@ -150,7 +150,7 @@ impl PhaseBudget {
         let size = size.as_ref().map(|size| size.count(&variables, "`size`", 0..=MAX_SEEDS as u64));
         let every = every.transpose()?.unwrap_or((effort / USUAL_MIGRATIONS).max(1.0) as u64);
         let schedule =
-            MigrationSchedule { stride, every, migrants: size.transpose()?.unwrap_or(1) as usize };
+            MigrationTiming { stride, every, migrants: size.transpose()?.unwrap_or(1) as usize };
 
         let steps_in_an_epoch = every.div_ceil(stride);
         let reach = |steps: u64| {

@@ -8,7 +8,7 @@ use super::compiled::CompiledConfig;
 use super::overrides;
 use super::params::ScriptParameters;
 use super::phase::{ConfigPhase, PhaseKind};
-use super::scripted::ScriptSetup;
+use super::scripted::ConfiguredScript;
 use crate::error::{Error, Result};
 use crate::formats::SourcePlace;
 use crate::pipeline::limits::Spent;
@@ -20,7 +20,7 @@ use crate::search::starts::Start;
 const CONFIRMING_EVALUATIONS: u64 = 500;
 
 /// A check of a script that would run, with the variables that it would begin with.
-type ScriptCheck = fn(&CompiledConfig, &ScriptSetup, &RunVariables) -> Result<()>;
+type ScriptCheck = fn(&CompiledConfig, &ConfiguredScript, &RunVariables) -> Result<()>;
 
 /// Divides the first round's budget as a run would, and checks each script that gets a part.
 pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Result<()> {
@@ -46,7 +46,7 @@ pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Resul
 /// Works out its parameters and its objective.
 pub fn evaluate_settings(
     _: &CompiledConfig,
-    scripted: &ScriptSetup,
+    scripted: &ConfiguredScript,
     variables: &RunVariables,
 ) -> Result<()> {
     scripted.params.at(variables)?;
@@ -57,7 +57,7 @@ pub fn evaluate_settings(
 /// what values they take. The config cannot be run afterwards.
 pub fn try_parameters(
     config: &CompiledConfig,
-    scripted: &ScriptSetup,
+    scripted: &ConfiguredScript,
     variables: &RunVariables,
 ) -> Result<()> {
     try_values(config, scripted, variables, |_| true)
@@ -85,7 +85,7 @@ type HookCall<'a> = (&'a Script, &'a ScriptParameters, ScriptHook);
 /// A value is refused if a call fails with it and passes with the default.
 fn try_values(
     config: &CompiledConfig,
-    scripted: &ScriptSetup,
+    scripted: &ConfiguredScript,
     variables: &RunVariables,
     is_judged: fn(&SourcePlace) -> bool,
 ) -> Result<()> {

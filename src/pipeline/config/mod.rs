@@ -14,11 +14,11 @@ mod spec;
 mod until;
 
 pub use self::budget::{
-    ConfigRound, GroupPass, MAX_SEEDS, MigrationSchedule, NextRound, PhaseBudget,
+    ConfigRound, GroupPass, MAX_SEEDS, MigrationTiming, NextRound, PhaseBudget,
 };
 pub use self::compiled::{CompiledConfig, ROOT};
 pub use self::params::ScriptParameters;
 pub use self::phase::{ConfigPhase, PhaseId, PhaseKind};
 pub use self::resolve::{ScheduleScorer, by_hand, check_alone};
-pub use self::scripted::{PhaseRule, ScriptSetup};
+pub use self::scripted::{ConfiguredScript, PhaseTrigger};
 pub use self::spec::{RunRequest, RunSpec};

@@ -1,9 +1,9 @@
 //! What a run minimises: expressions over metrics, or the metrics of a Pareto front.
 
 use super::spec::RunRequest;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::{Settings, SourcePlace};
-use crate::script::{AllowedNames, ChangeRate, Expression, ExpressionKind, RunVariables};
+use crate::script::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate};
 use crate::search::{Objective, Problem};
 use crate::shop::{Metric, Shop};
 use crate::text::split_at_outer_commas;
@@ -26,7 +26,7 @@ impl ObjectiveFormula {
     pub fn parse(
         text: &str,
         place: &SourcePlace,
-        rate: ChangeRate,
+        rate: VariableUpdateRate,
         problem: &Problem,
     ) -> Result<Self> {
         let (mut start, mut levels) = (0, Vec::new());
@@ -80,9 +80,9 @@ pub struct RunObjectives {
 impl RunObjectives {
     /// The request's, else the config's, else the objective that suits the shop.
     pub fn read(request: &RunRequest, config: &Settings, problem: &Problem) -> Result<Self> {
-        let flag = |name: &str, text: &str| SourcePlace::whole(&Source::new(name, text));
+        let flag = |name: &str, text: &str| SourcePlace::whole(&SourceText::new(name, text));
         let formula = |text: &str, place: &SourcePlace| {
-            ObjectiveFormula::parse(text, place, ChangeRate::Run, problem)
+            ObjectiveFormula::parse(text, place, VariableUpdateRate::Run, problem)
         };
         let objective = config.read("objective", |given| formula(given.text()?, &given.place))?;
         let objective = match &request.objective {

@@ -2,9 +2,9 @@
 
 use super::metrics;
 use super::phase::{ConfigPhase, MemberKind};
-use super::scripted::{PhaseRule, name_of};
+use super::scripted::{PhaseTrigger, name_of};
 use super::spec::RunRequest;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 use crate::script::SourceFile;
 
@@ -12,7 +12,7 @@ use crate::script::SourceFile;
 const OF_THE_RUN: [&str; 4] = ["objective", "pareto", "stop", "repeat"];
 
 pub fn apply(config: &mut Settings, assignment: &str) -> Result<()> {
-    let source = Source::new("--set", assignment);
+    let source = SourceText::new("--set", assignment);
     let Some((path, value)) = assignment.split_once('=') else {
         return Err(SourcePlace::whole(&source)
             .error("expected KEY=VALUE")
@@ -73,7 +73,7 @@ fn each_phase(
 /// Refuses an assignment to a setting that is fixed when a run starts.
 pub fn refuse_fixed(assignment: &str) -> Result<()> {
     let (first, place) =
-        (first_key(assignment), SourcePlace::whole(&Source::new("--set", assignment)));
+        (first_key(assignment), SourcePlace::whole(&SourceText::new("--set", assignment)));
     let remedy = match first {
         "stop" => "pause it, and resume it with `--time`, `--iterations` or another limit",
         "objective" | "pareto" => "fork it with `--objective` or `--pareto`",
@@ -110,7 +110,7 @@ fn in_phase(phase: &mut Settings, keys: &[SettingKey], setting: &Setting) -> Res
         return Err(error.suggest(&first.name, known));
     }
     named(phase, "rules", "apply", first)
-        .try_for_each(|rule| key_or_parameter(rule, &PhaseRule::KEYS, rest, setting))
+        .try_for_each(|rule| key_or_parameter(rule, &PhaseTrigger::KEYS, rest, setting))
 }
 
 /// What is not one of a table's own keys is one of its `params`.

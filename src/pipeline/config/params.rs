@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::formats::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 use crate::pipeline::progress::ParameterValue;
 use crate::script::{
-    BuiltInFiles, ChangeRate, Expression, ExpressionKind, RunVariables, Script, ScriptEngine,
-    SourceFile, SourceLoader, whole_if_possible,
+    BuiltInFiles, Expression, ExpressionKind, RunVariables, Script, ScriptEngine, SourceFile,
+    SourceLoader, VariableUpdateRate, whole_if_possible,
 };
 
 /// Finds and compiles the scripts that one config names.
@@ -74,7 +74,9 @@ impl ScriptParameters {
             let own = own_expression(script, default)?;
             let kind = own.as_ref().map(Expression::kind).or(kind_of(default));
             let expression = match (setting, kind) {
-                (Some(setting), Some(kind)) => Some(setting.expression(kind, ChangeRate::Step)?),
+                (Some(setting), Some(kind)) => {
+                    Some(setting.expression(kind, VariableUpdateRate::Step)?)
+                }
                 (Some(_), None) => None,
                 (None, _) => own,
             };
@@ -221,7 +223,7 @@ fn own_expression(script: &Script, default: &Dynamic) -> Result<Option<Expressio
     }
     let quoted = format!("\"{}\"", text.as_str());
     let place = SourcePlace::whole(script.source()).narrow(&quoted, 0..quoted.len());
-    Expression::parse(&text, &place, ChangeRate::Step).map(Some)
+    Expression::parse(&text, &place, VariableUpdateRate::Step).map(Some)
 }
 
 fn kind_of(default: &Dynamic) -> Option<ExpressionKind> {

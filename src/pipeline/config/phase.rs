@@ -1,11 +1,11 @@
 //! The phases of a config: a script, or a group of phases that run in turn or side by side.
 
 use super::params::ScriptLoader;
-use super::scripted::{PhaseRule, ScriptSetup, name_of};
+use super::scripted::{ConfiguredScript, PhaseTrigger, name_of};
 use super::until::LimitExpressions;
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, Settings, SourcePlace};
-use crate::script::{ChangeRate, Expression, ExpressionKind};
+use crate::script::{Expression, ExpressionKind, VariableUpdateRate};
 
 /// Each has a thread and an engine.
 const MAX_ISLANDS: usize = 64;
@@ -30,7 +30,7 @@ pub struct ConfigPhase {
 }
 
 pub enum PhaseKind {
-    Script(Box<ScriptSetup>),
+    Script(Box<ConfiguredScript>),
     /// None repeats until the budget is spent.
     Sequence {
         passes: Option<Expression>,
@@ -108,7 +108,7 @@ impl ConfigPhase {
         self.copy.map_or_else(|| self.name.clone(), |copy| format!("{} {copy}", self.name))
     }
 
-    pub fn rules(&self) -> &[PhaseRule] {
+    pub fn rules(&self) -> &[PhaseTrigger] {
         self.scripted().map_or(&[], |scripted| &scripted.rules)
     }
 
@@ -116,7 +116,7 @@ impl ConfigPhase {
         self.rules().iter().map(|rule| rule.name.as_str())
     }
 
-    pub fn scripted(&self) -> Option<&ScriptSetup> {
+    pub fn scripted(&self) -> Option<&ConfiguredScript> {
         if let PhaseKind::Script(scripted) = &self.body { Some(scripted) } else { None }
     }
 }
@@ -144,8 +144,10 @@ impl PhaseReader<'_, '_, '_> {
 
     fn count(&self, setting: &Setting) -> Result<usize> {
         let variables = self.loader.engine.host().shared().variables;
-        let count =
-            setting.expression(ExpressionKind::Number, ChangeRate::Run)?.value(&variables)?.round();
+        let count = setting
+            .expression(ExpressionKind::Number, VariableUpdateRate::Run)?
+            .value(&variables)?
+            .round();
         if !(1.0..=MAX_ISLANDS as f64).contains(&count) {
             let error = setting
                 .place
@@ -179,7 +181,12 @@ impl PhaseReader<'_, '_, '_> {
         let body = match of_members {
             MemberKind::Strategy => {
                 let script = table.get("script").ok_or_else(|| no_script(place))?;
-                PhaseKind::Script(Box::new(ScriptSetup::read(table, script, &name, self.loader)?))
+                PhaseKind::Script(Box::new(ConfiguredScript::read(
+                    table,
+                    script,
+                    &name,
+                    self.loader,
+                )?))
             }
             MemberKind::Phase => PhaseKind::Sequence { passes: passes(table, place)? },
             MemberKind::Island => {
@@ -190,7 +197,7 @@ impl PhaseReader<'_, '_, '_> {
         self.phases[parent].members.push(id);
         self.phases.push(ConfigPhase {
             when: table.read("when", |when| {
-                when.expression(ExpressionKind::Condition, ChangeRate::Phase)
+                when.expression(ExpressionKind::Condition, VariableUpdateRate::Phase)
             })?,
             until: table.read("until", LimitExpressions::of_phase)?.unwrap_or_default(),
             place: place.clone(),
@@ -262,13 +269,16 @@ fn passes(table: &Settings, place: &SourcePlace) -> Result<Option<Expression>> {
         None | Some(Setting { value: SettingValue::Bool(false), .. }) => {
             Ok(Some(Expression::constant(1.0, ExpressionKind::Number, place)))
         }
-        Some(count) => count.expression(ExpressionKind::Number, ChangeRate::Phase).map(Some),
+        Some(count) => {
+            count.expression(ExpressionKind::Number, VariableUpdateRate::Phase).map(Some)
+        }
     }
 }
 
 fn migration(setting: &Setting) -> Result<MigrationSettings> {
     let table = setting.table()?.only(&["every", "size"], "`migration`")?;
-    let number =
-        |key| table.read(key, |given| given.expression(ExpressionKind::Number, ChangeRate::Phase));
+    let number = |key| {
+        table.read(key, |given| given.expression(ExpressionKind::Number, VariableUpdateRate::Phase))
+    };
     Ok(MigrationSettings { every: number("every")?, size: number("size")? })
 }

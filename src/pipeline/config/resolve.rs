@@ -13,7 +13,7 @@ use crate::formats::Settings;
 use crate::pipeline::limits::TimeLimit;
 use crate::pipeline::threads::{MAX_THREADS, check_threads};
 use crate::script::{FileReader, Script, ScriptEngine, ScriptHook, SourceFile, SourceLoader};
-use crate::search::{Measures, Objective, Problem, Score};
+use crate::search::{Objective, Problem, ScheduleMeasures, Score};
 use crate::shop::{Schedule, Shop};
 
 /// A fresh seed is below this, so that it is easy to type again.
@@ -135,10 +135,11 @@ impl ScheduleScorer {
     /// The score of a valid schedule of its shop.
     pub fn score(&self, shop: &Shop, schedule: &Schedule) -> Result<Score> {
         let Some(problem) = &self.problem else {
-            let measures = Measures { metrics: schedule.metrics(shop), ..Measures::default() };
+            let measures =
+                ScheduleMeasures { metrics: schedule.metrics(shop), ..ScheduleMeasures::default() };
             return Ok(self.goal.score(&measures));
         };
-        let score = self.goal.score(&Measures::of(problem, schedule));
+        let score = self.goal.score(&ScheduleMeasures::of(problem, schedule));
         problem.custom().and_then(|metrics| metrics.take_fault()).map_or(Ok(score), Err)
     }
 

@@ -6,19 +6,19 @@ use super::objective::ObjectiveFormula;
 use super::params::{ScriptLoader, ScriptParameters};
 use crate::error::Result;
 use crate::formats::{Setting, Settings};
-use crate::script::{ChangeRate, Expression, ExpressionKind, Script, ScriptHook};
+use crate::script::{Expression, ExpressionKind, Script, ScriptHook, VariableUpdateRate};
 
 /// The script of a phase, with all that the config gives it.
-pub struct ScriptSetup {
+pub struct ConfiguredScript {
     pub script: Script,
     pub params: ScriptParameters,
     /// What it searches under, if not the run's objective.
     pub objective: Option<ObjectiveFormula>,
-    pub rules: Vec<PhaseRule>,
+    pub rules: Vec<PhaseTrigger>,
 }
 
 /// A script that is applied to the phase's state after each step at which a condition holds.
-pub struct PhaseRule {
+pub struct PhaseTrigger {
     pub name: String,
     pub when: Expression,
     /// The condition as it is written.
@@ -27,7 +27,7 @@ pub struct PhaseRule {
     pub params: ScriptParameters,
 }
 
-impl ScriptSetup {
+impl ConfiguredScript {
     pub fn read(
         table: &Settings,
         script: &Setting,
@@ -37,7 +37,7 @@ impl ScriptSetup {
         let mut script = load(script, &[ScriptHook::Step, ScriptHook::Start], "a phase", loader)?;
         let rules = table.read("rules", Setting::list)?.unwrap_or_default();
         let rules: Vec<_> =
-            rules.iter().map(|rule| PhaseRule::read(rule, loader)).collect::<Result<_>>()?;
+            rules.iter().map(|rule| PhaseTrigger::read(rule, loader)).collect::<Result<_>>()?;
         script.check_with(rules.iter().map(|rule| &rule.script), loader.engine)?;
         Ok(Self {
             params: params(table, &mut script, &format!("phase `{name}`"), loader)?,
@@ -46,7 +46,7 @@ impl ScriptSetup {
                 ObjectiveFormula::parse(
                     objective.text()?,
                     &objective.place,
-                    ChangeRate::Step,
+                    VariableUpdateRate::Step,
                     problem,
                 )
             })?,
@@ -56,7 +56,7 @@ impl ScriptSetup {
     }
 }
 
-impl PhaseRule {
+impl PhaseTrigger {
     pub const KEYS: [&str; 3] = ["when", "apply", "params"];
 
     fn read(setting: &Setting, loader: &mut ScriptLoader) -> Result<Self> {
@@ -71,7 +71,7 @@ impl PhaseRule {
         };
         let mut script = load(apply, &[ScriptHook::Apply], "a rule", loader)?;
         Ok(Self {
-            when: when.expression(ExpressionKind::Condition, ChangeRate::Step)?,
+            when: when.expression(ExpressionKind::Condition, VariableUpdateRate::Step)?,
             condition: when.text().unwrap_or(when.place.text()).into(),
             params: params(table, &mut script, &format!("rule `{name}`"), loader)?,
             name,

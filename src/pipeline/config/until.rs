@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, Settings};
 use crate::pipeline::limits::{Limits, TimeLimit};
-use crate::script::{ChangeRate, Expression, ExpressionKind, RunVariables};
+use crate::script::{Expression, ExpressionKind, RunVariables, VariableUpdateRate};
 
 /// A phase's `until` or a run's `stop`, before its expressions are worked out.
 #[derive(Default)]
@@ -20,15 +20,15 @@ pub struct LimitExpressions {
 impl LimitExpressions {
     pub fn of_phase(setting: &Setting) -> Result<Self> {
         let keys = ["share", "stall", "time", "iterations", "evaluations", "target"];
-        Self::read(setting.table()?.only(&keys, "`until`")?, ChangeRate::Phase)
+        Self::read(setting.table()?.only(&keys, "`until`")?, VariableUpdateRate::Phase)
     }
 
     pub fn of_run(setting: &Setting) -> Result<Self> {
         let keys = ["time", "iterations", "evaluations", "target"];
-        Self::read(setting.table()?.only(&keys, "`stop`")?, ChangeRate::Run)
+        Self::read(setting.table()?.only(&keys, "`stop`")?, VariableUpdateRate::Run)
     }
 
-    fn read(table: &Settings, rate: ChangeRate) -> Result<Self> {
+    fn read(table: &Settings, rate: VariableUpdateRate) -> Result<Self> {
         let number =
             |key| table.read(key, |setting| setting.expression(ExpressionKind::Number, rate));
         let time = table.read("time", |setting| seconds(setting, rate))?;
@@ -82,7 +82,7 @@ impl LimitExpressions {
 }
 
 /// A time with units, or seconds as a number or an expression. None means no limit.
-fn seconds(setting: &Setting, rate: ChangeRate) -> Result<Option<Expression>> {
+fn seconds(setting: &Setting, rate: VariableUpdateRate) -> Result<Option<Expression>> {
     let SettingValue::Text(text) = &setting.value else {
         return setting.expression(ExpressionKind::Number, rate).map(Some);
     };

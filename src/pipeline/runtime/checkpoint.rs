@@ -45,14 +45,14 @@ pub struct SavedPhase {
     pub began: Spent,
     pub stall: u64,
     pub skipped: bool,
-    pub work: SavedWork,
+    pub work: SavedPhaseKindState,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum SavedWork {
+pub enum SavedPhaseKindState {
     Script(Box<SavedScriptPhase>),
-    Group(Box<SavedSequence>),
+    Group(Box<SavedPhaseSequence>),
     Islands(SavedIslands),
 }
 
@@ -79,7 +79,7 @@ pub struct ScriptProgress {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct SavedSequence {
+pub struct SavedPhaseSequence {
     pub passes_done: u64,
     pub pass_began: Spent,
     pub current: SavedPhase,

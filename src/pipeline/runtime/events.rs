@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::checkpoint::Checkpoint;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::pipeline::limits::Limits;
 use crate::pipeline::progress::RunProgress;
 use crate::search::{Problem, Solution};
@@ -95,7 +95,7 @@ pub struct RunControl {
     pub read: Option<Box<ReloadFile>>,
 }
 
-pub type ReloadFile = dyn Fn(&Path) -> Result<Source> + Send;
+pub type ReloadFile = dyn Fn(&Path) -> Result<SourceText> + Send;
 
 /// Where a run goes on from. Under the checkpoint's own spec it goes on exactly. Under other
 /// parameters or another seed it keeps its state, and under another config only its solutions.

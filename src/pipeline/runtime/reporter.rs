@@ -11,8 +11,8 @@ use crate::bounds::lower_bounds;
 use crate::error::Error;
 use crate::pipeline::config::{CompiledConfig, ROOT};
 use crate::pipeline::limits::{Limits, Spent};
-use crate::pipeline::progress::{BlockProgress, PhaseState, PhaseTotals, RunProgress};
-use crate::search::{Measures, Score, SearchContext};
+use crate::pipeline::progress::{ComponentProgress, PhaseState, PhaseTotals, RunProgress};
+use crate::search::{ScheduleMeasures, Score, SearchContext};
 use crate::shop::{Metrics, Schedule};
 
 const SECONDS_BETWEEN_PROGRESS: f64 = 0.02;
@@ -29,7 +29,7 @@ pub struct ProgressReporter<'a> {
     is_optimal: bool,
     progress_due: f64,
     details_due: f64,
-    blocks: Vec<BlockProgress>,
+    blocks: Vec<ComponentProgress>,
     /// Of the front that was last sent.
     front_revision: Option<u64>,
     /// When the lines logged so far would have been logged at the steady rate.
@@ -83,7 +83,7 @@ impl<'a> ProgressReporter<'a> {
     /// Takes a valid schedule as the one to beat.
     pub fn adopt(&mut self, state: &RunState, schedule: Schedule, now: Spent) {
         let context = state.config.run.context();
-        let measures = Measures::of(&context.problem, &schedule);
+        let measures = ScheduleMeasures::of(&context.problem, &schedule);
         // A metric's script may have failed on it.
         if measures.infeasibility == 0 {
             self.consider(&context, measures, || ScheduleSource::Given(schedule.into()), now);
@@ -103,7 +103,7 @@ impl<'a> ProgressReporter<'a> {
     fn consider(
         &mut self,
         context: &SearchContext,
-        measures: Measures,
+        measures: ScheduleMeasures,
         found: impl FnOnce() -> ScheduleSource,
         now: Spent,
     ) {
@@ -224,7 +224,7 @@ impl<'a> ProgressReporter<'a> {
 
 fn finding(
     context: &SearchContext,
-    measures: Measures,
+    measures: ScheduleMeasures,
     found: ScheduleSource,
     now: Spent,
 ) -> FoundSchedule {

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use crate::pipeline::config::{CompiledConfig, ConfigPhase, PhaseId, PhaseRule};
+use crate::pipeline::config::{CompiledConfig, ConfigPhase, PhaseId, PhaseTrigger};
 use crate::pipeline::progress::{
-    ParameterValue, PhaseProgress, PhaseState, PhaseTotals, RuleProgress,
+    ParameterValue, PhaseProgress, PhaseState, PhaseTotals, TriggerProgress,
 };
 
 /// Reads what a piece of work costs and gains.
@@ -65,13 +65,13 @@ impl PhaseTotals {
 
     fn describe(&self, phase: &ConfigPhase, depth: usize) -> PhaseProgress {
         let at = self.variables.as_ref();
-        let rule = |(total, rule): (&RuleProgress, &PhaseRule)| {
+        let rule = |(total, rule): (&TriggerProgress, &PhaseTrigger)| {
             let owner = format!("{}.{}", phase.name, rule.name);
             let key = format!("{owner}.when");
             let mut parameters = rule.params.describe(&owner, at);
             parameters
                 .insert(0, ParameterValue { key, written: rule.condition.clone(), value: None });
-            RuleProgress { parameters, ..total.clone() }
+            TriggerProgress { parameters, ..total.clone() }
         };
         let parameters = phase.scripted().map(|scripted| scripted.params.describe(&phase.name, at));
         PhaseProgress {

@@ -24,7 +24,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::*;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::shop::testing::shop_of;
 use crate::shop::{Schedule, Shop, Ticks, verify};
 
@@ -110,7 +110,7 @@ impl TestRun {
             let found = self.files.iter().find(|(name, _)| Path::new(name) == path);
             let (name, text) =
                 found.ok_or_else(|| Error::input(format!("no {}", path.display())))?;
-            Ok(Source::new(name, text.as_str()))
+            Ok(SourceText::new(name, text.as_str()))
         })
     }
 

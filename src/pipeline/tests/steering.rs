@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{TestRun, in_full};
-use crate::error::{Error, Source};
+use crate::error::{Error, SourceText};
 use crate::formats::open_shop;
 use crate::pipeline::*;
 use crate::script::BuiltInFiles;
@@ -97,7 +97,7 @@ impl TestRun {
                 .iter()
                 .find(|(name, _)| Path::new(name) == path)
                 .ok_or(Error::input("gone"))?;
-            Ok(Source::new(name, text.as_str()))
+            Ok(SourceText::new(name, text.as_str()))
         };
         let steering = RunControl {
             origin,

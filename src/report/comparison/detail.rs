@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::changes::{PlanChanges, same_jobs};
 use super::model::{ScoredPlan, WhatIfComparison};
-use crate::report::timeline::Timeline;
+use crate::report::timeline::IndexedSchedule;
 use crate::report::why::WhyLate;
 use crate::shop::{JobId, OperationId, Span, Ticks};
 
@@ -22,7 +22,7 @@ pub struct ScenarioDetail {
 
 pub struct ComparedPlan {
     pub plan: ScoredPlan,
-    pub timeline: Arc<Timeline>,
+    pub timeline: Arc<IndexedSchedule>,
     /// For each operation whether it has moved, or is on this side only.
     pub moved: Arc<[bool]>,
 }
@@ -37,7 +37,7 @@ impl ComparedPlan {
         let mut moved =
             Vec::from_iter(shop.operations.iter().map(|of| same_jobs[of.job.index()].is_none()));
         moves.for_each(|operation| moved[operation.index()] = true);
-        let timeline = Arc::new(Timeline::new(shop, &plan.schedule));
+        let timeline = Arc::new(IndexedSchedule::new(shop, &plan.schedule));
         Self { plan: plan.clone(), timeline, moved: moved.into() }
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::detail::ScenarioDetail;
 use super::model::{ScenarioOutcome, ScenarioResult, WhatIfComparison};
 use super::tables::ScenarioSummary;
-use crate::report::document::{Document, ReportBlock, first};
+use crate::report::document::{Document, ReportElement, first};
 use crate::report::figures::{counted, number};
 use crate::report::line::Line;
 use crate::report::sections::{
@@ -38,7 +38,7 @@ impl WhatIfComparison {
             |(index, (scenario, summary)): (usize, (&ScenarioResult, &ScenarioSummary))| {
                 let mut blocks = edits(&scenario.edits, TEXT_ROWS, "edit");
                 let say =
-                    if summary.cost.is_some() { ReportBlock::text } else { ReportBlock::alert };
+                    if summary.cost.is_some() { ReportElement::text } else { ReportElement::alert };
                 blocks.push(say(summary.sentence.clone()));
                 if let Ok(outcome) = &scenario.outcome {
                     blocks.extend(broken_pins(outcome));
@@ -48,22 +48,22 @@ impl WhatIfComparison {
                         );
                     }
                 }
-                ReportBlock::section(&scenario.name, [ReportBlock::Indented(blocks)])
+                ReportElement::section(&scenario.name, [ReportElement::Indented(blocks)])
             };
         let mut blocks = edits(&self.premises, TEXT_ROWS, "premise");
-        blocks.push(ReportBlock::Table(self.table(&summaries)));
-        blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
-        blocks.push(ReportBlock::note(self.key()));
+        blocks.push(ReportElement::Table(self.table(&summaries)));
+        blocks.extend(self.warnings.iter().map(|text| ReportElement::warning(text)));
+        blocks.push(ReportElement::note(self.key()));
         blocks.par_extend(self.scenarios.par_iter().zip(&summaries).enumerate().map(section));
         Document { title: format!("What if: {}", self.title()), subtitle: Vec::new(), blocks }
             .lines(width)
     }
 
-    fn text_details(&self, detail: &ScenarioDetail) -> Vec<ReportBlock> {
+    fn text_details(&self, detail: &ScenarioDetail) -> Vec<ReportElement> {
         let mut blocks = orders(detail, TEXT_ROWS);
         blocks.extend(first(&detail.orders, TEXT_ROWS).iter().map(|&job| {
             let name = format!("{}.", detail.plan().shop[job].name);
-            ReportBlock::Folded(name, detail.why(job).gist(), Vec::new())
+            ReportElement::Folded(name, detail.why(job).gist(), Vec::new())
         }));
         blocks.extend(self.moves(detail, TEXT_ROWS));
         blocks
@@ -84,20 +84,22 @@ impl WhatIfComparison {
         }
         sections.sort_by_key(|&(index, _)| index);
 
-        let answer = |&(index, _): &(usize, ReportBlock)| {
+        let answer = |&(index, _): &(usize, ReportElement)| {
             format!("{}: {}", self.scenarios[index].name, summaries[index].sentence)
         };
         let mut blocks = Vec::new();
         blocks.extend(
             (!sections.is_empty())
-                .then(|| ReportBlock::Verdict(sections.iter().map(answer).collect())),
+                .then(|| ReportElement::Verdict(sections.iter().map(answer).collect())),
         );
-        blocks.extend(self.warnings.iter().map(|text| ReportBlock::warning(text)));
+        blocks.extend(self.warnings.iter().map(|text| ReportElement::warning(text)));
         let table = shortened(&self.table(&summaries), 2 + PAGE_ROWS, "scenario");
-        blocks
-            .push(ReportBlock::section("Comparison", table.chain([ReportBlock::note(self.key())])));
+        blocks.push(ReportElement::section(
+            "Comparison",
+            table.chain([ReportElement::note(self.key())]),
+        ));
         if sections.len() < summaries.len() {
-            blocks.push(ReportBlock::note(format!(
+            blocks.push(ReportElement::note(format!(
                 "Of {} scenarios, the {} with the largest cost or gain have a section below.",
                 summaries.len(),
                 sections.len()
@@ -105,7 +107,7 @@ impl WhatIfComparison {
         }
         if !self.premises.is_empty() {
             let premises = edits(&self.premises, MOST_ROWS, "premise");
-            blocks.push(ReportBlock::section("In the control and every scenario", premises));
+            blocks.push(ReportElement::section("In the control and every scenario", premises));
         }
         blocks.extend(sections.into_iter().map(|(_, section)| section));
         blocks.extend(input_account(&self.account));
@@ -114,11 +116,11 @@ impl WhatIfComparison {
     }
 
     /// One of so many `sections`, which share the page's bytes.
-    fn page_section(&self, scenario: &ScenarioResult, sections: usize) -> ReportBlock {
+    fn page_section(&self, scenario: &ScenarioResult, sections: usize) -> ReportElement {
         let mut blocks = edits(&scenario.edits, MOST_EXPLAINED, "edit");
         let Ok(outcome @ ScenarioOutcome { pushed, replanned, .. }) = &scenario.outcome else {
-            blocks.push(ReportBlock::alert(self.answer(scenario)));
-            return ReportBlock::section(&scenario.name, blocks);
+            blocks.push(ReportElement::alert(self.answer(scenario)));
+            return ReportElement::section(&scenario.name, blocks);
         };
         let detail = ScenarioDetail::new(self, replanned);
         let mut figures = vec![
@@ -130,14 +132,14 @@ impl WhatIfComparison {
         figures.extend(
             detail.changes.money_text().map(|text| ["money against the control".into(), text]),
         );
-        blocks.push(ReportBlock::KeyFigures(figures));
+        blocks.push(ReportElement::KeyFigures(figures));
         blocks.extend(broken_pins(outcome));
         let share = |most: usize| most * 5 / sections.max(5);
         if !detail.orders.is_empty() {
             let causes = first(&detail.orders, share(MOST_EXPLAINED))
                 .iter()
                 .map(|&job| explanation(&detail.why(job)));
-            blocks.push(ReportBlock::section(
+            blocks.push(ReportElement::section(
                 "Orders, and why",
                 orders(&detail, MOST_EXPLAINED).into_iter().chain(causes),
             ));
@@ -145,16 +147,16 @@ impl WhatIfComparison {
         blocks.push(before_and_after(&detail, SvgGantt::MOST_DETAILED / sections));
         if let moved @ 1.. = detail.changes.moved.len() {
             let summary = format!("What moved: {}", counted(moved, "operation"));
-            blocks.push(ReportBlock::folded(summary, self.moves(&detail, share(MOST_ROWS))));
+            blocks.push(ReportElement::folded(summary, self.moves(&detail, share(MOST_ROWS))));
         }
-        ReportBlock::section(&scenario.name, blocks)
+        ReportElement::section(&scenario.name, blocks)
     }
 
-    fn moves(&self, detail: &ScenarioDetail, most: usize) -> Vec<ReportBlock> {
+    fn moves(&self, detail: &ScenarioDetail, most: usize) -> Vec<ReportElement> {
         let moved = &detail.changes.moved;
         let table = (!moved.is_empty())
-            .then(|| ReportBlock::Table(self.moves_table(detail.plan(), first(moved, most))));
-        table.into_iter().chain(ReportBlock::and_more(moved.len(), most, "move")).collect()
+            .then(|| ReportElement::Table(self.moves_table(detail.plan(), first(moved, most))));
+        table.into_iter().chain(ReportElement::and_more(moved.len(), most, "move")).collect()
     }
 }
 
@@ -167,31 +169,33 @@ fn by_effect(summaries: &[ScenarioSummary], most: usize) -> Vec<usize> {
     indices
 }
 
-fn edits(all: &[String], most: usize, noun: &str) -> Vec<ReportBlock> {
-    [ReportBlock::List(first(all, most).into())]
+fn edits(all: &[String], most: usize, noun: &str) -> Vec<ReportElement> {
+    [ReportElement::List(first(all, most).into())]
         .into_iter()
-        .chain(ReportBlock::and_more(all.len(), most, noun))
+        .chain(ReportElement::and_more(all.len(), most, noun))
         .collect()
 }
 
 fn broken_pins(
     ScenarioOutcome { broken_pins, .. }: &ScenarioOutcome,
-) -> impl Iterator<Item = ReportBlock> {
+) -> impl Iterator<Item = ReportElement> {
     let shown =
-        first(broken_pins, MOST_EXPLAINED).iter().map(|pin| ReportBlock::alert(pin.sentence()));
-    shown.chain(ReportBlock::and_more(broken_pins.len(), MOST_EXPLAINED, "released pin"))
+        first(broken_pins, MOST_EXPLAINED).iter().map(|pin| ReportElement::alert(pin.sentence()));
+    shown.chain(ReportElement::and_more(broken_pins.len(), MOST_EXPLAINED, "released pin"))
 }
 
-fn orders(detail: &ScenarioDetail, most: usize) -> Vec<ReportBlock> {
+fn orders(detail: &ScenarioDetail, most: usize) -> Vec<ReportElement> {
     let table = || {
-        ReportBlock::Table(detail.changes.orders_table(detail.plan(), first(&detail.orders, most)))
+        ReportElement::Table(
+            detail.changes.orders_table(detail.plan(), first(&detail.orders, most)),
+        )
     };
     let table = (!detail.orders.is_empty()).then(table);
-    table.into_iter().chain(ReportBlock::and_more(detail.orders.len(), most, "order")).collect()
+    table.into_iter().chain(ReportElement::and_more(detail.orders.len(), most, "order")).collect()
 }
 
 /// The two charts, in detail and enlarged as far as that takes at most `most_bars` bars.
-fn before_and_after(detail: &ScenarioDetail, most_bars: usize) -> ReportBlock {
+fn before_and_after(detail: &ScenarioDetail, most_bars: usize) -> ReportElement {
     let bars = 2 * detail.plan().shop.operations.len();
     let mut charts = [&detail.before, &detail.after].map(|side| SvgGantt {
         moved: Some(&side.moved),
@@ -203,14 +207,16 @@ fn before_and_after(detail: &ScenarioDetail, most_bars: usize) -> ReportBlock {
     let pair = |span: Span| {
         let sides = charts.iter().zip(detail.spans(span)).zip(["The plan", "Replanned"]);
         sides.flat_map(|((whole, span), title)| {
-            [ReportBlock::note(title)].into_iter().chain(chart(SvgGantt { span, ..whole.clone() }))
+            [ReportElement::note(title)]
+                .into_iter()
+                .chain(chart(SvgGantt { span, ..whole.clone() }))
         })
     };
     let mut blocks = Vec::from_iter(pair(detail.ahead()));
     let spans = SvgGantt { span: detail.ahead(), ..charts[1].clone() }.enlarged_spans();
     if !spans.is_empty() && 2 * bars <= most_bars {
         let summary = format!("Enlarged, in {} parts", spans.len());
-        blocks.push(ReportBlock::folded(summary, spans.into_iter().flat_map(pair)));
+        blocks.push(ReportElement::folded(summary, spans.into_iter().flat_map(pair)));
     }
-    ReportBlock::section("Before and after", blocks)
+    ReportElement::section("Before and after", blocks)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::shop::{Feature, Features, Metric, Schedule, Shop};
+use crate::shop::{Metric, Schedule, Shop, ShopFeature, ShopFeatures};
 
 #[derive(Clone, Debug)]
 pub struct WhatIfComparison {
@@ -34,7 +34,7 @@ pub struct ScoredPlan {
 
 impl ScoredPlan {
     pub(super) fn has_rates(&self) -> bool {
-        Features::of(&self.shop).has(Feature::Rates)
+        ShopFeatures::of(&self.shop).has(ShopFeature::Rates)
     }
 
     /// What its work costs at the shop's rates.

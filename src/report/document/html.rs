@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::model::{Document, ReportBlock};
+use super::model::{Document, ReportElement};
 use crate::report::line::TextStyle;
 use crate::report::svg::file_text;
 use crate::report::table::Table;
@@ -30,41 +30,41 @@ impl Document {
     }
 }
 
-impl ReportBlock {
+impl ReportElement {
     /// The bytes that it takes on a page.
     pub fn html_size(&self) -> usize {
         one(self, false).0.len()
     }
 }
 
-fn all(blocks: &[ReportBlock], is_nested: bool) -> Markup {
+fn all(blocks: &[ReportElement], is_nested: bool) -> Markup {
     html! { @for block in blocks { (one(block, is_nested)) } }
 }
 
-fn one(block: &ReportBlock, is_nested: bool) -> Markup {
+fn one(block: &ReportElement, is_nested: bool) -> Markup {
     match block {
-        ReportBlock::Paragraph(cell) => html! { p class=[class(cell.style)] { (cell.text) } },
-        ReportBlock::Footnote(text) => html! { p.faint { (text) } },
-        ReportBlock::Verdict(sentences) => {
+        ReportElement::Paragraph(cell) => html! { p class=[class(cell.style)] { (cell.text) } },
+        ReportElement::Footnote(text) => html! { p.faint { (text) } },
+        ReportElement::Verdict(sentences) => {
             html! { .verdict { @for text in sentences { p { (text) } } } }
         }
-        ReportBlock::List(items) => html! { ul { @for item in items { li { (item) } } } },
-        ReportBlock::KeyFigures(figures) => html! {
+        ReportElement::List(items) => html! { ul { @for item in items { li { (item) } } } },
+        ReportElement::KeyFigures(figures) => html! {
             dl.cards { @for [name, value] in figures { div { dt { (name) } dd { (value) } } } }
         },
-        ReportBlock::Table(rows) => table(rows),
-        ReportBlock::TextChart(_) => Markup::default(),
-        ReportBlock::SvgChart(svg) => html! { figure { (svg) } },
-        ReportBlock::Beside(blocks) => html! { .beside { (all(blocks, is_nested)) } },
-        ReportBlock::Indented(blocks) => all(blocks, is_nested),
-        ReportBlock::Section(heading, caption, blocks) => html! {
+        ReportElement::Table(rows) => table(rows),
+        ReportElement::TextChart(_) => Markup::default(),
+        ReportElement::SvgChart(svg) => html! { figure { (svg) } },
+        ReportElement::Beside(blocks) => html! { .beside { (all(blocks, is_nested)) } },
+        ReportElement::Indented(blocks) => all(blocks, is_nested),
+        ReportElement::Section(heading, caption, blocks) => html! {
             section {
                 @if is_nested { h3 { (heading) } } @else { h2 { (heading) } }
                 @if !caption.is_empty() { p.faint { (caption) } }
                 (all(blocks, true))
             }
         },
-        ReportBlock::Folded(summary, detail, blocks) => html! {
+        ReportElement::Folded(summary, detail, blocks) => html! {
             details {
                 summary { (summary) @if !detail.is_empty() { span.detail { (detail) } } }
                 .indented { (all(blocks, true)) }

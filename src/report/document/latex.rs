@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::model::{Document, ReportBlock};
+use super::model::{Document, ReportElement};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
 use crate::text::printable;
@@ -33,16 +33,16 @@ impl Document {
 }
 
 /// A table takes its `caption` from the section that it lies in.
-fn block(of: &ReportBlock, caption: &str) -> Vec<String> {
+fn block(of: &ReportElement, caption: &str) -> Vec<String> {
     match of {
-        ReportBlock::Paragraph(Cell { text, .. }) | ReportBlock::Footnote(text) => {
+        ReportElement::Paragraph(Cell { text, .. }) | ReportElement::Footnote(text) => {
             vec![escaped(text)]
         }
-        ReportBlock::Verdict(texts) => {
+        ReportElement::Verdict(texts) => {
             texts.iter().map(|text| format!(r"\textbf{{{}}}", escaped(text))).collect()
         }
-        ReportBlock::Table(rows) => vec![table(rows, caption)],
-        ReportBlock::Section(heading, caption, blocks) => {
+        ReportElement::Table(rows) => vec![table(rows, caption)],
+        ReportElement::Section(heading, caption, blocks) => {
             let caption = format!("{heading}. {caption}");
             blocks.iter().flat_map(|part| block(part, &caption)).collect()
         }

@@ -1,6 +1,6 @@
 //! A document's words and tables as GitHub's Markdown.
 
-use super::model::{Document, ReportBlock};
+use super::model::{Document, ReportElement};
 use crate::report::line::TextStyle;
 use crate::report::table::{Cell, Table};
 use crate::text::printable;
@@ -15,19 +15,19 @@ impl Document {
     }
 }
 
-fn block(of: &ReportBlock) -> Vec<String> {
+fn block(of: &ReportElement) -> Vec<String> {
     match of {
-        ReportBlock::Paragraph(Cell { text, style: TextStyle::Alert }) => {
+        ReportElement::Paragraph(Cell { text, style: TextStyle::Alert }) => {
             vec![format!("> {}", escaped(text))]
         }
-        ReportBlock::Paragraph(Cell { text, .. }) | ReportBlock::Footnote(text) => {
+        ReportElement::Paragraph(Cell { text, .. }) | ReportElement::Footnote(text) => {
             vec![paragraph(text)]
         }
-        ReportBlock::Verdict(texts) => {
+        ReportElement::Verdict(texts) => {
             texts.iter().map(|text| format!("**{}**", escaped(text))).collect()
         }
-        ReportBlock::Table(rows) => vec![table(rows)],
-        ReportBlock::Section(heading, caption, blocks) => {
+        ReportElement::Table(rows) => vec![table(rows)],
+        ReportElement::Section(heading, caption, blocks) => {
             let heading = format!("## {}", escaped(heading));
             [heading]
                 .into_iter()

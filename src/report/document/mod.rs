@@ -6,4 +6,4 @@ mod markdown;
 mod model;
 mod text;
 
-pub use model::{Document, ReportBlock, ReportMedium, first};
+pub use model::{Document, ReportElement, ReportMedium, first};

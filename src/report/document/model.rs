@@ -10,7 +10,7 @@ pub struct Document {
     pub title: String,
     /// Short facts that stand beside the title or under it.
     pub subtitle: Vec<String>,
-    pub blocks: Vec<ReportBlock>,
+    pub blocks: Vec<ReportElement>,
 }
 
 /// What a document is made for. That decides how much it holds, and how its charts are drawn.
@@ -24,7 +24,7 @@ pub enum ReportMedium {
 }
 
 #[derive(Clone)]
-pub enum ReportBlock {
+pub enum ReportElement {
     Paragraph(Cell),
     /// A remark on the block before it.
     Footnote(String),
@@ -37,15 +37,15 @@ pub enum ReportBlock {
     TextChart(Vec<Line>),
     SvgChart(Markup),
     /// Side by side, where there is room.
-    Beside(Vec<ReportBlock>),
-    Indented(Vec<ReportBlock>),
+    Beside(Vec<ReportElement>),
+    Indented(Vec<ReportElement>),
     /// A heading, a caption that says how to read it, and its contents.
-    Section(String, String, Vec<ReportBlock>),
+    Section(String, String, Vec<ReportElement>),
     /// A line, a second line of detail, and what a reader of HTML unfolds by a click on them.
-    Folded(String, String, Vec<ReportBlock>),
+    Folded(String, String, Vec<ReportElement>),
 }
 
-impl ReportBlock {
+impl ReportElement {
     pub fn text(text: impl Into<String>) -> Self {
         Self::Paragraph(TextStyle::Plain.of(text))
     }

@@ -1,6 +1,6 @@
 //! A document as lines for a terminal or a text file.
 
-use super::model::{Document, ReportBlock};
+use super::model::{Document, ReportElement};
 use crate::report::line::{Line, TextStyle, side_by_side, wrapped};
 
 impl Document {
@@ -14,19 +14,19 @@ impl Document {
 }
 
 /// Sentences follow each other closely, and a blank line sets everything else apart.
-fn lines(blocks: &[ReportBlock], width: usize) -> Vec<Line> {
+fn lines(blocks: &[ReportElement], width: usize) -> Vec<Line> {
     let (mut all, mut follows_words) = (Vec::new(), true);
     for block in blocks {
         let is_words = matches!(
             block,
-            ReportBlock::Paragraph(_)
-                | ReportBlock::Verdict(_)
-                | ReportBlock::List(_)
-                | ReportBlock::Folded(..)
-                | ReportBlock::Indented(_)
-                | ReportBlock::Beside(_)
+            ReportElement::Paragraph(_)
+                | ReportElement::Verdict(_)
+                | ReportElement::List(_)
+                | ReportElement::Folded(..)
+                | ReportElement::Indented(_)
+                | ReportElement::Beside(_)
         );
-        let is_note = matches!(block, ReportBlock::Footnote(_));
+        let is_note = matches!(block, ReportElement::Footnote(_));
         let own = block_lines(block, width);
         if own.is_empty() {
             continue;
@@ -41,33 +41,33 @@ fn lines(blocks: &[ReportBlock], width: usize) -> Vec<Line> {
     all
 }
 
-fn block_lines(block: &ReportBlock, width: usize) -> Vec<Line> {
+fn block_lines(block: &ReportElement, width: usize) -> Vec<Line> {
     let paragraphs = |texts: &[String], style| {
         texts.iter().flat_map(|text| wrapped(text, width, style)).collect()
     };
     match block {
-        ReportBlock::Paragraph(cell) => wrapped(&cell.text, width, cell.style),
-        ReportBlock::Footnote(text) => wrapped(text, width, TextStyle::Faint),
-        ReportBlock::Verdict(sentences) => paragraphs(sentences, TextStyle::Plain),
-        ReportBlock::List(items) => paragraphs(items, TextStyle::Faint),
-        ReportBlock::KeyFigures(figures) => {
+        ReportElement::Paragraph(cell) => wrapped(&cell.text, width, cell.style),
+        ReportElement::Footnote(text) => wrapped(text, width, TextStyle::Faint),
+        ReportElement::Verdict(sentences) => paragraphs(sentences, TextStyle::Plain),
+        ReportElement::List(items) => paragraphs(items, TextStyle::Faint),
+        ReportElement::KeyFigures(figures) => {
             side_by_side(figures.iter().map(|[name, value]| Line::labelled(name, value)), width)
         }
-        ReportBlock::Table(table) => table.lines(width),
-        ReportBlock::TextChart(lines) => lines.clone(),
-        ReportBlock::SvgChart(_) => Vec::new(),
-        ReportBlock::Beside(blocks) => lines(blocks, width),
-        ReportBlock::Indented(blocks) => lines(blocks, width.saturating_sub(2))
+        ReportElement::Table(table) => table.lines(width),
+        ReportElement::TextChart(lines) => lines.clone(),
+        ReportElement::SvgChart(_) => Vec::new(),
+        ReportElement::Beside(blocks) => lines(blocks, width),
+        ReportElement::Indented(blocks) => lines(blocks, width.saturating_sub(2))
             .into_iter()
             .map(|line| line.indented(2))
             .collect(),
-        ReportBlock::Section(heading, caption, blocks) => [
+        ReportElement::Section(heading, caption, blocks) => [
             wrapped(heading, width, TextStyle::Plain),
             wrapped(caption, width, TextStyle::Faint),
             lines(blocks, width),
         ]
         .concat(),
-        ReportBlock::Folded(summary, detail, _) => {
+        ReportElement::Folded(summary, detail, _) => {
             let text = format!("{summary} {detail}");
             let rows = wrapped(&text, width.saturating_sub(2), TextStyle::Plain).into_iter();
             rows.enumerate().map(|(row, line)| line.indented(2 * row.min(1))).collect()

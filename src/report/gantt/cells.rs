@@ -2,14 +2,14 @@
 
 use super::view::{BarEmphasis, GanttView, TimeScale};
 use crate::report::lanes::{Bar, BarKind, GanttRows, Lane, LaneOwner};
-use crate::report::timeline::Timeline;
+use crate::report::timeline::IndexedSchedule;
 use crate::shop::{Calendar, OperationId, Shop, Span, Ticks};
 
 /// What is being drawn.
 #[derive(Clone, Copy)]
 pub struct ViewedSchedule<'a> {
     pub shop: &'a Shop,
-    pub timeline: &'a Timeline,
+    pub timeline: &'a IndexedSchedule,
     pub view: &'a GanttView,
 }
 

@@ -15,7 +15,7 @@ use super::axis::Axis;
 use super::figures::signed_length;
 use super::lanes::{GanttRows, LaneOwner};
 use super::line::{Line, TextStyle, padded};
-use super::timeline::Timeline;
+use super::timeline::IndexedSchedule;
 use crate::shop::{Clock, Schedule, Shop};
 
 #[derive(Clone, Debug)]
@@ -37,12 +37,12 @@ impl TextGantt {
 
     /// The whole of a valid schedule in `width` columns.
     pub fn new(shop: &Shop, schedule: &Schedule, width: usize) -> Self {
-        let timeline = Timeline::new(shop, schedule);
+        let timeline = IndexedSchedule::new(shop, schedule);
         Self::of(shop, &timeline, &GanttView::whole(shop, &timeline, width))
     }
 
     /// Lays out only what is in view.
-    pub fn of(shop: &Shop, timeline: &Timeline, view: &GanttView) -> Self {
+    pub fn of(shop: &Shop, timeline: &IndexedSchedule, view: &GanttView) -> Self {
         let subject = ViewedSchedule { shop, timeline, view };
         let name_width = timeline.name_width(shop, view.by).min(view.width / 5);
         let shown =

@@ -131,7 +131,7 @@ fn a_hundred_thousand_operations_show_how_busy_they_keep_the_machine() {
 
 /// The lanes of a view that `change` has made of the whole, which is 20 columns wide.
 fn viewed((shop, schedule): &(Shop, Schedule), change: impl FnOnce(&mut GanttView)) -> Vec<String> {
-    let timeline = Timeline::new(shop, schedule);
+    let timeline = IndexedSchedule::new(shop, schedule);
     let mut view = GanttView::whole(shop, &timeline, "M1 │".width() + 20);
     change(&mut view);
     TextGantt::of(shop, &timeline, &view).lanes.iter().map(Line::to_string).collect()

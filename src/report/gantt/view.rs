@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::report::lanes::GanttRows;
-use crate::report::timeline::Timeline;
+use crate::report::timeline::IndexedSchedule;
 use crate::shop::{OperationId, Shop, Span, Ticks};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub struct GanttView {
 }
 
 impl GanttView {
-    pub fn whole(shop: &Shop, timeline: &Timeline, width: usize) -> Self {
+    pub fn whole(shop: &Shop, timeline: &IndexedSchedule, width: usize) -> Self {
         let (lanes, span) = (0..timeline.lane_count(shop, GanttRows::Machine), timeline.extent);
         Self {
             by: GanttRows::Machine,

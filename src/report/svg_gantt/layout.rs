@@ -2,13 +2,13 @@
 
 use super::marks::{CHARACTER, PixelBand};
 use crate::report::lanes::GanttRows;
-use crate::report::timeline::Timeline;
+use crate::report::timeline::IndexedSchedule;
 use crate::shop::{Calendar, JobId, Shop, Span, Ticks};
 
 #[derive(Clone)]
 pub struct SvgGantt<'a> {
     pub shop: &'a Shop,
-    pub timeline: &'a Timeline,
+    pub timeline: &'a IndexedSchedule,
     pub by: GanttRows,
     /// The lanes of the timeline that are shown, from the top.
     pub lanes: Vec<usize>,
@@ -32,7 +32,7 @@ impl<'a> SvgGantt<'a> {
     /// The room for the time axis above the lanes.
     pub(super) const TOP: f64 = 24.0;
 
-    pub fn of_machines(shop: &'a Shop, timeline: &'a Timeline) -> Self {
+    pub fn of_machines(shop: &'a Shop, timeline: &'a IndexedSchedule) -> Self {
         let longest = timeline
             .name_width(shop, GanttRows::Machine)
             .max(timeline.name_width(shop, GanttRows::Job));

@@ -15,7 +15,7 @@ use maud::html;
 pub use self::layout::SvgGantt;
 use super::summary::{sizes, verdict};
 use super::svg::{file_text, svg};
-use super::timeline::Timeline;
+use super::timeline::IndexedSchedule;
 use crate::shop::{Schedule, Shop};
 
 /// The machines, and under them the late jobs. It is as wide as its labels need, within reason.
@@ -23,7 +23,7 @@ pub fn svg_file(shop: &Shop, schedule: &Schedule) -> String {
     const WIDEST: f64 = 4_000.0;
     const LATE_JOBS: usize = 50;
     const EDGE: f64 = 16.0;
-    let timeline = Timeline::new(shop, schedule);
+    let timeline = IndexedSchedule::new(shop, schedule);
     let mut machines = SvgGantt::of_machines(shop, &timeline);
     machines.width =
         (machines.width * machines.wanted_zoom()).clamp(SvgGantt::WIDTH, WIDEST).round();

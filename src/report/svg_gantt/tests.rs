@@ -16,7 +16,7 @@ fn a_bar_lies_at_its_times_with_its_setup_before_it_and_a_gap_for_its_night() {
     shop.machines[0].calendar = Calendar::new(shifts, 75, vec![], down);
     shop.machines[0].setups.rules.push(SetupRule { from: None, to: None, time: 10 });
     shop.jobs[1].due = Some(50);
-    let timeline = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 20), (1, 0, 30, 100)]));
+    let timeline = IndexedSchedule::new(&shop, &schedule_of(&[(0, 0, 0, 20), (1, 0, 30, 100)]));
     // Ten pixels to a tick.
     let width = 1_000.0 + SvgGantt::MARGIN;
     let drawing = SvgGantt { indent: 0.0, width, ..SvgGantt::of_machines(&shop, &timeline) };
@@ -37,7 +37,7 @@ fn a_bar_lies_at_its_times_with_its_setup_before_it_and_a_gap_for_its_night() {
 fn any_schedule_has_each_operation_once_and_only_real_coordinates() {
     for mut rng in seeded(60) {
         let (shop, schedule) = pinned_shop(&mut rng);
-        let timeline = Timeline::new(&shop, &schedule);
+        let timeline = IndexedSchedule::new(&shop, &schedule);
         let chart = SvgGantt::of_machines(&shop, &timeline).svg().0;
         assert_eq!(chart.matches("<g>").count(), shop.operations.len());
         for file in [svg_file(&shop, &schedule), schedule_page(&shop, &schedule)] {

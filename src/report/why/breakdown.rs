@@ -2,26 +2,26 @@
 
 use std::mem::discriminant;
 
-use crate::report::{Slot, Timeline};
+use crate::report::{IndexedSchedule, Slot};
 use crate::shop::{Calendar, JobId, MachineId, Need, OperationId, ResourceId, Shop, Span, Ticks};
-use crate::timing::Cause;
+use crate::timing::StartTimeCause;
 
 /// What a job spent every tick on, until it was complete.
 #[derive(Clone, Debug)]
-pub struct TimeBreakdown {
+pub struct JobTimeAccount {
     pub job: JobId,
     /// To its completion from its release, or from when it had to be released if that is earlier.
     pub span: Span,
     /// Operation after operation. They add up to the span.
-    pub entries: Vec<TimeSpent>,
+    pub entries: Vec<JobTimeEntry>,
 }
 
 /// Time that one of a job's operations spent for one reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TimeSpent {
+pub struct JobTimeEntry {
     /// The job's own operation that is waiting or running.
     pub operation: OperationId,
-    pub reason: TimeUse,
+    pub reason: JobTimeCategory,
     /// When the reason first holds.
     pub from: Ticks,
     pub ticks: Ticks,
@@ -30,7 +30,7 @@ pub struct TimeSpent {
 /// Why a job's time passed. The first five count clock time, `Closed` and `Down` the time in which
 /// the machine does not work, and the others its working time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TimeUse {
+pub enum JobTimeCategory {
     /// It was released so late that it would miss its due date in an empty shop.
     Release,
     /// The last of its parts is not complete.
@@ -69,7 +69,7 @@ pub enum TimeUse {
     Idle,
 }
 
-impl TimeUse {
+impl JobTimeCategory {
     /// Whether they share a row: they are of one kind, and about one resource if any.
     pub fn is_like(self, other: Self) -> bool {
         match (self, other) {
@@ -80,12 +80,12 @@ impl TimeUse {
     }
 }
 
-impl TimeBreakdown {
-    pub fn new(shop: &Shop, timeline: &Timeline, job: JobId) -> Self {
+impl JobTimeAccount {
+    pub fn new(shop: &Shop, timeline: &IndexedSchedule, job: JobId) -> Self {
         let release = shop[job].release;
         let start = latest_release(shop, timeline, job).map_or(release, |last| last.min(release));
-        let mut builder = BreakdownBuilder::new(shop, timeline, start);
-        builder.book_clock_time(shop[job].first(), TimeUse::Release, release);
+        let mut builder = JobTimeAccountBuilder::new(shop, timeline, start);
+        builder.book_clock_time(shop[job].first(), JobTimeCategory::Release, release);
         shop[job].operation_ids().for_each(|operation| builder.follow(operation));
         let end = timeline.slot(shop[job].last()).end;
         Self { job, span: Span::new(start, end), entries: builder.entries }
@@ -94,7 +94,7 @@ impl TimeBreakdown {
     /// The part that the job waited for, whose own breakdown says why.
     pub fn part(&self) -> Option<JobId> {
         self.entries.iter().find_map(|entry| match entry.reason {
-            TimeUse::Part(part) => Some(part),
+            JobTimeCategory::Part(part) => Some(part),
             _ => None,
         })
     }
@@ -103,7 +103,7 @@ impl TimeBreakdown {
 /// How long each machine is down while it has other jobs' work on this job's critical path.
 ///
 /// This is the cause behind a queue. It overlaps the job's breakdown, and is not added to it.
-pub fn down_ahead(shop: &Shop, timeline: &Timeline, job: JobId) -> Vec<(MachineId, Ticks)> {
+pub fn down_ahead(shop: &Shop, timeline: &IndexedSchedule, job: JobId) -> Vec<(MachineId, Ticks)> {
     let chain = timeline.chain(shop, shop[job].last());
     let lost = |(link, &id): (usize, &OperationId)| {
         let Slot { machine, setup_start, end, .. } = *timeline.slot(id);
@@ -123,7 +123,7 @@ pub fn down_ahead(shop: &Shop, timeline: &Timeline, job: JobId) -> Vec<(MachineI
 }
 
 /// When a late job had to be released to be on time, had its machines nothing else to do.
-fn latest_release(shop: &Shop, timeline: &Timeline, job: JobId) -> Option<Ticks> {
+fn latest_release(shop: &Shop, timeline: &IndexedSchedule, job: JobId) -> Option<Ticks> {
     let due = shop[job].due.filter(|_| timeline.is_late(shop, job))?;
     let latest = shop[job].operation_ids().rev().fold(due, |next, id| {
         let Slot { machine, work, .. } = *timeline.slot(id);
@@ -137,18 +137,18 @@ fn latest_release(shop: &Shop, timeline: &Timeline, job: JobId) -> Option<Ticks>
 }
 
 /// Follows a job through the shop, and books its time as it passes.
-struct BreakdownBuilder<'a> {
+struct JobTimeAccountBuilder<'a> {
     shop: &'a Shop,
-    timeline: &'a Timeline,
+    timeline: &'a IndexedSchedule,
     /// All before this is booked. It never goes back, so no tick is booked twice.
     time: Ticks,
     /// The calendar of the current machine, without its downtime.
     without_downtime: Calendar,
-    entries: Vec<TimeSpent>,
+    entries: Vec<JobTimeEntry>,
 }
 
-impl<'a> BreakdownBuilder<'a> {
-    fn new(shop: &'a Shop, timeline: &'a Timeline, time: Ticks) -> Self {
+impl<'a> JobTimeAccountBuilder<'a> {
+    fn new(shop: &'a Shop, timeline: &'a IndexedSchedule, time: Ticks) -> Self {
         Self { shop, timeline, time, without_downtime: Calendar::default(), entries: Vec::new() }
     }
 
@@ -166,12 +166,14 @@ impl<'a> BreakdownBuilder<'a> {
         self.wait(id, setup_start);
         if setup > 0 {
             let hours = timeline.setup_hours(shop, first);
-            self.book_with_pauses(id, TimeUse::Setup, hours, setup_end);
+            self.book_with_pauses(id, JobTimeCategory::Setup, hours, setup_end);
         }
         self.wait(id, start);
         match shop[id].pin.end {
-            Some(_) => self.book_clock_time(id, TimeUse::Work, end),
-            None => self.book_with_pauses(id, TimeUse::Work, timeline.work_hours(shop, id), end),
+            Some(_) => self.book_clock_time(id, JobTimeCategory::Work, end),
+            None => {
+                self.book_with_pauses(id, JobTimeCategory::Work, timeline.work_hours(shop, id), end)
+            }
         }
     }
 
@@ -181,11 +183,15 @@ impl<'a> BreakdownBuilder<'a> {
         if let Some((last, _)) = timeline.last_arrival(shop, id) {
             let (from, transit) = (timeline.slot(last), timeline.timetable.transit(shop, last, id));
             let start = timeline.slot(id).start;
-            self.book_clock_time(id, TimeUse::Part(shop[last].job), from.end);
-            self.book_clock_time(id, TimeUse::Wait, transit.start.min(start));
-            self.book_clock_time(id, TimeUse::Transport(from.machine), transit.end.min(start));
+            self.book_clock_time(id, JobTimeCategory::Part(shop[last].job), from.end);
+            self.book_clock_time(id, JobTimeCategory::Wait, transit.start.min(start));
+            self.book_clock_time(
+                id,
+                JobTimeCategory::Transport(from.machine),
+                transit.end.min(start),
+            );
         }
-        self.book_clock_time(id, TimeUse::NotReleased, shop.release(id));
+        self.book_clock_time(id, JobTimeCategory::NotReleased, shop.release(id));
     }
 
     /// Until the machine has done all that goes before.
@@ -198,13 +204,17 @@ impl<'a> BreakdownBuilder<'a> {
             let Slot { setup_start, setup_end, start, end, .. } = *timeline.slot(other);
             self.keep_machine(id, other, setup_start);
             if setup_end < start {
-                self.book_working_time(id, TimeUse::Behind(other), setup_end);
+                self.book_working_time(id, JobTimeCategory::Behind(other), setup_end);
                 self.keep_machine(id, other, start);
             }
-            self.book_working_time(id, TimeUse::Behind(other), end);
+            self.book_working_time(id, JobTimeCategory::Behind(other), end);
             // A job that stays on its machine is not in its own way.
             if shop[other].job != shop[id].job {
-                self.book_working_time(id, TimeUse::Blocked(other), timeline.slot(other).leaves);
+                self.book_working_time(
+                    id,
+                    JobTimeCategory::Blocked(other),
+                    timeline.slot(other).leaves,
+                );
             }
         }
     }
@@ -214,14 +224,14 @@ impl<'a> BreakdownBuilder<'a> {
         let (shop, timeline) = (self.shop, self.timeline);
         if until > self.time
             && !shop.resources.is_empty()
-            && let Cause::Resource { resource, by } = timeline.cause(shop, other)
+            && let StartTimeCause::Resource { resource, by } = timeline.cause(shop, other)
         {
             let arrival = timeline.last_arrival(shop, other).map_or(0, |(_, time)| time);
             let there = arrival.max(shop.release(other)).max(shop.now);
-            self.book_working_time(id, TimeUse::KeptFor(other), there.min(until));
-            self.book_working_time(id, TimeUse::Resource(resource, by), until);
+            self.book_working_time(id, JobTimeCategory::KeptFor(other), there.min(until));
+            self.book_working_time(id, JobTimeCategory::Resource(resource, by), until);
         }
-        self.book_working_time(id, TimeUse::KeptFor(other), until);
+        self.book_working_time(id, JobTimeCategory::KeptFor(other), until);
     }
 
     /// Until the setup or the work begins, although the job is there and the machine is free.
@@ -231,30 +241,30 @@ impl<'a> BreakdownBuilder<'a> {
             return;
         }
         if shop[id].pin.start.is_some() {
-            return self.book_working_time(id, TimeUse::Pin, until);
+            return self.book_working_time(id, JobTimeCategory::Pin, until);
         }
-        self.book_working_time(id, TimeUse::Now, shop.now.min(until));
+        self.book_working_time(id, JobTimeCategory::Now, shop.now.min(until));
         let first = timeline.first_of_batch(id);
         let can_pause = timeline.timetable.batch(id).all(|member| shop[member].pausable);
         let reason = match timeline.cause(shop, id) {
-            Cause::Resource { resource, by } => TimeUse::Resource(resource, by),
-            Cause::Batch(member) => TimeUse::Batch(member),
-            Cause::MaxWait(next) => TimeUse::MaxWait(next),
-            Cause::Slack => {
+            StartTimeCause::Resource { resource, by } => JobTimeCategory::Resource(resource, by),
+            StartTimeCause::Batch(member) => JobTimeCategory::Batch(member),
+            StartTimeCause::MaxWait(next) => JobTimeCategory::MaxWait(next),
+            StartTimeCause::Slack => {
                 let earliest = timeline.timetable.earliest_setup(shop, first);
                 if let Some(earliest) = earliest.filter(|_| !can_pause) {
-                    self.book_working_time(id, TimeUse::Fit, earliest.start.min(until));
+                    self.book_working_time(id, JobTimeCategory::Fit, earliest.start.min(until));
                 }
-                TimeUse::Idle
+                JobTimeCategory::Idle
             }
             // It starts as soon as the calendars let it, or the last parts of a transfer batch.
             _ => match self.absent(first) {
-                Some(resource) => TimeUse::Absent(resource),
-                None if !can_pause => TimeUse::Fit,
+                Some(resource) => JobTimeCategory::Absent(resource),
+                None if !can_pause => JobTimeCategory::Fit,
                 None if shop.predecessors(id).any(|it| shop[it].transfer.is_some()) => {
-                    TimeUse::Wait
+                    JobTimeCategory::Wait
                 }
-                None => TimeUse::Idle,
+                None => JobTimeCategory::Idle,
             },
         };
         self.book_working_time(id, reason, until);
@@ -264,7 +274,7 @@ impl<'a> BreakdownBuilder<'a> {
     fn book_with_pauses(
         &mut self,
         id: OperationId,
-        reason: TimeUse,
+        reason: JobTimeCategory,
         hours: &Calendar,
         until: Ticks,
     ) {
@@ -274,7 +284,7 @@ impl<'a> BreakdownBuilder<'a> {
                 self.book_working_time(id, reason, pause.start);
                 self.book_working_time(
                     id,
-                    self.absent(first).map_or(reason, TimeUse::Absent),
+                    self.absent(first).map_or(reason, JobTimeCategory::Absent),
                     pause.end,
                 );
             }
@@ -297,13 +307,13 @@ impl<'a> BreakdownBuilder<'a> {
     }
 
     /// Books all the time up to `until` on one reason.
-    fn book_clock_time(&mut self, id: OperationId, reason: TimeUse, until: Ticks) {
+    fn book_clock_time(&mut self, id: OperationId, reason: JobTimeCategory, until: Ticks) {
         self.book(id, reason, self.time, until - self.time);
         self.time = self.time.max(until);
     }
 
     /// Books the machine's working time up to `until` on `reason`, and the rest on its calendar.
-    fn book_working_time(&mut self, id: OperationId, reason: TimeUse, until: Ticks) {
+    fn book_working_time(&mut self, id: OperationId, reason: JobTimeCategory, until: Ticks) {
         if until <= self.time {
             return;
         }
@@ -319,14 +329,14 @@ impl<'a> BreakdownBuilder<'a> {
             lost(time + 1) > lost(from)
         });
         self.book(id, reason, calendar.next_working(from), working);
-        self.book(id, TimeUse::Down, breaks, in_shifts - working);
-        self.book(id, TimeUse::Closed, closes, until - from - in_shifts);
+        self.book(id, JobTimeCategory::Down, breaks, in_shifts - working);
+        self.book(id, JobTimeCategory::Closed, closes, until - from - in_shifts);
         self.time = until;
     }
 
-    fn book(&mut self, operation: OperationId, reason: TimeUse, from: Ticks, ticks: Ticks) {
+    fn book(&mut self, operation: OperationId, reason: JobTimeCategory, from: Ticks, ticks: Ticks) {
         if ticks > 0 {
-            self.entries.push(TimeSpent { operation, reason, from, ticks });
+            self.entries.push(JobTimeEntry { operation, reason, from, ticks });
         }
     }
 }

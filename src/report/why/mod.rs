@@ -7,23 +7,23 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use self::breakdown::{TimeBreakdown, TimeSpent, TimeUse, down_ahead};
+use self::breakdown::{JobTimeAccount, JobTimeCategory, JobTimeEntry, down_ahead};
 use crate::report::figures::{exact_length, listed, moment, operation, signed};
-use crate::report::{Cell, Line, Table, TextStyle, Timeline, wrapped};
+use crate::report::{Cell, IndexedSchedule, Line, Table, TextStyle, wrapped};
 use crate::shop::{JobId, Shop, Ticks};
 
 /// The explanation of one job's completion time.
 pub struct WhyLate<'a> {
     shop: &'a Shop,
-    timeline: &'a Timeline,
-    pub account: TimeBreakdown,
+    timeline: &'a IndexedSchedule,
+    pub account: JobTimeAccount,
     /// The same job in the control of a what-if.
     control: Option<Box<Self>>,
 }
 
 impl<'a> WhyLate<'a> {
-    pub fn new(shop: &'a Shop, timeline: &'a Timeline, job: JobId) -> Self {
-        Self { shop, timeline, account: TimeBreakdown::new(shop, timeline, job), control: None }
+    pub fn new(shop: &'a Shop, timeline: &'a IndexedSchedule, job: JobId) -> Self {
+        Self { shop, timeline, account: JobTimeAccount::new(shop, timeline, job), control: None }
     }
 
     /// Makes the totals show what has changed since `control`.
@@ -67,7 +67,7 @@ impl<'a> WhyLate<'a> {
         let mut table =
             Table::default().words(["operation"]).figures(["from", "time"]).words(["cause"]);
         for entries in self.account.entries.chunk_by(|one, next| one.operation == next.operation) {
-            let mut kinds: Vec<Vec<TimeSpent>> = Vec::new();
+            let mut kinds: Vec<Vec<JobTimeEntry>> = Vec::new();
             for &entry in entries {
                 match kinds.iter_mut().find(|alike| alike[0].reason.is_like(entry.reason)) {
                     Some(alike) => alike.push(entry),
@@ -146,8 +146,11 @@ impl WhyLate<'_> {
             ahead.retain(|&(_, ticks)| ticks > 0 && change > 0);
             format!("Against the control: {}.", phrase(changed, &|ticks| self.signed(ticks)))
         } else {
-            let is_delay = |entry: &&TimeSpent| {
-                !matches!(entry.reason, TimeUse::Work | TimeUse::Wait | TimeUse::Closed)
+            let is_delay = |entry: &&JobTimeEntry| {
+                !matches!(
+                    entry.reason,
+                    JobTimeCategory::Work | JobTimeCategory::Wait | JobTimeCategory::Closed
+                )
             };
             match self.sum(self.account.entries.iter().filter(is_delay)) {
                 delays if delays.is_empty() => {
@@ -198,7 +201,7 @@ impl WhyLate<'_> {
         )
     }
 
-    fn sum<'e>(&self, entries: impl Iterator<Item = &'e TimeSpent>) -> TimeByCause {
+    fn sum<'e>(&self, entries: impl Iterator<Item = &'e JobTimeEntry>) -> TimeByCause {
         largest_first(entries.map(|entry| (self.topic(entry), entry.ticks)))
     }
 
@@ -223,80 +226,84 @@ fn largest_first<K: Ord>(amounts: impl Iterator<Item = (K, Ticks)>) -> Vec<(K, T
 
 /// What each reason is called: in a total, and in the row of an operation.
 impl WhyLate<'_> {
-    fn topic(&self, entry: &TimeSpent) -> String {
+    fn topic(&self, entry: &JobTimeEntry) -> String {
         match entry.reason {
-            TimeUse::Release => "late release".into(),
-            TimeUse::Part(part) => format!("part {}", self.shop[part].name),
-            TimeUse::Wait => "waits between operations".into(),
-            TimeUse::Behind(_) => format!("queue at {}", self.machine(entry)),
-            TimeUse::Transport(_) => "transport".into(),
-            TimeUse::Blocked(_) => format!("{} blocked", self.machine(entry)),
-            TimeUse::Resource(id, _) => format!("waiting for {}", self.shop[id].name),
-            TimeUse::Absent(id) => format!("{} absent", self.shop[id].name),
-            TimeUse::Batch(_) => format!("filling a batch at {}", self.machine(entry)),
-            TimeUse::MaxWait(_) => "held back for max_wait".into(),
-            TimeUse::NotReleased => "operations not yet released".into(),
-            TimeUse::Setup => "setups".into(),
-            TimeUse::Work => "own work".into(),
-            TimeUse::Closed => "outside shifts".into(),
-            TimeUse::Down => format!("{} down", self.machine(entry)),
-            TimeUse::Now => "not begun by now".into(),
-            TimeUse::Pin => "pinned starts".into(),
-            TimeUse::Fit => "too little shift left".into(),
-            TimeUse::KeptFor(_) | TimeUse::Idle => format!("{} left idle", self.machine(entry)),
+            JobTimeCategory::Release => "late release".into(),
+            JobTimeCategory::Part(part) => format!("part {}", self.shop[part].name),
+            JobTimeCategory::Wait => "waits between operations".into(),
+            JobTimeCategory::Behind(_) => format!("queue at {}", self.machine(entry)),
+            JobTimeCategory::Transport(_) => "transport".into(),
+            JobTimeCategory::Blocked(_) => format!("{} blocked", self.machine(entry)),
+            JobTimeCategory::Resource(id, _) => format!("waiting for {}", self.shop[id].name),
+            JobTimeCategory::Absent(id) => format!("{} absent", self.shop[id].name),
+            JobTimeCategory::Batch(_) => format!("filling a batch at {}", self.machine(entry)),
+            JobTimeCategory::MaxWait(_) => "held back for max_wait".into(),
+            JobTimeCategory::NotReleased => "operations not yet released".into(),
+            JobTimeCategory::Setup => "setups".into(),
+            JobTimeCategory::Work => "own work".into(),
+            JobTimeCategory::Closed => "outside shifts".into(),
+            JobTimeCategory::Down => format!("{} down", self.machine(entry)),
+            JobTimeCategory::Now => "not begun by now".into(),
+            JobTimeCategory::Pin => "pinned starts".into(),
+            JobTimeCategory::Fit => "too little shift left".into(),
+            JobTimeCategory::KeptFor(_) | JobTimeCategory::Idle => {
+                format!("{} left idle", self.machine(entry))
+            }
         }
     }
 
     /// Of one operation's entries of one kind.
-    fn cause(&self, alike: &[TimeSpent]) -> String {
+    fn cause(&self, alike: &[JobTimeEntry]) -> String {
         let (shop, entry) = (self.shop, &alike[0]);
         match entry.reason {
-            TimeUse::Release => "released too late even for an empty shop".into(),
-            TimeUse::Part(part) => format!("waits for its part {}", shop[part].name),
-            TimeUse::Wait => "required wait after the previous operation".into(),
-            TimeUse::Behind(_) => format!("behind {}", self.others(alike)),
-            TimeUse::KeptFor(_) => format!("machine kept for {}", self.others(alike)),
-            TimeUse::Transport(from) => format!("in transit from {}", shop[from].name),
-            TimeUse::Blocked(_) => format!("machine blocked by {}", self.others(alike)),
-            TimeUse::Resource(id, _) => match self.others(alike) {
+            JobTimeCategory::Release => "released too late even for an empty shop".into(),
+            JobTimeCategory::Part(part) => format!("waits for its part {}", shop[part].name),
+            JobTimeCategory::Wait => "required wait after the previous operation".into(),
+            JobTimeCategory::Behind(_) => format!("behind {}", self.others(alike)),
+            JobTimeCategory::KeptFor(_) => format!("machine kept for {}", self.others(alike)),
+            JobTimeCategory::Transport(from) => format!("in transit from {}", shop[from].name),
+            JobTimeCategory::Blocked(_) => format!("machine blocked by {}", self.others(alike)),
+            JobTimeCategory::Resource(id, _) => match self.others(alike) {
                 none if none.is_empty() => format!("waits for {}", shop[id].name),
                 others => format!("waits for {}, busy with {others}", shop[id].name),
             },
-            TimeUse::Absent(id) => format!("{} absent", shop[id].name),
-            TimeUse::Batch(_) => format!("its batch waits for {}", self.others(alike)),
-            TimeUse::MaxWait(next) => {
+            JobTimeCategory::Absent(id) => format!("{} absent", shop[id].name),
+            JobTimeCategory::Batch(_) => format!("its batch waits for {}", self.others(alike)),
+            JobTimeCategory::MaxWait(next) => {
                 format!("held back so that {} follows within max_wait", operation(shop, next))
             }
-            TimeUse::NotReleased => "waits for its release".into(),
-            TimeUse::Setup => "setup".into(),
-            TimeUse::Work => match &shop[entry.operation].name {
+            JobTimeCategory::NotReleased => "waits for its release".into(),
+            JobTimeCategory::Setup => "setup".into(),
+            JobTimeCategory::Work => match &shop[entry.operation].name {
                 Some(name) => format!("own work: {name}"),
                 None => "own work".into(),
             },
-            TimeUse::Closed => "outside shifts".into(),
-            TimeUse::Down => "machine down".into(),
-            TimeUse::Now => format!("not begun by {}", self.moment(shop.now)),
-            TimeUse::Pin => "waits for its pinned start".into(),
-            TimeUse::Fit => "cannot pause: waits for enough unbroken time".into(),
-            TimeUse::Idle => "planned later than it could start".into(),
+            JobTimeCategory::Closed => "outside shifts".into(),
+            JobTimeCategory::Down => "machine down".into(),
+            JobTimeCategory::Now => format!("not begun by {}", self.moment(shop.now)),
+            JobTimeCategory::Pin => "waits for its pinned start".into(),
+            JobTimeCategory::Fit => "cannot pause: waits for enough unbroken time".into(),
+            JobTimeCategory::Idle => "planned later than it could start".into(),
         }
     }
 
     /// The jobs that go first, the longest in the way first: `WO-3, WO-9 and 4 more`.
-    fn others(&self, alike: &[TimeSpent]) -> String {
+    fn others(&self, alike: &[JobTimeEntry]) -> String {
         let jobs = largest_first(alike.iter().filter_map(|entry| match entry.reason {
-            TimeUse::Behind(other)
-            | TimeUse::KeptFor(other)
-            | TimeUse::Blocked(other)
-            | TimeUse::Batch(other)
-            | TimeUse::Resource(_, Some(other)) => Some((self.shop[other].job, entry.ticks)),
+            JobTimeCategory::Behind(other)
+            | JobTimeCategory::KeptFor(other)
+            | JobTimeCategory::Blocked(other)
+            | JobTimeCategory::Batch(other)
+            | JobTimeCategory::Resource(_, Some(other)) => {
+                Some((self.shop[other].job, entry.ticks))
+            }
             _ => None,
         }));
         let names = Vec::from_iter(jobs.iter().map(|&(job, _)| self.shop[job].name.as_str()));
         listed(&names, 2)
     }
 
-    fn machine(&self, entry: &TimeSpent) -> &str {
+    fn machine(&self, entry: &JobTimeEntry) -> &str {
         &self.shop[self.timeline.slot(entry.operation).machine].name
     }
 }

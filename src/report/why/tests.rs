@@ -9,10 +9,10 @@ use crate::shop::testing::{schedule_of, seeded, shop_of};
 use crate::shop::{Calendar, OperationId, ResourceId, Schedule, SetupRule, Span, verify};
 
 /// The last job's entries as `(reason, from, ticks)`, in the order of time.
-fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(TimeUse, Ticks, Ticks)> {
+fn entries(shop: &Shop, schedule: &Schedule) -> Vec<(JobTimeCategory, Ticks, Ticks)> {
     assert_eq!(verify(shop, schedule).len(), 0);
     let job = JobId::new(shop.jobs.len() - 1);
-    let mut entries = TimeBreakdown::new(shop, &Timeline::new(shop, schedule), job).entries;
+    let mut entries = JobTimeAccount::new(shop, &IndexedSchedule::new(shop, schedule), job).entries;
     entries.sort_by_key(|entry| entry.from);
     entries.iter().map(|entry| (entry.reason, entry.from, entry.ticks)).collect()
 }
@@ -29,7 +29,7 @@ fn one_machine() -> (Shop, Schedule) {
 
 #[test]
 fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
-    use TimeUse::*;
+    use JobTimeCategory::*;
     let (shop, schedule) = one_machine();
     let first = OperationId::new(0);
     let expected = [
@@ -41,7 +41,7 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
     ];
     assert_eq!(entries(&shop, &schedule), [&expected[..], &[(Down, 22, 3)]].concat());
 
-    let timeline = Timeline::new(&shop, &schedule);
+    let timeline = IndexedSchedule::new(&shop, &schedule);
     let lines = WhyLate::new(&shop, &timeline, JobId::new(1)).lines(80);
     insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"), @r"
     J2 is late by 18: due 9, complete 27.
@@ -68,7 +68,7 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
 
 #[test]
 fn work_that_cannot_pause_waits_for_room_and_only_the_rest_is_a_choice() {
-    use TimeUse::*;
+    use JobTimeCategory::*;
     let mut shop = shop_of(1, &[&[&[(0, 5)]]]);
     shop.machines[0].calendar = Calendar::new(vec![Span::new(0, 10)], 20, vec![], vec![]);
     (shop.now, shop.operations[0].pausable) = (7, false);
@@ -81,7 +81,7 @@ fn work_that_cannot_pause_waits_for_room_and_only_the_rest_is_a_choice() {
 
 #[test]
 fn an_assembly_is_released_late_and_waits_for_its_last_part() {
-    use TimeUse::*;
+    use JobTimeCategory::*;
     let mut shop = shop_of(3, &[&[&[(0, 7)]], &[&[(1, 6)]], &[&[(2, 4)]]]);
     shop.operations[1].wait = 3;
     (shop.jobs[2].release, shop.jobs[2].due) = (3, Some(5));
@@ -96,8 +96,10 @@ fn a_queue_is_traced_to_the_breakdown_behind_it() {
     let control = shop_of(2, &[&[&[(0, 4)], &[(1, 2)]], &[&[(1, 1)]]]);
     let mut shop = control.clone();
     shop.machines[0].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(1, 4)]);
-    let before = Timeline::new(&control, &schedule_of(&[(0, 0, 0, 4), (1, 1, 4, 6), (2, 1, 6, 7)]));
-    let after = Timeline::new(&shop, &schedule_of(&[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 10)]));
+    let before =
+        IndexedSchedule::new(&control, &schedule_of(&[(0, 0, 0, 4), (1, 1, 4, 6), (2, 1, 6, 7)]));
+    let after =
+        IndexedSchedule::new(&shop, &schedule_of(&[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 10)]));
     let why = WhyLate::new(&shop, &after, JobId::new(1)).against(WhyLate::new(
         &control,
         &before,
@@ -113,13 +115,14 @@ fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
     for mut rng in seeded(400) {
         let (mut shop, schedule) = pinned_shop(&mut rng);
         shop.jobs[0].due = Some(rng.random_range(-10..10));
-        let timeline = Timeline::new(&shop, &schedule);
+        let timeline = IndexedSchedule::new(&shop, &schedule);
         for job in shop.job_ids() {
-            let TimeBreakdown { span, entries, .. } = TimeBreakdown::new(&shop, &timeline, job);
+            let JobTimeAccount { span, entries, .. } = JobTimeAccount::new(&shop, &timeline, job);
             assert_eq!(entries.iter().map(|entry| entry.ticks).sum::<Ticks>(), span.length());
             for id in shop[job].operation_ids().filter(|&id| shop[id].pin.end.is_none()) {
-                let work =
-                    entries.iter().filter(|of| (of.operation, of.reason) == (id, TimeUse::Work));
+                let work = entries
+                    .iter()
+                    .filter(|of| (of.operation, of.reason) == (id, JobTimeCategory::Work));
                 let work = work.map(|entry| entry.ticks).sum();
                 assert_eq!(shop[id].duration_on(timeline.slot(id).machine), Some(work));
             }
@@ -136,9 +139,9 @@ fn the_parts_add_up_and_each_is_true_of_its_first_tick() {
 fn the_parts_add_up_and_are_true_in_shops_that_mix_every_rule() {
     let mut seen = std::collections::HashSet::new();
     for (shop, schedule) in crate::report::testing::whole_plans(300) {
-        let timeline = Timeline::new(&shop, &schedule);
+        let timeline = IndexedSchedule::new(&shop, &schedule);
         for job in shop.job_ids() {
-            let TimeBreakdown { span, entries, .. } = TimeBreakdown::new(&shop, &timeline, job);
+            let JobTimeAccount { span, entries, .. } = JobTimeAccount::new(&shop, &timeline, job);
             assert_eq!(entries.iter().map(|entry| entry.ticks).sum::<Ticks>(), span.length());
             for entry in entries {
                 let slot = timeline.slot(entry.operation);
@@ -152,8 +155,8 @@ fn the_parts_add_up_and_are_true_in_shops_that_mix_every_rule() {
 
 fn is_true(
     shop: &Shop,
-    timeline: &Timeline,
-    TimeSpent { operation, reason, from, .. }: TimeSpent,
+    timeline: &IndexedSchedule,
+    JobTimeEntry { operation, reason, from, .. }: JobTimeEntry,
 ) -> bool {
     let slot = timeline.slot(operation);
     let calendar = &shop[slot.machine].calendar;
@@ -173,34 +176,38 @@ fn is_true(
         })
     };
     match reason {
-        TimeUse::Release => from < shop[shop[operation].job].release,
-        TimeUse::Part(part) => from < timeline.slot(shop[part].last()).end,
-        TimeUse::Wait => shop
+        JobTimeCategory::Release => from < shop[shop[operation].job].release,
+        JobTimeCategory::Part(part) => from < timeline.slot(shop[part].last()).end,
+        JobTimeCategory::Wait => shop
             .predecessors(operation)
             .any(|id| from < timeline.slot(id).end + shop[id].wait || shop[id].transfer.is_some()),
-        TimeUse::NotReleased => from < shop.release(operation),
-        TimeUse::Behind(other) => works && holds(&other),
-        TimeUse::Setup => {
+        JobTimeCategory::NotReleased => from < shop.release(operation),
+        JobTimeCategory::Behind(other) => works && holds(&other),
+        JobTimeCategory::Setup => {
             works && {
                 let first = timeline.slot(timeline.first_of_batch(operation));
                 (first.setup_start..first.setup_end).contains(&from)
             }
         }
-        TimeUse::Work => (slot.start..slot.end).contains(&from),
-        TimeUse::Closed => !works,
-        TimeUse::Down => calendar.down().iter().any(|down| (down.start..down.end).contains(&from)),
-        TimeUse::Now => is_free && from < shop.now,
-        TimeUse::Pin => is_free && shop[operation].pin.start.is_some(),
-        TimeUse::Fit => is_free && timeline.timetable.batch(operation).any(|id| !shop[id].pausable),
-        TimeUse::KeptFor(_) | TimeUse::Idle => is_free,
-        TimeUse::Transport(machine) => shop.transport_time(machine, slot.machine) > 0,
-        TimeUse::Blocked(other) => {
+        JobTimeCategory::Work => (slot.start..slot.end).contains(&from),
+        JobTimeCategory::Closed => !works,
+        JobTimeCategory::Down => {
+            calendar.down().iter().any(|down| (down.start..down.end).contains(&from))
+        }
+        JobTimeCategory::Now => is_free && from < shop.now,
+        JobTimeCategory::Pin => is_free && shop[operation].pin.start.is_some(),
+        JobTimeCategory::Fit => {
+            is_free && timeline.timetable.batch(operation).any(|id| !shop[id].pausable)
+        }
+        JobTimeCategory::KeptFor(_) | JobTimeCategory::Idle => is_free,
+        JobTimeCategory::Transport(machine) => shop.transport_time(machine, slot.machine) > 0,
+        JobTimeCategory::Blocked(other) => {
             works && (timeline.slot(other).end..timeline.slot(other).leaves).contains(&from)
         }
-        TimeUse::Resource(..) => is_free,
-        TimeUse::Absent(resource) => works && is_short(resource),
-        TimeUse::Batch(other) => is_free && timeline.slot(other).start == slot.start,
-        TimeUse::MaxWait(next) => {
+        JobTimeCategory::Resource(..) => is_free,
+        JobTimeCategory::Absent(resource) => works && is_short(resource),
+        JobTimeCategory::Batch(other) => is_free && timeline.slot(other).start == slot.start,
+        JobTimeCategory::MaxWait(next) => {
             is_free && shop.predecessors(next).any(|id| shop[id].max_wait.is_some())
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::pipeline::{Limits, ResumePoint, RunRequest};
-use crate::run::store::checkpoint::CheckpointSearch;
+use crate::run::store::checkpoint::CheckpointLookup;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::inputs::RunInputs;
 use crate::run::store::manifest::RunManifest;
@@ -24,7 +24,7 @@ pub struct ForkChanges {
 impl ForkChanges {
     /// The inputs of the branch from `original`, and notes on any damaged checkpoint.
     pub fn inputs(self, original: &RunFolder) -> Result<(RunInputs, Vec<String>)> {
-        let search = CheckpointSearch::of(original)?;
+        let search = CheckpointLookup::of(original)?;
         let notes = search.warnings().collect();
         let mut inputs = RunInputs::load(original, search)?;
         let Some(ResumePoint { checkpoint, more: granted }) = inputs.origin.take() else {

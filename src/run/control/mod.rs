@@ -9,7 +9,7 @@ use std::time::Instant;
 
 pub use self::fork::ForkChanges;
 pub use self::resume::ResumeOptions;
-use super::store::checkpoint::CheckpointSearch;
+use super::store::checkpoint::CheckpointLookup;
 use super::store::folder::RunFolder;
 use super::store::inbox;
 use super::store::inputs::RunInputs;
@@ -18,7 +18,7 @@ use super::store::manifest::RunOptions;
 use super::store::run::Run;
 use super::store::sources::SourceWatcher;
 use super::store::status::SolverState;
-use super::worker::WorkerProcess;
+use super::worker::SolverProcess;
 use crate::error::{Error, Result};
 use crate::formats::{ReadOptions, read_source};
 use crate::pipeline::{Limits, RunCommand, RunRequest, RunSpec};
@@ -34,7 +34,7 @@ pub fn start(shop: &Path, config: &str, limits: Limits) -> Result<RunFolder> {
         ([vec![shop.into()], opened.files].concat(), opened.account);
     let run = Run::create(&RunLocation::Numbered, inputs, RunOptions::default(), &[], began)?;
     let folder = run.folder.clone();
-    WorkerProcess::spawn(run)?.detach();
+    SolverProcess::spawn(run)?.detach();
     Ok(folder)
 }
 
@@ -44,12 +44,12 @@ pub fn resume(folder: &RunFolder, more: Limits) -> Result<()> {
         return inbox::send(folder, RunCommand::Resume(more))?.wait(|_| {}).map(drop);
     }
     let (run, _) = Run::resume(folder, ResumeOptions { more, ..ResumeOptions::default() })?;
-    WorkerProcess::spawn(run).map(WorkerProcess::detach)
+    SolverProcess::spawn(run).map(SolverProcess::detach)
 }
 
 /// Checks a `set` or a `reload` for a run that has no solver, and leaves it for the next one.
 pub fn postpone(folder: &RunFolder, command: RunCommand) -> Result<()> {
-    let inputs = RunInputs::load(folder, CheckpointSearch::of(folder)?)?;
+    let inputs = RunInputs::load(folder, CheckpointLookup::of(folder)?)?;
     let request = inputs.recipe.request();
     match &command {
         RunCommand::Set(assignments) => {

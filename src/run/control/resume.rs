@@ -7,7 +7,7 @@ use std::time::Instant;
 use crate::error::Result;
 use crate::pipeline::{Limits, RunRequest};
 use crate::report::figures::duration;
-use crate::run::store::checkpoint::{self, CheckpointSearch};
+use crate::run::store::checkpoint::{self, CheckpointLookup};
 use crate::run::store::folder::{COMMANDS, HISTORY, RECIPE, RunFolder, STATUS};
 use crate::run::store::history::HistorySample;
 use crate::run::store::inbox::{self, CommandRecord};
@@ -16,7 +16,7 @@ use crate::run::store::journal::{JournalReader, JournalWriter, append_to_log};
 use crate::run::store::lock::RunLock;
 use crate::run::store::manifest::{RunManifest, RunOptions};
 use crate::run::store::run::Run;
-use crate::run::store::status::{RunCounters, RunStatus, unix_time};
+use crate::run::store::status::{RunEffort, RunStatus, unix_time};
 
 #[derive(Default)]
 pub struct ResumeOptions {
@@ -40,7 +40,7 @@ impl Run {
         manifest.resumed = Some(unix_time() - began.elapsed().as_secs_f64());
         manifest.options = asked.options.unwrap_or(manifest.options);
 
-        let search = CheckpointSearch::of(&folder)?;
+        let search = CheckpointLookup::of(&folder)?;
         let unreadable = folder.read::<RunStatus>(STATUS).err().map(|error| error.to_string());
         let rebuilt = manifest.damage.take().into_iter().chain(unreadable);
         let rebuilt = rebuilt.map(|damage| format!("warning: {damage}; it has been rebuilt"));
@@ -60,7 +60,7 @@ impl Run {
         folder.remove_temporary_files();
         inbox::drop_stale_commands(&folder);
 
-        let counters = inputs.origin.as_ref().map(|origin| RunCounters::of(&origin.checkpoint));
+        let counters = inputs.origin.as_ref().map(|origin| RunEffort::of(&origin.checkpoint));
         notes.push(starting_point(counters, !damaged.is_empty()));
         rewind(&folder, counters, &mut notes)?;
         manifest.save(&folder)?;
@@ -84,8 +84,8 @@ fn set_budget(
     folder.write(RECIPE, &inputs.recipe)
 }
 
-fn starting_point(checkpoint: Option<RunCounters>, is_a_fallback: bool) -> String {
-    let Some(RunCounters { seconds, iterations, .. }) = checkpoint else {
+fn starting_point(checkpoint: Option<RunEffort>, is_a_fallback: bool) -> String {
+    let Some(RunEffort { seconds, iterations, .. }) = checkpoint else {
         return "there is no usable checkpoint, so the run begins again from its seed".into();
     };
     let which = if is_a_fallback { "falling back to the previous" } else { "resuming from the" };
@@ -93,7 +93,7 @@ fn starting_point(checkpoint: Option<RunCounters>, is_a_fallback: bool) -> Strin
 }
 
 /// Drops the history after the checkpoint. The log and the record of commands keep all their lines.
-fn rewind(folder: &RunFolder, to: Option<RunCounters>, notes: &mut Vec<String>) -> Result<()> {
+fn rewind(folder: &RunFolder, to: Option<RunEffort>, notes: &mut Vec<String>) -> Result<()> {
     let counters = to.unwrap_or_default();
     let mut history = JournalWriter::<HistorySample>::open(folder, HISTORY);
     history.retain(|sample| counters.covers(sample));

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use serde::Deserialize;
 
 use super::folder::{BEST, RunFolder};
-use super::status::RunCounters;
+use super::status::RunEffort;
 use crate::error::{Error, Result};
 use crate::formats::read_result;
 use crate::pipeline::FoundSchedule;
@@ -18,7 +18,7 @@ pub struct Candidate {
     /// The objective, and then its tie-breakers.
     pub score: Vec<f64>,
     /// The run has come at least this far.
-    pub counters: RunCounters,
+    pub counters: RunEffort,
     pub schedule: Schedule,
     pub front: Vec<Schedule>,
 }
@@ -35,9 +35,9 @@ pub struct ResultHeader {
 }
 
 impl ResultHeader {
-    pub fn counters(&self) -> RunCounters {
+    pub fn counters(&self) -> RunEffort {
         let Self { seconds, iterations, evaluations, .. } = *self;
-        RunCounters { seconds, iterations, evaluations }
+        RunEffort { seconds, iterations, evaluations }
     }
 }
 
@@ -47,7 +47,7 @@ impl Candidate {
         let FoundSchedule { seconds, iterations, evaluations, .. } = *best;
         Ok(Self {
             score: score(best),
-            counters: RunCounters { seconds, iterations, evaluations },
+            counters: RunEffort { seconds, iterations, evaluations },
             schedule: verified(shop, best)?,
             front: front.iter().map(|point| verified(shop, point)).collect::<Result<_>>()?,
         })

@@ -22,14 +22,14 @@ struct CheckpointBody {
 }
 
 /// The result of looking for the newest usable checkpoint of a folder.
-pub struct CheckpointSearch {
+pub struct CheckpointLookup {
     /// With the name of its file.
     pub found: Option<(&'static str, ResumePoint)>,
     /// The newer files that are damaged, and how.
     pub damaged: Vec<(&'static str, &'static str)>,
 }
 
-impl CheckpointSearch {
+impl CheckpointLookup {
     pub fn of(folder: &RunFolder) -> Result<Self> {
         let mut damaged = Vec::new();
         for name in [CHECKPOINT, PREVIOUS_CHECKPOINT, ORIGIN] {
@@ -136,6 +136,6 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let folder = RunFolder::at(root.path());
         fs::write(folder.file(CHECKPOINT), add_checksum(VERSION + 1, b"")).unwrap();
-        assert!(CheckpointSearch::of(&folder).err().unwrap().to_string().contains("of format 2"));
+        assert!(CheckpointLookup::of(&folder).err().unwrap().to_string().contains("of format 2"));
     }
 }

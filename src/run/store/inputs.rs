@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::checkpoint::{self, CheckpointSearch};
+use super::checkpoint::{self, CheckpointLookup};
 use super::folder::{ORIGIN, RECIPE, RunFolder, SHOP, SOURCES, START};
 use super::manifest::RunManifest;
 use super::sources::SourceWatcher;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::table::TableNotation;
 use crate::formats::{
     ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
@@ -37,7 +37,7 @@ pub struct WarmStart {
     pub schedule: Schedule,
     /// How many of its operations do not fit the shop.
     pub dropped: usize,
-    source: Source,
+    source: SourceText,
 }
 
 impl WarmStart {
@@ -112,7 +112,7 @@ impl RunInputs {
     }
 
     /// As they were at the checkpoint that the search has found, or else at the start.
-    pub(in crate::run) fn load(folder: &RunFolder, search: CheckpointSearch) -> Result<Self> {
+    pub(in crate::run) fn load(folder: &RunFolder, search: CheckpointLookup) -> Result<Self> {
         let RunManifest { account, read_from, home, shop_checksum, .. } =
             RunManifest::read(folder)?;
         let shop = Arc::new(unedited_shop(folder, shop_checksum)?);

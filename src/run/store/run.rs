@@ -15,7 +15,7 @@ use super::journal::{JournalReader, JournalWriter, append_to_log};
 use super::location::{RunLocation, cannot_keep_run, occupied};
 use super::lock::RunLock;
 use super::manifest::{ForkParent, RunManifest, RunOptions};
-use super::status::{RunCounters, RunStatus, SolverState, unix_time};
+use super::status::{RunEffort, RunStatus, SolverState, unix_time};
 use crate::error::{Error, Result};
 use crate::formats::restrict_folder;
 use crate::run::file_lock::FileLock;
@@ -74,7 +74,7 @@ impl Run {
         folder.make_folder(INBOX)?;
         manifest.shop_checksum = inputs.save(folder)?;
         if let Some(((parent, _), origin)) = inputs.parent.as_ref().zip(inputs.origin.as_ref()) {
-            let counters = RunCounters::of(&origin.checkpoint);
+            let counters = RunEffort::of(&origin.checkpoint);
             if inputs.recipe.objective() == origin.checkpoint.recipe.objective() {
                 copy_history(parent, folder, counters)?;
             }
@@ -94,7 +94,7 @@ impl Run {
 }
 
 /// Gives a fork the history that it shares with its parent, so that their curves can be compared.
-fn copy_history(parent: &RunFolder, fork: &RunFolder, until: RunCounters) -> Result<()> {
+fn copy_history(parent: &RunFolder, fork: &RunFolder, until: RunEffort) -> Result<()> {
     let mut copy = JournalWriter::open(fork, HISTORY);
     let samples = JournalReader::<HistorySample>::new(parent, HISTORY).entries();
     for sample in samples.iter().filter(|sample| until.covers(sample)) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::read_source;
 use crate::pipeline::RunSpec;
 
@@ -38,10 +38,10 @@ impl SourceWatcher {
     }
 
     /// A file as it is now. It is watched from here on, even if it is missing.
-    pub fn read(&self, path: &Path) -> Result<Source> {
+    pub fn read(&self, path: &Path) -> Result<SourceText> {
         let text = self.text(path);
         self.watch(path, text.clone().ok());
-        Ok(Source::new(path.to_string_lossy(), text?.as_str()))
+        Ok(SourceText::new(path.to_string_lossy(), text?.as_str()))
     }
 
     /// Whether a file has been saved with a new text. Each save is reported once.
@@ -109,7 +109,7 @@ mod tests {
             home.path().join("a.rhai"),
         );
         fs::write(&file, "old").unwrap();
-        assert_eq!(watcher.read("a.rhai".as_ref()).unwrap(), Source::new("a.rhai", "old"));
+        assert_eq!(watcher.read("a.rhai".as_ref()).unwrap(), SourceText::new("a.rhai", "old"));
 
         fs::remove_file(&file).unwrap();
         assert_eq!(checks(&watcher), [false, false]);

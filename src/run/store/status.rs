@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 
 use super::history::HistorySample;
-use crate::error::{Error, Excerpt};
+use crate::error::{Error, SourceExcerpt};
 use crate::pipeline::{Checkpoint, EndReason, RunProgress, named};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,20 +31,20 @@ pub struct RunStatus {
     /// The points of its front, each as the values of the run's Pareto metrics.
     pub front: Vec<Vec<f64>>,
     /// The latest checkpoint on the disk.
-    pub checkpoint: Option<RunCounters>,
+    pub checkpoint: Option<RunEffort>,
     #[serde(flatten)]
     pub progress: RunProgress,
 }
 
 /// How much time, and how many iterations and evaluations, a run had used at some moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct RunCounters {
+pub struct RunEffort {
     pub seconds: f64,
     pub iterations: u64,
     pub evaluations: u64,
 }
 
-impl RunCounters {
+impl RunEffort {
     pub fn of(&Checkpoint { seconds, iterations, evaluations, .. }: &Checkpoint) -> Self {
         Self { seconds, iterations, evaluations }
     }
@@ -96,8 +96,8 @@ impl RunStatus {
     }
 
     /// Sets the counters back to a checkpoint's, or to zero.
-    pub fn rewind(&mut self, checkpoint: Option<RunCounters>) {
-        let RunCounters { seconds, iterations, evaluations } = checkpoint.unwrap_or_default();
+    pub fn rewind(&mut self, checkpoint: Option<RunEffort>) {
+        let RunEffort { seconds, iterations, evaluations } = checkpoint.unwrap_or_default();
         self.progress = RunProgress { seconds, iterations, evaluations, ..self.progress.clone() };
         self.checkpoint = checkpoint;
     }
@@ -193,7 +193,7 @@ pub struct StoredError {
     /// One line, which begins with `file:line:column` if there is a place.
     pub cause: String,
     pub help: Option<String>,
-    pub place: Option<Excerpt>,
+    pub place: Option<SourceExcerpt>,
 }
 
 impl From<&Error> for StoredError {
@@ -216,7 +216,7 @@ impl StoredError {
 
     fn restored<'a>(&'a self, kind: fn(&'a str) -> Error) -> Error {
         let placed = self.place.as_ref().and_then(|place| {
-            let Excerpt { file, line, column, .. } = place;
+            let SourceExcerpt { file, line, column, .. } = place;
             let cause = self.cause.strip_prefix(&format!("{file}:{line}:{column}: "))?;
             Some(kind(cause).at_excerpt(place.clone()))
         });
@@ -227,13 +227,13 @@ impl StoredError {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Source;
+    use crate::error::SourceText;
 
     #[test]
     fn an_error_keeps_its_place_and_remedy_even_far_along_a_line() {
         for indent in [0, 3, 200] {
             let lead = format!("é = 1\n{}", "x".repeat(indent));
-            let source = Source::new("my.toml", format!("{lead}inerta = 2\n"));
+            let source = SourceText::new("my.toml", format!("{lead}inerta = 2\n"));
             let error =
                 Error::input("unknown").at(&source, lead.len()..lead.len() + 6).help("mend");
             let failure = StoredError::from(&error);
@@ -246,7 +246,8 @@ mod tests {
     #[test]
     fn a_damaged_place_is_left_out() {
         for (line, marked) in [(usize::MAX, 0..1), (0, 0..1), (1, 0..usize::MAX), (1, 1..2)] {
-            let place = Excerpt { file: "a".into(), line, column: 1, text: "é ".into(), marked };
+            let place =
+                SourceExcerpt { file: "a".into(), line, column: 1, text: "é ".into(), marked };
             let failure =
                 StoredError { cause: format!("a:{line}:1: bad"), help: None, place: Some(place) };
             assert_eq!(failure.error().to_string(), "bad");

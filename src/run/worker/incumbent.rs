@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::formats::{OutputFile, RunFacts, result_json, write_atomically};
 use crate::pipeline::FoundSchedule;
-use crate::report::{Export, RunNotes, headline_metrics};
+use crate::report::{ResultExport, RunNotes, headline_metrics};
 use crate::run::store::best::Candidate;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::manifest::RunManifest;
@@ -142,7 +142,7 @@ impl RunResult {
         notes: &RunNotes,
     ) -> Result<()> {
         let export = |output: &OutputFile| {
-            let export = Export::new(output.path(), Export::WIDTH)?;
+            let export = ResultExport::new(output.path(), ResultExport::WIDTH)?;
             let export = export.with_account(manifest.account.clone()).of_run(Some(notes.clone()));
             output.write(export.render(shop, &self.schedule, || Ok(self.json.clone()))?).map(drop)
         };

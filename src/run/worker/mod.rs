@@ -10,5 +10,5 @@ mod solve;
 mod writer;
 
 pub use log::RunUpdate;
-pub use process::{WorkerProcess, stop_on_signals};
+pub use process::{SolverProcess, stop_on_signals};
 pub use writer::RunOutcome;

@@ -12,7 +12,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
-use crate::run::store::checkpoint::CheckpointSearch;
+use crate::run::store::checkpoint::CheckpointLookup;
 use crate::run::store::folder::{RunFolder, STATUS, STDERR, cannot};
 use crate::run::store::inputs::RunInputs;
 use crate::run::store::lock::RunLock;
@@ -20,9 +20,9 @@ use crate::run::store::manifest::RunManifest;
 use crate::run::store::run::Run;
 use crate::run::store::status::{RunStatus, unix_time};
 
-pub struct WorkerProcess(Child);
+pub struct SolverProcess(Child);
 
-impl WorkerProcess {
+impl SolverProcess {
     /// The hidden command that a worker is started with, followed by its folder.
     pub const COMMAND: &str = "worker";
 
@@ -66,7 +66,7 @@ impl WorkerProcess {
         let spent = Duration::try_from_secs_f64(unix_time() - asked).unwrap_or_default();
         let began = Instant::now().checked_sub(spent).unwrap_or_else(Instant::now);
 
-        let inputs = RunInputs::load(&folder, CheckpointSearch::of(&folder)?)?;
+        let inputs = RunInputs::load(&folder, CheckpointLookup::of(&folder)?)?;
         let outcome = Run { folder, manifest, inputs, began, lock }.solve(None, stop_on_signals()?);
         outcome.error.map_or(Ok(()), Err)
     }

@@ -16,7 +16,7 @@ use crate::run::store::inbox::CommandRecord;
 use crate::run::store::manifest::RunManifest;
 use crate::run::store::reader::notes;
 use crate::run::store::run::Run;
-use crate::run::store::status::{RunCounters, RunStatus, SolverState};
+use crate::run::store::status::{RunEffort, RunStatus, SolverState};
 use crate::search::archive::max_front_size;
 
 /// How often events are collected.
@@ -207,7 +207,7 @@ impl<'a> FolderWriter<'a> {
         if self.checkpoint_error.is_some() {
             self.next_checkpoint = Instant::now() + SECOND;
         } else if let Some(checkpoint) = self.unsaved.take() {
-            self.log.status.checkpoint = Some(RunCounters::of(&checkpoint));
+            self.log.status.checkpoint = Some(RunEffort::of(&checkpoint));
         }
     }
 

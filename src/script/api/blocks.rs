@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::search::{Checkpointable, SearchContext, Solution};
 
 /// A swarm, a population or the like, which a script may keep in `this`.
-pub trait SearchBlock: Checkpointable + 'static {
+pub trait SearchComponent: Checkpointable + 'static {
     /// The type's name in scripts.
     const NAME: &str;
 
@@ -29,18 +29,18 @@ pub trait SearchBlock: Checkpointable + 'static {
 }
 
 /// Every clone is the same block, so `let s = this.swarm` is the swarm and not a copy.
-pub struct BlockHandle<B> {
+pub struct ComponentHandle<B> {
     block: Rc<RefCell<B>>,
     host: RunHandle,
 }
 
-impl<B> Clone for BlockHandle<B> {
+impl<B> Clone for ComponentHandle<B> {
     fn clone(&self) -> Self {
         Self { block: Rc::clone(&self.block), host: self.host.clone() }
     }
 }
 
-impl<B: SearchBlock> BlockHandle<B> {
+impl<B: SearchComponent> ComponentHandle<B> {
     pub fn new(host: &RunHandle, block: B) -> Self {
         Self { block: Rc::new(RefCell::new(block)), host: host.clone() }
     }
@@ -80,11 +80,11 @@ pub struct NativeType {
     pub solutions: fn(&Dynamic, usize) -> Vec<Arc<Solution>>,
     pub save: fn(&Dynamic) -> Result<Vec<u8>>,
     pub restore: fn(&[u8], &RunHandle) -> Result<Dynamic>,
-    pub block: Option<BlockOperations>,
+    pub block: Option<ComponentVtable>,
 }
 
 /// What only blocks have.
-pub struct BlockOperations {
+pub struct ComponentVtable {
     /// The same for every handle of one block.
     pub identity: fn(&Dynamic) -> usize,
     pub welcome: fn(&Dynamic, &[Arc<Solution>]),
@@ -106,22 +106,22 @@ impl NativeTypes {
         });
     }
 
-    pub fn add_block<B: SearchBlock>(&mut self) {
-        fn held<B: SearchBlock>(value: &Dynamic) -> BlockHandle<B> {
+    pub fn add_block<B: SearchComponent>(&mut self) {
+        fn held<B: SearchComponent>(value: &Dynamic) -> ComponentHandle<B> {
             value.clone_cast()
         }
         self.0.push(NativeType {
             name: B::NAME,
-            id: TypeId::of::<BlockHandle<B>>(),
+            id: TypeId::of::<ComponentHandle<B>>(),
             solutions: |value, most| {
                 held::<B>(value).with(|block, context| block.solutions(context, most))
             },
             save: |value| encode(&held::<B>(value).block().save()),
             restore: |bytes, host| {
                 let block = B::restore(decode(bytes)?, &host.context());
-                Ok(Dynamic::from(BlockHandle::new(host, block)))
+                Ok(Dynamic::from(ComponentHandle::new(host, block)))
             },
-            block: Some(BlockOperations {
+            block: Some(ComponentVtable {
                 identity: |value| held::<B>(value).identity(),
                 welcome: |value, migrants| {
                     held::<B>(value).with(|block, context| block.welcome(context, migrants));

@@ -12,7 +12,9 @@ use rhai::{Engine, FuncRegistration, RhaiNativeFunc, Variant};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use self::blocks::{BlockHandle, BlockOperations, NativeType, NativeTypes, SearchBlock};
+pub use self::blocks::{
+    ComponentHandle, ComponentVtable, NativeType, NativeTypes, SearchComponent,
+};
 pub use self::reference::{ApiEntry, ApiReference, ApiTopic, FunctionArities};
 pub use self::run::{
     MEASURE_HOOK, RunHandle, SavedRunHandle, ScriptHook, SteppedStrategy, idle_run,
@@ -42,10 +44,10 @@ impl ApiBuilder {
         self
     }
 
-    /// Lets scripts hold a [`BlockHandle`] of this block, and keep it in `this`.
-    pub fn block<B: SearchBlock>(&mut self) -> &mut Engine {
+    /// Lets scripts hold a [`ComponentHandle`] of this block, and keep it in `this`.
+    pub fn block<B: SearchComponent>(&mut self) -> &mut Engine {
         self.natives.add_block::<B>();
-        self.named::<BlockHandle<B>>(B::NAME)
+        self.named::<ComponentHandle<B>>(B::NAME)
             .register_fn("to_string", describe_block::<B>)
             .register_fn("to_debug", describe_block::<B>)
     }
@@ -145,7 +147,7 @@ impl ApiBuilder {
 }
 
 /// As in `Swarm (size 30, best 412)`.
-fn describe_block<B: SearchBlock>(handle: BlockHandle<B>) -> String {
+fn describe_block<B: SearchComponent>(handle: ComponentHandle<B>) -> String {
     let figures = handle.with(|block, context| block.figures(context));
     let figures = figures.iter().map(|(name, value)| format!("{name} {}", significant(*value, 6)));
     match Vec::from_iter(figures).join(", ") {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::script::expression::RunVariables;
-use crate::search::{Measures, Problem, RandomStreams, Rng, SearchContext, Solution};
+use crate::search::{Problem, RandomStreams, Rng, ScheduleMeasures, SearchContext, Solution};
 use crate::shop::Shop;
 
 /// Every clone is the same run.
@@ -21,7 +21,7 @@ pub struct SharedRunData {
     /// What the phases before have handed over, best first.
     pub seeds: Vec<Arc<Solution>>,
     /// What the search is looking at now.
-    pub current: Option<Measures>,
+    pub current: Option<ScheduleMeasures>,
     pub plots: Vec<(String, f64)>,
     /// The lines printed since the pipeline last took them.
     pub log: Vec<String>,
@@ -112,7 +112,7 @@ impl RunHandle {
     }
 
     /// Tells the dashboard what the search is looking at now.
-    pub fn show_current(&self, measures: Measures) {
+    pub fn show_current(&self, measures: ScheduleMeasures) {
         self.shared().current = Some(measures);
     }
 

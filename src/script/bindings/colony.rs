@@ -7,19 +7,19 @@ use rhai::{Array, Dynamic, Map};
 use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
-use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning, number_within};
-use crate::search::colony::{Colony, ColonySettings, MachineRule};
+use crate::search::colony::{Colony, ColonySettings, ReassignmentHeuristic};
 use crate::search::{Decoding, Matrix, SearchContext, Solution};
 
 const OPTIONS: &[&str] = &["subsets", "decoding"];
-const TARGETS: &[(&str, MachineRule)] = &[
-    ("fastest", MachineRule::Fastest),
-    ("second_fastest", MachineRule::SecondFastest),
-    ("least_loaded", MachineRule::LeastLoaded),
+const TARGETS: &[(&str, ReassignmentHeuristic)] = &[
+    ("fastest", ReassignmentHeuristic::Fastest),
+    ("second_fastest", ReassignmentHeuristic::SecondFastest),
+    ("least_loaded", ReassignmentHeuristic::LeastLoaded),
 ];
 
-impl SearchBlock for Colony {
+impl SearchComponent for Colony {
     const NAME: &str = "Colony";
 
     fn solutions(&self, _: &SearchContext, _: usize) -> Vec<Arc<Solution>> {
@@ -37,7 +37,7 @@ impl SearchBlock for Colony {
     }
 }
 
-type ColonyHandle = BlockHandle<Colony>;
+type ColonyHandle = ComponentHandle<Colony>;
 
 pub fn register(api: &mut ApiBuilder) {
     api.block::<Colony>();
@@ -162,7 +162,7 @@ fn create(run: RunHandle, ants: Dynamic, options: Map) -> ScriptResult<ColonyHan
     let settings = ColonySettings { subsets: subsets.unwrap_or(true), decoding };
     let context = run.context();
     let ants = count(&ants, "the number of ants", 1..=Colony::max_size(&context.problem))?;
-    Ok(BlockHandle::new(&run, Colony::new(&context, ants, settings, &run.shared().seeds)))
+    Ok(ComponentHandle::new(&run, Colony::new(&context, ants, settings, &run.shared().seeds)))
 }
 
 fn march(

@@ -8,17 +8,17 @@ use rhai::{Array, Dynamic, Map};
 use super::matrix::operand;
 use super::swarm::DECODINGS;
 use crate::error::Error;
-use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count};
 use crate::search::population::Generation;
 use crate::search::population::operators::{self, Crossover, Mutation};
 use crate::search::starts::Start;
-use crate::search::{Decoding, Matrix, Measures, SearchContext, Solution};
+use crate::search::{Decoding, Matrix, ScheduleMeasures, SearchContext, Solution};
 use crate::shop::Metric;
 
 const OPTIONS: &[&str] = &["decoding", "start"];
 
-impl SearchBlock for Generation {
+impl SearchComponent for Generation {
     const NAME: &str = "Generation";
 
     fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
@@ -35,7 +35,7 @@ impl SearchBlock for Generation {
     }
 }
 
-pub type GenerationHandle = BlockHandle<Generation>;
+pub type GenerationHandle = ComponentHandle<Generation>;
 
 pub fn register(api: &mut ApiBuilder) {
     api.block::<Generation>();
@@ -169,7 +169,7 @@ fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<Generatio
     let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
     let size = self::size(&run.context(), &size)?;
     let made = Generation::new(&mut run.context(), size, start, decoding, &run.shared().seeds);
-    let made = BlockHandle::new(&run, made);
+    let made = ComponentHandle::new(&run, made);
     evaluate(&run, &made);
     Ok(made)
 }
@@ -179,7 +179,7 @@ fn from_solutions(run: RunHandle, solutions: Array) -> ScriptResult<GenerationHa
     let solutions: Option<Vec<_>> = solutions.into_iter().map(Dynamic::try_cast).collect();
     let solutions =
         solutions.ok_or_else(|| Error::input("`generation_of` takes only solutions"))?;
-    Ok(BlockHandle::new(&run, Generation::of(solutions, Decoding::Active)))
+    Ok(ComponentHandle::new(&run, Generation::of(solutions, Decoding::Active)))
 }
 
 fn evaluate(run: &RunHandle, generation: &GenerationHandle) {
@@ -190,7 +190,7 @@ fn evaluate(run: &RunHandle, generation: &GenerationHandle) {
 
 fn measured(
     g: &GenerationHandle,
-    read: impl Fn(&SearchContext, &Measures) -> f64,
+    read: impl Fn(&SearchContext, &ScheduleMeasures) -> f64,
 ) -> ScriptResult<Matrix> {
     g.with(|g, context| Ok(column(g.measures()?.iter().map(|of| read(context, of)))))
 }
@@ -212,7 +212,7 @@ pub fn derive(
 pub fn compare(
     g: &GenerationHandle,
     other: &GenerationHandle,
-    holds: impl Fn(&SearchContext, &Measures, &Measures) -> bool,
+    holds: impl Fn(&SearchContext, &ScheduleMeasures, &ScheduleMeasures) -> bool,
 ) -> ScriptResult<Matrix> {
     let other = copy(other);
     g.with(|g, context| {

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::archive::{self, ParetoPoint};
-use crate::search::{Interrupt, Matrix, Measures, SearchContext, Solution};
+use crate::search::{Interrupt, Matrix, ScheduleMeasures, SearchContext, Solution};
 
 pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
@@ -92,11 +92,11 @@ fn interrupt(g: &GenerationHandle) -> Interrupt {
     g.with(|_, context| context.budget.interrupt.clone())
 }
 
-fn point(context: &SearchContext, measures: &Measures) -> ParetoPoint {
+fn point(context: &SearchContext, measures: &ScheduleMeasures) -> ParetoPoint {
     ParetoPoint::new(&context.objective, context.front_metrics(), measures)
 }
 
-fn dominates(context: &SearchContext, one: &Measures, other: &Measures) -> bool {
+fn dominates(context: &SearchContext, one: &ScheduleMeasures, other: &ScheduleMeasures) -> bool {
     point(context, one).dominates(&point(context, other))
 }
 
@@ -109,11 +109,12 @@ fn front(context: &SearchContext) -> Vec<Arc<Solution>> {
 
 fn volume(
     context: &SearchContext,
-    solutions: impl IntoIterator<Item = Measures>,
+    solutions: impl IntoIterator<Item = ScheduleMeasures>,
     reference: &Array,
 ) -> ScriptResult<f64> {
     let reference = reference.iter().map(number).collect::<ScriptResult<Vec<_>>>()?;
-    let (given, criteria) = (reference.len(), point(context, &Measures::default()).values.len());
+    let (given, criteria) =
+        (reference.len(), point(context, &ScheduleMeasures::default()).values.len());
     if given != criteria {
         let cause = format!("expected a bound for each criterion ({criteria}), found {given}");
         let remedy =

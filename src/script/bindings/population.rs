@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rhai::Dynamic;
 
 use crate::error::Error;
-use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{ScriptResult, count, number, number_within};
 use crate::search::population::Population;
 use crate::search::{SearchContext, Solution};
 
-impl SearchBlock for Population {
+impl SearchComponent for Population {
     const NAME: &str = "Population";
 
     fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
@@ -28,7 +28,7 @@ impl SearchBlock for Population {
     }
 }
 
-type PopulationHandle = BlockHandle<Population>;
+type PopulationHandle = ComponentHandle<Population>;
 
 pub fn register(api: &mut ApiBuilder) {
     api.block::<Population>();
@@ -37,7 +37,7 @@ pub fn register(api: &mut ApiBuilder) {
     });
     api.topic("Populations", "A set of solutions that changes one member at a time, and keeps them both good and different.")
         .function("run.population() -> Population", "An empty population.", |run: RunHandle| {
-            BlockHandle::new(&run, Population::default())
+            ComponentHandle::new(&run, Population::default())
         })
         .function(
             "population.add(solution: Solution, tag)",

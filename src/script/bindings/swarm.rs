@@ -7,12 +7,12 @@ use rhai::{Array, Dynamic, Map};
 
 use super::matrix::operand;
 use crate::error::Error;
-use crate::script::api::{ApiBuilder, BlockHandle, RunHandle, SearchBlock};
+use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning};
 use crate::search::swarm::{Swarm, SwarmDivision, SwarmSettings, SwarmTopology};
 use crate::search::{
-    Decoding, Encoding, KeyIndexing, MachineKeys, Matrix, Objective, ParticleCodec, Problem,
-    SearchContext, Solution, neh,
+    Decoding, Encoding, MachineChoiceEncoding, Matrix, Objective, ParticleCodec, Problem,
+    RandomKeyIndexing, SearchContext, Solution, neh,
 };
 
 const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the particles begin at \
@@ -42,8 +42,8 @@ const OPTIONS: [&str; 13] = [
 ];
 pub const DECODINGS: [(&str, Decoding); 2] =
     [("semi_active", Decoding::SemiActive), ("active", Decoding::Active)];
-const INDEXINGS: [(&str, KeyIndexing); 2] =
-    [("operation", KeyIndexing::Operation), ("place", KeyIndexing::Place)];
+const INDEXINGS: [(&str, RandomKeyIndexing); 2] =
+    [("operation", RandomKeyIndexing::Operation), ("place", RandomKeyIndexing::Place)];
 const MAX_PARTS: usize = 1_000;
 /// The names of the figures of the first sub-swarms.
 const BY_PART: [[&str; 2]; 4] = [
@@ -53,7 +53,7 @@ const BY_PART: [[&str; 2]; 4] = [
     ["votes 4", "stall 4"],
 ];
 
-impl SearchBlock for Swarm {
+impl SearchComponent for Swarm {
     const NAME: &str = "Swarm";
 
     fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>> {
@@ -80,7 +80,7 @@ impl SearchBlock for Swarm {
     }
 }
 
-type SwarmHandle = BlockHandle<Swarm>;
+type SwarmHandle = ComponentHandle<Swarm>;
 
 pub fn register(api: &mut ApiBuilder) {
     api.block::<Swarm>();
@@ -240,7 +240,7 @@ fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<SwarmHand
     let seeds = seeds(&options)?.unwrap_or_else(|| run.shared().seeds.clone());
     let settings = settings(&problem, &size, options)?;
     let swarm = Swarm::new(&mut run.context(), settings, &seeds);
-    let swarm = BlockHandle::new(&run, swarm);
+    let swarm = ComponentHandle::new(&run, swarm);
     evaluate(&run, &swarm);
     Ok(swarm)
 }
@@ -286,12 +286,13 @@ fn seeds(map: &Map) -> ScriptResult<Option<Vec<Arc<Solution>>>> {
 
 fn encoding(problem: &Problem, options: &OptionMap) -> ScriptResult<Encoding> {
     let machine_keys = [
-        ("rounded", MachineKeys::Rounded),
-        ("smallest", MachineKeys::Smallest),
-        ("by_flexibility", MachineKeys::by_flexibility(problem)),
+        ("rounded", MachineChoiceEncoding::Rounded),
+        ("smallest", MachineChoiceEncoding::Smallest),
+        ("by_flexibility", MachineChoiceEncoding::by_flexibility(problem)),
     ];
-    let machines = options.choice("machine_keys", &machine_keys)?.unwrap_or(MachineKeys::Rounded);
-    let indexing = options.choice("indexing", &INDEXINGS)?.unwrap_or(KeyIndexing::Operation);
+    let machines =
+        options.choice("machine_keys", &machine_keys)?.unwrap_or(MachineChoiceEncoding::Rounded);
+    let indexing = options.choice("indexing", &INDEXINGS)?.unwrap_or(RandomKeyIndexing::Operation);
     let encodings = [
         ("keys", Encoding::Keys(machines, indexing)),
         ("binary_direct", Encoding::BinaryDirect(indexing)),

@@ -8,7 +8,7 @@ use rhai::{Array, Dynamic, Map};
 use super::ApiBuilder;
 use crate::error::Error;
 use crate::script::RunHandle;
-use crate::script::api::{BlockHandle, SearchBlock};
+use crate::script::api::{ComponentHandle, SearchComponent};
 use crate::script::arguments::{OptionMap, ScriptResult, count, metric, number_within};
 use crate::search::walk::{
     self, AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
@@ -48,7 +48,7 @@ const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
 const TEMPERATURE: RangeInclusive<f64> = 0.0..=1e6;
 const TENURE: RangeInclusive<f64> = 0.0..=1e6;
 
-impl SearchBlock for Walk {
+impl SearchComponent for Walk {
     const NAME: &str = "Walk";
 
     fn solutions(&self, _: &SearchContext, _: usize) -> Vec<Arc<Solution>> {
@@ -70,7 +70,7 @@ impl SearchBlock for Walk {
     }
 }
 
-type WalkHandle = BlockHandle<Walk>;
+type WalkHandle = ComponentHandle<Walk>;
 
 pub fn register(api: &mut ApiBuilder) {
     let host = api.host.clone();
@@ -317,7 +317,7 @@ fn create(
             weights.map(|weights| ReferencePoint { weights, goals: goals.unwrap_or_default() })
         }
     };
-    Ok(BlockHandle::new(run, Walk::new(start, method, patience).aiming_at(aim)))
+    Ok(ComponentHandle::new(run, Walk::new(start, method, patience).aiming_at(aim)))
 }
 
 fn by_metric(map: &Dynamic, noun: &str) -> ScriptResult<Metrics> {
@@ -337,7 +337,7 @@ fn advance(run: RunHandle, walks: Array, moves: Dynamic) -> ScriptResult<()> {
         Error::input("`advance` takes only walks")
             .help("make them with `run.tabu`, `run.anneal` or `run.permute`")
     })?;
-    let lent: Option<Vec<_>> = handles.iter().map(BlockHandle::try_block).collect();
+    let lent: Option<Vec<_>> = handles.iter().map(ComponentHandle::try_block).collect();
     let mut lent = lent.ok_or_else(|| Error::input("the same walk is listed twice"))?;
     let mut walks: Vec<&mut Walk> = lent.iter_mut().map(|walk| &mut **walk).collect();
     walk::advance(&mut run.context(), &mut walks, moves as u64);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rhai::{AST, ASTNode, Expr, FnCallExpr, Position, Stmt};
 
 use super::structure::first_error;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::script::api::{ApiReference, FunctionArities};
 use crate::script::language::is_name;
 use crate::text::closest;
@@ -17,7 +17,7 @@ const KEYWORDS: [&str; 7] =
 /// Checks the calls in `tree`, which may call its `own` functions and those that are `imported`.
 pub fn calls(
     tree: &AST,
-    source: &Source,
+    source: &SourceText,
     reference: &ApiReference,
     own: &FunctionArities,
     imported: &BTreeMap<String, FunctionArities>,

@@ -7,7 +7,7 @@ use rhai::{AST, Map};
 use super::calls::with_usages;
 use super::data_flow::{DataFlow, InferredType};
 use super::types::InferredTypes;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::script::api::ApiReference;
 use crate::script::language::place_at;
 use crate::text::closest;
@@ -24,7 +24,7 @@ const SYNONYMS: [(&str, &str); 5] = [
 #[derive(Clone, Copy)]
 pub struct CheckedScript<'a> {
     pub tree: &'a AST,
-    pub source: &'a Source,
+    pub source: &'a SourceText,
     /// Its parameters.
     pub defaults: &'a Map,
 }

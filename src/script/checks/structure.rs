@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use rhai::{AST, ASTNode, Expr, Position, Stmt};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::ApiReference;
 use crate::script::language::{names_in, place_at};
 use crate::text::closest;
 
 /// Finds a function that nothing mentions, and whose name is nearly that of a missing hook.
-pub fn hook_names(tree: &AST, source: &Source, hooks: &[&str]) -> Result<()> {
+pub fn hook_names(tree: &AST, source: &SourceText, hooks: &[&str]) -> Result<()> {
     let names = || tree.iter_functions().map(|function| function.name);
     for &hook in hooks.iter().filter(|&&hook| names().all(|name| name != hook)) {
         let mentions = |name: &str| names_in(&source.text).filter(|&word| word == name).count();
@@ -26,7 +26,7 @@ pub fn hook_names(tree: &AST, source: &Source, hooks: &[&str]) -> Result<()> {
 }
 
 /// Imports are resolved before the run, so they stand at the top, which holds nothing else.
-pub fn layout(tree: &AST, source: &Source) -> Result<()> {
+pub fn layout(tree: &AST, source: &SourceText) -> Result<()> {
     let is_stray = |statement: &&Stmt| !matches!(statement, Stmt::Import(..) | Stmt::Noop(_));
     if let Some(stray) = tree.statements().iter().find(is_stray) {
         return Err(place_at(source, stray.position())
@@ -44,7 +44,7 @@ pub fn layout(tree: &AST, source: &Source) -> Result<()> {
 /// The fault that comes first in the file.
 pub fn first_error(
     tree: &AST,
-    source: &Source,
+    source: &SourceText,
     inspect: impl Fn(&ASTNode) -> Option<(Error, Position)>,
 ) -> Result<()> {
     let mut faults = Vec::new();
@@ -59,7 +59,7 @@ pub fn first_error(
 }
 
 /// Finds a property that is nearly a native one, and that no map of the script can have.
-pub fn near_properties(tree: &AST, source: &Source, reference: &ApiReference) -> Result<()> {
+pub fn near_properties(tree: &AST, source: &SourceText, reference: &ApiReference) -> Result<()> {
     let mut keys = BTreeSet::new();
     tree.walk(&mut |path| {
         match path.last() {

@@ -2,7 +2,7 @@
 
 use rhai::{Dynamic, EvalAltResult, Map, ParseError, ParseErrorType, Position};
 
-use crate::error::{Error, Source};
+use crate::error::{Error, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::ApiReference;
 use crate::script::checks::{unknown_property, with_usages};
@@ -13,7 +13,7 @@ use crate::script::language::{
 use crate::text::closest;
 
 /// Why a script does not compile.
-pub fn in_script(ParseError(raised, at): &ParseError, source: &Source) -> Error {
+pub fn in_script(ParseError(raised, at): &ParseError, source: &SourceText) -> Error {
     let place = place_at(source, *at);
     let error = place.mark(syntax_error(raised));
     let ParseErrorType::VariableUndefined(name) = &**raised else { return error };
@@ -39,7 +39,7 @@ pub fn in_script(ParseError(raised, at): &ParseError, source: &Source) -> Error 
 /// is the place to blame when Rhai names none.
 pub fn innermost(
     mut raised: EvalAltResult,
-    sources: &[Source],
+    sources: &[SourceText],
     entry: &SourcePlace,
 ) -> (EvalAltResult, SourcePlace) {
     let (mut source, mut place) = (&sources[0], entry.clone());

@@ -8,7 +8,7 @@ use rhai::{AST, Expr, FnAccess, FnPtr, GlobalRuntimeState, Module, Scope, Stmt};
 
 use super::errors;
 use super::setup::ScriptEngine;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::FunctionArities;
 use crate::script::checks;
@@ -21,7 +21,7 @@ pub struct CompiledScript {
     pub tree: AST,
     pub imports: Vec<ImportedModule>,
     /// The script's own, and then those of its imports.
-    pub sources: Vec<Source>,
+    pub sources: Vec<SourceText>,
 }
 
 pub struct ImportedModule {
@@ -34,7 +34,7 @@ pub struct ImportedModule {
 #[derive(Default)]
 pub struct ResolvedImports {
     pub imports: Vec<ImportedModule>,
-    pub sources: Vec<Source>,
+    pub sources: Vec<SourceText>,
     /// The functions under each alias.
     pub offered: BTreeMap<String, FunctionArities>,
 }
@@ -162,7 +162,7 @@ impl NamedFunction {
         global: &mut GlobalRuntimeState,
         engine: &mut ScriptEngine,
         files: &mut SourceLoader,
-    ) -> Result<(Self, Vec<Source>)> {
+    ) -> Result<(Self, Vec<SourceText>)> {
         let script_file = files.find(&BuiltInFiles::SCRIPTS, file, Some(named_in))?;
         let compiled = compile(engine, files, &script_file, &[])?;
         let Self { arities, .. } = Self::own(&compiled.tree, name, file)?;

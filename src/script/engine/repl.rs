@@ -8,7 +8,7 @@ use rhai::{AST, Dynamic, LexError, Map, ParseError, ParseErrorType, Scope};
 
 use super::setup::ScriptEngine;
 use super::{errors, imports};
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiReference, FunctionArities};
 use crate::script::checks;
@@ -27,7 +27,7 @@ pub struct ReplSession {
     /// All that was typed, so that an error can point into a function from long ago.
     transcript: String,
     /// Those of the imports.
-    sources: Vec<Source>,
+    sources: Vec<SourceText>,
 }
 
 impl ReplSession {
@@ -71,7 +71,7 @@ impl ReplSession {
     pub fn evaluate(&mut self, input: &str, read: FileReader) -> Result<Dynamic> {
         let (start, lines_before) = (self.transcript.len(), self.transcript.matches('\n').count());
         self.skip(input);
-        let source = Source::new(NAME, self.transcript.as_str());
+        let source = SourceText::new(NAME, self.transcript.as_str());
         let whole = SourcePlace::new(&source, start..start + input.len());
         if ["+ ", "- "].iter().any(|sign| input.trim_start().starts_with(sign)) {
             let error =
@@ -106,7 +106,7 @@ impl ReplSession {
         Ok(())
     }
 
-    fn run(&mut self, program: &AST, source: Source, whole: &SourcePlace) -> Result<Dynamic> {
+    fn run(&mut self, program: &AST, source: SourceText, whole: &SourcePlace) -> Result<Dynamic> {
         let interrupt = self.interrupt();
         interrupt.store(false, Ordering::Relaxed);
         let sources = [&[source], &self.sources[..]].concat();

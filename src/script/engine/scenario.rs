@@ -8,7 +8,7 @@ use rhai::{AST, Dynamic, EvalAltResult, ParseErrorType, Position, Scope, Stmt};
 
 use super::setup::ScriptEngine;
 use super::{errors, imports};
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, FunctionArities, ScriptHook, idle_run};
 use crate::script::checks;
@@ -19,7 +19,7 @@ pub struct ScenarioScript {
     engine: ScriptEngine,
     tree: AST,
     /// The script's own, and then those of its imports.
-    sources: Vec<Source>,
+    sources: Vec<SourceText>,
 }
 
 /// What a native function returns to end a scenario script. No `try` catches it.

@@ -13,7 +13,7 @@ use super::imports::{CompiledScript, NamedFunction};
 use super::setup::ScriptEngine;
 use super::state::ScriptState;
 use super::{errors, imports};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{MEASURE_HOOK, ScriptHook};
 use crate::script::bindings::ScheduleView;
@@ -34,7 +34,7 @@ pub struct Script {
     script_file: SourceFile,
     tree: AST,
     /// The script's own, and then those of its imports.
-    sources: Vec<Source>,
+    sources: Vec<SourceText>,
     defaults: Map,
     hooks: [Option<HookBody>; ScriptHook::ALL.len()],
     /// Kept from call to call, so that each operator is looked up once.
@@ -112,7 +112,7 @@ impl Script {
         &self.defaults
     }
 
-    pub fn source(&self) -> &Source {
+    pub fn source(&self) -> &SourceText {
         &self.sources[0]
     }
 
@@ -225,7 +225,7 @@ impl Script {
 
 impl HookBody {
     /// The function of this name, which must take these arguments, by whatever names.
-    fn find(tree: &AST, source: &Source, name: &str, takes: &[&str]) -> Result<Option<Self>> {
+    fn find(tree: &AST, source: &SourceText, name: &str, takes: &[&str]) -> Result<Option<Self>> {
         let namesakes = || tree.iter_fn_def().filter(|function| function.name == name);
         let fitting = namesakes().find(|function| function.params.len() == takes.len());
         let Some(function) = fitting.or_else(|| namesakes().next()) else { return Ok(None) };

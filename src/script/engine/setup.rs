@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
 
 use super::errors;
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, ApiReference, NativeTypes, RunHandle};
 use crate::script::bindings;
@@ -59,7 +59,7 @@ impl ScriptEngine {
         &self,
         tree: &AST,
         scope: &mut Scope,
-        sources: &[Source],
+        sources: &[SourceText],
         whole: &SourcePlace,
     ) -> Result<Option<Dynamic>> {
         let caller = self.watchdog.begin_call();

@@ -7,7 +7,7 @@ use rhai::{Array, Dynamic, Map};
 
 use super::setup::ScriptEngine;
 use crate::error::{Error, Result};
-use crate::script::api::{BlockOperations, NativeType, RunHandle, SteppedStrategy};
+use crate::script::api::{ComponentVtable, NativeType, RunHandle, SteppedStrategy};
 use crate::script::language::short_type_name;
 use crate::search::Solution;
 use crate::text::printable;
@@ -24,7 +24,7 @@ impl Default for ScriptState {
 }
 
 /// How a block in a state is doing.
-pub struct BlockSummary {
+pub struct ComponentSummary {
     pub path: String,
     pub kind: &'static str,
     pub figures: Vec<(&'static str, f64)>,
@@ -65,12 +65,12 @@ impl ScriptEngine {
         self.each_block(state, |_, _, block, value| (block.welcome)(value, migrants));
     }
 
-    pub fn blocks(&self, state: &ScriptState) -> Vec<BlockSummary> {
+    pub fn blocks(&self, state: &ScriptState) -> Vec<ComponentSummary> {
         let mut summaries = Vec::new();
         self.each_block(state, |path, kind, block, value| {
             if summaries.len() < MAX_SUMMARIES {
                 let path = printable(path.to_string().trim_start_matches('.')).into_owned();
-                summaries.push(BlockSummary { path, kind, figures: (block.figures)(value) });
+                summaries.push(ComponentSummary { path, kind, figures: (block.figures)(value) });
             }
         });
         summaries
@@ -80,7 +80,7 @@ impl ScriptEngine {
     fn each_block(
         &self,
         state: &ScriptState,
-        mut visit: impl FnMut(StatePath, &'static str, &BlockOperations, &Dynamic),
+        mut visit: impl FnMut(StatePath, &'static str, &ComponentVtable, &Dynamic),
     ) {
         let mut seen = BTreeSet::new();
         self.each_native(state, |path, native, value| {

@@ -10,16 +10,16 @@ use std::sync::Arc;
 pub use self::parse::AllowedNames;
 use self::parse::{ParsedExpression, parse_expression, wrong_kind};
 use self::term::ExpressionNode;
-pub use self::variables::{ChangeRate, ExpressionKind, RunVariables};
+pub use self::variables::{ExpressionKind, RunVariables, VariableUpdateRate};
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, SourcePlace};
-use crate::search::{Measures, ObjectiveLevel};
+use crate::search::{ObjectiveLevel, ScheduleMeasures};
 
 #[derive(Clone)]
 pub struct Expression {
     term: Arc<ExpressionNode>,
     kind: ExpressionKind,
-    rate: ChangeRate,
+    rate: VariableUpdateRate,
     uses_metrics: bool,
     place: SourcePlace,
 }
@@ -39,7 +39,13 @@ impl Expression {
 
     pub fn constant(value: f64, kind: ExpressionKind, place: &SourcePlace) -> Self {
         let term = Arc::new(ExpressionNode::Constant(value));
-        Self { term, kind, rate: ChangeRate::Run, uses_metrics: false, place: place.clone() }
+        Self {
+            term,
+            kind,
+            rate: VariableUpdateRate::Run,
+            uses_metrics: false,
+            place: place.clone(),
+        }
     }
 
     pub fn kind(&self) -> ExpressionKind {
@@ -57,12 +63,12 @@ impl Expression {
 
     /// Whether it can change from one step to the next.
     pub fn moves(&self) -> bool {
-        self.rate == ChangeRate::Step
+        self.rate == VariableUpdateRate::Step
     }
 
     /// Whether it is the same for the whole run.
     pub fn is_constant(&self) -> bool {
-        self.rate == ChangeRate::Run
+        self.rate == VariableUpdateRate::Run
     }
 
     pub fn uses_metrics(&self) -> bool {
@@ -71,7 +77,7 @@ impl Expression {
 
     /// A finite number; a condition is 1 or 0.
     pub fn value(&self, variables: &RunVariables) -> Result<f64> {
-        let value = self.term.value(variables, &Measures::default());
+        let value = self.term.value(variables, &ScheduleMeasures::default());
         if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
     }
 
@@ -109,7 +115,7 @@ impl Expression {
     }
 
     pub fn holds(&self, variables: &RunVariables) -> bool {
-        self.term.value(variables, &Measures::default()) != 0.0
+        self.term.value(variables, &ScheduleMeasures::default()) != 0.0
     }
 
     /// A level of an objective, with the variables fixed as they are now.
@@ -137,7 +143,7 @@ impl Expression {
 
 impl Setting {
     /// A number or a condition, given outright or as the text of an expression.
-    pub fn expression(&self, kind: ExpressionKind, rate: ChangeRate) -> Result<Expression> {
+    pub fn expression(&self, kind: ExpressionKind, rate: VariableUpdateRate) -> Result<Expression> {
         let constant = |value| Ok(Expression::constant(value, kind, &self.place));
         match (&self.value, kind) {
             (SettingValue::Number(number), ExpressionKind::Number) => constant(*number),
@@ -154,7 +160,7 @@ impl Setting {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Source;
+    use crate::error::SourceText;
     use crate::shop::Metric;
 
     const NOW: RunVariables = RunVariables {
@@ -179,8 +185,12 @@ mod tests {
     };
 
     fn parse(text: &str) -> Result<Expression> {
-        let place = SourcePlace::whole(&Source::new("x", text));
-        Expression::parse(text, &place, AllowedNames { rate: ChangeRate::Step, metrics: Some(&[]) })
+        let place = SourcePlace::whole(&SourceText::new("x", text));
+        Expression::parse(
+            text,
+            &place,
+            AllowedNames { rate: VariableUpdateRate::Step, metrics: Some(&[]) },
+        )
     }
 
     #[test]
@@ -220,7 +230,7 @@ mod tests {
     fn any_other_objective_is_a_formula() {
         let level = parse("max(makespan, 40) * late_jobs").unwrap().level(&NOW).unwrap();
         let ObjectiveLevel::Formula(formula) = level else { panic!("not a formula") };
-        let mut measures = Measures::default();
+        let mut measures = ScheduleMeasures::default();
         (measures.metrics[Metric::Makespan], measures.metrics[Metric::LateJobs]) = (30.0, 2.0);
         assert_eq!(formula(&measures), 80.0);
     }

@@ -3,7 +3,7 @@
 use rhai::{Engine, Expr, FlowControl, FnCallExpr, OptimizationLevel, Position, Stmt};
 
 use super::term::ExpressionNode;
-use super::variables::{ChangeRate, ExpressionKind, RunVariables};
+use super::variables::{ExpressionKind, RunVariables, VariableUpdateRate};
 use crate::error::{Error, Result};
 use crate::formats::SourcePlace;
 use crate::script::language::{COMPARISONS, FUNCTIONS, ROUNDINGS, syntax_error, word_at};
@@ -17,13 +17,13 @@ const MAX_LENGTH: usize = 2_000;
 #[derive(Clone, Copy, Debug)]
 pub struct AllowedNames<'a> {
     /// The variables that change at most this often.
-    pub rate: ChangeRate,
+    pub rate: VariableUpdateRate,
     /// In an objective: the built-in metrics, and these of the config's own.
     pub metrics: Option<&'a [String]>,
 }
 
-impl From<ChangeRate> for AllowedNames<'_> {
-    fn from(rate: ChangeRate) -> Self {
+impl From<VariableUpdateRate> for AllowedNames<'_> {
+    fn from(rate: VariableUpdateRate) -> Self {
         Self { rate, metrics: None }
     }
 }
@@ -32,7 +32,7 @@ impl From<ChangeRate> for AllowedNames<'_> {
 pub struct ParsedExpression {
     pub term: ExpressionNode,
     pub kind: ExpressionKind,
-    pub rate: ChangeRate,
+    pub rate: VariableUpdateRate,
     pub uses_metrics: bool,
 }
 
@@ -51,7 +51,7 @@ pub fn parse_expression(
     parser.set_optimization_level(OptimizationLevel::None);
     parser.set_max_expr_depths(MAX_DEPTH, MAX_DEPTH);
     let mut translator =
-        ExpressionParser { text, place, vocabulary, rate: ChangeRate::Run, metrics: false };
+        ExpressionParser { text, place, vocabulary, rate: VariableUpdateRate::Run, metrics: false };
     let tree = parser
         .compile_expression(text)
         .map_err(|error| translator.place(error.1).mark(syntax_error(&error.0)))?;
@@ -75,7 +75,7 @@ struct ExpressionParser<'a> {
     place: &'a SourcePlace,
     vocabulary: AllowedNames<'a>,
     /// The fastest rate of change of the variables met so far.
-    rate: ChangeRate,
+    rate: VariableUpdateRate,
     /// Whether a metric was met.
     metrics: bool,
 }

@@ -1,7 +1,7 @@
 //! The compiled form of an expression.
 
 use super::variables::RunVariables;
-use crate::search::Measures;
+use crate::search::ScheduleMeasures;
 use crate::shop::{Metric, Metrics};
 
 pub enum ExpressionNode {
@@ -24,7 +24,7 @@ impl ExpressionNode {
         Self::Product(Box::new([Self::Constant(-1.0), self]))
     }
 
-    pub fn value(&self, variables: &RunVariables, measures: &Measures) -> f64 {
+    pub fn value(&self, variables: &RunVariables, measures: &ScheduleMeasures) -> f64 {
         let of = |term: &ExpressionNode| term.value(variables, measures);
         match self {
             Self::Constant(value) => *value,

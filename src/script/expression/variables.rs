@@ -33,7 +33,7 @@ pub enum ExpressionKind {
 
 /// How often a variable changes, and so where it may be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ChangeRate {
+pub enum VariableUpdateRate {
     Run,
     Phase,
     Step,
@@ -43,17 +43,24 @@ pub struct RunVariable {
     pub name: &'static str,
     pub about: &'static str,
     pub kind: ExpressionKind,
-    pub rate: ChangeRate,
+    pub rate: VariableUpdateRate,
     pub read: fn(&RunVariables) -> f64,
 }
 
 impl RunVariable {
-    const fn number(name: &'static str, rate: ChangeRate, read: fn(&RunVariables) -> f64) -> Self {
+    const fn number(
+        name: &'static str,
+        rate: VariableUpdateRate,
+        read: fn(&RunVariables) -> f64,
+    ) -> Self {
         Self { name, about: "", kind: ExpressionKind::Number, rate, read }
     }
 
     const fn condition(name: &'static str, read: fn(&RunVariables) -> f64) -> Self {
-        Self { kind: ExpressionKind::Condition, ..Self::number(name, ChangeRate::Run, read) }
+        Self {
+            kind: ExpressionKind::Condition,
+            ..Self::number(name, VariableUpdateRate::Run, read)
+        }
     }
 
     const fn about(self, about: &'static str) -> Self {
@@ -63,15 +70,15 @@ impl RunVariable {
 
 impl RunVariables {
     pub const ALL: &[RunVariable] = &[
-        RunVariable::number("jobs", ChangeRate::Run, |v| v.jobs as f64)
+        RunVariable::number("jobs", VariableUpdateRate::Run, |v| v.jobs as f64)
             .about("How many jobs the shop has."),
-        RunVariable::number("machines", ChangeRate::Run, |v| v.machines as f64)
+        RunVariable::number("machines", VariableUpdateRate::Run, |v| v.machines as f64)
             .about("How many machines it has."),
-        RunVariable::number("operations", ChangeRate::Run, |v| v.operations as f64)
+        RunVariable::number("operations", VariableUpdateRate::Run, |v| v.operations as f64)
             .about("How many operations it has."),
-        RunVariable::number("resources", ChangeRate::Run, |v| v.resources as f64)
+        RunVariable::number("resources", VariableUpdateRate::Run, |v| v.resources as f64)
             .about("How many resources it has; a pool is one."),
-        RunVariable::number("flexibility", ChangeRate::Run, |v| v.flexibility)
+        RunVariable::number("flexibility", VariableUpdateRate::Run, |v| v.flexibility)
             .about("The mean number of machines that an operation can use."),
         RunVariable::condition("estimable", |v| v.estimable.into())
             .about("Whether tabu search can estimate its moves for this shop and objective."),
@@ -87,19 +94,19 @@ impl RunVariables {
         ),
         RunVariable::condition("waiting_pays", |v| v.waiting_pays.into())
             .about("Whether the objective can gain from starting work later than it could."),
-        RunVariable::number("criteria", ChangeRate::Run, |v| v.criteria as f64)
+        RunVariable::number("criteria", VariableUpdateRate::Run, |v| v.criteria as f64)
             .about("How many metrics the run's Pareto front has; 0 without one."),
-        RunVariable::number("tie_breakers", ChangeRate::Run, |v| v.tie_breakers as f64)
+        RunVariable::number("tie_breakers", VariableUpdateRate::Run, |v| v.tie_breakers as f64)
             .about("How many expressions the run's objective has after the first."),
-        RunVariable::number("threads", ChangeRate::Run, |v| v.threads as f64)
+        RunVariable::number("threads", VariableUpdateRate::Run, |v| v.threads as f64)
             .about("The threads that the search may use."),
-        RunVariable::number("effort", ChangeRate::Phase, |v| v.effort)
+        RunVariable::number("effort", VariableUpdateRate::Phase, |v| v.effort)
             .about("The evaluations that the phase's budget is expected to buy."),
-        RunVariable::number("progress", ChangeRate::Step, |v| v.progress)
+        RunVariable::number("progress", VariableUpdateRate::Step, |v| v.progress)
             .about("The spent share of the phase's budget, from 0 to 1."),
-        RunVariable::number("iteration", ChangeRate::Step, |v| v.iteration as f64)
+        RunVariable::number("iteration", VariableUpdateRate::Step, |v| v.iteration as f64)
             .about("The steps that the phase has made."),
-        RunVariable::number("stall", ChangeRate::Step, |v| v.stall as f64)
+        RunVariable::number("stall", VariableUpdateRate::Step, |v| v.stall as f64)
             .about("The steps since the phase's best improved."),
     ];
 

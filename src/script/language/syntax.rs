@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rhai::{ParseErrorType, Position};
 
-use crate::error::{Error, Source};
+use crate::error::{Error, SourceText};
 use crate::formats::SourcePlace;
 
 pub fn is_in_name(c: char) -> bool {
@@ -21,7 +21,7 @@ pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The word at a position that Rhai reports.
-pub fn place_at(source: &Source, position: Position) -> SourcePlace {
+pub fn place_at(source: &SourceText, position: Position) -> SourcePlace {
     SourcePlace::new(source, word_at(&source.text, position))
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::search::{Interrupt, Measures, Objective};
+use crate::search::{Interrupt, Objective, ScheduleMeasures};
 use crate::shop::{Metric, Ticks};
 
 /// The values by which Pareto dominance compares a solution.
@@ -15,7 +15,7 @@ pub struct ParetoPoint {
 
 impl ParetoPoint {
     /// The criteria are the `metrics` of the run's front, or without any, the levels of the objective.
-    pub fn new(objective: &Objective, metrics: &[Metric], measures: &Measures) -> Self {
+    pub fn new(objective: &Objective, metrics: &[Metric], measures: &ScheduleMeasures) -> Self {
         let values = match metrics {
             [] => objective.score(measures).values[..objective.level_count()].to_vec(),
             metrics => metrics.iter().map(|&metric| measures.metrics[metric]).collect(),

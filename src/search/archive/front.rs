@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::search::{Measures, Solution};
+use crate::search::{ScheduleMeasures, Solution};
 use crate::shop::Metric;
 
 /// The valid solutions that no other offered one dominates, one for each point, up to
@@ -32,7 +32,7 @@ impl ParetoFront {
         self.revision
     }
 
-    pub fn wants(&self, measures: &Measures) -> bool {
+    pub fn wants(&self, measures: &ScheduleMeasures) -> bool {
         !self.metrics.is_empty()
             && measures.infeasibility == 0
             && !self.points.iter().any(|held| covers(&self.metrics, &held.measures, measures))
@@ -91,7 +91,7 @@ pub fn thin_front<T>(points: &mut Vec<T>, limit: usize, values: impl Fn(&T) -> V
 }
 
 /// Whether `one` is at least as good as `other` by every metric.
-fn covers(metrics: &[Metric], one: &Measures, other: &Measures) -> bool {
+fn covers(metrics: &[Metric], one: &ScheduleMeasures, other: &ScheduleMeasures) -> bool {
     metrics.iter().all(|&metric| one.metrics[metric] <= other.metrics[metric])
 }
 
@@ -101,7 +101,7 @@ mod tests {
     use crate::search::Decisions;
 
     fn point(makespan: i32, flowtime: i32, infeasibility: i64) -> Arc<Solution> {
-        let mut measures = Measures { infeasibility, ..Measures::default() };
+        let mut measures = ScheduleMeasures { infeasibility, ..ScheduleMeasures::default() };
         measures.metrics[Metric::Makespan] = makespan.into();
         measures.metrics[Metric::Flowtime] = flowtime.into();
         Arc::new(Solution {

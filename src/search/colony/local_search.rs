@@ -6,18 +6,18 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::Colony;
-use crate::search::{Decoder, Decoding, Measures, Rng, SearchContext, Solution};
+use crate::search::{Decoder, Decoding, Rng, ScheduleMeasures, SearchContext, Solution};
 use crate::shop::{Alternative, Ticks};
 
 /// Which other machine an operation tries.
 #[derive(Clone, Copy, Debug)]
-pub enum MachineRule {
+pub enum ReassignmentHeuristic {
     Fastest,
     SecondFastest,
     LeastLoaded,
 }
 
-impl MachineRule {
+impl ReassignmentHeuristic {
     /// Ties go to the machine that the operation lists first.
     fn choice(self, options: &[Alternative], loads: &[Ticks]) -> Option<u32> {
         let all = (0..).zip(options);
@@ -44,7 +44,12 @@ impl Colony {
     /// In each tour, one operation after the other tries the machines of the `rules` and keeps the
     /// best.
     /// If more than `most` operations have a choice, only that many in a row try, from a random start.
-    pub fn reassign(&mut self, context: &mut SearchContext, rules: &[MachineRule], most: usize) {
+    pub fn reassign(
+        &mut self,
+        context: &mut SearchContext,
+        rules: &[ReassignmentHeuristic],
+        most: usize,
+    ) {
         let problem = &context.problem;
         let flexible = problem.shop.operation_ids().filter(|&id| problem.options(id).len() > 1);
         let turns = flexible.count().min(most);
@@ -68,7 +73,7 @@ impl Colony {
 }
 
 impl ReassignmentSearch<'_> {
-    fn run(&mut self, context: &SearchContext, rules: &[MachineRule], turns: usize) {
+    fn run(&mut self, context: &SearchContext, rules: &[ReassignmentHeuristic], turns: usize) {
         let (problem, objective) = (&*context.problem, &context.objective);
         let mut trial = self.tour.decisions.clone();
         let mut loads = vec![0; problem.shop.machines.len()];
@@ -135,7 +140,7 @@ impl LocalBests {
     fn consider(
         &mut self,
         run: &SearchContext,
-        measures: &Measures,
+        measures: &ScheduleMeasures,
         build: impl FnOnce() -> Solution,
     ) {
         if run.wants(measures) && self.0.wants(measures) {

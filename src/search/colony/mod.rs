@@ -16,7 +16,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use self::graph::ConstructionGraph;
-pub use self::local_search::MachineRule;
+pub use self::local_search::ReassignmentHeuristic;
 use self::tour::{Ant, TourWeights};
 use self::trails::PheromoneTrails;
 use super::evaluation::evaluate_batch;

@@ -8,8 +8,11 @@ use crate::search::{Decisions, ObjectiveLevel};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Metric, OperationId, Shop};
 
-const TARGETS: [MachineRule; 3] =
-    [MachineRule::Fastest, MachineRule::SecondFastest, MachineRule::LeastLoaded];
+const TARGETS: [ReassignmentHeuristic; 3] = [
+    ReassignmentHeuristic::Fastest,
+    ReassignmentHeuristic::SecondFastest,
+    ReassignmentHeuristic::LeastLoaded,
+];
 
 fn context_of(shop: Shop, metric: Metric) -> SearchContext {
     SearchContext::new(
@@ -116,7 +119,7 @@ fn a_greedy_ant_follows_a_lone_trail_on_any_shop() {
 fn each_target_is_its_machine_and_only_a_gain_is_kept() {
     // The first operation stands on M4, and the second keeps M1, its fastest, busy.
     let shop = shop_of(4, &[&[&[(0, 1), (1, 2), (2, 3), (3, 6)]], &[&[(0, 9)]], &[&[(1, 1)]]]);
-    let outcome = |rules: &[MachineRule], metric| {
+    let outcome = |rules: &[ReassignmentHeuristic], metric| {
         let mut context = context_of(shop.clone(), metric);
         let mut colony =
             Colony::new(&context, 1, settings(true), &[solution(&context, &[1, 2, 0], &[3, 0, 0])]);

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Batching, Decisions, Detail};
 use crate::search::decoder::Decoder;
 use crate::shop::{MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
-use crate::timing::{Cause, PlacedOperations, Problem, Timetable};
+use crate::timing::{PlacedOperations, Problem, StartTimeCause, Timetable};
 
 impl Decisions {
     /// The decisions behind a schedule, which may lack operations or use machines that are gone.
@@ -114,11 +114,11 @@ impl Decisions {
             let mut freed = self.clone();
             for id in problem.shop.operation_ids() {
                 let (cause, detail) = (held.cause(problem, id), freed.detail_mut(id));
-                if cause != Cause::Slack {
+                if cause != StartTimeCause::Slack {
                     detail.not_before = 0;
                 }
                 // Where a pinned setup lies is a fact.
-                if frees_setups && cause != Cause::Pin {
+                if frees_setups && cause != StartTimeCause::Pin {
                     detail.setup_not_before = 0;
                 }
             }

@@ -15,7 +15,8 @@ use self::pins::PinQueues;
 use super::decisions::Decisions;
 use crate::shop::{OperationId, Span, Ticks};
 use crate::timing::{
-    Arrival, MachineEnd, MachineState, Measures, PlacedOperations, Problem, Rules, Timetable,
+    MachinePredecessor, MachineState, OperationArrival, PlacedOperations, Problem, Rules,
+    ScheduleMeasures, Timetable,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,7 +67,12 @@ impl Decoder {
         decoder.timetable
     }
 
-    pub fn measure(&mut self, problem: &Problem, decisions: &Decisions, how: Decoding) -> Measures {
+    pub fn measure(
+        &mut self,
+        problem: &Problem,
+        decisions: &Decisions,
+        how: Decoding,
+    ) -> ScheduleMeasures {
         match (how, problem.as_plain()) {
             (Decoding::SemiActive, _) => self.time(problem, decisions),
             _ if problem.is_extended() => self.time(problem, decisions),
@@ -84,14 +90,19 @@ impl Decoder {
     }
 
     /// Times the decisions semi-actively.
-    pub fn time(&mut self, problem: &Problem, decisions: &Decisions) -> Measures {
+    pub fn time(&mut self, problem: &Problem, decisions: &Decisions) -> ScheduleMeasures {
         self.append_all::<false>(problem, decisions, 0);
         problem.measures(&self.timetable)
     }
 
     /// Like [`Self::time`], for decisions that differ from the last ones retimed only from place
     /// `changed` on.
-    pub fn retime(&mut self, problem: &Problem, decisions: &Decisions, changed: usize) -> Measures {
+    pub fn retime(
+        &mut self,
+        problem: &Problem,
+        decisions: &Decisions,
+        changed: usize,
+    ) -> ScheduleMeasures {
         self.append_all::<true>(problem, decisions, changed.min(self.reusable));
         problem.measures(&self.timetable)
     }
@@ -209,16 +220,16 @@ impl Decoder {
         &mut self,
         rules: R,
         decisions: &Decisions,
-        arrival: Arrival,
+        arrival: OperationArrival,
         room_for_setups: bool,
     ) {
-        let Arrival { operation, on, .. } = arrival;
+        let OperationArrival { operation, on, .. } = arrival;
         loop {
             let slot = self.timetable.place(rules, arrival);
             if !R::PLAIN
                 && let Some(pin) = self.pins.next(on.machine)
             {
-                let end = MachineEnd { last: Some(operation), free: slot.span.end };
+                let end = MachinePredecessor { last: Some(operation), free: slot.span.end };
                 let until =
                     if room_for_setups { end.set_up_for(rules, on.machine, pin) } else { end.free };
                 if until > self.timetable.span(pin).start {
@@ -231,7 +242,7 @@ impl Decoder {
     }
 
     /// A pinned operation's turn in the sequence: all that follows on its machine goes behind it.
-    fn reach_pin(&mut self, problem: &Problem, decisions: &Decisions, arrival: Arrival) {
+    fn reach_pin(&mut self, problem: &Problem, decisions: &Decisions, arrival: OperationArrival) {
         while let Some(pin) = self.pins.next_up_to(arrival.on.machine, arrival.operation) {
             self.pass_pin(problem, decisions, pin);
         }
@@ -275,18 +286,19 @@ impl Decoder {
 fn earliest_gap(
     rules: impl Rules,
     queue: &[(Span, OperationId)],
-    arrival: Arrival,
+    arrival: OperationArrival,
 ) -> (usize, Span) {
-    let Arrival { operation, on, ready } = arrival;
+    let OperationArrival { operation, on, ready } = arrival;
     // Most arrivals belong near the end, so a scan from there beats a binary search.
     let too_early = queue.iter().rposition(|(span, _)| span.start < ready + on.duration);
     let mut gap = too_early.map_or(0, |place| place + 1);
     loop {
         let left = queue[..gap].last();
         let free = left.map_or(0, |(span, _)| span.end);
-        let span = arrival.place(rules, MachineEnd { last: left.map(|&(_, id)| id), free }).span;
+        let span =
+            arrival.place(rules, MachinePredecessor { last: left.map(|&(_, id)| id), free }).span;
         let Some(&(right, next)) = queue.get(gap) else { return (gap, span) };
-        let end = MachineEnd { last: Some(operation), free: span.end };
+        let end = MachinePredecessor { last: Some(operation), free: span.end };
         // Two operations of no length at one instant keep their order: one may need the other.
         if span.end <= right.start
             && span.start < right.end

@@ -9,7 +9,7 @@ use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_d
 use crate::search::{Batching, Encoding, ParticleCodec, Rng, Solution};
 use crate::shop::testing::{seeded, shop_of, tight_shop, whole_shop};
 use crate::shop::{Metric, Pin, Schedule, Shop, verified_metrics, verify};
-use crate::timing::{BrokenRule, Cause};
+use crate::timing::{BrokenRule, StartTimeCause};
 
 const SEEDS: u64 = 600;
 
@@ -155,10 +155,10 @@ fn what_an_operation_waits_for_lies_no_later_than_it() {
             let (cause, span) = (timetable.cause(shop, id), timetable.span(id));
             assert_eq!(cause, timetable.cause(&problem, id));
             match cause {
-                Cause::MaxWait(next) => assert!(
+                StartTimeCause::MaxWait(next) => assert!(
                     problem.predecessors(next).any(|it| timetable.head(it) == timetable.head(id))
                 ),
-                Cause::Resource { resource, .. } => {
+                StartTimeCause::Resource { resource, .. } => {
                     let for_setup = timetable.setup_resources(timetable.head(id));
                     assert!(timetable.resources(id).chain(for_setup).any(|it| it == resource));
                 }
@@ -197,8 +197,8 @@ fn a_limit_on_waiting_holds_earlier_work_back() {
     assert_eq!(solution.starts, [1, 4, 0, 4]);
     let timetable = Decoder::timetable_of(&problem, &solution.decisions);
     let [first, second, third] = [0, 1, 2].map(OperationId::new);
-    assert_eq!(timetable.cause(&problem, first), Cause::MaxWait(second));
-    assert_eq!(timetable.cause(&problem, second), Cause::Machine(third));
+    assert_eq!(timetable.cause(&problem, first), StartTimeCause::MaxWait(second));
+    assert_eq!(timetable.cause(&problem, second), StartTimeCause::Machine(third));
 }
 
 #[test]

@@ -10,13 +10,13 @@ const WORD_BITS: u32 = 32;
 #[derive(Clone, Debug)]
 pub struct BinaryCodec {
     /// Of the order keys, and of the machine keys.
-    layouts: [WordLayout; 2],
+    layouts: [BitFieldLayout; 2],
     /// The last position unpacked: both kinds of keys, one of each for an operation.
     keys: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct WordLayout {
+struct BitFieldLayout {
     field_bits: u32,
     fields_per_word: usize,
 }
@@ -26,7 +26,7 @@ impl BinaryCodec {
         let layout = |values: usize| {
             let field_bits = values.next_power_of_two().ilog2().max(1);
             let fields_per_word = if packed { (WORD_BITS / field_bits) as usize } else { 1 };
-            WordLayout { field_bits, fields_per_word }
+            BitFieldLayout { field_bits, fields_per_word }
         };
         let options = problem.shop.operation_ids().map(|id| problem.options(id).len());
         let count = problem.operation_count();
@@ -42,7 +42,7 @@ impl BinaryCodec {
 
     pub fn pack(&self, keys: &[f64]) -> Vec<f64> {
         let halves = keys.chunks(keys.len() / 2).zip(self.layouts);
-        let words = halves.flat_map(|(keys, WordLayout { field_bits, fields_per_word })| {
+        let words = halves.flat_map(|(keys, BitFieldLayout { field_bits, fields_per_word })| {
             keys.chunks(fields_per_word).map(move |fields| {
                 let append = |word, &key| word << field_bits | integer(key, field_bits);
                 middle(fields.iter().fold(0, append), 1 << (field_bits as usize * fields.len()))

@@ -11,7 +11,7 @@ use std::ops::Deref;
 
 use crate::search::decisions::Decisions;
 use crate::shop::{JobId, OperationId, Ticks};
-use crate::timing::{Mark, Measures, PlacedOperations, Problem, Rules, Timetable};
+use crate::timing::{Mark, PlacedOperations, Problem, Rules, ScheduleMeasures, Timetable};
 
 /// Turns an order of jobs into decisions. Its own times leave no room for pins that are still ahead.
 #[derive(Clone, Debug)]
@@ -51,13 +51,13 @@ impl JobOrderDecoder {
     }
 
     /// The measures of a shop with only these jobs, pins aside.
-    pub fn estimate(&mut self, problem: &Problem, order: &[JobId]) -> Measures {
+    pub fn estimate(&mut self, problem: &Problem, order: &[JobId]) -> ScheduleMeasures {
         if !problem.is_plain() {
             // A part that is not in the order must not keep the times of an earlier call.
             self.timetable = problem.empty_timetable();
         }
         self.run(problem, order, |_, _| ());
-        Measures::new(self.timetable.metrics(&problem.shop, order.iter().copied(), 0), 0)
+        ScheduleMeasures::new(self.timetable.metrics(&problem.shop, order.iter().copied(), 0), 0)
     }
 
     fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {

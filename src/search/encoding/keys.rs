@@ -2,20 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ranking::KeySorter;
+use super::ranking::RandomKeySorter;
 use crate::search::{Decisions, Problem};
 use crate::shop::{JobId, OperationId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum MachineKeys {
+pub enum MachineChoiceEncoding {
     /// One key for an operation, whose range is shared out among its machines.
     Rounded,
     /// One key for each machine of an operation, and the smallest wins.
     Smallest,
 }
 
-impl MachineKeys {
+impl MachineChoiceEncoding {
     /// The papers' choice: rounded, if an operation can use more than half of the machines.
     pub fn by_flexibility(problem: &Problem) -> Self {
         let is_high = problem.flexibility() > problem.shop.machines.len() as f64 / 2.0;
@@ -26,7 +26,7 @@ impl MachineKeys {
 /// What the machine keys are listed by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum KeyIndexing {
+pub enum RandomKeyIndexing {
     Operation,
     /// The place in the sequence, so that a key passes to another operation when the order changes.
     Place,
@@ -34,10 +34,10 @@ pub enum KeyIndexing {
 
 /// Reads a position of one order key for each place in the sequence, followed by the machine keys.
 #[derive(Clone, Debug)]
-pub struct KeyCodec {
-    machine_keys: MachineKeys,
-    indexing: KeyIndexing,
-    ranking: KeySorter,
+pub struct RandomKeyCodec {
+    machine_keys: MachineChoiceEncoding,
+    indexing: RandomKeyIndexing,
+    ranking: RandomKeySorter,
     /// By place.
     labels: Vec<JobId>,
     /// Each job's next operation.
@@ -45,12 +45,16 @@ pub struct KeyCodec {
     has_assembly: bool,
 }
 
-impl KeyCodec {
-    pub fn new(problem: &Problem, machine_keys: MachineKeys, indexing: KeyIndexing) -> Self {
+impl RandomKeyCodec {
+    pub fn new(
+        problem: &Problem,
+        machine_keys: MachineChoiceEncoding,
+        indexing: RandomKeyIndexing,
+    ) -> Self {
         Self {
             machine_keys,
             indexing,
-            ranking: KeySorter::default(),
+            ranking: RandomKeySorter::default(),
             labels: vec![JobId::default(); problem.operation_count()],
             next: Vec::new(),
             has_assembly: problem.shop.operation_ids().any(|id| problem.operation(id).has_parts),
@@ -59,8 +63,8 @@ impl KeyCodec {
 
     pub fn halves(&self, problem: &Problem) -> [usize; 2] {
         let width = |id| match self.machine_keys {
-            MachineKeys::Rounded => 1,
-            MachineKeys::Smallest => problem.options(id).len(),
+            MachineChoiceEncoding::Rounded => 1,
+            MachineChoiceEncoding::Smallest => problem.options(id).len(),
         };
         [problem.operation_count(), problem.shop.operation_ids().map(width).sum()]
     }
@@ -71,13 +75,13 @@ impl KeyCodec {
             Vec::from_iter(decisions.sequence.iter().map(|id| middle(id.index(), count)));
         for index in 0..count {
             let id = match self.indexing {
-                KeyIndexing::Operation => OperationId::new(index),
-                KeyIndexing::Place => decisions.sequence[index],
+                RandomKeyIndexing::Operation => OperationId::new(index),
+                RandomKeyIndexing::Place => decisions.sequence[index],
             };
             let (chosen, options) = (decisions.choices[id.index()], problem.options(id).len());
             match self.machine_keys {
-                MachineKeys::Rounded => keys.push(middle(chosen as usize, options)),
-                MachineKeys::Smallest => {
+                MachineChoiceEncoding::Rounded => keys.push(middle(chosen as usize, options)),
+                MachineChoiceEncoding::Smallest => {
                     keys.extend((0..options as u32).map(|at| middle((at != chosen).into(), 2)));
                 }
             }
@@ -90,10 +94,12 @@ impl KeyCodec {
         self.order(problem, order, decisions);
         let Decisions { sequence, choices, .. } = decisions;
         match self.indexing {
-            KeyIndexing::Operation => {
+            RandomKeyIndexing::Operation => {
                 self.assign(problem, problem.shop.operation_ids(), machines, choices);
             }
-            KeyIndexing::Place => self.assign(problem, sequence.iter().copied(), machines, choices),
+            RandomKeyIndexing::Place => {
+                self.assign(problem, sequence.iter().copied(), machines, choices)
+            }
         }
     }
 
@@ -124,10 +130,10 @@ impl KeyCodec {
         choices: &mut [u32],
     ) {
         match self.machine_keys {
-            MachineKeys::Rounded => operations.zip(keys).for_each(|(id, &key)| {
+            MachineChoiceEncoding::Rounded => operations.zip(keys).for_each(|(id, &key)| {
                 choices[id.index()] = slot(key, problem.options(id).len() as u32);
             }),
-            MachineKeys::Smallest => operations.for_each(|id| {
+            MachineChoiceEncoding::Smallest => operations.for_each(|id| {
                 let own;
                 (own, keys) = keys.split_at(problem.options(id).len());
                 let smallest = (0..).zip(own).min_by(|a, b| a.1.total_cmp(b.1));

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use self::binary::BinaryCodec;
 pub use self::job_order::JobOrderDecoder;
-use self::keys::{KeyCodec, middle};
-pub use self::keys::{KeyIndexing, MachineKeys};
-use self::ranking::KeySorter;
+pub use self::keys::{MachineChoiceEncoding, RandomKeyIndexing};
+use self::keys::{RandomKeyCodec, middle};
+use self::ranking::RandomKeySorter;
 use super::decisions::Decisions;
 use crate::shop::JobId;
 use crate::timing::Problem;
@@ -22,11 +22,11 @@ use crate::timing::Problem;
 #[serde(rename_all = "snake_case")]
 pub enum Encoding {
     /// An order key for each place in the sequence, and then the machine keys.
-    Keys(MachineKeys, KeyIndexing),
+    Keys(MachineChoiceEncoding, RandomKeyIndexing),
     /// Order keys and rounded machine keys of a few bits, each a dimension.
-    BinaryDirect(KeyIndexing),
+    BinaryDirect(RandomKeyIndexing),
     /// The same bits, with several keys packed into each dimension.
-    BinaryCompositive(KeyIndexing),
+    BinaryCompositive(RandomKeyIndexing),
     /// A key for each job. The jobs enter the shop in the order of their keys.
     JobPermutation,
 }
@@ -40,25 +40,25 @@ pub struct ParticleCodec {
 
 #[derive(Clone, Debug)]
 enum CodecKind {
-    Keys(KeyCodec),
-    Binary(BinaryCodec, KeyCodec),
-    Jobs { ranking: KeySorter, order: Vec<JobId>, decoder: JobOrderDecoder },
+    Keys(RandomKeyCodec),
+    Binary(BinaryCodec, RandomKeyCodec),
+    Jobs { ranking: RandomKeySorter, order: Vec<JobId>, decoder: JobOrderDecoder },
 }
 
 impl ParticleCodec {
     pub fn new(problem: &Problem, encoding: Encoding) -> Self {
         let binary = |packed, indexing| {
-            let keys = KeyCodec::new(problem, MachineKeys::Rounded, indexing);
+            let keys = RandomKeyCodec::new(problem, MachineChoiceEncoding::Rounded, indexing);
             CodecKind::Binary(BinaryCodec::new(problem, packed), keys)
         };
         let kind = match encoding {
             Encoding::Keys(machines, indexing) => {
-                CodecKind::Keys(KeyCodec::new(problem, machines, indexing))
+                CodecKind::Keys(RandomKeyCodec::new(problem, machines, indexing))
             }
             Encoding::BinaryDirect(indexing) => binary(false, indexing),
             Encoding::BinaryCompositive(indexing) => binary(true, indexing),
             Encoding::JobPermutation => CodecKind::Jobs {
-                ranking: KeySorter::default(),
+                ranking: RandomKeySorter::default(),
                 order: vec![],
                 decoder: JobOrderDecoder::new(problem),
             },

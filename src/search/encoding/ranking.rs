@@ -7,7 +7,7 @@ const SHIFTS_PER_KEY: usize = 8;
 
 /// A bucket sort, since keys are mostly spread over 0 to 1, or tied at either end.
 #[derive(Clone, Debug, Default)]
-pub struct KeySorter {
+pub struct RandomKeySorter {
     /// A key in the high half and its place in the low, so that they sort as integers.
     entries: Vec<u64>,
     /// By place: the key as a fraction of 2^32.
@@ -16,7 +16,7 @@ pub struct KeySorter {
     cursors: Vec<u32>,
 }
 
-impl KeySorter {
+impl RandomKeySorter {
     /// The places of the keys, from that of the smallest on; of equals, the first.
     pub fn of(&mut self, keys: &[f64]) -> impl Iterator<Item = usize> + use<'_> {
         self.fractions.clear();
@@ -83,7 +83,7 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_stable_sort_on_spread_tied_and_bunched_keys() {
-        let mut ranking = KeySorter::default();
+        let mut ranking = RandomKeySorter::default();
         for mut rng in seeded(300) {
             let width = [1.0, 3.0, 1e-4][rng.random_range(0..3)];
             let count = rng.random_range(1..200);

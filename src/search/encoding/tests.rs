@@ -6,14 +6,18 @@ use crate::search::{Decoder, Decoding, Rng, Solution};
 use crate::shop::testing::{plain_shop, real_shop, seeded, shop_of};
 use crate::shop::{Ticks, verify};
 
-const PLAIN_KEYS: Encoding = Encoding::Keys(MachineKeys::Rounded, KeyIndexing::Operation);
+const PLAIN_KEYS: Encoding =
+    Encoding::Keys(MachineChoiceEncoding::Rounded, RandomKeyIndexing::Operation);
 
 /// Those that can express any decisions.
 fn complete_encodings() -> impl Iterator<Item = Encoding> {
-    [KeyIndexing::Operation, KeyIndexing::Place].into_iter().flat_map(|by| {
+    [RandomKeyIndexing::Operation, RandomKeyIndexing::Place].into_iter().flat_map(|by| {
         let keys = |machines| Encoding::Keys(machines, by);
         let binary = [Encoding::BinaryDirect(by), Encoding::BinaryCompositive(by)];
-        [MachineKeys::Rounded, MachineKeys::Smallest].map(keys).into_iter().chain(binary)
+        [MachineChoiceEncoding::Rounded, MachineChoiceEncoding::Smallest]
+            .map(keys)
+            .into_iter()
+            .chain(binary)
     })
 }
 
@@ -52,15 +56,24 @@ fn machine_keys_are_read_by_operation_or_by_place() {
         let mut codec = ParticleCodec::new(&problem, Encoding::Keys(machines, by));
         codec.decode(&problem, &second_job_first).choices.clone()
     };
-    assert_eq!(choices(MachineKeys::Rounded, KeyIndexing::Operation, &[0.7, 0.4]), [2, 0]);
-    assert_eq!(choices(MachineKeys::Rounded, KeyIndexing::Place, &[0.7, 0.4]), [1, 1]);
+    assert_eq!(
+        choices(MachineChoiceEncoding::Rounded, RandomKeyIndexing::Operation, &[0.7, 0.4]),
+        [2, 0]
+    );
+    assert_eq!(
+        choices(MachineChoiceEncoding::Rounded, RandomKeyIndexing::Place, &[0.7, 0.4]),
+        [1, 1]
+    );
     let keys = [0.5, 0.2, 0.9, 0.8, 0.1];
-    assert_eq!(choices(MachineKeys::Smallest, KeyIndexing::Operation, &keys), [1, 1]);
-    assert_eq!(choices(MachineKeys::Smallest, KeyIndexing::Place, &keys), [2, 1]);
+    assert_eq!(
+        choices(MachineChoiceEncoding::Smallest, RandomKeyIndexing::Operation, &keys),
+        [1, 1]
+    );
+    assert_eq!(choices(MachineChoiceEncoding::Smallest, RandomKeyIndexing::Place, &keys), [2, 1]);
 
-    assert_eq!(MachineKeys::by_flexibility(&problem), MachineKeys::Rounded);
+    assert_eq!(MachineChoiceEncoding::by_flexibility(&problem), MachineChoiceEncoding::Rounded);
     let half = problem_of(shop_of(6, &[&[on]]));
-    assert_eq!(MachineKeys::by_flexibility(&half), MachineKeys::Smallest);
+    assert_eq!(MachineChoiceEncoding::by_flexibility(&half), MachineChoiceEncoding::Smallest);
 }
 
 #[test]
@@ -68,7 +81,7 @@ fn the_compositive_form_packs_fields_from_the_high_bits_down() {
     let on: &[_] = &[(0, 1), (1, 1), (2, 1), (3, 1)];
     let problem = problem_of(shop_of(4, &[&[on], &[on], &[on]]));
     let mut codec =
-        ParticleCodec::new(&problem, Encoding::BinaryCompositive(KeyIndexing::Operation));
+        ParticleCodec::new(&problem, Encoding::BinaryCompositive(RandomKeyIndexing::Operation));
     assert_eq!(codec.halves(&problem), [1, 1]);
     let decisions = codec.decode(&problem, &[0b11_00_01, 0b10_11_00].map(|word| middle(word, 64)));
     assert_eq!(Vec::from_iter(decisions.sequence.iter().map(|id| id.index())), [2, 0, 1]);

@@ -3,11 +3,11 @@
 use multiversion::multiversion;
 use rand::RngExt;
 
-use super::batch::{ORDERS, OrderBatch, OrderCompletion};
-use super::line::FlowLine;
+use super::batch::{JobOrderCompletion, JobOrderSimdTimer, ORDERS};
+use super::line::FlowShopView;
 use crate::search::graph::TimeInt;
 use crate::search::walker::{JobOrderSettings, MoveCounter, WalkMethod, Walker};
-use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
+use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures, Solution};
 use crate::shop::{JobId, Metric, Ticks};
 use crate::timing::PlainProblem;
 
@@ -17,12 +17,12 @@ const SMOOTHING: f64 = 0.8;
 const NEARBY: f64 = 0.3;
 const REACH: usize = 6;
 
-pub struct OrderAnnealing<T> {
+pub struct JobOrderAnnealing<T> {
     settings: JobOrderSettings,
-    batch: OrderBatch<T>,
+    batch: JobOrderSimdTimer<T>,
     mean_duration: f64,
     pub order: Vec<JobId>,
-    finish: OrderCompletion,
+    finish: JobOrderCompletion,
     /// The least makespan so far, which may still be that of the starting schedule.
     record: Ticks,
     best: Vec<JobId>,
@@ -30,13 +30,13 @@ pub struct OrderAnnealing<T> {
 
 /// The jobs at two places swap, or else the first goes to the second.
 #[derive(Clone, Copy)]
-struct OrderMove {
+struct JobOrderMove {
     from: usize,
     to: usize,
     swaps: bool,
 }
 
-impl OrderMove {
+impl JobOrderMove {
     #[inline(always)]
     fn draw(jobs: usize, rng: &mut Rng) -> Self {
         let from = rng.random_range(0..jobs);
@@ -65,11 +65,11 @@ impl OrderMove {
     }
 }
 
-fn cost(finish: OrderCompletion) -> f64 {
+fn cost(finish: JobOrderCompletion) -> f64 {
     (1.0 - SMOOTHING) * finish.makespan as f64 + SMOOTHING * finish.mean_end
 }
 
-impl<T: TimeInt> OrderAnnealing<T> {
+impl<T: TimeInt> JobOrderAnnealing<T> {
     /// Starts at `order`, or else at the order in which the jobs of `best` enter.
     pub fn new(
         problem: PlainProblem,
@@ -77,9 +77,9 @@ impl<T: TimeInt> OrderAnnealing<T> {
         best: &Solution,
         order: Option<Vec<JobId>>,
     ) -> Self {
-        let line = FlowLine { problem, mirrored: settings.mirrored };
+        let line = FlowShopView { problem, mirrored: settings.mirrored };
         let (order, mut batch) =
-            (order.unwrap_or_else(|| line.order_of(best)), OrderBatch::new(line));
+            (order.unwrap_or_else(|| line.order_of(best)), JobOrderSimdTimer::new(line));
         let duration = |id| problem.option(id, 0).duration;
         let ids = || problem.shop.operation_ids();
         batch.fill(&order);
@@ -97,7 +97,7 @@ impl<T: TimeInt> OrderAnnealing<T> {
     /// Makes one move; true if it meets the best schedule of the walk.
     #[inline(always)]
     fn step(&mut self, rng: &mut Rng) -> bool {
-        let changes = [(); ORDERS].map(|()| OrderMove::draw(self.order.len(), rng));
+        let changes = [(); ORDERS].map(|()| JobOrderMove::draw(self.order.len(), rng));
         self.batch.fill(&self.order);
         for (lane, change) in changes.iter().enumerate() {
             change.apply(&self.order, |place, job| self.batch.put(lane, place, job));
@@ -123,9 +123,9 @@ impl<T: TimeInt> OrderAnnealing<T> {
         self.record < record
     }
 
-    fn line<'a>(&self, problem: &'a Problem) -> FlowLine<'a> {
+    fn line<'a>(&self, problem: &'a Problem) -> FlowShopView<'a> {
         let problem = problem.as_plain().expect("the walk was made for this problem");
-        FlowLine { problem, mirrored: self.settings.mirrored }
+        FlowShopView { problem, mirrored: self.settings.mirrored }
     }
 }
 
@@ -134,13 +134,13 @@ impl<T: TimeInt> OrderAnnealing<T> {
     "x86_64+avx2+bmi1+bmi2",
     "x86_64+sse4.1"
 ))]
-fn run<T: TimeInt>(search: &mut OrderAnnealing<T>, counter: &mut MoveCounter, rng: &mut Rng) {
+fn run<T: TimeInt>(search: &mut JobOrderAnnealing<T>, counter: &mut MoveCounter, rng: &mut Rng) {
     while counter.may_continue() {
         counter.count(search.step(rng));
     }
 }
 
-impl<T: TimeInt> Walker for OrderAnnealing<T> {
+impl<T: TimeInt> Walker for JobOrderAnnealing<T> {
     fn walk(&mut self, _: &Problem, _: &Objective, counter: &mut MoveCounter, rng: &mut Rng) {
         run(self, counter, rng);
     }
@@ -153,7 +153,11 @@ impl<T: TimeInt> Walker for OrderAnnealing<T> {
         self.line(problem).decide(&self.order)
     }
 
-    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+    fn current_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
         let mut current = *otherwise;
         current.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.finish.makespan);
         current

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::line::FlowLine;
+use super::line::FlowShopView;
 use crate::search::graph::TimeInt;
 use crate::shop::{JobId, Ticks};
 
@@ -11,11 +11,11 @@ pub const ORDERS: usize = 16;
 /// For each order a time, with a job in its low bits. They sort by time and carry the job along.
 type TimedJobs<T> = [T; ORDERS];
 
-pub struct OrderBatch<T> {
+pub struct JobOrderSimdTimer<T> {
     bits: u32,
     /// By job, each of these with its job.
     arrivals: Vec<T>,
-    stages: Vec<Stage<T>>,
+    stages: Vec<FlowShopStage<T>>,
     /// By job; empty if all are 0.
     deliveries: Vec<Ticks>,
     /// The jobs as they come to the next stage.
@@ -25,24 +25,24 @@ pub struct OrderBatch<T> {
     busy: Vec<TimedJobs<T>>,
 }
 
-struct Stage<T> {
+struct FlowShopStage<T> {
     machines: usize,
     durations: Vec<T>,
 }
 
 /// When the jobs of one order are done.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct OrderCompletion {
+pub struct JobOrderCompletion {
     pub makespan: Ticks,
     /// The mean end of the last stage's machines, which tells equal makespans apart.
     pub mean_end: f64,
 }
 
-impl<T: TimeInt> OrderBatch<T> {
-    pub fn new(line: FlowLine) -> Self {
+impl<T: TimeInt> JobOrderSimdTimer<T> {
+    pub fn new(line: FlowShopView) -> Self {
         let (bits, jobs) = (line.problem.job_bits(), || line.problem.shop.job_ids());
         let key = |time: Ticks, job: JobId| T::of(time << bits | job.index() as Ticks);
-        let stage = |stage| Stage {
+        let stage = |stage| FlowShopStage {
             machines: line.machines(stage).len().min(jobs().count()),
             durations: jobs().map(|job| key(line.duration(job, stage), job)).collect(),
         };
@@ -73,7 +73,7 @@ impl<T: TimeInt> OrderBatch<T> {
 
     /// The orders are used up by this.
     #[inline(always)]
-    pub fn time(&mut self) -> [OrderCompletion; ORDERS] {
+    pub fn time(&mut self) -> [JobOrderCompletion; ORDERS] {
         let job_mask = T::of((1 << self.bits) - 1);
         let job = |key: T| (key & job_mask).ticks() as usize;
         for stage in &self.stages {
@@ -89,7 +89,7 @@ impl<T: TimeInt> OrderBatch<T> {
             let mean_end = ends.clone().map(|end| end as f64).sum::<f64>() / ends.len() as f64;
             let delivered = (self.queue.iter().take(self.deliveries.len()))
                 .map(|keys| time(keys[lane]) + self.deliveries[job(keys[lane])]);
-            OrderCompletion { makespan: ends.chain(delivered).fold(0, Ticks::max), mean_end }
+            JobOrderCompletion { makespan: ends.chain(delivered).fold(0, Ticks::max), mean_end }
         })
     }
 }

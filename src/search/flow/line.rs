@@ -28,12 +28,12 @@ pub fn take_free_machines(problem: &Problem, decisions: &mut Decisions) {
 
 /// A flow shop, read from its first stage on or, if mirrored, from its last stage back.
 #[derive(Clone, Copy)]
-pub struct FlowLine<'a> {
+pub struct FlowShopView<'a> {
     pub problem: PlainProblem<'a>,
     pub mirrored: bool,
 }
 
-impl FlowLine<'_> {
+impl FlowShopView<'_> {
     pub fn stages(self) -> usize {
         self.problem.shop.jobs[0].operations.len()
     }

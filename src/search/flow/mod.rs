@@ -10,5 +10,5 @@ mod line;
 #[cfg(test)]
 mod tests;
 
-pub use self::annealing::OrderAnnealing;
+pub use self::annealing::JobOrderAnnealing;
 pub(super) use self::line::take_free_machines;

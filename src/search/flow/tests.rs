@@ -3,8 +3,8 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::batch::{ORDERS, OrderBatch};
-use super::line::FlowLine;
+use super::batch::{JobOrderSimdTimer, ORDERS};
+use super::line::FlowShopView;
 use crate::search::testing::{assert_valid, problem_of, random_decisions, revived};
 use crate::search::walk::{JobOrderSettings, Walk, WalkMethod, advance};
 use crate::search::{Objective, ObjectiveLevel, SearchContext, Solution};
@@ -34,10 +34,10 @@ fn each_lane_of_a_batch_has_the_makespan_of_its_order_s_schedule() {
         let problem = problem_of(flow_shop(&mut rng));
         assert!(problem.is_flow_shop());
         let (line, mut order) = (
-            FlowLine { problem: problem.as_plain().unwrap(), mirrored },
+            FlowShopView { problem: problem.as_plain().unwrap(), mirrored },
             Vec::from_iter(problem.shop.job_ids()),
         );
-        let mut batch = OrderBatch::<i32>::new(line);
+        let mut batch = JobOrderSimdTimer::<i32>::new(line);
         batch.fill(&order);
         let solutions = Vec::from_iter((0..ORDERS).map(|lane| {
             order.shuffle(&mut rng);

@@ -7,14 +7,14 @@ use super::{NONE, ScheduleGraph, TimeInt, one_in};
 use crate::search::Rng;
 
 /// A closure would do, but could not be forced inline into each instruction set's copy of the loop.
-pub trait ShiftVisitor<T> {
+pub trait InsertionMoveVisitor<T> {
     /// `estimate` is the longest path through the operations that the shift reorders.
     fn visit(&mut self, from: u32, to: u32, estimate: T);
 }
 
 /// A run of operations on one machine, summed up so that two runs join in constant time.
 #[derive(Clone, Copy)]
-struct BlockSegment<T> {
+struct CriticalBlockSegment<T> {
     duration: T,
     /// When it ends at the earliest, by its operations' job predecessors.
     completion: T,
@@ -24,7 +24,7 @@ struct BlockSegment<T> {
     through: T,
 }
 
-impl<T: TimeInt> BlockSegment<T> {
+impl<T: TimeInt> CriticalBlockSegment<T> {
     #[inline(always)]
     fn then(self, next: Self) -> Self {
         Self {
@@ -49,7 +49,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     pub(super) fn front_shifts(
         &self,
         CriticalBlock { first, last }: CriticalBlock,
-        visitor: &mut impl ShiftVisitor<T>,
+        visitor: &mut impl InsertionMoveVisitor<T>,
     ) {
         let (head, opener) = (self.slot_completion[first as usize - 1], self.segment(first));
         let mut inner = self.segment(first + 1);
@@ -77,7 +77,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     pub(super) fn back_shifts(
         &self,
         CriticalBlock { first, last }: CriticalBlock,
-        visitor: &mut impl ShiftVisitor<T>,
+        visitor: &mut impl InsertionMoveVisitor<T>,
     ) {
         let (tail, closer) = (self.slot_tail[last as usize + 1], self.segment(last));
         let mut inner = self.segment(last - 1);
@@ -101,11 +101,11 @@ impl<T: TimeInt> ScheduleGraph<T> {
     }
 
     #[inline(always)]
-    fn segment(&self, slot: u32) -> BlockSegment<T> {
+    fn segment(&self, slot: u32) -> CriticalBlockSegment<T> {
         let v = self.slot_node[slot as usize];
         let (tail, duration, head) =
             (self.node(v + 1).tail, self.node(v).duration, self.node(v - 1).completion);
-        BlockSegment {
+        CriticalBlockSegment {
             duration,
             completion: head + duration,
             tail: duration + tail,

@@ -1,7 +1,7 @@
 //! From decisions to a graph, and back.
 
 use super::boundary::{self, BoundaryTimes, MachineAssignment};
-use super::{MachineSlots, NONE, OperationNode, ScheduleGraph, TimeInt, gaps};
+use super::{MachineArrayRange, NONE, OperationNode, ScheduleGraph, TimeInt, gaps};
 use crate::search::{Decisions, Problem};
 use crate::shop::{MachineId, OperationId};
 use crate::timing::PlainProblem;
@@ -101,7 +101,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     ) {
         let mut slots = 0;
         for &(_, capacity) in &numbering.machines {
-            self.lanes.push(MachineSlots { base: slots as u32, len: 0 });
+            self.lanes.push(MachineArrayRange { base: slots as u32, len: 0 });
             slots += (capacity + 2).next_multiple_of(gaps::WIDTH);
         }
         self.slot_node = vec![NONE; slots + 1];

@@ -30,7 +30,7 @@ pub use self::weighted_tabu::{WeightedSumTabu, can_estimate_sum};
 pub use self::windows::{SweepSettings, sweep};
 use crate::search::Rng;
 use crate::shop::{Metric, OperationId, Ticks};
-use crate::timing::{Measures, MetricSums, Problem};
+use crate::timing::{MetricSums, Problem, ScheduleMeasures};
 
 /// The first spacer, which also fills the slots at both ends of a lane.
 const NONE: u32 = 0;
@@ -52,7 +52,7 @@ struct OperationNode<T> {
 
 /// A machine's slots: an empty one at `base`, `len` operations, another empty one, and padding.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct MachineSlots {
+struct MachineArrayRange {
     base: u32,
     len: u32,
 }
@@ -70,7 +70,7 @@ struct ScheduleGraph<T> {
     choices: Vec<u32>,
     /// The last nodes of the jobs that go on beyond the window.
     exits: Vec<u32>,
-    lanes: Vec<MachineSlots>,
+    lanes: Vec<MachineArrayRange>,
     slot_node: Vec<u32>,
     slot_completion: Vec<T>,
     slot_tail: Vec<T>,
@@ -94,7 +94,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
 
     /// The longest path that leaves the graph through the lane.
     #[inline(always)]
-    fn lane_end(&self, lane: MachineSlots) -> T {
+    fn lane_end(&self, lane: MachineArrayRange) -> T {
         let last = (lane.base + lane.len) as usize;
         if lane.len == 0 { T::ZERO } else { self.slot_completion[last] + self.slot_tail[last + 1] }
     }
@@ -139,7 +139,7 @@ const MEASURED: [Metric; 4] =
     [Metric::Makespan, Metric::TotalWorkload, Metric::MaxWorkload, Metric::MachineFlowtime];
 
 impl<T: TimeInt> ScheduleGraph<T> {
-    fn lane_nodes(&self, lane: MachineSlots) -> &[u32] {
+    fn lane_nodes(&self, lane: MachineArrayRange) -> &[u32] {
         &self.slot_node[lane.base as usize + 1..][..lane.len as usize]
     }
 
@@ -151,7 +151,12 @@ impl<T: TimeInt> ScheduleGraph<T> {
     }
 
     #[inline(always)]
-    fn measures(&self, problem: &Problem, loads: &[Ticks], otherwise: &Measures) -> Measures {
+    fn measures(
+        &self,
+        problem: &Problem,
+        loads: &[Ticks],
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
         let mut sums = MetricSums::default();
         for (&lane, &load) in self.lanes.iter().zip(loads) {
             sums.add_machine(load, self.lane_end(lane).ticks());

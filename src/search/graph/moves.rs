@@ -1,6 +1,6 @@
 //! What the tabu searches on the graph share: listing the allowed moves, picking one, and making it.
 
-use super::blocks::{CriticalBlock, ShiftVisitor};
+use super::blocks::{CriticalBlock, InsertionMoveVisitor};
 use super::tabu_list::{SavedTabuList, TabuList};
 use super::{ScheduleGraph, TimeInt, one_in};
 use crate::search::walker::{TabuSettings, draw_tenure};
@@ -194,7 +194,7 @@ struct TabuFilter<'a, 'b, T, A> {
     picker: &'a mut MovePicker<'b>,
 }
 
-impl<T: TimeInt, A: MoveScorer<T>> ShiftVisitor<T> for TabuFilter<'_, '_, T, A> {
+impl<T: TimeInt, A: MoveScorer<T>> InsertionMoveVisitor<T> for TabuFilter<'_, '_, T, A> {
     #[inline(always)]
     fn visit(&mut self, from: u32, to: u32, estimate: T) {
         let TabuMoves { graph, tabu, .. } = self.moves;

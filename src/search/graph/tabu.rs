@@ -7,7 +7,7 @@ use super::moves::{MovePicker, MoveScorer, TabuMoves};
 use super::tabu_list::SavedTabuList;
 use super::{ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
-use crate::search::{Decisions, Measures, Objective, Problem, Rng};
+use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures};
 use crate::timing::PlainProblem;
 
 pub struct GraphTabu<T> {
@@ -119,7 +119,11 @@ impl<T: TimeInt> Walker for GraphTabu<T> {
         self.moves.current_decisions()
     }
 
-    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+    fn current_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
         self.moves.graph.measures(problem, &self.moves.graph.loads(), otherwise)
     }
 }

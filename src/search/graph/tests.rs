@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::blocks::ShiftVisitor;
+use super::blocks::InsertionMoveVisitor;
 use super::*;
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
 use crate::search::walker::{TabuSettings, Walker};
@@ -33,7 +33,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     }
 }
 
-impl<T> ShiftVisitor<T> for Vec<(u32, u32, T)> {
+impl<T> InsertionMoveVisitor<T> for Vec<(u32, u32, T)> {
     fn visit(&mut self, from: u32, to: u32, estimate: T) {
         self.push((from, to, estimate));
     }

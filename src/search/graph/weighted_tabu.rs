@@ -7,7 +7,9 @@ use super::moves::{GraphMove, MovePicker, MoveScorer, TabuMoves};
 use super::tabu_list::SavedTabuList;
 use super::{MEASURED, ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
-use crate::search::{Decisions, Measures, Objective, Problem, ReferencePoint, Rng, Solution};
+use crate::search::{
+    Decisions, Objective, Problem, ReferencePoint, Rng, ScheduleMeasures, Solution,
+};
 use crate::shop::{Metric, Ticks};
 use crate::timing::PlainProblem;
 
@@ -25,7 +27,7 @@ pub struct WeightedSumTabu<T> {
     aim: ReferencePoint,
     /// By lane.
     loads: Vec<Ticks>,
-    best: (Decisions, Measures),
+    best: (Decisions, ScheduleMeasures),
 }
 
 /// Scores a move by what it does to the aim, in the shop's unit of time.
@@ -137,7 +139,11 @@ impl<T: TimeInt> Walker for WeightedSumTabu<T> {
         self.moves.current_decisions()
     }
 
-    fn current_measures(&self, problem: &Problem, otherwise: &Measures) -> Measures {
+    fn current_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
         self.moves.graph.measures(problem, &self.loads, otherwise)
     }
 }

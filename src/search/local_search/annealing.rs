@@ -9,7 +9,7 @@ use crate::search::walker::{
 };
 use crate::search::{Decisions, Objective, Rng, Score, Solution};
 use crate::shop::{JobId, Metrics};
-use crate::timing::{Measures, Problem};
+use crate::timing::{Problem, ScheduleMeasures};
 
 /// Infeasibility is level 0.
 const FIRST_LEVEL: usize = 1;
@@ -24,7 +24,7 @@ pub struct AnnealingState {
 
 pub struct Annealing {
     pub neighbourhood: Neighbourhood,
-    best: (Decisions, Measures),
+    best: (Decisions, ScheduleMeasures),
     settings: AnnealingSettings,
     /// What the first level cannot fall below.
     floor: f64,
@@ -138,7 +138,7 @@ impl Walker for Annealing {
         self.best.0.clone()
     }
 
-    fn set_best_measures(&mut self, measures: Measures) {
+    fn set_best_measures(&mut self, measures: ScheduleMeasures) {
         self.best.1 = measures;
     }
 
@@ -146,7 +146,7 @@ impl Walker for Annealing {
         self.neighbourhood.decisions().clone()
     }
 
-    fn current_measures(&self, _: &Problem, _: &Measures) -> Measures {
+    fn current_measures(&self, _: &Problem, _: &ScheduleMeasures) -> ScheduleMeasures {
         self.neighbourhood.measures
     }
 

@@ -2,11 +2,11 @@
 
 use rand::RngExt;
 
-use super::order::LinkedOrder;
+use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::{Objective, Rng};
 use crate::shop::{Job, JobId, Metric, Metrics, OperationId, Shop, Ticks};
-use crate::timing::{Measures, Problem};
+use crate::timing::{Problem, ScheduleMeasures};
 
 /// The most operations in a row that a critical path is followed through against the sequence.
 const MAX_DETOUR: usize = 4;
@@ -35,8 +35,8 @@ impl DelayCosts {
         &mut self,
         problem: &Problem,
         objective: &Objective,
-        (order, timing): (&LinkedOrder, &IncrementalTimes),
-        measures: &Measures,
+        (order, timing): (&LinkedMachineSequences, &IncrementalTimes),
+        measures: &ScheduleMeasures,
         waited_for: impl FnMut(OperationId) -> Option<OperationId>,
     ) {
         let shop = &problem.shop;
@@ -80,7 +80,7 @@ impl DelayCosts {
     fn pass_back(
         &mut self,
         problem: &Problem,
-        (order, timing): (&LinkedOrder, &IncrementalTimes),
+        (order, timing): (&LinkedMachineSequences, &IncrementalTimes),
         mut waited_for: impl FnMut(OperationId) -> Option<OperationId>,
     ) {
         self.cumulative.clear();

@@ -2,10 +2,10 @@
 
 use num_integer::Integer;
 
-use super::order::LinkedOrder;
+use super::order::LinkedMachineSequences;
 use crate::search::{Batching, Decisions, Decoder, Objective};
-use crate::shop::{Feature, Features, Metric, OperationId, ResourceId, Shop, Ticks};
-use crate::timing::{Measures, Problem, Timetable};
+use crate::shop::{Metric, OperationId, ResourceId, Shop, ShopFeature, ShopFeatures, Ticks};
+use crate::timing::{Problem, ScheduleMeasures, Timetable};
 
 /// Times each move from the first place in the sequence that it changes.
 pub struct DecodedTimes {
@@ -37,11 +37,12 @@ impl DecodedTimes {
     }
 
     pub fn new(problem: &Problem, objective: &Objective) -> Self {
-        let features = Features::of(&problem.shop);
+        let features = ShopFeatures::of(&problem.shop);
         let freedom = Freedom {
-            has_resources: features.has(Feature::Resources),
-            has_batches: features.has(Feature::Batches),
-            has_tight_links: features.has(Feature::Blocking) || features.has(Feature::MaxWaits),
+            has_resources: features.has(ShopFeature::Resources),
+            has_batches: features.has(ShopFeature::Batches),
+            has_tight_links: features.has(ShopFeature::Blocking)
+                || features.has(ShopFeature::MaxWaits),
             waiting_pays: false,
             counts_earliness: false,
             counts_lead_time: false,
@@ -67,7 +68,7 @@ impl DecodedTimes {
     }
 
     /// Times the order with its uncommitted changes.
-    pub fn time(&mut self, problem: &Problem, order: &LinkedOrder) -> Measures {
+    pub fn time(&mut self, problem: &Problem, order: &LinkedMachineSequences) -> ScheduleMeasures {
         let changed = self.stale.min(order.first_changed);
         self.stale = order.len();
         self.decoder.retime(problem, &order.decisions, changed)

@@ -7,11 +7,11 @@
 //! as a shared resource, has to mark all later places as reached.
 
 use super::costs::DelayCosts;
-use super::order::LinkedOrder;
+use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::Problem;
 use crate::shop::OperationId;
-use crate::timing::Constraint;
+use crate::timing::BindingPredecessor;
 
 /// A gain that is still spreading counts for more than its price, since it may get a job in before a break.
 const OPTIMISM: f32 = 2.0;
@@ -45,7 +45,7 @@ impl DeltaEvaluator {
     pub fn retime(
         &mut self,
         problem: &Problem,
-        (order, timing): (&mut LinkedOrder, &mut IncrementalTimes),
+        (order, timing): (&mut LinkedMachineSequences, &mut IncrementalTimes),
         prices: &DelayCosts,
         limits: AbandonLimits,
     ) -> Option<f64> {
@@ -70,7 +70,7 @@ impl DeltaEvaluator {
                     false => (new.span.end - old.span.end).min(0),
                 } as f32;
                 let delay = if delay < 0.0 { delay * OPTIMISM } else { delay };
-                let mut pass_on = |next: OperationId, by: Constraint| {
+                let mut pass_on = |next: OperationId, by: BindingPredecessor| {
                     self.reach(order, next);
                     let slot = timing.slot(next);
                     let binds = slot.bound_by == by && !(slot.idles && delay > 0.0);
@@ -79,17 +79,19 @@ impl DeltaEvaluator {
                     rise += f64::from(expected);
                 };
                 if let Some(next) = order.link(operation).next {
-                    pass_on(next, Constraint::Machine);
+                    pass_on(next, BindingPredecessor::Machine);
                 }
                 let step = problem.operation(operation);
                 if step.closes_job {
-                    problem.successors(operation).for_each(|next| pass_on(next, Constraint::Job));
+                    problem
+                        .successors(operation)
+                        .for_each(|next| pass_on(next, BindingPredecessor::Job));
                     let (cost, surcharge) =
                         marginal.jobs[step.job.index()].rise(old.span.end, new.span.end);
                     rise += cost + surcharge;
                     surcharges += surcharge;
                 } else {
-                    pass_on(OperationId::new(operation.index() + 1), Constraint::Job);
+                    pass_on(OperationId::new(operation.index() + 1), BindingPredecessor::Job);
                 }
             }
 
@@ -110,7 +112,7 @@ impl DeltaEvaluator {
     }
 
     #[inline(always)]
-    fn reach(&mut self, order: &LinkedOrder, operation: OperationId) -> usize {
+    fn reach(&mut self, order: &LinkedMachineSequences, operation: OperationId) -> usize {
         let place = order.place(operation);
         self.reached[place / 64] |= 1 << (place % 64);
         self.last = self.last.max(place);

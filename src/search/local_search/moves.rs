@@ -2,11 +2,11 @@
 
 use rand::RngExt;
 
-use super::order::LinkedOrder;
+use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::Rng;
 use crate::search::walker::MoveMix;
-use crate::shop::{OperationId, Planned, Ticks};
+use crate::shop::{OperationId, PlannedStart, Ticks};
 use crate::timing::{PlacedOperations, Problem};
 
 /// A move that would drag more operations along than this is not made.
@@ -27,7 +27,7 @@ pub fn draw_kind<const N: usize>(weights: [u32; N], rng: &mut Rng) -> usize {
 /// Makes random moves on an order, guided by its times.
 pub struct RandomMoves<'a> {
     pub problem: &'a Problem,
-    pub order: &'a mut LinkedOrder,
+    pub order: &'a mut LinkedMachineSequences,
     pub timing: &'a IncrementalTimes,
     pub rng: &'a mut Rng,
 }
@@ -182,7 +182,7 @@ impl RandomMoves<'_> {
 
     fn put_back(&mut self, operation: OperationId) -> Option<()> {
         let (problem, timing) = (self.problem, self.timing);
-        let Planned { machine, start } = problem.shop[operation].planned?;
+        let PlannedStart { machine, start } = problem.shop[operation].planned?;
         let choice = problem.choice_of(operation, machine?)?;
         if start < problem.operation(operation).release || !timing.slot(operation).moved {
             return None;
@@ -203,7 +203,7 @@ impl RandomMoves<'_> {
 }
 
 /// Moving an operation together with the work of its job that has to stay on its side.
-impl LinkedOrder {
+impl LinkedMachineSequences {
     /// Takes the operation past the one at a place. What it drags overtakes others too.
     pub fn drag(&mut self, problem: &Problem, operation: OperationId, to: usize) -> Option<()> {
         let earlier = match self.place(operation) {

@@ -6,10 +6,10 @@ use super::costs::{DelayCosts, LatenessCost};
 use super::decoded::DecodedTimes;
 use super::delta::{AbandonLimits, DeltaEvaluator};
 use super::moves::RandomMoves;
-use super::order::LinkedOrder;
+use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::walker::{MoveMix, ObjectiveFocus};
-use crate::search::{Decisions, Decoder, Detail, Measures, Objective, Problem, Rng};
+use crate::search::{Decisions, Decoder, Detail, Objective, Problem, Rng, ScheduleMeasures};
 use crate::shop::{JobId, Metric, OperationId};
 
 /// DelayCosts are worked out anew once this share of the operations has had a new start.
@@ -20,7 +20,7 @@ const MIN_MOVES_UNTIL_STALE: usize = 4;
 
 /// A move that has been timed to its end.
 pub struct TimedMove {
-    pub measures: Measures,
+    pub measures: ScheduleMeasures,
     /// How much it adds to the surcharges.
     pub surcharges: f64,
 }
@@ -28,11 +28,11 @@ pub struct TimedMove {
 /// A solution with its times, and the moves that lead away from it.
 pub struct Neighbourhood {
     /// Of the solution without the move on trial.
-    pub measures: Measures,
+    pub measures: ScheduleMeasures,
     /// The operation that the trial moves.
     pub mover: OperationId,
     /// In order of starts between trials, so that a place in the sequence is a time.
-    order: LinkedOrder,
+    order: LinkedMachineSequences,
     timing: IncrementalTimes,
     evaluator: DeltaEvaluator,
     /// If there is one, it times the moves instead, and `timing` is a copy of its times.
@@ -63,7 +63,7 @@ impl Neighbourhood {
 
     /// From decisions that it has had before.
     pub fn at(problem: &Problem, objective: &Objective, decisions: &Decisions) -> Self {
-        let mut order = LinkedOrder::new(problem, decisions.clone());
+        let mut order = LinkedMachineSequences::new(problem, decisions.clone());
         let mut decoded = DecodedTimes::is_needed(problem, objective, decisions)
             .then(|| DecodedTimes::new(problem, objective));
         let (timing, measures) = if let Some(decoded) = &mut decoded {
@@ -177,7 +177,8 @@ impl Neighbourhood {
     /// Takes the [tidied](DecodedTimes::tidied) decisions, unless they turn out to be worse.
     fn tidy(&mut self, problem: &Problem) {
         let Some(decoded) = &mut self.decoded else { return };
-        let order = LinkedOrder::new(problem, decoded.tidied(problem, &self.order.decisions));
+        let order =
+            LinkedMachineSequences::new(problem, decoded.tidied(problem, &self.order.decisions));
         decoded.forget_from(0);
         let measures = decoded.time(problem, &order);
         if decoded.objective.score(&measures) <= decoded.objective.score(&self.measures) {
@@ -194,7 +195,7 @@ impl Neighbourhood {
     }
 
     /// Keeps the move. The `measures` afterwards are its own, or better.
-    pub fn accept(&mut self, problem: &Problem, objective: &Objective, measures: Measures) {
+    pub fn accept(&mut self, problem: &Problem, objective: &Objective, measures: ScheduleMeasures) {
         if let Some(decoded) = &self.decoded {
             let shifted = self.timing.copy(problem, &self.order, decoded.timetable());
             self.changed_starts += 1 + shifted.min(self.order.len() / (2 * MIN_MOVES_UNTIL_STALE));

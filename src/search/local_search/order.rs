@@ -26,7 +26,7 @@ enum UndoEntry {
 }
 
 /// Decisions with each machine's operations in a linked list, and an undo log.
-pub struct LinkedOrder {
+pub struct LinkedMachineSequences {
     pub decisions: Decisions,
     /// By operation.
     places: Vec<u32>,
@@ -41,7 +41,7 @@ pub struct LinkedOrder {
     undo: Vec<UndoEntry>,
 }
 
-impl LinkedOrder {
+impl LinkedMachineSequences {
     pub fn new(problem: &Problem, mut decisions: Decisions) -> Self {
         let unlinked =
             |id| MachineLink { on: decisions.option(problem, id), previous: None, next: None };

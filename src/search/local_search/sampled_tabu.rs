@@ -6,7 +6,7 @@ use super::neighbourhood::{Neighbourhood, TimedMove};
 use crate::search::walker::{
     MoveCounter, MoveMix, ObjectiveFocus, TabuSettings, WalkMethod, Walker, draw_tenure,
 };
-use crate::search::{Decisions, Measures, Objective, Problem, Rng, Solution};
+use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures, Solution};
 use crate::shop::OperationId;
 
 /// A worse move is made only when this many in a row have brought no gain.
@@ -15,7 +15,7 @@ const SAMPLE_SIZE: usize = 32;
 pub struct SampledTabu {
     pub neighbourhood: Neighbourhood,
     settings: TabuSettings,
-    best: (Decisions, Measures),
+    best: (Decisions, ScheduleMeasures),
     pub state: SampledTabuState,
 }
 
@@ -23,7 +23,7 @@ pub struct SampledTabu {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SampledTabuState {
     /// The best allowed move of the sample so far, and the decisions that it leads to.
-    leader: Option<(OperationId, Measures)>,
+    leader: Option<(OperationId, ScheduleMeasures)>,
     leading: Decisions,
     sampled: usize,
     last_mover: OperationId,
@@ -133,7 +133,7 @@ impl Walker for SampledTabu {
         self.best.0.clone()
     }
 
-    fn set_best_measures(&mut self, measures: Measures) {
+    fn set_best_measures(&mut self, measures: ScheduleMeasures) {
         self.best.1 = measures;
     }
 
@@ -141,7 +141,7 @@ impl Walker for SampledTabu {
         self.neighbourhood.decisions().clone()
     }
 
-    fn current_measures(&self, _: &Problem, _: &Measures) -> Measures {
+    fn current_measures(&self, _: &Problem, _: &ScheduleMeasures) -> ScheduleMeasures {
         self.neighbourhood.measures
     }
 

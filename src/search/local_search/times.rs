@@ -3,12 +3,12 @@
 //! A pinned operation that is reached too late is postponed, so that every machine's order stays
 //! an order of time. The delay counts as infeasibility.
 
-use super::order::{LinkedOrder, MachineLink};
+use super::order::{LinkedMachineSequences, MachineLink};
 use crate::search::Decoder;
 use crate::shop::{Metric, OperationId, Span, Ticks};
 use crate::timing::{
-    Constraint, MachineEnd, Measures, MetricSums, OperationTimes, PlacedOperations, Problem, Slot,
-    Timetable, metrics,
+    BindingPredecessor, MachinePredecessor, MetricSums, OperationTimes, PlacedOperations, Problem,
+    ScheduleMeasures, Slot, Timetable, metrics,
 };
 
 /// An operation's slot, and how it stands to the plan.
@@ -20,7 +20,7 @@ pub struct TimedOperation {
     setup: Ticks,
     pub infeasibility: Ticks,
     /// What would keep it from starting earlier if it were not held.
-    pub bound_by: Constraint,
+    pub bound_by: BindingPredecessor,
     /// Whether it waits for nothing but its planned start.
     pub idles: bool,
     pub moved: bool,
@@ -49,7 +49,7 @@ pub struct IncrementalTimes {
 }
 
 impl IncrementalTimes {
-    pub fn new(problem: &Problem, order: &LinkedOrder) -> Self {
+    pub fn new(problem: &Problem, order: &LinkedMachineSequences) -> Self {
         let mut timing =
             Self { slots: vec![TimedOperation::default(); order.len()], ..Self::default() };
         for &operation in &order.decisions.sequence {
@@ -60,7 +60,12 @@ impl IncrementalTimes {
     }
 
     /// Takes the times from the decoder, for the moves to go by. Returns how many starts are new.
-    pub fn copy(&mut self, problem: &Problem, order: &LinkedOrder, timetable: &Timetable) -> usize {
+    pub fn copy(
+        &mut self,
+        problem: &Problem,
+        order: &LinkedMachineSequences,
+        timetable: &Timetable,
+    ) -> usize {
         self.slots.resize(order.len(), TimedOperation::default());
         let mut shifted = 0;
         for (id, slot) in problem.shop.operation_ids().zip(&mut self.slots) {
@@ -109,11 +114,13 @@ impl IncrementalTimes {
     pub fn waited_for(
         &self,
         problem: &Problem,
-        order: &LinkedOrder,
+        order: &LinkedMachineSequences,
         id: OperationId,
     ) -> Option<OperationId> {
         match order.link(id).previous {
-            Some(previous) if self.slot(id).bound_by == Constraint::Machine => Some(previous),
+            Some(previous) if self.slot(id).bound_by == BindingPredecessor::Machine => {
+                Some(previous)
+            }
             _ => self.last_predecessor(problem, id),
         }
     }
@@ -123,11 +130,12 @@ impl IncrementalTimes {
     pub fn time(
         &self,
         problem: &Problem,
-        order: &LinkedOrder,
+        order: &LinkedMachineSequences,
         operation: OperationId,
     ) -> TimedOperation {
         let MachineLink { on, previous, .. } = *order.link(operation);
-        let behind = MachineEnd { last: previous, free: previous.map_or(0, |it| self.end(it)) };
+        let behind =
+            MachinePredecessor { last: previous, free: previous.map_or(0, |it| self.end(it)) };
         let arrival = self.arrival(problem, operation, on);
         let mut slot = arrival.place(problem, behind);
         let (bound_by, mut idles) = (slot.bound_by, false);
@@ -171,7 +179,11 @@ impl IncrementalTimes {
 
     /// The lead time and the overtime are 0, unless a config's own metrics may ask for them. An
     /// objective that names them has its moves timed by the decoder.
-    pub fn measures(&mut self, problem: &Problem, order: &LinkedOrder) -> Measures {
+    pub fn measures(
+        &mut self,
+        problem: &Problem,
+        order: &LinkedMachineSequences,
+    ) -> ScheduleMeasures {
         let (shop, RunningTotals { setup, infeasibility, moved, jobs }) =
             (&*problem.shop, self.totals);
         let jobs = jobs.unwrap_or_else(|| MetricSums::of_jobs(shop, shop.job_ids(), self));
@@ -189,7 +201,7 @@ impl IncrementalTimes {
             let MachineLink { on, previous, .. } = *order.link(id);
             OperationTimes::new(self, on, self.slot(id).span, previous)
         });
-        Measures::new(metrics, infeasibility.try_into().unwrap_or(Ticks::MAX))
+        ScheduleMeasures::new(metrics, infeasibility.try_into().unwrap_or(Ticks::MAX))
             .with_custom(problem.custom(), times)
     }
 

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::search::evaluation::evaluate_batch;
 use crate::search::starts::Start;
 use crate::search::{
-    Checkpointable, Decisions, Decoder, Decoding, Measures, Objective, Problem, Rng, Score,
+    Checkpointable, Decisions, Decoder, Decoding, Objective, Problem, Rng, ScheduleMeasures, Score,
     SearchContext, Solution,
 };
 use crate::shop::{Metric, Ticks};
@@ -27,7 +27,7 @@ pub enum Chromosome {
     Bred(Arc<Decisions>),
     /// The budget ran out before its turn.
     Skipped(Arc<Decisions>),
-    Measured(Arc<Decisions>, Measures),
+    Measured(Arc<Decisions>, ScheduleMeasures),
     /// A seed or a migrant. It keeps its own times, since an active decoding may differ.
     Given(Arc<Solution>),
 }
@@ -42,7 +42,7 @@ impl Chromosome {
         }
     }
 
-    pub fn measures(&self) -> Option<&Measures> {
+    pub fn measures(&self) -> Option<&ScheduleMeasures> {
         match self {
             Self::Bred(_) | Self::Skipped(_) => None,
             Self::Measured(_, measures) => Some(measures),
@@ -108,7 +108,7 @@ impl Generation {
     }
 
     /// Times as many members as the budget allows, and gives the best member's measures.
-    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<Measures> {
+    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<ScheduleMeasures> {
         let waiting = self.members.iter_mut().filter_map(|m| Some((Arc::clone(m.to_time()?), m)));
         let waiting = Vec::from_iter(waiting);
         let problem = Arc::clone(&context.problem);
@@ -194,8 +194,9 @@ impl Generation {
     }
 
     /// Each member's measures. One that the budget did not reach counts as invalid and as the worst.
-    pub fn measures(&self) -> Result<Vec<Measures>> {
-        let mut worst = Measures { infeasibility: Ticks::MAX, ..Measures::default() };
+    pub fn measures(&self) -> Result<Vec<ScheduleMeasures>> {
+        let mut worst =
+            ScheduleMeasures { infeasibility: Ticks::MAX, ..ScheduleMeasures::default() };
         if self.members.iter().any(|member| member.measures().is_none()) {
             (0..self.size()).try_for_each(|index| self.check_evaluated(index))?;
             for known in self.members.iter().filter_map(Chromosome::measures) {

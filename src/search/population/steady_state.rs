@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::generation::{Chromosome, Generation};
 use crate::search::{
-    Checkpointable, Decoding, Measures, Objective, Problem, Rng, SearchContext, Solution,
+    Checkpointable, Decoding, Objective, Problem, Rng, ScheduleMeasures, SearchContext, Solution,
 };
 use crate::shop::{Metric, OperationId};
 
@@ -22,7 +22,7 @@ pub struct Population {
     generation: Generation,
     /// Numbers that a script wants the members' children to inherit.
     tags: Vec<f64>,
-    orders: Vec<MachineOrders>,
+    orders: Vec<MachineSequences>,
     pub(super) distances: Vec<Vec<u64>>,
 }
 
@@ -55,7 +55,7 @@ impl Population {
     }
 
     pub fn add(&mut self, problem: &Problem, solution: Arc<Solution>, tag: f64) {
-        let order = MachineOrders::new(problem, &solution);
+        let order = MachineSequences::new(problem, &solution);
         let per_thread = MIN_OPERATIONS_PER_THREAD / problem.operation_count() + 1;
         let others = self.orders.par_iter().with_min_len(per_thread);
         let mut row: Vec<u64> = others.map(|other| order.distance(other)).collect();
@@ -128,7 +128,7 @@ impl Population {
         self.retain(&stays);
     }
 
-    fn measures(&self, index: usize) -> &Measures {
+    fn measures(&self, index: usize) -> &ScheduleMeasures {
         &self.solution(index).measures
     }
 
@@ -170,14 +170,14 @@ impl Checkpointable for Population {
 
 /// The order of the operations on each machine, for measuring the distance between two solutions.
 #[derive(Clone, Debug)]
-pub struct MachineOrders {
+pub struct MachineSequences {
     /// The operations, machine after machine, each machine's in order.
     listing: Vec<u32>,
     /// Each operation's machine, and its place in the listing.
     places: Vec<(u32, u32)>,
 }
 
-impl MachineOrders {
+impl MachineSequences {
     pub fn new(problem: &Problem, Solution { decisions, starts, .. }: &Solution) -> Self {
         let mut listing = decisions.sequence.clone();
         // In a flow shop, a stage counts as one machine.

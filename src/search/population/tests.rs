@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::operators::{self, Crossover, Mutation, blend};
-use super::steady_state::MachineOrders;
+use super::steady_state::MachineSequences;
 use super::{Generation, Population};
 use crate::search::starts::Start;
 use crate::search::testing::{
@@ -219,7 +219,7 @@ fn in_a_flow_shop_it_does_not_matter_which_machine_of_a_stage_is_which() {
     assert_eq!(population.solution(0).starts, population.solution(1).starts);
     let jobs = [1, 2, 3].map(|duration| [(0, duration), (1, duration)]);
     let flow = problem_of(shop_of(2, &[&[&jobs[0]], &[&jobs[1]], &[&jobs[2]]]));
-    let [one, other] = [0, 1].map(|at| MachineOrders::new(&flow, population.solution(at)));
+    let [one, other] = [0, 1].map(|at| MachineSequences::new(&flow, population.solution(at)));
     assert_eq!((one.distance(&other), population.distances[0][1]), (0, 6));
 }
 
@@ -228,7 +228,7 @@ fn a_reversed_machine_has_every_pair_inverted() {
     let route: &[&[(usize, i64)]] = &[&[(0, 1)]];
     let problem = problem_of(shop_of(1, &[route; 150]));
     let order = |sequence| {
-        MachineOrders::new(
+        MachineSequences::new(
             &problem,
             &Solution::new(&problem, Decisions::new(sequence, vec![0; 150])),
         )

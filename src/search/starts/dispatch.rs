@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use crate::search::{Batching, Decisions, Rng};
 use crate::shop::{MachineId, OperationId, Ticks};
-use crate::timing::{Arrival, PlacedOperations, Problem, Timetable};
+use crate::timing::{OperationArrival, PlacedOperations, Problem, Timetable};
 
 /// How many waiting operations that do not fit a batch are looked past for others that do.
 const MAX_PASSED_OVER: usize = 64;
@@ -34,7 +34,8 @@ impl DispatchRule {
 /// Each operation joins the queue where it would end first, and queues are served by `rule`.
 /// `haste` times an operation's duration counts against it, which favours short ones.
 pub fn dispatch(problem: &Problem, rule: DispatchRule, haste: f64, rng: &mut Rng) -> Decisions {
-    let mut simulation = Simulation::new(problem, Priorities::new(problem, rule, haste));
+    let mut simulation =
+        DispatchSimulation::new(problem, DispatchPriorities::new(problem, rule, haste));
     while let Some(Reverse((time, event))) = simulation.events.pop() {
         match event {
             SimulationEvent::Arrives(operation) => simulation.enqueue(operation, time, rng),
@@ -59,9 +60,9 @@ struct MachineQueue {
     busy: bool,
 }
 
-struct Simulation<'a> {
+struct DispatchSimulation<'a> {
     problem: &'a Problem,
-    priorities: Priorities,
+    priorities: DispatchPriorities,
     events: BinaryHeap<Reverse<(Ticks, SimulationEvent)>>,
     queues: Vec<MachineQueue>,
     /// By operation, how many of its predecessors have yet to be served.
@@ -70,8 +71,8 @@ struct Simulation<'a> {
     decisions: Decisions,
 }
 
-impl<'a> Simulation<'a> {
-    fn new(problem: &'a Problem, priorities: Priorities) -> Self {
+impl<'a> DispatchSimulation<'a> {
+    fn new(problem: &'a Problem, priorities: DispatchPriorities) -> Self {
         let (shop, count) = (&problem.shop, problem.operation_count());
         let mut simulation = Self {
             problem,
@@ -109,7 +110,7 @@ impl<'a> Simulation<'a> {
             if problem.is_extended() {
                 ready = ready.max(self.timetable.ready_on(problem, operation, on.machine).start);
             }
-            let span = Arrival { operation, on, ready }.on_idle_machine(problem);
+            let span = OperationArrival { operation, on, ready }.on_idle_machine(problem);
             span.map(|span| span.end)
         };
         let cost = |choice| end_on(choice).map_or(f64::MAX, |end| end as f64);
@@ -200,14 +201,14 @@ impl<'a> Simulation<'a> {
 /// Less goes first: work that a pin or a deadline waits for, or that may not wait, then the rule's order.
 type Priority = (Ticks, Ticks);
 
-struct Priorities {
+struct DispatchPriorities {
     rule: DispatchRule,
     haste: f64,
     remaining: Vec<Ticks>,
     latest: Vec<Ticks>,
 }
 
-impl Priorities {
+impl DispatchPriorities {
     fn new(problem: &Problem, rule: DispatchRule, haste: f64) -> Self {
         Self { rule, haste, remaining: work_remaining(problem), latest: latest_starts(problem) }
     }

@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 
 use super::Swarm;
 use super::evaluation::first_best;
-use super::evaluator::PositionBatch;
+use super::evaluator::PositionsToEvaluate;
 use super::settings::{MAX_PARTICLES, even_slices};
 use crate::error::{Error, Result};
 use crate::search::{Matrix, Objective, SearchContext};
@@ -49,8 +49,11 @@ impl Swarm {
             }
         }
         let electorate = Matrix::new(columns, cells);
-        let found =
-            self.measure_and_update_context(context, &PositionBatch::whole(&electorate), None);
+        let found = self.measure_and_update_context(
+            context,
+            &PositionsToEvaluate::whole(&electorate),
+            None,
+        );
         let winner = electorate.row(first_best(&found, &context.objective));
         self.elected = Some(Matrix::new(columns, winner.to_vec()));
         Ok(())

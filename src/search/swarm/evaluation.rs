@@ -1,17 +1,21 @@
 //! Evaluating the particles, and keeping their bests.
 
-use super::evaluator::PositionBatch;
+use super::evaluator::PositionsToEvaluate;
 use super::sub_swarm::ScoreOrUnknown;
 use super::{ScoredPosition, Swarm};
-use crate::search::{Matrix, Measures, Objective, SearchContext};
+use crate::search::{Matrix, Objective, ScheduleMeasures, SearchContext};
 
 impl Swarm {
     /// Measures as many particles as the budget allows, and gives the best of those measures.
     ///
     /// Sub-swarms take turns, and each is scored within the context that the last one left.
-    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<Measures> {
+    pub fn evaluate(&mut self, context: &mut SearchContext) -> Option<ScheduleMeasures> {
         if let Some(pending_seed) = self.pending_seed.take() {
-            self.measure_and_update_context(context, &PositionBatch::whole(&pending_seed), None);
+            self.measure_and_update_context(
+                context,
+                &PositionsToEvaluate::whole(&pending_seed),
+                None,
+            );
         }
         for part in 0..self.parts.len() {
             let before = self.global_score(&context.objective);
@@ -55,12 +59,20 @@ impl Swarm {
         context: &mut SearchContext,
         rows: Matrix,
         part: usize,
-    ) -> Vec<Option<Measures>> {
+    ) -> Vec<Option<ScheduleMeasures>> {
         if !self.is_divided() {
-            return self.evaluators.measure(context, &self.settings, &PositionBatch::whole(&rows));
+            return self.evaluators.measure(
+                context,
+                &self.settings,
+                &PositionsToEvaluate::whole(&rows),
+            );
         }
         let within = Some((self.parts[part].columns.clone(), self.joint_best.keys.clone()));
-        self.measure_and_update_context(context, &PositionBatch { rows: &rows, within }, Some(part))
+        self.measure_and_update_context(
+            context,
+            &PositionsToEvaluate { rows: &rows, within },
+            Some(part),
+        )
     }
 
     /// The batch's best becomes the context if it is better. That outdates the bests of all
@@ -68,9 +80,9 @@ impl Swarm {
     pub(super) fn measure_and_update_context(
         &mut self,
         context: &mut SearchContext,
-        batch: &PositionBatch,
+        batch: &PositionsToEvaluate,
         from: Option<usize>,
-    ) -> Vec<Option<Measures>> {
+    ) -> Vec<Option<ScheduleMeasures>> {
         let found = self.evaluators.measure(context, &self.settings, batch);
         let row = first_best(&found, &context.objective);
         if self.replaces(&found[row], &self.joint_best.measures, &context.objective) {
@@ -85,12 +97,17 @@ impl Swarm {
         found
     }
 
-    fn replaces(&self, new: &Option<Measures>, old: &Option<Measures>, by: &Objective) -> bool {
+    fn replaces(
+        &self,
+        new: &Option<ScheduleMeasures>,
+        old: &Option<ScheduleMeasures>,
+        by: &Objective,
+    ) -> bool {
         let order = ScoreOrUnknown::of(new, by).cmp(&ScoreOrUnknown::of(old, by));
         new.is_some() && (order.is_lt() || (order.is_eq() && self.settings.drift))
     }
 }
 
-pub(super) fn first_best(found: &[Option<Measures>], objective: &Objective) -> usize {
+pub(super) fn first_best(found: &[Option<ScheduleMeasures>], objective: &Objective) -> usize {
     (0..found.len()).min_by_key(|&row| ScoreOrUnknown::of(&found[row], objective)).unwrap_or(0)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::settings::SwarmSettings;
 use crate::search::evaluation::evaluate_batch;
 use crate::search::{
-    Decoder, Decoding, Matrix, Measures, ParticleCodec, Problem, SearchContext, Solution,
+    Decoder, Decoding, Matrix, ParticleCodec, Problem, ScheduleMeasures, SearchContext, Solution,
 };
 
 /// Buffers for each thread, made when they are first needed. A copy begins without any.
@@ -20,7 +20,7 @@ impl Clone for PositionEvaluators {
 }
 
 /// Positions to be timed, a row each.
-pub struct PositionBatch<'a> {
+pub struct PositionsToEvaluate<'a> {
     pub rows: &'a Matrix,
     /// If only these columns of a row count, the position that supplies the others.
     pub within: Option<(Range<usize>, Matrix)>,
@@ -39,8 +39,8 @@ impl PositionEvaluators {
         &mut self,
         context: &mut SearchContext,
         settings: &SwarmSettings,
-        batch: &PositionBatch,
-    ) -> Vec<Option<Measures>> {
+        batch: &PositionsToEvaluate,
+    ) -> Vec<Option<ScheduleMeasures>> {
         // The cells are calculated here, because a thread that waited for them could be given more
         // of this batch.
         batch.rows.cells();
@@ -72,20 +72,25 @@ impl PositionEvaluator {
     pub fn solution(
         &mut self,
         problem: &Problem,
-        batch: &PositionBatch,
+        batch: &PositionsToEvaluate,
         row: usize,
     ) -> Arc<Solution> {
         let decisions = self.codec.decode(problem, batch.position(row, &mut self.spliced));
         Arc::new(self.decoder.keep(problem, decisions.clone(), self.decoding))
     }
 
-    fn measure(&mut self, problem: &Problem, batch: &PositionBatch, row: usize) -> Measures {
+    fn measure(
+        &mut self,
+        problem: &Problem,
+        batch: &PositionsToEvaluate,
+        row: usize,
+    ) -> ScheduleMeasures {
         let decisions = self.codec.decode(problem, batch.position(row, &mut self.spliced));
         self.decoder.measure(problem, decisions, self.decoding)
     }
 }
 
-impl<'a> PositionBatch<'a> {
+impl<'a> PositionsToEvaluate<'a> {
     pub fn whole(rows: &'a Matrix) -> Self {
         Self { rows, within: None }
     }

@@ -17,13 +17,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::evaluator::{PositionBatch, PositionEvaluator, PositionEvaluators};
+use self::evaluator::{PositionEvaluator, PositionEvaluators, PositionsToEvaluate};
 pub use self::settings::{SwarmDivision, SwarmSettings, SwarmTopology};
 pub use self::sub_swarm::SubSwarm;
 use self::sub_swarm::{Particle, ScoreOrUnknown};
 use super::matrix::rows_per_thread;
 use super::{
-    Checkpointable, Matrix, Measures, ParticleCodec, RandomStreams, SearchContext, Solution,
+    Checkpointable, Matrix, ParticleCodec, RandomStreams, ScheduleMeasures, SearchContext, Solution,
 };
 use crate::error::{Error, Result};
 
@@ -52,7 +52,7 @@ pub struct Swarm {
 #[derive(Clone, Serialize, Deserialize)]
 struct ScoredPosition {
     keys: Matrix,
-    measures: Option<Measures>,
+    measures: Option<ScheduleMeasures>,
 }
 
 impl Swarm {
@@ -138,7 +138,7 @@ impl Swarm {
         for (_, seed, rows, row) in bests {
             if solutions.len() < most && !seed.is_some_and(|seed| solutions.contains(seed)) {
                 let decoded =
-                    || evaluator.solution(&context.problem, &PositionBatch::whole(rows), row);
+                    || evaluator.solution(&context.problem, &PositionsToEvaluate::whole(rows), row);
                 solutions.push(seed.cloned().unwrap_or_else(decoded));
             }
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::search::{Measures, Objective, Rng, Score, Solution};
+use crate::search::{Objective, Rng, ScheduleMeasures, Score, Solution};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SubSwarm {
@@ -25,9 +25,9 @@ pub struct SubSwarm {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Particle {
     /// At its position, if the last evaluation reached it.
-    pub now: Option<Measures>,
+    pub now: Option<ScheduleMeasures>,
     /// Measures rather than a score, since the objective may move.
-    pub best: Option<Measures>,
+    pub best: Option<ScheduleMeasures>,
     /// The solution that it started at, kept until it finds a better one, because its keys may
     /// decode to a different solution.
     pub seed: Option<Arc<Solution>>,
@@ -41,7 +41,7 @@ pub(super) enum ScoreOrUnknown {
 }
 
 impl ScoreOrUnknown {
-    pub fn of(measures: &Option<Measures>, objective: &Objective) -> Self {
+    pub fn of(measures: &Option<ScheduleMeasures>, objective: &Objective) -> Self {
         measures.as_ref().map_or(Self::Unknown, |measures| Self::Scored(objective.score(measures)))
     }
 

@@ -3,7 +3,8 @@ use std::sync::Arc;
 use super::*;
 use crate::search::testing::{problem_of, random_decisions, revived};
 use crate::search::{
-    Decoding, Encoding, KeyIndexing, MachineKeys, Objective, ObjectiveLevel, Solution,
+    Decoding, Encoding, MachineChoiceEncoding, Objective, ObjectiveLevel, RandomKeyIndexing,
+    Solution,
 };
 use crate::shop::testing::{real_shop, seeded, shop_of};
 use crate::shop::{Metric, Shop, Ticks};
@@ -11,7 +12,7 @@ use crate::shop::{Metric, Shop, Ticks};
 const CLUBS: SwarmTopology = SwarmTopology::Clubs { count: 10, size: 5, memberships: 3 };
 const PLAIN: SwarmSettings = SwarmSettings {
     size: 30,
-    encoding: Encoding::Keys(MachineKeys::Rounded, KeyIndexing::Operation),
+    encoding: Encoding::Keys(MachineChoiceEncoding::Rounded, RandomKeyIndexing::Operation),
     decoding: Decoding::SemiActive,
     max_speed: 0.5,
     topology: SwarmTopology::Global,

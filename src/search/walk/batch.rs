@@ -33,7 +33,7 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
     let turn = context.problem.nominal_rate() * TURN_SECONDS;
     // Nobody knows how long a scripted metric takes.
     let is_quick = context.front_metrics().is_empty() && context.problem.custom().is_none();
-    let pool = WalkPool {
+    let pool = SharedWalkContext {
         problem: &context.problem,
         objective: &context.objective,
         interrupt: &context.budget.interrupt,
@@ -55,7 +55,7 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
 }
 
 /// What the threads that advance walks share.
-struct WalkPool<'a> {
+struct SharedWalkContext<'a> {
     problem: &'a Problem,
     objective: &'a Objective,
     interrupt: &'a Interrupt,
@@ -64,7 +64,7 @@ struct WalkPool<'a> {
     unused: Mutex<u64>,
 }
 
-impl WalkPool<'_> {
+impl SharedWalkContext<'_> {
     fn work<'a>(&self, waiting: &Mutex<Vec<WalkTask<'a>>>) {
         let exchange = |unfinished: Option<WalkTask<'a>>| {
             let mut waiting = waiting.lock().expect("no walk panics");

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::search::flow::OrderAnnealing;
+use crate::search::flow::JobOrderAnnealing;
 use crate::search::graph::{
     GraphTabu, SavedTabuList, TimeInt, WeightedSumTabu, can_estimate_sum, fits_32_bits,
 };
@@ -55,7 +55,7 @@ impl<T: TimeInt> SavableWalker for WeightedSumTabu<T> {
     }
 }
 
-impl<T: TimeInt> SavableWalker for OrderAnnealing<T> {
+impl<T: TimeInt> SavableWalker for JobOrderAnnealing<T> {
     fn save(&self) -> SavedWalker {
         SavedWalker::Order(self.order.clone())
     }
@@ -149,9 +149,9 @@ impl WalkerBuilder<'_> {
     ) -> Box<dyn SavableWalker> {
         let (problem, best) = (self.plain(), self.best);
         if (problem.horizon() + 1) << problem.job_bits() <= Ticks::from(i32::MAX) {
-            Box::new(OrderAnnealing::<i32>::new(problem, settings, best, order))
+            Box::new(JobOrderAnnealing::<i32>::new(problem, settings, best, order))
         } else {
-            Box::new(OrderAnnealing::<i64>::new(problem, settings, best, order))
+            Box::new(JobOrderAnnealing::<i64>::new(problem, settings, best, order))
         }
     }
 

@@ -18,7 +18,8 @@ pub use super::walker::{
     WalkMethod,
 };
 use super::{
-    Checkpointable, Measures, Objective, Problem, ReferencePoint, Rng, SearchContext, Solution,
+    Checkpointable, Objective, Problem, ReferencePoint, Rng, ScheduleMeasures, SearchContext,
+    Solution,
 };
 
 /// One long local search, which is advanced by a number of moves at a time.
@@ -56,7 +57,7 @@ impl Walk {
         &self.best
     }
 
-    pub fn current(&self, problem: &Problem) -> Measures {
+    pub fn current(&self, problem: &Problem) -> ScheduleMeasures {
         let best = self.best.measures;
         self.walker.as_ref().map_or(best, |walker| walker.current_measures(problem, &best))
     }
@@ -126,7 +127,7 @@ impl Walk {
     /// with 0 for the metrics that the walker does not keep track of.
     fn offer_current(&self, problem: &Problem, front: &mut ParetoFront) {
         if let Some(walker) = &self.walker
-            && front.wants(&walker.current_measures(problem, &Measures::default()))
+            && front.wants(&walker.current_measures(problem, &ScheduleMeasures::default()))
         {
             front.offer(&Arc::new(Solution::new(problem, walker.current_decisions(problem))));
         }

@@ -8,7 +8,7 @@ use rand::{Rng, RngExt};
 use serde_json::{Value, json};
 
 use super::verified_metrics;
-use crate::error::Source;
+use crate::error::SourceText;
 use crate::formats::{RunFacts, parse_schedule, result_json, shop_json};
 use crate::search::{Solution, starts};
 use crate::shop::testing::{seeded, tight_shop, whole_shop};
@@ -42,7 +42,7 @@ fn it_agrees_with_the_independent_checker_before_and_after_a_corruption() {
         valid += 1;
         let schedule = solution.schedule(&problem);
         let result = result_json(&shop, &schedule, &RunFacts::default());
-        let read = parse_schedule(&Source::new("result", &result), &shop).unwrap();
+        let read = parse_schedule(&SourceText::new("result", &result), &shop).unwrap();
         assert_eq!([read.violations, read.false_claims], [[], []], "seed {seed}");
 
         let result: Value = serde_json::from_str(&result).unwrap();
@@ -80,7 +80,7 @@ fn it_agrees_with_the_independent_checker_before_and_after_a_corruption() {
 
 /// Our violations. The result then claims our metrics, so that the checker tests those too.
 fn judge(result: &mut Value, shop: &Shop) -> Vec<String> {
-    let read = parse_schedule(&Source::new("result", result.to_string()), shop).unwrap();
+    let read = parse_schedule(&SourceText::new("result", result.to_string()), shop).unwrap();
     if read.violations.is_empty() {
         result["metrics"] = json!(verified_metrics(&read.shop, &read.schedule));
     }

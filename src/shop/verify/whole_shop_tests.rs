@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::verified_metrics;
-use crate::error::Source;
+use crate::error::SourceText;
 use crate::formats::{VerifiedSchedule, parse_schedule, parse_shop};
 use crate::shop::Metric;
 
 /// Each row is `job operation machine start end`, then the resources, and `@time setter`.
 fn judged(shop: &str, rows: &[&str]) -> VerifiedSchedule {
     let shop = format!("unit = 'hour'\nstart = '2027-01-04'\n{shop}");
-    let shop = parse_shop(&Source::new("shop.toml", shop), None).unwrap();
+    let shop = parse_shop(&SourceText::new("shop.toml", shop), None).unwrap();
     let row = |row: &&str| {
         let (work, setup) = row.split_once(" @").unwrap_or((row, ""));
         let words = Vec::from_iter(work.split(' '));
@@ -23,7 +23,7 @@ fn judged(shop: &str, rows: &[&str]) -> VerifiedSchedule {
         })
     };
     let rows = Value::from_iter(rows.iter().map(row)).to_string();
-    parse_schedule(&Source::new("plan.json", rows), &shop).unwrap()
+    parse_schedule(&SourceText::new("plan.json", rows), &shop).unwrap()
 }
 
 #[track_caller]

@@ -13,7 +13,7 @@ use crate::study::{RunRow, ShopPath, StudyDescription};
 use crate::text::fold;
 
 #[derive(Default)]
-pub struct AddedRuns {
+pub struct ImportedRuns {
     pub rows: Vec<RunRow>,
     /// In the order of their first lines.
     pub configs: Vec<String>,
@@ -22,18 +22,18 @@ pub struct AddedRuns {
     places: HashMap<(String, String, u64), usize>,
 }
 
-pub fn read(options: &AnalysisOptions, description: &StudyDescription) -> Result<AddedRuns> {
+pub fn read(options: &AnalysisOptions, description: &StudyDescription) -> Result<ImportedRuns> {
     let path = |name: &String| {
         let known = options.shops.iter().find(|shop| shop.name == *name);
         known.cloned().unwrap_or_else(|| ShopPath::named(name))
     };
     let (mut added, shops) =
-        (AddedRuns::default(), Vec::from_iter(description.shops.iter().map(path)));
+        (ImportedRuns::default(), Vec::from_iter(description.shops.iter().map(path)));
     options.rows.iter().try_for_each(|file| added.add_file(file, &shops, description))?;
     Ok(added)
 }
 
-impl AddedRuns {
+impl ImportedRuns {
     fn add_file(
         &mut self,
         path: &Path,

@@ -14,16 +14,18 @@ mod verdict;
 
 pub use self::curves::{CurvePoint, EffortMeasure, curve};
 pub use self::fronts::ReferenceFront;
-pub use self::model::Analysis;
+pub use self::model::StudyAnalysis;
 pub use self::options::AnalysisOptions;
 pub use self::ranking::RankedConfig;
 use self::ranking::Ranking;
-pub use self::results::{ConfigResults, ShopResults, ShopScore, ShopTest, TestOutcome};
+pub use self::results::{
+    ConfigResults, ConfigScoreOnShop, ShopRankSumTest, ShopResults, TestOutcome,
+};
 pub use self::verdict::p_value;
 use super::{Study, StudySnapshot};
 use crate::error::Result;
 
-impl Analysis {
+impl StudyAnalysis {
     /// Finds every fault of the options that can be found before the study has rows.
     pub fn check_options(study: &Study, options: &AnalysisOptions) -> Result<()> {
         Self::of(

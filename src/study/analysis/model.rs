@@ -8,7 +8,7 @@ use super::results::{ConfigResults, ShopResults};
 use super::significance::AcrossShopsTest;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Analysis {
+pub struct StudyAnalysis {
     pub name: String,
     pub about: String,
     pub objective: String,
@@ -31,7 +31,7 @@ pub struct Analysis {
     pub shops: Vec<ShopResults>,
 }
 
-impl Analysis {
+impl StudyAnalysis {
     /// The config that the verdict is about: the baseline, or else the first in the ranking.
     pub fn subject(&self) -> Option<&str> {
         self.baseline.as_deref().or(Some(self.ranking.configs.first()?.config.as_str()))

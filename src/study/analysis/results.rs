@@ -21,7 +21,7 @@ pub struct ShopResults {
     pub front: Option<ReferenceFront>,
     /// Those with a run that has ended, in the study's order.
     pub configs: Vec<ConfigResults>,
-    pub tests: Vec<ShopTest>,
+    pub tests: Vec<ShopRankSumTest>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -50,18 +50,18 @@ pub struct ConfigResults {
     #[serde(skip)]
     pub scores: Vec<f64>,
     #[serde(skip)]
-    pub score: ShopScore,
+    pub score: ConfigScoreOnShop,
 }
 
 /// How a config did on a shop. Less is better, and fewer failures count before a better mean.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct ShopScore {
+pub struct ConfigScoreOnShop {
     pub failed_share: f64,
     /// Of the runs that finished, or 0 if none did.
     pub mean: f64,
 }
 
-impl ShopScore {
+impl ConfigScoreOnShop {
     /// Of runs with these values, in which infinity stands for a failure.
     pub fn of(values: &[f64]) -> Self {
         let finished = SampleSummary::of(values.iter().copied().filter(|value| value.is_finite()));
@@ -169,7 +169,7 @@ impl ConfigResults {
             seconds_to_target: stated_mean(arrivals().map(|point| point.seconds)),
             front,
             curve,
-            score: ShopScore::of(&scores),
+            score: ConfigScoreOnShop::of(&scores),
             scores,
         }
     }
@@ -182,7 +182,7 @@ fn stated_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 
 /// The rank-sum test of two configs' runs on one shop.
 #[derive(Clone, Debug, Serialize)]
-pub struct ShopTest {
+pub struct ShopRankSumTest {
     pub config: String,
     pub against: String,
     /// The chance that a run of `config` beats a run of `against`, a tie counting half.
@@ -212,7 +212,7 @@ impl TestOutcome {
 }
 
 impl ShopResults {
-    pub fn shop_test(&self, config: &str, against: &str) -> Option<&ShopTest> {
+    pub fn shop_test(&self, config: &str, against: &str) -> Option<&ShopRankSumTest> {
         self.tests.iter().find(|test| test.config == config && test.against == against)
     }
 }

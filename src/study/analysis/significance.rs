@@ -3,7 +3,7 @@
 
 use serde::Serialize;
 
-use super::results::{ShopResults, ShopTest, TestOutcome};
+use super::results::{ShopRankSumTest, ShopResults, TestOutcome};
 use crate::study::statistics::{RankSum, SignedRank, holm, mean};
 
 /// Tests each pair on each shop. Holm's correction spans all shops, or else a study of many
@@ -14,7 +14,7 @@ pub fn test_each_shop(shops: &mut [ShopResults], pairings: &[[&str; 2]], level: 
             let RankSum { p, effect } =
                 RankSum::test(&shop.of(config)?.scores, &shop.of(against)?.scores);
             let (config, against) = (config.into(), against.into());
-            Some(ShopTest {
+            Some(ShopRankSumTest {
                 config,
                 against,
                 effect,

@@ -47,15 +47,15 @@ pub fn ladder(shops: u32, seeds: u32, least: u32) -> Vec<Vec<f64>> {
     (0..shops).map(sample).collect()
 }
 
-fn analysed(snapshot: &StudySnapshot) -> Analysis {
-    Analysis::of(snapshot, &AnalysisOptions::default()).unwrap()
+fn analysed(snapshot: &StudySnapshot) -> StudyAnalysis {
+    StudyAnalysis::of(snapshot, &AnalysisOptions::default()).unwrap()
 }
 
-fn with_rows(snapshot: &StudySnapshot, csv: &str) -> Result<Analysis> {
+fn with_rows(snapshot: &StudySnapshot, csv: &str) -> Result<StudyAnalysis> {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("peer.csv");
     fs::write(&file, csv).unwrap();
-    Analysis::of(snapshot, &AnalysisOptions { rows: vec![file], ..AnalysisOptions::default() })
+    StudyAnalysis::of(snapshot, &AnalysisOptions { rows: vec![file], ..AnalysisOptions::default() })
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn the_figures_of_a_shop_can_be_worked_by_hand() {
         .insert("s1".into(), KnownResults { upper: Some(40.0), ..KnownResults::default() });
     let options =
         AnalysisOptions { target: SuccessTarget::Within(5.0), ..AnalysisOptions::default() };
-    let analysis = Analysis::of(&study, &options).unwrap();
+    let analysis = StudyAnalysis::of(&study, &options).unwrap();
     let figures = &analysis.shops[0].configs[0];
     assert_eq!(
         (figures.objective.unwrap().mean, figures.objective.unwrap().deviation),
@@ -125,7 +125,7 @@ fn a_baseline_is_the_subject_and_only_its_pairs_are_tested() {
             .map(|(name, least)| (name, ladder(9, 2, least))),
     );
     let of = |name: &str| {
-        Analysis::of(
+        StudyAnalysis::of(
             &study,
             &AnalysisOptions { baseline: Some(name.into()), ..AnalysisOptions::default() },
         )
@@ -185,7 +185,7 @@ fn a_best_of_zero_has_no_gap_and_still_a_verdict() {
 fn failed_and_missing_runs_are_counted() {
     let mut study = snapshot(&[("a", ladder(2, 1, 40)), ("b", ladder(2, 1, 50))]);
     (study.rows[3].objective, study.rows[3].failure, study.total) = (None, Some("oh".into()), 8);
-    let Analysis { warnings, ranking, .. } = analysed(&study);
+    let StudyAnalysis { warnings, ranking, .. } = analysed(&study);
     assert_eq!(warnings[0], "Only 4 of 8 runs have ended.");
     assert!(warnings[1].contains("1 run failed") && warnings[1].ends_with("of b on s2: oh."));
     assert_eq!((ranking.shops, ranking.configs[1].failed), (2, 1));

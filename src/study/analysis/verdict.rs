@@ -1,6 +1,6 @@
 //! The answer in one sentence, and warnings where it means less than it seems to.
 
-use super::model::Analysis;
+use super::model::StudyAnalysis;
 use super::ranking::MOST_PAIRED;
 use super::results::TestOutcome;
 use super::significance::AcrossShopsTest;
@@ -18,7 +18,7 @@ struct RivalResult<'a> {
     p: f64,
 }
 
-pub fn sentence(analysis: &Analysis) -> String {
+pub fn sentence(analysis: &StudyAnalysis) -> String {
     let Some(subject) = analysis.subject().filter(|_| analysis.runs > 0) else {
         return "No run has ended with a result.".into();
     };
@@ -96,7 +96,7 @@ fn clause(findings: &[RivalResult], outcome: TestOutcome) -> Option<String> {
     Some(format!("{words} {rivals} (p {bound} {})", p_value(p)))
 }
 
-fn alone(analysis: &Analysis, subject: &str) -> String {
+fn alone(analysis: &StudyAnalysis, subject: &str) -> String {
     let figures = || analysis.shops.iter().filter_map(|shop| shop.of(subject));
     let runs = counted(figures().map(|figures| figures.runs + figures.failed).sum(), "run");
     let reached: usize = figures().map(|figures| figures.reached).sum();
@@ -110,7 +110,7 @@ pub fn p_value(p: f64) -> String {
     if p < 1e-4 { format!("{p:.1e}") } else { significant(p, if p < 0.01 { 2 } else { 3 }) }
 }
 
-pub fn warnings(analysis: &Analysis, snapshot: &StudySnapshot) -> Vec<String> {
+pub fn warnings(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Vec<String> {
     let warnings = [
         unfinished(snapshot),
         failures(analysis, snapshot),
@@ -129,7 +129,7 @@ fn unfinished(StudySnapshot { rows, total, .. }: &StudySnapshot) -> Option<Strin
     (rows.len() < *total).then(|| format!("Only {} of {total} runs have ended.", rows.len()))
 }
 
-fn failures(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+fn failures(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Option<String> {
     let first = snapshot.rows.iter().find(|row| row.objective.is_none() && !row.is_starved);
     let example = first.map_or_else(String::new, |row| {
         let cause = row.failure.as_deref().unwrap_or("no result").trim_end_matches('.');
@@ -141,20 +141,20 @@ fn failures(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
     })
 }
 
-fn starved(analysis: &Analysis) -> Option<String> {
+fn starved(analysis: &StudyAnalysis) -> Option<String> {
     let runs = counted(analysis.starved, "run");
     (analysis.starved > 0)
         .then(|| format!("The figures leave out {runs} that got too little processor time."))
 }
 
-fn unequal_budgets(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+fn unequal_budgets(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Option<String> {
     (analysis.budget.is_none() && snapshot.description.configs.len() > 1).then(|| {
         "Each config ran with its own budget. Give the study a `stop` to compare them on one."
             .into()
     })
 }
 
-fn too_few_shops(analysis: &Analysis) -> Option<String> {
+fn too_few_shops(analysis: &StudyAnalysis) -> Option<String> {
     let undecided = analysis.pairs.iter().filter(|pair| pair.outcome == TestOutcome::Undecided);
     let fewest = undecided.clone().min_by_key(|pair| pair.shops())?;
     let tests = undecided.count();
@@ -180,7 +180,7 @@ fn too_few_shops(analysis: &Analysis) -> Option<String> {
     })
 }
 
-fn too_few_seeds(analysis: &Analysis) -> Option<String> {
+fn too_few_seeds(analysis: &StudyAnalysis) -> Option<String> {
     let mut open = Vec::new();
     for shop in &analysis.shops {
         for test in shop.tests.iter().filter(|test| test.outcome == TestOutcome::Undecided) {
@@ -204,7 +204,7 @@ fn too_few_seeds(analysis: &Analysis) -> Option<String> {
     })
 }
 
-fn picked_afterwards(analysis: &Analysis) -> Option<String> {
+fn picked_afterwards(analysis: &StudyAnalysis) -> Option<String> {
     (analysis.baseline.is_none() && analysis.ranking.configs.len() > MOST_PAIRED).then(|| {
         "With so many configs, only the first is tested against the others. It was picked by these \
          same runs, so its p is too small: confirm it on other seeds."
@@ -212,7 +212,7 @@ fn picked_afterwards(analysis: &Analysis) -> Option<String> {
     })
 }
 
-fn unranked(analysis: &Analysis) -> Option<String> {
+fn unranked(analysis: &StudyAnalysis) -> Option<String> {
     let left_out = analysis.shops.len() - analysis.ranking.shops;
     (left_out > 0).then(|| {
         format!(
@@ -222,7 +222,7 @@ fn unranked(analysis: &Analysis) -> Option<String> {
     })
 }
 
-fn below_a_bound(analysis: &Analysis, snapshot: &StudySnapshot) -> Option<String> {
+fn below_a_bound(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Option<String> {
     analysis.shops.iter().find_map(|shop| {
         let lower = snapshot.description.references.get(&shop.shop)?.lower?;
         let mut bests =

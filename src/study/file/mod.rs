@@ -15,7 +15,7 @@ pub use self::variants::{assignments, written};
 use super::compiled::CompiledConfigs;
 use super::folder::FORMAT;
 use super::{CommonSettings, Study, StudyShop, Variant};
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::formats::read_source;
 use crate::formats::{Setting, SettingValue, Settings};
@@ -53,7 +53,7 @@ pub struct StudyScope {
 
 pub struct StudyFile {
     pub table: Settings,
-    source: Source,
+    source: SourceText,
     path: PathBuf,
     name: String,
     /// None for a built-in study.
@@ -239,9 +239,9 @@ pub fn built_in_studies() -> impl Iterator<Item = (&'static str, &'static str)> 
     STUDIES.iter().copied()
 }
 
-fn built_in_study(name: &Path) -> Option<Source> {
+fn built_in_study(name: &Path) -> Option<SourceText> {
     let &(name, text) = STUDIES.iter().find(|&&(known, _)| Path::new(known) == name)?;
-    Some(Source::new(format!("<built-in>/studies/{name}.toml"), text))
+    Some(SourceText::new(format!("<built-in>/studies/{name}.toml"), text))
 }
 
 /// Helps where a bare name is neither a file nor a built-in study.

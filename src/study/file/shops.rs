@@ -10,7 +10,7 @@ use glob::Pattern;
 
 use super::search_path::{SearchPath, is_pattern};
 
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::formats::table::{ColumnMapping, TableNotation};
 use crate::formats::{Date, ReadOptions, parse_unit, read_source, sample_names};
@@ -126,7 +126,7 @@ fn named<'a>(
 }
 
 /// A `.txt` file may be a job shop, which is numbers, or a list, of which each line is a name.
-fn as_list(path: &Path) -> Option<Source> {
+fn as_list(path: &Path) -> Option<SourceText> {
     let is_text = path.extension().is_some_and(|it| it == "txt" || it == "list");
     let source = is_text.then(|| read_source(path))?.ok()?;
     let is_name = |(line, _): (&str, _)| line.contains(char::is_alphabetic);
@@ -134,7 +134,7 @@ fn as_list(path: &Path) -> Option<Source> {
 }
 
 /// All but blank lines and comments.
-fn lines(source: &Source) -> impl Iterator<Item = (&str, SourcePlace)> {
+fn lines(source: &SourceText) -> impl Iterator<Item = (&str, SourcePlace)> {
     let mut start = 0;
     source.text.split_inclusive('\n').filter_map(move |line| {
         let place = SourcePlace::new(source, start..start + line.trim_end().len());

@@ -19,12 +19,12 @@ use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
 
 use crate::study::compiled::ConfigOnShop;
-use crate::study::inputs::{InputHash, RowInputs};
+use crate::study::inputs::{InputHash, StudyRunInputs};
 
 const LISTED_CHANGES: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum OnChange {
+pub enum StaleRunPolicy {
     /// Run them again; the old rows stay in the folder, and return if the change is undone
     Redo,
     /// Keep their results, because the change does not affect them
@@ -34,7 +34,7 @@ pub enum OnChange {
 #[derive(Serialize, Deserialize)]
 struct StoredInputs {
     #[serde(flatten)]
-    inputs: RowInputs,
+    inputs: StudyRunInputs,
     /// The earlier hashes whose rows count as this one's.
     keeps: Vec<InputHash>,
 }
@@ -45,7 +45,7 @@ pub fn register_inputs(
     pairs: &[Arc<ConfigOnShop>],
     index: &RunIndex,
     before: &StudyManifest,
-    decision: Option<OnChange>,
+    decision: Option<StaleRunPolicy>,
 ) -> Result<Vec<Vec<InputHash>>> {
     // A power cut may have emptied one, which only means that the question is asked again.
     let record = |pair: &ConfigOnShop, stamp| {
@@ -62,7 +62,7 @@ pub fn register_inputs(
         if let Some(&last) = earlier.first() {
             let (now, then) = (pair.inputs(), record(pair, last).map(|it| it.inputs));
             let has_other_aim = then.as_ref().is_some_and(|then| !now.has_aim_of(then));
-            if has_other_aim && decision == Some(OnChange::Keep) {
+            if has_other_aim && decision == Some(StaleRunPolicy::Keep) {
                 return Err(Error::input("rows of another objective cannot be kept")
                     .help("use `--changed redo`, or give --dir another folder"));
             }
@@ -72,7 +72,10 @@ pub fn register_inputs(
                 outdated.seconds += sum.seconds;
             }
         }
-        admitted.push((if decision == Some(OnChange::Keep) { earlier } else { Vec::new() }, true));
+        admitted.push((
+            if decision == Some(StaleRunPolicy::Keep) { earlier } else { Vec::new() },
+            true,
+        ));
     }
     if outdated.runs > 0 && decision.is_none() {
         return Err(changed_inputs_error(changes, &outdated));

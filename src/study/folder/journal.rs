@@ -58,7 +58,7 @@ pub struct RunTotals {
 }
 
 #[derive(Default)]
-pub struct RowJournal {
+pub struct StudyRunJournal {
     /// Each with the bytes of it that have been read.
     files: Vec<(PathBuf, u64)>,
     marks: HashMap<(InputHash, u64), RowLocation>,
@@ -67,7 +67,7 @@ pub struct RowJournal {
     pub count: usize,
 }
 
-impl RowJournal {
+impl StudyRunJournal {
     /// Reads what all writers have added, and shows each new row to `news`.
     pub fn catch_up(&mut self, folder: &StudyFolder, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
         files(&folder.file(ROWS), "jsonl")?.iter().try_for_each(|path| self.follow(path, news))

@@ -41,13 +41,13 @@ impl StudyManifest {
     /// An empty one if the folder has none yet.
     pub fn read(folder: &StudyFolder) -> Result<Self> {
         #[derive(Deserialize)]
-        struct FormatOnly {
+        struct ManifestVersion {
             format: u32,
         }
 
         let path = folder.file(MANIFEST);
-        if let Some(FormatOnly { format }) =
-            read_json(&path)?.filter(|any: &FormatOnly| any.format != FORMAT)
+        if let Some(ManifestVersion { format }) =
+            read_json(&path)?.filter(|any: &ManifestVersion| any.format != FORMAT)
         {
             let cause = format!("`{}` is of format {format}, not {FORMAT}", path.display());
             return Err(Error::input(cause).help("a newer study needs a newer swarmshop"));

@@ -9,11 +9,11 @@ mod reader;
 mod run_index;
 mod tables;
 
-pub use changes::{OnChange, register_inputs};
+pub use changes::{StaleRunPolicy, register_inputs};
 pub use heartbeat::{ShardLock, heartbeats};
 pub use journal::RowWriter;
 pub use layout::{FAILURES, RUNS, StudyFolder, json, read_json};
 pub use manifest::{FORMAT, RunSeries, StudyManifest};
 pub use reader::StudyReader;
-pub use run_index::{RunIndex, RunKey, seconds_left};
+pub use run_index::{RunIndex, StudyRunId, seconds_left};
 pub use tables::write_tables;

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::journal::{RowJournal, RowLocation};
+use super::journal::{RowLocation, StudyRunJournal};
 use super::layout::StudyFolder;
 use super::manifest::{RunSeries, StudyManifest};
 use crate::error::Result;
-use crate::study::{ActiveRun, RunCounts, RunRow};
+use crate::study::{ActiveRun, RunRow, StudyRunTally};
 
 /// A run that is asked for: a seed of one of the manifest's series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RunKey {
+pub struct StudyRunId {
     pub series: usize,
     pub seed: u64,
 }
@@ -19,7 +19,7 @@ pub struct RunKey {
 pub struct RunIndex {
     pub folder: StudyFolder,
     pub manifest: StudyManifest,
-    pub journal: RowJournal,
+    pub journal: StudyRunJournal,
     /// Where tables that the user had edited were moved, to make way for new ones.
     pub edited_tables: Vec<PathBuf>,
 }
@@ -29,7 +29,7 @@ impl RunIndex {
         Self {
             folder,
             manifest: StudyManifest::default(),
-            journal: RowJournal::default(),
+            journal: StudyRunJournal::default(),
             edited_tables: Vec::new(),
         }
     }
@@ -39,14 +39,14 @@ impl RunIndex {
     }
 
     /// None if the run is missing. A failure under earlier inputs says nothing of the present ones.
-    pub fn mark(&self, RunKey { series, seed }: RunKey) -> Option<RowLocation> {
+    pub fn mark(&self, StudyRunId { series, seed }: StudyRunId) -> Option<RowLocation> {
         let (present, kept) = self.manifest.series[series].stamps.split_first()?;
         let mut earlier = kept.iter().filter_map(|&stamp| self.journal.mark(stamp, seed));
         earlier.find(|mark| !mark.has_failed).or(self.journal.mark(*present, seed))
     }
 
     /// By shop, then config, then seed.
-    pub fn keys(&self) -> Vec<RunKey> {
+    pub fn keys(&self) -> Vec<StudyRunId> {
         fn ranks(names: &[String]) -> HashMap<&String, usize> {
             names.iter().zip(0..).collect()
         }
@@ -56,26 +56,26 @@ impl RunIndex {
         order.sort_by_key(|(_, it)| (shops.get(&it.shop), configs.get(&it.config)));
         let seeds = order.into_iter().map(|(series, it)| (series, &it.seeds));
         seeds
-            .flat_map(|(series, seeds)| seeds.iter().map(move |&seed| RunKey { series, seed }))
+            .flat_map(|(series, seeds)| seeds.iter().map(move |&seed| StudyRunId { series, seed }))
             .collect()
     }
 
-    pub fn missing(&self, keys: &[RunKey]) -> Vec<RunKey> {
+    pub fn missing(&self, keys: &[StudyRunId]) -> Vec<StudyRunId> {
         keys.iter().copied().filter(|&key| self.mark(key).is_none()).collect()
     }
 
     /// The rows of those that have ended.
-    pub fn rows(&self, keys: &[RunKey]) -> Result<Vec<RunRow>> {
+    pub fn rows(&self, keys: &[StudyRunId]) -> Result<Vec<RunRow>> {
         let mut fetch = self.journal.row_reader();
         keys.iter().filter_map(|&key| self.mark(key)).map(|mark| Ok(fetch(mark)?.row)).collect()
     }
 
-    pub fn counts(&self, keys: &[RunKey]) -> RunCounts {
+    pub fn counts(&self, keys: &[StudyRunId]) -> StudyRunTally {
         let marks = || keys.iter().filter_map(|&key| self.mark(key));
         let finished = marks().filter(|mark| !mark.has_failed).count();
         let starved = marks().filter(|mark| mark.is_starved).count();
         let failed = marks().count() - finished - starved;
-        RunCounts { total: keys.len(), finished, failed, starved, seconds_left: None }
+        StudyRunTally { total: keys.len(), finished, failed, starved, seconds_left: None }
     }
 }
 
@@ -101,7 +101,7 @@ impl MeanDuration {
 /// config's runs on other shops, any runs, or what those under way promise.
 pub fn seconds_left(
     index: &RunIndex,
-    missing: &[RunKey],
+    missing: &[StudyRunId],
     running: &[ActiveRun],
     lanes: usize,
 ) -> Option<f64> {
@@ -122,7 +122,7 @@ pub fn seconds_left(
             runs: 1,
         }));
     }
-    let expected = |key: &RunKey| {
+    let expected = |key: &StudyRunId| {
         let series = &index.manifest.series[key.series];
         let guess = by_config[&series.config].get().or(all.get()).or(promised.get());
         own(series).get().or(series.time_limit).or(guess)

@@ -2,8 +2,8 @@
 
 use super::plots::{BoxPlot, ConvergencePlot, Plot, PlotSeries};
 use super::tables::{self, sample};
-use crate::report::{ReportBlock, ReportMedium};
-use crate::study::analysis::{Analysis, ConfigResults, CurvePoint, RankedConfig, ShopResults};
+use crate::report::{ReportElement, ReportMedium};
+use crate::study::analysis::{ConfigResults, CurvePoint, RankedConfig, ShopResults, StudyAnalysis};
 
 /// A plot of curves shows the best so many configs, and one of boxes so many.
 const CURVES: usize = 8;
@@ -11,13 +11,13 @@ const BOXES: usize = 30;
 const SHARE: &str = "hypervolume, % of the front's";
 
 /// The sections that sum up all shops.
-pub fn summary(analysis: &Analysis, medium: ReportMedium) -> Vec<ReportBlock> {
+pub fn summary(analysis: &StudyAnalysis, medium: ReportMedium) -> Vec<ReportElement> {
     let sections = [overview(analysis, medium), tables::ranking(analysis), tables::pairs(analysis)];
     sections.into_iter().flatten().collect()
 }
 
 /// The sections that go shop by shop. A terminal gets only the main ones.
-pub fn details(analysis: &Analysis, medium: ReportMedium) -> Vec<ReportBlock> {
+pub fn details(analysis: &StudyAnalysis, medium: ReportMedium) -> Vec<ReportElement> {
     let is_whole = !matches!(medium, ReportMedium::Text(_));
     let mut sections = vec![tables::means(analysis).filter(|_| is_whole), tables::fronts(analysis)];
     // Of a front's runs, these describe only one point.
@@ -32,16 +32,16 @@ pub fn details(analysis: &Analysis, medium: ReportMedium) -> Vec<ReportBlock> {
 pub fn plot_section(
     heading: &str,
     caption: &str,
-    plots: impl IntoIterator<Item = Option<ReportBlock>>,
-) -> Option<ReportBlock> {
+    plots: impl IntoIterator<Item = Option<ReportElement>>,
+) -> Option<ReportElement> {
     let plots = Vec::from_iter(plots.into_iter().flatten());
     (!plots.is_empty()).then(|| {
-        ReportBlock::Section(heading.into(), caption.into(), vec![ReportBlock::Beside(plots)])
+        ReportElement::Section(heading.into(), caption.into(), vec![ReportElement::Beside(plots)])
     })
 }
 
 /// The study's own words, then the `work` that was done, and under what terms.
-pub fn subtitle(analysis: &Analysis, work: &str) -> String {
+pub fn subtitle(analysis: &StudyAnalysis, work: &str) -> String {
     let aim = match analysis.is_of_fronts() {
         true => format!("the front of {}", analysis.pareto.join(", ")),
         false => analysis.objective.clone(),
@@ -52,7 +52,7 @@ pub fn subtitle(analysis: &Analysis, work: &str) -> String {
     format!("{about}{stop} {work}, for {aim}{}.", budget.unwrap_or_default()).trim().into()
 }
 
-fn overview(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock> {
+fn overview(analysis: &StudyAnalysis, medium: ReportMedium) -> Option<ReportElement> {
     let standings = || analysis.ranking.configs.iter().enumerate();
     let series = |(colour, standing): (usize, &RankedConfig)| PlotSeries {
         name: standing.config.clone(),
@@ -87,7 +87,7 @@ fn overview(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock> {
     plot_section("Overview", caption, [curves.block(medium), boxes.block(medium)])
 }
 
-fn shop_by_shop(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock> {
+fn shop_by_shop(analysis: &StudyAnalysis, medium: ReportMedium) -> Option<ReportElement> {
     let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis, medium));
     let caption = "Each curve is the median run, and its band the middle half of the runs. \
                    The boxes show where the runs ended.";
@@ -96,9 +96,9 @@ fn shop_by_shop(analysis: &Analysis, medium: ReportMedium) -> Option<ReportBlock
 
 fn plots_of(
     shop: &ShopResults,
-    analysis: &Analysis,
+    analysis: &StudyAnalysis,
     medium: ReportMedium,
-) -> [Option<ReportBlock>; 2] {
+) -> [Option<ReportElement>; 2] {
     let ranked = || {
         let standings = analysis.ranking.configs.iter().enumerate();
         standings.filter_map(|(colour, standing)| Some((colour, shop.of(&standing.config)?)))
@@ -128,6 +128,6 @@ fn box_label(config: &str, failed: usize) -> String {
     if failed == 0 { config.into() } else { format!("{config} ({failed} failed)") }
 }
 
-fn shop_measure(analysis: &Analysis) -> &str {
+fn shop_measure(analysis: &StudyAnalysis) -> &str {
     if analysis.is_of_fronts() { SHARE } else { &analysis.objective }
 }

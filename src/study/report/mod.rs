@@ -12,11 +12,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::analysis::Analysis;
-use super::tuning::{TuningResult, TuningSearch};
+use super::analysis::StudyAnalysis;
+use super::tuning::{TuningMethodResult, TuningResult};
 use crate::error::{Error, Result};
 use crate::report::figures::counted;
-use crate::report::{Document, Export, Line, ReportBlock, ReportMedium};
+use crate::report::{Document, Line, ReportElement, ReportMedium, ResultExport};
 
 /// The `format` of a report's JSON.
 const VERSION: u32 = 1;
@@ -26,7 +26,7 @@ pub type ReportWriter = fn(&StudyReport) -> String;
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum StudyReport {
-    Comparison(Box<Analysis>),
+    Comparison(Box<StudyAnalysis>),
     Tuning(Box<TuningResult>),
 }
 
@@ -40,7 +40,7 @@ impl StudyReport {
             Some("csv") => Self::csv,
             Some("json") => |report| format!("{:#}\n", report.json()),
             Some("txt") => |report| {
-                report.lines(Export::WIDTH).iter().map(|line| format!("{line}\n")).collect()
+                report.lines(ResultExport::WIDTH).iter().map(|line| format!("{line}\n")).collect()
             },
             _ => {
                 let cause = format!("cannot tell what to write to `{}`", path.display());
@@ -56,21 +56,21 @@ impl StudyReport {
 
     pub fn json(&self) -> serde_json::Value {
         #[derive(Serialize)]
-        struct Versioned<'a> {
+        struct VersionedReport<'a> {
             format: u32,
             #[serde(flatten)]
             report: &'a StudyReport,
         }
 
-        serde_json::json!(Versioned { format: VERSION, report: self })
+        serde_json::json!(VersionedReport { format: VERSION, report: self })
     }
 
     fn csv(&self) -> String {
         match self {
             Self::Comparison(analysis) => records::of_analysis(analysis),
             Self::Tuning(tuned) => match &tuned.search {
-                TuningSearch::Taguchi(screening) => records::of_effects(&screening.effects),
-                TuningSearch::Race(_) => records::of_analysis(&tuned.check),
+                TuningMethodResult::Taguchi(screening) => records::of_effects(&screening.effects),
+                TuningMethodResult::Race(_) => records::of_analysis(&tuned.check),
             },
         }
     }
@@ -91,9 +91,9 @@ impl StudyReport {
                 (&tuned.check, tuning::work(tuned), tuning::sections(tuned, medium))
             }
         };
-        let warnings = analysis.warnings.iter().map(|text| ReportBlock::warning(text)).collect();
+        let warnings = analysis.warnings.iter().map(|text| ReportElement::warning(text)).collect();
         let mut parts =
-            [vec![ReportBlock::Verdict(vec![analysis.verdict.clone()])], warnings, sections];
+            [vec![ReportElement::Verdict(vec![analysis.verdict.clone()])], warnings, sections];
         if is_text {
             parts.reverse();
         }

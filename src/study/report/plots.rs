@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::report::figures::{count, extent, padded_extent, significant};
 use crate::report::svg::{PlotArea, line, pixels, series_colour, svg};
-use crate::report::{Axis, Line, ReportBlock, ReportMedium, TextStyle, clipped, padded};
+use crate::report::{Axis, Line, ReportElement, ReportMedium, TextStyle, clipped, padded};
 use crate::study::statistics::SampleSummary;
 
 /// Of a drawing, in pixels.
@@ -20,11 +20,11 @@ pub trait Plot {
     fn lines(&self, width: usize) -> Vec<Line>;
     fn is_empty(&self) -> bool;
 
-    fn block(&self, medium: ReportMedium) -> Option<ReportBlock> {
+    fn block(&self, medium: ReportMedium) -> Option<ReportElement> {
         match medium {
             _ if self.is_empty() => None,
-            ReportMedium::Text(width) => Some(ReportBlock::TextChart(self.lines(width))),
-            ReportMedium::Html => Some(ReportBlock::SvgChart(self.svg())),
+            ReportMedium::Text(width) => Some(ReportElement::TextChart(self.lines(width))),
+            ReportMedium::Html => Some(ReportElement::SvgChart(self.svg())),
             ReportMedium::Print => None,
         }
     }

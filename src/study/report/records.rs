@@ -1,13 +1,13 @@
 //! The figures at full precision, a line for each shop and config, for a spreadsheet or a script.
 
 use crate::formats::table::{OutputCell, OutputTable, csv_bytes};
-use crate::study::analysis::{Analysis, ConfigResults, ShopResults};
+use crate::study::analysis::{ConfigResults, ShopResults, StudyAnalysis};
 use crate::study::tuning::MainEffect;
 
 /// Each field under its heading.
 type CsvRecord = Vec<(&'static str, OutputCell)>;
 
-pub fn of_analysis(analysis: &Analysis) -> String {
+pub fn of_analysis(analysis: &StudyAnalysis) -> String {
     csv(analysis.figures().map(|(shop, figures)| record(shop, figures, analysis)).collect())
 }
 
@@ -45,7 +45,7 @@ fn levels(effect: &MainEffect) -> impl Iterator<Item = CsvRecord> {
     })
 }
 
-fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &Analysis) -> CsvRecord {
+fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &StudyAnalysis) -> CsvRecord {
     let test = analysis.subject().and_then(|subject| shop.shop_test(subject, &figures.config));
     let mut numbers = vec![
         ("runs", Some(figures.runs as f64)),

@@ -1,9 +1,9 @@
 //! The tables of an analysis, and how their figures are written.
 
 use crate::report::figures::{count, counted, duration, number, significant};
-use crate::report::{Cell, ReportBlock, Table, TextStyle};
+use crate::report::{Cell, ReportElement, Table, TextStyle};
 use crate::study::analysis::{
-    Analysis, ConfigResults, ShopResults, ShopTest, TestOutcome, p_value,
+    ConfigResults, ShopRankSumTest, ShopResults, StudyAnalysis, TestOutcome, p_value,
 };
 use crate::study::statistics::SampleSummary;
 
@@ -12,15 +12,15 @@ pub fn table_section(
     heading: &str,
     caption: impl Into<String>,
     table: Table,
-) -> Option<ReportBlock> {
-    let blocks = (!table.is_empty()).then(|| vec![ReportBlock::Table(table)])?;
-    Some(ReportBlock::Section(heading.into(), caption.into(), blocks))
+) -> Option<ReportElement> {
+    let blocks = (!table.is_empty()).then(|| vec![ReportElement::Table(table)])?;
+    Some(ReportElement::Section(heading.into(), caption.into(), blocks))
 }
 
 /// Beyond this many, only the pairs of the verdict's config are listed.
 const LISTED_PAIRS: usize = 15;
 
-pub fn ranking(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn ranking(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let ranking = &analysis.ranking;
     let table = Table::default().words(["config"]);
     let table = table.figures(["mean rank", "first on", "best gap", "mean gap", "reached"]);
@@ -53,7 +53,7 @@ pub fn ranking(analysis: &Analysis) -> Option<ReportBlock> {
     table_section("Ranking", caption, table)
 }
 
-pub fn pairs(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn pairs(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let table = Table::default().words(["config", "against"]);
     let mut table = table.figures(["means", "tests", "lead", "p", "Holm's p"]).words([""]);
     let is_short = analysis.pairs.len() <= LISTED_PAIRS;
@@ -86,7 +86,7 @@ pub fn pairs(analysis: &Analysis) -> Option<ReportBlock> {
 const SIDE_BY_SIDE: usize = 6;
 
 /// The table of a paper: shops down, configs across.
-pub fn means(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn means(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let configs = Vec::from_iter(analysis.ranking.configs.iter().map(|standing| &standing.config));
     let mut table = Table::default().words(["shop"]).figures(configs.iter().copied());
     for shop in analysis.shops.iter().filter(|_| (2..=SIDE_BY_SIDE).contains(&configs.len())) {
@@ -111,7 +111,7 @@ pub fn means(analysis: &Analysis) -> Option<ReportBlock> {
     table_section("Means", caption, table)
 }
 
-pub fn results(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn results(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let table = Table::default().words(["shop", "config"]);
     let has_known = analysis.shops.iter().any(|shop| shop.best_known.is_some());
     let table = table.figures(["runs"]).figures((analysis.failed > 0).then_some("failed"));
@@ -147,7 +147,7 @@ pub fn results(analysis: &Analysis) -> Option<ReportBlock> {
     )
 }
 
-pub fn effort(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn effort(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let headings = ["target", "reached", "evaluations", "time", "to target", "in"];
     let mut table = Table::default().words(["shop", "config"]).figures(headings);
     let time = |seconds: f64| match seconds {
@@ -171,7 +171,7 @@ pub fn effort(analysis: &Analysis) -> Option<ReportBlock> {
     table_section("Effort", caption, table)
 }
 
-pub fn fronts(analysis: &Analysis) -> Option<ReportBlock> {
+pub fn fronts(analysis: &StudyAnalysis) -> Option<ReportElement> {
     let table = Table::default().words(["shop", "config"]);
     let table = table.figures(["hypervolume", "share", "IGD+", "points", "best", "mean", "all"]);
     let mut table = if analysis.pairs.is_empty() { table } else { table.figures(["A", "p"]) };
@@ -213,27 +213,27 @@ fn is_first(shop: &ShopResults, figures: &ConfigResults) -> bool {
 }
 
 fn shop_test<'a>(
-    analysis: &Analysis,
+    analysis: &StudyAnalysis,
     shop: &'a ShopResults,
     rival: &ConfigResults,
-) -> Option<&'a ShopTest> {
+) -> Option<&'a ShopRankSumTest> {
     shop.shop_test(analysis.subject()?, &rival.config)
 }
 
-fn test(analysis: &Analysis, shop: &ShopResults, rival: &ConfigResults) -> Vec<Cell> {
+fn test(analysis: &StudyAnalysis, shop: &ShopResults, rival: &ConfigResults) -> Vec<Cell> {
     let Some(test) = shop_test(analysis, shop, rival) else { return Vec::new() };
     let p = format!("{} {}", p_value(test.holm_p), sign(test.outcome));
     vec![format!("{:.2}", 1.0 - test.effect).into(), p.into()]
 }
 
-fn tests(analysis: &Analysis) -> String {
+fn tests(analysis: &StudyAnalysis) -> String {
     let Some(subject) = analysis.subject().filter(|_| !analysis.pairs.is_empty()) else {
         return String::new();
     };
     format!(" A is the chance that a run beats one of {subject}.{}", signs(analysis))
 }
 
-fn signs(analysis: &Analysis) -> String {
+fn signs(analysis: &StudyAnalysis) -> String {
     format!(
         " By rank-sum tests with Holm's correction at {}, + is better than {}, − is worse, and = \
          is undecided.",
@@ -275,7 +275,7 @@ fn sign(outcome: TestOutcome) -> char {
 }
 
 /// What gaps are measured from.
-pub fn best(analysis: &Analysis) -> &'static str {
+pub fn best(analysis: &StudyAnalysis) -> &'static str {
     match analysis.shops.iter().filter(|shop| shop.best_known.is_some()).count() {
         0 => "the best found",
         known if known == analysis.shops.len() => "the best known",

@@ -4,7 +4,7 @@ use std::process::Command;
 use super::StudyReport;
 use crate::report::ReportMedium;
 use crate::study::analysis::tests::{ladder, snapshot};
-use crate::study::analysis::{Analysis, AnalysisOptions};
+use crate::study::analysis::{AnalysisOptions, StudyAnalysis};
 
 const AWKWARD: [&str; 3] = [r#"a "b" $c_d 5% \e|<i>&'"#, "=1+1", "[*~^#{`--旋盤 Ø"];
 
@@ -19,7 +19,9 @@ fn report(names: [&str; 3], shops: u32) -> StudyReport {
         study.rows.iter_mut().filter(|row| row.shop == "s1").for_each(|row| row.shop = c.into());
         (study.description.shops[0], study.description.name) = (c.into(), a.into());
     }
-    StudyReport::Comparison(Box::new(Analysis::of(&study, &AnalysisOptions::default()).unwrap()))
+    StudyReport::Comparison(Box::new(
+        StudyAnalysis::of(&study, &AnalysisOptions::default()).unwrap(),
+    ))
 }
 
 #[test]

@@ -4,21 +4,25 @@ use super::comparison::{self, plot_section};
 use super::plots::{EffectPlot, Plot};
 use super::tables::{highlighted, percent, table_section};
 use crate::report::figures::{counted, extent};
-use crate::report::{Cell, ReportBlock, ReportMedium, Table};
-use crate::study::tuning::{MainEffect, RaceResult, TaguchiResult, TuningResult, TuningSearch};
+use crate::report::{Cell, ReportElement, ReportMedium, Table};
+use crate::study::tuning::{
+    MainEffect, RacingResult, TaguchiResult, TuningMethodResult, TuningResult,
+};
 
 /// The search, the winner, and its check.
-pub fn sections(tuned: &TuningResult, medium: ReportMedium) -> Vec<ReportBlock> {
+pub fn sections(tuned: &TuningResult, medium: ReportMedium) -> Vec<ReportElement> {
     let search = match &tuned.search {
-        TuningSearch::Taguchi(it) => vec![array(it), main_effects(it), effect_plots(it, medium)],
-        TuningSearch::Race(racing) => vec![rounds(racing), elites(racing)],
+        TuningMethodResult::Taguchi(it) => {
+            vec![array(it), main_effects(it), effect_plots(it, medium)]
+        }
+        TuningMethodResult::Race(racing) => vec![rounds(racing), elites(racing)],
     };
     let mut check = comparison::summary(&tuned.check, medium);
     if !matches!(medium, ReportMedium::Text(_)) {
         check.extend(comparison::details(&tuned.check, medium));
     }
     for section in &mut check {
-        if let ReportBlock::Section(heading, ..) = section {
+        if let ReportElement::Section(heading, ..) = section {
             *heading = format!("Check: {}", heading.to_lowercase());
         }
     }
@@ -28,14 +32,16 @@ pub fn sections(tuned: &TuningResult, medium: ReportMedium) -> Vec<ReportBlock> 
 /// How many runs were made, in words.
 pub fn work(TuningResult { search, check, .. }: &TuningResult) -> String {
     let (runs, shops) = match search {
-        TuningSearch::Taguchi(screening) => (screening.runs, screening.shops.len()),
-        TuningSearch::Race(racing) => (racing.runs, racing.shops.len()),
+        TuningMethodResult::Taguchi(screening) => (screening.runs, screening.shops.len()),
+        TuningMethodResult::Race(racing) => (racing.runs, racing.shops.len()),
     };
     let (runs, shops) = (counted(runs, "run"), counted(shops, "shop"));
     format!("{runs} on {shops} to tune, and {} on {} to check", check.runs, check.shops.len())
 }
 
-fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> Option<ReportBlock> {
+fn array(
+    TaguchiResult { array, experiments, effects, .. }: &TaguchiResult,
+) -> Option<ReportElement> {
     let factors = effects.iter().map(|effect| &effect.factor);
     let mut table = Table::default().figures(["row"]).words(factors).figures(["gap", "S/N"]);
     for (index, row) in experiments.iter().enumerate() {
@@ -49,7 +55,7 @@ fn array(TaguchiResult { array, experiments, effects, .. }: &TaguchiResult) -> O
     table_section(&format!("Array {}", array.name()), caption, table)
 }
 
-fn main_effects(screening: &TaguchiResult) -> Option<ReportBlock> {
+fn main_effects(screening: &TaguchiResult) -> Option<ReportElement> {
     let table = Table::default().words(["factor"]).figures(["rank", "delta", "variance"]);
     let mut table = table.words(["level"]).figures(["gap", "S/N"]).words([""]);
     let mut effects = Vec::from_iter(&screening.effects);
@@ -76,7 +82,7 @@ fn main_effects(screening: &TaguchiResult) -> Option<ReportBlock> {
 fn effect_plots(
     TaguchiResult { effects, .. }: &TaguchiResult,
     medium: ReportMedium,
-) -> Option<ReportBlock> {
+) -> Option<ReportElement> {
     let extent = extent(effects.iter().flat_map(|effect| &effect.levels).map(|level| level.gap));
     let plot = |effect: &MainEffect| {
         let levels = effect.levels.iter().map(|level| (level.value.clone(), level.gap)).collect();
@@ -86,7 +92,7 @@ fn effect_plots(
     plot_section("Gap by level", caption, effects.iter().map(plot))
 }
 
-fn rounds(racing: &RaceResult) -> Option<ReportBlock> {
+fn rounds(racing: &RacingResult) -> Option<ReportElement> {
     let mut table = Table::default().figures(["round", "candidates", "heats", "runs", "survivors"]);
     for (index, round) in racing.rounds.iter().enumerate() {
         let counts = [index + 1, round.candidates, round.heats, round.runs, round.survivors];
@@ -99,7 +105,7 @@ fn rounds(racing: &RaceResult) -> Option<ReportBlock> {
     )
 }
 
-fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<ReportBlock> {
+fn elites(RacingResult { parameters, elites, .. }: &RacingResult) -> Option<ReportElement> {
     let places = (1..=elites.len()).map(|place| place.to_string());
     let mut table = Table::default().words(["setting"]).words(places);
     for (index, key) in parameters.iter().enumerate() {
@@ -111,7 +117,7 @@ fn elites(RaceResult { parameters, elites, .. }: &RaceResult) -> Option<ReportBl
     table_section("Elites", "The best candidates at the end, in order.", table)
 }
 
-fn winner(tuned: &TuningResult) -> Option<ReportBlock> {
+fn winner(tuned: &TuningResult) -> Option<ReportElement> {
     let mut table = Table::default().words(["setting", "value"]);
     for (key, value) in tuned.settings.iter().filter_map(|setting| setting.split_once('=')) {
         table.push([key, value]);

@@ -16,7 +16,7 @@ pub struct SlurmSubmission {
     pub directory: PathBuf,
     /// Of each run.
     pub threads: usize,
-    pub tasks: ArraySize,
+    pub tasks: SlurmArraySize,
     /// The user's, for `sbatch`.
     pub options: Vec<OsString>,
 }
@@ -62,12 +62,12 @@ fn quoted(word: &OsStr) -> Result<String> {
 
 /// How many shards there are, and how many may run at once: `100` or, as Slurm has it, `100%10`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ArraySize {
+pub struct SlurmArraySize {
     pub(super) count: usize,
     at_once: Option<usize>,
 }
 
-impl ArraySize {
+impl SlurmArraySize {
     /// The value of `--array`.
     pub(super) fn array(self, indices: &BTreeSet<usize>) -> String {
         let indices = Vec::from_iter(indices.iter().copied());
@@ -80,7 +80,7 @@ impl ArraySize {
     }
 }
 
-impl FromStr for ArraySize {
+impl FromStr for SlurmArraySize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn indices_are_given_as_ranges() {
-        let tasks: ArraySize = "20%3".parse().unwrap();
+        let tasks: SlurmArraySize = "20%3".parse().unwrap();
         assert_eq!(tasks.array(&[0, 1, 2, 5, 7, 8].into()), "0-2,5,7-8%3");
     }
 

@@ -11,12 +11,12 @@ use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::{Duration, Instant};
 
-pub use batch::{ArraySize, SlurmSubmission};
+pub use batch::{SlurmArraySize, SlurmSubmission};
 
 use self::commands::SlurmJob;
-use self::queue::TaskStates;
-use super::folder::{self, RunKey, json, read_json};
-use super::{PlannedRun, RunCounts, Shard, StudyExecutor};
+use self::queue::SlurmTaskStates;
+use super::folder::{self, StudyRunId, json, read_json};
+use super::{PlannedRun, Shard, StudyExecutor, StudyRunTally};
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
 use crate::report::figures::counted;
@@ -34,13 +34,13 @@ impl StudyExecutor<'_> {
         &mut self,
         runs: &[PlannedRun],
         how: &SlurmSubmission,
-    ) -> Result<RunCounts> {
+    ) -> Result<StudyRunTally> {
         how.check()?;
         let (folder, logs) = (self.index.folder.clone(), self.index.folder.file(FOLDER));
         let mut lock = Some(folder.lock("submitting")?);
         let mut job = read_json::<SlurmJob>(&folder.file(JOB))?;
         if let Some(earlier) = &job
-            && !TaskStates::default().refresh(earlier)?
+            && !SlurmTaskStates::default().refresh(earlier)?
         {
             job = None;
         }
@@ -90,14 +90,14 @@ impl StudyExecutor<'_> {
     }
 
     /// The array indices of the shards that have missing runs. They count from 0.
-    fn unfinished(&self, keys: &[RunKey], shards: usize) -> BTreeSet<usize> {
+    fn unfinished(&self, keys: &[StudyRunId], shards: usize) -> BTreeSet<usize> {
         let missing = keys.iter().enumerate().filter(|&(_, &it)| self.index.mark(it).is_none());
         missing.map(|(index, _)| Shard::holding(index, shards).number - 1).collect()
     }
 
     fn submit(
         &mut self,
-        keys: &[RunKey],
+        keys: &[StudyRunId],
         how: &SlurmSubmission,
         digest: String,
     ) -> Result<SlurmJob> {
@@ -121,8 +121,8 @@ impl StudyExecutor<'_> {
     }
 
     /// Until no task is left. The disk is looked at each second, and Slurm ever more seldom.
-    fn follow(&mut self, job: &SlurmJob, keys: &[RunKey]) -> Result<TaskStates> {
-        let (mut queue, began) = (TaskStates::default(), Instant::now());
+    fn follow(&mut self, job: &SlurmJob, keys: &[StudyRunId]) -> Result<SlurmTaskStates> {
+        let (mut queue, began) = (SlurmTaskStates::default(), Instant::now());
         let (mut asked, mut ended, mut told) = (None::<Instant>, None::<Instant>, String::new());
         loop {
             let missing = self.read_progress(keys)?;
@@ -159,14 +159,14 @@ impl StudyExecutor<'_> {
     }
 
     /// Reports progress, and gives the number of missing runs.
-    fn read_progress(&mut self, keys: &[RunKey]) -> Result<usize> {
+    fn read_progress(&mut self, keys: &[StudyRunId]) -> Result<usize> {
         self.index.catch_up(&mut |row| self.listener.ended(row))?;
         let (missing, heartbeats) =
             (self.index.missing(keys), folder::heartbeats(&self.index.folder)?);
         let lanes = heartbeats.iter().map(|pulse| pulse.lanes).sum();
         let running = Vec::from_iter(heartbeats.into_iter().flat_map(|pulse| pulse.running));
         let seconds_left = folder::seconds_left(&self.index, &missing, &running, lanes);
-        self.listener.progress(RunCounts { seconds_left, ..self.index.counts(keys) });
+        self.listener.progress(StudyRunTally { seconds_left, ..self.index.counts(keys) });
         Ok(missing.len())
     }
 

@@ -15,9 +15,9 @@ const FORGOTTEN: &str = "ENDED";
 
 /// The last state that was seen of each index.
 #[derive(Default)]
-pub struct TaskStates(BTreeMap<usize, String>);
+pub struct SlurmTaskStates(BTreeMap<usize, String>);
 
-impl TaskStates {
+impl SlurmTaskStates {
     /// Whether any task waits or runs.
     pub fn refresh(&mut self, job: &SlurmJob) -> Result<bool> {
         Ok(self.update(&commands::squeue(job)?))
@@ -67,14 +67,17 @@ mod tests {
     #[test]
     fn a_job_lives_while_any_task_may_still_run() {
         for state in ["PENDING", "COMPLETING", "REQUEUED", "SUSPENDED", "SPECIAL_EXIT", "NEW"] {
-            assert!(TaskStates::default().update(&format!("0 COMPLETED\n1 {state}\n")), "{state}");
+            assert!(
+                SlurmTaskStates::default().update(&format!("0 COMPLETED\n1 {state}\n")),
+                "{state}"
+            );
         }
-        assert!(!TaskStates::default().update("CLUSTER: big\n0 TIMEOUT\n1 PREEMPTED\n"));
+        assert!(!SlurmTaskStates::default().update("CLUSTER: big\n0 TIMEOUT\n1 PREEMPTED\n"));
     }
 
     #[test]
     fn an_ending_is_remembered_when_slurm_forgets_it() {
-        let mut queue = TaskStates::default();
+        let mut queue = SlurmTaskStates::default();
         assert!(queue.update("0 PREEMPTED\n1 RUNNING\n2 OUT_OF_MEMORY\n"));
         assert!(!queue.update(""));
         assert_eq!(queue.summary(), "1 ended, 1 out of memory, 1 preempted");

@@ -6,10 +6,10 @@ use crate::error::Result;
 use crate::formats::Setting;
 use crate::formats::shop_json;
 use crate::shop::Shop;
-use crate::study::analysis::{Analysis, AnalysisOptions};
+use crate::study::analysis::{AnalysisOptions, StudyAnalysis};
 use crate::study::{
-    BatchRunner, RunRow, Study, StudyDescription, StudyFile, StudyScope, StudyShop, StudySnapshot,
-    Variant,
+    RunRow, Study, StudyDescription, StudyFile, StudyScope, StudyShop, StudySnapshot,
+    TuningRoundRunner, Variant,
 };
 
 pub struct WinnerCheck {
@@ -41,7 +41,11 @@ impl WinnerCheck {
         2 * self.study.shops.len() * self.study.seeds.len()
     }
 
-    pub fn run(&self, winner: Arc<Variant>, runner: &mut dyn BatchRunner) -> Result<Vec<RunRow>> {
+    pub fn run(
+        &self,
+        winner: Arc<Variant>,
+        runner: &mut dyn TuningRoundRunner,
+    ) -> Result<Vec<RunRow>> {
         let tuned = Study { variants: vec![winner], ..self.study.clone() };
         let renamed = |row| RunRow { config: self.description.configs[0].clone(), ..row };
         let mut rows = Vec::from_iter(runner.run(&tuned.planned_runs())?.into_iter().map(renamed));
@@ -49,14 +53,14 @@ impl WinnerCheck {
         Ok(rows)
     }
 
-    pub fn analyse(&self, rows: Vec<RunRow>, options: &AnalysisOptions) -> Result<Analysis> {
+    pub fn analyse(&self, rows: Vec<RunRow>, options: &AnalysisOptions) -> Result<StudyAnalysis> {
         let baseline = options.baseline.as_ref().or(self.description.configs.first()).cloned();
         let shops = self.study.shops.iter().map(|shop| shop.path()).collect();
         let options =
             AnalysisOptions { baseline, shops, is_of_some_shops: true, ..options.clone() };
         let (description, total) = (self.description.clone(), rows.len());
         let snapshot = StudySnapshot { description, total, rows, ..StudySnapshot::default() };
-        let mut analysis = Analysis::of(&snapshot, &options)?;
+        let mut analysis = StudyAnalysis::of(&snapshot, &options)?;
         let seen = "The winner was checked on the shops that it was tuned on, with new seeds. \
                     For a fairer check, name others in `test`.";
         analysis.warnings.extend((!self.has_own_shops).then(|| seen.into()));

@@ -15,13 +15,13 @@ use serde::Serialize;
 use self::candidates::variant_with;
 use self::check::WinnerCheck;
 use self::race::Race;
-pub use self::race::RaceResult;
+pub use self::race::RacingResult;
 use self::taguchi::Taguchi;
 pub use self::taguchi::{MainEffect, TaguchiResult};
-use super::analysis::{Analysis, AnalysisOptions};
+use super::analysis::{AnalysisOptions, StudyAnalysis};
 use super::compiled::CompiledConfigs;
 use super::{
-    BatchRunner, PlannedRun, Study, StudyFile, StudyFolder, StudyScope, StudyShop, Variant,
+    PlannedRun, Study, StudyFile, StudyFolder, StudyScope, StudyShop, TuningRoundRunner, Variant,
 };
 use crate::error::{Error, Result};
 use crate::formats::Setting;
@@ -46,20 +46,20 @@ enum TuningMethod {
 #[derive(Clone, Debug, Serialize)]
 pub struct TuningResult {
     #[serde(flatten)]
-    pub search: TuningSearch,
+    pub search: TuningMethodResult,
     /// The winner's, each as `--set` takes it.
     pub settings: Vec<String>,
     /// The file that holds the winner.
     pub config: PathBuf,
     /// Of the winner against the untuned config.
-    pub check: Analysis,
+    pub check: StudyAnalysis,
 }
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum TuningSearch {
+pub enum TuningMethodResult {
     Taguchi(TaguchiResult),
-    Race(RaceResult),
+    Race(RacingResult),
 }
 
 impl TuningPlan {
@@ -127,7 +127,7 @@ impl TuningPlan {
     /// Searches, writes the winner into the study's `folder`, and checks it.
     pub fn run(
         &self,
-        runner: &mut dyn BatchRunner,
+        runner: &mut dyn TuningRoundRunner,
         folder: &StudyFolder,
         options: &AnalysisOptions,
     ) -> Result<TuningResult> {
@@ -138,14 +138,14 @@ impl TuningPlan {
                 runner.expect_runs(taguchi.planned_runs(study).len() + self.check.runs());
                 let screening = taguchi.screen(study, runner)?;
                 let (settings, failed) = (screening.best(), screening.failed);
-                (TuningSearch::Taguchi(screening), settings, failed)
+                (TuningMethodResult::Taguchi(screening), settings, failed)
             }
             TuningMethod::Race(race) => {
                 runner.expect_runs(race.runs + self.check.runs());
                 let racing = race.run(base, &study.shops, runner)?;
                 runner.expect_runs(racing.runs + self.check.runs());
                 let (settings, failed) = (racing.elites[0].clone(), racing.failed);
-                (TuningSearch::Race(racing), settings, failed)
+                (TuningMethodResult::Race(racing), settings, failed)
             }
         };
         let winner = variant_with(base, &settings);

@@ -6,7 +6,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use crate::report::figures::metric_value;
-use crate::report::{GanttView, TextGantt, Timeline, headline_metrics};
+use crate::report::{GanttView, IndexedSchedule, TextGantt, headline_metrics};
 use crate::shop::{Shop, Ticks};
 use crate::tui::open_run::OpenRun;
 use crate::tui::terminal::KeyPress;
@@ -23,7 +23,7 @@ pub struct GanttPanel {
 }
 
 struct GanttLayout {
-    timeline: Arc<Timeline>,
+    timeline: Arc<IndexedSchedule>,
     view: GanttView,
     gantt: TextGantt,
     /// Where the lanes are.
@@ -74,7 +74,7 @@ impl GanttPanel {
         canvas: &mut Canvas,
         title: &str,
         run: &OpenRun,
-        timeline: Option<&Arc<Timeline>>,
+        timeline: Option<&Arc<IndexedSchedule>>,
     ) {
         let (theme, shop) = (canvas.theme, &run.snapshot.shop);
         let Some(timeline) = timeline else {
@@ -95,7 +95,7 @@ impl GanttPanel {
         title: &str,
         details: Vec<Line>,
         shop: &Shop,
-        timeline: &Arc<Timeline>,
+        timeline: &Arc<IndexedSchedule>,
         mut view: GanttView,
     ) {
         let (theme, lanes) = (canvas.theme, timeline.lane_count(shop, view.by));

@@ -3,12 +3,12 @@
 use ratatui::text::Line;
 
 use crate::report::figures::{batch_fill, length, listed, moment, number, percent, resource_list};
-use crate::report::{Cause, Slot, Timeline, clipped};
+use crate::report::{IndexedSchedule, Slot, StartTimeCause, clipped};
 use crate::shop::{OperationId, Shop, amount_as_number};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::{Canvas, labelled, rows_of};
 
-pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: OperationId) {
+pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule, id: OperationId) {
     let (theme, width, clock) = (canvas.theme, canvas.width(), &shop.clock);
     let (operation, Slot { machine, start, end, leaves, work, .. }) =
         (&shop[id], *timeline.slot(id));
@@ -67,7 +67,7 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline, id: Operati
 
 fn resources_and_batch(
     shop: &Shop,
-    timeline: &Timeline,
+    timeline: &IndexedSchedule,
     id: OperationId,
     theme: &Theme,
 ) -> Vec<Line<'static>> {
@@ -90,37 +90,37 @@ fn resources_and_batch(
     facts.into_iter().flatten().collect()
 }
 
-fn cause(shop: &Shop, timeline: &Timeline, id: OperationId, theme: &Theme) -> Line<'static> {
+fn cause(shop: &Shop, timeline: &IndexedSchedule, id: OperationId, theme: &Theme) -> Line<'static> {
     let named = |other: OperationId| {
         format!("{} operation {}", clipped(&shop[shop[other].job].name, 24), shop.number(other))
     };
     let text = match timeline.cause(shop, id) {
-        Cause::Job(other) if shop[other].job == shop[id].job => {
+        StartTimeCause::Job(other) if shop[other].job == shop[id].job => {
             format!("its job's operation {}", shop.number(other))
         }
-        Cause::Job(other) => format!("a part: {}", named(other)),
-        Cause::Machine(other) => format!("the machine, after {}", named(other)),
-        Cause::Transport(before) => {
+        StartTimeCause::Job(other) => format!("a part: {}", named(other)),
+        StartTimeCause::Machine(other) => format!("the machine, after {}", named(other)),
+        StartTimeCause::Transport(before) => {
             format!("transport from {}", clipped(&shop[timeline.slot(before).machine].name, 24))
         }
-        Cause::Resource { resource, by } => {
+        StartTimeCause::Resource { resource, by } => {
             let after = by.map(|other| format!(", after {}", named(other))).unwrap_or_default();
             format!("{}{after}", clipped(&shop[resource].name, 24))
         }
-        Cause::Batch(member) => format!("its batch, which waits for {}", named(member)),
-        Cause::Blocked { by, .. } => format!("the machine, blocked by {}", named(by)),
-        Cause::MaxWait(next) => format!("{} to be able to follow in time", named(next)),
-        Cause::Release => "its release".into(),
-        Cause::Now => "nothing: it starts as soon as the machine can".into(),
-        Cause::Pin => "its pinned start".into(),
-        Cause::Slack => "nothing: it could start sooner".into(),
+        StartTimeCause::Batch(member) => format!("its batch, which waits for {}", named(member)),
+        StartTimeCause::Blocked { by, .. } => format!("the machine, blocked by {}", named(by)),
+        StartTimeCause::MaxWait(next) => format!("{} to be able to follow in time", named(next)),
+        StartTimeCause::Release => "its release".into(),
+        StartTimeCause::Now => "nothing: it starts as soon as the machine can".into(),
+        StartTimeCause::Pin => "its pinned start".into(),
+        StartTimeCause::Slack => "nothing: it could start sooner".into(),
     };
     labelled("waits for", &text, theme.plain, theme)
 }
 
 fn of_the_job(
     shop: &Shop,
-    timeline: &Timeline,
+    timeline: &IndexedSchedule,
     id: OperationId,
     theme: &Theme,
 ) -> Vec<Line<'static>> {

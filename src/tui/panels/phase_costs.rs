@@ -1,7 +1,7 @@
 //! What each phase and each of its rules has cost and gained.
 
 use super::phases;
-use crate::pipeline::{PhaseProgress, PhaseState, RuleProgress, RunProgress};
+use crate::pipeline::{PhaseProgress, PhaseState, RunProgress, TriggerProgress};
 use crate::report::figures::{count, duration, number};
 use crate::report::{Cell, Table, TextStyle};
 use crate::run::RunStatus;
@@ -10,7 +10,7 @@ use crate::tui::widgets::{Canvas, ListCursor, brief, titled_table};
 /// A phase, or one of its rules.
 pub struct PhaseRow<'a> {
     phase: &'a PhaseProgress,
-    pub rule: Option<&'a RuleProgress>,
+    pub rule: Option<&'a TriggerProgress>,
 }
 
 impl PhaseRow<'_> {

@@ -3,14 +3,14 @@
 use ratatui::text::{Line, Span};
 
 use crate::report::figures::{metric_value, percent, signed_length};
-use crate::report::{LaneOwner, Timeline, clipped, headline_metrics};
+use crate::report::{IndexedSchedule, LaneOwner, clipped, headline_metrics};
 use crate::shop::Shop;
 use crate::tui::widgets::{Canvas, labelled, row_of, rows_of};
 
 /// More than any line has room for.
 const MOST: usize = 24;
 
-pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &Timeline) {
+pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule) {
     let (theme, width) = (canvas.theme, canvas.width());
     let entry =
         |name: &str, value: String, style| labelled(&clipped(name, 20), &value, style, theme);

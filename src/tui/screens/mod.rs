@@ -7,7 +7,7 @@ mod runs;
 mod screen;
 mod search;
 
-pub use self::gantt::{GanttScreen, HELP as GANTT_HELP, TimeWindow};
+pub use self::gantt::{GanttScreen, GanttViewport, HELP as GANTT_HELP};
 pub use self::runs::RunsScreen;
 pub use self::screen::{RunScreen, ScreenAction};
 use super::frame::ScreenHelp;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
 use crate::report::figures::number;
-use crate::report::{Table, Timeline};
+use crate::report::{IndexedSchedule, Table};
 use crate::run::RunSnapshot;
 use crate::shop::{Metric, Metrics, Schedule};
 use crate::tui::frame::{KeyHint, ScreenHelp};
@@ -31,7 +31,7 @@ pub struct ParetoScreen {
     cursor: ListCursor,
     /// The front changes under the cursor, so a pick is known by its metrics.
     picked: Option<Metrics>,
-    indexed: Option<(Arc<Schedule>, Arc<Timeline>)>,
+    indexed: Option<(Arc<Schedule>, Arc<IndexedSchedule>)>,
     scatter: ScatterPanel,
     chart: GanttPanel,
 }
@@ -61,7 +61,8 @@ impl ParetoScreen {
     fn point(&mut self, snapshot: &RunSnapshot, index: usize) -> ChosenPoint {
         let schedule = &snapshot.front[index].schedule;
         self.indexed.take_if(|(known, _)| known != schedule);
-        let index_it = || (Arc::clone(schedule), Timeline::new(&snapshot.shop, schedule).into());
+        let index_it =
+            || (Arc::clone(schedule), IndexedSchedule::new(&snapshot.shop, schedule).into());
         let timeline = Arc::clone(&self.indexed.get_or_insert_with(index_it).1);
         ChosenPoint { title: format!("Point {}", index + 1), timeline }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::report::Timeline;
+use crate::report::IndexedSchedule;
 use crate::run::RunFolder;
 use crate::run::inbox::InboxCommand;
 use crate::tui::background::DashboardRequest;
@@ -46,5 +46,5 @@ pub enum ScreenAction {
 /// A point of the Pareto front, which is shown in place of the best schedule.
 pub struct ChosenPoint {
     pub title: String,
-    pub timeline: Arc<Timeline>,
+    pub timeline: Arc<IndexedSchedule>,
 }

@@ -3,7 +3,7 @@
 use super::runs_by_shop::RunsByShop;
 use crate::report::figures::significant;
 use crate::report::{Cell, Table, TextStyle, clipped};
-use crate::study::analysis::ShopScore;
+use crate::study::analysis::ConfigScoreOnShop;
 use crate::tui::frame::ScreenHelp;
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::{Canvas, ListCursor, brief, pick_list};
@@ -93,14 +93,14 @@ fn row(results: &RunsByShop, shop: usize, measure: TableMeasure) -> Vec<Cell> {
         let values = results.runs(shop, config).map(|row| row.objective.unwrap_or(f64::INFINITY));
         let values = Vec::from_iter(values);
         let best = values.iter().copied().filter(|value| value.is_finite()).reduce(f64::min)?;
-        let (score, ended) = (ShopScore::of(&values), values.len());
+        let (score, ended) = (ConfigScoreOnShop::of(&values), values.len());
         let count = match values.iter().filter(|value| value.is_finite()).count() {
             finished if finished < ended => format!("{finished}/{ended}"),
             finished => finished.to_string(),
         };
         Some((
             if let TableMeasure::Best = measure {
-                ShopScore { mean: best, ..score }
+                ConfigScoreOnShop { mean: best, ..score }
             } else {
                 score
             },
@@ -110,9 +110,9 @@ fn row(results: &RunsByShop, shop: usize, measure: TableMeasure) -> Vec<Cell> {
     let figures = Vec::from_iter((0..study.description.configs.len()).map(figure));
     let scores = figures.iter().flatten().map(|&(score, _)| score);
     let lowest = scores.reduce(|one, other| if other < one { other } else { one });
-    let cell = |(config, figure): (usize, Option<(ShopScore, String)>)| {
+    let cell = |(config, figure): (usize, Option<(ConfigScoreOnShop, String)>)| {
         let names = (&study.description.shops[shop], &study.description.configs[config]);
-        let Some((score @ ShopScore { mean: value, .. }, count)) = figure else {
+        let Some((score @ ConfigScoreOnShop { mean: value, .. }, count)) = figure else {
             return match study.running.iter().any(|run| (&run.shop, &run.config) == names) {
                 true => TextStyle::Faint.of("…"),
                 false if results.runs(shop, config).next().is_some() => {

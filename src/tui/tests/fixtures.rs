@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use crate::error::{Error, Source};
+use crate::error::{Error, SourceText};
 use crate::pipeline::{
-    BlockProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RuleProgress, RunProgress,
+    ComponentProgress, EndReason, ParameterValue, PhaseProgress, PhaseState, RunProgress,
+    TriggerProgress,
 };
 use crate::report::testing::{dated_shop, job_shop, staffed_plan, step_by_step};
 use crate::run::{
@@ -14,7 +15,7 @@ use crate::run::{
 };
 use crate::shop::{Metric, Schedule, Shop};
 use crate::tui::background::DashboardUpdate;
-use crate::tui::{StartChoice, StartChoices};
+use crate::tui::{NewRunMenu, NewRunMenuItem};
 
 fn history(best: f64, slowness: u64) -> Vec<HistorySample> {
     let sample = |tick: u64| {
@@ -55,7 +56,7 @@ fn phases(best: f64) -> Vec<PhaseProgress> {
         gain: 8.0,
         ..PhaseProgress::default()
     };
-    let shake = RuleProgress {
+    let shake = TriggerProgress {
         name: "shake".into(),
         firings: 2,
         evaluations: 60,
@@ -91,7 +92,7 @@ pub fn staffed() -> RunSnapshot {
 
 fn running_with(shop: Shop, schedule: Schedule) -> RunSnapshot {
     let best = schedule.metrics(&shop)[Metric::Makespan];
-    let block = |path: &str, kind: &str, figures: &[(&str, f64)]| BlockProgress {
+    let block = |path: &str, kind: &str, figures: &[(&str, f64)]| ComponentProgress {
         path: path.into(),
         kind: kind.into(),
         figures: figures.iter().map(|&(name, value)| (name.into(), value)).collect(),
@@ -144,7 +145,8 @@ pub fn finished() -> RunSnapshot {
 }
 
 fn broken_edit() -> Error {
-    let source = Source::new("mine.rhai", "fn step(run, p) {\n    this.swarm.fly(p.inerta);\n}");
+    let source =
+        SourceText::new("mine.rhai", "fn step(run, p) {\n    this.swarm.fly(p.inerta);\n}");
     Error::input("unknown parameter `inerta`").at(&source, 39..45).help("did you mean `inertia`?")
 }
 
@@ -212,8 +214,8 @@ pub fn listing() -> DashboardUpdate {
 
 pub fn catalogue() -> DashboardUpdate {
     let choice =
-        |(name, about): (&str, &str)| StartChoice { name: name.into(), about: about.into() };
-    DashboardUpdate::Catalogue(StartChoices {
+        |(name, about): (&str, &str)| NewRunMenuItem { name: name.into(), about: about.into() };
+    DashboardUpdate::Catalogue(NewRunMenu {
         shops: [("pumps.toml", "in this folder"), ("sample", "a built-in sample")]
             .map(choice)
             .into(),

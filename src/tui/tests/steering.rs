@@ -41,7 +41,7 @@ fn the_only_rule_fires_at_once_and_of_several_one_is_chosen() {
     let mut viewer = Viewer::of(snapshot.clone());
     assert_eq!(viewer.requests("4f"), sent(RunCommand::Fire("shake".into())));
     let rules = &mut snapshot.status.progress.phases[2].rules;
-    rules.push(crate::pipeline::RuleProgress { name: "restart".into(), ..Default::default() });
+    rules.push(crate::pipeline::TriggerProgress { name: "restart".into(), ..Default::default() });
     viewer.update(snapshot);
     viewer.press("f").shows("Choose the rule");
     assert_eq!(viewer.requests("↓f"), sent(RunCommand::Fire("restart".into())));

@@ -6,7 +6,7 @@ use crate::report::figures::counted;
 use crate::report::{GanttView, ScenarioDetail};
 use crate::tui::frame::ScreenHelp;
 use crate::tui::panels::gantt::GanttPanel;
-use crate::tui::screens::TimeWindow;
+use crate::tui::screens::GanttViewport;
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::Canvas;
 
@@ -28,7 +28,7 @@ pub const HELP: ScreenHelp = ScreenHelp {
 #[derive(Default)]
 pub struct BeforeAfterScreen {
     charts: [GanttPanel; 2],
-    window: TimeWindow,
+    window: GanttViewport,
     shows_all_alike: bool,
 }
 

@@ -6,7 +6,7 @@ mod orders;
 use ratatui::text::{Line, Span};
 
 use self::charts::BeforeAfterScreen;
-use self::orders::OrdersScreen;
+use self::orders::LateJobsScreen;
 use super::frame::{KeyHint, ScreenHelp};
 use super::screens::{self, GanttScreen, ScreenAction};
 use super::tabbed::{TabAction, TabbedScreens};
@@ -57,7 +57,7 @@ pub struct WhatIfScreens<'a> {
     detail: Option<ScenarioDetail>,
     charts: BeforeAfterScreen,
     /// These begin afresh with each case.
-    orders: OrdersScreen,
+    orders: LateJobsScreen,
     moves: ListCursor,
     gantt: GanttScreen,
 }
@@ -74,7 +74,7 @@ impl<'a> WhatIfScreens<'a> {
             shows_pushed: false,
             detail: None,
             charts: BeforeAfterScreen::default(),
-            orders: OrdersScreen::default(),
+            orders: LateJobsScreen::default(),
             moves: ListCursor::default(),
             gantt: GanttScreen::default(),
         };

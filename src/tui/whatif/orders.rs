@@ -16,12 +16,12 @@ pub const HELP: ScreenHelp = ScreenHelp {
 };
 
 #[derive(Default)]
-pub struct OrdersScreen {
+pub struct LateJobsScreen {
     cursor: ListCursor,
     why: Pager,
 }
 
-impl OrdersScreen {
+impl LateJobsScreen {
     pub fn chosen(&self, detail: &ScenarioDetail) -> Option<JobId> {
         detail.orders.get(self.cursor.index).copied()
     }

@@ -4,7 +4,7 @@ use rhai::{Dynamic, Map};
 
 use super::values;
 use crate::error::Error;
-use crate::formats::ProgressReport;
+use crate::formats::ReportedOperationProgress;
 use crate::script::arguments::{OptionMap, ScriptResult, number_within};
 use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{JobId, MachineId};
@@ -201,7 +201,7 @@ fn progress(
     scenario.edit(|edited| {
         let clock = edited.shop().clock;
         let time = |key| options.get(key).map(|at| values::time(&clock, at)).transpose();
-        let report = ProgressReport {
+        let report = ReportedOperationProgress {
             operation: values::operation(edited, &job, &operation)?,
             machine: machine(edited, options.get("machine"))?,
             started: time("started")?,

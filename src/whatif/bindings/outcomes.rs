@@ -11,14 +11,14 @@ use crate::error::Error;
 use crate::script::arguments::ScriptResult;
 use crate::script::{ApiBuilder, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
-use crate::whatif::budget::SolveStage;
+use crate::whatif::budget::WhatIfSolveStep;
 use crate::whatif::edited_shop::{PushedPlan, job_named};
 use crate::whatif::exchange::CONTROL_INDEX;
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
 use crate::whatif::solver::ScenarioSolver;
 
 #[derive(Clone)]
-struct ScriptOutcome {
+struct ScenarioOutcomeHandle {
     scenarios: SharedScenarios,
     /// The error says why the scenario is impossible.
     plan: Result<OutcomePlan, Error>,
@@ -33,7 +33,7 @@ enum OutcomePlan {
 
 pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
     let [solving, pushing] = [(); 2].map(|()| Rc::clone(scenarios));
-    api.named::<ScriptOutcome>("Outcome");
+    api.named::<ScenarioOutcomeHandle>("Outcome");
     api.topic("Outcomes", "If an outcome is not `possible`, only its `cause` can be read.")
         .function(
             "scenario.solve() -> Outcome",
@@ -48,9 +48,9 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         .property(
             "outcome.possible -> bool",
             "Whether the scenario has a schedule.",
-            |it: &mut ScriptOutcome| it.plan.is_ok(),
+            |it: &mut ScenarioOutcomeHandle| it.plan.is_ok(),
         )
-        .property("outcome.cause -> string", "Why the scenario is impossible, or `()`.", |it: &mut ScriptOutcome| {
+        .property("outcome.cause -> string", "Why the scenario is impossible, or `()`.", |it: &mut ScenarioOutcomeHandle| {
             it.plan.as_ref().err().map_or(Dynamic::UNIT, |cause| cause.to_string().into())
         })
         .property(
@@ -61,7 +61,7 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         .property(
             "outcome.late -> array",
             "The names of the jobs that are late.",
-            |it: &mut ScriptOutcome| {
+            |it: &mut ScenarioOutcomeHandle| {
                 it.read(|pushed, schedule| {
                     Array::from_iter(late(&pushed.shop, schedule).map(Dynamic::from))
                 })
@@ -76,7 +76,7 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         .property(
             "outcome.broken_pins -> array",
             "A sentence for each pin that had to be released.",
-            |it: &mut ScriptOutcome| {
+            |it: &mut ScenarioOutcomeHandle| {
                 it.read(|pushed, _| {
                     Array::from_iter(pushed.broken_pins.iter().map(|pin| pin.sentence().into()))
                 })
@@ -85,17 +85,17 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         .function(
             "outcome.completion(job: name) -> number",
             "When the job's last operation ends.",
-            |it: ScriptOutcome, job: Dynamic| it.of_job(&job, |_, completion| Some(completion)),
+            |it: ScenarioOutcomeHandle, job: Dynamic| it.of_job(&job, |_, completion| Some(completion)),
         )
         .function(
             "outcome.lateness(job: name) -> number",
             "The job's completion minus its due date, or `()` if it has no due date.",
-            |it: ScriptOutcome, job: Dynamic| {
+            |it: ScenarioOutcomeHandle, job: Dynamic| {
                 it.of_job(&job, |job, completion| Some(completion - job.due?))
             },
         );
     for metric in Metric::ALL {
-        api.engine.register_get(metric.name(), move |it: &mut ScriptOutcome| {
+        api.engine.register_get(metric.name(), move |it: &mut ScenarioOutcomeHandle| {
             it.read(|pushed, schedule| whole_if_possible(schedule.metrics(&pushed.shop)[metric]))
         });
     }
@@ -110,23 +110,32 @@ fn solver(scenarios: &SharedScenarios) -> ScriptResult<Rc<ScenarioSolver>> {
     scenarios.borrow().solver.clone().filter(|solver| !solver.is_stopped()).ok_or_else(cut_short)
 }
 
-fn solve(scenarios: &SharedScenarios, scenario: ScenarioHandle) -> ScriptResult<ScriptOutcome> {
+fn solve(
+    scenarios: &SharedScenarios,
+    scenario: ScenarioHandle,
+) -> ScriptResult<ScenarioOutcomeHandle> {
     let (running, only) = (solver(scenarios)?, std::slice::from_ref(&scenario));
-    scenarios.borrow_mut().solve(&running, only, SolveStage::DuringScript)?;
+    scenarios.borrow_mut().solve(&running, only, WhatIfSolveStep::DuringScript)?;
     solver(scenarios)?;
     let solved = scenario.0.borrow().solved.clone().expect("it has just been solved");
-    Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan: solved.map(OutcomePlan::Replanned) })
+    Ok(ScenarioOutcomeHandle {
+        scenarios: Rc::clone(scenarios),
+        plan: solved.map(OutcomePlan::Replanned),
+    })
 }
 
-fn pushed(scenarios: &SharedScenarios, scenario: &ScenarioHandle) -> ScriptResult<ScriptOutcome> {
+fn pushed(
+    scenarios: &SharedScenarios,
+    scenario: &ScenarioHandle,
+) -> ScriptResult<ScenarioOutcomeHandle> {
     solver(scenarios)?;
     let plan =
         scenario.0.borrow().edited.push_plan().map(|pushed| OutcomePlan::Pushed(pushed.into()));
     solver(scenarios)?;
-    Ok(ScriptOutcome { scenarios: Rc::clone(scenarios), plan })
+    Ok(ScenarioOutcomeHandle { scenarios: Rc::clone(scenarios), plan })
 }
 
-fn objective(outcome: &mut ScriptOutcome) -> ScriptResult<Dynamic> {
+fn objective(outcome: &mut ScenarioOutcomeHandle) -> ScriptResult<Dynamic> {
     let (solver, mut scenarios) = (solver(&outcome.scenarios)?, outcome.scenarios.borrow_mut());
     let score = match outcome.possible()? {
         OutcomePlan::Replanned(search) => scenarios.searches[*search].score,
@@ -138,7 +147,7 @@ fn objective(outcome: &mut ScriptOutcome) -> ScriptResult<Dynamic> {
     Ok(whole_if_possible(score.value()))
 }
 
-fn newly_late(outcome: &mut ScriptOutcome) -> ScriptResult<Array> {
+fn newly_late(outcome: &mut ScenarioOutcomeHandle) -> ScriptResult<Array> {
     let plan = match outcome.possible()? {
         OutcomePlan::Pushed(_) => {
             OutcomePlan::Pushed(outcome.scenarios.borrow_mut().pushed_control()?.into())
@@ -147,7 +156,7 @@ fn newly_late(outcome: &mut ScriptOutcome) -> ScriptResult<Array> {
     };
     let names =
         |pushed: &PushedPlan, schedule: &Schedule| Vec::from_iter(late(&pushed.shop, schedule));
-    let before = ScriptOutcome { plan: Ok(plan), ..outcome.clone() }.read(names)?;
+    let before = ScenarioOutcomeHandle { plan: Ok(plan), ..outcome.clone() }.read(names)?;
     let before = HashSet::<_>::from_iter(before);
     Ok(outcome
         .read(names)?
@@ -162,7 +171,7 @@ fn late(shop: &Shop, schedule: &Schedule) -> impl Iterator<Item = String> {
     jobs.filter(|(job, end)| job.due.is_some_and(|due| *end > due)).map(|(job, _)| job.name.clone())
 }
 
-impl ScriptOutcome {
+impl ScenarioOutcomeHandle {
     fn possible(&self) -> ScriptResult<&OutcomePlan> {
         self.plan.as_ref().map_err(|cause| {
             let error = Error::input(format!("this scenario is impossible: {cause}"));

@@ -9,7 +9,7 @@ use crate::search::{Decisions, Decoder};
 use crate::shop::{
     Allocation, Amount, OperationId, Placement, ResourceId, Schedule, Span, Ticks, verify,
 };
-use crate::timing::{BrokenRule, Cause, Conflict, Problem, Rules, Timetable};
+use crate::timing::{BrokenRule, Conflict, Problem, Rules, StartTimeCause, Timetable};
 use crate::whatif::decoding::{choose_machines, move_to_front, with_begun_setups};
 
 /// The last timing of the plan, and the first rule that it breaks if it is not valid.
@@ -273,7 +273,7 @@ impl EditedShop {
     fn cause_of_delay(&self, id: OperationId, timetable: &Timetable) -> String {
         let until = self.moment(timetable.span(id).start);
         match timetable.cause(&*self.shop, id) {
-            Cause::Resource { resource, .. } => {
+            StartTimeCause::Resource { resource, .. } => {
                 format!("it waits for {} until {until}", self.shop[resource].name)
             }
             cause => match cause.operation() {

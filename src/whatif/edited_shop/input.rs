@@ -6,7 +6,7 @@ use num_rational::Ratio;
 use serde_json::{Value, json};
 
 use super::EditedShop;
-use crate::error::{Error, Result, Source};
+use crate::error::{Error, Result, SourceText};
 use crate::formats::{ShopFormat, parse_shop};
 use crate::shop::{
     Clock, FamilyId, MAX_TICKS, Machine, Member, Need, Resource, Shop, Ticks, amount_as_number,
@@ -133,7 +133,7 @@ impl EditedShop {
             "format": 2, "start": start, "unit": unit,
             "resources": resources, "machines": machines, "jobs": [job],
         });
-        let mut read = parse_shop(&Source::new("", file.to_string()), Some(ShopFormat::Json))
+        let mut read = parse_shop(&SourceText::new("", file.to_string()), Some(ShopFormat::Json))
             .map_err(Error::without_place)?;
 
         self.refine_ticks(read.clock.ticks_per_unit)?;

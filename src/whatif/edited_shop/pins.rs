@@ -3,7 +3,7 @@
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{MachineId, OperationId, Pin, Planned, ResourceId, Ticks};
+use crate::shop::{MachineId, OperationId, Pin, PlannedStart, ResourceId, Ticks};
 
 impl EditedShop {
     /// Replaces the operation's pin; with no machine, start or resources, frees it.
@@ -73,7 +73,7 @@ impl EditedShop {
         let window = self.shop.now..until;
         for id in self.shop.operation_ids() {
             let operation = &self.shop[id];
-            if let Some(Planned { machine: Some(machine), start }) = operation.planned
+            if let Some(PlannedStart { machine: Some(machine), start }) = operation.planned
                 && (self.pin_reason(id), window.contains(&start)) == (PinReason::Unpinned, true)
                 && operation.pin.machine.is_none_or(|pinned| pinned == machine)
                 && operation.duration_on(machine).is_some()

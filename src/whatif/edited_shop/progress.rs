@@ -2,16 +2,20 @@
 
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::Result;
-use crate::formats::ProgressReport;
+use crate::formats::ReportedOperationProgress;
 use crate::report::figures::counted;
 use crate::shop::{MachineId, OperationId, Pin, Shop, Span, Ticks};
-use crate::timing::{Blocker, BrokenRule, Conflict, Timetable};
-use crate::whatif::order::BlockedOperation;
+use crate::timing::{BrokenRule, Conflict, PlacementObstacle, Timetable};
+use crate::whatif::order::UnplaceableOperation;
 
 impl EditedShop {
     /// Applies a table of all progress. An operation that it leaves out has not started, unless the
     /// `original` shop pins it.
-    pub fn report_all(&mut self, reports: &[ProgressReport], original: &Shop) -> Result<()> {
+    pub fn report_all(
+        &mut self,
+        reports: &[ReportedOperationProgress],
+        original: &Shop,
+    ) -> Result<()> {
         reports.iter().try_for_each(|report| self.report(report))?;
         self.edits.truncate(self.edits.len() - reports.len());
         let mut behind = 0;
@@ -29,7 +33,7 @@ impl EditedShop {
         Ok(())
     }
 
-    pub fn report(&mut self, report: &ProgressReport) -> Result<()> {
+    pub fn report(&mut self, report: &ReportedOperationProgress) -> Result<()> {
         let (id, given) = (report.operation, [report.started, report.finished, report.left]);
         let ticks = self.ticks(given.map(Option::unwrap_or_default))?;
         let [started, finished, left] = [0, 1, 2].map(|at| given[at].and(Some(ticks[at])));
@@ -150,7 +154,7 @@ impl EditedShop {
     /// the setup, and a wait may have been cut short. Returns whether anything was changed.
     pub(super) fn reconcile(
         &mut self,
-        BlockedOperation { operation: id, machine, blocker }: BlockedOperation,
+        UnplaceableOperation { operation: id, machine, blocker }: UnplaceableOperation,
     ) -> bool {
         let OperationState { is_reported, is_guessed, .. } = *self.state(id);
         let (Pin { start: Some(start), end, .. }, true) = (self.shop[id].pin, is_reported) else {
@@ -158,7 +162,7 @@ impl EditedShop {
         };
         let latest = end.unwrap_or(self.shop.now);
         let later = match blocker {
-            Blocker::Job { behind: Some(before), ready }
+            PlacementObstacle::Job { behind: Some(before), ready }
                 if self.pin_reason(before).has_started() =>
             {
                 let ended = ready - self.shop[before].wait;
@@ -168,10 +172,10 @@ impl EditedShop {
                 }
                 Some(ended).filter(|&ended| is_guessed && ended <= latest)
             }
-            Blocker::Job { behind: None, ready } => {
+            PlacementObstacle::Job { behind: None, ready } => {
                 Some(ready).filter(|&at| is_guessed && at <= latest)
             }
-            Blocker::Machine { free, setup, set_up, .. }
+            PlacementObstacle::Machine { free, setup, set_up, .. }
                 if free <= start || is_guessed && free <= latest =>
             {
                 if end.is_some_and(|end| set_up > end && free + setup <= end) {

@@ -7,9 +7,11 @@ use super::conflicts::Attempt;
 use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{Features, OperationId, Schedule, Shop};
-use crate::timing::Blocker;
-use crate::whatif::order::{BlockedOperation, OrderKey, Preference, PreferredOrder};
+use crate::shop::{OperationId, Schedule, Shop, ShopFeatures};
+use crate::timing::PlacementObstacle;
+use crate::whatif::order::{
+    OperationSortKey, PreferredPlacement, PreferredSequence, UnplaceableOperation,
+};
 
 /// An edited shop, and the plan delayed just enough to be valid in it.
 pub struct PushedPlan {
@@ -50,7 +52,7 @@ impl EditedShop {
 
     fn push(&mut self) -> Result<Attempt> {
         self.check()?;
-        if Features::of(&self.shop).is_extended() {
+        if ShopFeatures::of(&self.shop).is_extended() {
             return self.push_by_decoder();
         }
         loop {
@@ -79,7 +81,7 @@ impl EditedShop {
         while let Some(blocked) = pass.next_blocked(&self.shop) {
             let id = blocked.operation;
             let behind = match blocked.blocker {
-                Blocker::Machine { behind, .. } => behind,
+                PlacementObstacle::Machine { behind, .. } => behind,
                 _ => None,
             };
             let keeps_its_place = |other: OperationId| match self.shop[other].pin.start {
@@ -97,8 +99,8 @@ impl EditedShop {
         Ok(())
     }
 
-    fn planned_order(&self) -> PreferredOrder {
-        PreferredOrder::new(&self.shop, |id| self.preference(id))
+    fn planned_order(&self) -> PreferredSequence {
+        PreferredSequence::new(&self.shop, |id| self.preference(id))
     }
 
     /// Whether the pin is released as soon as the plan's order cannot keep it.
@@ -126,11 +128,11 @@ impl EditedShop {
         Err(Error::input(cause))
     }
 
-    fn preference(&self, id: OperationId) -> Preference {
+    fn preference(&self, id: OperationId) -> PreferredPlacement {
         let (operation, rank) = (&self.shop[id], self.states[id.index()].rank);
         let Some(planned) = operation.planned else {
-            return Preference {
-                key: OrderKey::last(rank),
+            return PreferredPlacement {
+                key: OperationSortKey::last(rank),
                 machine: None,
                 not_before: 0,
                 is_unplanned: true,
@@ -138,17 +140,22 @@ impl EditedShop {
         };
         let duration = planned.machine.and_then(|machine| operation.duration_on(machine));
         // The ranks follow the plan's listing, which settles ties.
-        let key = OrderKey::at(&self.shop.clock, planned.start, duration != Some(0), rank);
+        let key = OperationSortKey::at(&self.shop.clock, planned.start, duration != Some(0), rank);
         let machine = duration.and(planned.machine);
-        Preference { key, machine, not_before: planned.start, is_unplanned: machine.is_none() }
+        PreferredPlacement {
+            key,
+            machine,
+            not_before: planned.start,
+            is_unplanned: machine.is_none(),
+        }
     }
 
     /// Releases the weaker of two conflicting pins. It is an error if that one must be kept.
-    fn release_weaker_pin(&mut self, blocked: BlockedOperation) -> Result<()> {
-        let BlockedOperation { operation: id, machine, blocker } = blocked;
+    fn release_weaker_pin(&mut self, blocked: UnplaceableOperation) -> Result<()> {
+        let UnplaceableOperation { operation: id, machine, blocker } = blocked;
         let strength = |id| self.pin_strength(id);
         let (loser, cause) = match blocker {
-            Blocker::Machine { behind: Some(other), .. }
+            PlacementObstacle::Machine { behind: Some(other), .. }
                 if self.shop[other].pin.start.is_some() && strength(other) < strength(id) =>
             {
                 (other, format!("{} is needed for {}", self.shop[machine].name, self.label(id)))
@@ -158,11 +165,11 @@ impl EditedShop {
         let start = self.moment(self.shop[loser].pin.start.unwrap_or_default());
         let label = self.label(loser);
         match (strength(loser), blocker) {
-            (_, Blocker::NeverFits) => Err(Error::input(format!("{label} {cause}"))),
+            (_, PlacementObstacle::NeverFits) => Err(Error::input(format!("{label} {cause}"))),
             ((_, PinReason::Requested), _) => {
                 Err(Error::input(format!("{label} is pinned at {start}, but {cause}")))
             }
-            ((true, PinReason::Running), Blocker::Calendar) | ((false, _), _) => {
+            ((true, PinReason::Running), PlacementObstacle::Calendar) | ((false, _), _) => {
                 self.break_pin(loser, cause);
                 Ok(())
             }
@@ -171,27 +178,32 @@ impl EditedShop {
         }
     }
 
-    fn cause(&self, BlockedOperation { operation, machine, blocker }: BlockedOperation) -> String {
+    fn cause(
+        &self,
+        UnplaceableOperation { operation, machine, blocker }: UnplaceableOperation,
+    ) -> String {
         let (name, calendar) = (&self.shop[machine].name, &self.shop[machine].calendar);
         let start = self.shop[operation].pin.start.unwrap_or_default();
         match blocker {
-            Blocker::NeverFits => {
+            PlacementObstacle::NeverFits => {
                 "cannot pause, and none of its machines works long enough without a break".into()
             }
-            Blocker::Calendar if calendar.next_working(start) > start => {
+            PlacementObstacle::Calendar if calendar.next_working(start) > start => {
                 format!("{name} is not working at {}", self.moment(start))
             }
-            Blocker::Calendar => format!("it cannot pause, and {name} stops while it runs"),
-            Blocker::Job { behind: None, ready } => {
+            PlacementObstacle::Calendar => {
+                format!("it cannot pause, and {name} stops while it runs")
+            }
+            PlacementObstacle::Job { behind: None, ready } => {
                 format!("it is released only at {}", self.moment(ready))
             }
-            Blocker::Job { behind: Some(before), ready } => {
+            PlacementObstacle::Job { behind: Some(before), ready } => {
                 format!("it waits for {} until {}", self.label(before), self.moment(ready))
             }
-            Blocker::Machine { behind: Some(other), free, .. } if free > start => {
+            PlacementObstacle::Machine { behind: Some(other), free, .. } if free > start => {
                 format!("{name} is busy with {} until {}", self.label(other), self.moment(free))
             }
-            Blocker::Machine { set_up, .. } => {
+            PlacementObstacle::Machine { set_up, .. } => {
                 format!("{name} is not set up until {}", self.moment(set_up))
             }
         }

@@ -14,9 +14,9 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::edited_shop::EditedShop;
-use super::order::{OrderKey, Preference, PreferredOrder};
+use super::order::{OperationSortKey, PreferredPlacement, PreferredSequence};
 use super::{ProgressListener, ScenarioSolver, WhatIfInput, WhatIfResults, WhatIfScript};
-use crate::error::{Result, Source};
+use crate::error::{Result, SourceText};
 use crate::formats::{parse_shop, read_source};
 use crate::pipeline::{Limits, RunRequest};
 use crate::report::{ScenarioOutcome, ScoredPlan};
@@ -57,7 +57,7 @@ impl ProgressListener for Silent {
 }
 
 fn shop(text: &str) -> Shop {
-    parse_shop(&Source::new("shop.toml", text), None).unwrap()
+    parse_shop(&SourceText::new("shop.toml", text), None).unwrap()
 }
 
 fn questions(script: &str) -> Result<WhatIfScript> {
@@ -121,13 +121,13 @@ fn by_operation(schedule: &Schedule) -> Vec<Placement> {
 
 /// A poor schedule with some slack, as an unlucky search or a planner's hand would leave it.
 fn random_schedule(shop: &Shop, rng: &mut Rng) -> Option<Schedule> {
-    let preference = |id: OperationId| Preference {
-        key: OrderKey::at(&shop.clock, rng.random_range(0..60), true, id.index()),
+    let preference = |id: OperationId| PreferredPlacement {
+        key: OperationSortKey::at(&shop.clock, rng.random_range(0..60), true, id.index()),
         machine: shop[id].on.iter().map(|on| on.machine).choose(rng).filter(|_| rng.random()),
         not_before: rng.random_range(-200..40),
         is_unplanned: false,
     };
-    PreferredOrder::new(shop, preference)
+    PreferredSequence::new(shop, preference)
         .fit(shop, |_| false)
         .ok()
         .inspect(|it| assert_eq!(verify(shop, it), []))

@@ -1,7 +1,7 @@
 //! What has really happened overrules the plan.
 
 use super::{SHOP, ask, listed, outcome, plan, shop};
-use crate::formats::ProgressReport;
+use crate::formats::ReportedOperationProgress;
 use crate::report::ScoredPlan;
 use crate::shop::OperationId;
 use crate::whatif::edited_shop::EditedShop;
@@ -70,10 +70,10 @@ fn the_progress_of_the_control_holds_in_every_scenario() {
 fn what_a_table_leaves_out_has_not_started_unless_later_work_has() {
     let shop = shop(SHOP);
     let mut draft = EditedShop::new(&shop, &plan(), 7.0).unwrap();
-    let oven = ProgressReport {
+    let oven = ReportedOperationProgress {
         operation: OperationId::new(1),
         started: Some(5.0),
-        ..ProgressReport::default()
+        ..ReportedOperationProgress::default()
     };
     draft.report_all(&[oven], &shop).unwrap();
     let pushed = draft.push_plan().unwrap();

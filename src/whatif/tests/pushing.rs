@@ -5,7 +5,7 @@ use rand::seq::IteratorRandom;
 use serde_json::json;
 
 use super::{by_operation, random_period, random_situation};
-use crate::formats::ProgressReport;
+use crate::formats::ReportedOperationProgress;
 use crate::search::Rng;
 use crate::shop::testing::seeded;
 use crate::shop::{JobId, Placement, Shop, verify};
@@ -131,7 +131,7 @@ fn any_reports_give_a_valid_schedule_that_keeps_what_was_finished_or_a_cause() {
             times.sort_by(f64::total_cmp);
             let [started, finished] = times.map(|time| rng.random_bool(0.5).then_some(time));
             let left = (finished.is_none() && rng.random()).then(|| rng.random_range(0..9).into());
-            ProgressReport {
+            ReportedOperationProgress {
                 operation: before[job].first(),
                 machine: None,
                 started,
@@ -145,7 +145,7 @@ fn any_reports_give_a_valid_schedule_that_keeps_what_was_finished_or_a_cause() {
         possible += 1;
         assert_eq!(verify(&shop, &pushed), [], "{reports:?}");
         let placed = by_operation(&pushed);
-        for ProgressReport { operation, finished, .. } in reports {
+        for ReportedOperationProgress { operation, finished, .. } in reports {
             assert!(finished.is_none_or(|end| end == placed[operation.index()].end as f64));
         }
     }

@@ -7,7 +7,7 @@ use rhai::{Array, Dynamic, Map};
 
 use crate::cli::output;
 use crate::report::figures::{number, significant};
-use crate::report::{Export, Line, page};
+use crate::report::{Line, ResultExport, page};
 use crate::script::ReplSession;
 use crate::search::{Matrix, Solution};
 use crate::shop::{Metric, Shop};
@@ -27,7 +27,8 @@ pub fn in_full(value: &Dynamic, session: &ReplSession, shop: &Shop) -> String {
         Some(schedule) => {
             let is_coloured = output::takes_colour(&io::stdout());
             let paint = if is_coloured { Line::coloured } else { Line::to_string };
-            let lines = page(shop, &schedule, output::terminal_width().unwrap_or(Export::WIDTH));
+            let lines =
+                page(shop, &schedule, output::terminal_width().unwrap_or(ResultExport::WIDTH));
             Vec::from_iter(lines.iter().map(paint)).join("\n")
         }
         None => printable(&in_brief(value, session, 0)).into_owned(),

@@ -11,11 +11,11 @@ use super::running::{CallBudget, PhaseStarter, RunningPhase, add_seeds};
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, PhaseBudget, RunSpec};
 use crate::pipeline::limits::{Limits, Spent};
-use crate::pipeline::progress::{BlockProgress, PhaseTotals};
+use crate::pipeline::progress::{ComponentProgress, PhaseTotals};
 use crate::pipeline::runtime::checkpoint::SavedIsland;
 use crate::pipeline::threads::thread_pool;
 use crate::script::SavedRunHandle;
-use crate::search::{Measures, Problem, Solution};
+use crate::search::{Problem, ScheduleMeasures, Solution};
 
 /// Sends work to an island from the thread that runs its phase. Dropping it ends the island.
 pub struct IslandHandle {
@@ -23,10 +23,10 @@ pub struct IslandHandle {
     _pool: rayon::ThreadPool,
 }
 
-type IslandTask = Box<dyn FnOnce(&mut Result<IslandWorker>) + Send>;
+type IslandTask = Box<dyn FnOnce(&mut Result<IslandThread>) + Send>;
 
 /// An island's own config and phase, which never leave its thread.
-pub struct IslandWorker {
+pub struct IslandThread {
     config: Rc<CompiledConfig>,
     running: RunningPhase,
     /// The seconds are those of the phase that holds it; the counts are its own.
@@ -35,7 +35,7 @@ pub struct IslandWorker {
 }
 
 /// What an island begins with.
-pub struct IslandSetup {
+pub struct IslandInputs {
     pub spec: RunSpec,
     pub problem: Arc<Problem>,
     /// Its part of the run's.
@@ -54,7 +54,7 @@ pub struct IslandReport {
     pub found: Vec<Arc<Solution>>,
     pub is_over: bool,
     pub totals: Vec<PhaseTotals>,
-    pub current: Option<Measures>,
+    pub current: Option<ScheduleMeasures>,
     pub plots: Vec<(String, f64)>,
     pub log: Vec<String>,
     pub unlogged: u64,
@@ -62,11 +62,11 @@ pub struct IslandReport {
 }
 
 impl IslandHandle {
-    pub fn new(setup: IslandSetup) -> Result<Self> {
+    pub fn new(setup: IslandInputs) -> Result<Self> {
         let (tasks, arrivals) = mpsc::channel::<IslandTask>();
         let pool = thread_pool(setup.threads)?;
         pool.spawn(move || {
-            let mut worker = catching_panics(|| IslandWorker::new(setup));
+            let mut worker = catching_panics(|| IslandThread::new(setup));
             arrivals.into_iter().for_each(|task| task(&mut worker));
         });
         Ok(Self { tasks, _pool: pool })
@@ -77,7 +77,7 @@ impl IslandHandle {
         &self,
         number: usize,
         results: Sender<(usize, Result<T>)>,
-        work: impl FnOnce(&mut IslandWorker) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&mut IslandThread) -> Result<T> + Send + 'static,
     ) {
         // Neither end can be gone: the island lasts as long as its handle, and the sender waits.
         let _ = self.tasks.send(Box::new(move |worker| {
@@ -93,9 +93,9 @@ fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(crashed)
 }
 
-impl IslandWorker {
-    fn new(setup: IslandSetup) -> Result<Self> {
-        let IslandSetup { budget, saved, .. } = setup;
+impl IslandThread {
+    fn new(setup: IslandInputs) -> Result<Self> {
+        let IslandInputs { budget, saved, .. } = setup;
         let mut config = setup.spec.compile_copies(setup.problem)?;
         config.variables.threads = setup.threads;
         config.run.context().budget.interrupt.requested = setup.interrupt;
@@ -181,7 +181,7 @@ impl IslandWorker {
         add_seeds(&self.config, migrants);
     }
 
-    pub fn blocks(&self) -> Vec<BlockProgress> {
+    pub fn blocks(&self) -> Vec<ComponentProgress> {
         self.running.work.blocks(&self.config)
     }
 

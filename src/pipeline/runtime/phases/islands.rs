@@ -4,20 +4,20 @@ use std::rc::Rc;
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
-use super::island::{IslandHandle, IslandReport, IslandSetup, IslandWorker};
-use super::running::{CallBudget, PhaseStarter, PhaseWork};
+use super::island::{IslandHandle, IslandInputs, IslandReport, IslandThread};
+use super::running::{CallBudget, PhaseKindState, PhaseStarter};
 use crate::error::{Error, Result};
-use crate::pipeline::config::{CompiledConfig, MigrationSchedule, PhaseBudget, PhaseId};
+use crate::pipeline::config::{CompiledConfig, MigrationTiming, PhaseBudget, PhaseId};
 use crate::pipeline::limits::{Limits, Spent};
-use crate::pipeline::progress::BlockProgress;
-use crate::pipeline::runtime::checkpoint::{SavedIslands, SavedWork};
+use crate::pipeline::progress::ComponentProgress;
+use crate::pipeline::runtime::checkpoint::{SavedIslands, SavedPhaseKindState};
 use crate::search::Solution;
 
 const MAX_PLOTS: usize = 16;
 
 pub struct Islands {
     islands: Vec<IslandMember>,
-    schedule: MigrationSchedule,
+    schedule: MigrationTiming,
     /// The evaluations that each island should have made by now.
     goal: u64,
     /// How many may work at once.
@@ -46,7 +46,7 @@ impl Islands {
                 Some((saved, _)) => saved.run.clone().reseeded(&mut config.run.context().streams),
                 None => config.run.for_island(),
             };
-            let handle = IslandHandle::new(IslandSetup {
+            let handle = IslandHandle::new(IslandInputs {
                 spec: config.spec.clone(),
                 problem: config.problem(),
                 threads: (threads / all.len()).max(1),
@@ -65,7 +65,7 @@ impl Islands {
         }
         let all = Self { islands, schedule, goal: saved.map_or(0, |saved| saved.goal), threads };
         // A checkpoint before their first step must know that they have begun.
-        let totals = all.ask(|_| |worker: &mut IslandWorker| Ok(worker.totals()))?;
+        let totals = all.ask(|_| |worker: &mut IslandThread| Ok(worker.totals()))?;
         for (island, totals) in all.islands.iter().zip(totals) {
             config.totals.borrow_mut()[config.with_members(island.phase)].clone_from_slice(&totals);
         }
@@ -111,7 +111,7 @@ impl Islands {
     fn ask<T, Work>(&self, work_for: impl Fn(usize) -> Work) -> Result<Vec<T>>
     where
         T: Send + 'static,
-        Work: FnOnce(&mut IslandWorker) -> Result<T> + Send + 'static,
+        Work: FnOnce(&mut IslandThread) -> Result<T> + Send + 'static,
     {
         let (results, arrivals) = mpsc::channel();
         let mut answers = Vec::new();
@@ -131,28 +131,28 @@ impl Islands {
     }
 }
 
-impl PhaseWork for Islands {
+impl PhaseKindState for Islands {
     fn advance(
         &mut self,
         config: &Rc<CompiledConfig>,
         CallBudget { now, left }: CallBudget,
     ) -> Result<bool> {
-        let MigrationSchedule { stride, every, migrants } = self.schedule;
+        let MigrationTiming { stride, every, migrants } = self.schedule;
         let next_migration = (self.goal / every + 1) * every;
         self.goal = next_migration.min(self.goal + stride);
         let (goal, parts, sent) = (self.goal, self.parts(left), Instant::now());
         let reports = self.ask(|index| {
             let left = parts[index];
-            move |worker: &mut IslandWorker| Ok(worker.work(goal, now.seconds, left, sent))
+            move |worker: &mut IslandThread| Ok(worker.work(goal, now.seconds, left, sent))
         })?;
         self.merge_reports(config, reports)?;
         if goal == next_migration && migrants > 0 && self.islands.len() > 1 {
             let mut emigrants =
-                self.ask(|_| move |worker: &mut IslandWorker| worker.best_solutions(migrants))?;
+                self.ask(|_| move |worker: &mut IslandThread| worker.best_solutions(migrants))?;
             emigrants.rotate_right(1);
             self.ask(|index| {
                 let migrants = emigrants[index].clone();
-                move |worker: &mut IslandWorker| {
+                move |worker: &mut IslandThread| {
                     worker.welcome(&migrants);
                     Ok(())
                 }
@@ -165,7 +165,7 @@ impl PhaseWork for Islands {
         let parts = self.parts(call.left);
         let answers = self.ask(|index| {
             let (rule, left) = (rule.to_owned(), parts[index]);
-            move |worker: &mut IslandWorker| Ok(worker.fire(&rule, left))
+            move |worker: &mut IslandThread| Ok(worker.fire(&rule, left))
         })?;
         let (counts, reports): (Vec<_>, _) = answers.into_iter().unzip();
         self.merge_reports(config, reports)?;
@@ -173,12 +173,12 @@ impl PhaseWork for Islands {
     }
 
     fn solutions(&self, _: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>> {
-        Ok(self.ask(|_| move |worker: &mut IslandWorker| worker.best_solutions(most))?.concat())
+        Ok(self.ask(|_| move |worker: &mut IslandThread| worker.best_solutions(most))?.concat())
     }
 
-    fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress> {
+    fn blocks(&self, config: &CompiledConfig) -> Vec<ComponentProgress> {
         // An island that cannot answer fails the next step.
-        let all = self.ask(|_| |worker: &mut IslandWorker| Ok(worker.blocks())).unwrap_or_default();
+        let all = self.ask(|_| |worker: &mut IslandThread| Ok(worker.blocks())).unwrap_or_default();
         let labelled = self.islands.iter().zip(all).flat_map(|(island, blocks)| {
             let label = config.phases[island.phase].label();
             blocks.into_iter().map(move |block| block.within(&label))
@@ -186,10 +186,13 @@ impl PhaseWork for Islands {
         labelled.collect()
     }
 
-    fn save(&self, _: &CompiledConfig) -> Result<SavedWork> {
-        let saved = self.ask(|_| |worker: &mut IslandWorker| worker.save())?;
+    fn save(&self, _: &CompiledConfig) -> Result<SavedPhaseKindState> {
+        let saved = self.ask(|_| |worker: &mut IslandThread| worker.save())?;
         let islands = saved.into_iter().zip(self.islands.iter().map(|island| island.is_over));
-        Ok(SavedWork::Islands(SavedIslands { goal: self.goal, islands: islands.collect() }))
+        Ok(SavedPhaseKindState::Islands(SavedIslands {
+            goal: self.goal,
+            islands: islands.collect(),
+        }))
     }
 
     fn has_ended(&self, _: &CompiledConfig, _: Spent) -> bool {

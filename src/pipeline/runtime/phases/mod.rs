@@ -7,11 +7,11 @@ mod script;
 mod sequence;
 
 use self::islands::Islands;
-use self::running::PhaseWork;
+use self::running::PhaseKindState;
 pub use self::running::{CallBudget, RunningPhase, add_seeds};
 use self::script::ScriptPhase;
 use self::sequence::PhaseSequence;
-use super::checkpoint::{SavedPhase, SavedWork};
+use super::checkpoint::{SavedPhase, SavedPhaseKindState};
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, PhaseBudget, PhaseKind};
 
@@ -22,12 +22,14 @@ pub fn start_phase(
     budget: PhaseBudget,
     saved: Option<&SavedPhase>,
 ) -> Result<RunningPhase> {
-    let work: Box<dyn PhaseWork> = match saved.map(|saved| &saved.work) {
-        Some(SavedWork::Script(saved)) => Box::new(ScriptPhase::restore(config, budget, saved)?),
-        Some(SavedWork::Group(saved)) => {
+    let work: Box<dyn PhaseKindState> = match saved.map(|saved| &saved.work) {
+        Some(SavedPhaseKindState::Script(saved)) => {
+            Box::new(ScriptPhase::restore(config, budget, saved)?)
+        }
+        Some(SavedPhaseKindState::Group(saved)) => {
             Box::new(PhaseSequence::restore(config, budget, saved, start_phase)?)
         }
-        Some(SavedWork::Islands(saved)) => {
+        Some(SavedPhaseKindState::Islands(saved)) => {
             Box::new(Islands::new(config, budget, Some(saved), start_phase)?)
         }
         None => match config.phases[budget.phase].body {

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, MAX_SEEDS, PhaseBudget, PhaseId};
 use crate::pipeline::limits::{Limits, Spent};
-use crate::pipeline::progress::{BlockProgress, PhaseState};
-use crate::pipeline::runtime::checkpoint::{SavedPhase, SavedWork};
+use crate::pipeline::progress::{ComponentProgress, PhaseState};
+use crate::pipeline::runtime::checkpoint::{SavedPhase, SavedPhaseKindState};
 use crate::pipeline::runtime::totals::CostMeter;
 use crate::search::{Score, Solution};
 
 pub struct RunningPhase {
     pub budget: PhaseBudget,
-    pub work: Box<dyn PhaseWork>,
+    pub work: Box<dyn PhaseKindState>,
     /// For a group, the steps since the run's best improved. A script counts its own.
     stall: u64,
     skipped: bool,
@@ -24,7 +24,7 @@ pub type PhaseStarter =
     fn(&CompiledConfig, PhaseBudget, Option<&SavedPhase>) -> Result<RunningPhase>;
 
 /// What differs between the kinds of phase.
-pub trait PhaseWork {
+pub trait PhaseKindState {
     /// One call of a script, or one change of phase. True if it was a step.
     fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool>;
 
@@ -40,9 +40,9 @@ pub trait PhaseWork {
     /// Gives solutions from elsewhere to every block that it holds.
     fn welcome(&mut self, config: &CompiledConfig, migrants: &[Arc<Solution>]);
 
-    fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress>;
+    fn blocks(&self, config: &CompiledConfig) -> Vec<ComponentProgress>;
 
-    fn save(&self, config: &CompiledConfig) -> Result<SavedWork>;
+    fn save(&self, config: &CompiledConfig) -> Result<SavedPhaseKindState>;
 
     /// A script's steps without an improvement, and its best under its own objective.
     fn own_stall_and_best(&self) -> Option<(Option<u64>, Option<Score>)> {
@@ -72,7 +72,7 @@ impl RunningPhase {
     pub fn new(
         config: &CompiledConfig,
         budget: PhaseBudget,
-        work: Box<dyn PhaseWork>,
+        work: Box<dyn PhaseKindState>,
         saved: Option<&SavedPhase>,
     ) -> Self {
         if saved.is_none() {

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::running::{CallBudget, PhaseWork, add_seeds};
+use super::running::{CallBudget, PhaseKindState, add_seeds};
 use crate::error::Result;
-use crate::pipeline::config::{CompiledConfig, PhaseBudget, ScriptParameters, ScriptSetup};
+use crate::pipeline::config::{CompiledConfig, ConfiguredScript, PhaseBudget, ScriptParameters};
 use crate::pipeline::limits::{Limits, Spent, TimeLimit};
-use crate::pipeline::progress::{BlockProgress, PhaseState};
-use crate::pipeline::runtime::checkpoint::{SavedScriptPhase, SavedWork, ScriptProgress};
+use crate::pipeline::progress::{ComponentProgress, PhaseState};
+use crate::pipeline::runtime::checkpoint::{SavedPhaseKindState, SavedScriptPhase, ScriptProgress};
 use crate::pipeline::runtime::totals::CostMeter;
 use crate::script::{CallResult, RunVariables, Script, ScriptHook, ScriptState, SteppedStrategy};
 use crate::search::{Objective, Score, Solution};
@@ -181,7 +181,7 @@ impl ScriptPhase {
     }
 }
 
-impl PhaseWork for ScriptPhase {
+impl PhaseKindState for ScriptPhase {
     /// Calls `start` the first time, and then `step` and the rules. True if it was a step.
     fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool> {
         let (scripted, variables) =
@@ -247,10 +247,11 @@ impl PhaseWork for ScriptPhase {
         self.strategies().for_each(|mut strategy| strategy.welcome(config, migrants));
     }
 
-    fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress> {
+    fn blocks(&self, config: &CompiledConfig) -> Vec<ComponentProgress> {
         self.activate(config);
-        let mut blocks =
-            Vec::from_iter(config.engine.blocks(&self.state).into_iter().map(BlockProgress::from));
+        let mut blocks = Vec::from_iter(
+            config.engine.blocks(&self.state).into_iter().map(ComponentProgress::from),
+        );
         for strategy in self.strategies() {
             let label = config.phases[strategy.budget.phase].label();
             blocks.extend(strategy.blocks(config).into_iter().map(|block| block.within(&label)));
@@ -266,8 +267,8 @@ impl PhaseWork for ScriptPhase {
         Ok(self.progress.best.iter().cloned().chain(self.in_state(config, most)).collect())
     }
 
-    fn save(&self, config: &CompiledConfig) -> Result<SavedWork> {
-        Ok(SavedWork::Script(Box::new(self.saved(config)?)))
+    fn save(&self, config: &CompiledConfig) -> Result<SavedPhaseKindState> {
+        Ok(SavedPhaseKindState::Script(Box::new(self.saved(config)?)))
     }
 
     fn own_stall_and_best(&self) -> Option<(Option<u64>, Option<Score>)> {
@@ -284,7 +285,7 @@ impl PhaseWork for ScriptPhase {
     }
 }
 
-fn scripted(config: &CompiledConfig, budget: PhaseBudget) -> &ScriptSetup {
+fn scripted(config: &CompiledConfig, budget: PhaseBudget) -> &ConfiguredScript {
     config.phases[budget.phase].scripted().expect("this phase has a script")
 }
 

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::running::{CallBudget, PhaseStarter, PhaseWork, RunningPhase};
+use super::running::{CallBudget, PhaseKindState, PhaseStarter, RunningPhase};
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, GroupPass, PhaseBudget};
 use crate::pipeline::limits::Spent;
-use crate::pipeline::progress::{BlockProgress, PhaseState};
-use crate::pipeline::runtime::checkpoint::{SavedSequence, SavedWork};
+use crate::pipeline::progress::{ComponentProgress, PhaseState};
+use crate::pipeline::runtime::checkpoint::{SavedPhaseKindState, SavedPhaseSequence};
 use crate::search::Solution;
 
 pub struct PhaseSequence {
@@ -40,10 +40,10 @@ impl PhaseSequence {
     pub fn restore(
         config: &CompiledConfig,
         budget: PhaseBudget,
-        saved: &SavedSequence,
+        saved: &SavedPhaseSequence,
         start: PhaseStarter,
     ) -> Result<Self> {
-        let SavedSequence { passes_done, pass_began, ref current } = *saved;
+        let SavedPhaseSequence { passes_done, pass_began, ref current } = *saved;
         let pass = GroupPass::new(config, budget, passes_done, pass_began)?;
         let Some(slot) = pass.phases().position(|phase| phase == current.phase) else {
             let phase = &config.phases[current.phase];
@@ -64,7 +64,7 @@ impl PhaseSequence {
     }
 }
 
-impl PhaseWork for PhaseSequence {
+impl PhaseKindState for PhaseSequence {
     fn advance(&mut self, config: &Rc<CompiledConfig>, call: CallBudget) -> Result<bool> {
         if !self.current.is_over(config, call.now) {
             return self.current.advance(config, call);
@@ -102,14 +102,18 @@ impl PhaseWork for PhaseSequence {
         self.current.work.welcome(config, migrants);
     }
 
-    fn blocks(&self, config: &CompiledConfig) -> Vec<BlockProgress> {
+    fn blocks(&self, config: &CompiledConfig) -> Vec<ComponentProgress> {
         self.current.work.blocks(config)
     }
 
-    fn save(&self, config: &CompiledConfig) -> Result<SavedWork> {
+    fn save(&self, config: &CompiledConfig) -> Result<SavedPhaseKindState> {
         let (passes_done, pass_began, current) =
             (self.passes_done, self.pass.began, self.current.save(config)?);
-        Ok(SavedWork::Group(Box::new(SavedSequence { passes_done, pass_began, current })))
+        Ok(SavedPhaseKindState::Group(Box::new(SavedPhaseSequence {
+            passes_done,
+            pass_began,
+            current,
+        })))
     }
 
     fn current(&mut self) -> Option<&mut RunningPhase> {

@@ -10,31 +10,35 @@ use super::ranges::SampledValue;
 use crate::error::Result;
 use crate::search::Rng;
 use crate::study::tuning::candidates::gaps;
-use crate::study::{BatchRunner, PlannedRun, RunRow, StudyShop, Variant};
+use crate::study::{PlannedRun, RunRow, StudyShop, TuningRoundRunner, Variant};
 
 /// The seeds of heats lie here, far from those that studies count up from 1.
 const SEEDS: std::ops::Range<u64> = 1_000_000..1_000_000_000;
 
-pub struct RaceCandidate {
+pub struct CandidateConfig {
     pub variant: Arc<Variant>,
     /// Each is `KEY=VALUE`. The untuned config has none, and no drawn values.
     pub settings: Vec<String>,
     pub drawn_values: Vec<SampledValue>,
 }
 
-pub struct CandidatePool<'a> {
-    pub candidates: Vec<RaceCandidate>,
+pub struct CandidateConfigs<'a> {
+    pub candidates: Vec<CandidateConfig>,
     shops: &'a [Arc<StudyShop>],
     /// Each is a shop and a seed.
     heats: Vec<(Arc<StudyShop>, u64)>,
     /// By candidate and heat.
     rows: HashMap<(usize, usize), RunRow>,
-    runner: &'a mut dyn BatchRunner,
+    runner: &'a mut dyn TuningRoundRunner,
     rng: Rng,
 }
 
-impl<'a> CandidatePool<'a> {
-    pub fn new(shops: &'a [Arc<StudyShop>], runner: &'a mut dyn BatchRunner, rng: Rng) -> Self {
+impl<'a> CandidateConfigs<'a> {
+    pub fn new(
+        shops: &'a [Arc<StudyShop>],
+        runner: &'a mut dyn TuningRoundRunner,
+        rng: Rng,
+    ) -> Self {
         Self { candidates: Vec::new(), shops, heats: Vec::new(), rows: HashMap::new(), runner, rng }
     }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::candidates::{CandidatePool, RaceCandidate};
+use self::candidates::{CandidateConfig, CandidateConfigs};
 use self::ranges::{ParameterRange, SamplingSpread, weighted};
 use self::round::{FIRST_TEST, RoundLimits};
 use super::candidates::{SettingCheck, tuned_keys, variant_with};
@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::Setting;
 use crate::search::{RandomStreams, Rng};
 use crate::study::file::whole;
-use crate::study::{BatchRunner, StudyShop, Variant};
+use crate::study::{StudyShop, TuningRoundRunner, Variant};
 
 pub const KEYS: [&str; 4] = ["ranges", "runs", "seed", "test"];
 /// The level of the tests that drop candidates.
@@ -37,7 +37,7 @@ pub struct Race {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct RaceResult {
+pub struct RacingResult {
     pub runs: usize,
     pub failed: usize,
     pub shops: Vec<String>,
@@ -86,13 +86,13 @@ impl Race {
         &self,
         base: &Variant,
         shops: &[Arc<StudyShop>],
-        runner: &mut dyn BatchRunner,
-    ) -> Result<RaceResult> {
+        runner: &mut dyn TuningRoundRunner,
+    ) -> Result<RacingResult> {
         let mut streams = RandomStreams::new(self.seed);
         let (mut pool, mut rng) =
-            (CandidatePool::new(shops, runner, streams.fresh()), streams.fresh());
+            (CandidateConfigs::new(shops, runner, streams.fresh()), streams.fresh());
         let variant = variant_with(base, &[]);
-        pool.candidates.push(RaceCandidate {
+        pool.candidates.push(CandidateConfig {
             variant,
             settings: Vec::new(),
             drawn_values: Vec::new(),
@@ -138,7 +138,7 @@ impl Race {
                 break;
             }
         }
-        Ok(RaceResult {
+        Ok(RacingResult {
             runs: pool.runs(),
             failed: pool.failures().count(),
             shops: shops.iter().map(|shop| shop.name.clone()).collect(),
@@ -151,7 +151,7 @@ impl Race {
     /// Adds a candidate that is new, from a parent that is the likelier the better it is.
     fn add_candidate(
         &self,
-        pool: &mut CandidatePool,
+        pool: &mut CandidateConfigs,
         base: &Variant,
         elites: &[usize],
         spread: SamplingSpread,
@@ -176,7 +176,7 @@ impl Race {
             };
             let settings = Vec::from_iter(self.ranges.iter().zip(&drawn_values).map(assignment));
             let is_new = pool.candidates.iter().all(|known| known.settings != settings);
-            is_new.then(|| RaceCandidate {
+            is_new.then(|| CandidateConfig {
                 variant: variant_with(base, &settings),
                 settings,
                 drawn_values,
@@ -188,7 +188,7 @@ impl Race {
     }
 }
 
-fn refuse_if_all_failed(pool: &CandidatePool) -> Result<()> {
+fn refuse_if_all_failed(pool: &CandidateConfigs) -> Result<()> {
     if pool.failures().count() < pool.runs() {
         return Ok(());
     }

@@ -1,6 +1,6 @@
 //! One race: heat after heat, without the candidates that have been shown to be worse.
 
-use super::candidates::CandidatePool;
+use super::candidates::CandidateConfigs;
 use crate::error::Result;
 use crate::study::statistics::{Friedman, SignedRank};
 
@@ -26,7 +26,7 @@ pub struct RoundResult {
 
 /// The `elites` have run the first `known` heats, and stay until the others have run them too.
 pub fn race(
-    pool: &mut CandidatePool,
+    pool: &mut CandidateConfigs,
     elites: &[usize],
     newcomers: &[usize],
     known: usize,
@@ -73,7 +73,7 @@ fn beaten(gaps: &[Vec<f64>], level: f64) -> Vec<bool> {
 }
 
 /// Among equals the older comes first, so the untuned config yields only to a better one.
-fn ranked(pool: &CandidatePool, alive: Vec<usize>, heats: &[usize]) -> Vec<usize> {
+fn ranked(pool: &CandidateConfigs, alive: Vec<usize>, heats: &[usize]) -> Vec<usize> {
     if heats.is_empty() {
         return alive;
     }

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::error::Source;
+use crate::error::SourceText;
 use crate::formats::Settings;
 use crate::study::{PlannedRun, RunRow};
 
@@ -19,7 +19,7 @@ struct KnownOptimum {
     asked: Vec<(String, String, u64)>,
 }
 
-impl BatchRunner for KnownOptimum {
+impl TuningRoundRunner for KnownOptimum {
     fn run(&mut self, runs: &[PlannedRun]) -> Result<Vec<RunRow>> {
         let row = |PlannedRun { shop, variant, seed }: &PlannedRun| {
             self.asked.push((shop.name.clone(), variant.label.clone(), *seed));
@@ -36,11 +36,11 @@ impl BatchRunner for KnownOptimum {
 }
 
 fn read(ranges: &str) -> Result<Race> {
-    let study = Settings::parse(&Source::new("study", format!("[race.ranges]\n{ranges}")))?;
+    let study = Settings::parse(&SourceText::new("study", format!("[race.ranges]\n{ranges}")))?;
     Race::read(study.get("race").unwrap(), &|_, _, _| Ok(()))
 }
 
-fn raced(race: &Race) -> (RaceResult, KnownOptimum) {
+fn raced(race: &Race) -> (RacingResult, KnownOptimum) {
     let shop = Arc::new(crate::Shop::read("instances/sample.fjs").unwrap());
     let instance = |name: &str| {
         let (reference, file, written) = Default::default();

@@ -16,7 +16,7 @@ use super::candidates::{SettingCheck, choices, tuned_keys, variant_with};
 use crate::error::{Error, Result};
 use crate::formats::Setting;
 use crate::report::figures::counted;
-use crate::study::{BatchRunner, PlannedRun, RunRow, Study, Variant};
+use crate::study::{PlannedRun, RunRow, Study, TuningRoundRunner, Variant};
 
 pub const KEYS: [&str; 3] = ["factors", "array", "test"];
 
@@ -73,7 +73,11 @@ impl Taguchi {
         Study { variants, ..study.clone() }.planned_runs()
     }
 
-    pub fn screen(&self, study: &Study, runner: &mut dyn BatchRunner) -> Result<TaguchiResult> {
+    pub fn screen(
+        &self,
+        study: &Study,
+        runner: &mut dyn TuningRoundRunner,
+    ) -> Result<TaguchiResult> {
         let (variants, rows) = (self.variants(study), runner.run(&self.planned_runs(study))?);
         let (mut shops, mut samples) = (Vec::new(), vec![Vec::new(); variants.len()]);
         for shop in &study.shops {

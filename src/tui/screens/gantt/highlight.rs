@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::report::figures::counted;
-use crate::report::{Timeline, clipped};
+use crate::report::{IndexedSchedule, clipped};
 use crate::shop::{Allocation, JobId, OperationId, Shop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,11 +21,11 @@ pub struct Highlight {
     pub reason: HighlightKind,
     /// For each operation of the shop, whether it is highlighted.
     pub operations: Arc<[bool]>,
-    timeline: Arc<Timeline>,
+    timeline: Arc<IndexedSchedule>,
 }
 
 impl Highlight {
-    pub fn new(reason: HighlightKind, shop: &Shop, timeline: &Arc<Timeline>) -> Self {
+    pub fn new(reason: HighlightKind, shop: &Shop, timeline: &Arc<IndexedSchedule>) -> Self {
         let of_jobs = |is_highlighted: &dyn Fn(JobId) -> bool| {
             shop.operations.iter().map(|operation| is_highlighted(operation.job)).collect()
         };
@@ -45,7 +45,7 @@ impl Highlight {
     }
 
     /// Highlights for the same reason in another schedule, if this is another.
-    pub fn follow(&mut self, shop: &Shop, timeline: &Arc<Timeline>) {
+    pub fn follow(&mut self, shop: &Shop, timeline: &Arc<IndexedSchedule>) {
         if !Arc::ptr_eq(&self.timeline, timeline) {
             *self = Self::new(self.reason.clone(), shop, timeline);
         }
@@ -85,7 +85,7 @@ impl Highlight {
 }
 
 /// Whole names come first, so that `J1` does not find `J10`. Case does not count.
-fn named(text: &str, shop: &Shop, timeline: &Timeline) -> Arc<[bool]> {
+fn named(text: &str, shop: &Shop, timeline: &IndexedSchedule) -> Arc<[bool]> {
     #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
     enum NameMatch {
         None,

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use ratatui::text::{Line, Span};
 
 use self::highlight::{Highlight, HighlightKind};
-pub use self::window::TimeWindow;
+pub use self::window::GanttViewport;
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
-use crate::report::{GanttRows, GanttView, Timeline, WhyLate};
+use crate::report::{GanttRows, GanttView, IndexedSchedule, WhyLate};
 use crate::shop::{JobId, OperationId, Shop};
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -50,7 +50,7 @@ pub const HELP: ScreenHelp = ScreenHelp {
 pub struct GanttScreen {
     chart: GanttPanel,
     by: GanttRows,
-    window: TimeWindow,
+    window: GanttViewport,
     picked: Option<OperationId>,
     highlight: Option<Highlight>,
     query: Option<TextField>,
@@ -65,12 +65,12 @@ impl GanttScreen {
     }
 
     /// Highlights a job, and picks its last operation.
-    pub fn show_job(&mut self, job: JobId, shop: &Shop, timeline: &Arc<Timeline>) {
+    pub fn show_job(&mut self, job: JobId, shop: &Shop, timeline: &Arc<IndexedSchedule>) {
         self.highlight = Some(Highlight::new(HighlightKind::Job(job), shop, timeline));
         self.pick(Some(shop[job].last()), shop, timeline);
     }
 
-    pub fn draw(&mut self, canvas: &mut Canvas, shop: &Shop, timeline: &Arc<Timeline>) {
+    pub fn draw(&mut self, canvas: &mut Canvas, shop: &Shop, timeline: &Arc<IndexedSchedule>) {
         if let Some((job, pager)) = &mut self.explained {
             let lines = WhyLate::new(shop, timeline, *job).lines(canvas.width());
             return pager.render(canvas, "Why", &lines);
@@ -142,7 +142,7 @@ impl GanttScreen {
     }
 
     /// The schedule in sight, with what is highlighted in it brought up to date.
-    fn timeline(&mut self, run: &OpenRun) -> Option<Arc<Timeline>> {
+    fn timeline(&mut self, run: &OpenRun) -> Option<Arc<IndexedSchedule>> {
         let timeline =
             self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref())?;
         self.highlight
@@ -158,7 +158,7 @@ impl GanttScreen {
         &mut self,
         key: KeyPress,
         shop: &Shop,
-        timeline: &Arc<Timeline>,
+        timeline: &Arc<IndexedSchedule>,
     ) -> Option<ScreenAction> {
         if let Some(query) = self.query.take() {
             self.type_query(query, key, shop, timeline);
@@ -237,7 +237,12 @@ impl GanttScreen {
         None
     }
 
-    pub fn pick(&mut self, operation: Option<OperationId>, shop: &Shop, timeline: &Timeline) {
+    pub fn pick(
+        &mut self,
+        operation: Option<OperationId>,
+        shop: &Shop,
+        timeline: &IndexedSchedule,
+    ) {
         let Some(operation) = operation else { return };
         self.picked = Some(operation);
         self.chart.reveal(timeline.lane_of(shop, self.by, operation));
@@ -245,7 +250,12 @@ impl GanttScreen {
     }
 
     /// The operation that an arrow leads to from the picked one.
-    fn beside(&self, key: KeyPress, shop: &Shop, timeline: &Timeline) -> Option<OperationId> {
+    fn beside(
+        &self,
+        key: KeyPress,
+        shop: &Shop,
+        timeline: &IndexedSchedule,
+    ) -> Option<OperationId> {
         let (picked, by) = (self.picked?, self.by);
         let (lane, slot) = (timeline.lane_of(shop, by, picked), timeline.slot(picked));
         let along = |by, step: isize| {
@@ -267,12 +277,12 @@ impl GanttScreen {
         }
     }
 
-    fn toggle(&mut self, reason: HighlightKind, shop: &Shop, timeline: &Arc<Timeline>) {
+    fn toggle(&mut self, reason: HighlightKind, shop: &Shop, timeline: &Arc<IndexedSchedule>) {
         let is_on = self.highlight.as_ref().is_some_and(|highlight| highlight.reason == reason);
         self.highlight = (!is_on).then(|| Highlight::new(reason, shop, timeline));
     }
 
-    fn pick_highlighted(&mut self, forwards: bool, shop: &Shop, timeline: &Timeline) {
+    fn pick_highlighted(&mut self, forwards: bool, shop: &Shop, timeline: &IndexedSchedule) {
         let next =
             self.highlight.as_ref().and_then(|highlight| highlight.next(self.picked, forwards));
         self.pick(next, shop, timeline);
@@ -283,7 +293,7 @@ impl GanttScreen {
         mut query: TextField,
         key: KeyPress,
         shop: &Shop,
-        timeline: &Arc<Timeline>,
+        timeline: &Arc<IndexedSchedule>,
     ) {
         query.handle(key);
         let text = query.text().trim().to_owned();
@@ -301,7 +311,7 @@ impl GanttScreen {
     }
 
     /// A key while a job is being explained.
-    fn read_on(&mut self, key: KeyPress, shop: &Shop, timeline: &Timeline) {
+    fn read_on(&mut self, key: KeyPress, shop: &Shop, timeline: &IndexedSchedule) {
         let Some((job, pager)) = &mut self.explained else { return };
         match key {
             KeyPress::Esc | KeyPress::Char('e') => self.explained = None,

@@ -10,9 +10,9 @@ use crate::tui::widgets::labelled;
 
 /// None is the whole `extent`, however that changes.
 #[derive(Default)]
-pub struct TimeWindow(Option<Span>);
+pub struct GanttViewport(Option<Span>);
 
-impl TimeWindow {
+impl GanttViewport {
     const SHORTEST: Ticks = 4;
 
     pub fn span(&self, extent: Span) -> Span {
