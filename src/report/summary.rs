@@ -67,5 +67,6 @@ pub fn headline_metrics(
     let metrics = *metrics;
     shown
         .into_iter()
-        .filter_map(move |(metric, is_shown)| is_shown.then(|| (metric, metrics[metric])))
+        .filter(|&(_, is_shown)| is_shown)
+        .map(move |(metric, _)| (metric, metrics[metric]))
 }

@@ -48,8 +48,12 @@ fn it_is_written_as_format_2_and_read_back() {
 #[test]
 fn formats_that_cannot_hold_it_refuse() {
     let sandbox = sandbox();
-    for file in ["shop.csv", "shop.xlsx", "tables/", "shop.fjs"] {
+    for file in ["shop.csv", "shop.fjs"] {
         sandbox.swarmshop(&["convert", "shop.toml", file]).exits(2).notes("releases of operations");
         assert!(!sandbox.path(file).exists());
+    }
+    for file in ["shop.xlsx", "tables/"] {
+        sandbox.swarmshop(&["convert", "shop.toml", file]).exits(0);
+        sandbox.swarmshop(&["convert", file, "-"]).exits(0).prints("\"release\": 10.5");
     }
 }

@@ -39,7 +39,7 @@ fn under_way(mut shop: Shop, rng: &mut Rng) -> Option<(Problem, Schedule)> {
     let problem = problem_of(shop.clone());
     let solution = varied_solution(&problem, rng);
     let schedule = (solution.measures.infeasibility == 0).then(|| solution.schedule(&problem))?;
-    shop.now = schedule.placements.choose(rng)?.start * rng.random_range(0..2) + shop.now;
+    shop.now += schedule.placements.choose(rng)?.start * rng.random_range(0..2);
     let batches = Timetable::of(&shop, &schedule);
     let has_begun = |id| batches.setup(&*problem.shop, batches.head(id)).start < shop.now;
     let begun = Vec::from_iter(shop.operation_ids().map(has_begun));

@@ -151,7 +151,7 @@ impl EditedShop {
         let [duration] = self.ticks([amount])?;
         let (label, Machine { name, rate, .. }) = (self.label(id), self.shop[machine].clone());
         let price =
-            (rate > 0.0).then(|| format!(", at {} an hour", number(rate))).unwrap_or_default();
+            if rate > 0.0 { format!(", at {} an hour", number(rate)) } else { String::new() };
         self.describe_edit(format!(
             "{label} is sent to {name} for {}{price}",
             self.length(duration)
