@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use num_integer::Integer;
 
-use crate::shop::{Calendar, MAX_TICKS, MachineId, Shop, Ticks};
+use crate::shop::{Alternative, Calendar, MAX_TICKS, MachineId, OperationId, Shop, Ticks};
 
 /// Working time, above 0, that cannot begin before `head` and is delivered `tail` after its end.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +13,20 @@ pub struct RelaxedOperation {
     pub head: Ticks,
     pub work: Ticks,
     pub tail: Ticks,
+}
+
+/// The alternative with the time for which it has the machine to itself. In a batch that is its
+/// share by size, and on an unlimited machine it is none.
+pub fn occupied(shop: &Shop, id: OperationId, on: Alternative) -> Alternative {
+    let duration = match shop[on.machine].batch {
+        _ if shop[on.machine].unlimited => 0,
+        Some(room) => {
+            (i128::from(on.duration) * i128::from(shop[id].size.min(room)) / i128::from(room))
+                as Ticks
+        }
+        None => on.duration,
+    };
+    Alternative { duration, ..on }
 }
 
 /// A bound on the last delivery when only these machines can do the tasks; 0 without tasks.

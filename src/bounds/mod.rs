@@ -13,10 +13,10 @@ mod tests;
 
 use rayon::prelude::*;
 
-use self::load::RelaxedOperation;
+use self::load::{RelaxedOperation, occupied};
 use self::pools::{MachineSet, pools};
 use self::resources::{ResourceLoad, resource_loads};
-use crate::shop::{Alternative, Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
+use crate::shop::{Job, Metric, Metrics, OperationId, Shop, Span, Ticks};
 use crate::timing::{MetricSums, earliest_spans};
 
 /// A lower bound on each metric.
@@ -58,20 +58,6 @@ pub fn lower_bounds(shop: &Shop) -> Metrics {
     bounds[Metric::Risk] = relaxed.risk().max(bounds[Metric::WeightedTardiness]);
     bounds[Metric::Cost] = least_cost(shop);
     bounds
-}
-
-/// The alternative with the time for which it has the machine to itself. In a batch that is its
-/// share by size, and on an unlimited machine it is none.
-fn occupied(shop: &Shop, id: OperationId, on: Alternative) -> Alternative {
-    let duration = match shop[on.machine].batch {
-        _ if shop[on.machine].unlimited => 0,
-        Some(room) => {
-            (i128::from(on.duration) * i128::from(shop[id].size.min(room)) / i128::from(room))
-                as Ticks
-        }
-        None => on.duration,
-    };
-    Alternative { duration, ..on }
 }
 
 /// Each operation on its cheapest machine, in whole money so that rounding cannot raise it.

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::load::{RelaxedOperation, first_time};
-use super::occupied;
+use super::load::{RelaxedOperation, first_time, occupied};
 use crate::shop::{Alternative, Need, OperationId, ResourceId, Shop, Ticks};
 
 /// Sets of resources are tried until this many needs were looked at.

@@ -6,6 +6,7 @@ mod document;
 mod export;
 pub mod figures;
 mod gantt;
+mod lane_contents;
 mod lanes;
 mod line;
 mod load;

@@ -9,6 +9,7 @@ mod decoder;
 mod encoding;
 mod evaluation;
 mod flow;
+mod following;
 mod graph;
 mod local_search;
 mod matrix;

@@ -2,14 +2,6 @@
 
 use super::{Amount, Machine, MachineId, ONE, Shop, Ticks};
 
-/// `from` and `to` each name a machine or a place. `None` is the wildcard `*`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TransportRule {
-    pub from: Option<String>,
-    pub to: Option<String>,
-    pub time: Ticks,
-}
-
 impl Shop {
     /// The clock time from one machine to the next. It compares names, so a search keeps a table.
     pub(crate) fn transport_time(&self, from: MachineId, to: MachineId) -> Ticks {

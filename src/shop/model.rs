@@ -4,7 +4,7 @@ use std::ops::{Index, Range};
 
 use super::{
     Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Resource,
-    ResourceDuration, ResourceId, Setups, Ticks, TransportRule,
+    ResourceDuration, ResourceId, Setups, Ticks,
 };
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
@@ -119,6 +119,14 @@ pub struct PlannedStart {
     /// None if the shop no longer has that machine.
     pub machine: Option<MachineId>,
     pub start: Ticks,
+}
+
+/// `from` and `to` each name a machine or a place. `None` is the wildcard `*`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TransportRule {
+    pub from: Option<String>,
+    pub to: Option<String>,
+    pub time: Ticks,
 }
 
 impl Job {

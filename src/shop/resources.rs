@@ -1,8 +1,6 @@
 //! People and tools, and what work needs of them.
 
-use std::borrow::Cow;
-
-use super::{Calendar, MachineId, Operation, OperationId, ResourceId, Shop, Ticks};
+use super::{Calendar, MachineId, ResourceId, Ticks};
 
 /// A count, a size or a share, in parts of [`ONE`], so that sums are exact.
 pub type Amount = i64;
@@ -71,45 +69,5 @@ impl Need {
     /// One of these resources, for all of the work.
     pub fn one_of(any_of: Vec<ResourceId>) -> Self {
         Self { any_of, amount: ONE, first: None }
-    }
-}
-
-impl Operation {
-    /// Its durations by resource on this machine; empty if it has one duration there.
-    pub fn durations_on(&self, machine: MachineId) -> &[ResourceDuration] {
-        let from = self.by_resource.partition_point(|it| it.machine < machine);
-        let rest = &self.by_resource[from..];
-        &rest[..rest.partition_point(|it| it.machine == machine)]
-    }
-
-    /// Its duration with these choices for its [needs](Shop::needs), if they allow it.
-    pub fn duration_with(&self, machine: MachineId, resources: &[ResourceId]) -> Option<Ticks> {
-        match self.durations_on(machine) {
-            [] => self.duration_on(machine),
-            durations => {
-                let chosen = durations.iter().find(|it| Some(&it.resource) == resources.first());
-                chosen.map(|it| it.duration)
-            }
-        }
-    }
-}
-
-impl Shop {
-    pub(crate) fn resource_ids(&self) -> impl DoubleEndedIterator<Item = ResourceId> + use<> {
-        (0..self.resources.len()).map(ResourceId::new)
-    }
-
-    /// What an operation needs on a machine, in the order in which a schedule lists its choices:
-    /// the resource that gives the duration, the machine's needs, and its own.
-    pub(crate) fn needs(
-        &self,
-        id: OperationId,
-        machine: MachineId,
-    ) -> impl Iterator<Item = Cow<'_, Need>> {
-        let durations = self[id].durations_on(machine);
-        let by_duration = (!durations.is_empty())
-            .then(|| Cow::Owned(Need::one_of(durations.iter().map(|it| it.resource).collect())));
-        let listed = self[machine].needs.iter().chain(&self[id].needs);
-        by_duration.into_iter().chain(listed.map(Cow::Borrowed))
     }
 }

@@ -2,12 +2,11 @@
 //! its pin.
 
 use super::conflict::{BrokenRule, Conflict};
-use super::links::Ready;
 use super::profile::Load;
+use super::ready::Ready;
 use super::rules::Rules;
 use super::staffing::Request;
-use super::timetable::{SetupTimes, Timetable};
-use super::turns::Extension;
+use super::timetable::{Extension, SetupTimes, Timetable};
 use super::work::Work;
 use crate::shop::{Alternative, MachineId, OperationId, ResourceId, Span, Ticks};
 

@@ -1,8 +1,9 @@
 //! The first months of a calendar as a table, which answers without dividing or searching.
 
-use super::work::NEVER;
 use crate::shop::{Amount, Calendar, Resource, Span, Ticks};
 
+/// Later than any time of a schedule, and safe to add to.
+pub const NEVER: Ticks = Ticks::MAX / 4;
 /// Few stretches then begin within one bucket.
 const BUCKETS_PER_STRETCH: usize = 8;
 

@@ -1,8 +1,8 @@
 //! What keeps an operation from starting sooner, and the critical paths that follow from it.
 
-use super::links::Ready;
 use super::place::{BindingPredecessor, MachinePredecessor, PlacedOperations, Slot};
 use super::profile::{Fit, Load, Shortage};
+use super::ready::Ready;
 use super::rules::Rules;
 use super::timetable::{SetupTimes, Timetable};
 use super::work::Work;

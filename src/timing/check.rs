@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use super::links::Ready;
 use super::place::{MachinePredecessor, OperationArrival};
+use super::ready::Ready;
 use super::rules::Rules;
 use super::staffing::{MAX_TRIES, Request};
 use crate::shop::{

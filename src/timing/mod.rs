@@ -21,6 +21,7 @@ mod metrics;
 mod place;
 mod problem;
 mod profile;
+mod ready;
 mod rules;
 mod setup_table;
 mod staffing;
@@ -30,19 +31,20 @@ mod tests;
 mod timetable;
 mod transport_table;
 mod turns;
+mod usable;
 mod work;
 
 pub use booking::{BatchDemand, BatchFit, TurnOptions};
 pub use cause::StartTimeCause;
 pub use check::earliest_spans;
 pub use conflict::{BrokenRule, Conflict};
-pub use links::Ready;
 pub use lists::Batch;
 pub use metrics::{
     CustomMetrics, MAX_CUSTOM, MetricInput, MetricSums, OperationTimes, ScheduleMeasures, metrics,
 };
 pub use place::{BindingPredecessor, MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};
+pub use ready::Ready;
 pub use rules::Rules;
-pub use timetable::{MachineState, PlacementObstacle, SetupTimes, Timetable};
-pub use turns::{Mark, Usage};
+pub use timetable::{MachineState, PlacementObstacle, SetupTimes, Timetable, Usage};
+pub use turns::Mark;

@@ -1,7 +1,8 @@
 //! How much of each resource is in use over time, and where more work fits.
 
+use super::calendar_index::NEVER;
 use super::rules::Rules;
-use super::work::{NEVER, PATIENCE, Piece, Work};
+use super::work::{PATIENCE, Piece, Work};
 use crate::shop::{Amount, ResourceId, Span, Ticks};
 
 /// The amount of one resource that is in use, as a step function of time.

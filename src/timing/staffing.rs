@@ -1,7 +1,7 @@
 //! Choosing the resources with which work ends soonest.
 
-use super::links::Ready;
 use super::profile::Load;
+use super::ready::Ready;
 use super::rules::Rules;
 use super::work::{Use, Work};
 use crate::shop::{

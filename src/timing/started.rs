@@ -1,8 +1,9 @@
 //! The working time of an operation that has started, with the resources that it is pinned to.
 
-use super::links::Ready;
+use super::calendar_index::NEVER;
+use super::ready::Ready;
 use super::staffing::Request;
-use super::work::{NEVER, Work};
+use super::work::Work;
 use crate::shop::{Alternative, MachineId, OperationId, Shop, Span, Ticks};
 
 impl Shop {

@@ -1,12 +1,15 @@
 //! A schedule as it is built, one operation after another, and what can be read from it.
 
+use super::conflict::Conflict;
 use super::metrics::{MetricSums, OperationTimes, metrics};
 use super::place::{MachinePredecessor, OperationArrival, PlacedOperations, Slot};
+use super::profile::Profile;
 use super::rules::Rules;
-use super::turns::Extension;
+use super::staffing::ResourceChooser;
+use super::work::Use;
 use crate::shop::{
-    Alternative, JobId, MachineId, Metrics, OperationId, Placement, Schedule, Shop, ShopFeatures,
-    Span, Ticks,
+    Alternative, Amount, JobId, MachineId, Metrics, OperationId, Placement, ResourceId, Schedule,
+    Shop, ShopFeatures, Span, Ticks,
 };
 
 /// Where and when the operations that have been booked so far run.
@@ -40,6 +43,51 @@ pub struct MachineState {
 pub struct SetupTimes {
     pub start: Ticks,
     pub length: Ticks,
+}
+
+/// The part of a timetable that only an extended shop has. It is empty for any other.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Extension {
+    /// By operation.
+    pub turns: Vec<Turn>,
+    /// By resource.
+    pub profiles: Vec<Profile>,
+    /// By machine, the working time of its turns without their setups.
+    pub busy: Vec<Ticks>,
+    pub conflicts: Vec<Conflict>,
+    pub uses: Vec<Use>,
+    pub usage: Vec<Usage>,
+    /// Each operation that has been put on its machine, and the machine before it.
+    pub appended: Vec<(OperationId, MachineState)>,
+    /// For an operation's work, and for its setup.
+    pub choosers: [ResourceChooser; 2],
+}
+
+/// An operation's part in what its machine does at once, which may be a batch.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Turn {
+    /// The first of its batch, which has the setup and takes the resources.
+    pub head: OperationId,
+    /// The next on its machine.
+    pub next: Option<OperationId>,
+    pub duration: Ticks,
+    /// The longest duration in its batch.
+    pub length: Ticks,
+    pub setup: SetupTimes,
+    /// Where its own uses and those of its setup begin and end in the list of all.
+    pub uses: [u32; 2],
+    pub setup_uses: [u32; 2],
+    pub is_timed: bool,
+}
+
+/// A span in which an amount of a resource is in use. A batch's is listed under its first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Usage {
+    pub resource: ResourceId,
+    pub operation: OperationId,
+    pub span: Span,
+    pub amount: Amount,
+    pub is_setup: bool,
 }
 
 /// Why an operation cannot go next on a machine.

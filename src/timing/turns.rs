@@ -1,63 +1,19 @@
-//! What a timetable records of an extended shop: batches, setups and resources, with a way back.
+//! How a timetable records an extended shop's batches, setups and resources, with a way back.
 
 use std::collections::HashMap;
 
+use super::calendar_index::NEVER;
 use super::conflict::Conflict;
-use super::links::Ready;
 use super::profile::{Load, Profile};
+use super::ready::Ready;
 use super::rules::Rules;
-use super::staffing::{Request, ResourceChooser};
-use super::timetable::{MachineState, SetupTimes, Timetable};
-use super::work::{NEVER, Use, Work};
+use super::staffing::Request;
+use super::timetable::{Extension, SetupTimes, Timetable, Turn, Usage};
+use super::work::{Use, Work};
 use crate::shop::{
-    Allocation, Alternative, Amount, MachineId, OperationId, Placement, ResourceId, Schedule, Shop,
-    Span, Ticks,
+    Allocation, Alternative, MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Span,
+    Ticks,
 };
-
-/// The part of a timetable that only an extended shop has. It is empty for any other.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Extension {
-    /// By operation.
-    pub turns: Vec<Turn>,
-    /// By resource.
-    pub profiles: Vec<Profile>,
-    /// By machine, the working time of its turns without their setups.
-    pub busy: Vec<Ticks>,
-    pub conflicts: Vec<Conflict>,
-    uses: Vec<Use>,
-    usage: Vec<Usage>,
-    /// Each operation that has been put on its machine, and the machine before it.
-    appended: Vec<(OperationId, MachineState)>,
-    /// For an operation's work, and for its setup.
-    pub choosers: [ResourceChooser; 2],
-}
-
-/// An operation's part in what its machine does at once, which may be a batch.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Turn {
-    /// The first of its batch, which has the setup and takes the resources.
-    pub head: OperationId,
-    /// The next on its machine.
-    pub next: Option<OperationId>,
-    pub duration: Ticks,
-    /// The longest duration in its batch.
-    pub length: Ticks,
-    pub setup: SetupTimes,
-    /// Where its own uses and those of its setup begin and end in the list of all.
-    uses: [u32; 2],
-    setup_uses: [u32; 2],
-    is_timed: bool,
-}
-
-/// A span in which an amount of a resource is in use. A batch's is listed under its first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Usage {
-    pub resource: ResourceId,
-    pub operation: OperationId,
-    pub span: Span,
-    pub amount: Amount,
-    pub is_setup: bool,
-}
 
 /// How far a timetable had been filled.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,10 +1,9 @@
 //! Joint working time: when work goes on, given the calendars of its machine and its resources.
 
+use super::calendar_index::NEVER;
 use super::rules::Rules;
 use crate::shop::{Amount, MachineId, ResourceId, Shop, Span, Ticks};
 
-/// Later than any time of a schedule, and safe to add to.
-pub const NEVER: Ticks = Ticks::MAX / 4;
 /// Work that pauses more often than this is taken never to end.
 const MAX_PIECES: usize = 1 << 20;
 /// After so many steps in vain, a search for a time asks whether there can be one at all.

@@ -1,6 +1,6 @@
 //! How each layout is read and written.
 
-use super::numbers::NumberReader;
+use super::numbers::{NumberReader, line};
 use super::workers_and_batches::{read_batches, read_workers};
 use crate::error::{Error, Result};
 use crate::formats::ShopFormat;
@@ -287,10 +287,4 @@ pub fn write_flow_shop(shop: &Shop) -> Result<String, &'static str> {
         text += &line(route(job).iter().map(|step| shop.clock.in_units(step.on[0].duration)), " ");
     }
     Ok(text)
-}
-
-/// A line of numbers.
-pub fn line<T: ToString>(numbers: impl IntoIterator<Item = T>, separator: &str) -> String {
-    let numbers: Vec<String> = numbers.into_iter().map(|number| number.to_string()).collect();
-    numbers.join(separator) + "\n"
 }

@@ -1,4 +1,4 @@
-//! A benchmark file as a stream of numbers that remembers its lines.
+//! A benchmark file as a stream of numbers that remembers its lines, and a line to write.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -265,4 +265,10 @@ impl<'a> NumberReader<'a> {
     fn text(&self, word: WordSpan) -> &'a str {
         &self.all.source.text[word.span()]
     }
+}
+
+/// A line of numbers.
+pub fn line<T: ToString>(numbers: impl IntoIterator<Item = T>, separator: &str) -> String {
+    let numbers: Vec<String> = numbers.into_iter().map(|number| number.to_string()).collect();
+    numbers.join(separator) + "\n"
 }

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::layouts::line;
-use super::numbers::NumberReader;
+use super::numbers::{NumberReader, line};
 use crate::error::Result;
 use crate::formats::number::amount;
 use crate::shop::{

@@ -1,5 +1,6 @@
 //! The shop file: one schema, in TOML or in JSON.
 
+mod amounts;
 mod read;
 mod resources;
 #[cfg(test)]

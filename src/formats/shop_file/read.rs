@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::resources::{read_amount, read_positive, read_rate, read_share};
+use super::amounts::{read_amount, read_positive, read_rate, read_share};
 use super::times::TimeReader;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value, items};

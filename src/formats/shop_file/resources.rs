@@ -1,13 +1,10 @@
 //! A shop file's resources, and the needs and durations that name them.
 
+use super::amounts::{read_amount, read_positive, read_rate};
 use super::read::ShopFileReader;
 use crate::error::Result;
 use crate::formats::document::{Node, Value, items};
-use crate::formats::number::amount;
-use crate::shop::{Amount, MachineId, Member, Need, ONE, Resource, ResourceDuration, ResourceId};
-
-/// More than any hour costs, and little enough that every cost is finite.
-const MAX_RATE: f64 = 1e15;
+use crate::shop::{MachineId, Member, Need, ONE, Resource, ResourceDuration, ResourceId};
 
 impl ShopFileReader<'_> {
     pub(super) fn resource(&mut self, node: &Node) -> Result<Resource> {
@@ -99,30 +96,5 @@ fn not_empty<'n, 'a>(list: &'n Node<'a>, item: &str) -> Result<&'n [Node<'a>]> {
     match list.list()? {
         [] => Err(list.refuse("this list is empty", format!("add a {item}, or leave it out"))),
         items => Ok(items),
-    }
-}
-
-pub(super) fn read_amount(node: &Node) -> Result<Amount> {
-    amount(node.number()?).map_err(|error| node.locate(error))
-}
-
-pub(super) fn read_positive(node: &Node) -> Result<Amount> {
-    match read_amount(node)? {
-        0 => Err(node.refuse("this cannot be 0", "use a number above 0, or leave it out")),
-        amount => Ok(amount),
-    }
-}
-
-pub(super) fn read_share(node: &Node) -> Result<Amount> {
-    match node.number()? {
-        share if share > 0.0 && share <= 1.0 => read_amount(node),
-        _ => Err(node.expected("a share above 0 and at most 1", "0.25 for a quarter")),
-    }
-}
-
-pub(super) fn read_rate(node: &Node) -> Result<f64> {
-    match node.number()? {
-        rate @ 0.0..=MAX_RATE => Ok(rate),
-        _ => Err(node.expected("money an hour, from 0 up", "38.5")),
     }
 }

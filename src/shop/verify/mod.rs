@@ -1,7 +1,5 @@
 //! The rules of a valid schedule, checked without any of the code that builds schedules.
 
-#[cfg(test)]
-mod agreement;
 mod links;
 mod machines;
 mod metrics;
@@ -9,8 +7,6 @@ mod resources;
 #[cfg(test)]
 mod tests;
 mod turns;
-#[cfg(test)]
-mod whole_shop_tests;
 mod working_time;
 
 use std::fmt;

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::verified_metrics;
 use crate::error::SourceText;
 use crate::formats::{VerifiedSchedule, parse_schedule, parse_shop};
 use crate::shop::Metric;
+use crate::shop::verify::verified_metrics;
 
 /// Each row is `job operation machine start end`, then the resources, and `@time setter`.
 fn judged(shop: &str, rows: &[&str]) -> VerifiedSchedule {

@@ -1,5 +1,8 @@
 //! Each rule broken on its own, and the decoders' schedules against all of them.
 
+mod agreement;
+mod whole_shop_tests;
+
 use std::sync::Arc;
 
 use rand::RngExt;

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Batching, Decisions, Detail};
-use crate::search::decoder::Decoder;
+use super::decisions::{Batching, Decisions, Detail};
+use super::decoder::Decoder;
 use crate::shop::{MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::{PlacedOperations, Problem, StartTimeCause, Timetable};
 

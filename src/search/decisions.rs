@@ -1,8 +1,6 @@
 //! What a search decides: the order of the operations, their machines and resources, what shares a
 //! batch, and what waits on purpose.
 
-mod following;
-
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};

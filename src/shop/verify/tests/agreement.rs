@@ -7,11 +7,11 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 use serde_json::{Value, json};
 
-use super::verified_metrics;
 use crate::error::SourceText;
 use crate::formats::{RunFacts, parse_schedule, result_json, shop_json};
 use crate::search::{Solution, starts};
 use crate::shop::testing::{seeded, tight_shop, whole_shop};
+use crate::shop::verify::verified_metrics;
 use crate::shop::{Pin, Schedule, Shop};
 use crate::timing::Problem;
 
