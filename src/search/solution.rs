@@ -1,10 +1,12 @@
 //! Timed decisions, which every block takes in and gives back.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::decisions::Decisions;
 use super::decoder::{Decoder, Decoding};
-use crate::shop::{JobId, OperationId, Schedule, Ticks};
+use crate::shop::{JobId, Metric, OperationId, Schedule, Ticks};
 use crate::timing::{Conflict, OperationArrival, PlacedOperations, Problem, ScheduleMeasures};
 
 /// Decisions with the times that they lead to when every operation starts as early as they allow.
@@ -27,6 +29,16 @@ impl Solution {
     /// The operations in order of their starts. It is valid unless the solution is infeasible.
     pub fn schedule(&self, problem: &Problem) -> Schedule {
         Decoder::timetable_of(problem, &self.decisions).schedule()
+    }
+
+    /// A checkpoint of format 1 has no lead time, and none of the metrics that came with it.
+    pub fn with_all_metrics(self: &Arc<Self>, problem: &Problem) -> Arc<Self> {
+        let mut solution = Arc::clone(self);
+        if self.measures.metrics[Metric::LeadTime] == 0.0 {
+            let metrics = self.schedule(problem).metrics(&problem.shop);
+            Arc::make_mut(&mut solution).measures.metrics = metrics;
+        }
+        solution
     }
 
     pub fn end(&self, problem: &Problem, operation: OperationId) -> Ticks {

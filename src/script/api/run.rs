@@ -101,7 +101,10 @@ impl RunHandle {
         let (mut context, mut shared) = (self.context(), self.shared());
         (context.streams, shared.rng) = (saved.streams.clone(), saved.rng.clone());
         context.budget.allot(saved.evaluations);
-        saved.best.iter().chain(&saved.front).for_each(|solution| context.offer(solution));
+        for solution in saved.best.iter().chain(&saved.front) {
+            let solution = solution.with_all_metrics(&context.problem);
+            context.offer(&solution);
+        }
         (shared.seeds, shared.plots) = (saved.seeds.clone(), saved.plots.clone());
     }
 

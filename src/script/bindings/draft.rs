@@ -18,44 +18,44 @@ const BATCHING: [(&str, Batching); 3] =
     [("if_ready", Batching::IfReady), ("join", Batching::Join), ("open", Batching::Open)];
 
 #[derive(Clone)]
-struct SolutionDraft {
+struct Draft {
     problem: Arc<Problem>,
     decisions: Decisions,
 }
 
 pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
-    api.named::<SolutionDraft>("Draft");
+    api.named::<Draft>("Draft");
     api.topic(
         "Editing",
         "A draft has an order and machines, and no times yet. No edit can break precedence. \
          `this` cannot keep a draft.",
     )
-    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| SolutionDraft {
+    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| Draft {
         problem: Arc::clone(&run.context().problem),
         decisions: of.decisions.clone(),
     })
     .function(
         "run.evaluate(draft: Draft) -> Solution",
         "Times a draft, each operation as early as its order and its `delay` allow. That is one evaluation.",
-        |run: RunHandle, draft: SolutionDraft| timed(&run, draft.decisions),
+        |run: RunHandle, draft: Draft| timed(&run, draft.decisions),
     )
     .function(
         "draft.assign(operation, machine)",
         "Puts an operation on another of its machines; it keeps its place in the order.",
-        |draft: &mut SolutionDraft, id: Dynamic, on: Dynamic| {
+        |draft: &mut Draft, id: Dynamic, on: Dynamic| {
             draft.assign(operation(&draft.problem, &id)?, &on)
         },
     )
     .function(
         "draft.assign_all(machines: array)",
         "Sets every operation's machine.",
-        SolutionDraft::assign_all,
+        Draft::assign_all,
     )
     .function(
         "draft.window(operation) -> array",
         "The first and the last place in the order that an operation can take on its own.",
-        |draft: &mut SolutionDraft, id: Dynamic| -> ScriptResult<Array> {
+        |draft: &mut Draft, id: Dynamic| -> ScriptResult<Array> {
             let window = draft.decisions.window(&draft.problem, draft.place(&id)?);
             Ok(numbers([*window.start(), *window.end()]))
         },
@@ -63,24 +63,24 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "draft.move_to(operation, place)",
         "Takes an operation as near to a place in the order as its window allows.",
-        SolutionDraft::move_to,
+        Draft::move_to,
     )
     .function(
         "draft.move_before(operation, other)",
         "Takes an operation ahead of another, unless it is there already or has to wait for it. \
          Its predecessors move with it, so that only its own machine changes its order.",
-        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::min),
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::min),
     )
     .function(
         "draft.move_after(operation, other)",
         "Takes an operation behind another in the same way. Its successors move with it.",
-        |draft: &mut SolutionDraft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::max),
+        |draft: &mut Draft, id: Dynamic, other: Dynamic| draft.carry(&id, &other, usize::max),
     )
     .function(
         "draft.reorder(order: array)",
         "Sets the order from a list of every operation. Where that breaks precedence, a job's \
          operations swap places, and an assembly waits for its parts.",
-        SolutionDraft::reorder,
+        Draft::reorder,
     );
     further_choices(api);
 }
@@ -90,10 +90,7 @@ fn further_choices(api: &mut ApiBuilder) {
         "draft.assign_resources(operation, resources: array)",
         "Chooses a resource for each of an operation's `needs` on its machine. For `()`, or if a \
          later machine does not allow the choice, it takes the one with which it ends soonest.",
-        |SolutionDraft { problem, decisions }: &mut SolutionDraft,
-         id: Dynamic,
-         list: Array|
-         -> ScriptResult<()> {
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, list: Array| -> ScriptResult<()> {
             let id = operation(problem, &id)?;
             let needs = problem.shop.needs(id, decisions.option(problem, id).machine);
             let chosen = choose(&Vec::from_iter(needs.map(Cow::into_owned)), &list)?;
@@ -104,10 +101,7 @@ fn further_choices(api: &mut ApiBuilder) {
     .function(
         "draft.assign_setup_resources(operation, resources: array)",
         "The same for the `setup_needs` of its machine.",
-        |SolutionDraft { problem, decisions }: &mut SolutionDraft,
-         id: Dynamic,
-         list: Array|
-         -> ScriptResult<()> {
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, list: Array| -> ScriptResult<()> {
             let id = operation(problem, &id)?;
             let machine = &problem.shop[decisions.option(problem, id).machine];
             decisions.detail_mut(id).setup_resources = choose(&machine.setup_needs, &list)?;
@@ -119,7 +113,7 @@ fn further_choices(api: &mut ApiBuilder) {
         "Whether an operation shares the batch before it on its machine, if it fits: \
          `\"if_ready\"` when that starts, as at first; `\"join\"`, and the batch waits for it; or \
          `\"open\"` a new one.",
-        |draft: &mut SolutionDraft, id: Dynamic, how: &str| -> ScriptResult<()> {
+        |draft: &mut Draft, id: Dynamic, how: &str| -> ScriptResult<()> {
             let id = operation(&draft.problem, &id)?;
             draft.decisions.detail_mut(id).batching = meaning(how, "way to batch", &BATCHING)?;
             Ok(())
@@ -128,10 +122,7 @@ fn further_choices(api: &mut ApiBuilder) {
     .function(
         "draft.delay(operation, time)",
         "Keeps an operation from starting before a time; 0 lets it start as early as it can.",
-        |SolutionDraft { problem, decisions }: &mut SolutionDraft,
-         id: Dynamic,
-         at: Dynamic|
-         -> ScriptResult<()> {
+        |Draft { problem, decisions }: &mut Draft, id: Dynamic, at: Dynamic| -> ScriptResult<()> {
             decisions.detail_mut(operation(problem, &id)?).not_before = ticks(problem, &at)?;
             Ok(())
         },
@@ -139,11 +130,11 @@ fn further_choices(api: &mut ApiBuilder) {
     .function(
         "draft.delay_all()",
         "Delays all work as far as it can go, so that no job ends later than it does or is due.",
-        |draft: &mut SolutionDraft| draft.decisions.delay(&draft.problem),
+        |draft: &mut Draft| draft.decisions.delay(&draft.problem),
     );
 }
 
-impl SolutionDraft {
+impl Draft {
     fn place(&self, number: &Dynamic) -> ScriptResult<usize> {
         Ok(self.decisions.place(operation(&self.problem, number)?))
     }
