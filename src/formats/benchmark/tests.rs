@@ -166,6 +166,13 @@ fn text_with_workers_gives_durations_by_worker_and_is_written_back() {
 }
 
 #[test]
+fn the_later_time_counts_for_a_machine_that_a_family_lists_twice() {
+    let text = "1 2 1\nTWT\n0 9 1 1 0\n1\n1\n2 0 6 0 7\n0\n";
+    let shop = parse_shop(&SourceText::new("oven.cjs", text), None).unwrap();
+    assert!(crate::formats::shop_json(&shop).contains(r#""on": {"M1": 7}"#));
+}
+
+#[test]
 fn text_with_batches_gives_each_machine_the_setups_of_its_own_families() {
     let text = "1 2 2\nTWT\n3 20 4 2 1 0\n1\n5\n2 0 6 1 7\n1 1 8\n0 2\n9 0\n";
     for name in ["oven.cjs", "oven.cjs.input", "oven.txt"] {

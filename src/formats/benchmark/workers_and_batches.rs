@@ -1,6 +1,6 @@
 //! The layouts for shops with workers (`.fjsw`) and with batch machines (`.cjs`).
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::numbers::{NumberReader, line};
 use crate::error::Result;
@@ -153,12 +153,12 @@ fn read_family(
     family: usize,
     machines: usize,
 ) -> Result<Vec<Alternative>> {
-    let mut on = Vec::new();
+    // A published file lists a machine twice; the later time counts.
+    let mut on = BTreeMap::new();
     for _ in 0..numbers.whole("a family's number of machines", 1..=machines)? {
         let machine = MachineId::new(numbers.whole("a machine", 0..=machines - 1)?);
-        on.push(Alternative { machine, duration: numbers.duration()? });
+        on.insert(machine, numbers.duration()?);
     }
     numbers.end_row(format_args!("the machines of family {}", family + 1))?;
-    on.sort_unstable_by_key(|on| on.machine);
-    Ok(on)
+    Ok(on.into_iter().map(|(machine, duration)| Alternative { machine, duration }).collect())
 }
