@@ -26,7 +26,9 @@ pub fn lower_bounds(shop: &Shop) -> Metrics {
 
     let mut sums = MetricSums::default();
     for job in &shop.jobs {
-        sums.add_job(job, relaxed.earliest[job.last().index()].end);
+        let completion = relaxed.earliest[job.last().index()].end;
+        sums.add_job(job, completion);
+        sums.add_tightness(job, completion, shop.ample_slack());
     }
     sums.add_setups(setups::least_setup_time(shop));
     let mut bounds = sums.metrics(shop);

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Shop;
+use super::{Shop, Ticks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
@@ -23,13 +23,14 @@ pub enum Metric {
     WeightedEarliness,
     LeadTime,
     Risk,
+    Tightness,
     Overtime,
     Cost,
     Moved,
 }
 
 impl Metric {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::Makespan,
         Self::TotalWorkload,
         Self::MaxWorkload,
@@ -44,6 +45,7 @@ impl Metric {
         Self::WeightedEarliness,
         Self::LeadTime,
         Self::Risk,
+        Self::Tightness,
         Self::Overtime,
         Self::Cost,
         Self::Moved,
@@ -65,6 +67,7 @@ impl Metric {
             Self::WeightedEarliness => "weighted_earliness",
             Self::LeadTime => "lead_time",
             Self::Risk => "risk",
+            Self::Tightness => "tightness",
             Self::Overtime => "overtime",
             Self::Cost => "cost",
             Self::Moved => "moved",
@@ -79,11 +82,19 @@ impl Metric {
 
     /// The format of the shop file with which it came.
     pub fn format(self) -> u32 {
-        if self.rewards_waiting() || self == Self::Risk { 2 } else { 1 }
+        if self.rewards_waiting() || matches!(self, Self::Risk | Self::Tightness) { 2 } else { 1 }
     }
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|metric| metric.name() == name)
+    }
+}
+
+impl Shop {
+    /// The slack before its due date from which a job adds nothing to `tightness`. Two days bear
+    /// one step that misses the end of its shift.
+    pub(crate) fn ample_slack(&self) -> Ticks {
+        2 * 86_400 / self.clock.unit.seconds() * self.clock.ticks_per_unit
     }
 }
 

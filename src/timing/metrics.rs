@@ -42,11 +42,12 @@ impl MetricSums {
         jobs: impl Iterator<Item = JobId>,
         placed: &impl PlacedOperations,
     ) -> Self {
-        let mut sums = Self::default();
+        let (mut sums, ample_slack) = (Self::default(), shop.ample_slack());
         for job in jobs.map(|job| &shop[job]) {
             let span = Span::new(placed.start(job.first()), placed.end(job.last()));
             sums.add_job(job, span.end);
             sums.add_punctuality(job, span, shop.margin);
+            sums.add_tightness(job, span.end, ample_slack);
         }
         sums
     }
@@ -83,6 +84,14 @@ impl MetricSums {
         }
     }
 
+    #[inline]
+    pub fn add_tightness(&mut self, job: &Job, completion: Ticks, ample_slack: Ticks) {
+        if let Some(due) = job.due {
+            let missing = (completion + ample_slack - due).max(0).min(ample_slack) as f64;
+            self.0[Metric::Tightness] += missing * missing;
+        }
+    }
+
     /// A machine's work and setup time, of which some may be overtime.
     #[inline]
     pub fn add_hours(&mut self, machine: &Machine, busy: Ticks, overtime: Ticks) {
@@ -107,6 +116,7 @@ impl MetricSums {
         let ticks_per_unit = shop.clock.ticks_per_unit as f64;
         Metrics::from_fn(|metric| match metric {
             Metric::LateJobs | Metric::Moved => self.0[metric],
+            Metric::Tightness => self.0[metric] / (shop.ample_slack() as f64).powi(2),
             Metric::Cost => {
                 self.0[metric] * shop.clock.unit.seconds() as f64 / (3_600.0 * ticks_per_unit)
             }

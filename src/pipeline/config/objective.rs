@@ -18,6 +18,7 @@ impl ObjectiveFormula {
     pub fn default_text(shop: &Shop) -> &'static str {
         match (shop.has_due_dates(), shop.margin) {
             (false, _) => "makespan",
+            (true, 0) if shop.clock.start.is_some() => "weighted_tardiness, tightness, makespan",
             (true, 0) => "weighted_tardiness, makespan",
             (true, _) => "weighted_tardiness, risk, makespan",
         }

@@ -41,7 +41,8 @@ impl DelayCosts {
     ) {
         let shop = &problem.shop;
         self.can_predict = objective.first_weights().is_some_and(|weights| {
-            let unpredicted = [Metric::MaxWorkload, Metric::MachineFlowtime, Metric::Risk];
+            let unpredicted =
+                [Metric::MaxWorkload, Metric::MachineFlowtime, Metric::Risk, Metric::Tightness];
             unpredicted.into_iter().all(|metric| weights[metric] == 0.0)
         });
         self.counts_moved = problem.has_plan()
@@ -157,6 +158,8 @@ pub struct CompletionCost {
     peaks: [(Ticks, f64); 2],
     /// When the job begins to count as a risk, and its rate.
     risk: (Ticks, f64),
+    /// When the job begins to be tight, and how much its rate rises with each tick from then.
+    tight: (Ticks, f64),
 }
 
 /// What a job's lateness costs: in all, and for each tick.
@@ -172,6 +175,8 @@ impl MarginalCosts {
         let ticks_per_unit = shop.clock.ticks_per_unit as f64;
         let rate = |metric| slopes[metric].max(0.0) / ticks_per_unit;
         let peak = |metric| (metrics[metric] * ticks_per_unit).round() as Ticks;
+        let ample_slack = shop.ample_slack();
+        let tightening = 2.0 * slopes[Metric::Tightness].max(0.0) / (ample_slack as f64).powi(2);
         let cost = |job: &Job| {
             let (due, weight) = (job.due.unwrap_or(Ticks::MAX / 2), job.weight as f64);
             CompletionCost {
@@ -191,6 +196,7 @@ impl MarginalCosts {
                     due - shop.margin + 1,
                     rate(Metric::Risk) * weight / shop.unit_weight as f64,
                 ),
+                tight: (due - ample_slack, tightening),
             }
         };
         self.jobs.clear();
@@ -215,7 +221,10 @@ impl CompletionCost {
         let surcharge = if completion > self.due { self.surcharge } else { 0.0 };
         let peaks = self.peaks.iter().chain([&self.risk]).filter(|&&(from, _)| completion >= from);
         let peaks: f64 = peaks.map(|&(_, rate)| rate).sum();
-        self.flow + self.lateness_cost(completion).price + surcharge + peaks
+        let (from, rise) = self.tight;
+        let tight =
+            if completion > self.due { 0.0 } else { rise * (completion - from).max(0) as f64 };
+        self.flow + self.lateness_cost(completion).price + surcharge + peaks + tight
     }
 
     /// About how much the expression rises when the job ends at another time, and the surcharge.

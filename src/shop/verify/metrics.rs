@@ -48,6 +48,11 @@ pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {
         Metric::Risk => {
             weighted(&mut lateness().map(|(job, late)| (job.weight, late + shop.margin)))
         }
+        Metric::Tightness => {
+            let ample = shop.ample_slack();
+            let missing = lateness().map(|(_, late)| (ample + late).clamp(0, ample) as f64);
+            missing.fold(0.0, |sum, it| sum + it * it) / (ample as f64).powi(2)
+        }
         Metric::Overtime => sum(&mut turns.all.iter().map(|turn| turn.overtime(shop))),
         Metric::Cost => {
             let cost = turns.all.iter().fold(0.0, |cost, turn| cost + turn.cost(shop));
