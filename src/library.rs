@@ -79,7 +79,7 @@ impl Schedule {
         self.check_shop(shop)?;
         let scheduled = self.placements.iter().map(|placement| Scheduled {
             job: &shop[shop[placement.operation].job].name,
-            operation: shop.number(placement.operation),
+            operation: shop.place(placement.operation),
             machine: &shop[placement.machine].name,
             start: shop.clock.in_units(placement.start),
             end: shop.clock.in_units(placement.end),

@@ -194,7 +194,7 @@ impl<'a> DispatchList<'a> {
         let operation = &self.shop[id];
         [
             OutputCell::text(&self.shop[operation.job].name),
-            OutputCell::Number(self.shop.number(id) as f64),
+            OutputCell::Number(self.shop.place(id) as f64),
             operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text),
         ]
     }

@@ -35,7 +35,7 @@ pub use schedule::{
     PROGRESS_COLUMNS, ParsedFront, ReportedOperationProgress, ScheduleFile, VerifiedSchedule,
     parse_front, parse_schedule, parse_start, read_progress, read_result,
 };
-pub use shop_file::shop_json;
+pub use shop_file::{new_order, shop_json};
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
 pub use source::{read_file, read_source, read_stored};
 pub use times::{Date, parse_duration, parse_unit};

@@ -111,7 +111,7 @@ impl ResultJson<'_> {
     ) -> fmt::Result {
         let Placement { operation, machine, start, end } = placement;
         let (job, number) =
-            (&self.jobs[self.shop[operation].job.index()], self.shop.number(operation));
+            (&self.jobs[self.shop[operation].job.index()], self.shop.place(operation));
         let name = &self.machines[machine.index()];
         write!(f, "\"job\": {job}, \"operation\": {number}, \"machine\": {name}")?;
         self.time(f, "start", start)?;

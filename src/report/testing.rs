@@ -45,7 +45,7 @@ pub fn dated_shop() -> Shop {
 /// Every job's first operation, then every second one, and so on, each as early as it can.
 pub fn step_by_step(shop: &Shop) -> Schedule {
     let mut order: Vec<_> = shop.operation_ids().collect();
-    order.sort_by_key(|&operation| shop.number(operation));
+    order.sort_by_key(|&operation| shop.place(operation));
     let (mut ready, mut free) = (vec![0; shop.jobs.len()], vec![None; shop.machines.len()]);
     let place = |operation: OperationId| {
         let (job, on) = (shop[operation].job.index(), shop[operation].on[0]);

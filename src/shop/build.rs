@@ -1,5 +1,7 @@
 //! Putting a shop together, and changing the size of its ticks.
 
+use std::sync::Arc;
+
 use num_integer::Integer;
 
 use super::{
@@ -22,6 +24,7 @@ impl Shop {
             operations: vec![],
             families: vec![],
             unit_weight: 1,
+            routings: None,
         }
     }
 
@@ -38,6 +41,16 @@ impl Shop {
             operations,
             ..Job::default()
         });
+    }
+
+    /// For a machine that the shop no longer has.
+    pub(crate) fn remove_from_routings(&mut self, machine: &str) {
+        if let Some(routings) = &mut self.routings {
+            let Self { machines, operations, .. } = Arc::make_mut(routings);
+            for operation in operations {
+                operation.on.retain(|on| machines[on.machine.index()].name != machine);
+            }
+        }
     }
 
     /// Splits each tick into `parts`.
@@ -93,13 +106,16 @@ impl Shop {
                 pin,
                 planned,
                 job: _,
+                number: _,
                 name: _,
+                pieces: _,
                 size: _,
                 family: _,
                 after: _,
                 blocking: _,
                 transfer: _,
                 pausable: _,
+                pinned_by_hand: _,
                 pinned_resources: _,
             } = operation;
             on.iter_mut()

@@ -130,6 +130,7 @@ impl ShopFeatures {
             operations,
             families: _,
             unit_weight,
+            routings: _,
         } = shop;
         let mut features = Self::default();
         features.count(ShopFeature::Now, *now != 0);
@@ -140,6 +141,7 @@ impl ShopFeatures {
         for machine in machines {
             let Machine {
                 name: _,
+                centres: _,
                 calendar,
                 setups: Setups { initial: _, rules },
                 needs: _,
@@ -167,6 +169,11 @@ impl ShopFeatures {
             earliness_weight,
             after,
             operations: _,
+            part: _,
+            quantity: _,
+            customer: _,
+            value: _,
+            details: _,
         } in jobs
         {
             features.count(ShopFeature::Releases, *release != 0);
@@ -179,7 +186,9 @@ impl ShopFeatures {
         for operation in operations {
             let Operation {
                 job: _,
+                number: _,
                 name: _,
+                pieces: _,
                 on,
                 by_resource,
                 needs: _,
@@ -193,6 +202,7 @@ impl ShopFeatures {
                 transfer,
                 pausable,
                 pin,
+                pinned_by_hand: _,
                 pinned_resources,
                 planned,
             } = operation;

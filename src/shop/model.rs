@@ -1,9 +1,10 @@
 //! The shop: machines, and jobs whose operations each choose one of them.
 
 use std::ops::{Index, Range};
+use std::sync::Arc;
 
 use super::{
-    Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Resource,
+    Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Pieces, Resource,
     ResourceDuration, ResourceId, Setups, Ticks,
 };
 
@@ -26,11 +27,16 @@ pub struct Shop {
     pub(crate) families: Vec<String>,
     /// The [`Job::weight`] that stands for a weight of 1, so that decimal weights stay exact.
     pub(crate) unit_weight: i64,
+    /// The routings that new orders can be made from, as the jobs of a shop of their own. Each is
+    /// named after its part, and none is planned.
+    pub(crate) routings: Option<Arc<Shop>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Machine {
     pub name: String,
+    /// The work centres that it belongs to.
+    pub centres: Vec<String>,
     pub calendar: Calendar,
     pub setups: Setups,
     /// What all work on it needs; a batch needs it once.
@@ -61,12 +67,24 @@ pub struct Job {
     pub after: Vec<JobId>,
     /// Indices into the shop's operations; never empty.
     pub operations: Range<usize>,
+    pub part: Option<String>,
+    /// The pieces that were ordered.
+    pub quantity: Option<f64>,
+    pub customer: Option<String>,
+    /// What the order is worth, in money.
+    pub value: Option<f64>,
+    /// The headings and texts of further columns, which lists repeat.
+    pub details: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Operation {
     pub job: JobId,
+    /// Its number in the routing, unless its job's are 1, 2, 3… [`Shop::number`] gives either.
+    pub number: Option<String>,
+    /// A table begins it with the number: `20 Turn`.
     pub name: Option<String>,
+    pub pieces: Pieces,
     /// Readers give these in the order of the shop's machines. Where the duration depends on a
     /// resource, this has the shortest.
     pub on: Vec<Alternative>,
@@ -92,6 +110,8 @@ pub struct Operation {
     pub transfer: Option<Amount>,
     pub pausable: bool,
     pub pin: Pin,
+    /// Whether the planner set its pin, which then goes from one day's plan into the next.
+    pub pinned_by_hand: bool,
     /// The choice for each of its needs; empty if they are not pinned.
     pub pinned_resources: Vec<ResourceId>,
     /// What `moved` is counted against. Shop files do not hold it.
@@ -149,7 +169,9 @@ impl Operation {
         let pin = Pin::default();
         Self {
             job,
+            number: None,
             name: None,
+            pieces: Pieces::default(),
             on,
             by_resource: vec![],
             needs: vec![],
@@ -164,6 +186,7 @@ impl Operation {
             wait: 0,
             pausable: true,
             pin,
+            pinned_by_hand: false,
             planned: None,
         }
     }
@@ -187,7 +210,7 @@ impl Shop {
     }
 
     /// The operation's place in its job, from 1.
-    pub(crate) fn number(&self, operation: OperationId) -> usize {
+    pub(crate) fn place(&self, operation: OperationId) -> usize {
         operation.index() - self[self[operation].job].operations.start + 1
     }
 
@@ -281,14 +304,14 @@ index!(ResourceId => resources: Resource);
 impl Operation {
     /// Its number in the routing, with which a table begins its name: the 20 of `20 Turn`.
     pub fn label(&self) -> Option<f64> {
-        self.name.as_ref()?.split(' ').next()?.parse().ok()
+        self.number.as_ref()?.parse().ok()
     }
 }
 
 impl Shop {
     /// The job's operation at this place, from 1.
     pub(crate) fn placed(&self, job: JobId, number: f64) -> Option<OperationId> {
-        self[job].operation_ids().find(|&id| self.number(id) as f64 == number)
+        self[job].operation_ids().find(|&id| self.place(id) as f64 == number)
     }
 
     /// The job's operation with this number in the routing.

@@ -1,6 +1,8 @@
 //! The shop file: one schema, in TOML or in JSON.
 
 mod amounts;
+mod new_order;
+mod orders;
 mod read;
 mod resources;
 #[cfg(test)]
@@ -8,5 +10,6 @@ mod tests;
 mod times;
 mod write;
 
+pub use new_order::new_order;
 pub use read::read;
 pub use write::{shop_json, shop_toml};

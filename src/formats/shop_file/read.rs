@@ -1,8 +1,10 @@
 //! From the nodes of a shop file to a checked shop.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::amounts::{read_amount, read_positive, read_rate, read_share};
+use super::orders::{read_count, read_details, read_text, settle_numbers};
 use super::times::TimeReader;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value, items};
@@ -20,12 +22,29 @@ const NEWEST_FORMAT: u32 = 2;
 
 /// Reads a shop that is called `unnamed` unless it has a name of its own.
 pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
+    let mut shop = read_unchecked(root, unnamed, "jobs")?;
+    shop.check()
+        .map_err(|flaw| find(root, &shop, flaw.place).unwrap_or(root).locate(flaw.error()))?;
+    let routings = items(root.get("routings"))?;
+    // A routing is checked in full only when an order is made from it.
+    if !routings.is_empty() {
+        let read = read_unchecked(root, unnamed, "routings")?;
+        if let Some(index) = read.jobs.iter().position(|job| job.operations.is_empty()) {
+            return Err(routings[index].refuse("this routing has no operations", "add one"));
+        }
+        shop.routings = Some(Arc::new(read));
+    }
+    Ok(shop)
+}
+
+/// The shop whose jobs are those in the list `key`.
+fn read_unchecked(root: &Node, unnamed: &str, key: &str) -> Result<Shop> {
     root.check_version(NEWEST_FORMAT)?;
     if root.get("operations").is_some() && root.get("metrics").is_some() {
         return Err(root.refuse("this is a schedule, not a shop", "name the shop that it is for"));
     }
     // `$schema` is for editors.
-    let [_, name, start, unit, now, margin, transport, resources, machines, jobs, _] = root
+    let [_, name, start, unit, now, margin, transport, resources, machines, _, _, _] = root
         .fields([
             "format",
             "name",
@@ -37,9 +56,10 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
             "resources",
             "machines",
             "jobs",
+            "routings",
             "$schema",
         ])?;
-    let (machines, jobs) = (root.require(machines, "machines")?, root.require(jobs, "jobs")?);
+    let (machines, jobs) = (root.require(machines, "machines")?, root.require(root.get(key), key)?);
     let (resources, machines, jobs) = (items(resources)?, machines.list()?, jobs.list()?);
     if let Some(machine) = machines.get(MAX_MACHINES) {
         let cause = format!("there are more than {MAX_MACHINES} machines");
@@ -73,15 +93,13 @@ pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
         })
     })?;
     shop.coarsen_clock();
-    shop.check()
-        .map_err(|flaw| find(root, &shop, flaw.place).unwrap_or(root).locate(flaw.error()))?;
     Ok(shop)
 }
 
 fn find<'n, 'a>(root: &'n Node<'a>, shop: &Shop, place: ShopErrorLocation) -> Option<&'n Node<'a>> {
     let nth = |table: &'n Node<'a>, key, index: usize| table.get(key)?.list().ok()?.get(index);
     let job = |id: JobId| nth(root, "jobs", id.index());
-    let operation = |id: OperationId| nth(job(shop[id].job)?, "operations", shop.number(id) - 1);
+    let operation = |id: OperationId| nth(job(shop[id].job)?, "operations", shop.place(id) - 1);
     match place {
         ShopErrorLocation::Jobs => root.get("jobs"),
         ShopErrorLocation::Now => root.get("now"),
@@ -112,6 +130,7 @@ impl<'a> ShopFileReader<'a> {
     fn machine(&mut self, node: &'a Node) -> Result<()> {
         let [
             name,
+            centres,
             shifts,
             extra,
             down,
@@ -126,6 +145,7 @@ impl<'a> ShopFileReader<'a> {
             overtime_rate,
         ] = node.fields([
             "name",
+            "centres",
             "shifts",
             "extra",
             "down",
@@ -141,6 +161,10 @@ impl<'a> ShopFileReader<'a> {
         ])?;
         let machine = Machine {
             name: node.require(name, "name")?.name()?.into(),
+            centres: items(centres)?
+                .iter()
+                .map(|centre| centre.name().map(String::from))
+                .collect::<Result<_>>()?,
             calendar: self.timing.calendar([shifts, extra, down])?,
             setups: Setups {
                 initial: self.family(family)?,
@@ -192,6 +216,11 @@ impl<'a> ShopFileReader<'a> {
             size,
             after,
             operations,
+            part,
+            quantity,
+            customer,
+            value,
+            details,
         ] = node.fields([
             "name",
             "release",
@@ -203,12 +232,20 @@ impl<'a> ShopFileReader<'a> {
             "size",
             "after",
             "operations",
+            "part",
+            "quantity",
+            "customer",
+            "value",
+            "details",
         ])?;
         let size = size.map_or(Ok(ONE), read_amount)?;
+        let quantity = quantity.map(read_count).transpose()?;
         let first = self.shop.operations.len();
-        for operation in node.require(operations, "operations")?.list()? {
-            self.operation(operation, family, size)?;
+        let operations = node.require(operations, "operations")?.list()?;
+        for operation in operations {
+            self.operation(operation, family, size, quantity)?;
         }
+        settle_numbers(&mut self.shop.operations[first..], operations)?;
         let job = Job {
             name: node.require(name, "name")?.name()?.into(),
             release: release.map_or(Ok(0), |release| self.timing.time(release))?,
@@ -218,6 +255,11 @@ impl<'a> ShopFileReader<'a> {
             deadline: deadline.map(|deadline| self.timing.due(deadline)).transpose()?,
             earliness_weight: self.weight(earliness_weight)?,
             operations: first..self.shop.operations.len(),
+            part: read_text(part)?,
+            quantity,
+            customer: read_text(customer)?,
+            value: value.map(read_count).transpose()?,
+            details: read_details(details)?,
         };
         self.shop.jobs.push(job);
         Ok(())
@@ -238,6 +280,7 @@ impl<'a> ShopFileReader<'a> {
         node: &'a Node,
         job_family: Option<&'a Node>,
         job_size: Amount,
+        job_quantity: Option<f64>,
     ) -> Result<()> {
         let [
             name,
@@ -253,14 +296,37 @@ impl<'a> ShopFileReader<'a> {
             transfer,
             pausable,
             pin,
+            number,
+            quantity,
+            fixed,
+            per_piece,
+            per_cycle,
         ] = node.fields([
-            "name", "on", "needs", "family", "size", "release", "after", "wait", "max_wait",
-            "blocking", "transfer", "pausable", "pin",
+            "name",
+            "on",
+            "needs",
+            "family",
+            "size",
+            "release",
+            "after",
+            "wait",
+            "max_wait",
+            "blocking",
+            "transfer",
+            "pausable",
+            "pin",
+            "number",
+            "quantity",
+            "fixed",
+            "per_piece",
+            "per_cycle",
         ])?;
         let alternatives = self.alternatives(node.require(on, "on")?)?;
         let pinned_resources = items(pin.and_then(|pin| pin.get("resources")))?.iter();
         let operation = Operation {
-            name: name.map(Node::label).transpose()?.map(String::from),
+            number: number.map(Node::name).transpose()?.map(String::from),
+            name: read_text(name)?,
+            pieces: self.pieces([quantity, fixed, per_piece, per_cycle], job_quantity)?,
             needs: self.needs(needs)?,
             family: self.family(family.or(job_family))?,
             size: size.map_or(Ok(job_size), read_amount)?,
@@ -272,6 +338,7 @@ impl<'a> ShopFileReader<'a> {
             transfer: transfer.map(read_share).transpose()?,
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
+            pinned_by_hand: pin.and_then(|it| it.get("by_hand")).map_or(Ok(false), Node::flag)?,
             pinned_resources: pinned_resources
                 .map(|it| self.resource_id(it))
                 .collect::<Result<_>>()?,
@@ -306,7 +373,8 @@ impl<'a> ShopFileReader<'a> {
     }
 
     fn pin(&mut self, node: &Node) -> Result<Pin> {
-        let [machine, start, end, _] = node.fields(["machine", "start", "end", "resources"])?;
+        let [machine, start, end, _, _] =
+            node.fields(["machine", "start", "end", "resources", "by_hand"])?;
         let machine = machine.map(|machine| self.machines.index(machine)).transpose()?;
         let [start, end] =
             [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());

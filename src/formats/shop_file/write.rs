@@ -7,7 +7,8 @@ use crate::formats::quoted;
 use crate::formats::shifts::shift_texts;
 use crate::shop::{
     Alternative, Amount, Calendar, FamilyId, Job, JobId, Machine, Member, Need, ONE, Operation,
-    Pin, Resource, ResourceId, Shop, ShopFeatures, Span, Ticks, Unit, amount_as_number,
+    Pin, Resource, ResourceId, Shop, ShopFeatures, Span, Ticks, TimeByMachine, Unit,
+    amount_as_number,
 };
 
 /// Every time is a plain number, so that other programs need not read dates.
@@ -16,13 +17,20 @@ pub fn shop_json(shop: &Shop) -> String {
     let machines = shop.machines.iter().map(|machine| writer.table(writer.machine(machine)));
     let jobs = shop.jobs.iter().map(|job| writer.table(writer.job(job)));
     let resources = shop.resources.iter().map(|it| writer.table(writer.resource(it)));
+    let routings = |it: &Shop| tall_list(it.jobs.iter().map(|job| job_json(it, job)), "  ");
     let lists = [
         ("resources", (resources.len() > 0).then(|| tall_list(resources, "  "))),
         ("machines", Some(tall_list(machines, "  "))),
         ("jobs", Some(tall_list(jobs, "  "))),
+        ("routings", shop.routings.as_deref().map(routings)),
     ];
     let fields = writer.header().into_iter().chain(lists);
     format!("{{\n  {}\n}}\n", writer.join(fields, ",\n  "))
+}
+
+pub(super) fn job_json(shop: &Shop, job: &Job) -> String {
+    let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Json };
+    writer.table(writer.job(job))
 }
 
 /// In a dated shop times are dates, as people write them.
@@ -34,6 +42,12 @@ pub fn shop_toml(shop: &Shop) -> String {
     let mut text = writer.join(writer.header(), "\n") + "\n";
     for (list, fields) in resources.chain(machines).chain(jobs) {
         text += &format!("\n[[{list}]]\n{}\n", writer.join(fields, "\n"));
+    }
+    if let Some(shop) = shop.routings.as_deref() {
+        let writer = ShopFileWriter { shop, syntax: ShopFileSyntax::Toml };
+        for job in &shop.jobs {
+            text += &format!("\n[[routings]]\n{}\n", writer.join(writer.job(job), "\n"));
+        }
     }
     text
 }
@@ -129,6 +143,7 @@ impl ShopFileWriter<'_> {
     fn machine(&self, machine: &Machine) -> Vec<KeyValue<'static>> {
         let Machine {
             name,
+            centres,
             calendar,
             setups,
             needs,
@@ -141,7 +156,10 @@ impl ShopFileWriter<'_> {
         } = machine;
         let family = |id: Option<FamilyId>| id.map(|id| &*self.shop.families[id.index()]);
         let rules = setups.rules.iter().map(|it| self.rule([it.from, it.to].map(family), it.time));
-        let mut fields = vec![("name", Some(quoted(name)))];
+        let mut fields = vec![
+            ("name", Some(quoted(name))),
+            ("centres", list(centres.iter().map(|it| quoted(it)))),
+        ];
         fields.extend(self.calendar(calendar));
         fields.extend([
             ("family", self.family(setups.initial)),
@@ -158,7 +176,9 @@ impl ShopFileWriter<'_> {
     }
 
     fn job(&self, job: &Job) -> Vec<KeyValue<'static>> {
-        let Job { name, release, due, deadline, weight, earliness_weight, after, operations } = job;
+        let Job {
+            name, release, due, deadline, weight, earliness_weight, after, operations, ..
+        } = job;
         let (unit, operations) = (self.shop.unit_weight, &self.shop.operations[operations.clone()]);
         // What all its operations share is written once.
         let family = operations[0]
@@ -168,10 +188,18 @@ impl ShopFileWriter<'_> {
             Some(operations[0].size).filter(|&it| operations.iter().all(|other| other.size == it));
         let weight_text =
             |weight| (weight != unit).then(|| (weight as f64 / unit as f64).to_string());
-        let operations =
-            operations.iter().map(|it| self.operation(it, family.is_none(), size.is_none()));
+        let operations = operations
+            .iter()
+            .zip(1_usize..)
+            .map(|(it, place)| self.operation(it, place, family.is_none(), size.is_none()));
+        let details = job.details.iter().map(|it| (it.0.as_str(), Some(quoted(&it.1))));
         vec![
             ("name", Some(quoted(name))),
+            ("part", job.part.as_deref().map(quoted)),
+            ("quantity", job.quantity.map(|it| it.to_string())),
+            ("customer", job.customer.as_deref().map(quoted)),
+            ("value", job.value.map(|it| it.to_string())),
+            ("details", (!job.details.is_empty()).then(|| self.table(details))),
             ("release", (*release != 0).then(|| self.time(*release))),
             ("due", due.map(|due| self.time(due))),
             ("deadline", deadline.map(|deadline| self.time(deadline))),
@@ -188,9 +216,17 @@ impl ShopFileWriter<'_> {
         list(after.iter().map(|&part| quoted(&self.shop[part].name)))
     }
 
-    fn operation(&self, operation: &Operation, with_family: bool, with_size: bool) -> String {
+    fn operation(
+        &self,
+        operation: &Operation,
+        place: usize,
+        with_family: bool,
+        with_size: bool,
+    ) -> String {
         let Operation {
+            number,
             name,
+            pieces,
             on,
             needs,
             size,
@@ -203,9 +239,10 @@ impl ShopFileWriter<'_> {
             transfer,
             pausable,
             pin,
+            pinned_by_hand,
             pinned_resources,
             by_resource: _,
-            job: _,
+            job,
             planned: _,
         } = operation;
         let alternative = |on: &Alternative| {
@@ -219,9 +256,20 @@ impl ShopFileWriter<'_> {
             (&*self.shop[on.machine].name, Some(duration))
         };
         let is_pinned = *pin != Pin::default() || !pinned_resources.is_empty();
+        // Without numbers, the reader would take the 5 of `5 axis milling` for one.
+        let job = &self.shop[*job];
+        let first_name = self.shop[job.first()].name.as_deref();
+        let needs_place = first_name.is_some_and(|it| it.starts_with(|c: char| c.is_ascii_digit()));
+        let number = number.clone().or_else(|| needs_place.then(|| place.to_string()));
+        let quantity = pieces.count.filter(|_| pieces.count != job.quantity);
         self.table([
+            ("number", number.as_deref().map(quoted)),
             ("name", name.as_deref().map(quoted)),
             ("on", Some(self.table(on.iter().map(alternative)))),
+            ("quantity", quantity.map(|it| it.to_string())),
+            ("fixed", self.time_by_machine(&pieces.fixed)),
+            ("per_piece", self.time_by_machine(&pieces.per_piece)),
+            ("per_cycle", pieces.per_cycle.map(|it| it.to_string())),
             ("needs", self.needs(needs)),
             ("family", self.family(family.filter(|_| with_family))),
             ("size", unless_one(*size).filter(|_| with_size)),
@@ -232,16 +280,25 @@ impl ShopFileWriter<'_> {
             ("blocking", blocking.then(|| true.to_string())),
             ("transfer", transfer.map(amount_text)),
             ("pausable", (!pausable).then(|| false.to_string())),
-            ("pin", is_pinned.then(|| self.pin(pin, pinned_resources))),
+            ("pin", is_pinned.then(|| self.pin(pin, pinned_resources, *pinned_by_hand))),
         ])
     }
 
-    fn pin(&self, pin: &Pin, resources: &[ResourceId]) -> String {
+    fn time_by_machine(&self, times: &TimeByMachine) -> Option<String> {
+        match &times.0[..] {
+            [] => None,
+            [(machine, time)] if machine == WILDCARD => Some(time.to_string()),
+            all => Some(self.table(all.iter().map(|it| (it.0.as_str(), Some(it.1.to_string()))))),
+        }
+    }
+
+    fn pin(&self, pin: &Pin, resources: &[ResourceId], by_hand: bool) -> String {
         self.table([
             ("machine", pin.machine.map(|machine| quoted(&self.shop[machine].name))),
             ("resources", self.resources(resources)),
             ("start", pin.start.map(|start| self.time(start))),
             ("end", pin.end.map(|end| self.time(end))),
+            ("by_hand", by_hand.then(|| true.to_string())),
         ])
     }
 

@@ -195,7 +195,7 @@ impl<'a> ShopTableWriter<'a> {
         options.map(move |(on, worker)| {
             let name = operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text);
             let (number, machine) = (
-                OutputCell::Number(shop.number(id) as f64),
+                OutputCell::Number(shop.place(id) as f64),
                 OutputCell::text(&shop[on.machine].name),
             );
             [

@@ -40,7 +40,7 @@ fn the_papers_example_of_ranked_order_values() {
     let keys = [[2.9, 0.6, 3.7, 1.8, 1.2].map(|key| key / 4.0), [0.0; 5]].concat();
     let sequence =
         ParticleCodec::new(&problem, PLAIN_KEYS).decode(&problem, &keys).sequence.clone();
-    let named = |&id| (problem.operation(id).job.index() + 1, problem.shop.number(id));
+    let named = |&id| (problem.operation(id).job.index() + 1, problem.shop.place(id));
     assert_eq!(
         Vec::from_iter(sequence.iter().map(named)),
         [(2, 1), (1, 1), (2, 2), (1, 2), (1, 3)]

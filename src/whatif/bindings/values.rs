@@ -95,7 +95,7 @@ pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> ScriptR
     let is_meant = |&id: &OperationId| {
         let (name, label) = (shop[id].name.as_deref().unwrap_or_default(), shop[id].label());
         let words = name.split_once(' ').filter(|_| label.is_some()).map(|(_, words)| words);
-        which.as_int() == Ok(shop.number(id) as i64)
+        which.as_int() == Ok(shop.place(id) as i64)
             || label.is_some() && label == wanted.parse().ok()
             || [Some(name), words].contains(&Some(&wanted))
     };
@@ -105,8 +105,8 @@ pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> ScriptR
         _ => format!("`{}` has several operations that match `{wanted}`", job.name),
     };
     let listed = job.operation_ids().map(|id| match &shop[id].name {
-        Some(name) => format!("{} or \"{name}\"", shop.number(id)),
-        None => shop.number(id).to_string(),
+        Some(name) => format!("{} or \"{name}\"", shop.place(id)),
+        None => shop.place(id).to_string(),
     });
     Err(Error::input(cause)
         .help(format!("use one of: {}", Vec::from_iter(listed).join(", ")))

@@ -174,7 +174,8 @@ impl EditedShop {
 
     fn delete_machine(&mut self, gone: MachineId) {
         let shop = &mut *self.shop;
-        shop.machines.remove(gone.index());
+        let name = shop.machines.remove(gone.index()).name;
+        shop.remove_from_routings(&name);
         let is_known = |end: &Option<String>| {
             let is_meant = |it: &Machine| Some(&it.name) == end.as_ref() || it.place == *end;
             end.is_none() || shop.machines.iter().any(is_meant)

@@ -53,7 +53,7 @@ let new = json!({ "name": name, "family": "a", "after": after, "operations": [{ 
 fn named(shop: &Shop, placed: &Placement) -> (String, usize, String, f64) {
     let (job, machine) = (&shop[shop[placed.operation].job], &shop[placed.machine]);
     let start = shop.clock.in_units(placed.start);
-    (job.name.clone(), shop.number(placed.operation), machine.name.clone(), start)
+    (job.name.clone(), shop.place(placed.operation), machine.name.clone(), start)
 }
 
 #[test]
