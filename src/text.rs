@@ -28,6 +28,24 @@ pub fn abridged(text: &str, most: usize) -> Cow<'_, str> {
     }
 }
 
+/// A length of time in its two largest units: `4.2s`, `3m05s`, `2h10m`, `3d04h`.
+pub fn duration(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    match whole {
+        0..60 => format!("{seconds:.1}s"),
+        60..3_600 => format!("{}m{:02}s", whole / 60, whole % 60),
+        3_600..86_400 => format!("{}h{:02}m", whole / 3_600, whole / 60 % 60),
+        _ => format!("{}d{:02}h", whole / 86_400, whole / 3_600 % 24),
+    }
+}
+
+/// A [`duration`] without a part that is zero: `5s`, `2m`, `1h30m`.
+pub fn round_duration(seconds: f64) -> String {
+    let text = duration(seconds).replace(".0s", "s");
+    let is_zero = |part| text.strip_suffix(part);
+    ["00s", "00m", "00h"].into_iter().find_map(is_zero).unwrap_or(&text).into()
+}
+
 /// `text` as one word of a command that can be pasted into a shell.
 pub fn shell_word(text: &str) -> Cow<'_, str> {
     // Only a NUL cannot be quoted, and no argument can hold one.

@@ -1,8 +1,11 @@
 //! Numbers as people like to read them.
 
+use jiff::civil::Date;
+
 use crate::shop::{
-    Amount, Clock, Metric, ONE, OperationId, ResourceId, Shop, Ticks, amount_as_number,
+    Amount, Clock, JobId, Metric, ONE, OperationId, ResourceId, Shop, Ticks, amount_as_number,
 };
+pub use crate::text::{duration, round_duration};
 use crate::timing::Batch;
 
 /// A value without the noise of floating point: `198`, `5.8`, `0.000123`.
@@ -24,14 +27,21 @@ pub fn significant(value: f64, digits: usize) -> String {
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
 }
 
-/// A sum of money, to the cent: `1250`, `86.67`.
+/// A sum of money, to the cent: `1,250`, `86.70`.
 pub fn money(value: f64) -> String {
-    significant((value * 100.0).round() / 100.0, 15)
+    let text = format!("{:.2}", value.abs());
+    let mut text = text.strip_suffix(".00").unwrap_or(&text).to_owned();
+    let digits = text.find('.').unwrap_or(text.len());
+    (1..digits).rev().filter(|at| (digits - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    if value < 0.0 && text != "0" { format!("-{text}") } else { text }
 }
 
 /// A metric's value, in the unit in which the solver counts it.
 pub fn metric_value(metric: Metric, value: f64) -> String {
-    if metric == Metric::Cost { money(value) } else { number(value) }
+    match metric {
+        Metric::Cost => significant((value * 100.0).round() / 100.0, 15),
+        _ => number(value),
+    }
 }
 
 /// A count of people or tools, or a size: `2`, `0.5`, `0.333`.
@@ -74,37 +84,44 @@ pub fn counted_briefly(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
 }
 
-/// A length of time in its two largest units: `4.2s`, `3m05s`, `2h10m`, `3d04h`.
-pub fn duration(seconds: f64) -> String {
-    let whole = seconds.round() as u64;
-    match whole {
-        0..60 => format!("{seconds:.1}s"),
-        60..3_600 => format!("{}m{:02}s", whole / 60, whole % 60),
-        3_600..86_400 => format!("{}h{:02}m", whole / 3_600, whole / 60 % 60),
-        _ => format!("{}d{:02}h", whole / 86_400, whole / 3_600 % 24),
-    }
-}
-
 /// A time in a shop: `Mon 4 Jan 06:00` if it is dated, else a number in its unit.
-///
-/// It has its year when it is so far from time 0 that the year cannot be guessed.
 pub fn moment(clock: &Clock, time: Ticks) -> String {
     let Some(date) = clock.date(time) else { return number(clock.in_units(time)) };
-    let days = clock.in_units(time) * clock.unit.seconds() as f64 / 86_400.0;
-    let day =
-        date.strftime(if (-60.0..300.0).contains(&days) { "%a %-d %b" } else { "%a %-d %b %Y" });
-    format!("{day} {}", date.strftime(if date.second() == 0 { "%R" } else { "%T" }))
+    let time = date.strftime(if date.second() == 0 { "%R" } else { "%T" });
+    format!("{} {time}", day(clock, date.date()))
+}
+
+/// A due date or a deadline: `Mon 11 Jan` if it is the end of that day, else a [`moment`].
+pub fn due(clock: &Clock, time: Ticks) -> String {
+    clock.due_day(time).map_or_else(|| moment(clock, time), |date| day(clock, date))
+}
+
+/// `Mon 4 Jan`, with the year when it is so far from time 0 that the year cannot be guessed.
+pub fn day(clock: &Clock, date: Date) -> String {
+    let hours = clock.start.map_or(0, |start| date.duration_since(start.date()).as_hours());
+    let is_near = (-60..300).contains(&(hours / 24));
+    date.strftime(if is_near { "%a %-d %b" } else { "%a %-d %b %Y" }).to_string()
 }
 
 /// A length of time in a shop: `45m` or `2d03h` if it is dated, else a number in its unit.
 pub fn length(clock: &Clock, ticks: Ticks) -> String {
-    let seconds = clock.in_units(ticks) * clock.unit.seconds() as f64;
-    if clock.start.is_some() { round_duration(seconds) } else { number(clock.in_units(ticks)) }
+    clock.days_and_hours(ticks).unwrap_or_else(|| number(clock.in_units(ticks)))
+}
+
+/// Working time, of which no fixed amount makes a day: `45m`, `7.5h` or `280h` in a dated shop.
+pub fn hours(clock: &Clock, ticks: f64) -> String {
+    let units = ticks / clock.ticks_per_unit as f64;
+    match units * clock.unit.seconds() as f64 {
+        _ if clock.start.is_none() => significant(units, 4),
+        0.0 => "0h".into(),
+        seconds @ ..3_600.0 => round_duration(seconds),
+        seconds => format!("{}h", significant(seconds / 3_600.0, 2)),
+    }
 }
 
 /// A [`length`] to the second, for parts that must add up: `2d03h05m`.
 pub fn exact_length(clock: &Clock, ticks: Ticks) -> String {
-    let seconds = (clock.in_units(ticks) * clock.unit.seconds() as f64).round() as i64;
+    let seconds = clock.in_seconds(ticks).round() as i64;
     if clock.start.is_none() || seconds <= 0 {
         return if ticks == 0 { "0".into() } else { length(clock, ticks) };
     }
@@ -130,22 +147,30 @@ pub fn signed_length(clock: &Clock, ticks: Ticks) -> String {
     signed(ticks, |ticks| length(clock, ticks))
 }
 
-/// An operation by its job, its number and any name of its own: `WO-1001/2 turn`.
+/// An operation by its job, its routing number and any description: `WO-1001/20 Turn`.
 pub fn operation(shop: &Shop, id: OperationId) -> String {
-    let name = shop[id].name.as_ref().map(|name| format!(" {name}"));
-    format!("{}/{}{}", shop[shop[id].job].name, shop.number(id), name.unwrap_or_default())
+    let description = shop[id].description().map(|text| format!(" {text}"));
+    format!("{}/{}{}", shop[shop[id].job].name, shop.number(id), description.unwrap_or_default())
+}
+
+/// A job with what is known of its order: `WO-7 (25 x 103-3028 for Acme)`.
+pub fn order(shop: &Shop, id: JobId) -> String {
+    let job = &shop[id];
+    let pieces = match (job.quantity, &job.part) {
+        (Some(quantity), Some(part)) => Some(format!("{} x {part}", number(quantity))),
+        (Some(quantity), None) => Some(format!("quantity {}", number(quantity))),
+        (None, part) => part.clone(),
+    };
+    let customer = job.customer.as_ref().map(|customer| format!("for {customer}"));
+    match Vec::from_iter(pieces.into_iter().chain(customer)).join(" ") {
+        facts if facts.is_empty() => job.name.clone(),
+        facts => format!("{} ({facts})", job.name),
+    }
 }
 
 /// `Ann, Fixture 7`.
 pub fn resource_list(shop: &Shop, resources: &[ResourceId]) -> String {
     Vec::from_iter(resources.iter().map(|&id| shop[id].name.as_str())).join(", ")
-}
-
-/// A [`duration`] without a part that is zero: `5s`, `2m`, `1h30m`.
-pub fn round_duration(seconds: f64) -> String {
-    let text = duration(seconds).replace(".0s", "s");
-    let is_zero = |part| text.strip_suffix(part);
-    ["00s", "00m", "00h"].into_iter().find_map(is_zero).unwrap_or(&text).into()
 }
 
 /// The least and the greatest.
@@ -205,6 +230,23 @@ mod tests {
         let clock = Clock { start: Some(jiff::civil::date(2027, 1, 4).into()), ..Clock::default() };
         let shown = [10, 375].map(|days| moment(&clock, days * 1_440));
         assert_eq!(shown, ["Thu 14 Jan 00:00", "Fri 14 Jan 2028 00:00"]);
+    }
+
+    #[test]
+    fn a_due_date_at_midnight_is_the_day_that_ends_then() {
+        let start = Some(jiff::civil::date(2027, 1, 4).at(6, 0, 0, 0));
+        let clock = Clock { start, ..Clock::default() };
+        assert_eq!(
+            [18 * 60, 18 * 60 + 1].map(|at| due(&clock, at)),
+            ["Mon 4 Jan", "Tue 5 Jan 00:01"]
+        );
+        assert_eq!(due(&Clock::default(), 1_440), "1440");
+    }
+
+    #[test]
+    fn money_has_its_thousands_set_apart() {
+        let shown = [999.0, 999.999, -123_456.5, 1_234_567.0, -0.001].map(money);
+        assert_eq!(shown, ["999", "1,000", "-123,456.50", "1,234,567", "0"]);
     }
 
     #[test]

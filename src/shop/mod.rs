@@ -19,6 +19,7 @@ mod schedule;
 mod setups;
 #[cfg(test)]
 pub mod testing;
+mod time_text;
 mod verify;
 mod warnings;
 

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::layout::SvgGantt;
 use super::marks::{CHARACTER, ChartLegend, ChartMark, PixelBand, RED, now_line, text_width};
 use crate::report::axis::Axis;
-use crate::report::figures::{listed, moment, signed_length};
+use crate::report::figures::{self, listed, signed_length};
 use crate::report::lanes::{Lane, LaneOwner};
 use crate::report::line::clipped;
 use crate::report::svg::{line, pixels, svg};
@@ -130,7 +130,7 @@ impl SvgGantt<'_> {
             let ((mark, due, _), last) = (alike[0], alike[alike.len() - 1].1);
             let names = listed(&Vec::from_iter(alike.iter().map(|&(.., name)| name)), 6);
             let when = if last == due { "due" } else { "due from" };
-            let tooltip = format!("{when} {}: {names}", moment(&self.shop.clock, due));
+            let tooltip = format!("{when} {}: {names}", figures::due(&self.shop.clock, due));
             mark.diamond(self.x(due), band.middle(), &clipped(&tooltip, 240))
         };
         html! { @for alike in dues.chunk_by(|one, next| place(one) == place(next)) { (diamond(alike)) } }
