@@ -129,22 +129,24 @@ impl Decisions {
                 let id = OperationId::new(progress.next);
                 self.sequence.push(id);
                 progress.next += 1;
-                for next in problem.successors(id).filter(|&it| problem.operation(it).has_parts) {
-                    let owner = problem.operation(next).job;
-                    if owner == job {
+                if !problem.operation(id).closes_job {
+                    let next = OperationId::new(progress.next);
+                    if problem.operation(next).has_parts {
                         let is_missing =
                             |part: &&JobId| jobs[part.index()].next < shop[**part].operations.end;
                         jobs[job.index()].missing_parts =
                             shop[next].after.iter().filter(is_missing).count();
-                    } else if let waiting = &mut jobs[owner.index()]
-                        && waiting.next == next.index()
-                    {
+                    }
+                    continue;
+                }
+                for next in problem.successors(id) {
+                    let owner = problem.operation(next).job;
+                    let waiting = &mut jobs[owner.index()];
+                    if waiting.next == next.index() {
                         waiting.missing_parts -= 1;
                         if waiting.missing_parts == 0 {
-                            freed.extend(std::iter::repeat_n(
-                                owner,
-                                std::mem::take(&mut waiting.held),
-                            ));
+                            let held = std::mem::take(&mut waiting.held);
+                            freed.extend(std::iter::repeat_n(owner, held));
                         }
                     }
                 }

@@ -23,12 +23,13 @@ impl ObjectiveLevel {
         Self::Weighted { weights, constant: 0.0 }
     }
 
-    fn value(&self, measures: &ScheduleMeasures) -> f64 {
+    /// Of a weighted sum, only the `weighed` metrics are read.
+    #[inline]
+    fn value(&self, measures: &ScheduleMeasures, weighed: &[Metric]) -> f64 {
         let value = match self {
-            Self::Weighted { weights, constant } => measures
-                .metrics
-                .iter()
-                .fold(*constant, |sum, (metric, value)| sum + weights[metric] * value),
+            Self::Weighted { weights, constant } => {
+                weighed.iter().fold(*constant, |sum, &it| sum + weights[it] * measures.metrics[it])
+            }
             Self::Formula(formula) => formula(measures),
         };
         // Scripts and JSON can hold neither NaN nor infinity; adding 0 turns -0 into 0.
@@ -50,6 +51,8 @@ impl ObjectiveLevel {
 #[derive(Clone)]
 pub struct Objective {
     levels: Vec<ObjectiveLevel>,
+    /// The metrics that have a weight in some level.
+    weighed: Vec<Metric>,
 }
 
 impl Objective {
@@ -57,7 +60,12 @@ impl Objective {
 
     pub fn new(levels: Vec<ObjectiveLevel>) -> Self {
         assert!((1..=Self::MAX_LEVELS).contains(&levels.len()));
-        Self { levels }
+        let has_weight = |&metric: &Metric| {
+            levels.iter().any(|level| {
+                matches!(level, ObjectiveLevel::Weighted { weights, .. } if weights[metric] != 0.0)
+            })
+        };
+        Self { weighed: Metric::ALL.into_iter().filter(has_weight).collect(), levels }
     }
 
     pub fn level_count(&self) -> usize {
@@ -67,7 +75,7 @@ impl Objective {
     pub fn score(&self, measures: &ScheduleMeasures) -> Score {
         let mut values = [0.0; Self::MAX_LEVELS];
         for (value, level) in values.iter_mut().zip(&self.levels) {
-            *value = level.value(measures);
+            *value = level.value(measures, &self.weighed);
         }
         Score { infeasibility: measures.infeasibility, values }
     }
@@ -75,14 +83,15 @@ impl Objective {
     /// The least that the first level can be, given bounds on the metrics.
     pub fn lower_bound(&self, bounds: &Metrics) -> Option<f64> {
         let bounds = ScheduleMeasures { metrics: *bounds, ..ScheduleMeasures::default() };
-        self.levels[0].rising_weights().map(|_| self.levels[0].value(&bounds))
+        self.levels[0].rising_weights().map(|_| self.levels[0].value(&bounds, &self.weighed))
     }
 
     /// Whether the bounds prove that nothing scores better, on any level.
     pub fn is_optimal(&self, measures: &ScheduleMeasures, bounds: &Metrics) -> bool {
         let bounds = &ScheduleMeasures { metrics: *bounds, ..ScheduleMeasures::default() };
         let at_bound = |level: &ObjectiveLevel| {
-            level.rising_weights().is_some() && level.value(measures) <= level.value(bounds)
+            level.rising_weights().is_some()
+                && level.value(measures, &self.weighed) <= level.value(bounds, &self.weighed)
         };
         measures.infeasibility == 0 && self.levels.iter().all(at_bound)
     }
@@ -92,11 +101,11 @@ impl Objective {
         self.levels.iter().map(move |level| match level {
             ObjectiveLevel::Weighted { weights, .. } => *weights,
             ObjectiveLevel::Formula(_) => {
-                let (mut slopes, here) = (Metrics::default(), level.value(at));
+                let (mut slopes, here) = (Metrics::default(), level.value(at, &self.weighed));
                 for metric in Metric::ALL {
                     let (mut lower, step) = (*at, at.metrics[metric].abs().max(1.0) / 1024.0);
                     lower.metrics[metric] -= step;
-                    slopes[metric] = (here - level.value(&lower)) / step;
+                    slopes[metric] = (here - level.value(&lower, &self.weighed)) / step;
                 }
                 slopes
             }
@@ -115,7 +124,7 @@ impl Objective {
             ObjectiveLevel::Formula(_) => [0.0, 1.0, 1e6].into_iter().any(|others| {
                 let [low, high] = [0.0, 1e12].map(|own| {
                     let metrics = Metrics::from_fn(|it| if it == metric { own } else { others });
-                    level.value(&ScheduleMeasures::new(metrics, 0))
+                    level.value(&ScheduleMeasures::new(metrics, 0), &self.weighed)
                 });
                 low != high
             }),

@@ -63,12 +63,12 @@ impl MetricSums {
     #[inline]
     pub fn add_job(&mut self, job: &Job, completion: Ticks) {
         self.0[Metric::Flowtime] += (completion - job.release) as f64;
-        if let Some(due) = job.due {
-            let tardiness = (completion - due).max(0);
+        if let Some(due) = job.due.filter(|&due| completion > due) {
+            let tardiness = completion - due;
             self.raise(Metric::MaxTardiness, tardiness);
             self.0[Metric::Tardiness] += tardiness as f64;
             self.0[Metric::WeightedTardiness] += tardiness as f64 * job.weight as f64;
-            self.0[Metric::LateJobs] += f64::from(tardiness > 0);
+            self.0[Metric::LateJobs] += 1.0;
         }
     }
 

@@ -47,7 +47,7 @@ struct CompiledOperation {
     option_count: u32,
 }
 
-/// A problem that has only [plain](Features::is_plain) features. The fast paths take nothing else.
+/// A problem that has only [plain](ShopFeatures::is_plain) features. The fast paths take nothing else.
 #[derive(Clone, Copy)]
 pub struct PlainProblem<'a>(&'a Problem);
 
@@ -131,7 +131,7 @@ impl Problem {
     }
 
     /// Whether it has resources, batch or unlimited machines, transport, limits on waiting,
-    /// blocking, transfers, parts that join midway, deadlines or rates. An [`OperationArrival`](super::Arrival)
+    /// blocking, transfers, parts that join midway, deadlines or rates. An [`OperationArrival`](super::OperationArrival)
     /// knows none of these, so only an [extended](Timetable::extended) timetable times such a shop.
     #[inline]
     pub fn is_extended(&self) -> bool {
@@ -211,7 +211,7 @@ impl Problem {
     }
 
     /// The setup before `next`, when `previous` is the operation before it on the machine.
-    #[inline]
+    #[inline(always)]
     pub fn setup(
         &self,
         machine: MachineId,

@@ -70,28 +70,22 @@ impl DeltaEvaluator {
                     false => (new.span.end - old.span.end).min(0),
                 } as f32;
                 let delay = if delay < 0.0 { delay * OPTIMISM } else { delay };
-                let mut pass_on = |next: OperationId, by: BindingPredecessor| {
-                    self.reach(order, next);
-                    let slot = timing.slot(next);
-                    let binds = slot.bound_by == by && !(slot.idles && delay > 0.0);
-                    let expected = if binds { delay * prices.of(next) } else { 0.0 };
-                    self.expected[next.index()] += expected;
-                    rise += f64::from(expected);
-                };
+                let state = (&*order, &*timing, prices);
                 if let Some(next) = order.link(operation).next {
-                    pass_on(next, BindingPredecessor::Machine);
+                    rise += self.pass_on(state, delay, next, BindingPredecessor::Machine);
                 }
                 let step = problem.operation(operation);
                 if step.closes_job {
-                    problem
-                        .successors(operation)
-                        .for_each(|next| pass_on(next, BindingPredecessor::Job));
+                    for next in problem.successors(operation) {
+                        rise += self.pass_on(state, delay, next, BindingPredecessor::Job);
+                    }
                     let (cost, surcharge) =
                         marginal.jobs[step.job.index()].rise(old.span.end, new.span.end);
                     rise += cost + surcharge;
                     surcharges += surcharge;
                 } else {
-                    pass_on(OperationId::new(operation.index() + 1), BindingPredecessor::Job);
+                    let next = OperationId::new(operation.index() + 1);
+                    rise += self.pass_on(state, delay, next, BindingPredecessor::Job);
                 }
             }
 
@@ -109,6 +103,23 @@ impl DeltaEvaluator {
             }
         }
         Some(surcharges)
+    }
+
+    /// Lets a delay reach the next operation, and returns what it is expected to cost there.
+    #[inline(always)]
+    fn pass_on(
+        &mut self,
+        (order, timing, prices): (&LinkedMachineSequences, &IncrementalTimes, &DelayCosts),
+        delay: f32,
+        next: OperationId,
+        by: BindingPredecessor,
+    ) -> f64 {
+        self.reach(order, next);
+        let slot = timing.slot(next);
+        let binds = slot.bound_by == by && !(slot.idles && delay > 0.0);
+        let expected = if binds { delay * prices.of(next) } else { 0.0 };
+        self.expected[next.index()] += expected;
+        f64::from(expected)
     }
 
     #[inline(always)]
