@@ -190,7 +190,7 @@ impl ShopFileWriter<'_> {
             |weight| (weight != unit).then(|| (weight as f64 / unit as f64).to_string());
         let operations = operations
             .iter()
-            .zip(1_usize..)
+            .zip(1..operations.len() + 1)
             .map(|(it, place)| self.operation(it, place, family.is_none(), size.is_none()));
         let details = job.details.iter().map(|it| (it.0.as_str(), Some(quoted(&it.1))));
         vec![
