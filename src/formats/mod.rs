@@ -24,7 +24,7 @@ use std::fmt;
 use std::path::Path;
 
 use clap::ValueEnum;
-pub use dispatch::{dispatch_csv, dispatch_workbook};
+pub use dispatch::{dispatch_csv, dispatch_workbook, handouts};
 pub use document::{Setting, SettingKey, SettingValue, Settings, SourcePlace};
 pub use number::nearest_float;
 pub use options::{OpenedShop, ReadOptions};

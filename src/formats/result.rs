@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{VERSION, quoted};
-use crate::shop::{Allocation, Metric, Placement, ResourceId, Schedule, Shop, Ticks};
+use crate::shop::{Allocation, Metric, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::SetupTimes;
 
 /// What a result says about the run that found its schedule.
@@ -57,6 +57,12 @@ impl Display for ResultJson<'_> {
         ] {
             writeln!(f, "  \"{key}\": {value},")?;
         }
+        if shop.now > 0 {
+            writeln!(f, "  \"now\": {},", shop.clock.in_units(shop.now))?;
+            shop.clock
+                .date_text(shop.now)
+                .map_or(Ok(()), |at| writeln!(f, "  \"now_at\": \"{at}\","))?;
+        }
         if !facts.tie_breakers.is_empty() {
             let values = Vec::from_iter(facts.tie_breakers.iter().copied().map(number));
             writeln!(f, "  \"tie_breakers\": [{}],", values.join(", "))?;
@@ -86,9 +92,10 @@ impl ResultJson<'_> {
         let completions = schedule.completions(shop).into_iter().enumerate();
         list(f, indent, "jobs", completions, |f, (job, completion)| self.job(f, job, completion))?;
         f.write_str(",\n")?;
-        let placements = schedule.setups(shop);
+        let (placements, ends) = (schedule.setups(shop), schedule.ends(shop));
         list(f, indent, "operations", placements, |f, (placement, setup)| {
-            self.operation(f, placement, schedule.allocation(placement.operation), setup)
+            self.operation(f, placement, schedule.allocation(placement.operation), setup)?;
+            self.for_replan(f, placement.operation, &ends)
         })
     }
 
@@ -110,10 +117,18 @@ impl ResultJson<'_> {
         setup: SetupTimes,
     ) -> fmt::Result {
         let Placement { operation, machine, start, end } = placement;
-        let (job, number) =
+        let (job, place) =
             (&self.jobs[self.shop[operation].job.index()], self.shop.place(operation));
         let name = &self.machines[machine.index()];
-        write!(f, "\"job\": {job}, \"operation\": {number}, \"machine\": {name}")?;
+        write!(f, "\"job\": {job}, \"operation\": {place}, \"number\": ")?;
+        match self.shop[operation].number.as_deref() {
+            None => write!(f, "{place}")?,
+            Some(text) if text.parse::<u32>().is_ok_and(|it| it.to_string() == text) => {
+                f.write_str(text)?
+            }
+            Some(text) => f.write_str(&quoted(text))?,
+        }
+        write!(f, ", \"machine\": {name}")?;
         self.time(f, "start", start)?;
         self.time(f, "end", end)?;
         self.resources(f, "resources", &allocation.resources)?;
@@ -123,6 +138,16 @@ impl ResultJson<'_> {
         self.resources(f, "setup_resources", &allocation.setup_resources)?;
         self.date(f, "start_at", start)?;
         self.date(f, "end_at", end)
+    }
+
+    fn for_replan(&self, f: &mut Formatter, id: OperationId, ends: &[Ticks]) -> fmt::Result {
+        if let Some(pin) = self.shop.planners_pin(id) {
+            write!(f, ", \"pinned\": \"{pin}\"")?;
+        }
+        if self.shop[id].pin.end.is_some() {
+            f.write_str(", \"finished\": true")?;
+        }
+        self.shop.not_before(id, ends).map_or(Ok(()), |time| self.time(f, "not_before", time))
     }
 
     fn resources(&self, f: &mut Formatter, key: &str, resources: &[ResourceId]) -> fmt::Result {

@@ -14,6 +14,7 @@ pub struct ResultExport {
     form: ExportFormat,
     run: Option<RunNotes>,
     account: Vec<[String; 2]>,
+    days: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,12 +50,17 @@ impl ResultExport {
                 ));
             }
         };
-        Ok(Self { form, run: None, account: Vec::new() })
+        Ok(Self { form, run: None, account: Vec::new(), days: None })
     }
 
     /// Has a report say how the shop was read: labels, each with its lines of text.
     pub fn with_account(self, account: Vec<[String; 2]>) -> Self {
         Self { account, ..self }
+    }
+
+    /// Cuts the lists to the work that begins within so many days.
+    pub fn for_days(self, days: Option<u32>) -> Self {
+        Self { days, ..self }
     }
 
     /// Has a report tell of the run that found the schedule.
@@ -79,8 +85,10 @@ impl ResultExport {
                 let lines = page(shop, schedule, width).into_iter();
                 String::from_iter(lines.map(|line| format!("{line}\n"))).into_bytes()
             }
-            ExportFormat::Dispatch { separator } => dispatch_csv(shop, schedule, separator)?,
-            ExportFormat::Workbook => dispatch_workbook(shop, schedule)?,
+            ExportFormat::Dispatch { separator } => {
+                dispatch_csv(shop, schedule, separator, self.days)?
+            }
+            ExportFormat::Workbook => dispatch_workbook(shop, schedule, self.days)?,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod calendar;
+mod carried;
 mod check;
 mod check_needs;
 mod clock;

@@ -1,8 +1,9 @@
 //! The numbers and names by which people know operations and machines.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
-use super::{JobId, MachineId, Operation, OperationId, Shop};
+use super::{Job, JobId, MachineId, Operation, OperationId, Shop};
 use crate::text::fold;
 
 impl Operation {
@@ -15,7 +16,20 @@ impl Operation {
     }
 }
 
+impl Job {
+    pub fn detail(&self, heading: &str) -> Option<&str> {
+        self.details.iter().find(|detail| detail.0 == heading).map(|detail| detail.1.as_str())
+    }
+}
+
 impl Shop {
+    /// The headings of the jobs' details, in the order in which they first occur.
+    pub(crate) fn detail_headings(&self) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        let headings = self.jobs.iter().flat_map(|job| &job.details).map(|it| it.0.as_str());
+        headings.filter(|heading| seen.insert(*heading)).collect()
+    }
+
     /// The number in every list and message: the routing's, or else the operation's place.
     pub(crate) fn number(&self, id: OperationId) -> Cow<'_, str> {
         match &self[id].number {

@@ -21,7 +21,7 @@ pub struct Pieces {
 pub struct TimeByMachine(pub Vec<(String, f64)>);
 
 impl TimeByMachine {
-    fn on(&self, machine: &str) -> Option<f64> {
+    pub fn on(&self, machine: &str) -> Option<f64> {
         let find = |name: &str| self.0.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
         find(machine).or_else(|| find("*"))
     }

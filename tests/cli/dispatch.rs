@@ -23,11 +23,19 @@ due = "2027-01-05"
 operations = [{ name = "10 Turn", on = { Lathe = 400, Mill = 60 } }]
 "#;
 
+/// In the earlier layout, where `Operation` is the place.
 const LIST: &str = "\
 Machine,Position,Job,Operation,Description,Family,Setup from,Start,End,Changeover (min),Work (min),Job due,Job late by (min),Exact start (min)
 Lathe,1,A,1,10 Turn,steel,,2027-01-04 06:00,2027-01-04 07:30:30,,90.5,2027-01-04 07:00,60.5,360
 Lathe,2,B,1,10 Turn,brass,2027-01-04 07:30:30,2027-01-04 07:50:30,2027-01-05 06:30:30,20,400,2027-01-05,,470.5
 Mill,1,A,2,20 Face,steel,,2027-01-04 07:30:30,2027-01-04 08:00:30,,30,2027-01-04 07:00,60.5,450.5
+";
+
+const WRITTEN: &str = "\
+Machine,Position,Job,Operation,Description,Status,Family,Setup from,Start,End,Changeover (min),Work (min),Previous machine,Next machine,Job due,Job late by,Pinned,As planned,Time 0
+Lathe,1,A,10,Turn,ready,steel,,2027-01-04 06:00,2027-01-04 07:30:30,,90.5,,Mill,2027-01-04 07:00,1h,,Lathe @ 2027-01-04 06:00,2027-01-04T00:00:00
+Lathe,2,B,10,Turn,ready,brass,2027-01-04 07:30:30,2027-01-04 07:50:30,2027-01-05 06:30:30,20,400,,,2027-01-05,,,Lathe @ 2027-01-04 07:50:30,
+Mill,1,A,20,Face,waiting,steel,,2027-01-04 07:30:30,2027-01-04 08:00:30,,30,Lathe,,2027-01-04 07:00,1h,,Mill @ 2027-01-04 07:30:30,
 ";
 
 fn with_list(list: &str) -> Sandbox {
@@ -47,9 +55,7 @@ fn a_list_has_dates_setups_and_lateness_and_comes_back_from_each_format() {
     for [from, to] in ["plan.csv", "a.xlsx", "a.tsv", "a.csv"].array_windows() {
         sandbox.swarmshop(&["show", "shop.toml", from, "-o", to]).exits(0);
     }
-    let ends = [",Time 0\n", ",2027-01-04T00:00:00\n"].into_iter().chain(std::iter::repeat(",\n"));
-    let with_time_0 = LIST.lines().zip(ends).flat_map(|(line, end)| [line, end]);
-    assert_eq!(sandbox.read("a.csv"), String::from_iter(with_time_0));
+    assert_eq!(sandbox.read("a.csv"), WRITTEN);
 }
 
 #[test]

@@ -26,6 +26,7 @@ mod outputs;
 mod papers;
 mod pareto;
 mod pipelines;
+mod raw_export;
 mod repl;
 mod reports;
 mod resuming;

@@ -88,12 +88,18 @@ fn a_printed_report_is_read_without_its_ornaments() {
         ;;;;1,85;6;;\nPrinted 4 January\n";
     let ran = convert(&[("report", report)], "").exits(0).notes("leaving out row 5, 9, 10, 12, 13");
     let ran = ran.notes("`lathe 1` is taken for `Lathe 1`");
+    let jobs = ran.json()["jobs"].take();
+    let routes = jobs.as_array().unwrap().iter().map(|job| {
+        let steps =
+            job["operations"].as_array().unwrap().iter().map(|it| json!([it["name"], it["on"]]));
+        json!([job["name"], job["quantity"], Vec::from_iter(steps)])
+    });
     let operations = json!([
-        { "name": "10 Total flush", "on": { "Saw": 60, "SAW 2": 24 } },
-        { "name": "20 Total flush", "on": { "Lathe 1": 130, "Lathe 2": 130 } },
+        ["10 Total flush", { "Saw": 60, "SAW 2": 24 }],
+        ["20 Total flush", { "Lathe 1": 130, "Lathe 2": 130 }],
     ]);
-    let other = json!({ "name": "8", "operations": [{ "name": "10", "on": { "Lathe 1": 120 } }] });
-    assert_eq!(ran.json()["jobs"], json!([{ "name": "7", "operations": operations }, other]));
+    let other = json!(["8", 2, [["10", { "Lathe 1": 120 }]]]);
+    assert_eq!(Vec::from_iter(routes), [json!(["7", 4, operations]), other]);
 }
 
 #[test]
@@ -128,17 +134,19 @@ fn the_other_tables_give_centres_calendars_and_setups() {
     ]);
     let shifts = ["Mon-Tue 06:00-10:00", "Mon-Tue 11:00-14:00"];
     let machines = json!([
-        { "name": "Lathe 1", "shifts": shifts, "down": [[1920, 1980], holiday], "family": "steel" },
-        { "name": "Lathe 2", "down": [[1440, 2880], [4320, 7200], holiday], "setups": setups },
-        { "name": "Mill 1", "down": [holiday] },
-        { "name": "Mill 2", "down": [[60, 150], holiday] },
+        { "name": "Lathe 1", "centres": ["Turning"], "shifts": shifts, "down": [[1920, 1980], holiday], "family": "steel" },
+        { "name": "Lathe 2", "centres": ["Turning"], "down": [[1440, 2880], [4320, 7200], holiday], "setups": setups },
+        { "name": "Mill 1", "centres": ["Mill"], "down": [holiday] },
+        { "name": "Mill 2", "centres": ["Mill"], "down": [[60, 150], holiday] },
         { "name": "Saw", "shifts": ["Mon-Fri 06:00-14:00"], "extra": [[8520, 8760]], "down": [holiday] },
     ]);
     assert_eq!(shop["machines"], machines);
     let [first, second] = [0, 1].map(|job| &shop["jobs"][job]);
-    assert_eq!(first["operations"], json!([{ "on": { "Lathe 1": 20, "Lathe 2": 20 } }]));
-    let route =
-        json!([{ "on": { "Mill 1": 6, "Mill 2": 6 } }, { "on": { "Lathe 1": 2, "Saw": 2 } }]);
+    assert_eq!(
+        first["operations"],
+        json!([{ "on": { "Lathe 1": 20, "Lathe 2": 20 }, "per_piece": 2 }])
+    );
+    let route = json!([{ "on": { "Mill 1": 6, "Mill 2": 6 }, "per_piece": 3 }, { "on": { "Lathe 1": 2, "Saw": 2 }, "per_piece": 1 }]);
     assert_eq!([&second["operations"], &second["after"]], [&route, &json!(["A"])]);
 }
 

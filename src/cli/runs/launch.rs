@@ -47,6 +47,9 @@ pub struct LaunchFlags {
     /// `.csv` or `.xlsx` as a dispatch list; may be repeated
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
+    /// Cut the lists of -o to the work that begins in the next N days
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=36_500))]
+    days: Option<u32>,
     /// Instead of the dashboard, print progress on stderr, then a summary
     #[arg(long)]
     pub plain: bool,
@@ -90,6 +93,7 @@ impl LaunchFlags {
             checkpoint_every: every
                 .map_or(before.checkpoint_every, |every| Some(every?.as_secs_f64())),
             watch: self.watch || before.watch,
+            days: self.days.or(before.days),
         })
     }
 

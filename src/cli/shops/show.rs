@@ -38,6 +38,9 @@ pub struct ShowArgs {
     /// `.xlsx` a dispatch list, `.json` a run's result or the point; may be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    /// Cut the lists of -o to the work that begins in the next N days
+    #[arg(long, value_name = "N", requires = "output", value_parser = clap::value_parser!(u32).range(1..=36_500))]
+    days: Option<u32>,
 }
 
 pub fn execute(args: ShowArgs) -> Result<ExitCode> {
@@ -100,7 +103,10 @@ impl ShowArgs {
             let file = named_output(path, inputs)?;
             Ok((
                 file,
-                ResultExport::new(path, width)?.with_account(account.into()).of_run(run.clone()),
+                ResultExport::new(path, width)?
+                    .with_account(account.into())
+                    .of_run(run.clone())
+                    .for_days(self.days),
             ))
         };
         self.output.iter().map(output).collect()

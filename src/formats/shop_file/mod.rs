@@ -11,5 +11,5 @@ mod times;
 mod write;
 
 pub use new_order::new_order;
-pub use read::read;
+pub use read::{read, read_routings, read_without_routings};
 pub use write::{shop_json, shop_toml};

@@ -22,19 +22,28 @@ const NEWEST_FORMAT: u32 = 2;
 
 /// Reads a shop that is called `unnamed` unless it has a name of its own.
 pub fn read(root: &Node, unnamed: &str) -> Result<Shop> {
-    let mut shop = read_unchecked(root, unnamed, "jobs")?;
+    let shop = read_without_routings(root, unnamed)?;
+    Ok(Shop { routings: read_routings(root)?, ..shop })
+}
+
+pub fn read_without_routings(root: &Node, unnamed: &str) -> Result<Shop> {
+    let shop = read_unchecked(root, unnamed, "jobs")?;
     shop.check()
         .map_err(|flaw| find(root, &shop, flaw.place).unwrap_or(root).locate(flaw.error()))?;
-    let routings = items(root.get("routings"))?;
-    // A routing is checked in full only when an order is made from it.
-    if !routings.is_empty() {
-        let read = read_unchecked(root, unnamed, "routings")?;
-        if let Some(index) = read.jobs.iter().position(|job| job.operations.is_empty()) {
-            return Err(routings[index].refuse("this routing has no operations", "add one"));
-        }
-        shop.routings = Some(Arc::new(read));
-    }
     Ok(shop)
+}
+
+/// A routing is checked in full only when an order is made from it.
+pub fn read_routings(root: &Node) -> Result<Option<Arc<Shop>>> {
+    let nodes = items(root.get("routings"))?;
+    if nodes.is_empty() {
+        return Ok(None);
+    }
+    let routings = read_unchecked(root, "", "routings")?;
+    match routings.jobs.iter().position(|job| job.operations.is_empty()) {
+        Some(index) => Err(nodes[index].refuse("this routing has no operations", "add one")),
+        None => Ok(Some(Arc::new(routings))),
+    }
 }
 
 /// The shop whose jobs are those in the list `key`.

@@ -201,8 +201,8 @@ impl ShopFileWriter<'_> {
             ("value", job.value.map(|it| it.to_string())),
             ("details", (!job.details.is_empty()).then(|| self.table(details))),
             ("release", (*release != 0).then(|| self.time(*release))),
-            ("due", due.map(|due| self.time(due))),
-            ("deadline", deadline.map(|deadline| self.time(deadline))),
+            ("due", due.map(|due| self.due(due))),
+            ("deadline", deadline.map(|deadline| self.due(deadline))),
             ("weight", weight_text(*weight)),
             ("earliness_weight", weight_text(*earliness_weight)),
             ("family", self.family(family)),
@@ -308,6 +308,12 @@ impl ShopFileWriter<'_> {
 
     fn duration(&self, ticks: Ticks) -> String {
         self.shop.clock.in_units(ticks).to_string()
+    }
+
+    fn due(&self, ticks: Ticks) -> String {
+        let day = self.shop.clock.due_day(ticks).filter(|day| day.year() > 0);
+        let day = day.filter(|_| self.syntax == ShopFileSyntax::Toml);
+        day.map_or_else(|| self.time(ticks), |day| quoted(&day.to_string()))
     }
 
     fn time(&self, ticks: Ticks) -> String {

@@ -5,11 +5,12 @@ use super::layouts::{
     LEAD_TIME, LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT,
     TIME_LEFT, WAIT,
 };
+use super::pieces::PieceTimes;
 use super::steps::JobRows;
 use super::tables::ShopTables;
 use super::values::agreed;
 use crate::error::{Error, Result};
-use crate::formats::number::Fraction;
+use crate::formats::number::{Fraction, nearest_float};
 use crate::formats::table::{
     ColumnMapping, DataCell, DataRow, DurationBasis, StatedDuration, TableField, TableNotation,
     TableQuestion, is_among,
@@ -29,6 +30,8 @@ pub struct MachineRates {
     pub slows_setups: bool,
     /// Whether it works on loads, which take their time whatever is in them.
     pub is_for_load: bool,
+    /// Whether it takes any number of jobs at once, as a subcontractor does.
+    pub is_unlimited: bool,
 }
 
 const COUNTS: [&TableField; 5] =
@@ -42,6 +45,7 @@ pub struct JobQuantities<'a> {
     of_job: [Result<Option<f64>>; 5],
     /// The quantity that a shared routing's times are for, as on a bill of materials.
     of_routing: Option<f64>,
+    is_planned: bool,
 }
 
 impl<'a> JobQuantities<'a> {
@@ -60,7 +64,14 @@ impl<'a> JobQuantities<'a> {
             };
             Ok(agreed(rows, field, |cell| count(notation, cell))?.map(|(_, count)| count))
         });
-        Ok(Self { job: order.name, notation, of_job, of_routing })
+        Ok(Self { job: order.name, notation, of_job, of_routing, is_planned: order.is_planned })
+    }
+
+    /// The pieces that were ordered: the job's, or else those of its last operation.
+    pub fn of_order(&self, input: &ShopTables, order: &JobRows) -> Option<f64> {
+        let field = input.quantity_field?;
+        let rows = order.header.iter().chain(order.routing.iter().rev());
+        rows.filter_map(|&row| self.get(row, field).ok().flatten()).next()
     }
 
     fn get(&self, row: DataRow, field: &TableField) -> Result<Option<f64>> {
@@ -75,6 +86,9 @@ impl<'a> JobQuantities<'a> {
 
     /// The pieces that are still to be made, where the tables tell them from those ordered.
     fn left(&self, row: DataRow) -> Result<Option<f64>> {
+        if !self.is_planned {
+            return Ok(None);
+        }
         let own_done = row.get(&QUANTITY_DONE).is_some() && row.get(&QUANTITY_LEFT).is_none();
         if let Some(left) = self.get(row, &QUANTITY_LEFT)?.filter(|_| !own_done) {
             return Ok(Some(left));
@@ -99,6 +113,7 @@ impl<'a> JobQuantities<'a> {
     fn ordered(&self, input: &ShopTables, row: DataRow) -> Result<f64> {
         let Some(field) = input.quantity_field else { return Ok(1.0) };
         let ordered = self.get(row, field)?.or(self.left(row)?);
+        let ordered = ordered.or((!self.is_planned).then_some(1.0));
         ordered.ok_or_else(|| {
             self.job.refuse(
                 format!("the job `{:.40}` has no quantity, though others have", self.job.text()),
@@ -121,15 +136,21 @@ pub fn efficiency(notation: TableNotation, row: DataRow) -> Result<Option<f64>> 
     Ok((number > 0.0).then_some(if is_percent { number / 100.0 } else { number }))
 }
 
-/// The duration of the row's operation on a machine with these rates.
+/// The duration of the row's operation on a machine with these rates, and its terms.
 pub fn length<'a>(
     input: &ShopTables,
     row: DataRow<'a>,
     quantities: &JobQuantities,
     machine: MachineRates,
-) -> Result<(DataCell<'a>, Fraction)> {
+) -> Result<(DataCell<'a>, Fraction, PieceTimes)> {
     if let Some(cell) = lead_time(input, row)? {
-        return Ok((cell, input.notation.duration(cell)?));
+        let length = input.notation.duration(cell)?;
+        let times = PieceTimes {
+            fixed: nearest_float(length),
+            per_piece: Some(0.0),
+            ..PieceTimes::default()
+        };
+        return Ok((cell, length, times));
     }
     let notation = input.notation;
     let own_unit = notation.unit.unwrap_or_default().seconds() as f64;
@@ -157,19 +178,26 @@ pub fn length<'a>(
         && input.total_may_include_setup;
     let doubt = || cell.doubt(format!("`{}` may include the setup", cell.heading()));
     let left = |field| Ok::<_, Error>(stated(field)?.map(in_unit).filter(|&left| left > 0.0));
-    let length = match (left(&TIME_LEFT)?, left(&RUN_LEFT)?) {
-        (Some(whole), _) => whole,
-        (None, Some(run)) => run + fixed,
-        _ if pieces.basis == DurationBasis::Inclusive => work,
+    let (time_left, run_left) = (left(&TIME_LEFT)?, left(&RUN_LEFT)?);
+    let (efficiency, added) = match pieces.basis {
+        DurationBasis::Inclusive => (1.0, 0.0),
         _ if may_include_setup
+            && time_left.or(run_left).is_none()
             && input.answers.need(&TableQuestion::SETUP, doubt)? == "included" =>
         {
-            work / efficiency
+            (efficiency, 0.0)
         }
-        _ if machine.slows_setups => (work + fixed) / efficiency,
-        _ => work / efficiency + fixed,
+        _ if machine.slows_setups => (efficiency, fixed / efficiency),
+        _ => (efficiency, fixed),
     };
-    Ok((cell, notation.rounded(cell, length, length != run.length)?))
+    let length = time_left.or(run_left.map(|run| run + fixed)).unwrap_or(work / efficiency + added);
+    let mut times = match input.quantity_field {
+        Some(_) => pieces.terms(in_unit(run) / efficiency, added),
+        None => PieceTimes::stated(input, row)?,
+    };
+    // Where a row has only what is left, the time for a piece follows from that.
+    times.per_piece.take_if(|_| run.length == 0.0 && time_left.or(run_left).is_some());
+    Ok((cell, notation.rounded(cell, length, length != run.length)?, times))
 }
 
 /// The row's lead time, if its work is done outside and so has no run time.
@@ -194,6 +222,8 @@ struct PieceCounts {
     /// The run time is for this many.
     base: f64,
     batch_size: Option<f64>,
+    /// Whether any quantity takes the same time.
+    is_fixed: bool,
 }
 
 impl PieceCounts {
@@ -239,7 +269,7 @@ impl PieceCounts {
         let basis = match (stated, lot_size.filter(|&size| size != 1.0)) {
             _ if is_fixed => DurationBasis::Total,
             (Some(basis), _) => basis,
-            _ if machine.is_for_load => DurationBasis::Total,
+            _ if machine.is_for_load || machine.is_unlimited => DurationBasis::Total,
             _ if batch_size.is_some() => DurationBasis::Batch,
             // In Business Central, the run time is for the lot size.
             (_, Some(lot_size))
@@ -267,7 +297,18 @@ impl PieceCounts {
             _ => DurationBasis::Pieces(1),
         };
         let left = quantities.left(row)?.unwrap_or(ordered);
-        Ok(Self { basis, left, ordered, base, batch_size: batch_size.or(lot_size) })
+        let batch_size = batch_size.or(lot_size);
+        let is_fixed = is_fixed
+            || (basis == DurationBasis::Total && (machine.is_for_load || machine.is_unlimited))
+            || (basis == DurationBasis::Batch && batch_size.is_none());
+        Ok(Self { basis, left, ordered, base, batch_size, is_fixed })
+    }
+
+    fn terms(&self, run: f64, fixed: f64) -> PieceTimes {
+        let per_cycle = self.batch_size.filter(|_| self.basis == DurationBasis::Batch);
+        let each = run * Self { left: 1.0, ..*self }.times(self.basis);
+        let (fixed, each) = if self.is_fixed { (fixed + run, 0.0) } else { (fixed, each) };
+        PieceTimes { count: Some(self.left), fixed, per_piece: Some(each), per_cycle }
     }
 
     /// How many times a duration with this basis is spent.

@@ -284,6 +284,32 @@ pub const PIN_MACHINE: TableField =
 pub const PIN_START: TableField = TableField::new("pin_start", Time, "pinnedstart pinstart");
 pub const PIN_END: TableField = TableField::new("pin_end", Time, "pinnedend pinend");
 
+/// These have no bearing on the plan, and take only the columns that no layout reads.
+pub const LABELS: [&TableField; 2] = [&CUSTOMER, &VALUE];
+pub const CUSTOMER: TableField = TableField::new(
+    "customer",
+    Text,
+    "customername custname clientname kundenname soldtoname > customer cust client soldto \
+     soldtoparty kunde auftraggeber debitor cliente klient zákazník клиент заказчик | partner",
+);
+pub const VALUE: TableField = TableField::new(
+    "value",
+    Text,
+    "ordervalue salesvalue netvalue totalvalue jobvalue wovalue orderamount salesamount netamount \
+     ordertotal totalprice extprice extendedprice linetotal lineamount revenue auftragswert \
+     nettowert netwr umsatz montant importe valor valore | value wert",
+)
+.only_if(|heading, cells| !heading.has_any("standard std default") && has_digits(cells));
+/// Any other column that is repeated on the lists.
+pub const DETAIL: TableField = TableField::new("for the lists", Text, "");
+/// `convert` writes whole durations, and says in these how they depend on the quantity.
+pub const ORDER_PIECES: TableField = TableField::new("pieces_in_order", Number, "piecesinorder");
+pub const DURATION_PIECES: TableField =
+    TableField::new("pieces_in_duration", Number, "piecesinduration");
+pub const CYCLE_PIECES: TableField = TableField::new("pieces_in_cycle", Number, "piecesincycle");
+pub const OF_WHICH_FIXED: TableField = TableField::new("of_which_fixed", Duration, "ofwhichfixed");
+pub const ONE_PIECE: TableField = TableField::new("one_piece_takes", Duration, "onepiecetakes");
+
 pub const COUNT: TableField = TableField::new(
     "count",
     Number,
@@ -539,6 +565,11 @@ pub const OPERATIONS: TableLayout = TableLayout {
         &OWN_AFTER,
         &DEADLINE,
         &EARLINESS_WEIGHT,
+        &ORDER_PIECES,
+        &DURATION_PIECES,
+        &CYCLE_PIECES,
+        &OF_WHICH_FIXED,
+        &ONE_PIECE,
     ],
 };
 pub const JOBS: TableLayout = TableLayout {

@@ -93,7 +93,7 @@ impl<'a> MachineList<'a> {
                     batch_size: rates.batch_size.or(machine.rates.batch_size),
                     unit: rates.unit.or(machine.rates.unit),
                     slows_setups: rates.slows_setups || machine.rates.slows_setups,
-                    is_for_load: false,
+                    ..MachineRates::default()
                 };
             }
             machine_list.rows.push((record, machines));
@@ -177,6 +177,12 @@ impl<'a> MachineList<'a> {
         }
         self.machines[index].member = Some(member);
         Ok(index)
+    }
+
+    /// Whether the cell's text adds no machine to the shop.
+    pub fn knows(&self, text: &str) -> bool {
+        let is_known = |name: &str| self.spellings.knows(name);
+        self.mentioned.is_none() || listed(text, is_known).into_iter().all(is_known)
     }
 
     pub fn resource(&self, name: &str) -> Option<&str> {
@@ -345,7 +351,11 @@ impl<'a> MachineList<'a> {
     pub fn nodes(self) -> Result<[Vec<Node<'a>>; 2]> {
         let (mut machines, mut pools) =
             (Vec::new(), Vec::<(DataCell, ResourceMember, Vec<Node>)>::new());
-        for entry in self.machines {
+        let mut centres = vec![Vec::new(); self.machines.len()];
+        for (centre, members) in BTreeMap::from_iter(self.centres) {
+            members.iter().for_each(|&index| centres[index].push(centre.clone()));
+        }
+        for (entry, centres) in self.machines.into_iter().zip(centres) {
             let (place, name) = (entry.place, text_node(entry.place, entry.name));
             let fields = NodeBuilder::at(place)
                 .list("shifts", entry.shifts)
@@ -356,7 +366,9 @@ impl<'a> MachineList<'a> {
                     .rules
                     .into_iter()
                     .fold(fields, |fields, (key, value)| fields.with(key, value));
-                let fields = fields.with("name", name).with("family", entry.family);
+                let centres = centres.into_iter().map(|it| text_node(place, it)).collect();
+                let fields =
+                    fields.with("name", name).list("centres", centres).with("family", entry.family);
                 let setups = if entry.is_unlimited { Vec::new() } else { entry.setups };
                 let fields = fields
                     .list("setups", setups)
@@ -429,6 +441,7 @@ fn count_and_rates(input: &ShopTables, row: DataRow) -> Result<(Option<usize>, M
     let rates = MachineRates {
         efficiency: efficiency(notation, row)?,
         is_for_load: false,
+        is_unlimited: false,
         unit: row.get(&UNIT).and_then(|cell| parse_unit(cell.text())),
         // Business Central takes the efficiency from the calendar's capacity.
         slows_setups: row

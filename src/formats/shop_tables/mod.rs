@@ -4,14 +4,17 @@
 //! shop has one reader and one set of checks, and their errors point at cells.
 
 mod calendars;
+mod details;
 mod durations;
 pub mod layouts;
 mod machines;
 mod names;
 mod orders;
+mod pieces;
 mod recognition;
 mod resources;
 mod route;
+mod routings;
 mod setups;
 mod start;
 mod status;
@@ -54,6 +57,7 @@ pub fn read(
     resources::read_machine_rules(&input, &mut machine_list)?;
     let orders = JobTableRows::of(&input)?;
     let (jobs, dates) = orders.nodes(&mut machine_list, &mut families)?;
+    let routings = orders.routing_nodes(&mut machine_list, &mut families);
     resources::read_skills(&input, &mut machine_list)?;
     let transport = resources::transport_rules(&input, &machine_list)?;
     let has_dated_calendars = calendars::read(&input, &mut machine_list)?;
@@ -94,8 +98,11 @@ pub fn read(
         .list("transport", transport)
         .list("resources", resources)
         .list("machines", machines)
-        .list("jobs", jobs);
-    let shop = shop_file::read(&Node::from(root), unnamed)?;
+        .list("jobs", jobs)
+        .list("routings", routings);
+    let root = Node::from(root);
+    let mut shop = shop_file::read_without_routings(&root, unnamed)?;
+    shop.routings = shop_file::read_routings(&root).unwrap_or_default();
     Ok(OpenedShop {
         shop,
         account,

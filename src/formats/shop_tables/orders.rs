@@ -11,6 +11,7 @@ use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
 use super::resources::amount_node;
 use super::route::RouteBuilder;
+use super::routings::{PartRouting, routing_nodes};
 use super::status::{is_job_closed, open_steps, weights_by_priority};
 use super::steps::{JobRows, RoutingRow, steps};
 use super::tables::ShopTables;
@@ -31,6 +32,7 @@ pub struct JobTableRows<'a> {
     closed_steps: usize,
     /// Whether the operations have start dates of their own, which are the system's old plan.
     has_old_starts: bool,
+    by_part: Vec<PartRouting<'a>>,
 }
 
 /// What decides time 0.
@@ -49,6 +51,7 @@ impl<'a> JobTableRows<'a> {
             by_folded_name: HashMap::new(),
             closed_steps: 0,
             has_old_starts: false,
+            by_part: Vec::new(),
         };
         for record in input.tables(&JOBS).flat_map(InputTable::records) {
             let index = orders.named(record.need(&JOB)?, true)?;
@@ -126,6 +129,30 @@ impl<'a> JobTableRows<'a> {
             total += rows.len();
             MachineList::check_entries(cell, total)?;
         }
+        for (order, rows) in self.all.iter().zip(&by_job) {
+            let records = order.header.iter().copied().chain(rows.iter().map(|row| row.record));
+            if let Some(part) = records.filter_map(|row| row.get(&PART)).next() {
+                by_part.remove(&fold(part.text()));
+                self.by_part.push(PartRouting {
+                    part,
+                    header: order.header.clone(),
+                    rows: rows.clone(),
+                });
+            }
+        }
+        let mut unordered = Vec::from_iter(by_part.into_values());
+        unordered.sort_by_key(|rows| rows[0].record.row_number());
+        self.by_part.extend(unordered.into_iter().filter_map(|rows| {
+            let part = rows[0].record.get(&PART)?;
+            // No order says which version is in use.
+            agreed(
+                &Vec::from_iter(rows.iter().map(|row| row.record)),
+                &VERSION,
+                |it| Ok(it.text()),
+            )
+            .ok()?;
+            Some(PartRouting { part, header: Vec::new(), rows })
+        }));
         Ok(by_job)
     }
 
@@ -141,6 +168,7 @@ impl<'a> JobTableRows<'a> {
                 header: Vec::new(),
                 routing: Vec::new(),
                 steps: Vec::new(),
+                is_planned: true,
             });
         }
         let first = self.all[index].name;
@@ -216,6 +244,7 @@ impl<'a> JobTableRows<'a> {
                     earliness.map(|cell| amount_node(self.input, cell)).transpose()?,
                 )
                 .with("after", after);
+            let fields = order.with_details(fields, self.input)?;
             nodes.push(fields.list("operations", operations).into());
             let is_release_unknown = order
                 .rows_with(&RELEASE)
@@ -228,6 +257,14 @@ impl<'a> JobTableRows<'a> {
             });
         }
         Ok((nodes, dates))
+    }
+
+    pub fn routing_nodes(
+        &self,
+        machine_list: &mut MachineList<'a>,
+        families: &mut NameSpellings,
+    ) -> Vec<Node<'a>> {
+        routing_nodes(self.input, &self.by_part, &self.all, machine_list, families)
     }
 
     /// The time in each row that has one.

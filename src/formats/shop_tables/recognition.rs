@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::layouts::{
-    CENTRE, DAYS, DOWN_TIME, DUE, DURATION, FROM_FAMILY, FROM_PLACE, JOB, JOBS, LAYOUTS, LINKS,
-    MACHINE, MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, RESOURCE_TYPE, ROUTING,
+    CENTRE, DAYS, DOWN_TIME, DUE, DURATION, FROM_FAMILY, FROM_PLACE, JOB, JOBS, LABELS, LAYOUTS,
+    LINKS, MACHINE, MACHINES, OPENS, OPERATION, OPERATIONS, OVERTIME, PART, RESOURCE_TYPE, ROUTING,
     RUN_LEFT, SETTINGS, SETUP_MATRIX, SETUPS, SHIFTS, SKILL, SKILL_MATRIX, SKILLS, TIME, TIME_LEFT,
     TITLES, TO_FAMILY, TO_PLACE, TRANSPORT, WEEK, WEEKDAY,
 };
@@ -46,8 +46,9 @@ fn no_operations(file: &str, sheets: &[&Sheet]) -> Error {
 }
 
 pub fn check_fields(mappings: &[ColumnMapping]) -> Result<()> {
-    let mut known =
-        Vec::from_iter(LAYOUTS.iter().flat_map(|it| it.fields()).map(|field| field.name));
+    let mut known = Vec::from_iter(
+        LAYOUTS.iter().flat_map(|it| it.fields()).chain(LABELS).map(|field| field.name),
+    );
     let mut seen = std::collections::HashSet::new();
     known.retain(|name| seen.insert(*name));
     match mappings.iter().find(|mapping| !known.contains(&mapping.field.as_str())) {

@@ -8,7 +8,9 @@ use super::layouts::{
 };
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
+use super::pieces::{PieceTimes, with_pieces};
 use super::resources::{amount_node, need, needs_of, resources_in};
+use super::step_number::distinct_numbers;
 use super::steps::{JobRows, RoutingStep};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};
@@ -38,20 +40,25 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
         let quantities = JobQuantities::of(order, self.input)?;
         let family = agreed(order.rows_with(&FAMILY), &FAMILY, |cell| Ok(fold(cell.text())));
         let family = family.ok().flatten().map(|(cell, _)| cell);
-        // Schedules count operations from 1, so the shop's own numbers are kept in their names.
         let label = |step: &RoutingStep| step.number.as_ref().map(|number| number.label.clone());
         let has_own_numbers =
             order.steps.iter().zip(1..).any(|(step, place)| label(step) != Some(place.to_string()));
+        let numbers = distinct_numbers(order.steps.iter().map(label));
         let (mut operations, mut last_wait) = (Vec::new(), None);
         for (index, step) in order.steps.iter().enumerate() {
             let description =
                 step.rows.iter().find_map(|row| row.get(&NAME)).map(|it| it.text().to_owned());
             let name = Vec::from_iter(
-                label(step).filter(|_| has_own_numbers).into_iter().chain(description),
+                label(step)
+                    .filter(|_| has_own_numbers)
+                    .map(|_| numbers[index].clone())
+                    .into_iter()
+                    .chain(description),
             )
             .join(" ");
             last_wait = self.wait(&step.rows)?;
             let fields = NodeBuilder::at(step.place)
+                .with("number", text_node(step.place, numbers[index].clone()))
                 .with("name", (!name.is_empty()).then(|| text_node(step.place, name)))
                 .with("family", self.family(&step.rows, family)?)
                 .with("wait", last_wait.map(|(cell, wait)| number_node(cell, wait)).transpose()?)
@@ -66,7 +73,9 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
         {
             let on = NodeBuilder::at(cell)
                 .with(self.unlimited(cell, "Delivery")?, cell.node(Value::Number(0.0)));
-            operations.push(NodeBuilder::at(cell).with("on", Node::from(on)).into());
+            let fields = NodeBuilder::at(cell)
+                .with("number", text_node(cell, numbers[order.steps.len()].clone()));
+            operations.push(fields.with("on", Node::from(on)).into());
         }
         Ok(operations)
     }
@@ -160,7 +169,8 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
             for index in self.machine_list.options(cell)? {
                 self.send_outside(row, index)?;
                 let machine = &self.machine_list.machines[index];
-                let length = length(input, row, quantities, machine.rates)?;
+                let rates = MachineRates { is_unlimited: machine.is_unlimited, ..machine.rates };
+                let length = length(input, row, quantities, rates)?;
                 let (name, is_for_load) = (machine.name.clone(), machine.rates.is_for_load);
                 on.push(MachineOption {
                     cell,
@@ -180,7 +190,7 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
 
         let mut needs = Vec::new();
         let longest = on.iter().map(|option| option.length.1).max().unwrap_or_default();
-        for (cell, name, (place, length)) in labour.iter().cloned() {
+        for (cell, name, (place, length, _)) in labour.iter().cloned() {
             if length > longest {
                 let cause = format!("`{name}` works on this operation for longer than its machine");
                 return Err(place.refuse(
@@ -208,6 +218,8 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
             size = (input.answers.need(&TableQuestion::LOAD, doubt)? == "pieces")
                 .then(|| load.cell.node(Value::Number(pieces)));
         }
+        let times = Vec::from_iter(on.iter().map(|option| (option.name.as_str(), option.length.2)));
+        let fields = with_pieces(fields, step.place, &times);
         Ok(fields.with("on", on_node(&on)?).list("needs", needs).with("size", size))
     }
 
@@ -267,7 +279,7 @@ struct MachineOption<'a> {
     name: String,
     /// Those with whom it takes this long, if that depends on who works.
     workers: Vec<String>,
-    length: (DataCell<'a>, Fraction),
+    length: (DataCell<'a>, Fraction, PieceTimes),
     is_for_load: bool,
 }
 

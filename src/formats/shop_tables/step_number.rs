@@ -1,6 +1,7 @@
 //! An operation's number in a routing.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
 
 use crate::formats::table::{DecimalMark, is_among};
 use crate::text::narrowed;
@@ -59,4 +60,27 @@ impl StepNumber {
     pub fn by_value(&self, other: &Self) -> Ordering {
         self.value.total_cmp(&other.value).then_with(|| self.by_outline(other))
     }
+}
+
+/// A number for each operation, and a last one for a delivery that may follow them. One without a
+/// number has its place, and the second with the number 10 is `10b`.
+pub fn distinct_numbers(labels: impl Iterator<Item = Option<String>>) -> Vec<String> {
+    let labels = labels.zip(1_u64..).map(|(label, place)| label.unwrap_or(place.to_string()));
+    let mut labels = Vec::from_iter(labels);
+    let last = labels.last().cloned().unwrap_or_default();
+    labels.push(last.parse::<u32>().map_or(last, |number| (u64::from(number) + 1).to_string()));
+    let own = HashSet::<String>::from_iter(labels.iter().map(|label| label.to_lowercase()));
+    let mut seen = HashSet::new();
+    for label in &mut labels {
+        let is_repeated = !seen.insert(label.to_lowercase());
+        if is_repeated {
+            let suffixes = ('b'..='z').map(String::from).chain((1..).map(|it| format!("z{it}")));
+            let stem = label.clone();
+            let mut others = suffixes.map(|suffix| format!("{stem}{suffix}"));
+            let is_free =
+                |it: &String| !own.contains(&it.to_lowercase()) && seen.insert(it.to_lowercase());
+            *label = others.find(is_free).unwrap_or_default();
+        }
+    }
+    labels
 }

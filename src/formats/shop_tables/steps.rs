@@ -16,6 +16,8 @@ pub struct JobRows<'a> {
     pub routing: Vec<DataRow<'a>>,
     /// What is still to be done.
     pub steps: Vec<RoutingStep<'a>>,
+    /// False of a routing that is only kept for new orders.
+    pub is_planned: bool,
 }
 
 impl<'a> JobRows<'a> {

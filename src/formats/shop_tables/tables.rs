@@ -1,8 +1,8 @@
 //! A shop's tables, with what holds for all of them.
 
 use super::layouts::{
-    BATCH_SIZE, DUE, DURATION, JOB, JOBS, LOT_SIZE, OPERATIONS, PART, QUANTITY, QUANTITY_LEFT,
-    ROUTING, SETTINGS, SHOP_NAME, UNIT,
+    BATCH_SIZE, DETAIL, DUE, DURATION, JOB, JOBS, LABELS, LOT_SIZE, OPERATIONS, PART, QUANTITY,
+    QUANTITY_LEFT, ROUTING, SETTINGS, SHOP_NAME, UNIT,
 };
 use super::recognition::{beside, check_fields, chosen, find_operations};
 use crate::error::{Error, Result};
@@ -54,14 +54,21 @@ impl<'a> ShopTables<'a> {
                 }
             }
         }
-        mappings.iter().try_for_each(|mapping| input.check_heading(mapping))?;
+        let (of_labels, others): (Vec<_>, Vec<_>) =
+            mappings.iter().partition(|it| LABELS.iter().any(|label| label.name == it.field));
+        others.into_iter().try_for_each(|mapping| input.check_heading(mapping))?;
         input.choose_routing_key();
         input.tables = input.tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;
         input.tables.iter_mut().try_for_each(|table| table.settle_hidden(answers))?;
         input.check_jobs()?;
         input.settle_notation()?;
+        for table in input.tables_of_orders() {
+            LABELS.into_iter().for_each(|label| table.read_label(label, mappings));
+        }
+        of_labels.into_iter().try_for_each(|mapping| input.check_heading(mapping))?;
         let has_due = input.all().any(|table| table.has(&DUE));
         input.all().try_for_each(|table| table.check_unread(mappings, answers, has_due))?;
+        input.tables_of_orders().for_each(|table| table.read_details(&DETAIL));
         let quantities = [&QUANTITY, &LOT_SIZE, &BATCH_SIZE, &QUANTITY_LEFT];
         input.quantity_field = quantities.into_iter().find(|field| {
             let lists_work =
@@ -69,6 +76,13 @@ impl<'a> ShopTables<'a> {
             input.all().filter(lists_work).any(|table| table.cells(field).next().is_some())
         });
         Ok(input)
+    }
+
+    /// Those whose rows each belong to one job.
+    fn tables_of_orders(&mut self) -> impl Iterator<Item = &mut InputTable<'a>> {
+        let lists_work =
+            |table: &InputTable| [JOBS.name, OPERATIONS.name].contains(&table.layout.name);
+        self.tables.iter_mut().filter(move |table| lists_work(table) && table.has(&JOB))
     }
 
     /// Routings without a column for the job are joined to the orders by a column that both have.

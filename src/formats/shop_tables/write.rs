@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
+use super::details::NOTE;
 use super::names::SEPARATORS;
+use super::step_number::StepNumber;
 use crate::error::{Error, Result};
 use crate::formats::shifts::shift_texts;
 use crate::formats::table::{OutputCell, OutputTable, is_plain_name};
 use crate::formats::times::{Date, today};
 use crate::shop::{
-    Alternative, Amount, Calendar, FamilyId, Need, ONE, OperationId, Shop, ShopFeatures, Span,
-    Ticks, amount_as_number,
+    Alternative, Amount, Calendar, FamilyId, Machine, Need, ONE, OperationId, Shop, ShopFeatures,
+    Span, Ticks, amount_as_number,
 };
 use crate::text::fold;
 
@@ -105,6 +107,8 @@ struct ShopTableWriter<'a> {
     shop: &'a Shop,
     /// Whether dates can say the shop's times exactly.
     has_dates: bool,
+    /// The headings of the jobs' further columns.
+    details: Vec<&'a str>,
 }
 
 impl<'a> ShopTableWriter<'a> {
@@ -118,7 +122,7 @@ impl<'a> ShopTableWriter<'a> {
         let mut times = (of_jobs.chain(of_pins).flatten().chain([shop.now]))
             .chain(spans.flat_map(|span| [span.start, span.end]));
         let is_a_date = |time| matches!(OutputCell::date(clock, time), Some(OutputCell::Date(it)) if Some(it.at) == clock.date(time));
-        Self { shop, has_dates: times.all(is_a_date) }
+        Self { shop, has_dates: times.all(is_a_date), details: shop.detail_headings() }
     }
 
     fn operations(&self) -> OutputTable {
@@ -142,6 +146,12 @@ impl<'a> ShopTableWriter<'a> {
             "Earliness weight".into(),
             "Done by".into(),
         ]);
+        page.headings.extend(["Of which fixed", "One piece takes"].map(|it| self.in_units(it)));
+        let labels = ["Pieces in duration", "Pieces in cycle", "Pieces in order"];
+        page.headings.extend(
+            labels.into_iter().chain(["Part", "Customer", "Order value"]).map(String::from),
+        );
+        page.headings.extend(self.details.iter().map(|it| format!("{NOTE}{it}")));
         page.rows = self.shop.operation_ids().flat_map(|id| self.options(id)).collect();
         page
     }
@@ -192,25 +202,53 @@ impl<'a> ShopTableWriter<'a> {
                 .map(|it| (Alternative { duration: it.duration, ..*on }, Some(it.resource)))
                 .collect(),
         });
+        let count = |count: Option<f64>| count.map_or(OutputCell::Blank, OutputCell::Number);
+        let pieces = &operation.pieces;
+        let mut labels = [pieces.count, pieces.per_cycle, job.quantity].map(count).to_vec();
+        labels.extend([list(job.part.clone()), list(job.customer.clone()), count(job.value)]);
+        labels.extend(self.details.iter().map(|&it| list(job.detail(it).map(String::from))));
+        // The reader takes the order of the operations from their numbers.
+        let numbers =
+            Vec::from_iter(job.operation_ids().map(|id| StepNumber::parse(&shop.number(id))));
+        let keeps_numbers = numbers.iter().all(Option::is_some)
+            && numbers.iter().flatten().is_sorted_by(|one, other| one.by_outline(other).is_lt());
         options.map(move |(on, worker)| {
-            let name = operation.name.as_ref().map_or(OutputCell::Blank, OutputCell::text);
+            let name = list(operation.description().map(String::from));
+            let (fixed, machine) = (shop.fixed_time(id, on.machine), &shop[on.machine].name);
+            let times = [(fixed > 0.0).then_some(fixed), pieces.per_piece.on(machine)].map(count);
             let (number, machine) = (
-                OutputCell::Number(shop.place(id) as f64),
+                if keeps_numbers {
+                    OutputCell::name_or_number(&shop.number(id))
+                } else {
+                    OutputCell::Number(shop.place(id) as f64)
+                },
                 OutputCell::text(&shop[on.machine].name),
             );
             [
                 &[OutputCell::text(&job.name), number, name, machine, self.length(on.duration)][..],
                 &details,
                 &[list(worker.map(|it| shop[it].name.clone()))],
+                &times,
+                &labels,
             ]
             .concat()
         })
     }
 
     fn machines(&self) -> OutputTable {
+        // In a table, a work centre hides a machine of its name.
+        let can_list = |centre: &str, member: &Machine| {
+            let names = || self.shop.machine_names().chain(self.shop.resource_names());
+            let is_taken = names().any(|name| fold(name) == fold(centre));
+            let mut members =
+                self.shop.machines.iter().filter(|it| it.centres.iter().any(|it| it == centre));
+            (!is_taken || (member.name == centre && members.nth(1).is_none()))
+                && !SEPARATORS.iter().any(|it| centre.contains(it))
+        };
         let rows = self.shop.machines.iter().map(|machine| {
             vec![
                 OutputCell::text(&machine.name),
+                list(machine.centres.iter().filter(|it| can_list(it, machine)).cloned()),
                 self.shifts(&machine.calendar),
                 machine.setups.initial.map_or(OutputCell::Blank, |it| self.family(Some(it), "")),
                 self.needs(&machine.needs),
@@ -227,6 +265,7 @@ impl<'a> ShopTableWriter<'a> {
         });
         let headings = [
             "Machine",
+            "Work centre",
             "Shifts",
             "Family",
             "Needs",
@@ -358,11 +397,9 @@ impl<'a> ShopTableWriter<'a> {
 
     /// A midnight as the day that it ends. Its `00:00` could get lost, and the job gain a day.
     fn due(&self, ticks: Ticks) -> OutputCell {
-        match self.time(ticks) {
-            OutputCell::Date(Date { at, .. }) if at == at.start_of_day() => {
-                OutputCell::Date(Date { at: at.yesterday().unwrap_or(at), has_time: false })
-            }
-            other => other,
+        match self.shop.clock.due_day(ticks).filter(|_| self.has_dates) {
+            Some(day) => OutputCell::Date(Date { at: day.into(), has_time: false }),
+            None => self.time(ticks),
         }
     }
 

@@ -45,7 +45,11 @@ pub struct UnitColumn<'a> {
 }
 
 impl<'a> InputColumn<'a> {
-    fn new(field: &'static TableField, heading: &'a SheetCell, measure: UnitOfMeasure) -> Self {
+    pub(super) fn new(
+        field: &'static TableField,
+        heading: &'a SheetCell,
+        measure: UnitOfMeasure,
+    ) -> Self {
         let [has_numeric_dates, has_whole_days] = [false; 2];
         let (fit, units, rival) = (None, None, None);
         Self { field, heading, measure, fit, units, has_numeric_dates, has_whole_days, rival }

@@ -12,6 +12,7 @@ mod field;
 mod files;
 mod formatting;
 mod heading;
+mod labels;
 mod notation;
 mod number_table;
 mod numbers;

@@ -35,7 +35,7 @@ const LABELS: &str = "id no nr num number nummer code key index idx row line pos
     job auftrag routing bom lot serial color colour weight mass kg length width height diameter \
     thickness mm area volume year month zip phone unnamed sequence seq counter zähler control unit uom";
 /// The dates of the system's own plan, which a new plan replaces.
-const OLD_PLAN: &str = "start starting begin end ending finish scheduled sched planned latest \
+pub(super) const OLD_PLAN: &str = "start starting begin end ending finish scheduled sched planned latest \
     starttermin endtermin beginn ende startdatum enddatum startzeit endzeit eckstarttermin fsavd fsedd ssavd ssedd gstrp gstrs gltrs durchf";
 const RELEASES: &str = "available availability avail ready arrival receipt material before";
 

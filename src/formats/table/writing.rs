@@ -23,6 +23,9 @@ pub struct OutputTable {
     pub breaks: Vec<usize>,
     /// The rows to be shown in red, in order.
     pub alarms: Vec<usize>,
+    /// Of a list for the shop floor: how many of its columns are printed.
+    pub printed: Option<usize>,
+    pub is_hidden: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +40,12 @@ pub enum OutputCell {
 impl OutputCell {
     pub fn text(text: impl Into<String>) -> Self {
         Self::Text(text.into())
+    }
+
+    /// A number where that shows the text as it is: 20, but not `0020`, `1.10` or `10A`.
+    pub fn name_or_number(text: &str) -> Self {
+        let number = text.parse::<u32>().ok().filter(|number| number.to_string() == text);
+        number.map_or_else(|| Self::text(text), |number| Self::Number(number.into()))
     }
 
     /// The date of a time, to the second, if a spreadsheet can hold it.
@@ -127,40 +136,61 @@ pub fn workbook_bytes(pages: &[OutputTable]) -> Result<Vec<u8>> {
 
 fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
     const MAX_BREAKS: usize = 1_000;
-    /// In characters, on paper that lies on its side.
-    const PAGE_WIDTH: usize = 120;
-    let heading = Format::new().set_bold().set_background_color(Color::RGB(0x00dd_e5ee));
-    sheet.set_name(&page.title)?.write_row_with_format(0, 0, &page.headings, &heading)?;
+    let (is_list, last_row) = (page.printed.is_some(), page.rows.len() as u32);
+    let printed = page.printed.unwrap_or(page.headings.len());
+    let mut plain = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
+    if is_list {
+        plain = plain.set_text_wrap().set_border_bottom(FormatBorder::Hair);
+    }
+    let heading = plain.clone().set_bold().set_background_color(Color::RGB(0x00dd_e5ee));
+    sheet.set_name(&page.title)?.set_hidden(page.is_hidden);
+    sheet.write_row_with_format(0, 0, &page.headings, &heading)?;
     for (index, data) in page.rows.iter().enumerate() {
-        let mut format = Format::new().set_align(FormatAlign::Left);
+        let mut format = plain.clone();
         if page.alarms.binary_search(&index).is_ok() {
             format = format.set_font_color(Color::RGB(0x00b0_0020));
         }
         if page.breaks.binary_search(&index).is_ok() {
             format = format.set_border_top(FormatBorder::Thin);
         }
-        for (column, datum) in (0..).zip(data) {
-            write_cell(sheet, (index as u32 + 1, column), datum, format.clone())?;
+        for (column, datum) in data.iter().enumerate() {
+            let format = match column < printed {
+                true => format.clone(),
+                false => Format::new().set_align(FormatAlign::Top).set_font_color(Color::Gray),
+            };
+            write_cell(sheet, (index as u32 + 1, column as u16), datum, format, is_list)?;
         }
     }
-    let mut total = 0;
-    for (column, heading) in page.headings.iter().enumerate() {
-        let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
-            OutputCell::Date(_) => datum.spelled().len() + "Mon ".len(),
-            _ => datum.spelled().width(),
-        });
-        // The heading shares its cell with the filter's button.
-        let width = widths.fold(heading.width() + 2, usize::max).min(100) * 9 / 8 + 2;
-        total += width;
-        sheet.set_column_width(column as u16, width as u32)?;
+    for column in 0..page.headings.len() {
+        sheet.set_column_width(column as u16, column_width(page, column) as u32)?;
     }
     let breaks = Vec::from_iter(page.breaks.iter().take(MAX_BREAKS).map(|&row| row as u32 + 1));
-    sheet.autofilter(0, 0, page.rows.len() as u32, page.headings.len().saturating_sub(1) as u16)?;
+    sheet.autofilter(0, 0, last_row, page.headings.len().saturating_sub(1) as u16)?;
     sheet.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_page_breaks(&breaks)?;
-    // Scaled by hand, since a sheet that is fitted to the page may lose its page breaks.
-    let percent = (100 * PAGE_WIDTH / total.max(1)).clamp(10, 100);
-    sheet.set_landscape().set_print_scale(percent as u16).set_footer("&L&F&RPage &P of &N");
+    if printed < page.headings.len() {
+        sheet.set_print_area(0, 0, last_row, printed.saturating_sub(1) as u16)?;
+    }
+    sheet.set_landscape().set_print_fit_to_pages(1, 0).set_margins(0.4, 0.4, 0.5, 0.7, 0.3, 0.3);
+    sheet.set_footer("&L&F: &A&RPage &P of &N");
     Ok(())
+}
+
+/// In characters. A list is kept narrow for printing: its headings and long texts wrap.
+fn column_width(page: &OutputTable, column: usize) -> usize {
+    let (heading, is_list) = (&page.headings[column], page.printed.is_some());
+    let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
+        OutputCell::Date(Date { has_time: true, .. }) if is_list => {
+            "Mon 2027-01-04 06:00".len() - 1
+        }
+        OutputCell::Date(_) => datum.spelled().len() + "Mon ".len(),
+        _ => datum.spelled().width(),
+    });
+    let words = heading.split(|c| is_list && c == ' ').map(UnicodeWidthStr::width);
+    // The heading shares its cell with the filter's button.
+    let width =
+        widths.chain(words.map(|width| width + usize::from(!is_list) * 2)).max().unwrap_or(0);
+    let is_printed = page.printed.is_some_and(|printed| column < printed);
+    width.min(if is_printed { 24 } else { 100 }) * 9 / 8 + 2
 }
 
 fn write_cell(
@@ -168,6 +198,7 @@ fn write_cell(
     (row, column): (u32, u16),
     datum: &OutputCell,
     format: Format,
+    hides_seconds: bool,
 ) -> Result<(), XlsxError> {
     match datum {
         OutputCell::Blank => sheet.write_blank(row, column, &format),
@@ -180,7 +211,7 @@ fn write_cell(
             &format.set_num_format("@"),
         ),
         OutputCell::Date(Date { at, has_time }) => {
-            let shown = match (has_time, at.second()) {
+            let shown = match (has_time, if hides_seconds { 0 } else { at.second() }) {
                 (false, _) => "ddd yyyy-mm-dd",
                 (true, 0) => "ddd yyyy-mm-dd hh:mm",
                 (true, _) => "ddd yyyy-mm-dd hh:mm:ss",

@@ -69,11 +69,14 @@ pub struct RunOptions {
     pub checkpoint_every: Option<f64>,
     /// Whether saving the config or a script reloads it.
     pub watch: bool,
+    /// The lists have only the work that begins within so many days.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub days: Option<u32>,
 }
 
 impl Default for RunOptions {
     fn default() -> Self {
-        Self { checkpoint_every: Some(30.0), watch: false }
+        Self { checkpoint_every: Some(30.0), watch: false, days: None }
     }
 }
 

@@ -142,7 +142,8 @@ impl RunResult {
         notes: &RunNotes,
     ) -> Result<()> {
         let export = |output: &OutputFile| {
-            let export = ResultExport::new(output.path(), ResultExport::WIDTH)?;
+            let export = ResultExport::new(output.path(), ResultExport::WIDTH)?
+                .for_days(manifest.options.days);
             let export = export.with_account(manifest.account.clone()).of_run(Some(notes.clone()));
             output.write(export.render(shop, &self.schedule, || Ok(self.json.clone()))?).map(drop)
         };

@@ -27,7 +27,7 @@ impl Run {
         let has_budget = !self.inputs.has_no_budget_left();
         let origin = self.inputs.origin.take();
         let RunInputs { shop, recipe, start_from, home, .. } = &self.inputs;
-        let RunOptions { checkpoint_every, watch } = self.manifest.options;
+        let RunOptions { checkpoint_every, watch, .. } = self.manifest.options;
         let every = checkpoint_every.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let (events, watcher) = (&EventQueue::default(), SourceWatcher::new(home, recipe));
         let (orders, ordered) = mpsc::channel();
