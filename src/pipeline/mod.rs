@@ -9,7 +9,7 @@ mod tests;
 mod threads;
 
 pub use config::overrides::rewritten;
-pub use config::{RunRequest, RunSpec, ScheduleScorer, by_hand, check_alone};
+pub use config::{RunRequest, RunSpec, ScheduleScorer, by_hand, calm_objective, check_alone};
 pub use limits::{Limits, TimeLimit};
 #[cfg(test)]
 pub use progress::ComponentProgress;

@@ -27,10 +27,11 @@ pub enum Metric {
     Overtime,
     Cost,
     Moved,
+    Disruption,
 }
 
 impl Metric {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 19] = [
         Self::Makespan,
         Self::TotalWorkload,
         Self::MaxWorkload,
@@ -49,6 +50,7 @@ impl Metric {
         Self::Overtime,
         Self::Cost,
         Self::Moved,
+        Self::Disruption,
     ];
 
     pub fn name(self) -> &'static str {
@@ -71,6 +73,7 @@ impl Metric {
             Self::Overtime => "overtime",
             Self::Cost => "cost",
             Self::Moved => "moved",
+            Self::Disruption => "disruption",
         }
     }
 
@@ -80,9 +83,14 @@ impl Metric {
         matches!(self, Earliness | WeightedEarliness | LeadTime | Overtime | Cost)
     }
 
+    /// Whether it is counted against a plan.
+    pub fn needs_plan(self) -> bool {
+        matches!(self, Self::Moved | Self::Disruption)
+    }
+
     /// The format of the shop file with which it came.
     pub fn format(self) -> u32 {
-        if self.rewards_waiting() || matches!(self, Self::Risk | Self::Tightness) { 2 } else { 1 }
+        if self.rewards_waiting() || matches!(self, Self::Risk | Self::Tightness | Self::Disruption) { 2 } else { 1 }
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -112,10 +120,10 @@ impl Metrics {
         Metric::ALL.into_iter().zip(self.0)
     }
 
-    /// Those that mean something in this shop: `moved` needs a plan.
+    /// Those that mean something in this shop.
     pub fn relevant(&self, shop: &Shop) -> impl Iterator<Item = (Metric, f64)> + use<> {
         let has_plan = shop.has_plan();
-        self.iter().filter(move |&(metric, _)| has_plan || metric != Metric::Moved)
+        self.iter().filter(move |&(metric, _)| has_plan || !metric.needs_plan())
     }
 }
 

@@ -36,6 +36,6 @@ pub use metrics::{Metric, Metrics};
 pub use model::{Alternative, Job, Machine, Operation, Pin, PlannedStart, Shop, TransportRule};
 pub use pieces::{Pieces, TimeByMachine};
 pub use resources::{Amount, Member, Need, ONE, Resource, ResourceDuration, amount_as_number};
-pub use schedule::{Allocation, Placement, Schedule};
+pub use schedule::{Allocation, DISRUPTION_PARTS, Placement, Schedule};
 pub use setups::{SetupRule, Setups};
 pub use verify::{Violation, verified_metrics, verify};

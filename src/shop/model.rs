@@ -114,7 +114,7 @@ pub struct Operation {
     pub pinned_by_hand: bool,
     /// The choice for each of its needs; empty if they are not pinned.
     pub pinned_resources: Vec<ResourceId>,
-    /// What `moved` is counted against. Shop files do not hold it.
+    /// What `moved` and `disruption` are counted against. Shop files do not hold it.
     pub planned: Option<PlannedStart>,
 }
 

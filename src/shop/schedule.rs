@@ -103,7 +103,28 @@ impl Operation {
     }
 }
 
+/// The whole parts in which one of the metric `disruption` is counted, so that its sum is exact.
+pub const DISRUPTION_PARTS: f64 = 1_000.0;
+
 impl Shop {
+    /// How much it disturbs the floor if the operation starts here, in [`DISRUPTION_PARTS`]. It is
+    /// 0 only where the plan has it, and for new work.
+    ///
+    /// A move counts 1, 1 more for another machine, and 1 more for each shift that it goes. What
+    /// lies further ahead counts less, since nobody has prepared for it yet.
+    pub(crate) fn disruption(&self, id: OperationId, machine: MachineId, start: Ticks) -> u32 {
+        const SHIFT_HOURS: f64 = 8.0;
+        const HOURS_AHEAD_FOR_HALF: f64 = 72.0;
+        let Some(planned) = self[id].planned.filter(|_| self[id].is_moved(machine, start)) else {
+            return 0;
+        };
+        let hours = |ticks| self.clock.in_units(ticks) * self.clock.unit.seconds() as f64 / 3_600.0;
+        let distance = hours((start - planned.start).abs()) / SHIFT_HOURS;
+        let size = 1.0 + f64::from(planned.machine != Some(machine)) + distance;
+        let ahead = hours((start.min(planned.start) - self.now).max(0));
+        (size / (1.0 + ahead / HOURS_AHEAD_FOR_HALF) * DISRUPTION_PARTS).ceil() as u32
+    }
+
     /// Operations that the plan lacks are new work, which never counts as moved.
     pub(crate) fn set_plan(&mut self, plan: &Schedule) {
         self.operations.iter_mut().for_each(|operation| operation.planned = None);

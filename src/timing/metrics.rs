@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::place::PlacedOperations;
 use crate::error::Error;
 use crate::shop::{
-    Alternative, Job, JobId, Machine, MachineId, Metric, Metrics, ONE, OperationId, Resource, Shop,
+    Alternative, DISRUPTION_PARTS, Job, JobId, Machine, MachineId, Metric, Metrics, ONE, OperationId, Resource, Shop,
     Span, Ticks,
 };
 
@@ -21,12 +21,30 @@ pub fn metrics(
     mut sums: MetricSums,
     machines: impl Iterator<Item = (Ticks, Ticks)>,
     setup_time: Ticks,
-    moved: usize,
+    moves: PlanDeviation,
 ) -> Metrics {
     machines.for_each(|(workload, last_end)| sums.add_machine(workload, last_end));
     sums.add_setups(setup_time);
-    sums.0[Metric::Moved] = moved as f64;
+    sums.0[Metric::Moved] = moves.moved as f64;
+    sums.0[Metric::Disruption] = moves.disruption as f64 / DISRUPTION_PARTS;
     sums.metrics(shop)
+}
+
+/// How far a schedule is from the shop's plan.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PlanDeviation {
+    pub moved: i64,
+    /// The sum of [`Shop::disruption`].
+    pub disruption: i64,
+}
+
+impl PlanDeviation {
+    /// Takes in that the disruption of one operation has changed.
+    #[inline(always)]
+    pub fn replace(&mut self, old: u32, new: u32) {
+        self.moved += i64::from(new > 0) - i64::from(old > 0);
+        self.disruption += i64::from(new) - i64::from(old);
+    }
 }
 
 /// Adds up metrics in whole ticks and divides once, so that 0.1 + 0.2 is 0.3.
@@ -115,7 +133,7 @@ impl MetricSums {
     pub fn metrics(self, shop: &Shop) -> Metrics {
         let ticks_per_unit = shop.clock.ticks_per_unit as f64;
         Metrics::from_fn(|metric| match metric {
-            Metric::LateJobs | Metric::Moved => self.0[metric],
+            Metric::LateJobs | Metric::Moved | Metric::Disruption => self.0[metric],
             Metric::Tightness => self.0[metric] / (shop.ample_slack() as f64).powi(2),
             Metric::Cost => {
                 self.0[metric] * shop.clock.unit.seconds() as f64 / (3_600.0 * ticks_per_unit)

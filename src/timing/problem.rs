@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::calendar_index::{CalendarIndex, CapacityIndex};
-use super::metrics::{CustomMetrics, ScheduleMeasures};
+use super::metrics::{CustomMetrics, PlanDeviation, ScheduleMeasures};
 use super::rules::{OperationTimingData, Rules};
 use super::setup_table::SetupTable;
 use super::timetable::Timetable;
@@ -152,6 +152,12 @@ impl Problem {
         self.has_plan
     }
 
+    /// See [`Shop::disruption`]. Without a plan, it does not look at the shop.
+    #[inline(always)]
+    pub fn disruption(&self, id: OperationId, machine: MachineId, start: Ticks) -> u32 {
+        if self.has_plan { self.shop.disruption(id, machine, start) } else { 0 }
+    }
+
     /// The mean number of machines that an operation can use.
     pub fn flexibility(&self) -> f64 {
         self.options.len() as f64 / self.operations.len().max(1) as f64
@@ -242,7 +248,7 @@ impl Problem {
     #[inline]
     pub fn built_in_measures(&self, timetable: &Timetable) -> ScheduleMeasures {
         let (shop, infeasibility) = (&*self.shop, timetable.infeasibility());
-        let moved = if self.has_plan { timetable.moved(shop) } else { 0 };
+        let moved = if self.has_plan { timetable.moved(shop) } else { PlanDeviation::default() };
         ScheduleMeasures::new(timetable.metrics(shop, shop.job_ids(), moved), infeasibility)
     }
 

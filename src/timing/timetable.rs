@@ -1,7 +1,7 @@
 //! A schedule as it is built, one operation after another, and what can be read from it.
 
 use super::conflict::Conflict;
-use super::metrics::{MetricSums, OperationTimes, metrics};
+use super::metrics::{MetricSums, PlanDeviation, OperationTimes, metrics};
 use super::place::{MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 use super::profile::Profile;
 use super::rules::Rules;
@@ -291,7 +291,7 @@ impl Timetable {
 
     /// The metrics, when these are the jobs that have been booked.
     #[inline]
-    pub fn metrics(&self, shop: &Shop, jobs: impl Iterator<Item = JobId>, moved: usize) -> Metrics {
+    pub fn metrics(&self, shop: &Shop, jobs: impl Iterator<Item = JobId>, moved: PlanDeviation) -> Metrics {
         let setup_time = self.machines.iter().map(|state| state.setup_time).sum();
         let machines = self.machines.iter().map(|state| (state.workload, state.end.free));
         let mut sums = MetricSums::of_jobs(shop, jobs, self);
@@ -329,9 +329,12 @@ impl Timetable {
     }
 
     /// The operations that the shop's plan has on another machine or at another time.
-    pub fn moved(&self, shop: &Shop) -> usize {
-        let booked = shop.operations.iter().zip(&self.bookings);
-        booked.filter(|(operation, at)| operation.is_moved(at.machine, at.span.start)).count()
+    pub fn moved(&self, shop: &Shop) -> PlanDeviation {
+        let mut moves = PlanDeviation::default();
+        for (id, at) in shop.operation_ids().zip(&self.bookings) {
+            moves.replace(0, shop.disruption(id, at.machine, at.span.start));
+        }
+        moves
     }
 
     pub fn times(&self, shop: &Shop, operation: OperationId) -> OperationTimes {

@@ -12,10 +12,7 @@ use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
 use crate::pipeline::{self, EndReason, RunEvent, RunObserver, RunRequest, RunSpec, SolveTask};
-use crate::script::names_in;
-use crate::search::Objective;
-use crate::shop::{Metric, Schedule, Shop, verify};
-use crate::text::split_at_outer_commas;
+use crate::shop::{Schedule, Shop, verify};
 
 /// As much as a main thread has, because a config's metrics are scripts and Rhai recurses.
 const STACK_BYTES: usize = 8 << 20;
@@ -36,7 +33,7 @@ pub trait ProgressListener: Send + Sync {
 }
 
 pub struct ScenarioSolver {
-    /// As the user asked for it, without `moved` added to the objective.
+    /// As the user asked for it, without `disruption` added to the objective.
     spec: RunSpec,
     has_own_objective: bool,
     pub(super) budget: WhatIfBudget,
@@ -92,14 +89,12 @@ impl ScenarioSolver {
 
     /// The run spec for replanning: of equally good plans it prefers the one that moves least.
     pub(super) fn replanning_spec(&self, shop: &Shop, has_due_dates: bool) -> Result<RunSpec> {
-        let (own, moved) = (self.spec.objective(), Metric::Moved.name());
-        let is_full = split_at_outer_commas(own).count() == Objective::MAX_LEVELS;
         let objective = match (self.has_own_objective, has_due_dates) {
-            (false, true) => "weighted_tardiness, moved, makespan".into(),
-            (false, false) => "makespan, moved".into(),
-            _ if is_full || names_in(own).any(|name| name == moved) => own.into(),
-            _ => format!("{own}, {moved}"),
+            (true, _) => self.spec.objective(),
+            (false, true) => "weighted_tardiness, makespan",
+            (false, false) => "makespan",
         };
+        let objective = pipeline::calm_objective(objective, !self.has_own_objective);
         let request = RunRequest { objective: Some(objective), ..self.spec.request() };
         self.spec.branch(&request, shop, &read_source)
     }

@@ -17,6 +17,7 @@ pub use self::budget::{
     ConfigRound, GroupPass, MAX_SEEDS, MigrationTiming, NextRound, PhaseBudget,
 };
 pub use self::compiled::{CompiledConfig, ROOT};
+pub use self::objective::calm_objective;
 pub use self::params::ScriptParameters;
 pub use self::phase::{ConfigPhase, PhaseId, PhaseKind};
 pub use self::resolve::{ScheduleScorer, by_hand, check_alone};

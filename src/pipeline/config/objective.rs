@@ -3,7 +3,7 @@
 use super::spec::RunRequest;
 use crate::error::{Result, SourceText};
 use crate::formats::{Settings, SourcePlace};
-use crate::script::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate};
+use crate::script::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate, names_in};
 use crate::search::{Objective, Problem};
 use crate::shop::{Metric, Shop};
 use crate::text::split_at_outer_commas;
@@ -68,6 +68,17 @@ impl ObjectiveFormula {
         let levels = self.levels.iter().map(|level| level.level(variables));
         levels.collect::<Result<_>>().map(Objective::new)
     }
+}
+
+/// The objective of a replan: of equally good plans, it prefers the one that disturbs the floor
+/// least. That comes after all that the user has asked for, and before any default tie-breaker.
+pub fn calm_objective(objective: &str, is_default: bool) -> String {
+    let mut levels = Vec::from_iter(split_at_outer_commas(objective).map(str::trim));
+    let counts_moves = names_in(objective).filter_map(Metric::named).any(Metric::needs_plan);
+    if !counts_moves && levels.len() < Objective::MAX_LEVELS {
+        levels.insert(if is_default { 1 } else { levels.len() }, Metric::Disruption.name());
+    }
+    levels.join(", ")
 }
 
 pub struct RunObjectives {

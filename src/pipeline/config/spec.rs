@@ -83,18 +83,26 @@ impl RunSpec {
         }
     }
 
-    /// Makes the warm start the shop's plan, if the objective uses `moved`.
+    /// Makes the warm start the shop's plan, if the objective is counted against one.
     pub fn plan_shop(&self, shop: &mut Shop, start: Option<&Schedule>) -> Result<()> {
         let aims = [self.objective.as_str(), self.guide.as_deref().unwrap_or_default()];
         let is_part_of_name = |c: char| c.is_alphanumeric() || c == '_';
-        let mut names = aims.iter().flat_map(|text| text.split(|c| !is_part_of_name(c)));
-        if names.any(|name| name == Metric::Moved.name()) {
+        let names = aims.iter().flat_map(|text| text.split(|c| !is_part_of_name(c)));
+        // A config's own metric may be called `disruption`, and needs no plan.
+        let is_own = |metric: &Metric| self.defines_metric(metric.name());
+        let mut metrics = names.filter_map(Metric::named).filter(|it| it.needs_plan());
+        if let Some(metric) = metrics.find(|it| !is_own(it)).map(Metric::name) {
             shop.set_plan(start.ok_or_else(|| {
-                Error::input("`moved` counts the changes to a plan, but this run has no plan")
+                Error::input(format!("`{metric}` counts the changes to a plan, but this run has no plan"))
                     .help("give the plan with `--start-from`")
             })?);
         }
         Ok(())
+    }
+
+    fn defines_metric(&self, name: &str) -> bool {
+        let config = self.documents.first().and_then(|it| it.text.parse::<toml::Table>().ok());
+        config.is_some_and(|it| it.get("metrics").is_some_and(|all| all.get(name).is_some()))
     }
 
     /// The same run on another seed.

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::{Objective, Rng};
-use crate::shop::{Job, JobId, Metric, Metrics, OperationId, Shop, Ticks};
+use crate::shop::{DISRUPTION_PARTS, Job, JobId, Metric, Metrics, OperationId, Shop, Ticks};
 use crate::timing::{Problem, ScheduleMeasures};
 
 /// The most operations in a row that a critical path is followed through against the sequence.
@@ -19,7 +19,7 @@ pub struct DelayCosts {
     pub surcharges: Vec<(JobId, f64)>,
     /// Whether `marginal` predict that expression well enough to abandon a move early.
     pub can_predict: bool,
-    /// Whether any expression rises with `moved`.
+    /// Whether any expression rises when work leaves the plan.
     pub counts_moved: bool,
     /// By operation and per tick; of the first expression that has any.
     prices: Vec<f32>,
@@ -46,7 +46,7 @@ impl DelayCosts {
             unpredicted.into_iter().all(|metric| weights[metric] == 0.0)
         });
         self.counts_moved = problem.has_plan()
-            && objective.slopes(measures).any(|slopes| slopes[Metric::Moved] > 0.0);
+            && objective.slopes(measures).any(|it| it[Metric::Moved] + it[Metric::Disruption] > 0.0);
         let mut slopes = objective.slopes(measures);
         self.marginal.update(shop, &slopes.next().unwrap_or_default(), &measures.metrics);
         for &(job, surcharge) in &self.surcharges {
@@ -138,10 +138,12 @@ impl DelayCosts {
 pub struct MarginalCosts {
     /// By job.
     pub jobs: Vec<CompletionCost>,
-    /// Per tick of setup and of work, and per moved operation.
+    /// Per tick of setup and of work.
     pub setup: f64,
     pub work: f64,
-    pub moved: f64,
+    /// Per moved operation, and per part of its disruption.
+    moved: f64,
+    disruption: f64,
 }
 
 /// What a job's completion costs. All rates are per tick.
@@ -203,6 +205,12 @@ impl MarginalCosts {
         self.jobs.extend(shop.jobs.iter().map(cost));
         (self.setup, self.work) = (rate(Metric::SetupTime), rate(Metric::TotalWorkload));
         self.moved = slopes[Metric::Moved];
+        self.disruption = slopes[Metric::Disruption] / DISRUPTION_PARTS;
+    }
+
+    /// What an operation with this disruption costs.
+    pub fn of_move(&self, disruption: u32) -> f64 {
+        self.moved * f64::from(disruption > 0) + self.disruption * f64::from(disruption)
     }
 }
 

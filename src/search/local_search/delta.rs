@@ -89,9 +89,10 @@ impl DeltaEvaluator {
                 }
             }
 
-            let (setup, moved) = timing.added();
-            let expected_rise =
-                rise + marginal.setup * setup as f64 + marginal.moved * moved as f64;
+            if new.disruption != old.disruption {
+                rise += marginal.of_move(new.disruption) - marginal.of_move(old.disruption);
+            }
+            let expected_rise = rise + marginal.setup * timing.added_setup() as f64;
             let breaks_pin = new.infeasibility > 0 && !limits.may_break_pins;
             if breaks_pin
                 || (expected_rise > limits.tolerance && (last_touched..self.last).contains(&place))

@@ -184,7 +184,7 @@ impl RandomMoves<'_> {
         let (problem, timing) = (self.problem, self.timing);
         let PlannedStart { machine, start } = problem.shop[operation].planned?;
         let choice = problem.choice_of(operation, machine?)?;
-        if start < problem.operation(operation).release || !timing.slot(operation).moved {
+        if start < problem.operation(operation).release || timing.slot(operation).disruption == 0 {
             return None;
         }
         self.order.drag_to_time(problem, timing, operation, start)?;

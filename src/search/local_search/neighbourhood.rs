@@ -121,7 +121,7 @@ impl Neighbourhood {
         /// A small shop may have no move at all.
         const ATTEMPTS: usize = 8;
         let counts_moved = match focus {
-            ObjectiveFocus::First => self.prices.marginal.moved > 0.0,
+            ObjectiveFocus::First => self.prices.marginal.of_move(1) > 0.0,
             ObjectiveFocus::All | ObjectiveFocus::Ties => self.prices.counts_moved,
         };
         let mut unholds = false;
@@ -281,7 +281,7 @@ impl Neighbourhood {
         const DRAWS: usize = 16;
         for _ in 0..DRAWS {
             self.mover = self.random_operation(rng);
-            if self.timing.slot(self.mover).moved {
+            if self.timing.slot(self.mover).disruption > 0 {
                 let mut mover =
                     RandomMoves { problem, order: &mut self.order, timing: &self.timing, rng };
                 return mover.restore(self.mover);

@@ -7,7 +7,7 @@ use super::order::{LinkedMachineSequences, MachineLink};
 use crate::search::Decoder;
 use crate::shop::{Metric, OperationId, Span, Ticks};
 use crate::timing::{
-    BindingPredecessor, MachinePredecessor, MetricSums, OperationTimes, PlacedOperations, Problem,
+    BindingPredecessor, MachinePredecessor, MetricSums, OperationTimes, PlacedOperations, PlanDeviation, Problem,
     ScheduleMeasures, Slot, Timetable, metrics,
 };
 
@@ -23,7 +23,8 @@ pub struct TimedOperation {
     pub bound_by: BindingPredecessor,
     /// Whether it waits for nothing but its planned start.
     pub idles: bool,
-    pub moved: bool,
+    /// Above 0 if it is not where the plan has it.
+    pub disruption: u32,
 }
 
 /// The sums over all slots.
@@ -31,7 +32,7 @@ pub struct TimedOperation {
 struct RunningTotals {
     setup: Ticks,
     infeasibility: i128,
-    moved: isize,
+    moved: PlanDeviation,
     /// Of the jobs alone; none if one has a new completion.
     jobs: Option<MetricSums>,
 }
@@ -75,7 +76,7 @@ impl IncrementalTimes {
                 span,
                 idles: order.is_held(id)
                     && operation.planned.is_some_and(|it| it.start == span.start),
-                moved: problem.has_plan() && operation.is_moved(order.machine(id), span.start),
+                disruption: problem.disruption(id, order.machine(id), span.start),
                 ..TimedOperation::default()
             };
         }
@@ -149,8 +150,8 @@ impl IncrementalTimes {
             slot = slot.postponed(problem, on.machine);
         }
         let Slot { span, setup, worked, infeasibility, .. } = slot;
-        let moved = problem.has_plan() && problem.shop[operation].is_moved(on.machine, span.start);
-        TimedOperation { span, worked, setup, infeasibility, bound_by, idles, moved }
+        let disruption = problem.disruption(operation, on.machine, span.start);
+        TimedOperation { span, worked, setup, infeasibility, bound_by, idles, disruption }
     }
 
     #[inline(always)]
@@ -159,16 +160,18 @@ impl IncrementalTimes {
         self.undo.push((operation, old));
         self.totals.setup += new.setup - old.setup;
         self.totals.infeasibility += i128::from(new.infeasibility - old.infeasibility);
-        self.totals.moved += isize::from(new.moved) - isize::from(old.moved);
+        if new.disruption != old.disruption {
+ self.totals.moved.replace(old.disruption, new.disruption);
+}
         if problem.operation(operation).closes_job && new.span.end != old.span.end {
             self.totals.jobs = None;
         }
     }
 
-    /// The setup time and the moved operations that have been added since the last commit.
+    /// The setup time that has been added since the last commit.
     #[inline(always)]
-    pub fn added(&self) -> (Ticks, isize) {
-        (self.totals.setup - self.committed.setup, self.totals.moved - self.committed.moved)
+    pub fn added_setup(&self) -> Ticks {
+        self.totals.setup - self.committed.setup
     }
 
     /// The operations that have another start than at the last commit.
@@ -190,7 +193,7 @@ impl IncrementalTimes {
         self.totals.jobs = Some(jobs);
         let machines = (order.machines.iter())
             .map(|machine| (machine.workload, machine.last.map_or(0, |last| self.end(last))));
-        let mut metrics = metrics(shop, jobs, machines, setup, moved as usize);
+        let mut metrics = metrics(shop, jobs, machines, setup, moved);
         metrics[Metric::LeadTime] = 0.0;
         if problem.custom().is_some() {
             let timetable = Decoder::timetable_of(problem, &order.decisions);

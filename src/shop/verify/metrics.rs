@@ -2,7 +2,7 @@
 
 use super::turns::{Turn, Turns, duration, in_order};
 use super::working_time::{overtime, working_time};
-use crate::shop::{Metric, Metrics, OperationId, Schedule, Shop, Span, Ticks, amount_as_number};
+use crate::shop::{DISRUPTION_PARTS, Metric, Metrics, OperationId, Schedule, Shop, Span, Ticks, amount_as_number};
 
 /// The schedule must [cover](Schedule::covers) the shop.
 pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {
@@ -61,6 +61,10 @@ pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {
         Metric::Moved => {
             ordered.iter().filter(|it| shop[it.operation].is_moved(it.machine, it.start)).count()
                 as f64
+        }
+        Metric::Disruption => {
+            let each = ordered.iter().map(|it| shop.disruption(it.operation, it.machine, it.start));
+            each.map(f64::from).sum::<f64>() / DISRUPTION_PARTS
         }
     })
 }

@@ -75,7 +75,7 @@ fn replace(folder: &StudyFolder, name: &str, bytes: &[u8]) -> Result<Option<Path
 fn further_columns() -> impl Iterator<Item = &'static str> {
     let names = |format| {
         let metrics = Metric::ALL.into_iter().filter(move |it| it.format() == format);
-        metrics.filter(|&metric| metric != Metric::Moved).map(Metric::name)
+        metrics.filter(|metric| !metric.needs_plan()).map(Metric::name)
     };
     names(1).chain([RESULT]).chain(names(2))
 }

@@ -61,7 +61,7 @@ fn a_drawn_duration_is_rounded_to_the_second() {
 }
 
 #[test]
-fn moved_breaks_ties_unless_the_objective_weighs_it() {
+fn disruption_breaks_ties_unless_the_objective_weighs_moves() {
     let moved = |objective: &str| {
         let request = RunRequest { objective: Some(objective.into()), ..request(150) };
         let control = answer(shop(SHOP), plan(), "now(1);", &request).unwrap().comparison.control;
