@@ -25,6 +25,10 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("run sample --pareto makespan,total_workload", ""),
         ("run sample -c vnpso --time 3d --name long --detach", ""),
     ]),
+    ("replan", &[
+        ("replan pump-shop --plan plan.xlsx -o today.xlsx", "today's lists from yesterday's"),
+        ("replan pump-shop --plan pump-shop-1 --now '2027-01-05 06:00'", "from a run"),
+    ]),
     ("attach", &[("attach", "the newest run"), ("attach long --refresh 2s", "over a slow link")]),
     ("status", &[("status long --json", ""), ("status sample-1 --wait", "")]),
     ("list", &[("list", "")]),

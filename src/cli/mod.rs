@@ -8,7 +8,9 @@ mod authoring {
 }
 mod check;
 mod help;
+mod plan;
 mod reading;
+mod replan;
 /// The commands that start, watch and steer runs.
 mod runs {
     pub mod attach;
@@ -21,6 +23,7 @@ mod runs {
     pub mod steer;
     mod summary;
 }
+mod search;
 /// The commands that convert, generate, show and verify shops and schedules.
 mod shops {
     pub mod convert;
@@ -96,6 +99,8 @@ impl Cli {
 enum CliCommand {
     /// Solve a shop
     Run(Box<run::RunArgs>),
+    /// Bring an earlier plan up to date with today's orders and progress
+    Replan(Box<replan::ReplanArgs>),
     /// Watch a run on the dashboard
     Attach(attach::AttachArgs),
     /// Print a run's state and its best result so far
@@ -156,6 +161,7 @@ impl CliCommand {
     fn execute(self) -> Result<ExitCode> {
         match self {
             Self::Run(args) => run::execute(*args),
+            Self::Replan(args) => replan::execute(*args),
             Self::Attach(args) => attach::execute(args),
             Self::Status(args) => status::execute(args),
             Self::List(args) => status::list(args),

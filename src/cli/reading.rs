@@ -11,6 +11,7 @@ use crate::formats::{
     Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, parse_unit,
 };
 use crate::report::figures::counted;
+use crate::run::plan_file;
 use crate::shop::Unit;
 use crate::text::printable;
 
@@ -58,23 +59,43 @@ impl ShopFlags {
         Ok(opened)
     }
 
-    /// The same for a new plan, which cannot use today's past hours. The time that the user takes
-    /// to answer questions is added to `began`.
+    /// The same for a new plan, which cannot use today's past hours unless it `has_own_time`. The
+    /// time that the user takes to answer questions is added to `began`.
     pub fn open_to_plan(
         &self,
         shop: &Path,
-        has_progress: bool,
+        has_own_time: bool,
+        start_from: Option<&Path>,
         began: &mut Instant,
     ) -> Result<OpenedShop> {
-        let mut reading =
-            ReadOptions { plans_from_now: !has_progress, ..self.reading_beside(has_progress)? };
+        let reading = self.reading_beside(shop, start_from, has_own_time)?;
+        let mut reading = ReadOptions { plans_from_now: !has_own_time, ..reading };
+        self.open_timed(shop, &mut reading, began).inspect(describe)
+    }
+
+    /// Reads a shop that comes with a schedule, and gives the options to read it again with.
+    pub fn open_beside(
+        &self,
+        shop: &Path,
+        schedule: &Path,
+        began: &mut Instant,
+    ) -> Result<(ReadOptions, OpenedShop)> {
+        let mut reading = self.reading_beside(shop, Some(schedule), true)?;
+        let opened = self.open_timed(shop, &mut reading, began)?;
+        Ok((reading, opened))
+    }
+
+    fn open_timed(
+        &self,
+        shop: &Path,
+        reading: &mut ReadOptions,
+        began: &mut Instant,
+    ) -> Result<OpenedShop> {
         let before = began.elapsed();
-        let opened = self.with_answers(shop, &mut reading, |reading| {
+        self.with_answers(shop, reading, |reading| {
             *began = Instant::now() - before;
             reading.open(shop)
-        })?;
-        describe(&opened);
-        Ok(opened)
+        })
     }
 
     /// Reads a shop and a schedule of it, as JSON. Unless a start is stated, the shop takes the
@@ -84,8 +105,8 @@ impl ShopFlags {
         shop: &Path,
         schedule: &Path,
     ) -> Result<(OpenedShop, SourceText)> {
-        let mut reading = self.reading_beside(true)?;
-        let mut opened = self.with_answers(shop, &mut reading, |reading| reading.open(shop))?;
+        let schedule = &plan_file(schedule)?;
+        let (reading, mut opened) = self.open_beside(shop, schedule, &mut Instant::now())?;
         let notation = reading.with_file_of(shop)?.notation;
         let mut file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         if opened.has_default_start
@@ -94,8 +115,6 @@ impl ShopFlags {
             opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(shop)?;
             file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         }
-        // A list that was made for a later time 0 overrules a stated start, as far as its work goes.
-        opened.has_default_start |= file.stated_start > opened.shop.clock.start;
         if file.stale_ends > 0 {
             let rows = counted(file.stale_ends, "row");
             output::note(format!(
@@ -128,8 +147,16 @@ impl ShopFlags {
     }
 
     /// Without the flags that can be meant only for another table that comes with the shop.
-    fn reading_beside(&self, has_other_tables: bool) -> Result<ReadOptions> {
+    fn reading_beside(
+        &self,
+        shop: &Path,
+        plan: Option<&Path>,
+        has_other_tables: bool,
+    ) -> Result<ReadOptions> {
         let mut reading = ReadOptions { has_other_tables, ..self.reading()? };
+        if let Some(plan) = plan.filter(|_| reading.is_for_tables(shop)) {
+            reading.planned_jobs = ScheduleFile::job_names(plan)?;
+        }
         reading
             .columns
             .retain(|it| !(has_other_tables && PROGRESS_COLUMNS.contains(&it.field.as_str())));

@@ -32,13 +32,14 @@ pub use output::*;
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    PROGRESS_COLUMNS, ParsedFront, ReportedOperationProgress, ScheduleFile, VerifiedSchedule,
-    parse_front, parse_schedule, parse_start, read_progress, read_result,
+    BegunJob, EarlierPlan, MatchedPlan, PROGRESS_COLUMNS, ParsedFront, PlanRecords, PlannedPin,
+    ReportedOperationProgress, ScheduleFile, VerifiedSchedule, match_plan, parse_front,
+    parse_schedule, read_progress, read_result, refine_clock_for, shop_checksum,
 };
 pub use shop_file::{new_order, shop_json};
 pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
 pub use source::{read_file, read_source, read_stored};
-pub use times::{Date, parse_duration, parse_unit};
+pub use times::{Date, next_quarter_hour, parse_duration, parse_unit, today};
 pub use writing::{shop_bytes, shop_text, write_folder};
 
 use crate::error::{Error, Result, SourceText};

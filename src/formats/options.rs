@@ -30,6 +30,9 @@ pub struct ReadOptions {
     pub may_create_file: bool,
     /// Time 0 of the plan that the shop is read for, which counts unless a start is stated.
     pub start_of_plan: Option<DateTime>,
+    /// The jobs of that plan. A part that is missing from the tables is finished if the plan has
+    /// it or its assembly.
+    pub planned_jobs: Vec<String>,
     /// Whether a new plan is to be made, so that today's past hours are closed to it.
     pub plans_from_now: bool,
     /// Whether the flags may be meant for a plan or a table of progress that comes with the shop.

@@ -49,6 +49,12 @@ pub fn today() -> Result<DateTime> {
     TODAY.clone()
 }
 
+/// So that runs within a few minutes of each other plan the same shop.
+pub fn next_quarter_hour(time: DateTime) -> DateTime {
+    let rounding = jiff::civil::DateTimeRound::new().smallest(jiff::Unit::Minute).increment(15);
+    time.round(rounding.mode(jiff::RoundMode::Ceil)).unwrap_or(time)
+}
+
 pub fn in_units(duration: SignedDuration, unit: Unit) -> Fraction {
     Fraction::new(duration.as_nanos(), i128::from(unit.seconds()) * 1_000_000_000)
 }

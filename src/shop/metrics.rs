@@ -90,7 +90,12 @@ impl Metric {
 
     /// The format of the shop file with which it came.
     pub fn format(self) -> u32 {
-        if self.rewards_waiting() || matches!(self, Self::Risk | Self::Tightness | Self::Disruption) { 2 } else { 1 }
+        if self.rewards_waiting() || matches!(self, Self::Risk | Self::Tightness | Self::Disruption)
+        {
+            2
+        } else {
+            1
+        }
     }
 
     pub fn named(name: &str) -> Option<Self> {

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::place::PlacedOperations;
 use crate::error::Error;
 use crate::shop::{
-    Alternative, DISRUPTION_PARTS, Job, JobId, Machine, MachineId, Metric, Metrics, ONE, OperationId, Resource, Shop,
-    Span, Ticks,
+    Alternative, DISRUPTION_PARTS, Job, JobId, Machine, MachineId, Metric, Metrics, ONE,
+    OperationId, Resource, Shop, Span, Ticks,
 };
 
 /// The most metrics that a config may define.

@@ -40,7 +40,8 @@ pub use check::earliest_spans;
 pub use conflict::{BrokenRule, Conflict};
 pub use lists::Batch;
 pub use metrics::{
-    CustomMetrics, MAX_CUSTOM, MetricInput, MetricSums, OperationTimes, PlanDeviation, ScheduleMeasures, metrics,
+    CustomMetrics, MAX_CUSTOM, MetricInput, MetricSums, OperationTimes, PlanDeviation,
+    ScheduleMeasures, metrics,
 };
 pub use place::{BindingPredecessor, MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};

@@ -1,7 +1,7 @@
 //! A schedule as it is built, one operation after another, and what can be read from it.
 
 use super::conflict::Conflict;
-use super::metrics::{MetricSums, PlanDeviation, OperationTimes, metrics};
+use super::metrics::{MetricSums, OperationTimes, PlanDeviation, metrics};
 use super::place::{MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 use super::profile::Profile;
 use super::rules::Rules;
@@ -291,7 +291,12 @@ impl Timetable {
 
     /// The metrics, when these are the jobs that have been booked.
     #[inline]
-    pub fn metrics(&self, shop: &Shop, jobs: impl Iterator<Item = JobId>, moved: PlanDeviation) -> Metrics {
+    pub fn metrics(
+        &self,
+        shop: &Shop,
+        jobs: impl Iterator<Item = JobId>,
+        moved: PlanDeviation,
+    ) -> Metrics {
         let setup_time = self.machines.iter().map(|state| state.setup_time).sum();
         let machines = self.machines.iter().map(|state| (state.workload, state.end.free));
         let mut sums = MetricSums::of_jobs(shop, jobs, self);

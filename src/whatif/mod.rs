@@ -10,6 +10,7 @@ mod budget;
 mod decoding;
 mod edited_shop;
 mod exchange;
+mod input;
 mod order;
 mod results;
 mod scenarios;
@@ -18,7 +19,9 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+pub use edited_shop::PushedPlan;
+pub use input::WhatIfInput;
 pub use results::{WhatIfResults, unknown_scenario};
-pub use scenarios::{CONTROL, WhatIfInput};
+pub use scenarios::CONTROL;
 pub use script::WhatIfScript;
 pub use solver::{ProgressListener, ScenarioSolver};

@@ -12,7 +12,7 @@ use crate::formats::{RunFacts, ShopFormat, result_json, shop_json, shop_text};
 use crate::report::figures::{counted, listed};
 use crate::report::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::search::Score;
-use crate::shop::{JobId, Metric, Schedule, Shop};
+use crate::shop::{JobId, Metric, Schedule, Shop, verify};
 use crate::text::split_at_outer_commas;
 
 const FORMAT: u32 = 1;
@@ -93,8 +93,15 @@ impl WhatIfResults {
         }
         let (control_outcome, control_facts) = outcome(CONTROL_INDEX);
         premises.extend(control_outcome.broken_pins.iter().map(|pin| pin.sentence()));
-        let (baseline, baseline_facts) =
-            scored(shop, &set.plan, objective.score(shop, &set.plan)?, baseline_facts);
+        // A plan of another day's shop is shown as it can still be worked to.
+        let ScenarioSearch { pushed, pushed_score, .. } = &set.searches[CONTROL_INDEX];
+        let (baseline, baseline_facts) = match verify(shop, &set.plan).is_empty() {
+            true => scored(shop, &set.plan, objective.score(shop, &set.plan)?, baseline_facts),
+            false => {
+                premises.push("The plan is delayed where the shop has changed since".into());
+                scored(&pushed.shop, &pushed.schedule, *pushed_score, baseline_facts)
+            }
+        };
         let first_expression = split_at_outer_commas(spec.objective()).next();
         let unfinished = scenarios.iter().zip(&facts).filter(|(_, facts)| facts.is_unfinished);
         let unfinished = Vec::from_iter(unfinished.map(|(scenario, _)| scenario.name.as_str()));

@@ -7,26 +7,18 @@ use std::sync::Arc;
 use super::budget::WhatIfSolveStep;
 use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch};
+use super::input::WhatIfInput;
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
-use crate::formats::ReportedOperationProgress;
 use crate::pipeline::RunSpec;
 use crate::report::figures::{counted, moment};
 use crate::script::arguments::ScriptResult;
-use crate::shop::{Schedule, Shop};
+use crate::shop::Schedule;
 
 /// The control's name, wherever a scenario's name is expected.
 pub const CONTROL: &str = "control";
 /// Each scenario holds a copy of the shop.
 const MAX_SCENARIOS: usize = 1_000;
-
-/// The shop that a what-if is about.
-#[derive(Clone)]
-pub struct WhatIfInput {
-    pub shop: Arc<Shop>,
-    /// The rows of the progress table, if one was given.
-    pub progress: Option<Arc<[ReportedOperationProgress]>>,
-}
 
 /// A scenario as a script holds it. Every clone is the same scenario.
 #[derive(Clone)]
@@ -92,12 +84,9 @@ impl ScenarioSet {
         Self { input, plan, solver, now, control, base, named, searches, spec }
     }
 
-    /// The time that the script has set, else the latest in the shop or in the progress table.
+    /// The time that the script has set, else that of the input.
     pub fn now(&self) -> f64 {
-        let WhatIfInput { shop, progress } = &self.input;
-        let rows = progress.iter().flat_map(|table| table.iter());
-        let reported = rows.flat_map(|row| row.started.into_iter().chain(row.finished));
-        self.now.unwrap_or_else(|| reported.fold(shop.clock.in_units(shop.now), f64::max))
+        self.now.unwrap_or_else(|| self.input.now())
     }
 
     pub fn set_now(&mut self, now: f64) -> Result<()> {
@@ -123,10 +112,8 @@ impl ScenarioSet {
     }
 
     fn new_control(&self) -> Result<EditedShop> {
-        let WhatIfInput { shop, progress } = &self.input;
-        let mut edited = EditedShop::new(shop, &self.plan, self.now())?;
+        let mut edited = self.input.edited(&self.plan, self.now())?;
         edited.stop = self.solver.as_ref().map(|it| Arc::clone(&it.stop)).unwrap_or_default();
-        progress.iter().try_for_each(|table| edited.report_all(table, shop))?;
         Ok(edited)
     }
 

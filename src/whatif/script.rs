@@ -7,8 +7,9 @@ use std::sync::atomic::AtomicBool;
 
 use super::bindings;
 use super::budget::WhatIfSolveStep;
+use super::input::WhatIfInput;
 use super::results::WhatIfResults;
-use super::scenarios::{ScenarioHandle, ScenarioSet, SharedScenarios, WhatIfInput};
+use super::scenarios::{ScenarioHandle, ScenarioSet, SharedScenarios};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
@@ -65,7 +66,7 @@ impl WhatIfScript {
         Ok((scenarios.borrow().named.iter().filter_map(ScenarioHandle::name).collect(), ran_to_end))
     }
 
-    /// Runs the script against a valid plan, which is made first if there is none.
+    /// Runs the script against a plan, which is made first if there is none.
     pub fn run(
         &self,
         input: WhatIfInput,
@@ -108,7 +109,7 @@ impl WhatIfScript {
 
 /// The scenarios of an empty shop, for compiling a script without running it.
 pub(super) fn empty_scenarios() -> SharedScenarios {
-    let input = WhatIfInput { shop: Shop::with_machines(0).into(), progress: None };
+    let input = WhatIfInput::of(Shop::with_machines(0));
     Rc::new(ScenarioSet::new(input, Schedule::default(), None).into())
 }
 

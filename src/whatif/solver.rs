@@ -233,7 +233,7 @@ impl ScenarioSolver {
         if self.budget.is_timed() { (self.spec.threads() / searches).max(1) } else { 1 }
     }
 
-    fn improve(&self, search: &mut ScenarioSearch, spec: &RunSpec) -> Result<()> {
+    pub(super) fn improve(&self, search: &mut ScenarioSearch, spec: &RunSpec) -> Result<()> {
         let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
         let found = self.search(spec, shop, Some(search.best.clone()), facts)?;
         let found = with_begun_setups(shop, found, &search.pushed.schedule);
@@ -245,7 +245,7 @@ impl ScenarioSolver {
     }
 
     /// Runs the config once, and adds what it spends to `facts`.
-    fn search(
+    pub(super) fn search(
         &self,
         spec: &RunSpec,
         shop: &Arc<Shop>,
@@ -283,7 +283,7 @@ impl RunObserver for IgnoreEvents {
 ///
 /// This uses plain threads, because a rayon worker that waits for one search's pool would start
 /// another search meanwhile.
-fn parallel_map<T: Send, R: Send>(
+pub(super) fn parallel_map<T: Send, R: Send>(
     threads: usize,
     items: impl IntoIterator<Item = T>,
     work: impl Fn(usize, T) -> R + Sync,

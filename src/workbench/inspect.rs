@@ -153,7 +153,7 @@ fn of_scenarios(script: WhatIfScript, shop: &Shop) -> Result<CheckReport> {
         let rows = vec![row("names and dates", "not tried: give the shop with --shop")];
         return Ok(CheckReport { what: "a scenario script".into(), rows });
     }
-    let input = WhatIfInput { shop: shop.clone().into(), progress: None };
+    let input = WhatIfInput::of(shop.clone());
     let (names, are_all) = script.rehearse(&input, 0, Default::default())?;
     let mut rows = Vec::from_iter(names.into_iter().map(|name| row("scenario", name)));
     rows.extend((!are_all).then(|| row("names and dates", "checked up to the first `solve`")));

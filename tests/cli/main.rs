@@ -28,6 +28,7 @@ mod pareto;
 mod pipelines;
 mod raw_export;
 mod repl;
+mod replan;
 mod reports;
 mod resuming;
 mod run;

@@ -174,7 +174,7 @@ fn mistakes_are_found_before_anything_is_solved() {
         "tiny-plan.json",
         sandbox.read("tiny-plan.json").replace("\"start\": 5", "\"start\": 4"),
     );
-    ask(&sandbox, &[]).exits(2).notes("is not a valid plan").notes("--start-from");
+    ask(&sandbox, &[]).exits(0).prints("The plan is delayed where");
 }
 
 #[test]
@@ -230,7 +230,7 @@ fn a_plan_with_another_time_0_is_not_taken_by_its_numbers() {
         sandbox.sh(&format!("swarmshop {command} --evaluations 50 --start {start}"))
     };
     let [json, csv] = ["json", "csv"].map(|it| format!("whatif a.csv ask.rhai --plan plan.{it}"));
-    with("2027-01-04", &json).exits(2).notes(r#"add --start "2027-01-05 00:00""#);
+    with("2027-01-04", &json).exits(0).prints("from Tue 5 Jan 00:00");
     with("2027-01-04", &csv).exits(0).prints("from Tue 5 Jan 00:00");
     assert!(!with("2027-01-05", &csv).exits(0).stderr.contains("Warning"));
 

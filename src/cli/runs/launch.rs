@@ -18,6 +18,9 @@ use crate::run::{
 };
 use crate::tui::SignalCatcher;
 
+pub const LIMITS: &str =
+    "Limits (the first one reached ends the run; giving any replaces all of the config's)";
+
 /// Where a new run goes.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]

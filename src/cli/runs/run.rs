@@ -1,23 +1,22 @@
 //! `run`: solve a shop.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::launch::{LaunchFlags, LimitFlags, LocationFlags};
+use super::launch::{LIMITS, LaunchFlags, LimitFlags, LocationFlags};
 use crate::cli::output;
 use crate::cli::reading::ShopFlags;
+use crate::cli::search::SearchFlags;
 use crate::error::Result;
-use crate::formats::table::TableNotation;
-use crate::formats::{OpenedShop, read_source};
+use crate::formats::{OpenedShop, ScheduleFile, match_plan, read_source};
 use crate::pipeline::{RunRequest, RunSpec};
 use crate::report::figures::counted;
-use crate::run::{Run, RunInputs, RunOptions, WarmStart};
-use crate::shop::Shop;
-
-const LIMITS: &str =
-    "Limits (the first one reached ends the run; giving any replaces all of the config's)";
+use crate::run::{Run, RunInputs, RunOptions, WarmStart, plan_file};
+use crate::shop::{Schedule, Shop};
+use crate::text::printable;
+use crate::whatif::WhatIfInput;
 
 #[derive(clap::Args)]
 pub struct RunArgs {
@@ -27,31 +26,12 @@ pub struct RunArgs {
     #[command(flatten)]
     reading: ShopFlags,
 
-    /// The solver: a built-in config's name, or a file
-    #[arg(
-        short,
-        long,
-        value_name = "NAME|FILE",
-        default_value = "default",
-        help_heading = "Search"
-    )]
-    config: String,
-    /// Override one setting, as in `pso.size=40`; may be repeated
-    #[arg(long = "set", value_name = "KEY=VALUE", help_heading = "Search")]
-    overrides: Vec<String>,
-    /// What to minimise; later expressions break ties
-    #[arg(long, value_name = "EXPR[, EXPR…]", allow_hyphen_values = true, help_heading = "Search")]
-    objective: Option<String>,
+    #[command(flatten)]
+    search: SearchFlags,
     /// Keep the Pareto front of these metrics, as in `makespan,total_workload`
     #[arg(long, value_name = "METRIC,METRIC…", help_heading = "Search")]
     pareto: Option<String>,
-    /// The seed of all random draws [default: a fresh one]
-    #[arg(long, value_name = "N", help_heading = "Search")]
-    seed: Option<u64>,
-    /// How many threads to search with [default: every core]
-    #[arg(long, value_name = "N", help_heading = "Search")]
-    threads: Option<usize>,
-    /// Start from this schedule, which may come from a slightly different shop
+    /// Start from this schedule or run, which may come from a slightly different shop
     #[arg(long, value_name = "SCHEDULE", help_heading = "Search")]
     start_from: Option<PathBuf>,
 
@@ -74,42 +54,49 @@ pub fn execute(args: RunArgs) -> Result<ExitCode> {
 impl RunArgs {
     /// Finds every mistake that can be found before a folder is made or time is spent.
     fn checked_inputs(&self, began: &mut Instant) -> Result<RunInputs> {
+        let plan = self.start_from.as_deref().map(plan_file).transpose()?;
         let OpenedShop { shop, account, files, .. } =
-            self.reading.open_to_plan(&self.shop, false, began)?;
+            self.reading.open_to_plan(&self.shop, false, plan.as_deref(), began)?;
         let notation = self.reading.reading()?.with_file_of(&self.shop)?.notation;
-        let recipe = RunSpec::resolve(&self.request(), &shop, &read_source)?;
-        let start_from =
-            self.start_from.as_ref().map(|path| warm_start(path, &shop, notation)).transpose()?;
-        let mut inputs = RunInputs::new(Arc::new(shop), recipe);
+        let file =
+            plan.as_ref().map(|path| ScheduleFile::read(path, &shop, notation)).transpose()?;
+        let mut input = WhatIfInput::of(shop);
+        if let Some(file) = &file {
+            input.records = match_plan(&file.json, &input.shop)?.records.into();
+        }
+        let shop = with_records(input)?;
+        let request =
+            RunRequest { pareto: self.pareto.clone(), ..self.search.request(self.limits) };
+        let recipe = RunSpec::resolve(&request, &shop, &read_source)?;
+        let start_from = file.map(|file| WarmStart::matching(file.json, &shop)).transpose()?;
+        if let Some(dropped @ 1..) = start_from.as_ref().map(|start| start.dropped) {
+            let dropped = counted(dropped, "operation");
+            output::note(format!(
+                "The --start-from schedule has {dropped} that this shop does not, which will be ignored."
+            ));
+        }
+        let mut inputs = RunInputs::new(shop, recipe);
         inputs.start_from = start_from;
-        inputs.read_from =
-            self.start_from.iter().chain([&self.shop]).chain(&files).cloned().collect();
+        inputs.read_from = plan.iter().chain([&self.shop]).chain(&files).cloned().collect();
         inputs.account = account;
         self.launch.check_outputs(Some(&self.location.location()), &inputs.files())?;
         inputs.adopt_plan()?;
         Ok(inputs)
     }
-
-    fn request(&self) -> RunRequest {
-        RunRequest {
-            config: self.config.clone(),
-            overrides: self.overrides.clone(),
-            objective: self.objective.clone(),
-            pareto: self.pareto.clone(),
-            limits: self.limits.into(),
-            seed: self.seed,
-            threads: self.threads,
-        }
-    }
 }
 
-fn warm_start(path: &Path, shop: &Shop, notation: TableNotation) -> Result<WarmStart> {
-    let start = WarmStart::read(path, shop, notation)?;
-    if start.dropped > 0 {
-        let dropped = counted(start.dropped, "operation");
-        output::note(format!(
-            "The --start-from schedule has {dropped} that this shop does not, which will be ignored."
-        ));
+/// The shop with the pins and the finished work that its warm start records. Unlike a replan, a
+/// run does not assume that the rest of that schedule has been followed.
+fn with_records(input: WhatIfInput) -> Result<Arc<Shop>> {
+    if input.records.is_empty() && input.progress.is_none() {
+        return Ok(input.shop);
     }
-    Ok(start)
+    let (pushed, _) = input.edited(&Schedule::default(), input.now())?.attempt_push()?;
+    pushed
+        .broken_pins
+        .iter()
+        .for_each(|pin| output::note(printable(&format!("{}.", pin.sentence()))));
+    let mut shop = Arc::unwrap_or_clone(pushed.shop);
+    shop.coarsen_clock();
+    Ok(shop.into())
 }

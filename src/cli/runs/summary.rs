@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use crate::cli::output;
 use crate::pipeline::{PhaseProgress, PhaseState};
 use crate::report::figures::{count, counted, counted_briefly, duration, gap, number, significant};
-use crate::report::{Table, clipped};
-use crate::run::{FinishReason, RunFolder, RunManifest, RunStatus, SolverState, running_phase};
+use crate::report::{ResultExport, Table, clipped};
+use crate::run::{
+    FinishReason, RunFolder, RunManifest, RunReader, RunStatus, SolverState, running_phase,
+};
 use crate::shop::Shop;
 use crate::text::{printable, shell_word};
 
@@ -50,7 +53,15 @@ pub fn closing(folder: &RunFolder, manifest: &RunManifest, status: &RunStatus) -
         [phase_table(&status.progress.phases), front_table(&manifest.pareto, &status.front)];
     let tables = tables.iter().filter(|lines| !lines.is_empty());
     let tables = tables.map(|lines| format!("\n  {}\n", lines.join("\n  ")));
-    [labelled(&heading, rows.concat())].into_iter().chain(tables).collect()
+    [labelled(&heading, rows.concat())].into_iter().chain(tables).chain(changes(folder)).collect()
+}
+
+/// What a replan has changed. It comes last, since that is what stays on the screen.
+fn changes(folder: &RunFolder) -> Option<String> {
+    let mut reader = folder.is_replan().then(|| RunReader::open(folder))?.ok()?;
+    reader.snapshot().ok()?;
+    let lines = reader.changes()?.text(output::terminal_width().unwrap_or(ResultExport::WIDTH));
+    Some(lines.iter().fold("\n".into(), |text, line| text + line.to_string().trim_end() + "\n"))
 }
 
 fn reached(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {

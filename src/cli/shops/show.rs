@@ -3,12 +3,16 @@
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
 
 use crate::cli::output;
+use crate::cli::plan::{OpenedPlan, PlanFlags};
 use crate::cli::reading::ShopFlags;
 use crate::error::{Error, Result, SourceText};
 use crate::formats::{
-    OpenedShop, OutputFile, ParsedFront, VerifiedSchedule, parse_front, parse_schedule, read_stored,
+    OpenedShop, OutputFile, ParsedFront, VerifiedSchedule, match_plan, parse_front, parse_schedule,
+    read_stored,
 };
 use crate::report::figures::counted;
 use crate::report::{IndexedSchedule, Line, ResultExport, RunNotes, WhyLate, front_table, page};
@@ -60,8 +64,8 @@ impl ShowArgs {
                 }
                 false => error,
             })?;
-        let RunSnapshot { manifest, shop, best, status, history, .. } =
-            RunReader::open(&folder)?.snapshot()?;
+        let mut reader = RunReader::open(&folder)?;
+        let RunSnapshot { manifest, shop, best, status, history, .. } = reader.snapshot()?;
         let Some(best) = best else { return Err(no_schedule(&folder, &shop, &status)) };
         for warning in manifest.damage.iter().chain(&status.warning) {
             output::note(printable(&format!("Warning: {warning}.")));
@@ -85,11 +89,38 @@ impl ShowArgs {
         if let Some(number) = self.point {
             return self.show_point(&shop, &front, number, &outputs);
         }
-        let VerifiedSchedule { shop, schedule, .. } = self.valid_schedule(&result, &shop)?;
+        let (shop, schedule) = match self.valid_schedule(&result, &shop) {
+            Ok(valid) => (valid.shop.into(), valid.schedule),
+            Err(invalid) => self.carried_over(shop_file, schedule_file)?.ok_or(invalid)?,
+        };
         self.show(&shop, &schedule, &front, &outputs, || {
             Err(Error::input("only a run has a result to write as JSON")
                 .help("end the name in .html for a report, .svg or .txt for the chart, or .csv or .xlsx for a dispatch list"))
         })
+    }
+
+    /// A plan that is invalid because the orders or its pins have changed, as it can be worked to.
+    fn carried_over(&self, shop: &Path, plan: &Path) -> Result<Option<(Arc<Shop>, Schedule)>> {
+        let flags = PlanFlags::of(shop, Some(plan), &self.reading);
+        let Ok(OpenedPlan { input, plan: Some(plan), source: Some(source), .. }) =
+            flags.open(&mut Instant::now())
+        else {
+            return Ok(None);
+        };
+        let earlier = match_plan(&source, &input.shop)?.earlier;
+        let has_other_jobs = !earlier.gone.is_empty() || earlier.jobs.iter().any(Option::is_none);
+        if !has_other_jobs && input.records.is_empty() && input.progress.is_none() {
+            return Ok(None);
+        }
+        let pushed = input.edited(&plan, input.now())?.push_plan()?;
+        output::note(
+            "The plan is delayed where the shop or its pins have changed, and new work goes last. `swarmshop replan` improves on that.",
+        );
+        pushed
+            .broken_pins
+            .iter()
+            .for_each(|pin| output::note(printable(&format!("{}.", pin.sentence()))));
+        Ok(Some((pushed.shop, pushed.schedule)))
     }
 
     fn outputs(

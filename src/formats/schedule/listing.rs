@@ -13,11 +13,22 @@ use crate::shop::{
 
 /// One line of a schedule. Times are in the shop's unit.
 pub struct ScheduleEntry<'a> {
-    job: &'a str,
-    number: f64,
-    machine: &'a str,
+    pub job: &'a str,
+    /// Its place in the job, from 1, and its routing number. It has at least one of them.
+    pub place: Option<f64>,
+    pub number: Option<String>,
+    pub machine: &'a str,
     pub start: f64,
     pub end: f64,
+    /// The end that a list gives, where that does not follow from its start in this shop.
+    pub stated_end: Option<f64>,
+    pub pins_machine: bool,
+    pub pins_start: bool,
+    pub is_finished: bool,
+    /// Whether a list says that its job has an operation before it.
+    pub has_previous: bool,
+    /// When the wait after that operation is over.
+    pub not_before: Option<f64>,
     resources: Vec<&'a str>,
     setup_resources: Vec<&'a str>,
     /// Only with `setup_resources`; any other setup lies just before its operation.
@@ -30,7 +41,16 @@ pub struct ScheduleEntry<'a> {
 
 impl ScheduleEntry<'_> {
     pub fn describe(&self) -> String {
-        format!("`{}` operation {}", self.job, self.number)
+        format!("`{}` operation {}", self.job, self.label())
+    }
+
+    /// The number by which people know it.
+    pub fn label(&self) -> String {
+        self.number.clone().unwrap_or_else(|| self.place.unwrap_or_default().to_string())
+    }
+
+    pub fn times(&self) -> impl Iterator<Item = f64> + Clone + use<> {
+        [self.start, self.end].into_iter().chain(self.setup_start)
     }
 }
 
@@ -48,10 +68,23 @@ pub fn entries<'a>(root: &'a Node, clock: &Clock) -> Result<Vec<ScheduleEntry<'a
 }
 
 fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
-    let [job, number, machine, start, end, start_at, end_at] =
+    let [job, place, machine, start, end, start_at, end_at] =
         node.known_fields(["job", "operation", "machine", "start", "end", "start_at", "end_at"])?;
     let [resources, setup_resources, setup_start] =
         node.known_fields(["resources", "setup_resources", "setup_start"])?;
+    let [number, pinned, finished, has_previous, not_before, stated_end] = node.known_fields([
+        "number",
+        "pinned",
+        "finished",
+        "has_previous",
+        "not_before",
+        "stated_end",
+    ])?;
+    let text =
+        |it: &Node| it.number().map(|it| it.to_string()).or_else(|_| it.text().map(Into::into));
+    let number = number.map(text).transpose()?;
+    let place = if number.is_some() { place } else { Some(node.require(place, "operation")?) };
+    let pinned = pinned.map_or(Ok(""), Node::text)?;
     let names = |list| items(list)?.iter().map(Node::name).collect::<Result<Vec<_>>>();
     let setup_start = setup_start.filter(|_| setup_resources.is_some());
     let (mut wrong_dates, mut offset) = (Vec::new(), None);
@@ -80,7 +113,14 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
     };
     Ok(ScheduleEntry {
         job: node.require(job, "job")?.name()?,
-        number: node.require(number, "operation")?.number()?,
+        place: place.map(Node::number).transpose()?,
+        number,
+        stated_end: stated_end.map(Node::number).transpose()?,
+        pins_machine: pinned == "yes" || pinned.contains("machine"),
+        pins_start: pinned == "yes" || pinned.contains("start"),
+        is_finished: finished.map_or(Ok(false), Node::flag)?,
+        has_previous: has_previous.map_or(Ok(false), Node::flag)?,
+        not_before: not_before.map(Node::number).transpose()?,
         machine: node.require(machine, "machine")?.name()?,
         start: time("start", start, "start_at", start_at)?,
         end: time("end", end, "end_at", end_at)?,
@@ -117,6 +157,14 @@ impl<'a> ShopIndex<'a> {
         }
     }
 
+    pub fn job(&self, name: &str) -> Option<JobId> {
+        self.jobs.get(name).copied()
+    }
+
+    pub fn machine(&self, name: &str) -> Option<MachineId> {
+        self.machines.get(name).copied()
+    }
+
     /// The entry's resources, or which of them the shop does not have.
     pub fn allocation(
         &self,
@@ -136,16 +184,22 @@ impl<'a> ShopIndex<'a> {
 
     /// The entry's operation and machine, or why the shop has none such.
     pub fn find(&self, entry: &ScheduleEntry) -> Result<(OperationId, MachineId), String> {
-        let job = self.jobs.get(entry.job).ok_or("is of a job that the shop does not have")?;
-        let operations = &self.shop[*job].operations;
-        if entry.number.fract() != 0.0 || !(1.0..=operations.len() as f64).contains(&entry.number) {
-            return Err(format!(
-                "does not exist: the job has operations 1 to {}",
-                operations.len()
-            ));
-        }
+        let job = self.job(entry.job).ok_or("is of a job that the shop does not have")?;
+        let (shop, job) = (self.shop, &self.shop[job]);
+        let index =
+            entry.place.filter(|it| it.fract() == 0.0).and_then(|it| (it as usize).checked_sub(1));
+        let operation = match (entry.place, &entry.number) {
+            (None, Some(number)) => shop.numbered(shop[job.first()].job, number),
+            _ => index.and_then(|index| job.operations.clone().nth(index)).map(OperationId::new),
+        };
+        let operation = operation.ok_or_else(|| {
+            let [first, last] = [job.first(), job.last()].map(|id| match entry.place {
+                Some(_) => shop.place(id).to_string(),
+                None => shop.number(id).into(),
+            });
+            format!("does not exist: the job has operations {first} to {last}")
+        })?;
         let unknown = || format!("is on `{}`, which the shop does not have", entry.machine);
-        let machine = self.machines.get(entry.machine).ok_or_else(unknown)?;
-        Ok((OperationId::new(operations.start + entry.number as usize - 1), *machine))
+        Ok((operation, self.machine(entry.machine).ok_or_else(unknown)?))
     }
 }

@@ -1,8 +1,11 @@
 //! Reading schedules: strictly, to judge them, or leniently, to start a search from them.
 
 mod front;
+mod hand_edits;
 mod listing;
+mod matching;
 mod progress;
+mod row;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -14,17 +17,20 @@ use jiff::civil::DateTime;
 use num_integer::Integer;
 
 pub use self::front::{ParsedFront, parse_front};
-use self::listing::{ShopIndex, common_offset, entries};
+use self::listing::{ScheduleEntry, ShopIndex, common_offset, entries};
+pub use self::matching::{
+    BegunJob, EarlierPlan, MatchedPlan, PlanRecords, PlannedPin, match_plan, refine_clock_for,
+    shop_checksum,
+};
 pub use self::progress::{PROGRESS_COLUMNS, ReportedOperationProgress, read_progress};
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::read_stored;
 use super::source::{decode_source, read_file};
-use super::table::{self, TableNotation};
+use super::table::{self, Sheet, TableNotation};
 use crate::error::{Error, Result, SourceText};
 use crate::shop::{
-    Allocation, Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation,
-    verified_metrics, verify,
+    Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verified_metrics, verify,
 };
 
 /// A schedule from anywhere, and all that is wrong with it.
@@ -38,8 +44,6 @@ pub struct VerifiedSchedule {
     pub violations: Vec<Violation>,
     /// What else the file gets wrong: its metrics, its dates, and the points of its front.
     pub false_claims: Vec<Violation>,
-    /// The date from which its numbers count, if that is not the shop's time 0.
-    pub other_start: Option<DateTime>,
 }
 
 /// A schedule's file as JSON, whether it is that or a table.
@@ -51,23 +55,49 @@ pub struct ScheduleFile {
     pub stated_start: Option<DateTime>,
 }
 
+enum ScheduleText {
+    Json(SourceText),
+    Sheets(Vec<Sheet>),
+}
+
+impl ScheduleText {
+    fn read(path: &Path) -> Result<Self> {
+        let bytes = read_file(path)?;
+        if table::is_workbook(&bytes) {
+            return table::sheets_in(path, bytes, sheet::VOCABULARY).map(Self::Sheets);
+        }
+        let source = decode_source(path, bytes)?;
+        let is_table =
+            table::is_table_file(path) || table::has_headings(&source.text, sheet::VOCABULARY);
+        if !is_table || source.text.trim_start().starts_with(['{', '[']) {
+            check_json_size(&source)?;
+            return Ok(Self::Json(source));
+        }
+        Ok(Self::Sheets(vec![table::parse_delimited(&source, sheet::VOCABULARY)?]))
+    }
+}
+
 impl ScheduleFile {
     /// `notation` has what the user has said of dates and decimals.
     pub fn read(path: &Path, shop: &Shop, notation: TableNotation) -> Result<Self> {
-        let bytes = read_file(path)?;
-        let sheets = if table::is_workbook(&bytes) {
-            table::sheets_in(path, bytes, sheet::VOCABULARY)?
-        } else {
-            let source = decode_source(path, bytes)?;
-            let is_table =
-                table::is_table_file(path) || table::has_headings(&source.text, sheet::VOCABULARY);
-            if !is_table || source.text.trim_start().starts_with(['{', '[']) {
-                check_json_size(&source)?;
-                return Ok(Self { json: source, stale_ends: 0, stated_start: None });
+        match ScheduleText::read(path)? {
+            ScheduleText::Json(json) => Ok(Self { json, stale_ends: 0, stated_start: None }),
+            ScheduleText::Sheets(sheets) => {
+                sheet::read(&path.display().to_string(), &sheets, shop, notation)
             }
-            vec![table::parse_delimited(&source, sheet::VOCABULARY)?]
-        };
-        sheet::read(&path.display().to_string(), &sheets, shop, notation)
+        }
+    }
+
+    /// The jobs that the file names, for reading a shop that may still refer to them.
+    pub fn job_names(path: &Path) -> Result<Vec<String>> {
+        Ok(match ScheduleText::read(path)? {
+            ScheduleText::Json(json) => {
+                let root = parse_json(&json)?;
+                let entries = root.get("operations").unwrap_or(&root).list().unwrap_or_default();
+                entries.iter().filter_map(|it| Some(it.get("job")?.name().ok()?.into())).collect()
+            }
+            ScheduleText::Sheets(sheets) => sheet::job_names(&sheets),
+        })
     }
 
     /// The time 0 that the schedule was made with, where it is not the shop's. A list that does
@@ -101,12 +131,7 @@ pub fn parse_schedule(source: &SourceText, shop: &Shop) -> Result<VerifiedSchedu
 fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
     let entries = entries(result, &shop.clock)?;
     let (directory, mut shop) = (ShopIndex::of(shop), shop.clone());
-    shop.refine_clock(parts_needed(
-        &shop,
-        entries
-            .iter()
-            .flat_map(|entry| [entry.start, entry.end].into_iter().chain(entry.setup_start)),
-    ));
+    shop.refine_clock(parts_needed(&shop, entries.iter().flat_map(ScheduleEntry::times)));
 
     let (mut schedule, mut violations, mut false_claims) = (Schedule::default(), vec![], vec![]);
     for entry in &entries {
@@ -134,8 +159,7 @@ fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
     if schedule.covers(&shop) {
         false_claims.extend(false_metrics(result, &shop, &schedule)?);
     }
-    let other_start = common_offset(&entries, &shop.clock).and_then(|it| date_at(&shop.clock, it));
-    Ok(VerifiedSchedule { shop, schedule, violations, false_claims, other_start })
+    Ok(VerifiedSchedule { shop, schedule, violations, false_claims })
 }
 
 /// The best schedule and the front of a result that a run of this shop has written.
@@ -143,7 +167,7 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
     let source = read_stored(path)?;
     let root = parse_json(&source)?;
     let whole = |result: &Node| {
-        let (schedule, dropped) = usable_part(result, &source, shop)?;
+        let MatchedPlan { schedule, dropped, .. } = MatchedPlan::of(result, &source.name, shop)?;
         let fault = match verify(shop, &schedule).first() {
             Some(violation) => violation.to_string(),
             None if dropped > 0 => "it has operations of another".into(),
@@ -153,46 +177,6 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
             .help("delete it, and `swarmshop resume` writes it afresh"))
     };
     Ok((whole(&root)?, items(root.get("front"))?.iter().map(whole).collect::<Result<_>>()?))
-}
-
-/// What the shop can use of a schedule, in order of starts, and how many entries were dropped.
-/// An operation whose resources do not meet its needs keeps none of them.
-pub fn parse_start(source: &SourceText, shop: &Shop) -> Result<(Schedule, usize)> {
-    usable_part(&parse_json(source)?, source, shop)
-}
-
-fn usable_part(result: &Node, source: &SourceText, shop: &Shop) -> Result<(Schedule, usize)> {
-    let mut entries = entries(result, &shop.clock)?;
-    entries.sort_by(|one, other| {
-        one.start.total_cmp(&other.start).then(one.end.total_cmp(&other.end))
-    });
-
-    // Yesterday's plan has yesterday's time 0, and means its dates.
-    let offset = common_offset(&entries, &shop.clock).unwrap_or(0.0);
-    let (directory, mut seen) = (ShopIndex::of(shop), vec![false; shop.operations.len()]);
-    let ticks = |time| nearest_tick(&shop.clock, time + offset);
-    let mut schedule = Schedule::default();
-    for entry in &entries {
-        let Ok((operation, machine)) = directory.find(entry) else { continue };
-        if shop[operation].duration_on(machine).is_none()
-            || std::mem::replace(&mut seen[operation.index()], true)
-        {
-            continue;
-        }
-        let placement =
-            Placement { operation, machine, start: ticks(entry.start), end: ticks(entry.end) };
-        schedule.placements.push(placement);
-        schedule.allocate(operation, directory.allocation(entry, ticks).unwrap_or_default());
-        if !schedule.meets_needs(shop, &placement) {
-            schedule.allocate(operation, Allocation::default());
-        }
-    }
-    if schedule.placements.is_empty() {
-        return Err(Error::input(format!("`{}` has no operation of this shop", source.name))
-            .help("start from a schedule with the same names of jobs and machines"));
-    }
-    let dropped = entries.len() - schedule.placements.len();
-    Ok((schedule, dropped))
 }
 
 /// Into how many parts a tick must be split to hold the times, as far as there is room.

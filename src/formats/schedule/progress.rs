@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::sheet::ScheduleRowReader;
+use super::row::ScheduleRowReader;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::formats::number::nearest_float;

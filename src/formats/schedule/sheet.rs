@@ -2,42 +2,35 @@
 //!
 //! A row's machine and start are its decisions. Its end follows from them, whatever the row says.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::hand_edits::pin_edited_rows;
+use super::row::{ScheduleRow, ScheduleRowReader, agrees};
 use super::{ScheduleFile, nearest_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
-use crate::formats::shop_tables::layouts::{
-    END_TIME, EXACT_START, JOB, MACHINE, OPERATION, PLANNED_END, PLANNED_START, POSITION,
-    RESOURCES, SCHEDULE, SETUP_FROM, SETUP_RESOURCES, START_TIME,
-};
+use crate::formats::shop_tables::layouts::{AS_PLANNED, JOB, JOB_DUE, SCHEDULE};
 use crate::formats::table::{
-    CellTime, DataCell, DataRow, DateNotation, DecimalMark, FieldKind, InputTable, KnownHeadings,
-    Sheet, TableField, TableLayout, TableNotation,
+    DateNotation, DecimalMark, FieldKind, InputTable, KnownHeadings, Sheet, TableField,
+    TableLayout, TableNotation,
 };
-use crate::shop::{
-    Allocation, JobId, MAX_TICKS, MachineId, OperationId, Placement, ResourceId, Schedule, Shop,
-};
-use crate::text::{fold, printable};
+use crate::shop::{Allocation, OperationId, Placement, ResourceId, Schedule, Shop};
 
 const TIME_ZERO: TableField = TableField::new("time 0", FieldKind::Text, "time0");
-const ABOUT: TableLayout = TableLayout { name: "the plan", required: &[], optional: &[&TIME_ZERO] };
+const NOW: TableField = TableField::new("now", FieldKind::Text, "now plannedfrom");
+const CHECKSUM: TableField = TableField::new("checksum", FieldKind::Text, "shopchecksum");
+const ABOUT: TableLayout =
+    TableLayout { name: "the plan", required: &[], optional: &[&TIME_ZERO, &NOW, &CHECKSUM] };
 pub const VOCABULARY: KnownHeadings = KnownHeadings { layouts: &[&SCHEDULE], mappings: &[] };
 
-/// One row. Times are in the shop's unit, and names are the shop's where it knows them.
-struct ScheduleRow<'a> {
-    job: (&'a str, Option<JobId>),
-    machine: (&'a str, Option<MachineId>),
-    number: f64,
-    start: f64,
-    stated_end: Option<f64>,
-    position: Option<f64>,
-    resources: Vec<(&'a str, Option<usize>)>,
-    setup_resources: Vec<(&'a str, Option<usize>)>,
-    setup_start: Option<f64>,
+/// The jobs that the sheets list, as they are written.
+pub fn job_names(sheets: &[Sheet]) -> Vec<String> {
+    let tables = sheets.iter().filter_map(|sheet| InputTable::find(sheet, &SCHEDULE, &[]));
+    let tables = Vec::from_iter(tables.filter_map(|table| table.filled().ok()));
+    tables.iter().flat_map(|table| table.cells(&JOB)).map(|cell| cell.text().into()).collect()
 }
 
 pub fn read(
@@ -58,49 +51,94 @@ pub fn read(
     tables.retain(InputTable::is_complete);
     let tables: Vec<InputTable> =
         tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;
-    let about = sheets.iter().find_map(|sheet| InputTable::find(sheet, &ABOUT, &[])?.filled().ok());
-    let stated_start =
-        about.and_then(|it| DateNotation::Ymd.read(it.cells(&TIME_ZERO).next()?.text()));
-    let mut lines = nearest_reading(&tables, shop, given, stated_start)?;
-    renumber(&mut lines, shop);
+    let about = |field| {
+        let tables =
+            sheets.iter().filter_map(|it| InputTable::find(it, &ABOUT, &[])?.filled().ok());
+        tables.filter_map(|table| Some(table.cells(field).next()?.text().to_owned())).next()
+    };
+    let stated_start = about(&TIME_ZERO).and_then(|text| DateNotation::Ymd.read(&text));
+    let mut rows = nearest_reading(&tables, shop, given, stated_start)?;
+    pin_edited_rows(&mut rows, shop);
+    let numbering = Numbering::of(&rows, tables[0].has(&AS_PLANNED), shop);
 
     let mut fine = shop.clone();
-    fine.refine_clock(parts_needed(shop, lines.iter().map(|line| line.start)));
-    let mut timed = Vec::from_iter(lines.iter().zip(ends(&lines, &fine)));
+    fine.refine_clock(parts_needed(shop, rows.iter().map(|row| row.start)));
+    let mut timed = Vec::from_iter(rows.iter().zip(ends(&rows, numbering, &fine)));
     timed.sort_by(|(one, end), (other, other_end)| {
         let [one, other] =
             [(one.start, end, one.position), (other.start, other_end, other.position)];
         one.partial_cmp(&other).unwrap_or(std::cmp::Ordering::Equal)
     });
-    let is_stale = |(line, end): &&(&ScheduleRow, f64)| {
-        line.stated_end.is_some_and(|it| !agrees(shop, it, *end))
+    let is_stale = |(row, end): &&(&ScheduleRow, f64)| {
+        row.stated_end.is_some_and(|it| !agrees(shop, it, *end))
     };
-    let entries = timed.iter().map(|(line, end)| {
-        let mut entry = json!({ "job": line.job.0, "operation": line.number, "machine": line.machine.0, "start": line.start, "end": end });
-        for (key, names) in [("resources", &line.resources), ("setup_resources", &line.setup_resources)] {
-            if !names.is_empty() {
-                entry[key] = names.iter().map(|name| name.0).collect();
-            }
-        }
-        if let Some(start) = line.setup_start.filter(|_| !line.setup_resources.is_empty()) {
-            entry["setup_start"] = start.into();
-        }
-        entry.to_string()
+    let listed = HashSet::from_iter(rows.iter().filter_map(|row| numbering.operation(row, shop)));
+    let entries = timed.iter().map(|&(row, end)| entry(row, end, numbering, shop));
+    let entries = recorded_entries(shop, &listed).chain(entries).map(|entry| entry.to_string());
+
+    // A list shows by how much its jobs are late, unless none is.
+    let mut lateness = BTreeMap::<&str, bool>::new();
+    for row in rows.iter().filter(|_| tables[0].has(&JOB_DUE)) {
+        *lateness.entry(row.job.0).or_default() |= row.is_late;
+    }
+    let jobs =
+        lateness.iter().map(|(job, &late)| json!({ "job": job, "lateness": u8::from(late) }));
+    let now = about(&NOW).and_then(|text| match DateNotation::Ymd.read(&text) {
+        Some(date) => Some(nearest_float(date.since(shop.clock.start?, shop.clock.unit))),
+        None => text.parse().ok(),
     });
-    let text = format!("[\n{}\n]\n", Vec::from_iter(entries).join(",\n"));
-    let stale_ends = timed.iter().filter(is_stale).count();
+    let (jobs, entries) = (Value::from_iter(jobs), Vec::from_iter(entries).join(",\n"));
+    let (now, checksum) = (json!(now), json!(about(&CHECKSUM)));
+    let facts = format!(r#""now": {now}, "shop_checksum": {checksum}, "jobs": {jobs}"#);
+    let text = format!("{{{facts}, \"operations\": [\n{entries}\n]}}\n");
     Ok(ScheduleFile {
         json: SourceText::new(name, text),
-        stale_ends,
+        stale_ends: timed.iter().filter(is_stale).count(),
         stated_start: stated_start.map(|it| it.at),
     })
 }
 
-/// Whether `shown` may be `time` as a spreadsheet shows it: as a date, that is without seconds.
-fn agrees(shop: &Shop, shown: f64, time: f64) -> bool {
-    let minute =
-        if shop.clock.start.is_some() { 59.999 / shop.clock.unit.seconds() as f64 } else { 0.0 };
-    (shown - time).abs() <= minute.max(time.abs() * 1e-8)
+/// The row as an entry of a result.
+fn entry(row: &ScheduleRow, end: f64, numbering: Numbering, shop: &Shop) -> Value {
+    let names = |names: &[(&str, _)]| {
+        (!names.is_empty()).then(|| Value::from_iter(names.iter().map(|name| name.0)))
+    };
+    let (number, found) = (numbering.routing_number(row), numbering.operation(row, shop));
+    let place = found.map(|id| shop.place(id) as f64);
+    let place = place.or_else(|| row.number.parse().ok().filter(|_| number.is_none()));
+    let pinned = row.pin.map(|pin| match pin {
+        (true, true) => "yes",
+        (true, false) => "machine",
+        (false, true) => "start",
+        (false, false) => "no",
+    });
+    let mut entry = json!({
+        "job": row.job.0, "operation": place, "machine": row.machine.0,
+        "number": number.or(place.is_none().then_some(row.number)),
+        "start": row.start, "end": end, "stated_end": row.stated_end.filter(|&it| !agrees(shop, it, end)),
+        "resources": names(&row.resources), "setup_resources": names(&row.setup_resources),
+        "setup_start": row.setup_start.filter(|_| !row.setup_resources.is_empty()),
+        "pinned": pinned, "not_before": row.not_before,
+        "finished": row.is_finished.then_some(true), "has_previous": row.has_previous.then_some(true),
+    });
+    entry.as_object_mut().expect("it is an object").retain(|_, value| !value.is_null());
+    entry
+}
+
+/// A list leaves out finished work, which the shop's own pins record.
+fn recorded_entries(shop: &Shop, listed: &HashSet<OperationId>) -> impl Iterator<Item = Value> {
+    shop.operation_ids().filter(|id| !listed.contains(id)).filter_map(|id| {
+        let operation = &shop[id];
+        let [start, end] =
+            [operation.pin.start?, operation.pin.end?].map(|it| shop.clock.in_units(it));
+        let machine = &shop[operation.pin.machine.unwrap_or(operation.on[0].machine)].name;
+        let resources =
+            Value::from_iter(operation.pinned_resources.iter().map(|&it| &*shop[it].name));
+        Some(json!({
+            "job": shop[operation.job].name, "operation": shop.place(id), "number": shop.number(id),
+            "machine": machine, "start": start, "end": end, "resources": resources,
+        }))
+    })
 }
 
 /// Where the file leaves day and month or the decimal mark open, the shop may settle them: the
@@ -161,33 +199,67 @@ fn nearest_reading<'a>(
     }
 }
 
-/// Takes the numbers for the shop's own, such as 10 and 20, if they cannot be counts from 1.
-fn renumber(lines: &mut [ScheduleRow], shop: &Shop) {
-    let place = |line: &ScheduleRow| {
-        shop[line.job.1?].operation_ids().position(|id| shop[id].label() == Some(line.number))
-    };
-    let mut known = lines.iter().filter(|line| line.job.1.is_some());
-    if known.clone().any(|line| line.operation(shop).is_none())
-        && known.all(|line| place(line).is_some())
-    {
-        for line in lines {
-            line.number = place(line).map_or(line.number, |index| index as f64 + 1.0);
+/// How a list says which of its job's operations a row is.
+#[derive(Clone, Copy)]
+enum Numbering {
+    Routing,
+    /// Lists of format 1 count places, and begin the description with the routing number.
+    Description,
+    Place,
+}
+
+impl Numbering {
+    /// A list with records of its rows has routing numbers. In any other, the reading is taken
+    /// that finds the most operations.
+    fn of(rows: &[ScheduleRow], has_records: bool, shop: &Shop) -> Self {
+        let has_numbers = |row: &&ScheduleRow| {
+            row.job
+                .1
+                .is_some_and(|job| shop[job].operation_ids().any(|id| shop[id].number.is_some()))
+        };
+        let found = |numbering: Self| {
+            let numbered = rows.iter().filter(has_numbers);
+            let readable = numbered.filter(|row| {
+                matches!(numbering, Self::Place) || numbering.routing_number(row).is_some()
+            });
+            readable.filter_map(|row| numbering.operation(row, shop)).count()
+        };
+        match [Self::Description, Self::Routing, Self::Place].map(found) {
+            _ if has_records => Self::Routing,
+            [described, routed, _] if described > 0 && described >= routed => Self::Description,
+            [_, routed, placed] if routed > 0 && routed >= placed => Self::Routing,
+            _ => Self::Place,
+        }
+    }
+
+    fn routing_number<'a>(self, row: &ScheduleRow<'a>) -> Option<&'a str> {
+        let is_number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit());
+        match self {
+            Self::Routing => Some(row.number),
+            Self::Description => row.description?.split(' ').next().filter(is_number),
+            Self::Place => None,
+        }
+    }
+
+    fn operation(self, row: &ScheduleRow, shop: &Shop) -> Option<OperationId> {
+        let job = row.job.1?;
+        let at_place = || {
+            let place = row.number.replace(',', ".").parse::<f64>().ok()?;
+            shop[job].operation_ids().find(|&id| shop.place(id) as f64 == place)
+        };
+        let is_numbered = shop[job].operation_ids().any(|id| shop[id].number.is_some());
+        match self.routing_number(row).filter(|_| is_numbered) {
+            Some(number) => shop.numbered(job, number),
+            None => at_place(),
         }
     }
 }
 
-impl ScheduleRow<'_> {
-    fn operation(&self, shop: &Shop) -> Option<OperationId> {
-        let index = (self.number as usize).checked_sub(1)?;
-        Some(OperationId::new(shop[self.job.1?].operations.clone().nth(index)?))
-    }
-}
-
-/// The end that follows from each row. A row that names something unknown ends where it starts.
-fn ends(rows: &[ScheduleRow], shop: &Shop) -> Vec<f64> {
+/// The end that follows from each row. One that names something unknown keeps the end that it gives.
+fn ends(rows: &[ScheduleRow], numbering: Numbering, shop: &Shop) -> Vec<f64> {
     let (mut schedule, mut seen) = (Schedule::default(), HashSet::new());
     let places = Vec::from_iter(rows.iter().map(|row| {
-        let (operation, machine) = (row.operation(shop)?, row.machine.1?);
+        let (operation, machine) = (numbering.operation(row, shop)?, row.machine.1?);
         let resources =
             row.resources.iter().map(|it| it.1.map(ResourceId::new)).collect::<Option<Vec<_>>>()?;
         let start = Some(nearest_tick(&shop.clock, row.start)).filter(|&start| start >= 0)?;
@@ -200,105 +272,6 @@ fn ends(rows: &[ScheduleRow], shop: &Shop) -> Vec<f64> {
     }));
     schedule.fill_ends(shop);
     let end = |place: usize| shop.clock.in_units(schedule.placements[place].end);
-    rows.iter().zip(places).map(|(row, place)| place.map_or(row.start, end)).collect()
-}
-
-pub(super) struct ScheduleRowReader<'a> {
-    shop: &'a Shop,
-    pub(super) jobs: NameMatcher<'a>,
-    pub(super) machines: NameMatcher<'a>,
-    resources: NameMatcher<'a>,
-}
-
-impl<'a> ScheduleRowReader<'a> {
-    pub(super) fn of(shop: &'a Shop) -> Self {
-        Self {
-            shop,
-            jobs: NameMatcher::of(shop.job_names()),
-            machines: NameMatcher::of(shop.machine_names()),
-            resources: NameMatcher::of(shop.resources.iter().map(|it| it.name.as_str())),
-        }
-    }
-
-    fn line(&self, row: DataRow<'a>, notation: TableNotation) -> Result<ScheduleRow<'a>> {
-        let (job, machine) =
-            (self.jobs.find(row.need(&JOB)?), self.machines.find(row.need(&MACHINE)?));
-        let shown = self.time(row.need(&PLANNED_START)?, notation)?;
-        let exact = row.get(&EXACT_START).and_then(|cell| self.time(cell, notation).ok());
-        let number = |cell| notation.number(cell);
-        let resources = |field| {
-            let names = row.get(field).into_iter().flat_map(|cell| cell.text().split(';'));
-            names.map(|name| self.resources.find_name(name.trim())).collect()
-        };
-        Ok(ScheduleRow {
-            job: (job.0, job.1.map(JobId::new)),
-            machine: (machine.0, machine.1.map(MachineId::new)),
-            number: number(row.need(&OPERATION)?)?,
-            start: exact.filter(|&exact| agrees(self.shop, shown, exact)).unwrap_or(shown),
-            stated_end: row.get(&PLANNED_END).and_then(|cell| self.time(cell, notation).ok()),
-            resources: resources(&RESOURCES),
-            setup_resources: resources(&SETUP_RESOURCES),
-            setup_start: row.get(&SETUP_FROM).and_then(|cell| self.time(cell, notation).ok()),
-            position: row.get(&POSITION).and_then(|cell| number(cell).ok()),
-        })
-    }
-
-    pub(super) fn time(&self, cell: DataCell, notation: TableNotation) -> Result<f64> {
-        let clock = &self.shop.clock;
-        let moment = match cell.field().name {
-            name if name == PLANNED_START.name => notation.time_with_hour(cell, &START_TIME)?,
-            name if name == PLANNED_END.name => notation.time_with_hour(cell, &END_TIME)?,
-            _ => notation.time(cell)?,
-        };
-        let time = nearest_float(match (moment, clock.start) {
-            (CellTime::After(_), Some(_)) if cell.text().contains(':') => {
-                return Err(cell.expected("a date with the time of day", "2027-01-04 14:00"));
-            }
-            (CellTime::After(time), _) => time,
-            (CellTime::On(date), Some(zero)) => date.since(zero, clock.unit),
-            (CellTime::On(_), None) => {
-                return Err(cell.refuse(
-                    "this is a date, but the shop has none",
-                    "give the shop a start, as with --start",
-                ));
-            }
-        });
-        if time.abs() * clock.ticks_per_unit as f64 >= MAX_TICKS as f64 {
-            return Err(cell.refuse("this time is too large to keep exactly", "check it"));
-        }
-        // A spreadsheet keeps about ten digits of a third.
-        let on_tick = clock.in_units(nearest_tick(clock, time));
-        Ok(if (on_tick - time).abs() <= time.abs() * 1e-8 { on_tick } else { time })
-    }
-}
-
-/// The shop's names, also as a spreadsheet may leave them: in another case, or `7` for `007`.
-pub(super) struct NameMatcher<'a> {
-    exact: HashMap<&'a str, usize>,
-    /// None for a spelling that two names share.
-    loose: HashMap<String, Option<(&'a str, usize)>>,
-}
-
-impl<'a> NameMatcher<'a> {
-    fn of(names: impl Iterator<Item = &'a str>) -> Self {
-        let (exact, mut loose) = (HashMap::from_iter(names.zip(0..)), HashMap::new());
-        for (&name, &index) in &exact {
-            loose.entry(Self::key(name)).and_modify(|it| *it = None).or_insert(Some((name, index)));
-        }
-        Self { exact, loose }
-    }
-
-    fn key(name: &str) -> String {
-        fold(&printable(name)).trim_start_matches(['\'', '0']).into()
-    }
-
-    pub(super) fn find(&self, cell: DataCell<'a>) -> (&'a str, Option<usize>) {
-        self.find_name(cell.text())
-    }
-
-    fn find_name(&self, text: &'a str) -> (&'a str, Option<usize>) {
-        let exact = self.exact.get(text).map(|&index| (text, index));
-        let found = exact.or_else(|| *self.loose.get(&Self::key(text))?);
-        found.map_or((text, None), |(name, index)| (name, Some(index)))
-    }
+    let given = |row: &ScheduleRow| row.stated_end.unwrap_or(row.start).max(row.start);
+    rows.iter().zip(places).map(|(row, place)| place.map_or(given(row), end)).collect()
 }

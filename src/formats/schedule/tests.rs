@@ -107,9 +107,9 @@ fn a_start_keeps_what_the_shop_knows_in_order_of_time() {
         entry("J7", 1, 1.0)
     ]);
     let source = SourceText::new("plan.json", listed.to_string());
-    let start = parse_start(&source, &shop("2 2 1\n2 1 1 3 1 2 3\n1 1 1 3")).unwrap();
-    assert_eq!(start, (schedule_of(&[(0, 0, 0, 3), (2, 0, 3, 6)]), 3));
-    assert!(parse_start(&source, &shop(SHOP)).is_err());
+    let start = match_plan(&source, &shop("2 2 1\n2 1 1 3 1 2 3\n1 1 1 3")).unwrap();
+    assert_eq!((start.schedule, start.dropped), (schedule_of(&[(0, 0, 0, 3), (2, 0, 3, 6)]), 3));
+    assert!(match_plan(&source, &shop(SHOP)).is_err());
 }
 
 #[test]

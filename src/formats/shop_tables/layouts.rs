@@ -704,6 +704,14 @@ pub const SETUP_RESOURCES: TableField =
     TableField::new("setup resources", Text, "setupwith setupresources");
 pub const SETUP_FROM: TableField = TableField::new("setup from", Time, "setupfrom");
 pub const POSITION: TableField = TableField::new("position", Text, "position");
+pub const LISTED_DESCRIPTION: TableField = TableField::new("description", Text, "description");
+pub const LISTED_STATUS: TableField = TableField::new("status", Text, "status");
+pub const PREVIOUS_MACHINE: TableField = TableField::new("previous", Text, "previousmachine");
+pub const JOB_DUE: TableField = TableField::new("job due", Text, "jobdue");
+pub const JOB_LATE_BY: TableField = TableField::new("job late by", Duration, "joblateby");
+pub const PINNED: TableField = TableField::new("pinned", Text, "pinned pin");
+pub const AS_PLANNED: TableField = TableField::new("as planned", Text, "asplanned");
+pub const NOT_BEFORE: TableField = TableField::new("not before", Time, "notbefore");
 pub const SCHEDULE: TableLayout = TableLayout {
     name: "the schedule",
     required: &[&JOB, &OPERATION, &MACHINE, &PLANNED_START],
@@ -716,6 +724,14 @@ pub const SCHEDULE: TableLayout = TableLayout {
         &RESOURCES,
         &SETUP_RESOURCES,
         &SETUP_FROM,
+        &LISTED_DESCRIPTION,
+        &LISTED_STATUS,
+        &PREVIOUS_MACHINE,
+        &JOB_DUE,
+        &JOB_LATE_BY,
+        &PINNED,
+        &AS_PLANNED,
+        &NOT_BEFORE,
     ],
 };
 

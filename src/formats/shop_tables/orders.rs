@@ -63,7 +63,9 @@ impl<'a> JobTableRows<'a> {
                 orders.closed_steps += rows.len();
                 continue;
             }
-            if rows.is_empty() {
+            if rows.is_empty() && input.was_planned(order.name.text()) {
+                continue;
+            } else if rows.is_empty() {
                 let cause = format!("the job `{:.40}` has no operations", order.name.text());
                 return Err(order.name.refuse(cause, "add its routing, or delete the row"));
             }
@@ -333,11 +335,19 @@ impl<'a> JobTableRows<'a> {
         let need = |cell: DataCell, name: &str| {
             find(name).ok_or_else(|| self.unknown(cell, name, "these tables"))
         };
+        // An earlier plan has the part, or had the assembly when the part had already gone.
+        let is_finished =
+            |part, assembly| self.input.was_planned(part) || self.input.was_planned(assembly);
         let mut links = Vec::new();
         for (index, order) in self.open() {
             let rows = || order.header.iter().chain(&order.routing);
             for cell in rows().filter_map(|row| row.get(&AFTER)) {
-                for name in listed(cell.text(), |name| find(name).is_some()) {
+                for name in
+                    listed(cell.text(), |name| find(name).is_some() || self.input.was_planned(name))
+                {
+                    if find(name).is_none() && is_finished(name, order.name.text()) {
+                        continue;
+                    }
                     let ignored =
                         |error: Error| error.with_choices([ColumnMapping::choice(AFTER.name, "")]);
                     links.push((index, cell, need(cell, name).map_err(ignored)?));
@@ -360,6 +370,7 @@ impl<'a> JobTableRows<'a> {
             let (parent, cell) = (parent?, row.need(&COMPONENT)?);
             match (parent, part?) {
                 (Some(parent), Some(part)) => links.push((parent, cell, part)),
+                (Some(_), None) if is_finished(cell.text(), row.need(&PARENT)?.text()) => {}
                 (Some(_), None) if find(row.need(&PARENT)?.text()).is_some() => {
                     let error = self.unknown(cell, cell.text(), "these tables");
                     return Err(TableQuestion::TABLE.ask_to_ignore(&row.table().sheet.title, error));

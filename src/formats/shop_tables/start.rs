@@ -8,7 +8,7 @@ use super::tables::ShopTables;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::formats::table::CellTime;
-use crate::formats::times::today;
+use crate::formats::times::{next_quarter_hour, today};
 
 pub struct TimeZero {
     pub at: DateTime,
@@ -70,10 +70,4 @@ fn earliest_release(jobs: &[JobDates]) -> Option<DateTime> {
     let can_wait =
         |job: &&JobDates| job.is_release_unknown && at(job.due).is_none_or(|due| due >= first_due);
     released.iter().filter_map(|job| at(job.release)).min().filter(|_| others.iter().all(can_wait))
-}
-
-/// So that runs within a few minutes of each other plan the same shop.
-fn next_quarter_hour(time: DateTime) -> DateTime {
-    let rounding = jiff::civil::DateTimeRound::new().smallest(jiff::Unit::Minute).increment(15);
-    time.round(rounding.mode(jiff::RoundMode::Ceil)).unwrap_or(time)
 }

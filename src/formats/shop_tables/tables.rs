@@ -17,6 +17,7 @@ use crate::formats::times::parse_unit;
 pub struct ShopTables<'a> {
     tables: Vec<InputTable<'a>>,
     unread: Vec<&'a Sheet>,
+    planned_jobs: &'a [String],
     pub notation: TableNotation,
     pub answers: &'a TableAnswers,
     /// The column that gives the ordered quantity.
@@ -42,6 +43,7 @@ impl<'a> ShopTables<'a> {
             total_may_include_setup: !says("run processing machine prod cycle"),
             tables: vec![operations],
             unread: Vec::new(),
+            planned_jobs: &reading.planned_jobs,
             notation: reading.notation,
             answers,
             quantity_field: None,
@@ -83,6 +85,11 @@ impl<'a> ShopTables<'a> {
         let lists_work =
             |table: &InputTable| [JOBS.name, OPERATIONS.name].contains(&table.layout.name);
         self.tables.iter_mut().filter(move |table| lists_work(table) && table.has(&JOB))
+    }
+
+    /// Whether the plan that the shop is read for has this job.
+    pub fn was_planned(&self, job: &str) -> bool {
+        self.planned_jobs.iter().any(|name| name.eq_ignore_ascii_case(job))
     }
 
     /// Routings without a column for the job are joined to the orders by a column that both have.

@@ -3,7 +3,9 @@
 use super::spec::RunRequest;
 use crate::error::{Result, SourceText};
 use crate::formats::{Settings, SourcePlace};
-use crate::script::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate, names_in};
+use crate::script::{
+    AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate, names_in,
+};
 use crate::search::{Objective, Problem};
 use crate::shop::{Metric, Shop};
 use crate::text::split_at_outer_commas;

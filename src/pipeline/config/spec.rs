@@ -93,8 +93,10 @@ impl RunSpec {
         let mut metrics = names.filter_map(Metric::named).filter(|it| it.needs_plan());
         if let Some(metric) = metrics.find(|it| !is_own(it)).map(Metric::name) {
             shop.set_plan(start.ok_or_else(|| {
-                Error::input(format!("`{metric}` counts the changes to a plan, but this run has no plan"))
-                    .help("give the plan with `--start-from`")
+                Error::input(format!(
+                    "`{metric}` counts the changes to a plan, but this run has no plan"
+                ))
+                .help("give the plan with `--start-from`")
             })?);
         }
         Ok(())

@@ -19,6 +19,7 @@ pub const RECIPE: &str = "recipe.json";
 pub const SOURCES: &str = "sources";
 pub const SHOP: &str = "shop.json";
 pub const START: &str = "start.json";
+pub const REPLAN: &str = "replan.json";
 pub const BEST: &str = "best.json";
 pub const STATUS: &str = "status.json";
 pub const HISTORY: &str = "history.jsonl";
@@ -37,8 +38,8 @@ pub const RESERVE_FILES: [&str; 3] = ["reserve/a", "reserve/b", "reserve/link"];
 
 /// In the order of deletion. The last two mark a run, so an interrupted removal can be repeated.
 #[rustfmt::skip]
-pub const OWN_FILES: [&str; 16] = [
-    RECIPE, SHOP, START, BEST, HISTORY, LOG, STDERR, COMMANDS, CHECKSUMS, CHECKPOINT,
+pub const OWN_FILES: [&str; 17] = [
+    RECIPE, SHOP, START, REPLAN, BEST, HISTORY, LOG, STDERR, COMMANDS, CHECKSUMS, CHECKPOINT,
     PREVIOUS_CHECKPOINT, NEXT_CHECKPOINT, ORIGIN, STATUS, MANIFEST, LOCK,
 ];
 

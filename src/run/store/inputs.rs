@@ -1,25 +1,28 @@
 //! What a run works from. The folder has a copy of it all, so the originals are free to change.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::checkpoint::{self, CheckpointLookup};
-use super::folder::{ORIGIN, RECIPE, RunFolder, SHOP, SOURCES, START};
+use super::folder::{ORIGIN, RECIPE, REPLAN, RunFolder, SHOP, SOURCES, START};
 use super::manifest::RunManifest;
 use super::sources::SourceWatcher;
 use crate::error::{Error, Result, SourceText};
-use crate::formats::table::TableNotation;
 use crate::formats::{
-    ScheduleFile, parse_start, parse_stored_shop, read_stored, shop_json, write_atomically,
+    MatchedPlan, RunFacts, match_plan, parse_stored_shop, read_stored, result_json, shop_json,
+    write_atomically,
 };
 use crate::pipeline::{ResumePoint, RunRequest, RunSpec};
+use crate::report::ReplanBaseline;
 use crate::shop::{Schedule, Shop};
 
 pub struct RunInputs {
     pub shop: Arc<Shop>,
     pub recipe: RunSpec,
     pub start_from: Option<WarmStart>,
+    /// What a replan is compared with. Its earlier plan is set as that of the shop.
+    pub replan: Option<ReplanBaseline>,
     /// How the shop's tables were read.
     pub account: Vec<[String; 2]>,
     /// The files that the shop and the warm start came from.
@@ -41,10 +44,15 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
-    pub fn read(path: &Path, shop: &Shop, notation: TableNotation) -> Result<Self> {
-        let source = ScheduleFile::read(path, shop, notation)?.json;
-        let (schedule, dropped) = parse_start(&source, shop)?;
+    /// From a schedule's JSON, which may be of another shop.
+    pub fn matching(source: SourceText, shop: &Shop) -> Result<Self> {
+        let MatchedPlan { schedule, dropped, .. } = match_plan(&source, shop)?;
         Ok(Self { schedule, dropped, source })
+    }
+
+    pub fn of(shop: &Shop, schedule: Schedule) -> Self {
+        let source = SourceText::new(START, result_json(shop, &schedule, &RunFacts::default()));
+        Self { schedule, dropped: 0, source }
     }
 }
 
@@ -55,6 +63,7 @@ impl RunInputs {
             shop,
             recipe,
             start_from: None,
+            replan: None,
             account,
             read_from,
             origin: None,
@@ -65,6 +74,9 @@ impl RunInputs {
 
     /// To be called whenever the recipe or the warm start has changed.
     pub fn adopt_plan(&mut self) -> Result<()> {
+        if self.replan.is_some() {
+            return Ok(());
+        }
         let start = self.start_from.as_ref().map(|start| &start.schedule);
         self.recipe.plan_shop(Arc::make_mut(&mut self.shop), start)
     }
@@ -99,6 +111,9 @@ impl RunInputs {
         if let Some(start) = &self.start_from {
             write_atomically(&folder.file(START), &*start.source.text)?;
         }
+        if let Some(replan) = &self.replan {
+            folder.write(REPLAN, replan)?;
+        }
         if let Some(origin) = &self.origin {
             checkpoint::write(folder, ORIGIN, origin)?;
         }
@@ -115,10 +130,11 @@ impl RunInputs {
     pub(in crate::run) fn load(folder: &RunFolder, search: CheckpointLookup) -> Result<Self> {
         let RunManifest { account, read_from, home, shop_checksum, .. } =
             RunManifest::read(folder)?;
-        let shop = Arc::new(unedited_shop(folder, shop_checksum)?);
+        let mut shop = unedited_shop(folder, shop_checksum)?;
+        let (replan, shop) = (folder.replan(&mut shop)?, Arc::new(shop));
         let start = Some(folder.file(START)).filter(|start| start.exists());
         let start_from =
-            start.map(|start| WarmStart::read(&start, &shop, TableNotation::default())).transpose();
+            start.map(|start| WarmStart::matching(read_stored(&start)?, &shop)).transpose();
         let start_from = start_from.map_err(|error| error.help("delete it to go on without it"))?;
         let recipe = match &search.found {
             // A fork's origin has its parent's recipe.
@@ -126,10 +142,41 @@ impl RunInputs {
             Some((_, origin)) => origin.checkpoint.recipe.clone(),
         };
         let origin = search.found.map(|(_, origin)| origin);
-        let mut inputs =
-            Self { shop, recipe, start_from, account, read_from, origin, parent: None, home };
+        let mut inputs = Self {
+            shop,
+            recipe,
+            start_from,
+            replan,
+            account,
+            read_from,
+            origin,
+            parent: None,
+            home,
+        };
         inputs.adopt_plan()?;
         Ok(inputs)
+    }
+}
+
+impl RunFolder {
+    /// If the run is a replan, gives its shop the earlier plan, and returns what it is compared with.
+    pub(in crate::run) fn replan(&self, shop: &mut Shop) -> Result<Option<ReplanBaseline>> {
+        if !self.is_replan() {
+            return Ok(None);
+        }
+        let replan: ReplanBaseline = self.read(REPLAN)?;
+        if !replan.is_for(shop) {
+            return Err(Error::input(format!(
+                "`{}` is not of this run's shop",
+                self.file(REPLAN).display()
+            )));
+        }
+        replan.earlier.set_as_plan_of(shop);
+        Ok(Some(replan))
+    }
+
+    pub fn is_replan(&self) -> bool {
+        self.file(REPLAN).exists()
     }
 }
 

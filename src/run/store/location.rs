@@ -65,6 +65,19 @@ impl RunFolder {
     }
 }
 
+/// The file that the user means by a plan: this one, or the result of the run of this name.
+pub fn plan_file(name: &Path) -> Result<PathBuf> {
+    let folder = match RunFolder::find(Some(name)) {
+        Ok(folder) if !name.is_file() => folder,
+        Err(error) if !name.exists() && name.extension().is_none() => return Err(error),
+        _ => return Ok(name.into()),
+    };
+    Some(folder.best_file()).filter(|file| file.exists()).ok_or_else(|| {
+        Error::input(format!("the run `{}` has no schedule yet", folder.name()))
+            .help(format!("`{}` says how it stands", folder.command("status")))
+    })
+}
+
 /// Everything in the runs folder, whether or not it is a run.
 pub(super) fn every_folder() -> impl Iterator<Item = RunFolder> {
     let entries = fs::read_dir(runs_folder()).into_iter().flatten().flatten();

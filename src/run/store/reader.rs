@@ -16,7 +16,7 @@ use super::manifest::RunManifest;
 use super::status::{RunStatus, SolverState, unix_time};
 use crate::error::{Error, Result};
 use crate::formats::{parse_stored_shop, read_result, read_stored};
-use crate::report::RunNotes;
+use crate::report::{ReplanBaseline, ReplanChanges, RunNotes};
 use crate::run::file_lock::FileLock;
 use crate::shop::{Metrics, Schedule, Shop};
 
@@ -44,6 +44,7 @@ pub struct RunReader {
     folder: RunFolder,
     manifest: Arc<RunManifest>,
     shop: Arc<Shop>,
+    replan: Option<ReplanBaseline>,
     best: Option<(FileVersion, Arc<Schedule>)>,
     front: Arc<Vec<FrontPoint>>,
     next_best: Instant,
@@ -56,9 +57,11 @@ impl RunReader {
         let manifest = Arc::new(RunManifest::read(folder)?);
         let shop = read_stored(&folder.file(SHOP)).and_then(|source| parse_stored_shop(&source));
         let remedy = "to see the result, give your own shop and best.json to `swarmshop show`";
+        let mut shop = shop.map_err(|error| error.help(remedy))?;
         Ok(Self {
             manifest,
-            shop: Arc::new(shop.map_err(|error| error.help(remedy))?),
+            replan: folder.replan(&mut shop)?,
+            shop: Arc::new(shop),
             best: None,
             front: Arc::default(),
             next_best: Instant::now(),
@@ -84,6 +87,11 @@ impl RunReader {
             history: self.history.entries(),
             log: self.log.entries(),
         })
+    }
+
+    /// What the schedule of the last snapshot changes, if the run is a replan.
+    pub fn changes(&self) -> Option<ReplanChanges<'_>> {
+        Some(ReplanChanges::new(self.replan.as_ref()?, &self.shop, &self.best.as_ref()?.1))
     }
 
     /// A huge schedule is read so seldom that it takes 1% of a core.

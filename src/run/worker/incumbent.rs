@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::formats::{OutputFile, RunFacts, result_json, write_atomically};
 use crate::pipeline::FoundSchedule;
-use crate::report::{ResultExport, RunNotes, headline_metrics};
+use crate::report::{ReplanChanges, ReportElement, ResultExport, RunNotes, headline_metrics};
 use crate::run::store::best::Candidate;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::manifest::RunManifest;
@@ -97,6 +97,8 @@ impl<'a> IncumbentWriter<'a> {
 /// A run's best schedule, and the result JSON for it.
 pub struct RunResult {
     schedule: Schedule,
+    /// What a report says of a replan.
+    changes: Vec<ReportElement>,
     pub json: String,
 }
 
@@ -125,7 +127,12 @@ impl RunResult {
             pareto,
             front,
         };
-        Self { json: result_json(shop, &schedule, &facts), schedule }
+        let mut json = result_json(shop, &schedule, &facts);
+        let changes = run.inputs.replan.as_ref().map(|it| ReplanChanges::new(it, shop, &schedule));
+        if let Some((changes, fields)) = changes.as_ref().zip(json.strip_suffix("\n}\n")) {
+            json = format!("{fields},\n  \"changes\": {}\n}}\n", changes.json());
+        }
+        Self { json, changes: changes.iter().map(ReplanChanges::section).collect(), schedule }
     }
 
     fn save(&self, folder: &RunFolder) -> Result<()> {

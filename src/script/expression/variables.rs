@@ -86,8 +86,9 @@ impl RunVariables {
             .about("Whether the objective's first expression is the makespan alone."),
         RunVariable::condition("flow_shop", |v| v.flow_shop.into())
             .about("Whether it is a plain flow shop, with identical machines at each stage."),
-        RunVariable::condition("planned", |v| v.planned.into())
-            .about("Whether the run has a plan, against which `moved` and `disruption` are counted."),
+        RunVariable::condition("planned", |v| v.planned.into()).about(
+            "Whether the run has a plan, against which `moved` and `disruption` are counted.",
+        ),
         RunVariable::condition("extended", |v| v.extended.into()).about(
             "Whether the shop has resources, batch or unlimited machines, transport, `max_wait`, \
              blocking, transfer batches, an operation's own `after`, deadlines or rates.",

@@ -57,7 +57,10 @@ impl JobOrderDecoder {
             self.timetable = problem.empty_timetable();
         }
         self.run(problem, order, |_, _| ());
-        ScheduleMeasures::new(self.timetable.metrics(&problem.shop, order.iter().copied(), Default::default()), 0)
+        ScheduleMeasures::new(
+            self.timetable.metrics(&problem.shop, order.iter().copied(), Default::default()),
+            0,
+        )
     }
 
     fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {

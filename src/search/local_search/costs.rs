@@ -46,7 +46,9 @@ impl DelayCosts {
             unpredicted.into_iter().all(|metric| weights[metric] == 0.0)
         });
         self.counts_moved = problem.has_plan()
-            && objective.slopes(measures).any(|it| it[Metric::Moved] + it[Metric::Disruption] > 0.0);
+            && objective
+                .slopes(measures)
+                .any(|it| it[Metric::Moved] + it[Metric::Disruption] > 0.0);
         let mut slopes = objective.slopes(measures);
         self.marginal.update(shop, &slopes.next().unwrap_or_default(), &measures.metrics);
         for &(job, surcharge) in &self.surcharges {

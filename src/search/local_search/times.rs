@@ -7,8 +7,8 @@ use super::order::{LinkedMachineSequences, MachineLink};
 use crate::search::Decoder;
 use crate::shop::{Metric, OperationId, Span, Ticks};
 use crate::timing::{
-    BindingPredecessor, MachinePredecessor, MetricSums, OperationTimes, PlacedOperations, PlanDeviation, Problem,
-    ScheduleMeasures, Slot, Timetable, metrics,
+    BindingPredecessor, MachinePredecessor, MetricSums, OperationTimes, PlacedOperations,
+    PlanDeviation, Problem, ScheduleMeasures, Slot, Timetable, metrics,
 };
 
 /// An operation's slot, and how it stands to the plan.
@@ -161,8 +161,8 @@ impl IncrementalTimes {
         self.totals.setup += new.setup - old.setup;
         self.totals.infeasibility += i128::from(new.infeasibility - old.infeasibility);
         if new.disruption != old.disruption {
- self.totals.moved.replace(old.disruption, new.disruption);
-}
+            self.totals.moved.replace(old.disruption, new.disruption);
+        }
         if problem.operation(operation).closes_job && new.span.end != old.span.end {
             self.totals.jobs = None;
         }

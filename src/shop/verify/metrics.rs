@@ -2,7 +2,9 @@
 
 use super::turns::{Turn, Turns, duration, in_order};
 use super::working_time::{overtime, working_time};
-use crate::shop::{DISRUPTION_PARTS, Metric, Metrics, OperationId, Schedule, Shop, Span, Ticks, amount_as_number};
+use crate::shop::{
+    DISRUPTION_PARTS, Metric, Metrics, OperationId, Schedule, Shop, Span, Ticks, amount_as_number,
+};
 
 /// The schedule must [cover](Schedule::covers) the shop.
 pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {

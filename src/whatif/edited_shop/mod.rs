@@ -10,6 +10,7 @@ mod input;
 mod jobs;
 mod machines;
 mod pins;
+mod plan_records;
 mod progress;
 mod pushing;
 mod resources;

@@ -77,7 +77,7 @@ fn request(evaluations: u64) -> RunRequest {
 fn answer(shop: Shop, plan: Schedule, script: &str, request: &RunRequest) -> Result<WhatIfResults> {
     let solver =
         ScenarioSolver::new(request, &shop, Instant::now(), Arc::default(), Arc::new(Silent))?;
-    let subject = WhatIfInput { shop: shop.into(), progress: None };
+    let subject = WhatIfInput::of(shop);
     questions(script)?.run(subject, Some(plan), solver)?.into_results()
 }
 

@@ -1,0 +1,183 @@
+//! Opens today's shop with an earlier plan and the progress since, for every command that needs them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use jiff::civil::DateTime;
+
+use super::output;
+use super::reading::{ShopFlags, describe};
+use crate::error::{Error, Result, SourceText};
+use crate::formats::{
+    Date, MatchedPlan, OpenedShop, ReadOptions, ReportedOperationProgress, ScheduleFile,
+    match_plan, nearest_float, next_quarter_hour, parse_duration, read_progress, refine_clock_for,
+    today,
+};
+use crate::report::figures::moment;
+use crate::run::plan_file;
+use crate::shop::{Clock, Schedule, Shop, Ticks, verify};
+use crate::text::printable;
+use crate::whatif::WhatIfInput;
+
+#[derive(clap::Args, Clone)]
+pub struct PlanFlags {
+    /// A shop file, tables, or the name of a built-in shop
+    pub shop: PathBuf,
+    /// The plan that the shop is working to: a result, a dispatch list, or a run's name
+    #[arg(long, value_name = "SCHEDULE|RUN")]
+    pub plan: Option<PathBuf>,
+    /// A table of what has really happened, if the shop's own tables do not say
+    #[arg(long, value_name = "TABLE")]
+    pub progress: Option<PathBuf>,
+    /// The time before which nothing is planned, as in "2027-01-05 06:00" [default: the latest that is known]
+    #[arg(long, value_name = "DATE")]
+    pub now: Option<String>,
+    #[command(flatten)]
+    pub reading: ShopFlags,
+}
+
+pub struct OpenedPlan {
+    pub input: WhatIfInput,
+    /// It may lack operations of today's shop, and need not be valid in it.
+    pub plan: Option<Schedule>,
+    /// The plan's file as JSON.
+    pub source: Option<SourceText>,
+    /// How the input was read: labels, each with its lines of text.
+    pub account: Vec<[String; 2]>,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+}
+
+impl PlanFlags {
+    /// For a command that has none of these flags but the shop's.
+    pub fn of(shop: &Path, plan: Option<&Path>, reading: &ShopFlags) -> Self {
+        let (shop, plan) = (shop.into(), plan.map(Into::into));
+        Self { shop, plan, progress: None, now: None, reading: reading.clone() }
+    }
+
+    /// The time that the user takes to answer questions is added to `began`.
+    pub fn open(&self, began: &mut Instant) -> Result<OpenedPlan> {
+        let path = self.plan.as_deref().map(plan_file).transpose()?;
+        let (opened, source) = match &path {
+            Some(path) => self.shop_for(path, began).map(|(opened, json)| (opened, Some(json)))?,
+            None => {
+                let has_own_time = self.progress.is_some() || self.now.is_some();
+                (self.reading.open_to_plan(&self.shop, has_own_time, None, began)?, None)
+            }
+        };
+        let OpenedShop { mut shop, mut account, mut files, has_default_start, .. } = opened;
+        files.extend([&self.shop].into_iter().chain(&path).chain(&self.progress).cloned());
+        source.iter().try_for_each(|source| refine_clock_for(source, &mut shop))?;
+        let progress = self.progress(&shop, &mut account)?;
+        let matched = source.as_ref().map(|source| match_plan(source, &shop)).transpose()?;
+        let (plan, records) = matched.map(|it| (it.schedule, it.records)).unzip();
+
+        // A plan that begins late was made at that time, so no work can move before it.
+        let is_as_made = |plan: &&Schedule| {
+            has_default_start && progress.is_none() && verify(&shop, plan).is_empty()
+        };
+        if let Some(start) =
+            plan.as_ref().filter(is_as_made).and_then(|it| late_beginning(&shop, it))
+        {
+            shop.now = start;
+        }
+        let records = Arc::new(records.unwrap_or_default());
+        let mut input = WhatIfInput { progress, records, ..WhatIfInput::of(shop) };
+        input.now = self.given_now(&input)?;
+        Ok(OpenedPlan { input, plan, source, account, files })
+    }
+
+    /// The same, but unless `--now` says otherwise, the hours that have passed are closed.
+    pub fn open_today(&self, began: &mut Instant) -> Result<OpenedPlan> {
+        let mut opened = self.open(began)?;
+        let (input, at) = (&mut opened.input, next_quarter_hour(today()?));
+        if let (None, Some(today)) = (input.now, since_time_0(&input.shop.clock, at)) {
+            input.now = Some(input.now().max(today));
+        }
+        Ok(opened)
+    }
+
+    /// Unless a start is stated, the shop takes the plan's time 0. Once the plan's first work has
+    /// left the shop, it takes the day of the first that is left, so that the past does not grow.
+    fn shop_for(&self, path: &Path, began: &mut Instant) -> Result<(OpenedShop, SourceText)> {
+        let (reading, mut opened) = self.reading.open_beside(&self.shop, path, began)?;
+        let notation = reading.with_file_of(&self.shop)?.notation;
+        let mut file = ScheduleFile::read(path, &opened.shop, notation)?;
+        if let Some(own) = opened.shop.clock.start.filter(|_| opened.has_default_start) {
+            let MatchedPlan { schedule, dropped, .. } = match_plan(&file.json, &opened.shop)?;
+            let first = opened.shop.clock.date(schedule.placements[0].start).unwrap_or(own);
+            let start = match dropped {
+                0 => file.other_start(&opened.shop)?.unwrap_or(own),
+                _ => own.min(first.start_of_day()),
+            };
+            let now = self.now.as_ref().and_then(|text| Date::parse(text).ok());
+            let start = now.filter(|now| now.at < start).map_or(start, |now| now.at.start_of_day());
+            if start != own {
+                opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(&self.shop)?;
+                file = ScheduleFile::read(path, &opened.shop, notation)?;
+            }
+        }
+        // A plan that was made for a later time 0 overrules a stated start, as far as its work goes.
+        opened.has_default_start |= file.other_start(&opened.shop)? > opened.shop.clock.start;
+        describe(&opened);
+        Ok((opened, file.json))
+    }
+
+    /// Reads the progress table, and adds the columns that it does not use to the `account`.
+    fn progress(
+        &self,
+        shop: &Shop,
+        account: &mut Vec<[String; 2]>,
+    ) -> Result<Option<Arc<[ReportedOperationProgress]>>> {
+        let Some(path) = &self.progress else { return Ok(None) };
+        let reading = self.reading.reading()?.with_file_of(&self.shop)?;
+        let (reports, unread) = read_progress(path, shop, &reading)?;
+        if !unread.is_empty() {
+            let (label, columns) = (format!("Not read in {}", path.display()), unread.join(", "));
+            output::note(printable(&format!("{label}: {columns}")));
+            account.push([label, columns]);
+        }
+        Ok(Some(reports.into()))
+    }
+
+    /// A day without a time of day begins at midnight, or when the last thing known of it happened.
+    fn given_now(&self, input: &WhatIfInput) -> Result<Option<f64>> {
+        let (Some(text), clock) = (&self.now, &input.shop.clock) else { return Ok(None) };
+        let of_date = |date: Date| {
+            let (time, latest) = (since_time_0(clock, date.at)?, input.now());
+            let is_that_day = latest < since_time_0(clock, date.at.end_of_day())?;
+            Some(if !date.has_time && is_that_day { time.max(latest) } else { time })
+        };
+        let number = text.parse().ok().filter(|it: &f64| it.is_finite());
+        let time = Date::parse(text).ok().and_then(of_date).or(number);
+        let time = time.or_else(|| parse_duration(text, clock.unit).map(nearest_float));
+        let time = time.ok_or_else(|| {
+            Error::input(format!("--now `{text:.40}` is not a time of this shop")).help(match clock
+                .start
+            {
+                Some(_) => "write it as 2027-01-05 or \"2027-01-05 06:00\"",
+                None => "the shop has no dates, so give the time since time 0, as in 90 or 1h30m",
+            })
+        })?;
+        if time < clock.in_units(input.shop.now) {
+            let earliest = moment(clock, input.shop.now);
+            return Err(Error::input(format!("--now is before {earliest}, when this shop begins"))
+                .help("give a later time"));
+        }
+        Ok(Some(time))
+    }
+}
+
+fn since_time_0(clock: &Clock, at: DateTime) -> Option<f64> {
+    Some(nearest_float(Date { at, has_time: true }.since(clock.start?, clock.unit)))
+}
+
+/// When the plan's first work or setup starts, if its machine could have begun earlier.
+fn late_beginning(shop: &Shop, plan: &Schedule) -> Option<Ticks> {
+    let starts = plan.setups(shop).map(|(placed, setup)| (setup.start.min(placed.start), placed));
+    let (start, first) = starts.min_by_key(|&(start, _)| start)?;
+    let ready = shop[shop[first.operation].job].release.max(shop.now).max(0);
+    let calendar = &shop[first.machine].calendar;
+    (calendar.worked(start) > calendar.worked(ready)).then_some(start)
+}
