@@ -136,6 +136,26 @@ fn the_routing_of_a_part_without_an_order_is_kept_unless_it_cannot_be_read() {
 }
 
 #[test]
+fn lead_days_are_days_of_the_vendor_however_they_are_headed() {
+    for (lead, rate) in
+        [("Lead Time (days)", "Cost/Hr"), ("DaysOut", "Machine Rate"), ("OSP Days", "EUR/h")]
+    {
+        let operations = format!("Job,Op,Machine,Qty,Run (h),{lead}\nA,1,Plater,30,0,5");
+        let machines = format!("Machine,Shifts,{rate}\nPlater,Mon-Fri 06:00-14:00,12");
+        let files = [("operations", &*operations), ("machines", &machines)];
+        let shop = convert(&files, "--answer lead_days=calendar").exits(0).json();
+        assert_eq!(shop["machines"], json!([{ "name": "Plater", "unlimited": true, "rate": 12 }]));
+        assert_eq!(shop["jobs"][0]["operations"][0]["on"]["Plater"], 5 * 1440);
+    }
+}
+
+#[test]
+fn an_empty_file_of_orders_does_not_turn_the_routings_into_jobs() {
+    let files = [("routings", "Part,Op,Machine,Run (min)\nP1,10,M,5"), ("work_orders", "")];
+    convert(&files, "").exits(2).notes("work_orders.csv` is empty");
+}
+
+#[test]
 fn a_subcontractor_s_duration_is_for_the_whole_order_unless_the_heading_says_otherwise() {
     for (heading, length) in [("Duration (min)", 1440), ("Duration (min/pc)", 30 * 1440)] {
         let operations = format!("Job,Op,Machine,Qty,{heading}\nA,1,Plater,30,1440");

@@ -7,7 +7,7 @@ use crate::formats::times::Date;
 use crate::shop::{JobId, OperationId, ResourceId, Shop, Ticks};
 
 /// The characters that a printed page has room for in the jobs' details.
-const DETAILS_WIDTH: usize = 24;
+const DETAILS_WIDTH: usize = 20;
 /// The headings that a list has or that its reader knows, which no detail may take.
 const TAKEN: &str = "machine position job operation description part quantity piecesleft customer \
     status family with setupwith resources setupresources setupfrom start end starttime endtime \

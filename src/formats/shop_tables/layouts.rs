@@ -35,7 +35,7 @@ pub const JOB_NAME: TableField = TableField::new(
 pub const PART: TableField = TableField::new(
     "part",
     Text,
-    "part item product material article sku artikel teil matnr produit producto | source",
+    "part item product material article sku stockcode artikel teil matnr produit producto | source",
 );
 pub const ROUTING: TableField =
     TableField::new("routing", Text, "routing route bom billofmaterial arbeitsplan plangruppe");
@@ -73,7 +73,7 @@ pub const MACHINE_NAME: TableField = TableField::new(
     "machine",
     Text,
     "machine machines machinename resource resources workstation equipment maschine máquina \
-     macchina maszyna stroj станок | workcenter workcentre workctr wc machinegroup \
+     macchina maszyna stroj станок | asset workcenter workcentre workctr wc machinegroup \
      resourcegroup resourcegrp arbeitsplatz arbpl station no nr name code id wcvendor \
      postedetravail centrodetrabajo centrodilavoro",
 );
@@ -164,7 +164,7 @@ pub const EFFICIENCY: TableField = TableField::new(
     "efficiency",
     Number,
     "efficiency timeefficiency efficiencypct efficiencypercent efficiencyfactor eff \
-     leistungsgrad nutzungsgrad zeitgrad effizienz",
+     performance leistungsgrad nutzungsgrad zeitgrad effizienz",
 );
 pub const QUANTITY: TableField = TableField::new(
     "quantity",
@@ -206,7 +206,7 @@ pub const RELEASE: TableField = TableField::new(
     Time,
     "release releasedate releasetime released earlieststart earlieststartdate readydate readytime \
      notbefore startnotbefore materialavailable materialavailabledate materialready materialdate \
-     freigabe | ready available availablefrom availabledate arrival arrivaldate startdate \
+     reldate freigabe | ready available availablefrom availabledate arrival arrivaldate startdate \
      starttermin",
 )
 .only_if(|_, cells| has_digits(cells));
@@ -215,7 +215,7 @@ pub const DUE: TableField = TableField::new(
     Time,
     "reqduedate > due duedate datedue dueby deadline datedeadline dateneeded neededby needdate \
      needby needbydate requireddate requiredby requiredbydate reqby daterequired \
-     expecteddeliverydate liefertermin endtermin fällig fälligkeitsdatum datelimite échéance \
+     expecteddeliverydate finishby completeby reqdate liefertermin endtermin fällig fälligkeitsdatum datelimite échéance \
      fechadeentrega vencimiento scadenza срок | duetime promisedate promiseddate promised \
      requesteddate deliverydate lieferdatum shipdate shipby basicfinishdate basicfinish \
      eckendtermin gltrp termin",
@@ -230,7 +230,7 @@ pub const WEIGHT: TableField = TableField::new(
 // A weight in kilograms is another thing.
 .only_if(|heading, _| !heading.measure.is_unknown && heading.words.len() < 3);
 pub const PRIORITY: TableField =
-    TableField::new("priority", Text, "priority prio priorität urgency rush");
+    TableField::new("priority", Text, "priority prio prioritylevel priorität urgency rush");
 pub const STATUS: TableField = TableField::new(
     "status",
     Text,
@@ -259,13 +259,14 @@ pub const PARENT: TableField = TableField::new(
     "parent",
     Text,
     "parentjob parentorder parentwo parentworkorder parentmo superiororder assemblyjob \
-     assemblyorder successor | parent toplvljob topleveljob",
+     assemblyorder assemblywo successor | parent toplvljob topleveljob topwo usedin",
 );
 pub const COMPONENT: TableField = TableField::new(
     "component",
     Text,
     "componentjob componentorder componentwo componentworkorder childjob childorder childwo \
-     childworkorder subjob suborder predecessor | component child",
+     childworkorder subjob suborder subwo subassemblywo subassemblyjob feederwo predecessor | \
+     component child subassembly",
 );
 const QUANTITY_PER: TableField =
     TableField::new("quantity_per", Text, "qtyper quantityper qty quantity");
@@ -325,14 +326,15 @@ pub const SHIFTS: TableField = TableField::new(
     "shifts",
     Text,
     "shifts shift shiftpattern shiftcalendar shopcalendar resourcecalendar workinghours \
-     workingtime schichten schichtmodell kalender | hours calendar",
+     workingtime shiftmodel schichten schichtmodell kalender | hours calendar calendarname \
+     schedule",
 );
 /// The name under which machines refer to rows of shifts or of holidays.
 pub const CALENDAR: TableField = TableField::new(
     "calendar",
     Text,
     "calendar shiftcalendar shopcalendar resourcecalendar shiftpattern pattern workinghours \
-     workingtime kalender schichtmodell",
+     workingtime calendarname shiftmodel kalender schichtmodell | schedule",
 );
 pub const SHIFT_NAME: TableField =
     TableField::new("shift", Text, "shift shiftname workshift schicht | name code");
@@ -427,9 +429,16 @@ pub const OUTSIDE: TableField = TableField::new(
 )
 .only_if(|_, cells| are_flags(cells));
 /// The time that a subcontractor takes, whatever the quantity.
-pub const LEAD_TIME: TableField =
-    TableField::new("lead_time", Duration, "lead leadtime vendorleadtime")
-        .only_if(|_, cells| has_digits(cells));
+pub const LEAD_TIME: TableField = TableField::new(
+    "lead_time",
+    Duration,
+    "lead leadtime vendorlead vendorleadtime supplierlead supplierleadtime outsidelead \
+     outsideleadtime subcontractlead subcontractleadtime daysout outside osp subcontract \
+     turnaround turnaroundtime planneddeliverytime lieferzeit planlieferzeit",
+)
+.only_if(|heading, cells| {
+    (heading.measure.unit.is_some() || heading.has_any("lead")) && has_digits(cells)
+});
 pub const MAX_WAIT: TableField =
     TableField::new("max_wait", Duration, "maxwait maximumwait maxwaittime maxqueuetime");
 pub const BLOCKING: TableField =
@@ -462,7 +471,9 @@ pub const PLACE: TableField = TableField::new("place", Text, "place hall buildin
 pub const RATE: TableField = TableField::new(
     "rate",
     Text,
-    "rate hourlyrate hourrate nethourrate costperhour costshour rateh rateperhour stundensatz",
+    "rate hourlyrate hourrate nethourrate costperhour costshour rateh rateperhour stundensatz \
+     ratehr rateperhr costh costhr costhour costperhr hourlycost costrate machinerate \
+     machinehourrate maschinenstundensatz eurh usdh | burdenrate",
 )
 .only_if(|_, cells| has_digits(cells));
 pub const OVERTIME_RATE: TableField =

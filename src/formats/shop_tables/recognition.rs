@@ -16,7 +16,7 @@ use crate::formats::table::{
     ColumnHeading, ColumnMapping, InputTable, Sheet, TableAnswers, TableLayout, TableQuestion,
     is_among, sheets_in, squeeze, table_files,
 };
-use crate::formats::{quoted, stem};
+use crate::formats::{ReadOptions, quoted, stem};
 use crate::text::fold;
 
 const PICK_SHEETS: &str = "name the sheets to read, each with --sheet NAME";
@@ -29,6 +29,22 @@ pub fn chosen<'a>(sheets: &'a [Sheet], titles: &[String]) -> Result<Vec<&'a Shee
     }
     let is_wanted = |sheet: &&Sheet| titles.is_empty() || titles.iter().any(|it| names(it, sheet));
     Ok(sheets.iter().filter(is_wanted).filter(|sheet| !sheet.rows.is_empty()).collect())
+}
+
+/// An export that failed leaves an empty file, and the shop would lose its orders or links unnoticed.
+pub fn check_empty_files(sheets: &[Sheet], reading: &ReadOptions) -> Result<()> {
+    let is_missed = |sheet: &&Sheet| {
+        sheet.rows.is_empty()
+            && ColumnHeading::parse(&sheet.title).has_any("order job aufträge link")
+            && reading.answers.get(&TableQuestion::TABLE, &sheet.title).is_none()
+    };
+    match sheets.iter().find(is_missed).filter(|_| sheets.len() > 1 && reading.sheets.is_empty()) {
+        Some(sheet) => {
+            let error = Error::input(format!("`{}` is empty", sheet.source.name));
+            Err(TableQuestion::TABLE.ask_to_ignore(&sheet.title, error.help("export it again")))
+        }
+        None => Ok(()),
+    }
 }
 
 fn no_operations(file: &str, sheets: &[&Sheet]) -> Error {

@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::Fraction;
 use crate::formats::table::{ColumnHeading, DataCell, DataRow, TableField, TableQuestion};
+use crate::shop::Unit;
 use crate::text::fold;
 
 pub struct RouteBuilder<'r, 'a> {
@@ -228,7 +229,8 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
         let (machine, lead) = (&mut self.machine_list.machines[index], lead_time(self.input, row)?);
         machine.is_unlimited |=
             lead.is_some() || row.get(&OUTSIDE).map_or(Ok(false), DataCell::flag)?;
-        if let Some(cell) = lead.filter(|it| ColumnHeading::parse(it.heading()).has_any("day tage"))
+        if let Some(cell) =
+            lead.filter(|it| ColumnHeading::parse(it.heading()).measure.unit == Some(Unit::Day))
         {
             let doubt =
                 || cell.doubt(format!("`{}` may count all days, or working days", cell.heading()));

@@ -4,7 +4,7 @@ use super::layouts::{
     BATCH_SIZE, DETAIL, DUE, DURATION, JOB, JOBS, LABELS, LOT_SIZE, OPERATIONS, PART, QUANTITY,
     QUANTITY_LEFT, ROUTING, SETTINGS, SHOP_NAME, UNIT,
 };
-use super::recognition::{beside, check_fields, chosen, find_operations};
+use super::recognition::{beside, check_empty_files, check_fields, chosen, find_operations};
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::formats::table::{
@@ -30,6 +30,7 @@ pub struct ShopTables<'a> {
 impl<'a> ShopTables<'a> {
     pub fn of(sheets: &'a [Sheet], file: &str, reading: &'a ReadOptions) -> Result<Self> {
         let (mappings, answers) = (&reading.columns[..], &reading.answers);
+        check_empty_files(sheets, reading)?;
         let mut sheets = chosen(sheets, &reading.sheets)?;
         let skips_hidden = answers.get(&TableQuestion::HIDDEN, "") == Some("skip");
         sheets.retain(|sheet| !(skips_hidden && sheet.is_hidden));

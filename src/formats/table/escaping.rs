@@ -5,7 +5,15 @@ use std::borrow::Cow;
 use super::dates::month_named;
 
 pub fn guarded(text: &str) -> Cow<'_, str> {
-    if needs_guard(text) { format!("'{text}").into() } else { text.into() }
+    if needs_guard(text) && !is_part_number(text) { format!("'{text}").into() } else { text.into() }
+}
+
+/// Two numbers with a hyphen, as in `103-3028`, of which one can be no day, month or year.
+fn is_part_number(text: &str) -> bool {
+    let numbers = text.split_once('-').map(|(one, other)| [one, other].map(str::parse::<u64>));
+    let fits_no_date = |number: u64| (100..1_000).contains(&number) || number > 9_999;
+    !text.contains('+')
+        && matches!(numbers, Some([Ok(one), Ok(other)]) if fits_no_date(one) || fits_no_date(other))
 }
 
 /// Undoes [`guarded`], and also the `="007"` that other programs write to the same end.
@@ -36,12 +44,14 @@ mod tests {
 
     #[test]
     fn only_what_a_spreadsheet_would_change_is_guarded_and_all_comes_back() {
-        for text in ["=1+1", "@x", "-5", "007", "1E5", "3-4", "MAR1", "'x", "'=1", "=\"7\"", "TRUE"]
-        {
+        for text in [
+            "=1+1", "@x", "-5", "007", "1E5", "3-4", "3-2027", "MAR1", "'x", "'=1", "=\"7\"",
+            "TRUE",
+        ] {
             assert_eq!(guarded(text), format!("'{text}"));
             assert_eq!(unguarded(&guarded(text)), text);
         }
-        for text in ["WO-1001", "1001", "<script>", "Lathe 1", "M1"] {
+        for text in ["WO-1001", "1001", "<script>", "Lathe 1", "M1", "103-3028"] {
             assert_eq!(guarded(text), text);
         }
         assert_eq!(["'x", "=\"007\""].map(unguarded), ["'x", "007"]);

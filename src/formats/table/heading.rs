@@ -77,6 +77,10 @@ impl ColumnHeading {
         if stem.iter().any(|word| word == "total" || word.starts_with("gesamt")) {
             measure.basis = measure.basis.or(Some(DurationBasis::Total));
         }
+        // Epicor's lead time of a subcontractor.
+        if words.concat() == "daysout" {
+            measure.unit = Some(Unit::Day);
+        }
         let segments = stem.split(|word| word == "/").filter(|part| part.len() < stem.len());
         let segments = segments.map(<[String]>::to_vec).collect();
         stem.retain(|word| !["/", "total", "gesamt"].contains(&&**word));

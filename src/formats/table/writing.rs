@@ -136,13 +136,19 @@ pub fn workbook_bytes(pages: &[OutputTable]) -> Result<Vec<u8>> {
 
 fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
     const MAX_BREAKS: usize = 1_000;
+    /// In points.
+    const LINE_HEIGHT: u32 = 15;
     let (is_list, last_row) = (page.printed.is_some(), page.rows.len() as u32);
     let printed = page.printed.unwrap_or(page.headings.len());
     let mut plain = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
     if is_list {
-        plain = plain.set_text_wrap().set_border_bottom(FormatBorder::Hair);
+        plain = plain
+            .set_text_wrap()
+            .set_border_bottom(FormatBorder::Thin)
+            .set_border_bottom_color(Color::Silver);
     }
     let heading = plain.clone().set_bold().set_background_color(Color::RGB(0x00dd_e5ee));
+    let heading = if is_list { heading.set_font_size(9) } else { heading };
     sheet.set_name(&page.title)?.set_hidden(page.is_hidden);
     sheet.write_row_with_format(0, 0, &page.headings, &heading)?;
     for (index, data) in page.rows.iter().enumerate() {
@@ -161,8 +167,21 @@ fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
             write_cell(sheet, (index as u32 + 1, column as u16), datum, format, is_list)?;
         }
     }
-    for column in 0..page.headings.len() {
-        sheet.set_column_width(column as u16, column_width(page, column) as u32)?;
+    let widths = Vec::from_iter((0..page.headings.len()).map(|it| column_width(page, it)));
+    for (column, &width) in (0..).zip(&widths) {
+        let padded = if is_list { width + width / 12 + 1 } else { width * 9 / 8 + 2 };
+        sheet.set_column_width(column, padded as u32)?;
+    }
+    if is_list {
+        // Not every program makes a row higher for the text that wraps in it.
+        sheet.set_row_height(0, 2 * LINE_HEIGHT)?;
+        for (row, cells) in (1..).zip(&page.rows) {
+            let lines = cells.iter().zip(&widths).take(printed).map(|(cell, &width)| match cell {
+                OutputCell::Text(text) => textwrap::wrap(text, width.max(1)).len(),
+                _ => 1,
+            });
+            sheet.set_row_height(row, lines.fold(1, usize::max).min(8) as u32 * LINE_HEIGHT + 3)?;
+        }
     }
     let breaks = Vec::from_iter(page.breaks.iter().take(MAX_BREAKS).map(|&row| row as u32 + 1));
     sheet.autofilter(0, 0, last_row, page.headings.len().saturating_sub(1) as u16)?;
@@ -177,20 +196,35 @@ fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
 
 /// In characters. A list is kept narrow for printing: its headings and long texts wrap.
 fn column_width(page: &OutputTable, column: usize) -> usize {
-    let (heading, is_list) = (&page.headings[column], page.printed.is_some());
-    let widths = page.rows.iter().filter_map(|row| row.get(column)).map(|datum| match datum {
-        OutputCell::Date(Date { has_time: true, .. }) if is_list => {
-            "Mon 2027-01-04 06:00".len() - 1
+    const WRAPS_AT: usize = 12;
+    let heading = &page.headings[column];
+    let cells = page.rows.iter().filter_map(|row| row.get(column));
+    let width = |cell: &OutputCell| match cell {
+        OutputCell::Date(_) => cell.spelled().len() + "Mon ".len(),
+        _ => cell.spelled().width(),
+    };
+    if page.printed.is_none_or(|printed| column >= printed) {
+        // The heading shares its cell with the filter's button.
+        return cells.map(width).fold(heading.width() + 2, usize::max).min(100);
+    }
+    let longest_word = |text: &str| text.split(' ').map(UnicodeWidthStr::width).max().unwrap_or(0);
+    let widths = cells.map(|cell| match cell {
+        // Digits are narrower than the mean letter.
+        OutputCell::Date(Date { has_time, .. }) => {
+            if *has_time {
+                18
+            } else {
+                13
+            }
         }
-        OutputCell::Date(_) => datum.spelled().len() + "Mon ".len(),
-        _ => datum.spelled().width(),
+        OutputCell::Text(text) => {
+            text.width().min(WRAPS_AT.max(text.width() / 3)).max(longest_word(text))
+        }
+        _ => width(cell),
     });
-    let words = heading.split(|c| is_list && c == ' ').map(UnicodeWidthStr::width);
-    // The heading shares its cell with the filter's button.
-    let width =
-        widths.chain(words.map(|width| width + usize::from(!is_list) * 2)).max().unwrap_or(0);
-    let is_printed = page.printed.is_some_and(|printed| column < printed);
-    width.min(if is_printed { 24 } else { 100 }) * 9 / 8 + 2
+    widths
+        .fold(longest_word(heading).saturating_sub(1).max(heading.width() / 2), usize::max)
+        .min(30)
 }
 
 fn write_cell(
