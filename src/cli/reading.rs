@@ -8,7 +8,8 @@ use super::output;
 use crate::error::{Error, Result, SourceText};
 use crate::formats::table::{ColumnMapping, DateNotation, DecimalMark, TableNotation};
 use crate::formats::{
-    Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, parse_unit,
+    Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, brief_account,
+    parse_unit,
 };
 use crate::report::figures::counted;
 use crate::run::plan_file;
@@ -55,7 +56,7 @@ impl ShopFlags {
     /// Reads a file, a folder of tables, or a built-in shop by its name. Says how tables were read.
     pub fn open(&self, shop: &Path) -> Result<OpenedShop> {
         let opened = self.with_answers(shop, &mut self.reading()?, |reading| reading.open(shop))?;
-        describe(&opened);
+        print_account(&opened.account, &opened);
         Ok(opened)
     }
 
@@ -195,9 +196,14 @@ impl ShopFlags {
     }
 }
 
-/// Says how the tables were read, and what in the shop is probably a mistake.
+/// For the commands of every day: only what was assumed or not read.
 pub fn describe(opened: &OpenedShop) {
-    for [label, lines] in &opened.account {
+    print_account(&brief_account(&opened.account), opened);
+}
+
+/// Says how the tables were read, and what in the shop is probably a mistake.
+fn print_account(account: &[[String; 2]], opened: &OpenedShop) {
+    for [label, lines] in account {
         output::note(printable(&format!("{label}: {}", lines.replace('\n', "; "))));
     }
     for doubt in opened.shop.doubts() {

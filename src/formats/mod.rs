@@ -37,7 +37,7 @@ pub use schedule::{
     parse_schedule, read_progress, read_result, refine_clock_for, shop_checksum,
 };
 pub use shop_file::{new_order, shop_json};
-pub use shop_tables::{EXAMPLE, TEMPLATE, pages as shop_pages};
+pub use shop_tables::{EXAMPLE, TEMPLATE, brief_account, pages as shop_pages};
 pub use source::{read_file, read_source, read_stored};
 pub use times::{Date, next_quarter_hour, parse_duration, parse_unit, today};
 pub use writing::{shop_bytes, shop_text, write_folder};

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{VERSION, quoted};
+use super::{VERSION, quoted, shop_checksum};
 use crate::shop::{Allocation, Metric, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::SetupTimes;
 
@@ -56,6 +56,9 @@ impl Display for ResultJson<'_> {
             ("seconds", number((facts.seconds * 1e3).round() / 1e3)),
         ] {
             writeln!(f, "  \"{key}\": {value},")?;
+        }
+        if let Some(checksum) = shop_checksum(shop) {
+            writeln!(f, "  \"shop_checksum\": {},", quoted(&checksum))?;
         }
         if shop.now > 0 {
             writeln!(f, "  \"now\": {},", shop.clock.in_units(shop.now))?;

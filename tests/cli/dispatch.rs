@@ -55,7 +55,9 @@ fn a_list_has_dates_setups_and_lateness_and_comes_back_from_each_format() {
     for [from, to] in ["plan.csv", "a.xlsx", "a.tsv", "a.csv"].array_windows() {
         sandbox.swarmshop(&["show", "shop.toml", from, "-o", to]).exits(0);
     }
-    assert_eq!(sandbox.read("a.csv"), WRITTEN);
+    let written = sandbox.read("a.csv");
+    let before_checksum = written.lines().map(|line| line.rsplit_once(',').unwrap().0);
+    assert_eq!(Vec::from_iter(before_checksum), Vec::from_iter(WRITTEN.lines()));
 }
 
 #[test]

@@ -64,6 +64,8 @@ fn the_raw_export_is_planned_after_two_questions_that_are_asked_once() {
     assert_eq!(plater["unlimited"], true);
 
     let result = sandbox.sh(&format!("swarmshop run erp {QUICKLY} --json -o plan.csv")).exits(0);
+    let result = result.notes("`Run Hrs/Pc`, in hours");
+    assert!(!result.stderr.contains("job = "), "{result}");
     let first = result.json()["operations"][0].take();
     assert_eq!([&first["operation"], &first["number"]], [1, 10]);
     sandbox.sh("swarmshop verify erp plan.csv").exits(0);

@@ -12,7 +12,7 @@ const DETAILS_WIDTH: usize = 20;
 const TAKEN: &str = "machine position job operation description part quantity piecesleft customer \
     status family with setupwith resources setupresources setupfrom start end starttime endtime \
     changeover work duration time previousmachine nextmachine jobdue joblateby pinned ordervalue \
-    notbefore asplanned exactstart time0 now listeduntil complete due lateby earlyby";
+    notbefore asplanned exactstart time0 now listeduntil shopchecksum complete due lateby earlyby";
 
 /// Builds a table column by column, with a row for each item.
 pub struct Columns<'a, T> {

@@ -6,6 +6,7 @@ mod list;
 mod sheets;
 
 use self::list::{DispatchList, Listed};
+use super::shop_checksum;
 use super::table::{OutputCell, OutputTable, csv_bytes, workbook_bytes};
 use crate::error::Result;
 use crate::shop::{Schedule, Shop};
@@ -19,9 +20,9 @@ pub fn dispatch_csv(
 ) -> Result<Vec<u8>> {
     let list = DispatchList::of(shop, schedule, days);
     let mut table = list.operations(Listed::Yes);
-    for (heading, mut time) in list.times() {
+    for (heading, mut fact) in list.facts() {
         table.headings.push(heading.into());
-        table.rows.iter_mut().for_each(|row| row.push(std::mem::take(&mut time)));
+        table.rows.iter_mut().for_each(|row| row.push(std::mem::take(&mut fact)));
     }
     csv_bytes(&table, separator)
 }
@@ -30,9 +31,9 @@ pub fn dispatch_csv(
 pub fn dispatch_workbook(shop: &Shop, schedule: &Schedule, days: Option<u32>) -> Result<Vec<u8>> {
     let list = DispatchList::of(shop, schedule, days);
     let mut tables = list.sheets();
-    let (headings, times): (Vec<_>, Vec<_>) = list.times().into_iter().unzip();
-    if !times.is_empty() {
-        tables.push(OutputTable { rows: vec![times], ..OutputTable::new("Plan", headings) });
+    let (headings, facts): (Vec<_>, Vec<_>) = list.facts().into_iter().unzip();
+    if !facts.is_empty() {
+        tables.push(OutputTable { rows: vec![facts], ..OutputTable::new("Plan", headings) });
     }
     let rest = list.operations(Listed::No);
     if !rest.rows.is_empty() {
@@ -59,12 +60,15 @@ impl DispatchList<'_> {
         [self.operations(Listed::Yes)].into_iter().chain(others).collect()
     }
 
-    /// As text, which no spreadsheet turns into its own order of day and month.
-    fn times(&self) -> Vec<(&'static str, OutputCell)> {
+    /// What a replan must know of the whole plan. Its times are text, which no spreadsheet turns
+    /// into its own order of day and month.
+    fn facts(&self) -> Vec<(&'static str, OutputCell)> {
         let now = Some(self.shop.now).filter(|&now| now > 0);
         let times = [("Time 0", Some(0)), ("Now", now), ("Listed until", self.until)];
         let date =
             |time: Option<_>| Some(OutputCell::text(self.shop.clock.date(time?)?.to_string()));
-        times.into_iter().filter_map(|(heading, time)| Some((heading, date(time)?))).collect()
+        let times = times.into_iter().filter_map(|(heading, time)| Some((heading, date(time)?)));
+        let checksum = shop_checksum(self.shop).map(|it| ("Shop checksum", OutputCell::Text(it)));
+        times.chain(checksum).collect()
     }
 }

@@ -111,6 +111,23 @@ pub fn read(
     })
 }
 
+/// The lines of an account that tell of an assumption, or of something that was not read.
+pub fn brief_account(account: &[[String; 2]]) -> Vec<[String; 2]> {
+    let brief = |[label, text]: &[String; 2]| {
+        let is_table = text
+            .lines()
+            .next()
+            .is_some_and(|it| it.contains(" row of `") || it.contains(" rows of `"));
+        // How a column or a table is read follows its name, behind a comma.
+        let is_news =
+            |line: &&str| !is_table || line.contains("`, ") || line.starts_with("not read");
+        let lines = Vec::from_iter(text.lines().filter(is_news));
+        let is_routine = ["durations", "machine names", "answers"].contains(&label.as_str());
+        (!is_routine && !lines.is_empty()).then(|| [label.clone(), lines.join("\n")])
+    };
+    account.iter().filter_map(brief).collect()
+}
+
 /// How long an operation takes, where that is more than its duration.
 fn formula(input: &ShopTables) -> Option<String> {
     let terms = [
