@@ -39,6 +39,7 @@ pub use schedule::{
 pub use shop_file::{new_order, shop_json};
 pub use shop_tables::{EXAMPLE, TEMPLATE, brief_account, pages as shop_pages};
 pub use source::{read_file, read_source, read_stored};
+pub use table::{OutputCell, OutputTable};
 pub use times::{Date, next_quarter_hour, parse_duration, parse_unit, today};
 pub use writing::{shop_bytes, shop_text, write_folder};
 

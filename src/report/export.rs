@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::document::ReportElement;
 use super::run::RunNotes;
-use super::schedule::{html, page};
+use super::schedule::{PageExtras, html, page};
 use super::svg_gantt::svg_file;
 use crate::error::{Error, Result};
 use crate::formats::{dispatch_csv, dispatch_workbook};
@@ -12,9 +13,7 @@ use crate::shop::{Schedule, Shop};
 #[derive(Clone, Debug)]
 pub struct ResultExport {
     form: ExportFormat,
-    run: Option<RunNotes>,
-    account: Vec<[String; 2]>,
-    days: Option<u32>,
+    extras: PageExtras,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,22 +49,27 @@ impl ResultExport {
                 ));
             }
         };
-        Ok(Self { form, run: None, account: Vec::new(), days: None })
+        Ok(Self { form, extras: PageExtras::default() })
     }
 
     /// Has a report say how the shop was read: labels, each with its lines of text.
     pub fn with_account(self, account: Vec<[String; 2]>) -> Self {
-        Self { account, ..self }
+        Self { extras: PageExtras { account, ..self.extras }, ..self }
     }
 
     /// Cuts the lists to the work that begins within so many days.
     pub fn for_days(self, days: Option<u32>) -> Self {
-        Self { days, ..self }
+        Self { extras: PageExtras { days, ..self.extras }, ..self }
     }
 
     /// Has a report tell of the run that found the schedule.
     pub fn of_run(self, run: Option<RunNotes>) -> Self {
-        Self { run, ..self }
+        Self { extras: PageExtras { run, ..self.extras }, ..self }
+    }
+
+    /// Has a report say, under its verdict, what has changed since the last plan.
+    pub fn with_changes(self, changes: Vec<ReportElement>) -> Self {
+        Self { extras: PageExtras { changes, ..self.extras }, ..self }
     }
 
     /// The file's contents for a valid schedule. `result` gives its result JSON, if that is the form.
@@ -78,17 +82,15 @@ impl ResultExport {
         Ok(match self.form {
             ExportFormat::Result => result()?.into_bytes(),
             ExportFormat::SvgGantt => svg_file(shop, schedule).into_bytes(),
-            ExportFormat::Report => {
-                html(shop, schedule, self.run.as_ref(), &self.account).into_bytes()
-            }
+            ExportFormat::Report => html(shop, schedule, &self.extras).into_bytes(),
             ExportFormat::Chart { width } => {
                 let lines = page(shop, schedule, width).into_iter();
                 String::from_iter(lines.map(|line| format!("{line}\n"))).into_bytes()
             }
             ExportFormat::Dispatch { separator } => {
-                dispatch_csv(shop, schedule, separator, self.days)?
+                dispatch_csv(shop, schedule, separator, self.extras.days)?
             }
-            ExportFormat::Workbook => dispatch_workbook(shop, schedule, self.days)?,
+            ExportFormat::Workbook => dispatch_workbook(shop, schedule, self.extras.days)?,
         })
     }
 }

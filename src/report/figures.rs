@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use crate::shop::{
-    Amount, Clock, JobId, Metric, ONE, OperationId, ResourceId, Shop, Ticks, amount_as_number,
+    Amount, Clock, JobId, Metric, ONE, OperationId, ResourceId, Shop, Ticks, Unit, amount_as_number,
 };
 pub use crate::text::{duration, round_duration};
 use crate::timing::Batch;
@@ -89,6 +89,14 @@ pub fn moment(clock: &Clock, time: Ticks) -> String {
     let Some(date) = clock.date(time) else { return number(clock.in_units(time)) };
     let time = date.strftime(if date.second() == 0 { "%R" } else { "%T" });
     format!("{} {time}", day(clock, date.date()))
+}
+
+/// A [`moment`] for a table or a sentence of a report. Only a shop that counts in seconds has them.
+pub fn brief_moment(clock: &Clock, time: Ticks) -> String {
+    match clock.date(time).filter(|_| clock.unit != Unit::Second) {
+        Some(date) => format!("{} {}", day(clock, date.date()), date.strftime("%R")),
+        None => moment(clock, time),
+    }
 }
 
 /// A due date or a deadline: `Mon 11 Jan` if it is the end of that day, else a [`moment`].

@@ -2,6 +2,29 @@
 
 use crate::shop::{Amount, Calendar, Span, Ticks, amount_as_number};
 
+/// Work against capacity in some span, both as ticks times the amount.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Load {
+    pub used: f64,
+    pub capacity: f64,
+}
+
+impl Load {
+    /// None without capacity.
+    pub fn share(self) -> Option<f64> {
+        (self.capacity > 0.0).then(|| (self.used / self.capacity).clamp(0.0, 1.0))
+    }
+}
+
+impl std::iter::Sum for Load {
+    fn sum<I: Iterator<Item = Self>>(loads: I) -> Self {
+        loads.fold(Self::default(), |sum, load| Self {
+            used: sum.used + load.used,
+            capacity: sum.capacity + load.capacity,
+        })
+    }
+}
+
 /// A step function, summed in advance so that any span of it is read at once.
 #[derive(Debug)]
 pub struct LoadProfile {

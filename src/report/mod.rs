@@ -1,6 +1,7 @@
 //! Schedules, runs and what-ifs laid out for people, and the parts that any report is made of.
 
 mod axis;
+mod capacity;
 mod comparison;
 mod document;
 mod export;
@@ -11,6 +12,7 @@ mod lanes;
 mod line;
 mod load;
 mod names;
+mod orders;
 mod replan;
 mod run;
 mod schedule;
@@ -24,11 +26,13 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod utilisation;
 mod why;
 mod work_lists;
 
 pub use crate::timing::StartTimeCause;
 pub use axis::Axis;
+pub use capacity::{CapacityLoad, LoadPeriod, LoadRow};
 pub use comparison::{
     BrokenPin, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison,
 };
@@ -37,10 +41,13 @@ pub use export::ResultExport;
 pub use gantt::{GanttView, TextGantt};
 pub use lanes::{GanttRows, LaneOwner};
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
+pub use load::Load;
+pub use orders::OrderTotals;
 pub use replan::{ReplanBaseline, ReplanChanges};
 pub use run::{RunNotes, front_table};
-pub use schedule::page;
-pub use summary::{headline_metrics, sizes};
+pub use schedule::{gantt_chart, page};
+pub use sections::input_account;
+pub use summary::{headline_metrics, overview, sizes};
 pub use table::{Cell, Table};
 pub use timeline::{IndexedSchedule, Slot};
 pub use why::WhyLate;

@@ -4,13 +4,21 @@ use super::document::{ReportElement, first};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
 use super::why::WhyLate;
+use crate::shop::Shop;
 
-/// The most jobs that a page explains.
+/// The most orders, edits or pins that a page lists in one place.
 pub const MOST_EXPLAINED: usize = 30;
 /// The most rows of a table on a page.
 pub const MOST_ROWS: usize = 500;
 /// The most lanes of a chart on a page.
 const MOST_LANES: usize = 200;
+
+/// How many jobs each of so many `parts` of a report explains. Every job takes a dozen timings of
+/// the whole shop, so a large shop or many scenarios have fewer.
+pub fn most_explained(shop: &Shop, parts: usize) -> usize {
+    const JOBS_TIMES_OPERATIONS: usize = 60_000;
+    (JOBS_TIMES_OPERATIONS / (parts * shop.operations.len()).max(1)).clamp(1, MOST_EXPLAINED)
+}
 
 /// The first `most` rows, and how many more there are.
 pub fn shortened(
@@ -33,11 +41,9 @@ pub fn explanation(why: &WhyLate) -> ReportElement {
     const ROWS: usize = 60;
     let tables = [why.totals_table(), why.chain_table()];
     let tables = tables.iter().flat_map(|table| shortened(table, ROWS, "row")).collect();
-    ReportElement::Folded(
-        why.verdict(),
-        why.gist(),
-        vec![ReportElement::text(why.allowance()), ReportElement::Beside(tables)],
-    )
+    let account = [ReportElement::text(why.allowance()), ReportElement::Beside(tables)];
+    let causes = Some(why.causes_table()).filter(|it| !it.is_empty()).map(ReportElement::Table);
+    ReportElement::Folded(why.verdict(), why.gist(), causes.into_iter().chain(account).collect())
 }
 
 /// What was made of the input's tables: labels, each with its lines of text.

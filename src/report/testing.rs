@@ -81,7 +81,7 @@ pub fn comparison() -> WhatIfComparison {
     let plan = |shop: &Shop| {
         let schedule = step_by_step(shop);
         let objective = schedule.metrics(shop)[Metric::WeightedTardiness];
-        ScoredPlan { shop: Arc::new(shop.clone()), schedule, objective }
+        ScoredPlan { shop: Arc::new(shop.clone()), schedule, objective, scatter: 0.0 }
     };
     let scenario = |name: &str, edit: &str, outcome| ScenarioResult {
         name: name.into(),
@@ -110,6 +110,7 @@ pub fn comparison() -> WhatIfComparison {
         premises: Vec::new(),
         account: Vec::new(),
         warnings: Vec::new(),
+        conclusion: Vec::new(),
         objective: "weighted_tardiness".into(),
         baseline: plan(&shop),
         control: plan(&shop),
@@ -207,7 +208,12 @@ pub fn staffed_comparison() -> WhatIfComparison {
     let (shop, schedule) = staffed_plan();
     let plan = |shop: &Shop| {
         let objective = schedule.metrics(shop)[Metric::WeightedTardiness];
-        ScoredPlan { shop: Arc::new(shop.clone()), schedule: schedule.clone(), objective }
+        ScoredPlan {
+            shop: Arc::new(shop.clone()),
+            schedule: schedule.clone(),
+            objective,
+            scatter: 0.0,
+        }
     };
     let mut dearer = shop.clone();
     (dearer.machines[0].rate, dearer.machines[0].overtime_rate) = (70.0, 70.0);

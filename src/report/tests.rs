@@ -48,9 +48,9 @@ fn the_page_has_a_work_list_for_each_resource_and_a_load_list_for_the_oven() {
     let (shop, schedule) = staffed_plan();
     let timeline = IndexedSchedule::new(&shop, &schedule);
     let sections =
-        [work_lists::batches, work_lists::resources].map(|of| of(&shop, &timeline).unwrap());
-    let page =
-        Document { title: String::new(), subtitle: Vec::new(), blocks: sections.into() }.html();
+        [utilisation::blocks(&shop, &timeline), work_lists::sections(&shop, &schedule, None)]
+            .concat();
+    let page = Document { title: String::new(), subtitle: Vec::new(), blocks: sections }.html();
     let rows =
         page.split("<main>").last().unwrap().replace("</tr>", "\n").replace("</summary>", ":\n");
     let words =
@@ -58,9 +58,45 @@ fn the_page_has_a_work_list_for_each_resource_and_a_load_list_for_the_oven() {
     let words = Vec::from_iter(words.take_while(|word| !word.starts_with("swarmshop")));
     insta::assert_snapshot!(words.join(" | "));
 
-    let whole = schedule::html(&shop, &schedule, None, &[]);
-    for part in ["Work lists", "Load lists", "<th>set up by</th>", "<dt>cost</dt>", ">deadline<"] {
+    let whole = schedule::html(&shop, &schedule, &Default::default());
+    for part in ["Work lists", "Load lists", "<th>Setup with</th>", "<dt>cost</dt>", ">deadline<"] {
         assert!(whole.contains(part), "no `{part}`");
+    }
+}
+
+#[test]
+fn the_load_of_a_day_counts_from_now_and_names_the_person_whom_work_waits_for() {
+    let (mut shop, schedule) = staffed_plan();
+    let load = CapacityLoad::new(&shop, &IndexedSchedule::new(&shop, &schedule), None);
+    insta::assert_snapshot!(text(&load.lines(80)), @r"
+    The bottleneck is Ann, 73% busy; work waits 40m for it in all.
+
+    load on    Mon 4 Jan   whole plan  work waits
+    Lathe            19%  41% of 8.5h
+    Mill             28%  59% of 8.5h          3h
+    Oven             11%  24% of 8.5h
+    Operators         9%    9% of 16h
+    Ann              73%  73% of 7.5h         40m
+    Fixture          11%  24% of 8.5h
+    ");
+    shop.now = 300;
+    let load = CapacityLoad::new(&shop, &IndexedSchedule::new(&shop, &schedule), None);
+    assert_eq!(load.periods, [Span::new(300, 18 * 60)]);
+    assert_eq!(load.rows.iter().find(|row| row.name == "Mill").unwrap().loads[0].used, 60.0);
+}
+
+#[test]
+fn the_periods_share_out_all_work_by_day_and_by_week() {
+    for (mut shop, schedule) in whole_plans(40) {
+        shop.clock.unit = crate::shop::Unit::Hour;
+        shop.clock.start = Some(jiff::civil::date(2027, 1, 9).at(7, 0, 0, 0));
+        let timeline = IndexedSchedule::new(&shop, &schedule);
+        for period in [LoadPeriod::Day, LoadPeriod::Week] {
+            for row in CapacityLoad::new(&shop, &timeline, Some(period)).rows {
+                let sum: f64 = row.loads.iter().map(|load| load.used).sum();
+                assert!((sum - row.total.used).abs() < 1e-6, "{row:?}");
+            }
+        }
     }
 }
 
@@ -113,7 +149,7 @@ fn any_mix_of_rules_is_drawn_whole_and_no_load_exceeds_its_capacity() {
         for machine in shop.machine_ids().filter(|&machine| !shop[machine].unlimited) {
             assert!(timeline.most_at_once(machine) <= 1.0);
         }
-        let page = schedule::html(&shop, &schedule, None, &[]);
+        let page = schedule::html(&shop, &schedule, &Default::default());
         assert!(["NaN", "inf", "=\"-", "h-"].iter().all(|odd| !page.contains(odd)), "{page}");
     }
 }

@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use super::figures::resource_list;
 use super::lanes::{GanttRows, Lane, LaneOwner};
-use super::load::LoadProfile;
+use super::load::{Load, LoadProfile};
 use super::names::ShortNames;
 use crate::shop::{
     Allocation, Amount, Calendar, JobId, MachineId, Metrics, ONE, OperationId, Placement,
@@ -35,6 +35,15 @@ pub struct IndexedSchedule {
     pub metrics: Metrics,
     job_names: ShortNames,
     machine_names: ShortNames,
+    /// By job, once it has been asked why it is late.
+    pub(super) tried_causes: Vec<OnceLock<Vec<TriedCause>>>,
+}
+
+/// Something that may hold a job up, and how much sooner the job is complete without it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TriedCause {
+    pub name: String,
+    pub gain: Ticks,
 }
 
 /// Where and when an operation runs.
@@ -78,6 +87,7 @@ impl IndexedSchedule {
             metrics: timetable.metrics(shop, shop.job_ids(), timetable.moved(shop)),
             job_names: ShortNames::new(shop.jobs.iter().map(|job| job.name.as_str())),
             machine_names: ShortNames::new(shop.machines.iter().map(|it| it.name.as_str())),
+            tried_causes: vec![OnceLock::new(); shop.jobs.len()],
             timetable,
         };
         for &placement in &schedule.placements {
@@ -162,11 +172,15 @@ impl IndexedSchedule {
 
     /// How long after its due date a job is complete; negative if it is early.
     pub fn lateness(&self, shop: &Shop, job: JobId) -> Option<Ticks> {
-        Some(self.slot(shop[job].last()).end - shop[job].due?)
+        Some(self.completion(shop, job) - shop[job].due?)
     }
 
     pub fn is_late(&self, shop: &Shop, job: JobId) -> bool {
         self.lateness(shop, job).is_some_and(|lateness| lateness > 0)
+    }
+
+    pub fn completion(&self, shop: &Shop, job: JobId) -> Ticks {
+        self.slot(shop[job].last()).end
     }
 
     /// The latest first.
@@ -265,10 +279,13 @@ impl IndexedSchedule {
 /// How busy machines, resources and jobs are.
 impl IndexedSchedule {
     /// The share of its capacity in `span` that is in use; none if it has no capacity then.
-    ///
+    pub fn utilisation(&self, shop: &Shop, owner: LaneOwner, span: Span) -> Option<f64> {
+        self.load(shop, owner, span).share()
+    }
+
     /// A machine's capacity is its working time, which a batch takes once. That of an unlimited
     /// machine is the most that it ever has at once.
-    pub fn utilisation(&self, shop: &Shop, owner: LaneOwner, span: Span) -> Option<f64> {
+    pub fn load(&self, shop: &Shop, owner: LaneOwner, span: Span) -> Load {
         let open = |hours: &Calendar| (hours.worked(span.end) - hours.worked(span.start)) as f64;
         let (used, capacity) = match owner {
             LaneOwner::Machine(id) => {
@@ -289,7 +306,7 @@ impl IndexedSchedule {
                 (used.sum::<Ticks>() as f64, span.length() as f64)
             }
         };
-        (capacity > 0.0).then(|| (used / capacity).clamp(0.0, 1.0))
+        Load { used, capacity }
     }
 
     pub(super) fn most_at_once(&self, machine: MachineId) -> f64 {
@@ -305,6 +322,17 @@ impl IndexedSchedule {
 impl IndexedSchedule {
     pub fn cause(&self, shop: &Shop, id: OperationId) -> StartTimeCause {
         self.timetable.cause(shop, id)
+    }
+
+    /// The working time that an operation really takes, which is known once it has begun.
+    pub(super) fn actual_work(&self, shop: &Shop, id: OperationId) -> Ticks {
+        let Slot { machine, start, end, work, .. } = *self.slot(id);
+        shop[id].pin.end.map_or(work, |_| shop.work_within(id, machine, Span::new(start, end)))
+    }
+
+    /// The working time by which a finished operation took longer than its routing says.
+    pub(super) fn overrun(&self, shop: &Shop, id: OperationId) -> Ticks {
+        (self.actual_work(shop, id) - self.machine_work(id)).max(0)
     }
 
     /// The operations that hold `last` up, each the next, in the order of time and with it.

@@ -67,7 +67,7 @@ impl Decisions {
     }
 
     /// With the schedule's order, machines, resources and batches.
-    fn in_order_of(problem: &Problem, schedule: &Schedule) -> Self {
+    pub fn in_order_of(problem: &Problem, schedule: &Schedule) -> Self {
         let shop = &problem.shop;
         let quickest = |id| {
             let options = (0..).zip(problem.options(id));

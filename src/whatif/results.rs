@@ -59,7 +59,7 @@ impl WhatIfResults {
                 ..spent
             };
             let (shop, schedule) = (Arc::clone(shop), schedule.clone());
-            (ScoredPlan { shop, schedule, objective: score.value() }, facts)
+            (ScoredPlan { shop, schedule, objective: score.value(), scatter: 0.0 }, facts)
         };
         let outcome = |index: usize| {
             let ScenarioSearch { pushed, pushed_score, best, score, facts, .. } =
@@ -118,6 +118,7 @@ impl WhatIfResults {
                 scenarios,
                 account: Vec::new(),
                 warnings,
+                conclusion: Vec::new(),
             },
             is_stopped,
             left_out,

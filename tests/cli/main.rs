@@ -46,6 +46,7 @@ mod terminal;
 mod tutorial;
 mod usage;
 mod verify;
+mod week_reports;
 mod whatif;
 mod whatif_answers;
 mod whatif_people;

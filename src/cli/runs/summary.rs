@@ -12,7 +12,7 @@ use crate::run::{
 use crate::shop::Shop;
 use crate::text::{printable, shell_word};
 
-type LabelledRow = (&'static str, String);
+type LabelledRow<'a> = (&'a str, String);
 
 pub fn opening(manifest: &RunManifest, shop: &Shop) -> String {
     let RunManifest { config, seed, threads, .. } = manifest;
@@ -64,8 +64,9 @@ fn changes(folder: &RunFolder) -> Option<String> {
     Some(lines.iter().fold("\n".into(), |text, line| text + line.to_string().trim_end() + "\n"))
 }
 
-fn reached(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {
-    let (mut rows, objective) = (Vec::new(), manifest.first_objective());
+fn reached<'a>(manifest: &RunManifest, status: &'a RunStatus) -> Vec<LabelledRow<'a>> {
+    let overview = status.overview.iter().map(|[label, text]| (label.as_str(), text.clone()));
+    let (mut rows, objective) = (Vec::from_iter(overview), manifest.first_objective());
     if let Some(value) = status.progress.best {
         rows.push(("objective", format!("{objective} = {}", number(value))));
         if let Some(bound) = status.progress.lower_bound {
@@ -82,7 +83,7 @@ fn reached(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {
     rows
 }
 
-fn effort(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {
+fn effort(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow<'static>> {
     let progress = &status.progress;
     let evaluations = counted_briefly(progress.evaluations, "evaluation");
     let iterations = counted_briefly(progress.iterations, "iteration");
@@ -110,7 +111,11 @@ fn effort(manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {
     rows
 }
 
-fn next(folder: &RunFolder, manifest: &RunManifest, status: &RunStatus) -> Vec<LabelledRow> {
+fn next(
+    folder: &RunFolder,
+    manifest: &RunManifest,
+    status: &RunStatus,
+) -> Vec<LabelledRow<'static>> {
     let mut rows = Vec::new();
     if folder.best_file().exists() {
         rows.push(("result", folder.best_file().display().to_string()));
@@ -141,7 +146,7 @@ fn next(folder: &RunFolder, manifest: &RunManifest, status: &RunStatus) -> Vec<L
 }
 
 /// Whether an output holds the run's result, or was kept because someone has changed it.
-fn output_rows(folder: &RunFolder, output: &Path) -> Vec<LabelledRow> {
+fn output_rows(folder: &RunFolder, output: &Path) -> Vec<LabelledRow<'static>> {
     let path = folder.file(output);
     let name = path.to_string_lossy();
     if !path.is_file() || folder.checksums().matches(&path) {
@@ -153,7 +158,7 @@ fn output_rows(folder: &RunFolder, output: &Path) -> Vec<LabelledRow> {
     ]
 }
 
-fn controls(folder: &RunFolder, is_paused: bool) -> Vec<LabelledRow> {
+fn controls(folder: &RunFolder, is_paused: bool) -> Vec<LabelledRow<'static>> {
     let resume = is_paused.then_some(("continue", "resume"));
     let verbs = resume.into_iter().chain([("watch", "attach"), ("stop", "stop")]);
     verbs.map(|(label, verb)| (label, folder.command(verb))).collect()

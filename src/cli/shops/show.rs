@@ -15,7 +15,10 @@ use crate::formats::{
     read_stored,
 };
 use crate::report::figures::counted;
-use crate::report::{IndexedSchedule, Line, ResultExport, RunNotes, WhyLate, front_table, page};
+use crate::report::{
+    CapacityLoad, IndexedSchedule, Line, LoadPeriod, ResultExport, RunNotes, WhyLate, front_table,
+    page,
+};
 use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
 use crate::shop::{Schedule, Shop};
 use crate::text::{printable, shell_word};
@@ -32,9 +35,14 @@ pub struct ShowArgs {
     /// Draw this point of a Pareto front, from 1
     #[arg(long, value_name = "N")]
     point: Option<usize>,
-    /// Instead of the chart, explain where this job spends its time, and so why it is late
+    /// Instead of the chart, say why this job is late, and what it gains without each cause
     #[arg(long, value_name = "JOB", conflicts_with = "output")]
     why: Option<String>,
+    /// Instead of the chart, name the bottleneck and give each work centre's load against its
+    /// capacity [default: by day up to a fortnight, else by week]
+    #[arg(long, value_name = "PERIOD", conflicts_with_all = ["output", "why"])]
+    #[expect(clippy::option_option, reason = "clap's form of a flag whose value may be left out")]
+    load: Option<Option<LoadPeriod>>,
     /// The chart's width [default: the terminal's, else 120]
     #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(20..=10_000))]
     width: Option<u16>,
@@ -207,10 +215,13 @@ impl ShowArgs {
             .map(usize::from)
             .or_else(output::terminal_width)
             .unwrap_or(ResultExport::WIDTH);
-        let lines = match &self.why {
-            Some(job) => explanation(shop, schedule, job, width)?,
-            None if front.points.is_empty() => page(shop, schedule, width),
-            None => [page(shop, schedule, width), front_table(shop, front, self.point)].concat(),
+        let lines = match (&self.why, self.load) {
+            (Some(job), _) => explanation(shop, schedule, job, width)?,
+            (_, Some(period)) => {
+                CapacityLoad::new(shop, &IndexedSchedule::new(shop, schedule), period).lines(width)
+            }
+            _ if front.points.is_empty() => page(shop, schedule, width),
+            _ => [page(shop, schedule, width), front_table(shop, front, self.point)].concat(),
         };
         output::print(lines.iter().map(paint).collect::<Vec<_>>().join("\n"))
     }

@@ -6,15 +6,16 @@ use rayon::prelude::*;
 use super::detail::ScenarioDetail;
 use super::model::{ScenarioOutcome, ScenarioResult, WhatIfComparison};
 use super::tables::ScenarioSummary;
+use crate::report::capacity::CapacityLoad;
 use crate::report::document::{Document, ReportElement, first};
 use crate::report::figures::{counted, number};
 use crate::report::line::Line;
 use crate::report::sections::{
-    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, shortened,
+    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, most_explained, shortened,
 };
-use crate::report::summary::each_size;
+use crate::report::summary::{each_size, order_figures};
 use crate::report::svg_gantt::SvgGantt;
-use crate::shop::Span;
+use crate::shop::{JobId, Span};
 
 /// The most rows of a scenario's table in text.
 const TEXT_ROWS: usize = 6;
@@ -33,6 +34,9 @@ impl WhatIfComparison {
         let summaries = self.summaries();
         let most = TEXT_SCENARIOS.max(TEXT_OPERATIONS / self.control.shop.operations.len().max(1));
         let mut explained = by_effect(&summaries, most);
+        // Causes are found by trials, so only the scenarios that change the most have them.
+        let with_causes = first(&explained, TEXT_SCENARIOS).to_vec();
+        let jobs = most_explained(&self.control.shop, with_causes.len()).min(TEXT_ROWS);
         explained.sort_unstable();
         let section =
             |(index, (scenario, summary)): (usize, (&ScenarioResult, &ScenarioSummary))| {
@@ -43,9 +47,9 @@ impl WhatIfComparison {
                 if let Ok(outcome) = &scenario.outcome {
                     blocks.extend(broken_pins(outcome));
                     if explained.binary_search(&index).is_ok() {
-                        blocks.extend(
-                            self.text_details(&ScenarioDetail::new(self, &outcome.replanned)),
-                        );
+                        let detail = ScenarioDetail::new(self, &outcome.replanned);
+                        let jobs = if with_causes.contains(&index) { jobs } else { 0 };
+                        blocks.extend(self.text_details(&detail, jobs));
                     }
                 }
                 ReportElement::section(&scenario.name, [ReportElement::Indented(blocks)])
@@ -55,13 +59,18 @@ impl WhatIfComparison {
         blocks.extend(self.warnings.iter().map(|text| ReportElement::warning(text)));
         blocks.push(ReportElement::note(self.key()));
         blocks.par_extend(self.scenarios.par_iter().zip(&summaries).enumerate().map(section));
+        if self.speaks_of_orders() {
+            let table = ReportElement::Table(self.objective_table(&summaries));
+            blocks.push(ReportElement::section("The objective", [table]));
+        }
+        blocks.extend(self.conclusion.iter().cloned());
         Document { title: format!("What if: {}", self.title()), subtitle: Vec::new(), blocks }
             .lines(width)
     }
 
-    fn text_details(&self, detail: &ScenarioDetail) -> Vec<ReportElement> {
+    fn text_details(&self, detail: &ScenarioDetail, explained: usize) -> Vec<ReportElement> {
         let mut blocks = orders(detail, TEXT_ROWS);
-        blocks.extend(first(&detail.orders, TEXT_ROWS).iter().map(|&job| {
+        blocks.extend(first(&detail.orders, explained).iter().map(|&job| {
             let name = format!("{}.", detail.plan().shop[job].name);
             ReportElement::Folded(name, detail.why(job).gist(), Vec::new())
         }));
@@ -92,6 +101,7 @@ impl WhatIfComparison {
             (!sections.is_empty())
                 .then(|| ReportElement::Verdict(sections.iter().map(answer).collect())),
         );
+        blocks.extend(self.conclusion.iter().cloned());
         blocks.extend(self.warnings.iter().map(|text| ReportElement::warning(text)));
         let table = shortened(&self.table(&summaries), 2 + PAGE_ROWS, "scenario");
         blocks.push(ReportElement::section(
@@ -110,6 +120,11 @@ impl WhatIfComparison {
             blocks.push(ReportElement::section("In the control and every scenario", premises));
         }
         blocks.extend(sections.into_iter().map(|(_, section)| section));
+        if self.speaks_of_orders() {
+            let table = shortened(&self.objective_table(&summaries), 2 + PAGE_ROWS, "scenario");
+            let key = ReportElement::note(self.objective_key());
+            blocks.push(ReportElement::section("The objective", table.chain([key])));
+        }
         blocks.extend(input_account(&self.account));
         let subtitle = each_size(&self.control.shop);
         Document { title: format!("What if: {}", self.title()), subtitle, blocks }.html()
@@ -123,12 +138,16 @@ impl WhatIfComparison {
             return ReportElement::section(&scenario.name, blocks);
         };
         let detail = ScenarioDetail::new(self, replanned);
-        let mut figures = vec![
-            [self.objective.clone(), number(replanned.objective)],
-            ["cost against the control".into(), detail.changes.cost_cell().text],
-            ["if only pushed".into(), number(pushed.objective)],
-            ["operations moved".into(), detail.changes.moved.len().to_string()],
-        ];
+        let (shop, timeline) = (&*replanned.shop, &*detail.after.timeline);
+        let mut figures = match self.speaks_of_orders() {
+            true => order_figures(shop, &replanned.schedule, &timeline.metrics),
+            false => vec![
+                [self.objective.clone(), number(replanned.objective)],
+                ["cost against the control".into(), detail.changes.cost_cell().text],
+                ["if only pushed".into(), number(pushed.objective)],
+            ],
+        };
+        figures.push(["operations moved".into(), detail.changes.moved.len().to_string()]);
         figures.extend(
             detail.changes.money_text().map(|text| ["money against the control".into(), text]),
         );
@@ -136,14 +155,17 @@ impl WhatIfComparison {
         blocks.extend(broken_pins(outcome));
         let share = |most: usize| most * 5 / sections.max(5);
         if !detail.orders.is_empty() {
-            let causes = first(&detail.orders, share(MOST_EXPLAINED))
-                .iter()
-                .map(|&job| explanation(&detail.why(job)));
+            let explained =
+                first(&detail.orders, share(MOST_EXPLAINED).min(most_explained(shop, sections)));
+            let why = |&job: &JobId| explanation(&detail.why(job));
+            let causes: Vec<_> = explained.par_iter().map(why).collect();
             blocks.push(ReportElement::section(
                 "Orders, and why",
                 orders(&detail, MOST_EXPLAINED).into_iter().chain(causes),
             ));
         }
+        let bottleneck = CapacityLoad::new(shop, timeline, None).verdict();
+        blocks.push(ReportElement::folded(bottleneck, CapacityLoad::blocks(shop, timeline)));
         blocks.push(before_and_after(&detail, SvgGantt::MOST_DETAILED / sections));
         if let moved @ 1.. = detail.changes.moved.len() {
             let summary = format!("What moved: {}", counted(moved, "operation"));

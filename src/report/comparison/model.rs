@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::report::document::ReportElement;
+use crate::report::orders::OrderTotals;
 use crate::shop::{Metric, Schedule, Shop, ShopFeature, ShopFeatures};
 
 #[derive(Clone, Debug)]
@@ -19,6 +21,8 @@ pub struct WhatIfComparison {
     pub account: Vec<[String; 2]>,
     /// Whole sentences on what limits these answers.
     pub warnings: Vec<String>,
+    /// What the scenarios come to, such as the cheapest remedy among them.
+    pub conclusion: Vec<ReportElement>,
 }
 
 /// A valid schedule with the shop that it is of.
@@ -30,11 +34,23 @@ pub struct ScoredPlan {
     pub shop: Arc<Shop>,
     pub schedule: Schedule,
     pub objective: f64,
+    /// How much lower the objective might be after another search of the same shop.
+    pub scatter: f64,
 }
 
 impl ScoredPlan {
+    /// Whether one of the two is worse by more than the luck of its search.
+    pub fn differs_clearly_from(&self, other: &Self) -> bool {
+        let is_worse = |one: &Self, other: &Self| one.objective - one.scatter > other.objective;
+        is_worse(self, other) || is_worse(other, self)
+    }
+
     pub(super) fn has_rates(&self) -> bool {
         ShopFeatures::of(&self.shop).has(ShopFeature::Rates)
+    }
+
+    pub(super) fn orders(&self) -> OrderTotals {
+        OrderTotals::new(&self.shop, &self.schedule)
     }
 
     /// What its work costs at the shop's rates.

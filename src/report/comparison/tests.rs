@@ -26,6 +26,7 @@ fn plan(
         shop: Arc::new(shop),
         schedule: schedule_of(&Vec::from_iter(placements)),
         objective: 0.0,
+        scatter: 0.0,
     }
 }
 
@@ -62,11 +63,30 @@ fn the_text_has_the_table_and_each_scenario_s_answer() {
 }
 
 #[test]
+fn a_difference_within_the_scatter_is_neither_a_cost_nor_a_gain() {
+    let answer = |objective: &str, scatter: f64| {
+        let mut comparison = WhatIfComparison { objective: objective.into(), ..comparison() };
+        comparison.scenarios[0].outcome.as_mut().unwrap().replanned.scatter = scatter;
+        comparison.answer(&comparison.scenarios[0])
+    };
+    assert!(answer("weighted_tardiness", 146.0).starts_with("Worse than the control"));
+    assert!(
+        answer("weighted_tardiness", 147.0).starts_with("No clear difference from the control")
+    );
+    assert!(answer("makespan", 146.0).starts_with("Costs 147 in makespan."));
+    assert!(answer("makespan", 147.0).starts_with("No clear difference: 147 in makespan"));
+}
+
+#[test]
 fn the_page_of_a_large_shop_stays_small_and_explains_the_costliest_of_many_scenarios() {
     let mut shop = large_shop(400, 10);
     shop.jobs.iter_mut().zip(0..).for_each(|(job, index)| job.due = Some(10 * index));
-    let baseline =
-        ScoredPlan { schedule: step_by_step(&shop), shop: Arc::new(shop), objective: 0.0 };
+    let baseline = ScoredPlan {
+        schedule: step_by_step(&shop),
+        shop: Arc::new(shop),
+        objective: 0.0,
+        scatter: 0.0,
+    };
     let mut later = baseline.clone();
     for placement in &mut later.schedule.placements {
         (placement.start, placement.end) = (placement.start + 5, placement.end + 5);
@@ -93,7 +113,13 @@ fn the_page_answers_each_scenario_and_keeps_every_name_as_text() {
     assert!(
         page.contains("<td>Columns</td><td>duration is `Zeit`</td>") && page.contains("Auftrag")
     );
-    for part in ["Costs 147", "Impossible: no machine", "What moved: 5 operations", "Lathe down"] {
+    for part in [
+        "Worse than the control: 3 orders are late (+2)",
+        ">+147<",
+        "Impossible: no machine",
+        "What moved: 5 operations",
+        "Lathe down",
+    ] {
         assert!(page.contains(part), "no `{part}`");
     }
     let scenario = &mut comparison.scenarios[0];

@@ -64,6 +64,9 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
                 (all(blocks, true))
             }
         },
+        ReportElement::Handout(heading, rows) => html! {
+            details.handout open { summary { (heading) } (table(rows)) }
+        },
         ReportElement::Folded(summary, detail, blocks) => html! {
             details {
                 summary { (summary) @if !detail.is_empty() { span.detail { (detail) } } }

@@ -23,7 +23,7 @@ pub enum ReportMedium {
     Print,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum ReportElement {
     Paragraph(Cell),
     /// A remark on the block before it.
@@ -41,6 +41,8 @@ pub enum ReportElement {
     Indented(Vec<ReportElement>),
     /// A heading, a caption that says how to read it, and its contents.
     Section(String, String, Vec<ReportElement>),
+    /// A list for the shop floor and whom it is for. It prints on a page of its own.
+    Handout(String, Table),
     /// A line, a second line of detail, and what a reader of HTML unfolds by a click on them.
     Folded(String, String, Vec<ReportElement>),
 }

@@ -55,7 +55,7 @@ fn block_lines(block: &ReportElement, width: usize) -> Vec<Line> {
         }
         ReportElement::Table(table) => table.lines(width),
         ReportElement::TextChart(lines) => lines.clone(),
-        ReportElement::SvgChart(_) => Vec::new(),
+        ReportElement::SvgChart(_) | ReportElement::Handout(..) => Vec::new(),
         ReportElement::Beside(blocks) => lines(blocks, width),
         ReportElement::Indented(blocks) => lines(blocks, width.saturating_sub(2))
             .into_iter()

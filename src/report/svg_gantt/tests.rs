@@ -6,7 +6,7 @@ use crate::shop::testing::{schedule_of, seeded, shop_of};
 use crate::shop::{Calendar, SetupRule, Span};
 
 fn schedule_page(shop: &Shop, schedule: &Schedule) -> String {
-    crate::report::schedule::html(shop, schedule, None, &[])
+    crate::report::schedule::html(shop, schedule, &Default::default())
 }
 
 #[test]

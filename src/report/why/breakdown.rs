@@ -57,6 +57,8 @@ pub enum JobTimeCategory {
     MaxWait(OperationId),
     Setup,
     Work,
+    /// Work beyond the time that the routing gives it.
+    Overrun,
     /// Outside the machine's shifts.
     Closed,
     Down,
@@ -98,28 +100,6 @@ impl JobTimeAccount {
             _ => None,
         })
     }
-}
-
-/// How long each machine is down while it has other jobs' work on this job's critical path.
-///
-/// This is the cause behind a queue. It overlaps the job's breakdown, and is not added to it.
-pub fn down_ahead(shop: &Shop, timeline: &IndexedSchedule, job: JobId) -> Vec<(MachineId, Ticks)> {
-    let chain = timeline.chain(shop, shop[job].last());
-    let lost = |(link, &id): (usize, &OperationId)| {
-        let Slot { machine, setup_start, end, .. } = *timeline.slot(id);
-        let calendar = &shop[machine].calendar;
-        if shop[id].job == job || calendar.down().is_empty() {
-            return None;
-        }
-        let from = match link.checked_sub(1) {
-            Some(before) => timeline.slot(chain[before]).end,
-            None => shop[shop[id].job].release.max(shop.now).min(setup_start),
-        };
-        let [in_shifts, working] =
-            [&without_downtime(calendar), calendar].map(|of| of.worked(end) - of.worked(from));
-        (in_shifts > working).then_some((machine, in_shifts - working))
-    };
-    chain.iter().enumerate().filter_map(lost).collect()
 }
 
 /// When a late job had to be released to be on time, had its machines nothing else to do.
@@ -169,10 +149,14 @@ impl<'a> JobTimeAccountBuilder<'a> {
             self.book_with_pauses(id, JobTimeCategory::Setup, hours, setup_end);
         }
         self.wait(id, start);
-        match shop[id].pin.end {
-            Some(_) => self.book_clock_time(id, JobTimeCategory::Work, end),
-            None => {
-                self.book_with_pauses(id, JobTimeCategory::Work, timeline.work_hours(shop, id), end)
+        let hours = timeline.work_hours(shop, id);
+        let expected_end = hours.latest_start(end, timeline.overrun(shop, id)).max(start);
+        for (reason, until) in
+            [(JobTimeCategory::Work, expected_end), (JobTimeCategory::Overrun, end)]
+        {
+            match shop[id].pin.end {
+                Some(_) => self.book_clock_time(id, reason, until),
+                None => self.book_with_pauses(id, reason, hours, until),
             }
         }
     }
@@ -280,7 +264,7 @@ impl<'a> JobTimeAccountBuilder<'a> {
     ) {
         let first = self.timeline.first_of_batch(id);
         if !std::ptr::eq(hours, &self.shop[self.timeline.slot(id).machine].calendar) {
-            for pause in hours.down() {
+            for pause in hours.down().iter().take_while(|pause| pause.start < until) {
                 self.book_working_time(id, reason, pause.start);
                 self.book_working_time(
                     id,

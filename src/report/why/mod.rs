@@ -1,14 +1,19 @@
 //! Why a job is complete when it is, in sentences and tables.
 
 mod breakdown;
+mod causes;
+mod retiming;
 #[cfg(test)]
 mod tests;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use self::breakdown::{JobTimeAccount, JobTimeCategory, JobTimeEntry, down_ahead};
-use crate::report::figures::{exact_length, listed, moment, operation, signed};
+use self::breakdown::{JobTimeAccount, JobTimeCategory, JobTimeEntry};
+use crate::report::figures::{
+    brief_moment, due, exact_length, length, listed, operation, order, signed,
+};
+use crate::report::timeline::TriedCause;
 use crate::report::{Cell, IndexedSchedule, Line, Table, TextStyle, wrapped};
 use crate::shop::{JobId, Shop, Ticks};
 
@@ -33,17 +38,17 @@ impl<'a> WhyLate<'a> {
 
     /// `WO-7 is late by 2h: due Tue 5 Jan 14:00, complete Tue 5 Jan 16:00.`
     pub fn verdict(&self) -> String {
-        let (job, end) = (&self.shop[self.account.job], self.account.span.end);
-        let (name, complete) = (&job.name, self.moment(end));
-        let Some(due) = job.due else {
+        let (job, end, clock) = (self.account.job, self.account.span.end, &self.shop.clock);
+        let (name, complete) = (order(self.shop, job), self.moment(end));
+        let Some(by) = self.shop[job].due else {
             return format!("{name} has no due date, and is complete at {complete}.");
         };
-        let state = match end - due {
+        let state = match end - by {
             0 => "just on time".into(),
-            late @ 1.. => format!("late by {}", self.length(late)),
-            early => format!("early by {}", self.length(-early)),
+            late @ 1.. => format!("late by {}", length(clock, late)),
+            early => format!("early by {}", length(clock, -early)),
         };
-        format!("{name} is {state}: due {}, complete {complete}.", self.moment(due))
+        format!("{name} is {state}: due {}, complete {complete}.", due(clock, by))
     }
 
     /// `From its release at Mon 4 Jan 06:00 it has 1d08h, and takes 1d10h.`
@@ -98,20 +103,21 @@ impl<'a> WhyLate<'a> {
             width,
             if is_late { TextStyle::Alert } else { TextStyle::Plain },
         );
-        for sentence in [self.allowance(), self.gist()] {
-            lines.extend(wrapped(&sentence, width, TextStyle::Plain));
-        }
-        for table in
-            [self.totals_table(), self.chain_table()].iter().filter(|table| !table.is_empty())
-        {
-            lines.push(Line::default());
-            lines.extend(table.lines(width));
-        }
-        lines
+        lines.extend(wrapped(&self.gist(), width, TextStyle::Plain));
+        let rows = |table: Table| if table.is_empty() { Vec::new() } else { table.lines(width) };
+        let mut blocks = vec![
+            lines,
+            rows(self.causes_table()),
+            wrapped(&self.allowance(), width, TextStyle::Plain),
+            rows(self.totals_table()),
+            rows(self.chain_table()),
+        ];
+        blocks.retain(|block| !block.is_empty());
+        blocks.join(&Line::default())
     }
 
     fn moment(&self, time: Ticks) -> String {
-        moment(&self.shop.clock, time)
+        brief_moment(&self.shop.clock, time)
     }
 
     fn length(&self, ticks: Ticks) -> String {
@@ -123,56 +129,87 @@ impl<'a> WhyLate<'a> {
     }
 }
 
-/// Each cause with its time, the longest first.
-type TimeByCause = Vec<(String, Ticks)>;
-
-/// The time summed by cause, and what has changed since the control.
+/// What the job gains without each cause, found by trying it.
 impl WhyLate<'_> {
-    /// The main causes in a sentence or two: what has changed since the control, if the job's
-    /// time has, else what holds it up.
-    pub fn gist(&self) -> String {
-        let phrase = |totals: TimeByCause, time: &dyn Fn(Ticks) -> String| {
-            let phrases =
-                totals.iter().take(3).map(|(of, ticks)| format!("{of} ({})", time(*ticks)));
-            Vec::from_iter(phrases).join(", ")
-        };
-        let plainly = |totals| phrase(totals, &|ticks| self.length(ticks));
-        let (mut changed, mut ahead) = (self.growth(Self::totals), self.totals_ahead());
-        let change = changed.iter().map(|(_, ticks)| ticks).sum::<Ticks>().signum();
-        let main = if change != 0 {
-            changed.retain(|(_, ticks)| ticks.signum() == change);
-            changed.sort_by_key(|(_, ticks)| Reverse(ticks.abs()));
-            ahead = self.growth(Self::totals_ahead);
-            ahead.retain(|&(_, ticks)| ticks > 0 && change > 0);
-            format!("Against the control: {}.", phrase(changed, &|ticks| self.signed(ticks)))
-        } else {
-            let is_delay = |entry: &&JobTimeEntry| {
-                !matches!(
-                    entry.reason,
-                    JobTimeCategory::Work | JobTimeCategory::Wait | JobTimeCategory::Closed
-                )
-            };
-            match self.sum(self.account.entries.iter().filter(is_delay)) {
-                delays if delays.is_empty() => {
-                    "Nothing holds it up but its route and the shifts.".into()
-                }
-                delays => format!("Held up by: {}.", plainly(delays)),
-            }
-        };
-        match ahead.is_empty() {
-            true => main,
-            false => format!(
-                "{main} The work that it waits on is itself held up by: {}.",
-                plainly(ahead)
-            ),
-        }
+    /// Those whose removal helps, the main one first.
+    pub fn causes(&self) -> &[TriedCause] {
+        let tried = self.tried();
+        &tried[..tried.partition_point(|cause| cause.gain > 0)]
     }
 
+    fn tried(&self) -> &[TriedCause] {
+        self.timeline.tried_causes[self.account.job.index()]
+            .get_or_init(|| causes::try_all(self.shop, self.timeline, &self.account))
+    }
+
+    /// The main causes in a sentence or two. For a job that a what-if saves, what has changed.
+    pub fn gist(&self) -> String {
+        let mut shorter = self.growth();
+        shorter.retain(|&(_, ticks)| ticks < 0);
+        if !shorter.is_empty() && !self.timeline.is_late(self.shop, self.account.job) {
+            let most = shorter.iter().rev().take(3);
+            let most = most.map(|(topic, ticks)| format!("{topic} ({})", self.signed(*ticks)));
+            return format!("Against the control: {}.", Vec::from_iter(most).join(", "));
+        }
+        let gain = |cause: &TriedCause| length(&self.shop.clock, cause.gain);
+        let [main, others @ ..] = self.causes() else {
+            return match self.tried() {
+                [] => "Nothing that can still be changed holds it up but its own work.".into(),
+                _ => "No single cause holds it up: removing any one alone gains nothing.".into(),
+            };
+        };
+        let outcome = self.outcome(main).map(|cell| format!(", and {}", cell.text));
+        let mut gist = format!(
+            "Main cause: {}. Without that it is complete {} sooner{}.",
+            main.name,
+            gain(main),
+            outcome.unwrap_or_default()
+        );
+        if !others.is_empty() {
+            let next = others.iter().take(2).map(|it| format!("{} ({})", it.name, gain(it)));
+            gist += &format!(" Next: {}.", Vec::from_iter(next).join("; "));
+        }
+        gist
+    }
+
+    /// Every cause that was tried, also those that gain nothing.
+    pub fn causes_table(&self) -> Table {
+        let is_late = self.timeline.is_late(self.shop, self.account.job);
+        let table = Table::default().words(["cause, tried alone"]).figures(["gain"]);
+        let mut table = table.figures(is_late.then_some("without it"));
+        for cause in self.tried() {
+            table.push(match cause.gain {
+                0 => [&cause.name, "none", ""].map(|text| TextStyle::Faint.of(text)),
+                gain => [
+                    Cell::from(&cause.name),
+                    length(&self.shop.clock, gain).into(),
+                    self.outcome(cause).unwrap_or_default(),
+                ],
+            });
+        }
+        table
+    }
+
+    /// How a late job fares without a cause.
+    fn outcome(&self, cause: &TriedCause) -> Option<Cell> {
+        let late = self.timeline.lateness(self.shop, self.account.job).filter(|&late| late > 0)?;
+        Some(match late - cause.gain {
+            ..=0 => TextStyle::Good.of("on time"),
+            rest => format!("still {} late", length(&self.shop.clock, rest)).into(),
+        })
+    }
+}
+
+/// Each topic with its time, the longest first.
+type TimeByCause = Vec<(String, Ticks)>;
+
+/// The time summed by topic, and what has changed since the control.
+impl WhyLate<'_> {
     pub fn totals_table(&self) -> Table {
         let against = self.control.as_ref().map(|_| "vs control");
         let mut table =
             Table::default().words(["in all"]).figures(["time", "share"]).figures(against);
-        let (mut totals, growth) = (self.totals(), self.growth(Self::totals));
+        let (mut totals, growth) = (self.totals(), self.growth());
         let is_gone = |(topic, _): &&(String, _)| totals.iter().all(|(kept, _)| kept != topic);
         let gone =
             Vec::from_iter(growth.iter().filter(is_gone).map(|(topic, _)| (topic.clone(), 0)));
@@ -191,27 +228,16 @@ impl WhyLate<'_> {
     }
 
     fn totals(&self) -> TimeByCause {
-        self.sum(self.account.entries.iter())
+        largest_first(self.account.entries.iter().map(|entry| (self.topic(entry), entry.ticks)))
     }
 
-    fn totals_ahead(&self) -> TimeByCause {
-        let down = down_ahead(self.shop, self.timeline, self.account.job).into_iter();
-        largest_first(
-            down.map(|(machine, ticks)| (format!("{} down", self.shop[machine].name), ticks)),
-        )
-    }
-
-    fn sum<'e>(&self, entries: impl Iterator<Item = &'e JobTimeEntry>) -> TimeByCause {
-        largest_first(entries.map(|entry| (self.topic(entry), entry.ticks)))
-    }
-
-    /// How much each of the `totals` exceeds the control's; empty without a control.
-    fn growth(&self, totals: fn(&Self) -> TimeByCause) -> TimeByCause {
+    /// How much each of the totals exceeds the control's; empty without a control.
+    fn growth(&self) -> TimeByCause {
         let Some(control) = &self.control else { return Vec::new() };
         let scale =
             self.shop.clock.ticks_per_unit as f64 / control.shop.clock.ticks_per_unit as f64;
         let taken_off = |(topic, ticks)| (topic, -(ticks as f64 * scale).round() as Ticks);
-        largest_first(totals(self).into_iter().chain(totals(control).into_iter().map(taken_off)))
+        largest_first(self.totals().into_iter().chain(control.totals().into_iter().map(taken_off)))
     }
 }
 
@@ -241,6 +267,7 @@ impl WhyLate<'_> {
             JobTimeCategory::NotReleased => "operations not yet released".into(),
             JobTimeCategory::Setup => "setups".into(),
             JobTimeCategory::Work => "own work".into(),
+            JobTimeCategory::Overrun => "overruns".into(),
             JobTimeCategory::Closed => "outside shifts".into(),
             JobTimeCategory::Down => format!("{} down", self.machine(entry)),
             JobTimeCategory::Now => "not begun by now".into(),
@@ -274,10 +301,11 @@ impl WhyLate<'_> {
             }
             JobTimeCategory::NotReleased => "waits for its release".into(),
             JobTimeCategory::Setup => "setup".into(),
-            JobTimeCategory::Work => match &shop[entry.operation].name {
+            JobTimeCategory::Work => match shop[entry.operation].description() {
                 Some(name) => format!("own work: {name}"),
                 None => "own work".into(),
             },
+            JobTimeCategory::Overrun => "takes longer than its routing says".into(),
             JobTimeCategory::Closed => "outside shifts".into(),
             JobTimeCategory::Down => "machine down".into(),
             JobTimeCategory::Now => format!("not begun by {}", self.moment(shop.now)),

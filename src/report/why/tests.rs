@@ -45,8 +45,16 @@ fn a_queue_a_setup_a_night_and_a_breakdown_are_told_apart() {
     let lines = WhyLate::new(&shop, &timeline, JobId::new(1)).lines(80);
     insta::assert_snapshot!(Vec::from_iter(lines.iter().map(Line::to_string)).join("\n"), @r"
     J2 is late by 18: due 9, complete 27.
+    Main cause: the queue at M1. Without that it is complete 22 sooner, and on time.
+    Next: the hours without a shift at M1 (13); the setups at M1 (5).
+
+    cause, tried alone               gain     without it
+    the queue at M1                    22        on time
+    the hours without a shift at M1    13   still 5 late
+    the setups at M1                    5  still 13 late
+    M1 down from 22                     3  still 15 late
+
     From its release at 0 it has 9, and takes 27.
-    Held up by: queue at M1 (6), M1 down (3), setups (2).
 
     in all          time  share
     outside shifts    10    37%
@@ -91,22 +99,68 @@ fn an_assembly_is_released_late_and_waits_for_its_last_part() {
     assert_eq!(entries(&shop, &schedule), expected);
 }
 
+/// What the last job gains without each cause that helps.
+fn gains(shop: &Shop, placements: &[(usize, usize, Ticks, Ticks)]) -> Vec<String> {
+    let schedule = schedule_of(placements);
+    assert_eq!(verify(shop, &schedule).len(), 0);
+    let timeline = IndexedSchedule::new(shop, &schedule);
+    let why = WhyLate::new(shop, &timeline, JobId::new(shop.jobs.len() - 1));
+    why.causes().iter().map(|cause| format!("{}: {}", cause.name, cause.gain)).collect()
+}
+
 #[test]
 fn a_queue_is_traced_to_the_breakdown_behind_it() {
-    let control = shop_of(2, &[&[&[(0, 4)], &[(1, 2)]], &[&[(1, 1)]]]);
-    let mut shop = control.clone();
+    let mut shop = shop_of(2, &[&[&[(0, 4)], &[(1, 2)]], &[&[(1, 5)]]]);
     shop.machines[0].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(1, 4)]);
-    let before =
-        IndexedSchedule::new(&control, &schedule_of(&[(0, 0, 0, 4), (1, 1, 4, 6), (2, 1, 6, 7)]));
-    let after =
-        IndexedSchedule::new(&shop, &schedule_of(&[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 10)]));
-    let why = WhyLate::new(&shop, &after, JobId::new(1)).against(WhyLate::new(
-        &control,
-        &before,
-        JobId::new(1),
-    ));
-    let behind = "The work that it waits on is itself held up by: M1 down (3).";
-    assert_eq!(why.gist(), format!("Against the control: M2 left idle (+3). {behind}"));
+    (shop.now, shop.jobs[1].release, shop.jobs[1].due) = (0, 3, Some(11));
+    let expected = ["M1 down from 1: 3", "its release at 3: 9", "the queue at M2: 6"];
+    let mut gains = gains(&shop, &[(0, 0, 0, 7), (1, 1, 7, 9), (2, 1, 9, 14)]);
+    gains[1..].sort();
+    assert_eq!(gains, expected);
+}
+
+#[test]
+fn work_goes_back_to_a_machine_that_it_left_for_a_breakdown() {
+    let mut shop = shop_of(2, &[&[&[(1, 6)]], &[&[(0, 4), (1, 4)]]]);
+    shop.machines[0].calendar = Calendar::new(vec![], 0, vec![], vec![Span::new(0, 20)]);
+    shop.jobs[1].due = Some(5);
+    let expected = ["M1 down from 0: 6", "the queue at M2: 6"];
+    assert_eq!(gains(&shop, &[(0, 1, 0, 6), (1, 1, 6, 10)]), expected);
+}
+
+#[test]
+fn a_wait_a_pin_and_unused_time_each_gain_their_own_length() {
+    let mut shop = shop_of(2, &[&[&[(0, 1)], &[(1, 1)], &[(0, 1)]]]);
+    (shop.operations[0].pin.start, shop.operations[1].wait) = (Some(2), 7);
+    let expected = [
+        "work planned later than it could start: 4",
+        "the wait after J1/2: 7",
+        "the pin of J1/1: 2",
+    ];
+    assert_eq!(gains(&shop, &[(0, 0, 2, 3), (1, 1, 3, 4), (2, 0, 15, 16)]), expected);
+}
+
+#[test]
+fn of_two_causes_that_hide_each_other_neither_is_named() {
+    let mut shop = shop_of(3, &[&[&[(0, 1)]], &[&[(1, 1)]], &[&[(2, 1)]]]);
+    (shop.jobs[0].release, shop.jobs[1].release) = (5, 5);
+    shop.jobs[2].after = vec![JobId::new(0), JobId::new(1)];
+    assert_eq!(gains(&shop, &[(0, 0, 5, 6), (1, 1, 5, 6), (2, 2, 6, 7)]), [""; 0]);
+}
+
+#[test]
+fn causes_can_be_tried_in_shops_that_mix_every_rule() {
+    let mut helpful = 0;
+    for (shop, schedule) in crate::report::testing::whole_plans(150) {
+        let timeline = IndexedSchedule::new(&shop, &schedule);
+        for job in shop.job_ids() {
+            let why = WhyLate::new(&shop, &timeline, job);
+            let end = timeline.completion(&shop, job);
+            assert!(why.causes().iter().all(|cause| (1..=end).contains(&cause.gain)), "{shop:?}");
+            helpful += why.causes().len();
+        }
+    }
+    assert!(helpful > 100, "only {helpful} causes helped");
 }
 
 #[test]
@@ -189,7 +243,7 @@ fn is_true(
                 (first.setup_start..first.setup_end).contains(&from)
             }
         }
-        JobTimeCategory::Work => (slot.start..slot.end).contains(&from),
+        JobTimeCategory::Work | JobTimeCategory::Overrun => (slot.start..slot.end).contains(&from),
         JobTimeCategory::Closed => !works,
         JobTimeCategory::Down => {
             calendar.down().iter().any(|down| (down.start..down.end).contains(&from))

@@ -28,6 +28,9 @@ pub struct RunStatus {
     /// The main metrics of `best.json`.
     #[serde(with = "named")]
     pub metrics: Vec<(String, f64)>,
+    /// Labelled rows on its orders, days and money, if the shop has dates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overview: Vec<[String; 2]>,
     /// The points of its front, each as the values of the run's Pareto metrics.
     pub front: Vec<Vec<f64>>,
     /// The latest checkpoint on the disk.

@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::formats::{OutputFile, RunFacts, result_json, write_atomically};
 use crate::pipeline::FoundSchedule;
-use crate::report::{ReplanChanges, ReportElement, ResultExport, RunNotes, headline_metrics};
+use crate::report::{
+    ReplanChanges, ReportElement, ResultExport, RunNotes, headline_metrics, overview,
+};
 use crate::run::store::best::Candidate;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::manifest::RunManifest;
@@ -111,6 +113,7 @@ impl RunResult {
         status.saved_objective = Some(score[0]);
         let metrics = headline_metrics(shop, &schedule.metrics(shop));
         status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();
+        status.overview = overview(shop, &schedule);
         let points = front.iter().map(|point| point.metrics(shop));
         status.front = points.map(|point| pareto.iter().map(|&of| point[of]).collect()).collect();
 
@@ -151,7 +154,10 @@ impl RunResult {
         let export = |output: &OutputFile| {
             let export = ResultExport::new(output.path(), ResultExport::WIDTH)?
                 .for_days(manifest.options.days);
-            let export = export.with_account(manifest.account.clone()).of_run(Some(notes.clone()));
+            let export = export
+                .with_changes(self.changes.clone())
+                .with_account(manifest.account.clone())
+                .of_run(Some(notes.clone()));
             output.write(export.render(shop, &self.schedule, || Ok(self.json.clone()))?).map(drop)
         };
         let exported = manifest.output_files(folder).iter().map(export).fold(Ok(()), Result::and);

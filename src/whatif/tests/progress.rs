@@ -77,6 +77,7 @@ fn what_a_table_leaves_out_has_not_started_unless_later_work_has() {
     };
     draft.report_all(&[oven], &shop).unwrap();
     let pushed = draft.push_plan().unwrap();
-    let pushed = ScoredPlan { shop: pushed.shop, schedule: pushed.schedule, objective: 0.0 };
+    let pushed =
+        ScoredPlan { shop: pushed.shop, schedule: pushed.schedule, objective: 0.0, scatter: 0.0 };
     assert_eq!(listed(&pushed), "A1 M1 0-4, A2 Oven 5-11, B1 M1 9-12");
 }
