@@ -31,6 +31,7 @@ pub mod fuzzing;
 pub mod internals;
 mod library;
 mod pipeline;
+mod progress;
 mod report;
 mod run;
 mod script;

@@ -10,13 +10,12 @@ use super::output;
 use super::reading::{ShopFlags, describe};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::{
-    Date, MatchedPlan, OpenedShop, ReadOptions, ReportedOperationProgress, ScheduleFile,
-    match_plan, nearest_float, next_quarter_hour, parse_duration, read_progress, refine_clock_for,
-    today,
+    Date, MatchedPlan, OpenedShop, ReadOptions, ScheduleFile, match_plan, nearest_float,
+    next_quarter_hour, parse_duration, read_progress, refine_clock_for, today,
 };
 use crate::report::figures::moment;
 use crate::run::plan_file;
-use crate::shop::{Clock, Schedule, Shop, Ticks, verify};
+use crate::shop::{Clock, ReportedProgress, Schedule, Shop, Ticks, verify};
 use crate::text::printable;
 use crate::whatif::WhatIfInput;
 
@@ -129,7 +128,7 @@ impl PlanFlags {
         &self,
         shop: &Shop,
         account: &mut Vec<[String; 2]>,
-    ) -> Result<Option<Arc<[ReportedOperationProgress]>>> {
+    ) -> Result<Option<Arc<[ReportedProgress]>>> {
         let Some(path) = &self.progress else { return Ok(None) };
         let reading = self.reading.reading()?.with_file_of(&self.shop)?;
         let (reports, unread) = read_progress(path, shop, &reading)?;

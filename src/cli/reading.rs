@@ -206,6 +206,9 @@ fn print_account(account: &[[String; 2]], opened: &OpenedShop) {
     for [label, lines] in account {
         output::note(printable(&format!("{label}: {}", lines.replace('\n', "; "))));
     }
+    for oddity in &opened.shop.oddities {
+        output::note(printable(&format!("Oddity: {oddity}.")));
+    }
     for doubt in opened.shop.doubts() {
         output::note(printable(&format!("Warning: {doubt}.")));
     }

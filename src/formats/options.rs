@@ -11,7 +11,7 @@ use super::table::{ColumnMapping, TableAnswers, TableNotation, TableQuestion};
 use super::times::{Date, parse_unit};
 use super::{OutputFile, ShopFormat, quoted, read_source};
 use crate::error::{Error, Result, SourceText};
-use crate::shop::Shop;
+use crate::shop::{ReportedProgress, Shop};
 
 const FLAGS: [&str; 7] = ["format", "columns", "sheets", "start", "unit", "dates", "decimal"];
 
@@ -33,6 +33,8 @@ pub struct ReadOptions {
     /// The jobs of that plan. A part that is missing from the tables is finished if the plan has
     /// it or its assembly.
     pub planned_jobs: Vec<String>,
+    /// When the export was taken. It counts only if its operations report their progress.
+    pub now: Option<DateTime>,
     /// Whether a new plan is to be made, so that today's past hours are closed to it.
     pub plans_from_now: bool,
     /// Whether the flags may be meant for a plan or a table of progress that comes with the shop.
@@ -48,6 +50,14 @@ pub struct OpenedShop {
     pub files: Vec<PathBuf>,
     /// Whether it has dates, and nobody has said when its time 0 is.
     pub has_default_start: bool,
+    /// Only for an export whose operations report their progress, which `shop` has recorded.
+    pub progress: Option<ExportProgress>,
+}
+
+/// An export's shop and its progress apart, to be put together with the help of an earlier plan.
+pub struct ExportProgress {
+    pub shop: Shop,
+    pub rows: Vec<ReportedProgress>,
 }
 
 impl ReadOptions {

@@ -84,6 +84,7 @@ impl ReadOptions {
                 account: Vec::new(),
                 files: Vec::new(),
                 has_default_start: false,
+                progress: None,
             }),
         }
     }

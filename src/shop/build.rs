@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_integer::Integer;
 
 use super::{
-    Alternative, Calendar, Clock, Job, JobId, MAX_TICKS, Machine, Operation, Shop, Span, Ticks,
+    Actual, Alternative, Calendar, Clock, Job, JobId, MAX_TICKS, Machine, Operation, Shop, Span,
+    Ticks,
 };
 
 impl Shop {
@@ -25,6 +26,7 @@ impl Shop {
             families: vec![],
             unit_weight: 1,
             routings: None,
+            oddities: vec![],
         }
     }
 
@@ -104,6 +106,7 @@ impl Shop {
                 wait,
                 max_wait,
                 pin,
+                actual,
                 planned,
                 job: _,
                 number: _,
@@ -126,6 +129,9 @@ impl Shop {
                 .chain([wait])
                 .chain(planned.iter_mut().map(|planned| &mut planned.start))
                 .for_each(&mut apply);
+            if let Some(Actual { start, end, expected, .. }) = actual {
+                start.iter_mut().chain(end).chain([expected]).for_each(&mut apply);
+            }
         }
         let own = [&mut self.now, &mut self.margin, &mut self.clock.ticks_per_unit];
         self.transport.iter_mut().map(|rule| &mut rule.time).chain(own).for_each(apply);

@@ -57,6 +57,11 @@ impl Clock {
         ticks as f64 / self.ticks_per_unit as f64
     }
 
+    /// The tick nearest to a time in the shop's unit.
+    pub fn nearest_tick(&self, time: f64) -> Ticks {
+        (time * self.ticks_per_unit as f64).round() as Ticks
+    }
+
     /// The wall-clock time of `ticks`, if the shop is dated and the year has four digits.
     pub fn date(&self, ticks: Ticks) -> Option<DateTime> {
         let nanoseconds = i128::from(ticks) * i128::from(self.unit.seconds()) * 1_000_000_000

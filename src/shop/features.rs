@@ -131,6 +131,7 @@ impl ShopFeatures {
             families: _,
             unit_weight,
             routings: _,
+            oddities: _,
         } = shop;
         let mut features = Self::default();
         features.count(ShopFeature::Now, *now != 0);
@@ -204,6 +205,7 @@ impl ShopFeatures {
                 pin,
                 pinned_by_hand: _,
                 pinned_resources,
+                actual: _,
                 planned,
             } = operation;
             let Pin { machine, start, end: _ } = pin;

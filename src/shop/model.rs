@@ -4,8 +4,8 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use super::{
-    Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Pieces, Resource,
-    ResourceDuration, ResourceId, Setups, Ticks,
+    Actual, Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Pieces,
+    Resource, ResourceDuration, ResourceId, Setups, Ticks,
 };
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
@@ -30,6 +30,8 @@ pub struct Shop {
     /// The routings that new orders can be made from, as the jobs of a shop of their own. Each is
     /// named after its part, and none is planned.
     pub(crate) routings: Option<Arc<Shop>>,
+    /// A sentence for each contradiction in the progress that has been recorded.
+    pub(crate) oddities: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -114,6 +116,8 @@ pub struct Operation {
     pub pinned_by_hand: bool,
     /// The choice for each of its needs; empty if they are not pinned.
     pub pinned_resources: Vec<ResourceId>,
+    /// Its progress, if it has begun and that has been reported.
+    pub actual: Option<Actual>,
     /// What `moved` and `disruption` are counted against. Shop files do not hold it.
     pub planned: Option<PlannedStart>,
 }
@@ -187,6 +191,7 @@ impl Operation {
             pausable: true,
             pin,
             pinned_by_hand: false,
+            actual: None,
             planned: None,
         }
     }
@@ -217,6 +222,11 @@ impl Shop {
     /// The operation as a message names it.
     pub(crate) fn describe(&self, operation: OperationId) -> String {
         format!("`{}` operation {}", self[self[operation].job].name, self.number(operation))
+    }
+
+    /// The same for a sentence of a report: `WO-7 operation 20`.
+    pub(crate) fn label(&self, id: OperationId) -> String {
+        format!("{} operation {}", self[self[id].job].name, self.number(id))
     }
 
     /// The operations that must end, and wait, before this one starts.
@@ -305,17 +315,5 @@ impl Operation {
     /// Its number in the routing, with which a table begins its name: the 20 of `20 Turn`.
     pub fn label(&self) -> Option<f64> {
         self.number.as_ref()?.parse().ok()
-    }
-}
-
-impl Shop {
-    /// The job's operation at this place, from 1.
-    pub(crate) fn placed(&self, job: JobId, number: f64) -> Option<OperationId> {
-        self[job].operation_ids().find(|&id| self.place(id) as f64 == number)
-    }
-
-    /// The job's operation with this number in the routing.
-    pub(crate) fn labelled(&self, job: JobId, number: f64) -> Option<OperationId> {
-        self[job].operation_ids().find(|&id| self[id].label() == Some(number))
     }
 }

@@ -29,6 +29,18 @@ impl Shop {
         (0..self.resources.len()).map(ResourceId::new)
     }
 
+    /// Whether these are one choice for each of the operation's needs on the machine.
+    pub(crate) fn allows(
+        &self,
+        id: OperationId,
+        machine: MachineId,
+        resources: &[ResourceId],
+    ) -> bool {
+        let needs = || self.needs(id, machine);
+        needs().count() == resources.len()
+            && needs().zip(resources).all(|(need, choice)| need.any_of.contains(choice))
+    }
+
     /// What an operation needs on a machine, in the order in which a schedule lists its choices:
     /// the resource that gives the duration, the machine's needs, and its own.
     pub(crate) fn needs(

@@ -131,6 +131,17 @@ impl Shop {
         for &Placement { operation, machine, start, .. } in &plan.placements {
             self.operations[operation.index()].planned =
                 Some(PlannedStart { machine: Some(machine), start });
+            self.plan_as_recorded(operation);
+        }
+    }
+
+    /// Work whose progress is recorded cannot move, so it does not count as moved.
+    pub(crate) fn plan_as_recorded(&mut self, id: OperationId) {
+        let Operation { pin, actual, planned, .. } = &mut self.operations[id.index()];
+        if let (Some(planned), Some(start)) = (planned, pin.start)
+            && (actual.is_some() || pin.end.is_some())
+        {
+            *planned = PlannedStart { machine: pin.machine.or(planned.machine), start };
         }
     }
 

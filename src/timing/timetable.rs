@@ -98,7 +98,7 @@ pub enum PlacementObstacle {
     /// It is ready only after its pinned start: because of its release, or `behind` a predecessor.
     Job { behind: Option<OperationId>, ready: Ticks },
     /// The machine is not free and set up by the pinned start, but only at `set_up`.
-    Machine { behind: Option<OperationId>, free: Ticks, setup: Ticks, set_up: Ticks },
+    Machine { behind: Option<OperationId>, free: Ticks, set_up: Ticks },
     /// It cannot pause, and no stretch of work that is still to come would hold it.
     NeverFits,
 }
@@ -186,12 +186,7 @@ impl Timetable {
             })
         } else {
             let set_up = end.set_up_for(rules, on.machine, operation);
-            Err(PlacementObstacle::Machine {
-                behind: end.last,
-                free: end.free,
-                setup: slot.setup,
-                set_up,
-            })
+            Err(PlacementObstacle::Machine { behind: end.last, free: end.free, set_up })
         }
     }
 

@@ -140,10 +140,9 @@ fn a_table_of_progress_sets_now_and_overrules_the_plan() {
     for (table, complaint) in [
         ("job,operation,started\nC,1,0", "done.csv:2:1: the shop has no job `C`"),
         ("job,operation,started\nA,2,0", "`A` has no operation 2"),
-        ("job,operation,started\nA,1,0\nA,1,1", "is also in row 2"),
-        ("job,operation,finished,left\nA,1,4,1", "no work left"),
-        ("job,operation,started\nA,1,0\nB,1,1", "B operation 1 started at 1, but M is busy with A"),
-        ("job,operation,status\nA,1,done", "not a table of progress"),
+        ("job,operation,machine,started\nA,1,N,0", "the shop has no machine `N`"),
+        ("job,operation,started,done\nA,1,0,5", "may count progress under `done`"),
+        ("job,operation,note\nA,1,done", "not a table of progress"),
     ] {
         sandbox.write("done.csv", table);
         ask(&sandbox, &["--progress", "done.csv"]).exits(2).notes(complaint);

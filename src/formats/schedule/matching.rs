@@ -5,15 +5,14 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::listing::{ScheduleEntry, ShopIndex, common_offset, entries};
-use super::progress::ReportedOperationProgress;
 use super::{nearest_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::document::{Node, items, parse_json};
 use crate::formats::number::nearest_float;
 use crate::formats::{Date, shop_json};
 use crate::shop::{
-    Allocation, JobId, MachineId, Operation, OperationId, Placement, PlannedStart, Schedule, Shop,
-    Ticks,
+    Allocation, JobId, MachineId, Operation, OperationId, Placement, PlannedStart,
+    ReportedProgress, Schedule, Shop, Ticks,
 };
 
 /// What a shop can use of a plan that may have been made for another day's orders.
@@ -71,7 +70,7 @@ pub struct BegunJob {
     pub not_before: Option<f64>,
 }
 
-impl From<&FinishedWork> for ReportedOperationProgress {
+impl From<&FinishedWork> for ReportedProgress {
     fn from(&FinishedWork { operation, machine, start, end }: &FinishedWork) -> Self {
         Self { operation, machine, started: Some(start), finished: Some(end), ..Self::default() }
     }

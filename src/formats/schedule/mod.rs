@@ -22,7 +22,7 @@ pub use self::matching::{
     BegunJob, EarlierPlan, MatchedPlan, PlanRecords, PlannedPin, match_plan, refine_clock_for,
     shop_checksum,
 };
-pub use self::progress::{PROGRESS_COLUMNS, ReportedOperationProgress, read_progress};
+pub use self::progress::{PROGRESS_COLUMNS, read_progress};
 use super::document::{Node, check_json_size, items, parse_json};
 use super::number::exact;
 use super::read_stored;
@@ -180,7 +180,7 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
 }
 
 /// Into how many parts a tick must be split to hold the times, as far as there is room.
-fn parts_needed(shop: &Shop, times: impl Iterator<Item = f64> + Clone) -> i64 {
+pub(super) fn parts_needed(shop: &Shop, times: impl Iterator<Item = f64> + Clone) -> i64 {
     let clock = &shop.clock;
     let latest = times.clone().fold(1.0, |latest, time| time.abs().max(latest));
     let room = MAX_TICKS as f64 / shop.horizon().max(latest * clock.ticks_per_unit as f64);

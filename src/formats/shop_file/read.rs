@@ -11,8 +11,8 @@ use crate::formats::document::{Node, Value, items};
 use crate::formats::number::{TickScale, exact};
 use crate::formats::source::composed;
 use crate::shop::{
-    Alternative, Amount, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, ONE, Operation,
-    OperationId, Pin, SetupRule, Setups, Shop, ShopErrorLocation, TransportRule,
+    Actual, Alternative, Amount, FamilyId, Job, JobId, MAX_MACHINES, Machine, MachineId, ONE,
+    Operation, OperationId, Pin, SetupRule, Setups, Shop, ShopErrorLocation, TransportRule,
 };
 
 /// In a setup rule, any family or none. In a transport rule, any machine.
@@ -53,8 +53,8 @@ fn read_unchecked(root: &Node, unnamed: &str, key: &str) -> Result<Shop> {
         return Err(root.refuse("this is a schedule, not a shop", "name the shop that it is for"));
     }
     // `$schema` is for editors.
-    let [_, name, start, unit, now, margin, transport, resources, machines, _, _, _] = root
-        .fields([
+    let [_, name, start, unit, now, margin, transport, resources, machines, _, _, oddities, _] =
+        root.fields([
             "format",
             "name",
             "start",
@@ -66,6 +66,7 @@ fn read_unchecked(root: &Node, unnamed: &str, key: &str) -> Result<Shop> {
             "machines",
             "jobs",
             "routings",
+            "oddities",
             "$schema",
         ])?;
     let (machines, jobs) = (root.require(machines, "machines")?, root.require(root.get(key), key)?);
@@ -96,6 +97,10 @@ fn read_unchecked(root: &Node, unnamed: &str, key: &str) -> Result<Shop> {
                 .map(|it| reader.transport(it))
                 .collect::<Result<_>>()?,
             resources: resources.iter().map(|it| reader.resource(it)).collect::<Result<_>>()?,
+            oddities: items(oddities)?
+                .iter()
+                .map(|it| it.text().map(String::from))
+                .collect::<Result<_>>()?,
             clock: reader.timing.clock,
             unit_weight: reader.weights.per_unit(),
             ..reader.shop
@@ -310,6 +315,7 @@ impl<'a> ShopFileReader<'a> {
             fixed,
             per_piece,
             per_cycle,
+            actual,
         ] = node.fields([
             "name",
             "on",
@@ -329,6 +335,7 @@ impl<'a> ShopFileReader<'a> {
             "fixed",
             "per_piece",
             "per_cycle",
+            "actual",
         ])?;
         let alternatives = self.alternatives(node.require(on, "on")?)?;
         let pinned_resources = items(pin.and_then(|pin| pin.get("resources")))?.iter();
@@ -348,6 +355,7 @@ impl<'a> ShopFileReader<'a> {
             pausable: pausable.map_or(Ok(true), Node::flag)?,
             pin: pin.map_or(Ok(Pin::default()), |pin| self.pin(pin))?,
             pinned_by_hand: pin.and_then(|it| it.get("by_hand")).map_or(Ok(false), Node::flag)?,
+            actual: actual.map(|actual| self.actual(actual)).transpose()?,
             pinned_resources: pinned_resources
                 .map(|it| self.resource_id(it))
                 .collect::<Result<_>>()?,
@@ -388,6 +396,20 @@ impl<'a> ShopFileReader<'a> {
         let [start, end] =
             [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());
         Ok(Pin { machine: machine.map(MachineId::new), start: start?, end: end? })
+    }
+
+    fn actual(&mut self, node: &Node) -> Result<Actual> {
+        let [machine, start, end, finished, expected] =
+            node.fields(["machine", "start", "end", "finished", "expected"])?;
+        let [start, end] =
+            [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());
+        Ok(Actual {
+            machine: MachineId::new(self.machines.index(node.require(machine, "machine")?)?),
+            start: start?,
+            end: end?,
+            is_finished: finished.map_or(Ok(false), Node::flag)?,
+            expected: self.timing.duration(node.require(expected, "expected")?)?,
+        })
     }
 
     fn family(&mut self, node: Option<&'a Node>) -> Result<Option<FamilyId>> {

@@ -6,8 +6,8 @@ use super::read::WILDCARD;
 use crate::formats::quoted;
 use crate::formats::shifts::shift_texts;
 use crate::shop::{
-    Alternative, Amount, Calendar, FamilyId, Job, JobId, Machine, Member, Need, ONE, Operation,
-    Pin, Resource, ResourceId, Shop, ShopFeatures, Span, Ticks, TimeByMachine, Unit,
+    Actual, Alternative, Amount, Calendar, FamilyId, Job, JobId, Machine, Member, Need, ONE,
+    Operation, Pin, Resource, ResourceId, Shop, ShopFeatures, Span, Ticks, TimeByMachine, Unit,
     amount_as_number,
 };
 
@@ -68,7 +68,7 @@ struct ShopFileWriter<'a> {
 
 impl ShopFileWriter<'_> {
     fn header(&self) -> Vec<KeyValue<'static>> {
-        let Shop { name, clock, now, margin, transport, .. } = self.shop;
+        let Shop { name, clock, now, margin, transport, oddities, .. } = self.shop;
         let rules =
             transport.iter().map(|it| self.rule([&it.from, &it.to].map(Option::as_deref), it.time));
         let names_unit = clock.start.is_some() || clock.unit != Unit::default();
@@ -80,6 +80,7 @@ impl ShopFileWriter<'_> {
             ("now", (*now != 0).then(|| self.time(*now))),
             ("margin", (*margin != 0).then(|| self.duration(*margin))),
             ("transport", self.list_of_tables(rules)),
+            ("oddities", self.list_of_tables(oddities.iter().map(|it| quoted(it)))),
         ]
     }
 
@@ -241,6 +242,7 @@ impl ShopFileWriter<'_> {
             pin,
             pinned_by_hand,
             pinned_resources,
+            actual,
             by_resource: _,
             job,
             planned: _,
@@ -281,6 +283,17 @@ impl ShopFileWriter<'_> {
             ("transfer", transfer.map(amount_text)),
             ("pausable", (!pausable).then(|| false.to_string())),
             ("pin", is_pinned.then(|| self.pin(pin, pinned_resources, *pinned_by_hand))),
+            ("actual", actual.map(|actual| self.actual(actual))),
+        ])
+    }
+
+    fn actual(&self, Actual { machine, start, end, is_finished, expected }: Actual) -> String {
+        self.table([
+            ("machine", Some(quoted(&self.shop[machine].name))),
+            ("start", start.map(|start| self.time(start))),
+            ("end", end.map(|end| self.time(end))),
+            ("finished", is_finished.then(|| true.to_string())),
+            ("expected", Some(self.duration(expected))),
         ])
     }
 

@@ -6,6 +6,7 @@ use super::layouts::{
     TIME_LEFT, WAIT,
 };
 use super::pieces::PieceTimes;
+use super::progress::is_clocked;
 use super::steps::JobRows;
 use super::tables::ShopTables;
 use super::values::agreed;
@@ -99,18 +100,24 @@ impl<'a> JobQuantities<'a> {
         Ok(self.get(row, &QUANTITY)?.map(|ordered| (ordered - done).max(0.0)))
     }
 
+    /// The pieces that its duration is for, if not all. Clocked work has its whole duration, from
+    /// which recording its progress takes what is done.
+    fn planned(&self, row: DataRow) -> Result<Option<f64>> {
+        Ok(self.left(row)?.filter(|_| !is_clocked(row)))
+    }
+
     pub fn is_made(&self, row: DataRow) -> Result<bool> {
         Ok(self.left(row)? == Some(0.0) && self.get(row, &QUANTITY)?.is_some_and(|it| it > 0.0))
     }
 
     /// The pieces that the row's operation has yet to make, if the tables count any.
     pub fn to_make(&self, input: &ShopTables, row: DataRow) -> Result<Option<f64>> {
-        let pieces = || self.left(row)?.map_or_else(|| self.ordered(input, row), Ok);
+        let pieces = || self.planned(row)?.map_or_else(|| self.ordered(input, row), Ok);
         input.quantity_field.map(|_| pieces()).transpose()
     }
 
     /// The pieces that were ordered.
-    fn ordered(&self, input: &ShopTables, row: DataRow) -> Result<f64> {
+    pub fn ordered(&self, input: &ShopTables, row: DataRow) -> Result<f64> {
         let Some(field) = input.quantity_field else { return Ok(1.0) };
         let ordered = self.get(row, field)?.or(self.left(row)?);
         let ordered = ordered.or((!self.is_planned).then_some(1.0));
@@ -163,7 +170,8 @@ pub fn length<'a>(
     let pieces = PieceCounts::of(input, cell, run, quantities, machine)?;
 
     let mut fixed = machine.fixed;
-    let setup = stated(&SETUP_LEFT)?.or(stated(&SETUP)?);
+    let is_whole = is_clocked(row) && row.has(&DURATION);
+    let setup = stated(&SETUP_LEFT)?.filter(|_| !is_whole).or(stated(&SETUP)?);
     for part in [setup, stated(&CLEANUP)?].into_iter().flatten() {
         let basis =
             part.basis.filter(|&it| !matches!(it, DurationBasis::Total | DurationBasis::Inclusive));
@@ -177,7 +185,8 @@ pub fn length<'a>(
         && run.basis.is_some()
         && input.total_may_include_setup;
     let doubt = || cell.doubt(format!("`{}` may include the setup", cell.heading()));
-    let left = |field| Ok::<_, Error>(stated(field)?.map(in_unit).filter(|&left| left > 0.0));
+    let left =
+        |field| Ok::<_, Error>(stated(field)?.map(in_unit).filter(|&left| left > 0.0 && !is_whole));
     let (time_left, run_left) = (left(&TIME_LEFT)?, left(&RUN_LEFT)?);
     let (efficiency, added) = match pieces.basis {
         DurationBasis::Inclusive => (1.0, 0.0),
@@ -296,7 +305,7 @@ impl PieceCounts {
             }
             _ => DurationBasis::Pieces(1),
         };
-        let left = quantities.left(row)?.unwrap_or(ordered);
+        let left = quantities.planned(row)?.unwrap_or(ordered);
         let batch_size = batch_size.or(lot_size);
         let is_fixed = is_fixed
             || (basis == DurationBasis::Total && (machine.is_for_load || machine.is_unlimited))

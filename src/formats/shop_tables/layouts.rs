@@ -244,6 +244,52 @@ pub const STATUS: TableField = TableField::new(
     is_status(heading) || !cells.iter().any(is_count)
 })
 .repeatable();
+pub const STARTED: TableField = TableField::new(
+    "started",
+    Time,
+    "actualstart actualstartdate actualstartdatetime actstart started startedat datestarted \
+     clockedon clockon clockin iststart iststarttermin istbeginn | actualstarttime",
+)
+.only_if(|_, cells| are_times(cells));
+pub const FINISHED: TableField = TableField::new(
+    "finished",
+    Time,
+    "actualfinish actualfinishdate actualend actualenddate actualenddatetime actfinish actend \
+     finished finishedat completedat datecompleted clockedoff clockoff clockout istende \
+     istendtermin | actualendtime actualfinishtime",
+)
+.only_if(|_, cells| are_times(cells));
+/// In a table of nothing but progress, plain words mean the same.
+const ONLY_STARTED: TableField = STARTED.with_headings(
+    "actualstart actualstartdate actualstartdatetime actstart started startedat datestarted \
+     clockedon clockon clockin iststart iststarttermin istbeginn > actualstarttime | start begin",
+);
+const ONLY_FINISHED: TableField = FINISHED.with_headings(
+    "actualfinish actualfinishdate actualend actualenddate actualenddatetime actfinish actend \
+     finished finishedat completed completedat datecompleted clockedoff clockoff clockout istende \
+     istendtermin > actualendtime actualfinishtime | finish end",
+);
+pub const START_HOUR: TableField = TableField::new("started_time", Text, "actualstarttime");
+pub const FINISH_HOUR: TableField =
+    TableField::new("finished_time", Text, "actualendtime actualfinishtime");
+pub const ACTUAL_MACHINE: TableField = TableField::new(
+    "actual_machine",
+    Text,
+    "actualmachine actualresource actualworkstation machineused usedmachine istmaschine | \
+     actualworkcenter actualworkcentre istarbeitsplatz",
+);
+/// Pieces or a time.
+pub const LEFT: TableField = TableField::new(
+    "left",
+    Duration,
+    "left workleft timeleft remaining remainingtime remainingwork timeremaining restzeit",
+);
+pub const PERCENT_DONE: TableField = TableField::new(
+    "percent_done",
+    Number,
+    "percentcomplete pctcomplete percentdone percentcompleted progress complete",
+)
+.only_if(|heading, cells| has_digits(cells) && (heading.name != "complete" || !are_flags(cells)));
 pub const FAMILY: TableField = TableField::new(
     "family",
     Text,
@@ -507,6 +553,11 @@ fn are_flags(cells: &[&str]) -> bool {
     cells.iter().all(|cell| cell.is_empty() || flag_in(cell).is_some())
 }
 
+fn are_times(cells: &[&str]) -> bool {
+    has_digits(cells)
+        && (!are_flags(cells) || cells.iter().all(|cell| ["", "0", "1"].contains(cell)))
+}
+
 /// Whether the column is empty or has figures, and so is no column of words or ticks.
 fn has_digits(cells: &[&str]) -> bool {
     let is_empty = |cell: &&str| {
@@ -548,6 +599,11 @@ pub const OPERATIONS: TableLayout = TableLayout {
         &LOT_SIZE,
         &RELEASE_TIME,
         &DUE_TIME,
+        &STARTED,
+        &FINISHED,
+        &START_HOUR,
+        &FINISH_HOUR,
+        &ACTUAL_MACHINE,
         &STATUS,
         &PRIORITY,
         &FAMILY,
@@ -743,6 +799,27 @@ pub const SCHEDULE: TableLayout = TableLayout {
         &PINNED,
         &AS_PLANNED,
         &NOT_BEFORE,
+    ],
+};
+
+pub const PROGRESS: TableLayout = TableLayout {
+    name: "progress",
+    required: &[&JOB, &OPERATION],
+    optional: &[
+        &ACTUAL_MACHINE,
+        &MACHINE,
+        &ONLY_STARTED,
+        &ONLY_FINISHED,
+        &START_HOUR,
+        &FINISH_HOUR,
+        &QUANTITY_LEFT,
+        &QUANTITY_DONE,
+        &QUANTITY,
+        &LEFT,
+        &RUN_LEFT,
+        &SETUP_LEFT,
+        &PERCENT_DONE,
+        &STATUS,
     ],
 };
 

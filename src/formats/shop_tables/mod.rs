@@ -3,6 +3,7 @@
 //! The tables become the nodes of a shop file, each standing in the cell that it came from. So a
 //! shop has one reader and one set of checks, and their errors point at cells.
 
+mod actuals;
 mod calendars;
 mod details;
 mod durations;
@@ -11,6 +12,7 @@ mod machines;
 mod names;
 mod orders;
 mod pieces;
+mod progress;
 mod recognition;
 mod resources;
 mod route;
@@ -30,9 +32,11 @@ use self::layouts::{CLEANUP, EFFICIENCY, MARGIN, NOW, SETUP, SHOP_NAME};
 use self::machines::MachineList;
 use self::names::NameSpellings;
 use self::orders::JobTableRows;
+pub use self::progress::{ProgressReader, ProgressRows, share_status};
 pub use self::recognition::{files_of_folder, sheets_of_folder};
 use self::start::TimeZero;
-pub use self::status::closes as is_closed_status;
+pub use self::status::job_status;
+pub use self::step_number::StepNumber;
 use self::tables::ShopTables;
 pub use self::template::{EXAMPLE, TEMPLATE};
 use self::values::{NodeBuilder, number_node, time_node};
@@ -63,6 +67,7 @@ pub fn read(
     let has_dated_calendars = calendars::read(&input, &mut machine_list)?;
     setups::read(&input, &mut machine_list, &mut families)?;
     let zero = TimeZero::of(&input, reading, &dates, has_dated_calendars || input.has_dates())?;
+    let zero = zero.map(|zero| zero.with_progress(&input, reading, &orders)).transpose()?;
 
     let date = |at: jiff::civil::DateTime| at.strftime("%F %R").to_string();
     let time_zero = zero.iter().flat_map(|TimeZero { at, reason, now, .. }| {
@@ -103,8 +108,10 @@ pub fn read(
     let root = Node::from(root);
     let mut shop = shop_file::read_without_routings(&root, unnamed)?;
     shop.routings = shop_file::read_routings(&root).unwrap_or_default();
+    let progress = actuals::record(&input, &orders, &mut shop)?;
     Ok(OpenedShop {
         shop,
+        progress,
         account,
         files: Vec::new(),
         has_default_start: zero.is_some_and(|it| !it.is_stated),

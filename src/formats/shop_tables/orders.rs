@@ -9,10 +9,11 @@ use super::layouts::{
 };
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
+use super::progress::ProgressRows;
 use super::resources::amount_node;
 use super::route::RouteBuilder;
 use super::routings::{PartRouting, routing_nodes};
-use super::status::{is_job_closed, open_steps, weights_by_priority};
+use super::status::{is_job_closed, planned_steps, weights_by_priority};
 use super::steps::{JobRows, RoutingRow, steps};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};
@@ -33,6 +34,8 @@ pub struct JobTableRows<'a> {
     /// Whether the operations have start dates of their own, which are the system's old plan.
     has_old_starts: bool,
     by_part: Vec<PartRouting<'a>>,
+    /// For each operation of each job that goes into the shop.
+    pub progress: Vec<Vec<ProgressRows<'a>>>,
 }
 
 /// What decides time 0.
@@ -52,6 +55,7 @@ impl<'a> JobTableRows<'a> {
             closed_steps: 0,
             has_old_starts: false,
             by_part: Vec::new(),
+            progress: Vec::new(),
         };
         for record in input.tables(&JOBS).flat_map(InputTable::records) {
             let index = orders.named(record.need(&JOB)?, true)?;
@@ -73,9 +77,9 @@ impl<'a> JobTableRows<'a> {
             let all = steps(order.name, &rows, input.answers)?;
             let count = all.len();
             let quantities = JobQuantities::of(order, input)?;
-            for step in open_steps(all, input.answers)? {
-                order.steps.extend((!quantities.is_made(step.rows[0])?).then_some(step));
-            }
+            let progress;
+            (order.steps, progress) = planned_steps(all, input, &quantities)?.into_iter().unzip();
+            orders.progress.extend((!order.steps.is_empty()).then_some(progress));
             orders.closed_steps += count - order.steps.len();
         }
         let table = input.operations();

@@ -2,12 +2,13 @@
 
 use jiff::civil::DateTime;
 
-use super::layouts::{NOW, PIN_START, START};
-use super::orders::JobDates;
+use super::layouts::{FINISH_HOUR, FINISHED, NOW, PIN_START, START, START_HOUR, STARTED};
+use super::orders::{JobDates, JobTableRows};
+use super::progress::clocking;
 use super::tables::ShopTables;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
-use crate::formats::table::CellTime;
+use crate::formats::table::{CellTime, DataRow};
 use crate::formats::times::{next_quarter_hour, today};
 
 pub struct TimeZero {
@@ -57,6 +58,39 @@ impl TimeZero {
             if reading.plans_from_now { next_quarter_hour(clock) } else { clock.start_of_day() };
         let now = Some(now).filter(|&now| now > at.start_of_day());
         Ok(Some(Self { at: at.start_of_day(), reason, is_stated: false, now }))
+    }
+
+    /// Where the export reports progress, it begins with its first clocking, and `now` is when it
+    /// was taken. That is never before its last clocking.
+    pub fn with_progress(
+        mut self,
+        input: &ShopTables,
+        reading: &ReadOptions,
+        orders: &JobTableRows,
+    ) -> Result<Self> {
+        if !input.reports_progress() {
+            return Ok(self);
+        }
+        let dates = |rows: Vec<DataRow>| -> Result<Vec<DateTime>> {
+            let mut dates = Vec::new();
+            for (field, hour) in [(&STARTED, &START_HOUR), (&FINISHED, &FINISH_HOUR)] {
+                for cell in rows.iter().filter_map(|&row| clocking(row, field)) {
+                    dates.extend(input.notation.time_with_hour(cell, hour)?.date().map(|it| it.at));
+                }
+            }
+            Ok(dates)
+        };
+        let kept = orders.progress.iter().flatten().flat_map(|it| it.rows.iter().copied());
+        let first = dates(kept.collect())?.into_iter().chain(reading.now).min();
+        if let Some(first) = first.filter(|&first| first < self.at && !self.is_stated) {
+            self.now = self.now.or(Some(self.at).filter(|_| reading.start_of_plan.is_none()));
+            (self.at, self.reason) = (first.start_of_day(), "the day of the earliest actual time");
+        }
+        let last = dates(input.operations().records().collect())?.into_iter().max();
+        let is_today = reading.plans_from_now && reading.start_of_plan.is_some();
+        let today = is_today.then(|| today().map(next_quarter_hour)).transpose()?;
+        self.now = reading.now.or(today).or(self.now).max(last).filter(|&now| now > self.at);
+        Ok(self)
     }
 }
 

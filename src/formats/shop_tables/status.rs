@@ -1,12 +1,18 @@
 //! Which work is still to be done, and how urgent it is.
 
-use super::layouts::{MACHINE, PRIORITY, STATUS, is_status};
+use std::collections::HashSet;
+
+use super::durations::JobQuantities;
+use super::layouts::{MACHINE, PRIORITY, STARTED, STATUS, WAIT, is_status};
+use super::progress::{ProgressRows, is_clocked, share_status};
 use super::steps::RoutingStep;
+use super::tables::ShopTables;
 use crate::error::Result;
 use crate::formats::table::{
     ColumnHeading, ColumnMapping, DataCell, DataRow, TableAnswers, TableQuestion, flag_in,
     is_among, squeeze,
 };
+use crate::shop::WorkStatus;
 
 const CANCELLED: &str = "cancelled canceled cancel void voided deleted dlfl dlt obsolete scrapped \
     rejected storniert gelöscht lövm lökz annulé anulado anulada cancelado cancelada annullato";
@@ -14,11 +20,13 @@ const FINISHED: &str = "complete completed finished done closed ended shipped de
     toclose technicallycomplete technicallycompleted reportedasfinished c cnf teco clsd dlv fertig \
     beendet erledigt abgeschlossen rück tabg abgs glft terminé terminado terminada cerrada completato";
 const OPEN: &str = "open released rel new created crtd firm firmplanned planned scheduled active \
-    ready pending waiting queued todo notstarted unreleased incomplete started inprogress progress \
-    inprocess workinprogress wip running setup partial pcnf partiallycomplete partiallycompleted \
-    confirmed approved draft submitted materialtransferred materialrequested waitingforcomponents \
-    waitingforanotherwo late overdue ontime a o p r s offen frei freigegeben erof eröf eröffnet trüc \
-    geplant festgeplant inbearbeitung inarbeit aktiv current future prêt encours àfaire confirmé liberada pendiente abierta";
+    ready pending waiting queued todo notstarted unreleased incomplete confirmed approved draft \
+    submitted materialtransferred materialrequested waitingforcomponents waitingforanotherwo late \
+    overdue ontime a o p r s offen frei freigegeben erof eröf eröffnet geplant festgeplant aktiv \
+    current future prêt àfaire confirmé liberada pendiente abierta";
+const RUNNING: &str = "started inprogress progress inprocess workinprogress wip running setup \
+    partial pcnf partiallycomplete partiallycompleted trüc inbearbeitung inarbeit encours";
+const PAUSED: &str = "paused interrupted unterbrochen";
 /// From the least urgent to the most.
 const PRIORITIES: [&str; 5] = [
     "lowest verylow",
@@ -29,7 +37,7 @@ const PRIORITIES: [&str; 5] = [
 ];
 
 /// Whether the cell says that the work is finished or cancelled.
-pub fn closes(cell: DataCell, answers: &TableAnswers) -> Result<bool> {
+fn closes(cell: DataCell, answers: &TableAnswers) -> Result<bool> {
     let (text, heading) = (cell.text(), ColumnHeading::parse(cell.heading()));
     let is_status = is_status(&heading);
     let name = if is_status { text } else { cell.heading() };
@@ -59,12 +67,46 @@ pub fn closes(cell: DataCell, answers: &TableAnswers) -> Result<bool> {
     })
 }
 
+/// What the cell says of the work. Work that the user has said to skip counts as cancelled.
+pub fn stated_status(cell: DataCell, answers: &TableAnswers) -> Result<WorkStatus> {
+    let text = cell.text().trim_start_matches(|c: char| !c.is_alphabetic());
+    let mut words = Vec::from_iter(text.split_whitespace().map(squeeze));
+    words.retain(|_| !text.contains(char::is_lowercase) && !text.contains("NOT"));
+    words.push(squeeze(text));
+    let says = |list| words.iter().any(|word| is_among(word, list));
+    let is_skipped = answers.get(&TableQuestion::STATUS, cell.text()).is_some() && !says(FINISHED);
+    Ok(match closes(cell, answers)? {
+        true if says(CANCELLED) || is_skipped => WorkStatus::Cancelled,
+        true if ColumnHeading::parse(cell.heading()).has_any(CANCELLED) => WorkStatus::Cancelled,
+        true => WorkStatus::Finished,
+        false if says(RUNNING) => WorkStatus::Running,
+        false if says(PAUSED) => WorkStatus::Paused,
+        false => WorkStatus::Open,
+    })
+}
+
+/// Whether its heading says that it is the status of the whole job.
+pub fn is_of_job(cell: DataCell) -> bool {
+    ColumnHeading::parse(cell.heading()).has_any("job order wo mo auftrag")
+}
+
+/// Finished or cancelled, if one of a job's rows says that of the whole job.
+pub fn job_status<'a>(
+    rows: impl Iterator<Item = DataRow<'a>>,
+    answers: &TableAnswers,
+) -> Result<Option<WorkStatus>> {
+    let cells = rows.flat_map(|row| row.all(&STATUS)).filter(|&cell| is_of_job(cell));
+    let statuses = cells.map(|cell| stated_status(cell, answers)).collect::<Result<Vec<_>>>()?;
+    Ok(statuses.into_iter().find(|&status| status >= WorkStatus::Cancelled))
+}
+
 /// Reads one status, or SAP's list of codes such as `REL PRC CNF`.
 fn closed_by_words(text: &str) -> Option<bool> {
     let read = |word: &str| {
         let word = squeeze(word);
         let is_closed = is_among(&word, CANCELLED) || is_among(&word, FINISHED);
-        (is_closed || is_among(&word, OPEN)).then_some(is_closed)
+        let is_open = [OPEN, RUNNING, PAUSED].iter().any(|words| is_among(&word, words));
+        (is_closed || is_open).then_some(is_closed)
     };
     let is_code =
         |word: &str| (3..=4).contains(&word.chars().count()) && !word.contains(char::is_lowercase);
@@ -92,11 +134,14 @@ pub fn is_job_closed(rows: &[DataRow], answers: &TableAnswers) -> Result<bool> {
     rows.iter().try_fold(false, |closed, &row| Ok(closed || is_closed(row, answers)?))
 }
 
-/// The steps that are still to be done.
-pub fn open_steps<'a>(
+/// The steps that go into the shop, each with the rows of its progress: those that are still to be
+/// done, and finished ones whose times are known. There are none if nothing is left to plan.
+pub fn planned_steps<'a>(
     steps: Vec<RoutingStep<'a>>,
-    answers: &TableAnswers,
-) -> Result<Vec<RoutingStep<'a>>> {
+    input: &ShopTables,
+    quantities: &JobQuantities,
+) -> Result<Vec<(RoutingStep<'a>, ProgressRows<'a>)>> {
+    let answers = input.answers;
     let rows = || steps.iter().flat_map(|step| &step.rows);
     // A report gives the order's status once, on its first row.
     for cell in
@@ -104,33 +149,58 @@ pub fn open_steps<'a>(
     {
         let is_in_column = |other: &DataCell| other.is_in_column_of(cell);
         let is_alone = rows().flat_map(|row| row.all(&STATUS)).filter(is_in_column).count() == 1;
-        let is_of_job = || {
-            ColumnHeading::parse(cell.heading()).has_any("job order wo mo auftrag")
+        let closes_job = || {
+            is_of_job(cell)
                 || is_among(&squeeze(cell.text()), CANCELLED)
                 || cell.is_only_on_first_rows()
         };
-        if is_alone && steps.len() > 1 && matches!(closes(cell, answers), Ok(true)) && is_of_job() {
+        if is_alone && steps.len() > 1 && matches!(closes(cell, answers), Ok(true)) && closes_job()
+        {
             return Ok(Vec::new());
         }
     }
-    let mut open = Vec::new();
+    if job_status(rows().copied(), answers)?.is_some() {
+        return Ok(Vec::new());
+    }
+    let has_job_status = share_status(steps.iter().map(|step| step.rows[0]));
+    let (mut planned, mut has_open) = (Vec::new(), false);
     for mut step in steps {
-        let mut rows = Vec::new();
-        let mut is_finished = false;
+        let (mut rows, mut is_finished) = (Vec::new(), false);
         for row in step.rows {
-            match is_closed(row, answers)? {
-                // A cancelled alternative leaves the others, and a finished one does not.
-                true => {
-                    is_finished |=
-                        !row.all(&STATUS).any(|it| is_among(&squeeze(it.text()), CANCELLED))
-                }
-                false => rows.push(row),
+            // A cancelled alternative leaves the others, and a finished one does not.
+            let is_closed = is_closed(row, answers)?;
+            let is_cancelled = |it| matches!(stated_status(it, answers), Ok(WorkStatus::Cancelled));
+            if !(is_closed && row.all(&STATUS).any(is_cancelled)) {
+                is_finished |= is_closed;
+                rows.push(row);
             }
         }
+        let Some(&first) = rows.first() else { continue };
+        let ordered = input.quantity_field.and_then(|_| quantities.ordered(input, first).ok());
+        let progress = ProgressRows { rows: rows.clone(), ordered, has_job_status };
+        if rows.iter().any(|&row| is_clocked(row)) {
+            is_finished = input.progress_reader().status(&progress)? == WorkStatus::Finished;
+            // Without its start, finished work matters only for the wait behind it.
+            if is_finished && !first.has(&STARTED) && !has_wait(first) {
+                continue;
+            }
+            // Several clockings repeat the row of one machine.
+            let mut machines = HashSet::new();
+            rows.retain(|row| machines.insert(row.get(&MACHINE).map(DataCell::text)));
+        } else if is_finished || quantities.is_made(first)? {
+            continue;
+        }
+        has_open |= !is_finished;
         step.rows = rows;
-        open.extend((!is_finished && !step.rows.is_empty()).then_some(step));
+        planned.push((step, progress));
     }
-    Ok(open)
+    // A part is not ready until the wait after its last operation is over.
+    let is_waiting = planned.last().is_some_and(|(step, _)| has_wait(step.rows[0]));
+    Ok(if has_open || is_waiting { planned } else { Vec::new() })
+}
+
+fn has_wait(row: DataRow) -> bool {
+    row.get(&WAIT).is_some_and(|cell| cell.text().contains(|c| ('1'..='9').contains(&c)))
 }
 
 /// A weight for each job: 1 for the least urgent of the priorities, 2 for the next, and so on.

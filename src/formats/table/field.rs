@@ -61,6 +61,10 @@ impl TableField {
         Self { accepts, ..self }
     }
 
+    pub const fn with_headings(self, headings: &'static str) -> Self {
+        Self { headings, ..self }
+    }
+
     pub const fn repeatable(self) -> Self {
         Self { is_repeatable: true, ..self }
     }

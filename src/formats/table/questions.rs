@@ -119,8 +119,16 @@ impl TableQuestion {
         "load",
         &[("pieces", "a load's capacity counts pieces"), ("jobs", "it counts jobs")],
     );
+    pub const REMAINING: Self = Self::once(
+        "remaining",
+        &[
+            ("pieces", "it counts pieces"),
+            ("hours", "it is in hours"),
+            ("minutes", "it is in minutes"),
+        ],
+    );
 
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::COLUMN,
         Self::TABLE,
         Self::STATUS,
@@ -138,6 +146,7 @@ impl TableQuestion {
         Self::DAYS,
         Self::LEAD_DAYS,
         Self::LOAD,
+        Self::REMAINING,
     ];
 
     const fn once(key: &'static str, options: AnswerOptions) -> Self {

@@ -4,9 +4,9 @@ use rhai::{Dynamic, Map};
 
 use super::values;
 use crate::error::Error;
-use crate::formats::ReportedOperationProgress;
 use crate::script::arguments::{OptionMap, ScriptResult, number_within};
 use crate::script::{ApiBuilder, whole_if_possible};
+use crate::shop::ReportedProgress;
 use crate::shop::{JobId, MachineId};
 use crate::whatif::edited_shop::EditedShop;
 use crate::whatif::scenarios::ScenarioHandle;
@@ -201,12 +201,13 @@ fn progress(
     scenario.edit(|edited| {
         let clock = edited.shop().clock;
         let time = |key| options.get(key).map(|at| values::time(&clock, at)).transpose();
-        let report = ReportedOperationProgress {
+        let report = ReportedProgress {
             operation: values::operation(edited, &job, &operation)?,
             machine: machine(edited, options.get("machine"))?,
             started: time("started")?,
             finished: time("finished")?,
             left: options.get("left").map(|left| values::duration(&clock, left)).transpose()?,
+            ..ReportedProgress::default()
         };
         if report.finished.is_some() && report.left > Some(0.0) {
             return Err(Error::input(

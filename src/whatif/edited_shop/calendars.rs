@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::shop::{Calendar, MachineId, ResourceId, Span, Ticks};
+use crate::shop::{Calendar, MachineId, Span, Ticks, spans_without};
 
 impl EditedShop {
     pub fn down(&mut self, machines: &[MachineId], period: [f64; 2]) -> Result<()> {
@@ -54,27 +54,13 @@ impl EditedShop {
         Ok((read.calendar, when))
     }
 
-    /// Records that a machine and some resources have worked through a span, whatever their
-    /// calendars said.
-    pub(super) fn record_work(&mut self, machine: MachineId, resources: &[ResourceId], span: Span) {
-        let record = |extra: &mut Vec<Span>, down: &mut Vec<Span>| {
-            extra.push(span);
-            *down = without(down, &[span]);
-        };
-        self.change_calendar(machine, record);
-        for resource in resources {
-            let members = &mut self.shop.resources[resource.index()].members;
-            members.iter_mut().for_each(|member| change_exceptions(&mut member.calendar, record));
-        }
-    }
-
     /// Changes a machine's `extra` and `down`.
     pub(super) fn change_calendar(
         &mut self,
         machine: MachineId,
         change: impl FnOnce(&mut Vec<Span>, &mut Vec<Span>),
     ) {
-        change_exceptions(&mut self.shop.machines[machine.index()].calendar, change);
+        self.shop.machines[machine.index()].calendar.change_exceptions(change);
     }
 
     /// When the machine's last finished or reported work ends. No edit applies before then.
@@ -104,16 +90,6 @@ impl EditedShop {
     }
 }
 
-/// Changes a calendar's `extra` and `down`.
-pub(super) fn change_exceptions(
-    calendar: &mut Calendar,
-    change: impl FnOnce(&mut Vec<Span>, &mut Vec<Span>),
-) {
-    let (mut extra, mut down) = (calendar.extra().into(), calendar.down().into());
-    change(&mut extra, &mut down);
-    *calendar = Calendar::new(calendar.shifts().into(), calendar.week(), extra, down);
-}
-
 /// Gives a calendar the shifts of `weekly` from `now` on.
 pub(super) fn change_shifts(calendar: &mut Calendar, weekly: &Calendar, now: Ticks) {
     // Shifts also apply to the past, so overtime and downtime restore the old hours there.
@@ -122,22 +98,7 @@ pub(super) fn change_shifts(calendar: &mut Calendar, weekly: &Calendar, now: Tic
         Vec::from_iter(begun.map(|span| Span::new(span.start, span.end.min(now))))
     };
     let (was, would_be) = (past(calendar), past(weekly));
-    let extra = [calendar.extra(), &without(&was, &would_be)].concat();
-    let down = [calendar.down(), &without(&would_be, &was)].concat();
+    let extra = [calendar.extra(), &spans_without(&was, &would_be)].concat();
+    let down = [calendar.down(), &spans_without(&would_be, &was)].concat();
     *calendar = Calendar::new(weekly.shifts().into(), weekly.week(), extra, down);
-}
-
-/// What is left of `spans` outside the `cuts`, which are in order.
-fn without(spans: &[Span], cuts: &[Span]) -> Vec<Span> {
-    let mut left = Vec::new();
-    for &Span { mut start, end } in spans {
-        let passed = cuts.partition_point(|cut| cut.end <= start);
-        for cut in cuts[passed..].iter().take_while(|cut| cut.start < end) {
-            left.push(Span::new(start, cut.start));
-            start = cut.end;
-        }
-        left.push(Span::new(start, end));
-    }
-    left.retain(|span| span.length() > 0);
-    left
 }

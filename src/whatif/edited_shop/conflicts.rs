@@ -135,11 +135,11 @@ impl EditedShop {
         }
     }
 
-    /// Changes a pin or a report that causes the conflict. False if only another order could help.
+    /// Changes a pin that causes the conflict. False if only another order could help.
     fn resolve(&mut self, conflict: &Conflict, timetable: &Timetable) -> Result<bool> {
         let Conflict { operation: id, other, rule, .. } = *conflict;
         let is_short = matches!(rule, BrokenRule::PinLacks(_));
-        if is_short && self.pause(id, timetable) || self.reconcile_conflict(conflict, timetable) {
+        if is_short && self.pause(id, timetable) {
             return Ok(true);
         }
         let mut involved = vec![id];

@@ -3,7 +3,7 @@
 use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::figures::significant;
-use crate::shop::{Alternative, MachineId, OperationId, ResourceDuration, ResourceId, Span, Ticks};
+use crate::shop::{MachineId, OperationId, ResourceId, Span, Ticks};
 
 /// One of an operation's durations: on a machine, and by a resource if that matters.
 #[derive(Clone, Copy)]
@@ -71,51 +71,12 @@ impl EditedShop {
     }
 
     pub(super) fn ways(&self, id: OperationId) -> Vec<Way> {
-        let operation = &self.shop[id];
-        let plain = operation.on.iter().filter(|on| operation.durations_on(on.machine).is_empty());
-        let plain = plain.map(|&Alternative { machine, duration }| Way {
-            machine,
-            resource: None,
-            duration,
-        });
-        let by_resource = operation.by_resource.iter().map(
-            |&ResourceDuration { machine, resource, duration }| Way {
-                machine,
-                resource: Some(resource),
-                duration,
-            },
-        );
-        plain.chain(by_resource).collect()
+        let way = |(machine, resource, duration)| Way { machine, resource, duration };
+        self.shop[id].durations().into_iter().map(way).collect()
     }
 
     pub(super) fn set_way(&mut self, id: OperationId, Way { machine, resource, duration }: Way) {
-        let operation = &mut self.shop.operations[id.index()];
-        let is_meant =
-            |it: &&mut ResourceDuration| (it.machine, Some(it.resource)) == (machine, resource);
-        operation.by_resource.iter_mut().filter(is_meant).for_each(|it| it.duration = duration);
-        let shortest = operation.durations_on(machine).iter().map(|it| it.duration).min();
-        let duration = shortest.unwrap_or(duration);
-        match operation.on.iter_mut().find(|on| on.machine == machine) {
-            Some(known) => known.duration = duration,
-            None => {
-                operation.on.push(Alternative { machine, duration });
-                operation.on.sort_by_key(|on| on.machine);
-            }
-        }
-    }
-
-    /// The duration on a machine with the operation's pinned resources, else the shortest there.
-    pub(super) fn pinned_duration(&self, id: OperationId, machine: MachineId) -> Option<Ticks> {
-        let operation = &self.shop[id];
-        operation
-            .duration_with(machine, &operation.pinned_resources)
-            .or(operation.duration_on(machine))
-    }
-
-    /// Sets the duration on a machine with the operation's pinned resources.
-    pub(super) fn set_duration(&mut self, id: OperationId, machine: MachineId, duration: Ticks) {
-        let resource = self.shop[id].pinned_resources.first().copied();
-        self.set_way(id, Way { machine, resource, duration });
+        self.shop.operations[id.index()].set_duration(machine, resource, duration);
     }
 
     /// The work done by `now`, if the operation is running on this machine.

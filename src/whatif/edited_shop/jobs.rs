@@ -83,7 +83,7 @@ impl EditedShop {
             {
                 let (now, pin) = (self.shop.now, &mut self.shop.operations[id.index()].pin);
                 pin.end = pin.start.max(Some(now));
-                self.set_duration(id, machine, done);
+                self.shop.set_pinned_duration(id, machine, done);
                 self.state(id).pin_reason = PinReason::Finished;
             }
         }

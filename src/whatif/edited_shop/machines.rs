@@ -185,6 +185,8 @@ impl EditedShop {
         for operation in &mut self.shop.operations {
             operation.on.iter_mut().for_each(|on| on.machine = shifted(on.machine));
             operation.by_resource.iter_mut().for_each(|it| it.machine = shifted(it.machine));
+            operation.actual.take_if(|actual| actual.machine == gone);
+            operation.actual.iter_mut().for_each(|it| it.machine = shifted(it.machine));
             let planned = operation.planned.iter_mut().map(|planned| &mut planned.machine);
             for machine in planned.chain([&mut operation.pin.machine]) {
                 *machine = machine.filter(|&id| id != gone).map(shifted);

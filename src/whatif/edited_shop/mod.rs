@@ -74,8 +74,6 @@ struct OperationState {
     pin_reason: PinReason,
     /// Whether its progress was reported, rather than taken from the plan.
     is_reported: bool,
-    /// Whether its pinned start was estimated, because the report gave none.
-    is_guessed: bool,
     /// Whether the planner has pinned its machine. That pin stays when its start is released.
     keeps_machine: bool,
     /// The same for its resources.
@@ -108,22 +106,43 @@ impl PinReason {
     }
 }
 
+impl OperationState {
+    /// What the shop's own pin says of the operation.
+    fn of(shop: &Shop, id: OperationId) -> Self {
+        let Operation { pin: Pin { machine, start, end }, ref pinned_resources, actual, .. } =
+            shop[id];
+        let is_recorded = shop[id].is_recorded(shop.now);
+        let is_to_come = !is_recorded && start.is_none_or(|start| start >= shop.now);
+        let pin_reason = match start {
+            None => PinReason::Unpinned,
+            Some(_) if end.is_some() => PinReason::Finished,
+            Some(_) if is_recorded => PinReason::Running,
+            Some(_) => PinReason::Inherited,
+        };
+        Self {
+            pin_reason,
+            is_reported: is_recorded,
+            keeps_machine: machine.is_some() && is_to_come,
+            keeps_resources: !pinned_resources.is_empty() && is_to_come && actual.is_none(),
+            rank: 0,
+            restart_duration: actual
+                .map(|it| it.expected)
+                .filter(|_| pin_reason == PinReason::Running),
+        }
+    }
+}
+
 impl EditedShop {
-    /// The shop at `now`, if all has gone by the valid `plan`.
+    /// The shop at `now`, if all has gone by the `plan` since the shop's own `now`. The plan may
+    /// lack operations and need not be valid; where it contradicts the shop's pins, those hold.
     pub fn new(shop: &Shop, plan: &Schedule, now: f64) -> Result<Self> {
-        let state = |&Operation {
-                         pin: Pin { machine, start, end }, ref pinned_resources, ..
-                     }: &Operation| OperationState {
-            pin_reason: if start.is_some() { PinReason::Inherited } else { PinReason::Unpinned },
-            is_reported: end.is_some(),
-            keeps_machine: machine.is_some() && start.is_none_or(|start| start >= shop.now),
-            keeps_resources: !pinned_resources.is_empty()
-                && start.is_none_or(|start| start >= shop.now),
-            ..OperationState::default()
+        let state = |id: OperationId| OperationState {
+            rank: plan.placements.len() + id.index(),
+            ..OperationState::of(shop, id)
         };
         let mut edited = Self {
             shop: CopyOnWriteShop(Arc::new(shop.clone())),
-            states: shop.operations.iter().map(state).collect(),
+            states: shop.operation_ids().map(state).collect(),
             plan: Arc::new(plan.clone()),
             plan_clock: shop.clock,
             edits: Vec::new(),
@@ -136,6 +155,7 @@ impl EditedShop {
         edited.shop.set_plan(plan);
         let [now] = edited.ticks([now])?;
         let parts = edited.shop.clock.ticks_per_unit / shop.clock.ticks_per_unit;
+        let now = now.max(edited.shop.now);
         edited.shop.now = now;
 
         // The machine and the start of each batch whose setup has begun.
@@ -148,19 +168,30 @@ impl EditedShop {
                 [allocation.setup_start.unwrap_or(setup.start), placed.start, placed.end]
                     .map(|t| t * parts);
             state.rank = rank;
+            let is_followed = match pin.start {
+                Some(pinned) => {
+                    pinned == start && pin.machine.is_none_or(|it| it == placed.machine)
+                }
+                None => placed.start >= shop.now,
+            };
+            if !is_followed || state.is_reported && pin.end.is_none() && now == shop.now * parts {
+                continue;
+            }
             if set_up_from < now && shop[placed.machine].batch.is_some() {
                 set_up.insert((placed.machine, start));
             }
             state.pin_reason = match () {
                 () if pin.end.is_some() || start < now && end <= now => PinReason::Finished,
-                () if start < now => PinReason::Running,
+                () if start < now || state.is_reported => PinReason::Running,
                 () if set_up_from < now || set_up.contains(&(placed.machine, start)) => {
                     state.pin_reason.max(PinReason::SettingUp)
                 }
                 () => continue,
             };
             (pin.machine, pin.start) = (Some(placed.machine), Some(start));
-            pinned_resources.clone_from(&allocation.resources);
+            if pinned_resources.is_empty() {
+                pinned_resources.clone_from(&allocation.resources);
+            }
         }
         Ok(edited)
     }
@@ -234,14 +265,7 @@ impl EditedShop {
     fn planned_resources(&self, id: OperationId, machine: MachineId) -> Option<&[ResourceId]> {
         let placed = self.planned_placement(id)?;
         Some(&*self.plan.allocation(placed.operation).resources)
-            .filter(|resources| self.allows(id, machine, resources))
-    }
-
-    /// Whether these are one choice for each of the operation's needs on the machine.
-    fn allows(&self, id: OperationId, machine: MachineId, resources: &[ResourceId]) -> bool {
-        let needs = || self.shop.needs(id, machine);
-        needs().count() == resources.len()
-            && needs().zip(resources).all(|(need, choice)| need.any_of.contains(choice))
+            .filter(|resources| self.shop.allows(id, machine, resources))
     }
 
     fn describe_edit(&mut self, edit: String) {
@@ -254,7 +278,7 @@ impl EditedShop {
 
     /// `WO-7 operation 2`.
     fn label(&self, id: OperationId) -> String {
-        format!("{} operation {}", self.shop[self.shop[id].job].name, self.shop.number(id))
+        self.shop.label(id)
     }
 
     fn moment(&self, time: Ticks) -> String {

@@ -23,7 +23,8 @@ impl EditedShop {
         let names =
             Vec::from_iter(resources.iter().map(|&id| self.shop[id].name.as_str())).join(", ");
         let mut allowed = on.iter().filter(|on| machine.is_none_or(|it| it == on.machine));
-        if !resources.is_empty() && !allowed.any(|on| self.allows(id, on.machine, &resources)) {
+        if !resources.is_empty() && !allowed.any(|on| self.shop.allows(id, on.machine, &resources))
+        {
             return Err(Error::input(format!("{label} cannot be done with {names}"))
                 .help("name one resource for each of its needs, in the order in which a result lists them"));
         }
@@ -59,6 +60,8 @@ impl EditedShop {
                 self.break_pin(id, "its setup has begun, but it is pinned differently".into());
             }
             let operation = &mut self.shop.operations[id.index()];
+            operation.pinned_by_hand =
+                machine.is_some() || start.is_some() || !resources.is_empty();
             (operation.pin, operation.pinned_resources) =
                 (Pin { machine, start, end: None }, resources);
             self.state(id).pin_reason =
@@ -126,12 +129,13 @@ impl EditedShop {
             *self.state(id);
         let machine = self.shop[id].pin.machine;
         if let Some((machine, duration)) = machine.zip(restart_duration) {
-            self.set_duration(id, machine, duration);
+            self.shop.set_pinned_duration(id, machine, duration);
         }
         let machine = machine.filter(|_| keeps_machine);
         let operation = &mut self.shop.operations[id.index()];
         operation.pin = Pin { machine, ..Pin::default() };
         operation.pinned_resources.retain(|_| keeps_resources);
+        operation.pinned_by_hand &= keeps_machine || keeps_resources;
         *self.state(id) =
             OperationState { keeps_machine, keeps_resources, rank, ..OperationState::default() };
     }

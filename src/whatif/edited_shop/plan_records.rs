@@ -2,21 +2,22 @@
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::formats::{BegunJob, PlanRecords, PlannedPin, ReportedOperationProgress};
+use crate::formats::{BegunJob, PlanRecords, PlannedPin};
 use crate::report::figures::counted;
-use crate::shop::Pin;
+use crate::shop::{Pin, ReportedProgress};
 
 impl EditedShop {
     /// Takes the plan's word for what is finished. But if begun jobs have lost operations, the
     /// export lists only open work, so nothing in it is finished, whatever the plan expected.
     pub fn report_from_plan(
         &mut self,
-        mut finished: impl Iterator<Item = ReportedOperationProgress>,
+        finished: impl Iterator<Item = ReportedProgress>,
         records: &PlanRecords,
     ) -> Result<()> {
-        let edits = self.edits.len();
-        finished.try_for_each(|report| self.report(&report))?;
-        self.edits.truncate(edits);
+        let finished = Vec::from_iter(finished);
+        if !finished.is_empty() {
+            self.record(finished)?;
+        }
         if records.begun_jobs.iter().all(|job| job.previous_end.is_none()) {
             return Ok(());
         }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::conflicts::Attempt;
-use super::{EditedShop, PinReason};
+use super::{EditedShop, OperationState, PinReason};
 use crate::error::{Error, Result};
 use crate::report::BrokenPin;
-use crate::shop::{OperationId, Schedule, Shop, ShopFeatures};
+use crate::shop::{Allocation, OperationId, Schedule, Shop, ShopFeatures, verify};
 use crate::timing::PlacementObstacle;
 use crate::whatif::order::{
     OperationSortKey, PreferredPlacement, PreferredSequence, UnplaceableOperation,
@@ -23,21 +23,52 @@ pub struct PushedPlan {
 impl EditedShop {
     /// An input error says why the scenario is impossible. Any other error means a stop.
     pub fn push_plan(&self) -> Result<PushedPlan> {
-        match self.attempt_push()? {
-            (pushed, None) => Ok(pushed),
+        let mut edited = self.clone();
+        match edited.push()? {
+            (schedule, None) => Ok(edited.into_pushed(schedule)),
             (_, Some(conflict)) => Err(Error::input(format!("without replanning, {conflict}"))),
         }
     }
 
-    /// Like [`Self::push_plan`], but if only a search could find a valid order, this gives an invalid
-    /// schedule to start from, and the rule that it breaks.
+    /// Like [`Self::push_plan`], as the start of a search. Running work that could end sooner on
+    /// another machine is released. If only a search could find a valid order, this gives an invalid
+    /// schedule, and the rule that it breaks.
     pub fn attempt_push(&self) -> Result<(PushedPlan, Option<String>)> {
         let mut edited = self.clone();
-        let (schedule, conflict) = edited.push()?;
-        Ok((
-            PushedPlan { shop: edited.shop.0, schedule, broken_pins: edited.broken_pins },
-            conflict,
-        ))
+        let (mut schedule, conflict) = edited.push()?;
+        for id in self.shop.stranded_work() {
+            edited.release_stranded(id, &mut schedule);
+        }
+        Ok((edited.into_pushed(schedule), conflict))
+    }
+
+    fn into_pushed(self, schedule: Schedule) -> PushedPlan {
+        PushedPlan { shop: self.shop.0, schedule, broken_pins: self.broken_pins }
+    }
+
+    /// The schedule has the rest of the work where it was. Nothing changes if that would be invalid.
+    fn release_stranded(&mut self, id: OperationId, schedule: &mut Schedule) {
+        let OperationState { pin_reason, keeps_machine, .. } = *self.state(id);
+        let (Some(machine), PinReason::Running, false) =
+            (self.shop[id].pin.machine, pin_reason, keeps_machine)
+        else {
+            return;
+        };
+        let (mut shop, mut rest) = (self.shop.clone(), schedule.clone());
+        let Some(resumes) = shop.release_running_work(id) else { return };
+        rest.placements
+            .iter_mut()
+            .filter(|it| it.operation == id)
+            .for_each(|it| it.start = resumes);
+        rest.placements.sort_by_key(|placed| placed.start);
+        let resources = rest.allocation(id).resources.clone();
+        rest.allocate(id, Allocation { resources, ..Allocation::default() });
+        if verify(&shop, &rest).is_empty() {
+            let name = &shop[machine].name;
+            let cause = format!("{name} is down, so the rest of it may go to another machine");
+            (self.shop, *schedule) = (shop, rest);
+            self.list_broken_pin(id, cause);
+        }
     }
 
     /// Turns the control into the start of every scenario. The pins that it has to release are
@@ -58,7 +89,6 @@ impl EditedShop {
         loop {
             match self.planned_order().fit(&self.shop, |id| self.pin_follows_plan(id)) {
                 Ok(pushed) => return Ok((pushed, None)),
-                Err(blocked) if self.reconcile(blocked) => {}
                 Err(blocked) => self.release_weaker_pin(blocked)?,
             }
             self.check_stop()?;
@@ -74,7 +104,7 @@ impl EditedShop {
     }
 
     /// Resolves, in one pass, the conflicts that move no operation before the blocked one. A frozen
-    /// window or a progress table can have thousands, too many to time the whole shop for each.
+    /// window can have thousands, too many to time the whole shop for each.
     fn resolve_simple_conflicts(&mut self) -> Result<()> {
         let order = self.planned_order();
         let mut pass = order.pass(&self.shop);
@@ -88,13 +118,10 @@ impl EditedShop {
                 Some(_) => self.pin_strength(other) >= self.pin_strength(id),
                 None => !order.is_unplanned(other),
             };
-            if self.pin_follows_plan(id) && behind.is_none_or(keeps_its_place) {
-                self.release_weaker_pin(blocked)?;
-            } else if behind.is_some_and(|other| self.shop[other].pin.start.is_none())
-                || !self.reconcile(blocked)
-            {
+            if !self.pin_follows_plan(id) || !behind.is_none_or(keeps_its_place) {
                 break;
             }
+            self.release_weaker_pin(blocked)?;
         }
         Ok(())
     }

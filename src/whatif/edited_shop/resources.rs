@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::EditedShop;
-use super::calendars::{change_exceptions, change_shifts};
+use super::calendars::change_shifts;
 use crate::error::{Error, Result};
 use crate::report::figures::number;
 use crate::shop::{
@@ -187,7 +187,7 @@ impl EditedShop {
         let members = &self.shop[who.resource].members;
         let meant = members.iter().enumerate().filter(|(_, member)| who.includes(member));
         let mut changed = Vec::from_iter(meant.map(|(index, member)| (index, member.clone())));
-        changed.iter_mut().for_each(|(_, it)| change_exceptions(&mut it.calendar, &change));
+        changed.iter_mut().for_each(|(_, it)| it.calendar.change_exceptions(&change));
         let hours = |member: &Member| member.calendar.worked(span.end.max(0));
         changed.sort_by_key(|(index, member)| -(hours(member) - hours(&members[*index])).abs());
 

@@ -5,10 +5,9 @@ use rand::seq::IteratorRandom;
 use serde_json::json;
 
 use super::{by_operation, random_period, random_situation};
-use crate::formats::ReportedOperationProgress;
 use crate::search::Rng;
 use crate::shop::testing::seeded;
-use crate::shop::{JobId, Placement, Shop, verify};
+use crate::shop::{Placement, Shop, verify};
 use crate::whatif::edited_shop::{EditedShop, PushedPlan};
 
 const CASES: u64 = 1_000;
@@ -118,36 +117,4 @@ fn a_breakdown_only_delays_and_keeps_the_machines_and_their_order() {
             );
         }
     }
-}
-
-#[test]
-fn any_reports_give_a_valid_schedule_that_keeps_what_was_finished_or_a_cause() {
-    let mut possible = 0;
-    for mut rng in seeded(CASES) {
-        let (before, _, mut draft) = random_situation(&mut rng);
-        let (now, count) = (draft.shop().now, rng.random_range(1..4));
-        let report = |job: JobId| {
-            let mut times = [(); 2].map(|()| rng.random_range(0..=now) as f64);
-            times.sort_by(f64::total_cmp);
-            let [started, finished] = times.map(|time| rng.random_bool(0.5).then_some(time));
-            let left = (finished.is_none() && rng.random()).then(|| rng.random_range(0..9).into());
-            ReportedOperationProgress {
-                operation: before[job].first(),
-                machine: None,
-                started,
-                finished,
-                left,
-            }
-        };
-        let reports = Vec::from_iter(before.job_ids().take(count).map(report));
-        draft.report_all(&reports, &before).unwrap();
-        let Ok(PushedPlan { shop, schedule: pushed, .. }) = draft.push_plan() else { continue };
-        possible += 1;
-        assert_eq!(verify(&shop, &pushed), [], "{reports:?}");
-        let placed = by_operation(&pushed);
-        for ReportedOperationProgress { operation, finished, .. } in reports {
-            assert!(finished.is_none_or(|end| end == placed[operation.index()].end as f64));
-        }
-    }
-    assert!(possible > CASES / 2, "{possible}");
 }
