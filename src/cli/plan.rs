@@ -10,8 +10,9 @@ use super::output;
 use super::reading::{ShopFlags, describe};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::{
-    Date, MatchedPlan, OpenedShop, ReadOptions, ScheduleFile, match_plan, nearest_float,
-    next_quarter_hour, parse_duration, read_progress, refine_clock_for, today,
+    Date, ExportProgress, MatchedPlan, OpenedShop, ReadOptions, ScheduleFile, match_plan,
+    nearest_float, next_quarter_hour, parse_duration, parse_schedule, read_progress,
+    refine_clock_for, today,
 };
 use crate::report::figures::moment;
 use crate::run::plan_file;
@@ -55,20 +56,50 @@ impl PlanFlags {
         Self { shop, plan, progress: None, now: None, reading: reading.clone() }
     }
 
-    /// The time that the user takes to answer questions is added to `began`.
+    /// For a script, which may look ahead: a plan that fits the export's actuals is taken to be
+    /// followed from there on. The time that the user takes to answer questions is added to `began`.
     pub fn open(&self, began: &mut Instant) -> Result<OpenedPlan> {
+        self.open_as(false, began)
+    }
+
+    /// For today: only the actuals say what has happened, if there are any, and unless `--now` says
+    /// otherwise, the hours that have passed are closed.
+    pub fn open_today(&self, began: &mut Instant) -> Result<OpenedPlan> {
+        let mut opened = self.open_as(true, began)?;
+        let (input, at) = (&mut opened.input, next_quarter_hour(today()?));
+        if let (None, Some(today)) = (input.now, since_time_0(&input.shop.clock, at)) {
+            input.now = Some(input.now().max(today));
+        }
+        Ok(opened)
+    }
+
+    fn open_as(&self, is_today: bool, began: &mut Instant) -> Result<OpenedPlan> {
         let path = self.plan.as_deref().map(plan_file).transpose()?;
-        let (opened, source) = match &path {
-            Some(path) => self.shop_for(path, began).map(|(opened, json)| (opened, Some(json)))?,
+        let mut reading = self.reading.beside(&self.shop, path.as_deref(), true)?;
+        reading.now = self.now.as_ref().and_then(|text| Date::parse(text).ok()).map(|it| it.at);
+        let (mut opened, source) = match &path {
+            Some(path) => {
+                self.shop_for(path, reading, is_today, began).map(|it| (it.0, Some(it.1)))?
+            }
             None => {
-                let has_own_time = self.progress.is_some() || self.now.is_some();
-                (self.reading.open_to_plan(&self.shop, has_own_time, None, began)?, None)
+                reading.plans_from_now = self.progress.is_none() && self.now.is_none();
+                reading.has_other_tables = self.progress.is_some();
+                (self.reading.open_timed(&self.shop, &mut reading, began)?, None)
             }
         };
+        // With the plan's help, the export's actuals are recorded afresh.
+        let exported = opened.progress.take().filter(|_| source.is_some());
+        let exported = exported.map(|ExportProgress { shop, rows }| {
+            opened.shop = shop;
+            rows
+        });
+        describe(&opened);
         let OpenedShop { mut shop, mut account, mut files, has_default_start, .. } = opened;
         files.extend([&self.shop].into_iter().chain(&path).chain(&self.progress).cloned());
         source.iter().try_for_each(|source| refine_clock_for(source, &mut shop))?;
-        let progress = self.progress(&shop, &mut account)?;
+        let table = self.progress(&shop, &mut account)?;
+        let progress =
+            exported.into_iter().chain(table).reduce(|rows, later| [rows, later].concat());
         let matched = source.as_ref().map(|source| match_plan(source, &shop)).transpose()?;
         let (plan, records) = matched.map(|it| (it.schedule, it.records)).unzip();
 
@@ -81,26 +112,28 @@ impl PlanFlags {
         {
             shop.now = start;
         }
-        let records = Arc::new(records.unwrap_or_default());
+        let (progress, records) = (progress.map(Arc::from), Arc::new(records.unwrap_or_default()));
         let mut input = WhatIfInput { progress, records, ..WhatIfInput::of(shop) };
         input.now = self.given_now(&input)?;
+        if let Some(now) = input.now.filter(|_| plan.is_none() && input.progress.is_none()) {
+            let shop = Arc::make_mut(&mut input.shop);
+            shop.now = shop.clock.nearest_tick(now);
+            input.now = None;
+        }
         Ok(OpenedPlan { input, plan, source, account, files })
     }
 
-    /// The same, but unless `--now` says otherwise, the hours that have passed are closed.
-    pub fn open_today(&self, began: &mut Instant) -> Result<OpenedPlan> {
-        let mut opened = self.open(began)?;
-        let (input, at) = (&mut opened.input, next_quarter_hour(today()?));
-        if let (None, Some(today)) = (input.now, since_time_0(&input.shop.clock, at)) {
-            input.now = Some(input.now().max(today));
-        }
-        Ok(opened)
-    }
-
-    /// Unless a start is stated, the shop takes the plan's time 0. Once the plan's first work has
+    /// Unless a start is stated, the shop takes the plan's time 0. Once some of the plan's work has
     /// left the shop, it takes the day of the first that is left, so that the past does not grow.
-    fn shop_for(&self, path: &Path, began: &mut Instant) -> Result<(OpenedShop, SourceText)> {
-        let (reading, mut opened) = self.reading.open_beside(&self.shop, path, began)?;
+    fn shop_for(
+        &self,
+        path: &Path,
+        mut reading: ReadOptions,
+        is_today: bool,
+        began: &mut Instant,
+    ) -> Result<(OpenedShop, SourceText)> {
+        let now = reading.now.take();
+        let mut opened = self.reading.open_timed(&self.shop, &mut reading, began)?;
         let notation = reading.with_file_of(&self.shop)?.notation;
         let mut file = ScheduleFile::read(path, &opened.shop, notation)?;
         if let Some(own) = opened.shop.clock.start.filter(|_| opened.has_default_start) {
@@ -110,34 +143,46 @@ impl PlanFlags {
                 0 => file.other_start(&opened.shop)?.unwrap_or(own),
                 _ => own.min(first.start_of_day()),
             };
-            let now = self.now.as_ref().and_then(|text| Date::parse(text).ok());
-            let start = now.filter(|now| now.at < start).map_or(start, |now| now.at.start_of_day());
-            if start != own {
-                opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(&self.shop)?;
-                file = ScheduleFile::read(path, &opened.shop, notation)?;
-            }
+            let start = now.filter(|&now| now < start).map_or(start, |now| now.start_of_day());
+            // A shop that is read by itself begins no earlier than today.
+            reading.start_of_plan = (start != own || opened.shop.now > 0).then_some(start);
+        }
+        if !is_today && opened.progress.is_some() {
+            reading.now = file.made_at(&opened.shop)?;
+        }
+        if reading.start_of_plan.or(reading.now).is_some() {
+            opened = reading.open(&self.shop)?;
+            file = ScheduleFile::read(path, &opened.shop, notation)?;
+        }
+        if !is_today && opened.progress.is_some() {
+            let fits = parse_schedule(&file.json, &opened.shop)?.violations.is_empty();
+            opened.progress.take_if(|_| fits);
         }
         // A plan that was made for a later time 0 overrules a stated start, as far as its work goes.
         opened.has_default_start |= file.other_start(&opened.shop)? > opened.shop.clock.start;
-        describe(&opened);
         Ok((opened, file.json))
     }
 
-    /// Reads the progress table, and adds the columns that it does not use to the `account`.
+    /// Reads the progress table, and adds what it does not use to the `account`.
     fn progress(
         &self,
         shop: &Shop,
         account: &mut Vec<[String; 2]>,
-    ) -> Result<Option<Arc<[ReportedProgress]>>> {
+    ) -> Result<Option<Vec<ReportedProgress>>> {
         let Some(path) = &self.progress else { return Ok(None) };
-        let reading = self.reading.reading()?.with_file_of(&self.shop)?;
-        let (reports, unread) = read_progress(path, shop, &reading)?;
+        let read = |reading: &ReadOptions| {
+            let file = reading.file_for(&self.shop).display().to_string();
+            let read = read_progress(path, shop, &reading.with_file_of(&self.shop)?);
+            read.map_err(|error| error.answered_in(&file))
+        };
+        let (reports, unread) =
+            self.reading.with_answers(&self.shop, &mut self.reading.reading()?, read)?;
         if !unread.is_empty() {
             let (label, columns) = (format!("Not read in {}", path.display()), unread.join(", "));
             output::note(printable(&format!("{label}: {columns}")));
             account.push([label, columns]);
         }
-        Ok(Some(reports.into()))
+        Ok(Some(reports))
     }
 
     /// A day without a time of day begins at midnight, or when the last thing known of it happened.
@@ -161,8 +206,10 @@ impl PlanFlags {
         })?;
         if time < clock.in_units(input.shop.now) {
             let earliest = moment(clock, input.shop.now);
-            return Err(Error::input(format!("--now is before {earliest}, when this shop begins"))
-                .help("give a later time"));
+            return Err(Error::input(format!(
+                "--now is before {earliest}, which the shop has already reached"
+            ))
+            .help("give a later time, or leave it out"));
         }
         Ok(Some(time))
     }

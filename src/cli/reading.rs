@@ -60,33 +60,20 @@ impl ShopFlags {
         Ok(opened)
     }
 
-    /// The same for a new plan, which cannot use today's past hours unless it `has_own_time`. The
-    /// time that the user takes to answer questions is added to `began`.
+    /// The same for a new plan, which cannot use today's past hours.
     pub fn open_to_plan(
         &self,
         shop: &Path,
-        has_own_time: bool,
         start_from: Option<&Path>,
         began: &mut Instant,
     ) -> Result<OpenedShop> {
-        let reading = self.reading_beside(shop, start_from, has_own_time)?;
-        let mut reading = ReadOptions { plans_from_now: !has_own_time, ..reading };
+        let mut reading =
+            ReadOptions { plans_from_now: true, ..self.beside(shop, start_from, false)? };
         self.open_timed(shop, &mut reading, began).inspect(describe)
     }
 
-    /// Reads a shop that comes with a schedule, and gives the options to read it again with.
-    pub fn open_beside(
-        &self,
-        shop: &Path,
-        schedule: &Path,
-        began: &mut Instant,
-    ) -> Result<(ReadOptions, OpenedShop)> {
-        let mut reading = self.reading_beside(shop, Some(schedule), true)?;
-        let opened = self.open_timed(shop, &mut reading, began)?;
-        Ok((reading, opened))
-    }
-
-    fn open_timed(
+    /// Says nothing. The time that the user takes to answer questions is added to `began`.
+    pub fn open_timed(
         &self,
         shop: &Path,
         reading: &mut ReadOptions,
@@ -100,20 +87,23 @@ impl ShopFlags {
     }
 
     /// Reads a shop and a schedule of it, as JSON. Unless a start is stated, the shop takes the
-    /// schedule's time 0.
+    /// schedule's time 0. Its actuals are taken as they were when the schedule was made.
     pub fn open_with_schedule(
         &self,
         shop: &Path,
         schedule: &Path,
     ) -> Result<(OpenedShop, SourceText)> {
         let schedule = &plan_file(schedule)?;
-        let (reading, mut opened) = self.open_beside(shop, schedule, &mut Instant::now())?;
+        let mut reading = self.beside(shop, Some(schedule), true)?;
+        let mut opened = self.open_timed(shop, &mut reading, &mut Instant::now())?;
         let notation = reading.with_file_of(shop)?.notation;
         let mut file = ScheduleFile::read(schedule, &opened.shop, notation)?;
-        if opened.has_default_start
-            && let Some(start) = file.other_start(&opened.shop)?
-        {
-            opened = ReadOptions { start_of_plan: Some(start), ..reading }.open(shop)?;
+        reading.start_of_plan =
+            file.other_start(&opened.shop)?.filter(|_| opened.has_default_start);
+        reading.now = file.made_at(&opened.shop)?.filter(|_| opened.progress.is_some());
+        if reading.start_of_plan.or(reading.now).is_some() {
+            reading.start_of_plan = reading.start_of_plan.or(opened.shop.clock.start);
+            opened = reading.open(shop)?;
             file = ScheduleFile::read(schedule, &opened.shop, notation)?;
         }
         if file.stale_ends > 0 {
@@ -148,7 +138,7 @@ impl ShopFlags {
     }
 
     /// Without the flags that can be meant only for another table that comes with the shop.
-    fn reading_beside(
+    pub fn beside(
         &self,
         shop: &Path,
         plan: Option<&Path>,

@@ -62,7 +62,6 @@ impl ReplanArgs {
             earlier,
             delayed: conflict.is_none().then(|| schedule.completions(&shop)),
             broken_pins: broken_pins.iter().map(|pin| pin.sentence()).collect(),
-            oddities: Vec::new(),
             is_assumed: has_begun && input.progress.is_none(),
         });
         inputs.start_from = Some(WarmStart::of(&shop, schedule));

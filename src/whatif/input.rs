@@ -1,11 +1,12 @@
 //! The shop that a what-if or a replan is about, with what has happened in it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::edited_shop::EditedShop;
 use crate::error::Result;
-use crate::formats::PlanRecords;
-use crate::shop::{ReportedProgress, Schedule, Shop};
+use crate::formats::{BegunJob, PlanRecords, PlannedPin};
+use crate::shop::{OperationId, ReportedProgress, Schedule, Shop};
 
 #[derive(Clone)]
 pub struct WhatIfInput {
@@ -39,15 +40,30 @@ impl WhatIfInput {
         let finished = records.finished.iter().map(ReportedProgress::from);
         match progress {
             Some(table) => {
-                let is_new =
-                    |row: &ReportedProgress| table.iter().all(|it| it.operation != row.operation);
-                let all = Vec::from_iter(finished.filter(is_new).chain(table.iter().cloned()));
+                let reported: HashSet<_> = table.iter().map(|row| row.operation).collect();
+                let others = finished.filter(|row| !reported.contains(&row.operation));
+                let all = Vec::from_iter(others.chain(table.iter().cloned()));
                 edited.report_all(&all, shop)?;
             }
             None => edited.report_from_plan(finished, records)?,
         }
-        edited.hold_begun_jobs(&records.begun_jobs, now > shop.clock.in_units(shop.now))?;
-        records.pins.iter().try_for_each(|pin| edited.keep_pin(pin))?;
+        let is_now_known = progress.is_some() || now > shop.clock.in_units(shop.now);
+        for job in &records.begun_jobs {
+            if let Some(operation) = same_operation(shop, job.operation, edited.shop()) {
+                edited.hold_begun_job(BegunJob { operation, ..*job }, is_now_known)?;
+            }
+        }
+        for pin in &records.pins {
+            if let Some(operation) = same_operation(shop, pin.operation, edited.shop()) {
+                edited.keep_pin(&PlannedPin { operation, ..pin.clone() })?;
+            }
+        }
         Ok(edited)
     }
+}
+
+/// Progress may reorder a job's operations and cancel jobs, which changes their ids.
+fn same_operation(before: &Shop, id: OperationId, after: &Shop) -> Option<OperationId> {
+    let name = &before[before[id].job].name;
+    after.numbered(after.job_ids().find(|&job| after[job].name == *name)?, &before.number(id))
 }

@@ -55,14 +55,17 @@ impl RunArgs {
     /// Finds every mistake that can be found before a folder is made or time is spent.
     fn checked_inputs(&self, began: &mut Instant) -> Result<RunInputs> {
         let plan = self.start_from.as_deref().map(plan_file).transpose()?;
-        let OpenedShop { shop, account, files, .. } =
-            self.reading.open_to_plan(&self.shop, false, plan.as_deref(), began)?;
+        let OpenedShop { shop, account, files, progress, .. } =
+            self.reading.open_to_plan(&self.shop, plan.as_deref(), began)?;
         let notation = self.reading.reading()?.with_file_of(&self.shop)?.notation;
         let file =
             plan.as_ref().map(|path| ScheduleFile::read(path, &shop, notation)).transpose()?;
         let mut input = WhatIfInput::of(shop);
         if let Some(file) = &file {
-            input.records = match_plan(&file.json, &input.shop)?.records.into();
+            let mut records = match_plan(&file.json, &input.shop)?.records;
+            // An export's own rows have the last word on what is finished.
+            records.finished.retain(|_| progress.is_none());
+            input.records = records.into();
         }
         let shop = with_records(input)?;
         let request =
@@ -88,7 +91,7 @@ impl RunArgs {
 /// The shop with the pins and the finished work that its warm start records. Unlike a replan, a
 /// run does not assume that the rest of that schedule has been followed.
 fn with_records(input: WhatIfInput) -> Result<Arc<Shop>> {
-    if input.records.is_empty() && input.progress.is_none() {
+    if input.records.is_empty() {
         return Ok(input.shop);
     }
     let (pushed, _) = input.edited(&Schedule::default(), input.now())?.attempt_push()?;

@@ -80,6 +80,11 @@ impl ShowArgs {
         }
         let run = Some(notes(&manifest, &status, &history));
         let outputs = self.outputs(&manifest.input_files(&folder), &manifest.account, run)?;
+        let changes = reader.changes().filter(|_| self.point.is_none()).map(|it| it.section());
+        let with_changes = |(file, export): (_, ResultExport)| {
+            (file, export.with_changes(Vec::from_iter(changes.clone())))
+        };
+        let outputs = Vec::from_iter(outputs.into_iter().map(with_changes));
         let result = read_stored(&folder.best_file())?;
         let front = parse_front(&result, &shop)?;
         match self.point {

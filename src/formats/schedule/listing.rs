@@ -132,6 +132,16 @@ fn entry<'a>(node: &'a Node, clock: &Clock) -> Result<ScheduleEntry<'a>> {
     })
 }
 
+/// The `now` of the shop that the result was made for, if it says.
+pub fn made_at(result: &Node, clock: &Clock) -> Result<Option<f64>> {
+    let [now, now_at] = result.known_fields(["now", "now_at"]).unwrap_or_default();
+    let Some((date, zero)) = now_at.zip(clock.start) else {
+        return now.map(Node::number).transpose();
+    };
+    let parsed = Date::parse(date.text()?).map_err(|error| date.locate(error))?;
+    Ok(Some(nearest_float(parsed.since(zero, clock.unit))))
+}
+
 /// How far after the shop's time 0 the schedule's lies, if all its dates say that it has another.
 pub fn common_offset(entries: &[ScheduleEntry], clock: &Clock) -> Option<f64> {
     let first = entries.first()?.offset?;

@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::listing::{ScheduleEntry, ShopIndex, common_offset, entries};
+use super::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
 use super::{nearest_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::document::{Node, items, parse_json};
-use crate::formats::number::nearest_float;
-use crate::formats::{Date, shop_json};
+use crate::formats::shop_json;
 use crate::shop::{
     Allocation, JobId, MachineId, Operation, OperationId, Placement, PlannedStart,
     ReportedProgress, Schedule, Shop, Ticks,
@@ -108,17 +107,11 @@ impl EarlierPlan {
         let machines =
             BTreeMap::from_iter(shop.machine_ids().map(|id| (shop[id].name.clone(), id)));
         for (operation, start) in shop.operations.iter_mut().zip(&self.starts) {
-            let pin = operation.pin;
-            // Running work may be pinned to the time at which it goes on.
-            let has_started = |planned: Ticks| {
-                let is_past =
-                    |time| time < shop.now || planned < shop.now && !operation.pinned_by_hand;
-                pin.end.is_some() || pin.start.is_some_and(is_past)
-            };
-            operation.planned =
-                start.as_ref().filter(|it| !has_started(it.1)).map(|(machine, start)| {
-                    PlannedStart { machine: machines.get(machine).copied(), start: *start }
-                });
+            let has_started = operation.is_recorded(shop.now)
+                || operation.pin.start.is_some_and(|start| start < shop.now);
+            operation.planned = start.as_ref().filter(|_| !has_started).map(|(machine, start)| {
+                PlannedStart { machine: machines.get(machine).copied(), start: *start }
+            });
         }
     }
 }
@@ -174,7 +167,8 @@ impl MatchedPlan {
         let mut by_job = BTreeMap::<&str, Vec<usize>>::new();
         (0..entries.len()).for_each(|at| by_job.entry(entries[at].job).or_default().push(at));
 
-        let mut records = PlanRecords { now: matcher.now(result)?, ..PlanRecords::default() };
+        let mut records =
+            PlanRecords { now: made_at(result, &shop.clock)?, ..PlanRecords::default() };
         let mut earlier = EarlierPlan {
             name: name.into(),
             shop_checksum: result
@@ -237,16 +231,6 @@ fn stated_lateness<'a>(result: &'a Node) -> BTreeMap<&'a str, bool> {
 impl PlanMatcher<'_> {
     fn ticks(&self, time: f64) -> Ticks {
         nearest_tick(&self.shop.clock, time + self.offset)
-    }
-
-    fn now(&self, result: &Node) -> Result<Option<f64>> {
-        let clock = &self.shop.clock;
-        let [now, now_at] = result.known_fields(["now", "now_at"]).unwrap_or_default();
-        let Some((date, zero)) = now_at.zip(clock.start) else {
-            return now.map(|now| Ok(now.number()? + self.offset)).transpose();
-        };
-        let parsed = Date::parse(date.text()?).map_err(|error| date.locate(error))?;
-        Ok(Some(nearest_float(parsed.since(zero, clock.unit))))
     }
 
     /// The entry's machine, if the operation can still use it.

@@ -17,7 +17,7 @@ use jiff::civil::DateTime;
 use num_integer::Integer;
 
 pub use self::front::{ParsedFront, parse_front};
-use self::listing::{ScheduleEntry, ShopIndex, common_offset, entries};
+use self::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
 pub use self::matching::{
     BegunJob, EarlierPlan, MatchedPlan, PlanRecords, PlannedPin, match_plan, refine_clock_for,
     shop_checksum,
@@ -98,6 +98,12 @@ impl ScheduleFile {
             }
             ScheduleText::Sheets(sheets) => sheet::job_names(&sheets),
         })
+    }
+
+    /// The date from which it was planned, if it says.
+    pub fn made_at(&self, shop: &Shop) -> Result<Option<DateTime>> {
+        let now = made_at(&parse_json(&self.json)?, &shop.clock)?;
+        Ok(now.and_then(|now| date_at(&shop.clock, now)))
     }
 
     /// The time 0 that the schedule was made with, where it is not the shop's. A list that does

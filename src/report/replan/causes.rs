@@ -36,6 +36,8 @@ impl<'a> MoveCauses<'a> {
         let is_delayed = to.start > planned.start && to.machine == machine;
         let cause = if pin.start.is_some() || pin.machine.is_some_and(|it| it != machine) {
             Some("pinned".into())
+        } else if shop[id].actual.is_some() {
+            Some("interrupted".into())
         } else if planned.start < shop.now {
             Some("not started as planned".into())
         } else if duration > 0 && calendar.next_working(planned.start) > planned.start {

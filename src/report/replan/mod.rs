@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use self::causes::MoveCauses;
 use super::document::{Document, ReportElement, first};
-use super::figures::{counted, due, length, listed, moment, operation, signed_length};
+use super::figures::{brief_moment, counted, due, length, listed, operation, signed_length};
 use super::line::{Line, TextStyle};
 use super::sections::{MOST_EXPLAINED, MOST_ROWS, shortened};
 use super::table::{Cell, Table};
@@ -23,9 +23,8 @@ pub struct ReplanBaseline {
     pub earlier: EarlierPlan,
     /// Each job's completion if the earlier plan is only delayed; none if that breaks a rule.
     pub delayed: Option<Vec<Ticks>>,
-    /// A sentence for each pin that was released, and for each oddity in the actuals.
+    /// A sentence for each pin that was released.
     pub broken_pins: Vec<String>,
-    pub oddities: Vec<String>,
     /// Whether the floor is taken to have followed the plan, since no actuals are known.
     pub is_assumed: bool,
 }
@@ -126,7 +125,11 @@ impl<'a> ReplanChanges<'a> {
     /// The value of a result's `changes`, with a line for each move.
     pub fn json(&self) -> String {
         let (shop, names) = (self.shop, |jobs: &[JobId]| json!(self.names(jobs)));
-        let of = |id: OperationId| (&shop[shop[id].job].name, shop.place(id), shop.number(id));
+        let of = |id: OperationId| {
+            let number = shop.number(id);
+            let whole = number.parse::<u64>().ok().filter(|it| it.to_string() == number);
+            (&shop[shop[id].job].name, shop.place(id), whole.map_or(json!(number), Value::from))
+        };
         let pins = self.pins().map(of).map(|(job, operation, number)| {
             json!({ "job": job, "operation": operation, "number": number })
         });
@@ -142,7 +145,7 @@ impl<'a> ReplanChanges<'a> {
             ("gone", json!(self.baseline.earlier.gone)),
             ("pins", Value::from_iter(pins)),
             ("broken_pins", json!(self.broken_pins())),
-            ("oddities", json!(self.baseline.oddities)),
+            ("oddities", json!(shop.oddities)),
             ("moved", json!(self.moves.len())),
         ];
         let moves = self.moves.iter().map(|Move { to, old_machine, old_start, cause }| {
@@ -171,7 +174,7 @@ impl<'a> ReplanChanges<'a> {
     }
 
     fn title(&self) -> String {
-        let now = moment(&self.shop.clock, self.shop.now);
+        let now = brief_moment(&self.shop.clock, self.shop.now);
         format!("Changes since {}, from {now}", self.baseline.earlier.name)
     }
 
@@ -182,7 +185,7 @@ impl<'a> ReplanChanges<'a> {
         for (table, noun) in [(self.orders_table(), "order"), (self.moves_table(), "move")] {
             blocks.extend(shortened(&table, most_rows, noun).filter(|_| !table.is_empty()));
         }
-        if let oddities @ [_, ..] = &self.baseline.oddities[..] {
+        if let oddities @ [_, ..] = &self.shop.oddities[..] {
             let list = ReportElement::List(first(oddities, MOST_ROWS).into());
             let more = ReportElement::and_more(oddities.len(), MOST_ROWS, "report");
             let heading = "Odd in the actuals, and taken as it is";
@@ -257,8 +260,8 @@ impl<'a> ReplanChanges<'a> {
                 Cell::from(&self.shop[job].name),
                 kind.clone(),
                 self.shop[job].due.map(|it| due(clock, it)).unwrap_or_default().into(),
-                TextStyle::Faint.of(was.map(|it| moment(clock, it)).unwrap_or_default()),
-                moment(clock, self.completions[job.index()]).into(),
+                TextStyle::Faint.of(was.map(|it| brief_moment(clock, it)).unwrap_or_default()),
+                brief_moment(clock, self.completions[job.index()]).into(),
                 late.map(|late| length(clock, late)).unwrap_or_default().into(),
             ]);
         }
@@ -277,7 +280,7 @@ impl<'a> ReplanChanges<'a> {
                 } else {
                     format!("{old_machine} → {machine}")
                 },
-                moment(clock, to.start),
+                brief_moment(clock, to.start),
                 signed_length(clock, to.start - old_start),
                 cause.clone(),
             ]);

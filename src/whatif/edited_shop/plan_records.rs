@@ -42,15 +42,14 @@ impl EditedShop {
     }
 
     /// Work that has left the shop ended when the plan said, or by now if the time is known.
-    pub fn hold_begun_jobs(&mut self, jobs: &[BegunJob], is_now_known: bool) -> Result<()> {
-        for &BegunJob { operation: id, previous_end, not_before } in jobs {
-            let Some(time) = not_before.or(previous_end.filter(|_| !is_now_known)) else {
-                continue;
-            };
-            let [time] = self.ticks([time])?;
-            if time > self.shop.now && !self.pin_reason(id).has_started() {
-                self.shop.operations[id.index()].release.get_or_insert(time);
-            }
+    pub fn hold_begun_job(&mut self, job: BegunJob, is_now_known: bool) -> Result<()> {
+        let BegunJob { operation: id, previous_end, not_before } = job;
+        let Some(time) = not_before.or(previous_end.filter(|_| !is_now_known)) else {
+            return Ok(());
+        };
+        let [time] = self.ticks([time])?;
+        if time > self.shop.now && !self.pin_reason(id).has_started() {
+            self.shop.operations[id.index()].release.get_or_insert(time);
         }
         Ok(())
     }
