@@ -186,7 +186,8 @@ fn fill(sheet: &mut Worksheet, page: &OutputTable) -> Result<(), XlsxError> {
     let breaks = Vec::from_iter(page.breaks.iter().take(MAX_BREAKS).map(|&row| row as u32 + 1));
     sheet.autofilter(0, 0, last_row, page.headings.len().saturating_sub(1) as u16)?;
     sheet.set_freeze_panes(1, 0)?.set_repeat_rows(0, 0)?.set_page_breaks(&breaks)?;
-    if printed < page.headings.len() {
+    // LibreOffice prints even a hidden sheet, if it has a print area.
+    if printed < page.headings.len() && !page.is_hidden {
         sheet.set_print_area(0, 0, last_row, printed.saturating_sub(1) as u16)?;
     }
     sheet.set_landscape().set_print_fit_to_pages(1, 0).set_margins(0.4, 0.4, 0.5, 0.7, 0.3, 0.3);
@@ -207,7 +208,9 @@ fn column_width(page: &OutputTable, column: usize) -> usize {
         // The heading shares its cell with the filter's button.
         return cells.map(width).fold(heading.width() + 2, usize::max).min(100);
     }
-    let longest_word = |text: &str| text.split(' ').map(UnicodeWidthStr::width).max().unwrap_or(0);
+    // Codes such as `CMM-01` are wider than words.
+    let word_width = |word: &str| word.width() + word.matches(char::is_uppercase).count() / 2;
+    let longest_word = |text: &str| text.split(' ').map(word_width).max().unwrap_or(0);
     let widths = cells.map(|cell| match cell {
         // Digits are narrower than the mean letter.
         OutputCell::Date(Date { has_time, .. }) => {
