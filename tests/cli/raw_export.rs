@@ -152,6 +152,13 @@ fn lead_days_are_days_of_the_vendor_however_they_are_headed() {
 }
 
 #[test]
+fn a_work_centre_beside_the_machine_is_that_machine_s() {
+    let table = "Job,Op,Work Center,Machine,Duration\nA,1,TURN,L1,5\nB,1,TURN,L2,5";
+    let machines = ["L1", "L2"].map(|name| json!({ "name": name, "centres": ["TURN"] }));
+    assert_eq!(convert(&[("a", table)], "").json()["machines"], json!(machines));
+}
+
+#[test]
 fn an_empty_file_of_orders_does_not_turn_the_routings_into_jobs() {
     let files = [("routings", "Part,Op,Machine,Run (min)\nP1,10,M,5"), ("work_orders", "")];
     convert(&files, "").exits(2).notes("work_orders.csv` is empty");

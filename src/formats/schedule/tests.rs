@@ -36,7 +36,7 @@ fn a_result_has_dates_setups_and_lateness() {
     assert_eq!(
         result["operations"][0],
         json!({
-            "job": "A \"1\"", "operation": 1, "machine": "M", "start": 5, "end": 7.9,
+            "job": "A \"1\"", "operation": 1, "number": 1, "machine": "M", "start": 5, "end": 7.9,
             "setup_start": 1, "start_at": "2027-01-04 06:05", "end_at": "2027-01-04 06:07:54",
         })
     );

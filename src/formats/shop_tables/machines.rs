@@ -58,6 +58,8 @@ impl ResourceMember<'_> {
 pub struct MachineEntry<'a> {
     pub name: String,
     place: DataCell<'a>,
+    /// The work centre beside it in the table of operations, which no other cell can name.
+    pub routed_centre: Option<&'a str>,
     pub rates: MachineRates,
     pub member: Option<ResourceMember<'a>>,
     pub needs: Vec<Node<'a>>,
@@ -238,6 +240,7 @@ impl<'a> MachineList<'a> {
             self.machines.push(MachineEntry {
                 name,
                 place,
+                routed_centre: None,
                 rates,
                 member,
                 needs,
@@ -355,7 +358,7 @@ impl<'a> MachineList<'a> {
         for (centre, members) in BTreeMap::from_iter(self.centres) {
             members.iter().for_each(|&index| centres[index].push(centre.clone()));
         }
-        for (entry, centres) in self.machines.into_iter().zip(centres) {
+        for (entry, mut centres) in self.machines.into_iter().zip(centres) {
             let (place, name) = (entry.place, text_node(entry.place, entry.name));
             let fields = NodeBuilder::at(place)
                 .list("shifts", entry.shifts)
@@ -366,6 +369,9 @@ impl<'a> MachineList<'a> {
                     .rules
                     .into_iter()
                     .fold(fields, |fields, (key, value)| fields.with(key, value));
+                if centres.is_empty() {
+                    centres.extend(entry.routed_centre.map(String::from));
+                }
                 let centres = centres.into_iter().map(|it| text_node(place, it)).collect();
                 let fields =
                     fields.with("name", name).list("centres", centres).with("family", entry.family);

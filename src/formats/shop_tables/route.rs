@@ -169,7 +169,9 @@ impl<'r, 'a> RouteBuilder<'r, 'a> {
                 workers.map_or(Ok(Vec::new()), |it| resources_in(input, self.machine_list, it))?;
             for index in self.machine_list.options(cell)? {
                 self.send_outside(row, index)?;
-                let machine = &self.machine_list.machines[index];
+                let machine = &mut self.machine_list.machines[index];
+                let centre = row.get(&MACHINE).and(row.get(&CENTRE));
+                machine.routed_centre = machine.routed_centre.or(centre.map(DataCell::text));
                 let rates = MachineRates { is_unlimited: machine.is_unlimited, ..machine.rates };
                 let length = length(input, row, quantities, rates)?;
                 let (name, is_for_load) = (machine.name.clone(), machine.rates.is_for_load);
