@@ -5,8 +5,9 @@ use super::{OperationId, Pin, Schedule, Shop, Ticks};
 impl Shop {
     /// What the planner has pinned of an operation that has not begun, in words.
     pub(crate) fn planners_pin(&self, id: OperationId) -> Option<&'static str> {
-        let Pin { machine, start, end } = self[id].pin;
-        let has_begun = end.is_some() || start.is_some_and(|start| start < self.now);
+        let Pin { machine, start, .. } = self[id].pin;
+        let has_begun =
+            self[id].is_recorded(self.now) || start.is_some_and(|start| start < self.now);
         match (machine, start) {
             _ if has_begun || !self[id].pinned_by_hand => None,
             (Some(_), Some(_)) => Some("machine and start"),

@@ -196,6 +196,23 @@ fn a_list_and_a_message_give_the_routing_s_number() {
     sandbox.sh(verify).exits(1).prints("`WO-1` operation 3 is missing");
 }
 
+#[test]
+fn tuesday_s_list_has_what_is_running_and_nothing_that_is_complete() {
+    let sandbox = with_week();
+    sandbox.sh(&format!("swarmshop run tuesday {QUICKLY} -o plan.csv")).exits(0);
+    let (list, export) = (rows(&sandbox, "plan.csv"), rows(&sandbox, "tuesday/operations.csv"));
+    for row in export.iter().filter(|row| row["Work Order"] != "WO-24124") {
+        let key = cells(row, ["Work Order", "Op Seq"]);
+        let listed = list.iter().find(|it| cells(it, ["Job", "Operation"]) == key);
+        let expected: &[_] = match &*row["Status"] {
+            "Complete" => &[None],
+            "Open" => &[Some("ready"), Some("waiting")],
+            _ => &[Some("running"), Some("begun")],
+        };
+        assert!(expected.contains(&listed.map(|it| &*it["Status"])), "{key:?}: {listed:?}");
+    }
+}
+
 const UNDER_WAY: &str = r#"
 start = "2027-01-04"
 now = "2027-01-05 08:00"

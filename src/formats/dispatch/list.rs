@@ -44,7 +44,8 @@ impl<'a> DispatchList<'a> {
     }
 
     pub fn is_done(&self, id: OperationId) -> bool {
-        self.shop[id].pin.end.is_some_and(|end| end <= self.shop.now)
+        let is_reported = self.shop[id].actual.is_some_and(|actual| actual.is_finished);
+        self.shop[id].pin.end.is_some_and(|end| is_reported || end <= self.shop.now)
     }
 
     /// Whether work on the operation that begins at this time is on the lists.
@@ -60,8 +61,10 @@ impl<'a> DispatchList<'a> {
             && shop.predecessors(operation).all(|id| self.is_done(id) && has_passed(id));
         if self.is_done(operation) {
             "done"
-        } else if start < shop.now {
+        } else if start < shop.now || (start == shop.now && shop[operation].is_recorded(shop.now)) {
             "running"
+        } else if shop[operation].actual.is_some() {
+            "begun"
         } else if is_there {
             "ready"
         } else {
