@@ -52,22 +52,22 @@ class Terminal:
             sent += chunk
         return time.monotonic()
 
-    def await_frame(self) -> float:
+    def await_frame(self, least_bytes: int = 200) -> float:
         """When the next frame was complete: a burst with more in it than a change of mode."""
         count, latest = 0, time.monotonic()
-        while chunk := self.read(0.1 if count > 200 else 60):
+        while chunk := self.read(0.1 if count > least_bytes else 60):
             count, latest = count + len(chunk), time.monotonic()
-        if count <= 200:
+        if count <= least_bytes:
             raise SystemExit("the dashboard drew nothing")
         return latest
 
-    def answer(self, key: bytes) -> float:
+    def answer(self, key: bytes, least_bytes: int = 200) -> float:
         """The seconds from a key to the last byte of the screen that it brings."""
         while self.read(0.1):
             pass
         pressed = time.monotonic()
         os.write(self.line, key)
-        return self.await_frame() - pressed
+        return self.await_frame(least_bytes) - pressed
 
     def stall(self, is_stalled: bool) -> None:
         """Blocks the program's writes, as a link that has stopped moving does."""

@@ -1,11 +1,10 @@
-//! Help for the command line: the examples in `--help`, the man pages and shell completions.
+//! Help for the command line: the examples in `--help`, and the man pages.
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Command;
-use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::output;
@@ -54,6 +53,10 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ("whatif", &[
         ("whatif pump-shop breakdown", "a built-in example"),
         ("whatif pump-shop questions.rhai --plan plan.xlsx -o answers.html", ""),
+    ]),
+    ("edit", &[
+        ("edit pump-shop-1", "a run's plan"),
+        ("edit pump-shop --plan plan.xlsx", ""),
     ]),
     ("convert", &[("convert mk10.fjs mk10.toml", ""), ("convert pump-shop pumps/", "CSV files")]),
     ("template", &[("template", "writes shop.xlsx"), ("template --example pumps.xlsx", "")]),
@@ -134,16 +137,4 @@ fn page(command: &Command) -> (String, String) {
     // Without `.nf`, a long example would be broken in two.
     let text = String::from_utf8_lossy(&text).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES\n.nf");
     (man.get_filename(), text.replace(".SH EXTRA", ".SH NOTES"))
-}
-
-#[derive(clap::Args)]
-pub struct CompletionsArgs {
-    /// The shell whose script is printed
-    shell: Shell,
-}
-
-pub fn completions(mut all: Command, args: CompletionsArgs) -> Result<ExitCode> {
-    let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut all, "swarmshop", &mut script);
-    output::print(String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
 }

@@ -7,6 +7,8 @@ mod authoring {
     pub mod repl;
 }
 mod check;
+mod completions;
+mod edit;
 mod help;
 mod plan;
 mod reading;
@@ -133,6 +135,8 @@ enum CliCommand {
     Study(Box<study::StudyArgs>),
     /// Run scenarios against a plan: breakdowns, rush orders, overtime
     Whatif(Box<whatif::WhatIfArgs>),
+    /// Change a plan by hand: move and pin operations, add downtime or overtime
+    Edit(Box<edit::EditArgs>),
     /// Write a shop in another format
     Convert(convert::ConvertArgs),
     /// Write a workbook to fill in with your shop
@@ -150,7 +154,7 @@ enum CliCommand {
     /// Write schemas and definitions for your editor's completion and checks
     Editor(new::EditorArgs),
     /// Print the completion script for a shell
-    Completions(help::CompletionsArgs),
+    Completions(completions::CompletionsArgs),
     /// Print or install the man pages
     Man(help::ManArgs),
     #[command(name = SolverProcess::COMMAND, hide = true)]
@@ -178,6 +182,7 @@ impl CliCommand {
             Self::Verify(args) => verify::execute(args),
             Self::Study(args) => study::execute(*args),
             Self::Whatif(args) => whatif::execute(*args),
+            Self::Edit(args) => edit::execute(*args),
             Self::Convert(args) => convert::execute(args),
             Self::Template(args) => template::execute(args),
             Self::Generate(args) => generate::execute(args),
@@ -186,7 +191,7 @@ impl CliCommand {
             Self::Check(args) => check::execute(args),
             Self::Repl(args) => repl::execute(args),
             Self::Editor(args) => new::editor(args),
-            Self::Completions(args) => help::completions(definition(), args),
+            Self::Completions(args) => completions::print_script(args),
             Self::Man(args) => help::man(definition(), args),
             Self::Worker(args) => launch::worker(args),
         }
@@ -195,6 +200,7 @@ impl CliCommand {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    completions::answer_shell(definition);
     Cli::of(std::env::args_os()).execute().unwrap_or_else(|error| {
         output::error(&error);
         ExitCode::from(if error.is_bad_input() { 2 } else { 1 })

@@ -34,7 +34,8 @@ pub use crate::timing::StartTimeCause;
 pub use axis::Axis;
 pub use capacity::{CapacityLoad, LoadPeriod, LoadRow};
 pub use comparison::{
-    BrokenPin, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison,
+    BrokenPin, PlanChanges, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan,
+    WhatIfComparison,
 };
 pub use document::{Document, ReportElement, ReportMedium};
 pub use export::ResultExport;

@@ -15,7 +15,7 @@ pub use store::folder::{RunFolder, cannot, named_output, runs_folder};
 pub use store::history::{HistorySample, running_phase};
 pub use store::inbox;
 pub use store::inputs::{RunInputs, WarmStart};
-pub use store::location::{RunLocation, plan_file, slug};
+pub use store::location::{RunLocation, every_run, plan_file, slug};
 pub use store::manifest::{RunManifest, RunOptions};
 pub use store::reader::{FrontPoint, ListedRun, RunList, RunReader, RunSnapshot, notes};
 pub use store::run::Run;

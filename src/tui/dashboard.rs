@@ -4,12 +4,14 @@ use ratatui::buffer::Buffer;
 
 use super::background::{DashboardRequest, DashboardUpdate};
 use super::dialogs::{ConfirmDialog, Dialog, NewRunDialog};
+use super::editor::EditorScreens;
 use super::event_loop::DashboardState;
 use super::frame::{self, KeyHint, ScreenFrame};
 use super::open_run::OpenRun;
 use super::panels::header;
 use super::panels::notice::{self, Notice};
 use super::screens::{RunScreen, RunScreens, RunTab, RunsScreen, ScreenAction};
+use super::tabbed::TabbedDashboard;
 use super::terminal::{DashboardExit, KeyPress, to_ascii};
 use super::theme::{ColourSupport, Theme};
 use super::widgets::{Canvas, Pager};
@@ -17,6 +19,7 @@ use crate::error::Result;
 use crate::pipeline::RunCommand;
 use crate::run::inbox::InboxCommand;
 use crate::run::{RunFolder, SolverState};
+use crate::whatif::PlanEditor;
 
 const LEAVING: &[KeyHint] = &[("q", "leave; runs go on"), ("ctrl-c", "leave; in `run`, stop it")];
 const STEERING: &[KeyHint] =
@@ -52,10 +55,17 @@ pub struct RunDashboard {
     runs: RunsScreen,
     dialog: Option<Dialog>,
     notice: Option<Notice>,
+    /// While it is open, it has the whole screen and every key.
+    editor: Option<TabbedDashboard<EditorScreens>>,
+    /// A sentence for each file that an editor has written.
+    pub saves: Vec<String>,
 }
 
 impl DashboardState for RunDashboard {
     fn draw(&mut self, buffer: &mut Buffer) {
+        if let Some(editor) = &mut self.editor {
+            return editor.draw(buffer);
+        }
         let theme = self.theme;
         match Canvas::whole(buffer, &theme) {
             Ok(mut canvas) => self.draw_whole(&mut canvas),
@@ -68,6 +78,11 @@ impl DashboardState for RunDashboard {
 
     /// A dialog gets the key first, then a text field, the keys of every screen, and the screen.
     fn handle(&mut self, key: KeyPress) -> Option<DashboardRequest> {
+        if let Some(editor) = &mut self.editor {
+            let request = editor.handle(key)?;
+            self.close_editor();
+            return (request != DashboardRequest::Leave(DashboardExit::Left)).then_some(request);
+        }
         if key == KeyPress::Interrupt {
             return Some(DashboardRequest::Leave(DashboardExit::Interrupted));
         }
@@ -120,6 +135,10 @@ impl DashboardState for RunDashboard {
         Ok(None)
     }
 
+    fn refresh(&mut self) -> Result<bool> {
+        self.editor.as_mut().map_or(Ok(false), DashboardState::refresh)
+    }
+
     fn wanted_listing(&self) -> Option<Vec<RunFolder>> {
         (self.tab == RunTab::Runs).then(|| self.runs.compared())
     }
@@ -137,8 +156,31 @@ impl RunDashboard {
             runs: RunsScreen::default(),
             dialog: None,
             notice: None,
+            editor: None,
+            saves: Vec::new(),
             subject,
         }
+    }
+
+    /// Edits a copy of the schedule in sight, while the run goes on.
+    fn open_editor(&mut self) -> Option<ScreenAction> {
+        let run = self.run.as_ref()?;
+        let point = self.screens.gantt.point.take().map(|point| point.schedule);
+        let Some(plan) = point.or(run.snapshot.best.clone()) else {
+            return Some(ScreenAction::Say(run.why_no_schedule().into()));
+        };
+        let editor = PlanEditor::of_run(&run.folder, &run.snapshot, &plan, Default::default());
+        let screens = EditorScreens::new(
+            editor,
+            self.account().into(),
+            std::mem::take(&mut self.screens.gantt),
+        );
+        self.editor = Some(TabbedDashboard::new(screens, self.theme.colours, self.is_ascii));
+        None
+    }
+
+    pub fn close_editor(&mut self) {
+        self.saves.extend(self.editor.take().into_iter().flat_map(|it| it.content.editor.close()));
     }
 
     fn open(&mut self, folder: RunFolder) -> Option<DashboardRequest> {
@@ -213,6 +255,7 @@ impl RunDashboard {
             KeyPress::Char('i') if !self.account().is_empty() => {
                 Some(ScreenAction::Dialog(Dialog::Input(Pager::default())))
             }
+            KeyPress::Char('E') => self.open_editor(),
             KeyPress::Char('p') => self.pause_or_resume(),
             KeyPress::Char('r') => Some(ScreenAction::Send(RunCommand::Reload.into())),
             KeyPress::Char('s') => Some(ScreenAction::Ask(ConfirmDialog::stop())),
@@ -360,6 +403,9 @@ impl RunDashboard {
         };
         if self.tab == RunTab::Overview && !self.account().is_empty() {
             own.insert(0, frame::INPUT_KEY);
+        }
+        if self.tab == RunTab::Gantt && run.timeline.is_some() {
+            own.insert(own.len().min(2), ("E", "edit"));
         }
         let status = &run.snapshot.status;
         match status.state {

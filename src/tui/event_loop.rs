@@ -15,7 +15,7 @@ use crate::run::RunFolder;
 /// How long a signal or a hang-up may go unnoticed.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// All the state of a dashboard. It never reads or writes a file itself.
+/// All the state of a dashboard. Only the editor touches files itself, when it saves.
 pub trait DashboardState {
     fn draw(&mut self, buffer: &mut Buffer);
 

@@ -1,11 +1,12 @@
-//! The dashboards of runs, what-ifs and studies, drawn from snapshots.
+//! The dashboards of runs, what-ifs and studies, drawn from snapshots, and the editor of a plan.
 //!
 //! A dashboard holds all its state: it takes keys and updates, draws itself, and makes requests.
-//! Whatever reads or writes a file happens in [`background`], on other threads.
+//! Whatever reads or steers a run happens in [`background`], on other threads.
 
 mod background;
 mod dashboard;
 mod dialogs;
+mod editor;
 mod event_loop;
 mod frame;
 mod open_run;
@@ -33,18 +34,37 @@ use crate::error::Result;
 use crate::report::WhatIfComparison;
 use crate::run::RunFolder;
 use crate::study::StudyReader;
+use crate::whatif::PlanEditor;
 
 /// Shows the dashboard until the user leaves, and tells which runs it has opened meanwhile.
-/// The terminal is as it was when this returns.
+/// The terminal is as it was when this returns. `note` is then told of each edited plan that was saved.
 pub fn watch(
     subject: DashboardTarget,
     settings: DashboardSettings,
     signals: SignalCatcher,
+    note: fn(String),
 ) -> Result<(DashboardExit, Vec<RunFolder>)> {
     let folder = subject.folder().cloned();
     let mut dashboard = RunDashboard::new(subject, settings.colours, settings.is_ascii);
-    let exit = show(&mut dashboard, folder.as_ref(), settings, &signals, &AtomicBool::default())?;
-    Ok((exit, dashboard.opened))
+    let exit = show(&mut dashboard, folder.as_ref(), settings, &signals, &AtomicBool::default());
+    dashboard.close_editor();
+    dashboard.saves.into_iter().for_each(note);
+    Ok((exit?, dashboard.opened))
+}
+
+/// Lets the user edit a plan. Once the terminal is as it was, `note` is told of each save.
+pub fn edit(
+    editor: PlanEditor,
+    account: Vec<[String; 2]>,
+    settings: DashboardSettings,
+    note: fn(String),
+) -> Result<DashboardExit> {
+    let screens = editor::EditorScreens::new(editor, account, Default::default());
+    let mut app = TabbedDashboard::new(screens, settings.colours, settings.is_ascii);
+    let signals = SignalCatcher::catch()?;
+    let exit = show(&mut app, None, settings, &signals, &AtomicBool::default());
+    app.content.editor.close().into_iter().for_each(note);
+    exit
 }
 
 /// Lets the user browse the answers of a what-if. The terminal is as it was when this returns.

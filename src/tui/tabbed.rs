@@ -1,4 +1,4 @@
-//! The dashboard of a what-if or a study: the frame, the tabs and the help around their screens.
+//! The dashboard of a what-if, a study or the editor: the frame, the tabs and the help around their screens.
 
 use ratatui::buffer::Buffer;
 use ratatui::text::Line;
@@ -34,6 +34,16 @@ pub trait TabbedScreens {
     /// The line above the key bar.
     fn caption(&self) -> String;
 
+    /// What stands in the caption's place.
+    fn notice(&self) -> Option<&Notice> {
+        None
+    }
+
+    /// Called when the user wants to leave. It may ask a question instead.
+    fn may_leave(&mut self) -> bool {
+        true
+    }
+
     /// How its input was read.
     fn account(&self) -> &[[String; 2]] {
         &[]
@@ -54,6 +64,7 @@ pub trait TabbedScreens {
 pub enum TabAction {
     Go(usize),
     Say(String),
+    Leave,
 }
 
 pub struct TabbedDashboard<C> {
@@ -73,12 +84,18 @@ impl<C: TabbedScreens> TabbedDashboard<C> {
         Self { content, screen: 0, shows_help: false, input: None, notice: None, theme, is_ascii }
     }
 
-    fn pass_on(&mut self, key: KeyPress) {
-        match self.content.handle(self.screen, key) {
-            Some(TabAction::Go(screen)) => self.screen = screen,
-            Some(TabAction::Say(text)) => self.notice = Some(Notice::Remark(text)),
-            None => {}
+    fn pass_on(&mut self, key: KeyPress) -> Option<DashboardRequest> {
+        match self.content.handle(self.screen, key)? {
+            TabAction::Go(screen) => self.screen = screen,
+            TabAction::Say(text) => self.notice = Some(Notice::Remark(text)),
+            TabAction::Leave => return Some(DashboardRequest::Leave(DashboardExit::Left)),
         }
+        None
+    }
+
+    fn leave(&mut self, exit: DashboardExit) -> Option<DashboardRequest> {
+        (self.shows_help, self.input) = (false, None);
+        self.content.may_leave().then_some(DashboardRequest::Leave(exit))
     }
 
     fn draw_whole(&mut self, canvas: &mut Canvas) {
@@ -95,8 +112,9 @@ impl<C: TabbedScreens> TabbedDashboard<C> {
             false if self.content.is_typing() => [self.content.hints(self.screen), vec![]],
             false => [self.content.hints(self.screen), general.collect()],
         };
-        let caption = self.content.caption();
-        let notices = notice::lines(None, self.notice.as_ref(), &caption, canvas.width(), theme);
+        let (caption, notice) =
+            (self.content.caption(), self.notice.as_ref().or(self.content.notice()));
+        let notices = notice::lines(None, notice, &caption, canvas.width(), theme);
         ScreenFrame { titles: &Self::titles(), current: self.screen, notices, keys }
             .render(canvas, |room| self.content.score(room, theme));
 
@@ -134,22 +152,18 @@ impl<C: TabbedScreens> DashboardState for TabbedDashboard<C> {
         let key = if is_typing { key } else { key.outside_text() };
         self.notice = None;
         match (key, frame::chosen_tab(key, &Self::titles(), self.screen), &mut self.input) {
-            (KeyPress::Interrupt, ..) => {
-                return Some(DashboardRequest::Leave(DashboardExit::Interrupted));
-            }
-            _ if is_typing => self.pass_on(key),
+            (KeyPress::Interrupt, ..) => return self.leave(DashboardExit::Interrupted),
+            _ if is_typing => return self.pass_on(key),
             (_, Some(screen), _) => (self.screen, self.input) = (screen, None),
             (.., Some(_)) if frame::closes_input(key) => self.input = None,
             (.., Some(pager)) => pager.handle(key),
             _ if self.shows_help => self.shows_help = false,
-            (KeyPress::Char('q' | 'Q'), ..) => {
-                return Some(DashboardRequest::Leave(DashboardExit::Left));
-            }
+            (KeyPress::Char('q' | 'Q'), ..) => return self.leave(DashboardExit::Left),
             (KeyPress::Char('?'), ..) => self.shows_help = true,
             (KeyPress::Char('i'), ..) if !self.content.account().is_empty() => {
                 self.input = Some(Pager::default())
             }
-            _ => self.pass_on(key),
+            _ => return self.pass_on(key),
         }
         None
     }

@@ -27,7 +27,7 @@ pub struct Theme {
     pub plot: Style,
     /// Where the cursor is.
     pub selected: Style,
-    colours: ColourSupport,
+    pub colours: ColourSupport,
 }
 
 impl Theme {

@@ -9,6 +9,7 @@ mod bindings;
 mod budget;
 mod decoding;
 mod edited_shop;
+mod editor;
 mod exchange;
 mod input;
 mod order;
@@ -20,6 +21,7 @@ mod solver;
 mod tests;
 
 pub use edited_shop::PushedPlan;
+pub use editor::{PeriodKind, PlanEditor};
 pub use input::WhatIfInput;
 pub use results::{WhatIfResults, unknown_scenario};
 pub use scenarios::CONTROL;

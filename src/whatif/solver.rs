@@ -15,7 +15,7 @@ use crate::pipeline::{self, EndReason, RunEvent, RunObserver, RunRequest, RunSpe
 use crate::shop::{Schedule, Shop, verify};
 
 /// As much as a main thread has, because a config's metrics are scripts and Rhai recurses.
-const STACK_BYTES: usize = 8 << 20;
+pub(super) const STACK_BYTES: usize = 8 << 20;
 /// About how many orders a scenario times in an exchange with the control, and with a neighbour.
 const TIMINGS_WITH_CONTROL: u32 = 5;
 const TIMINGS_WITH_NEIGHBOUR: u32 = 4;

@@ -1,6 +1,7 @@
 //! Tests against the real binary. They share one crate, so that they are linked once.
 
 mod bad_shops;
+mod by_hand;
 mod cases;
 mod compatibility;
 mod convert;

@@ -55,6 +55,8 @@ fn shortened(line: &str) -> String {
     let has_limit = words.contains(&"--time");
     match words[..] {
         _ if words.contains(&"--detach") => {}
+        // It needs a terminal, and has tests of its own there.
+        ["swarmshop", "edit", ..] => return usage_only(line),
         ["swarmshop", "attach", ..] => return format!("timeout 0.5 {line}\n(($? % 124 == 0))"),
         ["swarmshop", "resume", ..] if !has_limit => {}
         ["swarmshop", "run" | "resume" | "fork" | "whatif", ..] => {

@@ -11,13 +11,9 @@ fn an_unknown_command_is_bad_usage() {
 }
 
 #[test]
-fn each_shell_gets_the_commands_and_their_flags() {
+fn each_shell_gets_a_script_that_asks_the_program() {
     for shell in ["bash", "zsh", "fish"] {
-        Sandbox::new()
-            .swarmshop(&["completions", shell])
-            .exits(0)
-            .prints("whatif")
-            .prints("pareto");
+        Sandbox::new().swarmshop(&["completions", shell]).exits(0).prints("SWARMSHOP_COMPLETE");
     }
 }
 

@@ -8,5 +8,6 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use changes::PlanChanges;
 pub use detail::ScenarioDetail;
 pub use model::{BrokenPin, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};

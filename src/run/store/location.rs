@@ -84,7 +84,7 @@ pub(super) fn every_folder() -> impl Iterator<Item = RunFolder> {
     entries.map(|entry| RunFolder::at(entry.path()))
 }
 
-fn every_run() -> impl Iterator<Item = RunFolder> {
+pub fn every_run() -> impl Iterator<Item = RunFolder> {
     every_folder().filter(RunFolder::is_run)
 }
 

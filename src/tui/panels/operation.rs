@@ -1,8 +1,10 @@
 //! The picked operation: when and where it runs, what it waits for, and how its job fares.
 
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
-use crate::report::figures::{batch_fill, length, listed, moment, number, percent, resource_list};
+use crate::report::figures::{
+    batch_fill, due, length, listed, moment, number, percent, resource_list,
+};
 use crate::report::{IndexedSchedule, Slot, StartTimeCause, clipped};
 use crate::shop::{OperationId, Shop, amount_as_number};
 use crate::tui::theme::Theme;
@@ -14,10 +16,20 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule, id: 
         (&shop[id], *timeline.slot(id));
     let (job, fact) =
         (&shop[operation.job], |label, text: String| labelled(label, &text, theme.plain, theme));
+    let count = job.operations.len();
     let details = [
-        Some(fact("operation", format!("{} of {}", shop.number(id), job.operations.len()))),
+        Some(fact(
+            "operation",
+            match operation.number {
+                Some(_) => {
+                    format!("{} ({} of {count})", clipped(&shop.number(id), 10), shop.place(id))
+                }
+                None => format!("{} of {count}", shop.place(id)),
+            },
+        )),
         Some(fact("on", clipped(&shop[machine].name, width / 4))),
-        operation.name.as_ref().map(|name| clipped(name, width / 4).into()),
+        pin_state(shop, timeline, id).map(|state| Span::styled(state, theme.accent).into()),
+        operation.description().map(|name| clipped(name, width / 4).into()),
         operation.family.map(|family| fact("family", clipped(&shop.families[family.index()], 20))),
     ];
     canvas.rule(clipped(&job.name, width / 4), details.into_iter().flatten(), "");
@@ -55,6 +67,14 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule, id: 
     if !shared.is_empty() {
         paragraphs.insert(1, shared);
     }
+    let ordered = [
+        job.part.as_ref().map(|part| fact("part", clipped(part, 24))),
+        job.quantity.map(|quantity| fact("quantity", number(quantity))),
+        job.customer.as_ref().map(|customer| fact("for", clipped(customer, 24))),
+    ];
+    if ordered.iter().any(Option::is_some) {
+        paragraphs.insert(0, ordered.into_iter().flatten().collect());
+    }
     // Each paragraph has a line before any has two.
     let mut spare = canvas.height().saturating_sub(paragraphs.len());
     for paragraph in paragraphs {
@@ -62,6 +82,19 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule, id: 
         let shown = rows.len().min(1 + spare);
         spare -= shown.saturating_sub(1);
         rows.into_iter().take(shown).for_each(|row| canvas.line(row));
+    }
+}
+
+/// Work before `now` has a pin too, but that is no decision of the planner's.
+fn pin_state(shop: &Shop, timeline: &IndexedSchedule, id: OperationId) -> Option<&'static str> {
+    let (slot, pin) = (timeline.slot(id), shop[id].pin);
+    match () {
+        () if pin.end.is_some() || slot.start < shop.now && slot.end <= shop.now => {
+            Some("finished")
+        }
+        () if slot.start < shop.now => Some("running"),
+        () if pin.start.is_some() => Some("pinned"),
+        () => pin.machine.map(|_| "machine pinned"),
     }
 }
 
@@ -133,9 +166,9 @@ fn of_the_job(
     let weight = job.weight as f64 / shop.unit_weight as f64;
     let facts = [
         Some(fact("job ends", moment(clock, timeline.slot(job.last()).end))),
-        job.due.map(|due| fact("due", moment(clock, due))),
+        job.due.map(|at| fact("due", due(clock, at))),
         lateness,
-        job.deadline.map(|deadline| fact("deadline", moment(clock, deadline))),
+        job.deadline.map(|at| fact("deadline", due(clock, at))),
         (job.release > 0).then(|| fact("released", moment(clock, job.release))),
         (weight != 1.0).then(|| fact("weight", number(weight))),
     ];

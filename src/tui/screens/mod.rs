@@ -27,7 +27,8 @@ impl RunTab {
     pub const TITLES: [&str; 5] = ["Overview", "Gantt", "Pareto", "Search", "Runs"];
 
     pub fn help(self) -> &'static ScreenHelp {
-        [&overview::HELP, &gantt::HELP, &pareto::HELP, &search::HELP, &runs::HELP][self as usize]
+        [&overview::HELP, &gantt::RUN_HELP, &pareto::HELP, &search::HELP, &runs::HELP]
+            [self as usize]
     }
 }
 

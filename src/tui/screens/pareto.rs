@@ -64,7 +64,11 @@ impl ParetoScreen {
         let index_it =
             || (Arc::clone(schedule), IndexedSchedule::new(&snapshot.shop, schedule).into());
         let timeline = Arc::clone(&self.indexed.get_or_insert_with(index_it).1);
-        ChosenPoint { title: format!("Point {}", index + 1), timeline }
+        ChosenPoint {
+            title: format!("Point {}", index + 1),
+            schedule: Arc::clone(schedule),
+            timeline,
+        }
     }
 }
 
@@ -83,7 +87,7 @@ impl RunScreen for ParetoScreen {
         };
 
         let rows = GanttPanel::height(run.lane_count(), canvas.height() * 9 / 20, 2);
-        let ChosenPoint { title, timeline } = self.point(snapshot, picked);
+        let ChosenPoint { title, timeline, .. } = self.point(snapshot, picked);
         self.chart.render_whole(&mut canvas.bottom(rows), &title, run, Some(&timeline));
         canvas.bottom(usize::from(canvas.height() >= 20));
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::report::IndexedSchedule;
 use crate::run::RunFolder;
 use crate::run::inbox::InboxCommand;
+use crate::shop::Schedule;
 use crate::tui::background::DashboardRequest;
 use crate::tui::dialogs::{ConfirmDialog, Dialog};
 use crate::tui::frame::KeyHint;
@@ -46,5 +47,6 @@ pub enum ScreenAction {
 /// A point of the Pareto front, which is shown in place of the best schedule.
 pub struct ChosenPoint {
     pub title: String,
+    pub schedule: Arc<Schedule>,
     pub timeline: Arc<IndexedSchedule>,
 }

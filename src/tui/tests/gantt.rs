@@ -69,3 +69,15 @@ fn the_pick_goes_through_a_batch_s_members_and_stays_above_the_resources() {
     viewer.press("↓↓↓↓").shows("on Plater").shows("waits for transport from Oven");
     viewer.press("/ann⏎").shows("4 operations").press("/d⏎").shows("waits for Ann, after C");
 }
+
+#[test]
+fn the_load_leads_from_the_bottleneck_to_its_operations() {
+    let mut viewer = gantt(finished());
+    viewer
+        .press("b")
+        .shows("The bottleneck is")
+        .shows("load on")
+        .press("v")
+        .shows("in the week from");
+    viewer.press("⏎").shows("By machine").shows("operations").shows("waits for");
+}

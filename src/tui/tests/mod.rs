@@ -1,5 +1,6 @@
 //! The dashboard without a terminal: keys and updates in, frames and requests out.
 
+mod editor;
 mod fixtures;
 mod gantt;
 mod screens;
@@ -152,6 +153,7 @@ fn tour(open: impl Fn(RunSnapshot) -> Viewer, mut look: impl FnMut(&str, &mut Vi
         ("gantt_by_job", finished(), "2vt"),
         ("gantt_picked", finished(), "2cnnn+"),
         ("gantt_why_late", finished(), "2e"),
+        ("gantt_load", finished(), "2b"),
         ("gantt_search", running(job_shop(30)), "2/j3"),
         ("staffed_overview", staffed(), ""),
         ("staffed_gantt", staffed(), "2"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::report::figures::counted;
 use crate::report::{IndexedSchedule, clipped};
-use crate::shop::{Allocation, JobId, OperationId, Shop};
+use crate::shop::{Allocation, JobId, OperationId, Pin, Shop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HighlightKind {
@@ -12,8 +12,10 @@ pub enum HighlightKind {
     /// What holds this operation up.
     Chain(OperationId),
     Late,
+    /// Work to come whose machine or start is pinned.
+    Pinned,
     Job(JobId),
-    /// The name of their job, machine, resource or family, or their own.
+    /// The name of their job, part, customer, machine, work centre, resource or family, or their own.
     Named(String),
 }
 
@@ -38,6 +40,12 @@ impl Highlight {
             HighlightKind::Critical => listed(timeline.critical_path(shop)),
             HighlightKind::Chain(last) => listed(timeline.chain(shop, *last)),
             HighlightKind::Late => of_jobs(&|job| timeline.is_late(shop, job)),
+            HighlightKind::Pinned => {
+                let is_pinned = |id: OperationId| {
+                    shop[id].pin != Pin::default() && timeline.slot(id).start >= shop.now
+                };
+                shop.operation_ids().map(is_pinned).collect()
+            }
             HighlightKind::Job(wanted) => of_jobs(&|job| job == *wanted),
             HighlightKind::Named(text) => named(text, shop, timeline),
         };
@@ -62,6 +70,7 @@ impl Highlight {
                 )
             }
             HighlightKind::Late => "late jobs".into(),
+            HighlightKind::Pinned => "pinned".into(),
             HighlightKind::Job(job) => format!("job {}", clipped(&shop[*job].name, 20)),
             HighlightKind::Named(text) => format!("/{}", clipped(text, 20)),
         }
@@ -98,8 +107,12 @@ fn named(text: &str, shop: &Shop, timeline: &IndexedSchedule) -> Arc<[bool]> {
         name if name.contains(&text) => NameMatch::Part,
         _ => NameMatch::None,
     };
-    let jobs = Vec::from_iter(shop.jobs.iter().map(|job| judge(&job.name)));
-    let machines = Vec::from_iter(shop.machines.iter().map(|machine| judge(&machine.name)));
+    let jobs = Vec::from_iter(shop.jobs.iter().map(|job| {
+        job.part.iter().chain(&job.customer).map(judge).fold(judge(&job.name), NameMatch::max)
+    }));
+    let machines = Vec::from_iter(shop.machines.iter().map(|machine| {
+        machine.centres.iter().map(judge).fold(judge(&machine.name), NameMatch::max)
+    }));
     let families = Vec::from_iter(shop.families.iter().map(judge));
     let resources = Vec::from_iter(shop.resources.iter().map(|resource| judge(&resource.name)));
     let matches = Vec::from_iter(shop.operation_ids().map(|id| {

@@ -1,6 +1,7 @@
 //! A schedule to look into: zoom, pan, search, and pick an operation.
 
 mod highlight;
+mod load;
 mod window;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use ratatui::text::{Line, Span};
 
 use self::highlight::{Highlight, HighlightKind};
+use self::load::LoadScreen;
 pub use self::window::GanttViewport;
 use super::screen::{ChosenPoint, RunScreen, ScreenAction};
 use crate::report::{GanttRows, GanttView, IndexedSchedule, WhyLate};
@@ -19,7 +21,10 @@ use crate::tui::panels::{operation, schedule_figures};
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::{Canvas, Pager, TextField};
 
-pub const HELP: ScreenHelp = ScreenHelp {
+/// Only a run's schedule can be edited, so this lacks the last key.
+pub const HELP: ScreenHelp = ScreenHelp { keys: RUN_HELP.keys.split_last().unwrap().1, ..RUN_HELP };
+
+pub const RUN_HELP: ScreenHelp = ScreenHelp {
     keys: &[
         ("← → ↑ ↓", "pan, or move the pick"),
         ("+ - 0", "zoom in, out, to the whole"),
@@ -29,11 +34,13 @@ pub const HELP: ScreenHelp = ScreenHelp {
         ("z", "zoom to the pick"),
         ("w", "show what it waits for"),
         ("c", "show the critical path"),
-        ("t", "show the late jobs"),
+        ("t P", "show late jobs, pinned work"),
         ("e", "explain why a job is late"),
+        ("b", "load, and the bottleneck"),
         ("/", "search names and families"),
         ("n N", "next, previous highlighted"),
         ("esc", "undo pick, highlight, zoom"),
+        ("E", "edit the plan by hand"),
     ],
     marks: &[
         ("»═→", "setup; blocked; in transit"),
@@ -50,18 +57,29 @@ pub const HELP: ScreenHelp = ScreenHelp {
 pub struct GanttScreen {
     chart: GanttPanel,
     by: GanttRows,
-    window: GanttViewport,
+    pub window: GanttViewport,
     picked: Option<OperationId>,
     highlight: Option<Highlight>,
     query: Option<TextField>,
-    point: Option<ChosenPoint>,
+    pub point: Option<ChosenPoint>,
     /// The job whose account lies over the chart.
     explained: Option<(JobId, Pager)>,
+    /// While it lies over the chart.
+    load: Option<LoadScreen>,
 }
 
 impl GanttScreen {
     pub fn show(&mut self, point: ChosenPoint) {
         self.point = Some(point);
+    }
+
+    pub fn picked(&self) -> Option<OperationId> {
+        self.picked
+    }
+
+    /// Whether nothing lies over the chart.
+    pub fn shows_chart(&self) -> bool {
+        self.explained.is_none() && self.load.is_none()
     }
 
     /// Highlights a job, and picks its last operation.
@@ -75,10 +93,16 @@ impl GanttScreen {
             let lines = WhyLate::new(shop, timeline, *job).lines(canvas.width());
             return pager.render(canvas, "Why", &lines);
         }
+        if let Some(load) = &mut self.load {
+            return load.render(canvas, shop, timeline);
+        }
+        self.highlight.iter_mut().for_each(|highlight| highlight.follow(shop, timeline));
         let (theme, is_tall) = (canvas.theme, canvas.height() >= 30);
         let shares_work =
             !shop.resources.is_empty() || shop.machines.iter().any(|it| it.batch.is_some());
-        let below = if is_tall { 6 } else { 4 } + usize::from(shares_work);
+        let has_orders = shop.jobs.iter().any(|job| job.part.is_some() || job.quantity.is_some());
+        let below =
+            if is_tall { 6 } else { 4 } + usize::from(shares_work) + usize::from(has_orders);
         let rows = GanttPanel::height(
             timeline.lane_count(shop, self.by),
             canvas.height().saturating_sub(below),
@@ -123,6 +147,9 @@ impl GanttScreen {
         if self.explained.is_some() {
             return vec![("←→", "another late job"), ("↑↓", "scroll"), ("esc", "back")];
         }
+        if self.load.is_some() {
+            return load::KEYS.into();
+        }
         let is_picked = self.picked.is_some();
         let hints = [
             self.highlight.as_ref().map(|_| ("n", "next")),
@@ -132,6 +159,7 @@ impl GanttScreen {
             Some(("+-", "zoom")),
             is_picked.then_some(("w", "waits for")),
             shop.has_due_dates().then_some(("e", "why late")),
+            Some(("b", "load")),
             Some(("/", "search")),
             Some(("c", "critical")),
             Some(("v", if self.by == GanttRows::Job { "machines" } else { "jobs" })),
@@ -141,14 +169,9 @@ impl GanttScreen {
         hints.into_iter().flatten().collect()
     }
 
-    /// The schedule in sight, with what is highlighted in it brought up to date.
-    fn timeline(&mut self, run: &OpenRun) -> Option<Arc<IndexedSchedule>> {
-        let timeline =
-            self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref())?;
-        self.highlight
-            .iter_mut()
-            .for_each(|highlight| highlight.follow(&run.snapshot.shop, timeline));
-        Some(Arc::clone(timeline))
+    /// The schedule in sight.
+    fn timeline(&self, run: &OpenRun) -> Option<Arc<IndexedSchedule>> {
+        self.point.as_ref().map(|point| &point.timeline).or(run.timeline.as_ref()).cloned()
     }
 }
 
@@ -168,6 +191,11 @@ impl GanttScreen {
             self.read_on(key, shop, timeline);
             return None;
         }
+        if let Some(load) = self.load.take() {
+            self.read_load(load, key, shop, timeline);
+            return None;
+        }
+        self.highlight.iter_mut().for_each(|highlight| highlight.follow(shop, timeline));
         let (extent, slot) = (timeline.extent, self.picked.map(|picked| timeline.slot(picked)));
         match (key, self.picked) {
             (
@@ -220,6 +248,8 @@ impl GanttScreen {
                 };
                 self.explained = Some((job, Pager::default()));
             }
+            (KeyPress::Char('b'), _) => self.load = Some(LoadScreen::new(shop, timeline, None)),
+            (KeyPress::Char('P'), _) => self.toggle(HighlightKind::Pinned, shop, timeline),
             (KeyPress::Char('c'), _) => self.toggle(HighlightKind::Critical, shop, timeline),
             (KeyPress::Char('t'), _) if shop.has_due_dates() => {
                 self.toggle(HighlightKind::Late, shop, timeline)
@@ -325,6 +355,29 @@ impl GanttScreen {
                 *pager = Pager::default();
             }
             _ => pager.handle(key),
+        }
+    }
+
+    /// A key while the load is shown. Enter highlights the chosen work centre on the chart.
+    fn read_load(
+        &mut self,
+        mut load: LoadScreen,
+        key: KeyPress,
+        shop: &Shop,
+        timeline: &Arc<IndexedSchedule>,
+    ) {
+        match (key, load.chosen()) {
+            (KeyPress::Esc | KeyPress::Char('b'), _) => {}
+            (KeyPress::Enter, Some(name)) => {
+                self.highlight =
+                    Some(Highlight::new(HighlightKind::Named(name.into()), shop, timeline));
+                self.picked = None;
+                self.pick_highlighted(true, shop, timeline);
+            }
+            _ => {
+                load.handle(key, shop);
+                self.load = Some(load);
+            }
         }
     }
 

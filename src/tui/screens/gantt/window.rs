@@ -4,7 +4,7 @@ use ratatui::text::Line;
 
 use crate::report::Slot;
 use crate::report::figures::{length, moment};
-use crate::shop::{Shop, Span, Ticks};
+use crate::shop::{Clock, Shop, Span, Ticks};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::labelled;
 
@@ -22,6 +22,14 @@ impl GanttViewport {
     /// Shows the whole, and tells whether that is a change.
     pub fn reset(&mut self) -> bool {
         self.0.take().is_some()
+    }
+
+    /// Keeps the same time in sight where an edit has changed the length of a tick.
+    pub fn rescale(&mut self, old: &Clock, new: &Clock) {
+        let ticks = |time| (old.in_units(time) * new.ticks_per_unit as f64).round() as Ticks;
+        self.0 = self
+            .0
+            .map(|span| Span::new(ticks(span.start), ticks(span.end).max(ticks(span.start) + 1)));
     }
 
     /// By quarters of what is in sight.
