@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use ratatui::text::{Line, Span};
 
-use crate::report::figures::{counted, due, length, moment, order, signed_length};
+use crate::report::figures::{brief_moment, due, length, signed_length};
 use crate::report::{Cell, PlanChanges, Table, TextStyle, clipped};
 use crate::shop::JobId;
 use crate::tui::widgets::{Canvas, labelled, rows_of};
 use crate::whatif::PlanEditor;
 
-/// More than any line has room for.
+/// The most orders that are named under the chart.
 const MOST: usize = 24;
 
 /// The jobs that end later, the newly late first, and those that end earlier, the saved first.
@@ -24,7 +24,7 @@ pub fn later_and_earlier(changes: &PlanChanges) -> [Vec<JobId>; 2] {
     })
 }
 
-/// What the last step has done, in two lines.
+/// What the last step has done.
 pub fn render(canvas: &mut Canvas, editor: &PlanEditor) {
     let (theme, shop, changes) = (canvas.theme, editor.shop(), &editor.version().changes);
     let entry = |&job: &JobId| {
@@ -33,27 +33,38 @@ pub fn render(canvas: &mut Canvas, editor: &PlanEditor) {
         let entry = format!("{} {shift} {text}", clipped(&shop[job].name, 20));
         Line::from(Span::styled(entry.trim_end().to_owned(), theme.style(style)))
     };
-    for (heading, jobs) in ["later  ", "earlier"].into_iter().zip(later_and_earlier(changes)) {
-        let count = if jobs.is_empty() { "no order".into() } else { counted(jobs.len(), "order") };
-        let heading = labelled(heading, &count, theme.strong, theme);
+    let [later, earlier] = later_and_earlier(changes);
+    for (heading, jobs, kept_free) in
+        [("later", later, canvas.height() / 2), ("earlier", earlier, 0)]
+    {
+        let heading = labelled(heading, &jobs.len().to_string(), theme.strong, theme);
         let items = [heading].into_iter().chain(jobs.iter().take(MOST).map(entry));
-        let rows = rows_of(items, "   ", theme.plain, canvas.width() - 2);
-        let more = if rows.len() > 1 { "…" } else { "" };
-        canvas.line_with_end(rows[0].clone(), more.into());
+        let mut rows = rows_of(items, "   ", theme.plain, canvas.width() - 2);
+        let room = canvas.height() - kept_free;
+        if rows.len() > room || jobs.len() > MOST {
+            rows.truncate(room);
+            rows.last_mut().into_iter().for_each(|last| last.push_span(" …"));
+        }
+        rows.into_iter().for_each(|row| canvas.line(row));
     }
 }
 
 pub fn table(editor: &PlanEditor, changes: &PlanChanges, jobs: &[JobId]) -> Table {
     let (shop, clock) = (editor.shop(), &editor.shop().clock);
     let table = Table::default().words(["order"]).figures(["change"]).words([""]);
-    let mut table = table.figures(["complete", "due"]).drop_order([0, 0, 0, 0, 1]);
+    let mut table = table.figures(["complete", "due"]);
+    if shop.jobs.iter().any(|job| job.part.is_some() || job.customer.is_some()) {
+        table = table.words(["part", "customer"]).drop_order([0, 0, 0, 0, 0, 1, 2]);
+    }
     for &job in jobs {
         table.push([
-            order(shop, job).into(),
+            shop[job].name.as_str().into(),
             signed_length(clock, changes.delays[job.index()].unwrap_or(0)).into(),
             verdict(editor, changes, job),
-            moment(clock, editor.timeline().slot(shop[job].last()).end).into(),
+            brief_moment(clock, editor.timeline().slot(shop[job].last()).end).into(),
             shop[job].due.map(|at| due(clock, at)).unwrap_or_default().into(),
+            shop[job].part.clone().unwrap_or_default().into(),
+            shop[job].customer.clone().unwrap_or_default().into(),
         ]);
     }
     table

@@ -64,6 +64,9 @@ impl EditorScreens {
             '<' | ',' => self.editor.move_earlier(id)?,
             '>' | '.' => self.editor.move_later(id)?,
             '@' => self.prompt = Some(Prompt::start(&self.editor, id)),
+            'm' if self.editor.shop()[id].on.len() == 1 => {
+                return Err(Error::input("its routing allows no other machine"));
+            }
             'm' => self.prompt = Some(Prompt::machine(&self.editor, id)),
             _ => self.editor.toggle_pin(id)?,
         }

@@ -17,7 +17,7 @@ use super::terminal::KeyPress;
 use super::theme::Theme;
 use super::widgets::{Canvas, ListCursor, labelled, pick_list, row_of};
 use crate::error::Result;
-use crate::report::figures::{counted, duration, moment, signed};
+use crate::report::figures::{brief_moment, counted, duration, signed};
 use crate::report::{PlanChanges, Table, clipped};
 use crate::shop::JobId;
 use crate::whatif::PlanEditor;
@@ -135,7 +135,7 @@ impl TabbedScreens for EditorScreens {
             Some(steps.into()),
             self.editor.has_unsaved_steps().then(|| Span::styled("not saved", theme.warning)),
         ];
-        let now = labelled("now", &moment(&shop.clock, shop.now), theme.plain, theme);
+        let now = labelled("now", &brief_moment(&shop.clock, shop.now), theme.plain, theme);
         let room = canvas.width().saturating_sub(now.width() + 2);
         let facts = facts.into_iter().flatten().map(Line::from);
         canvas.line_with_end(row_of(facts, " · ", theme.faint, room), now);
@@ -157,7 +157,7 @@ impl TabbedScreens for EditorScreens {
             Some(labelled("moved", &moved.len().to_string(), theme.strong, theme)),
             Some(labelled(
                 "ends",
-                &moment(&shop.clock, self.editor.timeline().extent.end),
+                &brief_moment(&shop.clock, self.editor.timeline().extent.end),
                 theme.strong,
                 theme,
             )),
@@ -172,7 +172,8 @@ impl TabbedScreens for EditorScreens {
                 && self.editor.versions().len() > 1
                 && self.gantt.shows_chart() =>
             {
-                effects::render(&mut canvas.bottom(2), &self.editor)
+                let rows = if canvas.height() >= 30 { 5 } else { 3 };
+                effects::render(&mut canvas.bottom(rows), &self.editor)
             }
             None => {}
         }

@@ -3,7 +3,7 @@
 use ratatui::text::{Line, Span};
 
 use crate::report::figures::{
-    batch_fill, due, length, listed, moment, number, percent, resource_list,
+    batch_fill, brief_moment, due, length, listed, number, percent, resource_list,
 };
 use crate::report::{IndexedSchedule, Slot, StartTimeCause, clipped};
 use crate::shop::{OperationId, Shop, amount_as_number};
@@ -37,8 +37,8 @@ pub fn render(canvas: &mut Canvas, shop: &Shop, timeline: &IndexedSchedule, id: 
     let setup = timeline.slot(timeline.first_of_batch(id)).setup;
     let some = |label, ticks| (ticks > 0).then(|| fact(label, length(clock, ticks)));
     let times = [
-        Some(fact("from", moment(clock, start))),
-        Some(fact("to", moment(clock, end))),
+        Some(fact("from", brief_moment(clock, start))),
+        Some(fact("to", brief_moment(clock, end))),
         Some(fact("work", length(clock, work))),
         some("setup", setup),
         some(
@@ -109,7 +109,7 @@ fn resources_and_batch(
     };
     let (first, batch) = (timeline.first_of_batch(id), timeline.batch(id));
     let setters = resource_list(shop, &timeline.allocation(first).setup_resources);
-    let setup_start = moment(&shop.clock, timeline.slot(first).setup_start);
+    let setup_start = brief_moment(&shop.clock, timeline.slot(first).setup_start);
     let others = batch.iter().flat_map(|batch| &batch.members).filter(|&&other| other != id);
     let others = Vec::from_iter(others.map(|&other| shop[shop[other].job].name.as_str()));
     let facts = [
@@ -165,11 +165,11 @@ fn of_the_job(
     });
     let weight = job.weight as f64 / shop.unit_weight as f64;
     let facts = [
-        Some(fact("job ends", moment(clock, timeline.slot(job.last()).end))),
+        Some(fact("job ends", brief_moment(clock, timeline.slot(job.last()).end))),
         job.due.map(|at| fact("due", due(clock, at))),
         lateness,
         job.deadline.map(|at| fact("deadline", due(clock, at))),
-        (job.release > 0).then(|| fact("released", moment(clock, job.release))),
+        (job.release > 0).then(|| fact("released", brief_moment(clock, job.release))),
         (weight != 1.0).then(|| fact("weight", number(weight))),
     ];
     facts.into_iter().flatten().collect()

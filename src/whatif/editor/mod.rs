@@ -1,10 +1,11 @@
 //! Editing a plan by hand, one step at a time, with undo.
 //!
 //! A [step](steps) is an edit of a what-if, through which the plan is pushed. Unlike there, work
-//! also [starts sooner](moves) where the step has made room. Every version of the plan is valid.
+//! also [starts sooner](retiming) where the step has made room. Every version of the plan is valid.
 
 mod moves;
 mod replanning;
+mod retiming;
 mod saving;
 mod script;
 mod steps;

@@ -1,17 +1,13 @@
-//! Changing the order on a machine, and letting work start sooner where there is room.
-//!
-//! Work that waited for something follows that. Work that the plan holds back on purpose keeps its start.
-
-use std::sync::Arc;
+//! Changing the order of the operations on a machine.
 
 use super::PlanEditor;
+use super::retiming::valid_schedule;
 use crate::error::{Error, Result};
 use crate::report::StartTimeCause;
 use crate::report::figures::{moment, operation};
 use crate::search::{Batching, Decisions, Decoder};
-use crate::shop::{OperationId, Pin, Schedule, Shop, Ticks, verify};
-use crate::timing::{Problem, Timetable};
-use crate::whatif::decoding::with_begun_setups;
+use crate::shop::{OperationId, Pin, Schedule, Shop, Ticks};
+use crate::timing::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -44,7 +40,7 @@ impl PlanEditor {
         if direction == Direction::Earlier && start >= slot.start {
             return Err(self.why_no_earlier(id, timetable.cause(&problem, id), pinned));
         }
-        let order = self.valid(&problem.shop, &timetable, &self.version().plan.schedule)?;
+        let order = valid_schedule(&problem.shop, &timetable, &self.version().plan.schedule)?;
         Ok((order, start))
     }
 
@@ -61,19 +57,7 @@ impl PlanEditor {
         let mut decisions = Decisions::following(&problem, plan);
         self.put_behind(&problem, &mut decisions, &[id], &passed);
         let timetable = Decoder::timetable_of(&problem, &decisions);
-        self.valid(&problem.shop, &timetable, plan).unwrap_or_else(|_| plan.clone())
-    }
-
-    /// A valid schedule of `shop` in the order of `pushed`, in which no job ends later.
-    pub(super) fn without_gaps(
-        &self,
-        shop: &Shop,
-        pushed: Schedule,
-        moved: Option<OperationId>,
-    ) -> Schedule {
-        let problem = self.problem(shop.clone(), &pushed, moved);
-        let timetable = Decoder::timetable_of(&problem, &Decisions::following(&problem, &pushed));
-        self.valid(shop, &timetable, &pushed).unwrap_or(pushed)
+        valid_schedule(&problem.shop, &timetable, plan).unwrap_or_else(|_| plan.clone())
     }
 
     /// The operation or the batch next to this one on its machine, unless they are of one job.
@@ -116,26 +100,7 @@ impl PlanEditor {
         let mut shop = Shop::clone(self.shop());
         let pin = &mut shop.operations[id.index()].pin;
         *pin = Pin { start: None, ..*pin };
-        self.problem(shop, &self.version().plan.schedule, Some(id))
-    }
-
-    /// The decoder holds work back to its planned start, so only idle work keeps one.
-    fn problem(&self, mut shop: Shop, plan: &Schedule, moved: Option<OperationId>) -> Problem {
-        shop.set_plan(plan);
-        for id in shop.operation_ids() {
-            if Some(id) == moved || self.timeline.cause(self.shop(), id) != StartTimeCause::Slack {
-                shop.operations[id.index()].planned = None;
-            }
-        }
-        Problem::new(Arc::new(shop))
-    }
-
-    fn valid(&self, shop: &Shop, timetable: &Timetable, before: &Schedule) -> Result<Schedule> {
-        let schedule = with_begun_setups(shop, timetable.schedule(), before);
-        match verify(shop, &schedule).first() {
-            None => Ok(schedule),
-            Some(violation) => Err(Error::input(format!("the move breaks a rule: {violation}"))),
-        }
+        self.problem(shop, Some(id))
     }
 
     fn why_no_earlier(

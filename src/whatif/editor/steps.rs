@@ -48,7 +48,7 @@ impl PlanEditor {
     fn move_by_one(&mut self, id: OperationId, direction: Direction) -> Result<()> {
         self.check_not_started(id)?;
         let (order, start) = self.swapped(id, direction)?;
-        self.take(self.pin_at(id, start), &order, false)
+        self.take(self.pin_at(id, start), &order, true)
     }
 
     /// Pins an operation at a [typed time](times::read), or when its machine next works after that.
@@ -136,8 +136,8 @@ impl PlanEditor {
         EditedShop::new(shop, plan, shop.clock.in_units(shop.now))
     }
 
-    /// Pushes `plan` through the step. With `closes_gaps`, work then follows into the room it leaves.
-    fn take(&mut self, step: Step, plan: &Schedule, closes_gaps: bool) -> Result<()> {
+    /// Pushes `plan` through the step. With `retimes`, work then uses the room that it leaves.
+    fn take(&mut self, step: Step, plan: &Schedule, retimes: bool) -> Result<()> {
         let mut edited = self.edited(plan)?;
         step.apply(&mut edited)?;
         let PushedPlan { shop, mut schedule, broken_pins } = edited.push_plan()?;
@@ -149,8 +149,8 @@ impl PlanEditor {
         if let Some(other) = shop.operation_ids().find(is_lost).filter(|_| moved.is_some()) {
             return Err(self.pin_in_the_way(other));
         }
-        if closes_gaps {
-            schedule = self.without_gaps(&shop, schedule, moved);
+        if retimes {
+            schedule = self.retimed(&shop, schedule, moved);
         }
         let description = edited.edits().join("; ");
         let version =

@@ -11,7 +11,7 @@ use crate::formats::parse_shop;
 use crate::pipeline::Limits;
 use crate::report::figures::moment;
 use crate::report::testing::whole_plans;
-use crate::shop::testing::{real_shop, schedule_of, seeded};
+use crate::shop::testing::{real_shop, schedule_of, seeded, shop_of};
 use crate::shop::{MachineId, OperationId, Pin, verify};
 
 /// On the lathe, in hours from Monday 06:00: A `[0, 4)`, B `[4, 6)`, C `[6, 25)` over the night.
@@ -112,6 +112,18 @@ fn other_work_takes_the_room_that_a_step_leaves() {
     editor.undo();
     editor.change_hours(PeriodKind::Overtime, ["lathe", "14:00", "1h"], 0).unwrap();
     assert_eq!(editor.version().changes.saved, [editor.shop()[C].job]);
+}
+
+#[test]
+fn no_machine_stands_idle_for_a_job_that_a_move_has_delayed() {
+    let shop = shop_of(2, &[&[&[(0, 1)], &[(1, 1)]], &[&[(0, 9)]], &[&[(1, 5)]]]);
+    let mut editor =
+        editor_of(shop, schedule_of(&[(0, 0, 0, 1), (2, 0, 1, 10), (1, 1, 1, 2), (3, 1, 2, 7)]));
+    editor.move_later(A).unwrap();
+    assert_eq!(starts(&editor), [9.0, 10.0, 0.0, 0.0]);
+    editor.undo();
+    editor.move_earlier(B).unwrap();
+    assert_eq!(starts(&editor), [9.0, 10.0, 0.0, 0.0]);
 }
 
 #[test]

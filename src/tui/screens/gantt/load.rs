@@ -8,13 +8,8 @@ use crate::tui::frame::KeyHint;
 use crate::tui::terminal::KeyPress;
 use crate::tui::widgets::{Canvas, ListCursor, pick_list};
 
-pub const KEYS: [KeyHint; 5] = [
-    ("←→", "earlier, later"),
-    ("v", "days or weeks"),
-    ("↑↓", "choose"),
-    ("enter", "show"),
-    ("esc", "back"),
-];
+pub const KEYS: [KeyHint; 4] =
+    [("esc", "back"), ("←→", "time"), ("v", "days or weeks"), ("enter", "show")];
 
 pub struct LoadScreen {
     load: CapacityLoad,

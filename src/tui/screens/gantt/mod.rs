@@ -34,7 +34,7 @@ pub const RUN_HELP: ScreenHelp = ScreenHelp {
         ("z", "zoom to the pick"),
         ("w", "show what it waits for"),
         ("c", "show the critical path"),
-        ("t P", "show late jobs, pinned work"),
+        ("t P", "show late jobs; pinned"),
         ("e", "explain why a job is late"),
         ("b", "load, and the bottleneck"),
         ("/", "search names and families"),
