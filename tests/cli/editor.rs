@@ -47,6 +47,10 @@ const SHOP_TABLES: &[(&str, &str)] = &[
         "/definitions/operation/properties/pin",
         "machines = []\njobs = [{ name = 'J', operations = [{ on = {}, pin.zzzzzzzz = 1 }] }]",
     ),
+    (
+        "/definitions/operation/properties/actual",
+        "machines = []\njobs = [{ name = 'J', operations = [{ on = {}, actual.zzzzzzzz = 1 }] }]",
+    ),
 ];
 
 const STUDY_TABLES: &[(&str, &str)] = &[

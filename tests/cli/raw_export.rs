@@ -152,6 +152,26 @@ fn lead_days_are_days_of_the_vendor_however_they_are_headed() {
 }
 
 #[test]
+fn a_duration_is_split_into_what_is_fixed_and_what_grows_with_the_quantity() {
+    for (headings, cells, terms) in [
+        ("Run (min/100)", "50", json!([5, 0.5, null])),
+        ("Run (pcs/h)", "30", json!([5, 2, null])),
+        ("Total Run Time (min)", "60", json!([5, 3, null])),
+        ("Run (min/job)", "60", json!([65, 0, null])),
+        ("ProdStandard,StdFormat", "1,HR", json!([65, 0, null])),
+        ("Minutes per Batch,Batch Size", "60,8", json!([5, 60, 8])),
+    ] {
+        let table = format!("Job,Op,Machine,Qty,Setup (min),{headings}\nA,1,M,20,5,{cells}");
+        let step = convert(&[("a", &table)], "").exits(0).json()["jobs"][0]["operations"][0].take();
+        assert_eq!(
+            json!([step["fixed"], step["per_piece"], step["per_cycle"]]),
+            terms,
+            "{headings}"
+        );
+    }
+}
+
+#[test]
 fn a_work_centre_beside_the_machine_is_that_machine_s() {
     let table = "Job,Op,Work Center,Machine,Duration\nA,1,TURN,L1,5\nB,1,TURN,L2,5";
     let machines = ["L1", "L2"].map(|name| json!({ "name": name, "centres": ["TURN"] }));

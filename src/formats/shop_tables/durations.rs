@@ -13,8 +13,8 @@ use super::values::agreed;
 use crate::error::{Error, Result};
 use crate::formats::number::{Fraction, nearest_float};
 use crate::formats::table::{
-    ColumnMapping, DataCell, DataRow, DurationBasis, StatedDuration, TableField, TableNotation,
-    TableQuestion, is_among,
+    ColumnHeading, ColumnMapping, DataCell, DataRow, DurationBasis, StatedDuration, TableField,
+    TableNotation, TableQuestion, is_among,
 };
 use crate::shop::Unit;
 
@@ -307,7 +307,15 @@ impl PieceCounts {
         };
         let left = quantities.planned(row)?.unwrap_or(ordered);
         let batch_size = batch_size.or(lot_size);
+        // A total grows with the order, but `fixed h` and `min/job` do not.
+        let says_fixed = || {
+            let heading = ColumnHeading::parse(cell.heading());
+            let text = cell.heading().to_lowercase();
+            heading.measure.basis.is_none()
+                || ["fixed", "/", "per "].iter().any(|it| text.contains(it))
+        };
         let is_fixed = is_fixed
+            || (stated == Some(DurationBasis::Total) && run.length > 0.0 && says_fixed())
             || (basis == DurationBasis::Total && (machine.is_for_load || machine.is_unlimited))
             || (basis == DurationBasis::Batch && batch_size.is_none());
         Ok(Self { basis, left, ordered, base, batch_size, is_fixed })

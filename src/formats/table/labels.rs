@@ -26,8 +26,8 @@ impl<'a> InputTable<'a> {
             .extend(heading.map(|it| InputColumn::new(field, it, UnitOfMeasure::default())));
     }
 
-    /// Reads as `field` each unread column that says one thing of each job, unless it is of the
-    /// system's own plan or its clockings, which a list would show beside ours.
+    /// Reads as `field` each unread column that says one thing of each job, unless it repeats
+    /// another, or is of the system's own plan or clockings, which a list would show beside ours.
     pub fn read_details(&mut self, field: &'static TableField) {
         let is_detail = |cell: &&SheetCell| {
             let heading = ColumnHeading::parse(&cell.text);
@@ -35,6 +35,9 @@ impl<'a> InputTable<'a> {
                 && !heading.has_any(OLD_PLAN)
                 && !heading.has_any("actual act ist unnamed")
                 && self.is_same_within_jobs(cell)
+                && self.texts(cell).any(|text| text != "0")
+                && !(self.rows.len() > 2
+                    && self.columns.iter().any(|it| self.have_same_cells(cell, it.heading)))
         };
         let headings = Vec::from_iter(self.unread_cells().filter(is_detail));
         let column = |heading| InputColumn::new(field, heading, UnitOfMeasure::default());
