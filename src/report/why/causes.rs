@@ -33,6 +33,8 @@ enum Cause {
     Slack,
     Resource(ResourceId),
     Queue(usize),
+    /// Every queue and every wait for a resource at once.
+    AllWaiting,
     Release(JobId),
     Setups(usize),
     Shifts(usize),
@@ -68,6 +70,10 @@ pub fn try_all(
         Some((cause, (control - trials.without(cause, plan.clone()).completion()?).max(0)))
     };
     let mut gains: Vec<_> = causes.into_par_iter().filter_map(gain).collect();
+    // A job that waits for a machine and for its operator gains by neither alone.
+    if gains.iter().all(|&(_, gain)| gain == 0) {
+        gains.extend(gain(Cause::AllWaiting).filter(|&(_, gain)| gain > 0));
+    }
     gains.extend((retimed < planned).then_some((Cause::Slack, planned - retimed)));
 
     // A job cannot be more than on time.
@@ -86,7 +92,7 @@ impl Cause {
     fn rank(self) -> u8 {
         match self {
             Self::Overrun(_) | Self::Down(_) | Self::LateRelease(_) | Self::Pin(_) => 0,
-            Self::Slack | Self::Resource(_) | Self::Queue(_) => 1,
+            Self::Slack | Self::Resource(_) | Self::Queue(_) | Self::AllWaiting => 1,
             _ => 2,
         }
     }
@@ -123,6 +129,13 @@ impl<'a> Trials<'a> {
         let mut suspects = Vec::new();
         for JobTimeAccount { job, entries, .. } in accounts {
             suspects.extend(entries.iter().filter_map(|it| Some((self.cause_of(it)?, it.ticks))));
+            // Behind a queue at a machine, there may be one for the people who work there.
+            for entry in
+                entries.iter().filter(|it| matches!(self.cause_of(it), Some(Cause::Queue(_))))
+            {
+                let resources = timeline.allocation(entry.operation).resources.into_iter();
+                suspects.extend(resources.map(|id| (Cause::Resource(id), entry.ticks)));
+            }
             let release = shop[job].operation_ids().map(|id| shop.release(id)).max().unwrap_or(0);
             let is_too_late = entries.iter().any(|it| it.reason == JobTimeCategory::Release);
             let cause = if is_too_late { Cause::LateRelease(job) } else { Cause::Release(job) };
@@ -200,9 +213,11 @@ impl<'a> Trials<'a> {
                 let more = Member { name: None, count: 100 * count, calendar };
                 shop.resources[id.index()].members.push(more);
             }
-            Cause::Queue(centre) => {
-                let waiting = at_centre(centre).filter(|&id| self.shop[id].pin.start.is_none());
-                plan.give_own_machines(waiting);
+            Cause::Queue(centre) => plan.give_own_machines(at_centre(centre)),
+            Cause::AllWaiting => {
+                let all = self.shop.resource_ids().map(Cause::Resource);
+                plan = all.fold(plan, |plan, cause| self.without(cause, plan));
+                plan.give_own_machines(self.operations.iter().copied());
             }
             Cause::Setups(centre) => {
                 let machines = self.centres[centre].1.iter();
@@ -260,6 +275,7 @@ impl<'a> Trials<'a> {
             Cause::Slack => "work planned later than it could start".into(),
             Cause::Resource(id) => format!("waiting for {}", shop[id].name),
             Cause::Queue(centre) => format!("the queue at {}", self.centres[centre].0),
+            Cause::AllWaiting => "all its waiting for other work, taken together".into(),
             Cause::Setups(centre) => format!("the setups at {}", self.centres[centre].0),
             Cause::Shifts(centre) => {
                 format!("the hours without a shift at {}", self.centres[centre].0)

@@ -68,10 +68,13 @@ impl TrialPlan {
         }
     }
 
-    /// Moves these operations to copies of their machines, one for each job.
+    /// Moves these operations to copies of their machines, one for each job. Pinned starts stay.
     pub fn give_own_machines(&mut self, operations: impl Iterator<Item = OperationId>) {
         let mut copies = HashMap::new();
         for id in operations {
+            if self.shop[id].pin.start.is_some() {
+                continue;
+            }
             let (Shop { machines, operations, .. }, old) =
                 (&mut self.shop, self.machines[id.index()]);
             let operation = &mut operations[id.index()];
