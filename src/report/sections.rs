@@ -46,6 +46,14 @@ pub fn explanation(why: &WhyLate) -> ReportElement {
     ReportElement::Folded(why.verdict(), why.gist(), causes.into_iter().chain(account).collect())
 }
 
+/// What the actuals say that the shop's rules would not allow.
+pub fn oddities(shop: &Shop, most: usize) -> Option<ReportElement> {
+    let list = [ReportElement::List(first(&shop.oddities, most).into())].into_iter();
+    let blocks = list.chain(ReportElement::and_more(shop.oddities.len(), most, "report"));
+    (!shop.oddities.is_empty())
+        .then(|| ReportElement::section("Odd in the actuals, and taken as it is", blocks))
+}
+
 /// What was made of the input's tables: labels, each with its lines of text.
 pub fn input_account(account: &[[String; 2]]) -> Option<ReportElement> {
     let mut table = Table::default().words(["", "read as"]);

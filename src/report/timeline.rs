@@ -330,11 +330,6 @@ impl IndexedSchedule {
         shop[id].pin.end.map_or(work, |_| shop.work_within(id, machine, Span::new(start, end)))
     }
 
-    /// The working time by which a finished operation took longer than its routing says.
-    pub(super) fn overrun(&self, shop: &Shop, id: OperationId) -> Ticks {
-        (self.actual_work(shop, id) - self.machine_work(id)).max(0)
-    }
-
     /// The operations that hold `last` up, each the next, in the order of time and with it.
     pub fn chain(&self, shop: &Shop, last: OperationId) -> Vec<OperationId> {
         self.timetable.critical_path(shop, last)

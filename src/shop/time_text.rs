@@ -12,6 +12,12 @@ impl Clock {
         self.date(due).filter(|&at| at == at.start_of_day())?.date().yesterday().ok()
     }
 
+    /// A due date or a deadline for a message, as [`Self::describe`] has any other time.
+    pub fn describe_due(&self, due: Ticks) -> String {
+        let of_day = |day| format!("{} (the end of {day})", self.in_units(due));
+        self.due_day(due).map_or_else(|| self.describe(due), of_day)
+    }
+
     /// A length of time in its two largest units, if the shop is dated: `2d03h`, `3h20m`.
     pub fn days_and_hours(&self, ticks: Ticks) -> Option<String> {
         self.start.map(|_| round_duration(self.in_seconds(ticks)))

@@ -103,7 +103,7 @@ fn check_deadlines(shop: &Shop, earliest: &[Span]) -> CheckResult {
     for (id, job) in shop.job_ids().zip(&shop.jobs) {
         let end = earliest[job.last().index()].end;
         if let Some(deadline) = job.deadline.filter(|&deadline| deadline < end) {
-            let [deadline, end] = [deadline, end].map(|time| shop.clock.describe(time));
+            let (deadline, end) = (shop.clock.describe_due(deadline), shop.clock.describe(end));
             let cause = format!(
                 "`{}` has its deadline at {deadline}, but even alone cannot be complete before {end}",
                 job.name

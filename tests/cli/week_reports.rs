@@ -41,7 +41,7 @@ fn the_ticks_of_a_what_if_name_the_days_whatever_the_durations() {
 #[test]
 fn the_page_of_a_what_if_speaks_of_orders_before_it_names_the_objective() {
     let command = "whatif monday wednesday.rhai --plan monday-plan.xlsx -o a.html";
-    let (sandbox, ran) = run("", &format!("{command} {LIMITS}"));
+    let (sandbox, ran) = run("", &format!("{command} --evaluations 300 --seed 1 --plain"));
     let page = sandbox.read("a.html");
     assert_ticks_name_days(&page);
     for text in [&page, &ran.stdout] {
@@ -99,6 +99,17 @@ fn the_page_of_a_plan_has_the_boss_s_figures_first_and_the_workbook_s_lists_last
         &["No order is late.", "<dd>60 of 60</dd>", "95% of 280h", "due Mon 11 Jan: WO-24101"],
     );
     assert_has(rest, &["<summary>LAT-01</summary>", "<td>103-3028</td>", ">Mon 11 Jan</td>"]);
+}
+
+#[test]
+fn a_due_date_that_a_script_sets_is_shown_as_the_same_day() {
+    let (sandbox, _) = run("small/axis", "check shop.csv");
+    sandbox.write("due.rhai", r#"scenario("Sooner").due("WO-2", "2027-01-05");"#);
+    let ran = sandbox.sh(&format!("swarmshop whatif shop.csv due.rhai {LIMITS}")).exits(0);
+    assert_has(
+        &ran.stdout,
+        &["WO-2 is due Tue 5 Jan Worse", "newly late Tue 5 Jan Fri 8 Jan 04:00"],
+    );
 }
 
 #[test]

@@ -11,7 +11,8 @@ use crate::report::document::{Document, ReportElement, first};
 use crate::report::figures::{counted, number};
 use crate::report::line::Line;
 use crate::report::sections::{
-    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, most_explained, shortened,
+    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, most_explained, oddities,
+    shortened,
 };
 use crate::report::summary::{each_size, order_figures};
 use crate::report::svg_gantt::SvgGantt;
@@ -55,6 +56,7 @@ impl WhatIfComparison {
                 ReportElement::section(&scenario.name, [ReportElement::Indented(blocks)])
             };
         let mut blocks = edits(&self.premises, TEXT_ROWS, "premise");
+        blocks.extend(oddities(&self.control.shop, MOST_ROWS));
         blocks.push(ReportElement::Table(self.table(&summaries)));
         blocks.extend(self.warnings.iter().map(|text| ReportElement::warning(text)));
         blocks.push(ReportElement::note(self.key()));
@@ -119,6 +121,7 @@ impl WhatIfComparison {
             let premises = edits(&self.premises, MOST_ROWS, "premise");
             blocks.push(ReportElement::section("In the control and every scenario", premises));
         }
+        blocks.extend(oddities(&self.control.shop, MOST_ROWS));
         blocks.extend(sections.into_iter().map(|(_, section)| section));
         if self.speaks_of_orders() {
             let table = shortened(&self.objective_table(&summaries), 2 + PAGE_ROWS, "scenario");

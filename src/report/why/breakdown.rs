@@ -150,7 +150,7 @@ impl<'a> JobTimeAccountBuilder<'a> {
         }
         self.wait(id, start);
         let hours = timeline.work_hours(shop, id);
-        let expected_end = hours.latest_start(end, timeline.overrun(shop, id)).max(start);
+        let expected_end = hours.latest_start(end, shop.overrun(id)).max(start);
         for (reason, until) in
             [(JobTimeCategory::Work, expected_end), (JobTimeCategory::Overrun, end)]
         {

@@ -145,7 +145,7 @@ impl<'a> Trials<'a> {
         let mut downtimes = BTreeSet::new();
         for id in BTreeSet::from_iter(chain.into_iter().chain(self.operations.iter().copied())) {
             let (operation, slot) = (&shop[id], timeline.slot(id));
-            suspects.push((Cause::Overrun(id), timeline.overrun(shop, id)));
+            suspects.push((Cause::Overrun(id), shop.overrun(id)));
             suspects.push((Cause::Pin(id), operation.pin.start.map_or(0, |at| at - shop.now)));
             let from = shop.release(id).max(shop.now.min(slot.start));
             let down = operation.on.iter().flat_map(|on| shop[on.machine].calendar.down());
@@ -197,8 +197,7 @@ impl<'a> Trials<'a> {
         };
         match cause {
             Cause::Overrun(id) => {
-                let expected =
-                    timeline.actual_work(self.shop, id) - timeline.overrun(self.shop, id);
+                let expected = timeline.actual_work(self.shop, id) - self.shop.overrun(id);
                 plan.set_duration(id, expected.max(0));
             }
             Cause::Down(span) => plan.remove_downtime(span),
@@ -261,7 +260,7 @@ impl<'a> Trials<'a> {
         let machine = |id| &shop[self.timeline.slot(id).machine].name;
         match cause {
             Cause::Overrun(id) => {
-                let by = hours(clock, self.timeline.overrun(shop, id) as f64);
+                let by = hours(clock, shop.overrun(id) as f64);
                 format!("{} on {} overran by {by}", operation(shop, id), machine(id))
             }
             Cause::Down(span) => {

@@ -15,7 +15,7 @@ impl Verifier<'_> {
         }
         if let Some(deadline) = job.deadline.filter(|&deadline| id == job.last() && end > deadline)
         {
-            let (end, deadline) = (self.at(end), self.at(deadline));
+            let (end, deadline) = (self.at(end), shop.clock.describe_due(deadline));
             self.report(placement, format!("ends at {end}, after the deadline at {deadline}"));
         }
     }

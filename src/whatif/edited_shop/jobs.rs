@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::{EditedShop, OperationState, PinReason};
 use crate::error::{Error, Result};
-use crate::report::figures::{counted, number};
-use crate::shop::{Job, JobId, Operation, OperationId};
+use crate::report::figures::{self, counted, number};
+use crate::shop::{Job, JobId, Operation, OperationId, Ticks};
 
 impl EditedShop {
     /// `job` has the keys of a shop file.
@@ -24,7 +24,7 @@ impl EditedShop {
         for on in read.operations.iter().flat_map(|operation| &operation.on) {
             self.machine(&self.shop[on.machine].name)?;
         }
-        let due = job.due.map(|due| format!(", due {}", self.moment(due))).unwrap_or_default();
+        let due = job.due.map(|due| format!(", due {}", self.due_text(due))).unwrap_or_default();
         let size = counted(read.operations.len(), "operation");
         self.describe_edit(format!("{} is added: {size}{due}", job.name));
 
@@ -118,7 +118,7 @@ impl EditedShop {
         let due = time.map(|time| self.ticks([time])).transpose()?.map(|[due]| due);
         self.shop.jobs[job.index()].due = due;
         let terms =
-            due.map_or("has no due date".into(), |due| format!("is due {}", self.moment(due)));
+            due.map_or("has no due date".into(), |due| format!("is due {}", self.due_text(due)));
         self.describe_edit(format!("{} {terms}", self.shop[job].name));
         Ok(())
     }
@@ -126,10 +126,15 @@ impl EditedShop {
     pub fn deadline(&mut self, job: JobId, time: Option<f64>) -> Result<()> {
         let deadline = time.map(|time| self.ticks([time])).transpose()?.map(|[time]| time);
         self.shop.jobs[job.index()].deadline = deadline;
-        let terms = deadline
-            .map_or("has no deadline".into(), |at| format!("has the deadline {}", self.moment(at)));
+        let terms = deadline.map_or("has no deadline".into(), |at| {
+            format!("has the deadline {}", self.due_text(at))
+        });
         self.describe_edit(format!("{} {terms}", self.shop[job].name));
         Ok(())
+    }
+
+    fn due_text(&self, time: Ticks) -> String {
+        figures::due(&self.shop.clock, time)
     }
 
     pub fn weight(&mut self, job: JobId, weight: f64) -> Result<()> {
