@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use self::causes::MoveCauses;
-use super::document::{Document, ReportElement, first};
+use super::document::{Document, ReportElement};
 use super::figures::{brief_moment, counted, due, length, listed, operation, signed_length};
 use super::line::{Line, TextStyle};
-use super::sections::{MOST_EXPLAINED, MOST_ROWS, shortened};
+use super::orders::OrderColumns;
+use super::sections::{MOST_EXPLAINED, MOST_ROWS, oddities, shortened};
 use super::table::{Cell, Table};
 use crate::formats::EarlierPlan;
 use crate::shop::{JobId, OperationId, Placement, Schedule, Shop, Ticks};
@@ -185,12 +186,7 @@ impl<'a> ReplanChanges<'a> {
         for (table, noun) in [(self.orders_table(), "order"), (self.moves_table(), "move")] {
             blocks.extend(shortened(&table, most_rows, noun).filter(|_| !table.is_empty()));
         }
-        if let oddities @ [_, ..] = &self.shop.oddities[..] {
-            let list = ReportElement::List(first(oddities, MOST_ROWS).into());
-            let more = ReportElement::and_more(oddities.len(), MOST_ROWS, "report");
-            let heading = "Odd in the actuals, and taken as it is";
-            blocks.push(ReportElement::section(heading, [list].into_iter().chain(more)));
-        }
+        blocks.extend(oddities(self.shop, MOST_ROWS));
         blocks
     }
 
@@ -249,21 +245,20 @@ impl<'a> ReplanChanges<'a> {
             (TextStyle::Faint.of("still late"), self.jobs(true, true)),
         ];
         let headings = ["due", "was complete", "is complete", "late by"];
-        let (mut table, clock) =
-            (Table::default().words(["order", ""]).figures(headings), &self.shop.clock);
+        let (columns, clock) = (OrderColumns::of(self.shop), &self.shop.clock);
+        let mut table = columns.add_to(Table::default().words(["order", ""])).figures(headings);
         for (kind, job) in
             kinds.iter().flat_map(|(kind, jobs)| jobs.iter().map(move |&job| (kind, job)))
         {
             let was = self.baseline.earlier.jobs[job.index()].and_then(|it| it.completion);
             let late = Some(self.lateness(job)).filter(|&late| late > 0);
-            table.push([
-                Cell::from(&self.shop[job].name),
-                kind.clone(),
+            let order = [Cell::from(&self.shop[job].name), kind.clone()].into_iter();
+            table.push(order.chain(columns.cells(&self.shop[job])).chain([
                 self.shop[job].due.map(|it| due(clock, it)).unwrap_or_default().into(),
                 TextStyle::Faint.of(was.map(|it| brief_moment(clock, it)).unwrap_or_default()),
                 brief_moment(clock, self.completions[job.index()]).into(),
                 late.map(|late| length(clock, late)).unwrap_or_default().into(),
-            ]);
+            ]));
         }
         table
     }
