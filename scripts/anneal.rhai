@@ -6,6 +6,7 @@ fn params() {
         walks: "max(min(threads, floor(2e7 / operations)), if planned { 2 } else { 1 })",
         moves: "min(40000 / sqrt(operations), effort / 100) + 5",   // of each walk in a step
         focus: "mixed",   // `all`, `first` or `ties`; `mixed` is the first two by turns
+        until_on_time: 0, // with 1, it leaves the ties to a later phase, and ends once no job is late
 
         // The share of worse moves that is accepted falls from `hot` to `cold`.
         // A walk with few moves for each operation cannot afford to lose its start.
@@ -58,12 +59,14 @@ fn start(run, p) {
     // A focus on all expressions keeps a walk near the plan, and one on the first lets it leave.
     this.walks = [];
     for i in 0..ceil(p.walks) {
-        let focus = if p.focus == "mixed" { ["all", "first"][i % 2] } else { p.focus };
+        let turn = if p.until_on_time > 0 { 1 } else { i % 2 };
+        let focus = if p.focus == "mixed" { ["all", "first"][turn] } else { p.focus };
         this.walks.push(run.anneal(solution, #{ focus: focus }));
     }
 }
 
 fn step(run, p) {
+    if p.until_on_time > 0 && run.best.valid && run.best.late_jobs == 0 { return run.finish(); }
     let cooled = (run.progress * p.cycles) % 1;
     // Pushing fades out in time for the walks to settle under the true objective.
     let pushing = clamp((p.push_until - cooled) / 0.2, 0, 1);

@@ -75,6 +75,7 @@ impl BuiltInFiles {
         "restart",
         "scripted-anneal",
         "shake",
+        "slack",
         "tabu",
         "vnpso",
         "votes",

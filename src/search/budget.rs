@@ -54,7 +54,7 @@ impl Problem {
         let (operations, options) = (self.operation_count() as f64, self.option_count() as f64);
         let nanoseconds = if self.is_plain() {
             2.4 * operations + 1.2 * (options - operations)
-        } else if self.is_extended() {
+        } else if !self.has_local_timing() {
             1_000.0 + 250.0 * operations
         } else {
             100.0 * operations.sqrt() + operations

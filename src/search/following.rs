@@ -126,6 +126,9 @@ impl Decisions {
             if times.schedule() == held.schedule() && times.infeasibility() <= held.infeasibility()
             {
                 *self = freed;
+                if self.details.iter().all(|it| *it == Detail::default()) {
+                    self.details.clear();
+                }
                 return;
             }
         }

@@ -138,9 +138,14 @@ impl Objective {
 
     /// Whether the first level depends on the makespan and on nothing else.
     pub fn is_makespan(&self) -> bool {
-        self.levels[0].rising_weights().is_some_and(|weights| {
-            weights.iter().all(|(metric, weight)| (weight > 0.0) == (metric == Metric::Makespan))
-        })
+        self.level_is(0, Metric::Makespan)
+    }
+
+    /// Whether the level, counted from 0, depends on this metric and on nothing else.
+    pub fn level_is(&self, level: usize, metric: Metric) -> bool {
+        let weights = self.levels.get(level).and_then(ObjectiveLevel::rising_weights);
+        weights
+            .is_some_and(|it| it.iter().all(|(other, weight)| (weight > 0.0) == (other == metric)))
     }
 }
 

@@ -82,6 +82,8 @@ pub struct AnnealingSettings {
     /// How many times its real cost a late job counts when it is pushed; 1 pushes none.
     pub urgency: f64,
     pub push: PushSettings,
+    /// The walk times its moves as if work took longer by this share. It never changes.
+    pub slowdown: f64,
 }
 
 impl Default for AnnealingSettings {
@@ -94,6 +96,7 @@ impl Default for AnnealingSettings {
             mix: MoveMix::default(),
             urgency: 1.0,
             push: PushSettings::default(),
+            slowdown: 0.0,
         }
     }
 }

@@ -94,18 +94,21 @@ impl MetricSums {
     #[inline]
     pub fn add_punctuality(&mut self, job: &Job, span: Span, margin: Ticks) {
         self.0[Metric::LeadTime] += span.length() as f64;
-        if let Some(due) = job.due {
-            let earliness = (due - span.end).max(0) as f64;
+        let Some(due) = job.due else { return };
+        if span.end < due {
+            let earliness = (due - span.end) as f64;
             self.0[Metric::Earliness] += earliness;
             self.0[Metric::WeightedEarliness] += earliness * job.earliness_weight as f64;
-            self.0[Metric::Risk] += (span.end + margin - due).max(0) as f64 * job.weight as f64;
+        }
+        if span.end + margin > due {
+            self.0[Metric::Risk] += (span.end + margin - due) as f64 * job.weight as f64;
         }
     }
 
     #[inline]
     pub fn add_tightness(&mut self, job: &Job, completion: Ticks, ample_slack: Ticks) {
-        if let Some(due) = job.due {
-            let missing = (completion + ample_slack - due).max(0).min(ample_slack) as f64;
+        if let Some(due) = job.due.filter(|&due| completion + ample_slack > due) {
+            let missing = (completion + ample_slack - due).min(ample_slack) as f64;
             self.0[Metric::Tightness] += missing * missing;
         }
     }

@@ -34,6 +34,7 @@ pub struct Problem {
     transport_table: Option<TransportTable>,
     plain: bool,
     extended: bool,
+    local_timing: bool,
     flow_shop: bool,
     horizon: Ticks,
     has_plan: bool,
@@ -90,6 +91,7 @@ impl Problem {
             transport_table: TransportTable::of(&shop),
             plain: features.is_plain(),
             extended: features.is_extended(),
+            local_timing: features.have_local_timing(),
             flow_shop: false,
             horizon: longest_work.saturating_add(last_release),
             has_plan: features.has(ShopFeature::Plan),
@@ -101,6 +103,21 @@ impl Problem {
 
     pub fn with_custom(&self, custom: Option<Arc<dyn CustomMetrics>>) -> Self {
         Self { custom, ..self.clone() }
+    }
+
+    /// The same problem if all work that can pause and is not pinned took longer by this share.
+    /// Decisions serve both, so there is none if some alternative would be lost.
+    pub fn slowed(&self, share: f64) -> Option<Self> {
+        let mut shop = Shop::clone(&self.shop);
+        for operation in shop.operations.iter_mut().filter(|it| it.pausable) {
+            let by_resource = operation.by_resource.iter_mut().map(|it| &mut it.duration);
+            let durations = operation.on.iter_mut().map(|on| &mut on.duration).chain(by_resource);
+            for duration in durations.filter(|_| operation.pin.start.is_none()) {
+                *duration += (*duration as f64 * share).round() as Ticks;
+            }
+        }
+        let slowed = Self { custom: self.custom.clone(), ..Self::new(Arc::new(shop)) };
+        (slowed.option_count() == self.option_count()).then_some(slowed)
     }
 
     /// The metrics that the config defines, if there are any.
@@ -136,6 +153,12 @@ impl Problem {
     #[inline]
     pub fn is_extended(&self) -> bool {
         self.extended
+    }
+
+    /// Whether an operation's times follow from its job and from the one before it on its machine,
+    /// if it has to queue there. A change can then be followed along jobs and machines.
+    pub fn has_local_timing(&self) -> bool {
+        self.local_timing
     }
 
     /// Whether it is plain, and its jobs all pass the same stages of identical machines.

@@ -123,11 +123,10 @@ impl Rules for &Shop {
     }
 }
 
-impl ShopFeatures {
-    /// See [`Problem::is_extended`](super::Problem::is_extended).
-    pub(crate) fn is_extended(&self) -> bool {
+impl ShopFeature {
+    fn is_extended(self) -> bool {
         use ShopFeature::*;
-        self.iter().any(|(feature, _)| match feature {
+        match self {
             MachineChoice | Calendars | Setups | Releases | OperationReleases | DueDates => false,
             Weights | Assembly | Waits | NoPausing | Pins | PinnedStarts | Now | Plan => false,
             Sizes | Places | Margin | EarlinessWeights => false,
@@ -135,6 +134,19 @@ impl ShopFeatures {
             Transport | MaxWaits | Blocking | Transfers | OperationParts | Deadlines | Rates => {
                 true
             }
-        })
+        }
+    }
+}
+
+impl ShopFeatures {
+    /// See [`Problem::is_extended`](super::Problem::is_extended).
+    pub(crate) fn is_extended(&self) -> bool {
+        self.iter().any(|(feature, _)| feature.is_extended())
+    }
+
+    /// See [`Problem::has_local_timing`](super::Problem::has_local_timing).
+    pub(super) fn have_local_timing(&self) -> bool {
+        use ShopFeature::{Rates, UnlimitedMachines};
+        self.iter().all(|(it, _)| !it.is_extended() || matches!(it, UnlimitedMachines | Rates))
     }
 }

@@ -19,6 +19,7 @@ use crate::script::{
 };
 use crate::search::walk::Walk;
 use crate::search::{Objective, Problem, ReferencePoint, SearchContext};
+use crate::shop::Metric;
 
 const KEYS: [&str; 8] =
     ["format", "about", "metrics", "objective", "pareto", "stop", "repeat", "phase"];
@@ -82,6 +83,7 @@ impl CompiledConfig {
         variables.estimable = Walk::can_estimate(&problem, ReferencePoint::of(&guide));
         variables.makespan_only = guide.is_makespan();
         variables.waiting_pays = guide.rewards_waiting();
+        variables.wants_slack = guide.level_is(1, Metric::Tightness);
         variables.criteria = objectives.front.len();
         variables.tie_breakers = guide.level_count() - 1;
         let stop = settings

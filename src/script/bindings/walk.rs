@@ -23,6 +23,7 @@ const ANNEAL_OPTIONS: &[&str] = &[
     "patience",
     "weights",
     "goals",
+    "slowdown",
     "acceptance",
     "gain",
     "temperature",
@@ -40,8 +41,8 @@ const ANNEAL_OPTIONS: &[&str] = &[
     "push_decay",
     "push_count",
 ];
-/// The first three options say what a walk is for, and cannot change once it is made.
-const ANNEAL_SETTINGS: &[&str] = ANNEAL_OPTIONS.split_at(3).1;
+/// The first four options say what a walk is for, and cannot change once it is made.
+const ANNEAL_SETTINGS: &[&str] = ANNEAL_OPTIONS.split_at(4).1;
 const PERMUTE_OPTIONS: &[&str] = &["mirrored", "temperature", "patience"];
 const SHARE: RangeInclusive<f64> = 0.0..=1.0;
 const URGENCY: RangeInclusive<f64> = 1.0..=1e6;
@@ -100,7 +101,8 @@ pub fn register(api: &mut ApiBuilder) {
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
          moves. Its `focus` is on `\"all\"` expressions of the objective, on the `\"first\"` alone, \
          or on the `\"ties\"`, and then the first may not rise. Without `patience` it is never done. \
-         It takes `weights`, `goals` and the options that `configure` describes: `gain`, \
+         With a `slowdown` such as 0.05, it searches as if work that can pause took so much longer; \
+         its `best` has the real times. It takes `weights`, `goals` and the options that `configure` describes: `gain`, \
          `temperature`, `mix`, `critical`, `restore`, `unhold`, `choose_again`, `combine`, \
          `urgency`, `push_every`, `push_bias`, `push_jobs`, `push_decay` and `push_count`.",
         anneal,
@@ -270,6 +272,7 @@ fn annealing_settings(
             combine: options.number("combine", 0.0..=0.9)?.unwrap_or(old.mix.combine),
             ..options.get("mix").map_or(Ok(old.mix), |map| with_weights(old.mix, map))?
         },
+        slowdown: share("slowdown", old.slowdown)?,
         urgency: options.number("urgency", URGENCY)?.unwrap_or(old.urgency),
         push: PushSettings {
             every: count("push_every", old.push.every.into())? as u32,

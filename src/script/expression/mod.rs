@@ -175,6 +175,7 @@ mod tests {
         resources: 0,
         extended: false,
         waiting_pays: false,
+        wants_slack: false,
         criteria: 0,
         tie_breakers: 0,
         threads: 2,

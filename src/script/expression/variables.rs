@@ -16,6 +16,7 @@ pub struct RunVariables {
     pub planned: bool,
     pub extended: bool,
     pub waiting_pays: bool,
+    pub wants_slack: bool,
     pub criteria: usize,
     pub tie_breakers: usize,
     pub threads: usize,
@@ -95,6 +96,8 @@ impl RunVariables {
         ),
         RunVariable::condition("waiting_pays", |v| v.waiting_pays.into())
             .about("Whether the objective can gain from starting work later than it could."),
+        RunVariable::condition("wants_slack", |v| v.wants_slack.into())
+            .about("Whether the objective's second expression is `tightness` alone."),
         RunVariable::number("criteria", VariableUpdateRate::Run, |v| v.criteria as f64)
             .about("How many metrics the run's Pareto front has; 0 without one."),
         RunVariable::number("tie_breakers", VariableUpdateRate::Run, |v| v.tie_breakers as f64)

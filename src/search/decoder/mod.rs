@@ -198,13 +198,16 @@ impl Decoder {
                 }
             }
         }
+        let holds_work = !(decisions.held.is_empty() && decisions.details.is_empty());
         for &operation in &decisions.sequence[from..] {
             let on = decisions.option(&rules, operation);
-            let arrival = self.timetable.arrival(rules, operation, on);
+            let mut arrival = self.timetable.arrival(rules, operation, on);
             if !R::PLAIN && rules.operation(operation).pinned {
                 self.reach_pin(&rules, decisions, arrival);
             } else {
-                let arrival = arrival.not_before(rules, decisions.hold(&rules, operation));
+                if holds_work {
+                    arrival = arrival.not_before(rules, decisions.hold(&rules, operation));
+                }
                 self.append(rules, decisions, arrival, room_for_setups);
             }
             if RECORD {

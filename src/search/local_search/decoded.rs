@@ -33,7 +33,7 @@ pub struct Freedom {
 
 impl DecodedTimes {
     pub fn is_needed(problem: &Problem, objective: &Objective, decisions: &Decisions) -> bool {
-        problem.is_extended() || objective.rewards_waiting() || !decisions.details.is_empty()
+        !problem.has_local_timing() || objective.rewards_waiting() || !decisions.details.is_empty()
     }
 
     pub fn new(problem: &Problem, objective: &Objective) -> Self {

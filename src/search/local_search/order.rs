@@ -1,7 +1,7 @@
 //! Decisions with each machine's operations linked, so that a change is cheap to make and to undo.
 
 use crate::search::{Decisions, Detail, Problem};
-use crate::shop::{Alternative, MachineId, OperationId, Ticks};
+use crate::shop::{Alternative, Machine, MachineId, OperationId, Ticks};
 
 /// An operation on its machine.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,8 @@ pub struct MachineList {
     first: Option<OperationId>,
     pub last: Option<OperationId>,
     pub workload: Ticks,
+    /// Work on an unlimited machine does not queue, so it is not linked.
+    pub is_unlimited: bool,
 }
 
 enum UndoEntry {
@@ -32,6 +34,8 @@ pub struct LinkedMachineSequences {
     places: Vec<u32>,
     links: Vec<MachineLink>,
     pub machines: Vec<MachineList>,
+    /// The operations that can use an unlimited machine.
+    may_go_outside: Vec<OperationId>,
     /// The operations that have a new machine, neighbour or hold since the last commit.
     pub touched: Vec<OperationId>,
     /// The work that those changes add.
@@ -49,12 +53,20 @@ impl LinkedMachineSequences {
         if problem.has_plan() {
             decisions.held.resize(links.len(), false);
         }
+        let empty_list = |machine: &Machine| MachineList {
+            is_unlimited: machine.unlimited && problem.has_local_timing(),
+            ..MachineList::default()
+        };
+        let may_go_outside = |&id: &OperationId| {
+            problem.options(id).iter().any(|on| problem.shop[on.machine].unlimited)
+        };
         let mut order = Self {
             decisions,
             first_changed: links.len(),
             places: vec![0; links.len()],
             links,
-            machines: vec![MachineList::default(); problem.shop.machines.len()],
+            machines: problem.shop.machines.iter().map(empty_list).collect(),
+            may_go_outside: problem.shop.operation_ids().filter(may_go_outside).collect(),
             touched: Vec::new(),
             added_work: 0,
             undo: Vec::new(),
@@ -93,6 +105,11 @@ impl LinkedMachineSequences {
 
     pub fn choice(&self, operation: OperationId) -> u32 {
         self.decisions.choices[operation.index()]
+    }
+
+    /// The operations on an unlimited machine.
+    pub fn unlinked(&self, machine: MachineId) -> impl Iterator<Item = OperationId> {
+        self.may_go_outside.iter().copied().filter(move |&id| self.machine(id) == machine)
     }
 
     /// The operation, and those after or before it on its machine.
@@ -248,10 +265,15 @@ impl LinkedMachineSequences {
 
     fn link_behind(&mut self, operation: OperationId, previous: Option<OperationId>) {
         let on = self.link(operation).on;
+        let list = &mut self.machines[on.machine.index()];
+        list.workload += on.duration;
+        if list.is_unlimited {
+            self.links[operation.index()] = MachineLink { on, previous: None, next: None };
+            return;
+        }
         let next = self.behind(on.machine, previous);
         self.join(on.machine, previous, Some(operation));
         self.join(on.machine, Some(operation), next);
-        self.machines[on.machine.index()].workload += on.duration;
     }
 
     fn behind(&self, machine: MachineId, previous: Option<OperationId>) -> Option<OperationId> {

@@ -6,8 +6,16 @@ use crate::search::testing::{
 };
 use crate::search::walker::{MoveMix, ObjectiveFocus};
 use crate::search::{Batching, Objective, ObjectiveLevel, Solution};
-use crate::shop::Metric;
 use crate::shop::testing::{plain_shop, real_shop, seeded, tight_shop, whole_shop};
+use crate::shop::{Metric, Setups, Shop};
+
+/// The first machine becomes unlimited, and has a rate.
+fn with_subcontractor(mut shop: Shop) -> Shop {
+    let machine = &mut shop.machines[0];
+    (machine.unlimited, machine.setups) = (true, Setups::default());
+    (machine.rate, machine.overtime_rate) = (60.0, 90.0);
+    shop
+}
 
 /// Moves are kept, undone and given up at random, on shops with every kind of rule.
 #[test]
@@ -19,6 +27,9 @@ fn following_a_move_gives_what_timing_afresh_does() {
             problem_of(real_shop(&mut rng)),
             problem_of(pinned_shop(&mut rng).0),
             planned(real_shop(&mut rng), &mut rng).0,
+            problem_of(with_subcontractor(real_shop(&mut rng))),
+            problem_of(with_subcontractor(pinned_shop(&mut rng).0)),
+            planned(with_subcontractor(real_shop(&mut rng)), &mut rng).0,
         ];
         for problem in &problems {
             let metric = Metric::ALL[rng.random_range(0..Metric::ALL.len())];
@@ -53,6 +64,7 @@ fn following_a_move_gives_what_timing_afresh_does() {
                     if !objective.rewards_waiting() {
                         afresh.measures.metrics[Metric::LeadTime] = 0.0;
                         afresh.measures.metrics[Metric::Overtime] = 0.0;
+                        afresh.measures.metrics[Metric::Cost] = 0.0;
                     }
                     assert_eq!(search.measures, afresh.measures);
                     feasible += 1;

@@ -180,8 +180,8 @@ impl IncrementalTimes {
         shifted.map(|&(operation, _)| operation)
     }
 
-    /// The lead time and the overtime are 0, unless a config's own metrics may ask for them. An
-    /// objective that names them has its moves timed by the decoder.
+    /// The lead time, the overtime and the cost are 0, unless a config's own metrics may ask for them.
+    /// An objective that names them has its moves timed by the decoder.
     pub fn measures(
         &mut self,
         problem: &Problem,
@@ -191,14 +191,21 @@ impl IncrementalTimes {
             (&*problem.shop, self.totals);
         let jobs = jobs.unwrap_or_else(|| MetricSums::of_jobs(shop, shop.job_ids(), self));
         self.totals.jobs = Some(jobs);
-        let machines = (order.machines.iter())
-            .map(|machine| (machine.workload, machine.last.map_or(0, |last| self.end(last))));
+        let machines = shop.machine_ids().zip(&order.machines).map(|(machine, list)| {
+            let last_end = match list.is_unlimited {
+                true => order.unlinked(machine).map(|id| self.end(id)).max(),
+                false => list.last.map(|last| self.end(last)),
+            };
+            (list.workload, last_end.unwrap_or(0))
+        });
         let mut metrics = metrics(shop, jobs, machines, setup, moved);
         metrics[Metric::LeadTime] = 0.0;
         if problem.custom().is_some() {
             let timetable = Decoder::timetable_of(problem, &order.decisions);
             let all = problem.built_in_measures(&timetable).metrics;
-            [Metric::LeadTime, Metric::Overtime].into_iter().for_each(|it| metrics[it] = all[it]);
+            for metric in [Metric::LeadTime, Metric::Overtime, Metric::Cost] {
+                metrics[metric] = all[metric];
+            }
         }
         let times = shop.operation_ids().map(|id| {
             let MachineLink { on, previous, .. } = *order.link(id);

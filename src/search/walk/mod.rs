@@ -34,6 +34,8 @@ pub struct Walk {
     /// Built on the first advance, so that it is built in parallel.
     walker: Option<Box<dyn SavableWalker>>,
     evaluation: MoveEvaluation,
+    /// What the walker searches in place of the run's problem, if the walk has a `slowdown`.
+    slowed: Option<Box<Problem>>,
 }
 
 impl Walk {
@@ -41,7 +43,8 @@ impl Walk {
     pub fn new(start: Arc<Solution>, method: WalkMethod, patience: u64) -> Self {
         let counter = MoveCounter { moves: 0, pause_at: 0, improved_at: 0, patience };
         let evaluation = MoveEvaluation::Exact;
-        Self { method, aim: None, best: start, best_at: 0, counter, walker: None, evaluation }
+        let (aim, walker, slowed) = (None, None, None);
+        Self { method, aim, best: start, best_at: 0, counter, walker, evaluation, slowed }
     }
 
     pub fn aiming_at(self, aim: Option<ReferencePoint>) -> Self {
@@ -58,7 +61,7 @@ impl Walk {
     }
 
     pub fn current(&self, problem: &Problem) -> ScheduleMeasures {
-        let best = self.best.measures;
+        let (best, problem) = (self.best.measures, self.slowed.as_deref().unwrap_or(problem));
         self.walker.as_ref().map_or(best, |walker| walker.current_measures(problem, &best))
     }
 
@@ -92,8 +95,11 @@ impl Walk {
             WalkMethod::Anneal(_) => MoveEvaluation::Exact,
             WalkMethod::Permute(_) => MoveEvaluation::Order,
         };
+        self.slowed = self.slowed.take().or_else(|| slowed(problem, &self.method));
         let (objective, method) = (followed(&self.aim, objective), &self.method);
-        let builder = WalkerBuilder { problem, objective, method, evaluation, best: &self.best };
+        let best = as_searched(&self.best, self.slowed.as_deref());
+        let problem = self.slowed.as_deref().unwrap_or(problem);
+        let builder = WalkerBuilder { problem, objective, method, evaluation, best: &best };
         // A changed objective may need another kind of walker, or other weights in the same.
         self.walker =
             match (std::mem::replace(&mut self.evaluation, evaluation), self.walker.take()) {
@@ -119,6 +125,7 @@ impl Walk {
         let before = self.counter.moves;
         self.counter.pause_at = before + moves;
         let walker = self.walker.as_mut().expect("the walk is prepared");
+        let problem = self.slowed.as_deref().unwrap_or(problem);
         walker.walk(problem, followed(&self.aim, objective), &mut self.counter, rng);
         self.counter.moves - before
     }
@@ -140,9 +147,22 @@ impl Walk {
         {
             self.best = Arc::new(Solution::new(problem, walker.best(problem)));
             self.best_at = self.counter.improved_at;
-            walker.set_best_measures(self.best.measures);
+            walker.set_best_measures(as_searched(&self.best, self.slowed.as_deref()).measures);
         }
     }
+}
+
+fn slowed(problem: &Problem, method: &WalkMethod) -> Option<Box<Problem>> {
+    match method {
+        WalkMethod::Anneal(it) if it.slowdown > 0.0 => problem.slowed(it.slowdown).map(Box::new),
+        _ => None,
+    }
+}
+
+/// The solution with the times that its walker sees.
+fn as_searched(solution: &Arc<Solution>, slowed: Option<&Problem>) -> Arc<Solution> {
+    let retimed = |slowed| Arc::new(Solution::new(slowed, solution.decisions.clone()));
+    slowed.map_or_else(|| Arc::clone(solution), retimed)
 }
 
 fn followed<'a>(
@@ -183,10 +203,15 @@ impl Checkpointable for Walk {
     fn restore(saved: SavedWalk, context: &SearchContext) -> Self {
         let SavedWalk { method, aim, best, counter, evaluation, walker } = saved;
         let aim = aim.map(|aim| (aim, aim.objective()));
-        let (problem, objective) = (&*context.problem, followed(&aim, &context.objective));
-        let builder =
-            WalkerBuilder { problem, objective, method: &method, evaluation, best: &best };
-        let walker = walker.and_then(|walker| builder.resume(walker));
-        Self { method, aim, best, best_at: counter.improved_at, counter, walker, evaluation }
+        let slowed = slowed(&context.problem, &method);
+        let builder = WalkerBuilder {
+            problem: slowed.as_deref().unwrap_or(&context.problem),
+            objective: followed(&aim, &context.objective),
+            method: &method,
+            evaluation,
+            best: &as_searched(&best, slowed.as_deref()),
+        };
+        let (walker, best_at) = (walker.and_then(|it| builder.resume(it)), counter.improved_at);
+        Self { method, aim, best, best_at, counter, walker, evaluation, slowed }
     }
 }
