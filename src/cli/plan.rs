@@ -144,8 +144,8 @@ impl PlanFlags {
                 _ => own.min(first.start_of_day()),
             };
             let start = now.filter(|&now| now < start).map_or(start, |now| now.start_of_day());
-            // A shop that is read by itself begins no earlier than today.
-            reading.start_of_plan = (start != own || opened.shop.now > 0).then_some(start);
+            // A shop that is read without the plan's time 0 is closed until today.
+            reading.start_of_plan = (start != own || own.date() < today()?.date()).then_some(start);
         }
         if !is_today && opened.progress.is_some() {
             reading.now = file.made_at(&opened.shop)?;

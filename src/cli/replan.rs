@@ -17,7 +17,7 @@ use crate::whatif::PushedPlan;
 
 /// The default search takes this long for each operation, within these bounds.
 const TIME_PER_OPERATION: Duration = Duration::from_millis(40);
-const TIME_BOUNDS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(7)];
+const TIME_BOUNDS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(6)];
 
 #[derive(clap::Args)]
 #[command(mut_arg("plan", |plan| plan.required(true)))]
@@ -56,7 +56,7 @@ impl ReplanArgs {
 
         let is_kept = conflict.is_none() && is_unchanged(&shop, &schedule, &earlier);
         let mut inputs =
-            RunInputs::new(Arc::clone(&shop), self.recipe(&shop, is_kept.then_some(&schedule))?);
+            RunInputs::new(Arc::clone(&shop), self.recipe(&shop, is_kept.then_some(&schedule), *began)?);
         let has_begun = input.shop.clock.in_units(plan.placements[0].start) < input.now();
         inputs.replan = Some(ReplanBaseline {
             earlier,
@@ -71,13 +71,13 @@ impl ReplanArgs {
     }
 
     /// Unless the user has an objective of their own, the run ends at once with an `unchanged` plan.
-    fn recipe(&self, shop: &Arc<Shop>, unchanged: Option<&Schedule>) -> Result<RunSpec> {
+    fn recipe(&self, shop: &Arc<Shop>, unchanged: Option<&Schedule>, began: Instant) -> Result<RunSpec> {
         let mut request = self.search.request(self.limits);
         let has_own_limits = request.overrides.iter().any(|it| it.starts_with("stop"));
         if request.limits.is_empty() && request.config == "default" && !has_own_limits {
             let [least, most] = TIME_BOUNDS;
             let time = (TIME_PER_OPERATION * shop.operations.len() as u32).clamp(least, most);
-            request.limits.time = Some(TimeLimit::After(time));
+            request.limits.time = Some(TimeLimit::After(began.elapsed() + time));
         }
         let spec = RunSpec::resolve(&request, shop, &read_source)?;
         if !spec.pareto().is_empty() {

@@ -2,6 +2,7 @@
 //!
 //! A row's machine and start are its decisions. Its end follows from them, whatever the row says.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashSet};
 
 use serde_json::{Value, json};
@@ -67,14 +68,17 @@ pub fn read(
     timed.sort_by(|(one, end), (other, other_end)| {
         let [one, other] =
             [(one.start, end, one.position), (other.start, other_end, other.position)];
-        one.partial_cmp(&other).unwrap_or(std::cmp::Ordering::Equal)
+        one.partial_cmp(&other).unwrap_or(Ordering::Equal)
     });
     let is_stale = |(row, end): &&(&ScheduleRow, f64)| {
         row.stated_end.is_some_and(|it| !agrees(shop, it, *end))
     };
     let listed = HashSet::from_iter(rows.iter().filter_map(|row| numbering.operation(row, shop)));
     let entries = timed.iter().map(|&(row, end)| entry(row, end, numbering, shop));
-    let entries = recorded_entries(shop, &listed).chain(entries).map(|entry| entry.to_string());
+    let mut entries = Vec::from_iter(recorded_entries(shop, &listed).chain(entries));
+    let span = |entry: &Value| (entry["start"].as_f64(), entry["end"].as_f64());
+    entries.sort_by(|one, other| span(one).partial_cmp(&span(other)).unwrap_or(Ordering::Equal));
+    let entries = entries.iter().map(Value::to_string);
 
     // A list shows by how much its jobs are late, unless none is.
     let mut lateness = BTreeMap::<&str, bool>::new();
