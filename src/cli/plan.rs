@@ -101,17 +101,17 @@ impl PlanFlags {
         let progress =
             exported.into_iter().chain(table).reduce(|rows, later| [rows, later].concat());
         let matched = source.as_ref().map(|source| match_plan(source, &shop)).transpose()?;
-        let (plan, records) = matched.map(|it| (it.schedule, it.records)).unzip();
 
-        // A plan that begins late was made at that time, so no work can move before it.
-        let is_as_made = |plan: &&Schedule| {
-            has_default_start && progress.is_none() && verify(&shop, plan).is_empty()
+        // Unless something says otherwise, a plan that begins late was made at that time.
+        let is_as_made = |it: &&MatchedPlan| {
+            let is_time_open = progress.is_none() && self.now.is_none() && it.records.now.is_none();
+            let fits =
+                it.dropped == 0 && it.records.is_empty() && verify(&shop, &it.schedule).is_empty();
+            has_default_start && is_time_open && fits
         };
-        if let Some(start) =
-            plan.as_ref().filter(is_as_made).and_then(|it| late_beginning(&shop, it))
-        {
-            shop.now = start;
-        }
+        let as_made = matched.as_ref().filter(is_as_made);
+        shop.now = as_made.and_then(|it| late_beginning(&shop, &it.schedule)).unwrap_or(shop.now);
+        let (plan, records) = matched.map(|it| (it.schedule, it.records)).unzip();
         let (progress, records) = (progress.map(Arc::from), Arc::new(records.unwrap_or_default()));
         let mut input = WhatIfInput { progress, records, ..WhatIfInput::of(shop) };
         input.now = self.given_now(&input)?;

@@ -55,8 +55,10 @@ impl ReplanArgs {
         earlier.set_as_plan_of(Arc::make_mut(&mut shop));
 
         let is_kept = conflict.is_none() && is_unchanged(&shop, &schedule, &earlier);
-        let mut inputs =
-            RunInputs::new(Arc::clone(&shop), self.recipe(&shop, is_kept.then_some(&schedule), *began)?);
+        let mut inputs = RunInputs::new(
+            Arc::clone(&shop),
+            self.recipe(&shop, is_kept.then_some(&schedule), *began)?,
+        );
         let has_begun = input.shop.clock.in_units(plan.placements[0].start) < input.now();
         inputs.replan = Some(ReplanBaseline {
             earlier,
@@ -71,7 +73,12 @@ impl ReplanArgs {
     }
 
     /// Unless the user has an objective of their own, the run ends at once with an `unchanged` plan.
-    fn recipe(&self, shop: &Arc<Shop>, unchanged: Option<&Schedule>, began: Instant) -> Result<RunSpec> {
+    fn recipe(
+        &self,
+        shop: &Arc<Shop>,
+        unchanged: Option<&Schedule>,
+        began: Instant,
+    ) -> Result<RunSpec> {
         let mut request = self.search.request(self.limits);
         let has_own_limits = request.overrides.iter().any(|it| it.starts_with("stop"));
         if request.limits.is_empty() && request.config == "default" && !has_own_limits {

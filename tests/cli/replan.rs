@@ -153,7 +153,7 @@ fn a_plan_that_begins_with_the_morning_gives_no_warning() {
 fn tuesday_s_exports_are_replanned_from_monday_s_plan() {
     let sandbox = week(".");
     for export in ["tuesday", "tuesday-open-only"] {
-        let files = format!("--name {export} -o {export}.xlsx -o page.html");
+        let files = format!("--name {export} -o {export}.xlsx -o {export}.csv -o page.html");
         let ran = solve(&sandbox, &format!("replan {export} --plan monday-plan.xlsx {files}"));
         let changes = &ran.json()["changes"];
         assert_eq!(changes["new"], json!(["WO-24161", "WO-24162"]));
@@ -162,6 +162,7 @@ fn tuesday_s_exports_are_replanned_from_monday_s_plan() {
         assert!(rows(&ran.json())["WO-24121/20"].starts_with("LAT-01 04 16:11"));
         assert!(sandbox.read("page.html").contains("New: WO-24161, WO-24162."));
         sandbox.sh(&format!("swarmshop verify runs/{export}/shop.json {export}.xlsx")).exits(0);
+        sandbox.sh(&format!("swarmshop verify {export} {export}.csv")).exits(0);
 
         let again = solve(&sandbox, &format!("replan {export} --plan {export}.xlsx"));
         assert_eq!(again.json()["changes"]["moved"], 0, "{}", again.stderr);
@@ -234,7 +235,7 @@ fn an_edited_row_is_a_pin_that_lasts_until_it_cannot_be_kept() {
         let result = solve(&sandbox, &hurry).json();
         let rows = rows(&result);
         assert_eq!(result["changes"]["pins"].as_array().unwrap().len(), 3, "{plan}");
-        assert!(rows["B/10"].starts_with("L2 04 00:00"));
+        assert!(rows["B/10"].starts_with("L2 05 00:00"));
         assert_eq!(
             [&rows["B/20"], &rows["C/10"]],
             ["Mill 05 08:00 05 16:00", "L1 08 10:00 08 18:00"]
@@ -294,4 +295,18 @@ fn nothing_is_planned_in_the_past_and_a_bad_time_is_refused() {
     sandbox.sh(&format!("{replan} --now Tuesday")).exits(2).notes("is not a time of this shop");
     sandbox.sh("swarmshop replan shop.csv").exits(2).notes("--plan");
     sandbox.sh("swarmshop replan shop.csv --plan shop-9").exits(2).notes("there is no run");
+}
+
+#[test]
+fn a_shop_with_people_and_batches_is_replanned_around_a_breakdown() {
+    let sandbox = Sandbox::new();
+    solve(&sandbox, "run staffed-shop -o plan.xlsx");
+    let mut shop = sandbox.sh("swarmshop convert staffed-shop -").exits(0).json();
+    shop["machines"][0]["down"] = json!([[600, 2400]]);
+    sandbox.write("shop.json", shop.to_string());
+    let replan = "replan shop.json --plan plan.xlsx --now 500 --name next -o next.csv";
+    assert_ne!(solve(&sandbox, replan).json()["changes"]["moved"], 0);
+    sandbox.sh("swarmshop verify runs/next/shop.json next.csv").exits(0);
+    let again = solve(&sandbox, "replan shop.json --plan next").json();
+    assert_eq!(again["changes"]["moves"], json!([]));
 }

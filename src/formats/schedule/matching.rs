@@ -108,7 +108,10 @@ impl EarlierPlan {
             BTreeMap::from_iter(shop.machine_ids().map(|id| (shop[id].name.clone(), id)));
         for (operation, start) in shop.operations.iter_mut().zip(&self.starts) {
             let has_started = operation.is_recorded(shop.now)
-                || operation.pin.start.is_some_and(|it| it < shop.now || operation.actual.is_some());
+                || operation
+                    .pin
+                    .start
+                    .is_some_and(|it| it < shop.now || operation.actual.is_some());
             operation.planned = start.as_ref().filter(|_| !has_started).map(|(machine, start)| {
                 PlannedStart { machine: machines.get(machine).copied(), start: *start }
             });

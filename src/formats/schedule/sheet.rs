@@ -60,6 +60,8 @@ pub fn read(
     let stated_start = about(&TIME_ZERO).and_then(|text| DateNotation::Ymd.read(&text));
     let mut rows = nearest_reading(&tables, shop, given, stated_start)?;
     pin_edited_rows(&mut rows, shop);
+    // A workbook has all finished work, so a row that it lacks has only been deleted.
+    rows.iter_mut().for_each(|row| row.has_previous &= sheets.len() == 1);
     let numbering = Numbering::of(&rows, tables[0].has(&AS_PLANNED), shop);
 
     let mut fine = shop.clone();
