@@ -2,26 +2,11 @@
 
 now("2027-01-05 08:00");
 
-let order = #{
-    name: "QUOTE", family: "iron", weight: 3,
-    operations: [
-        #{ name: "Face and bore", on: #{ "Lathe 1": "9h", "Lathe 2": "9h" } },
-        #{ name: "Mill flanges", on: #{ "Mill 1": "6h", "Mill 2": "6h" } },
-        #{ name: "Drill and tap", on: #{ "Drill": "4h" } },
-    ],
-};
+// `part` is a part number, or the name of an order to copy.
+let answer = control().promise(#{ part: "WO-1003" });
 
-// Try the end of each day shift in turn, until one holds.
-for day in 1..=14 {
-    order.due = time("2027-01-05 14:00") + day * time("1d");
-    let s = scenario(`Due ${date(order.due)}`);
-    s.add_job(order);
-
-    let outcome = s.solve();
-    if outcome.newly_late.is_empty() {
-        print(`Promise ${date(order.due)}: it is complete ${date(outcome.completion(order.name))}.`);
-        return;
-    }
-    print(`Not by ${date(order.due)}: ${outcome.newly_late} would be late.`);
-}
-print("No day in the next two weeks can be promised.");
+// The same question, if a lathe were down for a day.
+let down = control().copy();
+down.down("Lathe 1", now(), "1d");
+let delay = down.promise(#{ part: "WO-1003" }).safe.complete - answer.safe.complete;
+print(`With Lathe 1 down it is complete ${duration(delay)} later.`);

@@ -58,6 +58,18 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("edit pump-shop-1", "a run's plan"),
         ("edit pump-shop --plan plan.xlsx", ""),
     ]),
+    ("promise", &[
+        ("promise pump-shop --like WO-1003", "or --part PART --quantity 25"),
+        ("promise pump-shop --like WO-1003 --plan plan.xlsx --wanted 2027-01-08 --adopt", ""),
+    ]),
+    ("remedy", &[
+        ("remedy pump-shop --plan plan.xlsx --down 'Lathe 1: 2d'", "usual overtime and shifts"),
+        ("remedy pump-shop --down 'Lathe 1: 2d' --overtime 'Sat 06:00-14:00 at 120' --adopt", ""),
+    ]),
+    ("risk", &[
+        ("risk pump-shop --plan plan.xlsx", "durations vary by 10%"),
+        ("risk pump-shop --overrun 30% --breakdowns 20d -o risk.html", ""),
+    ]),
     ("convert", &[("convert mk10.fjs mk10.toml", ""), ("convert pump-shop pumps/", "CSV files")]),
     ("template", &[("template", "writes shop.xlsx"), ("template --example pumps.xlsx", "")]),
     ("generate", &[("generate job-shop --jobs 50 --machines 20 --seed 1 -o big.jsp", "")]),

@@ -11,6 +11,7 @@ mod completions;
 mod edit;
 mod help;
 mod plan;
+mod questions;
 mod reading;
 mod replan;
 /// The commands that start, watch and steer runs.
@@ -49,6 +50,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::authoring::{library, new, repl};
+use self::questions::QuestionArgs;
 use self::runs::{attach, fork, launch, resume, run, status, steer};
 use self::shops::{convert, generate, show, verify};
 use self::terminal::dashboard::{DashboardFlags, has_terminal};
@@ -57,6 +59,7 @@ pub(crate) use self::terminal::output;
 use crate::error::Result;
 use crate::pipeline;
 use crate::run::{RunFolder, SolverProcess};
+use crate::whatif::QuestionKind;
 
 /// A terminal workbench for flexible job shop and hybrid flow shop scheduling.
 #[derive(Parser)]
@@ -137,6 +140,13 @@ enum CliCommand {
     Whatif(Box<whatif::WhatIfArgs>),
     /// Change a plan by hand: move and pin operations, add downtime or overtime
     Edit(Box<edit::EditArgs>),
+    /// Say when a new order can ship, and whom an earlier date would hurt
+    Promise(Box<QuestionArgs<questions::PromiseOptions>>),
+    /// Find the cheapest overtime, shifts or subcontracting that gets orders out on time
+    Remedy(Box<QuestionArgs<questions::RemedyOptions>>),
+    /// Say whether a plan will hold: each order's chance of being on time
+    #[command(mut_arg("adopt", |it| it.hide(true)), mut_arg("dir", |it| it.hide(true)))]
+    Risk(Box<QuestionArgs<questions::RiskOptions>>),
     /// Write a shop in another format
     Convert(convert::ConvertArgs),
     /// Write a workbook to fill in with your shop
@@ -183,6 +193,9 @@ impl CliCommand {
             Self::Study(args) => study::execute(*args),
             Self::Whatif(args) => whatif::execute(*args),
             Self::Edit(args) => edit::execute(*args),
+            Self::Promise(args) => args.execute(QuestionKind::Promise),
+            Self::Remedy(args) => args.execute(QuestionKind::Remedy),
+            Self::Risk(args) => args.execute(QuestionKind::Risk),
             Self::Convert(args) => convert::execute(args),
             Self::Template(args) => template::execute(args),
             Self::Generate(args) => generate::execute(args),

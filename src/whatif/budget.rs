@@ -177,6 +177,17 @@ impl SolveGroupBudget {
     }
 }
 
+/// The limits of two searches that follow each other. None if a count is too small to divide.
+pub fn halves(limits: Limits) -> Option<[Limits; 2]> {
+    let half = |extra: u64| Limits {
+        time: time_of(limits).map(|time| TimeLimit::After(time / 2)).or(limits.time),
+        iterations: limits.iterations.map(|all| all / 2 + all % 2 * extra),
+        evaluations: limits.evaluations.map(|all| all / 2 + all % 2 * extra),
+        ..limits
+    };
+    (![limits.iterations, limits.evaluations].contains(&Some(1))).then(|| [1, 0].map(half))
+}
+
 fn time_of(limits: Limits) -> Option<Duration> {
     limits.time.and_then(TimeLimit::duration)
 }

@@ -41,6 +41,8 @@ pub struct ScenarioSearch {
     pub score: Score,
     /// What its own searches have spent and proved. None before the first.
     pub facts: Option<RunFacts>,
+    /// How far apart two searches from the same start have ended. None if that was not measured.
+    pub scatter: Option<f64>,
     /// How long it takes to time and verify one order in this shop.
     pub timing_cost: Duration,
     /// Rises whenever `best` changes.
@@ -64,6 +66,7 @@ impl ScenarioSearch {
             pushed_score: score,
             score,
             facts: None,
+            scatter: None,
             timing_cost,
             revision: 0,
             tried: HashMap::new(),

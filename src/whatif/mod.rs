@@ -13,6 +13,7 @@ mod editor;
 mod exchange;
 mod input;
 mod order;
+mod questions;
 mod results;
 mod scenarios;
 mod script;
@@ -20,9 +21,11 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+pub use bindings::{QuestionKind, ask};
 pub use edited_shop::PushedPlan;
 pub use editor::{PeriodKind, PlanEditor};
 pub use input::WhatIfInput;
+pub use questions::Answer;
 pub use results::{WhatIfResults, unknown_scenario};
 pub use scenarios::CONTROL;
 pub use script::WhatIfScript;

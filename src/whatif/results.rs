@@ -5,12 +5,13 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, is_compared_fairly};
+use super::questions::{Answer, adopted_texts, compare_remedies};
 use super::scenarios::{CONTROL, ScenarioSet};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
-use crate::formats::{RunFacts, ShopFormat, result_json, shop_json, shop_text};
+use crate::formats::{RunFacts, result_json, shop_json};
 use crate::report::figures::{counted, listed};
-use crate::report::{ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
+use crate::report::{ReportElement, ScenarioOutcome, ScenarioResult, ScoredPlan, WhatIfComparison};
 use crate::search::Score;
 use crate::shop::{JobId, Metric, Schedule, Shop, verify};
 use crate::text::split_at_outer_commas;
@@ -28,6 +29,7 @@ pub struct WhatIfResults {
     baseline: RunFacts,
     control: RunFacts,
     scenarios: Vec<ScenarioFacts>,
+    answers: Vec<Answer>,
 }
 
 /// What the JSON says of a scenario, beyond what the comparison holds.
@@ -62,12 +64,15 @@ impl WhatIfResults {
             (ScoredPlan { shop, schedule, objective: score.value(), scatter: 0.0 }, facts)
         };
         let outcome = |index: usize| {
-            let ScenarioSearch { pushed, pushed_score, best, score, facts, .. } =
+            let ScenarioSearch { pushed, pushed_score, best, score, facts, scatter, .. } =
                 &set.searches[index];
             let (pushed_plan, pushed_facts) =
                 scored(&pushed.shop, &pushed.schedule, *pushed_score, RunFacts::default());
-            let (replanned, replanned_facts) =
+            let (mut replanned, replanned_facts) =
                 scored(&pushed.shop, best, *score, facts.clone().unwrap_or_default());
+            let scatter = scatter.or(set.searches[CONTROL_INDEX].scatter).unwrap_or(0.0);
+            let bound = replanned_facts.lower_bound.unwrap_or(f64::NEG_INFINITY);
+            replanned.scatter = scatter.min(score.value() - bound).max(0.0);
             let is_unsearched = facts.is_none() && (is_stopped || solver.budget.is_timed());
             let is_unfinished = is_unsearched || !is_compared_fairly(&set.searches, index);
             (
@@ -109,6 +114,9 @@ impl WhatIfResults {
             Vec::from_iter(set.named.iter().filter(|it| !it.is_solved()).flat_map(|it| it.name()));
         let warnings =
             warnings(is_stopped, &Vec::from_iter(left_out.iter().map(String::as_str)), &unfinished);
+        let mut conclusion = remedies(set, &control_outcome.replanned, &scenarios);
+        let answers = std::mem::take(&mut set.answers);
+        conclusion.extend(answers.iter().map(Answer::section));
         Ok(Self {
             comparison: WhatIfComparison {
                 objective: first_expression.unwrap_or_default().trim().into(),
@@ -118,7 +126,7 @@ impl WhatIfResults {
                 scenarios,
                 account: Vec::new(),
                 warnings,
-                conclusion: Vec::new(),
+                conclusion,
             },
             is_stopped,
             left_out,
@@ -126,6 +134,7 @@ impl WhatIfResults {
             baseline: baseline_facts,
             control: control_facts.replanned,
             scenarios: facts,
+            answers,
         })
     }
 
@@ -143,6 +152,7 @@ impl WhatIfResults {
             ("shop", shop_json(&control.shop)),
             ("control", result(control, &self.control)),
             ("scenarios", bracketed('[', scenarios, ']')),
+            ("answers", bracketed('[', self.answers.iter().map(|it| it.json().to_string()), ']')),
         ]) + "\n"
     }
 
@@ -186,13 +196,34 @@ impl WhatIfResults {
                     "`{name}` was not solved, so it cannot be adopted"
                 )));
             }
-            None => return Err(unknown_scenario(name, scenarios.iter().map(|it| &*it.name))),
+            None => {
+                let answer = self.answers.iter().rfind(|it| it.options().any(|it| it == name));
+                let options = self.answers.iter().flat_map(Answer::options);
+                let known = scenarios.iter().map(|it| &*it.name).chain(options);
+                return answer.ok_or_else(|| unknown_scenario(name, known))?.adopted(name);
+            }
         };
-        // This is the plan from now on, so nothing in it counts as moved.
-        let mut shop = Shop::clone(&plan.shop);
-        shop.set_plan(&Schedule::default());
-        Ok([shop_text(&shop, ShopFormat::Toml)?, result_json(&shop, &plan.schedule, facts)])
+        adopted_texts(&plan.shop, &plan.schedule, facts)
     }
+}
+
+/// For the control and each scenario, which of its copies is the cheapest remedy.
+fn remedies(
+    set: &ScenarioSet,
+    control: &ScoredPlan,
+    scenarios: &[ScenarioResult],
+) -> Vec<ReportElement> {
+    let solved = set.named.iter().filter(|it| it.is_solved()).zip(scenarios);
+    let plans =
+        Vec::from_iter(solved.filter_map(|(handle, ScenarioResult { name, outcome, .. })| {
+            Some((handle.0.borrow().original.clone(), &**name, &outcome.as_ref().ok()?.replanned))
+        }));
+    let originals = plans.iter().map(|&(_, name, plan)| (Some(name), plan));
+    let compare = |(trouble, plan): (Option<&str>, &ScoredPlan)| {
+        let copies = plans.iter().filter(|(original, ..)| original == trouble.unwrap_or(CONTROL));
+        compare_remedies(trouble, plan, &Vec::from_iter(copies.map(|&(_, name, it)| (name, it))))
+    };
+    [(None, control)].into_iter().chain(originals).filter_map(compare).collect()
 }
 
 pub fn unknown_scenario<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {

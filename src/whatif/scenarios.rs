@@ -8,6 +8,7 @@ use super::budget::WhatIfSolveStep;
 use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch};
 use super::input::WhatIfInput;
+use super::questions::Answer;
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::pipeline::RunSpec;
@@ -27,6 +28,8 @@ pub struct ScenarioHandle(pub Rc<RefCell<ScenarioState>>);
 pub struct ScenarioState {
     /// None for a scenario that the report leaves out.
     pub name: Option<String>,
+    /// The nearest scenario with a name, or the control, that it was copied from.
+    pub original: String,
     pub edited: EditedShop,
     /// The index of its search, or why it is impossible. None until it is solved, and after an edit.
     pub solved: Option<Result<usize>>,
@@ -35,8 +38,9 @@ pub struct ScenarioState {
 }
 
 impl ScenarioHandle {
-    fn new(name: Option<String>, edited: EditedShop) -> Self {
-        Self(Rc::new(ScenarioState { name, edited, solved: None, is_read_only: false }.into()))
+    fn new(name: Option<String>, original: String, edited: EditedShop) -> Self {
+        let state = ScenarioState { name, original, edited, solved: None, is_read_only: false };
+        Self(Rc::new(state.into()))
     }
 
     pub fn name(&self) -> Option<String> {
@@ -74,14 +78,16 @@ pub struct ScenarioSet {
     /// The scenarios that have a name, which are those that the report lists.
     pub named: Vec<ScenarioHandle>,
     pub searches: Vec<ScenarioSearch>,
+    /// To the questions that the script has asked.
+    pub answers: Vec<Answer>,
     spec: Option<RunSpec>,
 }
 
 impl ScenarioSet {
     pub fn new(input: WhatIfInput, plan: Schedule, solver: Option<Rc<ScenarioSolver>>) -> Self {
-        let (named, searches) = (Vec::new(), Vec::new());
+        let (named, searches, answers) = (Vec::new(), Vec::new(), Vec::new());
         let (now, control, base, spec) = (None, None, None, None);
-        Self { input, plan, solver, now, control, base, named, searches, spec }
+        Self { input, plan, solver, now, control, base, named, searches, answers, spec }
     }
 
     /// The time that the script has set, else that of the input.
@@ -106,7 +112,8 @@ impl ScenarioSet {
 
     pub fn control(&mut self) -> Result<ScenarioHandle> {
         if self.control.is_none() {
-            self.control = Some(ScenarioHandle::new(Some(CONTROL.into()), self.new_control()?));
+            let edited = self.new_control()?;
+            self.control = Some(ScenarioHandle::new(Some(CONTROL.into()), CONTROL.into(), edited));
         }
         Ok(self.control.clone().expect("it has just been made"))
     }
@@ -143,7 +150,8 @@ impl ScenarioSet {
         let is_control = self.control.as_ref().is_some_and(|it| Rc::ptr_eq(&it.0, &original.0));
         let base = self.base()?;
         let edited = if is_control { base.clone() } else { original.0.borrow().edited.clone() };
-        let scenario = ScenarioHandle::new(name.map(String::from), edited);
+        let original = original.name().unwrap_or_else(|| original.0.borrow().original.clone());
+        let scenario = ScenarioHandle::new(name.map(String::from), original, edited);
         let Some(name) = name else { return Ok(scenario) };
 
         let has_name = |other: &ScenarioHandle| other.0.borrow().name.as_deref() == Some(name);
@@ -157,6 +165,20 @@ impl ScenarioSet {
         }
         self.named.push(scenario.clone());
         Ok(scenario)
+    }
+
+    /// Keeps the answer to a question about the scenario of this name for the report.
+    pub fn add_answer(&mut self, name: Option<String>, mut answer: Answer) -> Result<()> {
+        if self.answers.len() == MAX_SCENARIOS {
+            return Err(Error::input(format!(
+                "a script may ask at most {MAX_SCENARIOS} questions"
+            )));
+        }
+        if let Some(name) = name.filter(|name| name != CONTROL) {
+            answer.question = format!("{name}: {}", answer.question);
+        }
+        self.answers.push(answer);
+        Ok(())
     }
 
     /// The run spec that replans and scores. Its default objective depends on whether any scenario

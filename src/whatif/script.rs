@@ -8,16 +8,19 @@ use std::sync::atomic::AtomicBool;
 use super::bindings;
 use super::budget::WhatIfSolveStep;
 use super::input::WhatIfInput;
+use super::questions::Answer;
 use super::results::WhatIfResults;
 use super::scenarios::{ScenarioHandle, ScenarioSet, SharedScenarios};
 use super::solver::ScenarioSolver;
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
+use crate::report::Line;
 use crate::script::{BuiltInFiles, ScenarioScript, SourceFile, SourceLoader};
 use crate::shop::{Schedule, Shop};
 
 /// Keeps an endless loop that prints from filling the memory.
 const MAX_PRINTED_LINES: usize = 100_000;
+const PRINTED_WIDTH: usize = 100;
 
 /// A scenario script that compiles and calls no unknown function.
 pub struct WhatIfScript {
@@ -89,7 +92,12 @@ impl WhatIfScript {
             }
         };
         let script = self.compiled(&scenarios, solver.spec().seed())?;
-        let ran_to_end = script.run(Arc::clone(&solver.stop), print)?;
+        let ran_to_end = script.run(Arc::clone(&solver.stop), print.clone())?;
+        // Without a scenario there need be no report, so the answers are printed instead.
+        if scenarios.borrow().named.is_empty() {
+            let text = |answer: &Answer| answer.text(PRINTED_WIDTH, Line::to_string);
+            scenarios.borrow().answers.iter().for_each(|answer| print(&text(answer)));
+        }
         Ok(ScriptOutput { scenarios, solver, baseline, printed: printed.take(), ran_to_end })
     }
 

@@ -5,13 +5,15 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use super::budget::{GRACE, ShopSize, SolveGroupBudget, WhatIfBudget, WhatIfSolveStep};
+use super::budget::{GRACE, ShopSize, SolveGroupBudget, WhatIfBudget, WhatIfSolveStep, halves};
 use super::decoding::with_begun_setups;
 use super::edited_shop::{EditedShop, PushedPlan};
 use super::exchange::{CONTROL_INDEX, ScenarioSearch, exchange_orders, neighbour_count};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, read_source};
-use crate::pipeline::{self, EndReason, RunEvent, RunObserver, RunRequest, RunSpec, SolveTask};
+use crate::pipeline::{
+    self, EndReason, Limits, RunEvent, RunObserver, RunRequest, RunSpec, SolveTask,
+};
 use crate::shop::{Schedule, Shop, verify};
 
 /// As much as a main thread has, because a config's metrics are scripts and Rhai recurses.
@@ -186,6 +188,7 @@ impl ScenarioSolver {
     ) -> Result<()> {
         let (threads, neighbours) = (spec.threads(), neighbour_count(searches) as u32);
         let rounds = if searches.len() > 1 { budget.in_rounds() } else { vec![budget] };
+        let has_long_round = rounds.len() > 1;
         let timing_costs = searches.iter().skip(1).map(|search| search.timing_cost);
         let one_timing_each = timing_costs.sum::<Duration>() / threads.min(searches.len()) as u32;
         let partners = (2 * neighbours).min(searches.len() as u32);
@@ -202,10 +205,14 @@ impl ScenarioSolver {
             let spec = spec.with_threads(self.threads_per_search(chosen.len()));
             let for_searches = round.reserving(required + optional);
             let batch = searches.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index));
-            let improved = parallel_map(threads, batch, |started, (_, search)| {
+            let improved = parallel_map(threads, batch, |started, (index, search)| {
                 let limits = for_searches.next_search(chosen.len() - started);
                 if let Some(limits) = limits.filter(|_| !self.is_stopped()) {
-                    self.improve(search, &spec.with_limits(limits))?;
+                    if number == 0 && (has_long_round || index == CONTROL_INDEX) {
+                        self.improve_twice(search, &spec, limits)?;
+                    } else {
+                        self.improve(search, search.best.clone(), &spec.with_limits(limits))?;
+                    }
                 }
                 self.listener.advance();
                 Ok(())
@@ -229,19 +236,43 @@ impl ScenarioSolver {
     }
 
     /// A config may size itself by its threads, so a search that must be repeatable gets one.
-    fn threads_per_search(&self, searches: usize) -> usize {
+    pub(super) fn threads_per_search(&self, searches: usize) -> usize {
         if self.budget.is_timed() { (self.spec.threads() / searches).max(1) } else { 1 }
     }
 
-    pub(super) fn improve(&self, search: &mut ScenarioSearch, spec: &RunSpec) -> Result<()> {
-        let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
-        let found = self.search(spec, shop, Some(search.best.clone()), facts)?;
-        let found = with_begun_setups(shop, found, &search.pushed.schedule);
-        if found != search.best {
-            check_valid(shop, &found)?;
-            search.offer(search.objective.score(shop, &found)?, found);
-        }
+    /// Searches twice from the same start, with half of the limits each, to measure the scatter.
+    fn improve_twice(
+        &self,
+        search: &mut ScenarioSearch,
+        spec: &RunSpec,
+        limits: Limits,
+    ) -> Result<()> {
+        let Some([one, other]) = halves(limits) else {
+            return self.improve(search, search.best.clone(), &spec.with_limits(limits)).map(drop);
+        };
+        let start = search.best.clone();
+        let first = self.improve(search, start.clone(), &spec.with_limits(one))?;
+        // No luck can beat a bound, so the second search may as well go on from there.
+        let bound = search.facts.as_ref().and_then(|facts| facts.lower_bound);
+        let start = if bound >= Some(first) { search.best.clone() } else { start };
+        let second =
+            self.improve(search, start, &spec.with_seed(!spec.seed()).with_limits(other))?;
+        search.scatter = Some((first - second).abs());
         Ok(())
+    }
+
+    /// Returns the objective's value in what this search has found.
+    fn improve(&self, search: &mut ScenarioSearch, start: Schedule, spec: &RunSpec) -> Result<f64> {
+        let (shop, facts) = (&search.pushed.shop, search.facts.get_or_insert_default());
+        let found = self.search(spec, shop, Some(start), facts)?;
+        let found = with_begun_setups(shop, found, &search.pushed.schedule);
+        if found == search.best {
+            return Ok(search.score.value());
+        }
+        check_valid(shop, &found)?;
+        let score = search.objective.score(shop, &found)?;
+        search.offer(score, found);
+        Ok(score.value())
     }
 
     /// Runs the config once, and adds what it spends to `facts`.
@@ -268,7 +299,7 @@ impl ScenarioSolver {
     }
 }
 
-fn check_valid(shop: &Shop, schedule: &Schedule) -> Result<()> {
+pub(super) fn check_valid(shop: &Shop, schedule: &Schedule) -> Result<()> {
     let invalid = |fault| Error::failure(format!("the solver's schedule is not valid: {fault}"));
     verify(shop, schedule).first().map(invalid).map_or(Ok(()), Err)
 }

@@ -28,6 +28,7 @@ mod papers;
 mod pareto;
 mod pipelines;
 mod progress;
+mod questions;
 mod raw_export;
 mod repl;
 mod replan;

@@ -59,7 +59,7 @@ fn shortened(line: &str) -> String {
         ["swarmshop", "edit", ..] => return usage_only(line),
         ["swarmshop", "attach", ..] => return format!("timeout 0.5 {line}\n(($? % 124 == 0))"),
         ["swarmshop", "resume", ..] if !has_limit => {}
-        ["swarmshop", "run" | "resume" | "fork" | "whatif", ..] => {
+        ["swarmshop", "run" | "resume" | "fork" | "whatif" | "promise" | "remedy" | "risk", ..] => {
             if let Some(at) = words.iter().position(|it| ["--time", "--evaluations"].contains(it)) {
                 words.drain(at..at + 2);
             }

@@ -202,7 +202,7 @@ fn the_examples_run_on_the_sample_workbook() {
         .exits(0);
     let examples = [
         ("breakdown", "Late shift on Lathe 3"),
-        ("monte-carlo", "% on time"),
+        ("monte-carlo", "late on average"),
         ("operator-ill", "no pool"),
         ("promise-date", "Promise "),
         ("rush-order", "RUSH is added"),

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use self::outputs::WhatIfOutputFlags;
-use self::progress::WhatIfProgress;
+pub use self::outputs::adopt;
+pub use self::progress::WhatIfProgress;
 use super::output;
 use super::plan::{OpenedPlan, PlanFlags};
 use super::runs::launch::LimitFlags;

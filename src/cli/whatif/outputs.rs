@@ -55,7 +55,8 @@ impl WhatIfOutputFlags {
         if let Some(known) = scenarios.filter(|known| name != CONTROL && !known.contains(name)) {
             return Err(unknown_scenario(name, known.iter().map(String::as_str)));
         }
-        let mut new = self.adopted_paths(name).flatten().filter(|path| !path.exists());
+        let mut new =
+            adopted_paths(name, self.dir.as_deref()).flatten().filter(|path| !path.exists());
         new.next().map_or(Ok(()), |path| named_output(&path, inputs).map(drop))
     }
 
@@ -65,7 +66,10 @@ impl WhatIfOutputFlags {
             named_output(path, inputs)?.write(renderer(path)?(results))?;
             Ok(format!("Wrote {}.", path.display()))
         });
-        let adopted = self.adopt.iter().map(|name| self.adopt(results, name, inputs));
+        let adopted = self
+            .adopt
+            .iter()
+            .map(|name| adopt(name, results.adopted(name)?, self.dir.as_deref(), inputs));
         let written = Vec::from_iter(reports.chain(adopted));
 
         if !self.plain && !self.json && has_terminal() {
@@ -91,38 +95,40 @@ impl WhatIfOutputFlags {
         }
         Ok(status)
     }
+}
 
-    /// Writes the shop and the plan under the first pair of names that is free. The unedited files
-    /// of a scenario with the same name count as free.
-    fn adopt(&self, results: &WhatIfResults, name: &str, inputs: &[&Path]) -> Result<String> {
-        let texts = results.adopted(name)?;
-        let record = format!(".adopted-{:08x}.json", crc32fast::hash(name.as_bytes()));
-        let checksums = ChecksumFile::at(self.dir.clone().unwrap_or_default().join(record));
-        let candidates = self
-            .adopted_paths(name)
-            .map(|paths| paths.map(|path| OutputFile::unnamed(&path, inputs, Some(&checksums))));
-        let is_free = |(_, files): &(usize, [OutputFile; 2])| {
-            !files.iter().zip(&texts).any(|(file, text)| file.would_keep(text))
-        };
-        let (taken, files) = candidates.enumerate().find(is_free).expect("the numbers never end");
-        files.iter().zip(&texts).try_for_each(|(file, text)| file.write(text).map(drop))?;
+/// Writes the shop and the plan under the first pair of names that is free. The unedited files
+/// of a scenario with the same name count as free.
+pub fn adopt(
+    name: &str,
+    texts: [String; 2],
+    folder: Option<&Path>,
+    inputs: &[&Path],
+) -> Result<String> {
+    let record = format!(".adopted-{:08x}.json", crc32fast::hash(name.as_bytes()));
+    let checksums = ChecksumFile::at(folder.unwrap_or(Path::new("")).join(record));
+    let candidates = adopted_paths(name, folder)
+        .map(|paths| paths.map(|path| OutputFile::unnamed(&path, inputs, Some(&checksums))));
+    let is_free = |(_, files): &(usize, [OutputFile; 2])| {
+        !files.iter().zip(&texts).any(|(file, text)| file.would_keep(text))
+    };
+    let (taken, files) = candidates.enumerate().find(is_free).expect("the numbers never end");
+    files.iter().zip(&texts).try_for_each(|(file, text)| file.write(text).map(drop))?;
 
-        let [shop, plan] =
-            files.map(|file| shell_word(&file.path().to_string_lossy()).into_owned());
-        let how = if taken > 0 { " under new file names, to keep the existing files" } else { "" };
-        Ok(format!(
-            "Adopted `{name}`{how}. To go on from it:\n  swarmshop whatif {shop} SCRIPT --plan {plan}"
-        ))
-    }
+    let [shop, plan] = files.map(|file| shell_word(&file.path().to_string_lossy()).into_owned());
+    let how = if taken > 0 { " under new file names, to keep the existing files" } else { "" };
+    Ok(format!(
+        "Adopted `{name}`{how}. To go on from it:\n  swarmshop whatif {shop} SCRIPT --plan {plan}"
+    ))
+}
 
-    /// `NAME.shop.toml` and `NAME.plan.json`, then `NAME-2.…`, and so on.
-    fn adopted_paths(&self, name: &str) -> impl Iterator<Item = [PathBuf; 2]> {
-        let (folder, name) = (self.dir.clone().unwrap_or_default(), slug(name));
-        (1..).map(move |number: u64| {
-            let stem = if number == 1 { name.clone() } else { format!("{name}-{number}") };
-            ["shop.toml", "plan.json"].map(|ending| folder.join(format!("{stem}.{ending}")))
-        })
-    }
+/// `NAME.shop.toml` and `NAME.plan.json`, then `NAME-2.…`, and so on.
+fn adopted_paths(name: &str, folder: Option<&Path>) -> impl Iterator<Item = [PathBuf; 2]> {
+    let (folder, name) = (folder.map(Path::to_path_buf).unwrap_or_default(), slug(name));
+    (1..).map(move |number: u64| {
+        let stem = if number == 1 { name.clone() } else { format!("{name}-{number}") };
+        ["shop.toml", "plan.json"].map(|ending| folder.join(format!("{stem}.{ending}")))
+    })
 }
 
 /// The function that makes the contents of a file with this extension.

@@ -6,13 +6,14 @@ use std::rc::Rc;
 use rand::RngExt;
 use rand::distr::Open01;
 use rhai::Dynamic;
-use statrs::distribution::{ContinuousCDF, Normal, Triangular};
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::machines::FACTORS;
 use crate::error::Error;
 use crate::script::ApiBuilder;
 use crate::script::arguments::{ScriptResult, count, number, number_within};
 use crate::search::RandomStreams;
+use crate::whatif::questions::triangle;
 use crate::whatif::scenarios::ScenarioHandle;
 
 pub fn register(api: &mut ApiBuilder, seed: u64) {
@@ -74,15 +75,4 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
 fn not_negative(value: &Dynamic) -> ScriptResult<f64> {
     let negative = || Error::input(format!("expected a number of 0 or more, found {value}")).into();
     Some(number(value)?).filter(|&number| number >= 0.0).ok_or_else(negative)
-}
-
-/// The inverse distribution function of a triangular distribution.
-fn triangle(low: f64, likeliest: f64, high: f64) -> ScriptResult<impl Fn(f64) -> f64> {
-    if !(low..=high).contains(&likeliest) {
-        return Err(
-            Error::input("the likeliest value must lie between the low and the high one").into()
-        );
-    }
-    let spread = Triangular::new(low, high, likeliest).ok();
-    Ok(move |share| spread.map_or(likeliest, |spread| spread.inverse_cdf(share)))
 }

@@ -1,6 +1,7 @@
 //! Edits of jobs, of their progress and of their pins.
 
 use rhai::{Dynamic, Map};
+use serde_json::Value;
 
 use super::values;
 use crate::error::Error;
@@ -17,11 +18,11 @@ const OUTSOURCE: &[&str] = &["to", "duration", "rate", "place"];
 const MAX_WEIGHT: f64 = 1e9;
 
 pub fn register(api: &mut ApiBuilder) {
-    api.topic("Jobs", "Give an `operation` by its position in the job (from 1), its routing number (such as 20) or its name.")
+    api.topic("Jobs", "Give an `operation` by its routing number (such as 20) or its name. A number that the job does not have is a position in the job, from 1. A work centre stands for its machines, also in the `on` of a new job.")
         .function("scenario.add_job(job: map)", "Adds a job, written with the keys of a shop file.", add_job)
         .options(&[
             "name", "release", "due", "deadline", "weight", "earliness_weight", "family", "size", "after",
-            "operations",
+            "operations", "part", "quantity", "customer", "value", "details",
         ])
         .function(
             "scenario.cancel_job(job: name)",
@@ -143,10 +144,28 @@ fn add_job(scenario: ScenarioHandle, mut job: Map) -> ScriptResult<()> {
     scenario.edit(|edited| {
         // Set apart, a deadline that is too near makes the scenario impossible and is no mistake.
         let at = job.remove("deadline").filter(|at| !at.is_unit());
-        edited.add_job(values::json(&edited.shop().clock, &job)?)?;
+        let mut job = values::json(&edited.shop().clock, &job)?;
+        let operations = job.get_mut("operations").and_then(Value::as_array_mut);
+        for on in
+            operations.into_iter().flatten().filter_map(|it| it.get_mut("on")?.as_object_mut())
+        {
+            spell_out_centres(edited, on);
+        }
+        edited.add_job(job)?;
         let job = JobId::new(edited.shop().jobs.len() - 1);
         at.map_or(Ok(()), |at| deadline(edited, job, &at))
     })
+}
+
+/// Gives each machine of a work centre that centre's duration, unless it has its own.
+fn spell_out_centres(edited: &EditedShop, on: &mut serde_json::Map<String, Value>) {
+    for (name, duration) in on.clone() {
+        let Ok(machines) = edited.machines_named(&name) else { continue };
+        on.shift_remove(&name);
+        for machine in machines {
+            on.entry(&edited.shop()[machine].name).or_insert_with(|| duration.clone());
+        }
+    }
 }
 
 fn deadline(edited: &mut EditedShop, job: JobId, at: &Dynamic) -> ScriptResult<()> {
@@ -185,9 +204,14 @@ fn duration(
     length: Dynamic,
 ) -> ScriptResult<()> {
     scenario.edit(|edited| {
-        let (id, on) = (values::operation(edited, &job, &operation)?, machine(edited, Some(&on))?);
+        let id = values::operation(edited, &job, &operation)?;
+        let machines = match on.is_unit() {
+            true => vec![None],
+            false => values::machines(edited, &on)?.into_iter().map(Some).collect(),
+        };
         let by = (!by.is_unit()).then(|| values::resource(edited, &by)).transpose()?;
-        Ok(edited.duration(id, on, by, values::duration(&edited.shop().clock, &length)?)?)
+        let length = values::duration(&edited.shop().clock, &length)?;
+        Ok(machines.into_iter().try_for_each(|on| edited.duration(id, on, by, length))?)
     })
 }
 

@@ -17,7 +17,7 @@ pub const FACTORS: std::ops::RangeInclusive<f64> = 0.001..=1_000.0;
 pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Machines",
-        "`machines` is one name or an array of names. A `length` may also be the date on which it ends.",
+        "`machines` is the name of a machine or a work centre, or an array of such names. A `length` may also be the date on which it ends.",
     )
     .function(
         "scenario.down(machines: names, from: time, length: time)",
@@ -70,10 +70,10 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "scenario.copy_machine(machine: name, copy: name)",
         "Adds a machine that can do the same operations and is the same in all else, but has none of \
-         its downtime or overtime.",
+         its downtime or overtime. Of a work centre, the first machine is copied.",
         |scenario: ScenarioHandle, machine: Dynamic, copy: Dynamic| {
             scenario.edit(|edited| {
-                Ok(edited.copy_machine(edited.machine(&values::name(&machine)?)?, &values::name(&copy)?)?)
+                Ok(edited.copy_machine(values::machines(edited, &machine)?[0], &values::name(&copy)?)?)
             })
         },
     )
@@ -85,23 +85,29 @@ pub fn register(api: &mut ApiBuilder) {
         },
     )
     .options(&[
-        "name", "shifts", "extra", "down", "family", "setups", "needs", "setup_needs", "batch",
+        "name", "centres", "shifts", "extra", "down", "family", "setups", "needs", "setup_needs", "batch",
         "unlimited", "place", "rate", "overtime_rate",
     ])
     .function(
-        "scenario.batch_size(machine: name, size)",
+        "scenario.batch_size(machines: names, size)",
         "Sets how much a batch machine, such as an oven, takes at once.",
         |scenario: ScenarioHandle, machine: Dynamic, size: Dynamic| {
             let size = values::amount(&size, "a batch size")?;
-            scenario.edit(|edited| Ok(edited.batch_size(edited.machine(&values::name(&machine)?)?, size)?))
+            scenario.edit(|edited| {
+                let mut machines = values::machines(edited, &machine)?.into_iter();
+                Ok(machines.try_for_each(|machine| edited.batch_size(machine, size))?)
+            })
         },
     )
     .function(
-        "scenario.remove_machine(machine: name)",
-        "The machine does no more work. Its running operation starts again on another machine.",
+        "scenario.remove_machine(machines: names)",
+        "The machines do no more work. A running operation starts again on another machine.",
         |scenario: ScenarioHandle, machine: Dynamic| {
             scenario.edit(|edited| {
-                edited.remove_machine(edited.machine(&values::name(&machine)?)?);
+                // The last goes first, because removing one renumbers those after it.
+                let mut machines = values::machines(edited, &machine)?;
+                machines.sort_unstable();
+                machines.into_iter().rev().for_each(|machine| edited.remove_machine(machine));
                 Ok(())
             })
         },

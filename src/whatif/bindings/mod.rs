@@ -4,10 +4,12 @@ mod draws;
 mod jobs;
 mod machines;
 mod outcomes;
+mod questions;
 mod resources;
 mod scenarios;
 mod values;
 
+pub use self::questions::{QuestionKind, ask};
 use super::scenarios::SharedScenarios;
 use crate::script::ApiBuilder;
 
@@ -17,5 +19,6 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios, seed: u64) {
     resources::register(api);
     jobs::register(api);
     outcomes::register(api, scenarios);
+    questions::register(api, scenarios);
     draws::register(api, seed);
 }

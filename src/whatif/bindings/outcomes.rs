@@ -5,10 +5,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
+use serde_json::json;
 
 use super::values;
 use crate::error::Error;
-use crate::script::arguments::ScriptResult;
+use crate::report::{CapacityLoad, IndexedSchedule, LoadPeriod, WhyLate};
+use crate::script::arguments::{ScriptResult, meaning};
 use crate::script::{ApiBuilder, cut_short, whole_if_possible};
 use crate::shop::{Job, Metric, Schedule, Shop, Ticks};
 use crate::whatif::budget::WhatIfSolveStep;
@@ -93,7 +95,24 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
             |it: ScenarioOutcomeHandle, job: Dynamic| {
                 it.of_job(&job, |job, completion| Some(completion - job.due?))
             },
-        );
+        )
+        .function(
+            "outcome.why(job: name) -> map",
+            "[Why the job is late](reports.md): a `summary`, and the `causes` whose removal would \
+             help, the largest first, each with its `name` and `gain`.",
+            why,
+        )
+        .function(
+            "outcome.load() -> array",
+            "[The load](reports.md) of each work centre and resource: its `name`, whether it is the \
+             `bottleneck`, and the time `used`, its `capacity` and their `share`. `periods` has the \
+             same three for each `\"day\"` or `\"week\"`, with its `start` and `end`.",
+            |it: ScenarioOutcomeHandle| load(&it, None),
+        )
+        .overload("outcome.load(period: string) -> array", |it: ScenarioOutcomeHandle, by: &str| {
+            let periods = [("day", LoadPeriod::Day), ("week", LoadPeriod::Week)];
+            load(&it, Some(meaning(by, "period", &periods)?))
+        });
     for metric in Metric::ALL {
         api.engine.register_get(metric.name(), move |it: &mut ScenarioOutcomeHandle| {
             it.read(|pushed, schedule| whole_if_possible(schedule.metrics(&pushed.shop)[metric]))
@@ -106,7 +125,7 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
 }
 
 /// Ends the script if this is a dry run, which has no solver, or if it has been stopped.
-fn solver(scenarios: &SharedScenarios) -> ScriptResult<Rc<ScenarioSolver>> {
+pub fn solver(scenarios: &SharedScenarios) -> ScriptResult<Rc<ScenarioSolver>> {
     scenarios.borrow().solver.clone().filter(|solver| !solver.is_stopped()).ok_or_else(cut_short)
 }
 
@@ -164,6 +183,42 @@ fn newly_late(outcome: &mut ScenarioOutcomeHandle) -> ScriptResult<Array> {
         .filter(|job| !before.contains(job))
         .map(Dynamic::from)
         .collect())
+}
+
+fn why(outcome: ScenarioOutcomeHandle, job: Dynamic) -> ScriptResult<Dynamic> {
+    outcome.read(|PushedPlan { shop, .. }, schedule| {
+        let timeline = IndexedSchedule::new(shop, schedule);
+        let why = WhyLate::new(shop, &timeline, job_named(shop, &values::name(&job)?)?);
+        let causes = why.causes().iter();
+        let causes =
+            causes.map(|it| json!({ "name": it.name, "gain": shop.clock.in_units(it.gain) }));
+        let summary = format!("{} {}", why.verdict(), why.gist());
+        Ok(values::from_json(json!({ "summary": summary, "causes": Vec::from_iter(causes) })))
+    })?
+}
+
+fn load(outcome: &ScenarioOutcomeHandle, period: Option<LoadPeriod>) -> ScriptResult<Dynamic> {
+    outcome.read(|PushedPlan { shop, .. }, schedule| {
+        let all = CapacityLoad::new(shop, &IndexedSchedule::new(shop, schedule), period);
+        let (bottleneck, unit) = (all.bottleneck(), shop.clock.ticks_per_unit as f64);
+        let rows = all.rows.iter().map(|row| {
+            let periods = row.loads.iter().zip(&all.periods).map(|(load, span)| {
+                json!({
+                    "start": shop.clock.in_units(span.start), "end": shop.clock.in_units(span.end),
+                    "used": load.used / unit, "capacity": load.capacity / unit, "share": load.share(),
+                })
+            });
+            json!({
+                "name": row.name,
+                "bottleneck": bottleneck.is_some_and(|it| std::ptr::eq(it, row)),
+                "used": row.total.used / unit,
+                "capacity": row.total.capacity / unit,
+                "share": row.total.share(),
+                "periods": Vec::from_iter(periods),
+            })
+        });
+        values::from_json(rows.collect())
+    })
 }
 
 fn late(shop: &Shop, schedule: &Schedule) -> impl Iterator<Item = String> {

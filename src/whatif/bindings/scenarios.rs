@@ -6,7 +6,7 @@ use rhai::{Array, Dynamic};
 
 use super::values;
 use crate::error::{Error, Result};
-use crate::report::figures::{length, moment};
+use crate::report::figures::{due, length, moment};
 use crate::script::arguments::{ScriptResult, number};
 use crate::script::{ApiBuilder, whole_if_possible};
 use crate::shop::{Clock, Ticks, Unit};
@@ -76,6 +76,15 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
             let edited = &scenario.0.borrow().edited;
             Array::from_iter(edited.machines().map(|id| edited.shop()[id].name.as_str().into()))
         },
+    )
+    .property(
+        "scenario.centres -> array",
+        "The names of its work centres. A machine that is in none stands for itself.",
+        |scenario: &mut ScenarioHandle| {
+            let edited = &scenario.0.borrow().edited;
+            let names = edited.shop().centres().into_iter().map(|(name, _)| name);
+            Array::from_iter(names.filter(|it| edited.machines_named(it).is_ok()).map(Into::into))
+        },
     );
 
     api.topic(
@@ -102,6 +111,13 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
         "Formats a time: `Tue 5 Jan 10:00`.",
         move |at: Dynamic| -> ScriptResult<String> {
             Ok(in_words(clock, values::time(&clock, &at)?, moment))
+        },
+    )
+    .function(
+        "due_date(at) -> string",
+        "Formats a due date. One at midnight is the day that ends then: `Tue 5 Jan`.",
+        move |at: Dynamic| -> ScriptResult<String> {
+            Ok(in_words(clock, values::deadline(&clock, &at)?, due))
         },
     )
     .function(

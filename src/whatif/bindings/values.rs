@@ -1,11 +1,12 @@
 //! Reading the names, times and durations that a scenario script passes.
 
-use rhai::{Array, Dynamic, Map};
+use rhai::{Array, Dynamic, EvalAltResult, Map};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::formats::{Date, nearest_float, parse_duration};
 use crate::script::arguments::{ScriptResult, number, number_within, short_type_name};
+use crate::script::whole_if_possible;
 use crate::shop::{Amount, Clock, MachineId, ONE, OperationId, ResourceId, Unit};
 use crate::whatif::edited_shop::{EditedShop, exact_amount};
 
@@ -31,12 +32,11 @@ pub fn name(value: &Dynamic) -> ScriptResult<String> {
     Err(Error::input(format!("expected a name in quotes, found {}", described(value))).into())
 }
 
-/// One machine, or an array of them.
+/// One machine or work centre, or an array of them.
 pub fn machines(edited: &EditedShop, value: &Dynamic) -> ScriptResult<Vec<MachineId>> {
     let mut machines = Vec::new();
     for machine in one_or_more(value) {
-        let machine = edited.machine(&name(&machine)?)?;
-        machines.extend((!machines.contains(&machine)).then_some(machine));
+        add_new(&mut machines, edited.machines_named(&name(&machine)?)?);
     }
     if machines.is_empty() {
         return Err(Error::input("the array of machines is empty").into());
@@ -45,7 +45,7 @@ pub fn machines(edited: &EditedShop, value: &Dynamic) -> ScriptResult<Vec<Machin
 }
 
 /// One name or an array of them, sorted into machines and the names of resources or their members.
-/// A name that both have stands for the machine.
+/// A name stands for a machine, else for a resource, else for a work centre.
 pub fn machines_and_resources(
     edited: &EditedShop,
     value: &Dynamic,
@@ -53,12 +53,16 @@ pub fn machines_and_resources(
     let (mut machines, mut resources) = (Vec::new(), Vec::new());
     for name in one_or_more(value).iter().map(name) {
         let name = name?;
-        match edited.machine(&name) {
-            Ok(machine) => machines.extend((!machines.contains(&machine)).then_some(machine)),
-            Err(_) if edited.resource_names().any(|known| known == name) => resources.push(name),
+        let is_resource = edited.resource_names().any(|known| known == name);
+        match edited.machines_named(&name) {
+            Ok(found) if !is_resource || edited.shop()[found[0]].name == name => {
+                add_new(&mut machines, found);
+            }
+            Ok(_) => resources.push(name),
+            Err(_) if is_resource => resources.push(name),
             Err(error) if edited.shop().resources.is_empty() => return Err(error.into()),
             Err(_) => {
-                let known = edited.machines().map(|id| edited.shop()[id].name.as_str());
+                let known = edited.machine_names().into_iter();
                 let error = Error::input(format!("unknown machine or resource `{name:.40}`"));
                 return Err(error.suggest(&name, known.chain(edited.resource_names())).into());
             }
@@ -68,6 +72,11 @@ pub fn machines_and_resources(
         return Err(Error::input("the array of names is empty").into());
     }
     Ok((machines, resources))
+}
+
+fn add_new(machines: &mut Vec<MachineId>, mut more: Vec<MachineId>) {
+    more.retain(|machine| !machines.contains(machine));
+    machines.extend(more);
 }
 
 pub fn resource(edited: &EditedShop, value: &Dynamic) -> ScriptResult<ResourceId> {
@@ -88,29 +97,8 @@ pub fn rate(value: &Dynamic) -> ScriptResult<f64> {
     number_within(value, "a rate", 0.0..=1e9)
 }
 
-/// By its place in the job, from 1, by its number in the routing, or by its name.
 pub fn operation(edited: &EditedShop, job: &Dynamic, which: &Dynamic) -> ScriptResult<OperationId> {
-    let (shop, wanted) = (edited.shop(), name(which)?);
-    let job = &shop[edited.job(&name(job)?)?];
-    let is_meant = |&id: &OperationId| {
-        let (name, label) = (shop[id].name.as_deref().unwrap_or_default(), shop[id].label());
-        let words = name.split_once(' ').filter(|_| label.is_some()).map(|(_, words)| words);
-        which.as_int() == Ok(shop.place(id) as i64)
-            || label.is_some() && label == wanted.parse().ok()
-            || [Some(name), words].contains(&Some(&wanted))
-    };
-    let cause = match Vec::from_iter(job.operation_ids().filter(is_meant))[..] {
-        [only] => return Ok(only),
-        [] => format!("`{}` has no operation `{wanted}`", job.name),
-        _ => format!("`{}` has several operations that match `{wanted}`", job.name),
-    };
-    let listed = job.operation_ids().map(|id| match &shop[id].name {
-        Some(name) => format!("{} or \"{name}\"", shop.place(id)),
-        None => shop.place(id).to_string(),
-    });
-    Err(Error::input(cause)
-        .help(format!("use one of: {}", Vec::from_iter(listed).join(", ")))
-        .into())
+    Ok(edited.operation(edited.job(&name(job)?)?, &name(which)?)?)
 }
 
 /// A number of the shop's unit, or words such as `"1h30m"`.
@@ -200,6 +188,28 @@ pub fn json(clock: &Clock, map: &Map) -> Result<Value> {
         })
     }
     convert(clock, "", &map.clone().into(), 0)
+}
+
+/// A whole number becomes an integer, as elsewhere in outcomes.
+pub fn from_json(value: Value) -> Dynamic {
+    match value {
+        Value::Null => Dynamic::UNIT,
+        Value::Bool(flag) => flag.into(),
+        Value::Number(number) => whole_if_possible(number.as_f64().unwrap_or_default()),
+        Value::String(text) => text.into(),
+        Value::Array(items) => items.into_iter().map(from_json).collect(),
+        Value::Object(fields) => {
+            Map::from_iter(fields.into_iter().map(|(key, it)| (key.into(), from_json(it)))).into()
+        }
+    }
+}
+
+/// The error that one of these functions has raised, for a caller that is not a script.
+pub fn native_error(raised: EvalAltResult) -> Error {
+    match raised {
+        EvalAltResult::ErrorRuntime(value, _) if value.is::<Error>() => value.cast(),
+        other => Error::input(other.to_string()),
+    }
 }
 
 fn described(value: &Dynamic) -> String {

@@ -48,7 +48,7 @@ impl EditedShop {
     }
 
     /// The calendar of these shifts, and a phrase for them.
-    pub(super) fn read_shifts(&mut self, shifts: &[String]) -> Result<(Calendar, String)> {
+    pub fn read_shifts(&mut self, shifts: &[String]) -> Result<(Calendar, String)> {
         let read = self.read_machine(json!({ "name": "M", "shifts": Value::from(shifts) }))?;
         let when = if shifts.is_empty() { "at all hours".into() } else { shifts.join(", ") };
         Ok((read.calendar, when))

@@ -41,7 +41,7 @@ fn too_large() -> Error {
 
 impl EditedShop {
     /// Converts from the shop's unit. This may refine the ticks, so read other times only afterwards.
-    pub(super) fn ticks<const N: usize>(&mut self, amounts: [f64; N]) -> Result<[Ticks; N]> {
+    pub fn ticks<const N: usize>(&mut self, amounts: [f64; N]) -> Result<[Ticks; N]> {
         let ticks = self.all_ticks(&amounts)?;
         Ok(std::array::from_fn(|index| ticks[index]))
     }

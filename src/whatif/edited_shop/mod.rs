@@ -9,6 +9,7 @@ mod durations;
 mod input;
 mod jobs;
 mod machines;
+mod names;
 mod pins;
 mod plan_records;
 mod progress;
@@ -218,16 +219,6 @@ impl EditedShop {
             return Err(Error::input(format!("`{name}` has been cancelled in this scenario")));
         }
         job_named(&self.shop, name)
-    }
-
-    pub fn machine(&self, name: &str) -> Result<MachineId> {
-        if self.removed_machines.iter().any(|removed| removed == name) {
-            return Err(Error::input(format!("`{name}` has been removed in this scenario")));
-        }
-        self.machines().find(|&id| self.shop[id].name == name).ok_or_else(|| {
-            let known = self.machines().map(|id| self.shop[id].name.as_str());
-            Error::input(format!("unknown machine `{name:.40}`")).suggest(name, known)
-        })
     }
 
     fn state(&mut self, id: OperationId) -> &mut OperationState {

@@ -4,6 +4,7 @@ mod edits;
 mod fairness;
 mod progress;
 mod pushing;
+mod questions;
 mod scripts;
 mod whole_shop;
 
