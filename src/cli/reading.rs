@@ -8,8 +8,7 @@ use super::output;
 use crate::error::{Error, Result, SourceText};
 use crate::formats::table::{ColumnMapping, DateNotation, DecimalMark, TableNotation};
 use crate::formats::{
-    Date, OpenedShop, PROGRESS_COLUMNS, ReadOptions, ScheduleFile, ShopFormat, brief_account,
-    parse_unit,
+    Date, OpenedShop, ReadOptions, ScheduleFile, ShopFormat, brief_account, parse_unit,
 };
 use crate::report::figures::counted;
 use crate::run::plan_file;
@@ -137,7 +136,7 @@ impl ShopFlags {
         Ok(reading)
     }
 
-    /// Without the flags that can be meant only for another table that comes with the shop.
+    /// With what the reader must know of a plan or another table that comes with the shop.
     pub fn beside(
         &self,
         shop: &Path,
@@ -148,9 +147,6 @@ impl ShopFlags {
         if let Some(plan) = plan.filter(|_| reading.is_for_tables(shop)) {
             reading.planned_jobs = ScheduleFile::job_names(plan)?;
         }
-        reading
-            .columns
-            .retain(|it| !(has_other_tables && PROGRESS_COLUMNS.contains(&it.field.as_str())));
         Ok(reading)
     }
 

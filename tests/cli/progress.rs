@@ -82,8 +82,8 @@ fn running_work_that_leaves_keeps_the_pieces_that_are_done() {
     let jobs = scenario["shop"]["jobs"].as_array().unwrap();
     let turning = &jobs.iter().find(|job| job["name"] == "WO-24121").unwrap()["operations"][1];
     assert_eq!(turning["pin"], Value::Null);
-    // Of 100 pieces at 5.76 minutes, 16 are left. Another lathe needs 45 minutes to set up.
-    assert!((turning["on"]["LAT-02"].as_f64().unwrap() - 137.16).abs() < 0.02, "{turning}");
+    // Of 100 pieces at 5.76 minutes, 9 are left. Another lathe needs 45 minutes to set up.
+    assert!((turning["on"]["LAT-02"].as_f64().unwrap() - 96.84).abs() < 0.02, "{turning}");
 }
 
 #[test]

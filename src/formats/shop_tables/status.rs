@@ -87,17 +87,19 @@ pub fn stated_status(cell: DataCell, answers: &TableAnswers) -> Result<WorkStatu
 
 /// Whether its heading says that it is the status of the whole job.
 pub fn is_of_job(cell: DataCell) -> bool {
-    ColumnHeading::parse(cell.heading()).has_any("job order wo mo auftrag")
+    let heading = ColumnHeading::parse(cell.heading());
+    heading.has_any("job order wo mo auftrag")
+        && !heading.has_any("op oper opr operation operations orders step task vorgang")
 }
 
-/// Finished or cancelled, if one of a job's rows says that of the whole job.
+/// Finished or cancelled, if all of a job's rows that have its status say so.
 pub fn job_status<'a>(
     rows: impl Iterator<Item = DataRow<'a>>,
     answers: &TableAnswers,
 ) -> Result<Option<WorkStatus>> {
     let cells = rows.flat_map(|row| row.all(&STATUS)).filter(|&cell| is_of_job(cell));
     let statuses = cells.map(|cell| stated_status(cell, answers)).collect::<Result<Vec<_>>>()?;
-    Ok(statuses.into_iter().find(|&status| status >= WorkStatus::Cancelled))
+    Ok(statuses.into_iter().min().filter(|&status| status >= WorkStatus::Cancelled))
 }
 
 /// Reads one status, or SAP's list of codes such as `REL PRC CNF`.

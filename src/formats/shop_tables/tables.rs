@@ -6,12 +6,12 @@ use super::layouts::{
 };
 use super::recognition::{beside, check_empty_files, check_fields, chosen, find_operations};
 use crate::error::{Error, Result};
-use crate::formats::ReadOptions;
 use crate::formats::table::{
     ColumnMapping, DataCell, InputTable, Sheet, TableAnswers, TableField, TableLayout,
     TableNotation, TableQuestion,
 };
 use crate::formats::times::parse_unit;
+use crate::formats::{PROGRESS_COLUMNS, ReadOptions};
 
 /// A shop's tables, of which the first lists the operations.
 pub struct ShopTables<'a> {
@@ -35,7 +35,10 @@ impl<'a> ShopTables<'a> {
         let skips_hidden = answers.get(&TableQuestion::HIDDEN, "") == Some("skip");
         sheets.retain(|sheet| !(skips_hidden && sheet.is_hidden));
         let operations = find_operations(file, &sheets, mappings)?;
-        check_fields(mappings)?;
+        // These may be meant for a table of progress that comes with the shop.
+        let mut own = mappings.to_vec();
+        own.retain(|it| !(reading.has_other_tables && PROGRESS_COLUMNS.contains(&&*it.field)));
+        check_fields(&own)?;
 
         let durations = operations.heading(&DURATION);
         let says = |words| durations.as_ref().is_some_and(|heading| heading.has_any(words));
@@ -58,7 +61,7 @@ impl<'a> ShopTables<'a> {
             }
         }
         let (of_labels, others): (Vec<_>, Vec<_>) =
-            mappings.iter().partition(|it| LABELS.iter().any(|label| label.name == it.field));
+            own.iter().partition(|it| LABELS.iter().any(|label| label.name == it.field));
         others.into_iter().try_for_each(|mapping| input.check_heading(mapping))?;
         input.choose_routing_key();
         input.tables = input.tables.into_iter().map(InputTable::filled).collect::<Result<_>>()?;

@@ -86,7 +86,12 @@ fn moves(baseline: &ScoredPlan, plan: &ScoredPlan) -> Vec<MovedOperation> {
     planned.sort_unstable_by_key(|placement| placement.operation);
     let as_move = |&to: &Placement| {
         let same_job = same_jobs[new[to.operation].job.index()]?;
-        let from = planned[old[same_job].operations.clone().nth(new.place(to.operation) - 1)?];
+        let from = planned[old.numbered(same_job, &new.number(to.operation))?.index()];
+        // Work whose progress is recorded has that for its plan.
+        let operation = &new[to.operation];
+        if operation.planned.is_some() && !operation.is_moved(to.machine, to.start) {
+            return None;
+        }
         let delay = since(old, from.start, new, to.start);
         let changes_machine = old[from.machine].name != new[to.machine].name;
         (delay != 0 || changes_machine).then_some(MovedOperation {
