@@ -96,7 +96,7 @@ fn the_pieces_that_are_left_give_the_work_that_is_left() {
             "qty-done",
             &format!("{head},Qty Complete\nWO-1,10,2027-01-04 00:00,10"),
         ),
-        Answers::with_table("qty-done", &format!("{head},Percent Complete\nWO-1,10,2027-01-04,10")),
+        Answers::with_table("qty-done", &format!("{head},% Complete\nWO-1,10,2027-01-04,10")),
         Answers::with_table(
             "qty-done",
             &format!(

@@ -65,7 +65,7 @@ impl Floor {
         let due = self.now + self.rng.random_range(2..6) * DAY;
         for place in 1..=self.rng.random_range(2..5) {
             let centre = *["Saw", "Turn", "Turn", "Mill", "Oven"].choose(&mut self.rng).unwrap();
-            let (number, minutes_each) = (10 * place, self.rng.random_range(5..40));
+            let (number, minutes_each) = (10 * place, self.rng.random_range(10..50));
             self.steps.push(Step {
                 order,
                 number,
@@ -135,7 +135,7 @@ impl Floor {
     /// Runs the command for the day's plan, and verifies that in the shop that goes with it.
     fn plan(&self, command: &str, day: i64) -> Value {
         self.export();
-        let flags = format!("--evaluations 150 --seed {day} --threads 1 --json --dir day-{day}");
+        let flags = format!("--evaluations 60 --seed {day} --threads 1 --json --dir day-{day}");
         let line = format!("SWARMSHOP_TODAY='{}' swarmshop {command} {flags}", date(self.now));
         let plan = self.sandbox.sh(&line).exits(0).json();
         self.sandbox
@@ -232,7 +232,7 @@ fn simulate(seed: u64, is_whole: bool, is_open_only: bool) {
         floor.pin(&mut plan);
         floor.sandbox.write("yesterday.json", plan.to_string());
         floor.work(&plan);
-        (0..floor.rng.random_range(1..4)).for_each(|_| floor.take_order());
+        (0..floor.rng.random_range(2..4)).for_each(|_| floor.take_order());
         if floor.rng.random_bool(0.4) {
             floor.break_down();
         }

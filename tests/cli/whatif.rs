@@ -142,6 +142,7 @@ fn a_table_of_progress_sets_now_and_overrules_the_plan() {
         ("job,operation,started\nA,2,0", "`A` has no operation 2"),
         ("job,operation,machine,started\nA,1,N,0", "the shop has no machine `N`"),
         ("job,operation,started,done\nA,1,0,5", "may count progress under `done`"),
+        ("job,operation,started,complete\nA,1,0,5", "may count progress under `complete`"),
         ("job,operation,note\nA,1,done", "not a table of progress"),
     ] {
         sandbox.write("done.csv", table);

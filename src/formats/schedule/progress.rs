@@ -7,22 +7,28 @@ use super::row::ScheduleRowReader;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::formats::shop_tables::layouts::{
-    FINISHED, JOB, LEFT, OPERATION, PERCENT_DONE, PROGRESS, QUANTITY_DONE, QUANTITY_LEFT, STARTED,
-    STATUS,
+    ACTUAL_MACHINE, FINISHED, JOB, LEFT, OPERATION, PERCENT_DONE, PROGRESS, QUANTITY_DONE,
+    QUANTITY_LEFT, STARTED, STATUS,
 };
 use crate::formats::shop_tables::{
     ProgressReader, ProgressRows, StepNumber, job_status, share_status,
 };
 use crate::formats::source::read_file;
 use crate::formats::table::{
-    ColumnHeading, DataRow, InputTable, KnownHeadings, Sheet, TableNotation, TableQuestion,
-    sheets_in, squeeze,
+    ColumnHeading, ColumnMapping, DataRow, InputTable, KnownHeadings, Sheet, TableNotation,
+    TableQuestion, sheets_in, squeeze,
 };
 use crate::shop::{JobId, OperationId, ReportedProgress, Shop, WorkStatus};
 
 /// The columns that a table of progress may have, and a shop's tables need not.
-pub const PROGRESS_COLUMNS: [&str; 5] =
-    [STARTED.name, FINISHED.name, LEFT.name, "actual_machine", PERCENT_DONE.name];
+pub const PROGRESS_COLUMNS: [&str; 6] = [
+    STARTED.name,
+    FINISHED.name,
+    ACTUAL_MACHINE.name,
+    QUANTITY_DONE.name,
+    LEFT.name,
+    PERCENT_DONE.name,
+];
 
 /// The reports, and what was not read: columns, and finished or new work that the shop lacks.
 pub fn read_progress(
@@ -37,6 +43,9 @@ pub fn read_progress(
             "it needs the headings job and operation, and status, started, finished, left or a quantity done",
         )
     })?.filled()?;
+    if !is_percentage(&table, reading) {
+        table.drop_column(&PERCENT_DONE);
+    }
     check_unread(&table, reading)?;
     let has_unit_flag = reading.notation.unit.is_some();
     let notation = TableNotation {
@@ -100,12 +109,21 @@ fn find_table<'a>(sheets: &'a [Sheet], reading: &ReadOptions) -> Option<InputTab
     Some(table)
 }
 
+/// A bare `Complete` may count pieces.
+fn is_percentage(table: &InputTable, reading: &ReadOptions) -> bool {
+    let says_so =
+        |text: &str| ["%", "percent", "pct"].iter().any(|it| text.to_lowercase().contains(it));
+    reading.columns.iter().any(|mapping| mapping.field == PERCENT_DONE.name)
+        || table.cells(&PERCENT_DONE).any(|cell| says_so(cell.heading()) || says_so(cell.text()))
+}
+
 /// Refuses a column that may count progress, unless another one does.
 fn check_unread(table: &InputTable, reading: &ReadOptions) -> Result<()> {
     let is_counted =
         [&LEFT, &QUANTITY_DONE, &QUANTITY_LEFT, &PERCENT_DONE].iter().any(|it| table.has(it));
     let may_count = |text: &&str| {
-        let words = "done complete completed produced good confirmed remaining open left percent";
+        let words =
+            "done complete completed produced good confirmed remaining open left percent progress";
         ColumnHeading::parse(text).has_any(words)
             && reading.answers.get(&TableQuestion::COLUMN, text).is_none()
     };
@@ -113,8 +131,9 @@ fn check_unread(table: &InputTable, reading: &ReadOptions) -> Result<()> {
         return Ok(());
     };
     let file = &table.sheet.source.name;
+    let choices = [&QUANTITY_DONE, &PERCENT_DONE].map(|it| ColumnMapping::choice(it.name, heading));
     let error = Error::input(format!("`{file}` may count progress under `{heading}`"))
-        .help("head it `Qty Complete`, `Qty Remaining` or `Left (h)`");
+        .with_choices(choices);
     Err(TableQuestion::COLUMN.ask(heading, error))
 }
 

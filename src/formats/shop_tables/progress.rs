@@ -176,7 +176,11 @@ impl ProgressReader<'_> {
             (Some(ordered), Some(done), ..) => [ordered - done, ordered],
             (None, Some(done), Some(left), _) => [left, done + left],
             (.., Some(cell)) => {
-                let scale = if cell.text().ends_with('%') { 1.0 } else { 100.0 };
+                // A worksheet keeps 40% as 0.4.
+                let mut column = cell.record().table().cells(&PERCENT_DONE);
+                let are_shares =
+                    column.all(|it| self.notation.number(it).is_ok_and(|it| it <= 1.0));
+                let scale = if are_shares || cell.text().ends_with('%') { 1.0 } else { 100.0 };
                 let ordered = ordered.unwrap_or(100.0);
                 [ordered * (1.0 - self.notation.number(cell)? / scale), ordered]
             }

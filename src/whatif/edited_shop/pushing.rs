@@ -136,7 +136,8 @@ impl EditedShop {
     }
 
     pub(super) fn pin_strength(&self, id: OperationId) -> (bool, PinReason) {
-        (self.states[id.index()].is_reported, self.pin_reason(id))
+        let OperationState { is_reported, pin_reason, .. } = self.states[id.index()];
+        (is_reported && pin_reason.has_started(), pin_reason)
     }
 
     fn check(&self) -> Result<()> {
