@@ -31,28 +31,25 @@ impl<'a> InputTable<'a> {
     pub fn read_details(&mut self, field: &'static TableField) {
         let is_detail = |cell: &&SheetCell| {
             let heading = ColumnHeading::parse(&cell.text);
-            !heading.name.is_empty()
-                && !heading.has_any(OLD_PLAN)
-                && !heading.has_any("actual act ist unnamed")
-                && self.is_same_within_jobs(cell)
-                && self.texts(cell).any(|text| text != "0")
-                && !(self.rows.len() > 2
-                    && self.columns.iter().any(|it| self.have_same_cells(cell, it.heading)))
+            let is_history = heading.has_any(OLD_PLAN) || heading.has_any("actual act ist");
+            let is_unnamed = heading.name.is_empty() || heading.has_any("unnamed");
+            let mut read = self.columns.iter().filter(|_| self.rows.len() > 2);
+            let says_nothing_new = self.texts(cell).all(|text| text == "0")
+                || read.any(|column| self.have_same_cells(cell, column.heading));
+            !(is_history || is_unnamed || says_nothing_new) && self.is_same_within_jobs(cell)
         };
         let headings = Vec::from_iter(self.unread_cells().filter(is_detail));
         let column = |heading| InputColumn::new(field, heading, UnitOfMeasure::default());
         self.columns.extend(headings.into_iter().map(column));
     }
 
-    /// False of an empty column.
     fn is_same_within_jobs(&self, heading: &SheetCell) -> bool {
         let (mut texts, mut job) = (HashMap::new(), "");
-        let agree = self.records().all(|record| {
+        self.records().all(|record| {
             job = record.get(self.required[0]).map_or(job, DataCell::text);
             let cell = record.row.at(heading.column).filter(|cell| !says_nothing(&cell.text));
             cell.is_none_or(|cell| *texts.entry(job).or_insert(&cell.text) == &cell.text)
-        });
-        agree && !texts.is_empty()
+        })
     }
 }
 
