@@ -30,7 +30,7 @@ STEPS = {
 
 
 def measure(terminal: Terminal) -> dict[str, list[float]]:
-    """Takes each step on several operations, and undoes it. A refused move counts as an answer."""
+    """Takes each step on several operations, and undoes it. Refused steps are not counted."""
     seconds: dict[str, list[float]] = {name: [] for name in [*STEPS, "undo"]}
     terminal.await_frame()
     terminal.answer(b"\r")
@@ -38,9 +38,15 @@ def measure(terminal: Terminal) -> dict[str, list[float]]:
         os.write(terminal.line, b"jjh")
         for name, (before, key) in STEPS.items():
             os.write(terminal.line, before)
-            seconds[name].append(terminal.answer(key, least_bytes=50))
-            seconds["undo"].append(terminal.answer(b"u", least_bytes=50))
-    return seconds
+            answer = terminal.answer(key, least_bytes=50)
+            if b"saved" in terminal.frame:
+                seconds[name].append(answer)
+                seconds["undo"].append(terminal.answer(b"u", least_bytes=50))
+            else:
+                # Esc closes a prompt or drops the pick, and Enter leaves something picked.
+                terminal.answer(b"\x1b", least_bytes=50)
+                terminal.answer(b"\r", least_bytes=50)
+    return {name: times for name, times in seconds.items() if times}
 
 
 def main() -> None:
@@ -54,9 +60,10 @@ def main() -> None:
         subprocess.run([*solve, "--plain"], check=True, capture_output=True)
         with Terminal([program, "edit", run]) as terminal:
             seconds = measure(terminal)
-    print(f"{'step':16}{'median':>10}{'slowest':>10}")
+    print(f"{'step':16}{'taken':>6}{'median':>10}{'slowest':>10}")
     for name, times in seconds.items():
-        print(f"{name:16}{1000 * median(times):7.0f} ms{1000 * max(times):7.0f} ms")
+        usual, slowest = 1000 * median(times), 1000 * max(times)
+        print(f"{name:16}{len(times):6}{usual:7.0f} ms{slowest:7.0f} ms")
     if max(map(max, seconds.values())) > TARGET_SECONDS:
         raise SystemExit(f"an answer took more than {1000 * TARGET_SECONDS:.0f} ms")
 

@@ -13,6 +13,7 @@ class Terminal:
     def __init__(self, command: list[str]) -> None:
         self.line, self.device = pty.openpty()
         termios.tcsetwinsize(self.device, (40, 120))
+        self.frame = b""
         self.opened = time.monotonic()
         self.process = subprocess.Popen(
             command,
@@ -54,10 +55,10 @@ class Terminal:
 
     def await_frame(self, least_bytes: int = 200) -> float:
         """When the next frame was complete: a burst with more in it than a change of mode."""
-        count, latest = 0, time.monotonic()
-        while chunk := self.read(0.1 if count > least_bytes else 60):
-            count, latest = count + len(chunk), time.monotonic()
-        if count <= least_bytes:
+        self.frame, latest = b"", time.monotonic()
+        while chunk := self.read(0.1 if len(self.frame) > least_bytes else 60):
+            self.frame, latest = self.frame + chunk, time.monotonic()
+        if len(self.frame) <= least_bytes:
             raise SystemExit("the dashboard drew nothing")
         return latest
 

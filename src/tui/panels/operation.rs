@@ -145,6 +145,9 @@ fn cause(shop: &Shop, timeline: &IndexedSchedule, id: OperationId, theme: &Theme
         StartTimeCause::MaxWait(next) => format!("{} to be able to follow in time", named(next)),
         StartTimeCause::Release => "its release".into(),
         StartTimeCause::Now => "nothing: it starts as soon as the machine can".into(),
+        StartTimeCause::Pin if timeline.slot(id).start < shop.now => {
+            "nothing: it has started".into()
+        }
         StartTimeCause::Pin => "its pinned start".into(),
         StartTimeCause::Slack => "nothing: it could start sooner".into(),
     };

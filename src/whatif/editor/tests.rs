@@ -156,7 +156,7 @@ fn times_are_read_as_planners_type_them() {
         assert_eq!(moment(&clock, (2.0 * hours) as i64), meant, "{typed}");
     }
     assert_eq!(times::period(shop, "Tue 06:00", "Wed", 0.0).unwrap(), [24.0, 66.0]);
-    for typed in ["", "14", "25:00", "Wed 5 Jan", "3 Jan", "+2", "+99999999999d"] {
+    for typed in ["", "14", "25:00", "Wed 5 Jan", "3 Jan", "2072-01-05", "+2", "+99999999999d"] {
         assert!(times::read(shop, typed, 0.0).is_err(), "{typed}");
     }
 }

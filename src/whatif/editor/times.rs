@@ -6,19 +6,19 @@ use jiff::civil::{Date, Time};
 use crate::error::{Error, Result};
 use crate::formats::{self, nearest_float, parse_duration};
 use crate::report::figures::moment;
-use crate::shop::{Shop, Ticks};
+use crate::shop::{MAX_TICKS, Shop, Ticks};
 use crate::text::fold;
 
 const DAY_FORMATS: [&str; 7] = ["%a", "%A", "%a %-d %b", "%-d %b", "%-d %B", "%b %-d", "%B %-d"];
 /// A date without a year is at most so many days ahead, so that last week's is not taken for next year's.
 const MAX_DAYS_AHEAD: usize = 300;
-/// Later times are typing mistakes, and calendars would overflow on them.
-const MAX_YEARS: f64 = 1_000.0;
+/// A time that is further from the one in sight is a typing mistake.
+const MAX_YEARS: f64 = 2.0;
 
 /// Reads `+2h` or `-30m` from `around`, `14:00` on its day, `Tue 14:00` in its week, `5 Jan 14:00`
 /// or `2027-01-05 14:00`. A shop without dates takes numbers.
 pub fn read(shop: &Shop, text: &str, around: f64) -> Result<f64> {
-    time(shop, text.trim(), around, 0)
+    near(shop, time(shop, text.trim(), around, 0)?, around)
 }
 
 /// From a time, for a length or until another time. A day without a time counts whole.
@@ -34,15 +34,22 @@ pub fn period(shop: &Shop, from: &str, until: &str, around: f64) -> Result<[f64;
         let now = moment(&shop.clock, shop.now);
         return Err(Error::input(format!("this period is over by now, {now}")));
     }
-    Ok([from, end])
+    Ok([from, near(shop, end, from)?])
+}
+
+fn near(shop: &Shop, time: f64, around: f64) -> Result<f64> {
+    let years = (time - around).abs() * shop.clock.unit.seconds() as f64 / (365.25 * 86_400.0);
+    if shop.clock.start.is_some() && years > MAX_YEARS {
+        return Err(Error::input(format!("that is more than {MAX_YEARS} years away")));
+    }
+    Ok(time)
 }
 
 /// A bare number has no unit that a planner could see, unless the shop is undated.
 fn length(shop: &Shop, text: &str) -> Option<f64> {
     let number = text.parse().ok().filter(|_| shop.clock.start.is_none());
-    let most = MAX_YEARS * 365.0 * 86_400.0 / shop.clock.unit.seconds() as f64;
     let length = number.or_else(|| parse_duration(text, shop.clock.unit).map(nearest_float));
-    length.filter(|length| (0.0..most).contains(length))
+    length.filter(|length| (0.0..MAX_TICKS as f64).contains(length))
 }
 
 fn time(shop: &Shop, text: &str, around: f64, days_into_date: i64) -> Result<f64> {
