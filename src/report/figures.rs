@@ -54,6 +54,12 @@ pub fn batch_fill(shop: &Shop, batch: &Batch) -> String {
     format!("{} of {}", amount(batch.size), amount(shop[batch.machine].batch.unwrap_or(0)))
 }
 
+/// As a result has it: a JSON number if it is a plain whole one, else text.
+pub fn routing_number_json(number: &str) -> serde_json::Value {
+    let whole = number.parse::<u64>().ok().filter(|it| it.to_string() == number);
+    whole.map_or_else(|| number.into(), Into::into)
+}
+
 pub fn percent(share: f64) -> String {
     format!("{:.0}%", 100.0 * share)
 }

@@ -95,7 +95,12 @@ pub fn comparison() -> WhatIfComparison {
 
     let mut broken = shop.clone();
     broken.machines[1].calendar = Calendar::new(vec![], 10_080, vec![], vec![Span::new(360, 600)]);
-    let pin = BrokenPin { job: "WO-1006".into(), operation: 2, cause: "Lathe is down".into() };
+    let pin = BrokenPin {
+        job: "WO-1006".into(),
+        operation: 2,
+        number: "2".into(),
+        cause: "Lathe is down".into(),
+    };
 
     let mut rushed = shop.clone();
     rushed.add_plain_job([vec![Alternative { machine: MachineId::new(3), duration: 90 }]]);

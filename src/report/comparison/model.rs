@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::report::document::ReportElement;
+use crate::report::figures::routing_number_json;
 use crate::report::orders::OrderTotals;
 use crate::shop::{Metric, Schedule, Shop, ShopFeature, ShopFeatures};
 
@@ -83,12 +84,19 @@ pub struct BrokenPin {
     pub job: String,
     /// From 1 within its job.
     pub operation: usize,
+    /// Its number in the routing.
+    #[serde(serialize_with = "serialize_number")]
+    pub number: String,
     /// A phrase: `it cannot pause, and Oven goes down while it runs`.
     pub cause: String,
 }
 
 impl BrokenPin {
     pub fn sentence(&self) -> String {
-        format!("Released {} operation {}: {}", self.job, self.operation, self.cause)
+        format!("Released {} operation {}: {}", self.job, self.number, self.cause)
     }
+}
+
+fn serialize_number<S: serde::Serializer>(number: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&routing_number_json(number), serializer)
 }

@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use self::causes::MoveCauses;
 use super::document::{Document, ReportElement};
-use super::figures::{brief_moment, counted, due, length, listed, operation, signed_length};
+use super::figures::{
+    brief_moment, counted, due, length, listed, operation, routing_number_json, signed_length,
+};
 use super::line::{Line, TextStyle};
 use super::orders::OrderColumns;
 use super::sections::{MOST_EXPLAINED, MOST_ROWS, oddities, shortened};
@@ -127,9 +129,7 @@ impl<'a> ReplanChanges<'a> {
     pub fn json(&self) -> String {
         let (shop, names) = (self.shop, |jobs: &[JobId]| json!(self.names(jobs)));
         let of = |id: OperationId| {
-            let number = shop.number(id);
-            let whole = number.parse::<u64>().ok().filter(|it| it.to_string() == number);
-            (&shop[shop[id].job].name, shop.place(id), whole.map_or(json!(number), Value::from))
+            (&shop[shop[id].job].name, shop.place(id), routing_number_json(&shop.number(id)))
         };
         let pins = self.pins().map(of).map(|(job, operation, number)| {
             json!({ "job": job, "operation": operation, "number": number })

@@ -119,7 +119,8 @@ impl EditedShop {
     pub(super) fn list_broken_pin(&mut self, id: OperationId, cause: String) {
         let (job, operation) = (self.shop[self.shop[id].job].name.clone(), self.shop.place(id));
         if !self.broken_pins.iter().any(|pin| (&pin.job, pin.operation) == (&job, operation)) {
-            self.broken_pins.push(BrokenPin { job, operation, cause });
+            let number = self.shop.number(id).into();
+            self.broken_pins.push(BrokenPin { job, operation, number, cause });
         }
     }
 
