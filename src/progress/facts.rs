@@ -15,6 +15,8 @@ pub struct Fact {
     pub machine: MachineId,
     /// Unfinished work has gone on until `now`.
     pub span: Span,
+    /// When it was last clocked on, if it has several clockings.
+    pub resumed: Option<Ticks>,
     /// The work that is left. None for its duration, less the work since its estimated start.
     pub left: Option<Ticks>,
     /// False if the shop had recorded it already.
@@ -117,7 +119,7 @@ fn recorded(shop: &Shop, id: OperationId) -> Option<Fact> {
     let span = Span::new(start?, end.unwrap_or(shop.now));
     let left = (shop.pinned_duration(id, machine)? - shop.work_within(id, machine, span)).max(0);
     let status = if end.is_some() { WorkStatus::Finished } else { WorkStatus::Running };
-    Some(Fact { id, status, machine, span, left: Some(left), is_new: false })
+    Some(Fact { id, status, machine, span, resumed: None, left: Some(left), is_new: false })
 }
 
 /// The work that estimates must make way for.
@@ -168,7 +170,9 @@ impl KnownWork {
             shop.note_oddity(format!("{label} is reported to finish before it starts"));
             started = None;
         }
-        let mut fact = Fact { id, status, machine, span: window, left: None, is_new: true };
+        let resumed = resumed(shop, report);
+        let mut fact =
+            Fact { id, status, machine, span: window, resumed, left: None, is_new: true };
         fact.span = self.span(shop, report, &fact, [started, finished], duration);
         let (start, end, is_finished) = (exact(started), exact(finished), fact.is_over());
         if status == WorkStatus::Cancelled {
@@ -178,8 +182,13 @@ impl KnownWork {
             let setup = self.setup_included(shop, id, machine, start);
             fact.left = shop.work_left(report, machine, start, duration + setup);
         }
+        if let Some(resumed) = resumed.filter(|_| !is_finished) {
+            fact.span.start = resumed.max(0);
+        }
+        let idle = shop.idle_time(report, machine);
         let operation = &mut shop.operations[id.index()];
-        operation.actual = Some(Actual { machine, start, end, is_finished, expected: duration });
+        operation.actual =
+            Some(Actual { machine, start, end, is_finished, expected: duration, idle });
         operation.pinned_by_hand = false;
         fact
     }
@@ -286,5 +295,9 @@ fn usual_machine(shop: &Shop, id: OperationId) -> Option<MachineId> {
 fn clocked(shop: &Shop, report: &ReportedProgress) -> Option<Span> {
     let [start, end] = windows(shop, report).map(exact);
     let runs = report.status() == WorkStatus::Running;
-    Some(Span::new(start?, end.or(runs.then_some(shop.now + 1))?))
+    Some(Span::new(resumed(shop, report).or(start)?, end.or(runs.then_some(shop.now + 1))?))
+}
+
+fn resumed(shop: &Shop, report: &ReportedProgress) -> Option<Ticks> {
+    report.breaks.iter().rev().find_map(|it| it.1).map(|time| shop.clock.nearest_tick(time))
 }

@@ -65,7 +65,7 @@ fn overlaps(shop: &Shop, facts: &[Fact]) -> Vec<String> {
         let (Actual { start, end, .. }, machine) = (shop[fact.id].actual?, &shop[fact.machine]);
         let end = end.or((fact.status == WorkStatus::Running).then_some(Ticks::MAX))?;
         let takes_one = !machine.unlimited && machine.batch.is_none();
-        takes_one.then_some((fact.machine, Span::new(start?, end), fact.id))
+        takes_one.then_some((fact.machine, Span::new(fact.resumed.or(start)?, end), fact.id))
     };
     let mut work = Vec::from_iter(facts.iter().filter_map(clocked));
     work.sort_unstable();

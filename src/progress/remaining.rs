@@ -1,21 +1,36 @@
 //! How much work is left of an operation that has begun, on its machine and on any other.
 
 use crate::shop::{
-    MachineId, OperationId, ReportedProgress, Shop, Span, Ticks, TimeByMachine, WorkStatus,
+    Actual, MachineId, OperationId, ReportedProgress, Shop, Span, Ticks, TimeByMachine, WorkStatus,
 };
 
 impl Shop {
     /// The working time beyond what the routing gave it, done and still to do. 0 if it is not known.
     pub(crate) fn overrun(&self, id: OperationId) -> Ticks {
-        let (Some(actual), pin) = (self[id].actual, self[id].pin) else { return 0 };
-        let work = match (actual.start.zip(actual.end), actual.is_finished) {
-            (Some((start, end)), _) => self.work_since(id, actual.machine, start, end),
-            (None, false) if actual.start.is_some() && pin.start.is_some() => {
-                self.pinned_duration(id, actual.machine).unwrap_or(0)
-            }
-            _ => 0,
+        let Some(Actual { machine, start: Some(start), end, is_finished, expected, idle }) =
+            self[id].actual
+        else {
+            return 0;
         };
-        (work - actual.expected).max(0)
+        let work = match (end, self[id].pin.start) {
+            (Some(end), _) => self.work_since(id, machine, start, end),
+            (None, _) if is_finished => 0,
+            (None, pinned) => {
+                let since = |start| self.work_since(id, machine, start, self.now);
+                let duration = self.pinned_duration(id, machine).unwrap_or(0);
+                pinned.map_or(0, |pinned| since(start) - since(pinned) + duration)
+            }
+        };
+        (work - idle - expected).max(0)
+    }
+
+    /// The working time for which it was clocked off.
+    pub(super) fn idle_time(&self, report: &ReportedProgress, machine: MachineId) -> Ticks {
+        let lengths = report.breaks.iter().map(|&(off, on)| {
+            let on = on.map_or(self.now, |on| self.clock.nearest_tick(on));
+            self.work_since(report.operation, machine, self.clock.nearest_tick(off), on)
+        });
+        lengths.sum()
     }
 
     /// Goes by the time that is reported, else by the pieces, else by the time since it started.
@@ -29,11 +44,7 @@ impl Shop {
     ) -> Option<Ticks> {
         let (id, clock) = (report.operation, self.clock);
         let worked = start.map(|start| {
-            let breaks = report.breaks.iter().map(|&(off, on)| {
-                let on = on.map_or(self.now, |on| clock.nearest_tick(on));
-                self.work_since(id, machine, clock.nearest_tick(off), on)
-            });
-            let idle: Ticks = breaks.sum();
+            let idle = self.idle_time(report, machine);
             let before_shift = self.work_before_shift(id, machine, start).length();
             let is_unbroken = !self[id].pausable && report.breaks.is_empty();
             let work = self.work_since(id, machine, start, self.now) + before_shift - idle;

@@ -129,8 +129,8 @@ impl Shop {
                 .chain([wait])
                 .chain(planned.iter_mut().map(|planned| &mut planned.start))
                 .for_each(&mut apply);
-            if let Some(Actual { start, end, expected, .. }) = actual {
-                start.iter_mut().chain(end).chain([expected]).for_each(&mut apply);
+            if let Some(Actual { start, end, expected, idle, .. }) = actual {
+                start.iter_mut().chain(end).chain([expected, idle]).for_each(&mut apply);
             }
         }
         let own = [&mut self.now, &mut self.margin, &mut self.clock.ticks_per_unit];

@@ -69,6 +69,8 @@ pub struct Actual {
     pub is_finished: bool,
     /// The working time that the routing gave it on that machine.
     pub expected: Ticks,
+    /// The working time since its start for which it was clocked off.
+    pub idle: Ticks,
 }
 
 impl Operation {

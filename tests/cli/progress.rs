@@ -97,16 +97,29 @@ fn the_pieces_that_are_left_give_the_work_that_is_left() {
             &format!("{head},Qty Complete\nWO-1,10,2027-01-04 00:00,10"),
         ),
         Answers::with_table("qty-done", &format!("{head},% Complete\nWO-1,10,2027-01-04,10")),
-        Answers::with_table(
-            "qty-done",
-            &format!(
-                "{head},Actual End,Qty Complete\nWO-1,10,2027-01-04 05:00,,4\nWO-1,10,2027-01-04 00:00,2027-01-04 02:00,6"
-            ),
-        ),
     ] {
         assert_eq!(answers.control("WO-1", 10), "Lathe 04 00:00 - 06 00:00");
         assert_eq!(answers.control("WO-1", 20), "Mill 06 00:00 - 06 10:00");
     }
+}
+
+#[test]
+fn other_work_may_lie_between_the_clockings_of_an_operation() {
+    let table = "Job,Op,Actual Start,Actual End\n\
+                 WO-2,10,2027-01-04 18:00,\n\
+                 WO-2,10,2027-01-04 06:00,2027-01-04 07:00\n\
+                 WO-1,10,2027-01-04 00:00,2027-01-04 06:00\n\
+                 WO-1,20,2027-01-04 08:00,2027-01-04 14:00";
+    let answers = Answers::with_table("real-actuals", table);
+    assert_eq!(answers.control("WO-2", 10), "Oven 04 18:00 - 04 23:00");
+    assert_eq!(answers.oddities(), &Value::Null);
+
+    let table = "Job,Op,Actual Start,Actual End,Qty Complete\n\
+                 WO-1,10,2027-01-04 00:00,2027-01-04 02:00,6\nWO-1,10,2027-01-04 05:00,,4";
+    assert_eq!(
+        Answers::with_table("qty-done", table).control("WO-1", 10),
+        "Lathe 04 05:00 - 06 00:00"
+    );
 }
 
 #[test]

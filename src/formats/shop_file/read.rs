@@ -399,8 +399,8 @@ impl<'a> ShopFileReader<'a> {
     }
 
     fn actual(&mut self, node: &Node) -> Result<Actual> {
-        let [machine, start, end, finished, expected] =
-            node.fields(["machine", "start", "end", "finished", "expected"])?;
+        let [machine, start, end, finished, expected, idle] =
+            node.fields(["machine", "start", "end", "finished", "expected", "idle"])?;
         let [start, end] =
             [start, end].map(|time| time.map(|time| self.timing.time(time)).transpose());
         Ok(Actual {
@@ -409,6 +409,7 @@ impl<'a> ShopFileReader<'a> {
             end: end?,
             is_finished: finished.map_or(Ok(false), Node::flag)?,
             expected: self.timing.duration(node.require(expected, "expected")?)?,
+            idle: idle.map_or(Ok(0), |idle| self.timing.duration(idle))?,
         })
     }
 

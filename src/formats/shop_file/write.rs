@@ -287,13 +287,17 @@ impl ShopFileWriter<'_> {
         ])
     }
 
-    fn actual(&self, Actual { machine, start, end, is_finished, expected }: Actual) -> String {
+    fn actual(
+        &self,
+        Actual { machine, start, end, is_finished, expected, idle }: Actual,
+    ) -> String {
         self.table([
             ("machine", Some(quoted(&self.shop[machine].name))),
             ("start", start.map(|start| self.time(start))),
             ("end", end.map(|end| self.time(end))),
             ("finished", is_finished.then(|| true.to_string())),
             ("expected", Some(self.duration(expected))),
+            ("idle", (idle != 0).then(|| self.duration(idle))),
         ])
     }
 

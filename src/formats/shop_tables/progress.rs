@@ -126,10 +126,12 @@ impl ProgressReader<'_> {
         report.machine = machines.find_map(Result::transpose).transpose()?;
         if !is_over {
             (report.left, report.pieces) = (self.time_left(rows)?, self.pieces(rows)?);
-            let resumed = clockings.iter().skip(1).map(|it| it.0.map(|on| on.0)).chain([None]);
-            let breaks = clockings.iter().zip(resumed);
-            report.breaks = breaks.filter_map(|(it, on)| Some((it.1?.0, on))).collect();
         }
+        // A day without a time does not say how long a break was.
+        let exact = |time: Option<(f64, bool)>| time.filter(|it| !it.1).map(|it| it.0);
+        let between = clockings.windows(2).filter_map(|it| exact(it[0].1).zip(exact(it[1].0)));
+        let since = finished.filter(|_| status == WorkStatus::Paused).map(|it| (it.0, None));
+        report.breaks = between.map(|(off, on)| (off, Some(on))).chain(since).collect();
         Ok(report)
     }
 
