@@ -152,7 +152,7 @@ impl ScheduleReport<'_> {
         let list = [table].into_iter().chain(ReportElement::and_more(jobs.len(), MOST_ROWS, noun));
         let heading = format!("All {noun}s");
         match jobs.len() {
-            ..=40 => ReportElement::section(heading, list),
+            ..=100 => ReportElement::section(heading, list),
             count => {
                 ReportElement::section(heading, [ReportElement::folded(counted(count, noun), list)])
             }

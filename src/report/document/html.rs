@@ -1,6 +1,7 @@
 //! A document as a page that needs no other file, no network and no script.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use unicode_width::UnicodeWidthStr;
 
 use super::model::{Document, ReportElement};
 use crate::report::line::TextStyle;
@@ -52,7 +53,7 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
         ReportElement::KeyFigures(figures) => html! {
             dl.cards { @for [name, value] in figures { div { dt { (name) } dd { (value) } } } }
         },
-        ReportElement::Table(rows) => table(rows),
+        ReportElement::Table(rows) => table(rows, None),
         ReportElement::TextChart(_) => Markup::default(),
         ReportElement::SvgChart(svg) => html! { figure { (svg) } },
         ReportElement::Beside(blocks) => html! { .beside { (all(blocks, is_nested)) } },
@@ -65,7 +66,10 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
             }
         },
         ReportElement::Handout(heading, rows) => html! {
-            details.handout open { summary { (heading) } (table(rows)) }
+            details.handout open style={ "--characters: " (printed_width(rows)) } {
+                summary { (heading) }
+                (table(rows, Some(heading)))
+            }
         },
         ReportElement::Folded(summary, detail, blocks) => html! {
             details {
@@ -76,11 +80,29 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
     }
 }
 
-fn table(table: &Table) -> Markup {
+/// In a handout, only text of more characters than this is wrapped.
+const LONGEST_UNWRAPPED: usize = 24;
+
+/// The characters across a handout, by which the style sheet chooses a font that fits the page.
+fn printed_width(table: &Table) -> usize {
+    let column = |(index, (heading, _)): (usize, (&str, bool))| {
+        let texts =
+            table.rows().iter().map(|row| row[index].text.as_str()).chain(heading.split(' '));
+        texts.map(|text| text.width().min(LONGEST_UNWRAPPED)).max().unwrap_or(0) + 1
+    };
+    table.headings().enumerate().map(column).sum()
+}
+
+/// A handout has a `title`, which every printed page repeats.
+fn table(table: &Table, title: Option<&str>) -> Markup {
+    let is_long = |text: &str| title.is_some() && text.width() > LONGEST_UNWRAPPED;
     html! {
         .scroll {
             table {
                 thead {
+                    @if let Some(title) = title {
+                        tr.title { th colspan=(table.headings().count()) { (title) } }
+                    }
                     tr {
                         @for (heading, has_figures) in table.headings() {
                             th data-figure[has_figures] { (heading) }
@@ -91,7 +113,8 @@ fn table(table: &Table) -> Markup {
                     @for row in table.rows() {
                         tr {
                             @for (cell, (_, has_figures)) in row.iter().zip(table.headings()) {
-                                td data-figure[has_figures] class=[class(cell.style)] { (cell.text) }
+                                td data-figure[has_figures] data-long[is_long(&cell.text)]
+                                    class=[class(cell.style)] { (cell.text) }
                             }
                         }
                     }
