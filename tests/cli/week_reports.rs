@@ -78,6 +78,26 @@ fn an_overrun_is_the_cause() {
 }
 
 #[test]
+fn a_finished_overrun_counts_only_where_work_has_followed_on_it() {
+    let why = |milling_starts: &str| {
+        let sandbox = Sandbox::new();
+        sandbox.write("shop.csv", format!(
+            "Work Order,Op Seq,Work Center,Run Time (h),Release Date,Due Date,Actual Start,Actual End\n\
+             A,10,Lathe,2,2027-01-04,2027-01-04,2027-01-04 00:00,2027-01-04 05:00\n\
+             A,20,Mill,20,2027-01-04,2027-01-04,2027-01-04 {milling_starts},\n"
+        ));
+        let run = format!("SWARMSHOP_TODAY='2027-01-04 12:00' swarmshop run shop.csv {LIMITS}");
+        sandbox.sh(&run).exits(0);
+        sandbox.swarmshop(&["show", "--why", "A"]).exits(0).stdout
+    };
+    assert_has(
+        &why("05:00"),
+        &["A/10 on Lathe overran by 3h. Without that it is complete 3h sooner"],
+    );
+    assert_has(&why("11:00"), &["No single cause", "A/10 on Lathe overran by 3h none"]);
+}
+
+#[test]
 fn the_lathes_are_the_bottleneck_of_the_first_week() {
     let (_, ran) = run("", "show monday monday-plan.xlsx --load");
     assert_has(

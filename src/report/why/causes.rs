@@ -1,7 +1,7 @@
 //! What may hold a job up, and how much sooner the job is complete in a shop without it.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
@@ -54,20 +54,11 @@ pub fn try_all(
     let mut causes = trials.suspects(account);
     causes.truncate((MOST_TIMED / shop.operations.len()).clamp(FEWEST_TRIED, MOST_TRIED));
 
-    // Timing the plan anew may gain by itself, so each trial has a control from the same time on.
-    let times = BTreeSet::from_iter(causes.iter().map(|&it| trials.since(it)).chain([shop.now]));
-    let control = |since| {
-        let mut plan = TrialPlan::new(shop, timeline, account.job, since);
-        (since, (plan.settle(&trials.operations), plan))
-    };
-    let controls: BTreeMap<_, _> = times.into_par_iter().map(control).collect();
-    let planned = account.span.end;
-    let retimed = controls[&shop.now].0.map_or(planned, |end| end.min(planned));
+    // Timing the plan anew may gain by itself, so the trials are measured against that.
+    let (mut control, planned) = (TrialPlan::new(shop, timeline, account.job), account.span.end);
+    let retimed = control.settle(&trials.operations).map_or(planned, |end| end.min(planned));
     let gain = |cause| {
-        let since = trials.since(cause);
-        let (end, plan) = &controls[&since];
-        let control = if since == shop.now { retimed } else { (*end)? };
-        Some((cause, (control - trials.without(cause, plan.clone()).completion()?).max(0)))
+        Some((cause, (retimed - trials.without(cause, control.clone()).completion()?).max(0)))
     };
     let mut gains: Vec<_> = causes.into_par_iter().filter_map(gain).collect();
     // A job that waits for a machine and for its operator gains by neither alone.
@@ -146,7 +137,8 @@ impl<'a> Trials<'a> {
         for id in BTreeSet::from_iter(chain.into_iter().chain(self.operations.iter().copied())) {
             let (operation, slot) = (&shop[id], timeline.slot(id));
             suspects.push((Cause::Overrun(id), shop.overrun(id)));
-            suspects.push((Cause::Pin(id), operation.pin.start.map_or(0, |at| at - shop.now)));
+            let pin = operation.pin.start.filter(|_| operation.actual.is_none());
+            suspects.push((Cause::Pin(id), pin.map_or(0, |at| at - shop.now)));
             let from = shop.release(id).max(shop.now.min(slot.start));
             let down = operation.on.iter().flat_map(|on| shop[on.machine].calendar.down());
             downtimes.extend(down.filter(|span| span.start < slot.end && from < span.end));
@@ -176,15 +168,6 @@ impl<'a> Trials<'a> {
         })
     }
 
-    /// When the cause begins to act, if that is before `now`.
-    fn since(&self, cause: Cause) -> Ticks {
-        self.shop.now.min(match cause {
-            Cause::Overrun(id) => self.timeline.slot(id).start,
-            Cause::Down(span) => span.start,
-            _ => Ticks::MAX,
-        })
-    }
-
     fn without(&self, cause: Cause, mut plan: TrialPlan) -> TrialPlan {
         let (timeline, now) = (self.timeline, self.shop.now);
         let shop = &mut plan.shop;
@@ -196,10 +179,7 @@ impl<'a> Trials<'a> {
                 .filter(|&id| machines.contains(&timeline.slot(id).machine))
         };
         match cause {
-            Cause::Overrun(id) => {
-                let expected = timeline.actual_work(self.shop, id) - self.shop.overrun(id);
-                plan.set_duration(id, expected.max(0));
-            }
+            Cause::Overrun(id) => plan.remove_overrun(self.shop, timeline, id),
             Cause::Down(span) => plan.remove_downtime(span),
             Cause::LateRelease(job) | Cause::Release(job) => {
                 shop[job].operation_ids().for_each(|id| shop.release_by(id, now));

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use crate::report::timeline::IndexedSchedule;
 use crate::search::{Decisions, Decoder};
 use crate::shop::{
-    Alternative, Calendar, JobId, MachineId, OperationId, Pin, Placement, Schedule, Shop, Span,
-    Ticks,
+    Alternative, Calendar, JobId, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks,
 };
 use crate::timing::{Problem, Rules, Timetable};
 
@@ -26,29 +25,53 @@ pub struct TrialPlan {
 }
 
 impl TrialPlan {
-    /// The plan as of `since`. What has begun from then on is yet to do, and takes as long as it did.
-    pub fn new(shop: &Shop, timeline: &IndexedSchedule, job: JobId, since: Ticks) -> Self {
-        let mut plan = Self {
-            shop: Shop { now: since, ..shop.clone() },
+    pub fn new(shop: &Shop, timeline: &IndexedSchedule, job: JobId) -> Self {
+        let mut shop = shop.clone();
+        // The decoder would hold work back to its planned start.
+        shop.operations.iter_mut().for_each(|operation| operation.planned = None);
+        Self {
             schedule: timeline.timetable.schedule(),
             machines: shop.operation_ids().map(|id| timeline.slot(id).machine).collect(),
             repaired: Vec::new(),
             queueing: HashMap::new(),
             job,
-        };
-        for id in shop.operation_ids() {
-            let (operation, pin) = (&mut plan.shop.operations[id.index()], shop[id].pin);
-            // The decoder would hold work back to its planned start.
-            operation.planned = None;
-            let has_begun = |start| start < shop.now || pin.end.is_some();
-            if pin.start.is_some_and(|start| since <= start && since < shop.now && has_begun(start))
-            {
-                operation.pin = Pin { start: None, end: None, ..pin };
-                operation.pausable = true;
-                plan.set_duration(id, timeline.actual_work(shop, id));
+            shop,
+        }
+    }
+
+    /// Takes an overrun out of the past. Work that followed on it, directly or not, may begin that
+    /// much sooner, even before `now`. All other work stays, so that nothing else is gained.
+    pub fn remove_overrun(&mut self, real: &Shop, timeline: &IndexedSchedule, cause: OperationId) {
+        let (overrun, since) = (real.overrun(cause), timeline.slot(cause).start);
+        // When the work that may be sooner ends, by operation and by machine.
+        let mut ends: Vec<Option<Ticks>> = vec![None; real.operations.len()];
+        let mut free = vec![None; real.machines.len()];
+        self.shop.now = real.now.min(since);
+        for Placement { operation: id, machine, start, end } in self.schedule.placements.clone() {
+            let calendar = &real[machine].calendar;
+            let soonest = match id == cause {
+                true => since,
+                false => calendar.latest_start(start.min(real.now), overrun),
+            };
+            let parts = real.predecessors(id).map(|it| Some(ends[it.index()]? + real[it].wait));
+            let follows = parts.chain([free[machine.index()]]).any(|end| end > Some(soonest));
+            let is_pinned = real[id].pin.start.is_some();
+            let has_begun = is_pinned && (start < real.now || real[id].actual.is_some());
+            let is_freed = id == cause || follows && (has_begun || !is_pinned);
+            let operation = &mut self.shop.operations[id.index()];
+            if is_freed || !is_pinned {
+                operation.release =
+                    operation.release.max(Some(if is_freed { soonest } else { start }));
+            }
+            if is_freed {
+                (ends[id.index()], free[machine.index()]) = (Some(end), Some(end));
+            }
+            if is_freed && has_begun {
+                (operation.pin.start, operation.pin.end, operation.pausable) = (None, None, true);
+                let excess = if id == cause { overrun } else { 0 };
+                self.set_duration(id, (timeline.actual_work(real, id) - excess).max(0));
             }
         }
-        plan
     }
 
     pub fn set_duration(&mut self, id: OperationId, duration: Ticks) {
