@@ -32,8 +32,6 @@ pub struct CapacityLoad {
 #[derive(Clone, Debug)]
 pub struct LoadRow {
     pub name: String,
-    /// Its machines, or its resource.
-    pub owners: Vec<LaneOwner>,
     /// By period.
     pub loads: Vec<Load>,
     /// Up to the end of the schedule.
@@ -80,7 +78,6 @@ impl CapacityLoad {
                 total: load(ahead),
                 waiting: owners.iter().map(|&owner| waiting.of(owner)).sum(),
                 peak: peak.unwrap_or_default(),
-                owners,
             }
         };
         let rows =

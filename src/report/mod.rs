@@ -32,7 +32,7 @@ mod work_lists;
 
 pub use crate::timing::StartTimeCause;
 pub use axis::Axis;
-pub use capacity::{CapacityLoad, LoadPeriod, LoadRow};
+pub use capacity::{CapacityLoad, LoadPeriod};
 pub use comparison::{
     BrokenPin, PlanChanges, ScenarioDetail, ScenarioOutcome, ScenarioResult, ScoredPlan,
     WhatIfComparison,
@@ -42,11 +42,10 @@ pub use export::ResultExport;
 pub use gantt::{GanttView, TextGantt};
 pub use lanes::{GanttRows, LaneOwner};
 pub use line::{Line, TextStyle, clipped, padded, wrapped, wrapping};
-pub use load::Load;
 pub use orders::OrderTotals;
 pub use replan::{ReplanBaseline, ReplanChanges};
 pub use run::{RunNotes, front_table};
-pub use schedule::{gantt_chart, page};
+pub use schedule::page;
 pub use sections::input_account;
 pub use summary::{headline_metrics, overview, sizes};
 pub use table::{Cell, Table};

@@ -91,7 +91,7 @@ pub fn html(shop: &Shop, schedule: &Schedule, extras: &PageExtras) -> String {
 }
 
 /// The chart by machine, and its enlarged parts.
-pub fn gantt_chart(shop: &Shop, timeline: &IndexedSchedule) -> Vec<ReportElement> {
+fn gantt_chart(shop: &Shop, timeline: &IndexedSchedule) -> Vec<ReportElement> {
     let whole = SvgGantt::of_machines(shop, timeline);
     let mut blocks = Vec::from_iter(chart(whole.clone()));
     let hint = "A job keeps its colour. Point at a bar for its job and times.";

@@ -16,7 +16,7 @@ const MOST_LANES: usize = 200;
 /// How many jobs each of so many `parts` of a report explains. Every job takes a dozen timings of
 /// the whole shop, so a large shop or many scenarios have fewer.
 pub fn most_explained(shop: &Shop, parts: usize) -> usize {
-    const JOBS_TIMES_OPERATIONS: usize = 60_000;
+    const JOBS_TIMES_OPERATIONS: usize = 30_000;
     (JOBS_TIMES_OPERATIONS / (parts * shop.operations.len()).max(1)).clamp(1, MOST_EXPLAINED)
 }
 

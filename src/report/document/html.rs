@@ -66,7 +66,8 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
             }
         },
         ReportElement::Handout(heading, rows) => html! {
-            details.handout open style={ "--characters: " (printed_width(rows)) } {
+            @let font = format!("min(13px, var(--page) / {} / 0.62)", printed_width(rows));
+            details.handout open style={ "font-size: " (font) } {
                 summary { (heading) }
                 (table(rows, Some(heading)))
             }
@@ -83,7 +84,7 @@ fn one(block: &ReportElement, is_nested: bool) -> Markup {
 /// In a handout, only text of more characters than this is wrapped.
 const LONGEST_UNWRAPPED: usize = 24;
 
-/// The characters across a handout, by which the style sheet chooses a font that fits the page.
+/// The characters across a handout, by which its font is fitted to the page. One takes 0.62 em.
 fn printed_width(table: &Table) -> usize {
     let column = |(index, (heading, _)): (usize, (&str, bool))| {
         let texts =

@@ -92,5 +92,5 @@ fn a_shop_with_rates_shows_money() {
     let comparison = staffed_comparison();
     let screens = WhatIfScreens::new(&comparison);
     let mut viewer = Viewer::on(TabbedDashboard::new(screens, ColourSupport::Many, false));
-    viewer.shows("The work costs 35 more.").snapshots("whatif_money");
+    viewer.shows("The work costs 35").shows("more. Nothing moves.").snapshots("whatif_money");
 }
