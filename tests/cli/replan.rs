@@ -205,7 +205,7 @@ fn it_names_who_is_newly_late_and_why_work_moves() {
     let sandbox = small_shop();
     let rush = "R,10,Mill,100,2027-01-04,2027-01-08\nS,10,L2,30,2027-01-04,2027-01-04\n";
     sandbox.write("shop.csv", sandbox.read("shop.csv") + rush);
-    let ran = solve(&sandbox, "replan shop.csv --plan plan.csv --name rush");
+    let ran = solve(&sandbox, "replan shop.csv --plan plan.csv --name rush -o rush.csv");
     let changes = &ran.json()["changes"];
     assert_eq!(
         [&changes["newly_late"], &changes["late_if_only_delayed"]],
@@ -215,6 +215,9 @@ fn it_names_who_is_newly_late_and_why_work_moves() {
         changes["moves"].as_array().unwrap().iter().any(|it| it["cause"] == "behind R/10 (new)")
     );
     ran.notes("Newly late: S.").notes("New: R, S.");
+
+    let again = &solve(&sandbox, "replan shop.csv --plan rush.csv").json()["changes"];
+    assert_eq!([&again["saved"], &again["still_late"]], [&json!([]), &json!(["S"])]);
 
     let resumed = sandbox.sh("swarmshop resume rush --evaluations 50 --json").exits(0).json();
     assert_eq!(resumed["changes"]["new"], changes["new"]);

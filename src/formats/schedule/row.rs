@@ -97,8 +97,8 @@ impl<'a> ScheduleRowReader<'a> {
             not_before: row.get(&NOT_BEFORE).and_then(|cell| self.time(cell, notation).ok()),
             is_finished: text(&LISTED_STATUS)
                 .is_some_and(|it| ["done", "finished"].contains(&&*fold(it))),
-            is_late: row.has(&JOB_LATE_BY),
-            has_previous: row.has(&PREVIOUS_MACHINE),
+            is_late: row.get(&JOB_LATE_BY).is_some(),
+            has_previous: row.get(&PREVIOUS_MACHINE).is_some(),
         })
     }
 

@@ -1,6 +1,6 @@
 //! Why an operation is not where the earlier plan had it.
 
-use super::ReplanBaseline;
+use super::baseline::ReplanBaseline;
 use crate::report::figures::length;
 use crate::shop::{JobId, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks};
 use crate::timing::{StartTimeCause, Timetable};

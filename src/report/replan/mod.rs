@@ -1,10 +1,11 @@
 //! What a replan has changed since the earlier plan: for people, and as JSON.
 
+mod baseline;
 mod causes;
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub use self::baseline::ReplanBaseline;
 use self::causes::MoveCauses;
 use super::document::{Document, ReportElement};
 use super::figures::{
@@ -14,32 +15,10 @@ use super::line::{Line, TextStyle};
 use super::orders::OrderColumns;
 use super::sections::{MOST_EXPLAINED, MOST_ROWS, oddities, shortened};
 use super::table::{Cell, Table};
-use crate::formats::EarlierPlan;
 use crate::shop::{JobId, OperationId, Placement, Schedule, Shop, Ticks};
 
 /// The most rows of a table in text.
 const TEXT_ROWS: usize = 12;
-
-/// All that is known of a replan before its search.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct ReplanBaseline {
-    pub earlier: EarlierPlan,
-    /// Each job's completion if the earlier plan is only delayed; none if that breaks a rule.
-    pub delayed: Option<Vec<Ticks>>,
-    /// A sentence for each pin that was released.
-    pub broken_pins: Vec<String>,
-    /// Whether the floor is taken to have followed the plan, since no actuals are known.
-    pub is_assumed: bool,
-}
-
-impl ReplanBaseline {
-    /// Whether it has an entry for each job and each operation of the shop.
-    pub fn is_for(&self, shop: &Shop) -> bool {
-        let EarlierPlan { starts, jobs, .. } = &self.earlier;
-        (starts.len(), jobs.len()) == (shop.operations.len(), shop.jobs.len())
-            && self.delayed.as_ref().is_none_or(|ends| ends.len() == jobs.len())
-    }
-}
 
 pub struct ReplanChanges<'a> {
     baseline: &'a ReplanBaseline,
@@ -57,7 +36,7 @@ struct Move<'a> {
 }
 
 impl<'a> ReplanChanges<'a> {
-    /// The earlier plan must be [set](EarlierPlan::set_as_plan_of) as that of the shop.
+    /// The earlier plan must be [set](crate::formats::EarlierPlan::set_as_plan_of) as that of the shop.
     pub fn new(baseline: &'a ReplanBaseline, shop: &'a Shop, schedule: &Schedule) -> Self {
         let causes = MoveCauses::new(baseline, shop, schedule);
         let moved = schedule
