@@ -182,9 +182,12 @@ impl ShopFlags {
     }
 }
 
-/// For the commands of every day: only what was assumed or not read.
+/// An export with a reading file comes every day, so it gets only what was assumed or not read.
 pub fn describe(opened: &OpenedShop) {
-    print_account(&brief_account(&opened.account), opened);
+    match opened.files.is_empty() {
+        true => print_account(&opened.account, opened),
+        false => print_account(&brief_account(&opened.account), opened),
+    }
 }
 
 /// Says how the tables were read, and what in the shop is probably a mistake.
