@@ -1,7 +1,6 @@
 //! The flags that say how to search, for every command that solves.
 
-use super::runs::launch::LimitFlags;
-use crate::pipeline::RunRequest;
+use crate::pipeline::{Limits, RunRequest};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -24,7 +23,7 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
-    pub fn request(&self, limits: LimitFlags) -> RunRequest {
+    pub fn request(&self, limits: impl Into<Limits>) -> RunRequest {
         RunRequest {
             config: self.config.clone(),
             overrides: self.overrides.clone(),

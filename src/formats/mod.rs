@@ -17,6 +17,7 @@ mod shop_file;
 mod shop_tables;
 mod source;
 pub mod table;
+mod ticks;
 mod times;
 mod writing;
 

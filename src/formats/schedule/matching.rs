@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
-use super::{nearest_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::document::{Node, items, parse_json};
 use crate::formats::shop_json;
+use crate::formats::ticks::parts_needed;
 use crate::shop::{
     Allocation, JobId, MachineId, Operation, OperationId, Placement, PlannedStart,
     ReportedProgress, Schedule, Shop, Ticks,
@@ -233,7 +233,7 @@ fn stated_lateness<'a>(result: &'a Node) -> BTreeMap<&'a str, bool> {
 
 impl PlanMatcher<'_> {
     fn ticks(&self, time: f64) -> Ticks {
-        nearest_tick(&self.shop.clock, time + self.offset)
+        self.shop.clock.nearest_tick(time + self.offset)
     }
 
     /// The entry's machine, if the operation can still use it.

@@ -14,7 +14,6 @@ use std::path::Path;
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
-use num_integer::Integer;
 
 pub use self::front::{ParsedFront, parse_front};
 use self::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
@@ -24,14 +23,12 @@ pub use self::matching::{
 };
 pub use self::progress::{PROGRESS_COLUMNS, read_progress};
 use super::document::{Node, check_json_size, items, parse_json};
-use super::number::exact;
 use super::read_stored;
 use super::source::{decode_source, read_file};
 use super::table::{self, Sheet, TableNotation};
+use super::ticks::{is_on_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
-use crate::shop::{
-    Clock, MAX_TICKS, Metric, Placement, Schedule, Shop, Ticks, Violation, verified_metrics, verify,
-};
+use crate::shop::{Clock, Metric, Placement, Schedule, Shop, Violation, verified_metrics, verify};
 
 /// A schedule from anywhere, and all that is wrong with it.
 #[derive(Clone, Debug)]
@@ -149,7 +146,7 @@ fn judge(result: &Node, shop: &Shop) -> Result<VerifiedSchedule> {
             if !is_on_tick(&shop.clock, time) {
                 report(format!("has the time {time}, with too many decimals to be exact"));
             }
-            nearest_tick(&shop.clock, time)
+            shop.clock.nearest_tick(time)
         };
         let (start, end) = (ticks(entry.start), ticks(entry.end));
         let allocation = directory.allocation(entry, ticks).map_err(&mut report);
@@ -185,30 +182,9 @@ pub fn read_result(path: &Path, shop: &Shop) -> Result<(Schedule, Vec<Schedule>)
     Ok((whole(&root)?, items(root.get("front"))?.iter().map(whole).collect::<Result<_>>()?))
 }
 
-/// Into how many parts a tick must be split to hold the times, as far as there is room.
-pub(super) fn parts_needed(shop: &Shop, times: impl Iterator<Item = f64> + Clone) -> i64 {
-    let clock = &shop.clock;
-    let latest = times.clone().fold(1.0, |latest, time| time.abs().max(latest));
-    let room = MAX_TICKS as f64 / shop.horizon().max(latest * clock.ticks_per_unit as f64);
-    let between_ticks = times.filter(|&time| !is_on_tick(clock, time));
-    between_ticks.filter_map(|time| exact(time).ok()).fold(1, |parts, time| {
-        let own = time.denom() / time.denom().gcd(&clock.ticks_per_unit.into());
-        let needed = own.lcm(&parts.into());
-        if (needed as f64) < room { needed as i64 } else { parts }
-    })
-}
-
 fn date_at(clock: &Clock, time: f64) -> Option<DateTime> {
     let seconds = (time * clock.unit.seconds() as f64).round() as i64;
     clock.start?.checked_add(SignedDuration::from_secs(seconds)).ok()
-}
-
-fn nearest_tick(clock: &Clock, time: f64) -> Ticks {
-    (time * clock.ticks_per_unit as f64).round() as Ticks
-}
-
-fn is_on_tick(clock: &Clock, time: f64) -> bool {
-    clock.in_units(nearest_tick(clock, time)) == time
 }
 
 fn false_metrics(root: &Node, shop: &Shop, schedule: &Schedule) -> Result<Vec<Violation>> {

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::nearest_tick;
 use crate::error::Result;
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
@@ -114,7 +113,7 @@ impl<'a> ScheduleRowReader<'a> {
 
     /// A spreadsheet keeps about ten digits of a third.
     fn on_tick(&self, time: f64) -> f64 {
-        let on_tick = self.shop.clock.in_units(nearest_tick(&self.shop.clock, time));
+        let on_tick = self.shop.clock.in_units(self.shop.clock.nearest_tick(time));
         if (on_tick - time).abs() <= time.abs() * 1e-8 { on_tick } else { time }
     }
 

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde_json::{Value, json};
 
+use super::ScheduleFile;
 use super::hand_edits::pin_edited_rows;
 use super::row::{ScheduleRow, ScheduleRowReader, agrees};
-use super::{ScheduleFile, nearest_tick, parts_needed};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::Date;
 use crate::formats::number::nearest_float;
@@ -18,6 +18,7 @@ use crate::formats::table::{
     DateNotation, DecimalMark, FieldKind, InputTable, KnownHeadings, Sheet, TableField,
     TableLayout, TableNotation,
 };
+use crate::formats::ticks::parts_needed;
 use crate::shop::{Allocation, OperationId, Placement, ResourceId, Schedule, Shop};
 
 const TIME_ZERO: TableField = TableField::new("time 0", FieldKind::Text, "time0");
@@ -268,7 +269,7 @@ fn ends(rows: &[ScheduleRow], numbering: Numbering, shop: &Shop) -> Vec<f64> {
         let (operation, machine) = (numbering.operation(row, shop)?, row.machine.1?);
         let resources =
             row.resources.iter().map(|it| it.1.map(ResourceId::new)).collect::<Option<Vec<_>>>()?;
-        let start = Some(nearest_tick(&shop.clock, row.start)).filter(|&start| start >= 0)?;
+        let start = Some(shop.clock.nearest_tick(row.start)).filter(|&start| start >= 0)?;
         shop[operation].duration_with(machine, &resources)?;
         seen.insert(operation).then(|| {
             schedule.allocate(operation, Allocation { resources, ..Allocation::default() });

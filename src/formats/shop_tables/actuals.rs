@@ -6,7 +6,7 @@ use super::progress::{ProgressReader, is_clocked};
 use super::tables::ShopTables;
 use crate::error::Result;
 use crate::formats::ExportProgress;
-use crate::formats::schedule::parts_needed;
+use crate::formats::ticks::parts_needed;
 use crate::shop::{ReportedProgress, Shop};
 
 impl ShopTables<'_> {
