@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use super::document::ReportElement;
 use super::figures::{day, hours, moment, percent};
 use super::lanes::LaneOwner;
 use super::line::{Line, TextStyle, wrapped};
 use super::load::Load;
-use super::sections::{MOST_ROWS, shortened};
 use super::table::{Cell, Table};
 use super::timeline::{IndexedSchedule, Slot};
 use crate::shop::{Clock, Need, OperationId, ResourceId, Shop, Span, Ticks, amount_as_number};
@@ -169,29 +167,6 @@ impl CapacityLoad {
             first = end;
         }
         lines
-    }
-
-    /// For a page: the first weeks and the first days, or whatever parts the schedule has.
-    pub(super) fn blocks(shop: &Shop, timeline: &IndexedSchedule) -> Vec<ReportElement> {
-        const WEEKS: usize = 7;
-        const DAYS: usize = 10;
-        let usual = Self::new(shop, timeline, None);
-        let mut blocks = Vec::new();
-        let mut add = |load: &Self, most: usize, noun: &str| {
-            blocks.extend(shortened(&load.table(0..most), MOST_ROWS, "row"));
-            blocks.extend(ReportElement::and_more(load.periods.len(), most, noun));
-        };
-        if usual.period == Some(LoadPeriod::Week) {
-            add(&usual, WEEKS, "week");
-            add(&Self::new(shop, timeline, Some(LoadPeriod::Day)), DAYS, "day");
-        } else {
-            add(&usual, DAYS, "day");
-        }
-        blocks.push(ReportElement::note(
-            "Work and setups as a share of the working time. Work waits: the working time that \
-             operations spend in its queue.",
-        ));
-        blocks
     }
 }
 

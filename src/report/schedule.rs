@@ -10,7 +10,7 @@ use super::line::{Line, clipped, side_by_side};
 use super::orders::{self, job_noun};
 use super::run::RunNotes;
 use super::sections::{
-    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, most_explained, oddities,
+    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, load, most_explained, oddities,
 };
 use super::summary::{each_size, headline_metrics, order_figures, overview, verdict};
 use super::svg_gantt::SvgGantt;
@@ -69,7 +69,7 @@ pub fn html(shop: &Shop, schedule: &Schedule, extras: &PageExtras) -> String {
         // What has changed includes them.
         oddities(shop, MOST_ROWS).filter(|_| extras.changes.is_empty()),
         report.late_jobs(),
-        Some(ReportElement::section("Load", CapacityLoad::blocks(shop, &timeline))),
+        Some(ReportElement::section("Load", load(shop, &timeline))),
         Some(ReportElement::section("Schedule", gantt_chart(shop, &timeline))),
         Some(report.jobs()),
         Some(ReportElement::section(

@@ -1,8 +1,10 @@
 //! Parts that the reports of schedules and of what-ifs share.
 
+use super::capacity::{CapacityLoad, LoadPeriod};
 use super::document::{ReportElement, first};
 use super::svg_gantt::SvgGantt;
 use super::table::Table;
+use super::timeline::IndexedSchedule;
 use super::why::WhyLate;
 use crate::shop::Shop;
 
@@ -34,6 +36,29 @@ pub fn chart(mut drawing: SvgGantt) -> impl Iterator<Item = ReportElement> + use
     let more = ReportElement::and_more(drawing.lanes.len(), MOST_LANES, drawing.by.noun());
     drawing.lanes.truncate(MOST_LANES);
     [ReportElement::SvgChart(drawing.svg())].into_iter().chain(more)
+}
+
+/// The load in the first weeks and the first days, or whatever parts the schedule has.
+pub fn load(shop: &Shop, timeline: &IndexedSchedule) -> Vec<ReportElement> {
+    const WEEKS: usize = 7;
+    const DAYS: usize = 10;
+    let usual = CapacityLoad::new(shop, timeline, None);
+    let mut blocks = Vec::new();
+    let mut add = |load: &CapacityLoad, most: usize, noun: &str| {
+        blocks.extend(shortened(&load.table(0..most), MOST_ROWS, "row"));
+        blocks.extend(ReportElement::and_more(load.periods.len(), most, noun));
+    };
+    if usual.period == Some(LoadPeriod::Week) {
+        add(&usual, WEEKS, "week");
+        add(&CapacityLoad::new(shop, timeline, Some(LoadPeriod::Day)), DAYS, "day");
+    } else {
+        add(&usual, DAYS, "day");
+    }
+    blocks.push(ReportElement::note(
+        "Work and setups as a share of the working time. Work waits: the working time that \
+         operations spend in its queue.",
+    ));
+    blocks
 }
 
 /// How late a job is and the main causes, which unfold to all causes.

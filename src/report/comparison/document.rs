@@ -11,7 +11,7 @@ use crate::report::document::{Document, ReportElement, first};
 use crate::report::figures::{counted, number};
 use crate::report::line::Line;
 use crate::report::sections::{
-    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, most_explained, oddities,
+    MOST_EXPLAINED, MOST_ROWS, chart, explanation, input_account, load, most_explained, oddities,
     shortened,
 };
 use crate::report::summary::{each_size, order_figures};
@@ -168,7 +168,7 @@ impl WhatIfComparison {
             ));
         }
         let bottleneck = CapacityLoad::new(shop, timeline, None).verdict();
-        blocks.push(ReportElement::folded(bottleneck, CapacityLoad::blocks(shop, timeline)));
+        blocks.push(ReportElement::folded(bottleneck, load(shop, timeline)));
         blocks.push(before_and_after(&detail, SvgGantt::MOST_DETAILED / sections));
         if let moved @ 1.. = detail.changes.moved.len() {
             let summary = format!("What moved: {}", counted(moved, "operation"));
