@@ -12,7 +12,6 @@ use crate::error::{Error, Result};
 use crate::formats::read_source;
 use crate::pipeline::{RunRequest, RunSpec};
 use crate::run::{RunFolder, RunReader};
-use crate::text::printable;
 use crate::tui;
 use crate::whatif::PlanEditor;
 
@@ -42,13 +41,8 @@ pub fn execute(args: EditArgs) -> Result<ExitCode> {
     };
     // A mistake in the flags shows now, and not at the first replanning.
     RunSpec::resolve(&request, editor.shop(), &read_source)?;
-    tui::edit(editor, account, args.dashboard.settings(), note)?;
+    tui::edit(editor, account, args.dashboard.settings(), output::note)?;
     Ok(ExitCode::SUCCESS)
-}
-
-/// Tells what the editor has written, once the dashboard is gone.
-pub fn note(sentence: String) {
-    output::note(printable(&sentence));
 }
 
 fn open_plan(flags: &PlanFlags, request: RunRequest) -> Result<(PlanEditor, Vec<[String; 2]>)> {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::progress::ProgressPrinter;
 use super::summary;
 use crate::cli::terminal::dashboard::{DashboardFlags, has_terminal};
-use crate::cli::{edit, output, study};
+use crate::cli::{output, study};
 use crate::error::Result;
 use crate::formats::read_stored;
 use crate::run::inbox::{self, InboxCommand, SentCommand};
@@ -52,7 +52,7 @@ pub fn on_dashboard(
     signals: SignalCatcher,
 ) -> Result<ExitCode> {
     let subject = if worker.is_some() { DashboardTarget::Own } else { DashboardTarget::Other };
-    let watched = tui::watch(subject(folder.clone()), dashboard.settings(), signals, edit::note);
+    let watched = tui::watch(subject(folder.clone()), dashboard.settings(), signals, output::note);
     let (exit, opened) =
         watched.inspect_err(|_| how_to_return(folder).into_iter().for_each(output::note))?;
     match (exit, worker) {
@@ -77,7 +77,7 @@ pub fn all_runs(dashboard: DashboardFlags) -> Result<ExitCode> {
         DashboardTarget::AllRuns,
         dashboard.settings(),
         SignalCatcher::catch()?,
-        edit::note,
+        output::note,
     )?;
     if exit != DashboardExit::HungUp {
         opened.iter().filter_map(how_to_return).try_for_each(output::print)?;

@@ -19,10 +19,12 @@ impl EditorScreens {
             return self.answer(key);
         }
         let is_for_chart = screen == GANTT && (self.gantt.is_typing() || !self.gantt.shows_chart());
-        let is_replanning = self.editor.replanning_time().is_some();
+        let is_replanning = self.editor.search().is_some();
         match key {
             _ if is_for_chart => return Ok(self.browse(screen, key)),
-            KeyPress::Char('r') if is_replanning => self.editor.stop_replanning(),
+            KeyPress::Char('r') if is_replanning => {
+                self.editor.search().into_iter().for_each(|it| it.stop())
+            }
             KeyPress::Char(
                 '<' | ',' | '>' | '.' | '@' | 'm' | 'p' | 'd' | 'o' | 'u' | 'U' | 's' | 'S',
             ) if is_replanning => {

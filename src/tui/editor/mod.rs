@@ -204,7 +204,7 @@ impl TabbedScreens for EditorScreens {
             return prompt.hints();
         } else if screen == GANTT && (self.gantt.is_typing() || !self.gantt.shows_chart()) {
             return self.gantt.keys(shop);
-        } else if self.editor.replanning_time().is_some() {
+        } else if self.editor.search().is_some() {
             return vec![("r", "stop, and take the best so far")];
         }
         let has_steps = self.editor.versions().len() > 1;
@@ -222,8 +222,10 @@ impl TabbedScreens for EditorScreens {
     }
 
     fn caption(&self) -> String {
-        match self.editor.replanning_time() {
-            Some(time) => format!("Replanning around the pins… {}", duration(time.as_secs_f64())),
+        match self.editor.search() {
+            Some(search) => {
+                format!("Replanning around the pins… {}", duration(search.elapsed().as_secs_f64()))
+            }
             None if self.editor.versions().len() > 1 => self.editor.version().description.clone(),
             None => "Pick an operation to move it. A moved operation is pinned.".into(),
         }
@@ -249,7 +251,7 @@ impl TabbedScreens for EditorScreens {
 
     fn refresh(&mut self) -> Result<bool> {
         match self.editor.take_replanned() {
-            None => return Ok(self.editor.replanning_time().is_some()),
+            None => return Ok(self.editor.search().is_some()),
             Some(Ok(true)) => self.show_new_version(),
             Some(Ok(false)) => {
                 self.notice = Some(Notice::done("The solver has found no better plan.".into()))

@@ -1,14 +1,15 @@
 //! Editing a plan by hand, one step at a time, with undo.
 //!
-//! A [step](steps) is an edit of a what-if, through which the plan is pushed. Unlike there, work
+//! A [step] is an edit of a what-if, through which the plan is pushed. Unlike there, work
 //! also [starts sooner](retiming) where the step has made room. Every version of the plan is valid.
 
+mod actions;
 mod moves;
 mod replanning;
 mod retiming;
 mod saving;
 mod script;
-mod steps;
+mod step;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -17,8 +18,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use self::replanning::BackgroundSearch;
-pub use self::steps::PeriodKind;
-use self::steps::Step;
+pub use self::step::PeriodKind;
+use self::step::Step;
+use super::edited_shop::PushedPlan;
+use crate::error::Result;
 use crate::pipeline::RunRequest;
 use crate::report::{BrokenPin, IndexedSchedule, PlanChanges, ScoredPlan};
 use crate::run::{RunFolder, RunSnapshot};
@@ -138,6 +141,31 @@ impl PlanEditor {
         self.versions.get(self.current + 1)?;
         self.go_to(self.current + 1);
         Some(&self.version().description)
+    }
+
+    /// Any other step, or an undo, abandons the search.
+    pub fn start_replanning(&mut self) -> Result<()> {
+        let (shop, request) = (Arc::clone(self.shop()), self.request.clone());
+        self.search = Some(BackgroundSearch::start(shop, self.schedule(), request)?);
+        Ok(())
+    }
+
+    pub fn search(&self) -> Option<&BackgroundSearch> {
+        self.search.as_ref()
+    }
+
+    /// Once the search has ended, takes its plan as a step and tells whether that is a new one.
+    pub fn take_replanned(&mut self) -> Option<Result<bool>> {
+        let found = self.search.take_if(|search| search.is_finished())?.into_plan();
+        Some(found.map(|PushedPlan { shop, schedule, broken_pins }| {
+            let description = "The solver has replanned around the pins".into();
+            let version = PlanVersion::new(shop, schedule, description, Some(self.version()));
+            let is_new = !version.changes.moved.is_empty();
+            if is_new {
+                self.add(PlanVersion { broken_pins, ..version });
+            }
+            is_new
+        }))
     }
 
     fn add(&mut self, version: PlanVersion) {

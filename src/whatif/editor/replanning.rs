@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::{PlanEditor, PlanVersion};
 use crate::error::{Error, Result};
 use crate::pipeline::{RunRequest, TimeLimit};
 use crate::shop::{Schedule, Shop};
@@ -20,7 +19,7 @@ use crate::whatif::{ProgressListener, ScenarioSolver, WhatIfInput};
 const DEFAULT_TIME: Duration = Duration::from_secs(5);
 
 /// It stops when it is dropped.
-pub(super) struct BackgroundSearch {
+pub struct BackgroundSearch {
     thread: JoinHandle<Result<PushedPlan>>,
     stop: StopOnDrop,
     began: Instant,
@@ -35,46 +34,34 @@ impl Drop for StopOnDrop {
     }
 }
 
-impl PlanEditor {
-    /// Any other step, or an undo, abandons the search.
-    pub fn start_replanning(&mut self) -> Result<()> {
-        let (shop, plan, stop) = (Arc::clone(self.shop()), self.schedule(), StopOnDrop::default());
-        let (mut request, flag) = (self.request.clone(), Arc::clone(&stop.0));
+impl BackgroundSearch {
+    pub(super) fn start(shop: Arc<Shop>, plan: Schedule, mut request: RunRequest) -> Result<Self> {
         if request.limits.is_unbounded() {
             request.limits.time = Some(TimeLimit::After(DEFAULT_TIME));
         }
-        let thread = thread::Builder::new().stack_size(STACK_BYTES);
+        let stop = StopOnDrop::default();
+        let (flag, thread) = (Arc::clone(&stop.0), thread::Builder::new().stack_size(STACK_BYTES));
         let thread = thread.spawn(move || replan(shop, plan, &request, flag));
         let thread =
             thread.map_err(|error| Error::failure(format!("cannot start a thread: {error}")))?;
-        self.search = Some(BackgroundSearch { thread, stop, began: Instant::now() });
-        Ok(())
+        Ok(Self { thread, stop, began: Instant::now() })
     }
 
-    /// For how long the solver has been at work, if it is.
-    pub fn replanning_time(&self) -> Option<Duration> {
-        self.search.as_ref().map(|search| search.began.elapsed())
+    pub fn elapsed(&self) -> Duration {
+        self.began.elapsed()
     }
 
-    /// Has the search end with its best plan so far.
-    pub fn stop_replanning(&self) {
-        self.search.iter().for_each(|search| search.stop.0.store(true, Ordering::Relaxed));
+    /// Has it end with its best plan so far.
+    pub fn stop(&self) {
+        self.stop.0.store(true, Ordering::Relaxed);
     }
 
-    /// Once the search has ended, takes its plan as a step and tells whether that is a new one.
-    pub fn take_replanned(&mut self) -> Option<Result<bool>> {
-        let search = self.search.take_if(|search| search.thread.is_finished())?;
-        let found =
-            search.thread.join().unwrap_or_else(|_| Err(Error::failure("the solver crashed")));
-        Some(found.map(|PushedPlan { shop, schedule, broken_pins }| {
-            let description = "The solver has replanned around the pins".into();
-            let version = PlanVersion::new(shop, schedule, description, Some(self.version()));
-            let is_new = !version.changes.moved.is_empty();
-            if is_new {
-                self.add(PlanVersion { broken_pins, ..version });
-            }
-            is_new
-        }))
+    pub(super) fn is_finished(&self) -> bool {
+        self.thread.is_finished()
+    }
+
+    pub(super) fn into_plan(self) -> Result<PushedPlan> {
+        self.thread.join().unwrap_or_else(|_| Err(Error::failure("the solver crashed")))
     }
 }
 

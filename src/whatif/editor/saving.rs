@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::steps::Step;
+use super::step::Step;
 use super::{PlanEditor, PlanVersion};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, ShopFormat, read_source, result_json, shop_text};
@@ -10,6 +10,7 @@ use crate::pipeline::RunSpec;
 use crate::report::ResultExport;
 use crate::run::named_output;
 use crate::shop::{Pin, Schedule, Shop};
+use crate::text::printable;
 
 /// The forms from which a plan can be read again.
 const PLAN_EXTENSIONS: [&str; 4] = ["json", "xlsx", "csv", "tsv"];
@@ -82,7 +83,7 @@ impl PlanEditor {
         {
             self.written.push(format!("The edited plan is not saved: {error}."));
         }
-        self.written
+        self.written.iter().map(|sentence| printable(sentence).into()).collect()
     }
 
     /// A plan holds its pins, but neither other hours nor that a pin of the shop is gone. With those

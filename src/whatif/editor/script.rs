@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::PlanEditor;
-use super::steps::{PeriodKind, Step};
+use super::step::{PeriodKind, Step};
 use crate::shop::{OperationId, Shop, Ticks};
 
 impl PlanEditor {

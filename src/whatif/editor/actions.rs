@@ -4,35 +4,13 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::moves::Direction;
+use super::step::{PeriodKind, Step};
 use super::{PlanEditor, PlanVersion, times};
 use crate::error::{Error, Result};
 use crate::report::figures::{moment, operation};
 use crate::shop::{MachineId, OperationId, Pin, Schedule, Ticks};
 use crate::text::fold;
 use crate::whatif::edited_shop::{EditedShop, PushedPlan};
-
-/// Times are in the shop's unit, since a step may make its ticks finer.
-#[derive(Clone)]
-pub(super) enum Step {
-    /// With neither a machine nor a start, it unpins.
-    Pin {
-        operation: OperationId,
-        machine: Option<MachineId>,
-        start: Option<f64>,
-    },
-    Period {
-        kind: PeriodKind,
-        machines: Vec<MachineId>,
-        people: Vec<String>,
-        period: [f64; 2],
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PeriodKind {
-    Down,
-    Overtime,
-}
 
 impl PlanEditor {
     /// Pins an operation ahead of the one before it on its machine, or just after it if there is a gap.
@@ -167,39 +145,6 @@ impl PlanEditor {
                 let start = moment(&self.shop().clock, start);
                 Error::input(format!("{name} is pinned at {start}, and is in the way"))
                     .help("unpin it or move it first")
-            }
-        }
-    }
-}
-
-impl Step {
-    pub(super) fn operation(&self) -> Option<OperationId> {
-        match *self {
-            Self::Pin { operation, .. } => Some(operation),
-            Self::Period { .. } => None,
-        }
-    }
-
-    fn apply(&self, edited: &mut EditedShop) -> Result<()> {
-        match *self {
-            Self::Pin { operation, machine, start } => {
-                // Who does it stays pinned for as long as it stays on its machine.
-                let pinned = &edited.shop()[operation];
-                let stays =
-                    machine.is_some() && pinned.pin.machine.is_none_or(|it| Some(it) == machine);
-                let resources = if stays { pinned.pinned_resources.clone() } else { Vec::new() };
-                edited.pin(operation, machine, start, resources)
-            }
-            Self::Period { kind, ref machines, ref people, period } => {
-                match kind {
-                    _ if machines.is_empty() => {}
-                    PeriodKind::Down => edited.down(machines, period)?,
-                    PeriodKind::Overtime => edited.overtime(machines, period)?,
-                }
-                people.iter().try_for_each(|who| match kind {
-                    PeriodKind::Down => edited.absent(&edited.members(who)?, period),
-                    PeriodKind::Overtime => edited.staff_overtime(&edited.members(who)?, period),
-                })
             }
         }
     }
