@@ -1,7 +1,6 @@
 //! The steps that a planner can take. One that cannot be taken says why, and changes nothing.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::moves::Direction;
 use super::step::{PeriodKind, Step};
@@ -131,8 +130,7 @@ impl PlanEditor {
             schedule = self.retimed(&shop, schedule, moved);
         }
         let description = edited.edits().join("; ");
-        let version =
-            PlanVersion::new(Arc::clone(&shop), schedule, description, Some(self.version()));
+        let version = PlanVersion::new(shop, schedule, description, Some(self.version()));
         self.add(PlanVersion { step: Some(step), broken_pins, ..version });
         Ok(())
     }

@@ -58,11 +58,13 @@ pub struct PlanVersion {
 
 impl PlanVersion {
     fn new(
-        shop: Arc<Shop>,
+        mut shop: Arc<Shop>,
         schedule: Schedule,
         description: String,
         before: Option<&Self>,
     ) -> Self {
+        // This is the plan from now on, so the shop keeps no earlier one to count moves against.
+        Arc::make_mut(&mut shop).set_plan(&Schedule::default());
         let plan = ScoredPlan { shop, schedule, objective: 0.0, scatter: 0.0 };
         let before = before.map_or(&plan, |before| &before.plan);
         let changes = PlanChanges::new(before, before, &plan);

@@ -9,7 +9,7 @@ use crate::formats::{RunFacts, ShopFormat, read_source, result_json, shop_text};
 use crate::pipeline::RunSpec;
 use crate::report::ResultExport;
 use crate::run::named_output;
-use crate::shop::{Pin, Schedule, Shop};
+use crate::shop::Pin;
 use crate::text::printable;
 
 /// The forms from which a plan can be read again.
@@ -42,19 +42,17 @@ impl PlanEditor {
 
     /// Writes what the extension names, over any file that is no input, and says what it has written.
     pub fn save(&mut self, path: &Path) -> Result<String> {
-        // This is the plan from now on, so nothing in it counts as moved.
-        let (mut shop, schedule) = (Shop::clone(self.shop()), &self.version().plan.schedule);
-        shop.set_plan(&Schedule::default());
+        let (shop, schedule) = (self.shop(), &self.version().plan.schedule);
         let mut contents = vec![match has_extension(path, &["rhai"]) {
             true => self.script().into_bytes(),
             false => {
                 ResultExport::new(path, ResultExport::WIDTH)?
-                    .render(&shop, schedule, || Ok(result_json(&shop, schedule, &self.facts())))?
+                    .render(shop, schedule, || Ok(result_json(shop, schedule, &self.facts())))?
             }
         }];
         let (files, mut sentence) = (self.files(path), format!("Wrote {}", path.display()));
         if let Some(beside) = files.get(1) {
-            contents.push(shop_text(&shop, ShopFormat::Toml)?.into_bytes());
+            contents.push(shop_text(shop, ShopFormat::Toml)?.into_bytes());
             sentence +=
                 &format!(", and the changed shop that goes with it as {}", beside.display());
         }

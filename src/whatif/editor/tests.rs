@@ -67,6 +67,7 @@ fn a_move_swaps_two_operations_and_says_who_is_late_for_it() {
     assert_eq!(starts(&editor), [2.0, 6.0, 0.0, 6.0]);
     let changes = &editor.version().changes;
     assert_eq!(changes.delays, [Some(2), Some(-4), Some(0)]);
+    assert_eq!(changes.moved.len(), 3);
     assert_eq!(changes.newly_late, [editor.shop()[A].job]);
     assert_eq!(editor.shop()[A].pin.start, Some(2));
 
