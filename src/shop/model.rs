@@ -196,6 +196,12 @@ impl Operation {
         }
     }
 
+    /// Whether its pin records what has happened, so that no plan can change it.
+    pub fn is_recorded(&self, now: Ticks) -> bool {
+        self.pin.end.is_some()
+            || self.actual.is_some() && self.pin.start.is_some_and(|it| it <= now)
+    }
+
     pub fn duration_on(&self, machine: MachineId) -> Option<Ticks> {
         self.on.iter().find(|on| on.machine == machine).map(|on| on.duration)
     }

@@ -1,6 +1,6 @@
 //! What the shop floor reports of an operation, and what the shop keeps of that.
 
-use super::{Clock, MachineId, Operation, OperationId, Ticks};
+use super::{Clock, MachineId, OperationId, Ticks};
 
 /// One operation's progress, from all of its rows. Times are in the shop's unit.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -71,12 +71,4 @@ pub struct Actual {
     pub expected: Ticks,
     /// The working time since its start for which it was clocked off.
     pub idle: Ticks,
-}
-
-impl Operation {
-    /// Whether its pin records what has happened, so that no plan can change it.
-    pub fn is_recorded(&self, now: Ticks) -> bool {
-        self.pin.end.is_some()
-            || self.actual.is_some() && self.pin.start.is_some_and(|it| it <= now)
-    }
 }

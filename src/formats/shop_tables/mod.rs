@@ -12,6 +12,7 @@ mod machines;
 mod names;
 mod orders;
 mod pieces;
+mod planned_steps;
 mod progress;
 mod recognition;
 mod resources;

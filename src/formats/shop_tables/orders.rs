@@ -9,11 +9,12 @@ use super::layouts::{
 };
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
+use super::planned_steps::planned_steps;
 use super::progress::ProgressRows;
 use super::resources::amount_node;
 use super::route::RouteBuilder;
 use super::routings::{PartRouting, routing_nodes};
-use super::status::{is_job_closed, planned_steps, weights_by_priority};
+use super::status::{is_job_closed, weights_by_priority};
 use super::steps::{JobRows, RoutingRow, steps};
 use super::tables::ShopTables;
 use super::values::{NodeBuilder, agreed, number_node, text_node, time_node};

@@ -110,10 +110,8 @@ impl ProgressReader<'_> {
                 .map(|(field, hour)| clocking(row, field).map(|it| self.time(shop, it, hour)));
             clockings.push((on.transpose()?, off.transpose()?, row));
         }
-        let order = |it: &(Option<(f64, bool)>, Option<(f64, bool)>, _)| {
-            it.0.or(it.1).map_or(0.0, |it| it.0)
-        };
-        clockings.sort_by(|one, other| order(one).total_cmp(&order(other)));
+        let order = |on: Option<(f64, bool)>, off| on.or(off).map_or(0.0, |it| it.0);
+        clockings.sort_by(|one, other| order(one.0, one.1).total_cmp(&order(other.0, other.1)));
 
         let started = clockings[0].0;
         let ends = clockings.iter().filter_map(|it| it.1);
