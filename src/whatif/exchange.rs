@@ -41,7 +41,8 @@ pub struct ScenarioSearch {
     pub score: Score,
     /// What its own searches have spent and proved. None before the first.
     pub facts: Option<RunFacts>,
-    /// How far apart two searches from the same start have ended. None if that was not measured.
+    /// How far apart two searches from the same start have ended, as a share of the worse one's gap
+    /// to the lower bound. None if that was not measured.
     pub scatter: Option<f64>,
     /// How long it takes to time and verify one order in this shop.
     pub timing_cost: Duration,

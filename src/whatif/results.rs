@@ -71,8 +71,8 @@ impl WhatIfResults {
             let (mut replanned, replanned_facts) =
                 scored(&pushed.shop, best, *score, facts.clone().unwrap_or_default());
             let scatter = scatter.or(set.searches[CONTROL_INDEX].scatter).unwrap_or(0.0);
-            let bound = replanned_facts.lower_bound.unwrap_or(f64::NEG_INFINITY);
-            replanned.scatter = scatter.min(score.value() - bound).max(0.0);
+            let gap = score.value() - replanned_facts.lower_bound.unwrap_or(0.0);
+            replanned.scatter = scatter * gap.abs();
             let is_unsearched = facts.is_none() && (is_stopped || solver.budget.is_timed());
             let is_unfinished = is_unsearched || !is_compared_fairly(&set.searches, index);
             (

@@ -257,7 +257,9 @@ impl ScenarioSolver {
         let start = if bound >= Some(first) { search.best.clone() } else { start };
         let second =
             self.improve(search, start, &spec.with_seed(!spec.seed()).with_limits(other))?;
-        search.scatter = Some((first - second).abs());
+        let gap = (first.max(second) - bound.unwrap_or(0.0)).abs();
+        search.scatter =
+            Some(if first == second { 0.0 } else { ((first - second).abs() / gap).min(1.0) });
         Ok(())
     }
 

@@ -72,9 +72,10 @@ fn the_week_s_scripts_run_and_the_remedies_end_with_the_cheapest() {
         ask(&Sandbox::new(), "whatif", &flags).exits(0)
     };
     assert!(!run("wednesday").prints("Second oven").stdout.contains("mpossible"));
-    let text = Vec::from_iter(run("remedies").stdout.split_whitespace()).join(" ");
+    let ran = run("remedies");
+    let text = Vec::from_iter(ran.stdout.split_whitespace()).join(" ");
     let (_, verdict) = text.rsplit_once("hours are compared.").expect(&text);
-    assert!(verdict.contains("cheapest") && verdict.contains("of extra work"), "{verdict}");
+    assert!(verdict.contains("The cheapest") && verdict.contains("is Saturday: "), "{verdict}");
 }
 
 #[test]

@@ -117,8 +117,9 @@ impl TinyShop {
 #[test]
 fn the_search_finds_the_cheapest_remedy_that_enumeration_proves() {
     let mut kinds = Vec::new();
-    for mut rng in seeded(12) {
-        let tiny = TinyShop::random(&mut rng);
+    let shops = |count| seeded(count).map(|mut rng| TinyShop::random(&mut rng));
+    let with_cheap_vendor = shops(3).map(|it| TinyShop { subcontract: it.subcontract / 8, ..it });
+    for tiny in with_cheap_vendor.chain(shops(8)) {
         let found = answer(&tiny.text(), QuestionKind::Remedy, tiny.allowed()).unwrap();
         let [lateness, cost] = ["weighted_tardiness", "cost"].map(|it| found[it].as_f64().unwrap());
         assert_eq!((lateness as usize, cost as usize), tiny.optimum(), "{}", tiny.text());
@@ -193,6 +194,17 @@ fn a_safe_date_uses_the_slack_of_others_and_the_earliest_names_whom_it_hurts() {
     };
     let expected = json!([[15.0, []], [10.0, []], [7.0, ["B"]], [3.0, ["A", "B"]]]);
     assert_eq!(json!(["undisturbed", "safe", "wanted", "earliest"].map(option)), expected);
+}
+
+#[test]
+fn a_difference_within_the_scatter_is_not_called_a_cost() {
+    let mut comparison = super::ask(r#"scenario("s").down("M1", 0, 3);"#).unwrap().comparison;
+    let outcome = comparison.scenarios[0].outcome.as_mut().unwrap();
+    assert_eq!(outcome.replanned.scatter, 0.0, "both searches of so small a shop are optimal");
+    assert!(outcome.replanned.differs_clearly_from(&comparison.control));
+    outcome.replanned.scatter = outcome.replanned.objective;
+    let sentence = comparison.answer(&comparison.scenarios[0]).to_lowercase();
+    assert!(sentence.contains("no clear difference"), "{sentence}");
 }
 
 #[test]

@@ -51,16 +51,19 @@ pub fn compare_remedies(
         table.push(cells.chain(lateness(&plan.shop, &plan.schedule)));
     }
 
-    let helps = |it: &&TriedRemedy| it.hours > 0.0 && it.plan.differs_clearly_from(original);
+    let helps = |it: &&TriedRemedy| it.hours > 0.0 && it.plan.objective < original.objective;
     let helpful = remedies.iter().filter(helps);
     let best = helpful.clone().min_by(|a, b| a.plan.objective.total_cmp(&b.plan.objective));
     let as_good = helpful.filter(|it| {
         best.is_some_and(|best| {
-            is_late(it.plan) == is_late(best.plan) && !it.plan.differs_clearly_from(best.plan)
+            is_late(it.plan) == is_late(best.plan)
+                && it.plan.differs_clearly_from(original)
+                    == best.plan.differs_clearly_from(original)
+                && !it.plan.differs_clearly_from(best.plan)
         })
     });
     let verdict = match as_good.min_by(|a, b| price(a).total_cmp(&price(b))) {
-        None => "No remedy clearly helps, so the cheapest is to do nothing.".into(),
+        None => "No remedy helps, so the cheapest is to do nothing.".into(),
         Some(&TriedRemedy { name, plan, hours, cost }) => {
             let cost = cost.filter(|_| has_prices).map(|it| format!(", which costs {}", money(it)));
             let price = format!("{} of extra work{}", in_hours(hours), cost.unwrap_or_default());
@@ -77,6 +80,9 @@ pub fn compare_remedies(
             }
         }
     };
+    let doubt = best.filter(|best| !best.plan.differs_clearly_from(original)).map(|_| {
+        "Its gain is within the search's own scatter, so check it with a longer --time.".into()
+    });
     let note = format!(
         "Extra work is the machine time that a plan uses outside the former hours, or on a machine \
          that is new to the work. Nothing else is priced.{}",
@@ -86,7 +92,7 @@ pub fn compare_remedies(
     let blocks = [
         ReportElement::Table(table),
         ReportElement::note(note),
-        ReportElement::Verdict(vec![verdict]),
+        ReportElement::Verdict([verdict].into_iter().chain(doubt).collect()),
     ];
     Some(ReportElement::section(heading, blocks))
 }
