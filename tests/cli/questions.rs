@@ -89,7 +89,7 @@ fn a_script_names_work_centres_and_routing_numbers_and_asks_the_same_questions()
         s.remove_machine("LASER");
         print(s.machines.len());
         let plan = control().pushed();
-        print(plan.load("week").filter(|row| row.bottleneck).map(|row| row.name));
+        print(plan.load("week").bottleneck);
         let s = control().copy();
         s.release("WO-24123", "2027-01-11");
         print(s.pushed().why("WO-24123").causes[0].name);
@@ -98,7 +98,7 @@ fn a_script_names_work_centres_and_routing_numbers_and_asks_the_same_questions()
     sandbox.write("ask.rhai", script);
     let ran = ask(&sandbox, "whatif", "ask.rhai").exits(0).prints("Will the plan hold?");
     let lines = Vec::from_iter(ran.stdout.lines());
-    assert_eq!([lines[0], lines[1], lines[3]], ["25", r#"["TURN"]"#, "Wed 6 Jan"]);
+    assert_eq!([lines[0], lines[1], lines[3]], ["25", "TURN", "Wed 6 Jan"]);
     assert!(lines[2].contains("release"), "{ran}");
     let command = ask(&sandbox, "risk", "--draws 20 --json").exits(0).json();
     assert_eq!(lines[4].parse().ok(), command["mean_late"].as_f64());

@@ -60,9 +60,13 @@ pub fn first_error(
 
 /// Finds a property that is nearly a native one, and that no map of the script can have.
 pub fn near_properties(tree: &AST, source: &SourceText, reference: &ApiReference) -> Result<()> {
-    let mut keys = BTreeSet::new();
+    let (mut keys, mut gets_map) = (BTreeSet::new(), false);
     tree.walk(&mut |path| {
         match path.last() {
+            Some(ASTNode::Expr(Expr::MethodCall(call, _) | Expr::FnCall(call, _))) => {
+                let mut usages = reference.usages(&call.name);
+                gets_map |= usages.any(|(usage, ..)| usage.returns == Some("map"));
+            }
             Some(ASTNode::Expr(Expr::Map(map, _))) => {
                 keys.extend(map.0.iter().map(|(key, _)| key.name.to_string()))
             }
@@ -80,6 +84,10 @@ pub fn near_properties(tree: &AST, source: &SourceText, reference: &ApiReference
         }
         true
     });
+    // The keys of a map that a native function returns are not known here.
+    if gets_map {
+        return Ok(());
+    }
     let native = reference.all_properties();
     first_error(tree, source, |node| {
         let ASTNode::Expr(Expr::Property(property, at)) = node else { return None };

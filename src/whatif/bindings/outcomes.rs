@@ -103,13 +103,13 @@ pub fn register(api: &mut ApiBuilder, scenarios: &SharedScenarios) {
             why,
         )
         .function(
-            "outcome.load() -> array",
-            "[The load](reports.md) of each work centre and resource: its `name`, whether it is the \
-             `bottleneck`, and the time `used`, its `capacity` and their `share`. `periods` has the \
-             same three for each `\"day\"` or `\"week\"`, with its `start` and `end`.",
+            "outcome.load() -> map",
+            "[The load](reports.md): a `summary`, the name of the `bottleneck`, and `rows` for the work \
+             centres and resources. A row has a `name`, the time `used`, its `capacity` and their \
+             `share`, and `periods` with the same for each `\"day\"` or `\"week\"` from `start` to `end`.",
             |it: ScenarioOutcomeHandle| load(&it, None),
         )
-        .overload("outcome.load(period: string) -> array", |it: ScenarioOutcomeHandle, by: &str| {
+        .overload("outcome.load(period: string) -> map", |it: ScenarioOutcomeHandle, by: &str| {
             let periods = [("day", LoadPeriod::Day), ("week", LoadPeriod::Week)];
             load(&it, Some(meaning(by, "period", &periods)?))
         });
@@ -210,14 +210,17 @@ fn load(outcome: &ScenarioOutcomeHandle, period: Option<LoadPeriod>) -> ScriptRe
             });
             json!({
                 "name": row.name,
-                "bottleneck": bottleneck.is_some_and(|it| std::ptr::eq(it, row)),
                 "used": row.total.used / unit,
                 "capacity": row.total.capacity / unit,
                 "share": row.total.share(),
                 "periods": Vec::from_iter(periods),
             })
         });
-        values::from_json(rows.collect())
+        values::from_json(json!({
+            "summary": all.verdict(),
+            "bottleneck": bottleneck.map(|row| &row.name),
+            "rows": Vec::from_iter(rows),
+        }))
     })
 }
 
