@@ -87,9 +87,10 @@ fn moves(baseline: &ScoredPlan, plan: &ScoredPlan) -> Vec<MovedOperation> {
     let as_move = |&to: &Placement| {
         let same_job = same_jobs[new[to.operation].job.index()]?;
         let from = planned[old.numbered(same_job, &new.number(to.operation))?.index()];
-        // Work whose progress is recorded has that for its plan.
+        // Work that has begun has not moved while it is where it was recorded, or resumes there.
         let operation = &new[to.operation];
-        if operation.planned.is_some() && !operation.is_moved(to.machine, to.start) {
+        let has_begun = operation.actual.is_some() || since(old, from.start, new, new.now) > 0;
+        if has_begun && operation.planned.is_some() && !operation.is_moved(to.machine, to.start) {
             return None;
         }
         let delay = since(old, from.start, new, to.start);
