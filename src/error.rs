@@ -33,14 +33,14 @@ struct ErrorDetails {
     cause: String,
     help: Option<String>,
     excerpt: Option<SourceExcerpt>,
-    choices: Vec<Choice>,
+    choices: Vec<AnswerOption>,
     bad_input: bool,
     unreadable: bool,
 }
 
 /// One way to settle what an input leaves open.
 #[derive(Clone, Debug)]
-pub struct Choice {
+pub struct AnswerOption {
     pub meaning: String,
     /// The line of TOML that says so.
     pub line: String,
@@ -133,13 +133,13 @@ impl Error {
     }
 
     /// Makes the error a question, which the user can answer with one of `choices`.
-    pub(crate) fn with_choices(mut self, choices: impl IntoIterator<Item = Choice>) -> Self {
+    pub(crate) fn with_choices(mut self, choices: impl IntoIterator<Item = AnswerOption>) -> Self {
         // A line must be short enough to paste, and no real heading is this long.
         self.0.choices.extend(choices.into_iter().filter(|choice| choice.line.len() <= 140));
         self
     }
 
-    pub(crate) fn choices(&self) -> &[Choice] {
+    pub(crate) fn choices(&self) -> &[AnswerOption] {
         &self.0.choices
     }
 
@@ -147,7 +147,7 @@ impl Error {
     pub(crate) fn answered_in(mut self, file: &str) -> Self {
         if !self.0.choices.is_empty() {
             let lead = self.0.help.take().map_or("add".into(), |help| format!("{help}\nor add"));
-            let lines = self.0.choices.iter().map(|Choice { meaning, line }| {
+            let lines = self.0.choices.iter().map(|AnswerOption { meaning, line }| {
                 format!("\n  {}", fit_to_show(&format!("{line}  # {meaning}")))
             });
             let (file, lines) = (fit_to_show(file), String::from_iter(lines));

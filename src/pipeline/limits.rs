@@ -11,13 +11,13 @@ use crate::error::{Error, Result};
 
 /// The time and work that a run or a phase has used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Spent {
+pub struct UsedBudget {
     pub seconds: f64,
     pub iterations: u64,
     pub evaluations: u64,
 }
 
-impl Spent {
+impl UsedBudget {
     /// With one more call, which may have been a step.
     pub fn after(self, seconds: f64, is_step: bool, evaluations: u64) -> Self {
         Self {
@@ -28,7 +28,7 @@ impl Spent {
     }
 }
 
-impl Sub for Spent {
+impl Sub for UsedBudget {
     type Output = Self;
 
     fn sub(self, before: Self) -> Self {
@@ -72,11 +72,11 @@ impl Limits {
 
     /// Whether there is no budget.
     pub fn is_unbounded(&self) -> bool {
-        self.used(Spent::default()).is_none()
+        self.used(UsedBudget::default()).is_none()
     }
 
     /// The spent share of whichever part of the budget is nearest its end.
-    pub fn used(&self, spent: Spent) -> Option<f64> {
+    pub fn used(&self, spent: UsedBudget) -> Option<f64> {
         let parts = [
             self.seconds().map(|all| (spent.seconds, all)),
             self.iterations.map(|all| (spent.iterations as f64, all as f64)),
@@ -86,7 +86,7 @@ impl Limits {
         parts.into_iter().flatten().map(share).reduce(f64::max)
     }
 
-    pub fn is_used_up(&self, spent: Spent) -> bool {
+    pub fn is_used_up(&self, spent: UsedBudget) -> bool {
         self.used(spent) == Some(1.0)
     }
 
@@ -97,24 +97,24 @@ impl Limits {
 
     /// The spent share that scripts see. It ignores the clock if anything is counted, so that a
     /// counted run can be repeated.
-    pub fn progress(&self, spent: Spent) -> f64 {
+    pub fn progress(&self, spent: UsedBudget) -> f64 {
         Self { time: None, ..*self }.used(spent).or_else(|| self.used(spent)).unwrap_or(0.0)
     }
 
     /// The budget that is left.
-    pub fn less(self, spent: Spent) -> Self {
+    pub fn less(self, spent: UsedBudget) -> Self {
         self.map(spent, |all, spent| all - spent, u64::saturating_sub)
     }
 
     /// The same limits, counted from when so much had been spent.
-    pub fn counted_from(self, spent: Spent) -> Self {
+    pub fn counted_from(self, spent: UsedBudget) -> Self {
         let later = self.map(spent, |more, spent| more + spent, u64::saturating_add);
         Self { time: later.time.or(self.time), target: self.target, ..later }
     }
 
     /// The share of the budget that `take` asks for when it is told the share that is left. A count
     /// is at least 1 while any is left.
-    pub fn portion(self, spent: Spent, take: impl Fn(f64) -> f64) -> Self {
+    pub fn portion(self, spent: UsedBudget, take: impl Fn(f64) -> f64) -> Self {
         let amount = |all: f64, left: f64| if left > 0.0 { all * take(left / all) } else { 0.0 };
         let count = |all: u64, spent: u64| {
             let left = all.saturating_sub(spent);
@@ -149,7 +149,7 @@ impl Limits {
     /// A budget made from each part of this one and what has been spent of that part.
     fn map(
         self,
-        spent: Spent,
+        spent: UsedBudget,
         time: impl Fn(f64, f64) -> f64,
         count: impl Fn(u64, u64) -> u64,
     ) -> Self {
@@ -278,7 +278,7 @@ mod tests {
     fn a_budget_is_divided_without_its_target_and_two_rules_stop_where_either_would() {
         let whole =
             Limits { time: "10s".parse().ok(), target: Some(5.0), ..Limits::of_evaluations(9) };
-        let spent = Spent { seconds: 4.0, iterations: 1, evaluations: 3 };
+        let spent = UsedBudget { seconds: 4.0, iterations: 1, evaluations: 3 };
         assert_eq!(
             whole.less(spent),
             Limits { time: "6s".parse().ok(), ..Limits::of_evaluations(6) }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::limits::Spent;
+use super::limits::UsedBudget;
 use crate::script::{ComponentSummary, RunVariables};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -129,7 +129,7 @@ pub struct PhaseTotals {
     pub planned: bool,
     pub state: PhaseState,
     pub progress: f64,
-    pub spent: Spent,
+    pub spent: UsedBudget,
     pub best: Option<f64>,
     pub gain: f64,
     pub rules: Vec<TriggerProgress>,

@@ -5,7 +5,7 @@ use crate::shop::{
     Actual, MachineId, OperationId, Pin, ReportedProgress, ResourceId, Shop, Span, Ticks,
     WorkStatus,
 };
-use crate::timing::Rules;
+use crate::timing::TimingData;
 
 /// Work that has begun. It may still contradict other work.
 #[derive(Clone, Copy)]

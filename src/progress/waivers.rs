@@ -2,7 +2,7 @@
 
 use super::facts::Fact;
 use crate::shop::{Alternative, FamilyId, MachineId, OperationId, SetupRule, Shop, Span};
-use crate::timing::{Rules, earliest_spans};
+use crate::timing::{TimingData, earliest_spans};
 
 /// The family of recorded work that has no setup before or after it.
 const DONE: &str = "(done)";

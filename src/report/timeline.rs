@@ -12,7 +12,7 @@ use crate::shop::{
     Allocation, Amount, Calendar, JobId, MachineId, Metrics, ONE, OperationId, Placement,
     ResourceId, Schedule, Shop, Span, Ticks, amount_as_number,
 };
-use crate::timing::{Batch, SetupTimes, StartTimeCause, Timetable, Usage};
+use crate::timing::{Batch, ResourceUsage, SetupTimes, StartTimeCause, Timetable};
 
 #[derive(Debug)]
 pub struct IndexedSchedule {
@@ -25,7 +25,7 @@ pub struct IndexedSchedule {
     /// Each machine's operations in processing order.
     queues: Vec<Vec<OperationId>>,
     pub(super) batches: Vec<Batch>,
-    work_lists: Vec<Vec<Usage>>,
+    work_lists: Vec<Vec<ResourceUsage>>,
     machine_loads: Vec<LoadProfile>,
     resource_loads: Vec<LoadProfile>,
     /// Those of the chart by machine.
@@ -255,7 +255,7 @@ impl IndexedSchedule {
     }
 
     /// The resource's work list.
-    pub(super) fn uses(&self, resource: ResourceId) -> &[Usage] {
+    pub(super) fn uses(&self, resource: ResourceId) -> &[ResourceUsage] {
         &self.work_lists[resource.index()]
     }
 

@@ -10,7 +10,7 @@ mod worker;
 
 pub use control::{ForkChanges, ResumeOptions};
 pub use file_lock::FileLock;
-pub use store::best::Candidate;
+pub use store::best::ResultCandidate;
 pub use store::folder::{RunFolder, cannot, named_output, runs_folder};
 pub use store::history::{HistorySample, running_phase};
 pub use store::inbox;

@@ -12,7 +12,7 @@ pub struct Budget {
     spent: u64,
     /// The count of evaluations that may not be passed.
     pub limit: Option<u64>,
-    pub interrupt: Interrupt,
+    pub interrupt: StopSignal,
 }
 
 impl Budget {
@@ -36,12 +36,12 @@ impl Budget {
 
 /// Cuts long work short, on request or by the clock.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt {
+pub struct StopSignal {
     pub requested: Arc<AtomicBool>,
     pub deadline: Option<Instant>,
 }
 
-impl Interrupt {
+impl StopSignal {
     pub fn is_due(&self) -> bool {
         self.requested.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)

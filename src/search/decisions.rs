@@ -19,18 +19,18 @@ pub struct Decisions {
     pub held: Vec<bool>,
     /// By operation. Empty if all have the default.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub details: Vec<Detail>,
+    pub details: Vec<OperationChoices>,
 }
 
 /// The further choices for an operation. By default it is left to timing, and starts when it can.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Detail {
+pub struct OperationChoices {
     /// By need, in the order of a result. A need without a choice that it allows takes the
     /// resource that ends the work soonest, so these stay valid when the machine changes.
     pub resources: Vec<Option<ResourceId>>,
     pub setup_resources: Vec<Option<ResourceId>>,
-    pub batching: Batching,
+    pub batching: BatchChoice,
     /// It starts no sooner, though it could.
     pub not_before: Ticks,
     /// The same for a setup with needs, which otherwise is done as soon as the machine is free.
@@ -40,7 +40,7 @@ pub struct Detail {
 /// Whether an operation joins the last batch on its machine, where its family and size allow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Batching {
+pub enum BatchChoice {
     /// If it is ready by the batch's start.
     #[default]
     IfReady,
@@ -50,10 +50,10 @@ pub enum Batching {
     Open,
 }
 
-static NO_DETAIL: Detail = Detail {
+static NO_DETAIL: OperationChoices = OperationChoices {
     resources: Vec::new(),
     setup_resources: Vec::new(),
-    batching: Batching::IfReady,
+    batching: BatchChoice::IfReady,
     not_before: 0,
     setup_not_before: 0,
 };
@@ -73,12 +73,12 @@ impl Decisions {
     }
 
     #[inline(always)]
-    pub fn detail(&self, operation: OperationId) -> &Detail {
+    pub fn detail(&self, operation: OperationId) -> &OperationChoices {
         self.details.get(operation.index()).unwrap_or(&NO_DETAIL)
     }
 
-    pub fn detail_mut(&mut self, operation: OperationId) -> &mut Detail {
-        self.details.resize_with(self.choices.len(), Detail::default);
+    pub fn detail_mut(&mut self, operation: OperationId) -> &mut OperationChoices {
+        self.details.resize_with(self.choices.len(), OperationChoices::default);
         &mut self.details[operation.index()]
     }
 

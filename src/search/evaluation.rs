@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::budget::{Budget, Interrupt};
+use super::budget::{Budget, StopSignal};
 use super::matrix::rows_per_thread;
 
 /// Evaluates the candidates in parallel, and returns a result for each. It is None for those that
@@ -16,7 +16,7 @@ pub fn evaluate_batch<C: Send, B: Send, R: Send>(
     candidates: impl ExactSizeIterator<Item = C>,
     cost: usize,
     (buffers, new_buffers): (&mut Vec<B>, impl FnMut() -> B),
-    evaluate: impl Fn(&mut B, &mut C, &Interrupt) -> Option<R> + Sync,
+    evaluate: impl Fn(&mut B, &mut C, &StopSignal) -> Option<R> + Sync,
 ) -> Vec<Option<R>> {
     let mut results = Vec::from_iter((0..candidates.len()).map(|_| None));
     let granted = budget.allot(candidates.len() as u64) as usize;

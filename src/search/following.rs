@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::decisions::{Batching, Decisions, Detail};
+use super::decisions::{BatchChoice, Decisions, OperationChoices};
 use super::decoder::Decoder;
 use crate::shop::{MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Ticks};
 use crate::timing::{PlacedOperations, Problem, StartTimeCause, Timetable};
@@ -89,17 +89,17 @@ impl Decisions {
                 let (head, is_pinned) = heads.of(placement);
                 let wanted =
                     |resources: &[ResourceId]| resources.iter().copied().map(Some).collect();
-                *decisions.detail_mut(id) = Detail {
+                *decisions.detail_mut(id) = OperationChoices {
                     resources: wanted(&schedule.allocation(id).resources),
                     setup_resources: wanted(&schedule.allocation(head).setup_resources),
                     batching: match shop[machine].batch {
-                        None => Batching::IfReady,
+                        None => BatchChoice::IfReady,
                         // A pinned batch is there before any other member comes.
-                        Some(_) if is_pinned => Batching::IfReady,
-                        Some(_) if head != id => Batching::Join,
-                        Some(_) => Batching::Open,
+                        Some(_) if is_pinned => BatchChoice::IfReady,
+                        Some(_) if head != id => BatchChoice::Join,
+                        Some(_) => BatchChoice::Open,
                     },
-                    ..Detail::default()
+                    ..OperationChoices::default()
                 };
             }
         }
@@ -126,7 +126,7 @@ impl Decisions {
             if times.schedule() == held.schedule() && times.infeasibility() <= held.infeasibility()
             {
                 *self = freed;
-                if self.details.iter().all(|it| *it == Detail::default()) {
+                if self.details.iter().all(|it| *it == OperationChoices::default()) {
                     self.details.clear();
                 }
                 return;

@@ -26,9 +26,9 @@ mod tests;
 pub mod walk;
 mod walker;
 
-pub use budget::{Budget, Interrupt};
+pub use budget::{Budget, StopSignal};
 pub use context::{Checkpointable, SearchContext};
-pub use decisions::{Batching, Decisions, Detail};
+pub use decisions::{BatchChoice, Decisions, OperationChoices};
 pub use decoder::{Decoder, Decoding};
 pub use encoding::{Encoding, MachineChoiceEncoding, ParticleCodec, RandomKeyIndexing};
 pub use graph::{SweepSettings, sweep};

@@ -36,8 +36,10 @@ pub use features::{ShopFeature, ShopFeatures};
 pub use generate::ShopDesign;
 pub use ids::{FamilyId, JobId, MachineId, OperationId, ResourceId};
 pub use metrics::{Metric, Metrics};
-pub use model::{Alternative, Job, Machine, Operation, Pin, PlannedStart, Shop, TransportRule};
-pub use pieces::{Pieces, TimeByMachine};
+pub use model::{
+    Alternative, Job, Machine, Operation, Pieces, Pin, PlannedStart, Shop, TimeByMachine,
+    TransportRule,
+};
 pub use progress::{Actual, ReportedProgress, WorkStatus};
 pub use resources::{Amount, Member, Need, ONE, Resource, ResourceDuration, amount_as_number};
 pub use schedule::{Allocation, DISRUPTION_PARTS, Placement, Schedule};

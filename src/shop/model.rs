@@ -4,8 +4,8 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use super::{
-    Actual, Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Pieces,
-    Resource, ResourceDuration, ResourceId, Setups, Ticks,
+    Actual, Amount, Calendar, Clock, FamilyId, JobId, MachineId, Need, ONE, OperationId, Resource,
+    ResourceDuration, ResourceId, Setups, Ticks,
 };
 
 /// A scheduling problem. Every shop has passed the checks of its reader.
@@ -121,6 +121,24 @@ pub struct Operation {
     /// What `moved` and `disruption` are counted against. Shop files do not hold it.
     pub planned: Option<PlannedStart>,
 }
+
+/// How a duration depends on the quantity. Times are in the shop's unit, since the
+/// time for one piece need not be whole ticks.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pieces {
+    /// How many the operation's durations are for.
+    pub count: Option<f64>,
+    /// The time that any quantity takes: setup, clean-up, an oven's cycle, a vendor's lead time.
+    pub fixed: TimeByMachine,
+    /// The time for each piece or cycle. If it is not given, it follows from the duration.
+    pub per_piece: TimeByMachine,
+    /// The pieces that are worked on together, in one cycle.
+    pub per_cycle: Option<f64>,
+}
+
+/// Times by the machine's name, where `*` stands for any other.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct TimeByMachine(pub Vec<(String, f64)>);
 
 /// A machine that can do an operation, and the working time that it takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,24 +1,7 @@
 //! How an operation's duration depends on its quantity. Planning reads only the duration; this is
 //! for work that is partly done, and for new orders.
 
-use super::{MachineId, OperationId, Shop};
-
-/// Times are in the shop's unit, since the time for one piece need not be whole ticks.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Pieces {
-    /// How many the operation's durations are for.
-    pub count: Option<f64>,
-    /// The time that any quantity takes: setup, clean-up, an oven's cycle, a vendor's lead time.
-    pub fixed: TimeByMachine,
-    /// The time for each piece or cycle. If it is not given, it follows from the duration.
-    pub per_piece: TimeByMachine,
-    /// The pieces that are worked on together, in one cycle.
-    pub per_cycle: Option<f64>,
-}
-
-/// Times by the machine's name, where `*` stands for any other.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct TimeByMachine(pub Vec<(String, f64)>);
+use super::{MachineId, OperationId, Shop, TimeByMachine};
 
 impl TimeByMachine {
     pub fn on(&self, machine: &str) -> Option<f64> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::inputs::{InputHash, StudyRunInputs};
 use super::objective::{self, StudyObjective};
-use super::{CommonSettings, PlannedRun, Study, StudyDescription, StudyShop, Variant};
+use super::{CommonSettings, ConfigVariant, PlannedRun, Study, StudyDescription, StudyShop};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::{read_source, shop_json};
 use crate::pipeline::{RunRequest, RunSpec};
@@ -15,7 +15,7 @@ use crate::pipeline::{RunRequest, RunSpec};
 /// One config on one shop, ready for any seed.
 pub struct ConfigOnShop {
     pub shop: Arc<StudyShop>,
-    pub variant: Arc<Variant>,
+    pub variant: Arc<ConfigVariant>,
     pub spec: RunSpec,
     pub stamp: InputHash,
     shop_stamp: InputHash,
@@ -117,7 +117,11 @@ impl CompiledConfigs {
         self.files.borrow().keys().cloned().collect()
     }
 
-    pub fn objective_of(&self, shop: &StudyShop, variant: &Variant) -> Result<StudyObjective> {
+    pub fn objective_of(
+        &self,
+        shop: &StudyShop,
+        variant: &ConfigVariant,
+    ) -> Result<StudyObjective> {
         Ok(StudyObjective::of(&self.spec(shop, variant)?))
     }
 
@@ -162,7 +166,7 @@ impl CompiledConfigs {
         limits.sum::<Option<f64>>().map(|seconds| seconds * self.common.threads as f64)
     }
 
-    fn spec(&self, shop: &StudyShop, variant: &Variant) -> Result<RunSpec> {
+    fn spec(&self, shop: &StudyShop, variant: &ConfigVariant) -> Result<RunSpec> {
         let CommonSettings { objective, pareto, stop, threads, source } = self.common.clone();
         let stop = stop.map(|stop| format!("stop={stop}"));
         let request = RunRequest {
@@ -196,6 +200,6 @@ fn in_study(error: Error, study: &SourceText) -> Error {
     error.at(study, span)
 }
 
-fn config_and_shop(shop: &StudyShop, variant: &Variant) -> String {
+fn config_and_shop(shop: &StudyShop, variant: &ConfigVariant) -> String {
     format!("`{}` on `{}`", variant.label, shop.name)
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Variant;
+use super::ConfigVariant;
 use crate::pipeline::{Limits, RunSpec};
 
 /// It holds no path, so a study may be moved, or run from any folder.
@@ -28,7 +28,7 @@ pub struct StudyRunInputs {
 }
 
 impl StudyRunInputs {
-    pub fn of(shop: &str, shop_stamp: InputHash, variant: &Variant, spec: &RunSpec) -> Self {
+    pub fn of(shop: &str, shop_stamp: InputHash, variant: &ConfigVariant, spec: &RunSpec) -> Self {
         let files = spec.documents().iter().map(|document| {
             let name = Path::new(&document.path).file_name().unwrap_or_default();
             (name.to_string_lossy().into_owned(), document.text.clone())

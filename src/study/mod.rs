@@ -25,9 +25,8 @@ pub use executor::{ExecutionOptions, StudyExecutor};
 pub use file::{StudyFile, StudyScope, built_in_studies};
 pub use folder::{FAILURES, FORMAT, RUNS, StaleRunPolicy, StudyFolder, StudyReader};
 pub use model::{
-    ActiveRun, CommonSettings, Improvement, KnownResults, PlannedRun, RunRow, Study,
+    ActiveRun, CommonSettings, ConfigVariant, Improvement, KnownResults, PlannedRun, RunRow, Study,
     StudyDescription, StudyListener, StudyRunTally, StudyShop, StudySnapshot, TuningRoundRunner,
-    Variant,
 };
 pub use shard::Shard;
 pub use shop_names::ShopPath;

@@ -16,7 +16,7 @@ pub struct Study {
     pub name: String,
     pub about: String,
     pub shops: Vec<Arc<StudyShop>>,
-    pub variants: Vec<Arc<Variant>>,
+    pub variants: Vec<Arc<ConfigVariant>>,
     pub seeds: Vec<u64>,
     pub common: CommonSettings,
 }
@@ -64,7 +64,7 @@ pub struct KnownResults {
 
 /// A config with its overrides.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Variant {
+pub struct ConfigVariant {
     /// What its rows call it. Within a folder, one label stands for one setting.
     pub label: String,
     /// The name of a built-in config, or a path.
@@ -77,7 +77,7 @@ pub struct Variant {
 #[derive(Clone)]
 pub struct PlannedRun {
     pub shop: Arc<StudyShop>,
-    pub variant: Arc<Variant>,
+    pub variant: Arc<ConfigVariant>,
     pub seed: u64,
 }
 

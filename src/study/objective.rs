@@ -1,6 +1,6 @@
 //! What makes a comparison fair: one objective for all, and a budget that ends every run.
 
-use super::{CommonSettings, Variant};
+use super::{CommonSettings, ConfigVariant};
 use crate::error::{Error, Result};
 use crate::pipeline::{Limits, RunSpec};
 use crate::text::split_at_outer_commas;
@@ -61,7 +61,10 @@ pub fn is_same(one: &str, other: &str) -> bool {
 }
 
 /// An override of what the study sets for all configs would be silently ignored.
-pub fn refuse_conflicting_overrides(variant: &Variant, common: &CommonSettings) -> Result<()> {
+pub fn refuse_conflicting_overrides(
+    variant: &ConfigVariant,
+    common: &CommonSettings,
+) -> Result<()> {
     let has_aim = common.objective.is_some() || common.pareto.is_some();
     for assignment in &variant.set {
         let key = assignment.split(['.', '=']).next().unwrap_or_default().trim();

@@ -12,7 +12,7 @@ use crate::formats::{RunFacts, result_json};
 use crate::pipeline::{
     self, EndReason, FoundSchedule, RunEvent, RunObserver, RunProgress, SolveTask,
 };
-use crate::run::Candidate;
+use crate::run::ResultCandidate;
 use crate::shop::{Metric, Metrics, Schedule};
 
 const MAX_CURVE_POINTS: usize = 100;
@@ -81,7 +81,7 @@ fn solve(
     }
     let best = outcome.best.ok_or_else(|| Error::failure("the run found no schedule"))?;
     let pareto = Vec::from_iter(spec.pareto().iter().filter_map(|name| Metric::named(name)));
-    let mut verified = Candidate::found(shop, &best, &trace.front)?;
+    let mut verified = ResultCandidate::found(shop, &best, &trace.front)?;
     verified.tidy_front(shop, &pareto);
 
     let point = |schedule: &Schedule| {

@@ -2,12 +2,12 @@
 //! its pin.
 
 use super::conflict::{BrokenRule, Conflict};
-use super::profile::Load;
-use super::ready::Ready;
-use super::rules::Rules;
-use super::staffing::Request;
-use super::timetable::{Extension, SetupTimes, Timetable};
-use super::work::Work;
+use super::profile::ResourceProfiles;
+use super::ready::ReadyTimes;
+use super::rules::TimingData;
+use super::staffing::UnstaffedWork;
+use super::timetable::{ExtendedTimetable, SetupTimes, Timetable};
+use super::work::WorkOnMachine;
 use crate::shop::{Alternative, MachineId, OperationId, ResourceId, Span, Ticks};
 
 /// What the caller asks of a turn, beyond the rules. The default asks nothing.
@@ -33,7 +33,7 @@ pub struct BatchDemand {
 
 /// When an operation would run behind all that its machine has so far.
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
+pub struct PossibleStart {
     operation: OperationId,
     on: Alternative,
     pub span: Span,
@@ -59,12 +59,12 @@ impl Timetable {
     #[inline]
     pub fn offer(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
-        mut ready: Ready,
+        mut ready: ReadyTimes,
         options: &TurnOptions,
-    ) -> Offer {
+    ) -> PossibleStart {
         let (shop, machine) = (rules.shop(), on.machine);
         let free = options.machine_free.max(shop.now);
         let (setup, set_up) = self.set_up(rules, id, machine, free, options);
@@ -79,13 +79,20 @@ impl Timetable {
             || Span::new(ready.start, shop[machine].calendar.finish(ready.start, length));
         let (span, fits) = (found.unwrap_or_else(stand_in), found.is_some() && set_up.is_some());
         let setup = setup.settled(rules, machine, span.start);
-        Offer { operation: id, on: Alternative { machine, duration }, span, length, setup, fits }
+        PossibleStart {
+            operation: id,
+            on: Alternative { machine, duration },
+            span,
+            length,
+            setup,
+            fits,
+        }
     }
 
     /// Books the offer that was made last.
     #[inline]
-    pub fn accept(&mut self, rules: impl Rules, offer: Offer) {
-        let Offer { operation, on, span, length, setup, fits } = offer;
+    pub fn accept(&mut self, rules: impl TimingData, offer: PossibleStart) {
+        let PossibleStart { operation, on, span, length, setup, fits } = offer;
         self.open_turn(rules, operation, on, length, span);
         self.append(rules, operation, setup);
         if !fits {
@@ -97,21 +104,25 @@ impl Timetable {
     #[inline]
     fn choose(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
-        ready: Ready,
+        ready: ReadyTimes,
         options: &TurnOptions,
         counts_load: bool,
     ) -> (Option<Span>, Ticks, Ticks) {
         let shop = rules.shop();
-        let Extension { profiles, choosers: [chooser, _], .. } = &mut *self.extension;
-        let own = Request::operation(shop, id, on, ready);
+        let ExtendedTimetable { profiles, choosers: [chooser, _], .. } = &mut *self.extension;
+        let own = UnstaffedWork::operation(shop, id, on, ready);
         let mut request = own;
         request.wanted = options.resources;
         request.length = own.length.max(options.batch.length);
         request.pausable &= !options.batch.unbroken;
-        let load = if counts_load { Load::from_now(shop, profiles) } else { Load::IGNORED };
+        let load = if counts_load {
+            ResourceProfiles::from_now(shop, profiles)
+        } else {
+            ResourceProfiles::IGNORED
+        };
         let found = chooser.choose(rules, load, &request);
         if found.is_none() {
             chooser.chosen.extend(request.uses(shop, &shop[id].pinned_resources));
@@ -124,7 +135,7 @@ impl Timetable {
     #[inline]
     fn set_up(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         machine: MachineId,
         free: Ticks,
@@ -133,33 +144,34 @@ impl Timetable {
         let (shop, last) = (rules.shop(), self.last_turn(rules.shop(), machine));
         let start = last.map_or(free, |last| self.turn_leaves(rules, last).max(free));
         let length = rules.setup(machine, last, id);
-        let Extension { profiles, choosers: [_, chooser], .. } = &mut *self.extension;
+        let ExtendedTimetable { profiles, choosers: [_, chooser], .. } = &mut *self.extension;
         if length == 0 || shop[machine].setup_needs.is_empty() {
             chooser.chosen.clear();
             return (SetupTimes { start, length }, Some(rules.finish(machine, start, length)));
         }
         let mut request =
-            Request::setup(shop, machine, length, start.max(options.setup_not_before));
+            UnstaffedWork::setup(shop, machine, length, start.max(options.setup_not_before));
         request.wanted = options.setup_resources;
-        let found = chooser.choose(rules, Load::from_now(shop, profiles), &request);
+        let found = chooser.choose(rules, ResourceProfiles::from_now(shop, profiles), &request);
         let start = found.map_or(start, |(span, _)| span.start);
         (SetupTimes { start, length }, found.map(|(span, _)| span.end))
     }
 
     /// When the last of the operation's batch leaves the machine.
     #[inline]
-    pub(super) fn turn_leaves(&self, rules: impl Rules, id: OperationId) -> Ticks {
+    pub(super) fn turn_leaves(&self, rules: impl TimingData, id: OperationId) -> Ticks {
         self.batch(id).map(|member| self.leaves(rules, member)).fold(0, Ticks::max)
     }
 
     /// The latest start with which the operation's turn ends by this time, as far as calendars go.
     /// It is never before the present start.
-    pub fn latest_start_for(&self, rules: impl Rules, id: OperationId, end: Ticks) -> Ticks {
+    pub fn latest_start_for(&self, rules: impl TimingData, id: OperationId, end: Ticks) -> Ticks {
         let (shop, span) = (rules.shop(), self.span(id));
         let pausable = self.batch(id).all(|member| shop[member].pausable);
-        let work = Work { pausable, ..self.work(shop, id) };
-        let ends_in_time =
-            |start| Load::IGNORED.fit(rules, work, start).is_some_and(|it| it.span.end <= end);
+        let work = WorkOnMachine { pausable, ..self.work(shop, id) };
+        let ends_in_time = |start| {
+            ResourceProfiles::IGNORED.fit(rules, work, start).is_some_and(|it| it.span.end <= end)
+        };
         let (mut low, mut high) = (span.start, end - work.length);
         if end <= span.end || ends_in_time(high) {
             return if end <= span.end { low } else { high };
@@ -173,7 +185,7 @@ impl Timetable {
 
     /// The batch on the machine that an operation might still join.
     #[inline]
-    pub fn open_batch(&self, rules: impl Rules, machine: MachineId) -> Option<OperationId> {
+    pub fn open_batch(&self, rules: impl TimingData, machine: MachineId) -> Option<OperationId> {
         let shop = rules.shop();
         shop[machine].batch.and_then(|_| self.last_turn(shop, machine))
     }
@@ -181,14 +193,14 @@ impl Timetable {
     /// Whether the operation can join the batch that `head` begins.
     pub fn batch_fit(
         &self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
-        ready: Ready,
+        ready: ReadyTimes,
         head: OperationId,
     ) -> BatchFit {
         let (shop, span, work) = (rules.shop(), self.span(head), self.work(rules.shop(), head));
-        let request = Request::operation(shop, id, on, ready);
+        let request = UnstaffedWork::operation(shop, id, on, ready);
         if work.recorded_end.is_some()
             || !self.has_room(rules, self.batch(head), id, on.machine)
             || !request.allows(self.resources(head))
@@ -198,8 +210,8 @@ impl Timetable {
         let unbroken = self.batch(head).chain([id]).any(|member| !shop[member].pausable);
         let length = request.length_with(work.uses).max(work.length);
         let is_changed = length > work.length || unbroken && span.length() > length;
-        let work = Work { length, pausable: !unbroken, ..work };
-        let changed = || Load::IGNORED.fit(rules, work, span.start).map(|fit| fit.span);
+        let work = WorkOnMachine { length, pausable: !unbroken, ..work };
+        let changed = || ResourceProfiles::IGNORED.fit(rules, work, span.start).map(|fit| fit.span);
         let Some(new) = (if is_changed { changed() } else { Some(span) }) else {
             return BatchFit::Never;
         };
@@ -214,7 +226,7 @@ impl Timetable {
     /// Whether the members are of the operation's family, and leave room for its size.
     pub fn has_room(
         &self,
-        rules: impl Rules,
+        rules: impl TimingData,
         members: impl Iterator<Item = OperationId>,
         id: OperationId,
         machine: MachineId,
@@ -230,9 +242,15 @@ impl Timetable {
     }
 
     /// Adds the operation to the last batch on its machine, which it [fits](BatchFit::Fits).
-    pub fn join(&mut self, rules: impl Rules, id: OperationId, on: Alternative, head: OperationId) {
+    pub fn join(
+        &mut self,
+        rules: impl TimingData,
+        id: OperationId,
+        on: Alternative,
+        head: OperationId,
+    ) {
         let (shop, span) = (rules.shop(), self.span(head));
-        let request = Request::operation(shop, id, on, Ready::default());
+        let request = UnstaffedWork::operation(shop, id, on, ReadyTimes::default());
         self.share_turn(id, head, request.length_with(self.work(shop, head).uses), span);
         self.append(rules, id, SetupTimes { start: span.start, length: 0 });
     }
@@ -241,7 +259,7 @@ impl Timetable {
     /// Pins, limits on waiting and blocking may be broken, so the times are an estimate.
     pub fn book_soonest(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
         not_before: Ticks,
@@ -255,7 +273,7 @@ impl Timetable {
     /// When [`Self::book_soonest`] would end it; none if it never fits.
     pub fn soonest_end(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
     ) -> Option<Ticks> {
@@ -268,11 +286,11 @@ impl Timetable {
     /// The batch that it joins, or else a turn of its own.
     fn soonest(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         on: Alternative,
         not_before: Ticks,
-    ) -> Result<OperationId, Offer> {
+    ) -> Result<OperationId, PossibleStart> {
         let mut ready = self.ready_on(rules, id, on.machine);
         ready.start = ready.start.max(not_before);
         let fits = |&head: &_| self.batch_fit(rules, id, on, ready, head) == BatchFit::Fits;
@@ -284,12 +302,12 @@ impl Timetable {
     /// batch, or a single one. Their turn on the machine comes with [`Self::append_pinned`].
     pub fn reserve_pinned(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         members: &[(OperationId, Alternative)],
         mut options: TurnOptions,
     ) {
         let (shop, (head, on)) = (rules.shop(), members[0]);
-        let (start, ready) = (shop[head].pin.start.unwrap_or(0), Ready::default());
+        let (start, ready) = (shop[head].pin.start.unwrap_or(0), ReadyTimes::default());
         for &(id, on) in members {
             options.batch.length = options.batch.length.max(on.duration);
             options.batch.unbroken |= !shop[id].pausable && shop[id].pin.end.is_none();
@@ -301,8 +319,9 @@ impl Timetable {
             (found, duration, length) = self.choose(rules, head, on, ready, &options, false);
             let uses = &self.extension.choosers[0].chosen;
             let recorded_end = shop[head].pin.end;
-            let work = Work { machine: on.machine, length, uses, pausable: true, recorded_end };
-            let load = Load::from_now(shop, &self.extension.profiles);
+            let work =
+                WorkOnMachine { machine: on.machine, length, uses, pausable: true, recorded_end };
+            let load = ResourceProfiles::from_now(shop, &self.extension.profiles);
             let (rule, amount) = match found.and_then(|_| load.first_shortage(rules, work, start)) {
                 Some(shortage) => (BrokenRule::PinLacks(shortage.resource), length),
                 None => (BrokenRule::PinOutsideCalendar, length),
@@ -313,7 +332,7 @@ impl Timetable {
         let span = found.unwrap_or_else(stand_in);
         self.open_turn(rules, head, Alternative { duration, ..on }, length, span);
         for (place, &(id, on)) in members.iter().enumerate().skip(1) {
-            let request = Request::operation(shop, id, on, ready);
+            let request = UnstaffedWork::operation(shop, id, on, ready);
             let is_allowed = request.allows(self.resources(head));
             let duration = match is_allowed {
                 true => request.length_with(self.work(shop, head).uses),
@@ -343,7 +362,7 @@ impl Timetable {
     /// it, if the machine is not free and set up in time.
     pub fn append_pinned(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         options: &TurnOptions,
     ) -> Option<Conflict> {
@@ -366,7 +385,7 @@ impl Timetable {
 impl SetupTimes {
     /// A setup with needs stays where they were free. Any other lies just before its operation.
     #[inline]
-    fn settled(self, rules: impl Rules, machine: MachineId, start: Ticks) -> Self {
+    fn settled(self, rules: impl TimingData, machine: MachineId, start: Ticks) -> Self {
         match self.length > 0 && !rules.shop()[machine].setup_needs.is_empty() {
             true => self,
             false => Self::before(rules, machine, start, self.length),

@@ -1,11 +1,11 @@
 //! What keeps an operation from starting sooner, and the critical paths that follow from it.
 
 use super::place::{BindingPredecessor, MachinePredecessor, PlacedOperations, Slot};
-use super::profile::{Fit, Load, Shortage};
-use super::ready::Ready;
-use super::rules::Rules;
+use super::profile::{FeasibleSpan, ResourceProfiles, ResourceShortage};
+use super::ready::ReadyTimes;
+use super::rules::TimingData;
 use super::timetable::{SetupTimes, Timetable};
-use super::work::Work;
+use super::work::WorkOnMachine;
 use crate::shop::{OperationId, ResourceId, Span, Ticks};
 
 /// What keeps an operation from starting any sooner, once breaks and setups are allowed for.
@@ -56,17 +56,17 @@ impl StartTimeCause {
 struct EarliestTurn {
     /// The member that comes last, and the start that it allows.
     member: OperationId,
-    ready: Ready,
+    ready: ReadyTimes,
     arrived: Ticks,
     /// The member of the turn before it that leaves last.
     previous: Option<OperationId>,
-    setup: Fit,
-    work: Fit,
+    setup: FeasibleSpan,
+    work: FeasibleSpan,
 }
 
 impl Timetable {
     /// Of equal causes, the one that leads further back is given: the job, else the machine.
-    pub fn cause(&self, rules: impl Rules, id: OperationId) -> StartTimeCause {
+    pub fn cause(&self, rules: impl TimingData, id: OperationId) -> StartTimeCause {
         if self.turn(id).is_some() {
             return self.extended_cause(rules, id);
         }
@@ -90,7 +90,7 @@ impl Timetable {
     }
 
     /// The operations that hold `last` up, each the next, in the order of time and with it.
-    pub fn critical_path(&self, rules: impl Rules, last: OperationId) -> Vec<OperationId> {
+    pub fn critical_path(&self, rules: impl TimingData, last: OperationId) -> Vec<OperationId> {
         // Operations of no length, and jobs that swap machines, can wait for each other in a circle.
         let mut is_on_path = vec![false; self.bookings.len()];
         let earlier = |&operation: &OperationId| self.cause(rules, operation).operation();
@@ -103,7 +103,7 @@ impl Timetable {
 
     /// The start that the operation would have if nothing held it back, behind the same neighbours.
     /// None if it is pinned, or could not run.
-    pub fn earliest_start(&self, rules: impl Rules, id: OperationId) -> Option<Ticks> {
+    pub fn earliest_start(&self, rules: impl TimingData, id: OperationId) -> Option<Ticks> {
         match self.turn(id) {
             Some(_) => Some(self.earliest_turn(rules, id)?.work.span.start),
             None => Some(self.earliest(rules, id).filter(|it| it.infeasibility == 0)?.span.start),
@@ -111,14 +111,14 @@ impl Timetable {
     }
 
     /// The setup that the operation would have at its [earliest start](Self::earliest_start).
-    pub fn earliest_setup(&self, rules: impl Rules, id: OperationId) -> Option<SetupTimes> {
+    pub fn earliest_setup(&self, rules: impl TimingData, id: OperationId) -> Option<SetupTimes> {
         let (start, setup) = (self.earliest_start(rules, id)?, self.setup(rules, id));
         let moved = || SetupTimes::before(rules, self.machine_of(id), start, setup.length);
         Some(if self.setup_resources(id).len() > 0 { setup } else { moved() })
     }
 
     /// The slot that the operation gets if nothing holds it back; none if its start is pinned.
-    fn earliest(&self, rules: impl Rules, id: OperationId) -> Option<Slot> {
+    fn earliest(&self, rules: impl TimingData, id: OperationId) -> Option<Slot> {
         let arrival = self.arrival(rules, id, self.alternative(rules.shop(), id));
         (!rules.operation(id).pinned).then(|| arrival.place(rules, self.behind(id)))
     }
@@ -128,13 +128,13 @@ impl Timetable {
         MachinePredecessor { last, free: last.map_or(0, |last| self.end(last)) }
     }
 
-    fn earliest_turn(&self, rules: impl Rules, id: OperationId) -> Option<EarliestTurn> {
+    fn earliest_turn(&self, rules: impl TimingData, id: OperationId) -> Option<EarliestTurn> {
         let (shop, head, machine) = (rules.shop(), self.head(id), self.machine_of(id));
         if rules.operation(id).pinned {
             return None;
         }
         let pausable = self.batch(id).all(|member| shop[member].pausable);
-        let work = Work { pausable, ..self.work(shop, id) };
+        let work = WorkOnMachine { pausable, ..self.work(shop, id) };
         let arrivals = self.batch(id).map(|member| {
             let ready = self.ready_on(rules, member, machine);
             (member, ready, shop[member].pin.start.unwrap_or_else(|| ready.start_of(rules, work)))
@@ -147,14 +147,14 @@ impl Timetable {
         let free = previous.map_or(0, |it| self.leaves(rules, it)).max(shop.now);
         // From their real starts on, the resources in use are partly their own.
         let profiles = &self.extension.profiles;
-        let until = |end| Load { profiles, counted: Span::new(shop.now, end) };
+        let until = |end| ResourceProfiles { profiles, counted: Span::new(shop.now, end) };
         let (setup_work, setup_start) = self.setup_work(rules, head);
         let setup = until(setup_start).fit(rules, setup_work, free)?;
         let work = until(self.span(id).start).fit(rules, work, arrived.max(setup.span.end))?;
         Some(EarliestTurn { member, ready, arrived, previous, setup, work })
     }
 
-    fn extended_cause(&self, rules: impl Rules, id: OperationId) -> StartTimeCause {
+    fn extended_cause(&self, rules: impl TimingData, id: OperationId) -> StartTimeCause {
         let Some(earliest) = self.earliest_turn(rules, id) else { return StartTimeCause::Pin };
         let EarliestTurn { member, ready, arrived, previous, setup, work } = earliest;
         let shop = rules.shop();
@@ -202,7 +202,7 @@ impl Timetable {
 
     fn shortage_cause(
         &self,
-        Shortage { resource, until }: Shortage,
+        ResourceShortage { resource, until }: ResourceShortage,
         id: OperationId,
     ) -> StartTimeCause {
         let others = self.usage().iter().filter(|it| it.operation != self.head(id));

@@ -6,9 +6,9 @@
 use std::collections::BTreeSet;
 
 use super::place::{MachinePredecessor, OperationArrival};
-use super::ready::Ready;
-use super::rules::Rules;
-use super::staffing::{MAX_TRIES, Request};
+use super::ready::ReadyTimes;
+use super::rules::TimingData;
+use super::staffing::{MAX_TRIES, UnstaffedWork};
 use crate::shop::{
     Alternative, CheckResult, MachineId, OperationId, Pin, Shop, ShopErrorLocation, Span, Ticks,
     invalid,
@@ -92,7 +92,7 @@ fn alone(shop: &Shop, id: OperationId, on: Alternative, ready: Span) -> Option<S
     let Span { start, mut end } =
         OperationArrival { operation: id, on, ready: ready.start }.on_idle_machine(shop)?;
     // Among too many combinations of resources, the one that is found may not be the best.
-    let request = Request::operation(shop, id, on, Ready::default());
+    let request = UnstaffedWork::operation(shop, id, on, ReadyTimes::default());
     if request.need_count() > 0 && request.combinations() <= MAX_TRIES / 2 {
         end = shop.staffed_span(id, on, start)?.end;
     }

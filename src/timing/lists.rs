@@ -1,6 +1,6 @@
 //! A timetable as the shop floor reads it: each resource's work, and each machine's batches.
 
-use super::Usage;
+use super::ResourceUsage;
 use super::timetable::Timetable;
 use crate::shop::{Amount, MachineId, OperationId, Shop, Span};
 
@@ -17,9 +17,10 @@ pub struct Batch {
 
 impl Timetable {
     /// By resource, each unbroken stretch of work or of a setup, in the order of their starts.
-    pub fn work_lists(&self, shop: &Shop) -> Vec<Vec<Usage>> {
+    pub fn work_lists(&self, shop: &Shop) -> Vec<Vec<ResourceUsage>> {
         let mut uses = self.usage().to_vec();
-        let task = |used: &Usage| (used.resource, used.operation, used.is_setup, used.amount);
+        let task =
+            |used: &ResourceUsage| (used.resource, used.operation, used.is_setup, used.amount);
         uses.sort_by_key(|used| (task(used), used.span));
         uses.dedup_by(|next, kept| {
             let continues = task(next) == task(kept) && next.span.start == kept.span.end;

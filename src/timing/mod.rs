@@ -45,7 +45,7 @@ pub use metrics::{
 };
 pub use place::{BindingPredecessor, MachinePredecessor, OperationArrival, PlacedOperations, Slot};
 pub use problem::{PlainProblem, Problem};
-pub use ready::Ready;
-pub use rules::Rules;
-pub use timetable::{MachineState, PlacementObstacle, SetupTimes, Timetable, Usage};
-pub use turns::Mark;
+pub use ready::ReadyTimes;
+pub use rules::TimingData;
+pub use timetable::{MachineBookings, PlacementObstacle, ResourceUsage, SetupTimes, Timetable};
+pub use turns::UndoPoint;

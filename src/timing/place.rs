@@ -2,7 +2,7 @@
 //!
 //! Everything here is inlined into the caller's loop, so a result that it ignores costs nothing.
 
-use super::rules::Rules;
+use super::rules::TimingData;
 use crate::shop::{Alternative, MachineId, OperationId, Span, Ticks};
 
 /// The operations that have been placed so far, and what they mean for those that follow them.
@@ -13,7 +13,7 @@ pub trait PlacedOperations {
 
     /// When the operation's job lets it start. Its predecessors must have been placed.
     #[inline(always)]
-    fn ready<R: Rules>(&self, rules: R, id: OperationId) -> Ticks {
+    fn ready<R: TimingData>(&self, rules: R, id: OperationId) -> Ticks {
         let operation = rules.operation(id);
         let previous = || self.passed_on(rules, OperationId::new(id.index() - 1));
         match (operation.opens_job, R::PLAIN) {
@@ -30,13 +30,13 @@ pub trait PlacedOperations {
 
     /// When the operation has ended and its wait is over.
     #[inline(always)]
-    fn passed_on<R: Rules>(&self, rules: R, id: OperationId) -> Ticks {
+    fn passed_on<R: TimingData>(&self, rules: R, id: OperationId) -> Ticks {
         self.end(id) + if R::PLAIN { 0 } else { rules.operation(id).wait }
     }
 
     /// The predecessor that is passed on last.
     #[inline]
-    fn last_predecessor(&self, rules: impl Rules, id: OperationId) -> Option<OperationId> {
+    fn last_predecessor(&self, rules: impl TimingData, id: OperationId) -> Option<OperationId> {
         if !rules.operation(id).opens_job {
             return Some(OperationId::new(id.index() - 1));
         }
@@ -47,7 +47,7 @@ pub trait PlacedOperations {
     #[inline(always)]
     fn arrival(
         &self,
-        rules: impl Rules,
+        rules: impl TimingData,
         operation: OperationId,
         on: Alternative,
     ) -> OperationArrival {
@@ -102,7 +102,12 @@ impl BindingPredecessor {
 impl MachinePredecessor {
     /// The earliest time at which the machine can be set up for `next`.
     #[inline(always)]
-    pub fn set_up_for<R: Rules>(self, rules: R, machine: MachineId, next: OperationId) -> Ticks {
+    pub fn set_up_for<R: TimingData>(
+        self,
+        rules: R,
+        machine: MachineId,
+        next: OperationId,
+    ) -> Ticks {
         if R::PLAIN {
             return self.free;
         }
@@ -111,7 +116,7 @@ impl MachinePredecessor {
 
     /// Unless a start is pinned, neither it nor its setup may lie before `now`.
     #[inline(always)]
-    pub(super) fn not_before_now<R: Rules>(self, rules: R) -> Self {
+    pub(super) fn not_before_now<R: TimingData>(self, rules: R) -> Self {
         Self { free: if R::PLAIN { self.free } else { self.free.max(rules.shop().now) }, ..self }
     }
 }
@@ -119,28 +124,28 @@ impl MachinePredecessor {
 impl OperationArrival {
     /// Holds the operation back on purpose. A pinned start stays where it is.
     #[inline(always)]
-    pub fn not_before<R: Rules>(self, rules: R, time: Ticks) -> Self {
+    pub fn not_before<R: TimingData>(self, rules: R, time: Ticks) -> Self {
         let is_pinned = !R::PLAIN && rules.operation(self.operation).pinned;
         Self { ready: if is_pinned { self.ready } else { self.ready.max(time) }, ..self }
     }
 
     /// Its slot behind other work on the machine. The alternative must be a usable one.
     #[inline(always)]
-    pub fn place<R: Rules>(self, rules: R, behind: MachinePredecessor) -> Slot {
+    pub fn place<R: TimingData>(self, rules: R, behind: MachinePredecessor) -> Slot {
         if R::PLAIN || !rules.operation(self.operation).pinned {
             return self.earliest(rules, behind);
         }
         self.pinned(rules, behind)
     }
 
-    fn pinned(self, rules: impl Rules, behind: MachinePredecessor) -> Slot {
+    fn pinned(self, rules: impl TimingData, behind: MachinePredecessor) -> Slot {
         let span = rules.shop().pinned_span(self.operation, self.on);
         self.at_pin(rules, behind, span.expect("a usable alternative keeps the pin"))
     }
 
     /// When it would run if the machine were free and set up; none if it never can.
     #[inline]
-    pub fn on_idle_machine(self, rules: impl Rules) -> Option<Span> {
+    pub fn on_idle_machine(self, rules: impl TimingData) -> Option<Span> {
         let (shop, operation) = (rules.shop(), rules.operation(self.operation));
         if operation.pinned {
             return shop.pinned_span(self.operation, self.on).filter(|it| self.ready <= it.start);
@@ -150,7 +155,7 @@ impl OperationArrival {
 
     /// When it ends if it starts the moment that it is ready, whether or not that is valid.
     #[inline]
-    pub fn end_if_started(self, rules: impl Rules) -> Ticks {
+    pub fn end_if_started(self, rules: impl TimingData) -> Ticks {
         let Self { operation, on, ready } = self;
         let pinned =
             rules.operation(operation).pinned.then(|| rules.shop().pinned_span(operation, on));
@@ -160,7 +165,7 @@ impl OperationArrival {
 
     /// The setup may be done before the job arrives, and takes working time as the operation does.
     #[inline(always)]
-    fn earliest<R: Rules>(self, rules: R, behind: MachinePredecessor) -> Slot {
+    fn earliest<R: TimingData>(self, rules: R, behind: MachinePredecessor) -> Slot {
         let Self { operation, on: Alternative { machine, duration }, ready } = self;
         let setup = if R::PLAIN { 0 } else { rules.setup(machine, behind.last, operation) };
         let free = behind.not_before_now(rules).free;
@@ -195,7 +200,12 @@ impl OperationArrival {
 
     /// The slot stays at the pinned span. Its infeasibility is how late the job or the machine is.
     #[inline(always)]
-    pub(super) fn at_pin(self, rules: impl Rules, behind: MachinePredecessor, span: Span) -> Slot {
+    pub(super) fn at_pin(
+        self,
+        rules: impl TimingData,
+        behind: MachinePredecessor,
+        span: Span,
+    ) -> Slot {
         let machine = self.on.machine;
         let setup = rules.setup(machine, behind.last, self.operation);
         let set_up = rules.shop()[machine].calendar.finish(behind.free, setup);
@@ -211,7 +221,7 @@ impl OperationArrival {
 
 impl Slot {
     /// A pinned operation's slot, moved to when its job and its machine are ready for it.
-    pub fn postponed(self, rules: impl Rules, machine: MachineId) -> Self {
+    pub fn postponed(self, rules: impl TimingData, machine: MachineId) -> Self {
         let [start, end] = [self.span.start, self.span.end].map(|time| time + self.infeasibility);
         Self { span: Span::new(start, end), worked: rules.worked(machine, end), ..self }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::calendar_index::{CalendarIndex, CapacityIndex};
 use super::metrics::{CustomMetrics, PlanDeviation, ScheduleMeasures};
-use super::rules::{OperationTimingData, Rules};
+use super::rules::{OperationTimingData, TimingData};
 use super::setup_table::SetupTable;
 use super::timetable::Timetable;
 use super::transport_table::TransportTable;
@@ -314,7 +314,7 @@ impl ScheduleMeasures {
     }
 }
 
-impl Rules for &Problem {
+impl TimingData for &Problem {
     #[inline(always)]
     fn shop(&self) -> &Shop {
         &self.shop
@@ -370,7 +370,7 @@ impl Rules for &Problem {
     }
 }
 
-impl Rules for PlainProblem<'_> {
+impl TimingData for PlainProblem<'_> {
     const PLAIN: bool = true;
 
     #[inline(always)]

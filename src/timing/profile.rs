@@ -1,13 +1,13 @@
 //! How much of each resource is in use over time, and where more work fits.
 
 use super::calendar_index::NEVER;
-use super::rules::Rules;
-use super::work::{PATIENCE, Piece, Work};
+use super::rules::TimingData;
+use super::work::{PATIENCE, WorkOnMachine, WorkingSpan};
 use crate::shop::{Amount, ResourceId, Span, Ticks};
 
 /// The amount of one resource that is in use, as a step function of time.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Profile {
+pub(super) struct ResourceProfile {
     /// Each time at which the amount changes, and the amount from then on. It is 0 before them.
     steps: Vec<(Ticks, Amount)>,
     /// The sum of time × amount.
@@ -16,36 +16,36 @@ pub(super) struct Profile {
 
 /// The resources in use, as far as they count against new work.
 #[derive(Clone, Copy)]
-pub(super) struct Load<'a> {
+pub(super) struct ResourceProfiles<'a> {
     /// By resource; empty for an idle shop.
-    pub profiles: &'a [Profile],
+    pub profiles: &'a [ResourceProfile],
     /// Capacities hold only within this span.
     pub counted: Span,
 }
 
 /// Where work fits.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fit {
+pub(super) struct FeasibleSpan {
     pub span: Span,
     /// The last shortage that kept it from starting sooner.
-    pub waited: Option<Shortage>,
+    pub waited: Option<ResourceShortage>,
 }
 
 /// Too little of a resource is free, until a time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shortage {
+pub(super) struct ResourceShortage {
     pub resource: ResourceId,
     pub until: Ticks,
 }
 
 /// Why work cannot start at a time. No start before the time named does any better.
-enum Obstacle {
-    Shortage(Shortage),
+enum StartObstacle {
+    Shortage(ResourceShortage),
     Pause(Ticks),
     NeverEnds,
 }
 
-impl Profile {
+impl ResourceProfile {
     /// A negative amount takes back what was added.
     pub fn add(&mut self, span: Span, amount: Amount) {
         let (first, last) = (self.split(span.start), self.split(span.end));
@@ -106,21 +106,26 @@ impl Profile {
     }
 }
 
-impl Load<'_> {
+impl ResourceProfiles<'_> {
     /// Only the calendars count, and no capacity.
     pub const IGNORED: Self = Self { profiles: &[], counted: Span::new(0, 0) };
 
     /// The first span from `from` on that holds the work; none if there never is one.
     /// Recorded work stays where it is.
     #[inline]
-    pub fn fit(self, rules: impl Rules, work: Work, from: Ticks) -> Option<Fit> {
+    pub fn fit(
+        self,
+        rules: impl TimingData,
+        work: WorkOnMachine,
+        from: Ticks,
+    ) -> Option<FeasibleSpan> {
         let (mut time, mut waited) = (from, None);
         for tries in 0.. {
             time = match self.start_at(rules, work, time) {
-                Ok(span) => return Some(Fit { span, waited }),
-                Err(Obstacle::Shortage(shortage)) => waited.insert(shortage).until,
-                Err(Obstacle::Pause(time)) => time,
-                Err(Obstacle::NeverEnds) => break,
+                Ok(span) => return Some(FeasibleSpan { span, waited }),
+                Err(StartObstacle::Shortage(shortage)) => waited.insert(shortage).until,
+                Err(StartObstacle::Pause(time)) => time,
+                Err(StartObstacle::NeverEnds) => break,
             };
             let last_chance = || work.last_chance(rules.shop(), from.max(self.busy_until(work)));
             if work.recorded_end.is_some() || tries > PATIENCE && time > last_chance() {
@@ -131,35 +136,45 @@ impl Load<'_> {
     }
 
     /// What is short if the work starts at this time.
-    pub fn first_shortage(self, rules: impl Rules, work: Work, start: Ticks) -> Option<Shortage> {
+    pub fn first_shortage(
+        self,
+        rules: impl TimingData,
+        work: WorkOnMachine,
+        start: Ticks,
+    ) -> Option<ResourceShortage> {
         match self.start_at(rules, work, start) {
-            Err(Obstacle::Shortage(shortage)) => Some(shortage),
+            Err(StartObstacle::Shortage(shortage)) => Some(shortage),
             _ => None,
         }
     }
 
-    fn busy_until(self, work: Work) -> Ticks {
+    fn busy_until(self, work: WorkOnMachine) -> Ticks {
         let profiles = work.uses.iter().filter_map(|used| self.profiles.get(used.resource.index()));
         profiles.filter_map(|it| it.steps.last()).map(|&(time, _)| time).max().unwrap_or(0)
     }
 
     #[inline]
-    fn start_at(self, rules: impl Rules, work: Work, from: Ticks) -> Result<Span, Obstacle> {
+    fn start_at(
+        self,
+        rules: impl TimingData,
+        work: WorkOnMachine,
+        from: Ticks,
+    ) -> Result<Span, StartObstacle> {
         let (mut span, mut done) = (Span::new(from, from), 0);
         for piece in work.pieces(rules, from) {
             if done == 0 {
                 span = Span::new(piece.span.start, piece.span.start);
             } else if !work.pausable && span.end < piece.span.start {
-                return Err(Obstacle::Pause(span.end));
+                return Err(StartObstacle::Pause(span.end));
             }
             if let Some(shortage) = self.shortage(rules, work, piece, span.end) {
-                return Err(Obstacle::Shortage(shortage));
+                return Err(StartObstacle::Shortage(shortage));
             }
             (span.end, done) = (piece.span.end, piece.done_after());
         }
         match work.recorded_end {
             Some(end) => Ok(Span::new(from, end)),
-            None if done < work.length => Err(Obstacle::NeverEnds),
+            None if done < work.length => Err(StartObstacle::NeverEnds),
             None => Ok(span),
         }
     }
@@ -168,12 +183,12 @@ impl Load<'_> {
     #[inline]
     fn shortage(
         self,
-        rules: impl Rules,
-        work: Work,
-        piece: Piece,
+        rules: impl TimingData,
+        work: WorkOnMachine,
+        piece: WorkingSpan,
         paused: Ticks,
-    ) -> Option<Shortage> {
-        static IDLE: Profile = Profile { steps: Vec::new(), total: 0 };
+    ) -> Option<ResourceShortage> {
+        static IDLE: ResourceProfile = ResourceProfile { steps: Vec::new(), total: 0 };
         let needed = || work.uses.iter().filter(|used| piece.done < used.first);
         needed().find_map(|used| {
             let resource = used.resource;
@@ -183,7 +198,7 @@ impl Load<'_> {
             let span = Span::new(start.max(first), piece.span.end.min(last));
             let profile = self.profiles.get(resource.index()).unwrap_or(&IDLE);
             let until = profile.short_until(span, amount, |time| rules.capacity(resource, time))?;
-            Some(Shortage { resource, until: until.min(last) })
+            Some(ResourceShortage { resource, until: until.min(last) })
         })
     }
 }

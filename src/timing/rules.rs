@@ -28,7 +28,7 @@ pub struct OperationTimingData {
 
 /// A shop's data for the timing rules. A [`Shop`] works out each answer, which suits a single pass.
 /// A [`Problem`](super::Problem) has tables of them, which suits a search.
-pub trait Rules: Copy {
+pub trait TimingData: Copy {
     /// If true, the code for every feature that is not plain compiles away.
     const PLAIN: bool = false;
 
@@ -84,7 +84,7 @@ pub trait Rules: Copy {
     }
 }
 
-impl Rules for &Shop {
+impl TimingData for &Shop {
     fn shop(&self) -> &Shop {
         self
     }

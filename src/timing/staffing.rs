@@ -1,9 +1,9 @@
 //! Choosing the resources with which work ends soonest.
 
-use super::profile::Load;
-use super::ready::Ready;
-use super::rules::Rules;
-use super::work::{Use, Work};
+use super::profile::ResourceProfiles;
+use super::ready::ReadyTimes;
+use super::rules::TimingData;
+use super::work::{ChosenResource, WorkOnMachine};
 use crate::shop::{
     Alternative, MachineId, Need, ONE, OperationId, Pin, ResourceDuration, ResourceId, Shop, Span,
     Ticks,
@@ -15,12 +15,12 @@ const MAX_FAILED_TRIES: usize = 4_096;
 
 /// Work whose resources have yet to be chosen.
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(super) struct UnstaffedWork<'a> {
     pub machine: MachineId,
     /// The least working time. A duration by resource may be longer.
     pub length: Ticks,
     pub pausable: bool,
-    pub ready: Ready,
+    pub ready: ReadyTimes,
     pub pin: Pin,
     /// The choices that are wanted, by need. One that the need does not allow leaves it open.
     pub wanted: &'a [Option<ResourceId>],
@@ -33,16 +33,16 @@ pub(super) struct Request<'a> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct ResourceChooser {
     /// The best combination of the last call.
-    pub chosen: Vec<Use>,
+    pub chosen: Vec<ChosenResource>,
     /// Its span and its length.
     best: Option<(Span, Ticks)>,
-    trial: Vec<Use>,
+    trial: Vec<ChosenResource>,
     tries: usize,
 }
 
-impl<'a> Request<'a> {
+impl<'a> UnstaffedWork<'a> {
     #[inline]
-    pub fn operation(shop: &'a Shop, id: OperationId, on: Alternative, ready: Ready) -> Self {
+    pub fn operation(shop: &'a Shop, id: OperationId, on: Alternative, ready: ReadyTimes) -> Self {
         let operation = &shop[id];
         Self {
             machine: on.machine,
@@ -62,7 +62,7 @@ impl<'a> Request<'a> {
             machine,
             length,
             pausable: true,
-            ready: Ready::at(from),
+            ready: ReadyTimes::at(from),
             pin: Pin::default(),
             wanted: &[],
             durations: &[],
@@ -96,12 +96,14 @@ impl<'a> Request<'a> {
 
     /// One way to meet a need, and the duration that it gives, if any.
     #[inline]
-    fn candidate(&self, shop: &Shop, need: usize, index: usize) -> (Use, Ticks) {
+    fn candidate(&self, shop: &Shop, need: usize, index: usize) -> (ChosenResource, Ticks) {
         match self.listed(need) {
-            Some(listed) => (Use::new(shop, listed.any_of[index], listed.amount, listed.first), 0),
+            Some(listed) => {
+                (ChosenResource::new(shop, listed.any_of[index], listed.amount, listed.first), 0)
+            }
             None => {
                 let ResourceDuration { resource, duration, .. } = self.durations[index];
-                (Use::new(shop, resource, ONE, None), duration)
+                (ChosenResource::new(shop, resource, ONE, None), duration)
             }
         }
     }
@@ -114,7 +116,11 @@ impl<'a> Request<'a> {
     }
 
     /// The uses that these choices make. The first candidate stands in for one that is not allowed.
-    pub fn uses(&self, shop: &Shop, resources: &[ResourceId]) -> impl Iterator<Item = Use> {
+    pub fn uses(
+        &self,
+        shop: &Shop,
+        resources: &[ResourceId],
+    ) -> impl Iterator<Item = ChosenResource> {
         (0..self.need_count()).map(move |need| {
             let index = resources.get(need).and_then(|&it| self.position(need, it));
             self.candidate(shop, need, index.unwrap_or(0)).0
@@ -129,17 +135,23 @@ impl<'a> Request<'a> {
     }
 
     /// The working time with these uses.
-    pub fn length_with(&self, uses: &[Use]) -> Ticks {
+    pub fn length_with(&self, uses: &[ChosenResource]) -> Ticks {
         let by_resource = self.durations.iter().find(|it| it.resource == uses[0].resource);
         by_resource.map_or(0, |it| it.duration).max(self.length)
     }
 
     /// Where it would run with these uses, which may leave out the last needs.
     #[inline]
-    fn span(&self, rules: impl Rules, load: Load, uses: &[Use], length: Ticks) -> Option<Span> {
+    fn span(
+        &self,
+        rules: impl TimingData,
+        load: ResourceProfiles,
+        uses: &[ChosenResource],
+        length: Ticks,
+    ) -> Option<Span> {
         let (machine, recorded_end) = (self.machine, self.pin.end);
         let pausable = self.pausable || recorded_end.is_some();
-        let work = Work { machine, length, uses, pausable, recorded_end };
+        let work = WorkOnMachine { machine, length, uses, pausable, recorded_end };
         let from = self.pin.start.unwrap_or_else(|| self.ready.start_of(rules, work));
         let span = load.fit(rules, work, from)?.span;
         self.pin.start.is_none_or(|start| start == span.start).then_some(span)
@@ -152,9 +164,9 @@ impl ResourceChooser {
     #[inline]
     pub fn choose(
         &mut self,
-        rules: impl Rules,
-        load: Load,
-        request: &Request,
+        rules: impl TimingData,
+        load: ResourceProfiles,
+        request: &UnstaffedWork,
     ) -> Option<(Span, Ticks)> {
         self.chosen.clear();
         let pinned = request.pinned_resources.len();
@@ -168,13 +180,19 @@ impl ResourceChooser {
         self.branch(rules, load, request, request.length);
         if self.best.is_none() && !request.wanted.is_empty() {
             self.tries = 0;
-            self.branch(rules, load, &Request { wanted: &[], ..*request }, request.length);
+            self.branch(rules, load, &UnstaffedWork { wanted: &[], ..*request }, request.length);
         }
         self.best
     }
 
     /// Tries each candidate for the first need that the trial lacks.
-    fn branch(&mut self, rules: impl Rules, load: Load, request: &Request, length: Ticks) {
+    fn branch(
+        &mut self,
+        rules: impl TimingData,
+        load: ResourceProfiles,
+        request: &UnstaffedWork,
+        length: Ticks,
+    ) {
         let need = self.trial.len();
         let position = |resource| request.position(need, resource);
         let candidates = match request.pinned_resources.get(need) {

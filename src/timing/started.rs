@@ -1,9 +1,9 @@
 //! The working time of an operation that has started, with the resources that it is pinned to.
 
 use super::calendar_index::NEVER;
-use super::ready::Ready;
-use super::staffing::Request;
-use super::work::Work;
+use super::ready::ReadyTimes;
+use super::staffing::UnstaffedWork;
+use super::work::WorkOnMachine;
 use crate::shop::{Alternative, MachineId, OperationId, Shop, Span, Ticks};
 
 impl Shop {
@@ -25,11 +25,21 @@ impl Shop {
         id: OperationId,
         machine: MachineId,
         until: Ticks,
-        read: impl FnOnce(Work) -> T,
+        read: impl FnOnce(WorkOnMachine) -> T,
     ) -> T {
-        let request =
-            Request::operation(self, id, Alternative { machine, duration: 0 }, Ready::default());
+        let request = UnstaffedWork::operation(
+            self,
+            id,
+            Alternative { machine, duration: 0 },
+            ReadyTimes::default(),
+        );
         let uses = Vec::from_iter(request.uses(self, &self[id].pinned_resources));
-        read(Work { machine, length: 0, uses: &uses, pausable: true, recorded_end: Some(until) })
+        read(WorkOnMachine {
+            machine,
+            length: 0,
+            uses: &uses,
+            pausable: true,
+            recorded_end: Some(until),
+        })
     }
 }

@@ -3,10 +3,10 @@
 use super::conflict::Conflict;
 use super::metrics::{MetricSums, OperationTimes, PlanDeviation, metrics};
 use super::place::{MachinePredecessor, OperationArrival, PlacedOperations, Slot};
-use super::profile::Profile;
-use super::rules::Rules;
+use super::profile::ResourceProfile;
+use super::rules::TimingData;
 use super::staffing::ResourceChooser;
-use super::work::Use;
+use super::work::ChosenResource;
 use crate::shop::{
     Alternative, Amount, JobId, MachineId, Metrics, OperationId, Placement, ResourceId, Schedule,
     Shop, ShopFeatures, Span, Ticks,
@@ -17,8 +17,8 @@ use crate::shop::{
 pub struct Timetable {
     /// By operation.
     pub(super) bookings: Vec<Booking>,
-    pub(super) machines: Vec<MachineState>,
-    pub(super) extension: Box<Extension>,
+    pub(super) machines: Vec<MachineBookings>,
+    pub(super) extension: Box<ExtendedTimetable>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +31,7 @@ pub(super) struct Booking {
 
 /// A machine as far as it has been filled.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MachineState {
+pub struct MachineBookings {
     pub end: MachinePredecessor,
     workload: Ticks,
     setup_time: Ticks,
@@ -47,25 +47,25 @@ pub struct SetupTimes {
 
 /// The part of a timetable that only an extended shop has. It is empty for any other.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Extension {
+pub(super) struct ExtendedTimetable {
     /// By operation.
-    pub turns: Vec<Turn>,
+    pub turns: Vec<BatchMembership>,
     /// By resource.
-    pub profiles: Vec<Profile>,
+    pub profiles: Vec<ResourceProfile>,
     /// By machine, the working time of its turns without their setups.
     pub busy: Vec<Ticks>,
     pub conflicts: Vec<Conflict>,
-    pub uses: Vec<Use>,
-    pub usage: Vec<Usage>,
+    pub uses: Vec<ChosenResource>,
+    pub usage: Vec<ResourceUsage>,
     /// Each operation that has been put on its machine, and the machine before it.
-    pub appended: Vec<(OperationId, MachineState)>,
+    pub appended: Vec<(OperationId, MachineBookings)>,
     /// For an operation's work, and for its setup.
     pub choosers: [ResourceChooser; 2],
 }
 
 /// An operation's part in what its machine does at once, which may be a batch.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Turn {
+pub(super) struct BatchMembership {
     /// The first of its batch, which has the setup and takes the resources.
     pub head: OperationId,
     /// The next on its machine.
@@ -82,7 +82,7 @@ pub(super) struct Turn {
 
 /// A span in which an amount of a resource is in use. A batch's is listed under its first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Usage {
+pub struct ResourceUsage {
     pub resource: ResourceId,
     pub operation: OperationId,
     pub span: Span,
@@ -120,7 +120,7 @@ impl Timetable {
     pub fn new(shop: &Shop) -> Self {
         Self {
             bookings: vec![Booking::default(); shop.operations.len()],
-            machines: vec![MachineState::default(); shop.machines.len()],
+            machines: vec![MachineBookings::default(); shop.machines.len()],
             extension: Box::default(),
         }
     }
@@ -143,30 +143,30 @@ impl Timetable {
     /// Empties the machines. Each operation keeps its times until it is booked again.
     #[inline]
     pub fn clear(&mut self) {
-        self.machines.fill(MachineState::default());
+        self.machines.fill(MachineBookings::default());
     }
 
     #[inline(always)]
-    pub fn machine(&self, machine: MachineId) -> &MachineState {
+    pub fn machine(&self, machine: MachineId) -> &MachineBookings {
         &self.machines[machine.index()]
     }
 
     /// Takes a machine back to a state that it has had.
     #[inline(always)]
-    pub fn restore(&mut self, machine: MachineId, state: MachineState) {
+    pub fn restore(&mut self, machine: MachineId, state: MachineBookings) {
         self.machines[machine.index()] = state;
     }
 
     /// The slot behind all that the arrival's machine has so far.
     #[inline(always)]
-    pub fn place(&self, rules: impl Rules, arrival: OperationArrival) -> Slot {
+    pub fn place(&self, rules: impl TimingData, arrival: OperationArrival) -> Slot {
         arrival.place(rules, self.machine(arrival.on.machine).end)
     }
 
     /// Like [`Self::place`], for any alternative, but only if the slot is valid.
     pub fn try_place(
         &self,
-        rules: impl Rules,
+        rules: impl TimingData,
         arrival: OperationArrival,
     ) -> Result<Slot, PlacementObstacle> {
         let OperationArrival { operation, on, ready } = arrival;
@@ -192,7 +192,13 @@ impl Timetable {
 
     /// Makes the operation the last on its machine.
     #[inline(always)]
-    pub fn book<R: Rules>(&mut self, _: R, operation: OperationId, on: Alternative, slot: Slot) {
+    pub fn book<R: TimingData>(
+        &mut self,
+        _: R,
+        operation: OperationId,
+        on: Alternative,
+        slot: Slot,
+    ) {
         let (state, span) = (&mut self.machines[on.machine.index()], slot.span);
         let previous = state.end.last.replace(operation);
         self.bookings[operation.index()] = Booking { span, machine: on.machine, previous };
@@ -223,7 +229,7 @@ impl Timetable {
     /// Books a pinned operation at the span reserved for it. Its predecessors may not have been
     /// placed yet, so [`Self::check_arrival_at_pin`] must follow once they have.
     #[inline]
-    pub fn book_pin(&mut self, rules: impl Rules, operation: OperationId, on: Alternative) {
+    pub fn book_pin(&mut self, rules: impl TimingData, operation: OperationId, on: Alternative) {
         let (arrival, behind) =
             (OperationArrival { operation, on, ready: 0 }, self.machine(on.machine).end);
         self.book(rules, operation, on, arrival.at_pin(rules, behind, self.span(operation)));
@@ -352,7 +358,7 @@ impl Timetable {
     /// The predecessor that decides when the operation is ready, unless a release does.
     pub(super) fn binding_predecessor(
         &self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
     ) -> Option<OperationId> {
         let last = self.last_predecessor(rules, id);
@@ -364,7 +370,7 @@ impl SetupTimes {
     /// A setup without needs lies as late as it can, just before its operation's start.
     #[inline]
     pub(super) fn before(
-        rules: impl Rules,
+        rules: impl TimingData,
         machine: MachineId,
         start: Ticks,
         length: Ticks,

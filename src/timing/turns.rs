@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use super::calendar_index::NEVER;
 use super::conflict::Conflict;
-use super::profile::{Load, Profile};
-use super::ready::Ready;
-use super::rules::Rules;
-use super::staffing::Request;
-use super::timetable::{Extension, SetupTimes, Timetable, Turn, Usage};
-use super::work::{Use, Work};
+use super::profile::{ResourceProfile, ResourceProfiles};
+use super::ready::ReadyTimes;
+use super::rules::TimingData;
+use super::staffing::UnstaffedWork;
+use super::timetable::{BatchMembership, ExtendedTimetable, ResourceUsage, SetupTimes, Timetable};
+use super::work::{ChosenResource, WorkOnMachine};
 use crate::shop::{
     Allocation, Alternative, MachineId, OperationId, Placement, ResourceId, Schedule, Shop, Span,
     Ticks,
@@ -17,7 +17,7 @@ use crate::shop::{
 
 /// How far a timetable had been filled.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Mark {
+pub struct UndoPoint {
     appended: usize,
     uses: usize,
     usage: usize,
@@ -28,11 +28,11 @@ pub struct Mark {
 impl Timetable {
     /// An empty timetable that keeps every rule of an extended shop.
     pub fn extended(shop: &Shop) -> Self {
-        let extension = Extension {
-            turns: vec![Turn::default(); shop.operations.len()],
-            profiles: vec![Profile::default(); shop.resources.len()],
+        let extension = ExtendedTimetable {
+            turns: vec![BatchMembership::default(); shop.operations.len()],
+            profiles: vec![ResourceProfile::default(); shop.resources.len()],
             busy: vec![0; shop.machines.len()],
-            ..Extension::default()
+            ..ExtendedTimetable::default()
         };
         Self { extension: Box::new(extension), ..Self::new(shop) }
     }
@@ -64,12 +64,12 @@ impl Timetable {
             let Allocation { resources, setup_resources, setup_start } = schedule.allocation(id);
             let mut setup = SetupTimes::before(shop, machine, start, shop.setup(machine, last, id));
             let [work, setter] = &mut timetable.extension.choosers;
-            let request = Request::operation(shop, id, on, Ready::default());
+            let request = UnstaffedWork::operation(shop, id, on, ReadyTimes::default());
             work.chosen = request.uses(shop, resources).collect();
             setter.chosen.clear();
             if let Some(start) = setup_start.filter(|_| !shop[machine].setup_needs.is_empty()) {
                 setup.start = start;
-                let request = Request::setup(shop, machine, setup.length, start);
+                let request = UnstaffedWork::setup(shop, machine, setup.length, start);
                 setter.chosen.extend(request.uses(shop, setup_resources));
             }
             timetable.open_turn(shop, id, on, batch_length.unwrap_or(on.duration), span);
@@ -82,7 +82,7 @@ impl Timetable {
     #[inline]
     pub(super) fn open_turn(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         id: OperationId,
         Alternative { machine, duration }: Alternative,
         length: Ticks,
@@ -90,9 +90,15 @@ impl Timetable {
     ) {
         self.reserve(id, machine, span);
         let (uses, recorded_end) = (self.extension.keep_chosen(false), rules.shop()[id].pin.end);
-        self.extension.turns[id.index()] =
-            Turn { head: id, duration, length, uses, is_timed: true, ..Turn::default() };
-        let work = Work { machine, length, uses: &[], pausable: true, recorded_end };
+        self.extension.turns[id.index()] = BatchMembership {
+            head: id,
+            duration,
+            length,
+            uses,
+            is_timed: true,
+            ..BatchMembership::default()
+        };
+        let work = WorkOnMachine { machine, length, uses: &[], pausable: true, recorded_end };
         self.extension.take_chosen(rules, id, work, span.start, false);
     }
 
@@ -105,15 +111,21 @@ impl Timetable {
         span: Span,
     ) {
         self.reserve(id, self.machine_of(head), span);
-        let Turn { length, uses, .. } = self.extension.turns[head.index()];
-        self.extension.turns[id.index()] =
-            Turn { head, duration, length, uses, is_timed: true, ..Turn::default() };
+        let BatchMembership { length, uses, .. } = self.extension.turns[head.index()];
+        self.extension.turns[id.index()] = BatchMembership {
+            head,
+            duration,
+            length,
+            uses,
+            is_timed: true,
+            ..BatchMembership::default()
+        };
     }
 
     /// Makes an operation that has its times the last on its machine. Its setup takes the
     /// resources that were chosen last for one.
     #[inline]
-    pub(super) fn append(&mut self, rules: impl Rules, id: OperationId, setup: SetupTimes) {
+    pub(super) fn append(&mut self, rules: impl TimingData, id: OperationId, setup: SetupTimes) {
         let (machine, span) = (self.machine_of(id), self.span(id));
         let (before, extension) = (self.machines[machine.index()], &mut *self.extension);
         extension.appended.push((id, before));
@@ -124,7 +136,8 @@ impl Timetable {
         if setup.length > 0 {
             setup_uses = extension.keep_chosen(true);
             let length = setup.length;
-            let work = Work { machine, length, uses: &[], pausable: true, recorded_end: None };
+            let work =
+                WorkOnMachine { machine, length, uses: &[], pausable: true, recorded_end: None };
             extension.take_chosen(rules, id, work, setup.start, true);
         }
         let turn = &mut extension.turns[id.index()];
@@ -139,20 +152,20 @@ impl Timetable {
     }
 
     #[inline]
-    pub fn mark(&self) -> Mark {
-        let Extension { appended, uses, usage, conflicts, .. } = &*self.extension;
+    pub fn mark(&self) -> UndoPoint {
+        let ExtendedTimetable { appended, uses, usage, conflicts, .. } = &*self.extension;
         let (uses, usage, conflicts) = (uses.len(), usage.len(), conflicts.len());
-        Mark { appended: appended.len(), uses, usage, conflicts }
+        UndoPoint { appended: appended.len(), uses, usage, conflicts }
     }
 
     /// The operations that have been put on their machines since the mark.
-    pub fn appended_since(&self, mark: Mark) -> impl Iterator<Item = OperationId> {
+    pub fn appended_since(&self, mark: UndoPoint) -> impl Iterator<Item = OperationId> {
         self.extension.appended[mark.appended..].iter().map(|&(id, _)| id)
     }
 
     /// Takes back all that has been booked since the mark. The default mark empties the timetable.
-    pub fn rewind(&mut self, rules: impl Rules, mark: Mark) {
-        let Extension { turns, profiles, busy, conflicts, uses, usage, appended, .. } =
+    pub fn rewind(&mut self, rules: impl TimingData, mark: UndoPoint) {
+        let ExtendedTimetable { turns, profiles, busy, conflicts, uses, usage, appended, .. } =
             &mut *self.extension;
         for (id, before) in appended.drain(mark.appended..).rev() {
             let (machine, turn) = (self.bookings[id.index()].machine, &mut turns[id.index()]);
@@ -164,7 +177,7 @@ impl Timetable {
                 turns[previous.index()].next = None;
             }
         }
-        for Usage { resource, span, amount, .. } in usage.drain(mark.usage..).rev() {
+        for ResourceUsage { resource, span, amount, .. } in usage.drain(mark.usage..).rev() {
             profiles[resource.index()].add(span, -amount);
         }
         uses.truncate(mark.uses);
@@ -172,7 +185,7 @@ impl Timetable {
     }
 }
 
-impl Extension {
+impl ExtendedTimetable {
     #[inline]
     fn keep_chosen(&mut self, is_setup: bool) -> [u32; 2] {
         let first = self.uses.len();
@@ -183,29 +196,29 @@ impl Extension {
     #[inline]
     fn take_chosen(
         &mut self,
-        rules: impl Rules,
+        rules: impl TimingData,
         operation: OperationId,
-        work: Work,
+        work: WorkOnMachine,
         start: Ticks,
         is_setup: bool,
     ) {
-        let work = Work { uses: &self.choosers[usize::from(is_setup)].chosen, ..work };
-        for &used @ Use { resource, amount, .. } in work.uses {
+        let work = WorkOnMachine { uses: &self.choosers[usize::from(is_setup)].chosen, ..work };
+        for &used @ ChosenResource { resource, amount, .. } in work.uses {
             for span in work.spans(rules, start, Some(used)) {
                 self.profiles[resource.index()].add(span, amount);
-                self.usage.push(Usage { resource, operation, span, amount, is_setup });
+                self.usage.push(ResourceUsage { resource, operation, span, amount, is_setup });
             }
         }
     }
 
-    fn uses(&self, [first, end]: [u32; 2]) -> &[Use] {
+    fn uses(&self, [first, end]: [u32; 2]) -> &[ChosenResource] {
         &self.uses[first as usize..end as usize]
     }
 }
 
-impl<'a> Load<'a> {
+impl<'a> ResourceProfiles<'a> {
     /// Capacities hold from `now` on.
-    pub(super) fn from_now(shop: &Shop, profiles: &'a [Profile]) -> Self {
+    pub(super) fn from_now(shop: &Shop, profiles: &'a [ResourceProfile]) -> Self {
         Self { profiles, counted: Span::new(shop.now, NEVER) }
     }
 }
@@ -213,7 +226,7 @@ impl<'a> Load<'a> {
 /// Reading, on any shop.
 impl Timetable {
     #[inline]
-    pub(super) fn turn(&self, id: OperationId) -> Option<&Turn> {
+    pub(super) fn turn(&self, id: OperationId) -> Option<&BatchMembership> {
         self.extension.turns.get(id.index())
     }
 
@@ -267,7 +280,7 @@ impl Timetable {
 
     /// The setup before it. In a batch, only the first has one.
     #[inline]
-    pub fn setup(&self, rules: impl Rules, id: OperationId) -> SetupTimes {
+    pub fn setup(&self, rules: impl TimingData, id: OperationId) -> SetupTimes {
         self.turn(id).map(|turn| turn.setup).unwrap_or_else(|| {
             let (machine, previous) = (self.machine_of(id), self.bookings[id.index()].previous);
             SetupTimes::before(
@@ -280,17 +293,17 @@ impl Timetable {
     }
 
     /// The spans in which its work, or that of its batch, goes on.
-    pub fn worked(&self, rules: impl Rules, id: OperationId) -> Vec<Span> {
+    pub fn worked(&self, rules: impl TimingData, id: OperationId) -> Vec<Span> {
         self.work(rules.shop(), id).spans(rules, self.span(id).start, None).collect()
     }
 
     /// The spans in which its setup goes on.
-    pub fn setup_worked(&self, rules: impl Rules, id: OperationId) -> Vec<Span> {
+    pub fn setup_worked(&self, rules: impl TimingData, id: OperationId) -> Vec<Span> {
         let (work, start) = self.setup_work(rules, id);
         work.spans(rules, start, None).collect()
     }
 
-    pub fn usage(&self) -> &[Usage] {
+    pub fn usage(&self) -> &[ResourceUsage] {
         &self.extension.usage
     }
 
@@ -301,20 +314,24 @@ impl Timetable {
 
     /// The work of its whole turn.
     #[inline]
-    pub(super) fn work(&self, shop: &Shop, id: OperationId) -> Work<'_> {
+    pub(super) fn work(&self, shop: &Shop, id: OperationId) -> WorkOnMachine<'_> {
         let (length, uses) = match self.turn(id) {
             Some(turn) => (turn.length, self.extension.uses(turn.uses)),
             None => (self.duration(shop, id), &[][..]),
         };
         let (machine, recorded_end) = (self.machine_of(id), shop[self.head(id)].pin.end);
-        Work { machine, length, uses, pausable: shop[id].pausable, recorded_end }
+        WorkOnMachine { machine, length, uses, pausable: shop[id].pausable, recorded_end }
     }
 
     /// The work of its setup, and when that starts.
-    pub(super) fn setup_work(&self, rules: impl Rules, id: OperationId) -> (Work<'_>, Ticks) {
+    pub(super) fn setup_work(
+        &self,
+        rules: impl TimingData,
+        id: OperationId,
+    ) -> (WorkOnMachine<'_>, Ticks) {
         let (SetupTimes { start, length }, machine) = (self.setup(rules, id), self.machine_of(id));
         let uses = self.extension.uses(self.turn(id).map_or([0; 2], |turn| turn.setup_uses));
-        (Work { machine, length, uses, pausable: true, recorded_end: None }, start)
+        (WorkOnMachine { machine, length, uses, pausable: true, recorded_end: None }, start)
     }
 
     pub fn allocation(&self, id: OperationId) -> Allocation {

@@ -1,9 +1,9 @@
 //! Which alternatives an operation can use, and when it would run on one with the shop to itself.
 
-use super::profile::Load;
-use super::ready::Ready;
-use super::rules::{OperationTimingData, Rules};
-use super::staffing::{Request, ResourceChooser};
+use super::profile::ResourceProfiles;
+use super::ready::ReadyTimes;
+use super::rules::{OperationTimingData, TimingData};
+use super::staffing::{ResourceChooser, UnstaffedWork};
 use crate::shop::{Alternative, Operation, OperationId, Shop, Span, Ticks};
 
 impl Shop {
@@ -30,8 +30,12 @@ impl Shop {
         on: Alternative,
         ready: Ticks,
     ) -> Option<Span> {
-        let request = Request::operation(self, id, on, Ready::at(ready));
-        let found = ResourceChooser::default().choose(self, Load::from_now(self, &[]), &request);
+        let request = UnstaffedWork::operation(self, id, on, ReadyTimes::at(ready));
+        let found = ResourceChooser::default().choose(
+            self,
+            ResourceProfiles::from_now(self, &[]),
+            &request,
+        );
         found.map(|(span, _)| span)
     }
 

@@ -1,7 +1,7 @@
 //! Joint working time: when work goes on, given the calendars of its machine and its resources.
 
 use super::calendar_index::NEVER;
-use super::rules::Rules;
+use super::rules::TimingData;
 use crate::shop::{Amount, MachineId, ResourceId, Shop, Span, Ticks};
 
 /// Work that pauses more often than this is taken never to end.
@@ -11,7 +11,7 @@ pub(super) const PATIENCE: usize = 16;
 
 /// A need, with the resource that meets it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Use {
+pub(super) struct ChosenResource {
     pub resource: ResourceId,
     pub amount: Amount,
     /// It is needed until so much of the work is done.
@@ -21,10 +21,10 @@ pub(super) struct Use {
 
 /// An operation, a batch or a setup, with its machine and its resources.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Work<'a> {
+pub(super) struct WorkOnMachine<'a> {
     pub machine: MachineId,
     pub length: Ticks,
-    pub uses: &'a [Use],
+    pub uses: &'a [ChosenResource],
     pub pausable: bool,
     /// Recorded work goes on whenever it can until this time, whatever its length.
     pub recorded_end: Option<Ticks>,
@@ -32,31 +32,31 @@ pub(super) struct Work<'a> {
 
 /// A span in which work goes on and no capacity changes, and how much was done before it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
+pub(super) struct WorkingSpan {
     pub span: Span,
     pub done: Ticks,
 }
 
-impl Use {
+impl ChosenResource {
     pub fn new(shop: &Shop, resource: ResourceId, amount: Amount, first: Option<Ticks>) -> Self {
         let held = shop[resource].held;
         Self { resource, amount, first: first.filter(|_| !held).unwrap_or(NEVER), held }
     }
 }
 
-impl Piece {
+impl WorkingSpan {
     pub fn done_after(self) -> Ticks {
         self.done + self.span.length()
     }
 }
 
-impl Work<'_> {
+impl WorkOnMachine<'_> {
     /// The pieces from `from` on. They add up to less than the length if the work never ends.
     #[inline]
-    pub fn pieces(self, rules: impl Rules, from: Ticks) -> impl Iterator<Item = Piece> {
+    pub fn pieces(self, rules: impl TimingData, from: Ticks) -> impl Iterator<Item = WorkingSpan> {
         let (mut time, mut done) = (from.max(0), 0);
         let pieces = std::iter::from_fn(move || {
-            let piece = Piece { span: self.next_span(rules, time, done)?, done };
+            let piece = WorkingSpan { span: self.next_span(rules, time, done)?, done };
             (time, done) = (piece.span.end, piece.done_after());
             Some(piece)
         });
@@ -64,7 +64,7 @@ impl Work<'_> {
     }
 
     #[inline]
-    fn next_span(self, rules: impl Rules, from: Ticks, done: Ticks) -> Option<Span> {
+    fn next_span(self, rules: impl TimingData, from: Ticks, done: Ticks) -> Option<Span> {
         let (left, stop) = match self.recorded_end {
             Some(end) => (NEVER, end),
             None => (self.length - done, NEVER),
@@ -103,13 +103,19 @@ impl Work<'_> {
     }
 
     /// When the tick of work begins that has `done` ticks before it.
-    pub fn tick_after(self, rules: impl Rules, from: Ticks, done: Ticks) -> Ticks {
+    pub fn tick_after(self, rules: impl TimingData, from: Ticks, done: Ticks) -> Ticks {
         let piece = self.pieces(rules, from).find(|piece| done < piece.done_after());
         piece.map_or(NEVER, |piece| piece.span.start + done - piece.done)
     }
 
     /// The first start from `from` on at which the work beyond `done` begins no sooner than `time`.
-    pub fn start_to_reach(self, rules: impl Rules, from: Ticks, done: Ticks, time: Ticks) -> Ticks {
+    pub fn start_to_reach(
+        self,
+        rules: impl TimingData,
+        from: Ticks,
+        done: Ticks,
+        time: Ticks,
+    ) -> Ticks {
         // Pauses can only make an earlier start late enough.
         let (mut low, mut high) = (from, time - done);
         if low >= high || self.length == 0 || self.tick_after(rules, high - 1, done) < time {
@@ -129,9 +135,9 @@ impl Work<'_> {
     #[inline]
     pub fn spans(
         self,
-        rules: impl Rules,
+        rules: impl TimingData,
         start: Ticks,
-        used: Option<Use>,
+        used: Option<ChosenResource>,
     ) -> impl Iterator<Item = Span> {
         let (first, held) = used.map_or((NEVER, false), |used| (used.first, used.held));
         let pieces = self.pieces(rules, start).take_while(move |piece| piece.done < first);

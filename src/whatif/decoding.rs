@@ -1,6 +1,6 @@
 //! Carrying a schedule over to a shop that only the search's decoder can time.
 
-use crate::search::{Batching, Decisions, Decoder};
+use crate::search::{BatchChoice, Decisions, Decoder};
 use crate::shop::{OperationId, Schedule, Shop, verify};
 use crate::timing::Problem;
 
@@ -54,8 +54,8 @@ pub fn move_to_front(
             detail.resources.retain(|_| !is_urgent);
             detail.setup_resources.retain(|_| !is_urgent);
         }
-        if detail.batching == Batching::Join && (is_urgent || is_moved[id.index()]) {
-            detail.batching = Batching::IfReady;
+        if detail.batching == BatchChoice::Join && (is_urgent || is_moved[id.index()]) {
+            detail.batching = BatchChoice::IfReady;
         }
     }
     let is_to_come = |id: OperationId| shop[id].pin.start.is_none_or(|start| start >= shop.now);

@@ -14,7 +14,8 @@ const QUICKLY: &str = "--evaluations 50 --seed 1 --threads 1";
 
 fn with_week() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.sh(&format!("cp -r {}/. .", repository("tests/cases/week"))).exits(0);
+    let [cases, export] = ["tests/cases/week/.", "instances/week/erp"].map(repository);
+    sandbox.sh(&format!("cp -r {cases} {export} .")).exits(0);
     sandbox
 }
 
@@ -279,4 +280,16 @@ fn lists_leave_out_finished_work_and_later_days_and_a_workbook_stays_a_whole_pla
     for setting in ["fitToPage=\"1\"", "fitToHeight=\"0\"", "landscape", "Dispatch!$1:$1"] {
         assert!(xml.contains(setting), "{setting}");
     }
+}
+
+#[test]
+fn a_fresh_plan_holds_when_durations_vary() {
+    let sandbox = with_week();
+    sandbox
+        .sh("swarmshop run monday --evaluations 60000 --seed 1 --threads 2 -o plan.xlsx")
+        .exits(0);
+    let printed =
+        sandbox.sh("swarmshop whatif monday vary.rhai --plan plan.xlsx --seed 1").exits(0);
+    let late: f64 = printed.stdout.trim().rsplit(' ').next().unwrap().parse().unwrap();
+    assert!(late <= 2.0, "{printed}");
 }

@@ -77,15 +77,15 @@ fn the_examples_of_the_guide_to_scripts_work() {
 }
 
 #[test]
-fn the_planner_s_tutorial_works_and_its_decision_is_the_cheapest() {
+fn the_planner_s_week_works_and_its_remedy_helps() {
     let sandbox = Sandbox::new();
-    sandbox.write(
-        "instances/pump-shop.xlsx",
-        fs::read(repository("instances/pump-shop.xlsx")).unwrap(),
-    );
+    sandbox
+        .sh(&format!("mkdir instances; cp -r {} instances", repository("instances/week")))
+        .exits(0);
     follow("docs/planning.md", &sandbox);
-    let answers = sandbox.read_json("answers.json");
-    let replanned = |at: usize| &answers["scenarios"][at]["replanned"];
-    let [down, saturday, night] = [0, 1, 2].map(|at| replanned(at)["objective"].as_f64().unwrap());
-    assert!(down > saturday && saturday >= night, "{down} {saturday} {night}");
+    let options = sandbox.read_json("remedy.json")["options"].take();
+    let options = options.as_array().unwrap();
+    let [nothing, remedy] = [&options[0], &options[options.len() - 1]]
+        .map(|option| option["weighted_tardiness"].as_f64().unwrap());
+    assert!(remedy < nothing, "{remedy} {nothing}");
 }

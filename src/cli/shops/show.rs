@@ -19,7 +19,9 @@ use crate::report::{
     CapacityLoad, IndexedSchedule, Line, LoadPeriod, ResultExport, RunNotes, WhyLate, front_table,
     page,
 };
-use crate::run::{Candidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes};
+use crate::run::{
+    ResultCandidate, RunFolder, RunReader, RunSnapshot, RunStatus, named_output, notes,
+};
 use crate::shop::{Schedule, Shop};
 use crate::text::{printable, shell_word};
 
@@ -234,7 +236,7 @@ impl ShowArgs {
 
 fn no_schedule(folder: &RunFolder, shop: &Shop, status: &RunStatus) -> Error {
     let (name, resume) = (folder.name(), folder.command("resume"));
-    match Candidate::saved(folder, shop) {
+    match ResultCandidate::saved(folder, shop) {
         Err(damage) => damage.help(format!("`{resume}` writes it again from the checkpoint")),
         Ok(_) => status.error().unwrap_or_else(|| {
             Error::failure(format!("the run `{name}` has no schedule ({})", status.state))

@@ -21,7 +21,7 @@ pub use self::matching::{
     BegunJob, EarlierPlan, MatchedPlan, PlanRecords, PlannedPin, match_plan, refine_clock_for,
     shop_checksum,
 };
-pub use self::progress::{PROGRESS_COLUMNS, read_progress};
+pub use self::progress::read_progress;
 use super::document::{Node, check_json_size, items, parse_json};
 use super::read_stored;
 use super::source::{decode_source, read_file};

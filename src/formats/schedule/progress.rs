@@ -7,7 +7,7 @@ use super::row::ScheduleRowReader;
 use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 use crate::formats::shop_tables::layouts::{
-    ACTUAL_MACHINE, FINISHED, JOB, LEFT, OPERATION, PERCENT_DONE, PROGRESS, QUANTITY_DONE,
+    FINISHED, JOB, LEFT, OPERATION, PERCENT_DONE, PROGRESS, PROGRESS_COLUMNS, QUANTITY_DONE,
     QUANTITY_LEFT, STARTED, STATUS,
 };
 use crate::formats::shop_tables::{
@@ -19,16 +19,6 @@ use crate::formats::table::{
     TableQuestion, sheets_in, squeeze,
 };
 use crate::shop::{JobId, OperationId, ReportedProgress, Shop, WorkStatus};
-
-/// The columns that a table of progress may have, and a shop's tables need not.
-pub const PROGRESS_COLUMNS: [&str; 6] = [
-    STARTED.name,
-    FINISHED.name,
-    ACTUAL_MACHINE.name,
-    QUANTITY_DONE.name,
-    LEFT.name,
-    PERCENT_DONE.name,
-];
 
 /// The reports, and what was not read: columns, and finished or new work that the shop lacks.
 pub fn read_progress(

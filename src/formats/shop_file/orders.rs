@@ -1,11 +1,10 @@
 //! What a shop file says of an order besides the rules of its plan: its part, quantity and numbers.
 
-use super::read::ShopFileReader;
 use crate::error::Result;
 use crate::formats::document::{Node, Value};
 use crate::formats::number::nearest_float;
 use crate::formats::times::parse_duration;
-use crate::shop::{Operation, Pieces, TimeByMachine};
+use crate::shop::{Operation, Pieces, TimeByMachine, Unit};
 
 pub(super) fn read_count(node: &Node) -> Result<f64> {
     match node.number()? {
@@ -64,36 +63,34 @@ fn numbers_in_names(operations: &[Operation]) -> Vec<String> {
     numbers
 }
 
-impl ShopFileReader<'_> {
-    pub(super) fn pieces(
-        &self,
-        [quantity, fixed, per_piece, per_cycle]: [Option<&Node>; 4],
-        of_job: Option<f64>,
-    ) -> Result<Pieces> {
-        Ok(Pieces {
-            count: quantity.map(read_count).transpose()?.or(of_job),
-            fixed: self.time_by_machine(fixed)?,
-            per_piece: self.time_by_machine(per_piece)?,
-            per_cycle: per_cycle.map(read_count).transpose()?.filter(|&size| size > 0.0),
-        })
-    }
+pub(super) fn read_pieces(
+    unit: Unit,
+    [quantity, fixed, per_piece, per_cycle]: [Option<&Node>; 4],
+    of_job: Option<f64>,
+) -> Result<Pieces> {
+    Ok(Pieces {
+        count: quantity.map(read_count).transpose()?.or(of_job),
+        fixed: time_by_machine(unit, fixed)?,
+        per_piece: time_by_machine(unit, per_piece)?,
+        per_cycle: per_cycle.map(read_count).transpose()?.filter(|&size| size > 0.0),
+    })
+}
 
-    fn time_by_machine(&self, node: Option<&Node>) -> Result<TimeByMachine> {
-        let time = |node: &Node| -> Result<f64> {
-            let Value::Text(text) = &node.value else { return read_count(node) };
-            let time = parse_duration(text, self.timing.clock.unit).map(nearest_float);
-            time.ok_or_else(|| node.expected("a duration", "90 or \"1h30m\""))
-        };
-        let mut times = Vec::new();
-        match node {
-            Some(node) if matches!(node.value, Value::Table(_)) => {
-                for (machine, value) in node.entries()? {
-                    times.push((machine.name()?.to_owned(), time(value)?));
-                }
+fn time_by_machine(unit: Unit, node: Option<&Node>) -> Result<TimeByMachine> {
+    let time = |node: &Node| -> Result<f64> {
+        let Value::Text(text) = &node.value else { return read_count(node) };
+        let time = parse_duration(text, unit).map(nearest_float);
+        time.ok_or_else(|| node.expected("a duration", "90 or \"1h30m\""))
+    };
+    let mut times = Vec::new();
+    match node {
+        Some(node) if matches!(node.value, Value::Table(_)) => {
+            for (machine, value) in node.entries()? {
+                times.push((machine.name()?.to_owned(), time(value)?));
             }
-            Some(node) => times.push(("*".to_owned(), time(node)?)),
-            None => {}
         }
-        Ok(TimeByMachine(times))
+        Some(node) => times.push(("*".to_owned(), time(node)?)),
+        None => {}
     }
+    Ok(TimeByMachine(times))
 }

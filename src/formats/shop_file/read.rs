@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::amounts::{read_amount, read_positive, read_rate, read_share};
-use super::orders::{read_count, read_details, read_text, settle_numbers};
+use super::orders::{read_count, read_details, read_pieces, read_text, settle_numbers};
 use super::times::TimeReader;
 use crate::error::{Error, Result};
 use crate::formats::document::{Node, Value, items};
@@ -342,7 +342,11 @@ impl<'a> ShopFileReader<'a> {
         let operation = Operation {
             number: number.map(Node::name).transpose()?.map(String::from),
             name: read_text(name)?,
-            pieces: self.pieces([quantity, fixed, per_piece, per_cycle], job_quantity)?,
+            pieces: read_pieces(
+                self.timing.clock.unit,
+                [quantity, fixed, per_piece, per_cycle],
+                job_quantity,
+            )?,
             needs: self.needs(needs)?,
             family: self.family(family.or(job_family))?,
             size: size.map_or(Ok(job_size), read_amount)?,

@@ -877,3 +877,13 @@ pub fn is_status(heading: &ColumnHeading) -> bool {
 pub fn vocabulary(mappings: &[ColumnMapping]) -> KnownHeadings<'_> {
     KnownHeadings { layouts: &LAYOUTS, mappings }
 }
+
+/// The columns that a table of progress may have, and a shop's tables need not.
+pub const PROGRESS_COLUMNS: [&str; 6] = [
+    STARTED.name,
+    FINISHED.name,
+    ACTUAL_MACHINE.name,
+    QUANTITY_DONE.name,
+    LEFT.name,
+    PERCENT_DONE.name,
+];

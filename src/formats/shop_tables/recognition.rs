@@ -9,7 +9,7 @@ use super::layouts::{
     TITLES, TO_FAMILY, TO_PLACE, TRANSPORT, WEEK, WEEKDAY,
 };
 use super::layouts::{lists_schedule, vocabulary};
-use crate::error::{Choice, Error, Result};
+use crate::error::{AnswerOption, Error, Result};
 use crate::formats::limits::SizeLimit;
 use crate::formats::source::read_file;
 use crate::formats::table::{
@@ -119,7 +119,7 @@ pub fn find_operations<'a>(
         let leaving_out = |table: &InputTable| {
             let others = sheets.iter().filter(|sheet| !std::ptr::eq(**sheet, table.sheet));
             let titles = Vec::from_iter(others.map(|sheet| quoted(&sheet.title))).join(", ");
-            Choice {
+            AnswerOption {
                 meaning: format!("leave out `{}`", table.sheet.title),
                 line: format!("sheets = [{titles}]"),
             }

@@ -1,17 +1,18 @@
 //! A shop's tables, with what holds for all of them.
 
+use super::layouts::PROGRESS_COLUMNS;
 use super::layouts::{
     BATCH_SIZE, DETAIL, DUE, DURATION, JOB, JOBS, LABELS, LOT_SIZE, OPERATIONS, PART, QUANTITY,
     QUANTITY_LEFT, ROUTING, SETTINGS, SHOP_NAME, UNIT,
 };
 use super::recognition::{beside, check_empty_files, check_fields, chosen, find_operations};
 use crate::error::{Error, Result};
+use crate::formats::ReadOptions;
 use crate::formats::table::{
     ColumnMapping, DataCell, InputTable, Sheet, TableAnswers, TableField, TableLayout,
     TableNotation, TableQuestion,
 };
 use crate::formats::times::parse_unit;
-use crate::formats::{PROGRESS_COLUMNS, ReadOptions};
 
 /// A shop's tables, of which the first lists the operations.
 pub struct ShopTables<'a> {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::heading::{ColumnHeading, DurationBasis, UnitOfMeasure, squeeze, without_qualifiers};
-use crate::error::{Choice, Error, Result};
+use crate::error::{AnswerOption, Error, Result};
 use crate::formats::quoted;
 
 /// A column, whatever a file may call it.
@@ -138,12 +138,12 @@ pub struct ColumnMapping {
 
 impl ColumnMapping {
     /// The answer that gives `field` this heading, or none if the heading is empty.
-    pub fn choice(field: &str, heading: &str) -> Choice {
+    pub fn choice(field: &str, heading: &str) -> AnswerOption {
         let meaning = match heading {
             "" => format!("read no {field}"),
             _ => format!("`{heading}` is the {field}"),
         };
-        Choice { meaning, line: format!("columns.{field} = {}", quoted(heading)) }
+        AnswerOption { meaning, line: format!("columns.{field} = {}", quoted(heading)) }
     }
 
     pub(super) fn names(&self, text: &str) -> bool {

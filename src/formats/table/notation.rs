@@ -5,7 +5,7 @@ use super::heading::{DurationBasis, UnitOfMeasure, counts_pieces};
 use super::numbers::DecimalMark;
 use super::sheet::CellKind;
 use super::{DataCell, FieldKind, InputTable, TableField};
-use crate::error::{Choice, Result};
+use crate::error::{AnswerOption, Result};
 use crate::formats::number::{Fraction, exact, nearest_float, nearly};
 use crate::formats::times::{Date, parse_duration};
 use crate::shop::Unit;
@@ -122,7 +122,7 @@ impl TableNotation {
             _ => self.decimal.or(has_point.then_some(DecimalMark::Point)),
         };
         let amount = DecimalMark::read_with(mark, text).map_err(|[point, comma]| {
-            let choices = [(point, "point"), (comma, "comma")].map(|(value, mark)| Choice {
+            let choices = [(point, "point"), (comma, "comma")].map(|(value, mark)| AnswerOption {
                 meaning: format!("it is {value}"),
                 line: format!("decimal = \"{mark}\""),
             });
@@ -284,11 +284,9 @@ impl TableNotation {
         };
         let cause = format!("`{text}` may be {}", either(|(_, day)| day.clone()));
         let remedy = format!("add {}", either(|(order, day)| format!("--dates {order} for {day}")));
-        Err(cell.refuse(cause, remedy).with_choices(
-            named
-                .into_iter()
-                .map(|(order, day)| Choice { meaning: day, line: format!("dates = \"{order}\"") }),
-        ))
+        Err(cell.refuse(cause, remedy).with_choices(named.into_iter().map(|(order, day)| {
+            AnswerOption { meaning: day, line: format!("dates = \"{order}\"") }
+        })))
     }
 
     /// Each period's start, and its end if it has one.

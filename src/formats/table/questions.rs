@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::{Choice, Error, Result};
+use crate::error::{AnswerOption, Error, Result};
 use crate::formats::quoted;
 use crate::text::fold;
 
@@ -169,7 +169,7 @@ impl TableQuestion {
 
     fn offer(&self, options: AnswerOptions, name: &str, error: Error) -> Error {
         let name = if self.is_by_name { format!(".{}", quoted(name)) } else { String::new() };
-        error.with_choices(options.iter().map(|(answer, meaning)| Choice {
+        error.with_choices(options.iter().map(|(answer, meaning)| AnswerOption {
             meaning: (*meaning).into(),
             line: format!("{}{name} = \"{answer}\"", self.key),
         }))

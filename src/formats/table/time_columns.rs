@@ -8,7 +8,7 @@ use super::heading::ColumnHeading;
 use super::{
     CellTime, DataCell, FieldKind, InputTable, TableAnswers, TableNotation, TableQuestion,
 };
-use crate::error::{Choice, Result};
+use crate::error::{AnswerOption, Result};
 
 impl InputTable<'_> {
     /// Whether any cell is written as a date.
@@ -86,7 +86,8 @@ impl InputTable<'_> {
                     "`{}` may be {unit}s, or a date that has lost its format",
                     first.text()
                 );
-                let choice = |meaning: &str, line: String| Choice { meaning: meaning.into(), line };
+                let choice =
+                    |meaning: &str, line: String| AnswerOption { meaning: meaning.into(), line };
                 let remedy = format!("add --dates serial for dates, or --unit {unit}");
                 Err(first.refuse(cause, remedy).with_choices([
                     choice("it is a date", "dates = \"serial\"".into()),

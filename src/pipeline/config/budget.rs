@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::compiled::{CompiledConfig, ROOT};
 use super::phase::{MigrationSettings, PhaseId, PhaseKind};
 use crate::error::Result;
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 
 /// Shares that are written to add up to 1 may miss it by this much.
 const ROUNDING: f64 = 1e-9;
@@ -26,7 +26,7 @@ pub struct PhaseBudget {
     pub limits: Limits,
     pub effort: f64,
     /// What the run had spent by then.
-    pub began: Spent,
+    pub began: UsedBudget,
 }
 
 /// One run through all of the config's phases.
@@ -35,7 +35,7 @@ pub struct ConfigRound {
     #[serde(rename = "allowance")]
     limits: Limits,
     pub effort: f64,
-    pub began: Spent,
+    pub began: UsedBudget,
     #[serde(rename = "sequel")]
     pub next: NextRound,
 }
@@ -66,7 +66,7 @@ pub struct GroupPass {
     /// How many passes the group makes; none if it repeats until the budget is spent.
     pub count: Option<u64>,
     /// What the run had spent when the pass began.
-    pub began: Spent,
+    pub began: UsedBudget,
     /// The phases that run.
     slots: Vec<PlannedPhase>,
     /// The share that is not to be spent, when every phase has one and they add up to less than 1.
@@ -92,7 +92,7 @@ enum BudgetClaim {
 
 impl ConfigRound {
     /// The round that spends the rest of the budget. Without a budget, rounds double in length.
-    pub fn until(config: &CompiledConfig, limits: Limits, now: Spent) -> Self {
+    pub fn until(config: &CompiledConfig, limits: Limits, now: UsedBudget) -> Self {
         let left = limits.less(now);
         let first = (config.run.context().problem.nominal_rate() * FIRST_ROUND_SECONDS).ceil();
         if left.is_unbounded() && !(limits.is_empty() && config.has_own_limit(ROOT)) {
@@ -107,7 +107,7 @@ impl ConfigRound {
     }
 
     /// Its budget is a count, so that a run with only a target can be repeated.
-    pub fn doubling(effort: f64, began: Spent) -> Self {
+    pub fn doubling(effort: f64, began: UsedBudget) -> Self {
         Self {
             limits: Limits::of_evaluations(effort as u64),
             effort,
@@ -160,7 +160,7 @@ impl PhaseBudget {
         };
         let stepped =
             Limits { evaluations: self.limits.iterations.map(reach), ..Limits::default() };
-        let began = Spent { seconds: self.began.seconds, ..Spent::default() };
+        let began = UsedBudget { seconds: self.began.seconds, ..UsedBudget::default() };
         let budget = |(&id, part): (&PhaseId, Limits)| {
             let limits = part.within(stepped).within(config.phases[id].until.limits(&variables)?);
             Ok(PhaseBudget { phase: id, limits, effort, began })
@@ -176,7 +176,7 @@ impl GroupPass {
         config: &CompiledConfig,
         budget: PhaseBudget,
         passes_done: u64,
-        began: Spent,
+        began: UsedBudget,
     ) -> Result<Self> {
         let (group, variables) = (budget.phase, config.variables(budget.effort));
         let count = match &config.phases[group].body {
@@ -215,7 +215,7 @@ impl GroupPass {
     }
 
     /// What the phase in a slot gets if it begins now; none after the last.
-    pub fn budget(&self, slot: usize, now: Spent) -> Option<PhaseBudget> {
+    pub fn budget(&self, slot: usize, now: UsedBudget) -> Option<PhaseBudget> {
         let &PlannedPhase { phase, until, effort, .. } = self.slots.get(slot)?;
         let portion = self.limits.portion(now - self.began, |left| self.share_of(slot, left));
         Some(PhaseBudget { phase, limits: portion.within(until), effort, began: now })

@@ -11,10 +11,10 @@ use super::phase::{ConfigPhase, PhaseKind};
 use super::scripted::ConfiguredScript;
 use crate::error::{Error, Result};
 use crate::formats::SourcePlace;
-use crate::pipeline::limits::Spent;
+use crate::pipeline::limits::UsedBudget;
 use crate::script::{CallResult, RunVariables, Script, ScriptHook, ScriptState};
 use crate::search::Solution;
-use crate::search::starts::Start;
+use crate::search::starts::InitialSolutionKind;
 
 /// A call that has failed is tried again with so many evaluations, and as many milliseconds.
 const CONFIRMING_EVALUATIONS: u64 = 500;
@@ -25,7 +25,7 @@ type ScriptCheck = fn(&CompiledConfig, &ConfiguredScript, &RunVariables) -> Resu
 /// Divides the first round's budget as a run would, and checks each script that gets a part.
 pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Result<()> {
     let mut waiting =
-        vec![ConfigRound::until(config, config.spec.limits, Spent::default()).budget()];
+        vec![ConfigRound::until(config, config.spec.limits, UsedBudget::default()).budget()];
     while let Some(budget) = waiting.pop() {
         let members = match &config.phases[budget.phase].body {
             PhaseKind::Script(scripted) => {
@@ -159,7 +159,8 @@ fn first_failure(
 /// A script may count on a best solution once it has started, so it gets one as its seed.
 fn prepare(config: &CompiledConfig, variables: &RunVariables, evaluations: u64) {
     let (context, mut shared) = (&mut *config.run.context(), config.run.shared());
-    let decisions = Start::Random.decide(&context.problem, &mut context.streams.fresh());
+    let decisions =
+        InitialSolutionKind::Random.decide(&context.problem, &mut context.streams.fresh());
     let seed = Arc::new(Solution::new(&context.problem, decisions));
     context.offer(&seed);
     context.budget.limit = Some(context.budget.spent() + evaluations);

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::pipeline::config::{ConfigRound, PhaseId, RunSpec};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::PhaseTotals;
 use crate::script::{SavedRunHandle, SavedState};
 use crate::search::Solution;
@@ -21,13 +21,13 @@ pub struct Checkpoint {
     /// Whether it can go on only if it is given more.
     pub is_finished: bool,
     /// When the best schedule was found.
-    pub(super) found_at: Spent,
+    pub(super) found_at: UsedBudget,
     #[serde(rename = "course")]
-    pub(super) state: SavedRunState,
+    pub(super) state: SavedPipelineState,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct SavedRunState {
+pub struct SavedPipelineState {
     pub outline: Vec<String>,
     pub limits: Limits,
     pub round: ConfigRound,
@@ -42,7 +42,7 @@ pub struct SavedRunState {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedPhase {
     pub phase: PhaseId,
-    pub began: Spent,
+    pub began: UsedBudget,
     pub stall: u64,
     pub skipped: bool,
     pub work: SavedPhaseKindState,
@@ -59,14 +59,14 @@ pub enum SavedPhaseKindState {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedScriptPhase {
     #[serde(rename = "standing")]
-    pub progress: ScriptProgress,
+    pub progress: ScriptPhaseCounters,
     pub state: SavedState,
     pub strategies: Vec<Self>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct ScriptProgress {
+pub struct ScriptPhaseCounters {
     pub started: bool,
     pub finished: bool,
     pub steps: u64,
@@ -81,7 +81,7 @@ pub struct ScriptProgress {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedPhaseSequence {
     pub passes_done: u64,
-    pub pass_began: Spent,
+    pub pass_began: UsedBudget,
     pub current: SavedPhase,
 }
 
@@ -94,7 +94,7 @@ pub struct SavedIslands {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedIsland {
-    pub spent: Spent,
+    pub spent: UsedBudget,
     #[serde(rename = "host")]
     pub run: SavedRunHandle,
     #[serde(rename = "stint")]

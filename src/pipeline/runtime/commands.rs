@@ -7,7 +7,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use super::checkpoint::Checkpoint;
 use super::events::{CommandReply, QueuedCommand, RunCommand, RunEvent};
 use super::runner::{LOOK_FOR_STOP_EVERY, LastGoodState, PauseReason, RunLoop};
-use super::state::RunState;
+use super::state::PipelineState;
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, RunRequest, RunSpec, metrics, overrides};
 use crate::pipeline::limits::Limits;
@@ -197,7 +197,7 @@ impl RunLoop<'_> {
 
     fn switch_to(&mut self, config: CompiledConfig) -> Result<Option<String>> {
         let checkpoint = self.snapshot()?;
-        let restarts = !RunState::can_continue(&config, &checkpoint);
+        let restarts = !PipelineState::can_continue(&config, &checkpoint);
         self.install(config, &checkpoint)?;
         self.fallback = Some(LastGoodState { spec: checkpoint.recipe.clone(), checkpoint });
         self.resume_if_mended();
@@ -206,7 +206,7 @@ impl RunLoop<'_> {
 
     fn install(&mut self, config: CompiledConfig, checkpoint: &Checkpoint) -> Result<()> {
         config.run.context().budget.interrupt.requested = Arc::clone(&self.cut);
-        self.state = RunState::restore(config, checkpoint, None)?;
+        self.state = PipelineState::restore(config, checkpoint, None)?;
         self.was_cut = false;
         self.reporter.forget_front();
         Ok(())

@@ -16,4 +16,4 @@ pub use self::events::{
 };
 pub use self::runner::{SolveTask, solve};
 #[cfg(test)]
-pub use self::state::RunState;
+pub use self::state::PipelineState;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::events::{
     EndReason, FoundSchedule, RunEvent, RunObserver, ScheduleSource, SolveOutcome,
 };
-use super::state::RunState;
+use super::state::PipelineState;
 use super::totals::{moving_values, phase_rows};
 use crate::bounds::lower_bounds;
 use crate::error::Error;
 use crate::pipeline::config::{CompiledConfig, ROOT};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseState, PhaseTotals, RunProgress};
 use crate::search::{ScheduleMeasures, Score, SearchContext};
 use crate::shop::{Metrics, Schedule};
@@ -63,8 +63,8 @@ impl<'a> ProgressReporter<'a> {
         self.is_optimal.then_some(EndReason::Optimal).or(on_target.then_some(EndReason::Target))
     }
 
-    pub fn found_at(&self) -> Spent {
-        let at = |&(_, FoundSchedule { seconds, iterations, evaluations, .. }): &_| Spent {
+    pub fn found_at(&self) -> UsedBudget {
+        let at = |&(_, FoundSchedule { seconds, iterations, evaluations, .. }): &_| UsedBudget {
             seconds,
             iterations,
             evaluations,
@@ -81,7 +81,7 @@ impl<'a> ProgressReporter<'a> {
     }
 
     /// Takes a valid schedule as the one to beat.
-    pub fn adopt(&mut self, state: &RunState, schedule: Schedule, now: Spent) {
+    pub fn adopt(&mut self, state: &PipelineState, schedule: Schedule, now: UsedBudget) {
         let context = state.config.run.context();
         let measures = ScheduleMeasures::of(&context.problem, &schedule);
         // A metric's script may have failed on it.
@@ -91,7 +91,7 @@ impl<'a> ProgressReporter<'a> {
     }
 
     /// Passes on what the scripts have found and printed since the last call.
-    pub fn collect(&mut self, state: &RunState, now: Spent) {
+    pub fn collect(&mut self, state: &PipelineState, now: UsedBudget) {
         let context = state.config.run.context();
         if let Some(best) = context.best().filter(|best| best.measures.infeasibility == 0) {
             let found = || ScheduleSource::Searched(Arc::clone(&context.problem), Arc::clone(best));
@@ -105,7 +105,7 @@ impl<'a> ProgressReporter<'a> {
         context: &SearchContext,
         measures: ScheduleMeasures,
         found: impl FnOnce() -> ScheduleSource,
-        now: Spent,
+        now: UsedBudget,
     ) {
         let score = context.goal().score(&measures);
         if self.best.as_ref().is_some_and(|(held, _)| *held <= score) {
@@ -131,7 +131,7 @@ impl<'a> ProgressReporter<'a> {
     }
 
     /// Sends whatever is due.
-    pub fn publish(&mut self, state: &RunState, now: Spent) {
+    pub fn publish(&mut self, state: &PipelineState, now: UsedBudget) {
         if now.seconds >= self.details_due {
             self.publish_all(state, now);
         } else if now.seconds >= self.progress_due {
@@ -139,7 +139,7 @@ impl<'a> ProgressReporter<'a> {
         }
     }
 
-    pub fn publish_all(&mut self, state: &RunState, now: Spent) {
+    pub fn publish_all(&mut self, state: &PipelineState, now: UsedBudget) {
         self.details_due = now.seconds + SECONDS_BETWEEN_DETAILS;
         self.blocks = state.running.work.blocks(&state.config);
         self.publish_front(&state.config.run.context(), now);
@@ -151,7 +151,7 @@ impl<'a> ProgressReporter<'a> {
         self.front_revision = None;
     }
 
-    fn publish_front(&mut self, context: &SearchContext, now: Spent) {
+    fn publish_front(&mut self, context: &SearchContext, now: UsedBudget) {
         let revision = Some(context.front_revision());
         if !context.front().is_empty()
             && std::mem::replace(&mut self.front_revision, revision) != revision
@@ -165,12 +165,17 @@ impl<'a> ProgressReporter<'a> {
         }
     }
 
-    fn publish_progress(&mut self, state: &RunState, now: Spent) {
+    fn publish_progress(&mut self, state: &PipelineState, now: UsedBudget) {
         self.progress_due = now.seconds + SECONDS_BETWEEN_PROGRESS;
         self.send(RunEvent::Progress(self.progress(state, now)));
     }
 
-    pub fn conclude(mut self, state: &RunState, mut ending: EndReason, now: Spent) -> SolveOutcome {
+    pub fn conclude(
+        mut self,
+        state: &PipelineState,
+        mut ending: EndReason,
+        now: UsedBudget,
+    ) -> SolveOutcome {
         self.collect(state, now);
         // Scores hold NaN and infinity as the largest number.
         if !matches!(ending, EndReason::Failed(_))
@@ -202,7 +207,7 @@ impl<'a> ProgressReporter<'a> {
         self.best.as_ref().map(|(score, _)| score.value())
     }
 
-    fn progress(&self, state: &RunState, now: Spent) -> RunProgress {
+    fn progress(&self, state: &PipelineState, now: UsedBudget) -> RunProgress {
         let config = &state.config;
         let (context, shared) = (config.run.context(), config.run.shared());
         RunProgress {
@@ -226,9 +231,9 @@ fn finding(
     context: &SearchContext,
     measures: ScheduleMeasures,
     found: ScheduleSource,
-    now: Spent,
+    now: UsedBudget,
 ) -> FoundSchedule {
-    let Spent { seconds, iterations, evaluations } = now;
+    let UsedBudget { seconds, iterations, evaluations } = now;
     let score = context.goal().score(&measures);
     FoundSchedule {
         objective: score.value(),

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use super::checkpoint::Checkpoint;
 use super::events::{EndReason, ResumePoint, RunControl, RunEvent, RunObserver, SolveOutcome};
 use super::reporter::ProgressReporter;
-use super::state::RunState;
+use super::state::PipelineState;
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, ROOT, RunSpec, overrides};
-use crate::pipeline::limits::Spent;
+use crate::pipeline::limits::UsedBudget;
 use crate::pipeline::progress::RunProgress;
 use crate::pipeline::threads::thread_pool;
 use crate::search::starts::{self, DispatchRule};
@@ -66,7 +66,7 @@ fn cut_after_grace(
 }
 
 pub struct RunLoop<'a> {
-    pub state: RunState,
+    pub state: PipelineState,
     pub reporter: ProgressReporter<'a>,
     pub clock: RunClock,
     pub steering: RunControl,
@@ -119,7 +119,7 @@ impl<'a> RunLoop<'a> {
             Some(origin) => resume_from(config, origin)?,
             None => {
                 start_from.iter().for_each(|schedule| seed_with(&config, schedule));
-                RunState::new(config, clock.seconds())?
+                PipelineState::new(config, clock.seconds())?
             }
         };
         let found_at =
@@ -184,7 +184,7 @@ impl<'a> RunLoop<'a> {
         advanced.map(|()| None)
     }
 
-    fn ending(&self, now: Spent) -> Option<EndReason> {
+    fn ending(&self, now: UsedBudget) -> Option<EndReason> {
         // A cut step may have ended its phase, though the budget is not spent.
         let spent = (!self.was_cut && self.state.is_finished(now)).then_some(EndReason::Spent);
         let stopped = self.stop.load(Ordering::Relaxed).then_some(EndReason::Stopped);
@@ -211,7 +211,7 @@ impl<'a> RunLoop<'a> {
     }
 
     pub fn snapshot(&self) -> Result<Checkpoint> {
-        let now @ Spent { seconds, iterations, evaluations } = self.spent();
+        let now @ UsedBudget { seconds, iterations, evaluations } = self.spent();
         Ok(Checkpoint {
             recipe: self.state.config.spec.clone(),
             seconds,
@@ -237,7 +237,7 @@ impl<'a> RunLoop<'a> {
         self.checkpointed = Instant::now();
     }
 
-    pub fn spent(&self) -> Spent {
+    pub fn spent(&self) -> UsedBudget {
         self.state.spent(self.clock.seconds())
     }
 }
@@ -246,11 +246,11 @@ impl<'a> RunLoop<'a> {
 fn resume_from(
     config: CompiledConfig,
     ResumePoint { checkpoint, more }: &ResumePoint,
-) -> Result<RunState> {
+) -> Result<PipelineState> {
     let anew =
         (checkpoint.is_finished && config.spec != checkpoint.recipe).then_some(config.spec.limits);
     let more = Some(*more).filter(|more| !more.is_empty()).or(anew);
-    RunState::restore(config, checkpoint, more)
+    PipelineState::restore(config, checkpoint, more)
 }
 
 fn seed_with(config: &CompiledConfig, schedule: &Schedule) {

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::checkpoint::{Checkpoint, SavedRunState};
+use super::checkpoint::{Checkpoint, SavedPipelineState};
 use super::phases::{CallBudget, RunningPhase, add_seeds, start_phase};
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, ConfigRound, MAX_SEEDS, NextRound};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::script::SavedRunHandle;
 use crate::search::Solution;
 
-pub struct RunState {
+pub struct PipelineState {
     pub config: Rc<CompiledConfig>,
     /// Of the whole run, with all that resumes have added.
     pub limits: Limits,
@@ -20,10 +20,11 @@ pub struct RunState {
     pub running: RunningPhase,
 }
 
-impl RunState {
+impl PipelineState {
     pub fn new(config: CompiledConfig, seconds: f64) -> Result<Self> {
         let limits = config.spec.limits;
-        let mut round = ConfigRound::until(&config, limits, Spent { seconds, ..Spent::default() });
+        let mut round =
+            ConfigRound::until(&config, limits, UsedBudget { seconds, ..UsedBudget::default() });
         // Reading the shop takes from the time, but must not change what the search plans for.
         round.effort = config.effort(limits).unwrap_or(round.effort);
         Self::begin(Rc::new(config), limits, round)
@@ -34,15 +35,15 @@ impl RunState {
         Ok(Self { config, limits, iterations: round.began.iterations, round, running })
     }
 
-    pub fn spent(&self, seconds: f64) -> Spent {
-        Spent { seconds, iterations: self.iterations, evaluations: self.config.evaluations() }
+    pub fn spent(&self, seconds: f64) -> UsedBudget {
+        UsedBudget { seconds, iterations: self.iterations, evaluations: self.config.evaluations() }
     }
 
-    pub fn call(&self, now: Spent) -> CallBudget {
+    pub fn call(&self, now: UsedBudget) -> CallBudget {
         CallBudget { now, left: self.limits.less(now) }
     }
 
-    pub fn is_finished(&self, now: Spent) -> bool {
+    pub fn is_finished(&self, now: UsedBudget) -> bool {
         let has_next_round = match self.round.next {
             NextRound::None => false,
             NextRound::Double => now.evaluations > self.round.began.evaluations,
@@ -52,7 +53,7 @@ impl RunState {
     }
 
     /// One call of a script, or one change of phase or round.
-    pub fn advance(&mut self, now: Spent) -> Result<()> {
+    pub fn advance(&mut self, now: UsedBudget) -> Result<()> {
         if !self.running.is_over(&self.config, now) {
             let call = self.call(now);
             self.iterations += u64::from(self.running.advance(&self.config, call)?);
@@ -68,13 +69,13 @@ impl RunState {
     }
 
     /// Gives the run this much from now on. The round goes on as planned, as far as that reaches.
-    pub fn grant(&mut self, more: Limits, now: Spent) {
+    pub fn grant(&mut self, more: Limits, now: UsedBudget) {
         self.limits = more.counted_from(now);
         self.round.next = NextRound::Grant;
     }
 
-    pub fn save(&self) -> Result<SavedRunState> {
-        Ok(SavedRunState {
+    pub fn save(&self) -> Result<SavedPipelineState> {
+        Ok(SavedPipelineState {
             running: self.running.save(&self.config)?,
             outline: self.config.outline(),
             limits: self.limits,
@@ -97,7 +98,7 @@ impl RunState {
         checkpoint: &Checkpoint,
         more: Option<Limits>,
     ) -> Result<Self> {
-        let SavedRunState { limits, round, run, totals, running, .. } = &checkpoint.state;
+        let SavedPipelineState { limits, round, run, totals, running, .. } = &checkpoint.state;
         let is_reseeded = config.spec.seed != checkpoint.recipe.seed;
         let mut run = run.clone();
         if is_reseeded {

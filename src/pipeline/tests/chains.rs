@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::TestRun;
 use crate::formats::open_shop;
 use crate::pipeline::PhaseState;
-use crate::pipeline::runtime::RunState;
+use crate::pipeline::runtime::PipelineState;
 use crate::script::{BuiltInFiles, SourceLoader};
 use crate::search::{Decisions, Problem, Score, Solution};
 use crate::shop::{Shop, verify};
@@ -35,7 +35,7 @@ fn phase(script: &str) -> String {
     )
 }
 
-fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> RunState {
+fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> PipelineState {
     let spec = TestRun::of(config)
         .with(|trial| trial.shop = Shop::clone(&problem.shop))
         .resolve()
@@ -43,17 +43,17 @@ fn state(config: &str, problem: &Arc<Problem>, seed: Option<&Arc<Solution>>) -> 
     let config = spec.compile_copies(Arc::clone(problem)).unwrap();
     seed.iter().for_each(|seed| config.run.context().offer(seed));
     config.run.shared().seeds = Vec::from_iter(seed.cloned());
-    RunState::new(config, 0.0).unwrap()
+    PipelineState::new(config, 0.0).unwrap()
 }
 
-fn score(state: &RunState, solution: &Solution) -> Score {
+fn score(state: &PipelineState, solution: &Solution) -> Score {
     state.config.run.context().goal().score(&solution.measures)
 }
 
 /// Runs the phase that is at hand to its end, and gives the best that its state ever held.
-fn best_held(state: &mut RunState) -> Score {
+fn best_held(state: &mut PipelineState) -> Score {
     let is_running =
-        |state: &RunState| state.config.totals.borrow()[1].state == PhaseState::Running;
+        |state: &PipelineState| state.config.totals.borrow()[1].state == PhaseState::Running;
     let (was_first, mut held) = (is_running(state), Vec::new());
     while is_running(state) == was_first && !state.is_finished(state.spent(0.0)) {
         held.extend(state.running.work.held(&state.config));

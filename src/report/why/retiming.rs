@@ -8,7 +8,7 @@ use crate::search::{Decisions, Decoder};
 use crate::shop::{
     Alternative, Calendar, JobId, MachineId, OperationId, Placement, Schedule, Shop, Span, Ticks,
 };
-use crate::timing::{Problem, Rules, Timetable};
+use crate::timing::{Problem, Timetable, TimingData};
 
 #[derive(Clone)]
 pub struct TrialPlan {

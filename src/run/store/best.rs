@@ -14,7 +14,7 @@ use crate::shop::{Metric, Schedule, Shop, verify};
 
 /// A verified schedule and front that could become a run's result.
 #[derive(Clone)]
-pub struct Candidate {
+pub struct ResultCandidate {
     /// The objective, and then its tie-breakers.
     pub score: Vec<f64>,
     /// The run has come at least this far.
@@ -41,7 +41,7 @@ impl ResultHeader {
     }
 }
 
-impl Candidate {
+impl ResultCandidate {
     /// Builds and verifies the schedules that the search has found.
     pub fn found(shop: &Shop, best: &FoundSchedule, front: &[FoundSchedule]) -> Result<Self> {
         let FoundSchedule { seconds, iterations, evaluations, .. } = *best;

@@ -12,7 +12,7 @@ use crate::pipeline::FoundSchedule;
 use crate::report::{
     ReplanChanges, ReportElement, ResultExport, RunNotes, headline_metrics, overview,
 };
-use crate::run::store::best::Candidate;
+use crate::run::store::best::ResultCandidate;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::manifest::RunManifest;
 use crate::run::store::run::Run;
@@ -22,7 +22,7 @@ use crate::shop::{Schedule, Shop};
 pub struct IncumbentWriter<'a> {
     run: &'a Run,
     /// An earlier solver's result, until this one has matched it. The search never sees it.
-    earlier: Option<Candidate>,
+    earlier: Option<ResultCandidate>,
     finding: Option<FoundSchedule>,
     front: Vec<FoundSchedule>,
     is_saved: bool,
@@ -32,7 +32,7 @@ pub struct IncumbentWriter<'a> {
 }
 
 impl<'a> IncumbentWriter<'a> {
-    pub fn new(run: &'a Run, earlier: Option<Candidate>) -> Self {
+    pub fn new(run: &'a Run, earlier: Option<ResultCandidate>) -> Self {
         let (front, next_save) = (Vec::new(), Instant::now());
         Self { run, earlier, finding: None, front, is_saved: true, error: None, next_save }
     }
@@ -75,9 +75,13 @@ impl<'a> IncumbentWriter<'a> {
     /// What should replace the saved result, if anything.
     ///
     /// Once the search has caught up it wins ties, so that it ends as an uninterrupted run does.
-    fn improvement(&mut self, status: &RunStatus, is_finished: bool) -> Result<Option<Candidate>> {
+    fn improvement(
+        &mut self,
+        status: &RunStatus,
+        is_finished: bool,
+    ) -> Result<Option<ResultCandidate>> {
         let (Some(finding), shop) = (&self.finding, &self.run.inputs.shop) else { return Ok(None) };
-        let found = || Candidate::found(shop, finding, &self.front);
+        let found = || ResultCandidate::found(shop, finding, &self.front);
         let Some(earlier) = &self.earlier else { return found().map(Some) };
         let has_caught_up =
             is_finished || status.progress.evaluations >= earlier.counters.evaluations;
@@ -89,7 +93,7 @@ impl<'a> IncumbentWriter<'a> {
             // A run with a time limit may never find the lost best again, but its front improves.
             (Ordering::Greater, true) if !self.front.is_empty() => {
                 let front = [earlier.front.clone(), found()?.front].concat();
-                Ok(Some(Candidate { front, ..earlier.clone() }))
+                Ok(Some(ResultCandidate { front, ..earlier.clone() }))
             }
             _ => Ok(None),
         }
@@ -106,10 +110,10 @@ pub struct RunResult {
 
 impl RunResult {
     /// Also puts its figures into the status.
-    fn new(run: &Run, mut candidate: Candidate, status: &mut RunStatus) -> Self {
+    fn new(run: &Run, mut candidate: ResultCandidate, status: &mut RunStatus) -> Self {
         let (shop, pareto) = (&run.inputs.shop, run.manifest.pareto_metrics());
         candidate.tidy_front(shop, &pareto);
-        let Candidate { score, counters, schedule, front } = candidate;
+        let ResultCandidate { score, counters, schedule, front } = candidate;
         status.saved_objective = Some(score[0]);
         let metrics = headline_metrics(shop, &schedule.metrics(shop));
         status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();

@@ -9,7 +9,7 @@ use super::incumbent::{IncumbentWriter, RunResult};
 use super::log::{RunLog, RunUpdate};
 use crate::error::{Error, Result};
 use crate::pipeline::{Checkpoint, EndReason, SolveOutcome};
-use crate::run::store::best::Candidate;
+use crate::run::store::best::ResultCandidate;
 use crate::run::store::checkpoint;
 use crate::run::store::folder::RunFolder;
 use crate::run::store::inbox::CommandRecord;
@@ -49,7 +49,7 @@ pub struct FolderWriter<'a> {
 impl<'a> FolderWriter<'a> {
     pub fn new(run: &'a Run, updates: Option<SyncSender<RunUpdate>>) -> Self {
         let (now, mut log) = (Instant::now(), RunLog::open(&run.folder, updates));
-        let saved = Candidate::saved(&run.folder, &run.inputs.shop).unwrap_or_else(|fault| {
+        let saved = ResultCandidate::saved(&run.folder, &run.inputs.shop).unwrap_or_else(|fault| {
             log.write_line(&format!("warning: best.json will be replaced: {fault}"));
             None
         });

@@ -71,7 +71,7 @@ impl<B: SearchComponent> ComponentHandle<B> {
 }
 
 #[derive(Default)]
-pub struct NativeTypes(Vec<NativeType>);
+pub struct ScriptTypeRegistry(Vec<NativeType>);
 
 pub struct NativeType {
     /// Its name in scripts and in checkpoints.
@@ -91,7 +91,7 @@ pub struct ComponentVtable {
     pub figures: fn(&Dynamic) -> Vec<(&'static str, f64)>,
 }
 
-impl NativeTypes {
+impl ScriptTypeRegistry {
     pub fn add_value<T: Clone + Serialize + DeserializeOwned + 'static>(
         &mut self,
         name: &'static str,

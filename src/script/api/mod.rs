@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::blocks::{
-    ComponentHandle, ComponentVtable, NativeType, NativeTypes, SearchComponent,
+    ComponentHandle, ComponentVtable, NativeType, ScriptTypeRegistry, SearchComponent,
 };
 pub use self::reference::{ApiEntry, ApiReference, ApiTopic, FunctionArities};
 pub use self::run::{
@@ -26,7 +26,7 @@ use crate::report::figures::significant;
 pub struct ApiBuilder {
     pub engine: Engine,
     pub host: RunHandle,
-    pub natives: NativeTypes,
+    pub natives: ScriptTypeRegistry,
     pub topics: Vec<ApiTopic>,
     /// Each native type with its name in scripts.
     pub types: Vec<(TypeId, String)>,
@@ -35,7 +35,7 @@ pub struct ApiBuilder {
 impl ApiBuilder {
     pub fn new(engine: Engine, host: &RunHandle) -> Self {
         let (topics, types) = (Vec::new(), Vec::new());
-        Self { engine, host: host.clone(), natives: NativeTypes::default(), topics, types }
+        Self { engine, host: host.clone(), natives: ScriptTypeRegistry::default(), topics, types }
     }
 
     /// Begins the section that the next entries belong to.

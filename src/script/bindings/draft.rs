@@ -11,11 +11,11 @@ use super::starts::timed;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, count, meaning};
-use crate::search::{Batching, Decisions, Problem, Solution};
+use crate::search::{BatchChoice, Decisions, Problem, Solution};
 use crate::shop::OperationId;
 
-const BATCHING: [(&str, Batching); 3] =
-    [("if_ready", Batching::IfReady), ("join", Batching::Join), ("open", Batching::Open)];
+const BATCHING: [(&str, BatchChoice); 3] =
+    [("if_ready", BatchChoice::IfReady), ("join", BatchChoice::Join), ("open", BatchChoice::Open)];
 
 #[derive(Clone)]
 struct Draft {

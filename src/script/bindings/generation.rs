@@ -12,7 +12,7 @@ use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent
 use crate::script::language::arguments::{OptionMap, ScriptResult, count};
 use crate::search::population::Generation;
 use crate::search::population::operators::{self, Crossover, Mutation};
-use crate::search::starts::Start;
+use crate::search::starts::InitialSolutionKind;
 use crate::search::{Decoding, Matrix, ScheduleMeasures, SearchContext, Solution};
 use crate::shop::Metric;
 
@@ -166,7 +166,9 @@ fn breeding(api: &mut ApiBuilder) {
 fn create(run: RunHandle, size: Dynamic, options: Map) -> ScriptResult<GenerationHandle> {
     let options = OptionMap::new(options, OPTIONS)?;
     let decoding = options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::Active);
-    let start = options.choice("start", &Start::named())?.unwrap_or(Start::Random);
+    let start = options
+        .choice("start", &InitialSolutionKind::named())?
+        .unwrap_or(InitialSolutionKind::Random);
     let size = self::size(&run.context(), &size)?;
     let made = Generation::new(&mut run.context(), size, start, decoding, &run.shared().seeds);
     let made = ComponentHandle::new(&run, made);

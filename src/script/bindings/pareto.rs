@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::archive::{self, ParetoPoint};
-use crate::search::{Interrupt, Matrix, ScheduleMeasures, SearchContext, Solution};
+use crate::search::{Matrix, ScheduleMeasures, SearchContext, Solution, StopSignal};
 
 pub fn register(api: &mut ApiBuilder) {
     let run = api.host.clone();
@@ -88,7 +88,7 @@ fn points(g: &GenerationHandle) -> ScriptResult<Vec<ParetoPoint>> {
     Ok(g.with(|g, context| g.points(context))?)
 }
 
-fn interrupt(g: &GenerationHandle) -> Interrupt {
+fn interrupt(g: &GenerationHandle) -> StopSignal {
     g.with(|_, context| context.budget.interrupt.clone())
 }
 

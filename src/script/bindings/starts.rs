@@ -7,7 +7,7 @@ use rhai::Dynamic;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, meaning, number_within};
 use crate::search::population::operators::blend;
-use crate::search::starts::{DispatchRule, Start, balanced, dispatch};
+use crate::search::starts::{DispatchRule, InitialSolutionKind, balanced, dispatch};
 use crate::search::{Decisions, Problem, Rng, Solution};
 
 type SharedSolution = Arc<Solution>;
@@ -17,13 +17,17 @@ pub fn register(api: &mut ApiBuilder) {
         .function(
             "run.random_solution() -> Solution",
             "A random order on random machines.",
-            |run: RunHandle| build(&run, |problem, rng| Start::Random.decide(problem, rng)),
+            |run: RunHandle| {
+                build(&run, |problem, rng| InitialSolutionKind::Random.decide(problem, rng))
+            },
         )
         .function(
             "run.gso() -> Solution",
             "Global selection: in a random order, each operation takes the machine with the least \
              load + duration; of equals, the first.",
-            |run: RunHandle| build(&run, |problem, rng| Start::Gso.decide(problem, rng)),
+            |run: RunHandle| {
+                build(&run, |problem, rng| InitialSolutionKind::Gso.decide(problem, rng))
+            },
         )
         .function(
             "run.balanced(haste) -> Solution",

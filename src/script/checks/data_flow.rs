@@ -38,7 +38,7 @@ pub enum ValueHolder {
     Field(String),
 }
 
-pub enum ValueSource {
+pub enum AssignedExpression {
     Given(InferredType),
     Expression(FunctionId, Expr),
     Unknown,
@@ -46,7 +46,7 @@ pub enum ValueSource {
 
 #[derive(Default)]
 pub struct DataFlow {
-    pub origins: BTreeMap<ValueHolder, Vec<ValueSource>>,
+    pub origins: BTreeMap<ValueHolder, Vec<AssignedExpression>>,
     /// Every expression with a dot in it.
     pub chains: Vec<(FunctionId, Expr)>,
     /// The properties that are assigned to `this`.
@@ -75,11 +75,11 @@ impl DataFlow {
             let has_hooks = || scripts[*script].iter_functions().any(|it| is_hook(it.name));
             if *arity == 2 && name == MEASURE_HOOK && !has_hooks() {
                 let given = [InferredType::of::<ScheduleView>(), InferredType::Parameters(*script)];
-                flow.pass(owner, ValueSource::Unknown, given.map(ValueSource::Given));
+                flow.pass(owner, AssignedExpression::Unknown, given.map(AssignedExpression::Given));
             } else if *arity == 2 && is_hook(name) {
                 let given = [InferredType::of::<RunHandle>(), InferredType::Parameters(*script)]
-                    .map(ValueSource::Given);
-                flow.pass(owner, ValueSource::Given(InferredType::State), given);
+                    .map(AssignedExpression::Given);
+                flow.pass(owner, AssignedExpression::Given(InferredType::State), given);
             }
             // `clone_functions_only_filtered` would ignore its filter.
             let mut function = scripts[*script].clone_functions_only();
@@ -97,35 +97,35 @@ impl DataFlow {
     fn mark_unseen_arguments(&mut self) {
         for (owner, names) in std::mem::take(&mut self.arguments) {
             for name in &names[self.passed.get(&owner).copied().unwrap_or(0)..] {
-                self.bind(&owner, name, ValueSource::Unknown);
+                self.bind(&owner, name, AssignedExpression::Unknown);
             }
         }
     }
 
     fn note(&mut self, owner: &FunctionId, path: &[ASTNode]) {
-        let from = |value: &Expr| ValueSource::Expression(owner.clone(), value.clone());
+        let from = |value: &Expr| AssignedExpression::Expression(owner.clone(), value.clone());
         match path {
             [.., ASTNode::Stmt(Stmt::Var(binding, ..))] => {
                 self.bind(owner, &binding.0.name, from(&binding.1));
             }
             [.., ASTNode::Stmt(Stmt::For(binding, _))] => {
                 for variable in binding.1.iter().chain([&binding.0]) {
-                    self.bind(owner, &variable.name, ValueSource::Unknown);
+                    self.bind(owner, &variable.name, AssignedExpression::Unknown);
                 }
             }
             [.., ASTNode::Stmt(Stmt::TryCatch(blocks, _))] => {
-                self.assign(owner, &blocks.expr, ValueSource::Unknown);
+                self.assign(owner, &blocks.expr, AssignedExpression::Unknown);
             }
             [.., ASTNode::Stmt(Stmt::Assignment(assignment))] => {
                 let (operator, sides) = &**assignment;
                 if !operator.is_op_assignment() {
                     self.assign(owner, &sides.lhs, from(&sides.rhs));
                 } else if let Expr::Variable(..) = sides.lhs {
-                    self.assign(owner, &sides.lhs, ValueSource::Unknown);
+                    self.assign(owner, &sides.lhs, AssignedExpression::Unknown);
                 }
             }
             [.., ASTNode::Stmt(Stmt::FnCall(call, _)) | ASTNode::Expr(Expr::FnCall(call, _))] => {
-                self.call(owner, call, ValueSource::Unknown);
+                self.call(owner, call, AssignedExpression::Unknown);
             }
             [.., ASTNode::Expr(chain @ Expr::Dot(..))] => {
                 self.chains.push((owner.clone(), (*chain).clone()))
@@ -136,9 +136,9 @@ impl DataFlow {
             [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
                 let this = receiver(path);
                 if let Some(map) = this.filter(|_| ADD_KEYS.contains(&call.name.as_str())) {
-                    self.assign(owner, map, ValueSource::Unknown);
+                    self.assign(owner, map, AssignedExpression::Unknown);
                 }
-                self.call(owner, call, this.map_or(ValueSource::Unknown, from));
+                self.call(owner, call, this.map_or(AssignedExpression::Unknown, from));
             }
             [.., parent, ASTNode::Expr(this @ Expr::ThisPtr(_))] => {
                 self.state_is_open |= !self.is_seen_through(owner, this, parent);
@@ -163,7 +163,7 @@ impl DataFlow {
         }
     }
 
-    fn assign(&mut self, owner: &FunctionId, target: &Expr, origin: ValueSource) {
+    fn assign(&mut self, owner: &FunctionId, target: &Expr, origin: AssignedExpression) {
         match target {
             Expr::Variable(variable, ..) => self.bind(owner, &variable.1, origin),
             Expr::Dot(dot, ..) | Expr::Index(dot, ..) => match (&dot.lhs, &dot.rhs) {
@@ -174,7 +174,7 @@ impl DataFlow {
                         .or_default()
                         .push(origin);
                 }
-                (_, rest) => self.assign(owner, rest, ValueSource::Unknown),
+                (_, rest) => self.assign(owner, rest, AssignedExpression::Unknown),
             },
             Expr::Property(key, _) => drop(self.keys.insert(key.2.to_string())),
             _ => {}
@@ -182,8 +182,8 @@ impl DataFlow {
     }
 
     /// Rhai makes a closure a function whose first arguments are curried: the variables it uses.
-    fn call(&mut self, owner: &FunctionId, call: &FnCallExpr, this: ValueSource) {
-        let from = |value: &Expr| ValueSource::Expression(owner.clone(), value.clone());
+    fn call(&mut self, owner: &FunctionId, call: &FnCallExpr, this: AssignedExpression) {
+        let from = |value: &Expr| AssignedExpression::Expression(owner.clone(), value.clone());
         if let ("curry", [Expr::DynamicConstant(closure, _), captured @ ..]) =
             (call.name.as_str(), &call.args[..])
             && let Some(closure) = closure.read_lock::<FnPtr>()
@@ -191,7 +191,7 @@ impl DataFlow {
             let is_it =
                 |(script, name, _): &&FunctionId| *script == owner.0 && name == closure.fn_name();
             if let Some(callee) = self.arguments.keys().find(is_it).cloned() {
-                self.pass(&callee, ValueSource::Unknown, captured.iter().map(from));
+                self.pass(&callee, AssignedExpression::Unknown, captured.iter().map(from));
             }
         } else if call.namespace.path.is_empty()
             && let Some(callee) = self.callee(owner, &call.name, call.args.len())
@@ -207,8 +207,8 @@ impl DataFlow {
     fn pass(
         &mut self,
         callee: &FunctionId,
-        this: ValueSource,
-        values: impl IntoIterator<Item = ValueSource>,
+        this: AssignedExpression,
+        values: impl IntoIterator<Item = AssignedExpression>,
     ) {
         self.bind(callee, "this", this);
         for (index, (name, origin)) in self.arguments[callee].clone().iter().zip(values).enumerate()
@@ -218,7 +218,7 @@ impl DataFlow {
         }
     }
 
-    fn bind(&mut self, owner: &FunctionId, name: &str, origin: ValueSource) {
+    fn bind(&mut self, owner: &FunctionId, name: &str, origin: AssignedExpression) {
         self.origins
             .entry(ValueHolder::Variable(owner.clone(), name.into()))
             .or_default()

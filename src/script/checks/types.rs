@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use rhai::{Expr, Position};
 
-use super::data_flow::{DataFlow, FunctionId, InferredType, ValueHolder, ValueSource, first_link};
+use super::data_flow::{
+    AssignedExpression, DataFlow, FunctionId, InferredType, ValueHolder, first_link,
+};
 use crate::script::api::ApiReference;
 
 /// Each round of inference follows values through one more variable.
@@ -44,12 +46,14 @@ impl<'a> InferredTypes<'a> {
     }
 
     /// `()` has no properties, so it may stand in for any type until there is a value.
-    fn common(&self, origins: &[ValueSource]) -> Option<InferredType> {
+    fn common(&self, origins: &[AssignedExpression]) -> Option<InferredType> {
         let mut types = origins.iter().filter_map(|origin| match origin {
-            ValueSource::Expression(_, Expr::Unit(_)) => None,
-            ValueSource::Expression(owner, value) => Some(self.of(owner, value, &mut |_, _, _| ())),
-            ValueSource::Given(given) => Some(Some(*given)),
-            ValueSource::Unknown => Some(None),
+            AssignedExpression::Expression(_, Expr::Unit(_)) => None,
+            AssignedExpression::Expression(owner, value) => {
+                Some(self.of(owner, value, &mut |_, _, _| ()))
+            }
+            AssignedExpression::Given(given) => Some(Some(*given)),
+            AssignedExpression::Unknown => Some(None),
         });
         let first = types.next()?;
         first.filter(|_| types.all(|other| other == first))

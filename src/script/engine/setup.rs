@@ -7,7 +7,7 @@ use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
 use super::errors;
 use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
-use crate::script::api::{ApiBuilder, ApiReference, NativeTypes, RunHandle};
+use crate::script::api::{ApiBuilder, ApiReference, RunHandle, ScriptTypeRegistry};
 use crate::script::bindings;
 use crate::script::language::{
     AbortReason, CoarseClock, MAX_OPERATIONS, Watchdog, check_memory, rhai_engine,
@@ -16,7 +16,7 @@ use crate::script::language::{
 pub struct ScriptEngine {
     pub(super) rhai: Engine,
     pub(super) run: RunHandle,
-    pub(super) natives: NativeTypes,
+    pub(super) natives: ScriptTypeRegistry,
     pub(super) reference: ApiReference,
     pub(super) watchdog: Rc<Watchdog>,
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::search::{Interrupt, Objective, ScheduleMeasures};
+use crate::search::{Objective, ScheduleMeasures, StopSignal};
 use crate::shop::{Metric, Ticks};
 
 /// The values by which Pareto dominance compares a solution.
@@ -55,7 +55,7 @@ pub fn undominated<T>(
 }
 
 /// Each point's front: 0 if nothing dominates it, 1 if only points of front 0 do, and so on.
-pub fn ranks(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<usize> {
+pub fn ranks(points: &[ParetoPoint], interrupt: &StopSignal) -> Vec<usize> {
     let mut ranks = vec![0; points.len()];
     for (rank, front) in fronts(points, interrupt).into_iter().enumerate() {
         front.into_iter().for_each(|index| ranks[index] = rank);
@@ -65,7 +65,7 @@ pub fn ranks(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<usize> {
 
 /// For each point, the gaps between its two neighbours in its front, as shares of that front's
 /// extent and summed over the criteria. It is infinite at a front's ends.
-pub fn crowding(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<f64> {
+pub fn crowding(points: &[ParetoPoint], interrupt: &StopSignal) -> Vec<f64> {
     let mut distances = vec![0.0; points.len()];
     for mut front in fronts(points, interrupt) {
         for criterion in 0..points[front[0]].values.len() {
@@ -86,7 +86,7 @@ pub fn crowding(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<f64> {
 /// In lexicographic order a point can be dominated only by earlier ones, and the fronts that
 /// dominate it come before those that do not, so a binary search finds its own. After an interrupt,
 /// the rest of a large set is put into the last front.
-fn fronts(points: &[ParetoPoint], interrupt: &Interrupt) -> Vec<Vec<usize>> {
+fn fronts(points: &[ParetoPoint], interrupt: &StopSignal) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..points.len());
     order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap_or(Ordering::Equal));
     let mut fronts: Vec<Vec<usize>> = Vec::new();
@@ -132,7 +132,7 @@ mod tests {
                 values: (0..criteria).map(|_| rng.random_range(0..5).into()).collect(),
             };
             let points = Vec::from_iter((0..count).map(point));
-            assert_eq!(ranks(&points, &Interrupt::default()), peeled_ranks(&points));
+            assert_eq!(ranks(&points, &StopSignal::default()), peeled_ranks(&points));
         }
     }
 
@@ -140,7 +140,7 @@ mod tests {
     fn an_interrupt_ends_the_sorting_of_a_large_set() {
         let chain = (0..3_000).map(|n| ParetoPoint { infeasibility: 0, values: vec![n.into()] });
         let interrupt =
-            Interrupt { deadline: Some(std::time::Instant::now()), ..Interrupt::default() };
+            StopSignal { deadline: Some(std::time::Instant::now()), ..StopSignal::default() };
         assert_eq!(ranks(&Vec::from_iter(chain), &interrupt)[2_999], 1_022);
     }
 
@@ -148,10 +148,10 @@ mod tests {
     fn crowding_is_measured_within_each_front() {
         let points = [[0.0, 8.0], [3.0, 2.0], [5.0, 5.0], [1.0, 4.0], [4.0, 0.0]]
             .map(|values| ParetoPoint { infeasibility: 0, values: values.into() });
-        assert_eq!(ranks(&points, &Interrupt::default()), [0, 0, 1, 0, 0]);
+        assert_eq!(ranks(&points, &StopSignal::default()), [0, 0, 1, 0, 0]);
         let end = f64::INFINITY;
         assert_eq!(
-            crowding(&points, &Interrupt::default()),
+            crowding(&points, &StopSignal::default()),
             [end, 0.75 + 0.5, end, 0.75 + 0.75, end]
         );
     }

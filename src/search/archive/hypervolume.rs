@@ -1,19 +1,19 @@
 //! How much a set of points dominates.
 
 use super::dominance::covers;
-use crate::search::Interrupt;
+use crate::search::StopSignal;
 
 /// The volume between the points and `reference`, which has as many criteria as each of them.
 ///
 /// The time grows steeply with the criteria; after an interrupt the result means nothing.
-pub fn hypervolume(mut points: Vec<Vec<f64>>, reference: &[f64], interrupt: &Interrupt) -> f64 {
+pub fn hypervolume(mut points: Vec<Vec<f64>>, reference: &[f64], interrupt: &StopSignal) -> f64 {
     points.retain(|point| point.iter().zip(reference).all(|(value, bound)| value < bound));
     volume(points, reference, interrupt)
 }
 
 /// Sweeps along the last criterion. From where a point enters, it adds to the cross-section what
 /// the earlier points leave of its box.
-fn volume(points: Vec<Vec<f64>>, reference: &[f64], interrupt: &Interrupt) -> f64 {
+fn volume(points: Vec<Vec<f64>>, reference: &[f64], interrupt: &StopSignal) -> f64 {
     let Some((&bound, inner)) = reference.split_last() else {
         return f64::from(!points.is_empty());
     };
@@ -34,7 +34,7 @@ fn volume(points: Vec<Vec<f64>>, reference: &[f64], interrupt: &Interrupt) -> f6
 }
 
 /// Each once, in order of the last criterion.
-fn undominated(mut points: Vec<Vec<f64>>, interrupt: &Interrupt) -> Vec<Vec<f64>> {
+fn undominated(mut points: Vec<Vec<f64>>, interrupt: &StopSignal) -> Vec<Vec<f64>> {
     points.sort_by(|a, b| {
         let mut orders = a.iter().zip(b).rev().map(|(a, b)| a.total_cmp(b));
         orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
@@ -73,13 +73,13 @@ mod tests {
     #[test]
     fn it_gives_the_values_of_moocore_0_3_2() {
         let volume =
-            |criteria| hypervolume(cloud(criteria), &vec![8.0; criteria], &Interrupt::default());
+            |criteria| hypervolume(cloud(criteria), &vec![8.0; criteria], &StopSignal::default());
         assert_eq!([2, 3, 4, 5, 6].map(volume), [54.0, 264.0, 1148.0, 3373.0, 13584.0]);
     }
 
     #[test]
     fn one_criterion_gives_a_length_and_no_point_nothing() {
-        let length = |points| hypervolume(points, &[8.0], &Interrupt::default());
+        let length = |points| hypervolume(points, &[8.0], &StopSignal::default());
         assert_eq!(length(vec![vec![5.0], vec![3.0], vec![9.0]]), 5.0);
         assert_eq!(length(vec![]), 0.0);
     }

@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::graph::{AntNode, ConstructionGraph, NEST};
 use super::roulette::{AntChoiceRule, GroupWeight, RouletteWheel};
 use super::trails::PheromoneTrails;
-use crate::search::{Decisions, Interrupt, Problem, Rng};
+use crate::search::{Decisions, Problem, Rng, StopSignal};
 use crate::shop::OperationId;
 
 const STEPS_BETWEEN_INTERRUPT_CHECKS: usize = 1_024;
@@ -48,7 +48,7 @@ impl<'a> Ant<'a> {
     pub fn walk(
         mut self,
         mut opening: Option<OperationId>,
-        interrupt: &Interrupt,
+        interrupt: &StopSignal,
         rng: &mut Rng,
     ) -> Option<Decisions> {
         let TourWeights { problem, graph, greedy_chance, .. } = *self.weights;

@@ -4,7 +4,7 @@
 //! that nothing comes between can always wait until the shop has room for it, unless its machines
 //! rule it out: by transport, by a setup within the group, or by their calendars.
 
-use super::extended::{Limits, Pass, Redirected};
+use super::extended::{CursorMoved, DecoderPass, EarliestTimes};
 use crate::shop::OperationId;
 use crate::timing::Conflict;
 
@@ -22,10 +22,10 @@ const SPARE_OPERATIONS: usize = 100;
 /// Passing over so many operations of the order costs as much as placing one.
 const PASSED_PER_STEP: usize = 32;
 
-impl Pass<'_> {
+impl DecoderPass<'_> {
     /// Keeps the time that one decoding takes in proportion to the size of the shop.
     #[inline]
-    pub(super) fn count_step(&mut self) -> Result<(), Redirected> {
+    pub(super) fn count_step(&mut self) -> Result<(), CursorMoved> {
         let (effort, count) = (&mut self.state.effort, self.state.order.len());
         effort.steps += 1;
         if effort.steps <= MAX_STEPS[usize::from(effort.is_regrouped)] * (count + SPARE_OPERATIONS)
@@ -54,7 +54,7 @@ impl Pass<'_> {
         &mut self,
         conflict: Conflict,
         is_hopeless: bool,
-    ) -> Result<bool, Redirected> {
+    ) -> Result<bool, CursorMoved> {
         let (id, effort) = (conflict.operation, self.state.effort);
         let repair = self.repair(id);
         if repair.deadlocks >= GIVEN_UP || effort.has_given_up {
@@ -78,7 +78,7 @@ impl Pass<'_> {
             if !self.change_machines(&group) {
                 self.repair(id).deadlocks = GIVEN_UP;
             }
-            return Err(Redirected);
+            return Err(CursorMoved);
         }
         let mut promoted = Vec::new();
         if deadlocks > 1 {
@@ -91,7 +91,7 @@ impl Pass<'_> {
 
     /// For an operation that is too late behind a pin, which cannot be held back for it: it goes
     /// to the front of the order, and then tries other machines.
-    pub(super) fn hurry(&mut self, conflict: Conflict) -> Result<(), Redirected> {
+    pub(super) fn hurry(&mut self, conflict: Conflict) -> Result<(), CursorMoved> {
         let (id, effort) = (conflict.operation, self.state.effort);
         let is_pinned = self.problem.operation(id).pinned;
         let repair = self.repair(id);
@@ -109,11 +109,11 @@ impl Pass<'_> {
 
     /// Goes back to a place, and forgets the limits that the order from there on has led to.
     fn start_over(&mut self, from: usize) {
-        let Redirected = self.go_back(from);
+        let CursorMoved = self.go_back(from);
         for place in from..self.state.untouched.min(self.state.order.len()) {
             let id = self.state.order[place];
-            if self.state.repairs[id.index()].limits != Limits::default() {
-                self.repair(id).limits = Limits::default();
+            if self.state.repairs[id.index()].limits != EarliestTimes::default() {
+                self.repair(id).limits = EarliestTimes::default();
             }
         }
         self.state.effort.steps += (self.state.untouched - from) / PASSED_PER_STEP;
@@ -169,7 +169,7 @@ impl Pass<'_> {
 
     /// Brings those of the operations that are not placed to the cursor, in this order, each
     /// behind all that it waits for. The others keep their order.
-    pub(super) fn promote(&mut self, operations: &[OperationId]) -> Redirected {
+    pub(super) fn promote(&mut self, operations: &[OperationId]) -> CursorMoved {
         let (mut promoted, mut path) = (Vec::new(), Vec::new());
         for &id in operations {
             path.push(id);
@@ -202,6 +202,6 @@ impl Pass<'_> {
         state.order[state.cursor..hole].copy_from_slice(&promoted);
         state.untouched = state.untouched.max(end);
         state.effort.steps += (end - state.cursor) / PASSED_PER_STEP;
-        Redirected
+        CursorMoved
     }
 }

@@ -2,14 +2,15 @@
 //!
 //! Operations are placed one after another, each as early as it can be. Some rules look back: an
 //! operation may show that an earlier one ended too soon for its `max_wait`, took a machine that was
-//! still blocked, or began a batch without it. The earlier one then gets a [`Repair`], and timing
+//! still blocked, or began a batch without it. The earlier one then gets a [`TimingRepair`], and timing
 //! goes back to it. Repairs that do not settle are a deadlock, which changes the order.
 
 use super::pins::PinQueues;
-use crate::search::decisions::{Batching, Decisions, Detail};
+use crate::search::decisions::{BatchChoice, Decisions, OperationChoices};
 use crate::shop::{Alternative, MachineId, OperationId, Ticks};
 use crate::timing::{
-    BatchDemand, BatchFit, BrokenRule, Conflict, Mark, Problem, Ready, Timetable, TurnOptions,
+    BatchDemand, BatchFit, BrokenRule, Conflict, Problem, ReadyTimes, Timetable, TurnOptions,
+    UndoPoint,
 };
 
 /// How often a batch is put off for one operation, before that begins a batch of its own.
@@ -26,26 +27,26 @@ pub struct ExtendedDecoder {
     /// By operation, its place when it was last placed.
     pub(super) places: Vec<usize>,
     /// By place, the timetable before it.
-    marks: Vec<Mark>,
+    marks: Vec<UndoPoint>,
     /// By operation.
-    pub(super) repairs: Vec<Repair>,
+    pub(super) repairs: Vec<TimingRepair>,
     /// Each change to a repair, with its old value.
-    undo: Vec<(OperationId, Repair)>,
+    undo: Vec<(OperationId, TimingRepair)>,
     /// The operations that have let others go ahead, to get a blocked machine.
     pub(super) waiting: Vec<OperationId>,
     /// By operation; all false between uses.
     pub(super) is_promoted: Vec<bool>,
-    pub(super) effort: Effort,
-    checkpoints: Vec<Checkpoint>,
+    pub(super) effort: DecoderStepCount,
+    checkpoints: Vec<RestartPoint>,
     pins: PinQueues,
     /// What the pins were reserved with.
-    pin_decisions: Vec<(u32, Detail)>,
+    pin_decisions: Vec<(u32, OperationChoices)>,
 }
 
 /// What timing has learned of an operation from those after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Repair {
-    pub limits: Limits,
+pub(super) struct TimingRepair {
+    pub limits: EarliestTimes,
     /// What later members ask of the batch that it begins.
     batch: BatchDemand,
     /// The first of the batch that has been changed for it.
@@ -62,7 +63,7 @@ pub(super) struct Repair {
 
 /// The times before which an operation does not start, end, or take its machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Limits {
+pub(super) struct EarliestTimes {
     start: Ticks,
     end: Ticks,
     machine_free: Ticks,
@@ -70,7 +71,7 @@ pub(super) struct Limits {
 
 /// The steps that a timing has taken, which are limited.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Effort {
+pub(super) struct DecoderStepCount {
     pub steps: usize,
     /// Whether all tied operations have been put next to each other.
     pub is_regrouped: bool,
@@ -79,14 +80,14 @@ pub(super) struct Effort {
 
 /// A place at which all that had been done depended only on the sequence before it.
 #[derive(Clone, Copy, Debug)]
-struct Checkpoint {
+struct RestartPoint {
     place: usize,
     undo: usize,
-    effort: Effort,
+    effort: DecoderStepCount,
 }
 
 /// One call of the decoder.
-pub(super) struct Pass<'a> {
+pub(super) struct DecoderPass<'a> {
     pub problem: &'a Problem,
     pub decisions: &'a Decisions,
     pub timetable: &'a mut Timetable,
@@ -94,7 +95,7 @@ pub(super) struct Pass<'a> {
 }
 
 /// Timing has gone back, or another operation has come to the cursor.
-pub(super) struct Redirected;
+pub(super) struct CursorMoved;
 
 impl ExtendedDecoder {
     pub fn new(problem: &Problem) -> Self {
@@ -104,12 +105,12 @@ impl ExtendedDecoder {
             cursor: 0,
             untouched: 0,
             places: vec![0; count],
-            marks: vec![Mark::default(); count + 1],
-            repairs: vec![Repair::default(); count],
+            marks: vec![UndoPoint::default(); count + 1],
+            repairs: vec![TimingRepair::default(); count],
             undo: Vec::new(),
             waiting: Vec::new(),
             is_promoted: vec![false; count],
-            effort: Effort::default(),
+            effort: DecoderStepCount::default(),
             checkpoints: Vec::new(),
             pins: PinQueues::default(),
             pin_decisions: Vec::new(),
@@ -124,13 +125,13 @@ impl ExtendedDecoder {
         timetable: &mut Timetable,
         changed: usize,
     ) {
-        let mut pass = Pass { problem, decisions, timetable, state: self };
+        let mut pass = DecoderPass { problem, decisions, timetable, state: self };
         pass.resume(changed);
         loop {
             let ExtendedDecoder { cursor: place, effort, .. } = *pass.state;
             pass.state.marks[place] = pass.timetable.mark();
             if place == pass.state.untouched {
-                pass.state.checkpoints.push(Checkpoint {
+                pass.state.checkpoints.push(RestartPoint {
                     place,
                     undo: pass.state.undo.len(),
                     effort,
@@ -150,7 +151,7 @@ impl ExtendedDecoder {
     }
 }
 
-impl Pass<'_> {
+impl DecoderPass<'_> {
     /// Goes back to the last checkpoint that the change leaves valid.
     fn resume(&mut self, changed: usize) {
         let Self { problem, decisions, .. } = *self;
@@ -167,21 +168,24 @@ impl Pass<'_> {
         }
         state.checkpoints.truncate(state.checkpoints.partition_point(|it| it.place <= changed));
         let checkpoint = state.checkpoints.pop();
-        let Checkpoint { place, undo, effort } =
-            checkpoint.unwrap_or(Checkpoint { place: 0, undo: 0, effort: Effort::default() });
+        let RestartPoint { place, undo, effort } = checkpoint.unwrap_or(RestartPoint {
+            place: 0,
+            undo: 0,
+            effort: DecoderStepCount::default(),
+        });
         for (id, old) in state.undo.drain(undo..).rev() {
             state.repairs[id.index()] = old;
         }
         state.order.truncate(place);
         state.order.extend(&decisions.sequence[place..]);
         (state.untouched, state.effort) = (place, effort);
-        let Redirected = if checkpoint.is_some() { self.go_back(place) } else { self.restart() };
+        let CursorMoved = if checkpoint.is_some() { self.go_back(place) } else { self.restart() };
     }
 
     /// Empties the timetable but for the pins. The repairs stay.
-    fn restart(&mut self) -> Redirected {
+    fn restart(&mut self) -> CursorMoved {
         let problem = self.problem;
-        self.timetable.rewind(problem, Mark::default());
+        self.timetable.rewind(problem, UndoPoint::default());
         self.state.checkpoints.clear();
         self.state.waiting.clear();
         self.state.cursor = 0;
@@ -211,7 +215,7 @@ impl Pass<'_> {
             }
         }
         self.state.marks[0] = self.timetable.mark();
-        Redirected
+        CursorMoved
     }
 
     fn has_begun(&self, pin: OperationId) -> bool {
@@ -223,7 +227,7 @@ impl Pass<'_> {
     }
 
     /// Takes back the operations from this place on.
-    pub(super) fn go_back(&mut self, place: usize) -> Redirected {
+    pub(super) fn go_back(&mut self, place: usize) -> CursorMoved {
         let (problem, state) = (self.problem, &mut *self.state);
         let pins = &mut state.pins;
         for id in self.timetable.appended_since(state.marks[place]) {
@@ -234,17 +238,17 @@ impl Pass<'_> {
         while state.checkpoints.pop_if(|it| it.place > place).is_some() {}
         state.waiting.clear();
         state.cursor = place;
-        Redirected
+        CursorMoved
     }
 
     /// Changes what is known of an operation.
-    pub(super) fn repair(&mut self, id: OperationId) -> &mut Repair {
+    pub(super) fn repair(&mut self, id: OperationId) -> &mut TimingRepair {
         let repair = &mut self.state.repairs[id.index()];
         self.state.undo.push((id, *repair));
         repair
     }
 
-    fn go_back_to(&mut self, id: OperationId) -> Redirected {
+    fn go_back_to(&mut self, id: OperationId) -> CursorMoved {
         match self.problem.operation(id).pinned {
             true => self.restart(),
             false => self.go_back(self.state.places[id.index()]),
@@ -265,7 +269,7 @@ impl Pass<'_> {
     }
 }
 
-impl<'a> Pass<'a> {
+impl<'a> DecoderPass<'a> {
     #[inline]
     fn options(&self, id: OperationId) -> TurnOptions<'a> {
         let (detail, repair) = (self.decisions.detail(id), &self.state.repairs[id.index()]);
@@ -279,7 +283,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Places the operation at the cursor.
-    fn place(&mut self, id: OperationId) -> Result<(), Redirected> {
+    fn place(&mut self, id: OperationId) -> Result<(), CursorMoved> {
         let (problem, on) = (self.problem, self.option(id));
         self.state.places[id.index()] = self.state.cursor;
         let mut ready = self.timetable.ready_on(problem, id, on.machine);
@@ -295,7 +299,7 @@ impl<'a> Pass<'a> {
             self.keep_max_wait(before, id)?;
             self.keep_blocking(before, id)?;
         }
-        let Repair { attempts, join_attempts, .. } = self.state.repairs[id.index()];
+        let TimingRepair { attempts, join_attempts, .. } = self.state.repairs[id.index()];
         if attempts > 0 || join_attempts > 0 {
             let repair = self.repair(id);
             (repair.attempts, repair.join_attempts) = (0, 0);
@@ -316,7 +320,12 @@ impl<'a> Pass<'a> {
     }
 
     /// Books the operation behind the last on its machine, and behind each pin that it would delay.
-    fn book(&mut self, id: OperationId, on: Alternative, ready: Ready) -> Result<(), Redirected> {
+    fn book(
+        &mut self,
+        id: OperationId,
+        on: Alternative,
+        ready: ReadyTimes,
+    ) -> Result<(), CursorMoved> {
         let (problem, machine) = (self.problem, &self.problem.shop[on.machine]);
         let mut has_passed_pins = false;
         loop {
@@ -351,18 +360,18 @@ impl<'a> Pass<'a> {
         &mut self,
         id: OperationId,
         on: Alternative,
-        ready: Ready,
+        ready: ReadyTimes,
         head: OperationId,
-    ) -> Result<bool, Redirected> {
+    ) -> Result<bool, CursorMoved> {
         let (batching, repair) =
             (self.decisions.detail(id).batching, self.state.repairs[id.index()]);
-        if batching == Batching::Open || repair.is_alone {
+        if batching == BatchChoice::Open || repair.is_alone {
             return Ok(false);
         }
-        let can_wait = batching == Batching::Join && !self.problem.operation(head).pinned;
+        let can_wait = batching == BatchChoice::Join && !self.problem.operation(head).pinned;
         let (demand, limits) = match self.timetable.batch_fit(self.problem, id, on, ready, head) {
             BatchFit::Fits => return Ok(true),
-            BatchFit::Changed(demand) => (demand, Ready::default()),
+            BatchFit::Changed(demand) => (demand, ReadyTimes::default()),
             BatchFit::Later(demand) if can_wait => (demand, ready),
             BatchFit::Later(_) | BatchFit::Never => return Ok(false),
         };
@@ -385,7 +394,7 @@ impl<'a> Pass<'a> {
         &mut self,
         id: OperationId,
         joined: Option<OperationId>,
-    ) -> Result<(), Redirected> {
+    ) -> Result<(), CursorMoved> {
         let changed = self.state.repairs[id.index()].changed_batch;
         let Some(head) = changed.filter(|_| changed != joined) else { return Ok(()) };
         let own = self.repair(id);
@@ -398,7 +407,7 @@ impl<'a> Pass<'a> {
     }
 
     /// A pinned operation's turn in the sequence: all that follows on its machine goes behind it.
-    fn reach_pin(&mut self, id: OperationId, ready: Ready) -> Result<(), Redirected> {
+    fn reach_pin(&mut self, id: OperationId, ready: ReadyTimes) -> Result<(), CursorMoved> {
         while let Some(pin) = self.state.pins.next_up_to(self.timetable.machine_of(id), id) {
             self.pass_pin(pin)?;
         }
@@ -411,7 +420,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Books the machine's next pin with its batch. Work that leaves it no room goes behind it.
-    fn pass_pin(&mut self, next: OperationId) -> Result<(), Redirected> {
+    fn pass_pin(&mut self, next: OperationId) -> Result<(), CursorMoved> {
         let (machine, head) = (self.timetable.machine_of(next), self.timetable.head(next));
         while let Some(pin) =
             self.state.pins.next(machine).filter(|&it| self.timetable.head(it) == head)
@@ -427,7 +436,7 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    fn put_behind(&mut self, id: OperationId, pin: OperationId) -> Redirected {
+    fn put_behind(&mut self, id: OperationId, pin: OperationId) -> CursorMoved {
         self.repair(id).limits.start = self.timetable.span(pin).start + 1;
         self.go_back_to(id)
     }
@@ -435,7 +444,7 @@ impl<'a> Pass<'a> {
     /// Brings forward what the jobs that block the machine are waiting for. If that waits for this
     /// operation in turn, the jobs swap machines, and [`Self::keep_blocking`] finds the instant.
     #[inline]
-    fn let_blockers_go(&mut self, id: OperationId, machine: MachineId) -> Result<(), Redirected> {
+    fn let_blockers_go(&mut self, id: OperationId, machine: MachineId) -> Result<(), CursorMoved> {
         let problem = self.problem;
         let is_swapping = self.state.repairs[id.index()].limits.machine_free > 0;
         let last = self.timetable.last_turn(&problem.shop, machine);
@@ -459,7 +468,7 @@ impl<'a> Pass<'a> {
         id
     }
 
-    fn keep_max_wait(&mut self, before: OperationId, id: OperationId) -> Result<(), Redirected> {
+    fn keep_max_wait(&mut self, before: OperationId, id: OperationId) -> Result<(), CursorMoved> {
         let latest = self.timetable.latest_start(&self.problem.shop, before, id);
         let late = latest.map_or(0, |latest| self.timetable.span(id).start - latest);
         if late <= 0 {
@@ -476,7 +485,7 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    fn keep_blocking(&mut self, before: OperationId, id: OperationId) -> Result<(), Redirected> {
+    fn keep_blocking(&mut self, before: OperationId, id: OperationId) -> Result<(), CursorMoved> {
         let (problem, start) = (self.problem, self.timetable.span(id).start);
         let next = problem
             .operation(before)

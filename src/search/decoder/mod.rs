@@ -15,8 +15,8 @@ use self::pins::PinQueues;
 use super::decisions::Decisions;
 use crate::shop::{OperationId, Span, Ticks};
 use crate::timing::{
-    MachinePredecessor, MachineState, OperationArrival, PlacedOperations, Problem, Rules,
-    ScheduleMeasures, Timetable,
+    MachineBookings, MachinePredecessor, OperationArrival, PlacedOperations, Problem,
+    ScheduleMeasures, Timetable, TimingData,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub struct Decoder {
     /// The choices that the pins were reserved with.
     pin_choices: Vec<u32>,
     /// By place in the sequence: the operation's machine just after it, and the pins it has passed.
-    history: Vec<(MachineState, usize)>,
+    history: Vec<(MachineBookings, usize)>,
     /// How much of the history a new timing may build on.
     reusable: usize,
     /// For active decoding: what each machine holds so far, in processing order.
@@ -179,7 +179,7 @@ impl Decoder {
         true
     }
 
-    fn append_from<R: Rules + Deref<Target = Problem>, const RECORD: bool>(
+    fn append_from<R: TimingData + Deref<Target = Problem>, const RECORD: bool>(
         &mut self,
         rules: R,
         decisions: &Decisions,
@@ -219,7 +219,7 @@ impl Decoder {
 
     /// Books the operation behind the last on its machine, and behind each pin that it would delay.
     #[inline(always)]
-    fn append<R: Rules + Deref<Target = Problem>>(
+    fn append<R: TimingData + Deref<Target = Problem>>(
         &mut self,
         rules: R,
         decisions: &Decisions,
@@ -258,7 +258,11 @@ impl Decoder {
         self.timetable.book_pin(problem, pin, on);
     }
 
-    fn fill_gaps<R: Rules + Deref<Target = Problem>>(&mut self, rules: R, decisions: &Decisions) {
+    fn fill_gaps<R: TimingData + Deref<Target = Problem>>(
+        &mut self,
+        rules: R,
+        decisions: &Decisions,
+    ) {
         self.reusable = 0;
         self.timetable.clear();
         self.queues.resize_with(rules.shop().machines.len(), Vec::new);
@@ -287,7 +291,7 @@ impl Decoder {
 /// The first place in a machine's queue at which the arrival delays nothing, and its span there.
 #[inline(always)]
 fn earliest_gap(
-    rules: impl Rules,
+    rules: impl TimingData,
     queue: &[(Span, OperationId)],
     arrival: OperationArrival,
 ) -> (usize, Span) {

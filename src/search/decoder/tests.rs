@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use super::*;
 use crate::search::starts::{DispatchRule, dispatch};
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
-use crate::search::{Batching, Encoding, ParticleCodec, Rng, Solution};
+use crate::search::{BatchChoice, Encoding, ParticleCodec, Rng, Solution};
 use crate::shop::testing::{seeded, shop_of, tight_shop, whole_shop};
 use crate::shop::{Metric, Pin, Schedule, Shop, verified_metrics, verify};
 use crate::timing::{BrokenRule, StartTimeCause};
@@ -23,8 +23,8 @@ fn vary(problem: &Problem, decisions: &mut Decisions, id: OperationId, rng: &mut
         1 => detail.setup_resources = picks,
         2 => detail.not_before = rng.random_range(0..60),
         3 => detail.setup_not_before = rng.random_range(0..60),
-        4 => detail.batching = Batching::Open,
-        _ => detail.batching = Batching::Join,
+        4 => detail.batching = BatchChoice::Open,
+        _ => detail.batching = BatchChoice::Join,
     }
 }
 

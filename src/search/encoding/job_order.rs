@@ -11,7 +11,9 @@ use std::ops::Deref;
 
 use crate::search::decisions::Decisions;
 use crate::shop::{JobId, OperationId, Ticks};
-use crate::timing::{Mark, PlacedOperations, Problem, Rules, ScheduleMeasures, Timetable};
+use crate::timing::{
+    PlacedOperations, Problem, ScheduleMeasures, Timetable, TimingData, UndoPoint,
+};
 
 /// Turns an order of jobs into decisions. Its own times leave no room for pins that are still ahead.
 #[derive(Clone, Debug)]
@@ -64,7 +66,7 @@ impl JobOrderDecoder {
     }
 
     fn run(&mut self, problem: &Problem, order: &[JobId], booked: impl FnMut(OperationId, u32)) {
-        self.timetable.rewind(problem, Mark::default());
+        self.timetable.rewind(problem, UndoPoint::default());
         self.timetable.clear();
         self.jobs.fill(JobProgress::default());
         for (rank, &job) in (0..).zip(order) {
@@ -77,7 +79,7 @@ impl JobOrderDecoder {
         }
     }
 
-    fn simulate<R: Rules + Deref<Target = Problem>>(
+    fn simulate<R: TimingData + Deref<Target = Problem>>(
         &mut self,
         rules: R,
         order: &[JobId],
@@ -116,7 +118,7 @@ impl JobOrderDecoder {
 
     /// Queues the job's next operation, unless it must wait for a part.
     #[inline]
-    fn enqueue<R: Rules>(&mut self, rules: R, job: JobId, not_before: Ticks) {
+    fn enqueue<R: TimingData>(&mut self, rules: R, job: JobId, not_before: Ticks) {
         let JobProgress { rank, next, .. } = self.jobs[job.index()];
         let is_missing = |before| {
             let part = rules.operation(before).job;
@@ -134,7 +136,7 @@ impl JobOrderDecoder {
 
     /// Puts the operation on the machine that ends it first, and returns that choice.
     #[inline]
-    fn book<R: Rules + Deref<Target = Problem>>(&mut self, rules: R, id: OperationId) -> u32 {
+    fn book<R: TimingData + Deref<Target = Problem>>(&mut self, rules: R, id: OperationId) -> u32 {
         if !R::PLAIN && rules.is_extended() {
             let ends =
                 rules.options(id).iter().map(|&on| self.timetable.soonest_end(&*rules, id, on));

@@ -34,12 +34,12 @@ pub enum Encoding {
 /// Turns a particle's positions into decisions and back, reusing its buffers.
 #[derive(Clone, Debug)]
 pub struct ParticleCodec {
-    kind: CodecKind,
+    kind: ParticleCodecKind,
     decisions: Decisions,
 }
 
 #[derive(Clone, Debug)]
-enum CodecKind {
+enum ParticleCodecKind {
     Keys(RandomKeyCodec),
     Binary(BinaryCodec, RandomKeyCodec),
     Jobs { ranking: RandomKeySorter, order: Vec<JobId>, decoder: JobOrderDecoder },
@@ -49,15 +49,15 @@ impl ParticleCodec {
     pub fn new(problem: &Problem, encoding: Encoding) -> Self {
         let binary = |packed, indexing| {
             let keys = RandomKeyCodec::new(problem, MachineChoiceEncoding::Rounded, indexing);
-            CodecKind::Binary(BinaryCodec::new(problem, packed), keys)
+            ParticleCodecKind::Binary(BinaryCodec::new(problem, packed), keys)
         };
         let kind = match encoding {
             Encoding::Keys(machines, indexing) => {
-                CodecKind::Keys(RandomKeyCodec::new(problem, machines, indexing))
+                ParticleCodecKind::Keys(RandomKeyCodec::new(problem, machines, indexing))
             }
             Encoding::BinaryDirect(indexing) => binary(false, indexing),
             Encoding::BinaryCompositive(indexing) => binary(true, indexing),
-            Encoding::JobPermutation => CodecKind::Jobs {
+            Encoding::JobPermutation => ParticleCodecKind::Jobs {
                 ranking: RandomKeySorter::default(),
                 order: vec![],
                 decoder: JobOrderDecoder::new(problem),
@@ -75,9 +75,9 @@ impl ParticleCodec {
     /// How many dimensions order the work, and how many after those choose machines.
     pub fn halves(&self, problem: &Problem) -> [usize; 2] {
         match &self.kind {
-            CodecKind::Keys(keys) => keys.halves(problem),
-            CodecKind::Binary(bits, _) => bits.halves(),
-            CodecKind::Jobs { .. } => [problem.shop.jobs.len(), 0],
+            ParticleCodecKind::Keys(keys) => keys.halves(problem),
+            ParticleCodecKind::Binary(bits, _) => bits.halves(),
+            ParticleCodecKind::Jobs { .. } => [problem.shop.jobs.len(), 0],
         }
     }
 
@@ -85,9 +85,9 @@ impl ParticleCodec {
     /// order in which the jobs begin.
     pub fn encode(&self, problem: &Problem, decisions: &Decisions) -> Vec<f64> {
         match &self.kind {
-            CodecKind::Keys(keys) => keys.encode(problem, decisions),
-            CodecKind::Binary(bits, keys) => bits.pack(&keys.encode(problem, decisions)),
-            CodecKind::Jobs { .. } => {
+            ParticleCodecKind::Keys(keys) => keys.encode(problem, decisions),
+            ParticleCodecKind::Binary(bits, keys) => bits.pack(&keys.encode(problem, decisions)),
+            ParticleCodecKind::Jobs { .. } => {
                 let mut position = vec![0.0; problem.shop.jobs.len()];
                 let steps = decisions.sequence.iter().map(|&id| problem.operation(id));
                 for (rank, step) in steps.filter(|step| step.opens_job).enumerate() {
@@ -101,9 +101,11 @@ impl ParticleCodec {
     pub fn decode(&mut self, problem: &Problem, position: &[f64]) -> &Decisions {
         let decisions = &mut self.decisions;
         match &mut self.kind {
-            CodecKind::Keys(keys) => keys.decode(problem, position, decisions),
-            CodecKind::Binary(bits, keys) => keys.decode(problem, bits.unpack(position), decisions),
-            CodecKind::Jobs { ranking, order, decoder } => {
+            ParticleCodecKind::Keys(keys) => keys.decode(problem, position, decisions),
+            ParticleCodecKind::Binary(bits, keys) => {
+                keys.decode(problem, bits.unpack(position), decisions)
+            }
+            ParticleCodecKind::Jobs { ranking, order, decoder } => {
                 order.clear();
                 order.extend(ranking.of(position).map(JobId::new));
                 decoder.decide(problem, order, decisions);

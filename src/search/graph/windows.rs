@@ -10,7 +10,7 @@ use super::boundary::{self, BoundaryTimes, MachineAssignment, sort_by_time};
 use super::tabu::GraphTabu;
 use super::{ScheduleGraph, TimeInt, fits_32_bits};
 use crate::search::walker::{MoveCounter, TabuSettings};
-use crate::search::{Interrupt, Problem, Rng, SearchContext, Solution};
+use crate::search::{Problem, Rng, SearchContext, Solution, StopSignal};
 use crate::shop::Ticks;
 use crate::timing::PlainProblem;
 
@@ -140,7 +140,7 @@ impl SchedulePart<'_> {
         mut self,
         problem: PlainProblem,
         sweep: &SweepSettings,
-        interrupt: &Interrupt,
+        interrupt: &StopSignal,
     ) -> u64 {
         // The times of the later boundary without each operation, for when a window takes that in.
         let mut hidden = Vec::from_iter(self.entries.iter().rev().map(|&entry| {
@@ -172,7 +172,7 @@ impl SchedulePart<'_> {
         problem: PlainProblem,
         window: Range<usize>,
         sweep: &SweepSettings,
-        interrupt: &Interrupt,
+        interrupt: &StopSignal,
     ) {
         let entries = &mut self.entries[window];
         let graph = ScheduleGraph::<T>::between(problem, &self.before, entries, &self.after);

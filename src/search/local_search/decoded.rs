@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use super::order::LinkedMachineSequences;
-use crate::search::{Batching, Decisions, Decoder, Objective};
+use crate::search::{BatchChoice, Decisions, Decoder, Objective};
 use crate::shop::{Metric, OperationId, ResourceId, Shop, ShopFeature, ShopFeatures, Ticks};
 use crate::timing::{Problem, ScheduleMeasures, Timetable};
 
@@ -13,12 +13,12 @@ pub struct DecodedTimes {
     /// The first place at which the order differs from the one that was timed last.
     stale: usize,
     pub objective: Objective,
-    pub freedom: Freedom,
+    pub freedom: FurtherChoices,
 }
 
 /// What there is to decide in a shop, beyond the order on each machine.
 #[derive(Clone, Copy)]
-pub struct Freedom {
+pub struct FurtherChoices {
     pub has_resources: bool,
     pub has_batches: bool,
     /// Whether a job's operations cannot wait freely for each other.
@@ -38,7 +38,7 @@ impl DecodedTimes {
 
     pub fn new(problem: &Problem, objective: &Objective) -> Self {
         let features = ShopFeatures::of(&problem.shop);
-        let freedom = Freedom {
+        let freedom = FurtherChoices {
             has_resources: features.has(ShopFeature::Resources),
             has_batches: features.has(ShopFeature::Batches),
             has_tight_links: features.has(ShopFeature::Blocking)
@@ -99,9 +99,9 @@ impl DecodedTimes {
         for id in problem.shop.operation_ids().filter(|_| self.freedom.has_batches) {
             let batching = &mut tidied.detail_mut(id).batching;
             if timetable.head(id) != id {
-                *batching = Batching::Join;
-            } else if *batching == Batching::Join {
-                *batching = Batching::IfReady;
+                *batching = BatchChoice::Join;
+            } else if *batching == BatchChoice::Join {
+                *batching = BatchChoice::IfReady;
             }
         }
         for job in problem.shop.jobs.iter().filter(|_| self.freedom.counts_earliness) {

@@ -3,9 +3,9 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::decoded::Freedom;
+use super::decoded::FurtherChoices;
 use super::moves::{JOB_REACH, MAX_DRAGGED, RandomMoves, draw_kind};
-use crate::search::Batching;
+use crate::search::BatchChoice;
 use crate::search::walker::MoveMix;
 use crate::shop::{JobId, OperationId, Ticks};
 
@@ -16,7 +16,7 @@ const TIGHT_JOBS: u32 = 3;
 
 impl RandomMoves<'_> {
     /// Some move of the operation, of all the kinds that the shop and the objective have a use for.
-    pub fn any_further(&mut self, operation: OperationId, mix: &MoveMix, freedom: &Freedom) {
+    pub fn any_further(&mut self, operation: OperationId, mix: &MoveMix, freedom: &FurtherChoices) {
         let [overtake, resource, batch, wait, insert_job, swap_jobs] = mix.further;
         let whole_jobs = if freedom.has_tight_links { TIGHT_JOBS } else { 1 };
         let weights = [
@@ -122,7 +122,7 @@ impl RandomMoves<'_> {
             0 | 1 => self.join_batch(operation, choice),
             2 | 3 => self.move_batch(operation, choice),
             _ => {
-                let all = [Batching::IfReady, Batching::Join, Batching::Open];
+                let all = [BatchChoice::IfReady, BatchChoice::Join, BatchChoice::Open];
                 let old = self.order.decisions.detail(operation).batching;
                 let mut others = all.into_iter().filter(|&it| it != old);
                 self.order.edit(operation).batching = others.nth(self.rng.random_range(0..2))?;
@@ -152,7 +152,7 @@ impl RandomMoves<'_> {
         };
         self.order.drag(problem, operation, to)?;
         self.assign(operation, choice);
-        self.order.edit(operation).batching = Batching::Join;
+        self.order.edit(operation).batching = BatchChoice::Join;
         Some(())
     }
 

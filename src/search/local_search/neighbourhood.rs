@@ -9,7 +9,9 @@ use super::moves::RandomMoves;
 use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
 use crate::search::walker::{MoveMix, ObjectiveFocus};
-use crate::search::{Decisions, Decoder, Detail, Objective, Problem, Rng, ScheduleMeasures};
+use crate::search::{
+    Decisions, Decoder, Objective, OperationChoices, Problem, Rng, ScheduleMeasures,
+};
 use crate::shop::{JobId, Metric, OperationId};
 
 /// DelayCosts are worked out anew once this share of the operations has had a new start.
@@ -67,7 +69,10 @@ impl Neighbourhood {
         let mut decoded = DecodedTimes::is_needed(problem, objective, decisions)
             .then(|| DecodedTimes::new(problem, objective));
         let (timing, measures) = if let Some(decoded) = &mut decoded {
-            order.decisions.details.resize_with(decisions.sequence.len(), Detail::default);
+            order
+                .decisions
+                .details
+                .resize_with(decisions.sequence.len(), OperationChoices::default);
             (IncrementalTimes::default(), decoded.time(problem, &order))
         } else {
             let mut timing = IncrementalTimes::new(problem, &order);

@@ -1,6 +1,6 @@
 //! Decisions with each machine's operations linked, so that a change is cheap to make and to undo.
 
-use crate::search::{Decisions, Detail, Problem};
+use crate::search::{Decisions, OperationChoices, Problem};
 use crate::shop::{Alternative, Machine, MachineId, OperationId, Ticks};
 
 /// An operation on its machine.
@@ -24,7 +24,7 @@ pub struct MachineList {
 enum UndoEntry {
     Placed { operation: OperationId, place: usize, choice: u32, previous: Option<OperationId> },
     Held { operation: OperationId, held: bool },
-    Edited { operation: OperationId, detail: Box<Detail> },
+    Edited { operation: OperationId, detail: Box<OperationChoices> },
 }
 
 /// Decisions with each machine's operations in a linked list, and an undo log.
@@ -155,7 +155,7 @@ impl LinkedMachineSequences {
     }
 
     /// The operation's resources, batching and later start, to be changed.
-    pub fn edit(&mut self, operation: OperationId) -> &mut Detail {
+    pub fn edit(&mut self, operation: OperationId) -> &mut OperationChoices {
         let detail = Box::new(self.decisions.detail(operation).clone());
         self.undo.push(UndoEntry::Edited { operation, detail });
         self.touch(operation);

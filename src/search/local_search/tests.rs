@@ -5,7 +5,7 @@ use crate::search::testing::{
     assert_in_order, assert_valid, pinned_shop, planned, problem_of, random_decisions,
 };
 use crate::search::walker::{MoveMix, ObjectiveFocus};
-use crate::search::{Batching, Objective, ObjectiveLevel, Solution};
+use crate::search::{BatchChoice, Objective, ObjectiveLevel, Solution};
 use crate::shop::testing::{plain_shop, real_shop, seeded, tight_shop, whole_shop};
 use crate::shop::{Metric, Setups, Shop};
 
@@ -107,7 +107,7 @@ fn following_a_move_gives_what_timing_afresh_does_under_every_rule() {
             assert_eq!(search.measures, end.measures);
             let details = &end.decisions.details;
             waits += usize::from(details.iter().any(|it| it.not_before > 0));
-            joins += usize::from(details.iter().any(|it| it.batching == Batching::Join));
+            joins += usize::from(details.iter().any(|it| it.batching == BatchChoice::Join));
         }
     }
     assert!(valid > 4_000 && waits > 20 && joins > 10, "{valid} {waits} {joins}");

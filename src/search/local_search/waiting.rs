@@ -5,7 +5,7 @@
 
 use rand::RngExt;
 
-use super::decoded::Freedom;
+use super::decoded::FurtherChoices;
 use super::moves::{MAX_DRAGGED, RandomMoves};
 use super::order::MachineLink;
 use crate::shop::{OperationId, Ticks};
@@ -14,7 +14,11 @@ use crate::shop::{OperationId, Ticks};
 const DELAY_ALL: u32 = 24;
 
 impl RandomMoves<'_> {
-    pub(super) fn change_wait(&mut self, operation: OperationId, freedom: &Freedom) -> Option<()> {
+    pub(super) fn change_wait(
+        &mut self,
+        operation: OperationId,
+        freedom: &FurtherChoices,
+    ) -> Option<()> {
         if freedom.waiting_pays && self.rng.random_ratio(1, DELAY_ALL) {
             return self.delay_all(freedom);
         }
@@ -45,7 +49,7 @@ impl RandomMoves<'_> {
     }
 
     /// A start that may suit the operation; 0 for as early as it can.
-    fn new_start(&mut self, operation: OperationId, freedom: &Freedom) -> Option<Ticks> {
+    fn new_start(&mut self, operation: OperationId, freedom: &FurtherChoices) -> Option<Ticks> {
         let (problem, timing) = (self.problem, self.timing);
         let (job, span) = (&problem.shop[self.job(operation)], timing.slot(operation).span);
         let calendar = &problem.shop[self.order.machine(operation)].calendar;
@@ -70,12 +74,12 @@ impl RandomMoves<'_> {
     }
 
     /// The most steps by which a start moves at random.
-    fn steps(&self, operation: OperationId, freedom: &Freedom) -> usize {
+    fn steps(&self, operation: OperationId, freedom: &FurtherChoices) -> usize {
         (4 * self.timing.slot(operation).span.length() / freedom.step).max(16) as usize
     }
 
     /// The ends or the starts of jobs go as late as they can without making a job later than due.
-    fn delay_all(&mut self, freedom: &Freedom) -> Option<()> {
+    fn delay_all(&mut self, freedom: &FurtherChoices) -> Option<()> {
         let (problem, mut delayed) = (self.problem, self.order.decisions.clone());
         delayed.delay(problem);
         let count = self.log_uniform(self.order.len()).max(self.order.len() / 4);

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::operators::{Crossover, Mutation};
 use crate::error::{Error, Result};
 use crate::search::evaluation::evaluate_batch;
-use crate::search::starts::Start;
+use crate::search::starts::InitialSolutionKind;
 use crate::search::{
     Checkpointable, Decisions, Decoder, Decoding, Objective, Problem, Rng, ScheduleMeasures, Score,
     SearchContext, Solution,
@@ -85,7 +85,7 @@ impl Generation {
     pub fn new(
         context: &mut SearchContext,
         size: usize,
-        start: Start,
+        start: InitialSolutionKind,
         decoding: Decoding,
         seeds: &[Arc<Solution>],
     ) -> Self {

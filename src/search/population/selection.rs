@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::generation::Generation;
 use crate::error::Result;
 use crate::search::archive::ParetoPoint;
-use crate::search::{Interrupt, Objective, Rng, SearchContext};
+use crate::search::{Objective, Rng, SearchContext, StopSignal};
 
 /// Larger tournaments take long enough to look at the interrupt before each.
 const LARGE_TOURNAMENT: usize = 32;
@@ -59,7 +59,7 @@ impl Generation {
         entrants: usize,
         keys: &[f64],
         rng: &mut Rng,
-        interrupt: &Interrupt,
+        interrupt: &StopSignal,
     ) -> Self {
         let compare = |a: usize, b: usize| keys[a].total_cmp(&keys[b]);
         self.picked((0..count).filter_map(|_| {

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::operators::{self, Crossover, Mutation, blend};
 use super::steady_state::MachineSequences;
 use super::{Generation, Population};
-use crate::search::starts::Start;
+use crate::search::starts::InitialSolutionKind;
 use crate::search::testing::{
     assert_in_order, assert_valid, problem_of, random_decisions, revived,
 };
@@ -27,7 +27,8 @@ fn context_of(shop: Shop) -> SearchContext {
 }
 
 fn founded(context: &mut SearchContext, size: usize, seeds: &[Arc<Solution>]) -> Generation {
-    let mut generation = Generation::new(context, size, Start::Random, Decoding::Active, seeds);
+    let mut generation =
+        Generation::new(context, size, InitialSolutionKind::Random, Decoding::Active, seeds);
     generation.evaluate(context);
     generation
 }
@@ -179,7 +180,7 @@ fn selection_follows_keys_and_weights() {
         ))
     );
     // After an interrupt, a large tournament is one draw.
-    let due = crate::search::Interrupt {
+    let due = crate::search::StopSignal {
         deadline: Some(std::time::Instant::now()),
         ..Default::default()
     };
@@ -286,7 +287,7 @@ fn culling_many_at_once_leaves_the_same_as_culling_one_at_a_time() {
     for (spacing, mut rng) in (0..).zip(seeded(8)) {
         let mut at_once = Population::default();
         for tag in 0..30 {
-            let decisions = Start::Random.decide(&problem, &mut rng);
+            let decisions = InitialSolutionKind::Random.decide(&problem, &mut rng);
             at_once.add(&problem, Arc::new(Solution::new(&problem, decisions)), tag.into());
         }
         let mut in_turn = at_once.clone();

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rand::RngExt;
 
-use crate::search::{Batching, Decisions, Rng};
+use crate::search::{BatchChoice, Decisions, Rng};
 use crate::shop::{MachineId, OperationId, Ticks};
 use crate::timing::{OperationArrival, PlacedOperations, Problem, Timetable};
 
@@ -182,7 +182,7 @@ impl<'a> DispatchSimulation<'a> {
             self.timetable.book_soonest(problem, id, self.decisions.option(problem, id), start);
             self.decisions.sequence.push(id);
             if self.timetable.head(id) == members[0] && id != members[0] {
-                self.decisions.detail_mut(id).batching = Batching::Join;
+                self.decisions.detail_mut(id).batching = BatchChoice::Join;
             }
         }
         let end = if problem.shop[machine].unlimited { time } else { self.timetable.end(first) };

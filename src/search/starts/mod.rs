@@ -39,7 +39,7 @@ fn interleaved(problem: &Problem, rng: &mut Rng) -> Decisions {
 
 /// How each member of a first generation is made.
 #[derive(Clone, Copy, Debug)]
-pub enum Start {
+pub enum InitialSolutionKind {
     /// A random order on random machines.
     Random,
     /// A random order, with machines by global selection.
@@ -47,7 +47,7 @@ pub enum Start {
     Dispatch(DispatchRule),
 }
 
-impl Start {
+impl InitialSolutionKind {
     pub fn named() -> Vec<(&'static str, Self)> {
         let rules = DispatchRule::NAMED.map(|(name, rule)| (name, Self::Dispatch(rule)));
         [("random", Self::Random), ("gso", Self::Gso)].into_iter().chain(rules).collect()

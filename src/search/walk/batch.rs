@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::Walk;
 use crate::search::archive::ParetoFront;
-use crate::search::{Interrupt, Objective, Problem, Rng, SearchContext};
+use crate::search::{Objective, Problem, Rng, SearchContext, StopSignal};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
@@ -58,7 +58,7 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
 struct SharedWalkContext<'a> {
     problem: &'a Problem,
     objective: &'a Objective,
-    interrupt: &'a Interrupt,
+    interrupt: &'a StopSignal,
     /// The moves between two checks of the interrupt. It is 1 if a front has to see every schedule.
     turn: u64,
     unused: Mutex<u64>,

@@ -1,7 +1,7 @@
 //! Rules 3, 8 and 9: releases, deadlines, and what ties an operation to those that it waits for.
 
 use super::Verifier;
-use super::turns::{Turn, Turns, duration};
+use super::turns::{OperationOrBatch, OperationsAndBatches, duration};
 use crate::shop::{Amount, MachineId, ONE, Placement, Span, Ticks};
 
 impl Verifier<'_> {
@@ -20,7 +20,12 @@ impl Verifier<'_> {
         }
     }
 
-    pub(super) fn links(&mut self, placement: &Placement, turn: &Turn, turns: &Turns) {
+    pub(super) fn links(
+        &mut self,
+        placement: &Placement,
+        turn: &OperationOrBatch,
+        turns: &OperationsAndBatches,
+    ) {
         let (shop, id, start) = (self.shop, placement.operation, placement.start);
         for (before, its_turn) in shop.predecessors(id).filter_map(|before| turns.of(before)) {
             let operation = &shop[before.operation];
@@ -56,7 +61,13 @@ impl Verifier<'_> {
         }
     }
 
-    fn transfer(&mut self, supplier: &Turn, receiver: &Turn, share: Amount, gap: Ticks) {
+    fn transfer(
+        &mut self,
+        supplier: &OperationOrBatch,
+        receiver: &OperationOrBatch,
+        share: Amount,
+        gap: Ticks,
+    ) {
         let (shop, before, next) = (self.shop, supplier.first(), receiver.first());
         let name = shop.describe(before.operation);
         if [before, next].iter().any(|it| shop[it.operation].pin.end.is_some()) {

@@ -1,7 +1,7 @@
 //! Rules 4 and 7: one turn at a time on each machine, with its setup, and what a batch may hold.
 
 use super::Verifier;
-use super::turns::{Turn, position};
+use super::turns::{OperationOrBatch, position};
 use super::working_time::{total, working_time};
 use crate::shop::{ONE, Placement, amount_as_number};
 
@@ -21,9 +21,9 @@ impl Verifier<'_> {
     }
 
     /// `queue` is one machine's work in order.
-    pub(super) fn machine_order(&mut self, queue: &[Turn]) {
+    pub(super) fn machine_order(&mut self, queue: &[OperationOrBatch]) {
         let shop = self.shop;
-        let mut last_to_leave: Option<&Turn> = None;
+        let mut last_to_leave: Option<&OperationOrBatch> = None;
         for turn in queue.iter().filter(|turn| !shop[turn.first().machine].unlimited) {
             let placement = turn.first();
             if let Some(earlier) = last_to_leave.filter(|it| it.leaves > placement.start) {
@@ -49,7 +49,7 @@ impl Verifier<'_> {
     }
 
     /// With rule 5 for setups.
-    fn setup(&mut self, turn: &Turn) {
+    fn setup(&mut self, turn: &OperationOrBatch) {
         let (shop, placement) = (self.shop, turn.first());
         let machine = &shop[placement.machine];
         let (name, length) = (&machine.name, shop.clock.in_units(turn.setup_length));
@@ -80,7 +80,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn batch(&mut self, turn: &Turn) {
+    fn batch(&mut self, turn: &OperationOrBatch) {
         let (shop, schedule, first) = (self.shop, self.schedule, turn.first());
         let machine = &shop[first.machine];
         let Some(room) = machine.batch.filter(|_| shop[first.operation].pin.end.is_none()) else {

@@ -1,6 +1,6 @@
 //! The metrics straight from their definitions, to check those that a schedule claims.
 
-use super::turns::{Turn, Turns, duration, in_order};
+use super::turns::{OperationOrBatch, OperationsAndBatches, duration, in_order};
 use super::working_time::{overtime, working_time};
 use crate::shop::{
     DISRUPTION_PARTS, Metric, Metrics, OperationId, Schedule, Shop, Span, Ticks, amount_as_number,
@@ -9,7 +9,7 @@ use crate::shop::{
 /// The schedule must [cover](Schedule::covers) the shop.
 pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {
     let ordered = in_order(shop, schedule.placements.clone());
-    let turns = Turns::new(shop, schedule, &ordered);
+    let turns = OperationsAndBatches::new(shop, schedule, &ordered);
     let placed = |id: OperationId| turns.of(id).expect("the schedule has every operation").0;
     let queues = || ordered.chunk_by(|one, next| one.machine == next.machine);
     let last_ends = || queues().map(|queue| queue.iter().map(|it| it.end).fold(0, Ticks::max));
@@ -71,7 +71,7 @@ pub fn verified_metrics(shop: &Shop, schedule: &Schedule) -> Metrics {
     })
 }
 
-impl Turn<'_> {
+impl OperationOrBatch<'_> {
     fn overtime(&self, shop: &Shop) -> Ticks {
         let first = self.first();
         let calendar = &shop[first.machine].calendar;

@@ -12,7 +12,7 @@ mod working_time;
 use std::fmt;
 
 pub use self::metrics::verified_metrics;
-use self::turns::{Turn, Turns, in_order};
+use self::turns::{OperationOrBatch, OperationsAndBatches, in_order};
 use self::working_time::{total, working_time, works_at};
 use super::{Placement, Schedule, Shop, Ticks};
 use crate::text::printable;
@@ -39,7 +39,7 @@ pub fn verify(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     let mut listed = verifier.each_once();
     listed.sort_by_key(|placement| placement.machine);
     let ordered = in_order(shop, listed.clone());
-    let turns = Turns::new(shop, schedule, &ordered);
+    let turns = OperationsAndBatches::new(shop, schedule, &ordered);
     for (placement, turn) in shop.operation_ids().filter_map(|id| turns.of(id)) {
         verifier.duration(placement, turn);
         verifier.dates(placement);
@@ -99,7 +99,11 @@ impl Verifier<'_> {
     }
 
     /// Rule 2. In a batch, each member takes as long as the longest.
-    fn duration(&mut self, placement @ &Placement { start, end, .. }: &Placement, turn: &Turn) {
+    fn duration(
+        &mut self,
+        placement @ &Placement { start, end, .. }: &Placement,
+        turn: &OperationOrBatch,
+    ) {
         let (shop, first, duration) = (self.shop, turn.first(), turn.duration);
         let (operation, machine) = (&shop[placement.operation], &shop[placement.machine]);
         if operation.pin.end.is_some() || turns::duration(shop, self.schedule, placement).is_none()

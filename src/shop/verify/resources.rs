@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::turns::Turn;
+use super::turns::OperationOrBatch;
 use super::working_time::{capacity, next_change};
 use super::{Verifier, Violation};
 use crate::shop::{Amount, Need, ONE, OperationId, ResourceId, Span, Ticks, amount_as_number};
@@ -11,7 +11,7 @@ use crate::shop::{Amount, Need, ONE, OperationId, ResourceId, Span, Ticks, amoun
 const NAMED: usize = 4;
 
 impl Verifier<'_> {
-    pub(super) fn resources(&mut self, turns: &[Turn]) {
+    pub(super) fn resources(&mut self, turns: &[OperationOrBatch]) {
         let shop = self.shop;
         let mut usage = vec![Vec::new(); shop.resources.len()];
         for turn in turns {

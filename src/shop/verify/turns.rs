@@ -1,19 +1,19 @@
 //! What each machine does in turn, and when that is worked on.
 
-use super::working_time::{Use, work_spans};
+use super::working_time::{ChosenResource, work_spans};
 use crate::shop::{
     FamilyId, Machine, Need, OperationId, Placement, ResourceId, Schedule, Shop, Span, Ticks,
 };
 
 /// A schedule, arranged for looking things up. It has each operation at most once.
-pub struct Turns<'a> {
+pub struct OperationsAndBatches<'a> {
     /// Machine after machine, each in order of time.
-    pub all: Vec<Turn<'a>>,
+    pub all: Vec<OperationOrBatch<'a>>,
     by_operation: Vec<Option<(&'a Placement, usize)>>,
 }
 
 /// An operation or a batch, and the setup before it.
-pub struct Turn<'a> {
+pub struct OperationOrBatch<'a> {
     pub members: &'a [Placement],
     /// That of its longest member.
     pub duration: Ticks,
@@ -21,15 +21,15 @@ pub struct Turn<'a> {
     pub leaves: Ticks,
     /// When the turn before it freed the machine.
     pub free_from: Ticks,
-    pub work: Work,
+    pub work: ResourceWork,
     pub setup_length: Ticks,
-    pub setup: Work,
+    pub setup: ResourceWork,
 }
 
 /// The resources that an operation or a setup uses, and when. Empty if it has no needs.
 #[derive(Default)]
-pub struct Work {
-    pub uses: Vec<Use>,
+pub struct ResourceWork {
+    pub uses: Vec<ChosenResource>,
     pub spans: Vec<Span>,
 }
 
@@ -45,7 +45,7 @@ pub fn position(shop: &Shop, placement: &Placement) -> (Ticks, Ticks) {
     (placement.start, if unlimited || batch.is_some() { 0 } else { placement.end })
 }
 
-impl<'a> Turns<'a> {
+impl<'a> OperationsAndBatches<'a> {
     /// `ordered` comes from [`in_order`].
     pub fn new(shop: &Shop, schedule: &Schedule, ordered: &'a [Placement]) -> Self {
         let mut turns = Self { all: Vec::new(), by_operation: vec![None; shop.operations.len()] };
@@ -57,7 +57,7 @@ impl<'a> Turns<'a> {
             members
                 .iter()
                 .for_each(|it| turns.by_operation[it.operation.index()] = Some((it, index)));
-            turns.all.push(Turn::new(shop, schedule, members));
+            turns.all.push(OperationOrBatch::new(shop, schedule, members));
         }
         for placement in ordered {
             for before in shop.predecessors(placement.operation).filter(|&it| shop[it].blocking) {
@@ -83,12 +83,12 @@ impl<'a> Turns<'a> {
         turns
     }
 
-    pub fn of(&self, operation: OperationId) -> Option<(&'a Placement, &Turn<'a>)> {
+    pub fn of(&self, operation: OperationId) -> Option<(&'a Placement, &OperationOrBatch<'a>)> {
         self.by_operation[operation.index()].map(|(placement, index)| (placement, &self.all[index]))
     }
 }
 
-impl<'a> Turn<'a> {
+impl<'a> OperationOrBatch<'a> {
     fn new(shop: &Shop, schedule: &Schedule, members: &'a [Placement]) -> Self {
         let durations = members.iter().filter_map(|member| duration(shop, schedule, member));
         let mut turn = Self {
@@ -96,9 +96,9 @@ impl<'a> Turn<'a> {
             duration: durations.max().unwrap_or(0),
             leaves: members.iter().map(|member| member.end).max().unwrap_or(0),
             free_from: 0,
-            work: Work::default(),
+            work: ResourceWork::default(),
             setup_length: 0,
-            setup: Work::default(),
+            setup: ResourceWork::default(),
         };
         let Placement { operation, machine, .. } = members[0];
         let needs = Vec::from_iter(shop.needs(operation, machine).map(|need| need.into_owned()));
@@ -134,7 +134,7 @@ impl<'a> Turn<'a> {
                     Span::new(from, start),
                     self.setup_length,
                 );
-                self.setup = Work { uses, spans };
+                self.setup = ResourceWork { uses, spans };
             }
         }
     }
@@ -147,12 +147,14 @@ pub fn duration(shop: &Shop, schedule: &Schedule, placement: &Placement) -> Opti
 }
 
 /// Empty unless there is an allowed choice for each need.
-fn uses(needs: &[Need], chosen: &[ResourceId]) -> Vec<Use> {
+fn uses(needs: &[Need], chosen: &[ResourceId]) -> Vec<ChosenResource> {
     let pairs = needs.iter().zip(chosen);
     if needs.len() != chosen.len() || pairs.clone().any(|(need, it)| !need.any_of.contains(it)) {
         return Vec::new();
     }
-    pairs.map(|(&Need { amount, first, .. }, &resource)| Use { resource, amount, first }).collect()
+    pairs
+        .map(|(&Need { amount, first, .. }, &resource)| ChosenResource { resource, amount, first })
+        .collect()
 }
 
 fn setup_length(machine: &Machine, from: Option<FamilyId>, to: Option<FamilyId>) -> Ticks {
@@ -166,9 +168,9 @@ fn setup_length(machine: &Machine, from: Option<FamilyId>, to: Option<FamilyId>)
     rule.map_or(0, |rule| rule.time)
 }
 
-impl Work {
+impl ResourceWork {
     /// Each resource with each span in which it is in use.
-    pub fn in_use(&self, shop: &Shop) -> Vec<(Use, Span)> {
+    pub fn in_use(&self, shop: &Shop) -> Vec<(ChosenResource, Span)> {
         let (Some(first), Some(last)) = (self.spans.first(), self.spans.last()) else {
             return vec![];
         };

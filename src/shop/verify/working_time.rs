@@ -7,7 +7,7 @@ const MAX_IDLE_CHANGES: usize = 100_000;
 
 /// A need, and the resource that was chosen for it.
 #[derive(Clone, Copy)]
-pub struct Use {
+pub struct ChosenResource {
     pub resource: ResourceId,
     pub amount: Amount,
     pub first: Option<Ticks>,
@@ -17,7 +17,7 @@ pub struct Use {
 pub fn work_spans(
     shop: &Shop,
     machine: &Calendar,
-    uses: &[Use],
+    uses: &[ChosenResource],
     window: Span,
     work: Ticks,
 ) -> Vec<Span> {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::search::Interrupt;
+use crate::search::StopSignal;
 use crate::search::archive::{self, hypervolume};
 use crate::study::RunRow;
 use crate::study::statistics::{SampleSummary, igd_plus};
@@ -72,7 +72,7 @@ impl ReferenceFront {
     }
 
     pub fn volume(&self, front: &[Vec<f64>]) -> f64 {
-        hypervolume(self.scaled(front), &vec![CORNER; self.least.len()], &Interrupt::default())
+        hypervolume(self.scaled(front), &vec![CORNER; self.least.len()], &StopSignal::default())
     }
 
     fn found(&self, front: &[Vec<f64>]) -> usize {

@@ -14,7 +14,7 @@ use self::search_path::SearchPath;
 pub use self::variants::{assignments, written};
 use super::compiled::CompiledConfigs;
 use super::folder::FORMAT;
-use super::{CommonSettings, Study, StudyShop, Variant};
+use super::{CommonSettings, ConfigVariant, Study, StudyShop};
 use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::formats::read_source;
@@ -114,7 +114,7 @@ impl StudyFile {
         listed: &[Setting],
         scope: &StudyScope,
         common: &CommonSettings,
-        variant: &Variant,
+        variant: &ConfigVariant,
     ) -> Result<Vec<Arc<StudyShop>>> {
         let base = SearchPath::new(self.folder.as_deref(), scope.instances.as_deref())?;
         let shops = shops::read(listed, &base, &scope.shops)?;

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::error::Result;
 use crate::formats::{Setting, SettingKey, SettingValue, Settings};
 use crate::script::BuiltInFiles;
-use crate::study::Variant;
+use crate::study::ConfigVariant;
 
 const KEYS: [&str; 4] = ["config", "name", "set", "grid"];
 const MAX_POINTS: usize = 100_000;
@@ -19,7 +19,7 @@ pub fn read(
     configs: &[Setting],
     shared: Option<&Setting>,
     folder: Option<&Path>,
-) -> Result<Vec<Variant>> {
+) -> Result<Vec<ConfigVariant>> {
     let (mut variants, mut labels) = (Vec::new(), HashSet::new());
     for config in configs {
         let (variant, own) = entry(config, folder)?;
@@ -40,7 +40,10 @@ pub fn read(
 }
 
 /// One item of `configs`, and its own grid.
-fn entry<'a>(item: &'a Setting, folder: Option<&Path>) -> Result<(Variant, Option<&'a Setting>)> {
+fn entry<'a>(
+    item: &'a Setting,
+    folder: Option<&Path>,
+) -> Result<(ConfigVariant, Option<&'a Setting>)> {
     let SettingValue::Table(table) = &item.value else { return Ok((plain(item, folder)?, None)) };
     let config = table.only(&KEYS, "a config's entry")?.get("config").ok_or_else(|| {
         item.place.error("this entry names no config").help(r#"add `config = "pso"`"#)
@@ -68,15 +71,15 @@ fn entry<'a>(item: &'a Setting, folder: Option<&Path>) -> Result<(Variant, Optio
     Ok((variant, table.get("grid")))
 }
 
-fn plain(name: &Setting, folder: Option<&Path>) -> Result<Variant> {
+fn plain(name: &Setting, folder: Option<&Path>) -> Result<ConfigVariant> {
     let (text, folder) = (name.text()?, folder.unwrap_or(Path::new("")));
     let label = Path::new(text).file_stem().unwrap_or_default().to_string_lossy().into_owned();
     if text.contains(['.', '/']) {
         let config = folder.join(text).to_string_lossy().into_owned();
-        return Ok(Variant { label, config, set: Vec::new() });
+        return Ok(ConfigVariant { label, config, set: Vec::new() });
     }
     if BuiltInFiles::CONFIGS.names().any(|known| known == text) {
-        return Ok(Variant { label, config: text.into(), set: Vec::new() });
+        return Ok(ConfigVariant { label, config: text.into(), set: Vec::new() });
     }
     let error = name.place.error(format!("unknown config `{text}`"));
     Err(if folder.join(format!("{text}.toml")).exists() {
@@ -87,7 +90,7 @@ fn plain(name: &Setting, folder: Option<&Path>) -> Result<Variant> {
 }
 
 /// An variant for each point of the grid. The last axis changes fastest.
-fn expand_grid(variant: Variant, axes: &[SettingAssignment]) -> Result<Vec<Variant>> {
+fn expand_grid(variant: ConfigVariant, axes: &[SettingAssignment]) -> Result<Vec<ConfigVariant>> {
     let mut points = vec![variant];
     for (index, (key, axis)) in axes.iter().enumerate() {
         let values =
@@ -101,14 +104,19 @@ fn expand_grid(variant: Variant, axes: &[SettingAssignment]) -> Result<Vec<Varia
                 .error(format!("a grid must have 1 to {MAX_POINTS} combinations")));
         }
         let along =
-            |point: Variant| values.iter().map(move |it| with(point.clone(), key, it, axes));
+            |point: ConfigVariant| values.iter().map(move |it| with(point.clone(), key, it, axes));
         points = points.into_iter().flat_map(along).collect();
     }
     Ok(points)
 }
 
 /// Its label gets the key's last word, unless another of the `others` ends alike.
-fn with(mut variant: Variant, key: &str, value: &Setting, others: &[SettingAssignment]) -> Variant {
+fn with(
+    mut variant: ConfigVariant,
+    key: &str,
+    value: &Setting,
+    others: &[SettingAssignment],
+) -> ConfigVariant {
     fn last_word(key: &str) -> &str {
         key.rsplit('.').next().unwrap_or(key)
     }

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::*;
-use crate::search::Interrupt;
+use crate::search::StopSignal;
 use crate::search::archive::hypervolume;
 
 /// Each case of a kind: what was asked, and the numbers that were answered.
@@ -84,7 +84,7 @@ fn hypervolume_and_igd_plus_agree_with_moocore() {
     type Points = Vec<Vec<f64>>;
     for ((front, reference, corner), answer) in recorded::<(Points, Points, Vec<f64>)>("front") {
         let distance = igd_plus(&front, &reference);
-        agree(&[hypervolume(front, &corner, &Interrupt::default()), distance], &answer);
+        agree(&[hypervolume(front, &corner, &StopSignal::default()), distance], &answer);
     }
 }
 

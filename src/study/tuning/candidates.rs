@@ -7,7 +7,7 @@ use crate::formats::{Setting, SettingValue};
 use crate::study::analysis::ReferenceFront;
 use crate::study::file::{assignments, written};
 use crate::study::statistics::{mean, rounded};
-use crate::study::{KnownResults, RunRow, Variant};
+use crate::study::{ConfigVariant, KnownResults, RunRow};
 
 /// Tries a key and a value on the config, and blames the setting that they came from.
 pub type SettingCheck<'a> = &'a dyn Fn(&str, &str, &Setting) -> Result<()>;
@@ -57,8 +57,8 @@ fn needs_no_quotes(text: &str) -> bool {
 }
 
 /// The config with further settings, each `KEY=VALUE`, and a label that spells them out.
-pub fn variant_with(base: &Variant, settings: &[String]) -> Arc<Variant> {
-    Arc::new(Variant {
+pub fn variant_with(base: &ConfigVariant, settings: &[String]) -> Arc<ConfigVariant> {
+    Arc::new(ConfigVariant {
         label: [std::slice::from_ref(&base.label), settings].concat().join(" "),
         config: base.config.clone(),
         set: [&base.set, settings].concat(),

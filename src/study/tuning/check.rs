@@ -8,8 +8,8 @@ use crate::formats::shop_json;
 use crate::shop::Shop;
 use crate::study::analysis::{AnalysisOptions, StudyAnalysis};
 use crate::study::{
-    RunRow, Study, StudyDescription, StudyFile, StudyScope, StudyShop, StudySnapshot,
-    TuningRoundRunner, Variant,
+    ConfigVariant, RunRow, Study, StudyDescription, StudyFile, StudyScope, StudyShop,
+    StudySnapshot, TuningRoundRunner,
 };
 
 pub struct WinnerCheck {
@@ -43,7 +43,7 @@ impl WinnerCheck {
 
     pub fn run(
         &self,
-        winner: Arc<Variant>,
+        winner: Arc<ConfigVariant>,
         runner: &mut dyn TuningRoundRunner,
     ) -> Result<Vec<RunRow>> {
         let tuned = Study { variants: vec![winner], ..self.study.clone() };

@@ -14,14 +14,15 @@ use serde::Serialize;
 
 use self::candidates::variant_with;
 use self::check::WinnerCheck;
-use self::race::Race;
 pub use self::race::RacingResult;
+use self::race::RacingTuner;
 use self::taguchi::Taguchi;
 pub use self::taguchi::{MainEffect, TaguchiResult};
 use super::analysis::{AnalysisOptions, StudyAnalysis};
 use super::compiled::CompiledConfigs;
 use super::{
-    PlannedRun, Study, StudyFile, StudyFolder, StudyScope, StudyShop, TuningRoundRunner, Variant,
+    ConfigVariant, PlannedRun, Study, StudyFile, StudyFolder, StudyScope, StudyShop,
+    TuningRoundRunner,
 };
 use crate::error::{Error, Result};
 use crate::formats::Setting;
@@ -40,7 +41,7 @@ pub struct TuningPlan {
 
 enum TuningMethod {
     Taguchi(Taguchi),
-    Race(Race),
+    Race(RacingTuner),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -78,7 +79,7 @@ impl TuningPlan {
                 .error(cause)
                 .help("keep one config in `configs`, without a grid"));
         };
-        let compiled = |variant: Arc<Variant>, shop: &Arc<StudyShop>| {
+        let compiled = |variant: Arc<ConfigVariant>, shop: &Arc<StudyShop>| {
             CompiledConfigs::new(&study.common).compile(&PlannedRun {
                 shop: Arc::clone(shop),
                 variant,
@@ -99,7 +100,7 @@ impl TuningPlan {
             compiled(variant, &study.shops[0]).map(drop).map_err(|error| given.place.mark(error))
         };
         let method = match race {
-            Some(_) => TuningMethod::Race(Race::read(section, &check_value)?),
+            Some(_) => TuningMethod::Race(RacingTuner::read(section, &check_value)?),
             None => TuningMethod::Taguchi(Taguchi::read(section, &check_value)?),
         };
         let (shops, test_shops) = check::divide_shops(section, race.is_some(), file, study, scope)?;

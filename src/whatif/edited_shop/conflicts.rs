@@ -9,7 +9,7 @@ use crate::search::{Decisions, Decoder};
 use crate::shop::{
     Allocation, Amount, OperationId, Placement, ResourceId, Schedule, Span, Ticks, verify,
 };
-use crate::timing::{BrokenRule, Conflict, Problem, Rules, StartTimeCause, Timetable};
+use crate::timing::{BrokenRule, Conflict, Problem, StartTimeCause, Timetable, TimingData};
 use crate::whatif::decoding::{choose_machines, move_to_front, with_begun_setups};
 
 /// The last timing of the plan, and the first rule that it breaks if it is not valid.

@@ -7,7 +7,7 @@ use crate::shop::{MachineId, OperationId, ResourceId, Span, Ticks};
 
 /// One of an operation's durations: on a machine, and by a resource if that matters.
 #[derive(Clone, Copy)]
-pub(super) struct Way {
+pub(super) struct DurationEntry {
     pub machine: MachineId,
     pub resource: Option<ResourceId>,
     pub duration: Ticks,
@@ -50,7 +50,7 @@ impl EditedShop {
             return Err(Error::input(format!("{} has no duration{terms}", self.label(id)))
                 .help("leave the resource out, or `train` it first"));
         } else if ways.is_empty() {
-            ways.extend(on.map(|machine| Way { machine, resource: None, duration }));
+            ways.extend(on.map(|machine| DurationEntry { machine, resource: None, duration }));
         }
         self.describe_edit(format!("{} takes {}{terms}", self.label(id), self.length(duration)));
         if self.pin_reason(id) == PinReason::Finished {
@@ -65,17 +65,21 @@ impl EditedShop {
             if done.is_some() {
                 self.state(id).restart_duration = Some(duration);
             }
-            self.set_way(id, Way { duration: duration.max(done.unwrap_or(0)), ..way });
+            self.set_way(id, DurationEntry { duration: duration.max(done.unwrap_or(0)), ..way });
         }
         Ok(())
     }
 
-    pub(super) fn ways(&self, id: OperationId) -> Vec<Way> {
-        let way = |(machine, resource, duration)| Way { machine, resource, duration };
+    pub(super) fn ways(&self, id: OperationId) -> Vec<DurationEntry> {
+        let way = |(machine, resource, duration)| DurationEntry { machine, resource, duration };
         self.shop[id].durations().into_iter().map(way).collect()
     }
 
-    pub(super) fn set_way(&mut self, id: OperationId, Way { machine, resource, duration }: Way) {
+    pub(super) fn set_way(
+        &mut self,
+        id: OperationId,
+        DurationEntry { machine, resource, duration }: DurationEntry,
+    ) {
         self.shop.operations[id.index()].set_duration(machine, resource, duration);
     }
 
@@ -87,20 +91,20 @@ impl EditedShop {
         Some(self.shop.work_within(id, machine, Span::new(start, self.shop.now)))
     }
 
-    fn is_pinned_way(&self, id: OperationId, way: Way) -> bool {
+    fn is_pinned_way(&self, id: OperationId, way: DurationEntry) -> bool {
         let operation = &self.shop[id];
         operation.pin.machine == Some(way.machine)
             && way.resource.is_none_or(|it| operation.pinned_resources.first() == Some(&it))
     }
 
-    fn work_done_in(&self, id: OperationId, way: Way) -> Option<Ticks> {
+    fn work_done_in(&self, id: OperationId, way: DurationEntry) -> Option<Ticks> {
         // A batch may go on for longer than one of its operations takes.
         let done = self.work_done(id, way.machine).map(|done| done.min(way.duration));
         done.filter(|_| self.is_pinned_way(id, way))
     }
 
     /// What the operation takes in this way if it starts from the beginning.
-    pub(super) fn restart_duration(&self, id: OperationId, way: Way) -> Ticks {
+    pub(super) fn restart_duration(&self, id: OperationId, way: DurationEntry) -> Ticks {
         let kept = self.states[id.index()].restart_duration;
         kept.filter(|_| self.is_pinned_way(id, way)).unwrap_or(way.duration)
     }
@@ -129,7 +133,7 @@ impl EditedShop {
             if done.is_some() {
                 self.state(id).restart_duration = Some(restart_duration);
             }
-            self.set_way(id, Way { duration: done.unwrap_or(0) * parts + left, ..way });
+            self.set_way(id, DurationEntry { duration: done.unwrap_or(0) * parts + left, ..way });
         }
         Ok(())
     }

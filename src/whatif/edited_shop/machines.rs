@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::durations::Way;
+use super::durations::DurationEntry;
 use super::{EditedShop, PinReason};
 use crate::error::{Error, Result};
 use crate::report::figures::number;
@@ -38,7 +38,7 @@ impl EditedShop {
                     resource,
                     duration,
                 }));
-                self.set_way(id, Way { machine: copy, duration, ..way });
+                self.set_way(id, DurationEntry { machine: copy, duration, ..way });
             }
         }
         // Each rule of transport that names the original is followed by its like for the copy.

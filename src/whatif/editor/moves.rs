@@ -5,7 +5,7 @@ use super::retiming::valid_schedule;
 use crate::error::{Error, Result};
 use crate::report::StartTimeCause;
 use crate::report::figures::{moment, operation};
-use crate::search::{Batching, Decisions, Decoder};
+use crate::search::{BatchChoice, Decisions, Decoder};
 use crate::shop::{OperationId, Pin, Schedule, Shop, Ticks};
 use crate::timing::Problem;
 
@@ -92,7 +92,7 @@ impl PlanEditor {
         // Their batches form afresh, of what is ready.
         let batches = first.iter().chain(then).filter_map(|&id| self.timeline.batch(id));
         for &member in batches.flat_map(|batch| &batch.members) {
-            decisions.detail_mut(member).batching = Batching::IfReady;
+            decisions.detail_mut(member).batching = BatchChoice::IfReady;
         }
     }
 

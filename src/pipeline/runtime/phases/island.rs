@@ -10,7 +10,7 @@ use std::time::Instant;
 use super::running::{CallBudget, PhaseStarter, RunningPhase, add_seeds};
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, PhaseBudget, RunSpec};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseTotals};
 use crate::pipeline::runtime::checkpoint::SavedIsland;
 use crate::pipeline::threads::thread_pool;
@@ -30,7 +30,7 @@ pub struct IslandThread {
     config: Rc<CompiledConfig>,
     running: RunningPhase,
     /// The seconds are those of the phase that holds it; the counts are its own.
-    spent: Spent,
+    spent: UsedBudget,
     front_revision: u64,
 }
 
@@ -142,7 +142,7 @@ impl IslandThread {
         (*fired.as_ref().unwrap_or(&0), self.report(before, fired.err()))
     }
 
-    fn report(&mut self, before: Spent, failure: Option<Error>) -> IslandReport {
+    fn report(&mut self, before: UsedBudget, failure: Option<Error>) -> IslandReport {
         let (config, is_over) = (&self.config, self.running.is_over(&self.config, self.spent));
         if is_over {
             self.running.close(config);

@@ -8,7 +8,7 @@ use super::island::{IslandHandle, IslandInputs, IslandReport, IslandThread};
 use super::running::{CallBudget, PhaseKindState, PhaseStarter};
 use crate::error::{Error, Result};
 use crate::pipeline::config::{CompiledConfig, MigrationTiming, PhaseBudget, PhaseId};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::ComponentProgress;
 use crate::pipeline::runtime::checkpoint::{SavedIslands, SavedPhaseKindState};
 use crate::search::Solution;
@@ -195,7 +195,7 @@ impl PhaseKindState for Islands {
         }))
     }
 
-    fn has_ended(&self, _: &CompiledConfig, _: Spent) -> bool {
+    fn has_ended(&self, _: &CompiledConfig, _: UsedBudget) -> bool {
         self.islands.iter().all(|island| island.is_over)
     }
 

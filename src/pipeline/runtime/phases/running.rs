@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, MAX_SEEDS, PhaseBudget, PhaseId};
-use crate::pipeline::limits::{Limits, Spent};
+use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseState};
 use crate::pipeline::runtime::checkpoint::{SavedPhase, SavedPhaseKindState};
 use crate::pipeline::runtime::totals::CostMeter;
@@ -32,7 +32,7 @@ pub trait PhaseKindState {
     fn fire(&mut self, config: &Rc<CompiledConfig>, rule: &str, call: CallBudget) -> Result<usize>;
 
     /// Whether it has nothing more to do, whatever its limits allow.
-    fn has_ended(&self, config: &CompiledConfig, now: Spent) -> bool;
+    fn has_ended(&self, config: &CompiledConfig, now: UsedBudget) -> bool;
 
     /// The best solutions that it holds: up to `most` from each block.
     fn solutions(&self, config: &CompiledConfig, most: usize) -> Result<Vec<Arc<Solution>>>;
@@ -64,7 +64,7 @@ pub trait PhaseKindState {
 /// What the run has spent before a call, and the most that the call may spend.
 #[derive(Clone, Copy)]
 pub struct CallBudget {
-    pub now: Spent,
+    pub now: UsedBudget,
     pub left: Limits,
 }
 
@@ -114,7 +114,7 @@ impl RunningPhase {
         CallBudget { now, left: left.within(self.budget.limits.less(now - self.budget.began)) }
     }
 
-    pub fn is_over(&self, config: &CompiledConfig, now: Spent) -> bool {
+    pub fn is_over(&self, config: &CompiledConfig, now: UsedBudget) -> bool {
         let (limits, own) = (self.budget.limits, self.work.own_stall_and_best());
         let (stall, best) = own.unwrap_or_else(|| (Some(self.stall), best_score(config)));
         self.work.has_ended(config, now)

@@ -8,9 +8,11 @@ use std::time::Instant;
 use super::running::{CallBudget, PhaseKindState, add_seeds};
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, ConfiguredScript, PhaseBudget, ScriptParameters};
-use crate::pipeline::limits::{Limits, Spent, TimeLimit};
+use crate::pipeline::limits::{Limits, TimeLimit, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseState};
-use crate::pipeline::runtime::checkpoint::{SavedPhaseKindState, SavedScriptPhase, ScriptProgress};
+use crate::pipeline::runtime::checkpoint::{
+    SavedPhaseKindState, SavedScriptPhase, ScriptPhaseCounters,
+};
 use crate::pipeline::runtime::totals::CostMeter;
 use crate::script::{CallResult, RunVariables, Script, ScriptHook, ScriptState, SteppedStrategy};
 use crate::search::{Objective, Score, Solution};
@@ -20,7 +22,7 @@ const MAX_IDLE_STEPS: u64 = 10_000;
 
 pub struct ScriptPhase {
     budget: PhaseBudget,
-    progress: ScriptProgress,
+    progress: ScriptPhaseCounters,
     /// What it searches under, as of its last step.
     objective: Objective,
     state: ScriptState,
@@ -33,7 +35,7 @@ impl ScriptPhase {
     pub fn new(config: &CompiledConfig, budget: PhaseBudget) -> Self {
         Self {
             budget,
-            progress: ScriptProgress::default(),
+            progress: ScriptPhaseCounters::default(),
             objective: config.guide.clone(),
             state: ScriptState::default(),
             strategies: budget
@@ -128,7 +130,7 @@ impl ScriptPhase {
         Ok(())
     }
 
-    fn variables(&self, config: &CompiledConfig, now: Spent) -> RunVariables {
+    fn variables(&self, config: &CompiledConfig, now: UsedBudget) -> RunVariables {
         RunVariables {
             progress: self.budget.limits.progress(now - self.budget.began),
             iteration: self.progress.steps,
@@ -259,7 +261,7 @@ impl PhaseKindState for ScriptPhase {
         blocks
     }
 
-    fn has_ended(&self, config: &CompiledConfig, _: Spent) -> bool {
+    fn has_ended(&self, config: &CompiledConfig, _: UsedBudget) -> bool {
         self.is_done(config)
     }
 
@@ -272,7 +274,7 @@ impl PhaseKindState for ScriptPhase {
     }
 
     fn own_stall_and_best(&self) -> Option<(Option<u64>, Option<Score>)> {
-        let ScriptProgress { started, stall, best, .. } = &self.progress;
+        let ScriptPhaseCounters { started, stall, best, .. } = &self.progress;
         Some((
             started.then_some(*stall),
             best.as_ref().map(|best| self.objective.score(&best.measures)),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::running::{CallBudget, PhaseKindState, PhaseStarter, RunningPhase};
 use crate::error::Result;
 use crate::pipeline::config::{CompiledConfig, GroupPass, PhaseBudget};
-use crate::pipeline::limits::Spent;
+use crate::pipeline::limits::UsedBudget;
 use crate::pipeline::progress::{ComponentProgress, PhaseState};
 use crate::pipeline::runtime::checkpoint::{SavedPhaseKindState, SavedPhaseSequence};
 use crate::search::Solution;
@@ -26,7 +26,7 @@ impl PhaseSequence {
         config: &CompiledConfig,
         budget: PhaseBudget,
         passes_done: u64,
-        now: Spent,
+        now: UsedBudget,
         start: PhaseStarter,
     ) -> Result<Self> {
         let pass = GroupPass::new(config, budget, passes_done, now)?;
@@ -81,7 +81,7 @@ impl PhaseKindState for PhaseSequence {
         Ok(false)
     }
 
-    fn has_ended(&self, config: &CompiledConfig, now: Spent) -> bool {
+    fn has_ended(&self, config: &CompiledConfig, now: UsedBudget) -> bool {
         let evaluated_nothing = now.evaluations == self.pass.began.evaluations;
         let is_last_pass =
             self.pass.count.map_or(evaluated_nothing, |all| self.passes_done + 1 >= all);

@@ -10,13 +10,13 @@ use super::ranges::SampledValue;
 use crate::error::Result;
 use crate::search::Rng;
 use crate::study::tuning::candidates::gaps;
-use crate::study::{PlannedRun, RunRow, StudyShop, TuningRoundRunner, Variant};
+use crate::study::{ConfigVariant, PlannedRun, RunRow, StudyShop, TuningRoundRunner};
 
 /// The seeds of heats lie here, far from those that studies count up from 1.
 const SEEDS: std::ops::Range<u64> = 1_000_000..1_000_000_000;
 
 pub struct CandidateConfig {
-    pub variant: Arc<Variant>,
+    pub variant: Arc<ConfigVariant>,
     /// Each is `KEY=VALUE`. The untuned config has none, and no drawn values.
     pub settings: Vec<String>,
     pub drawn_values: Vec<SampledValue>,

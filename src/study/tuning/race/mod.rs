@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::Setting;
 use crate::search::{RandomStreams, Rng};
 use crate::study::file::whole;
-use crate::study::{StudyShop, TuningRoundRunner, Variant};
+use crate::study::{ConfigVariant, StudyShop, TuningRoundRunner};
 
 pub const KEYS: [&str; 4] = ["ranges", "runs", "seed", "test"];
 /// The level of the tests that drop candidates.
@@ -29,7 +29,7 @@ const ATTEMPTS: usize = 100;
 const MOST_RUNS: u64 = 1_000_000;
 
 #[derive(Clone, Debug)]
-pub struct Race {
+pub struct RacingTuner {
     ranges: Vec<(String, ParameterRange)>,
     /// The most that it makes.
     pub runs: usize,
@@ -58,7 +58,7 @@ pub struct RoundSummary {
     pub leader: Vec<String>,
 }
 
-impl Race {
+impl RacingTuner {
     pub fn read(section: &Setting, check_value: SettingCheck) -> Result<Self> {
         let table = section.table()?.only(&KEYS, "`[race]`")?;
         let range = |(key, given): (String, _)| {
@@ -84,7 +84,7 @@ impl Race {
 
     pub fn run(
         &self,
-        base: &Variant,
+        base: &ConfigVariant,
         shops: &[Arc<StudyShop>],
         runner: &mut dyn TuningRoundRunner,
     ) -> Result<RacingResult> {
@@ -152,7 +152,7 @@ impl Race {
     fn add_candidate(
         &self,
         pool: &mut CandidateConfigs,
-        base: &Variant,
+        base: &ConfigVariant,
         elites: &[usize],
         spread: SamplingSpread,
         rng: &mut Rng,

@@ -35,18 +35,18 @@ impl TuningRoundRunner for KnownOptimum {
     }
 }
 
-fn read(ranges: &str) -> Result<Race> {
+fn read(ranges: &str) -> Result<RacingTuner> {
     let study = Settings::parse(&SourceText::new("study", format!("[race.ranges]\n{ranges}")))?;
-    Race::read(study.get("race").unwrap(), &|_, _, _| Ok(()))
+    RacingTuner::read(study.get("race").unwrap(), &|_, _, _| Ok(()))
 }
 
-fn raced(race: &Race) -> (RacingResult, KnownOptimum) {
+fn raced(race: &RacingTuner) -> (RacingResult, KnownOptimum) {
     let shop = Arc::new(crate::Shop::read("instances/sample.fjs").unwrap());
     let instance = |name: &str| {
         let (reference, file, written) = Default::default();
         Arc::new(StudyShop { name: name.into(), shop: shop.clone(), reference, file, written })
     };
-    let base = Variant { label: "p".into(), config: "p".into(), set: Vec::new() };
+    let base = ConfigVariant { label: "p".into(), config: "p".into(), set: Vec::new() };
     let mut solver = KnownOptimum::default();
     (race.run(&base, &["one", "two", "three"].map(instance), &mut solver).unwrap(), solver)
 }
@@ -54,7 +54,8 @@ fn raced(race: &Race) -> (RacingResult, KnownOptimum) {
 #[test]
 fn a_race_finds_the_best_settings_within_its_runs_and_repeats_none() {
     for seed in 0..5 {
-        let (racing, KnownOptimum { mut asked }) = raced(&Race { seed, ..read(RANGES).unwrap() });
+        let (racing, KnownOptimum { mut asked }) =
+            raced(&RacingTuner { seed, ..read(RANGES).unwrap() });
         let value = |index: usize| racing.elites[0][index].split_once('=').unwrap().1;
         assert!((0.24..0.36).contains(&value(0).parse::<f64>().unwrap()), "{racing:?}");
         assert!((13..30).contains(&value(1).parse::<u32>().unwrap()), "{racing:?}");
@@ -68,7 +69,7 @@ fn a_race_finds_the_best_settings_within_its_runs_and_repeats_none() {
 
 #[test]
 fn the_same_seed_asks_for_the_same_runs() {
-    let asked = |seed| raced(&Race { seed, runs: 200, ..read(RANGES).unwrap() }).1.asked;
+    let asked = |seed| raced(&RacingTuner { seed, runs: 200, ..read(RANGES).unwrap() }).1.asked;
     assert_eq!(asked(1), asked(1));
     assert_ne!(asked(1), asked(2));
 }

@@ -16,7 +16,7 @@ use super::candidates::{SettingCheck, choices, tuned_keys, variant_with};
 use crate::error::{Error, Result};
 use crate::formats::Setting;
 use crate::report::figures::counted;
-use crate::study::{PlannedRun, RunRow, Study, TuningRoundRunner, Variant};
+use crate::study::{ConfigVariant, PlannedRun, RunRow, Study, TuningRoundRunner};
 
 pub const KEYS: [&str; 3] = ["factors", "array", "test"];
 
@@ -83,7 +83,7 @@ impl Taguchi {
         for shop in &study.shops {
             let runs = Vec::from_iter(rows.iter().filter(|row| row.shop == shop.name));
             let gaps = gaps(&runs, &shop.reference);
-            let sample = |variant: &Arc<Variant>| {
+            let sample = |variant: &Arc<ConfigVariant>| {
                 let own = runs.iter().zip(&gaps).filter(|(row, _)| row.config == variant.label);
                 Vec::from_iter(own.map(|(_, &gap)| gap))
             };
@@ -111,7 +111,7 @@ impl Taguchi {
         Ok(TaguchiResult { array: self.array, runs, failed, shops, experiments, effects })
     }
 
-    fn variants(&self, study: &Study) -> Vec<Arc<Variant>> {
+    fn variants(&self, study: &Study) -> Vec<Arc<ConfigVariant>> {
         let setting =
             |(Factor { key, levels }, &at): (&Factor, &usize)| format!("{key}={}", levels[at]);
         let variant = |row: &Vec<usize>| {
