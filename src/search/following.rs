@@ -12,7 +12,7 @@ impl Decisions {
     /// Work starts as early as it can, and none of a valid schedule ends later.
     pub fn following(problem: &Problem, schedule: &Schedule) -> Self {
         let early = Self::in_order_of(problem, schedule);
-        if !problem.is_extended() {
+        if problem.has_local_timing() {
             return early;
         }
         // Work that starts sooner may take a resource from other work, which then ends later.
@@ -85,7 +85,7 @@ impl Decisions {
             if let Some(planned) = shop[id].planned {
                 decisions.held[id.index()] = placement.start >= planned.start;
             }
-            if decisions.assign(problem, id, machine) && problem.is_extended() {
+            if decisions.assign(problem, id, machine) && !problem.has_local_timing() {
                 let (head, is_pinned) = heads.of(placement);
                 let wanted =
                     |resources: &[ResourceId]| resources.iter().copied().map(Some).collect();

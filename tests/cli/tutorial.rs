@@ -4,7 +4,6 @@
 //! a command and `>` a line of its input. Its other lines must be printed, in order; `…` stands for
 //! any text, and alone for any lines.
 
-use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 
@@ -82,7 +81,9 @@ fn the_planner_s_week_works_and_its_remedy_helps() {
     sandbox
         .sh(&format!("mkdir instances; cp -r {} instances", repository("instances/week")))
         .exits(0);
-    follow("docs/planning.md", &sandbox);
+    let printed = follow("docs/planning.md", &sandbox);
+    assert!(!printed.contains("Odd"), "finished work keeps its times in a list:\n{printed}");
+    assert!(!sandbox.read_json("remedy.json")["purchases"].to_string().contains("PLATER"));
     let options = sandbox.read_json("remedy.json")["options"].take();
     let options = options.as_array().unwrap();
     let [nothing, remedy] = [&options[0], &options[options.len() - 1]]

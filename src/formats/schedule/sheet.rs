@@ -119,10 +119,12 @@ fn entry(row: &ScheduleRow, end: f64, numbering: Numbering, shop: &Shop) -> Valu
         (false, true) => "start",
         (false, false) => "no",
     });
+    // The end of finished work is a fact, however near it is to the one that its duration gives.
+    let stated_end = row.stated_end.filter(|&it| row.is_finished || !agrees(shop, it, end));
     let mut entry = json!({
         "job": row.job.0, "operation": place, "machine": row.machine.0,
         "number": number.or(place.is_none().then_some(row.number)),
-        "start": row.start, "end": end, "stated_end": row.stated_end.filter(|&it| !agrees(shop, it, end)),
+        "start": row.start, "end": end, "stated_end": stated_end,
         "resources": names(&row.resources), "setup_resources": names(&row.setup_resources),
         "setup_start": row.setup_start.filter(|_| !row.setup_resources.is_empty()),
         "pinned": pinned, "not_before": row.not_before,

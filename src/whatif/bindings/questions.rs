@@ -108,7 +108,10 @@ pub fn ask(
             let (clock, now) = (edited.shop().clock, edited.shop().now);
             let period = values::period(&clock, clock.in_units(now), &length.trim().into());
             let period = period.map_err(|error| values::native_error(*error))?;
-            edited.down(&edited.machines_named(name.trim())?, period)?;
+            let each = |_| name.split(',').map(|it| edited.machines_named(it.trim())).collect();
+            let machines: Result<Vec<_>> =
+                edited.machines_named(name.trim()).map(|it| vec![it]).or_else(each);
+            edited.down(&machines?.concat(), period)?;
         }
         question.check(&edited).map(|()| edited)
     };

@@ -230,7 +230,9 @@ fn subjects(edited: &EditedShop, kind: RemedyKind, names: &str) -> Result<Vec<Su
     };
     if names.is_empty() || names.eq_ignore_ascii_case("all") && named(names).is_err() {
         let people = people(&|_, _| kind != RemedyKind::Subcontract);
-        return Ok([working_on(edited.machines().collect()), people].concat());
+        // A subcontractor's hours are not the shop's to extend.
+        let own = edited.machines().filter(|&id| !shop[id].unlimited);
+        return Ok([working_on(own.collect()), people].concat());
     }
     let listed = |_| names.split(',').map(|name| named(name.trim())).collect::<Result<Vec<_>>>();
     let all = named(names).map(|one| vec![one]).or_else(listed)?;
