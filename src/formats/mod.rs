@@ -33,9 +33,9 @@ pub use output::*;
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    BegunJob, EarlierPlan, MatchedPlan, ParsedFront, PlanRecords, PlannedPin, ScheduleFile,
-    VerifiedSchedule, match_plan, parse_front, parse_schedule, read_progress, read_result,
-    refine_clock_for, shop_checksum,
+    BegunJob, EarlierPlan, FinishedWork, MatchedPlan, ParsedFront, PlanRecords, PlannedPin,
+    ScheduleFile, VerifiedSchedule, match_plan, parse_front, parse_schedule, read_progress,
+    read_result, refine_clock_for, shop_checksum,
 };
 pub use shop_file::{new_order, shop_json};
 pub use shop_tables::{EXAMPLE, TEMPLATE, brief_account, pages as shop_pages};

@@ -103,3 +103,16 @@ fn a_script_names_work_centres_and_routing_numbers_and_asks_the_same_questions()
     let command = ask(&sandbox, "risk", "--draws 20 --json").exits(0).json();
     assert_eq!(lines[4].parse().ok(), command["mean_late"].as_f64());
 }
+
+#[test]
+fn a_remedy_takes_running_work_off_a_dead_machine() {
+    let sandbox = Sandbox::new();
+    let case = repository("tests/cases/week/small/dead-lathe");
+    let asked = format!("--plan {case}/plan.csv --now '2027-01-04 09:00' --down 'Lathe 1: 7d'");
+    let command = format!("swarmshop remedy {case}/shop.csv {asked} --evaluations 100 --json");
+    let answer = sandbox.sh(&command).exits(0).json();
+    assert_eq!(
+        [&answer["weighted_tardiness"], &answer["hours"]].map(|it| it.as_f64()),
+        [Some(0.0); 2]
+    );
+}

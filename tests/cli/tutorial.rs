@@ -83,6 +83,9 @@ fn the_planner_s_week_works_and_its_remedy_helps() {
         .exits(0);
     let printed = follow("docs/planning.md", &sandbox);
     assert!(!printed.contains("Odd"), "finished work keeps its times in a list:\n{printed}");
+    // Without the clockings, the work that was running still ends when Tuesday's plan says.
+    let later = "swarmshop risk erp --plan tuesday.xlsx --now '2027-01-06 08:00' --draws 1 --json";
+    assert_eq!(sandbox.sh(&format!("{later} --evaluations 1")).exits(0).json()["late_in_plan"], 0);
     assert!(!sandbox.read_json("remedy.json")["purchases"].to_string().contains("PLATER"));
     let options = sandbox.read_json("remedy.json")["options"].take();
     let options = options.as_array().unwrap();

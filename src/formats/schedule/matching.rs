@@ -32,6 +32,8 @@ pub struct PlanRecords {
     pub now: Option<f64>,
     pub pins: Vec<PlannedPin>,
     pub finished: Vec<FinishedWork>,
+    /// What was running when it was made, with the end that it expected from the work then left.
+    pub running: Vec<FinishedWork>,
     pub begun_jobs: Vec<BegunJob>,
 }
 
@@ -195,6 +197,7 @@ impl MatchedPlan {
             earlier.jobs[job.index()] = Some(matcher.job(job, &rows, lateness.get(name).copied()));
             records.begun_jobs.extend(matcher.begun(job, &rows));
             records.finished.extend(matcher.finished(job, &rows, records.now));
+            records.running.extend(matcher.running(&rows, records.now));
         }
 
         let mut schedule = Schedule::default();
@@ -306,14 +309,30 @@ impl PlanMatcher<'_> {
         previous_end.or(not_before).map(|_| BegunJob { operation, previous_end, not_before })
     }
 
+    fn work(&self, &(row, id): &MatchedEntry) -> Option<FinishedWork> {
+        let [start, end] =
+            [row.start, row.stated_end.unwrap_or(row.end)].map(|it| it + self.offset);
+        Some(FinishedWork { operation: id?, machine: self.index.machine(row.machine), start, end })
+    }
+
+    /// Only where the shop's duration would give another end than the plan's.
+    fn running(&self, rows: &[MatchedEntry], now: Option<f64>) -> Vec<FinishedWork> {
+        let open = rows.iter().filter(|row| !row.0.is_finished).filter_map(|row| self.work(row));
+        let differs = |work: &FinishedWork| {
+            let (operation, clock) = (&self.shop[work.operation], self.shop.clock);
+            let [start, end] = [work.start, work.end].map(|it| clock.nearest_tick(it));
+            let usual = work.machine.and_then(|machine| {
+                Some(self.shop[machine].calendar.finish(start, operation.duration_on(machine)?))
+            });
+            operation.pin.start.is_none() && start >= 0 && usual != Some(end)
+        };
+        open.filter(|it| now.is_some_and(|now| it.start < now && now < it.end) && differs(it))
+            .collect()
+    }
+
     /// The work that the plan marks as finished, and that which a list has left out for that reason.
     fn finished(&self, job: JobId, rows: &[MatchedEntry], now: Option<f64>) -> Vec<FinishedWork> {
-        let marked = rows.iter().filter(|row| row.0.is_finished).filter_map(|&(row, id)| {
-            let [start, end] = [row.start, row.stated_end.unwrap_or(row.end)];
-            let machine = self.index.machine(row.machine);
-            let [start, end] = [start, end].map(|time| time + self.offset);
-            Some(FinishedWork { operation: id?, machine, start, end })
-        });
+        let marked = rows.iter().filter(|row| row.0.is_finished).filter_map(|row| self.work(row));
         let left_out = rows.first().filter(|row| row.0.has_previous).zip(now);
         let left_out = left_out.into_iter().flat_map(|(&(row, first), now)| {
             let end = now.min(row.start + self.offset);

@@ -2,7 +2,7 @@
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::formats::{BegunJob, PlanRecords, PlannedPin};
+use crate::formats::{BegunJob, FinishedWork, PlanRecords, PlannedPin};
 use crate::report::figures::counted;
 use crate::shop::{Pin, ReportedProgress};
 
@@ -14,11 +14,13 @@ impl EditedShop {
         finished: impl Iterator<Item = ReportedProgress>,
         records: &PlanRecords,
     ) -> Result<()> {
-        let finished = Vec::from_iter(finished);
-        if !finished.is_empty() {
-            self.record(finished)?;
+        let lists_all_work = records.begun_jobs.iter().all(|job| job.previous_end.is_none());
+        let running = records.running.iter().filter(|_| lists_all_work);
+        let reports = Vec::from_iter(finished.chain(running.filter_map(|it| self.as_planned(it))));
+        if !reports.is_empty() {
+            self.record(reports)?;
         }
-        if records.begun_jobs.iter().all(|job| job.previous_end.is_none()) {
+        if lists_all_work {
             return Ok(());
         }
         let (mut behind, jobs) = (0, self.shop.parts_first());
@@ -39,6 +41,18 @@ impl EditedShop {
             self.describe_edit(format!("Still in the export, and so planned again: {behind}"));
         }
         Ok(())
+    }
+
+    /// How far running work has come by now, if it ends when the plan expects.
+    fn as_planned(&self, work: &FinishedWork) -> Option<ReportedProgress> {
+        let (clock, now) = (self.shop.clock, self.shop.now);
+        let (calendar, end) = (&self.shop[work.machine?].calendar, clock.nearest_tick(work.end));
+        let mut report = ReportedProgress::from(work);
+        if end > now {
+            let left = clock.in_units(calendar.worked(end) - calendar.worked(now));
+            (report.finished, report.left) = (None, Some(left));
+        }
+        (clock.nearest_tick(work.start) < now).then_some(report)
     }
 
     /// Work that has left the shop ended when the plan said, or by now if the time is known.

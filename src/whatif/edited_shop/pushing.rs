@@ -35,11 +35,16 @@ impl EditedShop {
     /// schedule, and the rule that it breaks.
     pub fn attempt_push(&self) -> Result<(PushedPlan, Option<String>)> {
         let mut edited = self.clone();
-        let (mut schedule, conflict) = edited.push()?;
-        for id in self.shop.stranded_work() {
-            edited.release_stranded(id, &mut schedule);
-        }
+        let (schedule, conflict) = edited.push_and_release()?;
         Ok((edited.into_pushed(schedule), conflict))
+    }
+
+    /// Pushes the plan, and frees the running work that could end sooner than on its dead machine.
+    pub fn push_and_release(&mut self) -> Result<(Schedule, Option<String>)> {
+        let stranded = self.shop.stranded_work();
+        let (mut schedule, conflict) = self.push()?;
+        stranded.into_iter().for_each(|id| self.release_stranded(id, &mut schedule));
+        Ok((schedule, conflict))
     }
 
     fn into_pushed(self, schedule: Schedule) -> PushedPlan {

@@ -32,6 +32,7 @@ pub fn answer(
     allowed: &AllowedRemedies,
 ) -> Result<Answer> {
     let mut base = edited.clone().into_base()?;
+    base.push_and_release()?;
     // This refines the ticks, before there is any schedule that counts in them.
     allowed.offers(&mut base, 0.0)?;
     let PushedPlan { shop, schedule: pushed, .. } = solver.pushed(&base)?;
