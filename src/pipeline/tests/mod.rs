@@ -2,6 +2,7 @@
 
 mod bad_configs;
 mod bad_scripts;
+mod basics;
 mod budgets;
 mod chains;
 mod checks;

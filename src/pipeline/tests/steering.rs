@@ -171,6 +171,19 @@ fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
 }
 
 #[test]
+fn a_table_goes_on_from_a_checkpoint() {
+    let trial = TestRun::script(
+        "fn start(run, p) { this.t = run.table(1.0); this.t[-5] = 1; }
+        fn step(run, p) { this.t[-5] += 1; print([this.t[-5], this.t[0]]); run.gso(); }",
+    );
+    let trial = trial.iterations(2);
+    let checkpoint =
+        trial.unbroken().1.checkpoints.into_iter().find(|taken| taken.iterations == 1).unwrap();
+    let resumed = trial.going_on(&checkpoint.recipe, &checkpoint, Limits::default());
+    assert_eq!(resumed.1.transcript, ["[3, 1.0]"]);
+}
+
+#[test]
 fn a_block_with_two_names_is_still_one_after_a_checkpoint() {
     let trial = TestRun::script(
         "fn start(run, p) { this.a = run.population(); this.b = [#{ same: this.a, mark: 'x', no: () }]; }

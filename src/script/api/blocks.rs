@@ -19,10 +19,12 @@ pub trait SearchComponent: Checkpointable + 'static {
     const NAME: &str;
 
     /// Its best solutions, in any order, for the next phase. No more than `most` will be kept.
-    fn solutions(&self, context: &SearchContext, most: usize) -> Vec<Arc<Solution>>;
+    fn solutions(&self, _context: &SearchContext, _most: usize) -> Vec<Arc<Solution>> {
+        Vec::new()
+    }
 
     /// Takes in solutions from elsewhere, best first, in place of its worst. It evaluates nothing.
-    fn welcome(&mut self, context: &mut SearchContext, migrants: &[Arc<Solution>]);
+    fn welcome(&mut self, _context: &mut SearchContext, _migrants: &[Arc<Solution>]) {}
 
     /// A few cheap numbers that say how it is doing, such as `size` and `best`.
     fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)>;

@@ -6,6 +6,7 @@ mod generation;
 mod matrix;
 mod pareto;
 mod population;
+mod random;
 mod resources;
 mod run;
 mod schedule;
@@ -15,6 +16,7 @@ mod solution;
 mod starts;
 mod strategy;
 mod swarm;
+mod table;
 mod walk;
 mod windows;
 
@@ -23,6 +25,8 @@ use super::api::ApiBuilder;
 
 pub fn register(api: &mut ApiBuilder) {
     run::register(api);
+    random::register(api);
+    table::register(api);
     shop::register(api);
     solution::register(api);
     draft::register(api);

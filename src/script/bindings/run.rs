@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
 use rhai::{Array, Dynamic};
 
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::expression::{ExpressionKind, RunVariables};
-use crate::script::language::arguments::{ScriptResult, count, number};
+use crate::script::language::arguments::{ScriptResult, number};
 use crate::script::language::whole_if_possible;
 use crate::search::Solution;
 use crate::text::printable;
@@ -47,18 +46,6 @@ pub fn register(api: &mut ApiBuilder) {
         "run.best -> Solution",
         "The run's best solution, or `()` before the first.",
         |run: &mut RunHandle| run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
-    )
-    .function(
-        "run.random() -> number",
-        "A float from 0 up to 1, or an integer from 0 up to `below`.",
-        |run: RunHandle| run.shared().rng.random::<f64>(),
-    )
-    .overload(
-        "run.random(below) -> number",
-        |run: RunHandle, below: Dynamic| -> ScriptResult<i64> {
-            let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
-            Ok(run.shared().rng.random_range(0..below as i64))
-        },
     )
     .function(
         "run.plot(name: string, value)",

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rhai::{Array, Dynamic};
 
 use super::matrix::operand;
+use super::shop::operations;
 use crate::error::Error;
 use crate::script::api::ApiBuilder;
 use crate::script::language::arguments::{ScriptResult, number};
-use crate::search::{Matrix, Solution};
+use crate::search::{Decisions, Matrix, Solution};
 use crate::shop::{Metric, Shop, Ticks, Unit};
 use crate::timing::{MetricInput, OperationTimes};
 
@@ -69,6 +70,16 @@ fn register_rows(api: &mut ApiBuilder) {
             row(of.timing.bookings.iter().map(|booking| of.shop.clock.in_units(time(booking))))
         });
     }
+    let run = api.host.clone();
+    api.property(
+        "schedule.order -> array",
+        "The operations in order of their starts, each behind its predecessors.",
+        move |of: &mut ScheduleView| {
+            let mut decisions = Decisions::new(of.shop.operation_ids().collect(), Vec::new());
+            decisions.sort_by_key(&run.context().problem, |id| of.timing.bookings[id.index()].span);
+            operations(decisions.sequence)
+        },
+    );
     api.property("schedule.machine -> Matrix", "Its machine.", |of: &mut ScheduleView| {
         row(of.machines().map(|machine| machine as f64))
     })

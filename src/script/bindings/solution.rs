@@ -8,6 +8,7 @@ use super::shop::{machine, numbers, of_job, of_operation, operations, time};
 use crate::script::api::ApiBuilder;
 use crate::script::language::arguments::{ScriptResult, metric};
 use crate::script::language::numbers::COMPARISONS;
+use crate::search::population::MachineSequences;
 use crate::search::{Problem, Solution};
 use crate::shop::{Metric, OperationId};
 
@@ -24,6 +25,7 @@ pub fn register(api: &mut ApiBuilder) {
     figures(api);
     decisions(api);
     by_operation(api);
+    likeness(api);
 }
 
 fn figures(api: &mut ApiBuilder) {
@@ -122,4 +124,28 @@ fn by_operation(api: &mut ApiBuilder) {
             of_operation(&run, &number, |problem, id| read(problem, &of, id))
         });
     }
+}
+
+fn likeness(api: &mut ApiBuilder) {
+    let run = api.host.clone();
+    api.function(
+        "solution.distance(other: Solution) -> number",
+        "2 for each operation on another machine, plus the pairs that a machine does in the other \
+         order. In a `flow_shop`, a stage counts as one machine.",
+        move |a: SharedSolution, b: SharedSolution| {
+            let [a, b] = [a, b].map(|of| MachineSequences::new(&run.context().problem, &of));
+            a.distance(&b) as i64
+        },
+    )
+    .property(
+        "solution.hash -> number",
+        "An integer from 0 up that follows from its machines and starts, as the key of a table.",
+        |of: &mut SharedSolution| {
+            let choices = of.decisions.choices.iter().map(|&choice| i64::from(choice));
+            let mix = |hash: u64, word: i64| {
+                (hash.rotate_left(29) ^ word as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            };
+            (choices.chain(of.starts.iter().copied()).fold(1, mix) >> 2) as i64
+        },
+    );
 }

@@ -1,6 +1,5 @@
 //! A particle swarm, whose positions and velocities a script sees as matrices.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
@@ -132,8 +131,7 @@ fn register_flight(api: &mut ApiBuilder) {
         "Fresh draws of mean 0 and deviation 1, in the shape of `x`.",
         |s: SwarmHandle| -> ScriptResult<_> {
             let [a, b] = [(); 2].map(|()| s.with(|s, context| s.random(&mut context.streams)));
-            // Box and Muller's transform.
-            Ok(a.combine(b, |a, b| (-2.0 * (1.0 - a).ln()).sqrt() * (TAU * b).cos())?)
+            Ok(a.combine(b, super::random::standard_normal)?)
         },
     )
     .function(

@@ -44,6 +44,7 @@ pub fn register(engine: &mut Engine) {
     register_searches(engine);
     register_plain_sorts(engine);
     register_map_filters(engine);
+    engine.register_fn("argsort", argsort);
 }
 
 fn register_searches(engine: &mut Engine) {
@@ -91,6 +92,13 @@ fn register_plain_sorts(engine: &mut Engine) {
             })
         },
     );
+}
+
+/// The indices of the items, from the least item to the greatest.
+fn argsort(call: NativeCallContext, all: &mut Array) -> ScriptResult<Array> {
+    let indices = Array::from_iter((0..all.len() as i64).map(Dynamic::from));
+    let item = |index: &Dynamic| &all[index.as_int().unwrap_or(0) as usize];
+    sorted(&indices, &|a, b| is_less(&call, item(a), item(b)))
 }
 
 fn register_map_filters(engine: &mut Engine) {

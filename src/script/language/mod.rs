@@ -10,7 +10,7 @@ mod watchdog;
 
 pub use self::arguments::short_type_name;
 pub use self::numbers::{COMPARISONS, FUNCTIONS, ROUNDINGS, whole_if_possible};
-pub use self::sizes::{MAX_CALL_DEPTH, check_memory, too_large};
+pub use self::sizes::{MAX_CALL_DEPTH, MAX_ITEMS, check_memory, too_large};
 pub use self::switch::compile_script;
 pub use self::syntax::{
     in_lower_case, is_in_name, is_name, names_in, place_at, syntax_error, unknown_variable, word_at,

@@ -11,4 +11,4 @@ mod steady_state;
 mod tests;
 
 pub use self::generation::Generation;
-pub use self::steady_state::Population;
+pub use self::steady_state::{MachineSequences, Population};
