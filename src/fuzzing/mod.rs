@@ -17,7 +17,8 @@ use crate::search::{ObjectiveLevel, ScheduleMeasures};
 pub fn expression(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let place = SourcePlace::whole(&SourceText::new("fuzz", &*text));
-    let vocabulary = AllowedNames { rate: VariableUpdateRate::Step, metrics: Some(&[]) };
+    let vocabulary =
+        AllowedNames { rate: VariableUpdateRate::Step, metrics: Some(&[]), inputs: &[] };
     let Some(expression) = accepted(Expression::parse(&text, &place, vocabulary)) else { return };
     let now = RunVariables { jobs: 3, operations: 9, progress: 0.5, ..RunVariables::default() };
     assert!(accepted(expression.value(&now)).is_none_or(f64::is_finite));

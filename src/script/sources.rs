@@ -73,6 +73,7 @@ impl BuiltInFiles {
         "pso",
         "reset",
         "restart",
+        "robust",
         "scripted-anneal",
         "shake",
         "slack",

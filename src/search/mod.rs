@@ -6,6 +6,7 @@ pub mod colony;
 mod context;
 mod decisions;
 mod decoder;
+pub mod dispatch;
 mod encoding;
 mod evaluation;
 mod flow;

@@ -54,6 +54,8 @@ enum ShopKind {
     Flexible,
     /// Every job passes the same stages of identical machines
     HybridFlow,
+    /// A flexible shop whose jobs arrive over time, with due dates and weights
+    Dynamic,
     /// A dated shop with shifts, setups, due dates and assembly
     MachineShop,
     /// A machine shop with people, fixtures, oven loads, a plater, transport and rates
@@ -70,7 +72,7 @@ impl ShopKind {
             Self::JobShop => ShopFormat::Jsp,
             Self::Flexible => ShopFormat::Fjs,
             Self::HybridFlow => ShopFormat::Hfs,
-            Self::MachineShop | Self::StaffedShop => ShopFormat::Toml,
+            Self::Dynamic | Self::MachineShop | Self::StaffedShop => ShopFormat::Toml,
         }
     }
 }
@@ -133,6 +135,7 @@ impl GenerateArgs {
                 flexibility: self.flexibility.unwrap_or(3),
             },
             ShopKind::HybridFlow => ShopDesign::HybridFlow { jobs, machines, stages },
+            ShopKind::Dynamic => ShopDesign::Dynamic { jobs, machines },
             ShopKind::MachineShop => ShopDesign::MachineShop { jobs, machines },
             ShopKind::StaffedShop => ShopDesign::StaffedShop { jobs, machines },
         };

@@ -42,7 +42,8 @@ impl ObjectiveFormula {
                     place.error(format!("an objective may have {most} expressions at most"))
                 );
             }
-            let vocabulary = AllowedNames { rate, metrics: Some(problem.custom_names()) };
+            let vocabulary =
+                AllowedNames { rate, metrics: Some(problem.custom_names()), inputs: &[] };
             let level = Expression::parse(part.trim(), &place, vocabulary)?
                 .of_kind(ExpressionKind::Number)?;
             if !level.uses_metrics() {

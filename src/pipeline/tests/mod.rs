@@ -7,6 +7,7 @@ mod budgets;
 mod chains;
 mod checks;
 mod colonies;
+mod dispatching;
 mod generations;
 mod groups;
 mod hand_over;

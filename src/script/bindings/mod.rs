@@ -1,6 +1,7 @@
 //! The native types and functions of scripts, with a file for each block.
 
 mod colony;
+mod dispatch;
 mod draft;
 mod generation;
 mod matrix;
@@ -12,6 +13,7 @@ mod run;
 mod schedule;
 mod selection;
 mod shop;
+mod simulator;
 mod solution;
 mod starts;
 mod strategy;
@@ -34,6 +36,8 @@ pub fn register(api: &mut ApiBuilder) {
     matrix::register(api);
     swarm::register(api);
     starts::register(api);
+    dispatch::register(api);
+    simulator::register(api);
     walk::register(api);
     windows::register(api);
     colony::register(api);

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::script::api::ApiBuilder;
 use crate::script::language::arguments::{ScriptResult, number};
 use crate::search::{Decisions, Matrix, Solution};
-use crate::shop::{Metric, Shop, Ticks, Unit};
+use crate::shop::{Metric, Placement, Schedule, Shop, Ticks, Unit};
 use crate::timing::{MetricInput, OperationTimes};
 
 #[derive(Clone)]
@@ -25,6 +25,17 @@ type TimeGetter = fn(&OperationTimes) -> Ticks;
 impl ScheduleView {
     pub fn new(shop: &Arc<Shop>, timing: MetricInput) -> Self {
         Self { shop: Arc::clone(shop), timing: Rc::new(timing) }
+    }
+
+    /// Without its resources, which a metric is not told.
+    pub(super) fn schedule(&self) -> Schedule {
+        let placed = |(operation, &OperationTimes { machine, span, .. })| Placement {
+            operation,
+            machine,
+            start: span.start,
+            end: span.end,
+        };
+        Schedule::new(self.shop.operation_ids().zip(&self.timing.bookings).map(placed).collect())
     }
 
     fn machines(&self) -> impl Iterator<Item = usize> {

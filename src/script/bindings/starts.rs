@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rhai::Dynamic;
 
 use crate::script::api::{ApiBuilder, RunHandle};
-use crate::script::language::arguments::{ScriptResult, meaning, number_within};
+use crate::script::language::arguments::{ScriptResult, number_within};
 use crate::search::population::operators::blend;
-use crate::search::starts::{DispatchRule, InitialSolutionKind, balanced, dispatch};
+use crate::search::starts::{InitialSolutionKind, balanced};
 use crate::search::{Decisions, Problem, Rng, Solution};
 
 type SharedSolution = Arc<Solution>;
@@ -38,16 +38,6 @@ pub fn register(api: &mut ApiBuilder) {
             },
         )
         .function(
-            "run.dispatch(rule: string, haste) -> Solution",
-            "A schedule that leaves no machine idle while work waits. The rules are \
-             `\"most_work_remaining\"`, `\"earliest_due\"`, `\"weighted_shortest\"` and \
-             `\"first_come\"`; a higher `haste` favours short operations.",
-            dispatched,
-        )
-        .overload("run.dispatch(rule: string) -> Solution", |run: RunHandle, rule: &str| {
-            dispatched(run, rule, 0.0.into())
-        })
-        .function(
             "run.blend(a: Solution, b: Solution, lean) -> Solution",
             "A child that takes the share `lean` of its start times and machines from `a`.",
             |run: RunHandle,
@@ -59,12 +49,6 @@ pub fn register(api: &mut ApiBuilder) {
                 Ok(build(&run, |problem, rng| blend(problem, &a, &b, lean, rng)))
             },
         );
-}
-
-fn dispatched(run: RunHandle, rule: &str, haste: Dynamic) -> ScriptResult<SharedSolution> {
-    let rule = meaning(rule, "dispatch rule", &DispatchRule::NAMED)?;
-    let haste = number_within(&haste, "`haste`", 0.0..=1e6)?;
-    Ok(build(&run, |problem, rng| dispatch(problem, rule, haste, rng)))
 }
 
 fn build(run: &RunHandle, decide: impl FnOnce(&Problem, &mut Rng) -> Decisions) -> SharedSolution {

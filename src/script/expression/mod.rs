@@ -13,7 +13,9 @@ use self::term::ExpressionNode;
 pub use self::variables::{ExpressionKind, RunVariables, VariableUpdateRate};
 use crate::error::Result;
 use crate::formats::{Setting, SettingValue, SourcePlace};
-use crate::search::{ObjectiveLevel, ScheduleMeasures};
+use crate::search::ObjectiveLevel;
+use crate::shop::Metrics;
+use crate::timing::MAX_CUSTOM;
 
 #[derive(Clone)]
 pub struct Expression {
@@ -77,7 +79,7 @@ impl Expression {
 
     /// A finite number; a condition is 1 or 0.
     pub fn value(&self, variables: &RunVariables) -> Result<f64> {
-        let value = self.term.value(variables, &ScheduleMeasures::default());
+        let value = self.term.value(variables, &Metrics::default(), &[0.0; MAX_CUSTOM]);
         if value.is_finite() { Ok(value) } else { Err(self.not_finite()) }
     }
 
@@ -115,7 +117,13 @@ impl Expression {
     }
 
     pub fn holds(&self, variables: &RunVariables) -> bool {
-        self.term.value(variables, &ScheduleMeasures::default()) != 0.0
+        self.term.value(variables, &Metrics::default(), &[0.0; MAX_CUSTOM]) != 0.0
+    }
+
+    /// A function of its [inputs](AllowedNames::inputs), with the variables fixed as they are now.
+    pub fn function(&self, variables: RunVariables) -> impl Fn(&[f64]) -> f64 + Sync + use<> {
+        let (term, metrics) = (Arc::clone(&self.term), Metrics::default());
+        move |inputs| term.value(&variables, &metrics, inputs)
     }
 
     /// A level of an objective, with the variables fixed as they are now.
@@ -128,7 +136,7 @@ impl Expression {
             None => {
                 let (term, variables) = (Arc::clone(&self.term), *variables);
                 Ok(ObjectiveLevel::Formula(Arc::new(move |measures| {
-                    term.value(&variables, measures)
+                    term.value(&variables, &measures.metrics, &measures.custom)
                 })))
             }
         }
@@ -161,6 +169,7 @@ impl Setting {
 mod tests {
     use super::*;
     use crate::error::SourceText;
+    use crate::search::ScheduleMeasures;
     use crate::shop::Metric;
 
     const NOW: RunVariables = RunVariables {
@@ -190,7 +199,7 @@ mod tests {
         Expression::parse(
             text,
             &place,
-            AllowedNames { rate: VariableUpdateRate::Step, metrics: Some(&[]) },
+            AllowedNames { rate: VariableUpdateRate::Step, metrics: Some(&[]), inputs: &[] },
         )
     }
 

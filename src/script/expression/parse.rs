@@ -20,11 +20,13 @@ pub struct AllowedNames<'a> {
     pub rate: VariableUpdateRate,
     /// In an objective: the built-in metrics, and these of the config's own.
     pub metrics: Option<&'a [String]>,
+    /// In a dispatch rule, which has no metrics: the numbers that each call is given.
+    pub inputs: &'a [&'a str],
 }
 
 impl From<VariableUpdateRate> for AllowedNames<'_> {
     fn from(rate: VariableUpdateRate) -> Self {
-        Self { rate, metrics: None }
+        Self { rate, metrics: None, inputs: &[] }
     }
 }
 
@@ -211,7 +213,10 @@ impl ExpressionParser<'_> {
     }
 
     fn name(&mut self, name: &str, at: Position) -> Result<ExpressionNode> {
-        let AllowedNames { rate, metrics } = self.vocabulary;
+        let AllowedNames { rate, metrics, inputs } = self.vocabulary;
+        if let Some(slot) = inputs.iter().position(|&input| input == name) {
+            return Ok(ExpressionNode::Custom(slot));
+        }
         let variable = RunVariables::named(name);
         if let Some(variable) = variable.filter(|variable| variable.rate <= rate) {
             self.rate = self.rate.max(variable.rate);
@@ -236,7 +241,8 @@ impl ExpressionParser<'_> {
         };
         let variables = RunVariables::ALL.iter().filter(|variable| variable.rate <= rate);
         let metrics = Metric::ALL.into_iter().filter(|_| metrics.is_some()).map(|it| it.name());
-        let known = metrics.chain(custom).chain(variables.map(|variable| variable.name));
+        let known = inputs.iter().copied().chain(metrics).chain(custom);
+        let known = known.chain(variables.map(|variable| variable.name));
         Err(self.place(at).error(cause).suggest(name, known))
     }
 

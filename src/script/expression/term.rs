@@ -1,14 +1,13 @@
 //! The compiled form of an expression.
 
 use super::variables::RunVariables;
-use crate::search::ScheduleMeasures;
 use crate::shop::{Metric, Metrics};
 
 pub enum ExpressionNode {
     Constant(f64),
     Variable(fn(&RunVariables) -> f64),
     Metric(Metric),
-    /// A metric of the config's own, by its slot.
+    /// A metric of the config's own or an input, by its slot.
     Custom(usize),
     Sum(Box<[ExpressionNode; 2]>),
     Product(Box<[ExpressionNode; 2]>),
@@ -24,13 +23,13 @@ impl ExpressionNode {
         Self::Product(Box::new([Self::Constant(-1.0), self]))
     }
 
-    pub fn value(&self, variables: &RunVariables, measures: &ScheduleMeasures) -> f64 {
-        let of = |term: &ExpressionNode| term.value(variables, measures);
+    pub fn value(&self, variables: &RunVariables, metrics: &Metrics, custom: &[f64]) -> f64 {
+        let of = |term: &ExpressionNode| term.value(variables, metrics, custom);
         match self {
             Self::Constant(value) => *value,
             Self::Variable(read) => read(variables),
-            Self::Metric(metric) => measures.metrics[*metric],
-            Self::Custom(slot) => measures.custom[*slot],
+            Self::Metric(metric) => metrics[*metric],
+            Self::Custom(slot) => custom[*slot],
             Self::Sum(terms) => of(&terms[0]) + of(&terms[1]),
             Self::Product(terms) => of(&terms[0]) * of(&terms[1]),
             Self::Quotient(terms) => of(&terms[0]) / of(&terms[1]),

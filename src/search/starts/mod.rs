@@ -1,14 +1,13 @@
 //! Decisions to start a search from.
 
-mod dispatch;
 mod neh;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use self::dispatch::least;
-pub use self::dispatch::{DispatchRule, dispatch};
 pub use self::neh::neh;
+use super::dispatch::least;
+pub use super::dispatch::{DispatchRule, dispatch};
 use super::{Decisions, Problem, Rng};
 use crate::shop::JobId;
 

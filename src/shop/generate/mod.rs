@@ -7,7 +7,7 @@ use rand::seq::{SliceRandom, index};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
-use super::{Alternative, MachineId, Shop, Ticks};
+use super::{Alternative, MachineId, Operation, Shop, Ticks};
 
 /// A kind of shop and its sizes, each at least 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub enum ShopDesign {
     Flexible { jobs: usize, machines: usize, operations: usize, flexibility: usize },
     /// The machines, at least one a stage, are spread over stages that every job passes in order.
     HybridFlow { jobs: usize, machines: usize, stages: usize },
+    /// A flexible shop whose jobs arrive over time, with due dates and weights.
+    Dynamic { jobs: usize, machines: usize },
     /// A dated shop with work centres, shifts, setups, due dates and assembly.
     MachineShop { jobs: usize, machines: usize },
     /// A machine shop with people, fixtures, oven loads, a plater, transport and rates.
@@ -31,6 +33,7 @@ impl ShopDesign {
             Self::Flexible { jobs, operations, flexibility, .. } => {
                 jobs.saturating_mul(operations).saturating_mul(flexibility)
             }
+            Self::Dynamic { jobs, .. } => jobs.saturating_mul(6 * 3),
             Self::JobShop { jobs, machines }
             | Self::HybridFlow { jobs, machines, .. }
             | Self::MachineShop { jobs, machines }
@@ -54,6 +57,7 @@ impl ShopDesign {
             Self::HybridFlow { jobs, machines, stages } => {
                 plain(jobs, machines, || flow_route(machines, stages, rng))
             }
+            Self::Dynamic { jobs, machines } => dynamic(jobs, machines, rng),
             Self::MachineShop { jobs, machines } => machine_shop::generate(jobs, machines, rng),
             Self::StaffedShop { jobs, machines } => staffed_shop::generate(jobs, machines, rng),
         }
@@ -65,6 +69,26 @@ type Route = Vec<Vec<Alternative>>;
 fn plain(jobs: usize, machines: usize, mut route: impl FnMut() -> Route) -> Shop {
     let mut shop = Shop::with_machines(machines);
     (0..jobs).for_each(|_| shop.add_plain_job(route()));
+    shop
+}
+
+/// Jobs of 2 to 6 operations arrive as a Poisson process, and are due after 1.5 times their work.
+fn dynamic(jobs: usize, machines: usize, rng: &mut Rng) -> Shop {
+    /// The share of the machines' time that the work takes on its quickest machines.
+    const LOAD: f64 = 0.9;
+    let mut shop = plain(jobs, machines, || {
+        (0..rng.random_range(2..=6)).map(|_| flexible_operation(machines, 3, rng)).collect()
+    });
+    let quickest = |step: &Operation| step.on.iter().map(|on| on.duration).min().unwrap_or(0);
+    let work = |steps: &[Operation]| steps.iter().map(quickest).sum::<Ticks>();
+    let last = (work(&shop.operations) as f64 / (LOAD * machines as f64)) as Ticks;
+    let mut releases = Vec::from_iter((0..jobs).map(|_| rng.random_range(0..=last)));
+    releases.sort_unstable();
+    for (job, release) in shop.jobs.iter_mut().zip(releases) {
+        let allowed = work(&shop.operations[job.operations.clone()]) * 3 / 2;
+        (job.release, job.due) = (release, Some(release + allowed));
+        job.weight = [1, 2, 2, 2, 4][rng.random_range(0..5)];
+    }
     shop
 }
 
@@ -109,6 +133,7 @@ mod tests {
                 ShopDesign::JobShop { jobs, machines },
                 ShopDesign::Flexible { jobs, machines, operations: 4, flexibility: 3 },
                 ShopDesign::HybridFlow { jobs, machines, stages: machines.min(4) },
+                ShopDesign::Dynamic { jobs, machines },
                 ShopDesign::MachineShop { jobs, machines },
                 ShopDesign::StaffedShop { jobs, machines },
             ] {

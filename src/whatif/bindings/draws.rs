@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::script::ApiBuilder;
 use crate::script::arguments::{ScriptResult, count, number, number_within};
 use crate::search::RandomStreams;
-use crate::whatif::questions::triangle;
+use crate::search::dispatch::triangle;
 use crate::whatif::scenarios::ScenarioHandle;
 
 pub fn register(api: &mut ApiBuilder, seed: u64) {
@@ -56,7 +56,12 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
         "triangular(low, likeliest, high) -> number",
         "From an estimate of the best, the likeliest and the worst case.",
         move |low: Dynamic, likeliest: Dynamic, high: Dynamic| -> ScriptResult<f64> {
-            Ok(triangle(number(&low)?, number(&likeliest)?, number(&high)?)?(peaked()))
+            let (low, likeliest, high) = (number(&low)?, number(&likeliest)?, number(&high)?);
+            if !(low..=high).contains(&likeliest) {
+                let cause = "the likeliest value must lie between the low and the high one";
+                return Err(Error::input(cause).into());
+            }
+            Ok(triangle([low, likeliest, high], peaked()))
         },
     )
     .function(
@@ -65,9 +70,8 @@ pub fn register(api: &mut ApiBuilder, seed: u64) {
         move |scenario: ScenarioHandle, low: Dynamic, high: Dynamic| {
             let low = number_within(&low, "`low`", *FACTORS.start()..=1.0)?;
             let high = number_within(&high, "`high`", 1.0..=*FACTORS.end())?;
-            let (factor, how) =
-                (triangle(low, 1.0, high)?, format!("by a factor from {low} to {high}"));
-            scenario.edit(|edited| Ok(edited.vary(&how, || factor(varying()))?))
+            let how = format!("by a factor from {low} to {high}");
+            scenario.edit(|edited| Ok(edited.vary(&how, || triangle([low, 1.0, high], varying()))?))
         },
     );
 }

@@ -10,13 +10,12 @@ use super::{outcomes, values};
 use crate::error::{Error, Result};
 use crate::script::ApiBuilder;
 use crate::script::arguments::{OptionMap, ScriptResult};
+use crate::search::dispatch::Disturbances;
 use crate::shop::Clock;
 use crate::shop::Schedule;
 use crate::whatif::budget::WhatIfSolveStep;
 use crate::whatif::input::WhatIfInput;
-use crate::whatif::questions::{
-    AllowedRemedies, Answer, Disturbances, NewOrder, Question, RemedyKind,
-};
+use crate::whatif::questions::{AllowedRemedies, Answer, NewOrder, Question, RemedyKind};
 use crate::whatif::scenarios::{ScenarioHandle, SharedScenarios};
 use crate::whatif::solver::ScenarioSolver;
 

@@ -10,13 +10,13 @@ mod searches;
 pub use answer::{Answer, adopted_texts};
 pub use promise::NewOrder;
 pub use remedy::{AllowedRemedies, RemedyKind, compare_remedies};
-pub use risk::{Disturbances, triangle};
 
 use self::searches::QuestionSolver;
 use super::budget::WhatIfSolveStep;
 use super::edited_shop::EditedShop;
 use super::solver::ScenarioSolver;
 use crate::error::Result;
+use crate::search::dispatch::Disturbances;
 
 pub enum Question {
     Promise(NewOrder),

@@ -3,13 +3,13 @@
 use rand::RngExt;
 use rand::distr::Open01;
 use serde_json::json;
-use statrs::distribution::{ContinuousCDF, Triangular};
 
 use super::answer::{Answer, late_jobs};
 use super::searches::{CurrentPlan, QuestionSolver};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::report::figures::{brief_moment, counted, due, length, percent};
 use crate::report::{Cell, ReportElement, Table, TextStyle};
+use crate::search::dispatch::Disturbances;
 use crate::search::{RandomStreams, Rng};
 use crate::shop::{Clock, JobId, Metric, Ticks};
 use crate::whatif::edited_shop::EditedShop;
@@ -18,62 +18,40 @@ use crate::whatif::solver::parallel_map;
 /// The share of the draws in which an order is complete by its likely date.
 const LIKELY: f64 = 0.9;
 
-/// Times are in the shop's unit.
-pub struct Disturbances {
-    pub draws: usize,
-    /// The least and the greatest factor on a duration.
-    pub factors: [f64; 2],
-    /// The mean time between two breakdowns of a machine.
-    pub between_breakdowns: Option<f64>,
-    /// The likeliest length of a breakdown, which takes from a quarter to four times as long.
-    pub repair: f64,
-}
-
-impl Disturbances {
-    /// When each job is complete, if the floor keeps to the plan's machines and order. None if the
-    /// draw has no schedule, as when work that cannot pause outgrows every shift.
-    fn draw(&self, edited: &EditedShop, horizon: f64, mut rng: Rng) -> Result<Option<Vec<f64>>> {
-        let (mut edited, mut chance) = (edited.clone(), || rng.sample::<f64, _>(Open01));
-        let factor = triangle(self.factors[0], 1.0, self.factors[1])?;
-        edited.vary("", || factor(chance()))?;
-        if let Some(mean) = self.between_breakdowns {
-            let repair = triangle(self.repair / 4.0, self.repair, self.repair * 4.0)?;
-            let now = edited.shop().clock.in_units(edited.shop().now);
-            for machine in edited.shop().machine_ids() {
-                let mut failure = now - mean * chance().ln();
-                while failure < horizon {
-                    edited.down(&[machine], [failure, failure + repair(chance())])?;
-                    failure -= mean * chance().ln();
-                }
-            }
+/// When each job is complete, if the floor keeps to the plan's machines and order. None if the
+/// draw has no schedule, as when work that cannot pause outgrows every shift.
+fn draw(
+    disturbances: &Disturbances,
+    edited: &EditedShop,
+    horizon: f64,
+    mut rng: Rng,
+) -> Result<Option<Vec<f64>>> {
+    let (mut edited, mut chance) = (edited.clone(), || rng.sample::<f64, _>(Open01));
+    edited.vary("", || disturbances.factor(chance()))?;
+    let now = edited.shop().clock.in_units(edited.shop().now);
+    for machine in edited.shop().machine_ids() {
+        for period in disturbances.breakdowns([now, horizon], &mut chance) {
+            edited.down(&[machine], period)?;
         }
-        Ok(edited.push_plan().ok().map(|pushed| {
-            let ends = pushed.schedule.completions(&pushed.shop).into_iter();
-            ends.map(|end| pushed.shop.clock.in_units(end)).collect()
-        }))
     }
-
-    fn describe(&self, clock: &Clock) -> String {
-        let [shorter, longer] = self.factors.map(|factor| percent((factor - 1.0).abs()));
-        let durations = match shorter == longer {
-            true => format!("durations vary by up to {longer}"),
-            false => format!("durations are up to {shorter} shorter or {longer} longer"),
-        };
-        let breakdowns = self.between_breakdowns.map(|mean| {
-            let [mean, repair] = [mean, self.repair].map(|time| length(clock, ticks(clock, time)));
-            format!(" and each machine fails every {mean} on average, for about {repair}")
-        });
-        format!("{durations}{}", breakdowns.unwrap_or_default())
-    }
+    Ok(edited.push_plan().ok().map(|pushed| {
+        let ends = pushed.schedule.completions(&pushed.shop).into_iter();
+        ends.map(|end| pushed.shop.clock.in_units(end)).collect()
+    }))
 }
 
-/// The inverse distribution function of a triangular distribution.
-pub fn triangle(low: f64, likeliest: f64, high: f64) -> Result<impl Fn(f64) -> f64> {
-    if !(low..=high).contains(&likeliest) {
-        return Err(Error::input("the likeliest value must lie between the low and the high one"));
-    }
-    let spread = Triangular::new(low, high, likeliest).ok();
-    Ok(move |share| spread.map_or(likeliest, |spread| spread.inverse_cdf(share)))
+fn describe(disturbances: &Disturbances, clock: &Clock) -> String {
+    let [shorter, longer] = disturbances.factors.map(|factor| percent((factor - 1.0).abs()));
+    let durations = match shorter == longer {
+        true => format!("durations vary by up to {longer}"),
+        false => format!("durations are up to {shorter} shorter or {longer} longer"),
+    };
+    let breakdowns = disturbances.between_breakdowns.map(|mean| {
+        let [mean, repair] =
+            [mean, disturbances.repair].map(|time| length(clock, ticks(clock, time)));
+        format!(" and each machine fails every {mean} on average, for about {repair}")
+    });
+    format!("{durations}{}", breakdowns.unwrap_or_default())
 }
 
 struct OrderRisk {
@@ -97,7 +75,7 @@ pub fn answer(
     let streams = (0..disturbances.draws).map(|_| streams.fresh());
     let draws = parallel_map(spec.threads(), streams, |index, rng| {
         listener.advance();
-        (index == 0 || !is_over()).then(|| disturbances.draw(&edited, horizon, rng))
+        (index == 0 || !is_over()).then(|| draw(disturbances, &edited, horizon, rng))
     });
     let draws = draws.into_iter().flatten().collect::<Result<Vec<_>>>()?;
 
@@ -143,7 +121,7 @@ pub fn answer(
             format!(
                 "If {}, {mean_late:.1} orders are late on average, against {late_as_planned} in \
                  the plan.",
-                disturbances.describe(clock)
+                describe(disturbances, clock)
             ),
             format!("The chance that every order is on time is {}.", percent(all_on_time)),
         ],

@@ -1,0 +1,101 @@
+//! Dispatch rules of a script's own, the simulator, and the scripts that are built on them.
+
+use super::*;
+use crate::shop::ShopDesign;
+
+fn arrivals(seed: u64) -> Shop {
+    ShopDesign::Dynamic { jobs: 30, machines: 4 }.generate(seed)
+}
+
+fn on_arrivals(step: &str) -> TestRun {
+    TestRun::step(step).with(|trial| trial.shop = arrivals(1))
+}
+
+#[test]
+fn a_name_an_expression_and_a_function_are_the_same_rule() {
+    let step = on_arrivals(
+        "let draws = run.simulator(2, #{ vary: 30, breakdowns: 200, repair: 20, arrivals: true });
+         let cost = |rule, options| draws.dispatch(rule, options).flowtime.sum();
+         let named = cost.call(\"earliest_due\", #{});
+         print(named == cost.call(\"due\", #{}) && named == cost.call(|it| run.due(0) + it.due, #{}));
+         print(named != cost.call(\"-due\", #{}));
+         let routed = cost.call(\"due\", #{ routing: \"duration\" });
+         print(routed != named && routed == cost.call(\"due\", #{ routing: |it| it.duration }));
+         print(run.evaluations);",
+    );
+    assert_eq!(step.run().printed(), ["true", "true", "true", "12"]);
+}
+
+#[test]
+fn a_rule_builds_a_solution_of_the_shop_itself() {
+    let step = TestRun::step(
+        "print(run.dispatch(\"duration\", #{ routing: \"machine\" }).order);
+         print(run.dispatch(|it| -it.duration, #{ routing: |it| it.machine }).order);
+         print(run.dispatch(\"first_come\", #{ routing: \"-machine\" }).machines);
+         print(run.dispatch(|it| [1, 2, 0][it.job]).operations_on(0));",
+    );
+    let shop = shop_of(2, &[&[&[(0, 5)]], &[&[(0, 3)]], &[&[(0, 4), (1, 99)]]]);
+    let ran = step.with(|trial| trial.shop = shop).run();
+    assert_eq!(ran.printed(), ["[1, 2, 0]", "[0, 2, 1]", "[0, 0, 1]", "[2, 0, 1]"]);
+}
+
+#[test]
+fn draws_follow_their_seed_and_stop_with_the_budget() {
+    let step = on_arrivals(
+        "let plan = run.dispatch(\"slack\");
+         let end = |options| run.simulator(2, options).retime(plan).makespan.sum();
+         print(end.call(#{}) == 2 * plan.makespan);
+         print(end.call(#{ vary: 20, seed: 5 }) == end.call(#{ vary: 20, seed: 5 }));
+         print(end.call(#{ vary: 20 }) == end.call(#{ vary: 20 }));
+         let quick = run.simulator(1, #{ vary: 50, overrun: 0 });
+         print(quick.retime(plan).flowtime.sum() < quick.retime(plan, #{ keep_starts: true }).flowtime.sum());
+         let cut = run.simulator(3, #{}).dispatch(\"slack\");
+         print([cut.complete, cut.valid.sum(), cut.objective.greatest() == 1e100]);",
+    );
+    let ran = step.evaluations(15).run();
+    assert_eq!(ran.printed(), ["true", "true", "false", "true", "[false, 2.0, true]"]);
+}
+
+#[test]
+fn robustness_is_an_objective() {
+    // Either way the plan ends at 10, but the later of two ends is more than their mean.
+    let shop = shop_of(2, &[&[&[(0, 9)]], &[&[(0, 1), (1, 10)]]]);
+    let config = "objective = 'robust'
+        [metrics]
+        robust = { script = 'robust', params = { vary = 50, draws = 30 } }
+        [[phase]]
+        script = 'anneal'";
+    let ran = TestRun::of(config).evaluations(40).with(|trial| trial.shop = shop).run();
+    assert!(ran.schedule().placements.iter().all(|placed| placed.machine.index() == 0));
+    assert!(ran.best().objective != 10.0 && (ran.best().objective - 10.0).abs() < 0.8);
+}
+
+#[test]
+fn misuse_is_an_error_with_its_line() {
+    let steps = [
+        "run.dispatch(\"durration\");",
+        "run.dispatch(\"slak / weight\");",
+        "run.dispatch(\"slack > 0\");",
+        "run.dispatch(\"slack * progress\");",
+        "run.dispatch(\"slack\", #{ routing: 3 });",
+        "run.dispatch(\"slack\", #{ rooting: \"backlog\" });",
+        "run.dispatch(|it| it.slak);",
+        "run.dispatch(|it| it.slack > 0);",
+        "run.dispatch(|it| 1 / it.setup);",
+        "run.simulator(0, #{});",
+        "run.simulator(1, #{ vary: 100 });",
+        "run.simulator(1, #{ breakdowns: 50 });",
+        "run.simulator(1, #{ breakdowns: 1e-9, repair: 1 }).dispatch(\"due\");",
+        "run.simulator(1, #{}).dispatch([]);",
+    ];
+    let mut faults = Vec::from(steps.map(|step| on_arrivals(step).fault()));
+    let config = "objective = 'own'\n[metrics]\nown = { script = 'own' }\n[[phase]]\nscript = 'my'";
+    for measure in ["1", "schedule.retime(1, #{}).objective.mean()"] {
+        let step = "fn step(run, p) { run.simulator(1, #{}).retime(run.gso()).objective; }";
+        let own = format!("fn measure(schedule, p) {{ {measure} }}");
+        faults.push(
+            TestRun::of(config).file("own.rhai", &own).file("my.rhai", step).iterations(1).fault(),
+        );
+    }
+    insta::assert_snapshot!(faults.join("\n"));
+}
