@@ -18,6 +18,10 @@ pub struct RunFacts {
     pub iterations: u64,
     pub evaluations: u64,
     pub seconds: f64,
+    /// The evaluation that first reached the objective's value.
+    pub evaluations_to_best: Option<u64>,
+    /// What the scripts have recorded.
+    pub figures: Vec<(String, f64)>,
     /// The metrics of a Pareto run; none in any other.
     pub pareto: Vec<Metric>,
     /// Its front, best by the first metric first.
@@ -56,6 +60,15 @@ impl Display for ResultJson<'_> {
             ("seconds", number((facts.seconds * 1e3).round() / 1e3)),
         ] {
             writeln!(f, "  \"{key}\": {value},")?;
+        }
+        if let Some(evaluations) = facts.evaluations_to_best {
+            writeln!(f, "  \"evaluations_to_best\": {evaluations},")?;
+        }
+        if !facts.figures.is_empty() {
+            let field =
+                |(name, value): &(String, f64)| format!("{}: {}", quoted(name), number(*value));
+            let fields = Vec::from_iter(facts.figures.iter().map(field));
+            writeln!(f, "  \"figures\": {{{}}},", fields.join(", "))?;
         }
         if let Some(checksum) = shop_checksum(shop) {
             writeln!(f, "  \"shop_checksum\": {},", quoted(&checksum))?;

@@ -18,5 +18,5 @@ pub use progress::{
 };
 pub use runtime::{
     Checkpoint, CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand,
-    RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, solve,
+    RunControl, RunEvent, RunObserver, SolveOutcome, SolveTask, TimedValue, solve,
 };

@@ -21,9 +21,12 @@ pub struct RunProgress {
     /// No valid schedule is below this on that level; none if the objective has no known bound.
     pub lower_bound: Option<f64>,
     pub phases: Vec<PhaseProgress>,
-    /// The latest value of each `run.plot`.
+    /// The latest value of each `run.plot` and `run.record`.
     #[serde(with = "named")]
     pub plots: Vec<(String, f64)>,
+    /// The latest value of each `run.record`.
+    #[serde(default, with = "named", skip_serializing_if = "Vec::is_empty")]
+    pub figures: Vec<(String, f64)>,
     /// The weights of the phase's objective and the parameters that move, as they are now.
     #[serde(with = "named")]
     pub weights: Vec<(String, f64)>,

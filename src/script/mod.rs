@@ -13,7 +13,7 @@ mod sources;
 
 pub use api::{
     ApiBuilder, ApiEntry, ApiReference, ApiTopic, RunHandle, SavedRunHandle, ScriptHook, Signature,
-    SteppedStrategy,
+    SteppedStrategy, set_named,
 };
 pub use bindings::ScheduleView;
 pub use engine::{

@@ -10,6 +10,8 @@ use crate::timing::Problem;
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     spent: u64,
+    /// How many of those each weighed a whole neighbourhood by estimates, and not one schedule.
+    pub neighbourhoods: u64,
     /// The count of evaluations that may not be passed.
     pub limit: Option<u64>,
     pub interrupt: StopSignal,

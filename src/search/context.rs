@@ -1,6 +1,7 @@
 //! What the blocks of one run share, and how they are saved.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -12,6 +13,7 @@ use super::{
 use crate::shop::{Metric, Metrics};
 
 /// The problem, objective, budget, random streams and best solutions of a run.
+#[derive(Clone)]
 pub struct SearchContext {
     pub problem: Arc<Problem>,
     /// What the current phase searches under; it may move from step to step.
@@ -22,6 +24,31 @@ pub struct SearchContext {
     best: Option<Arc<Solution>>,
     phase_best: Option<Arc<Solution>>,
     front: ParetoFront,
+    /// The values that the goal has fallen to since they were last taken.
+    descent: Vec<BestSoFar>,
+    lowest: f64,
+    /// The evaluations, the neighbourhoods and the front's revision at the last report.
+    reported: (u64, u64, u64),
+}
+
+/// A new lowest value of the run's objective, and when it was found.
+///
+/// The evaluations of a batch are counted in the order in which they were allotted, so a run that
+/// is limited to this many finds the same value.
+#[derive(Clone, Copy, Debug)]
+pub struct BestSoFar {
+    pub objective: f64,
+    pub evaluations: u64,
+    pub at: Instant,
+}
+
+/// What a search with a context of its own has spent and found, for the run that it is part of.
+pub struct SearchReport {
+    pub evaluations: u64,
+    neighbourhoods: u64,
+    /// Counted from the first of these evaluations.
+    descent: Vec<BestSoFar>,
+    solutions: Vec<Arc<Solution>>,
 }
 
 impl SearchContext {
@@ -36,6 +63,9 @@ impl SearchContext {
             best: None,
             phase_best: None,
             front: ParetoFront::default(),
+            descent: Vec::new(),
+            lowest: f64::INFINITY,
+            reported: (0, 0, 0),
         }
     }
 
@@ -97,11 +127,70 @@ impl SearchContext {
     pub fn offer(&mut self, solution: &Arc<Solution>) {
         if beats(&self.goal, &solution.measures, &self.best) {
             self.best = Some(Arc::clone(solution));
+            self.note_measures(&solution.measures, self.budget.spent());
         }
         if beats(&self.objective, &solution.measures, &self.phase_best) {
             self.phase_best = Some(Arc::clone(solution));
         }
         self.front.offer(solution);
+    }
+
+    /// Notes which of the last evaluations lowered the objective. Call it before they are offered.
+    pub fn note_batch<'a>(&mut self, batch: impl Iterator<Item = &'a ScheduleMeasures> + Clone) {
+        let first = self.budget.spent() + 1 - batch.clone().count() as u64;
+        (first..).zip(batch).for_each(|(number, measures)| self.note_measures(measures, number));
+    }
+
+    fn note_measures(&mut self, measures: &ScheduleMeasures, evaluations: u64) {
+        let objective = self.goal.score(measures).value();
+        if measures.infeasibility == 0 && objective < self.lowest {
+            self.note(BestSoFar { objective, evaluations, at: Instant::now() });
+        }
+    }
+
+    /// Notes the value of a valid schedule, unless one as low was found before.
+    pub fn note(&mut self, found: BestSoFar) {
+        if found.objective < self.lowest {
+            self.lowest = found.objective;
+            self.descent.push(found);
+        }
+    }
+
+    pub fn take_descent(&mut self) -> Vec<BestSoFar> {
+        std::mem::take(&mut self.descent)
+    }
+
+    /// A copy for a search on another thread, which reports only what it adds.
+    pub fn branch(&self) -> Self {
+        let mut branch = self.clone();
+        branch.report();
+        branch
+    }
+
+    /// What has been spent and found since the last report.
+    pub fn report(&mut self) -> SearchReport {
+        let now = (self.budget.spent(), self.budget.neighbourhoods, self.front.revision());
+        let (spent, neighbourhoods, revision) = std::mem::replace(&mut self.reported, now);
+        let mut descent = self.take_descent();
+        descent.iter_mut().for_each(|found| found.evaluations -= spent);
+        let front = if revision == now.2 { &[] } else { self.front.points() };
+        SearchReport {
+            evaluations: now.0 - spent,
+            neighbourhoods: now.1 - neighbourhoods,
+            descent,
+            solutions: self.best.iter().chain(&self.phase_best).chain(front).cloned().collect(),
+        }
+    }
+
+    /// Takes it as the next work of this run. Merge in index order, so that threads cannot matter.
+    pub fn merge(&mut self, report: SearchReport) {
+        let before = self.budget.spent();
+        self.budget.allot(report.evaluations);
+        self.budget.neighbourhoods += report.neighbourhoods;
+        for found in report.descent {
+            self.note(BestSoFar { evaluations: before + found.evaluations, ..found });
+        }
+        report.solutions.iter().for_each(|solution| self.offer(solution));
     }
 }
 

@@ -28,7 +28,7 @@ pub mod walk;
 mod walker;
 
 pub use budget::{Budget, StopSignal};
-pub use context::{Checkpointable, SearchContext};
+pub use context::{BestSoFar, Checkpointable, SearchContext, SearchReport};
 pub use decisions::{BatchChoice, Decisions, OperationChoices};
 pub use decoder::{Decoder, Decoding};
 pub use encoding::{Encoding, MachineChoiceEncoding, ParticleCodec, RandomKeyIndexing};

@@ -31,6 +31,15 @@ pub trait Walker: Send {
     fn current_measures(&self, problem: &Problem, otherwise: &ScheduleMeasures)
     -> ScheduleMeasures;
 
+    /// The same for its best, right after the move that found it.
+    fn new_best_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
+        self.current_measures(problem, otherwise)
+    }
+
     /// Takes over the objective and the settings, which may change between two calls of `walk`.
     fn adjust(&mut self, _problem: &Problem, _objective: &Objective, _method: &WalkMethod) {}
 }
@@ -196,13 +205,22 @@ pub struct MoveCounter {
     pub(super) moves: u64,
     #[serde(skip)]
     pub(super) pause_at: u64,
+    /// Whether it also pauses after each move that finds a new best.
+    #[serde(skip)]
+    pub(super) pauses_at_best: bool,
     pub(super) improved_at: u64,
     pub(super) patience: u64,
 }
 
 impl MoveCounter {
     pub fn of(moves: u64) -> Self {
-        Self { moves: 0, pause_at: moves, improved_at: 0, patience: u64::MAX }
+        Self {
+            moves: 0,
+            pause_at: moves,
+            pauses_at_best: false,
+            improved_at: 0,
+            patience: u64::MAX,
+        }
     }
 
     #[inline(always)]
@@ -225,6 +243,9 @@ impl MoveCounter {
         self.moves += 1;
         if improved {
             self.improved_at = self.moves;
+            if self.pauses_at_best {
+                self.pause_at = self.moves;
+            }
         }
     }
 }

@@ -57,6 +57,7 @@ impl Study {
             pareto: objective.pareto,
             budget: None,
             is_timed: false,
+            counts_iterations: false,
             shops: self.shops.iter().map(|shop| shop.name.clone()).collect(),
             configs: self.variants.iter().map(|variant| variant.label.clone()).collect(),
             references: references.collect(),
@@ -133,6 +134,12 @@ impl CompiledConfigs {
             .unwrap_or_default()
     }
 
+    pub fn describe_budget(&self, description: &mut StudyDescription) {
+        (description.budget, description.is_timed) = (self.budget(), self.is_timed());
+        description.counts_iterations =
+            self.pairs.values().any(|pair| pair.spec.request().limits.iterations.is_some());
+    }
+
     /// In words; none if two configs have different budgets on a shop.
     pub fn budget(&self) -> Option<String> {
         let mut by_shop = HashMap::new();
@@ -153,7 +160,7 @@ impl CompiledConfigs {
     }
 
     /// Whether all runs have a time limit, and no counted one.
-    pub fn is_timed(&self) -> bool {
+    fn is_timed(&self) -> bool {
         self.pairs.values().all(|pair| {
             let limits = pair.spec.request().limits;
             pair.time_limit().is_some() && limits.evaluations.or(limits.iterations).is_none()

@@ -169,8 +169,7 @@ impl<'a> StudyExecutor<'a> {
         let StudyObjective { objective, pareto, .. } = self.compiled.study_objective();
         (description.name, description.about) = (self.study.name.clone(), self.study.about.clone());
         (description.objective, description.pareto) = (objective, pareto);
-        (description.budget, description.is_timed) =
-            (self.compiled.budget(), self.compiled.is_timed());
+        self.compiled.describe_budget(description);
         let labels = self.pairs.iter().map(|pair| &pair.variant.label);
         description.configs = labels.filter(|&label| seen.insert(label)).cloned().collect();
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::shop_names::ShopPath;
 use crate::error::{Result, SourceText};
+use crate::pipeline::TimedValue;
 use crate::shop::Shop;
 
 /// A study file, with its shops read and its grids expanded.
@@ -122,6 +123,13 @@ pub struct RunRow {
     pub iterations: u64,
     pub evaluations: u64,
     pub seconds: f64,
+    /// How many of the evaluations each weighed a whole neighbourhood. This and the processor time
+    /// are none for another solver and for an earlier release.
+    pub neighbourhoods: Option<u64>,
+    pub processor_seconds: Option<f64>,
+    /// What its scripts have recorded, each at moments that lie ever further apart, and at the end.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub figures: BTreeMap<String, Vec<TimedValue>>,
     /// Each new best value, thinned out. The last point is the best, when it was first reached.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub curve: Vec<Improvement>,
@@ -136,7 +144,7 @@ pub struct RunRow {
     pub is_starved: bool,
 }
 
-/// A new best, and the work that had been done by the end of the step that found it.
+/// A new best, and the work that had been done when it was found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Improvement {
     pub evaluations: u64,
@@ -178,6 +186,9 @@ pub struct StudyDescription {
     pub budget: Option<String>,
     /// Whether that budget is a time, and no count.
     pub is_timed: bool,
+    /// Whether it counts iterations.
+    #[serde(default)]
+    pub counts_iterations: bool,
     /// Names, in the study's order.
     pub shops: Vec<String>,
     /// Labels, in the study's order.

@@ -1,5 +1,6 @@
 //! One run, from its recipe to a row and a verified result.
 
+use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -10,7 +11,7 @@ use super::{Improvement, RunRow};
 use crate::error::{Error, Result};
 use crate::formats::{RunFacts, result_json};
 use crate::pipeline::{
-    self, EndReason, FoundSchedule, RunEvent, RunObserver, RunProgress, SolveTask,
+    self, EndReason, FoundSchedule, RunEvent, RunObserver, RunProgress, SolveTask, TimedValue,
 };
 use crate::run::ResultCandidate;
 use crate::shop::{Metric, Metrics, Schedule};
@@ -72,10 +73,14 @@ fn solve(
         stop: Arc::clone(stop),
         steering: Default::default(),
     };
-    let mut trace = CurveRecorder { curve: Vec::new(), front: Vec::new(), report };
+    let mut trace =
+        CurveRecorder { curve: Vec::new(), front: Vec::new(), figures: BTreeMap::new(), report };
     let outcome = pipeline::solve(task, &mut trace);
-    let RunProgress { seconds, iterations, evaluations, lower_bound, .. } = outcome.progress;
+    let RunProgress { seconds, iterations, evaluations, lower_bound, figures, .. } =
+        outcome.progress;
     (row.seconds, row.iterations, row.evaluations) = (to_micros(seconds), iterations, evaluations);
+    row.neighbourhoods = Some(outcome.neighbourhoods);
+    row.processor_seconds = Some(to_micros(outcome.processor_seconds));
     if let EndReason::Failed(error) = outcome.ending {
         return Err(error);
     }
@@ -90,6 +95,7 @@ fn solve(
     };
     row.front = verified.front.iter().map(point).collect();
     (row.objective, row.lower_bound, row.curve) = (Some(best.objective), lower_bound, trace.curve);
+    row.figures = trace.figures;
     let facts = RunFacts {
         config: row.config.clone(),
         seed: row.seed,
@@ -99,6 +105,8 @@ fn solve(
         iterations,
         evaluations,
         seconds,
+        evaluations_to_best: Some(best.evaluations),
+        figures,
         pareto,
         front: verified.front,
     };
@@ -108,6 +116,7 @@ fn solve(
 struct CurveRecorder<'a> {
     curve: Vec<Improvement>,
     front: Vec<FoundSchedule>,
+    figures: BTreeMap<String, Vec<TimedValue>>,
     report: ProgressCallback<'a>,
 }
 
@@ -117,6 +126,18 @@ impl RunObserver for CurveRecorder<'_> {
             RunEvent::Improved(FoundSchedule { objective, seconds, evaluations, .. }) => {
                 let seconds = to_micros(seconds);
                 extend(&mut self.curve, Improvement { evaluations, seconds, objective });
+            }
+            RunEvent::Descent(values) => {
+                for TimedValue { evaluations, seconds, value: objective } in values {
+                    let seconds = to_micros(seconds);
+                    extend(&mut self.curve, Improvement { evaluations, seconds, objective });
+                }
+            }
+            RunEvent::Recorded(figures) => {
+                for (name, point) in figures {
+                    let point = TimedValue { seconds: to_micros(point.seconds), ..point };
+                    self.figures.entry(name).or_default().push(point);
+                }
             }
             RunEvent::Front(front) => self.front = front,
             RunEvent::Progress(progress) => (self.report)(&progress),

@@ -42,6 +42,8 @@ pub struct CompiledConfig {
     pub totals: RefCell<Vec<PhaseTotals>>,
     /// Whether it goes on from a checkpoint of another seed.
     pub is_reseeded: Cell<bool>,
+    /// The processor time of its islands, which have threads of their own.
+    pub island_seconds: Cell<f64>,
     pub variables: RunVariables,
 }
 
@@ -119,6 +121,7 @@ impl CompiledConfig {
                     .collect(),
             ),
             is_reseeded: Cell::new(false),
+            island_seconds: Cell::new(0.0),
             spec,
             phases,
             guide,

@@ -24,6 +24,11 @@ pub enum RunEvent {
     Progress(RunProgress),
     /// The run has a new best valid schedule.
     Improved(FoundSchedule),
+    /// The values that the objective fell to during the last step. It comes before `Improved`.
+    Descent(Vec<TimedValue>),
+    /// What the scripts have recorded so far. Sent whenever the work has grown by a fifth, and at
+    /// the end.
+    Recorded(Vec<(String, TimedValue)>),
     /// A line that a script printed, or a note from the pipeline.
     Log(String),
     /// The whole Pareto front, best by the first metric first. Sent when it has changed, at most a
@@ -37,7 +42,16 @@ pub enum RunEvent {
     Resumed,
 }
 
-/// A best schedule and when it was found. Cheap to clone: the schedule is laid out on demand.
+/// A value, and the work that had been done when the run came to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct TimedValue {
+    pub evaluations: u64,
+    pub seconds: f64,
+    pub value: f64,
+}
+
+/// A best schedule, and when its `objective` was first reached.
+/// Cheap to clone: the schedule is laid out on demand.
 #[derive(Clone)]
 pub struct FoundSchedule {
     pub objective: f64,
@@ -71,6 +85,10 @@ pub struct SolveOutcome {
     /// None only if the run failed before it had a valid schedule.
     pub best: Option<FoundSchedule>,
     pub progress: RunProgress,
+    /// The evaluations that each weighed a whole neighbourhood. This and the processor time count
+    /// only for a run that was neither resumed nor edited.
+    pub neighbourhoods: u64,
+    pub processor_seconds: f64,
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ mod totals;
 pub use self::checkpoint::Checkpoint;
 pub use self::events::{
     CommandReply, EndReason, FoundSchedule, QueuedCommand, ResumePoint, RunCommand, RunControl,
-    RunEvent, RunObserver, SolveOutcome,
+    RunEvent, RunObserver, SolveOutcome, TimedValue,
 };
 pub use self::runner::{SolveTask, solve};
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! Keeps the run's best valid schedule and its progress, and tells the observer of both.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::events::{
-    EndReason, FoundSchedule, RunEvent, RunObserver, ScheduleSource, SolveOutcome,
+    EndReason, FoundSchedule, RunEvent, RunObserver, ScheduleSource, SolveOutcome, TimedValue,
 };
 use super::state::PipelineState;
 use super::totals::{moving_values, phase_rows};
@@ -12,7 +13,9 @@ use crate::error::Error;
 use crate::pipeline::config::{CompiledConfig, ROOT};
 use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseState, PhaseTotals, RunProgress};
-use crate::search::{ScheduleMeasures, Score, SearchContext};
+use crate::pipeline::threads::processor_seconds;
+use crate::script::set_named;
+use crate::search::{BestSoFar, ScheduleMeasures, Score, SearchContext};
 use crate::shop::{Metrics, Schedule};
 
 const SECONDS_BETWEEN_PROGRESS: f64 = 0.02;
@@ -35,6 +38,8 @@ pub struct ProgressReporter<'a> {
     /// When the lines logged so far would have been logged at the steady rate.
     log_due: f64,
     unlogged: u64,
+    /// The steps and evaluations after which the recorded figures are sent again.
+    figures_due: u64,
 }
 
 impl<'a> ProgressReporter<'a> {
@@ -50,6 +55,7 @@ impl<'a> ProgressReporter<'a> {
             front_revision: None,
             log_due: 0.0,
             unlogged: 0,
+            figures_due: 0,
         }
     }
 
@@ -92,12 +98,51 @@ impl<'a> ProgressReporter<'a> {
 
     /// Passes on what the scripts have found and printed since the last call.
     pub fn collect(&mut self, state: &PipelineState, now: UsedBudget) {
-        let context = state.config.run.context();
+        let mut context = state.config.run.context();
+        let descent = context.take_descent();
         if let Some(best) = context.best().filter(|best| best.measures.infeasibility == 0) {
+            let reached = self.date(context.goal().score(&best.measures).value(), &descent, now);
             let found = || ScheduleSource::Searched(Arc::clone(&context.problem), Arc::clone(best));
-            self.consider(&context, best.measures, found, now);
+            self.consider(&context, best.measures, found, reached);
         }
         self.collect_log(&state.config, now.seconds);
+        if now.iterations + now.evaluations >= self.figures_due {
+            self.send_figures(&state.config, now);
+        }
+    }
+
+    /// Sends the descent to the `best` value, and says when that was first reached.
+    fn date(&mut self, best: f64, descent: &[BestSoFar], now: UsedBudget) -> UsedBudget {
+        let (held, mut reached) = (self.best_value().unwrap_or(f64::INFINITY), self.found_at());
+        if held <= best {
+            return reached;
+        }
+        let (mut points, instant) = (Vec::new(), Instant::now());
+        for found in descent.iter().filter(|found| (best..held).contains(&found.objective)) {
+            // Work that went on side by side is counted in index order, and so is its time.
+            let seconds = (now.seconds - (instant - found.at).as_secs_f64()).max(reached.seconds);
+            reached = UsedBudget { seconds, evaluations: found.evaluations, ..now };
+            points.push(TimedValue {
+                evaluations: found.evaluations,
+                seconds,
+                value: found.objective,
+            });
+        }
+        let is_dated = points.last().is_some_and(|last| last.value == best);
+        self.send(RunEvent::Descent(points));
+        if is_dated { reached } else { now }
+    }
+
+    fn send_figures(&mut self, config: &CompiledConfig, now: UsedBudget) {
+        let UsedBudget { seconds, iterations, evaluations } = now;
+        let timed = |(name, value): &(String, f64)| {
+            (name.clone(), TimedValue { evaluations, seconds, value: *value })
+        };
+        let figures = Vec::from_iter(config.run.shared().figures.iter().map(timed));
+        if !figures.is_empty() {
+            self.figures_due = (iterations + evaluations) * 6 / 5 + 1;
+            self.send(RunEvent::Recorded(figures));
+        }
     }
 
     fn consider(
@@ -190,6 +235,7 @@ impl<'a> ProgressReporter<'a> {
         if self.unlogged > 0 {
             self.note(format!("{} lines were printed too fast to be logged", self.unlogged));
         }
+        self.send_figures(&state.config, now);
         self.publish_all(state, now);
         let mut progress = self.progress(state, now);
         // A run that is cut off stays in its phase, which a resume goes on with.
@@ -200,7 +246,10 @@ impl<'a> ProgressReporter<'a> {
             phase.progress = if matches!(ending, EndReason::Spent) { 1.0 } else { phase.progress };
         }
         self.send(RunEvent::Progress(progress.clone()));
-        SolveOutcome { ending, best: self.best.map(|(_, finding)| finding), progress }
+        let neighbourhoods = state.config.run.context().budget.neighbourhoods;
+        let processor_seconds = processor_seconds() + state.config.island_seconds.get();
+        let best = self.best.map(|(_, finding)| finding);
+        SolveOutcome { ending, best, progress, neighbourhoods, processor_seconds }
     }
 
     fn best_value(&self) -> Option<f64> {
@@ -210,6 +259,8 @@ impl<'a> ProgressReporter<'a> {
     fn progress(&self, state: &PipelineState, now: UsedBudget) -> RunProgress {
         let config = &state.config;
         let (context, shared) = (config.run.context(), config.run.shared());
+        let mut plots = shared.plots.clone();
+        shared.figures.iter().for_each(|(name, value)| set_named(&mut plots, name, *value));
         RunProgress {
             seconds: now.seconds,
             iterations: now.iterations,
@@ -219,7 +270,8 @@ impl<'a> ProgressReporter<'a> {
             current: shared.current.map(|current| context.goal().score(&current).value()),
             lower_bound: context.goal().lower_bound(&self.bounds),
             phases: phase_rows(config, ROOT, 0),
-            plots: shared.plots.clone(),
+            plots,
+            figures: shared.figures.clone(),
             weights: moving_values(config),
             blocks: self.blocks.clone(),
             firings: config.totals.borrow().iter().map(PhaseTotals::firings).sum(),

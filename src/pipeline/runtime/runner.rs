@@ -48,6 +48,8 @@ pub fn solve(task: SolveTask, observer: &mut dyn RunObserver) -> SolveOutcome {
         ending: EndReason::Failed(error),
         best: None,
         progress: RunProgress::default(),
+        neighbourhoods: 0,
+        processor_seconds: 0.0,
     })
 }
 

@@ -7,12 +7,14 @@ mod budgets;
 mod chains;
 mod checks;
 mod colonies;
+mod counting;
 mod dispatching;
 mod generations;
 mod groups;
 mod hand_over;
 mod language;
 mod metrics;
+mod parallel_map;
 mod settings;
 mod solvers;
 mod steering;
@@ -139,7 +141,7 @@ impl TestRun {
             stop: seen.stop.clone(),
             steering: RunControl::default(),
         };
-        let SolveOutcome { ending, best, progress } = solve(task, &mut seen);
+        let SolveOutcome { ending, best, progress, neighbourhoods, .. } = solve(task, &mut seen);
         if let Some(best) = &best {
             assert_eq!(verify(&self.shop, &best.schedule()), []);
             assert_eq!(best.metrics, best.schedule().metrics(&self.shop));
@@ -148,6 +150,8 @@ impl TestRun {
             ending,
             best,
             progress,
+            neighbourhoods,
+            descent: seen.descent,
             log: seen.log,
             improvements: seen.improvements,
             front: seen.front,
@@ -157,6 +161,7 @@ impl TestRun {
 
 #[derive(Default)]
 struct Recorded {
+    descent: Vec<TimedValue>,
     log: Vec<String>,
     improvements: Vec<f64>,
     front: Vec<FoundSchedule>,
@@ -169,6 +174,7 @@ impl RunObserver for Recorded {
             RunEvent::Log(line) if line == "stop" => self.stop.store(true, Ordering::Relaxed),
             RunEvent::Log(line) => self.log.push(line),
             RunEvent::Improved(finding) => self.improvements.push(finding.objective),
+            RunEvent::Descent(values) => self.descent.extend(values),
             RunEvent::Front(points) => self.front = points,
             _ => {}
         }
@@ -179,6 +185,8 @@ struct TestResult {
     ending: EndReason,
     best: Option<FoundSchedule>,
     progress: RunProgress,
+    neighbourhoods: u64,
+    descent: Vec<TimedValue>,
     log: Vec<String>,
     improvements: Vec<f64>,
     front: Vec<FoundSchedule>,

@@ -58,6 +58,7 @@ impl RunObserver for ScriptedOperator {
                 return self.seen.front = front.iter().map(FoundSchedule::schedule).collect();
             }
             RunEvent::Progress(_) | RunEvent::Improved(_) => return,
+            RunEvent::Descent(_) | RunEvent::Recorded(_) => return,
         };
         let order =
             |command| self.orders.send(QueuedCommand { id: String::new(), command }).unwrap();

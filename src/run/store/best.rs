@@ -19,6 +19,8 @@ pub struct ResultCandidate {
     pub score: Vec<f64>,
     /// The run has come at least this far.
     pub counters: RunEffort,
+    /// None in the result of an earlier release.
+    pub evaluations_to_best: Option<u64>,
     pub schedule: Schedule,
     pub front: Vec<Schedule>,
 }
@@ -32,6 +34,7 @@ pub struct ResultHeader {
     seconds: f64,
     iterations: u64,
     evaluations: u64,
+    evaluations_to_best: Option<u64>,
 }
 
 impl ResultHeader {
@@ -48,6 +51,7 @@ impl ResultCandidate {
         Ok(Self {
             score: score(best),
             counters: RunEffort { seconds, iterations, evaluations },
+            evaluations_to_best: Some(evaluations),
             schedule: verified(shop, best)?,
             front: front.iter().map(|point| verified(shop, point)).collect::<Result<_>>()?,
         })
@@ -61,7 +65,8 @@ impl ResultCandidate {
         let header: ResultHeader = folder.read(BEST)?;
         let (schedule, front) = read_result(&folder.best_file(), shop)?;
         let score = [&[header.objective][..], &header.tie_breakers].concat();
-        Ok(Some(Self { score, counters: header.counters(), schedule, front }))
+        let (counters, evaluations_to_best) = (header.counters(), header.evaluations_to_best);
+        Ok(Some(Self { score, counters, evaluations_to_best, schedule, front }))
     }
 
     /// `Less` if the finding is better than this.

@@ -77,6 +77,7 @@ impl RunObserver for &EventQueue {
                 (pending.progress, pending.progress_came) = (Some(progress), Some(Instant::now()));
             }
             RunEvent::Improved(finding) => pending.finding = Some(finding),
+            RunEvent::Descent(_) | RunEvent::Recorded(_) => {}
             RunEvent::Front(front) => pending.front = Some(front),
             RunEvent::Checkpoint(checkpoint) => {
                 pending.checkpoint = Some(checkpoint);

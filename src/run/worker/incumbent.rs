@@ -113,7 +113,7 @@ impl RunResult {
     fn new(run: &Run, mut candidate: ResultCandidate, status: &mut RunStatus) -> Self {
         let (shop, pareto) = (&run.inputs.shop, run.manifest.pareto_metrics());
         candidate.tidy_front(shop, &pareto);
-        let ResultCandidate { score, counters, schedule, front } = candidate;
+        let ResultCandidate { score, counters, evaluations_to_best, schedule, front } = candidate;
         status.saved_objective = Some(score[0]);
         let metrics = headline_metrics(shop, &schedule.metrics(shop));
         status.metrics = metrics.map(|(metric, value)| (metric.name().into(), value)).collect();
@@ -131,6 +131,8 @@ impl RunResult {
             iterations: progress.iterations.max(counters.iterations),
             evaluations: progress.evaluations.max(counters.evaluations),
             seconds: progress.seconds.max(counters.seconds),
+            evaluations_to_best,
+            figures: progress.figures.clone(),
             pareto,
             front,
         };

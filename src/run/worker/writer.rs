@@ -96,7 +96,7 @@ impl<'a> FolderWriter<'a> {
         }
         let mut ending = match outcome {
             None => EndReason::Failed(Error::failure("the solver crashed")),
-            Some(SolveOutcome { ending, best, progress }) => {
+            Some(SolveOutcome { ending, best, progress, .. }) => {
                 self.log.status.advance(progress);
                 self.incumbent.update(best, None, &mut self.log.status);
                 ending

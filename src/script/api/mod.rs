@@ -1,7 +1,9 @@
 //! Registers native functions together with their descriptions, so that the reference,
 //! the editor definitions and the completions of `repl` cannot drift from the engine.
 
+mod best;
 mod blocks;
+mod figures;
 mod reference;
 mod run;
 mod signature;
@@ -15,9 +17,10 @@ use serde::de::DeserializeOwned;
 pub use self::blocks::{
     ComponentHandle, ComponentVtable, NativeType, ScriptTypeRegistry, SearchComponent,
 };
+pub use self::figures::set_named;
 pub use self::reference::{ApiEntry, ApiReference, ApiTopic, FunctionArities};
 pub use self::run::{
-    MEASURE_HOOK, RunHandle, SavedRunHandle, ScriptHook, SteppedStrategy, idle_run,
+    MEASURE_HOOK, RunHandle, SavedRunHandle, ScriptHook, SharedRunData, SteppedStrategy, idle_run,
 };
 pub use self::signature::Signature;
 use crate::report::figures::significant;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::best::BestOfCall;
 use crate::error::Result;
 use crate::script::expression::RunVariables;
 use crate::search::{Problem, RandomStreams, Rng, ScheduleMeasures, SearchContext, Solution};
@@ -23,6 +24,8 @@ pub struct SharedRunData {
     /// What the search is looking at now.
     pub current: Option<ScheduleMeasures>,
     pub plots: Vec<(String, f64)>,
+    /// What the scripts have recorded. Unlike the plots, these outlast their phase.
+    pub figures: Vec<(String, f64)>,
     /// The lines printed since the pipeline last took them.
     pub log: Vec<String>,
     /// The lines printed since then that did not fit the log.
@@ -32,6 +35,25 @@ pub struct SharedRunData {
     /// Those that the script may step during this call.
     pub strategies: Vec<Rc<dyn SteppedStrategy>>,
     pub(in crate::script) rng: Rng,
+    pub(super) best: BestOfCall,
+}
+
+impl SharedRunData {
+    pub(in crate::script) fn new(variables: RunVariables, rng: Rng) -> Self {
+        Self {
+            variables,
+            seeds: Vec::new(),
+            current: None,
+            plots: Vec::new(),
+            figures: Vec::new(),
+            log: Vec::new(),
+            unlogged: 0,
+            finished: false,
+            strategies: Vec::new(),
+            rng,
+            best: BestOfCall::default(),
+        }
+    }
 }
 
 /// What a run knows apart from its phases' states.
@@ -44,6 +66,8 @@ pub struct SavedRunHandle {
     front: Vec<Arc<Solution>>,
     seeds: Vec<Arc<Solution>>,
     plots: Vec<(String, f64)>,
+    #[serde(default)]
+    figures: Vec<(String, f64)>,
 }
 
 impl SavedRunHandle {
@@ -60,17 +84,7 @@ impl SavedRunHandle {
 
 impl RunHandle {
     pub fn new(mut context: SearchContext, variables: RunVariables) -> Self {
-        let shared = SharedRunData {
-            variables,
-            seeds: Vec::new(),
-            current: None,
-            plots: Vec::new(),
-            log: Vec::new(),
-            unlogged: 0,
-            finished: false,
-            strategies: Vec::new(),
-            rng: context.streams.fresh(),
-        };
+        let shared = SharedRunData::new(variables, context.streams.fresh());
         Self(Rc::new((RefCell::new(context), RefCell::new(shared))))
     }
 
@@ -93,6 +107,7 @@ impl RunHandle {
             front: context.front().to_vec(),
             seeds: shared.seeds.clone(),
             plots: shared.plots.clone(),
+            figures: shared.figures.clone(),
         }
     }
 
@@ -105,12 +120,16 @@ impl RunHandle {
             let solution = solution.with_all_metrics(&context.problem);
             context.offer(&solution);
         }
+        // These were found before the checkpoint.
+        context.take_descent();
         (shared.seeds, shared.plots) = (saved.seeds.clone(), saved.plots.clone());
+        shared.figures = saved.figures.clone();
     }
 
     /// What an island begins with: the run's solutions, and random numbers and a count of its own.
     pub fn for_island(&self) -> SavedRunHandle {
-        let saved = SavedRunHandle { evaluations: 0, plots: Vec::new(), ..self.save() };
+        let (plots, figures) = Default::default();
+        let saved = SavedRunHandle { evaluations: 0, plots, figures, ..self.save() };
         saved.reseeded(&mut self.context().streams)
     }
 

@@ -18,7 +18,7 @@ const BATCHING: [(&str, BatchChoice); 3] =
     [("if_ready", BatchChoice::IfReady), ("join", BatchChoice::Join), ("open", BatchChoice::Open)];
 
 #[derive(Clone)]
-struct Draft {
+pub struct Draft {
     problem: Arc<Problem>,
     decisions: Decisions,
 }

@@ -22,6 +22,7 @@ mod table;
 mod walk;
 mod windows;
 
+pub use self::draft::Draft;
 pub use self::schedule::ScheduleView;
 use super::api::ApiBuilder;
 

@@ -4,22 +4,17 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
-use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::expression::{ExpressionKind, RunVariables};
 use crate::script::language::arguments::{ScriptResult, number};
 use crate::script::language::whole_if_possible;
 use crate::search::Solution;
-use crate::text::printable;
-
-const MAX_PLOTS: usize = 16;
-const MAX_PLOT_NAME: usize = 40;
 
 pub fn register(api: &mut ApiBuilder) {
     api.named::<RunHandle>("Run");
     api.topic(
         "The run",
-        "`start`, `step` and `apply` all get `run`. Its values are those at the start of the call.",
+        "`start`, `step` and `apply` all get `run`. Its variables are those at the start of the call.",
     );
     for variable in RunVariables::ALL {
         let kind = if variable.kind == ExpressionKind::Number { "number" } else { "bool" };
@@ -44,13 +39,20 @@ pub fn register(api: &mut ApiBuilder) {
     )
     .property(
         "run.best -> Solution",
-        "The run's best solution, or `()` before the first.",
-        |run: &mut RunHandle| run.context().best().cloned().map_or(Dynamic::UNIT, Dynamic::from),
+        "The run's best solution up to this line, or `()` before the first. A solution that has \
+         become the best during this call is `< run.best`.",
+        |run: &mut RunHandle| run.show_best().map_or(Dynamic::UNIT, Dynamic::from),
     )
     .function(
         "run.plot(name: string, value)",
         "Adds to a sparkline on the dashboard; 16 names at most.",
         plot,
+    )
+    .function(
+        "run.record(name: string, value)",
+        "Sets a figure of your own. It is plotted, its last value is in the result, and a study \
+         has its column and its curve; 64 names at most.",
+        record,
     )
     .function(
         "run.show(solution: Solution)",
@@ -68,17 +70,9 @@ pub fn register(api: &mut ApiBuilder) {
 }
 
 fn plot(run: RunHandle, name: &str, value: Dynamic) -> ScriptResult<()> {
-    let (name, value) = (printable(name), number(&value)?);
-    let plots = &mut run.shared().plots;
-    if let Some((_, latest)) = plots.iter_mut().find(|(known, _)| *known == name) {
-        *latest = value;
-    } else if name.chars().count() > MAX_PLOT_NAME {
-        let cause = format!("a plot's name may have {MAX_PLOT_NAME} characters at most");
-        return Err(Error::input(cause).into());
-    } else if plots.len() == MAX_PLOTS {
-        return Err(Error::input(format!("a phase may have {MAX_PLOTS} plots at most")).into());
-    } else {
-        plots.push((name.into_owned(), value));
-    }
-    Ok(())
+    Ok(run.shared().plot(name, number(&value)?)?)
+}
+
+fn record(run: RunHandle, name: &str, value: Dynamic) -> ScriptResult<()> {
+    Ok(run.shared().record(name, number(&value)?)?)
 }

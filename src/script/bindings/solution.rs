@@ -1,5 +1,6 @@
 //! Solutions: their metrics, how they rank under the phase's objective, and what they decide.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
@@ -43,9 +44,14 @@ fn figures(api: &mut ApiBuilder) {
         |of: SharedSolution, name: &str| metric(name).map(|metric| of.measures.metrics[metric]),
     );
     for &(symbol, compare) in COMPARISONS {
-        let score = score.clone();
+        let (score, run) = (score.clone(), api.host.clone());
         api.engine.register_fn(symbol, move |a: SharedSolution, b: SharedSolution| {
-            compare(f64::from(score(&a).cmp(&score(&b)) as i8), 0.0) != 0.0
+            let order = match symbol {
+                "<" | ">=" if run.is_new_best(&a, &b) => Ordering::Less,
+                ">" | "<=" if run.is_new_best(&b, &a) => Ordering::Greater,
+                _ => score(&a).cmp(&score(&b)),
+            };
+            compare(f64::from(order as i8), 0.0) != 0.0
         });
     }
     api.property(

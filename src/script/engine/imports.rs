@@ -24,6 +24,19 @@ pub struct CompiledScript {
     pub sources: Vec<SourceText>,
 }
 
+impl CompiledScript {
+    /// What the interpreter needs to call its functions.
+    pub fn interpreter_state(&self, engine: &ScriptEngine) -> GlobalRuntimeState {
+        let mut global = engine.rhai.new_global_runtime_state();
+        global.lib.push(Rc::clone(self.tree.shared_lib()));
+        global.source = Some(self.sources[0].name.as_str().into());
+        for import in &self.imports {
+            global.push_import(import.alias.as_str(), Rc::clone(&import.module));
+        }
+        global
+    }
+}
+
 pub struct ImportedModule {
     pub name: String,
     pub alias: String,
@@ -56,6 +69,7 @@ pub fn compile(
         resolve(engine, files, &tree, &[importers, &[script_file]].concat())?;
     let own = FunctionArities::defined_in(&tree, true);
     checks::calls(&tree, &source, &engine.reference, &own, &offered)?;
+    checks::lost_edits(&tree, &source, &engine.reference)?;
     sources.insert(0, source);
     Ok(CompiledScript { tree, imports, sources })
 }

@@ -2,6 +2,7 @@
 
 mod errors;
 mod imports;
+mod parallel;
 mod repl;
 mod saved_state;
 mod scenario;

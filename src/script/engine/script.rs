@@ -1,7 +1,6 @@
 //! A compiled script of a phase, a rule or a metric, and the calls that a pipeline makes into it.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rhai::{
@@ -10,6 +9,7 @@ use rhai::{
 };
 
 use super::imports::{CompiledScript, NamedFunction};
+use super::parallel::CallingScript;
 use super::setup::ScriptEngine;
 use super::state::ScriptState;
 use super::{errors, imports};
@@ -56,12 +56,10 @@ impl Script {
         files: &mut SourceLoader,
         script_file: &SourceFile,
     ) -> Result<Self> {
-        let CompiledScript { tree, imports, sources } =
-            imports::compile(engine, files, script_file, &[])?;
-        let mut global = engine.rhai.new_global_runtime_state();
-        global.lib.push(Rc::clone(tree.shared_lib()));
-        global.source = Some(sources[0].name.as_str().into());
-        imports.into_iter().for_each(|import| global.push_import(import.alias, import.module));
+        let compiled = imports::compile(engine, files, script_file, &[])?;
+        let mut global = compiled.interpreter_state(engine);
+        let CompiledScript { tree, sources, .. } = compiled;
+        CallingScript::attach(&mut global, script_file, engine, files);
 
         checks::hook_names(&tree, &sources[0], &["params", "start", "step", "apply"])?;
         let params = HookBody::find(&tree, &sources[0], "params", &[])?;
@@ -133,6 +131,7 @@ impl Script {
         };
         let (global, _) = self.interpreter.get_mut();
         let (function, sources) = NamedFunction::borrow(path, named_in, global, engine, files)?;
+        CallingScript::add_borrowed(global, name, named_in, files);
         self.sources.extend(sources);
         Ok(function)
     }

@@ -23,7 +23,10 @@ pub struct ScriptEngine {
 
 impl ScriptEngine {
     pub fn new(host: &RunHandle) -> Self {
-        Self::with_bindings(host, bindings::register)
+        Self::with_bindings(host, |api| {
+            bindings::register(api);
+            super::parallel::register(api);
+        })
     }
 
     pub(super) fn with_bindings(host: &RunHandle, register: impl FnOnce(&mut ApiBuilder)) -> Self {

@@ -15,7 +15,7 @@ pub use self::switch::compile_script;
 pub use self::syntax::{
     in_lower_case, is_in_name, is_name, names_in, place_at, syntax_error, unknown_variable, word_at,
 };
-pub use self::watchdog::{AbortReason, CoarseClock, MAX_OPERATIONS, Watchdog, endless_call};
+pub use self::watchdog::{AbortReason, CoarseClock, GRACE, MAX_OPERATIONS, Watchdog, endless_call};
 use rhai::module_resolvers::DummyModuleResolver;
 use rhai::packages::{self, Package};
 use rhai::{Engine, OptimizationLevel};

@@ -11,7 +11,7 @@ use crate::search::Budget;
 /// Rhai's operations in one call. Native blocks do the heavy work, so a step needs far fewer.
 pub const MAX_OPERATIONS: u64 = 20_000_000;
 /// How long a step may take to wind up after a stop or a deadline.
-const GRACE: Duration = Duration::from_millis(100);
+pub const GRACE: Duration = Duration::from_millis(100);
 /// The same when the evaluations are spent; counted, so that such runs repeat.
 const GRACE_OPERATIONS: u64 = 10_000;
 /// The operations between two looks at the evaluations.
@@ -79,6 +79,11 @@ impl Watchdog {
 
     pub fn end_call(&self, caller: CallCounts) -> Option<AbortReason> {
         self.0.replace(caller).aborted
+    }
+
+    /// Ends the call, because a part of it on another thread was ended.
+    pub fn abort(&self, reason: AbortReason) {
+        self.0.borrow_mut().aborted.get_or_insert(reason);
     }
 
     /// Counts one operation, and says whether to end the call. It reads the clock only if that

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::Colony;
-use crate::search::{Decoder, Decoding, Rng, ScheduleMeasures, SearchContext, Solution};
+use crate::search::{Decoder, Decoding, Rng, SearchContext, Solution};
 use crate::shop::{Alternative, Ticks};
 
 /// Which other machine an operation tries.
@@ -37,7 +37,8 @@ struct ReassignmentSearch<'a> {
     decoding: Decoding,
     evaluations_left: u64,
     rng: Rng,
-    bests: LocalBests,
+    /// Its own, which is merged into the run's afterwards.
+    context: SearchContext,
 }
 
 impl Colony {
@@ -56,18 +57,17 @@ impl Colony {
         if turns == 0 {
             return;
         }
+        let (before, branch) = (context.budget.spent(), context.branch());
         let mut searches = Vec::from_iter(self.tours.iter_mut().map(|tour| ReassignmentSearch {
             tour,
             decoding: self.settings.decoding,
             evaluations_left: context.budget.allot((turns * rules.len()) as u64),
             rng: context.streams.fresh(),
-            bests: LocalBests::new(context),
+            context: branch.clone(),
         }));
         searches.par_iter_mut().for_each(|search| search.run(context, rules, turns));
-        for search in searches {
-            context.budget.refund(search.evaluations_left);
-            search.bests.report(context);
-        }
+        context.budget.refund(context.budget.spent() - before);
+        searches.into_iter().for_each(|mut search| context.merge(search.context.report()));
         self.update_best(&context.objective);
     }
 }
@@ -112,7 +112,10 @@ impl ReassignmentSearch<'_> {
                     Decoding::SemiActive => decoder.solution(problem, trial.clone(), measures),
                     Decoding::Active => decoder.keep(problem, trial.clone(), Decoding::Active),
                 };
-                self.bests.consider(context, &measures, &mut timed);
+                self.context.budget.allot(1);
+                if self.context.wants(&measures) {
+                    self.context.offer(&Arc::new(timed()));
+                }
                 if objective.score(&measures) < objective.score(&self.tour.measures) {
                     *self.tour = Arc::new(timed());
                 }
@@ -122,34 +125,5 @@ impl ReassignmentSearch<'_> {
             loads[before.machine.index()] -= before.duration;
             loads[after.machine.index()] += after.duration;
         }
-    }
-}
-
-/// The solutions of one search that the run may want. They are offered afterwards, in the order of
-/// the ants, so that threads cannot change the result.
-struct LocalBests(SearchContext);
-
-impl LocalBests {
-    fn new(run: &SearchContext) -> Self {
-        let mut own = SearchContext::new(Arc::clone(&run.problem), run.goal().clone(), 0);
-        own.objective = run.objective.clone();
-        own.keep_front(run.front_metrics().to_vec());
-        Self(own)
-    }
-
-    fn consider(
-        &mut self,
-        run: &SearchContext,
-        measures: &ScheduleMeasures,
-        build: impl FnOnce() -> Solution,
-    ) {
-        if run.wants(measures) && self.0.wants(measures) {
-            self.0.offer(&Arc::new(build()));
-        }
-    }
-
-    fn report(&self, run: &mut SearchContext) {
-        let bests = self.0.best().into_iter().chain(self.0.phase_best());
-        bests.chain(self.0.front()).for_each(|find| run.offer(find));
     }
 }

@@ -143,6 +143,7 @@ impl Colony {
         );
 
         let tours = Vec::from_iter(tours.into_iter().flatten());
+        context.note_batch(tours.iter().map(|tour| &tour.measures));
         tours.iter().for_each(|tour| context.offer(tour));
         if !tours.is_empty() {
             (self.sent, self.tours) = (sent, tours);

@@ -163,6 +163,16 @@ impl<T: TimeInt> Walker for JobOrderAnnealing<T> {
         current
     }
 
+    fn new_best_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
+        let mut best = *otherwise;
+        best.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.record);
+        best
+    }
+
     fn adjust(&mut self, _: &Problem, _: &Objective, method: &WalkMethod) {
         if let WalkMethod::Permute(settings) = *method {
             self.settings = settings;

@@ -8,6 +8,7 @@ use super::tabu_list::SavedTabuList;
 use super::{ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
 use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures};
+use crate::shop::Metric;
 use crate::timing::PlainProblem;
 
 pub struct GraphTabu<T> {
@@ -125,5 +126,15 @@ impl<T: TimeInt> Walker for GraphTabu<T> {
         otherwise: &ScheduleMeasures,
     ) -> ScheduleMeasures {
         self.moves.graph.measures(problem, &self.moves.graph.loads(), otherwise)
+    }
+
+    fn new_best_measures(
+        &self,
+        problem: &Problem,
+        otherwise: &ScheduleMeasures,
+    ) -> ScheduleMeasures {
+        let mut best = *otherwise;
+        best.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.moves.makespan.ticks());
+        best
     }
 }

@@ -58,6 +58,7 @@ pub fn sweep(
     let problem = &*Arc::clone(&context.problem);
     let plain = problem.as_plain().expect("the caller has checked that the shop is plain");
     let (first, last) = (BoundaryTimes::before_all(problem), BoundaryTimes::after_all(problem));
+    let spent = context.budget.spent();
     let mut entries = boundary::entries(&start.decisions);
     sort_by_time(problem, &mut entries, &first, &last);
 
@@ -87,6 +88,7 @@ pub fn sweep(
     let interrupt = &context.budget.interrupt;
     let unused = parts.into_par_iter().map(|part| search(part, plain, sweep, interrupt)).sum();
     context.budget.refund(unused);
+    context.budget.neighbourhoods += context.budget.spent() - spent;
     let solution = Arc::new(Solution::new(problem, boundary::decisions(&entries)));
     context.offer(&solution);
     solution

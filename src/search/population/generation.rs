@@ -119,6 +119,7 @@ impl Generation {
             (&mut Vec::new(), || Decoder::new(&problem)),
             |decoder, decisions, _| Some(decoder.measure(&problem, decisions, self.decoding)),
         );
+        context.note_batch(found.iter().flatten());
         for ((decisions, member), found) in waiting.into_iter().zip(found) {
             match found {
                 Some(measures) => *member = Chromosome::Measured(decisions, measures),

@@ -52,6 +52,7 @@ impl PositionEvaluators {
             (&mut self.0, || PositionEvaluator::new(problem, settings)),
             |evaluator, row, _| Some(evaluator.measure(problem, batch, *row)),
         );
+        context.note_batch(found.iter().flatten());
         for (row, measures) in found.iter().enumerate() {
             if measures.as_ref().is_some_and(|measures| context.wants(measures)) {
                 let solution = self.0[0].solution(&context.problem, batch, row);

@@ -1,10 +1,11 @@
 //! Advancing many walks at once, so that every core is busy until the last move.
 
 use std::sync::Mutex;
+use std::time::Instant;
 
-use super::Walk;
+use super::{MoveEvaluation, Walk};
 use crate::search::archive::ParetoFront;
-use crate::search::{Objective, Problem, Rng, SearchContext, StopSignal};
+use crate::search::{BestSoFar, Objective, Problem, Rng, SearchContext, StopSignal};
 
 /// A walk looks at the interrupt, and may yield its core, after about this much work.
 const TURN_SECONDS: f64 = 100e-6;
@@ -14,8 +15,17 @@ struct WalkTask<'a> {
     moves_left: u64,
     rng: Rng,
     prepared: bool,
+    log: &'a mut WalkLog,
+}
+
+/// What one walk has done in this batch.
+#[derive(Clone, Default)]
+struct WalkLog {
+    moves: u64,
+    /// The moves that lowered the run's objective, each with the walker's own value of it.
+    descent: Vec<(u64, f64)>,
     /// The run's front, if it keeps one, with the schedules that this walk has added.
-    front: &'a mut ParetoFront,
+    front: ParetoFront,
 }
 
 /// Gives each walk that is not done `moves` more moves, and offers their bests to the context.
@@ -24,11 +34,13 @@ struct WalkTask<'a> {
 /// and does half of it. Each walk has its own random stream, so the turns do not change results.
 pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64) {
     let mut tasks = Vec::with_capacity(walks.len());
-    let revision = context.front_revision();
-    let mut fronts = vec![context.copy_of_front(); walks.len()];
-    for (walk, front) in walks.iter_mut().filter(|walk| !walk.is_done()).zip(&mut fronts) {
+    let (revision, spent, began) =
+        (context.front_revision(), context.budget.spent(), Instant::now());
+    let mut logs =
+        vec![WalkLog { front: context.copy_of_front(), ..WalkLog::default() }; walks.len()];
+    for (walk, log) in walks.iter_mut().zip(&mut logs).filter(|(walk, _)| !walk.is_done()) {
         let (moves_left, rng) = (context.budget.allot(moves), context.streams.fresh());
-        tasks.push(WalkTask { walk, moves_left, rng, prepared: false, front });
+        tasks.push(WalkTask { walk, moves_left, rng, prepared: false, log });
     }
     let turn = context.problem.nominal_rate() * TURN_SECONDS;
     // Nobody knows how long a scripted metric takes.
@@ -36,9 +48,9 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
     let pool = SharedWalkContext {
         problem: &context.problem,
         objective: &context.objective,
+        goal: context.goal(),
         interrupt: &context.budget.interrupt,
         turn: if is_quick { turn.ceil() as u64 } else { 1 },
-        unused: Mutex::new(0),
     };
     let helpers = rayon::current_num_threads().min(tasks.len()).saturating_sub(1);
     let waiting = Mutex::new(tasks);
@@ -47,21 +59,47 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
         pool.work(&waiting);
     });
     drop(waiting);
-    let unused = pool.unused.into_inner().expect("no walk panics");
-    context.budget.refund(unused);
+    let made: u64 = logs.iter().map(|log| log.moves).sum();
+    context.budget.refund(context.budget.spent() - spent - made);
+
+    // As if the walks had gone one after the other, at one pace.
+    let (time_per_move, mut before) = (began.elapsed().div_f64(made.max(1) as f64), 0);
+    for (walk, log) in walks.iter().zip(&logs) {
+        for (moves, objective) in log.confirmed_descent(walk, context.goal()) {
+            let at = began + time_per_move.mul_f64((before + moves) as f64);
+            context.note(BestSoFar { objective, evaluations: spent + before + moves, at });
+        }
+        before += log.moves;
+        if matches!(walk.evaluation, MoveEvaluation::Graph | MoveEvaluation::WeightedGraph(_)) {
+            context.budget.neighbourhoods += log.moves;
+        }
+    }
     walks.iter().for_each(|walk| context.offer(walk.best()));
-    let changed = fronts.iter().filter(|front| front.revision() > revision);
+    let changed = logs.iter().map(|log| &log.front).filter(|front| front.revision() > revision);
     changed.flat_map(ParetoFront::points).for_each(|point| context.offer(point));
+}
+
+impl WalkLog {
+    /// A walker may leave out metrics, pins or the true durations. Its values count only if they end
+    /// at that of its best as the decoder times it; otherwise only that best counts.
+    fn confirmed_descent(&self, walk: &Walk, goal: &Objective) -> Vec<(u64, f64)> {
+        let best = goal.score(&walk.best().measures);
+        match self.descent.last() {
+            _ if best.infeasibility > 0 => Vec::new(),
+            Some(&(_, last)) if last == best.value() => self.descent.clone(),
+            _ => vec![(self.moves.saturating_sub(walk.stall()), best.value())],
+        }
+    }
 }
 
 /// What the threads that advance walks share.
 struct SharedWalkContext<'a> {
     problem: &'a Problem,
     objective: &'a Objective,
+    goal: &'a Objective,
     interrupt: &'a StopSignal,
     /// The moves between two checks of the interrupt. It is 1 if a front has to see every schedule.
     turn: u64,
-    unused: Mutex<u64>,
 }
 
 impl SharedWalkContext<'_> {
@@ -89,17 +127,24 @@ impl SharedWalkContext<'_> {
                 task.walk.prepare(self.problem, self.objective);
             }
             let moves = task.moves_left.min(self.turn);
-            task.moves_left -=
-                task.walk.make_moves(self.problem, self.objective, moves, &mut task.rng);
-            if !task.front.metrics().is_empty() {
-                task.walk.offer_current(self.problem, task.front);
+            let made = task.walk.make_moves(self.problem, self.objective, moves, &mut task.rng);
+            let log = &mut *task.log;
+            (task.moves_left, log.moves) = (task.moves_left - made, log.moves + made);
+            if let Some(best) = task.walk.new_best(self.problem).filter(|it| it.infeasibility == 0)
+            {
+                let value = self.goal.score(&best).value();
+                if log.descent.last().is_none_or(|&(_, last)| value < last) {
+                    log.descent.push((log.moves, value));
+                }
+            }
+            if !log.front.metrics().is_empty() {
+                task.walk.offer_current(self.problem, &mut log.front);
             }
             if (1..=half).contains(&task.moves_left) {
                 return Some(task);
             }
         }
         task.walk.update_best(self.problem);
-        *self.unused.lock().expect("no walk panics") += task.moves_left;
         None
     }
 }

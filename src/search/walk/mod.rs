@@ -41,7 +41,7 @@ pub struct Walk {
 impl Walk {
     /// The walk is done once `patience` moves in a row have found nothing better.
     pub fn new(start: Arc<Solution>, method: WalkMethod, patience: u64) -> Self {
-        let counter = MoveCounter { moves: 0, pause_at: 0, improved_at: 0, patience };
+        let counter = MoveCounter { patience, ..MoveCounter::of(0) };
         let evaluation = MoveEvaluation::Exact;
         let (aim, walker, slowed) = (None, None, None);
         Self { method, aim, best: start, best_at: 0, counter, walker, evaluation, slowed }
@@ -114,7 +114,7 @@ impl Walk {
         self.walker.get_or_insert_with(|| builder.start()).adjust(problem, objective, method);
     }
 
-    /// Makes up to `moves` moves, and returns how many.
+    /// Makes up to `moves` moves, or fewer if it finds a new best, and returns how many.
     fn make_moves(
         &mut self,
         problem: &Problem,
@@ -123,11 +123,20 @@ impl Walk {
         rng: &mut Rng,
     ) -> u64 {
         let before = self.counter.moves;
-        self.counter.pause_at = before + moves;
+        (self.counter.pause_at, self.counter.pauses_at_best) = (before + moves, true);
         let walker = self.walker.as_mut().expect("the walk is prepared");
         let problem = self.slowed.as_deref().unwrap_or(problem);
         walker.walk(problem, followed(&self.aim, objective), &mut self.counter, rng);
         self.counter.moves - before
+    }
+
+    /// The measures of the best that its last move has found, as far as the walker keeps track of them.
+    fn new_best(&self, problem: &Problem) -> Option<ScheduleMeasures> {
+        let walker = self.walker.as_ref().filter(|_| self.stall() == 0)?;
+        Some(
+            walker
+                .new_best_measures(self.slowed.as_deref().unwrap_or(problem), &self.best.measures),
+        )
     }
 
     /// Offers the current schedule to a front. It is not built if the front would refuse it even

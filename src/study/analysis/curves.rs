@@ -23,6 +23,14 @@ pub struct CurvePoint {
     pub upper_quartile: f64,
 }
 
+impl CurvePoint {
+    pub(super) fn of(moment: f64, values: Vec<f64>) -> Option<Self> {
+        let SampleSummary { lower_quartile, median, upper_quartile, .. } =
+            SampleSummary::of(values)?;
+        Some(Self { effort: rounded(moment), lower_quartile, median, upper_quartile })
+    }
+}
+
 impl EffortMeasure {
     /// Evaluations, unless the runs share a budget that is not counted.
     pub fn of(description: &StudyDescription) -> Self {
@@ -72,9 +80,7 @@ pub fn curve(runs: &[&RunRow], effort: EffortMeasure, moments: &[f64]) -> Vec<Cu
         };
         let mut values = finished.iter().map(best).collect::<Option<Vec<_>>>()?;
         values.resize(runs.len(), values.iter().copied().reduce(f64::max)?);
-        let SampleSummary { lower_quartile, median, upper_quartile, .. } =
-            SampleSummary::of(values)?;
-        Some(CurvePoint { effort: rounded(moment), lower_quartile, median, upper_quartile })
+        CurvePoint::of(moment, values)
     };
     let is_traced = |row: &&&RunRow| row.curve.last().is_some_and(|point| effort.at(point) > 0.0);
     if 2 * finished.len() <= runs.len() || !finished.iter().all(is_traced) {

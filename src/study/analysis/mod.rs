@@ -1,11 +1,13 @@
 //! What the rows of a study show: figures for each shop and config, tests, and a verdict.
 
 mod added_runs;
+mod counts;
 mod curves;
 mod fronts;
 mod model;
 mod options;
 mod ranking;
+mod recorded;
 mod results;
 mod significance;
 #[cfg(test)]
@@ -46,9 +48,12 @@ impl StudyAnalysis {
 
         let effort = options.curves.unwrap_or_else(|| EffortMeasure::of(description));
         let mut shops = results::by_shop(description, &configs, &rows, options, effort);
-        let ranking = Ranking::of(&shops, &configs, &rows, effort);
-        let pairings = ranking.pairings(options.baseline.as_deref());
+        let mut ranking = Ranking::of(&shops, &configs, &rows, effort);
+        let mut pairings = ranking.pairings(options.baseline.as_deref());
+        let unequal_counts = counts::set_aside(&mut pairings, &rows, description);
         significance::test_each_shop(&mut shops, &pairings, options.level);
+        let pairs = significance::test_across_shops(&shops, &pairings, options.level);
+        ranking.friedman = ranking.friedman.filter(|_| unequal_counts.is_empty());
         let figures = || shops.iter().flat_map(|shop| &shop.configs);
         let mut analysis = Self {
             name: description.name.clone(),
@@ -64,7 +69,8 @@ impl StudyAnalysis {
             verdict: String::new(),
             warnings: added.warnings,
             effort,
-            pairs: significance::test_across_shops(&shops, &pairings, options.level),
+            pairs,
+            unequal_counts,
             ranking,
             shops,
         };

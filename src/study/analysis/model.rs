@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::counts::UnequalCounts;
 use super::curves::EffortMeasure;
 use super::ranking::Ranking;
 use super::results::{ConfigResults, ShopResults};
@@ -28,6 +29,7 @@ pub struct StudyAnalysis {
     pub effort: EffortMeasure,
     pub ranking: Ranking,
     pub pairs: Vec<AcrossShopsTest>,
+    pub unequal_counts: Vec<UnequalCounts>,
     pub shops: Vec<ShopResults>,
 }
 

@@ -1,12 +1,13 @@
 //! The figures of each config on each shop.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::Serialize;
 
 use super::curves::{self, CurvePoint, EffortMeasure};
 use super::fronts::{FrontFigures, ReferenceFront};
 use super::options::AnalysisOptions;
+use super::recorded::{self, RecordedFigure};
 use crate::study::statistics::{SampleSummary, mean, rounded};
 use crate::study::{KnownResults, RunRow, StudyDescription};
 
@@ -38,6 +39,7 @@ pub struct ConfigResults {
     /// The mean of a run; none if the rows do not say.
     pub evaluations: Option<f64>,
     pub seconds: Option<f64>,
+    pub processor_seconds: Option<f64>,
     /// How many runs reached the target.
     pub reached: usize,
     /// The mean of the runs that reached it.
@@ -46,6 +48,8 @@ pub struct ConfigResults {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<FrontFigures>,
     pub curve: Vec<CurvePoint>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub figures: BTreeMap<String, RecordedFigure>,
     /// For the tests: each run's objective or negated hypervolume, and infinity if it failed.
     #[serde(skip)]
     pub scores: Vec<f64>,
@@ -106,8 +110,7 @@ pub fn by_shop(
             tests: Vec::new(),
         };
         let moments = effort.moments(&all);
-        let figures =
-            |runs| ConfigResults::of(runs, &results, curves::curve(runs, effort, &moments));
+        let figures = |runs| ConfigResults::of(runs, &results, effort, &moments);
         results.configs = groups.into_iter().map(Vec::as_slice).map(figures).collect();
         Some(results)
     };
@@ -141,7 +144,7 @@ impl ShopResults {
 }
 
 impl ConfigResults {
-    fn of(all: &[&RunRow], shop: &ShopResults, curve: Vec<CurvePoint>) -> Self {
+    fn of(all: &[&RunRow], shop: &ShopResults, effort: EffortMeasure, moments: &[f64]) -> Self {
         let runs = &Vec::from_iter(all.iter().copied().filter(|row| row.objective.is_some()));
         let objectives = Vec::from_iter(runs.iter().filter_map(|row| row.objective));
         let objective = SampleSummary::of(objectives.iter().copied());
@@ -164,11 +167,13 @@ impl ConfigResults {
             mean_gap: objective.and_then(|objective| shop.gap(objective.mean)),
             evaluations: stated_mean(runs.iter().map(|row| row.evaluations as f64)),
             seconds: stated_mean(runs.iter().map(|row| row.seconds)),
+            processor_seconds: stated_mean(runs.iter().filter_map(|row| row.processor_seconds)),
             reached: objectives.iter().filter(|&&value| reaches(value)).count(),
             evaluations_to_target: stated_mean(arrivals().map(|point| point.evaluations as f64)),
             seconds_to_target: stated_mean(arrivals().map(|point| point.seconds)),
             front,
-            curve,
+            curve: curves::curve(all, effort, moments),
+            figures: recorded::by_name(runs, effort, moments),
             score: ConfigScoreOnShop::of(&scores),
             scores,
         }

@@ -22,6 +22,8 @@ pub fn snapshot(configs: &[(&str, Vec<Vec<f64>>)]) -> StudySnapshot {
                 objective: Some(objective),
                 evaluations: 1_000,
                 seconds: 2.0,
+                neighbourhoods: Some(0),
+                processor_seconds: Some(1.9),
                 curve: vec![
                     Improvement { evaluations: 10, seconds: 0.02, objective: 2.0 * objective },
                     Improvement { evaluations: 100 * seed, seconds: 0.2 * seed as f64, objective },
@@ -277,4 +279,43 @@ fn bad_rows_are_refused_at_their_line() {
         let error = with_rows(&study, csv).unwrap_err().to_string();
         assert!(error.ends_with(message), "{error}");
     }
+}
+
+#[test]
+fn configs_that_count_differently_get_no_verdict_unless_the_budget_is_a_time() {
+    let mut study = snapshot(&[
+        ("tabu", ladder(1, 6, 40)),
+        ("own", ladder(1, 6, 60)),
+        ("longer", ladder(1, 6, 50)),
+    ]);
+    for row in &mut study.rows {
+        row.neighbourhoods = Some(if row.config == "own" { 0 } else { 990 });
+        row.iterations = if row.config == "longer" { 5 } else { 10 };
+    }
+    let counted = analysed(&study);
+    assert_eq!(
+        counted.verdict,
+        "On s1, tabu is significantly better than longer (p = 0.0022). There is no verdict on tabu \
+         against own: the same count gave them different work."
+    );
+    assert!(counted.warnings[0].contains("99% of the evaluations of tabu weigh a whole"));
+    assert_eq!((counted.pairs.len(), counted.shops[0].tests.len()), (1, 1));
+
+    study.description.counts_iterations = true;
+    let stepped = analysed(&study);
+    assert!(stepped.verdict.starts_with("There is no verdict on tabu against longer and own"));
+    assert!(stepped.warnings[0].contains("is 100 evaluations for tabu and 200 for longer"));
+
+    study.description.is_timed = true;
+    assert_eq!(analysed(&study).pairs.len(), 3);
+}
+
+#[test]
+fn a_win_with_far_more_processor_time_and_rows_that_do_not_say_draw_warnings() {
+    let mut study = snapshot(&[("slow", ladder(1, 4, 40)), ("quick", ladder(1, 4, 50))]);
+    study.rows[4..].iter_mut().for_each(|row| row.processor_seconds = Some(0.19));
+    study.rows[0].neighbourhoods = None;
+    let warnings = analysed(&study).warnings;
+    assert!(warnings[0].starts_with("An earlier release made 1 run"));
+    assert!(warnings[1].starts_with("On s1, slow beat quick with 10 times its processor time"));
 }

@@ -1,5 +1,6 @@
 //! The answer in one sentence, and warnings where it means less than it seems to.
 
+use super::counts::{CountDifference, UnequalCounts, is_counted};
 use super::model::StudyAnalysis;
 use super::ranking::MOST_PAIRED;
 use super::results::TestOutcome;
@@ -45,8 +46,16 @@ pub fn sentence(analysis: &StudyAnalysis) -> String {
             (format!("Across {qualifier}{}", counted(most, "shop")), findings.collect())
         }
     };
+    let untested = analysis.unequal_counts.iter().filter(|pair| pair.config == subject);
+    let untested = Vec::from_iter(untested.map(|pair| pair.against.as_str()));
+    let no_verdict = (!untested.is_empty()).then(|| {
+        format!(
+            "There is no verdict on {subject} against {}: the same count gave them different work.",
+            listed(&untested)
+        )
+    });
     if findings.is_empty() {
-        return alone(analysis, subject);
+        return no_verdict.unwrap_or_else(|| alone(analysis, subject));
     }
     if analysis.is_of_fronts() {
         scope += " and by hypervolume";
@@ -55,7 +64,8 @@ pub fn sentence(analysis: &StudyAnalysis) -> String {
         .map(|outcome| clause(&findings, outcome));
     let clauses = Vec::from_iter(clauses.into_iter().flatten()).join(", and ");
     let by_shop = shop_by_shop(&pairs).filter(|_| analysis.shops.len() > 1);
-    format!("{scope}, {subject} {clauses}{}.", by_shop.unwrap_or_default())
+    let verdict = format!("{scope}, {subject} {clauses}{}.", by_shop.unwrap_or_default());
+    Vec::from_iter([verdict].into_iter().chain(no_verdict)).join(" ")
 }
 
 /// What the rank-sum tests add, if anything.
@@ -86,14 +96,17 @@ fn clause(findings: &[RivalResult], outcome: TestOutcome) -> Option<String> {
             ("is not significantly different from", "≥", p_values().reduce(f64::min)?)
         }
     };
-    let names = Vec::from_iter(findings.iter().map(|finding| finding.rival));
-    let rivals = match names.as_slice() {
+    let rivals = listed(&Vec::from_iter(findings.iter().map(|finding| finding.rival)));
+    let bound = if p_values().all(|other| other == p) { "=" } else { bound };
+    Some(format!("{words} {rivals} (p {bound} {})", p_value(p)))
+}
+
+fn listed(names: &[&str]) -> String {
+    match names {
         [only] => only.to_string(),
         [others @ .., last] if names.len() <= NAMED => format!("{} and {last}", others.join(", ")),
         _ => counted(names.len(), "other config"),
-    };
-    let bound = if p_values().all(|other| other == p) { "=" } else { bound };
-    Some(format!("{words} {rivals} (p {bound} {})", p_value(p)))
+    }
 }
 
 fn alone(analysis: &StudyAnalysis, subject: &str) -> String {
@@ -116,6 +129,9 @@ pub fn warnings(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Vec<Strin
         failures(analysis, snapshot),
         starved(analysis),
         unequal_budgets(analysis, snapshot),
+        unequal_counts(analysis),
+        unknown_counts(snapshot),
+        unequal_processor_time(analysis, snapshot),
         too_few_shops(analysis),
         too_few_seeds(analysis),
         picked_afterwards(analysis),
@@ -151,6 +167,67 @@ fn unequal_budgets(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Option
     (analysis.budget.is_none() && snapshot.description.configs.len() > 1).then(|| {
         "Each config ran with its own budget. Give the study a `stop` to compare them on one."
             .into()
+    })
+}
+
+const ON_TIME: &str = r#"To compare them on time, give the study `stop = { time = "…" }`."#;
+
+fn unequal_counts(analysis: &StudyAnalysis) -> Option<String> {
+    let UnequalCounts { config, against, difference } = analysis.unequal_counts.first()?;
+    let cause = match *difference {
+        CountDifference::Neighbourhoods(shares) => {
+            let [one, other] = shares.map(|share| significant(100.0 * share, 3));
+            format!(
+                "{one}% of the evaluations of {config} weigh a whole neighbourhood each, and \
+                 {other}% of those of {against}; the rest time one schedule"
+            )
+        }
+        CountDifference::EvaluationsPerIteration(rates) => {
+            let [one, other] = rates.map(|rate| significant(rate, 3));
+            format!("an iteration is {one} evaluations for {config} and {other} for {against}")
+        }
+    };
+    let pairs = counted(analysis.unequal_counts.len(), "pair");
+    Some(format!(
+        "The tests leave out {pairs} of configs that count differently: {cause}. {ON_TIME}"
+    ))
+}
+
+fn unknown_counts(StudySnapshot { rows, description, .. }: &StudySnapshot) -> Option<String> {
+    let unknown = rows.iter().filter(|row| row.objective.is_some() && row.neighbourhoods.is_none());
+    let count = unknown.count();
+    (count > 0 && is_counted(description) && description.configs.len() > 1).then(|| {
+        format!(
+            "An earlier release made {}, and did not note what an evaluation was: a whole \
+             neighbourhood for tabu search, and one schedule for most others.",
+            counted(count, "run")
+        )
+    })
+}
+
+/// A script may do much that no count sees.
+fn unequal_processor_time(analysis: &StudyAnalysis, snapshot: &StudySnapshot) -> Option<String> {
+    const FACTOR: f64 = 3.0;
+    const LEAST_SECONDS: f64 = 0.5;
+    let mut tested =
+        analysis.shops.iter().flat_map(|shop| shop.tests.iter().map(move |it| (shop, it)));
+    tested.find_map(|(shop, test)| {
+        let (winner, loser) = match test.outcome {
+            TestOutcome::Better => (&test.config, &test.against),
+            TestOutcome::Worse => (&test.against, &test.config),
+            TestOutcome::Undecided => return None,
+        };
+        let (more, less) =
+            (shop.of(winner)?.processor_seconds?, shop.of(loser)?.processor_seconds?);
+        (is_counted(&snapshot.description) && more > (FACTOR * less).max(LEAST_SECONDS)).then(
+            || {
+                format!(
+                    "On {}, {winner} beat {loser} with {} times its processor time. {ON_TIME}",
+                    shop.shop,
+                    significant(more / less, 2)
+                )
+            },
+        )
     })
 }
 

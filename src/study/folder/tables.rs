@@ -1,5 +1,6 @@
 //! `runs.csv` and `failures.csv`, which are made anew from the rows.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
@@ -25,13 +26,14 @@ const FIRST: [&str; 10] = [
     "gap",
 ];
 const RESULT: &str = "result";
+const WORK: [&str; 2] = ["processor_seconds", "neighbourhoods"];
 
 /// Writes both from all the rows that exist. Shards take turns, so the last sees them all.
 pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
     let _lock = index.folder.lock("gathering")?;
     index.catch_up(news)?;
     let (mut runs, mut failures) = (CsvTable::default(), CsvTable::default());
-    runs.add(FIRST.into_iter().chain(further_columns()))?;
+    let mut finished = Vec::new();
     failures.add(["shop", "config", "seed", "failure"])?;
 
     let mut fetch = index.journal.row_reader();
@@ -44,9 +46,21 @@ pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Resu
             Some(failure) => failures.add(names.chain([guarded(failure).into_owned()]))?,
             None => {
                 let known = index.manifest.description.references.get(shop).and_then(|it| it.upper);
-                runs.add(names.chain(figures(&entry, known)))?;
+                let mut line = CsvTable::default();
+                line.add(names.chain(figures(&entry, known)))?;
+                let recorded = entry.row.figures.into_iter();
+                let last = recorded.filter_map(|(name, values)| Some((name, values.last()?.value)));
+                finished.push((line.bytes, BTreeMap::from_iter(last)));
             }
         }
+    }
+    // The columns of the recorded figures are known only after the last row.
+    let recorded = BTreeSet::from_iter(finished.iter().flat_map(|(_, values)| values.keys()));
+    runs.add(own_columns().map(String::from).chain(recorded.iter().map(|name| heading(name))))?;
+    for (line, values) in &finished {
+        runs.bytes.extend(line.strip_suffix(b"\n").unwrap_or(line));
+        let cells = recorded.iter().map(|&name| format!(",{}", text(values.get(name).copied())));
+        runs.bytes.extend(String::from_iter(cells).bytes().chain(*b"\n"));
     }
     let folder = &index.folder;
     if failures.lines > 1 || folder.file(FAILURES).exists() {
@@ -70,6 +84,22 @@ fn replace(folder: &StudyFolder, name: &str, bytes: &[u8]) -> Result<Option<Path
     table.write(bytes).map(|_| renamed)
 }
 
+fn own_columns() -> impl Iterator<Item = &'static str> {
+    FIRST.into_iter().chain(further_columns()).chain(WORK)
+}
+
+/// Of a recorded figure, which must not hide another column.
+fn heading(name: &str) -> String {
+    match own_columns().any(|column| column == name) {
+        true => format!("recorded {name}"),
+        false => guarded(name).into_owned(),
+    }
+}
+
+fn text(figure: Option<f64>) -> String {
+    figure.map(|it| it.to_string()).unwrap_or_default()
+}
+
 /// The metrics of format 2 follow `result`, so that programs find each column in its place.
 /// A study has no plan from which anything could have moved.
 fn further_columns() -> impl Iterator<Item = &'static str> {
@@ -86,11 +116,12 @@ fn figures(entry: &StoredRow, known: Option<f64>) -> impl Iterator<Item = String
     let gap = gap.map(|(value, known)| (1e6 * (value / known - 1.0)).round() / 1e4 + 0.0);
     let (evaluations, iterations) = (Some(evaluations as f64), Some(iterations as f64));
     let first = [objective, evaluations, Some(seconds), iterations, lower_bound, known, gap];
-    let text = |figure: Option<f64>| figure.map(|it| it.to_string()).unwrap_or_default();
-    first.into_iter().map(text).chain(further_columns().map(move |column| match column {
+    let work = [entry.row.processor_seconds, entry.row.neighbourhoods.map(|count| count as f64)];
+    let further = further_columns().map(move |column| match column {
         RESULT => entry.result().to_string_lossy().into_owned(),
         metric => text(entry.metrics.as_ref().and_then(|it| it.get(metric).copied())),
-    }))
+    });
+    first.into_iter().map(text).chain(further).chain(work.map(text))
 }
 
 #[derive(Default)]

@@ -1,14 +1,19 @@
 //! The report of a study that compares configs.
 
+use std::collections::BTreeSet;
+
 use super::plots::{BoxPlot, ConvergencePlot, Plot, PlotSeries};
 use super::tables::{self, sample};
 use crate::report::{ReportElement, ReportMedium};
 use crate::study::analysis::{ConfigResults, CurvePoint, RankedConfig, ShopResults, StudyAnalysis};
+use crate::study::statistics::SampleSummary;
 
 /// A plot of curves shows the best so many configs, and one of boxes so many.
 const CURVES: usize = 8;
 const BOXES: usize = 30;
 const SHARE: &str = "hypervolume, % of the front's";
+const CURVES_AND_BOXES: &str = "Each curve is the median run, and its band the middle half of the \
+                                runs. The boxes show where the runs ended.";
 
 /// The sections that sum up all shops.
 pub fn summary(analysis: &StudyAnalysis, medium: ReportMedium) -> Vec<ReportElement> {
@@ -24,7 +29,10 @@ pub fn details(analysis: &StudyAnalysis, medium: ReportMedium) -> Vec<ReportElem
     if is_whole || !analysis.is_of_fronts() {
         sections.extend([tables::results(analysis), tables::effort(analysis)]);
     }
-    sections.extend(is_whole.then(|| shop_by_shop(analysis, medium)));
+    sections.push(tables::recorded(analysis));
+    if is_whole {
+        sections.extend([shop_by_shop(analysis, medium), recorded(analysis, medium)]);
+    }
     sections.into_iter().flatten().collect()
 }
 
@@ -88,16 +96,31 @@ fn overview(analysis: &StudyAnalysis, medium: ReportMedium) -> Option<ReportElem
 }
 
 fn shop_by_shop(analysis: &StudyAnalysis, medium: ReportMedium) -> Option<ReportElement> {
-    let plots = analysis.shops.iter().flat_map(|shop| plots_of(shop, analysis, medium));
-    let caption = "Each curve is the median run, and its band the middle half of the runs. \
-                   The boxes show where the runs ended.";
-    plot_section("Shop by shop", caption, plots)
+    let measures = [&analysis.objective, shop_measure(analysis)];
+    let plots = |shop| plots_of(shop, analysis, medium, measures, |of| (&of.curve, sample(of)));
+    plot_section("Shop by shop", CURVES_AND_BOXES, analysis.shops.iter().flat_map(plots))
 }
 
+/// For each figure and each shop on which it was recorded.
+fn recorded(analysis: &StudyAnalysis, medium: ReportMedium) -> Option<ReportElement> {
+    let names = BTreeSet::from_iter(analysis.figures().flat_map(|(_, of)| of.figures.keys()));
+    let plots = names.into_iter().flat_map(|name| {
+        analysis.shops.iter().flat_map(move |shop| {
+            plots_of(shop, analysis, medium, [name, name], |results| {
+                results.figures.get(name).map_or((&[], None), |it| (&it.curve, Some(it.last)))
+            })
+        })
+    });
+    plot_section("Recorded figures, shop by shop", CURVES_AND_BOXES, plots)
+}
+
+/// The curves and the boxes of what `read` takes from each config, with the names of both measures.
 fn plots_of(
     shop: &ShopResults,
     analysis: &StudyAnalysis,
     medium: ReportMedium,
+    [of_curves, of_boxes]: [&str; 2],
+    read: impl Fn(&ConfigResults) -> (&[CurvePoint], Option<SampleSummary>),
 ) -> [Option<ReportElement>; 2] {
     let ranked = || {
         let standings = analysis.ranking.configs.iter().enumerate();
@@ -105,22 +128,23 @@ fn plots_of(
     };
     let series = |(colour, figures): (usize, &ConfigResults)| {
         let band = |at: &CurvePoint| [at.effort, at.lower_quartile, at.upper_quartile];
+        let (curve, _) = read(figures);
         PlotSeries {
             name: figures.config.clone(),
             colour,
-            points: figures.curve.iter().map(|stage| [stage.effort, stage.median]).collect(),
-            band: figures.curve.iter().map(band).collect(),
+            points: curve.iter().map(|stage| [stage.effort, stage.median]).collect(),
+            band: curve.iter().map(band).collect(),
         }
     };
     let spread = |(colour, of): (usize, &ConfigResults)| {
-        Some((box_label(&of.config, of.failed), colour, sample(of)?))
+        Some((box_label(&of.config, of.failed), colour, read(of).1?))
     };
     let (title, effort) = (shop.shop.as_str(), analysis.effort.name());
     let series = ranked().map(series).filter(|it| !it.points.is_empty()).take(CURVES).collect();
     let samples = ranked().filter_map(spread).take(BOXES).collect();
     [
-        ConvergencePlot { title, effort, measure: &analysis.objective, series }.block(medium),
-        BoxPlot { title, measure: shop_measure(analysis), samples }.block(medium),
+        ConvergencePlot { title, effort, measure: of_curves, series }.block(medium),
+        BoxPlot { title, measure: of_boxes, samples }.block(medium),
     ]
 }
 

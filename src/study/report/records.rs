@@ -90,5 +90,6 @@ fn record(shop: &ShopResults, figures: &ConfigResults, analysis: &StudyAnalysis)
     record.extend(numbers.into_iter().map(number));
     record.push(text("against", test.map_or("", |test| &test.config)));
     record.extend(test_figures.map(number));
+    record.push(number(("processor_seconds", figures.processor_seconds)));
     record
 }

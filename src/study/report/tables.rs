@@ -46,6 +46,9 @@ pub fn ranking(analysis: &StudyAnalysis) -> Option<ReportElement> {
         counted(ranking.shops, "shop"),
         best(analysis)
     );
+    if !analysis.unequal_counts.is_empty() {
+        caption += " The configs count their budget differently, so this order names no winner.";
+    }
     caption.extend(ranking.friedman.map(|test| {
         let statistic = significant(test.statistic, 3);
         format!(" Friedman's statistic is {statistic}, with p = {}.", p_value(test.p))
@@ -102,7 +105,7 @@ pub fn means(analysis: &StudyAnalysis) -> Option<ReportElement> {
             text.extend(
                 shop_test(analysis, shop, figures).map(|test| format!(" {}", sign(test.outcome))),
             );
-            highlighted(text, is_first(shop, figures))
+            highlighted(text, is_first(analysis, shop, figures))
         };
         table.push([Cell::from(&shop.shop)].into_iter().chain(configs.iter().map(cell)));
     }
@@ -131,7 +134,7 @@ pub fn results(analysis: &StudyAnalysis) -> Option<ReportElement> {
         let mean = cell_of(objective.map(|objective| objective.mean), written);
         cells.extend([
             cell_of(objective.map(|objective| objective.least), |best| significant(best, 6)),
-            highlighted(mean.text, is_tested && is_first(shop, figures)),
+            highlighted(mean.text, is_tested && is_first(analysis, shop, figures)),
             cell_of(objective.and_then(|objective| objective.deviation), written),
         ]);
         cells.extend(has_known.then(|| cell_of(shop.best_known, |known| significant(known, 6))));
@@ -148,7 +151,7 @@ pub fn results(analysis: &StudyAnalysis) -> Option<ReportElement> {
 }
 
 pub fn effort(analysis: &StudyAnalysis) -> Option<ReportElement> {
-    let headings = ["target", "reached", "evaluations", "time", "to target", "in"];
+    let headings = ["target", "reached", "evaluations", "processor", "time", "to target", "in"];
     let mut table = Table::default().words(["shop", "config"]).figures(headings);
     let time = |seconds: f64| match seconds {
         ..1.0 => format!("{}ms", significant(1e3 * seconds, 2)),
@@ -161,14 +164,33 @@ pub fn effort(analysis: &StudyAnalysis) -> Option<ReportElement> {
             number(shop.target).into(),
             format!("{}/{}", figures.reached, figures.runs + figures.failed).into(),
             cell_of(figures.evaluations, count),
+            cell_of(figures.processor_seconds, time),
             cell_of(figures.seconds, time),
             cell_of(figures.evaluations_to_target, count),
             cell_of(figures.seconds_to_target, time),
         ]);
     }
-    let caption = "Means over the runs. The last two columns are the evaluations and the time that \
+    let caption = "Means over the runs, with the processor time of all their threads. The \
+                   last two columns are the evaluations and the time that \
                    it took to reach the target, in the runs that reached it.";
     table_section("Effort", caption, table)
+}
+
+pub fn recorded(analysis: &StudyAnalysis) -> Option<ReportElement> {
+    let table = Table::default().words(["shop", "config", "figure"]);
+    let mut table = table.figures(["runs", "mean", "deviation", "least", "most"]);
+    for (shop, results) in analysis.figures() {
+        for (name, figure) in &results.figures {
+            let SampleSummary { mean, deviation, least, most, .. } = figure.last;
+            let names =
+                [&shop.shop, &results.config, name, &figure.runs.to_string()].map(Cell::from);
+            let values = [Some(mean), deviation, Some(least), Some(most)];
+            table.push(
+                names.into_iter().chain(values.map(|it| cell_of(it, |it| significant(it, 4)))),
+            );
+        }
+    }
+    table_section("Recorded figures", "The last value that each run recorded.", table)
 }
 
 pub fn fronts(analysis: &StudyAnalysis) -> Option<ReportElement> {
@@ -186,7 +208,10 @@ pub fn fronts(analysis: &StudyAnalysis) -> Option<ReportElement> {
         let mut cells = vec![
             Cell::from(&shop.shop),
             Cell::from(&figures.config),
-            highlighted(format!("{:.4}", front.hypervolume.mean), is_first(shop, figures)),
+            highlighted(
+                format!("{:.4}", front.hypervolume.mean),
+                is_first(analysis, shop, figures),
+            ),
             percent(front.hypervolume_share.mean).into(),
             format!("{:.4}", front.igd_plus.mean).into(),
             format!("{points}{}", if reference.is_true { "" } else { "?" }).into(),
@@ -208,8 +233,9 @@ pub fn fronts(analysis: &StudyAnalysis) -> Option<ReportElement> {
     table_section("Fronts", caption, table)
 }
 
-fn is_first(shop: &ShopResults, figures: &ConfigResults) -> bool {
-    shop.configs.iter().all(|other| figures.score <= other.score)
+fn is_first(analysis: &StudyAnalysis, shop: &ShopResults, figures: &ConfigResults) -> bool {
+    analysis.unequal_counts.is_empty()
+        && shop.configs.iter().all(|other| figures.score <= other.score)
 }
 
 fn shop_test<'a>(

@@ -32,8 +32,9 @@ impl WinnerCheck {
         };
         let label = &study.variants[0].label;
         let configs = vec![format!("{label}-tuned"), label.clone()];
-        let (budget, is_timed) = study.compile().map(|it| (it.budget(), it.is_timed()))?;
-        let description = StudyDescription { configs, budget, is_timed, ..study.description()? };
+        let compiled = study.compile()?;
+        let mut description = StudyDescription { configs, ..study.description()? };
+        compiled.describe_budget(&mut description);
         Ok(Self { study, description, has_own_shops })
     }
 

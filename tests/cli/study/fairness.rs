@@ -65,3 +65,34 @@ fn a_run_that_is_suspended_again_and_again_is_left_out_counted_and_made_the_next
     assert!(sandbox.csv("out/runs.csv").is_empty());
     sandbox.study(&[]).notes("Made 1 run");
 }
+
+#[test]
+fn tabu_and_a_script_get_no_verdict_on_evaluations_and_recorded_figures_reach_every_output() {
+    let study = "shops = ['flexible-small']\nconfigs = ['tabu', 'mine.toml']\nseeds = 2
+        objective = 'makespan'\nstop = { evaluations = 50 }";
+    let sandbox = Sandbox::with_study(study);
+    let step =
+        r#"run.random_solution(); run.record("draws", run.evaluations); run.record("seed", 7);"#;
+    sandbox.write("mine.rhai", format!("fn step(run, p) {{ {step} }}"));
+    let ran = sandbox.study(&["-o", "r.html", "-o", "r.json"]).exits(0);
+    ran.prints("There is no verdict on tabu against mine").prints("Recorded figures");
+    assert_eq!(sandbox.column("draws"), ["", "", "50", "50"]);
+    assert_eq!(sandbox.column("recorded seed"), ["", "", "7", "7"]);
+    assert_eq!(sandbox.column("neighbourhoods"), ["49", "49", "0", "0"]);
+    for row in sandbox.csv("out/runs.csv") {
+        let [processor, wall] =
+            ["processor_seconds", "seconds"].map(|it| row[it].parse::<f64>().unwrap());
+        assert!(processor > 0.0 && processor < wall + 0.05, "{row:?}");
+    }
+    assert!(sandbox.read("r.html").contains(">draws</text>"));
+    let figure = &sandbox.read_json("r.json")["shops"][0]["configs"][1]["figures"]["draws"];
+    let curve = figure["curve"].as_array().unwrap();
+    assert_eq!([&curve[0]["median"], &curve[curve.len() - 1]["median"]], [1.0, 50.0]);
+
+    let stored = sandbox.read_json(&format!("out/{}", sandbox.column("result")[2]));
+    let run =
+        "run flexible-small -c mine.toml --objective makespan --seed 1 --evaluations 50 --json";
+    let alone = sandbox.swarmshop(&Vec::from_iter(run.split(' '))).exits(0).json();
+    assert_eq!([&stored["figures"], &alone["figures"]], [&json!({"draws": 50, "seed": 7}); 2]);
+    assert_eq!(stored["evaluations_to_best"], alone["evaluations_to_best"].as_u64().unwrap());
+}

@@ -90,7 +90,7 @@ impl Sandbox {
     /// All that is the same whenever a study is run.
     fn timeless(&self, folder: &str) -> Vec<Line> {
         let mut lines = self.csv(&format!("{folder}/runs.csv"));
-        lines.iter_mut().for_each(|line| drop(line.remove("seconds")));
+        lines.iter_mut().for_each(|line| line.retain(|column, _| !column.ends_with("seconds")));
         lines
     }
 

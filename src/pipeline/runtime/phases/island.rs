@@ -13,9 +13,9 @@ use crate::pipeline::config::{CompiledConfig, PhaseBudget, RunSpec};
 use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::{ComponentProgress, PhaseTotals};
 use crate::pipeline::runtime::checkpoint::SavedIsland;
-use crate::pipeline::threads::thread_pool;
+use crate::pipeline::threads::{processor_seconds, thread_pool};
 use crate::script::SavedRunHandle;
-use crate::search::{Problem, ScheduleMeasures, Solution};
+use crate::search::{Problem, ScheduleMeasures, SearchReport, Solution};
 
 /// Sends work to an island from the thread that runs its phase. Dropping it ends the island.
 pub struct IslandHandle {
@@ -31,7 +31,8 @@ pub struct IslandThread {
     running: RunningPhase,
     /// The seconds are those of the phase that holds it; the counts are its own.
     spent: UsedBudget,
-    front_revision: u64,
+    /// At its last report.
+    processor_seconds: f64,
 }
 
 /// What an island begins with.
@@ -50,12 +51,13 @@ pub struct IslandInputs {
 
 /// What an island has done since its last report.
 pub struct IslandReport {
-    pub evaluations: u64,
-    pub found: Vec<Arc<Solution>>,
+    pub search: SearchReport,
+    pub processor_seconds: f64,
     pub is_over: bool,
     pub totals: Vec<PhaseTotals>,
     pub current: Option<ScheduleMeasures>,
     pub plots: Vec<(String, f64)>,
+    pub figures: Vec<(String, f64)>,
     pub log: Vec<String>,
     pub unlogged: u64,
     pub failure: Option<Error>,
@@ -102,9 +104,11 @@ impl IslandThread {
         config.totals.borrow_mut()[config.with_members(budget.phase)]
             .clone_from_slice(&setup.totals);
         config.run.restore(&setup.run);
+        // The run knows of all that it begins with.
+        config.run.context().report();
         let running = (setup.start)(&config, budget, saved.as_ref().map(|saved| &saved.running))?;
         let spent = saved.map_or(budget.began, |saved| saved.spent);
-        Ok(Self { config: Rc::new(config), running, spent, front_revision: 0 })
+        Ok(Self { config: Rc::new(config), running, spent, processor_seconds: 0.0 })
     }
 
     /// Steps until it has made `goal` evaluations in all. A step is not cut short to meet that.
@@ -132,36 +136,31 @@ impl IslandThread {
                 break;
             }
         }
-        self.report(before, failure)
+        self.report(failure)
     }
 
     pub fn fire(&mut self, rule: &str, left: Limits) -> (usize, IslandReport) {
-        let before = self.spent;
-        let fired = self.running.fire(&self.config, rule, CallBudget { now: before, left });
+        let fired = self.running.fire(&self.config, rule, CallBudget { now: self.spent, left });
         self.spent.evaluations = self.config.evaluations();
-        (*fired.as_ref().unwrap_or(&0), self.report(before, fired.err()))
+        (*fired.as_ref().unwrap_or(&0), self.report(fired.err()))
     }
 
-    fn report(&mut self, before: UsedBudget, failure: Option<Error>) -> IslandReport {
+    fn report(&mut self, failure: Option<Error>) -> IslandReport {
         let (config, is_over) = (&self.config, self.running.is_over(&self.config, self.spent));
         if is_over {
             self.running.close(config);
         }
-        let (context, mut shared) = (config.run.context(), config.run.shared());
-        let mut found = Vec::from_iter(context.best().cloned());
-        if std::mem::replace(&mut self.front_revision, context.front_revision())
-            != context.front_revision()
-        {
-            found.extend(context.front().iter().cloned());
-        }
+        let earlier = std::mem::replace(&mut self.processor_seconds, processor_seconds());
+        let mut shared = config.run.shared();
         IslandReport {
-            evaluations: self.spent.evaluations - before.evaluations,
+            search: config.run.context().report(),
+            processor_seconds: self.processor_seconds - earlier,
             totals: self.totals(),
             current: shared.current,
             plots: shared.plots.clone(),
+            figures: shared.figures.clone(),
             log: std::mem::take(&mut shared.log),
             unlogged: std::mem::take(&mut shared.unlogged),
-            found,
             is_over,
             failure,
         }

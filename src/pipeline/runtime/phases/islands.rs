@@ -11,6 +11,7 @@ use crate::pipeline::config::{CompiledConfig, MigrationTiming, PhaseBudget, Phas
 use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::pipeline::progress::ComponentProgress;
 use crate::pipeline::runtime::checkpoint::{SavedIslands, SavedPhaseKindState};
+use crate::script::set_named;
 use crate::search::Solution;
 
 const MAX_PLOTS: usize = 16;
@@ -89,14 +90,17 @@ impl Islands {
         shared.plots.clear();
         for (island, report) in self.islands.iter_mut().zip(reports) {
             let label = config.phases[island.phase].label();
-            context.budget.allot(report.evaluations);
-            report.found.iter().for_each(|solution| context.offer(solution));
+            context.merge(report.search);
+            config.island_seconds.update(|seconds| seconds + report.processor_seconds);
             island.is_over = report.is_over;
             config.totals.borrow_mut()[config.with_members(island.phase)]
                 .clone_from_slice(&report.totals);
             shared.plots.extend(
                 report.plots.iter().map(|(name, value)| (format!("{label} {name}"), *value)),
             );
+            for (name, value) in report.figures {
+                set_named(&mut shared.figures, &format!("{label} {name}"), value);
+            }
             shared.log.extend(report.log.iter().map(|line| format!("{label}: {line}")));
             shared.unlogged += report.unlogged;
             currents.extend(report.current);

@@ -78,6 +78,7 @@ impl ScriptPhase {
         let values = params.at(&variables)?;
         config.totals.borrow_mut()[self.budget.phase].variables = Some(variables);
         self.activate(config);
+        config.run.begin_call();
         let mut shared = config.run.shared();
         (shared.variables, shared.finished) = (variables, false);
         let lend = |strategy: &Rc<RefCell<Self>>| -> Rc<dyn SteppedStrategy> {
