@@ -62,6 +62,9 @@ fn values_and_functions_arrive_as_they_left() {
             print([s.edit()].parallel_map(|draft| run.evaluate(draft))[0] == s);
             let x = run.swarm(2).x;
             print([x].parallel_map(|m| m + m)[0].sum() == (2 * x).sum());
+            let simulator = run.simulator(#{ draws: 2 });
+            let simulate = |rule| simulator.dispatch(rule).objective.sum();
+            print(["duration"].parallel_map(simulate) == ["duration"].map(simulate));
             let draws = (0..2).parallel_map(|i| run.random()) + (0..1).parallel_map(|i| run.random());
             print(draws[0] != draws[1] && draws[0] != draws[2]);
         }"#;
@@ -70,7 +73,17 @@ fn values_and_functions_arrive_as_they_left() {
     let trial = TestRun::script(script).file("other.rhai", other);
     assert_eq!(
         trial.with(|trial| trial.request.threads = Some(2)).run().printed(),
-        ["true", "[2, 4, 3, 6]", "[10, 14]", "[4, 9]", "[[11], [12, 13]]", "true", "true", "true"]
+        [
+            "true",
+            "[2, 4, 3, 6]",
+            "[10, 14]",
+            "[4, 9]",
+            "[[11], [12, 13]]",
+            "true",
+            "true",
+            "true",
+            "true"
+        ]
     );
 }
 

@@ -24,6 +24,7 @@ mod windows;
 
 pub use self::draft::Draft;
 pub use self::schedule::ScheduleView;
+pub use self::simulator::{DrawOutcomes, SimulatorHandle};
 use super::api::ApiBuilder;
 
 pub fn register(api: &mut ApiBuilder) {

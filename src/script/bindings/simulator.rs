@@ -1,7 +1,6 @@
 //! Rules and schedules under random durations, breakdowns and arrivals.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -26,18 +25,18 @@ const WORST: f64 = 1e100;
 const MAX_KEPT: usize = 8;
 
 /// Shared, since a rule that is a function may use the simulator that is calling it.
-type SimulatorHandle = ComponentHandle<Rc<Simulator>>;
+pub type SimulatorHandle = ComponentHandle<Arc<Simulator>>;
 
 /// What a rule or a schedule has achieved, by draw.
 #[derive(Clone)]
-struct DrawOutcomes {
-    draws: Rc<[Option<ScheduleMeasures>]>,
+pub struct DrawOutcomes {
+    draws: Arc<[Option<ScheduleMeasures>]>,
     /// A metric's script knows no objective.
     has_objective: bool,
 }
 
 pub fn register(api: &mut ApiBuilder) {
-    api.block::<Rc<Simulator>>();
+    api.block::<Arc<Simulator>>();
     api.named::<DrawOutcomes>("Outcomes");
     let (of_simulator, of_retiming) = OPTIONS.split_at(OPTIONS.len() - 1);
     api.topic(
@@ -55,7 +54,7 @@ pub fn register(api: &mut ApiBuilder) {
             let (context, options) = (&mut *run.context(), OptionMap::new(options, of_simulator)?);
             let seed = context.streams.fresh().random();
             let settings = settings(&context.problem, &draws, &options, seed)?;
-            Ok(ComponentHandle::new(&run, Rc::new(Simulator::new(&context.problem, settings))))
+            Ok(ComponentHandle::new(&run, Arc::new(Simulator::new(&context.problem, settings))))
         },
     )
     .options(of_simulator);
@@ -128,7 +127,7 @@ fn simulate(
     options: Map,
 ) -> ScriptResult<DrawOutcomes> {
     let (rules, simulator) =
-        (ScriptRules::read(run, rule, options)?, Rc::clone(&simulator.block()));
+        (ScriptRules::read(run, rule, options)?, Arc::clone(&simulator.block()));
     let (native, simulator) = (&rules.native, &*simulator);
     let draws = if rules.has_functions() {
         let stop = run.context().budget.interrupt.clone();
@@ -244,7 +243,7 @@ impl DrawOutcomes {
     }
 }
 
-impl Checkpointable for Rc<Simulator> {
+impl Checkpointable for Arc<Simulator> {
     type Saved = SimulatorSettings;
 
     fn save(&self) -> SimulatorSettings {
@@ -252,11 +251,11 @@ impl Checkpointable for Rc<Simulator> {
     }
 
     fn restore(saved: SimulatorSettings, context: &SearchContext) -> Self {
-        Rc::new(Simulator::new(&context.problem, saved))
+        Arc::new(Simulator::new(&context.problem, saved))
     }
 }
 
-impl SearchComponent for Rc<Simulator> {
+impl SearchComponent for Arc<Simulator> {
     const NAME: &str = "Simulator";
 
     fn figures(&self, _: &SearchContext) -> Vec<(&'static str, f64)> {

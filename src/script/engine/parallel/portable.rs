@@ -7,8 +7,9 @@ use rhai::{Array, Dynamic, FnPtr, Map, Module};
 
 use crate::error::{Error, Result};
 use crate::script::api::RunHandle;
-use crate::script::bindings::Draft;
+use crate::script::bindings::{Draft, DrawOutcomes, SimulatorHandle};
 use crate::script::language::short_type_name;
+use crate::search::dispatch::Simulator;
 use crate::search::{Matrix, Solution};
 
 const MAX_DEPTH: usize = 32;
@@ -16,6 +17,8 @@ const MAX_DEPTH: usize = 32;
 pub enum PortableValue {
     /// Stands for the run of whichever thread unpacks it.
     Run,
+    /// The one block that never changes.
+    Simulator(Arc<Simulator>),
     Array(Vec<Self>),
     Map(Vec<(String, Self)>),
     Function(PortableFunction),
@@ -44,6 +47,8 @@ impl PortableValue {
             Err(refusal(&format!("data nested more than {MAX_DEPTH} deep")))
         } else if value.is::<RunHandle>() {
             Ok(Self::Run)
+        } else if let Some(simulator) = value.read_lock::<SimulatorHandle>() {
+            Ok(Self::Simulator(Arc::clone(&simulator.block())))
         } else if let Some(items) = value.read_lock::<Array>() {
             items.iter().map(inner).collect::<Result<_>>().map(Self::Array)
         } else if let Some(map) = value.read_lock::<Map>() {
@@ -67,6 +72,7 @@ impl PortableValue {
                 single::<()>,
                 single::<Draft>,
                 single::<Matrix>,
+                single::<DrawOutcomes>,
                 single::<char>,
                 single::<std::ops::Range<i64>>,
             ];
@@ -82,6 +88,7 @@ impl PortableValue {
         let inner = |value: &Self| value.unpack(run, scripts);
         Ok(match self {
             Self::Run => Dynamic::from(run.clone()),
+            Self::Simulator(it) => Dynamic::from(SimulatorHandle::new(run, Arc::clone(it))),
             Self::Array(items) => items.iter().map(inner).collect::<Result<Array>>()?.into(),
             Self::Map(entries) => {
                 let entries = entries.iter().map(|(key, item)| Ok((key.into(), inner(item)?)));
@@ -108,5 +115,5 @@ fn single<T: Clone + Send + Sync + 'static>(value: &Dynamic) -> Option<PortableV
 
 fn refusal(what: &str) -> Error {
     Error::input(format!("`parallel_map` cannot pass {what} between threads"))
-        .help("pass numbers, strings, arrays, maps, matrices, solutions and drafts")
+        .help("pass numbers, strings, arrays, maps, matrices, solutions, drafts and simulators")
 }
