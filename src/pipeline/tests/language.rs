@@ -155,7 +155,8 @@ fn a_deadline_or_a_stop_reaches_into_any_loop() {
 fn an_endless_loop_with_no_limit_to_end_it_is_an_error_even_in_a_comparator() {
     let ran = TestRun::step("run.swarm(5);\n[2, 1].sort(|a, b| { loop {} })").run();
     assert!(ran.failure().contains("this call has not returned"), "{}", ran.failure());
-    assert_eq!(ran.best.unwrap().evaluations, 5);
+    assert!(ran.best.is_some());
+    assert_eq!(ran.progress.evaluations, 5);
 }
 
 #[test]

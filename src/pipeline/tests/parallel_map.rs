@@ -62,7 +62,7 @@ fn values_and_functions_arrive_as_they_left() {
             print([s.edit()].parallel_map(|draft| run.evaluate(draft))[0] == s);
             let x = run.swarm(2).x;
             print([x].parallel_map(|m| m + m)[0].sum() == (2 * x).sum());
-            let simulator = run.simulator(#{ draws: 2 });
+            let simulator = run.simulator(2, #{ vary: 20 });
             let simulate = |rule| simulator.dispatch(rule).objective.sum();
             print(["duration"].parallel_map(simulate) == ["duration"].map(simulate));
             let draws = (0..2).parallel_map(|i| run.random()) + (0..1).parallel_map(|i| run.random());

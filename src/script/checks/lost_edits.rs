@@ -31,13 +31,13 @@ pub fn lost_edits(tree: &AST, source: &SourceText, reference: &ApiReference) -> 
         body.walk(&mut |path| {
             match path {
                 [.., ASTNode::Stmt(Stmt::For(binding, _))] => items.push(binding.0.name.clone()),
-                [.., parent, ASTNode::Expr(used @ Expr::Variable(variable, _, at))] => {
+                [outer @ .., ASTNode::Expr(used @ Expr::Variable(variable, _, at))] => {
                     let statement = path.iter().rev().find(|it| matches!(it, ASTNode::Stmt(_)));
                     let statement = statement.map_or(*at, ASTNode::position);
                     uses.push((
                         variable.1.clone(),
                         statement,
-                        use_of(used, parent, &own, reference),
+                        use_of(used, outer, &own, reference),
                         *at,
                     ));
                 }
@@ -76,11 +76,16 @@ fn lost_edit(
 
 fn use_of(
     variable: &Expr,
-    parent: &ASTNode,
+    outer: &[ASTNode],
     own: &FunctionArities,
     reference: &ApiReference,
 ) -> VariableUse {
-    let ASTNode::Expr(Expr::Dot(dot, ..)) = parent else { return VariableUse::Other };
+    let dot = match outer {
+        // Rhai reads `all[i].f()` as `all` indexed by `i.f()`.
+        [.., ASTNode::Expr(Expr::Index(..)), _] => return VariableUse::Other,
+        [.., ASTNode::Expr(Expr::Dot(dot, ..))] => dot,
+        _ => return VariableUse::Other,
+    };
     let Expr::MethodCall(call, _) = first_link(&dot.rhs) else { return VariableUse::Other };
     let usages = Vec::from_iter(reference.usages(&call.name).map(|(usage, ..)| usage));
     let is_of_drafts = !usages.is_empty() && usages.iter().all(|usage| usage.is_of("Draft"));

@@ -78,7 +78,8 @@ fn tabu_and_a_script_get_no_verdict_on_evaluations_and_recorded_figures_reach_ev
     ran.prints("There is no verdict on tabu against mine").prints("Recorded figures");
     assert_eq!(sandbox.column("draws"), ["", "", "50", "50"]);
     assert_eq!(sandbox.column("recorded seed"), ["", "", "7", "7"]);
-    assert_eq!(sandbox.column("neighbourhoods"), ["49", "49", "0", "0"]);
+    // `tabu` starts from three dispatch rules.
+    assert_eq!(sandbox.column("neighbourhoods"), ["47", "47", "0", "0"]);
     for row in sandbox.csv("out/runs.csv") {
         let [processor, wall] =
             ["processor_seconds", "seconds"].map(|it| row[it].parse::<f64>().unwrap());

@@ -34,8 +34,9 @@ fn grids_and_overrides_become_labelled_configs() {
         "pso pso.c1=2 inertia=1 - progress size=10",
     ];
     assert_eq!(outcome["configs"], json!(labels));
-    let first_step = |run: usize| outcome["runs"][run]["curve"][0]["evaluations"].as_u64();
-    assert_eq!([0, 1].map(first_step), [Some(5), Some(10)]);
+    // The start and each step evaluate the whole swarm.
+    let steps = |run: usize| outcome["runs"][run]["iterations"].as_u64();
+    assert_eq!([0, 1].map(steps), [Some(30 / 5 - 1), Some(30 / 10 - 1)]);
 }
 
 #[test]
