@@ -1,4 +1,5 @@
 //! An ant colony with max-min trails, a subset of ants for each starting job, and reassignment.
+//! The tours are built natively, for large shops; `pso-aco` writes them out.
 
 fn params() {
     #{
@@ -39,8 +40,8 @@ fn update(c, p) {
     // The local update, equations 9 to 12.
     let tau = p.rho * c.trails + c.deposits(p.q / c.costs);
 
-    // The global update, equations 13 and 14.
-    tau = select(c.on_best, (1 - p.rho) * tau + p.rho * p.q / c.best_cost, tau);
+    // The global update, equations 13 to 15: every trail decays, and the best tour's gain.
+    tau = (1 - p.rho) * tau + p.rho * c.on_best * p.q / c.best_cost;
 
     // The limits, equations 16 and 17.
     let tau_max = p.q / ((1 - p.rho) * c.best_cost);

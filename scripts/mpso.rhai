@@ -1,10 +1,11 @@
-//! Multi-swarm PSO (Liu et al.): one half orders the work and one picks machines, each in clubs.
+//! Multi-swarm PSO (Liu et al.): half of the swarms order the work and half pick machines.
 
 fn params() {
     #{
-        // Particles in all: the even number nearest 10 + 2√D, but few enough for a huge shop.
+        // Particles of an order swarm and a machine swarm together: the even number nearest
+        // 10 + 2√D, but few enough for a huge shop.
         size: "2 * min(50, round(5 + sqrt(operations * (1 + if flexibility > machines/2 { 1 } else { flexibility }))))",
-        parts: 2,                         // s, the swarms; with more, each has an equal slice of the keys
+        parts: 30,                        // s, the swarms; each owns a slice of the keys
         inertia: 0.91,                    // w
         c1: "0.5 + ln(2)",                // the pull of a particle's own best
         c2: "0.5 + ln(2)",                // the pull of the best in its clubs
@@ -19,9 +20,10 @@ fn params() {
 }
 
 fn start(run, p) {
-    // Steps 1 and 2: two halves, each in overlapping clubs.
+    // Steps 1 and 2: s/2 swarms for the order and the others for the machines, in overlapping clubs.
+    let half = floor(p.parts / 2);
     this.swarm = run.swarm(p.size / 2, #{
-        parts: if p.parts == 2 { "order_and_machines" } else { p.parts }, v_max: p.rho / 2,
+        parts: if half < 1 { p.parts } else { [half, p.parts - half] }, v_max: p.rho / 2,
         topology: "clubs", club_size: p.club_size, memberships: p.memberships,
         encoding: p.encoding, machine_keys: p.machine_keys, indexing: p.indexing,
         decoding: p.decoding,
@@ -35,6 +37,6 @@ fn step(run, p) {
         + p.c1 * s.random() * (s.best - s.x)
         + p.c2 * s.random() * (s.leader - s.x);
     s.fly();                                        // (10), (9), (11)
-    run.evaluate(s);                                // each half with the other half's best
+    run.evaluate(s);                                // step 3: each slice with the other swarms' best
     run.plot("diversity", s.diversity);
 }

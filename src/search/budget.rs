@@ -30,6 +30,11 @@ impl Budget {
         granted
     }
 
+    /// Whether no evaluation is left, or the work has to stop.
+    pub fn is_exhausted(&self) -> bool {
+        self.limit.is_some_and(|limit| self.spent >= limit) || self.interrupt.is_due()
+    }
+
     /// Gives back what a batch was allotted and did not use.
     pub fn refund(&mut self, unused: u64) {
         self.spent -= unused;

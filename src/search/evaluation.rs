@@ -1,9 +1,12 @@
 //! The evaluation loop of swarms, generations and colonies.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::budget::{Budget, StopSignal};
 use super::matrix::rows_per_thread;
+use super::{Decoder, Decoding, Encoding, Matrix, ParticleCodec, SearchContext, Solution};
 
 /// Evaluates the candidates in parallel, and returns a result for each. It is None for those that
 /// the budget or an interrupt cut off; only the others count as evaluations.
@@ -31,4 +34,25 @@ pub fn evaluate_batch<C: Send, B: Send, R: Send>(
     });
     budget.refund((granted - results.iter().flatten().count()) as u64);
     results
+}
+
+/// The solutions of the rows of keys, up to the first that the budget or an interrupt cuts off.
+pub fn decode_rows(
+    context: &mut SearchContext,
+    keys: &Matrix,
+    encoding: Encoding,
+    decoding: Decoding,
+) -> Vec<Arc<Solution>> {
+    let problem = &*context.problem;
+    let found = evaluate_batch(
+        &mut context.budget,
+        keys.cells().chunks_exact(keys.columns()),
+        2 * problem.operation_count(),
+        (&mut Vec::new(), || (ParticleCodec::new(problem, encoding), Decoder::new(problem))),
+        |(codec, decoder), row, _| {
+            Some(Arc::new(decoder.keep(problem, codec.decode(problem, row).clone(), decoding)))
+        },
+    );
+    found.iter().flatten().for_each(|solution| context.offer(solution));
+    found.into_iter().map_while(|solution| solution).collect()
 }

@@ -32,6 +32,7 @@ pub use context::{BestSoFar, Checkpointable, SearchContext, SearchReport};
 pub use decisions::{BatchChoice, Decisions, OperationChoices};
 pub use decoder::{Decoder, Decoding};
 pub use encoding::{Encoding, MachineChoiceEncoding, ParticleCodec, RandomKeyIndexing};
+pub use evaluation::decode_rows;
 pub use graph::{SweepSettings, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]

@@ -40,8 +40,8 @@ fn every_rule_and_schedule_of_the_colony_changes_the_run() {
     for (equation, without) in [
         ("p.rho * c.trails +", "c.trails +"),
         (" + c.deposits(p.q / c.costs)", ""),
-        ("select(c.on_best,", "select(0 * c.on_best,"),
-        ("tau_max / p.spread, tau_max)", "tau_max / p.spread, 1e99)"),
+        ("(1 - p.rho) * tau +", "tau +"),
+        ("p.rho * c.on_best", "0 * c.on_best"),
     ] {
         assert!(script.contains(equation));
         let changed = aco().file("aco.rhai", &script.replace(equation, without));
@@ -61,6 +61,69 @@ fn the_swarm_gives_the_colony_its_best_and_its_first_trails() {
         }"#;
     let trial = TestRun::of("[[phase]]\nscript = 'pso'\n[[phase]]\nscript = 'my'");
     assert_eq!(trial.file("my.rhai", script).iterations(20).run().printed(), ["true", "true"]);
+}
+
+#[test]
+fn the_trails_of_both_scripts_follow_equations_9_to_17() {
+    // One tour of length 10 and a longer one of 20; ρ = ½ and Q = 10, so τ_max = 2.
+    for name in ["aco", "pso-aco"] {
+        let script = format!(
+            r#"import "{name}" as ants;
+            fn step(run, p) {{
+                let c = run.colony(2);
+                c.set_tours([0, 1].map(|on| run.evaluate(run.draft([0], [on]))));
+                for level in [1, 0, 100] {{
+                    c.trails = level;
+                    ants::update(c, #{{ rho: 0.5, q: 10, spread: 20 }});
+                    print([0, 1, 2].map(|on| c.trail(-1, c.node(0, on))));
+                }}
+            }}"#
+        );
+        let shop = shop_of(3, &[&[&[(0, 10), (1, 20), (2, 30)]]]);
+        let ran = TestRun::script(&script).with(|trial| trial.shop = shop).run();
+        assert_eq!(
+            ran.printed(),
+            ["[1.25, 0.5, 0.25]", "[1.0, 0.25, 0.1]", "[2.0, 2.0, 2.0]"],
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_scripted_ant_takes_the_heaviest_node_or_draws_by_weight() {
+    let script = r#"import "pso-aco" as ants;
+        fn eta(run, operation, machine, start) { [1, 3][machine] }
+        fn step(run, p) {
+            let c = run.colony(1);
+            c.trails = 1;
+            for q0 in [1, 0] {
+                let p = #{ q0: q0, alpha: 1, beta: 1, visibility: eta, subsets: true, candidates: 1 };
+                let second = 0;
+                for ant in 0..200 { second += run.evaluate(ants::tour(run, c, ant, p)).machine_of(0); }
+                print(round(second / 50));
+            }
+        }"#;
+    let shop = shop_of(2, &[&[&[(0, 1), (1, 2)]]]);
+    assert_eq!(TestRun::script(script).with(|trial| trial.shop = shop).run().printed(), ["4", "3"]);
+}
+
+#[test]
+fn every_part_of_the_scripted_ants_changes_the_run() {
+    let ants = || {
+        let phase = "objective = 'flowtime'\n[[phase]]\nscript = 'pso-aco'\nname = 'my'";
+        TestRun::of(phase).set("my.ants=2").set("my.tries=4").iterations(3)
+    };
+    let course = |trial: TestRun| {
+        let ran = trial.run();
+        (ran.schedule(), ran.progress.evaluations, format!("{:?}", ran.progress.plots))
+    };
+    let plain = course(ants());
+    for setting in
+        ["visibility=soonest", "q0=1", "alpha=0", "subsets=false", "machines=[]", "candidates=2"]
+    {
+        assert!(course(ants().set(&format!("my.{setting}"))) != plain, "{setting}");
+    }
+    assert!(ants().set("my.machines=['fasted']").fault().contains("unknown machine \"fasted\""));
 }
 
 #[test]

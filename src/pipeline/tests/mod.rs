@@ -12,6 +12,7 @@ mod dispatching;
 mod generations;
 mod groups;
 mod hand_over;
+mod keys;
 mod language;
 mod metrics;
 mod parallel_map;

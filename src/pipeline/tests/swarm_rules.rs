@@ -47,7 +47,8 @@ fn taking_a_papers_rule_or_weights_away_changes_its_run() {
         ("vnpso", 20, fixed),
         ("mspso", 100, "vnpso.rules=[]"),
         ("mspso", 20, fixed),
-        ("cmpso-em", 80, "cmpso-em.rules=[]"),
+        ("cmpso-em", 30, "cmpso-em.disturb=nothing"),
+        ("cmpso-em", 5, "cmpso-em.adopt=false"),
         ("cmpso-em", 5, "cmpso-em.c3=0"),
         ("pso-d", 80, "cmpso.rules=[]"),
         ("mpso", 5, "mpso.club_size=1"),
@@ -62,7 +63,7 @@ fn the_vote_function_changes_the_search() {
     let diversity = |trial: TestRun| {
         let mut plots =
             trial.file("mine.rhai", "fn one(votes, stall, limit) { 1 }").run().progress.plots;
-        plots.truncate(1);
+        plots.retain(|(name, _)| name == "diversity");
         format!("{plots:?}")
     };
     let own = || swarm("cmpso-em").set("my.limit=3");
@@ -93,11 +94,44 @@ fn shake_kicks_only_dead_velocities_and_no_harder_than_it_may() {
 }
 
 #[test]
-fn mpso_has_the_papers_size_and_costs_what_its_baseline_does() {
+fn mpso_has_the_papers_size_in_each_pair_of_swarms() {
     // Two of five machines for each of 60 operations: D = 60 + 120, and 10 + 2√D is 36.8.
-    for name in ["mpso", "mpso-single"] {
-        assert_eq!(config(name, 9).run().progress.evaluations, 36 * 10, "{name}");
-    }
+    let of_a_step = |trial: TestRun| trial.run().progress.evaluations / 2;
+    assert_eq!(of_a_step(config("mpso-single", 1)), 36);
+    assert_eq!(of_a_step(config("mpso", 1).set("mpso.parts=2")), 36);
+    assert_eq!(of_a_step(config("mpso", 1)), 36 * 15);
+}
+
+#[test]
+fn the_limit_of_cmpso_em_decides_how_often_it_is_disturbed() {
+    // Nothing improves on an objective that no schedule can change.
+    let resets = |limit: u32| {
+        let trial = swarm("cmpso-em").set("my.objective=0 * makespan").set("my.size=2");
+        let ran = trial.set(&format!("my.limit={limit}")).iterations(25).run();
+        ran.progress.plots.iter().find(|(name, _)| name == "resets").unwrap().1
+    };
+    assert_eq!([2, 5, 50].map(resets), [8.0, 4.0, 0.0]);
+}
+
+#[test]
+fn a_member_of_the_electoral_swarm_takes_each_slice_from_a_nominee() {
+    let script = r#"import "cmpso-em" as em;
+        fn start(run, p) { this.swarm = run.swarm(6, #{ parts: 2 }); }
+        fn as_given(votes, stall, limit) { votes }
+        fn step(run, p) {
+            let s = this.swarm;
+            if run.iteration == 0 { return; }
+            let members = em::elect(run, s, #{ vote: as_given, votes: 2, limit: 1, members: 40 });
+            for slice in s.slices {
+                let uses = [];
+                for rank in 0..2 {
+                    let differences = (slice * abs(members - s.top(2).row(rank))).row_sums();
+                    uses.push((differences == 0).sum());
+                }
+                print([uses[0] > 0, uses[1] > 0, uses[0] + uses[1]]);
+            }
+        }"#;
+    assert_eq!(TestRun::script(script).iterations(2).run().printed(), ["[true, true, 40.0]"; 2]);
 }
 
 #[test]

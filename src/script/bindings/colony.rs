@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
+use super::keys::DECODINGS;
 use super::matrix::operand;
-use super::swarm::DECODINGS;
+use super::shop::{ineligible, machine, operation};
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
-use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning, number_within};
+use crate::script::language::arguments::{
+    OptionMap, ScriptResult, count, meaning, number, number_within,
+};
 use crate::search::colony::{Colony, ColonySettings, ReassignmentHeuristic};
 use crate::search::{Decoding, Matrix, SearchContext, Solution};
 
@@ -74,6 +77,39 @@ pub fn register(api: &mut ApiBuilder) {
     );
     register_trails(api);
     register_tours(api);
+    register_own_ants(api);
+}
+
+fn register_own_ants(api: &mut ApiBuilder) {
+    api.function(
+        "colony.node(operation, machine) -> number",
+        "The number of a node, which is its column in `durations`.",
+        |colony: &mut ColonyHandle, id: Dynamic, on: Dynamic| {
+            colony.with(|colony, SearchContext { problem, .. }| -> ScriptResult<i64> {
+                let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
+                Ok(colony.node(problem, id, on).ok_or_else(|| ineligible(id, on))?.into())
+            })
+        },
+    )
+    .function(
+        "colony.trail(from, to) -> number",
+        "The pheromone on the edge between two nodes. A tour's first edge is `from` -1.",
+        |colony: &mut ColonyHandle, from: Dynamic, to: Dynamic| -> ScriptResult<f64> {
+            let colony = colony.block();
+            let node = |it| count(it, "a node's number", 0..=colony.durations().columns() - 1);
+            let from = if number(&from)? == -1.0 { None } else { Some(node(&from)? as u32) };
+            Ok(colony.trail(from, node(&to)? as u32))
+        },
+    )
+    .function(
+        "colony.set_tours(solutions: array)",
+        "Takes tours that the script has built, in place of a march.",
+        |colony: ColonyHandle, solutions: Array| -> ScriptResult<()> {
+            let tours = Option::<Vec<_>>::from_iter(solutions.into_iter().map(Dynamic::try_cast));
+            let tours = tours.ok_or_else(|| Error::input("tours must be solutions"))?;
+            Ok(colony.with(|colony, context| colony.set_tours(&context.objective, tours))?)
+        },
+    );
 }
 
 fn register_trails(api: &mut ApiBuilder) {

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic};
 
+use super::keys::DECODINGS;
 use super::resources::choose;
 use super::shop::{ineligible, machine, numbers, operation, ticks};
-use super::starts::timed;
+use super::starts::{decoded, timed};
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, count, meaning};
@@ -36,9 +37,29 @@ pub fn register(api: &mut ApiBuilder) {
         decisions: of.decisions.clone(),
     })
     .function(
+        "run.draft(order: array, machines: array) -> Draft",
+        "A new draft, from lists as `reorder` and `assign_all` take them.",
+        |run: RunHandle, order: Array, machines: Array| -> ScriptResult<Draft> {
+            let problem = Arc::clone(&run.context().problem);
+            let decisions = Decisions::new(Vec::new(), vec![0; problem.operation_count()]);
+            let mut draft = Draft { problem, decisions };
+            draft.reorder(order)?;
+            draft.assign_all(machines)?;
+            Ok(draft)
+        },
+    )
+    .function(
         "run.evaluate(draft: Draft) -> Solution",
-        "Times a draft, each operation as early as its order and its `delay` allow. That is one evaluation.",
+        "Times a draft, each operation as early as its order and its `delay` allow. That is one \
+         evaluation. The `decoding` is `\"semi_active\"`, or `\"active\"`, which fills gaps on the \
+         machines and then sorts the order by start time.",
         |run: RunHandle, draft: Draft| timed(&run, draft.decisions),
+    )
+    .overload(
+        "run.evaluate(draft: Draft, decoding: string) -> Solution",
+        |run: RunHandle, draft: Draft, how: &str| {
+            meaning(how, "decoding", &DECODINGS).map(|how| decoded(&run, draft.decisions, how))
+        },
     )
     .function(
         "draft.assign(operation, machine)",

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rand::RngExt;
 use rhai::{Array, Dynamic, Map};
 
+use super::keys::DECODINGS;
 use super::matrix::operand;
-use super::swarm::DECODINGS;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count};

@@ -1,6 +1,6 @@
 //! Matrix arithmetic, cell by cell, so that a whole swarm moves in one equation.
 
-use rhai::{Dynamic, Engine};
+use rhai::{Array, Dynamic, Engine};
 
 use crate::script::api::ApiBuilder;
 use crate::script::language::arguments::{ScriptResult, count, number};
@@ -25,6 +25,22 @@ pub fn register(api: &mut ApiBuilder) {
 /// A matrix, or a number that stands for every cell.
 pub fn operand(value: Dynamic) -> ScriptResult<Matrix> {
     value.try_cast_result().or_else(|other| Ok(Matrix::filled(1, 1, number(&other)?)))
+}
+
+/// Numbers make one row. Arrays of numbers, and matrices, are stacked as rows.
+pub fn matrix_of(items: &[Dynamic]) -> ScriptResult<Matrix> {
+    let row = |items: &[Dynamic]| -> ScriptResult<Matrix> {
+        let cells = items.iter().map(number).collect::<ScriptResult<Vec<_>>>()?;
+        Ok(if cells.is_empty() { Matrix::stacked(&[])? } else { Matrix::new(cells.len(), cells) })
+    };
+    if !items.iter().any(|item| item.is_array() || item.is::<Matrix>()) {
+        return row(items);
+    }
+    let rows = items.iter().map(|item| match item.read_lock::<Array>() {
+        Some(cells) => row(&cells),
+        None => operand(item.flatten_clone()),
+    });
+    Ok(Matrix::stacked(&rows.collect::<ScriptResult<Vec<_>>>()?)?)
 }
 
 fn register_operators(engine: &mut Engine) {

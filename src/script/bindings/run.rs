@@ -43,6 +43,12 @@ pub fn register(api: &mut ApiBuilder) {
          become the best during this call is `< run.best`.",
         |run: &mut RunHandle| run.show_best().map_or(Dynamic::UNIT, Dynamic::from),
     )
+    .property(
+        "run.out_of_budget -> bool",
+        "Whether, at this line, the phase has no evaluation left or has to stop. A solution that is \
+         timed without an evaluation left cannot become the run's best, so end long loops on it.",
+        |run: &mut RunHandle| run.context().budget.is_exhausted(),
+    )
     .function(
         "run.plot(name: string, value)",
         "Adds to a sparkline on the dashboard; 16 names at most.",

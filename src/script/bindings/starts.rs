@@ -8,7 +8,7 @@ use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, number_within};
 use crate::search::population::operators::blend;
 use crate::search::starts::{InitialSolutionKind, balanced};
-use crate::search::{Decisions, Problem, Rng, Solution};
+use crate::search::{Decisions, Decoder, Decoding, Problem, Rng, Solution};
 
 type SharedSolution = Arc<Solution>;
 
@@ -59,8 +59,13 @@ fn build(run: &RunHandle, decide: impl FnOnce(&Problem, &mut Rng) -> Decisions) 
 
 /// Counts as one evaluation. If none is left, the solution is timed but not offered to the run.
 pub fn timed(run: &RunHandle, decisions: Decisions) -> SharedSolution {
+    decoded(run, decisions, Decoding::SemiActive)
+}
+
+/// Like [`timed`], with any decoding.
+pub fn decoded(run: &RunHandle, decisions: Decisions, how: Decoding) -> SharedSolution {
     let context = &mut *run.context();
-    let solution = Arc::new(Solution::new(&context.problem, decisions));
+    let solution = Arc::new(Decoder::new(&context.problem).keep(&context.problem, decisions, how));
     if context.budget.allot(1) == 1 {
         context.offer(&solution);
     }

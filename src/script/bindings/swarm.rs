@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use rhai::{Array, Dynamic, Map};
 
+use super::keys::{coding, positions};
 use super::matrix::operand;
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
 use crate::script::language::arguments::{OptionMap, ScriptResult, count, meaning};
 use crate::search::swarm::{Swarm, SwarmDivision, SwarmSettings, SwarmTopology};
-use crate::search::{
-    Decoding, Encoding, MachineChoiceEncoding, Matrix, Objective, ParticleCodec, Problem,
-    RandomKeyIndexing, SearchContext, Solution, neh,
-};
+use crate::search::{Matrix, Objective, ParticleCodec, Problem, SearchContext, Solution, neh};
 
 const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the particles begin at \
     `seeds` (an array; `run.seeds` by default). In these options, the first value is the default: `encoding` \
@@ -21,7 +19,8 @@ const ABOUT: &str = "Makes a swarm and evaluates it. Up to half of the particles
     \"place\"), `decoding` (\"semi_active\", \"active\") and `topology` (\"global\", \"ring\", \
     \"clubs\"). `clubs` (size / 3) is the number of clubs, `club_size` (5) their size, and \
     `memberships` (3) the most clubs that a particle is in. `v_max` (0.5) is a share of a key's range. `parts` (1) is a number of \
-    sub-swarms, or \"order_and_machines\"; with `rescore` (false) they evaluate their bests again \
+    sub-swarms; `[a, b]` gives `a` the order keys and `b` the machine keys, and \
+    \"order_and_machines\" is `[1, 1]`. With `rescore` (false) they evaluate their bests again \
     when the context has changed. With `drift` (false) a position that equals a best replaces it.";
 
 const OPTIONS: [&str; 13] = [
@@ -39,10 +38,6 @@ const OPTIONS: [&str; 13] = [
     "rescore",
     "drift",
 ];
-pub const DECODINGS: [(&str, Decoding); 2] =
-    [("semi_active", Decoding::SemiActive), ("active", Decoding::Active)];
-const INDEXINGS: [(&str, RandomKeyIndexing); 2] =
-    [("operation", RandomKeyIndexing::Operation), ("place", RandomKeyIndexing::Place)];
 const MAX_PARTS: usize = 1_000;
 /// The names of the figures of the first sub-swarms.
 const BY_PART: [[&str; 2]; 4] = [
@@ -145,6 +140,17 @@ fn register_flight(api: &mut ApiBuilder) {
          turns, and a slice is scored within `global_best`.",
         |run: RunHandle, s: SwarmHandle| evaluate(&run, &s),
     )
+    .function(
+        "run.evaluate(swarm: Swarm, positions: Matrix) -> Matrix",
+        "Times whole positions that are no particle's, and gives a column of their objective: the \
+         largest float where the budget has ended. The best becomes `global_best` if it beats it.",
+        |_: RunHandle, s: SwarmHandle, rows: Dynamic| {
+            s.with(|s, context| -> ScriptResult<Matrix> {
+                let rows = positions(&context.problem, s.settings().encoding, rows)?;
+                Ok(s.evaluate_positions(context, &rows))
+            })
+        },
+    )
     .property("swarm.size -> number", "The particles of each sub-swarm.", |s: &mut SwarmHandle| {
         s.block().settings().size as i64
     })
@@ -169,8 +175,12 @@ fn register_flight(api: &mut ApiBuilder) {
 }
 
 fn register_leaders(api: &mut ApiBuilder) {
-    api.property("swarm.best -> Matrix", "Each particle's best position.", |s: &mut SwarmHandle| {
+    api.property("swarm.best -> Matrix", "Each particle's best position. One that is replaced is evaluated at once.", |s: &mut SwarmHandle| {
         s.block().best_positions().clone()
+    })
+    .assignable(|s: &mut SwarmHandle, bests: Dynamic| -> ScriptResult<()> {
+        let bests = operand(bests)?;
+        Ok(s.with(|s, context| s.set_best_positions(context, bests))?)
     })
     .property(
         "swarm.leader -> Matrix",
@@ -197,6 +207,11 @@ fn register_leaders(api: &mut ApiBuilder) {
         under_objective(Swarm::scores),
     )
     .property(
+        "swarm.best_objective -> Matrix",
+        "The same at each particle's best.",
+        under_objective(Swarm::best_scores),
+    )
+    .property(
         "swarm.rank -> Matrix",
         "Each particle's place by its best, from 0, in the shape of `objective`.",
         under_objective(Swarm::ranks),
@@ -208,6 +223,11 @@ fn register_leaders(api: &mut ApiBuilder) {
 
 fn register_sub_swarms(api: &mut ApiBuilder) {
     api.property(
+        "swarm.slices -> array",
+        "For each sub-swarm, a mask of one row: 1 for the keys that it owns.",
+        |s: &mut SwarmHandle| Array::from_iter(s.block().slice_masks().map(Dynamic::from)),
+    )
+    .property(
         "swarm.stalls -> array",
         "For each sub-swarm, how often it has been evaluated since it last improved `global_best`.",
         |s: &mut SwarmHandle| Array::from_iter(s.block().parts().iter().map(|p| (p.stall as i64).into())),
@@ -259,10 +279,11 @@ fn elect(_: RunHandle, swarm: SwarmHandle, votes: Array, members: Dynamic) -> Sc
 
 fn settings(problem: &Problem, size: &Dynamic, map: Map) -> ScriptResult<SwarmSettings> {
     let options = OptionMap::new(map.clone(), &OPTIONS)?;
+    let (encoding, decoding) = coding(problem, &options)?;
     let mut settings = SwarmSettings {
         size: 1,
-        encoding: encoding(problem, &options)?,
-        decoding: options.choice("decoding", &DECODINGS)?.unwrap_or(Decoding::SemiActive),
+        encoding,
+        decoding,
         max_speed: options.number("v_max", 0.0..=1.0)?.unwrap_or(0.5),
         topology: SwarmTopology::Global,
         division: map.get("parts").map_or(Ok(SwarmDivision::Even(1)), division)?,
@@ -282,24 +303,6 @@ fn seeds(map: &Map) -> ScriptResult<Option<Vec<Arc<Solution>>>> {
     Ok(Some(seeds.ok_or_else(|| Error::input("`seeds` must be an array of solutions"))?))
 }
 
-fn encoding(problem: &Problem, options: &OptionMap) -> ScriptResult<Encoding> {
-    let machine_keys = [
-        ("rounded", MachineChoiceEncoding::Rounded),
-        ("smallest", MachineChoiceEncoding::Smallest),
-        ("by_flexibility", MachineChoiceEncoding::by_flexibility(problem)),
-    ];
-    let machines =
-        options.choice("machine_keys", &machine_keys)?.unwrap_or(MachineChoiceEncoding::Rounded);
-    let indexing = options.choice("indexing", &INDEXINGS)?.unwrap_or(RandomKeyIndexing::Operation);
-    let encodings = [
-        ("keys", Encoding::Keys(machines, indexing)),
-        ("binary_direct", Encoding::BinaryDirect(indexing)),
-        ("binary_compositive", Encoding::BinaryCompositive(indexing)),
-        ("job_permutation", Encoding::JobPermutation),
-    ];
-    Ok(options.choice("encoding", &encodings)?.unwrap_or(encodings[0].1))
-}
-
 fn topology(particles: usize, options: &OptionMap) -> ScriptResult<SwarmTopology> {
     let whole = |key, most, default: f64| -> ScriptResult<usize> {
         Ok(options.number(key, 1.0..=most)?.unwrap_or(default).round().max(1.0) as usize)
@@ -315,6 +318,10 @@ fn topology(particles: usize, options: &OptionMap) -> ScriptResult<SwarmTopology
 }
 
 fn division(parts: &Dynamic) -> ScriptResult<SwarmDivision> {
+    if let Some([order, machines]) = parts.read_lock::<Array>().as_deref().map(Vec::as_slice) {
+        let half = |parts| count(parts, "an item of `parts`", 1..=MAX_PARTS / 2);
+        return Ok(SwarmDivision::Halves([half(order)?, half(machines)?]));
+    }
     match parts.as_immutable_string_ref() {
         Ok(word) => {
             meaning(&word, "division", &[("order_and_machines", SwarmDivision::OrderAndMachines)])

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use self::graph::ConstructionGraph;
+use self::graph::{AntNode, ConstructionGraph, NEST};
 pub use self::local_search::ReassignmentHeuristic;
 use self::tour::{Ant, TourWeights};
 use self::trails::PheromoneTrails;
@@ -24,6 +24,7 @@ use super::{
     Checkpointable, Decoder, Decoding, Matrix, Objective, Problem, SearchContext, Solution,
 };
 use crate::error::{Error, Result};
+use crate::shop::{MachineId, OperationId};
 
 /// The edges of all tours together, which keeps a colony within about a gigabyte.
 const MAX_EDGES: usize = 1 << 22;
@@ -150,6 +151,30 @@ impl Colony {
             self.update_best(&context.objective);
         }
         Ok(())
+    }
+
+    /// Tours that were built elsewhere, at most one for each ant. With none, nothing changes.
+    pub fn set_tours(&mut self, objective: &Objective, tours: Vec<Arc<Solution>>) -> Result<()> {
+        if tours.len() > self.ants {
+            let (ants, found) = (self.ants, tours.len());
+            return Err(Error::input(format!("a colony of {ants} cannot take {found} tours")));
+        }
+        if !tours.is_empty() {
+            self.tours = tours;
+            self.update_best(objective);
+        }
+        Ok(())
+    }
+
+    /// None if the operation cannot use the machine.
+    pub fn node(&self, problem: &Problem, id: OperationId, on: MachineId) -> Option<AntNode> {
+        let mut nodes = self.graph.nodes(id).zip(problem.options(id));
+        nodes.find(|(_, option)| option.machine == on).map(|(node, _)| node)
+    }
+
+    /// The pheromone on one edge; without `from`, on that which begins a tour.
+    pub fn trail(&self, from: Option<AntNode>, to: AntNode) -> f64 {
+        self.trails.level((from.unwrap_or(NEST), to))
     }
 
     /// Each node's processing time, as one row.

@@ -28,6 +28,10 @@ impl PheromoneTrails {
         &self.levels
     }
 
+    pub fn level(&self, edge: AntEdge) -> f64 {
+        self.levels.cells()[self.edges.binary_search(&edge).map_or(0, |at| at + 1)]
+    }
+
     pub fn set_levels(&mut self, levels: Matrix) {
         self.levels = levels;
     }

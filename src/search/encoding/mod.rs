@@ -31,6 +31,13 @@ pub enum Encoding {
     JobPermutation,
 }
 
+impl Encoding {
+    /// The number of keys in a position.
+    pub fn dimensions(self, problem: &Problem) -> usize {
+        ParticleCodec::new(problem, self).halves(problem).iter().sum()
+    }
+}
+
 /// Turns a particle's positions into decisions and back, reusing its buffers.
 #[derive(Clone, Debug)]
 pub struct ParticleCodec {

@@ -4,6 +4,7 @@
 //! by row on every core, so its intermediate results stay in the cache.
 
 mod shaping;
+mod sorting;
 #[cfg(test)]
 mod tests;
 
@@ -127,6 +128,14 @@ impl Matrix {
         all_defined.then(|| Self::new(self.columns, cells))
     }
 
+    /// The matrix with its cells calculated, or an error that calls a cell a `noun`.
+    pub fn numbers_only(&self, noun: &str) -> Result<Self> {
+        self.defined().ok_or_else(|| {
+            Error::input(format!("a {noun} is not a number"))
+                .help("look for 0/0, or the root or logarithm of a number below zero")
+        })
+    }
+
     fn pending((rows, columns): (usize, usize), expression: MatrixExpression) -> Self {
         Self {
             rows,
@@ -166,7 +175,7 @@ impl Matrix {
         ))
     }
 
-    fn within_limit(shape @ (rows, columns): (usize, usize)) -> Result<(usize, usize)> {
+    pub fn within_limit(shape @ (rows, columns): (usize, usize)) -> Result<(usize, usize)> {
         if rows.saturating_mul(columns) > Self::MAX_CELLS {
             let error = Error::input(format!("a {rows}×{columns} matrix is too large"));
             return Err(error.help(format!("a matrix may have at most {} cells", Self::MAX_CELLS)));

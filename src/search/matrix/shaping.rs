@@ -23,6 +23,22 @@ impl Matrix {
         Ok(Self::new(columns, pairs.flat_map(|(a, b)| a.iter().chain(b)).copied().collect()))
     }
 
+    /// The rows of all, one below the other.
+    pub fn stacked(all: &[Self]) -> Result<Self> {
+        let first = all.first().ok_or_else(|| Error::input("a matrix needs at least one cell"))?;
+        if let Some(odd) = all.iter().find(|other| other.columns != first.columns) {
+            let (a, b) = (first.columns, odd.columns);
+            return Err(Error::input(format!("rows must be equally long, not {a} and {b} cells")));
+        }
+        Self::within_limit((all.iter().map(Self::rows).sum(), first.columns))?;
+        Ok(Self::new(first.columns, all.iter().flat_map(Self::cells).copied().collect()))
+    }
+
+    pub fn transposed(&self) -> Self {
+        let cells = (0..self.columns).flat_map(|at| self.each_row().map(move |row| row[at]));
+        Self::new(self.rows, cells.collect())
+    }
+
     /// Each cell comes from the row that `rows` names for it, rounded down.
     pub fn pick(&self, rows: &Self) -> Result<Self> {
         if ![1, self.columns].contains(&rows.columns) {

@@ -3,6 +3,7 @@
 use super::evaluator::PositionsToEvaluate;
 use super::sub_swarm::ScoreOrUnknown;
 use super::{ScoredPosition, Swarm};
+use crate::error::Result;
 use crate::search::{Matrix, Objective, ScheduleMeasures, SearchContext};
 
 impl Swarm {
@@ -28,6 +29,39 @@ impl Swarm {
         }
         let now = self.parts.iter().flat_map(|part| &part.particles).flat_map(|each| &each.now);
         now.min_by_key(|measures| context.objective.score(measures)).copied()
+    }
+
+    /// A column of the objective at whole positions, of which the best may become the context.
+    pub fn evaluate_positions(&mut self, context: &mut SearchContext, rows: &Matrix) -> Matrix {
+        let found =
+            self.measure_and_update_context(context, &PositionsToEvaluate::whole(rows), None);
+        let score = |measures| ScoreOrUnknown::of(measures, &context.objective).value_or_max();
+        Matrix::new(1, found.iter().map(score).collect())
+    }
+
+    /// Each best that differs is evaluated, and replaced even by a worse one. One that the budget
+    /// does not reach stays as it was.
+    pub fn set_best_positions(&mut self, context: &mut SearchContext, bests: Matrix) -> Result<()> {
+        let bests = self.fitted(bests.map(|key| key.clamp(0.0, 1.0)), "position")?;
+        for part in 0..self.parts.len() {
+            let columns = self.parts[part].columns.clone();
+            let differs = |&row: &usize| {
+                bests.row(row)[columns.clone()] != self.best_positions.row(row)[columns.clone()]
+            };
+            let changed = Vec::from_iter((0..self.settings.size).filter(differs));
+            if changed.is_empty() {
+                continue;
+            }
+            let cells = changed.iter().flat_map(|&row| bests.row(row)).copied().collect();
+            let found = self.measure_slice(context, Matrix::new(bests.columns(), cells), part);
+            for (row, measures) in changed.into_iter().zip(found).filter(|(_, it)| it.is_some()) {
+                let particle = &mut self.parts[part].particles[row];
+                (particle.best, particle.seed) = (measures, None);
+                self.best_positions.row_mut(row)[columns.clone()]
+                    .copy_from_slice(&bests.row(row)[columns.clone()]);
+            }
+        }
+        Ok(())
     }
 
     fn score(&mut self, context: &mut SearchContext, part: usize) {
@@ -97,7 +131,7 @@ impl Swarm {
         found
     }
 
-    fn replaces(
+    pub(super) fn replaces(
         &self,
         new: &Option<ScheduleMeasures>,
         old: &Option<ScheduleMeasures>,

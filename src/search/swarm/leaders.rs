@@ -75,7 +75,14 @@ impl Swarm {
     pub fn scores(&self, objective: &Objective) -> Matrix {
         self.by_particle(|part| {
             let now = part.particles.iter().map(|each| ScoreOrUnknown::of(&each.now, objective));
-            now.map(|score| score.value().unwrap_or(f64::MAX)).collect()
+            now.map(ScoreOrUnknown::value_or_max).collect()
+        })
+    }
+
+    /// The same at each particle's best.
+    pub fn best_scores(&self, objective: &Objective) -> Matrix {
+        self.by_particle(|part| {
+            part.best_scores(objective).map(ScoreOrUnknown::value_or_max).collect()
         })
     }
 

@@ -25,7 +25,7 @@ use super::matrix::rows_per_thread;
 use super::{
     Checkpointable, Matrix, ParticleCodec, RandomStreams, ScheduleMeasures, SearchContext, Solution,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Swarm {
@@ -39,7 +39,7 @@ pub struct Swarm {
     /// The context vector, which supplies the other columns when a slice is scored. In an undivided
     /// swarm it only holds the best result of an election.
     joint_best: ScoredPosition,
-    /// A seed's position, which becomes the context at the next evaluation if it is better.
+    /// The positions of seeds. At the next evaluation the best becomes the context if it is better.
     #[serde(rename = "contender")]
     pending_seed: Option<Matrix>,
     /// The best member of the last electoral swarm.
@@ -113,13 +113,49 @@ impl Swarm {
                 part.particles[row] = Particle { now: measures, best: measures, seed };
             }
         }
-        let best = migrants.iter().min_by_key(|migrant| score(migrant));
-        if let Some(best) = best.filter(|best| score(best) < self.global_score(objective))
-            && self.is_divided()
-        {
-            let keys = codec.encode(problem, &best.decisions);
-            self.pending_seed = Some(Matrix::new(keys.len(), keys));
+        if let Some(best) = migrants.iter().min_by_key(|migrant| score(migrant)) {
+            self.propose_context(context, best);
         }
+    }
+
+    /// Moves a row of particles to a solution, which becomes the best of each that it beats.
+    pub fn put(&mut self, context: &SearchContext, row: usize, solution: &Arc<Solution>) {
+        let (problem, measures) = (&*context.problem, Some(solution.measures));
+        let keys = ParticleCodec::new(problem, self.settings.encoding)
+            .encode(problem, &solution.decisions);
+        self.positions.row_mut(row).copy_from_slice(&keys);
+        for part in 0..self.parts.len() {
+            let improves =
+                self.replaces(&measures, &self.parts[part].particles[row].best, &context.objective);
+            let SubSwarm { columns, particles, .. } = &mut self.parts[part];
+            particles[row].now = measures;
+            if improves {
+                (particles[row].best, particles[row].seed) = (measures, Some(Arc::clone(solution)));
+                self.best_positions.row_mut(row)[columns.clone()]
+                    .copy_from_slice(&keys[columns.clone()]);
+            }
+        }
+        self.propose_context(context, solution);
+    }
+
+    /// A solution that beats the context of a divided swarm is tried at the next evaluation.
+    fn propose_context(&mut self, context: &SearchContext, solution: &Arc<Solution>) {
+        let (problem, objective) = (&*context.problem, &context.objective);
+        let score = ScoreOrUnknown::Scored(objective.score(&solution.measures));
+        if self.is_divided() && score < self.global_score(objective) {
+            let codec = ParticleCodec::new(problem, self.settings.encoding);
+            let keys =
+                Matrix::new(self.positions.columns(), codec.encode(problem, &solution.decisions));
+            let waiting = self.pending_seed.iter().cloned().chain([keys.clone()]);
+            self.pending_seed = Some(Matrix::stacked(&Vec::from_iter(waiting)).unwrap_or(keys));
+        }
+    }
+
+    /// The solution that the whole row has as its best, if it was given and not found by keys.
+    pub fn given_best(&self, row: usize) -> Option<Arc<Solution>> {
+        let mut seeds = self.parts.iter().map(|part| &part.particles[row].seed);
+        let first = seeds.next()?;
+        first.clone().filter(|_| seeds.all(|other| other == first))
     }
 
     /// The particles' bests, best first. In a divided swarm, only the context and the seeds are
@@ -153,6 +189,15 @@ impl Swarm {
         &self.parts
     }
 
+    /// For each sub-swarm, one row with 1 in its columns and 0 in the others.
+    pub fn slice_masks(&self) -> impl Iterator<Item = Matrix> {
+        self.parts.iter().map(|part| {
+            let mut mask = Matrix::filled(1, self.positions.columns(), 0.0);
+            mask.cells_mut()[part.columns.clone()].fill(1.0);
+            mask
+        })
+    }
+
     pub fn positions(&self) -> &Matrix {
         &self.positions
     }
@@ -177,10 +222,7 @@ impl Swarm {
     }
 
     fn fitted(&self, matrix: Matrix, what: &str) -> Result<Matrix> {
-        matrix.shaped_like(&self.positions)?.defined().ok_or_else(|| {
-            Error::input(format!("a {what} is not a number"))
-                .help("look for 0/0, or the root or logarithm of a number below zero")
-        })
+        matrix.shaped_like(&self.positions)?.numbers_only(what)
     }
 
     /// Draws from 0 up to 1, in the shape of the positions.

@@ -46,6 +46,8 @@ pub enum SwarmDivision {
     /// So many slices, or one for each dimension if there are fewer.
     Even(usize),
     OrderAndMachines,
+    /// So many slices of the order keys, and so many of the machine keys.
+    Halves([usize; 2]),
 }
 
 impl SwarmSettings {
@@ -64,6 +66,11 @@ impl SwarmDivision {
         let mut slices = match self {
             Self::Even(count) => even_slices(columns, count.min(columns)),
             Self::OrderAndMachines => vec![0..order, order..columns],
+            Self::Halves([first, second]) => {
+                let behind = |slice: Range<usize>| order + slice.start..order + slice.end;
+                let later = even_slices(machines, second).into_iter().map(behind);
+                even_slices(order, first).into_iter().chain(later).collect()
+            }
         };
         slices.retain(|slice| !slice.is_empty());
         slices

@@ -51,6 +51,10 @@ impl ScoreOrUnknown {
             Self::Unknown => None,
         }
     }
+
+    pub fn value_or_max(self) -> f64 {
+        self.value().unwrap_or(f64::MAX)
+    }
 }
 
 impl SubSwarm {

@@ -232,6 +232,7 @@ const STUDIES: &[(&str, &str)] = studies![
     "pso-aco-4x5",
     "race-pso",
     "vnpso",
+    "vnpso-printed",
 ];
 
 /// Each one's name and text.
