@@ -1,5 +1,8 @@
 //! The phases of a config: a script, or a group of phases that run in turn or side by side.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use super::params::ScriptLoader;
 use super::scripted::{ConfiguredScript, PhaseTrigger, name_of};
 use super::until::LimitExpressions;
@@ -30,7 +33,7 @@ pub struct ConfigPhase {
 }
 
 pub enum PhaseKind {
-    Script(Box<ConfiguredScript>),
+    Script(Rc<ConfiguredScript>),
     /// None repeats until the budget is spent.
     Sequence {
         passes: Option<Expression>,
@@ -98,7 +101,7 @@ impl ConfigPhase {
         let body = PhaseKind::Sequence { passes: passes(config, &place)? };
         let (name, until, members) = (String::new(), LimitExpressions::default(), Vec::new());
         let root = Self { name, copy: None, place, parent: None, when: None, until, body, members };
-        let mut reader = PhaseReader { phases: vec![root], loader };
+        let mut reader = PhaseReader { phases: vec![root], scripts: BTreeMap::new(), loader };
         reader.members(config, MemberKind::Phase, 0)?;
         Ok(reader.phases)
     }
@@ -123,6 +126,9 @@ impl ConfigPhase {
 
 struct PhaseReader<'r, 'a, 'files> {
     phases: Vec<ConfigPhase>,
+    /// By the address of their setting. Each island reads the whole config on a thread of its own,
+    /// so equal islands share their scripts, or n of them would compile n² times.
+    scripts: BTreeMap<usize, Rc<ConfiguredScript>>,
     loader: &'r mut ScriptLoader<'a, 'files>,
 }
 
@@ -181,12 +187,12 @@ impl PhaseReader<'_, '_, '_> {
         let body = match of_members {
             MemberKind::Strategy => {
                 let script = table.get("script").ok_or_else(|| no_script(place))?;
-                PhaseKind::Script(Box::new(ConfiguredScript::read(
-                    table,
-                    script,
-                    &name,
-                    self.loader,
-                )?))
+                let key = std::ptr::from_ref(script).addr();
+                if !self.scripts.contains_key(&key) {
+                    let read = ConfiguredScript::read(table, script, &name, self.loader)?;
+                    self.scripts.insert(key, Rc::new(read));
+                }
+                PhaseKind::Script(Rc::clone(&self.scripts[&key]))
             }
             MemberKind::Phase => PhaseKind::Sequence { passes: passes(table, place)? },
             MemberKind::Island => {
