@@ -62,7 +62,7 @@ fn step(run, p) {
     s.fly();
     run.evaluate(s);                                // (4) to (6): each slice within the context
     run.plot("diversity", s.diversity);
-    run.plot("resets", this.resets);
+    run.record("resets", this.resets);
 }
 
 /// The electoral swarm, a row for each member. Each sub-swarm nominates as many of its best

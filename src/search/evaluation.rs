@@ -53,6 +53,7 @@ pub fn decode_rows(
             Some(Arc::new(decoder.keep(problem, codec.decode(problem, row).clone(), decoding)))
         },
     );
+    context.note_batch(found.iter().flatten().map(|solution| &solution.measures));
     found.iter().flatten().for_each(|solution| context.offer(solution));
     found.into_iter().map_while(|solution| solution).collect()
 }
