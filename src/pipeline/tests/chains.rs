@@ -30,8 +30,9 @@ fn scripts() -> Vec<&'static str> {
 
 fn phase(script: &str) -> String {
     let strategy = if script == "bandit" { "[[phase.strategy]]\nscript = 'pso'\n" } else { "" };
+    let count = super::solvers::evaluations_for(script, 120);
     format!(
-        "[[phase]]\nscript = '{script}'\nuntil = {{ iterations = 1, evaluations = 120 }}\n{strategy}"
+        "[[phase]]\nscript = '{script}'\nuntil = {{ iterations = 1, evaluations = {count} }}\n{strategy}"
     )
 }
 

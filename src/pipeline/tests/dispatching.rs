@@ -1,6 +1,8 @@
 //! Dispatch rules of a script's own, the simulator, and the scripts that are built on them.
 
+use super::solvers::built_in;
 use super::*;
+use crate::search::dispatch::DispatchRule;
 use crate::shop::ShopDesign;
 
 fn arrivals(seed: u64) -> Shop {
@@ -68,6 +70,28 @@ fn robustness_is_an_objective() {
     let ran = TestRun::of(config).evaluations(40).with(|trial| trial.shop = shop).run();
     assert!(ran.schedule().placements.iter().all(|placed| placed.machine.index() == 0));
     assert!(ran.best().objective != 10.0 && (ran.best().objective - 10.0).abs() < 0.8);
+}
+
+#[test]
+fn an_evolved_rule_beats_every_built_in_one_on_arrivals_that_it_has_not_seen() {
+    let settings = ["gp.size=30", "gp.depth=3", "gp.draws=5", "gp.checks=30"];
+    let training = settings.into_iter().fold(built_in("gp"), TestRun::set).iterations(9);
+    let ran = training.with(|trial| trial.shop = arrivals(1)).run();
+    let (_, rule) = ran.log.last().unwrap().split_once(" by ").unwrap();
+    let (sequencing, routing) = rule.split_once(", routing ").unwrap();
+    let step = format!(
+        "let draws = run.simulator(10, #{{ arrivals: true, seed: 1 }});
+         print(draws.dispatch({sequencing:?}, #{{ routing: {routing:?} }}).objective.mean());
+         for rule in {:?} {{ print(draws.dispatch(rule).objective.mean()); }}",
+        DispatchRule::NAMED.map(|(name, _)| name)
+    );
+    // Other shops, with jobs of their own.
+    let mut sums = [0.0; 1 + DispatchRule::NAMED.len()];
+    for seed in 2..6 {
+        let ran = TestRun::step(&step).with(|trial| trial.shop = arrivals(seed)).run();
+        sums.iter_mut().zip(ran.printed()).for_each(|(sum, it)| *sum += it.parse::<f64>().unwrap());
+    }
+    assert!(sums[1..].iter().all(|&built_in| sums[0] < built_in), "{rule}: {sums:?}");
 }
 
 #[test]

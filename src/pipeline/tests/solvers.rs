@@ -10,14 +10,19 @@ pub fn built_in(config: &str) -> TestRun {
     TestRun::pso().with(|trial| trial.request.config = config.into())
 }
 
+/// The evaluations that take about as long as `usual` ones. Those of `gp` are whole simulations.
+pub fn evaluations_for(solver: &str, usual: u64) -> u64 {
+    if solver == "gp" { usual / 20 } else { usual }
+}
+
 #[test]
 fn every_config_solves_every_kind_of_shop() {
     for config in BuiltInFiles::CONFIGS.names() {
         for mut rng in seeded(4) {
             for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
-                let ran =
-                    built_in(config).evaluations(10_000).with(|trial| trial.shop = shop).run();
-                assert!(ran.best().evaluations <= 10_000, "{config}");
+                let count = evaluations_for(config, 10_000);
+                let ran = built_in(config).evaluations(count).with(|trial| trial.shop = shop).run();
+                assert!(ran.best().evaluations <= count, "{config}");
             }
         }
     }
@@ -40,12 +45,13 @@ fn every_config_runs_on_the_smallest_budgets() {
 #[test]
 fn a_seed_repeats_its_schedule_on_one_thread_and_on_two() {
     for config in BuiltInFiles::CONFIGS.names() {
+        let count = evaluations_for(config, 30_000);
         let run = |threads, seed| {
-            let trial = built_in(config).evaluations(30_000);
+            let trial = built_in(config).evaluations(count);
             let ran = trial
                 .with(|t| (t.request.threads, t.request.seed) = (Some(threads), Some(seed)))
                 .run();
-            assert_eq!(ran.progress.evaluations, 30_000, "{config}");
+            assert_eq!(ran.progress.evaluations, count, "{config}");
             ran.schedule()
         };
         let first = run(1, 1);

@@ -145,8 +145,8 @@ fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
     let real = open_shop(Path::new("machine-shop-small"), None).unwrap();
     for config in BuiltInFiles::CONFIGS.names() {
         for shop in [super::shop(), real.clone()] {
-            let limits =
-                Limits { iterations: Some(9), evaluations: Some(25_000), ..Limits::default() };
+            let evaluations = Some(super::solvers::evaluations_for(config, 25_000));
+            let limits = Limits { iterations: Some(9), evaluations, ..Limits::default() };
             let trial = TestRun::of("").limits(limits).with(|trial| {
                 (trial.request.config, trial.shop) = (config.into(), shop);
             });

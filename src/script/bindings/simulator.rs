@@ -153,7 +153,7 @@ fn retime(
     keeps_starts: bool,
 ) -> ScriptResult<DrawOutcomes> {
     let (context, simulator) = (&mut *run.context(), &**simulator.block());
-    let decisions = simulator.decisions(&solution.schedule(&context.problem), keeps_starts);
+    let decisions = simulator.decisions_of(solution, keeps_starts);
     let draws =
         simulator.each_draw(&mut context.budget, |draw, _| simulator.retime(draw, &decisions));
     Ok(DrawOutcomes { draws: draws?.into(), has_objective: true })

@@ -13,7 +13,7 @@ use super::rules::{DispatchPolicy, DispatchRule, WorkAhead};
 use super::simulation::{DispatchSimulation, dispatch};
 use crate::error::{Error, Result};
 use crate::search::evaluation::evaluate_batch;
-use crate::search::{Budget, Decisions, Decoder, RandomStreams, Rng, StopSignal};
+use crate::search::{Budget, Decisions, Decoder, RandomStreams, Rng, Solution, StopSignal};
 use crate::shop::{MAX_TICKS, Metric, Pin, Schedule, Shop, Span, Ticks};
 use crate::timing::{Problem, ScheduleMeasures};
 
@@ -115,11 +115,23 @@ impl Simulator {
         Ok(DispatchSimulation::new(shops, &self.ahead, policy).run(stop, &mut ties.fresh()))
     }
 
+    /// Like [`Self::decisions`]. Work of no length at one instant stays in the solution's order.
+    pub fn decisions_of(&self, solution: &Solution, keeps_starts: bool) -> Decisions {
+        let mut places = vec![0; solution.starts.len()];
+        (0..).zip(&solution.decisions.sequence).for_each(|(place, id)| places[id.index()] = place);
+        let mut schedule = solution.schedule(&self.problem);
+        schedule.placements.sort_by_key(|it| (it.start, places[it.operation.index()]));
+        self.decisions(&schedule, keeps_starts)
+    }
+
     /// The schedule's machines, order, resources and batches, for [`Self::retime`].
     pub fn decisions(&self, schedule: &Schedule, keeps_starts: bool) -> Decisions {
         let mut decisions = Decisions::in_order_of(&self.problem, schedule);
         for placed in schedule.placements.iter().filter(|_| keeps_starts) {
-            decisions.detail_mut(placed.operation).not_before = placed.start * self.parts;
+            let (detail, setup) =
+                (decisions.detail_mut(placed.operation), schedule.allocation(placed.operation));
+            detail.not_before = placed.start * self.parts;
+            detail.setup_not_before = setup.setup_start.unwrap_or(0) * self.parts;
         }
         decisions
     }

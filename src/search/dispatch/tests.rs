@@ -88,6 +88,19 @@ fn rules_and_schedules_keep_every_rule_of_a_drawn_shop() {
 }
 
 #[test]
+fn without_disturbances_a_schedule_keeps_its_times() {
+    for (case, mut rng) in seeded(90).enumerate() {
+        let problem = problem_of([plain_shop, real_shop, whole_shop][case % 3](&mut rng));
+        let solution = Solution::new(&problem, random_decisions(&problem, &mut rng));
+        let simulator = simulator(Shop::clone(&problem.shop), CALM, false);
+        let decisions = simulator.decisions_of(&solution, true);
+        if solution.measures.infeasibility == 0 {
+            assert_eq!(simulator.retime(1, &decisions).unwrap(), solution.measures, "{case}");
+        }
+    }
+}
+
+#[test]
 fn durations_and_breakdowns_have_their_means() {
     let mean = |duration, disturbances: Disturbances| {
         let disturbances = Disturbances { draws: 400, ..disturbances };

@@ -72,10 +72,10 @@ fn plain(jobs: usize, machines: usize, mut route: impl FnMut() -> Route) -> Shop
     shop
 }
 
-/// Jobs of 2 to 6 operations arrive as a Poisson process, and are due after 1.5 times their work.
+/// Jobs of 2 to 6 operations arrive as a Poisson process, and are due after 1.5 to 4 times their work.
 fn dynamic(jobs: usize, machines: usize, rng: &mut Rng) -> Shop {
     /// The share of the machines' time that the work takes on its quickest machines.
-    const LOAD: f64 = 0.9;
+    const LOAD: f64 = 0.8;
     let mut shop = plain(jobs, machines, || {
         (0..rng.random_range(2..=6)).map(|_| flexible_operation(machines, 3, rng)).collect()
     });
@@ -85,7 +85,8 @@ fn dynamic(jobs: usize, machines: usize, rng: &mut Rng) -> Shop {
     let mut releases = Vec::from_iter((0..jobs).map(|_| rng.random_range(0..=last)));
     releases.sort_unstable();
     for (job, release) in shop.jobs.iter_mut().zip(releases) {
-        let allowed = work(&shop.operations[job.operations.clone()]) * 3 / 2;
+        let allowed =
+            work(&shop.operations[job.operations.clone()]) * rng.random_range(15..=40) / 10;
         (job.release, job.due) = (release, Some(release + allowed));
         job.weight = [1, 2, 2, 2, 4][rng.random_range(0..5)];
     }
