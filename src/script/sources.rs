@@ -69,6 +69,7 @@ impl BuiltInFiles {
         "front",
         "ga",
         "gp",
+        "jobs",
         "memetic",
         "mpso",
         "multistart",

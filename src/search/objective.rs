@@ -199,6 +199,12 @@ impl ReferencePoint {
         objective.first_weights().map(|&weights| Self { weights, ..Self::default() })
     }
 
+    /// Whether it weighs some of the [`Metric::JOB_SUMS`], and nothing else.
+    pub fn is_job_sum(&self) -> bool {
+        let weighed = || self.weights.iter().filter(|&(_, weight)| weight > 0.0);
+        weighed().count() > 0 && weighed().all(|(metric, _)| Metric::JOB_SUMS.contains(&metric))
+    }
+
     #[inline(always)]
     pub fn cost(&self, metric: Metric, value: f64) -> f64 {
         let spared = (self.goals[metric] - value).max(0.0);

@@ -49,6 +49,8 @@ pub trait Walker: Send {
 #[serde(rename_all = "snake_case")]
 pub enum WalkMethod {
     Tabu(TabuSettings),
+    /// Tabu search that estimates its moves for a sum over the jobs of a plain shop too.
+    JobTabu(TabuSettings),
     Anneal(AnnealingSettings),
     /// For the makespan of a flow shop only.
     Permute(JobOrderSettings),

@@ -53,6 +53,10 @@ impl Metric {
         Self::Disruption,
     ];
 
+    /// The sums over jobs that depend on each job's completion alone, and never fall with it.
+    pub(crate) const JOB_SUMS: [Self; 4] =
+        [Self::Flowtime, Self::Tardiness, Self::WeightedTardiness, Self::LateJobs];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Makespan => "makespan",

@@ -84,6 +84,7 @@ impl CompiledConfig {
         let guide = objectives.guide.as_ref().unwrap_or(&objectives.goal).objective(&variables)?;
         variables.estimable = Walk::can_estimate(&problem, ReferencePoint::of(&guide));
         variables.makespan_only = guide.is_makespan();
+        variables.job_sum = ReferencePoint::of(&guide).is_some_and(|aim| aim.is_job_sum());
         variables.waiting_pays = guide.rewards_waiting();
         variables.wants_slack = guide.level_is(1, Metric::Tightness);
         variables.criteria = objectives.front.len();

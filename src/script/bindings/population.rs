@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use rhai::Dynamic;
+use rhai::{Array, Dynamic, Map};
 
 use crate::error::Error;
 use crate::script::api::{ApiBuilder, ComponentHandle, RunHandle, SearchComponent};
-use crate::script::language::arguments::{ScriptResult, count, number, number_within};
+use crate::script::language::arguments::{OptionMap, ScriptResult, count, number, number_within};
 use crate::search::population::Population;
+use crate::search::population::whole_jobs::{self, BreedingSettings, JobOperator};
 use crate::search::{SearchContext, Solution};
+
+const BREED_OPTIONS: &[&str] = &["mix", "split", "shift", "swap", "reach", "choose_again", "tries"];
 
 impl SearchComponent for Population {
     const NAME: &str = "Population";
@@ -72,7 +75,75 @@ pub fn register(api: &mut ApiBuilder) {
             "Drops members down to `size`: the worse of the closest pair while they are nearer \
              than `spacing`, else the worst.",
             cull,
+        )
+        .function(
+            "population.breed(count, options: map) -> array",
+            "Up to `count` children of random members, made on every core by moving whole jobs with \
+             their parts. The operators have weights: with `mix` (4) up to half of the jobs are as in \
+             another member, and with `split` (4) those after some time; with `shift` (1) a job takes \
+             the times of one that is at most `reach` (30) jobs away, and with `swap` (1) the two take \
+             each other's. `choose_again` (0.5) is the chance that those jobs take the machines where \
+             they end soonest. A child is the best of `tries` (3), each of which is an evaluation.",
+            breed,
+        )
+        .options(BREED_OPTIONS)
+        .property(
+            "population.spread -> number",
+            "The mean distance in time between two members, which is the mean difference between an \
+             operation's two starts.",
+            |all: &mut PopulationHandle| all.with(|all, context| all.spread(&context.problem)),
+        )
+        .function(
+            "population.admit(children: array, size, spacing)",
+            "Takes in each solution that beats all members within `spacing` of it in time, in place of \
+             those. Beyond `size` members, the worst is dropped.",
+            admit,
         );
+}
+
+fn breed(all: PopulationHandle, children: Dynamic, options: Map) -> ScriptResult<Array> {
+    let options = OptionMap::new(options, BREED_OPTIONS)?;
+    let mut operators = JobOperator::USUAL_WEIGHTS;
+    for (name, (_, weight)) in BREED_OPTIONS.iter().zip(&mut operators) {
+        *weight = options.number(name, 0.0..=1e6)?.unwrap_or(*weight);
+    }
+    if operators.iter().all(|&(_, weight)| weight == 0.0) {
+        let error = Error::input("every operator has the weight 0");
+        return Err(error.help("give `mix`, `split`, `shift` or `swap` a weight").into());
+    }
+    let settings = BreedingSettings {
+        operators,
+        tries: options.count("tries", 1..=1_000)?.unwrap_or(3) as u64,
+        reach: options.count("reach", 1..=1_000_000)?.unwrap_or(30),
+        choose_again: options.number("choose_again", 0.0..=1.0)?.unwrap_or(0.5),
+    };
+    all.with(|all, context| {
+        let most = Population::max_size(&context.problem);
+        let children = count(&children, "the number of children", 1..=most)?;
+        if all.generation().size() == 0 {
+            return Err(empty().into());
+        }
+        let children = whole_jobs::breed(context, all, children, &settings);
+        Ok(children.into_iter().map(Dynamic::from).collect())
+    })
+}
+
+fn admit(
+    to: PopulationHandle,
+    children: Array,
+    size: Dynamic,
+    spacing: Dynamic,
+) -> ScriptResult<()> {
+    let spacing = number_within(&spacing, "the spacing", 0.0..=1e18)?;
+    let children: Option<Vec<_>> = children.into_iter().map(Dynamic::try_cast).collect();
+    let children = children.ok_or_else(|| {
+        Error::input("`admit` takes only solutions").help("a walk's solution is `walk.best`")
+    })?;
+    to.with(|population, context| {
+        let size = count(&size, "the size", 1..=Population::max_size(&context.problem))?;
+        children.into_iter().for_each(|child| population.admit(context, child, size, spacing));
+        Ok(())
+    })
 }
 
 fn tournament(all: PopulationHandle, entrants: Dynamic) -> ScriptResult<i64> {

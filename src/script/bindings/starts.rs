@@ -7,6 +7,7 @@ use rhai::Dynamic;
 use crate::script::api::{ApiBuilder, RunHandle};
 use crate::script::language::arguments::{ScriptResult, number_within};
 use crate::search::population::operators::blend;
+use crate::search::population::whole_jobs::job_by_job;
 use crate::search::starts::{InitialSolutionKind, balanced};
 use crate::search::{Decisions, Decoder, Decoding, Problem, Rng, Solution};
 
@@ -35,6 +36,16 @@ pub fn register(api: &mut ApiBuilder) {
             |run: RunHandle, haste: Dynamic| -> ScriptResult<SharedSolution> {
                 let haste = number_within(&haste, "`haste`", 0.0..=1e6)?;
                 Ok(build(&run, |problem, rng| balanced(problem, haste, rng)))
+            },
+        )
+        .function(
+            "run.job_by_job(scatter) -> Solution",
+            "Whole jobs in the order of their due dates, on the machines where they end soonest. Each \
+             is put back by a random time of up to `scatter` × the mean load of a machine, and a \
+             heavy job by less.",
+            |run: RunHandle, scatter: Dynamic| -> ScriptResult<SharedSolution> {
+                let scatter = number_within(&scatter, "`scatter`", 0.0..=1e3)?;
+                Ok(build(&run, |problem, rng| job_by_job(problem, scatter, rng)))
             },
         )
         .function(

@@ -19,6 +19,7 @@ use crate::shop::{JobId, Metrics};
 
 const TABU_OPTIONS: &[&str] =
     &["tenure", "machine_tenure", "thrift", "patience", "weights", "goals"];
+const JOB_TABU_OPTIONS: &[&str] = &["tenure", "machine_tenure", "patience", "weights"];
 const ANNEAL_OPTIONS: &[&str] = &[
     "patience",
     "weights",
@@ -96,6 +97,18 @@ pub fn register(api: &mut ApiBuilder) {
     .overload("run.tabu(start: Solution) -> Walk", |run: RunHandle, start: Arc<Solution>| {
         tabu(run, start, Map::new())
     })
+    .function(
+        "run.job_tabu(start: Solution, options: map) -> Walk",
+        "Tabu search that estimates its moves for a `job_sum` in a `plain` shop, and is `run.tabu` \
+         elsewhere. A move makes the best change on the critical paths of late jobs, and those on \
+         other machines that gain a quarter as much. It takes `tenure`, `machine_tenure`, \
+         `patience` and `weights`.",
+        |run: RunHandle, start: Arc<Solution>, options: Map| -> ScriptResult<WalkHandle> {
+            let options = OptionMap::new(options, JOB_TABU_OPTIONS)?;
+            create(&run, start, WalkMethod::JobTabu(tabu_settings(&options)?), &options)
+        },
+    )
+    .options(JOB_TABU_OPTIONS)
     .function(
         "run.anneal(start: Solution, options: map) -> Walk",
         "Annealing that steers its temperature to accept the share `acceptance` (0.01) of worse \
@@ -205,7 +218,7 @@ fn job_order(walk: &mut Walk) -> ScriptResult<&mut JobOrderSettings> {
 
 fn thrift(walk: &mut WalkHandle) -> ScriptResult<f64> {
     match &walk.block().method {
-        WalkMethod::Tabu(settings) => Ok(settings.thrift),
+        WalkMethod::Tabu(settings) | WalkMethod::JobTabu(settings) => Ok(settings.thrift),
         _ => Err(Error::input("only tabu search has `thrift`").into()),
     }
 }

@@ -179,6 +179,8 @@ mod tests {
         flexibility: 2.5,
         estimable: true,
         makespan_only: true,
+        job_sum: false,
+        plain: true,
         flow_shop: false,
         planned: false,
         resources: 0,

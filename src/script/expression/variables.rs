@@ -12,6 +12,8 @@ pub struct RunVariables {
     pub flexibility: f64,
     pub estimable: bool,
     pub makespan_only: bool,
+    pub job_sum: bool,
+    pub plain: bool,
     pub flow_shop: bool,
     pub planned: bool,
     pub extended: bool,
@@ -85,6 +87,12 @@ impl RunVariables {
             .about("Whether tabu search can estimate its moves for this shop and objective."),
         RunVariable::condition("makespan_only", |v| v.makespan_only.into())
             .about("Whether the objective's first expression is the makespan alone."),
+        RunVariable::condition("job_sum", |v| v.job_sum.into()).about(
+            "Whether the objective's first expression is a weighted sum of `weighted_tardiness`, \
+             `tardiness`, `late_jobs` and `flowtime`, or one of them.",
+        ),
+        RunVariable::condition("plain", |v| v.plain.into())
+            .about("Whether work waits only for its job's release, its job and its machine."),
         RunVariable::condition("flow_shop", |v| v.flow_shop.into())
             .about("Whether it is a plain flow shop, with identical machines at each stage."),
         RunVariable::condition("planned", |v| v.planned.into()).about(
@@ -123,6 +131,7 @@ impl RunVariables {
             resources: problem.shop.resources.len(),
             extended: problem.is_extended(),
             flexibility: problem.flexibility(),
+            plain: problem.is_plain(),
             flow_shop: problem.is_flow_shop(),
             planned: problem.has_plan(),
             threads,

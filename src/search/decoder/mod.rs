@@ -77,7 +77,7 @@ impl Decoder {
             (Decoding::SemiActive, _) => self.time(problem, decisions),
             _ if problem.is_extended() => self.time(problem, decisions),
             (Decoding::Active, Some(plain)) if problem.custom().is_none() => {
-                self.fill_gaps(plain, decisions);
+                self.fill_gaps(plain, decisions, |_| false);
                 problem.built_in_measures(&self.timetable)
             }
             // Filling a gap changes the setup behind it, so the new order is timed afresh.
@@ -132,11 +132,28 @@ impl Decoder {
     /// Reorders the sequence so that each operation takes the earliest gap that it fits.
     pub(super) fn make_active(&mut self, problem: &Problem, decisions: &mut Decisions) {
         match problem.as_plain() {
-            Some(plain) => self.fill_gaps(plain, decisions),
+            Some(plain) => self.fill_gaps(plain, decisions, |_| false),
             None if problem.is_extended() => return,
-            None => self.fill_gaps(problem, decisions),
+            None => self.fill_gaps(problem, decisions, |_| false),
         }
         decisions.sort_by_key(problem, |id| self.timetable.span(id));
+    }
+
+    /// Gives each operation that `is_free` the machine on which it ends soonest when gaps are filled.
+    pub(super) fn choose_machines(
+        &mut self,
+        problem: &Problem,
+        decisions: &mut Decisions,
+        is_free: impl Fn(OperationId) -> bool,
+    ) {
+        match problem.as_plain() {
+            Some(plain) => self.fill_gaps(plain, decisions, &is_free),
+            None if problem.is_extended() => return,
+            None => self.fill_gaps(problem, decisions, &is_free),
+        }
+        for id in problem.shop.operation_ids().filter(|&id| is_free(id)) {
+            decisions.assign(problem, id, self.timetable.machine_of(id));
+        }
     }
 
     /// Times the sequence from place `from` on. With `RECORD`, a later call may start further in.
@@ -262,6 +279,7 @@ impl Decoder {
         &mut self,
         rules: R,
         decisions: &Decisions,
+        is_free: impl Fn(OperationId) -> bool,
     ) {
         self.reusable = 0;
         self.timetable.clear();
@@ -279,11 +297,19 @@ impl Decoder {
             }
             let (on, hold) =
                 (decisions.option(&rules, operation), decisions.hold(&rules, operation));
-            let arrival = self.timetable.arrival(rules, operation, on).not_before(rules, hold);
-            let queue = &mut self.queues[on.machine.index()];
+            let mut arrival = self.timetable.arrival(rules, operation, on).not_before(rules, hold);
+            if is_free(operation) {
+                let arrivals =
+                    rules.options(operation).iter().map(|&on| OperationArrival { on, ..arrival });
+                let end = |it: &OperationArrival| {
+                    earliest_gap(rules, &self.queues[it.on.machine.index()], *it).1.end
+                };
+                arrival = arrivals.min_by_key(end).unwrap_or(arrival);
+            }
+            let queue = &mut self.queues[arrival.on.machine.index()];
             let (gap, span) = earliest_gap(rules, queue, arrival);
             queue.insert(gap, (span, operation));
-            self.timetable.book_in_gap(operation, on, span);
+            self.timetable.book_in_gap(operation, arrival.on, span);
         }
     }
 }

@@ -117,7 +117,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     ///
     /// Such a path would force both inequalities the other way, even with durations of zero.
     #[inline(always)]
-    fn may_follow(&self, mover: u32, target: u32) -> bool {
+    pub(super) fn may_follow(&self, mover: u32, target: u32) -> bool {
         let successor = self.node(self.slot_node[mover as usize] + 1);
         let target = self.node(self.slot_node[target as usize]);
         (successor.slot != target.slot)
@@ -128,7 +128,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
 
     /// True only if no path leads from the target to the mover's job predecessor.
     #[inline(always)]
-    fn may_precede(&self, mover: u32, target: u32) -> bool {
+    pub(super) fn may_precede(&self, mover: u32, target: u32) -> bool {
         let predecessor = self.node(self.slot_node[mover as usize] - 1);
         let target = self.node(self.slot_node[target as usize]);
         (predecessor.slot != target.slot)

@@ -12,6 +12,8 @@ mod boundary;
 mod building;
 mod editing;
 mod gaps;
+mod job_slacks;
+mod job_sum_tabu;
 mod moves;
 mod tabu;
 mod tabu_list;
@@ -23,6 +25,7 @@ mod windows;
 
 use rand::RngExt;
 
+pub use self::job_sum_tabu::JobSumTabu;
 pub use self::tabu::GraphTabu;
 pub use self::tabu_list::SavedTabuList;
 pub use self::time_int::{TimeInt, fits_32_bits};

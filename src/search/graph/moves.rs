@@ -211,7 +211,12 @@ impl<T: TimeInt, A: MoveScorer<T>> InsertionMoveVisitor<T> for TabuFilter<'_, '_
 impl<T: TimeInt> ScheduleGraph<T> {
     /// Whether `test` holds for the pairs of nodes, in their present order, that a shift reverses.
     #[inline(always)]
-    fn reversed_arcs(&self, from: u32, to: u32, mut test: impl FnMut(u32, u32) -> bool) -> bool {
+    pub(super) fn reversed_arcs(
+        &self,
+        from: u32,
+        to: u32,
+        mut test: impl FnMut(u32, u32) -> bool,
+    ) -> bool {
         let (from, to) = (from as usize, to as usize);
         let mover = self.slot_node[from];
         let passed =

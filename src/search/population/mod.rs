@@ -9,6 +9,7 @@ mod selection;
 mod steady_state;
 #[cfg(test)]
 mod tests;
+pub mod whole_jobs;
 
 pub use self::generation::Generation;
 pub use self::steady_state::{MachineSequences, Population};

@@ -90,6 +90,42 @@ impl Population {
         self.distances.iter().flatten().sum::<u64>() as f64 / pairs.max(1) as f64
     }
 
+    /// The mean [distance in time](distance_in_time) between two members.
+    pub fn spread(&self, problem: &Problem) -> f64 {
+        let count = self.tags.len();
+        let pairs = (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let distances =
+            pairs.map(|(a, b)| distance_in_time(problem, self.solution(a), self.solution(b)));
+        distances.sum::<f64>() / (count * count.saturating_sub(1) / 2).max(1) as f64
+    }
+
+    /// Takes the child in if it beats every member within `spacing` of it in time, which it replaces.
+    /// With `size` members it must also beat the worst, and replaces that if none is near.
+    pub fn admit(
+        &mut self,
+        context: &SearchContext,
+        child: Arc<Solution>,
+        size: usize,
+        spacing: f64,
+    ) {
+        let (problem, objective) = (&context.problem, &context.objective);
+        let (all, score) = (0..self.tags.len(), objective.score(&child.measures));
+        let beats = |index| score < objective.score(self.measures(index));
+        if all.len() >= size && !all.clone().any(beats) {
+            return;
+        }
+        let mut stays = Vec::with_capacity(all.len());
+        for index in all {
+            stays.push(distance_in_time(problem, &child, self.solution(index)) > spacing);
+            if !stays[index] && !beats(index) {
+                return;
+            }
+        }
+        self.retain(&stays);
+        self.add(problem, child, 0.0);
+        self.cull(objective, size, 0.0);
+    }
+
     /// The index of the best of `entrants` members drawn at random.
     pub fn tournament(&self, by: &Objective, entrants: usize, rng: &mut Rng) -> Option<usize> {
         let score = |index| by.score(self.measures(index));
@@ -109,7 +145,7 @@ impl Population {
             let workload = measures.metrics[Metric::TotalWorkload].to_bits();
             (objective.score(measures), workload, Reverse(index))
         }));
-        let pairs = (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let pairs = (0..count).filter(|_| spacing > 0.0).flat_map(|a| (0..a).map(move |b| (a, b)));
         let pairs = pairs.map(|(a, b)| (self.distances[a][b], a, b));
         let mut close = Vec::from_iter(pairs.filter(|&(distance, ..)| (distance as f64) < spacing));
         close.sort_unstable();
@@ -143,6 +179,13 @@ impl Population {
         retain(&mut self.distances, stays);
         self.distances.iter_mut().for_each(|row| retain(row, stays));
     }
+}
+
+/// The mean difference between an operation's two starts, in the shop's unit.
+fn distance_in_time(problem: &Problem, a: &Solution, b: &Solution) -> f64 {
+    let differences = a.starts.iter().zip(&b.starts).map(|(a, b)| a.abs_diff(*b));
+    let sum = differences.fold(0, u64::wrapping_add);
+    sum as f64 * problem.shop.clock.in_units(1) / a.starts.len() as f64
 }
 
 #[derive(Serialize, Deserialize)]

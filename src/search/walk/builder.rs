@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::search::flow::JobOrderAnnealing;
 use crate::search::graph::{
-    GraphTabu, SavedTabuList, TimeInt, WeightedSumTabu, can_estimate_sum, fits_32_bits,
+    GraphTabu, JobSumTabu, SavedTabuList, TimeInt, WeightedSumTabu, can_estimate_sum, fits_32_bits,
 };
 use crate::search::local_search::{
     Annealing, AnnealingState, Neighbourhood, SampledTabu, SampledTabuState,
 };
+use crate::search::walker::WalkMethod::{Anneal, JobTabu, Permute, Tabu};
 use crate::search::walker::{JobOrderSettings, TabuSettings, WalkMethod, Walker};
 use crate::search::{Decisions, Objective, ReferencePoint, Solution};
 use crate::shop::{JobId, Ticks};
@@ -55,6 +56,12 @@ impl<T: TimeInt> SavableWalker for WeightedSumTabu<T> {
     }
 }
 
+impl SavableWalker for JobSumTabu {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::GraphTabu(self.moves.current_decisions(), self.moves.tabu.save())
+    }
+}
+
 impl<T: TimeInt> SavableWalker for JobOrderAnnealing<T> {
     fn save(&self) -> SavedWalker {
         SavedWalker::Order(self.order.clone())
@@ -64,7 +71,6 @@ impl<T: TimeInt> SavableWalker for JobOrderAnnealing<T> {
 /// How a walk evaluates its moves, which depends on its method, the shop and the objective.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[expect(clippy::large_enum_variant, reason = "a walk has one, and copies it once in a step")]
 pub enum MoveEvaluation {
     /// Times every move in full.
     Exact,
@@ -73,6 +79,8 @@ pub enum MoveEvaluation {
     /// Does so, and weighs it against the machines' work.
     #[serde(rename = "trading")]
     WeightedGraph(ReferencePoint),
+    /// Estimates each job's completion on the graph.
+    JobSum(ReferencePoint),
     /// Times whole orders of a flow shop's jobs.
     Order,
 }
@@ -86,6 +94,11 @@ impl MoveEvaluation {
             Some(aim) if weighs_more(aim) => Self::WeightedGraph(aim),
             Some(_) => Self::Graph,
         }
+    }
+
+    pub fn of_job_tabu(problem: &Problem, aim: Option<ReferencePoint>) -> Self {
+        let sum = aim.filter(|aim| problem.is_plain() && aim.is_job_sum());
+        sum.map_or_else(|| Self::of_tabu(problem, aim), Self::JobSum)
     }
 }
 
@@ -103,17 +116,15 @@ impl WalkerBuilder<'_> {
         let Self { problem, best, .. } = *self;
         let around = || Neighbourhood::around(problem, self.objective, &best.decisions);
         match (self.method.clone(), self.evaluation) {
-            (WalkMethod::Anneal(_), _) => {
-                Box::new(Annealing::new(around(), best, AnnealingState::default()))
-            }
-            (WalkMethod::Permute(settings), _) => self.on_job_order(settings, None),
-            (WalkMethod::Tabu(tabu), MoveEvaluation::Exact) => Box::new(SampledTabu::new(
+            (Anneal(_), _) => Box::new(Annealing::new(around(), best, AnnealingState::default())),
+            (Permute(settings), _) => self.on_job_order(settings, None),
+            (Tabu(tabu) | JobTabu(tabu), MoveEvaluation::Exact) => Box::new(SampledTabu::new(
                 around(),
                 best,
                 tabu,
                 SampledTabuState::new(&best.decisions),
             )),
-            (WalkMethod::Tabu(tabu), _) => self.on_graph(tabu, None),
+            (Tabu(tabu) | JobTabu(tabu), _) => self.on_graph(tabu, None),
         }
     }
 
@@ -122,16 +133,16 @@ impl WalkerBuilder<'_> {
         let Self { problem, best, .. } = *self;
         let at = |current| Neighbourhood::at(problem, self.objective, &current);
         Some(match (self.method.clone(), saved) {
-            (WalkMethod::Anneal(_), SavedWalker::Annealing(current, state)) => {
+            (Anneal(_), SavedWalker::Annealing(current, state)) => {
                 Box::new(Annealing::new(at(current), best, *state))
             }
-            (WalkMethod::Permute(settings), SavedWalker::Order(order)) => {
+            (Permute(settings), SavedWalker::Order(order)) => {
                 self.on_job_order(settings, Some(order))
             }
-            (WalkMethod::Tabu(tabu), SavedWalker::SampledTabu(current, state)) => {
+            (Tabu(tabu) | JobTabu(tabu), SavedWalker::SampledTabu(current, state)) => {
                 Box::new(SampledTabu::new(at(current), best, tabu, *state))
             }
-            (WalkMethod::Tabu(tabu), SavedWalker::GraphTabu(current, tabu_list)) => {
+            (Tabu(tabu) | JobTabu(tabu), SavedWalker::GraphTabu(current, tabu_list)) => {
                 self.on_graph(tabu, Some((&current, tabu_list)))
             }
             _ => return None,
@@ -160,7 +171,9 @@ impl WalkerBuilder<'_> {
         tabu: TabuSettings,
         at: Option<(&Decisions, SavedTabuList)>,
     ) -> Box<dyn SavableWalker> {
-        if fits_32_bits(self.problem) {
+        if let MoveEvaluation::JobSum(aim) = self.evaluation {
+            Box::new(JobSumTabu::new(self.plain(), &self.best.decisions, at, (tabu, aim)))
+        } else if fits_32_bits(self.problem) {
             self.on_graph_of::<i32>(tabu, at)
         } else {
             self.on_graph_of::<i64>(tabu, at)

@@ -92,6 +92,7 @@ impl Walk {
         let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| ReferencePoint::of(objective));
         let evaluation = match self.method {
             WalkMethod::Tabu(_) => MoveEvaluation::of_tabu(problem, aim),
+            WalkMethod::JobTabu(_) => MoveEvaluation::of_job_tabu(problem, aim),
             WalkMethod::Anneal(_) => MoveEvaluation::Exact,
             WalkMethod::Permute(_) => MoveEvaluation::Order,
         };
