@@ -20,8 +20,7 @@ fn params() {
 
         patience: 5,         // the moves without a gain after which a walk ends
         tenure: 9.0,
-        until_on_time: 0,    // with 1, it ends once no job is late
-        moves: 1000000, acceptance: 0.01, gain: 0.1, temperature: 0.0, urgency: 1.0, push_every: 2500, critical: 0.8,
+        moves: "min(operations, effort / 200) + 10",   // the most that it makes
     }
 }
 
@@ -44,15 +43,17 @@ fn step(run, p) {
     };
 
     let walks = [];
-    let options = if run.plain { #{ patience: p.patience, tenure: p.tenure } } else {
-        #{ patience: p.patience, acceptance: p.acceptance, gain: p.gain, temperature: p.temperature, urgency: p.urgency, push_every: p.push_every, critical: p.critical, focus: "first" } };
-    for start in starts { walks.push(if run.plain { run.job_tabu(start, options) } else { run.anneal(start, options) }); }
+    for start in starts {
+        walks.push(run.job_tabu(start, #{ patience: p.patience, tenure: p.tenure }));
+    }
     run.advance(walks, p.moves);
 
     population.admit(walks.map(|| this.best), p.size, p.spacing * this.first_spread);
     if is_founding { this.first_spread = population.spread; }
     if run.iteration % 16 == 0 { run.plot("spread", population.spread); }
-    if p.until_on_time > 0 && run.best.valid && run.best.late_jobs == 0 { run.finish(); }
+
+    // With no job late, the time is better spent on the objective's later expressions.
+    if run.tie_breakers > 0 && run.best.objective == 0 { run.finish(); }
 }
 
 /// The next few founders: first those that earlier phases have left.

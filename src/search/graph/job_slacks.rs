@@ -194,8 +194,11 @@ fn weigh_delays(table: &JobSlacks, first: u32, delays: &MoveDelays) -> i64 {
     let mut total = 0;
     for (part, [rooms, prices]) in table.prices.iter().enumerate() {
         let slacks = |node: u32| &table.slacks[node as usize * table.prices.len() + part].0;
-        let delayed = [0, 1, 2, 3, 4].map(|it| (slacks(delays[it].0), narrow(delays[it].1)));
         let (first, mut sum) = (slacks(first), 0_i32);
+        let mut delayed = [(first, 0); 5];
+        for k in 0..delayed.len() {
+            delayed[k] = (slacks(delays[k].0), narrow(delays[k].1));
+        }
         for i in 0..WIDTH {
             let mut rise = if first[i] == 0 { rooms.0[i] } else { rooms.0[i].max(0) };
             for (slack, delay) in delayed {

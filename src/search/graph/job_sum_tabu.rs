@@ -1,7 +1,5 @@
 //! Tabu search for a sum over jobs: estimate the moves on all critical paths, and make the best few.
 
-use std::iter::once;
-
 use super::job_slacks::{JobSlacks, MoveDelays};
 use super::moves::{GraphMove, TabuMoves};
 use super::tabu_list::SavedTabuList;
@@ -13,11 +11,11 @@ use crate::timing::{MetricSums, PlainProblem};
 
 /// The most operations that a shift passes, and the most gaps that are tried on another machine.
 const REACH: u32 = 3;
-/// A change is made along with the best one if it gains at least one part in so many of its gain.
+/// A change is made along with the best one if it gains at least its gain divided by this.
 const GAIN_DIVISOR: i64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum SequenceChange {
+enum SequenceChange {
     /// The operation in slot `from` takes slot `to` of its lane.
     Shift { from: u32, to: u32 },
     /// The node goes behind the slot `gap`, on the machine of the graph's option number `option`.
@@ -33,7 +31,7 @@ pub struct JobSumTabu {
     /// The operations on the critical paths of late jobs.
     critical: Vec<u32>,
     /// The allowed changes with their estimates, as far as they may be among those that are made.
-    pub(super) candidates: Vec<(i64, SequenceChange)>,
+    candidates: Vec<(i64, SequenceChange)>,
     /// The estimate that a further candidate must be under.
     limit: i64,
     /// By lane: whether this move has changed it.
@@ -123,7 +121,7 @@ impl JobSumTabu {
             }
             let opens_block = joins(self, to);
             if opens_block || leaves(self, slot) {
-                self.offer_shift(slot, to, once(slot).chain(to..slot));
+                self.offer_shift(slot, to);
             }
             if opens_block {
                 break;
@@ -135,24 +133,24 @@ impl JobSumTabu {
                 break;
             }
             if joins(self, from) || leaves(self, to) {
-                self.offer_shift(from, to, (slot..to + 1).chain(once(from)));
+                self.offer_shift(from, to);
             }
         }
     }
 
-    /// `reordered` has the slots from one to the other, in the order that the shift gives them.
     #[inline(always)]
-    fn offer_shift(&mut self, from: u32, to: u32, reordered: impl Iterator<Item = u32>) {
+    fn offer_shift(&mut self, from: u32, to: u32) {
         let (graph, slacks) = (&self.moves.graph, &self.slacks);
         let (first, last) = (from.min(to) as usize, from.max(to) as usize);
         let (mut end, mut delays, mut at_least) =
             (graph.slot_completion[first - 1], [(NONE, 0); 5], 0);
-        reordered.enumerate().for_each(|(place, slot)| {
-            let v = graph.slot_node[slot as usize];
+        for slot in first..last + 1 {
+            let passed = if from < to { slot + 1 } else { slot - 1 };
+            let v = graph.slot_node[if slot == to as usize { from as usize } else { passed }];
             end = end.max(graph.node(v - 1).completion) + graph.node(v).duration;
-            delays[place] = slacks.delay(v + 1, end);
-            at_least += slacks.critical[v as usize + 1].by_job * delays[place].1;
-        });
+            delays[slot - first] = slacks.delay(v + 1, end);
+            at_least += slacks.critical[v as usize + 1].by_job * delays[slot - first].1;
+        }
         let next = graph.slot_node[last + 1];
         delays[4] = slacks.delay(next, end);
         at_least += slacks.critical[next as usize].by_machine * delays[4].1;

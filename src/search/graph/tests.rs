@@ -3,10 +3,13 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::blocks::InsertionMoveVisitor;
+use super::job_slacks::JobSlacks;
 use super::*;
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
 use crate::search::walker::{TabuSettings, Walker};
-use crate::search::{Decisions, Objective, ObjectiveLevel, Problem, Rng, SearchContext, Solution};
+use crate::search::{
+    Decisions, Objective, ObjectiveLevel, Problem, ReferencePoint, Rng, SearchContext, Solution,
+};
 use crate::shop::testing::{plain_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
 
@@ -200,4 +203,66 @@ fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
         shortened += usize::from(new < old);
     }
     assert!(shortened > 100, "{shortened}");
+}
+
+/// Jobs with due dates and weights, with times so long or so many terms that slacks are scaled or
+/// take several vectors, and a random sum over them.
+fn job_sum_search(rng: &mut Rng) -> (Problem, ReferencePoint, JobSumTabu) {
+    let route: &[&[(usize, Ticks)]] = &[&[(0, 2), (1, 3)], &[(1, 1), (2, 4)]];
+    let mut shop = if rng.random_bool(0.1) { shop_of(3, &[route; 35]) } else { plain_shop(rng) };
+    let scale = [1, 1_000_003][rng.random_range(0..2)];
+    shop.operations.iter_mut().flat_map(|it| &mut it.on).for_each(|on| on.duration *= scale);
+    for job in &mut shop.jobs {
+        job.due = rng.random_bool(0.8).then(|| rng.random_range(0..30) * scale);
+        job.weight = rng.random_range(0..5);
+    }
+    let mut aim = ReferencePoint::default();
+    (0..2).for_each(|_| aim.weights[Metric::JOB_SUMS[rng.random_range(0..4)]] += 1.0);
+    let problem = problem_of(shop);
+    let (start, settings) = (random_decisions(&problem, rng), TabuSettings::default());
+    let search = JobSumTabu::new(problem.as_plain().unwrap(), &start, None, (settings, aim));
+    (problem, aim, search)
+}
+
+#[test]
+fn a_search_for_a_job_sum_makes_no_cycle_and_keeps_the_best_that_it_passes() {
+    let mut improved = 0;
+    for mut rng in seeded(120) {
+        let (problem, aim, mut search) = job_sum_search(&mut rng);
+        let value = |decisions| aim.value(&Solution::new(&problem, decisions).measures.metrics);
+        let first = value(search.current_decisions(&problem));
+        let mut least = first;
+        for _ in 0..15 {
+            let is_record = search.step(&mut rng);
+            search.moves.graph.assert_sound(&problem);
+            let now = value(search.current_decisions(&problem));
+            let measures = search.current_measures(&problem, &ScheduleMeasures::default());
+            assert_eq!((is_record, aim.value(&measures.metrics)), (now < least, now));
+            least = least.min(now);
+        }
+        assert_eq!(value(search.best(&problem)), least);
+        improved += usize::from(least < first);
+    }
+    assert!(improved > 80, "{improved}");
+}
+
+#[test]
+fn an_estimate_counts_the_job_that_gains_and_the_slack_of_the_one_that_loses() {
+    for scale in [1, 1 << 20] {
+        // The swap brings the second job from 6 to 2, and the first from 4 to 6.
+        let mut shop = shop_of(1, &[&[&[(0, 4 * scale)]], &[&[(0, 2 * scale)]]]);
+        (shop.jobs[0].due, shop.jobs[1].due) = (Some(5 * scale), Some(3 * scale));
+        (shop.jobs[0].weight, shop.jobs[1].weight) = (1, 2);
+        let (problem, mut aim) = (problem_of(shop), ReferencePoint::default());
+        aim.weights[Metric::WeightedTardiness] = 1.0;
+        let start = Decisions::new(problem.shop.operation_ids().collect(), vec![0; 2]);
+        let graph = ScheduleGraph::new(problem.as_plain().unwrap(), &start);
+        let (mut slacks, mut critical) = (JobSlacks::new(&problem, &graph, &aim), Vec::new());
+        slacks.update(&graph, &mut critical);
+        assert_eq!((slacks.cost(&graph), critical), (6.0 * scale as f64, vec![3, 1]));
+
+        let mut delays = [(NONE, 0); 5];
+        (delays[0], delays[1]) = (slacks.delay(4, 2 * scale), slacks.delay(2, 6 * scale));
+        assert_eq!(slacks.estimate(1, &delays) as f64 * slacks.unit, -5.0 * scale as f64);
+    }
 }

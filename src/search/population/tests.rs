@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::operators::{self, Crossover, Mutation, blend};
 use super::steady_state::MachineSequences;
+use super::whole_jobs::{BreedingSettings, JobOperator, breed, job_by_job};
 use super::{Generation, Population};
 use crate::search::starts::InitialSolutionKind;
 use crate::search::testing::{
@@ -296,4 +297,53 @@ fn culling_many_at_once_leaves_the_same_as_culling_one_at_a_time() {
         let tags = |of: &Population| of.tags().to_vec();
         assert_eq!((tags(&at_once), at_once.distances), (tags(&in_turn), in_turn.distances));
     }
+}
+
+#[test]
+fn a_child_must_beat_the_members_near_it_and_the_worst() {
+    // The flowtimes are 10, 11, 13 and 14. The second is 1 from the first, the third 5/3 from the last.
+    let orders = [[0, 1, 2], [1, 0, 2], [2, 0, 1], [2, 1, 0]];
+    let all = family(&orders.map(|order| (order, [0; 3])));
+    let context = context_of(Shop::clone(&three_jobs().shop));
+    let flowtimes = |children: &[usize], size, spacing| {
+        let mut population = Population::default();
+        for &child in children {
+            population.admit(&context, Arc::clone(all.solution(child)), size, spacing);
+        }
+        let members = (0..population.tags().len()).map(|index| population.solution(index));
+        Vec::from_iter(members.map(|it| it.measures.metrics[Metric::Flowtime]))
+    };
+    assert_eq!(flowtimes(&[0, 1, 3], 3, 1.0), [10.0, 14.0]);
+    assert_eq!(flowtimes(&[3, 1, 0], 2, 1.0), [14.0, 10.0]);
+    assert_eq!(flowtimes(&[3, 1, 0], 2, 0.5), [11.0, 10.0]);
+    assert_eq!(flowtimes(&[0, 0, 2, 3], 2, 0.0), [10.0, 13.0]);
+    assert_eq!(family(&[(orders[0], [0; 3]), (orders[1], [0; 3])]).spread(&context.problem), 1.0);
+}
+
+#[test]
+fn children_of_whole_jobs_are_valid_within_the_budget_and_alike_on_any_threads() {
+    let pools =
+        [1, 2].map(|count| rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap());
+    let mut count = 0;
+    for mut rng in seeded(30) {
+        let shop = real_shop(&mut rng);
+        let [alone, together] = pools.each_ref().map(|pool| {
+            let (mut context, mut population) = (context_of(shop.clone()), Population::default());
+            let problem = Arc::clone(&context.problem);
+            for _ in 0..3 {
+                let founder = job_by_job(&problem, 1.0, &mut context.streams.fresh());
+                population.add(&problem, Arc::new(Solution::new(&problem, founder)), 0.0);
+            }
+            let operators = JobOperator::USUAL_WEIGHTS.map(|(operator, _)| (operator, 1.0));
+            let settings = BreedingSettings { operators, tries: 2, reach: 3, choose_again: 0.5 };
+            context.budget.limit = Some(15);
+            let children = pool.install(|| breed(&mut context, &population, 10, &settings));
+            assert!(context.budget.spent() == 15 && children.len() <= 8);
+            children.iter().for_each(|child| assert_valid(&problem, child));
+            children
+        });
+        assert_eq!(alone, together);
+        count += alone.len();
+    }
+    assert!(count > 100, "{count}");
 }

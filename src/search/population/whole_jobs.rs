@@ -205,7 +205,15 @@ impl<'a> WishedStarts<'a> {
         decoder: &mut Decoder,
         choose_again: bool,
     ) -> Decisions {
-        self.decisions.sort_by_key(problem, |id| self.starts[id.index()]);
+        // Sorting whole numbers is several times quicker than sorting by a key.
+        let (bits, first) =
+            (self.starts.len().ilog2() + 1, self.starts.iter().copied().fold(0, Ticks::min));
+        let key =
+            |(id, start): (u64, &Ticks)| start.abs_diff(first).min(u64::MAX >> bits) << bits | id;
+        let mut keys = Vec::from_iter((0..).zip(&self.starts).map(key));
+        keys.sort_unstable();
+        let order = keys.iter().map(|key| OperationId::new((key & ((1 << bits) - 1)) as usize));
+        self.decisions.reorder(problem, order);
         if choose_again && problem.option_count() > problem.operation_count() {
             decoder.choose_machines(problem, &mut self.decisions, |id| self.changed[id.index()]);
         }

@@ -111,11 +111,13 @@ fn bytes(walk: &Walk) -> Vec<u8> {
 /// One walk is never saved, and its twin is at every pause, while the objective changes.
 #[test]
 fn a_restored_walk_goes_on_move_for_move() {
-    for (method, mut rng) in methods().into_iter().cycle().zip(seeded(120)) {
+    let for_jobs = (WalkMethod::JobTabu(TabuSettings::default()), Metric::Flowtime);
+    let all = methods().map(|method| (method, Metric::Makespan)).into_iter().chain([for_jobs]);
+    for ((method, metric), mut rng) in all.cycle().zip(seeded(150)) {
         let mut long = plain_shop(&mut rng);
         long.jobs[0].release = 1 << 31;
         for shop in [plain_shop(&mut rng), long, real_shop(&mut rng), pinned_shop(&mut rng).0] {
-            let (mut context, [mut walk, ..]) = walks(shop, Metric::Makespan, &method, 300);
+            let (mut context, [mut walk, ..]) = walks(shop, metric, &method, 300);
             let mut twin = revived(&walk, &context);
             for _ in 0..12 {
                 if rng.random_bool(0.15) {
