@@ -15,6 +15,7 @@ pub struct Span {
 }
 
 impl Span {
+    #[inline]
     pub const fn new(start: Ticks, end: Ticks) -> Self {
         Self { start, end }
     }

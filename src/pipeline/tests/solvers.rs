@@ -70,7 +70,7 @@ fn the_default_suits_itself_to_the_objective_and_the_budget() {
     assert_eq!(phases("makespan", 30_000), ["memetic"]);
     assert_eq!(phases("makespan", 1_000), ["tabu"]);
     assert_eq!(phases("makespan, flowtime", 1_000), ["tabu", "ties"]);
-    assert_eq!(phases("flowtime, makespan", 6_000), ["jobs", "ties"]);
+    assert_eq!(phases("flowtime, makespan", 12_000), ["jobs", "ties"]);
     assert_eq!(phases("flowtime", 1_000), ["anneal"]);
     assert_eq!(phases("flowtime, makespan", 1_000), ["anneal", "ties"]);
 }

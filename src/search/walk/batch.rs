@@ -70,7 +70,7 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
             context.note(BestSoFar { objective, evaluations: spent + before + moves, at });
         }
         before += log.moves;
-        if matches!(walk.evaluation, MoveEvaluation::Graph | MoveEvaluation::WeightedGraph(_)) {
+        if !matches!(walk.evaluation, MoveEvaluation::Exact | MoveEvaluation::Order) {
             context.budget.neighbourhoods += log.moves;
         }
     }
