@@ -34,7 +34,7 @@ fn a_rule_builds_a_solution_of_the_shop_itself() {
         "print(run.dispatch(\"duration\", #{ routing: \"machine\" }).order);
          print(run.dispatch(|it| -it.duration, #{ routing: |it| it.machine }).order);
          print(run.dispatch(\"first_come\", #{ routing: \"-machine\" }).machines);
-         print(run.dispatch(|it| [1, 2, 0][it.job]).operations_on(0));",
+         print(dispatch(run, |it| [1, 2, 0][run.job_of(it.operation)]).operations_on(0));",
     );
     let shop = shop_of(2, &[&[&[(0, 5)]], &[&[(0, 3)]], &[&[(0, 4), (1, 99)]]]);
     let ran = step.with(|trial| trial.shop = shop).run();

@@ -105,8 +105,10 @@ pub fn explain(mut raised: EvalAltResult, place: &SourcePlace, reference: &ApiRe
         }
         EvalAltResult::ErrorDataTooLarge(..) => too_large(),
         EvalAltResult::ErrorDataRace(..) => {
-            Error::input("a closure cannot use the variable that the method is called on")
-                .help("split it in two: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`")
+            Error::input("a closure cannot use the variable that the method is called on").help(
+                "split it in two: `let jobs = s.jobs; jobs.filter(|job| s.due(job) > 0)`, \
+                       or write `dispatch(run, …)` for `run.dispatch(…)`",
+            )
         }
         other => Error::input(in_lower_case(&other.to_string())),
     })
