@@ -32,6 +32,7 @@ pub struct BuiltInFiles {
 impl BuiltInFiles {
     pub const CONFIGS: Self = built_in!("config", "toml":
         "aco",
+        "alns",
         "bandit",
         "cmpso",
         "cmpso-em",
@@ -52,12 +53,16 @@ impl BuiltInFiles {
         "pso-d",
         "pso-elite",
         "pso-tabu",
+        "q-learning",
         "scripted-anneal",
+        "scripted-tabu",
         "tabu",
         "vnpso",
+        "vns",
     );
     pub const SCRIPTS: Self = built_in!("script", "rhai":
         "aco",
+        "alns",
         "anneal",
         "bandit",
         "cmpso",
@@ -77,14 +82,17 @@ impl BuiltInFiles {
         "pso",
         "pso-aco",
         "pso-elite",
+        "q-learning",
         "reset",
         "restart",
         "robust",
         "scripted-anneal",
+        "scripted-tabu",
         "shake",
         "slack",
         "tabu",
         "vnpso",
+        "vns",
         "votes",
         "windows",
     );

@@ -208,32 +208,57 @@ impl Decisions {
     /// Takes the operation at place `from` past the one at place `to`, in either direction,
     /// together with whatever must stay on its side. Only its own machine's order changes.
     pub fn carry(&mut self, problem: &Problem, from: usize, to: usize) {
-        let (shop, earlier) = (&problem.shop, to < from);
-        let place = |steps: usize| if earlier { from - steps } else { from + steps };
-        let (mut jobs, mut machines) =
-            (vec![false; shop.jobs.len()], vec![false; shop.machines.len()]);
-        let (mut carried, mut passed) = (Vec::new(), 0);
-        for step in 0..=from.abs_diff(to) {
-            let operation = self.sequence[place(step)];
-            let job = problem.operation(operation).job;
-            let machine = self.option(problem, operation).machine.index();
-            if step > 0 && !jobs[job.index()] && !machines[machine] {
-                self.sequence[place(passed)] = operation;
-                passed += 1;
-                continue;
-            }
-            carried.push(operation);
-            jobs[job.index()] = true;
-            let mark = |related: JobId| jobs[related.index()] = true;
-            match earlier {
-                true => shop.parts(job).for_each(mark),
-                false => problem.assemblies(job).iter().copied().for_each(mark),
-            }
-            machines[machine] |= step > 0;
+        let carried = self.carried(problem, from, to, |_| true);
+        self.take_along(from, to, &carried);
+    }
+
+    /// The same, but false, with nothing changed, if the one at `to` must stay on its side too.
+    /// Operations that are not `on_machine` are tied to their jobs alone.
+    pub fn overtake(
+        &mut self,
+        problem: &Problem,
+        from: usize,
+        to: usize,
+        on_machine: impl Fn(OperationId) -> bool,
+    ) -> bool {
+        let carried = self.carried(problem, from, to, on_machine);
+        let is_possible = !carried[self.sequence[to].index()];
+        if is_possible {
+            self.take_along(from, to, &carried);
         }
-        for (step, operation) in (passed..).zip(carried) {
-            self.sequence[place(step)] = operation;
+        is_possible
+    }
+
+    /// By operation, whether it has to go with the one that moves from place `from` to place `to`.
+    fn carried(
+        &self,
+        problem: &Problem,
+        from: usize,
+        to: usize,
+        on_machine: impl Fn(OperationId) -> bool,
+    ) -> Vec<bool> {
+        let mut carried = vec![false; self.sequence.len()];
+        let mut machines = vec![false; problem.shop.machines.len()];
+        carried[self.sequence[from].index()] = true;
+        for steps in 1..=from.abs_diff(to) {
+            let id = self.sequence[if to < from { from - steps } else { from + steps }];
+            let is_carried = |related: OperationId| carried[related.index()];
+            let by_job = match to < from {
+                true => problem.successors(id).any(is_carried),
+                false => problem.predecessors(id).any(is_carried),
+            };
+            let machine = &mut machines[self.option(problem, id).machine.index()];
+            *machine |= by_job && on_machine(id);
+            carried[id.index()] = by_job || *machine && on_machine(id);
         }
+        carried
+    }
+
+    fn take_along(&mut self, from: usize, to: usize, carried: &[bool]) {
+        let places = &mut self.sequence[from.min(to)..=from.max(to)];
+        let goes_first = |id: &OperationId| carried[id.index()] == (to < from);
+        let (first, then): (Vec<_>, Vec<_>) = places.iter().copied().partition(goes_first);
+        places.copy_from_slice(&[first, then].concat());
     }
 }
 

@@ -42,25 +42,16 @@ impl Decisions {
     /// present end and its due date. Resources are not looked at, so timing may show a later end.
     pub fn delay(&mut self, problem: &Problem) {
         let (shop, timetable) = (&*problem.shop, Decoder::timetable_of(problem, self));
-        let placements = timetable.schedule().placements;
-        let mut starts = timetable.starts();
-        // By machine, the turn after the one that is being moved.
-        let mut next_turns = vec![None; shop.machines.len()];
-        for placed in
-            placements.iter().rev().filter(|it| timetable.head(it.operation) == it.operation)
-        {
-            let (head, machine) = (placed.operation, &shop[placed.machine]);
-            let next =
-                next_turns[placed.machine.index()].replace(head).filter(|_| !machine.unlimited);
-            let needed = next.map(|next: OperationId| {
-                let setup = timetable.setup(problem, next).length;
-                machine.calendar.latest_start(starts[next.index()], setup)
-            });
-            let ends = timetable.batch(head).map(|id| latest_end(problem, &timetable, &starts, id));
-            let end = ends.chain(needed).min().unwrap_or(placed.end);
-            let start = timetable.latest_start_for(problem, head, end);
-            timetable.batch(head).for_each(|id| starts[id.index()] = start);
-        }
+        let order = timetable.schedule().placements.into_iter().map(|placed| placed.operation);
+        let due = |id| {
+            let rules = problem.operation(id);
+            let due = shop[rules.job].due;
+            // A part without a due date is as late as its assembly lets it be.
+            let is_free = due.is_none() && problem.successors(id).next().is_some();
+            (rules.closes_job && !is_free).then(|| due.unwrap_or(timetable.end(id)))
+        };
+        let queues = |id| !shop[timetable.machine_of(id)].unlimited;
+        let starts = latest_starts(problem, &timetable, order, queues, due);
         for id in shop.operation_ids() {
             self.detail_mut(id).not_before = starts[id.index()];
         }
@@ -155,12 +146,41 @@ impl BatchHeads {
     }
 }
 
+/// By operation, the latest start with which none ends after its `limit`, unless it does already.
+/// `order` is one of time, and the operations that `queue` keep it on their machines.
+pub(super) fn latest_starts(
+    problem: &Problem,
+    timetable: &Timetable,
+    order: impl DoubleEndedIterator<Item = OperationId>,
+    queues: impl Fn(OperationId) -> bool,
+    limit: impl Fn(OperationId) -> Option<Ticks>,
+) -> Vec<Ticks> {
+    let (shop, mut starts) = (&*problem.shop, timetable.starts());
+    // By machine, the turn after the one that is being moved.
+    let mut next_turns = vec![None; shop.machines.len()];
+    for head in order.rev().filter(|&id| timetable.head(id) == id) {
+        let machine = timetable.machine_of(head);
+        let next = queues(head).then(|| next_turns[machine.index()].replace(head)).flatten();
+        let needed = next.map(|next: OperationId| {
+            let setup = timetable.setup(problem, next).length;
+            shop[machine].calendar.latest_start(starts[next.index()], setup)
+        });
+        let ends =
+            timetable.batch(head).map(|id| latest_end(problem, timetable, &starts, id, limit(id)));
+        let end = ends.chain(needed).min().unwrap_or(timetable.end(head));
+        let start = timetable.latest_start_for(problem, head, end);
+        timetable.batch(head).for_each(|id| starts[id.index()] = start);
+    }
+    starts
+}
+
 /// The latest end that the operation's job allows, when its successors have these starts.
 fn latest_end(
     problem: &Problem,
     timetable: &Timetable,
     starts: &[Ticks],
     id: OperationId,
+    limit: Option<Ticks>,
 ) -> Ticks {
     let (rules, end) = (problem.operation(id), timetable.end(id));
     let job = &problem.shop[rules.job];
@@ -168,10 +188,7 @@ fn latest_end(
         let arrives = timetable.transit(problem, id, next).end;
         end + starts[next.index()] - arrives
     });
-    // A part without a due date is as late as its assembly lets it be.
-    let is_free = job.due.is_none() && problem.successors(id).next().is_some();
-    let due = (rules.closes_job && !is_free).then(|| job.due.unwrap_or(end));
     let deadline = job.deadline.filter(|_| rules.closes_job);
     let pinned = rules.pinned.then_some(end);
-    for_next.chain(due).chain(deadline).chain(pinned).min().unwrap_or(end).max(end)
+    for_next.chain(limit).chain(deadline).chain(pinned).min().unwrap_or(end).max(end)
 }

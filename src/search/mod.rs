@@ -14,6 +14,7 @@ mod following;
 mod graph;
 mod local_search;
 mod matrix;
+pub mod movable;
 mod objective;
 pub mod population;
 mod solution;
@@ -26,6 +27,7 @@ pub mod testing;
 mod tests;
 pub mod walk;
 mod walker;
+pub mod working;
 
 pub use budget::{Budget, StopSignal};
 pub use context::{BestSoFar, Checkpointable, SearchContext, SearchReport};

@@ -9,7 +9,8 @@ use std::process::Stdio;
 
 use crate::support::{Ran, Sandbox, blocks, repository};
 
-pub const FOLLOWED: [&str; 3] = ["docs/tutorial.md", "docs/scripting.md", "docs/planning.md"];
+pub const FOLLOWED: [&str; 4] =
+    ["docs/tutorial.md", "docs/hybrids.md", "docs/scripting.md", "docs/planning.md"];
 
 /// Gives what the last command printed.
 fn follow(page: &str, sandbox: &Sandbox) -> String {
@@ -54,9 +55,15 @@ fn fits(line: &str, pattern: &str) -> bool {
 }
 
 #[test]
-fn the_tutorial_works_and_its_hybrid_beats_its_parts() {
+fn the_tutorial_leads_from_an_operator_to_its_ablation_table() {
+    let printed = follow("docs/tutorial.md", &Sandbox::new());
+    assert!(printed.contains("whole is significantly better than any operation"), "{printed}");
+}
+
+#[test]
+fn the_tutorial_on_hybrids_works_and_its_hybrid_beats_its_parts() {
     let sandbox = Sandbox::new();
-    follow("docs/tutorial.md", &sandbox);
+    follow("docs/hybrids.md", &sandbox);
     let table = sandbox.read("studies/compare/runs.csv");
     let values = |config: &str| {
         let rows = table.lines().map(|row| Vec::from_iter(row.split(',')));

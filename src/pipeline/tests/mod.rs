@@ -10,6 +10,7 @@ mod colonies;
 mod counting;
 mod dispatching;
 mod generations;
+mod graphs;
 mod groups;
 mod hand_over;
 mod keys;

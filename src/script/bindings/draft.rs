@@ -187,7 +187,7 @@ impl Draft {
         goal: fn(usize, usize) -> usize,
     ) -> ScriptResult<()> {
         let (from, other) = (self.place(id)?, self.place(other)?);
-        self.decisions.carry(&self.problem, from, goal(from, other));
+        self.decisions.overtake(&self.problem, from, goal(from, other), |_| true);
         Ok(())
     }
 

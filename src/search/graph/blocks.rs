@@ -44,6 +44,28 @@ impl<T: TimeInt> CriticalBlockSegment<T> {
 }
 
 impl<T: TimeInt> ScheduleGraph<T> {
+    /// Visits the shifts within a block that may shorten the schedule.
+    #[inline(always)]
+    pub(super) fn block_shifts(
+        &self,
+        block: CriticalBlock,
+        makespan: T,
+        visitor: &mut impl InsertionMoveVisitor<T>,
+    ) {
+        if block.first == block.last {
+            return;
+        }
+        // Nothing is gained at an end of a block that is also an end of the schedule.
+        let opens = self.slot_tail[block.first as usize] == makespan;
+        let closes = self.slot_completion[block.last as usize] == makespan;
+        if !opens {
+            self.front_shifts(block, visitor);
+        }
+        if !closes && (opens || block.last > block.first + 1) {
+            self.back_shifts(block, visitor);
+        }
+    }
+
     /// Visits the shifts that change the block's first operation.
     #[inline(always)]
     pub(super) fn front_shifts(

@@ -16,8 +16,14 @@ impl<T: TimeInt> ScheduleGraph<T> {
     /// `v` goes to the machine of `option`, behind the slot `gap`.
     #[inline(always)]
     pub(super) fn reassign(&mut self, v: u32, option: u32, gap: u32) {
-        let (old, (machine, duration)) = (*self.node(v), self.options[option as usize]);
+        self.take_off(v);
+        self.put_on(v, option, gap);
+    }
 
+    /// Closes up the lane of `v`. No time changes until it has a slot again.
+    #[inline(always)]
+    pub(super) fn take_off(&mut self, v: u32) {
+        let old = *self.node(v);
         let lane = &mut self.lanes[old.machine as usize];
         let end = lane.base + lane.len;
         lane.len -= 1;
@@ -25,7 +31,13 @@ impl<T: TimeInt> ScheduleGraph<T> {
         let end = end as usize;
         (self.slot_node[end], self.slot_completion[end]) = (NONE, T::NEVER);
         self.slot_tail[end] = std::mem::take(&mut self.slot_tail[end + 1]);
+        self.workload -= old.duration.ticks();
+    }
 
+    /// `v`, which is in no lane, goes to the machine of `option`, behind the slot `gap`.
+    #[inline(always)]
+    pub(super) fn put_on(&mut self, v: u32, option: u32, gap: u32) {
+        let (machine, duration) = self.options[option as usize];
         let lane = &mut self.lanes[machine as usize];
         lane.len += 1;
         let end = lane.base + lane.len;
@@ -34,8 +46,8 @@ impl<T: TimeInt> ScheduleGraph<T> {
 
         let node = &mut self.nodes[v as usize];
         (node.machine, node.duration) = (machine, duration);
-        self.choices[v as usize] = option - old.first_option;
-        self.workload += (duration - old.duration).ticks();
+        self.choices[v as usize] = option - node.first_option;
+        self.workload += duration.ticks();
         self.insert_at(v, gap + 1);
     }
 
@@ -55,7 +67,7 @@ impl<T: TimeInt> ScheduleGraph<T> {
     }
 
     #[inline(always)]
-    fn insert_at(&mut self, v: u32, slot: u32) {
+    pub(super) fn insert_at(&mut self, v: u32, slot: u32) {
         self.slot_node[slot as usize] = v;
         self.nodes[v as usize].slot = slot;
         let rank = self.node(v).rank as usize;

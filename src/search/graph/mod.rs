@@ -14,6 +14,7 @@ mod editing;
 mod gaps;
 mod job_slacks;
 mod job_sum_tabu;
+mod movable;
 mod moves;
 mod tabu;
 mod tabu_list;
@@ -26,6 +27,7 @@ mod windows;
 use rand::RngExt;
 
 pub use self::job_sum_tabu::JobSumTabu;
+pub use self::movable::GraphSchedule;
 pub use self::tabu::GraphTabu;
 pub use self::tabu_list::SavedTabuList;
 pub use self::time_int::{TimeInt, fits_32_bits};

@@ -123,16 +123,8 @@ impl<T: TimeInt> TabuMoves<T> {
             }
         }
         let mut filter = TabuFilter { moves: self, scorer, record, picker };
-        for &block in self.path.iter().filter(|block| block.first < block.last) {
-            // Nothing is gained at an end of a block that is also an end of the schedule.
-            let opens = graph.slot_tail[block.first as usize] == self.makespan;
-            let closes = graph.slot_completion[block.last as usize] == self.makespan;
-            if !opens {
-                graph.front_shifts(block, &mut filter);
-            }
-            if !closes && (opens || block.last > block.first + 1) {
-                graph.back_shifts(block, &mut filter);
-            }
+        for &block in &self.path {
+            graph.block_shifts(block, self.makespan, &mut filter);
         }
     }
 

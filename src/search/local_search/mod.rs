@@ -5,6 +5,7 @@ mod costs;
 mod decoded;
 mod delta;
 mod further_moves;
+mod movable;
 mod moves;
 mod neighbourhood;
 mod order;
@@ -15,5 +16,6 @@ mod times;
 mod waiting;
 
 pub use annealing::{Annealing, AnnealingState};
+pub use movable::DecodedSchedule;
 pub use neighbourhood::Neighbourhood;
 pub use sampled_tabu::{SampledTabu, SampledTabuState};
