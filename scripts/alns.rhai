@@ -7,7 +7,8 @@ fn params() {
         by_path: Fn("critical"),
         by_time: Fn("simultaneous"),
         most: "min(12, operations / 3 + 2)",   // the greatest `count`
-        thrift: 1.0,             // a place's penalty for each unit of work that it adds
+        thrift: 0.5,             // a place's penalty for each unit of work that it adds
+        noise: 0.05,             // the chance of passing over the best place, and so on down
         rewards: [10, 4, 1],     // for a new best, a gain, and a change that is accepted
         reaction: 0.02,          // how far a weight moves towards the latest reward
         // The loss that is accepted with a chance of 1/e, as a share of the objective.
@@ -37,7 +38,7 @@ fn step(run, p) {
         operations = if repair == 0 { by_start(graph, operations) } else { run.shuffled(operations) };
 
         for operation in operations { graph.remove(operation); }
-        for operation in graph.removed { graph.apply(graph.places(operation, p.thrift)[0]); }
+        put_back(run, graph, p);
         if run.out_of_budget { return; }
 
         // The floor keeps an operator that has had no luck from being lost for good.
@@ -58,6 +59,15 @@ fn judge(run, p, found) {
     this.current = found;
     if found < this.best { this.best = found; return p.rewards[0]; }
     if found < before { p.rewards[1] } else if found > before { p.rewards[2] } else { 0 }
+}
+
+fn put_back(run, graph, p) {
+    for operation in graph.removed {
+        let places = graph.places(operation, p.thrift);
+        let rank = 0;
+        while rank + 1 < places.len && run.random() < p.noise { rank += 1; }
+        graph.apply(places[rank]);
+    }
 }
 
 fn by_start(graph, operations) {

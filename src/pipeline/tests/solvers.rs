@@ -12,7 +12,12 @@ pub fn built_in(config: &str) -> TestRun {
 
 /// The evaluations that take about as long as `usual` ones. Those of `gp` are whole simulations.
 pub fn evaluations_for(solver: &str, usual: u64) -> u64 {
-    if solver == "gp" { usual / 20 } else { usual }
+    match solver {
+        "gp" => usual / 20,
+        // A script lists and chooses each of their moves.
+        "alns" | "q-learning" | "scripted-tabu" | "vns" => usual / 5,
+        _ => usual,
+    }
 }
 
 #[test]
