@@ -46,7 +46,7 @@ impl Conflict {
     pub fn describe(&self, shop: &Shop) -> String {
         let name = shop.describe(self.operation);
         let other = self.other.map_or("its release".into(), |other| shop.describe(other));
-        let units = shop.clock.in_units(self.amount);
+        let units = ((shop.clock.in_units(self.amount) * 1e3).round() / 1e3).max(0.001);
         let by =
             format!("{units} {}{}", shop.clock.unit.name(), if units == 1.0 { "" } else { "s" });
         match self.rule {

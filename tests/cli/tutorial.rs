@@ -91,8 +91,12 @@ fn the_planner_s_week_works_and_its_remedy_helps() {
     let printed = follow("docs/planning.md", &sandbox);
     assert!(!printed.contains("Odd"), "finished work keeps its times in a list:\n{printed}");
     // Without the clockings, the work that was running still ends when Tuesday's plan says.
-    let later = "swarmshop risk erp --plan tuesday.xlsx --now '2027-01-06 08:00' --draws 1 --json";
-    assert_eq!(sandbox.sh(&format!("{later} --evaluations 1")).exits(0).json()["late_in_plan"], 0);
+    sandbox.sh("swarmshop show tuesday -o tuesday.csv").exits(0);
+    for plan in ["tuesday", "tuesday.xlsx", "tuesday.csv"] {
+        let later = format!("swarmshop risk erp --plan {plan} --now '2027-01-06 08:00' --draws 1");
+        let answer = sandbox.sh(&format!("{later} --evaluations 1 --json")).exits(0).json();
+        assert_eq!(answer["late_in_plan"], 0, "{plan}");
+    }
     assert!(!sandbox.read_json("remedy.json")["purchases"].to_string().contains("PLATER"));
     let options = sandbox.read_json("remedy.json")["options"].take();
     let options = options.as_array().unwrap();

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
+use super::row::agrees;
 use crate::error::{Error, Result, SourceText};
 use crate::formats::document::{Node, items, parse_json};
 use crate::formats::shop_json;
@@ -31,9 +32,9 @@ pub struct PlanRecords {
     /// When it was made.
     pub now: Option<f64>,
     pub pins: Vec<PlannedPin>,
-    pub finished: Vec<FinishedWork>,
+    pub finished: Vec<BegunWork>,
     /// What was running when it was made, with the end that it expected from the work then left.
-    pub running: Vec<FinishedWork>,
+    pub running: Vec<BegunWork>,
     pub begun_jobs: Vec<BegunJob>,
 }
 
@@ -53,7 +54,7 @@ pub struct PlannedPin {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct FinishedWork {
+pub struct BegunWork {
     pub operation: OperationId,
     pub machine: Option<MachineId>,
     pub start: f64,
@@ -71,8 +72,8 @@ pub struct BegunJob {
     pub not_before: Option<f64>,
 }
 
-impl From<&FinishedWork> for ReportedProgress {
-    fn from(&FinishedWork { operation, machine, start, end }: &FinishedWork) -> Self {
+impl From<&BegunWork> for ReportedProgress {
+    fn from(&BegunWork { operation, machine, start, end }: &BegunWork) -> Self {
         Self { operation, machine, started: Some(start), finished: Some(end), ..Self::default() }
     }
 }
@@ -197,7 +198,11 @@ impl MatchedPlan {
             earlier.jobs[job.index()] = Some(matcher.job(job, &rows, lateness.get(name).copied()));
             records.begun_jobs.extend(matcher.begun(job, &rows));
             records.finished.extend(matcher.finished(job, &rows, records.now));
-            records.running.extend(matcher.running(&rows, records.now));
+            records.running.extend(matcher.running(&rows, records.now, &entries));
+        }
+        // Finished work that a list leaves out must be placed around all running work.
+        if records.finished.is_empty() {
+            records.running.retain(|work| !matcher.has_usual_end(work));
         }
 
         let mut schedule = Schedule::default();
@@ -309,41 +314,51 @@ impl PlanMatcher<'_> {
         previous_end.or(not_before).map(|_| BegunJob { operation, previous_end, not_before })
     }
 
-    fn work(&self, &(row, id): &MatchedEntry) -> Option<FinishedWork> {
+    fn work(&self, &(row, id): &MatchedEntry) -> Option<BegunWork> {
         let [start, end] =
             [row.start, row.stated_end.unwrap_or(row.end)].map(|it| it + self.offset);
-        Some(FinishedWork { operation: id?, machine: self.index.machine(row.machine), start, end })
+        Some(BegunWork { operation: id?, machine: self.index.machine(row.machine), start, end })
     }
 
-    /// Only where the shop's duration would give another end than the plan's.
-    fn running(&self, rows: &[MatchedEntry], now: Option<f64>) -> Vec<FinishedWork> {
-        let open = rows.iter().filter(|row| !row.0.is_finished).filter_map(|row| self.work(row));
-        let differs = |work: &FinishedWork| {
-            let (operation, clock) = (&self.shop[work.operation], self.shop.clock);
-            let [start, end] = [work.start, work.end].map(|it| clock.nearest_tick(it));
-            let usual = work.machine.and_then(|machine| {
-                Some(self.shop[machine].calendar.finish(start, operation.duration_on(machine)?))
-            });
-            operation.pin.start.is_none() && start >= 0 && usual != Some(end)
+    fn running(
+        &self,
+        rows: &[MatchedEntry],
+        now: Option<f64>,
+        all: &[ScheduleEntry],
+    ) -> Vec<BegunWork> {
+        let is_running = |work: &BegunWork| {
+            let is_free = self.shop[work.operation].pin.start.is_none() && work.start >= 0.0;
+            is_free && now.is_some_and(|now| work.start < now && now < work.end)
         };
-        open.filter(|it| now.is_some_and(|now| it.start < now && now < it.end) && differs(it))
-            .collect()
+        let open = rows.iter().filter(|row| !row.0.is_finished);
+        let running = open.filter_map(|row| Some((row.0, self.work(row).filter(is_running)?)));
+        // A list rounds an end, which may then lie just after the start of what follows.
+        Vec::from_iter(running.map(|(row, work)| {
+            let related = all.iter().filter(|it| it.job == row.job || it.machine == row.machine);
+            let starts = related.filter(|it| it.start > row.start).map(|it| it.start + self.offset);
+            let close = starts.filter(|&start| agrees(self.shop, work.end, start));
+            BegunWork { end: close.fold(work.end, f64::min), ..work }
+        }))
+    }
+
+    fn has_usual_end(&self, work: &BegunWork) -> bool {
+        let [start, end] = [work.start, work.end].map(|it| self.shop.clock.nearest_tick(it));
+        let usual = work.machine.and_then(|machine| {
+            let duration = self.shop[work.operation].duration_on(machine)?;
+            Some(self.shop[machine].calendar.finish(start, duration))
+        });
+        usual == Some(end)
     }
 
     /// The work that the plan marks as finished, and that which a list has left out for that reason.
-    fn finished(&self, job: JobId, rows: &[MatchedEntry], now: Option<f64>) -> Vec<FinishedWork> {
+    fn finished(&self, job: JobId, rows: &[MatchedEntry], now: Option<f64>) -> Vec<BegunWork> {
         let marked = rows.iter().filter(|row| row.0.is_finished).filter_map(|row| self.work(row));
         let left_out = rows.first().filter(|row| row.0.has_previous).zip(now);
         let left_out = left_out.into_iter().flat_map(|(&(row, first), now)| {
             let end = now.min(row.start + self.offset);
             let before = self.shop[job].operation_ids().take_while(move |&id| Some(id) < first);
             let unlisted = before.filter(|&id| rows.iter().all(|row| row.1 != Some(id)));
-            unlisted.map(move |operation| FinishedWork {
-                operation,
-                machine: None,
-                start: end,
-                end,
-            })
+            unlisted.map(move |operation| BegunWork { operation, machine: None, start: end, end })
         });
         marked.chain(left_out).filter(|it| self.shop[it.operation].pin.end.is_none()).collect()
     }

@@ -2,7 +2,7 @@
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::formats::{BegunJob, FinishedWork, PlanRecords, PlannedPin};
+use crate::formats::{BegunJob, BegunWork, PlanRecords, PlannedPin};
 use crate::report::figures::counted;
 use crate::shop::{Pin, ReportedProgress};
 
@@ -44,7 +44,7 @@ impl EditedShop {
     }
 
     /// How far running work has come by now, if it ends when the plan expects.
-    fn as_planned(&self, work: &FinishedWork) -> Option<ReportedProgress> {
+    fn as_planned(&self, work: &BegunWork) -> Option<ReportedProgress> {
         let (clock, now) = (self.shop.clock, self.shop.now);
         let (calendar, end) = (&self.shop[work.machine?].calendar, clock.nearest_tick(work.end));
         let mut report = ReportedProgress::from(work);
