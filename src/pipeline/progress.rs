@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::UsedBudget;
-use crate::script::{ComponentSummary, RunVariables};
+use crate::script::{ComponentSummary, FunctionTime, RunVariables};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunProgress {
@@ -36,6 +36,9 @@ pub struct RunProgress {
     /// How often any rule has fired in the whole run.
     #[serde(default)]
     pub firings: u64,
+    /// Where the time has gone since the solver was last started, the slowest function first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub functions: Vec<FunctionTime>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

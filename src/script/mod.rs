@@ -1,11 +1,12 @@
 //! The Rhai engine, what scripts see of a run, and the expressions of configs.
 //!
-//! Each module uses only those before it: `sources`, `language`, `expression`, `api`, `bindings`,
+//! Each module uses only those before it: `sources`, `language`, `compiler`, `expression`, `api`, `bindings`,
 //! `checks`, `engine`.
 
 mod api;
 mod bindings;
 mod checks;
+mod compiler;
 mod engine;
 mod expression;
 mod language;
@@ -16,6 +17,7 @@ pub use api::{
     SteppedStrategy, set_named,
 };
 pub use bindings::ScheduleView;
+pub use compiler::{CompilerVerdict, FunctionTime, script_profile};
 pub use engine::{
     CallResult, ComponentSummary, MetricScript, ReplSession, SavedState, ScenarioScript, Script,
     ScriptEngine, ScriptState, cut_short,

@@ -9,7 +9,7 @@ use crate::formats::{OpenedShop, ReadOptions, read_source, sample_names};
 use crate::pipeline::{self, RunRequest, RunSpec};
 use crate::report::figures::{counted, number, significant};
 use crate::report::sizes;
-use crate::script::{BuiltInFiles, ScenarioScript, SourceLoader};
+use crate::script::{BuiltInFiles, CompilerVerdict, ScenarioScript, Script, SourceLoader};
 use crate::shop::{Metric, Shop, ShopFeature, ShopFeatures};
 use crate::whatif::{WhatIfInput, WhatIfScript};
 
@@ -144,7 +144,32 @@ fn of_script(name: &str, shop: &Shop) -> Result<CheckReport> {
         ScriptRole::Rule => "a rule",
         ScriptRole::Functions => "a script of functions, with no `start`, `step` or `apply`",
     };
-    Ok(CheckReport { what: what.into(), rows: rows_of(&summary) })
+    let verdicts = Script::load(&mut runtime, &mut library, &document)?.verdicts();
+    Ok(CheckReport {
+        what: what.into(),
+        rows: [rows_of(&summary), compiler_rows(&verdicts)].concat(),
+    })
+}
+
+/// The functions that become machine code, and each line that stays interpreted.
+fn compiler_rows(verdicts: &[CompilerVerdict]) -> Vec<[String; 2]> {
+    let compiled = verdicts.iter().filter(|it| it.is_compiled && it.function != "params");
+    let compiled = Vec::from_iter(compiled.map(|it| it.function.as_str())).join(", ");
+    let mut rows = Vec::from_iter((!compiled.is_empty()).then(|| row("compiled", compiled)));
+    for CompilerVerdict { function, is_compiled, interpreted } in verdicts {
+        rows.extend(interpreted.iter().map(|part| {
+            let (line, what) = (part.position.line().unwrap_or(1), part.what);
+            row(
+                "interpreted",
+                match is_compiled {
+                    true => format!("line {line} of {function}, for {what}"),
+                    false => format!("all of {function}, for {what} in line {line}"),
+                },
+            )
+        }));
+    }
+    rows.dedup();
+    rows
 }
 
 /// Names and dates are tried only on a shop that has been given, since the sample has none of them.

@@ -68,6 +68,9 @@ pub struct LaunchFlags {
     /// Reload the config and the scripts whenever one is saved
     #[arg(long)]
     watch: bool,
+    /// Like --plain, and then list the time in each function of the scripts
+    #[arg(long, conflicts_with = "detach")]
+    profile: bool,
     #[command(flatten)]
     dashboard: DashboardFlags,
 }
@@ -111,9 +114,9 @@ impl LaunchFlags {
             SolverProcess::spawn(run)?;
             output::print(format!("{opening}\n{}", summary::how_to_return(&folder, false)))?;
             Ok(ExitCode::SUCCESS)
-        } else if self.plain || self.json || !has_terminal() {
+        } else if self.plain || self.json || self.profile || !has_terminal() {
             output::note(opening);
-            in_the_foreground(&mut run, self.json)
+            in_the_foreground(&mut run, self)
         } else {
             let signals = SignalCatcher::catch()?;
             attach::on_dashboard(&folder, Some(SolverProcess::spawn(run)?), self.dashboard, signals)
@@ -121,7 +124,7 @@ impl LaunchFlags {
     }
 }
 
-fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
+fn in_the_foreground(run: &mut Run, flags: &LaunchFlags) -> Result<ExitCode> {
     let (stop, (sender, updates)) = (stop_on_signals()?, mpsc::sync_channel(1_024));
     let RunOutcome { status, best, error } = thread::scope(|scope| {
         scope.spawn(|| {
@@ -137,8 +140,11 @@ fn in_the_foreground(run: &mut Run, as_json: bool) -> Result<ExitCode> {
     });
 
     if let Some(best) = best {
-        let summary = summary::closing(&run.folder, &run.manifest, &status);
-        output::text_or_json(&summary, as_json.then_some(&best.json))?;
+        let mut summary = summary::closing(&run.folder, &run.manifest, &status);
+        if flags.profile {
+            summary += &format!("\n  {}\n", summary::table_lines(&status.profile()).join("\n  "));
+        }
+        output::text_or_json(&summary, flags.json.then_some(&best.json))?;
     }
     Ok(error.map_or(ExitCode::SUCCESS, |error| {
         output::error(&error);

@@ -274,6 +274,8 @@ impl<'a> ProgressReporter<'a> {
             figures: shared.figures.clone(),
             weights: moving_values(config),
             blocks: self.blocks.clone(),
+            // The profile is of the whole process, so only a run's own solver adds it.
+            functions: Vec::new(),
             firings: config.totals.borrow().iter().map(PhaseTotals::firings).sum(),
         }
     }

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::history::HistorySample;
 use crate::error::{Error, SourceExcerpt};
 use crate::pipeline::{Checkpoint, EndReason, RunProgress, named};
+use crate::report::Table;
+use crate::report::figures::duration;
+use crate::script::script_profile;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunStatus {
@@ -105,8 +108,25 @@ impl RunStatus {
         self.checkpoint = checkpoint;
     }
 
+    /// Where the time of the scripts has gone, by function.
+    pub fn profile(&self) -> Table {
+        let functions = &self.progress.functions;
+        let total: f64 = functions.iter().map(|it| it.seconds).sum();
+        let table =
+            Table::default().words(["Functions", "script", "code"]).figures(["time", "share"]);
+        let mut table = table.drop_order([0, 1, 2, 3, 0]);
+        for it in functions {
+            let script = it.script.rsplit('/').next().unwrap_or_default();
+            let code = if it.is_compiled { "compiled" } else { "interpreted" };
+            let share = format!("{:.0}%", 100.0 * it.seconds / total);
+            table.push([&it.function, script, code, &duration(it.seconds), &share]);
+        }
+        table
+    }
+
     /// Takes the pipeline's latest progress, without the infinities that JSON cannot hold.
     pub fn advance(&mut self, mut progress: RunProgress) {
+        progress.functions = script_profile();
         let figures = progress.blocks.iter_mut().map(|block| &mut block.figures);
         for values in figures.chain([&mut progress.plots, &mut progress.weights]) {
             values.retain(|(_, value)| value.is_finite());

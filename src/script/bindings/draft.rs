@@ -32,7 +32,7 @@ pub fn register(api: &mut ApiBuilder) {
         "A draft has an order and machines, and no times yet. No edit can break precedence. \
          `this` cannot keep a draft.",
     )
-    .function("solution.edit() -> Draft", "A copy to edit.", move |of: Arc<Solution>| Draft {
+    .function("solution.edit() -> Draft", "A copy to edit.", move |of: &mut Arc<Solution>| Draft {
         problem: Arc::clone(&run.context().problem),
         decisions: of.decisions.clone(),
     })
@@ -53,7 +53,7 @@ pub fn register(api: &mut ApiBuilder) {
         "Times a draft, each operation as early as its order and its `delay` allow. That is one \
          evaluation. The `decoding` is `\"semi_active\"`, or `\"active\"`, which fills gaps on the \
          machines and then sorts the order by start time.",
-        |run: RunHandle, draft: Draft| timed(&run, draft.decisions),
+        |run: &mut RunHandle, draft: Draft| timed(run, draft.decisions),
     )
     .overload(
         "run.evaluate(draft: Draft, decoding: string) -> Solution",

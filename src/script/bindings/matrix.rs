@@ -133,7 +133,7 @@ fn register_reading(api: &mut ApiBuilder) {
         .function(
             "matrix.at(row, column) -> number",
             "One cell, counted from 0.",
-            |matrix: Matrix, row: Dynamic, column: Dynamic| -> ScriptResult<_> {
+            |matrix: &mut Matrix, row: Dynamic, column: Dynamic| -> ScriptResult<_> {
                 let row = count(&row, "the row", 0..=matrix.rows() - 1)?;
                 Ok(matrix.row(row)[count(&column, "the column", 0..=matrix.columns() - 1)?])
             },

@@ -18,22 +18,22 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.job_of(operation) -> number",
         "The job that an operation belongs to.",
-        |run: RunHandle, id: Dynamic| {
-            of_operation(&run, &id, |problem, id| problem.operation(id).job.index() as i64)
+        |run: &mut RunHandle, id: Dynamic| {
+            of_operation(run, &id, |problem, id| problem.operation(id).job.index() as i64)
         },
     )
     .function(
         "run.operations_of(job) -> array",
         "A job's operations, in order.",
-        |run: RunHandle, id: Dynamic| {
-            of_job(&run, &id, |problem, id| numbers(problem.shop[id].operations.clone()))
+        |run: &mut RunHandle, id: Dynamic| {
+            of_job(run, &id, |problem, id| numbers(problem.shop[id].operations.clone()))
         },
     )
     .function(
         "run.machines_of(operation) -> array",
         "The machines that an operation can use.",
-        |run: RunHandle, id: Dynamic| {
-            of_operation(&run, &id, |problem, id| {
+        |run: &mut RunHandle, id: Dynamic| {
+            of_operation(run, &id, |problem, id| {
                 numbers(problem.options(id).iter().map(|on| on.machine.index()))
             })
         },
@@ -41,7 +41,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.duration(operation, machine) -> number",
         "How long an operation takes on one of its machines, with the quickest resource.",
-        |run: RunHandle, id: Dynamic, on: Dynamic| -> ScriptResult<Dynamic> {
+        |run: &mut RunHandle, id: Dynamic, on: Dynamic| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
             let option = problem.options(id).iter().find(|option| option.machine == on);
@@ -51,7 +51,11 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.setup(machine, before, after) -> number",
         "The setup on a machine between two operations.",
-        |run: RunHandle, on: Dynamic, before: Dynamic, after: Dynamic| -> ScriptResult<Dynamic> {
+        |run: &mut RunHandle,
+         on: Dynamic,
+         before: Dynamic,
+         after: Dynamic|
+         -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (before, after) = (operation(problem, &before)?, operation(problem, &after)?);
             Ok(time(problem, problem.setup(machine(problem, &on)?, Some(before), after)))
@@ -60,29 +64,29 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.predecessors(operation) -> array",
         "The operations that must end just before it: in its job, or as parts of an assembly.",
-        |run: RunHandle, id: Dynamic| {
-            of_operation(&run, &id, |problem, id| operations(problem.predecessors(id)))
+        |run: &mut RunHandle, id: Dynamic| {
+            of_operation(run, &id, |problem, id| operations(problem.predecessors(id)))
         },
     )
     .function(
         "run.successors(operation) -> array",
         "The operations whose predecessor it is.",
-        |run: RunHandle, id: Dynamic| {
-            of_operation(&run, &id, |problem, id| operations(problem.successors(id)))
+        |run: &mut RunHandle, id: Dynamic| {
+            of_operation(run, &id, |problem, id| operations(problem.successors(id)))
         },
     )
     .function(
         "run.release(job) -> number",
         "When a job may start.",
-        |run: RunHandle, id: Dynamic| {
-            of_job(&run, &id, |problem, id| time(problem, problem.shop[id].release))
+        |run: &mut RunHandle, id: Dynamic| {
+            of_job(run, &id, |problem, id| time(problem, problem.shop[id].release))
         },
     )
     .function(
         "run.due(job) -> number",
         "A job's due date, or `()`.",
-        |run: RunHandle, id: Dynamic| {
-            of_job(&run, &id, |problem, id| {
+        |run: &mut RunHandle, id: Dynamic| {
+            of_job(run, &id, |problem, id| {
                 problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
             })
         },
@@ -90,8 +94,8 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.deadline(job) -> number",
         "When a job must be complete, or `()`.",
-        |run: RunHandle, id: Dynamic| {
-            of_job(&run, &id, |problem, id| {
+        |run: &mut RunHandle, id: Dynamic| {
+            of_job(run, &id, |problem, id| {
                 problem.shop[id].deadline.map_or(Dynamic::UNIT, |by| time(problem, by))
             })
         },
@@ -99,7 +103,7 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.transport(from, to) -> number",
         "The transport time from one machine to another.",
-        |run: RunHandle, from: Dynamic, to: Dynamic| -> ScriptResult<Dynamic> {
+        |run: &mut RunHandle, from: Dynamic, to: Dynamic| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
             let (from, to) = (machine(problem, &from)?, machine(problem, &to)?);
             Ok(time(problem, problem.shop.transport_time(from, to)))
@@ -108,8 +112,8 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.weight(job) -> number",
         "The weight of a job's tardiness.",
-        |run: RunHandle, id: Dynamic| {
-            of_job(&run, &id, |problem, id| {
+        |run: &mut RunHandle, id: Dynamic| {
+            of_job(run, &id, |problem, id| {
                 whole_if_possible(problem.shop[id].weight as f64 / problem.shop.unit_weight as f64)
             })
         },

@@ -8,7 +8,8 @@ use crate::script::api::ApiReference;
 use crate::script::checks::{unknown_property, with_usages};
 use crate::script::expression::RunVariables;
 use crate::script::language::{
-    MAX_CALL_DEPTH, in_lower_case, names_in, place_at, syntax_error, too_large, unknown_variable,
+    MAX_CALL_DEPTH, in_lower_case, is_name, names_in, place_at, syntax_error, too_large,
+    unknown_variable,
 };
 use crate::text::closest;
 
@@ -70,6 +71,11 @@ pub fn explain(mut raised: EvalAltResult, place: &SourcePlace, reference: &ApiRe
         EvalAltResult::ErrorVariableNotFound(name, _) => unknown_variable(&name),
         EvalAltResult::ErrorPropertyNotFound(name, _) => missing_key(&name, place),
         EvalAltResult::ErrorDotExpr(message, _) => bad_property(&message, reference),
+        EvalAltResult::ErrorFunctionNotFound(signature, _)
+            if let Some(error) = change_of_nothing(&signature, place) =>
+        {
+            error
+        }
         EvalAltResult::ErrorFunctionNotFound(signature, _) => {
             let name = signature.split(' ').next().unwrap_or_default();
             let error = format!(
@@ -112,6 +118,18 @@ pub fn explain(mut raised: EvalAltResult, place: &SourcePlace, reference: &ApiRe
         }
         other => Error::input(in_lower_case(&other.to_string())),
     })
+}
+
+/// For `this.visits += 1`, Rhai makes the missing key and then cannot add to `()`.
+fn change_of_nothing(signature: &str, place: &SourcePlace) -> Option<Error> {
+    let (operator, _) = signature.split_once(" ((), ")?;
+    place.onwards().strip_prefix(operator)?.strip_prefix('=')?;
+    let target = place.before().rsplit([';', '{', '}', '\n']).next()?.trim();
+    let cause = match target.rsplit_once('.').filter(|(_, key)| is_name(key)) {
+        Some((holder, key)) => format!("`{holder}` has no `{key}`"),
+        None => format!("`{target}` has no value"),
+    };
+    Some(Error::input(cause).help("give it a value first; a live edit does not run `start` again"))
 }
 
 /// What was probably meant by a call on a matrix that no function takes.

@@ -12,13 +12,18 @@ use crate::error::{Error, Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::FunctionArities;
 use crate::script::checks;
+use crate::script::compiler::ScriptFunctions;
 use crate::script::language::{compile_script, place_at, syntax_error};
 use crate::script::sources::{BuiltInFiles, SourceFile, SourceLoader};
 
 const MAX_DEPTH: usize = 16;
 
 pub struct CompiledScript {
+    /// As it is written, for the checks.
     pub tree: AST,
+    /// The same script, whose functions get compiled.
+    pub runnable: AST,
+    pub functions: Rc<ScriptFunctions>,
     pub imports: Vec<ImportedModule>,
     /// The script's own, and then those of its imports.
     pub sources: Vec<SourceText>,
@@ -28,7 +33,7 @@ impl CompiledScript {
     /// What the interpreter needs to call its functions.
     pub fn interpreter_state(&self, engine: &ScriptEngine) -> GlobalRuntimeState {
         let mut global = engine.rhai.new_global_runtime_state();
-        global.lib.push(Rc::clone(self.tree.shared_lib()));
+        global.lib.push(Rc::clone(self.runnable.shared_lib()));
         global.source = Some(self.sources[0].name.as_str().into());
         for import in &self.imports {
             global.push_import(import.alias.as_str(), Rc::clone(&import.module));
@@ -71,7 +76,8 @@ pub fn compile(
     checks::calls(&tree, &source, &engine.reference, &own, &offered)?;
     checks::lost_edits(&tree, &source, &engine.reference)?;
     sources.insert(0, source);
-    Ok(CompiledScript { tree, imports, sources })
+    let functions = engine.functions_of(&tree, script_file.built_in);
+    Ok(CompiledScript { runnable: functions.runnable(&tree), functions, tree, imports, sources })
 }
 
 /// Compiles what `tree` imports. Its document is the last of the `importers`.
@@ -137,7 +143,7 @@ pub fn into_module(
     place: &SourcePlace,
 ) -> Result<Rc<Module>> {
     engine.rhai.set_module_resolver(resolver(&compiled.imports));
-    let module = Module::eval_ast_as_new(Scope::new(), &compiled.tree, &engine.rhai);
+    let module = Module::eval_ast_as_new(Scope::new(), &compiled.runnable, &engine.rhai);
     engine.rhai.set_module_resolver(DummyModuleResolver);
     module.map(Rc::new).map_err(|raised| errors::explain(*raised, place, &engine.reference))
 }

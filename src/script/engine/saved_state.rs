@@ -48,11 +48,11 @@ struct StateSaver<'a> {
 }
 
 impl ScriptEngine {
-    /// The state must have passed the check that follows each call.
     pub fn save(&self, state: &ScriptState) -> Result<SavedState> {
+        self.check(state)?;
         let mut saver =
             StateSaver { engine: self, natives: Vec::new(), index_by_identity: BTreeMap::new() };
-        Ok(SavedState { this: saver.value(&state.0)?, natives: saver.natives })
+        Ok(SavedState { this: saver.value(&state.this)?, natives: saver.natives })
     }
 
     pub fn restore(&self, saved: &SavedState) -> Result<ScriptState> {
@@ -66,7 +66,7 @@ impl ScriptEngine {
             (known.restore)(data, &self.run)
         };
         let natives: Vec<_> = saved.natives.iter().map(native).collect::<Result<_>>()?;
-        Ok(ScriptState(saved.this.to_dynamic(&natives)))
+        Ok(ScriptState::of(saved.this.to_dynamic(&natives)))
     }
 }
 

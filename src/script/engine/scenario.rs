@@ -78,6 +78,7 @@ impl ScenarioScript {
         checks::near_properties(&tree, &source, &engine.reference)?;
 
         imports::install(&mut engine, &imported.imports);
+        let tree = engine.functions_of(&tree, script_file.built_in).runnable(&tree);
         Ok(Self { engine, tree, sources: [vec![source], imported.sources].concat() })
     }
 

@@ -1,11 +1,12 @@
 //! A compiled script of a phase, a rule or a metric, and the calls that a pipeline makes into it.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rhai::{
     AST, ASTNode, Caches, Dynamic, EvalAltResult, EvalContext, Expr, GlobalRuntimeState,
-    ImmutableString, Map, Position, Scope, StmtBlock,
+    ImmutableString, Map, Scope, ScriptFuncDef,
 };
 
 use super::imports::{CompiledScript, NamedFunction};
@@ -19,6 +20,7 @@ use crate::script::api::{MEASURE_HOOK, ScriptHook};
 use crate::script::bindings::ScheduleView;
 use crate::script::checks;
 use crate::script::checks::CheckedScript;
+use crate::script::compiler::{CompilerVerdict, ScriptFunctions, as_expression, statements_of};
 use crate::script::language::{AbortReason, endless_call, place_at, short_type_name};
 use crate::script::sources::{SourceFile, SourceLoader};
 
@@ -32,7 +34,11 @@ pub enum CallResult {
 
 pub struct Script {
     script_file: SourceFile,
+    /// As it is written.
     tree: AST,
+    /// The same script, whose functions get compiled.
+    runnable: AST,
+    functions: Rc<ScriptFunctions>,
     /// The script's own, and then those of its imports.
     sources: Vec<SourceText>,
     defaults: Map,
@@ -58,16 +64,19 @@ impl Script {
     ) -> Result<Self> {
         let compiled = imports::compile(engine, files, script_file, &[])?;
         let mut global = compiled.interpreter_state(engine);
-        let CompiledScript { tree, sources, .. } = compiled;
+        let CompiledScript { tree, runnable, functions, sources, .. } = compiled;
         CallingScript::attach(&mut global, script_file, engine, files);
 
         checks::hook_names(&tree, &sources[0], &["params", "start", "step", "apply"])?;
-        let params = HookBody::find(&tree, &sources[0], "params", &[])?;
-        let [start, step, apply] = ScriptHook::ALL
-            .map(|hook| HookBody::find(&tree, &sources[0], hook.name(), &["run", "p"]));
+        let params = HookBody::find([&tree, &runnable], &sources[0], "params", &[])?;
+        let [start, step, apply] = ScriptHook::ALL.map(|hook| {
+            HookBody::find([&tree, &runnable], &sources[0], hook.name(), &["run", "p"])
+        });
         let mut script = Self {
             script_file: script_file.clone(),
             tree,
+            runnable,
+            functions,
             sources,
             defaults: Map::new(),
             hooks: [start?, step?, apply?],
@@ -99,6 +108,11 @@ impl Script {
 
     fn for_checks(&self) -> CheckedScript<'_> {
         CheckedScript { tree: &self.tree, source: self.source(), defaults: &self.defaults }
+    }
+
+    /// How much of each function becomes machine code.
+    pub fn verdicts(&self) -> Vec<CompilerVerdict> {
+        self.functions.verdicts()
     }
 
     pub fn has(&self, hook: ScriptHook) -> bool {
@@ -169,10 +183,10 @@ impl Script {
             return Ok(CallResult::Returned(Dynamic::UNIT));
         };
         let arguments = [Dynamic::from(engine.run.clone()), params.into()];
-        let called = self.enter(engine, entry, Some(&mut state.0), arguments);
+        let called = self.enter(engine, entry, Some(&mut state.this), arguments);
         // A metric's fault comes first, since it may be the cause of any other.
         let called = engine.run.collect_metric_output().and(called)?;
-        engine.check(state).map_err(|error| entry.place.mark(error))?;
+        engine.check_after_call(state).map_err(|error| entry.place.mark(error))?;
         Ok(called)
     }
 
@@ -224,7 +238,12 @@ impl Script {
 
 impl HookBody {
     /// The function of this name, which must take these arguments, by whatever names.
-    fn find(tree: &AST, source: &SourceText, name: &str, takes: &[&str]) -> Result<Option<Self>> {
+    fn find(
+        [tree, runnable]: [&AST; 2],
+        source: &SourceText,
+        name: &str,
+        takes: &[&str],
+    ) -> Result<Option<Self>> {
         let namesakes = || tree.iter_fn_def().filter(|function| function.name == name);
         let fitting = namesakes().find(|function| function.params.len() == takes.len());
         let Some(function) = fitting.or_else(|| namesakes().next()) else { return Ok(None) };
@@ -233,16 +252,9 @@ impl HookBody {
             let error = place.error(format!("`{name}` must take {} arguments", takes.len()));
             return Err(error.help(format!("write `fn {name}({})`", takes.join(", "))));
         }
-        let mut tree = tree.clone_functions_only();
-        tree.retain_functions(|_, _, other, arity| other == name && arity == takes.len());
-        let mut statements = Vec::new();
-        tree.walk(&mut |path| {
-            if let [ASTNode::Stmt(statement)] = path {
-                statements.push((*statement).clone());
-            }
-            true
-        });
-        let body = Expr::Stmt(Box::new(StmtBlock::new(statements, Position::NONE, Position::NONE)));
+        let is_it =
+            |other: &&Rc<ScriptFuncDef>| other.name == name && other.params == function.params;
+        let body = as_expression(runnable.iter_fn_def().filter(is_it).flat_map(statements_of));
         Ok(Some(Self { arguments: function.params.to_vec(), body, place }))
     }
 }
@@ -260,8 +272,12 @@ impl MetricScript {
     /// None if the script has no such function.
     pub fn of(script: Script) -> Result<Option<Self>> {
         checks::hook_names(&script.tree, script.source(), &[MEASURE_HOOK])?;
-        let entry =
-            HookBody::find(&script.tree, script.source(), MEASURE_HOOK, &["schedule", "p"])?;
+        let entry = HookBody::find(
+            [&script.tree, &script.runnable],
+            script.source(),
+            MEASURE_HOOK,
+            &["schedule", "p"],
+        )?;
         Ok(entry.map(|entry| Self { script, entry }))
     }
 

@@ -1,6 +1,9 @@
 //! The engine of one run, with every limit set and nothing that reaches outside.
 
+use std::any::TypeId;
+use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
 
@@ -9,9 +12,11 @@ use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, ApiReference, RunHandle, ScriptTypeRegistry};
 use crate::script::bindings;
+use crate::script::compiler::{self, CompileTime, ReadingFunctions, ScriptFunctions};
 use crate::script::language::{
     AbortReason, CoarseClock, MAX_OPERATIONS, Watchdog, check_memory, rhai_engine,
 };
+use crate::search::Solution;
 
 pub struct ScriptEngine {
     pub(super) rhai: Engine,
@@ -19,6 +24,7 @@ pub struct ScriptEngine {
     pub(super) natives: ScriptTypeRegistry,
     pub(super) reference: ApiReference,
     pub(super) watchdog: Rc<Watchdog>,
+    reading: OnceCell<Rc<ReadingFunctions>>,
 }
 
 impl ScriptEngine {
@@ -34,6 +40,7 @@ impl ScriptEngine {
         register(&mut api);
         let ApiBuilder { mut engine, host, natives, topics, types } = api;
 
+        compiler::register(&mut engine);
         let watchdog = Rc::<Watchdog>::default();
         let (dog, watched) = (Rc::clone(&watchdog), host.clone());
         let ticker = CoarseClock::new();
@@ -53,7 +60,18 @@ impl ScriptEngine {
             run: host,
             natives,
             watchdog,
+            reading: OnceCell::new(),
         }
+    }
+
+    /// The functions of a script, for the compiler. A user's loop may be long at its first call,
+    /// while those of the built-in scripts are known to be short.
+    pub(super) fn functions_of(&self, tree: &AST, is_built_in: bool) -> Rc<ScriptFunctions> {
+        let unchanging = [TypeId::of::<RunHandle>(), TypeId::of::<Arc<Solution>>()];
+        let reading =
+            self.reading.get_or_init(|| ReadingFunctions::of(&self.rhai, &unchanging).into());
+        let when = if is_built_in { CompileTime::WhenBusy } else { CompileTime::LoopsAtOnce };
+        ScriptFunctions::of(tree, reading, when.unless_overridden())
     }
 
     /// Runs a script from its top. An error that Rhai gives no position is placed at `whole`. None

@@ -15,11 +15,24 @@ use crate::text::printable;
 const MAX_DEPTH: usize = 32;
 const MAX_SUMMARIES: usize = 32;
 
-pub struct ScriptState(pub(super) Dynamic);
+/// The values of a state that is checked after each call, and those beyond that skip one check.
+const SMALL: usize = 500;
+const VALUES_FOR_EACH_CALL: usize = 50;
+
+pub struct ScriptState {
+    pub(super) this: Dynamic,
+    unchecked_calls: usize,
+}
+
+impl ScriptState {
+    pub(super) fn of(this: Dynamic) -> Self {
+        Self { this, unchecked_calls: 0 }
+    }
+}
 
 impl Default for ScriptState {
     fn default() -> Self {
-        Self(Map::new().into())
+        Self::of(Map::new().into())
     }
 }
 
@@ -31,9 +44,20 @@ pub struct ComponentSummary {
 }
 
 impl ScriptEngine {
-    /// Refuses, by name, whatever could not be written down and read back.
-    pub(super) fn check(&self, state: &ScriptState) -> Result<()> {
-        each_value(&state.0, StatePath::Top, 0, &mut |path, value| {
+    /// Checks a small state after each call, and a large one so seldom that its size costs nothing.
+    pub(super) fn check_after_call(&self, state: &mut ScriptState) -> Result<()> {
+        state.unchecked_calls = match state.unchecked_calls.checked_sub(1) {
+            Some(left) => left,
+            None => self.check(state)?.saturating_sub(SMALL) / VALUES_FOR_EACH_CALL,
+        };
+        Ok(())
+    }
+
+    /// Refuses, by name, whatever could not be written down and read back. Counts the values.
+    pub(super) fn check(&self, state: &ScriptState) -> Result<usize> {
+        let mut count = 0;
+        each_value(&state.this, StatePath::Top, 0, &mut |path, value| {
+            count += 1;
             let what = match () {
                 _ if is_scalar(value) || self.natives.of(value).is_some() => return Ok(()),
                 _ if value.is_array() || value.is_map() => {
@@ -48,7 +72,8 @@ impl ScriptEngine {
                 "`this{path}` holds {what}, which cannot be kept between steps"
             ))
             .help("keep numbers, strings, arrays, maps, matrices, solutions and blocks"))
-        })
+        })?;
+        Ok(count)
     }
 
     /// The solutions that the state holds, with up to `most` from each block.
@@ -97,7 +122,7 @@ impl ScriptEngine {
         state: &ScriptState,
         mut visit: impl FnMut(StatePath, &NativeType, &Dynamic),
     ) {
-        let _ = each_value(&state.0, StatePath::Top, 0, &mut |path, value| {
+        let _ = each_value(&state.this, StatePath::Top, 0, &mut |path, value| {
             self.natives.of(value).into_iter().for_each(|native| visit(path, native, value));
             Ok(())
         });

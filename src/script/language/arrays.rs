@@ -57,7 +57,15 @@ fn register_searches(engine: &mut Engine) {
         let is_it = |item: &Dynamic| item.as_immutable_string_ref().is_ok_and(|it| *it == text);
         (offset(all, from)..all.len()).find(|&at| is_it(&all[at])).map_or(-1, |at| at as i64)
     };
+    // Rhai's own calls `==` for each item, which takes a hundred times as long.
+    let has_integer = |call: NativeCallContext, all: &mut Array, wanted: i64| {
+        let is_equal = |item: &Dynamic| call.call_native_fn("==", (item.clone(), wanted));
+        all.iter().any(|item| {
+            item.as_int().map_or_else(|_| is_equal(item).unwrap_or(false), |it| it == wanted)
+        })
+    };
     engine
+        .register_fn("contains", has_integer)
         .register_fn("index_of", index_of)
         .register_fn("index_of", move |call: NativeCallContext, all: &mut Array, f| {
             index_of(call, all, f, 0)

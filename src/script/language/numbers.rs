@@ -39,7 +39,8 @@ pub const ROUNDINGS: FunctionTable<fn(f64) -> f64> =
 /// An integer if the value is whole, else a float.
 pub fn whole_if_possible(value: f64) -> Dynamic {
     const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-    if value.fract() == 0.0 && value.abs() <= EXACT { (value as i64).into() } else { value.into() }
+    let whole = value as i64;
+    if whole as f64 == value && value.abs() <= EXACT { whole.into() } else { value.into() }
 }
 
 pub fn register(engine: &mut Engine) {
@@ -121,15 +122,12 @@ fn register_division(engine: &mut Engine) {
     engine.register_fn("/", |a: i64, b: i64| divide(a as f64, b as f64));
 
     // The built-in `/=` would not use the operator above.
-    let assign = |a: &mut Dynamic, b: f64| -> ScriptResult<()> {
-        *a = divide(number(a)?, b)?.into();
-        Ok(())
-    };
+    let float_of = |it: &Dynamic| it.as_float().unwrap_or_else(|_| it.as_int().unwrap_or(0) as f64);
     let (int, float) = (std::any::TypeId::of::<i64>(), std::any::TypeId::of::<f64>());
     for types in [[int, int], [int, float], [float, int], [float, float]] {
         engine.register_raw_fn("/=", types, move |_, operands| {
-            let divisor = number(operands[1])?;
-            assign(operands[0], divisor)
+            *operands[0] = divide(float_of(operands[0]), float_of(operands[1]))?.into();
+            Ok(())
         });
     }
 }

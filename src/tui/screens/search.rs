@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::screen::{RunScreen, ScreenAction};
-use crate::pipeline::RunCommand;
+use crate::pipeline::{RunCommand, RunProgress};
 use crate::tui::dialogs::ConfirmDialog;
 use crate::tui::frame::{KeyHint, ScreenHelp};
 use crate::tui::open_run::OpenRun;
@@ -11,7 +11,7 @@ use crate::tui::panels::log::LogPanel;
 use crate::tui::panels::parameters::{self, ParametersPanel};
 use crate::tui::panels::{blocks, phase_costs};
 use crate::tui::terminal::KeyPress;
-use crate::tui::widgets::{Canvas, ListCursor};
+use crate::tui::widgets::{Canvas, ListCursor, titled_table};
 
 pub const HELP: ScreenHelp = ScreenHelp {
     keys: &[
@@ -22,6 +22,7 @@ pub const HELP: ScreenHelp = ScreenHelp {
         ("ctrl-u", "clear what is typed"),
         ("f", "fire the rule at the cursor"),
         ("n", "skip to the next phase"),
+        ("t", "time by function, or blocks"),
     ],
     marks: &[
         ("○ ● ✓", "a phase waits, runs, is done"),
@@ -48,6 +49,8 @@ impl SearchPane {
 pub struct SearchScreen {
     focus: SearchPane,
     is_expanded: bool,
+    /// Whether the time in each function takes the place of the blocks.
+    shows_profile: bool,
     parameters: ParametersPanel,
     phase_costs: ListCursor,
     blocks: ListCursor,
@@ -62,6 +65,10 @@ impl SearchScreen {
         self.parameters.answered(was_done);
     }
 
+    fn block_rows(&self, progress: &RunProgress) -> usize {
+        if self.shows_profile { progress.functions.len() } else { progress.blocks.len() }
+    }
+
     fn render_pane(&mut self, pane: SearchPane, canvas: &mut Canvas, run: &OpenRun) {
         let (status, has_focus) = (&run.snapshot.status, self.focus == pane);
         self.areas[pane as usize] = canvas.free;
@@ -69,6 +76,9 @@ impl SearchScreen {
             SearchPane::Parameters => self.parameters.render(canvas, &status.progress, has_focus),
             SearchPane::Phases => {
                 phase_costs::render(canvas, status, &mut self.phase_costs, has_focus)
+            }
+            SearchPane::Blocks if self.shows_profile => {
+                titled_table(canvas, &status.profile(), &mut self.blocks, has_focus)
             }
             SearchPane::Blocks => {
                 blocks::render(canvas, &status.progress, &mut self.blocks, has_focus)
@@ -109,8 +119,8 @@ impl RunScreen for SearchScreen {
         }
         let (progress, height) = (&run.snapshot.status.progress, canvas.height());
         let gap = usize::from(height >= 28);
-        let [phase_costs, blocks] =
-            [phase_costs::rows(progress).len(), progress.blocks.len()].map(|rows| 1 + rows.max(2));
+        let [phase_costs, blocks] = [phase_costs::rows(progress).len(), self.block_rows(progress)]
+            .map(|rows| 1 + rows.max(2));
         let wanted = (phase_costs + gap + blocks).max(1 + parameters::all(progress).len());
         let mut upper = canvas.top(wanted.clamp(height / 2, height * 3 / 4));
 
@@ -141,6 +151,7 @@ impl RunScreen for SearchScreen {
             (KeyPress::Left, _) => self.focus = step(SearchPane::ALL.len() - 1),
             (KeyPress::Right, _) => self.focus = step(1),
             (KeyPress::Char('e'), _) => self.is_expanded ^= true,
+            (KeyPress::Char('t'), _) => self.shows_profile ^= true,
             (KeyPress::Esc, _) => self.is_expanded = false,
             (KeyPress::Char('f'), _) => return Some(self.fire(run)),
             (KeyPress::Char('n'), _) => {
@@ -150,7 +161,7 @@ impl RunScreen for SearchScreen {
             (_, SearchPane::Phases) => {
                 self.phase_costs.handle(key, phase_costs::rows(progress).len())
             }
-            (_, SearchPane::Blocks) => self.blocks.handle(key, progress.blocks.len()),
+            (_, SearchPane::Blocks) => self.blocks.handle(key, self.block_rows(progress)),
             (_, SearchPane::Log) => self.log.scroll(key, run.snapshot.log.len()),
         }
         None

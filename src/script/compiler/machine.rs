@@ -1,0 +1,370 @@
+//! Where machine code and Rust meet. This is the only module with `unsafe`.
+//!
+//! Machine code works on Rhai's own values, so nothing is converted on the way in or out. It holds
+//! a value as the two words of a `Dynamic`, without owning it. A value on the heap is owned by a
+//! slot of the function's frame, by an array or a map, or by the caller. The translator ensures
+//! that the owner is neither changed nor dropped while the words are in use.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::mem::{self, MaybeUninit, offset_of};
+use std::ops::{Range, RangeInclusive};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::ptr;
+use std::sync::LazyLock;
+
+use cranelift_codegen::ir::Function;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Module, default_libcall_names};
+use rhai::{Array, Caches, Dynamic, EvalAltResult, EvalContext, FnArgsVec, Map};
+
+use super::runtime::{Interpreter, Passing, RuntimeCall};
+use crate::script::language::arguments::ScriptResult;
+
+/// The first byte of a `Dynamic`, which says its type.
+pub mod tag {
+    pub const UNIT: u8 = 0;
+    pub const BOOL: u8 = 1;
+    pub const STRING: u8 = 2;
+    pub const CHAR: u8 = 3;
+    pub const INT: u8 = 4;
+    pub const FLOAT: u8 = 5;
+    pub const ARRAY: u8 = 6;
+    pub const MAP: u8 = 8;
+    /// In place of a value, when the call has an error.
+    pub const FAILED: u8 = 63;
+    /// A bit for each type that has nothing on the heap.
+    pub const INLINE: u64 = 1 << UNIT | 1 << BOOL | 1 << CHAR | 1 << INT | 1 << FLOAT;
+}
+
+/// What a call into Rust costs, where a pass through a loop costs 1.
+const FUEL_OF_A_CALL: i64 = 8;
+
+/// Where the Rust compiler has put the fields that machine code reads.
+pub struct ValueLayout {
+    /// The place of a boolean in the first word, in bits.
+    pub boolean: i64,
+    /// The offsets of the fields of an array.
+    pub items: i32,
+    pub length: i32,
+    pub capacity: i32,
+}
+
+/// None if values are laid out in a way that machine code cannot read.
+pub static LAYOUT: LazyLock<Option<ValueLayout>> = LazyLock::new(|| {
+    let mut array = Array::with_capacity(7);
+    array.push(Dynamic::UNIT);
+    let expected = [array.as_ptr() as u64, 1, array.capacity() as u64];
+    let samples: [(Dynamic, u8); 8] = [
+        (().into(), tag::UNIT),
+        (true.into(), tag::BOOL),
+        ("a".into(), tag::STRING),
+        ('a'.into(), tag::CHAR),
+        (7_i64.into(), tag::INT),
+        (0.5_f64.into(), tag::FLOAT),
+        (Map::new().into(), tag::MAP),
+        (array.into(), tag::ARRAY),
+    ];
+    let has_tags = samples.iter().all(|(value, tag)| Words::of(value).tag() == *tag);
+    if !has_tags || cfg!(target_endian = "big") || size_of::<Array>() != 24 {
+        return None;
+    }
+    // SAFETY: the first byte is the tag, and the other fields of these types may all be 0 or 1.
+    let made = |first: u64, second: u64| unsafe { Words::new(first, second).into_value() };
+    let (whole, float) = (made(tag::INT.into(), 7), made(tag::FLOAT.into(), 0.5_f64.to_bits()));
+    if whole.as_int() != Ok(7) || whole.is_read_only() || float.as_float() != Ok(0.5) {
+        return None;
+    }
+    let is_true = |&bit: &i64| made(u64::from(tag::BOOL) | 1 << bit, 0).as_bool() == Ok(true);
+    // SAFETY: a pointer fits only the second word, and a `Vec` is three words.
+    let fields = unsafe { *Words::of(&samples[7].0).pointer::<[u64; 3]>() };
+    let [items, length, capacity] =
+        expected.map(|field| fields.iter().position(|&it| it == field).map(|at| 8 * at as i32));
+    let boolean = (8..64).step_by(8).find(is_true)?;
+    Some(ValueLayout { boolean, items: items?, length: length?, capacity: capacity? })
+});
+
+/// The bytes of a `Dynamic`, which they do not own.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Words(MaybeUninit<u64>, MaybeUninit<u64>);
+
+impl Words {
+    fn new(first: u64, second: u64) -> Self {
+        Self(MaybeUninit::new(first), MaybeUninit::new(second))
+    }
+
+    fn of(value: &Dynamic) -> Self {
+        // SAFETY: any bytes make `Words`.
+        unsafe { mem::transmute_copy(value) }
+    }
+
+    fn tag(&self) -> u8 {
+        // SAFETY: the first byte is always set.
+        unsafe { *ptr::from_ref(self).cast() }
+    }
+
+    fn is_on_heap(&self) -> bool {
+        tag::INLINE >> self.tag() & 1 == 0
+    }
+
+    unsafe fn pointer<T>(self) -> *mut T {
+        unsafe { self.1.assume_init() as *mut T }
+    }
+
+    unsafe fn value(&self) -> &Dynamic {
+        unsafe { &*ptr::from_ref(self).cast() }
+    }
+
+    unsafe fn into_value(self) -> Dynamic {
+        unsafe { mem::transmute(self) }
+    }
+}
+
+/// What the compiled functions of one call from the interpreter share.
+#[repr(C)]
+pub struct CallContext<'a> {
+    /// When this falls below 0, the code asks whether it must stop.
+    fuel: i64,
+    depth: usize,
+    interpreter: Interpreter<'a>,
+    error: Option<Box<EvalAltResult>>,
+    /// A panic cannot unwind through machine code, so it waits here.
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+impl CallContext<'_> {
+    pub const FUEL: i32 = offset_of!(CallContext, fuel) as i32;
+    pub const DEPTH: i32 = offset_of!(CallContext, depth) as i32;
+
+    /// Puts the value that `make` gives at `place`, or keeps its error.
+    unsafe fn deliver(
+        &mut self,
+        place: *mut Dynamic,
+        make: impl FnOnce(&mut Self) -> ScriptResult<Dynamic>,
+    ) -> Words {
+        self.fuel -= FUEL_OF_A_CALL;
+        match catch_unwind(AssertUnwindSafe(|| make(self))) {
+            Ok(Ok(value)) => unsafe {
+                *place = value;
+                return Words::of(&*place);
+            },
+            Ok(Err(error)) => self.error = Some(error),
+            Err(panic) => self.panic = Some(panic),
+        }
+        Words::new(tag::FAILED.into(), 0)
+    }
+
+    /// Rhai's limits on size are applied to each copy, which is as slow as counting its items.
+    unsafe fn copy(&self, value: Words) -> ScriptResult<Dynamic> {
+        if !value.is_on_heap() {
+            return Ok(unsafe { value.into_value() });
+        }
+        let value = unsafe { value.value() };
+        self.interpreter.engine.ensure_data_size_within_limits(value)?;
+        Ok(value.clone())
+    }
+}
+
+/// A compiled function: it takes the context, `this` or null, its arguments, and the slot that is
+/// to own its result.
+type Entry =
+    unsafe extern "C" fn(&mut CallContext, *mut Dynamic, *const Words, *mut Dynamic) -> Words;
+
+pub struct MachineCode {
+    module: Option<JITModule>,
+    entry: Entry,
+    /// The code holds their addresses.
+    _pinned: Vec<Box<dyn Any>>,
+}
+
+impl MachineCode {
+    /// `function` must be the translator's, and `pinned` all that it points at.
+    pub fn new(mut function: Function, pinned: Vec<Box<dyn Any>>) -> Option<Self> {
+        let verify = if cfg!(test) { "true" } else { "false" };
+        let flags = [("opt_level", "speed"), ("enable_verifier", verify)];
+        let mut module =
+            JITModule::new(JITBuilder::with_flags(&flags, default_libcall_names()).ok()?);
+        let convention = module.isa().default_call_conv();
+        function.signature.call_conv = convention;
+        function.dfg.signatures.values_mut().for_each(|it| it.call_conv = convention);
+        let id = module.declare_anonymous_function(&function.signature).ok()?;
+        let mut context = cranelift_codegen::Context::for_function(function);
+        let defined = module.define_function(id, &mut context);
+        debug_assert!(defined.is_ok(), "{defined:?}");
+        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        // SAFETY: the translator gives each function the signature of `Entry`.
+        let entry =
+            unsafe { mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
+        Some(Self { module: Some(module), entry, _pinned: pinned })
+    }
+
+    pub fn address(&self) -> usize {
+        self.entry as usize
+    }
+
+    /// Calls it with the first `arity` variables of the interpreter's scope, and its `this`.
+    pub fn run(
+        &self,
+        call: &mut EvalContext,
+        parameters: &[rhai::ImmutableString],
+        caches: &mut Caches,
+    ) -> ScriptResult<Dynamic> {
+        let argument = |name| Words::of(call.scope().get(name).expect("Rhai has put it there"));
+        let arguments = FnArgsVec::from_iter(parameters.iter().map(|name| argument(name.as_str())));
+        let this = call.this_ptr_mut().map_or(ptr::null_mut(), ptr::from_mut);
+        let (engine, depth) = (call.engine(), call.call_level());
+        let interpreter = Interpreter { engine, global: call.global_runtime_state_mut(), caches };
+        let mut context = CallContext { fuel: 0, depth, interpreter, error: None, panic: None };
+        let mut owner = Dynamic::UNIT;
+        // SAFETY: the scope and `this` are borrowed for the call, and only the code can reach them.
+        let result = unsafe { (self.entry)(&mut context, this, arguments.as_ptr(), &mut owner) };
+        context.interpreter.global.level = depth;
+        match (context.panic, context.error) {
+            (Some(panic), _) => resume_unwind(panic),
+            (_, Some(error)) => Err(error),
+            _ if result.is_on_heap() => Ok(owner),
+            _ => Ok(unsafe { result.into_value() }),
+        }
+    }
+}
+
+impl Drop for MachineCode {
+    fn drop(&mut self) {
+        // SAFETY: a running function keeps its whole script alive.
+        self.module.take().into_iter().for_each(|module| unsafe { module.free_memory() });
+    }
+}
+
+/// The Rust functions that machine code calls. Each takes words and gives up to two.
+#[derive(Clone, Copy)]
+pub enum Helper {
+    Perform,
+    Store,
+    FindItem,
+    RangeItems,
+    StepCount,
+    DropSlots,
+}
+
+impl Helper {
+    pub fn address(self) -> usize {
+        let function = match self {
+            Self::Perform => perform as *const (),
+            Self::Store => store as *const (),
+            Self::FindItem => find_item as *const (),
+            Self::RangeItems => range_items as *const (),
+            Self::StepCount => step_count as *const (),
+            Self::DropSlots => drop_slots as *const (),
+        };
+        function as usize
+    }
+}
+
+/// Performs `call` on the operands, which it may overwrite.
+unsafe extern "C" fn perform(
+    context: &mut CallContext,
+    call: &RuntimeCall,
+    frame: *mut Dynamic,
+    operands: *mut Words,
+    this: *mut Dynamic,
+) -> Words {
+    let make = |context: &mut CallContext| unsafe {
+        context.interpreter.global.level = context.depth;
+        let operand = |index: usize| match call.operands[index] {
+            Passing::Lent => (*operands.add(index)).pointer::<Dynamic>(),
+            _ => operands.add(index).cast(),
+        };
+        let native = call.native_for(|index| &*operand(index));
+        let reads_in_place = native.is_some_and(|it| it.takes_reference)
+            && matches!(call.operands[0], Passing::Read);
+        let (mut values, mut result) = (FnArgsVec::new(), Ok(Dynamic::UNIT));
+        for (index, passing) in call.operands.iter().enumerate() {
+            let words = *operands.add(index);
+            match *passing {
+                Passing::Lent => {}
+                _ if !words.is_on_heap() || (index == 0 && reads_in_place) => {}
+                Passing::Moved(slot) => frame.add(slot).write(Dynamic::UNIT),
+                Passing::Read => {
+                    operand(index).write(context.copy(words).unwrap_or_else(|error| {
+                        result = Err(error);
+                        Dynamic::UNIT
+                    }))
+                }
+            }
+            values.push(operand(index));
+        }
+        if result.is_ok() {
+            let values = &mut FnArgsVec::from_iter(values.iter().map(|&value| &mut *value));
+            let this = if call.uses_this() { this.as_mut() } else { None };
+            result =
+                call.perform(&mut context.interpreter, native, values, this, &mut context.error);
+        }
+        for index in usize::from(reads_in_place)..call.operands.len() {
+            if !matches!(call.operands[index], Passing::Lent) && (*operands.add(index)).is_on_heap()
+            {
+                operand(index).drop_in_place();
+            }
+        }
+        result
+    };
+    unsafe { context.deliver(frame.add(call.result), make) }
+}
+
+/// Replaces the value at `place`. The new one is taken from its `owner`, or copied if that is null.
+unsafe extern "C" fn store(
+    context: &mut CallContext,
+    place: *mut Dynamic,
+    value: Words,
+    owner: *mut Dynamic,
+) -> Words {
+    unsafe {
+        context.deliver(place, |context| match owner.as_mut() {
+            Some(owner) if value.is_on_heap() => Ok(owner.take()),
+            _ => context.copy(value),
+        })
+    }
+}
+
+/// An item of a map, or of an array counted from its end. Null if there is none.
+unsafe extern "C" fn find_item(holder: Words, key: Words) -> *mut Dynamic {
+    let item = unsafe {
+        match (holder.tag(), key.tag()) {
+            (tag::MAP, tag::STRING) => (key.value().as_immutable_string_ref().ok())
+                .and_then(|key| (*holder.pointer::<Map>()).get_mut(key.as_str())),
+            (tag::ARRAY, tag::INT) => {
+                let (array, index) = (&mut *holder.pointer::<Array>(), key.1.assume_init());
+                array.len().checked_add_signed(index as isize).and_then(|at| array.get_mut(at))
+            }
+            _ => None,
+        }
+    };
+    item.map_or(ptr::null_mut(), ptr::from_mut)
+}
+
+/// The number of items of a range, and its first. The number is negative for any other value.
+unsafe extern "C" fn range_items(value: Words) -> Words {
+    let value = unsafe { value.value() };
+    let open = value.read_lock::<Range<i64>>().map(|it| (it.start, it.end, 0));
+    let closed = || value.read_lock::<RangeInclusive<i64>>().map(|it| (*it.start(), *it.end(), 1));
+    let (count, first) = open.or_else(closed).map_or((-1, 0), |(first, end, more)| {
+        (end.saturating_sub(first).saturating_add(more).max(0), first)
+    });
+    Words::new(count as u64, first as u64)
+}
+
+/// The number of items of `range(from, to, step)`. It is negative where Rhai must decide.
+extern "C" fn step_count(from: i64, to: i64, step: i64) -> i64 {
+    if step == 0 || [from, to, step].iter().any(|it| it.unsigned_abs() > 1 << 60) {
+        return -1;
+    }
+    (((to - from) * step.signum() + step.abs() - 1) / step.abs()).max(0)
+}
+
+unsafe extern "C" fn drop_slots(frame: *mut Words, count: usize) {
+    for slot in unsafe { std::slice::from_raw_parts(frame, count) } {
+        if slot.is_on_heap() {
+            drop(unsafe { slot.into_value() });
+        }
+    }
+}
