@@ -31,5 +31,5 @@ fn step(run, p) {
         + p.c2 * s.random() * (s.leader - s.x);
     s.fly();
     run.evaluate(s);
-    run.plot("diversity", s.diversity);
+    if run.iteration % 10 == 0 { run.plot("diversity", s.diversity); }
 }

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use swarmshop::{Options, Shop, solve};
 
-const LEAST_RATIO: f64 = 0.7;
+const LEAST_RATIO: f64 = 0.8;
 const MOST_MILLISECONDS: f64 = 50.0;
 /// Short enough that the swarm is still moving for much of a run, as in real use.
 const ITERATIONS: u64 = 1_000;

@@ -36,8 +36,10 @@ fn every_benchmark_s_result_passes_the_independent_checker() {
     let benchmarks = shared().join("benchmarks");
     let files: Vec<[String; 2]> = rows(&benchmarks.join("bounds.csv"));
     assert_eq!(files.len(), 308);
+    let every = std::env::var("SWARMSHOP_EVERY").map_or(1, |every| every.parse().unwrap());
     files
         .par_iter()
+        .step_by(every)
         .for_each(|[file, _]| check_independently(&benchmarks.join(file), "makespan", 20));
 }
 

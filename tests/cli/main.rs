@@ -4,6 +4,7 @@ mod bad_shops;
 mod by_hand;
 mod cases;
 mod compatibility;
+mod compiled_scripts;
 mod convert;
 mod damaged_runs;
 mod dashboard;

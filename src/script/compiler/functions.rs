@@ -14,6 +14,7 @@ use rhai::{
 use super::machine::MachineCode;
 use super::profile;
 use super::syntax::{as_expression, is_loop, walk};
+use crate::script::language::Watchdog;
 
 /// Rhai's functions that take an array, a map or a string, and do not change it.
 const READING: [&str; 22] = [
@@ -102,6 +103,7 @@ pub struct ScriptFunctions {
     pub(super) all: Vec<ScriptFunction>,
     pub(super) when: CompileTime,
     reading: Rc<ReadingFunctions>,
+    pub(super) watchdog: Rc<Watchdog>,
     /// Each may be the name of a map's own closure.
     map_keys: BTreeSet<ImmutableString>,
     pub(super) running: Arc<AtomicUsize>,
@@ -109,7 +111,12 @@ pub struct ScriptFunctions {
 }
 
 impl ScriptFunctions {
-    pub fn of(tree: &AST, reading: &Rc<ReadingFunctions>, when: CompileTime) -> Rc<Self> {
+    pub fn of(
+        tree: &AST,
+        reading: &Rc<ReadingFunctions>,
+        watchdog: Rc<Watchdog>,
+        when: CompileTime,
+    ) -> Rc<Self> {
         let mut map_keys = BTreeSet::new();
         let mut all = Vec::from_iter(tree.iter_fn_def().map(|definition| {
             let (statements, mut has_loop) = (statements_of(definition), false);
@@ -137,7 +144,7 @@ impl ScriptFunctions {
         all.sort_by_key(|it| it.definition.body.start_position());
         let (reading, running, caches) =
             (Rc::clone(reading), profile::running_function(), Caches::new().into());
-        Rc::new(Self { all, when, reading, map_keys, running, caches })
+        Rc::new(Self { all, when, reading, watchdog, map_keys, running, caches })
     }
 
     pub fn named(&self, name: &str, arity: usize) -> Option<&ScriptFunction> {

@@ -37,8 +37,8 @@ pub mod tag {
     pub const INLINE: u64 = 1 << UNIT | 1 << BOOL | 1 << CHAR | 1 << INT | 1 << FLOAT;
 }
 
-/// What a call into Rust costs, where a pass through a loop costs 1.
-const FUEL_OF_A_CALL: i64 = 8;
+/// A call into Rust counts as so many passes through a loop.
+const PASSES_FOR_A_CALL: i64 = 8;
 
 /// Where the Rust compiler has put the fields that machine code reads.
 pub struct ValueLayout {
@@ -125,7 +125,7 @@ impl Words {
 #[repr(C)]
 pub struct CallContext<'a> {
     /// When this falls below 0, the code asks whether it must stop.
-    fuel: i64,
+    passes_left: i64,
     depth: usize,
     interpreter: Interpreter<'a>,
     error: Option<Box<EvalAltResult>>,
@@ -134,7 +134,7 @@ pub struct CallContext<'a> {
 }
 
 impl CallContext<'_> {
-    pub const FUEL: i32 = offset_of!(CallContext, fuel) as i32;
+    pub const PASSES_LEFT: i32 = offset_of!(CallContext, passes_left) as i32;
     pub const DEPTH: i32 = offset_of!(CallContext, depth) as i32;
 
     /// Puts the value that `make` gives at `place`, or keeps its error.
@@ -143,7 +143,7 @@ impl CallContext<'_> {
         place: *mut Dynamic,
         make: impl FnOnce(&mut Self) -> ScriptResult<Dynamic>,
     ) -> Words {
-        self.fuel -= FUEL_OF_A_CALL;
+        self.passes_left -= PASSES_FOR_A_CALL;
         match catch_unwind(AssertUnwindSafe(|| make(self))) {
             Ok(Ok(value)) => unsafe {
                 *place = value;
@@ -192,7 +192,8 @@ impl MachineCode {
         let mut context = cranelift_codegen::Context::for_function(function);
         let defined = module.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");
-        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
         // SAFETY: the translator gives each function the signature of `Entry`.
         let entry =
             unsafe { mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
@@ -203,7 +204,7 @@ impl MachineCode {
         self.entry as usize
     }
 
-    /// Calls it with the first `arity` variables of the interpreter's scope, and its `this`.
+    /// Calls it with these variables of the interpreter's scope, and its `this`.
     pub fn run(
         &self,
         call: &mut EvalContext,
@@ -215,7 +216,8 @@ impl MachineCode {
         let this = call.this_ptr_mut().map_or(ptr::null_mut(), ptr::from_mut);
         let (engine, depth) = (call.engine(), call.call_level());
         let interpreter = Interpreter { engine, global: call.global_runtime_state_mut(), caches };
-        let mut context = CallContext { fuel: 0, depth, interpreter, error: None, panic: None };
+        let mut context =
+            CallContext { passes_left: 0, depth, interpreter, error: None, panic: None };
         let mut owner = Dynamic::UNIT;
         // SAFETY: the scope and `this` are borrowed for the call, and only the code can reach them.
         let result = unsafe { (self.entry)(&mut context, this, arguments.as_ptr(), &mut owner) };

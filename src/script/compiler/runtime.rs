@@ -4,12 +4,14 @@
 
 use std::any::TypeId;
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 use rhai::{
     Caches, Dynamic, Engine, EvalAltResult, EvalContext, Expr, GlobalRuntimeState, ImmutableString,
     NativeCallContext, Position, RhaiFunc, Scope,
 };
 
+use crate::script::language::Watchdog;
 use crate::script::language::arguments::ScriptResult;
 
 /// How many combinations of argument types a call remembers, and how often it tries to.
@@ -52,7 +54,8 @@ pub enum RuntimeWork {
     MakeArray,
     /// The items that `for` takes from the operand, as an array.
     ListItems(Position),
-    CountOperation(Position),
+    /// Lets the watchdog end the call, or gives the passes until it is asked again.
+    CountOperation(Position, Rc<Watchdog>),
     /// Says of the error of a compiled function where that was called.
     PlaceError {
         function: ImmutableString,
@@ -64,7 +67,7 @@ pub enum RuntimeWork {
 pub struct NativeCall {
     name: ImmutableString,
     position: Position,
-    found: [OnceCell<ResolvedFunction>; REMEMBERED],
+    found: Box<[OnceCell<ResolvedFunction>; REMEMBERED]>,
     attempts: Cell<u8>,
 }
 
@@ -147,9 +150,10 @@ impl RuntimeCall {
             (RuntimeWork::MakeArray, _) => {
                 Ok(Dynamic::from_array(operands.iter_mut().map(|it| it.take()).collect()))
             }
-            (RuntimeWork::CountOperation(position), _) => {
+            (RuntimeWork::CountOperation(position, watchdog), _) => {
                 EvalContext::new(rhai.engine, rhai.global, rhai.caches, &mut Scope::new(), None)
                     .eval_expression_tree(&(&Expr::Unit(*position)).into())
+                    .map(|_| watchdog.free_passes().into())
             }
             (RuntimeWork::ListItems(position), _) => {
                 let mut scope = Scope::new();

@@ -48,7 +48,7 @@ impl Bench {
     fn functions(&self, text: &str, when: CompileTime) -> (rhai::AST, Rc<ScriptFunctions>) {
         let tree = compile_script(&self.engine, &Scope::new(), text);
         let tree = tree.unwrap_or_else(|error| panic!("{error} in\n{text}"));
-        let functions = ScriptFunctions::of(&tree, &self.reading, when);
+        let functions = ScriptFunctions::of(&tree, &self.reading, Rc::default(), when);
         (functions.runnable(&tree), functions)
     }
 

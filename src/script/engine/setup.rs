@@ -71,7 +71,7 @@ impl ScriptEngine {
         let reading =
             self.reading.get_or_init(|| ReadingFunctions::of(&self.rhai, &unchanging).into());
         let when = if is_built_in { CompileTime::WhenBusy } else { CompileTime::LoopsAtOnce };
-        ScriptFunctions::of(tree, reading, when.unless_overridden())
+        ScriptFunctions::of(tree, reading, Rc::clone(&self.watchdog), when.unless_overridden())
     }
 
     /// Runs a script from its top. An error that Rhai gives no position is placed at `whole`. None

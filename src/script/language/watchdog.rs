@@ -14,6 +14,8 @@ pub const MAX_OPERATIONS: u64 = 20_000_000;
 pub const GRACE: Duration = Duration::from_millis(60);
 /// The same when the evaluations are spent; counted, so that such runs repeat.
 const GRACE_OPERATIONS: u64 = 10_000;
+/// The passes through compiled loops that count as one operation.
+const PASSES_FOR_AN_OPERATION: i64 = 64;
 /// The operations between two looks at the evaluations.
 const LOOK_EVERY: u64 = 32;
 const TICK: Duration = Duration::from_millis(10);
@@ -84,6 +86,12 @@ impl Watchdog {
     /// Ends the call, because a part of it on another thread was ended.
     pub fn abort(&self, reason: AbortReason) {
         self.0.borrow_mut().aborted.get_or_insert(reason);
+    }
+
+    /// How long machine code may go on before it counts the next operation. Once the evaluations are
+    /// spent, it gets no more work done than the interpreter would.
+    pub fn free_passes(&self) -> i64 {
+        if self.0.borrow().exhausted_at.is_some() { 0 } else { PASSES_FOR_AN_OPERATION }
     }
 
     /// Counts one operation, and says whether to end the call. It reads the clock only if that

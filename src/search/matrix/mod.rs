@@ -10,6 +10,7 @@ mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -202,7 +203,7 @@ enum MatrixExpression {
 
 impl MatrixExpression {
     fn mapped(matrix: Matrix, f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self::Mapped(matrix, Arc::new(move |row| row.iter_mut().for_each(|cell| *cell = f(*cell))))
+        Self::Mapped(matrix, Arc::new(move |row| map_row(row, &f)))
     }
 
     fn combined(
@@ -211,11 +212,21 @@ impl MatrixExpression {
         f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
         let update = move |ours: &mut [f64], theirs: &[f64]| match *theirs {
-            [one] => ours.iter_mut().for_each(|cell| *cell = f(*cell, one)),
-            _ => ours.iter_mut().zip(theirs).for_each(|(cell, &their)| *cell = f(*cell, their)),
+            [one] => map_row(ours, |cell| f(cell, one)),
+            _ => combine_rows(ours, theirs, &f),
         };
         Self::Combined(left, right, Arc::new(update))
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn map_row<F: Fn(f64) -> f64>(row: &mut [f64], f: F) {
+    row.iter_mut().for_each(|cell| *cell = f(*cell));
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn combine_rows<F: Fn(f64, f64) -> f64>(ours: &mut [f64], theirs: &[f64], f: F) {
+    ours.iter_mut().zip(theirs).for_each(|(cell, &their)| *cell = f(*cell, their));
 }
 
 impl Matrix {

@@ -207,7 +207,7 @@ impl Translator<'_> {
         let (context, result) = (self.code.context, self.code.new_slot());
         let (by_rhai, failed, mut done) =
             (self.code.cold_block(), self.code.cold_block(), self.code.junction(None));
-        self.use_fuel(written.position);
+        self.count_pass(written.position);
         let entry = self.code.int(function.entry.as_ptr() as i64);
         let entry = self.code.load(entry, 0);
         self.code.require(entry, by_rhai);

@@ -1,5 +1,7 @@
 //! `while`, `do` and `for`.
 
+use std::rc::Rc;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -10,9 +12,6 @@ use crate::script::compiler::emitter::{CallOperand, Owner, ScriptValue, StaticTy
 use crate::script::compiler::machine::{CallContext, Helper, tag};
 use crate::script::compiler::runtime::RuntimeWork;
 use crate::script::compiler::syntax::call_on_operands;
-
-/// The passes through loops that count as one of Rhai's operations.
-const FUEL_OF_AN_OPERATION: i64 = 64;
 
 /// What a `for` runs over: an array, or else integers in steps.
 struct LoopItems {
@@ -25,20 +24,21 @@ struct LoopItems {
 
 impl Translator<'_> {
     /// Now and then lets Rhai count an operation, at which the watchdog may end the call.
-    pub(super) fn use_fuel(&mut self, position: Position) {
+    pub(super) fn count_pass(&mut self, position: Position) {
         let (context, empty, done) = (self.code.context, self.code.cold_block(), self.code.block());
-        let fuel = self.code.load(context, CallContext::FUEL);
-        let left = self.code.builder.ins().iadd_imm_s(fuel, -1);
-        self.code.store(left, context, CallContext::FUEL);
+        let before = self.code.load(context, CallContext::PASSES_LEFT);
+        let left = self.code.builder.ins().iadd_imm_s(before, -1);
+        self.code.store(left, context, CallContext::PASSES_LEFT);
         let is_empty = self.code.builder.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
         self.code.builder.ins().brif(is_empty, empty, &[], done, &[]);
         self.code.enter(empty);
-        self.scoped(|it| {
+        let full = self.scoped(|it| {
+            let work = RuntimeWork::CountOperation(position, Rc::clone(&it.script.watchdog));
             let result = it.code.new_slot();
-            it.code.perform(RuntimeWork::CountOperation(position), &[], result)
+            let passes = it.code.perform(work, &[], result);
+            it.code.untyped(passes).payload
         });
-        let full = self.code.int(FUEL_OF_AN_OPERATION);
-        self.code.store(full, context, CallContext::FUEL);
+        self.code.store(full, context, CallContext::PASSES_LEFT);
         self.code.jump(done, &[]);
         self.code.enter(done);
     }
@@ -53,7 +53,7 @@ impl Translator<'_> {
         let [next, run_out, end] = [(); 3].map(|()| self.code.block());
         self.code.jump(next, &[]);
         self.code.builder.switch_to_block(next);
-        self.use_fuel(position);
+        self.count_pass(position);
         self.scoped(|it| pass(it, OpenLoop { next, end, destination }, run_out));
         self.code.jump(next, &[]);
         self.code.builder.seal_block(next);
