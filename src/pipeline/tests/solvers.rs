@@ -75,9 +75,33 @@ fn the_default_suits_itself_to_the_objective_and_the_budget() {
     assert_eq!(phases("makespan", 30_000), ["memetic"]);
     assert_eq!(phases("makespan", 1_000), ["tabu"]);
     assert_eq!(phases("makespan, flowtime", 1_000), ["tabu", "ties"]);
-    assert_eq!(phases("flowtime, makespan", 12_000), ["jobs", "ties"]);
     assert_eq!(phases("flowtime", 1_000), ["anneal"]);
     assert_eq!(phases("flowtime, makespan", 1_000), ["anneal", "ties"]);
+}
+
+#[test]
+fn the_default_moves_whole_jobs_for_their_sum_until_none_is_late() {
+    // On one machine the shortest job goes first: 1 + 3 + 6 + 10.
+    let run = |objective: &str, due| {
+        let mut shop = shop_of(1, &[&[&[(0, 4)]], &[&[(0, 2)]], &[&[(0, 3)]], &[&[(0, 1)]]]);
+        shop.jobs.iter_mut().for_each(|job| job.due = Some(due));
+        let trial = built_in("default").evaluations(1_000).with(|trial| trial.shop = shop);
+        let ran = trial.with(|trial| trial.request.objective = Some(objective.into())).run();
+        let names = Vec::from_iter(ran.progress.phases.iter().map(|phase| phase.name.as_str()));
+        assert_eq!(names, ["jobs", "ties"]);
+        (ran.best().objective, ran.by_phase(|phase| phase.iterations)[0] == 1)
+    };
+    assert_eq!(run("flowtime, tardiness", 10), (20.0, false));
+    assert_eq!(run("late_jobs, flowtime", 6), (1.0, false));
+    assert_eq!(run("tardiness, flowtime", 10), (0.0, true));
+}
+
+#[test]
+fn breeding_refuses_what_it_cannot_use() {
+    let fault = |call: &str| TestRun::step(&format!("run.population().{call};")).fault();
+    assert!(fault("breed(4, #{})").contains("the population is empty"));
+    assert!(fault("breed(4, #{ mix: 0, split: 0, shift: 0, swap: 0 })").contains("the weight 0"));
+    assert!(fault("admit([1], 4, 0)").contains("takes only solutions"));
 }
 
 #[test]

@@ -172,6 +172,23 @@ fn every_built_in_config_goes_on_exactly_from_a_checkpoint() {
 }
 
 #[test]
+fn a_population_of_whole_jobs_goes_on_from_a_checkpoint_and_ignores_the_threads() {
+    let on = |threads| {
+        let config =
+            "objective = 'flowtime'\n[[phase]]\nscript = 'jobs'\nparams = { children = 4 }";
+        let trial = TestRun::of(config).set("jobs.size=8").evaluations(400);
+        trial.with(|trial| trial.request.threads = Some(threads))
+    };
+    let (trial, whole) = (on(1), on(1).unbroken());
+    assert!(result(&on(2).unbroken()) == result(&whole));
+    let all = &whole.1.checkpoints;
+    for checkpoint in [&all[1], &all[all.len() / 2]] {
+        let resumed = trial.going_on(&checkpoint.recipe, checkpoint, Limits::default());
+        assert!(result(&resumed) == result(&whole), "from {}", checkpoint.iterations);
+    }
+}
+
+#[test]
 fn a_table_goes_on_from_a_checkpoint() {
     let trial = TestRun::script(
         "fn start(run, p) { this.t = run.table(1.0); this.t[-5] = 1; }
