@@ -33,7 +33,7 @@ pub use output::*;
 pub use result::{RunFacts, result_json};
 pub use samples::{open_shop, sample_files, sample_names};
 pub use schedule::{
-    BegunJob, BegunWork, EarlierPlan, MatchedPlan, ParsedFront, PlanRecords, PlannedPin,
+    BegunJob, BegunWork, EarlierPlan, MatchedPlan, ParsedFront, PlanPinsAndProgress, PlannedPin,
     ScheduleFile, VerifiedSchedule, match_plan, parse_front, parse_schedule, read_progress,
     read_result, refine_clock_for, shop_checksum,
 };

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::UsedBudget;
-use crate::script::{ComponentSummary, FunctionTime, RunVariables};
+use crate::script::{FunctionTime, RunVariables, SearchComponentFigures};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunProgress {
@@ -56,8 +56,8 @@ impl ComponentProgress {
     }
 }
 
-impl From<ComponentSummary> for ComponentProgress {
-    fn from(ComponentSummary { path, kind, figures }: ComponentSummary) -> Self {
+impl From<SearchComponentFigures> for ComponentProgress {
+    fn from(SearchComponentFigures { path, kind, figures }: SearchComponentFigures) -> Self {
         let finite = figures.into_iter().filter(|(_, value)| value.is_finite());
         Self {
             path,

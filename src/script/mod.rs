@@ -19,8 +19,8 @@ pub use api::{
 pub use bindings::ScheduleView;
 pub use compiler::{CompilerVerdict, FunctionTime, script_profile};
 pub use engine::{
-    CallResult, ComponentSummary, MetricScript, ReplSession, SavedState, ScenarioScript, Script,
-    ScriptEngine, ScriptState, cut_short,
+    CallResult, MetricScript, ReplSession, SavedState, ScenarioScript, Script, ScriptEngine,
+    ScriptState, SearchComponentFigures, cut_short,
 };
 pub use expression::{AllowedNames, Expression, ExpressionKind, RunVariables, VariableUpdateRate};
 pub use language::{arguments, is_in_name, names_in, whole_if_possible};

@@ -39,7 +39,7 @@ pub use graph::{SweepSettings, sweep};
 pub use matrix::Matrix;
 #[cfg(feature = "internals")]
 pub use matrix::{draw, rows_per_thread};
-pub use objective::{Objective, ObjectiveLevel, ReferencePoint, Score};
+pub use objective::{Objective, ObjectiveLevel, Score, WeightedMetricGoals};
 pub use solution::Solution;
 pub use starts::neh;
 pub use streams::{RandomStreams, Rng};

@@ -188,12 +188,12 @@ const BEYOND_GOAL: f64 = 1.0 / 64.0;
 /// A weighted sum of metrics, which a walk can follow in place of the phase's objective. Below its
 /// goal, a metric hardly counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ReferencePoint {
+pub struct WeightedMetricGoals {
     pub weights: Metrics,
     pub goals: Metrics,
 }
 
-impl ReferencePoint {
+impl WeightedMetricGoals {
     /// The objective's first expression, if that is a sum.
     pub fn of(objective: &Objective) -> Option<Self> {
         objective.first_weights().map(|&weights| Self { weights, ..Self::default() })

@@ -7,7 +7,8 @@ use std::sync::atomic::AtomicBool;
 
 use super::compiled::{CompiledConfigs, ConfigOnShop};
 use super::folder::{
-    self, RunIndex, RunSeries, ShardLock, StaleRunPolicy, StudyFolder, StudyManifest, StudyRunId,
+    self, RunSeries, ShardLock, StaleRunPolicy, StudyFolder, StudyManifest, StudyRunId,
+    StudyRunIndex,
 };
 use super::inputs::InputHash;
 use super::objective::StudyObjective;
@@ -40,7 +41,7 @@ pub struct StudyExecutor<'a> {
     compiled: CompiledConfigs,
     pub(super) options: ExecutionOptions,
     pub(super) listener: &'a mut dyn StudyListener,
-    pub(super) index: RunIndex,
+    pub(super) index: StudyRunIndex,
     /// The manifest as the folder had it.
     before: StudyManifest,
     /// One for each of the manifest's series.
@@ -60,7 +61,7 @@ impl<'a> StudyExecutor<'a> {
     ) -> Result<Self> {
         let compiled = study.compile()?;
         let inputs = [options.inputs.clone(), compiled.files()].concat();
-        let mut index = RunIndex::new(StudyFolder::prepare(path, inputs)?);
+        let mut index = StudyRunIndex::new(StudyFolder::prepare(path, inputs)?);
         let before = StudyManifest::read(&index.folder)?;
         index.catch_up(&mut |_| {})?;
         index.journal.forget_starved(options.retry);

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::compiled::ConfigOnShop;
-use super::folder::{self, RowWriter, RunIndex, ShardLock, StudyRunId};
+use super::folder::{self, RowWriter, ShardLock, StudyRunId, StudyRunIndex};
 use super::single_run::{CompletedRun, run_once};
 use super::starvation::CpuMeter;
 use super::{ActiveRun, Shard, StudyListener, StudyRunTally};
@@ -23,7 +23,7 @@ const TABLE_TIME_FACTOR: u32 = 50;
 
 /// Keeps the listener, the heartbeat and `runs.csv` up to date while runs are made.
 pub struct ProgressMonitor<'a> {
-    pub index: &'a mut RunIndex,
+    pub index: &'a mut StudyRunIndex,
     pub listener: &'a mut dyn StudyListener,
     pub shard_lock: &'a mut ShardLock,
     pub shard: Option<Shard>,
@@ -199,7 +199,7 @@ impl ProgressMonitor<'_> {
 }
 
 /// The runs that have not been asked for yet are taken to last as long as those so far.
-fn of_a_tuning(index: &RunIndex, expected_runs: usize, lanes: usize) -> StudyRunTally {
+fn of_a_tuning(index: &StudyRunIndex, expected_runs: usize, lanes: usize) -> StudyRunTally {
     let asked = index.counts(&index.keys());
     let whole = StudyRunTally { total: asked.total.max(expected_runs), ..asked };
     let sums = index.journal.sums.values();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::edited_shop::EditedShop;
 use crate::error::Result;
-use crate::formats::{BegunJob, PlanRecords, PlannedPin};
+use crate::formats::{BegunJob, PlanPinsAndProgress, PlannedPin};
 use crate::shop::{OperationId, ReportedProgress, Schedule, Shop};
 
 #[derive(Clone)]
@@ -15,7 +15,7 @@ pub struct WhatIfInput {
     pub progress: Option<Arc<[ReportedProgress]>>,
     /// The time that the user has given, in the shop's unit.
     pub now: Option<f64>,
-    pub records: Arc<PlanRecords>,
+    pub records: Arc<PlanPinsAndProgress>,
 }
 
 impl WhatIfInput {

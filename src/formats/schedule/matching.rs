@@ -22,13 +22,13 @@ pub struct MatchedPlan {
     pub schedule: Schedule,
     /// How many of the plan's entries it leaves out.
     pub dropped: usize,
-    pub records: PlanRecords,
+    pub records: PlanPinsAndProgress,
     pub earlier: EarlierPlan,
 }
 
 /// What a plan knows that today's shop may not. Times are in the shop's unit.
 #[derive(Clone, Debug, Default)]
-pub struct PlanRecords {
+pub struct PlanPinsAndProgress {
     /// When it was made.
     pub now: Option<f64>,
     pub pins: Vec<PlannedPin>,
@@ -38,7 +38,7 @@ pub struct PlanRecords {
     pub begun_jobs: Vec<BegunJob>,
 }
 
-impl PlanRecords {
+impl PlanPinsAndProgress {
     /// Whether it says nothing of any operation.
     pub fn is_empty(&self) -> bool {
         self.pins.is_empty() && self.finished.is_empty() && self.begun_jobs.is_empty()
@@ -173,8 +173,10 @@ impl MatchedPlan {
         let mut by_job = BTreeMap::<&str, Vec<usize>>::new();
         (0..entries.len()).for_each(|at| by_job.entry(entries[at].job).or_default().push(at));
 
-        let mut records =
-            PlanRecords { now: made_at(result, &shop.clock)?, ..PlanRecords::default() };
+        let mut records = PlanPinsAndProgress {
+            now: made_at(result, &shop.clock)?,
+            ..PlanPinsAndProgress::default()
+        };
         let mut earlier = EarlierPlan {
             name: name.into(),
             shop_checksum: result

@@ -18,7 +18,7 @@ use jiff::civil::DateTime;
 pub use self::front::{ParsedFront, parse_front};
 use self::listing::{ScheduleEntry, ShopIndex, common_offset, entries, made_at};
 pub use self::matching::{
-    BegunJob, BegunWork, EarlierPlan, MatchedPlan, PlanRecords, PlannedPin, match_plan,
+    BegunJob, BegunWork, EarlierPlan, MatchedPlan, PlanPinsAndProgress, PlannedPin, match_plan,
     refine_clock_for, shop_checksum,
 };
 pub use self::progress::read_progress;

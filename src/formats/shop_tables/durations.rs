@@ -5,7 +5,7 @@ use super::layouts::{
     LEAD_TIME, LOT_SIZE, QUANTITY, QUANTITY_DONE, QUANTITY_LEFT, RUN_LEFT, SETUP, SETUP_LEFT,
     TIME_LEFT, WAIT,
 };
-use super::pieces::PieceTimes;
+use super::pieces::FixedAndPerPieceTimes;
 use super::progress::is_clocked;
 use super::steps::JobRows;
 use super::tables::ShopTables;
@@ -149,13 +149,13 @@ pub fn length<'a>(
     row: DataRow<'a>,
     quantities: &JobQuantities,
     machine: MachineRates,
-) -> Result<(DataCell<'a>, Fraction, PieceTimes)> {
+) -> Result<(DataCell<'a>, Fraction, FixedAndPerPieceTimes)> {
     if let Some(cell) = lead_time(input, row)? {
         let length = input.notation.duration(cell)?;
-        let times = PieceTimes {
+        let times = FixedAndPerPieceTimes {
             fixed: nearest_float(length),
             per_piece: Some(0.0),
-            ..PieceTimes::default()
+            ..FixedAndPerPieceTimes::default()
         };
         return Ok((cell, length, times));
     }
@@ -202,7 +202,7 @@ pub fn length<'a>(
     let length = time_left.or(run_left.map(|run| run + fixed)).unwrap_or(work / efficiency + added);
     let mut times = match input.quantity_field {
         Some(_) => pieces.terms(in_unit(run) / efficiency, added),
-        None => PieceTimes::stated(input, row)?,
+        None => FixedAndPerPieceTimes::stated(input, row)?,
     };
     // Where a row has only what is left, the time for a piece follows from that.
     times.per_piece.take_if(|_| run.length == 0.0 && time_left.or(run_left).is_some());
@@ -321,11 +321,11 @@ impl PieceCounts {
         Ok(Self { basis, left, ordered, base, batch_size, is_fixed })
     }
 
-    fn terms(&self, run: f64, fixed: f64) -> PieceTimes {
+    fn terms(&self, run: f64, fixed: f64) -> FixedAndPerPieceTimes {
         let per_cycle = self.batch_size.filter(|_| self.basis == DurationBasis::Batch);
         let each = run * Self { left: 1.0, ..*self }.times(self.basis);
         let (fixed, each) = if self.is_fixed { (fixed + run, 0.0) } else { (fixed, each) };
-        PieceTimes { count: Some(self.left), fixed, per_piece: Some(each), per_cycle }
+        FixedAndPerPieceTimes { count: Some(self.left), fixed, per_piece: Some(each), per_cycle }
     }
 
     /// How many times a duration with this basis is spent.

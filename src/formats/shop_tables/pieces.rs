@@ -9,7 +9,7 @@ use crate::formats::table::{DataCell, DataRow};
 
 /// The terms of one row's duration on one machine.
 #[derive(Clone, Copy, Default)]
-pub struct PieceTimes {
+pub struct FixedAndPerPieceTimes {
     /// The pieces that the duration is for.
     pub count: Option<f64>,
     pub fixed: f64,
@@ -17,7 +17,7 @@ pub struct PieceTimes {
     pub per_cycle: Option<f64>,
 }
 
-impl PieceTimes {
+impl FixedAndPerPieceTimes {
     /// As `convert` writes them, beside a whole duration.
     pub fn stated(input: &ShopTables, row: DataRow) -> Result<Self> {
         let count = |field| row.get(field).map(|cell| input.notation.number(cell)).transpose();
@@ -38,11 +38,11 @@ impl PieceTimes {
 pub fn with_pieces<'a>(
     fields: NodeBuilder<'a>,
     place: DataCell<'a>,
-    machines: &[(&str, PieceTimes)],
+    machines: &[(&str, FixedAndPerPieceTimes)],
 ) -> NodeBuilder<'a> {
     let Some(&(_, first)) = machines.first() else { return fields };
     let number = |number: f64| place.node(Value::Number(number));
-    let by_machine = |time: &dyn Fn(PieceTimes) -> Option<f64>| -> Option<Node<'a>> {
+    let by_machine = |time: &dyn Fn(FixedAndPerPieceTimes) -> Option<f64>| -> Option<Node<'a>> {
         // Multiplying floats leaves noise in the last digits.
         let time = |times| time(times).map(|time| (time * 1e9).round() / 1e9);
         let usual = time(first)?;
@@ -57,7 +57,7 @@ pub fn with_pieces<'a>(
         Some(table.into_iter().fold(NodeBuilder::at(place), add).into())
     };
     let has_fixed = machines.iter().any(|(_, times)| times.fixed > 0.0);
-    let in_cycle = |times: PieceTimes| {
+    let in_cycle = |times: FixedAndPerPieceTimes| {
         Some(times.per_piece? * first.per_cycle.unwrap_or(1.0) / times.per_cycle.unwrap_or(1.0))
     };
     fields

@@ -8,7 +8,7 @@ use super::layouts::{
 };
 use super::machines::MachineList;
 use super::names::{NameSpellings, listed};
-use super::pieces::{PieceTimes, with_pieces};
+use super::pieces::{FixedAndPerPieceTimes, with_pieces};
 use super::resources::{amount_node, need, needs_of, resources_in};
 use super::step_number::distinct_numbers;
 use super::steps::{JobRows, RoutingStep};
@@ -283,7 +283,7 @@ struct MachineOption<'a> {
     name: String,
     /// Those with whom it takes this long, if that depends on who works.
     workers: Vec<String>,
-    length: (DataCell<'a>, Fraction, PieceTimes),
+    length: (DataCell<'a>, Fraction, FixedAndPerPieceTimes),
     is_for_load: bool,
 }
 

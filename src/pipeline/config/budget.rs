@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::compiled::{CompiledConfig, ROOT};
-use super::phase::{MigrationSettings, PhaseId, PhaseKind};
+use super::phase::{MigrationSettings, PhaseId, ScriptOrPhaseGroup};
 use crate::error::Result;
 use crate::pipeline::limits::{Limits, UsedBudget};
 
@@ -37,12 +37,12 @@ pub struct ConfigRound {
     pub effort: f64,
     pub began: UsedBudget,
     #[serde(rename = "sequel")]
-    pub next: NextRound,
+    pub next: NextBudgetRound,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum NextRound {
+pub enum NextBudgetRound {
     None,
     /// A round of twice the length.
     Double,
@@ -102,7 +102,7 @@ impl ConfigRound {
             limits: left,
             effort: config.effort(left).unwrap_or(first),
             began: now,
-            next: NextRound::None,
+            next: NextBudgetRound::None,
         }
     }
 
@@ -112,7 +112,7 @@ impl ConfigRound {
             limits: Limits::of_evaluations(effort as u64),
             effort,
             began,
-            next: NextRound::Double,
+            next: NextBudgetRound::Double,
         }
     }
 
@@ -134,7 +134,7 @@ impl PhaseBudget {
         config: &CompiledConfig,
     ) -> Result<(MigrationTiming, Vec<PhaseBudget>)> {
         let phase = &config.phases[self.phase];
-        let PhaseKind::Islands(MigrationSettings { every, size }) = &phase.body else {
+        let ScriptOrPhaseGroup::Islands(MigrationSettings { every, size }) = &phase.body else {
             unreachable!("islands are made only for a phase that has them")
         };
         let stride = (OPERATIONS_IN_A_STEP / config.variables(0.0).operations as u64).max(1);
@@ -180,7 +180,7 @@ impl GroupPass {
     ) -> Result<Self> {
         let (group, variables) = (budget.phase, config.variables(budget.effort));
         let count = match &config.phases[group].body {
-            PhaseKind::Sequence { passes: Some(count) } => {
+            ScriptOrPhaseGroup::Sequence { passes: Some(count) } => {
                 Some(count.count(&variables, "`repeat`", 1..=1_000_000)?)
             }
             _ => None,

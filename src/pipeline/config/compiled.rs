@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::objective::RunObjectives;
 use super::params::ScriptLoader;
-use super::phase::{ConfigPhase, MemberKind, PhaseId, PhaseKind, member_list};
+use super::phase::{ConfigPhase, MemberKind, PhaseId, ScriptOrPhaseGroup, member_list};
 use super::spec::{RunRequest, RunSpec};
 use super::until::LimitExpressions;
 use super::{metrics, overrides};
@@ -18,7 +18,7 @@ use crate::script::{
     BuiltInFiles, RunHandle, RunVariables, ScriptEngine, ScriptHook, SourceLoader,
 };
 use crate::search::walk::Walk;
-use crate::search::{Objective, Problem, ReferencePoint, SearchContext};
+use crate::search::{Objective, Problem, SearchContext, WeightedMetricGoals};
 use crate::shop::Metric;
 
 const KEYS: [&str; 8] =
@@ -82,9 +82,9 @@ impl CompiledConfig {
         let objectives = RunObjectives::read(request, &settings, &problem)?;
         let goal = objectives.goal.objective(&variables)?;
         let guide = objectives.guide.as_ref().unwrap_or(&objectives.goal).objective(&variables)?;
-        variables.estimable = Walk::can_estimate(&problem, ReferencePoint::of(&guide));
+        variables.estimable = Walk::can_estimate(&problem, WeightedMetricGoals::of(&guide));
         variables.makespan_only = guide.is_makespan();
-        variables.job_sum = ReferencePoint::of(&guide).is_some_and(|aim| aim.is_job_sum());
+        variables.job_sum = WeightedMetricGoals::of(&guide).is_some_and(|aim| aim.is_job_sum());
         variables.waiting_pays = guide.rewards_waiting();
         variables.wants_slack = guide.level_is(1, Metric::Tightness);
         variables.criteria = objectives.front.len();
@@ -162,7 +162,7 @@ impl CompiledConfig {
     }
 
     pub fn repeats_until_spent(&self, id: PhaseId) -> bool {
-        matches!(self.phases[id].body, PhaseKind::Sequence { passes: None })
+        matches!(self.phases[id].body, ScriptOrPhaseGroup::Sequence { passes: None })
     }
 
     /// Whether the phase would end without a budget.
@@ -171,7 +171,7 @@ impl CompiledConfig {
         let all_members_do = || phase.members.iter().all(|&member| self.has_own_limit(member));
         phase.until.has_an_end()
             || match &phase.body {
-                PhaseKind::Script(scripted) => !scripted.script.has(ScriptHook::Step),
+                ScriptOrPhaseGroup::Script(scripted) => !scripted.script.has(ScriptHook::Step),
                 _ => !self.repeats_until_spent(id) && all_members_do(),
             }
     }
@@ -181,9 +181,9 @@ impl CompiledConfig {
     pub fn outline(&self) -> Vec<String> {
         let line = |phase: &ConfigPhase| {
             let kind = match &phase.body {
-                PhaseKind::Script(scripted) => scripted.script.file().stem(),
-                PhaseKind::Sequence { .. } => "[group]",
-                PhaseKind::Islands(_) => "[islands]",
+                ScriptOrPhaseGroup::Script(scripted) => scripted.script.file().stem(),
+                ScriptOrPhaseGroup::Sequence { .. } => "[group]",
+                ScriptOrPhaseGroup::Islands(_) => "[islands]",
             };
             format!("{} {kind} {}", phase.parent.unwrap_or(ROOT), phase.label())
         };

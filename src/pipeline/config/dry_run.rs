@@ -7,7 +7,7 @@ use super::budget::{ConfigRound, GroupPass};
 use super::compiled::CompiledConfig;
 use super::overrides;
 use super::params::ScriptParameters;
-use super::phase::{ConfigPhase, PhaseKind};
+use super::phase::{ConfigPhase, ScriptOrPhaseGroup};
 use super::scripted::ConfiguredScript;
 use crate::error::{Error, Result};
 use crate::formats::SourcePlace;
@@ -28,15 +28,15 @@ pub fn each_planned_script(config: &CompiledConfig, check: ScriptCheck) -> Resul
         vec![ConfigRound::until(config, config.spec.limits, UsedBudget::default()).budget()];
     while let Some(budget) = waiting.pop() {
         let members = match &config.phases[budget.phase].body {
-            PhaseKind::Script(scripted) => {
+            ScriptOrPhaseGroup::Script(scripted) => {
                 check(config, scripted, &config.variables(budget.effort))?;
                 budget.of_strategies(config).collect()
             }
-            PhaseKind::Sequence { .. } => {
+            ScriptOrPhaseGroup::Sequence { .. } => {
                 let pass = GroupPass::new(config, budget, 0, budget.began)?;
                 (0..).map_while(|slot| pass.budget(slot, budget.began)).collect()
             }
-            PhaseKind::Islands(_) => budget.of_islands(config)?.1,
+            ScriptOrPhaseGroup::Islands(_) => budget.of_islands(config)?.1,
         };
         waiting.extend(members.into_iter().rev());
     }

@@ -14,12 +14,12 @@ mod spec;
 mod until;
 
 pub use self::budget::{
-    ConfigRound, GroupPass, MAX_SEEDS, MigrationTiming, NextRound, PhaseBudget,
+    ConfigRound, GroupPass, MAX_SEEDS, MigrationTiming, NextBudgetRound, PhaseBudget,
 };
 pub use self::compiled::{CompiledConfig, ROOT};
 pub use self::objective::calm_objective;
 pub use self::params::ScriptParameters;
-pub use self::phase::{ConfigPhase, PhaseId, PhaseKind};
+pub use self::phase::{ConfigPhase, PhaseId, ScriptOrPhaseGroup};
 pub use self::resolve::{ScheduleScorer, by_hand, check_alone};
 pub use self::scripted::{ConfiguredScript, PhaseTrigger};
 pub use self::spec::{RunRequest, RunSpec};

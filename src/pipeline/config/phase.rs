@@ -27,12 +27,12 @@ pub struct ConfigPhase {
     /// Whether it runs at all.
     pub when: Option<Expression>,
     pub until: LimitExpressions,
-    pub body: PhaseKind,
+    pub body: ScriptOrPhaseGroup,
     /// A group's phases or islands, or the strategies that a script steps.
     pub members: Vec<PhaseId>,
 }
 
-pub enum PhaseKind {
+pub enum ScriptOrPhaseGroup {
     Script(Rc<ConfiguredScript>),
     /// None repeats until the budget is spent.
     Sequence {
@@ -98,7 +98,7 @@ impl ConfigPhase {
     /// The config as a group, and then every phase in the order of the file.
     pub fn read_all(config: &Settings, loader: &mut ScriptLoader) -> Result<Vec<Self>> {
         let place = SourcePlace::new(&loader.config.source(), 0..0);
-        let body = PhaseKind::Sequence { passes: passes(config, &place)? };
+        let body = ScriptOrPhaseGroup::Sequence { passes: passes(config, &place)? };
         let (name, until, members) = (String::new(), LimitExpressions::default(), Vec::new());
         let root = Self { name, copy: None, place, parent: None, when: None, until, body, members };
         let mut reader = PhaseReader { phases: vec![root], scripts: BTreeMap::new(), loader };
@@ -120,7 +120,7 @@ impl ConfigPhase {
     }
 
     pub fn scripted(&self) -> Option<&ConfiguredScript> {
-        if let PhaseKind::Script(scripted) = &self.body { Some(scripted) } else { None }
+        if let ScriptOrPhaseGroup::Script(scripted) = &self.body { Some(scripted) } else { None }
     }
 }
 
@@ -192,11 +192,11 @@ impl PhaseReader<'_, '_, '_> {
                     let read = ConfiguredScript::read(table, script, &name, self.loader)?;
                     self.scripts.insert(key, Rc::new(read));
                 }
-                PhaseKind::Script(Rc::clone(&self.scripts[&key]))
+                ScriptOrPhaseGroup::Script(Rc::clone(&self.scripts[&key]))
             }
-            MemberKind::Phase => PhaseKind::Sequence { passes: passes(table, place)? },
+            MemberKind::Phase => ScriptOrPhaseGroup::Sequence { passes: passes(table, place)? },
             MemberKind::Island => {
-                PhaseKind::Islands(table.read("migration", migration)?.unwrap_or_default())
+                ScriptOrPhaseGroup::Islands(table.read("migration", migration)?.unwrap_or_default())
             }
         };
         let id = self.phases.len();
@@ -230,7 +230,8 @@ impl PhaseReader<'_, '_, '_> {
         place: &SourcePlace,
     ) -> Result<()> {
         let holders = || std::iter::successors(Some(parent), |&id| self.phases[id].parent);
-        let is_islands = |id: PhaseId| matches!(self.phases[id].body, PhaseKind::Islands(_));
+        let is_islands =
+            |id: PhaseId| matches!(self.phases[id].body, ScriptOrPhaseGroup::Islands(_));
         if holders().count() > MAX_DEPTH {
             Err(place.error(format!("phases are nested more than {MAX_DEPTH} deep")))
         } else if of_members == MemberKind::Island && holders().any(is_islands) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::checkpoint::{Checkpoint, SavedPipelineState};
 use super::phases::{CallBudget, RunningPhase, add_seeds, start_phase};
 use crate::error::{Error, Result};
-use crate::pipeline::config::{CompiledConfig, ConfigRound, MAX_SEEDS, NextRound};
+use crate::pipeline::config::{CompiledConfig, ConfigRound, MAX_SEEDS, NextBudgetRound};
 use crate::pipeline::limits::{Limits, UsedBudget};
 use crate::script::SavedRunHandle;
 use crate::search::Solution;
@@ -45,9 +45,9 @@ impl PipelineState {
 
     pub fn is_finished(&self, now: UsedBudget) -> bool {
         let has_next_round = match self.round.next {
-            NextRound::None => false,
-            NextRound::Double => now.evaluations > self.round.began.evaluations,
-            NextRound::Grant => true,
+            NextBudgetRound::None => false,
+            NextBudgetRound::Double => now.evaluations > self.round.began.evaluations,
+            NextBudgetRound::Grant => true,
         };
         self.limits.is_used_up(now) || (!has_next_round && self.running.is_over(&self.config, now))
     }
@@ -61,7 +61,7 @@ impl PipelineState {
         }
         self.running.hand_over(&self.config)?;
         let round = match self.round.next {
-            NextRound::Double => ConfigRound::doubling(self.round.effort * 2.0, now),
+            NextBudgetRound::Double => ConfigRound::doubling(self.round.effort * 2.0, now),
             _ => ConfigRound::until(&self.config, self.limits, now),
         };
         *self = Self::begin(Rc::clone(&self.config), self.limits, round)?;
@@ -71,7 +71,7 @@ impl PipelineState {
     /// Gives the run this much from now on. The round goes on as planned, as far as that reaches.
     pub fn grant(&mut self, more: Limits, now: UsedBudget) {
         self.limits = more.counted_from(now);
-        self.round.next = NextRound::Grant;
+        self.round.next = NextBudgetRound::Grant;
     }
 
     pub fn save(&self) -> Result<SavedPipelineState> {

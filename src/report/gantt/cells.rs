@@ -142,7 +142,7 @@ fn bar_cells(
     scale: TimeScale,
 ) -> Vec<LaneCell> {
     let ViewedSchedule { shop, timeline, view } = subject;
-    let mut columns: Vec<ColumnUse> = vec![ColumnUse::default(); scale.columns];
+    let mut columns: Vec<GanttColumnShares> = vec![GanttColumnShares::default(); scale.columns];
     let hours = timeline.lane_hours(shop, lane);
     for (index, open) in hours.iter().flat_map(|hours| shares(scale.span, hours, scale)) {
         columns[index].open = (columns[index].open + open).min(1.0);
@@ -169,7 +169,7 @@ fn bar_cells(
             }
         }
     }
-    let mut cells: Vec<LaneCell> = columns.iter().map(ColumnUse::cell).collect();
+    let mut cells: Vec<LaneCell> = columns.iter().map(GanttColumnShares::cell).collect();
     drop_ragged_ends(&mut cells);
     if view.by == GanttRows::Job {
         cells
@@ -182,7 +182,7 @@ fn bar_cells(
 
 /// How a column's time is spent, in shares of its length.
 #[derive(Clone, Copy, Default)]
-struct ColumnUse {
+struct GanttColumnShares {
     open: f64,
     work: BarShare,
     setup: BarShare,
@@ -193,7 +193,7 @@ struct ColumnUse {
     holds_a_whole_operation: bool,
 }
 
-impl ColumnUse {
+impl GanttColumnShares {
     fn used(&self) -> f64 {
         self.work.total + self.setup.total
     }

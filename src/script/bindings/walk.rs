@@ -14,7 +14,7 @@ use crate::search::walk::{
     self, AnnealingSettings, JobOrderSettings, MoveMix, ObjectiveFocus, PushSettings, TabuSettings,
     Walk, WalkMethod,
 };
-use crate::search::{ReferencePoint, SearchContext, Solution};
+use crate::search::{SearchContext, Solution, WeightedMetricGoals};
 use crate::shop::{JobId, Metrics};
 
 const TABU_OPTIONS: &[&str] =
@@ -160,7 +160,7 @@ pub fn register(api: &mut ApiBuilder) {
         "run.can_estimate(weights: map) -> bool",
         "Whether tabu search with these `weights` can estimate its moves in this shop.",
         |run: RunHandle, weights: Dynamic| -> ScriptResult<bool> {
-            let aim = ReferencePoint { weights: by_metric(&weights, "weights")?, ..ReferencePoint::default() };
+            let aim = WeightedMetricGoals { weights: by_metric(&weights, "weights")?, ..WeightedMetricGoals::default() };
             Ok(Walk::can_estimate(&run.context().problem, Some(aim)))
         },
     )
@@ -330,7 +330,7 @@ fn create(
     let aim = match (weights?, goals?) {
         (None, Some(_)) => return Err(Error::input("`goals` need `weights`").into()),
         (weights, goals) => {
-            weights.map(|weights| ReferencePoint { weights, goals: goals.unwrap_or_default() })
+            weights.map(|weights| WeightedMetricGoals { weights, goals: goals.unwrap_or_default() })
         }
     };
     Ok(ComponentHandle::new(run, Walk::new(start, method, patience).aiming_at(aim)))

@@ -15,4 +15,4 @@ pub use self::saved_state::SavedState;
 pub use self::scenario::{ScenarioScript, cut_short};
 pub use self::script::{CallResult, MetricScript, Script};
 pub use self::setup::ScriptEngine;
-pub use self::state::{ComponentSummary, ScriptState};
+pub use self::state::{ScriptState, SearchComponentFigures};

@@ -37,7 +37,7 @@ impl Default for ScriptState {
 }
 
 /// How a block in a state is doing.
-pub struct ComponentSummary {
+pub struct SearchComponentFigures {
     pub path: String,
     pub kind: &'static str,
     pub figures: Vec<(&'static str, f64)>,
@@ -90,12 +90,16 @@ impl ScriptEngine {
         self.each_block(state, |_, _, block, value| (block.welcome)(value, migrants));
     }
 
-    pub fn blocks(&self, state: &ScriptState) -> Vec<ComponentSummary> {
+    pub fn blocks(&self, state: &ScriptState) -> Vec<SearchComponentFigures> {
         let mut summaries = Vec::new();
         self.each_block(state, |path, kind, block, value| {
             if summaries.len() < MAX_SUMMARIES {
                 let path = printable(path.to_string().trim_start_matches('.')).into_owned();
-                summaries.push(ComponentSummary { path, kind, figures: (block.figures)(value) });
+                summaries.push(SearchComponentFigures {
+                    path,
+                    kind,
+                    figures: (block.figures)(value),
+                });
             }
         });
         summaries

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use self::graph::{AntNode, ConstructionGraph, NEST};
 pub use self::local_search::ReassignmentHeuristic;
-use self::tour::{Ant, TourWeights};
+use self::tour::{Ant, AntChoiceWeights};
 use self::trails::PheromoneTrails;
 use super::evaluation::evaluate_batch;
 use super::{
@@ -124,7 +124,8 @@ impl Colony {
 
         let (problem, graph, trails) = (&*context.problem, &self.graph, &self.trails);
         let (attraction, visibility) = (attraction.cells(), visibility.cells());
-        let weights = TourWeights { problem, graph, trails, attraction, visibility, greedy_chance };
+        let weights =
+            AntChoiceWeights { problem, graph, trails, attraction, visibility, greedy_chance };
         let openers = Vec::from_iter(graph.openings(problem));
         let mut sent = self.sent;
         let ants = (0..self.ants).map(|_| {

@@ -14,7 +14,7 @@ use crate::shop::OperationId;
 const STEPS_BETWEEN_INTERRUPT_CHECKS: usize = 1_024;
 
 /// What all ants of one iteration choose by. All weights are above zero.
-pub struct TourWeights<'a> {
+pub struct AntChoiceWeights<'a> {
     pub problem: &'a Problem,
     pub graph: &'a ConstructionGraph,
     pub trails: &'a PheromoneTrails,
@@ -27,7 +27,7 @@ pub struct TourWeights<'a> {
 }
 
 pub struct Ant<'a> {
-    weights: &'a TourWeights<'a>,
+    weights: &'a AntChoiceWeights<'a>,
     /// By job, the operation that is allowed now.
     next: Vec<Option<OperationId>>,
     wheel: RouletteWheel,
@@ -36,7 +36,7 @@ pub struct Ant<'a> {
 }
 
 impl<'a> Ant<'a> {
-    pub fn new(weights: &'a TourWeights<'a>) -> Self {
+    pub fn new(weights: &'a AntChoiceWeights<'a>) -> Self {
         let jobs = &weights.problem.shop.jobs;
         let (next, wheel) = (vec![None; jobs.len()], RouletteWheel::new(jobs.len()));
         let mut ant = Self { weights, next, wheel, nearby: Vec::new() };
@@ -51,7 +51,7 @@ impl<'a> Ant<'a> {
         interrupt: &StopSignal,
         rng: &mut Rng,
     ) -> Option<Decisions> {
-        let TourWeights { problem, graph, greedy_chance, .. } = *self.weights;
+        let AntChoiceWeights { problem, graph, greedy_chance, .. } = *self.weights;
         let count = problem.operation_count();
         let mut tour = Decisions::new(Vec::with_capacity(count), vec![0; count]);
         let mut missing = graph.predecessors.clone();
@@ -89,7 +89,7 @@ impl<'a> Ant<'a> {
         choice: AntChoiceRule,
         rng: &mut Rng,
     ) -> AntNode {
-        let TourWeights { graph, trails, attraction, .. } = *self.weights;
+        let AntChoiceWeights { graph, trails, attraction, .. } = *self.weights;
         let mut last = None;
         self.nearby.clear();
         for (to, cell) in trails.leaving(from) {
@@ -139,7 +139,7 @@ impl<'a> Ant<'a> {
     }
 }
 
-impl TourWeights<'_> {
+impl AntChoiceWeights<'_> {
     fn node_visibility(&self, node: AntNode) -> GroupWeight {
         GroupWeight::of(self.visibility[node as usize])
     }

@@ -6,7 +6,7 @@
 use multiversion::multiversion;
 
 use super::{NONE, ScheduleGraph};
-use crate::search::{Problem, ReferencePoint};
+use crate::search::{Problem, WeightedMetricGoals};
 use crate::shop::{Metric, Metrics, Ticks};
 
 const WIDTH: usize = 32;
@@ -61,7 +61,7 @@ pub struct JobSlacks {
 }
 
 impl JobSlacks {
-    pub fn new(problem: &Problem, graph: &ScheduleGraph<Ticks>, aim: &ReferencePoint) -> Self {
+    pub fn new(problem: &Problem, graph: &ScheduleGraph<Ticks>, aim: &WeightedMetricGoals) -> Self {
         let terms = completion_terms(problem, &aim.weights);
         let vectors = terms.len().div_ceil(WIDTH);
         let mut slacks = vec![TermVector([i16::MAX; WIDTH]); graph.nodes.len() * vectors];

@@ -5,7 +5,7 @@ use super::moves::{GraphMove, TabuMoves};
 use super::tabu_list::SavedTabuList;
 use super::{NONE, ScheduleGraph};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker, draw_tenure};
-use crate::search::{Decisions, Objective, Problem, ReferencePoint, Rng, ScheduleMeasures};
+use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures, WeightedMetricGoals};
 use crate::shop::{Metric, Ticks};
 use crate::timing::{MetricSums, PlainProblem};
 
@@ -43,7 +43,7 @@ impl JobSumTabu {
         problem: PlainProblem,
         best: &Decisions,
         at: Option<(&Decisions, SavedTabuList)>,
-        (settings, aim): (TabuSettings, ReferencePoint),
+        (settings, aim): (TabuSettings, WeightedMetricGoals),
     ) -> Self {
         let start = ScheduleGraph::new(problem, best);
         let slacks = JobSlacks::new(&problem, &start, &aim);

@@ -8,7 +8,8 @@ use super::*;
 use crate::search::testing::{assert_in_order, assert_valid, problem_of, random_decisions};
 use crate::search::walker::{TabuSettings, Walker};
 use crate::search::{
-    Decisions, Objective, ObjectiveLevel, Problem, ReferencePoint, Rng, SearchContext, Solution,
+    Decisions, Objective, ObjectiveLevel, Problem, Rng, SearchContext, Solution,
+    WeightedMetricGoals,
 };
 use crate::shop::testing::{plain_shop, seeded, shop_of};
 use crate::shop::{Metric, Ticks};
@@ -207,7 +208,7 @@ fn a_sweep_never_lengthens_a_schedule_and_keeps_to_its_budget() {
 
 /// Jobs with due dates and weights, with times so long or so many terms that slacks are scaled or
 /// take several vectors, and a random sum over them.
-fn job_sum_search(rng: &mut Rng) -> (Problem, ReferencePoint, JobSumTabu) {
+fn job_sum_search(rng: &mut Rng) -> (Problem, WeightedMetricGoals, JobSumTabu) {
     let route: &[&[(usize, Ticks)]] = &[&[(0, 2), (1, 3)], &[(1, 1), (2, 4)]];
     let mut shop = if rng.random_bool(0.1) { shop_of(3, &[route; 35]) } else { plain_shop(rng) };
     let scale = [1, 1_000_003][rng.random_range(0..2)];
@@ -216,7 +217,7 @@ fn job_sum_search(rng: &mut Rng) -> (Problem, ReferencePoint, JobSumTabu) {
         job.due = rng.random_bool(0.8).then(|| rng.random_range(0..30) * scale);
         job.weight = rng.random_range(0..5);
     }
-    let mut aim = ReferencePoint::default();
+    let mut aim = WeightedMetricGoals::default();
     (0..2).for_each(|_| aim.weights[Metric::JOB_SUMS[rng.random_range(0..4)]] += 1.0);
     let problem = problem_of(shop);
     let (start, settings) = (random_decisions(&problem, rng), TabuSettings::default());
@@ -253,7 +254,7 @@ fn an_estimate_counts_the_job_that_gains_and_the_slack_of_the_one_that_loses() {
         let mut shop = shop_of(1, &[&[&[(0, 4 * scale)]], &[&[(0, 2 * scale)]]]);
         (shop.jobs[0].due, shop.jobs[1].due) = (Some(5 * scale), Some(3 * scale));
         (shop.jobs[0].weight, shop.jobs[1].weight) = (1, 2);
-        let (problem, mut aim) = (problem_of(shop), ReferencePoint::default());
+        let (problem, mut aim) = (problem_of(shop), WeightedMetricGoals::default());
         aim.weights[Metric::WeightedTardiness] = 1.0;
         let start = Decisions::new(problem.shop.operation_ids().collect(), vec![0; 2]);
         let graph = ScheduleGraph::new(problem.as_plain().unwrap(), &start);

@@ -8,7 +8,7 @@ use super::tabu_list::SavedTabuList;
 use super::{MEASURED, ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
 use crate::search::{
-    Decisions, Objective, Problem, ReferencePoint, Rng, ScheduleMeasures, Solution,
+    Decisions, Objective, Problem, Rng, ScheduleMeasures, Solution, WeightedMetricGoals,
 };
 use crate::shop::{Metric, Ticks};
 use crate::timing::PlainProblem;
@@ -17,14 +17,14 @@ use crate::timing::PlainProblem;
 const RANDOM_OPERATIONS: usize = 6;
 
 /// Whether the graph knows every metric that the aim weighs, and the makespan is among them.
-pub fn can_estimate_sum(aim: &ReferencePoint) -> bool {
+pub fn can_estimate_sum(aim: &WeightedMetricGoals) -> bool {
     aim.weights[Metric::Makespan] > 0.0
         && aim.weights.iter().all(|(metric, weight)| weight == 0.0 || MEASURED.contains(&metric))
 }
 
 pub struct WeightedSumTabu<T> {
     pub moves: TabuMoves<T>,
-    aim: ReferencePoint,
+    aim: WeightedMetricGoals,
     /// By lane.
     loads: Vec<Ticks>,
     best: (Decisions, ScheduleMeasures),
@@ -32,7 +32,7 @@ pub struct WeightedSumTabu<T> {
 
 /// Scores a move by what it does to the aim, in the shop's unit of time.
 struct WeightedSumScorer<'a> {
-    aim: &'a ReferencePoint,
+    aim: &'a WeightedMetricGoals,
     tick: f64,
     loads: &'a [Ticks],
     workload: f64,
@@ -68,7 +68,7 @@ impl<T: TimeInt> WeightedSumTabu<T> {
         problem: PlainProblem,
         best: &Solution,
         (current, saved): (&Decisions, SavedTabuList),
-        (settings, aim): (TabuSettings, ReferencePoint),
+        (settings, aim): (TabuSettings, WeightedMetricGoals),
     ) -> Self {
         let moves = TabuMoves::<T>::new(ScheduleGraph::new(problem, current), settings, saved);
         let (loads, best) = (moves.graph.loads(), (best.decisions.clone(), best.measures));

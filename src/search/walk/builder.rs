@@ -11,7 +11,7 @@ use crate::search::local_search::{
 };
 use crate::search::walker::WalkMethod::{Anneal, JobTabu, Permute, Tabu};
 use crate::search::walker::{JobOrderSettings, TabuSettings, WalkMethod, Walker};
-use crate::search::{Decisions, Objective, ReferencePoint, Solution};
+use crate::search::{Decisions, Objective, Solution, WeightedMetricGoals};
 use crate::shop::{JobId, Ticks};
 use crate::timing::{PlainProblem, Problem};
 
@@ -78,17 +78,17 @@ pub enum MoveEvaluation {
     Graph,
     /// Does so, and weighs it against the machines' work.
     #[serde(rename = "trading")]
-    WeightedGraph(ReferencePoint),
+    WeightedGraph(WeightedMetricGoals),
     /// Estimates each job's completion on the graph.
-    JobSum(ReferencePoint),
+    JobSum(WeightedMetricGoals),
     /// Times whole orders of a flow shop's jobs.
     Order,
 }
 
 impl MoveEvaluation {
-    pub fn of_tabu(problem: &Problem, aim: Option<ReferencePoint>) -> Self {
+    pub fn of_tabu(problem: &Problem, aim: Option<WeightedMetricGoals>) -> Self {
         let weighs_more =
-            |aim: ReferencePoint| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
+            |aim: WeightedMetricGoals| aim.weights.iter().filter(|&(_, it)| it > 0.0).count() > 1;
         match aim.filter(|aim| problem.is_plain() && can_estimate_sum(aim)) {
             None => Self::Exact,
             Some(aim) if weighs_more(aim) => Self::WeightedGraph(aim),
@@ -96,7 +96,7 @@ impl MoveEvaluation {
         }
     }
 
-    pub fn of_job_tabu(problem: &Problem, aim: Option<ReferencePoint>) -> Self {
+    pub fn of_job_tabu(problem: &Problem, aim: Option<WeightedMetricGoals>) -> Self {
         let sum = aim.filter(|aim| problem.is_plain() && aim.is_job_sum());
         sum.map_or_else(|| Self::of_tabu(problem, aim), Self::JobSum)
     }

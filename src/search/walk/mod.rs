@@ -18,15 +18,15 @@ pub use super::walker::{
     WalkMethod,
 };
 use super::{
-    Checkpointable, Objective, Problem, ReferencePoint, Rng, ScheduleMeasures, SearchContext,
-    Solution,
+    Checkpointable, Objective, Problem, Rng, ScheduleMeasures, SearchContext, Solution,
+    WeightedMetricGoals,
 };
 
 /// One long local search, which is advanced by a number of moves at a time.
 pub struct Walk {
     pub method: WalkMethod,
     /// What it follows in place of the phase's objective.
-    aim: Option<(ReferencePoint, Objective)>,
+    aim: Option<(WeightedMetricGoals, Objective)>,
     best: Arc<Solution>,
     /// The move that found `best`.
     best_at: u64,
@@ -47,12 +47,12 @@ impl Walk {
         Self { method, aim, best: start, best_at: 0, counter, walker, evaluation, slowed }
     }
 
-    pub fn aiming_at(self, aim: Option<ReferencePoint>) -> Self {
+    pub fn aiming_at(self, aim: Option<WeightedMetricGoals>) -> Self {
         Self { aim: aim.map(|aim| (aim, aim.objective())), ..self }
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
-    pub fn can_estimate(problem: &Problem, aim: Option<ReferencePoint>) -> bool {
+    pub fn can_estimate(problem: &Problem, aim: Option<WeightedMetricGoals>) -> bool {
         MoveEvaluation::of_tabu(problem, aim) != MoveEvaluation::Exact
     }
 
@@ -89,7 +89,8 @@ impl Walk {
 
     /// Readies the walker for the objective and the settings as they are now.
     fn prepare(&mut self, problem: &Problem, objective: &Objective) {
-        let aim = self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| ReferencePoint::of(objective));
+        let aim =
+            self.aim.as_ref().map(|&(aim, _)| aim).or_else(|| WeightedMetricGoals::of(objective));
         let evaluation = match self.method {
             WalkMethod::Tabu(_) => MoveEvaluation::of_tabu(problem, aim),
             WalkMethod::JobTabu(_) => MoveEvaluation::of_job_tabu(problem, aim),
@@ -176,7 +177,7 @@ fn as_searched(solution: &Arc<Solution>, slowed: Option<&Problem>) -> Arc<Soluti
 }
 
 fn followed<'a>(
-    aim: &'a Option<(ReferencePoint, Objective)>,
+    aim: &'a Option<(WeightedMetricGoals, Objective)>,
     phase: &'a Objective,
 ) -> &'a Objective {
     aim.as_ref().map_or(phase, |(_, own)| own)
@@ -185,7 +186,7 @@ fn followed<'a>(
 #[derive(Serialize, Deserialize)]
 pub struct SavedWalk {
     method: WalkMethod,
-    aim: Option<ReferencePoint>,
+    aim: Option<WeightedMetricGoals>,
     best: Arc<Solution>,
     #[serde(rename = "stride")]
     counter: MoveCounter,

@@ -219,7 +219,7 @@ fn annealing_the_ties_never_gives_up_any_of_the_first_expression() {
 fn a_walk_with_an_aim_keeps_to_its_goal_and_lowers_the_rest() {
     // With k of the 12 jobs on the slow machine, the makespan is 24 − 2k and the work 24 + k.
     let route: &[&[(usize, i64)]] = &[&[(0, 2), (1, 3)]];
-    let mut aim = ReferencePoint::default();
+    let mut aim = WeightedMetricGoals::default();
     (aim.weights[Metric::Makespan], aim.goals[Metric::Makespan]) = (10.0, 20.0);
     aim.weights[Metric::TotalWorkload] = 1.0;
     for method in methods() {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::journal::RunTotals;
 use super::layout::{json, read_json, results};
 use super::manifest::StudyManifest;
-use super::run_index::RunIndex;
+use super::run_index::StudyRunIndex;
 use crate::error::{Error, Result};
 use crate::formats::write_lightly;
 use crate::report::figures::{counted, duration};
@@ -43,7 +43,7 @@ struct StoredInputs {
 /// `before` is the manifest as the folder had it.
 pub fn register_inputs(
     pairs: &[Arc<ConfigOnShop>],
-    index: &RunIndex,
+    index: &StudyRunIndex,
     before: &StudyManifest,
     decision: Option<StaleRunPolicy>,
 ) -> Result<Vec<Vec<InputHash>>> {
@@ -93,13 +93,17 @@ pub fn register_inputs(
     pairs.iter().zip(admitted).map(enter).collect()
 }
 
-fn inputs_file(index: &RunIndex, pair: &ConfigOnShop, stamp: InputHash) -> PathBuf {
+fn inputs_file(index: &StudyRunIndex, pair: &ConfigOnShop, stamp: InputHash) -> PathBuf {
     let results = results(&pair.shop.name, &pair.variant.label, stamp);
     index.folder.file(results).join("inputs.json")
 }
 
 /// The other hashes that last counted for this config and shop, if they have finished runs.
-fn earlier_stamps(pair: &ConfigOnShop, index: &RunIndex, before: &StudyManifest) -> Vec<InputHash> {
+fn earlier_stamps(
+    pair: &ConfigOnShop,
+    index: &StudyRunIndex,
+    before: &StudyManifest,
+) -> Vec<InputHash> {
     let (names, sums) = ((&pair.shop.name, &pair.variant.label), &index.journal.sums);
     let mut stamps = match before.series.iter().find(|it| (&it.shop, &it.config) == names) {
         Some(series) => series.stamps.clone(),

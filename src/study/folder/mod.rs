@@ -15,5 +15,5 @@ pub use journal::RowWriter;
 pub use layout::{FAILURES, RUNS, StudyFolder, json, read_json};
 pub use manifest::{FORMAT, RunSeries, StudyManifest};
 pub use reader::StudyReader;
-pub use run_index::{RunIndex, StudyRunId, seconds_left};
+pub use run_index::{StudyRunId, StudyRunIndex, seconds_left};
 pub use tables::write_tables;

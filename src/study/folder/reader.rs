@@ -7,12 +7,12 @@ use super::heartbeat::heartbeats;
 use super::journal::RowLocation;
 use super::layout::StudyFolder;
 use super::manifest::StudyManifest;
-use super::run_index::{RunIndex, seconds_left};
+use super::run_index::{StudyRunIndex, seconds_left};
 use crate::error::Result;
 use crate::study::StudySnapshot;
 
 pub struct StudyReader {
-    index: RunIndex,
+    index: StudyRunIndex,
     snapshot: StudySnapshot,
     /// Of the snapshot's rows.
     marks: Vec<RowLocation>,
@@ -20,7 +20,7 @@ pub struct StudyReader {
 
 impl StudyReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let index = RunIndex::new(StudyFolder::open(path)?);
+        let index = StudyRunIndex::new(StudyFolder::open(path)?);
         Ok(Self { index, snapshot: StudySnapshot::default(), marks: Vec::new() })
     }
 

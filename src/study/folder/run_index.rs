@@ -16,7 +16,7 @@ pub struct StudyRunId {
     pub seed: u64,
 }
 
-pub struct RunIndex {
+pub struct StudyRunIndex {
     pub folder: StudyFolder,
     pub manifest: StudyManifest,
     pub journal: StudyRunJournal,
@@ -24,7 +24,7 @@ pub struct RunIndex {
     pub edited_tables: Vec<PathBuf>,
 }
 
-impl RunIndex {
+impl StudyRunIndex {
     pub fn new(folder: StudyFolder) -> Self {
         Self {
             folder,
@@ -100,7 +100,7 @@ impl MeanDuration {
 /// A run is taken to last as long as its series' others did; failing that its time limit, the same
 /// config's runs on other shops, any runs, or what those under way promise.
 pub fn seconds_left(
-    index: &RunIndex,
+    index: &StudyRunIndex,
     missing: &[StudyRunId],
     running: &[ActiveRun],
     lanes: usize,

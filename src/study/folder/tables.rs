@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::journal::StoredRow;
 use super::layout::{FAILURES, RUNS, StudyFolder};
-use super::run_index::RunIndex;
+use super::run_index::StudyRunIndex;
 use crate::error::{Error, Result};
 use crate::formats::table::guarded;
 use crate::run::cannot;
@@ -29,7 +29,7 @@ const RESULT: &str = "result";
 const WORK: [&str; 2] = ["processor_seconds", "neighbourhoods"];
 
 /// Writes both from all the rows that exist. Shards take turns, so the last sees them all.
-pub fn write_tables(index: &mut RunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
+pub fn write_tables(index: &mut StudyRunIndex, news: &mut dyn FnMut(&RunRow)) -> Result<()> {
     let _lock = index.folder.lock("gathering")?;
     index.catch_up(news)?;
     let (mut runs, mut failures) = (CsvTable::default(), CsvTable::default());

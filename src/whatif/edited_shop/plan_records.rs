@@ -2,7 +2,7 @@
 
 use super::{EditedShop, PinReason};
 use crate::error::Result;
-use crate::formats::{BegunJob, BegunWork, PlanRecords, PlannedPin};
+use crate::formats::{BegunJob, BegunWork, PlanPinsAndProgress, PlannedPin};
 use crate::report::figures::counted;
 use crate::shop::{Pin, ReportedProgress};
 
@@ -12,7 +12,7 @@ impl EditedShop {
     pub fn report_from_plan(
         &mut self,
         finished: impl Iterator<Item = ReportedProgress>,
-        records: &PlanRecords,
+        records: &PlanPinsAndProgress,
     ) -> Result<()> {
         let lists_all_work = records.begun_jobs.iter().all(|job| job.previous_end.is_none());
         let running = records.running.iter().filter(|_| lists_all_work);

@@ -13,7 +13,7 @@ use self::script::ScriptPhase;
 use self::sequence::PhaseSequence;
 use super::checkpoint::{SavedPhase, SavedPhaseKindState};
 use crate::error::Result;
-use crate::pipeline::config::{CompiledConfig, PhaseBudget, PhaseKind};
+use crate::pipeline::config::{CompiledConfig, PhaseBudget, ScriptOrPhaseGroup};
 
 /// Starts a phase, or restores it. Its limits are not saved but worked out afresh, so that an edit
 /// of its `until` applies at once.
@@ -33,11 +33,13 @@ pub fn start_phase(
             Box::new(Islands::new(config, budget, Some(saved), start_phase)?)
         }
         None => match config.phases[budget.phase].body {
-            PhaseKind::Script(_) => Box::new(ScriptPhase::new(config, budget)),
-            PhaseKind::Sequence { .. } => {
+            ScriptOrPhaseGroup::Script(_) => Box::new(ScriptPhase::new(config, budget)),
+            ScriptOrPhaseGroup::Sequence { .. } => {
                 Box::new(PhaseSequence::new(config, budget, 0, budget.began, start_phase)?)
             }
-            PhaseKind::Islands(_) => Box::new(Islands::new(config, budget, None, start_phase)?),
+            ScriptOrPhaseGroup::Islands(_) => {
+                Box::new(Islands::new(config, budget, None, start_phase)?)
+            }
         },
     };
     Ok(RunningPhase::new(config, budget, work, saved))
