@@ -16,6 +16,7 @@ import subprocess
 import time
 from pathlib import Path
 from statistics import median
+from subprocess import DEVNULL, PIPE
 from tempfile import TemporaryDirectory
 
 from binary import RELEASE
@@ -25,7 +26,7 @@ MK10 = "../../benchmarks/fjsp/brandimarte/mk10.fjs"
 CASES = [
     (f"{MK10} -c traps/decode.toml", 201, 2_001, 200_001),
     (f"{MK10} -c alns.toml", 3, 23, 2_003),
-    ("arrivals.json -c gp.toml", 25, 75, 2_025),
+    ("arrivals.json -c gp.toml", 25, 225, 225),  # its rules grow as it runs
     (f"{MK10} -c fuzzy.toml", 20, 220, 10_020),
     (f"{MK10} -c qga.toml", 100, 2_100, 40_100),
     (f"{MK10} -c vns.toml", 100, 50_100, 100_100),
@@ -63,7 +64,7 @@ def reactions(binary: Path, folder: Path) -> tuple[float, float]:
     script.write_text(long_script(0))
     (folder / "edited.toml").write_text('[[phase]]\nscript = "edited"\n')
     command = [str(binary), "run", "-c", "edited.toml", "--time", "60s", "--watch", *FLAGS]
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(command, cwd=folder, stdout=DEVNULL, stderr=PIPE, text=True) as run:
 
         def seconds_until(text: str) -> float:
             began = time.perf_counter()

@@ -110,6 +110,9 @@ impl ScriptFunctions {
         let is_due = match self.when {
             CompileTime::Never => false,
             CompileTime::AtOnce => true,
+            _ if function.code.get().is_some() => true,
+            // A call that has no evaluations left will soon be ended.
+            _ if self.watchdog.free_passes() == 0 => false,
             CompileTime::LoopsAtOnce if function.has_loop => true,
             _ => calls >= BUSY_CALLS || operations >= BUSY_OPERATIONS,
         };

@@ -129,7 +129,6 @@ pub struct CallContext<'a> {
     depth: usize,
     interpreter: Interpreter<'a>,
     error: Option<Box<EvalAltResult>>,
-    /// A panic cannot unwind through machine code, so it waits here.
     panic: Option<Box<dyn Any + Send>>,
 }
 
@@ -137,22 +136,28 @@ impl CallContext<'_> {
     pub const PASSES_LEFT: i32 = offset_of!(CallContext, passes_left) as i32;
     pub const DEPTH: i32 = offset_of!(CallContext, depth) as i32;
 
-    /// Puts the value that `make` gives at `place`, or keeps its error.
-    unsafe fn deliver(
-        &mut self,
-        place: *mut Dynamic,
-        make: impl FnOnce(&mut Self) -> ScriptResult<Dynamic>,
-    ) -> Words {
+    /// Does work for machine code, through which a panic must not unwind.
+    #[inline(always)]
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Words) -> Words {
         self.passes_left -= PASSES_FOR_A_CALL;
-        match catch_unwind(AssertUnwindSafe(|| make(self))) {
-            Ok(Ok(value)) => unsafe {
+        catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|panic| {
+            self.panic = Some(panic);
+            Words::new(tag::FAILED.into(), 0)
+        })
+    }
+
+    /// Puts a value at `place`, or keeps the error.
+    unsafe fn deliver(&mut self, place: *mut Dynamic, result: ScriptResult<Dynamic>) -> Words {
+        match result {
+            Ok(value) => unsafe {
                 *place = value;
-                return Words::of(&*place);
+                Words::of(&*place)
             },
-            Ok(Err(error)) => self.error = Some(error),
-            Err(panic) => self.panic = Some(panic),
+            Err(error) => {
+                self.error = Some(error);
+                Words::new(tag::FAILED.into(), 0)
+            }
         }
-        Words::new(tag::FAILED.into(), 0)
     }
 
     /// Rhai's limits on size are applied to each copy, which is as slow as counting its items.
@@ -271,46 +276,73 @@ unsafe extern "C" fn perform(
     operands: *mut Words,
     this: *mut Dynamic,
 ) -> Words {
-    let make = |context: &mut CallContext| unsafe {
-        context.interpreter.global.level = context.depth;
-        let operand = |index: usize| match call.operands[index] {
-            Passing::Lent => (*operands.add(index)).pointer::<Dynamic>(),
-            _ => operands.add(index).cast(),
+    context.guarded(|context| unsafe {
+        let (count, mut few, mut many) = (call.operands.len(), [ptr::null_mut(); 8], Vec::new());
+        let values = few.get_mut(..count).unwrap_or_else(|| {
+            many.resize(count, ptr::null_mut::<Dynamic>());
+            &mut many
+        });
+        for (index, (value, passing)) in values.iter_mut().zip(&call.operands).enumerate() {
+            let words = operands.add(index);
+            *value = if let Passing::Lent = passing { (*words).pointer() } else { words.cast() };
+        }
+
+        // Unless it is borrowed, each operand comes to own its value.
+        let native = call.native_for(values.iter().map(|&value| &*value));
+        let is_borrowed = |index: usize| match (call.operands[index], native) {
+            (Passing::Lent, None) => true,
+            (Passing::Moved(_), _) | (_, None) => false,
+            (_, Some(native)) => index == 0 && native.takes_reference,
         };
-        let native = call.native_for(|index| &*operand(index));
-        let reads_in_place = native.is_some_and(|it| it.takes_reference)
-            && matches!(call.operands[0], Passing::Read);
-        let (mut values, mut result) = (FnArgsVec::new(), Ok(Dynamic::UNIT));
-        for (index, passing) in call.operands.iter().enumerate() {
-            let words = *operands.add(index);
-            match *passing {
-                Passing::Lent => {}
-                _ if !words.is_on_heap() || (index == 0 && reads_in_place) => {}
+        let (mut too_large, mut owns_any) = (None, false);
+        for (index, value) in values.iter_mut().enumerate().filter(|it| !is_borrowed(it.0)) {
+            let words = &*value.cast::<Words>();
+            match call.operands[index] {
+                Passing::Read | Passing::Moved(_) if !words.is_on_heap() => continue,
                 Passing::Moved(slot) => frame.add(slot).write(Dynamic::UNIT),
-                Passing::Read => {
-                    operand(index).write(context.copy(words).unwrap_or_else(|error| {
-                        result = Err(error);
-                        Dynamic::UNIT
-                    }))
+                Passing::Read | Passing::Lent => {
+                    let copy = context.copy(*words).map_err(|error| too_large = Some(error));
+                    *value = operands.add(index).cast();
+                    value.write(copy.unwrap_or_default());
                 }
             }
-            values.push(operand(index));
+            owns_any = true;
         }
-        if result.is_ok() {
-            let values = &mut FnArgsVec::from_iter(values.iter().map(|&value| &mut *value));
-            let this = if call.uses_this() { this.as_mut() } else { None };
-            result =
-                call.perform(&mut context.interpreter, native, values, this, &mut context.error);
+
+        let values = &mut *(ptr::from_mut(values) as *mut [&mut Dynamic]);
+        let rhai = &mut context.interpreter;
+        rhai.global.level = context.depth;
+        let result = match (too_large, native) {
+            (Some(error), _) => Err(error),
+            (_, Some(native)) => native.call(rhai, values),
+            _ => call.perform(
+                rhai,
+                values,
+                if call.uses_this() { this.as_mut() } else { None },
+                &mut context.error,
+            ),
+        };
+        if owns_any || native.is_none() {
+            (0..count).filter(|&it| !is_borrowed(it)).for_each(|it| *values[it] = Dynamic::UNIT);
         }
-        for index in usize::from(reads_in_place)..call.operands.len() {
-            if !matches!(call.operands[index], Passing::Lent) && (*operands.add(index)).is_on_heap()
-            {
-                operand(index).drop_in_place();
+        // Reading a number's fields is far quicker than moving the whole value.
+        match &result {
+            Ok(value) if value.is_int() => {
+                Words::new(tag::INT.into(), value.as_int().unwrap_or(0) as u64)
+            }
+            Ok(value) if value.is_float() => {
+                Words::new(tag::FLOAT.into(), value.as_float().map_or(0, f64::to_bits))
+            }
+            _ => {
+                let changed = values.first().filter(|_| matches!(call.operands[0], Passing::Lent));
+                let result = match native {
+                    Some(native) => native.checked(rhai.engine, result, changed.map(|it| &**it)),
+                    None => result,
+                };
+                context.deliver(frame.add(call.result), result)
             }
         }
-        result
-    };
-    unsafe { context.deliver(frame.add(call.result), make) }
+    })
 }
 
 /// Replaces the value at `place`. The new one is taken from its `owner`, or copied if that is null.
@@ -320,12 +352,13 @@ unsafe extern "C" fn store(
     value: Words,
     owner: *mut Dynamic,
 ) -> Words {
-    unsafe {
-        context.deliver(place, |context| match owner.as_mut() {
+    context.guarded(|context| unsafe {
+        let value = match owner.as_mut() {
             Some(owner) if value.is_on_heap() => Ok(owner.take()),
             _ => context.copy(value),
-        })
-    }
+        };
+        context.deliver(place, value)
+    })
 }
 
 /// An item of a map, or of an array counted from its end. Null if there is none.

@@ -75,6 +75,8 @@ pub struct NativeCall {
 pub struct ResolvedFunction {
     types: Vec<TypeId>,
     function: RhaiFunc,
+    name: ImmutableString,
+    position: Position,
     pub takes_reference: bool,
     has_context: bool,
 }
@@ -84,78 +86,70 @@ impl RuntimeCall {
         matches!(self.work, RuntimeWork::Interpret { uses_this: true, .. })
     }
 
-    #[inline]
+    /// The native function that this call has found for operands of these types.
+    #[inline(always)]
     pub fn native_for<'a>(
         &self,
-        operand: impl Fn(usize) -> &'a Dynamic,
+        operands: impl Iterator<Item = &'a Dynamic> + Clone,
     ) -> Option<&ResolvedFunction> {
         let RuntimeWork::Interpret { call: Some(call), .. } = &self.work else { return None };
         // A map's own closure comes before a native method of its name.
         let is_own = |map: &rhai::Map| map.get(call.name.as_str()).is_some_and(Dynamic::is_fnptr);
-        let map = self.operands.first().map(|_| operand(0)).filter(|it| it.is_map());
+        let map = operands.clone().next().filter(|it| it.is_map());
         if map.is_some_and(|map| map.as_map_ref().is_ok_and(|map| is_own(&map))) {
             return None;
         }
         let fits = |found: &&ResolvedFunction| {
-            found.types.iter().enumerate().all(|(index, &it)| operand(index).type_id() == it)
+            operands.clone().zip(&found.types).all(|(value, &wanted)| match value.is_int() {
+                true => wanted == TypeId::of::<i64>(),
+                false => wanted == value.type_id(),
+            })
         };
         call.found.iter().map_while(OnceCell::get).find(fits)
     }
 
-    #[inline]
+    /// `error` is that of the compiled function which has just failed, if one has.
+    #[inline(never)]
     pub fn perform(
         &self,
         rhai: &mut Interpreter,
-        native: Option<&ResolvedFunction>,
         operands: &mut [&mut Dynamic],
         this: Option<&mut Dynamic>,
         error: &mut Option<Box<EvalAltResult>>,
     ) -> ScriptResult<Dynamic> {
-        match (&self.work, native) {
-            (RuntimeWork::Interpret { call: Some(call), .. }, Some(native)) => {
-                let is_lent = matches!(self.operands.first(), Some(Passing::Lent));
-                call.directly(rhai, native, operands, is_lent).map_err(|mut error| {
-                    if error.position().is_none() {
-                        error.set_position(call.position);
-                    }
-                    error
-                })
-            }
-            (RuntimeWork::Interpret { node, variables, call, .. }, _) => {
-                let interpret = |caches: Option<&mut Caches>| {
-                    let mut scope = Scope::with_capacity(variables.len());
-                    for (name, value) in variables.iter().zip(operands.iter_mut()) {
-                        scope.push_dynamic(name.as_str(), value.take());
-                    }
-                    let types = Vec::from_iter(
-                        variables
-                            .iter()
-                            .filter(|_| caches.is_some())
-                            .filter_map(|name| scope.get(name).map(Dynamic::type_id)),
-                    );
-                    let caches = caches.unwrap_or(rhai.caches);
-                    let result =
-                        EvalContext::new(rhai.engine, rhai.global, caches, &mut scope, this)
-                            .eval_expression_tree(&node.into());
-                    for (name, value) in variables.iter().zip(operands.iter_mut()) {
-                        **value = scope.get_mut(name).map(Dynamic::take).unwrap_or_default();
-                    }
-                    (result.map(Dynamic::flatten), types)
-                };
-                match call.as_ref().filter(|call| call.attempts.get() < ATTEMPTS) {
-                    Some(call) => call.resolve(|caches| interpret(Some(caches))),
-                    None => interpret(None).0,
+        match &self.work {
+            RuntimeWork::Interpret { node, variables, call, .. } => {
+                let call = call.as_ref().filter(|call| call.attempts.get() < ATTEMPTS);
+                let types =
+                    call.map(|_| Vec::from_iter(operands.iter().map(|it| Dynamic::type_id(it))));
+                let mut scope = Scope::with_capacity(variables.len());
+                for (name, value) in variables.iter().zip(operands.iter_mut()) {
+                    // Pushing the value itself would visit all that it holds.
+                    scope.push_dynamic(name.as_str(), Dynamic::UNIT);
+                    scope.get_mut(name).into_iter().for_each(|variable| *variable = value.take());
                 }
+                let interpret = |caches: &mut Caches| {
+                    EvalContext::new(rhai.engine, rhai.global, caches, &mut scope, this)
+                        .eval_expression_tree(&node.into())
+                };
+                let result = match call.zip(types) {
+                    Some((call, types)) => call.resolve(types, interpret),
+                    None => interpret(rhai.caches),
+                };
+                for (name, value) in variables.iter().zip(operands.iter_mut()) {
+                    **value = scope.get_mut(name).map(Dynamic::take).unwrap_or_default();
+                }
+                result.map(Dynamic::flatten)
             }
-            (RuntimeWork::MakeArray, _) => {
+            RuntimeWork::MakeArray => {
                 Ok(Dynamic::from_array(operands.iter_mut().map(|it| it.take()).collect()))
             }
-            (RuntimeWork::CountOperation(position, watchdog), _) => {
+            RuntimeWork::CountOperation(position, watchdog) => {
                 EvalContext::new(rhai.engine, rhai.global, rhai.caches, &mut Scope::new(), None)
                     .eval_expression_tree(&(&Expr::Unit(*position)).into())
                     .map(|_| watchdog.free_passes().into())
             }
-            (RuntimeWork::ListItems(position), _) => {
+            RuntimeWork::ListItems(position) => {
                 let mut scope = Scope::new();
                 scope.push_dynamic("items", operands[0].take());
                 let listing = "let all = []; for item in items { all += [item] } all";
@@ -164,7 +158,7 @@ impl RuntimeCall {
                     error
                 })
             }
-            (RuntimeWork::PlaceError { function, position }, _) => {
+            RuntimeWork::PlaceError { function, position } => {
                 let mut error = error.take().ok_or("a native function has panicked")?;
                 if let EvalAltResult::Return(value, _) = *error {
                     return Ok(value);
@@ -193,13 +187,14 @@ impl NativeCall {
     /// Rhai does not tell which function it has called, but an empty cache shows it afterwards.
     fn resolve(
         &self,
-        interpret: impl FnOnce(&mut Caches) -> (ScriptResult<Dynamic>, Vec<TypeId>),
+        types: Vec<TypeId>,
+        interpret: impl FnOnce(&mut Caches) -> ScriptResult<Dynamic>,
     ) -> ScriptResult<Dynamic> {
         self.attempts.set(self.attempts.get() + 1);
         let mut caches = Caches::new();
         // Otherwise it keeps a function only at the second call.
         (0..1024).for_each(|hash| _ = caches.fn_resolution_cache_mut().bloom_filter.mark(hash));
-        let (result, types) = interpret(&mut caches);
+        let result = interpret(&mut caches);
         let entries = &caches.fn_resolution_cache_mut().dict;
         // A property that is missing is looked up again, as an index.
         let is_direct = entries.len() == 1 || !self.name.contains('$');
@@ -209,22 +204,29 @@ impl NativeCall {
             && let Some(free) = self.found.iter().find(|it| it.get().is_none())
         {
             let (takes_reference, has_context) = (entry.func.is_method(), entry.func.has_context());
-            let function = entry.func.clone();
-            free.get_or_init(|| ResolvedFunction { types, function, takes_reference, has_context });
+            let (function, name, position) = (entry.func.clone(), self.name.clone(), self.position);
+            free.get_or_init(|| ResolvedFunction {
+                types,
+                function,
+                name,
+                position,
+                takes_reference,
+                has_context,
+            });
         }
         result
     }
+}
 
-    #[inline]
-    fn directly(
+impl ResolvedFunction {
+    #[inline(always)]
+    pub fn call(
         &self,
         rhai: &mut Interpreter,
-        native: &ResolvedFunction,
         operands: &mut [&mut Dynamic],
-        is_lent: bool,
     ) -> ScriptResult<Dynamic> {
         rhai.global.level += 1;
-        let context = || {
+        let context = self.has_context.then(|| {
             NativeCallContext::new_with_all_fields(
                 rhai.engine,
                 &self.name,
@@ -232,30 +234,38 @@ impl NativeCall {
                 rhai.global,
                 self.position,
             )
-        };
-        let kept = (is_lent && !native.takes_reference).then(|| operands[0].clone());
-        let context = native.has_context.then(context);
-        let result = match &native.function {
+        });
+        match &self.function {
             RhaiFunc::Pure { func, .. } | RhaiFunc::Method { func, .. } => func(context, operands),
             plugin => plugin.get_plugin_fn().expect("it is native").call(context, operands),
-        };
-        if let Some(kept) = kept {
-            *operands[0] = kept;
         }
-        let result = result?;
-        if result.is_array() || result.is_string() || result.is_map() {
-            rhai.engine.ensure_data_size_within_limits(&result)?;
-        }
+    }
+
+    /// Applies the limits on size to a result and to what the call has `changed`, and places errors.
+    pub fn checked(
+        &self,
+        engine: &Engine,
+        result: ScriptResult<Dynamic>,
+        changed: Option<&Dynamic>,
+    ) -> ScriptResult<Dynamic> {
         // Counting all that a changed array holds would make each change as slow as a copy.
-        if is_lent {
-            let (changed, most) = (&*operands[0], rhai.engine.max_array_size());
-            let is_long = (changed.is_array()
-                && changed.as_array_ref().is_ok_and(|it| it.len() > most))
-                || (changed.is_map() && changed.as_map_ref().is_ok_and(|it| it.len() > most));
-            if is_long || changed.is_string() {
-                rhai.engine.ensure_data_size_within_limits(changed)?;
+        let is_long = |it: &&Dynamic| {
+            let most = engine.max_array_size();
+            (it.is_array() && it.as_array_ref().is_ok_and(|it| it.len() > most))
+                || (it.is_map() && it.as_map_ref().is_ok_and(|it| it.len() > most))
+                || it.is_string()
+        };
+        let checked = result.and_then(|value| {
+            for suspect in changed.filter(is_long).into_iter().chain([&value]) {
+                engine.ensure_data_size_within_limits(suspect)?;
             }
-        }
-        Ok(result)
+            Ok(value)
+        });
+        checked.map_err(|mut error| {
+            if error.position().is_none() {
+                error.set_position(self.position);
+            }
+            error
+        })
     }
 }

@@ -81,6 +81,11 @@ fn register_searches(engine: &mut Engine) {
 fn register_plain_sorts(engine: &mut Engine) {
     for (sort, order, is_rising) in [("sort", "order", true), ("sort_desc", "order_desc", false)] {
         let ordered = move |call: NativeCallContext, all: &mut Array| {
+            if let Ok(mut integers) = all.iter().map(Dynamic::as_int).collect::<Result<Vec<_>, _>>()
+            {
+                integers.sort_unstable_by_key(|&it| if is_rising { it } else { !it });
+                return Ok(integers.into_iter().map(Dynamic::from).collect());
+            }
             sorted(all, &|a, b| if is_rising { is_less(&call, a, b) } else { is_less(&call, b, a) })
         };
         engine.register_fn(order, ordered);
