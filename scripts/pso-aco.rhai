@@ -58,6 +58,9 @@ fn tour(run, c, ant, p) {
 
     let ready = zeros(run.operations);       // rough times, for the visibility alone
     let free = zeros(run.machines);
+    let eta = zeros(c.durations.columns);    // by node: η, asked again only if its start has moved
+    let asked_at = [];
+    asked_at.pad(eta.len(), -1);
     let order = [];
     let machines = zeros(run.operations);
     let x = -1;
@@ -76,8 +79,13 @@ fn tour(run, c, ant, p) {
         for i in first..first + count {
             let operation = allowed[i];
             for machine in run.machines_of(operation) {
-                let eta = p.visibility.call(run, operation, machine, max(ready[operation], free[machine]));
-                let weight = c.trail(x, c.node(operation, machine)) ** p.alpha * eta ** p.beta;
+                let y = c.node(operation, machine);
+                let start = max(ready[operation], free[machine]);
+                if asked_at[y] != start {
+                    asked_at[y] = start;
+                    eta[y] = p.visibility.call(run, operation, machine, start);
+                }
+                let weight = c.trail(x, y) ** p.alpha * eta[y] ** p.beta;
                 sum += weight;
                 // (6) takes the heaviest. (7) draws in proportion, here in the same single pass.
                 let wins = if greedy { weight > heaviest } else { run.random() * sum <= weight };
