@@ -27,10 +27,12 @@ impl EditedShop {
         let operations = self.shop.operations.iter().zip(former_ids);
         let (begun, open): (Vec<_>, Vec<_>) = operations.partition(|it| it.0.actual.is_some());
         let behind = open.iter().filter(|it| was_due[it.1.index()]).count();
-        let (known, behind) = (counted(begun.len(), "operation"), counted(behind, "other"));
-        self.describe_edit(format!(
-            "Progress is reported for {known}; {behind} should have started by now and did not"
-        ));
+        let mut said = format!("Progress is reported for {}", counted(begun.len(), "operation"));
+        if behind > 0 {
+            said +=
+                &format!("; {} should have started by now and did not", counted(behind, "other"));
+        }
+        self.describe_edit(said);
         cancelled.into_iter().rev().for_each(|job| self.cancel_job(job));
         Ok(())
     }
