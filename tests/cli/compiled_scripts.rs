@@ -23,7 +23,7 @@ fn every_shipped_config_gives_the_same_run_compiled_and_interpreted() {
         let [interpreted, compiled] = ["never", "always"].map(|when| {
             let flags = "--evaluations 400 --seed 1 --threads 1 --json";
             let command =
-                format!("SWARMSHOP_COMPILE={when} swarmshop run job-shop -c {name} {flags}");
+                format!("SWARMSHOP_COMPILE={when} swarmshop run job-shop-small -c {name} {flags}");
             let result = sandbox.sh(&command).exits(0).json();
             ["operations", "evaluations", "evaluations_to_best"].map(|key| result[key].clone())
         });

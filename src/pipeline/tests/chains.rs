@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::TestRun;
+use super::solvers::sampled_every;
 use crate::formats::open_shop;
 use crate::pipeline::PhaseState;
 use crate::pipeline::runtime::PipelineState;
@@ -68,11 +69,11 @@ fn best_held(state: &mut PipelineState) -> Score {
 
 #[test]
 fn every_ordered_pair_of_scripts_chains() {
-    for shop in shops() {
-        let problem = Arc::new(Problem::new(Arc::new(shop)));
-        for (first, second) in
-            scripts().into_iter().flat_map(|a| scripts().into_iter().map(move |b| (a, b)))
-        {
+    for (offset, shop) in shops().into_iter().enumerate() {
+        let (problem, all) = (Arc::new(Problem::new(Arc::new(shop))), scripts());
+        let pairs = all.iter().flat_map(|&a| all.iter().map(move |&b| (a, b)));
+        // A sample of every third pair, from another start for each shop, still has each pair.
+        for (first, second) in pairs.skip(offset % sampled_every()).step_by(sampled_every()) {
             let pair = format!("{first}, then {second}, on {}", problem.shop.name);
             let mut state = state(&[phase(first), phase(second)].concat(), &problem, None);
             let of_first = best_held(&mut state);

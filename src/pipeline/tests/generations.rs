@@ -81,7 +81,9 @@ fn a_script_reads_and_edits_a_solution() {
         print([s.start_of(3), s.end_of(3), s.machine_of(3), s.place_of(3), draft.window(2)]);
         print([run.job_of(2), run.operations_of(1), run.machines_of(2), run.duration(2, 1)]);
         print([run.predecessors(3), run.successors(3), run.release(0), run.due(0), run.weight(0)]);
-        draft.move_before(3, 0);
+        draft.move_before(3, 0);   // it has to wait for that one, so nothing changes
+        print(run.evaluate(draft).order);
+        draft.move_before(3, 1);
         print(run.evaluate(draft).order);
         draft.move_after(2, 0);
         draft.move_to(1, 0);
@@ -95,11 +97,12 @@ fn a_script_reads_and_edits_a_solution() {
         "[7, 8, 1, 3, [0, 2]]",
         "[1, [2, 3], [0, 1], 6]",
         "[[2], [], 0, (), 1]",
+        "[0, 1, 2, 3]",
         "[0, 2, 3, 1]",
         "[[0, 1, 2, 3], 12.0]",
     ];
     assert_eq!(ran.printed(), expected);
-    assert_eq!(ran.progress.evaluations, 4);
+    assert_eq!(ran.progress.evaluations, 5);
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn every_block_searches_under_it_on_any_number_of_threads() {
     for phases in phases.iter().map(String::as_str).chain([islands]) {
         let run = |threads| {
             on_threads(TestRun::of(&config(phases)).file("mine.rhai", ENDS), threads)
-                .evaluations(600)
+                .evaluations(2_000)
                 .run()
         };
         let (alone, shared) = (run(1), run(3));

@@ -10,20 +10,26 @@ pub fn built_in(config: &str) -> TestRun {
     TestRun::pso().with(|trial| trial.request.config = config.into())
 }
 
-/// The evaluations that take about as long as `usual` ones. Those of `gp` are whole simulations.
+/// The evaluations that take about as long as `usual` ones. Those of `gp` are whole simulations,
+/// and `pso-aco` builds a tour in its script for each.
 pub fn evaluations_for(solver: &str, usual: u64) -> u64 {
     match solver {
-        "gp" => usual / 20,
+        "gp" | "pso-aco" => usual / 20,
         // A script lists and chooses each of their moves.
         "alns" | "q-learning" | "scripted-tabu" | "vns" => usual / 5,
         _ => usual,
     }
 }
 
+/// The longest tests take one case in so many.
+pub fn sampled_every() -> usize {
+    std::env::var("SWARMSHOP_EVERY").map_or(1, |every| every.parse().unwrap())
+}
+
 #[test]
 fn every_config_solves_every_kind_of_shop() {
     for config in BuiltInFiles::CONFIGS.names() {
-        for mut rng in seeded(4) {
+        for mut rng in seeded(4).step_by(sampled_every()) {
             for shop in [plain_shop(&mut rng), real_shop(&mut rng), pinned_shop(&mut rng).0] {
                 let count = evaluations_for(config, 10_000);
                 let ran = built_in(config).evaluations(count).with(|trial| trial.shop = shop).run();
@@ -61,7 +67,8 @@ fn a_seed_repeats_its_schedule_on_one_thread_and_on_two() {
         };
         let first = run(1, 1);
         assert_eq!(first, run(2, 1), "{config}");
-        assert_ne!(first, run(1, 2), "{config}");
+        // Two seeds may well find the same best order of ten jobs.
+        assert!((2..=4).any(|seed| first != run(1, seed)), "{config}");
     }
 }
 

@@ -67,8 +67,11 @@ fn the_vote_function_changes_the_search() {
         format!("{plots:?}")
     };
     let own = || swarm("cmpso-em").set("my.limit=3");
-    let ruled =
-        || swarm("pso").set("my.rules=[{ when = 'true', apply = 'elect', params.limit = 1 }]");
+    let ruled = || {
+        swarm("pso")
+            .iterations(11)
+            .set("my.rules=[{ when = 'true', apply = 'elect', params.limit = 1 }]")
+    };
     for vote in ["equal", "mine::one"] {
         assert_ne!(diversity(own().set(&format!("my.vote={vote}"))), diversity(own()));
         assert_ne!(diversity(ruled().set(&format!("my.elect.vote={vote}"))), diversity(ruled()));

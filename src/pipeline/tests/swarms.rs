@@ -87,8 +87,10 @@ fn the_runs_best_is_judged_by_the_runs_objective() {
 
 #[test]
 fn every_built_in_config_solves_any_shop() {
-    for (config, mut rng) in
-        BuiltInFiles::CONFIGS.names().flat_map(|c| seeded(6).map(move |rng| (c, rng)))
+    for (config, mut rng) in BuiltInFiles::CONFIGS
+        .names()
+        .flat_map(|c| seeded(6).map(move |rng| (c, rng)))
+        .step_by(super::solvers::sampled_every())
     {
         for shop in [plain_shop(&mut rng), real_shop(&mut rng)] {
             let count = shop.operations.len();

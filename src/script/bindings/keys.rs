@@ -27,15 +27,20 @@ pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Keys and particles",
         "Keys are numbers from 0 to 1 that stand for a schedule; others count as the nearer of the \
-         two. The `options` are `encoding`, `machine_keys`, `indexing` and `decoding`, as for \
-         `run.swarm`. Particles are numbered from 0; with sub-swarms, a number names a whole row.",
+         two. Particles are numbered from 0; with sub-swarms, a number names a whole row.",
     )
-    .function("run.key_count(options: map) -> number", "How many keys a schedule has.", key_count)
+    .function(
+        "run.key_count(options: map) -> number",
+        "How many keys a schedule has. \
+         Options, as for `run.swarm`: `encoding`, `machine_keys`, `indexing`, `decoding`.",
+        key_count,
+    )
     .options(&OPTIONS)
     .overload("run.key_count() -> number", |run: RunHandle| key_count(run, Map::new()))
     .function(
         "run.decode(keys: Matrix, options: map) -> Solution",
-        "The schedule of one row of keys, or of an array of them. That is one evaluation.",
+        "The schedule of one row of keys, or of an array of them. That is one evaluation. \
+         Options, as for `run.swarm`: `encoding`, `machine_keys`, `indexing`, `decoding`.",
         decode,
     )
     .options(&OPTIONS)
@@ -44,7 +49,8 @@ pub fn register(api: &mut ApiBuilder) {
     })
     .function(
         "run.decode_rows(keys: Matrix, options: map) -> array",
-        "The schedule of each row, on every core. The array ends early if the budget does.",
+        "The schedule of each row, on every core. The array ends early if the budget does. \
+         Options, as for `run.swarm`: `encoding`, `machine_keys`, `indexing`, `decoding`.",
         decode_all,
     )
     .options(&OPTIONS)
@@ -54,7 +60,8 @@ pub fn register(api: &mut ApiBuilder) {
     .function(
         "run.encode(solution: Solution, options: map) -> Matrix",
         "A row of keys for the solution's order and machines. A job permutation keeps only the \
-         order in which the jobs begin.",
+         order in which the jobs begin. \
+         Options, as for `run.swarm`: `encoding`, `machine_keys`, `indexing`, `decoding`.",
         encode,
     )
     .options(&OPTIONS)

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use rhai::Dynamic;
+use rhai::{Dynamic, Position};
 
 use super::machine::{Helper, ValueLayout, tag};
 use super::runtime::{Passing, RuntimeCall, RuntimeWork};
@@ -113,6 +113,8 @@ pub struct Emitter<'a> {
     pub this: Value,
     pub arguments: Value,
     pub result: Value,
+    /// The statement at hand, which gets the blame if a copy is too large.
+    pub statement: Position,
     /// What the code points at.
     pub pinned: Vec<Box<dyn Any>>,
     /// The slots of the frame that are taken. They are freed in the reverse order.
@@ -164,6 +166,7 @@ impl<'a> Emitter<'a> {
             body,
             exit,
             failure,
+            statement: Position::NONE,
             pinned: Vec::new(),
             slots_in_use: 0,
             slot_count: 0,
@@ -453,7 +456,9 @@ impl<'a> Emitter<'a> {
             Owner::Temporary(slot) => self.slot_address(slot),
             _ => self.int(0),
         };
-        let stored = self.call(Helper::Store, &[self.context, address, header, payload, owner]);
+        let statement = self.pin(self.statement);
+        let stored =
+            self.call(Helper::Store, &[self.context, address, header, payload, owner, statement]);
         self.unless_failed(stored, Owner::Lasting)
     }
 
@@ -510,6 +515,7 @@ impl<'a> Emitter<'a> {
             operands: operands.iter().map(passing).collect(),
             result,
             work,
+            statement: self.statement,
         });
         let (frame, operands) = (self.slot_address(0), self.pass(operands));
         let words = self.call(Helper::Perform, &[self.context, call, frame, operands, self.this]);

@@ -16,7 +16,7 @@ use std::sync::LazyLock;
 use cranelift_codegen::ir::Function;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
-use rhai::{Array, Caches, Dynamic, EvalAltResult, EvalContext, FnArgsVec, Map};
+use rhai::{Array, Caches, Dynamic, EvalAltResult, EvalContext, FnArgsVec, Map, Position};
 
 use super::runtime::{Interpreter, Passing, RuntimeCall};
 use crate::script::language::arguments::ScriptResult;
@@ -161,12 +161,15 @@ impl CallContext<'_> {
     }
 
     /// Rhai's limits on size are applied to each copy, which is as slow as counting its items.
-    unsafe fn copy(&self, value: Words) -> ScriptResult<Dynamic> {
+    unsafe fn copy(&self, value: Words, statement: Position) -> ScriptResult<Dynamic> {
         if !value.is_on_heap() {
             return Ok(unsafe { value.into_value() });
         }
         let value = unsafe { value.value() };
-        self.interpreter.engine.ensure_data_size_within_limits(value)?;
+        if let Err(mut error) = self.interpreter.engine.ensure_data_size_within_limits(value) {
+            error.set_position(statement);
+            return Err(error);
+        }
         Ok(value.clone())
     }
 }
@@ -301,7 +304,9 @@ unsafe extern "C" fn perform(
                 Passing::Read | Passing::Moved(_) if !words.is_on_heap() => continue,
                 Passing::Moved(slot) => frame.add(slot).write(Dynamic::UNIT),
                 Passing::Read | Passing::Lent => {
-                    let copy = context.copy(*words).map_err(|error| too_large = Some(error));
+                    let copy = context
+                        .copy(*words, call.statement)
+                        .map_err(|error| too_large = Some(error));
                     *value = operands.add(index).cast();
                     value.write(copy.unwrap_or_default());
                 }
@@ -351,11 +356,12 @@ unsafe extern "C" fn store(
     place: *mut Dynamic,
     value: Words,
     owner: *mut Dynamic,
+    statement: &Position,
 ) -> Words {
     context.guarded(|context| unsafe {
         let value = match owner.as_mut() {
             Some(owner) if value.is_on_heap() => Ok(owner.take()),
-            _ => context.copy(value),
+            _ => context.copy(value, *statement),
         };
         context.deliver(place, value)
     })

@@ -41,6 +41,7 @@ pub struct RuntimeCall {
     /// The slot of the frame that gets the result.
     pub result: usize,
     pub work: RuntimeWork,
+    pub statement: Position,
 }
 
 pub enum RuntimeWork {

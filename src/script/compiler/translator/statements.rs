@@ -58,6 +58,7 @@ impl Translator<'_> {
     }
 
     fn statement(&mut self, statement: &Stmt, destination: Destination) {
+        self.code.statement = statement.position();
         let Stmt::Var(declaration, flags, position) = statement else {
             return self.scoped(|it| it.action(statement, destination));
         };
