@@ -10,7 +10,7 @@ mod signature;
 
 use std::any::TypeId;
 
-use rhai::{Engine, FuncRegistration, RhaiNativeFunc, Variant};
+use rhai::{Dynamic, Engine, FuncRegistration, RhaiNativeFunc, Variant};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -24,12 +24,15 @@ pub use self::run::{
 };
 pub use self::signature::Signature;
 use crate::report::figures::significant;
+use crate::script::compiler::Lookups;
+use crate::script::language::arguments::ScriptResult;
 
 /// An engine that is being given its bindings.
 pub struct ApiBuilder {
     pub engine: Engine,
     pub host: RunHandle,
     pub natives: ScriptTypeRegistry,
+    pub lookups: Lookups,
     pub topics: Vec<ApiTopic>,
     /// Each native type with its name in scripts.
     pub types: Vec<(TypeId, String)>,
@@ -38,7 +41,14 @@ pub struct ApiBuilder {
 impl ApiBuilder {
     pub fn new(engine: Engine, host: &RunHandle) -> Self {
         let (topics, types) = (Vec::new(), Vec::new());
-        Self { engine, host: host.clone(), natives: ScriptTypeRegistry::default(), topics, types }
+        Self {
+            engine,
+            host: host.clone(),
+            natives: ScriptTypeRegistry::default(),
+            lookups: Lookups::default(),
+            topics,
+            types,
+        }
     }
 
     /// Begins the section that the next entries belong to.
@@ -101,6 +111,22 @@ impl ApiBuilder {
     ) -> &mut Self {
         self.engine.register_fn(name_in(usage), function);
         self.last_entry().usages.push(usage.into());
+        self
+    }
+
+    /// A method that gives a number, and that inner loops call. Without a description, it is another
+    /// form of the last function.
+    pub fn lookup<T: Clone + 'static, const N: usize, R: Into<Dynamic>>(
+        &mut self,
+        usage: &str,
+        about: Option<&'static str>,
+        method: impl Fn(&T, [&Dynamic; N]) -> ScriptResult<R> + Copy + 'static,
+    ) -> &mut Self {
+        self.lookups.add(&mut self.engine, name_in(usage), method);
+        match about {
+            Some(about) => _ = self.describe(usage, about),
+            None => self.last_entry().usages.push(usage.into()),
+        }
         self
     }
 

@@ -81,24 +81,24 @@ pub fn register(api: &mut ApiBuilder) {
 }
 
 fn register_own_ants(api: &mut ApiBuilder) {
-    api.function(
+    api.lookup(
         "colony.node(operation, machine) -> number",
-        "The number of a node, which is its column in `durations`.",
-        |colony: &mut ColonyHandle, id: Dynamic, on: Dynamic| {
+        Some("The number of a node, which is its column in `durations`."),
+        |colony: &ColonyHandle, [id, on]| {
             colony.with(|colony, SearchContext { problem, .. }| -> ScriptResult<i64> {
-                let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
+                let (id, on) = (operation(problem, id)?, machine(problem, on)?);
                 Ok(colony.node(problem, id, on).ok_or_else(|| ineligible(id, on))?.into())
             })
         },
     )
-    .function(
+    .lookup(
         "colony.trail(from, to) -> number",
-        "The pheromone on the edge between two nodes. A tour's first edge is `from` -1.",
-        |colony: &mut ColonyHandle, from: Dynamic, to: Dynamic| -> ScriptResult<f64> {
+        Some("The pheromone on the edge between two nodes. A tour's first edge is `from` -1."),
+        |colony: &ColonyHandle, [from, to]| -> ScriptResult<f64> {
             let colony = colony.block();
             let node = |it| count(it, "a node's number", 0..=colony.durations().columns() - 1);
-            let from = if number(&from)? == -1.0 { None } else { Some(node(&from)? as u32) };
-            Ok(colony.trail(from, node(&to)? as u32))
+            let from = if number(from)? == -1.0 { None } else { Some(node(from)? as u32) };
+            Ok(colony.trail(from, node(to)? as u32))
         },
     )
     .function(

@@ -130,12 +130,12 @@ fn register_reading(api: &mut ApiBuilder) {
         })
         .function("matrix.least() -> number", "The smallest cell.", extreme(f64::min))
         .function("matrix.greatest() -> number", "The largest cell.", extreme(f64::max))
-        .function(
+        .lookup(
             "matrix.at(row, column) -> number",
-            "One cell, counted from 0.",
-            |matrix: &mut Matrix, row: Dynamic, column: Dynamic| -> ScriptResult<_> {
-                let row = count(&row, "the row", 0..=matrix.rows() - 1)?;
-                Ok(matrix.row(row)[count(&column, "the column", 0..=matrix.columns() - 1)?])
+            Some("One cell, counted from 0."),
+            |matrix: &Matrix, [row, column]| -> ScriptResult<_> {
+                let row = count(row, "the row", 0..=matrix.rows() - 1)?;
+                Ok(matrix.row(row)[count(column, "the column", 0..=matrix.columns() - 1)?])
             },
         )
         .property("matrix.rows -> number", "How many rows it has.", |matrix: &mut Matrix| {

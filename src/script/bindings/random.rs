@@ -12,15 +12,16 @@ use crate::script::language::arguments::{ScriptResult, count, number, number_wit
 
 pub fn register(api: &mut ApiBuilder) {
     api.topic("Random draws", "The same `--seed` gives the same draws, also after a resume.")
-        .function(
+        .lookup(
             "run.random() -> number",
-            "A float from 0 up to 1, or an integer from 0 up to `below`.",
-            uniform,
+            Some("A float from 0 up to 1, or an integer from 0 up to `below`."),
+            |run: &RunHandle, []| Ok(uniform(run)),
         )
-        .overload(
+        .lookup(
             "run.random(below) -> number",
-            |run: &mut RunHandle, below: Dynamic| -> ScriptResult<i64> {
-                let below = count(&below, "the bound", 1..=u32::MAX as usize)?;
+            None,
+            |run: &RunHandle, [below]| -> ScriptResult<i64> {
+                let below = count(below, "the bound", 1..=u32::MAX as usize)?;
                 Ok(run.shared().rng.random_range(0..below as i64))
             },
         )
@@ -55,7 +56,7 @@ pub fn register(api: &mut ApiBuilder) {
         );
 }
 
-fn uniform(run: &mut RunHandle) -> f64 {
+fn uniform(run: &RunHandle) -> f64 {
     run.shared().rng.random()
 }
 

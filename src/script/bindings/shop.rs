@@ -15,11 +15,11 @@ pub fn register(api: &mut ApiBuilder) {
         "Jobs, machines and operations are numbered from 0, the operations job after job. Times \
          are in the shop's unit.",
     )
-    .function(
+    .lookup(
         "run.job_of(operation) -> number",
-        "The job that an operation belongs to.",
-        |run: &mut RunHandle, id: Dynamic| {
-            of_operation(run, &id, |problem, id| problem.operation(id).job.index() as i64)
+        Some("The job that an operation belongs to."),
+        |run: &RunHandle, [id]| {
+            of_operation(run, id, |problem, id| problem.operation(id).job.index() as i64)
         },
     )
     .function(
@@ -38,27 +38,23 @@ pub fn register(api: &mut ApiBuilder) {
             })
         },
     )
-    .function(
+    .lookup(
         "run.duration(operation, machine) -> number",
-        "How long an operation takes on one of its machines, with the quickest resource.",
-        |run: &mut RunHandle, id: Dynamic, on: Dynamic| -> ScriptResult<Dynamic> {
+        Some("How long an operation takes on one of its machines, with the quickest resource."),
+        |run: &RunHandle, [id, on]| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
-            let (id, on) = (operation(problem, &id)?, machine(problem, &on)?);
+            let (id, on) = (operation(problem, id)?, machine(problem, on)?);
             let option = problem.options(id).iter().find(|option| option.machine == on);
             Ok(time(problem, option.ok_or_else(|| ineligible(id, on))?.duration))
         },
     )
-    .function(
+    .lookup(
         "run.setup(machine, before, after) -> number",
-        "The setup on a machine between two operations.",
-        |run: &mut RunHandle,
-         on: Dynamic,
-         before: Dynamic,
-         after: Dynamic|
-         -> ScriptResult<Dynamic> {
+        Some("The setup on a machine between two operations."),
+        |run: &RunHandle, [on, before, after]| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
-            let (before, after) = (operation(problem, &before)?, operation(problem, &after)?);
-            Ok(time(problem, problem.setup(machine(problem, &on)?, Some(before), after)))
+            let (before, after) = (operation(problem, before)?, operation(problem, after)?);
+            Ok(time(problem, problem.setup(machine(problem, on)?, Some(before), after)))
         },
     )
     .function(
@@ -75,18 +71,14 @@ pub fn register(api: &mut ApiBuilder) {
             of_operation(run, &id, |problem, id| operations(problem.successors(id)))
         },
     )
-    .function(
-        "run.release(job) -> number",
-        "When a job may start.",
-        |run: &mut RunHandle, id: Dynamic| {
-            of_job(run, &id, |problem, id| time(problem, problem.shop[id].release))
-        },
-    )
-    .function(
+    .lookup("run.release(job) -> number", Some("When a job may start."), |run: &RunHandle, [id]| {
+        of_job(run, id, |problem, id| time(problem, problem.shop[id].release))
+    })
+    .lookup(
         "run.due(job) -> number",
-        "A job's due date, or `()`.",
-        |run: &mut RunHandle, id: Dynamic| {
-            of_job(run, &id, |problem, id| {
+        Some("A job's due date, or `()`."),
+        |run: &RunHandle, [id]| {
+            of_job(run, id, |problem, id| {
                 problem.shop[id].due.map_or(Dynamic::UNIT, |due| time(problem, due))
             })
         },
@@ -100,20 +92,20 @@ pub fn register(api: &mut ApiBuilder) {
             })
         },
     )
-    .function(
+    .lookup(
         "run.transport(from, to) -> number",
-        "The transport time from one machine to another.",
-        |run: &mut RunHandle, from: Dynamic, to: Dynamic| -> ScriptResult<Dynamic> {
+        Some("The transport time from one machine to another."),
+        |run: &RunHandle, [from, to]| -> ScriptResult<Dynamic> {
             let problem = &run.context().problem;
-            let (from, to) = (machine(problem, &from)?, machine(problem, &to)?);
+            let (from, to) = (machine(problem, from)?, machine(problem, to)?);
             Ok(time(problem, problem.shop.transport_time(from, to)))
         },
     )
-    .function(
+    .lookup(
         "run.weight(job) -> number",
-        "The weight of a job's tardiness.",
-        |run: &mut RunHandle, id: Dynamic| {
-            of_job(run, &id, |problem, id| {
+        Some("The weight of a job's tardiness."),
+        |run: &RunHandle, [id]| {
+            of_job(run, id, |problem, id| {
                 whole_if_possible(problem.shop[id].weight as f64 / problem.shop.unit_weight as f64)
             })
         },

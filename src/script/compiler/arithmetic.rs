@@ -6,7 +6,8 @@ use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::emitter::{Emitter, ScriptValue, StaticType};
-use super::machine::tag;
+use super::machine::{Helper, tag};
+use crate::script::language::FUNCTIONS;
 
 const COMPARISONS: [(&str, IntCC, FloatCC); 6] = [
     ("<", IntCC::SignedLessThan, FloatCC::LessThan),
@@ -31,8 +32,12 @@ impl Emitter<'_> {
         let (takes_integers, takes_floats) = match (name, operands.len()) {
             ("+" | "-" | "*" | "min" | "max", 2) => (true, true),
             ("-" | "abs" | "floor" | "ceil" | "round", 1) => (true, true),
-            ("%" | "&" | "|" | "^", 2) => (true, false),
-            ("/", 2) | ("sqrt", 1) => (false, true),
+            ("%", 2) => (true, true),
+            ("&" | "|" | "^", 2) => (true, false),
+            ("/", 2) => (false, true),
+            // A power of two integers is an integer if it can be.
+            ("**", 2) => (false, operands.iter().any(|it| it.static_type() == StaticType::Float)),
+            (_, 1) => (false, FUNCTIONS.iter().any(|it| it.0 == name)),
             _ => (is_comparison, is_comparison),
         };
         let all_are =
@@ -131,7 +136,15 @@ impl Emitter<'_> {
                 let is_first = self.builder.ins().fcmp(FloatCC::LessThanOrEqual, low, high);
                 self.builder.ins().select(is_first, a, b)
             }
-            rounding => return self.rounded(rounding, a, otherwise),
+            "floor" | "ceil" | "round" => return self.rounded(name, a, otherwise),
+            _ => {
+                let index =
+                    FUNCTIONS.iter().map(|it| it.0).chain(["%", "**"]).position(|it| it == name);
+                let index = self.int(index.expect("`arithmetic` knows it") as i64);
+                let [a, b] = [a, b].map(|it| self.untyped(ScriptValue::Float(it)).payload);
+                let [bits, _] = self.call(Helper::FloatFunction, &[index, a, b]);
+                self.parts(ScriptValue::Int(bits), StaticType::Float)[0]
+            }
         })
     }
 

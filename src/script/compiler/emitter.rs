@@ -475,7 +475,7 @@ impl<'a> Emitter<'a> {
         [0, 1].map(|index| self.builder.inst_results(call)[index])
     }
 
-    fn unless_failed(&mut self, words: [Value; 2], owner: Owner) -> ScriptValue {
+    pub fn unless_failed(&mut self, words: [Value; 2], owner: Owner) -> ScriptValue {
         let value = StaticType::Any.value(&words, owner);
         let has_failed = self.has_tag(value, tag::FAILED);
         self.reject(has_failed, self.failure);

@@ -11,35 +11,31 @@ use rhai::{
     AST, ASTNode, Caches, Engine, Expr, FuncInfo, ImmutableString, Module, ScriptFuncDef, Stmt,
 };
 
+use super::lookups::{Lookup, Lookups};
 use super::machine::MachineCode;
 use super::profile;
 use super::syntax::{as_expression, is_loop, walk};
-use crate::script::language::Watchdog;
+use crate::script::language::{FUNCTIONS, Watchdog};
 
 /// Rhai's functions that take an array, a map or a string, and do not change it.
-const READING: [&str; 22] = [
-    "abs",
+const READING: [&str; 17] = [
     "ceil",
     "clamp",
     "contains",
     "debug",
-    "exp",
     "extract",
     "floor",
     "get",
     "is_empty",
     "keys",
     "len",
-    "ln",
     "max",
     "min",
     "print",
     "round",
-    "sqrt",
     "to_string",
     "type_of",
     "values",
-    "log",
 ];
 
 /// When a function is compiled.
@@ -65,12 +61,16 @@ impl CompileTime {
     }
 }
 
-/// The native functions that cannot change their first argument.
-pub struct ReadingFunctions(BTreeSet<String>);
+/// What the compiler knows of the native functions.
+pub struct NativeFunctions {
+    /// Those that cannot change their first argument.
+    reading: BTreeSet<String>,
+    lookups: Rc<Lookups>,
+}
 
-impl ReadingFunctions {
+impl NativeFunctions {
     /// `unchanging` are the native types whose values no function changes.
-    pub fn of(engine: &Engine, unchanging: &[TypeId]) -> Self {
+    pub fn of(engine: &Engine, unchanging: &[TypeId], lookups: Rc<Lookups>) -> Self {
         let numbers = [TypeId::of::<i64>(), TypeId::of::<f64>(), TypeId::of::<f32>()];
         let first_types =
             |it: FuncInfo| Some((it.metadata.name.to_string(), *it.metadata.param_types.first()?));
@@ -79,8 +79,9 @@ impl ReadingFunctions {
             *reads.entry(name).or_insert(true) &=
                 numbers.contains(&first) || unchanging.contains(&first);
         }
+        let known = READING.into_iter().chain(FUNCTIONS.iter().map(|it| it.0));
         let found = reads.into_iter().filter(|it| it.1).map(|it| it.0);
-        Self(found.chain(READING.map(String::from)).collect())
+        Self { reading: found.chain(known.map(String::from)).collect(), lookups }
     }
 }
 
@@ -102,7 +103,7 @@ pub struct ScriptFunction {
 pub struct ScriptFunctions {
     pub(super) all: Vec<ScriptFunction>,
     pub(super) when: CompileTime,
-    reading: Rc<ReadingFunctions>,
+    natives: Rc<NativeFunctions>,
     pub(super) watchdog: Rc<Watchdog>,
     /// Each may be the name of a map's own closure.
     map_keys: BTreeSet<ImmutableString>,
@@ -113,7 +114,7 @@ pub struct ScriptFunctions {
 impl ScriptFunctions {
     pub fn of(
         tree: &AST,
-        reading: &Rc<ReadingFunctions>,
+        natives: &Rc<NativeFunctions>,
         watchdog: Rc<Watchdog>,
         when: CompileTime,
     ) -> Rc<Self> {
@@ -142,9 +143,9 @@ impl ScriptFunctions {
             }
         }));
         all.sort_by_key(|it| it.definition.body.start_position());
-        let (reading, running, caches) =
-            (Rc::clone(reading), profile::running_function(), Caches::new().into());
-        Rc::new(Self { all, when, reading, watchdog, map_keys, running, caches })
+        let (natives, running, caches) =
+            (Rc::clone(natives), profile::running_function(), Caches::new().into());
+        Rc::new(Self { all, when, natives, watchdog, map_keys, running, caches })
     }
 
     pub fn named(&self, name: &str, arity: usize) -> Option<&ScriptFunction> {
@@ -159,7 +160,14 @@ impl ScriptFunctions {
     }
 
     pub fn only_reads(&self, name: &str) -> bool {
-        self.reading.0.contains(name)
+        self.natives.reading.contains(name)
+    }
+
+    pub fn lookup(&self, name: &str, arity: usize) -> Option<&Lookup> {
+        self.natives
+            .lookups
+            .get(name, arity)
+            .filter(|_| self.all.iter().all(|it| it.definition.name != name))
     }
 
     /// Whether a method of this name may be the script's own.

@@ -18,7 +18,9 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 use rhai::{Array, Caches, Dynamic, EvalAltResult, EvalContext, FnArgsVec, Map, Position};
 
+use super::lookups::{Lookup, Number};
 use super::runtime::{Interpreter, Passing, RuntimeCall};
+use crate::script::language::FUNCTIONS;
 use crate::script::language::arguments::ScriptResult;
 
 /// The first byte of a `Dynamic`, which says its type.
@@ -116,6 +118,23 @@ impl Words {
         unsafe { &*ptr::from_ref(self).cast() }
     }
 
+    /// The array that this is, if none of its items is on the heap.
+    unsafe fn inline_items<'a>(self) -> Option<&'a mut Array> {
+        let array = (self.tag() == tag::ARRAY).then(|| unsafe { &mut *self.pointer::<Array>() })?;
+        (!array.iter().any(|item| Words::of(item).is_on_heap())).then_some(array)
+    }
+
+    /// Drops the value, which spares an array of numbers a call for each.
+    #[inline(always)]
+    unsafe fn drop_value(self) {
+        if self.is_on_heap() {
+            unsafe {
+                self.inline_items().into_iter().for_each(|items| items.set_len(0));
+                drop(self.into_value());
+            }
+        }
+    }
+
     unsafe fn into_value(self) -> Dynamic {
         unsafe { mem::transmute(self) }
     }
@@ -150,7 +169,8 @@ impl CallContext<'_> {
     unsafe fn deliver(&mut self, place: *mut Dynamic, result: ScriptResult<Dynamic>) -> Words {
         match result {
             Ok(value) => unsafe {
-                *place = value;
+                Words::of(&*place).drop_value();
+                place.write(value);
                 Words::of(&*place)
             },
             Err(error) => {
@@ -164,6 +184,15 @@ impl CallContext<'_> {
     unsafe fn copy(&self, value: Words, statement: Position) -> ScriptResult<Dynamic> {
         if !value.is_on_heap() {
             return Ok(unsafe { value.into_value() });
+        }
+        if let Some(items) = unsafe { value.inline_items() } {
+            let mut copy = Array::with_capacity(items.len());
+            // SAFETY: such items own nothing.
+            unsafe {
+                copy.as_mut_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len());
+                copy.set_len(items.len());
+            }
+            return Ok(Dynamic::from_array(copy));
         }
         let value = unsafe { value.value() };
         if let Err(mut error) = self.interpreter.engine.ensure_data_size_within_limits(value) {
@@ -250,6 +279,8 @@ impl Drop for MachineCode {
 #[derive(Clone, Copy)]
 pub enum Helper {
     Perform,
+    LookUp,
+    FloatFunction,
     Store,
     FindItem,
     RangeItems,
@@ -261,6 +292,8 @@ impl Helper {
     pub fn address(self) -> usize {
         let function = match self {
             Self::Perform => perform as *const (),
+            Self::LookUp => look_up as *const (),
+            Self::FloatFunction => float_function as *const (),
             Self::Store => store as *const (),
             Self::FindItem => find_item as *const (),
             Self::RangeItems => range_items as *const (),
@@ -350,6 +383,32 @@ unsafe extern "C" fn perform(
     })
 }
 
+/// Gives `()` where Rhai must make the call.
+unsafe extern "C" fn look_up(
+    context: &mut CallContext,
+    lookup: &Lookup,
+    operands: *const Dynamic,
+    count: usize,
+) -> Words {
+    context.guarded(|_| match lookup(unsafe { std::slice::from_raw_parts(operands, count) }) {
+        Some(Number::Int(whole)) => Words::new(tag::INT.into(), whole as u64),
+        Some(Number::Float(float)) => Words::new(tag::FLOAT.into(), float.to_bits()),
+        None => Words::new(tag::UNIT.into(), 0),
+    })
+}
+
+/// One of `FUNCTIONS`, or beyond them `%` and `**`, on the bits of floats.
+extern "C" fn float_function(index: usize, a: u64, b: u64) -> u64 {
+    let [a, b] = [a, b].map(f64::from_bits);
+    f64::to_bits(match FUNCTIONS.get(index) {
+        Some((_, function)) => function(a),
+        None if index > FUNCTIONS.len() => a.powf(b),
+        // The general remainder takes a step for each binary digit of the quotient.
+        None if b == 1.0 && a.is_finite() => a.fract().copysign(a),
+        None => a % b,
+    })
+}
+
 /// Replaces the value at `place`. The new one is taken from its `owner`, or copied if that is null.
 unsafe extern "C" fn store(
     context: &mut CallContext,
@@ -403,9 +462,5 @@ extern "C" fn step_count(from: i64, to: i64, step: i64) -> i64 {
 }
 
 unsafe extern "C" fn drop_slots(frame: *mut Words, count: usize) {
-    for slot in unsafe { std::slice::from_raw_parts(frame, count) } {
-        if slot.is_on_heap() {
-            drop(unsafe { slot.into_value() });
-        }
-    }
+    unsafe { std::slice::from_raw_parts(frame, count).iter().for_each(|slot| slot.drop_value()) }
 }

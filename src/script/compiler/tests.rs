@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rhai::{CallFnOptions, Dynamic, Engine, EvalAltResult, Map, Scope};
 
-use super::{CompileTime, ReadingFunctions, ScriptFunctions};
+use super::{CompileTime, NativeFunctions, ScriptFunctions};
+use crate::script::language::arguments::number;
 use crate::script::language::{compile_script, rhai_engine};
 
 /// A native type with a property and a method that change it.
@@ -17,7 +18,7 @@ struct Counter(i64);
 
 struct Bench {
     engine: Engine,
-    reading: Rc<ReadingFunctions>,
+    reading: Rc<NativeFunctions>,
     notes: Rc<RefCell<Vec<String>>>,
 }
 
@@ -26,6 +27,8 @@ impl Bench {
         let (mut engine, notes) = (rhai_engine(), Rc::<RefCell<Vec<String>>>::default());
         let written = Rc::clone(&notes);
         super::register(&mut engine);
+        let mut lookups = super::Lookups::default();
+        lookups.add(&mut engine, "plus", |it: &Counter, [more]| Ok(it.0 as f64 + number(more)?));
         engine
             .register_fn("note", move |value: Dynamic| {
                 written.borrow_mut().push(format!("{value:?}"));
@@ -42,7 +45,7 @@ impl Bench {
                 |it: &mut Counter| it.0,
                 |it: &mut Counter, to: i64| it.0 = to,
             );
-        Self { reading: ReadingFunctions::of(&engine, &[]).into(), engine, notes }
+        Self { reading: NativeFunctions::of(&engine, &[], lookups.into()).into(), engine, notes }
     }
 
     fn functions(&self, text: &str, when: CompileTime) -> (rhai::AST, Rc<ScriptFunctions>) {
@@ -125,6 +128,14 @@ fn forms(hole: char, is_leaf: bool) -> &'static [&'static str] {
             "(a[0] + { a = A; N })",
             "(switch N { 1 => N, 2 | 7 => 0.5, 3..6 => N, _ => N })",
             "c.bump()",
+            "c.plus(N)",
+            "(N % 1.0)",
+            "(N % 2.5)",
+            "(2.0 ** N)",
+            "sin(N)",
+            "exp(-abs(N))",
+            "log(N)",
+            "tanh(N)",
             "(m.get(\"none\") ?? N)",
             "sum(A)",
             "changed(A)[0]",

@@ -12,7 +12,7 @@ use crate::error::{Result, SourceText};
 use crate::formats::SourcePlace;
 use crate::script::api::{ApiBuilder, ApiReference, RunHandle, ScriptTypeRegistry};
 use crate::script::bindings;
-use crate::script::compiler::{self, CompileTime, ReadingFunctions, ScriptFunctions};
+use crate::script::compiler::{self, CompileTime, Lookups, NativeFunctions, ScriptFunctions};
 use crate::script::language::{
     AbortReason, CoarseClock, MAX_OPERATIONS, Watchdog, check_memory, rhai_engine,
 };
@@ -24,7 +24,8 @@ pub struct ScriptEngine {
     pub(super) natives: ScriptTypeRegistry,
     pub(super) reference: ApiReference,
     pub(super) watchdog: Rc<Watchdog>,
-    reading: OnceCell<Rc<ReadingFunctions>>,
+    lookups: Rc<Lookups>,
+    for_compiler: OnceCell<Rc<NativeFunctions>>,
 }
 
 impl ScriptEngine {
@@ -38,7 +39,7 @@ impl ScriptEngine {
     pub(super) fn with_bindings(host: &RunHandle, register: impl FnOnce(&mut ApiBuilder)) -> Self {
         let mut api = ApiBuilder::new(rhai_engine(), host);
         register(&mut api);
-        let ApiBuilder { mut engine, host, natives, topics, types } = api;
+        let ApiBuilder { mut engine, host, natives, lookups, topics, types } = api;
 
         compiler::register(&mut engine);
         let watchdog = Rc::<Watchdog>::default();
@@ -60,7 +61,8 @@ impl ScriptEngine {
             run: host,
             natives,
             watchdog,
-            reading: OnceCell::new(),
+            lookups: lookups.into(),
+            for_compiler: OnceCell::new(),
         }
     }
 
@@ -68,10 +70,11 @@ impl ScriptEngine {
     /// while those of the built-in scripts are known to be short.
     pub(super) fn functions_of(&self, tree: &AST, is_built_in: bool) -> Rc<ScriptFunctions> {
         let unchanging = [TypeId::of::<RunHandle>(), TypeId::of::<Arc<Solution>>()];
-        let reading =
-            self.reading.get_or_init(|| ReadingFunctions::of(&self.rhai, &unchanging).into());
+        let natives = self.for_compiler.get_or_init(|| {
+            NativeFunctions::of(&self.rhai, &unchanging, Rc::clone(&self.lookups)).into()
+        });
         let when = if is_built_in { CompileTime::WhenBusy } else { CompileTime::LoopsAtOnce };
-        ScriptFunctions::of(tree, reading, Rc::clone(&self.watchdog), when.unless_overridden())
+        ScriptFunctions::of(tree, natives, Rc::clone(&self.watchdog), when.unless_overridden())
     }
 
     /// Runs a script from its top. An error that Rhai gives no position is placed at `whole`. None

@@ -22,12 +22,18 @@ pub fn number(value: &Dynamic) -> ScriptResult<f64> {
 }
 
 /// A number within `range`, rounded, since an expression seldom gives a whole one.
+#[inline]
 pub fn count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> ScriptResult<usize> {
     if let Some(whole) =
         value.as_int().ok().and_then(|it| it.try_into().ok()).filter(|it| range.contains(it))
     {
         return Ok(whole);
     }
+    rounded_count(value, name, range)
+}
+
+#[cold]
+fn rounded_count(value: &Dynamic, name: &str, range: RangeInclusive<usize>) -> ScriptResult<usize> {
     let (rounded, (least, most)) = (named_number(value, name)?.round(), range.into_inner());
     if !(least as f64..=most as f64).contains(&rounded) {
         return Err(expected(name, &format!("from {least} to {most}"), value));

@@ -127,6 +127,9 @@ impl Translator<'_> {
                 let (_, length) = self.code.array_fields(array);
                 arrive(&mut self.code, ScriptValue::Int(length));
             }
+            (name, _) if let Some(number) = self.look_up(name, arguments, other) => {
+                arrive(&mut self.code, number);
+            }
             (name, _) => self.code.arithmetic(name, arguments, other, &mut arrive),
         }
         if !results.is_empty() {
@@ -168,6 +171,12 @@ impl Translator<'_> {
             self.code.arrive(&mut done, unit);
             self.code.enter(other);
         }
+        let (arguments, other) =
+            ([&[self.value_at(place)], others].concat(), self.code.cold_block());
+        if let Some(number) = self.look_up(written.name, &arguments, other) {
+            self.code.arrive(&mut done, number);
+            self.code.enter(other);
+        }
         let result = self.lend(&[place], |it, address| {
             let others = others.iter().copied().map(CallOperand::Value);
             let operands =
@@ -176,6 +185,23 @@ impl Translator<'_> {
         });
         self.code.arrive(&mut done, result);
         self.code.join(done, result.owner())
+    }
+
+    /// The number that a lookup of this name gives, if there is one.
+    fn look_up(
+        &mut self,
+        name: &str,
+        arguments: &[ScriptValue],
+        otherwise: Block,
+    ) -> Option<ScriptValue> {
+        let lookup = self.code.pin(self.script.lookup(name, arguments.len())?.clone());
+        let operands = Vec::from_iter(arguments.iter().copied().map(CallOperand::Value));
+        let (operands, count) = (self.code.pass(&operands), self.code.int(arguments.len() as i64));
+        let words = self.code.call(Helper::LookUp, &[self.code.context, lookup, operands, count]);
+        let number = self.code.unless_failed(words, Owner::Lasting);
+        let is_missing = self.code.has_tag(number, tag::UNIT);
+        self.code.reject(is_missing, otherwise);
+        Some(number)
     }
 
     /// Appends a number or the like to an array that has room for it.
