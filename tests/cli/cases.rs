@@ -83,7 +83,8 @@ fn pso_aco_reaches_the_printed_values() {
             let ran = Sandbox::new().swarmshop(&[&["run", shop], &flags[..]].concat()).exits(0);
             (ran.json()["objective"].as_f64().unwrap() - printed).abs() < 1e-9
         };
-        assert!((1..=10).any(reaches), "{size}");
+        // Each run is long, and on the larger shop the first seeds do not reach it.
+        assert!((1..=10).rev().any(reaches), "{size}");
     }
 }
 

@@ -11,7 +11,7 @@ use crate::search::Budget;
 /// Rhai's operations in one call. In machine code, one stands for many passes through a loop.
 pub const MAX_OPERATIONS: u64 = 20_000_000;
 /// How long a step may take to wind up after a stop or a deadline.
-pub const GRACE: Duration = Duration::from_millis(60);
+pub const GRACE: Duration = Duration::from_millis(100);
 /// The same when the evaluations are spent; counted, so that such runs repeat.
 const GRACE_OPERATIONS: u64 = 10_000;
 /// The passes through compiled loops that count as one operation.
