@@ -13,13 +13,14 @@ import subprocess
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from binary import RELEASE
 
 MANUAL = Path(__file__).parent.parent / "docs" / "scripting.md"
 
 
-def solve(args: argparse.Namespace, folder: Path, threads: int) -> dict:
+def solve(args: argparse.Namespace, folder: Path, threads: int) -> Any:
     flags = f"--seed 1 --threads {threads} --evaluations {args.evaluations} --json".split()
     command = [args.binary.resolve(), "run", args.shop.resolve(), "-c", "climbers.toml", *flags]
     command += ["--set", f"climbers.tries={args.tries}"]
