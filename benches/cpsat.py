@@ -29,7 +29,7 @@ class Row(NamedTuple):
     shop: str
     config: str
     seed: int
-    objective: int | None
+    objective: float | None
     """None if no schedule was found in time."""
     seconds: float
     lower_bound: float | None
@@ -53,17 +53,25 @@ def shops_of(study: Path, folder: Path) -> list[Path]:
     return shops
 
 
-def run(args: argparse.Namespace, shop: Path, key: tuple[str, str, int], workers: int) -> Row:
-    model = json.loads(swarmshop(args.binary, "convert", shop, "-"))
-    began = time.monotonic()
-    answer = cpsat_model.solve(model, args.seconds, workers, seed=key[2])
-    seconds = round(time.monotonic() - began, 2)
-    if answer.makespan is not None:
-        claim = {"metrics": {"makespan": answer.makespan}, "operations": answer.operations}
+def checked_answer(
+    binary: Path, shop: Path, objective: str, seconds: float, workers: int, seed: int
+) -> cpsat_model.Answer:
+    model = json.loads(swarmshop(binary, "convert", shop, "-"))
+    answer = cpsat_model.solve(model, seconds, workers, seed, objective)
+    if answer.objective is not None:
         with NamedTemporaryFile("w", suffix=".json") as file:
-            print(json.dumps(claim), file=file, flush=True)
-            swarmshop(args.binary, "verify", shop, file.name)
-    return Row(*key, answer.makespan, seconds, answer.lower_bound, workers)
+            print(json.dumps(answer.result), file=file, flush=True)
+            swarmshop(binary, "verify", shop, file.name)
+    return answer
+
+
+def run(args: argparse.Namespace, shop: Path, key: tuple[str, str, int], workers: int) -> Row:
+    objective, began = tomllib.loads(args.study.read_text()).get("objective"), time.monotonic()
+    answer = checked_answer(
+        args.binary, shop, objective or "makespan", args.seconds, workers, seed=key[2]
+    )
+    seconds = round(time.monotonic() - began, 2)
+    return Row(*key, answer.objective, seconds, answer.lower_bound, workers)
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -182,7 +182,7 @@ def extended(bench: Bench) -> bool:
     met = []
     for folder, found in gaps.items():
         valid = [gap for gap in found if gap is not None]
-        gap = f"{mean(valid):.1%}" if valid else ""
+        gap = f"{mean(valid):.2%}" if valid else ""
         met.append(report(folder, len(found), gap, is_met=valid == found))
     return all(met)
 
