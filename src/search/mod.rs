@@ -1,23 +1,30 @@
 //! The native blocks of a search. Each can be seeded from solutions and gives solutions back.
 
 pub mod archive;
+mod blocking;
 mod budget;
 pub mod colony;
 mod context;
 mod decisions;
 mod decoder;
 pub mod dispatch;
+mod earliness;
 mod encoding;
 mod evaluation;
 mod flow;
 mod following;
 mod graph;
+mod job_groups;
 mod local_search;
 mod matrix;
 pub mod movable;
 mod objective;
 pub mod population;
+mod reinsertion;
+mod resource_list;
 mod solution;
+mod specialised;
+pub mod specialised_settings;
 pub mod starts;
 mod streams;
 pub mod swarm;

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::decisions::Decisions;
 use super::objective::Objective;
+use super::specialised_settings::{
+    BlockingSettings, EarlinessSettings, ReinsertionSettings, ResourceListSettings,
+};
 use super::streams::Rng;
 use crate::shop::JobId;
 use crate::timing::{Problem, ScheduleMeasures};
@@ -54,6 +57,11 @@ pub enum WalkMethod {
     Anneal(AnnealingSettings),
     /// For the makespan of a flow shop only.
     Permute(JobOrderSettings),
+    /// This and the next three each serve one kind of shop only.
+    Reinsert(ReinsertionSettings),
+    ReinsertBlocking(BlockingSettings),
+    AnnealResources(ResourceListSettings),
+    AnnealEarliness(EarlinessSettings),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -251,7 +251,12 @@ impl ShopFeatures {
 
     /// Whether an operation can always start as soon as its job and its machine are free.
     pub fn is_plain(&self) -> bool {
-        self.iter().all(|(feature, _)| feature.is_plain())
+        self.are_plain_or(&[])
+    }
+
+    /// Whether all are plain, or among these.
+    pub fn are_plain_or(&self, others: &[ShopFeature]) -> bool {
+        self.iter().all(|(feature, _)| feature.is_plain() || others.contains(&feature))
     }
 
     fn count(&mut self, feature: ShopFeature, is_used: bool) {

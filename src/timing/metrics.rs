@@ -175,6 +175,12 @@ impl ScheduleMeasures {
         Self { metrics, infeasibility, custom: Default::default() }
     }
 
+    /// For a search that keeps track of the makespan alone.
+    pub fn with_makespan(mut self, shop: &Shop, makespan: Ticks) -> Self {
+        self.metrics[Metric::Makespan] = shop.clock.in_units(makespan);
+        self
+    }
+
     /// Adds the config's own metrics, if it has any and the schedule is valid.
     #[inline]
     pub fn with_custom(

@@ -47,5 +47,6 @@ pub use place::{BindingPredecessor, MachinePredecessor, OperationArrival, Placed
 pub use problem::{PlainProblem, Problem};
 pub use ready::ReadyTimes;
 pub use rules::TimingData;
+pub use setup_table::{SetupKey, SetupMatrix};
 pub use timetable::{MachineBookings, PlacementObstacle, ResourceUsage, SetupTimes, Timetable};
 pub use turns::UndoPoint;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::calendar_index::{CalendarIndex, CapacityIndex};
 use super::metrics::{CustomMetrics, PlanDeviation, ScheduleMeasures};
 use super::rules::{OperationTimingData, TimingData};
-use super::setup_table::SetupTable;
+use super::setup_table::{SetupMatrix, SetupTable};
 use super::timetable::Timetable;
 use super::transport_table::TransportTable;
 use crate::shop::{
@@ -255,6 +255,11 @@ impl Problem {
             return setups.first(to);
         };
         self.setup_table.between(machine, from, to)
+    }
+
+    /// None if the shop has too many families for one.
+    pub fn setup_matrix(&self, machine: MachineId) -> Option<SetupMatrix> {
+        self.setup_table.matrix(machine)
     }
 
     /// The bits that a job's index needs. The flow-shop search packs it and a time into one integer.

@@ -1,6 +1,7 @@
 //! Setups in constant time, however many rules a machine has.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::shop::{FamilyId, MachineId, SetupRule, Shop, Ticks};
 
@@ -19,9 +20,38 @@ pub struct SetupTable {
 #[derive(Clone)]
 enum MachineSetups {
     /// Times by old and new family.
-    Matrix(Vec<Ticks>),
+    Matrix(Arc<[Ticks]>),
     /// The place and the time of the first rule with each pair of patterns.
     Rules(HashMap<(Family, Family), (usize, Ticks)>),
+}
+
+/// One machine's setups, for a loop that keeps track of families itself.
+#[derive(Clone, Default)]
+pub struct SetupMatrix {
+    side: usize,
+    /// Empty without rules.
+    times: Arc<[Ticks]>,
+}
+
+/// A family as a [`SetupMatrix`] knows it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SetupKey(u32);
+
+impl SetupKey {
+    /// Neither from it nor to it is there a setup: a machine without an initial family, or no work.
+    pub const NOTHING: Self = Self(u32::MAX);
+
+    pub fn of(family: Family) -> Self {
+        Self(place(family) as u32)
+    }
+}
+
+impl SetupMatrix {
+    #[inline(always)]
+    pub fn between(&self, from: SetupKey, to: SetupKey) -> Ticks {
+        let cell = (from.0 as usize).saturating_mul(self.side).saturating_add(to.0 as usize);
+        self.times.get(cell).copied().unwrap_or(0)
+    }
 }
 
 impl SetupTable {
@@ -31,10 +61,10 @@ impl SetupTable {
 
     fn within(shop: &Shop, mut cells: usize) -> Self {
         let side = shop.families.len() + 1;
-        let lookup = |rules: &[SetupRule]| match cells.checked_sub(side * side) {
+        let mut lookup = |rules: &[SetupRule]| match cells.checked_sub(side * side) {
             Some(left) if !rules.is_empty() => {
                 cells = left;
-                MachineSetups::Matrix(matrix(rules, side))
+                MachineSetups::Matrix(matrix(rules, side).into())
             }
             _ => {
                 let last_first = rules.iter().enumerate().rev();
@@ -43,8 +73,19 @@ impl SetupTable {
                 )
             }
         };
-        let machines = shop.machines.iter().map(|it| &it.setups.rules[..]).map(lookup).collect();
+        // The machines of a work centre are listed together, and often have the same rules.
+        let alike = shop.machines.chunk_by(|one, next| one.setups.rules == next.setups.rules);
+        let machines = alike.flat_map(|it| vec![lookup(&it[0].setups.rules); it.len()]).collect();
         Self { side, machines }
+    }
+
+    /// None if the machine has too many families for one.
+    pub fn matrix(&self, machine: MachineId) -> Option<SetupMatrix> {
+        let times = match &self.machines[machine.index()] {
+            MachineSetups::Matrix(times) => Arc::clone(times),
+            MachineSetups::Rules(rules) => rules.is_empty().then(Arc::default)?,
+        };
+        Some(SetupMatrix { side: self.side, times })
     }
 
     #[inline]
@@ -104,6 +145,11 @@ mod tests {
                     {
                         let by_rule = shop[machine].setups.between(from, to);
                         assert_eq!(table.between(machine, from, to), by_rule);
+                        if let Some(matrix) = table.matrix(machine) {
+                            let [from, to] = [from, to].map(SetupKey::of);
+                            assert_eq!(matrix.between(from, to), by_rule);
+                            assert_eq!(matrix.between(from, SetupKey::NOTHING), 0);
+                        }
                     }
                 }
             }

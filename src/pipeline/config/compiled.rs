@@ -17,7 +17,7 @@ use crate::pipeline::progress::PhaseTotals;
 use crate::script::{
     BuiltInFiles, RunHandle, RunVariables, ScriptEngine, ScriptHook, SourceLoader,
 };
-use crate::search::walk::Walk;
+use crate::search::walk::{SuitedSearches, Walk};
 use crate::search::{Objective, Problem, SearchContext, WeightedMetricGoals};
 use crate::shop::Metric;
 
@@ -85,6 +85,7 @@ impl CompiledConfig {
         variables.estimable = Walk::can_estimate(&problem, WeightedMetricGoals::of(&guide));
         variables.makespan_only = guide.is_makespan();
         variables.job_sum = WeightedMetricGoals::of(&guide).is_some_and(|aim| aim.is_job_sum());
+        variables.suited = SuitedSearches::of(&problem, &guide);
         variables.waiting_pays = guide.rewards_waiting();
         variables.wants_slack = guide.level_is(1, Metric::Tightness);
         variables.criteria = objectives.front.len();

@@ -19,6 +19,7 @@ mod selection;
 mod shop;
 mod simulator;
 mod solution;
+mod specialised;
 mod starts;
 mod strategy;
 mod swarm;
@@ -47,6 +48,7 @@ pub fn register(api: &mut ApiBuilder) {
     dispatch::register(api);
     simulator::register(api);
     walk::register(api);
+    specialised::register(api);
     graph::register(api);
     moves::register(api);
     windows::register(api);

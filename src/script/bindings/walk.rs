@@ -72,7 +72,7 @@ impl SearchComponent for Walk {
     }
 }
 
-type WalkHandle = ComponentHandle<Walk>;
+pub type WalkHandle = ComponentHandle<Walk>;
 
 pub fn register(api: &mut ApiBuilder) {
     let host = api.host.clone();
@@ -192,27 +192,47 @@ pub fn register(api: &mut ApiBuilder) {
         annealing(&mut walk.block())?.acceptance = number_within(&share, "`acceptance`", SHARE)?;
         Ok(())
     })
-    .property("walk.urgency -> number", "That option of an annealing.", |walk: &mut WalkHandle| {
-        annealing(&mut walk.block()).map(|settings| settings.urgency)
+    .property("walk.urgency -> number", "That option of `anneal` or `reinsert`.", |walk: &mut WalkHandle| {
+        urgency(&mut walk.block()).copied()
     })
     .assignable(|walk: &mut WalkHandle, factor: Dynamic| -> ScriptResult<()> {
-        annealing(&mut walk.block())?.urgency = number_within(&factor, "`urgency`", URGENCY)?;
+        *urgency(&mut walk.block())? = number_within(&factor, "`urgency`", URGENCY)?;
         Ok(())
     })
-    .property("walk.temperature -> number", "That option of `permute`.", |walk: &mut WalkHandle| {
-        job_order(&mut walk.block()).map(|settings| settings.temperature)
-    })
+    .property(
+        "walk.temperature -> number",
+        "That option of `permute`, or of a [walk for one kind of shop](#walks-for-one-kind-of-shop).",
+        |walk: &mut WalkHandle| temperature(&mut walk.block()).copied(),
+    )
     .assignable(|walk: &mut WalkHandle, share: Dynamic| -> ScriptResult<()> {
-        job_order(&mut walk.block())?.temperature =
-            number_within(&share, "`temperature`", TEMPERATURE)?;
+        *temperature(&mut walk.block())? = number_within(&share, "`temperature`", TEMPERATURE)?;
         Ok(())
     });
 }
 
-fn job_order(walk: &mut Walk) -> ScriptResult<&mut JobOrderSettings> {
+fn temperature(walk: &mut Walk) -> ScriptResult<&mut f64> {
     match &mut walk.method {
-        WalkMethod::Permute(settings) => Ok(settings),
-        _ => Err(Error::input("only a walk from `permute` has `temperature`").into()),
+        WalkMethod::Permute(settings) => Ok(&mut settings.temperature),
+        WalkMethod::Reinsert(settings) => Ok(&mut settings.temperature),
+        WalkMethod::ReinsertBlocking(settings) => Ok(&mut settings.temperature),
+        WalkMethod::AnnealResources(settings) => Ok(&mut settings.temperature),
+        WalkMethod::AnnealEarliness(settings) => Ok(&mut settings.temperature),
+        WalkMethod::Anneal(_) | WalkMethod::Tabu(_) | WalkMethod::JobTabu(_) => {
+            let error =
+                Error::input("a walk from `anneal` or `tabu` has no property `temperature`");
+            Err(error.help("an annealing takes it through `walk.configure`").into())
+        }
+    }
+}
+
+fn urgency(walk: &mut Walk) -> ScriptResult<&mut f64> {
+    match &mut walk.method {
+        WalkMethod::Anneal(settings) => Ok(&mut settings.urgency),
+        WalkMethod::Reinsert(settings) => Ok(&mut settings.urgency),
+        _ => {
+            Err(Error::input("only a walk from `run.anneal` or `run.reinsert` has this option")
+                .into())
+        }
     }
 }
 
@@ -318,7 +338,7 @@ fn job_list(run: &RunHandle, list: &Dynamic) -> ScriptResult<Vec<JobId>> {
     list.as_array_ref().map_err(refused)?.iter().map(job).collect()
 }
 
-fn create(
+pub fn create(
     run: &RunHandle,
     start: Arc<Solution>,
     method: WalkMethod,

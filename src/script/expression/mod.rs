@@ -170,6 +170,7 @@ mod tests {
     use super::*;
     use crate::error::SourceText;
     use crate::search::ScheduleMeasures;
+    use crate::search::walk::SuitedSearches;
     use crate::shop::Metric;
 
     const NOW: RunVariables = RunVariables {
@@ -180,6 +181,14 @@ mod tests {
         estimable: true,
         makespan_only: true,
         job_sum: false,
+        suited: SuitedSearches {
+            reinsertion: false,
+            blocking: false,
+            resource_list: false,
+            earliness: false,
+        },
+        calendars: false,
+        local_timing: true,
         plain: true,
         flow_shop: false,
         planned: false,

@@ -1,6 +1,7 @@
 //! The numbers that expressions know by name, and scripts as properties of `run`.
 
 use crate::search::Problem;
+use crate::search::walk::SuitedSearches;
 
 /// [`RunVariables::ALL`] says what each means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,7 +14,10 @@ pub struct RunVariables {
     pub estimable: bool,
     pub makespan_only: bool,
     pub job_sum: bool,
+    pub suited: SuitedSearches,
     pub plain: bool,
+    pub calendars: bool,
+    pub local_timing: bool,
     pub flow_shop: bool,
     pub planned: bool,
     pub extended: bool,
@@ -91,6 +95,25 @@ impl RunVariables {
             "Whether the objective's first expression is a weighted sum of `weighted_tardiness`, \
              `tardiness`, `late_jobs` and `flowtime`, or one of them.",
         ),
+        RunVariable::condition("reinsertable", |v| v.suited.reinsertion.into()).about(
+            "Whether it is a `job_sum`, and the shop has no resources, transport, `max_wait`, \
+             blocking, transfer batches or pinned batches.",
+        ),
+        RunVariable::condition("blocking_makespan", |v| v.suited.blocking.into())
+            .about("Whether it is the makespan, of a shop that is plain but for blocking."),
+        RunVariable::condition("resource_makespan", |v| v.suited.resource_list.into()).about(
+            "Whether it is the makespan, of a shop that is plain but for people or tools that are \
+             always there.",
+        ),
+        RunVariable::condition("just_in_time", |v| v.suited.earliness.into()).about(
+            "Whether it sums up earliness, with or without tardiness and flowtime, in a shop that \
+             is plain but for setups, waits and assembly.",
+        ),
+        RunVariable::condition("calendars", |v| v.calendars.into())
+            .about("Whether some machine has shifts or downtime."),
+        RunVariable::condition("local_timing", |v| v.local_timing.into()).about(
+            "Whether a delay spreads along jobs and machines only, which makes annealing quick.",
+        ),
         RunVariable::condition("plain", |v| v.plain.into())
             .about("Whether work waits only for its job's release, its job and its machine."),
         RunVariable::condition("flow_shop", |v| v.flow_shop.into())
@@ -132,6 +155,8 @@ impl RunVariables {
             extended: problem.is_extended(),
             flexibility: problem.flexibility(),
             plain: problem.is_plain(),
+            local_timing: problem.has_local_timing(),
+            calendars: !problem.shop.machines.iter().all(|it| it.calendar.always_works()),
             flow_shop: problem.is_flow_shop(),
             planned: problem.has_plan(),
             threads,

@@ -8,7 +8,7 @@ use super::line::FlowShopView;
 use crate::search::graph::TimeInt;
 use crate::search::walker::{JobOrderSettings, MoveCounter, WalkMethod, Walker};
 use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures, Solution};
-use crate::shop::{JobId, Metric, Ticks};
+use crate::shop::{JobId, Ticks};
 use crate::timing::PlainProblem;
 
 /// How much of an order's cost is the mean end of the last machines, and not the makespan.
@@ -158,9 +158,7 @@ impl<T: TimeInt> Walker for JobOrderAnnealing<T> {
         problem: &Problem,
         otherwise: &ScheduleMeasures,
     ) -> ScheduleMeasures {
-        let mut current = *otherwise;
-        current.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.finish.makespan);
-        current
+        otherwise.with_makespan(&problem.shop, self.finish.makespan)
     }
 
     fn new_best_measures(
@@ -168,9 +166,7 @@ impl<T: TimeInt> Walker for JobOrderAnnealing<T> {
         problem: &Problem,
         otherwise: &ScheduleMeasures,
     ) -> ScheduleMeasures {
-        let mut best = *otherwise;
-        best.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.record);
-        best
+        otherwise.with_makespan(&problem.shop, self.record)
     }
 
     fn adjust(&mut self, _: &Problem, _: &Objective, method: &WalkMethod) {

@@ -8,7 +8,6 @@ use super::tabu_list::SavedTabuList;
 use super::{ScheduleGraph, TimeInt};
 use crate::search::walker::{MoveCounter, TabuSettings, Walker};
 use crate::search::{Decisions, Objective, Problem, Rng, ScheduleMeasures};
-use crate::shop::Metric;
 use crate::timing::PlainProblem;
 
 pub struct GraphTabu<T> {
@@ -133,8 +132,6 @@ impl<T: TimeInt> Walker for GraphTabu<T> {
         problem: &Problem,
         otherwise: &ScheduleMeasures,
     ) -> ScheduleMeasures {
-        let mut best = *otherwise;
-        best.metrics[Metric::Makespan] = problem.shop.clock.in_units(self.moves.makespan.ticks());
-        best
+        otherwise.with_makespan(&problem.shop, self.moves.makespan.ticks())
     }
 }

@@ -11,8 +11,9 @@ use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use super::Population;
+use crate::search::job_groups::JobGroups;
 use crate::search::{Decisions, Decoder, Decoding, Problem, Rng, SearchContext, Solution};
-use crate::shop::{JobId, OperationId, Ticks};
+use crate::shop::{OperationId, Ticks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JobOperator {
@@ -115,26 +116,6 @@ pub fn job_by_job(problem: &Problem, scatter: f64, rng: &mut Rng) -> Decisions {
     );
     decoder.make_active(problem, &mut decisions);
     decisions
-}
-
-/// The operations that move together: those of a job's parts, and then its own. A part of several
-/// assemblies goes with the first.
-struct JobGroups(Vec<Vec<OperationId>>);
-
-impl JobGroups {
-    fn of(problem: &Problem) -> Self {
-        let assembly = |&job: &JobId| problem.assemblies(job).first().copied();
-        let placed = problem.shop.job_ids().map(|job| {
-            let above = std::iter::successors(Some(job), assembly).enumerate();
-            let (depth, product) = above.last().expect("it begins with the job");
-            (product, std::cmp::Reverse(depth), job)
-        });
-        let mut jobs = Vec::from_iter(placed);
-        jobs.sort_unstable();
-        let operations = |&(.., job): &(_, _, JobId)| problem.shop[job].operation_ids();
-        let groups = jobs.chunk_by(|a, b| a.0 == b.0);
-        Self(groups.map(|group| group.iter().flat_map(operations).collect()).collect())
-    }
 }
 
 /// A child before it is timed. Its lists are by operation.

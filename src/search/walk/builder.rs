@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::search::blocking::BlockingReinsertion;
+use crate::search::earliness::EarlinessAnnealing;
 use crate::search::flow::JobOrderAnnealing;
 use crate::search::graph::{
     GraphTabu, JobSumTabu, SavedTabuList, TimeInt, WeightedSumTabu, can_estimate_sum, fits_32_bits,
@@ -9,10 +11,15 @@ use crate::search::graph::{
 use crate::search::local_search::{
     Annealing, AnnealingState, Neighbourhood, SampledTabu, SampledTabuState,
 };
-use crate::search::walker::WalkMethod::{Anneal, JobTabu, Permute, Tabu};
+use crate::search::reinsertion::JobReinsertion;
+use crate::search::resource_list::ResourceListAnnealing;
+use crate::search::specialised::{SpecialisedSearch, SpecialisedState, SpecialisedWalker};
+use crate::search::walker::WalkMethod::{
+    Anneal, AnnealEarliness, AnnealResources, JobTabu, Permute, Reinsert, ReinsertBlocking, Tabu,
+};
 use crate::search::walker::{JobOrderSettings, TabuSettings, WalkMethod, Walker};
 use crate::search::{Decisions, Objective, Solution, WeightedMetricGoals};
-use crate::shop::{JobId, Ticks};
+use crate::shop::{JobId, Metric, Ticks};
 use crate::timing::{PlainProblem, Problem};
 
 /// A walker's current decisions, and the state that does not follow from them.
@@ -23,6 +30,7 @@ pub enum SavedWalker {
     SampledTabu(Decisions, Box<SampledTabuState>),
     Annealing(Decisions, Box<AnnealingState>),
     Order(Vec<JobId>),
+    Specialised(SpecialisedState),
 }
 
 pub trait SavableWalker: Walker {
@@ -68,6 +76,34 @@ impl<T: TimeInt> SavableWalker for JobOrderAnnealing<T> {
     }
 }
 
+impl<S: SpecialisedSearch> SavableWalker for SpecialisedWalker<S> {
+    fn save(&self) -> SavedWalker {
+        SavedWalker::Specialised(self.search.state())
+    }
+}
+
+/// Which of the searches for one kind of shop suit a shop and an objective.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SuitedSearches {
+    pub reinsertion: bool,
+    pub blocking: bool,
+    pub resource_list: bool,
+    pub earliness: bool,
+}
+
+impl SuitedSearches {
+    pub fn of(problem: &Problem, objective: &Objective) -> Self {
+        let weighs = |metric| objective.first_weights().is_some_and(|it| it[metric] > 0.0);
+        Self {
+            reinsertion: JobReinsertion::suits(problem, objective),
+            blocking: BlockingReinsertion::suits(problem, objective),
+            resource_list: ResourceListAnnealing::suits(problem, objective),
+            earliness: (weighs(Metric::Earliness) || weighs(Metric::WeightedEarliness))
+                && EarlinessAnnealing::suits(problem, objective),
+        }
+    }
+}
+
 /// How a walk evaluates its moves, which depends on its method, the shop and the objective.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -83,6 +119,8 @@ pub enum MoveEvaluation {
     JobSum(WeightedMetricGoals),
     /// Times whole orders of a flow shop's jobs.
     Order,
+    /// Times them by the rules of one kind of shop.
+    Specialised,
 }
 
 impl MoveEvaluation {
@@ -125,6 +163,7 @@ impl WalkerBuilder<'_> {
                 SampledTabuState::new(&best.decisions),
             )),
             (Tabu(tabu) | JobTabu(tabu), _) => self.on_graph(tabu, None),
+            _ => self.specialised(None).expect("every other method is specialised"),
         }
     }
 
@@ -145,8 +184,26 @@ impl WalkerBuilder<'_> {
             (Tabu(tabu) | JobTabu(tabu), SavedWalker::GraphTabu(current, tabu_list)) => {
                 self.on_graph(tabu, Some((&current, tabu_list)))
             }
+            (_, SavedWalker::Specialised(state)) => self.specialised(Some(state))?,
             _ => return None,
         })
+    }
+
+    fn specialised(&self, state: Option<SpecialisedState>) -> Option<Box<dyn SavableWalker>> {
+        Some(match self.method {
+            Reinsert(_) => self.walker_of::<JobReinsertion>(state),
+            ReinsertBlocking(_) => self.walker_of::<BlockingReinsertion>(state),
+            AnnealResources(_) => self.walker_of::<ResourceListAnnealing>(state),
+            AnnealEarliness(_) => self.walker_of::<EarlinessAnnealing>(state),
+            Anneal(_) | Permute(_) | Tabu(_) | JobTabu(_) => return None,
+        })
+    }
+
+    fn walker_of<S: SpecialisedSearch>(
+        &self,
+        state: Option<SpecialisedState>,
+    ) -> Box<dyn SavableWalker> {
+        Box::new(SpecialisedWalker::<S>::new(self.problem, self.objective, self.best, state))
     }
 
     fn plain(&self) -> PlainProblem<'_> {

@@ -3,6 +3,8 @@
 mod batch;
 mod builder;
 #[cfg(test)]
+mod specialised_tests;
+#[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
@@ -10,6 +12,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use self::batch::advance;
+pub use self::builder::SuitedSearches;
 use self::builder::{MoveEvaluation, SavableWalker, SavedWalker, WalkerBuilder};
 use super::archive::ParetoFront;
 use super::walker::MoveCounter;
@@ -96,6 +99,10 @@ impl Walk {
             WalkMethod::JobTabu(_) => MoveEvaluation::of_job_tabu(problem, aim),
             WalkMethod::Anneal(_) => MoveEvaluation::Exact,
             WalkMethod::Permute(_) => MoveEvaluation::Order,
+            WalkMethod::Reinsert(_)
+            | WalkMethod::ReinsertBlocking(_)
+            | WalkMethod::AnnealResources(_)
+            | WalkMethod::AnnealEarliness(_) => MoveEvaluation::Specialised,
         };
         self.slowed = self.slowed.take().or_else(|| slowed(problem, &self.method));
         let (objective, method) = (followed(&self.aim, objective), &self.method);
