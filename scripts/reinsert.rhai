@@ -30,6 +30,11 @@ fn params() {
 
 fn start(run, p) {
     let solution = run.seeds.get(0) ?? run.dispatch("earliest_due");
+    if !run.reinsertable {
+        print("this shop or objective is not `reinsertable`, so `reinsert` anneals single operations");
+        this.walk = run.anneal(solution);
+        return;
+    }
     if solution.valid && solution.objective == 0 { run.finish(); }
     this.walk = run.reinsert(solution, #{
         window: p.window, windows: p.windows, timings: p.timings, focus: p.focus, push_decay: p.push_decay,
@@ -38,11 +43,13 @@ fn start(run, p) {
 }
 
 fn step(run, p) {
-    let pushing = clamp((p.push_until - run.progress) / 0.2, 0, 1);
-    this.walk.temperature = p.hot ** (1 - run.progress) * p.cold ** run.progress;
-    this.walk.urgency = 1 + (p.urgency - 1) * pushing;
+    if run.reinsertable {
+        let pushing = clamp((p.push_until - run.progress) / 0.2, 0, 1);
+        this.walk.urgency = 1 + (p.urgency - 1) * pushing;
+        this.walk.temperature = p.hot ** (1 - run.progress) * p.cold ** run.progress;
+        run.plot("temperature", this.walk.temperature);
+    }
     run.advance(this.walk, 2 * floor(p.windows) * floor(p.timings));
-    run.plot("temperature", this.walk.temperature);
     // No job is later than it would be in an empty shop.
     if this.walk.done { run.finish(); }
 }

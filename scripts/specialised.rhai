@@ -17,27 +17,33 @@ fn params() {
 
 fn start(run, p) {
     if p.walks <= 0 { throw "`walks` must be at least 1"; }
+    if p.settle < 0 || p.settle >= 1 { throw "`settle` must be from 0 to less than 1"; }
     if run.seeds.is_empty() { run.dispatch("most_work_remaining"); }
-    this.walks = [];
-    this.cycle = -1;
+    this.is_served = run.just_in_time || run.blocking_makespan || run.resource_makespan;
+    if !this.is_served { print("no annealing is made for this shop, so `specialised` takes the general one"); }
+    this.walks = walks(run, p);
+    this.cycle = 0;
 }
 
 fn step(run, p) {
     let is_settling = run.progress > 1 - p.settle;
-    let share = if is_settling { 1 + (run.progress - 1 + p.settle) / p.settle } else { run.progress / (1 - p.settle) };
-    let cycle = floor(share * p.cycles);
-    if cycle != this.cycle {
-        this.cycle = cycle;
-        this.walks = [];
-        for i in 0..ceil(p.walks) { this.walks.push(walk(run, (i + run.random()) / ceil(p.walks))); }
-    }
+    let stage = if is_settling { 2 - (1 - run.progress) / p.settle } else { run.progress / (1 - p.settle) };
+    let cycle = floor(stage * p.cycles);
+    if cycle != this.cycle { this.walks = walks(run, p); }
+    this.cycle = cycle;
 
-    let cooled = (share * p.cycles) % 1;
+    let cooled = (stage * p.cycles) % 1;
     if is_settling { cooled = p.warm + (1 - p.warm) * cooled; }
     let temperature = p.hot ** (1 - cooled) * p.cold ** cooled;
-    for walk in this.walks { walk.temperature = temperature; }
+    if this.is_served { for walk in this.walks { walk.temperature = temperature; } }
     run.advance(this.walks, p.moves);
     run.plot("temperature", temperature);
+}
+
+fn walks(run, p) {
+    let walks = [];
+    for i in 0..ceil(p.walks) { walks.push(walk(run, (i + run.random()) / ceil(p.walks))); }
+    walks
 }
 
 /// A walk from the best schedule. With resources, `breadth` goes from 0, for a shop in which a few
@@ -45,6 +51,7 @@ fn step(run, p) {
 fn walk(run, breadth) {
     if run.just_in_time { return run.anneal_earliness(run.best, #{}); }
     if run.blocking_makespan { return run.reinsert_blocking(run.best, #{}); }
+    if !run.resource_makespan { return run.anneal(run.best); }
     let has_pool = false;
     for resource in 0..run.resources { has_pool = has_pool || run.capacity(resource, 0) > 1; }
     let b = if has_pool { 0.7 + 0.3 * breadth } else { 0.7 * breadth };

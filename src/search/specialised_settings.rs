@@ -44,7 +44,7 @@ numeric_settings!(ReinsertionSettings {
     /// The most jobs that a move chooses.
     jobs = 5.0 in 1.0..=100.0,
     /// How often a move may go on to put back the jobs that it harms.
-    repairs = 10.0 in 0.0..=1e3,
+    repairs = 10.0 in 0.0..=100.0,
     /// The chance that a move's first job holds up a late one.
     critical = 0.9 in 0.0..=1.0,
     /// The chance that the jobs keep their first operations.
@@ -58,11 +58,11 @@ numeric_settings!(ReinsertionSettings {
     /// What an operation costs that leaves the plan, in the unit of the temperature.
     move_cost = 0.2 in 0.0..=1e6,
     /// In operations.
-    window = 205.0 in 2.0..=1e9,
+    window = 205.0 in 2.0..=2e3,
     /// How many are searched in a step.
     windows = 1.0 in 1.0..=1e3,
     /// How often each is timed.
-    timings = 1000.0 in 1.0..=1e9,
+    timings = 1000.0 in 1.0..=1e4,
     /// The chance that a window lies around its late job.
     focus = 0.75 in 0.0..=1.0,
     /// How many times a drawn job's cost counts.
@@ -96,9 +96,9 @@ numeric_settings!(ResourceListSettings {
     /// An operation is critical if its longest path is this near to the makespan.
     near = 0.25 in 0.0..=1e3,
     /// The moves that a sweep tries at a critical operation.
-    tries = 3.0 in 0.0..=1e3,
+    tries = 3.0 in 0.0..=100.0,
     /// The same at any other.
-    other_tries = 0.15 in 0.0..=1e3,
+    other_tries = 0.15 in 0.0..=100.0,
     /// The chance that a move only changes an operation's machine or resources.
     reassign = 0.3 in 0.0..=1.0,
     /// The chance that another move changes them too.

@@ -19,8 +19,8 @@ use crate::search::walk::WalkMethod;
 pub fn register(api: &mut ApiBuilder) {
     api.topic(
         "Walks for one kind of shop",
-        "Each is an annealing at a given `temperature`, needs its condition to hold, and takes \
-         `patience`. [The default solver](search.md) says how they work.",
+        "Each is an annealing at a given `temperature`, and needs its condition to hold. \
+         [The default solver](search.md) says how they work.",
     )
     .function(
         "run.reinsert(start: Solution, options: map) -> Walk",
@@ -35,7 +35,7 @@ pub fn register(api: &mut ApiBuilder) {
          up to `repairs` (10) more rounds for the jobs that it harms. A job goes back as if its \
          lateness cost up to e to the power `noise` (1.5) times more or less, and added work up to \
          `thrift` (0.3) times as much as lateness. In judging a move, work counts `work_cost` (0.25). \
-         It is done once no job costs more than it would in an empty shop.",
+         It is done once no job costs more than it would in an empty shop, or by its `patience`.",
         walk_for("reinsertable", WalkMethod::Reinsert),
     )
     .options(ReinsertionSettings::OPTIONS)
@@ -44,7 +44,7 @@ pub fn register(api: &mut ApiBuilder) {
         "Takes up to `jobs` (5) out and puts each back at its best, for a `blocking_makespan`. `near` \
          (0.7) is the chance that they are in the shop at about one time. `temperature` (0.2) and \
          the `noise` (0.05) on each gap's score are shares of the mean duration. Where a job delays \
-         nothing, its slack counts `slack_weight` (0.5).",
+         nothing, its slack counts `slack_weight` (0.5). It takes `patience`.",
         walk_for("blocking_makespan", WalkMethod::ReinsertBlocking),
     )
     .options(BlockingSettings::OPTIONS)
@@ -58,7 +58,7 @@ pub fn register(api: &mut ApiBuilder) {
          duration. `reassign` (0.3) is the chance that a move only changes an operation's machine or \
          resources, and `reassign_too` (0.2) that another does so too. `swap` (0.5) is the chance \
          that two operations change places, and `anywhere` (0.3) that the other is any within \
-         `reach` (30) places.",
+         `reach` (30) places. It takes `patience`.",
         walk_for("resource_makespan", WalkMethod::AnnealResources),
     )
     .options(ResourceListSettings::OPTIONS)
@@ -68,7 +68,7 @@ pub fn register(api: &mut ApiBuilder) {
          `shift_job` (0.2) and `swap_jobs` (0.04) are the chances of those moves. A move gets its \
          best starts with the chance `exact` (0.35) if it is accepted, and always if it misses that \
          by less than `margin` (0.08). That and `temperature` (0.5) are shares of what a mean job \
-         costs that is later by a mean duration.",
+         costs that is later by a mean duration. It takes `patience`.",
         walk_for("just_in_time", WalkMethod::AnnealEarliness),
     )
     .options(EarlinessSettings::OPTIONS);

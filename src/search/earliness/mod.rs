@@ -18,6 +18,8 @@ use super::walker::WalkMethod;
 use super::{Decisions, Decoder, Problem, Rng};
 use crate::shop::{Alternative, Metric, Metrics, OperationId, ShopFeature, ShopFeatures, Ticks};
 
+/// Finding the best starts can take the square of their number, and cannot be interrupted.
+const MAX_OPERATIONS: usize = 3_000;
 /// The greatest rate as a whole number.
 const FLOW_SCALE: f64 = (1 << 24) as f64;
 
@@ -141,7 +143,9 @@ impl SpecialisedSearch for EarlinessAnnealing {
     fn serves(problem: &Problem) -> bool {
         use ShopFeature::*;
         let known = [Setups, Assembly, Waits, OperationReleases, OperationParts, Rates];
-        ShopFeatures::of(&problem.shop).are_plain_or(&known) && all_work_takes_time(problem)
+        problem.operation_count() <= MAX_OPERATIONS
+            && ShopFeatures::of(&problem.shop).are_plain_or(&known)
+            && all_work_takes_time(problem)
     }
 
     fn settings(method: &WalkMethod) -> Option<&Self::Settings> {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::search::Problem;
 use crate::shop::{Alternative, Need, ONE, OperationId, Resource, ResourceId};
 
-/// An operation that can be done in more ways is left to the decoder.
-const MAX_MODES: usize = 4_096;
+/// A shop is left to the decoder if an operation has more than its share of so many modes.
+const MAX_MODES: usize = 1 << 20;
 const MAX_POOL: i64 = 64;
 /// Rows are this many cells long or a multiple, which the compiler turns into vector instructions.
 pub const WIDTH: usize = 8;
@@ -76,7 +76,8 @@ impl RowLayout {
                     Vec::from_iter(any_of.iter().map(|&next| [&chosen[..], &[next]].concat()))
                 };
                 combinations = combinations.iter().flat_map(extended).collect();
-                (modes.len() + combinations.len() <= MAX_MODES).then_some(())?;
+                (modes.len() + combinations.len() <= MAX_MODES / shop.operations.len())
+                    .then_some(())?;
             }
             for resources in combinations {
                 let cell = (self.first_machine + machine.index()) as u16;

@@ -50,7 +50,7 @@ pub fn sweep(mut it: ListSweep, ends: &mut [i32]) {
     it.time_tails(0..it.list.len());
     let makespan =
         it.heads.iter().zip(&*it.tails).map(|(head, tail)| head + tail).max().unwrap_or(0);
-    let below = |share: f64| makespan - (share as f32 * it.mean_duration) as i32;
+    let below = |share: f64| (makespan - (share as f32 * it.mean_duration) as i32).max(0);
     let (target, critical) = (below(it.settings.below), below(it.settings.near));
     let mut trial = ListMove { row: it.heads.to_vec(), ..ListMove::default() };
     for place in 0..it.list.len() {

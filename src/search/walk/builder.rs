@@ -96,8 +96,9 @@ impl SuitedSearches {
         let weighs = |metric| objective.first_weights().is_some_and(|it| it[metric] > 0.0);
         Self {
             reinsertion: JobReinsertion::suits(problem, objective),
-            blocking: BlockingReinsertion::suits(problem, objective),
-            resource_list: ResourceListAnnealing::suits(problem, objective),
+            blocking: problem.is_extended() && BlockingReinsertion::suits(problem, objective),
+            resource_list: problem.is_extended()
+                && ResourceListAnnealing::suits(problem, objective),
             earliness: (weighs(Metric::Earliness) || weighs(Metric::WeightedEarliness))
                 && EarlinessAnnealing::suits(problem, objective),
         }
