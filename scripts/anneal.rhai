@@ -38,8 +38,8 @@ fn params() {
         combine: 0.05,    // the chance that one more move is made before they are timed
 
         // No single move saves a job that misses a shift, so late jobs are pushed in turn.
-        // How many times a pushed job's lateness counts. A large shop has no time to recover from much.
-        urgency: "if reinsertable && !planned && operations > 1000 { 3 } else { 12 }",
+        // How many times a pushed job's lateness counts. With calendars, a large shop is slow to recover.
+        urgency: "if reinsertable && calendars && !planned && operations > 1000 { 3 } else { 12 }",
         push_every: 2500, // the moves until the next job is drawn
         push_bias: 1,     // 0 draws any late job alike, 1 by cost, and more favours the costliest
         push_decay: 0.8,  // how much of the earlier pushes is left then

@@ -3,11 +3,8 @@
 fn params() {
     #{
         // As shares of what a mean job costs that is later by a mean duration. With calendars, late
-        // jobs are pushed instead. A walk with few moves for each operation cannot afford to lose its start.
-        hot: `if planned { 0.04 }
-            else if calendars { clamp(effort / operations / 25000, 0.04, 1.5) }
-            else if local_timing { clamp(effort / operations / 2000, 0.3, 4) }
-            else { 4 }`,
+        // jobs are pushed instead.
+        hot: "if planned { 0.04 } else if calendars { clamp(effort / operations / 40000, 0.04, 0.5) } else { 4 }",
         cold: 0.02,
 
         window: "if calendars { 205 } else { 500 }",   // in operations
@@ -18,7 +15,7 @@ fn params() {
         repairs: "if calendars { 10 } else { 1 }",   // further rounds for the jobs that it harms
         noise: "if calendars { 1.5 } else { 1 }",    // on the urgency with which a job goes back
         work_cost: "if calendars { 0.25 } else { 0.05 }",   // of a minute of work, in minutes of lateness
-        move_cost: 0.2,       // of an operation that leaves the plan, in the unit of `hot`
+        move_cost: 2,         // of an operation that leaves the plan, in the unit of `hot`
 
         // A job that misses a shift is saved only at the expense of others, so late jobs are pushed in turn.
         focus: "if calendars { 0.75 } else { 0.3 }",   // the chance that a window lies around one

@@ -3,9 +3,12 @@
 fn params() {
     #{
         walks: "threads",
-        // Temperatures, in the walk's own unit.
-        hot: "if just_in_time { 6 } else if blocking_makespan { 0.5 } else { 0.35 }",
-        cold: "if just_in_time { 0.12 } else if blocking_makespan { 0.1 } else { 0.012 }",
+        // Temperatures, in the walk's own unit. With few moves for each operation, a search for
+        // earliness cannot afford to lose its start.
+        hot: `if just_in_time { clamp(6 * (effort / threads / operations / 20000) ** 1.7, 0.03, 6) }
+            else if blocking_makespan { 0.5 } else { 0.35 }`,
+        cold: `if just_in_time { clamp(effort / threads / operations / 700000, 0.003, 0.03) }
+            else if blocking_makespan { 0.1 } else { 0.012 }`,
         // How often to go from hot to cold, and then from warm: a small shop gains more from many tries.
         cycles: "ceil((effort / threads / operations / 1000) ** 0.6)",
         settle: 0.5,    // the last share of the time, whose cycles are to stay near the best schedule
@@ -18,7 +21,7 @@ fn params() {
 fn start(run, p) {
     if p.walks <= 0 { throw "`walks` must be at least 1"; }
     if p.settle < 0 || p.settle >= 1 { throw "`settle` must be from 0 to less than 1"; }
-    if run.seeds.is_empty() { run.dispatch("most_work_remaining"); }
+    if run.seeds.is_empty() { run.dispatch(if run.just_in_time { "earliest_due" } else { "most_work_remaining" }); }
     this.is_served = run.just_in_time || run.blocking_makespan || run.resource_makespan;
     if !this.is_served { print("no annealing is made for this shop, so `specialised` takes the general one"); }
     this.walks = walks(run, p);
