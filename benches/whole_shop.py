@@ -175,7 +175,10 @@ def extended(bench: Bench) -> bool:
         if bench.folders and folder not in bench.folders:
             continue
         shop = bench.shared / "extended" / case["file"]
-        value = bench.solve(shop, "--objective", case["objective"], "--time", bench.time).value
+        # A run that meets a proved optimum has nothing left to find.
+        target = ["--target", case["lower"]] if case["lower"] == case["upper"] else []
+        flags = ["--objective", case["objective"], "--time", bench.time, *target]
+        value = bench.solve(shop, *flags).value
         gaps.setdefault(folder, []).append(None if value is None else value / known - 1)
         print(f"{case['file']}: {value}, best known {known:g}", file=sys.stderr, flush=True)
     print(f"| Folder | Shops | Mean gap, {bench.time} | All valid |\n|---|--:|--:|---|")
