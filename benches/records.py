@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Find the schedules of records.csv again, and pass each through the independent checker.
 
-Each has a seed and a count of evaluations, so the clock does not bear on it. The exit status is 1 if
-one is invalid, has another value, or is no longer below the best known value.
+Each has a seed and a count of evaluations, so the clock does not bear on it. The exit status is 1
+if one is invalid, has another value, or is no longer below the best known value.
 
     cargo build --release && benches/records.py ../shared
 """
@@ -16,6 +16,7 @@ from binary import RELEASE
 from whole_shop import Bench, report, rows
 
 THREADS = 2
+ROUNDING = 1e-6
 
 
 def main() -> None:
@@ -38,10 +39,12 @@ def main() -> None:
                 Bench(*paths, int(record["seed"]), THREADS, "", []),
                 bounds[record["file"]],
             )
-            flags = ["--objective", known.get("objective", "makespan"), "--target", record["value"]]
-            shop = bench.shared / record["file"]
-            run = bench.solve(shop, *flags, "--evaluations", record["evaluations"])
-            is_met = run.value == float(record["value"]) < float(known["upper"])
+            shop, value = bench.shared / record["file"], float(record["value"])
+            flags = ["--objective", known.get("objective", "makespan")]
+            limits = ["--evaluations", record["evaluations"], "--target", str(value + ROUNDING)]
+            run = bench.solve(shop, *flags, *limits)
+            is_found = run.value is not None and abs(run.value - value) < ROUNDING
+            is_met = is_found and value < float(known["upper"])
             cells = shop.stem, known["upper"], run.value, f"{run.seconds:.1f}"
             met.append(report(*cells, is_met=is_met))
     sys.exit(0 if all(met) else 1)

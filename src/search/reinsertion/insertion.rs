@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::passes::{CostedProblem, MachineTurn, SequenceEntry, SequenceTimes};
 use super::tables::NEVER;
+use super::times::{CostedProblem, MachineTurn, SequenceEntry, SequenceTimes};
 use crate::search::Rng;
 use crate::shop::{Alternative, OperationId, Ticks};
 use crate::timing::SetupKey;

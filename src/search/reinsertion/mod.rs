@@ -4,9 +4,10 @@
 //! side. A job that misses a shift's end costs a night or a weekend, and so does any that it
 //! displaces. So the drawn jobs count for more for a while, until others have made room for them.
 
+mod delays;
 mod insertion;
-mod passes;
 mod tables;
+mod times;
 mod window;
 
 use std::ops::Range;
@@ -15,8 +16,8 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use self::passes::{CostedProblem, MachineEnd, MachineTurn, SequenceEntry, SequenceTimes};
 use self::tables::ReinsertionTables;
+use self::times::{CostedProblem, MachineEnd, MachineTurn, SequenceEntry, SequenceTimes};
 use self::window::{WindowResult, WindowSearch};
 use super::specialised::{SpecialisedSearch, SpecialisedState};
 use super::specialised_settings::ReinsertionSettings;

@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 
 use super::ReinsertionSettings;
 use super::insertion::{InsertionRequest, JobInserter};
-use super::passes::{
+use super::times::{
     CostedProblem, MachineEnd, MachineTurn, SequenceEntry, SequenceTimes, StretchCost,
 };
 use crate::search::Rng;
