@@ -2,15 +2,16 @@
 
 fn params() {
     #{
-        size: "round(clamp(sqrt(effort / operations) / 4, 6, 100))",
+        size: "round(clamp(sqrt(effort / operations) / 5.5, 6, 100))",
         // The least distance between two members, as a share of the first members' mean distance.
         spacing: "0.6 * (1 - progress) ** 1.4",
         // Reordering needs long walks; reassigning gains more from many children.
-        patience: "clamp(sqrt(effort) * 1.5 / flexibility, 400, 100000)",
+        patience: "clamp(sqrt(effort) * 1.2 / flexibility, 400, 100000)",
+        mates: 3,   // the second parent is the nearest of so many
         tenure: 8.0,
         machine_tenure: 5.0,
         walks: "max(6, 2 * threads)",
-        moves: "250000 / operations + 20",   // of each walk in a step
+        moves: "400000 / operations + 20",   // of each walk in a step
     }
 }
 
@@ -27,7 +28,7 @@ fn step(run, p) {
     let population = this.population;
     while this.walks.len() < p.walks {
         let is_full = population.size >= 2 && population.size + this.walks.len() >= p.size;
-        let next = if is_full { child(run, population) } else { this.founder(run) };
+        let next = if is_full { child(run, p, population) } else { this.founder(run) };
         this.walks.push(run.tabu(next.solution, #{
             thrift: next.thrift,
             patience: p.patience,
@@ -55,9 +56,13 @@ fn founder(run) {
 }
 
 /// A blend of two members, which inherits the first one's thrift and may halve or double it.
-fn child(run, population) {
+fn child(run, p, population) {
     let a = population.tournament(2);
-    let b = (a + 1 + run.random(population.size - 1)) % population.size;
+    let b = a;
+    for i in 0..ceil(p.mates) {
+        let other = (a + 1 + run.random(population.size - 1)) % population.size;
+        if b == a || population.distance(a, other) < population.distance(a, b) { b = other; }
+    }
     let thrift = population.tag(a) * [0.5, 1, 1, 2][run.random(4)];
     #{
         solution: run.blend(population[a], population[b], 0.35 + 0.3 * run.random()),

@@ -74,6 +74,7 @@ impl BuiltInFiles {
         "front",
         "ga",
         "gp",
+        "horizon",
         "jobs",
         "memetic",
         "mpso",

@@ -64,7 +64,7 @@ pub trait SpecialisedSearch: Send + 'static {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct SpecialisedState {
     pub decisions: Decisions,
-    /// The late jobs that count for more than they should, each with how many times more.
+    /// The late jobs that count for more than they should, each with the share of its push that is left.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pushed: Vec<(JobId, f64)>,
 }
@@ -186,8 +186,7 @@ pub fn draw_tolerance(temperature: f64, rng: &mut Rng) -> f64 {
 
 /// Of the operations on their quickest machines. It is the scale of temperatures, and at least 1.
 pub fn mean_duration(problem: &Problem) -> f64 {
-    let quickest = |id| problem.options(id).iter().map(|on| on.duration).min().unwrap_or(0);
-    let sum: Ticks = problem.shop.operation_ids().map(quickest).sum();
+    let sum: Ticks = problem.shop.operation_ids().map(|id| problem.shortest_duration(id)).sum();
     (sum as f64 / problem.operation_count() as f64).max(1.0)
 }
 

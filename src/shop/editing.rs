@@ -1,7 +1,7 @@
-//! The changes to a shop that both progress and what-ifs make.
+//! The changes to a shop that progress, what-ifs and searches make.
 
 use super::{
-    Alternative, Calendar, MachineId, Operation, OperationId, ResourceId, Shop, Span, Ticks,
+    Alternative, Calendar, JobId, MachineId, Operation, OperationId, ResourceId, Shop, Span, Ticks,
 };
 
 impl Operation {
@@ -38,6 +38,23 @@ impl Operation {
 }
 
 impl Shop {
+    /// Drops the other jobs, and numbers these afresh. None of them may come after one that goes.
+    pub(crate) fn retain_jobs(&mut self, stays: impl Fn(JobId) -> bool) {
+        let kept = Vec::from_iter(self.job_ids().filter(|&job| stays(job)));
+        let renumber = |id: &mut JobId| *id = JobId::new(kept.partition_point(|other| other < id));
+        self.operations.retain(|operation| stays(operation.job));
+        for operation in &mut self.operations {
+            operation.after.iter_mut().chain([&mut operation.job]).for_each(renumber);
+        }
+        self.jobs = kept.iter().map(|job| std::mem::take(&mut self.jobs[job.index()])).collect();
+        let mut first = 0;
+        for job in &mut self.jobs {
+            job.after.iter_mut().for_each(renumber);
+            job.operations = first..first + job.operations.len();
+            first = job.operations.end;
+        }
+    }
+
     /// The duration on a machine with the operation's pinned resources, else the shortest there.
     pub(crate) fn pinned_duration(&self, id: OperationId, machine: MachineId) -> Option<Ticks> {
         let operation = &self[id];

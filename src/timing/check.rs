@@ -66,6 +66,12 @@ pub fn earliest_spans(shop: &Shop) -> Result<Vec<Span>, (OperationId, Ticks)> {
     Ok(earliest)
 }
 
+/// By job, when it would be complete with the shop to itself. All are 0 if some job never would.
+pub fn earliest_completions(shop: &Shop) -> Vec<Ticks> {
+    let spans = earliest_spans(shop).unwrap_or_default();
+    shop.jobs.iter().map(|job| spans.get(job.last().index()).map_or(0, |span| span.end)).collect()
+}
+
 /// The least start and end of `next`, when `span` has the least of `before`.
 fn allowed_by(
     shop: &Shop,

@@ -35,8 +35,9 @@ mod usable;
 mod work;
 
 pub use booking::{BatchDemand, BatchFit, TurnOptions};
+pub use calendar_index::NEVER;
 pub use cause::StartTimeCause;
-pub use check::earliest_spans;
+pub use check::{earliest_completions, earliest_spans};
 pub use conflict::{BrokenRule, Conflict};
 pub use lists::Batch;
 pub use metrics::{

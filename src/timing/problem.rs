@@ -181,6 +181,11 @@ impl Problem {
         if self.has_plan { self.shop.disruption(id, machine, start) } else { 0 }
     }
 
+    /// On the quickest of its machines.
+    pub fn shortest_duration(&self, operation: OperationId) -> Ticks {
+        self.options(operation).iter().map(|on| on.duration).min().unwrap_or(0)
+    }
+
     /// The mean number of machines that an operation can use.
     pub fn flexibility(&self) -> f64 {
         self.options.len() as f64 / self.operations.len().max(1) as f64

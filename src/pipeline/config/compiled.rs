@@ -85,6 +85,8 @@ impl CompiledConfig {
         variables.estimable = Walk::can_estimate(&problem, WeightedMetricGoals::of(&guide));
         variables.makespan_only = guide.is_makespan();
         variables.job_sum = WeightedMetricGoals::of(&guide).is_some_and(|aim| aim.is_job_sum());
+        variables.lateness_only = variables.job_sum
+            && guide.first_weights().is_some_and(|weights| weights[Metric::Flowtime] == 0.0);
         variables.suited = SuitedSearches::of(&problem, &guide);
         variables.waiting_pays = guide.rewards_waiting();
         variables.wants_slack = guide.level_is(1, Metric::Tightness);

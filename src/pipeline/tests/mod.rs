@@ -13,6 +13,7 @@ mod generations;
 mod graphs;
 mod groups;
 mod hand_over;
+mod horizon;
 mod keys;
 mod language;
 mod metrics;

@@ -178,6 +178,16 @@ fn a_walk_counts_its_moves_and_ends_when_patience_does() {
 }
 
 #[test]
+fn a_population_knows_the_distance_between_two_members() {
+    let ran = TestRun::step(
+        "let all = run.population();
+         for i in 0..3 { all.add(run.random_solution()); }
+         print([all.distance(2, 0) == all[0].distance(all[2]), all.distance(2, 0) > 0, all.distance(1, 1)]);",
+    );
+    assert_eq!(ran.run().printed(), ["[true, true, 0]"]);
+}
+
+#[test]
 fn misuse_of_a_block_is_an_error_with_its_line() {
     let steps = [
         "run.dispatch(\"earliest_du\");",

@@ -66,6 +66,14 @@ pub fn register(api: &mut ApiBuilder) {
             |all: &mut PopulationHandle| all.block().diversity(),
         )
         .function(
+            "population.distance(member, other) -> number",
+            "That distance between two members, which it looks up.",
+            |all: PopulationHandle, one: Dynamic, other: Dynamic| {
+                let other = member(&all, &other, |_, index| index)?;
+                member(&all, &one, |all, one| all.distance(one, other) as i64)
+            },
+        )
+        .function(
             "population.tournament(entrants) -> number",
             "Draws `entrants` members at random, and returns the index of the best.",
             tournament,

@@ -8,6 +8,7 @@ use crate::script::language::arguments::{ScriptResult, count, number_within};
 use crate::script::language::whole_if_possible;
 use crate::search::Problem;
 use crate::shop::{JobId, MAX_TICKS, MachineId, OperationId, Ticks};
+use crate::timing::earliest_completions;
 
 pub fn register(api: &mut ApiBuilder) {
     api.topic(
@@ -90,6 +91,14 @@ pub fn register(api: &mut ApiBuilder) {
             of_job(run, &id, |problem, id| {
                 problem.shop[id].deadline.map_or(Dynamic::UNIT, |by| time(problem, by))
             })
+        },
+    )
+    .function(
+        "run.earliest_completions() -> array",
+        "When each job would be complete if it had the shop to itself.",
+        |run: &mut RunHandle| -> Array {
+            let problem = &run.context().problem;
+            earliest_completions(&problem.shop).into_iter().map(|end| time(problem, end)).collect()
         },
     )
     .lookup(

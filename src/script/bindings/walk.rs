@@ -64,7 +64,7 @@ impl SearchComponent for Walk {
     fn figures(&self, context: &SearchContext) -> Vec<(&'static str, f64)> {
         let value = |measures| context.objective.score(&measures).value();
         vec![
-            ("best", value(self.best().measures)),
+            ("best", value(self.best_measures())),
             ("current", value(self.current(&context.problem))),
             ("moves", self.moves() as f64),
             ("stall", self.stall() as f64),
@@ -75,7 +75,7 @@ impl SearchComponent for Walk {
 pub type WalkHandle = ComponentHandle<Walk>;
 
 pub fn register(api: &mut ApiBuilder) {
-    let host = api.host.clone();
+    let (host, run) = (api.host.clone(), api.host.clone());
     api.block::<Walk>();
     api.topic(
         "Walks",
@@ -149,6 +149,14 @@ pub fn register(api: &mut ApiBuilder) {
     )
     .options(ANNEAL_SETTINGS)
     .function(
+        "walk.leave_out(jobs: array)",
+        "A walk from `anneal` or `reinsert` begins again at its best, and searches as if these jobs \
+         were not there. Jobs with a pinned start stay, and so do the parts of those that stay. In \
+         its `best` the others follow behind, in the order that they had. It does not see the \
+         config's own metrics.",
+        move |walk: &mut WalkHandle, jobs: Array| leave_out(&run, &mut walk.block(), &jobs.into()),
+    )
+    .function(
         "run.permute(start: Solution, options: map) -> Walk",
         "Anneals the order in which jobs enter a `flow_shop`, for the makespan; if `mirrored`, that \
          in which they leave. A move times 16 orders and accepts at most one. `temperature` (0.01) is \
@@ -175,6 +183,11 @@ pub fn register(api: &mut ApiBuilder) {
     .property("walk.best -> Solution", "Its best solution.", |walk: &mut WalkHandle| {
         Arc::clone(walk.block().best())
     })
+    .property(
+        "walk.objective -> number",
+        "That solution's `objective` without the jobs that it leaves out, and with its `slowdown`.",
+        |walk: &mut WalkHandle| walk.with(|walk, context| context.objective.score(&walk.best_measures()).value()),
+    )
     .property("walk.moves -> number", "The moves that it has made.", |walk: &mut WalkHandle| {
         walk.block().moves() as i64
     })
@@ -208,6 +221,21 @@ pub fn register(api: &mut ApiBuilder) {
         *temperature(&mut walk.block())? = number_within(&share, "`temperature`", TEMPERATURE)?;
         Ok(())
     });
+}
+
+fn leave_out(run: &RunHandle, walk: &mut Walk, jobs: &Dynamic) -> ScriptResult<()> {
+    if !matches!(walk.method, WalkMethod::Anneal(_) | WalkMethod::Reinsert(_)) {
+        let error = "only a walk from `run.anneal` or `run.reinsert` can leave jobs out";
+        return Err(Error::input(error).into());
+    }
+    let (mut jobs, problem) = (job_list(run, jobs, "what is left out")?, &run.context().problem);
+    jobs.sort_unstable();
+    jobs.dedup();
+    if jobs.len() == problem.shop.jobs.len() {
+        return Err(Error::input("every job is left out").help("keep at least one").into());
+    }
+    walk.leave_out(problem, jobs);
+    Ok(())
 }
 
 fn temperature(walk: &mut Walk) -> ScriptResult<&mut f64> {
@@ -291,7 +319,8 @@ fn annealing_settings(
 ) -> ScriptResult<AnnealingSettings> {
     let share = |key, old| options.number(key, SHARE).map(|new| new.unwrap_or(old));
     let count = |key, old| options.number(key, 1.0..=1e9).map(|new| new.map_or(old, f64::round));
-    let jobs = options.get("push_jobs").map(|jobs| job_list(run, jobs)).transpose()?;
+    let jobs =
+        options.get("push_jobs").map(|jobs| job_list(run, jobs, "`push_jobs`")).transpose()?;
     Ok(AnnealingSettings {
         acceptance: share("acceptance", old.acceptance)?,
         gain: options.number("gain", 0.0..=0.5)?.unwrap_or(old.gain),
@@ -331,8 +360,9 @@ fn with_weights(mut mix: MoveMix, map: &Dynamic) -> ScriptResult<MoveMix> {
     Ok(mix)
 }
 
-fn job_list(run: &RunHandle, list: &Dynamic) -> ScriptResult<Vec<JobId>> {
-    let refused = |_| Error::input("`push_jobs` must be an array of job numbers, such as `[0, 3]`");
+fn job_list(run: &RunHandle, list: &Dynamic, noun: &str) -> ScriptResult<Vec<JobId>> {
+    let refused =
+        |_| Error::input(format!("{noun} must be an array of job numbers, such as `[0, 3]`"));
     let last = run.context().problem.shop.jobs.len() - 1;
     let job = |number| count(number, "a job's number", 0..=last).map(JobId::new);
     list.as_array_ref().map_err(refused)?.iter().map(job).collect()

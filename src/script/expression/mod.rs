@@ -181,6 +181,7 @@ mod tests {
         estimable: true,
         makespan_only: true,
         job_sum: false,
+        lateness_only: false,
         suited: SuitedSearches {
             reinsertion: false,
             blocking: false,

@@ -14,6 +14,7 @@ pub struct RunVariables {
     pub estimable: bool,
     pub makespan_only: bool,
     pub job_sum: bool,
+    pub lateness_only: bool,
     pub suited: SuitedSearches,
     pub plain: bool,
     pub calendars: bool,
@@ -94,6 +95,9 @@ impl RunVariables {
         RunVariable::condition("job_sum", |v| v.job_sum.into()).about(
             "Whether the objective's first expression is a weighted sum of `weighted_tardiness`, \
              `tardiness`, `late_jobs` and `flowtime`, or one of them.",
+        ),
+        RunVariable::condition("lateness_only", |v| v.lateness_only.into()).about(
+            "Whether it is a `job_sum` without `flowtime`, so that a job on time costs nothing.",
         ),
         RunVariable::condition("reinsertable", |v| v.suited.reinsertion.into()).about(
             "Whether it is a `job_sum`, and the shop has no resources, transport, `max_wait`, \

@@ -16,6 +16,9 @@ use crate::timing::{
 /// How often a batch is put off for one operation, before that begins a batch of its own.
 const MAX_JOIN_ATTEMPTS: u8 = 3;
 
+/// Is told when so many of the sequence's first operations are in the timetable, and no others.
+pub type TimingWatcher<'a> = dyn FnMut(usize, &Timetable) -> bool + 'a;
+
 /// The state of a timing, from which the next may go on.
 #[derive(Clone, Debug)]
 pub struct ExtendedDecoder {
@@ -117,14 +120,16 @@ impl ExtendedDecoder {
         }
     }
 
-    /// Times decisions that differ from the last ones only from place `changed` on.
+    /// Times decisions that differ from the last ones only from place `changed` on. False if it
+    /// stops halfway, because `may_go_on` says so.
     pub fn time(
         &mut self,
         problem: &Problem,
         decisions: &Decisions,
         timetable: &mut Timetable,
         changed: usize,
-    ) {
+        may_go_on: &mut TimingWatcher,
+    ) -> bool {
         let mut pass = DecoderPass { problem, decisions, timetable, state: self };
         pass.resume(changed);
         loop {
@@ -137,8 +142,11 @@ impl ExtendedDecoder {
                     effort,
                 });
                 pass.state.untouched += 1;
+                if !may_go_on(place, pass.timetable) {
+                    return false;
+                }
             }
-            let Some(&id) = pass.state.order.get(place) else { break };
+            let Some(&id) = pass.state.order.get(place) else { return true };
             if pass.count_step().and_then(|()| pass.place(id)).is_ok() {
                 pass.state.cursor += 1;
             }

@@ -11,6 +11,7 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 
 use self::extended::ExtendedDecoder;
+pub use self::extended::TimingWatcher;
 use self::pins::PinQueues;
 use super::decisions::Decisions;
 use crate::shop::{OperationId, Span, Ticks};
@@ -107,6 +108,22 @@ impl Decoder {
         problem.measures(&self.timetable)
     }
 
+    /// The same, but in an extended shop it is given up once `may_go_on` says so.
+    pub fn retime_while(
+        &mut self,
+        problem: &Problem,
+        decisions: &Decisions,
+        changed: usize,
+        may_go_on: &mut TimingWatcher,
+    ) -> Option<ScheduleMeasures> {
+        let Some(extended) = &mut self.extended else {
+            return Some(self.retime(problem, decisions, changed));
+        };
+        let from = changed.min(std::mem::replace(&mut self.reusable, decisions.sequence.len()));
+        let is_complete = extended.time(problem, decisions, &mut self.timetable, from, may_go_on);
+        is_complete.then(|| problem.measures(&self.timetable))
+    }
+
     /// The times of the last decisions timed.
     pub fn timetable(&self) -> &Timetable {
         &self.timetable
@@ -168,7 +185,8 @@ impl Decoder {
             return self.append_from::<_, RECORD>(plain, decisions, from, false);
         }
         if let Some(extended) = &mut self.extended {
-            return extended.time(problem, decisions, &mut self.timetable, from);
+            extended.time(problem, decisions, &mut self.timetable, from, &mut |_, _| true);
+            return;
         }
         let from = if self.reserve_pins(problem, decisions) { 0 } else { from };
         self.append_from::<_, RECORD>(problem, decisions, from, false);

@@ -116,27 +116,26 @@ impl<T: TimeInt> ScheduleGraph<T> {
         let (nodes, completions, tails) =
             (&mut self.nodes[..], &mut self.slot_completion[..], &mut self.slot_tail[..]);
         for &v in &self.order[changed.start..] {
-            let (before, node) = with_previous(nodes, v as usize);
-            let (on_machine, mirror) = with_previous(completions, node.slot as usize);
+            let (before, node) = pair(nodes, v.wrapping_sub(1));
+            let (on_machine, mirror) = pair(completions, node.slot.wrapping_sub(1));
             node.completion = before.completion.max(*on_machine) + node.duration;
             *mirror = node.completion;
         }
         for &v in self.order[..changed.end].iter().rev() {
-            let (node, after) = with_previous(nodes, v as usize + 1);
-            let (mirror, on_machine) = with_previous(tails, node.slot as usize + 1);
+            let (node, after) = pair(nodes, v);
+            let (mirror, on_machine) = pair(tails, node.slot);
             node.tail = after.tail.max(*on_machine) + node.duration;
             *mirror = node.tail;
         }
     }
 }
 
-/// The items at `index - 1` and `index`, for the price of one bounds check.
+/// The item at `first` and the next. An index of 32 bits cannot overflow, so one bounds check is enough.
 #[inline(always)]
-fn with_previous<T>(items: &mut [T], index: usize) -> (&mut T, &mut T) {
-    let first = index.wrapping_sub(1);
-    assert!(first < items.len().saturating_sub(1));
-    let [previous, item, ..] = &mut items[first..] else { unreachable!() };
-    (previous, item)
+fn pair<T>(items: &mut [T], first: u32) -> (&mut T, &mut T) {
+    let first = first as usize;
+    let Some([item, next]) = items.get_mut(first..first + 2) else { unreachable!() };
+    (item, next)
 }
 
 /// The metrics that follow from the machines alone.

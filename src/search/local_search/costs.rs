@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::order::LinkedMachineSequences;
 use super::times::IncrementalTimes;
-use crate::search::{Objective, Rng};
+use crate::search::{Objective, Rng, WeightedMetricGoals};
 use crate::shop::{DISRUPTION_PARTS, Job, JobId, Metric, Metrics, OperationId, Shop, Ticks};
 use crate::timing::{Problem, ScheduleMeasures};
 
@@ -19,6 +19,8 @@ pub struct DelayCosts {
     pub surcharges: Vec<(JobId, f64)>,
     /// Whether `marginal` predict that expression well enough to abandon a move early.
     pub can_predict: bool,
+    /// Whether it is a sum over the jobs, whose first terms are known before the last.
+    pub is_job_sum: bool,
     /// Whether any expression rises when work leaves the plan.
     pub counts_moved: bool,
     /// By operation and per tick; of the first expression that has any.
@@ -45,6 +47,7 @@ impl DelayCosts {
                 [Metric::MaxWorkload, Metric::MachineFlowtime, Metric::Risk, Metric::Tightness];
             unpredicted.into_iter().all(|metric| weights[metric] == 0.0)
         });
+        self.is_job_sum = WeightedMetricGoals::of(objective).is_some_and(|it| it.is_job_sum());
         self.counts_moved = problem.has_plan()
             && objective
                 .slopes(measures)

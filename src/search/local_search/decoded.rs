@@ -3,6 +3,7 @@
 use num_integer::Integer;
 
 use super::order::LinkedMachineSequences;
+use crate::search::decoder::TimingWatcher;
 use crate::search::{BatchChoice, Decisions, Decoder, Objective};
 use crate::shop::{Metric, OperationId, ResourceId, Shop, ShopFeature, ShopFeatures, Ticks};
 use crate::timing::{Problem, ScheduleMeasures, Timetable};
@@ -69,9 +70,18 @@ impl DecodedTimes {
 
     /// Times the order with its uncommitted changes.
     pub fn time(&mut self, problem: &Problem, order: &LinkedMachineSequences) -> ScheduleMeasures {
+        self.time_while(problem, order, &mut |_, _| true).expect("it is not given up")
+    }
+
+    pub fn time_while(
+        &mut self,
+        problem: &Problem,
+        order: &LinkedMachineSequences,
+        may_go_on: &mut TimingWatcher,
+    ) -> Option<ScheduleMeasures> {
         let changed = self.stale.min(order.first_changed);
         self.stale = order.len();
-        self.decoder.retime(problem, &order.decisions, changed)
+        self.decoder.retime_while(problem, &order.decisions, changed, may_go_on)
     }
 
     /// Says that the order is about to change from this place on, without being timed.

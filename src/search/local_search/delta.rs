@@ -14,7 +14,7 @@ use crate::shop::OperationId;
 use crate::timing::BindingPredecessor;
 
 /// A gain that is still spreading counts for more than its price, since it may get a job in before a break.
-const OPTIMISM: f32 = 2.0;
+pub const OPTIMISM: f32 = 2.0;
 
 /// When to abandon a move.
 #[derive(Clone, Copy)]

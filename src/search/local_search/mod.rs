@@ -9,6 +9,7 @@ mod movable;
 mod moves;
 mod neighbourhood;
 mod order;
+mod partly_decoded;
 mod sampled_tabu;
 #[cfg(test)]
 mod tests;

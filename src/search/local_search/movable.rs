@@ -202,9 +202,10 @@ impl DecodedSchedule {
         queue: &[OperationId],
         gap: usize,
     ) -> Move {
-        let shortest = || problem.options(operation).iter().map(|on| on.duration).min();
-        let present = self.is_removed[operation.index()].then(shortest).flatten();
-        let present = present.unwrap_or(self.decisions.option(problem, operation).duration);
+        let present = match self.is_removed[operation.index()] {
+            true => problem.shortest_duration(operation),
+            false => self.decisions.option(problem, operation).duration,
+        };
         Move {
             operation,
             choice,

@@ -7,6 +7,7 @@ use super::decoded::DecodedTimes;
 use super::delta::{AbandonLimits, DeltaEvaluator};
 use super::moves::RandomMoves;
 use super::order::LinkedMachineSequences;
+use super::partly_decoded::PartlyDecodedMove;
 use super::times::IncrementalTimes;
 use crate::search::walker::{MoveMix, ObjectiveFocus};
 use crate::search::{
@@ -147,7 +148,7 @@ impl Neighbourhood {
             self.order.roll_back(problem);
         }
         if self.decoded.is_some() {
-            return self.decode_move(problem, unholds);
+            return self.decode_move(problem, unholds, tolerance);
         }
         let may_break_pins = self.may_break_pins(problem);
         let can_predict = self.prices.can_predict && !may_break_pins;
@@ -158,15 +159,24 @@ impl Neighbourhood {
         Some(TimedMove { measures: self.timing.measures(problem, &self.order), surcharges })
     }
 
-    fn decode_move(&mut self, problem: &Problem, unholds: bool) -> Option<TimedMove> {
+    fn decode_move(
+        &mut self,
+        problem: &Problem,
+        unholds: bool,
+        tolerance: f64,
+    ) -> Option<TimedMove> {
         for place in (self.order.first_changed..self.order.len()).filter(|_| unholds) {
             let operation = self.order.at(place);
             if self.prices.is_critical(operation) {
                 self.order.hold(operation, false);
             }
         }
+        let may_abandon = self.prices.is_job_sum && !self.may_break_pins(problem);
         let decoded = self.decoded.as_mut()?;
-        let measures = decoded.time(problem, &self.order);
+        let mut trial = PartlyDecodedMove::new(problem, (&self.order, &self.timing), &self.prices);
+        let measures = decoded.time_while(problem, &self.order, &mut |placed, timetable| {
+            !may_abandon || trial.may_stay_within(tolerance, placed, timetable)
+        })?;
         // Waiting that costs nothing now would stand in the way of later gains.
         if self.order.adds_waiting() {
             let [old, new] = [&self.measures, &measures].map(|it| decoded.objective.score(it));

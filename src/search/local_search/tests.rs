@@ -1,13 +1,14 @@
 use rand::RngExt;
 
 use super::Neighbourhood;
+use crate::search::dispatch::{DispatchRule, dispatch};
 use crate::search::testing::{
     assert_in_order, assert_valid, pinned_shop, planned, problem_of, random_decisions,
 };
 use crate::search::walker::{MoveMix, ObjectiveFocus};
 use crate::search::{BatchChoice, Objective, ObjectiveLevel, Solution};
 use crate::shop::testing::{plain_shop, real_shop, seeded, tight_shop, whole_shop};
-use crate::shop::{Metric, Setups, Shop};
+use crate::shop::{Metric, Setups, Shop, ShopDesign};
 
 /// The first machine becomes unlimited, and has a rate.
 fn with_subcontractor(mut shop: Shop) -> Shop {
@@ -111,4 +112,29 @@ fn following_a_move_gives_what_timing_afresh_does_under_every_rule() {
         }
     }
     assert!(valid > 4_000 && waits > 20 && joins > 10, "{valid} {waits} {joins}");
+}
+
+#[test]
+fn the_decoder_gives_up_bad_moves_and_goes_on_rightly_after_them() {
+    let problem = &problem_of(ShopDesign::StaffedShop { jobs: 40, machines: 12 }.generate(1));
+    let objective = Objective::new(vec![ObjectiveLevel::of(Metric::WeightedTardiness)]);
+    let (mut given_up, mut wrongly) = (0, 0);
+    for mut rng in seeded(2) {
+        let start = dispatch(problem, DispatchRule::EarliestDue, 0.0, &mut rng);
+        let mut search = Neighbourhood::around(problem, &objective, &start);
+        for _ in 0..300 {
+            let trial =
+                search.propose(problem, ObjectiveFocus::First, &MoveMix::default(), 0.0, &mut rng);
+            let afresh = Solution::new(problem, search.decisions().clone()).measures;
+            let is_gain = objective.score(&afresh) < objective.score(&search.measures);
+            trial.iter().for_each(|trial| assert_eq!(trial.measures, afresh));
+            given_up += usize::from(trial.is_none());
+            wrongly += usize::from(trial.is_none() && is_gain);
+            match trial.filter(|_| is_gain) {
+                Some(trial) => search.accept(problem, &objective, trial.measures),
+                None => search.reject(problem),
+            }
+        }
+    }
+    assert!(given_up > 100 && 20 * wrongly < given_up, "{given_up} {wrongly}");
 }

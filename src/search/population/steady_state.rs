@@ -84,6 +84,10 @@ impl Population {
         }
     }
 
+    pub fn distance(&self, one: usize, other: usize) -> u64 {
+        self.distances[one][other]
+    }
+
     /// The mean distance between two members.
     pub fn diversity(&self) -> f64 {
         let pairs = self.tags.len() * self.tags.len().saturating_sub(1);

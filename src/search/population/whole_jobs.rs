@@ -89,7 +89,7 @@ pub fn breed(
 /// but later by a random time of up to `scatter` × the mean load of a machine / its weight.
 pub fn job_by_job(problem: &Problem, scatter: f64, rng: &mut Rng) -> Decisions {
     let (shop, groups) = (&problem.shop, JobGroups::of(problem));
-    let quickest = |id| problem.options(id).iter().map(|on| on.duration).min().unwrap_or(0);
+    let quickest = |id| problem.shortest_duration(id);
     let load =
         shop.operation_ids().map(quickest).sum::<Ticks>() as f64 / shop.machines.len() as f64;
     let mean_weight =

@@ -1,10 +1,10 @@
 //! Going back along a timed stretch, to find what it would cost to delay each turn.
 
-use super::tables::NEVER;
 use super::times::{
     CostedProblem, DelayPrice, MachineTurn, OperationState, SequenceEntry, SequenceTimes,
 };
 use crate::shop::Ticks;
+use crate::timing::NEVER;
 
 /// Of two limits on a delay, the later counts for less, and not at all if it is so many mean
 /// durations later.

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::tables::NEVER;
 use super::times::{CostedProblem, MachineTurn, SequenceEntry, SequenceTimes};
 use crate::search::Rng;
 use crate::shop::{Alternative, OperationId, Ticks};
-use crate::timing::SetupKey;
+use crate::timing::{NEVER, SetupKey};
 
 /// The most ways to place a job's first operations that are taken further.
 const BEAM_WIDTH: usize = 4;

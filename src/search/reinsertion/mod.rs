@@ -30,7 +30,7 @@ const DRAW_BIAS: f64 = 0.65;
 
 pub struct JobReinsertion {
     tables: ReinsertionTables,
-    /// In order of starts, but for the last step's changes.
+    /// Timed, and in order of starts but for the last step's changes.
     sequence: Vec<SequenceEntry>,
     times: SequenceTimes,
     /// With extra costs as multiples of those of a job that has just been drawn.
@@ -60,8 +60,9 @@ impl SpecialisedSearch for JobReinsertion {
         ];
         // A pinned batch, or one of no length, is not told from its neighbours by the sequence.
         let is_ordinary = |id| {
-            let batched = problem.options(id).iter().filter(|on| shop[on.machine].batch.is_some());
-            batched.clone().all(|on| on.duration > 0 && !problem.operation(id).pinned)
+            let mut batched =
+                problem.options(id).iter().filter(|on| shop[on.machine].batch.is_some());
+            batched.all(|on| on.duration > 0 && !problem.operation(id).pinned)
         };
         features.are_plain_or(&known)
             && shop.machine_ids().all(|it| problem.setup_matrix(it).is_some())
@@ -91,12 +92,14 @@ impl SpecialisedSearch for JobReinsertion {
             entries.push((*last, entry));
         }
         entries.sort_by_key(|&(turn, _)| turn);
-        Self {
+        let mut search = Self {
             tables,
             sequence: entries.into_iter().map(|(_, entry)| entry).collect(),
             times: SequenceTimes::new(problem),
             pushed: state.pushed.clone(),
-        }
+        };
+        search.time(problem);
+        search
     }
 
     fn state(&self) -> SpecialisedState {
@@ -128,7 +131,6 @@ impl SpecialisedSearch for JobReinsertion {
         record: f64,
         rng: &mut Rng,
     ) -> Option<Decisions> {
-        self.time(problem);
         self.sequence.sort_by_key(|entry| entry.start);
         let windows = self.draw_windows(problem, settings, rng);
         self.tables.move_cost = settings.move_cost * self.tables.usual_cost();

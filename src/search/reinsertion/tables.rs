@@ -3,10 +3,8 @@
 use crate::search::Problem;
 use crate::search::specialised::mean_duration;
 use crate::shop::{Amount, Job, MachineId, Metric, Metrics, OperationId, Shop, Ticks};
-use crate::timing::{SetupKey, SetupMatrix, TimingData};
+use crate::timing::{NEVER, SetupKey, SetupMatrix, TimingData, earliest_completions};
 
-/// Later than any time of a schedule, and safe to add to.
-pub const NEVER: Ticks = Ticks::MAX / 4;
 /// A tick by which a pin or a deadline is missed costs so many ticks of a mean job's tardiness.
 const BROKEN_RULE: f64 = 1e6;
 
@@ -180,9 +178,9 @@ impl ReinsertionTables {
         };
         let jobs = shop.parts_first();
         (0..).zip(&jobs).for_each(|(rank, job)| tables.jobs[job.index()].rank = rank);
-        let order = Vec::from_iter(jobs.iter().flat_map(|&job| shop[job].operation_ids()));
-        tables.set_targets(problem, &order);
-        order.iter().rev().for_each(|&id| tables.set_due_date(problem, id));
+        tables.set_targets(shop);
+        let order = jobs.iter().flat_map(|&job| shop[job].operation_ids());
+        order.rev().for_each(|id| tables.set_due_date(problem, id));
         tables
     }
 
@@ -195,27 +193,8 @@ impl ReinsertionTables {
         self.mean_rate * self.mean_duration
     }
 
-    fn set_targets(&mut self, problem: &Problem, order: &[OperationId]) {
-        let mut ends = vec![0; order.len()];
-        for &id in order {
-            let passed_on =
-                |before: OperationId| ends[before.index()] + problem.operation(before).wait;
-            let rules = problem.operation(id);
-            let ready = problem.predecessors(id).map(passed_on).fold(rules.release, Ticks::max);
-            let alone = problem.options(id).iter().map(|&on| {
-                let clock = &self.clocks[on.machine.index()];
-                let mut begin = clock.worked(problem, ready);
-                if rules.pinned {
-                    return problem.shop.pinned_span(id, on).map_or(ready, |span| span.end);
-                } else if !rules.pausable {
-                    begin = clock.unbroken_from(problem, begin, on.duration);
-                }
-                clock.end(problem, begin + on.duration).max(ready)
-            });
-            ends[id.index()] = alone.min().unwrap_or(ready);
-        }
-        for (cost, job) in self.jobs.iter_mut().zip(&problem.shop.jobs) {
-            let alone = ends[job.last().index()];
+    fn set_targets(&mut self, shop: &Shop) {
+        for (cost, alone) in self.jobs.iter_mut().zip(earliest_completions(shop)) {
             let late = if alone > cost.due { 0.0 } else { cost.late };
             cost.rate = cost.flow + cost.tardy + late / self.mean_duration;
             let target = if cost.flow > 0.0 {

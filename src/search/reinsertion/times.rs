@@ -1,9 +1,9 @@
 //! Timing a stretch of the sequence, for its cost and each machine's turns.
 
-use super::tables::{NEVER, ReinsertionTables};
+use super::tables::ReinsertionTables;
 use crate::search::Problem;
 use crate::shop::{Amount, MachineId, OperationId, Ticks};
-use crate::timing::SetupKey;
+use crate::timing::{NEVER, SetupKey};
 
 /// An operation in the sequence, with all that timing it usually needs. The members of a batch
 /// follow each other.

@@ -35,8 +35,8 @@ pub fn neh(context: &mut SearchContext) -> Arc<Solution> {
 }
 
 fn by_falling_work(problem: &Problem) -> Vec<JobId> {
-    let quickest = |id| problem.options(id).iter().map(|option| option.duration).min();
-    let work = |job: JobId| problem.shop[job].operation_ids().filter_map(quickest).sum::<Ticks>();
+    let quickest = |id| problem.shortest_duration(id);
+    let work = |job: JobId| problem.shop[job].operation_ids().map(quickest).sum::<Ticks>();
     let mut jobs = Vec::from_iter(problem.shop.job_ids());
     jobs.sort_by_cached_key(|&job| Reverse(work(job)));
     jobs

@@ -2,6 +2,9 @@
 
 mod batch;
 mod builder;
+mod changed_problem;
+#[cfg(test)]
+mod leaving_out_tests;
 #[cfg(test)]
 mod specialised_tests;
 #[cfg(test)]
@@ -14,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use self::batch::advance;
 pub use self::builder::SuitedSearches;
 use self::builder::{MoveEvaluation, SavableWalker, SavedWalker, WalkerBuilder};
+use self::changed_problem::ChangedProblem;
 use super::archive::ParetoFront;
 use super::walker::MoveCounter;
 pub use super::walker::{
@@ -21,9 +25,10 @@ pub use super::walker::{
     WalkMethod,
 };
 use super::{
-    Checkpointable, Objective, Problem, Rng, ScheduleMeasures, SearchContext, Solution,
+    Checkpointable, Decisions, Objective, Problem, Rng, ScheduleMeasures, SearchContext, Solution,
     WeightedMetricGoals,
 };
+use crate::shop::JobId;
 
 /// One long local search, which is advanced by a number of moves at a time.
 pub struct Walk {
@@ -37,8 +42,9 @@ pub struct Walk {
     /// Built on the first advance, so that it is built in parallel.
     walker: Option<Box<dyn SavableWalker>>,
     evaluation: MoveEvaluation,
-    /// What the walker searches in place of the run's problem, if the walk has a `slowdown`.
-    slowed: Option<Box<Problem>>,
+    left_out: Vec<JobId>,
+    /// What the walker searches, if the walk leaves jobs out or has a `slowdown`.
+    changed: Option<Box<ChangedProblem>>,
 }
 
 impl Walk {
@@ -46,12 +52,28 @@ impl Walk {
     pub fn new(start: Arc<Solution>, method: WalkMethod, patience: u64) -> Self {
         let counter = MoveCounter { patience, ..MoveCounter::of(0) };
         let evaluation = MoveEvaluation::Exact;
-        let (aim, walker, slowed) = (None, None, None);
-        Self { method, aim, best: start, best_at: 0, counter, walker, evaluation, slowed }
+        let (aim, walker, left_out, changed) = (None, None, Vec::new(), None);
+        Self {
+            method,
+            aim,
+            best: start,
+            best_at: 0,
+            counter,
+            walker,
+            evaluation,
+            left_out,
+            changed,
+        }
     }
 
     pub fn aiming_at(self, aim: Option<WeightedMetricGoals>) -> Self {
         Self { aim: aim.map(|aim| (aim, aim.objective())), ..self }
+    }
+
+    /// Begins again at its best, and searches as if these jobs were not there. One must be left.
+    pub fn leave_out(&mut self, problem: &Problem, jobs: Vec<JobId>) {
+        self.changed = ChangedProblem::of(problem, &self.method, &jobs);
+        (self.left_out, self.walker) = (jobs, None);
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
@@ -63,8 +85,13 @@ impl Walk {
         &self.best
     }
 
+    /// This and the next are of the problem that it searches.
+    pub fn best_measures(&self) -> ScheduleMeasures {
+        as_searched(&self.best, &self.changed).measures
+    }
+
     pub fn current(&self, problem: &Problem) -> ScheduleMeasures {
-        let (best, problem) = (self.best.measures, self.slowed.as_deref().unwrap_or(problem));
+        let (best, problem) = (self.best.measures, searched(problem, &self.changed));
         self.walker.as_ref().map_or(best, |walker| walker.current_measures(problem, &best))
     }
 
@@ -84,7 +111,8 @@ impl Walk {
     /// Begins again at a solution, if that is better than any that the walk has found.
     pub fn welcome(&mut self, objective: &Objective, solution: &Arc<Solution>) {
         let objective = followed(&self.aim, objective);
-        if objective.score(&solution.measures) < objective.score(&self.best.measures) {
+        let offered = as_searched(solution, &self.changed).measures;
+        if objective.score(&offered) < objective.score(&self.best_measures()) {
             (self.best, self.walker) = (Arc::clone(solution), None);
             (self.best_at, self.counter.improved_at) = (self.counter.moves, self.counter.moves);
         }
@@ -104,10 +132,14 @@ impl Walk {
             | WalkMethod::AnnealResources(_)
             | WalkMethod::AnnealEarliness(_) => MoveEvaluation::Specialised,
         };
-        self.slowed = self.slowed.take().or_else(|| slowed(problem, &self.method));
-        let (objective, method) = (followed(&self.aim, objective), &self.method);
-        let best = as_searched(&self.best, self.slowed.as_deref());
-        let problem = self.slowed.as_deref().unwrap_or(problem);
+        if self.walker.is_none() && self.changed.is_none() {
+            self.changed = ChangedProblem::of(problem, &self.method, &self.left_out);
+        }
+        let (problem, objective) =
+            (searched(problem, &self.changed), followed(&self.aim, objective));
+        let own_method = self.changed.as_ref().map(|it| it.method(self.method.clone()));
+        let method = own_method.as_ref().unwrap_or(&self.method);
+        let best = as_searched(&self.best, &self.changed);
         let builder = WalkerBuilder { problem, objective, method, evaluation, best: &best };
         // A changed objective may need another kind of walker, or other weights in the same.
         self.walker =
@@ -134,7 +166,7 @@ impl Walk {
         let before = self.counter.moves;
         (self.counter.pause_at, self.counter.pauses_at_best) = (before + moves, true);
         let walker = self.walker.as_mut().expect("the walk is prepared");
-        let problem = self.slowed.as_deref().unwrap_or(problem);
+        let problem = searched(problem, &self.changed);
         walker.walk(problem, followed(&self.aim, objective), &mut self.counter, rng);
         self.counter.moves - before
     }
@@ -142,45 +174,44 @@ impl Walk {
     /// The measures of the best that its last move has found, as far as the walker keeps track of them.
     fn new_best(&self, problem: &Problem) -> Option<ScheduleMeasures> {
         let walker = self.walker.as_ref().filter(|_| self.stall() == 0)?;
-        Some(
-            walker
-                .new_best_measures(self.slowed.as_deref().unwrap_or(problem), &self.best.measures),
-        )
+        Some(walker.new_best_measures(searched(problem, &self.changed), &self.best.measures))
     }
 
     /// Offers the current schedule to a front. It is not built if the front would refuse it even
     /// with 0 for the metrics that the walker does not keep track of.
     fn offer_current(&self, problem: &Problem, front: &mut ParetoFront) {
+        let own = searched(problem, &self.changed);
         if let Some(walker) = &self.walker
-            && front.wants(&walker.current_measures(problem, &ScheduleMeasures::default()))
+            && front.wants(&walker.current_measures(own, &ScheduleMeasures::default()))
         {
-            front.offer(&Arc::new(Solution::new(problem, walker.current_decisions(problem))));
+            front.offer(&self.whole_solution(problem, walker.current_decisions(own)));
         }
     }
 
     /// Brings `best` up to date with the walker's.
     fn update_best(&mut self, problem: &Problem) {
-        if let Some(walker) = &mut self.walker
-            && self.best_at < self.counter.improved_at
-        {
-            self.best = Arc::new(Solution::new(problem, walker.best(problem)));
+        let is_outdated = self.best_at < self.counter.improved_at;
+        if let Some(mut walker) = self.walker.take_if(|_| is_outdated) {
+            self.best = self.whole_solution(problem, walker.best(searched(problem, &self.changed)));
             self.best_at = self.counter.improved_at;
-            walker.set_best_measures(as_searched(&self.best, self.slowed.as_deref()).measures);
+            walker.set_best_measures(self.best_measures());
+            self.walker = Some(walker);
         }
     }
-}
 
-fn slowed(problem: &Problem, method: &WalkMethod) -> Option<Box<Problem>> {
-    match method {
-        WalkMethod::Anneal(it) if it.slowdown > 0.0 => problem.slowed(it.slowdown).map(Box::new),
-        _ => None,
+    fn whole_solution(&self, problem: &Problem, own: Decisions) -> Arc<Solution> {
+        let whole = self.changed.as_ref().map(|it| it.whole_decisions(&own, &self.best.decisions));
+        Arc::new(Solution::new(problem, whole.unwrap_or(own)))
     }
 }
 
-/// The solution with the times that its walker sees.
-fn as_searched(solution: &Arc<Solution>, slowed: Option<&Problem>) -> Arc<Solution> {
-    let retimed = |slowed| Arc::new(Solution::new(slowed, solution.decisions.clone()));
-    slowed.map_or_else(|| Arc::clone(solution), retimed)
+fn searched<'a>(whole: &'a Problem, changed: &'a Option<Box<ChangedProblem>>) -> &'a Problem {
+    changed.as_ref().map_or(whole, |changed| &changed.problem)
+}
+
+/// The solution as its walker sees it.
+fn as_searched(solution: &Arc<Solution>, changed: &Option<Box<ChangedProblem>>) -> Arc<Solution> {
+    changed.as_ref().map_or_else(|| Arc::clone(solution), |it| Arc::new(it.solution(solution)))
 }
 
 fn followed<'a>(
@@ -202,6 +233,8 @@ pub struct SavedWalk {
     /// None before its first move.
     #[serde(rename = "under_way")]
     walker: Option<SavedWalker>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    left_out: Vec<JobId>,
 }
 
 impl Checkpointable for Walk {
@@ -215,21 +248,22 @@ impl Checkpointable for Walk {
             counter: self.counter,
             evaluation: self.evaluation,
             walker: self.walker.as_ref().map(|walker| walker.save()),
+            left_out: self.left_out.clone(),
         }
     }
 
     fn restore(saved: SavedWalk, context: &SearchContext) -> Self {
-        let SavedWalk { method, aim, best, counter, evaluation, walker } = saved;
+        let SavedWalk { method, aim, best, counter, evaluation, walker, left_out } = saved;
         let aim = aim.map(|aim| (aim, aim.objective()));
-        let slowed = slowed(&context.problem, &method);
+        let changed = ChangedProblem::of(&context.problem, &method, &left_out);
         let builder = WalkerBuilder {
-            problem: slowed.as_deref().unwrap_or(&context.problem),
+            problem: searched(&context.problem, &changed),
             objective: followed(&aim, &context.objective),
             method: &method,
             evaluation,
-            best: &as_searched(&best, slowed.as_deref()),
+            best: &as_searched(&best, &changed),
         };
         let (walker, best_at) = (walker.and_then(|it| builder.resume(it)), counter.improved_at);
-        Self { method, aim, best, best_at, counter, walker, evaluation, slowed }
+        Self { method, aim, best, best_at, counter, walker, evaluation, left_out, changed }
     }
 }

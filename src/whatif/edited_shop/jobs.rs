@@ -99,13 +99,7 @@ impl EditedShop {
             *operations = operations.start - dropped.len()..operations.end - dropped.len();
         }
         if kept.is_empty() {
-            shop.jobs.remove(job.index());
-            let parts = shop.jobs.iter_mut().flat_map(|other| &mut other.after);
-            let of_operations = (shop.operations.iter_mut())
-                .flat_map(|Operation { job, after, .. }| after.iter_mut().chain([job]));
-            for id in parts.chain(of_operations) {
-                *id = JobId::new(id.index() - usize::from(*id > job));
-            }
+            shop.retain_jobs(|other| other != job);
         } else {
             let started_part = &mut shop.jobs[job.index()];
             (started_part.operations, started_part.due, started_part.deadline) = (kept, None, None);
