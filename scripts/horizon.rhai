@@ -3,11 +3,11 @@
 
 fn params() {
     #{
-        covered: 0.96,    // the horizon is the due date by which this share of the avoidable lateness lies
+        covered: 0.96,    // the jobs due by the horizon have this share of the avoidable tardiness
         margin: 1.3,      // so many times the jobs that are due by then are searched
         most: 0.7,        // unless they are more than this share of all
 
-        // The progress at which annealing gives way to reinsertion, and that to fitting in.
+        // The progress at which each stage ends. The rest is for fitting in.
         anneal_until: 0.42,
         reinsert_until: 0.82,
         urgency: 10,      // how many times the lateness of a pushed job counts
@@ -17,7 +17,9 @@ fn params() {
         hot: 0.06,        // the share of worse moves that it accepts falls from `hot` to `cold`
         cold: 0.005,
 
-        window: 205,      // these three are as in `reinsert`
+        // As in `reinsert`.
+        window: 205,
+        timings: "clamp(effort / threads / 100, 20, 1000)",
         reinsert_hot: 0.1,
         reinsert_cold: 0.02,
     }
@@ -58,14 +60,14 @@ fn step(run, p) {
     } else {
         if this.stage == "anneal" {
             this.stage = "reinsert";
-            leader = run.reinsert(leader.best, #{ window: p.window, windows: ceil(p.walks) });
+            leader = run.reinsert(leader.best, #{ window: p.window, windows: ceil(p.walks), timings: p.timings });
             leader.leave_out(this.later);
             this.walks = [leader];
         }
         let cooled = (run.progress - anneal_until) / (p.reinsert_until - anneal_until);
         leader.temperature = p.reinsert_hot ** (1 - cooled) * p.reinsert_cold ** cooled;
         leader.urgency = urgency(p, cooled);
-        run.advance(leader, 2000 * ceil(p.walks));
+        run.advance(leader, 2 * ceil(p.walks) * floor(p.timings));
     }
 }
 
@@ -78,15 +80,17 @@ fn annealings(run, p, solution, focus) {
 /// Pushing fades out in time for a walk to settle under the true objective.
 fn urgency(p, cooled) { 1 + (p.urgency - 1) * clamp((0.85 - cooled) / 0.2, 0, 1) }
 
-/// Those beyond the horizon, or none.
+/// Those beyond the horizon, or none. Tardiness is avoidable if the job alone would not have it.
 fn later_jobs(run, p, solution) {
+    let is_weighted = solution.objective == solution.weighted_tardiness;
     let alone = run.earliest_completions();
     let jobs = [];
     let total = 0;
     for job in 0..run.jobs {
         let due = min(run.due(job) ?? 1e18, run.deadline(job) ?? 1e18);
         let end = solution.end_of(run.operations_of(job)[-1]);
-        let avoidable = run.weight(job) * max(0, end - max(due, alone[job]));
+        let weight = if is_weighted { run.weight(job) } else { 1 };
+        let avoidable = weight * max(0, end - max(due, alone[job]));
         jobs.push(#{ job: job, due: due, avoidable: avoidable });
         total += avoidable;
     }

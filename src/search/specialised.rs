@@ -146,9 +146,7 @@ impl<S: SpecialisedSearch> Walker for SpecialisedWalker<S> {
             // A step is made with the last of its evaluations, so that none exceeds a limit.
             let is_due = (counter.moves + 1).is_multiple_of(size);
             counter.count(is_due && self.step(problem, objective, rng));
-            if is_due && self.search.is_optimal(problem) {
-                counter.patience = 0;
-            }
+            counter.is_optimal = is_due && self.search.is_optimal(problem);
         }
     }
 

@@ -220,6 +220,9 @@ pub struct MoveCounter {
     pub(super) pauses_at_best: bool,
     pub(super) improved_at: u64,
     pub(super) patience: u64,
+    /// Whether the walk knows that it can find nothing better.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_optimal: bool,
 }
 
 impl MoveCounter {
@@ -230,6 +233,7 @@ impl MoveCounter {
             pauses_at_best: false,
             improved_at: 0,
             patience: u64::MAX,
+            is_optimal: false,
         }
     }
 
@@ -245,7 +249,7 @@ impl MoveCounter {
 
     #[inline(always)]
     pub(super) fn is_done(&self) -> bool {
-        self.stall() >= self.patience
+        self.is_optimal || self.stall() >= self.patience
     }
 
     #[inline(always)]

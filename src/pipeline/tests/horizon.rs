@@ -29,6 +29,19 @@ fn the_horizon_is_searched_only_if_the_lateness_lies_early() {
 }
 
 #[test]
+fn weights_do_not_hide_late_jobs_from_an_objective_that_has_none() {
+    let mut shop = backlog(5);
+    shop.jobs[3..].iter_mut().for_each(|job| job.weight = 0);
+    let is_searched = |objective: &str| {
+        let trial =
+            TestRun::of(&format!("objective = '{objective}'\n[[phase]]\nscript = 'horizon'"));
+        let ran = trial.evaluations(2_000).with(|trial| trial.shop = shop.clone()).run();
+        ran.progress.phases[0].iterations > 0
+    };
+    assert_eq!(["weighted_tardiness", "tardiness"].map(is_searched), [true, false]);
+}
+
+#[test]
 fn the_default_looks_for_a_horizon_in_a_long_book_unless_every_job_s_end_counts() {
     let phases = |objective: &str| {
         let shop = ShopDesign::MachineShop { jobs: 180, machines: 16 }.generate(1);

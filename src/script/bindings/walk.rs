@@ -152,8 +152,8 @@ pub fn register(api: &mut ApiBuilder) {
         "walk.leave_out(jobs: array)",
         "A walk from `anneal` or `reinsert` begins again at its best, and searches as if these jobs \
          were not there. Jobs with a pinned start stay, and so do the parts of those that stay. In \
-         its `best` the others follow behind, in the order that they had. It does not see the \
-         config's own metrics.",
+         its `best` the jobs that are left out come last, in the order that they had. It does not \
+         see the config's own metrics.",
         move |walk: &mut WalkHandle, jobs: Array| leave_out(&run, &mut walk.block(), &jobs.into()),
     )
     .function(
@@ -194,7 +194,7 @@ pub fn register(api: &mut ApiBuilder) {
     .property("walk.stall -> number", "The moves since its last gain.", |walk: &mut WalkHandle| {
         walk.block().stall() as i64
     })
-    .property("walk.done -> bool", "Whether `stall` has reached `patience`.", |walk: &mut WalkHandle| {
+    .property("walk.done -> bool", "Whether `stall` has reached `patience`, or it knows that nothing is better.", |walk: &mut WalkHandle| {
         walk.block().is_done()
     })
     .property("walk.thrift -> number", "That option of a tabu search.", thrift)

@@ -17,6 +17,7 @@ use crate::timing::{
 const MAX_JOIN_ATTEMPTS: u8 = 3;
 
 /// Is told when so many of the sequence's first operations are in the timetable, and no others.
+/// It returns false to stop the timing.
 pub type TimingWatcher<'a> = dyn FnMut(usize, &Timetable) -> bool + 'a;
 
 /// The state of a timing, from which the next may go on.

@@ -16,8 +16,8 @@ pub struct PartlyDecodedMove<'a> {
     /// Without the move.
     timing: &'a IncrementalTimes,
     prices: &'a DelayCosts,
-    /// What the jobs that end before this place cost more than they did.
     counted: usize,
+    /// What the jobs that end before the place `counted` cost more than they did.
     rise: f64,
     next_look: usize,
 }
@@ -33,8 +33,8 @@ impl<'a> PartlyDecodedMove<'a> {
         Self { problem, order, timing, prices, counted: order.first_changed, rise: 0.0, next_look }
     }
 
-    /// False if the operations that are `placed` break a rule, or their jobs have lost more than
-    /// the tolerance and all that the last of them promise to gain.
+    /// False if the operations that are `placed` break a rule, or their jobs' costs have risen by
+    /// more than the tolerance and the estimated gain of the last ones.
     pub fn may_stay_within(
         &mut self,
         tolerance: f64,
@@ -44,7 +44,7 @@ impl<'a> PartlyDecodedMove<'a> {
         if placed < self.next_look || placed == self.order.len() {
             return true;
         }
-        let mut promised = 0.0;
+        let mut gain = 0.0;
         for &id in &self.order.decisions.sequence[self.counted..placed] {
             let (old, new) = (self.timing.slot(id).span.end, timetable.span(id).end);
             let rules = self.problem.operation(id);
@@ -52,9 +52,9 @@ impl<'a> PartlyDecodedMove<'a> {
                 let (cost, surcharge) = self.prices.marginal.jobs[rules.job.index()].rise(old, new);
                 self.rise += cost + surcharge;
             }
-            promised += OPTIMISM * self.prices.of(id) * (old - new).max(0) as f32;
+            gain += OPTIMISM * self.prices.of(id) * (old - new).max(0) as f32;
         }
         (self.counted, self.next_look) = (placed, placed + STRIDE);
-        self.rise <= tolerance + f64::from(promised) && timetable.infeasibility() == 0
+        self.rise <= tolerance + f64::from(gain) && timetable.infeasibility() == 0
     }
 }

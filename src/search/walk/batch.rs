@@ -80,13 +80,15 @@ pub fn advance(context: &mut SearchContext, walks: &mut [&mut Walk], moves: u64)
 }
 
 impl WalkLog {
-    /// A walker may leave out metrics, pins or the true durations. Its values count only if they end
+    /// A walker may leave out metrics, pins, jobs or the true durations. Its values count only if they end
     /// at that of its best as the decoder times it; otherwise only that best counts.
     fn confirmed_descent(&self, walk: &Walk, goal: &Objective) -> Vec<(u64, f64)> {
         let best = goal.score(&walk.best().measures);
         match self.descent.last() {
             _ if best.infeasibility > 0 => Vec::new(),
-            Some(&(_, last)) if last == best.value() => self.descent.clone(),
+            Some(&(_, last)) if last == best.value() && walk.left_out.is_empty() => {
+                self.descent.clone()
+            }
             _ => vec![(self.moves.saturating_sub(walk.stall()), best.value())],
         }
     }

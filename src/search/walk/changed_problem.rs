@@ -47,9 +47,15 @@ impl ChangedProblem {
 
     /// The method, with the jobs that it names by their numbers here.
     pub fn method(&self, mut method: WalkMethod) -> WalkMethod {
-        if let WalkMethod::Anneal(settings) = &mut method {
+        if let WalkMethod::Anneal(settings) = &mut method
+            && !settings.push.jobs.is_empty()
+        {
             let own = settings.push.jobs.iter().filter_map(|job| self.jobs.binary_search(job).ok());
             settings.push.jobs = own.map(JobId::new).collect();
+            // An empty list would stand for all jobs.
+            if settings.push.jobs.is_empty() {
+                settings.urgency = 1.0;
+            }
         }
         method
     }

@@ -100,3 +100,15 @@ fn a_walk_without_some_jobs_gives_whole_schedules_and_is_restored_move_for_move(
     }
     assert!(improved > 80, "{improved}");
 }
+
+#[test]
+fn a_walk_that_is_done_without_some_jobs_goes_on_with_them() {
+    let mut context = context_for(problem_of(shop_of(1, &[&[&[(0, 5)]], &[&[(0, 1)]]])));
+    let method = WalkMethod::Reinsert(ReinsertionSettings { timings: 20.0, ..Default::default() });
+    let mut walk = walk_without(&mut context, method, vec![JobId::new(1)]);
+    advance(&mut context, &mut [&mut walk], 200);
+    assert_eq!((walk.is_done(), walk.moves()), (true, 20));
+    walk.leave_out(&context.problem, Vec::new());
+    advance(&mut context, &mut [&mut walk], 200);
+    assert_eq!((walk.moves(), walk.best().measures.metrics[Metric::Flowtime]), (220, 1.0 + 6.0));
+}

@@ -73,7 +73,13 @@ impl Walk {
     /// Begins again at its best, and searches as if these jobs were not there. One must be left.
     pub fn leave_out(&mut self, problem: &Problem, jobs: Vec<JobId>) {
         self.changed = ChangedProblem::of(problem, &self.method, &jobs);
-        (self.left_out, self.walker) = (jobs, None);
+        self.left_out = jobs;
+        self.begin_again();
+    }
+
+    fn begin_again(&mut self) {
+        (self.walker, self.counter.is_optimal) = (None, false);
+        (self.best_at, self.counter.improved_at) = (self.counter.moves, self.counter.moves);
     }
 
     /// Whether tabu search can rank moves by estimates, which is far quicker than timing them.
@@ -113,8 +119,8 @@ impl Walk {
         let objective = followed(&self.aim, objective);
         let offered = as_searched(solution, &self.changed).measures;
         if objective.score(&offered) < objective.score(&self.best_measures()) {
-            (self.best, self.walker) = (Arc::clone(solution), None);
-            (self.best_at, self.counter.improved_at) = (self.counter.moves, self.counter.moves);
+            self.best = Arc::clone(solution);
+            self.begin_again();
         }
     }
 
