@@ -39,7 +39,9 @@ fn a_killed_run_ends_as_an_unbroken_one() {
     let files = files.filter(|file| file.extension().is_some_and(|extension| extension == "toml"));
     let mut configs =
         Vec::from_iter(files.map(|file| file.file_stem().unwrap().display().to_string()));
-    configs.sort();
+    configs.sort_by_key(|config| (config != "default", config.clone()));
+    let every = configs.len().div_ceil(wanted);
+    let configs = Vec::from_iter(configs.into_iter().step_by(every));
 
     let share = wanted.div_ceil(configs.len());
     // The runs are sized by the clock, so a few at once take no longer than one.

@@ -72,7 +72,7 @@ fn every_ordered_pair_of_scripts_chains() {
     for (offset, shop) in shops().into_iter().enumerate() {
         let (problem, all) = (Arc::new(Problem::new(Arc::new(shop))), scripts());
         let pairs = all.iter().flat_map(|&a| all.iter().map(move |&b| (a, b)));
-        // A sample of every third pair, from another start for each shop, still has each pair.
+        // A sample has another start for each shop, so that it misses few pairs.
         for (first, second) in pairs.skip(offset % sampled_every()).step_by(sampled_every()) {
             let pair = format!("{first}, then {second}, on {}", problem.shop.name);
             let mut state = state(&[phase(first), phase(second)].concat(), &problem, None);
